@@ -1,0 +1,1 @@
+"""The network, its curves and a plan for it. No I/O."""

@@ -1,0 +1,1 @@
+"""One function a command: the only place where files, database, solver and analyses meet."""

@@ -1,0 +1,1 @@
+"""The database: regions, runs and studies. All the SQL is here."""

@@ -1,0 +1,1 @@
+"""Analysts' files to clean tables, and clean tables to a fitted network. No database, no solver."""
