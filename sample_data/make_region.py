@@ -22,7 +22,7 @@ TOWNS: dict[str, tuple[Place, dict[str, float]]] = {
     "Islemoor": ((215, 75), {"General": 10, "Community": 2.5}),
     "Juniper Reach": ((130, 10), {"General": 9, "Clinic": 1.5}),
     "Kestrel Bay": ((5, 20), {"General": 8, "Community": 2}),
-    "Larkhaven": ((115, 175), {"General": 7}),
+    "Larkhaven": ((115, 175), {"General": 7, "Clinic": 1}),
     "Marlstead": ((55, 95), {"District": 9}),
     "Netherquay": ((40, 5), {"District": 6}),
     "Oakenridge": ((160, 85), {"District": 8}),
@@ -149,7 +149,7 @@ def demand_points() -> list[Row]:
 
 
 def demand_history(rng: np.random.Generator) -> pd.DataFrame:
-    busy = WEEKDAY_SHARE[DATES.weekday]
+    busy = WEEKDAY_SHARE[DATES.day_of_week]
     return pd.concat(
         pd.DataFrame({"facility": name, "date": DATES, "units": rng.poisson(mean * busy)})
         for name, _, mean in hospitals()
