@@ -8,8 +8,16 @@ from __future__ import annotations
 import datetime as dt
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from functools import cached_property
+from typing import TYPE_CHECKING, Any, ClassVar
 
-from bloodnet.model.arrays import Floats, Ints, Texts
+from bloodnet.model.arrays import Flags, Floats, Ints, Texts
+from bloodnet.model.costs import LinkCosts
+
+if TYPE_CHECKING:
+    import networkx as nx
+
+    from bloodnet.model.demand import Demand
 
 KINDS = (
     "origin",
@@ -39,13 +47,27 @@ LINK_NUMBERS = (
 SettingValue = str | int | float
 
 
+class PicklesFields:
+    """A dataclass that leaves its cached properties out of its pickle."""
+
+    __dataclass_fields__: ClassVar[dict[str, Any]]
+
+    def __getstate__(self) -> dict[str, Any]:
+        return {name: getattr(self, name) for name in self.__dataclass_fields__}
+
+
 @dataclass(frozen=True, eq=False)
-class Facilities:
+class Facilities(PicklesFields):
     id: Texts
     kind: Texts
     name: Texts  # the id, where no name was given
     latitude: Floats  # NaN where not given
     longitude: Floats
+
+    @cached_property
+    def is_origin(self) -> Flags:
+        is_origin: Flags = self.kind == "origin"
+        return is_origin
 
 
 @dataclass(frozen=True, eq=False)
@@ -65,9 +87,13 @@ class Links:
     risk_linear: Floats
     risk_quadratic: Floats
 
+    def price_difference(self, price: Floats) -> Floats:
+        """What a unit that enters each link is worth at its head, less its price at its tail."""
+        return self.multiplier * price[self.head] - price[self.tail]
+
 
 @dataclass(frozen=True, eq=False)
-class DemandPoints:
+class DemandPoints(PicklesFields):
     """Penalties and demand, with `demand_scale` already applied.
 
     A uniform demand lies in [low, high], and low = high is a known demand. Any other distribution is
@@ -83,6 +109,12 @@ class DemandPoints:
     sample: tuple[Floats, ...]  # empty arrays for uniform demands
     observations: Ints  # how many periods were fitted; 0 where the bounds were typed
 
+    @cached_property
+    def demand(self) -> Demand:
+        from bloodnet.model.demand import Demand  # brings in scipy, which reading a region does not need
+
+        return Demand(self)
+
 
 @dataclass(frozen=True)
 class LinkFit:
@@ -97,7 +129,7 @@ class LinkFit:
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Network:
+class Network(PicklesFields):
     name: str
     facilities: Facilities
     links: Links
@@ -115,3 +147,17 @@ class Network:
             f"<Network {self.name!r}: {len(self.facilities.id)} facilities, {len(self.links.id)} links, "
             f"{len(self.demand_points.facility)} demand points>"
         )
+
+    @cached_property
+    def costs(self) -> LinkCosts:
+        return LinkCosts(self.links, self.risk_aversion)
+
+    @property
+    def demand(self) -> Demand:
+        return self.demand_points.demand
+
+    def to_networkx(self) -> nx.MultiDiGraph[str]:
+        """Facilities by id and links keyed by id, with their inputs as attributes that GraphML accepts."""
+        from bloodnet.model.graph import to_networkx
+
+        return to_networkx(self, {}, {})

@@ -1,0 +1,120 @@
+"""What a link costs: g(f) = operating + discarding + θ × risk, convex, rising, and 0 at f = 0."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, Protocol
+
+import numpy as np
+
+from bloodnet.model.arrays import Floats, Ints
+
+if TYPE_CHECKING:
+    from bloodnet.model.network import Links
+
+
+class Curve(Protocol):
+    """One term of the cost of some links. Flows run along the last axis."""
+
+    def value(self, flow: Floats) -> Floats: ...
+
+    def marginal(self, flow: Floats) -> Floats: ...
+
+
+class Quadratic:
+    """linear·f + quadratic·f²."""
+
+    def __init__(self, linear: Floats, quadratic: Floats) -> None:
+        self.linear, self.quadratic = linear, quadratic
+
+    def value(self, flow: Floats) -> Floats:
+        return (self.linear + self.quadratic * flow) * flow
+
+    def marginal(self, flow: Floats) -> Floats:
+        return self.linear + 2 * self.quadratic * flow
+
+
+class Power:
+    """cost_power·f^cost_exponent, with an exponent above 1."""
+
+    def __init__(self, links: Links, members: Ints) -> None:
+        self._factor = np.where(links.cost_exponent[members] > 1, links.cost_power[members], 0.0)
+        self._exponent = np.where(self._factor > 0, links.cost_exponent[members], 1.0)
+
+    @staticmethod
+    def links_with(links: Links) -> Ints:
+        return np.flatnonzero((links.cost_power > 0) & (links.cost_exponent > 1))
+
+    def value(self, flow: Floats) -> Floats:
+        return self._factor * flow**self._exponent
+
+    def marginal(self, flow: Floats) -> Floats:
+        return self._factor * self._exponent * flow ** (self._exponent - 1)
+
+
+# The terms of operating cost that no quadratic can express.
+SMOOTH_CURVES = (Power,)
+
+
+class LinkCosts:
+    """The costs of all links. Those in `smooth` have more terms than the quadratic one."""
+
+    def __init__(self, links: Links, risk_aversion: float) -> None:
+        self._capacity = links.capacity
+        per_unit = links.cost_linear + links.cost_power * (links.cost_exponent == 1)
+        per_wasted_unit = links.discard_per_wasted_unit * (1 - links.multiplier)
+        self._operating = Quadratic(per_unit, links.cost_quadratic)
+        self.discard = Quadratic(per_wasted_unit + links.discard_linear, links.discard_quadratic)
+        self.risk = Quadratic(links.risk_linear, links.risk_quadratic)
+        self.base = Quadratic(
+            per_unit + self.discard.linear + risk_aversion * links.risk_linear,
+            links.cost_quadratic + links.discard_quadratic + risk_aversion * links.risk_quadratic,
+        )
+        self.smooth: Ints = np.empty(0, np.intp)
+        self._curves: list[Curve] = []
+        if any(len(curve.links_with(links)) for curve in SMOOTH_CURVES):
+            self.smooth = np.unique(np.concatenate([curve.links_with(links) for curve in SMOOTH_CURVES]))
+            self._curves = [curve(links, self.smooth) for curve in SMOOTH_CURVES]
+        self.is_linear = self.base.quadratic == 0
+        self.is_linear[self.smooth] = False
+
+    def operating(self, flow: Floats) -> Floats:
+        return self._with_curves(self._operating.value(flow), flow)
+
+    def total(self, flow: Floats) -> Floats:
+        return self._with_curves(self.base.value(flow), flow)
+
+    def marginal(self, flow: Floats) -> Floats:
+        marginal = self.base.marginal(flow)
+        if self._curves:
+            marginal[self.smooth] = self.smooth_marginal(flow[self.smooth])
+        return marginal
+
+    def smooth_marginal(self, flow: Floats) -> Floats:
+        """The marginal cost of the links in `smooth` alone."""
+        marginal = self.base.linear[self.smooth] + 2 * self.base.quadratic[self.smooth] * flow
+        for curve in self._curves:
+            marginal += curve.marginal(flow)
+        return marginal
+
+    def best_flow(self, reward: Floats) -> Floats:
+        """The least flow within capacity that minimizes cost − reward × flow; infinite if none does."""
+        profit = np.maximum(reward - self.base.linear, 0.0)
+        with np.errstate(divide="ignore", invalid="ignore", over="ignore"):
+            best = np.minimum(np.fmax(profit / (2 * self.base.quadratic), 0.0), self._capacity)
+            if self._curves:
+                best[self.smooth] = self._bisect(reward[self.smooth], best[self.smooth])
+        return best
+
+    def _bisect(self, reward: Floats, most: Floats) -> Floats:
+        # Positive floats sort as their bits do, so halving the bits finds a flow of any size to its last digit.
+        low, high = np.zeros(len(most), np.int64), np.abs(most).view(np.int64)
+        for _ in range(63):
+            middle = low + (high - low) // 2
+            pays = self.smooth_marginal(middle.view(np.float64)) < reward
+            low, high = np.where(pays, middle, low), np.where(pays, high, middle)
+        return np.where(low == 0, 0.0, high.view(np.float64))
+
+    def _with_curves(self, cost: Floats, flow: Floats) -> Floats:
+        for curve in self._curves:
+            cost[self.smooth] += curve.value(flow[self.smooth])
+        return cost

@@ -1,0 +1,75 @@
+"""All the demand points of a network, whatever their distributions, with their penalties."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from bloodnet.model.arrays import Floats, Ints
+from bloodnet.model.distributions import DISTRIBUTIONS, Distribution
+
+if TYPE_CHECKING:
+    from bloodnet.model.network import DemandPoints
+
+
+class Demand:
+    """Each method takes and gives one value a demand point."""
+
+    def __init__(self, points: DemandPoints) -> None:
+        self.shortage_penalty, self.surplus_penalty = points.shortage_penalty, points.surplus_penalty
+        self._both_penalties = self.shortage_penalty + self.surplus_penalty
+        self.groups: list[tuple[Ints | slice, Distribution]] = []
+        names = sorted(set(points.distribution.tolist()))
+        for name in names:
+            members = slice(None) if len(names) == 1 else np.flatnonzero(points.distribution == name)
+            self.groups.append((members, DISTRIBUTIONS[name](points, members)))
+        self.mean = self._gather(lambda group, _: group.mean)
+        self.most = self._gather(lambda group, _: group.corners[-1])  # no plan gains by supplying more
+
+    def exceeds(self, supply: Floats) -> Floats:
+        """P(demand > supply)."""
+        return self._gather(lambda group, members: group.exceeds(supply[members]))
+
+    def quantile(self, share: float) -> Floats:
+        """The least supply that meets demand in this share of periods; 0 gives the least demand."""
+        return self._covering(np.full(len(self.mean), min(1 - share, 1 - 1e-15)))
+
+    def shortage(self, supply: Floats) -> Floats:
+        return self._gather(lambda group, members: group.shortage(supply[members]))
+
+    def surplus(self, supply: Floats) -> Floats:
+        return self._gather(lambda group, members: group.surplus(supply[members]))
+
+    def penalty(self, supply: Floats) -> Floats:
+        """λ⁻ E(d − v)⁺ + λ⁺ E(v − d)⁺."""
+        return self.shortage_penalty * self.shortage(supply) + self.surplus_penalty * self.surplus(supply)
+
+    def worth(self, supply: Floats) -> Floats:
+        """The expected penalty that one more unit saves."""
+        return self.worth_at_chance(self.exceeds(supply), slice(None))
+
+    def worth_at_chance(self, chance: Floats, members: Ints | slice) -> Floats:
+        """The same, for a unit that is used with this chance: λ⁻ P(d > v) − λ⁺ P(d ≤ v)."""
+        return self.shortage_penalty[members] * chance - self.surplus_penalty[members] * (1 - chance)
+
+    def best_supply(self, price: Floats) -> Floats:
+        """The least supply that minimizes penalty + price × supply, for prices ≥ 0."""
+        wanted = price < self.shortage_penalty
+        chance = np.divide(
+            price + self.surplus_penalty, self._both_penalties, np.zeros(len(price)), where=wanted
+        )
+        return self._covering(chance) * wanted
+
+    def distance_to_corner(self, supply: Floats) -> Floats:
+        return self._gather(lambda group, members: np.abs(group.corners - supply[members]).min(axis=0))
+
+    def _covering(self, chance: Floats) -> Floats:
+        return self._gather(lambda group, members: group.covering(chance[members]))
+
+    def _gather(self, ask: Callable[[Distribution, Ints | slice], Floats]) -> Floats:
+        answers = np.empty(len(self.shortage_penalty))
+        for members, group in self.groups:
+            answers[members] = ask(group, members)
+        return answers

@@ -1,0 +1,190 @@
+"""Demand distributions. One object holds all the demand points of its kind, as arrays."""
+
+from __future__ import annotations
+
+from abc import ABC, abstractmethod
+from collections.abc import Sequence
+from typing import TYPE_CHECKING
+
+import numpy as np
+from scipy import special
+
+from bloodnet.model.arrays import Floats, Ints
+
+if TYPE_CHECKING:
+    from bloodnet.model.network import DemandPoints
+
+# An unbounded demand ends where its chance of being exceeded is lost in rounding.
+NEGLIGIBLE = 1e-18
+
+
+class Distribution(ABC):
+    """A demand d ≥ 0. Each method takes a supply v ≥ 0 for each demand point, along the last axis."""
+
+    mean: Floats
+    corners: Floats  # one column a demand point: the supplies, in order, where P(d > v) jumps or bends
+    smooth = True  # False where P(d > v) is a straight line from each corner to the next
+
+    @abstractmethod
+    def __init__(self, points: DemandPoints, members: Ints | slice) -> None: ...
+
+    @abstractmethod
+    def exceeds(self, supply: Floats) -> Floats:
+        """P(d > v)."""
+
+    @abstractmethod
+    def covering(self, chance: Floats) -> Floats:
+        """The least supply that demand exceeds with at most this chance, which is in [0, 1)."""
+
+    @abstractmethod
+    def shortage(self, supply: Floats) -> Floats:
+        """E(d − v)⁺."""
+
+    def surplus(self, supply: Floats) -> Floats:
+        """E(v − d)⁺."""
+        return np.maximum(supply - self.mean + self.shortage(supply), 0.0)
+
+    def chances_between(self, knots: Floats) -> tuple[Floats, Floats]:
+        """P(d > v) just after each row of knots, and just before the next."""
+        chance = self.exceeds(knots)
+        return chance[:-1], chance[1:]
+
+
+class Uniform(Distribution):
+    """Uniform on [low, high]; a known demand where the two are equal."""
+
+    smooth = False
+
+    def __init__(self, points: DemandPoints, members: Ints | slice) -> None:
+        self.low, self.high = points.low[members], points.high[members]
+        self.mean = (self.low + self.high) / 2
+        self.corners = np.array([np.zeros(len(self.low)), self.low, self.high])
+        self._spread = np.maximum(self.high - self.low, 1e-200)
+
+    def exceeds(self, supply: Floats) -> Floats:
+        return np.minimum(np.maximum(self.high - supply, 0.0) / self._spread, 1.0)
+
+    def covering(self, chance: Floats) -> Floats:
+        return self.high - chance * (self.high - self.low)
+
+    def shortage(self, supply: Floats) -> Floats:
+        within = self.high - np.minimum(np.maximum(supply, self.low), self.high)
+        return within * within / (2 * self._spread) + np.maximum(self.low - supply, 0.0)
+
+    def surplus(self, supply: Floats) -> Floats:
+        within = np.minimum(np.maximum(supply, self.low), self.high) - self.low
+        return within * within / (2 * self._spread) + np.maximum(supply - self.high, 0.0)
+
+    def chances_between(self, knots: Floats) -> tuple[Floats, Floats]:
+        after, before = np.ones((2, 2, len(self.low)))
+        before[1] = 0.0
+        return after, before
+
+
+class Normal(Distribution):
+    """Normal, with the sample's mean and deviation. A negative draw counts as 0."""
+
+    def __init__(self, points: DemandPoints, members: Ints | slice) -> None:
+        self._center, self._deviation = _moments(_samples(points, members))
+        nothing = np.zeros(len(self._center))
+        self.mean = self.shortage(nothing)
+        self.corners = np.array([nothing, self.covering(nothing)])
+
+    def exceeds(self, supply: Floats) -> Floats:
+        return special.ndtr((self._center - supply) / self._deviation)
+
+    def covering(self, chance: Floats) -> Floats:
+        return np.maximum(self._center - self._deviation * special.ndtri(np.maximum(chance, NEGLIGIBLE)), 0.0)
+
+    def shortage(self, supply: Floats) -> Floats:
+        return self._loss(supply - self._center)
+
+    def surplus(self, supply: Floats) -> Floats:
+        return np.maximum(self._loss(self._center - supply) - self._loss(self._center), 0.0)
+
+    def _loss(self, margin: Floats) -> Floats:
+        z = margin / self._deviation
+        loss: Floats = self._deviation * (np.exp(-z * z / 2) / np.sqrt(2 * np.pi) - z * special.ndtr(-z))
+        return np.maximum(loss, 0.0)
+
+
+class Gamma(Distribution):
+    """Gamma, with the sample's mean and deviation."""
+
+    def __init__(self, points: DemandPoints, members: Ints | slice) -> None:
+        self.mean, deviation = _moments(_samples(points, members))
+        self._shape, self._scale = (self.mean / deviation) ** 2, deviation**2 / self.mean
+        nothing = np.zeros(len(self.mean))
+        self.corners = np.array([nothing, self.covering(nothing)])
+
+    def exceeds(self, supply: Floats) -> Floats:
+        return special.gammaincc(self._shape, supply / self._scale)
+
+    def covering(self, chance: Floats) -> Floats:
+        return self._scale * special.gammainccinv(self._shape, np.maximum(chance, NEGLIGIBLE))
+
+    def shortage(self, supply: Floats) -> Floats:
+        above = self.mean * special.gammaincc(self._shape + 1, supply / self._scale)
+        return np.maximum(above - supply * self.exceeds(supply), 0.0)
+
+    def surplus(self, supply: Floats) -> Floats:
+        below = self.mean * special.gammainc(self._shape + 1, supply / self._scale)
+        return np.maximum(supply * special.gammainc(self._shape, supply / self._scale) - below, 0.0)
+
+
+class Empirical(Distribution):
+    """Each value of the sample, with equal chance."""
+
+    smooth = False
+
+    def __init__(self, points: DemandPoints, members: Ints | slice) -> None:
+        samples = _samples(points, members)
+        self._count = np.array([len(sample) for sample in samples])
+        rank = np.arange(self._count.max())[:, None]
+        # Shorter samples are padded with their last value, at no weight.
+        first = np.cumsum(self._count) - self._count
+        self._values = np.concatenate(samples)[first + np.minimum(rank, self._count - 1)]
+        self._observed = rank < self._count
+        self.mean = self._average(self._values)
+        self.corners = np.vstack([np.zeros(len(samples)), self._values])
+
+    def exceeds(self, supply: Floats) -> Floats:
+        return self._average((self._values > supply).astype(float))
+
+    def covering(self, chance: Floats) -> Floats:
+        rank = self._count - 1 - np.floor(chance * self._count * (1 + 1e-15)).astype(np.intp)
+        return self._values[np.maximum(rank, 0), np.arange(len(rank))]
+
+    def shortage(self, supply: Floats) -> Floats:
+        return self._average(np.maximum(self._values - supply, 0.0))
+
+    def surplus(self, supply: Floats) -> Floats:
+        return self._average(np.maximum(supply - self._values, 0.0))
+
+    def chances_between(self, knots: Floats) -> tuple[Floats, Floats]:
+        chance = np.maximum(self._count - np.arange(len(self._values))[:, None], 0) / self._count
+        return chance, chance
+
+    def _average(self, values: Floats) -> Floats:
+        average: Floats = values.sum(axis=0, where=self._observed) / self._count
+        return average
+
+
+DISTRIBUTIONS: dict[str, type[Distribution]] = {
+    "uniform": Uniform,
+    "normal": Normal,
+    "gamma": Gamma,
+    "empirical": Empirical,
+}
+
+
+def _samples(points: DemandPoints, members: Ints | slice) -> Sequence[Floats]:
+    return points.sample[members] if isinstance(members, slice) else [points.sample[k] for k in members]
+
+
+def _moments(samples: Sequence[Floats]) -> tuple[Floats, Floats]:
+    """Each sample's mean, and its deviation with n − 1."""
+    count = np.array([len(sample) for sample in samples])
+    owner, values = np.repeat(np.arange(len(samples)), count), np.concatenate(samples)
+    mean = np.bincount(owner, values) / count
+    return mean, np.sqrt(np.bincount(owner, (values - mean[owner]) ** 2) / (count - 1))

@@ -1,0 +1,137 @@
+"""Paths from the origins to the demand points, with the shares α_ap and μ_p of the paper."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from itertools import chain
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from bloodnet.errors import InputError, did_you_mean
+from bloodnet.model.arrays import Flags, Floats, Ints
+from bloodnet.model.network import Network
+from bloodnet.model.reach import reachable, spread
+
+if TYPE_CHECKING:
+    import networkx as nx
+
+MOST_PATHS = 100_000
+# Among facilities that all reach one another, paths can only be counted by walking them.
+MOST_WALKS = 300_000
+
+
+@dataclass(frozen=True, eq=False)
+class Paths:
+    """Path p is link[offsets[p]:offsets[p + 1]], from its origin on."""
+
+    offsets: Ints
+    link: Ints  # positions in Links
+    alpha_ap: Floats  # beside `link`: the share of the path's flow that enters that link
+    point: Ints  # for each path, its end's position in DemandPoints
+    mu: Floats  # for each path, the share that arrives
+
+    def __len__(self) -> int:
+        return len(self.point)
+
+    @classmethod
+    def along(cls, network: Network, routes: Sequence[Sequence[int]], points: Sequence[int]) -> Paths:
+        lengths = np.fromiter(map(len, routes), np.intp, len(routes))
+        offsets = np.concatenate([[0], np.cumsum(lengths)])
+        link = np.fromiter(chain.from_iterable(routes), np.intp, offsets[-1])
+        alpha_ap, mu = np.ones(len(link)), np.ones(len(routes))
+        going = np.arange(len(routes))
+        for step in range(lengths.max(initial=0)):
+            going = going[lengths[going] > step]
+            at = offsets[going] + step
+            alpha_ap[at] = mu[going]
+            mu[going] *= network.links.multiplier[link[at]]
+        return cls(offsets, link, alpha_ap, np.array(points, np.intp), mu)
+
+
+def enumerate_paths(network: Network, to: str | None = None) -> Paths:
+    """Every path over open links that visits no facility twice, to one demand point or to all.
+
+    Raises InputError, before listing any, if there are more than MOST_PATHS.
+    """
+    import networkx as nx
+
+    ends = _ends(network, to)
+    graph = _graph_between(network, ends)
+    origins = [int(origin) for origin in np.flatnonzero(network.facilities.is_origin) if origin in graph]
+    count = _count(graph, origins, ends)
+    if count is None or count > MOST_PATHS:
+        raise InputError(_too_many(count, to))
+
+    routes: list[list[int]] = []
+    points: list[int] = []
+    backwards = graph.reverse()  # walked from each demand point, as far fewer links lead in than out
+    for end, point in ends.items():
+        if end in graph:
+            walks = nx.all_simple_edge_paths(backwards, end, origins)
+            found = sorted([edge[-1] for edge in reversed(walk)] for walk in walks)
+            routes += found
+            points += [point] * len(found)
+    return Paths.along(network, routes, points)
+
+
+def _ends(network: Network, to: str | None) -> dict[int, int]:
+    """The position in DemandPoints of each facility that paths end at."""
+    facility = network.demand_points.facility
+    names = network.facilities.id[facility].tolist()
+    if to is not None and to not in names:
+        raise InputError(f'There is no demand point "{to}".{did_you_mean(to, names)}')
+    return {int(facility[point]): point for point, name in enumerate(names) if to in (None, name)}
+
+
+def _graph_between(network: Network, ends: dict[int, int]) -> nx.MultiDiGraph[int]:
+    """The open links that lie between an origin and an end, by position."""
+    import networkx as nx
+
+    links = network.links
+    is_end: Flags = np.isin(np.arange(len(network.facilities.id)), list(ends))
+    usable = (links.capacity > 0) & reachable(network)[links.tail]
+    usable &= spread(is_end, links.head[usable], links.tail[usable])[links.head]
+    graph: nx.MultiDiGraph[int] = nx.MultiDiGraph()
+    tails, heads = links.tail[usable].tolist(), links.head[usable].tolist()
+    graph.add_edges_from(zip(tails, heads, np.flatnonzero(usable).tolist(), strict=True))
+    return graph
+
+
+def _count(graph: nx.MultiDiGraph[int], origins: list[int], ends: dict[int, int]) -> int | None:
+    """How many paths there are; None if cycles make them too many to count."""
+    import networkx as nx
+
+    condensed = nx.condensation(graph)
+    entering = dict.fromkeys(graph, 0) | dict.fromkeys(origins, 1)
+    count, walks = 0, 0
+    for component in nx.topological_sort(condensed):
+        members = condensed.nodes[component]["members"]
+        arriving = {member: entering[member] for member in members}
+        if len(members) > 1:
+            inside = nx.MultiDiGraph(graph.subgraph(members))
+            for door in (member for member in members if entering[member]):
+                for walk in nx.all_simple_edge_paths(inside, door, members - {door}):
+                    arriving[walk[-1][1]] += entering[door]
+                    walks += 1
+                    if walks > MOST_WALKS:
+                        return None
+        for member, paths in arriving.items():
+            count += paths * (member in ends)
+            for head, parallel in graph[member].items():
+                entering[head] += paths * len(parallel)
+    return count
+
+
+def _too_many(count: int | None, to: str | None) -> str:
+    found = "too many paths to count" if count is None else f"{count:,} paths"
+    if to is None:
+        return (
+            f"The network has {found}, and at most {MOST_PATHS:,} are listed. "
+            "Ask for one demand point's with --to FACILITY."
+        )
+    return (
+        f'Even with --to, "{to}" has {found}, and at most {MOST_PATHS:,} are listed. '
+        "The view run_paths holds the paths that a plan uses."
+    )

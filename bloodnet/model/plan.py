@@ -1,0 +1,180 @@
+"""A plan: flows, supplies and the prices that prove them. All else is derived from those, on demand."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from bloodnet.model.arrays import Floats
+from bloodnet.model.marginal import one_more_unit
+from bloodnet.model.network import Network, PicklesFields
+
+if TYPE_CHECKING:
+    import networkx as nx
+    import pandas as pd
+
+BALANCE_TOLERANCE = 1e-7
+GAP_TOLERANCE = 1e-7
+MISMATCH_TOLERANCE = 1e-5
+
+
+@dataclass(frozen=True)
+class Certificate:
+    """Three relative errors. A plan is optimal only if all are within their tolerances."""
+
+    balance: float  # the worst imbalance or excess over a bound, relative to the largest flow
+    gap: float  # how far the objective is from a proven lower bound, relative to the objective
+    mismatch: float  # the worst disagreement of a marginal cost with its prices
+    # Where the worst is, as in 'link "a"'; named only for a check that fails.
+    unbalanced: str = field(default="", compare=False, repr=False)
+    mismatched: str = field(default="", compare=False, repr=False)
+
+    @property
+    def passed(self) -> bool:
+        return not self.faults
+
+    @property
+    def faults(self) -> list[str]:
+        faults = []
+        if not self.balance <= BALANCE_TOLERANCE:
+            faults.append(
+                f"The flows do not balance or break a bound{_at(self.unbalanced)}: off by {self.balance:.2g} "
+                f"of the largest flow, where {BALANCE_TOLERANCE:g} is allowed."
+            )
+        if not self.gap <= GAP_TOLERANCE:
+            faults.append(
+                f"The plan is not proven cheapest: its gap is {self.gap:.2g} of its cost, "
+                f"where {GAP_TOLERANCE:g} is allowed."
+            )
+        if not self.mismatch <= MISMATCH_TOLERANCE:
+            faults.append(
+                f"The marginal cost does not match the prices{_at(self.mismatched)}: off by "
+                f"{self.mismatch:.2g}, where {MISMATCH_TOLERANCE:g} is allowed."
+            )
+        return faults
+
+
+def _at(place: str) -> str:
+    return f" at {place}" if place else ""
+
+
+@dataclass(frozen=True)
+class Costs:
+    """The parts of the objective."""
+
+    operating: float
+    discard: float
+    risk: float  # times θ
+    shortage: float
+    surplus: float
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Plan(PicklesFields):
+    network: Network
+    flow: Floats  # what enters each link
+    supply: Floats  # what each demand point keeps: its projected demand
+    price: Floats  # of a unit at each facility
+    method: str  # the algorithm that gave it: "qp", "newton" or "euler"
+    certificate: Certificate
+
+    def __repr__(self) -> str:
+        return (
+            f"<Plan for {self.network.name!r}: collect {self.collected:.6g}, objective {self.objective:.8g}>"
+        )
+
+    @cached_property
+    def objective(self) -> float:
+        costs = self.costs
+        return costs.operating + costs.discard + costs.risk + costs.shortage + costs.surplus
+
+    @cached_property
+    def costs(self) -> Costs:
+        points = self.network.demand_points
+        return Costs(
+            operating=float(self.network.costs.operating(self.flow).sum()),
+            discard=float(self.network.costs.discard.value(self.flow).sum()),
+            risk=self.network.risk_aversion * self.risk,
+            shortage=float((points.shortage_penalty * self.expected_shortage).sum()),
+            surplus=float((points.surplus_penalty * self.expected_surplus).sum()),
+        )
+
+    @cached_property
+    def risk(self) -> float:
+        """Before it is multiplied by θ."""
+        return float(self.network.costs.risk.value(self.flow).sum())
+
+    @cached_property
+    def collected(self) -> float:
+        return float(self.flow[self.network.facilities.is_origin[self.network.links.tail]].sum())
+
+    @cached_property
+    def delivered(self) -> float:
+        return float(self.supply.sum())
+
+    @cached_property
+    def wasted(self) -> float:
+        return float(self.waste.sum())
+
+    @cached_property
+    def waste(self) -> Floats:
+        return (1 - self.network.links.multiplier) * self.flow
+
+    @property
+    def expected_demand(self) -> Floats:
+        return self.network.demand.mean
+
+    @cached_property
+    def expected_shortage(self) -> Floats:
+        return self.network.demand.shortage(self.supply)
+
+    @cached_property
+    def expected_surplus(self) -> Floats:
+        return self.network.demand.surplus(self.supply)
+
+    @cached_property
+    def stockout_probability(self) -> Floats:
+        """P(demand > supply). A supply within rounding of a known or observed demand meets it."""
+        exact = self.network.demand.exceeds(self.supply)
+        rounded_up = self.network.demand.exceeds(self.supply * (1 + 1e-9))
+        return np.where(exact - rounded_up > 1e-6, rounded_up, exact)
+
+    @cached_property
+    def marginal_cost(self) -> Floats:
+        """The link cost of one more unit at each demand point; NaN where no more can be delivered."""
+        return one_more_unit(self.network, self.flow, self.price)[self.network.demand_points.facility]
+
+    @cached_property
+    def links(self) -> pd.DataFrame:
+        import pandas as pd
+
+        links, facility = self.network.links, self.network.facilities.id
+        ends = {"from": facility[links.tail], "to": facility[links.head]}
+        return pd.DataFrame({"link": links.id, **ends, "flow": self.flow, "waste": self.waste})
+
+    @cached_property
+    def demand_points(self) -> pd.DataFrame:
+        import pandas as pd
+
+        points = self.network.demand_points
+        facility = self.network.facilities.id[points.facility]
+        bounds = {"demand_low": points.low, "demand_high": points.high}
+        return pd.DataFrame({"facility": facility, **bounds, **self._demand_results()})
+
+    def to_networkx(self) -> nx.MultiDiGraph[str]:
+        """The network's graph, with flow and waste on its links and the results on its demand points."""
+        from bloodnet.model.graph import to_networkx
+
+        return to_networkx(self.network, {"flow": self.flow, "waste": self.waste}, self._demand_results())
+
+    def _demand_results(self) -> dict[str, Floats]:
+        return {
+            "projected_demand": self.supply,
+            "expected_shortage": self.expected_shortage,
+            "expected_surplus": self.expected_surplus,
+            "stockout_probability": self.stockout_probability,
+            "marginal_cost": self.marginal_cost,
+        }
