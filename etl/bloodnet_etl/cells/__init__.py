@@ -1,0 +1,1 @@
+"""What one cell means: text, numbers and dates as people write them."""

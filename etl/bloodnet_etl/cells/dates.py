@@ -1,0 +1,117 @@
+"""Dates as people write them. Each is read both ways, since only its column can say which is meant."""
+
+import datetime as dt
+import re
+import unicodedata
+from typing import NamedTuple
+
+EARLIEST = dt.date(1970, 1, 1)
+
+
+class Date(NamedTuple):
+    """None stands where the text cannot be read in that order."""
+
+    dmy: dt.date | None
+    mdy: dt.date | None
+    assumed: str = ""  # what had to be assumed, to be told
+    has_order: bool = False  # the day and the month are both numbers, before the year
+    has_day: bool = True
+
+
+NOT_A_DATE = Date(None, None)
+
+# English, French, German, Spanish, Italian, Portuguese, Dutch and Indonesian, without accents.
+_MONTH_NAMES = (
+    "january janvier januar enero gennaio janeiro januari",
+    "february fevrier februar febrero febbraio fevereiro februari",
+    "march mars marz mrz marzo marco maart mrt maret",
+    "april avril abril aprile",
+    "may mai mayo maggio maio mei",
+    "june juin juni junio giugno junho",
+    "july juillet juli julio luglio julho",
+    "august aout agosto augustus agustus agt",
+    "september septembre septiembre settembre setembro",
+    "october octobre oktober octubre ottobre outubro",
+    "november novembre noviembre novembro",
+    "december decembre dezember diciembre dicembre dezembro desember",
+)
+_WEEKDAY = re.compile(r"^(mon|tues?|wed(nes)?|thu(rs?)?|fri|sat(ur)?|sun)(day)?\b[.,]? ?")
+_TIME = re.compile(
+    r"(?:,? |(?<=\d)[t:])(?:[01]?\d|2[0-3]):[0-5]\d(?::[0-6]\d(?:[.,]\d+)?)?(?: ?[ap]\.?m\.?)?"
+    r"(?P<zone> ?(?:z|[a-z]{3,4})?(?:[-+]\d\d?(?::?\d\d)?)?)$"
+)
+_SERIAL = re.compile(r"([2-7]\d{4})(?:[.,]\d+)?")
+_EXCEL_DAY_ZERO = dt.date(1899, 12, 30)
+_FILLERS = {"st", "nd", "rd", "th", "of", "de", "er"}
+
+SERIAL = "Numbers were read as Excel's serial dates"
+SHORT_YEAR = "Two-digit years were read as 1970 to 2069"
+ZONE = "Time zones were ignored, and each timestamp counts on the date that it shows"
+
+
+def latest_today() -> dt.date:
+    """Today where it is latest on Earth, as the files may come from another time zone."""
+    return (dt.datetime.now(dt.UTC) + dt.timedelta(hours=14)).date()
+
+
+def read_date(text: str) -> Date:
+    text = re.sub("[년월일年月日]", " ", text.casefold())
+    text = "".join(c for c in unicodedata.normalize("NFKD", text) if not unicodedata.combining(c))
+    text = _WEEKDAY.sub("", text).strip()
+    if serial := _SERIAL.fullmatch(text):
+        day = _EXCEL_DAY_ZERO + dt.timedelta(int(serial[1]))
+        return Date(day, day, SERIAL)
+    time = _TIME.search(text)
+    date = _calendar_date(text[: time.start()] if time else text)
+    return date._replace(assumed=ZONE) if time and time["zone"] else date
+
+
+def _calendar_date(text: str) -> Date:
+    if len(text) > 40 or not re.fullmatch(r"[a-z0-9][-a-z0-9/.,' ]*", text):
+        return NOT_A_DATE
+    if packed := re.fullmatch(r"((?:19|20)\d\d)(\d\d)(\d\d)?", text):
+        text = " ".join(filter(None, packed.groups()))
+    parts = [part for part in re.findall(r"\d+|[a-z]+", text) if part not in _FILLERS]
+    words = [part for part in parts if part.isalpha()]
+    numbers = [part for part in parts if part.isdigit()]
+    if len(words) == 1 and len(numbers) in (1, 2):
+        return _with_month_name(words[0], numbers, month_first=parts[0] == words[0])
+    return NOT_A_DATE if words else _all_numbers(numbers)
+
+
+def _with_month_name(word: str, numbers: list[str], month_first: bool) -> Date:
+    months = [
+        str(month)
+        for month, spellings in enumerate(_MONTH_NAMES, 1)
+        if len(word) >= 3 and any(name.startswith(word) for name in spellings.split())
+    ]
+    if len(months) != 1:
+        return NOT_A_DATE
+    if len(numbers) == 1:
+        # Excel writes a month as Jan-23, and a day without its year as 23-Jan.
+        return _date(numbers[0], months[0]) if month_first or len(numbers[0]) == 4 else NOT_A_DATE
+    day, year = reversed(numbers) if len(numbers[0]) == 4 else numbers
+    return _date(year, months[0], day)
+
+
+def _all_numbers(numbers: list[str]) -> Date:
+    if len(numbers) in (2, 3) and len(numbers[0]) == 4:
+        return _date(*numbers)
+    if len(numbers) == 2 and len(numbers[1]) == 4:
+        return _date(numbers[1], numbers[0])
+    if len(numbers) == 3:
+        first, second, year = numbers
+        dmy, mdy = _date(year, second, first), _date(year, first, second)
+        return Date(dmy.dmy, mdy.mdy, dmy.assumed or mdy.assumed, has_order=True)
+    return NOT_A_DATE
+
+
+def _date(year: str, month: str, day: str | None = None) -> Date:
+    if len(year) not in (2, 4) or len(month) > 2 or len(day or "") > 2:
+        return NOT_A_DATE
+    century = 0 if len(year) == 4 else 1900 if int(year) >= 70 else 2000
+    try:
+        date = dt.date(century + int(year), int(month), int(day or 1))
+    except ValueError:
+        return NOT_A_DATE
+    return Date(date, date, SHORT_YEAR if century else "", has_day=day is not None)

@@ -1,0 +1,81 @@
+"""Numbers as people write them. Each is read both ways, since only its file can say which is meant."""
+
+import math
+import re
+import unicodedata
+from typing import NamedTuple
+
+
+class Number(NamedTuple):
+    """NaN stands where the text cannot be read with that decimal mark."""
+
+    point: float
+    comma: float
+    sign: str = ""  # "%" or a currency
+
+
+NOT_A_NUMBER = Number(math.nan, math.nan)
+
+# Nearly every cell is like this. 1.234 is not, as it may be a thousand and more.
+_PLAIN = re.compile(r"(?![1-9]\d{0,2}\.\d{3}$)\d{1,30}(\.\d+)?", re.ASCII)
+_CURRENCY = (
+    r"(?:[A-Z]{0,2}\$|[£¥¢\u20a0-\u20c0฿]|Rp\.?|Rs\.?|RM|kr\.?|zł|Kč|Ft|руб\.?|원|円|元"
+    r"|USD|EUR|GBP|CHF|CAD|AUD|NZD|JPY|CNY|KRW|INR|IDR|BRL|MXN|ZAR|SEK|NOK|DKK|PLN|CZK|KES|NGN)"
+)
+_WRITTEN = re.compile(
+    rf"(?P<minus>[-+]?) ?(?P<before>{_CURRENCY})? ?(?P<late_minus>-?)"
+    rf"(?P<digits>[\d.,](?:[\d.,' ]*[\d.,])?)(?:[eE](?P<exponent>[-+]?\d{{1,4}}))? ?(?P<after>%|{_CURRENCY})?"
+)
+
+
+def _grammar(mark: str, other: str) -> re.Pattern[str]:
+    thousands = rf"[1-9]\d{{0,2}}(?P<gap>[{other}' ])\d{{3}}(?:(?P=gap)\d{{3}})*"
+    lakhs = rf"[1-9]\d?(?:[{other}]\d\d)+[{other}]\d{{3}}"
+    return re.compile(rf"(?=.*\d)(?P<whole>\d*|{thousands}|{lakhs})(?:[{mark}](?P<fraction>\d*))?")
+
+
+_GRAMMARS = (_grammar(".", ","), _grammar(",", "."))
+
+
+def read_number(text: str) -> Number:
+    if plain := _PLAIN.fullmatch(text):
+        value = float(text)
+        return Number(value, math.nan if plain[1] else value)
+    # NFKC turns full-width digits into plain ones, but would also turn 10² into 102.
+    if any(character.isnumeric() and not character.isdecimal() for character in text):
+        return NOT_A_NUMBER
+    text = unicodedata.normalize("NFKC", text).replace("−", "-").replace("’", "'")
+    if text.startswith("(") and text.endswith(")"):
+        text = "-" + text[1:-1]
+    written = _WRITTEN.fullmatch(text)
+    if (
+        not written
+        or (written["before"] and written["after"])
+        or (written["minus"] and written["late_minus"])
+    ):
+        return NOT_A_NUMBER
+    sign = written["before"] or written["after"] or ""
+    # Moving the exponent, not dividing by 100, makes 97% the very same float as 0.97.
+    exponent = int(written["exponent"] or 0) - (2 if sign == "%" else 0)
+    minus = written["minus"] or written["late_minus"]
+    point, comma = (_value(grammar, minus, written["digits"], exponent) for grammar in _GRAMMARS)
+    if written["exponent"] and not math.isnan(point + comma):  # nobody groups thousands before an exponent
+        if "." in written["digits"]:
+            comma = math.nan
+        elif "," in written["digits"]:
+            point = math.nan
+    return Number(point, comma, sign)
+
+
+def _value(grammar: re.Pattern[str], minus: str, digits: str, exponent: int) -> float:
+    parts = grammar.fullmatch(digits)
+    if not parts:
+        return math.nan
+    whole = re.sub(r"\D", "", parts["whole"])
+    value = float(f"{minus}0{whole}.{parts['fraction'] or 0}e{exponent}")
+    return value + 0.0 if math.isfinite(value) else math.nan  # adding 0.0 turns -0 into 0
+
+
+def number_text(value: float) -> str:
+    """The shortest text that reads back as the same float, with no point after a whole number."""
+    return repr(float(value)).removesuffix(".0")

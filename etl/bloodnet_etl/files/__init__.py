@@ -1,0 +1,1 @@
+"""Text files, workbooks and DataFrames, each turned into the same grid of cells."""

@@ -1,0 +1,9 @@
+"""The largest inputs that are read. Past them a refusal is kinder than running out of memory."""
+
+FILE_BYTES = 2_000_000_000
+FILE_ROWS = 50_000_000
+FILE_CELLS = 400_000_000
+WORKBOOK_UNPACKED_BYTES = 1_000_000_000
+SHEET_CELLS = 30_000_000
+TITLE_ROWS = 50
+TEXT_LENGTH = 500

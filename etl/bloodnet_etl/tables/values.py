@@ -1,0 +1,66 @@
+"""A table's cells to typed columns."""
+
+import numpy as np
+import pandas as pd
+
+from bloodnet.errors import InputError
+from bloodnet.model.arrays import Floats, Texts
+from bloodnet_etl import limits
+from bloodnet_etl.columns import TABLES, Column
+from bloodnet_etl.findings import Findings
+from bloodnet_etl.rules import breaches, parse_value
+from bloodnet_etl.tables.number_columns import NumberReader
+from bloodnet_etl.tables.table import Table
+
+
+def refuse_blanks(table: Table, name: str, findings: Findings) -> None:
+    blank = table.cells[name].blank()
+    findings.refuse(*table.faults(name, blank, lambda _: f"is blank. Every row needs its {name}."))
+
+
+def distinct_texts(table: Table, column: Column, findings: Findings) -> Texts:
+    """What each distinct value of a column that holds no number or date means; "" where it was refused."""
+    cells = table.cells[column.name]
+    values = cells.texts.copy()
+    faults = {}
+    for at, text in enumerate(cells.texts):
+        if text and (column.type != "text" or text[0] == "#" or len(text) > limits.TEXT_LENGTH):
+            try:
+                values[at] = parse_value(column, text)
+            except InputError as error:
+                values[at], faults[text] = "", str(error)
+    if faults:
+        findings.refuse(
+            *table.faults(column.name, cells.where(faults.get), lambda at: faults[cells.text(at)])
+        )
+    return values
+
+
+def read_texts(table: Table, column: Column, findings: Findings) -> Texts:
+    if column.name not in table.cells:
+        return np.full(len(table), "", object)
+    return distinct_texts(table, column, findings)[table.cells[column.name].codes]
+
+
+def read_numbers(table: Table, column: Column, numbers: NumberReader) -> Floats:
+    return numbers.read(table, column) if column.name in table.cells else np.full(len(table), np.nan)
+
+
+def read_frame(table: Table, numbers: NumberReader, findings: Findings) -> pd.DataFrame:
+    """Facilities, links or demand points, with every declared column."""
+    if not len(table):
+        findings.refuse(f"{table.place}: has no rows below its header. Add the region's {table.name}.")
+    texts, values = {}, {}
+    refused = np.zeros(len(table), bool)
+    for column in TABLES[table.name]:
+        if column.required:
+            refuse_blanks(table, column.name, findings)
+        if column.type == "number":
+            values[column.name] = read_numbers(table, column, numbers)
+            if column.name in table.cells:
+                refused |= np.isnan(values[column.name]) & ~table.cells[column.name].blank()
+        else:
+            texts[column.name] = pd.array(read_texts(table, column, findings), dtype="str")
+    for breach in breaches(values):
+        findings.refuse(*table.faults(breach.column, breach.rows & ~refused, breach.fault))
+    return pd.DataFrame({**texts, **values})[[column.name for column in TABLES[table.name]]]
