@@ -7,9 +7,13 @@ from difflib import get_close_matches
 class BloodnetError(Exception):
     """The work could not be done. The message says why, and what to do about it."""
 
+    exit_status = 1
+
 
 class InputError(BloodnetError):
     """Bad files or arguments. Each fault is one line, with its place and its remedy."""
+
+    exit_status = 2
 
     def __init__(self, *faults: str) -> None:
         super().__init__(*faults)

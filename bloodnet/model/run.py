@@ -26,7 +26,7 @@ DEMAND_RESULTS = (
     "stockout_probability",
     "marginal_cost",
 )
-# What easing a link would save: estimated from the prices, and confirmed by solving again where that was done.
+# What easing a link would save: estimated from the prices and, for a few, confirmed by solving again.
 WORTHS = ("capacity_worth", "capacity_worth_confirmed", "loss_worth", "loss_worth_confirmed")
 ONE_POINT = 0.01  # of loss
 

@@ -1,0 +1,173 @@
+"""Would it have worked? Plan each past period from what was known before it, and score it on what came."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from bloodnet.analysis.batches import Summary, summarize_each
+from bloodnet.analysis.pools import Pool
+from bloodnet.errors import InputError
+from bloodnet.model.arrays import Flags
+from bloodnet.model.network import DemandPoints, Links, Network
+from bloodnet.solve.methods import solve
+from bloodnet_etl.demand_fit import fit_demand
+from bloodnet_etl.findings import Findings
+from bloodnet_etl.link_fit import fit_links
+from bloodnet_etl.periods import period_totals
+from bloodnet_etl.region import Region
+
+DEFAULT_PERIODS = {"day": 28, "week": 12, "month": 6}
+
+_FITS = {
+    "uniform-moments": {"distribution": "uniform", "fit": "moments"},
+    "uniform-range": {"distribution": "uniform", "fit": "range"},
+    "normal": {"distribution": "normal"},
+    "gamma": {"distribution": "gamma"},
+    "empirical": {"distribution": "empirical"},
+}
+_HABIT = "mean"
+_COLUMNS = [
+    *("method", "status", "cost", "shortage", "surplus", "fill_rate"),
+    *("promised_stockout_rate", "stockout_rate", "periods", "reason", "scenario", "changes"),
+]
+
+
+def run_backtest(
+    region: Region, network: Network, periods: int | None, pool: Pool | None
+) -> tuple[pd.DataFrame, pd.DataFrame]:
+    """A row a way of fitting, cheapest first; and the history that was fitted on and scored against."""
+    periods = DEFAULT_PERIODS[network.period] if periods is None else periods
+    if periods < 1:
+        raise InputError(f"--periods must be 1 or more, not {periods}.")
+    window = int(network.settings["window"])
+    totals = period_totals(region).iloc[-(periods + window) :]
+    no_history: dict[str, Any] = dict.fromkeys(("links", "demand_history", "link_history"), pd.DataFrame())
+    replay = _Replay(replace(region, **no_history), network, totals, {})
+    for row in range(max(1, len(totals) - periods), len(totals)):
+        if replay.scored_points(row).any() and (
+            links := _links_as_known(region, network, totals.index[row - 1])
+        ):
+            replay.links[row] = links
+    if not replay.links:
+        raise InputError(
+            f"A backtest needs a {network.period} of demand_history with an earlier one to fit on, "
+            "and earlier link_history too where links are fitted. Load more history."
+        )
+    methods = _methods(network.period)
+    cases = [(method, settings, row) for method, settings in methods.items() for row in replay.links]
+    scores = summarize_each("Planning past periods", replay.score, cases, pool)
+    count = len(replay.links)
+    rows = [
+        _summed(method, settings, scores[place * count : (place + 1) * count])
+        for place, (method, settings) in enumerate(methods.items())
+    ]
+    return pd.DataFrame(rows, columns=_COLUMNS).sort_values("cost", kind="stable", ignore_index=True), totals
+
+
+def _methods(period: str) -> dict[str, dict[str, str]]:
+    methods = {name: {**settings, "by_weekday": "no"} for name, settings in _FITS.items()}
+    if period == "day":
+        methods |= {f"{name}-weekday": {**settings, "by_weekday": "yes"} for name, settings in _FITS.items()}
+    return methods | {_HABIT: methods["uniform-moments"]}
+
+
+def _links_as_known(region: Region, network: Network, day: pd.Timestamp) -> Links | None:
+    """Later invoices are the future too. None where those before the day cannot fit a link."""
+    if not network.link_fits:
+        return network.links
+    findings = Findings()
+    numbers, _ = fit_links(region, day.date(), findings)
+    if findings.faults:
+        return None
+    # What the history leaves blank has its default, today as on that day.
+    fitted: dict[str, Any] = {
+        name: np.where(np.isnan(numbers[name]), getattr(network.links, name), numbers[name])
+        for name in ("multiplier", "cost_linear", "cost_quadratic")
+    }
+    return replace(network.links, **fitted)
+
+
+@dataclass(frozen=True)
+class _Replay:
+    region: Region
+    network: Network
+    totals: pd.DataFrame
+    links: dict[int, Links]  # for each row of `totals` that is scored
+
+    def scored_points(self, row: int) -> Flags:
+        """The same for every method, or their costs could not be compared."""
+        earlier = self.totals.iloc[:row].tail(int(self.network.settings["window"]))
+        return np.asarray(earlier.notna().any().to_numpy() & self.totals.iloc[row].notna().to_numpy())
+
+    def score(self, case: tuple[str, dict[str, str], int]) -> Summary:
+        method, settings, row = case
+        scored = self.scored_points(row)
+        points = _only(scored, self._fit(method, settings, self.totals.iloc[:row]))
+        plan = solve(replace(self.network, links=self.links[row], demand_points=points))
+        real = self.totals.iloc[row].to_numpy()[scored] * float(self.network.settings["demand_scale"])
+        supply = plan.supply[scored]
+        # As for stockout probability, rounding must not make a stockout of a demand that was just met.
+        shortage = np.where(real > supply * (1 + 1e-9), real - supply, 0)
+        surplus = np.maximum(supply - real, 0)
+        penalties = points.shortage_penalty[scored] @ shortage + points.surplus_penalty[scored] @ surplus
+        return {
+            "cost": plan.costs.operating + plan.costs.discard + plan.costs.risk + penalties,
+            "shortage": shortage.sum(),
+            "surplus": surplus.sum(),
+            "demand": real.sum(),
+            "promised": plan.stockout_probability[scored].sum(),
+            "stockouts": np.count_nonzero(shortage),
+            "scored": len(real),
+        }
+
+    def _fit(self, method: str, settings: dict[str, str], known: pd.DataFrame) -> DemandPoints:
+        def fit(**more: str) -> DemandPoints:
+            region = replace(self.region, settings={**self.region.settings, **settings, **more})
+            return fit_demand(region, known, allow_unobserved=True)
+
+        points = fit()
+        if method == _HABIT:
+            mean = (points.low + points.high) / 2
+            return replace(points, low=mean, high=mean)
+        if settings["by_weekday"] == "yes" and not points.observations.all():
+            # A demand point that has not yet seen this weekday is fitted on all days.
+            return _mixed(points.observations > 0, points, fit(by_weekday="no"))
+        return points
+
+
+def _only(kept: Flags, points: DemandPoints) -> DemandPoints:
+    """The others need nothing, but a hub among them still passes blood on."""
+    count = len(kept)
+    uniform, zero = np.full(count, "uniform", dtype=object), np.zeros(count)
+    return _mixed(
+        kept, points, replace(points, distribution=uniform, low=zero, high=zero, sample=(zero[:0],) * count)
+    )
+
+
+def _mixed(first: Flags, one: DemandPoints, other: DemandPoints) -> DemandPoints:
+    demand = {
+        name: np.where(first, getattr(one, name), getattr(other, name))
+        for name in ("distribution", "low", "high")
+    }
+    sample = tuple(a if chosen else b for chosen, a, b in zip(first, one.sample, other.sample, strict=True))
+    return replace(one, **demand, sample=sample)
+
+
+def _summed(method: str, settings: dict[str, str], scores: Sequence[Summary]) -> Summary:
+    words = "supply the mean" if method == _HABIT else ", ".join(f"{k}={v}" for k, v in settings.items())
+    row = {"method": method, "scenario": words, "changes": {} if method == _HABIT else settings}
+    # A total that lacks a period would look cheaper than it is.
+    if failed := [score for score in scores if score["status"] == "failed"]:
+        return row | failed[0]
+    total = pd.DataFrame(scores).sum(numeric_only=True)
+    return row | {
+        "status": "optimal",
+        **{name: total[name] for name in ("cost", "shortage", "surplus")},
+        "fill_rate": 1 - total["shortage"] / total["demand"] if total["demand"] else 1.0,
+        "promised_stockout_rate": total["promised"] / total["scored"],
+        "stockout_rate": total["stockouts"] / total["scored"],
+        "periods": len(scores),
+    }

@@ -1,0 +1,81 @@
+"""Close each facility, or link, in turn, and see what that costs and whom it hurts."""
+
+from functools import partial
+
+import numpy as np
+import pandas as pd
+
+from bloodnet.analysis.batches import Summary, summarize_each
+from bloodnet.analysis.pools import Pool
+from bloodnet.analysis.scenario import closed, links_at
+from bloodnet.model.arrays import Flags, Texts
+from bloodnet.model.plan import Plan
+from bloodnet.model.run import TOTALS, plan_totals
+from bloodnet.model.shortfalls import reachable
+from bloodnet.solve.methods import solve
+
+_HARDEST_HIT = 3
+_CUT_OFF_NAMED = 10
+# A rise in expected shortage below this share of a hospital's demand is the solver's rounding.
+_NOTICEABLE = 1e-6
+
+_LEADING = [
+    "status",
+    "objective",
+    "extra_cost",
+    "expected_shortage",
+    "added_shortage",
+    "hardest_hit",
+    "cut_off",
+]
+
+Outage = tuple[str, int]  # "facility" or "link", and its position
+
+
+def run_outages(start: Plan, with_links: bool, pool: Pool | None) -> pd.DataFrame:
+    """Worst first. Outages that could not be solved come before all, since nothing says they are harmless."""
+    network = start.network
+    closable = ~np.isin(network.facilities.kind, ("origin", "demand_point"))
+    outages = [("facility", int(position)) for position in np.flatnonzero(closable)]
+    if with_links:
+        outages += [("link", int(position)) for position in np.flatnonzero(network.links.capacity > 0)]
+    work = partial(_summarize, start, reachable(network)[network.demand_points.facility])
+    ids = {"facility": network.facilities.id, "link": network.links.id}
+    rows = [
+        {what: ids[what][position], **summary, "scenario": f"close {ids[what][position]}", "changes": {}}
+        for (what, position), summary in zip(
+            outages, summarize_each("Closing", work, outages, pool), strict=True
+        )
+    ]
+    columns = ["facility", *["link"] * with_links, *_LEADING, *TOTALS, "reason", "scenario", "changes"]
+    table = pd.DataFrame(rows, columns=list(dict.fromkeys(columns)))
+    return table.sort_values(
+        "extra_cost", ascending=False, na_position="first", kind="stable", ignore_index=True
+    )
+
+
+def _summarize(start: Plan, was_reached: Flags, outage: Outage) -> Summary:
+    what, position = outage
+    network, points = start.network, start.network.demand_points.facility
+    links = links_at(network, position) if what == "facility" else np.array([position])
+    network = closed(network, links)
+    # A plan that does not use what closes stays optimal.
+    plan = solve(network, start=start) if start.flow[links].any() else start
+    added = plan.expected_shortage - start.expected_shortage
+    hit = np.flatnonzero(added > _NOTICEABLE * start.expected_demand)
+    hardest = hit[np.argsort(-added[hit], kind="stable")[:_HARDEST_HIT]]
+    unsupplied = was_reached & (plan.supply == 0)
+    cut_off = unsupplied & ~reachable(network)[points] if unsupplied.any() else unsupplied
+    names = network.facilities.id
+    return {
+        **plan_totals(plan),
+        "extra_cost": max(plan.objective - start.objective, 0.0),
+        "added_shortage": float(added.sum()),
+        "hardest_hit": _listed(names[points[hardest]]),
+        "cut_off": _listed(names[points[cut_off]]),
+    }
+
+
+def _listed(names: Texts) -> str | None:
+    more = [f"and {len(names) - _CUT_OFF_NAMED:,} more"] if len(names) > _CUT_OFF_NAMED else []
+    return "; ".join([*names[:_CUT_OFF_NAMED], *more]) or None

@@ -1,0 +1,128 @@
+"""A variant of a region, with changes and closed facilities: the stuff of what-ifs, sweeps and outages.
+
+Settings change the fit. Links and demand points are changed after it, so `*=` scales fitted values too.
+"""
+
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from bloodnet.analysis.changes import Change, faults_of, split_assignment
+from bloodnet.analysis.editing import with_demand_changed, with_links_changed
+from bloodnet.errors import InputError, did_you_mean
+from bloodnet.model.arrays import Ints
+from bloodnet.model.network import Network, SettingValue
+from bloodnet_etl.columns import settings_in_force
+from bloodnet_etl.findings import Findings
+from bloodnet_etl.fit import fit_network
+from bloodnet_etl.region import Region
+from bloodnet_etl.rules import parse_value
+
+_FITS_KEPT = 16
+
+
+@dataclass(frozen=True)
+class Scenario:
+    changes: tuple[Change, ...] = ()
+    close: tuple[str, ...] = ()
+
+    @classmethod
+    def parse(cls, changes: Mapping[str, object] | Iterable[str], close: Iterable[str]) -> "Scenario":
+        """From texts like `K=V` and `K*=V`, or from a mapping of `K` or `K*` to values."""
+        pairs = changes.items() if isinstance(changes, Mapping) else map(split_assignment, listed(changes))
+        findings, parsed = Findings(), []
+        for key, value in pairs:
+            with findings.collecting():
+                parsed.append(Change.parse(key, value))
+        findings.raise_faults()
+        return cls(tuple(parsed), tuple(listed(close)))
+
+    def steps(self) -> list[str]:
+        return [*map(str, self.changes), *(f"close {facility}" for facility in self.close)]
+
+    def of_table(self, table: str) -> list[Change]:
+        return [change for change in self.changes if change.table == table]
+
+
+def listed(texts: Iterable[str]) -> list[str]:
+    """One text is a list of one, not of its letters."""
+    return [texts] if isinstance(texts, str) else list(texts)
+
+
+class ScenarioBase:
+    """A region that scenarios start from. It keeps its fits for the settings that come up again."""
+
+    def __init__(self, region: Region) -> None:
+        self._region = region
+        self._fits: dict[tuple[tuple[str, SettingValue], ...], Network] = {}
+
+    @property
+    def network(self) -> Network:
+        return self.network_for(Scenario())
+
+    def network_for(self, scenario: Scenario) -> Network:
+        network = self._fitted(self._changed_settings(scenario.of_table("settings")))
+        if changes := scenario.of_table("links"):
+            network = with_links_changed(network, changes)
+        if changes := scenario.of_table("demand_points"):
+            network = with_demand_changed(network, changes)
+        for facility in scenario.close:
+            network = closed(network, links_at(network, _position_of(network, facility)))
+        return network
+
+    def trimmed_for(self, example: Scenario) -> "ScenarioBase":
+        """What workers need for scenarios like this one: without the tables, unless they must fit again."""
+        if any(change.key != "risk_aversion" for change in example.of_table("settings")):
+            return self
+        tables = ("facilities", "links", "demand_points", "demand_history", "link_history")
+        empty: dict[str, Any] = dict.fromkeys(tables, pd.DataFrame())
+        trimmed = ScenarioBase(replace(self._region, **empty))
+        trimmed._fits = {(): self._fitted({})}
+        return trimmed
+
+    def _changed_settings(self, changes: Sequence[Change]) -> dict[str, SettingValue]:
+        changed: dict[str, SettingValue] = {}
+        for change in changes:
+            value = change.value
+            if change.multiplies:
+                before = (settings_in_force(self._region.settings) | changed).get(change.key)
+                with faults_of(str(change)):
+                    product = "" if before is None else f"{float(before) * float(str(value)):.15g}"
+                    value = parse_value(change.column, product)
+            changed[change.key] = value if value is not None else ""
+        return changed
+
+    def _fitted(self, changed: dict[str, SettingValue]) -> Network:
+        risk_aversion = changed.pop("risk_aversion", None)  # no fit depends on it
+        key = tuple(sorted(changed.items()))
+        if key not in self._fits:
+            if len(self._fits) >= _FITS_KEPT:
+                self._fits.popitem()
+            self._fits[key] = fit_network(
+                replace(self._region, settings={**self._region.settings, **changed})
+            )
+        network = self._fits[key]
+        if risk_aversion is None:
+            return network
+        settings = {**network.settings, "risk_aversion": risk_aversion}
+        return replace(network, risk_aversion=float(risk_aversion), settings=settings)
+
+
+def links_at(network: Network, facility: int) -> Ints:
+    return np.flatnonzero((network.links.tail == facility) | (network.links.head == facility))
+
+
+def closed(network: Network, links: Ints) -> Network:
+    capacity = network.links.capacity.copy()
+    capacity[links] = 0
+    return replace(network, links=replace(network.links, capacity=capacity))
+
+
+def _position_of(network: Network, facility: str) -> int:
+    ids = network.facilities.id
+    for position in np.flatnonzero(ids == facility):
+        return int(position)
+    raise InputError(f'--close: there is no facility "{facility}".{did_you_mean(facility, ids)}')

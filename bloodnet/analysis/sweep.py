@@ -1,0 +1,61 @@
+"""Solve every combination of some values."""
+
+import itertools
+import math
+from collections.abc import Iterable, Mapping
+from functools import partial
+
+import pandas as pd
+
+from bloodnet.analysis.batches import Summary, summarize_each
+from bloodnet.analysis.changes import Change, split_assignment
+from bloodnet.analysis.pools import Pool
+from bloodnet.analysis.scenario import Scenario, ScenarioBase, listed
+from bloodnet.errors import InputError
+from bloodnet.model.plan import Plan
+from bloodnet.model.run import TOTALS, plan_totals
+from bloodnet.solve.methods import solve
+
+MOST_SCENARIOS = 100_000
+
+Axes = list[list[Change]]
+
+
+def parse_axes(vary: Mapping[str, Iterable[object]] | Iterable[str]) -> Axes:
+    """From texts like `K=1,2,3` and `K*=0.9,1.1`, or from a mapping of `K` or `K*` to values."""
+    if isinstance(vary, Mapping):
+        given = list(vary.items())
+    else:
+        assignments = map(split_assignment, listed(vary))
+        given = [(key, values.split(",")) for key, values in assignments]
+    axes = [[Change.parse(key, value) for value in values] for key, values in given]
+    if not axes or not all(axes):
+        raise InputError("Say what to vary, as in --vary risk_aversion=0,0.5,1.")
+    keys = [axis[0].key for axis in axes]
+    if repeated := [key for key in keys if keys.count(key) > 1]:
+        raise InputError(f"{repeated[0]} is varied twice. List all of its values in one --vary.")
+    if (count := math.prod(map(len, axes))) > MOST_SCENARIOS:
+        raise InputError(
+            f"That is {count:,} combinations, and the limit is {MOST_SCENARIOS:,}. Vary less at once."
+        )
+    return axes
+
+
+def run_sweep(base: ScenarioBase, start: Plan, axes: Axes, pool: Pool | None) -> pd.DataFrame:
+    for axis in axes:
+        axis[0].rows_in(start.network)  # A misspelt id is the command's fault, not one scenario's.
+    scenarios = [Scenario(changes) for changes in itertools.product(*axes)]
+    work = partial(_summarize, base.trimmed_for(scenarios[0]), start)
+    rows = []
+    for scenario, summary in zip(scenarios, summarize_each("Sweeping", work, scenarios, pool), strict=True):
+        values = {change.key: change.value for change in scenario.changes}
+        rows.append({**values, **summary, "scenario": ", ".join(scenario.steps()), "changes": values})
+    keys = [axis[0].key for axis in axes]
+    return pd.DataFrame(
+        rows, columns=[*keys, "status", *TOTALS, "extra_cost", "reason", "scenario", "changes"]
+    )
+
+
+def _summarize(base: ScenarioBase, start: Plan, scenario: Scenario) -> Summary:
+    plan = solve(base.network_for(scenario), start=start)
+    return {**plan_totals(plan), "extra_cost": plan.objective - start.objective}

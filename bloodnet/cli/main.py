@@ -1,0 +1,61 @@
+"""The `bloodnet` command: its subcommands, and how a failure ends it."""
+
+import io
+import os
+import sys
+from typing import Annotated
+
+import typer
+
+from bloodnet.cli import audit, plan, studies, terminal
+from bloodnet.errors import BloodnetError
+from bloodnet.version import __version__
+
+app = typer.Typer(
+    no_args_is_help=True,
+    # Help is full of [NAME] and K*=V, which are not markup; and a traceback must not show a password.
+    rich_markup_mode=None,
+    pretty_exceptions_enable=False,
+    context_settings={"help_option_names": ["--help", "-h"], "max_content_width": 110},
+)
+for commands in (plan.app, studies.app, audit.app):
+    app.add_typer(commands)
+
+
+def _print_version(wanted: bool) -> None:
+    if wanted:
+        print(f"bloodnet {__version__}")
+        raise typer.Exit
+
+
+@app.callback()
+def bloodnet(
+    version: Annotated[
+        bool, typer.Option("--version", callback=_print_version, is_eager=True, help="Show the version.")
+    ] = False,
+) -> None:
+    """Plan how much blood to collect and how to route it to hospitals, at least cost and risk.
+
+    Start with `bloodnet init my-region`, then `bloodnet run my-region`.
+    """
+
+
+def main() -> None:
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            # A scheduler's locale may lack a hospital's letters.
+            stream.reconfigure(errors="backslashreplace")
+    try:
+        try:
+            app(prog_name="bloodnet")
+        finally:
+            sys.stdout.flush()
+    except BloodnetError as error:
+        terminal.fail(error)
+        sys.exit(error.exit_status)
+    except OSError as error:
+        # What is left is standard output: a pipe that was closed, or a full disk.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        if not isinstance(error, BrokenPipeError):
+            terminal.fail(BloodnetError(str(error)))
+        sys.exit(1)

@@ -1,0 +1,85 @@
+"""Proving, comparing and exporting stored runs."""
+
+import os
+from pathlib import Path
+
+import networkx as nx
+import pandas as pd
+
+from bloodnet.analysis.diff import compare_runs
+from bloodnet.analysis.recheck import recheck
+from bloodnet.errors import InputError
+from bloodnet.model.run import Run
+from bloodnet.pipeline.records import show
+from bloodnet.progress import announce
+from bloodnet.report.files import new_file, new_folder
+from bloodnet.report.workbook import write_plan
+from bloodnet.store import catalog
+from bloodnet.store.damage import name_damage
+from bloodnet.store.database import Database, DatabaseName
+from bloodnet.store.runs import FoundRun, find_run
+from bloodnet_etl.write import write_region
+
+
+def verify(run: int | str | None = None, *, db: DatabaseName = None) -> pd.DataFrame:
+    """Check one stored run, or all, from its rows alone. A row a run: `verified`, and its `faults`."""
+    rows = []
+    with Database(db).reading() as connection:
+        run_ids = catalog.run_ids(connection) if run is None else [catalog.resolve_run(connection, run)]
+        previous = 0
+        for done, run_id in enumerate(run_ids):
+            announce("Verifying", done, len(run_ids))
+            # Runs are numbered without gaps, and are never deleted.
+            if run is None and run_id > previous + 1:
+                gone = f"Runs {previous + 1} to {run_id - 1} are" if run_id > previous + 2 else "The run is"
+                rows.append((previous + 1, "", False, [f"{gone} missing from table runs."]))
+            found = find_run(connection, run_id)
+            faults = _faults(found)
+            rows.append((run_id, found.region, not faults, faults))
+            previous = run_id
+        if run is None:
+            rows += [
+                (run_id, "", False, ["The run is missing from table runs, though some of its rows remain."])
+                for run_id in catalog.headless_runs(connection, after=previous)
+            ]
+    return pd.DataFrame(rows, columns=["run_id", "region", "verified", "faults"])
+
+
+def _faults(found: FoundRun) -> list[str]:
+    faults = name_damage(found)
+    try:
+        faults += recheck(found.rebuild(), *found.paths())
+    except (ArithmeticError, LookupError, TypeError, ValueError):
+        # Damaged rows need not make a plan at all.
+        faults.append("The rows no longer make a whole plan, so its figures cannot be worked out again.")
+    return faults
+
+
+def diff(before: int | str, after: int | str, *, db: DatabaseName = None) -> pd.DataFrame:
+    """Which inputs differ between two runs, and what that did to cost, flows and risk."""
+    return compare_runs(_with_inputs(show(before, db=db)), _with_inputs(show(after, db=db)))
+
+
+def export(run: int | str, target: str | os.PathLike[str], *, db: DatabaseName = None) -> Path:
+    """Write a run's plan to an .xlsx, its graph to a .graphml, or its inputs to a folder, as a region."""
+    path = Path(target)
+    suffix = path.suffix.lower()
+    if suffix in (".csv", ".json", ".html", ".xls", ".ods", ".pdf", ".txt", ".xml") and not path.is_dir():
+        raise InputError(f"Cannot export to {path}. Name an .xlsx file, a .graphml file or a new folder.")
+    stored = _with_inputs(show(run, db=db))
+    announce("Writing")
+    if suffix == ".xlsx":
+        write_plan(stored, path)
+    elif suffix == ".graphml":
+        with new_file(path) as partial:
+            nx.write_graphml(stored.certified_plan().to_networkx(), partial)
+    elif stored.network:
+        with new_folder(path) as partial:
+            write_region(stored.network, partial, f"{stored.region}-run-{stored.run_id}")
+    return path
+
+
+def _with_inputs(run: Run) -> Run:
+    if run.network is None:
+        raise InputError(f"Run {run.run_id} failed before it had inputs: {run.reason}")
+    return run

@@ -1,0 +1,116 @@
+"""From a region to a certified, stored plan."""
+
+import os
+from collections.abc import Iterable, Mapping
+from dataclasses import replace as with_fields
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+from bloodnet.analysis.scenario import Scenario, ScenarioBase
+from bloodnet.analysis.worth import link_worths
+from bloodnet.errors import InputError, SolveError
+from bloodnet.model.network import Network
+from bloodnet.model.paths import enumerate_paths
+from bloodnet.model.plan import Plan
+from bloodnet.model.run import Run
+from bloodnet.model.shortfalls import shortfall_warnings
+from bloodnet.model.split import split_into_paths
+from bloodnet.pipeline.loading import load_files, stored_region
+from bloodnet.pipeline.stamp import utc_now, versions
+from bloodnet.progress import announce
+from bloodnet.solve.euler import _paths
+from bloodnet.solve.methods import solve
+from bloodnet.store.database import Database, DatabaseName
+from bloodnet.store.regions import RegionEntry
+from bloodnet.store.runs import Attempt, Results, SealedRun
+from bloodnet_etl.fit import fit_network
+from bloodnet_etl.region import Region
+
+
+class RunFailedError(SolveError):
+    """No plan was certified. The failure is stored, as `run`."""
+
+    def __init__(self, run: Run) -> None:
+        super().__init__(f"Run {run.run_id} failed, and is stored without a plan: {run.reason}")
+        self.run = run
+
+
+def run(
+    region: str | os.PathLike[str] | None = None,
+    *,
+    db: DatabaseName = None,
+    method: str = "auto",
+    changes: Mapping[str, object] | Iterable[str] = (),
+    close: Iterable[str] = (),
+    merge: bool = False,
+    replace: bool = False,
+) -> Run:
+    """Load (given a path), fit, solve, certify and store. `changes` or `close` make it a what-if."""
+    database, started_at = Database(db), utc_now()
+    scenario = Scenario.parse(changes, close)
+
+    def fit(tables: Region) -> Network:
+        network = ScenarioBase(tables).network_for(scenario)
+        if method == "euler":
+            _paths(network)
+        return network
+
+    if region is not None and (isinstance(region, os.PathLike) or os.path.exists(region)):  # noqa: PTH110
+        entry, _, network = load_files(database, Path(region), fit, merge=merge, replace=replace)
+    else:
+        if region is not None and not database.exists():
+            raise InputError(
+                f'There is no folder or workbook "{region}", and no database to hold such a region.'
+            )
+        if merge or replace:
+            raise InputError("--merge and --replace are for loading: give the path of the region's files.")
+        entry, tables = stored_region(database, region)
+        network = fit(tables)
+    attempt = Attempt(entry.name, started_at, versions(), method, scenario.steps())
+    stored = store_attempt(database, entry, solve_attempt(attempt, network))
+    if stored.plan is None:
+        raise RunFailedError(stored)
+    return stored
+
+
+def solve_attempt(attempt: Attempt, network: Network, start: Plan | None = None) -> Attempt:
+    """The attempt with its results, or with the reason why there are none."""
+    announce("Solving")
+    try:
+        plan = solve(network, attempt.method, start)
+    except SolveError as error:
+        return with_fields(attempt, network=network, warnings=network.warnings, reason=str(error))
+    announce("Splitting the plan into paths")
+    paths, path_flow = split_into_paths(plan)
+    results = Results(plan, paths, path_flow, link_worths(plan))
+    warnings = (*network.warnings, *shortfall_warnings(plan))
+    return with_fields(attempt, network=network, warnings=warnings, results=results)
+
+
+def store_attempt(database: Database, entry: RegionEntry, attempt: Attempt) -> Run:
+    announce("Storing the run")
+    sealed = SealedRun(attempt)
+    with database.writing() as connection:
+        return sealed.save(connection, entry.region_id)
+
+
+def paths(region: str | None = None, *, db: DatabaseName = None, to: str | None = None) -> pd.DataFrame:
+    """Every path from an origin to a demand point, with μ_p and each of its links' α_ap."""
+    network = fit_network(stored_region(Database(db), region)[1])
+    announce("Listing the paths")
+    found = enumerate_paths(network, to)
+
+    def by_path(values: np.ndarray) -> list[list[object]]:
+        return [part.tolist() for part in np.split(values, found.offsets[1:])[:-1]]
+
+    return pd.DataFrame(
+        {
+            "path": np.arange(1, len(found.mu) + 1),
+            "facility": network.facilities.id[network.demand_points.facility[found.point]],
+            "mu": found.mu,
+            "links": by_path(network.links.id[found.link]),
+            "alpha_ap": by_path(found.alpha_ap),
+        }
+    )

@@ -1,0 +1,129 @@
+"""Demand and link histories: millions of rows, of which a night changes few."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import sqlalchemy as sa
+
+from bloodnet.model.arrays import Ints
+from bloodnet.progress import announce
+from bloodnet.store.rows import Row, content_columns, insert_whole, next_id, plain_values
+from bloodnet.store.schema import regions as tables
+
+_ROWS_AT_A_TIME = 100_000
+
+
+@dataclass(frozen=True)
+class History:
+    """Records by date, each in a series that holds the text of its key once."""
+
+    series: sa.Table
+    records: sa.Table
+
+    @property
+    def labels(self) -> list[str]:
+        return content_columns(self.series)
+
+    @property
+    def numbers(self) -> list[str]:
+        return content_columns(self.records)[1:]
+
+    def read(self, connection: sa.Connection, region_id: int) -> pd.DataFrame:
+        series = self._series(connection, region_id)
+        chunks = [self._chunk([]), *map(self._chunk, self._fetch(connection, region_id))]
+        columns = {name: np.concatenate([chunk[name] for chunk in chunks]) for name in chunks[0]}
+        which = np.searchsorted(list(series.values()), columns.pop("series_id"))
+        labels = {
+            name: pd.Categorical(pd.Series([key[place] for key in series], dtype="str")).take(which)
+            for place, name in enumerate(self.labels)
+        }
+        return pd.DataFrame({**labels, **columns}, copy=False)
+
+    def clear(self, connection: sa.Connection, region_id: int) -> None:
+        own = sa.select(self.series.c.series_id).filter_by(region_id=region_id)
+        connection.execute(self.records.delete().where(self.records.c.series_id.in_(own)))
+        connection.execute(self.series.delete().filter_by(region_id=region_id))
+
+    def write(
+        self, connection: sa.Connection, region_id: int, history: pd.DataFrame, stored: pd.DataFrame | None
+    ) -> None:
+        """Write the rows of `history` that are new or corrected. `stored` is what the region holds now."""
+        series_ids = self._series_ids(connection, region_id, history)
+        keys = _keys(series_ids, history)
+        new = np.argsort(keys, kind="stable")  # in key order, the inserts are appends
+        if stored is not None and len(stored):
+            twin = pd.Index(_keys(self._series_ids(connection, region_id, stored), stored)).get_indexer(keys)
+            now, before = history[self.numbers].to_numpy(), stored[self.numbers].to_numpy()[twin]
+            same = (twin >= 0) & ((now == before) | np.isnan(now) & np.isnan(before)).all(axis=1)
+            new = new[~same[new]]
+            self._delete(connection, self._rows(history, series_ids, new[twin[new] >= 0]))
+        names = ["series_id", "date", *self.numbers]
+        for start in range(0, len(new), _ROWS_AT_A_TIME):
+            announce("Storing the history", start, len(new))
+            rows = self._rows(history, series_ids, new[start : start + _ROWS_AT_A_TIME])
+            insert_whole(connection, self.records, names, rows)
+
+    def _series(self, connection: sa.Connection, region_id: int) -> dict[Row, int]:
+        query = sa.select(*self.series.c["series_id", *self.labels]).filter_by(region_id=region_id)
+        return {row[1:]: row[0] for row in connection.execute(query.order_by("series_id"))}
+
+    def _series_ids(self, connection: sa.Connection, region_id: int, history: pd.DataFrame) -> Ints:
+        """Each row's series, which is stored first if it is new."""
+        group = history.groupby(self.labels, observed=True, sort=False).ngroup().to_numpy()
+        member = np.empty(group.max(initial=-1) + 1, dtype=np.intp)
+        member[group] = np.arange(len(group))
+        keys = list(history[self.labels].iloc[member].itertuples(index=False, name=None))
+        known = self._series(connection, region_id)
+        unknown = (key for key in keys if key not in known)
+        added = {key: number for number, key in enumerate(unknown, next_id(connection, self.series))}
+        rows = ((number, region_id, *key) for key, number in added.items())
+        insert_whole(connection, self.series, ["series_id", "region_id", *self.labels], rows)
+        known |= added
+        return np.array([known[key] for key in keys], dtype=np.intp)[group]
+
+    def _rows(self, history: pd.DataFrame, series_ids: Ints, chosen: Ints) -> Iterator[Row]:
+        which, days = pd.factorize(history["date"].to_numpy()[chosen])
+        dates = np.datetime_as_string(np.asarray(days), unit="D").astype(object)[which]
+        numbers = (history[name].to_numpy(dtype=float)[chosen] for name in self.numbers)
+        return zip(*map(plain_values, (series_ids[chosen], dates, *numbers)), strict=True)
+
+    def _delete(self, connection: sa.Connection, rows: Iterator[Row]) -> None:
+        if keys := [{"series": row[0], "day": row[1]} for row in rows]:
+            delete = self.records.delete().filter_by(
+                series_id=sa.bindparam("series"), date=sa.bindparam("day")
+            )
+            connection.execute(delete, keys)
+
+    def _fetch(self, connection: sa.Connection, region_id: int) -> Iterator[list[Row]]:
+        query = sa.select(self.records).join(self.series).where(self.series.c.region_id == region_id)
+        # Straight from the driver: wrapping each row would double the time.
+        cursor: Any = connection.connection.cursor()
+        cursor.execute(str(query.compile(connection, compile_kwargs={"literal_binds": True})))
+        while rows := cursor.fetchmany(_ROWS_AT_A_TIME):
+            announce("Reading the stored history")
+            yield rows
+        cursor.close()
+
+    def _chunk(self, rows: list[Row]) -> dict[str, Any]:
+        fields = [("series_id", np.intp), ("date", object), *((name, object) for name in self.numbers)]
+        table = np.array(rows, dtype=fields)
+        which, days = pd.factorize(table["date"])
+        return {
+            "series_id": table["series_id"].copy(),
+            "date": np.array(list(days), dtype="datetime64[s]")[which],
+            **{name: table[name].astype(float) for name in self.numbers},
+        }
+
+
+def _keys(series_ids: Ints, history: pd.DataFrame) -> Any:
+    days = history["date"].to_numpy().astype("datetime64[D]").astype(np.int64)
+    return (series_ids.astype(np.int64) << 32) + days
+
+
+HISTORIES = {
+    "demand_history": History(tables.demand_series, tables.demand_history),
+    "link_history": History(tables.link_series, tables.link_history),
+}

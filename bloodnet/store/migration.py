@@ -1,0 +1,105 @@
+"""Run the Alembic revisions without losing a row or a view."""
+
+import sqlite3
+from collections.abc import Iterator
+from contextlib import closing, contextmanager
+from pathlib import Path
+
+import sqlalchemy as sa
+from alembic import command
+from alembic.config import Config
+from alembic.script import ScriptDirectory
+
+from bloodnet.errors import DatabaseError
+from bloodnet.shipped import shipped
+from bloodnet.store.address import Address
+
+
+def alembic_config() -> Config:
+    config = Config()
+    config.set_main_option("script_location", str(shipped("alembic")).replace("%", "%%"))
+    return config
+
+
+def refuse_newer(address: Address, revision: str | None) -> None:
+    known = {script.revision for script in ScriptDirectory.from_config(alembic_config()).walk_revisions()}
+    if revision and revision not in known:
+        raise DatabaseError(
+            f"{address} was written by a newer bloodnet or another program (schema {revision}), "
+            "and was left untouched. Upgrade bloodnet, or name another database with --db."
+        )
+
+
+def upgrade(address: Address, connection: sa.Connection, revision: str | None) -> str:
+    """Upgrade from `revision` inside the caller's transaction, which holds the write lock."""
+    config = alembic_config()
+    newest = ScriptDirectory.from_config(config).get_current_head()
+    backup = _back_up(address.file, revision) if address.file and revision not in (None, newest) else None
+    config.attributes["connection"] = connection
+    command.upgrade(config, "head")
+    return f"{address} now has schema {newest}." + (f" The old file is kept as {backup}." if backup else "")
+
+
+def _back_up(file: Path, revision: str | None) -> Path:
+    backup = file.with_name(f"{file.name}.schema-{revision}.bak")
+    copies = 1
+    while backup.exists():
+        copies += 1
+        backup = file.with_name(f"{file.name}.schema-{revision}-{copies}.bak")
+    partial = backup.with_suffix(".partial")
+    partial.unlink(missing_ok=True)
+    try:
+        # Through SQLite, since a copy of the file alone would miss what is still in its log.
+        with closing(sqlite3.connect(file)) as source, closing(sqlite3.connect(partial)) as target:
+            source.backup(target)
+        partial.replace(backup)
+    finally:
+        partial.unlink(missing_ok=True)
+    return backup
+
+
+@contextmanager
+def safe_to_rebuild(connection: sa.Connection) -> Iterator[None]:
+    """Guard SQLite's way of altering a table, which is to copy it, drop it and rename the copy.
+
+    The rename fails while any view names the table, unless SQLite is told not to look. The drop takes the
+    table's triggers and indexes with it and, with foreign keys on, its children's rows.
+    """
+    if connection.dialect.name != "sqlite":
+        yield
+        return
+    if connection.exec_driver_sql("PRAGMA foreign_keys").scalar():
+        raise DatabaseError("Migrations need a connection with foreign keys off: use `bloodnet db upgrade`.")
+    connection.exec_driver_sql("PRAGMA legacy_alter_table = ON")
+    orphans, triggers, views = _orphans(connection), _triggers(connection), _working_views(connection)
+    yield
+    for name in triggers.keys() - _triggers(connection).keys():
+        if sa.inspect(connection).has_table(triggers[name][0]):
+            connection.exec_driver_sql(triggers[name][1])
+    if _orphans(connection) > orphans:
+        raise DatabaseError("The upgrade would leave rows without their parents, and was undone.")
+    if broken := (views & set(sa.inspect(connection).get_view_names())) - _working_views(connection):
+        raise DatabaseError(
+            f"The upgrade would break these views, and was undone: {', '.join(sorted(broken))}. "
+            "Drop them, or base them on bloodnet's views, and upgrade again."
+        )
+
+
+def _orphans(connection: sa.Connection) -> int:
+    return len(connection.exec_driver_sql("PRAGMA foreign_key_check").all())
+
+
+def _triggers(connection: sa.Connection) -> dict[str, tuple[str, str]]:
+    found = connection.exec_driver_sql("SELECT name, tbl_name, sql FROM sqlite_master WHERE type = 'trigger'")
+    return {name: (table, sql) for name, table, sql in found}
+
+
+def _working_views(connection: sa.Connection) -> set[str]:
+    working = set()
+    for name in sa.inspect(connection).get_view_names():
+        try:
+            connection.execute(sa.select(sa.literal_column("*")).select_from(sa.table(name)).limit(0))
+        except sa.exc.OperationalError:
+            continue
+        working.add(name)
+    return working

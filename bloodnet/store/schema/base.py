@@ -1,0 +1,94 @@
+"""The pieces that the tables are declared with.
+
+Two naming rules carry weight. A column that ends in `_id` says whose row this is, and is never content.
+A column that ends in `_no` is a position in the network's arrays, from 0.
+No key cascades: nothing may take a run's rows away as a side effect.
+"""
+
+from collections.abc import Iterable
+from typing import Any
+
+import sqlalchemy as sa
+from sqlalchemy.schema import SchemaItem
+
+from bloodnet.model.network import KINDS, LINK_NUMBERS
+
+metadata = sa.MetaData(
+    naming_convention={
+        "pk": "pk_%(table_name)s",
+        "fk": "fk_%(table_name)s_%(column_0_N_name)s",
+        "uq": "uq_%(table_name)s_%(column_0_N_name)s",
+        "ix": "ix_%(table_name)s_%(column_0_N_name)s",
+        "ck": "ck_%(table_name)s_%(constraint_name)s",
+    }
+)
+
+# Dates travel as ISO text, so that both databases are written, and digested, alike. Times are UTC.
+Day = sa.Date().with_variant(sa.Text(), "sqlite")
+Moment = sa.DateTime().with_variant(sa.Text(), "sqlite")
+
+
+def table(name: str, *items: SchemaItem) -> sa.Table:
+    """A table of small rows, which SQLite keeps in the order of their key."""
+    return sa.Table(name, metadata, *items, sqlite_with_rowid=False)
+
+
+def key(name: str, parent: str | None = None) -> sa.Column[int]:
+    references = [sa.ForeignKey(f"{parent}.{name}")] if parent else []
+    return sa.Column(name, sa.Integer, *references, primary_key=True, autoincrement=False)
+
+
+def required(name: str, kind: Any = sa.Double) -> sa.Column[Any]:
+    return sa.Column(name, kind, nullable=False)
+
+
+def optional(name: str, kind: Any = sa.Double) -> sa.Column[Any]:
+    return sa.Column(name, kind)
+
+
+def refers(parent: str, *columns: str, to: Iterable[str] = ()) -> sa.ForeignKeyConstraint:
+    return sa.ForeignKeyConstraint(columns, [f"{parent}.{column}" for column in to or columns])
+
+
+def one_of(column: str, choices: Iterable[str]) -> sa.CheckConstraint:
+    return sa.CheckConstraint(f"{column} IN ({', '.join(map(repr, choices))})", name=column)
+
+
+def not_negative(*columns: str) -> list[sa.CheckConstraint]:
+    return [sa.CheckConstraint(f"{column} >= 0", name=column) for column in columns]
+
+
+def seal_columns() -> list[SchemaItem]:
+    """See `bloodnet.store.seal`. They come last, so that reading the other columns skips their bulk."""
+    return [required("digest", sa.Text), required("checksums", sa.Text)]
+
+
+def facility_columns() -> list[SchemaItem]:
+    return [
+        required("kind", sa.Text),
+        required("name", sa.Text),
+        optional("latitude"),
+        optional("longitude"),
+        one_of("kind", KINDS),
+    ]
+
+
+def link_columns(owner: str, facilities: str, blanks: bool) -> list[SchemaItem]:
+    """A link's ends and numbers. A null capacity is no limit; other nulls are blanks left to be filled."""
+    return [
+        required("from_facility", sa.Text),
+        required("to_facility", sa.Text),
+        *(optional(name) if blanks or name == "capacity" else required(name) for name in LINK_NUMBERS),
+        refers(facilities, owner, "from_facility", to=(owner, "facility")),
+        refers(facilities, owner, "to_facility", to=(owner, "facility")),
+        sa.CheckConstraint("multiplier > 0 AND multiplier <= 1", name="multiplier"),
+        sa.CheckConstraint("cost_exponent >= 1", name="cost_exponent"),
+        *not_negative(*(name for name in LINK_NUMBERS if name not in ("multiplier", "cost_exponent"))),
+    ]
+
+
+def demand_checks() -> list[sa.CheckConstraint]:
+    return [
+        *not_negative("shortage_penalty", "surplus_penalty", "demand_low"),
+        sa.CheckConstraint("demand_high >= demand_low", name="demand_high"),
+    ]

@@ -1,0 +1,35 @@
+"""Sweeps, outage scans and backtests: the inputs that each started from, and a row a scenario."""
+
+import sqlalchemy as sa
+
+from bloodnet.model.study import STUDY_KINDS, STUDY_NUMBERS, STUDY_TEXTS
+from bloodnet.store.schema import base
+from bloodnet.store.schema.base import key, optional, refers, required, table
+
+studies = sa.Table(
+    "studies",
+    base.metadata,
+    key("study_id"),
+    required("region_id", sa.Integer),
+    required("inputs_id", sa.Integer),
+    required("kind", sa.Text),
+    required("started_at", base.Moment),
+    required("versions", sa.Text),  # JSON
+    optional("history", sa.Text),  # JSON: the demand that a backtest fitted on and was scored against
+    base.one_of("kind", STUDY_KINDS),
+    refers("regions", "region_id"),
+    refers("inputs", "inputs_id"),
+    sa.Index(None, "region_id", "kind"),
+)
+
+study_results = table(
+    "study_results",
+    key("study_id", "studies"),
+    key("position"),
+    required("scenario", sa.Text),
+    required("changes", sa.Text),  # JSON
+    required("status", sa.Text),
+    *(optional(name, sa.Text) for name in STUDY_TEXTS),
+    *map(optional, STUDY_NUMBERS),
+    base.one_of("status", ("optimal", "failed")),
+)

@@ -1,0 +1,123 @@
+"""Records whose rows can be proved unchanged.
+
+A record is a header row and its child rows. Its digest is a SHA-256 of their content and of the digest of the
+record that it rests on: run on inputs, inputs on network. Beside the digest lies a CRC-32 of each row, which
+proves nothing but lets a changed or missing row be named. Released databases hold both, so the bytes that go
+into them can never change; a table or a last column added later leaves them alone while it is empty.
+"""
+
+import base64
+import hashlib
+import json
+import zlib
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any, Literal
+
+import numpy as np
+import sqlalchemy as sa
+
+from bloodnet.store.rows import Row, Rows, content_columns, fetch, insert, owner_ids
+
+
+@dataclass(frozen=True)
+class Seal:
+    digest: str
+    checksums: dict[str, list[int]]
+
+    @classmethod
+    def of(cls, rows: Rows, rests_on: str) -> "Seal":
+        digest = hashlib.sha256(rests_on.encode())
+        checksums = {}
+        for table, content in rows.items():
+            if content:
+                lines = [ascii(_without_last_nulls(row)).encode() for row in content]
+                digest.update(b"\n".join([table.name.encode(), *lines, b""]))
+                checksums[table.name] = list(map(zlib.crc32, lines))
+        return cls(digest.hexdigest(), checksums)
+
+    def columns(self) -> dict[str, str]:
+        packed = {
+            name: base64.b64encode(np.array(sums, dtype="<u4").tobytes()).decode()
+            for name, sums in self.checksums.items()
+        }
+        return {"digest": self.digest, "checksums": json.dumps(packed)}
+
+    @classmethod
+    def from_columns(cls, digest: str, checksums: str) -> "Seal":
+        try:
+            packed = json.loads(checksums).items()
+            sums = {name: np.frombuffer(base64.b64decode(text), "<u4").tolist() for name, text in packed}
+        except (ValueError, TypeError, AttributeError):
+            sums = {}
+        return cls(str(digest), sums)
+
+
+def _without_last_nulls(row: Row) -> Row:
+    while row and row[-1] is None:
+        row = row[:-1]
+    return row
+
+
+@dataclass(frozen=True)
+class Damage:
+    table: sa.Table
+    what: Literal["changed", "missing", "added"]
+    number: int  # the row's place among the rows as they were sealed
+    row: Row | None  # as it is now
+    after: Row | None = None  # the row before a missing one
+
+
+@dataclass(frozen=True)
+class Record:
+    """A record as it was found."""
+
+    rows: Rows
+    sealed: Seal
+    now: Seal
+
+    @property
+    def intact(self) -> bool:
+        return self.sealed == self.now
+
+    def damage(self) -> Iterator[Damage]:
+        for table, rows in self.rows.items():
+            before, after = (seal.checksums.get(table.name, []) for seal in (self.sealed, self.now))
+            if before != after:
+                yield from _compare(table, rows, before, after)
+
+
+def _compare(table: sa.Table, rows: list[Row], before: list[int], after: list[int]) -> Iterator[Damage]:
+    was, now = set(before), set(after)
+    old = new = 0
+    while old < len(before) or new < len(after):
+        gone = old < len(before) and (new == len(after) or before[old] not in now)
+        strange = new < len(after) and (old == len(before) or after[new] not in was)
+        if gone and not strange:
+            yield Damage(table, "missing", old, None, rows[new - 1] if new else None)
+        elif strange and not gone:
+            yield Damage(table, "added", old, rows[new])
+        elif before[old] != after[new]:
+            yield Damage(table, "changed", old, rows[new])
+        old += gone or not strange
+        new += strange or not gone
+
+
+def write_record(connection: sa.Connection, rows: Rows, ids: Mapping[str, Any], seal: Seal) -> None:
+    """The first table of `rows` is the header."""
+    header, *parts = rows
+    content = dict(zip(content_columns(header), rows[header][0], strict=True)) if rows[header] else {}
+    connection.execute(header.insert(), {**owner_ids(header, ids), **content, **seal.columns()})
+    for table in parts:
+        insert(connection, table, ids, rows[table])
+
+
+def read_record(
+    connection: sa.Connection, tables: Sequence[sa.Table], ids: Mapping[str, Any], rests_on: str
+) -> Record:
+    header = tables[0]
+    stored = connection.execute(
+        sa.select(header.c.digest, header.c.checksums).filter_by(**owner_ids(header, ids))
+    ).first()
+    rows = {table: fetch(connection, table, ids) if content_columns(table) else [] for table in tables}
+    return Record(rows, Seal.from_columns(*stored or ("", "")), Seal.of(rows, rests_on))

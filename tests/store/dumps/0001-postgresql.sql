@@ -1,0 +1,892 @@
+-- A synthetic region and the paper's first example. Never edit a released dump.
+SET statement_timeout = 0;
+SET lock_timeout = 0;
+SET idle_in_transaction_session_timeout = 0;
+SET client_encoding = 'UTF8';
+SET standard_conforming_strings = on;
+SELECT pg_catalog.set_config('search_path', '', false);
+SET check_function_bodies = false;
+SET xmloption = content;
+SET client_min_messages = warning;
+SET row_security = off;
+SET default_tablespace = '';
+SET default_table_access_method = heap;
+CREATE TABLE public.alembic_version (
+    version_num character varying(32) NOT NULL
+);
+CREATE TABLE public.demand_history (
+    series_id integer NOT NULL,
+    date date NOT NULL,
+    units double precision NOT NULL,
+    CONSTRAINT ck_demand_history_units CHECK ((units >= (0)::double precision))
+);
+CREATE TABLE public.demand_points (
+    region_id integer NOT NULL,
+    "position" integer NOT NULL,
+    facility text NOT NULL,
+    shortage_penalty double precision NOT NULL,
+    surplus_penalty double precision,
+    demand_low double precision,
+    demand_high double precision,
+    demand_observations text NOT NULL,
+    CONSTRAINT ck_demand_points_demand_high CHECK ((demand_high >= demand_low)),
+    CONSTRAINT ck_demand_points_demand_low CHECK ((demand_low >= (0)::double precision)),
+    CONSTRAINT ck_demand_points_shortage_penalty CHECK ((shortage_penalty >= (0)::double precision)),
+    CONSTRAINT ck_demand_points_surplus_penalty CHECK ((surplus_penalty >= (0)::double precision))
+);
+CREATE TABLE public.demand_series (
+    series_id integer NOT NULL,
+    region_id integer NOT NULL,
+    facility text NOT NULL,
+    product text NOT NULL,
+    blood_group text NOT NULL
+);
+CREATE TABLE public.regions (
+    region_id integer NOT NULL,
+    name text NOT NULL,
+    source text NOT NULL,
+    fingerprint text NOT NULL,
+    loaded_at timestamp without time zone NOT NULL,
+    settings text NOT NULL,
+    warnings text NOT NULL
+);
+CREATE VIEW public.demand_records AS
+ SELECT g.name AS region,
+    s.facility,
+    h.date,
+    s.product,
+    s.blood_group,
+    h.units
+   FROM ((public.regions g
+     JOIN public.demand_series s ON ((s.region_id = g.region_id)))
+     JOIN public.demand_history h ON ((h.series_id = s.series_id)));
+CREATE TABLE public.demand_results (
+    run_id integer NOT NULL,
+    point_no integer NOT NULL,
+    inputs_id integer NOT NULL,
+    projected_demand double precision NOT NULL,
+    expected_demand double precision NOT NULL,
+    expected_shortage double precision NOT NULL,
+    expected_surplus double precision NOT NULL,
+    stockout_probability double precision NOT NULL,
+    marginal_cost double precision,
+    CONSTRAINT ck_demand_results_projected_demand CHECK ((projected_demand >= (0)::double precision)),
+    CONSTRAINT ck_demand_results_stockout_probability CHECK (((stockout_probability >= (0)::double precision) AND (stockout_probability <= (1)::double precision)))
+);
+CREATE TABLE public.facilities (
+    region_id integer NOT NULL,
+    "position" integer NOT NULL,
+    facility text NOT NULL,
+    kind text NOT NULL,
+    name text NOT NULL,
+    latitude double precision,
+    longitude double precision,
+    CONSTRAINT ck_facilities_kind CHECK ((kind = ANY (ARRAY['origin'::text, 'collection_site'::text, 'blood_center'::text, 'component_lab'::text, 'storage_facility'::text, 'distribution_center'::text, 'demand_point'::text])))
+);
+CREATE TABLE public.facility_results (
+    run_id integer NOT NULL,
+    facility_no integer NOT NULL,
+    network_id integer NOT NULL,
+    price double precision NOT NULL
+);
+CREATE TABLE public.input_demand (
+    inputs_id integer NOT NULL,
+    point_no integer NOT NULL,
+    network_id integer NOT NULL,
+    facility text NOT NULL,
+    shortage_penalty double precision NOT NULL,
+    surplus_penalty double precision NOT NULL,
+    distribution text NOT NULL,
+    demand_low double precision NOT NULL,
+    demand_high double precision NOT NULL,
+    observations integer NOT NULL,
+    sample text,
+    CONSTRAINT ck_input_demand_demand_high CHECK ((demand_high >= demand_low)),
+    CONSTRAINT ck_input_demand_demand_low CHECK ((demand_low >= (0)::double precision)),
+    CONSTRAINT ck_input_demand_shortage_penalty CHECK ((shortage_penalty >= (0)::double precision)),
+    CONSTRAINT ck_input_demand_surplus_penalty CHECK ((surplus_penalty >= (0)::double precision))
+);
+CREATE TABLE public.input_link_fits (
+    inputs_id integer NOT NULL,
+    "position" integer NOT NULL,
+    network_id integer NOT NULL,
+    link text NOT NULL,
+    observations integer NOT NULL,
+    multiplier_fitted integer NOT NULL,
+    cost_fitted integer NOT NULL,
+    fixed_cost double precision,
+    r_squared double precision
+);
+CREATE TABLE public.inputs (
+    inputs_id integer NOT NULL,
+    network_id integer NOT NULL,
+    risk_aversion double precision NOT NULL,
+    period text NOT NULL,
+    as_of date,
+    settings text NOT NULL,
+    digest text NOT NULL,
+    checksums text NOT NULL,
+    CONSTRAINT ck_inputs_risk_aversion CHECK ((risk_aversion >= (0)::double precision))
+);
+CREATE TABLE public.runs (
+    run_id integer NOT NULL,
+    region_id integer NOT NULL,
+    inputs_id integer,
+    purpose text NOT NULL,
+    status text NOT NULL,
+    started_at timestamp without time zone NOT NULL,
+    method text NOT NULL,
+    algorithm text,
+    changes text NOT NULL,
+    reason text,
+    objective double precision,
+    operating_cost double precision,
+    discard_cost double precision,
+    risk_cost double precision,
+    shortage_cost double precision,
+    surplus_cost double precision,
+    risk double precision,
+    collected double precision,
+    delivered double precision,
+    wasted double precision,
+    expected_demand double precision,
+    expected_shortage double precision,
+    balance double precision,
+    gap double precision,
+    mismatch double precision,
+    versions text NOT NULL,
+    digest text NOT NULL,
+    checksums text NOT NULL,
+    CONSTRAINT ck_runs_outcome CHECK ((((status = 'optimal'::text) AND (inputs_id IS NOT NULL) AND (objective IS NOT NULL) AND (gap IS NOT NULL)) OR ((status = 'failed'::text) AND (reason IS NOT NULL) AND (objective IS NULL)))),
+    CONSTRAINT ck_runs_purpose CHECK ((purpose = ANY (ARRAY['plan'::text, 'what_if'::text]))),
+    CONSTRAINT ck_runs_status CHECK ((status = ANY (ARRAY['optimal'::text, 'failed'::text])))
+);
+CREATE VIEW public.run_summary AS
+ SELECT r.run_id,
+    g.name AS region,
+    r.purpose,
+    r.status,
+    r.started_at,
+    i.as_of,
+    i.period,
+    r.method,
+    r.algorithm,
+    r.objective,
+    r.operating_cost,
+    r.discard_cost,
+    r.risk_cost,
+    r.shortage_cost,
+    r.surplus_cost,
+    r.risk,
+    i.risk_aversion,
+    r.collected,
+    r.delivered,
+    r.wasted,
+    r.expected_demand,
+    r.expected_shortage,
+    r.gap,
+    r.balance,
+    r.mismatch,
+    r.reason,
+    r.changes,
+    i.settings,
+    r.versions,
+    i.digest AS inputs_digest,
+    r.digest
+   FROM ((public.runs r
+     JOIN public.regions g ON ((g.region_id = r.region_id)))
+     LEFT JOIN public.inputs i ON ((i.inputs_id = r.inputs_id)));
+CREATE VIEW public.latest_plans AS
+ SELECT s.run_id,
+    s.region,
+    s.purpose,
+    s.status,
+    s.started_at,
+    s.as_of,
+    s.period,
+    s.method,
+    s.algorithm,
+    s.objective,
+    s.operating_cost,
+    s.discard_cost,
+    s.risk_cost,
+    s.shortage_cost,
+    s.surplus_cost,
+    s.risk,
+    s.risk_aversion,
+    s.collected,
+    s.delivered,
+    s.wasted,
+    s.expected_demand,
+    s.expected_shortage,
+    s.gap,
+    s.balance,
+    s.mismatch,
+    s.reason,
+    s.changes,
+    s.settings,
+    s.versions,
+    s.inputs_digest,
+    s.digest,
+        CASE
+            WHEN (EXISTS ( SELECT 1
+               FROM public.runs f
+              WHERE ((f.region_id = g.region_id) AND (f.purpose = 'plan'::text) AND (f.status = 'failed'::text) AND (f.run_id > s.run_id)))) THEN 1
+            ELSE 0
+        END AS later_run_failed
+   FROM (public.regions g
+     JOIN public.run_summary s ON ((s.run_id = ( SELECT max(p.run_id) AS max
+           FROM public.runs p
+          WHERE ((p.region_id = g.region_id) AND (p.purpose = 'plan'::text) AND (p.status = 'optimal'::text))))));
+CREATE TABLE public.link_history (
+    series_id integer NOT NULL,
+    date date NOT NULL,
+    units_in double precision NOT NULL,
+    units_out double precision,
+    cost double precision,
+    CONSTRAINT ck_link_history_cost CHECK ((cost >= (0)::double precision)),
+    CONSTRAINT ck_link_history_units_in CHECK ((units_in >= (0)::double precision)),
+    CONSTRAINT ck_link_history_units_out CHECK ((units_out >= (0)::double precision))
+);
+CREATE TABLE public.link_results (
+    run_id integer NOT NULL,
+    link_no integer NOT NULL,
+    network_id integer NOT NULL,
+    flow double precision NOT NULL,
+    waste double precision NOT NULL,
+    capacity_worth double precision,
+    capacity_worth_confirmed double precision,
+    loss_worth double precision,
+    loss_worth_confirmed double precision,
+    CONSTRAINT ck_link_results_flow CHECK ((flow >= (0)::double precision)),
+    CONSTRAINT ck_link_results_waste CHECK ((waste >= (0)::double precision))
+);
+CREATE TABLE public.link_series (
+    series_id integer NOT NULL,
+    region_id integer NOT NULL,
+    link text NOT NULL
+);
+CREATE TABLE public.links (
+    region_id integer NOT NULL,
+    "position" integer NOT NULL,
+    link text NOT NULL,
+    from_facility text NOT NULL,
+    to_facility text NOT NULL,
+    multiplier double precision,
+    capacity double precision,
+    cost_linear double precision,
+    cost_quadratic double precision,
+    cost_power double precision,
+    cost_exponent double precision,
+    discard_per_wasted_unit double precision,
+    discard_linear double precision,
+    discard_quadratic double precision,
+    risk_linear double precision,
+    risk_quadratic double precision,
+    CONSTRAINT ck_links_capacity CHECK ((capacity >= (0)::double precision)),
+    CONSTRAINT ck_links_cost_exponent CHECK ((cost_exponent >= (1)::double precision)),
+    CONSTRAINT ck_links_cost_linear CHECK ((cost_linear >= (0)::double precision)),
+    CONSTRAINT ck_links_cost_power CHECK ((cost_power >= (0)::double precision)),
+    CONSTRAINT ck_links_cost_quadratic CHECK ((cost_quadratic >= (0)::double precision)),
+    CONSTRAINT ck_links_discard_linear CHECK ((discard_linear >= (0)::double precision)),
+    CONSTRAINT ck_links_discard_per_wasted_unit CHECK ((discard_per_wasted_unit >= (0)::double precision)),
+    CONSTRAINT ck_links_discard_quadratic CHECK ((discard_quadratic >= (0)::double precision)),
+    CONSTRAINT ck_links_multiplier CHECK (((multiplier > (0)::double precision) AND (multiplier <= (1)::double precision))),
+    CONSTRAINT ck_links_risk_linear CHECK ((risk_linear >= (0)::double precision)),
+    CONSTRAINT ck_links_risk_quadratic CHECK ((risk_quadratic >= (0)::double precision))
+);
+CREATE TABLE public.network_facilities (
+    network_id integer NOT NULL,
+    facility_no integer NOT NULL,
+    facility text NOT NULL,
+    kind text NOT NULL,
+    name text NOT NULL,
+    latitude double precision,
+    longitude double precision,
+    CONSTRAINT ck_network_facilities_kind CHECK ((kind = ANY (ARRAY['origin'::text, 'collection_site'::text, 'blood_center'::text, 'component_lab'::text, 'storage_facility'::text, 'distribution_center'::text, 'demand_point'::text])))
+);
+CREATE TABLE public.network_links (
+    network_id integer NOT NULL,
+    link_no integer NOT NULL,
+    link text NOT NULL,
+    from_facility text NOT NULL,
+    to_facility text NOT NULL,
+    multiplier double precision NOT NULL,
+    capacity double precision,
+    cost_linear double precision NOT NULL,
+    cost_quadratic double precision NOT NULL,
+    cost_power double precision NOT NULL,
+    cost_exponent double precision NOT NULL,
+    discard_per_wasted_unit double precision NOT NULL,
+    discard_linear double precision NOT NULL,
+    discard_quadratic double precision NOT NULL,
+    risk_linear double precision NOT NULL,
+    risk_quadratic double precision NOT NULL,
+    CONSTRAINT ck_network_links_capacity CHECK ((capacity >= (0)::double precision)),
+    CONSTRAINT ck_network_links_cost_exponent CHECK ((cost_exponent >= (1)::double precision)),
+    CONSTRAINT ck_network_links_cost_linear CHECK ((cost_linear >= (0)::double precision)),
+    CONSTRAINT ck_network_links_cost_power CHECK ((cost_power >= (0)::double precision)),
+    CONSTRAINT ck_network_links_cost_quadratic CHECK ((cost_quadratic >= (0)::double precision)),
+    CONSTRAINT ck_network_links_discard_linear CHECK ((discard_linear >= (0)::double precision)),
+    CONSTRAINT ck_network_links_discard_per_wasted_unit CHECK ((discard_per_wasted_unit >= (0)::double precision)),
+    CONSTRAINT ck_network_links_discard_quadratic CHECK ((discard_quadratic >= (0)::double precision)),
+    CONSTRAINT ck_network_links_multiplier CHECK (((multiplier > (0)::double precision) AND (multiplier <= (1)::double precision))),
+    CONSTRAINT ck_network_links_risk_linear CHECK ((risk_linear >= (0)::double precision)),
+    CONSTRAINT ck_network_links_risk_quadratic CHECK ((risk_quadratic >= (0)::double precision))
+);
+CREATE TABLE public.networks (
+    network_id integer NOT NULL,
+    digest text NOT NULL,
+    checksums text NOT NULL
+);
+CREATE TABLE public.path_results (
+    run_id integer NOT NULL,
+    path integer NOT NULL,
+    point_no integer NOT NULL,
+    mu double precision NOT NULL,
+    flow double precision NOT NULL,
+    CONSTRAINT ck_path_results_flow CHECK ((flow >= (0)::double precision)),
+    CONSTRAINT ck_path_results_mu CHECK ((mu >= (0)::double precision))
+);
+CREATE TABLE public.path_steps (
+    run_id integer NOT NULL,
+    path integer NOT NULL,
+    "position" integer NOT NULL,
+    link_no integer NOT NULL,
+    alpha_ap double precision NOT NULL,
+    CONSTRAINT ck_path_steps_alpha_ap CHECK ((alpha_ap >= (0)::double precision))
+);
+CREATE VIEW public.run_demand AS
+ SELECT r.run_id,
+    g.name AS region,
+    d.facility,
+    d.demand_low,
+    d.demand_high,
+    x.projected_demand,
+    x.expected_shortage,
+    x.expected_surplus,
+    x.stockout_probability,
+    x.marginal_cost,
+    x.expected_demand,
+    d.distribution,
+    d.observations,
+    d.shortage_penalty,
+    d.surplus_penalty
+   FROM (((public.runs r
+     JOIN public.regions g ON ((g.region_id = r.region_id)))
+     JOIN public.input_demand d ON ((d.inputs_id = r.inputs_id)))
+     JOIN public.demand_results x ON (((x.run_id = r.run_id) AND (x.point_no = d.point_no))));
+CREATE VIEW public.run_facilities AS
+ SELECT r.run_id,
+    g.name AS region,
+    f.facility,
+    f.kind,
+    f.name,
+    f.latitude,
+    f.longitude,
+    x.price
+   FROM ((((public.runs r
+     JOIN public.regions g ON ((g.region_id = r.region_id)))
+     JOIN public.inputs i ON ((i.inputs_id = r.inputs_id)))
+     JOIN public.network_facilities f ON ((f.network_id = i.network_id)))
+     JOIN public.facility_results x ON (((x.run_id = r.run_id) AND (x.facility_no = f.facility_no))));
+CREATE VIEW public.run_link_fits AS
+ SELECT r.run_id,
+    g.name AS region,
+    f.link,
+    f.observations,
+    f.multiplier_fitted,
+    f.cost_fitted,
+    f.fixed_cost,
+    f.r_squared
+   FROM ((public.runs r
+     JOIN public.regions g ON ((g.region_id = r.region_id)))
+     JOIN public.input_link_fits f ON ((f.inputs_id = r.inputs_id)));
+CREATE VIEW public.run_link_flows AS
+ SELECT r.run_id,
+    g.name AS region,
+    l.link,
+    l.from_facility,
+    l.to_facility,
+    l.multiplier,
+    x.flow,
+    x.waste,
+    l.capacity,
+    x.capacity_worth,
+    x.capacity_worth_confirmed,
+    x.loss_worth,
+    x.loss_worth_confirmed,
+    l.cost_linear,
+    l.cost_quadratic,
+    l.cost_power,
+    l.cost_exponent,
+    l.discard_per_wasted_unit,
+    l.discard_linear,
+    l.discard_quadratic,
+    l.risk_linear,
+    l.risk_quadratic
+   FROM ((((public.runs r
+     JOIN public.regions g ON ((g.region_id = r.region_id)))
+     JOIN public.inputs i ON ((i.inputs_id = r.inputs_id)))
+     JOIN public.network_links l ON ((l.network_id = i.network_id)))
+     JOIN public.link_results x ON (((x.run_id = r.run_id) AND (x.link_no = l.link_no))));
+CREATE VIEW public.run_path_links AS
+ SELECT s.run_id,
+    s.path,
+    s."position",
+    l.link,
+    s.alpha_ap
+   FROM ((public.path_steps s
+     JOIN public.link_results x ON (((x.run_id = s.run_id) AND (x.link_no = s.link_no))))
+     JOIN public.network_links l ON (((l.network_id = x.network_id) AND (l.link_no = x.link_no))));
+CREATE VIEW public.run_paths AS
+ SELECT p.run_id,
+    p.path,
+    d.facility,
+    p.mu,
+    p.flow
+   FROM ((public.runs r
+     JOIN public.input_demand d ON ((d.inputs_id = r.inputs_id)))
+     JOIN public.path_results p ON (((p.run_id = r.run_id) AND (p.point_no = d.point_no))));
+CREATE TABLE public.warnings (
+    run_id integer NOT NULL,
+    "position" integer NOT NULL,
+    warning text NOT NULL
+);
+CREATE VIEW public.run_warnings AS
+ SELECT r.run_id,
+    g.name AS region,
+    w."position",
+    w.warning
+   FROM ((public.runs r
+     JOIN public.regions g ON ((g.region_id = r.region_id)))
+     JOIN public.warnings w ON ((w.run_id = r.run_id)));
+CREATE TABLE public.studies (
+    study_id integer NOT NULL,
+    region_id integer NOT NULL,
+    inputs_id integer NOT NULL,
+    kind text NOT NULL,
+    started_at timestamp without time zone NOT NULL,
+    versions text NOT NULL,
+    history text,
+    CONSTRAINT ck_studies_kind CHECK ((kind = ANY (ARRAY['sweep'::text, 'outages'::text, 'backtest'::text])))
+);
+CREATE TABLE public.study_results (
+    study_id integer NOT NULL,
+    "position" integer NOT NULL,
+    scenario text NOT NULL,
+    changes text NOT NULL,
+    status text NOT NULL,
+    reason text,
+    facility text,
+    link text,
+    hardest_hit text,
+    cut_off text,
+    method text,
+    objective double precision,
+    operating_cost double precision,
+    discard_cost double precision,
+    risk_cost double precision,
+    shortage_cost double precision,
+    surplus_cost double precision,
+    risk double precision,
+    collected double precision,
+    delivered double precision,
+    wasted double precision,
+    expected_demand double precision,
+    expected_shortage double precision,
+    extra_cost double precision,
+    added_shortage double precision,
+    periods double precision,
+    cost double precision,
+    shortage double precision,
+    surplus double precision,
+    fill_rate double precision,
+    promised_stockout_rate double precision,
+    stockout_rate double precision,
+    CONSTRAINT ck_study_results_status CHECK ((status = ANY (ARRAY['optimal'::text, 'failed'::text])))
+);
+CREATE VIEW public.study_scenarios AS
+ SELECT s.study_id,
+    g.name AS region,
+    s.kind,
+    s.started_at,
+    i.as_of,
+    i.digest AS inputs_digest,
+    x."position",
+    x.scenario,
+    x.changes,
+    x.status,
+    x.reason,
+    x.objective,
+    x.operating_cost,
+    x.discard_cost,
+    x.risk_cost,
+    x.shortage_cost,
+    x.surplus_cost,
+    x.risk,
+    x.collected,
+    x.delivered,
+    x.wasted,
+    x.expected_demand,
+    x.expected_shortage,
+    x.facility,
+    x.link,
+    x.extra_cost,
+    x.added_shortage,
+    x.hardest_hit,
+    x.cut_off,
+    x.method,
+    x.periods,
+    x.cost,
+    x.shortage,
+    x.surplus,
+    x.fill_rate,
+    x.promised_stockout_rate,
+    x.stockout_rate
+   FROM (((public.studies s
+     JOIN public.regions g ON ((g.region_id = s.region_id)))
+     JOIN public.inputs i ON ((i.inputs_id = s.inputs_id)))
+     JOIN public.study_results x ON ((x.study_id = s.study_id)));
+CREATE VIEW public.supply_routes AS
+ WITH RECURSIVE reach(region_id, upstream, downstream) AS (
+         SELECT links.region_id,
+            links.from_facility,
+            links.to_facility
+           FROM public.links
+          WHERE (COALESCE(links.capacity, (1)::double precision) > (0)::double precision)
+        UNION
+         SELECT reach_1.region_id,
+            reach_1.upstream,
+            l.to_facility
+           FROM (reach reach_1
+             JOIN public.links l ON (((l.region_id = reach_1.region_id) AND (l.from_facility = reach_1.downstream))))
+          WHERE (COALESCE(l.capacity, (1)::double precision) > (0)::double precision)
+        )
+ SELECT g.name AS region,
+    reach.upstream,
+    reach.downstream
+   FROM (reach
+     JOIN public.regions g ON ((g.region_id = reach.region_id)))
+  WHERE (reach.upstream <> reach.downstream);
+INSERT INTO public.alembic_version VALUES ('0001');
+INSERT INTO public.demand_history VALUES (1, '2025-03-22', 26);
+INSERT INTO public.demand_history VALUES (1, '2025-03-23', 20);
+INSERT INTO public.demand_history VALUES (1, '2025-03-24', 21);
+INSERT INTO public.demand_history VALUES (1, '2025-03-25', 22);
+INSERT INTO public.demand_history VALUES (1, '2025-03-26', 23);
+INSERT INTO public.demand_history VALUES (1, '2025-03-27', 24);
+INSERT INTO public.demand_history VALUES (1, '2025-03-28', 25);
+INSERT INTO public.demand_history VALUES (1, '2025-03-29', 26);
+INSERT INTO public.demand_history VALUES (1, '2025-03-30', 20);
+INSERT INTO public.demand_history VALUES (1, '2025-03-31', 21);
+INSERT INTO public.demand_history VALUES (2, '2025-03-22', 2);
+INSERT INTO public.demand_history VALUES (2, '2025-03-23', 3);
+INSERT INTO public.demand_history VALUES (2, '2025-03-24', 0);
+INSERT INTO public.demand_history VALUES (2, '2025-03-25', 1);
+INSERT INTO public.demand_history VALUES (2, '2025-03-26', 2);
+INSERT INTO public.demand_history VALUES (2, '2025-03-27', 3);
+INSERT INTO public.demand_history VALUES (2, '2025-03-28', 0);
+INSERT INTO public.demand_history VALUES (2, '2025-03-29', 1);
+INSERT INTO public.demand_history VALUES (2, '2025-03-30', 2);
+INSERT INTO public.demand_history VALUES (2, '2025-03-31', 3);
+INSERT INTO public.demand_points VALUES (1, 0, 'R1', 100, 0, 0, 5, '');
+INSERT INTO public.demand_points VALUES (2, 0, 'General', 900, 20, NULL, NULL, '');
+INSERT INTO public.demand_points VALUES (2, 1, 'Clinic', 500, 30, NULL, NULL, '');
+INSERT INTO public.demand_results VALUES (1, 0, 1, 1.4761904761909381, 2.5, 1.2417233560087448, 0.21791383219968288, 0.7047619047618123, 70.47619047618124);
+INSERT INTO public.demand_results VALUES (2, 0, 2, 26.20712652957553, 22.8, 0.026700676217665947, 3.433827205793194, 0.08103469927239693, 54.55192333060508);
+INSERT INTO public.demand_results VALUES (2, 1, 2, 2.8611431281138717, 1.7, 0.04270098946748576, 1.2038441175813575, 0.15848731526062595, 53.99827708813174);
+INSERT INTO public.demand_results VALUES (3, 0, 3, 7.2, 22.8, 15.6, 0, 1, NULL);
+INSERT INTO public.demand_results VALUES (3, 1, 3, 0, 1.7, 1.7, 0, 0.8, NULL);
+INSERT INTO public.demand_series VALUES (1, 2, 'General', '', '');
+INSERT INTO public.demand_series VALUES (2, 2, 'Clinic', '', '');
+INSERT INTO public.facilities VALUES (1, 0, 'O', 'origin', '', NULL, NULL);
+INSERT INTO public.facilities VALUES (1, 1, 'CS1', 'collection_site', '', NULL, NULL);
+INSERT INTO public.facilities VALUES (1, 2, 'BC1', 'blood_center', '', NULL, NULL);
+INSERT INTO public.facilities VALUES (1, 3, 'CL1', 'component_lab', '', NULL, NULL);
+INSERT INTO public.facilities VALUES (1, 4, 'SF1', 'storage_facility', '', NULL, NULL);
+INSERT INTO public.facilities VALUES (1, 5, 'DC1', 'distribution_center', '', NULL, NULL);
+INSERT INTO public.facilities VALUES (1, 6, 'R1', 'demand_point', '', NULL, NULL);
+INSERT INTO public.facilities VALUES (2, 0, 'Donors', 'origin', '', NULL, NULL);
+INSERT INTO public.facilities VALUES (2, 1, 'East lab', 'component_lab', '', NULL, NULL);
+INSERT INTO public.facilities VALUES (2, 2, 'West lab', 'component_lab', '', NULL, NULL);
+INSERT INTO public.facilities VALUES (2, 3, 'General', 'demand_point', '', NULL, NULL);
+INSERT INTO public.facilities VALUES (2, 4, 'Clinic', 'demand_point', '', NULL, NULL);
+INSERT INTO public.facility_results VALUES (1, 0, 1, 0);
+INSERT INTO public.facility_results VALUES (1, 1, 1, 14.857142857139808);
+INSERT INTO public.facility_results VALUES (1, 2, 1, 27.761904761899682);
+INSERT INTO public.facility_results VALUES (1, 3, 1, 41.71428571427962);
+INSERT INTO public.facility_results VALUES (1, 4, 1, 61.571428571419425);
+INSERT INTO public.facility_results VALUES (1, 5, 1, 66.52380952379936);
+INSERT INTO public.facility_results VALUES (1, 6, 1, 70.47619047618124);
+INSERT INTO public.facility_results VALUES (2, 0, 2, 0);
+INSERT INTO public.facility_results VALUES (2, 1, 2, 52.11192333060508);
+INSERT INTO public.facility_results VALUES (2, 2, 2, 48.750498024689975);
+INSERT INTO public.facility_results VALUES (2, 3, 2, 54.55192333060508);
+INSERT INTO public.facility_results VALUES (2, 4, 2, 53.99827708813174);
+INSERT INTO public.facility_results VALUES (3, 0, 3, 0);
+INSERT INTO public.facility_results VALUES (3, 1, 3, 897.5599999999985);
+INSERT INTO public.facility_results VALUES (3, 2, 3, 900);
+INSERT INTO public.facility_results VALUES (3, 3, 3, 899.9999999999985);
+INSERT INTO public.facility_results VALUES (3, 4, 3, 900);
+INSERT INTO public.input_demand VALUES (1, 0, 1, 'R1', 100, 0, 'uniform', 0, 5, 0, NULL);
+INSERT INTO public.input_demand VALUES (2, 0, 2, 'General', 900, 20, 'uniform', 18.733879818139492, 26.86612018186051, 10, NULL);
+INSERT INTO public.input_demand VALUES (2, 1, 2, 'Clinic', 500, 30, 'uniform', 0, 3.4, 10, NULL);
+INSERT INTO public.input_demand VALUES (3, 0, 3, 'General', 900, 20, 'empirical', 20, 26, 10, '[20.0, 20.0, 21.0, 21.0, 22.0, 23.0, 24.0, 25.0, 26.0, 26.0]');
+INSERT INTO public.input_demand VALUES (3, 1, 3, 'Clinic', 500, 30, 'empirical', 0, 3, 10, '[0.0, 0.0, 1.0, 1.0, 2.0, 2.0, 2.0, 3.0, 3.0, 3.0]');
+INSERT INTO public.input_link_fits VALUES (2, 0, 2, 'east', 10, 1, 1, 76.79820627802687, 0.99849470078926);
+INSERT INTO public.input_link_fits VALUES (3, 0, 3, 'east', 10, 1, 1, 76.79820627802687, 0.99849470078926);
+INSERT INTO public.inputs VALUES (1, 1, 1, 'day', NULL, '{"by_weekday": "no", "demand_scale": 1.0, "distribution": "uniform", "fit": "moments", "missing": "skip", "period": "day", "risk_aversion": 1.0, "window": 91}', 'b6aacee94a5a6da3cc45f61155b0d063201b4643116dae86cf107c0b302887e3', '{"inputs": "3OLpaw==", "input_demand": "imv8BA=="}');
+INSERT INTO public.inputs VALUES (2, 2, 1, 'day', '2025-03-31', '{"as_of": "2025-03-31", "by_weekday": "no", "demand_scale": 1.0, "distribution": "uniform", "fit": "moments", "missing": "skip", "period": "day", "risk_aversion": 1.0, "window": 91}', '71bff21430789c5952addddf5deb2d48e2486f713dc5bfb3c386db006be70ca1', '{"inputs": "udY+Qw==", "input_demand": "MwVyjfWBMbw=", "input_link_fits": "99MmnA=="}');
+INSERT INTO public.inputs VALUES (3, 3, 1, 'day', '2025-03-31', '{"as_of": "2025-03-31", "by_weekday": "no", "demand_scale": 1.0, "distribution": "empirical", "fit": "moments", "missing": "skip", "period": "day", "risk_aversion": 1.0, "window": 91}', '24d1d4214d6472701c71c015d995988ad06a0955d410b354c55be2fac612528c', '{"inputs": "w2OrJA==", "input_demand": "fCQdjU6CcnA=", "input_link_fits": "99MmnA=="}');
+INSERT INTO public.link_history VALUES (1, '2025-03-22', 10, 9, 150);
+INSERT INTO public.link_history VALUES (1, '2025-03-23', 11, 9.9, 162);
+INSERT INTO public.link_history VALUES (1, '2025-03-24', 12, 10.8, 176);
+INSERT INTO public.link_history VALUES (1, '2025-03-25', 13, 11.7, 192);
+INSERT INTO public.link_history VALUES (1, '2025-03-26', 14, 12.6, 210);
+INSERT INTO public.link_history VALUES (1, '2025-03-27', 15, 13.5, 230);
+INSERT INTO public.link_history VALUES (1, '2025-03-28', 16, 14.4, 252);
+INSERT INTO public.link_history VALUES (1, '2025-03-29', 17, 15.3, 276);
+INSERT INTO public.link_history VALUES (1, '2025-03-30', 18, 16.2, 302);
+INSERT INTO public.link_history VALUES (1, '2025-03-31', 19, 17.1, 330);
+INSERT INTO public.link_results VALUES (1, 0, 1, 1.4761904761899682, 0, NULL, NULL, 0, NULL);
+INSERT INTO public.link_results VALUES (1, 1, 1, 1.4761904761899682, 0, NULL, NULL, 0, NULL);
+INSERT INTO public.link_results VALUES (1, 2, 1, 1.4761904761899682, 0, NULL, NULL, 0, NULL);
+INSERT INTO public.link_results VALUES (1, 3, 1, 1.4761904761899682, 0, NULL, NULL, 0, NULL);
+INSERT INTO public.link_results VALUES (1, 4, 1, 1.4761904761899682, 0, NULL, NULL, 0, NULL);
+INSERT INTO public.link_results VALUES (1, 5, 1, 1.4761904761909381, 0, NULL, NULL, 0, NULL);
+INSERT INTO public.link_results VALUES (2, 0, 2, 8, 0.7999999999999998, 34.22874610257171, 32.66353654601062, 4.16895386644841, 4.1628445489119486);
+INSERT INTO public.link_results VALUES (2, 1, 2, 23.080695088182484, 1.1540347544091252, NULL, NULL, 11.251953803049128, 11.099858017574434);
+INSERT INTO public.link_results VALUES (2, 2, 2, 7.2, 0, NULL, NULL, 0, NULL);
+INSERT INTO public.link_results VALUES (2, 3, 2, 19.00712652957553, 0, NULL, NULL, 0, NULL);
+INSERT INTO public.link_results VALUES (2, 4, 2, 2.9195338041978283, 0.058390676083956615, NULL, NULL, 1.5764979532724184, 1.560885866694889);
+INSERT INTO public.link_results VALUES (3, 0, 3, 8, 0.7999999999999998, 795.1320151050257, 794.2590160491218, 71.80479999999994, 71.80416000007608);
+INSERT INTO public.link_results VALUES (3, 1, 3, 0, 0, NULL, NULL, 0, NULL);
+INSERT INTO public.link_results VALUES (3, 2, 3, 7.2, 0, NULL, NULL, 0, NULL);
+INSERT INTO public.link_results VALUES (3, 3, 3, 0, 0, NULL, NULL, 0, NULL);
+INSERT INTO public.link_results VALUES (3, 4, 3, 0, 0, NULL, NULL, 0, NULL);
+INSERT INTO public.link_series VALUES (1, 2, 'east');
+INSERT INTO public.links VALUES (1, 0, 'a', 'O', 'CS1', 1, NULL, 6, 1, NULL, NULL, NULL, NULL, 0, NULL, 2);
+INSERT INTO public.links VALUES (1, 1, 'b', 'CS1', 'BC1', 1, NULL, 7, 2, NULL, NULL, NULL, NULL, 0, NULL, 0);
+INSERT INTO public.links VALUES (1, 2, 'c', 'BC1', 'CL1', 1, NULL, 11, 1, NULL, NULL, NULL, NULL, 0, NULL, 0);
+INSERT INTO public.links VALUES (1, 3, 'd', 'CL1', 'SF1', 1, NULL, 11, 3, NULL, NULL, NULL, NULL, 0, NULL, 0);
+INSERT INTO public.links VALUES (1, 4, 'e', 'SF1', 'DC1', 1, NULL, 2, 1, NULL, NULL, NULL, NULL, 0, NULL, 0);
+INSERT INTO public.links VALUES (1, 5, 'f', 'DC1', 'R1', 1, NULL, 1, 1, NULL, NULL, NULL, NULL, 0, NULL, 0);
+INSERT INTO public.links VALUES (2, 0, 'east', 'Donors', 'East lab', NULL, 8, NULL, NULL, NULL, NULL, NULL, NULL, NULL, NULL, 0.1);
+INSERT INTO public.links VALUES (2, 1, 'west', 'Donors', 'West lab', 0.95, NULL, 14, 0.5, NULL, NULL, NULL, NULL, NULL, NULL, 0.2);
+INSERT INTO public.links VALUES (2, 2, 'east-general', 'East lab', 'General', 1, NULL, 1, 0.1, NULL, NULL, NULL, NULL, NULL, NULL, NULL);
+INSERT INTO public.links VALUES (2, 3, 'west-general', 'West lab', 'General', 1, NULL, 2, 0.1, NULL, NULL, NULL, NULL, NULL, NULL, NULL);
+INSERT INTO public.links VALUES (2, 4, 'west-clinic', 'West lab', 'Clinic', 0.98, NULL, 3, 0.2, NULL, NULL, NULL, NULL, NULL, NULL, NULL);
+INSERT INTO public.network_facilities VALUES (1, 0, 'O', 'origin', 'O', NULL, NULL);
+INSERT INTO public.network_facilities VALUES (1, 1, 'CS1', 'collection_site', 'CS1', NULL, NULL);
+INSERT INTO public.network_facilities VALUES (1, 2, 'BC1', 'blood_center', 'BC1', NULL, NULL);
+INSERT INTO public.network_facilities VALUES (1, 3, 'CL1', 'component_lab', 'CL1', NULL, NULL);
+INSERT INTO public.network_facilities VALUES (1, 4, 'SF1', 'storage_facility', 'SF1', NULL, NULL);
+INSERT INTO public.network_facilities VALUES (1, 5, 'DC1', 'distribution_center', 'DC1', NULL, NULL);
+INSERT INTO public.network_facilities VALUES (1, 6, 'R1', 'demand_point', 'R1', NULL, NULL);
+INSERT INTO public.network_facilities VALUES (2, 0, 'Donors', 'origin', 'Donors', NULL, NULL);
+INSERT INTO public.network_facilities VALUES (2, 1, 'East lab', 'component_lab', 'East lab', NULL, NULL);
+INSERT INTO public.network_facilities VALUES (2, 2, 'West lab', 'component_lab', 'West lab', NULL, NULL);
+INSERT INTO public.network_facilities VALUES (2, 3, 'General', 'demand_point', 'General', NULL, NULL);
+INSERT INTO public.network_facilities VALUES (2, 4, 'Clinic', 'demand_point', 'Clinic', NULL, NULL);
+INSERT INTO public.network_facilities VALUES (3, 0, 'Donors', 'origin', 'Donors', NULL, NULL);
+INSERT INTO public.network_facilities VALUES (3, 1, 'East lab', 'component_lab', 'East lab', NULL, NULL);
+INSERT INTO public.network_facilities VALUES (3, 2, 'West lab', 'component_lab', 'West lab', NULL, NULL);
+INSERT INTO public.network_facilities VALUES (3, 3, 'General', 'demand_point', 'General', NULL, NULL);
+INSERT INTO public.network_facilities VALUES (3, 4, 'Clinic', 'demand_point', 'Clinic', NULL, NULL);
+INSERT INTO public.network_links VALUES (1, 0, 'a', 'O', 'CS1', 1, NULL, 6, 1, 0, 1, 0, 0, 0, 0, 2);
+INSERT INTO public.network_links VALUES (1, 1, 'b', 'CS1', 'BC1', 1, NULL, 7, 2, 0, 1, 0, 0, 0, 0, 0);
+INSERT INTO public.network_links VALUES (1, 2, 'c', 'BC1', 'CL1', 1, NULL, 11, 1, 0, 1, 0, 0, 0, 0, 0);
+INSERT INTO public.network_links VALUES (1, 3, 'd', 'CL1', 'SF1', 1, NULL, 11, 3, 0, 1, 0, 0, 0, 0, 0);
+INSERT INTO public.network_links VALUES (1, 4, 'e', 'SF1', 'DC1', 1, NULL, 2, 1, 0, 1, 0, 0, 0, 0, 0);
+INSERT INTO public.network_links VALUES (1, 5, 'f', 'DC1', 'R1', 1, NULL, 1, 1, 0, 1, 0, 0, 0, 0, 0);
+INSERT INTO public.network_links VALUES (2, 0, 'east', 'Donors', 'East lab', 0.9, 8, 0, 0.6919990559358037, 0, 1, 0, 0, 0, 0, 0.1);
+INSERT INTO public.network_links VALUES (2, 1, 'west', 'Donors', 'West lab', 0.95, NULL, 14, 0.5, 0, 1, 0, 0, 0, 0, 0.2);
+INSERT INTO public.network_links VALUES (2, 2, 'east-general', 'East lab', 'General', 1, NULL, 1, 0.1, 0, 1, 0, 0, 0, 0, 0);
+INSERT INTO public.network_links VALUES (2, 3, 'west-general', 'West lab', 'General', 1, NULL, 2, 0.1, 0, 1, 0, 0, 0, 0, 0);
+INSERT INTO public.network_links VALUES (2, 4, 'west-clinic', 'West lab', 'Clinic', 0.98, NULL, 3, 0.2, 0, 1, 0, 0, 0, 0, 0);
+INSERT INTO public.network_links VALUES (3, 0, 'east', 'Donors', 'East lab', 0.9, 8, 0, 0.6919990559358037, 0, 1, 0, 0, 0, 0, 0.1);
+INSERT INTO public.network_links VALUES (3, 1, 'west', 'Donors', 'West lab', 0.95, 0, 14, 0.5, 0, 1, 0, 0, 0, 0, 0.2);
+INSERT INTO public.network_links VALUES (3, 2, 'east-general', 'East lab', 'General', 1, NULL, 1, 0.1, 0, 1, 0, 0, 0, 0, 0);
+INSERT INTO public.network_links VALUES (3, 3, 'west-general', 'West lab', 'General', 1, 0, 2, 0.1, 0, 1, 0, 0, 0, 0, 0);
+INSERT INTO public.network_links VALUES (3, 4, 'west-clinic', 'West lab', 'Clinic', 0.98, 0, 3, 0.2, 0, 1, 0, 0, 0, 0, 0);
+INSERT INTO public.networks VALUES (1, 'e7791faf6fbe39f5bc8b529ebc653c7d47c60bf37b4a7402a690f3c2c40e2746', '{"network_facilities": "WVCz/CBOG1Wgs/dS63ehR8DLWPpCkQLqm/YydQ==", "network_links": "SHkNWSlL4/lemZ9M4ZLrRrEd8iy1QU7H"}');
+INSERT INTO public.networks VALUES (2, '442cb6a5b2daa71f58f7030c8813784be6f113b675b3092c0c11b3a6741b820d', '{"network_facilities": "HZ7VugyVM9PXy6SRriY3FB/naNQ=", "network_links": "HyPF3EQqte6aD1+vqVcI/9Kxfj8="}');
+INSERT INTO public.networks VALUES (3, '144a50506de2869313b11545d8b7afd0444284774db5ec2b6d1b2ed823600b5b', '{"network_facilities": "HZ7VugyVM9PXy6SRriY3FB/naNQ=", "network_links": "HyPF3FVg0bGaD1+vxyp8mb92TAY="}');
+INSERT INTO public.path_results VALUES (1, 1, 0, 1, 1.4761904761909381);
+INSERT INTO public.path_results VALUES (2, 1, 0, 0.9, 8);
+INSERT INTO public.path_results VALUES (2, 2, 0, 0.95, 20.007501610079505);
+INSERT INTO public.path_results VALUES (2, 3, 1, 0.9309999999999999, 3.0731934781029775);
+INSERT INTO public.path_results VALUES (3, 1, 0, 0.9, 8);
+INSERT INTO public.path_steps VALUES (1, 1, 1, 0, 1);
+INSERT INTO public.path_steps VALUES (1, 1, 2, 1, 1);
+INSERT INTO public.path_steps VALUES (1, 1, 3, 2, 1);
+INSERT INTO public.path_steps VALUES (1, 1, 4, 3, 1);
+INSERT INTO public.path_steps VALUES (1, 1, 5, 4, 1);
+INSERT INTO public.path_steps VALUES (1, 1, 6, 5, 1);
+INSERT INTO public.path_steps VALUES (2, 1, 1, 0, 1);
+INSERT INTO public.path_steps VALUES (2, 1, 2, 2, 0.9);
+INSERT INTO public.path_steps VALUES (2, 2, 1, 1, 1);
+INSERT INTO public.path_steps VALUES (2, 2, 2, 3, 0.95);
+INSERT INTO public.path_steps VALUES (2, 3, 1, 1, 1);
+INSERT INTO public.path_steps VALUES (2, 3, 2, 4, 0.95);
+INSERT INTO public.path_steps VALUES (3, 1, 1, 0, 1);
+INSERT INTO public.path_steps VALUES (3, 1, 2, 2, 0.9);
+INSERT INTO public.regions VALUES (1, 'paper-example-1', '/data/paper-example-1', '64f087bbdbdee01a157eccc8d9885fe1fb7e748417df2767a4d890d32cca5b64', '2026-12-21 12:24:25', '{"risk_aversion": 1.0}', '[]');
+INSERT INTO public.regions VALUES (2, 'north', '/data/north', '4f69fa522afa7c7a1d911da8132a8ba5b08d63b52d92d5008c233dca8bb42b69', '2026-12-21 12:24:25', '{}', '[]');
+INSERT INTO public.runs VALUES (1, 1, 1, 'plan', 'optimal', '2026-12-21 12:24:25', 'auto', 'qp', '[]', NULL, 204.23809523803072, 75.70748299316831, 0, 4.358276643987931, 124.17233560087449, 0, 4.358276643987931, 1.4761904761899682, 1.4761904761909381, 0, 2.5, 1.2417233560087448, 6.570228232437709e-13, 3.1589248975234016e-13, 1.5123037957058167e-16, '{"bloodnet": "0.1.0", "python": "3.11.7", "numpy": "2.4.6", "scipy": "1.17.1", "pandas": "3.1.2", "piqp": "0.7.0", "qdldl": "0.1.9.post1"}', '2e90eeffb8548d0ffe02cc4eac4deba31921010315b10c79a6cc0e631ee90ac5', '{"runs": "v11ZVg==", "facility_results": "RdRxCUJ2A/MWIod7r+1cZaGslqHPvf+9+sjbpA==", "link_results": "mXnJyftB4eNdCZmdPzGxtxGYaWHD9cux", "demand_results": "Z6Uc7w==", "path_results": "AtX9CA==", "path_steps": "YN0witdtcMd0HFoZuQzxXQlZlHe+6dQ6"}');
+INSERT INTO public.runs VALUES (2, 2, 2, 'plan', 'optimal', '2026-12-21 12:24:25', 'auto', 'qp', '[]', NULL, 993.8822577045935, 730.7655895809164, 0, 112.94369715073022, 45.38110332964223, 104.7918676433046, 112.94369715073022, 31.080695088182484, 29.0682696576894, 2.0124254304930815, 24.5, 0.06940166568515171, 0, 2.287732512383908e-16, 1.5342196534565425e-16, '{"bloodnet": "0.1.0", "python": "3.11.7", "numpy": "2.4.6", "scipy": "1.17.1", "pandas": "3.1.2", "piqp": "0.7.0", "qdldl": "0.1.9.post1"}', 'a3864a8a71f8271cc4b271d8de1740a330ee844b1f89a7b861dde5cca45188a5', '{"runs": "nCNgUg==", "facility_results": "RdRxCX8tJeoP4wQ8cnEFOjT7/rk=", "link_results": "rnxD8wtjfDJ3Q2C1TnflTKYcRGU=", "demand_results": "D2/+/NXCheE=", "path_results": "3/D3qp23asXD45ys", "path_steps": "YN0wimar5p8auo2RPy1CYp9jG0xQxYj1"}');
+INSERT INTO public.runs VALUES (3, 2, 3, 'what_if', 'optimal', '2026-12-21 12:24:25', 'auto', 'qp', '["distribution=empirical", "close West lab"]', NULL, 14953.071939579891, 56.671939579891436, 0, 6.4, 14890, 0, 6.4, 8, 7.2, 0.7999999999999998, 24.5, 17.3, 0, 1.2164653596904725e-15, 1.6421432115344564e-15, '{"bloodnet": "0.1.0", "python": "3.11.7", "numpy": "2.4.6", "scipy": "1.17.1", "pandas": "3.1.2", "piqp": "0.7.0", "qdldl": "0.1.9.post1"}', '72ce21929c675010b4e57714e8faee8a46ebc457f27cde34ba64aaa1ffb7ce16', '{"runs": "sySmLw==", "warnings": "PtQllpkt77w=", "facility_results": "RdRxCXD7//a0XvsDcCT2gj4n4XA=", "link_results": "aN1oVDKfkBF3Q2C1ei2f18ck+SU=", "demand_results": "6r8VtarOQ5U=", "path_results": "3/D3qg==", "path_steps": "YN0wimar5p8="}');
+INSERT INTO public.runs VALUES (4, 2, NULL, 'plan', 'failed', '2026-12-21 12:24:26', 'auto', NULL, '[]', 'links.csv, row 2, column "to": no facility "Nowhere". Add it to facilities.', NULL, NULL, NULL, NULL, NULL, NULL, NULL, NULL, NULL, NULL, NULL, NULL, NULL, NULL, NULL, '{"bloodnet": "0.1.0", "python": "3.11.7", "numpy": "2.4.6", "scipy": "1.17.1", "pandas": "3.1.2", "piqp": "0.7.0", "qdldl": "0.1.9.post1"}', 'f59ad3c79f193dc6fd719c96265494a8bf5f26a8a0d76a94d35519b325ad0e07', '{"runs": "6BAL1Q=="}');
+INSERT INTO public.studies VALUES (1, 2, 2, 'sweep', '2026-12-21 12:24:26', '{"bloodnet": "0.1.0", "python": "3.11.7", "numpy": "2.4.6", "scipy": "1.17.1", "pandas": "3.1.2", "piqp": "0.7.0", "qdldl": "0.1.9.post1"}', NULL);
+INSERT INTO public.studies VALUES (2, 2, 2, 'outages', '2026-12-21 12:24:26', '{"bloodnet": "0.1.0", "python": "3.11.7", "numpy": "2.4.6", "scipy": "1.17.1", "pandas": "3.1.2", "piqp": "0.7.0", "qdldl": "0.1.9.post1"}', NULL);
+INSERT INTO public.study_results VALUES (1, 1, 'risk_aversion=0', '{"risk_aversion": 0.0}', 'optimal', NULL, NULL, NULL, NULL, NULL, NULL, 880.2196416284594, 737.3085599677833, 0, 0, 34.96915135003137, 107.94193031064484, 114.38638601065342, 31.23643539902941, 29.214949981480434, 2.021485417546535, 24.5, 0.0536934621931356, -113.6626160761341, NULL, NULL, NULL, NULL, NULL, NULL, NULL, NULL);
+INSERT INTO public.study_results VALUES (1, 2, 'risk_aversion=2', '{"risk_aversion": 2.0}', 'optimal', NULL, NULL, NULL, NULL, NULL, NULL, 1106.1166087593467, 724.3364968706435, 0, 223.05945527989812, 56.98612777244621, 101.73452883635898, 111.52972763994906, 30.927028551466176, 28.923542468955638, 2.0034860825129233, 24.5, 0.08687886426222607, 112.23435105475323, NULL, NULL, NULL, NULL, NULL, NULL, NULL, NULL);
+INSERT INTO public.study_results VALUES (2, 1, 'close West lab', '{}', 'optimal', NULL, 'West lab', NULL, 'General; Clinic', 'Clinic', NULL, 14953.07193958016, 56.67193957989071, 0, 6.4, 14890.00000000027, 0, 6.4, 8, 7.199999999999701, 0.7999999999999998, 24.5, 17.3000000000003, 13959.189681875567, 17.230598334315147, NULL, NULL, NULL, NULL, NULL, NULL, NULL);
+INSERT INTO public.study_results VALUES (2, 2, 'close East lab', '{}', 'optimal', NULL, 'East lab', NULL, 'Clinic; General', NULL, NULL, 1367.8856381437874, 1021.2078466469419, 0, 185.66944179272232, 59.97336486142204, 101.0349848427013, 185.66944179272232, 30.46879073681152, 28.8884111617635, 1.5803795750497618, 24.5, 0.09095240015209073, 374.00338043919396, 0.021550734466939024, NULL, NULL, NULL, NULL, NULL, NULL, NULL);
+INSERT INTO public.warnings VALUES (3, 1, '1 hospital is sure to run short because no origin reaches it: "Clinic".');
+INSERT INTO public.warnings VALUES (3, 2, '1 hospital is sure to run short because a capacity binds: "General" (link "east" is full at 8).');
+ALTER TABLE ONLY public.alembic_version
+    ADD CONSTRAINT alembic_version_pkc PRIMARY KEY (version_num);
+ALTER TABLE ONLY public.demand_history
+    ADD CONSTRAINT pk_demand_history PRIMARY KEY (series_id, date);
+ALTER TABLE ONLY public.demand_points
+    ADD CONSTRAINT pk_demand_points PRIMARY KEY (region_id, "position");
+ALTER TABLE ONLY public.demand_results
+    ADD CONSTRAINT pk_demand_results PRIMARY KEY (run_id, point_no);
+ALTER TABLE ONLY public.demand_series
+    ADD CONSTRAINT pk_demand_series PRIMARY KEY (series_id);
+ALTER TABLE ONLY public.facilities
+    ADD CONSTRAINT pk_facilities PRIMARY KEY (region_id, "position");
+ALTER TABLE ONLY public.facility_results
+    ADD CONSTRAINT pk_facility_results PRIMARY KEY (run_id, facility_no);
+ALTER TABLE ONLY public.input_demand
+    ADD CONSTRAINT pk_input_demand PRIMARY KEY (inputs_id, point_no);
+ALTER TABLE ONLY public.input_link_fits
+    ADD CONSTRAINT pk_input_link_fits PRIMARY KEY (inputs_id, "position");
+ALTER TABLE ONLY public.inputs
+    ADD CONSTRAINT pk_inputs PRIMARY KEY (inputs_id);
+ALTER TABLE ONLY public.link_history
+    ADD CONSTRAINT pk_link_history PRIMARY KEY (series_id, date);
+ALTER TABLE ONLY public.link_results
+    ADD CONSTRAINT pk_link_results PRIMARY KEY (run_id, link_no);
+ALTER TABLE ONLY public.link_series
+    ADD CONSTRAINT pk_link_series PRIMARY KEY (series_id);
+ALTER TABLE ONLY public.links
+    ADD CONSTRAINT pk_links PRIMARY KEY (region_id, "position");
+ALTER TABLE ONLY public.network_facilities
+    ADD CONSTRAINT pk_network_facilities PRIMARY KEY (network_id, facility_no);
+ALTER TABLE ONLY public.network_links
+    ADD CONSTRAINT pk_network_links PRIMARY KEY (network_id, link_no);
+ALTER TABLE ONLY public.networks
+    ADD CONSTRAINT pk_networks PRIMARY KEY (network_id);
+ALTER TABLE ONLY public.path_results
+    ADD CONSTRAINT pk_path_results PRIMARY KEY (run_id, path);
+ALTER TABLE ONLY public.path_steps
+    ADD CONSTRAINT pk_path_steps PRIMARY KEY (run_id, path, "position");
+ALTER TABLE ONLY public.regions
+    ADD CONSTRAINT pk_regions PRIMARY KEY (region_id);
+ALTER TABLE ONLY public.runs
+    ADD CONSTRAINT pk_runs PRIMARY KEY (run_id);
+ALTER TABLE ONLY public.studies
+    ADD CONSTRAINT pk_studies PRIMARY KEY (study_id);
+ALTER TABLE ONLY public.study_results
+    ADD CONSTRAINT pk_study_results PRIMARY KEY (study_id, "position");
+ALTER TABLE ONLY public.warnings
+    ADD CONSTRAINT pk_warnings PRIMARY KEY (run_id, "position");
+ALTER TABLE ONLY public.demand_points
+    ADD CONSTRAINT uq_demand_points_region_id_facility UNIQUE (region_id, facility);
+ALTER TABLE ONLY public.demand_series
+    ADD CONSTRAINT uq_demand_series_region_id_facility_product_blood_group UNIQUE (region_id, facility, product, blood_group);
+ALTER TABLE ONLY public.facilities
+    ADD CONSTRAINT uq_facilities_region_id_facility UNIQUE (region_id, facility);
+ALTER TABLE ONLY public.input_demand
+    ADD CONSTRAINT uq_input_demand_facility_inputs_id UNIQUE (facility, inputs_id);
+ALTER TABLE ONLY public.link_series
+    ADD CONSTRAINT uq_link_series_region_id_link UNIQUE (region_id, link);
+ALTER TABLE ONLY public.links
+    ADD CONSTRAINT uq_links_region_id_link UNIQUE (region_id, link);
+ALTER TABLE ONLY public.network_facilities
+    ADD CONSTRAINT uq_network_facilities_facility_network_id UNIQUE (facility, network_id);
+ALTER TABLE ONLY public.network_links
+    ADD CONSTRAINT uq_network_links_link_network_id UNIQUE (link, network_id);
+ALTER TABLE ONLY public.regions
+    ADD CONSTRAINT uq_regions_name UNIQUE (name);
+CREATE INDEX ix_inputs_digest ON public.inputs USING btree (digest);
+CREATE INDEX ix_inputs_network_id ON public.inputs USING btree (network_id);
+CREATE INDEX ix_links_region_id_from_facility ON public.links USING btree (region_id, from_facility);
+CREATE INDEX ix_links_region_id_to_facility ON public.links USING btree (region_id, to_facility);
+CREATE INDEX ix_networks_digest ON public.networks USING btree (digest);
+CREATE INDEX ix_runs_inputs_id ON public.runs USING btree (inputs_id);
+CREATE INDEX ix_runs_region_id_purpose_status_run_id ON public.runs USING btree (region_id, purpose, status, run_id);
+CREATE INDEX ix_studies_region_id_kind ON public.studies USING btree (region_id, kind);
+ALTER TABLE ONLY public.demand_history
+    ADD CONSTRAINT fk_demand_history_series_id FOREIGN KEY (series_id) REFERENCES public.demand_series(series_id);
+ALTER TABLE ONLY public.demand_points
+    ADD CONSTRAINT fk_demand_points_region_id FOREIGN KEY (region_id) REFERENCES public.regions(region_id);
+ALTER TABLE ONLY public.demand_points
+    ADD CONSTRAINT fk_demand_points_region_id_facility FOREIGN KEY (region_id, facility) REFERENCES public.facilities(region_id, facility);
+ALTER TABLE ONLY public.demand_results
+    ADD CONSTRAINT fk_demand_results_inputs_id_point_no FOREIGN KEY (inputs_id, point_no) REFERENCES public.input_demand(inputs_id, point_no);
+ALTER TABLE ONLY public.demand_results
+    ADD CONSTRAINT fk_demand_results_run_id FOREIGN KEY (run_id) REFERENCES public.runs(run_id);
+ALTER TABLE ONLY public.demand_series
+    ADD CONSTRAINT fk_demand_series_region_id FOREIGN KEY (region_id) REFERENCES public.regions(region_id);
+ALTER TABLE ONLY public.facilities
+    ADD CONSTRAINT fk_facilities_region_id FOREIGN KEY (region_id) REFERENCES public.regions(region_id);
+ALTER TABLE ONLY public.facility_results
+    ADD CONSTRAINT fk_facility_results_network_id_facility_no FOREIGN KEY (network_id, facility_no) REFERENCES public.network_facilities(network_id, facility_no);
+ALTER TABLE ONLY public.facility_results
+    ADD CONSTRAINT fk_facility_results_run_id FOREIGN KEY (run_id) REFERENCES public.runs(run_id);
+ALTER TABLE ONLY public.input_demand
+    ADD CONSTRAINT fk_input_demand_inputs_id FOREIGN KEY (inputs_id) REFERENCES public.inputs(inputs_id);
+ALTER TABLE ONLY public.input_demand
+    ADD CONSTRAINT fk_input_demand_network_id_facility FOREIGN KEY (network_id, facility) REFERENCES public.network_facilities(network_id, facility);
+ALTER TABLE ONLY public.input_link_fits
+    ADD CONSTRAINT fk_input_link_fits_inputs_id FOREIGN KEY (inputs_id) REFERENCES public.inputs(inputs_id);
+ALTER TABLE ONLY public.input_link_fits
+    ADD CONSTRAINT fk_input_link_fits_network_id_link FOREIGN KEY (network_id, link) REFERENCES public.network_links(network_id, link);
+ALTER TABLE ONLY public.inputs
+    ADD CONSTRAINT fk_inputs_network_id FOREIGN KEY (network_id) REFERENCES public.networks(network_id);
+ALTER TABLE ONLY public.link_history
+    ADD CONSTRAINT fk_link_history_series_id FOREIGN KEY (series_id) REFERENCES public.link_series(series_id);
+ALTER TABLE ONLY public.link_results
+    ADD CONSTRAINT fk_link_results_network_id_link_no FOREIGN KEY (network_id, link_no) REFERENCES public.network_links(network_id, link_no);
+ALTER TABLE ONLY public.link_results
+    ADD CONSTRAINT fk_link_results_run_id FOREIGN KEY (run_id) REFERENCES public.runs(run_id);
+ALTER TABLE ONLY public.link_series
+    ADD CONSTRAINT fk_link_series_region_id FOREIGN KEY (region_id) REFERENCES public.regions(region_id);
+ALTER TABLE ONLY public.links
+    ADD CONSTRAINT fk_links_region_id FOREIGN KEY (region_id) REFERENCES public.regions(region_id);
+ALTER TABLE ONLY public.links
+    ADD CONSTRAINT fk_links_region_id_from_facility FOREIGN KEY (region_id, from_facility) REFERENCES public.facilities(region_id, facility);
+ALTER TABLE ONLY public.links
+    ADD CONSTRAINT fk_links_region_id_to_facility FOREIGN KEY (region_id, to_facility) REFERENCES public.facilities(region_id, facility);
+ALTER TABLE ONLY public.network_facilities
+    ADD CONSTRAINT fk_network_facilities_network_id FOREIGN KEY (network_id) REFERENCES public.networks(network_id);
+ALTER TABLE ONLY public.network_links
+    ADD CONSTRAINT fk_network_links_network_id FOREIGN KEY (network_id) REFERENCES public.networks(network_id);
+ALTER TABLE ONLY public.network_links
+    ADD CONSTRAINT fk_network_links_network_id_from_facility FOREIGN KEY (network_id, from_facility) REFERENCES public.network_facilities(network_id, facility);
+ALTER TABLE ONLY public.network_links
+    ADD CONSTRAINT fk_network_links_network_id_to_facility FOREIGN KEY (network_id, to_facility) REFERENCES public.network_facilities(network_id, facility);
+ALTER TABLE ONLY public.path_results
+    ADD CONSTRAINT fk_path_results_run_id FOREIGN KEY (run_id) REFERENCES public.runs(run_id);
+ALTER TABLE ONLY public.path_results
+    ADD CONSTRAINT fk_path_results_run_id_point_no FOREIGN KEY (run_id, point_no) REFERENCES public.demand_results(run_id, point_no);
+ALTER TABLE ONLY public.path_steps
+    ADD CONSTRAINT fk_path_steps_run_id_link_no FOREIGN KEY (run_id, link_no) REFERENCES public.link_results(run_id, link_no);
+ALTER TABLE ONLY public.path_steps
+    ADD CONSTRAINT fk_path_steps_run_id_path FOREIGN KEY (run_id, path) REFERENCES public.path_results(run_id, path);
+ALTER TABLE ONLY public.runs
+    ADD CONSTRAINT fk_runs_inputs_id FOREIGN KEY (inputs_id) REFERENCES public.inputs(inputs_id);
+ALTER TABLE ONLY public.runs
+    ADD CONSTRAINT fk_runs_region_id FOREIGN KEY (region_id) REFERENCES public.regions(region_id);
+ALTER TABLE ONLY public.studies
+    ADD CONSTRAINT fk_studies_inputs_id FOREIGN KEY (inputs_id) REFERENCES public.inputs(inputs_id);
+ALTER TABLE ONLY public.studies
+    ADD CONSTRAINT fk_studies_region_id FOREIGN KEY (region_id) REFERENCES public.regions(region_id);
+ALTER TABLE ONLY public.study_results
+    ADD CONSTRAINT fk_study_results_study_id FOREIGN KEY (study_id) REFERENCES public.studies(study_id);
+ALTER TABLE ONLY public.warnings
+    ADD CONSTRAINT fk_warnings_run_id FOREIGN KEY (run_id) REFERENCES public.runs(run_id);

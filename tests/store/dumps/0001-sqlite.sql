@@ -1,0 +1,702 @@
+-- A synthetic region and the paper's first example. Never edit a released dump.
+BEGIN TRANSACTION;
+CREATE TABLE alembic_version (
+	version_num VARCHAR(32) NOT NULL, 
+	CONSTRAINT alembic_version_pkc PRIMARY KEY (version_num)
+);
+INSERT INTO "alembic_version" VALUES('0001');
+CREATE TABLE demand_history (
+	series_id INTEGER NOT NULL, 
+	date TEXT NOT NULL, 
+	units DOUBLE NOT NULL, 
+	CONSTRAINT pk_demand_history PRIMARY KEY (series_id, date), 
+	CONSTRAINT ck_demand_history_units CHECK (units >= 0), 
+	CONSTRAINT fk_demand_history_series_id FOREIGN KEY(series_id) REFERENCES demand_series (series_id)
+)
+ WITHOUT ROWID
+
+;
+INSERT INTO "demand_history" VALUES(1,'2025-03-22',26.0);
+INSERT INTO "demand_history" VALUES(1,'2025-03-23',20.0);
+INSERT INTO "demand_history" VALUES(1,'2025-03-24',21.0);
+INSERT INTO "demand_history" VALUES(1,'2025-03-25',22.0);
+INSERT INTO "demand_history" VALUES(1,'2025-03-26',23.0);
+INSERT INTO "demand_history" VALUES(1,'2025-03-27',24.0);
+INSERT INTO "demand_history" VALUES(1,'2025-03-28',25.0);
+INSERT INTO "demand_history" VALUES(1,'2025-03-29',26.0);
+INSERT INTO "demand_history" VALUES(1,'2025-03-30',20.0);
+INSERT INTO "demand_history" VALUES(1,'2025-03-31',21.0);
+INSERT INTO "demand_history" VALUES(2,'2025-03-22',2.0);
+INSERT INTO "demand_history" VALUES(2,'2025-03-23',3.0);
+INSERT INTO "demand_history" VALUES(2,'2025-03-24',0.0);
+INSERT INTO "demand_history" VALUES(2,'2025-03-25',1.0);
+INSERT INTO "demand_history" VALUES(2,'2025-03-26',2.0);
+INSERT INTO "demand_history" VALUES(2,'2025-03-27',3.0);
+INSERT INTO "demand_history" VALUES(2,'2025-03-28',0.0);
+INSERT INTO "demand_history" VALUES(2,'2025-03-29',1.0);
+INSERT INTO "demand_history" VALUES(2,'2025-03-30',2.0);
+INSERT INTO "demand_history" VALUES(2,'2025-03-31',3.0);
+CREATE TABLE demand_points (
+	region_id INTEGER NOT NULL, 
+	position INTEGER NOT NULL, 
+	facility TEXT NOT NULL, 
+	shortage_penalty DOUBLE NOT NULL, 
+	surplus_penalty DOUBLE, 
+	demand_low DOUBLE, 
+	demand_high DOUBLE, 
+	demand_observations TEXT NOT NULL, 
+	CONSTRAINT pk_demand_points PRIMARY KEY (region_id, position), 
+	CONSTRAINT ck_demand_points_demand_high CHECK (demand_high >= demand_low), 
+	CONSTRAINT ck_demand_points_demand_low CHECK (demand_low >= 0), 
+	CONSTRAINT ck_demand_points_shortage_penalty CHECK (shortage_penalty >= 0), 
+	CONSTRAINT ck_demand_points_surplus_penalty CHECK (surplus_penalty >= 0), 
+	CONSTRAINT fk_demand_points_region_id_facility FOREIGN KEY(region_id, facility) REFERENCES facilities (region_id, facility), 
+	CONSTRAINT fk_demand_points_region_id FOREIGN KEY(region_id) REFERENCES regions (region_id), 
+	CONSTRAINT uq_demand_points_region_id_facility UNIQUE (region_id, facility)
+)
+ WITHOUT ROWID
+
+;
+INSERT INTO "demand_points" VALUES(1,0,'R1',100.0,0.0,0.0,5.0,'');
+INSERT INTO "demand_points" VALUES(2,0,'General',900.0,20.0,NULL,NULL,'');
+INSERT INTO "demand_points" VALUES(2,1,'Clinic',500.0,30.0,NULL,NULL,'');
+CREATE TABLE demand_results (
+	run_id INTEGER NOT NULL, 
+	point_no INTEGER NOT NULL, 
+	inputs_id INTEGER NOT NULL, 
+	projected_demand DOUBLE NOT NULL, 
+	expected_demand DOUBLE NOT NULL, 
+	expected_shortage DOUBLE NOT NULL, 
+	expected_surplus DOUBLE NOT NULL, 
+	stockout_probability DOUBLE NOT NULL, 
+	marginal_cost DOUBLE, 
+	CONSTRAINT pk_demand_results PRIMARY KEY (run_id, point_no), 
+	CONSTRAINT ck_demand_results_projected_demand CHECK (projected_demand >= 0), 
+	CONSTRAINT ck_demand_results_stockout_probability CHECK (stockout_probability BETWEEN 0 AND 1), 
+	CONSTRAINT fk_demand_results_inputs_id_point_no FOREIGN KEY(inputs_id, point_no) REFERENCES input_demand (inputs_id, point_no), 
+	CONSTRAINT fk_demand_results_run_id FOREIGN KEY(run_id) REFERENCES runs (run_id)
+)
+ WITHOUT ROWID
+
+;
+INSERT INTO "demand_results" VALUES(1,0,1,1.47619047619093812784e+00,2.5,1.24172335600874483851e+00,2.17913832199682883095e-01,7.04761904761812330022e-01,7.04761904761812445468e+01);
+INSERT INTO "demand_results" VALUES(2,0,2,2.62071265295755289064e+01,22.8,2.67006762176659473428e-02,3.433827205793194004e+00,8.10346992723969261618e-02,5.45519233306050779211e+01);
+INSERT INTO "demand_results" VALUES(2,1,2,2.8611431281138717253e+00,1.7,4.27009894674857601315e-02,1.20384411758135745351e+00,1.58487315260625954982e-01,5.39982770881317435378e+01);
+INSERT INTO "demand_results" VALUES(3,0,3,7.2,22.8,15.6,0.0,1.0,NULL);
+INSERT INTO "demand_results" VALUES(3,1,3,0.0,1.7,1.7,0.0,0.8,NULL);
+CREATE TABLE demand_series (
+	series_id INTEGER NOT NULL, 
+	region_id INTEGER NOT NULL, 
+	facility TEXT NOT NULL, 
+	product TEXT NOT NULL, 
+	blood_group TEXT NOT NULL, 
+	CONSTRAINT pk_demand_series PRIMARY KEY (series_id), 
+	CONSTRAINT fk_demand_series_region_id FOREIGN KEY(region_id) REFERENCES regions (region_id), 
+	CONSTRAINT uq_demand_series_region_id_facility_product_blood_group UNIQUE (region_id, facility, product, blood_group)
+)
+ WITHOUT ROWID
+
+;
+INSERT INTO "demand_series" VALUES(1,2,'General','','');
+INSERT INTO "demand_series" VALUES(2,2,'Clinic','','');
+CREATE TABLE facilities (
+	region_id INTEGER NOT NULL, 
+	position INTEGER NOT NULL, 
+	facility TEXT NOT NULL, 
+	kind TEXT NOT NULL, 
+	name TEXT NOT NULL, 
+	latitude DOUBLE, 
+	longitude DOUBLE, 
+	CONSTRAINT pk_facilities PRIMARY KEY (region_id, position), 
+	CONSTRAINT ck_facilities_kind CHECK (kind IN ('origin', 'collection_site', 'blood_center', 'component_lab', 'storage_facility', 'distribution_center', 'demand_point')), 
+	CONSTRAINT fk_facilities_region_id FOREIGN KEY(region_id) REFERENCES regions (region_id), 
+	CONSTRAINT uq_facilities_region_id_facility UNIQUE (region_id, facility)
+)
+ WITHOUT ROWID
+
+;
+INSERT INTO "facilities" VALUES(1,0,'O','origin','',NULL,NULL);
+INSERT INTO "facilities" VALUES(1,1,'CS1','collection_site','',NULL,NULL);
+INSERT INTO "facilities" VALUES(1,2,'BC1','blood_center','',NULL,NULL);
+INSERT INTO "facilities" VALUES(1,3,'CL1','component_lab','',NULL,NULL);
+INSERT INTO "facilities" VALUES(1,4,'SF1','storage_facility','',NULL,NULL);
+INSERT INTO "facilities" VALUES(1,5,'DC1','distribution_center','',NULL,NULL);
+INSERT INTO "facilities" VALUES(1,6,'R1','demand_point','',NULL,NULL);
+INSERT INTO "facilities" VALUES(2,0,'Donors','origin','',NULL,NULL);
+INSERT INTO "facilities" VALUES(2,1,'East lab','component_lab','',NULL,NULL);
+INSERT INTO "facilities" VALUES(2,2,'West lab','component_lab','',NULL,NULL);
+INSERT INTO "facilities" VALUES(2,3,'General','demand_point','',NULL,NULL);
+INSERT INTO "facilities" VALUES(2,4,'Clinic','demand_point','',NULL,NULL);
+CREATE TABLE facility_results (
+	run_id INTEGER NOT NULL, 
+	facility_no INTEGER NOT NULL, 
+	network_id INTEGER NOT NULL, 
+	price DOUBLE NOT NULL, 
+	CONSTRAINT pk_facility_results PRIMARY KEY (run_id, facility_no), 
+	CONSTRAINT fk_facility_results_network_id_facility_no FOREIGN KEY(network_id, facility_no) REFERENCES network_facilities (network_id, facility_no), 
+	CONSTRAINT fk_facility_results_run_id FOREIGN KEY(run_id) REFERENCES runs (run_id)
+)
+ WITHOUT ROWID
+
+;
+INSERT INTO "facility_results" VALUES(1,0,1,0.0);
+INSERT INTO "facility_results" VALUES(1,1,1,1.48571428571398076456e+01);
+INSERT INTO "facility_results" VALUES(1,2,1,2.77619047618996823696e+01);
+INSERT INTO "facility_results" VALUES(1,3,1,4.17142857142796188432e+01);
+INSERT INTO "facility_results" VALUES(1,4,1,6.15714285714194247117e+01);
+INSERT INTO "facility_results" VALUES(1,5,1,6.65238095237993576347e+01);
+INSERT INTO "facility_results" VALUES(1,6,1,7.04761904761812445468e+01);
+INSERT INTO "facility_results" VALUES(2,0,2,0.0);
+INSERT INTO "facility_results" VALUES(2,1,2,5.21119233306050801948e+01);
+INSERT INTO "facility_results" VALUES(2,2,2,4.87504980246899748391e+01);
+INSERT INTO "facility_results" VALUES(2,3,2,5.45519233306050779211e+01);
+INSERT INTO "facility_results" VALUES(2,4,2,5.39982770881317435378e+01);
+INSERT INTO "facility_results" VALUES(3,0,3,0.0);
+INSERT INTO "facility_results" VALUES(3,1,3,8.97559999999998467477e+02);
+INSERT INTO "facility_results" VALUES(3,2,3,900.0);
+INSERT INTO "facility_results" VALUES(3,3,3,8.99999999999998522102e+02);
+INSERT INTO "facility_results" VALUES(3,4,3,900.0);
+CREATE TABLE input_demand (
+	inputs_id INTEGER NOT NULL, 
+	point_no INTEGER NOT NULL, 
+	network_id INTEGER NOT NULL, 
+	facility TEXT NOT NULL, 
+	shortage_penalty DOUBLE NOT NULL, 
+	surplus_penalty DOUBLE NOT NULL, 
+	distribution TEXT NOT NULL, 
+	demand_low DOUBLE NOT NULL, 
+	demand_high DOUBLE NOT NULL, 
+	observations INTEGER NOT NULL, 
+	sample TEXT, 
+	CONSTRAINT pk_input_demand PRIMARY KEY (inputs_id, point_no), 
+	CONSTRAINT ck_input_demand_demand_high CHECK (demand_high >= demand_low), 
+	CONSTRAINT ck_input_demand_demand_low CHECK (demand_low >= 0), 
+	CONSTRAINT ck_input_demand_shortage_penalty CHECK (shortage_penalty >= 0), 
+	CONSTRAINT ck_input_demand_surplus_penalty CHECK (surplus_penalty >= 0), 
+	CONSTRAINT fk_input_demand_inputs_id FOREIGN KEY(inputs_id) REFERENCES inputs (inputs_id), 
+	CONSTRAINT fk_input_demand_network_id_facility FOREIGN KEY(network_id, facility) REFERENCES network_facilities (network_id, facility), 
+	CONSTRAINT uq_input_demand_facility_inputs_id UNIQUE (facility, inputs_id)
+)
+ WITHOUT ROWID
+
+;
+INSERT INTO "input_demand" VALUES(1,0,1,'R1',100.0,0.0,'uniform',0.0,5.0,0,NULL);
+INSERT INTO "input_demand" VALUES(2,0,2,'General',900.0,20.0,'uniform',1.87338798181394921016e+01,2.68661201818605093198e+01,10,NULL);
+INSERT INTO "input_demand" VALUES(2,1,2,'Clinic',500.0,30.0,'uniform',0.0,3.4,10,NULL);
+INSERT INTO "input_demand" VALUES(3,0,3,'General',900.0,20.0,'empirical',20.0,26.0,10,'[20.0, 20.0, 21.0, 21.0, 22.0, 23.0, 24.0, 25.0, 26.0, 26.0]');
+INSERT INTO "input_demand" VALUES(3,1,3,'Clinic',500.0,30.0,'empirical',0.0,3.0,10,'[0.0, 0.0, 1.0, 1.0, 2.0, 2.0, 2.0, 3.0, 3.0, 3.0]');
+CREATE TABLE input_link_fits (
+	inputs_id INTEGER NOT NULL, 
+	position INTEGER NOT NULL, 
+	network_id INTEGER NOT NULL, 
+	link TEXT NOT NULL, 
+	observations INTEGER NOT NULL, 
+	multiplier_fitted INTEGER NOT NULL, 
+	cost_fitted INTEGER NOT NULL, 
+	fixed_cost DOUBLE, 
+	r_squared DOUBLE, 
+	CONSTRAINT pk_input_link_fits PRIMARY KEY (inputs_id, position), 
+	CONSTRAINT fk_input_link_fits_inputs_id FOREIGN KEY(inputs_id) REFERENCES inputs (inputs_id), 
+	CONSTRAINT fk_input_link_fits_network_id_link FOREIGN KEY(network_id, link) REFERENCES network_links (network_id, link)
+)
+ WITHOUT ROWID
+
+;
+INSERT INTO "input_link_fits" VALUES(2,0,2,'east',10,1,1,7.67982062780268677232e+01,0.99849470078926);
+INSERT INTO "input_link_fits" VALUES(3,0,3,'east',10,1,1,7.67982062780268677232e+01,0.99849470078926);
+CREATE TABLE inputs (
+	inputs_id INTEGER NOT NULL, 
+	network_id INTEGER NOT NULL, 
+	risk_aversion DOUBLE NOT NULL, 
+	period TEXT NOT NULL, 
+	as_of TEXT, 
+	settings TEXT NOT NULL, 
+	digest TEXT NOT NULL, 
+	checksums TEXT NOT NULL, 
+	CONSTRAINT pk_inputs PRIMARY KEY (inputs_id), 
+	CONSTRAINT ck_inputs_risk_aversion CHECK (risk_aversion >= 0), 
+	CONSTRAINT fk_inputs_network_id FOREIGN KEY(network_id) REFERENCES networks (network_id)
+);
+INSERT INTO "inputs" VALUES(1,1,1.0,'day',NULL,'{"by_weekday": "no", "demand_scale": 1.0, "distribution": "uniform", "fit": "moments", "missing": "skip", "period": "day", "risk_aversion": 1.0, "window": 91}','b6aacee94a5a6da3cc45f61155b0d063201b4643116dae86cf107c0b302887e3','{"inputs": "3OLpaw==", "input_demand": "imv8BA=="}');
+INSERT INTO "inputs" VALUES(2,2,1.0,'day','2025-03-31','{"as_of": "2025-03-31", "by_weekday": "no", "demand_scale": 1.0, "distribution": "uniform", "fit": "moments", "missing": "skip", "period": "day", "risk_aversion": 1.0, "window": 91}','71bff21430789c5952addddf5deb2d48e2486f713dc5bfb3c386db006be70ca1','{"inputs": "udY+Qw==", "input_demand": "MwVyjfWBMbw=", "input_link_fits": "99MmnA=="}');
+INSERT INTO "inputs" VALUES(3,3,1.0,'day','2025-03-31','{"as_of": "2025-03-31", "by_weekday": "no", "demand_scale": 1.0, "distribution": "empirical", "fit": "moments", "missing": "skip", "period": "day", "risk_aversion": 1.0, "window": 91}','24d1d4214d6472701c71c015d995988ad06a0955d410b354c55be2fac612528c','{"inputs": "w2OrJA==", "input_demand": "fCQdjU6CcnA=", "input_link_fits": "99MmnA=="}');
+CREATE TABLE link_history (
+	series_id INTEGER NOT NULL, 
+	date TEXT NOT NULL, 
+	units_in DOUBLE NOT NULL, 
+	units_out DOUBLE, 
+	cost DOUBLE, 
+	CONSTRAINT pk_link_history PRIMARY KEY (series_id, date), 
+	CONSTRAINT ck_link_history_cost CHECK (cost >= 0), 
+	CONSTRAINT ck_link_history_units_in CHECK (units_in >= 0), 
+	CONSTRAINT ck_link_history_units_out CHECK (units_out >= 0), 
+	CONSTRAINT fk_link_history_series_id FOREIGN KEY(series_id) REFERENCES link_series (series_id)
+)
+ WITHOUT ROWID
+
+;
+INSERT INTO "link_history" VALUES(1,'2025-03-22',10.0,9.0,150.0);
+INSERT INTO "link_history" VALUES(1,'2025-03-23',11.0,9.9,162.0);
+INSERT INTO "link_history" VALUES(1,'2025-03-24',12.0,10.8,176.0);
+INSERT INTO "link_history" VALUES(1,'2025-03-25',13.0,11.7,192.0);
+INSERT INTO "link_history" VALUES(1,'2025-03-26',14.0,12.6,210.0);
+INSERT INTO "link_history" VALUES(1,'2025-03-27',15.0,13.5,230.0);
+INSERT INTO "link_history" VALUES(1,'2025-03-28',16.0,14.4,252.0);
+INSERT INTO "link_history" VALUES(1,'2025-03-29',17.0,15.3,276.0);
+INSERT INTO "link_history" VALUES(1,'2025-03-30',18.0,16.2,302.0);
+INSERT INTO "link_history" VALUES(1,'2025-03-31',19.0,17.1,330.0);
+CREATE TABLE link_results (
+	run_id INTEGER NOT NULL, 
+	link_no INTEGER NOT NULL, 
+	network_id INTEGER NOT NULL, 
+	flow DOUBLE NOT NULL, 
+	waste DOUBLE NOT NULL, 
+	capacity_worth DOUBLE, 
+	capacity_worth_confirmed DOUBLE, 
+	loss_worth DOUBLE, 
+	loss_worth_confirmed DOUBLE, 
+	CONSTRAINT pk_link_results PRIMARY KEY (run_id, link_no), 
+	CONSTRAINT ck_link_results_flow CHECK (flow >= 0), 
+	CONSTRAINT ck_link_results_waste CHECK (waste >= 0), 
+	CONSTRAINT fk_link_results_network_id_link_no FOREIGN KEY(network_id, link_no) REFERENCES network_links (network_id, link_no), 
+	CONSTRAINT fk_link_results_run_id FOREIGN KEY(run_id) REFERENCES runs (run_id)
+)
+ WITHOUT ROWID
+
+;
+INSERT INTO "link_results" VALUES(1,0,1,1.476190476189968237e+00,0.0,NULL,NULL,0.0,NULL);
+INSERT INTO "link_results" VALUES(1,1,1,1.476190476189968237e+00,0.0,NULL,NULL,0.0,NULL);
+INSERT INTO "link_results" VALUES(1,2,1,1.476190476189968237e+00,0.0,NULL,NULL,0.0,NULL);
+INSERT INTO "link_results" VALUES(1,3,1,1.476190476189968237e+00,0.0,NULL,NULL,0.0,NULL);
+INSERT INTO "link_results" VALUES(1,4,1,1.476190476189968237e+00,0.0,NULL,NULL,0.0,NULL);
+INSERT INTO "link_results" VALUES(1,5,1,1.47619047619093812784e+00,0.0,NULL,NULL,0.0,NULL);
+INSERT INTO "link_results" VALUES(2,0,2,8.0,7.99999999999999822364e-01,3.42287461025717121287e+01,3.26635365460106186219e+01,4.16895386644841,4.16284454891194855008e+00);
+INSERT INTO "link_results" VALUES(2,1,2,2.30806950881824839432e+01,1.15403475440912517413e+00,NULL,NULL,1.12519538030491279552e+01,1.10998580175744336888e+01);
+INSERT INTO "link_results" VALUES(2,2,2,7.2,0.0,NULL,NULL,0.0,NULL);
+INSERT INTO "link_results" VALUES(2,3,2,1.90071265295755296165e+01,0.0,NULL,NULL,0.0,NULL);
+INSERT INTO "link_results" VALUES(2,4,2,2.91953380419782826393e+00,5.83906760839566149612e-02,NULL,NULL,1.57649795327241837306e+00,1.5608858666948890459e+00);
+INSERT INTO "link_results" VALUES(3,0,3,8.0,7.99999999999999822364e-01,7.95132015105025743637e+02,7.94259016049121783012e+02,7.18047999999999433376e+01,7.18041600000760809035e+01);
+INSERT INTO "link_results" VALUES(3,1,3,0.0,0.0,NULL,NULL,0.0,NULL);
+INSERT INTO "link_results" VALUES(3,2,3,7.2,0.0,NULL,NULL,0.0,NULL);
+INSERT INTO "link_results" VALUES(3,3,3,0.0,0.0,NULL,NULL,0.0,NULL);
+INSERT INTO "link_results" VALUES(3,4,3,0.0,0.0,NULL,NULL,0.0,NULL);
+CREATE TABLE link_series (
+	series_id INTEGER NOT NULL, 
+	region_id INTEGER NOT NULL, 
+	link TEXT NOT NULL, 
+	CONSTRAINT pk_link_series PRIMARY KEY (series_id), 
+	CONSTRAINT fk_link_series_region_id FOREIGN KEY(region_id) REFERENCES regions (region_id), 
+	CONSTRAINT uq_link_series_region_id_link UNIQUE (region_id, link)
+)
+ WITHOUT ROWID
+
+;
+INSERT INTO "link_series" VALUES(1,2,'east');
+CREATE TABLE links (
+	region_id INTEGER NOT NULL, 
+	position INTEGER NOT NULL, 
+	link TEXT NOT NULL, 
+	from_facility TEXT NOT NULL, 
+	to_facility TEXT NOT NULL, 
+	multiplier DOUBLE, 
+	capacity DOUBLE, 
+	cost_linear DOUBLE, 
+	cost_quadratic DOUBLE, 
+	cost_power DOUBLE, 
+	cost_exponent DOUBLE, 
+	discard_per_wasted_unit DOUBLE, 
+	discard_linear DOUBLE, 
+	discard_quadratic DOUBLE, 
+	risk_linear DOUBLE, 
+	risk_quadratic DOUBLE, 
+	CONSTRAINT pk_links PRIMARY KEY (region_id, position), 
+	CONSTRAINT ck_links_capacity CHECK (capacity >= 0), 
+	CONSTRAINT ck_links_cost_exponent CHECK (cost_exponent >= 1), 
+	CONSTRAINT ck_links_cost_linear CHECK (cost_linear >= 0), 
+	CONSTRAINT ck_links_cost_power CHECK (cost_power >= 0), 
+	CONSTRAINT ck_links_cost_quadratic CHECK (cost_quadratic >= 0), 
+	CONSTRAINT ck_links_discard_linear CHECK (discard_linear >= 0), 
+	CONSTRAINT ck_links_discard_per_wasted_unit CHECK (discard_per_wasted_unit >= 0), 
+	CONSTRAINT ck_links_discard_quadratic CHECK (discard_quadratic >= 0), 
+	CONSTRAINT ck_links_multiplier CHECK (multiplier > 0 AND multiplier <= 1), 
+	CONSTRAINT ck_links_risk_linear CHECK (risk_linear >= 0), 
+	CONSTRAINT ck_links_risk_quadratic CHECK (risk_quadratic >= 0), 
+	CONSTRAINT fk_links_region_id_from_facility FOREIGN KEY(region_id, from_facility) REFERENCES facilities (region_id, facility), 
+	CONSTRAINT fk_links_region_id_to_facility FOREIGN KEY(region_id, to_facility) REFERENCES facilities (region_id, facility), 
+	CONSTRAINT fk_links_region_id FOREIGN KEY(region_id) REFERENCES regions (region_id), 
+	CONSTRAINT uq_links_region_id_link UNIQUE (region_id, link)
+)
+ WITHOUT ROWID
+
+;
+INSERT INTO "links" VALUES(1,0,'a','O','CS1',1.0,NULL,6.0,1.0,NULL,NULL,NULL,NULL,0.0,NULL,2.0);
+INSERT INTO "links" VALUES(1,1,'b','CS1','BC1',1.0,NULL,7.0,2.0,NULL,NULL,NULL,NULL,0.0,NULL,0.0);
+INSERT INTO "links" VALUES(1,2,'c','BC1','CL1',1.0,NULL,11.0,1.0,NULL,NULL,NULL,NULL,0.0,NULL,0.0);
+INSERT INTO "links" VALUES(1,3,'d','CL1','SF1',1.0,NULL,11.0,3.0,NULL,NULL,NULL,NULL,0.0,NULL,0.0);
+INSERT INTO "links" VALUES(1,4,'e','SF1','DC1',1.0,NULL,2.0,1.0,NULL,NULL,NULL,NULL,0.0,NULL,0.0);
+INSERT INTO "links" VALUES(1,5,'f','DC1','R1',1.0,NULL,1.0,1.0,NULL,NULL,NULL,NULL,0.0,NULL,0.0);
+INSERT INTO "links" VALUES(2,0,'east','Donors','East lab',NULL,8.0,NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL,0.1);
+INSERT INTO "links" VALUES(2,1,'west','Donors','West lab',0.95,NULL,14.0,0.5,NULL,NULL,NULL,NULL,NULL,NULL,0.2);
+INSERT INTO "links" VALUES(2,2,'east-general','East lab','General',1.0,NULL,1.0,0.1,NULL,NULL,NULL,NULL,NULL,NULL,NULL);
+INSERT INTO "links" VALUES(2,3,'west-general','West lab','General',1.0,NULL,2.0,0.1,NULL,NULL,NULL,NULL,NULL,NULL,NULL);
+INSERT INTO "links" VALUES(2,4,'west-clinic','West lab','Clinic',0.98,NULL,3.0,0.2,NULL,NULL,NULL,NULL,NULL,NULL,NULL);
+CREATE TABLE network_facilities (
+	network_id INTEGER NOT NULL, 
+	facility_no INTEGER NOT NULL, 
+	facility TEXT NOT NULL, 
+	kind TEXT NOT NULL, 
+	name TEXT NOT NULL, 
+	latitude DOUBLE, 
+	longitude DOUBLE, 
+	CONSTRAINT pk_network_facilities PRIMARY KEY (network_id, facility_no), 
+	CONSTRAINT ck_network_facilities_kind CHECK (kind IN ('origin', 'collection_site', 'blood_center', 'component_lab', 'storage_facility', 'distribution_center', 'demand_point')), 
+	CONSTRAINT fk_network_facilities_network_id FOREIGN KEY(network_id) REFERENCES networks (network_id), 
+	CONSTRAINT uq_network_facilities_facility_network_id UNIQUE (facility, network_id)
+)
+ WITHOUT ROWID
+
+;
+INSERT INTO "network_facilities" VALUES(1,0,'O','origin','O',NULL,NULL);
+INSERT INTO "network_facilities" VALUES(1,1,'CS1','collection_site','CS1',NULL,NULL);
+INSERT INTO "network_facilities" VALUES(1,2,'BC1','blood_center','BC1',NULL,NULL);
+INSERT INTO "network_facilities" VALUES(1,3,'CL1','component_lab','CL1',NULL,NULL);
+INSERT INTO "network_facilities" VALUES(1,4,'SF1','storage_facility','SF1',NULL,NULL);
+INSERT INTO "network_facilities" VALUES(1,5,'DC1','distribution_center','DC1',NULL,NULL);
+INSERT INTO "network_facilities" VALUES(1,6,'R1','demand_point','R1',NULL,NULL);
+INSERT INTO "network_facilities" VALUES(2,0,'Donors','origin','Donors',NULL,NULL);
+INSERT INTO "network_facilities" VALUES(2,1,'East lab','component_lab','East lab',NULL,NULL);
+INSERT INTO "network_facilities" VALUES(2,2,'West lab','component_lab','West lab',NULL,NULL);
+INSERT INTO "network_facilities" VALUES(2,3,'General','demand_point','General',NULL,NULL);
+INSERT INTO "network_facilities" VALUES(2,4,'Clinic','demand_point','Clinic',NULL,NULL);
+INSERT INTO "network_facilities" VALUES(3,0,'Donors','origin','Donors',NULL,NULL);
+INSERT INTO "network_facilities" VALUES(3,1,'East lab','component_lab','East lab',NULL,NULL);
+INSERT INTO "network_facilities" VALUES(3,2,'West lab','component_lab','West lab',NULL,NULL);
+INSERT INTO "network_facilities" VALUES(3,3,'General','demand_point','General',NULL,NULL);
+INSERT INTO "network_facilities" VALUES(3,4,'Clinic','demand_point','Clinic',NULL,NULL);
+CREATE TABLE network_links (
+	network_id INTEGER NOT NULL, 
+	link_no INTEGER NOT NULL, 
+	link TEXT NOT NULL, 
+	from_facility TEXT NOT NULL, 
+	to_facility TEXT NOT NULL, 
+	multiplier DOUBLE NOT NULL, 
+	capacity DOUBLE, 
+	cost_linear DOUBLE NOT NULL, 
+	cost_quadratic DOUBLE NOT NULL, 
+	cost_power DOUBLE NOT NULL, 
+	cost_exponent DOUBLE NOT NULL, 
+	discard_per_wasted_unit DOUBLE NOT NULL, 
+	discard_linear DOUBLE NOT NULL, 
+	discard_quadratic DOUBLE NOT NULL, 
+	risk_linear DOUBLE NOT NULL, 
+	risk_quadratic DOUBLE NOT NULL, 
+	CONSTRAINT pk_network_links PRIMARY KEY (network_id, link_no), 
+	CONSTRAINT ck_network_links_capacity CHECK (capacity >= 0), 
+	CONSTRAINT ck_network_links_cost_exponent CHECK (cost_exponent >= 1), 
+	CONSTRAINT ck_network_links_cost_linear CHECK (cost_linear >= 0), 
+	CONSTRAINT ck_network_links_cost_power CHECK (cost_power >= 0), 
+	CONSTRAINT ck_network_links_cost_quadratic CHECK (cost_quadratic >= 0), 
+	CONSTRAINT ck_network_links_discard_linear CHECK (discard_linear >= 0), 
+	CONSTRAINT ck_network_links_discard_per_wasted_unit CHECK (discard_per_wasted_unit >= 0), 
+	CONSTRAINT ck_network_links_discard_quadratic CHECK (discard_quadratic >= 0), 
+	CONSTRAINT ck_network_links_multiplier CHECK (multiplier > 0 AND multiplier <= 1), 
+	CONSTRAINT ck_network_links_risk_linear CHECK (risk_linear >= 0), 
+	CONSTRAINT ck_network_links_risk_quadratic CHECK (risk_quadratic >= 0), 
+	CONSTRAINT fk_network_links_network_id_from_facility FOREIGN KEY(network_id, from_facility) REFERENCES network_facilities (network_id, facility), 
+	CONSTRAINT fk_network_links_network_id_to_facility FOREIGN KEY(network_id, to_facility) REFERENCES network_facilities (network_id, facility), 
+	CONSTRAINT fk_network_links_network_id FOREIGN KEY(network_id) REFERENCES networks (network_id), 
+	CONSTRAINT uq_network_links_link_network_id UNIQUE (link, network_id)
+)
+ WITHOUT ROWID
+
+;
+INSERT INTO "network_links" VALUES(1,0,'a','O','CS1',1.0,NULL,6.0,1.0,0.0,1.0,0.0,0.0,0.0,0.0,2.0);
+INSERT INTO "network_links" VALUES(1,1,'b','CS1','BC1',1.0,NULL,7.0,2.0,0.0,1.0,0.0,0.0,0.0,0.0,0.0);
+INSERT INTO "network_links" VALUES(1,2,'c','BC1','CL1',1.0,NULL,11.0,1.0,0.0,1.0,0.0,0.0,0.0,0.0,0.0);
+INSERT INTO "network_links" VALUES(1,3,'d','CL1','SF1',1.0,NULL,11.0,3.0,0.0,1.0,0.0,0.0,0.0,0.0,0.0);
+INSERT INTO "network_links" VALUES(1,4,'e','SF1','DC1',1.0,NULL,2.0,1.0,0.0,1.0,0.0,0.0,0.0,0.0,0.0);
+INSERT INTO "network_links" VALUES(1,5,'f','DC1','R1',1.0,NULL,1.0,1.0,0.0,1.0,0.0,0.0,0.0,0.0,0.0);
+INSERT INTO "network_links" VALUES(2,0,'east','Donors','East lab',0.9,8.0,0.0,6.91999055935803686345e-01,0.0,1.0,0.0,0.0,0.0,0.0,0.1);
+INSERT INTO "network_links" VALUES(2,1,'west','Donors','West lab',0.95,NULL,14.0,0.5,0.0,1.0,0.0,0.0,0.0,0.0,0.2);
+INSERT INTO "network_links" VALUES(2,2,'east-general','East lab','General',1.0,NULL,1.0,0.1,0.0,1.0,0.0,0.0,0.0,0.0,0.0);
+INSERT INTO "network_links" VALUES(2,3,'west-general','West lab','General',1.0,NULL,2.0,0.1,0.0,1.0,0.0,0.0,0.0,0.0,0.0);
+INSERT INTO "network_links" VALUES(2,4,'west-clinic','West lab','Clinic',0.98,NULL,3.0,0.2,0.0,1.0,0.0,0.0,0.0,0.0,0.0);
+INSERT INTO "network_links" VALUES(3,0,'east','Donors','East lab',0.9,8.0,0.0,6.91999055935803686345e-01,0.0,1.0,0.0,0.0,0.0,0.0,0.1);
+INSERT INTO "network_links" VALUES(3,1,'west','Donors','West lab',0.95,0.0,14.0,0.5,0.0,1.0,0.0,0.0,0.0,0.0,0.2);
+INSERT INTO "network_links" VALUES(3,2,'east-general','East lab','General',1.0,NULL,1.0,0.1,0.0,1.0,0.0,0.0,0.0,0.0,0.0);
+INSERT INTO "network_links" VALUES(3,3,'west-general','West lab','General',1.0,0.0,2.0,0.1,0.0,1.0,0.0,0.0,0.0,0.0,0.0);
+INSERT INTO "network_links" VALUES(3,4,'west-clinic','West lab','Clinic',0.98,0.0,3.0,0.2,0.0,1.0,0.0,0.0,0.0,0.0,0.0);
+CREATE TABLE networks (
+	network_id INTEGER NOT NULL, 
+	digest TEXT NOT NULL, 
+	checksums TEXT NOT NULL, 
+	CONSTRAINT pk_networks PRIMARY KEY (network_id)
+);
+INSERT INTO "networks" VALUES(1,'e7791faf6fbe39f5bc8b529ebc653c7d47c60bf37b4a7402a690f3c2c40e2746','{"network_facilities": "WVCz/CBOG1Wgs/dS63ehR8DLWPpCkQLqm/YydQ==", "network_links": "SHkNWSlL4/lemZ9M4ZLrRrEd8iy1QU7H"}');
+INSERT INTO "networks" VALUES(2,'442cb6a5b2daa71f58f7030c8813784be6f113b675b3092c0c11b3a6741b820d','{"network_facilities": "HZ7VugyVM9PXy6SRriY3FB/naNQ=", "network_links": "HyPF3EQqte6aD1+vqVcI/9Kxfj8="}');
+INSERT INTO "networks" VALUES(3,'144a50506de2869313b11545d8b7afd0444284774db5ec2b6d1b2ed823600b5b','{"network_facilities": "HZ7VugyVM9PXy6SRriY3FB/naNQ=", "network_links": "HyPF3FVg0bGaD1+vxyp8mb92TAY="}');
+CREATE TABLE path_results (
+	run_id INTEGER NOT NULL, 
+	path INTEGER NOT NULL, 
+	point_no INTEGER NOT NULL, 
+	mu DOUBLE NOT NULL, 
+	flow DOUBLE NOT NULL, 
+	CONSTRAINT pk_path_results PRIMARY KEY (run_id, path), 
+	CONSTRAINT ck_path_results_flow CHECK (flow >= 0), 
+	CONSTRAINT ck_path_results_mu CHECK (mu >= 0), 
+	CONSTRAINT fk_path_results_run_id_point_no FOREIGN KEY(run_id, point_no) REFERENCES demand_results (run_id, point_no), 
+	CONSTRAINT fk_path_results_run_id FOREIGN KEY(run_id) REFERENCES runs (run_id)
+)
+ WITHOUT ROWID
+
+;
+INSERT INTO "path_results" VALUES(1,1,0,1.0,1.47619047619093812784e+00);
+INSERT INTO "path_results" VALUES(2,1,0,0.9,8.0);
+INSERT INTO "path_results" VALUES(2,2,0,0.95,2.00075016100795046716e+01);
+INSERT INTO "path_results" VALUES(2,3,1,9.30999999999999938715e-01,3.0731934781029774939e+00);
+INSERT INTO "path_results" VALUES(3,1,0,0.9,8.0);
+CREATE TABLE path_steps (
+	run_id INTEGER NOT NULL, 
+	path INTEGER NOT NULL, 
+	position INTEGER NOT NULL, 
+	link_no INTEGER NOT NULL, 
+	alpha_ap DOUBLE NOT NULL, 
+	CONSTRAINT pk_path_steps PRIMARY KEY (run_id, path, position), 
+	CONSTRAINT ck_path_steps_alpha_ap CHECK (alpha_ap >= 0), 
+	CONSTRAINT fk_path_steps_run_id_link_no FOREIGN KEY(run_id, link_no) REFERENCES link_results (run_id, link_no), 
+	CONSTRAINT fk_path_steps_run_id_path FOREIGN KEY(run_id, path) REFERENCES path_results (run_id, path)
+)
+ WITHOUT ROWID
+
+;
+INSERT INTO "path_steps" VALUES(1,1,1,0,1.0);
+INSERT INTO "path_steps" VALUES(1,1,2,1,1.0);
+INSERT INTO "path_steps" VALUES(1,1,3,2,1.0);
+INSERT INTO "path_steps" VALUES(1,1,4,3,1.0);
+INSERT INTO "path_steps" VALUES(1,1,5,4,1.0);
+INSERT INTO "path_steps" VALUES(1,1,6,5,1.0);
+INSERT INTO "path_steps" VALUES(2,1,1,0,1.0);
+INSERT INTO "path_steps" VALUES(2,1,2,2,0.9);
+INSERT INTO "path_steps" VALUES(2,2,1,1,1.0);
+INSERT INTO "path_steps" VALUES(2,2,2,3,0.95);
+INSERT INTO "path_steps" VALUES(2,3,1,1,1.0);
+INSERT INTO "path_steps" VALUES(2,3,2,4,0.95);
+INSERT INTO "path_steps" VALUES(3,1,1,0,1.0);
+INSERT INTO "path_steps" VALUES(3,1,2,2,0.9);
+CREATE TABLE regions (
+	region_id INTEGER NOT NULL, 
+	name TEXT NOT NULL, 
+	source TEXT NOT NULL, 
+	fingerprint TEXT NOT NULL, 
+	loaded_at TEXT NOT NULL, 
+	settings TEXT NOT NULL, 
+	warnings TEXT NOT NULL, 
+	CONSTRAINT pk_regions PRIMARY KEY (region_id), 
+	CONSTRAINT uq_regions_name UNIQUE (name)
+);
+INSERT INTO "regions" VALUES(1,'paper-example-1','/data/paper-example-1','64f087bbdbdee01a157eccc8d9885fe1fb7e748417df2767a4d890d32cca5b64','2026-12-21 12:24:23','{"risk_aversion": 1.0}','[]');
+INSERT INTO "regions" VALUES(2,'north','/data/north','4f69fa522afa7c7a1d911da8132a8ba5b08d63b52d92d5008c233dca8bb42b69','2026-12-21 12:24:23','{}','[]');
+CREATE TABLE runs (
+	run_id INTEGER NOT NULL, 
+	region_id INTEGER NOT NULL, 
+	inputs_id INTEGER, 
+	purpose TEXT NOT NULL, 
+	status TEXT NOT NULL, 
+	started_at TEXT NOT NULL, 
+	method TEXT NOT NULL, 
+	algorithm TEXT, 
+	changes TEXT NOT NULL, 
+	reason TEXT, 
+	objective DOUBLE, 
+	operating_cost DOUBLE, 
+	discard_cost DOUBLE, 
+	risk_cost DOUBLE, 
+	shortage_cost DOUBLE, 
+	surplus_cost DOUBLE, 
+	risk DOUBLE, 
+	collected DOUBLE, 
+	delivered DOUBLE, 
+	wasted DOUBLE, 
+	expected_demand DOUBLE, 
+	expected_shortage DOUBLE, 
+	balance DOUBLE, 
+	gap DOUBLE, 
+	mismatch DOUBLE, 
+	versions TEXT NOT NULL, 
+	digest TEXT NOT NULL, 
+	checksums TEXT NOT NULL, 
+	CONSTRAINT pk_runs PRIMARY KEY (run_id), 
+	CONSTRAINT ck_runs_purpose CHECK (purpose IN ('plan', 'what_if')), 
+	CONSTRAINT ck_runs_outcome CHECK (status = 'optimal' AND inputs_id IS NOT NULL AND objective IS NOT NULL AND gap IS NOT NULL OR status = 'failed' AND reason IS NOT NULL AND objective IS NULL), 
+	CONSTRAINT ck_runs_status CHECK (status IN ('optimal', 'failed')), 
+	CONSTRAINT fk_runs_inputs_id FOREIGN KEY(inputs_id) REFERENCES inputs (inputs_id), 
+	CONSTRAINT fk_runs_region_id FOREIGN KEY(region_id) REFERENCES regions (region_id)
+);
+INSERT INTO "runs" VALUES(1,1,1,'plan','optimal','2026-12-21 12:24:22','auto','qp','[]',NULL,2.0423809523803072353e+02,7.57074829931683126451e+01,0.0,4.35827664398793057642e+00,1.24172335600874490064e+02,0.0,4.35827664398793057642e+00,1.476190476189968237e+00,1.47619047619093812784e+00,0.0,2.5,1.24172335600874483851e+00,6.5702282324377093369e-13,3.15892489752340159103e-13,1.5123037957058166775e-16,'{"bloodnet": "0.1.0", "python": "3.11.7", "numpy": "2.4.6", "scipy": "1.17.1", "pandas": "3.1.2", "piqp": "0.7.0", "qdldl": "0.1.9.post1"}','0c039273c3b38f7d0fe1f3a575360ce2c636973b745e3c615dce250011dc5f15','{"runs": "BbCs/Q==", "facility_results": "RdRxCUJ2A/MWIod7r+1cZaGslqHPvf+9+sjbpA==", "link_results": "mXnJyftB4eNdCZmdPzGxtxGYaWHD9cux", "demand_results": "Z6Uc7w==", "path_results": "AtX9CA==", "path_steps": "YN0witdtcMd0HFoZuQzxXQlZlHe+6dQ6"}');
+INSERT INTO "runs" VALUES(2,2,2,'plan','optimal','2026-12-21 12:24:23','auto','qp','[]',NULL,9.9388225770459348498e+02,7.30765589580916412153e+02,0.0,1.12943697150730216094e+02,4.53811033296422294824e+01,1.04791867643304598795e+02,1.12943697150730216094e+02,3.10806950881824839427e+01,29.0682696576894,2.01242543049308153513e+00,24.5,6.94016656851517144133e-02,0.0,2.28773251238390801687e-16,1.53421965345654248433e-16,'{"bloodnet": "0.1.0", "python": "3.11.7", "numpy": "2.4.6", "scipy": "1.17.1", "pandas": "3.1.2", "piqp": "0.7.0", "qdldl": "0.1.9.post1"}','4c6477317822b990d3a8edad7454eca7e88585b4ca90dcfe2ddcdc7a6502d449','{"runs": "IDiyyQ==", "facility_results": "RdRxCX8tJeoP4wQ8cnEFOjT7/rk=", "link_results": "rnxD8wtjfDJ3Q2C1TnflTKYcRGU=", "demand_results": "D2/+/NXCheE=", "path_results": "3/D3qp23asXD45ys", "path_steps": "YN0wimar5p8auo2RPy1CYp9jG0xQxYj1"}');
+INSERT INTO "runs" VALUES(3,2,3,'what_if','optimal','2026-12-21 12:24:23','auto','qp','["distribution=empirical", "close West lab"]',NULL,1.49530719395798914776e+04,5.66719395798914362663e+01,0.0,6.4,14890.0,0.0,6.4,8.0,7.2,7.99999999999999822364e-01,24.5,17.3,0.0,1.21646535969047254739e-15,1.64214321153445644858e-15,'{"bloodnet": "0.1.0", "python": "3.11.7", "numpy": "2.4.6", "scipy": "1.17.1", "pandas": "3.1.2", "piqp": "0.7.0", "qdldl": "0.1.9.post1"}','16d2671e16966983b370917842bc624c5ed25109c13be02c4704adf6c9578513','{"runs": "LHL/dA==", "warnings": "PtQllpkt77w=", "facility_results": "RdRxCXD7//a0XvsDcCT2gj4n4XA=", "link_results": "aN1oVDKfkBF3Q2C1ei2f18ck+SU=", "demand_results": "6r8VtarOQ5U=", "path_results": "3/D3qg==", "path_steps": "YN0wimar5p8="}');
+INSERT INTO "runs" VALUES(4,2,NULL,'plan','failed','2026-12-21 12:24:23','auto',NULL,'[]','links.csv, row 2, column "to": no facility "Nowhere". Add it to facilities.',NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL,'{"bloodnet": "0.1.0", "python": "3.11.7", "numpy": "2.4.6", "scipy": "1.17.1", "pandas": "3.1.2", "piqp": "0.7.0", "qdldl": "0.1.9.post1"}','d667de2c69742da3449b3e602198caf896686b6f677dcd679d8a8fbd01532172','{"runs": "y6DsiQ=="}');
+CREATE TABLE studies (
+	study_id INTEGER NOT NULL, 
+	region_id INTEGER NOT NULL, 
+	inputs_id INTEGER NOT NULL, 
+	kind TEXT NOT NULL, 
+	started_at TEXT NOT NULL, 
+	versions TEXT NOT NULL, 
+	history TEXT, 
+	CONSTRAINT pk_studies PRIMARY KEY (study_id), 
+	CONSTRAINT ck_studies_kind CHECK (kind IN ('sweep', 'outages', 'backtest')), 
+	CONSTRAINT fk_studies_inputs_id FOREIGN KEY(inputs_id) REFERENCES inputs (inputs_id), 
+	CONSTRAINT fk_studies_region_id FOREIGN KEY(region_id) REFERENCES regions (region_id)
+);
+INSERT INTO "studies" VALUES(1,2,2,'sweep','2026-12-21 12:24:23','{"bloodnet": "0.1.0", "python": "3.11.7", "numpy": "2.4.6", "scipy": "1.17.1", "pandas": "3.1.2", "piqp": "0.7.0", "qdldl": "0.1.9.post1"}',NULL);
+INSERT INTO "studies" VALUES(2,2,2,'outages','2026-12-21 12:24:23','{"bloodnet": "0.1.0", "python": "3.11.7", "numpy": "2.4.6", "scipy": "1.17.1", "pandas": "3.1.2", "piqp": "0.7.0", "qdldl": "0.1.9.post1"}',NULL);
+CREATE TABLE study_results (
+	study_id INTEGER NOT NULL, 
+	position INTEGER NOT NULL, 
+	scenario TEXT NOT NULL, 
+	changes TEXT NOT NULL, 
+	status TEXT NOT NULL, 
+	reason TEXT, 
+	facility TEXT, 
+	link TEXT, 
+	hardest_hit TEXT, 
+	cut_off TEXT, 
+	method TEXT, 
+	objective DOUBLE, 
+	operating_cost DOUBLE, 
+	discard_cost DOUBLE, 
+	risk_cost DOUBLE, 
+	shortage_cost DOUBLE, 
+	surplus_cost DOUBLE, 
+	risk DOUBLE, 
+	collected DOUBLE, 
+	delivered DOUBLE, 
+	wasted DOUBLE, 
+	expected_demand DOUBLE, 
+	expected_shortage DOUBLE, 
+	extra_cost DOUBLE, 
+	added_shortage DOUBLE, 
+	periods DOUBLE, 
+	cost DOUBLE, 
+	shortage DOUBLE, 
+	surplus DOUBLE, 
+	fill_rate DOUBLE, 
+	promised_stockout_rate DOUBLE, 
+	stockout_rate DOUBLE, 
+	CONSTRAINT pk_study_results PRIMARY KEY (study_id, position), 
+	CONSTRAINT ck_study_results_status CHECK (status IN ('optimal', 'failed')), 
+	CONSTRAINT fk_study_results_study_id FOREIGN KEY(study_id) REFERENCES studies (study_id)
+)
+ WITHOUT ROWID
+
+;
+INSERT INTO "study_results" VALUES(1,1,'risk_aversion=0','{"risk_aversion": 0.0}','optimal',NULL,NULL,NULL,NULL,NULL,NULL,8.80219641628459385177e+02,7.37308559967783253355e+02,0.0,0.0,3.4969151350031367543e+01,1.07941930310644835339e+02,1.143863860106534247e+02,3.12364353990294105764e+01,2.92149499814804336494e+01,2.02148541754653487956e+00,24.5,0.0536934621931356,-1.1366261607613409978e+02,NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL);
+INSERT INTO "study_results" VALUES(1,2,'risk_aversion=2','{"risk_aversion": 2.0}','optimal',NULL,NULL,NULL,NULL,NULL,NULL,1.10611660875934671817e+03,7.24336496870643486555e+02,0.0,2.23059455279898116936e+02,5.69861277724462098612e+01,1.01734528836358975925e+02,1.11529727639949058468e+02,3.09270285514661757986e+01,2.89235424689556381849e+01,2.00348608251292326087e+00,24.5,8.68788642622260742776e-02,1.12234351054753233255e+02,NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL);
+INSERT INTO "study_results" VALUES(2,1,'close West lab','{}','optimal',NULL,'West lab',NULL,'General; Clinic','Clinic',NULL,1.4953071939580160688e+04,5.66719395798907115118e+01,0.0,6.4,1.48900000000002692103e+04,0.0,6.4,8.0,7.1999999999997008615e+00,7.99999999999999822364e-01,24.5,17.3000000000003,1.39591896818755667485e+04,1.72305983343151467579e+01,NULL,NULL,NULL,NULL,NULL,NULL,NULL);
+INSERT INTO "study_results" VALUES(2,2,'close East lab','{}','optimal',NULL,'East lab',NULL,'Clinic; General',NULL,NULL,1.36788563814378744609e+03,1.02120784664694190264e+03,0.0,1.85669441792722324183e+02,5.99733648614220413728e+01,1.01034984842701305754e+02,1.85669441792722324183e+02,3.04687907368115205039e+01,28.8884111617635,1.58037957504976178668e+00,24.5,9.09524001520907315887e-02,3.74003380439193961132e+02,2.15507344669390241143e-02,NULL,NULL,NULL,NULL,NULL,NULL,NULL);
+CREATE TABLE warnings (
+	run_id INTEGER NOT NULL, 
+	position INTEGER NOT NULL, 
+	warning TEXT NOT NULL, 
+	CONSTRAINT pk_warnings PRIMARY KEY (run_id, position), 
+	CONSTRAINT fk_warnings_run_id FOREIGN KEY(run_id) REFERENCES runs (run_id)
+)
+ WITHOUT ROWID
+
+;
+INSERT INTO "warnings" VALUES(3,1,'1 hospital is sure to run short because no origin reaches it: "Clinic".');
+INSERT INTO "warnings" VALUES(3,2,'1 hospital is sure to run short because a capacity binds: "General" (link "east" is full at 8).');
+CREATE INDEX ix_networks_digest ON networks (digest);
+CREATE INDEX ix_inputs_digest ON inputs (digest);
+CREATE INDEX ix_inputs_network_id ON inputs (network_id);
+CREATE INDEX ix_links_region_id_from_facility ON links (region_id, from_facility);
+CREATE INDEX ix_links_region_id_to_facility ON links (region_id, to_facility);
+CREATE INDEX ix_runs_inputs_id ON runs (inputs_id);
+CREATE INDEX ix_runs_region_id_purpose_status_run_id ON runs (region_id, purpose, status, run_id);
+CREATE INDEX ix_studies_region_id_kind ON studies (region_id, kind);
+CREATE VIEW run_summary AS 
+        SELECT r.run_id, g.name AS region, r.purpose, r.status, r.started_at, i.as_of, i.period,
+               r.method, r.algorithm, r.objective, r.operating_cost, r.discard_cost, r.risk_cost,
+               r.shortage_cost, r.surplus_cost, r.risk, i.risk_aversion, r.collected, r.delivered, r.wasted,
+               r.expected_demand, r.expected_shortage, r.gap, r.balance, r.mismatch, r.reason, r.changes,
+               i.settings, r.versions, i.digest AS inputs_digest, r.digest
+        FROM runs r JOIN regions g ON g.region_id = r.region_id LEFT JOIN inputs i ON i.inputs_id = r.inputs_id;
+CREATE VIEW latest_plans AS 
+        SELECT s.*, CASE WHEN EXISTS (
+                   SELECT 1 FROM runs f
+                   WHERE f.region_id = g.region_id AND f.purpose = 'plan' AND f.status = 'failed'
+                     AND f.run_id > s.run_id
+               ) THEN 1 ELSE 0 END AS later_run_failed
+        FROM regions g JOIN run_summary s ON s.run_id = (
+            SELECT max(p.run_id) FROM runs p
+            WHERE p.region_id = g.region_id AND p.purpose = 'plan' AND p.status = 'optimal'
+        );
+CREATE VIEW run_link_flows AS 
+        SELECT r.run_id, g.name AS region, l.link, l.from_facility, l.to_facility, l.multiplier,
+               x.flow, x.waste, l.capacity, x.capacity_worth, x.capacity_worth_confirmed,
+               x.loss_worth, x.loss_worth_confirmed,
+               l.cost_linear, l.cost_quadratic, l.cost_power, l.cost_exponent, l.discard_per_wasted_unit,
+               l.discard_linear, l.discard_quadratic, l.risk_linear, l.risk_quadratic
+        FROM runs r JOIN regions g ON g.region_id = r.region_id
+        JOIN inputs i ON i.inputs_id = r.inputs_id
+        JOIN network_links l ON l.network_id = i.network_id
+        JOIN link_results x ON x.run_id = r.run_id AND x.link_no = l.link_no;
+CREATE VIEW run_demand AS 
+        SELECT r.run_id, g.name AS region, d.facility, d.demand_low, d.demand_high, x.projected_demand,
+               x.expected_shortage, x.expected_surplus, x.stockout_probability, x.marginal_cost,
+               x.expected_demand, d.distribution, d.observations, d.shortage_penalty, d.surplus_penalty
+        FROM runs r JOIN regions g ON g.region_id = r.region_id
+        JOIN input_demand d ON d.inputs_id = r.inputs_id
+        JOIN demand_results x ON x.run_id = r.run_id AND x.point_no = d.point_no;
+CREATE VIEW run_facilities AS 
+        SELECT r.run_id, g.name AS region, f.facility, f.kind, f.name, f.latitude, f.longitude, x.price
+        FROM runs r JOIN regions g ON g.region_id = r.region_id
+        JOIN inputs i ON i.inputs_id = r.inputs_id
+        JOIN network_facilities f ON f.network_id = i.network_id
+        JOIN facility_results x ON x.run_id = r.run_id AND x.facility_no = f.facility_no;
+CREATE VIEW run_paths AS 
+        SELECT p.run_id, p.path, d.facility, p.mu, p.flow
+        FROM runs r
+        JOIN input_demand d ON d.inputs_id = r.inputs_id
+        JOIN path_results p ON p.run_id = r.run_id AND p.point_no = d.point_no;
+CREATE VIEW run_path_links AS 
+        SELECT s.run_id, s.path, s.position, l.link, s.alpha_ap
+        FROM path_steps s
+        JOIN link_results x ON x.run_id = s.run_id AND x.link_no = s.link_no
+        JOIN network_links l ON l.network_id = x.network_id AND l.link_no = x.link_no;
+CREATE VIEW run_link_fits AS 
+        SELECT r.run_id, g.name AS region, f.link, f.observations, f.multiplier_fitted, f.cost_fitted,
+               f.fixed_cost, f.r_squared
+        FROM runs r JOIN regions g ON g.region_id = r.region_id JOIN input_link_fits f ON f.inputs_id = r.inputs_id;
+CREATE VIEW run_warnings AS 
+        SELECT r.run_id, g.name AS region, w.position, w.warning
+        FROM runs r JOIN regions g ON g.region_id = r.region_id JOIN warnings w ON w.run_id = r.run_id;
+CREATE VIEW study_scenarios AS 
+        SELECT s.study_id, g.name AS region, s.kind, s.started_at, i.as_of, i.digest AS inputs_digest,
+               x.position, x.scenario, x.changes, x.status, x.reason, x.objective, x.operating_cost,
+               x.discard_cost, x.risk_cost, x.shortage_cost, x.surplus_cost, x.risk, x.collected,
+               x.delivered, x.wasted, x.expected_demand, x.expected_shortage, x.facility, x.link,
+               x.extra_cost, x.added_shortage, x.hardest_hit, x.cut_off, x.method, x.periods, x.cost,
+               x.shortage, x.surplus, x.fill_rate, x.promised_stockout_rate, x.stockout_rate
+        FROM studies s
+        JOIN regions g ON g.region_id = s.region_id
+        JOIN inputs i ON i.inputs_id = s.inputs_id
+        JOIN study_results x ON x.study_id = s.study_id;
+CREATE VIEW demand_records AS 
+        SELECT g.name AS region, s.facility, h.date, s.product, s.blood_group, h.units
+        FROM regions g
+        JOIN demand_series s ON s.region_id = g.region_id
+        JOIN demand_history h ON h.series_id = s.series_id;
+CREATE VIEW supply_routes AS 
+        WITH RECURSIVE reach (region_id, upstream, downstream) AS (
+            SELECT region_id, from_facility, to_facility FROM links WHERE coalesce(capacity, 1) > 0
+            UNION
+            SELECT reach.region_id, reach.upstream, l.to_facility
+            FROM reach JOIN links l ON l.region_id = reach.region_id AND l.from_facility = reach.downstream
+            WHERE coalesce(l.capacity, 1) > 0
+        )
+        SELECT g.name AS region, reach.upstream, reach.downstream
+        FROM reach JOIN regions g ON g.region_id = reach.region_id
+        WHERE reach.upstream <> reach.downstream;
+COMMIT;
