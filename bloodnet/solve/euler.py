@@ -12,7 +12,7 @@ from bloodnet.model.network import Network
 from bloodnet.model.paths import MOST_PATHS, Paths, enumerate_paths
 from bloodnet.model.reach import cost_from_origins
 from bloodnet.progress import announce
-from bloodnet.solve.program import Answer
+from bloodnet.solve.answer import Answer
 
 MOST_STEPS = 500_000
 # A larger network gets fewer steps: this many, divided by the links on all its paths.
@@ -22,7 +22,7 @@ _CHECK_EVERY = 500
 _REMEDY = "Use --method auto."
 
 
-def euler(network: Network) -> Iterator[Answer]:
+def euler_answers(network: Network) -> Iterator[Answer]:
     """Answers to certify: the first when no path flow moves by more than 1e-6, then ever closer ones."""
     _refuse_corners(network)
     paths = _paths(network)

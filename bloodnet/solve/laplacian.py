@@ -8,9 +8,10 @@ import numpy as np
 import qdldl
 from scipy import sparse
 
-from bloodnet.model.arrays import Floats, Ints
+from bloodnet.model.arrays import Floats, Ints, sums_at
 from bloodnet.model.network import Network
-from bloodnet.solve.program import Program, link_ends
+from bloodnet.solve.pieces import link_ends
+from bloodnet.solve.program import Program
 
 _last = threading.local()  # a factorization is overwritten in place, so threads must not share one
 
@@ -52,7 +53,7 @@ class Laplacian:
 
     def factorize(self, slots: Ints, coupling: Floats, diagonal: Floats) -> None:
         values = self._upper.data
-        np.negative(np.bincount(slots, coupling, len(values)), out=values)
+        np.negative(sums_at(slots, coupling, len(values)), out=values)
         values[self._diagonal[-1]] = 0.0
         values[self._diagonal] += diagonal
         self._factors.update(self._upper, upper=True)

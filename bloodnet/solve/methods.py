@@ -2,45 +2,44 @@
 
 from collections.abc import Iterator
 
-import numpy as np
-
 from bloodnet.errors import InputError, SolveError, did_you_mean
 from bloodnet.model.network import Network
 from bloodnet.model.plan import Plan
+from bloodnet.solve.answer import Answer
 from bloodnet.solve.certificate import certify
-from bloodnet.solve.euler import euler
-from bloodnet.solve.laplacian import Laplacian
-from bloodnet.solve.newton import newton
-from bloodnet.solve.program import Answer, cut_into_pieces, is_exact, join_pieces
-from bloodnet.solve.qp import interior_point
+from bloodnet.solve.euler import euler_answers
+from bloodnet.solve.link_form import link_form_answers
 
 METHODS = ("auto", "euler")
 
 
 def solve(network: Network, method: str = "auto", start: Plan | None = None) -> Plan:
+    """The cheapest plan, certified.
+
+    `method="euler"` is the paper's own, far slower one. `start` is only a hint: a plan for a similar
+    network makes the default method many times faster, and any plan gives the same answer.
+
+    Raises InputError for a method that is unknown or cannot take this network, and SolveError if no
+    plan passes the certificate.
+    """
     if method not in METHODS:
-        raise InputError(
-            f'There is no method "{method}"; choose auto or euler.{did_you_mean(method, METHODS)}'
-        )
-    name, answers = ("euler", euler(network)) if method == "euler" else ("qp", _cold(network))
-    for answer in answers:
-        certificate = certify(network, *answer)
-        if certificate.passed:
-            return Plan(network, *answer, name, certificate)
-    raise SolveError(" ".join(certificate.faults))
+        raise InputError(f'There is no method "{method}". Use auto or euler.{did_you_mean(method, METHODS)}')
+    faults: list[str] = []
+    for algorithm, answers in _attempts(network, method, start):
+        for answer in answers:
+            certificate = certify(network, *answer)
+            if not (faults := certificate.faults):
+                return Plan(network, *answer, algorithm, certificate)
+    failure = "The solver found no plan that it could certify."
+    if method == "euler":
+        failure = "Euler's method reached its step limit with no certified plan; use --method auto."
+    raise SolveError(" ".join([failure, *faults]))
 
 
-def _cold(network: Network) -> Iterator[Answer]:
-    laplacian = Laplacian.of(network)
-    program = cut_into_pieces(network)
-    unit = float(network.demand.mean.mean()) or 1.0
-    money = unit * (float(np.median(np.abs(program.cost))) or 1.0)
-    x, price = np.zeros(len(program.cost)), np.zeros(len(program.kept))
-    x, price = interior_point(program, x, price, np.minimum(program.width, unit), money)
-    for round in range(20):
-        x, price, _ = newton(program, laplacian, x, price, 300)
-        answer = join_pieces(network, program, x, price)
-        if is_exact(network) or round > 4:
-            yield answer
-        program = cut_into_pieces(network, answer)
-        x, price = program.fill(answer)
+def _attempts(network: Network, method: str, start: Plan | None) -> Iterator[tuple[str, Iterator[Answer]]]:
+    if method == "euler":
+        yield "euler", euler_answers(network)
+        return
+    if start is not None:
+        yield "newton", link_form_answers(network, Answer.carried_over(start, network))
+    yield "qp", link_form_answers(network)

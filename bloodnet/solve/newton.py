@@ -1,113 +1,101 @@
 """Newton's method on the prices, from a nearby solution.
 
 At given prices each piece has a best flow; Newton moves the prices until those flows balance. A flat piece
-has no single best flow, so it is held to its last one by a weak spring, and the whole is repeated until
-the springs are slack (the proximal point method). Flows end exactly on their bounds.
+has no single best flow, so a weak spring holds it to its last one, and the whole is repeated until the
+springs are slack (the proximal point method). Flows end exactly on their bounds.
 """
-
-from typing import NamedTuple
 
 import numpy as np
 
 from bloodnet.model.arrays import Floats
 from bloodnet.solve.laplacian import Laplacian
-from bloodnet.solve.program import Program
+from bloodnet.solve.line_search import best_length
+from bloodnet.solve.program import Program, Solution
 
-SPRING = 1e-6
+# All are relative to the flows and prices at the place, so that small hospitals are solved as well as large.
+_SPRING = 1e-6
+_WEAKEST_SPRING = 1e-12
 _BALANCED = 1e-12
 _SLACK = 1e-11
-STATS = {"steps": 0, "outer": 0, "ls": 0}
+_MOST_TURNS = 25
 
 
-class Outcome(NamedTuple):
-    x: Floats
-    price: Floats
-    converged: bool
+@np.errstate(over="ignore", invalid="ignore")  # a start from afar may overflow; it then does not converge
+def newton(program: Program, laplacian: Laplacian, start: Solution, most_steps: int) -> Solution:
+    balancer = _Balancer(program, laplacian, most_steps)
+    x, price = start.x, start.price
+    profit, price_scale = program.profit(x, price), program.price_scale(price)
+    stiffness = np.full(len(x), _SPRING)
+    rounding = 1e-14 * np.abs(program.cost)
+    for turn in range(_MOST_TURNS):
+        give = 1 / np.maximum(stiffness * price_scale / program.flow_scale(x), program.slope)
+        x, price, balanced = balancer.balance(x + give * profit, price, give)
+        if not balanced:
+            break
+        profit, price_scale = program.profit(x, price), program.price_scale(price)
+        taut = (np.abs(profit) > _SLACK * price_scale + rounding) & np.where(
+            profit > 0, x < program.width, x > 0
+        )
+        if not taut.any():
+            return Solution(balancer.onto_bounds(x), price, converged=True)
+        if turn:  # still creeping toward a slightly cheaper route
+            stiffness[taut] = np.maximum(stiffness[taut] / 100, _WEAKEST_SPRING)
+    return Solution(x, price) if np.isfinite(x.sum() + price.sum()) else Solution(start.x, start.price)
 
 
-def newton(program: Program, laplacian: Laplacian, x: Floats, price: Floats, most_steps: int) -> Outcome:
-    slots = laplacian.slots(program)
-    nodes = len(price)
-    steps = 0
-    tail, head, gain, width = program.tail, program.head, program.gain, program.width
-    while steps < most_steps:
-        STATS["outer"] += 1
-        steps += 1
-        through = program.throughput(x)
-        floor = min(program.least_flow, through.max() or np.inf)
-        through[-1] = 0
-        through = np.maximum(through, floor)
-        price_scale = program.price_scale(price)
-        flow_scale = np.maximum(np.minimum(np.maximum(through[tail], through[head] / gain), width), 1e-200)
-        spring = np.maximum(SPRING * price_scale / flow_scale - program.slope, 0.0)
-        give = 1 / (program.slope + spring)
-        anchor = x
-        aim = x + give * program.profit(x, price)
-        x = np.minimum(np.maximum(aim, 0.0), width)
-        excess = program.excess(x)
-        damping = 0.0
+class _Balancer:
+    """Finds prices at which the flows balance, within one budget of steps for all its calls."""
+
+    def __init__(self, program: Program, laplacian: Laplacian, most_steps: int) -> None:
+        self._program, self._laplacian, self._steps_left = program, laplacian, most_steps
+        self._slots = laplacian.slots(program)
+        self._least_tolerance = _BALANCED * (np.abs(program.kept) + 1e-3 * program.least_flow)
+        self._tolerance = self._least_tolerance
+
+    def balance(self, aim: Floats, price: Floats, give: Floats) -> Solution:
+        """`aim` is each piece's flow but for its bounds, and `give` how much that rises with its reward.
+
+        The aim is moved along with the prices. Deriving it afresh would magnify their rounding by `give`.
+        """
+        program, damping = self._program, 0.0
         while True:
-            tolerance = _BALANCED * (np.bincount(tail, x, nodes) + np.abs(program.kept) + floor)
-            off = np.abs(excess) > tolerance
-            if not off.any():
-                break
-            if steps >= most_steps:
-                return Outcome(x, price, False)
-            steps += 1
-            STATS["steps"] += 1
-            free = give * (x == aim)
-            coupling = free * gain
-            diagonal = np.bincount(tail, free, nodes) + np.bincount(head, coupling * gain, nodes)
-            wanted = excess * off
-            lean = (np.abs(wanted) + tolerance) / np.maximum(np.abs(price), program.least_price)
-            diagonal = diagonal * (1 + 1e-14) + lean * np.where(diagonal > 0, damping, 1.0)
-            laplacian.factorize(slots, coupling, diagonal)
-            move = laplacian.solve(-wanted)
-            shift = give * program.reward(move)
-            rate = -(move @ wanted)
+            x = np.minimum(np.maximum(aim, 0.0), program.width)
+            leaves = program.leaves(x)
+            excess = program.arrives(x) - leaves - program.kept
+            excess[-1] = 0.0
+            self._tolerance = _BALANCED * leaves + self._least_tolerance
+            excess *= np.abs(excess) > self._tolerance
+            if not (unbalanced := excess.any()) or not self._steps_left:
+                return Solution(x, price, converged=not unbalanced)
+            self._steps_left -= 1
+
+            size = np.maximum(np.abs(price), program.least_price)
+            # A part that no free piece ties to the ground still has its rounding to shed: this lets it.
+            leak = self._tolerance / size
+            move = self._price_move(excess, give * (x == aim), leak, np.abs(excess) / size, damping)
+            rate = -float((move * excess).sum())
             if not 0 < rate < np.inf:
-                if damping == 1:
-                    return Outcome(x, price, False)
                 damping = 1.0
                 continue
-            length = _line_search(program, aim, x, shift, give, rate)
-            if length < 0.5:
-                damping = 1.0
-            aim = aim + length * shift
-            price = price + length * move
-            x = np.minimum(np.maximum(aim, 0.0), width)
-            excess = program.excess(x)
-        if (spring * np.abs(x - anchor) <= _SLACK * price_scale).all():
-            tolerance[-1] = np.inf
-            dust = 4 * np.minimum(tolerance[tail], tolerance[head] / gain)
-            dust = np.minimum(dust, width / 2)
-            x = np.where(x <= dust, 0.0, np.where(width - x <= dust, width, x))
-            return Outcome(x, price, True)
-    return Outcome(x, price, False)
+            reward = program.reward(move)
+            shift = give * reward
+            length = best_length(
+                aim, x, shift, program.width, reward, rate, float((leak * move * move).sum())
+            )
+            aim, price = aim + length * shift, price + length * move
 
+    def _price_move(self, excess: Floats, give: Floats, leak: Floats, lean: Floats, damping: float) -> Floats:
+        program = self._program
+        coupling = give * program.gain
+        diagonal = (program.leaves(give) + program.arrives(coupling)) * (1 + 1e-14)
+        # Where every flow is on a bound nothing says how far to move, so `lean` moves the price by its size.
+        diagonal += leak + lean * np.where(diagonal > 0, damping, 1.0)
+        self._laplacian.factorize(self._slots, coupling, diagonal)
+        return self._laplacian.solve(-excess)
 
-def _line_search(program: Program, aim: Floats, x: Floats, shift: Floats, give: Floats, rate: float) -> float:
-    weight = shift / give
-
-    def falling(length: float) -> float:
-        STATS["ls"] += 1
-        return float(rate - weight @ (np.minimum(np.maximum(aim + length * shift, 0.0), program.width) - x))
-
-    low, high, at_low, at_high = 0.0, 1.0, rate, falling(1.0)
-    if abs(at_high) <= 0.3 * rate:
-        return 1.0
-    while at_high > 0 and high < 1e12:
-        low, at_low, high = high, at_high, high * 4
-        at_high = falling(high)
-    if at_high > 0:
-        return 1.0
-    for turn in range(100):
-        length = (low + high) / 2 if turn % 2 else low + (high - low) * at_low / (at_low - at_high)
-        value = falling(length)
-        if abs(value) <= 0.1 * rate:
-            return length
-        if value > 0:
-            low, at_low = length, value
-        else:
-            high, at_high = length, value
-    return high
+    def onto_bounds(self, x: Floats) -> Floats:
+        """Put the flows that rounding has left beside a bound onto it."""
+        program = self._program
+        dust = 4 * self._tolerance[np.where(program.head == program.ground, program.tail, program.head)]
+        room = program.width - x
+        return np.where(np.minimum(x, room) > dust, x, np.where(x < room, 0.0, program.width))

@@ -1,0 +1,79 @@
+"""A plan that is not certified yet, and how it maps to and from a program's pieces."""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+import numpy as np
+
+from bloodnet.model.arrays import Floats, Texts, sums_at
+from bloodnet.model.network import Network
+from bloodnet.model.plan import Plan
+from bloodnet.model.reach import cheapest, spread
+from bloodnet.solve.program import Program, Solution
+
+
+class Answer(NamedTuple):
+    flow: Floats
+    supply: Floats
+    price: Floats
+
+    @staticmethod
+    def carried_over(start: Plan, network: Network) -> Answer:
+        """Another network's plan, matched by id; 0 for whatever it lacks."""
+        old, ids = start.network, network.facilities.id
+        kept = sums_at(old.demand_points.facility, start.supply, len(old.facilities.id))
+        return Answer(
+            _by_id(start.flow, old.links.id, network.links.id),
+            _by_id(kept, old.facilities.id, ids)[network.demand_points.facility],
+            _by_id(start.price, old.facilities.id, ids) * ~network.facilities.is_origin,
+        )
+
+    @staticmethod
+    def joined(network: Network, program: Program, solution: Solution) -> Answer:
+        links, x = len(network.links.id), solution.x
+        totals = sums_at(program.owner, x, links + len(network.demand_points.facility))
+        # Widths need not add up to the last piece's end, to the last digit.
+        at_end = np.abs(totals[program.owner] - program.end) <= 1e-13 * totals[program.owner]
+        totals[program.owner[at_end]] = program.end[at_end]
+        flow, supply = _without_dust(network, totals[:links], totals[links:], program.least_flow)
+        return Answer(flow, supply, _settled_prices(network, flow, solution.price[:-1]))
+
+    def in_pieces(self, program: Program) -> Solution:
+        totals = np.concatenate([self.flow, self.supply])
+        x = np.minimum(np.maximum(totals[program.owner] - program.start, 0.0), program.width)
+        return Solution(x, np.concatenate([self.price, [0.0]]))
+
+
+def _by_id(values: Floats, ids: Texts, wanted: Texts) -> Floats:
+    if ids is wanted or np.array_equal(ids, wanted):
+        return values
+    known = dict(zip(ids.tolist(), values.tolist(), strict=True))
+    return np.array([known.get(name, 0.0) for name in wanted.tolist()])
+
+
+def _without_dust(network: Network, flow: Floats, supply: Floats, least_flow: float) -> tuple[Floats, Floats]:
+    """Drop what rounding has left on links that lead from no origin or to no supply."""
+    links, facility, used = network.links, network.demand_points.facility, flow > 0
+    if not (flow[used] < 1e-9 * flow.max(initial=least_flow)).any():
+        return flow, supply
+    fed = spread(network.facilities.is_origin, links.tail[used], links.head[used])
+    supply = supply * fed[facility]
+    feeds = spread(sums_at(facility, supply, len(fed)) > 0, links.head[used], links.tail[used])
+    return flow * (fed[links.tail] & feeds[links.head]), supply
+
+
+def _settled_prices(network: Network, flow: Floats, price: Floats) -> Floats:
+    """Many prices may prove a plan. Keep to those between 0 and the highest penalty, and give each idle
+    facility the cost of getting a first unit there."""
+    links = network.links
+    highest = network.demand_points.shortage_penalty.max(initial=0.0)
+    price = np.minimum(np.maximum(price, 0.0), highest)
+    idle = ~network.facilities.is_origin
+    idle[links.head[flow > 0]] = False
+    if not idle.any():
+        return price
+    usable = idle[links.head] & (links.capacity > 0)
+    return np.maximum(
+        price, cheapest(np.where(idle, highest, price), links, network.costs.base.linear, usable)
+    )
