@@ -18,18 +18,21 @@ LONGEST_DAYS = {"day": 1, "week": 7, "month": 31}
 
 
 def month_ends(days: Days) -> Days:
-    return (days.astype("datetime64[M]") + 1).astype("datetime64[D]") - 1
+    ends: Days = (days.astype("datetime64[M]") + 1).astype("datetime64[D]") - 1
+    return ends
 
 
 def distinct_days(days: Days) -> Days:
     first = days.min()
-    return first + np.flatnonzero(np.bincount((days - first).astype(np.intp)))
+    distinct: Days = first + np.flatnonzero(np.bincount((days - first).astype(np.intp)))
+    return distinct
 
 
 def row_period(table: str, days: Days, period: str, missing: str) -> str:
-    """Whether the rows on these distinct days are daily, weekly or monthly. Refused unless it suits `period`."""
+    """What the rows on these distinct days each stand for. Refused unless that suits `period`."""
     if len(days) == 1:
-        return period
+        mid_month = days[0].item().day > 1 and days[0] != month_ends(days)[0]
+        return "day" if period == "month" and mid_month else period
     gaps = np.diff(days).astype(np.intp)
     of_month = (days - days.astype("datetime64[M]")).astype(np.intp)
     patterns = {
@@ -50,7 +53,12 @@ def row_period(table: str, days: Days, period: str, missing: str) -> str:
     if found != period:
         raise InputError(
             f"{table}: its dates are {ADJECTIVES[found]} ({some(days, len(days))}), but period is {period}. "
-            f"Give the setting period as {found}, with costs and capacities for one {found}; or use daily rows."
+            f"Use daily rows, or set period to {found}, with costs and capacities for one {found}."
+        )
+    if len(days) > 3 and gaps.min() > LONGEST_DAYS[period] and missing != "zero":
+        raise InputError(
+            f"{table}: its dates ({some(days, len(days))}) are all more than a {period} apart, so a row may "
+            f"stand for several. Give a row a {period}; or, if the others had no demand, set missing to zero."
         )
     return found
 

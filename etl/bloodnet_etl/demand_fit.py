@@ -62,7 +62,7 @@ def fitted_periods(totals: pd.DataFrame, settings: Mapping[str, SettingValue]) -
     if settings["period"] != "day":
         raise InputError(f"settings: by_weekday needs period day, not {settings['period']}. Set it to no.")
     weekdays = pd.DatetimeIndex(totals.index).weekday.to_numpy()[len(totals) - len(window) :]
-    return window[weekdays == (weekdays[-1:] + 1) % 7]
+    return window.compress(weekdays == (weekdays[-1:] + 1) % 7, axis=0)
 
 
 def _observations(points: pd.DataFrame, window: Floats) -> Floats:
@@ -77,7 +77,7 @@ def _observations(points: pd.DataFrame, window: Floats) -> Floats:
 
 
 def _uniform_bounds(observed: Floats, by_moments: bool) -> tuple[Floats, Floats]:
-    """Min and max; or mean ± √3·s, which has the sample's mean and variance, kept above 0 at the same mean."""
+    """Min and max; or mean ± √3·s, which has the sample's variance, narrowed where it would go below 0."""
     known = ~np.isnan(observed)
     counts, values = known.sum(axis=1), np.where(known, observed, 0.0)
     least, most = values[:, 0], values.max(axis=1)

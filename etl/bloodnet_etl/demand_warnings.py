@@ -27,6 +27,7 @@ def demand_warnings(history: DemandHistory, window: Records, demand: DemandPoint
         _short_last_period(window, fitted),
         _ends_early(history),
         _no_product(history),
+        _one_date(history),
     )
     return [warning for warning in warnings if warning]
 
@@ -139,3 +140,9 @@ def _no_product(history: DemandHistory) -> str | None:
     if not history.unlabelled:
         return None
     return f"Left out {counted(history.unlabelled, 'row')} of demand_history with no product."
+
+
+def _one_date(history: DemandHistory) -> str | None:
+    if len(history.distinct) > 1 or history.row_period == "day":
+        return None
+    return f"demand_history has one date only, and its rows were taken to cover a whole {history.period}."

@@ -3,9 +3,11 @@
 import re
 from collections.abc import Sequence
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 import pandas as pd
+from numpy.typing import NDArray
 from pandas.api.types import union_categoricals
 
 from bloodnet.errors import InputError
@@ -28,7 +30,7 @@ def merge_history(stored: Region, loaded: Region) -> Region:
     return replace(loaded, demand_history=demand, link_history=links)
 
 
-def categorical(codes: Ints, texts: Texts) -> pd.Categorical:
+def categorical(codes: NDArray[np.integer[Any]], texts: Texts) -> pd.Categorical:
     """The column whose cell `i` is `texts[codes[i]]`. The texts need not be distinct."""
     merged, distinct = pd.factorize(texts)
     return pd.Categorical.from_codes(merged[codes], pd.Index(distinct, dtype="str"), validate=False)
@@ -82,7 +84,7 @@ def overlay(table: str, histories: Sequence[pd.DataFrame]) -> pd.DataFrame:
 
 def _as_categorical(column: "pd.Series[str]") -> pd.Categorical:
     values = pd.Categorical(column)
-    return categorical(values.codes.astype(np.intp), np.asarray(values.categories, object))
+    return categorical(values.codes, np.asarray(values.categories, object))
 
 
 def one_spelling(name: str, column: pd.Categorical) -> pd.Categorical:
@@ -94,7 +96,7 @@ def one_spelling(name: str, column: pd.Categorical) -> pd.Categorical:
         return column
     first: dict[str, str] = {}
     spelt = np.array([first.setdefault(loose(text), text) for text in texts], object)
-    return categorical(column.codes.astype(np.intp), spelt)
+    return categorical(column.codes, spelt)
 
 
 def _blood_group(text: str) -> str:

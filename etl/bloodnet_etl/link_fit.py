@@ -44,10 +44,10 @@ def fit_links(
         if (needs_multiplier[at] and not flow[counted].any()) or (
             needs_cost[at] and not flow[invoiced].any()
         ):
+            cut = f" up to {as_of}" if as_of else ""
             findings.refuse(
-                f"link_history: {quoted(name)} has no whole {period} with flow{f' up to {as_of}' if as_of else ''} "
-                "to fit on. Type its multiplier and cost in links; or, if dates with no record had no flow, "
-                "set missing to zero."
+                f"link_history: {quoted(name)} has no whole {period} with flow{cut} to fit on. Type its "
+                "multiplier and cost in links; or, if dates with no record had no flow, set missing to zero."
             )
             continue
         fixed_cost = r_squared = None
@@ -93,8 +93,8 @@ def _multiplier(name: str, entered: Floats, arrived: Floats, findings: Findings)
     share = float(arrived.sum() / entered.sum())
     if not 0 < share <= 1 + 1e-12:
         findings.refuse(
-            f"link_history: {quoted(name)} has {arrived.sum():.10g} units_out for {entered.sum():.10g} units_in, "
-            "so its multiplier is not in (0, 1]. Check those two columns, or type the multiplier in links."
+            f"link_history: {quoted(name)} has {arrived.sum():.10g} units_out for {entered.sum():.10g} "
+            "units_in, so its multiplier is not in (0, 1]. Check both, or type the multiplier in links."
         )
     return min(share, 1.0)
 

@@ -33,7 +33,7 @@ def period_totals(region: Region) -> pd.DataFrame:
 def positions(column: pd.Series[str], ids: pd.Series[str]) -> Ints:
     """Where each row's id stands among `ids`; -1 for one that is not there."""
     values = pd.Categorical(column)
-    return pd.Index(ids).get_indexer(values.categories)[values.codes]
+    return np.asarray(pd.Index(ids).get_indexer(values.categories)[values.codes], np.intp)
 
 
 def from_history(points: pd.DataFrame) -> Flags:
@@ -87,11 +87,11 @@ class DemandHistory:
         matches = [product for product in held if loose(product) == loose(wanted)]
         if not matches:
             raise InputError(
-                f"demand_history: has no product {quoted(wanted)}, only {listed}. Correct the setting product, "
-                f"or remove it.{did_you_mean(wanted, held)}"
+                f"demand_history: has no product {quoted(wanted)}, only {listed}. Correct the setting "
+                f"product, or remove it.{did_you_mean(wanted, held)}"
             )
         self.unlabelled = int(counts[products.categories == ""].sum())
-        return known & products.categories.isin(matches)[products.codes]
+        return np.asarray(known & products.categories.isin(matches)[products.codes])
 
     @cached_property
     def row_period(self) -> str:
@@ -151,9 +151,9 @@ class DemandHistory:
         lacking = (window.begun & np.isnan(window.units)).sum(axis=0)
         gappy = np.flatnonzero((2 * lacking > expected) & from_history(self.region.demand_points))
         faults = (
-            f"demand_history: {quoted(self.ids.iloc[at])} has no record on {lacking[at]} of its {expected[at]} "
-            "dates in the window. Give the setting missing: zero if those had no demand, or skip if they went "
-            "unreported. Or give it demand_low and demand_high."
+            f"demand_history: {quoted(self.ids.iloc[at])} has no record on {lacking[at]} of its "
+            f"{expected[at]} dates in the window. Give the setting missing: zero if those had no demand, "
+            "or skip if they went unreported. Or give it demand_low and demand_high."
             for at in gappy
         )
         return capped("demand_history", faults, len(gappy))

@@ -102,7 +102,8 @@ def out_of_bounds(column: Column, values: Floats) -> Flags:
     bad = (values <= column.low if column.above_low else values < column.low) | (values > column.high)
     if column.type == "integer":
         bad |= np.floor(values) < values
-    return bad | (np.isinf(values) & (values != column.default))
+    bad |= np.isinf(values) & (values != column.default)
+    return bad
 
 
 def bounds_text(column: Column) -> str:
@@ -117,7 +118,9 @@ def bounds_fault(column: Column, value: float) -> str:
     if math.isinf(value):
         return "the number is too large. Check its size."
     if value < 0 == column.low:
-        return f"{shown} is negative. Write a number that is {bounds_text(column)}."
+        if column.name == "units":
+            return f"{shown} is negative. Remove the row, or take a return off the issue that it undoes."
+        return f"{shown} is negative, which {column.name} cannot be. Check its sign."
     if column.type == "integer":
         return f"{shown} is not a whole number that is {bounds_text(column)}. Write one that is."
     remedy = "Check the value."

@@ -2,7 +2,7 @@
 
 import hashlib
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Sequence, Set
 from contextlib import contextmanager
 from difflib import get_close_matches
 from pathlib import Path
@@ -61,7 +61,7 @@ def is_folder(region: Path) -> bool:
 
 def choose(stems: dict[str, str], where: str, noun: str, findings: Findings) -> dict[str, str]:
     """The file or sheet of each table that has one, given each one's name without its suffix."""
-    chosen, absent = {}, []
+    chosen = {}
     for table in TABLES:
         found = [name for name, stem in stems.items() if fold(stem) == fold(table)]
         if not found:
@@ -74,10 +74,20 @@ def choose(stems: dict[str, str], where: str, noun: str, findings: Findings) -> 
             findings.refuse(f"{where}: {both} each hold the table {table}. Keep one, and move the rest away.")
         if found:
             chosen[table] = found[0]
-        else:
-            absent.append(table)
     unused = {fold(stem): clean(name) for name, stem in stems.items() if name not in chosen.values()}
-    for table in absent:
+    _look_for_strays(chosen.keys(), unused, where, noun, findings)
+    return chosen
+
+
+def _look_for_strays(
+    chosen: Set[str], unused: dict[str, str], where: str, noun: str, findings: Findings
+) -> None:
+    """Refuse a missing table, and name the unread files or sheets that look meant to be read."""
+    for table in HISTORY_KEYS:
+        for stem, name in unused.items():
+            if table in chosen and stem.startswith(fold(table)) and stem != fold(table):
+                findings.tell(f"Not read; several exports go in a folder called {table}", name)
+    for table in (table for table in TABLES if table not in chosen):
         near = [stem for stem in unused if fold(table) in stem] or get_close_matches(
             fold(table), unused, 1, 0.8
         )
@@ -90,7 +100,6 @@ def choose(stems: dict[str, str], where: str, noun: str, findings: Findings) -> 
             )
         elif near:
             findings.tell("Not read, as the name is not quite a table's", f"{unused[near[0]]} (for {table})")
-    return chosen
 
 
 def table_files(folder: Path, findings: Findings) -> dict[str, list[Path]]:

@@ -3,6 +3,7 @@
 import datetime as dt
 import re
 import unicodedata
+from functools import lru_cache
 from typing import NamedTuple
 
 EARLIEST = dt.date(1970, 1, 1)
@@ -54,6 +55,7 @@ def latest_today() -> dt.date:
     return (dt.datetime.now(dt.UTC) + dt.timedelta(hours=14)).date()
 
 
+@lru_cache(maxsize=1 << 14)
 def read_date(text: str) -> Date:
     text = re.sub("[년월일年月日]", " ", text.casefold())
     text = "".join(c for c in unicodedata.normalize("NFKD", text) if not unicodedata.combining(c))

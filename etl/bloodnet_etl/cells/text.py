@@ -2,6 +2,9 @@
 
 import re
 import unicodedata
+from collections.abc import Iterable
+from functools import lru_cache
+from typing import Any
 
 _INVISIBLE = re.compile(
     r"\x1b\[[0-9;]*m"  # a terminal's colour codes
@@ -31,6 +34,17 @@ def clean(text: str) -> str:
     return text
 
 
+def are_clean(values: Iterable[Any]) -> bool:
+    """Whether all are texts that `clean` would leave alone. One look at them all is far quicker."""
+    try:
+        joined = " | ".join(value for value in values if value != "")
+    except TypeError:
+        return False
+    untidy = "  " in f" {joined} " or '="' in joined
+    return joined.isascii() and joined.isprintable() and not untidy
+
+
+@lru_cache(maxsize=1 << 16)
 def fold(name: str) -> str:
     """What is left of a header or a choice when case, spacing and punctuation do not count."""
     return re.sub(r"[\W_]+", "", unicodedata.normalize("NFKC", name).casefold()) or name

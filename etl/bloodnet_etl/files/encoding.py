@@ -25,7 +25,8 @@ def to_utf8(data: bytes, place: str, code_page: str | None, findings: Findings) 
         raise InputError(f"{place}: this is a workbook, not a text file. Save it as .xlsx, or as CSV UTF-8.")
     if wide := _wide_encoding(data):
         data = _decode(data, wide, place).encode()
-    data = data.removeprefix(codecs.BOM_UTF8)
+    if data.startswith(codecs.BOM_UTF8):
+        data, code_page = data.removeprefix(codecs.BOM_UTF8), "utf-8"
     sample = data[:_SAMPLE_BYTES]
     if len(re.findall(rb"[\x01-\x08\x0e-\x19]", sample)) > len(sample) / 50:
         raise InputError(f"{place}: this is not a text file. {_RESAVE}")
@@ -61,9 +62,9 @@ def _decode(data: bytes, encoding: str, place: str) -> str:
 
 def _assume(data: bytes, first_bad: int, place: str, findings: Findings) -> str:
     """The code page, where the text is plainly Western or Cyrillic. Others look too much alike."""
-    start = data.rfind(b"\n", 0, first_bad) + 1
+    start = max(data.rfind(b"\n", 0, first_bad) + 1, first_bad - 1000)
     sample = data[start : start + _SAMPLE_BYTES]
-    cell = next(cell for cell in _CELL_END.split(data[start : first_bad + 200]) if not _is_utf8(cell))
+    cell = next(cell for cell in _CELL_END.split(sample) if not _is_utf8(cell))
     row = data.count(b"\n", 0, start) + 1
     if _looks_cyrillic(sample):
         code_page = "cp1251"

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import datetime as dt
-import numbers
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from decimal import Decimal
@@ -15,7 +14,7 @@ from numpy.typing import NDArray
 
 from bloodnet.model.arrays import Flags, Ints, Texts
 from bloodnet_etl.cells.numbers import number_text
-from bloodnet_etl.cells.text import clean
+from bloodnet_etl.cells.text import are_clean, clean
 
 Codes = NDArray[np.int32]
 
@@ -47,7 +46,15 @@ def text_of(value: object) -> str:
 
 
 def is_stored_number(value: object) -> bool:
-    return isinstance(value, numbers.Real | Decimal) and not isinstance(value, bool)
+    return isinstance(value, float | int | np.integer | np.floating | Decimal) and not isinstance(value, bool)
+
+
+def _distinct(column: Texts | pd.Series[Any]) -> tuple[Codes, Texts]:
+    codes, distinct = pd.factorize(column)
+    values = np.asarray(distinct, dtype=object)
+    if (codes < 0).any():  # NaN, None and NaT
+        codes[codes < 0], values = len(values), np.append(values, objects([None]))
+    return codes.astype(np.int32), values
 
 
 @dataclass(frozen=True, eq=False)
@@ -60,20 +67,18 @@ class Cells:
 
     @staticmethod
     def of(column: Texts | pd.Series[Any]) -> Cells:
-        codes, distinct = pd.factorize(column, use_na_sentinel=False)
-        values = objects(distinct)
-        return Cells(codes.astype(np.int32), values, objects(map(text_of, values)))
+        codes, values = _distinct(column)
+        return Cells(codes, values, values if are_clean(values) else objects(map(text_of, values)))
 
     @staticmethod
     def joined(parts: Sequence[Cells]) -> Cells:
         """One column after another."""
-        merged, values = pd.factorize(np.concatenate([part.values for part in parts]), use_na_sentinel=False)
+        merged, values = _distinct(np.concatenate([part.values for part in parts]))
         texts = np.empty(len(values), object)
         texts[merged] = np.concatenate([part.texts for part in parts])
         starts = np.cumsum([0, *(len(part.values) for part in parts)])
-        merged = merged.astype(np.int32)
         codes = [merged[start:][part.codes] for start, part in zip(starts, parts, strict=False)]
-        return Cells(np.concatenate(codes), objects(values), texts)
+        return Cells(np.concatenate(codes), values, texts)
 
     def __len__(self) -> int:
         return len(self.codes)
@@ -130,7 +135,7 @@ def grid_of_frame(place: str, frame: pd.DataFrame) -> Grid:
         if column.dtype == object:
             column = column.map(hashable)
         columns.append(Cells.joined([Cells.of(objects([text_of(header)])), Cells.of(column)]))
-    return Grid(place, columns)
+    return Grid(place, columns, separator=",")  # so that "1.234" means what it does in Python
 
 
 def hashable(value: object) -> object:

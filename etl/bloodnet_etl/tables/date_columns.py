@@ -22,6 +22,8 @@ def read_dates(tables: Sequence[Table], setting: str | None, findings: Findings)
     order = setting or _order_shown(tables, dates, findings)
     if order:
         _check_half_converted(tables, dates, order, findings)
+    for table in tables:
+        _check_months_among_days(table, dates, order, findings)
     return [_column(table, dates, order, findings) for table in tables]
 
 
@@ -44,8 +46,8 @@ def _order_shown(tables: Sequence[Table], dates: dict[str, Date], findings: Find
     if ambiguous:
         date = dates[ambiguous[0]]
         findings.refuse(
-            f"{_first_cell(tables, ambiguous[0])}: {quoted(ambiguous[0])} may be {date.dmy} or {date.mdy}, and "
-            "the other dates do not settle it. Give the setting date_order: dmy or mdy."
+            f"{_first_cell(tables, ambiguous[0])}: {quoted(ambiguous[0])} may be {date.dmy} or {date.mdy}, "
+            "and the other dates do not settle it. Give the setting date_order: dmy or mdy."
         )
     return None
 
@@ -80,10 +82,22 @@ def _check_half_converted(
         changed = [text for text in converted if swapped[text] != converted[text]]
         if changed:
             findings.refuse(
-                f"{_first_cell(tables, changed[0])}: {quoted(changed[0])} may really be {swapped[changed[0]]}. "
+                f"{_first_cell(tables, changed[0])}: {quoted(changed[0])} may be {swapped[changed[0]]}. "
                 "Only the dates up to the 12th are written this way, as when Excel swaps day and month. "
                 "Use the export as it was before Excel opened it, or write all dates one way."
             )
+
+
+def _check_months_among_days(
+    table: Table, dates: dict[str, Date], order: str | None, findings: Findings
+) -> None:
+    """Among daily rows, "Jun 2025" is that month's total, and would be added to its first day."""
+    cells = table.cells["date"]
+    days = [getattr(dates[text], order or "dmy") for text in cells.texts if dates[text].has_day]
+    if any(day and day.day > 1 for day in days) and not all(dates[text].has_day for text in cells.texts):
+        months = cells.where(lambda text: not dates[text].has_day)
+        fault = "is a whole month, but other dates are days. Remove the monthly totals, or give the day."
+        findings.refuse(*table.faults("date", months, lambda at: f"{quoted(cells.text(at))} {fault}"))
 
 
 def _column(table: Table, dates: dict[str, Date], order: str | None, findings: Findings) -> Dates:

@@ -16,7 +16,11 @@ _REMARK = re.compile(
 )
 # Words that say that an unknown header was meant for the plan, and must not be passed over.
 _TELLING_WORDS = {
-    "links": {"loss": "multiplier", "wastage": "multiplier", "waste": "multiplier", "price": "cost_linear"},
+    "links": {
+        "multiplier": {"loss", "losses", "waste", "wastage"},
+        "cost_linear": {"cost", "costs", "price"},
+    },
+    "demand_points": {"surplus_penalty": {"surplus", "wastage"}},
 }
 
 
@@ -109,5 +113,5 @@ def _shares_words(table: str, column: Column, words: set[str]) -> bool:
     if column.name in ("link", "name") or not words:
         return False
     own = set(column.name.split("_"))
-    telling = {word for word, meant in _TELLING_WORDS.get(table, {}).items() if meant == column.name}
+    telling = _TELLING_WORDS.get(table, {}).get(column.name, set())
     return own <= words or (words <= own and column.type == "number") or bool(words & telling)

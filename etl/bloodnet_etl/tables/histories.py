@@ -80,7 +80,7 @@ class HistoryReader:
             noun = "demand point" if self.subject == "facility" else "link"
             listed = (f"{quoted(name)}{nearest(name, self.ids)}" for name, _ in self.strangers.most_common())
             self.findings.tell(
-                f"Left out {counted(self.strangers.total(), 'row')} of {self.name} for no {noun} of the region",
+                f"Left out {counted(self.strangers.total(), 'row')} of {self.name} for an unknown {noun}",
                 some(listed, len(self.strangers)),
             )
 
@@ -165,6 +165,6 @@ class HistoryReader:
             self.findings.tell(what, table.lines(again & ~doubled))
         group = pd.factorize(keys)[0]
         totals = rows[~again].reset_index(drop=True)
-        for name in rows.columns.difference(self.keys):
+        for name in set(rows.columns) - set(self.keys):
             totals[name] = np.bincount(group, rows[name].to_numpy())  # a blank leaves the total unknown
         return totals

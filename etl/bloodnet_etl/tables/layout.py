@@ -8,7 +8,7 @@ import numpy as np
 
 from bloodnet.errors import InputError
 from bloodnet.model.arrays import Flags, Ints
-from bloodnet_etl.cells.numbers import NOT_A_NUMBER, read_number
+from bloodnet_etl.cells.numbers import read_number
 from bloodnet_etl.cells.text import is_summary, is_total, loose
 from bloodnet_etl.columns import HISTORY_KEYS, column_of
 from bloodnet_etl.files.grid import Cells, Grid, objects
@@ -19,6 +19,11 @@ from bloodnet_etl.tables.shape import Shape
 from bloodnet_etl.tables.table import Table
 
 _NOTE = re.compile(r"[#*(`]|.*:|.*\b(rows?|records?|printed|generated|exported|end of|page)\b", re.IGNORECASE)
+
+
+def _is_number(text: str) -> bool:
+    number = read_number(text)
+    return number.point >= 0 or number.comma >= 0
 
 
 class Layout:
@@ -65,14 +70,10 @@ class Layout:
         required = [self.position[name] for name in self.vocabulary.required if name in self.position]
         numbers = [at for name, at in self.position.items() if self._is_number_column(name)]
         for at in np.flatnonzero(above):
-            row = self.grid.row(at)
+            row = self.grid.row(int(at))
             values = [row[position] for position in numbers]
             is_filled = all(row[position] for position in required) and self.filled[at] > 2
-            if (
-                is_filled
-                and not self.shape.across
-                and any(read_number(v) is not NOT_A_NUMBER for v in values)
-            ):
+            if is_filled and not self.shape.across and any(_is_number(value) for value in values):
                 raise InputError(
                     f"{self.grid.place}, row {at + 1}: this looks like a record, but the header is below it, "
                     f"in row {self.shape.header + 1}. Put the header first."
@@ -103,19 +104,19 @@ class Layout:
     def _totals(self) -> Flags:
         """Rows with a label such as Total that cannot be records. A facility may really be called that."""
         table, columns = self.vocabulary.table, self.grid.columns
-        keys = [name for name in self.vocabulary.required if name in self.position]
-        keys = [name for name in keys if not self._is_number_column(name)]
-        incomplete = self.body & np.logical_or.reduce([self.blank[self.position[name]] for name in keys])
+        required = [name for name in self.vocabulary.required if not self._is_number_column(name)]
+        keys = [self.position[name] for name in required if name in self.position]
         totals = np.zeros(self.grid.height, bool)
-        if incomplete.any():
-            labels = [*self.unused, *self.position.values()]
-            totals[incomplete] = np.logical_or.reduce(
-                [columns[at].take(incomplete).where(is_summary) for at in labels]
-            )
-        if table in ("demand_points", "demand_history"):
-            for name in keys:
-                totals |= columns[self.position[name]].where(self._is_strange_label)
+        # A labelled row that lacks a key, such as its date. Of a link, it must lack both ends.
+        for row in np.flatnonzero(self.body & np.any([self.blank[at] for at in keys], axis=0)):
+            cells = self.grid.row(int(row))
+            names_none = all(not cells[at] or self._is_strange_label(cells[at]) for at in keys)
+            totals[row] = (names_none or table in HISTORY_KEYS) and any(map(is_summary, cells))
+        if "facility" in self.position and table != "facilities":
+            totals |= columns[self.position["facility"]].where(self._is_strange_label)
         if table in HISTORY_KEYS:
+            if "date" in self.position:
+                totals |= columns[self.position["date"]].where(is_summary)
             for at in self.unused:  # a subtotal over wards, say, would count each unit twice
                 subtotals = columns[at].where(is_total)
                 if (self.body & ~subtotals).any():
@@ -183,14 +184,15 @@ class Layout:
         faults = (
             f"{grid.place}, row {at + 1}: has a cell with no header above it, in "
             f"{quoted((grid.separator.strip() or ' | ').join(grid.row(at)))}. {remedy}."
-            for at in np.flatnonzero(overflowing)
+            for at in map(int, np.flatnonzero(overflowing))
         )
         self.findings.refuse(*capped(grid.place, faults, int(overflowing.sum())))
         self.body &= ~overflowing
 
     def _listed(self) -> Table:
-        # A row with nothing but a remark in an unused column is no record.
-        self.body &= ~np.logical_and.reduce([self.blank[at] for at in self.position.values()])
+        if not self.grid.separator:  # in a text file, such a row may be a record that failed to split
+            remarks = np.all([self.blank[at] for at in self.position.values()], axis=0)
+            self._set_aside("Notes beside the table were left out", remarks)
         return self._records(np.flatnonzero(self.body), {})
 
     def _unfolded(self) -> Table:

@@ -4,7 +4,8 @@ import numpy as np
 import pandas as pd
 
 from bloodnet.errors import did_you_mean
-from bloodnet.model.arrays import Flags, Texts
+from bloodnet.model.arrays import Texts
+from bloodnet_etl.files.grid import objects
 from bloodnet_etl.findings import Findings, quoted
 from bloodnet_etl.tables.table import Table
 
@@ -55,13 +56,15 @@ def refuse_repeats(table: Table, column: str, ids: Texts, remedy: str, findings:
 
 def _kinds_of(table: Table, column: str, ids: Texts, kinds: dict[str, str], findings: Findings) -> Texts:
     """The kind of each facility named, "" where it is not known."""
-    unknown: Flags = np.fromiter((name not in kinds for name in ids), bool, len(ids)) & (ids != "")
+    kind = objects(map(kinds.get, ids))
+    unknown = pd.isna(kind)
+    kind[unknown] = ""
 
     def fault(at: int) -> str:
         return f"no facility {quoted(ids[at])}.{did_you_mean(ids[at], kinds) or ' Add it to facilities.'}"
 
-    findings.refuse(*table.faults(column, unknown, fault))
-    return np.array([kinds.get(name, "") for name in ids], object)
+    findings.refuse(*table.faults(column, unknown & (ids != ""), fault))
+    return kind
 
 
 def _check_links(table: Table, links: pd.DataFrame, kinds: dict[str, str], findings: Findings) -> None:

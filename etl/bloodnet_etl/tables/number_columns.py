@@ -9,7 +9,7 @@ import numpy as np
 
 from bloodnet.model.arrays import Flags, Floats, Texts
 from bloodnet_etl.cells.numbers import NOT_A_NUMBER, Number, number_text, read_number
-from bloodnet_etl.columns import TABLES, Column
+from bloodnet_etl.columns import HISTORY_KEYS, TABLES, Column
 from bloodnet_etl.files.grid import Cells, Merged, is_stored_number, objects
 from bloodnet_etl.findings import Findings, quoted
 from bloodnet_etl.rules import allows_sign, bounds_fault, number_fault, out_of_bounds
@@ -121,10 +121,11 @@ class NumberReader:
         elif self._setting:
             return self._setting
         elif mark := self._likely_mark(table, readings):
-            self._findings.tell(
-                f"Numbers that allow both were read with a decimal {mark}; the setting decimal_mark settles it",
-                f"{cell} ({text} as {means[mark]})",
-            )
+            # Typed tables share a style; a history is another system's export.
+            plain = table.separator == "," and "." in text and self._sibling_marks(table) == {"point"}
+            if not plain or table.name in HISTORY_KEYS:
+                what = f"Numbers that allow both were read with a decimal {mark}; see decimal_mark"
+                self._findings.tell(what, f"{cell} ({text} as {means[mark]})")
             return mark
         self._findings.refuse(f"{cell}: {text} may be {means['point']} or {means['comma']}. {remedy}")
         return None
@@ -134,13 +135,12 @@ class NumberReader:
             # Hardly any price has three decimals: Rp 2.200 is not two rupiah.
             priced = readings.ambiguous() & (readings.signs != "") & (readings.signs != "%")
             return None if any("." in text for text in readings.cells.texts[priced]) else "point"
-        siblings = {
-            mark
-            for other, marks in self._shown.items()
-            if other.separator == table.separator
-            for mark in marks
-        }
+        siblings = self._sibling_marks(table)
         return siblings.pop() if len(siblings) == 1 else None
+
+    def _sibling_marks(self, table: Table) -> set[str]:
+        alike = (marks for other, marks in self._shown.items() if other.separator == table.separator)
+        return set().union(*alike)
 
 
 def _marks_shown(columns: Iterable[Readings]) -> list[str]:

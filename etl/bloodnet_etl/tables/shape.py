@@ -24,10 +24,11 @@ def find_shape(grid: Grid, vocabulary: Vocabulary, facilities: Set[str]) -> Shap
     """`facilities` holds the region's ids in their loose form."""
     if grid.is_empty():
         required = ", ".join(vocabulary.required)
-        raise InputError(f"{grid.place}: is empty. Fill it in, under the headers {required}, or remove it.")
+        raise InputError(
+            f"{grid.place}: is empty. Export it again, or fill it in under the headers {required}."
+        )
     top = [grid.row(at) for at in range(min(grid.height, limits.TITLE_ROWS + 1))]
-    matches = [vocabulary.match(row) for row in top]
-    for at, found in enumerate(matches):
+    for at, found in enumerate(map(vocabulary.match, top)):
         if all(column in found for column in vocabulary.required):
             return Shape(at, found)
     if vocabulary.table == "demand_history":
@@ -40,7 +41,7 @@ def find_shape(grid: Grid, vocabulary: Vocabulary, facilities: Set[str]) -> Shap
         if pivots:
             # A title can hold a date or a facility too, but the header holds the most.
             return max(pivots, key=lambda pivot: pivot[0])[1]
-    raise InputError(*_lacking(grid.place, top, matches, vocabulary))
+    raise InputError(*_lacking(grid.place, top, vocabulary))
 
 
 def _is_date(text: str) -> bool:
@@ -97,9 +98,8 @@ def _facilities_across(
     return len(known), Shape(at, found, "facility", spread)
 
 
-def _lacking(
-    place: str, top: list[list[str]], matches: list[dict[str, list[int]]], vocabulary: Vocabulary
-) -> list[str]:
+def _lacking(place: str, top: list[list[str]], vocabulary: Vocabulary) -> list[str]:
+    matches = list(map(vocabulary.match, top))
     at = max(range(len(top)), key=lambda at: (len(matches[at]), sum(map(bool, top[at]))))
     headers = [header for header in top[at] if header]
     nearly = {vocabulary.nearly(header, matches[at]): header for header in headers}

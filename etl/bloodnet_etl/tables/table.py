@@ -53,5 +53,5 @@ class Table:
         if self.across and column != "units" and len(records):  # many records share one label's cell
             cell_of = self.cells[column].codes if column == self.across else self.rows
             records = records[np.sort(np.unique(cell_of[records], return_index=True)[1])]
-        lines = (f"{self.cell(column, record)}: {fault(record)}" for record in records)
+        lines = (f"{self.cell(column, record)}: {fault(record)}" for record in map(int, records))
         return capped(f"{self.place}, column {quoted(self.headers.get(column, column))}", lines, len(records))

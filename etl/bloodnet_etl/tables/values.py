@@ -23,8 +23,9 @@ def distinct_texts(table: Table, column: Column, findings: Findings) -> Texts:
     cells = table.cells[column.name]
     values = cells.texts.copy()
     faults = {}
-    for at, text in enumerate(cells.texts):
-        if text and (column.type != "text" or text[0] == "#" or len(text) > limits.TEXT_LENGTH):
+    is_free = column.type == "text"
+    for at, text in enumerate(cells.texts.tolist()):
+        if text and (not is_free or text[0] == "#" or len(text) > limits.TEXT_LENGTH):
             try:
                 values[at] = parse_value(column, text)
             except InputError as error:
