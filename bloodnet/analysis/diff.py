@@ -28,15 +28,16 @@ def compare_runs(before: Run, after: Run) -> pd.DataFrame:
 def _input_changes(before: Network, after: Network) -> list[list[object]]:
     earlier, later = _input_tables(before), _input_tables(after)
     rows = [["input", table, *row] for table in earlier for row in _changed(earlier[table], later[table])]
-    return sorted(rows, key=_share_changed, reverse=True)
+    return sorted(rows, key=_weight, reverse=True)
 
 
-def _share_changed(row: list[object]) -> float:
-    """Inputs come in different units, so they are ranked by relative change, after all that has no size."""
-    before, after = row[4:6]
-    if isinstance(before, int | float) and isinstance(after, int | float):
-        return abs(after - before) / max(abs(before), abs(after))
-    return np.inf
+def _weight(row: list[object]) -> tuple[float, float]:
+    """Inputs come in different units, so rank by relative change, below settings and what has no size."""
+    _, table, _, _, before, after, _ = row
+    if table != "settings" and isinstance(before, float) and isinstance(after, float):
+        size = abs(after - before)
+        return round(size / max(abs(before), abs(after)), 9), size
+    return np.inf, 0
 
 
 def _input_tables(network: Network) -> dict[str, pd.DataFrame]:

@@ -49,8 +49,10 @@ def run_outages(start: Plan, with_links: bool, pool: Pool | None) -> pd.DataFram
     ]
     columns = ["facility", *["link"] * with_links, *_LEADING, *TOTALS, "reason", "scenario", "changes"]
     table = pd.DataFrame(rows, columns=list(dict.fromkeys(columns)))
-    return table.sort_values(
-        "extra_cost", ascending=False, na_position="first", kind="stable", ignore_index=True
+    # Facilities in series cost the same but for rounding, which should not decide their order.
+    rank = (table["extra_cost"].astype(float) / (start.objective or 1)).round(10)
+    return table.loc[rank.sort_values(ascending=False, na_position="first", kind="stable").index].reset_index(
+        drop=True
     )
 
 

@@ -17,7 +17,7 @@ app.add_typer(db_app, name="db")
 
 @app.command()
 def runs(
-    name: Annotated[str | None, typer.Argument(metavar="[NAME]", help="Default: all regions.")] = None,
+    name: Annotated[str | None, typer.Argument(metavar="NAME", help="Default: all regions.")] = None,
     last: Annotated[
         int | None, typer.Option(metavar="N", min=1, max=10**9, help="Only the newest N.")
     ] = None,
@@ -85,7 +85,7 @@ def export(
 
 @app.command()
 def verify(
-    run: Annotated[str | None, typer.Argument(metavar="[RUN]", help="Default: all runs.")] = None,
+    run: Annotated[str | None, typer.Argument(metavar="RUN", help="Default: all runs.")] = None,
     db: Db = None,
     as_json: Json = False,
     output: Output = None,

@@ -13,7 +13,7 @@ from bloodnet.version import __version__
 
 app = typer.Typer(
     no_args_is_help=True,
-    # Help is full of [NAME] and K*=V, which are not markup; and a traceback must not show a password.
+    # Help such as K*=V is not markup, and a traceback must not show a password.
     rich_markup_mode=None,
     pretty_exceptions_enable=False,
     context_settings={"help_option_names": ["--help", "-h"], "max_content_width": 110},

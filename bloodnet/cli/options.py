@@ -25,7 +25,7 @@ Output = Annotated[
 ]
 Files = Annotated[Path, typer.Argument(metavar="PATH", help="A region's folder or workbook.")]
 Name = Annotated[
-    str | None, typer.Argument(metavar="[NAME]", help="A loaded region. Needless where there is only one.")
+    str | None, typer.Argument(metavar="NAME", help="A loaded region. Needless where there is only one.")
 ]
 RunId = Annotated[str, typer.Argument(metavar="RUN", help="A run's id, or `latest`.")]
 Merge = Annotated[

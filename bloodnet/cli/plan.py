@@ -63,7 +63,7 @@ def load(
 @app.command()
 def run(
     region: Annotated[
-        str | None, typer.Argument(metavar="[PATH|NAME]", help="Files to load first, or a loaded region.")
+        str | None, typer.Argument(metavar="PATH|NAME", help="Files to load first, or a loaded region.")
     ] = None,
     method: Annotated[
         Method, typer.Option(help="euler is the paper's method, over all paths.")
@@ -131,7 +131,7 @@ def paths(
 @app.command()
 def nightly(
     names: Annotated[
-        list[str] | None, typer.Argument(metavar="[NAME]...", help="Default: all regions.")
+        list[str] | None, typer.Argument(metavar="NAME...", help="Default: all regions.")
     ] = None,
     reports: Annotated[
         Path | None, typer.Option(metavar="DIR", help="Write each plan's report here.")

@@ -68,7 +68,7 @@ def _print_plan(run: Run, against: Run | None) -> None:
     say(f"Run {run.run_id}: {run.region}, {kind} for {figures.planned_period(plan.network)}", bold=True)
     if run.changes:
         say(f"With {', '.join(run.changes)}")
-    say(f"Certified optimal (gap {abs(plan.certificate.gap):.0e})")
+    say(f"Certified optimal (gap {abs(plan.certificate.gap):.1g})")
     say()
     lost = percent(share(total["wasted"], total["collected"]))
     short = percent(share(total["expected_shortage"], total["expected_demand"]))
@@ -92,8 +92,8 @@ def _print_against(run: Run, against: Run) -> None:
     rows = [
         (
             label,
-            against.totals[name],
-            run.totals[name],
+            number(against.totals[name]),
+            number(run.totals[name]),
             figures.change(against.totals[name], run.totals[name]),
         )
         for name, label in _COMPARED.items()
@@ -104,13 +104,12 @@ def _print_against(run: Run, against: Run) -> None:
 
 def _print_riskiest(run: Run) -> None:
     riskiest = figures.by_risk(run).head(_RISKIEST)
+    units = figures.column_format(riskiest["demand_high"])
     ranges = zip(riskiest["demand_low"], riskiest["demand_high"], strict=True)
     shown = {
         f"Most at risk ({len(riskiest)} of {len(run.demand_points):,})": riskiest["facility"],
-        "demand": [
-            number(low) if low == high else f"{number(low)} to {number(high)}" for low, high in ranges
-        ],
-        "supply": riskiest["projected_demand"],
+        "demand": [units(low) if low == high else f"{units(low)} to {units(high)}" for low, high in ranges],
+        "supply": riskiest["projected_demand"].map(units),
         "shortage": riskiest["expected_shortage"],
         "stockout probability": riskiest["stockout_probability"],
     }

@@ -1,5 +1,6 @@
 """A result table as text, as JSON or as a file."""
 
+import re
 from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import Any
@@ -8,10 +9,12 @@ import pandas as pd
 from rich.cells import cell_len
 
 from bloodnet.cli.terminal import harmless, note, print_json, say
-from bloodnet.report.figures import number, percent
+from bloodnet.report.figures import column_format, percent
 from bloodnet.report.spreadsheets import plain_rows, write_table
 
 View = Callable[[pd.DataFrame], None]
+
+_FIGURE = re.compile(r"([-+<>]?[\d,.]+(e[-+]\d+)?(%| points)?)?")
 
 
 def emit(table: pd.DataFrame, as_json: bool, output: Path | None, view: View | None = None) -> None:
@@ -48,10 +51,14 @@ def print_table(table: pd.DataFrame, exact: bool = False) -> None:
 
 
 def _column(title: str, values: Sequence[Any], exact: bool) -> list[str]:
-    figure = "{:.12g}".format if exact else percent if title.endswith(("probability", "rate")) else number
+    figure = column_format(value for value in values if isinstance(value, float))
+    if exact:
+        figure = "{:.12g}".format
+    elif title.endswith(("probability", "rate")):
+        figure = percent
     cells = [harmless(text) for text in (title, *(_cell(value, figure) for value in values))]
     width = max(map(cell_len, cells))
-    if any(isinstance(value, int | float) for value in values):
+    if all(map(_FIGURE.fullmatch, cells[1:])) and any(cells[1:]):
         return [" " * (width - cell_len(cell)) + cell for cell in cells]
     return [cell + " " * (width - cell_len(cell)) for cell in cells]
 

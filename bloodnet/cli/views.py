@@ -39,7 +39,7 @@ def diff(table: pd.DataFrame) -> None:
         parts = shown[
             ["table", "id", "column"] if section == "input" else ["id" if section != "total" else "column"]
         ]
-        figures = shown[["before", "after"]].map(percent) if section == "risk" else shown[["before", "after"]]
+        figures = shown[["before", "after"]].map(percent if section == "risk" else _value)
         change = [
             "" if pd.isna(size) else f"{100 * size:+.1f} points" if section == "risk" else number(size, True)
             for size in shown["change"]
@@ -49,6 +49,11 @@ def diff(table: pd.DataFrame) -> None:
             say()
         print_table(pd.DataFrame({_SECTIONS[str(section)]: names, **dict(figures.items()), "change": change}))
         say_how_many_more(len(rows) - len(shown))
+
+
+def _value(value: object) -> str:
+    """A diff's rows come in different units, so each has its own digits."""
+    return "blank" if value is None else number(value) if isinstance(value, float) else str(value)
 
 
 def verify(table: pd.DataFrame) -> None:

@@ -17,7 +17,9 @@ def money(run: Run) -> Chart:
     names = sorted(COST_NAMES, key=run.totals.__getitem__, reverse=True)
     costs = [run.totals[name] for name in names]
     notes = [f"{number(cost)} · {percent(share(cost, run.totals['objective']))}" for cost in costs]
-    return _ranked_bars([COST_NAMES[name].capitalize() for name in names], costs, notes)
+    return _ranked_bars(
+        [COST_NAMES[name].capitalize() for name in names], costs, notes, whole=run.totals["objective"]
+    )
 
 
 def trend(plans: pd.DataFrame, column: str) -> Chart:
@@ -31,9 +33,17 @@ def trend(plans: pd.DataFrame, column: str) -> Chart:
             for run_id, value in zip(plans["run_id"], plans[column], strict=True)
         ],
     }
-    ticks: dict[str, Any] = {"tickvals": [when[0], when[-1]], "showgrid": False, "tickangle": 0}
+    ticks: dict[str, Any] = {
+        "tickvals": [when[0], when[-1]],
+        "showgrid": False,
+        "tickangle": 0,
+        "ticks": "outside",
+        "ticklabeloverflow": "allow",
+    }
     scale = {"type": "date", "tickformat": "%-d %b %Y"} if by_date else {"type": "category"}
-    return chart([trace], 170, xaxis=axis(**ticks, **scale), yaxis=axis(rangemode="tozero", nticks=4))
+    up = axis(range=[0, 1.25 * plans[column].max() or 1], nticks=4)
+    margin = {"l": 4, "r": 44, "t": 8, "b": 8}
+    return chart([trace], 170, xaxis=axis(**ticks, **scale), yaxis=up, margin=margin)
 
 
 def outages(rows: pd.DataFrame) -> Chart:
@@ -96,7 +106,7 @@ def sweep(rows: pd.DataFrame) -> Chart:
 def _frontier(rows: pd.DataFrame) -> Chart:
     rows = rows.sort_values("risk")
     cost = rows["objective"] - rows["risk_cost"]
-    texts = [f"θ = {changes['risk_aversion']:g}" for changes in rows["changes"]]
+    texts = [f"θ {changes['risk_aversion']:g}" for changes in rows["changes"]]
     trace = {**_line(rows["risk"].tolist(), cost.tolist(), 0), "hovertext": texts}
     if len(rows) <= 10:
         trace |= {
@@ -106,7 +116,13 @@ def _frontier(rows: pd.DataFrame) -> Chart:
             "cliponaxis": False,
         }
     margin = {"l": 4, "r": 30, "t": 16, "b": 8}
-    return chart([trace], 340, xaxis=axis("Risk, before θ"), yaxis=axis("All other costs"), margin=margin)
+    return chart(
+        [trace],
+        340,
+        xaxis=axis("Risk taken, at each risk aversion θ"),
+        yaxis=axis("All other costs"),
+        margin=margin,
+    )
 
 
 def _line(x: list[Any], y: list[float], count: int) -> dict[str, Any]:
@@ -119,22 +135,26 @@ def _line(x: list[Any], y: list[float], count: int) -> dict[str, Any]:
 
 
 def _ranked_bars(
-    names: Sequence[str], values: list[float], notes: Sequence[str], colours: list[str] | str = BLUE
+    names: Sequence[str],
+    values: list[float],
+    notes: Sequence[str],
+    colours: list[str] | str = BLUE,
+    whole: float = 0,
 ) -> Chart:
     """Names stand above their bars and notes below, so that nothing is squeezed on a phone."""
     places = list(range(len(names)))
-    longest = max(values, default=0) or 1
+    longest = max([whole, *values]) or 1
     bar = {"type": "bar", "orientation": "h", "y": places, "width": 0.16, "hoverinfo": "skip"}
     track = {**bar, "x": [longest] * len(places), "marker": {"color": RULE}}
     text = {"x": 0, "xref": "paper", "xanchor": "left", "showarrow": False, "borderpad": 0, "borderwidth": 0}
-    above = [{**text, "y": y, "yshift": 14, "text": label(name, 44)} for y, name in enumerate(names)]
+    above = [{**text, "y": y, "yshift": 15, "text": label(name, 44)} for y, name in enumerate(names)]
     below = [
-        {**text, "y": y, "yshift": -13, "text": note, "font": {"size": 12, "color": GREY}}
+        {**text, "y": y, "yshift": -14, "text": note, "font": {"size": 12, "color": GREY}}
         for y, note in enumerate(notes)
     ]
     return chart(
         [track, {**bar, "x": values, "marker": {"color": colours}}],
-        56 * len(places) + 8,
+        60 * len(places) + 8,
         barmode="overlay",
         annotations=above + below,
         margin={"l": 0, "r": 0, "t": 4, "b": 4},

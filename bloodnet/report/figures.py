@@ -2,6 +2,7 @@
 
 import datetime as dt
 import math
+from collections.abc import Callable, Iterable
 from typing import Any
 
 import pandas as pd
@@ -22,6 +23,22 @@ def number(value: float, signed: bool = False) -> str:
     if not math.isfinite(size) or size < 1 or size >= 1e15:
         return f"{value + 0.0:{sign}.3g}"
     return f"{value:{sign},.{0 if size >= 1000 else 1 if size >= 10 else 2}f}"
+
+
+def column_format(values: Iterable[float], digits: int = 3) -> Callable[[float], str]:
+    """The same decimals all down a column, enough to give its largest value that many digits.
+
+    >>> [column_format([93.27])(value) for value in (93.27, 0.157, 0.001, 0)]
+    ['93.3', '0.2', '<0.1', '0']
+    """
+    largest = max(map(abs, values), default=0)
+    if not 1e-6 < largest < 1e15:
+        return number
+    decimals = max(digits - 1 - math.floor(math.log10(largest)), int(largest < 1000))
+    least = 10.0**-decimals
+    return lambda value: (
+        f"<{least:.{decimals}f}" if 0 < value < least / 2 else f"{value:,.{decimals if value else 0}f}"
+    )
 
 
 def percent(share: float) -> str:
@@ -73,9 +90,10 @@ def easing(kind: str, link: "pd.Series[Any]") -> str:
 
 def change(before: float, after: float) -> str:
     """
-    >>> change(200, 250), change(0, 3), change(5, 5)
-    ('+50.0 (+25.0%)', '+3.00', 'none')
+    >>> change(200, 250), change(0, 3), change(5, 5), change(5, 5.001)
+    ('+50.0 (+25.0%)', '+3.00', 'no change', 'within 0.1%')
     """
-    if math.isclose(before, after, rel_tol=1e-7):
-        return "none"
-    return number(after - before, signed=True) + (f" ({after / before - 1:+.1%})" if before else "")
+    if math.isclose(before, after, rel_tol=1e-3):
+        return "no change" if math.isclose(before, after, rel_tol=1e-7) else "within 0.1%"
+    relative = f" ({after / before - 1:+.1%})" if after < 10 * before else ""
+    return number(after - before, signed=True) + relative

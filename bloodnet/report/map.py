@@ -12,6 +12,7 @@ from bloodnet.report.style import BLUE, GREEN, GREY, INK, Chart, axis, chart, la
 
 _MOST_LINKS = 400
 _MOST_MARKERS = 4000
+_MOST_LABELS = 8
 _SITES = (
     ("Collection", ("origin", "collection_site"), "triangle-up", GREEN),
     ("Center, lab or store", ("blood_center", "component_lab", "storage_facility"), "square", BLUE),
@@ -29,13 +30,23 @@ def region_map(run: Run) -> Chart | None:
         return None
     if np.ptp(east[placed]) > 180:  # astride the date line
         east = east % 360
-    crowded = placed.sum() > 300
+    crowded = bool(placed.sum() > 300)
     traces = [*_routes(run, east, north, placed), _hospitals(run, east, north, placed, crowded)]
     for name, kinds, symbol, colour in _SITES:
         sites = np.flatnonzero(placed & np.isin(facilities.kind, kinds))[:_MOST_MARKERS]
         marker = {"symbol": symbol, "color": colour, "size": 5 if crowded else 10}
         texts = [label(text) for text in facilities.name[sites]]
-        traces.append(_markers(name, east[sites], north[sites], texts, marker))
+        trace = _markers(name, east[sites], north[sites], texts, marker)
+        if "distribution_center" in kinds and len(sites) <= _MOST_LABELS:
+            # With no tiles, a few names are all that a reader has to find their way by.
+            font = {"size": 12, "shadow": "0 0 3px white, 0 0 3px white"}
+            trace |= {
+                "mode": "markers+text",
+                "text": texts,
+                "textposition": "bottom center",
+                "textfont": font,
+            }
+        traces.append(trace | {"cliponaxis": crowded})
     # A degree of longitude shrinks towards the poles.
     stretch = 1 / max(math.cos(math.radians(north[placed].mean())), 0.1)
     return chart(
@@ -90,7 +101,7 @@ def _hospitals(run: Run, east: Floats, north: Floats, placed: Flags, crowded: bo
         "opacity": 0.95,
         "line": {"width": 0.3 if crowded else 1, "color": GREY},
         "colorbar": {
-            "title": {"text": "Stockout probability", "side": "top"},
+            "title": {"text": "Stockout probability", "side": "top", "font": {"size": 13}},
             **{"orientation": "h", "y": 0, "yanchor": "top", "x": 0, "xanchor": "left", "tickformat": ".0%"},
             **{"thickness": 10, "len": 280, "lenmode": "pixels", "outlinewidth": 0},
         },

@@ -12,6 +12,7 @@ from bloodnet.report.figures import number
 from bloodnet.report.style import BLUE, GREY, INK, VERMILION, Chart, chart, label
 
 _NODES_A_TIER = 7
+_TOO_LITTLE_TO_DRAW = 0.03  # of all waste
 _HEIGHT, _MARGIN, _PAD = 560, 36, 16
 _TIER_NAMES = ("Origins", "Collection", "Centers", "Labs", "Storage", "Distribution", "Hospitals")
 
@@ -32,7 +33,10 @@ def sankey(plan: Plan) -> Chart | None:
     bands = _bands(plan, nodes, node_of)
     tiers = sorted({node.tier for node in nodes if node.size})
     _stack(nodes, bands, tiers)
-    across = {tier: place / max(len(tiers) - 1, 1) for place, tier in enumerate(tiers)}
+    # The last gap is wider, because the labels of both its tiers stand in it.
+    across = {tier: place / (len(tiers) - 0.2) for place, tier in enumerate(tiers)} | {tiers[-1]: 1.0}
+    middles = np.array([node.middle for node in nodes])
+    bands = bands.iloc[np.lexsort((middles[bands["target"]], middles[bands["source"]]))]
     # Plotly leaves out a node that has no band, and would then give the others the wrong places.
     drawn = np.union1d(bands["source"], bands["target"])
     shown = [nodes[place] for place in drawn]
@@ -43,7 +47,7 @@ def sankey(plan: Plan) -> Chart | None:
         "valuesuffix": " units",
         "textfont": {"size": 12, "color": INK, "shadow": "0 0 3px white, 0 0 3px white, 0 0 3px white"},
         "node": {
-            "label": [label(node.name, 22) for node in shown],
+            "label": [label(node.name, 20 if node.tier < tiers[-1] else 26) for node in shown],
             "customdata": [label(node.name) for node in shown],
             "hovertemplate": "%{customdata}",
             "color": [node.colour for node in shown],
@@ -56,6 +60,7 @@ def sankey(plan: Plan) -> Chart | None:
             "line": {"width": 0},
         },
         "link": {
+            "sort": "input",
             "source": np.searchsorted(drawn, bands["source"]).tolist(),
             "target": np.searchsorted(drawn, bands["target"]).tolist(),
             "value": bands["units"].tolist(),
@@ -113,6 +118,8 @@ def _bands(plan: Plan, nodes: list[_Node], node_of: Ints) -> pd.DataFrame:
     lost_into = np.where(onward, tier[target], following)
     for into in np.unique(lost_into[waste > 0]):
         here = lost_into == into
+        if waste[here].sum() < _TOO_LITTLE_TO_DRAW * plan.wasted:
+            continue
         parts.append(
             pd.DataFrame({"source": source, "target": len(nodes), "units": waste})[
                 here & (tier[source] < into)
@@ -120,10 +127,9 @@ def _bands(plan: Plan, nodes: list[_Node], node_of: Ints) -> pd.DataFrame:
         )
         nodes.append(_Node(f"Waste {number(waste[here].sum())}", int(into), VERMILION))
     bands = pd.concat(parts).query("units > 0").groupby(["source", "target"], as_index=False).sum()
-    for end in ("source", "target"):
-        for place, units in bands.groupby(end)["units"].sum().items():
-            node = nodes[int(str(place))]
-            node.size = max(node.size, units)
+    leaving, arriving = (np.bincount(bands[end], bands["units"], len(nodes)) for end in ("source", "target"))
+    for node, size in zip(nodes, np.maximum(leaving, arriving), strict=True):
+        node.size = size
     return bands
 
 

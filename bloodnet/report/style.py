@@ -19,7 +19,12 @@ def label(text: object, longest: int = 200) -> str:
 
 def axis(title: str = "", **more: Any) -> dict[str, Any]:
     plain = {"gridcolor": RULE, "zeroline": False, "automargin": True, "fixedrange": True}
-    return {"title": {"text": title, "standoff": 8}, "separatethousands": True, **plain, **more}
+    return {
+        "title": {"text": title, "standoff": 10, "font": {"size": 13}},
+        "separatethousands": True,
+        **plain,
+        **more,
+    }
 
 
 def chart(traces: list[dict[str, Any]], height: int, **layout: Any) -> Chart:

@@ -14,6 +14,9 @@ _NAMED_IN = {"facility_no": network_facilities, "link_no": network_links, "point
 
 
 def name_damage(found: FoundRun) -> list[str]:
+    for record in reversed(found.records):
+        if not record.sealed.digest:
+            return [f"Table {next(iter(record.rows)).name}: the run's row is missing."]
     damaged = [damage for record in found.records for damage in record.damage()]
     faults = [_describe(damage, found.rows) for damage in damaged[:_MOST_NAMED]]
     if len(damaged) > _MOST_NAMED:

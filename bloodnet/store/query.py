@@ -50,7 +50,8 @@ def _blame(error: Exception, on_sqlite: bool) -> BaseException:
     if code == "SQLITE_INTERRUPT":
         return KeyboardInterrupt()
     in_query = code.startswith(_QUERY_FAULTS + _QUERY_FAULTS_ON_POSTGRESQL) or (on_sqlite and not code)
-    if not (is_driver_error(error) and in_query):
+    # SQLite gives a refusal of the authorizer whatever code the statement had reached.
+    if not (is_driver_error(error) and (in_query or "not authorized" in str(error))):
         return error
     return InputError(
         f"The query was refused: {first_line(error)}. "

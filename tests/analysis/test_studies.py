@@ -58,7 +58,7 @@ def test_a_failed_scenario_loses_no_others(db, cli, tmp_path):
 @pytest.mark.parametrize(
     ("vary", "words"),
     [
-        (["links.eest.capacity=1,2"], "east"),
+        (["links.eastt.capacity=1,2"], "east"),
         (["links.east.multiplier=0.5,92"], "92"),
         (["window=7", "window=9"], "twice"),
         (["period=day,week"], "period"),

@@ -89,7 +89,7 @@ def test_every_table_prints_and_goes_to_json_and_files_alike(cli, tmp_path, comm
     assert cli(*command.split()).out
     rows = json.loads(cli(*command.split(), "--json", "--output", "out.csv").out)
     cli(*command.split(), "--output", "out.xlsx")
-    for table in (pd.read_csv("out.csv"), pd.read_excel("out.xlsx")):
+    for table in (pd.read_csv("out.csv"), pd.read_excel("out.xlsx", engine="openpyxl")):
         assert (len(table), list(table)) == (len(rows), list(rows[0]))
 
 
@@ -105,7 +105,7 @@ def test_every_table_prints_and_goes_to_json_and_files_alike(cli, tmp_path, comm
         ("report 1 --output bloodnet.db", ".html"),
         ("run --merge", "path"),
         ("outages --workers 0", "--workers"),
-        ("paths --to R2", "R1"),
+        ("paths --to R11", "R1"),
     ],
 )
 def test_bad_usage_gets_a_remedy(cli, command, words):

@@ -8,14 +8,14 @@ import pytest
 
 import bloodnet
 from bloodnet.errors import SolveError
+from bloodnet.model.plan import Certificate
+from bloodnet.solve import methods
 from tests.regions import EXAMPLE_2, EXAMPLE_3, ROOT, SAMPLE, count, execute, one_link
 
 
 def test_a_plan_that_fails_its_certificate_is_stored_as_failed_without_flows(db, cli, monkeypatch):
-    from bloodnet.model.plan import Certificate
-
     bloodnet.run(EXAMPLE_2, db=db)
-    monkeypatch.setattr("bloodnet.solve.methods.certify", lambda *_: Certificate(0.0, 0.3, 0.0))
+    monkeypatch.setattr(methods, "certify", lambda *_: Certificate(0.0, 0.3, 0.0))
     said = cli("run", "--db", db, "--json", status=1)
     printed = json.loads(said.out)
     assert (printed["status"], printed["objective"], printed["links"]) == ("failed", None, [])

@@ -49,8 +49,8 @@ def faults(db, run=None):
             ["warnings: the row with position 7 was added"],
         ),
         ("UPDATE regions SET name = 'south'", ["digest does not match"]),
-        ("DELETE FROM networks", ["network_links", "added"]),
-        ("DELETE FROM inputs", ["input_demand"]),
+        ("DELETE FROM networks", ["Table networks: the run's row is missing"]),
+        ("DELETE FROM inputs", ["Table inputs: the run's row is missing"]),
         ("DELETE FROM runs", ["missing from table runs"]),
     ],
 )

@@ -61,7 +61,13 @@ function wireHospitalTable() {
   search.addEventListener("input", filter);
   showAll.addEventListener("click", () => { most = rows.length; filter(); });
   for (const header of table.tHead.rows[0].cells) {
-    if (header.querySelector("button")) header.addEventListener("click", () => sortBy(header));
+    if (!header.querySelector("[role=button]")) continue;
+    header.addEventListener("click", () => sortBy(header));
+    header.addEventListener("keydown", (event) => {
+      if (![" ", "Enter"].includes(event.key)) return;
+      event.preventDefault();
+      sortBy(header);
+    });
   }
   filter();
 }
