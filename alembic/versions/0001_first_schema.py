@@ -45,8 +45,8 @@ VIEWS = {
                x.expected_shortage, x.expected_surplus, x.stockout_probability, x.marginal_cost,
                x.expected_demand, d.distribution, d.observations, d.shortage_penalty, d.surplus_penalty
         FROM {_RUNS}
-        JOIN input_demand d ON d.inputs_id = r.inputs_id
-        JOIN demand_results x ON x.run_id = r.run_id AND x.point_no = d.point_no""",
+        JOIN demand_results x ON x.run_id = r.run_id
+        JOIN input_demand d ON d.inputs_id = x.inputs_id AND d.facility = x.facility""",
     "run_facilities": f"""
         SELECT r.run_id, g.name AS region, f.facility, f.kind, f.name, f.latitude, f.longitude, x.price
         FROM {_RUNS}
@@ -55,9 +55,7 @@ VIEWS = {
         JOIN facility_results x ON x.run_id = r.run_id AND x.facility_no = f.facility_no""",
     "run_paths": """
         SELECT p.run_id, p.path, d.facility, p.mu, p.flow
-        FROM runs r
-        JOIN input_demand d ON d.inputs_id = r.inputs_id
-        JOIN path_results p ON p.run_id = r.run_id AND p.point_no = d.point_no""",
+        FROM path_results p JOIN demand_results d ON d.run_id = p.run_id AND d.point_no = p.point_no""",
     "run_path_links": """
         SELECT s.run_id, s.path, s.position, l.link, s.alpha_ap
         FROM path_steps s
@@ -485,6 +483,7 @@ def _create_tables() -> None:
         sa.Column("run_id", sa.Integer(), autoincrement=False, nullable=False),
         sa.Column("point_no", sa.Integer(), autoincrement=False, nullable=False),
         sa.Column("inputs_id", sa.Integer(), nullable=False),
+        sa.Column("facility", sa.Text(), nullable=False),
         sa.Column("projected_demand", sa.Double(), nullable=False),
         sa.Column("expected_demand", sa.Double(), nullable=False),
         sa.Column("expected_shortage", sa.Double(), nullable=False),
@@ -496,14 +495,15 @@ def _create_tables() -> None:
             "stockout_probability BETWEEN 0 AND 1", name=op.f("ck_demand_results_stockout_probability")
         ),
         sa.ForeignKeyConstraint(
-            ["inputs_id", "point_no"],
-            ["input_demand.inputs_id", "input_demand.point_no"],
-            name=op.f("fk_demand_results_inputs_id_point_no"),
+            ["inputs_id", "facility"],
+            ["input_demand.inputs_id", "input_demand.facility"],
+            name=op.f("fk_demand_results_inputs_id_facility"),
         ),
         sa.ForeignKeyConstraint(["run_id"], ["runs.run_id"], name=op.f("fk_demand_results_run_id")),
         sa.PrimaryKeyConstraint("run_id", "point_no", name=op.f("pk_demand_results")),
         sqlite_with_rowid=False,
     )
+    op.create_index(op.f("ix_demand_results_facility"), "demand_results", ["facility"])
     op.create_table(
         "facility_results",
         sa.Column("run_id", sa.Integer(), autoincrement=False, nullable=False),

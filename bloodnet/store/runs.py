@@ -174,6 +174,7 @@ def _result_columns(results: Results) -> dict[sa.Table, Mapping[str, Any]]:
         },
         demand_results: {
             "point_no": range(len(plan.supply)),
+            "facility": plan.network.facilities.id[plan.network.demand_points.facility],
             "projected_demand": plan.supply,
             **{name: getattr(plan, name) for name in DEMAND_RESULTS[1:]},
         },
@@ -236,7 +237,7 @@ def _demand_table(network: Network, results: Mapping[str, Any]) -> pd.DataFrame:
     points = network.demand_points
     return pd.DataFrame(
         {
-            "facility": network.facilities.id[points.facility],
+            "facility": results["facility"],
             "demand_low": points.low,
             "demand_high": points.high,
             **{name: results[name] for name in DEMAND_RESULTS},

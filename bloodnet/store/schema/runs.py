@@ -66,10 +66,12 @@ demand_results = table(
     key("run_id", "runs"),
     key("point_no"),
     required("inputs_id", sa.Integer),
+    required("facility", sa.Text),
     *(optional(name) if name == "marginal_cost" else required(name) for name in DEMAND_RESULTS),
     *base.not_negative("projected_demand"),
     sa.CheckConstraint("stockout_probability BETWEEN 0 AND 1", name="stockout_probability"),
-    refers("input_demand", "inputs_id", "point_no"),
+    refers("input_demand", "inputs_id", "facility"),
+    sa.Index(None, "facility"),
 )
 
 path_results = table(

@@ -64,6 +64,7 @@ CREATE TABLE public.demand_results (
     run_id integer NOT NULL,
     point_no integer NOT NULL,
     inputs_id integer NOT NULL,
+    facility text NOT NULL,
     projected_demand double precision NOT NULL,
     expected_demand double precision NOT NULL,
     expected_shortage double precision NOT NULL,
@@ -374,8 +375,8 @@ CREATE VIEW public.run_demand AS
     d.surplus_penalty
    FROM (((public.runs r
      JOIN public.regions g ON ((g.region_id = r.region_id)))
-     JOIN public.input_demand d ON ((d.inputs_id = r.inputs_id)))
-     JOIN public.demand_results x ON (((x.run_id = r.run_id) AND (x.point_no = d.point_no))));
+     JOIN public.demand_results x ON ((x.run_id = r.run_id)))
+     JOIN public.input_demand d ON (((d.inputs_id = x.inputs_id) AND (d.facility = x.facility))));
 CREATE VIEW public.run_facilities AS
  SELECT r.run_id,
     g.name AS region,
@@ -445,9 +446,8 @@ CREATE VIEW public.run_paths AS
     d.facility,
     p.mu,
     p.flow
-   FROM ((public.runs r
-     JOIN public.input_demand d ON ((d.inputs_id = r.inputs_id)))
-     JOIN public.path_results p ON (((p.run_id = r.run_id) AND (p.point_no = d.point_no))));
+   FROM (public.path_results p
+     JOIN public.demand_results d ON (((d.run_id = p.run_id) AND (d.point_no = p.point_no))));
 CREATE TABLE public.warnings (
     run_id integer NOT NULL,
     "position" integer NOT NULL,
@@ -593,11 +593,11 @@ INSERT INTO public.demand_history VALUES (2, '2025-03-31', 3);
 INSERT INTO public.demand_points VALUES (1, 0, 'R1', 100, 0, 0, 5, '');
 INSERT INTO public.demand_points VALUES (2, 0, 'General', 900, 20, NULL, NULL, '');
 INSERT INTO public.demand_points VALUES (2, 1, 'Clinic', 500, 30, NULL, NULL, '');
-INSERT INTO public.demand_results VALUES (1, 0, 1, 1.4761904761909381, 2.5, 1.2417233560087448, 0.21791383219968288, 0.7047619047618123, 70.47619047618124);
-INSERT INTO public.demand_results VALUES (2, 0, 2, 26.20712652957553, 22.8, 0.026700676217665947, 3.433827205793194, 0.08103469927239693, 54.55192333060508);
-INSERT INTO public.demand_results VALUES (2, 1, 2, 2.8611431281138717, 1.7, 0.04270098946748576, 1.2038441175813575, 0.15848731526062595, 53.99827708813174);
-INSERT INTO public.demand_results VALUES (3, 0, 3, 7.2, 22.8, 15.6, 0, 1, NULL);
-INSERT INTO public.demand_results VALUES (3, 1, 3, 0, 1.7, 1.7, 0, 0.8, NULL);
+INSERT INTO public.demand_results VALUES (1, 0, 1, 'R1', 1.4761904761907756, 2.5, 1.2417233560088594, 0.21791383219963487, 0.7047619047618449, 70.47619047618448);
+INSERT INTO public.demand_results VALUES (2, 0, 2, 'General', 26.20712652957553, 22.8, 0.026700676217665947, 3.433827205793194, 0.08103469927239693, 54.55192333060507);
+INSERT INTO public.demand_results VALUES (2, 1, 2, 'Clinic', 2.861143128113872, 1.7, 0.04270098946748569, 1.203844117581358, 0.15848731526062582, 53.998277088131736);
+INSERT INTO public.demand_results VALUES (3, 0, 3, 'General', 7.2, 22.8, 15.6, 0, 1, NULL);
+INSERT INTO public.demand_results VALUES (3, 1, 3, 'Clinic', 0, 1.7, 1.7, 0, 0.8, NULL);
 INSERT INTO public.demand_series VALUES (1, 2, 'General', '', '');
 INSERT INTO public.demand_series VALUES (2, 2, 'Clinic', '', '');
 INSERT INTO public.facilities VALUES (1, 0, 'O', 'origin', '', NULL, NULL);
@@ -613,17 +613,17 @@ INSERT INTO public.facilities VALUES (2, 2, 'West lab', 'component_lab', '', NUL
 INSERT INTO public.facilities VALUES (2, 3, 'General', 'demand_point', '', NULL, NULL);
 INSERT INTO public.facilities VALUES (2, 4, 'Clinic', 'demand_point', '', NULL, NULL);
 INSERT INTO public.facility_results VALUES (1, 0, 1, 0);
-INSERT INTO public.facility_results VALUES (1, 1, 1, 14.857142857139808);
-INSERT INTO public.facility_results VALUES (1, 2, 1, 27.761904761899682);
-INSERT INTO public.facility_results VALUES (1, 3, 1, 41.71428571427962);
-INSERT INTO public.facility_results VALUES (1, 4, 1, 61.571428571419425);
-INSERT INTO public.facility_results VALUES (1, 5, 1, 66.52380952379936);
-INSERT INTO public.facility_results VALUES (1, 6, 1, 70.47619047618124);
+INSERT INTO public.facility_results VALUES (1, 1, 1, 14.85714285714088);
+INSERT INTO public.facility_results VALUES (1, 2, 1, 27.76190476190147);
+INSERT INTO public.facility_results VALUES (1, 3, 1, 41.714285714281765);
+INSERT INTO public.facility_results VALUES (1, 4, 1, 61.57142857142264);
+INSERT INTO public.facility_results VALUES (1, 5, 1, 66.52380952380294);
+INSERT INTO public.facility_results VALUES (1, 6, 1, 70.47619047618448);
 INSERT INTO public.facility_results VALUES (2, 0, 2, 0);
-INSERT INTO public.facility_results VALUES (2, 1, 2, 52.11192333060508);
-INSERT INTO public.facility_results VALUES (2, 2, 2, 48.750498024689975);
-INSERT INTO public.facility_results VALUES (2, 3, 2, 54.55192333060508);
-INSERT INTO public.facility_results VALUES (2, 4, 2, 53.99827708813174);
+INSERT INTO public.facility_results VALUES (2, 1, 2, 52.11192333060507);
+INSERT INTO public.facility_results VALUES (2, 2, 2, 48.75049802468997);
+INSERT INTO public.facility_results VALUES (2, 3, 2, 54.55192333060507);
+INSERT INTO public.facility_results VALUES (2, 4, 2, 53.998277088131736);
 INSERT INTO public.facility_results VALUES (3, 0, 3, 0);
 INSERT INTO public.facility_results VALUES (3, 1, 3, 897.5599999999985);
 INSERT INTO public.facility_results VALUES (3, 2, 3, 900);
@@ -649,17 +649,17 @@ INSERT INTO public.link_history VALUES (1, '2025-03-28', 16, 14.4, 252);
 INSERT INTO public.link_history VALUES (1, '2025-03-29', 17, 15.3, 276);
 INSERT INTO public.link_history VALUES (1, '2025-03-30', 18, 16.2, 302);
 INSERT INTO public.link_history VALUES (1, '2025-03-31', 19, 17.1, 330);
-INSERT INTO public.link_results VALUES (1, 0, 1, 1.4761904761899682, 0, NULL, NULL, 0, NULL);
-INSERT INTO public.link_results VALUES (1, 1, 1, 1.4761904761899682, 0, NULL, NULL, 0, NULL);
-INSERT INTO public.link_results VALUES (1, 2, 1, 1.4761904761899682, 0, NULL, NULL, 0, NULL);
-INSERT INTO public.link_results VALUES (1, 3, 1, 1.4761904761899682, 0, NULL, NULL, 0, NULL);
-INSERT INTO public.link_results VALUES (1, 4, 1, 1.4761904761899682, 0, NULL, NULL, 0, NULL);
-INSERT INTO public.link_results VALUES (1, 5, 1, 1.4761904761909381, 0, NULL, NULL, 0, NULL);
-INSERT INTO public.link_results VALUES (2, 0, 2, 8, 0.7999999999999998, 34.22874610257171, 32.66353654601062, 4.16895386644841, 4.1628445489119486);
-INSERT INTO public.link_results VALUES (2, 1, 2, 23.080695088182484, 1.1540347544091252, NULL, NULL, 11.251953803049128, 11.099858017574434);
+INSERT INTO public.link_results VALUES (1, 0, 1, 1.4761904761901468, 0, NULL, NULL, 0, NULL);
+INSERT INTO public.link_results VALUES (1, 1, 1, 1.4761904761901468, 0, NULL, NULL, 0, NULL);
+INSERT INTO public.link_results VALUES (1, 2, 1, 1.4761904761901468, 0, NULL, NULL, 0, NULL);
+INSERT INTO public.link_results VALUES (1, 3, 1, 1.4761904761901468, 0, NULL, NULL, 0, NULL);
+INSERT INTO public.link_results VALUES (1, 4, 1, 1.4761904761901468, 0, NULL, NULL, 0, NULL);
+INSERT INTO public.link_results VALUES (1, 5, 1, 1.4761904761907756, 0, NULL, NULL, 0, NULL);
+INSERT INTO public.link_results VALUES (2, 0, 2, 8, 0.7999999999999998, 34.228746102571705, 32.663536545926945, 4.168953866448409, 4.162844548904559);
+INSERT INTO public.link_results VALUES (2, 1, 2, 23.080695088182484, 1.1540347544091252, NULL, NULL, 11.251953803049126, 11.099858017526572);
 INSERT INTO public.link_results VALUES (2, 2, 2, 7.2, 0, NULL, NULL, 0, NULL);
 INSERT INTO public.link_results VALUES (2, 3, 2, 19.00712652957553, 0, NULL, NULL, 0, NULL);
-INSERT INTO public.link_results VALUES (2, 4, 2, 2.9195338041978283, 0.058390676083956615, NULL, NULL, 1.5764979532724184, 1.560885866694889);
+INSERT INTO public.link_results VALUES (2, 4, 2, 2.9195338041978287, 0.05839067608395663, NULL, NULL, 1.5764979532724186, 1.560885866691251);
 INSERT INTO public.link_results VALUES (3, 0, 3, 8, 0.7999999999999998, 795.1320151050257, 794.2590160491218, 71.80479999999994, 71.80416000007608);
 INSERT INTO public.link_results VALUES (3, 1, 3, 0, 0, NULL, NULL, 0, NULL);
 INSERT INTO public.link_results VALUES (3, 2, 3, 7.2, 0, NULL, NULL, 0, NULL);
@@ -713,10 +713,10 @@ INSERT INTO public.network_links VALUES (3, 4, 'west-clinic', 'West lab', 'Clini
 INSERT INTO public.networks VALUES (1, 'e7791faf6fbe39f5bc8b529ebc653c7d47c60bf37b4a7402a690f3c2c40e2746', '{"network_facilities": "WVCz/CBOG1Wgs/dS63ehR8DLWPpCkQLqm/YydQ==", "network_links": "SHkNWSlL4/lemZ9M4ZLrRrEd8iy1QU7H"}');
 INSERT INTO public.networks VALUES (2, '442cb6a5b2daa71f58f7030c8813784be6f113b675b3092c0c11b3a6741b820d', '{"network_facilities": "HZ7VugyVM9PXy6SRriY3FB/naNQ=", "network_links": "HyPF3EQqte6aD1+vqVcI/9Kxfj8="}');
 INSERT INTO public.networks VALUES (3, '144a50506de2869313b11545d8b7afd0444284774db5ec2b6d1b2ed823600b5b', '{"network_facilities": "HZ7VugyVM9PXy6SRriY3FB/naNQ=", "network_links": "HyPF3FVg0bGaD1+vxyp8mb92TAY="}');
-INSERT INTO public.path_results VALUES (1, 1, 0, 1, 1.4761904761909381);
+INSERT INTO public.path_results VALUES (1, 1, 0, 1, 1.4761904761907756);
 INSERT INTO public.path_results VALUES (2, 1, 0, 0.9, 8);
 INSERT INTO public.path_results VALUES (2, 2, 0, 0.95, 20.007501610079505);
-INSERT INTO public.path_results VALUES (2, 3, 1, 0.9309999999999999, 3.0731934781029775);
+INSERT INTO public.path_results VALUES (2, 3, 1, 0.9309999999999999, 3.073193478102978);
 INSERT INTO public.path_results VALUES (3, 1, 0, 0.9, 8);
 INSERT INTO public.path_steps VALUES (1, 1, 1, 0, 1);
 INSERT INTO public.path_steps VALUES (1, 1, 2, 1, 1);
@@ -732,18 +732,18 @@ INSERT INTO public.path_steps VALUES (2, 3, 1, 1, 1);
 INSERT INTO public.path_steps VALUES (2, 3, 2, 4, 0.95);
 INSERT INTO public.path_steps VALUES (3, 1, 1, 0, 1);
 INSERT INTO public.path_steps VALUES (3, 1, 2, 2, 0.9);
-INSERT INTO public.regions VALUES (1, 'paper-example-1', '/data/paper-example-1', '64f087bbdbdee01a157eccc8d9885fe1fb7e748417df2767a4d890d32cca5b64', '2026-12-21 12:24:25', '{"risk_aversion": 1.0}', '[]');
-INSERT INTO public.regions VALUES (2, 'north', '/data/north', '4f69fa522afa7c7a1d911da8132a8ba5b08d63b52d92d5008c233dca8bb42b69', '2026-12-21 12:24:25', '{}', '[]');
-INSERT INTO public.runs VALUES (1, 1, 1, 'plan', 'optimal', '2026-12-21 12:24:25', 'auto', 'qp', '[]', NULL, 204.23809523803072, 75.70748299316831, 0, 4.358276643987931, 124.17233560087449, 0, 4.358276643987931, 1.4761904761899682, 1.4761904761909381, 0, 2.5, 1.2417233560087448, 6.570228232437709e-13, 3.1589248975234016e-13, 1.5123037957058167e-16, '{"bloodnet": "0.1.0", "python": "3.11.7", "numpy": "2.4.6", "scipy": "1.17.1", "pandas": "3.1.2", "piqp": "0.7.0", "qdldl": "0.1.9.post1"}', '2e90eeffb8548d0ffe02cc4eac4deba31921010315b10c79a6cc0e631ee90ac5', '{"runs": "v11ZVg==", "facility_results": "RdRxCUJ2A/MWIod7r+1cZaGslqHPvf+9+sjbpA==", "link_results": "mXnJyftB4eNdCZmdPzGxtxGYaWHD9cux", "demand_results": "Z6Uc7w==", "path_results": "AtX9CA==", "path_steps": "YN0witdtcMd0HFoZuQzxXQlZlHe+6dQ6"}');
-INSERT INTO public.runs VALUES (2, 2, 2, 'plan', 'optimal', '2026-12-21 12:24:25', 'auto', 'qp', '[]', NULL, 993.8822577045935, 730.7655895809164, 0, 112.94369715073022, 45.38110332964223, 104.7918676433046, 112.94369715073022, 31.080695088182484, 29.0682696576894, 2.0124254304930815, 24.5, 0.06940166568515171, 0, 2.287732512383908e-16, 1.5342196534565425e-16, '{"bloodnet": "0.1.0", "python": "3.11.7", "numpy": "2.4.6", "scipy": "1.17.1", "pandas": "3.1.2", "piqp": "0.7.0", "qdldl": "0.1.9.post1"}', 'a3864a8a71f8271cc4b271d8de1740a330ee844b1f89a7b861dde5cca45188a5', '{"runs": "nCNgUg==", "facility_results": "RdRxCX8tJeoP4wQ8cnEFOjT7/rk=", "link_results": "rnxD8wtjfDJ3Q2C1TnflTKYcRGU=", "demand_results": "D2/+/NXCheE=", "path_results": "3/D3qp23asXD45ys", "path_steps": "YN0wimar5p8auo2RPy1CYp9jG0xQxYj1"}');
-INSERT INTO public.runs VALUES (3, 2, 3, 'what_if', 'optimal', '2026-12-21 12:24:25', 'auto', 'qp', '["distribution=empirical", "close West lab"]', NULL, 14953.071939579891, 56.671939579891436, 0, 6.4, 14890, 0, 6.4, 8, 7.2, 0.7999999999999998, 24.5, 17.3, 0, 1.2164653596904725e-15, 1.6421432115344564e-15, '{"bloodnet": "0.1.0", "python": "3.11.7", "numpy": "2.4.6", "scipy": "1.17.1", "pandas": "3.1.2", "piqp": "0.7.0", "qdldl": "0.1.9.post1"}', '72ce21929c675010b4e57714e8faee8a46ebc457f27cde34ba64aaa1ffb7ce16', '{"runs": "sySmLw==", "warnings": "PtQllpkt77w=", "facility_results": "RdRxCXD7//a0XvsDcCT2gj4n4XA=", "link_results": "aN1oVDKfkBF3Q2C1ei2f18ck+SU=", "demand_results": "6r8VtarOQ5U=", "path_results": "3/D3qg==", "path_steps": "YN0wimar5p8="}');
-INSERT INTO public.runs VALUES (4, 2, NULL, 'plan', 'failed', '2026-12-21 12:24:26', 'auto', NULL, '[]', 'links.csv, row 2, column "to": no facility "Nowhere". Add it to facilities.', NULL, NULL, NULL, NULL, NULL, NULL, NULL, NULL, NULL, NULL, NULL, NULL, NULL, NULL, NULL, '{"bloodnet": "0.1.0", "python": "3.11.7", "numpy": "2.4.6", "scipy": "1.17.1", "pandas": "3.1.2", "piqp": "0.7.0", "qdldl": "0.1.9.post1"}', 'f59ad3c79f193dc6fd719c96265494a8bf5f26a8a0d76a94d35519b325ad0e07', '{"runs": "6BAL1Q=="}');
-INSERT INTO public.studies VALUES (1, 2, 2, 'sweep', '2026-12-21 12:24:26', '{"bloodnet": "0.1.0", "python": "3.11.7", "numpy": "2.4.6", "scipy": "1.17.1", "pandas": "3.1.2", "piqp": "0.7.0", "qdldl": "0.1.9.post1"}', NULL);
-INSERT INTO public.studies VALUES (2, 2, 2, 'outages', '2026-12-21 12:24:26', '{"bloodnet": "0.1.0", "python": "3.11.7", "numpy": "2.4.6", "scipy": "1.17.1", "pandas": "3.1.2", "piqp": "0.7.0", "qdldl": "0.1.9.post1"}', NULL);
-INSERT INTO public.study_results VALUES (1, 1, 'risk_aversion=0', '{"risk_aversion": 0.0}', 'optimal', NULL, NULL, NULL, NULL, NULL, NULL, 880.2196416284594, 737.3085599677833, 0, 0, 34.96915135003137, 107.94193031064484, 114.38638601065342, 31.23643539902941, 29.214949981480434, 2.021485417546535, 24.5, 0.0536934621931356, -113.6626160761341, NULL, NULL, NULL, NULL, NULL, NULL, NULL, NULL);
-INSERT INTO public.study_results VALUES (1, 2, 'risk_aversion=2', '{"risk_aversion": 2.0}', 'optimal', NULL, NULL, NULL, NULL, NULL, NULL, 1106.1166087593467, 724.3364968706435, 0, 223.05945527989812, 56.98612777244621, 101.73452883635898, 111.52972763994906, 30.927028551466176, 28.923542468955638, 2.0034860825129233, 24.5, 0.08687886426222607, 112.23435105475323, NULL, NULL, NULL, NULL, NULL, NULL, NULL, NULL);
+INSERT INTO public.regions VALUES (1, 'paper-example-1', '/data/paper-example-1', '64f087bbdbdee01a157eccc8d9885fe1fb7e748417df2767a4d890d32cca5b64', '2026-12-21 12:39:07', '{"risk_aversion": 1.0}', '[]');
+INSERT INTO public.regions VALUES (2, 'north', '/data/north', '4f69fa522afa7c7a1d911da8132a8ba5b08d63b52d92d5008c233dca8bb42b69', '2026-12-21 12:39:07', '{}', '[]');
+INSERT INTO public.runs VALUES (1, 1, 1, 'plan', 'optimal', '2026-12-21 12:39:06', 'auto', 'qp', '[]', NULL, 204.2380952380534, 75.70748299317849, 0, 4.358276643988985, 124.17233560088594, 0, 4.358276643988985, 1.4761904761901468, 1.4761904761907756, 0, 2.5, 1.2417233560088594, 4.2598183045498095e-13, 2.0484305943409387e-13, 7.561518978528736e-17, '{"bloodnet": "0.1.0", "python": "3.11.7", "numpy": "2.4.6", "scipy": "1.17.1", "pandas": "3.1.2", "piqp": "0.7.0", "qdldl": "0.1.9.post1"}', '0c0c9bbde6a4d1fac049b20a6e6d58ae014d105ba4a21470e2d58e55f7573677', '{"runs": "X1r0nQ==", "facility_results": "RdRxCX1DLNizUOI0hf5YTth9K5k+DRmpdgs9Ow==", "link_results": "DSf6PW8f0hfJV6ppq2+CQ4XGWpVllqGm", "demand_results": "e0FFUA==", "path_results": "oPk2fw==", "path_steps": "YN0witdtcMd0HFoZuQzxXQlZlHe+6dQ6"}');
+INSERT INTO public.runs VALUES (2, 2, 2, 'plan', 'optimal', '2026-12-21 12:39:07', 'auto', 'qp', '[]', NULL, 993.8822577045935, 730.7655895809164, 0, 112.94369715073022, 45.3811033296422, 104.79186764330461, 112.94369715073022, 31.080695088182484, 29.068269657689402, 2.0124254304930815, 24.5, 0.06940166568515163, 0, 1.143866256191954e-16, 3.0684393069130855e-16, '{"bloodnet": "0.1.0", "python": "3.11.7", "numpy": "2.4.6", "scipy": "1.17.1", "pandas": "3.1.2", "piqp": "0.7.0", "qdldl": "0.1.9.post1"}', 'a846416d5acd486d9df0fc7cc87b1adf3a06a5f9f82d672f29cd2a889a063c85', '{"runs": "yy3QIw==", "facility_results": "RdRxCbAxvW1k8mwcvW2dvbRlqHk=", "link_results": "g1N5nWe1LDp3Q2C1TnflTK6OPz0=", "demand_results": "YRrg/VUYI4M=", "path_results": "3/D3qp23asWks+m8", "path_steps": "YN0wimar5p8auo2RPy1CYp9jG0xQxYj1"}');
+INSERT INTO public.runs VALUES (3, 2, 3, 'what_if', 'optimal', '2026-12-21 12:39:07', 'auto', 'qp', '["distribution=empirical", "close West lab"]', NULL, 14953.071939579891, 56.671939579891436, 0, 6.4, 14890, 0, 6.4, 8, 7.2, 0.7999999999999998, 24.5, 17.3, 0, 1.2164653596904725e-15, 1.6199209893122343e-15, '{"bloodnet": "0.1.0", "python": "3.11.7", "numpy": "2.4.6", "scipy": "1.17.1", "pandas": "3.1.2", "piqp": "0.7.0", "qdldl": "0.1.9.post1"}', 'd052123f7b0e1937fb66f87dcc6a2df50b14ff73138b48bdda57f381722aad14', '{"runs": "kdyVuQ==", "warnings": "PtQllpkt77w=", "facility_results": "RdRxCXD7//a0XvsDcCT2gj4n4XA=", "link_results": "aN1oVDKfkBF3Q2C1ei2f18ck+SU=", "demand_results": "CljDVeEmR1U=", "path_results": "3/D3qg==", "path_steps": "YN0wimar5p8="}');
+INSERT INTO public.runs VALUES (4, 2, NULL, 'plan', 'failed', '2026-12-21 12:39:07', 'auto', NULL, '[]', 'links.csv, row 2, column "to": no facility "Nowhere". Add it to facilities.', NULL, NULL, NULL, NULL, NULL, NULL, NULL, NULL, NULL, NULL, NULL, NULL, NULL, NULL, NULL, '{"bloodnet": "0.1.0", "python": "3.11.7", "numpy": "2.4.6", "scipy": "1.17.1", "pandas": "3.1.2", "piqp": "0.7.0", "qdldl": "0.1.9.post1"}', 'd70e04bcee851e1d7403db9d830c0c13596445833bafba81cc99fdd9a564486b', '{"runs": "2s/NzQ=="}');
+INSERT INTO public.studies VALUES (1, 2, 2, 'sweep', '2026-12-21 12:39:07', '{"bloodnet": "0.1.0", "python": "3.11.7", "numpy": "2.4.6", "scipy": "1.17.1", "pandas": "3.1.2", "piqp": "0.7.0", "qdldl": "0.1.9.post1"}', NULL);
+INSERT INTO public.studies VALUES (2, 2, 2, 'outages', '2026-12-21 12:39:07', '{"bloodnet": "0.1.0", "python": "3.11.7", "numpy": "2.4.6", "scipy": "1.17.1", "pandas": "3.1.2", "piqp": "0.7.0", "qdldl": "0.1.9.post1"}', NULL);
+INSERT INTO public.study_results VALUES (1, 1, 'risk_aversion=0', '{"risk_aversion": 0.0}', 'optimal', NULL, NULL, NULL, NULL, NULL, NULL, 880.2196416289132, 737.3085599682285, 0, 0, 34.969151350044015, 107.94193031064073, 114.38638601075645, 31.236435399040495, 29.214949981480242, 2.021485417547098, 24.5, 0.05369346219315446, -113.66261607568026, NULL, NULL, NULL, NULL, NULL, NULL, NULL, NULL);
+INSERT INTO public.study_results VALUES (1, 2, 'risk_aversion=2', '{"risk_aversion": 2.0}', 'optimal', NULL, NULL, NULL, NULL, NULL, NULL, 1106.1166087586987, 724.3364968702142, 0, 223.05945527970027, 56.98612777241853, 101.73452883636577, 111.52972763985014, 30.92702855145539, 28.923542468955965, 2.003486082512376, 24.5, 0.08687886426218472, 112.23435105410522, NULL, NULL, NULL, NULL, NULL, NULL, NULL, NULL);
 INSERT INTO public.study_results VALUES (2, 1, 'close West lab', '{}', 'optimal', NULL, 'West lab', NULL, 'General; Clinic', 'Clinic', NULL, 14953.07193958016, 56.67193957989071, 0, 6.4, 14890.00000000027, 0, 6.4, 8, 7.199999999999701, 0.7999999999999998, 24.5, 17.3000000000003, 13959.189681875567, 17.230598334315147, NULL, NULL, NULL, NULL, NULL, NULL, NULL);
-INSERT INTO public.study_results VALUES (2, 2, 'close East lab', '{}', 'optimal', NULL, 'East lab', NULL, 'Clinic; General', NULL, NULL, 1367.8856381437874, 1021.2078466469419, 0, 185.66944179272232, 59.97336486142204, 101.0349848427013, 185.66944179272232, 30.46879073681152, 28.8884111617635, 1.5803795750497618, 24.5, 0.09095240015209073, 374.00338043919396, 0.021550734466939024, NULL, NULL, NULL, NULL, NULL, NULL, NULL);
+INSERT INTO public.study_results VALUES (2, 2, 'close East lab', '{}', 'optimal', NULL, 'East lab', NULL, 'Clinic; General', NULL, NULL, 1367.8856381430603, 1021.2078466463763, 0, 185.66944179257925, 59.97336486139787, 101.03498484270708, 185.66944179257925, 30.468790736799782, 28.88841116176378, 1.5803795750491654, 24.5, 0.09095240015205475, 374.0033804384668, 0.0215507344669031, NULL, NULL, NULL, NULL, NULL, NULL, NULL);
 INSERT INTO public.warnings VALUES (3, 1, '1 hospital is sure to run short because no origin reaches it: "Clinic".');
 INSERT INTO public.warnings VALUES (3, 2, '1 hospital is sure to run short because a capacity binds: "General" (link "east" is full at 8).');
 ALTER TABLE ONLY public.alembic_version
@@ -812,6 +812,7 @@ ALTER TABLE ONLY public.network_links
     ADD CONSTRAINT uq_network_links_link_network_id UNIQUE (link, network_id);
 ALTER TABLE ONLY public.regions
     ADD CONSTRAINT uq_regions_name UNIQUE (name);
+CREATE INDEX ix_demand_results_facility ON public.demand_results USING btree (facility);
 CREATE INDEX ix_inputs_digest ON public.inputs USING btree (digest);
 CREATE INDEX ix_inputs_network_id ON public.inputs USING btree (network_id);
 CREATE INDEX ix_links_region_id_from_facility ON public.links USING btree (region_id, from_facility);
@@ -827,7 +828,7 @@ ALTER TABLE ONLY public.demand_points
 ALTER TABLE ONLY public.demand_points
     ADD CONSTRAINT fk_demand_points_region_id_facility FOREIGN KEY (region_id, facility) REFERENCES public.facilities(region_id, facility);
 ALTER TABLE ONLY public.demand_results
-    ADD CONSTRAINT fk_demand_results_inputs_id_point_no FOREIGN KEY (inputs_id, point_no) REFERENCES public.input_demand(inputs_id, point_no);
+    ADD CONSTRAINT fk_demand_results_inputs_id_facility FOREIGN KEY (inputs_id, facility) REFERENCES public.input_demand(inputs_id, facility);
 ALTER TABLE ONLY public.demand_results
     ADD CONSTRAINT fk_demand_results_run_id FOREIGN KEY (run_id) REFERENCES public.runs(run_id);
 ALTER TABLE ONLY public.demand_series

@@ -64,6 +64,7 @@ CREATE TABLE demand_results (
 	run_id INTEGER NOT NULL, 
 	point_no INTEGER NOT NULL, 
 	inputs_id INTEGER NOT NULL, 
+	facility TEXT NOT NULL, 
 	projected_demand DOUBLE NOT NULL, 
 	expected_demand DOUBLE NOT NULL, 
 	expected_shortage DOUBLE NOT NULL, 
@@ -73,17 +74,17 @@ CREATE TABLE demand_results (
 	CONSTRAINT pk_demand_results PRIMARY KEY (run_id, point_no), 
 	CONSTRAINT ck_demand_results_projected_demand CHECK (projected_demand >= 0), 
 	CONSTRAINT ck_demand_results_stockout_probability CHECK (stockout_probability BETWEEN 0 AND 1), 
-	CONSTRAINT fk_demand_results_inputs_id_point_no FOREIGN KEY(inputs_id, point_no) REFERENCES input_demand (inputs_id, point_no), 
+	CONSTRAINT fk_demand_results_inputs_id_facility FOREIGN KEY(inputs_id, facility) REFERENCES input_demand (inputs_id, facility), 
 	CONSTRAINT fk_demand_results_run_id FOREIGN KEY(run_id) REFERENCES runs (run_id)
 )
  WITHOUT ROWID
 
 ;
-INSERT INTO "demand_results" VALUES(1,0,1,1.47619047619093812784e+00,2.5,1.24172335600874483851e+00,2.17913832199682883095e-01,7.04761904761812330022e-01,7.04761904761812445468e+01);
-INSERT INTO "demand_results" VALUES(2,0,2,2.62071265295755289064e+01,22.8,2.67006762176659473428e-02,3.433827205793194004e+00,8.10346992723969261618e-02,5.45519233306050779211e+01);
-INSERT INTO "demand_results" VALUES(2,1,2,2.8611431281138717253e+00,1.7,4.27009894674857601315e-02,1.20384411758135745351e+00,1.58487315260625954982e-01,5.39982770881317435378e+01);
-INSERT INTO "demand_results" VALUES(3,0,3,7.2,22.8,15.6,0.0,1.0,NULL);
-INSERT INTO "demand_results" VALUES(3,1,3,0.0,1.7,1.7,0.0,0.8,NULL);
+INSERT INTO "demand_results" VALUES(1,0,1,'R1',1.47619047619077559119e+00,2.5,1.24172335600885941353e+00,2.17913832199634865949e-01,7.04761904761844859557e-01,7.04761904761844846243e+01);
+INSERT INTO "demand_results" VALUES(2,0,2,'General',2.62071265295755289064e+01,22.8,2.67006762176659473428e-02,3.433827205793194004e+00,8.10346992723969261618e-02,5.45519233306050708174e+01);
+INSERT INTO "demand_results" VALUES(2,1,2,'Clinic',2.86114312811387216939e+00,1.7,4.27009894674856907426e-02,1.2038441175813578976e+00,1.58487315260625816204e-01,5.39982770881317364342e+01);
+INSERT INTO "demand_results" VALUES(3,0,3,'General',7.2,22.8,15.6,0.0,1.0,NULL);
+INSERT INTO "demand_results" VALUES(3,1,3,'Clinic',0.0,1.7,1.7,0.0,0.8,NULL);
 CREATE TABLE demand_series (
 	series_id INTEGER NOT NULL, 
 	region_id INTEGER NOT NULL, 
@@ -140,17 +141,17 @@ CREATE TABLE facility_results (
 
 ;
 INSERT INTO "facility_results" VALUES(1,0,1,0.0);
-INSERT INTO "facility_results" VALUES(1,1,1,1.48571428571398076456e+01);
-INSERT INTO "facility_results" VALUES(1,2,1,2.77619047618996823696e+01);
-INSERT INTO "facility_results" VALUES(1,3,1,4.17142857142796188432e+01);
-INSERT INTO "facility_results" VALUES(1,4,1,6.15714285714194247117e+01);
-INSERT INTO "facility_results" VALUES(1,5,1,6.65238095237993576347e+01);
-INSERT INTO "facility_results" VALUES(1,6,1,7.04761904761812445468e+01);
+INSERT INTO "facility_results" VALUES(1,1,1,1.48571428571408805652e+01);
+INSERT INTO "facility_results" VALUES(1,2,1,2.77619047619014693841e+01);
+INSERT INTO "facility_results" VALUES(1,3,1,4.17142857142817646831e+01);
+INSERT INTO "facility_results" VALUES(1,4,1,6.15714285714226434737e+01);
+INSERT INTO "facility_results" VALUES(1,5,1,6.65238095238029387718e+01);
+INSERT INTO "facility_results" VALUES(1,6,1,7.04761904761844846243e+01);
 INSERT INTO "facility_results" VALUES(2,0,2,0.0);
-INSERT INTO "facility_results" VALUES(2,1,2,5.21119233306050801948e+01);
-INSERT INTO "facility_results" VALUES(2,2,2,4.87504980246899748391e+01);
-INSERT INTO "facility_results" VALUES(2,3,2,5.45519233306050779211e+01);
-INSERT INTO "facility_results" VALUES(2,4,2,5.39982770881317435378e+01);
+INSERT INTO "facility_results" VALUES(2,1,2,5.21119233306050730911e+01);
+INSERT INTO "facility_results" VALUES(2,2,2,4.87504980246899677354e+01);
+INSERT INTO "facility_results" VALUES(2,3,2,5.45519233306050708174e+01);
+INSERT INTO "facility_results" VALUES(2,4,2,5.39982770881317364342e+01);
 INSERT INTO "facility_results" VALUES(3,0,3,0.0);
 INSERT INTO "facility_results" VALUES(3,1,3,8.97559999999998467477e+02);
 INSERT INTO "facility_results" VALUES(3,2,3,900.0);
@@ -264,17 +265,17 @@ CREATE TABLE link_results (
  WITHOUT ROWID
 
 ;
-INSERT INTO "link_results" VALUES(1,0,1,1.476190476189968237e+00,0.0,NULL,NULL,0.0,NULL);
-INSERT INTO "link_results" VALUES(1,1,1,1.476190476189968237e+00,0.0,NULL,NULL,0.0,NULL);
-INSERT INTO "link_results" VALUES(1,2,1,1.476190476189968237e+00,0.0,NULL,NULL,0.0,NULL);
-INSERT INTO "link_results" VALUES(1,3,1,1.476190476189968237e+00,0.0,NULL,NULL,0.0,NULL);
-INSERT INTO "link_results" VALUES(1,4,1,1.476190476189968237e+00,0.0,NULL,NULL,0.0,NULL);
-INSERT INTO "link_results" VALUES(1,5,1,1.47619047619093812784e+00,0.0,NULL,NULL,0.0,NULL);
-INSERT INTO "link_results" VALUES(2,0,2,8.0,7.99999999999999822364e-01,3.42287461025717121287e+01,3.26635365460106186219e+01,4.16895386644841,4.16284454891194855008e+00);
-INSERT INTO "link_results" VALUES(2,1,2,2.30806950881824839432e+01,1.15403475440912517413e+00,NULL,NULL,1.12519538030491279552e+01,1.10998580175744336888e+01);
+INSERT INTO "link_results" VALUES(1,0,1,1.47619047619014676087e+00,0.0,NULL,NULL,0.0,NULL);
+INSERT INTO "link_results" VALUES(1,1,1,1.47619047619014676087e+00,0.0,NULL,NULL,0.0,NULL);
+INSERT INTO "link_results" VALUES(1,2,1,1.47619047619014676087e+00,0.0,NULL,NULL,0.0,NULL);
+INSERT INTO "link_results" VALUES(1,3,1,1.47619047619014676087e+00,0.0,NULL,NULL,0.0,NULL);
+INSERT INTO "link_results" VALUES(1,4,1,1.47619047619014676087e+00,0.0,NULL,NULL,0.0,NULL);
+INSERT INTO "link_results" VALUES(1,5,1,1.47619047619077559119e+00,0.0,NULL,NULL,0.0,NULL);
+INSERT INTO "link_results" VALUES(2,0,2,8.0,7.99999999999999822364e-01,3.42287461025717050229e+01,3.26635365459269451089e+01,4.16895386644840915124e+00,4.16284454890455890563e+00);
+INSERT INTO "link_results" VALUES(2,1,2,2.30806950881824839432e+01,1.15403475440912517413e+00,NULL,NULL,1.12519538030491261793e+01,1.10998580175265715297e+01);
 INSERT INTO "link_results" VALUES(2,2,2,7.2,0.0,NULL,NULL,0.0,NULL);
 INSERT INTO "link_results" VALUES(2,3,2,1.90071265295755296165e+01,0.0,NULL,NULL,0.0,NULL);
-INSERT INTO "link_results" VALUES(2,4,2,2.91953380419782826393e+00,5.83906760839566149612e-02,NULL,NULL,1.57649795327241837306e+00,1.5608858666948890459e+00);
+INSERT INTO "link_results" VALUES(2,4,2,2.91953380419782870802e+00,5.8390676083956628839e-02,NULL,NULL,1.5764979532724185951e+00,1.56088586669125106709e+00);
 INSERT INTO "link_results" VALUES(3,0,3,8.0,7.99999999999999822364e-01,7.95132015105025743637e+02,7.94259016049121783012e+02,7.18047999999999433376e+01,7.18041600000760809035e+01);
 INSERT INTO "link_results" VALUES(3,1,3,0.0,0.0,NULL,NULL,0.0,NULL);
 INSERT INTO "link_results" VALUES(3,2,3,7.2,0.0,NULL,NULL,0.0,NULL);
@@ -450,10 +451,10 @@ CREATE TABLE path_results (
  WITHOUT ROWID
 
 ;
-INSERT INTO "path_results" VALUES(1,1,0,1.0,1.47619047619093812784e+00);
+INSERT INTO "path_results" VALUES(1,1,0,1.0,1.47619047619077559119e+00);
 INSERT INTO "path_results" VALUES(2,1,0,0.9,8.0);
 INSERT INTO "path_results" VALUES(2,2,0,0.95,2.00075016100795046716e+01);
-INSERT INTO "path_results" VALUES(2,3,1,9.30999999999999938715e-01,3.0731934781029774939e+00);
+INSERT INTO "path_results" VALUES(2,3,1,9.30999999999999938715e-01,3.07319347810297793799e+00);
 INSERT INTO "path_results" VALUES(3,1,0,0.9,8.0);
 CREATE TABLE path_steps (
 	run_id INTEGER NOT NULL, 
@@ -494,8 +495,8 @@ CREATE TABLE regions (
 	CONSTRAINT pk_regions PRIMARY KEY (region_id), 
 	CONSTRAINT uq_regions_name UNIQUE (name)
 );
-INSERT INTO "regions" VALUES(1,'paper-example-1','/data/paper-example-1','64f087bbdbdee01a157eccc8d9885fe1fb7e748417df2767a4d890d32cca5b64','2026-12-21 12:24:23','{"risk_aversion": 1.0}','[]');
-INSERT INTO "regions" VALUES(2,'north','/data/north','4f69fa522afa7c7a1d911da8132a8ba5b08d63b52d92d5008c233dca8bb42b69','2026-12-21 12:24:23','{}','[]');
+INSERT INTO "regions" VALUES(1,'paper-example-1','/data/paper-example-1','64f087bbdbdee01a157eccc8d9885fe1fb7e748417df2767a4d890d32cca5b64','2026-12-21 12:39:04','{"risk_aversion": 1.0}','[]');
+INSERT INTO "regions" VALUES(2,'north','/data/north','4f69fa522afa7c7a1d911da8132a8ba5b08d63b52d92d5008c233dca8bb42b69','2026-12-21 12:39:05','{}','[]');
 CREATE TABLE runs (
 	run_id INTEGER NOT NULL, 
 	region_id INTEGER NOT NULL, 
@@ -532,10 +533,10 @@ CREATE TABLE runs (
 	CONSTRAINT fk_runs_inputs_id FOREIGN KEY(inputs_id) REFERENCES inputs (inputs_id), 
 	CONSTRAINT fk_runs_region_id FOREIGN KEY(region_id) REFERENCES regions (region_id)
 );
-INSERT INTO "runs" VALUES(1,1,1,'plan','optimal','2026-12-21 12:24:22','auto','qp','[]',NULL,2.0423809523803072353e+02,7.57074829931683126451e+01,0.0,4.35827664398793057642e+00,1.24172335600874490064e+02,0.0,4.35827664398793057642e+00,1.476190476189968237e+00,1.47619047619093812784e+00,0.0,2.5,1.24172335600874483851e+00,6.5702282324377093369e-13,3.15892489752340159103e-13,1.5123037957058166775e-16,'{"bloodnet": "0.1.0", "python": "3.11.7", "numpy": "2.4.6", "scipy": "1.17.1", "pandas": "3.1.2", "piqp": "0.7.0", "qdldl": "0.1.9.post1"}','0c039273c3b38f7d0fe1f3a575360ce2c636973b745e3c615dce250011dc5f15','{"runs": "BbCs/Q==", "facility_results": "RdRxCUJ2A/MWIod7r+1cZaGslqHPvf+9+sjbpA==", "link_results": "mXnJyftB4eNdCZmdPzGxtxGYaWHD9cux", "demand_results": "Z6Uc7w==", "path_results": "AtX9CA==", "path_steps": "YN0witdtcMd0HFoZuQzxXQlZlHe+6dQ6"}');
-INSERT INTO "runs" VALUES(2,2,2,'plan','optimal','2026-12-21 12:24:23','auto','qp','[]',NULL,9.9388225770459348498e+02,7.30765589580916412153e+02,0.0,1.12943697150730216094e+02,4.53811033296422294824e+01,1.04791867643304598795e+02,1.12943697150730216094e+02,3.10806950881824839427e+01,29.0682696576894,2.01242543049308153513e+00,24.5,6.94016656851517144133e-02,0.0,2.28773251238390801687e-16,1.53421965345654248433e-16,'{"bloodnet": "0.1.0", "python": "3.11.7", "numpy": "2.4.6", "scipy": "1.17.1", "pandas": "3.1.2", "piqp": "0.7.0", "qdldl": "0.1.9.post1"}','4c6477317822b990d3a8edad7454eca7e88585b4ca90dcfe2ddcdc7a6502d449','{"runs": "IDiyyQ==", "facility_results": "RdRxCX8tJeoP4wQ8cnEFOjT7/rk=", "link_results": "rnxD8wtjfDJ3Q2C1TnflTKYcRGU=", "demand_results": "D2/+/NXCheE=", "path_results": "3/D3qp23asXD45ys", "path_steps": "YN0wimar5p8auo2RPy1CYp9jG0xQxYj1"}');
-INSERT INTO "runs" VALUES(3,2,3,'what_if','optimal','2026-12-21 12:24:23','auto','qp','["distribution=empirical", "close West lab"]',NULL,1.49530719395798914776e+04,5.66719395798914362663e+01,0.0,6.4,14890.0,0.0,6.4,8.0,7.2,7.99999999999999822364e-01,24.5,17.3,0.0,1.21646535969047254739e-15,1.64214321153445644858e-15,'{"bloodnet": "0.1.0", "python": "3.11.7", "numpy": "2.4.6", "scipy": "1.17.1", "pandas": "3.1.2", "piqp": "0.7.0", "qdldl": "0.1.9.post1"}','16d2671e16966983b370917842bc624c5ed25109c13be02c4704adf6c9578513','{"runs": "LHL/dA==", "warnings": "PtQllpkt77w=", "facility_results": "RdRxCXD7//a0XvsDcCT2gj4n4XA=", "link_results": "aN1oVDKfkBF3Q2C1ei2f18ck+SU=", "demand_results": "6r8VtarOQ5U=", "path_results": "3/D3qg==", "path_steps": "YN0wimar5p8="}');
-INSERT INTO "runs" VALUES(4,2,NULL,'plan','failed','2026-12-21 12:24:23','auto',NULL,'[]','links.csv, row 2, column "to": no facility "Nowhere". Add it to facilities.',NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL,'{"bloodnet": "0.1.0", "python": "3.11.7", "numpy": "2.4.6", "scipy": "1.17.1", "pandas": "3.1.2", "piqp": "0.7.0", "qdldl": "0.1.9.post1"}','d667de2c69742da3449b3e602198caf896686b6f677dcd679d8a8fbd01532172','{"runs": "y6DsiQ=="}');
+INSERT INTO "runs" VALUES(1,1,1,'plan','optimal','2026-12-21 12:39:04','auto','qp','[]',NULL,2.04238095238053404042e+02,7.5707482993178487618e+01,0.0,4.35827664398898484421e+00,1.2417233560088594402e+02,0.0,4.35827664398898484421e+00,1.47619047619014676087e+00,1.47619047619077559119e+00,0.0,2.5,1.24172335600885941353e+00,4.2598183045498094648e-13,2.04843059434093873447e-13,7.56151897852873579623e-17,'{"bloodnet": "0.1.0", "python": "3.11.7", "numpy": "2.4.6", "scipy": "1.17.1", "pandas": "3.1.2", "piqp": "0.7.0", "qdldl": "0.1.9.post1"}','7d47baafef238d420c95084199440c1ec591cb27e83f4f47a9764a0018d921fa','{"runs": "AHWSSg==", "facility_results": "RdRxCX1DLNizUOI0hf5YTth9K5k+DRmpdgs9Ow==", "link_results": "DSf6PW8f0hfJV6ppq2+CQ4XGWpVllqGm", "demand_results": "e0FFUA==", "path_results": "oPk2fw==", "path_steps": "YN0witdtcMd0HFoZuQzxXQlZlHe+6dQ6"}');
+INSERT INTO "runs" VALUES(2,2,2,'plan','optimal','2026-12-21 12:39:05','auto','qp','[]',NULL,9.9388225770459348498e+02,7.30765589580916412153e+02,0.0,1.12943697150730216094e+02,45.3811033296422,1.04791867643304613009e+02,1.12943697150730216094e+02,3.10806950881824839427e+01,2.90682696576894024076e+01,2.01242543049308153513e+00,24.5,6.94016656851516311466e-02,0.0,1.14386625619195400843e-16,3.06843930691308546172e-16,'{"bloodnet": "0.1.0", "python": "3.11.7", "numpy": "2.4.6", "scipy": "1.17.1", "pandas": "3.1.2", "piqp": "0.7.0", "qdldl": "0.1.9.post1"}','f6018765f43c0d076833ecb70877b08822cbbafdeca593e3f966ab90db0e3574','{"runs": "TUMjYg==", "facility_results": "RdRxCbAxvW1k8mwcvW2dvbRlqHk=", "link_results": "g1N5nWe1LDp3Q2C1TnflTK6OPz0=", "demand_results": "YRrg/VUYI4M=", "path_results": "3/D3qp23asWks+m8", "path_steps": "YN0wimar5p8auo2RPy1CYp9jG0xQxYj1"}');
+INSERT INTO "runs" VALUES(3,2,3,'what_if','optimal','2026-12-21 12:39:05','auto','qp','["distribution=empirical", "close West lab"]',NULL,1.49530719395798914776e+04,5.66719395798914362663e+01,0.0,6.4,14890.0,0.0,6.4,8.0,7.2,7.99999999999999822364e-01,24.5,17.3,0.0,1.21646535969047254739e-15,1.61992098931223430348e-15,'{"bloodnet": "0.1.0", "python": "3.11.7", "numpy": "2.4.6", "scipy": "1.17.1", "pandas": "3.1.2", "piqp": "0.7.0", "qdldl": "0.1.9.post1"}','73e73ccb6eb641bae2d1d22cfad9a3bff3b616720b2d4e240bf54b5d8fef4c4b','{"runs": "2+yNOQ==", "warnings": "PtQllpkt77w=", "facility_results": "RdRxCXD7//a0XvsDcCT2gj4n4XA=", "link_results": "aN1oVDKfkBF3Q2C1ei2f18ck+SU=", "demand_results": "CljDVeEmR1U=", "path_results": "3/D3qg==", "path_steps": "YN0wimar5p8="}');
+INSERT INTO "runs" VALUES(4,2,NULL,'plan','failed','2026-12-21 12:39:05','auto',NULL,'[]','links.csv, row 2, column "to": no facility "Nowhere". Add it to facilities.',NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL,'{"bloodnet": "0.1.0", "python": "3.11.7", "numpy": "2.4.6", "scipy": "1.17.1", "pandas": "3.1.2", "piqp": "0.7.0", "qdldl": "0.1.9.post1"}','e0ba9c26a098aec422b45d293e05650228c63d0ab94cd24795d1e8d8350aba46','{"runs": "ZIVb6g=="}');
 CREATE TABLE studies (
 	study_id INTEGER NOT NULL, 
 	region_id INTEGER NOT NULL, 
@@ -549,8 +550,8 @@ CREATE TABLE studies (
 	CONSTRAINT fk_studies_inputs_id FOREIGN KEY(inputs_id) REFERENCES inputs (inputs_id), 
 	CONSTRAINT fk_studies_region_id FOREIGN KEY(region_id) REFERENCES regions (region_id)
 );
-INSERT INTO "studies" VALUES(1,2,2,'sweep','2026-12-21 12:24:23','{"bloodnet": "0.1.0", "python": "3.11.7", "numpy": "2.4.6", "scipy": "1.17.1", "pandas": "3.1.2", "piqp": "0.7.0", "qdldl": "0.1.9.post1"}',NULL);
-INSERT INTO "studies" VALUES(2,2,2,'outages','2026-12-21 12:24:23','{"bloodnet": "0.1.0", "python": "3.11.7", "numpy": "2.4.6", "scipy": "1.17.1", "pandas": "3.1.2", "piqp": "0.7.0", "qdldl": "0.1.9.post1"}',NULL);
+INSERT INTO "studies" VALUES(1,2,2,'sweep','2026-12-21 12:39:05','{"bloodnet": "0.1.0", "python": "3.11.7", "numpy": "2.4.6", "scipy": "1.17.1", "pandas": "3.1.2", "piqp": "0.7.0", "qdldl": "0.1.9.post1"}',NULL);
+INSERT INTO "studies" VALUES(2,2,2,'outages','2026-12-21 12:39:05','{"bloodnet": "0.1.0", "python": "3.11.7", "numpy": "2.4.6", "scipy": "1.17.1", "pandas": "3.1.2", "piqp": "0.7.0", "qdldl": "0.1.9.post1"}',NULL);
 CREATE TABLE study_results (
 	study_id INTEGER NOT NULL, 
 	position INTEGER NOT NULL, 
@@ -591,10 +592,10 @@ CREATE TABLE study_results (
  WITHOUT ROWID
 
 ;
-INSERT INTO "study_results" VALUES(1,1,'risk_aversion=0','{"risk_aversion": 0.0}','optimal',NULL,NULL,NULL,NULL,NULL,NULL,8.80219641628459385177e+02,7.37308559967783253355e+02,0.0,0.0,3.4969151350031367543e+01,1.07941930310644835339e+02,1.143863860106534247e+02,3.12364353990294105764e+01,2.92149499814804336494e+01,2.02148541754653487956e+00,24.5,0.0536934621931356,-1.1366261607613409978e+02,NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL);
-INSERT INTO "study_results" VALUES(1,2,'risk_aversion=2','{"risk_aversion": 2.0}','optimal',NULL,NULL,NULL,NULL,NULL,NULL,1.10611660875934671817e+03,7.24336496870643486555e+02,0.0,2.23059455279898116936e+02,5.69861277724462098612e+01,1.01734528836358975925e+02,1.11529727639949058468e+02,3.09270285514661757986e+01,2.89235424689556381849e+01,2.00348608251292326087e+00,24.5,8.68788642622260742776e-02,1.12234351054753233255e+02,NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL);
+INSERT INTO "study_results" VALUES(1,1,'risk_aversion=0','{"risk_aversion": 0.0}','optimal',NULL,NULL,NULL,NULL,NULL,NULL,8.80219641628913223013e+02,7.3730855996822845101e+02,0.0,0.0,3.49691513500440152037e+01,1.07941930310640728403e+02,1.14386386010756453397e+02,3.12364353990404950431e+01,2.9214949981480241802e+01,2.02148541754709798468e+00,24.5,5.36934621931544620032e-02,-1.13662616075680261923e+02,NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL);
+INSERT INTO "study_results" VALUES(1,2,'risk_aversion=2','{"risk_aversion": 2.0}','optimal',NULL,NULL,NULL,NULL,NULL,NULL,1.10611660875869870321e+03,7.24336496870214205032e+02,0.0,2.23059455279700273415e+02,5.69861277724185271136e+01,1.01734528836365768712e+02,1.11529727639850136707e+02,3.09270285514553897607e+01,2.89235424689559650346e+01,2.00348608251237614297e+00,24.5,8.68788642621847184699e-02,1.1223435105410521828e+02,NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL);
 INSERT INTO "study_results" VALUES(2,1,'close West lab','{}','optimal',NULL,'West lab',NULL,'General; Clinic','Clinic',NULL,1.4953071939580160688e+04,5.66719395798907115118e+01,0.0,6.4,1.48900000000002692103e+04,0.0,6.4,8.0,7.1999999999997008615e+00,7.99999999999999822364e-01,24.5,17.3000000000003,1.39591896818755667485e+04,1.72305983343151467579e+01,NULL,NULL,NULL,NULL,NULL,NULL,NULL);
-INSERT INTO "study_results" VALUES(2,2,'close East lab','{}','optimal',NULL,'East lab',NULL,'Clinic; General',NULL,NULL,1.36788563814378744609e+03,1.02120784664694190264e+03,0.0,1.85669441792722324183e+02,5.99733648614220413728e+01,1.01034984842701305754e+02,1.85669441792722324183e+02,3.04687907368115205039e+01,28.8884111617635,1.58037957504976178668e+00,24.5,9.09524001520907315887e-02,3.74003380439193961132e+02,2.15507344669390241143e-02,NULL,NULL,NULL,NULL,NULL,NULL,NULL);
+INSERT INTO "study_results" VALUES(2,2,'close East lab','{}','optimal',NULL,'East lab',NULL,'Clinic; General',NULL,NULL,1.36788563814306030508e+03,1.02120784664637631068e+03,0.0,1.85669441792579249291e+02,5.9973364861397868708e+01,1.01034984842707075357e+02,1.85669441792579249291e+02,3.04687907367997823371e+01,2.88884111617637806546e+01,1.58037957504916537487e+00,24.5,9.09524001520547464849e-02,3.74003380438466820128e+02,0.0215507344669031,NULL,NULL,NULL,NULL,NULL,NULL,NULL);
 CREATE TABLE warnings (
 	run_id INTEGER NOT NULL, 
 	position INTEGER NOT NULL, 
@@ -615,6 +616,7 @@ CREATE INDEX ix_links_region_id_to_facility ON links (region_id, to_facility);
 CREATE INDEX ix_runs_inputs_id ON runs (inputs_id);
 CREATE INDEX ix_runs_region_id_purpose_status_run_id ON runs (region_id, purpose, status, run_id);
 CREATE INDEX ix_studies_region_id_kind ON studies (region_id, kind);
+CREATE INDEX ix_demand_results_facility ON demand_results (facility);
 CREATE VIEW run_summary AS 
         SELECT r.run_id, g.name AS region, r.purpose, r.status, r.started_at, i.as_of, i.period,
                r.method, r.algorithm, r.objective, r.operating_cost, r.discard_cost, r.risk_cost,
@@ -647,8 +649,8 @@ CREATE VIEW run_demand AS
                x.expected_shortage, x.expected_surplus, x.stockout_probability, x.marginal_cost,
                x.expected_demand, d.distribution, d.observations, d.shortage_penalty, d.surplus_penalty
         FROM runs r JOIN regions g ON g.region_id = r.region_id
-        JOIN input_demand d ON d.inputs_id = r.inputs_id
-        JOIN demand_results x ON x.run_id = r.run_id AND x.point_no = d.point_no;
+        JOIN demand_results x ON x.run_id = r.run_id
+        JOIN input_demand d ON d.inputs_id = x.inputs_id AND d.facility = x.facility;
 CREATE VIEW run_facilities AS 
         SELECT r.run_id, g.name AS region, f.facility, f.kind, f.name, f.latitude, f.longitude, x.price
         FROM runs r JOIN regions g ON g.region_id = r.region_id
@@ -657,9 +659,7 @@ CREATE VIEW run_facilities AS
         JOIN facility_results x ON x.run_id = r.run_id AND x.facility_no = f.facility_no;
 CREATE VIEW run_paths AS 
         SELECT p.run_id, p.path, d.facility, p.mu, p.flow
-        FROM runs r
-        JOIN input_demand d ON d.inputs_id = r.inputs_id
-        JOIN path_results p ON p.run_id = r.run_id AND p.point_no = d.point_no;
+        FROM path_results p JOIN demand_results d ON d.run_id = p.run_id AND d.point_no = p.point_no;
 CREATE VIEW run_path_links AS 
         SELECT s.run_id, s.path, s.position, l.link, s.alpha_ap
         FROM path_steps s

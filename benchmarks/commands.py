@@ -1,0 +1,140 @@
+"""Whole commands, from starting the process to its end, against what an analyst would write. Needs Linux."""
+
+import sqlite3
+import subprocess
+import sys
+import tempfile
+import time
+from contextlib import closing
+from pathlib import Path
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+
+import bloodnet
+from benchmarks.networks import synthetic_network, with_facility_closed
+from benchmarks.peers import cvxpy_with_clarabel
+from bloodnet.progress import listening
+from bloodnet_etl.write import write_region
+
+# A child's own high-water mark. The one that `wait` reports starts from this large process's.
+MEASURED = """
+import atexit, re, sys
+from bloodnet.cli.main import main
+peak = lambda: re.search(r"VmHWM:\\s*(\\d+)", open("/proc/self/status").read())[1]
+atexit.register(lambda: print(peak(), file=sys.stderr))
+main()
+"""
+
+
+class Cost(NamedTuple):
+    seconds: float
+    gigabytes: float
+
+
+def command(*arguments: object) -> Cost:
+    started = time.perf_counter()
+    call = [sys.executable, "-c", MEASURED, *map(str, arguments)]
+    done = subprocess.run(call, stdout=subprocess.DEVNULL, stderr=subprocess.PIPE, check=True)
+    return Cost(time.perf_counter() - started, int(done.stderr.split()[-1]) * 1024 / 1e9)
+
+
+def write_synthetic(folder: Path, hospitals: int, days: int = 0) -> Path:
+    folder.mkdir()
+    write_region(synthetic_network(hospitals), folder, folder.name)
+    if days:
+        points = pd.read_csv(folder / "demand_points.csv")
+        mean = (points.pop("demand_low") + points.pop("demand_high")).to_numpy() / 2
+        dates = pd.date_range(end="2025-06-30", periods=days)
+        units = np.random.default_rng(1).poisson(np.outer(mean, np.where(dates.day_of_week > 4, 0.6, 1.16)))
+        keys = pd.MultiIndex.from_product([points["facility"], dates.astype(str)], names=["facility", "date"])
+        pd.DataFrame({"units": units.ravel()}, keys).to_csv(folder / "demand_history.csv")
+        points.to_csv(folder / "demand_points.csv", index=False)
+    return folder
+
+
+def bare_load(history: Path, database: Path) -> float:
+    started = time.perf_counter()
+    table = pd.read_csv(history)
+    with closing(sqlite3.connect(database)) as connection, connection:
+        connection.execute("CREATE TABLE history (facility text, date text, units real)")
+        rows = zip(*(table[name].tolist() for name in table), strict=True)
+        connection.executemany("INSERT INTO history VALUES (?, ?, ?)", rows)
+    return time.perf_counter() - started
+
+
+def row(what: str, measured: str, figure: float, unit: str, limit: float, at_least: bool = False) -> None:
+    met = figure >= limit if at_least else figure <= limit
+    target = f"{'≥' if at_least else '≤'} {limit:g}{unit}"
+    print(
+        f"| {what} | {measured} | {figure:.3g}{unit} | {target} | {'met' if met else '**missed**'} |",
+        flush=True,
+    )
+
+
+def long_histories(scratch: Path) -> None:
+    year, decade = (write_synthetic(scratch / f"days-{days}", 3600, days) for days in (365, 3650))
+    pairs = [
+        (
+            command("run", year, "--db", scratch / f"year{n}.db"),
+            bare_load(year / "demand_history.csv", scratch / f"bare{n}.db"),
+        )
+        for n in range(3)
+    ]
+    ours, bare = (min(side) for side in zip(*pairs, strict=True))
+    what = "`run`, 1.3 million rows, against `read_csv` and `executemany`"
+    row(what, f"{ours.seconds:.1f} s against {bare:.1f} s", ours.seconds / bare, "×", 4)
+    row("its peak memory", "", ours.gigabytes, " GB", 1.5)
+    long = command("run", decade, "--db", scratch / "decade.db")
+    measured = f"{long.seconds:.0f} s, {long.gigabytes:.1f} GB"
+    row("`run`, 13 million rows, against 1.3 million", measured, long.seconds / ours.seconds, "×", 13)
+
+
+def seconds_a_link(folder: Path, database: Path) -> dict[str, float]:
+    """For each step that a run announces."""
+    marks: list[tuple[str, float]] = []
+    with listening(lambda step, *_: marks.append((step, time.perf_counter()))):
+        links = len(bloodnet.run(folder, db=database).links)
+    ends = [*(moment for _, moment in marks[1:]), time.perf_counter()]
+    return {step: (end - start) / links for (step, start), end in zip(marks, ends, strict=True)}
+
+
+def large_networks(scratch: Path) -> None:
+    middling, large = (write_synthetic(scratch / f"size-{size}", size) for size in (3600, 42_000))
+    cost = command("run", large, "--db", scratch / "large.db")
+    row("`run`, 200,000 links: peak memory", f"{cost.seconds:.0f} s", cost.gigabytes, " GB", 2)
+    small, big = (seconds_a_link(folder, scratch / f"{folder.name}.db") for folder in (middling, large))
+    for step in ("Splitting the plan into paths", "Storing the run"):
+        measured = f"{1e6 * big[step]:.1f} µs against {1e6 * small[step]:.1f} µs"
+        row(
+            f"{step.lower()}: time a link, 200,000 against 17,000",
+            measured,
+            big[step] / small[step],
+            "×",
+            1.5,
+        )
+
+
+def outage_scans(scratch: Path) -> None:
+    database = scratch / "outages.db"
+    network = bloodnet.load(write_synthetic(scratch / "outages", 3600), db=database)
+    ours = command("outages", "--db", database)
+    found = bloodnet.sql("SELECT facility, objective FROM study_scenarios ORDER BY facility", db=database)
+    sample, started = found.sample(20, random_state=1), time.perf_counter()
+    for facility, objective in sample.to_numpy():
+        closed = with_facility_closed(network, list(network.facilities.id).index(facility))
+        np.testing.assert_allclose(cvxpy_with_clarabel(closed)[1], objective, rtol=1e-6)
+    loop = (time.perf_counter() - started) / len(sample) * len(found)
+    what = f"`outages`, 17,000 links, {len(found):,} scenarios: times faster than a cvxpy loop"
+    row(what, f"{ours.seconds:.1f} s against {loop:.0f} s", loop / ours.seconds, "×", 20, at_least=True)
+    few = command("sweep", "--vary", "risk_aversion=0.6,0.8", "--db", database)
+    measured = f"{ours.gigabytes:.2f} GB against {few.gigabytes:.2f} GB"
+    row("its peak memory, against a study of 2 scenarios", measured, ours.gigabytes / few.gigabytes, "×", 1.1)
+
+
+def main() -> None:
+    print("| | measured | figure | target | |\n| --- | --- | --- | --- | --- |")
+    for part in (long_histories, large_networks, outage_scans):
+        with tempfile.TemporaryDirectory() as scratch:
+            part(Path(scratch))
