@@ -61,7 +61,7 @@ def fitted_periods(totals: pd.DataFrame, settings: Mapping[str, SettingValue]) -
         return window
     if settings["period"] != "day":
         raise InputError(f"settings: by_weekday needs period day, not {settings['period']}. Set it to no.")
-    weekdays = pd.DatetimeIndex(totals.index).weekday.to_numpy()[len(totals) - len(window) :]
+    weekdays = pd.DatetimeIndex(totals.index).day_of_week.to_numpy()[len(totals) - len(window) :]
     return window.compress(weekdays == (weekdays[-1:] + 1) % 7, axis=0)
 
 

@@ -1,5 +1,6 @@
 """The exports of a history to one row a key."""
 
+import re
 from collections import Counter
 from collections.abc import Collection, Sequence
 
@@ -42,6 +43,11 @@ def without_unreported(table: Table, missing_is_given: bool, findings: Findings)
     return table.take(~unreported)
 
 
+def _likeness(name: str) -> str:
+    """An id apart from case and spacing, and from the .0 that exports put after a whole number."""
+    return re.sub(r"^(\d+)\.0$", r"\1", loose(name))
+
+
 class HistoryReader:
     """Reads demand_history or link_history. `ids` are the demand points, or the links, of the region."""
 
@@ -69,10 +75,12 @@ class HistoryReader:
             return
         alike: dict[str, list[str]] = {}
         for known in self.ids:
-            alike.setdefault(loose(known), []).append(known)
-        self.respelt = {name: found[0] for name in strange if len(found := alike.get(loose(name), [])) == 1}
+            alike.setdefault(_likeness(known), []).append(known)
+        self.respelt = {
+            name: found[0] for name in strange if len(found := alike.get(_likeness(name), [])) == 1
+        }
         for name, known in self.respelt.items():
-            what = f"Names in {self.name} were matched despite their case or spacing"
+            what = f"Names in {self.name} were matched to ids that are written a little differently"
             self.findings.tell(what, f"{quoted(name)} as {quoted(known)}")
 
     def _tell_strangers(self) -> None:
@@ -85,6 +93,8 @@ class HistoryReader:
             )
 
     def _export(self, table: Table, dates: Dates) -> pd.DataFrame:
+        if not len(table):
+            self.findings.tell("Histories with a header and no records", table.place)
         rows = self._typed(table, dates)
         usable = ~np.isnat(dates) & rows[TABLES[self.name][2].name].notna().to_numpy()
         subjects = rows[self.subject]

@@ -33,7 +33,8 @@ def check_network(read: dict[str, Read], findings: Findings) -> None:
     if "facilities" not in read or not len(read["facilities"][0]):
         return
     table, facilities = read["facilities"]
-    kinds = dict(zip(texts(facilities, "facility"), texts(facilities, "kind"), strict=True))
+    # Reversed, so that a repeated id keeps its first kind and causes no further fault.
+    kinds = dict(zip(texts(facilities, "facility")[::-1], texts(facilities, "kind")[::-1], strict=True))
     kinds.pop("", None)
     if not {"origin", ""} & set(kinds.values()):
         findings.refuse(

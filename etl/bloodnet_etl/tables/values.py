@@ -15,7 +15,7 @@ from bloodnet_etl.tables.table import Table
 
 def refuse_blanks(table: Table, name: str, findings: Findings) -> None:
     blank = table.cells[name].blank()
-    findings.refuse(*table.faults(name, blank, lambda _: f"is blank. Every row needs its {name}."))
+    findings.refuse(*table.faults(name, blank, lambda _: "is blank. Fill it in, or remove the row."))
 
 
 def distinct_texts(table: Table, column: Column, findings: Findings) -> Texts:
