@@ -12,7 +12,6 @@ import sqlalchemy as sa
 from bloodnet.errors import InputError
 from bloodnet.store.failures import error_code, first_line, is_driver_error
 
-_SQLITE_MAY = (sqlite3.SQLITE_SELECT, sqlite3.SQLITE_READ, sqlite3.SQLITE_FUNCTION, sqlite3.SQLITE_RECURSIVE)
 _PRAGMAS_THAT_DESCRIBE = ("table_info", "table_xinfo", "table_list", "index_list", "index_info")
 
 # SQLite's error names, and classes of SQLSTATE, for which the query is to blame and not the database.
@@ -26,7 +25,7 @@ def run_query(connection: sa.Connection, query: str) -> pd.DataFrame:
     on_sqlite = connection.dialect.name == "sqlite"
     if on_sqlite:
         # Being read-only does not stop ATTACH or VACUUM INTO from making files, nor a PRAGMA from ending it.
-        driver.set_authorizer(_allow_reading)
+        driver.set_authorizer(_keep_read_only)
         # Python hears Ctrl-C only while it runs, so let it run now and then.
         driver.set_progress_handler(lambda: 0, 100_000)
     try:
@@ -50,18 +49,18 @@ def _blame(error: Exception, on_sqlite: bool) -> BaseException:
     if code == "SQLITE_INTERRUPT":
         return KeyboardInterrupt()
     in_query = code.startswith(_QUERY_FAULTS + _QUERY_FAULTS_ON_POSTGRESQL) or (on_sqlite and not code)
-    # SQLite gives a refusal of the authorizer whatever code the statement had reached.
-    if not (is_driver_error(error) and (in_query or "not authorized" in str(error))):
+    if not (is_driver_error(error) and in_query):
         return error
     return InputError(
         f"The query was refused: {first_line(error)}. "
-        "`sql` is read-only and takes one SELECT; docs/database.md lists the views."
+        "`sql` is read-only and takes one SELECT; docs/views.md lists the views."
     )
 
 
-def _allow_reading(action: int, subject: str | None, *_: str | None) -> int:
+def _keep_read_only(action: int, subject: str | None, *_: str | None) -> int:
     describes = action == sqlite3.SQLITE_PRAGMA and (subject or "").lower() in _PRAGMAS_THAT_DESCRIBE
-    return sqlite3.SQLITE_OK if action in _SQLITE_MAY or describes else sqlite3.SQLITE_DENY
+    escapes = action in (sqlite3.SQLITE_ATTACH, sqlite3.SQLITE_PRAGMA, sqlite3.SQLITE_TRANSACTION)
+    return sqlite3.SQLITE_DENY if escapes and not describes else sqlite3.SQLITE_OK
 
 
 def _plain(value: Any) -> Any:

@@ -48,6 +48,12 @@ def test_a_query_is_taken_as_it_is_typed(filled):
     assert bloodnet.sql(query, db=filled).to_numpy().tolist() == [["DELETE; :x 100%", "a"]]
 
 
+def test_json_columns_can_be_taken_apart(filled):
+    query = "SELECT key FROM run_summary, json_each({}) WHERE key = 'period'"
+    settings = "CAST(settings AS json)" if filled.startswith("postgresql") else "settings"
+    assert list(bloodnet.sql(query.format(settings), db=filled)["key"]) == ["period"]
+
+
 def test_repeated_column_names_lose_no_value(filled):
     assert bloodnet.sql("SELECT 1 AS x, 2 AS x", db=filled).to_dict("records") == [{"x": 1, "x_2": 2}]
 
