@@ -20,7 +20,7 @@ def named(name):
 def either_splitter(request, monkeypatch):
     """Large files are split by other code, which must give the same."""
     if request.param == "large":
-        monkeypatch.setattr(delimited, "_LARGE_BYTES", 0)
+        monkeypatch.setattr(delimited, "_EDGE_BYTES", 1)
         monkeypatch.setattr(delimited, "_CHUNK_ROWS", 2)
 
 
@@ -91,8 +91,14 @@ def test_a_separator_after_every_row_is_harmless(tmp_path):
     assert read(tmp_path, links="from,to\nO,C,\nC,A,\n").warnings == ()
 
 
+@pytest.mark.parametrize("row", ["A,2025-06-01,1,5", "A,2025-06-01,1,", 'A,"2025-06-01,1', "A;2025-06-01;1"])
+def test_a_bad_row_is_found_amid_many(tmp_path, row):
+    rows = daily([1] * 20)
+    assert "row 12" in refusal(read, tmp_path, demand_history=history(*rows[:10], row, *rows[10:]))
+
+
 def test_short_rows_are_told(tmp_path):
-    region = read(tmp_path, links='from,to,link,capacity\nO,C,"a,b",5\nC,A,c\n\n')
+    region = read(tmp_path, links='from,to,link,capacity\nO,C,"a,b",5\nC,A,c\nC,B,d,1\n')
     assert "shorter than the header were taken to end in blanks: links.csv, row 3" in told(region)
 
 

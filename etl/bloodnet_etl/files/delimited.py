@@ -6,18 +6,26 @@ import re
 from collections import Counter
 from collections.abc import Iterator
 from itertools import islice, zip_longest
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
 from bloodnet.errors import InputError
 from bloodnet_etl import limits
-from bloodnet_etl.files.grid import Cells, Grid, objects
+from bloodnet_etl.files.grid import Cells, Codes, Grid, objects
 
 SEPARATORS = "\t;|,"  # a tie goes to the first: commas are the likeliest to be part of a cell
 _SEPARATOR_LINE = re.compile(rb'"?sep=([\t;|,])"?[\t;,]*(\r\n|\r|\n)', re.IGNORECASE)
 _CHUNK_ROWS = 20_000
-_LARGE_BYTES = 200_000
+_EDGE_BYTES = 30_000
+
+
+class Block(NamedTuple):
+    """Some consecutive rows, and how many cells each has."""
+
+    columns: list[Cells]
+    lengths: Codes
 
 
 def read_delimited(data: bytes, place: str) -> Iterator[Grid]:
@@ -29,8 +37,9 @@ def read_delimited(data: bytes, place: str) -> Iterator[Grid]:
     else:
         separators = _likely_separators(data)
     for separator in separators:
-        regular = _split_regular(data, place, separator) if len(data) > _LARGE_BYTES else None
-        yield regular or _split_any(data, place, separator)
+        yield _stacked(
+            _split_large(data, place, separator) or list(_split_any(data, place, separator)), place, separator
+        )
 
 
 def _likely_separators(data: bytes) -> list[str]:
@@ -53,7 +62,20 @@ def _check_size(place: str, rows: int, width: int) -> None:
         )
 
 
-def _split_regular(data: bytes, place: str, separator: str) -> Grid | None:
+def _split_large(data: bytes, place: str, separator: str) -> list[Block] | None:
+    """Titles and totals are at the ends, so the middle of a large file is nearly always regular."""
+    start, end = data.find(b"\n", _EDGE_BYTES) + 1, data.rfind(b"\n", 0, -_EDGE_BYTES) + 1
+    if not 0 < start < end:
+        return None
+    try:
+        head, tail = (list(_split_any(edge, place, separator)) for edge in (data[:start], data[end:]))
+    except InputError:  # perhaps only the cut fell inside quotes
+        return None
+    middle = _split_regular(data[start:end], place, separator)
+    return [*head, middle, *tail] if middle else None
+
+
+def _split_regular(data: bytes, place: str, separator: str) -> Block | None:
     """pandas is several times faster, but pads and joins rows in silence. None if it may have."""
     separators = data.count(separator.encode())
     _check_size(place, 1, separators)
@@ -75,28 +97,29 @@ def _split_regular(data: bytes, place: str, separator: str) -> Grid | None:
             if any("\n" in value or "\r" in value for value in column.values):
                 return None
             separators -= np.array([value.count(separator) for value in column.values])[column.codes].sum()
-    tail = data[-100:]
-    rows = len(frame) - (
-        len(tail.splitlines()) - len(tail.rstrip(b"\r\n").splitlines())
-    )  # less empty last lines
-    return Grid(place, columns, separator) if separators == rows * (len(columns) - 1) else None
+    if separators != len(frame) * (len(columns) - 1):
+        return None
+    return Block(columns, np.full(len(frame), len(columns), np.int32))
 
 
-def _split_any(data: bytes, place: str, separator: str) -> Grid:
+def _split_any(data: bytes, place: str, separator: str) -> Iterator[Block]:
     rows = _rows(data, place, separator)
-    lengths: list[int] = []
-    chunks: list[list[Cells]] = []
-    width = 0
+    height = 0
     while chunk := list(islice(rows, _CHUNK_ROWS)):
-        lengths += map(len, chunk)
-        width = max(width, *lengths[-len(chunk) :], 1)
-        _check_size(place, len(lengths), width)
-        chunk[0] += [""] * (width - len(chunk[0]))
-        chunks.append([Cells.of(objects(column)) for column in zip_longest(*chunk, fillvalue="")])
-    for columns in chunks:
-        columns += [Cells.of(np.full(len(columns[0]), "", object))] * (width - len(columns))
-    joined = [Cells.joined(parts) for parts in zip(*chunks, strict=True)]
-    return Grid(place, joined, separator, np.array(lengths, np.int32))
+        lengths = np.fromiter(map(len, chunk), np.int32)
+        height += len(chunk)
+        _check_size(place, height, int(lengths.max()))
+        yield Block([Cells.of(objects(column)) for column in zip_longest(*chunk, fillvalue="")], lengths)
+
+
+def _stacked(blocks: list[Block], place: str, separator: str) -> Grid:
+    lengths = np.concatenate([np.empty(0, np.int32), *(block.lengths for block in blocks)])
+    width = int(lengths.max(initial=0))
+    _check_size(place, len(lengths), width)
+    for columns, its_lengths in blocks:
+        columns += [Cells(np.zeros_like(its_lengths), objects([""]), objects([""]))] * (width - len(columns))
+    joined = [Cells.joined(parts) for parts in zip(*(block.columns for block in blocks), strict=True)]
+    return Grid(place, joined, separator, lengths)
 
 
 def _rows(data: bytes, place: str, separator: str) -> Iterator[list[str]]:

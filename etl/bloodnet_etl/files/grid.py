@@ -111,7 +111,7 @@ class Grid:
     place: str
     columns: list[Cells]
     separator: str = ""  # of a text file
-    lengths: Codes | None = None  # how many cells each row of a text file has, where they differ
+    lengths: Codes | None = None  # how many cells each row of a text file has
 
     @property
     def height(self) -> int:

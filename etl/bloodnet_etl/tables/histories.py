@@ -37,6 +37,8 @@ def without_unreported(table: Table, missing_is_given: bool, findings: Findings)
         fault = "a dash may mean no demand or no record. Give the setting missing: zero or skip."
         findings.refuse(*table.faults("units", dashes, lambda _: fault))
     unreported = dashes | units.where(lambda text: text.casefold() in _NO_RECORD)
+    # A row with no date either may be a record that failed to split. It stays, to be refused.
+    unreported &= ~table.cells["date"].blank()
     if not unreported.any():
         return table
     findings.tell("Units that are blank, a dash or n/a were taken as no record", table.lines(unreported))
