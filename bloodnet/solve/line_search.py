@@ -14,14 +14,15 @@ def best_length(
 ) -> float:
     """The length t at which the dual value stops rising.
 
-    It rises at `rate` at first, less t·drag and Σ reward × the change in each flow from x to
-    clip(aim + t·shift, 0, width). That is straight but for the moments when a piece meets a bound,
-    so the answer is exact.
+    It rises at `rate`, less t·drag, less Σ reward × the change in each flow from x to
+    clip(aim + t·shift, 0, width). That is straight between the moments when a piece meets a bound, so the
+    answer is exact.
     """
+    # Measured from x, or a small change in a large flow would be lost in rounding.
+    outside, least, most = aim - x, -x, width - x
     for far in _HORIZONS:
-        far_aim = aim + far * shift
-        far_x = np.minimum(np.maximum(far_aim, 0.0), width)
-        lost = reward * (far_x - x)
+        change = np.minimum(np.maximum(outside + far * shift, least), most)
+        lost = reward * change
         if (total := lost.sum() + far * drag) >= 0.9 * rate:
             break
     else:
@@ -29,16 +30,17 @@ def best_length(
     if total <= 1.001 * rate:
         return far
 
-    bends = (far_x != x) & ((x != aim) | (far_x != far_aim))
-    steady = lost.sum(where=~bends) / far + drag
-    aim, shift, width, reward, x = aim[bends], shift[bends], width[bends], reward[bends], x[bends]
+    bends = np.flatnonzero((change != 0) & (change != far * shift))
+    lost[bends] = 0.0
+    steady = lost.sum() / far + drag
+    outside, least, most, shift, reward = (values[bends] for values in (outside, least, most, shift, reward))
 
     def lost_at(length: float) -> float:
         return float(
-            steady * length + reward @ (np.minimum(np.maximum(aim + length * shift, 0.0), width) - x)
+            steady * length + (reward * np.minimum(np.maximum(outside + length * shift, least), most)).sum()
         )
 
-    moments = np.concatenate([-aim / shift, (width - aim) / shift])
+    moments = np.concatenate([(least - outside) / shift, (most - outside) / shift])
     moments = np.concatenate([[0.0], np.sort(moments[(moments > 0) & (moments < far)]), [far]])
     after = bisect_left(moments, rate, 1, len(moments) - 1, key=lost_at)
     around = moments[after - 1 : after + 1]

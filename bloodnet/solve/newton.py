@@ -21,11 +21,13 @@ _MOST_TURNS = 25
 
 
 @np.errstate(over="ignore", invalid="ignore")  # a start from afar may overflow; it then does not converge
-def newton(program: Program, laplacian: Laplacian, start: Solution, most_steps: int) -> Solution:
+def newton(
+    program: Program, laplacian: Laplacian, start: Solution, most_steps: int, spring: float = _SPRING
+) -> Solution:
     balancer = _Balancer(program, laplacian, most_steps)
     x, price = start.x, start.price
     profit, price_scale = program.profit(x, price), program.price_scale(price)
-    stiffness = np.full(len(x), _SPRING)
+    stiffness = np.full(len(x), spring)
     rounding = 1e-14 * np.abs(program.cost)
     for turn in range(_MOST_TURNS):
         give = 1 / np.maximum(stiffness * price_scale / program.flow_scale(x), program.slope)
@@ -38,6 +40,7 @@ def newton(program: Program, laplacian: Laplacian, start: Solution, most_steps: 
         )
         if not taut.any():
             return Solution(balancer.onto_bounds(x), price, converged=True)
+        stiffness = np.minimum(stiffness, max(spring / 100 ** (turn + 1), _SPRING))
         if turn:  # still creeping toward a slightly cheaper route
             stiffness[taut] = np.maximum(stiffness[taut] / 100, _WEAKEST_SPRING)
     return Solution(x, price) if np.isfinite(x.sum() + price.sum()) else Solution(start.x, start.price)

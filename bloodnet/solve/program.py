@@ -59,12 +59,12 @@ class Program:
         """How much each piece might carry, going by what passes its ends."""
         through = np.maximum(self.leaves(x) + np.abs(self.kept), self.least_flow)
         through[-1] = 0.0
-        return np.minimum(np.maximum(through[self.tail], through[self.head] / self.gain), self.width + 1e-150)
+        return np.minimum(np.maximum(through[self.tail], through[self.head] / self.gain), self.end + 1e-150)
 
     def price_scale(self, price: Floats) -> Floats:
         size = np.abs(price)
         return np.maximum(np.maximum(size[self.tail], self.gain * size[self.head]), self.least_price)
 
-    def only(self, chosen: Flags) -> Program:
+    def only(self, chosen: Flags | Ints) -> Program:
         columns = ("owner", "start", "end", "width", "cost", "slope", "tail", "head", "gain")
         return replace(self, **{name: getattr(self, name)[chosen] for name in columns})

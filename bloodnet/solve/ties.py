@@ -8,7 +8,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from bloodnet.model.arrays import Ints
+from bloodnet.model.arrays import Floats, Ints
 from bloodnet.solve.laplacian import Laplacian
 from bloodnet.solve.newton import newton
 from bloodnet.solve.program import Program, Solution
@@ -22,36 +22,44 @@ def break_ties(program: Program, laplacian: Laplacian, optimum: Solution) -> Sol
     """The optimum with the least sum of squares: the same object, if there is no other."""
     x, price = optimum.x, optimum.price
     rounding = _TIED * program.price_scale(price)
-    reach = np.minimum(program.width, x.max(initial=0.0))
-    tied = (program.slope * reach <= rounding) & (reach > 0)
-    if tied.any():
-        tied &= np.abs(program.profit(x, price)) <= rounding
-    if not _has_cycle(program.tail[tied], program.head[tied], len(price)):
+    flat = program.slope * np.minimum(program.width, x.max(initial=0.0)) <= rounding
+    # A curved link may carry so little that the prices cannot tell it from nothing. It may then be emptied.
+    faint = (program.slope * x <= rounding) & (program.start == 0)
+    width = np.where(flat, program.width, x * faint)
+    # The slivers that a smooth curve is cut into near the answer look flat, and are not.
+    candidates = (width > 1e-5 * program.start) & (np.abs(program.profit(x, price)) <= rounding)
+    tied = _free_to_move(program, np.flatnonzero(candidates))
+    if not len(tied):
         return optimum
 
-    part = program.only(tied)
-    kept = part.arrives(x[tied]) - part.leaves(x[tied])
-    squares = replace(
-        part,
-        cost=part.start,
-        slope=np.ones(len(part.start)),
-        kept=kept,
-        least_flow=x[tied].max(initial=part.least_flow),  # `kept` is only as exact as the largest flow
-        least_price=part.least_flow,
-    )
     x = x.copy()
-    x[tied] = solve_qp(squares, laplacian).x
+    x[tied] = solve_qp(_least_squares(replace(program, width=width).only(tied), x[tied]), laplacian).x
     # Taking out a large cycle leaves its rounding behind. Mend that without reopening what was emptied.
-    narrowed = replace(program, width=np.where(tied & (x == 0), 0.0, program.width))
-    return newton(narrowed, laplacian, Solution(x, price), _REBALANCING_STEPS)
+    width = program.width.copy()
+    width[tied[x[tied] == 0]] = 0.0
+    mended = newton(replace(program, width=width), laplacian, Solution(x, price), _REBALANCING_STEPS)
+    return mended._replace(price=price)  # prices that prove one optimum prove them all
 
 
-def _has_cycle(tail: Ints, head: Ints, nodes: int) -> bool:
-    """Whichever way its links point. Without one, the balances leave no flow free to move."""
-    while len(tail):
-        degree = np.bincount(np.concatenate([tail, head]), minlength=nodes)
-        inner = (degree[tail] > 1) & (degree[head] > 1)
-        if inner.all():
-            return True
-        tail, head = tail[inner], head[inner]
-    return False
+def _least_squares(tied: Program, x: Floats) -> Program:
+    """Minimize the squares of the owners' flows, leaving each facility with what x leaves it."""
+    return replace(
+        tied,
+        cost=tied.start,
+        slope=np.ones(len(x)),
+        kept=tied.arrives(x) - tied.leaves(x),
+        least_flow=x.max(initial=tied.least_flow),  # `kept` is only as exact as the largest flow
+        least_price=tied.least_flow,
+    )
+
+
+def _free_to_move(program: Program, pieces: Ints) -> Ints:
+    """Those on cycles, whichever way they point. A facility's balance fixes the flow on its only piece."""
+    while len(pieces):
+        tail, head = program.tail[pieces], program.head[pieces]
+        is_leaf = np.bincount(np.concatenate([tail, head]), minlength=len(program.kept)) == 1
+        is_leaf[program.ground] = False
+        if not (fixed := is_leaf[tail] | is_leaf[head]).any():
+            break
+        pieces = pieces[~fixed]
+    return pieces
