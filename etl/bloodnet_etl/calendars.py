@@ -9,11 +9,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from bloodnet.errors import InputError
-from bloodnet.model.arrays import Floats, Ints
+from bloodnet.model.arrays import Flags, Floats, Ints
+from bloodnet_etl.columns import ADJECTIVES
 from bloodnet_etl.findings import some
 
 Days = NDArray[np.datetime64]
-ADJECTIVES = {"day": "daily", "week": "weekly", "month": "monthly"}
 LONGEST_DAYS = {"day": 1, "week": 7, "month": 31}
 
 
@@ -115,7 +115,7 @@ class Calendar:
         totals[np.bincount(cells, minlength=size) == 0] = np.nan
         return totals.reshape(len(self.slots), width)
 
-    def begun(self, days: Days, series: Ints, width: int) -> NDArray[np.bool_]:
+    def begun(self, days: Days, series: Ints, width: int) -> Flags:
         """For each slot and series, whether the series had begun: its first record is there or before."""
         never = np.iinfo(np.int64).max
         first = np.full(width, never)

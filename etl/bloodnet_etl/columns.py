@@ -61,8 +61,9 @@ _FACILITY = _required(
     "facility",
     "text",
     "The id of a facility of kind `demand_point`.",
-    "facility id, facility code, hospital, hospital id, hospital code, demand point",
-    "facility name, hospital name, site, site id, customer, location, node, id, code, name",
+    "facility id, facility code, hospital id, hospital code, demand point",
+    "hospital, facility name, hospital name, clinic, site, site id, site code, site name, customer, "
+    "customer id, customer name, location, node, id, code, name",
 )
 _LINK = _required("link", "text", "The id of a link.", "link id, arc, edge", "route, route id, id")
 _DATE = _required(
@@ -70,7 +71,8 @@ _DATE = _required(
     "date",
     "The day, or a day that stands for the week or month.",
     "issue date, date issued, order date, request date, ship date, delivery date, transfusion date",
-    "day, week, week ending, month, period, timestamp, datetime",
+    "demand date, date of issue, transaction date, shipment date, dispatch date, day, week, week ending, "
+    "week starting, week start, week commencing, week beginning, week of, month, period, timestamp, datetime",
 )
 
 FACILITIES = (
@@ -108,6 +110,7 @@ LINKS = (
         "The most that may enter in one period. 0 closes the link.",
         default=math.inf,
         spellings=_list("cap, max flow, max units, max capacity, limit"),
+        fallbacks=_list("max, maximum"),
     ),
     _money("cost_linear", "Operating cost: times f.", "linear cost, unit cost, cost per unit"),
     _money("cost_quadratic", "Operating cost: times f².", "quadratic cost"),
@@ -155,14 +158,18 @@ DEMAND_HISTORY = (
     replace(
         _count("units", "The units demanded.", "quantity, qty, units issued, units used, units requested"),
         required=True,
-        fallbacks=_list("demand, usage, issued, used, requested, bags, count, total units"),
+        fallbacks=_list(
+            "demand, units demanded, units ordered, quantity ordered, qty ordered, usage, units transfused, "
+            "issued, quantity issued, qty issued, units shipped, quantity shipped, qty shipped, used, "
+            "requested, number of units, no of units, bags, count, total units"
+        ),
     ),
     Column(
         "product",
         "text",
         "Such as red cells or platelets. Products are never added together.",
         spellings=_list("component, blood product, blood component, product type, product code"),
-        fallbacks=_list("product name, item"),
+        fallbacks=_list("product name, product description, component name, component type, item"),
     ),
     Column(
         "blood_group",
@@ -214,6 +221,7 @@ TABLE_SPELLINGS = _choices(
 )
 IGNORE = "ignore"
 
+ADJECTIVES = {"day": "daily", "week": "weekly", "month": "monthly"}
 DEFAULT_WINDOWS = {"day": 91, "week": 26, "month": 12}
 CODE_PAGES = ("cp874", "cp932", "cp936", "cp949", "cp950", *(f"cp{page}" for page in range(1250, 1259)))
 
@@ -227,7 +235,14 @@ SETTINGS: dict[str, Column] = {
     for setting in (
         Column("name", "text", "The region's name; the folder's or workbook's if not given."),
         Column("risk_aversion", "number", "θ, the weight of risk.", default=1.0, spellings=("theta", "θ")),
-        _option("period", "What one plan covers.", "day", day="daily", week="weekly", month="monthly"),
+        _option(
+            "period",
+            "What one plan covers.",
+            "day",
+            day="daily, days",
+            week="weekly, weeks",
+            month="monthly, months",
+        ),
         Column("as_of", "date", "Later history is ignored; the history's last date if not given."),
         Column(
             "window",
@@ -242,7 +257,11 @@ SETTINGS: dict[str, Column] = {
         _option("fit", "How uniform bounds are fitted.", "moments", moments="", range=""),
         _option("by_weekday", "Fit only the planned weekday.", "no", no="false, n, 0", yes="true, y, 1"),
         _option(
-            "missing", "A date with no record is unreported, or had no demand.", "skip", skip="", zero="0"
+            "missing",
+            "A date with no record is unreported, or had no demand.",
+            "skip",
+            skip="",
+            zero="0, zeros",
         ),
         Column("product", "text", "The product to plan; required where the history holds several."),
         Column("demand_scale", "number", "Multiplies every demand.", default=1.0, sign="percent"),
@@ -258,6 +277,7 @@ SETTINGS: dict[str, Column] = {
             "encoding",
             "The Windows code page of text files that are not Unicode.",
             None,
+            utf8="",
             **{page: f"{page[2:]}, windows-{page[2:]}" for page in CODE_PAGES},
         ),
         Column(

@@ -1,6 +1,6 @@
 """Faults and warnings, gathered while reading so that all are told at once, and briefly."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Collection, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from itertools import islice
 
@@ -9,6 +9,8 @@ from bloodnet.errors import InputError, did_you_mean
 MOST_OF_A_KIND = 10
 MOST_FAULTS = 100
 MOST_NAMED = 5
+SHORT_ID = 4
+UNKNOWN_NAME = "for an unknown"  # marks the warning on rows of history that were left out
 
 
 def counted(count: int, noun: str) -> str:
@@ -29,9 +31,26 @@ def names(texts: Sequence[str]) -> str:
     return some(map(quoted, texts), len(texts))
 
 
-def nearest(name: str, known: Iterable[str]) -> str:
+def nearest_id(name: str, known: Collection[str]) -> str:
+    """A sentence that offers the nearest id. A short id with one slip has too little left to look alike."""
+
+    def shape(text: str) -> str:
+        return text.casefold().translate(str.maketrans("oil", "011")).lstrip("0")
+
+    def is_one_off(other: str) -> bool:
+        one, two = name.casefold(), other.casefold()
+        return 1 < len(one) == len(two) and (sum(map(str.__ne__, one, two)) == 1 or one == two[::-1])
+
+    alike = [other for other in known if shape(other) == shape(name)] if len(name) <= SHORT_ID else []
+    if not alike and (hint := did_you_mean(name, known)):
+        return hint
+    alike = alike or sorted(filter(is_one_off, known))
+    return f" Did you mean {' or '.join(map(quoted, alike[:3]))}?" if alike else ""
+
+
+def nearest(name: str, known: Collection[str]) -> str:
     """The nearest known name, in brackets, for use within a list."""
-    hint = did_you_mean(name, known).strip()
+    hint = nearest_id(name, known).strip()
     return f" ({hint})" if hint else ""
 
 

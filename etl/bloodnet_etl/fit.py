@@ -11,7 +11,7 @@ from bloodnet.progress import announce
 from bloodnet_etl.columns import column_of, settings_in_force
 from bloodnet_etl.demand_fit import fit_demand
 from bloodnet_etl.demand_warnings import demand_warnings
-from bloodnet_etl.findings import Findings
+from bloodnet_etl.findings import UNKNOWN_NAME, Findings
 from bloodnet_etl.link_fit import fit_links
 from bloodnet_etl.periods import DemandHistory, positions
 from bloodnet_etl.region import Region
@@ -31,7 +31,8 @@ def fit_network(region: Region) -> Network:
         numbers, link_fits = fit_links(region, as_of, findings)
     if findings.faults:
         # A misspelt name, whose rows were left out, is the usual reason for a history that is lacking.
-        findings.refuse(*(f"Note: {warning}" for warning in region.warnings if "Did you mean" in warning))
+        hints = (told for told in region.warnings if UNKNOWN_NAME in told or "Did you mean" in told)
+        findings.refuse(*(f"Note: {hint}" for hint in hints))
     findings.raise_faults()
     if as_of:
         settings["as_of"] = as_of.isoformat()

@@ -69,6 +69,13 @@ def overlay(table: str, histories: Sequence[pd.DataFrame]) -> pd.DataFrame:
     histories = [history for history in histories if len(history)]
     if len(histories) < 2:
         return histories[0] if histories else empty_history(table)
+    rows = stacked(table, histories)
+    replaced = repeated(key_numbers(rows, HISTORY_KEYS[table])[::-1])[::-1]
+    return rows[~replaced].reset_index(drop=True)
+
+
+def stacked(table: str, histories: Sequence[pd.DataFrame]) -> pd.DataFrame:
+    """One history below another."""
     columns: dict[str, object] = {}
     for column in TABLES[table]:
         parts = [history[column.name] for history in histories]
@@ -77,9 +84,7 @@ def overlay(table: str, histories: Sequence[pd.DataFrame]) -> pd.DataFrame:
             columns[column.name] = one_spelling(column.name, joined)
         else:
             columns[column.name] = np.concatenate([part.to_numpy(_DTYPES[column.type]) for part in parts])
-    rows = pd.DataFrame(columns, copy=False)
-    replaced = repeated(key_numbers(rows, HISTORY_KEYS[table])[::-1])[::-1]
-    return rows[~replaced].reset_index(drop=True)
+    return pd.DataFrame(columns, copy=False)
 
 
 def _as_categorical(column: "pd.Series[str]") -> pd.Categorical:
@@ -101,7 +106,7 @@ def one_spelling(name: str, column: pd.Categorical) -> pd.Categorical:
 
 def _blood_group(text: str) -> str:
     typed = re.fullmatch(
-        r"(ab|a|b|o|0)(?:rhd?)?(?:(\+|pos|positive|\+ve)|([-−–]|neg|negative|-ve))?", loose(text)
+        r"(ab|a|b|o|0)(?:rhd?)?(?:(\+|pos|positive|\+ve)|(-|neg|negative|-ve))?", loose(text)
     )
     if not typed:
         return text

@@ -8,7 +8,6 @@ from functools import cached_property
 
 import numpy as np
 import pandas as pd
-from numpy.typing import NDArray
 
 from bloodnet.errors import InputError, did_you_mean
 from bloodnet.model.arrays import Flags, Floats, Ints
@@ -47,7 +46,7 @@ class Records:
 
     calendar: Calendar
     units: Floats  # NaN where there is no record
-    begun: NDArray[np.bool_]
+    begun: Flags
 
 
 class DemandHistory:

@@ -11,10 +11,11 @@ import pandas as pd
 from bloodnet.model.network import SettingValue
 from bloodnet.progress import announce
 from bloodnet_etl.cells.text import clean, loose
-from bloodnet_etl.columns import HISTORY_KEYS, REQUIRED_TABLES, TABLES
+from bloodnet_etl.columns import HISTORY_KEYS, REQUIRED_TABLES, TABLES, settings_in_force
 from bloodnet_etl.files.grid import grid_of_frame
 from bloodnet_etl.findings import Findings
 from bloodnet_etl.region import Region
+from bloodnet_etl.tables.date_columns import read_dates
 from bloodnet_etl.tables.histories import HistoryReader, without_unreported
 from bloodnet_etl.tables.loading import Loader, Source, sources_of
 from bloodnet_etl.tables.network import check_network, name_links, texts
@@ -26,7 +27,7 @@ from bloodnet_etl.tables.settings import (
     unknown,
 )
 from bloodnet_etl.tables.table import Table
-from bloodnet_etl.tables.values import read_frame
+from bloodnet_etl.tables.values import read_frame, without_worded_blanks
 
 
 def read_region(path: Path) -> Region:
@@ -76,7 +77,8 @@ def _read(name: str, sources: Mapping[str, list[Source]], findings: Findings) ->
     for history, owner in (("demand_history", "demand_points"), ("link_history", "links")):
         ids = texts(frames[owner], HISTORY_KEYS[history][0]) if owner in frames and tables[history] else ()
         reader = HistoryReader(history, dict.fromkeys(ids).keys() - {""}, numbers, findings)
-        frames[history] = reader.read(tables[history], _text(settings, "date_order"))
+        dates = read_dates(tables[history], _text(settings, "date_order"), _period(settings), findings)
+        frames[history] = reader.read(tables[history], dates)
     name = _text(settings, "name") or clean(name)
     if not name:
         findings.refuse("The region has no name. Give the setting name.")
@@ -88,6 +90,10 @@ def _text(settings: Mapping[str, SettingValue], name: str) -> str | None:
     return str(settings[name]) if name in settings else None
 
 
+def _period(settings: Mapping[str, SettingValue]) -> str:
+    return str(settings_in_force(settings)["period"])
+
+
 def _load(
     sources: Mapping[str, list[Source]], findings: Findings
 ) -> tuple[dict[str, list[Table]], dict[str, SettingValue]]:
@@ -97,7 +103,7 @@ def _load(
         loaded = []
         for source in sources.get(table, ()):
             with loader.findings.collecting():
-                loaded.append(source(loader))
+                loaded.append(without_worded_blanks(source(loader), loader.findings))
         return loaded
 
     loader = Loader(findings)
@@ -109,6 +115,7 @@ def _load(
         loader.own_headers = read_own_headers(table, findings)
     tables = {name: load(name, loader) for name in ("settings", "facilities")}
     settings = read_worded_settings(tables["settings"][0], findings) if tables["settings"] else {}
+    loader.period = _period(settings)
     for table in tables["facilities"]:
         loader.facilities = {loose(text): text for text in table.cells["facility"].texts if text}
     tables |= {name: load(name, loader) for name in ("links", "demand_points", *HISTORY_KEYS)}

@@ -43,9 +43,9 @@ def parse_value(column: Column, text: str) -> SettingValue:
 def parse_day(text: str, order: str | None = None) -> dt.date:
     """A date that stands alone, with no column to settle its order."""
     date = read_date(text)
-    days = {day for day in (date.dmy, date.mdy) if day and date.has_day}
+    days = {day for day in (date.dmy, date.mdy) if day and date.period == "day"}
     if len(days) == 2 and order:
-        days = {getattr(date, order)}
+        days = {day for day in days if day == date.day(order)}
     if len(days) == 2:
         raise InputError(f"{quoted(text)} may be day first or month first. Write it as in 2025-06-30.")
     if not days:

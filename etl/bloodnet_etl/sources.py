@@ -148,6 +148,8 @@ def _exports(folder: Path, findings: Findings) -> list[Path]:
     exports = []
     for entry in _entries(folder):
         place = f"{folder.name}/{entry.name}"
+        if fold(entry.stem) == "readme":
+            continue
         if _is_table_file(entry):
             exports.append(entry)
         elif entry.suffix.lower() in _UNREAD_SUFFIXES:

@@ -26,6 +26,13 @@ def days(region):
         "26 Mei 2025",
         "26 de mayo de 2025",
         "2025년 5월 26일",
+        "2025-05-26 (Mon)",
+        "Mo, 26.05.2025 14.30",
+        "lundi 26 mai 2025",
+        "20250526T083000",
+        "Mon May 26 08:00:00 2025",
+        "May 26, 2025 at 8 PM",
+        "'2025-05-26",
     ],
 )
 def test_dates_as_people_write_them(tmp_path, text):
@@ -48,9 +55,32 @@ def test_what_is_assumed_of_a_date_is_told(tmp_path, text, words):
     assert words in told(region)
 
 
-@pytest.mark.parametrize("text", ["Mar 2024", "2024-03", "03/2024", "Mar-24", "März 2024", "202403"])
+@pytest.mark.parametrize(
+    "text", ["Mar 2024", "2024-03", "03/2024", "Mar-24", "März 2024", "202403", "2024M03"]
+)
 def test_a_month(tmp_path, text):
-    assert days(read(tmp_path, demand_history=dated(text))) == ["2024-03-01"]
+    assert days(read(tmp_path, demand_history=dated(text), settings={"period": "month"})) == ["2024-03-01"]
+
+
+@pytest.mark.parametrize("text", ["2025-W01", "2025W1", "Week 1, 2025", "KW 1/2025", "w/e 5 Jan 2025"])
+def test_a_week(tmp_path, text):
+    assert days(read(tmp_path, demand_history=dated(text), settings={"period": "week"})) == ["2025-01-05"]
+
+
+@pytest.mark.parametrize("text", ["2025-W23", "Week ending 8 Jun 2025", "Jun 2025"])
+def test_a_total_never_passes_for_a_day(tmp_path, text):
+    assert "period is day" in refusal(read, tmp_path, demand_history=dated(text))
+    exports = {"demand_history/1.csv": dated(text), "demand_history/2.csv": dated("2025-06-10")}
+    assert "other dates are not" in refusal(read, tmp_path / "folder", exports)
+
+
+def test_a_date_spread_over_columns(tmp_path):
+    rows = history("A,2025,5,26,0", "A,2024,Dec,1,1", header="facility,Year,Month,Day,units")
+    assert days(read(tmp_path, demand_history=rows)) == ["2025-05-26", "2024-12-01"]
+    rows = history("2024,Dec,0", "2025,Jan,1", header="Year,Month,A")
+    assert days(read(tmp_path, demand_history=rows)) == ["2024-12-01", "2025-01-01"]
+    rows = history("A,24,Jan,15,0", header="facility,Year,Month,Day,units")
+    assert "not a date" in refusal(read, tmp_path, demand_history=rows)
 
 
 @pytest.mark.parametrize(
@@ -58,6 +88,9 @@ def test_a_month(tmp_path, text):
     [
         ("2025-02-30", "not a date"),
         ("26-May", "not a date"),
+        ("Jun 25 08:00", "not a date"),
+        ("2025-W53", "not a date"),
+        ("2024.1", "not a date"),
         ("7", "not a date"),
         ("2205-05-26", "future"),
         ("1900-01-01", "before 1970"),

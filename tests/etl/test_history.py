@@ -1,5 +1,7 @@
+import pytest
+
 from bloodnet_etl.history import merge_history
-from tests.etl.regions import BOUNDS, FACILITIES, history, read, records, refusal, told
+from tests.etl.regions import BOUNDS, FACILITIES, daily, history, read, records, refusal, told
 
 GROUPED = "facility,date,units,blood_group"
 PRODUCTS = "facility,date,units,product"
@@ -132,3 +134,13 @@ def test_merging_groups_into_an_ungrouped_history_is_refused(tmp_path):
     stored = read(tmp_path / "old", demand_history=history("A,2025-06-01,3"))
     loaded = read(tmp_path / "new", demand_history=history("A,2025-06-01,3,O+", header=GROUPED))
     assert "--replace" in refusal(merge_history, stored, loaded)
+
+
+@pytest.mark.parametrize(("later", "is_told"), [([2] * 8, True), ([1] * 7 + [2], False)])
+def test_exports_that_disagree_throughout_are_told_but_a_correction_is_not(tmp_path, later, is_told):
+    exports = {
+        "demand_history/A.csv": history(*daily([1] * 8)),
+        "demand_history/O.csv": history(*daily(later)),
+        "demand_history/README.txt": "Drop exports here.",
+    }
+    assert ("demand_history/A.csv" in told(read(tmp_path, exports))) == is_told

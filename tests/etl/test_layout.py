@@ -17,6 +17,13 @@ WITH_TOTAL = {"facilities": FACILITIES + "Total,demand_point\n", "demand_points"
         (history(*ROWS, "Grand Total,,12"), "Totals rows were left out: demand_history.csv, row 5"),
         (history(*ROWS[:2], "A Total,,7", ROWS[2], "B,Subtotal,5"), "rows 4, 6"),
         (history(*ROWS, "Total,2025-06-02,9"), "Totals rows"),
+        (history(*ROWS, ",,12"), "Totals rows"),
+        (history(*ROWS, "All hospitals,,12"), "Totals rows"),
+        (history(",yyyy-mm-dd,bags/day", *ROWS), "units under the header"),
+        ("facility,2025-06-01,2025-06-02\n,Sun,Mon\nA,3,4\nB,,5\n", "units under the header"),
+        ("Issues\n" + history(ROWS[0], "Page 1 of 2", "Issues", *ROWS[1:]), "rows 4, 5"),
+        ("Issues,Year,2025\n" + history(*ROWS), "above the header"),
+        (history(*ROWS, '"Note: no platelets, plasma, or cryo"'), "Notes below"),
         (history(*ROWS[:2], "facility,date,units", ROWS[2]), "Repeated header"),
         (history(*ROWS, "(3 rows affected)"), "Notes below"),
         (history(*ROWS, "B,2025-06-01,"), "no record: demand_history.csv, row 5"),
@@ -53,7 +60,19 @@ def test_clean_files_give_no_warning(tmp_path, text):
 @pytest.mark.parametrize(
     ("text", "words"),
     [
-        (history(*ROWS, ",,12"), 'row 5, column "facility": is blank'),
+        (history(*ROWS, "B,2025-06-01,1,124", header="facility,date,units,note"), "1,124 may be one number"),
+        (history(",,000s", *ROWS), '"000s" is not a number'),
+        (history(",,units/week", *ROWS), '"units/week" is not a number'),
+        (
+            "facility,2025-06-01,2025-06-02\nRBC,,\nA,3,4\nPlatelets,,\nA,1,1\n",
+            'row 5: "A" is already in row 3',
+        ),
+        ("date,A,B\n2025-06-01,3,4\n\ndate,A,B\n2025-06-01,1,1\n", "under another heading"),
+        (
+            history(f"{ROWS[0]},Red cells", f"{ROWS[0]},Platelets", header="facility,date,units,Type"),
+            "demand_history,product,Type",
+        ),
+        (history(*ROWS, ",,13"), 'row 5, column "facility": is blank'),
         (history(*ROWS, "units,date,facility", "6,2025-06-03,A"), '"A" is not a number'),
         (history(*ROWS, "facility,date,units", header="facility,date,unts"), "the header is below it"),
         (history(*ROWS, header="facility,date,unts"), "demand_history,units,unts"),
@@ -92,6 +111,19 @@ def test_a_header_that_is_nearly_a_column_is_refused(tmp_path, header):
     assert f'column "{header}": no such column. Did you mean' in refusal(
         read, tmp_path, links=one_link(header, "1")
     )
+
+
+@pytest.mark.parametrize("header", ["Capacity (units/day)", "Daily capacity", "capacity_per_day"])
+def test_a_header_may_name_the_period_that_is_planned(tmp_path, header):
+    links = one_link(header, "7")
+    assert read(tmp_path, links=links).links["capacity"].tolist() == [7]
+    assert "no such column" in refusal(read, tmp_path, links=links, settings={"period": "week"})
+
+
+def test_a_stand_in_for_the_regions_own_header_is_told(tmp_path):
+    columns = "table,column,header\ndemand_history,units,QTY_ORD\n"
+    region = read(tmp_path, demand_history=history(*ROWS, header="facility,date,Qty"), columns=columns)
+    assert '"Qty" as units' in told(region)
 
 
 def test_an_unknown_column_is_told(tmp_path):

@@ -23,6 +23,10 @@ from tests.etl.regions import one_link, read, refusal, told
         ("12,5 €", 12.5),
         ("Rp 1.500.000", 1.5e6),
         ("1.234E+03", 1234),
+        ("AED 12.5", 12.5),
+        ("12.5 usd", 12.5),
+        ("1.200,- €", 1200),
+        ("$ -", 0),
         (".5", 0.5),
         ("１２", 12),
         ("-0", 0),
@@ -44,6 +48,7 @@ def test_numbers_as_people_write_them(tmp_path, text, value):
         "10²",
         "1.2.3",
         "12 34",
+        "1.-2",
         "-",
         "n/a",
         "5%",
@@ -61,6 +66,20 @@ def test_what_is_no_number_is_refused_with_its_place(tmp_path, text):
 @pytest.mark.parametrize("text", ["-5", "−5", "(5)", "-$5", "$-5"])
 def test_a_negative_cost_is_refused(tmp_path, text):
     assert "-5 is negative" in refusal(read, tmp_path, links=one_link("cost_linear", text))
+
+
+def test_words_for_a_blank(tmp_path):
+    region = read(tmp_path, links=one_link("capacity,cost_linear", "Unlimited,NULL"))
+    assert region.links[["capacity", "cost_linear"]].isna().all(axis=None)
+    assert '"Unlimited"' in told(region)
+    assert "without cost_exponent" in refusal(
+        read, tmp_path, links=one_link("cost_power,cost_exponent", "2,NA")
+    )
+
+
+def test_a_multiplier_shows_the_decimal_mark(tmp_path):
+    links = read(tmp_path, links=one_link("multiplier;capacity", "1,000;2.500", ";")).links
+    assert (links["multiplier"][0], links["capacity"][0]) == (1, 2500)
 
 
 def test_a_percent_is_the_same_float_as_its_share(tmp_path):

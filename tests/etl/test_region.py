@@ -169,3 +169,10 @@ def test_a_region_s_own_tables_read_back_as_frames(tmp_path):
     again = region_from_frames("north", {name: getattr(region, name) for name in names}, region.settings)
     for name in names:
         pd.testing.assert_frame_equal(getattr(again, name), getattr(region, name))
+
+
+@pytest.mark.parametrize(("typed", "meant"), [("0", "O"), ("Q3", "R3"), ("7", "007")])
+def test_the_nearest_of_very_short_ids_is_offered(tmp_path, typed, meant):
+    facilities = FACILITIES + "R3,blood_center\n007,blood_center\n"
+    fault = refusal(read, tmp_path, facilities=facilities, links=f"from,to\n{typed},C\n")
+    assert f'Did you mean "{meant}"?' in fault

@@ -42,6 +42,17 @@ def test_one_workbook_for_the_region(tmp_path):
     assert records(region) == {("101", "2025-05-26", 3), ("101", "2025-05-27", 4)}
 
 
+def test_an_optional_sheet_may_be_empty(tmp_path):
+    path = save(
+        tmp_path / "North.xlsx",
+        facilities=[["facility", "kind"], ["O", "origin"], ["A", "hospital"]],
+        links=[["from", "to"], ["O", "A"]],
+        demand_points=[["facility", "shortage_penalty"], ["A", 5]],
+        settings=[],
+    )
+    assert 'Empty sheets were left out: North.xlsx, "settings"' in told(read_region(path))
+
+
 @pytest.mark.parametrize(
     ("cell", "words"),
     [

@@ -4,7 +4,7 @@ import datetime as dt
 import re
 import unicodedata
 from functools import lru_cache
-from typing import NamedTuple
+from typing import Literal, NamedTuple
 
 EARLIEST = dt.date(1970, 1, 1)
 
@@ -16,7 +16,13 @@ class Date(NamedTuple):
     mdy: dt.date | None
     assumed: str = ""  # what had to be assumed, to be told
     has_order: bool = False  # the day and the month are both numbers, before the year
-    has_day: bool = True
+    period: Literal["day", "week", "month"] = "day"  # a numbered week is its Sunday, a month its 1st
+
+    def day(self, order: str | None) -> dt.date | None:
+        """With no order, only a day on which both agree."""
+        if order:
+            return self.dmy if order == "dmy" else self.mdy
+        return self.dmy if self.dmy == self.mdy else None
 
 
 NOT_A_DATE = Date(None, None)
@@ -36,17 +42,32 @@ _MONTH_NAMES = (
     "november novembre noviembre novembro",
     "december decembre dezember diciembre dicembre dezembro desember",
 )
-_WEEKDAY = re.compile(r"^(mon|tues?|wed(nes)?|thu(rs?)?|fri|sat(ur)?|sun)(day)?\b[.,]? ?")
+WEEKDAY = r"(?:mon|tues?|wed(?:nes)?|thu(?:rs?)?|fri|sat(?:ur)?|sun)(?:day)?"
+# Words beside a date that do not change it.
+_BESIDE = re.compile(
+    rf"^'|^{WEEKDAY}\b[.,]?|,? \(?{WEEKDAY}\.?\)?$| ?г\.?$"
+    r"|^(?:(?:lun|mar|mercre|jeu|vendre|same)di|dimanche|mo|di|mi|do|fr|sa|so|[a-z]+tag|mittwoch)\b[.,]?"
+)
+_WEEK_OF = re.compile(r"(?:w/[ecb]|(?:week|wk) (?:ending|ended|commencing|starting|beginning|of))\b:?")
+_HOUR, _HALF_DAY = r"(?:[01]?\d|2[0-3])", r" ?[ap]\.? ?m\.?"
 _TIME = re.compile(
-    r"(?:,? |(?<=\d)[t:])(?:[01]?\d|2[0-3]):[0-5]\d(?::[0-6]\d(?:[.,]\d+)?)?(?: ?[ap]\.?m\.?)?"
-    r"(?P<zone> ?(?:z|[a-z]{3,4})?(?:[-+]\d\d?(?::?\d\d)?)?)$"
+    rf"(?:,? (?:at )?|(?<=\d)[t:])"
+    rf"(?:{_HOUR}[:.h][0-5]\d(?:[:.][0-6]\d(?:[.,]\d+)?)?(?:{_HALF_DAY})?|{_HOUR}{_HALF_DAY})(?: uhr)?"
+    r"(?P<zone> ?(?:z|[a-z]{3,4})?(?:[-+]\d\d?(?::?\d\d)?)?)(?P<year> \d{4})?$"
+)
+_PACKED = re.compile(rf"((?:19|20)\d\d)(\d\d)(?:(\d\d)(?:\.0|[t ]?{_HOUR}[0-5]\d(?:[0-5]\d)?)?)?")
+_WEEK_NUMBER = r"(?:w|wk|week|kw|cw)[-. ]?(?P<week>\d\d?)"
+_WEEKS = (
+    re.compile(rf"(?P<year>\d{{4}})[-/, ]*{_WEEK_NUMBER}(?:-(?P<weekday>[1-7]))?"),
+    re.compile(rf"{_WEEK_NUMBER}[-/, ]+(?P<year>\d{{4}})"),
 )
 _SERIAL = re.compile(r"([2-7]\d{4})(?:[.,]\d+)?")
 _EXCEL_DAY_ZERO = dt.date(1899, 12, 30)
-_FILLERS = {"st", "nd", "rd", "th", "of", "de", "er"}
+_FILLERS = {"st", "nd", "rd", "th", "of", "de", "er", "m"}  # statistics offices write 2025M06
 
 SERIAL = "Numbers were read as Excel's serial dates"
 SHORT_YEAR = "Two-digit years were read as 1970 to 2069"
+WEEK = "Week numbers were read as ISO weeks, Monday to Sunday"
 ZONE = "Time zones were ignored, and each timestamp counts on the date that it shows"
 
 
@@ -59,19 +80,47 @@ def latest_today() -> dt.date:
 def read_date(text: str) -> Date:
     text = re.sub("[년월일年月日]", " ", text.casefold())
     text = "".join(c for c in unicodedata.normalize("NFKD", text) if not unicodedata.combining(c))
-    text = _WEEKDAY.sub("", text).strip()
+    text = _BESIDE.sub("", re.sub("[\u2010-\u2014\u2212]", "-", text)).strip()
     if serial := _SERIAL.fullmatch(text):
         day = _EXCEL_DAY_ZERO + dt.timedelta(int(serial[1]))
         return Date(day, day, SERIAL)
-    time = _TIME.search(text)
-    date = _calendar_date(text[: time.start()] if time else text)
-    return date._replace(assumed=ZONE) if time and time["zone"] else date
+    if label := _WEEK_OF.match(text):
+        return _timestamp(text[label.end() :].strip())._replace(period="week")
+    for pattern in _WEEKS:
+        if week := pattern.fullmatch(text):
+            return _iso_week(**week.groupdict())
+    return _timestamp(text)
+
+
+def is_date(text: str) -> bool:
+    date = read_date(text)
+    return bool(date.dmy or date.mdy)
+
+
+def _timestamp(text: str) -> Date:
+    # Without a time first, as the end of "2025. 6. 30" or "Jun 30.25" can pass for one.
+    if (date := _calendar_date(text)) != NOT_A_DATE or not (time := _TIME.search(text)):
+        return date
+    date = _calendar_date(text[: time.start()] + (time["year"] or ""))
+    if date.period != "day":  # "Jun 30 08:00" lacks its year
+        return NOT_A_DATE
+    return date._replace(assumed=ZONE) if time["zone"] else date
+
+
+def _iso_week(year: str, week: str, weekday: str | None = None) -> Date:
+    try:
+        day = dt.date.fromisocalendar(int(year), int(week), int(weekday or 7))
+    except ValueError:
+        return NOT_A_DATE
+    return Date(day, day, WEEK, period="day" if weekday else "week")
 
 
 def _calendar_date(text: str) -> Date:
     if len(text) > 40 or not re.fullmatch(r"[a-z0-9][-a-z0-9/.,' ]*", text):
         return NOT_A_DATE
-    if packed := re.fullmatch(r"((?:19|20)\d\d)(\d\d)(\d\d)?", text):
+    if re.fullmatch(r"\d{4}\.1", text):  # what a spreadsheet leaves of October, 2024.10
+        return NOT_A_DATE
+    if packed := _PACKED.fullmatch(text):
         text = " ".join(filter(None, packed.groups()))
     parts = [part for part in re.findall(r"\d+|[a-z]+", text) if part not in _FILLERS]
     words = [part for part in parts if part.isalpha()]
@@ -116,4 +165,4 @@ def _date(year: str, month: str, day: str | None = None) -> Date:
         date = dt.date(century + int(year), int(month), int(day or 1))
     except ValueError:
         return NOT_A_DATE
-    return Date(date, date, SHORT_YEAR if century else "", has_day=day is not None)
+    return Date(date, date, SHORT_YEAR if century else "", period="day" if day else "month")

@@ -18,13 +18,19 @@ NOT_A_NUMBER = Number(math.nan, math.nan)
 
 # Nearly every cell is like this. 1.234 is not, as it may be a thousand and more.
 _PLAIN = re.compile(r"(?![1-9]\d{0,2}\.\d{3}$)\d{1,30}(\.\d+)?", re.ASCII)
-_CURRENCY = (
-    r"(?:[A-Z]{0,2}\$|[£¥¢\u20a0-\u20c0฿]|Rp\.?|Rs\.?|RM|kr\.?|zł|Kč|Ft|руб\.?|원|円|元"
-    r"|USD|EUR|GBP|CHF|CAD|AUD|NZD|JPY|CNY|KRW|INR|IDR|BRL|MXN|ZAR|SEK|NOK|DKK|PLN|CZK|KES|NGN)"
+_CURRENCY_CODES = (
+    "AED ARS AUD BDT BGN BRL CAD CHF CLP CNY COP CZK DKK DZD EGP ETB EUR GBP GHS HKD HUF IDR ILS INR IRR ISK "
+    "JOD JPY KES KRW KWD KZT LKR MAD MWK MXN MYR NGN NOK NPR NZD OMR PEN PHP PKR PLN QAR RMB RON RSD RUB RWF "
+    "SAR SEK SGD THB TND TRY TWD TZS UAH UGX USD VND XAF XOF ZAR ZMW"
 )
+CURRENCY = (
+    r"(?:[A-Z]{0,2}\$|[£¥¢\u20a0-\u20c0฿]|Rp\.?|Rs\.?|RM|R(?= \d)|Fr\.|[KTU]Sh|TL|kr\.?|zł|Kč|Ft|lei|руб\.?"
+    rf"|원|円|元|(?i:euros?|{_CURRENCY_CODES.replace(' ', '|')}))"
+)
+_ACCOUNTING_ZERO = re.compile(rf"({CURRENCY}) ?-|- ?({CURRENCY})")  # how Excel shows a price of 0
 _WRITTEN = re.compile(
-    rf"(?P<minus>[-+]?) ?(?P<before>{_CURRENCY})? ?(?P<late_minus>-?)"
-    rf"(?P<digits>[\d.,](?:[\d.,' ]*[\d.,])?)(?:[eE](?P<exponent>[-+]?\d{{1,4}}))? ?(?P<after>%|{_CURRENCY})?"
+    rf"(?P<minus>[-+]?) ?(?P<before>{CURRENCY})? ?(?P<late_minus>-?)"
+    rf"(?P<digits>[\d.,](?:[\d.,' ]*[\d.,])?)(?:[eE](?P<exponent>[-+]?\d{{1,4}}))? ?(?P<after>%|{CURRENCY})?"
 )
 
 
@@ -47,7 +53,9 @@ def read_number(text: str) -> Number:
     text = unicodedata.normalize("NFKC", text).replace("−", "-").replace("’", "'")
     if text.startswith("(") and text.endswith(")"):
         text = "-" + text[1:-1]
-    written = _WRITTEN.fullmatch(text)
+    if zero := _ACCOUNTING_ZERO.fullmatch(text):
+        return Number(0.0, 0.0, zero[1] or zero[2])
+    written = _WRITTEN.fullmatch(re.sub(r"(?<=\d[.,])[-–](?!\d)", "0", text))  # "12,-" is twelve and no cents
     if (
         not written
         or (written["before"] and written["after"])

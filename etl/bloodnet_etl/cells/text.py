@@ -13,11 +13,16 @@ _INVISIBLE = re.compile(
 )
 _KEPT_AS_TEXT = re.compile(r'="([^"]*)"')  # how exports stop Excel from turning 007 into 7
 _SUMS = (
-    "totals?|sub ?-?totals?|grand total|sum|total général|sous-total|totale|totaal|gesamt|gesamtergebnis"
+    "totals?|sub ?-?totals?|grand total|sum|total général|sous-total|totale|totaal|gesamt(?:ergebnis|summe)?"
     "|summe|suma|jumlah|итого|всего|합계|소계|총계|合計|合计|总计|小計|小计"
 )
 _SUMMARY = re.compile(rf"({_SUMS})\W*", re.IGNORECASE)
-_SUMMARY_OF = re.compile(rf"({_SUMS}|average|avg|mean)\b.*|.*\b({_SUMS})\W*|all", re.IGNORECASE)
+_SUMMARY_OF = re.compile(
+    rf"({_SUMS}|average|avg|mean|overall|ytd)\b.*|.*\b({_SUMS})\W*"
+    r"|all( (hospitals|facilities|sites))?|median|(min|max)(imum)?",
+    re.IGNORECASE,
+)
+_TYPOGRAPHY = str.maketrans("‘’´`‐‑–—−", "''''-----", " ")
 _SPREADSHEET_ERROR = re.compile(r"#(N/A|NV|[^\W\d][\w/¡]*[!?]|¡[\w/]+!|¿\w+\?|GETTING_DATA|#{2,})")
 
 # Stands in for the value that a workbook's formula does not have.
@@ -51,8 +56,8 @@ def fold(name: str) -> str:
 
 
 def loose(name: str) -> str:
-    """What is left of an id when case and spacing do not count. Punctuation does: A+ is not A-."""
-    return name.casefold().replace(" ", "")
+    """An id apart from case, spacing, typography and an export's .0 after a number. A+ is not A-."""
+    return re.sub(r"^(\d+)\.0$", r"\1", name.casefold().translate(_TYPOGRAPHY))
 
 
 def is_total(text: str) -> bool:

@@ -80,6 +80,13 @@ class Cells:
         codes = [merged[start:][part.codes] for start, part in zip(starts, parts, strict=False)]
         return Cells(np.concatenate(codes), values, texts)
 
+    @staticmethod
+    def side_by_side(parts: Sequence[Cells], between: str) -> Cells:
+        """Several columns' texts as one."""
+        combinations, codes = np.unique([part.codes for part in parts], axis=1, return_inverse=True)
+        columns = (part.texts[its_codes] for part, its_codes in zip(parts, combinations, strict=True))
+        return Cells.of(objects(map(between.join, zip(*columns, strict=True)))).take(codes.ravel())
+
     def __len__(self) -> int:
         return len(self.codes)
 

@@ -18,6 +18,7 @@ from bloodnet_etl.cells.text import UNCALCULATED, clean, spreadsheet_error
 from bloodnet_etl.files.grid import Cells, Grid, Merged, hashable, objects
 
 _FILLED_CELL = re.compile(rb'<(?:\w+:)?c\s[^>]*?\br="([A-Z]{1,3})(\d+)"[^>]*(?<!/)>')
+_CONTENT = re.compile(rb"<(?:\w+:)?(?:v|is|f)[ />]")
 _ERROR_OR_FORMULA = re.compile(rb"""t=["']e["']|[<:]f[ />]""")
 
 
@@ -41,6 +42,10 @@ class Workbook:
             self._stale = calculation is not None and calculation.get("fullCalcOnLoad") in ("1", "true")
             self._book = CalamineWorkbook.from_filelike(io.BytesIO(data))
         self.sheets = list(self._parts)
+
+    def is_empty(self, sheet: str) -> bool:
+        with self._reading():
+            return not _CONTENT.search(self._archive.read(self._parts[sheet]))
 
     def grid(self, sheet: str) -> Grid:
         place = f'{self.place}, sheet "{clean(sheet)}"'

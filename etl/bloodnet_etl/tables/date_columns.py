@@ -6,7 +6,7 @@ from collections.abc import Sequence
 import numpy as np
 from numpy.typing import NDArray
 
-from bloodnet_etl.cells.dates import Date, read_date
+from bloodnet_etl.cells.dates import Date, is_date, read_date
 from bloodnet_etl.findings import Findings, quoted
 from bloodnet_etl.rules import date_fault, is_plausible
 from bloodnet_etl.tables.table import Table
@@ -15,15 +15,16 @@ Dates = NDArray[np.datetime64]
 _ORDERS = {"dmy": "day first", "mdy": "month first"}
 
 
-def read_dates(tables: Sequence[Table], setting: str | None, findings: Findings) -> list[Dates]:
+def read_dates(tables: Sequence[Table], setting: str | None, period: str, findings: Findings) -> list[Dates]:
     """The date column of each table. NaT stands for a blank, and for a cell that was refused."""
     texts = dict.fromkeys(text for table in tables for text in table.cells["date"].texts)
     dates = {text: read_date(text) for text in texts}
     order = setting or _order_shown(tables, dates, findings)
     if order:
         _check_half_converted(tables, dates, order, findings)
+    faults = _totals_for_days(dates, order, period)
     for table in tables:
-        _check_months_among_days(table, dates, order, findings)
+        findings.refuse(*table.faults_of_texts("date", faults))
     return [_column(table, dates, order, findings) for table in tables]
 
 
@@ -60,7 +61,7 @@ def _span(days: Sequence[dt.date | None]) -> int:
 def _other_order_is_tighter(ambiguous: list[Date], order: str, witnesses: int) -> bool:
     if witnesses > 1 or len(ambiguous) < 3:
         return False
-    spans = {name: _span([getattr(date, name) for date in ambiguous]) for name in _ORDERS}
+    spans = {name: _span([date.day(name) for date in ambiguous]) for name in _ORDERS}
     return spans[order] > min(spans.values())
 
 
@@ -74,7 +75,7 @@ def _check_half_converted(
         return
     if any(day.day > 12 for day in converted.values()):
         return
-    as_text = [getattr(date, order) for date in left]
+    as_text = [date.day(order) for date in left]
     swapped = {text: day.replace(month=day.day, day=day.month) for text, day in converted.items()}
     # Over a whole year the two readings span the same days; the two styles then alternate month by month.
     interleaved = len({(day.year, day.month) for day in as_text if day}) > 1 and len(converted) > 12
@@ -88,16 +89,23 @@ def _check_half_converted(
             )
 
 
-def _check_months_among_days(
-    table: Table, dates: dict[str, Date], order: str | None, findings: Findings
-) -> None:
-    """Among daily rows, "Jun 2025" is that month's total, and would be added to its first day."""
-    cells = table.cells["date"]
-    days = [getattr(dates[text], order or "dmy") for text in cells.texts if dates[text].has_day]
-    if any(day and day.day > 1 for day in days) and not all(dates[text].has_day for text in cells.texts):
-        months = cells.where(lambda text: not dates[text].has_day)
-        fault = "is a whole month, but other dates are days. Remove the monthly totals, or give the day."
-        findings.refuse(*table.faults("date", months, lambda at: f"{quoted(cells.text(at))} {fault}"))
+def _totals_for_days(dates: dict[str, Date], order: str | None, period: str) -> dict[str, str]:
+    """The fault in each date such as "Jun 2025" or "2025-W23" whose total would pass for one day's."""
+    days = {day for date in dates.values() if (day := date.day(order))}
+    among_days = {
+        "month": any(day.day > 1 for day in days),
+        "week": len({day.weekday() for day in days}) > 1,
+    }
+    faults = {}
+    for text, date in dates.items():
+        if date.period == "day":
+            continue
+        whole = f"{quoted(text)} is a whole {date.period}, but"
+        if among_days[date.period]:
+            faults[text] = f"{whole} other dates are not. Remove the totals, or write all dates one way."
+        elif len(days) == 1 and date.period != period:  # several dates show this by their spacing
+            faults[text] = f"{whole} period is {period}. Use daily rows, or set period to {date.period}."
+    return faults
 
 
 def _column(table: Table, dates: dict[str, Date], order: str | None, findings: Findings) -> Dates:
@@ -107,10 +115,10 @@ def _column(table: Table, dates: dict[str, Date], order: str | None, findings: F
     assumed: dict[str, str] = {}
     for text in cells.texts:
         date = dates[text]
-        day = getattr(date, order) if order else date.dmy if date.dmy == date.mdy else None
+        day = date.day(order)
         if day and is_plausible(day):
             assumed.setdefault(date.assumed, f"{table.place} ({quoted(text)} as {day})")
-        elif day or (text and not date.dmy and not date.mdy):
+        elif day or (text and not is_date(text)):
             faults[text], day = date_fault(text, day), None
         elif text and order:
             faults[text] = (
@@ -118,8 +126,7 @@ def _column(table: Table, dates: dict[str, Date], order: str | None, findings: F
                 "say. Write all dates in one order."
             )
         days.append(day)
-    if faults:
-        findings.refuse(*table.faults("date", cells.where(faults.get), lambda at: faults[cells.text(at)]))
+    findings.refuse(*table.faults_of_texts("date", faults))
     for what, example in assumed.items():
         if what:
             findings.tell(what, example)

@@ -7,18 +7,17 @@ from difflib import SequenceMatcher
 from functools import cache
 
 from bloodnet_etl.cells.text import fold
+from bloodnet_etl.cells.units import is_plain_unit, without_period
 from bloodnet_etl.columns import IGNORE, TABLES, Column
 from bloodnet_etl.findings import names, quoted
 
-# A remark in brackets that cannot change what the numbers mean. "(000s)" or "(per week)" can.
-_REMARK = re.compile(
-    r"\s*[(\[](units?|bags?|USD|EUR|GBP|deg(rees)?|optional|required|[-/.dmy]{6,})[)\]]$", re.I
-)
+_REMARK = re.compile(r"[(\[].*[)\]]$")
 # Words that say that an unknown header was meant for the plan, and must not be passed over.
 _TELLING_WORDS = {
     "links": {
-        "multiplier": {"loss", "losses", "waste", "wastage"},
-        "cost_linear": {"cost", "costs", "price"},
+        "multiplier": {"loss", "losses", "waste", "wastage", "mult", "efficiency", "survival"},
+        "cost_linear": {"cost", "costs", "price", "tariff"},
+        "capacity": {"throughput"},
     },
     "demand_points": {"surplus_penalty": {"surplus", "wastage"}},
 }
@@ -30,6 +29,7 @@ class Vocabulary:
 
     table: str
     own: Mapping[str, str] = field(default_factory=dict)  # folded header to column, or to IGNORE
+    period: str = "day"
 
     @property
     def required(self) -> list[str]:
@@ -46,7 +46,7 @@ class Vocabulary:
             if own := self.own.get(fold(header)):
                 found.setdefault(own, []).append(at)
             elif header:
-                free[at] = fold(_REMARK.sub("", header))
+                free[at] = fold(self._bare(header))
         found.pop(IGNORE, None)
         # Required columns choose first: a lone "Name" is the facility's id, not its optional name.
         for column in sorted(TABLES[self.table], key=lambda column: not column.required):
@@ -55,6 +55,21 @@ class Vocabulary:
                     found[column.name] = hits
                     free = {at: key for at, key in free.items() if at not in hits}
         return found
+
+    def _bare(self, header: str) -> str:
+        """Without a remark that cannot change what the numbers mean."""
+        if (remark := _REMARK.search(header)) and is_plain_unit(remark[0], self.period):
+            header = header[: remark.start()]
+        return without_period(header, self.period)
+
+    def stand_ins(self, headers: Sequence[str], found: Mapping[str, list[int]]) -> list[str]:
+        """The headers read for a column for which the columns table names another."""
+        return [
+            f"{quoted(header)} as {column}"
+            for column, positions in found.items()
+            if column in self.own.values()
+            and fold(header := headers[positions[0]]) not in (*self.own, fold(column))
+        ]
 
     def nearly(self, header: str, present: Iterable[str]) -> str | None:
         """The column that an unknown header looks meant for."""
@@ -91,7 +106,8 @@ class Vocabulary:
             if near := self.nearly(header, found):
                 faults.append(
                     f'column {quoted(header)}: no such column. Did you mean "{near}"? Rename it; '
-                    f"or, to leave it out, add to the columns table: {self.table},{IGNORE},{header}"
+                    f"or add to the columns table {self.table},{near},{header} to read it as that, "
+                    f"or {self.table},{IGNORE},{header} to leave it out."
                 )
         return faults
 

@@ -1,6 +1,5 @@
 """The exports of a history to one row a key."""
 
-import re
 from collections import Counter
 from collections.abc import Collection, Sequence
 
@@ -10,7 +9,7 @@ import pandas as pd
 from bloodnet.model.arrays import Flags
 from bloodnet_etl.cells.text import is_summary, loose
 from bloodnet_etl.columns import HISTORY_KEYS, TABLES
-from bloodnet_etl.findings import Findings, counted, nearest, quoted, some
+from bloodnet_etl.findings import UNKNOWN_NAME, Findings, counted, nearest, quoted, some
 from bloodnet_etl.history import (
     beside_groups,
     categorical,
@@ -19,14 +18,16 @@ from bloodnet_etl.history import (
     one_spelling,
     overlay,
     repeated,
+    stacked,
 )
-from bloodnet_etl.tables.date_columns import Dates, read_dates
+from bloodnet_etl.tables.date_columns import Dates
 from bloodnet_etl.tables.number_columns import NumberReader
 from bloodnet_etl.tables.table import Table
 from bloodnet_etl.tables.values import distinct_texts, read_numbers, refuse_blanks
 
 _NO_RECORD = {"", "n/a", "na", "n.a.", "null"}
 _DASHES = {"-", "–", "—", "--"}
+FEW_CORRECTIONS = 5
 
 
 def without_unreported(table: Table, missing_is_given: bool, findings: Findings) -> Table:
@@ -45,25 +46,21 @@ def without_unreported(table: Table, missing_is_given: bool, findings: Findings)
     return table.take(~unreported)
 
 
-def _likeness(name: str) -> str:
-    """An id apart from case and spacing, and from the .0 that exports put after a whole number."""
-    return re.sub(r"^(\d+)\.0$", r"\1", loose(name))
-
-
 class HistoryReader:
     """Reads demand_history or link_history. `ids` are the demand points, or the links, of the region."""
 
     def __init__(self, name: str, ids: Collection[str], numbers: NumberReader, findings: Findings) -> None:
         self.name, self.ids, self.numbers, self.findings = name, ids, numbers, findings
         self.keys = HISTORY_KEYS[name]
-        self.subject = self.keys[0]
+        self.subject, _, self.units = (column.name for column in TABLES[name] if column.required)
         self.strangers: Counter[str] = Counter()
         self.respelt: dict[str, str] = {}
 
-    def read(self, exports: Sequence[Table], date_order: str | None) -> pd.DataFrame:
-        dates = read_dates(exports, date_order, self.findings)
+    def read(self, exports: Sequence[Table], dates: Sequence[Dates]) -> pd.DataFrame:
         self._match_names({text for table in exports for text in table.cells[self.subject].texts})
-        history = overlay(self.name, [self._export(*export) for export in zip(exports, dates, strict=True)])
+        parts = [self._export(*export) for export in zip(exports, dates, strict=True)]
+        history = overlay(self.name, parts)
+        self._tell_overwritten(exports, parts, history)
         self._tell_strangers()
         if self.name == "demand_history":
             place = exports[0].place if len(exports) == 1 else self.name
@@ -77,10 +74,8 @@ class HistoryReader:
             return
         alike: dict[str, list[str]] = {}
         for known in self.ids:
-            alike.setdefault(_likeness(known), []).append(known)
-        self.respelt = {
-            name: found[0] for name in strange if len(found := alike.get(_likeness(name), [])) == 1
-        }
+            alike.setdefault(loose(known), []).append(known)
+        self.respelt = {name: found[0] for name in strange if len(found := alike.get(loose(name), [])) == 1}
         for name, known in self.respelt.items():
             what = f"Names in {self.name} were matched to ids that are written a little differently"
             self.findings.tell(what, f"{quoted(name)} as {quoted(known)}")
@@ -90,15 +85,33 @@ class HistoryReader:
             noun = "demand point" if self.subject == "facility" else "link"
             listed = (f"{quoted(name)}{nearest(name, self.ids)}" for name, _ in self.strangers.most_common())
             self.findings.tell(
-                f"Left out {counted(self.strangers.total(), 'row')} of {self.name} for an unknown {noun}",
+                f"Left out {counted(self.strangers.total(), 'row')} of {self.name} {UNKNOWN_NAME} {noun}",
                 some(listed, len(self.strangers)),
             )
+
+    def _tell_overwritten(
+        self, exports: Sequence[Table], parts: Sequence[pd.DataFrame], history: pd.DataFrame
+    ) -> None:
+        """A correction changes a few totals. Exports that differ in nearly all may be parts of one whole."""
+        if sum(map(len, parts)) == len(history):
+            return
+        rows = stacked(self.name, parts)
+        units = rows[self.units]
+        changed = units != units.groupby(key_numbers(rows, self.keys)).transform("last")
+        ends = np.cumsum([len(part) for part in parts])
+        for table, its_rows in zip(exports, np.split(changed.to_numpy(), ends[:-1]), strict=True):
+            if its_rows.sum() > max(FEW_CORRECTIONS, len(its_rows) / 2):
+                self.findings.tell(
+                    "Later exports replaced most of a file's totals with others; if they should be added, "
+                    "put them in one file, or tell them apart by a product or blood_group column",
+                    table.place,
+                )
 
     def _export(self, table: Table, dates: Dates) -> pd.DataFrame:
         if not len(table):
             self.findings.tell("Histories with a header and no records", table.place)
         rows = self._typed(table, dates)
-        usable = ~np.isnat(dates) & rows[TABLES[self.name][2].name].notna().to_numpy()
+        usable = ~np.isnat(dates) & rows[self.units].notna().to_numpy()
         subjects = rows[self.subject]
         known = subjects.cat.categories.isin(self.ids)[subjects.cat.codes.to_numpy()]
         if not known.all():

@@ -1,29 +1,30 @@
-"""From a grid to a table's records: titles, totals and notes are set aside, and pivots unfolded."""
+"""From a grid to a table's records: headers and row lengths are checked, and pivots unfolded."""
 
 import re
 from collections import Counter
-from functools import cached_property
 
 import numpy as np
 
-from bloodnet.errors import InputError
-from bloodnet.model.arrays import Flags, Ints
-from bloodnet_etl.cells.numbers import read_number
-from bloodnet_etl.cells.text import is_summary, is_total, loose
-from bloodnet_etl.columns import HISTORY_KEYS, column_of
+from bloodnet.model.arrays import Ints
+from bloodnet_etl.cells.dates import is_date
+from bloodnet_etl.cells.text import fold, is_summary
+from bloodnet_etl.columns import HISTORY_KEYS, IGNORE
 from bloodnet_etl.files.grid import Cells, Grid, objects
 from bloodnet_etl.files.workbook import column_letters
-from bloodnet_etl.findings import Findings, capped, names, nearest, quoted, row_list, some
+from bloodnet_etl.findings import Findings, capped, names, nearest, quoted, some
+from bloodnet_etl.tables.body import Body
 from bloodnet_etl.tables.headers import Vocabulary
 from bloodnet_etl.tables.shape import Shape
 from bloodnet_etl.tables.table import Table
 
-_NOTE = re.compile(r"[#*(`]|.*:|.*\b(rows?|records?|printed|generated|exported|end of|page)\b", re.IGNORECASE)
-
-
-def _is_number(text: str) -> bool:
-    number = read_number(text)
-    return number.point >= 0 or number.comma >= 0
+MOST_PRODUCTS = 500  # a column with more distinct values holds something else
+_PRODUCTS = {
+    "red cells": r"p?rbcs?|prc|red (blood )?cells?|erythrocytes?",
+    "platelets": r"plts?|platelets?|thrombocytes?",
+    "plasma": r"ffp|plasma",
+    "cryoprecipitate": r"cryo(precipitate)?",
+    "whole blood": r"whole blood",
+}
 
 
 class Layout:
@@ -33,101 +34,58 @@ class Layout:
         self, grid: Grid, shape: Shape, vocabulary: Vocabulary, facilities: dict[str, str], findings: Findings
     ) -> None:
         self.grid, self.shape, self.vocabulary, self.findings = grid, shape, vocabulary, findings
-        self.facilities = facilities
+        self.facilities, self.position = facilities, shape.position
         self.headers = grid.row(shape.header)
-        self.position = {name: positions[0] for name, positions in shape.found.items()}
-        self.blank = [column.blank() for column in grid.columns]
-        self.filled = sum((~blank for blank in self.blank), np.zeros(grid.height, np.int32))
-        self.body: Flags = self.filled > 0
-        self.body[: shape.header + 1] = False
+        self.header_place = f"{grid.place}, row {shape.header + 1}"
+        self.date_parts = self._date_parts()
+        self.unused = [at for at in shape.unused(len(self.headers)) if at not in self.date_parts]
+        self.body = Body(grid, shape, vocabulary, facilities, findings)
 
     def table(self) -> Table:
-        self._check_titles()
-        self._set_aside("Repeated header rows were left out", self._repeated_headers())
-        self._set_aside("Notes below the table were left out", self._footnotes())
-        self._set_aside("Totals rows were left out", self._totals())
+        self.body.trim()
         self._check_headers()
         self._check_row_lengths()
+        self._check_split_numbers()
+        if self.vocabulary.table == "demand_history" and "product" not in self.position:
+            self._check_unread_products()
         return self._unfolded() if self.shape.across else self._listed()
 
-    @cached_property
-    def unused(self) -> list[int]:
-        used = {at for positions in self.shape.found.values() for at in positions} | set(self.shape.spread)
-        return [at for at in range(len(self.headers)) if at not in used]
+    def _date_parts(self) -> list[int]:
+        """The columns Year, Month and perhaps Day, where the date is spread over them."""
+        folded = [fold(header) for header in self.headers]
+        for parts in (["year", "month", "day"], ["year", "month"]):
+            if "date" in self.position and folded[self.position["date"]] == parts[-1]:
+                is_whole = any(map(is_date, self.grid.columns[self.position["date"]].texts))
+                if not is_whole and all(folded.count(part) == 1 for part in parts):
+                    years = self.grid.columns[folded.index("year")].texts
+                    is_short = any(len(year) == 2 for year in years)  # 24-1-15 could be read in any order
+                    return [] if is_short else [folded.index(part) for part in parts]
+        return []
 
-    def _rows(self, rows: Flags) -> str:
-        return f"{self.grid.place}, {row_list((np.flatnonzero(rows) + 1).tolist())}"
-
-    def _set_aside(self, why: str, rows: Flags) -> None:
-        if (rows := rows & self.body).any():
-            self.findings.tell(why, self._rows(rows))
-            self.body &= ~rows
-
-    def _check_titles(self) -> None:
-        above = self.filled[: self.shape.header] > 0
-        if not above.any():
-            return
-        required = [self.position[name] for name in self.vocabulary.required if name in self.position]
-        numbers = [at for name, at in self.position.items() if self._is_number_column(name)]
-        for at in np.flatnonzero(above):
-            row = self.grid.row(int(at))
-            values = [row[position] for position in numbers]
-            is_filled = all(row[position] for position in required) and self.filled[at] > 2
-            if is_filled and not self.shape.across and any(_is_number(value) for value in values):
-                raise InputError(
-                    f"{self.grid.place}, row {at + 1}: this looks like a record, but the header is below it, "
-                    f"in row {self.shape.header + 1}. Put the header first."
+    def _check_unread_products(self) -> None:
+        """Under a header that is not known, products would be added together."""
+        for at in self.unused:
+            header, texts = self.headers[at], self.grid.columns[at].texts
+            if not header or self.vocabulary.is_ignored(header) or len(texts) > MOST_PRODUCTS:
+                continue
+            cells = self.grid.columns[at].take(self.body.rows)
+            named = {
+                product: text
+                for text in cells.texts
+                for product, spellings in _PRODUCTS.items()
+                if re.search(rf"\b({spellings})\b", text, re.IGNORECASE)
+            }
+            # Remarks mention products too, but only here and there.
+            if len(set(named.values())) > 1 and cells.blank().mean() < 0.5:
+                self.findings.refuse(
+                    f"{self.header_place}, column {quoted(header)}: holds products "
+                    f"({names(list(named.values()))}), which are never added together. Add to the columns "
+                    f"table: demand_history,product,{header}; or, to add them all the same, "
+                    f"demand_history,{IGNORE},{header}"
                 )
-        self.findings.tell("Rows above the header were left out", self._rows(above))
-
-    def _is_number_column(self, name: str) -> bool:
-        return column_of(self.vocabulary.table, name).type == "number"
-
-    def _repeated_headers(self) -> Flags:
-        rows = self.body.copy()
-        for at in [*self.position.values(), *self.shape.spread]:
-            column = self.grid.columns[at]
-            rows &= (column.texts == self.headers[at])[column.codes]
-        return rows
-
-    def _footnotes(self) -> Flags:
-        """Lines of one cell after the last record. A record that failed to split is not one of them."""
-        notes = np.zeros(self.grid.height, bool)
-        last = max(self.shape.header, *np.flatnonzero(self.filled > 1)[-1:], 0)
-        first_column = next(at for at, blank in enumerate(self.blank) if not blank.all())
-        for at in np.flatnonzero(self.body[last + 1 :]) + last + 1:
-            text = self.grid.columns[first_column].text(at)
-            apart = not self.filled[at - 1] or notes[at - 1] or _NOTE.match(text)
-            notes[at] = bool(apart and re.search(r"[^\d.,]", text) and len(re.findall("[,;|]", text)) < 2)
-        return notes
-
-    def _totals(self) -> Flags:
-        """Rows with a label such as Total that cannot be records. A facility may really be called that."""
-        table, columns = self.vocabulary.table, self.grid.columns
-        required = [name for name in self.vocabulary.required if not self._is_number_column(name)]
-        keys = [self.position[name] for name in required if name in self.position]
-        totals = np.zeros(self.grid.height, bool)
-        # A labelled row that lacks a key, such as its date. Of a link, it must lack both ends.
-        for row in np.flatnonzero(self.body & np.any([self.blank[at] for at in keys], axis=0)):
-            cells = self.grid.row(int(row))
-            names_none = all(not cells[at] or self._is_strange_label(cells[at]) for at in keys)
-            totals[row] = (names_none or table in HISTORY_KEYS) and any(map(is_summary, cells))
-        if "facility" in self.position and table != "facilities":
-            totals |= columns[self.position["facility"]].where(self._is_strange_label)
-        if table in HISTORY_KEYS:
-            if "date" in self.position:
-                totals |= columns[self.position["date"]].where(is_summary)
-            for at in self.unused:  # a subtotal over wards, say, would count each unit twice
-                subtotals = columns[at].where(is_total)
-                if (self.body & ~subtotals).any():
-                    totals |= subtotals
-        return totals
-
-    def _is_strange_label(self, text: str) -> bool:
-        return loose(text) not in self.facilities and is_summary(text)
 
     def _check_headers(self) -> None:
-        place = f"{self.grid.place}, row {self.shape.header + 1}"
+        place = self.header_place
         named = [
             at for at in self.unused if self.headers[at] and not self.vocabulary.is_ignored(self.headers[at])
         ]
@@ -146,6 +104,9 @@ class Layout:
         ]
         if faults:
             self.findings.refuse(*capped(place, (f"{place}, {fault}" for fault in faults), len(faults)))
+        for stand_in in self.vocabulary.stand_ins(self.headers, self.shape.found):
+            what = "A file lacks the header that the columns table names, and another was read"
+            self.findings.tell(what, f"{self.grid.place}, {stand_in}")
         if totals:
             self.findings.tell("Totals columns were left out", self._columns(totals))
         if unknown and self.shape.across == "facility":
@@ -161,22 +122,22 @@ class Layout:
 
     def _check_row_lengths(self) -> None:
         """A stray or lost separator moves every later cell under the wrong header."""
-        grid, first = self.grid, min([*self.position.values(), *self.shape.spread])
+        grid, first = self.grid, min(self.shape.used)
         overflowing = np.zeros(grid.height, bool)
         for at in self.unused:
-            if not self.headers[at] and (stray := self.body & ~self.blank[at]).any():
+            if not self.headers[at] and (stray := self.body.rows & ~self.body.blank[at]).any():
                 if at > first and (self.shape.across or (grid.separator and not any(self.headers[at:]))):
                     overflowing |= stray
                 else:
                     where = f"{grid.place}, column {column_letters(at)}"
                     self.findings.tell("Columns with no header were left out", where)
-        if grid.lengths is not None and self.body.any():
-            usual = max(grid.lengths[self.shape.header], grid.lengths[self.body].min())
-            overflowing |= self.body & (grid.lengths > usual)
-            last = max([*self.position.values(), *self.shape.spread])
-            if (short := self.body & (grid.lengths <= last)).any():
+        if grid.lengths is not None and self.body.rows.any():
+            usual = max(grid.lengths[self.shape.header], grid.lengths[self.body.rows].min())
+            overflowing |= self.body.rows & (grid.lengths > usual)
+            last = max(self.shape.used)
+            if (short := self.body.rows & (grid.lengths <= last)).any():
                 self.findings.tell(
-                    "Rows shorter than the header were taken to end in blanks", self._rows(short)
+                    "Rows shorter than the header were taken to end in blanks", self.body.lines(short)
                 )
         remedy = "Give that column a header"
         if grid.separator:
@@ -187,17 +148,36 @@ class Layout:
             for at in map(int, np.flatnonzero(overflowing))
         )
         self.findings.refuse(*capped(grid.place, faults, int(overflowing.sum())))
-        self.body &= ~overflowing
+        self.body.rows &= ~overflowing
+
+    def _check_split_numbers(self) -> None:
+        """Where rows leave off an unused last column, the end of an unquoted 1,124 can slip into it."""
+        grid, last = self.grid, max(self.shape.used)
+        if grid.separator != "," or grid.lengths is None or last + 1 not in self.unused:
+            return
+        longer = self.body.rows & (grid.lengths > last + 1)
+        if not longer.any() or (longer == self.body.rows).all():
+            return
+        start, end = (grid.columns[at].take(longer) for at in (last, last + 1))
+        if (
+            start.where(re.compile(r"\d{1,3}").fullmatch).all()
+            and end.where(re.compile(r"\d{3}").fullmatch).all()
+        ):
+            self.findings.refuse(
+                f"{self.body.lines(longer)}, column {quoted(self.headers[last])}: "
+                f"{start.text(0)},{end.text(0)} may be one number. Put quotes around it; or, if it is not, "
+                "end the shorter rows with a comma."
+            )
 
     def _listed(self) -> Table:
         if not self.grid.separator:  # in a text file, such a row may be a record that failed to split
-            remarks = np.all([self.blank[at] for at in self.position.values()], axis=0)
-            self._set_aside("Notes beside the table were left out", remarks)
-        return self._records(np.flatnonzero(self.body), {})
+            remarks = np.all([self.body.blank[at] for at in self.position.values()], axis=0)
+            self.body.set_aside("Notes beside the table were left out", remarks)
+        return self._records(np.flatnonzero(self.body.rows), {})
 
     def _unfolded(self) -> Table:
         assert self.shape.across
-        rows, spread = np.flatnonzero(self.body), self.shape.spread
+        rows, spread = np.flatnonzero(self.body.rows), self.shape.spread
         units = Cells.joined([self.grid.columns[at].take(rows) for at in spread])
         filled = np.flatnonzero(~units.blank())
         labels = Cells.of(objects(self.headers[at] for at in spread)).take(filled // max(len(rows), 1))
@@ -207,11 +187,15 @@ class Layout:
 
     def _records(self, rows: Ints, unfolded: dict[str, Cells]) -> Table:
         columns, is_history = self.grid.columns, self.vocabulary.table in HISTORY_KEYS
+        cells = {name: columns[at].take(rows) for name, at in self.position.items()} | unfolded
+        if self.date_parts:
+            self.findings.tell("Dates were put together from several columns", self._columns(self.date_parts))
+            cells["date"] = Cells.side_by_side([columns[at].take(rows) for at in self.date_parts], "-")
         return Table(
             name=self.vocabulary.table,
             place=self.grid.place,
             separator=self.grid.separator,
-            cells={name: columns[at].take(rows) for name, at in self.position.items()} | unfolded,
+            cells=cells,
             headers={name: self.headers[at] or column_letters(at) for name, at in self.position.items()},
             header_row=self.shape.header + 1,
             rows=rows + 1,

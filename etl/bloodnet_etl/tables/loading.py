@@ -8,11 +8,12 @@ from pathlib import Path
 from bloodnet.errors import InputError
 from bloodnet.progress import announce
 from bloodnet_etl.cells.text import clean, fold
+from bloodnet_etl.columns import REQUIRED_TABLES
 from bloodnet_etl.files.delimited import read_delimited
 from bloodnet_etl.files.encoding import to_utf8
 from bloodnet_etl.files.grid import Grid
 from bloodnet_etl.files.workbook import Workbook
-from bloodnet_etl.findings import Findings, names
+from bloodnet_etl.findings import Findings, names, quoted
 from bloodnet_etl.sources import choose, is_folder, is_workbook, read_bytes, table_files
 from bloodnet_etl.tables.headers import Vocabulary
 from bloodnet_etl.tables.layout import Layout
@@ -26,6 +27,7 @@ class Loader:
 
     findings: Findings
     code_page: str | None = None
+    period: str = "day"
     own_headers: Mapping[str, Mapping[str, str]] = field(default_factory=dict)
     facilities: dict[str, str] = field(default_factory=dict)  # each id, by its loose form
 
@@ -76,7 +78,7 @@ class Loader:
             raise errors[0]
 
     def _vocabulary(self, table: str) -> Vocabulary:
-        return Vocabulary(table, self.own_headers.get(table, {}))
+        return Vocabulary(table, self.own_headers.get(table, {}), self.period)
 
     def _shape(self, grid: Grid, table: str) -> Shape:
         return find_shape(grid, self._vocabulary(table), self.facilities.keys())
@@ -104,6 +106,9 @@ def sources_of(region: Path, findings: Findings) -> dict[str, list[Source]]:
     announce(f"Reading {place}")
     workbook = Workbook(read_bytes(region, place), place)
     sheets = choose({sheet: sheet for sheet in workbook.sheets}, place, "sheet", findings)
+    for table in [table for table in sheets if table not in REQUIRED_TABLES]:
+        if workbook.is_empty(sheets[table]):
+            findings.tell("Empty sheets were left out", f"{place}, {quoted(clean(sheets.pop(table)))}")
     return {
         table: [partial(Loader.from_sheet, workbook=workbook, sheet=sheet, table=table)]
         for table, sheet in sheets.items()

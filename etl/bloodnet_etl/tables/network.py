@@ -3,10 +3,9 @@
 import numpy as np
 import pandas as pd
 
-from bloodnet.errors import did_you_mean
 from bloodnet.model.arrays import Texts
 from bloodnet_etl.files.grid import objects
-from bloodnet_etl.findings import Findings, quoted
+from bloodnet_etl.findings import Findings, nearest_id, quoted
 from bloodnet_etl.tables.table import Table
 
 Read = tuple[Table, pd.DataFrame]
@@ -62,7 +61,7 @@ def _kinds_of(table: Table, column: str, ids: Texts, kinds: dict[str, str], find
     kind[unknown] = ""
 
     def fault(at: int) -> str:
-        return f"no facility {quoted(ids[at])}.{did_you_mean(ids[at], kinds) or ' Add it to facilities.'}"
+        return f"no facility {quoted(ids[at])}.{nearest_id(ids[at], kinds) or ' Add it to facilities.'}"
 
     findings.refuse(*table.faults(column, unknown & (ids != ""), fault))
     return kind

@@ -27,9 +27,12 @@ class Readings:
     signs: Texts
 
     @staticmethod
-    def of(cells: Cells) -> "Readings":
+    def of(cells: Cells, column: Column) -> "Readings":
         numbers = list(map(_reading, cells.values, cells.texts))
         by_mark = {mark: np.array([number[at] for number in numbers]) for at, mark in enumerate(MARKS)}
+        if column.high < 1000:  # a multiplier of 1.000 is not a thousand, nor is a latitude of 51.507
+            for mark, values in by_mark.items():
+                values[(np.abs(values) >= 1000) & (np.abs(by_mark[_other(mark)]) < 1000)] = np.nan
         return Readings(cells, by_mark, objects(number.sign for number in numbers))
 
     def only(self, mark: str) -> Flags:
@@ -59,7 +62,7 @@ class NumberReader:
         self._setting, self._findings = setting, findings
         self._readings: dict[Table, dict[str, Readings]] = {
             table: {
-                column.name: Readings.of(table.cells[column.name])
+                column.name: Readings.of(table.cells[column.name], column)
                 for column in TABLES[table.name]
                 if column.type == "number" and column.name in table.cells
             }
@@ -70,7 +73,7 @@ class NumberReader:
     def read(self, table: Table, column: Column) -> Floats:
         """NaN for a blank, and for a cell that was refused."""
         name = column.name
-        readings = self._readings.get(table, {}).get(name) or Readings.of(table.cells[name])
+        readings = self._readings.get(table, {}).get(name) or Readings.of(table.cells[name], column)
         cells = readings.cells
         shown = self._shown.get(table) or _marks_shown([readings])
         mark = self._mark(table, name, readings, shown)

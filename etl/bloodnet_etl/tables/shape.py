@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 
 from bloodnet.errors import InputError
 from bloodnet_etl import limits
-from bloodnet_etl.cells.dates import read_date
+from bloodnet_etl.cells.dates import is_date
 from bloodnet_etl.cells.text import is_summary, loose
 from bloodnet_etl.files.grid import Grid
 from bloodnet_etl.findings import names
@@ -18,6 +18,18 @@ class Shape:
     found: dict[str, list[int]]  # the positions of each declared column
     across: str | None = None  # in a pivot, the column whose values are the headers
     spread: list[int] = field(default_factory=list)  # and the positions of those headers
+
+    @property
+    def position(self) -> dict[str, int]:
+        return {name: positions[0] for name, positions in self.found.items()}
+
+    @property
+    def used(self) -> list[int]:
+        return [*self.position.values(), *self.spread]
+
+    def unused(self, width: int) -> list[int]:
+        taken = {at for positions in self.found.values() for at in positions} | set(self.spread)
+        return [at for at in range(width) if at not in taken]
 
 
 def find_shape(grid: Grid, vocabulary: Vocabulary, facilities: Set[str]) -> Shape:
@@ -44,16 +56,11 @@ def find_shape(grid: Grid, vocabulary: Vocabulary, facilities: Set[str]) -> Shap
     raise InputError(*_lacking(grid.place, top, vocabulary))
 
 
-def _is_date(text: str) -> bool:
-    date = read_date(text)
-    return bool(date.dmy or date.mdy)
-
-
 def _dates_across(
     top: list[list[str]], at: int, vocabulary: Vocabulary, facilities: Set[str]
 ) -> tuple[int, Shape] | None:
     row = top[at]
-    dates = [position for position, text in enumerate(row) if _is_date(text)]
+    dates = [position for position, text in enumerate(row) if is_date(text)]
     if not dates or any(loose(text) in facilities for text in row[: dates[0]] if not is_summary(text)):
         return None
     found = vocabulary.match(row)
@@ -83,11 +90,11 @@ def _facilities_across(
     row = top[at]
     known = [position for position, text in enumerate(row) if loose(text) in facilities]
     others = ["" if loose(text) in facilities else text for text in row]
-    if not known or any(map(_is_date, others[: known[0]])):
+    if not known or any(map(is_date, others[: known[0]])):
         return None
     found = vocabulary.match(others)
     if "date" not in found:
-        below = [p for p in range(known[0]) if any(_is_date(cells[p]) for cells in top[at + 1 : at + 4])]
+        below = [p for p in range(known[0]) if any(is_date(cells[p]) for cells in top[at + 1 : at + 4])]
         if len(below) != 1:
             return None
         found["date"] = below

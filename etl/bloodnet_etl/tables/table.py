@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
 
 import numpy as np
@@ -55,3 +55,10 @@ class Table:
             records = records[np.sort(np.unique(cell_of[records], return_index=True)[1])]
         lines = (f"{self.cell(column, record)}: {fault(record)}" for record in map(int, records))
         return capped(f"{self.place}, column {quoted(self.headers.get(column, column))}", lines, len(records))
+
+    def faults_of_texts(self, column: str, faults: Mapping[str, str]) -> list[str]:
+        """The same, given what is wrong with each bad text."""
+        if not faults:
+            return []
+        cells = self.cells[column]
+        return self.faults(column, cells.where(faults.get), lambda at: faults[cells.text(at)])

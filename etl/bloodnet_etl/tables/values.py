@@ -1,5 +1,8 @@
 """A table's cells to typed columns."""
 
+import math
+from dataclasses import replace
+
 import numpy as np
 import pandas as pd
 
@@ -7,10 +10,29 @@ from bloodnet.errors import InputError
 from bloodnet.model.arrays import Floats, Texts
 from bloodnet_etl import limits
 from bloodnet_etl.columns import TABLES, Column
-from bloodnet_etl.findings import Findings
+from bloodnet_etl.findings import Findings, quoted
 from bloodnet_etl.rules import breaches, parse_value
 from bloodnet_etl.tables.number_columns import NumberReader
 from bloodnet_etl.tables.table import Table
+
+_NULLS = {"na", "null"}  # what R and SQL write for a blank
+_NO_LIMIT = {"unlimited", "no limit", "∞"}
+
+
+def without_worded_blanks(table: Table, findings: Findings) -> Table:
+    """The table with a blank wherever an optional number says in words what a blank says."""
+    columns = dict(table.cells)
+    for column in TABLES[table.name]:
+        if column.required or column.type not in ("number", "numbers") or column.name not in columns:
+            continue
+        cells, words = columns[column.name], _NULLS | _NO_LIMIT if column.default == math.inf else _NULLS
+        worded = np.array([text.casefold() in words for text in cells.texts], bool)
+        if worded.any():
+            record = int(np.argmax(worded[cells.codes]))
+            example = f"{table.cell(column.name, record)} ({quoted(cells.text(record))})"
+            findings.tell("Words in place of a number were read as a blank", example)
+            columns[column.name] = replace(cells, texts=np.where(worded, "", cells.texts))
+    return replace(table, cells=columns)
 
 
 def refuse_blanks(table: Table, name: str, findings: Findings) -> None:
@@ -30,10 +52,7 @@ def distinct_texts(table: Table, column: Column, findings: Findings) -> Texts:
                 values[at] = parse_value(column, text)
             except InputError as error:
                 values[at], faults[text] = "", str(error)
-    if faults:
-        findings.refuse(
-            *table.faults(column.name, cells.where(faults.get), lambda at: faults[cells.text(at)])
-        )
+    findings.refuse(*table.faults_of_texts(column.name, faults))
     return values
 
 
