@@ -48,7 +48,8 @@ class Power:
         return self._factor * flow**self._exponent
 
     def marginal(self, flow: Floats) -> Floats:
-        return self._factor * self._exponent * flow ** (self._exponent - 1)
+        marginal: Floats = self._factor * self._exponent * flow ** (self._exponent - 1)
+        return marginal
 
 
 # The terms of operating cost that no quadratic can express.

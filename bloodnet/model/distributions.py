@@ -69,11 +69,13 @@ class Uniform(Distribution):
 
     def shortage(self, supply: Floats) -> Floats:
         within = self.high - np.minimum(np.maximum(supply, self.low), self.high)
-        return within * within / (2 * self._spread) + np.maximum(self.low - supply, 0.0)
+        shortage: Floats = within * within / (2 * self._spread) + np.maximum(self.low - supply, 0.0)
+        return shortage
 
     def surplus(self, supply: Floats) -> Floats:
         within = np.minimum(np.maximum(supply, self.low), self.high) - self.low
-        return within * within / (2 * self._spread) + np.maximum(supply - self.high, 0.0)
+        surplus: Floats = within * within / (2 * self._spread) + np.maximum(supply - self.high, 0.0)
+        return surplus
 
     def chances_between(self, knots: Floats) -> tuple[Floats, Floats]:
         after, before = np.ones((2, 2, len(self.low)))
@@ -121,7 +123,8 @@ class Gamma(Distribution):
         return special.gammaincc(self._shape, supply / self._scale)
 
     def covering(self, chance: Floats) -> Floats:
-        return self._scale * special.gammainccinv(self._shape, np.maximum(chance, NEGLIGIBLE))
+        supply: Floats = self._scale * special.gammainccinv(self._shape, np.maximum(chance, NEGLIGIBLE))
+        return supply
 
     def shortage(self, supply: Floats) -> Floats:
         above = self.mean * special.gammaincc(self._shape + 1, supply / self._scale)
@@ -129,7 +132,10 @@ class Gamma(Distribution):
 
     def surplus(self, supply: Floats) -> Floats:
         below = self.mean * special.gammainc(self._shape + 1, supply / self._scale)
-        return np.maximum(supply * special.gammainc(self._shape, supply / self._scale) - below, 0.0)
+        surplus: Floats = np.maximum(
+            supply * special.gammainc(self._shape, supply / self._scale) - below, 0.0
+        )
+        return surplus
 
 
 class Empirical(Distribution):
@@ -153,7 +159,8 @@ class Empirical(Distribution):
 
     def covering(self, chance: Floats) -> Floats:
         rank = self._count - 1 - np.floor(chance * self._count * (1 + 1e-15)).astype(np.intp)
-        return self._values[np.maximum(rank, 0), np.arange(len(rank))]
+        supply: Floats = self._values[np.maximum(rank, 0), np.arange(len(rank))]
+        return supply
 
     def shortage(self, supply: Floats) -> Floats:
         return self._average(np.maximum(self._values - supply, 0.0))

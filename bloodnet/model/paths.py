@@ -19,7 +19,7 @@ if TYPE_CHECKING:
 
 MOST_PATHS = 100_000
 # Among facilities that all reach one another, paths can only be counted by walking them.
-MOST_WALKS = 300_000
+_MOST_WALKS = 100_000
 
 
 @dataclass(frozen=True, eq=False)
@@ -115,7 +115,7 @@ def _count(graph: nx.MultiDiGraph[int], origins: list[int], ends: dict[int, int]
                 for walk in nx.all_simple_edge_paths(inside, door, members - {door}):
                     arriving[walk[-1][1]] += entering[door]
                     walks += 1
-                    if walks > MOST_WALKS:
+                    if walks > _MOST_WALKS:
                         return None
         for member, paths in arriving.items():
             count += paths * (member in ends)

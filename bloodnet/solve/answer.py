@@ -5,8 +5,10 @@ from __future__ import annotations
 from typing import NamedTuple
 
 import numpy as np
+from scipy import sparse
+from scipy.sparse import csgraph
 
-from bloodnet.model.arrays import Floats, Texts, sums_at
+from bloodnet.model.arrays import Flags, Floats, Texts, sums_at
 from bloodnet.model.network import Network
 from bloodnet.model.plan import Plan
 from bloodnet.model.reach import cheapest, spread
@@ -53,14 +55,30 @@ def _by_id(values: Floats, ids: Texts, wanted: Texts) -> Floats:
 
 
 def _without_dust(network: Network, flow: Floats, supply: Floats, least_flow: float) -> tuple[Floats, Floats]:
-    """Drop what rounding has left on links that lead from no origin or to no supply."""
-    links, facility, used = network.links, network.demand_points.facility, flow > 0
-    if not (flow[used] < 1e-9 * flow.max(initial=least_flow)).any():
+    """Drop what rounding has left on cycles, and on links that lead from no origin or to no supply."""
+    links, facility, size = network.links, network.demand_points.facility, len(network.facilities.id)
+    used = flow > 0
+    dust = used & (flow < 1e-8 * flow.max(initial=least_flow))
+    if not dust.any():
         return flow, supply
+    while (cut := dust & _least_on_cycles(network, flow, used)).any():
+        used &= ~cut
     fed = spread(network.facilities.is_origin, links.tail[used], links.head[used])
     supply = supply * fed[facility]
-    feeds = spread(sums_at(facility, supply, len(fed)) > 0, links.head[used], links.tail[used])
-    return flow * (fed[links.tail] & feeds[links.head]), supply
+    feeds = spread(sums_at(facility, supply, size) > 0, links.head[used], links.tail[used])
+    return flow * (used & fed[links.tail] & feeds[links.head]), supply
+
+
+def _least_on_cycles(network: Network, flow: Floats, used: Flags) -> Flags:
+    """In each group of facilities that the used links lead round, the link that carries least."""
+    links, size = network.links, len(network.facilities.id)
+    graph = sparse.csr_array((flow[used], (links.tail[used], links.head[used])), shape=(size, size))
+    group = csgraph.connected_components(graph, connection="strong")[1]
+    inside = used & (group[links.tail] == group[links.head])
+    least = np.full(size, np.inf)
+    np.minimum.at(least, group[links.tail[inside]], flow[inside])
+    is_least: Flags = inside & (flow == least[group[links.tail]])
+    return is_least
 
 
 def _settled_prices(network: Network, flow: Floats, price: Floats) -> Floats:

@@ -13,6 +13,9 @@ from bloodnet.model.paths import MOST_PATHS, Paths, enumerate_paths
 from bloodnet.model.reach import cost_from_origins
 from bloodnet.progress import announce
 from bloodnet.solve.answer import Answer
+from bloodnet.solve.laplacian import Laplacian
+from bloodnet.solve.pieces import cut_into_pieces
+from bloodnet.solve.ties import least_squares
 
 MOST_STEPS = 500_000
 # A larger network gets fewer steps: this many, divided by the links on all its paths.
@@ -24,8 +27,7 @@ _REMEDY = "Use --method auto."
 
 def euler_answers(network: Network) -> Iterator[Answer]:
     """Answers to certify: the first when no path flow moves by more than 1e-6, then ever closer ones."""
-    _refuse_corners(network)
-    paths = _paths(network)
+    paths = euler_paths(network)
     links, points = len(network.links.id), len(network.demand_points.facility)
     # Row p holds α_ap under each link a, and μ_p under the path's demand point.
     on_links = sparse.csr_array((paths.alpha_ap, paths.link, paths.offsets), shape=(len(paths), links))
@@ -51,12 +53,23 @@ def euler_answers(network: Network) -> Iterator[Answer]:
             announce("Taking Euler steps", step)
         if (moved <= _STILL and step >= next_check) or step == most_steps:
             next_check = step + _CHECK_EVERY
-            yield Answer(totals[:links], totals[links:], _prices(network, totals[:links]))
+            flow = _without_free_cycles(network, totals[:links])
+            yield Answer(flow, totals[links:], _prices(network, flow))
 
 
 def _step_lengths() -> Iterator[float]:
     """0.1 × (1, ½, ½, ⅓, ⅓, ⅓, …)."""
     return (0.1 / n for n in count(1) for _ in range(n))
+
+
+def _without_free_cycles(network: Network, flow: Floats) -> Floats:
+    """Paths that cross on links with no cost add up to blood going round, and no step takes that out."""
+    costs, flow = network.costs, flow.copy()
+    free = np.flatnonzero(costs.is_linear & (costs.base.linear == 0) & (flow > 0))
+    if len(free) > 1:
+        # The program's first pieces are the links.
+        flow[free] = least_squares(cut_into_pieces(network).only(free), Laplacian.of(network), flow[free])
+    return flow
 
 
 def _prices(network: Network, flow: Floats) -> Floats:
@@ -65,13 +78,18 @@ def _prices(network: Network, flow: Floats) -> Floats:
     return np.minimum(cost_from_origins(network, network.costs.marginal(flow)), highest)
 
 
-def _paths(network: Network) -> Paths:
+def euler_paths(network: Network) -> Paths:
+    """The paths to step on. Raises InputError for a network that the method cannot take."""
+    _refuse_corners(network)
     try:
         return enumerate_paths(network)
     except InputError:
         raise InputError(
             f"Euler's method lists every path, and this network has too many paths (over {MOST_PATHS:,}). {_REMEDY}"
         ) from None
+
+
+_paths = euler_paths
 
 
 def _refuse_corners(network: Network) -> None:

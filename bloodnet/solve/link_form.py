@@ -20,9 +20,8 @@ _STILL = 1e-6  # refining converges so fast that after a move this small, only r
 def link_form_answers(network: Network, start: Answer | None = None) -> Iterator[Answer]:
     """Answers to certify, best first. From a start only Newton's method is tried, and it may give none."""
     laplacian = Laplacian.of(network)
-    rounds = 1 if is_exact(network) else _MOST_ROUNDS
-    answer = start
-    for rounds_left in reversed(range(rounds)):
+    exact, answer = is_exact(network), start
+    for rounds_left in reversed(range(1 if exact else _MOST_ROUNDS)):
         program = cut_into_pieces(network, answer)
         solution = answer and newton(program, laplacian, answer.in_pieces(program), _NEWTON_STEPS)
         if not (solution and solution.converged):
@@ -30,7 +29,8 @@ def link_form_answers(network: Network, start: Answer | None = None) -> Iterator
                 return
             solution = solve_qp(program, laplacian)
         last, answer = answer, Answer.joined(network, program, solution)
-        if rounds_left and not (last and _is_still(last, answer)):
+        settled = exact or (last and _is_still(last, answer))
+        if not settled and (rounds_left or start):
             continue
         even = break_ties(program, laplacian, solution)
         if even is solution:

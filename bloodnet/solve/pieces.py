@@ -19,7 +19,9 @@ from bloodnet.solve.program import Program
 _CHANCES = np.array([[1 - 1e-12, 1 - 1e-4, 0.95, 0.6, 0.25, 0.05, 1e-3, 1e-6, 1e-11]]).T
 _SHARES = np.array([[0, 1e-6, 1e-4, 1e-3, 1e-2, 0.1, 1]]).T
 # And near an answer: at these multiples of the way to the flow that is best at its prices.
-_NEARBY = np.array([[-8, -1, 0, 1, 2, 8]]).T
+_NEARBY = np.array([[-16, -1, 0, 1, 16]]).T
+# And at these multiples of its flow, or a long, steep piece next door would let it move only by inches.
+_AROUND = np.array([[0.7, 0.97, 1.03, 1.4]]).T
 
 
 class _Pieces(NamedTuple):
@@ -112,7 +114,9 @@ def _knots_between(last: Floats, best: Floats) -> Floats:
     """The optimum tends to lie between the last flow and the one that is best at the last prices."""
     step = best - last
     step = np.copysign(np.maximum(np.abs(step), 1e-7 * last), step)
-    return np.maximum(np.vstack([last + _NEARBY * step, np.sqrt(last * np.maximum(last + step, 0.0))]), 0.0)
+    return np.maximum(
+        np.vstack([last + _NEARBY * step, last * _AROUND, np.sqrt(last * np.maximum(last + step, 0.0))]), 0.0
+    )
 
 
 def _between_knots(owners: Ints, knots: Floats, after: Floats, before: Floats) -> _Pieces:

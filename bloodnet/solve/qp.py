@@ -66,17 +66,23 @@ def _interior_point(program: Program, near: Solution, unit: Floats, money: float
     lacking = (part.kept + part.leaves(at) - part.arrives(at))[nodes]
     # The slight curvature keeps a free cycle, where the optimum has no end, from filling up.
     curvature = part.slope * unit * unit / money + 1e-8
+    cost = -part.profit(at, near.price) * unit / money
+    room = (part.width - at) / unit
+    # Each bound slows PIQP down, and a flow that costs something needs none to hold it back.
+    room = np.where(room < _REACH, room, np.where(cost > 1e-4, np.inf, _REACH))
     steps = np.arange(len(at) + 1)
     solver = piqp.SparseSolver()
     solver.settings.max_iter = 60
-    solver.settings.eps_abs = solver.settings.eps_duality_gap_abs = 1e-7
+    solver.settings.preconditioner_iter = 0
+    solver.settings.eps_abs = solver.settings.eps_duality_gap_abs = 1e-6
+    solver.settings.eps_duality_gap_rel = 1e-8
     solver.setup(
         sparse.csc_matrix((curvature, steps[:-1], steps), shape=(len(at), len(at))),
-        -part.profit(at, near.price) * unit / money,
+        cost,
         balance,
         lacking / node_unit,
         x_l=np.maximum(-at / unit, -_REACH),
-        x_u=np.minimum((part.width - at) / unit, _REACH),
+        x_u=room,
     )
     solver.solve()  # its status is not read: any answer is a start for Newton's method
     if not np.isfinite(solver.result.x.sum() + solver.result.y.sum()):

@@ -27,13 +27,13 @@ def break_ties(program: Program, laplacian: Laplacian, optimum: Solution) -> Sol
     faint = (program.slope * x <= rounding) & (program.start == 0)
     width = np.where(flat, program.width, x * faint)
     # The slivers that a smooth curve is cut into near the answer look flat, and are not.
-    candidates = (width > 1e-5 * program.start) & (np.abs(program.profit(x, price)) <= rounding)
+    candidates = (width > 1e-4 * program.start) & (np.abs(program.profit(x, price)) <= rounding)
     tied = _free_to_move(program, np.flatnonzero(candidates))
     if not len(tied):
         return optimum
 
     x = x.copy()
-    x[tied] = solve_qp(_least_squares(replace(program, width=width).only(tied), x[tied]), laplacian).x
+    x[tied] = least_squares(replace(program, width=width).only(tied), laplacian, x[tied])
     # Taking out a large cycle leaves its rounding behind. Mend that without reopening what was emptied.
     width = program.width.copy()
     width[tied[x[tied] == 0]] = 0.0
@@ -41,9 +41,9 @@ def break_ties(program: Program, laplacian: Laplacian, optimum: Solution) -> Sol
     return mended._replace(price=price)  # prices that prove one optimum prove them all
 
 
-def _least_squares(tied: Program, x: Floats) -> Program:
-    """Minimize the squares of the owners' flows, leaving each facility with what x leaves it."""
-    return replace(
+def least_squares(tied: Program, laplacian: Laplacian, x: Floats) -> Floats:
+    """The flows on these pieces, with the least sum of squares, that leave each facility what x leaves it."""
+    squares = replace(
         tied,
         cost=tied.start,
         slope=np.ones(len(x)),
@@ -51,6 +51,7 @@ def _least_squares(tied: Program, x: Floats) -> Program:
         least_flow=x.max(initial=tied.least_flow),  # `kept` is only as exact as the largest flow
         least_price=tied.least_flow,
     )
+    return solve_qp(squares, laplacian).x
 
 
 def _free_to_move(program: Program, pieces: Ints) -> Ints:
