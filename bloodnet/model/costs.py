@@ -107,7 +107,7 @@ class LinkCosts:
         return best
 
     def _bisect(self, reward: Floats, most: Floats) -> Floats:
-        # Positive floats sort as their bits do, so halving the bits finds a flow of any size to its last digit.
+        # Positive floats sort as their bits do, so halving the bits finds any flow to its last digit.
         low, high = np.zeros(len(most), np.int64), np.abs(most).view(np.int64)
         for _ in range(63):
             middle = low + (high - low) // 2

@@ -35,9 +35,9 @@ def to_networkx(network: Network, on_links: Columns, on_demand_points: Columns) 
     graph.add_nodes_from(zip(facilities.id[points.facility], _attributes(demand), strict=True))
 
     numbers = _attributes({**{name: getattr(links, name) for name in LINK_NUMBERS}, **on_links})
-    graph.add_edges_from(
-        zip(facilities.id[links.tail], facilities.id[links.head], links.id, numbers, strict=True)
-    )
+    tails, heads = facilities.id[links.tail], facilities.id[links.head]
+    for tail, head, link, attributes in zip(tails, heads, links.id, numbers, strict=True):
+        graph.add_edge(tail, head, link, **attributes)
     return graph
 
 

@@ -2,15 +2,15 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from itertools import chain
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, cast
 
 import numpy as np
 
 from bloodnet.errors import InputError, did_you_mean
-from bloodnet.model.arrays import Flags, Floats, Ints
+from bloodnet.model.arrays import Flags, Floats, Ints, sums_at
 from bloodnet.model.network import Network
 from bloodnet.model.reach import reachable, spread
 
@@ -55,22 +55,23 @@ def enumerate_paths(network: Network, to: str | None = None) -> Paths:
 
     Raises InputError, before listing any, if there are more than MOST_PATHS.
     """
-    import networkx as nx
-
     ends = _ends(network, to)
+    if (at_least := _count_shortest(network, list(ends))) > MOST_PATHS:
+        raise InputError(_too_many(f"at least {at_least:,.0f} paths", to))
     graph = _graph_between(network, ends)
     origins = [int(origin) for origin in np.flatnonzero(network.facilities.is_origin) if origin in graph]
     count = _count(graph, origins, ends)
     if count is None or count > MOST_PATHS:
-        raise InputError(_too_many(count, to))
+        raise InputError(_too_many("too many paths to count" if count is None else f"{count:,} paths", to))
 
     routes: list[list[int]] = []
     points: list[int] = []
     backwards = graph.reverse()  # walked from each demand point, as far fewer links lead in than out
     for end, point in ends.items():
         if end in graph:
-            walks = nx.all_simple_edge_paths(backwards, end, origins)
-            found = sorted([edge[-1] for edge in reversed(walk)] for walk in walks)
+            found = sorted(
+                [link for _, _, link in reversed(walk)] for walk in _walks(backwards, end, origins)
+            )
             routes += found
             points += [point] * len(found)
     return Paths.along(network, routes, points)
@@ -85,6 +86,19 @@ def _ends(network: Network, to: str | None) -> dict[int, int]:
     return {int(facility[point]): point for point, name in enumerate(names) if to in (None, name)}
 
 
+def _count_shortest(network: Network, ends: list[int]) -> float:
+    """How many paths have the fewest links to their end: all of them, where no link skips a tier.
+
+    It spares a large network the building of its graph, only to be refused.
+    """
+    is_open = network.links.capacity > 0
+    tail, head = network.links.tail[is_open], network.links.head[is_open]
+    paths = network.facilities.is_origin.astype(float)
+    while (onward := (paths[tail] > 0) & (paths[head] == 0)).any():
+        paths += sums_at(head[onward], paths[tail[onward]], len(paths))
+    return float(paths[ends].sum())
+
+
 def _graph_between(network: Network, ends: dict[int, int]) -> nx.MultiDiGraph[int]:
     """The open links that lie between an origin and an end, by position."""
     import networkx as nx
@@ -94,9 +108,16 @@ def _graph_between(network: Network, ends: dict[int, int]) -> nx.MultiDiGraph[in
     usable = (links.capacity > 0) & reachable(network)[links.tail]
     usable &= spread(is_end, links.head[usable], links.tail[usable])[links.head]
     graph: nx.MultiDiGraph[int] = nx.MultiDiGraph()
-    tails, heads = links.tail[usable].tolist(), links.head[usable].tolist()
-    graph.add_edges_from(zip(tails, heads, np.flatnonzero(usable).tolist(), strict=True))
+    for link in np.flatnonzero(usable).tolist():
+        graph.add_edge(int(links.tail[link]), int(links.head[link]), link)
     return graph
+
+
+def _walks(graph: nx.Graph[int], start: int, ends: Iterable[int]) -> Iterator[list[tuple[int, int, int]]]:
+    """The simple paths from start to any end, each link as (from, to, position)."""
+    import networkx as nx
+
+    return cast("Iterator[list[tuple[int, int, int]]]", nx.all_simple_edge_paths(graph, start, ends))
 
 
 def _count(graph: nx.MultiDiGraph[int], origins: list[int], ends: dict[int, int]) -> int | None:
@@ -110,9 +131,9 @@ def _count(graph: nx.MultiDiGraph[int], origins: list[int], ends: dict[int, int]
         members = condensed.nodes[component]["members"]
         arriving = {member: entering[member] for member in members}
         if len(members) > 1:
-            inside = nx.MultiDiGraph(graph.subgraph(members))
+            inside = graph.subgraph(members).copy()
             for door in (member for member in members if entering[member]):
-                for walk in nx.all_simple_edge_paths(inside, door, members - {door}):
+                for walk in _walks(inside, door, members - {door}):
                     arriving[walk[-1][1]] += entering[door]
                     walks += 1
                     if walks > _MOST_WALKS:
@@ -124,8 +145,7 @@ def _count(graph: nx.MultiDiGraph[int], origins: list[int], ends: dict[int, int]
     return count
 
 
-def _too_many(count: int | None, to: str | None) -> str:
-    found = "too many paths to count" if count is None else f"{count:,} paths"
+def _too_many(found: str, to: str | None) -> str:
     if to is None:
         return (
             f"The network has {found}, and at most {MOST_PATHS:,} are listed. "

@@ -8,9 +8,9 @@ from bloodnet.model.network import Links, Network
 
 def spread(marked: Flags, tail: Ints, head: Ints) -> Flags:
     """The marked facilities, and all that these links lead to from them."""
-    marked, count = marked.copy(), -1
-    while count != (count := np.count_nonzero(marked)):
-        marked[head[marked[tail]]] = True
+    marked = marked.copy()
+    while len(new := head[marked[tail] & ~marked[head]]):
+        marked[new] = True
     return marked
 
 
@@ -27,7 +27,8 @@ def cheapest(price: Floats, links: Links, unit_cost: Floats, usable: Flags) -> F
     Bellman and Ford's method. No cycle gains blood or money, so it ends within the longest path's length.
     """
     price = price.copy()
-    tail, head, multiplier, cost = (a[usable] for a in (links.tail, links.head, links.multiplier, unit_cost))
+    tail, head = links.tail[usable], links.head[usable]
+    multiplier, cost = links.multiplier[usable], unit_cost[usable]
     while True:
         offer = (price[tail] + cost) / multiplier
         better = np.flatnonzero(offer < price[head])

@@ -89,9 +89,8 @@ def _settled_prices(network: Network, flow: Floats, price: Floats) -> Floats:
     price = np.minimum(np.maximum(price, 0.0), highest)
     idle = ~network.facilities.is_origin
     idle[links.head[flow > 0]] = False
-    if not idle.any():
-        return price
-    usable = idle[links.head] & (links.capacity > 0)
-    return np.maximum(
-        price, cheapest(np.where(idle, highest, price), links, network.costs.base.linear, usable)
-    )
+    if idle.any():
+        usable = idle[links.head] & (links.capacity > 0)
+        first_unit = cheapest(np.where(idle, highest, price), links, network.costs.base.linear, usable)
+        price = np.maximum(price, first_unit)
+    return price

@@ -85,7 +85,7 @@ def euler_paths(network: Network) -> Paths:
         return enumerate_paths(network)
     except InputError:
         raise InputError(
-            f"Euler's method lists every path, and this network has too many paths (over {MOST_PATHS:,}). {_REMEDY}"
+            f"Euler's method cannot take a network with too many paths (over {MOST_PATHS:,}). {_REMEDY}"
         ) from None
 
 

@@ -89,7 +89,7 @@ def _demand_pieces(network: Network, near: Answer | None, least_price: float) ->
             worth = np.where(worth > 0, np.maximum(worth, 1e-9 * least_price), worth)
         pieces = _between_knots(owners[members], knots, -worth[0], -worth[1])
         useful = pieces.cost < 0
-        parts.append(pieces if useful.all() else _Pieces(*(column[useful] for column in pieces)))
+        parts.append(pieces if useful.all() else _Pieces._make(column[useful] for column in pieces))
     return parts
 
 
@@ -114,9 +114,10 @@ def _knots_between(last: Floats, best: Floats) -> Floats:
     """The optimum tends to lie between the last flow and the one that is best at the last prices."""
     step = best - last
     step = np.copysign(np.maximum(np.abs(step), 1e-7 * last), step)
-    return np.maximum(
+    knots: Floats = np.maximum(
         np.vstack([last + _NEARBY * step, last * _AROUND, np.sqrt(last * np.maximum(last + step, 0.0))]), 0.0
     )
+    return knots
 
 
 def _between_knots(owners: Ints, knots: Floats, after: Floats, before: Floats) -> _Pieces:

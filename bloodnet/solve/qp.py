@@ -94,7 +94,7 @@ def _interior_point(program: Program, near: Solution, unit: Floats, money: float
 
 
 def _balance_matrix(program: Program, unit: Floats) -> tuple[sparse.csc_matrix, Flags, Floats]:
-    """A row for each facility that a piece touches, in units of its largest entry; those nodes; those units."""
+    """A row for each node in use, in units of its largest entry; which nodes those are; those units."""
     ends = np.column_stack([program.tail, program.head]).ravel()
     values = np.column_stack([-unit, program.gain * unit]).ravel()
     largest = np.zeros(len(program.kept))

@@ -39,7 +39,7 @@ def test_lists_and_counts_every_path(seed, monkeypatch):
     expected = all_routes(network)
     assert routes(enumerate_paths(network)) == expected
     monkeypatch.setattr(paths_module, "MOST_PATHS", len(expected) - 1)
-    with pytest.raises(InputError, match=f"has {len(expected):,} paths"):
+    with pytest.raises(InputError, match=f" {len(expected):,} paths"):
         enumerate_paths(network)
 
 
