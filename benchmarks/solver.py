@@ -1,7 +1,8 @@
 """The solver beside its peers, from a network in memory to a certified plan.
 
-Times are CPU time, the best of a few runs. Every timed solve gets a network with nothing cached on it, and
-every first solve a thread that has factorized nothing yet.
+Times are CPU time, the best of a few rounds. Each round runs every solver once, so that a busy moment
+favours none. Every timed solve gets a network with nothing cached on it, and every first solve a thread
+that has factorized nothing yet.
 """
 
 import time
@@ -10,22 +11,20 @@ from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
-from typing import TypeVar
+from statistics import fmean
 
 import numpy as np
 
 from benchmarks.networks import synthetic_network, with_demand_times, with_facility_closed
 from benchmarks.peers import bare_piqp, cvxpy_with_clarabel
 from bloodnet import read_network
-from bloodnet.errors import BloodnetError
+from bloodnet.errors import SolveError
 from bloodnet.model.network import Network
 from bloodnet.model.plan import GAP_TOLERANCE, Plan
 from bloodnet.solve.methods import solve
 
-T = TypeVar("T")
-
-# Hospitals, and how many times to run each solver and how many scenarios to re-solve.
-SIZES = [(200, 9, 40), (3600, 3, 12), (42_000, 1, 4)]
+# Hospitals, and how many rounds to run, and how many closures to re-solve.
+SIZES = [(200, 15, 40), (3600, 4, 12), (42_000, 2, 4)]
 # The shares of links with linear costs and with capacities.
 KINDS = {"quadratic": (0.0, 0.0), "20% capped": (0.0, 0.2), "30% linear, 20% capped": (0.3, 0.2)}
 EXAMPLE_3 = Path(__file__).parents[1] / "sample_data" / "paper-example-3"
@@ -33,20 +32,22 @@ EXAMPLE_3 = Path(__file__).parents[1] / "sample_data" / "paper-example-3"
 
 def main() -> None:
     first_solves, re_solves = [], []
-    for hospitals, runs, scenarios in SIZES:
+    for hospitals, rounds, closures in SIZES:
         for kind, shares in KINDS.items():
             network = synthetic_network(hospitals, 1, *shares)
-            label = [f"{len(network.links.id):,}", kind]
-            ours, plan = _first_solve(network, runs)
-            cvxpy, piqp = (_peer(peer, plan, runs) for peer in (cvxpy_with_clarabel, bare_piqp))
+            plan, label = solve(network), [f"{len(network.links.id):,}", kind]
+            peers = [partial(_time_peer, peer, plan) for peer in (bare_piqp, cvxpy_with_clarabel)]
+            variants = [partial(_time_solve, variant, plan) for variant in _scenarios(network, closures)]
+            ours, piqp, cvxpy, *warm = _best_of(
+                rounds, [partial(_time_first_solve, network), *peers, *variants]
+            )
+
             against_piqp = _verdict(ours / piqp, ours <= 1.5 * piqp if hospitals > SIZES[0][0] else None)
             times = [_shown(seconds) for seconds in (ours, piqp, cvxpy)]
             first_solves.append([*label, *times, _verdict(cvxpy / ours, cvxpy >= 3 * ours), against_piqp])
-            cells = []
-            for variants in _scenarios(network, scenarios):
-                mean = float(np.mean([_re_solve(variant, plan, min(runs, 3)) for variant in variants]))
-                cells += [_shown(mean), _verdict(cvxpy / mean, cvxpy >= 20 * mean)]
-            re_solves.append([*label, *cells])
+            for mean in fmean(warm[:-closures]), fmean(warm[-closures:]):
+                label += [_shown(mean), _verdict(cvxpy / mean, cvxpy >= 20 * mean)]
+            re_solves.append(label)
 
     _table(
         "First solve",
@@ -67,61 +68,57 @@ def main() -> None:
     )
 
 
-def _timed(work: Callable[[], T], runs: int) -> tuple[float, T]:
-    times = []
-    for _ in range(runs):
-        began = time.thread_time()
-        result = work()
-        times.append(time.thread_time() - began)
-    return min(times), result
+def _best_of(rounds: int, timers: Sequence[Callable[[], float]]) -> list[float]:
+    return np.min([[timer() for timer in timers] for _ in range(rounds)], axis=0).tolist()
 
 
-def _solve_uncached(network: Network, start: Plan | None = None) -> Plan:
-    return solve(replace(network, demand_points=replace(network.demand_points)), start=start)
+def _time_solve(network: Network, start: Plan | None = None, method: str = "auto") -> float:
+    uncached = replace(network, demand_points=replace(network.demand_points))
+    began = time.thread_time()
+    solve(uncached, method, start)
+    return time.thread_time() - began
 
 
-def _first_solve(network: Network, runs: int) -> tuple[float, Plan]:
-    def in_new_thread() -> tuple[float, Plan]:
-        with ThreadPoolExecutor(1) as thread:
-            return thread.submit(_timed, partial(_solve_uncached, network), 1).result()
-
-    best = min((in_new_thread() for _ in range(runs)), key=lambda timed: timed[0])
-    solve(network, start=best[1])  # as a study's first solve would, leave this thread its factorization
-    return best
+def _time_first_solve(network: Network) -> float:
+    with ThreadPoolExecutor(1) as thread:
+        return thread.submit(_time_solve, network).result()
 
 
-def _re_solve(variant: Network, start: Plan, runs: int) -> float:
-    return _timed(partial(_solve_uncached, variant, start), runs)[0]
-
-
-def _peer(peer: Callable[[Network], tuple[object, float]], plan: Plan, runs: int) -> float:
-    seconds, (_, objective) = _timed(partial(peer, plan.network), runs)
+def _time_peer(peer: Callable[[Network], tuple[object, float]], plan: Plan) -> float:
+    began = time.thread_time()
+    _, objective = peer(plan.network)
+    seconds = time.thread_time() - began
     if abs(objective - plan.objective) > GAP_TOLERANCE * plan.objective:
         raise RuntimeError(
-            f"{peer.__name__} gives {objective}, not {plan.objective}: the accuracy is not equal."
+            f"The accuracy is not equal: {peer.__name__} gives {objective}, not {plan.objective}."
         )
     return seconds
 
 
-def _scenarios(network: Network, count: int) -> tuple[list[Network], list[Network]]:
-    """Networks with each demand moved by up to 5%, and networks with one facility closed."""
+def _scenarios(network: Network, closures: int) -> list[Network]:
+    """Networks with each demand moved by up to 5%, and then twice as many with one facility closed."""
     rng = np.random.default_rng(0)
-    factors = rng.uniform(0.95, 1.05, (count // 2, len(network.demand_points.facility)))
+    factors = rng.uniform(0.95, 1.05, (closures // 2, len(network.demand_points.facility)))
     closable = np.flatnonzero(~np.isin(network.facilities.kind, ["origin", "demand_point"]))
     closed = [
-        with_facility_closed(network, facility) for facility in rng.choice(closable, count, replace=False)
+        with_facility_closed(network, facility) for facility in rng.choice(closable, closures, replace=False)
     ]
-    return [with_demand_times(network, row) for row in factors], closed
+    return [*(with_demand_times(network, row) for row in factors), *closed]
 
 
 def _against_euler(network: Network, target: float | None) -> list[str]:
-    ours, _ = _first_solve(network, 20)
-    label = [f"{network.name}, {len(network.links.id):,} links", _shown(ours)]
+    label = f"{network.name}, {len(network.links.id):,} links"
+    timers = [partial(_time_first_solve, network), partial(_time_solve, network, None, "euler")]
     try:
-        euler, _ = _timed(partial(solve, network, "euler"), 3 if target else 1)
-    except BloodnetError:
-        return [*label, "does not finish", ""]
-    return [*label, _shown(euler), _verdict(euler / ours, euler >= target * ours if target else None)]
+        ours, euler = _best_of(10, timers)
+    except SolveError:
+        return [label, _shown(*_best_of(10, timers[:1])), "does not finish", ""]
+    return [
+        label,
+        _shown(ours),
+        _shown(euler),
+        _verdict(euler / ours, euler >= target * ours if target else None),
+    ]
 
 
 def _shown(seconds: float) -> str:

@@ -31,6 +31,11 @@ class DatabaseError(BloodnetError):
     """The database could not be reached, read or written. It holds what it held before."""
 
 
+def reason_for(error: Exception) -> str:
+    """What to record where one failure, even a bug, must not end the rest of the work."""
+    return str(error) if isinstance(error, BloodnetError) else f"Unexpected {type(error).__name__}: {error}"
+
+
 def did_you_mean(name: str, known: Iterable[str]) -> str:
     """A sentence to append to a fault, offering the nearest known name; empty if none is near."""
     by_folded = {candidate.casefold(): candidate for candidate in known}

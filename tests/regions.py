@@ -93,6 +93,7 @@ def connect(db):
         return closing(sqlite3.connect(db, isolation_level=None))
     connection = psycopg.connect(db, autocommit=True)
     connection.execute("SET session_replication_role = replica; SET extra_float_digits = 3")
+    connection.execute("SET datestyle = ISO")
     return connection
 
 

@@ -79,6 +79,12 @@ VIEWS = {
         JOIN regions g ON g.region_id = s.region_id
         JOIN inputs i ON i.inputs_id = s.inputs_id
         JOIN study_results x ON x.study_id = s.study_id""",
+    "study_inputs": """
+        SELECT s.study_id, g.name AS region, s.kind, i.digest AS inputs_digest, i.settings, s.versions,
+               s.history
+        FROM studies s
+        JOIN regions g ON g.region_id = s.region_id
+        JOIN inputs i ON i.inputs_id = s.inputs_id""",
     "demand_records": """
         SELECT g.name AS region, s.facility, h.date, s.product, s.blood_group, h.units
         FROM regions g

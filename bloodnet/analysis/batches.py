@@ -8,7 +8,7 @@ from concurrent.futures import FIRST_COMPLETED, Future, wait
 from typing import Any, TypeVar
 
 from bloodnet.analysis.pools import Pool
-from bloodnet.errors import BloodnetError
+from bloodnet.errors import BloodnetError, reason_for
 from bloodnet.progress import announce
 
 Item = TypeVar("Item")
@@ -38,10 +38,8 @@ def summarize_each(
 def _attempt(work: Callable[[Item], Summary], item: Item) -> Summary:
     try:
         return {"status": "optimal", "reason": None, **work(item)}
-    except BloodnetError as error:
-        return _failed(" ".join(str(error).splitlines()))
     except Exception as error:
-        return _failed(f"Unexpected {type(error).__name__}: {error}")
+        return _failed(" ".join(reason_for(error).splitlines()))
 
 
 def _failed(reason: str) -> Summary:

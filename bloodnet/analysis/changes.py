@@ -45,7 +45,7 @@ class Change:
     table: str  # settings, links or demand_points
     row: str  # an id or *; empty for a setting
     column: Column
-    value: SettingValue | None  # None is a blank: no limit, or the default
+    value: SettingValue | None  # None is a blank capacity, which has no limit
     multiplies: bool
 
     @classmethod
@@ -56,6 +56,8 @@ class Change:
             table, row, column = _target(key.removesuffix("*").strip())
             if multiplies and column.type not in ("number", "integer"):
                 raise InputError(f"{column.name} is not a number, and cannot be multiplied.")
+            if not text.isprintable():
+                raise InputError("the value has a character that cannot be read. Type it again.")
             parsed = parse_value(_FACTOR if multiplies else column, text)
         return cls(table, row, column, None if parsed == math.inf else parsed, multiplies)
 
@@ -63,9 +65,14 @@ class Change:
     def key(self) -> str:
         return f"{self.table}.{self.row}.{self.column.name}" if self.row else self.column.name
 
+    @property
+    def label(self) -> str:
+        """The key as it was written, so that a factor is never taken for a value."""
+        return self.key + "*" * self.multiplies
+
     def __str__(self) -> str:
         value = number_text(self.value) if isinstance(self.value, float) else self.value
-        return f"{self.key}{'*' * self.multiplies}={'' if value is None else value}"
+        return f"{self.label}={'' if value is None else value}"
 
     def rows_in(self, network: Network) -> Ints:
         """The positions that it changes, among the links or the demand points."""

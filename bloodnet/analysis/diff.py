@@ -88,6 +88,8 @@ def _result_changes(before: Run, after: Run) -> list[list[list[object]]]:
 
     def rows(section: str, table: str, key: str, column: str) -> list[list[object]]:
         old, new = (getattr(run, table).set_index(key)[column] for run in (before, after))
+        if section == "risk":  # a hospital that is gone has not become safe
+            old, new = old.align(new, join="inner")
         return [[section, table, name, column, *figures] for name, *figures in _moved(old, new)]
 
     return [
@@ -103,8 +105,9 @@ def _result_changes(before: Run, after: Run) -> list[list[list[object]]]:
 def _moved(
     before: "pd.Series[float]", after: "pd.Series[float]"
 ) -> Iterator[tuple[str, float, float, float]]:
-    before, after = before.align(after, fill_value=0.0)
-    change = after - before
+    """What only one run has is blank in the other, and counts there as 0."""
+    before, after = before.align(after)
+    change = after.fillna(0) - before.fillna(0)
     ranked = change.abs().sort_values(ascending=False, kind="stable")
     real = ranked.index[ranked > _SOLVER_NOISE * max(before.max(), after.max())]
     return zip(real, before[real], after[real], change[real], strict=True)

@@ -10,8 +10,8 @@ from bloodnet.analysis.pools import Pool
 from bloodnet.analysis.scenario import closed, links_at
 from bloodnet.model.arrays import Flags, Texts
 from bloodnet.model.plan import Plan
+from bloodnet.model.reach import reachable
 from bloodnet.model.run import TOTALS, plan_totals
-from bloodnet.model.shortfalls import reachable
 from bloodnet.solve.methods import solve
 
 _HARDEST_HIT = 3

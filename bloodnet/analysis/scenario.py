@@ -47,16 +47,17 @@ class Scenario:
         return [change for change in self.changes if change.table == table]
 
 
-def listed(texts: Iterable[str]) -> list[str]:
-    """One text is a list of one, not of its letters."""
-    return [texts] if isinstance(texts, str) else list(texts)
+def listed(values: object) -> list[str]:
+    """One value is a list of one, and a text is not a list of its letters."""
+    many = values if isinstance(values, Iterable) and not isinstance(values, str) else [values]
+    return ["" if value is None else str(value) for value in many]
 
 
 class ScenarioBase:
     """A region that scenarios start from. It keeps its fits for the settings that come up again."""
 
     def __init__(self, region: Region) -> None:
-        self._region = region
+        self.name, self._region = region.name, region
         self._fits: dict[tuple[tuple[str, SettingValue], ...], Network] = {}
 
     @property

@@ -24,10 +24,10 @@ Axes = list[list[Change]]
 def parse_axes(vary: Mapping[str, Iterable[object]] | Iterable[str]) -> Axes:
     """From texts like `K=1,2,3` and `K*=0.9,1.1`, or from a mapping of `K` or `K*` to values."""
     if isinstance(vary, Mapping):
-        given = list(vary.items())
+        given = [(key, listed(values)) for key, values in vary.items()]
     else:
         assignments = map(split_assignment, listed(vary))
-        given = [(key, values.split(",")) for key, values in assignments]
+        given = [(key, values.removesuffix(",").split(",")) for key, values in assignments]
     axes = [[Change.parse(key, value) for value in values] for key, values in given]
     if not axes or not all(axes):
         raise InputError("Say what to vary, as in --vary risk_aversion=0,0.5,1.")
@@ -48,9 +48,9 @@ def run_sweep(base: ScenarioBase, start: Plan, axes: Axes, pool: Pool | None) ->
     work = partial(_summarize, base.trimmed_for(scenarios[0]), start)
     rows = []
     for scenario, summary in zip(scenarios, summarize_each("Sweeping", work, scenarios, pool), strict=True):
-        values = {change.key: change.value for change in scenario.changes}
+        values = {change.label: change.value for change in scenario.changes}
         rows.append({**values, **summary, "scenario": ", ".join(scenario.steps()), "changes": values})
-    keys = [axis[0].key for axis in axes]
+    keys = [axis[0].label for axis in axes]
     return pd.DataFrame(
         rows, columns=[*keys, "status", *TOTALS, "extra_cost", "reason", "scenario", "changes"]
     )

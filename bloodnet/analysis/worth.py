@@ -13,6 +13,7 @@ from bloodnet.solve.methods import solve
 
 CAPACITIES_CONFIRMED = 5
 LOSSES_CONFIRMED = 3
+MOST_TRIED = 25  # of each kind, in looking for that many that do save
 
 
 def link_worths(plan: Plan) -> dict[str, Floats]:
@@ -40,8 +41,10 @@ def link_worths(plan: Plan) -> dict[str, Floats]:
 def _confirm(plan: Plan, estimates: Floats, column: str, eased: Floats, most: int) -> Floats:
     network = plan.network
     confirmed = np.full(len(estimates), np.nan)
-    largest = np.argsort(-estimates, kind="stable")[:most]  # NaN sorts last
+    largest = np.argsort(-estimates, kind="stable")[:MOST_TRIED]  # NaN sorts last
     for link in largest[~np.isnan(estimates[largest])]:
+        if np.count_nonzero(confirmed > 0) == most:
+            break
         values = getattr(network.links, column).copy()
         values[link] = eased[link]
         try:

@@ -7,11 +7,11 @@ import typer
 
 
 def _table_file(path: Path | None) -> Path | None:
-    """A wrong ending is refused before the work, not after it."""
+    """A wrong place is refused before the work, not after it."""
     if path:
-        from bloodnet.report.spreadsheets import check_table_file
+        from bloodnet.pipeline.targets import check_target
 
-        check_table_file(path)
+        check_target(path, ".csv", ".xlsx")
     return path
 
 

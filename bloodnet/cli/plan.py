@@ -150,4 +150,4 @@ def nightly(
             log.error("%s", error)
             raise typer.Exit(error.exit_status) from None
     emit(outcomes, as_json, output, view=lambda _: None)
-    raise typer.Exit(int((outcomes["outcome"] == "failed").any()))
+    raise typer.Exit(int(outcomes["reason"].notna().any()))

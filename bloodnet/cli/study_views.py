@@ -10,6 +10,7 @@ from bloodnet.errors import SolveError
 
 _WORST_OUTAGES = 20
 _FAILURES_TOLD = 5
+_A_TIE = 1e-6
 
 
 def sweep_view(table: pd.DataFrame) -> None:
@@ -46,10 +47,16 @@ def backtest_view(table: pd.DataFrame) -> None:
     titles = {"promised_stockout_rate": "promised stockout rate", "stockout_rate": "real rate"}
     print_table(pd.concat([shown.rename(columns=titles), _failures(table)], axis=1))
     fitted = table[(table["status"] == "optimal") & (table["method"] != "mean")]
-    if len(fitted):
-        best = fitted.iloc[0]
-        say()
-        say(f"Over these {best['periods']:.0f} periods, the settings that did best: {best['scenario']}")
+    if fitted.empty:
+        return
+    best = fitted[fitted["cost"] <= fitted["cost"].min() * (1 + _A_TIE)]
+    say()
+    say(f"Periods scored: {best['periods'].iloc[0]:.0f}.")
+    if len(best) == len(fitted) > 1:
+        say("No way of fitting did better than another: bounds are typed, or penalties or capacities decide.")
+    else:
+        for count, settings in enumerate(best["scenario"]):
+            say(f"{'and as well' if count else 'The settings that did best'}: {settings}")
 
 
 def emit_study(table: pd.DataFrame, as_json: bool, output: Path | None, view: View) -> None:

@@ -53,7 +53,13 @@ def diff(table: pd.DataFrame) -> None:
 
 def _value(value: object) -> str:
     """A diff's rows come in different units, so each has its own digits."""
-    return "blank" if value is None else number(value) if isinstance(value, float) else str(value)
+    return (
+        "blank"
+        if value is None or value != value
+        else number(value)
+        if isinstance(value, float)
+        else str(value)
+    )
 
 
 def verify(table: pd.DataFrame) -> None:

@@ -11,6 +11,7 @@ from bloodnet.analysis.recheck import recheck
 from bloodnet.errors import InputError
 from bloodnet.model.run import Run
 from bloodnet.pipeline.records import show
+from bloodnet.pipeline.targets import check_target
 from bloodnet.progress import announce
 from bloodnet.report.files import new_file, new_folder
 from bloodnet.report.workbook import write_plan
@@ -64,8 +65,9 @@ def export(run: int | str, target: str | os.PathLike[str], *, db: DatabaseName =
     """Write a run's plan to an .xlsx, its graph to a .graphml, or its inputs to a folder, as a region."""
     path = Path(target)
     suffix = path.suffix.lower()
-    if suffix in (".csv", ".json", ".html", ".xls", ".ods", ".pdf", ".txt", ".xml") and not path.is_dir():
-        raise InputError(f"Cannot export to {path}. Name an .xlsx file, a .graphml file or a new folder.")
+    # `run.2025` or `north.v2` may be a folder's name, but `plan.gml` is surely meant for a file.
+    if suffix[1:].isalpha() and not os.path.isdir(path):
+        check_target(path, ".xlsx", ".graphml")
     stored = _with_inputs(show(run, db=db))
     announce("Writing")
     if suffix == ".xlsx":

@@ -2,6 +2,7 @@
 
 import os
 from collections.abc import Callable
+from dataclasses import replace as with_fields
 from pathlib import Path
 
 from bloodnet.errors import InputError
@@ -52,7 +53,9 @@ def load_files(
             )
         stored = regions.read_region(connection, entry) if entry and not replace else None
         region = merge_history(stored, files) if stored else files
-        announce("Fitting")
+        if files.demand_history.empty and not region.demand_history.empty:
+            kept = "The files hold no demand_history, so the stored one is used. --replace drops it."
+            region = with_fields(region, warnings=(*region.warnings, kept))
         network = fitted_files if fitted_files and not stored else fit(region)
         announce("Storing the region")
         entry = regions.save_region(connection, region, stored, source, files_print, utc_now())

@@ -10,7 +10,7 @@ import pandas as pd
 
 from bloodnet.analysis.scenario import Scenario, ScenarioBase
 from bloodnet.analysis.worth import link_worths
-from bloodnet.errors import InputError, SolveError
+from bloodnet.errors import InputError, SolveError, did_you_mean
 from bloodnet.model.network import Network
 from bloodnet.model.paths import enumerate_paths
 from bloodnet.model.plan import Plan
@@ -20,10 +20,12 @@ from bloodnet.model.split import split_into_paths
 from bloodnet.pipeline.loading import load_files, stored_region
 from bloodnet.pipeline.stamp import utc_now, versions
 from bloodnet.progress import announce
-from bloodnet.solve.euler import _paths
+from bloodnet.solve.euler import _refuse_corners
 from bloodnet.solve.methods import solve
+from bloodnet.store import catalog
 from bloodnet.store.database import Database, DatabaseName
-from bloodnet.store.regions import RegionEntry
+from bloodnet.store.inputs import inputs_digest
+from bloodnet.store.regions import RegionEntry, list_regions
 from bloodnet.store.runs import Attempt, Results, SealedRun
 from bloodnet_etl.fit import fit_network
 from bloodnet_etl.region import Region
@@ -33,8 +35,11 @@ class RunFailedError(SolveError):
     """No plan was certified. The failure is stored, as `run`."""
 
     def __init__(self, run: Run) -> None:
-        super().__init__(f"Run {run.run_id} failed, and is stored without a plan: {run.reason}")
+        super().__init__(run)
         self.run = run
+
+    def __str__(self) -> str:
+        return f"Run {self.run.run_id} failed, and is stored without a plan: {self.run.reason}"
 
 
 def run(
@@ -52,18 +57,21 @@ def run(
     scenario = Scenario.parse(changes, close)
 
     def fit(tables: Region) -> Network:
-        network = ScenarioBase(tables).network_for(scenario)
+        base = ScenarioBase(tables)
+        network = base.network_for(scenario)
         if method == "euler":
-            _paths(network)
-        return network
+            _refuse_corners(network)
+        return (
+            with_fields(network, warnings=(*network.warnings, *_drift(database, base)))
+            if scenario.steps()
+            else network
+        )
 
-    if region is not None and (isinstance(region, os.PathLike) or os.path.exists(region)):  # noqa: PTH110
+    if region is not None and (isinstance(region, os.PathLike) or os.path.exists(region)):
         entry, _, network = load_files(database, Path(region), fit, merge=merge, replace=replace)
     else:
-        if region is not None and not database.exists():
-            raise InputError(
-                f'There is no folder or workbook "{region}", and no database to hold such a region.'
-            )
+        if region is not None:
+            _refuse_unknown(database, region)
         if merge or replace:
             raise InputError("--merge and --replace are for loading: give the path of the region's files.")
         entry, tables = stored_region(database, region)
@@ -73,6 +81,34 @@ def run(
     if stored.plan is None:
         raise RunFailedError(stored)
     return stored
+
+
+def _refuse_unknown(database: Database, name: str) -> None:
+    loaded = []
+    if database.exists():
+        with database.reading() as connection:
+            loaded = list(list_regions(connection))
+    if name not in loaded:
+        raise InputError(
+            f'There is no folder, workbook or loaded region "{name}".{did_you_mean(name, loaded)}'
+        )
+
+
+def _drift(database: Database, base: ScenarioBase) -> list[str]:
+    """A what-if is shown against the latest plan, which is fair only if nothing else has changed since.
+
+    This also fits the unchanged region, so a what-if cannot load files that would break a working one.
+    """
+    if not database.exists():
+        return []
+    with database.reading() as connection:
+        latest = catalog.latest_plan(connection, base.name)
+        if latest is None or catalog.inputs_digest_of(connection, latest) == inputs_digest(base.network):
+            return []
+    return [
+        f"The region itself has changed since its latest plan, run {latest}, so not all of the difference "
+        "is this what-if's. Run the region unchanged first, and then the what-if."
+    ]
 
 
 def solve_attempt(attempt: Attempt, network: Network, start: Plan | None = None) -> Attempt:

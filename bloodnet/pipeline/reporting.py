@@ -4,9 +4,9 @@ import os
 import re
 from pathlib import Path
 
-from bloodnet.errors import InputError
 from bloodnet.model.run import Run
 from bloodnet.pipeline.records import show
+from bloodnet.pipeline.targets import check_target
 from bloodnet.progress import announce
 from bloodnet.report.files import new_file
 from bloodnet.report.page import render_page
@@ -23,18 +23,17 @@ def report(
 ) -> Path:
     """Write a stored run as one HTML page that needs no network."""
     path = Path(output)
-    if path.suffix.lower() not in (".html", ".htm"):
-        raise InputError(f"Cannot write a report to {path}. End the name in .html.")
+    check_target(path, ".html", ".htm")
     _write(Database(db), show(run, db=db), path)
     return path
 
 
-def nightly_report(database: Database, run: Run, folder: Path) -> Path:
-    """The run's page in the folder, written unless it is there already."""
+def nightly_report(database: Database, run: Run, folder: Path, is_new: bool) -> Path:
+    """The run's page in the folder. A new run replaces a page that another database left there."""
     # A region's name may hold anything, slashes included. The run's id alone keeps the files apart.
     name = re.sub(r"[^\w-]+", "-", run.region).strip("-")[:50] or "region"
     path = folder / f"{name}-run-{run.run_id}.html"
-    if not os.path.exists(path):  # noqa: PTH110 (never raises)
+    if is_new or not os.path.exists(path):
         _write(database, run, path)
     return path
 

@@ -11,7 +11,7 @@ import pandas as pd
 
 from bloodnet.analysis.drift import sharp_moves
 from bloodnet.analysis.scenario import listed
-from bloodnet.errors import BloodnetError, InputError
+from bloodnet.errors import BloodnetError, InputError, reason_for
 from bloodnet.model.network import Network
 from bloodnet.model.run import Run
 from bloodnet.pipeline.loading import load_files, stored_region
@@ -20,7 +20,7 @@ from bloodnet.pipeline.stamp import utc_now, versions
 from bloodnet.report.figures import number
 from bloodnet.store import catalog, regions
 from bloodnet.store.database import Database, DatabaseName
-from bloodnet.store.inputs import SealedInputs
+from bloodnet.store.inputs import inputs_digest
 from bloodnet.store.regions import RegionEntry
 from bloodnet.store.runs import Attempt, intact_run
 from bloodnet.store.turns import nightly_turn
@@ -55,51 +55,65 @@ def _one_night(database: Database, name: str, reports: str | os.PathLike[str] | 
     row: dict[str, object] = {"region": name, "warnings": []}
     try:
         run, is_new, warnings = _plan_or_record_failure(database, name)
-        row |= {"run_id": run.run_id, "warnings": list(warnings)}
+        row |= {"run_id": run.run_id, "warnings": warnings}
         for warning in warnings:
             log.warning("%s: %s", name, warning)
         if run.plan is None:
             raise BloodnetError(run.reason)
-        row |= {figure: run.totals[figure] for figure in ("objective", "collected")}
-        collected, cost = number(run.totals["collected"]), number(run.totals["objective"])
-        state = "planned as" if is_new else "unchanged since"
-        log.info("%s: %s run %d: collect %s units, cost %s", name, state, run.run_id, collected, cost)
-        if reports is not None:
-            from bloodnet.pipeline.reporting import nightly_report
+    except Exception as error:
+        return row | {"outcome": "failed", "reason": _logged(error, f"{name}: failed")}
+    row |= {figure: run.totals[figure] for figure in ("objective", "collected")}
+    collected, cost = number(run.totals["collected"]), number(run.totals["objective"])
+    state = "planned as" if is_new else "unchanged since"
+    log.info("%s: %s run %d: collect %s units, cost %s", name, state, run.run_id, collected, cost)
+    if reports is not None:
+        from bloodnet.pipeline.reporting import nightly_report
 
-            row["report"] = str(nightly_report(database, run, Path(reports)))
+        try:
+            row["report"] = str(nightly_report(database, run, Path(reports), is_new))
             log.info("%s: report in %s", name, row["report"])
-    except BloodnetError as error:
-        for line in str(error).splitlines():
-            log.error("%s: failed: %s", name, line)
-        return row | {"outcome": "failed", "reason": str(error)}
+        except Exception as error:
+            row["reason"] = _logged(error, f"{name}: the plan stands, but has no report")
     return row | {"outcome": "planned" if is_new else "unchanged"}
 
 
-def _plan_or_record_failure(database: Database, name: str) -> tuple[Run, bool, Iterable[str]]:
+def _logged(error: Exception, heading: str) -> str:
+    reason = reason_for(error)
+    for line in reason.splitlines():
+        log.error("%s: %s", heading, line)
+    return reason
+
+
+def _plan_or_record_failure(database: Database, name: str) -> tuple[Run, bool, list[str]]:
     """The run that now stands, whether it is new, and tonight's warnings."""
     with database.reading() as connection:
         entry = regions.find_region(connection, name)
+        latest_id = catalog.latest_plan(connection, name)
+        latest = intact_run(connection, latest_id)
+        recovering = latest_id is not None and catalog.failed_since(connection, name, latest_id)
     attempt = Attempt(name, utc_now(), versions())
     try:
         region, network = _refreshed(database, entry)
-        stale = _stale_history(region)
-        latest, recovering = _latest_plan(database, name)
+        warnings = _stale_history(region, network)
         # After a failure the plan is stored again even if it is the same, to show that all is well again.
-        if latest and not recovering and latest.inputs_digest == SealedInputs.of(network).seal.digest:
-            return latest, False, stale
+        if latest and not recovering and latest.inputs_digest == inputs_digest(network):
+            # Rows that were left out change no input, and must be told all the same.
+            return (
+                latest,
+                False,
+                [*(new for new in network.warnings if new not in latest.warnings), *warnings],
+            )
+        if latest_id and not latest:
+            warnings.append(f"Run {latest_id} has been changed since it was stored. Run `bloodnet verify`.")
         attempt = solve_attempt(attempt, network, latest.plan if latest else None)
-        earlier = _comparable_plan(database, network) or latest
-        moves = sharp_moves(earlier, attempt.results.plan) if earlier and attempt.results else []
-        attempt = replace(attempt, warnings=(*attempt.warnings, *stale, *moves))
-    except BloodnetError as error:
-        attempt = replace(attempt, reason=str(error))
+        if (earlier := _comparable_plan(database, network) or latest) and attempt.results:
+            warnings += sharp_moves(earlier, attempt.results.plan)
+        attempt = replace(attempt, warnings=(*attempt.warnings, *warnings))
     except Exception as error:
         # Not even a bug that one region sets off may cost the others their plans.
-        log.debug("Unexpected error", exc_info=True)
-        attempt = replace(attempt, results=None, reason=f"Unexpected {type(error).__name__}: {error}")
+        attempt = replace(attempt, results=None, reason=reason_for(error))
     run = store_attempt(database, entry, attempt)
-    return run, True, run.warnings
+    return run, True, list(run.warnings)
 
 
 def _refreshed(database: Database, entry: RegionEntry) -> tuple[Region, Network]:
@@ -120,13 +134,6 @@ def _refreshed(database: Database, entry: RegionEntry) -> tuple[Region, Network]
     return load_files(database, source, fit)[1:]
 
 
-def _latest_plan(database: Database, name: str) -> tuple[Run | None, bool]:
-    """The region's latest plan, and whether a run has failed since."""
-    with database.reading() as connection:
-        latest = intact_run(connection, catalog.latest_plan(connection, name))
-        return latest, latest is not None and catalog.failed_since(connection, name, latest.run_id)
-
-
 def _comparable_plan(database: Database, network: Network) -> Run | None:
     """Plans by weekday swing every weekend, so they are held against the same day a week before."""
     if network.settings.get("by_weekday") != "yes" or network.as_of is None:
@@ -136,12 +143,13 @@ def _comparable_plan(database: Database, network: Network) -> Run | None:
         return intact_run(connection, catalog.latest_plan(connection, network.name, as_of=week_before))
 
 
-def _stale_history(region: Region) -> list[str]:
+def _stale_history(region: Region, network: Network) -> list[str]:
     allowed, end = region.settings.get("max_history_age_days"), history_end(region)
-    if allowed is None or end is None or (age := (dt.date.today() - end).days) <= float(allowed):
+    if allowed is None or end is None:
         return []
-    return [
-        f"The demand history is stale: it ends on {end}, {age} days ago, "
-        f"and max_history_age_days is {allowed}. "
-        "Check that the export still arrives."
-    ]
+    remedy = "Check that the export still arrives."
+    if network.as_of and network.as_of < end:
+        end, remedy = network.as_of, "Remove the setting as_of, which hides the later history."
+    age = (dt.date.today() - end).days
+    stale = f"The demand history is stale: it ends on {end}, {age} days ago"
+    return [f"{stale}, and max_history_age_days is {allowed}. {remedy}"] if age > float(allowed) else []

@@ -53,7 +53,9 @@ def outages(rows: pd.DataFrame) -> Chart:
         f"{number(cost, signed=True)} · {number(short)} more units short" + " · cuts off" * cut
         for cost, short, cut in zip(worst["extra_cost"], worst["added_shortage"], cuts_off, strict=True)
     ]
-    names = worst["facility"].fillna(worst["link"]).tolist()
+    names = [
+        facility or f"link {link}" for facility, link in worst[["facility", "link"]].fillna("").to_numpy()
+    ]
     return _ranked_bars(
         names, worst["extra_cost"].tolist(), notes, [VERMILION if cut else BLUE for cut in cuts_off]
     )

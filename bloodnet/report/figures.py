@@ -57,7 +57,7 @@ def planned_period(network: Network) -> str:
         return f"one {network.period}"
     first = network.as_of + dt.timedelta(days=1)
     if network.period == "month":
-        return f"the month after {network.as_of}"
+        return f"{first:%B %Y}"
     return f"{first:%A} {first}" if network.period == "day" else f"the week from {first}"
 
 
@@ -76,8 +76,8 @@ def collection(run: Run) -> pd.DataFrame:
 
 def investments(run: Run, kind: str) -> pd.DataFrame:
     """The links whose `capacity` or `loss` was eased and solved again, with what that `saves`, most first."""
-    confirmed = run.links.rename(columns={f"{kind}_worth_confirmed": "saves"}).dropna(subset="saves")
-    return confirmed.sort_values("saves", ascending=False, kind="stable")
+    confirmed = run.links.rename(columns={f"{kind}_worth_confirmed": "saves"})
+    return confirmed[confirmed["saves"] > 0].sort_values("saves", ascending=False, kind="stable")
 
 
 def easing(kind: str, link: "pd.Series[Any]") -> str:

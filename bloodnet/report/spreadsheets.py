@@ -17,11 +17,6 @@ _ROWS_IN_A_SHEET = 1_048_575
 _FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
 
 
-def check_table_file(path: Path) -> None:
-    if path.suffix.lower() not in (".csv", ".xlsx"):
-        raise InputError(f"Cannot write a table to {path}. End the name in .csv or .xlsx.")
-
-
 def plain_rows(table: pd.DataFrame) -> Iterator[list[Any]]:
     """Rows of Python's own values, with None for whatever is missing or infinite."""
     for row in table.astype(object).itertuples(index=False, name=None):
@@ -33,7 +28,6 @@ def _is_missing(value: object) -> bool:
 
 
 def write_table(table: pd.DataFrame, path: Path) -> None:
-    check_table_file(path)
     if path.suffix.lower() == ".xlsx":
         write_workbook({"Results": table}, path)
         return

@@ -85,7 +85,7 @@ def _settled_prices(network: Network, flow: Floats, price: Floats) -> Floats:
     """Many prices may prove a plan. Keep to those between 0 and the highest penalty, and give each idle
     facility the cost of getting a first unit there."""
     links = network.links
-    highest = network.demand_points.shortage_penalty.max(initial=0.0)
+    highest = float(network.demand_points.shortage_penalty.max(initial=0.0))
     price = np.minimum(np.maximum(price, 0.0), highest)
     idle = ~network.facilities.is_origin
     idle[links.head[flow > 0]] = False

@@ -13,7 +13,7 @@ from bloodnet.solve.qp import solve_qp
 from bloodnet.solve.ties import break_ties
 
 _MOST_ROUNDS = 30
-_NEWTON_STEPS = 50  # about what a QP costs
+_NEWTON_STEPS = 80  # about what a QP costs
 _STILL = 1e-6  # refining converges so fast that after a move this small, only rounding is left
 
 

@@ -41,7 +41,7 @@ class Address:
     def _of_file(cls, path: str) -> "Address":
         if path == ":memory:":
             raise InputError(f"A database in memory would keep no run. {_HOW}")
-        return cls(URL.create("sqlite", database=str(Path(path).expanduser().resolve())))
+        return cls(URL.create("sqlite", database=os.path.realpath(os.path.expanduser(path))))
 
     @property
     def file(self) -> Path | None:

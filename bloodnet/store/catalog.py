@@ -61,6 +61,13 @@ def latest_plan(
     return _newest(connection, *conditions)
 
 
+def inputs_digest_of(connection: sa.Connection, run_id: int) -> str | None:
+    digest: str | None = connection.scalar(
+        sa.select(inputs.c.digest).join(runs).where(runs.c.run_id == run_id)
+    )
+    return digest
+
+
 def failed_since(connection: sa.Connection, region: str, run_id: int) -> bool:
     failed = (runs.c.purpose == "plan") & (runs.c.status == "failed")
     return _newest(connection, failed, _of_region(region), runs.c.run_id > run_id) is not None

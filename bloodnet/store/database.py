@@ -53,17 +53,17 @@ class Database:
 
     def upgrade(self) -> str:
         """Bring the schema up to date, and say what was done."""
-        from bloodnet.store import migration
-
         revision = self._revision()
         if revision == SCHEMA_REVISION:
             return f"{self.address} is up to date (schema {SCHEMA_REVISION})."
+        from bloodnet.store import migration
+
         migration.refuse_newer(self.address, revision)
         with self._transaction("migrate") as connection:
             return migration.upgrade(self.address, connection, stored_revision(connection))
 
     def _revision(self) -> str | None:
-        if self.address.file and not os.path.exists(self.address.file):  # noqa: PTH110 (never raises)
+        if self.address.file and not os.path.exists(self.address.file):
             return None
         with self._transaction("read") as connection:
             return stored_revision(connection)

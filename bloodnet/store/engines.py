@@ -83,6 +83,7 @@ def _postgresql_engine(url: sa.URL, access: Access) -> sa.Engine:
     opening = [
         f"SET TRANSACTION ISOLATION LEVEL {isolation}",
         "SET LOCAL extra_float_digits = 3",
+        "SET LOCAL DateStyle = 'ISO'",
         "SET LOCAL TIME ZONE 'UTC'",
         f"SET LOCAL lock_timeout = '{WAIT_FOR_WRITER_SECONDS}s'",
     ]

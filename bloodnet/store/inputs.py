@@ -47,6 +47,10 @@ class SealedInputs:
         return ids
 
 
+def inputs_digest(network: Network) -> str:
+    return SealedInputs.of(network).seal.digest
+
+
 def _save_once(
     connection: sa.Connection, rows: Rows, seal: Seal, ids: Mapping[str, int], rests_on: str
 ) -> int:

@@ -13,6 +13,7 @@ from alembic.script import ScriptDirectory
 from bloodnet.errors import DatabaseError
 from bloodnet.shipped import shipped
 from bloodnet.store.address import Address
+from bloodnet.store.schema import metadata
 
 
 def alembic_config() -> Config:
@@ -35,6 +36,11 @@ def upgrade(address: Address, connection: sa.Connection, revision: str | None) -
     config = alembic_config()
     newest = ScriptDirectory.from_config(config).get_current_head()
     backup = _back_up(address.file, revision) if address.file and revision not in (None, newest) else None
+    if revision is None and (taken := set(sa.inspect(connection).get_table_names()) & set(metadata.tables)):
+        raise DatabaseError(
+            f"{address} is another program's: it already has a table {min(taken)}. "
+            "Name a new database with --db."
+        )
     config.attributes["connection"] = connection
     command.upgrade(config, "head")
     return f"{address} now has schema {newest}." + (f" The old file is kept as {backup}." if backup else "")

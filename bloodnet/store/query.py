@@ -1,6 +1,7 @@
 """Analysts' own SQL, which the database itself keeps from writing."""
 
 import datetime as dt
+import math
 import sqlite3
 from contextlib import closing
 from decimal import Decimal
@@ -15,7 +16,14 @@ from bloodnet.store.failures import error_code, first_line, is_driver_error
 _PRAGMAS_THAT_DESCRIBE = ("table_info", "table_xinfo", "table_list", "index_list", "index_info")
 
 # SQLite's error names, and classes of SQLSTATE, for which the query is to blame and not the database.
-_QUERY_FAULTS = ("SQLITE_ERROR", "SQLITE_AUTH", "SQLITE_READONLY", "SQLITE_MISMATCH", "SQLITE_TOOBIG")
+_QUERY_FAULTS = (
+    "SQLITE_ERROR",
+    "SQLITE_SCHEMA",
+    "SQLITE_AUTH",
+    "SQLITE_READONLY",
+    "SQLITE_MISMATCH",
+    "SQLITE_TOOBIG",
+)
 _QUERY_FAULTS_ON_POSTGRESQL = ("0A", "21", "22", "25", "3F", "42", "54")
 
 
@@ -45,6 +53,8 @@ def run_query(connection: sa.Connection, query: str) -> pd.DataFrame:
 
 
 def _blame(error: Exception, on_sqlite: bool) -> BaseException:
+    if isinstance(error, UnicodeError):
+        return InputError("The query has a character that cannot be read. Type it again.")
     code = error_code(error)
     if code == "SQLITE_INTERRUPT":
         return KeyboardInterrupt()
@@ -66,7 +76,11 @@ def _keep_read_only(action: int, subject: str | None, *_: str | None) -> int:
 def _plain(value: Any) -> Any:
     """PostgreSQL's richer types as SQLite gives them."""
     if isinstance(value, Decimal):
-        return int(value) if value.is_finite() and value.as_tuple().exponent == 0 else float(value)
+        return int(value) if value.as_tuple().exponent == 0 and abs(value) < 2**63 else float(value)
+    if isinstance(value, list):
+        return [_plain(item) for item in value]
+    if isinstance(value, float) and math.isnan(value):
+        return None
     if isinstance(value, bytes):
         return value.hex()
     return str(value) if isinstance(value, dt.date | dt.time | dt.timedelta) else value

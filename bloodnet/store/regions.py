@@ -40,7 +40,7 @@ def find_region(connection: sa.Connection, name: str | None) -> RegionEntry:
     held = ", ".join(f'"{known}"' for known in entries)
     if name is None:
         raise InputError(f"The database holds several regions. Name one of {held}.")
-    if name not in entries:
+    if (name := str(name)) not in entries:
         raise InputError(
             f'No region "{name}" is loaded.{did_you_mean(name, entries)} The database holds {held}.'
         )

@@ -90,4 +90,10 @@ def dates_as_text(value: Any) -> Any:
 def next_id(connection: sa.Connection, table: sa.Table) -> int:
     """Safe because writers take turns. Unlike a sequence it leaves no gaps, so a gap is a missing row."""
     (key,) = table.primary_key
-    return int(connection.scalar(sa.select(sa.func.max(key))) or 0) + 1
+    # Its children count too: where the newest parent was deleted by hand, they still hold its id.
+    holders = [other.c[key.name] for other in table.metadata.tables.values() if _first_key(other) == key.name]
+    return max(connection.scalar(sa.select(sa.func.max(column))) or 0 for column in holders) + 1
+
+
+def _first_key(table: sa.Table) -> str:
+    return next(iter(table.primary_key)).name

@@ -35,7 +35,9 @@ def save_study(
         "kind": kind,
         "started_at": started_at,
         "versions": json.dumps(dict(versions)),
-        "history": None if history is None else history.to_json(orient="split", date_format="iso"),
+        "history": None
+        if history is None
+        else history.to_json(orient="split", date_format="iso", double_precision=15),
     }
     connection.execute(studies.insert(), header)
     full = rows.reindex(columns=["scenario", "status", *STUDY_TEXTS, *STUDY_NUMBERS])

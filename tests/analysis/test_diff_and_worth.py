@@ -1,3 +1,5 @@
+from itertools import pairwise
+
 import pytest
 
 import bloodnet
@@ -62,3 +64,24 @@ def test_easing_one_of_two_equal_capacities_in_series_is_worth_nothing(sqlite, t
     }
     links = bloodnet.run(one_link(tmp_path / "r", **tables), db=sqlite).links
     assert list(links["capacity_worth_confirmed"]) == [0, 0]
+
+
+def test_capacities_in_series_do_not_hide_the_one_that_is_worth_easing(cli, tmp_path):
+    chain = ["O", *"ABCDEF", "H"]
+    tables = {
+        "facilities": [("facility", "kind"), ("O", "origin"), *((name, "blood_center") for name in "ABCDEF")]
+        + [(name, "demand_point") for name in "HK"],
+        "links": [
+            ("from", "to", "capacity", "cost_linear"),
+            *((*ends, 3, 1) for ends in pairwise(chain)),
+            ("O", "K", 1, 1),
+        ],
+        "demand_points": [
+            ("facility", "shortage_penalty", "demand_low", "demand_high"),
+            ("H", 5000, 9, 9),
+            ("K", 100, 9, 9),
+        ],
+    }
+    assert cli("run", one_link(tmp_path / "r", **tables)).out.split("saves a day\n")[1].split() == [
+        "O->K", "capacity", "1", "to", "2", "99.0",
+    ]  # fmt: skip

@@ -169,3 +169,15 @@ def test_a_backtest_needs_history(sqlite):
     bloodnet.load(EXAMPLE_3, db=sqlite)
     with pytest.raises(bloodnet.InputError, match="demand_history"):
         bloodnet.backtest(db=sqlite)
+
+
+def test_a_factor_is_not_passed_off_as_a_value(sqlite):
+    bloodnet.load(EXAMPLE_3, db=sqlite)
+    rows = bloodnet.sweep(vary={"risk_aversion*": "12"}, db=sqlite)
+    assert (list(rows["risk_aversion*"]), "risk_aversion" in rows) == ([12], False)
+    assert rows["risk_cost"][0] == pytest.approx(12 * 0.7 * rows["risk"][0])
+
+
+def test_a_backtest_names_no_winner_in_a_tie(cli, tmp_path):
+    cli("load", one_hospital(tmp_path / "r", [5] * 20))
+    assert "No way of fitting did better" in cli("backtest", "--periods", 2).out

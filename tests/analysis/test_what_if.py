@@ -121,3 +121,23 @@ def test_a_bad_change_is_refused_and_stores_nothing(north, cli, change, words):
 def test_closing_an_unknown_facility_offers_the_nearest(north):
     with pytest.raises(bloodnet.InputError, match='Did you mean "West lab"'):
         bloodnet.run(db=north, close=["Westlab"])
+
+
+def test_a_what_if_says_when_the_region_has_changed_too(north, tmp_path):
+    def warned():
+        return "has changed since its latest plan" in " ".join(
+            bloodnet.run(db=north, close=["East lab"]).warnings
+        )
+
+    assert not warned()
+    bloodnet.load(two_labs(tmp_path / "north", rename={900: 800}), db=north)
+    assert warned()
+
+
+def test_a_what_if_may_supply_a_setting_but_not_break_a_working_region(north, tmp_path):
+    unfit = {"settings": {"as_of": "2020-01-01"}}
+    mended = {"db": north, "changes": {"as_of": "2025-03-31"}}
+    with pytest.raises(bloodnet.InputError, match="no whole day"):
+        bloodnet.run(two_labs(tmp_path / "north", **unfit), **mended)
+    assert bloodnet.run("north", db=north).status == "optimal"
+    assert bloodnet.run(two_labs(tmp_path / "new", **unfit), **mended).status == "optimal"

@@ -74,3 +74,19 @@ def test_no_name_becomes_a_formula_in_a_csv_file_and_numbers_stay_numbers(cli, t
 def test_a_target_that_cannot_be_is_bad_usage(cli, tmp_path, target):
     cli("run", two_labs(tmp_path / "north"))
     assert target in cli("export", 1, target, status=2).err
+
+
+@pytest.mark.parametrize(
+    "target", ["north/demand_points.csv", "north/Links.xlsx", "north/demand_history/x.csv", "book.xlsx"]
+)
+def test_results_never_take_the_place_of_a_regions_files(cli, tmp_path, target):
+    north = two_labs(tmp_path / "north")
+    book = openpyxl.Workbook()
+    book.active.title = "Facilities"
+    book.save("book.xlsx")
+    before = {file: file.read_bytes() for file in tmp_path.rglob("*.*")}
+    assert "a region is read from there" in cli("run", north, "--output", target, status=2).err
+    assert {file: file.read_bytes() for file in tmp_path.rglob("*.*")} == before
+    cli("run", north, "--output", "north/plan.xlsx")
+    cli("export", 1, "north/plan.xlsx")
+    cli("export", 1, "book.xlsx", status=2)

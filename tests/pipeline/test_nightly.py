@@ -142,3 +142,32 @@ def test_reports_stay_inside_their_folder(sqlite, tmp_path):
 
 def test_an_unknown_name_is_bad_usage(db, north, cli):
     assert 'Did you mean "north"' in cli("nightly", "nort", "--db", db, status=2).err
+
+
+def test_rows_that_are_left_out_are_told_even_if_the_plan_is_unchanged(db, north):
+    bloodnet.nightly(db=db)
+    write_tables(north, demand_history=[*history(), ("Generall", LAST_DAY, 500)])
+    (row,) = bloodnet.nightly(db=db).itertuples()
+    assert (row.outcome, "Generall" in " ".join(row.warnings)) == ("unchanged", True)
+    (north / "demand_history.csv").unlink()
+    assert "no demand_history" in bloodnet.nightly(db=db)["warnings"][0][0]
+
+
+def test_a_report_that_cannot_be_written_costs_no_plan(sqlite, tmp_path, cli):
+    for name in ("north", "south"):
+        bloodnet.load(two_labs(tmp_path / name), db=sqlite)
+    (tmp_path / "taken").touch()
+    assert cli("nightly", "--db", sqlite, "--reports", "taken", status=1).err.count("has no report") == 2
+    assert count(sqlite, "latest_plans WHERE later_run_failed = 0") == 2
+
+
+def test_a_forgotten_as_of_is_stale_history_and_a_damaged_plan_is_told(sqlite, tmp_path):
+    today = dt.date.today()
+    settings = {"max_history_age_days": 3, "as_of": today - dt.timedelta(9)}
+    bloodnet.run(
+        two_labs(tmp_path / "north", demand_history=history(40, today), settings=settings), db=sqlite
+    )
+    execute(sqlite, "UPDATE link_results SET flow = 0")
+    warnings = " ".join(bloodnet.nightly(db=sqlite)["warnings"][0])
+    assert "Remove the setting as_of" in warnings
+    assert "Run 1 has been changed" in warnings

@@ -197,3 +197,9 @@ def test_output_that_cannot_be_written_gets_one_line(sqlite):
             [*COMMAND, "runs", "--db", sqlite], stdout=full, stderr=subprocess.PIPE, text=True
         )
     one_clear_line(done, "No space left")
+
+
+def test_another_programs_tables_are_left_alone(db, cli):
+    execute(db, "CREATE TABLE links (url text)", "INSERT INTO links VALUES ('mine')")
+    assert "another program's" in cli("run", EXAMPLE_1, "--db", db, status=1).err
+    assert execute(db, "SELECT * FROM links") == [("mine",)]

@@ -32,6 +32,8 @@ def filled(kind, new_database):
         "COPY runs TO '{folder}/runs.csv'",
         "SELECT * FROM no_such_view",
         "SELEKT 1",
+        "SELECT nothing_here",
+        "SELECT '\udcff'",
         "",
     ],
 )

@@ -21,6 +21,7 @@ VIEWS = {
     "run_link_fits": "run_id, link",
     "run_warnings": "run_id, position",
     "study_scenarios": "study_id, position",
+    "study_inputs": "study_id",
     "demand_records": "facility, date",
     "supply_routes": "upstream, downstream",
 }

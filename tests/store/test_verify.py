@@ -110,3 +110,9 @@ def test_a_damaged_run_is_not_shown_as_if_it_were_whole(planned, cli):
     execute(planned, "UPDATE demand_results SET projected_demand = 0")
     assert "bloodnet verify 1" in cli("show", 1, "--db", planned, status=1).err
     assert 'the row of "General"' in cli("verify", "--db", planned, status=1).out
+
+
+def test_deleting_the_newest_runs_row_does_not_stop_planning(planned):
+    execute(planned, "DELETE FROM runs")
+    assert bloodnet.run(db=planned).run_id == 2
+    assert list(bloodnet.verify(db=planned)["verified"]) == [False, True]

@@ -471,6 +471,17 @@ CREATE TABLE public.studies (
     history text,
     CONSTRAINT ck_studies_kind CHECK ((kind = ANY (ARRAY['sweep'::text, 'outages'::text, 'backtest'::text])))
 );
+CREATE VIEW public.study_inputs AS
+ SELECT s.study_id,
+    g.name AS region,
+    s.kind,
+    i.digest AS inputs_digest,
+    i.settings,
+    s.versions,
+    s.history
+   FROM ((public.studies s
+     JOIN public.regions g ON ((g.region_id = s.region_id)))
+     JOIN public.inputs i ON ((i.inputs_id = s.inputs_id)));
 CREATE TABLE public.study_results (
     study_id integer NOT NULL,
     "position" integer NOT NULL,
@@ -593,9 +604,9 @@ INSERT INTO public.demand_history VALUES (2, '2025-03-31', 3);
 INSERT INTO public.demand_points VALUES (1, 0, 'R1', 100, 0, 0, 5, '');
 INSERT INTO public.demand_points VALUES (2, 0, 'General', 900, 20, NULL, NULL, '');
 INSERT INTO public.demand_points VALUES (2, 1, 'Clinic', 500, 30, NULL, NULL, '');
-INSERT INTO public.demand_results VALUES (1, 0, 1, 'R1', 1.4761904761907756, 2.5, 1.2417233560088594, 0.21791383219963487, 0.7047619047618449, 70.47619047618448);
-INSERT INTO public.demand_results VALUES (2, 0, 2, 'General', 26.20712652957553, 22.8, 0.026700676217665947, 3.433827205793194, 0.08103469927239693, 54.55192333060507);
-INSERT INTO public.demand_results VALUES (2, 1, 2, 'Clinic', 2.861143128113872, 1.7, 0.04270098946748569, 1.203844117581358, 0.15848731526062582, 53.998277088131736);
+INSERT INTO public.demand_results VALUES (1, 0, 1, 'R1', 1.4761904761904763, 2.5, 1.2417233560090701, 0.2179138321995465, 0.7047619047619047, 70.47619047619048);
+INSERT INTO public.demand_results VALUES (2, 0, 2, 'General', 26.20712652957553, 22.8, 0.026700676217665947, 3.433827205793194, 0.08103469927239693, 54.55192333060508);
+INSERT INTO public.demand_results VALUES (2, 1, 2, 'Clinic', 2.8611431281138717, 1.7, 0.04270098946748576, 1.2038441175813575, 0.15848731526062595, 53.99827708813174);
 INSERT INTO public.demand_results VALUES (3, 0, 3, 'General', 7.2, 22.8, 15.6, 0, 1, NULL);
 INSERT INTO public.demand_results VALUES (3, 1, 3, 'Clinic', 0, 1.7, 1.7, 0, 0.8, NULL);
 INSERT INTO public.demand_series VALUES (1, 2, 'General', '', '');
@@ -613,21 +624,21 @@ INSERT INTO public.facilities VALUES (2, 2, 'West lab', 'component_lab', '', NUL
 INSERT INTO public.facilities VALUES (2, 3, 'General', 'demand_point', '', NULL, NULL);
 INSERT INTO public.facilities VALUES (2, 4, 'Clinic', 'demand_point', '', NULL, NULL);
 INSERT INTO public.facility_results VALUES (1, 0, 1, 0);
-INSERT INTO public.facility_results VALUES (1, 1, 1, 14.85714285714088);
-INSERT INTO public.facility_results VALUES (1, 2, 1, 27.76190476190147);
-INSERT INTO public.facility_results VALUES (1, 3, 1, 41.714285714281765);
-INSERT INTO public.facility_results VALUES (1, 4, 1, 61.57142857142264);
-INSERT INTO public.facility_results VALUES (1, 5, 1, 66.52380952380294);
-INSERT INTO public.facility_results VALUES (1, 6, 1, 70.47619047618448);
+INSERT INTO public.facility_results VALUES (1, 1, 1, 14.857142857142858);
+INSERT INTO public.facility_results VALUES (1, 2, 1, 27.761904761904763);
+INSERT INTO public.facility_results VALUES (1, 3, 1, 41.714285714285715);
+INSERT INTO public.facility_results VALUES (1, 4, 1, 61.57142857142857);
+INSERT INTO public.facility_results VALUES (1, 5, 1, 66.52380952380952);
+INSERT INTO public.facility_results VALUES (1, 6, 1, 70.47619047619048);
 INSERT INTO public.facility_results VALUES (2, 0, 2, 0);
-INSERT INTO public.facility_results VALUES (2, 1, 2, 52.11192333060507);
-INSERT INTO public.facility_results VALUES (2, 2, 2, 48.75049802468997);
-INSERT INTO public.facility_results VALUES (2, 3, 2, 54.55192333060507);
-INSERT INTO public.facility_results VALUES (2, 4, 2, 53.998277088131736);
+INSERT INTO public.facility_results VALUES (2, 1, 2, 52.11192333060508);
+INSERT INTO public.facility_results VALUES (2, 2, 2, 48.750498024689975);
+INSERT INTO public.facility_results VALUES (2, 3, 2, 54.55192333060508);
+INSERT INTO public.facility_results VALUES (2, 4, 2, 53.99827708813174);
 INSERT INTO public.facility_results VALUES (3, 0, 3, 0);
-INSERT INTO public.facility_results VALUES (3, 1, 3, 897.5599999999985);
+INSERT INTO public.facility_results VALUES (3, 1, 3, 897.56);
 INSERT INTO public.facility_results VALUES (3, 2, 3, 900);
-INSERT INTO public.facility_results VALUES (3, 3, 3, 899.9999999999985);
+INSERT INTO public.facility_results VALUES (3, 3, 3, 900);
 INSERT INTO public.facility_results VALUES (3, 4, 3, 900);
 INSERT INTO public.input_demand VALUES (1, 0, 1, 'R1', 100, 0, 'uniform', 0, 5, 0, NULL);
 INSERT INTO public.input_demand VALUES (2, 0, 2, 'General', 900, 20, 'uniform', 18.733879818139492, 26.86612018186051, 10, NULL);
@@ -639,33 +650,33 @@ INSERT INTO public.input_link_fits VALUES (3, 0, 3, 'east', 10, 1, 1, 76.7982062
 INSERT INTO public.inputs VALUES (1, 1, 1, 'day', NULL, '{"by_weekday": "no", "demand_scale": 1.0, "distribution": "uniform", "fit": "moments", "missing": "skip", "period": "day", "risk_aversion": 1.0, "window": 91}', 'b6aacee94a5a6da3cc45f61155b0d063201b4643116dae86cf107c0b302887e3', '{"inputs": "3OLpaw==", "input_demand": "imv8BA=="}');
 INSERT INTO public.inputs VALUES (2, 2, 1, 'day', '2025-03-31', '{"as_of": "2025-03-31", "by_weekday": "no", "demand_scale": 1.0, "distribution": "uniform", "fit": "moments", "missing": "skip", "period": "day", "risk_aversion": 1.0, "window": 91}', '71bff21430789c5952addddf5deb2d48e2486f713dc5bfb3c386db006be70ca1', '{"inputs": "udY+Qw==", "input_demand": "MwVyjfWBMbw=", "input_link_fits": "99MmnA=="}');
 INSERT INTO public.inputs VALUES (3, 3, 1, 'day', '2025-03-31', '{"as_of": "2025-03-31", "by_weekday": "no", "demand_scale": 1.0, "distribution": "empirical", "fit": "moments", "missing": "skip", "period": "day", "risk_aversion": 1.0, "window": 91}', '24d1d4214d6472701c71c015d995988ad06a0955d410b354c55be2fac612528c', '{"inputs": "w2OrJA==", "input_demand": "fCQdjU6CcnA=", "input_link_fits": "99MmnA=="}');
-INSERT INTO public.link_history VALUES (1, '2025-03-22', 10, 9, 150);
-INSERT INTO public.link_history VALUES (1, '2025-03-23', 11, 9.9, 162);
-INSERT INTO public.link_history VALUES (1, '2025-03-24', 12, 10.8, 176);
-INSERT INTO public.link_history VALUES (1, '2025-03-25', 13, 11.7, 192);
-INSERT INTO public.link_history VALUES (1, '2025-03-26', 14, 12.6, 210);
-INSERT INTO public.link_history VALUES (1, '2025-03-27', 15, 13.5, 230);
-INSERT INTO public.link_history VALUES (1, '2025-03-28', 16, 14.4, 252);
-INSERT INTO public.link_history VALUES (1, '2025-03-29', 17, 15.3, 276);
-INSERT INTO public.link_history VALUES (1, '2025-03-30', 18, 16.2, 302);
-INSERT INTO public.link_history VALUES (1, '2025-03-31', 19, 17.1, 330);
-INSERT INTO public.link_results VALUES (1, 0, 1, 1.4761904761901468, 0, NULL, NULL, 0, NULL);
-INSERT INTO public.link_results VALUES (1, 1, 1, 1.4761904761901468, 0, NULL, NULL, 0, NULL);
-INSERT INTO public.link_results VALUES (1, 2, 1, 1.4761904761901468, 0, NULL, NULL, 0, NULL);
-INSERT INTO public.link_results VALUES (1, 3, 1, 1.4761904761901468, 0, NULL, NULL, 0, NULL);
-INSERT INTO public.link_results VALUES (1, 4, 1, 1.4761904761901468, 0, NULL, NULL, 0, NULL);
-INSERT INTO public.link_results VALUES (1, 5, 1, 1.4761904761907756, 0, NULL, NULL, 0, NULL);
-INSERT INTO public.link_results VALUES (2, 0, 2, 8, 0.7999999999999998, 34.228746102571705, 32.663536545926945, 4.168953866448409, 4.162844548904559);
-INSERT INTO public.link_results VALUES (2, 1, 2, 23.080695088182484, 1.1540347544091252, NULL, NULL, 11.251953803049126, 11.099858017526572);
+INSERT INTO public.link_history VALUES (3, '2025-03-22', 10, 9, 150);
+INSERT INTO public.link_history VALUES (3, '2025-03-23', 11, 9.9, 162);
+INSERT INTO public.link_history VALUES (3, '2025-03-24', 12, 10.8, 176);
+INSERT INTO public.link_history VALUES (3, '2025-03-25', 13, 11.7, 192);
+INSERT INTO public.link_history VALUES (3, '2025-03-26', 14, 12.6, 210);
+INSERT INTO public.link_history VALUES (3, '2025-03-27', 15, 13.5, 230);
+INSERT INTO public.link_history VALUES (3, '2025-03-28', 16, 14.4, 252);
+INSERT INTO public.link_history VALUES (3, '2025-03-29', 17, 15.3, 276);
+INSERT INTO public.link_history VALUES (3, '2025-03-30', 18, 16.2, 302);
+INSERT INTO public.link_history VALUES (3, '2025-03-31', 19, 17.1, 330);
+INSERT INTO public.link_results VALUES (1, 0, 1, 1.4761904761904763, 0, NULL, NULL, 0, NULL);
+INSERT INTO public.link_results VALUES (1, 1, 1, 1.4761904761904763, 0, NULL, NULL, 0, NULL);
+INSERT INTO public.link_results VALUES (1, 2, 1, 1.4761904761904763, 0, NULL, NULL, 0, NULL);
+INSERT INTO public.link_results VALUES (1, 3, 1, 1.4761904761904763, 0, NULL, NULL, 0, NULL);
+INSERT INTO public.link_results VALUES (1, 4, 1, 1.4761904761904763, 0, NULL, NULL, 0, NULL);
+INSERT INTO public.link_results VALUES (1, 5, 1, 1.4761904761904763, 0, NULL, NULL, 0, NULL);
+INSERT INTO public.link_results VALUES (2, 0, 2, 8, 0.7999999999999998, 34.22874610257171, 32.66353654592626, 4.16895386644841, 4.1628445489039905);
+INSERT INTO public.link_results VALUES (2, 1, 2, 23.08069508818248, 1.154034754409125, NULL, NULL, 11.251953803049126, 11.099858017526344);
 INSERT INTO public.link_results VALUES (2, 2, 2, 7.2, 0, NULL, NULL, 0, NULL);
-INSERT INTO public.link_results VALUES (2, 3, 2, 19.00712652957553, 0, NULL, NULL, 0, NULL);
-INSERT INTO public.link_results VALUES (2, 4, 2, 2.9195338041978287, 0.05839067608395663, NULL, NULL, 1.5764979532724186, 1.560885866691251);
-INSERT INTO public.link_results VALUES (3, 0, 3, 8, 0.7999999999999998, 795.1320151050257, 794.2590160491218, 71.80479999999994, 71.80416000007608);
+INSERT INTO public.link_results VALUES (2, 3, 2, 19.007126529575526, 0, NULL, NULL, 0, NULL);
+INSERT INTO public.link_results VALUES (2, 4, 2, 2.9195338041978287, 0.05839067608395663, NULL, NULL, 1.5764979532724186, 1.5608858666910237);
+INSERT INTO public.link_results VALUES (3, 0, 3, 8, 0.7999999999999998, 795.1320151050271, 794.2590160491218, 71.80480000000006, 71.80416000007608);
 INSERT INTO public.link_results VALUES (3, 1, 3, 0, 0, NULL, NULL, 0, NULL);
 INSERT INTO public.link_results VALUES (3, 2, 3, 7.2, 0, NULL, NULL, 0, NULL);
 INSERT INTO public.link_results VALUES (3, 3, 3, 0, 0, NULL, NULL, 0, NULL);
 INSERT INTO public.link_results VALUES (3, 4, 3, 0, 0, NULL, NULL, 0, NULL);
-INSERT INTO public.link_series VALUES (1, 2, 'east');
+INSERT INTO public.link_series VALUES (3, 2, 'east');
 INSERT INTO public.links VALUES (1, 0, 'a', 'O', 'CS1', 1, NULL, 6, 1, NULL, NULL, NULL, NULL, 0, NULL, 2);
 INSERT INTO public.links VALUES (1, 1, 'b', 'CS1', 'BC1', 1, NULL, 7, 2, NULL, NULL, NULL, NULL, 0, NULL, 0);
 INSERT INTO public.links VALUES (1, 2, 'c', 'BC1', 'CL1', 1, NULL, 11, 1, NULL, NULL, NULL, NULL, 0, NULL, 0);
@@ -713,10 +724,10 @@ INSERT INTO public.network_links VALUES (3, 4, 'west-clinic', 'West lab', 'Clini
 INSERT INTO public.networks VALUES (1, 'e7791faf6fbe39f5bc8b529ebc653c7d47c60bf37b4a7402a690f3c2c40e2746', '{"network_facilities": "WVCz/CBOG1Wgs/dS63ehR8DLWPpCkQLqm/YydQ==", "network_links": "SHkNWSlL4/lemZ9M4ZLrRrEd8iy1QU7H"}');
 INSERT INTO public.networks VALUES (2, '442cb6a5b2daa71f58f7030c8813784be6f113b675b3092c0c11b3a6741b820d', '{"network_facilities": "HZ7VugyVM9PXy6SRriY3FB/naNQ=", "network_links": "HyPF3EQqte6aD1+vqVcI/9Kxfj8="}');
 INSERT INTO public.networks VALUES (3, '144a50506de2869313b11545d8b7afd0444284774db5ec2b6d1b2ed823600b5b', '{"network_facilities": "HZ7VugyVM9PXy6SRriY3FB/naNQ=", "network_links": "HyPF3FVg0bGaD1+vxyp8mb92TAY="}');
-INSERT INTO public.path_results VALUES (1, 1, 0, 1, 1.4761904761907756);
+INSERT INTO public.path_results VALUES (1, 1, 0, 1, 1.4761904761904763);
 INSERT INTO public.path_results VALUES (2, 1, 0, 0.9, 8);
 INSERT INTO public.path_results VALUES (2, 2, 0, 0.95, 20.007501610079505);
-INSERT INTO public.path_results VALUES (2, 3, 1, 0.9309999999999999, 3.073193478102978);
+INSERT INTO public.path_results VALUES (2, 3, 1, 0.9309999999999999, 3.0731934781029775);
 INSERT INTO public.path_results VALUES (3, 1, 0, 0.9, 8);
 INSERT INTO public.path_steps VALUES (1, 1, 1, 0, 1);
 INSERT INTO public.path_steps VALUES (1, 1, 2, 1, 1);
@@ -732,18 +743,18 @@ INSERT INTO public.path_steps VALUES (2, 3, 1, 1, 1);
 INSERT INTO public.path_steps VALUES (2, 3, 2, 4, 0.95);
 INSERT INTO public.path_steps VALUES (3, 1, 1, 0, 1);
 INSERT INTO public.path_steps VALUES (3, 1, 2, 2, 0.9);
-INSERT INTO public.regions VALUES (1, 'paper-example-1', '/data/paper-example-1', '64f087bbdbdee01a157eccc8d9885fe1fb7e748417df2767a4d890d32cca5b64', '2026-12-21 12:39:07', '{"risk_aversion": 1.0}', '[]');
-INSERT INTO public.regions VALUES (2, 'north', '/data/north', '4f69fa522afa7c7a1d911da8132a8ba5b08d63b52d92d5008c233dca8bb42b69', '2026-12-21 12:39:07', '{}', '[]');
-INSERT INTO public.runs VALUES (1, 1, 1, 'plan', 'optimal', '2026-12-21 12:39:06', 'auto', 'qp', '[]', NULL, 204.2380952380534, 75.70748299317849, 0, 4.358276643988985, 124.17233560088594, 0, 4.358276643988985, 1.4761904761901468, 1.4761904761907756, 0, 2.5, 1.2417233560088594, 4.2598183045498095e-13, 2.0484305943409387e-13, 7.561518978528736e-17, '{"bloodnet": "0.1.0", "python": "3.11.7", "numpy": "2.4.6", "scipy": "1.17.1", "pandas": "3.1.2", "piqp": "0.7.0", "qdldl": "0.1.9.post1"}', '0c0c9bbde6a4d1fac049b20a6e6d58ae014d105ba4a21470e2d58e55f7573677', '{"runs": "X1r0nQ==", "facility_results": "RdRxCX1DLNizUOI0hf5YTth9K5k+DRmpdgs9Ow==", "link_results": "DSf6PW8f0hfJV6ppq2+CQ4XGWpVllqGm", "demand_results": "e0FFUA==", "path_results": "oPk2fw==", "path_steps": "YN0witdtcMd0HFoZuQzxXQlZlHe+6dQ6"}');
-INSERT INTO public.runs VALUES (2, 2, 2, 'plan', 'optimal', '2026-12-21 12:39:07', 'auto', 'qp', '[]', NULL, 993.8822577045935, 730.7655895809164, 0, 112.94369715073022, 45.3811033296422, 104.79186764330461, 112.94369715073022, 31.080695088182484, 29.068269657689402, 2.0124254304930815, 24.5, 0.06940166568515163, 0, 1.143866256191954e-16, 3.0684393069130855e-16, '{"bloodnet": "0.1.0", "python": "3.11.7", "numpy": "2.4.6", "scipy": "1.17.1", "pandas": "3.1.2", "piqp": "0.7.0", "qdldl": "0.1.9.post1"}', 'a846416d5acd486d9df0fc7cc87b1adf3a06a5f9f82d672f29cd2a889a063c85', '{"runs": "yy3QIw==", "facility_results": "RdRxCbAxvW1k8mwcvW2dvbRlqHk=", "link_results": "g1N5nWe1LDp3Q2C1TnflTK6OPz0=", "demand_results": "YRrg/VUYI4M=", "path_results": "3/D3qp23asWks+m8", "path_steps": "YN0wimar5p8auo2RPy1CYp9jG0xQxYj1"}');
-INSERT INTO public.runs VALUES (3, 2, 3, 'what_if', 'optimal', '2026-12-21 12:39:07', 'auto', 'qp', '["distribution=empirical", "close West lab"]', NULL, 14953.071939579891, 56.671939579891436, 0, 6.4, 14890, 0, 6.4, 8, 7.2, 0.7999999999999998, 24.5, 17.3, 0, 1.2164653596904725e-15, 1.6199209893122343e-15, '{"bloodnet": "0.1.0", "python": "3.11.7", "numpy": "2.4.6", "scipy": "1.17.1", "pandas": "3.1.2", "piqp": "0.7.0", "qdldl": "0.1.9.post1"}', 'd052123f7b0e1937fb66f87dcc6a2df50b14ff73138b48bdda57f381722aad14', '{"runs": "kdyVuQ==", "warnings": "PtQllpkt77w=", "facility_results": "RdRxCXD7//a0XvsDcCT2gj4n4XA=", "link_results": "aN1oVDKfkBF3Q2C1ei2f18ck+SU=", "demand_results": "CljDVeEmR1U=", "path_results": "3/D3qg==", "path_steps": "YN0wimar5p8="}');
-INSERT INTO public.runs VALUES (4, 2, NULL, 'plan', 'failed', '2026-12-21 12:39:07', 'auto', NULL, '[]', 'links.csv, row 2, column "to": no facility "Nowhere". Add it to facilities.', NULL, NULL, NULL, NULL, NULL, NULL, NULL, NULL, NULL, NULL, NULL, NULL, NULL, NULL, NULL, '{"bloodnet": "0.1.0", "python": "3.11.7", "numpy": "2.4.6", "scipy": "1.17.1", "pandas": "3.1.2", "piqp": "0.7.0", "qdldl": "0.1.9.post1"}', 'd70e04bcee851e1d7403db9d830c0c13596445833bafba81cc99fdd9a564486b', '{"runs": "2s/NzQ=="}');
-INSERT INTO public.studies VALUES (1, 2, 2, 'sweep', '2026-12-21 12:39:07', '{"bloodnet": "0.1.0", "python": "3.11.7", "numpy": "2.4.6", "scipy": "1.17.1", "pandas": "3.1.2", "piqp": "0.7.0", "qdldl": "0.1.9.post1"}', NULL);
-INSERT INTO public.studies VALUES (2, 2, 2, 'outages', '2026-12-21 12:39:07', '{"bloodnet": "0.1.0", "python": "3.11.7", "numpy": "2.4.6", "scipy": "1.17.1", "pandas": "3.1.2", "piqp": "0.7.0", "qdldl": "0.1.9.post1"}', NULL);
-INSERT INTO public.study_results VALUES (1, 1, 'risk_aversion=0', '{"risk_aversion": 0.0}', 'optimal', NULL, NULL, NULL, NULL, NULL, NULL, 880.2196416289132, 737.3085599682285, 0, 0, 34.969151350044015, 107.94193031064073, 114.38638601075645, 31.236435399040495, 29.214949981480242, 2.021485417547098, 24.5, 0.05369346219315446, -113.66261607568026, NULL, NULL, NULL, NULL, NULL, NULL, NULL, NULL);
-INSERT INTO public.study_results VALUES (1, 2, 'risk_aversion=2', '{"risk_aversion": 2.0}', 'optimal', NULL, NULL, NULL, NULL, NULL, NULL, 1106.1166087586987, 724.3364968702142, 0, 223.05945527970027, 56.98612777241853, 101.73452883636577, 111.52972763985014, 30.92702855145539, 28.923542468955965, 2.003486082512376, 24.5, 0.08687886426218472, 112.23435105410522, NULL, NULL, NULL, NULL, NULL, NULL, NULL, NULL);
+INSERT INTO public.regions VALUES (1, 'paper-example-1', '/data/paper-example-1', '64f087bbdbdee01a157eccc8d9885fe1fb7e748417df2767a4d890d32cca5b64', '2026-12-21 13:01:20', '{"risk_aversion": 1.0}', '[]');
+INSERT INTO public.regions VALUES (2, 'north', '/data/north', '4f69fa522afa7c7a1d911da8132a8ba5b08d63b52d92d5008c233dca8bb42b69', '2026-12-21 13:01:20', '{}', '[]');
+INSERT INTO public.runs VALUES (1, 1, 1, 'plan', 'optimal', '2026-12-21 13:01:20', 'auto', 'qp', '[]', NULL, 204.23809523809524, 75.70748299319729, 0, 4.35827664399093, 124.17233560090702, 0, 4.35827664399093, 1.4761904761904763, 1.4761904761904763, 0, 2.5, 1.2417233560090701, 0, 1.3915968711552441e-16, 5.770068619861602e-17, '{"bloodnet": "0.1.0", "python": "3.11.7", "numpy": "2.4.6", "scipy": "1.17.1", "pandas": "3.1.2", "piqp": "0.7.0", "qdldl": "0.1.9.post1"}', '5614e26dad84021ac1a3995f36418d6b50ed336cf4fe5ae538bedaa1e9344acf', '{"runs": "/oUkeg==", "facility_results": "RdRxCQC1HZ/1x1apwE6XviZw/d/d1FghkbU/iQ==", "link_results": "Zy9zSgUXW2CjXyMewWcLNO/O0+KN9vvI", "demand_results": "VBjwYA==", "path_results": "bMmnRw==", "path_steps": "YN0witdtcMd0HFoZuQzxXQlZlHe+6dQ6"}');
+INSERT INTO public.runs VALUES (2, 2, 2, 'plan', 'optimal', '2026-12-21 13:01:20', 'auto', 'qp', '[]', NULL, 993.8822577045933, 730.7655895809163, 0, 112.94369715073019, 45.38110332964223, 104.7918676433046, 112.94369715073019, 31.08069508818248, 29.0682696576894, 2.0124254304930815, 24.5, 0.06940166568515171, 1.5392576632666152e-16, 0, 4.88440204564795e-17, '{"bloodnet": "0.1.0", "python": "3.11.7", "numpy": "2.4.6", "scipy": "1.17.1", "pandas": "3.1.2", "piqp": "0.7.0", "qdldl": "0.1.9.post1"}', 'b6aeb9e468105eb5c4c36b712715dba3b1ee19ed919884d33ab27541db8854ca', '{"runs": "iw+UsA==", "facility_results": "RdRxCX8tJeoP4wQ8cnEFOjT7/rk=", "link_results": "I48FL547P/x3Q2C15SufpuhGMZE=", "demand_results": "rgZ4euf9Fcg=", "path_results": "3/D3qp23asXD45ys", "path_steps": "YN0wimar5p8auo2RPy1CYp9jG0xQxYj1"}');
+INSERT INTO public.runs VALUES (3, 2, 3, 'what_if', 'optimal', '2026-12-21 13:01:20', 'auto', 'qp', '["distribution=empirical", "close West lab"]', NULL, 14953.071939579891, 56.671939579891436, 0, 6.4, 14890, 0, 6.4, 8, 7.2, 0.7999999999999998, 24.5, 17.3, 0, 0, 0, '{"bloodnet": "0.1.0", "python": "3.11.7", "numpy": "2.4.6", "scipy": "1.17.1", "pandas": "3.1.2", "piqp": "0.7.0", "qdldl": "0.1.9.post1"}', 'afbf01bb8aaa4448f4acfabf230796cb04fed01488d4664e01bddbdee5db062c', '{"runs": "n3zY6g==", "warnings": "PtQllpkt77w=", "facility_results": "RdRxCTAKQU+0XvsD90qAFD4n4XA=", "link_results": "GgLPOTKfkBF3Q2C1ei2f18ck+SU=", "demand_results": "CljDVeEmR1U=", "path_results": "3/D3qg==", "path_steps": "YN0wimar5p8="}');
+INSERT INTO public.runs VALUES (4, 2, NULL, 'plan', 'failed', '2026-12-21 13:01:21', 'auto', NULL, '[]', 'links.csv, row 2, column "to": no facility "Nowhere". Add it to facilities.', NULL, NULL, NULL, NULL, NULL, NULL, NULL, NULL, NULL, NULL, NULL, NULL, NULL, NULL, NULL, '{"bloodnet": "0.1.0", "python": "3.11.7", "numpy": "2.4.6", "scipy": "1.17.1", "pandas": "3.1.2", "piqp": "0.7.0", "qdldl": "0.1.9.post1"}', 'e30a4adb3b572490dc294628be21d928ce3ff93a7eae408acb5ee6652acd6d33', '{"runs": "wwy+Bw=="}');
+INSERT INTO public.studies VALUES (1, 2, 2, 'sweep', '2026-12-21 13:01:20', '{"bloodnet": "0.1.0", "python": "3.11.7", "numpy": "2.4.6", "scipy": "1.17.1", "pandas": "3.1.2", "piqp": "0.7.0", "qdldl": "0.1.9.post1"}', NULL);
+INSERT INTO public.studies VALUES (2, 2, 2, 'outages', '2026-12-21 13:01:21', '{"bloodnet": "0.1.0", "python": "3.11.7", "numpy": "2.4.6", "scipy": "1.17.1", "pandas": "3.1.2", "piqp": "0.7.0", "qdldl": "0.1.9.post1"}', NULL);
+INSERT INTO public.study_results VALUES (1, 1, 'risk_aversion=0', '{"risk_aversion": 0.0}', 'optimal', NULL, NULL, NULL, NULL, NULL, NULL, 880.2196416289135, 737.3085599682287, 0, 0, 34.969151350044044, 107.94193031064071, 114.38638601075652, 31.236435399040502, 29.214949981480242, 2.0214854175470984, 24.5, 0.05369346219315453, -113.66261607567981, NULL, NULL, NULL, NULL, NULL, NULL, NULL, NULL);
+INSERT INTO public.study_results VALUES (1, 2, 'risk_aversion=2', '{"risk_aversion": 2.0}', 'optimal', NULL, NULL, NULL, NULL, NULL, NULL, 1106.116608758699, 724.3364968702142, 0, 223.05945527970027, 56.98612777241857, 101.73452883636577, 111.52972763985014, 30.92702855145539, 28.923542468955965, 2.003486082512376, 24.5, 0.0868788642621848, 112.23435105410567, NULL, NULL, NULL, NULL, NULL, NULL, NULL, NULL);
 INSERT INTO public.study_results VALUES (2, 1, 'close West lab', '{}', 'optimal', NULL, 'West lab', NULL, 'General; Clinic', 'Clinic', NULL, 14953.07193958016, 56.67193957989071, 0, 6.4, 14890.00000000027, 0, 6.4, 8, 7.199999999999701, 0.7999999999999998, 24.5, 17.3000000000003, 13959.189681875567, 17.230598334315147, NULL, NULL, NULL, NULL, NULL, NULL, NULL);
-INSERT INTO public.study_results VALUES (2, 2, 'close East lab', '{}', 'optimal', NULL, 'East lab', NULL, 'Clinic; General', NULL, NULL, 1367.8856381430603, 1021.2078466463763, 0, 185.66944179257925, 59.97336486139787, 101.03498484270708, 185.66944179257925, 30.468790736799782, 28.88841116176378, 1.5803795750491654, 24.5, 0.09095240015205475, 374.0033804384668, 0.0215507344669031, NULL, NULL, NULL, NULL, NULL, NULL, NULL);
+INSERT INTO public.study_results VALUES (2, 2, 'close East lab', '{}', 'optimal', NULL, 'East lab', NULL, 'Clinic; General', NULL, NULL, 1367.8856381430608, 1021.2078466463767, 0, 185.66944179257933, 59.973364861397904, 101.03498484270706, 185.66944179257933, 30.46879073679979, 28.88841116176378, 1.5803795750491658, 24.5, 0.0909524001520548, 374.0033804384675, 0.0215507344669031, NULL, NULL, NULL, NULL, NULL, NULL, NULL);
 INSERT INTO public.warnings VALUES (3, 1, '1 hospital is sure to run short because no origin reaches it: "Clinic".');
 INSERT INTO public.warnings VALUES (3, 2, '1 hospital is sure to run short because a capacity binds: "General" (link "east" is full at 8).');
 ALTER TABLE ONLY public.alembic_version
