@@ -8,6 +8,7 @@ from bloodnet.errors import SolveError
 from bloodnet.model.arrays import Floats
 from bloodnet.model.plan import Plan
 from bloodnet.model.run import ONE_POINT, WORTHS
+from bloodnet.model.shortfalls import capacity_premiums
 from bloodnet.progress import announce
 from bloodnet.solve.methods import solve
 
@@ -24,11 +25,7 @@ def link_worths(plan: Plan) -> dict[str, Floats]:
     announce("Valuing the bottlenecks")
     links = plan.network.links
     arriving_price = plan.price[links.head]
-    margin = (
-        links.multiplier * arriving_price - plan.price[links.tail] - plan.network.costs.marginal(plan.flow)
-    )
-    binding = (plan.flow >= links.capacity) & (links.capacity > 0)
-    capacity = np.where(binding, np.maximum(margin, 0), np.nan)
+    capacity = capacity_premiums(plan)
     kept = np.minimum(links.multiplier + ONE_POINT, 1)
     loss = (
         (kept - links.multiplier) * plan.flow * np.maximum(arriving_price + links.discard_per_wasted_unit, 0)

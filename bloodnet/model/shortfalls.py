@@ -6,9 +6,7 @@ import numpy as np
 
 from bloodnet.model.arrays import Flags, Floats, Ints
 from bloodnet.model.plan import Plan
-from bloodnet.model.reach import cost_from_origins, reachable
-
-__all__ = ["reachable", "shortfall_warnings"]
+from bloodnet.model.reach import cost_from_origins
 
 _AS_GOOD_AS_SURE = 0.999
 _NAMED = 5
@@ -42,13 +40,21 @@ def shortfall_warnings(plan: Plan) -> list[str]:
     reasons: list[tuple[Flags, str, Callable[[int], str]]] = [
         (cut_off, "no origin reaches {them}", lambda _: ""),
         (held_back, "a capacity binds", full_link),
-        (~cut_off & ~held_back, "the shortage penalty is below the cost of supply", both_costs),
+        (~cut_off & ~held_back, "the shortage penalty is at or below the cost of supply", both_costs),
     ]
     return [
         _warning(plan, np.flatnonzero(short & applies), reason, detail)
         for applies, reason, detail in reasons
         if (short & applies).any()
     ]
+
+
+def capacity_premiums(plan: Plan) -> Floats:
+    """What one more unit on each full link would earn at the plan's prices; NaN on the other links."""
+    links = plan.network.links
+    is_full = (links.capacity > 0) & (plan.flow >= links.capacity * (1 - 1e-9))
+    earned = links.price_difference(plan.price) - plan.network.costs.marginal(plan.flow)
+    return np.where(is_full, np.maximum(earned, 0.0), np.nan)
 
 
 def _bottlenecks(plan: Plan, unit_cost: Floats, cost: Floats) -> Ints:
@@ -58,8 +64,9 @@ def _bottlenecks(plan: Plan, unit_cost: Floats, cost: Floats) -> Ints:
     on_route = np.flatnonzero((links.capacity > 0) & (offer <= cost[links.head]) & np.isfinite(offer))
     tail, head = links.tail[on_route], links.head[on_route]
     # Full links are ranked by the premium on them, and each facility inherits the highest rank upstream.
-    full = np.flatnonzero((links.capacity > 0) & (plan.flow >= links.capacity * (1 - 1e-9)))
-    ranked = full[np.argsort((links.price_difference(plan.price) - unit_cost)[full], kind="stable")]
+    premium = capacity_premiums(plan)
+    full = np.flatnonzero(~np.isnan(premium))
+    ranked = full[np.argsort(premium[full], kind="stable")]
     rank = np.full(len(links.id), -1)
     rank[ranked] = np.arange(len(ranked))
     highest = np.full(len(cost), -1)

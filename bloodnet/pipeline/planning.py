@@ -20,8 +20,7 @@ from bloodnet.model.split import split_into_paths
 from bloodnet.pipeline.loading import load_files, stored_region
 from bloodnet.pipeline.stamp import utc_now, versions
 from bloodnet.progress import announce
-from bloodnet.solve.euler import _refuse_corners
-from bloodnet.solve.methods import solve
+from bloodnet.solve.methods import refuse_unsuited, solve
 from bloodnet.store import catalog
 from bloodnet.store.database import Database, DatabaseName
 from bloodnet.store.inputs import inputs_digest
@@ -59,13 +58,9 @@ def run(
     def fit(tables: Region) -> Network:
         base = ScenarioBase(tables)
         network = base.network_for(scenario)
-        if method == "euler":
-            _refuse_corners(network)
-        return (
-            with_fields(network, warnings=(*network.warnings, *_drift(database, base)))
-            if scenario.steps()
-            else network
-        )
+        refuse_unsuited(network, method)
+        unfair = _unfair_comparison(database, base) if scenario.steps() else []
+        return with_fields(network, warnings=(*network.warnings, *unfair))
 
     if region is not None and (isinstance(region, os.PathLike) or os.path.exists(region)):
         entry, _, network = load_files(database, Path(region), fit, merge=merge, replace=replace)
@@ -94,7 +89,7 @@ def _refuse_unknown(database: Database, name: str) -> None:
         )
 
 
-def _drift(database: Database, base: ScenarioBase) -> list[str]:
+def _unfair_comparison(database: Database, base: ScenarioBase) -> list[str]:
     """A what-if is shown against the latest plan, which is fair only if nothing else has changed since.
 
     This also fits the unchanged region, so a what-if cannot load files that would break a working one.

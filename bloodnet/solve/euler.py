@@ -89,9 +89,6 @@ def euler_paths(network: Network) -> Paths:
         ) from None
 
 
-_paths = euler_paths
-
-
 def _refuse_corners(network: Network) -> None:
     links, points = network.links, network.demand_points
     hospitals = network.facilities.id[points.facility]

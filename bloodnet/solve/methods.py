@@ -7,7 +7,7 @@ from bloodnet.model.network import Network
 from bloodnet.model.plan import Plan
 from bloodnet.solve.answer import Answer
 from bloodnet.solve.certificate import certify
-from bloodnet.solve.euler import euler_answers
+from bloodnet.solve.euler import euler_answers, euler_paths
 from bloodnet.solve.link_form import link_form_answers
 
 METHODS = ("auto", "euler")
@@ -22,8 +22,7 @@ def solve(network: Network, method: str = "auto", start: Plan | None = None) -> 
     Raises InputError for a method that is unknown or cannot take this network, and SolveError if no
     plan passes the certificate.
     """
-    if method not in METHODS:
-        raise InputError(f'There is no method "{method}". Use auto or euler.{did_you_mean(method, METHODS)}')
+    _refuse_unknown(method)
     faults: list[str] = []
     for algorithm, answers in _attempts(network, method, start):
         for answer in answers:
@@ -34,6 +33,18 @@ def solve(network: Network, method: str = "auto", start: Plan | None = None) -> 
     if method == "euler":
         failure = "Euler's method reached its step limit with no certified plan; use --method auto."
     raise SolveError(" ".join([failure, *faults]))
+
+
+def refuse_unsuited(network: Network, method: str) -> None:
+    """Raise the InputError that `solve` would, for a caller that must know before it writes anything."""
+    _refuse_unknown(method)
+    if method == "euler":
+        euler_paths(network)
+
+
+def _refuse_unknown(method: str) -> None:
+    if method not in METHODS:
+        raise InputError(f'There is no method "{method}". Use auto or euler.{did_you_mean(method, METHODS)}')
 
 
 def _attempts(network: Network, method: str, start: Plan | None) -> Iterator[tuple[str, Iterator[Answer]]]:

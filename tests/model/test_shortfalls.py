@@ -1,6 +1,7 @@
 import numpy as np
 
-from bloodnet.model.shortfalls import reachable, shortfall_warnings
+from bloodnet.model.reach import reachable
+from bloodnet.model.shortfalls import shortfall_warnings
 from bloodnet.solve.methods import solve
 from tests.networks import example, small
 
