@@ -33,7 +33,7 @@ def main() -> None:
         with closing(sqlite3.connect(database)) as connection:
             for name, query in QUERIES.items():
                 seconds = min(timeit.repeat(lambda q=query: connection.execute(q).fetchall(), number=1))
-                print(f"| {name} | {1000 * seconds:.2g} ms |")
+                print(f"| {name} | {1000 * seconds:.1f} ms |")
         print(
             f"| a run with a new network | {kilobytes_a_run(database, 'links.*.cost_linear*', 100):.0f} kB |"
         )

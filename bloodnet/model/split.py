@@ -17,8 +17,9 @@ def split_into_paths(plan: Plan) -> tuple[Paths, Floats]:
     left = _FlowLeft(plan)
     facility, supply = plan.network.demand_points.facility.tolist(), plan.supply.tolist()
     found: list[tuple[int, list[int], float]] = []
-    # Smallest first, so that rounding falls on those too large to feel it.
-    for point in np.argsort(plan.supply, kind="stable").tolist():
+    # Smaller first, so that rounding falls on those too large to feel it. Only roughly: neighbours that stay
+    # together find their links in the processor's cache.
+    for point in np.argsort(np.frexp(plan.supply)[1] // 4, kind="stable").tolist():
         wanted = supply[point]
         while wanted > _ROUNDING * supply[point] and (route := left.route_to(facility[point])):
             arriving = left.take(route, wanted)

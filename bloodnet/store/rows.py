@@ -2,6 +2,7 @@
 
 import datetime as dt
 from collections.abc import Iterable, Mapping, Sequence
+from itertools import chain, islice
 from typing import Any
 
 import numpy as np
@@ -11,6 +12,8 @@ Row = tuple[Any, ...]
 Rows = dict[sa.Table, list[Row]]
 
 _SEAL = ("digest", "checksums")
+# Many rows to a statement take half the time of one each. Any SQLite allows this many values.
+_VALUES_A_STATEMENT = 999
 
 
 def content_columns(table: sa.Table) -> list[str]:
@@ -65,7 +68,10 @@ def insert_whole(connection: sa.Connection, table: sa.Table, names: list[str], r
     target = f"{table.name} ({', '.join(map(connection.dialect.identifier_preparer.quote, names))})"
     cursor: Any = connection.connection.cursor()
     if connection.dialect.name == "sqlite":
-        cursor.executemany(f"INSERT INTO {target} VALUES ({', '.join('?' * len(names))})", rows)
+        marks, rows = f"({', '.join('?' * len(names))})", iter(rows)
+        while batch := list(islice(rows, _VALUES_A_STATEMENT // len(names))):
+            statement = f"INSERT INTO {target} VALUES {', '.join([marks] * len(batch))}"
+            cursor.execute(statement, list(chain.from_iterable(batch)))
     else:
         with cursor.copy(f"COPY {target} FROM STDIN") as copy:
             for row in rows:
