@@ -21,6 +21,8 @@ function makeScalable(holder) {
 function refitCharts() {
   if (matchMedia("print").matches) return;
   for (const holder of document.querySelectorAll(".js-plotly-plot")) {
+    // A phone fires this whenever its address bar slides away, and redrawing would flicker.
+    if (holder.clientWidth === Number(holder.querySelector(".main-svg").getAttribute("width"))) continue;
     Plotly.relayout(holder, { width: holder.clientWidth }).then(() => makeScalable(holder));
   }
 }
