@@ -77,6 +77,7 @@ class LinkCosts:
             self._curves = [curve(links, self.smooth) for curve in SMOOTH_CURVES]
         self.is_linear = self.base.quadratic == 0
         self.is_linear[self.smooth] = False
+        self.is_free = self.is_linear & (self.base.linear == 0)
 
     def operating(self, flow: Floats) -> Floats:
         return self._with_curves(self._operating.value(flow), flow)

@@ -39,7 +39,8 @@ class Answer(NamedTuple):
         at_end = np.abs(totals[program.owner] - program.end) <= 1e-13 * totals[program.owner]
         totals[program.owner[at_end]] = program.end[at_end]
         flow, supply = _without_dust(network, totals[:links], totals[links:], program.least_flow)
-        return Answer(flow, supply, _settled_prices(network, flow, solution.price[:-1]))
+        price = _settled_prices(network, flow, solution.price[:-1], program.least_price)
+        return Answer(flow, _onto_smooth_curves(network, supply, price), price)
 
     def in_pieces(self, program: Program) -> Solution:
         totals = np.concatenate([self.flow, self.supply])
@@ -59,7 +60,7 @@ def _without_dust(network: Network, flow: Floats, supply: Floats, least_flow: fl
     links, facility, size = network.links, network.demand_points.facility, len(network.facilities.id)
     used = flow > 0
     dust = used & (flow < 1e-8 * flow.max(initial=least_flow))
-    if not dust.any():
+    if used.any() and not dust.any():
         return flow, supply
     while (cut := dust & _least_on_cycles(network, flow, used)).any():
         used &= ~cut
@@ -81,7 +82,19 @@ def _least_on_cycles(network: Network, flow: Floats, used: Flags) -> Flags:
     return is_least
 
 
-def _settled_prices(network: Network, flow: Floats, price: Floats) -> Floats:
+def _onto_smooth_curves(network: Network, supply: Floats, price: Floats) -> Floats:
+    """A supply may stick to the end of a piece within rounding of its best, which a steep curve magnifies."""
+    smooth = [members for members, group in network.demand.groups if group.smooth]
+    if not smooth:
+        return supply
+    best, supply = network.demand.best_supply(price[network.demand_points.facility]), supply.copy()
+    for members in smooth:
+        stuck = np.abs(best[members] - supply[members]) <= 1e-11 * supply[members]
+        supply[members] = np.where(stuck, best[members], supply[members])
+    return supply
+
+
+def _settled_prices(network: Network, flow: Floats, price: Floats, least_price: float) -> Floats:
     """Many prices may prove a plan. Keep to those between 0 and the highest penalty, and give each idle
     facility the cost of getting a first unit there."""
     links = network.links
@@ -92,5 +105,9 @@ def _settled_prices(network: Network, flow: Floats, price: Floats) -> Floats:
     if idle.any():
         usable = idle[links.head] & (links.capacity > 0)
         first_unit = cheapest(np.where(idle, highest, price), links, network.costs.base.linear, usable)
-        price = np.maximum(price, first_unit)
+        # A price that is really higher stands for a flow too faint to keep, on a steep curve.
+        price = np.where(price > first_unit + 1e-8 * least_price, price, first_unit)
+    # Beside a cost of nothing, even rounding in a price would look like a profit.
+    if (free := network.costs.is_free & (flow < links.capacity)).any():
+        price = cheapest(price, links, network.costs.base.linear, free)
     return price

@@ -73,6 +73,7 @@ def _gap(network: Network, flow: Floats, supply: Floats, price: Floats, floor: f
     best_flow, best_supply = costs.best_flow(reward), demand.best_supply(paid)
     on_links = costs.total(best_flow) - reward * best_flow
     bound = on_links.sum() + (demand.penalty(best_supply) + paid * best_supply).sum()
+    bound = np.maximum(bound, 0.0)  # no cost is negative
     objective = costs.total(flow).sum() + demand.penalty(supply).sum()
     gap = float(abs(objective - bound) / max(objective, floor))
     return gap if gap >= 0 else np.inf

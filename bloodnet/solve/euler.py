@@ -64,8 +64,8 @@ def _step_lengths() -> Iterator[float]:
 
 def _without_free_cycles(network: Network, flow: Floats) -> Floats:
     """Paths that cross on links with no cost add up to blood going round, and no step takes that out."""
-    costs, flow = network.costs, flow.copy()
-    free = np.flatnonzero(costs.is_linear & (costs.base.linear == 0) & (flow > 0))
+    flow = flow.copy()
+    free = np.flatnonzero(network.costs.is_free & (flow > 0))
     if len(free) > 1:
         # The program's first pieces are the links.
         flow[free] = least_squares(cut_into_pieces(network).only(free), Laplacian.of(network), flow[free])

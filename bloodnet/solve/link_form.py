@@ -35,7 +35,7 @@ def link_form_answers(network: Network, start: Answer | None = None) -> Iterator
         even = break_ties(program, laplacian, solution)
         if even is solution:
             yield answer
-        elif even.converged:
+        elif even.converged or not start:  # rounding dust may keep it from converging, yet pass
             yield Answer.joined(network, program, even)
     if answer and not start:
         yield answer  # with its ties unbroken, which is better than no plan

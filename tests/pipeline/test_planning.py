@@ -38,6 +38,14 @@ def test_eulers_refusal_stores_nothing(cli, tmp_path):
     assert not (tmp_path / "bloodnet.db").exists()
 
 
+def test_too_many_paths_or_an_unknown_method_store_nothing(tmp_path, monkeypatch):
+    monkeypatch.setattr("bloodnet.model.paths.MOST_PATHS", 23)
+    for method, fault in (("euler", "too many paths"), ("simplex", "no method")):
+        with pytest.raises(bloodnet.InputError, match=fault):
+            bloodnet.run(EXAMPLE_3, db=tmp_path / "new.db", method=method)
+    assert not (tmp_path / "new.db").exists()
+
+
 def test_paths_give_mu_and_alpha(sqlite):
     bloodnet.load(EXAMPLE_3, db=sqlite)
     assert len(bloodnet.paths(db=sqlite)) == 24

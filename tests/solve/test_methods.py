@@ -42,13 +42,18 @@ def test_agrees_with_its_peers_on_a_thousand_links(peer, shares):
     assert solve(network).objective == approx(peer(network)[1], rel=1e-7)
 
 
+# Plans with no flow, no cost or a steep gamma, where rounding alone can spoil the certificate.
+ROUNDING_SEEDS = [14901, 15023, 15462, 15513, 17396, 17948, 41566]
+
+
 @pytest.mark.parametrize(
-    ("seed", "size"), [(seed, 15) for seed in range(150)] + [(s, 150) for s in range(12)]
+    ("seed", "size"), [(seed, 15) for seed in (*range(150), *ROUNDING_SEEDS)] + [(s, 150) for s in range(12)]
 )
 def test_awkward_networks_certify_with_no_cycle_and_from_any_start(seed, size):
     network = awkward_network(seed, size=size)
     plan, links = solve(network), network.links
     assert plan.certificate.passed
+    assert plan.collected or not plan.delivered
     used = plan.flow > 0
     assert nx.is_directed_acyclic_graph(
         nx.DiGraph(list(zip(links.tail[used], links.head[used], strict=True)))
