@@ -57,7 +57,8 @@ def latest_plan(
     if before is not None:
         conditions.append(runs.c.run_id < before)
     if as_of is not None:
-        conditions.append(runs.c.inputs_id.in_(sa.select(inputs.c.inputs_id).filter_by(as_of=as_of)))
+        day = sa.literal(as_of.isoformat(), inputs.c.as_of.type)
+        conditions.append(runs.c.inputs_id.in_(sa.select(inputs.c.inputs_id).filter_by(as_of=day)))
     return _newest(connection, *conditions)
 
 

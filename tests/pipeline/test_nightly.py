@@ -94,13 +94,13 @@ def test_a_sharp_move_is_warned_of_and_stored(sqlite, tmp_path, scale, sharp):
     assert count(sqlite, "run_warnings WHERE warning LIKE '%moved sharply since run 1%'") == sharp
 
 
-def test_a_weekend_is_no_sharp_move_when_planning_by_weekday(sqlite, tmp_path):
+def test_a_weekend_is_no_sharp_move_when_planning_by_weekday(db, tmp_path):
     def night(last):
         weekly = history(60, last, general=lambda day: (8 if day.weekday() > 4 else 30) + day.day % 2)
         bloodnet.load(
-            two_labs(tmp_path / "north", demand_history=weekly, settings={"by_weekday": "yes"}), db=sqlite
+            two_labs(tmp_path / "north", demand_history=weekly, settings={"by_weekday": "yes"}), db=db
         )
-        return " ".join(bloodnet.nightly(db=sqlite)["warnings"][0])
+        return " ".join(bloodnet.nightly(db=db)["warnings"][0])
 
     friday = dt.date(2025, 3, 21)
     night(friday)
