@@ -1,11 +1,11 @@
-"""Print the benchmarks as Markdown: python -m benchmarks [solver] [stress] [commands] [storage]"""
+"""Print the benchmarks as Markdown: python -m benchmarks [solver] [resolving] [stress] [commands] [storage]"""
 
 import os
 import platform
 import sys
 from importlib import import_module
 
-PARTS = ("solver", "stress", "commands", "storage")
+PARTS = ("solver", "resolving", "stress", "commands", "storage")
 
 if unknown := set(sys.argv[1:]) - set(PARTS):
     sys.exit(f"No benchmark {', '.join(unknown)}. Choose from {', '.join(PARTS)}.")

@@ -37,7 +37,7 @@ def main() -> None:
             network = synthetic_network(hospitals, 1, *shares)
             plan, label = solve(network), [f"{len(network.links.id):,}", kind]
             peers = [partial(_time_peer, peer, plan) for peer in (bare_piqp, cvxpy_with_clarabel)]
-            variants = [partial(_time_solve, variant, plan) for variant in _scenarios(network, closures)]
+            variants = [partial(time_solve, variant, plan) for variant in scenarios(network, closures)]
             ours, piqp, cvxpy, *warm = _best_of(
                 rounds, [partial(_time_first_solve, network), *peers, *variants]
             )
@@ -49,19 +49,19 @@ def main() -> None:
                 label += [_shown(mean), _verdict(cvxpy / mean, cvxpy >= 20 * mean)]
             re_solves.append(label)
 
-    _table(
+    print_table(
         "First solve",
         "links | costs | bloodnet | bare PIQP | cvxpy + Clarabel | times faster than cvxpy (≥ 3) | "
         "share of PIQP's time (≤ 1.5)",
         first_solves,
     )
-    _table(
+    print_table(
         "Re-solve, mean of the scenarios",
         "links | costs | ±5% demand | times faster than cvxpy (≥ 20) | one facility closed | "
         "times faster than cvxpy (≥ 20)",
         re_solves,
     )
-    _table(
+    print_table(
         "Against Euler's method",
         "network | bloodnet | Euler | times faster (Example 3: ≥ 100)",
         [_against_euler(read_network(EXAMPLE_3), 100), _against_euler(synthetic_network(200), None)],
@@ -72,7 +72,7 @@ def _best_of(rounds: int, timers: Sequence[Callable[[], float]]) -> list[float]:
     return np.min([[timer() for timer in timers] for _ in range(rounds)], axis=0).tolist()
 
 
-def _time_solve(network: Network, start: Plan | None = None, method: str = "auto") -> float:
+def time_solve(network: Network, start: Plan | None = None, method: str = "auto") -> float:
     uncached = replace(network, demand_points=replace(network.demand_points))
     began = time.thread_time()
     solve(uncached, method, start)
@@ -81,7 +81,7 @@ def _time_solve(network: Network, start: Plan | None = None, method: str = "auto
 
 def _time_first_solve(network: Network) -> float:
     with ThreadPoolExecutor(1) as thread:
-        return thread.submit(_time_solve, network).result()
+        return thread.submit(time_solve, network).result()
 
 
 def _time_peer(peer: Callable[[Network], tuple[object, float]], plan: Plan) -> float:
@@ -95,7 +95,7 @@ def _time_peer(peer: Callable[[Network], tuple[object, float]], plan: Plan) -> f
     return seconds
 
 
-def _scenarios(network: Network, closures: int) -> list[Network]:
+def scenarios(network: Network, closures: int) -> list[Network]:
     """Networks with each demand moved by up to 5%, and then twice as many with one facility closed."""
     rng = np.random.default_rng(0)
     factors = rng.uniform(0.95, 1.05, (closures // 2, len(network.demand_points.facility)))
@@ -108,7 +108,7 @@ def _scenarios(network: Network, closures: int) -> list[Network]:
 
 def _against_euler(network: Network, target: float | None) -> list[str]:
     label = f"{network.name}, {len(network.links.id):,} links"
-    timers = [partial(_time_first_solve, network), partial(_time_solve, network, None, "euler")]
+    timers = [partial(_time_first_solve, network), partial(time_solve, network, None, "euler")]
     try:
         ours, euler = _best_of(10, timers)
     except SolveError:
@@ -130,6 +130,6 @@ def _verdict(ratio: float, met: bool | None) -> str:
     return number + {True: ", met", False: ", **missed**", None: ""}[met]
 
 
-def _table(title: str, header: str, rows: Sequence[Sequence[str]]) -> None:
+def print_table(title: str, header: str, rows: Sequence[Sequence[str]]) -> None:
     print(f"### {title}\n\n| {header} |\n" + "| --- " * len(rows[0]) + "|")
     print("".join(f"| {' | '.join(row)} |\n" for row in rows))

@@ -7,6 +7,7 @@ from bloodnet.cli.terminal import say
 from bloodnet.report.figures import number, percent
 
 _ROWS_A_SECTION = 8
+_NAMED_BY = {"input": ["table", "id", "column"], "total": ["column"]}
 _SECTIONS = {
     "input": "Inputs that changed",
     "total": "Totals",
@@ -36,9 +37,7 @@ def diff(table: pd.DataFrame) -> None:
         say("The two runs have the same inputs, and no result differs.")
     for count, (section, rows) in enumerate(table.groupby("section", sort=False)):
         shown = rows if section == "total" else rows.head(_ROWS_A_SECTION)
-        parts = shown[
-            ["table", "id", "column"] if section == "input" else ["id" if section != "total" else "column"]
-        ]
+        parts = shown[_NAMED_BY.get(str(section), ["id"])]
         figures = shown[["before", "after"]].map(percent if section == "risk" else _value)
         change = [
             "" if pd.isna(size) else f"{100 * size:+.1f} points" if section == "risk" else number(size, True)
@@ -53,13 +52,9 @@ def diff(table: pd.DataFrame) -> None:
 
 def _value(value: object) -> str:
     """A diff's rows come in different units, so each has its own digits."""
-    return (
-        "blank"
-        if value is None or value != value
-        else number(value)
-        if isinstance(value, float)
-        else str(value)
-    )
+    if value is None or value != value:
+        return "blank"
+    return number(value) if isinstance(value, float) else str(value)
 
 
 def verify(table: pd.DataFrame) -> None:

@@ -32,10 +32,6 @@ class Demand:
         """P(demand > supply)."""
         return self._gather(lambda group, members: group.exceeds(supply[members]))
 
-    def quantile(self, share: float) -> Floats:
-        """The least supply that meets demand in this share of periods; 0 gives the least demand."""
-        return self._covering(np.full(len(self.mean), min(1 - share, 1 - 1e-15)))
-
     def shortage(self, supply: Floats) -> Floats:
         return self._gather(lambda group, members: group.shortage(supply[members]))
 
@@ -60,13 +56,10 @@ class Demand:
         chance = np.divide(
             price + self.surplus_penalty, self._both_penalties, np.zeros(len(price)), where=wanted
         )
-        return self._covering(chance) * wanted
+        return self._gather(lambda group, members: group.covering(chance[members])) * wanted
 
     def distance_to_corner(self, supply: Floats) -> Floats:
         return self._gather(lambda group, members: np.abs(group.corners - supply[members]).min(axis=0))
-
-    def _covering(self, chance: Floats) -> Floats:
-        return self._gather(lambda group, members: group.covering(chance[members]))
 
     def _gather(self, ask: Callable[[Distribution, Ints | slice], Floats]) -> Floats:
         answers = np.empty(len(self.shortage_penalty))

@@ -1,1 +1,1 @@
-"""A stored run as one HTML page."""
+"""What people read: the HTML page, workbooks and CSV files."""

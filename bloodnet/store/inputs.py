@@ -170,9 +170,7 @@ def network_from_rows(name: str, rows: Rows) -> Network:
         as_of=dt.date.fromisoformat(as_of) if as_of else None,
         settings=json.loads(settings),
         link_fits=tuple(
-            LinkFit(link, observations, bool(multiplier_fitted), bool(cost_fitted), fixed_cost, r_squared)
-            for _, link, observations, multiplier_fitted, cost_fitted, fixed_cost, r_squared in rows[
-                input_link_fits
-            ]
+            LinkFit(link, observations, bool(multiplier_fitted), bool(cost_fitted), *quality)
+            for _, link, observations, multiplier_fitted, cost_fitted, *quality in rows[input_link_fits]
         ),
     )

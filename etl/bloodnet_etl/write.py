@@ -10,14 +10,13 @@ from bloodnet.errors import InputError
 from bloodnet.model.arrays import Flags, Floats
 from bloodnet.model.network import LINK_NUMBERS, Network
 from bloodnet_etl.cells.numbers import number_text
-from bloodnet_etl.findings import Findings, names
-from bloodnet_etl.sources import table_files
+from bloodnet_etl.findings import names
 
 Columns = Mapping[str, Iterable[str]]
 
 
 def write_region(network: Network, folder: Path, name: str) -> None:
-    """Write the four tables into `folder`, replacing those of an earlier export."""
+    """Write the four tables into a new or empty folder."""
     facilities = network.facilities
     tables: dict[str, Columns] = {
         "facilities": {
@@ -31,25 +30,13 @@ def write_region(network: Network, folder: Path, name: str) -> None:
         "demand_points": _demand_points(network),
         "settings": _settings(network, name),
     }
-    try:
-        folder.mkdir(parents=True, exist_ok=True)
-        _refuse_other_tables(folder, {f"{table}.csv" for table in tables})
-        for table, columns in tables.items():
-            # The byte-order mark is how Excel knows UTF-8.
-            with (folder / f"{table}.csv").open("w", encoding="utf-8-sig", newline="") as file:
-                rows = csv.writer(file)
-                rows.writerow(columns)
-                rows.writerows(zip(*columns.values(), strict=True))
-    except OSError as error:
-        raise InputError(f"{folder}: cannot be written ({error.strerror}). Choose another folder.") from None
-
-
-def _refuse_other_tables(folder: Path, written: set[str]) -> None:
-    present = [file for files in table_files(folder, Findings()).values() for file in files]
-    if others := [file.name for file in present if file.name not in written]:
-        raise InputError(
-            f"{folder}: already holds {names(others)}, of another region. Choose an empty folder."
-        )
+    folder.mkdir(parents=True, exist_ok=True)
+    for table, columns in tables.items():
+        # The byte-order mark is how Excel knows UTF-8.
+        with (folder / f"{table}.csv").open("w", encoding="utf-8-sig", newline="") as file:
+            rows = csv.writer(file)
+            rows.writerow(columns)
+            rows.writerows(zip(*columns.values(), strict=True))
 
 
 def _numbers(values: Floats, shown: Flags | bool = True) -> list[str]:

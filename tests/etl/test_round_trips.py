@@ -17,7 +17,7 @@ from bloodnet_etl.cells.text import clean, loose, spreadsheet_error
 from bloodnet_etl.fit import fit_network
 from bloodnet_etl.read import read_region, region_from_frames
 from bloodnet_etl.write import write_region
-from tests.etl.regions import BOUNDS, fit, history, read, records, refusal, write
+from tests.etl.regions import records, write
 
 AWKWARD = ["007", "7", "NA", "None", "=x", 'St "Mary"', "a,b", "CHU; Nord", "Éloi", "병원", "1,5", "-1"]
 DATE_STYLES = ["%Y-%m-%d", "%d/%m/%Y", "%m/%d/%Y", "%d.%m.%y", "%d-%b-%Y", "%B %d, %Y", "%Y-%m-%dT08:15:00"]
@@ -161,10 +161,3 @@ def test_a_written_network_reads_back_to_the_last_bit(data, ids, distribution):
     for part in ("facilities", "links", "demand_points"):
         written, again = (vars(getattr(n, part)) | {"observations": None} for n in (network, copy))
         np.testing.assert_equal(again, written)
-
-
-def test_a_network_is_not_written_among_another_region_s_files(tmp_path):
-    read(tmp_path, demand_history=history())
-    assert "demand_history.csv" in refusal(
-        write_region, fit(tmp_path, demand_points=BOUNDS), tmp_path, "copy"
-    )

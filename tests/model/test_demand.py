@@ -26,7 +26,7 @@ def test_continuous_demand_agrees_with_integration(name, sample):
         return integrate.quad(height, start, end, points=[sample[0], sample[-1]])[0]
 
     assert demand.mean == approx(area(expected.sf, 0, 200))
-    assert demand.quantile(0.9) == approx(expected.ppf(0.9))
+    assert demand.best_supply(np.array([10.0])) == approx(expected.ppf(0.9))
     for supply in np.array([[0.0], [2], [4.5], [20]]):
         assert demand.exceeds(supply) == approx(expected.sf(supply))
         assert demand.shortage(supply) == approx(area(expected.sf, supply[0], 200), abs=1e-7)
@@ -41,7 +41,8 @@ def test_distributions_and_samples_of_different_lengths_mix():
     assert demand.exceeds(supply).tolist() == [0.25, 0, 1]
     assert demand.shortage(supply).tolist() == [0.5, 0, 4]
     assert demand.surplus(supply).tolist() == [1.5, 0, 0]
-    assert [demand.quantile(share).tolist() for share in (0, 0.5, 0.51, 1)] == [
+    # At a penalty of 100, a price of 49 buys the supply that is short at most 49% of the time.
+    assert [demand.best_supply(np.full(3, price)).tolist() for price in (99.0, 50.0, 49.0, 0.0)] == [
         [1, 3, 2],
         [1, 3, 2],
         [4, 3, 8],

@@ -146,9 +146,8 @@ class Body:
         if table in HISTORY_KEYS:
             if "date" in self.position:
                 totals |= columns[self.position["date"]].where(is_summary)
-            for at in self.shape.unused(
-                len(columns)
-            ):  # a subtotal over wards, say, would count each unit twice
+            # A subtotal over wards, say, would count each unit twice.
+            for at in self.shape.unused(len(columns)):
                 subtotals = columns[at].where(is_total)
                 if (self.rows & ~subtotals).any():
                     totals |= subtotals
