@@ -1,4 +1,4 @@
-"""Print the benchmarks as Markdown: python -m benchmarks [solver] [resolving] [stress] [commands] [storage]"""
+"""Print the benchmarks as Markdown: python -m benchmarks [PART]..."""
 
 import os
 import platform

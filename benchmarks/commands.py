@@ -104,7 +104,11 @@ def large_networks(scratch: Path) -> None:
     middling, large = (write_synthetic(scratch / f"size-{size}", size) for size in (3600, 42_000))
     cost = command("run", large, "--db", scratch / "large.db")
     row("`run`, 200,000 links: peak memory", f"{cost.seconds:.0f} s", cost.gigabytes, " GB", 2)
-    small, big = (seconds_a_link(folder, scratch / f"{folder.name}.db") for folder in (middling, large))
+    rounds = [
+        [seconds_a_link(folder, scratch / f"{folder.name}-{n}.db") for folder in (middling, large)]
+        for n in range(3)
+    ]
+    small, big = (pd.DataFrame(side).min() for side in zip(*rounds, strict=True))
     for step in ("Splitting the plan into paths", "Storing the run"):
         measured = f"{1e6 * big[step]:.1f} µs against {1e6 * small[step]:.1f} µs"
         row(

@@ -8,7 +8,7 @@ from bloodnet.model.arrays import Floats, Texts
 from bloodnet.model.paths import Paths
 from bloodnet.model.plan import Plan
 from bloodnet.model.run import Run, plan_totals
-from bloodnet.solve.certificate import certify
+from bloodnet.solve.certificate import certify, largest_flow
 
 # Another machine or release may round the last digits otherwise.
 _ROUNDING = 1e-9
@@ -48,8 +48,9 @@ def _recheck_paths(plan: Plan, hospitals: Texts, paths: Paths, path_flow: Floats
         ("flow", links.id, plan.flow, np.bincount(paths.link, on_links, len(plan.flow))),
         ("supply", hospitals, plan.supply, np.bincount(paths.point, paths.mu * path_flow, len(plan.supply))),
     ]
+    slack = _PATH_SLACK * largest_flow(plan.network, plan.flow)
     for what, names, stored, summed in sums:
-        for wrong in np.flatnonzero(~(abs(stored - summed) <= _PATH_SLACK * plan.flow.max(initial=0)))[:3]:
+        for wrong in np.flatnonzero(~(abs(stored - summed) <= slack))[:3]:
             yield (
                 f'The {what} of "{names[wrong]}" is {stored[wrong]:.12g}, '
                 f"but its paths add up to {summed[wrong]:.12g}."

@@ -19,7 +19,7 @@ def split_into_paths(plan: Plan) -> tuple[Paths, Floats]:
     found: list[tuple[int, list[int], float]] = []
     # Smaller first, so that rounding falls on those too large to feel it. Only roughly: neighbours that stay
     # together find their links in the processor's cache.
-    for point in np.argsort(np.frexp(plan.supply)[1] // 4, kind="stable").tolist():
+    for point in np.argsort(np.frexp(plan.supply)[1] // 8, kind="stable").tolist():
         wanted = supply[point]
         while wanted > _ROUNDING * supply[point] and (route := left.route_to(facility[point])):
             arriving = left.take(route, wanted)

@@ -89,7 +89,7 @@ def _onto_smooth_curves(network: Network, supply: Floats, price: Floats) -> Floa
         return supply
     best, supply = network.demand.best_supply(price[network.demand_points.facility]), supply.copy()
     for members in smooth:
-        stuck = np.abs(best[members] - supply[members]) <= 1e-11 * supply[members]
+        stuck = np.abs(best[members] - supply[members]) <= 1e-9 * supply[members]
         supply[members] = np.where(stuck, best[members], supply[members])
     return supply
 

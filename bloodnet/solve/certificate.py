@@ -22,22 +22,24 @@ def certify(network: Network, flow: Floats, supply: Floats, price: Floats) -> Ce
         place = _place(network, int(possible.argmin()))
         return Certificate(np.inf, np.inf, np.inf, place, place)
 
-    is_origin, demand = network.facilities.is_origin, network.demand
-    price = price * ~is_origin
-    leaves = sums_at(network.links.tail, flow, len(price))
-    least_demand = least_positive(demand.mean)
-    # Only a cycle carries more than is collected, and it must not widen the tolerances.
-    largest = float(max(min(flow.max(initial=0.0), leaves[is_origin].sum()), _FLOOR * least_demand))
+    price, largest = price * ~network.facilities.is_origin, largest_flow(network, flow)
     when_busy = network.costs.marginal(np.full(len(flow), largest))
-    least_price = _FLOOR * least_positive(when_busy, demand.shortage_penalty)
+    least_price = _FLOOR * least_positive(when_busy, network.demand.shortage_penalty)
 
-    imbalances = _imbalances(network, flow, supply, leaves) / largest
+    imbalances = _imbalances(network, flow, supply) / largest
     on_links = _link_mismatches(network, flow, price, least_price, largest)
     at_points = _demand_mismatches(network, supply, price, least_price, largest)
     balance, unbalanced = _worst(network, imbalances, BALANCE_TOLERANCE)
     mismatch, mismatched = _worst(network, np.concatenate([on_links, at_points]), MISMATCH_TOLERANCE)
     gap = _gap(network, flow, supply, price, floor=least_price * largest)
     return Certificate(balance, gap, mismatch, unbalanced, mismatched)
+
+
+def largest_flow(network: Network, flow: Floats) -> float:
+    """What errors in flows are measured against."""
+    # Only a cycle carries more than is collected, and it must not widen the tolerances.
+    collected = flow[network.facilities.is_origin[network.links.tail]].sum()
+    return float(max(min(flow.max(initial=0.0), collected), _FLOOR * least_positive(network.demand.mean)))
 
 
 def _worst(network: Network, errors: Floats, tolerance: float) -> tuple[float, str]:
@@ -53,9 +55,9 @@ def _place(network: Network, position: int) -> str:
     return f'facility "{np.concatenate([ids[points], ids])[position - len(links)]}"'
 
 
-def _imbalances(network: Network, flow: Floats, supply: Floats, leaves: Floats) -> Floats:
-    links = network.links
-    left = sums_at(links.head, links.multiplier * flow, len(leaves)) - leaves
+def _imbalances(network: Network, flow: Floats, supply: Floats) -> Floats:
+    links, size = network.links, len(network.facilities.id)
+    left = sums_at(links.head, links.multiplier * flow, size) - sums_at(links.tail, flow, size)
     left[network.demand_points.facility] -= supply
     left[network.facilities.is_origin] = 0.0
     return np.concatenate([flow - links.capacity, np.zeros(len(supply)), np.abs(left)])

@@ -43,7 +43,7 @@ def test_agrees_with_its_peers_on_a_thousand_links(peer, shares):
 
 
 # Plans with no flow, no cost or a steep gamma, where rounding alone can spoil the certificate.
-ROUNDING_SEEDS = [14901, 15023, 15462, 15513, 17396, 17948, 41566]
+ROUNDING_SEEDS = [14901, 15023, 15462, 15513, 17396, 17948, 41566, 203063]
 
 
 @pytest.mark.parametrize(

@@ -3,12 +3,14 @@ from dataclasses import replace
 import pytest
 
 import bloodnet
+from benchmarks.networks import awkward_network
 from bloodnet.model.plan import Plan
 from bloodnet.pipeline.loading import stored_region
 from bloodnet.pipeline.planning import solve_attempt, store_attempt
 from bloodnet.store.database import Database
 from bloodnet.store.inputs import INPUT_TABLES, NETWORK_TABLES
 from bloodnet.store.runs import RUN_TABLES, Attempt
+from bloodnet_etl.write import write_region
 from tests.regions import SAMPLE, connect, count, execute, two_labs
 
 
@@ -116,3 +118,10 @@ def test_deleting_the_newest_runs_row_does_not_stop_planning(planned):
     execute(planned, "DELETE FROM runs")
     assert bloodnet.run(db=planned).run_id == 2
     assert list(bloodnet.verify(db=planned)["verified"]) == [False, True]
+
+
+def test_a_plan_that_moves_almost_nothing_verifies(sqlite, tmp_path):
+    write_region(awkward_network(200966), tmp_path / "faint", "faint")
+    run = bloodnet.run(tmp_path / "faint", db=sqlite)
+    assert 0 < run.totals["collected"] < 1e-9 * run.totals["expected_demand"]
+    assert faults(sqlite) == ""
