@@ -106,8 +106,10 @@ def _print_riskiest(run: Run) -> None:
     riskiest = figures.by_risk(run).head(_RISKIEST)
     units = figures.column_format(riskiest["demand_high"])
     ranges = zip(riskiest["demand_low"], riskiest["demand_high"], strict=True)
+    names = figures.facility_names(run)
+    hospitals = [key if names[key] == key else f"{names[key]} ({key})" for key in riskiest["facility"]]
     shown = {
-        f"Most at risk ({len(riskiest)} of {len(run.demand_points):,})": riskiest["facility"],
+        f"Most at risk ({len(riskiest)} of {len(run.demand_points):,})": hospitals,
         "demand": [units(low) if low == high else f"{units(low)} to {units(high)}" for low, high in ranges],
         "supply": riskiest["projected_demand"].map(units),
         "shortage": riskiest["expected_shortage"],

@@ -67,6 +67,12 @@ def by_risk(run: Run) -> pd.DataFrame:
     return run.demand_points.sort_values(keys, ascending=False, kind="stable")
 
 
+def facility_names(run: Run) -> dict[str, str]:
+    """By id."""
+    facilities = run.certified_plan().network.facilities
+    return dict(zip(facilities.id, facilities.name, strict=True))
+
+
 def collection(run: Run) -> pd.DataFrame:
     """The links that leave an origin, largest flow first."""
     network = run.certified_plan().network

@@ -61,11 +61,10 @@ def render_page(run: Run, previous: Run | None, plans: pd.DataFrame, studies: Ma
 
 def _hospitals(run: Run) -> list[dict[Any, Any]]:
     """Riskiest first, each with where its range and its supply lie on a little bar of its own scale."""
-    network = run.certified_plan().network
     table = figures.by_risk(run)
     scale = 100 / table[["demand_high", "projected_demand"]].max(axis=1).replace(0, 1)
     return table.assign(
-        name=pd.Series(network.facilities.name[network.demand_points.facility]),
+        name=table["facility"].map(figures.facility_names(run)),
         bar_low=table["demand_low"] * scale,
         bar_high=table["demand_high"] * scale,
         bar_supply=table["projected_demand"] * scale,
@@ -77,4 +76,5 @@ def _largest_moves(previous: Run, run: Run) -> list[tuple[str, float]]:
     before, after = (one.demand_points.set_index("facility")["projected_demand"] for one in (previous, run))
     before, after = before.align(after, fill_value=0.0)
     moved = (after - before)[(after - before).abs() > 0.01 * before]
-    return [(name, moved[name]) for name in moved.abs().nlargest(3).index]
+    names = figures.facility_names(previous) | figures.facility_names(run)
+    return [(names[key], moved[key]) for key in moved.abs().nlargest(3).index]

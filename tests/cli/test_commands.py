@@ -9,7 +9,7 @@ import pytest
 
 from bloodnet.cli.terminal import harmless
 from tests.processes import COMMAND
-from tests.regions import EXAMPLE_1, LINKS, SAMPLE, two_labs
+from tests.regions import EXAMPLE_1, LINKS, SAMPLE, one_link, two_labs
 
 
 def test_help_imports_nothing_heavy():
@@ -20,6 +20,11 @@ def test_help_imports_nothing_heavy():
     assert "nightly" in timed.stdout
     assert "typer" in imported
     assert not imported & {"pandas", "sqlalchemy", "scipy", "numpy", "networkx", "plotly", "alembic"}
+
+
+def test_the_plan_shows_a_hospitals_name_beside_its_id(cli, tmp_path):
+    facilities = [("facility", "kind", "name"), ("O", "origin", ""), ("H", "demand_point", "North Annex")]
+    assert "North Annex (H)" in cli("run", one_link(tmp_path / "r", facilities=facilities)).out
 
 
 def test_run_and_show_print_the_same_json(cli):
