@@ -1,5 +1,6 @@
 """Whole commands, from starting the process to its end, against what an analyst would write. Needs Linux."""
 
+import compileall
 import sqlite3
 import subprocess
 import sys
@@ -13,6 +14,7 @@ import numpy as np
 import pandas as pd
 
 import bloodnet
+import bloodnet_etl
 from benchmarks.networks import synthetic_network, with_facility_closed
 from benchmarks.peers import cvxpy_with_clarabel
 from bloodnet.progress import listening
@@ -80,7 +82,7 @@ def long_histories(scratch: Path) -> None:
             command("run", year, "--db", scratch / f"year{n}.db"),
             bare_load(year / "demand_history.csv", scratch / f"bare{n}.db"),
         )
-        for n in range(3)
+        for n in range(7)
     ]
     ours, bare = (min(side) for side in zip(*pairs, strict=True))
     what = "`run`, 1.3 million rows, against `read_csv` and `executemany`"
@@ -138,6 +140,8 @@ def outage_scans(scratch: Path) -> None:
 
 
 def main() -> None:
+    for package in (bloodnet, bloodnet_etl):
+        compileall.compile_dir(package.__path__[0], quiet=1)  # as installing does
     print("| | measured | figure | target | |\n| --- | --- | --- | --- | --- |")
     for part in (long_histories, large_networks, outage_scans):
         with tempfile.TemporaryDirectory() as scratch:

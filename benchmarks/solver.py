@@ -24,7 +24,7 @@ from bloodnet.model.plan import GAP_TOLERANCE, Plan
 from bloodnet.solve.methods import solve
 
 # Hospitals, and how many rounds to run, and how many closures to re-solve.
-SIZES = [(200, 15, 40), (3600, 4, 12), (42_000, 2, 4)]
+SIZES = [(200, 25, 40), (3600, 12, 12), (42_000, 3, 4)]
 # The shares of links with linear costs and with capacities.
 KINDS = {"quadratic": (0.0, 0.0), "20% capped": (0.0, 0.2), "30% linear, 20% capped": (0.3, 0.2)}
 EXAMPLE_3 = Path(__file__).parents[1] / "sample_data" / "paper-example-3"

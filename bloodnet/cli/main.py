@@ -1,5 +1,7 @@
 """The `bloodnet` command: its subcommands, and how a failure ends it."""
 
+import atexit
+import gc
 import io
 import os
 import sys
@@ -41,6 +43,8 @@ def bloodnet(
 
 
 def main() -> None:
+    # All is closed by then, and collecting the libraries' objects would add a third of a second.
+    atexit.register(gc.freeze)
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             # A scheduler's locale may lack a hospital's letters.

@@ -16,14 +16,14 @@ def split_into_paths(plan: Plan) -> tuple[Paths, Floats]:
     """
     left = _FlowLeft(plan)
     facility, supply = plan.network.demand_points.facility.tolist(), plan.supply.tolist()
-    found: list[tuple[int, list[int], float]] = []
+    found: list[tuple[int, tuple[int, ...], float]] = []  # tuples, which the garbage collector skips
     # Smaller first, so that rounding falls on those too large to feel it. Only roughly: neighbours that stay
     # together find their links in the processor's cache.
     for point in np.argsort(np.frexp(plan.supply)[1] // 8, kind="stable").tolist():
         wanted = supply[point]
         while wanted > _ROUNDING * supply[point] and (route := left.route_to(facility[point])):
             arriving = left.take(route, wanted)
-            found.append((point, route[::-1], arriving))
+            found.append((point, tuple(route[::-1]), arriving))
             wanted -= arriving
     found.sort()
     paths = Paths.along(plan.network, [route for _, route, _ in found], [point for point, _, _ in found])
