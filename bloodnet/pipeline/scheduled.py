@@ -144,8 +144,8 @@ def _comparable_plan(database: Database, network: Network) -> Run | None:
 
 
 def _stale_history(region: Region, network: Network) -> list[str]:
-    allowed, end = region.settings.get("max_history_age_days"), history_end(region)
-    if allowed is None or end is None:
+    allowed = region.settings.get("max_history_age_days")
+    if allowed is None or (end := history_end(region)) is None:
         return []
     remedy = "Check that the export still arrives."
     if network.as_of and network.as_of < end:
