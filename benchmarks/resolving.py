@@ -15,10 +15,10 @@ def main() -> None:
     for hospitals, _, closures in SIZES:
         for kind in list(KINDS)[1:]:
             network = synthetic_network(hospitals, 1, *KINDS[kind])
-            plan, variants = solve(network), scenarios(network, closures)
+            plan, (moved, closed) = solve(network), scenarios(network, closures)
             label = [f"{len(network.links.id):,}", kind]
-            rows.append([*label, "±5% demand", *_profile(variants[:-closures], plan)])
-            rows.append([*label, "one closed", *_profile(variants[-closures:], plan)])
+            rows.append([*label, "±5% demand", *_profile(moved, plan)])
+            rows.append([*label, "one closed", *_profile(closed, plan)])
     print_table("Profile", "links | costs | change | Newton steps | Newton | PIQP | certificate | rest", rows)
 
 

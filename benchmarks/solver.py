@@ -37,7 +37,8 @@ def main() -> None:
             network = synthetic_network(hospitals, 1, *shares)
             plan, label = solve(network), [f"{len(network.links.id):,}", kind]
             peers = [partial(_time_peer, peer, plan) for peer in (bare_piqp, cvxpy_with_clarabel)]
-            variants = [partial(time_solve, variant, plan) for variant in scenarios(network, closures)]
+            moved, closed = scenarios(network, closures)
+            variants = [partial(time_solve, variant, plan) for variant in moved + closed]
             ours, piqp, cvxpy, *warm = _best_of(
                 rounds, [partial(_time_first_solve, network), *peers, *variants]
             )
@@ -45,7 +46,7 @@ def main() -> None:
             against_piqp = _verdict(ours / piqp, ours <= 1.5 * piqp if hospitals > SIZES[0][0] else None)
             times = [_shown(seconds) for seconds in (ours, piqp, cvxpy)]
             first_solves.append([*label, *times, _verdict(cvxpy / ours, cvxpy >= 3 * ours), against_piqp])
-            for mean in fmean(warm[:-closures]), fmean(warm[-closures:]):
+            for mean in fmean(warm[: len(moved)]), fmean(warm[len(moved) :]):
                 label += [_shown(mean), _verdict(cvxpy / mean, cvxpy >= 20 * mean)]
             re_solves.append(label)
 
@@ -95,15 +96,15 @@ def _time_peer(peer: Callable[[Network], tuple[object, float]], plan: Plan) -> f
     return seconds
 
 
-def scenarios(network: Network, closures: int) -> list[Network]:
-    """Networks with each demand moved by up to 5%, and then twice as many with one facility closed."""
+def scenarios(network: Network, closures: int) -> tuple[list[Network], list[Network]]:
+    """Networks with each demand moved by up to 5%, and twice as many with one facility closed."""
     rng = np.random.default_rng(0)
     factors = rng.uniform(0.95, 1.05, (closures // 2, len(network.demand_points.facility)))
     closable = np.flatnonzero(~np.isin(network.facilities.kind, ["origin", "demand_point"]))
     closed = [
         with_facility_closed(network, facility) for facility in rng.choice(closable, closures, replace=False)
     ]
-    return [*(with_demand_times(network, row) for row in factors), *closed]
+    return [with_demand_times(network, row) for row in factors], closed
 
 
 def _against_euler(network: Network, target: float | None) -> list[str]:
