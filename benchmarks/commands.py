@@ -18,7 +18,7 @@ import bloodnet_etl
 from benchmarks.networks import synthetic_network, with_facility_closed
 from benchmarks.peers import cvxpy_with_clarabel
 from bloodnet.progress import listening
-from bloodnet_etl.write import write_region
+from bloodnet.reporting.region_files import write_region
 
 # A child's own high-water mark. The one that `wait` reports starts from this large process's.
 MEASURED = """

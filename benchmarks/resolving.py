@@ -7,7 +7,7 @@ from benchmarks.networks import synthetic_network
 from benchmarks.solver import KINDS, SIZES, print_table, scenarios, time_solve
 from bloodnet.model.network import Network
 from bloodnet.model.plan import Plan
-from bloodnet.solve.methods import solve
+from bloodnet.solver.methods import solve
 
 
 def main() -> None:

@@ -21,7 +21,7 @@ from bloodnet import read_network
 from bloodnet.errors import SolveError
 from bloodnet.model.network import Network
 from bloodnet.model.plan import GAP_TOLERANCE, Plan
-from bloodnet.solve.methods import solve
+from bloodnet.solver.methods import solve
 
 # Hospitals, and how many rounds to run, and how many closures to re-solve.
 SIZES = [(200, 25, 40), (3600, 12, 12), (42_000, 3, 4)]

@@ -7,7 +7,7 @@ import numpy as np
 
 from benchmarks.networks import awkward_network
 from bloodnet.errors import SolveError
-from bloodnet.solve.methods import solve
+from bloodnet.solver.methods import solve
 
 NETWORKS = 1000
 

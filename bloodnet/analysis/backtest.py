@@ -8,16 +8,16 @@ import numpy as np
 import pandas as pd
 
 from bloodnet.analysis.batches import Summary, summarize_each
-from bloodnet.analysis.pools import Pool
+from bloodnet.analysis.workers import Pool
 from bloodnet.errors import InputError
+from bloodnet.findings import Findings
 from bloodnet.model.arrays import Flags
 from bloodnet.model.network import DemandPoints, Links, Network
-from bloodnet.solve.methods import solve
-from bloodnet_etl.demand_fit import fit_demand
-from bloodnet_etl.findings import Findings
-from bloodnet_etl.link_fit import fit_links
-from bloodnet_etl.periods import period_totals
-from bloodnet_etl.region import Region
+from bloodnet.region.region import Region
+from bloodnet.solver.methods import solve
+from bloodnet_etl.fit.demand import fit_demand
+from bloodnet_etl.fit.links import fit_links
+from bloodnet_etl.fit.periods import period_totals
 
 DEFAULT_PERIODS = {"day": 28, "week": 12, "month": 6}
 
@@ -114,7 +114,7 @@ class _Replay:
         surplus = np.maximum(supply - real, 0)
         penalties = points.shortage_penalty[scored] @ shortage + points.surplus_penalty[scored] @ surplus
         return {
-            "cost": plan.costs.operating + plan.costs.discard + plan.costs.risk + penalties,
+            "cost": plan.costs.operating + plan.costs.discard + plan.costs.risk_cost + penalties,
             "shortage": shortage.sum(),
             "surplus": surplus.sum(),
             "demand": real.sum(),

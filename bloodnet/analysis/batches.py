@@ -7,7 +7,7 @@ from collections.abc import Callable, Sequence
 from concurrent.futures import FIRST_COMPLETED, Future, wait
 from typing import Any, TypeVar
 
-from bloodnet.analysis.pools import Pool
+from bloodnet.analysis.workers import Pool
 from bloodnet.errors import BloodnetError, reason_for
 from bloodnet.progress import announce
 

@@ -10,9 +10,9 @@ import numpy as np
 from bloodnet.errors import InputError, did_you_mean
 from bloodnet.model.arrays import Ints
 from bloodnet.model.network import Network, SettingValue
-from bloodnet_etl.cells.numbers import number_text
-from bloodnet_etl.columns import READING_SETTINGS, SETTINGS, TABLES, Column
-from bloodnet_etl.rules import parse_value
+from bloodnet.region.columns import READING_SETTINGS, SETTINGS, TABLES, Column
+from bloodnet.region.rules import parse_value
+from bloodnet.region.values.numbers import number_text
 
 _TABLES = ("links", "demand_points")
 _FACTOR = Column("a factor", "number", "What K*=V multiplies by.", sign="percent")

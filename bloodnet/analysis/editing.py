@@ -8,11 +8,11 @@ import numpy as np
 
 from bloodnet.analysis.changes import Change, row_ids
 from bloodnet.errors import InputError
+from bloodnet.findings import capped
 from bloodnet.model.arrays import Floats
 from bloodnet.model.network import LINK_NUMBERS, Network
-from bloodnet_etl.columns import Column, column_of
-from bloodnet_etl.findings import capped
-from bloodnet_etl.rules import Breach, bounds_fault, breaches, out_of_bounds
+from bloodnet.region.columns import Column, column_of
+from bloodnet.region.rules import Breach, bounds_fault, breaches, out_of_bounds
 
 
 def with_links_changed(network: Network, changes: Sequence[Change]) -> Network:

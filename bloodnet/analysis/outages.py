@@ -6,13 +6,13 @@ import numpy as np
 import pandas as pd
 
 from bloodnet.analysis.batches import Summary, summarize_each
-from bloodnet.analysis.pools import Pool
 from bloodnet.analysis.scenario import closed, links_at
+from bloodnet.analysis.workers import Pool
 from bloodnet.model.arrays import Flags, Texts
 from bloodnet.model.plan import Plan
 from bloodnet.model.reach import reachable
 from bloodnet.model.run import TOTALS, plan_totals
-from bloodnet.solve.methods import solve
+from bloodnet.solver.methods import solve
 
 _HARDEST_HIT = 3
 _CUT_OFF_NAMED = 10

@@ -8,7 +8,7 @@ from bloodnet.model.arrays import Floats, Texts
 from bloodnet.model.paths import Paths
 from bloodnet.model.plan import Plan
 from bloodnet.model.run import Run, plan_totals
-from bloodnet.solve.certificate import certify, largest_flow
+from bloodnet.solver.certificate import certify, largest_flow
 
 # Another machine or release may round the last digits otherwise.
 _ROUNDING = 1e-9

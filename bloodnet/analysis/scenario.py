@@ -13,13 +13,13 @@ import pandas as pd
 from bloodnet.analysis.changes import Change, faults_of, split_assignment
 from bloodnet.analysis.editing import with_demand_changed, with_links_changed
 from bloodnet.errors import InputError, did_you_mean
+from bloodnet.findings import Findings
 from bloodnet.model.arrays import Ints
 from bloodnet.model.network import Network, SettingValue
-from bloodnet_etl.columns import settings_in_force
-from bloodnet_etl.findings import Findings
-from bloodnet_etl.fit import fit_network
-from bloodnet_etl.region import Region
-from bloodnet_etl.rules import parse_value
+from bloodnet.region.columns import settings_in_force
+from bloodnet.region.region import Region
+from bloodnet.region.rules import parse_value
+from bloodnet_etl.fit.network import fit_network
 
 _FITS_KEPT = 16
 

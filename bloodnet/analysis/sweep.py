@@ -9,12 +9,12 @@ import pandas as pd
 
 from bloodnet.analysis.batches import Summary, summarize_each
 from bloodnet.analysis.changes import Change, split_assignment
-from bloodnet.analysis.pools import Pool
 from bloodnet.analysis.scenario import Scenario, ScenarioBase, listed
+from bloodnet.analysis.workers import Pool
 from bloodnet.errors import InputError
 from bloodnet.model.plan import Plan
 from bloodnet.model.run import TOTALS, plan_totals
-from bloodnet.solve.methods import solve
+from bloodnet.solver.methods import solve
 
 MOST_SCENARIOS = 100_000
 

@@ -10,7 +10,7 @@ from bloodnet.model.plan import Plan
 from bloodnet.model.run import ONE_POINT, WORTHS
 from bloodnet.model.shortfalls import capacity_premiums
 from bloodnet.progress import announce
-from bloodnet.solve.methods import solve
+from bloodnet.solver.methods import solve
 
 CAPACITIES_CONFIRMED = 5
 LOSSES_CONFIRMED = 3

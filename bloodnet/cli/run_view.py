@@ -8,10 +8,10 @@ import pandas as pd
 from bloodnet.cli.tables import print_table, records
 from bloodnet.cli.terminal import note, print_json, say, warn
 from bloodnet.model.run import TOTALS, Run
-from bloodnet.report import figures
-from bloodnet.report.figures import number, percent, share
-from bloodnet.report.spreadsheets import write_table
-from bloodnet.report.workbook import write_plan
+from bloodnet.reporting import figures
+from bloodnet.reporting.figures import number, percent, share
+from bloodnet.reporting.spreadsheets import write_table
+from bloodnet.reporting.workbook import write_plan
 
 _RISKIEST = 5
 _INVESTMENTS = 2
@@ -40,7 +40,7 @@ def emit_run(run: Run, against: Run | None, as_json: bool, output: Path | None) 
         if output.suffix.lower() == ".xlsx":
             write_plan(run, output)
         else:
-            write_table(figures.by_risk(run), output)
+            write_table(figures.by_stockout_probability(run), output)
         note(f"Wrote {output}")
 
 
@@ -103,7 +103,7 @@ def _print_against(run: Run, against: Run) -> None:
 
 
 def _print_riskiest(run: Run) -> None:
-    riskiest = figures.by_risk(run).head(_RISKIEST)
+    riskiest = figures.by_stockout_probability(run).head(_RISKIEST)
     units = figures.column_format(riskiest["demand_high"])
     ranges = zip(riskiest["demand_low"], riskiest["demand_high"], strict=True)
     names = figures.facility_names(run)

@@ -8,9 +8,9 @@ from typing import Any
 import pandas as pd
 from rich.cells import cell_len
 
-from bloodnet.cli.terminal import harmless, note, print_json, say
-from bloodnet.report.figures import column_format, percent
-from bloodnet.report.spreadsheets import plain_rows, write_table
+from bloodnet.cli.terminal import escape_controls, note, print_json, say
+from bloodnet.reporting.figures import column_format, percent
+from bloodnet.reporting.spreadsheets import plain_rows, write_table
 
 View = Callable[[pd.DataFrame], None]
 
@@ -56,7 +56,7 @@ def _column(title: str, values: Sequence[Any], exact: bool) -> list[str]:
         figure = "{:.12g}".format
     elif title.endswith(("probability", "rate")):
         figure = percent
-    cells = [harmless(text) for text in (title, *(_cell(value, figure) for value in values))]
+    cells = [escape_controls(text) for text in (title, *(_cell(value, figure) for value in values))]
     width = max(map(cell_len, cells))
     if all(map(_FIGURE.fullmatch, cells[1:])) and any(cells[1:]):
         return [" " * (width - cell_len(cell)) + cell for cell in cells]

@@ -14,7 +14,7 @@ from bloodnet.progress import listening
 _CONTROL = re.compile("[\x00-\x1f\x7f-\x9f\u2028\u2029\u202a-\u202e\u2066-\u2069]")
 
 
-def harmless(text: str) -> str:
+def escape_controls(text: str) -> str:
     """The text on one line, with control characters spelt out."""
     return _CONTROL.sub(lambda found: found[0].encode("unicode_escape").decode(), text)
 
@@ -24,9 +24,9 @@ def say(line: str = "", bold: bool = False) -> None:
         from rich.console import Console
         from rich.text import Text
 
-        Console().print(Text(harmless(line), "bold"), soft_wrap=True)
+        Console().print(Text(escape_controls(line), "bold"), soft_wrap=True)
     else:
-        print(harmless(line))
+        print(escape_controls(line))
 
 
 def print_json(result: object) -> None:
@@ -42,7 +42,7 @@ def say_result(line: str, result: object, as_json: bool) -> None:
 
 def note(line: str) -> None:
     sys.stdout.flush()
-    print(harmless(line), file=sys.stderr)
+    print(escape_controls(line), file=sys.stderr)
 
 
 def warn(warnings: Iterable[str]) -> None:
@@ -77,7 +77,7 @@ def working() -> Iterator[None]:
         task = bar.add_task("Starting", total=None)
 
         def show(step: str, done: int, total: int | None) -> None:
-            bar.update(task, description=harmless(step), completed=done)
+            bar.update(task, description=escape_controls(step), completed=done)
             bar.tasks[0].total = total  # `update` cannot go back to an unknown total
 
         with listening(show):
@@ -87,7 +87,7 @@ def working() -> Iterator[None]:
 class _LogLine(logging.Formatter):
     def format(self, record: logging.LogRecord) -> str:
         moment = time.strftime("%Y-%m-%dT%H:%M:%SZ", time.gmtime(record.created))
-        return f"{moment} {record.levelname} {harmless(record.getMessage())}"
+        return f"{moment} {record.levelname} {escape_controls(record.getMessage())}"
 
 
 @contextmanager

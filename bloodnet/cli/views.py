@@ -4,7 +4,7 @@ import pandas as pd
 
 from bloodnet.cli.tables import print_table, say_how_many_more
 from bloodnet.cli.terminal import say
-from bloodnet.report.figures import number, percent
+from bloodnet.reporting.figures import number, percent
 
 _ROWS_A_SECTION = 8
 _NAMED_BY = {"input": ["table", "id", "column"], "total": ["column"]}

@@ -20,11 +20,11 @@ class Demand:
     def __init__(self, points: DemandPoints) -> None:
         self.shortage_penalty, self.surplus_penalty = points.shortage_penalty, points.surplus_penalty
         self._both_penalties = self.shortage_penalty + self.surplus_penalty
-        self.groups: list[tuple[Ints | slice, Distribution]] = []
+        self.by_distribution: list[tuple[Ints | slice, Distribution]] = []
         names = sorted(set(points.distribution.tolist()))
         for name in names:
             members = slice(None) if len(names) == 1 else np.flatnonzero(points.distribution == name)
-            self.groups.append((members, DISTRIBUTIONS[name](points, members)))
+            self.by_distribution.append((members, DISTRIBUTIONS[name](points, members)))
         self.mean = self._gather(lambda group, _: group.mean)
         self.most = self._gather(lambda group, _: group.corners[-1])  # no plan gains by supplying more
 
@@ -42,11 +42,11 @@ class Demand:
         """λ⁻ E(d − v)⁺ + λ⁺ E(v − d)⁺."""
         return self.shortage_penalty * self.shortage(supply) + self.surplus_penalty * self.surplus(supply)
 
-    def worth(self, supply: Floats) -> Floats:
+    def marginal_saving(self, supply: Floats) -> Floats:
         """The expected penalty that one more unit saves."""
-        return self.worth_at_chance(self.exceeds(supply), slice(None))
+        return self.saving_at_chance(self.exceeds(supply), slice(None))
 
-    def worth_at_chance(self, chance: Floats, members: Ints | slice) -> Floats:
+    def saving_at_chance(self, chance: Floats, members: Ints | slice) -> Floats:
         """The same, for a unit that is used with this chance: λ⁻ P(d > v) − λ⁺ P(d ≤ v)."""
         return self.shortage_penalty[members] * chance - self.surplus_penalty[members] * (1 - chance)
 
@@ -63,6 +63,6 @@ class Demand:
 
     def _gather(self, ask: Callable[[Distribution, Ints | slice], Floats]) -> Floats:
         answers = np.empty(len(self.shortage_penalty))
-        for members, group in self.groups:
+        for members, group in self.by_distribution:
             answers[members] = ask(group, members)
         return answers

@@ -67,7 +67,7 @@ class Costs:
 
     operating: float
     discard: float
-    risk: float  # times θ
+    risk_cost: float  # the risk times θ
     shortage: float
     surplus: float
 
@@ -78,7 +78,7 @@ class Plan(PicklesFields):
     flow: Floats  # what enters each link
     supply: Floats  # what each demand point keeps: its projected demand
     price: Floats  # of a unit at each facility
-    method: str  # the algorithm that gave it: "qp", "newton" or "euler"
+    algorithm: str  # "qp", "newton" or "euler"
     certificate: Certificate
 
     def __repr__(self) -> str:
@@ -89,7 +89,7 @@ class Plan(PicklesFields):
     @cached_property
     def objective(self) -> float:
         costs = self.costs
-        return costs.operating + costs.discard + costs.risk + costs.shortage + costs.surplus
+        return costs.operating + costs.discard + costs.risk_cost + costs.shortage + costs.surplus
 
     @cached_property
     def costs(self) -> Costs:
@@ -97,7 +97,7 @@ class Plan(PicklesFields):
         return Costs(
             operating=float(self.network.costs.operating(self.flow).sum()),
             discard=float(self.network.costs.discard.value(self.flow).sum()),
-            risk=self.network.risk_aversion * self.risk,
+            risk_cost=self.network.risk_aversion * self.risk,
             shortage=float((points.shortage_penalty * self.expected_shortage).sum()),
             surplus=float((points.surplus_penalty * self.expected_surplus).sum()),
         )

@@ -37,7 +37,7 @@ def plan_totals(plan: Plan) -> dict[str, float]:
         plan.objective,
         costs.operating,
         costs.discard,
-        costs.risk,
+        costs.risk_cost,
         costs.shortage,
         costs.surplus,
         plan.risk,

@@ -26,7 +26,7 @@ def shortfall_warnings(plan: Plan) -> list[str]:
         _bottlenecks(plan, unit_cost, at_facilities)[points.facility],
     )
     cut_off = np.isinf(cost)
-    held_back = (bottleneck >= 0) & (cost < network.demand.worth(plan.supply) * (1 - 1e-6))
+    held_back = (bottleneck >= 0) & (cost < network.demand.marginal_saving(plan.supply) * (1 - 1e-6))
 
     def full_link(point: int) -> str:
         link = bottleneck[point]

@@ -13,13 +13,13 @@ from bloodnet.model.run import Run
 from bloodnet.pipeline.records import show
 from bloodnet.pipeline.targets import check_target
 from bloodnet.progress import announce
-from bloodnet.report.files import new_file, new_folder
-from bloodnet.report.workbook import write_plan
+from bloodnet.reporting.files import new_file, new_folder
+from bloodnet.reporting.region_files import write_region
+from bloodnet.reporting.workbook import write_plan
 from bloodnet.store import catalog
-from bloodnet.store.damage import name_damage
+from bloodnet.store.changed_rows import name_damage
 from bloodnet.store.database import Database, DatabaseName
 from bloodnet.store.runs import FoundRun, find_run
-from bloodnet_etl.write import write_region
 
 
 def verify(run: int | str | None = None, *, db: DatabaseName = None) -> pd.DataFrame:
@@ -41,7 +41,7 @@ def verify(run: int | str | None = None, *, db: DatabaseName = None) -> pd.DataF
         if run is None:
             rows += [
                 (run_id, "", False, ["The run is missing from table runs, though some of its rows remain."])
-                for run_id in catalog.headless_runs(connection, after=previous)
+                for run_id in catalog.orphaned_run_ids(connection, after=previous)
             ]
     return pd.DataFrame(rows, columns=["run_id", "region", "verified", "faults"])
 

@@ -10,11 +10,11 @@ import pandas as pd
 from bloodnet.errors import InputError
 from bloodnet.model.network import Network
 from bloodnet.model.shortfalls import shortfall_warnings
-from bloodnet.report.files import writing_to
+from bloodnet.reporting.files import writing_to
 from bloodnet.shipped import shipped
-from bloodnet.solve.methods import solve
-from bloodnet_etl.fit import fit_network
-from bloodnet_etl.read import read_region, region_from_frames
+from bloodnet.solver.methods import solve
+from bloodnet_etl.fit.network import fit_network
+from bloodnet_etl.read.region import read_region, region_from_frames
 
 
 def init(folder: str | os.PathLike[str]) -> Path:

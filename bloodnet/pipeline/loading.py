@@ -9,14 +9,14 @@ from bloodnet.errors import InputError
 from bloodnet.model.network import Network
 from bloodnet.pipeline.stamp import utc_now
 from bloodnet.progress import announce
+from bloodnet.region.region import Region
 from bloodnet.store import regions
 from bloodnet.store.database import Database, DatabaseName
 from bloodnet.store.regions import RegionEntry
-from bloodnet_etl.fit import fit_network
-from bloodnet_etl.history import merge_history
-from bloodnet_etl.read import read_region
-from bloodnet_etl.region import Region
-from bloodnet_etl.sources import fingerprint
+from bloodnet_etl.fit.network import fit_network
+from bloodnet_etl.read.history import merge_history
+from bloodnet_etl.read.region import read_region
+from bloodnet_etl.read.sources import fingerprint
 
 
 def load(

@@ -20,14 +20,14 @@ from bloodnet.model.split import split_into_paths
 from bloodnet.pipeline.loading import load_files, stored_region
 from bloodnet.pipeline.stamp import utc_now, versions
 from bloodnet.progress import announce
-from bloodnet.solve.methods import refuse_unsuited, solve
+from bloodnet.region.region import Region
+from bloodnet.solver.methods import refuse_unsuited, solve
 from bloodnet.store import catalog
 from bloodnet.store.database import Database, DatabaseName
 from bloodnet.store.inputs import inputs_digest
 from bloodnet.store.regions import RegionEntry, list_regions
 from bloodnet.store.runs import Attempt, Results, SealedRun
-from bloodnet_etl.fit import fit_network
-from bloodnet_etl.region import Region
+from bloodnet_etl.fit.network import fit_network
 
 
 class RunFailedError(SolveError):

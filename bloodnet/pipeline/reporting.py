@@ -8,8 +8,8 @@ from bloodnet.model.run import Run
 from bloodnet.pipeline.records import show
 from bloodnet.pipeline.targets import check_target
 from bloodnet.progress import announce
-from bloodnet.report.files import new_file
-from bloodnet.report.page import render_page
+from bloodnet.reporting.files import new_file
+from bloodnet.reporting.page import render_page
 from bloodnet.store import catalog
 from bloodnet.store.database import Database, DatabaseName
 from bloodnet.store.runs import intact_run

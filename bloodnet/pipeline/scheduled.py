@@ -17,16 +17,16 @@ from bloodnet.model.run import Run
 from bloodnet.pipeline.loading import load_files, stored_region
 from bloodnet.pipeline.planning import solve_attempt, store_attempt
 from bloodnet.pipeline.stamp import utc_now, versions
-from bloodnet.report.figures import number
+from bloodnet.region.region import Region
+from bloodnet.reporting.figures import number
 from bloodnet.store import catalog, regions
 from bloodnet.store.database import Database, DatabaseName
 from bloodnet.store.inputs import inputs_digest
+from bloodnet.store.nightly_lock import nightly_lock
 from bloodnet.store.regions import RegionEntry
 from bloodnet.store.runs import Attempt, intact_run
-from bloodnet.store.turns import nightly_turn
-from bloodnet_etl.fit import fit_network, history_end
-from bloodnet_etl.region import Region
-from bloodnet_etl.sources import fingerprint
+from bloodnet_etl.fit.network import fit_network, history_end
+from bloodnet_etl.read.sources import fingerprint
 
 log = logging.getLogger("bloodnet.nightly")
 
@@ -44,7 +44,7 @@ def nightly(
         # With no region at all, looking for the only one gives the message.
         asked: Iterable[str | None] = listed(names) or list(regions.list_regions(connection)) or [None]
         wanted = dict.fromkeys(regions.find_region(connection, name).name for name in asked)
-    with nightly_turn(
+    with nightly_lock(
         database.address, lambda: log.info("Another nightly run is under way; waiting for it.")
     ):
         rows = [_one_night(database, name, reports) for name in wanted]

@@ -6,14 +6,14 @@ import pandas as pd
 
 from bloodnet.analysis.backtest import run_backtest
 from bloodnet.analysis.outages import run_outages
-from bloodnet.analysis.pools import open_pool
 from bloodnet.analysis.scenario import ScenarioBase
 from bloodnet.analysis.sweep import parse_axes, run_sweep
+from bloodnet.analysis.workers import open_pool
 from bloodnet.model.plan import Plan
 from bloodnet.pipeline.loading import stored_region
 from bloodnet.pipeline.stamp import utc_now, versions
 from bloodnet.progress import announce
-from bloodnet.solve.methods import solve
+from bloodnet.solver.methods import solve
 from bloodnet.store.database import Database, DatabaseName
 from bloodnet.store.studies import save_study
 

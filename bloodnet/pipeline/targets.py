@@ -6,10 +6,10 @@ from contextlib import suppress
 from pathlib import Path
 
 from bloodnet.errors import InputError
-from bloodnet_etl.columns import HISTORY_KEYS
-from bloodnet_etl.files.workbook import Workbook
-from bloodnet_etl.findings import Findings
-from bloodnet_etl.sources import choose, is_workbook, read_bytes, table_files
+from bloodnet.findings import Findings
+from bloodnet.region.columns import HISTORY_KEYS
+from bloodnet_etl.read.files.workbook import Workbook
+from bloodnet_etl.read.sources import choose, is_workbook, read_bytes, table_files
 
 
 def check_target(path: Path, *suffixes: str) -> None:

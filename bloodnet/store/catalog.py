@@ -27,7 +27,7 @@ def run_ids(connection: sa.Connection) -> list[int]:
     return list(connection.scalars(sa.select(runs.c.run_id).order_by("run_id")))
 
 
-def headless_runs(connection: sa.Connection, after: int) -> list[int]:
+def orphaned_run_ids(connection: sa.Connection, after: int) -> list[int]:
     """Later ids that have results, and so had a run."""
     query = sa.select(link_results.c.run_id).where(link_results.c.run_id > after).distinct()
     return list(connection.scalars(query.order_by("run_id")))

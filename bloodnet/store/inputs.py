@@ -52,13 +52,13 @@ def inputs_digest(network: Network) -> str:
 
 
 def _save_once(
-    connection: sa.Connection, rows: Rows, seal: Seal, ids: Mapping[str, int], rests_on: str
+    connection: sa.Connection, rows: Rows, seal: Seal, ids: Mapping[str, int], parent_digest: str
 ) -> int:
     tables = list(rows)
     (key,) = tables[0].primary_key
     twin = connection.scalar(sa.select(sa.func.max(key)).filter_by(digest=seal.digest, **ids))
     # A twin is read back before it is shared: a new run must not rest on rows that were tampered with.
-    if twin and read_record(connection, tables, {**ids, key.name: twin}, rests_on).intact:
+    if twin and read_record(connection, tables, {**ids, key.name: twin}, parent_digest).intact:
         return int(twin)
     new = next_id(connection, tables[0])
     write_record(connection, rows, {**ids, key.name: new}, seal)

@@ -63,7 +63,7 @@ def _blame(error: Exception, on_sqlite: bool) -> BaseException:
         return error
     return InputError(
         f"The query was refused: {first_line(error)}. "
-        "`sql` is read-only and takes one SELECT; docs/views.md lists the views."
+        "`sql` is read-only and takes one SELECT; docs/reference/views.md lists the views."
     )
 
 

@@ -7,11 +7,11 @@ import pandas as pd
 import sqlalchemy as sa
 
 from bloodnet.errors import InputError, did_you_mean
+from bloodnet.region.columns import TABLES
+from bloodnet.region.region import Region
 from bloodnet.store.history import HISTORIES
 from bloodnet.store.rows import fetch, insert, next_id, to_columns, to_rows
 from bloodnet.store.schema.regions import demand_points, facilities, links, regions
-from bloodnet_etl.columns import TABLES
-from bloodnet_etl.region import Region
 
 _NETWORK_TABLES = (facilities, links, demand_points)
 _STORED_AS = {"from": "from_facility", "to": "to_facility"}

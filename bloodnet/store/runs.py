@@ -67,7 +67,7 @@ class SealedRun:
         self.inputs = SealedInputs.of(attempt.network) if attempt.network else None
         self.rows = _run_rows(attempt)
         self.inputs_digest = self.inputs.seal.digest if self.inputs else None
-        self.seal = Seal.of(self.rows, _rests_on(attempt.region, self.inputs_digest))
+        self.seal = Seal.of(self.rows, _parent_digest(attempt.region, self.inputs_digest))
 
     def save(self, connection: sa.Connection, region_id: int) -> Run:
         ids = {"run_id": next_id(connection, runs), "region_id": region_id}
@@ -115,7 +115,7 @@ def find_run(connection: sa.Connection, run_id: int) -> FoundRun:
     region = ids.pop("name") or ""
     rested_on = read_inputs(connection, ids) if ids["inputs_id"] is not None else ()
     inputs_digest = rested_on[-1].sealed.digest if rested_on else None
-    own = read_record(connection, RUN_TABLES, ids, _rests_on(region, inputs_digest))
+    own = read_record(connection, RUN_TABLES, ids, _parent_digest(region, inputs_digest))
     return FoundRun(run_id, region, (*rested_on, own))
 
 
@@ -133,7 +133,7 @@ def read_run(connection: sa.Connection, run_id: int) -> Run:
     )
 
 
-def _rests_on(region: str, inputs_digest: str | None) -> str:
+def _parent_digest(region: str, inputs_digest: str | None) -> str:
     return ascii((region, inputs_digest))
 
 
@@ -147,7 +147,7 @@ def _run_rows(attempt: Attempt) -> Rows:
         "status": ["optimal" if plan else "failed"],
         "started_at": [attempt.started_at],
         "method": [attempt.method],
-        "algorithm": [plan.method if plan else None],
+        "algorithm": [plan.algorithm if plan else None],
         "changes": [json.dumps(list(attempt.changes), ensure_ascii=False)],
         "reason": [attempt.reason],
         "versions": [json.dumps(dict(attempt.versions))],

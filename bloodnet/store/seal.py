@@ -26,8 +26,8 @@ class Seal:
     checksums: dict[str, list[int]]
 
     @classmethod
-    def of(cls, rows: Rows, rests_on: str) -> "Seal":
-        digest = hashlib.sha256(rests_on.encode())
+    def of(cls, rows: Rows, parent_digest: str) -> "Seal":
+        digest = hashlib.sha256(parent_digest.encode())
         checksums = {}
         for table, content in rows.items():
             if content:
@@ -113,11 +113,11 @@ def write_record(connection: sa.Connection, rows: Rows, ids: Mapping[str, Any], 
 
 
 def read_record(
-    connection: sa.Connection, tables: Sequence[sa.Table], ids: Mapping[str, Any], rests_on: str
+    connection: sa.Connection, tables: Sequence[sa.Table], ids: Mapping[str, Any], parent_digest: str
 ) -> Record:
     header = tables[0]
     stored = connection.execute(
         sa.select(header.c.digest, header.c.checksums).filter_by(**owner_ids(header, ids))
     ).first()
     rows = {table: fetch(connection, table, ids) if content_columns(table) else [] for table in tables}
-    return Record(rows, Seal.from_columns(*stored or ("", "")), Seal.of(rows, rests_on))
+    return Record(rows, Seal.from_columns(*stored or ("", "")), Seal.of(rows, parent_digest))

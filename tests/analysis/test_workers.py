@@ -10,7 +10,7 @@ import pytest
 
 import bloodnet
 from bloodnet.analysis.batches import summarize_each
-from bloodnet.analysis.pools import open_pool
+from bloodnet.analysis.workers import open_pool
 from bloodnet.progress import listening
 from tests.processes import COMMAND, square_or_die, wait_for
 from tests.regions import SAMPLE, count
@@ -80,7 +80,7 @@ def test_a_scenario_that_always_kills_its_worker_fails_alone():
 
 
 def test_the_network_is_sent_once_a_batch_and_not_once_a_scenario(loaded, monkeypatch):
-    from bloodnet.analysis.pools import LocalPool
+    from bloodnet.analysis.workers import LocalPool
 
     sent, submit = [], LocalPool.submit
     monkeypatch.setattr(LocalPool, "submit", lambda *arguments: sent.append(1) or submit(*arguments))

@@ -7,7 +7,6 @@ import sys
 import pandas as pd
 import pytest
 
-from bloodnet.cli.terminal import harmless
 from tests.processes import COMMAND
 from tests.regions import EXAMPLE_1, LINKS, SAMPLE, one_link, two_labs
 
@@ -119,7 +118,7 @@ def test_bad_usage_gets_a_remedy(cli, command, words):
 
 
 def test_escape_codes_are_spelt_out():
-    assert harmless("a\x1b[2Jb\nc\u202ed é") == "a\\x1b[2Jb\\nc\\u202ed é"
+    assert escape_controls("a\x1b[2Jb\nc\u202ed é") == "a\\x1b[2Jb\\nc\\u202ed é"
 
 
 def test_a_terminal_gets_progress_and_names_as_text(tmp_path):

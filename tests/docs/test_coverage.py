@@ -17,7 +17,7 @@ from tests.regions import EXAMPLE_1, ROOT
 
 
 def page(name):
-    return (ROOT / "docs" / name).read_text(encoding="utf-8")
+    return (ROOT / "docs" / "reference" / name).read_text(encoding="utf-8")
 
 
 def undocumented(names, text):
@@ -74,7 +74,7 @@ def test_each_public_name_and_argument_is_named():
 
 def test_the_readme_lists_every_page():
     readme = PAGES[0].read_text(encoding="utf-8")
-    assert [one.name for one in PAGES[1:] if f"(docs/{one.name})" not in readme] == []
+    assert [one.name for one in PAGES[1:] if f"({one.relative_to(ROOT).as_posix()})" not in readme] == []
 
 
 @pytest.mark.parametrize("source", PAGES, ids=lambda source: source.name)

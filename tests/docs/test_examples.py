@@ -11,7 +11,7 @@ import pytest
 import bloodnet
 from tests.regions import ROOT, SAMPLE, write_tables
 
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
 FENCE = re.compile(r'^```(\w+)(?: title="(.*?)")?\n(.*?)^```', re.MULTILINE | re.DOTALL)
 
 
@@ -62,7 +62,7 @@ def nights(new_database, tmp_path_factory):
     return databases
 
 
-QUERIES = [body for _, _, body in blocks(ROOT / "docs" / "queries.md", "sql")]
+QUERIES = [body for _, _, body in blocks(ROOT / "docs/how-to/queries.md", "sql")]
 
 
 @pytest.mark.parametrize("query", QUERIES, ids=range(1, len(QUERIES) + 1))
@@ -90,7 +90,7 @@ def test_the_query_on_waste_counts_each_day_once(nights):
 
 def test_the_schedulers_entries_run(cli, tmp_path):
     cli("load", SAMPLE, "--db", "bloodnet.db")
-    text = (ROOT / "docs" / "nightly.md").read_text(encoding="utf-8")
+    text = (ROOT / "docs/how-to/nightly.md").read_text(encoding="utf-8")
     entries = re.findall(r"[/\\]bloodnet(?:\.exe)? (nightly [^>\n]*)", text)
     assert len(entries) == 3
     for entry in entries:

@@ -6,8 +6,8 @@ from pathlib import Path
 import pytest
 
 from bloodnet.errors import InputError
-from bloodnet_etl.fit import fit_network
-from bloodnet_etl.read import read_region
+from bloodnet_etl.fit.network import fit_network
+from bloodnet_etl.read.region import read_region
 
 LAST_DAY = dt.date(2025, 6, 30)  # a Monday
 FACILITIES = "facility,kind\nO,origin\nC,blood_center\nA,demand_point\nB,demand_point\n"

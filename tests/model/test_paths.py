@@ -10,7 +10,7 @@ from bloodnet.errors import InputError
 from bloodnet.model import paths as paths_module
 from bloodnet.model.paths import enumerate_paths
 from bloodnet.model.split import split_into_paths
-from bloodnet.solve.methods import solve
+from bloodnet.solver.methods import solve
 from tests.networks import all_routes, example, small
 
 

@@ -8,7 +8,7 @@ import pytest
 from pytest import approx
 
 from benchmarks.networks import awkward_network
-from bloodnet.solve.methods import solve
+from bloodnet.solver.methods import solve
 from tests.networks import example, path_form_optimum, small
 
 

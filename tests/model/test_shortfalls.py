@@ -2,7 +2,7 @@ import numpy as np
 
 from bloodnet.model.reach import reachable
 from bloodnet.model.shortfalls import shortfall_warnings
-from bloodnet.solve.methods import solve
+from bloodnet.solver.methods import solve
 from tests.networks import example, small
 
 

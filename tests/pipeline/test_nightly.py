@@ -8,7 +8,7 @@ import pytest
 
 import bloodnet
 from bloodnet.store.address import Address
-from bloodnet.store.turns import nightly_turn
+from bloodnet.store.nightly_lock import nightly_lock
 from tests.processes import COMMAND
 from tests.regions import LAST_DAY, LINKS, count, execute, history, two_labs, write_tables
 
@@ -113,7 +113,7 @@ def start_nightly(db):
 
 
 def test_overlapping_calls_take_turns_and_plan_once(db, north):
-    with nightly_turn(Address.parse(db), on_wait=pytest.fail):
+    with nightly_lock(Address.parse(db), on_wait=pytest.fail):
         calls = [start_nightly(db), start_nightly(db)]
         assert all("waiting" in call.stdout.readline() for call in calls)
     said = sorted(call.communicate()[0].split()[3] for call in calls)

@@ -9,7 +9,7 @@ import pytest
 import bloodnet
 from bloodnet.errors import SolveError
 from bloodnet.model.plan import Certificate
-from bloodnet.solve import methods
+from bloodnet.solver import methods
 from tests.regions import EXAMPLE_2, EXAMPLE_3, ROOT, SAMPLE, count, execute, one_link
 
 
@@ -71,7 +71,7 @@ def test_a_network_can_be_built_from_dataframes():
 
 
 def test_solve_and_report_stay_functions_whatever_is_imported_first():
-    script = "import bloodnet.solve.qp, bloodnet.report.files, bloodnet as b; "
+    script = "import bloodnet.solver.qp, bloodnet.reporting.files, bloodnet as b; "
     script += "print(callable(b.solve), callable(b.report))"
     assert subprocess.check_output([sys.executable, "-c", script], text=True) == "True True\n"
 

@@ -7,10 +7,10 @@ from benchmarks.networks import awkward_network
 from bloodnet.model.plan import Plan
 from bloodnet.pipeline.loading import stored_region
 from bloodnet.pipeline.planning import solve_attempt, store_attempt
+from bloodnet.reporting.region_files import write_region
 from bloodnet.store.database import Database
 from bloodnet.store.inputs import INPUT_TABLES, NETWORK_TABLES
 from bloodnet.store.runs import RUN_TABLES, Attempt
-from bloodnet_etl.write import write_region
 from tests.regions import SAMPLE, connect, count, execute, two_labs
 
 

@@ -1,0 +1,79 @@
+"""Text as it is kept, and as it is compared."""
+
+import re
+import unicodedata
+from collections.abc import Iterable
+from functools import lru_cache
+from typing import Any
+
+_INVISIBLE = re.compile(
+    r"\x1b\[[0-9;]*m"  # a terminal's colour codes
+    r"|[\x00-\x08\x0e-\x1f\x7f-\x84\x86-\x9f\xad\u200b\u200e\u200f\u202a-\u202e\u2060\u2066-\u2069"
+    r"\ud800-\udfff\ufeff\ufffe\uffff]"
+)
+_KEPT_AS_TEXT = re.compile(r'="([^"]*)"')  # how exports stop Excel from turning 007 into 7
+_SUMS = (
+    "totals?|sub ?-?totals?|grand total|sum|total général|sous-total|totale|totaal|gesamt(?:ergebnis|summe)?"
+    "|summe|suma|jumlah|итого|всего|합계|소계|총계|合計|合计|总计|小計|小计"
+)
+_SUMMARY = re.compile(rf"({_SUMS})\W*", re.IGNORECASE)
+_SUMMARY_OF = re.compile(
+    rf"({_SUMS}|average|avg|mean|overall|ytd)\b.*|.*\b({_SUMS})\W*"
+    r"|all( (hospitals|facilities|sites))?|median|(min|max)(imum)?",
+    re.IGNORECASE,
+)
+_TYPOGRAPHY = str.maketrans("‘’´`‐‑–—−", "''''-----", " ")
+_SPREADSHEET_ERROR = re.compile(r"#(N/A|NV|[^\W\d][\w/¡]*[!?]|¡[\w/]+!|¿\w+\?|GETTING_DATA|#{2,})")
+
+# Stands in for the value that a workbook's formula does not have.
+UNCALCULATED = "#UNCALCULATED!"
+
+
+def clean(text: str) -> str:
+    """Without control characters or stray spacing, and with accents stored one way."""
+    if not (text.isascii() and text.isprintable()):
+        text = unicodedata.normalize("NFC", _INVISIBLE.sub("", text))
+    text = " ".join(text.split())
+    if text.startswith('="') and (kept := _KEPT_AS_TEXT.fullmatch(text)):
+        return kept[1].strip()
+    return text
+
+
+def are_clean(values: Iterable[Any]) -> bool:
+    """Whether all are texts that `clean` would leave alone. One look at them all is far quicker."""
+    try:
+        joined = " | ".join(value for value in values if value != "")
+    except TypeError:
+        return False
+    untidy = "  " in f" {joined} " or '="' in joined
+    return joined.isascii() and joined.isprintable() and not untidy
+
+
+@lru_cache(maxsize=1 << 16)
+def header_key(name: str) -> str:
+    """What is left of a header or a choice when case, spacing and punctuation do not count."""
+    return re.sub(r"[\W_]+", "", unicodedata.normalize("NFKC", name).casefold()) or name
+
+
+def id_key(name: str) -> str:
+    """An id apart from case, spacing, typography and an export's .0 after a number. A+ is not A-."""
+    return re.sub(r"^(\d+)\.0$", r"\1", name.casefold().translate(_TYPOGRAPHY))
+
+
+def is_total(text: str) -> bool:
+    """A word such as "Total", on its own."""
+    return bool(_SUMMARY.fullmatch(text))
+
+
+def is_summary(text: str) -> bool:
+    """Any label of a summary row or column, such as "Total", "North total" or "Average"."""
+    return bool(_SUMMARY_OF.fullmatch(text))
+
+
+def spreadsheet_error(text: str) -> str | None:
+    """The fault in a cell that holds an error in place of a value."""
+    if text == UNCALCULATED:
+        return "the formula has never been calculated. Open the workbook in Excel, recalculate and save it."
+    if text.startswith("#") and _SPREADSHEET_ERROR.fullmatch(text):
+        return f"{text} is a spreadsheet error. Mend the formula, or type the value."
+    return None

@@ -1,0 +1,108 @@
+"""The proof that a plan is optimal, from its flows, supplies and prices alone and the true curves."""
+
+import numpy as np
+
+from bloodnet.model.arrays import Floats, least_positive, sums_at
+from bloodnet.model.network import Network
+from bloodnet.model.plan import BALANCE_TOLERANCE, MISMATCH_TOLERANCE, Certificate
+from bloodnet.model.reach import cheapest
+
+# Where a plan has no flow or no cost, ratios are taken against this share of the problem's least scale.
+_FLOOR = 1e-6
+# Flows are known only to their last digits, which matters where a marginal cost jumps or is very steep.
+_SUPPLY_ROUNDING = 1e-12
+_FLOW_ROUNDING = 1e-10
+
+
+@np.errstate(over="ignore", invalid="ignore")  # absurd numbers end as NaN, which never passes
+def certify(network: Network, flow: Floats, supply: Floats, price: Floats) -> Certificate:
+    """Check balance, the duality gap, and each marginal cost against its prices."""
+    numbers = np.concatenate([flow, supply, price])
+    if not (possible := (numbers >= 0) & (numbers < np.inf)).all():
+        place = _place(network, int(possible.argmin()))
+        return Certificate(np.inf, np.inf, np.inf, place, place)
+
+    price, largest = price * ~network.facilities.is_origin, largest_flow(network, flow)
+    when_busy = network.costs.marginal(np.full(len(flow), largest))
+    least_price = _FLOOR * least_positive(when_busy, network.demand.shortage_penalty)
+
+    imbalances = _imbalances(network, flow, supply) / largest
+    on_links = _link_mismatches(network, flow, price, least_price, largest)
+    at_points = _demand_mismatches(network, supply, price, least_price, largest)
+    balance, unbalanced = _worst(network, imbalances, BALANCE_TOLERANCE)
+    mismatch, mismatched = _worst(network, np.concatenate([on_links, at_points]), MISMATCH_TOLERANCE)
+    gap = _gap(network, flow, supply, price, floor=least_price * largest)
+    return Certificate(balance, gap, mismatch, unbalanced, mismatched)
+
+
+def largest_flow(network: Network, flow: Floats) -> float:
+    """What errors in flows are measured against."""
+    # Only a cycle carries more than is collected, and it must not widen the tolerances.
+    collected = flow[network.facilities.is_origin[network.links.tail]].sum()
+    return float(max(min(flow.max(initial=0.0), collected), _FLOOR * least_positive(network.demand.mean)))
+
+
+def _worst(network: Network, errors: Floats, tolerance: float) -> tuple[float, str]:
+    worst = float(errors.max(initial=0.0))
+    return worst, "" if worst <= tolerance else _place(network, int(errors.argmax()))
+
+
+def _place(network: Network, position: int) -> str:
+    """Name a position among the links, then the demand points, then the facilities."""
+    links, points, ids = network.links.id, network.demand_points.facility, network.facilities.id
+    if position < len(links):
+        return f'link "{links[position]}"'
+    return f'facility "{np.concatenate([ids[points], ids])[position - len(links)]}"'
+
+
+def _imbalances(network: Network, flow: Floats, supply: Floats) -> Floats:
+    links, size = network.links, len(network.facilities.id)
+    left = sums_at(links.head, links.multiplier * flow, size) - sums_at(links.tail, flow, size)
+    left[network.demand_points.facility] -= supply
+    left[network.facilities.is_origin] = 0.0
+    return np.concatenate([flow - links.capacity, np.zeros(len(supply)), np.abs(left)])
+
+
+def _gap(network: Network, flow: Floats, supply: Floats, price: Floats, floor: float) -> float:
+    """Any prices give a lower bound: the least cost if every link and hospital could trade at them."""
+    links, costs, demand = network.links, network.costs, network.demand
+    # A linear link with no capacity would earn without limit on a rounding error, so the prices are
+    # lowered until none earns anything.
+    unlimited = costs.is_linear & (links.capacity == np.inf)
+    if unlimited.any():
+        price = cheapest(price, links, costs.base.linear, unlimited)
+    reward, paid = links.price_difference(price) * ~unlimited, price[network.demand_points.facility]
+    best_flow, best_supply = costs.best_flow(reward), demand.best_supply(paid)
+    on_links = costs.total(best_flow) - reward * best_flow
+    bound = on_links.sum() + (demand.penalty(best_supply) + paid * best_supply).sum()
+    bound = np.maximum(bound, 0.0)  # no cost is negative
+    objective = costs.total(flow).sum() + demand.penalty(supply).sum()
+    gap = float(abs(objective - bound) / max(objective, floor))
+    return gap if gap >= 0 else np.inf
+
+
+def _link_mismatches(network: Network, flow: Floats, price: Floats, floor: float, largest: float) -> Floats:
+    links, costs = network.links, network.costs
+    at_tail, at_head = price[links.tail], links.multiplier * price[links.head]
+    wants_more = at_head - at_tail - costs.marginal(flow + _FLOW_ROUNDING * largest)
+    wants_less = costs.marginal(flow) - (at_head - at_tail)
+    push = np.maximum(np.maximum(wants_more, wants_less), 0.0) / np.maximum(
+        np.maximum(at_tail, at_head), floor
+    )
+    room = np.where(wants_more > 0, np.abs(links.capacity - flow), flow)
+    return np.minimum(push, room / largest)
+
+
+def _demand_mismatches(
+    network: Network, supply: Floats, price: Floats, floor: float, largest: float
+) -> Floats:
+    demand, paid = network.demand, price[network.demand_points.facility]
+    wants_more = (demand.marginal_saving(supply * (1 + _SUPPLY_ROUNDING)) - paid) * (supply < demand.most)
+    wants_less = (paid - demand.marginal_saving(supply * (1 - _SUPPLY_ROUNDING))) * (supply > 0)
+    last_digit = 1e-15 * demand.surplus_penalty  # of 1 − P(demand > supply)
+    push = np.maximum(np.maximum(wants_more, wants_less) - last_digit, 0.0) / np.maximum(paid, floor)
+    if push.max(initial=0.0) <= MISMATCH_TOLERANCE:
+        return push
+    # Near a corner is not enough: the price must not push the supply on past it.
+    room = np.maximum(demand.distance_to_corner(supply), np.abs(demand.best_supply(paid) - supply))
+    return np.minimum(push, room / largest)

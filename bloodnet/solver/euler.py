@@ -1,0 +1,108 @@
+"""The paper's method: projected steps on the path flows, of shrinking length."""
+
+from collections.abc import Iterator
+from itertools import count, islice
+
+import numpy as np
+from scipy import sparse
+
+from bloodnet.errors import InputError, SolveError
+from bloodnet.model.arrays import Flags, Floats, Texts
+from bloodnet.model.network import Network
+from bloodnet.model.paths import MOST_PATHS, Paths, enumerate_paths
+from bloodnet.model.reach import cost_from_origins
+from bloodnet.progress import announce
+from bloodnet.solver.candidate import Candidate
+from bloodnet.solver.laplacian import Laplacian
+from bloodnet.solver.pieces import cut_into_pieces
+from bloodnet.solver.ties import least_squares
+
+MOST_STEPS = 500_000
+# A larger network gets fewer steps: this many, divided by the links on all its paths.
+MOST_WORK = 10_000_000_000
+_STILL = 1e-6
+_CHECK_EVERY = 500
+_REMEDY = "Use --method auto."
+
+
+def euler_answers(network: Network) -> Iterator[Candidate]:
+    """Answers to certify: the first when no path flow moves by more than 1e-6, then ever closer ones."""
+    paths = euler_paths(network)
+    links, points = len(network.links.id), len(network.demand_points.facility)
+    # Row p holds α_ap under each link a, and μ_p under the path's demand point.
+    on_links = sparse.csr_array((paths.alpha_ap, paths.link, paths.offsets), shape=(len(paths), links))
+    at_points = sparse.csr_array(
+        (paths.mu, paths.point, np.arange(len(paths) + 1)), shape=(len(paths), points)
+    )
+    shares = sparse.hstack([on_links, at_points], format="csr")
+    loads = shares.T.tocsr()
+
+    most_steps = min(MOST_STEPS, MOST_WORK // max(len(paths.link), 1))
+    x, totals, next_check = np.zeros(len(paths)), np.zeros(links + points), 0
+    for step, length in enumerate(islice(_step_lengths(), most_steps), start=1):
+        with np.errstate(over="ignore", invalid="ignore"):
+            marginal = np.concatenate(
+                [network.costs.marginal(totals[:links]), -network.demand.marginal_saving(totals[links:])]
+            )
+            before, x = x, np.maximum(x - length * (shares @ marginal), 0.0)
+            moved = np.abs(x - before).max(initial=0.0)
+        if not np.isfinite(moved):
+            raise SolveError(f"Euler's method diverged: its steps are too long for these costs. {_REMEDY}")
+        totals = loads @ x
+        if step % _CHECK_EVERY == 0:
+            announce("Taking Euler steps", step)
+        if (moved <= _STILL and step >= next_check) or step == most_steps:
+            next_check = step + _CHECK_EVERY
+            flow = _without_free_cycles(network, totals[:links])
+            yield Candidate(flow, totals[links:], _prices(network, flow))
+
+
+def _step_lengths() -> Iterator[float]:
+    """0.1 × (1, ½, ½, ⅓, ⅓, ⅓, …)."""
+    return (0.1 / n for n in count(1) for _ in range(n))
+
+
+def _without_free_cycles(network: Network, flow: Floats) -> Floats:
+    """Paths that cross on links with no cost add up to blood going round, and no step takes that out."""
+    flow = flow.copy()
+    free = np.flatnonzero(network.costs.is_free & (flow > 0))
+    if len(free) > 1:
+        # The program's first pieces are the links.
+        flow[free] = least_squares(cut_into_pieces(network).only(free), Laplacian.of(network), flow[free])
+    return flow
+
+
+def _prices(network: Network, flow: Floats) -> Floats:
+    """The cheapest marginal cost of reaching each facility, but no more than a unit can be worth."""
+    highest: float = network.demand_points.shortage_penalty.max(initial=0.0)
+    return np.minimum(cost_from_origins(network, network.costs.marginal(flow)), highest)
+
+
+def euler_paths(network: Network) -> Paths:
+    """The paths to step on. Raises InputError for a network that the method cannot take."""
+    _refuse_corners(network)
+    try:
+        return enumerate_paths(network)
+    except InputError:
+        raise InputError(
+            f"Euler's method cannot take a network with too many paths (over {MOST_PATHS:,}). {_REMEDY}"
+        ) from None
+
+
+def _refuse_corners(network: Network) -> None:
+    links, points = network.links, network.demand_points
+    hospitals = network.facilities.id[points.facility]
+    refused: list[tuple[str, str, Texts, Flags]] = [
+        ("a capacity", "link", links.id, (links.capacity > 0) & np.isfinite(links.capacity)),
+        ("a known demand", "demand point", hospitals, (points.low == points.high) & (points.high > 0)),
+        ("empirical demand", "demand point", hospitals, points.distribution == "empirical"),
+    ]
+    faults = []
+    for what, kind, names, found in refused:
+        if found.any():
+            others = f" and {found.sum() - 1:,} more" if found.sum() > 1 else ""
+            faults.append(
+                f'Euler\'s method cannot take {what}, as at {kind} "{names[found][0]}"{others}. {_REMEDY}'
+            )
+    if faults:
+        raise InputError(*faults)

@@ -1,0 +1,1 @@
+"""Periods, demand and links: clean tables to a network."""

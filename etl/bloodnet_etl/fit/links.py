@@ -1,0 +1,131 @@
+"""Multipliers and operating costs that `links` leaves blank, from the counts and invoices in link_history."""
+
+import datetime as dt
+
+import numpy as np
+import pandas as pd
+
+from bloodnet.findings import Findings, quoted
+from bloodnet.model.arrays import Flags, Floats, Ints
+from bloodnet.model.network import LINK_NUMBERS, LinkFit
+from bloodnet.region.columns import settings_in_force
+from bloodnet.region.region import Region
+from bloodnet_etl.fit.period_grid import PeriodGrid, distinct_days, row_period
+from bloodnet_etl.fit.periods import positions
+
+OPERATING_COST = ("cost_linear", "cost_quadratic", "cost_power", "cost_exponent")
+NARROW_FLOWS = 0.25  # their range, as a share of their mean
+POOR_FIT = 0.5  # R²
+
+
+def fit_links(
+    region: Region, as_of: dt.date | None, findings: Findings
+) -> tuple[dict[str, Floats], tuple[LinkFit, ...]]:
+    """The links' numbers with what history can fill, and how each fit went. Other blanks stay NaN."""
+    links, history = region.links, region.link_history
+    numbers = {name: links[name].to_numpy(np.float64, copy=True) for name in LINK_NUMBERS}
+    link = positions(history["link"], links["link"])
+
+    def recorded(column: str) -> Flags:
+        return np.bincount(link[(link >= 0) & history[column].notna().to_numpy()], minlength=len(links)) > 0
+
+    needs_multiplier = np.isnan(numbers["multiplier"]) & recorded("units_out")
+    needs_cost = np.isnan([numbers[name] for name in OPERATING_COST]).all(axis=0) & recorded("cost")
+    wanted = np.flatnonzero(needs_multiplier | needs_cost)
+    if not len(wanted):
+        return numbers, ()
+    period = settings_in_force(region.settings)["period"]
+    entered, arrived, costs = _period_totals(region, link, wanted, as_of)
+    fits = []
+    for series, at in enumerate(wanted):
+        name, flow = links["link"].iloc[at], entered[:, series]
+        counted = ~np.isnan(flow + arrived[:, series]) & needs_multiplier[at]
+        invoiced = ~np.isnan(flow + costs[:, series]) & needs_cost[at]
+        if (needs_multiplier[at] and not flow[counted].any()) or (
+            needs_cost[at] and not flow[invoiced].any()
+        ):
+            cut = f" up to {as_of}" if as_of else ""
+            findings.refuse(
+                f"link_history: {quoted(name)} has no whole {period} with flow{cut} to fit on. Type its "
+                "multiplier and cost in links; or, if dates with no record had no flow, set missing to zero."
+            )
+            continue
+        fixed_cost = r_squared = None
+        if needs_multiplier[at]:
+            numbers["multiplier"][at] = _multiplier(name, flow[counted], arrived[counted, series], findings)
+        if needs_cost[at]:
+            terms, r_squared = _cost_curve(name, flow[invoiced], costs[invoiced, series], findings)
+            fixed_cost, numbers["cost_linear"][at], numbers["cost_quadratic"][at] = terms.tolist()
+        observations = int((counted | invoiced).sum())
+        fits.append(
+            LinkFit(
+                name, observations, bool(needs_multiplier[at]), bool(needs_cost[at]), fixed_cost, r_squared
+            )
+        )
+    return numbers, tuple(fits)
+
+
+def _period_totals(region: Region, link: Ints, wanted: Ints, as_of: dt.date | None) -> list[Floats]:
+    """Units in, units out and cost, by whole period (down) and wanted link (across)."""
+    settings, history = settings_in_force(region.settings), region.link_history
+    period, missing = str(settings["period"]), str(settings["missing"])
+    series = pd.Index(wanted).get_indexer(pd.Index(link))
+    days = history["date"].to_numpy().astype("datetime64[D]")
+    distinct = distinct_days(days[link >= 0])
+    rows = row_period("link_history", distinct, period, missing)
+    end = as_of or distinct[-1].item()
+    calendar = PeriodGrid.of(distinct, rows, period, end)
+    used = (series >= 0) & (days <= np.datetime64(end))
+    days, series = days[used], series[used]
+    slots = [
+        calendar.spread(days, series, history[column].to_numpy(np.float64)[used], len(wanted))
+        for column in ("units_in", "units_out", "cost")
+    ]
+    if missing == "skip":
+        return [calendar.totals(values) for values in slots]
+    idle = np.isnan(slots[0]) & calendar.begun(days, series, len(wanted))
+    # A period with no record at all has no invoice, which is not an invoice for nothing.
+    unrecorded = calendar.totals((~idle).astype(np.float64)) == 0
+    return [np.where(unrecorded, np.nan, calendar.totals(np.where(idle, 0.0, values))) for values in slots]
+
+
+def _multiplier(name: str, entered: Floats, arrived: Floats, findings: Findings) -> float:
+    share = float(arrived.sum() / entered.sum())
+    if not 0 < share <= 1 + 1e-12:
+        findings.refuse(
+            f"link_history: {quoted(name)} has {arrived.sum():.10g} units_out for {entered.sum():.10g} "
+            "units_in, so its multiplier is not in (0, 1]. Check both, or type the multiplier in links."
+        )
+    return min(share, 1.0)
+
+
+def _cost_curve(name: str, flow: Floats, cost: Floats, findings: Findings) -> tuple[Floats, float | None]:
+    """The non-negative least squares fit of cost on 1, f and f², and its R²."""
+    from scipy.optimize import nnls
+
+    scales = flow.max() ** np.arange(3.0)
+    design = flow[:, None] ** np.arange(3) / scales
+    levels = len(np.unique(flow))
+    terms, residual = nnls(design, cost)
+    if levels < 3:
+        # Many curves then fit equally well. Take the plainest, never one that makes the link free.
+        for simpler in ([0, 1], [1]):
+            candidate, its_residual = nnls(design[:, simpler], cost)
+            if its_residual <= residual + 1e-9 * np.linalg.norm(cost):
+                terms = np.zeros(3)
+                terms[simpler] = candidate
+    terms[terms < 1e-12 * cost.max()] = 0.0  # rounding, which would pass for a curve
+    variation = float(((cost - cost.mean()) ** 2).sum())
+    r_squared = 1 - float(residual) ** 2 / variation if np.ptp(cost) else None
+    if levels < 4 or np.ptp(flow) < NARROW_FLOWS * flow.mean():
+        findings.warn(
+            "link_history has too few or too similar flows to tell fixed, linear and quadratic cost apart; "
+            "type the costs in links if you know them",
+            f"{quoted(name)} (flows of {flow.min():.6g} to {flow.max():.6g})",
+        )
+    elif r_squared is None or r_squared < POOR_FIT:
+        findings.warn(
+            "Flow explains little of the cost in link_history, so the fitted cost of a unit is unsure",
+            f"{quoted(name)} (R² {r_squared or 0:.2f})",
+        )
+    return terms / scales, r_squared

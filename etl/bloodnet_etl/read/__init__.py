@@ -1,0 +1,1 @@
+"""Files, cells, layouts and headers: anything to clean tables."""

@@ -1,0 +1,112 @@
+"""A text file's bytes to UTF-8. Whatever has to be assumed is told."""
+
+import codecs
+import re
+
+from bloodnet.errors import InputError
+from bloodnet.findings import Findings, quoted
+from bloodnet.region.columns import CODE_PAGES
+from bloodnet.region.values.text import clean
+
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),  # before UTF-16, whose mark it starts with
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+_SAMPLE_BYTES = 1 << 16
+_HIGH = re.compile(rb"[\x80-\xff]")
+_CELL_END = re.compile(rb'[\r\n\t,;"]')
+_RESAVE = "Save it again as CSV UTF-8."
+
+
+def to_utf8(data: bytes, place: str, code_page: str | None, findings: Findings) -> bytes:
+    if data.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
+        raise InputError(f"{place}: this is a workbook, not a text file. Save it as .xlsx, or as CSV UTF-8.")
+    if wide := _wide_encoding(data):
+        data = _decode(data, wide, place).encode()
+    if data.startswith(codecs.BOM_UTF8):
+        data, code_page = data.removeprefix(codecs.BOM_UTF8), "utf-8"
+    sample = data[:_SAMPLE_BYTES]
+    if len(re.findall(rb"[\x01-\x08\x0e-\x19]", sample)) > len(sample) / 50:
+        raise InputError(f"{place}: this is not a text file. {_RESAVE}")
+    # Fixed-width exports pad with NUL, and DOS ended a file with Ctrl-Z.
+    data = data.replace(b"\0", b"").removesuffix(b"\x1a")
+    if data.isascii():
+        return data
+    try:
+        data.decode()
+    except UnicodeDecodeError as error:
+        return _decode(data, code_page or _assume(data, error.start, place, findings), place).encode()
+    return data
+
+
+def _wide_encoding(data: bytes) -> str | None:
+    for mark, encoding in _MARKS:
+        if data.startswith(mark):
+            return encoding
+    # Without a mark, UTF-16 shows in the NUL beside each Latin letter and digit.
+    even, odd = data[:400:2].count(0), data[1:400:2].count(0)
+    if max(even, odd) > len(data[:400]) / 5 and min(even, odd) < max(even, odd) / 10:
+        return "utf-16-le" if odd > even else "utf-16-be"
+    return None
+
+
+def _decode(data: bytes, encoding: str, place: str) -> str:
+    try:
+        return data.decode(encoding)
+    except UnicodeDecodeError as error:
+        row = data[: error.start].count(b"\n") + 1
+        raise InputError(f"{place}, row {row}: the text is not valid {encoding}. {_RESAVE}") from None
+
+
+def _assume(data: bytes, first_bad: int, place: str, findings: Findings) -> str:
+    """The code page, where the text is plainly Western or Cyrillic. Others look too much alike."""
+    start = max(data.rfind(b"\n", 0, first_bad) + 1, first_bad - 1000)
+    sample = data[start : start + _SAMPLE_BYTES]
+    cell = next(cell for cell in _CELL_END.split(sample) if not _is_utf8(cell))
+    row = data.count(b"\n", 0, start) + 1
+    if _looks_cyrillic(sample):
+        code_page = "cp1251"
+    elif _looks_western(sample):
+        code_page = "cp1252"
+    else:
+        readings = ", ".join(
+            f"{page} for {quoted(clean(text))}"
+            for page in CODE_PAGES
+            if "\ufffd" not in (text := cell.decode(page, "replace")[:12])
+        )
+        raise InputError(
+            f"{place}, row {row}: the text is not UTF-8, and its code page is unclear. {_RESAVE} "
+            f"Or give the setting encoding: {readings or 'a code page such as cp1250'}."
+        )
+    cells = _CELL_END.split(data[max(0, start - _SAMPLE_BYTES) : start + _SAMPLE_BYTES])[1:-1]
+    # A few pairs of a code page's letters are valid UTF-8 by chance, but not two Latin letters of it.
+    if code_page == "cp1252" and any(re.search(rb"[\xc3\xe2]", c) and _is_utf8(c) for c in cells):
+        raise InputError(f"{place}, row {row}: this row is not UTF-8, but others are. Retype it. {_RESAVE}")
+    findings.warn(
+        f"Text that is not UTF-8 was read as {code_page}; if names look wrong, give the setting encoding",
+        f"{place} ({quoted(clean(cell.decode(code_page, 'replace')))})",
+    )
+    return code_page
+
+
+def _is_utf8(data: bytes) -> bool:
+    return data.decode(errors="ignore").encode() == data
+
+
+def _looks_western(sample: bytes) -> bool:
+    """Accented letters come singly or in pairs, among plain ones."""
+    in_runs = sum(map(len, re.findall(rb"[\x80-\xff]{3,}", sample)))
+    return in_runs <= len(_HIGH.findall(sample)) / 4 and "\ufffd" not in sample.decode("cp1252", "replace")
+
+
+def _looks_cyrillic(sample: bytes) -> bool:
+    """Whole words, cased as words are, with a language's share of vowels."""
+    words = re.findall(r"[\u0400-\u04ff]{3,}", sample.decode("cp1251", "replace"))
+    letters = "".join(words).lower()
+    if len(letters) < 0.7 * len(_HIGH.findall(sample)):
+        return False
+    cased = all(word.islower() or word.istitle() or word.isupper() for word in words)
+    vowels = sum(map(letters.count, "аеёиоуыэюяіїє"))
+    return cased and 0.3 <= vowels / len(letters) <= 0.6 and any(map(str.istitle, words))

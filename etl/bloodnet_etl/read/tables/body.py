@@ -1,0 +1,192 @@
+"""Which rows hold records. Titles, units, notes and totals are set aside, and told."""
+
+import re
+
+import numpy as np
+
+from bloodnet.errors import InputError
+from bloodnet.findings import Findings, quoted, row_list
+from bloodnet.model.arrays import Flags
+from bloodnet.region.columns import HISTORY_KEYS, column_of
+from bloodnet.region.values.dates import WEEKDAY, is_date
+from bloodnet.region.values.numbers import read_number
+from bloodnet.region.values.text import id_key, is_summary, is_total
+from bloodnet_etl.read.files.grid import Grid
+from bloodnet_etl.read.tables.headers import Vocabulary
+from bloodnet_etl.read.tables.shape import Shape
+from bloodnet_etl.read.tables.units import is_plain_unit
+
+_PAGE = re.compile(r"page \d+( ?(of|/) ?\d+)?", re.IGNORECASE)
+_NOTE = re.compile(r"[#*(`]|.*:|.*\b(rows?|records?|printed|generated|exported|end of|page)\b", re.IGNORECASE)
+
+
+def _is_number(text: str) -> bool:
+    number = read_number(text)
+    return number.point >= 0 or number.comma >= 0
+
+
+class Body:
+    """`facilities` maps the loose form of each of the region's ids to the id."""
+
+    def __init__(
+        self, grid: Grid, shape: Shape, vocabulary: Vocabulary, facilities: dict[str, str], findings: Findings
+    ) -> None:
+        self.grid, self.shape, self.vocabulary, self.findings = grid, shape, vocabulary, findings
+        self.facilities, self.position = facilities, shape.position
+        self.blank = [column.blank() for column in grid.columns]
+        self.filled = sum((~blank for blank in self.blank), np.zeros(grid.height, np.int32))
+        self.rows: Flags = self.filled > 0
+        self.rows[: shape.header + 1] = False
+
+    def trim(self) -> None:
+        self._check_titles()
+        headers = self._repeated_headers()
+        self.set_aside("Repeated header rows were left out", headers)
+        self.set_aside("A row of units under the header was left out", self._units())
+        self.set_aside("Notes below the table were left out", self._footnotes())
+        self.set_aside("Page numbers, repeated titles and comments were left out", self._interruptions())
+        self.set_aside("Totals rows were left out", self._totals())
+        self.set_aside("Totals rows were left out", self._unlabelled_total())
+        if self.shape.across:
+            self._check_sections(headers)
+
+    def lines(self, rows: Flags) -> str:
+        return f"{self.grid.place}, {row_list((np.flatnonzero(rows) + 1).tolist())}"
+
+    def set_aside(self, why: str, rows: Flags) -> None:
+        if (rows := rows & self.rows).any():
+            self.findings.warn(why, self.lines(rows))
+            self.rows &= ~rows
+
+    def _check_titles(self) -> None:
+        above = self.filled[: self.shape.header] > 0
+        if not above.any():
+            return
+        required = [self.position[name] for name in self.vocabulary.required if name in self.position]
+        numbers = [at for name, at in self.position.items() if self._is_number_column(name)]
+        for at in np.flatnonzero(above):
+            row = self.grid.row(int(at))
+            values = [row[position] for position in numbers]
+            is_filled = all(row[position] for position in required) and self.filled[at] > 2
+            names_facility = self.vocabulary.table in ("facilities", "link_history") or any(
+                id_key(text) in self.facilities for text in row
+            )
+            if is_filled and names_facility and not self.shape.across and any(map(_is_number, values)):
+                raise InputError(
+                    f"{self.grid.place}, row {at + 1}: this looks like a record, but the header is below it, "
+                    f"in row {self.shape.header + 1}. Put the header first."
+                )
+        self.findings.warn("Rows above the header were left out", self.lines(above))
+
+    def _is_number_column(self, name: str) -> bool:
+        return column_of(self.vocabulary.table, name).type == "number"
+
+    def _repeated_headers(self) -> Flags:
+        rows = self.rows.copy()
+        for at in self.shape.used:
+            column = self.grid.columns[at]
+            rows &= (column.texts == column.text(self.shape.header))[column.codes]
+        return rows
+
+    def _units(self) -> Flags:
+        """The first row, where it only says what the columns hold, or the weekdays of a pivot's dates."""
+        units, first = np.zeros(self.grid.height, bool), int(np.argmax(self.rows))
+        cells = [text for at in self.shape.used if (text := self.grid.columns[at].text(first))]
+        if self.vocabulary.table == "settings" or not cells:  # "name" is a setting
+            return units
+        units[first] = all(
+            id_key(text) not in self.facilities
+            and (is_plain_unit(text, self.vocabulary.period) or re.fullmatch(WEEKDAY, text.casefold()))
+            for text in cells
+        )
+        return units
+
+    def _interruptions(self) -> Flags:
+        """What a printed report puts between its pages. In a history, a comment may head another product."""
+        found = np.zeros(self.grid.height, bool)
+        lone = self.rows & (self.filled == 1)
+        if not lone.any():
+            return found
+        titles = {text for at in range(self.shape.header) for text in self.grid.row(at)}
+        has_comments = self.vocabulary.table not in HISTORY_KEYS
+        for column, blank in zip(self.grid.columns, self.blank, strict=True):
+            for at in map(int, np.flatnonzero(lone & ~blank)):
+                text = column.text(at)
+                is_title = text in titles and id_key(text) not in self.facilities and not is_date(text)
+                found[at] = bool(
+                    is_title or _PAGE.fullmatch(text) or (has_comments and text.startswith("# "))
+                )
+        return found
+
+    def _footnotes(self) -> Flags:
+        """Lines of one cell after the last record. A record that failed to split is not one of them."""
+        notes = np.zeros(self.grid.height, bool)
+        last = max(self.shape.header, *np.flatnonzero(self.filled > 1)[-1:], 0)
+        first_column = next(at for at, blank in enumerate(self.blank) if not blank.all())
+        for at in np.flatnonzero(self.rows[last + 1 :]) + last + 1:
+            text = self.grid.columns[first_column].text(at)
+            apart = not self.filled[at - 1] or notes[at - 1] or _NOTE.match(text)
+            is_prose = len(re.findall("[,;|]", text)) < 2 or re.match(r"(?i)\W*(notes?|sources?):", text)
+            notes[at] = bool(apart and re.search(r"[^\d.,]", text) and is_prose)
+        return notes
+
+    def _totals(self) -> Flags:
+        """Rows with a label such as Total that cannot be records. A facility may really be called that."""
+        table, columns = self.vocabulary.table, self.grid.columns
+        required = [name for name in self.vocabulary.required if not self._is_number_column(name)]
+        keys = [self.position[name] for name in required if name in self.position]
+        totals = np.zeros(self.grid.height, bool)
+        # A labelled row that lacks a key, such as its date. Of a link, it must lack both ends.
+        for row in np.flatnonzero(self.rows & np.any([self.blank[at] for at in keys], axis=0)):
+            cells = self.grid.row(int(row))
+            names_none = all(not cells[at] or self._is_strange_label(cells[at]) for at in keys)
+            totals[row] = (names_none or table in HISTORY_KEYS) and any(map(is_summary, cells))
+        if "facility" in self.position and table != "facilities":
+            totals |= columns[self.position["facility"]].where(self._is_strange_label)
+        if table in HISTORY_KEYS:
+            if "date" in self.position:
+                totals |= columns[self.position["date"]].where(is_summary)
+            # A subtotal over wards, say, would count each unit twice.
+            for at in self.shape.unused(len(columns)):
+                subtotals = columns[at].where(is_total)
+                if (self.rows & ~subtotals).any():
+                    totals |= subtotals
+        return totals
+
+    def _unlabelled_total(self) -> Flags:
+        """A last row that holds only numbers, each the sum of its column."""
+        total = np.zeros(self.grid.height, bool)
+        rows = np.flatnonzero(self.rows)
+        labels = [at for name, at in self.position.items() if not self._is_number_column(name)]
+        if len(rows) < 3 or not all(self.blank[at][rows[-1]] for at in labels):
+            return total
+
+        def is_sum(position: int) -> bool:
+            cells = self.grid.columns[position].take(rows)
+            by_mark = np.array([read_number(text)[:2] for text in cells.texts])[cells.codes]
+            return bool(np.isclose(np.nansum(by_mark[:-1], axis=0), by_mark[-1]).any())
+
+        summed = [at for at in self.shape.used if not self.blank[at][rows[-1]]]
+        total[rows[-1]] = bool(summed) and all(map(is_sum, summed))
+        return total
+
+    def _check_sections(self, headers: Flags) -> None:
+        """One pivot below another, for each product say, would be added to it."""
+        empty = np.all([self.blank[at] for at in self.shape.spread], axis=0)
+        label = self.grid.columns[self.position["facility" if self.shape.across == "date" else "date"]]
+        captions = empty & label.where(lambda text: id_key(text) not in self.facilities and not is_date(text))
+        section = np.cumsum(headers | (captions & self.rows))
+        first: dict[tuple[str, ...], int] = {}
+        for row in map(int, np.flatnonzero(self.rows & ~empty) if section[-1] else ()):
+            earlier = first.setdefault(
+                tuple(self.grid.columns[at].text(row) for at in self.position.values()), row
+            )
+            if section[earlier] != section[row]:
+                raise InputError(
+                    f"{self.grid.place}, row {row + 1}: {quoted(label.text(row))} is already in row "
+                    f"{earlier + 1}, under another heading. Keep one table, or tell the rows apart by a "
+                    "product or blood_group column."
+                )
+
+    def _is_strange_label(self, text: str) -> bool:
+        return id_key(text) not in self.facilities and is_summary(text)

@@ -1,0 +1,115 @@
+"""From a region's files, sheets or DataFrames to tables of cells."""
+
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from dataclasses import dataclass, field
+from functools import partial
+from pathlib import Path
+
+from bloodnet.errors import InputError
+from bloodnet.findings import Findings, names, quoted
+from bloodnet.progress import announce
+from bloodnet.region.columns import REQUIRED_TABLES
+from bloodnet.region.values.text import clean, header_key
+from bloodnet_etl.read.files.delimited import read_delimited
+from bloodnet_etl.read.files.encoding import to_utf8
+from bloodnet_etl.read.files.grid import Grid
+from bloodnet_etl.read.files.workbook import Workbook
+from bloodnet_etl.read.sources import choose, is_folder, is_workbook, read_bytes, table_files
+from bloodnet_etl.read.tables.headers import Vocabulary
+from bloodnet_etl.read.tables.layout import Layout
+from bloodnet_etl.read.tables.shape import Shape, find_shape
+from bloodnet_etl.read.tables.table import Table
+
+
+@dataclass
+class Loader:
+    """Each table teaches it something that the next ones need."""
+
+    findings: Findings
+    code_page: str | None = None
+    period: str = "day"
+    own_headers: Mapping[str, Mapping[str, str]] = field(default_factory=dict)
+    facilities: dict[str, str] = field(default_factory=dict)  # each id, by its loose form
+
+    def from_grid(self, grid: Grid, table: str) -> Table:
+        return self._lay_out(grid, self._shape(grid, table), table)
+
+    def from_sheet(self, workbook: Workbook, sheet: str, table: str) -> Table:
+        return self.from_grid(workbook.grid(sheet), table)
+
+    def from_file(self, path: Path, place: str, table: str) -> Table:
+        announce(f"Reading {place}")
+        if is_workbook(path):
+            return self._from_workbook(Workbook(read_bytes(path, place), place), table)
+        data = to_utf8(read_bytes(path, place), place, self.code_page, self.findings)
+        grid, shape = next(self._shaped(read_delimited(data, place), table))
+        del data
+        return self._lay_out(grid, shape, table)
+
+    def _from_workbook(self, workbook: Workbook, table: str) -> Table:
+        """The sheet with the table's name; failing that, the one sheet that has its header."""
+        named = [sheet for sheet in workbook.sheets if header_key(sheet) == header_key(table)]
+        grids = [grid for grid in map(workbook.grid, named or workbook.sheets) if not grid.is_empty()]
+        found = list(self._shaped(grids or [Grid(workbook.place, [])], table))
+        if len(found) > 1:
+            raise InputError(
+                f"{workbook.place}: several of the sheets {names([clean(s) for s in workbook.sheets])} may "
+                f"hold {table}. Name the right one {table}, or save each as a file of its own."
+            )
+        if len(grids) > 1 or (named and len(workbook.sheets) > 1):
+            self.findings.warn("Only one sheet of a workbook was read", found[0][0].place)
+        return self._lay_out(*found[0], table)
+
+    def _shaped(self, grids: Iterable[Grid], table: str) -> Iterator[tuple[Grid, Shape]]:
+        """The grids that have the table's header. If none has, the faults of the first."""
+        errors, any_found = [], False
+        try:
+            for grid in grids:
+                try:
+                    shape = self._shape(grid, table)
+                except InputError as error:
+                    errors.append(error)
+                else:
+                    any_found = True
+                    yield grid, shape
+        except InputError as error:  # the text does not split by this separator
+            errors.append(error)
+        if not any_found:
+            raise errors[0]
+
+    def _vocabulary(self, table: str) -> Vocabulary:
+        return Vocabulary(table, self.own_headers.get(table, {}), self.period)
+
+    def _shape(self, grid: Grid, table: str) -> Shape:
+        return find_shape(grid, self._vocabulary(table), self.facilities.keys())
+
+    def _lay_out(self, grid: Grid, shape: Shape, table: str) -> Table:
+        return Layout(grid, shape, self._vocabulary(table), self.facilities, self.findings).table()
+
+
+# One file, sheet or DataFrame, not yet read.
+Source = Callable[[Loader], Table]
+
+
+def sources_of(region: Path, findings: Findings) -> dict[str, list[Source]]:
+    if is_folder(region):
+        return {
+            table: [
+                partial(
+                    Loader.from_file, path=file, place=clean(file.relative_to(region).as_posix()), table=table
+                )
+                for file in files
+            ]
+            for table, files in table_files(region, findings).items()
+        }
+    place = clean(region.name)
+    announce(f"Reading {place}")
+    workbook = Workbook(read_bytes(region, place), place)
+    sheets = choose({sheet: sheet for sheet in workbook.sheets}, place, "sheet", findings)
+    for table in [table for table in sheets if table not in REQUIRED_TABLES]:
+        if workbook.is_empty(sheets[table]):
+            findings.warn("Empty sheets were left out", f"{place}, {quoted(clean(sheets.pop(table)))}")
+    return {
+        table: [partial(Loader.from_sheet, workbook=workbook, sheet=sheet, table=table)]
+        for table, sheet in sheets.items()
+    }

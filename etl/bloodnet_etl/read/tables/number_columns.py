@@ -1,0 +1,155 @@
+"""Columns of numbers. The decimal mark is settled once for a file, never cell by cell."""
+
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass
+from decimal import Decimal
+from math import isfinite
+
+import numpy as np
+
+from bloodnet.findings import Findings, quoted
+from bloodnet.model.arrays import Flags, Floats, Texts
+from bloodnet.region.columns import HISTORY_KEYS, TABLES, Column
+from bloodnet.region.rules import allows_sign, bounds_fault, number_fault, out_of_bounds
+from bloodnet.region.values.numbers import NOT_A_NUMBER, Number, number_text, read_number
+from bloodnet_etl.read.files.grid import Cells, Merged, is_stored_number, objects
+from bloodnet_etl.read.tables.table import Table
+
+MARKS = ("point", "comma")
+
+
+@dataclass(frozen=True, eq=False)
+class Readings:
+    """Each distinct value of a column, read with either decimal mark."""
+
+    cells: Cells
+    by_mark: dict[str, Floats]
+    signs: Texts
+
+    @staticmethod
+    def of(cells: Cells, column: Column) -> "Readings":
+        numbers = list(map(_reading, cells.values, cells.texts))
+        by_mark = {mark: np.array([number[at] for number in numbers]) for at, mark in enumerate(MARKS)}
+        if column.high < 1000:  # a multiplier of 1.000 is not a thousand, nor is a latitude of 51.507
+            for mark, values in by_mark.items():
+                values[(np.abs(values) >= 1000) & (np.abs(by_mark[_other(mark)]) < 1000)] = np.nan
+        return Readings(cells, by_mark, objects(number.sign for number in numbers))
+
+    def only(self, mark: str) -> Flags:
+        """The values that can be read with this mark and not with the other."""
+        return ~np.isnan(self.by_mark[mark]) & np.isnan(self.by_mark[_other(mark)])
+
+    def ambiguous(self) -> Flags:
+        return np.abs(self.by_mark["point"] - self.by_mark["comma"]) > 0
+
+
+def _reading(value: float | Decimal | str | Merged, text: str) -> Number:
+    if isinstance(value, str):
+        return read_number(text)
+    if not isinstance(value, Merged) and is_stored_number(value) and isfinite(value):
+        return Number(float(value) + 0.0, float(value) + 0.0)
+    return NOT_A_NUMBER
+
+
+def _other(mark: str) -> str:
+    return MARKS[1 - MARKS.index(mark)]
+
+
+class NumberReader:
+    """Reads the numbers of a region's tables. A file that shows no mark may learn it from its siblings."""
+
+    def __init__(self, tables: Iterable[Table], setting: str | None, findings: Findings) -> None:
+        self._setting, self._findings = setting, findings
+        self._readings: dict[Table, dict[str, Readings]] = {
+            table: {
+                column.name: Readings.of(table.cells[column.name], column)
+                for column in TABLES[table.name]
+                if column.type == "number" and column.name in table.cells
+            }
+            for table in tables
+        }
+        self._shown = {table: _marks_shown(readings.values()) for table, readings in self._readings.items()}
+
+    def read(self, table: Table, column: Column) -> Floats:
+        """NaN for a blank, and for a cell that was refused."""
+        name = column.name
+        readings = self._readings.get(table, {}).get(name) or Readings.of(table.cells[name], column)
+        cells = readings.cells
+        shown = self._shown.get(table) or _marks_shown([readings])
+        mark = self._mark(table, name, readings, shown)
+        values = readings.by_mark[mark or "point"].copy()
+        if mark is None:
+            values[readings.ambiguous()] = np.nan
+
+        def refuse(bad: Flags, fault: Callable[[int], str]) -> None:
+            if bad.any():
+                self._findings.refuse(
+                    *table.faults(name, bad[cells.codes], lambda at: fault(cells.codes[at]))
+                )
+                values[bad] = np.nan
+
+        texts = cells.texts
+        unreadable = np.isnan(readings.by_mark["point"]) & np.isnan(readings.by_mark["comma"]) & (texts != "")
+        merged = unreadable.copy()
+        merged[unreadable] = [isinstance(value, Merged) for value in cells.values[unreadable]]
+        wrong_sign = np.isin(readings.signs, [s for s in set(readings.signs) if not allows_sign(column, s)])
+        refuse(
+            merged, lambda at: f"{texts[at]} is merged over several cells. Unmerge them, and fill in each."
+        )
+        refuse((unreadable & ~merged) | wrong_sign, lambda at: number_fault(column, texts[at]))
+        if mark:
+            mixed = f"does not fit the decimal {mark} of this file's other numbers. Write them all one way."
+            refuse(readings.only(_other(mark)), lambda at: f"{quoted(texts[at])} {mixed}")
+        currencies = [sign for sign in dict.fromkeys(readings.signs) if sign not in ("", "%")]
+        if len(currencies) > 1:
+            foreign = f"is not in {currencies[0]}, as others in the column are. Use one currency."
+            refuse(np.isin(readings.signs, currencies[1:]), lambda at: f"{quoted(texts[at])} {foreign}")
+        refuse(out_of_bounds(column, values), lambda at: bounds_fault(column, values[at]))
+        return values[cells.codes]
+
+    def _mark(self, table: Table, name: str, readings: Readings, shown: list[str]) -> str | None:
+        """The decimal mark; None, with a fault, where it matters and nothing settles it."""
+        ambiguous = readings.ambiguous()
+        if not ambiguous.any():
+            return shown[0] if shown else "point"
+        record = int(np.argmax(ambiguous[readings.cells.codes]))
+        code = readings.cells.codes[record]
+        cell, text = table.cell(name, record), quoted(readings.cells.text(record))
+        means = {mark: number_text(readings.by_mark[mark][code]) for mark in MARKS}
+        remedy = f"Give the setting decimal_mark: point for {means['point']}, or comma for {means['comma']}."
+        if shown:
+            if self._setting in (None, shown[0]) or (table.separator, shown[0]) == (",", "point"):
+                return shown[0]
+            remedy = f"decimal_mark is {self._setting}, but this file shows a decimal {shown[0]}. Change one."
+        elif self._setting:
+            return self._setting
+        elif mark := self._likely_mark(table, readings):
+            # Typed tables share a style; a history is another system's export.
+            plain = table.separator == "," and "." in text and self._sibling_marks(table) == {"point"}
+            if not plain or table.name in HISTORY_KEYS:
+                what = f"Numbers that allow both were read with a decimal {mark}; see decimal_mark"
+                self._findings.warn(what, f"{cell} ({text} as {means[mark]})")
+            return mark
+        self._findings.refuse(f"{cell}: {text} may be {means['point']} or {means['comma']}. {remedy}")
+        return None
+
+    def _likely_mark(self, table: Table, readings: Readings) -> str | None:
+        if table.separator == ",":
+            # Hardly any price has three decimals: Rp 2.200 is not two rupiah.
+            priced = readings.ambiguous() & (readings.signs != "") & (readings.signs != "%")
+            return None if any("." in text for text in readings.cells.texts[priced]) else "point"
+        siblings = self._sibling_marks(table)
+        return siblings.pop() if len(siblings) == 1 else None
+
+    def _sibling_marks(self, table: Table) -> set[str]:
+        alike = (marks for other, marks in self._shown.items() if other.separator == table.separator)
+        return set().union(*alike)
+
+
+def _marks_shown(columns: Iterable[Readings]) -> list[str]:
+    """The marks that some value can only be read with, the commonest first."""
+    counts = dict.fromkeys(MARKS, 0)
+    for readings in columns:
+        for mark in MARKS:
+            counts[mark] += int(readings.only(mark).sum())
+    return sorted(filter(counts.get, MARKS), key=lambda mark: -counts[mark])

@@ -1,0 +1,64 @@
+"""A table's records, still as cells, with the place that each came from."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+
+from bloodnet.findings import capped, quoted, row_list
+from bloodnet.model.arrays import Flags, Ints
+from bloodnet_etl.read.files.grid import Cells
+
+
+@dataclass(frozen=True, eq=False)
+class Table:
+    """In a pivot, each filled cell is a record, and the column named by `across` comes from the header."""
+
+    name: str
+    place: str
+    separator: str
+    cells: dict[str, Cells]  # by declared column; only those that the file has
+    headers: dict[str, str]  # what the file calls them
+    header_row: int
+    rows: Ints
+    across: str | None = None
+    unused: list[Cells] = field(default_factory=list)  # a history's other columns, to tell rows apart
+
+    def __len__(self) -> int:
+        return len(self.rows)
+
+    def take(self, records: Ints | Flags) -> Table:
+        cells = {name: column.take(records) for name, column in self.cells.items()}
+        unused = [column.take(records) for column in self.unused]
+        return replace(self, cells=cells, rows=self.rows[records], unused=unused)
+
+    def cell(self, column: str, record: int) -> str:
+        """Where to find one value in the file."""
+        row = self.header_row if column == self.across else self.rows[record]
+        if self.across and column not in self.headers:
+            header = self.cells[self.across].text(record)
+        else:
+            header = self.headers.get(column, column)
+        return f"{self.place}, row {row}, column {quoted(header)}"
+
+    def lines(self, records: Flags) -> str:
+        """Where to find some records in the file."""
+        return f"{self.place}, {row_list(np.unique(self.rows[records]).tolist())}"
+
+    def faults(self, column: str, bad: Flags, fault: Callable[[int], str]) -> list[str]:
+        """A line for each of the first few bad records; `fault` says what is wrong with one."""
+        records = np.flatnonzero(bad)
+        if self.across and column != "units" and len(records):  # many records share one label's cell
+            cell_of = self.cells[column].codes if column == self.across else self.rows
+            records = records[np.sort(np.unique(cell_of[records], return_index=True)[1])]
+        lines = (f"{self.cell(column, record)}: {fault(record)}" for record in map(int, records))
+        return capped(f"{self.place}, column {quoted(self.headers.get(column, column))}", lines, len(records))
+
+    def faults_of_texts(self, column: str, faults: Mapping[str, str]) -> list[str]:
+        """The same, given what is wrong with each bad text."""
+        if not faults:
+            return []
+        cells = self.cells[column]
+        return self.faults(column, cells.where(faults.get), lambda at: faults[cells.text(at)])

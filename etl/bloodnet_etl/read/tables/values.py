@@ -1,0 +1,86 @@
+"""A table's cells to typed columns."""
+
+import math
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+
+from bloodnet.errors import InputError
+from bloodnet.findings import Findings, quoted
+from bloodnet.model.arrays import Floats, Texts
+from bloodnet.region import limits
+from bloodnet.region.columns import TABLES, Column
+from bloodnet.region.rules import breaches, parse_value
+from bloodnet_etl.read.tables.number_columns import NumberReader
+from bloodnet_etl.read.tables.table import Table
+
+_NULLS = {"na", "null"}  # what R and SQL write for a blank
+_NO_LIMIT = {"unlimited", "no limit", "∞"}
+
+
+def without_worded_blanks(table: Table, findings: Findings) -> Table:
+    """The table with a blank wherever an optional number says in words what a blank says."""
+    columns = dict(table.cells)
+    for column in TABLES[table.name]:
+        if column.required or column.type not in ("number", "numbers") or column.name not in columns:
+            continue
+        cells, words = columns[column.name], _NULLS | _NO_LIMIT if column.default == math.inf else _NULLS
+        worded = np.array([text.casefold() in words for text in cells.texts], bool)
+        if worded.any():
+            record = int(np.argmax(worded[cells.codes]))
+            example = f"{table.cell(column.name, record)} ({quoted(cells.text(record))})"
+            findings.warn("Words in place of a number were read as a blank", example)
+            columns[column.name] = replace(cells, texts=np.where(worded, "", cells.texts))
+    return replace(table, cells=columns)
+
+
+def refuse_blanks(table: Table, name: str, findings: Findings) -> None:
+    blank = table.cells[name].blank()
+    findings.refuse(*table.faults(name, blank, lambda _: "is blank. Fill it in, or remove the row."))
+
+
+def distinct_texts(table: Table, column: Column, findings: Findings) -> Texts:
+    """What each distinct value of a column that holds no number or date means; "" where it was refused."""
+    cells = table.cells[column.name]
+    values = cells.texts.copy()
+    faults = {}
+    is_free = column.type == "text"
+    for at, text in enumerate(cells.texts.tolist()):
+        if text and (not is_free or text[0] == "#" or len(text) > limits.TEXT_LENGTH):
+            try:
+                values[at] = parse_value(column, text)
+            except InputError as error:
+                values[at], faults[text] = "", str(error)
+    findings.refuse(*table.faults_of_texts(column.name, faults))
+    return values
+
+
+def read_texts(table: Table, column: Column, findings: Findings) -> Texts:
+    if column.name not in table.cells:
+        return np.full(len(table), "", object)
+    return distinct_texts(table, column, findings)[table.cells[column.name].codes]
+
+
+def read_numbers(table: Table, column: Column, numbers: NumberReader) -> Floats:
+    return numbers.read(table, column) if column.name in table.cells else np.full(len(table), np.nan)
+
+
+def read_frame(table: Table, numbers: NumberReader, findings: Findings) -> pd.DataFrame:
+    """Facilities, links or demand points, with every declared column."""
+    if not len(table):
+        findings.refuse(f"{table.place}: has no rows below its header. Add the region's {table.name}.")
+    texts, values = {}, {}
+    refused = np.zeros(len(table), bool)
+    for column in TABLES[table.name]:
+        if column.required:
+            refuse_blanks(table, column.name, findings)
+        if column.type == "number":
+            values[column.name] = read_numbers(table, column, numbers)
+            if column.name in table.cells:
+                refused |= np.isnan(values[column.name]) & ~table.cells[column.name].blank()
+        else:
+            texts[column.name] = pd.array(read_texts(table, column, findings), dtype="str")
+    for breach in breaches(values):
+        findings.refuse(*table.faults(breach.column, breach.rows & ~refused, breach.fault))
+    return pd.DataFrame({**texts, **values})[[column.name for column in TABLES[table.name]]]
