@@ -1,0 +1,69 @@
+"""Blood groups as people and laboratory systems write them."""
+
+import re
+import unicodedata
+from functools import lru_cache
+
+# English, French, German, Spanish, Italian, Portuguese, Dutch and Indonesian, without accents.
+_POSITIVE = r"\+(?:ve)?|plus|p|pos(?:itive|itif|itiv|itivo|itiva|itief)?"
+_NEGATIVE = r"-(?:ve)?|minus|n|neg(?:ative|atif|ativ|ativo|ativa|atief)?"
+_WORDS_FOR_GROUP = re.compile(
+    r"blood|group[e]?|type|grp|sanguin(?:eo)?|blut(?:gruppe)?|gruppe|gru?ppo(?:sanguigno)?|grupo|tipo"
+    r"|bloed(?:groep)?|groep|gol(?:ongan)?|darah|[型형]"
+)
+_RHESUS = r"(?:(?:rhesus|resus|rh)d?|d)?"
+_RH = rf"{_RHESUS}[-/]?(?:(?P<positive>{_POSITIVE})|(?P<negative>{_NEGATIVE}))"
+_GROUP = re.compile(
+    rf"(?P<abo>a[12]?b|a[12]?|b|o|0|zero|nul|cero)(?:iv|i{{1,3}})?(?:[-/]?{_RH})?",
+)
+_RH_ALONE = re.compile(_RH)
+_LOOKALIKES = str.maketrans("аво‐‑–—−", "abo-----")  # the letters are Cyrillic
+
+# ISBT 128 writes `ggre`: two digits for the group, a phenotype and a 0. Other values of `gg` mark directed
+# and autologous units, which are not for any patient, and are left for the analyst to translate.
+_ISBT = re.compile(r"(?:=?%)?(\d\d)[0-9a-z]0")
+_ISBT_GROUPS = {
+    **{"95": "O-", "51": "O+", "06": "A-", "62": "A+", "17": "B-", "73": "B+", "28": "AB-", "84": "AB+"},
+    **{"55": "O", "66": "A", "77": "B", "88": "AB"},
+}
+
+
+@lru_cache(maxsize=1 << 12)
+def blood_group(text: str) -> str | None:
+    """The group that a text names, as "O-" or "AB+", or ABO alone where it gives no RhD. None if it is none.
+
+    >>> [blood_group(text) for text in ("0 Rh(D) negativ", "AB-Positive", "6200", "Group B", "G1")]
+    ['O-', 'AB+', 'A+', 'B', None]
+    """
+    bare = _bare(text)
+    if code := _ISBT.fullmatch("0600" if bare == "600" else bare):  # Excel drops the first zero
+        return _ISBT_GROUPS.get(code[1])
+    written = _GROUP.fullmatch(_WORDS_FOR_GROUP.sub("", bare).lstrip("-") if bare[:1] != "-" else bare)
+    if not written:
+        return None
+    abo, sign = written["abo"], _sign(written)
+    if abo[1:2] in ("1", "2") and not sign:  # on its own, A1 is likelier a site's code than a subgroup
+        return None
+    letters = re.sub("[12]", "", abo).upper()
+    return (letters if letters in ("A", "B", "AB") else "O") + sign
+
+
+def rh_sign(text: str) -> str | None:
+    """The sign, + or -, of an RhD type on its own, as in a column beside ABO. None if it is neither.
+
+    >>> [rh_sign(text) for text in ("POS", "Rh(D) négatif", "weak D")]
+    ['+', '-', None]
+    """
+    written = _RH_ALONE.fullmatch(_bare(text))
+    return _sign(written) if written else None
+
+
+def _sign(written: re.Match[str]) -> str:
+    return "+" if written["positive"] else "-" if written["negative"] else ""
+
+
+def _bare(text: str) -> str:
+    """In lower case, with no accents, spaces, brackets or stops, and without an export's .0 after a code."""
+    letters = (c for c in unicodedata.normalize("NFKD", text.casefold()) if not unicodedata.combining(c))
+    text = unicodedata.normalize("NFC", "".join(letters)).translate(_LOOKALIKES)
+    return re.sub(r"(?<=\d)\.0$|[\s_.,:'()\[\]]", "", text)
