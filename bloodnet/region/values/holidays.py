@@ -1,0 +1,74 @@
+"""Public holidays, from the `holidays` package, by the code of a country or of a part of one."""
+
+from __future__ import annotations
+
+import datetime as dt
+import warnings
+from difflib import get_close_matches
+from typing import TYPE_CHECKING
+
+from bloodnet.errors import InputError
+from bloodnet.findings import quoted
+
+if TYPE_CHECKING:
+    from holidays import HolidayBase
+
+NO_HOLIDAYS = "none"
+_EXAMPLE = "Write a country's ISO code, as in KR, or a part's, as in GB-ENG."
+
+
+def holiday_code(text: str) -> str:
+    """The code as it is stored. One that the package does not know is refused, with the nearest that it does.
+
+    >>> holiday_code("gb_eng"), holiday_code("KOR"), holiday_code("UK-Scotland")
+    ('GB-ENG', 'KR', 'GB-SCT')
+    """
+    if text.casefold() == NO_HOLIDAYS:
+        return NO_HOLIDAYS
+    written, _, part = (piece.strip() for piece in text.replace("_", "-").partition("-"))
+    names = _country_names()
+    country = names.get(written.upper())
+    if country is None or len(written) > 3:
+        nearest = get_close_matches(text.upper(), names, n=1, cutoff=0.7) if len(text) > 3 else []
+        hint = f' Did you mean "{country or names[nearest[0]]}"?' if country or nearest else ""
+        raise InputError(f"{quoted(text)} is not the code of a country with known holidays.{hint} {_EXAMPLE}")
+    if not part:
+        return country
+    calendar = _calendar(country)
+    parts = {code.upper(): code for code in calendar.subdivisions}
+    parts |= {name.upper(): code for name, code in calendar.subdivisions_aliases.items()}
+    if part.upper() not in parts:
+        known = f", or one of its parts: {', '.join(calendar.subdivisions)}" if parts else " alone"
+        raise InputError(f"{quoted(text)}: {country} has no part {quoted(part)}. Write {country}{known}.")
+    return f"{country}-{parts[part.upper()]}"
+
+
+def holidays_between(code: str, first: dt.date, last: dt.date) -> list[dt.date]:
+    """The holidays from `first` to `last`, in order. Those on the country's weekend are days off anyway.
+
+    >>> [str(day) for day in holidays_between("GB-ENG", dt.date(2021, 12, 1), dt.date(2021, 12, 31))]
+    ['2021-12-27', '2021-12-28']
+    """
+    if code == NO_HOLIDAYS:
+        return []
+    calendar = _calendar(code, range(first.year, last.year + 1))
+    return [day for day in sorted(calendar) if first <= day <= last and not calendar.is_weekend(day)]
+
+
+def _calendar(code: str, years: range | None = None) -> HolidayBase:
+    from holidays import country_holidays
+
+    country, _, part = code.partition("-")
+    with warnings.catch_warnings(action="ignore"):  # its notes on deprecated parts are for programmers
+        return country_holidays(country, subdiv=part or None, years=years)
+
+
+def _country_names() -> dict[str, str]:
+    """Each country's two-letter code, by its codes and its name in capitals. This loads no calendar."""
+    from holidays.registry import COUNTRIES
+
+    return {
+        spelling.upper(): spellings[1]
+        for module, spellings in COUNTRIES.items()
+        for spelling in (module.replace("_", " "), *spellings)
+    }
