@@ -16,36 +16,38 @@ from bloodnet.solver.program import Program, Solution
 
 
 class Candidate(NamedTuple):
-    flow: Floats
-    supply: Floats
-    price: Floats
+    flow: Floats  # what enters each link
+    supply: Floats  # at each demand point
+    price: Floats  # at each facility
 
     @staticmethod
-    def carried_over(start: Plan, network: Network) -> Candidate:
+    def from_plan(start: Plan, network: Network) -> Candidate:
         """Another network's plan, matched by id; 0 for whatever it lacks."""
         old, ids = start.network, network.facilities.id
-        kept = sums_at(old.demand_points.facility, start.supply, len(old.facilities.id))
+        supply = sums_at(old.demand_points.facility, start.supply, len(old.facilities.id))
         return Candidate(
             _by_id(start.flow, old.links.id, network.links.id),
-            _by_id(kept, old.facilities.id, ids)[network.demand_points.facility],
+            _by_id(supply, old.facilities.id, ids)[network.demand_points.facility],
             _by_id(start.price, old.facilities.id, ids) * ~network.facilities.is_origin,
         )
 
     @staticmethod
-    def joined(network: Network, program: Program, solution: Solution) -> Candidate:
-        links, x = len(network.links.id), solution.x
-        totals = sums_at(program.owner, x, links + len(network.demand_points.facility))
-        # Widths need not add up to the last piece's end, to the last digit.
+    def from_pieces(network: Network, program: Program, solution: Solution) -> Candidate:
+        """Add up the pieces of each link and demand point, and clear away the errors of rounding."""
+        links = len(network.links.id)
+        totals = sums_at(program.owner, solution.flow, links + len(network.demand_points.facility))
+        # The widths of full pieces may add up to a last digit more or less than the last one's end.
         at_end = np.abs(totals[program.owner] - program.end) <= 1e-13 * totals[program.owner]
         totals[program.owner[at_end]] = program.end[at_end]
-        flow, supply = _without_dust(network, totals[:links], totals[links:], program.least_flow)
-        price = _settled_prices(network, flow, solution.price[:-1], program.least_price)
+        flow, supply = _without_stray_flows(network, totals[:links], totals[links:], program.least_flow)
+        price = _definite_prices(network, flow, solution.price[:-1], program.least_price)
         return Candidate(flow, _onto_smooth_curves(network, supply, price), price)
 
     def in_pieces(self, program: Program) -> Solution:
+        """Each piece carries clip(its owner's flow − its start, 0, its width)."""
         totals = np.concatenate([self.flow, self.supply])
-        x = np.minimum(np.maximum(totals[program.owner] - program.start, 0.0), program.width)
-        return Solution(x, np.concatenate([self.price, [0.0]]))
+        flow = np.minimum(np.maximum(totals[program.owner] - program.start, 0.0), program.width)
+        return Solution(flow, np.concatenate([self.price, [0.0]]))
 
 
 def _by_id(values: Floats, ids: Texts, wanted: Texts) -> Floats:
@@ -55,14 +57,16 @@ def _by_id(values: Floats, ids: Texts, wanted: Texts) -> Floats:
     return np.array([known.get(name, 0.0) for name in wanted.tolist()])
 
 
-def _without_dust(network: Network, flow: Floats, supply: Floats, least_flow: float) -> tuple[Floats, Floats]:
+def _without_stray_flows(
+    network: Network, flow: Floats, supply: Floats, least_flow: float
+) -> tuple[Floats, Floats]:
     """Drop what rounding has left on cycles, and on links that lead from no origin or to no supply."""
     links, facility, size = network.links, network.demand_points.facility, len(network.facilities.id)
     used = flow > 0
-    dust = used & (flow < 1e-8 * flow.max(initial=least_flow))
-    if used.any() and not dust.any():
+    tiny = used & (flow < 1e-8 * flow.max(initial=least_flow))
+    if used.any() and not tiny.any():
         return flow, supply
-    while (cut := dust & _least_on_cycles(network, flow, used)).any():
+    while (cut := tiny & _least_on_cycles(network, flow, used)).any():
         used &= ~cut
     fed = spread(network.facilities.is_origin, links.tail[used], links.head[used])
     supply = supply * fed[facility]
@@ -71,7 +75,7 @@ def _without_dust(network: Network, flow: Floats, supply: Floats, least_flow: fl
 
 
 def _least_on_cycles(network: Network, flow: Floats, used: Flags) -> Flags:
-    """In each group of facilities that the used links lead round, the link that carries least."""
+    """In each group of facilities that used links join in cycles, the link that carries least."""
     links, size = network.links, len(network.facilities.id)
     graph = sparse.csr_array((flow[used], (links.tail[used], links.head[used])), shape=(size, size))
     group = csgraph.connected_components(graph, connection="strong")[1]
@@ -83,20 +87,25 @@ def _least_on_cycles(network: Network, flow: Floats, used: Flags) -> Flags:
 
 
 def _onto_smooth_curves(network: Network, supply: Floats, price: Floats) -> Floats:
-    """A supply may stick to the end of a piece within rounding of its best, which a steep curve magnifies."""
+    """Move each supply that is within rounding of the best one at its price onto that.
+
+    It may have stopped at the end of a piece, and on a steep curve even so small an error matters.
+    """
     smooth = [members for members, group in network.demand.by_distribution if group.smooth]
     if not smooth:
         return supply
     best, supply = network.demand.best_supply(price[network.demand_points.facility]), supply.copy()
     for members in smooth:
-        stuck = np.abs(best[members] - supply[members]) <= 1e-9 * supply[members]
-        supply[members] = np.where(stuck, best[members], supply[members])
+        is_close = np.abs(best[members] - supply[members]) <= 1e-9 * supply[members]
+        supply[members] = np.where(is_close, best[members], supply[members])
     return supply
 
 
-def _settled_prices(network: Network, flow: Floats, price: Floats, least_price: float) -> Floats:
-    """Many prices may prove a plan. Keep to those between 0 and the highest penalty, and give each idle
-    facility the cost of getting a first unit there."""
+def _definite_prices(network: Network, flow: Floats, price: Floats, least_price: float) -> Floats:
+    """One of the many sets of prices that may prove a plan.
+
+    They lie between 0 and the highest penalty, and an idle facility's is the cost of a first unit there.
+    """
     links = network.links
     highest = float(network.demand_points.shortage_penalty.max(initial=0.0))
     price = np.minimum(np.maximum(price, 0.0), highest)
@@ -105,9 +114,9 @@ def _settled_prices(network: Network, flow: Floats, price: Floats, least_price: 
     if idle.any():
         usable = idle[links.head] & (links.capacity > 0)
         first_unit = cheapest(np.where(idle, highest, price), links, network.costs.base.linear, usable)
-        # A price that is really higher stands for a flow too faint to keep, on a steep curve.
+        # A clearly higher price comes from a steep curve whose flow was too small to keep.
         price = np.where(price > first_unit + 1e-8 * least_price, price, first_unit)
-    # Beside a cost of nothing, even rounding in a price would look like a profit.
+    # On a link that costs nothing, even rounding in a price would look like a profit.
     if (free := network.costs.is_free & (flow < links.capacity)).any():
         price = cheapest(price, links, network.costs.base.linear, free)
     return price

@@ -16,7 +16,17 @@ _FLOW_ROUNDING = 1e-10
 
 @np.errstate(over="ignore", invalid="ignore")  # absurd numbers end as NaN, which never passes
 def certify(network: Network, flow: Floats, supply: Floats, price: Floats) -> Certificate:
-    """Check balance, the duality gap, and each marginal cost against its prices."""
+    """Check a plan's balance, its duality gap, and each of its marginal costs against its prices.
+
+    Args:
+        network: What was planned.
+        flow: What enters each link.
+        supply: What each demand point keeps.
+        price: Of a unit at each facility. No price is trusted: wrong ones can only fail a plan.
+
+    Returns:
+        The three errors. All are infinite if any number is negative, infinite or NaN.
+    """
     numbers = np.concatenate([flow, supply, price])
     if not (possible := (numbers >= 0) & (numbers < np.inf)).all():
         place = _place(network, int(possible.argmin()))
@@ -36,7 +46,7 @@ def certify(network: Network, flow: Floats, supply: Floats, price: Floats) -> Ce
 
 
 def largest_flow(network: Network, flow: Floats) -> float:
-    """What errors in flows are measured against."""
+    """What errors in flows are measured against: the largest flow, but no more than is collected."""
     # Only a cycle carries more than is collected, and it must not widen the tolerances.
     collected = flow[network.facilities.is_origin[network.links.tail]].sum()
     return float(max(min(flow.max(initial=0.0), collected), _FLOOR * least_positive(network.demand.mean)))
@@ -56,6 +66,7 @@ def _place(network: Network, position: int) -> str:
 
 
 def _imbalances(network: Network, flow: Floats, supply: Floats) -> Floats:
+    """flow − capacity on each link, and |arrives − leaves − supply| at each facility but an origin."""
     links, size = network.links, len(network.facilities.id)
     left = sums_at(links.head, links.multiplier * flow, size) - sums_at(links.tail, flow, size)
     left[network.demand_points.facility] -= supply
@@ -64,7 +75,13 @@ def _imbalances(network: Network, flow: Floats, supply: Floats) -> Floats:
 
 
 def _gap(network: Network, flow: Floats, supply: Floats, price: Floats, floor: float) -> float:
-    """Any prices give a lower bound: the least cost if every link and hospital could trade at them."""
+    """|objective − bound| / objective. Any prices π give a lower bound on the cost of every plan:
+
+        bound = Σ over links  min over f of [g(f) − (α·π_head − π_tail)·f]
+              + Σ over demand points  min over v of [penalty(v) + π·v]
+
+    g is a link's cost, α its multiplier, f any flow within its capacity, and v any supply.
+    """
     links, costs, demand = network.links, network.costs, network.demand
     # A linear link with no capacity would earn without limit on a rounding error, so the prices are
     # lowered until none earns anything.
@@ -82,27 +99,33 @@ def _gap(network: Network, flow: Floats, supply: Floats, price: Floats, floor: f
 
 
 def _link_mismatches(network: Network, flow: Floats, price: Floats, floor: float, largest: float) -> Floats:
+    """For each link, the lesser of two errors. An optimal plan has one of them at 0.
+
+    One is |α·π_head − π_tail − marginal cost|, as a share of the larger of those prices. The other is the
+    distance to the bound that this difference calls for, as a share of the largest flow.
+    """
     links, costs = network.links, network.costs
     at_tail, at_head = price[links.tail], links.multiplier * price[links.head]
     wants_more = at_head - at_tail - costs.marginal(flow + _FLOW_ROUNDING * largest)
     wants_less = costs.marginal(flow) - (at_head - at_tail)
-    push = np.maximum(np.maximum(wants_more, wants_less), 0.0) / np.maximum(
+    price_error = np.maximum(np.maximum(wants_more, wants_less), 0.0) / np.maximum(
         np.maximum(at_tail, at_head), floor
     )
     room = np.where(wants_more > 0, np.abs(links.capacity - flow), flow)
-    return np.minimum(push, room / largest)
+    return np.minimum(price_error, room / largest)
 
 
 def _demand_mismatches(
     network: Network, supply: Floats, price: Floats, floor: float, largest: float
 ) -> Floats:
+    """The same for each demand point, whose marginal saving must match its price."""
     demand, paid = network.demand, price[network.demand_points.facility]
     wants_more = (demand.marginal_saving(supply * (1 + _SUPPLY_ROUNDING)) - paid) * (supply < demand.most)
     wants_less = (paid - demand.marginal_saving(supply * (1 - _SUPPLY_ROUNDING))) * (supply > 0)
     last_digit = 1e-15 * demand.surplus_penalty  # of 1 − P(demand > supply)
-    push = np.maximum(np.maximum(wants_more, wants_less) - last_digit, 0.0) / np.maximum(paid, floor)
-    if push.max(initial=0.0) <= MISMATCH_TOLERANCE:
-        return push
-    # Near a corner is not enough: the price must not push the supply on past it.
+    price_error = np.maximum(np.maximum(wants_more, wants_less) - last_digit, 0.0) / np.maximum(paid, floor)
+    if price_error.max(initial=0.0) <= MISMATCH_TOLERANCE:
+        return price_error
+    # Near a corner is not enough: the price must not call for a supply beyond it.
     room = np.maximum(demand.distance_to_corner(supply), np.abs(demand.best_supply(paid) - supply))
-    return np.minimum(push, room / largest)
+    return np.minimum(price_error, room / largest)

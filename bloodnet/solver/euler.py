@@ -20,13 +20,25 @@ from bloodnet.solver.ties import least_squares
 MOST_STEPS = 500_000
 # A larger network gets fewer steps: this many, divided by the links on all its paths.
 MOST_WORK = 10_000_000_000
-_STILL = 1e-6
+_LEAST_MOVE = 1e-6
 _CHECK_EVERY = 500
 _REMEDY = "Use --method auto."
 
 
-def euler_answers(network: Network) -> Iterator[Candidate]:
-    """Answers to certify: the first when no path flow moves by more than 1e-6, then ever closer ones."""
+def euler_candidates(network: Network) -> Iterator[Candidate]:
+    """Plans to certify: the first when no path flow moves by more than 1e-6, then ever closer ones.
+
+    From x = 0, each step sets x ← max(0, x − a·F(x)). x holds the path flows, a is the step's length, and
+
+        F_p(x) = Σ_a α_ap·g_a′(f_a) − μ_p·s_k(v_k)
+
+    is the marginal cost of path p. g_a′ is link a's marginal cost at its flow f_a, and s_k the marginal
+    saving at the supply v_k of the path's demand point. α_ap and μ_p are the shares of `Paths`.
+
+    Raises:
+        InputError: The method cannot take this network.
+        SolveError: The steps diverged.
+    """
     paths = euler_paths(network)
     links, points = len(network.links.id), len(network.demand_points.facility)
     # Row p holds α_ap under each link a, and μ_p under the path's demand point.
@@ -35,7 +47,7 @@ def euler_answers(network: Network) -> Iterator[Candidate]:
         (paths.mu, paths.point, np.arange(len(paths) + 1)), shape=(len(paths), points)
     )
     shares = sparse.hstack([on_links, at_points], format="csr")
-    loads = shares.T.tocsr()
+    by_path_flow = shares.T.tocsr()
 
     most_steps = min(MOST_STEPS, MOST_WORK // max(len(paths.link), 1))
     x, totals, next_check = np.zeros(len(paths)), np.zeros(links + points), 0
@@ -48,22 +60,26 @@ def euler_answers(network: Network) -> Iterator[Candidate]:
             moved = np.abs(x - before).max(initial=0.0)
         if not np.isfinite(moved):
             raise SolveError(f"Euler's method diverged: its steps are too long for these costs. {_REMEDY}")
-        totals = loads @ x
+        totals = by_path_flow @ x
         if step % _CHECK_EVERY == 0:
             announce("Taking Euler steps", step)
-        if (moved <= _STILL and step >= next_check) or step == most_steps:
+        if (moved <= _LEAST_MOVE and step >= next_check) or step == most_steps:
             next_check = step + _CHECK_EVERY
             flow = _without_free_cycles(network, totals[:links])
             yield Candidate(flow, totals[links:], _prices(network, flow))
 
 
 def _step_lengths() -> Iterator[float]:
-    """0.1 × (1, ½, ½, ⅓, ⅓, ⅓, …)."""
+    """0.1 × (1, ½, ½, ⅓, ⅓, ⅓, …).
+
+    >>> list(islice(_step_lengths(), 3))
+    [0.1, 0.05, 0.05]
+    """
     return (0.1 / n for n in count(1) for _ in range(n))
 
 
 def _without_free_cycles(network: Network, flow: Floats) -> Floats:
-    """Paths that cross on links with no cost add up to blood going round, and no step takes that out."""
+    """Remove flow round cycles of links that cost nothing. Crossing paths make it, and no step removes it."""
     flow = flow.copy()
     free = np.flatnonzero(network.costs.is_free & (flow > 0))
     if len(free) > 1:
@@ -80,7 +96,7 @@ def _prices(network: Network, flow: Floats) -> Floats:
 
 def euler_paths(network: Network) -> Paths:
     """The paths to step on. Raises InputError for a network that the method cannot take."""
-    _refuse_corners(network)
+    _refuse_what_is_not_smooth(network)
     try:
         return enumerate_paths(network)
     except InputError:
@@ -89,7 +105,7 @@ def euler_paths(network: Network) -> Paths:
         ) from None
 
 
-def _refuse_corners(network: Network) -> None:
+def _refuse_what_is_not_smooth(network: Network) -> None:
     links, points = network.links, network.demand_points
     hospitals = network.facilities.id[points.facility]
     refused: list[tuple[str, str, Texts, Flags]] = [

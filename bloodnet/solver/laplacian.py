@@ -1,4 +1,4 @@
-"""How each facility's excess answers to the prices: a weighted graph Laplacian, factorized by qdldl."""
+"""The matrix of Newton's method: how each facility's excess changes with each price."""
 
 from __future__ import annotations
 
@@ -17,21 +17,25 @@ _last = threading.local()  # a factorization is overwritten in place, so threads
 
 
 class Laplacian:
-    """Its pattern depends only on which facilities are linked, so one symbolic factorization serves all."""
+    """A weighted graph Laplacian, factorized by qdldl.
+
+    Which entries can be nonzero depends only on which facilities are linked. So one symbolic factorization
+    serves every step, and every network with the same links.
+    """
 
     def __init__(self, tail: Ints, head: Ints, nodes: int) -> None:
         self._tail, self._head, self._nodes = tail, head, nodes
         inner = tail < nodes - 1
         above = np.maximum(tail, head)[inner] * nodes + np.minimum(tail, head)[inner]
-        entries, slots = np.unique(np.append(np.arange(nodes) * (nodes + 1), above), return_inverse=True)
-        self._diagonal = slots[:nodes]
-        # Links from the ground and demand points have no entry off the diagonal; the ground's own is reset.
-        self._slot = np.full(len(tail) + 1, self._diagonal[-1])
-        self._slot[:-1][inner] = slots[nodes:]
-        values = np.zeros(len(entries))
+        positions, entries = np.unique(np.append(np.arange(nodes) * (nodes + 1), above), return_inverse=True)
+        self._diagonal = entries[:nodes]
+        # Supplies and links from origins have no entry off the diagonal. They share the outside's.
+        self._entry = np.full(len(tail) + 1, self._diagonal[-1])
+        self._entry[:-1][inner] = entries[nodes:]
+        values = np.zeros(len(positions))
         values[self._diagonal] = 1.0
-        starts = np.searchsorted(entries, np.arange(nodes + 1) * nodes)
-        self._upper = sparse.csc_matrix((values, entries % nodes, starts), shape=(nodes, nodes))
+        starts = np.searchsorted(positions, np.arange(nodes + 1) * nodes)
+        self._upper = sparse.csc_matrix((values, positions % nodes, starts), shape=(nodes, nodes))
         self._factors = qdldl.Solver(self._upper, upper=True)
 
     @staticmethod
@@ -48,16 +52,19 @@ class Laplacian:
             last = _last.laplacian = Laplacian(tail, head, nodes)
         return last
 
-    def slots(self, program: Program) -> Ints:
-        return self._slot.take(program.owner, mode="clip")
+    def entries(self, program: Program) -> Ints:
+        """For each piece, which stored entry of the matrix joins its two ends."""
+        return self._entry.take(program.owner, mode="clip")
 
-    def factorize(self, slots: Ints, coupling: Floats, diagonal: Floats) -> None:
+    def factorize(self, entries: Ints, coupling: Floats, diagonal: Floats) -> None:
+        """Set the matrix to `diagonal`, with −Σ coupling over the pieces between each two nodes."""
         values = self._upper.data
-        np.negative(sums_at(slots, coupling, len(values)), out=values)
+        np.negative(sums_at(entries, coupling, len(values)), out=values)
         values[self._diagonal[-1]] = 0.0
         values[self._diagonal] += diagonal
         self._factors.update(self._upper, upper=True)
 
     def solve(self, right: Floats) -> Floats:
+        """The x for which matrix·x = right."""
         solution: Floats = self._factors.solve(right)
         return solution

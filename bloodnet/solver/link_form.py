@@ -14,33 +14,37 @@ from bloodnet.solver.ties import break_ties
 
 _MOST_ROUNDS = 30
 _NEWTON_STEPS = 80  # about what a QP costs
-_STILL = 1e-6  # refining converges so fast that after a move this small, only rounding is left
+_LEAST_MOVE = 1e-6  # refining converges so fast that after a move this small, only rounding is left
 
 
-def link_form_answers(network: Network, start: Candidate | None = None) -> Iterator[Candidate]:
-    """Answers to certify, best first. From a start only Newton's method is tried, and it may give none."""
+def link_form_candidates(network: Network, start: Candidate | None = None) -> Iterator[Candidate]:
+    """Plans to certify, best first.
+
+    Each round cuts the curves into pieces near the last candidate and solves that program. Without smooth
+    curves, one round is exact. From a start only Newton's method is tried, and it may give no candidate.
+    """
     laplacian = Laplacian.of(network)
-    exact, answer = is_exact(network), start
+    exact, candidate = is_exact(network), start
     for rounds_left in reversed(range(1 if exact else _MOST_ROUNDS)):
-        program = cut_into_pieces(network, answer)
-        solution = answer and newton(program, laplacian, answer.in_pieces(program), _NEWTON_STEPS)
+        program = cut_into_pieces(network, candidate)
+        solution = candidate and newton(program, laplacian, candidate.in_pieces(program), _NEWTON_STEPS)
         if not (solution and solution.converged):
             if start:
                 return
             solution = solve_qp(program, laplacian)
-        last, answer = answer, Candidate.joined(network, program, solution)
-        settled = exact or (last and _is_still(last, answer))
-        if not settled and (rounds_left or start):
+        last, candidate = candidate, Candidate.from_pieces(network, program, solution)
+        is_final = exact or (last and _has_stopped_moving(last, candidate))
+        if not is_final and (rounds_left or start):
             continue
-        even = break_ties(program, laplacian, solution)
-        if even is solution:
-            yield answer
-        elif even.converged or not start:  # rounding dust may keep it from converging, yet pass
-            yield Candidate.joined(network, program, even)
-    if answer and not start:
-        yield answer  # with its ties unbroken, which is better than no plan
+        untied = break_ties(program, laplacian, solution)
+        if untied is solution:
+            yield candidate
+        elif untied.converged or not start:  # rounding may keep it from converging, yet it may pass
+            yield Candidate.from_pieces(network, program, untied)
+    if candidate and not start:
+        yield candidate  # with its ties unbroken, which is better than no plan
 
 
-def _is_still(last: Candidate, now: Candidate) -> bool:
+def _has_stopped_moving(last: Candidate, now: Candidate) -> bool:
     before, after = np.concatenate([last.flow, last.supply]), np.concatenate([now.flow, now.supply])
-    return bool((np.abs(after - before) <= _STILL * after + 1e-12 * after.max(initial=0.0)).all())
+    return bool((np.abs(after - before) <= _LEAST_MOVE * after + 1e-12 * after.max(initial=0.0)).all())

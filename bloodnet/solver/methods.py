@@ -7,28 +7,35 @@ from bloodnet.model.network import Network
 from bloodnet.model.plan import Plan
 from bloodnet.solver.candidate import Candidate
 from bloodnet.solver.certificate import certify
-from bloodnet.solver.euler import euler_answers, euler_paths
-from bloodnet.solver.link_form import link_form_answers
+from bloodnet.solver.euler import euler_candidates, euler_paths
+from bloodnet.solver.link_form import link_form_candidates
 
 METHODS = ("auto", "euler")
 
 
 def solve(network: Network, method: str = "auto", start: Plan | None = None) -> Plan:
-    """The cheapest plan, certified.
+    """Find the cheapest plan for a network, and prove that it is the cheapest.
 
-    `method="euler"` is the paper's own, far slower one. `start` is only a hint: a plan for a similar
-    network makes the default method many times faster, and any plan gives the same answer.
+    Args:
+        network: What to plan, as `read_network` gives it.
+        method: "auto", or "euler" for the paper's own method, which is far slower.
+        start: A plan for a similar network, which makes "auto" many times faster. It is only a hint:
+            the result is the same with any plan or none.
 
-    Raises InputError for a method that is unknown or cannot take this network, and SolveError if no
-    plan passes the certificate.
+    Returns:
+        A plan that has passed the certificate.
+
+    Raises:
+        InputError: The method is unknown, or cannot take this network.
+        SolveError: No plan passed the certificate.
     """
     _refuse_unknown(method)
     faults: list[str] = []
-    for algorithm, answers in _attempts(network, method, start):
-        for answer in answers:
-            certificate = certify(network, *answer)
+    for algorithm, candidates in _attempts(network, method, start):
+        for candidate in candidates:
+            certificate = certify(network, *candidate)
             if not (faults := certificate.faults):
-                return Plan(network, *answer, algorithm, certificate)
+                return Plan(network, *candidate, algorithm, certificate)
     failure = "The solver found no plan that it could certify."
     if method == "euler":
         failure = "Euler's method reached its step limit with no certified plan; use --method auto."
@@ -49,8 +56,8 @@ def _refuse_unknown(method: str) -> None:
 
 def _attempts(network: Network, method: str, start: Plan | None) -> Iterator[tuple[str, Iterator[Candidate]]]:
     if method == "euler":
-        yield "euler", euler_answers(network)
+        yield "euler", euler_candidates(network)
         return
     if start is not None:
-        yield "newton", link_form_answers(network, Candidate.carried_over(start, network))
-    yield "qp", link_form_answers(network)
+        yield "newton", link_form_candidates(network, Candidate.from_plan(start, network))
+    yield "qp", link_form_candidates(network)

@@ -1,8 +1,8 @@
 """Newton's method on the prices, from a nearby solution.
 
-At given prices each piece has a best flow; Newton moves the prices until those flows balance. A flat piece
-has no single best flow, so a weak spring holds it to its last one, and the whole is repeated until the
-springs are slack (the proximal point method). Flows end exactly on their bounds.
+At given prices each piece has a best flow, and Newton's method moves the prices until those flows balance.
+A piece with no slope has no single best flow. So a small cost is added for moving away from its last flow,
+and the whole is repeated until no piece wants to move any more. That is the proximal point method.
 """
 
 import numpy as np
@@ -13,37 +13,53 @@ from bloodnet.solver.line_search import best_length
 from bloodnet.solver.program import Program, Solution
 
 # All are relative to the flows and prices at the place, so that small hospitals are solved as well as large.
-_SPRING = 1e-6
-_WEAKEST_SPRING = 1e-12
-_BALANCED = 1e-12
-_SLACK = 1e-11
-_MOST_TURNS = 25
+_PROXIMAL_WEIGHT = 1e-6
+_LEAST_PROXIMAL_WEIGHT = 1e-12
+_BALANCE_TOLERANCE = 1e-12
+_PROFIT_TOLERANCE = 1e-11
+_MOST_ROUNDS = 25
 
 
-@np.errstate(over="ignore", invalid="ignore")  # a start from afar may overflow; it then does not converge
+@np.errstate(over="ignore", invalid="ignore")  # a distant start may overflow; it then does not converge
 def newton(
-    program: Program, laplacian: Laplacian, start: Solution, most_steps: int, spring: float = _SPRING
+    program: Program,
+    laplacian: Laplacian,
+    start: Solution,
+    most_steps: int,
+    first_weight: float = _PROXIMAL_WEIGHT,
 ) -> Solution:
+    """The program's optimum, with each unused piece at exactly 0 and each full one at exactly its width.
+
+    Each round finds the prices π at which these flows balance:
+
+        x(π) = clip(x₀ + profit(x₀, π) / max(slope, w·price_scale/flow_scale), 0, width)
+
+    x₀ is the flow after the round before, and w the proximal weight, which begins at `first_weight` and
+    falls. If `most_steps` do not suffice, the result is the last one found, and is not `converged`.
+    """
     balancer = _Balancer(program, laplacian, most_steps)
-    x, price = start.x, start.price
-    profit, price_scale = program.profit(x, price), program.price_scale(price)
-    stiffness = np.full(len(x), spring)
+    flow, price = start.flow, start.price
+    profit, price_scale = program.profit(flow, price), program.price_scale(price)
+    proximal_weight = np.full(len(flow), first_weight)
     rounding = 1e-14 * np.abs(program.cost)
-    for turn in range(_MOST_TURNS):
-        give = 1 / np.maximum(stiffness * price_scale / program.flow_scale(x), program.slope)
-        x, price, balanced = balancer.balance(x + give * profit, price, give)
+    for done in range(_MOST_ROUNDS):
+        least_slope = proximal_weight * price_scale / program.flow_scale(flow)
+        flow_per_reward = 1 / np.maximum(least_slope, program.slope)
+        flow, price, balanced = balancer.balance(flow + flow_per_reward * profit, price, flow_per_reward)
         if not balanced:
             break
-        profit, price_scale = program.profit(x, price), program.price_scale(price)
-        taut = (np.abs(profit) > _SLACK * price_scale + rounding) & np.where(
-            profit > 0, x < program.width, x > 0
-        )
-        if not taut.any():
-            return Solution(balancer.onto_bounds(x), price, converged=True)
-        stiffness = np.minimum(stiffness, max(spring / 100 ** (turn + 1), _SPRING))
-        if turn:  # still creeping toward a slightly cheaper route
-            stiffness[taut] = np.maximum(stiffness[taut] / 100, _WEAKEST_SPRING)
-    return Solution(x, price) if np.isfinite(x.sum() + price.sum()) else Solution(start.x, start.price)
+        profit, price_scale = program.profit(flow, price), program.price_scale(price)
+        can_move = np.where(profit > 0, flow < program.width, flow > 0)
+        not_optimal = can_move & (np.abs(profit) > _PROFIT_TOLERANCE * price_scale + rounding)
+        if not not_optimal.any():
+            return Solution(balancer.onto_bounds(flow), price, converged=True)
+        proximal_weight = np.minimum(proximal_weight, max(first_weight / 100 ** (done + 1), _PROXIMAL_WEIGHT))
+        if done:  # these flows are moving to a slightly cheaper route, and too slowly
+            proximal_weight[not_optimal] = np.maximum(
+                proximal_weight[not_optimal] / 100, _LEAST_PROXIMAL_WEIGHT
+            )
+    is_finite = np.isfinite(flow.sum() + price.sum())
+    return Solution(flow, price) if is_finite else Solution(start.flow, start.price)
 
 
 class _Balancer:
@@ -51,54 +67,71 @@ class _Balancer:
 
     def __init__(self, program: Program, laplacian: Laplacian, most_steps: int) -> None:
         self._program, self._laplacian, self._steps_left = program, laplacian, most_steps
-        self._slots = laplacian.slots(program)
-        self._least_tolerance = _BALANCED * (np.abs(program.kept) + 1e-3 * program.least_flow)
+        self._entries = laplacian.entries(program)
+        self._least_tolerance = _BALANCE_TOLERANCE * (
+            np.abs(program.required_balance) + 1e-3 * program.least_flow
+        )
         self._tolerance = self._least_tolerance
 
-    def balance(self, aim: Floats, price: Floats, give: Floats) -> Solution:
-        """`aim` is each piece's flow but for its bounds, and `give` how much that rises with its reward.
+    def balance(self, unclipped_flow: Floats, price: Floats, flow_per_reward: Floats) -> Solution:
+        """Move the prices by Δ until the flows clip(unclipped_flow + flow_per_reward·reward(Δ)) balance.
 
-        The aim is moved along with the prices. Deriving it afresh would magnify their rounding by `give`.
+        `unclipped_flow` is what each piece would carry at `price` if it had no bounds. It is moved along
+        with the prices: working it out afresh would multiply their rounding by `flow_per_reward`.
         """
         program, damping = self._program, 0.0
         while True:
-            x = np.minimum(np.maximum(aim, 0.0), program.width)
-            leaves = program.leaves(x)
-            excess = program.arrives(x) - leaves - program.kept
-            excess[-1] = 0.0
-            self._tolerance = _BALANCED * leaves + self._least_tolerance
+            flow = np.minimum(np.maximum(unclipped_flow, 0.0), program.width)
+            leaves = program.leaves(flow)
+            excess = program.arrives(flow) - leaves - program.required_balance
+            excess[program.outside] = 0.0
+            self._tolerance = _BALANCE_TOLERANCE * leaves + self._least_tolerance
             excess *= np.abs(excess) > self._tolerance
             if not (unbalanced := excess.any()) or not self._steps_left:
-                return Solution(x, price, converged=not unbalanced)
+                return Solution(flow, price, converged=not unbalanced)
             self._steps_left -= 1
 
-            size = np.maximum(np.abs(price), program.least_price)
-            # A part that no free piece ties to the ground still has its rounding to shed: this lets it.
-            leak = self._tolerance / size
-            move = self._price_move(excess, give * (x == aim), leak, np.abs(excess) / size, damping)
+            price_size = np.maximum(np.abs(price), program.least_price)
+            # Without it, the matrix is singular wherever only pieces on their bounds lead to the outside.
+            diagonal_floor = self._tolerance / price_size
+            within_bounds = flow_per_reward * (flow == unclipped_flow)
+            move = self._price_move(
+                excess, within_bounds, diagonal_floor, np.abs(excess) / price_size, damping
+            )
             rate = -float((move * excess).sum())
             if not 0 < rate < np.inf:
                 damping = 1.0
                 continue
             reward = program.reward(move)
-            shift = give * reward
-            length = best_length(
-                aim, x, shift, program.width, reward, rate, float((leak * move * move).sum())
-            )
-            aim, price = aim + length * shift, price + length * move
+            flow_move = flow_per_reward * reward
+            curvature = float((diagonal_floor * move * move).sum())
+            length = best_length(unclipped_flow, flow, flow_move, program.width, reward, rate, curvature)
+            unclipped_flow, price = unclipped_flow + length * flow_move, price + length * move
 
-    def _price_move(self, excess: Floats, give: Floats, leak: Floats, lean: Floats, damping: float) -> Floats:
+    def _price_move(
+        self,
+        excess: Floats,
+        flow_per_reward: Floats,
+        diagonal_floor: Floats,
+        excess_per_price: Floats,
+        damping: float,
+    ) -> Floats:
+        """The Newton step Δ that solves (A·diag(flow_per_reward)·Aᵀ + diag(diagonal_floor))·Δ = −excess.
+
+        A has a column a piece, with −1 at its tail and its multiplier at its head.
+        """
         program = self._program
-        coupling = give * program.gain
-        diagonal = (program.leaves(give) + program.arrives(coupling)) * (1 + 1e-14)
-        # Where every flow is on a bound nothing says how far to move, so `lean` moves the price by its size.
-        diagonal += leak + lean * np.where(diagonal > 0, damping, 1.0)
-        self._laplacian.factorize(self._slots, coupling, diagonal)
+        coupling = flow_per_reward * program.multiplier
+        diagonal = (program.leaves(flow_per_reward) + program.arrives(coupling)) * (1 + 1e-14)
+        # Where every flow is on a bound, nothing says how far to move. The price then moves by its own size.
+        diagonal += diagonal_floor + excess_per_price * np.where(diagonal > 0, damping, 1.0)
+        self._laplacian.factorize(self._entries, coupling, diagonal)
         return self._laplacian.solve(-excess)
 
-    def onto_bounds(self, x: Floats) -> Floats:
-        """Put the flows that rounding has left beside a bound onto it."""
+    def onto_bounds(self, flow: Floats) -> Floats:
+        """Put each flow that rounding has left beside a bound onto that bound."""
         program = self._program
-        dust = 4 * self._tolerance[np.where(program.head == program.ground, program.tail, program.head)]
-        room = program.width - x
-        return np.where(np.minimum(x, room) > dust, x, np.where(x < room, 0.0, program.width))
+        facility = np.where(program.head == program.outside, program.tail, program.head)
+        rounding_tolerance, room = 4 * self._tolerance[facility], program.width - flow
+        nearer_bound = np.where(flow < room, 0.0, program.width)
+        return np.where(np.minimum(flow, room) > rounding_tolerance, flow, nearer_bound)

@@ -1,7 +1,7 @@
 """A network as a quadratic program: every cost and penalty cut into pieces with a straight marginal cost.
 
 Quadratic costs and uniform or empirical demand are cut exactly. Smooth curves are approximated, most
-finely near an earlier answer.
+finely near an earlier candidate.
 """
 
 from typing import NamedTuple
@@ -18,9 +18,9 @@ from bloodnet.solver.program import Program
 # the most that a link might carry.
 _CHANCES = np.array([[1 - 1e-12, 1 - 1e-4, 0.95, 0.6, 0.25, 0.05, 1e-3, 1e-6, 1e-11]]).T
 _SHARES = np.array([[0, 1e-6, 1e-4, 1e-3, 1e-2, 0.1, 1]]).T
-# And near an answer: at these multiples of the way to the flow that is best at its prices.
+# And near a candidate: at these multiples of the distance to the flow that is best at its prices.
 _NEARBY = np.array([[-16, -1, 0, 1, 16]]).T
-# And at these multiples of its flow, or a long, steep piece next door would let it move only by inches.
+# And at these multiples of its flow, or a long, steep piece beside it would allow only tiny moves.
 _AROUND = np.array([[0.7, 0.97, 1.03, 1.4]]).T
 
 
@@ -46,8 +46,13 @@ def link_ends(network: Network) -> tuple[Ints, Ints]:
 
 
 def cut_into_pieces(network: Network, near: Candidate | None = None) -> Program:
+    """The network's program. Its first pieces are the links, in order; a link with a smooth cost has more.
+
+    A link that costs l·f + q·f² is one piece, with cost l and slope 2q. A demand point has a piece between
+    each two corners of its distribution, whose marginal cost is the marginal saving with a minus sign.
+    """
     links, points, costs = network.links, network.demand_points, network.costs
-    count, ground = len(links.id), len(network.facilities.id)
+    count, outside = len(links.id), len(network.facilities.id)
     when_busy = costs.marginal(np.full(count, network.demand.mean.max(initial=0.0)))
     least_price = 1e-3 * least_positive(costs.base.linear, when_busy, points.shortage_penalty)
 
@@ -63,14 +68,16 @@ def cut_into_pieces(network: Network, near: Candidate | None = None) -> Program:
 
     tail, head = link_ends(network)
     tail = np.concatenate([tail, points.facility])[owner]
-    head = np.concatenate([head, np.full(len(points.facility), ground)])[owner]
-    gain = np.concatenate([links.multiplier, np.ones(len(points.facility))])[owner]
+    head = np.concatenate([head, np.full(len(points.facility), outside)])[owner]
+    multiplier = np.concatenate([links.multiplier, np.ones(len(points.facility))])[owner]
     width = end - start
     if near is None or not links.capacity.all():
-        # Where nothing can arrive any high price is right, and the solvers are spared the search for one.
+        # Where nothing can arrive any high price is right, so spare the solvers the search for one.
         width[np.concatenate([~reachable(network), [False]])[tail]] = 0.0
-    kept, least_flow = np.zeros(ground + 1), least_positive(network.demand.mean)
-    return Program(owner, start, end, width, cost, slope, tail, head, gain, kept, least_flow, least_price)
+    balance, least_flow = np.zeros(outside + 1), least_positive(network.demand.mean)
+    return Program(
+        owner, start, end, width, cost, slope, tail, head, multiplier, balance, least_flow, least_price
+    )
 
 
 def _demand_pieces(network: Network, near: Candidate | None, least_price: float) -> list[_Pieces]:
@@ -85,11 +92,11 @@ def _demand_pieces(network: Network, near: Candidate | None, least_price: float)
                 best = demand.best_supply(near.price[points.facility])
                 more.append(_knots_between(near.supply[members], best[members]))
             knots = np.sort(np.minimum(np.vstack(more), knots[-1]), axis=0)
-        worth = demand.saving_at_chance(np.array(group.chances_between(knots)), members)
+        saving = demand.saving_at_chance(np.array(group.chances_between(knots)), members)
         if group.smooth:
-            # With free blood and no surplus penalty, supply would stop wherever rounding hid the tail.
-            worth = np.where(worth > 0, np.maximum(worth, 1e-9 * least_price), worth)
-        pieces = _between_knots(owners[members], knots, -worth[0], -worth[1])
+            # With free blood and no surplus penalty, supply would stop wherever rounding made the saving 0.
+            saving = np.where(saving > 0, np.maximum(saving, 1e-9 * least_price), saving)
+        pieces = _between_knots(owners[members], knots, -saving[0], -saving[1])
         useful = pieces.cost < 0
         parts.append(pieces if useful.all() else _Pieces._make(column[useful] for column in pieces))
     return parts
@@ -97,7 +104,7 @@ def _demand_pieces(network: Network, near: Candidate | None, least_price: float)
 
 def _smooth_link_pieces(network: Network, near: Candidate | None) -> _Pieces:
     links, costs = network.links, network.costs
-    # No unit is worth more than the highest penalty, so no flow goes on until it costs twice that.
+    # No unit is worth more than the highest penalty, so no flow reaches a marginal cost of twice that.
     highest = 2 * network.demand_points.shortage_penalty.max(initial=0.0)
     most = costs.best_flow(np.full(len(links.id), highest))[costs.smooth]
     likely_most = np.minimum(most, network.demand.most.sum())
@@ -113,7 +120,7 @@ def _smooth_link_pieces(network: Network, near: Candidate | None) -> _Pieces:
 
 
 def _knots_between(last: Floats, best: Floats) -> Floats:
-    """The optimum tends to lie between the last flow and the one that is best at the last prices."""
+    """Knots around the last flow and the best one at the last prices. The optimum tends to lie between."""
     step = best - last
     step = np.copysign(np.maximum(np.abs(step), 1e-7 * last), step)
     knots: Floats = np.maximum(
@@ -123,7 +130,10 @@ def _knots_between(last: Floats, best: Floats) -> Floats:
 
 
 def _between_knots(owners: Ints, knots: Floats, after: Floats, before: Floats) -> _Pieces:
-    """The pieces between rows of knots, given the marginal cost after each knot and before the next."""
+    """The pieces between rows of knots, with cost = after and slope = (before − after) / width.
+
+    `after` is the marginal cost just after each knot, and `before` just before the next.
+    """
     start, end = knots[:-1], knots[1:]
     real = end - start > 1e-150
     start, end, cost = start[real], end[real], after[real]

@@ -13,63 +13,74 @@ from bloodnet.solver.newton import newton
 from bloodnet.solver.program import Program, Solution
 
 _ROUNDS = 8
-_MAGNIFICATION = 1e3
-_POLISHING_STEPS = 60
-_POLISHING_SPRING = 1e-2  # stiff at first: PIQP's flows are better than its prices
-_REACH = 1e3  # how many of its units a flow may move in one round
-_STAKE = 1e2  # how many units of money a unit of flow may cost
+_MONEY_UNIT_RATIO = 1e3  # of one round to the next
+_FINISHING_STEPS = 60
+_FINISHING_WEIGHT = 1e-2  # the first proximal weight is high, as PIQP's flows are better than its prices
+_LONGEST_MOVE = 1e3  # how many of its units a flow may move in one round
+_HIGHEST_COST = 1e2  # how many units of money a unit of flow may cost
 
 
 def solve_qp(program: Program, laplacian: Laplacian) -> Solution:
-    """An interior point settles only the pieces with much money at stake. If Newton's method cannot settle
-    the rest, PIQP corrects its own answer in a smaller unit of money, which magnifies what is still wrong."""
-    close = Solution(np.zeros(len(program.cost)), np.zeros(len(program.kept)))
+    """The program's optimum, or the closest solution found if that is not `converged`.
+
+    PIQP gets right only the pieces whose cost is large in its unit of money. If Newton's method cannot
+    finish the rest, PIQP solves for a correction in a smaller unit, in which those costs are large too.
+    """
+    close = Solution(np.zeros(len(program.cost)), np.zeros(len(program.required_balance)))
     likely = _likely_flows(program)
-    # Only what is kept at the nodes can force a flow that earns nothing, or a price below 0.
-    forced = program.kept.any()
+    # Only a required balance can force a flow that earns nothing, or a price below 0.
+    forced = program.required_balance.any()
     worth = program.cost + program.slope * likely if forced else -program.cost
-    money = float((likely * worth).max(initial=0.0)) / _STAKE
-    if money == 0:
-        return newton(program, laplacian, close, _POLISHING_STEPS)
+    money_unit = float((likely * worth).max(initial=0.0)) / _HIGHEST_COST
+    if money_unit == 0:
+        return newton(program, laplacian, close, _FINISHING_STEPS)
     for tried in range(_ROUNDS):
-        close = _interior_point(program, close, _units(program, close, likely, money), money)
-        start = close if forced else Solution(close.x, np.clip(close.price, 0.0, worth.max()))
-        solution = newton(program, laplacian, start, _POLISHING_STEPS * (tried + 1), _POLISHING_SPRING)
+        close = _interior_point(program, close, _units(program, close, likely, money_unit), money_unit)
+        start = close if forced else Solution(close.flow, np.clip(close.price, 0.0, worth.max()))
+        solution = newton(program, laplacian, start, _FINISHING_STEPS * (tried + 1), _FINISHING_WEIGHT)
         if solution.converged:
             break
-        money /= _MAGNIFICATION
+        money_unit /= _MONEY_UNIT_RATIO
     return solution
 
 
 def _likely_flows(program: Program) -> Floats:
     """The size of each piece's flow, if it is used: that of the largest need downstream."""
-    need = program.leaves(np.where(program.head == program.ground, program.width, 0.0)) + np.abs(program.kept)
+    need = program.leaves(np.where(program.head == program.outside, program.width, 0.0)) + np.abs(
+        program.required_balance
+    )
     need[-1] = np.inf
     while (more := (likely := np.minimum(program.width, need[program.head])) > need[program.tail]).any():
         np.maximum.at(need, program.tail[more], likely[more])
-    return np.minimum(program.width, likely / program.gain)
+    return np.minimum(program.width, likely / program.multiplier)
 
 
-def _units(program: Program, near: Solution, likely: Floats, money: float) -> Floats:
-    """For each piece, the size of its flow, or the smaller change that would put all the stake at risk."""
-    stake = _STAKE * money
+def _units(program: Program, near: Solution, likely: Floats, money_unit: float) -> Floats:
+    """Each piece's unit of flow: the least of its likely flow, M / |profit| and √(M / slope).
+
+    M is the most that a unit may cost: `_HIGHEST_COST` units of money.
+    """
+    highest_cost = _HIGHEST_COST * money_unit
     with np.errstate(divide="ignore", over="ignore"):
-        dear = np.minimum(stake / np.abs(program.profit(near.x, near.price)), np.sqrt(stake / program.slope))
-    return np.minimum(dear, np.maximum(likely, near.x))
+        affordable = np.minimum(
+            highest_cost / np.abs(program.profit(near.flow, near.price)),
+            np.sqrt(highest_cost / program.slope),
+        )
+    return np.minimum(affordable, np.maximum(likely, near.flow))
 
 
-def _interior_point(program: Program, near: Solution, unit: Floats, money: float) -> Solution:
+def _interior_point(program: Program, near: Solution, unit: Floats, money_unit: float) -> Solution:
     """Have PIQP find the correction to a solution, with each piece's flow in its own unit."""
-    in_play = unit > 0
-    part, at, unit = program.only(in_play), near.x[in_play], unit[in_play]
+    movable = unit > 0
+    part, at, unit = program.only(movable), near.flow[movable], unit[movable]
     balance, nodes, node_unit = _balance_matrix(part, unit)
-    lacking = (part.kept + part.leaves(at) - part.arrives(at))[nodes]
-    # The slight curvature keeps a free cycle, where the optimum has no end, from filling up.
-    curvature = part.slope * unit * unit / money + 1e-8
-    cost = -part.profit(at, near.price) * unit / money
+    lacking = (part.required_balance + part.leaves(at) - part.arrives(at))[nodes]
+    # The slight curvature keeps a free cycle, where the optimum has no end, from carrying ever more.
+    curvature = part.slope * unit * unit / money_unit + 1e-8
+    cost = -part.profit(at, near.price) * unit / money_unit
     room = (part.width - at) / unit
-    # Each bound slows PIQP down, and a flow that costs something needs none to hold it back.
-    room = np.where(room < _REACH, room, np.where(cost > 1e-4, np.inf, _REACH))
+    # Each bound slows PIQP down, and a flow that costs something needs no upper one.
+    room = np.where(room < _LONGEST_MOVE, room, np.where(cost > 1e-4, np.inf, _LONGEST_MOVE))
     steps = np.arange(len(at) + 1)
     solver = piqp.SparseSolver()
     solver.settings.max_iter = 60
@@ -81,23 +92,26 @@ def _interior_point(program: Program, near: Solution, unit: Floats, money: float
         cost,
         balance,
         lacking / node_unit,
-        x_l=np.maximum(-at / unit, -_REACH),
+        x_l=np.maximum(-at / unit, -_LONGEST_MOVE),
         x_u=room,
     )
     solver.solve()  # its status is not read: any answer is a start for Newton's method
     if not np.isfinite(solver.result.x.sum() + solver.result.y.sum()):
         return near
-    x, price = near.x.copy(), near.price.copy()
-    x[in_play] = np.clip(at + unit * solver.result.x, 0.0, part.width)
-    price[nodes] -= solver.result.y * money / node_unit
-    return Solution(x, price)
+    flow, price = near.flow.copy(), near.price.copy()
+    flow[movable] = np.clip(at + unit * solver.result.x, 0.0, part.width)
+    price[nodes] -= solver.result.y * money_unit / node_unit
+    return Solution(flow, price)
 
 
 def _balance_matrix(program: Program, unit: Floats) -> tuple[sparse.csc_matrix, Flags, Floats]:
-    """A row for each node in use, in units of its largest entry; which nodes those are; those units."""
+    """The balance equations, which nodes have one, and the unit of each.
+
+    A node in use has a row, divided by its largest entry. That entry is the row's unit.
+    """
     ends = np.column_stack([program.tail, program.head]).ravel()
-    values = np.column_stack([-unit, program.gain * unit]).ravel()
-    largest = np.zeros(len(program.kept))
+    values = np.column_stack([-unit, program.multiplier * unit]).ravel()
+    largest = np.zeros(len(program.required_balance))
     np.maximum.at(largest, ends, np.abs(values))
     nodes = largest > 0
     nodes[-1] = False

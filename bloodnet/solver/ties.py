@@ -20,46 +20,46 @@ _REBALANCING_STEPS = 50
 
 def break_ties(program: Program, laplacian: Laplacian, optimum: Solution) -> Solution:
     """The optimum with the least sum of squares: the same object, if there is no other."""
-    x, price = optimum.x, optimum.price
+    flow, price = optimum.flow, optimum.price
     rounding = _TIED * program.price_scale(price)
-    flat = program.slope * np.minimum(program.width, x.max(initial=0.0)) <= rounding
+    has_no_slope = program.slope * np.minimum(program.width, flow.max(initial=0.0)) <= rounding
     # A curved link may carry so little that the prices cannot tell it from nothing. It may then be emptied.
-    faint = (program.slope * x <= rounding) & (program.start == 0)
-    width = np.where(flat, program.width, x * faint)
-    # The slivers that a smooth curve is cut into near the answer look flat, and are not.
-    candidates = (width > 1e-4 * program.start) & (np.abs(program.profit(x, price)) <= rounding)
+    negligible = (program.slope * flow <= rounding) & (program.start == 0)
+    width = np.where(has_no_slope, program.width, flow * negligible)
+    # The very narrow pieces of a smooth curve seem to have no slope, but they are not ties.
+    candidates = (width > 1e-4 * program.start) & (np.abs(program.profit(flow, price)) <= rounding)
     tied = _free_to_move(program, np.flatnonzero(candidates))
     if not len(tied):
         return optimum
 
-    x = x.copy()
-    x[tied] = least_squares(replace(program, width=width).only(tied), laplacian, x[tied])
+    flow = flow.copy()
+    flow[tied] = least_squares(replace(program, width=width).only(tied), laplacian, flow[tied])
     # Taking out a large cycle leaves its rounding behind. Mend that without reopening what was emptied.
     width = program.width.copy()
-    width[tied[x[tied] == 0]] = 0.0
-    mended = newton(replace(program, width=width), laplacian, Solution(x, price), _REBALANCING_STEPS)
-    return mended._replace(price=price)  # prices that prove one optimum prove them all
+    width[tied[flow[tied] == 0]] = 0.0
+    rebalanced = newton(replace(program, width=width), laplacian, Solution(flow, price), _REBALANCING_STEPS)
+    return rebalanced._replace(price=price)  # prices that prove one optimum prove them all
 
 
-def least_squares(tied: Program, laplacian: Laplacian, x: Floats) -> Floats:
-    """The flows on these pieces, with the least sum of squares, that leave each facility what x leaves it."""
+def least_squares(tied: Program, laplacian: Laplacian, flow: Floats) -> Floats:
+    """The flows x on these pieces that minimize Σ (start + x)², with the same balances as `flow`."""
     squares = replace(
         tied,
         cost=tied.start,
-        slope=np.ones(len(x)),
-        kept=tied.arrives(x) - tied.leaves(x),
-        least_flow=x.max(initial=tied.least_flow),  # `kept` is only as exact as the largest flow
+        slope=np.ones(len(flow)),
+        required_balance=tied.arrives(flow) - tied.leaves(flow),
+        least_flow=flow.max(initial=tied.least_flow),  # the balances are no more exact than this
         least_price=tied.least_flow,
     )
-    return solve_qp(squares, laplacian).x
+    return solve_qp(squares, laplacian).flow
 
 
 def _free_to_move(program: Program, pieces: Ints) -> Ints:
-    """Those on cycles, whichever way they point. A facility's balance fixes the flow on its only piece."""
+    """The pieces that lie on cycles, in either direction. A facility's balance fixes its only piece."""
     while len(pieces):
         tail, head = program.tail[pieces], program.head[pieces]
-        is_leaf = np.bincount(np.concatenate([tail, head]), minlength=len(program.kept)) == 1
-        is_leaf[program.ground] = False
+        is_leaf = np.bincount(np.concatenate([tail, head]), minlength=len(program.required_balance)) == 1
+        is_leaf[program.outside] = False
         if not (fixed := is_leaf[tail] | is_leaf[head]).any():
             break
         pieces = pieces[~fixed]
