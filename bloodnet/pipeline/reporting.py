@@ -9,7 +9,7 @@ from bloodnet.pipeline.records import show
 from bloodnet.pipeline.targets import check_target
 from bloodnet.progress import announce
 from bloodnet.reporting.files import new_file
-from bloodnet.reporting.page import render_page
+from bloodnet.reporting.plan_page import plan_page
 from bloodnet.store import catalog
 from bloodnet.store.database import Database, DatabaseName
 from bloodnet.store.runs import intact_run
@@ -45,6 +45,6 @@ def _write(database: Database, run: Run, path: Path) -> None:
         previous = intact_run(connection, catalog.latest_plan(connection, run.region, before=run.run_id))
         plans = catalog.list_plans(connection, run.region, run.run_id, _PLANS_IN_TREND)
         studies = latest_studies(connection, run.region)
-    page = render_page(run, previous, plans, studies)
+    page = plan_page(run, previous, plans, studies)
     with new_file(path) as partial:
         partial.write_text(page, encoding="utf-8")

@@ -1,61 +1,50 @@
-"""Gather what the page says, and fill in its template."""
+"""Gather what a plan's report says, and fill in its template."""
 
 from collections.abc import Mapping
-from importlib.resources import files
 from typing import Any
 
 import pandas as pd
-from jinja2 import Environment, PackageLoader, StrictUndefined
-from plotly.offline import get_plotlyjs
 
 from bloodnet.model.run import Run
 from bloodnet.model.study import Study
-from bloodnet.reporting import charts, figures
-from bloodnet.reporting.map import region_map
-from bloodnet.reporting.sankey import sankey
-from bloodnet.reporting.style import Chart
+from bloodnet.reporting import figures
+from bloodnet.reporting.charts.map import region_map
+from bloodnet.reporting.charts.plan import money, trend
+from bloodnet.reporting.charts.sankey import sankey
+from bloodnet.reporting.charts.studies import backtest, outages, sweep
+from bloodnet.reporting.templates import render
 
 _TRENDS = {
     "collected": "Units collected",
     "objective": "Expected cost",
     "expected_shortage": "Expected shortage",
 }
-_STUDY_CHARTS = {"outages": charts.outages, "sweep": charts.sweep, "backtest": charts.backtest}
+_STUDY_CHARTS = {"outages": outages, "sweep": sweep, "backtest": backtest}
 
 
-def render_page(run: Run, previous: Run | None, plans: pd.DataFrame, studies: Mapping[str, Study]) -> str:
+def plan_page(run: Run, previous: Run | None, plans: pd.DataFrame, studies: Mapping[str, Study]) -> str:
     plan = run.certified_plan()
+    studies = {kind: study for kind, study in studies.items() if kind in _STUDY_CHARTS}
     solved = {kind: study.rows[study.rows["status"] == "optimal"] for kind, study in studies.items()}
-    drawn: dict[str, Chart | None] = {
+    charts = {
         "sankey": sankey(plan),
-        "map": region_map(run),
-        "money": charts.money(run),
-        **{f"trend-{column}": charts.trend(plans, column) for column in _TRENDS if len(plans) > 1},
+        "map": region_map(plan),
+        "money": money(run),
+        **{f"trend-{key}": trend(plans, key, title) for key, title in _TRENDS.items() if len(plans) > 1},
         **{kind: _STUDY_CHARTS[kind](rows) for kind, rows in solved.items() if len(rows)},
     }
-    environment = Environment(
-        loader=PackageLoader("bloodnet.reporting", "assets"),
-        autoescape=True,
-        undefined=StrictUndefined,
-        trim_blocks=True,
-        lstrip_blocks=True,
-    )
-    environment.filters |= {"number": figures.number, "percent": figures.percent}
-    assets = files("bloodnet.reporting") / "assets"
-    return environment.get_template("page.html").render(
+    return render(
+        "plan.html",
         run=run,
         plan=plan,
         previous=previous,
         moves=_largest_moves(previous, run) if previous else [],
         figures=figures,
-        charts={name: chart for name, chart in drawn.items() if chart},
+        charts={name: chart for name, chart in charts.items() if chart},
         hospitals=_hospitals(run),
         trends=_TRENDS,
         plans=len(plans),
         studies=studies,
-        solved=solved,
-        plotly=get_plotlyjs(),
-        **{kind: (assets / f"page.{kind}").read_text(encoding="utf-8") for kind in ("css", "js")},
     )
 
 

@@ -1,0 +1,124 @@
+"""The facilities where they stand, and the flows between them, with no tiles beneath."""
+
+import math
+
+import numpy as np
+from markupsafe import Markup
+
+from bloodnet.model.arrays import Flags, Floats
+from bloodnet.model.plan import Plan
+from bloodnet.reporting.charts.axes import round_step
+from bloodnet.reporting.charts.markup import at, drawing, hover, legend, point, shortened, stretched, tag
+from bloodnet.reporting.figures import number, percent
+
+_MOST_LINKS = 400
+_MOST_MARKERS = 4000
+_MOST_LABELS = 8
+_CROWDED = 300  # facilities
+_KM_A_DEGREE = 111.2
+_SHAPE = 1.6  # the box's width over its height
+_FILLED = 0.88  # of the box, so that markers and names at the edge stay inside it
+# A legend's entry, its kinds of facility, its swatch's classes, and its marker's outline in pixels.
+_SITES = (
+    ("Collection", ("origin", "collection_site"), "triangle green", "M0-6 6 5H-6Z"),
+    ("Center, lab or store", ("blood_center", "component_lab", "storage_facility"), "blue", "M-4-4H4V4H-4Z"),
+    ("Distribution", ("distribution_center",), "diamond ink", "M0-6 6 0 0 6-6 0Z"),
+)
+_RISK_STEPS = (0.02, 0.05, 0.1, 0.25)
+_RISK_NAMES = ("under 2%", "2–5%", "5–10%", "10–25%", "25% or more")
+
+
+def region_map(plan: Plan) -> Markup | None:
+    facilities = plan.network.facilities
+    placed = np.isfinite(facilities.latitude) & np.isfinite(facilities.longitude)
+    if placed.sum() < 2:
+        return None
+    x, y, km_across = _projected(facilities.longitude, facilities.latitude, placed)
+    crowded = bool(placed.sum() > _CROWDED)
+    shapes = [_routes(plan, x, y, placed), *_hospitals(plan, x, y, placed, crowded)]
+    keys = [("round grey", "Hospital")]
+    for count, (name, kinds, classes, outline) in enumerate(_SITES):
+        sites = np.flatnonzero(placed & np.isin(facilities.kind, kinds))[:_MOST_MARKERS]
+        marker = tag("path", id=f"site-{count}", d=outline, transform="scale(0.5)" if crowded else None)
+        markers = [
+            tag("use", hover(facilities.name[site]), href=f"#site-{count}", x=at(x[site]), y=at(y[site]))
+            for site in sites
+        ]
+        shapes.append(tag("g", tag("defs", marker), *markers, class_=f"sites {classes}"))
+        keys += [(classes, name)] * bool(len(sites))
+    shapes += [*_names(plan, x, y, placed), _scale_bar(km_across)]
+    picture = drawing("Map of the facilities and flows", *shapes, style=f"aspect-ratio:{_SHAPE}")
+    risks = [(f"round shade-{step}", name) for step, name in enumerate(_RISK_NAMES)]
+    return Markup().join(
+        [
+            legend(keys),
+            *[tag("label", tag("input", type="checkbox"), " Zoom in", class_="zoom")] * crowded,
+            tag("div", picture, class_="map crowded" if crowded else "map"),
+            legend(risks, "Chance of running short"),
+        ]
+    )
+
+
+def _projected(east: Floats, north: Floats, placed: Flags) -> tuple[Floats, Floats, float]:
+    """Each facility's place as shares of the box, and how many kilometres the box is wide."""
+    if np.ptp(east[placed]) > 180:  # astride the date line
+        east = east % 360
+    # A degree of longitude shrinks towards the poles.
+    east = east * max(math.cos(math.radians(north[placed].mean())), 0.1)
+    width = max(np.ptp(east[placed]), _SHAPE * np.ptp(north[placed]), 0.01) / _FILLED
+    east, north = (side - (side[placed].min() + side[placed].max()) / 2 for side in (east, north))
+    return 0.5 + east / width, 0.5 - _SHAPE * north / width, float(width * _KM_A_DEGREE)
+
+
+def _routes(plan: Plan, x: Floats, y: Floats, placed: Flags) -> Markup:
+    links = plan.network.links
+    used = np.flatnonzero((plan.flow > 0) & placed[links.tail] & placed[links.head])
+    largest = used[np.argsort(-plan.flow[used], kind="stable")[:_MOST_LINKS]]
+    widths = np.ceil(5 * np.sqrt(plan.flow[largest] / plan.flow[largest].max(initial=0)))
+    paths = []
+    for width in np.unique(widths):
+        ends = zip(links.tail[largest[widths == width]], links.head[largest[widths == width]], strict=True)
+        segments = "".join(f"M{point(x[a], y[a])} {point(x[b], y[b])}" for a, b in ends)
+        paths.append(tag("path", d=segments, stroke_width=f"{width:g}", class_="route blue"))
+    return stretched(*paths)
+
+
+def _hospitals(plan: Plan, x: Floats, y: Floats, placed: Flags, crowded: bool) -> list[Markup]:
+    facility, risk = plan.network.demand_points.facility, plan.stockout_probability
+    # The riskiest are kept, and drawn last so that they lie on top.
+    order = np.argsort(risk, kind="stable")
+    size = np.sqrt(plan.expected_demand / (plan.expected_demand.max(initial=0) or 1))
+    radius = 0.2 + 0.4 * size if crowded else 0.5 + 1.2 * size  # in percent, so smaller on a phone
+    circles = []
+    for n in order[placed[facility[order]]][-_MOST_MARKERS:]:
+        place, name = facility[n], plan.network.facilities.name[facility[n]]
+        text = f"{name}: supply {number(plan.supply[n])}, {percent(risk[n])} chance of running short"
+        classes = f"mark hospital shade-{np.searchsorted(_RISK_STEPS, risk[n], side='right')}"
+        where = {"cx": at(x[place]), "cy": at(y[place]), "r": f"{radius[n] * 9:.1f}" if crowded else at(radius[n] / 100)}
+        circles.append(tag("circle", hover(text), **where, class_=classes))
+    return circles
+
+
+def _names(plan: Plan, x: Floats, y: Floats, placed: Flags) -> list[Markup]:
+    """With no tiles, a few names are all that a reader has to find their way by."""
+    facilities = plan.network.facilities
+    for kind in ("distribution_center", "storage_facility", "blood_center", "demand_point"):
+        named = np.flatnonzero(placed & (facilities.kind == kind))
+        if 0 < len(named) <= _MOST_LABELS:
+            return [
+                tag(
+                    "text",
+                    shortened(facilities.name[n], 24),
+                    **{"x": at(x[n]), "y": at(y[n]), "dy": "1.7em", "class_": "label"},
+                    text_anchor="start" if x[n] < 0.2 else "end" if x[n] > 0.8 else "middle",
+                )
+                for n in named
+            ]
+    return []
+
+
+def _scale_bar(km_across: float) -> Markup:
+    km = round_step(km_across / 15)
+    end = at(0.02 + km / km_across)
+    line = tag("line", x1="2%", x2=end, y1="97%", y2="97%", class_="scale")
+    return line + tag("text", f"{km:,g} km", x=end, y="97%", dx=5, dy="0.35em")
