@@ -1,7 +1,6 @@
 """The figures in the report's text and charts, against the closed form in tests/small_region.py."""
 
 import html
-import json
 import re
 
 import pytest
@@ -31,10 +30,14 @@ def words(page, section):
 
 
 def bars(page, name):
-    """Each bar's name, length and note."""
-    chart = json.loads(re.search('<script type="application/json" id="charts">(.*?)</script>', page)[1])[name]
-    texts, lengths = [note["text"] for note in chart["layout"]["annotations"]], chart["data"][-1]["x"]
-    return list(zip(texts[: len(lengths)], lengths, texts[len(lengths) :], strict=True))
+    """Each bar's name, its share of the full width, and its figure and note."""
+    chart = re.search(f'<figure class="chart" id="chart-{name}">(.*?)</figure>', page)[1]
+    found = []
+    for bar in re.findall("<li .*?</li>", chart):
+        name, *notes = map(html.unescape, re.findall(">([^<]+)<", bar))
+        length = float(re.search("width:(.*?)%", bar)[1]) / 100
+        found.append((name, pytest.approx(length, abs=1e-4), " · ".join(notes)))
+    return found
 
 
 def test_the_answer(pages):
@@ -80,7 +83,7 @@ def test_money(pages):
         "Discarding": PLAN.discard_cost,
     }
     assert bars(pages[0], "money") == [
-        (name, pytest.approx(cost), f"{shown(cost)} · {cost / PLAN.objective:.1%}")
+        (name, cost / PLAN.objective, f"{shown(cost)} · {cost / PLAN.objective:.1%}")
         for name, cost in costs.items()
     ]
 
@@ -97,9 +100,8 @@ def test_where_to_invest(pages):
 
 def test_outages(pages):
     drawn = bars(pages[0], "outages")
-    assert [(name, length) for name, length, _ in drawn] == [
-        (key, pytest.approx(Region(closed=key).plan().objective - PLAN.objective)) for key in "LSN"
-    ]
+    extra = {key: Region(closed=key).plan().objective - PLAN.objective for key in "LSN"}
+    assert [(name, length) for name, length, _ in drawn] == [(key, extra[key] / extra["L"]) for key in "LSN"]
     assert drawn[0][2].endswith(f"{shown(125 - PLAN.expected_shortage)} more units short · cuts off")
 
 
@@ -107,7 +109,7 @@ def test_backtest(pages):
     assert bars(pages[0], "backtest") == [
         (
             method,
-            pytest.approx(s.cost),
+            s.cost / max(other.cost for other in VALE.backtest(3).values()),
             f"{shown(s.cost)} · stockouts {s.real:.1%}, promised {s.promised:.1%}",
         )
         for method, s in VALE.backtest(3).items()

@@ -1,4 +1,4 @@
-"""A list of bars. Each has its name above it and its figures beside the name, so nothing is cut on a phone."""
+"""A list of bars. A bar's name and figure stand above it, so that nothing is cut on a phone."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass

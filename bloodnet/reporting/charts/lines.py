@@ -29,7 +29,9 @@ def line_chart(
     looks = list(zip(_LOOKS, lines, strict=False))
     shapes = [tag("g", *_shapes(line, across, up), class_=look) for look, line in looks]
     keys = [(f"stroke {look}", line.name) for look, line in looks if line.name]
-    return (legend(keys, legend_title) if keys else Markup()) + framed(description, across, up, shapes, height)
+    return (legend(keys, legend_title) if keys else Markup()) + framed(
+        description, across, up, shapes, height
+    )
 
 
 def _shapes(line: Line, across: Axis, up: Axis) -> list[Markup]:

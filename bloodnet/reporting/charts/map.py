@@ -37,14 +37,13 @@ def region_map(plan: Plan) -> Markup | None:
     crowded = bool(placed.sum() > _CROWDED)
     shapes = [_routes(plan, x, y, placed), *_hospitals(plan, x, y, placed, crowded)]
     keys = [("round grey", "Hospital")]
-    for count, (name, kinds, classes, outline) in enumerate(_SITES):
+    for name, kinds, classes, outline in _SITES:
         sites = np.flatnonzero(placed & np.isin(facilities.kind, kinds))[:_MOST_MARKERS]
-        marker = tag("path", id=f"site-{count}", d=outline, transform="scale(0.5)" if crowded else None)
         markers = [
-            tag("use", hover(facilities.name[site]), href=f"#site-{count}", x=at(x[site]), y=at(y[site]))
+            tag("svg", tag("path", hover(facilities.name[site]), d=outline), x=at(x[site]), y=at(y[site]))
             for site in sites
         ]
-        shapes.append(tag("g", tag("defs", marker), *markers, class_=f"sites {classes}"))
+        shapes.append(tag("g", *markers, class_=f"sites {classes}"))
         keys += [(classes, name)] * bool(len(sites))
     shapes += [*_names(plan, x, y, placed), _scale_bar(km_across)]
     picture = drawing("Map of the facilities and flows", *shapes, style=f"aspect-ratio:{_SHAPE}")
@@ -88,14 +87,16 @@ def _hospitals(plan: Plan, x: Floats, y: Floats, placed: Flags, crowded: bool) -
     # The riskiest are kept, and drawn last so that they lie on top.
     order = np.argsort(risk, kind="stable")
     size = np.sqrt(plan.expected_demand / (plan.expected_demand.max(initial=0) or 1))
-    radius = 0.2 + 0.4 * size if crowded else 0.5 + 1.2 * size  # in percent, so smaller on a phone
+    # A share of the box shrinks on a phone. A crowded map is in pixels, so that zooming parts its circles.
+    radius = [f"{2 + 4 * one:.1f}" if crowded else at(0.006 + 0.012 * one) for one in size]
     circles = []
     for n in order[placed[facility[order]]][-_MOST_MARKERS:]:
         place, name = facility[n], plan.network.facilities.name[facility[n]]
         text = f"{name}: supply {number(plan.supply[n])}, {percent(risk[n])} chance of running short"
         classes = f"mark hospital shade-{np.searchsorted(_RISK_STEPS, risk[n], side='right')}"
-        where = {"cx": at(x[place]), "cy": at(y[place]), "r": f"{radius[n] * 9:.1f}" if crowded else at(radius[n] / 100)}
-        circles.append(tag("circle", hover(text), **where, class_=classes))
+        circles.append(
+            tag("circle", hover(text), cx=at(x[place]), cy=at(y[place]), r=radius[n], class_=classes)
+        )
     return circles
 
 

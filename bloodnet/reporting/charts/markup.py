@@ -49,7 +49,7 @@ def point(x: float, y: float) -> str:
 
 def legend(entries: Iterable[tuple[str, str]], title: str = "") -> Markup:
     """Each entry is the classes of a swatch, and what it stands for."""
-    keys = [tag("span", tag("i", class_=classes), text) for classes, text in entries]
+    keys = [tag("span", tag("span", class_=f"swatch {classes}"), text) for classes, text in entries]
     return tag("p", *[tag("span", title, class_="title")] * bool(title), *keys, class_="legend")
 
 

@@ -13,7 +13,7 @@ from bloodnet.reporting.figures import number
 _TIER_NAMES = ("Origins", "Collection", "Centers", "Labs", "Storage", "Distribution", "Hospitals")
 # As shares of the box.
 _GAP, _NODE_WIDTH, _LAST_LABELS = 0.035, 0.009, 0.16
-_LETTERS_ACROSS = 165  # how many letters of a label fill the box's width
+_LETTERS_ACROSS = 180  # how many letters of a label fill the box's width
 
 
 def sankey(plan: Plan) -> Markup | None:
@@ -35,7 +35,7 @@ def sankey(plan: Plan) -> Markup | None:
 
 
 def _stack(nodes: list[Node], bands: pd.DataFrame, tiers: list[int]) -> tuple[Floats, float]:
-    """Each node's top, and the height of one unit. A node stands near those that feed it, so few bands cross."""
+    """Each node's top, and the height of one unit. A node stands near its sources, so few bands cross."""
     size = np.array([node.size for node in nodes])
     columns = [[n for n, node in enumerate(nodes) if node.tier == tier and node.size] for tier in tiers]
     scale = min((1 - _GAP * (len(column) - 1)) / size[column].sum() for column in columns)

@@ -17,7 +17,9 @@ def outages(rows: pd.DataFrame) -> Markup:
     for row in rows.head(_WORST_OUTAGES).fillna({"facility": "", "cut_off": ""}).to_dict("records"):
         note = f"{number(row['added_shortage'])} more units short" + " · cuts off" * bool(row["cut_off"])
         name, cost = row["facility"] or f"link {row['link']}", row["extra_cost"]
-        bars.append(Bar(name, cost, number(cost, signed=True), note, "vermilion" if row["cut_off"] else "blue"))
+        bars.append(
+            Bar(name, cost, number(cost, signed=True), note, "vermilion" if row["cut_off"] else "blue")
+        )
     return bar_chart(bars)
 
 

@@ -24,7 +24,7 @@ class Node:
 
 
 def flows_between_tiers(plan: Plan) -> tuple[list[Node], pd.DataFrame]:
-    """The nodes, and the bands between them: `source` and `target` (positions among the nodes), and `units`."""
+    """The nodes, and the bands: `source` and `target` (positions among the nodes), and `units`."""
     nodes, node_of = _grouped_facilities(plan)
     return nodes, _bands(plan, nodes, node_of)
 

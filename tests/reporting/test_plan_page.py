@@ -1,19 +1,17 @@
-"""The report in a real, headless Chromium."""
+"""A plan's report in a browser."""
 
-import os
+import re
 import shutil
 from types import SimpleNamespace
 
-import numpy as np
 import pytest
-from playwright.sync_api import sync_playwright
 
 import bloodnet
 from benchmarks.networks import synthetic_network
 from bloodnet.reporting.region_files import write_region
 from tests.regions import EXAMPLE_3, FACILITIES, LINKS, SAMPLE, one_link, two_labs
+from tests.reporting.pages import drawn, hovers, spills
 
-QUIET = ["--disable-background-networking", "--disable-component-update", "--disable-sync", "--disable-quic"]
 NAMES = {
     "General": "</script><script>window.obeyed=1</script>",
     "Clinic": "<img src=x onerror=window.obeyed=1>",
@@ -21,40 +19,6 @@ NAMES = {
     "East lab": '<a href="x">E</a>',
     "west": "{{ 7 * 7 }}<i>",
 }
-
-
-@pytest.fixture(scope="module")
-def browser():
-    chromium = next(filter(None, map(shutil.which, ("chromium", "chromium-browser", "google-chrome"))), None)
-    if not chromium:
-        (pytest.fail if os.environ.get("REQUIRE_BROWSER") else pytest.skip)(
-            "no Chromium on PATH to test the report in"
-        )
-    with sync_playwright() as playwright:
-        yield playwright.chromium.launch(executable_path=chromium, args=QUIET)
-
-
-@pytest.fixture
-def visit(browser):
-    """Opens a page, and afterwards holds it to no error and no request."""
-    trouble = []
-    context = browser.new_context(offline=True)
-
-    def open_page(file, width=1280):
-        page = context.new_page()
-        page.set_viewport_size({"width": width, "height": 900})
-        page.on(
-            "console", lambda message: message.type in ("error", "warning") and trouble.append(message.text)
-        )
-        page.on("pageerror", trouble.append)
-        page.on("request", lambda request: request.url != file.as_uri() and trouble.append(request.url))
-        page.goto(file.as_uri())
-        page.wait_for_selector("body[data-drawn]")
-        return page
-
-    yield open_page
-    context.close()
-    assert trouble == []
 
 
 @pytest.fixture(scope="module")
@@ -70,12 +34,6 @@ def full(new_database, tmp_path_factory):
     bloodnet.backtest(periods=2, db=db)
     shutil.rmtree(region)
     return SimpleNamespace(run=run, file=bloodnet.report("latest", folder / "plan.html", db=db))
-
-
-def drawn(page):
-    marks = ".sankey-link, .point path, path.point"
-    charts = page.locator("[data-chart]").all()
-    return [chart.get_attribute("data-chart") for chart in charts if chart.locator(marks).count()]
 
 
 def listed(page):
@@ -96,11 +54,18 @@ def test_the_page_has_its_parts_in_order_and_every_chart_is_drawn(visit, full):
 
 
 def test_the_sankey_carries_all_that_is_collected(visit, full):
-    trace = visit(full.file).evaluate("document.getElementById('chart-sankey').data[0]")
-    source, units = np.array(trace["link"]["source"]), np.array(trace["link"]["value"])
-    from_origins = ~np.isin(source, trace["link"]["target"])
-    assert units[from_origins].sum() == pytest.approx(full.run.totals["collected"], rel=1e-3)
-    assert any(name.startswith("Waste") for name in trace["node"]["label"])
+    bands = [re.fullmatch("(.*) → (.*): (.*) units", text) for text in hovers(visit(full.file), ".band")]
+    from_origins = [float(band[3]) for band in bands if band[1] in ("Donors", "Imports")]
+    assert sum(from_origins) == pytest.approx(full.run.totals["collected"], rel=1e-3)
+    assert "waste" in {band[2] for band in bands}
+
+
+def test_the_page_is_small_and_whole_without_its_script(browser, full):
+    assert full.file.stat().st_size < 150_000
+    page = browser.new_page(java_script_enabled=False)
+    page.goto(full.file.as_uri())
+    assert (len(drawn(page)), len(listed(page))) == (9, 40)
+    assert not page.get_by_label("Find a hospital").is_visible()
 
 
 def test_sorting_and_search(visit, full):
@@ -114,18 +79,12 @@ def test_sorting_and_search(visit, full):
         page.get_by_role("button", name="Planned supply").click()
         assert listed(page) == order("projected_demand", ascending)
     page.get_by_role("button", name="Hospital").click()
-    page.fill("#search", "CORV")
+    page.fill("#hospital-table input", "CORV")
     assert listed(page) == ["Corvale Maternity", "Corvale Orthopedic", "Corvale Regional"]
 
 
 def test_nothing_spills_over_on_a_phone_or_on_paper(visit, full):
-    spills = "document.documentElement.scrollWidth > innerWidth"
-    assert not visit(full.file, width=360).evaluate(spills)
-    page = visit(full.file)
-    page.emulate_media(media="print")
-    page.set_viewport_size({"width": 690, "height": 900})
-    assert not page.evaluate(spills)
-    assert page.locator("#chart-sankey .main-svg").first.bounding_box()["width"] <= 690
+    assert spills(visit(full.file)) == []
 
 
 def test_names_stay_text(visit, sqlite, tmp_path):
@@ -144,11 +103,7 @@ def test_names_stay_text(visit, sqlite, tmp_path):
     assert NAMES["East lab"] in page.text_content("#chart-outages")
     assert NAMES["west"] in page.text_content("#chart-sweep")
     assert "what-if, not the plan" in page.inner_text("#answer")
-    last_trace_but_one = page.evaluate("document.getElementById('chart-map').data.length - 2")
-    page.evaluate(
-        "curveNumber => Plotly.Fx.hover('chart-map', [{curveNumber, pointNumber: 1}])", last_trace_but_one
-    )
-    assert NAMES["West lab"] in page.text_content("#chart-map .hoverlayer")
+    assert NAMES["West lab"] in hovers(page, ".sites path")
 
 
 def test_three_hospitals_with_no_coordinates(visit, sqlite, tmp_path):
@@ -173,11 +128,11 @@ def test_3600_hospitals_are_grouped_and_can_all_be_found(visit, sqlite, tmp_path
     write_region(synthetic_network(3600), tmp_path / "big", "big")
     run = bloodnet.run(tmp_path / "big", db=sqlite)
     page = visit(bloodnet.report(1, tmp_path / "plan.html", db=sqlite))
-    assert 7 <= page.locator(".sankey-node").count() <= 56
+    assert 7 <= page.locator(".node").count() <= 56
     assert len(listed(page)) == 100
     safest = run.demand_points.sort_values("stockout_probability")["facility"].iloc[0]
-    page.fill("#search", safest)
+    page.fill("#hospital-table input", safest)
     assert safest in listed(page)
-    page.fill("#search", "")
-    page.click("#show-all")
+    page.fill("#hospital-table input", "")
+    page.click("#hospital-table button")
     assert page.locator("#hospital-table tbody tr:not([hidden])").count() == 3600
