@@ -166,6 +166,7 @@ class Region:
             **points,
             objective=sum(costs.values()),
             spent=costs["operating_cost"] + costs["discard_cost"],
+            not_spent=costs["risk_cost"] + costs["shortage_cost"] + costs["surplus_cost"],
             risk=risk,
             collected=flow["north"] + flow["south"],
             delivered=sum(supply.values()),

@@ -47,7 +47,16 @@ def run_outages(start: Plan, with_links: bool, pool: Pool | None) -> pd.DataFram
             outages, summarize_each("Closing", work, outages, pool), strict=True
         )
     ]
-    columns = ["facility", *["link"] * with_links, *_LEADING, *TOTALS, "reason", "scenario", "changes"]
+    columns = [
+        "facility",
+        *["link"] * with_links,
+        *_LEADING,
+        *TOTALS,
+        "reason",
+        "scenario",
+        "changes",
+        "extra_spending",
+    ]
     table = pd.DataFrame(rows, columns=list(dict.fromkeys(columns)))
     # Facilities in series cost the same but for rounding, which should not decide their order.
     rank = (table["extra_cost"].astype(float) / (start.objective or 1)).round(10)
@@ -72,6 +81,10 @@ def _summarize(start: Plan, was_reached: Flags, outage: Outage) -> Summary:
     return {
         **plan_totals(plan),
         "extra_cost": max(plan.objective - start.objective, 0.0),
+        "extra_spending": plan.costs.operating
+        + plan.costs.discard
+        - start.costs.operating
+        - start.costs.discard,
         "added_shortage": float(added.sum()),
         "hardest_hit": _listed(names[points[hardest]]),
         "cut_off": _listed(names[points[cut_off]]),

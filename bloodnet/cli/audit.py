@@ -26,9 +26,11 @@ def runs(
     output: Output = None,
 ) -> None:
     """List the stored runs."""
-    from bloodnet.cli import tables, views
+    from bloodnet.cli.tables import emit_overview
+    from bloodnet.reporting.runs_overview import runs_overview
 
-    tables.emit(bloodnet.runs(name, db=db, last=last), as_json, output, views.runs)
+    rows = bloodnet.runs(name, db=db, last=last)
+    emit_overview(rows, runs_overview(rows), as_json, output)
 
 
 @app.command()
@@ -60,11 +62,13 @@ def report(
 @app.command()
 def diff(before: RunId, after: RunId, db: Db = None, as_json: Json = False, output: Output = None) -> None:
     """Show which inputs changed between two runs, and what that did."""
-    from bloodnet.cli import tables, views
+    from bloodnet.cli.tables import emit_overview
+    from bloodnet.reporting.diff_overview import diff_overview
 
     with working():
-        changes = bloodnet.diff(before, after, db=db)
-    tables.emit(changes, as_json, output, views.diff)
+        earlier, later = bloodnet.show(before, db=db), bloodnet.show(after, db=db)
+        changes = bloodnet.diff(earlier.run_id, later.run_id, db=db)
+    emit_overview(changes, diff_overview(changes, earlier, later), as_json, output)
 
 
 @app.command()

@@ -25,11 +25,11 @@ def sweep(
     output: Output = None,
 ) -> None:
     """Solve every combination of some values."""
-    from bloodnet.cli.study_views import emit_study, sweep_view
+    from bloodnet.cli.study_views import emit_study
 
     with working():
         rows = bloodnet.sweep(name, vary=vary, db=db, workers=workers, scheduler=scheduler)
-    emit_study(rows, as_json, output, sweep_view)
+    emit_study("sweep", rows, db, as_json, output)
 
 
 @app.command()
@@ -43,11 +43,11 @@ def outages(
     output: Output = None,
 ) -> None:
     """Close each facility in turn, and rank the harm."""
-    from bloodnet.cli.study_views import emit_study, outages_view
+    from bloodnet.cli.study_views import emit_study
 
     with working():
         rows = bloodnet.outages(name, links=links, db=db, workers=workers, scheduler=scheduler)
-    emit_study(rows, as_json, output, outages_view)
+    emit_study("outages", rows, db, as_json, output)
 
 
 @app.command()
@@ -63,8 +63,8 @@ def backtest(
     output: Output = None,
 ) -> None:
     """Score each way of fitting demand against what was then demanded."""
-    from bloodnet.cli.study_views import backtest_view, emit_study
+    from bloodnet.cli.study_views import emit_study
 
     with working():
         rows = bloodnet.backtest(name, periods=periods, db=db, workers=workers, scheduler=scheduler)
-    emit_study(rows, as_json, output, backtest_view)
+    emit_study("backtest", rows, db, as_json, output)

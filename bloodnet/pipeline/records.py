@@ -4,11 +4,13 @@ import pandas as pd
 
 from bloodnet.model.run import Run
 from bloodnet.progress import announce
+from bloodnet.reporting.labels import Labels
 from bloodnet.store import catalog
 from bloodnet.store.database import Database, DatabaseName
 from bloodnet.store.query import run_query
 from bloodnet.store.regions import find_region
 from bloodnet.store.runs import intact_run, read_run
+from bloodnet.store.studies import study_network
 
 
 def runs(region: str | None = None, *, db: DatabaseName = None, last: int | None = None) -> pd.DataFrame:
@@ -30,6 +32,12 @@ def compared_plan(run: Run, *, db: DatabaseName = None) -> Run | None:
         return None
     with Database(db).reading() as connection:
         return intact_run(connection, catalog.latest_plan(connection, run.region, before=run.run_id))
+
+
+def study_labels(study_id: int, *, db: DatabaseName = None) -> Labels:
+    """What the region called things when the study was made."""
+    with Database(db).reading() as connection:
+        return Labels.of(study_network(connection, study_id))
 
 
 def sql(query: str, *, db: DatabaseName = None) -> pd.DataFrame:

@@ -18,7 +18,7 @@ from bloodnet.pipeline.loading import load_files, stored_region
 from bloodnet.pipeline.planning import solve_attempt, store_attempt
 from bloodnet.pipeline.stamp import utc_now, versions
 from bloodnet.region.region import Region
-from bloodnet.reporting.figures import number
+from bloodnet.reporting.formats import number
 from bloodnet.store import catalog, regions
 from bloodnet.store.database import Database, DatabaseName
 from bloodnet.store.inputs import inputs_digest

@@ -1,89 +1,200 @@
-"""The figures and rankings that the terminal, the workbook and the page all show alike."""
+"""A plan's figures and rankings, each worked out once for the terminal, the workbook and the page."""
 
-import datetime as dt
-import math
-from collections.abc import Callable, Iterable
+import re
+from dataclasses import dataclass
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
+from bloodnet.model.arrays import Flags
 from bloodnet.model.network import Network
 from bloodnet.model.run import COSTS, ONE_POINT, Run
+from bloodnet.reporting.formats import change as change
+from bloodnet.reporting.formats import column_format as column_format
+from bloodnet.reporting.formats import number as number
+from bloodnet.reporting.formats import percent as percent
+from bloodnet.reporting.formats import share as share
+from bloodnet.reporting.labels import Labels
 
 COST_NAMES = dict(zip(COSTS, ("operating", "discarding", "risk", "shortage", "surplus"), strict=True))
+SPENT = ("operating_cost", "discard_cost")
+NOT_SPENT = ("shortage_cost", "surplus_cost", "risk_cost")
+
+# Below this share of all demand, a number of units is the solver's rounding.
+_ROUNDING = 1e-8
+_SAYS_IMPORT = re.compile(r"\b(import(s|ed)?|purchase[sd]?|bought)\b", re.IGNORECASE)
 
 
-def number(value: float, signed: bool = False) -> str:
-    """At least three significant digits, whatever the units.
+def spending(totals: Any) -> Any:
+    """The money that is really paid. `totals` is one run's, or a table with a row a scenario."""
+    return sum(totals[name] for name in SPENT)
 
-    >>> [number(value) for value in (1234567.8, 204.238, 1.47619, 0.004321, 0)]
-    ['1,234,568', '204.2', '1.48', '0.00432', '0']
+
+def penalties_and_risk(totals: Any) -> Any:
+    """The rest of the objective, which steers the plan but is paid to nobody."""
+    return sum(totals[name] for name in NOT_SPENT)
+
+
+def left_over(totals: Any) -> Any:
+    """The units that the hospitals can expect not to use.
+
+    For a supply v and a demand d, E(v − d)⁺ = v − E(d) + E(d − v)⁺.
+
+    >>> left_over({"delivered": 12.0, "expected_demand": 10.0, "expected_shortage": 0.5})
+    2.5
     """
-    sign, size = "+" if signed and value else "", abs(value)
-    if not math.isfinite(size) or size < 1 or size >= 1e15:
-        return f"{value + 0.0:{sign}.3g}"
-    return f"{value:{sign},.{0 if size >= 1000 else 1 if size >= 10 else 2}f}"
+    units = totals["delivered"] - totals["expected_demand"] + totals["expected_shortage"]
+    return without_rounding(units, totals["expected_demand"])
 
 
-def column_format(values: Iterable[float], digits: int = 3) -> Callable[[float], str]:
-    """The same decimals all down a column, enough to give its largest value that many digits.
+def without_rounding(units: Any, demand: Any) -> Any:
+    """0 in place of a number of units too small to be real."""
+    return units * (abs(units) > _ROUNDING * demand) + 0.0
 
-    >>> [column_format([93.27])(value) for value in (93.27, 0.157, 0.001, 0)]
-    ['93.3', '0.2', '<0.1', '0']
+
+@dataclass(frozen=True)
+class PlanFigures:
+    """Units and money for one period."""
+
+    collected: float  # from donors; the stored total of that name has the imports in it too
+    imported: float
+    delivered: float
+    demand: float
+    shortage: float
+    below_target: float  # how far supply is under what the service levels need
+    waste: float  # lost on the way
+    left_over: float
+    spending: float
+    penalties_and_risk: float
+    total_cost: float
+
+    @classmethod
+    def of(cls, run: Run) -> "PlanFigures":
+        totals, sources = run.totals, collection_by_site(run)
+        return cls(
+            collected=float(sources["units"][~sources["is_import"]].sum()),
+            imported=float(sources["units"][sources["is_import"]].sum()),
+            delivered=totals["delivered"],
+            demand=totals["expected_demand"],
+            shortage=without_rounding(totals["expected_shortage"], totals["expected_demand"]),
+            below_target=float(np.sum(getattr(run.certified_plan(), "below_target", 0))),
+            waste=totals["wasted"],
+            left_over=left_over(totals),
+            spending=spending(totals),
+            penalties_and_risk=penalties_and_risk(totals),
+            total_cost=totals["objective"],
+        )
+
+    @property
+    def waste_share(self) -> float:
+        return share(self.waste, self.collected + self.imported)
+
+    @property
+    def left_over_share(self) -> float:
+        return share(self.left_over, self.delivered)
+
+    @property
+    def shortage_share(self) -> float:
+        return share(self.shortage, self.demand)
+
+
+def labels_of(run: Run) -> Labels:
+    return Labels.of(run.certified_plan().network, getattr(run, "product", None))
+
+
+def hospitals(run: Run) -> pd.DataFrame:
+    """`run.demand_points` with each one's `name`, those with the most units short first."""
+    points = run.demand_points
+    shortage = without_rounding(points["expected_shortage"], points["expected_demand"])
+    named = points.assign(name=points["facility"].map(labels_of(run).names), expected_shortage=shortage)
+    return named.sort_values(["expected_shortage", "stockout_probability"], ascending=False, kind="stable")
+
+
+def is_import(network: Network) -> Flags:
+    """For each facility, whether it is an origin of blood that the service does not collect itself.
+
+    Such an origin has "import" or "purchase" in its id or name. Or it feeds no collection site or blood
+    center, while another origin does.
     """
-    largest = max(map(abs, values), default=0)
-    if not 1e-6 < largest < 1e15:
-        return number
-    decimals = max(digits - 1 - math.floor(math.log10(largest)), int(largest < 1000))
-    least = 10.0**-decimals
-    return lambda value: (
-        f"<{least:.{decimals}f}" if 0 < value < least / 2 else f"{value:,.{decimals if value else 0}f}"
-    )
+    facilities, links = network.facilities, network.links
+    collects = np.zeros(len(facilities.id), dtype=bool)
+    collects[links.tail[np.isin(facilities.kind[links.head], ("collection_site", "blood_center"))]] = True
+    imports: Flags = facilities.is_origin & ~collects & (facilities.is_origin & collects).any()
+    for origin in np.flatnonzero(facilities.is_origin):
+        words = f"{facilities.id[origin]} {facilities.name[origin]}".replace("_", " ")
+        imports[origin] |= bool(_SAYS_IMPORT.search(words))
+    return imports
 
 
-def percent(share: float) -> str:
-    """Never rounds a small risk to none, nor a near certainty to all."""
-    if 0 < share < 0.0005:
-        return "<0.1%"
-    return ">99.9%" if 0.9995 <= share < 1 else f"{share:.1%}"
+def collection_by_site(run: Run) -> pd.DataFrame:
+    """What enters the network, by `origin` and `site` (display names), with `units` and `is_import`.
+
+    Donors' blood has one row a site, and no origin. It comes before the imports, and the most comes first.
+    """
+    network, names = run.certified_plan().network, labels_of(run).names
+    from_origin = network.facilities.is_origin[network.links.tail]
+    links = run.links.assign(is_import=is_import(network)[network.links.tail])[from_origin]
+    links = _in_use(links.assign(origin=links["from"].where(links["is_import"], "")), run)
+    sites = links.groupby(["is_import", "origin", "to"], sort=False)["flow"].sum().reset_index(name="units")
+    sites = sites.assign(origin=sites["origin"].map(names), site=sites["to"].map(names))
+    sites = sites.sort_values(["is_import", "units"], ascending=[True, False], kind="stable")
+    return sites[["origin", "site", "units", "is_import"]]
 
 
-def share(part: float, whole: float) -> float:
-    return part / whole if whole else 0.0
+def routes_in_use(run: Run) -> pd.DataFrame:
+    """`run.links` that carry blood on from a site, with `from_name` and `to_name`, busiest first."""
+    network, names = run.certified_plan().network, labels_of(run).names
+    links = _in_use(run.links[~network.facilities.is_origin[network.links.tail]], run)
+    named = links.assign(from_name=links["from"].map(names), to_name=links["to"].map(names))
+    # Links in series carry the same but for rounding, which should not decide their order.
+    return named.sort_values("flow", key=lambda flow: -(flow / flow.max()).round(9), kind="stable")
 
 
-def planned_period(network: Network) -> str:
-    if network.as_of is None:
-        return f"one {network.period}"
-    first = network.as_of + dt.timedelta(days=1)
-    if network.period == "month":
-        return f"{first:%B %Y}"
-    return f"{first:%A} {first}" if network.period == "day" else f"the week from {first}"
+def _in_use(links: pd.DataFrame, run: Run) -> pd.DataFrame:
+    return links[links["flow"] > _ROUNDING * run.totals["collected"]]
+
+
+def bottlenecks(run: Run) -> pd.DataFrame:
+    """`run.links` that are full, with what one more unit of capacity `saves` in a period, most first."""
+    return _confirmed(run, "capacity")
+
+
+def losses_worth_cutting(run: Run) -> pd.DataFrame:
+    """`run.links` whose loss was cut and solved again, with the `units_saved` and what that `saves`.
+
+    The cut is one unit in a hundred of the link's flow, or all of its loss where that is less.
+    They are ranked by `saves_a_unit` = `saves` / `units_saved`.
+    """
+    links = _confirmed(run, "loss")
+    units_saved = links["flow"] * (1 - links["multiplier"]).clip(upper=ONE_POINT)
+    links = links.assign(units_saved=units_saved, saves_a_unit=links["saves"] / units_saved)
+    return links.sort_values("saves_a_unit", ascending=False, kind="stable")
+
+
+def _confirmed(run: Run, kind: str) -> pd.DataFrame:
+    links = run.links.rename(columns={f"{kind}_worth_confirmed": "saves"})
+    return links[links["saves"] > 0].sort_values("saves", ascending=False, kind="stable")
 
 
 def by_stockout_probability(run: Run) -> pd.DataFrame:
-    """The demand points, riskiest first."""
+    """The demand points in the order of the workbook's sheet and of a CSV file."""
     keys = ["stockout_probability", "expected_shortage"]
     return run.demand_points.sort_values(keys, ascending=False, kind="stable")
 
 
+# The page alone still uses what follows, and the formats that are passed on above.
+
+
+def planned_period(network: Network) -> str:
+    return Labels.of(network).planned_period
+
+
 def facility_names(run: Run) -> dict[str, str]:
-    """By id."""
-    facilities = run.certified_plan().network.facilities
-    return dict(zip(facilities.id, facilities.name, strict=True))
+    return dict(labels_of(run).names)
 
 
-def collection(run: Run) -> pd.DataFrame:
-    """The links that leave an origin, largest flow first."""
-    network = run.certified_plan().network
-    from_origin = network.facilities.is_origin[network.links.tail]
-    return run.links[from_origin].sort_values("flow", ascending=False, kind="stable")
-
-
-def investments(run: Run, kind: str) -> pd.DataFrame:
-    """The links whose `capacity` or `loss` was eased and solved again, with what that `saves`, most first."""
-    confirmed = run.links.rename(columns={f"{kind}_worth_confirmed": "saves"})
-    return confirmed[confirmed["saves"] > 0].sort_values("saves", ascending=False, kind="stable")
+investments = _confirmed
 
 
 def easing(kind: str, link: "pd.Series[Any]") -> str:
@@ -92,14 +203,3 @@ def easing(kind: str, link: "pd.Series[Any]") -> str:
         return f"capacity {link['capacity']:,.10g} to {link['capacity'] + 1:,.10g}"
     loss = 1 - link["multiplier"]
     return f"loss {percent(loss)} to {percent(max(round(loss - ONE_POINT, 12), 0))}"
-
-
-def change(before: float, after: float) -> str:
-    """
-    >>> change(200, 250), change(0, 3), change(5, 5), change(5, 5.001)
-    ('+50.0 (+25.0%)', '+3.00', 'no change', 'within 0.1%')
-    """
-    if math.isclose(before, after, rel_tol=1e-3):
-        return "no change" if math.isclose(before, after, rel_tol=1e-7) else "within 0.1%"
-    relative = f" ({after / before - 1:+.1%})" if after < 10 * before else ""
-    return number(after - before, signed=True) + relative

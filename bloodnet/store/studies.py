@@ -9,7 +9,7 @@ import sqlalchemy as sa
 
 from bloodnet.model.network import Network
 from bloodnet.model.study import STUDY_KINDS, STUDY_NUMBERS, STUDY_TEXTS, Study
-from bloodnet.store.inputs import SealedInputs
+from bloodnet.store.inputs import SealedInputs, network_from_rows, read_inputs
 from bloodnet.store.rows import dates_as_text, fetch, insert, next_id, to_columns, to_rows
 from bloodnet.store.schema.inputs import inputs
 from bloodnet.store.schema.regions import regions
@@ -68,3 +68,13 @@ def latest_studies(connection: sa.Connection, region: str) -> dict[str, Study]:
             rows = pd.DataFrame(columns).drop(columns="position")
             latest[kind] = Study(study_id, region, kind, started_at, as_of, rows)
     return latest
+
+
+def study_network(connection: sa.Connection, study_id: int) -> Network:
+    """The network that a study started from."""
+    query = sa.select(studies.c.inputs_id, inputs.c.network_id, regions.c.name)
+    query = query.select_from(studies.join(inputs).join(regions)).where(studies.c.study_id == study_id)
+    found = dict(connection.execute(query).mappings().one())
+    region = found.pop("name")
+    network, own = read_inputs(connection, found)
+    return network_from_rows(region, {**network.rows, **own.rows})

@@ -7,6 +7,7 @@ import sys
 import pandas as pd
 import pytest
 
+from bloodnet.cli.terminal import escape_controls
 from tests.processes import COMMAND
 from tests.regions import EXAMPLE_1, LINKS, SAMPLE, one_link, two_labs
 
@@ -21,9 +22,14 @@ def test_help_imports_nothing_heavy():
     assert not imported & {"pandas", "sqlalchemy", "scipy", "numpy", "networkx", "plotly", "alembic"}
 
 
-def test_the_plan_shows_a_hospitals_name_beside_its_id(cli, tmp_path):
-    facilities = [("facility", "kind", "name"), ("O", "origin", ""), ("H", "demand_point", "North Annex")]
-    assert "North Annex (H)" in cli("run", one_link(tmp_path / "r", facilities=facilities)).out
+def test_a_hospital_shows_its_id_only_where_it_shares_its_name(cli, tmp_path):
+    for origin, shown in {"Donors": "\nNorth Annex  ", "North Annex": "\nNorth Annex (H)  "}.items():
+        facilities = [
+            ("facility", "kind", "name"),
+            ("O", "origin", origin),
+            ("H", "demand_point", "North Annex"),
+        ]
+        assert shown in cli("run", one_link(tmp_path / "r", facilities=facilities)).out
 
 
 def test_run_and_show_print_the_same_json(cli):
@@ -44,11 +50,11 @@ def test_run_and_show_print_the_same_json(cli):
     assert {name: printed["demand_points"][0][name] for name in expected} == pytest.approx(expected)
 
 
-def test_the_plan_fits_one_screen_and_leads_with_what_to_collect(cli):
+def test_the_first_screen_holds_what_a_director_needs(cli):
     lines = cli("run", SAMPLE).out.splitlines()
-    assert len(lines) <= 24
     assert max(map(len, lines)) <= 80
-    assert [line.split()[0] for line in lines[3:5]] == ["Collect", "Cost"]
+    assert lines.index("Where to collect") <= 25
+    assert [line.split()[0] for line in lines[5:8]] == ["Collect", "Deliver", "Shortage"]
 
 
 def test_a_hospital_that_is_cut_off_is_warned_of_on_standard_error(cli, tmp_path):

@@ -25,6 +25,51 @@ def close_to(rows):
     return [pytest.approx(row) for row in rows]
 
 
+def test_the_first_sheet_is_for_people(sheets):
+    def loss(link):
+        return [link, PLAN.waste[link], saving(VALE.with_less_loss(link)) / (0.01 * PLAN.flow[link])]
+
+    assert list(sheets) == ["Overview", "Summary", "Collection", "Demand points", "Links", "Warnings"]
+    rows = [[cell for cell in row if cell is not None] for row in sheets["Overview"] if any(row)]
+    assert rows[0] == ["Run 1: Vale, plan for the week from 2024-03-11"]
+    assert [row[:2] for row in rows[4:12]] == close_to(
+        [
+            ["Collect", PLAN.collected],
+            ["Deliver", PLAN.delivered],
+            ["Shortage", PLAN.expected_shortage],
+            ["Waste", PLAN.wasted],
+            ["Left over", PLAN.left_over],
+            ["Spending", PLAN.spent],
+            ["Penalties", PLAN.not_spent],
+            ["Total cost", PLAN.objective],
+        ]
+    )
+    assert rows[12:] == close_to(
+        [
+            ["Hospitals at risk, most units short first"],
+            ["Hospital", "Demand", "Supply", "Units short", "Chance of running short"],
+            ["Birch Clinic", 25, PLAN.B.supply, PLAN.B.shortage, PLAN.B.chance],
+            ["Ash General", 100, PLAN.A.supply, PLAN.A.shortage, PLAN.A.chance],
+            ["Where to collect"],
+            ["Site", "Units"],
+            ["North Hall", 110],
+            ["South Hall", PLAN.flow["south"]],
+            ["Routes in use, busiest first"],
+            ["From", "To", "Units sent", "Units lost"],
+            ["Central Lab", "Ash General", PLAN.flow["to-ash"], PLAN.waste["to-ash"]],
+            ["North Hall", "Central Lab", 104.5, 0],
+            ["South Hall", "Central Lab", PLAN.flow["south-lab"], 0],
+            ["Central Lab", "Birch Clinic", PLAN.B.supply, 0],
+            ["Where to invest in capacity"],
+            ["Link", "Full at", "One more unit is worth"],
+            ["north", 110, saving(Region(north_capacity=111))],
+            ["Where to invest in losing less"],
+            ["Link", "Units lost a week", "Each unit saved is worth"],
+            *map(loss, ("to-ash", "south", "north")),
+        ]
+    )
+
+
 def test_summary(sheets):
     summary = dict(sheets["Summary"])
     totals = (

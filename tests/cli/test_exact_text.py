@@ -19,33 +19,87 @@ def vale(cli, tmp_path):
 
 
 def assert_reads(printed, expected):
-    """The gap is rounding error, and differs from one computer to the next."""
-    assert squeezed(re.sub(r"gap [-+.e\d]+", "gap GAP", printed)) == squeezed(expected)
+    assert squeezed(printed) == squeezed(expected)
+
+
+PAST = "That week is already past: this rests on data up to 2024-03-10."
+CERTIFIED = f"""{PAST}
+    Certified optimal for one week that starts with empty shelves.
+    To plan from the stock in your fridges, use `bloodnet dispatch`."""
+TOTAL_COST = "Total cost is the money spent, plus penalties and risk, which nobody pays."
+AT_RISK = """Hospitals at risk, most units short first
+    hospital  demand  supply  units short  chance of running short"""
 
 
 def headline(p):
-    return f"""Certified optimal (gap GAP)
+    operating, discard, risk = map(shown, (p.operating_cost, p.discard_cost, p.risk_cost))
+    shortage, surplus = map(shown, (p.shortage_cost, p.surplus_cost))
+    return f"""Collect  {shown(p.collected)} units
+    Deliver  {shown(p.delivered)} units, for an expected demand of 125.0
+    Shortage  {shown(p.expected_shortage)} units expected, {p.expected_shortage / 125:.1%} of demand
+    Waste  {shown(p.wasted)} units lost on the way, {p.wasted / p.collected:.1%} of those sent
+    Left over  {shown(p.left_over)} units expected at hospitals, {p.left_over / p.delivered:.1%} of those \
+delivered
+    Spending  {shown(p.spent)} (operating {operating}, discarding {discard})
+    Penalties  {shown(p.not_spent)} (shortage {shortage}, surplus {surplus}, risk {risk})
+    Total cost  {shown(p.objective)} (of which only the spending is money paid out)"""
 
-    Collect   {shown(p.collected)} units, to deliver {shown(p.delivered)}
-    Cost      {shown(p.objective)}: operating {shown(p.operating_cost)}, discarding {shown(p.discard_cost)}, \
-risk {shown(p.risk_cost)},
-              and expected penalties for shortage {shown(p.shortage_cost)} and surplus {shown(p.surplus_cost)}
-    Waste     {shown(p.wasted)} units, {p.wasted / p.collected:.1%} of those collected
-    Shortage  {shown(p.expected_shortage)} units expected, {p.expected_shortage / 125:.1%} of demand"""
+
+def against(p):
+    """The table that compares a plan with run 1."""
+
+    def row(name):
+        before, after = getattr(PLAN, name), getattr(p, name)
+        share = f" ({after / before - 1:+.1%})" if after < 10 * before else ""
+        return f"{shown(before)}  {shown(after)}  {shown(after - before, '+')}{share}"
+
+    return f"""run 1  run 2  change
+    units collected  {row("collected")}
+    units short  {row("expected_shortage")}
+    units wasted  {row("wasted")}
+    units left over  {row("left_over")}
+    money spent  {row("spent")}
+    penalties and risk  {row("not_spent")}
+    total cost  {row("objective")}"""
+
+
+def loss(link):
+    """One point less loss saves a hundredth of the link's flow."""
+    worth = saving(VALE.with_less_loss(link)) / (0.01 * PLAN.flow[link])
+    return f"{link}  {PLAN.waste[link]:.2f}  {worth:.1f}"
 
 
 THE_PLAN = f"""
     Run 1: Vale, plan for the week from 2024-03-11
+    {CERTIFIED}
+
     {headline(PLAN)}
 
-    Most at risk (2 of 2)  demand  supply  shortage  stockout probability
-    Birch Clinic (B)  12.0 to 38.0  {PLAN.B.supply:.1f}  {PLAN.B.shortage:.2f}  {PLAN.B.chance:.1%}
-    Ash General (A)  60.0 to 140.0  {PLAN.A.supply:.1f}  {PLAN.A.shortage:.2f}  {PLAN.A.chance:.1%}
+    {AT_RISK}
+    Birch Clinic  25.0  {PLAN.B.supply:.1f}  {PLAN.B.shortage:.2f}  {PLAN.B.chance:.1%}
+    Ash General  100.0  {PLAN.A.supply:.1f}  {PLAN.A.shortage:.2f}  {PLAN.A.chance:.1%}
 
-    Where to invest  saves a week
-    north  capacity 110 to 111  {saving(Region(north_capacity=111)):.1f}
-    to-ash  loss 2.0% to 1.0%  {saving(VALE.with_less_loss("to-ash")):.1f}
-    north  loss 5.0% to 4.0%  {saving(VALE.with_less_loss("north")):.1f}
+    Where to collect
+    site  units
+    North Hall  110.0
+    South Hall  {PLAN.flow["south"]:.1f}
+
+    Routes in use, busiest first
+    from  to  units sent  units lost
+    Central Lab  Ash General  {PLAN.flow["to-ash"]:.1f}  {PLAN.waste["to-ash"]:.2f}
+    North Hall  Central Lab  104.5  0
+    South Hall  Central Lab  {PLAN.flow["south-lab"]:.1f}  0
+    Central Lab  Birch Clinic  {PLAN.B.supply:.1f}  0
+
+    Where to invest in capacity
+    link  full at  one more unit is worth
+    north  110  {saving(Region(north_capacity=111)):.1f}
+
+    Where to invest in losing less
+    link  units lost a week  each unit saved is worth
+    {loss("to-ash")}
+    {loss("south")}
+    {loss("north")}
 """
 
 
@@ -64,28 +118,32 @@ def test_run_and_show(cli, tmp_path):
 def test_a_what_if(vale):
     p = SOUTH_CLOSED
 
-    def against(name, relative=True):
-        before, after = getattr(PLAN, name), getattr(p, name)
-        share = f" ({after / before - 1:+.1%})" if relative else ""
-        return f"{shown(before)}  {shown(after)}  {shown(after - before, '+')}{share}"
-
     printed = vale("run", "--close", "S")
     assert_reads(
         printed.out,
         f"""
         Run 2: Vale, what-if for the week from 2024-03-11
-        With close S
+        What if: close S
+        {CERTIFIED}
+
+        Against the latest plan
+        {against(p)}
+
+        {AT_RISK}
+        Birch Clinic  25.0  0  25.0  100.0%
+        Ash General  100.0  {p.A.supply:.1f}  {p.A.shortage:.1f}  {p.A.chance:.1%}
+
+        The what-if in full
         {headline(p)}
 
-        Against the latest plan  run 1  what-if  change
-        units collected  {against("collected")}
-        units wasted  {against("wasted")}
-        expected shortage  {against("expected_shortage", relative=False)}
-        cost  {against("objective")}
+        Where to collect
+        site  units
+        North Hall  110.0
 
-        Most at risk (2 of 2)  demand  supply  shortage  stockout probability
-        Birch Clinic (B)  12.0 to 38.0  0  25.0  100.0%
-        Ash General (A)  60.0 to 140.0  {p.A.supply:.1f}  {p.A.shortage:.1f}  {p.A.chance:.1%}
+        Routes in use, busiest first
+        from  to  units sent  units lost
+        North Hall  Central Lab  104.5  0
+        Central Lab  Ash General  104.5  {p.waste["to-ash"]:.2f}
         """,
     )
     assert printed.err == (
@@ -95,13 +153,17 @@ def test_a_what_if(vale):
 
 
 def test_runs(vale):
+    def figures(p):
+        return f"TIME  2024-03-11  {p.collected:.1f}  {p.expected_shortage:.1f}  {p.objective:,.0f}"
+
     vale("run", "--close", "S")
     assert_reads(
         vale("runs").out,
         f"""
-        run_id  region  purpose  status  started (UTC)  as_of  objective  collected
-        1  Vale  plan  optimal  TIME  2024-03-10  {PLAN.objective:,.0f}  {PLAN.collected:.1f}
-        2  Vale  what_if  optimal  TIME  2024-03-10  {SOUTH_CLOSED.objective:,.0f}  110.0
+        units to  units  total
+        run  region  kind  made (UTC)  for  collect  short  cost
+        1  Vale  plan  {figures(PLAN)}
+        2  Vale  what-if  {figures(SOUTH_CLOSED)}
         """,
     )
 
@@ -111,37 +173,48 @@ def test_diff(vale):
         before, after = figure(PLAN), figure(CAUTIOUS)
         return f"{shown(before)}  {shown(after)}  {shown(after - before, '+')}"
 
-    def totals(*names):
-        return "\n".join(f"{name}  {moved(lambda p, name=name: getattr(p, name))}" for name in names)
-
     def flows(*links):
         return "\n".join(f"{link}  {moved(lambda p, link=link: p.flow[link])}" for link in links)
 
     def chance(key):
         before, after = getattr(PLAN, key).chance, getattr(CAUTIOUS, key).chance
-        return f"{key}  {before:.1%}  {after:.1%}  {100 * (after - before):+.1f} points"
+        return f"{before:.1%}  {after:.1%}  {100 * (after - before):+.1f} points"
 
     vale("run", "--set", "risk_aversion=2")
     assert_reads(
         vale("diff", 1, 2).out,
         f"""
-        Inputs that changed  before  after  change
-        settings.risk_aversion  0.5  2.00  +1.50
+        Run 1: Vale, for the week from 2024-03-11.
+        Run 2: Vale, for the week from 2024-03-11, with risk_aversion=2.
 
-        Totals  before  after  change
-        {totals("objective", "risk_cost", "shortage_cost", "operating_cost", "surplus_cost", "discard_cost")}
-        {totals("collected", "delivered", "expected_shortage", "wasted")}
+        Inputs that changed
+        input  run 1  run 2  change
+        settings.risk_aversion  0.5  2  +1.50
 
-        Link flows  before  after  change
+        Totals
+        {against(CAUTIOUS)}
+
+        Parts of the total cost
+        run 1  run 2  change
+        risk  {moved(lambda p: p.risk_cost)}
+        shortage penalty  {moved(lambda p: p.shortage_cost)}
+        spent on operating  {moved(lambda p: p.operating_cost)}
+        surplus penalty  {moved(lambda p: p.surplus_cost)}
+        spent on discarding  {moved(lambda p: p.discard_cost)}
+
+        Units sent
+        link  run 1  run 2  change
         {flows("south", "south-lab", "to-ash", "to-birch")}
 
-        Supply  before  after  change
-        A  {moved(lambda p: p.A.supply)}
-        B  {moved(lambda p: p.B.supply)}
+        Supply
+        hospital  run 1  run 2  change
+        Ash General  {moved(lambda p: p.A.supply)}
+        Birch Clinic  {moved(lambda p: p.B.supply)}
 
-        Stockout probability  before  after  change
-        {chance("B")}
-        {chance("A")}
+        Chance of running short
+        hospital  run 1  run 2  change
+        Birch Clinic  {chance("B")}
+        Ash General  {chance("A")}
         """,
     )
     assert vale("diff", 1, 1).out == "The two runs have the same inputs, and no result differs.\n"
@@ -151,16 +224,23 @@ def test_sweep(vale):
     def row(value):
         p = Region(risk_aversion=value).plan()
         return (
-            f"{value}  {p.objective:,.0f}  {p.collected:.1f}  {p.wasted:.1f}  {p.expected_shortage:.2f}  "
-            f"{p.operating_cost:,.0f}  {p.risk:.1f}"
+            f"{value}  {p.collected:.1f}  {p.expected_shortage:.2f}  {p.wasted:.1f}  {p.left_over:.1f}  "
+            f"{p.spent:,.0f}  {p.not_spent:,.0f}  {p.objective:,.0f}  {p.risk:.1f}"
         )
 
     assert_reads(
         vale("sweep", "--vary", "risk_aversion=0,2").out,
         f"""
-        risk_aversion  objective  collected  wasted  expected_shortage  operating_cost  risk
+        Sweep of Vale, for the week from 2024-03-11
+        {PAST}
+        Figures are per week. Shelves start empty.
+
+        The best plan for each value
+        collected  units  units  left  money  penalties  total  risk,
+        risk_aversion  or imported  short  wasted  over  spent  and risk  cost  unweighted
         {row(0)}
         {row(2)}
+        {TOTAL_COST}
         """,
     )
 
@@ -169,33 +249,56 @@ def test_outages(vale):
     def harm(key):
         p = Region(closed=key).plan()
         added = p.expected_shortage - PLAN.expected_shortage
-        return f"{key}  {p.objective - PLAN.objective:,.0f}" + (f"  {added:.1f}" if added else "")
+        short = f"{added:+.1f}" if added else "0"
+        return f"{short}  {p.spent - PLAN.spent:+,.0f}  {p.objective - PLAN.objective:+,.0f}"
 
-    # South can make up for north at the same price at the lab, so closing north leaves nobody shorter.
-    lines = squeezed(vale("outages").out)
-    assert lines[:3] == [
-        "closed  extra_cost  added_shortage  hardest_hit",
-        f"{harm('L')}  CUT OFF: A; B",
-        f"{harm('S')}  B; A",
-    ]
-    assert [line.rsplit("  ", 1)[0] for line in lines[3:]] == [harm("N")]
+    # South makes up for north at the same price at the lab, so closing north leaves nobody shorter.
+    assert_reads(
+        vale("outages").out,
+        f"""
+        Outages of Vale, for the week from 2024-03-11
+        {PAST}
+        1 of 3 closures would cut a hospital off.
+        Figures are per week. Shelves start empty.
+
+        What each closure changes, worst first
+        more units  change in  change in
+        closed  short  spending  total cost  hardest hit
+        Central Lab  {harm("L")}  CUT OFF: Ash General and 1 other
+        South Hall  {harm("S")}  Birch Clinic
+        North Hall  {harm("N")}
+        {TOTAL_COST}
+        """,
+    )
 
 
 def test_backtest(vale):
     scores = VALE.backtest(3)
+    names = {
+        "uniform-moments": "uniform",
+        "uniform-range": "uniform, least to most",
+        "empirical": "past values",
+        "mean": "supply the average",
+    }
     rows = "\n".join(
-        f"{method}  {s.cost:,.0f}  {s.shortage:.1f}  {s.surplus:.1f}  {s.fill_rate:.1%}  {s.promised:.1%}  "
-        f"{s.real:.1%}"
+        f"{names.get(method, method)}  {s.cost / 3:,.0f}  {s.shortage / 3:.2f}  {s.surplus / 3:.1f}  "
+        f"{s.fill_rate:.1%}  {s.promised:.1%}  {s.real:.1%}"
         for method, s in scores.items()
     )
+    # The forecast has no closed form. Its rows are drawn by the same code as these.
+    printed = re.sub(r"\w+, forecast .*\n", "", vale("backtest", "--periods", 3).out)
     assert_reads(
-        vale("backtest", "--periods", 3).out,
+        printed,
         f"""
-        method  cost  shortage  surplus  fill_rate  promised stockout rate  real rate
-        {rows}
-
-        Periods scored: 3.
+        Backtest of Vale, on 3 past weeks
         The settings that did best: distribution={next(iter(scores))}, by_weekday=no
+        Figures are per week.
+
+        Each way of fitting demand, cheapest first
+        total  units  left  demand  stockouts  stockouts
+        way of fitting  cost  short  over  met  promised  seen
+        {rows}
+        {TOTAL_COST}
         """,
     )
 

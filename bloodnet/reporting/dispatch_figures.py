@@ -1,0 +1,185 @@
+"""A dispatch's figures and rankings, each worked out once for the terminal, the sheet and the page.
+
+Every table keeps the columns of the orders that it comes from, and adds display names.
+"""
+
+import datetime as dt
+from dataclasses import dataclass
+from functools import cached_property
+
+import pandas as pd
+
+from bloodnet.model.network import KINDS
+from bloodnet.reporting.figures import is_import
+from bloodnet.reporting.labels import Labels
+from bloodnet.stock.orders import Orders
+from bloodnet.stock.problem import StockProblem
+
+# From here on, a shelf is listed as at risk. Nearly every shelf has some small chance.
+AT_RISK = 0.01
+# Fewer units than this are not worth a line in the list of what may expire.
+LIKELY_TO_EXPIRE = 0.1
+
+
+@dataclass(frozen=True, eq=False)
+class DispatchFigures:
+    problem: StockProblem
+    orders: Orders
+
+    @cached_property
+    def labels(self) -> Labels:
+        return Labels.of(self.problem.network, self.problem.product.name)
+
+    @property
+    def has_groups(self) -> bool:
+        return self.problem.groups != [""]
+
+    @cached_property
+    def collections(self) -> pd.DataFrame:
+        """Of all dates, with `is_import`, `origin_name`, `site_name` and `facility_name`."""
+        network, rows = self.problem.network, self.orders.collections
+        origin_of = dict(zip(network.links.id, network.links.tail, strict=True))
+        origins = [origin_of[route[0]] for route in rows["route"]]
+        rows = rows.assign(origin=network.facilities.id[origins], is_import=is_import(network)[origins])
+        return self._named(rows[rows["units"] > 0], "origin", "site", "facility")
+
+    @cached_property
+    def collections_today(self) -> pd.DataFrame:
+        """In whole units: donors before imports, then the sites that collect most."""
+        rows = self.collections[self.collections["date"] == self.problem.date].astype({"units": int})
+        rows = rows.assign(at_site=rows.groupby(["is_import", "site"])["units"].transform("sum"))
+        order = {"is_import": True, "at_site": False, "site": True, "units": False}
+        return rows.sort_values(list(order), ascending=list(order.values()), kind="stable").drop(
+            columns="at_site"
+        )
+
+    @property
+    def collected(self) -> int:
+        return int(self.collections_today.query("not is_import")["units"].sum())
+
+    @property
+    def imported(self) -> int:
+        return int(self.collections_today.query("is_import")["units"].sum())
+
+    @cached_property
+    def outlook(self) -> pd.DataFrame:
+        """A row for each `date` of the horizon, today first, with the units `collected` and `imported`."""
+        dates = [self.problem.date + dt.timedelta(days=day) for day in range(self.problem.horizon)]
+
+        def by_date(rows: pd.DataFrame) -> "pd.Series[float]":
+            return rows.groupby("date")["units"].sum().reindex(dates, fill_value=0).astype(float)
+
+        bought = self.collections["is_import"]
+        units = {
+            "collected": by_date(self.collections[~bought]),
+            "imported": by_date(self.collections[bought]),
+        }
+        return pd.DataFrame(units).rename_axis("date").reset_index()
+
+    @cached_property
+    def shipments(self) -> pd.DataFrame:
+        """With `from_name`, `to_name`, the date that it `arrives`, and `is_transfer`.
+
+        A transfer goes to no later tier: between hospitals, between stores, or back.
+        """
+        network, rows = self.problem.network, self.orders.shipments
+        tiers = dict(zip(network.facilities.id, map(KINDS.index, network.facilities.kind), strict=True))
+        days = dict(zip(network.links.id, network.links.days.tolist(), strict=True))
+        rows = rows.astype({"units": int}).assign(
+            arrives=[self.problem.date + dt.timedelta(days=days[link]) for link in rows["link"]],
+            is_transfer=rows["to"].map(tiers) <= rows["from"].map(tiers),
+        )
+        return self._named(rows, "from", "to")
+
+    @cached_property
+    def vans(self) -> pd.DataFrame:
+        """A row for each link that carries a shipment, the fullest first.
+
+        It has the columns that the link's shipments share, its `units`, and its `load` as in "12 O+, 3 A-".
+        """
+        shared = ["link", "from", "to", "from_name", "to_name", "arrives", "is_transfer"]
+        by_group = self.shipments.groupby(["link", "blood_group"], dropna=False)["units"].sum().reset_index()
+        loads: dict[str, list[str]] = {}
+        for link, group, units in by_group.sort_values("units", ascending=False, kind="stable").to_numpy():
+            loads.setdefault(link, []).append(f"{units:,} {group}" if isinstance(group, str) else "")
+        vans = self.shipments.groupby(shared)["units"].sum().reset_index()
+        vans["load"] = [", ".join(filter(None, loads[link])) for link in vans["link"]]
+        return vans.sort_values("units", ascending=False, kind="stable")
+
+    @property
+    def sent(self) -> int:
+        """A unit that is passed on the same morning counts on each van that it rides."""
+        return int(self.shipments["units"].sum())
+
+    @cached_property
+    def shelves(self) -> pd.DataFrame:
+        """With `facility_name`, `is_hospital`, and the units that it holds `after` the shipments."""
+        network, rows = self.problem.network, self.orders.shelves
+        rows = rows.assign(
+            is_hospital=rows["facility"].isin(network.facilities.id[network.demand_points.facility]),
+            after=rows["on_hand"] + rows["received"] - rows["sent"],
+        )
+        return self._named(rows, "facility")
+
+    @cached_property
+    def stock_by_group(self) -> pd.DataFrame:
+        """The whole region, a row a `blood_group`.
+
+        `on_hand` is on the shelves this morning, and `on_its_way` in testing or on the road. Units with no
+        group yet count by the donors' shares. `days_of_stock` = `on_hand` / `daily_demand`, where the
+        demand is the hospitals' mean over the coming week. It is NaN where there is no demand.
+        """
+        problem, groups = self.problem, self.problem.groups
+        shelves = self.shelves.assign(blood_group=self.shelves["blood_group"].fillna(""))
+        sums = shelves.groupby("blood_group")[["on_hand", "expected_expiry", "expected_shortage"]].sum()
+        table = sums.reindex(groups, fill_value=0).astype({"on_hand": int})
+        later = problem.stock[problem.stock["available"] > pd.Timestamp(problem.date)]
+        coming = later.groupby("blood_group")["units"].sum()
+        ungrouped = coming.get("", 0) if self.has_groups else 0
+        table["on_its_way"] = (
+            coming.reindex(groups, fill_value=0) + ungrouped * problem.blood_groups["donor_share"].to_numpy()
+        )
+        table["daily_demand"] = problem.demand_mean[:, :, :7].mean(axis=2).sum(axis=0)
+        table["days_of_stock"] = table["on_hand"] / table["daily_demand"].where(table["daily_demand"] > 0)
+        return table.rename_axis("blood_group").reset_index()
+
+    @property
+    def on_hand(self) -> int:
+        return int(self.stock_by_group["on_hand"].sum())
+
+    @property
+    def days_of_stock(self) -> float:
+        """All groups together; NaN where there is no demand."""
+        demand = float(self.stock_by_group["daily_demand"].sum())
+        return self.on_hand / demand if demand else float("nan")
+
+    @property
+    def demand_today(self) -> float:
+        return float(self.problem.demand_mean[:, :, 0].sum())
+
+    @property
+    def shortage(self) -> float:
+        """The units that patients can expect to go without today."""
+        return float(self.shelves["expected_shortage"].sum())
+
+    @property
+    def expiry(self) -> float:
+        """The units on the shelves that can be expected to expire, after today's shipments."""
+        return float(self.shelves["expected_expiry"].sum())
+
+    @cached_property
+    def at_risk(self) -> pd.DataFrame:
+        """The `shelves` whose chance of running short today is `AT_RISK` or more, most units short first."""
+        rows = self.shelves[self.shelves["stockout_probability"] >= AT_RISK]
+        return rows.sort_values(["expected_shortage", "stockout_probability"], ascending=False, kind="stable")
+
+    @cached_property
+    def expiring(self) -> pd.DataFrame:
+        """The units that may expire where they lie, with `facility_name`, the greatest loss first."""
+        rows = self.orders.expiring.astype({"units": int, "moved": int})
+        rows = rows[(rows["expected_expiry_unless_moved"] >= LIKELY_TO_EXPIRE) | (rows["moved"] > 0)]
+        rows = rows.sort_values("expected_expiry_unless_moved", ascending=False, kind="stable")
+        return self._named(rows, "facility")
+
+    def _named(self, rows: pd.DataFrame, *columns: str) -> pd.DataFrame:
+        return rows.assign(**{f"{column}_name": rows[column].map(self.labels.names) for column in columns})

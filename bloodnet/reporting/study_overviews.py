@@ -1,0 +1,165 @@
+"""What a person is shown of a sweep, an outage scan and a backtest."""
+
+import re
+
+import pandas as pd
+
+from bloodnet.findings import counted
+from bloodnet.reporting.figures import left_over, penalties_and_risk, spending, without_rounding
+from bloodnet.reporting.formats import number, percent
+from bloodnet.reporting.labels import Labels
+from bloodnet.reporting.overview import Column, Listing, Overview, Paragraph, if_any, if_filled
+
+TOTAL_COST_NOTE = "Total cost is the money spent, plus penalties and risk, which nobody pays."
+
+_WORST_OUTAGES = 15
+_A_TIE = 1e-6
+_METHODS = {
+    "mean": "supply the average",
+    "uniform-moments": "uniform",
+    "uniform-range": "uniform, least to most",
+    "empirical": "past values",
+}
+
+
+def sweep_overview(rows: pd.DataFrame, labels: Labels) -> Overview:
+    varied = list(rows.columns[: list(rows.columns).index("status")])
+    columns = [
+        *(Column(key, rows[key], "exact") for key in varied),
+        Column("collected or imported", rows["collected"]),
+        Column("units short", without_rounding(rows["expected_shortage"], rows["expected_demand"])),
+        *_below_target(rows),
+        Column("units wasted", rows["wasted"]),
+        Column("left over", left_over(rows)),
+        Column("money spent", spending(rows)),
+        Column("penalties and risk", penalties_and_risk(rows)),
+        Column("total cost", rows["objective"]),
+        *(
+            [Column("risk, unweighted", rows["risk"])]
+            if {"risk_aversion", "risk_aversion*"} & {*varied}
+            else []
+        ),
+        *_failures(rows),
+    ]
+    return [
+        _introduction("Sweep", labels),
+        Listing("The best plan for each value", columns, note=TOTAL_COST_NOTE),
+    ]
+
+
+def outages_overview(rows: pd.DataFrame, labels: Labels) -> Overview:
+    columns = [
+        Column("closed", closed_names(rows, labels)),
+        Column(
+            "more units short", without_rounding(rows["added_shortage"], rows["expected_demand"]), "change"
+        ),
+        *_below_target(rows),
+        Column("change in spending", without_rounding(rows["extra_spending"], rows["objective"]), "change"),
+        Column("change in total cost", without_rounding(rows["extra_cost"], rows["objective"]), "change"),
+        Column("hardest hit", hardest_hit(rows, labels)),
+        *_failures(rows),
+    ]
+    cutting = int(rows["cut_off"].notna().sum())
+    verdict = f"{cutting:,} of {counted(len(rows), 'closure')} would cut a hospital off." if cutting else ""
+    return [
+        _introduction("Outages", labels, verdict),
+        Listing("What each closure changes, worst first", columns, _WORST_OUTAGES, TOTAL_COST_NOTE),
+    ]
+
+
+def closed_names(rows: pd.DataFrame, labels: Labels) -> list[str]:
+    """What each outage closes."""
+    closed = rows.reindex(columns=["facility", "link"]).to_numpy()
+    return [labels.names.get(key, key) if isinstance(key, str) else f"link {link}" for key, link in closed]
+
+
+def hardest_hit(rows: pd.DataFrame, labels: Labels) -> list[str]:
+    """For each outage, the hospital that loses most, or those that it cuts off."""
+
+    def first_and_others(listed: str) -> tuple[str, int]:
+        first, *others = listed.split("; ")
+        unnamed = re.fullmatch(r"and ([\d,]+) more", others[-1]) if others else None
+        count = len(others) + (int(unnamed[1].replace(",", "")) - 1 if unnamed else 0)
+        return labels.names.get(first, first), count
+
+    def words(hit: object, cut_off: object) -> str:
+        if isinstance(cut_off, str):
+            first, others = first_and_others(cut_off)
+            return f"CUT OFF: {first}" + (f" and {counted(others, 'other')}" if others else "")
+        return first_and_others(hit)[0] if isinstance(hit, str) else ""
+
+    return list(map(words, rows["hardest_hit"], rows["cut_off"]))
+
+
+def backtest_overview(rows: pd.DataFrame, labels: Labels) -> Overview:
+    periods, more = rows["periods"], rows.reindex(columns=["in_use", "spending_per_period"])
+    in_use = more["in_use"].eq(True)
+    methods = zip(rows["method"], in_use, strict=True)
+    columns = [
+        Column("way of fitting", [method_name(method) + " (in use)" * used for method, used in methods]),
+        Column("total cost", rows["cost"] / periods),
+        *if_filled(Column("money spent", more["spending_per_period"])),
+        Column("units short", rows["shortage"] / periods),
+        Column("left over", rows["surplus"] / periods),
+        Column("demand met", rows["fill_rate"], "share"),
+        Column("stockouts promised", rows["promised_stockout_rate"], "share"),
+        Column("stockouts seen", rows["stockout_rate"], "share"),
+        *_failures(rows),
+    ]
+    scored = counted(int(periods.fillna(0).max()), f"past {labels.period}")
+    title = f"Backtest of {labels.subject}, on {scored}"
+    return [
+        Paragraph([*backtest_verdict(rows.assign(in_use=in_use), labels), labels.per_period], title),
+        Listing("Each way of fitting demand, cheapest first", columns, note=TOTAL_COST_NOTE),
+    ]
+
+
+def method_name(method: str) -> str:
+    """
+    >>> [method_name(method) for method in ("gamma", "uniform-moments-weekday", "gamma-forecast")]
+    ['gamma', 'uniform, by weekday', 'gamma, forecast']
+    """
+    for ending, words in {"-weekday": "by weekday", "-forecast": "forecast"}.items():
+        if method.endswith(ending):
+            return f"{method_name(method.removesuffix(ending))}, {words}"
+    return _METHODS.get(method, method)
+
+
+def backtest_verdict(rows: pd.DataFrame, labels: Labels) -> list[str]:
+    """Which settings did best, and by how much they beat those in use."""
+    fitted = rows[(rows["status"] == "optimal") & (rows["method"] != "mean")]
+    if fitted.empty:
+        return []
+    best = fitted[fitted["cost"] <= fitted["cost"].min() * (1 + _A_TIE)]
+    if len(best) == len(fitted) > 1:
+        return [
+            "No way of fitting did better than another: bounds are typed, or penalties or capacities decide."
+        ]
+    lines = [
+        f"{'and as well' if count else 'The settings that did best'}: {settings}"
+        for count, settings in enumerate(best["scenario"])
+    ]
+    used = fitted[fitted["in_use"].eq(True)]
+    if used.index.isin(best.index).any():
+        lines.append("You already use them.")
+    elif len(used):
+        now, least = used["cost"].iloc[0], best["cost"].iloc[0]
+        less = f"{number((now - least) / best['periods'].iloc[0])} {labels.currency}".strip()
+        lines.append(
+            f"Their total cost was {less} a {labels.period} ({percent(1 - least / now)}) below that of yours."
+        )
+    return lines
+
+
+def _introduction(study: str, labels: Labels, *lines: str) -> Paragraph:
+    title = f"{study} of {labels.subject}, for {labels.planned_period}"
+    return Paragraph([labels.past_note(), *lines, f"{labels.per_period} Shelves start empty."], title)
+
+
+def _below_target(rows: pd.DataFrame) -> list[Column]:
+    added = rows.reindex(columns=["added_below_target"])["added_below_target"]
+    return if_any(Column("more below target", without_rounding(added, rows["expected_demand"]), "change"))
+
+
+def _failures(rows: pd.DataFrame) -> list[Column]:
+    return if_any(Column("status", rows["status"].where(rows["status"] == "failed")))
