@@ -8,23 +8,28 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from bloodnet.model.arrays import Floats, Ints
-from bloodnet.model.network import KINDS, LINK_NUMBERS, DemandPoints, Facilities, Links, Network
+from bloodnet.model.demand import DemandPoints
+from bloodnet.model.links import Links
+from bloodnet.model.network import KINDS, Facilities, Network
+from bloodnet.region.networks import filled_columns
+from bloodnet.region.tables import TABLES
 
-_BLANK = {"multiplier": 1.0, "capacity": np.inf, "cost_exponent": 1.0}
+_COSTS = [column.name for column in TABLES["links"] if column.sign == "currency"]
 
 
 def make_facilities(kinds: Sequence[str], ids: Sequence[str] | None = None) -> Facilities:
-    names = np.array(ids or [f"F{i}" for i in range(len(kinds))], object)
-    nowhere = np.full(len(kinds), np.nan)
-    return Facilities(names, np.array(kinds, object), names, nowhere, nowhere)
+    given = {"facility": ids or [f"F{i}" for i in range(len(kinds))], "kind": kinds}
+    return Facilities.from_columns(filled_columns("facilities", given), {})
 
 
 def make_links(tail: ArrayLike, head: ArrayLike, **numbers: ArrayLike) -> Links:
     """Links named L0, L1, …; a column that is not given is blank."""
     tail, head = np.asarray(tail, np.intp), np.asarray(head, np.intp)
-    blanks = {name: _BLANK.get(name, 0.0) for name in LINK_NUMBERS}
-    columns = {name: np.full(len(tail), value, float) for name, value in (blanks | numbers).items()}
-    return Links(np.array([f"L{i}" for i in range(len(tail))], object), tail, head, **columns)
+    ids = np.array([f"L{i}" for i in range(len(tail))], object)
+    blank = filled_columns("links", {"link": ids})
+    columns = {name: blank[name] for name in Links.field_names()[3:]}
+    columns |= {name: np.full(len(tail), value, columns[name].dtype) for name, value in numbers.items()}
+    return Links(ids, tail, head, **columns)
 
 
 def make_demand_points(
@@ -47,6 +52,9 @@ def make_demand_points(
         high=np.array([sample[-1] for sample in ordered]),
         sample=tuple(s[:0] if name == "uniform" else s for s, name in zip(ordered, names, strict=True)),
         observations=np.zeros(count, np.intp),
+        service_level=np.full(count, np.nan),
+        mean=np.full(count, np.nan),
+        variance=np.full(count, np.nan),
     )
 
 
@@ -173,9 +181,8 @@ def _sample(rng: np.random.Generator, distribution: str) -> Floats:
 def in_other_units(network: Network, blood: float, money: float) -> Network:
     """The same problem, with every quantity of blood times `blood` and every sum of money times `money`."""
     links, points = network.links, network.demand_points
-    powers: dict[str, Floats | int] = {name: 2 if "quadratic" in name else 1 for name in LINK_NUMBERS[2:]}
+    powers: dict[str, Floats | int] = {name: 2 if "quadratic" in name else 1 for name in _COSTS}
     powers["cost_power"] = links.cost_exponent
-    del powers["cost_exponent"]
     costs = {name: getattr(links, name) * money / blood**power for name, power in powers.items()}
     points = replace(
         with_demand_times(network, np.full(len(points.low), blood)).demand_points,

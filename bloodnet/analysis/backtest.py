@@ -12,7 +12,9 @@ from bloodnet.analysis.workers import Pool
 from bloodnet.errors import InputError
 from bloodnet.findings import Findings
 from bloodnet.model.arrays import Flags
-from bloodnet.model.network import DemandPoints, Links, Network
+from bloodnet.model.demand import DemandPoints
+from bloodnet.model.links import Links
+from bloodnet.model.network import Network
 from bloodnet.region.region import Region
 from bloodnet.solver.methods import solve
 from bloodnet_etl.fit.demand import fit_demand
@@ -44,8 +46,7 @@ def run_backtest(
         raise InputError(f"--periods must be 1 or more, not {periods}.")
     window = int(network.settings["window"])
     totals = period_totals(region).iloc[-(periods + window) :]
-    no_history: dict[str, Any] = dict.fromkeys(("links", "demand_history", "link_history"), pd.DataFrame())
-    replay = _Replay(replace(region, **no_history), network, totals, {})
+    replay = _Replay(region.with_only("facilities", "demand_points"), network, totals, {})
     for row in range(max(1, len(totals) - periods), len(totals)):
         if replay.scored_points(row).any() and (
             links := _links_as_known(region, network, totals.index[row - 1])

@@ -10,8 +10,10 @@ import numpy as np
 from bloodnet.errors import InputError, did_you_mean
 from bloodnet.model.arrays import Ints
 from bloodnet.model.network import Network, SettingValue
-from bloodnet.region.columns import READING_SETTINGS, SETTINGS, TABLES, Column
+from bloodnet.region.declarations import Column
 from bloodnet.region.rules import parse_value
+from bloodnet.region.tables import TABLES
+from bloodnet.region.tables.settings import READING_SETTINGS, SETTINGS
 from bloodnet.region.values.numbers import number_text
 
 _TABLES = ("links", "demand_points")
@@ -54,7 +56,7 @@ class Change:
         multiplies = key.endswith("*")
         with faults_of(f"{key}={text}"):
             table, row, column = _target(key.removesuffix("*").strip())
-            if multiplies and column.type not in ("number", "integer"):
+            if multiplies and not column.is_number:
                 raise InputError(f"{column.name} is not a number, and cannot be multiplied.")
             if not text.isprintable():
                 raise InputError("the value has a character that cannot be read. Type it again.")
@@ -103,7 +105,7 @@ def _target(key: str) -> tuple[str, str, Column]:
             f'"{key}" is not a setting, links.ID.COLUMN or demand_points.ID.COLUMN.'
             f"{did_you_mean(key, SETTINGS)}"
         )
-    numbers = {column.name: column for column in TABLES[table] if column.type == "number"}
+    numbers = {column.name: column for column in TABLES[table] if column.is_number and column.changeable}
     if name not in numbers:
         raise InputError(
             f'"{name}" cannot be changed.{did_you_mean(name, numbers)} '

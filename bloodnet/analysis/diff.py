@@ -1,34 +1,69 @@
-"""What changed between two runs' inputs, and what that did to the plan."""
+"""What changed between two runs' inputs, and what that did to their results."""
 
 from collections.abc import Iterator
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
-from bloodnet.model.network import LINK_NUMBERS, Network
-from bloodnet.model.run import COSTS, UNITS, Run
+from bloodnet.errors import InputError
+from bloodnet.model.run import COSTS, UNITS, RunRecord
+from bloodnet.stock.run import DISPATCH_TOTALS
 
 COLUMNS = ["section", "table", "id", "column", "before", "after", "change"]
 
 # Two certified plans of one network may differ by this share of the largest figure, which is no change.
 _SOLVER_NOISE = 1e-7
+_DAYS_OF_FORECAST = 7
+
+# The columns that say which row is which. Rows that share them are added up.
+_KEYS = {
+    "facilities": ["facility"],
+    "links": ["link"],
+    "demand_points": ["facility"],
+    "products": ["product"],
+    "blood_groups": ["blood_group"],
+    "stock": ["facility", "blood_group"],
+    "minimum_stock": ["facility", "blood_group"],
+    "calendar": ["link", "date"],
+    "demand_forecast": ["facility", "blood_group"],
+    "shipments": ["link", "blood_group"],
+    "collections": ["date", "site", "blood_group"],
+    "shelves": ["facility", "blood_group"],
+}
+# Totals in one unit, which can be ranked against one another.
+_TOTALS = (("objective",), COSTS, UNITS, [name for name in DISPATCH_TOTALS if name not in UNITS])
 
 
-def compare_runs(before: Run, after: Run) -> pd.DataFrame:
-    """A row a change, in the sections input, total, flow, supply and risk, and in each the largest first."""
-    sections = []
-    if before.network and after.network:
-        sections.append(_input_changes(before.network, after.network))
-    if before.plan and after.plan:
-        sections += _result_changes(before, after)
-    rows = [row for section in sections for row in section]
-    return pd.DataFrame(rows, columns=COLUMNS, dtype=object).astype({"change": float})
+class _Section(NamedTuple):
+    name: str
+    table: str
+    column: str
 
 
-def _input_changes(before: Network, after: Network) -> list[list[object]]:
+_SECTIONS = (
+    _Section("flow", "links", "flow"),
+    _Section("supply", "demand_points", "projected_demand"),
+    _Section("risk", "demand_points", "stockout_probability"),
+    _Section("shipment", "shipments", "units"),
+    _Section("collection", "collections", "units"),
+    _Section("risk", "shelves", "stockout_probability"),
+)
+
+
+def compare_runs(before: RunRecord, after: RunRecord) -> pd.DataFrame:
+    """A row a change: the inputs, the totals, and then each kind of result. In each, the largest is first."""
+    if before.kind != after.kind:
+        raise InputError(
+            f"Run {before.run_id} is a {before.kind} and run {after.run_id} is a {after.kind}. "
+            "Compare two of one kind; `bloodnet runs` lists them."
+        )
     earlier, later = _input_tables(before), _input_tables(after)
     rows = [["input", table, *row] for table in earlier for row in _changed(earlier[table], later[table])]
-    return sorted(rows, key=_weight, reverse=True)
+    rows.sort(key=_weight, reverse=True)
+    if not (before.failed or after.failed):
+        rows += _result_changes(before, after)
+    return pd.DataFrame(rows, columns=COLUMNS, dtype=object).astype({"change": float})
 
 
 def _weight(row: list[object]) -> tuple[float, float]:
@@ -40,29 +75,36 @@ def _weight(row: list[object]) -> tuple[float, float]:
     return np.inf, 0
 
 
-def _input_tables(network: Network) -> dict[str, pd.DataFrame]:
-    facilities, links, points = network.facilities, network.links, network.demand_points
-    link_numbers = {name: getattr(links, name) for name in LINK_NUMBERS}
-    link_numbers["capacity"] = np.where(np.isfinite(links.capacity), links.capacity, np.nan)
-    facility_columns = {name: getattr(facilities, name) for name in ("kind", "name", "latitude", "longitude")}
-    demand = {
-        "shortage_penalty": points.shortage_penalty,
-        "surplus_penalty": points.surplus_penalty,
-        "distribution": points.distribution,
-        "demand_low": points.low,
-        "demand_high": points.high,
-        "sample_mean": [sample.mean() if len(sample) else np.nan for sample in points.sample],
-        "sample_deviation": [sample.std(ddof=1) if len(sample) else np.nan for sample in points.sample],
+def _input_tables(run: RunRecord) -> dict[str, pd.DataFrame]:
+    assert run.network
+    columns = run.network.tables()
+    samples = columns["demand_points"].pop("sample")
+    del columns["demand_points"]["observations"]
+    columns["demand_points"] |= {
+        "sample_mean": [sample.mean() if len(sample) else np.nan for sample in samples],
+        "sample_deviation": [sample.std(ddof=1) if len(sample) else np.nan for sample in samples],
     }
-    return {
-        "settings": pd.DataFrame([dict(network.settings)], index=[""]),
-        "facilities": pd.DataFrame(facility_columns, index=facilities.id),
-        "links": pd.DataFrame(
-            {"from": facilities.id[links.tail], "to": facilities.id[links.head], **link_numbers},
-            index=links.id,
-        ),
-        "demand_points": pd.DataFrame(demand, index=facilities.id[points.facility]),
-    }
+    tables = {name: pd.DataFrame(table).replace(np.inf, np.nan) for name, table in columns.items()}
+    tables = {name: _by_id(name, table) for name, table in (tables | run.more_inputs()).items()}
+    if "stock" in tables:
+        # Bag by bag and day by day, two nights would differ in thousands of rows.
+        forecast = tables["demand_forecast"].groupby(level=0).head(_DAYS_OF_FORECAST)
+        tables["demand_forecast"] = _added_up(forecast["units"]).to_frame("units_in_a_week")
+        tables["stock"] = _added_up(tables["stock"]["units"]).to_frame()
+    settings = {name: value for name, value in run.network.settings.items() if name != "holiday_dates"}
+    return {"settings": pd.DataFrame([settings], index=[""]), **tables}
+
+
+def _by_id(name: str, table: pd.DataFrame) -> pd.DataFrame:
+    """With its keys joined into one text, as the index. Dates are text too."""
+    table = table.astype(dict.fromkeys(table.select_dtypes("datetime"), "str"))
+    first, *others = (table[key].astype("str").fillna("") for key in _KEYS[name])
+    ids = first.str.cat(pd.concat(others, axis=1), " ").str.strip() if others else first
+    return table.drop(columns=_KEYS[name]).set_axis(pd.Index(ids, name=None))
+
+
+def _added_up(values: "pd.Series[float]") -> "pd.Series[float]":
+    return values.astype(float).groupby(level=0, sort=False).sum()
 
 
 def _changed(before: pd.DataFrame, after: pd.DataFrame) -> Iterator[list[object]]:
@@ -81,25 +123,20 @@ def _changed(before: pd.DataFrame, after: pd.DataFrame) -> Iterator[list[object]
             yield [key, column, was, now, now - was if numbers else None]  # type: ignore[operator]
 
 
-def _result_changes(before: Run, after: Run) -> list[list[list[object]]]:
-    def totals(*names: str) -> list[list[object]]:
-        old, new = (pd.Series({name: run.totals[name] for name in names}) for run in (before, after))
-        return [["total", "", "", *row] for row in _moved(old, new)]
-
-    def rows(section: str, table: str, key: str, column: str) -> list[list[object]]:
-        old, new = (getattr(run, table).set_index(key)[column] for run in (before, after))
-        if section == "risk":  # a hospital that is gone has not become safe
-            old, new = old.align(new, join="inner")
-        return [[section, table, name, column, *figures] for name, *figures in _moved(old, new)]
-
-    return [
-        totals("objective"),
-        totals(*COSTS),
-        totals(*UNITS),
-        rows("flow", "links", "link", "flow"),
-        rows("supply", "demand_points", "facility", "projected_demand"),
-        rows("risk", "demand_points", "facility", "stockout_probability"),
-    ]
+def _result_changes(before: RunRecord, after: RunRecord) -> Iterator[list[object]]:
+    for names in _TOTALS:
+        old, new = (
+            pd.Series({name: run.totals[name] for name in names if name in run.totals}, dtype=float)
+            for run in (before, after)
+        )
+        yield from (["total", "", "", *row] for row in _moved(old, new))
+    both = before.result_tables(), after.result_tables()
+    for section, table, column in _SECTIONS:
+        if table in both[0]:
+            old, new = (_added_up(_by_id(table, tables[table])[column]) for tables in both)
+            if section == "risk":  # a hospital that is gone has not become safe
+                old, new = old.align(new, join="inner")
+            yield from ([section, table, name, column, *figures] for name, *figures in _moved(old, new))
 
 
 def _moved(
@@ -109,5 +146,5 @@ def _moved(
     before, after = before.align(after)
     change = after.fillna(0) - before.fillna(0)
     ranked = change.abs().sort_values(ascending=False, kind="stable")
-    real = ranked.index[ranked > _SOLVER_NOISE * max(before.max(), after.max())]
+    real = ranked.index[ranked > _SOLVER_NOISE * np.fmax(before.max(), after.max())]
     return zip(real, before[real], after[real], change[real], strict=True)

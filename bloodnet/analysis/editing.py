@@ -2,7 +2,6 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
-from typing import Any
 
 import numpy as np
 
@@ -10,33 +9,23 @@ from bloodnet.analysis.changes import Change, row_ids
 from bloodnet.errors import InputError
 from bloodnet.findings import capped
 from bloodnet.model.arrays import Floats
-from bloodnet.model.network import LINK_NUMBERS, Network
-from bloodnet.region.columns import Column, column_of
+from bloodnet.model.network import Network
+from bloodnet.region.declarations import Column
+from bloodnet.region.networks import as_typed, filled
 from bloodnet.region.rules import Breach, bounds_fault, breaches, out_of_bounds
+from bloodnet.region.tables import TABLES
 
 
 def with_links_changed(network: Network, changes: Sequence[Change]) -> Network:
-    links = network.links
-    typed = {name: getattr(links, name) for name in LINK_NUMBERS}
-    for name in ("cost_power", "cost_exponent"):
-        typed[name] = np.where(links.cost_power > 0, typed[name], np.nan)
-    typed["capacity"] = np.where(np.isinf(links.capacity), np.nan, links.capacity)
-    numbers: dict[str, Any] = {
-        name: np.where(np.isnan(values), float(str(column_of("links", name).default)), values)
-        for name, values in _edited(network, typed, changes).items()
-    }
-    return replace(network, links=replace(links, **numbers))
+    edited = _edited(network, as_typed(network, "links"), changes)
+    numbers = {name: filled(TABLES["links"][name], values, len(values)) for name, values in edited.items()}
+    return replace(network, links=replace(network.links, **numbers))
 
 
 def with_demand_changed(network: Network, changes: Sequence[Change]) -> Network:
     """New bounds are typed bounds: they come as a pair, win over history, and are scaled like any demand."""
     points = network.demand_points
-    typed = {
-        "shortage_penalty": points.shortage_penalty,
-        "surplus_penalty": points.surplus_penalty,
-        "demand_low": np.where(points.distribution == "uniform", points.low, np.nan),
-        "demand_high": np.where(points.distribution == "uniform", points.high, np.nan),
-    }
+    typed = as_typed(network, "demand_points")
     scale = float(network.settings.get("demand_scale", 1))
     changes, retyped = list(changes), np.zeros(len(points.low), dtype=bool)
     for place, change in enumerate(changes):
@@ -45,26 +34,30 @@ def with_demand_changed(network: Network, changes: Sequence[Change]) -> Network:
             changes[place] = replace(change, value=scale * float(str(change.value)))
     for name in ("demand_low", "demand_high"):
         typed[name][retyped & (points.observations > 0)] = np.nan
-    numbers = typed | _edited(network, typed, changes)
-    bounded = ~np.isnan(numbers["demand_low"])
+    edited = _edited(network, typed, changes)
+    low, high = (edited.pop(name, typed[name]) for name in ("demand_low", "demand_high"))
     changed = replace(
         points,
-        shortage_penalty=numbers["shortage_penalty"],
-        surplus_penalty=numbers["surplus_penalty"],
+        **{name: filled(TABLES["demand_points"][name], values, len(low)) for name, values in edited.items()},
         distribution=np.where(retyped, "uniform", points.distribution),
-        low=np.where(bounded, numbers["demand_low"], points.low),
-        high=np.where(bounded, numbers["demand_high"], points.high),
+        low=np.where(np.isnan(low), points.low, low),
+        high=np.where(np.isnan(low), points.high, high),
         sample=tuple(
             sample[:0] if new else sample for sample, new in zip(points.sample, retyped, strict=True)
         ),
         observations=np.where(retyped, 0, points.observations),
+        mean=np.where(retyped, np.nan, points.mean),
+        variance=np.where(retyped, np.nan, points.variance),
     )
     return replace(network, demand_points=changed)
 
 
 def _edited(network: Network, typed: Mapping[str, Floats], changes: Sequence[Change]) -> dict[str, Floats]:
     """The columns that the changes touch. As in the files, NaN is a blank."""
-    edited = {change.column.name: typed[change.column.name].copy() for change in changes}
+    for change in changes:
+        if change.column.name not in typed:
+            raise InputError(f"{change}: only `dispatch` and `replay` use {change.column.name}.")
+    edited = {change.column.name: typed[change.column.name].astype(float) for change in changes}
     for change in changes:
         name, rows = change.column.name, change.rows_in(network)
         values, value = edited[name], np.nan if change.value is None else float(change.value)
@@ -73,7 +66,7 @@ def _edited(network: Network, typed: Mapping[str, Floats], changes: Sequence[Cha
         with np.errstate(over="ignore"):
             values[rows] = values[rows] * value if change.multiplies else value
     table = changes[0].table
-    broken = [_beyond_bounds(column_of(table, name), values) for name, values in edited.items()]
+    broken = [_beyond_bounds(TABLES[table][name], values) for name, values in edited.items()]
     _refuse(network, table, [*broken, *breaches({**typed, **edited})])
     return edited
 

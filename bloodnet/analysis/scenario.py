@@ -5,10 +5,8 @@ Settings change the fit. Links and demand points are changed after it, so `*=` s
 
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
-from typing import Any
 
 import numpy as np
-import pandas as pd
 
 from bloodnet.analysis.changes import Change, faults_of, split_assignment
 from bloodnet.analysis.editing import with_demand_changed, with_links_changed
@@ -16,9 +14,9 @@ from bloodnet.errors import InputError, did_you_mean
 from bloodnet.findings import Findings
 from bloodnet.model.arrays import Ints
 from bloodnet.model.network import Network, SettingValue
-from bloodnet.region.columns import settings_in_force
 from bloodnet.region.region import Region
 from bloodnet.region.rules import parse_value
+from bloodnet.region.tables.settings import settings_in_force
 from bloodnet_etl.fit.network import fit_network
 
 _FITS_KEPT = 16
@@ -78,9 +76,7 @@ class ScenarioBase:
         """What workers need for scenarios like this one: without the tables, unless they must fit again."""
         if any(change.key != "risk_aversion" for change in example.of_table("settings")):
             return self
-        tables = ("facilities", "links", "demand_points", "demand_history", "link_history")
-        empty: dict[str, Any] = dict.fromkeys(tables, pd.DataFrame())
-        trimmed = ScenarioBase(replace(self._region, **empty))
+        trimmed = ScenarioBase(self._region.with_only())
         trimmed._fits = {(): self._fitted({})}
         return trimmed
 

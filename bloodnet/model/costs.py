@@ -1,15 +1,11 @@
 """What a link costs: g(f) = operating + discarding + θ × risk, convex, rising, and 0 at f = 0."""
 
-from __future__ import annotations
-
-from typing import TYPE_CHECKING, Protocol
+from typing import Protocol
 
 import numpy as np
 
 from bloodnet.model.arrays import Floats, Ints
-
-if TYPE_CHECKING:
-    from bloodnet.model.network import Links
+from bloodnet.model.links import Links
 
 
 class Curve(Protocol):

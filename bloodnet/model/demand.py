@@ -3,15 +3,50 @@
 from __future__ import annotations
 
 from collections.abc import Callable
-from typing import TYPE_CHECKING
+from dataclasses import dataclass
+from functools import cached_property
+from typing import ClassVar
 
 import numpy as np
 
-from bloodnet.model.arrays import Floats, Ints
-from bloodnet.model.distributions import DISTRIBUTIONS, Distribution
+from bloodnet.model.arrays import Floats, Ints, Texts
+from bloodnet.model.distributions import DISTRIBUTIONS, Distribution, Parameters
+from bloodnet.model.table import NetworkTable
 
-if TYPE_CHECKING:
-    from bloodnet.model.network import DemandPoints
+
+@dataclass(frozen=True, eq=False)
+class DemandPoints(NetworkTable):
+    """Penalties and demand, with `demand_scale` already applied.
+
+    A uniform demand lies in [low, high], and low = high is a known demand. Any other distribution is
+    defined by its sorted `sample` of at least two distinct values, and low and high are the sample's ends.
+    A normal or gamma demand may instead have a `mean` and a `variance`, and then has no sample.
+    """
+
+    file_names: ClassVar = {name: f"demand_{name}" for name in ("low", "high", "mean", "variance")}
+    facility_fields = ("facility",)
+
+    facility: Ints
+    shortage_penalty: Floats
+    surplus_penalty: Floats
+    distribution: Texts
+    low: Floats
+    high: Floats
+    sample: tuple[Floats, ...]  # empty arrays where there is none
+    observations: Ints  # how many periods were fitted; 0 where the demand was typed
+    service_level: Floats  # NaN where there is none
+    mean: Floats  # NaN where there is none
+    variance: Floats
+
+    @cached_property
+    def demand(self) -> Demand:
+        return Demand(self)
+
+    def parameters(self, members: Ints | slice) -> Parameters:
+        samples = self.sample[members] if isinstance(members, slice) else [self.sample[k] for k in members]
+        return Parameters(
+            self.low[members], self.high[members], samples, self.mean[members], self.variance[members]
+        )
 
 
 class Demand:
@@ -24,7 +59,7 @@ class Demand:
         names = sorted(set(points.distribution.tolist()))
         for name in names:
             members = slice(None) if len(names) == 1 else np.flatnonzero(points.distribution == name)
-            self.by_distribution.append((members, DISTRIBUTIONS[name](points, members)))
+            self.by_distribution.append((members, DISTRIBUTIONS[name](points.parameters(members))))
         self.mean = self._gather(lambda group, _: group.mean)
         self.most = self._gather(lambda group, _: group.corners[-1])  # no plan gains by supplying more
 

@@ -1,21 +1,26 @@
 """Demand distributions. One object holds all the demand points of its kind, as arrays."""
 
-from __future__ import annotations
-
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
-from typing import TYPE_CHECKING
+from typing import NamedTuple
 
 import numpy as np
-from scipy import special
+import scipy  # which imports scipy.special on first use: reading a region does not need it
 
-from bloodnet.model.arrays import Floats, Ints
-
-if TYPE_CHECKING:
-    from bloodnet.model.network import DemandPoints
+from bloodnet.model.arrays import Floats
 
 # An unbounded demand ends where its chance of being exceeded is lost in rounding.
 NEGLIGIBLE = 1e-18
+
+
+class Parameters(NamedTuple):
+    """What defines the demand of some demand points. Each distribution takes what it needs."""
+
+    low: Floats
+    high: Floats
+    samples: Sequence[Floats]
+    mean: Floats  # NaN where the sample's counts
+    variance: Floats
 
 
 class Distribution(ABC):
@@ -26,7 +31,7 @@ class Distribution(ABC):
     smooth = True  # False where P(d > v) is a straight line from each corner to the next
 
     @abstractmethod
-    def __init__(self, points: DemandPoints, members: Ints | slice) -> None: ...
+    def __init__(self, given: Parameters) -> None: ...
 
     @abstractmethod
     def exceeds(self, supply: Floats) -> Floats:
@@ -55,8 +60,8 @@ class Uniform(Distribution):
 
     smooth = False
 
-    def __init__(self, points: DemandPoints, members: Ints | slice) -> None:
-        self.low, self.high = points.low[members], points.high[members]
+    def __init__(self, given: Parameters) -> None:
+        self.low, self.high = given.low, given.high
         self.mean = (self.low + self.high) / 2
         self.corners = np.array([np.zeros(len(self.low)), self.low, self.high])
         self._spread = np.maximum(self.high - self.low, 1e-200)
@@ -86,17 +91,19 @@ class Uniform(Distribution):
 class Normal(Distribution):
     """Normal, with the sample's mean and deviation. A negative draw counts as 0."""
 
-    def __init__(self, points: DemandPoints, members: Ints | slice) -> None:
-        self._center, self._deviation = _moments(_samples(points, members))
+    def __init__(self, given: Parameters) -> None:
+        self._center, self._deviation = _moments(given)
         nothing = np.zeros(len(self._center))
         self.mean = self.shortage(nothing)
         self.corners = np.array([nothing, self.covering(nothing)])
 
     def exceeds(self, supply: Floats) -> Floats:
-        return special.ndtr((self._center - supply) / self._deviation)
+        return scipy.special.ndtr((self._center - supply) / self._deviation)
 
     def covering(self, chance: Floats) -> Floats:
-        return np.maximum(self._center - self._deviation * special.ndtri(np.maximum(chance, NEGLIGIBLE)), 0.0)
+        return np.maximum(
+            self._center - self._deviation * scipy.special.ndtri(np.maximum(chance, NEGLIGIBLE)), 0.0
+        )
 
     def shortage(self, supply: Floats) -> Floats:
         return self._loss(supply - self._center)
@@ -106,34 +113,36 @@ class Normal(Distribution):
 
     def _loss(self, margin: Floats) -> Floats:
         z = margin / self._deviation
-        loss: Floats = self._deviation * (np.exp(-z * z / 2) / np.sqrt(2 * np.pi) - z * special.ndtr(-z))
+        loss: Floats = self._deviation * (
+            np.exp(-z * z / 2) / np.sqrt(2 * np.pi) - z * scipy.special.ndtr(-z)
+        )
         return np.maximum(loss, 0.0)
 
 
 class Gamma(Distribution):
     """Gamma, with the sample's mean and deviation."""
 
-    def __init__(self, points: DemandPoints, members: Ints | slice) -> None:
-        self.mean, deviation = _moments(_samples(points, members))
+    def __init__(self, given: Parameters) -> None:
+        self.mean, deviation = _moments(given)
         self._shape, self._scale = (self.mean / deviation) ** 2, deviation**2 / self.mean
         nothing = np.zeros(len(self.mean))
         self.corners = np.array([nothing, self.covering(nothing)])
 
     def exceeds(self, supply: Floats) -> Floats:
-        return special.gammaincc(self._shape, supply / self._scale)
+        return scipy.special.gammaincc(self._shape, supply / self._scale)
 
     def covering(self, chance: Floats) -> Floats:
-        supply: Floats = self._scale * special.gammainccinv(self._shape, np.maximum(chance, NEGLIGIBLE))
+        supply: Floats = self._scale * scipy.special.gammainccinv(self._shape, np.maximum(chance, NEGLIGIBLE))
         return supply
 
     def shortage(self, supply: Floats) -> Floats:
-        above = self.mean * special.gammaincc(self._shape + 1, supply / self._scale)
+        above = self.mean * scipy.special.gammaincc(self._shape + 1, supply / self._scale)
         return np.maximum(above - supply * self.exceeds(supply), 0.0)
 
     def surplus(self, supply: Floats) -> Floats:
-        below = self.mean * special.gammainc(self._shape + 1, supply / self._scale)
+        below = self.mean * scipy.special.gammainc(self._shape + 1, supply / self._scale)
         surplus: Floats = np.maximum(
-            supply * special.gammainc(self._shape, supply / self._scale) - below, 0.0
+            supply * scipy.special.gammainc(self._shape, supply / self._scale) - below, 0.0
         )
         return surplus
 
@@ -143,8 +152,8 @@ class Empirical(Distribution):
 
     smooth = False
 
-    def __init__(self, points: DemandPoints, members: Ints | slice) -> None:
-        samples = _samples(points, members)
+    def __init__(self, given: Parameters) -> None:
+        samples = given.samples
         self._count = np.array([len(sample) for sample in samples])
         rank = np.arange(self._count.max())[:, None]
         # Shorter samples are padded with their last value, at no weight.
@@ -185,13 +194,11 @@ DISTRIBUTIONS: dict[str, type[Distribution]] = {
 }
 
 
-def _samples(points: DemandPoints, members: Ints | slice) -> Sequence[Floats]:
-    return points.sample[members] if isinstance(members, slice) else [points.sample[k] for k in members]
-
-
-def _moments(samples: Sequence[Floats]) -> tuple[Floats, Floats]:
-    """Each sample's mean, and its deviation with n − 1."""
-    count = np.array([len(sample) for sample in samples])
-    owner, values = np.repeat(np.arange(len(samples)), count), np.concatenate(samples)
-    mean = np.bincount(owner, values) / count
-    return mean, np.sqrt(np.bincount(owner, (values - mean[owner]) ** 2) / (count - 1))
+def _moments(given: Parameters) -> tuple[Floats, Floats]:
+    """The mean and the standard deviation: those given, or else the sample's, with n − 1."""
+    count = np.array([len(sample) for sample in given.samples])
+    owner, values = np.repeat(np.arange(len(count)), count), np.concatenate(given.samples)
+    mean = np.bincount(owner, values, len(count)) / np.maximum(count, 1)
+    variance = np.bincount(owner, (values - mean[owner]) ** 2, len(count)) / np.maximum(count - 1, 1)
+    sampled = np.isnan(given.mean)
+    return np.where(sampled, mean, given.mean), np.sqrt(np.where(sampled, variance, given.variance))

@@ -11,13 +11,15 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from typing import TYPE_CHECKING, Any, ClassVar
 
-from bloodnet.model.arrays import Flags, Floats, Ints, Texts
+from bloodnet.model.arrays import Flags, Floats, Texts
 from bloodnet.model.costs import LinkCosts
+from bloodnet.model.demand import Demand, DemandPoints
+from bloodnet.model.graph import to_networkx
+from bloodnet.model.links import Links
+from bloodnet.model.table import Columns, NetworkTable, PicklesFields
 
 if TYPE_CHECKING:
     import networkx as nx
-
-    from bloodnet.model.demand import Demand
 
 KINDS = (
     "origin",
@@ -29,40 +31,20 @@ KINDS = (
     "demand_point",
 )
 
-# The fields of Links that hold the input columns of the same names.
-LINK_NUMBERS = (
-    "multiplier",
-    "capacity",
-    "cost_linear",
-    "cost_quadratic",
-    "cost_power",
-    "cost_exponent",
-    "discard_per_wasted_unit",
-    "discard_linear",
-    "discard_quadratic",
-    "risk_linear",
-    "risk_quadratic",
-)
-
 SettingValue = str | int | float
 
 
-class PicklesFields:
-    """A dataclass that leaves its cached properties out of its pickle."""
-
-    __dataclass_fields__: ClassVar[dict[str, Any]]
-
-    def __getstate__(self) -> dict[str, Any]:
-        return {name: getattr(self, name) for name in self.__dataclass_fields__}
-
-
 @dataclass(frozen=True, eq=False)
-class Facilities(PicklesFields):
+class Facilities(NetworkTable):
+    file_names: ClassVar = {"id": "facility"}
+    stock_fields = ("holds_stock",)
+
     id: Texts
     kind: Texts
     name: Texts  # the id, where no name was given
     latitude: Floats  # NaN where not given
     longitude: Floats
+    holds_stock: Flags
 
     @cached_property
     def is_origin(self) -> Flags:
@@ -70,50 +52,11 @@ class Facilities(PicklesFields):
         return is_origin
 
 
-@dataclass(frozen=True, eq=False)
-class Links:
-    id: Texts
-    tail: Ints  # positions in Facilities
-    head: Ints
-    multiplier: Floats
-    capacity: Floats  # infinite where there is no limit
-    cost_linear: Floats
-    cost_quadratic: Floats
-    cost_power: Floats
-    cost_exponent: Floats  # 1 where there is no power cost
-    discard_per_wasted_unit: Floats
-    discard_linear: Floats
-    discard_quadratic: Floats
-    risk_linear: Floats
-    risk_quadratic: Floats
-
-    def price_difference(self, price: Floats) -> Floats:
-        """What a unit that enters each link is worth at its head, less its price at its tail."""
-        return self.multiplier * price[self.head] - price[self.tail]
-
-
-@dataclass(frozen=True, eq=False)
-class DemandPoints(PicklesFields):
-    """Penalties and demand, with `demand_scale` already applied.
-
-    A uniform demand lies in [low, high], and low = high is a known demand. Any other distribution is
-    defined by its sorted `sample` of at least two distinct values; low and high are then the sample's ends.
-    """
-
-    facility: Ints  # positions in Facilities
-    shortage_penalty: Floats
-    surplus_penalty: Floats
-    distribution: Texts
-    low: Floats
-    high: Floats
-    sample: tuple[Floats, ...]  # empty arrays for uniform demands
-    observations: Ints  # how many periods were fitted; 0 where the bounds were typed
-
-    @cached_property
-    def demand(self) -> Demand:
-        from bloodnet.model.demand import Demand  # brings in scipy, which reading a region does not need
-
-        return Demand(self)
+NETWORK_TABLES: dict[str, type[NetworkTable]] = {
+    "facilities": Facilities,
+    "links": Links,
+    "demand_points": DemandPoints,
+}
 
 
 @dataclass(frozen=True)
@@ -130,6 +73,16 @@ class LinkFit:
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Network(PicklesFields):
+    """A region, ready to solve. `read_network`, `build_network` and `load` return one.
+
+    Attributes:
+        name: The region's name.
+        period: What one plan covers: day, week or month.
+        as_of: The last day of history that was used, or None.
+        settings: The settings in force, defaults included.
+        warnings: What reading and fitting left out or assumed.
+    """
+
     name: str
     facilities: Facilities
     links: Links
@@ -141,6 +94,8 @@ class Network(PicklesFields):
     settings: Mapping[str, SettingValue] = field(default_factory=dict)  # all in force, defaults included
     link_fits: tuple[LinkFit, ...] = ()
     warnings: tuple[str, ...] = ()
+    product: str = ""  # the one that is planned, where the settings or the history name it
+    has_stock: bool = False  # it is one product's network, for a dispatch
 
     def __repr__(self) -> str:
         return (
@@ -156,8 +111,23 @@ class Network(PicklesFields):
     def demand(self) -> Demand:
         return self.demand_points.demand
 
+    def tables(self) -> dict[str, Columns]:
+        """Facilities, links and demand points, under the names that the files give their columns."""
+        return {name: self.table(name) for name in NETWORK_TABLES}
+
+    def table(self, name: str) -> Columns:
+        part: NetworkTable = getattr(self, name)
+        return part.columns(self.facilities.id, self.has_stock)
+
+    @classmethod
+    def from_tables(cls, name: str, tables: Mapping[str, Columns], **more: Any) -> Network:
+        """The inverse of `tables`. Every column must be there, with no blanks left to fill."""
+        positions = {facility: at for at, facility in enumerate(tables["facilities"]["facility"].tolist())}
+        parts: dict[str, Any] = {
+            table: kind.from_columns(tables[table], positions) for table, kind in NETWORK_TABLES.items()
+        }
+        return cls(name, **parts | more)
+
     def to_networkx(self) -> nx.MultiDiGraph[str]:
         """Facilities by id and links keyed by id, with their inputs as attributes that GraphML accepts."""
-        from bloodnet.model.graph import to_networkx
-
-        return to_networkx(self, {}, {})
+        return to_networkx(self.tables(), name=self.name, risk_aversion=float(self.risk_aversion))

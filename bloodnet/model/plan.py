@@ -9,8 +9,10 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from bloodnet.model.arrays import Floats
+from bloodnet.model.graph import to_networkx
 from bloodnet.model.marginal import one_more_unit
-from bloodnet.model.network import Network, PicklesFields
+from bloodnet.model.network import Network
+from bloodnet.model.table import Columns, PicklesFields
 
 if TYPE_CHECKING:
     import networkx as nx
@@ -149,28 +151,16 @@ class Plan(PicklesFields):
 
     @cached_property
     def links(self) -> pd.DataFrame:
-        import pandas as pd
-
-        links, facility = self.network.links, self.network.facilities.id
-        ends = {"from": facility[links.tail], "to": facility[links.head]}
-        return pd.DataFrame({"link": links.id, **ends, "flow": self.flow, "waste": self.waste})
+        return result_frame(self.network, "links", self.link_results())
 
     @cached_property
     def demand_points(self) -> pd.DataFrame:
-        import pandas as pd
+        return result_frame(self.network, "demand_points", self.demand_results())
 
-        points = self.network.demand_points
-        facility = self.network.facilities.id[points.facility]
-        bounds = {"demand_low": points.low, "demand_high": points.high}
-        return pd.DataFrame({"facility": facility, **bounds, **self._demand_results()})
+    def link_results(self) -> Columns:
+        return {"flow": self.flow, "waste": self.waste}
 
-    def to_networkx(self) -> nx.MultiDiGraph[str]:
-        """The network's graph, with flow and waste on its links and the results on its demand points."""
-        from bloodnet.model.graph import to_networkx
-
-        return to_networkx(self.network, {"flow": self.flow, "waste": self.waste}, self._demand_results())
-
-    def _demand_results(self) -> dict[str, Floats]:
+    def demand_results(self) -> Columns:
         return {
             "projected_demand": self.supply,
             "expected_shortage": self.expected_shortage,
@@ -178,3 +168,24 @@ class Plan(PicklesFields):
             "stockout_probability": self.stockout_probability,
             "marginal_cost": self.marginal_cost,
         }
+
+    def to_networkx(self) -> nx.MultiDiGraph[str]:
+        """The network's graph, with flow and waste on its links and the results on its demand points."""
+        network, tables = self.network, self.network.tables()
+        tables["links"] |= self.link_results()
+        tables["demand_points"] |= self.demand_results()
+        return to_networkx(tables, name=network.name, risk_aversion=float(network.risk_aversion))
+
+
+_NAMING_COLUMNS = {
+    "links": ("link", "from", "to"),
+    "demand_points": ("facility", "demand_low", "demand_high"),
+}
+
+
+def result_frame(network: Network, table: str, results: Columns) -> pd.DataFrame:
+    """Results on links or demand points, after the columns that say which each row is."""
+    import pandas as pd
+
+    inputs = network.table(table)
+    return pd.DataFrame({name: inputs[name] for name in _NAMING_COLUMNS[table]} | results)

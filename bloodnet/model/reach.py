@@ -3,7 +3,8 @@
 import numpy as np
 
 from bloodnet.model.arrays import Flags, Floats, Ints
-from bloodnet.model.network import Links, Network
+from bloodnet.model.links import Links
+from bloodnet.model.network import Network
 
 
 def spread(marked: Flags, tail: Ints, head: Ints) -> Flags:

@@ -2,9 +2,10 @@
 
 from __future__ import annotations
 
+from abc import ABC, abstractmethod
 from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, ClassVar
 
 from bloodnet.errors import SolveError
 
@@ -26,6 +27,8 @@ DEMAND_RESULTS = (
     "stockout_probability",
     "marginal_cost",
 )
+# How often demand passed the supply in the history that was fitted, and of how many periods.
+TRACK_RECORD = ("history_stockout_rate", "history_periods")
 # What easing a link would save: estimated from the prices and, for a few, confirmed by solving again.
 WORTHS = ("capacity_worth", "capacity_worth_confirmed", "loss_worth", "loss_worth_confirmed")
 ONE_POINT = 0.01  # of loss
@@ -51,33 +54,73 @@ def plan_totals(plan: Plan) -> dict[str, float]:
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Run:
-    """The figures and tables are the stored ones. A failed run has a reason, no plan, and empty tables."""
+class RunRecord(ABC):
+    """What every kind of run has. A failed one has a reason, and no totals or results."""
 
-    run_id: int
+    kind: ClassVar[str]
+
+    run_id: int | None  # None where it was not stored
     region: str
+    product: str  # "" for a plan whose region names none
     purpose: str  # plan or what_if
-    status: str  # optimal or failed
+    status: str  # failed; or else optimal for a plan, and checked for a dispatch
     started_at: str  # UTC
     method: str
     changes: tuple[str, ...]
     reason: str | None
     warnings: tuple[str, ...]
     versions: Mapping[str, str]
-    digest: str
+    digest: str | None
     inputs_digest: str | None
     totals: Mapping[str, float]
-    links: pd.DataFrame
-    demand_points: pd.DataFrame
     network: Network | None
-    plan: Plan | None
 
     def __repr__(self) -> str:
-        return f"<Run {self.run_id} of {self.region!r}: {self.purpose}, {self.status}>"
+        return f"<{type(self).__name__} {self.run_id} of {self.region!r}: {self.purpose}, {self.status}>"
+
+    @property
+    def failed(self) -> bool:
+        return self.status == "failed"
+
+    def more_inputs(self) -> dict[str, pd.DataFrame]:
+        """The input tables that it has beside its network's, by name and with the files' columns."""
+        return {}
+
+    @abstractmethod
+    def result_tables(self) -> dict[str, pd.DataFrame]:
+        """By name."""
+
+    def refuse_failed(self) -> None:
+        if self.failed:
+            raise SolveError(
+                f"Run {self.run_id} has no {self.kind}. `bloodnet runs` lists others. "
+                f"It failed: {self.reason}"
+            )
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Run(RunRecord):
+    """A stored plan for one period. Its figures and tables are the stored ones.
+
+    Attributes:
+        run_id: Its number in the database.
+        status: "optimal", or "failed" with a `reason`, no `plan`, and empty tables.
+        purpose: "plan", or "what_if" with its `changes`.
+        totals: The objective, its parts, and the units collected, delivered, wasted and short.
+        links: A row a link, with its flow.
+        demand_points: A row a hospital, with its supply and its risk.
+    """
+
+    kind = "plan"
+
+    links: pd.DataFrame
+    demand_points: pd.DataFrame
+    plan: Plan | None
+
+    def result_tables(self) -> dict[str, pd.DataFrame]:
+        return {"links": self.links, "demand_points": self.demand_points}
 
     def certified_plan(self) -> Plan:
-        if self.plan is None:
-            raise SolveError(
-                f"Run {self.run_id} has no plan. `bloodnet runs` lists others. It failed: {self.reason}"
-            )
+        self.refuse_failed()
+        assert self.plan
         return self.plan

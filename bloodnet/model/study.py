@@ -25,6 +25,10 @@ STUDY_NUMBERS = (
     "fill_rate",
     "promised_stockout_rate",
     "stockout_rate",
+    "cost_per_period",
+    "in_use",
+    "extra_spending",
+    "added_below_target",
 )
 
 

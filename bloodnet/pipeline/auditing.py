@@ -19,6 +19,7 @@ from bloodnet.reporting.workbook import write_plan
 from bloodnet.store import catalog
 from bloodnet.store.changed_rows import name_damage
 from bloodnet.store.database import Database, DatabaseName
+from bloodnet.store.plan_rows import paths_from_rows
 from bloodnet.store.runs import FoundRun, find_run
 
 
@@ -49,7 +50,9 @@ def verify(run: int | str | None = None, *, db: DatabaseName = None) -> pd.DataF
 def _faults(found: FoundRun) -> list[str]:
     faults = name_damage(found)
     try:
-        faults += recheck(found.rebuild(), *found.paths())
+        run = found.rebuild()
+        assert isinstance(run, Run)
+        faults += recheck(run, *paths_from_rows(found.rows))
     except (ArithmeticError, LookupError, TypeError, ValueError):
         # Damaged rows need not make a plan at all.
         faults.append("The rows no longer make a whole plan, so its figures cannot be worked out again.")

@@ -14,7 +14,7 @@ from bloodnet.errors import InputError, SolveError, did_you_mean
 from bloodnet.model.network import Network
 from bloodnet.model.paths import enumerate_paths
 from bloodnet.model.plan import Plan
-from bloodnet.model.run import Run
+from bloodnet.model.run import Run, RunRecord
 from bloodnet.model.shortfalls import shortfall_warnings
 from bloodnet.model.split import split_into_paths
 from bloodnet.pipeline.loading import load_files, stored_region
@@ -25,8 +25,9 @@ from bloodnet.solver.methods import refuse_unsuited, solve
 from bloodnet.store import catalog
 from bloodnet.store.database import Database, DatabaseName
 from bloodnet.store.inputs import inputs_digest
+from bloodnet.store.plan_rows import PlanResults
 from bloodnet.store.regions import RegionEntry, list_regions
-from bloodnet.store.runs import Attempt, Results, SealedRun
+from bloodnet.store.runs import Attempt, SealedRun
 from bloodnet_etl.fit.network import fit_network
 
 
@@ -73,7 +74,8 @@ def run(
         network = fit(tables)
     attempt = Attempt(entry.name, started_at, versions(), method, scenario.steps())
     stored = store_attempt(database, entry, solve_attempt(attempt, network))
-    if stored.plan is None:
+    assert isinstance(stored, Run)
+    if stored.failed:
         raise RunFailedError(stored)
     return stored
 
@@ -109,18 +111,19 @@ def _unfair_comparison(database: Database, base: ScenarioBase) -> list[str]:
 def solve_attempt(attempt: Attempt, network: Network, start: Plan | None = None) -> Attempt:
     """The attempt with its results, or with the reason why there are none."""
     announce("Solving")
+    attempt = with_fields(attempt, inputs=network, product=network.product)
     try:
         plan = solve(network, attempt.method, start)
     except SolveError as error:
-        return with_fields(attempt, network=network, warnings=network.warnings, reason=str(error))
+        return with_fields(attempt, warnings=network.warnings, reason=str(error))
     announce("Splitting the plan into paths")
     paths, path_flow = split_into_paths(plan)
-    results = Results(plan, paths, path_flow, link_worths(plan))
+    results = PlanResults(plan, paths, path_flow, link_worths(plan))
     warnings = (*network.warnings, *shortfall_warnings(plan))
-    return with_fields(attempt, network=network, warnings=warnings, results=results)
+    return with_fields(attempt, warnings=warnings, results=results)
 
 
-def store_attempt(database: Database, entry: RegionEntry, attempt: Attempt) -> Run:
+def store_attempt(database: Database, entry: RegionEntry, attempt: Attempt) -> RunRecord:
     announce("Storing the run")
     sealed = SealedRun(attempt)
     with database.writing() as connection:

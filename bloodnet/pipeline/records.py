@@ -31,7 +31,7 @@ def compared_plan(run: Run, *, db: DatabaseName = None) -> Run | None:
     if run.purpose != "what_if":
         return None
     with Database(db).reading() as connection:
-        return intact_run(connection, catalog.latest_plan(connection, run.region, before=run.run_id))
+        return intact_run(connection, catalog.latest_plan(connection, run.region, before=run.run_id), Run)
 
 
 def study_labels(study_id: int, *, db: DatabaseName = None) -> Labels:

@@ -42,7 +42,7 @@ def _write(database: Database, run: Run, path: Path) -> None:
     run.certified_plan()
     announce("Drawing the report")
     with database.reading() as connection:
-        previous = intact_run(connection, catalog.latest_plan(connection, run.region, before=run.run_id))
+        previous = intact_run(connection, catalog.latest_plan(connection, run.region, before=run.run_id), Run)
         plans = catalog.list_plans(connection, run.region, run.run_id, _PLANS_IN_TREND)
         studies = latest_studies(connection, run.region)
     page = plan_page(run, previous, plans, studies)

@@ -89,7 +89,7 @@ def _plan_or_record_failure(database: Database, name: str) -> tuple[Run, bool, l
     with database.reading() as connection:
         entry = regions.find_region(connection, name)
         latest_id = catalog.latest_plan(connection, name)
-        latest = intact_run(connection, latest_id)
+        latest = intact_run(connection, latest_id, Run)
         recovering = latest_id is not None and catalog.failed_since(connection, name, latest_id)
     attempt = Attempt(name, utc_now(), versions())
     try:
@@ -140,7 +140,7 @@ def _comparable_plan(database: Database, network: Network) -> Run | None:
         return None
     week_before = network.as_of - dt.timedelta(weeks=1)
     with database.reading() as connection:
-        return intact_run(connection, catalog.latest_plan(connection, network.name, as_of=week_before))
+        return intact_run(connection, catalog.latest_plan(connection, network.name, as_of=week_before), Run)
 
 
 def _stale_history(region: Region, network: Network) -> list[str]:

@@ -7,7 +7,7 @@ from pathlib import Path
 
 from bloodnet.errors import InputError
 from bloodnet.findings import Findings
-from bloodnet.region.columns import HISTORY_KEYS
+from bloodnet.region.tables import HISTORY_KEYS
 from bloodnet_etl.read.files.workbook import Workbook
 from bloodnet_etl.read.sources import choose, is_workbook, read_bytes, table_files
 

@@ -1,26 +1,88 @@
 """A region's clean tables: what the files give, what the database keeps, and what is fitted."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
+from functools import partial
+from typing import Any
 
+import numpy as np
 import pandas as pd
 
+from bloodnet.model.arrays import Flags
 from bloodnet.model.network import SettingValue
+from bloodnet.region.declarations import Column
+from bloodnet.region.tables import TABLES
+
+KEPT_TABLES = tuple(name for name, table in TABLES.items() if table.kept)
+
+
+def blanks(column: Column, length: int) -> Any:
+    """A column of a clean table with nothing in it."""
+    if column.type == "date":
+        return np.full(length, "NaT", "datetime64[s]")
+    return np.full(length, np.nan) if column.is_number else pd.array([""] * length, dtype="str")
+
+
+def clean_table(name: str, columns: Mapping[str, Any] | None = None) -> pd.DataFrame:
+    """A table with just its kept columns, in order. Those that are not given are blank."""
+    given = columns or {}
+    length = max(map(len, given.values()), default=0)
+    return pd.DataFrame(
+        {c.name: given[c.name] if c.name in given else blanks(c, length) for c in TABLES[name].kept_columns}
+    )
 
 
 @dataclass(frozen=True, eq=False)
 class Region:
-    """Each table has all of its declared columns. A blank number is NaN, and a blank text is "".
+    """Each table has all of its kept columns. A blank is NaN, NaT or "". Whole numbers are floats too.
 
-    The histories hold one row a key, in any order, with categorical text and `datetime64[s]` dates:
-    demand_history is keyed by facility, date, product and blood_group; link_history by link and date.
+    The histories hold one row a key, in any order, with categorical text and `datetime64[s]` dates.
+
+    In the tables of stock, each facility, link and product is one of the region's own, and each blood group
+    is written as in O- or AB+. Every row names its product, but in `links`, where a blank is all products.
     """
 
     name: str
     facilities: pd.DataFrame
-    links: pd.DataFrame  # every row has its `link` id
+    links: pd.DataFrame  # every row has its `link` id; `weekdays` lists each day, as in "Mon Wed Fri"
     demand_points: pd.DataFrame
     demand_history: pd.DataFrame
     link_history: pd.DataFrame
     settings: Mapping[str, SettingValue]  # only those given; dates as ISO text
     warnings: tuple[str, ...] = ()  # what reading the files dropped or reinterpreted
+    translations: pd.DataFrame = field(default_factory=partial(clean_table, "translations"))
+    distances: pd.DataFrame = field(default_factory=partial(clean_table, "distances"))
+    products: pd.DataFrame = field(default_factory=partial(clean_table, "products"))
+    # Only units that count, each row with its `units` and its `expiry`. A row of 0 units says "empty".
+    stock: pd.DataFrame = field(default_factory=partial(clean_table, "stock"))
+    blood_groups: pd.DataFrame = field(default_factory=partial(clean_table, "blood_groups"))
+    minimum_stock: pd.DataFrame = field(default_factory=partial(clean_table, "minimum_stock"))
+    # `until` is filled, and a link's rows never overlap.
+    calendar: pd.DataFrame = field(default_factory=partial(clean_table, "calendar"))
+    demand_forecast: pd.DataFrame = field(default_factory=partial(clean_table, "demand_forecast"))
+    # Of the stock table's records as they are written, in any order. It shows when a count is not new.
+    stock_digest: str = ""
+    # By product, why it cannot be dispatched. Its rows are left out of the tables of stock.
+    stock_faults: Mapping[str, tuple[str, ...]] = field(default_factory=dict)
+    # demand_history under the names that the exports wrote, which is what is stored. None if the same.
+    written_history: pd.DataFrame | None = None
+
+    @property
+    def has_stock(self) -> bool:
+        return len(self.products) > 0
+
+    def holds_stock(self) -> Flags:
+        """For each facility, what its `holds_stock` says, or else what is usual for its kind."""
+        facilities, links = self.facilities, self.links
+        kind, given = facilities["kind"], facilities["holds_stock"]
+        hospitals = facilities["facility"][kind == "demand_point"]
+        delivers = facilities["facility"].isin(links["from"][links["to"].isin(hospitals)])
+        usual = kind.isin(("storage_facility", "distribution_center", "demand_point")) | (
+            kind.isin(("blood_center", "component_lab")) & delivers
+        )
+        return np.where(given == "", usual, given == "yes")
+
+    def with_only(self, *kept: str) -> "Region":
+        """Without the other tables, which would only be bulk to send to a worker."""
+        emptied: dict[str, Any] = {name: pd.DataFrame() for name in KEPT_TABLES if name not in kept}
+        return replace(self, written_history=None, **emptied)

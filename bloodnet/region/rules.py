@@ -12,7 +12,7 @@ from bloodnet.findings import quoted
 from bloodnet.model.arrays import Flags, Floats
 from bloodnet.model.network import SettingValue
 from bloodnet.region import limits
-from bloodnet.region.columns import Column
+from bloodnet.region.declarations import Column
 from bloodnet.region.values.dates import EARLIEST, latest_today, read_date
 from bloodnet.region.values.numbers import number_text, read_number
 from bloodnet.region.values.text import clean, header_key, spreadsheet_error
@@ -37,7 +37,7 @@ def parse_value(column: Column, text: str) -> SettingValue:
         return _number(column, text)
     if len(text) > limits.TEXT_LENGTH:
         raise InputError(f"{quoted(text)} is longer than {limits.TEXT_LENGTH} characters. Shorten it.")
-    return text
+    return column.parse(text) if column.parse else text
 
 
 def parse_day(text: str, order: str | None = None) -> dt.date:
@@ -154,7 +154,11 @@ class Breach(NamedTuple):
 def breaches(numbers: Mapping[str, Floats]) -> list[Breach]:
     """The rules between the columns of links or of demand_points, whichever are given. NaN is a blank."""
     found = []
-    for pair in (("cost_power", "cost_exponent"), ("demand_low", "demand_high")):
+    for pair in (
+        ("cost_power", "cost_exponent"),
+        ("demand_low", "demand_high"),
+        ("demand_mean", "demand_variance"),
+    ):
         if all(name in numbers for name in pair):
             found += [_alone(numbers, *pair), _alone(numbers, *reversed(pair))]
     if "demand_low" in numbers and "demand_high" in numbers:

@@ -1,69 +1,52 @@
 """A fitted network to CSV files that read back as the very same network, with no history."""
 
 import csv
-from collections.abc import Iterable, Mapping
+import math
+from collections.abc import Mapping
 from pathlib import Path
 
 import numpy as np
+import pandas as pd
 
 from bloodnet.errors import InputError
 from bloodnet.findings import names
-from bloodnet.model.arrays import Flags, Floats
-from bloodnet.model.network import LINK_NUMBERS, Network
+from bloodnet.model.network import NETWORK_TABLES, Network
+from bloodnet.model.table import Columns
+from bloodnet.region.networks import as_typed
+from bloodnet.region.tables import TABLES
 from bloodnet.region.values.numbers import number_text
 
-Columns = Mapping[str, Iterable[str]]
 
-
-def write_region(network: Network, folder: Path, name: str) -> None:
-    """Write the four tables into a new or empty folder."""
-    facilities = network.facilities
-    tables: dict[str, Columns] = {
-        "facilities": {
-            "facility": facilities.id,
-            "kind": facilities.kind,
-            "name": np.where(facilities.name == facilities.id, "", facilities.name),
-            "latitude": _numbers(facilities.latitude),
-            "longitude": _numbers(facilities.longitude),
-        },
-        "links": _links(network),
-        "demand_points": _demand_points(network),
-        "settings": _settings(network, name),
-    }
+def write_region(
+    network: Network, folder: Path, name: str, more: Mapping[str, Columns] | None = None
+) -> None:
+    """Write the network's tables, its settings and any `more` tables into a new or empty folder."""
+    tables = {table: as_typed(network, table) for table in NETWORK_TABLES}
+    samples = network.demand_points.sample
+    tables["demand_points"]["demand_observations"] = [" ".join(map(number_text, one)) for one in samples]
+    tables |= {"settings": _settings(network, name), **(more or {})}
     folder.mkdir(parents=True, exist_ok=True)
     for table, columns in tables.items():
-        # The byte-order mark is how Excel knows UTF-8.
-        with (folder / f"{table}.csv").open("w", encoding="utf-8-sig", newline="") as file:
-            rows = csv.writer(file)
-            rows.writerow(columns)
-            rows.writerows(zip(*columns.values(), strict=True))
+        _write_table(folder / f"{table}.csv", table, columns)
 
 
-def _numbers(values: Floats, shown: Flags | bool = True) -> list[str]:
-    """Blank for NaN, and for the infinity of no limit."""
-    kept = np.isfinite(values) & shown
-    return [number_text(value) if keep else "" for value, keep in zip(values.tolist(), kept, strict=True)]
+def _write_table(path: Path, table: str, columns: Columns) -> None:
+    declared = {column.name: column for column in TABLES[table]}
+    texts = {name: list(map(_text, values)) for name, values in columns.items() if name in declared}
+    written = {name: cells for name, cells in texts.items() if any(cells) or not declared[name].later}
+    # The byte-order mark is how Excel knows UTF-8.
+    with path.open("w", encoding="utf-8-sig", newline="") as file:
+        rows = csv.writer(file)
+        rows.writerow(written)
+        rows.writerows(zip(*written.values(), strict=True))
 
 
-def _links(network: Network) -> Columns:
-    links, ids = network.links, network.facilities.id
-    columns = {name: _numbers(getattr(links, name)) for name in LINK_NUMBERS}
-    for name in ("cost_power", "cost_exponent"):
-        columns[name] = _numbers(getattr(links, name), links.cost_power != 0)
-    return {"link": links.id, "from": ids[links.tail], "to": ids[links.head], **columns}
-
-
-def _demand_points(network: Network) -> Columns:
-    points = network.demand_points
-    uniform = points.distribution == "uniform"
-    return {
-        "facility": network.facilities.id[points.facility],
-        "shortage_penalty": _numbers(points.shortage_penalty),
-        "surplus_penalty": _numbers(points.surplus_penalty),
-        "demand_low": _numbers(points.low, uniform),
-        "demand_high": _numbers(points.high, uniform),
-        "demand_observations": [" ".join(_numbers(sample)) for sample in points.sample],
-    }
+def _text(value: object) -> str:
+    if isinstance(value, bool | np.bool_):
+        return "yes" if value else "no"
+    if isinstance(value, float):
+        return number_text(value) if math.isfinite(value) else ""
+    return f"{value:%Y-%m-%d}" if isinstance(value, pd.Timestamp) else str(value)
 
 
 def _settings(network: Network, name: str) -> Columns:
@@ -79,4 +62,8 @@ def _settings(network: Network, name: str) -> Columns:
         "distribution": shapes[0] if shapes else "uniform",
         "decimal_mark": "point",
     }
+    if network.has_stock:
+        settings |= {key: str(network.settings[key]) for key in ("as_of", "horizon")}
+    if "currency" in network.settings:
+        settings["currency"] = str(network.settings["currency"])
     return {"setting": settings.keys(), "value": settings.values()}

@@ -1,12 +1,16 @@
 """One product's night: everything that its orders depend on, with every blank filled."""
 
 import datetime as dt
-from dataclasses import dataclass
+from dataclasses import asdict, dataclass
 
+import numpy as np
 import pandas as pd
 
 from bloodnet.model.arrays import Floats
 from bloodnet.model.network import Network
+
+# The fields of StockProblem that are tables.
+PROBLEM_TABLES = ("blood_groups", "stock", "minimum_stock", "calendar")
 
 
 @dataclass(frozen=True)
@@ -57,3 +61,22 @@ class StockProblem:
     @property
     def groups(self) -> list[str]:
         return self.blood_groups["blood_group"].tolist()
+
+    def tables(self) -> dict[str, pd.DataFrame]:
+        """Its own input tables, which beside its network make a region with no history."""
+        product = asdict(self.product)
+        network, (_, groups, days) = self.network, self.demand_mean.shape
+        hospitals = network.facilities.id[network.demand_points.facility]
+        dates = (np.datetime64(self.date) + np.arange(days)).astype("datetime64[s]")
+        forecast = {
+            "facility": np.repeat(hospitals, groups * days),
+            "blood_group": np.tile(np.repeat(self.groups, days), len(hospitals)),
+            "date": np.tile(dates, len(hospitals) * groups),
+            "units": self.demand_mean.ravel(),
+            "variance": self.demand_variance.ravel(),
+        }
+        return {
+            "products": pd.DataFrame([{"product": product.pop("name"), **product}]),
+            **{name: getattr(self, name) for name in PROBLEM_TABLES},
+            "demand_forecast": pd.DataFrame(forecast),
+        }

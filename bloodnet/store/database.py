@@ -12,7 +12,7 @@ from bloodnet.store.engines import Access, make_engine
 from bloodnet.store.failures import explained
 
 # The newest revision in alembic/. Knowing it spares every command the import of Alembic.
-SCHEMA_REVISION = "0001"
+SCHEMA_REVISION = "0002"
 
 DatabaseName = str | os.PathLike[str] | None
 

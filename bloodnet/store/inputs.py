@@ -1,16 +1,20 @@
-"""A fitted network to rows and back. The same inputs are stored once."""
+"""What a run is given, a fitted network or a night's stock problem, to rows and back. Each is stored once."""
 
 import datetime as dt
 import json
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, fields
 from typing import Any
 
 import numpy as np
 import sqlalchemy as sa
 
-from bloodnet.model.network import LINK_NUMBERS, DemandPoints, Facilities, LinkFit, Links, Network
+from bloodnet.model.network import LinkFit, Network, SettingValue
+from bloodnet.region.tables.settings import SETTINGS
+from bloodnet.stock.problem import StockProblem
+from bloodnet.store.dispatch_rows import PROBLEM_TABLES, problem_rows
 from bloodnet.store.rows import Rows, next_id, to_columns, to_rows
+from bloodnet.store.schema.dispatches import input_product
 from bloodnet.store.schema.inputs import (
     input_demand,
     input_link_fits,
@@ -22,7 +26,10 @@ from bloodnet.store.schema.inputs import (
 from bloodnet.store.seal import Record, Seal, read_record, write_record
 
 NETWORK_TABLES = (networks, network_facilities, network_links)
-INPUT_TABLES = (inputs, input_demand, input_link_fits)
+INPUT_TABLES = (inputs, input_demand, input_link_fits, *PROBLEM_TABLES)
+_ALWAYS_SEALED = ("risk_aversion", "period", "distribution", "fit", "by_weekday", "missing", "demand_scale")
+
+Inputs = Network | StockProblem
 
 
 @dataclass(frozen=True)
@@ -35,8 +42,9 @@ class SealedInputs:
     seal: Seal
 
     @classmethod
-    def of(cls, network: Network) -> "SealedInputs":
-        network_rows, rows = _network_rows(network), _input_rows(network)
+    def of(cls, given: Inputs) -> "SealedInputs":
+        network, more = (given, {}) if isinstance(given, Network) else (given.network, problem_rows(given))
+        network_rows, rows = _network_rows(network), _input_rows(network) | more
         network_seal = Seal.of(network_rows, "")
         return cls(network_rows, network_seal, rows, Seal.of(rows, network_seal.digest))
 
@@ -47,14 +55,14 @@ class SealedInputs:
         return ids
 
 
-def inputs_digest(network: Network) -> str:
-    return SealedInputs.of(network).seal.digest
+def inputs_digest(given: Inputs) -> str:
+    return SealedInputs.of(given).seal.digest
 
 
 def _save_once(
     connection: sa.Connection, rows: Rows, seal: Seal, ids: Mapping[str, int], parent_digest: str
 ) -> int:
-    tables = list(rows)
+    tables = NETWORK_TABLES if networks in rows else INPUT_TABLES
     (key,) = tables[0].primary_key
     twin = connection.scalar(sa.select(sa.func.max(key)).filter_by(digest=seal.digest, **ids))
     # A twin is read back before it is shared: a new run must not rest on rows that were tampered with.
@@ -72,61 +80,39 @@ def read_inputs(connection: sa.Connection, ids: Mapping[str, Any]) -> tuple[Reco
 
 
 def _network_rows(network: Network) -> Rows:
-    facilities, links = network.facilities, network.links
-    facility_columns = {
-        "facility_no": range(len(facilities.id)),
-        "facility": facilities.id,
-        **{name: getattr(facilities, name) for name in ("kind", "name", "latitude", "longitude")},
-    }
-    link_columns = {
-        "link_no": range(len(links.id)),
-        "link": links.id,
-        "from_facility": facilities.id[links.tail],
-        "to_facility": facilities.id[links.head],
-        **{name: getattr(links, name) for name in LINK_NUMBERS},
-    }
     return {
         networks: [],
-        network_facilities: to_rows(network_facilities, facility_columns),
-        network_links: to_rows(network_links, link_columns),
+        network_facilities: to_rows(network_facilities, network.table("facilities")),
+        network_links: to_rows(network_links, network.table("links")),
     }
 
 
 def _input_rows(network: Network) -> Rows:
-    points, fits = network.demand_points, network.link_fits
-    header: dict[str, Any] = {
-        "risk_aversion": np.array([network.risk_aversion], dtype=float),
+    header = {
+        "risk_aversion": [network.risk_aversion],
         "period": [network.period],
-        "as_of": [network.as_of.isoformat() if network.as_of else None],
-        "settings": [json.dumps(dict(network.settings), sort_keys=True)],
+        "as_of": [network.as_of],
+        "settings": [json.dumps(_sealed_settings(network), sort_keys=True)],
     }
-    demand = {
-        "point_no": range(len(points.facility)),
-        "facility": network.facilities.id[points.facility],
-        "shortage_penalty": points.shortage_penalty,
-        "surplus_penalty": points.surplus_penalty,
-        "distribution": points.distribution,
-        "demand_low": points.low,
-        "demand_high": points.high,
-        "observations": points.observations,
-        "sample": [json.dumps(sample.tolist()) if len(sample) else None for sample in points.sample],
-    }
-    fit_columns: dict[str, Any] = {
-        "position": range(len(fits)),
-        "link": [fit.link for fit in fits],
-        **{
-            name: [int(getattr(fit, name)) for fit in fits]
-            for name in ("observations", "multiplier_fitted", "cost_fitted")
-        },
-        **{
-            name: np.array([getattr(fit, name) for fit in fits], dtype=float)
-            for name in ("fixed_cost", "r_squared")
-        },
-    }
+    demand = network.table("demand_points")
+    demand["sample"] = [json.dumps(sample.tolist()) if len(sample) else None for sample in demand["sample"]]
+    fits = {own.name: [getattr(fit, own.name) for fit in network.link_fits] for own in fields(LinkFit)}
     return {
         inputs: to_rows(inputs, header),
         input_demand: to_rows(input_demand, demand),
-        input_link_fits: to_rows(input_link_fits, fit_columns),
+        input_link_fits: to_rows(input_link_fits, fits),
+    }
+
+
+def _sealed_settings(network: Network) -> dict[str, SettingValue]:
+    """A setting that revision 0001 did not seal is left out at its default, so that no digest moves."""
+    return {
+        name: value
+        for name, value in network.settings.items()
+        if name in _ALWAYS_SEALED
+        or network.has_stock
+        or name not in SETTINGS
+        or value != SETTINGS[name].default
     }
 
 
@@ -134,37 +120,12 @@ def network_from_rows(name: str, rows: Rows) -> Network:
     facilities, links, demand = (
         to_columns(table, rows[table]) for table in (network_facilities, network_links, input_demand)
     )
-    position = {facility: number for number, facility in enumerate(facilities["facility"])}
-
-    def positions(ids: Any) -> Any:
-        return np.array([position[facility] for facility in ids], dtype=np.intp)
-
-    links["capacity"][np.isnan(links["capacity"])] = np.inf
+    facilities["holds_stock"] = facilities["holds_stock"].astype(bool)
+    demand["sample"] = tuple(np.array(json.loads(text) if text else (), float) for text in demand["sample"])
     ((risk_aversion, period, as_of, settings),) = rows[inputs]
-    return Network(
-        name=name,
-        facilities=Facilities(
-            id=facilities["facility"],
-            **{column: facilities[column] for column in ("kind", "name", "latitude", "longitude")},
-        ),
-        links=Links(
-            id=links["link"],
-            tail=positions(links["from_facility"]),
-            head=positions(links["to_facility"]),
-            **{column: links[column] for column in LINK_NUMBERS},
-        ),
-        demand_points=DemandPoints(
-            facility=positions(demand["facility"]),
-            shortage_penalty=demand["shortage_penalty"],
-            surplus_penalty=demand["surplus_penalty"],
-            distribution=demand["distribution"],
-            low=demand["demand_low"],
-            high=demand["demand_high"],
-            sample=tuple(
-                np.array(json.loads(text) if text else (), dtype=float) for text in demand["sample"]
-            ),
-            observations=demand["observations"],
-        ),
+    return Network.from_tables(
+        name,
+        {"facilities": facilities, "links": links, "demand_points": demand},
         risk_aversion=risk_aversion,
         period=period,
         as_of=dt.date.fromisoformat(as_of) if as_of else None,
@@ -173,4 +134,5 @@ def network_from_rows(name: str, rows: Rows) -> Network:
             LinkFit(link, observations, bool(multiplier_fitted), bool(cost_fitted), *quality)
             for _, link, observations, multiplier_fitted, cost_fitted, *quality in rows[input_link_fits]
         ),
+        has_stock=bool(rows[input_product]),
     )

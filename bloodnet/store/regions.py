@@ -2,19 +2,15 @@
 
 import json
 from dataclasses import dataclass
+from typing import Any
 
-import pandas as pd
 import sqlalchemy as sa
 
 from bloodnet.errors import InputError, did_you_mean
-from bloodnet.region.columns import TABLES
-from bloodnet.region.region import Region
+from bloodnet.region.region import Region, clean_table
 from bloodnet.store.history import HISTORIES
-from bloodnet.store.rows import fetch, insert, next_id, to_columns, to_rows
-from bloodnet.store.schema.regions import demand_points, facilities, links, regions
-
-_NETWORK_TABLES = (facilities, links, demand_points)
-_STORED_AS = {"from": "from_facility", "to": "to_facility"}
+from bloodnet.store.rows import fetch, insert, next_id, to_frame, to_rows
+from bloodnet.store.schema.regions import REGION_TABLES, regions
 
 
 @dataclass(frozen=True)
@@ -49,17 +45,21 @@ def find_region(connection: sa.Connection, name: str | None) -> RegionEntry:
 
 def read_region(connection: sa.Connection, entry: RegionEntry) -> Region:
     ids = {"region_id": entry.region_id}
-    tables = {table.name: to_columns(table, fetch(connection, table, ids)) for table in _NETWORK_TABLES}
-    frames = {
-        name: pd.DataFrame({c.name: columns[_STORED_AS.get(c.name, c.name)] for c in TABLES[name]})
-        for name, columns in tables.items()
+    frames: dict[str, Any] = {
+        name: to_frame(table, fetch(connection, table, ids)) for name, table in REGION_TABLES.items()
     }
     for name, history in HISTORIES.items():
-        frames[name] = history.read(connection, entry.region_id)[[column.name for column in TABLES[name]]]
-    settings, warnings = connection.execute(
-        sa.select(*regions.c["settings", "warnings"]).filter_by(**ids)
-    ).one()
-    return Region(entry.name, **frames, settings=json.loads(settings), warnings=tuple(json.loads(warnings)))
+        frames[name] = clean_table(name, dict(history.read(connection, entry.region_id)))
+    header = connection.execute(sa.select(regions).filter_by(**ids)).one()
+    faults = json.loads(header.stock_faults or "{}")
+    return Region(
+        entry.name,
+        **frames,
+        settings=json.loads(header.settings),
+        warnings=tuple(json.loads(header.warnings)),
+        stock_digest=header.stock_digest or "",
+        stock_faults={product: tuple(its_faults) for product, its_faults in faults.items()},
+    )
 
 
 def save_region(
@@ -72,6 +72,9 @@ def save_region(
         "loaded_at": now,
         "settings": json.dumps(dict(region.settings)),
         "warnings": json.dumps(region.warnings),
+        "retired_at": None,
+        "stock_digest": region.stock_digest or None,
+        "stock_faults": json.dumps(dict(region.stock_faults)) if region.stock_faults else None,
     }
     region_id = connection.scalar(sa.select(regions.c.region_id).filter_by(name=region.name))
     if region_id is None:
@@ -79,7 +82,7 @@ def save_region(
         connection.execute(regions.insert(), {"region_id": region_id, "name": region.name, **header})
     else:
         connection.execute(regions.update().filter_by(region_id=region_id), header)
-    _replace_network(connection, region_id, region)
+    _replace_tables(connection, region_id, region)
     for name, history in HISTORIES.items():
         if stored is None:
             history.clear(connection, region_id)
@@ -87,10 +90,8 @@ def save_region(
     return RegionEntry(region_id, region.name, source, fingerprint)
 
 
-def _replace_network(connection: sa.Connection, region_id: int, region: Region) -> None:
-    for table in reversed(_NETWORK_TABLES):
+def _replace_tables(connection: sa.Connection, region_id: int, region: Region) -> None:
+    for table in reversed(REGION_TABLES.values()):
         connection.execute(table.delete().filter_by(region_id=region_id))
-    for table in _NETWORK_TABLES:
-        frame = getattr(region, table.name).rename(columns=_STORED_AS)
-        columns = {"position": range(len(frame)), **{name: frame[name].to_numpy() for name in frame}}
-        insert(connection, table, {"region_id": region_id}, to_rows(table, columns))
+    for name, table in REGION_TABLES.items():
+        insert(connection, table, {"region_id": region_id}, to_rows(table, dict(getattr(region, name))))

@@ -6,6 +6,7 @@ from itertools import chain, islice
 from typing import Any
 
 import numpy as np
+import pandas as pd
 import sqlalchemy as sa
 
 Row = tuple[Any, ...]
@@ -18,7 +19,15 @@ _VALUES_A_STATEMENT = 999
 
 def content_columns(table: sa.Table) -> list[str]:
     """The columns that say the same in any database: all but the owners' ids and the seal."""
-    return [name for name in table.c.keys() if not name.endswith("_id") and name not in _SEAL]  # noqa: SIM118
+    return [column.name for column in _content(table)]
+
+
+def _content(table: sa.Table) -> list[sa.Column[Any]]:
+    return [column for column in table.c if not column.info.get("owner") and column.name not in _SEAL]
+
+
+def _name_outside(column: sa.Column[Any]) -> str:
+    return str(column.info.get("name", column.name))
 
 
 def owner_ids(table: sa.Table, ids: Mapping[str, Any]) -> dict[str, Any]:
@@ -26,9 +35,13 @@ def owner_ids(table: sa.Table, ids: Mapping[str, Any]) -> dict[str, Any]:
 
 
 def plain_values(values: Iterable[Any]) -> list[Any]:
-    """A column as both databases give it back: NaN and infinity become None, and −0 becomes 0."""
+    """A column as both databases give it back: NaN, NaT and infinity are None, −0 is 0, dates are text."""
+    if isinstance(values, pd.Series):
+        values = values.to_numpy()
     if not isinstance(values, np.ndarray):
         return list(values)
+    if values.dtype.kind == "M":
+        return list(np.where(np.isnat(values), None, np.datetime_as_string(values, "D").astype(object)))  # type: ignore[call-overload]
     if values.dtype.kind != "f":
         return list(values.tolist())
     plain = (values + 0.0).astype(object)
@@ -36,24 +49,57 @@ def plain_values(values: Iterable[Any]) -> list[Any]:
     return list(plain)
 
 
-def to_rows(table: sa.Table, columns: Mapping[str, Iterable[Any]]) -> list[Row]:
-    return list(zip(*(plain_values(columns[name]) for name in content_columns(table)), strict=True))
+def to_rows(table: sa.Table, columns: Mapping[str, Any]) -> list[Row]:
+    """Columns to rows of content. Rows are numbered if no number is given, and an absent column is null."""
+    length = max(map(len, columns.values()), default=0)
+    return list(zip(*(_stored(column, columns, length) for column in _content(table)), strict=True))
+
+
+def _stored(column: sa.Column[Any], columns: Mapping[str, Any], length: int) -> Sequence[Any]:
+    if (name := _name_outside(column)) not in columns:
+        if column.primary_key:
+            return range(length)
+        if column.nullable:
+            return [None] * length
+    given = columns[name]
+    if isinstance(column.type, sa.Double):
+        return plain_values(np.asarray(given, float))
+    values, null_means = plain_values(given), column.info.get("null_means")
+    if isinstance(column.type, sa.Integer) and np.asarray(given).dtype.kind != "i":
+        values = [None if value is None else int(value) for value in values]
+    elif isinstance(column.type, sa.Date):
+        values = list(map(dates_as_text, values))
+    if not column.nullable:
+        return values
+    # pandas may give NaN for a text that is missing.
+    return [None if value == null_means or value != value else value for value in values]
 
 
 def to_columns(table: sa.Table, rows: Sequence[Row]) -> dict[str, Any]:
     """The inverse of `to_rows`: an array a column, with NaN for a null number."""
-    names = content_columns(table)
-    columns = zip(*rows, strict=True) if rows else [()] * len(names)
+    content = _content(table)
+    columns = zip(*rows, strict=True) if rows else [()] * len(content)
     return {
-        name: np.array(values, dtype=_dtype(table.c[name]))
-        for name, values in zip(names, columns, strict=True)
+        _name_outside(column): _array(column, values) for column, values in zip(content, columns, strict=True)
     }
 
 
-def _dtype(column: sa.Column[Any]) -> type:
-    if isinstance(column.type, sa.Double):
-        return np.float64
-    return np.intp if isinstance(column.type, sa.Integer) else object
+def _array(column: sa.Column[Any], values: Sequence[Any]) -> Any:
+    null_means = column.info.get("null_means")
+    if null_means is not None:
+        values = [null_means if value is None else value for value in values]
+    if isinstance(column.type, sa.Date):
+        return np.array(values, "datetime64[s]")
+    if isinstance(column.type, sa.Integer) and (null_means is not None or not column.nullable):
+        return np.array(values, np.intp)
+    return np.array(values, float if isinstance(column.type, sa.Double | sa.Integer) else object)
+
+
+def to_frame(table: sa.Table, rows: Sequence[Row]) -> pd.DataFrame:
+    """Rows that are keyed by `position`, without it."""
+    columns = to_columns(table, rows)
+    del columns["position"]
+    return pd.DataFrame(columns)
 
 
 def insert(connection: sa.Connection, table: sa.Table, ids: Mapping[str, Any], rows: Iterable[Row]) -> None:

@@ -1,47 +1,33 @@
-"""Writing a run, and reading it back as it was written."""
+"""Writing a run of either kind, and reading it back as it was written."""
 
 import json
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, TypeVar
 
-import numpy as np
-import pandas as pd
 import sqlalchemy as sa
 
 from bloodnet.errors import DatabaseError
-from bloodnet.model.arrays import Floats
-from bloodnet.model.network import Network
-from bloodnet.model.paths import Paths
-from bloodnet.model.plan import Certificate, Plan
-from bloodnet.model.run import DEMAND_RESULTS, TOTALS, WORTHS, Run, plan_totals
-from bloodnet.store.inputs import SealedInputs, network_from_rows, read_inputs
-from bloodnet.store.rows import Rows, content_columns, next_id, to_columns, to_rows
+from bloodnet.model.run import RunRecord
+from bloodnet.store.dispatch_rows import (
+    DISPATCH_TABLES,
+    DispatchResults,
+    dispatch_from_rows,
+    problem_from_rows,
+)
+from bloodnet.store.inputs import Inputs, SealedInputs, network_from_rows, read_inputs
+from bloodnet.store.plan_rows import PLAN_TABLES, PlanResults, run_from_rows
+from bloodnet.store.rows import Rows, content_columns, next_id, to_rows
 from bloodnet.store.schema.inputs import inputs
 from bloodnet.store.schema.regions import regions
-from bloodnet.store.schema.runs import (
-    demand_results,
-    facility_results,
-    link_results,
-    path_results,
-    path_steps,
-    runs,
-    warnings,
-)
+from bloodnet.store.schema.runs import runs, warnings
 from bloodnet.store.seal import Record, Seal, read_record, write_record
 
-RUN_TABLES = (runs, warnings, facility_results, link_results, demand_results, path_results, path_steps)
-CERTIFICATE = ("balance", "gap", "mismatch")
+# A run seals them all. Those of the other kind are empty, and so leave its digest alone.
+RUN_TABLES = (runs, warnings, *PLAN_TABLES, *DISPATCH_TABLES)
+_FROM_ROWS: dict[str, Callable[..., RunRecord]] = {"plan": run_from_rows, "dispatch": dispatch_from_rows}
 
-
-@dataclass(frozen=True)
-class Results:
-    """A certified plan and all that is recorded with it."""
-
-    plan: Plan
-    paths: Paths
-    path_flow: Floats
-    worths: Mapping[str, Floats]
+Kind = TypeVar("Kind", bound=RunRecord)
 
 
 @dataclass(frozen=True)
@@ -53,10 +39,37 @@ class Attempt:
     versions: Mapping[str, str]
     method: str = "auto"
     changes: Sequence[str] = ()
+    kind: str = "plan"
+    product: str = ""
     warnings: Sequence[str] = ()
-    network: Network | None = None
-    results: Results | None = None
+    inputs: Inputs | None = None
+    results: PlanResults | DispatchResults | None = None
     reason: str | None = None
+
+    def rows(self) -> Rows:
+        heading = {
+            "purpose": "what_if" if self.changes else "plan",
+            "started_at": self.started_at,
+            "method": self.method,
+            "changes": json.dumps(list(self.changes), ensure_ascii=False),
+            "reason": self.reason,
+            "versions": json.dumps(dict(self.versions)),
+            "kind": self.kind,
+            "product": self.product,
+            **(self.results.heading() if self.results else {"status": "failed"}),
+        }
+        columns = {
+            runs: {name: [value] for name, value in heading.items()},
+            warnings: {"position": range(1, len(self.warnings) + 1), "warning": self.warnings},
+            **(self.results.columns() if self.results else {}),
+        }
+        return {table: to_rows(table, columns[table]) if table in columns else [] for table in RUN_TABLES}
+
+    def unstored(self) -> RunRecord:
+        """The run as it would be stored, with no id and no digests."""
+        return _run(
+            self.rows(), self.inputs, run_id=None, region=self.region, digest=None, inputs_digest=None
+        )
 
 
 class SealedRun:
@@ -64,17 +77,19 @@ class SealedRun:
 
     def __init__(self, attempt: Attempt) -> None:
         self.attempt = attempt
-        self.inputs = SealedInputs.of(attempt.network) if attempt.network else None
-        self.rows = _run_rows(attempt)
+        self.inputs = SealedInputs.of(attempt.inputs) if attempt.inputs else None
+        self.rows = attempt.rows()
         self.inputs_digest = self.inputs.seal.digest if self.inputs else None
         self.seal = Seal.of(self.rows, _parent_digest(attempt.region, self.inputs_digest))
 
-    def save(self, connection: sa.Connection, region_id: int) -> Run:
+    def save(self, connection: sa.Connection, region_id: int) -> RunRecord:
         ids = {"run_id": next_id(connection, runs), "region_id": region_id}
         ids |= self.inputs.save(connection) if self.inputs else {}
         write_record(connection, self.rows, ids, self.seal)
-        attempt = self.attempt
-        return _run(ids["run_id"], attempt.region, self.rows, attempt.network, self.seal, self.inputs_digest)
+        digests = {"digest": self.seal.digest, "inputs_digest": self.inputs_digest}
+        return _run(
+            self.rows, self.attempt.inputs, run_id=ids["run_id"], region=self.attempt.region, **digests
+        )
 
 
 @dataclass(frozen=True)
@@ -89,23 +104,17 @@ class FoundRun:
     def rows(self) -> Rows:
         return {table: rows for record in self.records for table, rows in record.rows.items()}
 
-    def rebuild(self) -> Run:
-        *rested_on, own = self.records
-        network = network_from_rows(self.region, self.rows) if rested_on else None
-        inputs_digest = rested_on[-1].sealed.digest if rested_on else None
-        return _run(self.run_id, self.region, own.rows, network, own.sealed, inputs_digest)
-
-    def paths(self) -> tuple[Paths, Floats]:
-        heads, steps = (to_columns(table, self.rows[table]) for table in (path_results, path_steps))
-        offsets = np.append(np.searchsorted(steps["path"], heads["path"]), len(steps["path"]))
-        paths = Paths(
-            offsets=offsets,
-            link=steps["link_no"],
-            alpha_ap=steps["alpha_ap"],
-            point=heads["point_no"],
-            mu=heads["mu"],
-        )
-        return paths, heads["flow"]
+    def rebuild(self) -> RunRecord:
+        *parents, own = self.records
+        given: Inputs | None = None
+        if parents:
+            network = network_from_rows(self.region, self.rows)
+            given = problem_from_rows(network, self.rows) if network.has_stock else network
+        digests = {
+            "digest": own.sealed.digest,
+            "inputs_digest": parents[-1].sealed.digest if parents else None,
+        }
+        return _run(own.rows, given, run_id=self.run_id, region=self.region, **digests)
 
 
 def find_run(connection: sa.Connection, run_id: int) -> FoundRun:
@@ -113,20 +122,21 @@ def find_run(connection: sa.Connection, run_id: int) -> FoundRun:
     query = query.select_from(runs.outerjoin(inputs).outerjoin(regions)).where(runs.c.run_id == run_id)
     ids = connection.execute(query).one()._asdict()
     region = ids.pop("name") or ""
-    rested_on = read_inputs(connection, ids) if ids["inputs_id"] is not None else ()
-    inputs_digest = rested_on[-1].sealed.digest if rested_on else None
+    parents = read_inputs(connection, ids) if ids["inputs_id"] is not None else ()
+    inputs_digest = parents[-1].sealed.digest if parents else None
     own = read_record(connection, RUN_TABLES, ids, _parent_digest(region, inputs_digest))
-    return FoundRun(run_id, region, (*rested_on, own))
+    return FoundRun(run_id, region, (*parents, own))
 
 
-def intact_run(connection: sa.Connection, run_id: int | None) -> Run | None:
-    """The run, if there is one and its rows are as they were stored."""
+def intact_run(connection: sa.Connection, run_id: int | None, kind: type[Kind]) -> Kind | None:
+    """The run, if there is one of this kind and its rows are as they were stored."""
     found = None if run_id is None else find_run(connection, run_id)
-    return found.rebuild() if found and all(record.intact for record in found.records) else None
+    run = found.rebuild() if found and all(record.intact for record in found.records) else None
+    return run if isinstance(run, kind) else None
 
 
-def read_run(connection: sa.Connection, run_id: int) -> Run:
-    if run := intact_run(connection, run_id):
+def read_run(connection: sa.Connection, run_id: int) -> RunRecord:
+    if run := intact_run(connection, run_id, RunRecord):  # type: ignore[type-abstract]
         return run
     raise DatabaseError(
         f"Run {run_id} has been changed since it was stored. `bloodnet verify {run_id}` names the rows."
@@ -137,111 +147,14 @@ def _parent_digest(region: str, inputs_digest: str | None) -> str:
     return ascii((region, inputs_digest))
 
 
-def _run_rows(attempt: Attempt) -> Rows:
-    plan = attempt.results.plan if attempt.results else None
-    figures = (
-        plan_totals(plan) | {name: getattr(plan.certificate, name) for name in CERTIFICATE} if plan else {}
-    )
-    header = {
-        "purpose": ["what_if" if attempt.changes else "plan"],
-        "status": ["optimal" if plan else "failed"],
-        "started_at": [attempt.started_at],
-        "method": [attempt.method],
-        "algorithm": [plan.algorithm if plan else None],
-        "changes": [json.dumps(list(attempt.changes), ensure_ascii=False)],
-        "reason": [attempt.reason],
-        "versions": [json.dumps(dict(attempt.versions))],
-        **{name: np.array([figures.get(name)], dtype=float) for name in (*TOTALS, *CERTIFICATE)},
+def _run(rows: Rows, given: Inputs | None, **identity: Any) -> RunRecord:
+    heading = dict(zip(content_columns(runs), rows[runs][0], strict=True))
+    record = {
+        **identity,
+        "product": heading["product"] or "",
+        **{name: heading[name] for name in ("purpose", "status", "started_at", "method", "reason")},
+        "changes": tuple(json.loads(heading["changes"])),
+        "warnings": tuple(warning for _, warning in rows[warnings]),
+        "versions": json.loads(heading["versions"]),
     }
-    columns: dict[sa.Table, Mapping[str, Any]] = {
-        runs: header,
-        warnings: {"position": range(1, len(attempt.warnings) + 1), "warning": attempt.warnings},
-    }
-    columns |= _result_columns(attempt.results) if attempt.results else {}
-    return {table: to_rows(table, columns[table]) if table in columns else [] for table in RUN_TABLES}
-
-
-def _result_columns(results: Results) -> dict[sa.Table, Mapping[str, Any]]:
-    plan, paths = results.plan, results.paths
-    numbers, lengths = np.arange(1, len(paths.mu) + 1), np.diff(paths.offsets)
-    return {
-        facility_results: {"facility_no": range(len(plan.price)), "price": plan.price},
-        link_results: {
-            "link_no": range(len(plan.flow)),
-            "flow": plan.flow,
-            "waste": plan.waste,
-            **results.worths,
-        },
-        demand_results: {
-            "point_no": range(len(plan.supply)),
-            "facility": plan.network.facilities.id[plan.network.demand_points.facility],
-            "projected_demand": plan.supply,
-            **{name: getattr(plan, name) for name in DEMAND_RESULTS[1:]},
-        },
-        path_results: {"path": numbers, "point_no": paths.point, "mu": paths.mu, "flow": results.path_flow},
-        path_steps: {
-            "path": np.repeat(numbers, lengths),
-            "position": np.arange(1, len(paths.link) + 1) - np.repeat(paths.offsets[:-1], lengths),
-            "link_no": paths.link,
-            "alpha_ap": paths.alpha_ap,
-        },
-    }
-
-
-def _run(
-    run_id: int, region: str, rows: Rows, network: Network | None, seal: Seal, inputs_digest: str | None
-) -> Run:
-    header = dict(zip(content_columns(runs), rows[runs][0], strict=True))
-    links, points, prices = (
-        to_columns(table, rows[table]) for table in (link_results, demand_results, facility_results)
-    )
-    plan = None
-    if network and header["status"] == "optimal":
-        certificate = Certificate(*(header[name] for name in CERTIFICATE))
-        supply = points["projected_demand"]
-        plan = Plan(network, links["flow"], supply, prices["price"], header["algorithm"], certificate)
-    return Run(
-        run_id=run_id,
-        region=region,
-        **{name: header[name] for name in ("purpose", "status", "started_at", "method", "reason")},
-        changes=tuple(json.loads(header["changes"])),
-        warnings=tuple(warning for _, warning in rows[warnings]),
-        versions=json.loads(header["versions"]),
-        digest=seal.digest,
-        inputs_digest=inputs_digest,
-        totals={name: header[name] for name in TOTALS} if plan else {},
-        links=_link_table(plan.network, links) if plan else pd.DataFrame(),
-        demand_points=_demand_table(plan.network, points) if plan else pd.DataFrame(),
-        network=network,
-        plan=plan,
-    )
-
-
-def _link_table(network: Network, results: Mapping[str, Any]) -> pd.DataFrame:
-    links, ids = network.links, network.facilities.id
-    return pd.DataFrame(
-        {
-            "link": links.id,
-            "from": ids[links.tail],
-            "to": ids[links.head],
-            "flow": results["flow"],
-            "waste": results["waste"],
-            "multiplier": links.multiplier,
-            "capacity": np.where(np.isfinite(links.capacity), links.capacity, np.nan),
-            **{name: results[name] for name in WORTHS},
-        }
-    )
-
-
-def _demand_table(network: Network, results: Mapping[str, Any]) -> pd.DataFrame:
-    points = network.demand_points
-    return pd.DataFrame(
-        {
-            "facility": results["facility"],
-            "demand_low": points.low,
-            "demand_high": points.high,
-            **{name: results[name] for name in DEMAND_RESULTS},
-            "distribution": points.distribution,
-            "observations": points.observations,
-        }
-    )
+    return _FROM_ROWS[heading["kind"] or "plan"](record, heading, given, rows)

@@ -6,8 +6,10 @@ from pathlib import Path
 import pytest
 
 from bloodnet.region import limits
-from bloodnet.region.columns import SETTINGS, TABLE_SPELLINGS, TABLES, Column
+from bloodnet.region.declarations import Column
 from bloodnet.region.rules import bounds_text
+from bloodnet.region.tables import TABLES
+from bloodnet.region.tables.settings import SETTINGS
 
 PAGE = Path(__file__).parents[2] / "docs/reference/input-tables.md"
 
@@ -43,7 +45,7 @@ def test_each_column_and_setting_has_its_row(heading, columns):
 
 
 def test_each_other_name_of_a_table_is_given():
-    assert all(name in section("File names") for names in TABLE_SPELLINGS.values() for name in names)
+    assert all(name in section("File names") for table in TABLES.values() for name in table.spellings)
 
 
 @pytest.mark.parametrize("limit", [name for name in vars(limits) if name.isupper()])

@@ -1,6 +1,6 @@
 """The pieces that the tables are declared with.
 
-Two naming rules carry weight. A column that ends in `_id` says whose row this is, and is never content.
+An owner's column says whose row this is, differs from one database to the next, and is never sealed.
 A column that ends in `_no` is a position in the network's arrays, from 0.
 No key cascades: nothing may take a run's rows away as a side effect.
 """
@@ -11,7 +11,20 @@ from typing import Any
 import sqlalchemy as sa
 from sqlalchemy.schema import SchemaItem
 
-from bloodnet.model.network import KINDS, LINK_NUMBERS
+# The links' numbers of revision 0001, in the order in which they are sealed. Never change it.
+FIRST_LINK_NUMBERS = (
+    "multiplier",
+    "capacity",
+    "cost_linear",
+    "cost_quadratic",
+    "cost_power",
+    "cost_exponent",
+    "discard_per_wasted_unit",
+    "discard_linear",
+    "discard_quadratic",
+    "risk_linear",
+    "risk_quadratic",
+)
 
 metadata = sa.MetaData(
     naming_convention={
@@ -27,23 +40,37 @@ metadata = sa.MetaData(
 Day = sa.Date().with_variant(sa.Text(), "sqlite")
 Moment = sa.DateTime().with_variant(sa.Text(), "sqlite")
 
+# These are words of SQL.
+_STORED_AS = {"from": "from_facility", "to": "to_facility"}
+
 
 def table(name: str, *items: SchemaItem) -> sa.Table:
     """A table of small rows, which SQLite keeps in the order of their key."""
     return sa.Table(name, metadata, *items, sqlite_with_rowid=False)
 
 
-def key(name: str, parent: str | None = None) -> sa.Column[int]:
+def key(name: str) -> sa.Column[int]:
+    return sa.Column(name, sa.Integer, primary_key=True, autoincrement=False)
+
+
+def owner(name: str, nullable: bool = False) -> sa.Column[int]:
+    return sa.Column(name, sa.Integer, nullable=nullable, info={"owner": True})
+
+
+def owner_key(name: str, parent: str | None = None) -> sa.Column[int]:
     references = [sa.ForeignKey(f"{parent}.{name}")] if parent else []
-    return sa.Column(name, sa.Integer, *references, primary_key=True, autoincrement=False)
+    return sa.Column(
+        name, sa.Integer, *references, primary_key=True, autoincrement=False, info={"owner": True}
+    )
 
 
 def required(name: str, kind: Any = sa.Double) -> sa.Column[Any]:
-    return sa.Column(name, kind, nullable=False)
+    return sa.Column(_STORED_AS.get(name, name), kind, nullable=False, info={"name": name})
 
 
-def optional(name: str, kind: Any = sa.Double) -> sa.Column[Any]:
-    return sa.Column(name, kind)
+def optional(name: str, kind: Any = sa.Double, null_means: object = None) -> sa.Column[Any]:
+    """`null_means` is the value that is stored as null, and that a null is read as."""
+    return sa.Column(name, kind, info={"null_means": null_means})
 
 
 def refers(parent: str, *columns: str, to: Iterable[str] = ()) -> sa.ForeignKeyConstraint:
@@ -63,27 +90,13 @@ def seal_columns() -> list[SchemaItem]:
     return [required("digest", sa.Text), required("checksums", sa.Text)]
 
 
-def facility_columns() -> list[SchemaItem]:
+def link_checks(owner: str, facilities: str) -> list[SchemaItem]:
     return [
-        required("kind", sa.Text),
-        required("name", sa.Text),
-        optional("latitude"),
-        optional("longitude"),
-        one_of("kind", KINDS),
-    ]
-
-
-def link_columns(owner: str, facilities: str, blanks: bool) -> list[SchemaItem]:
-    """A link's ends and numbers. A null capacity is no limit; other nulls are blanks left to be filled."""
-    return [
-        required("from_facility", sa.Text),
-        required("to_facility", sa.Text),
-        *(optional(name) if blanks or name == "capacity" else required(name) for name in LINK_NUMBERS),
         refers(facilities, owner, "from_facility", to=(owner, "facility")),
         refers(facilities, owner, "to_facility", to=(owner, "facility")),
         sa.CheckConstraint("multiplier > 0 AND multiplier <= 1", name="multiplier"),
         sa.CheckConstraint("cost_exponent >= 1", name="cost_exponent"),
-        *not_negative(*(name for name in LINK_NUMBERS if name not in ("multiplier", "cost_exponent"))),
+        *not_negative(*(name for name in FIRST_LINK_NUMBERS if name not in ("multiplier", "cost_exponent"))),
     ]
 
 

@@ -1,40 +1,60 @@
 """What runs and studies were solved on. Written once, found again by digest, and never changed.
 
 The network is kept apart from the fitted demand because it seldom changes, while demand does every night.
+
+These tables are sealed column by column, so their order is frozen here, apart from the declarations. A new
+column goes last, and is null at its default: then the digest of a region that does not use it stays the same.
 """
+
+import math
 
 import sqlalchemy as sa
 
+from bloodnet.model.network import KINDS
 from bloodnet.store.schema import base
-from bloodnet.store.schema.base import key, optional, refers, required, table
+from bloodnet.store.schema.base import key, optional, owner, owner_key, refers, required, table
 
 networks = sa.Table(
-    "networks", base.metadata, key("network_id"), *base.seal_columns(), sa.Index(None, "digest")
+    "networks", base.metadata, owner_key("network_id"), *base.seal_columns(), sa.Index(None, "digest")
 )
 
 network_facilities = table(
     "network_facilities",
-    key("network_id", "networks"),
+    owner_key("network_id", "networks"),
     key("facility_no"),
     required("facility", sa.Text),
-    *base.facility_columns(),
+    required("kind", sa.Text),
+    required("name", sa.Text),
+    optional("latitude"),
+    optional("longitude"),
+    optional("holds_stock", sa.Integer, null_means=0),
+    base.one_of("kind", KINDS),
     sa.UniqueConstraint("facility", "network_id"),
 )
 
 network_links = table(
     "network_links",
-    key("network_id", "networks"),
+    owner_key("network_id", "networks"),
     key("link_no"),
     required("link", sa.Text),
-    *base.link_columns("network_id", "network_facilities", blanks=False),
+    required("from", sa.Text),
+    required("to", sa.Text),
+    *(
+        optional(name, null_means=math.inf) if name == "capacity" else required(name)
+        for name in base.FIRST_LINK_NUMBERS
+    ),
+    optional("days", sa.Integer, null_means=0),
+    optional("weekdays", sa.Text, null_means=""),
+    optional("blood_group", sa.Text, null_means=""),
+    *base.link_checks("network_id", "network_facilities"),
     sa.UniqueConstraint("link", "network_id"),
 )
 
 inputs = sa.Table(
     "inputs",
     base.metadata,
-    key("inputs_id"),
-    required("network_id", sa.Integer),
+    owner_key("inputs_id"),
+    owner("network_id"),
     required("risk_aversion"),
     required("period", sa.Text),
     optional("as_of", base.Day),
@@ -48,9 +68,9 @@ inputs = sa.Table(
 
 input_demand = table(
     "input_demand",
-    key("inputs_id", "inputs"),
+    owner_key("inputs_id", "inputs"),
     key("point_no"),
-    required("network_id", sa.Integer),
+    owner("network_id"),
     required("facility", sa.Text),
     required("shortage_penalty"),
     required("surplus_penalty"),
@@ -59,6 +79,9 @@ input_demand = table(
     required("demand_high"),
     required("observations", sa.Integer),
     optional("sample", sa.Text),  # JSON; null for a uniform demand
+    optional("service_level"),
+    optional("demand_mean"),
+    optional("demand_variance"),
     *base.demand_checks(),
     refers("network_facilities", "network_id", "facility"),
     sa.UniqueConstraint("facility", "inputs_id"),
@@ -66,9 +89,9 @@ input_demand = table(
 
 input_link_fits = table(
     "input_link_fits",
-    key("inputs_id", "inputs"),
+    owner_key("inputs_id", "inputs"),
     key("position"),
-    required("network_id", sa.Integer),
+    owner("network_id"),
     required("link", sa.Text),
     required("observations", sa.Integer),
     required("multiplier_fitted", sa.Integer),

@@ -1,64 +1,79 @@
 """Each region as last loaded, blanks and all, and its histories. Loading rewrites these."""
 
 import sqlalchemy as sa
+from sqlalchemy.schema import SchemaItem
 
+from bloodnet.model.network import KINDS
+from bloodnet.region.declarations import Column
+from bloodnet.region.tables import TABLES
 from bloodnet.store.schema import base
-from bloodnet.store.schema.base import key, optional, refers, required, table
+from bloodnet.store.schema.base import key, optional, owner, owner_key, refers, required, table
 
 regions = sa.Table(
     "regions",
     base.metadata,
-    key("region_id"),
+    owner_key("region_id"),
     required("name", sa.Text),
     required("source", sa.Text),
     required("fingerprint", sa.Text),
     required("loaded_at", base.Moment),
     required("settings", sa.Text),  # JSON
     required("warnings", sa.Text),  # JSON
+    optional("retired_at", base.Moment),
+    optional("stock_digest", sa.Text),
+    optional("stock_faults", sa.Text),  # JSON
+    # JSON: for each recent stock digest, the as_of at which that stock was first loaded.
+    optional("stock_loaded", sa.Text),
     sa.UniqueConstraint("name"),
 )
 
-facilities = table(
-    "facilities",
-    key("region_id", "regions"),
-    key("position"),
-    required("facility", sa.Text),
-    *base.facility_columns(),
-    sa.UniqueConstraint("region_id", "facility"),
-)
+_TYPES = {"number": sa.Double, "integer": sa.Integer, "date": base.Day}
+# Revision 0001 keeps a blank in these as an empty text, not as null.
+_NEVER_NULL = ("name", "link", "demand_observations")
 
-links = table(
-    "links",
-    key("region_id", "regions"),
-    key("position"),
-    required("link", sa.Text),
-    *base.link_columns("region_id", "facilities", blanks=True),
-    sa.UniqueConstraint("region_id", "link"),
-    # Without these, replacing the facilities would scan the links once for each.
-    sa.Index(None, "region_id", "from_facility"),
-    sa.Index(None, "region_id", "to_facility"),
-)
 
-demand_points = table(
-    "demand_points",
-    key("region_id", "regions"),
-    key("position"),
-    required("facility", sa.Text),
-    required("shortage_penalty"),
-    optional("surplus_penalty"),
-    optional("demand_low"),
-    optional("demand_high"),
-    required("demand_observations", sa.Text),
-    *base.demand_checks(),
-    refers("facilities", "region_id", "facility"),
-    sa.UniqueConstraint("region_id", "facility"),
-)
+def _stored(column: Column) -> SchemaItem:
+    kind = _TYPES.get(column.type, sa.Text)
+    if (column.required and not column.unless) or column.name in _NEVER_NULL:
+        return required(column.name, kind)
+    return optional(column.name, kind, null_means="" if kind is sa.Text else None)
+
+
+_CHECKS: dict[str, list[SchemaItem]] = {
+    "facilities": [base.one_of("kind", KINDS), sa.UniqueConstraint("region_id", "facility")],
+    "links": [
+        *base.link_checks("region_id", "facilities"),
+        sa.UniqueConstraint("region_id", "link"),
+        # Without these, replacing the facilities would scan the links once for each.
+        sa.Index(None, "region_id", "from_facility"),
+        sa.Index(None, "region_id", "to_facility"),
+    ],
+    "demand_points": [
+        *base.demand_checks(),
+        refers("facilities", "region_id", "facility"),
+        sa.UniqueConstraint("region_id", "facility"),
+    ],
+}
+
+# The input tables that each load replaces whole, with their declared columns. The later ones have a prefix,
+# since an analyst may well have a table called calendar or stock in the same database.
+REGION_TABLES = {
+    name: table(
+        name if declared.required else f"region_{name}",
+        owner_key("region_id", "regions"),
+        key("position"),
+        *map(_stored, declared.kept_columns),
+        *_CHECKS.get(name, ()),
+    )
+    for name, declared in TABLES.items()
+    if declared.kept and not declared.history_key
+}
 
 # A series names its facility or link without a key to it: history outlives a row taken out by mistake.
 demand_series = table(
     "demand_series",
-    key("series_id"),
-    required("region_id", sa.Integer),
+    owner_key("series_id"),
+    owner("region_id"),
     required("facility", sa.Text),
     required("product", sa.Text),
     required("blood_group", sa.Text),
@@ -68,7 +83,7 @@ demand_series = table(
 
 demand_history = table(
     "demand_history",
-    key("series_id", "demand_series"),
+    owner_key("series_id", "demand_series"),
     sa.Column("date", base.Day, primary_key=True),
     required("units"),
     *base.not_negative("units"),
@@ -76,8 +91,8 @@ demand_history = table(
 
 link_series = table(
     "link_series",
-    key("series_id"),
-    required("region_id", sa.Integer),
+    owner_key("series_id"),
+    owner("region_id"),
     required("link", sa.Text),
     refers("regions", "region_id"),
     sa.UniqueConstraint("region_id", "link"),
@@ -85,7 +100,7 @@ link_series = table(
 
 link_history = table(
     "link_history",
-    key("series_id", "link_series"),
+    owner_key("series_id", "link_series"),
     sa.Column("date", base.Day, primary_key=True),
     required("units_in"),
     optional("units_out"),

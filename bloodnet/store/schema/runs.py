@@ -2,16 +2,16 @@
 
 import sqlalchemy as sa
 
-from bloodnet.model.run import DEMAND_RESULTS, TOTALS, WORTHS
+from bloodnet.model.run import DEMAND_RESULTS, TOTALS, TRACK_RECORD, WORTHS
 from bloodnet.store.schema import base
-from bloodnet.store.schema.base import key, optional, refers, required, table
+from bloodnet.store.schema.base import key, optional, owner, owner_key, refers, required, table
 
 runs = sa.Table(
     "runs",
     base.metadata,
-    key("run_id"),
-    required("region_id", sa.Integer),
-    optional("inputs_id", sa.Integer),  # null where the files could not be read or fitted
+    owner_key("run_id"),
+    owner("region_id"),
+    owner("inputs_id", nullable=True),  # null where the files could not be read or fitted
     required("purpose", sa.Text),
     required("status", sa.Text),
     required("started_at", base.Moment),
@@ -25,10 +25,13 @@ runs = sa.Table(
     optional("mismatch"),
     required("versions", sa.Text),  # JSON
     *base.seal_columns(),
+    optional("kind", sa.Text, null_means="plan"),
+    optional("product", sa.Text, null_means=""),
     base.one_of("purpose", ("plan", "what_if")),
-    base.one_of("status", ("optimal", "failed")),
+    base.one_of("status", ("optimal", "checked", "failed")),
     sa.CheckConstraint(
         "status = 'optimal' AND inputs_id IS NOT NULL AND objective IS NOT NULL AND gap IS NOT NULL"
+        " OR status = 'checked' AND inputs_id IS NOT NULL AND kind IS NOT NULL"
         " OR status = 'failed' AND reason IS NOT NULL AND objective IS NULL",
         name="outcome",
     ),
@@ -38,22 +41,22 @@ runs = sa.Table(
     sa.Index(None, "region_id", "purpose", "status", "run_id"),
 )
 
-warnings = table("warnings", key("run_id", "runs"), key("position"), required("warning", sa.Text))
+warnings = table("warnings", owner_key("run_id", "runs"), key("position"), required("warning", sa.Text))
 
 facility_results = table(
     "facility_results",
-    key("run_id", "runs"),
+    owner_key("run_id", "runs"),
     key("facility_no"),
-    required("network_id", sa.Integer),
+    owner("network_id"),
     required("price"),
     refers("network_facilities", "network_id", "facility_no"),
 )
 
 link_results = table(
     "link_results",
-    key("run_id", "runs"),
+    owner_key("run_id", "runs"),
     key("link_no"),
-    required("network_id", sa.Integer),
+    owner("network_id"),
     required("flow"),
     required("waste"),
     *map(optional, WORTHS),
@@ -63,11 +66,12 @@ link_results = table(
 
 demand_results = table(
     "demand_results",
-    key("run_id", "runs"),
+    owner_key("run_id", "runs"),
     key("point_no"),
-    required("inputs_id", sa.Integer),
+    owner("inputs_id"),
     required("facility", sa.Text),
     *(optional(name) if name == "marginal_cost" else required(name) for name in DEMAND_RESULTS),
+    *map(optional, TRACK_RECORD),
     *base.not_negative("projected_demand"),
     sa.CheckConstraint("stockout_probability BETWEEN 0 AND 1", name="stockout_probability"),
     refers("input_demand", "inputs_id", "facility"),
@@ -76,7 +80,7 @@ demand_results = table(
 
 path_results = table(
     "path_results",
-    key("run_id", "runs"),
+    owner_key("run_id", "runs"),
     key("path"),
     required("point_no", sa.Integer),
     required("mu"),
@@ -87,7 +91,7 @@ path_results = table(
 
 path_steps = table(
     "path_steps",
-    key("run_id"),
+    owner_key("run_id"),
     key("path"),
     key("position"),
     required("link_no", sa.Integer),

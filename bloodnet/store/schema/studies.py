@@ -4,14 +4,14 @@ import sqlalchemy as sa
 
 from bloodnet.model.study import STUDY_KINDS, STUDY_NUMBERS, STUDY_TEXTS
 from bloodnet.store.schema import base
-from bloodnet.store.schema.base import key, optional, refers, required, table
+from bloodnet.store.schema.base import key, optional, owner, owner_key, refers, required, table
 
 studies = sa.Table(
     "studies",
     base.metadata,
-    key("study_id"),
-    required("region_id", sa.Integer),
-    required("inputs_id", sa.Integer),
+    owner_key("study_id"),
+    owner("region_id"),
+    owner("inputs_id"),
     required("kind", sa.Text),
     required("started_at", base.Moment),
     required("versions", sa.Text),  # JSON
@@ -24,7 +24,7 @@ studies = sa.Table(
 
 study_results = table(
     "study_results",
-    key("study_id", "studies"),
+    owner_key("study_id", "studies"),
     key("position"),
     required("scenario", sa.Text),
     required("changes", sa.Text),  # JSON

@@ -9,9 +9,10 @@ import pandas as pd
 from bloodnet.errors import InputError
 from bloodnet.findings import capped, quoted
 from bloodnet.model.arrays import Floats
-from bloodnet.model.network import DemandPoints, SettingValue
-from bloodnet.region.columns import settings_in_force
+from bloodnet.model.demand import DemandPoints
+from bloodnet.model.network import SettingValue
 from bloodnet.region.region import Region
+from bloodnet.region.tables.settings import settings_in_force
 from bloodnet_etl.fit.periods import from_history, positions
 
 
@@ -42,7 +43,7 @@ def fit_demand(region: Region, totals: pd.DataFrame, *, allow_unobserved: bool =
     no_sample = np.empty(0)
     return DemandPoints(
         facility=positions(points["facility"], region.facilities["facility"]),
-        shortage_penalty=points["shortage_penalty"].to_numpy(np.float64, copy=True),
+        shortage_penalty=points["shortage_penalty"].fillna(0.0).to_numpy(np.float64, copy=True),
         surplus_penalty=points["surplus_penalty"].fillna(0.0).to_numpy(np.float64, copy=True),
         distribution=np.where(sampled, str(settings["distribution"]), "uniform").astype(object),
         low=low,
@@ -51,6 +52,9 @@ def fit_demand(region: Region, totals: pd.DataFrame, *, allow_unobserved: bool =
             observed[at, : counts[at]] * scale if sampled[at] else no_sample for at in range(len(points))
         ),
         observations=counts,
+        service_level=points["service_level"].to_numpy(np.float64, copy=True),
+        mean=np.full(len(points), np.nan),
+        variance=np.full(len(points), np.nan),
     )
 
 

@@ -4,7 +4,7 @@ import numpy as np
 
 from bloodnet.findings import counted, quoted, some
 from bloodnet.model.arrays import Flags, Floats, Ints
-from bloodnet.model.network import DemandPoints
+from bloodnet.model.demand import DemandPoints
 from bloodnet_etl.fit.period_grid import LONGEST_DAYS
 from bloodnet_etl.fit.periods import DemandHistory, Records, from_history
 

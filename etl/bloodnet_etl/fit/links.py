@@ -7,9 +7,9 @@ import pandas as pd
 
 from bloodnet.findings import Findings, quoted
 from bloodnet.model.arrays import Flags, Floats, Ints
-from bloodnet.model.network import LINK_NUMBERS, LinkFit
-from bloodnet.region.columns import settings_in_force
+from bloodnet.model.network import LinkFit
 from bloodnet.region.region import Region
+from bloodnet.region.tables.settings import settings_in_force
 from bloodnet_etl.fit.period_grid import PeriodGrid, distinct_days, row_period
 from bloodnet_etl.fit.periods import positions
 
@@ -21,9 +21,9 @@ POOR_FIT = 0.5  # R²
 def fit_links(
     region: Region, as_of: dt.date | None, findings: Findings
 ) -> tuple[dict[str, Floats], tuple[LinkFit, ...]]:
-    """The links' numbers with what history can fill, and how each fit went. Other blanks stay NaN."""
+    """The columns that history can fill, and how each fit went. Other blanks stay NaN."""
     links, history = region.links, region.link_history
-    numbers = {name: links[name].to_numpy(np.float64, copy=True) for name in LINK_NUMBERS}
+    numbers = {name: links[name].to_numpy(np.float64, copy=True) for name in ("multiplier", *OPERATING_COST)}
     link = positions(history["link"], links["link"])
 
     def recorded(column: str) -> Flags:

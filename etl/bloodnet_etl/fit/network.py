@@ -1,20 +1,19 @@
 """A region's clean tables to the network that is solved: blanks filled, demand and link costs fitted."""
 
 import datetime as dt
-
-import numpy as np
-import pandas as pd
+from typing import Any
 
 from bloodnet.findings import UNKNOWN_NAME, Findings
-from bloodnet.model.arrays import Floats
-from bloodnet.model.network import DemandPoints, Facilities, Links, Network
+from bloodnet.model.demand import DemandPoints
+from bloodnet.model.network import Network
 from bloodnet.progress import announce
-from bloodnet.region.columns import column_of, settings_in_force
+from bloodnet.region.networks import network_from_tables
 from bloodnet.region.region import Region
+from bloodnet.region.tables.settings import settings_in_force
 from bloodnet_etl.fit.demand import fit_demand
 from bloodnet_etl.fit.demand_warnings import demand_warnings
 from bloodnet_etl.fit.links import fit_links
-from bloodnet_etl.fit.periods import DemandHistory, positions
+from bloodnet_etl.fit.periods import DemandHistory
 
 
 def fit_network(region: Region) -> Network:
@@ -36,16 +35,20 @@ def fit_network(region: Region) -> Network:
     findings.raise_faults()
     if as_of:
         settings["as_of"] = as_of.isoformat()
-    return Network(
-        name=region.name,
-        facilities=_facilities(region.facilities),
-        links=_links(region, numbers),
-        demand_points=demand,
+    tables: dict[str, Any] = {
+        "facilities": dict(region.facilities),
+        "links": dict(region.links) | numbers,
+        "demand_points": demand.columns(region.facilities["facility"].to_numpy(object), has_stock=False),
+    }
+    return network_from_tables(
+        region.name,
+        tables,
         risk_aversion=float(settings["risk_aversion"]),
         period=str(settings["period"]),
         as_of=as_of,
         settings=settings,
         link_fits=link_fits,
+        product=history.product,
         warnings=(*region.warnings, *warnings, *findings.warnings),
     )
 
@@ -63,26 +66,3 @@ def _fit_history(history: DemandHistory) -> tuple[DemandPoints, list[str]]:
         demand = fit_demand(history.region, history.totals(window))
     findings.raise_faults()
     return demand, demand_warnings(history, window, demand)
-
-
-def _facilities(table: pd.DataFrame) -> Facilities:
-    ids, names = table["facility"].to_numpy(object, copy=True), table["name"].to_numpy(object)
-    return Facilities(
-        id=ids,
-        kind=table["kind"].to_numpy(object, copy=True),
-        name=np.where(names == "", ids, names),
-        latitude=table["latitude"].to_numpy(np.float64, copy=True),
-        longitude=table["longitude"].to_numpy(np.float64, copy=True),
-    )
-
-
-def _links(region: Region, numbers: dict[str, Floats]) -> Links:
-    for name, values in numbers.items():
-        values[np.isnan(values)] = column_of("links", name).default
-    numbers["cost_exponent"][numbers["cost_power"] == 0] = 1.0
-    return Links(
-        id=region.links["link"].to_numpy(object, copy=True),
-        tail=positions(region.links["from"], region.facilities["facility"]),
-        head=positions(region.links["to"], region.facilities["facility"]),
-        **numbers,
-    )

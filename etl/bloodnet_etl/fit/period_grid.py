@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 from bloodnet.errors import InputError
 from bloodnet.findings import some
 from bloodnet.model.arrays import Flags, Floats, Ints
-from bloodnet.region.columns import ADJECTIVES
+from bloodnet.region.tables.settings import ADJECTIVES
 
 Days = NDArray[np.datetime64]
 LONGEST_DAYS = {"day": 1, "week": 7, "month": 31}

@@ -12,8 +12,8 @@ import pandas as pd
 from bloodnet.errors import InputError, did_you_mean
 from bloodnet.findings import capped, names, quoted
 from bloodnet.model.arrays import Flags, Floats, Ints
-from bloodnet.region.columns import settings_in_force
 from bloodnet.region.region import Region
+from bloodnet.region.tables.settings import settings_in_force
 from bloodnet.region.values.text import id_key
 from bloodnet_etl.fit.period_grid import LONGEST_DAYS, Days, PeriodGrid, distinct_days, month_ends, row_period
 
@@ -76,6 +76,7 @@ class DemandHistory:
         held = sorted(products.categories[counts > 0])
         listed = names([product or "(blank)" for product in held])
         wanted = str(self.settings.get("product", ""))
+        self.product = wanted or (held[0] if held else "")
         if not held or (len(held) == 1 and not wanted):
             return known
         if not wanted:

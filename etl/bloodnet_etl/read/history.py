@@ -13,8 +13,8 @@ from pandas.api.types import union_categoricals
 from bloodnet.errors import InputError
 from bloodnet.findings import capped, quoted
 from bloodnet.model.arrays import Flags, Ints, Texts
-from bloodnet.region.columns import HISTORY_KEYS, TABLES
 from bloodnet.region.region import Region
+from bloodnet.region.tables import HISTORY_KEYS, TABLES
 from bloodnet.region.values.text import id_key
 
 _DTYPES = {"date": "datetime64[s]", "number": "float64"}

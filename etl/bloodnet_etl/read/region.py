@@ -5,14 +5,17 @@ from collections.abc import Mapping
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
+from typing import Any
 
 import pandas as pd
 
 from bloodnet.findings import Findings
 from bloodnet.model.network import SettingValue
 from bloodnet.progress import announce
-from bloodnet.region.columns import HISTORY_KEYS, REQUIRED_TABLES, TABLES, settings_in_force
+from bloodnet.region.declarations import Condition
 from bloodnet.region.region import Region
+from bloodnet.region.tables import HISTORY_KEYS, REQUIRED_TABLES, TABLES
+from bloodnet.region.tables.settings import settings_in_force
 from bloodnet.region.values.text import clean, id_key
 from bloodnet_etl.read.files.grid import grid_of_frame
 from bloodnet_etl.read.tables.date_columns import read_dates
@@ -70,7 +73,7 @@ def _read(name: str, sources: Mapping[str, list[Source]], findings: Findings) ->
     for table in tables["settings"]:
         settings |= read_numeric_settings(table, numbers)
     read = {t.name: (t, read_frame(t, numbers, findings)) for key in REQUIRED_TABLES for t in tables[key]}
-    frames = {key: frame for key, (_, frame) in read.items()}
+    frames: dict[str, Any] = {key: frame for key, (_, frame) in read.items()}
     if "links" in frames:
         name_links(frames["links"])
     check_network(read, findings)
@@ -116,6 +119,9 @@ def _load(
     tables = {name: load(name, loader) for name in ("settings", "facilities")}
     settings = read_worded_settings(tables["settings"][0], findings) if tables["settings"] else {}
     loader.period = _period(settings)
+    # A released region may hold a table called products that has nothing to do with stock.
+    if load("products", replace(loader, findings=Findings())):
+        loader.conditions |= {Condition.HAS_STOCK}
     for table in tables["facilities"]:
         loader.facilities = {id_key(text): text for text in table.cells["facility"].texts if text}
     tables |= {name: load(name, loader) for name in ("links", "demand_points", *HISTORY_KEYS)}

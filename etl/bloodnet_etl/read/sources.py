@@ -10,7 +10,7 @@ from pathlib import Path
 from bloodnet.errors import InputError
 from bloodnet.findings import Findings, names, quoted
 from bloodnet.region import limits
-from bloodnet.region.columns import HISTORY_KEYS, REQUIRED_TABLES, TABLE_SPELLINGS, TABLES
+from bloodnet.region.tables import HISTORY_KEYS, REQUIRED_TABLES, TABLES
 from bloodnet.region.values.text import clean, header_key
 
 TEXT_SUFFIXES = (".csv", ".tsv", ".txt")
@@ -65,7 +65,7 @@ def choose(stems: dict[str, str], where: str, noun: str, findings: Findings) -> 
     for table in TABLES:
         found = [name for name, stem in stems.items() if header_key(stem) == header_key(table)]
         if not found:
-            spellings = set(map(header_key, TABLE_SPELLINGS[table]))
+            spellings = set(map(header_key, TABLES[table].spellings))
             found = [name for name, stem in stems.items() if header_key(stem) in spellings]
             if found:
                 findings.warn("Tables were found under other names", f"{clean(found[0])} as {table}")
@@ -98,7 +98,7 @@ def _look_for_strays(
             findings.refuse(
                 f"{where}: no {table} table. Add a {noun} {name} with the columns {columns}.{hint}"
             )
-        elif near:
+        elif near and not TABLES[table].when:
             findings.warn("Not read, as the name is not quite a table's", f"{unused[near[0]]} (for {table})")
 
 

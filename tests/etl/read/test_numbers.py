@@ -3,8 +3,9 @@ import math
 import numpy as np
 import pytest
 
-from bloodnet.region.columns import SETTINGS, column_of
 from bloodnet.region.rules import breaches, out_of_bounds, parse_value
+from bloodnet.region.tables import TABLES
+from bloodnet.region.tables.settings import SETTINGS
 from tests.etl.regions import one_link, read, refusal, told
 
 
@@ -148,7 +149,7 @@ def test_two_currencies_in_one_column_are_refused(tmp_path):
         (SETTINGS["demand_scale"], "110%", 1.1),
         (SETTINGS["by_weekday"], "TRUE", "yes"),
         (SETTINGS["as_of"], "30 June 2025", "2025-06-30"),
-        (column_of("links", "capacity"), "", math.inf),
+        (TABLES["links"]["capacity"], "", math.inf),
     ],
 )
 def test_one_typed_value(column, text, value):
@@ -165,8 +166,8 @@ def test_one_typed_value(column, text, value):
         (SETTINGS["distribution"], "gama", 'Did you mean "gamma"'),
         (SETTINGS["as_of"], "01/06/2025", "day first or month first"),
         (SETTINGS["as_of"], "June 2025", "not a date"),
-        (column_of("links", "multiplier"), "92", "write 0.92 or 92%"),
-        (column_of("links", "multiplier"), "0", "capacity 0"),
+        (TABLES["links"]["multiplier"], "92", "write 0.92 or 92%"),
+        (TABLES["links"]["multiplier"], "0", "capacity 0"),
     ],
 )
 def test_one_bad_value(column, text, words):
@@ -175,8 +176,8 @@ def test_one_bad_value(column, text, words):
 
 def test_only_a_capacity_may_be_infinite():
     values = np.array([np.inf, np.nan, 0, -1])
-    assert out_of_bounds(column_of("links", "capacity"), values).tolist() == [False, False, False, True]
-    assert out_of_bounds(column_of("links", "cost_linear"), values).tolist() == [True, False, False, True]
+    assert out_of_bounds(TABLES["links"]["capacity"], values).tolist() == [False, False, False, True]
+    assert out_of_bounds(TABLES["links"]["cost_linear"], values).tolist() == [True, False, False, True]
 
 
 def test_rules_between_columns():

@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from bloodnet.region.columns import TABLES
+from bloodnet.region.tables import TABLES
 from bloodnet_etl.read.region import read_region, region_from_frames
 from bloodnet_etl.read.sources import fingerprint
 from tests.etl.regions import (

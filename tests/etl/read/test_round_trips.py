@@ -12,9 +12,9 @@ import xlsxwriter
 from hypothesis import given
 from hypothesis import strategies as st
 
-from bloodnet.model.network import LINK_NUMBERS
 from bloodnet.region.values.text import clean, id_key, spreadsheet_error
 from bloodnet.reporting.region_files import write_region
+from bloodnet.store.schema.base import FIRST_LINK_NUMBERS
 from bloodnet_etl.fit.network import fit_network
 from bloodnet_etl.read.region import read_region, region_from_frames
 from tests.etl.regions import records, write
@@ -119,7 +119,7 @@ def test_a_written_network_reads_back_to_the_last_bit(data, ids, distribution):
     def some(values):
         return [data.draw(values) for _ in points]
 
-    links = {name: some(st.none() | any_float) for name in LINK_NUMBERS}
+    links = {name: some(st.none() | any_float) for name in FIRST_LINK_NUMBERS}
     links |= {
         "multiplier": some(st.floats(0, 1, exclude_min=True)),
         "cost_power": some(any_float),

@@ -5,7 +5,7 @@ import re
 
 from bloodnet.errors import InputError
 from bloodnet.findings import Findings, quoted
-from bloodnet.region.columns import CODE_PAGES
+from bloodnet.region.tables.settings import CODE_PAGES
 from bloodnet.region.values.text import clean
 
 _MARKS = (

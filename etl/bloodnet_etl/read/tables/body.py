@@ -7,7 +7,7 @@ import numpy as np
 from bloodnet.errors import InputError
 from bloodnet.findings import Findings, quoted, row_list
 from bloodnet.model.arrays import Flags
-from bloodnet.region.columns import HISTORY_KEYS, column_of
+from bloodnet.region.tables import HISTORY_KEYS
 from bloodnet.region.values.dates import WEEKDAY, is_date
 from bloodnet.region.values.numbers import read_number
 from bloodnet.region.values.text import id_key, is_summary, is_total
@@ -79,7 +79,7 @@ class Body:
         self.findings.warn("Rows above the header were left out", self.lines(above))
 
     def _is_number_column(self, name: str) -> bool:
-        return column_of(self.vocabulary.table, name).type == "number"
+        return self.vocabulary.declared[name].is_number
 
     def _repeated_headers(self) -> Flags:
         rows = self.rows.copy()

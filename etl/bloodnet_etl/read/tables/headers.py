@@ -1,13 +1,15 @@
 """Which header means which column."""
 
 import re
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from difflib import SequenceMatcher
-from functools import cache
+from functools import cache, cached_property
 
 from bloodnet.findings import names, quoted
-from bloodnet.region.columns import IGNORE, TABLES, Column
+from bloodnet.region.declarations import Column, Condition, InputTable
+from bloodnet.region.tables import TABLES
+from bloodnet.region.tables.columns import IGNORE
 from bloodnet.region.values.text import header_key
 from bloodnet_etl.read.tables.units import is_plain_unit, without_period
 
@@ -30,10 +32,23 @@ class Vocabulary:
     table: str
     own: Mapping[str, str] = field(default_factory=dict)  # folded header to column, or to IGNORE
     period: str = "day"
+    conditions: frozenset[Condition] = frozenset()  # those that the region meets
+
+    @cached_property
+    def declared(self) -> InputTable:
+        return TABLES[self.table].read_under(self.conditions)
 
     @property
     def required(self) -> list[str]:
-        return [column.name for column in TABLES[self.table] if column.required]
+        return [column.name for column in self.declared if column.required]
+
+    def lacking(self, found: Collection[str]) -> list[str]:
+        """The required columns that were not found, nor any that may stand in their place."""
+        return [
+            column.name
+            for column in self.declared
+            if column.required and not any(name in found for name in (column.name, *column.unless))
+        ]
 
     def is_ignored(self, header: str) -> bool:
         return self.own.get(header_key(header)) == IGNORE
@@ -43,13 +58,14 @@ class Vocabulary:
         found: dict[str, list[int]] = {}
         free = {}
         for at, header in enumerate(headers):
-            if own := self.own.get(header_key(header)):
+            own = self.own.get(header_key(header))
+            if own and (own == IGNORE or any(column.name == own for column in self.declared)):
                 found.setdefault(own, []).append(at)
             elif header:
                 free[at] = header_key(self._bare(header))
         found.pop(IGNORE, None)
         # Required columns choose first: a lone "Name" is the facility's id, not its optional name.
-        for column in sorted(TABLES[self.table], key=lambda column: not column.required):
+        for column in sorted(self.declared, key=lambda column: not column.required):
             for spellings in _spellings(column):
                 if column.name not in found and (hits := [at for at in free if free[at] in spellings]):
                     found[column.name] = hits
@@ -76,8 +92,8 @@ class Vocabulary:
         key, present = header_key(header), set(present)
         words = set(re.findall(r"[^\W_]+", re.sub(r"(?<=[a-z])(?=[A-Z])", " ", header).casefold()))
         best, nearest = 0.0, None
-        for column in TABLES[self.table]:
-            if column.name in self.own.values() and column.name in present:
+        for column in self.declared:
+            if column.later or (column.name in self.own.values() and column.name in present):
                 continue
             if column.name in present:
                 # Beside the real column only a near copy is suspect, such as "multiplier 2".
@@ -133,4 +149,4 @@ def _shares_words(table: str, column: Column, words: set[str]) -> bool:
         return False
     own = set(column.name.split("_"))
     telling = _TELLING_WORDS.get(table, {}).get(column.name, set())
-    return own <= words or (words <= own and column.type == "number") or bool(words & telling)
+    return own <= words or (words <= own and column.is_number) or bool(words & telling)

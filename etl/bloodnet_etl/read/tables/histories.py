@@ -8,7 +8,7 @@ import pandas as pd
 
 from bloodnet.findings import UNKNOWN_NAME, Findings, counted, nearest, quoted, some
 from bloodnet.model.arrays import Flags
-from bloodnet.region.columns import HISTORY_KEYS, TABLES
+from bloodnet.region.tables import HISTORY_KEYS, TABLES
 from bloodnet.region.values.text import id_key, is_summary
 from bloodnet_etl.read.history import (
     beside_groups,
@@ -134,7 +134,7 @@ class HistoryReader:
                 refuse_blanks(table, name, self.findings)
             if column.type == "date":
                 columns[name] = dates
-            elif column.type == "number":
+            elif column.is_number:
                 columns[name] = read_numbers(table, column, self.numbers)
             elif name in table.cells:
                 texts = distinct_texts(table, column, self.findings)

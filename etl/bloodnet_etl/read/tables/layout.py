@@ -7,7 +7,8 @@ import numpy as np
 
 from bloodnet.findings import Findings, capped, names, nearest, quoted, some
 from bloodnet.model.arrays import Ints
-from bloodnet.region.columns import HISTORY_KEYS, IGNORE
+from bloodnet.region.tables import HISTORY_KEYS
+from bloodnet.region.tables.columns import IGNORE
 from bloodnet.region.values.dates import is_date
 from bloodnet.region.values.text import header_key, is_summary
 from bloodnet_etl.read.files.grid import Cells, Grid, objects
@@ -192,7 +193,7 @@ class Layout:
             self.findings.warn("Dates were put together from several columns", self._columns(self.date_parts))
             cells["date"] = Cells.side_by_side([columns[at].take(rows) for at in self.date_parts], "-")
         return Table(
-            name=self.vocabulary.table,
+            declared=self.vocabulary.declared,
             place=self.grid.place,
             separator=self.grid.separator,
             cells=cells,

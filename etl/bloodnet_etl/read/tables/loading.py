@@ -8,7 +8,8 @@ from pathlib import Path
 from bloodnet.errors import InputError
 from bloodnet.findings import Findings, names, quoted
 from bloodnet.progress import announce
-from bloodnet.region.columns import REQUIRED_TABLES
+from bloodnet.region.declarations import Condition
+from bloodnet.region.tables import REQUIRED_TABLES
 from bloodnet.region.values.text import clean, header_key
 from bloodnet_etl.read.files.delimited import read_delimited
 from bloodnet_etl.read.files.encoding import to_utf8
@@ -28,6 +29,7 @@ class Loader:
     findings: Findings
     code_page: str | None = None
     period: str = "day"
+    conditions: frozenset[Condition] = frozenset()  # those that the region meets
     own_headers: Mapping[str, Mapping[str, str]] = field(default_factory=dict)
     facilities: dict[str, str] = field(default_factory=dict)  # each id, by its loose form
 
@@ -78,7 +80,7 @@ class Loader:
             raise errors[0]
 
     def _vocabulary(self, table: str) -> Vocabulary:
-        return Vocabulary(table, self.own_headers.get(table, {}), self.period)
+        return Vocabulary(table, self.own_headers.get(table, {}), self.period, self.conditions)
 
     def _shape(self, grid: Grid, table: str) -> Shape:
         return find_shape(grid, self._vocabulary(table), self.facilities.keys())

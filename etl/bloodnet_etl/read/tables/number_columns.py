@@ -9,8 +9,9 @@ import numpy as np
 
 from bloodnet.findings import Findings, quoted
 from bloodnet.model.arrays import Flags, Floats, Texts
-from bloodnet.region.columns import HISTORY_KEYS, TABLES, Column
+from bloodnet.region.declarations import Column
 from bloodnet.region.rules import allows_sign, bounds_fault, number_fault, out_of_bounds
+from bloodnet.region.tables import HISTORY_KEYS, TABLES
 from bloodnet.region.values.numbers import NOT_A_NUMBER, Number, number_text, read_number
 from bloodnet_etl.read.files.grid import Cells, Merged, is_stored_number, objects
 from bloodnet_etl.read.tables.table import Table
@@ -64,7 +65,7 @@ class NumberReader:
             table: {
                 column.name: Readings.of(table.cells[column.name], column)
                 for column in TABLES[table.name]
-                if column.type == "number" and column.name in table.cells
+                if column.is_number and column.name in table.cells
             }
             for table in tables
         }

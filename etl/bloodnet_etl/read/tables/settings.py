@@ -9,16 +9,16 @@ from bloodnet.errors import InputError, did_you_mean
 from bloodnet.findings import Findings, quoted
 from bloodnet.model.arrays import Texts
 from bloodnet.model.network import SettingValue
-from bloodnet.region.columns import IGNORE, SETTINGS, TABLES
 from bloodnet.region.rules import parse_day, parse_value
+from bloodnet.region.tables import TABLES
+from bloodnet.region.tables.columns import IGNORE
+from bloodnet.region.tables.settings import SETTINGS
 from bloodnet.region.values.text import header_key
 from bloodnet_etl.read.files.grid import objects
 from bloodnet_etl.read.tables.network import refuse_repeats
 from bloodnet_etl.read.tables.number_columns import NumberReader
 from bloodnet_etl.read.tables.table import Table
 from bloodnet_etl.read.tables.values import refuse_blanks
-
-_NUMERIC = ("number", "integer")
 
 
 def unknown(noun: str, text: str, known: Collection[str]) -> str:
@@ -48,7 +48,7 @@ def read_worded_settings(table: Table, findings: Findings) -> dict[str, SettingV
     # as_of comes last, as it may need date_order.
     for at in sorted(range(len(table)), key=lambda at: names[at] == "as_of"):
         name, text = names[at], table.cells["value"].text(at)
-        if name and text and SETTINGS[name].type not in _NUMERIC:
+        if name and text and not SETTINGS[name].is_number:
             try:
                 if name == "as_of":
                     text = parse_day(text, str(settings.get("date_order", ""))).isoformat()
@@ -61,7 +61,7 @@ def read_worded_settings(table: Table, findings: Findings) -> dict[str, SettingV
 def read_numeric_settings(table: Table, numbers: NumberReader) -> dict[str, SettingValue]:
     settings: dict[str, SettingValue] = {}
     for at, name in enumerate(_setting_names(table)):
-        if name and SETTINGS[name].type in _NUMERIC:
+        if name and SETTINGS[name].is_number:
             row = table.take(np.array([at]))
             row = replace(row, place=f"{row.place} ({name})", cells={name: row.cells["value"]})
             value = numbers.read(replace(row, headers={name: table.headers["value"]}), SETTINGS[name])[0]

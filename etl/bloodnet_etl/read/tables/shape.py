@@ -41,7 +41,7 @@ def find_shape(grid: Grid, vocabulary: Vocabulary, facilities: Set[str]) -> Shap
         )
     top = [grid.row(at) for at in range(min(grid.height, limits.TITLE_ROWS + 1))]
     for at, found in enumerate(map(vocabulary.match, top)):
-        if all(column in found for column in vocabulary.required):
+        if not vocabulary.lacking(found):
             return Shape(at, found)
     if vocabulary.table == "demand_history":
         pivots = [
@@ -113,6 +113,5 @@ def _lacking(place: str, top: list[list[str]], vocabulary: Vocabulary) -> list[s
     return [
         f'{place}, row {at + 1}: no column "{column}" among {names(headers)}. Add it or rename one; '
         f"or say which it is in the columns table: {vocabulary.table},{column},{nearly.get(column, 'HEADER')}"
-        for column in vocabulary.required
-        if column not in matches[at]
+        for column in vocabulary.lacking(matches[at])
     ]

@@ -9,6 +9,7 @@ import numpy as np
 
 from bloodnet.findings import capped, quoted, row_list
 from bloodnet.model.arrays import Flags, Ints
+from bloodnet.region.declarations import InputTable
 from bloodnet_etl.read.files.grid import Cells
 
 
@@ -16,7 +17,7 @@ from bloodnet_etl.read.files.grid import Cells
 class Table:
     """In a pivot, each filled cell is a record, and the column named by `across` comes from the header."""
 
-    name: str
+    declared: InputTable  # as this region has it read
     place: str
     separator: str
     cells: dict[str, Cells]  # by declared column; only those that the file has
@@ -25,6 +26,10 @@ class Table:
     rows: Ints
     across: str | None = None
     unused: list[Cells] = field(default_factory=list)  # a history's other columns, to tell rows apart
+
+    @property
+    def name(self) -> str:
+        return self.declared.name
 
     def __len__(self) -> int:
         return len(self.rows)

@@ -2,7 +2,7 @@
 
 import re
 
-from bloodnet.region.columns import ADJECTIVES
+from bloodnet.region.tables.settings import ADJECTIVES
 from bloodnet.region.values.numbers import CURRENCY
 
 # None of these can change what a number means. "000s", "mL" and "k$" can.

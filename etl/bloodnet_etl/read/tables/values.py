@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -10,7 +11,8 @@ from bloodnet.errors import InputError
 from bloodnet.findings import Findings, quoted
 from bloodnet.model.arrays import Floats, Texts
 from bloodnet.region import limits
-from bloodnet.region.columns import TABLES, Column
+from bloodnet.region.declarations import Column
+from bloodnet.region.region import clean_table
 from bloodnet.region.rules import breaches, parse_value
 from bloodnet_etl.read.tables.number_columns import NumberReader
 from bloodnet_etl.read.tables.table import Table
@@ -22,8 +24,12 @@ _NO_LIMIT = {"unlimited", "no limit", "∞"}
 def without_worded_blanks(table: Table, findings: Findings) -> Table:
     """The table with a blank wherever an optional number says in words what a blank says."""
     columns = dict(table.cells)
-    for column in TABLES[table.name]:
-        if column.required or column.type not in ("number", "numbers") or column.name not in columns:
+    for column in table.declared:
+        if (
+            column.required
+            or not (column.is_number or column.type == "numbers")
+            or column.name not in columns
+        ):
             continue
         cells, words = columns[column.name], _NULLS | _NO_LIMIT if column.default == math.inf else _NULLS
         worded = np.array([text.casefold() in words for text in cells.texts], bool)
@@ -36,7 +42,9 @@ def without_worded_blanks(table: Table, findings: Findings) -> Table:
 
 
 def refuse_blanks(table: Table, name: str, findings: Findings) -> None:
-    blank = table.cells[name].blank()
+    """A blank in a required column, unless the row has one that may stand in its place."""
+    either = (name, *table.declared[name].unless)
+    blank = np.all([cells.blank() for other, cells in table.cells.items() if other in either], axis=0)
     findings.refuse(*table.faults(name, blank, lambda _: "is blank. Fill it in, or remove the row."))
 
 
@@ -45,7 +53,7 @@ def distinct_texts(table: Table, column: Column, findings: Findings) -> Texts:
     cells = table.cells[column.name]
     values = cells.texts.copy()
     faults = {}
-    is_free = column.type == "text"
+    is_free = column.type == "text" and not column.parse
     for at, text in enumerate(cells.texts.tolist()):
         if text and (not is_free or text[0] == "#" or len(text) > limits.TEXT_LENGTH):
             try:
@@ -67,15 +75,16 @@ def read_numbers(table: Table, column: Column, numbers: NumberReader) -> Floats:
 
 
 def read_frame(table: Table, numbers: NumberReader, findings: Findings) -> pd.DataFrame:
-    """Facilities, links or demand points, with every declared column."""
+    """A clean table, from one that has no dates."""
     if not len(table):
         findings.refuse(f"{table.place}: has no rows below its header. Add the region's {table.name}.")
-    texts, values = {}, {}
+    texts: dict[str, Any] = {}
+    values: dict[str, Floats] = {}
     refused = np.zeros(len(table), bool)
-    for column in TABLES[table.name]:
+    for column in table.declared:
         if column.required:
             refuse_blanks(table, column.name, findings)
-        if column.type == "number":
+        if column.is_number:
             values[column.name] = read_numbers(table, column, numbers)
             if column.name in table.cells:
                 refused |= np.isnan(values[column.name]) & ~table.cells[column.name].blank()
@@ -83,4 +92,4 @@ def read_frame(table: Table, numbers: NumberReader, findings: Findings) -> pd.Da
             texts[column.name] = pd.array(read_texts(table, column, findings), dtype="str")
     for breach in breaches(values):
         findings.refuse(*table.faults(breach.column, breach.rows & ~refused, breach.fault))
-    return pd.DataFrame({**texts, **values})[[column.name for column in TABLES[table.name]]]
+    return clean_table(table.name, texts | values)

@@ -1,0 +1,29 @@
+"""The analyst's own figures for coming days, such as from a surgery list. They win over history."""
+
+from dataclasses import replace
+
+from bloodnet.region.declarations import (
+    Condition,
+    InputTable,
+    count,
+    declare,
+)
+from bloodnet.region.tables.common import (
+    BLOOD_GROUP,
+    DATE,
+    FACILITY,
+    PRODUCT,
+)
+
+TABLE = InputTable(
+    "demand_forecast",
+    (
+        FACILITY,
+        replace(DATE, help="The day."),
+        count("units", "The units expected.", "quantity, qty, forecast, mean", required=True),
+        PRODUCT,
+        replace(BLOOD_GROUP, help="Blank is the total of all groups."),
+        declare("variance", "number", "The variance of that demand.", unit="units²"),
+    ),
+    when=Condition.HAS_STOCK,
+)

@@ -1,0 +1,86 @@
+"""One night's attempt to dispatch one product, as the database holds it."""
+
+import datetime as dt
+from dataclasses import dataclass
+
+import pandas as pd
+
+from bloodnet.model.run import RunRecord
+from bloodnet.stock.orders import ORDER_COLUMNS, Orders
+from bloodnet.stock.problem import StockProblem
+
+DISPATCH_TOTALS = ("on_hand", "collected", "shipped", "daily_demand", "expected_shortage", "expected_expiry")
+
+
+def dispatch_totals(problem: StockProblem, orders: Orders) -> dict[str, float]:
+    """In units. Collections and shortage are today's."""
+    shelves, collections, network = orders.shelves, orders.collections, problem.network
+    hospitals = network.facilities.id[network.demand_points.facility]
+    figures = (
+        shelves["on_hand"].sum(),
+        collections["units"][collections["date"] == problem.date].sum(),
+        shelves["received"].sum(),
+        shelves["daily_demand"][shelves["facility"].isin(hospitals)].sum(),
+        shelves["expected_shortage"].sum(),
+        shelves["expected_expiry"].sum(),
+    )
+    return dict(zip(DISPATCH_TOTALS, map(float, figures), strict=True))
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Dispatch(RunRecord):
+    """One product's orders for one morning. They have been checked, but are not proved optimal.
+
+    Attributes:
+        run_id: Its number in the database; None for a dry run.
+        product: The product's name.
+        status: "checked", or "failed" with a `reason` and empty tables.
+        warnings: What was left out of the files, and who is at risk.
+        assumptions: The blanks that were filled, and with what.
+        totals: The units on hand, collected and shipped, and those expected to be short or to expire.
+    """
+
+    kind = "dispatch"
+
+    assumptions: tuple[str, ...]
+    problem: StockProblem | None
+    orders: Orders | None
+
+    @property
+    def date(self) -> dt.date | None:
+        """The morning that the orders are for."""
+        return self.problem.date if self.problem else None
+
+    @property
+    def shipments(self) -> pd.DataFrame:
+        """What to send today: a row for each link, blood group and expiry."""
+        return self._table("shipments")
+
+    @property
+    def collections(self) -> pd.DataFrame:
+        """What to collect: whole units today, and an outlook for later dates."""
+        return self._table("collections")
+
+    @property
+    def shelves(self) -> pd.DataFrame:
+        """A row for each facility and blood group: its stock, its movements and its risks."""
+        return self._table("shelves")
+
+    @property
+    def expiring(self) -> pd.DataFrame:
+        """The units that may well expire where they lie, and how many of them are moved."""
+        return self._table("expiring")
+
+    def more_inputs(self) -> dict[str, pd.DataFrame]:
+        return self.problem.tables() if self.problem else {}
+
+    def result_tables(self) -> dict[str, pd.DataFrame]:
+        return {name: self._table(name) for name in ORDER_COLUMNS}
+
+    def checked_orders(self) -> tuple[StockProblem, Orders]:
+        self.refuse_failed()
+        assert self.problem and self.orders
+        return self.problem, self.orders
+
+    def _table(self, name: str) -> pd.DataFrame:
+        return getattr(self.orders, name) if self.orders else pd.DataFrame(columns=ORDER_COLUMNS[name])

@@ -1,0 +1,100 @@
+"""A stock problem and its orders, to rows and back."""
+
+import json
+from collections.abc import Sequence
+from dataclasses import asdict, dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import sqlalchemy as sa
+
+from bloodnet.model.network import Network
+from bloodnet.stock.orders import Orders
+from bloodnet.stock.problem import Product, StockProblem
+from bloodnet.stock.run import DISPATCH_TOTALS, Dispatch, dispatch_totals
+from bloodnet.store.rows import Row, Rows, to_columns, to_frame, to_rows
+from bloodnet.store.schema import dispatches as schema
+
+PROBLEM_TABLES = (schema.input_product, *schema.PROBLEM_INPUTS.values(), schema.input_forecast)
+DISPATCH_TABLES = (schema.dispatch_totals, schema.assumption_results, *schema.ORDER_RESULTS.values())
+
+
+def problem_rows(problem: StockProblem) -> Rows:
+    network, (points, groups, days) = problem.network, problem.demand_mean.shape
+    columns: dict[sa.Table, Any] = {
+        schema.input_product: {name: [value] for name, value in asdict(problem.product).items()},
+        **{table: dict(getattr(problem, name)) for name, table in schema.PROBLEM_INPUTS.items()},
+        schema.input_forecast: {
+            "facility": np.repeat(network.facilities.id[network.demand_points.facility], groups),
+            "blood_group": problem.groups * points,
+            "mean": list(map(_json, problem.demand_mean.reshape(-1, days).tolist())),
+            "variance": list(map(_json, problem.demand_variance.reshape(-1, days).tolist())),
+        },
+    }
+    return {table: to_rows(table, columns[table]) for table in PROBLEM_TABLES}
+
+
+def problem_from_rows(network: Network, rows: Rows) -> StockProblem:
+    ((_, *product),) = rows[schema.input_product]
+    tables = {name: to_frame(table, rows[table]) for name, table in schema.PROBLEM_INPUTS.items()}
+    forecast = to_columns(schema.input_forecast, rows[schema.input_forecast])
+    shape = (len(network.demand_points.facility), len(tables["blood_groups"]), -1)
+    mean, variance = (
+        np.array(list(map(json.loads, forecast[name])), float).reshape(shape) for name in ("mean", "variance")
+    )
+    return StockProblem(network, Product(*product), **tables, demand_mean=mean, demand_variance=variance)
+
+
+@dataclass(frozen=True)
+class DispatchResults:
+    """Checked orders and all that is recorded with them."""
+
+    problem: StockProblem
+    orders: Orders
+    assumptions: Sequence[str]
+
+    def heading(self) -> dict[str, Any]:
+        return {"status": "checked"}
+
+    def columns(self) -> dict[sa.Table, Any]:
+        totals = {"date": self.problem.date, **dispatch_totals(self.problem, self.orders)}
+        columns: dict[sa.Table, Any] = {
+            schema.dispatch_totals: {name: [value] for name, value in totals.items()},
+            schema.assumption_results: {"assumption": self.assumptions},
+            **{table: dict(getattr(self.orders, name)) for name, table in schema.ORDER_RESULTS.items()},
+        }
+        collections = columns[schema.ORDER_RESULTS["collections"]]
+        collections["route"] = [_json(list(route)) for route in collections["route"]]
+        return columns
+
+
+def dispatch_from_rows(record: dict[str, Any], heading: dict[str, Any], inputs: Any, rows: Rows) -> Dispatch:
+    orders, totals = None, {}
+    if inputs and heading["status"] != "failed":
+        tables = {name: _order_table(table, rows[table]) for name, table in schema.ORDER_RESULTS.items()}
+        orders = Orders(tables["shipments"], tables["collections"], tables["shelves"], tables["expiring"])
+        ((_, *figures),) = rows[schema.dispatch_totals]
+        totals = dict(zip(DISPATCH_TOTALS, figures, strict=True))
+    return Dispatch(
+        **record,
+        totals=totals,
+        network=inputs.network if inputs else None,
+        assumptions=tuple(text for _, text in rows[schema.assumption_results]),
+        problem=inputs,
+        orders=orders,
+    )
+
+
+def _order_table(table: sa.Table, rows: Sequence[Row]) -> pd.DataFrame:
+    frame = to_frame(table, rows)
+    for name in frame.select_dtypes("datetime"):
+        frame[name] = frame[name].dt.date
+    frame["blood_group"] = frame["blood_group"].astype(object).where(frame["blood_group"].notna(), None)
+    if "route" in frame:
+        frame["route"] = pd.Series(list(map(json.loads, frame["route"])), dtype=object)
+    return frame
+
+
+def _json(values: list[Any]) -> str:
+    return json.dumps(values, separators=(",", ":"), ensure_ascii=False)

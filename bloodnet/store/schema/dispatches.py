@@ -1,0 +1,114 @@
+"""What a dispatch adds to a run: the stock and the forecast that it was given, and its orders. All sealed."""
+
+import sqlalchemy as sa
+from sqlalchemy.schema import SchemaItem
+
+from bloodnet.stock.run import DISPATCH_TOTALS
+from bloodnet.store.schema.base import Day, key, not_negative, optional, owner_key, required, table
+
+
+def _input(name: str, *items: SchemaItem) -> sa.Table:
+    return table(name, owner_key("inputs_id", "inputs"), key("position"), *items)
+
+
+def _result(name: str, *items: SchemaItem) -> sa.Table:
+    return table(name, owner_key("run_id", "runs"), key("position"), *items)
+
+
+def _text_or_blank(name: str) -> SchemaItem:
+    return optional(name, sa.Text, null_means="")
+
+
+input_product = _input(
+    "input_product",
+    required("name", sa.Text),
+    required("shelf_life", sa.Integer),
+    required("compatibility", sa.Text),
+    required("substitution_penalty"),
+    required("expiry_cost"),
+    required("holding_cost"),
+)
+
+# One for each of the problem's own tables, by its name.
+PROBLEM_INPUTS = {
+    "blood_groups": _input("input_blood_groups", _text_or_blank("blood_group"), required("donor_share")),
+    "stock": _input(
+        "input_stock",
+        required("facility", sa.Text),
+        _text_or_blank("blood_group"),
+        required("expiry", Day),
+        required("available", Day),
+        required("units", sa.Integer),
+        _text_or_blank("unit_id"),
+    ),
+    "minimum_stock": _input(
+        "input_minimum_stock",
+        required("facility", sa.Text),
+        _text_or_blank("blood_group"),
+        required("units", sa.Integer),
+    ),
+    "calendar": _input(
+        "input_calendar",
+        required("link", sa.Text),
+        required("date", Day),
+        required("until", Day),
+        required("capacity"),
+    ),
+}
+
+# A row for each demand point and group. The figures are JSON arrays, by day from the planned date.
+input_forecast = _input(
+    "input_forecast",
+    required("facility", sa.Text),
+    _text_or_blank("blood_group"),
+    required("mean", sa.Text),
+    required("variance", sa.Text),
+)
+
+dispatch_totals = table(
+    "dispatch_totals", owner_key("run_id", "runs"), required("date", Day), *map(required, DISPATCH_TOTALS)
+)
+
+assumption_results = _result("assumption_results", required("assumption", sa.Text))
+
+# One for each table of the orders, by its name.
+ORDER_RESULTS = {
+    "shipments": _result(
+        "shipment_results",
+        required("link", sa.Text),
+        required("from", sa.Text),
+        required("to", sa.Text),
+        optional("blood_group", sa.Text),
+        required("expiry", Day),
+        required("units", sa.Integer),
+        *not_negative("units"),
+    ),
+    "collections": _result(
+        "collection_results",
+        required("date", Day),
+        required("site", sa.Text),
+        required("route", sa.Text),  # JSON
+        required("facility", sa.Text),
+        required("available", Day),
+        optional("blood_group", sa.Text),
+        required("units"),
+        *not_negative("units"),
+    ),
+    "shelves": _result(
+        "shelf_results",
+        required("facility", sa.Text),
+        optional("blood_group", sa.Text),
+        *(required(name, sa.Integer) for name in ("on_hand", "received", "sent")),
+        optional("days_of_stock"),
+        *map(required, ("stockout_probability", "expected_expiry", "daily_demand", "expected_shortage")),
+    ),
+    "expiring": _result(
+        "expiry_results",
+        required("facility", sa.Text),
+        optional("blood_group", sa.Text),
+        required("expiry", Day),
+        required("units", sa.Integer),
+        required("expected_expiry_unless_moved"),
+        required("moved", sa.Integer),
+    ),
+}
