@@ -81,6 +81,23 @@ def test_an_unclosed_quote_swallows_no_rows(tmp_path, rows):
     assert "row 2: a cell opens with a quote" in refusal(read, tmp_path, links="from,to\n" + rows)
 
 
+@pytest.mark.parametrize("position", [0, 10, 20])
+def test_text_after_a_closing_quote_has_one_meaning_in_every_row(tmp_path, position):
+    def with_row(row):
+        rows = daily([1] * 20, more=",")
+        rows.insert(position, row)
+        return read(tmp_path, demand_history=history(*rows, header="facility,date,units,remark"))
+
+    assert ("A", "2025-06-01", 7) in records(with_row('"A" ,2025-06-01, "7" ,"urgent" by phone'))
+    assert f'row {position + 2}, column "units": ""12"3" is not a' in refusal(with_row, 'A,2025-06-01,"12"3,')
+    assert f"row {position + 2}: a cell opens with a quote" in refusal(with_row, 'A,2025-06-01,"1,"late"')
+
+
+def test_a_very_long_cell_in_a_column_that_is_not_read(tmp_path):
+    links = f"from,to,outline\nO,C,\nC,A,{'7' * 140_000}\n"
+    assert read(tmp_path, links=links).links["to"].tolist() == ["C", "A"]
+
+
 @pytest.mark.parametrize("row", ["C,A,1,200,7", "C,A,1,200,"])
 def test_a_stray_separator_is_refused(tmp_path, row):
     links = f"from,to,capacity,cost_linear\nO,C,5,6\n{row}\n"

@@ -110,8 +110,9 @@ def test_a_sheet_a_year_is_refused(tmp_path):
 
 def test_a_damaged_workbook(tmp_path):
     whole = save(tmp_path / "whole.xlsx", Sheet1=HISTORY).read_bytes()
-    for content in (b"", b"from,to\n", whole[: len(whole) // 2]):
-        assert "cannot be read as a workbook" in refusal(read, tmp_path, {"links.xlsx": content}, links=None)
+    half = {"links.xlsx": whole[: len(whole) // 2]}
+    assert "cannot be read as a workbook" in refusal(read, tmp_path, half, links=None)
+    assert "links.xlsx: is empty" in refusal(read, tmp_path, {"links.xlsx": b""}, links=None)
 
 
 def test_a_far_off_cell_is_refused_before_it_takes_all_memory(tmp_path):

@@ -14,11 +14,13 @@ import pandas as pd
 from bloodnet.errors import InputError
 from bloodnet.region import limits
 from bloodnet_etl.read.files.grid import Cells, Codes, Grid, objects
+from bloodnet_etl.read.files.quotes import with_plain_quotes
 
 SEPARATORS = "\t;|,"  # a tie goes to the first: commas are the likeliest to be part of a cell
 _SEPARATOR_LINE = re.compile(rb'"?sep=([\t;|,])"?[\t;,]*(\r\n|\r|\n)', re.IGNORECASE)
 _CHUNK_ROWS = 20_000
 _EDGE_BYTES = 30_000
+_LONGEST_CELL = 2**31 - 1  # the most that the csv module allows on Windows
 
 
 class Block(NamedTuple):
@@ -37,9 +39,9 @@ def read_delimited(data: bytes, place: str) -> Iterator[Grid]:
     else:
         separators = _likely_separators(data)
     for separator in separators:
-        yield _stacked(
-            _split_large(data, place, separator) or list(_split_any(data, place, separator)), place, separator
-        )
+        text, is_sound = with_plain_quotes(data, separator)
+        blocks = _split_large(text, place, separator) if is_sound else None
+        yield _stacked(blocks or list(_split_any(text, place, separator)), place, separator)
 
 
 def _likely_separators(data: bytes) -> list[str]:
@@ -124,6 +126,7 @@ def _stacked(blocks: list[Block], place: str, separator: str) -> Grid:
 
 def _rows(data: bytes, place: str, separator: str) -> Iterator[list[str]]:
     text = io.TextIOWrapper(io.BytesIO(data), encoding="utf-8", newline="")
+    csv.field_size_limit(_LONGEST_CELL)  # a column that is not read may hold a map's outline
     done = 0
     try:
         for row in csv.reader(text, delimiter=separator, skipinitialspace=True, strict=True):

@@ -21,8 +21,6 @@ _RESAVE = "Save it again as CSV UTF-8."
 
 
 def to_utf8(data: bytes, place: str, code_page: str | None, findings: Findings) -> bytes:
-    if data.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
-        raise InputError(f"{place}: this is a workbook, not a text file. Save it as .xlsx, or as CSV UTF-8.")
     if wide := _wide_encoding(data):
         data = _decode(data, wide, place).encode()
     if data.startswith(codecs.BOM_UTF8):
@@ -39,6 +37,12 @@ def to_utf8(data: bytes, place: str, code_page: str | None, findings: Findings) 
     except UnicodeDecodeError as error:
         return _decode(data, code_page or _assume(data, error.start, place, findings), place).encode()
     return data
+
+
+def opening_text(data: bytes) -> str:
+    """How a file begins, well enough to tell its format, whatever its encoding."""
+    encoding = _wide_encoding(data) or "utf-8-sig"
+    return data[:_SAMPLE_BYTES].decode(encoding, "replace").lstrip("\ufeff \t\r\n")
 
 
 def _wide_encoding(data: bytes) -> str | None:

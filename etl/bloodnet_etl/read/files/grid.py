@@ -119,6 +119,7 @@ class Grid:
     columns: list[Cells]
     separator: str = ""  # of a text file
     lengths: Codes | None = None  # how many cells each row of a text file has
+    day_zero: dt.date | None = None  # the day that a workbook stores as 0, where it is not Excel's usual one
 
     @property
     def height(self) -> int:

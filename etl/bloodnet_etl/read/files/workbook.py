@@ -1,87 +1,99 @@
-"""The sheets of an .xlsx workbook as grids.
+"""The sheets of a workbook as grids. Its format is told by its content, since its name often misleads."""
 
-calamine gives an error cell, or a formula that was never calculated, as a blank. A blank is a valid cost or
-capacity, so those cells are looked for in the sheet's XML. That is why other workbook formats are refused.
-"""
-
+import codecs
+import email
 import io
 import re
 import zipfile
 from collections.abc import Iterator
-from contextlib import contextmanager
-from typing import Any
-from xml.etree import ElementTree
+from contextlib import contextmanager, suppress
 
 from bloodnet.errors import InputError
+from bloodnet.findings import Findings
 from bloodnet.region import limits
-from bloodnet.region.values.text import UNCALCULATED, clean, spreadsheet_error
-from bloodnet_etl.read.files.grid import Cells, Grid, Merged, hashable, objects
+from bloodnet.region.values.text import clean
+from bloodnet_etl.read.files.encoding import opening_text, to_utf8
+from bloodnet_etl.read.files.grid import Grid
+from bloodnet_etl.read.files.ods import OdsSheets
+from bloodnet_etl.read.files.sheet import Sheets, Unreadable
+from bloodnet_etl.read.files.sheet import column_letters as column_letters
+from bloodnet_etl.read.files.web_page import WebPageSheets
+from bloodnet_etl.read.files.xlsx import XlsxSheets, part_key
+from bloodnet_etl.read.files.xml_spreadsheet import NAMESPACE, XmlSheets
 
-_FILLED_CELL = re.compile(rb'<(?:\w+:)?c\s[^>]*?\br="([A-Z]{1,3})(\d+)"[^>]*(?<!/)>')
-_CONTENT = re.compile(rb"<(?:\w+:)?(?:v|is|f)[ />]")
-_ERROR_OR_FORMULA = re.compile(rb"""t=["']e["']|[<:]f[ />]""")
+_ZIP = b"PK\x03\x04"
+# Microsoft's container, and the bare records of Excel 2 to 97 that some report writers leave without it.
+_XLS = (b"\xd0\xcf\x11\xe0", b"\x09\x00\x04\x00", b"\x09\x02\x06\x00", b"\x09\x04\x06\x00", b"\x09\x08")
+_MARKUP = re.compile(
+    r"<(?:[?!]|(?:\w+:)?(?:html|head|body|meta|style|link|table|div|span|font|form|center|br?|p|h\d|workbook)"
+    r"[\s/>])",
+    re.IGNORECASE,
+)
+_TABLE_AFTER_TITLE = re.compile(r"[^\n\t,;|]*(?:\n|<br[^>]*>|\s)*<table[^>]*>\s*<t[rhb]", re.IGNORECASE)
+_WEB_ARCHIVE = re.compile(r"mime-version:", re.IGNORECASE)
+_DECLARED_ENCODING = re.compile(r"""<(?:meta|\?xml)[^>]*(?:charset|encoding)=["']?([-\w]+)""", re.IGNORECASE)
+_XML_DECLARATION = re.compile(rb"\s*<\?xml\s[^>]*\?>")
+_SAVE_AGAIN = "Save it as .xlsx, or as CSV UTF-8."
+
+
+def holds_sheets(data: bytes) -> bool:
+    """Whether a file is for `Workbook`. If not, it is text with separators, whatever its name ends in."""
+    if data.startswith((_ZIP, *_XLS)):
+        return True
+    opening = opening_text(data)
+    return any(pattern.match(opening) for pattern in (_MARKUP, _WEB_ARCHIVE, _TABLE_AFTER_TITLE))
 
 
 class Workbook:
-    def __init__(self, data: bytes, place: str) -> None:
-        from python_calamine import CalamineWorkbook
+    """An .xlsx, .xls or .ods workbook, an XML spreadsheet or a web page.
 
+    `code_page` serves for text whose encoding the file does not give, and `findings` hears what was assumed.
+    """
+
+    def __init__(
+        self, data: bytes, place: str, code_page: str | None = None, findings: Findings | None = None
+    ) -> None:
         self.place = place
-        with self._reading():
-            self._archive = zipfile.ZipFile(io.BytesIO(data))
-            unpacked = sum(part.file_size for part in self._archive.infolist())
-            if unpacked > limits.WORKBOOK_UNPACKED_BYTES:
-                raise InputError(
-                    f"{place}: unpacks to {unpacked:,} bytes, and the limit is "
-                    f"{limits.WORKBOOK_UNPACKED_BYTES:,}. Save its tables as CSV files."
+        self._cells_read = 0
+        with self._reading(place):
+            if data.startswith(_ZIP):
+                self._sheets = _zipped(data)
+            elif data.startswith(_XLS):
+                self._sheets = _xls(data, code_page)
+            elif holds_sheets(data):
+                self._sheets = _marked_up(data, place, code_page, findings or Findings())
+            else:
+                raise Unreadable(
+                    "cannot be read as a workbook; it may be damaged, or be one table as text. "
+                    "Save it again as .xlsx, or put each table in a file of its own in one folder."
                 )
-            contents = ElementTree.fromstring(self._archive.read("xl/workbook.xml"))
-            self._parts = self._sheet_parts(contents)
-            # Programs that cannot calculate store 0 for each formula, and ask Excel to do it on opening.
-            calculation = contents.find("{*}calcPr")
-            self._stale = calculation is not None and calculation.get("fullCalcOnLoad") in ("1", "true")
-            self._book = CalamineWorkbook.from_filelike(io.BytesIO(data))
-        self.sheets = list(self._parts)
+            self.sheets = self._sheets.names()
 
     def is_empty(self, sheet: str) -> bool:
-        with self._reading():
-            return not _CONTENT.search(self._archive.read(self._parts[sheet]))
+        with self._reading(self.place):
+            return self._sheets.is_empty(sheet)
 
     def grid(self, sheet: str) -> Grid:
-        place = f'{self.place}, sheet "{clean(sheet)}"'
-        with self._reading():
-            xml = self._archive.read(self._parts[sheet])
-            _check_extent(xml, place)
-            source = self._book.get_sheet_by_name(sheet)
-            rows: list[list[Any]] = source.to_python(skip_empty_area=False)
-            for row, column, error in _errors(xml, self._stale):
-                rows += [[] for _ in range(row + 1 - len(rows))]
-                rows[row] += [""] * (column + 1 - len(rows[row]))
-                rows[row][column] = error
-            width = max(map(len, rows), default=0)
-            rows = [[*map(hashable, row), *[""] * (width - len(row))] for row in rows]
-            for corners in source.merged_cell_ranges or ():
-                _spread(rows, *corners)
-        return Grid(place, [Cells.of(objects(column)) for column in zip(*rows, strict=True)])
-
-    def _sheet_parts(self, contents: ElementTree.Element) -> dict[str, str]:
-        relations = ElementTree.fromstring(self._archive.read("xl/_rels/workbook.xml.rels"))
-        targets = {
-            r.get("Id"): r.attrib["Target"] for r in relations if r.attrib["Type"].endswith("worksheet")
-        }
-        return {
-            sheet.attrib["name"]: target[1:] if target.startswith("/") else f"xl/{target}"
-            for sheet in contents.iterfind("{*}sheets/{*}sheet")
-            for key, relation in sheet.items()
-            if key.endswith("}id") and (target := targets.get(relation))
-        }
+        place = f'{self.place}, sheet "{clean(sheet)}"' if sheet else self.place
+        with self._reading(place):
+            cells = self._sheets.sheet(sheet)
+            if cells.height * cells.width <= limits.SHEET_CELLS:  # else `columns` says where it reaches to
+                self._cells_read += cells.height * cells.width
+            if self._cells_read > limits.WORKBOOK_CELLS:
+                raise Unreadable(
+                    f"with it, the sheets span more than the limit of {limits.WORKBOOK_CELLS:,} cells. "
+                    "Save the tables as CSV files."
+                )
+            return Grid(place, cells.columns(), day_zero=self._sheets.day_zero)
 
     @contextmanager
-    def _reading(self) -> Iterator[None]:
+    def _reading(self, place: str) -> Iterator[None]:
         try:
             yield
         except (InputError, KeyboardInterrupt, SystemExit):
             raise
+        except Unreadable as error:
+            raise InputError(f"{place}: {clean(str(error))}") from None
         except BaseException as error:  # damage shows in many ways, and a panic in calamine is no Exception
             raise InputError(
                 f"{self.place}: cannot be read as a workbook; it may be damaged or have a password. "
@@ -89,58 +101,69 @@ class Workbook:
             ) from error
 
 
-def _column_number(letters: str) -> int:
-    return sum((ord(letter) - ord("A") + 1) * 26**power for power, letter in enumerate(reversed(letters)))
-
-
-def column_letters(position: int) -> str:
-    """What a spreadsheet calls the column at this position: A, B, ... AA."""
-    return (column_letters(position // 26 - 1) if position >= 26 else "") + chr(ord("A") + position % 26)
-
-
-def _check_extent(xml: bytes, place: str) -> None:
-    """calamine sets aside room for the whole rectangle, so one far-off cell could take all memory."""
-    height, letters = 0, set()
-    for cell in _FILLED_CELL.finditer(xml):
-        letters.add(cell[1])
-        height = max(height, int(cell[2]))
-    width = max((_column_number(column.decode()) for column in letters), default=0)
-    if height * width > limits.SHEET_CELLS:
-        raise InputError(
-            f"{place}: reaches to {column_letters(width - 1)}{height}, and a sheet may span "
-            f"{limits.SHEET_CELLS:,} cells. Delete stray cells far from the table, or save it as CSV."
+def _check_unpacked(size: int) -> None:
+    if size > limits.WORKBOOK_UNPACKED_BYTES:
+        raise Unreadable(
+            f"unpacks to {size:,} bytes, and the limit is {limits.WORKBOOK_UNPACKED_BYTES:,}. "
+            "Save its tables as CSV files."
         )
 
 
-def _errors(xml: bytes, stale: bool) -> Iterator[tuple[int, int, str]]:
-    """The row, column and text of each cell that has an error or no result in place of a value."""
-    if not _ERROR_OR_FORMULA.search(xml):
-        return
-    row = 0
-    for _, element in ElementTree.iterparse(io.BytesIO(xml)):
-        if element.tag.rpartition("}")[2] != "row":
-            continue
-        row, column = int(element.get("r", row + 1)), 0
-        for cell in element:
-            letters = cell.get("r", "").rstrip("0123456789")
-            column = _column_number(letters) if letters else column + 1
-            value = cell.findtext("{*}v")
-            if cell.get("t") == "e":
-                yield row - 1, column - 1, value if value and spreadsheet_error(value) else "#ERROR!"
-            elif cell.find("{*}f") is not None:
-                gave_text = cell.get("t") == "inlineStr" or (cell.get("t") == "str" and value is not None)
-                if (not value and not gave_text) or (stale and value == "0"):
-                    yield row - 1, column - 1, UNCALCULATED
-        element.clear()
+def _zipped(data: bytes) -> Sheets:
+    archive = zipfile.ZipFile(io.BytesIO(data))
+    _check_unpacked(sum(part.file_size for part in archive.infolist()))
+    parts = {part_key(name): name for name in archive.namelist()}
+    if "xl/workbook.xml" in parts:
+        return XlsxSheets(data, archive)
+    if "content.xml" in parts:
+        with archive.open(parts["content.xml"]) as content:
+            return OdsSheets(content)
+    if "xl/workbook.bin" in parts or "index/document.iwa" in parts:
+        raise Unreadable(f"this kind of workbook (.xlsb, .numbers) is not read. {_SAVE_AGAIN}")
+    raise Unreadable("is a zip archive, and no workbook that can be read. Unpack it, or save it as .xlsx.")
 
 
-def _spread(rows: list[list[Any]], first: tuple[int, int], last: tuple[int, int]) -> None:
-    """Fill a merged range. Text goes down only: across, it is a title or a label."""
-    top, left = first
-    if top >= len(rows) or left >= len(rows[top]) or rows[top][left] == "":
-        return
-    value = rows[top][left]
-    right = left if isinstance(value, str) else min(last[1], len(rows[top]) - 1)
-    for row in rows[top : last[0] + 1]:
-        row[left : right + 1] = [Merged(value)] * (right + 1 - left)
-    rows[top][left] = value
+def _xls(data: bytes, code_page: str | None) -> Sheets:
+    from bloodnet_etl.read.files.xls import XlsSheets
+
+    _check_unpacked(len(data))
+    return XlsSheets(data, code_page)
+
+
+def _marked_up(data: bytes, place: str, code_page: str | None, findings: Findings) -> Sheets:
+    _check_unpacked(len(data))
+    if _WEB_ARCHIVE.match(opening_text(data)):
+        data = _page_in_archive(data)
+    opening = opening_text(data)
+    if declared := _DECLARED_ENCODING.search(opening):
+        with suppress(LookupError):
+            name = codecs.lookup(declared[1]).name
+            # As in a browser, these two mean Windows' Western code page. Unicode is known by its bytes.
+            name = "cp1252" if name in ("iso8859-1", "ascii") else name
+            code_page = code_page if name.startswith("utf") else name
+    text = to_utf8(data, place, code_page, findings)
+    if declaration := _XML_DECLARATION.match(text):
+        text = text[declaration.end() :]  # it names the encoding that the text no longer has
+    if NAMESPACE in opening and re.search(r"<(\w+:)?Workbook\b", opening):
+        return XmlSheets(text)
+    if "<office:document" in opening:
+        return OdsSheets(io.BytesIO(text))
+    if declaration and not re.search(r"<html\b", opening, re.IGNORECASE):
+        raise Unreadable(f"is XML, but no spreadsheet. Open it in Excel. {_SAVE_AGAIN}")
+    return WebPageSheets(text.decode())
+
+
+def _page_in_archive(data: bytes) -> bytes:
+    """The one page with a table in a "single file web page", which is packed as an e-mail is."""
+    parts = email.message_from_bytes(data.removeprefix(codecs.BOM_UTF8).lstrip()).walk()
+    pages = [part.get_payload(decode=True) for part in parts if part.get_content_type() == "text/html"]
+    tables = [
+        page
+        for page in pages
+        if isinstance(page, bytes) and b"<table" in page.lower() and b"<frameset" not in page.lower()
+    ]
+    # Excel adds a page that only holds the tabs of the sheets.
+    tables = [page for page in tables if b'target="frSheet"' not in page]
+    if len(tables) != 1:
+        raise Unreadable(f"is a web archive with {len(tables)} pages of tables, not one. {_SAVE_AGAIN}")
+    return tables[0]

@@ -1,0 +1,120 @@
+"""One sheet's cells as a workbook lists them. Its size is checked before any room is set aside for it."""
+
+import datetime as dt
+import math
+
+import numpy as np
+
+from bloodnet.model.arrays import Texts
+from bloodnet.region import limits
+from bloodnet.region.values.numbers import read_number
+from bloodnet.region.values.text import UNCALCULATED, spreadsheet_error
+from bloodnet_etl.read.files.grid import Cells, Merged
+
+DAY_ZERO_1904 = dt.date(1904, 1, 1)
+
+
+class Unreadable(Exception):
+    """Why a workbook or a sheet is not read, and the remedy. Whoever catches it adds the place."""
+
+
+def column_letters(position: int) -> str:
+    """What a spreadsheet calls the column at this position: A, B, ... AA."""
+    return (column_letters(position // 26 - 1) if position >= 26 else "") + chr(ord("A") + position % 26)
+
+
+def check_extent(height: int, width: int) -> None:
+    """A sheet is held as a whole rectangle, so one far-off cell could take all memory."""
+    if height * width > limits.SHEET_CELLS or width > limits.SHEET_COLUMNS:
+        raise Unreadable(
+            f"reaches to {column_letters(width - 1)}{height}, and a sheet may span {limits.SHEET_CELLS:,} "
+            f"cells and {limits.SHEET_COLUMNS:,} columns. Delete stray cells far from the table, or save "
+            "it as CSV."
+        )
+
+
+def error_text(shown: str | None) -> str:
+    """A text that is sure to be refused as an error, whatever the program shows for it."""
+    return shown if shown and spreadsheet_error(shown) else "#ERROR!"
+
+
+def shows_number(text: str) -> bool:
+    number = read_number(text)
+    return not (math.isnan(number.point) and math.isnan(number.comma))
+
+
+class Sheet:
+    """Rows and columns count from 0. A value is a text or a number; a date is its ISO text."""
+
+    def __init__(self) -> None:
+        self.height = self.width = 0
+        self._blocks: list[tuple[int, int, int, int, object]] = []
+        self._merged: list[tuple[int, int, int, int]] = []
+
+    def put(self, row: int, column: int, value: object, height: int = 1, width: int = 1) -> None:
+        """Fill a cell, or a block of cells with one value. A list fills a row, a value for each cell."""
+        if min(row, column, height - 1, width - 1) < 0:
+            raise ValueError("a cell lies outside the sheet")
+        if value != "":
+            self._blocks.append((row, column, height, width, value))
+            self.height, self.width = max(self.height, row + height), max(self.width, column + width)
+
+    def put_uncalculated(self, cells: list[tuple[int, int]]) -> None:
+        for row, column in cells:
+            self.put(row, column, UNCALCULATED)
+
+    def merge(self, row: int, column: int, height: int, width: int) -> None:
+        if height > 1 or width > 1:
+            self._merged.append((row, column, height, width))
+
+    def columns(self) -> list[Cells]:
+        check_extent(self.height, self.width)
+        cells = np.full((self.height, self.width), "", object)
+        for row, column, height, width, value in self._blocks:
+            cells[row : row + height, column : column + width] = value
+        if self._merged:
+            self._spread_merged(cells)
+        return [Cells.of(column) for column in cells.T]
+
+    def _spread_merged(self, cells: Texts) -> None:
+        """A merged text goes down only: across, it is a title or a label.
+
+        A number also goes across, so that it is refused there and not taken for a blank. A column with
+        nothing of its own is passed over: report writers use those to set the widths of others.
+        """
+        in_use = (cells != "").any(axis=0)
+        room = cells.size
+        for top, left, height, width in self._merged:
+            block = cells[top : top + height, left : left + width]
+            if (room := room - block.size) < 0:
+                raise Unreadable("its merged cells overlap. Unmerge them.")
+            if not block.size or (value := block[0, 0]) == "":
+                continue
+            if isinstance(value, str) and not (shows_number(value) or spreadsheet_error(value)):
+                block[:, 0] = Merged(value)
+            else:
+                block[:, in_use[left : left + width]] = Merged(value)
+            block[0, 0] = value
+
+
+class Sheets:
+    """A workbook in one format. A format that must be read whole fills `read` as it opens the file."""
+
+    day_zero: dt.date | None = None  # the day that is stored as 0, where that is not Excel's usual one
+
+    def __init__(self) -> None:
+        self.read: dict[str, Sheet] = {}
+
+    def names(self) -> list[str]:
+        return list(self.read)
+
+    def sheet(self, name: str) -> Sheet:
+        return self.read[name]
+
+    def is_empty(self, name: str) -> bool:
+        return not self.sheet(name).height
+
+    def add(self, name: str) -> Sheet:
+        if name in self.read:
+            raise Unreadable(f'two sheets are called "{name}". Rename one.')
+        return self.read.setdefault(name, Sheet())

@@ -1,0 +1,174 @@
+"""A web page that a report writer saved as .xls. As in Excel, its tables stand one below another."""
+
+import re
+from contextlib import suppress
+from dataclasses import dataclass, field
+from html.parser import HTMLParser
+
+from bloodnet.region import limits
+from bloodnet.region.values.text import UNCALCULATED, clean
+from bloodnet_etl.read.files.sheet import Sheet, Sheets, Unreadable, check_extent, error_text, shows_number
+
+_UNSEEN = {"script", "style", "title", "xml", "comment"}
+_NEW_LINE = {"br", "p", "div", "li", "caption", "h1", "h2", "h3", "h4", "h5", "h6"}
+_ROW_GROUPS = {"thead", "tbody", "tfoot"}
+_WIDEST_CELL = 1000  # as in a browser
+
+
+@dataclass(slots=True)
+class _Cell:
+    attributes: dict[str, str | None]
+    texts: list[str] = field(default_factory=list)
+
+    def span(self, name: str) -> int | None:
+        digits = re.match(r"\s*(\d{1,9})", self.attributes.get(name) or "") if self.attributes else None
+        return int(digits[1]) if digits else None
+
+    def value(self) -> object:
+        shown = clean("".join(self.texts))
+        if not self.attributes:
+            return shown
+        if "x:err" in self.attributes:
+            return error_text(shown)
+        # Excel and LibreOffice show a number rounded, and keep the whole of it beside.
+        stored = self.attributes.get("x:num") or self.attributes.get("sdval")
+        if stored and (not shown or shows_number(shown)):
+            with suppress(ValueError):
+                return float(stored)
+        return UNCALCULATED if not shown and "x:fmla" in self.attributes else shown
+
+
+@dataclass(eq=False)
+class _Table:
+    first_row: int  # among the page's rows
+    holds_tables: bool = False  # so it only lays out the page
+    row: list[_Cell] | None = None
+    cell: _Cell | None = None
+    group: object = field(default_factory=object)  # no cell spans from a header into the body
+
+
+class _Page(HTMLParser):
+    """Gathers the rows of all tables, in order. End tags of rows and cells may be left out."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.rows: list[tuple[_Table, object, list[_Cell]]] = []
+        self.open = [_Table(0)]  # the page itself: each line outside a table is a row of one cell
+        self.has_table = False
+        self._unseen: str | None = None
+
+    def handle_starttag(self, tag: str, attrs: list[tuple[str, str | None]]) -> None:
+        table = self.open[-1]
+        if tag in ("td", "th"):
+            self._start_cell(table, dict(attrs))
+        elif tag in _UNSEEN:
+            self._unseen = tag
+        elif tag == "table":
+            self.has_table, self._unseen = True, None
+            self._end_line(table)
+            self.open.append(_Table(len(self.rows)))
+        elif tag == "tr":
+            table.row, table.cell = [], None
+            self.rows.append((table, table.group, table.row))
+        elif tag == "sup":
+            self.handle_data("^")  # 12 with the footnote 1 is not 121
+        else:
+            self._separate(tag, table)
+
+    def handle_endtag(self, tag: str) -> None:
+        table = self.open[-1]
+        if tag in ("td", "th"):
+            table.cell = None
+        elif tag == self._unseen:
+            self._unseen = None
+        elif tag == "table" and len(self.open) > 1:
+            self._end_table()
+        elif tag in ("body", "html"):
+            while len(self.open) > 1:
+                self._end_table()
+        else:
+            self._separate(tag, table)
+
+    def handle_data(self, data: str) -> None:
+        table = self.open[-1]
+        if self._unseen or (table.cell is None and data.isspace()):
+            return
+        if table.cell is None and table.row is not None:
+            return  # between two cells, where it would move the later ones
+        (table.cell or self._start_cell(table, {}, is_line=True)).texts.append(data)
+
+    def _start_cell(self, table: _Table, attributes: dict[str, str | None], is_line: bool = False) -> _Cell:
+        table.cell = _Cell(attributes)
+        if table.row is None:
+            row = [table.cell]
+            self.rows.append((table, table.group, row))
+            table.row = None if is_line else row
+        else:
+            table.row.append(table.cell)
+        return table.cell
+
+    def _separate(self, tag: str, table: _Table) -> None:
+        if tag == "tr" or tag in _ROW_GROUPS:
+            table.row = table.cell = None
+            if tag != "tr":
+                table.group = object()
+        elif tag in _NEW_LINE:
+            self._end_line(table)
+
+    def _end_line(self, table: _Table) -> None:
+        if table.row is None:
+            table.cell = None
+        elif table.cell:
+            table.cell.texts.append(" ")
+
+    def _end_table(self) -> None:
+        """A table with one value, within a cell, is only that cell's formatting."""
+        inner, outer = self.open.pop(), self.open[-1]
+        if outer.cell is None:
+            return
+        rows = [] if inner.holds_tables else self.rows[inner.first_row :]
+        filled = [cell for _, _, row in rows for cell in row if cell.value() != ""]
+        if inner.holds_tables or len(filled) > 1:
+            outer.holds_tables = True
+        else:
+            del self.rows[inner.first_row :]
+            outer.cell.texts += filled[0].texts if filled else []
+
+
+class WebPageSheets(Sheets):
+    def __init__(self, text: str) -> None:
+        super().__init__()
+        page = _Page()
+        page.feed(text)
+        page.close()
+        if not page.has_table or re.search(r"<frameset\b", text, re.IGNORECASE):
+            raise Unreadable(
+                "is a web page with no table in it, such as a sign-in page, or one that only points to its "
+                "sheets. Export it again, or open it in Excel and save it as .xlsx."
+            )
+        if len(page.open) > 1:
+            raise Unreadable("ends in the middle of a table, so it was cut short. Export it again.")
+        _lay_out(page.rows, self.add(""))
+
+
+def _lay_out(rows: list[tuple[_Table, object, list[_Cell]]], sheet: Sheet) -> None:
+    """Give each cell its column: the first that no cell of an earlier row still covers."""
+    group_end = {group: at + 1 for at, (_, group, _) in enumerate(rows)}
+    covered_until: dict[int, int] = {}
+    for at, (table, group, cells) in enumerate(rows):
+        column = 0
+        for cell in cells:
+            while covered_until.get(column, 0) > at:
+                column += 1
+            width = min(cell.span("colspan") or 1, _WIDEST_CELL)
+            spanned = None if table.holds_tables else cell.span("rowspan")
+            left = group_end[group] - at
+            height = 1 if spanned is None else min(spanned or left, left)  # 0 is "to the end"
+            if height > 1:
+                covered_until.update(dict.fromkeys(range(column, column + width), at + height))
+            sheet.put(at, column, cell.value())
+            sheet.merge(at, column, height, width)
+            column += width
+            if column > limits.SHEET_COLUMNS:
+                check_extent(at + 1, column)
+        check_extent(at + 1, len(covered_until))

@@ -1,0 +1,309 @@
+"""Each format gives the same cells, whatever the file is called."""
+
+import datetime as dt
+import io
+import re
+import shutil
+import subprocess
+import zipfile
+
+import openpyxl
+import pytest
+import xlsxwriter
+import xlwt
+
+from bloodnet.region import limits
+from bloodnet_etl.read.files.grid import Merged
+from bloodnet_etl.read.files.workbook import Workbook
+from bloodnet_etl.read.region import read_region
+from tests.etl.regions import read, records, refusal, told
+
+UNCALCULATED = "#UNCALCULATED!"
+LINKS = [["from", "to", "capacity"], ["O", "C", 12.5], ["C", "A", ""]]
+
+
+def cells(data):
+    book = Workbook(data if isinstance(data, bytes) else data.encode(), "file")
+    grid = book.grid(book.sheets[0])
+    return [[column.values[column.codes[row]] for column in grid.columns] for row in range(grid.height)]
+
+
+def zipped(parts):
+    made = io.BytesIO()
+    with zipfile.ZipFile(made, "w", zipfile.ZIP_DEFLATED) as archive:
+        for name, content in parts.items():
+            archive.writestr(name, content)
+    return made.getvalue()
+
+
+def xls(dates_1904=False, **sheets):
+    book, made = xlwt.Workbook(), io.BytesIO()
+    book.dates_1904 = dates_1904
+    for name, rows in sheets.items():
+        sheet = book.add_sheet(name)
+        for at, row in enumerate(rows):
+            for column, value in enumerate(row):
+                style = xlwt.easyxf(num_format_str="yyyy-mm-dd" if isinstance(value, dt.date) else "General")
+                sheet.write(at, column, value, style)
+    book.save(made)
+    return made.getvalue()
+
+
+def xlsx(rows, edit=lambda xml: xml, rename=lambda name: name, **options):
+    made = io.BytesIO()
+    with xlsxwriter.Workbook(made, {"in_memory": True, **options}) as book:
+        sheet = book.add_worksheet()
+        for at, row in enumerate(rows):
+            sheet.write_row(at, 0, row)
+    with zipfile.ZipFile(made) as parts:
+        return zipped({rename(name): edit(parts.read(name).decode()) for name in parts.namelist()})
+
+
+def ods(rows, before=""):
+    spaces = " ".join(
+        f'xmlns:{name}="urn:oasis:names:tc:opendocument:xmlns:{name}:1.0"' for name in ("office", "table", "text")
+    )
+    sheet = f'<table:table table:name="S">{rows}</table:table>'
+    return zipped({"content.xml": f"<office:document-content {spaces}>{before}{sheet}</office:document-content>"})
+
+
+def ods_row(*values, rows=1, columns=1):
+    repeat = f'table:number-columns-repeated="{columns}"'
+    row = "".join(f"<table:table-cell {repeat}><text:p>{value}</text:p></table:table-cell>" for value in values)
+    return f'<table:table-row table:number-rows-repeated="{rows}">{row}</table:table-row>'
+
+
+def xml_sheet(*rows, before=""):
+    space = "urn:schemas-microsoft-com:office:spreadsheet"
+    table = "".join(row if row.startswith("<Row") else f"<Row>{row}</Row>" for row in rows)
+    return (
+        f'\n<?xml version="1.0"?><Workbook xmlns="{space}" xmlns:ss="{space}">{before}'
+        f'<Worksheet ss:Name="S"><Table>{table}</Table></Worksheet></Workbook>'
+    )
+
+
+def xml_cell(value, kind="String", more=""):
+    return f'<Cell {more}><Data ss:Type="{kind}">{value}</Data></Cell>'
+
+
+def page(rows):
+    return f"<table>{''.join('<tr>' + ''.join(f'<td>{cell}' for cell in row) for row in rows)}</table>"
+
+
+FORMATS = {
+    "xlsx": xlsx,
+    "xls": lambda rows: xls(S=rows),
+    "ods": lambda rows: ods("".join(ods_row(*row) for row in rows)),
+    "xml": lambda rows: xml_sheet(*("".join(map(xml_cell, row)) for row in rows)),
+    "web page": page,
+    "UTF-16 web page": lambda rows: page(rows).encode("utf-16"),
+    "web archive": lambda rows: "MIME-Version: 1.0\nContent-Type: text/html\n\n" + page(rows),
+    "text": lambda rows: "".join("\t".join(map(str, row)) + "\n" for row in rows),
+}
+
+
+@pytest.mark.parametrize("suffix", [".xls", ".csv", ".XLSX", ".ods"])
+@pytest.mark.parametrize("kind", FORMATS)
+def test_a_format_is_told_by_its_content(tmp_path, kind, suffix):
+    links = read(tmp_path, {f"links{suffix}": FORMATS[kind](LINKS)}, links=None).links
+    assert links["link"].tolist() == ["O->C", "C->A"]
+    assert links["capacity"].fillna(-1).tolist() == [12.5, -1]
+
+
+@pytest.mark.skipif(not shutil.which("soffice"), reason="needs LibreOffice")
+@pytest.mark.parametrize("suffix", ["ods", "xls", "html"])
+def test_what_libreoffice_saves(tmp_path, tmp_path_factory, suffix):
+    book = openpyxl.Workbook()
+    sheet = book.active
+    sheet.append(["Zoë", "=1/0", '=IF(1>2,1,"")', "=2-2", dt.date(2025, 5, 26), 0.96512])
+    sheet.append([None, 1, 2, "=3+4", "x", 1234.5])
+    sheet["F1"].number_format, sheet["F2"].number_format = "0%", "#,##0"
+    sheet["A1"].comment = openpyxl.comments.Comment("a remark", "")
+    sheet.merge_cells("A1:A2")
+    book.save(tmp_path / "book.xlsx")
+    profile = f"-env:UserInstallation={(tmp_path_factory.getbasetemp() / 'office').as_uri()}"
+    command = ["soffice", profile, "--headless", "--convert-to", suffix, "book.xlsx"]
+    subprocess.run(command, cwd=tmp_path, check=True, capture_output=True, timeout=120)
+    if not (saved := tmp_path / f"book.{suffix}").exists():
+        pytest.skip("needs LibreOffice Calc")
+    assert cells(saved.read_bytes()) == [
+        ["Zoë", "#DIV/0!", "", 0, "2025-05-26", 0.96512],
+        [Merged("Zoë"), 1, 2, 7, "x", 1234.5],
+    ]
+
+
+def test_a_whole_region_in_an_old_workbook(tmp_path):
+    (tmp_path / "North.xls").write_bytes(
+        xls(
+            facilities=[["facility", "kind"], ["O", "origin"], [101, "hospital"]],
+            links=[["from", "to"], ["O", 101]],
+            demand_points=[["facility", "shortage_penalty"], [101, 5]],
+            demand_history=[["facility", "date", "units"], [101, dt.date(2025, 5, 26), 3]],
+            settings=[],
+        )
+    )
+    assert records(read_region(tmp_path / "North.xls")) == {("101", "2025-05-26", 3)}
+
+
+def ods_cell(attributes, shown=None):
+    text = "" if shown is None else f"<text:p>{shown}</text:p>"
+    return ods(f"<table:table-row><table:table-cell {attributes}>{text}</table:table-cell></table:table-row>")
+
+
+ZERO_FORMULA = 'table:formula="of:=6*10" office:value-type="float" office:value="0"'
+
+
+@pytest.mark.parametrize(
+    ("data", "value"),
+    [
+        *[
+            (xlsx([["=6*10"]], lambda xml, zero=zero: xml.replace("<v>0<", f"<v>{zero}<")), UNCALCULATED)
+            for zero in ("0", "0.0", "-0", "0E0", "")
+        ],
+        (xlsx([["=B1"]], lambda xml: xml.replace('A1"><f', 'A1" t="str"><f').replace(">0<", "><")), UNCALCULATED),
+        (xlsx([["=2-2"]], lambda xml: xml.replace('fullCalcOnLoad="1"', "")), 0),
+        (xls(S=[[xlwt.Formula("6*10")]]), UNCALCULATED),
+        (ods_cell('table:formula="of:=6*10"'), UNCALCULATED),
+        (ods_cell(ZERO_FORMULA), UNCALCULATED),
+        (ods_cell(ZERO_FORMULA, "0"), 0),
+        (ods_cell(ZERO_FORMULA, "#DIV/0!"), "#DIV/0!"),
+        (ods_cell(ZERO_FORMULA, "Err:502"), "#ERROR!"),
+        (ods_cell('office:value-type="error"'), "#ERROR!"),
+        (xml_sheet('<Cell ss:Formula="=6*10"/>'), UNCALCULATED),
+        (xml_sheet(xml_cell(0, "Number", 'ss:Formula="=6*10"')), UNCALCULATED),
+        (xml_sheet(xml_cell(60, "Number", 'ss:Formula="=6*10"')), 60),
+        (xml_sheet(xml_cell("", "Error")), "#ERROR!"),
+        (xml_sheet(xml_cell("2025-05-26T00:00:00.000", "DateTime")), "2025-05-26"),
+        ('<table><tr><td x:fmla="=6*10"></td></tr></table>', UNCALCULATED),
+        ('<table><tr><td x:err="#N/A"></td></tr></table>', "#ERROR!"),
+        ('<table><tr><td x:num="1234.5">1,235</td></tr></table>', 1234.5),
+        ("<table><tr><td>12<sup>1</sup></td></tr></table>", "12^1"),
+    ],
+    ids=lambda value: str(value)[:12] if not isinstance(value, bytes) else "binary",
+)
+def test_an_error_or_a_placeholder_is_neither_a_blank_nor_a_number(data, value):
+    assert cells(data) == [[value]]
+
+
+def test_an_old_workbook_may_hold_a_formula_that_gives_nothing():
+    assert cells(xls(S=[[xlwt.Formula('IF(B1>5,1,"")'), 3]])) == [["", 3]]
+
+
+@pytest.mark.parametrize(
+    "rename", [lambda name: name.replace("/", "\\"), lambda name: name.replace("sheet1", "Sheet1")]
+)
+def test_parts_are_found_whatever_their_slashes_and_case(rename):
+    assert cells(xlsx([[1, "=1+1"]], rename=rename)) == [[1, UNCALCULATED]]
+
+
+HISTORY_1904 = [["facility", "date", "units"], ["A", 44375, 3]]  # 44,375 days after 1904-01-01
+
+
+@pytest.mark.parametrize(
+    "data",
+    [
+        xlsx(HISTORY_1904, date_1904=True),
+        xlsx([["facility", 44375], ["A", 3]], date_1904=True),
+        xls(dates_1904=True, S=HISTORY_1904),
+        ods(
+            "".join(ods_row(*row) for row in HISTORY_1904), '<table:null-date table:date-value="1904-01-01"/>'
+        ),
+        xml_sheet(*("".join(map(xml_cell, row)) for row in HISTORY_1904), before="<Date1904/>"),
+    ],
+    ids=["xlsx", "pivot", "xls", "ods", "xml"],
+)
+def test_serial_dates_count_from_the_workbooks_own_first_day(tmp_path, data):
+    region = read(tmp_path, {"demand_history.xls": data})
+    assert records(region) == {("A", "2025-06-29", 3)}
+    assert '"44375" as 2025-06-29' in told(region)
+
+
+def test_as_of_counts_from_the_workbooks_own_first_day(tmp_path):
+    settings = xlsx([["setting", "value"], ["as_of", 44375], ["window", 44375]], date_1904=True)
+    assert read(tmp_path, {"settings.xlsx": settings}).settings == {"as_of": "2025-06-29", "window": 44375}
+
+
+def test_repeated_rows_and_columns():
+    blanks = ods_row("", rows=1_000_000, columns=16_384)
+    assert cells(ods(ods_row("a", rows=2, columns=2) + ods_row("") + ods_row("b") + blanks)) == [
+        ["a", "a"],
+        ["a", "a"],
+        ["", ""],
+        ["b", ""],
+    ]
+
+
+def test_an_xml_spreadsheet_skips_rows_and_cells():
+    first = xml_cell("a", more='ss:MergeAcross="1" ss:MergeDown="1"') + xml_cell(1, "Number")
+    rows = [first, xml_cell("b", more='ss:Index="3"'), f'<Row ss:Index="4">{xml_cell("c")}</Row>']
+    assert cells(xml_sheet(*rows)) == [["a", "", 1], [Merged("a"), "", "b"], ["", "", ""], ["c", "", ""]]
+
+
+@pytest.mark.parametrize(
+    "data",
+    [
+        ods(ods_row("a", rows=10**9, columns=1000)),
+        ods(ods_row("a", columns=10**7)),
+        ods(ods_row("", rows=10**12) + ods_row("a")),
+        xml_sheet('<Row ss:Index="1000000">' + xml_cell("a", more='ss:Index="1000"') + "</Row>"),
+        "<table><tr>" + "<td colspan=1000 rowspan=0>a" * 100_000 + "</table>",
+        "<table><tr>" + "<td colspan=1000 rowspan=0>a" * 16 + "<tr><td>b" * 3000 + "</table>",
+        xlsx(
+            [[1] * 100, [1]],
+            lambda xml: re.sub(r'<c r="\w+"', "<c", xml).replace('row r="2"', 'row r="1000000"'),
+        ),
+    ],
+    ids=["ods block", "ods row", "ods gap", "xml", "wide page", "long page", "xlsx without addresses"],
+)
+def test_a_small_file_that_spans_too_much_is_refused(data):
+    assert "a sheet may span 30,000,000 cells" in refusal(cells, data)
+
+
+@pytest.mark.parametrize("kind", [kind for kind in FORMATS if kind != "text"])
+@pytest.mark.parametrize("limit", ["SHEET_CELLS", "WORKBOOK_CELLS", "WORKBOOK_UNPACKED_BYTES"])
+def test_the_limits_hold_for_every_format(monkeypatch, kind, limit):
+    monkeypatch.setattr(limits, limit, 7)
+    assert " 7" in refusal(cells, FORMATS[kind](LINKS))
+
+
+def test_spans_in_a_web_page():
+    html = """<h1>Issues</h1><table>
+        <thead><tr><th rowspan=9>Site<th colspan=2>Day<th>Units</thead>
+        <tr><td rowspan=2>St&nbsp;Mary&#39;s<td colspan=2>1<td>2<br>3
+        <tr><td colspan=3>4</table>"""
+    assert cells(html) == [
+        ["Issues", "", "", ""],
+        ["Site", "Day", "", "Units"],
+        ["St Mary's", "1", "", "2 3"],
+        [Merged("St Mary's"), "4", "", Merged("4")],
+    ]
+
+
+def test_tables_that_only_lay_a_page_out():
+    inner = page([["a", page([["b"]])], ["c", "d"]])
+    html = f"<style>td {{}}</style><table><tr><td rowspan=2>Logo<td>{inner}<tr><td>End</table>"
+    assert cells(html) == [["Logo", ""], ["a", "b"], ["c", "d"], ["End", ""]]
+
+
+def test_a_web_page_says_its_own_encoding():
+    assert cells(('<meta charset="windows-1250">' + page([["Łódź"]])).encode("cp1250")) == [["Łódź"]]
+
+
+@pytest.mark.parametrize(
+    ("data", "words"),
+    [
+        (page(LINKS).removesuffix("</table>"), "cut short"),
+        ("<!DOCTYPE html><body>Please sign in</body>", "no table"),
+        ("<?xml version='1.0'?><links/>", "no spreadsheet"),
+        (zipped({"links.csv": "from,to"}), "Unpack it"),
+        (zipped({"xl/workbook.bin": ""}), ".xlsb"),
+        (xls(S=LINKS)[:1500], "may be damaged"),
+        (FORMATS["ods"](LINKS)[:-30], "may be damaged"),
+        (FORMATS["xml"](LINKS)[:-30], "may be damaged"),
+    ],
+    ids=lambda value: value if len(value) < 20 else "",
+)
+def test_what_is_no_whole_workbook_is_refused(tmp_path, data, words):
+    fault = refusal(read, tmp_path, {"links.xls": data}, links=None)
+    assert fault.startswith("links.xls: ")
+    assert words in fault
