@@ -17,6 +17,7 @@ class Date(NamedTuple):
     assumed: str = ""  # what had to be assumed, to be told
     has_order: bool = False  # the day and the month are both numbers, before the year
     period: Literal["day", "week", "month"] = "day"  # a numbered week is its Sunday, a month its 1st
+    minutes: int = 0  # the time of day, since midnight; 0 also where none is given
 
     def day(self, order: str | None) -> dt.date | None:
         """With no order, only a day on which both agree."""
@@ -55,13 +56,15 @@ _TIME = re.compile(
     rf"(?:{_HOUR}[:.h][0-5]\d(?:[:.][0-6]\d(?:[.,]\d+)?)?(?:{_HALF_DAY})?|{_HOUR}{_HALF_DAY})(?: uhr)?"
     r"(?P<zone> ?(?:z|[a-z]{3,4})?(?:[-+]\d\d?(?::?\d\d)?)?)(?P<year> \d{4})?$"
 )
-_PACKED = re.compile(rf"((?:19|20)\d\d)(\d\d)(?:(\d\d)(?:\.0|[t ]?{_HOUR}[0-5]\d(?:[0-5]\d)?)?)?")
+_CLOCK = re.compile(r"(\d\d?)(?:[:.h](\d\d)[\d:.,]*)?(?: ?([ap])\.? ?m\b)?")
+_PACKED = re.compile(rf"((?:19|20)\d\d)(\d\d)(?:(\d\d)(?:\.0|[t ]?({_HOUR})([0-5]\d)(?:[0-5]\d)?)?)?")
+_ISBT = re.compile(r"(?:[=&][>*])?0?([0-3]\d)([0-3]\d\d)(?:([01]\d|2[0-3])([0-5]\d))?(?:\.0)?")
 _WEEK_NUMBER = r"(?:w|wk|week|kw|cw)[-. ]?(?P<week>\d\d?)"
 _WEEKS = (
     re.compile(rf"(?P<year>\d{{4}})[-/, ]*{_WEEK_NUMBER}(?:-(?P<weekday>[1-7]))?"),
     re.compile(rf"{_WEEK_NUMBER}[-/, ]+(?P<year>\d{{4}})"),
 )
-_SERIAL = re.compile(r"([2-7]\d{4})(?:[.,]\d+)?")
+_SERIAL = re.compile(r"([2-7]\d{4})(?:[.,](\d+))?")
 _EXCEL_DAY_ZERO = dt.date(1899, 12, 30)
 _FILLERS = {"st", "nd", "rd", "th", "of", "de", "er", "m"}  # statistics offices write 2025M06
 
@@ -78,18 +81,48 @@ def latest_today() -> dt.date:
 
 @lru_cache(maxsize=1 << 14)
 def read_date(text: str) -> Date:
-    text = re.sub("[년월일年月日]", " ", text.casefold())
-    text = "".join(c for c in unicodedata.normalize("NFKD", text) if not unicodedata.combining(c))
+    text = without_accents(re.sub("[년월일年月日]", " ", text.casefold()))
     text = _BESIDE.sub("", re.sub("[\u2010-\u2014\u2212]", "-", text)).strip()
     if serial := _SERIAL.fullmatch(text):
         day = _EXCEL_DAY_ZERO + dt.timedelta(int(serial[1]))
-        return Date(day, day, SERIAL)
+        return Date(day, day, SERIAL, minutes=round(float(f"0.{serial[2] or 0}") * 24 * 60))
     if label := _WEEK_OF.match(text):
         return _timestamp(text[label.end() :].strip())._replace(period="week")
     for pattern in _WEEKS:
         if week := pattern.fullmatch(text):
             return _iso_week(**week.groupdict())
     return _timestamp(text)
+
+
+def read_label_date(text: str) -> Date:
+    """A date on a bag: any that `read_date` knows, or ISBT 128's `cyyjjj` or `cyyjjjhhmm`.
+
+    `c` is 0 in this century, and Excel drops it. `jjj` is the day of the year. The five digits that are left
+    could also be a serial date, but only one from before 2010.
+
+    >>> [str(read_label_date(text).dmy) for text in ("0270052359", "27005", "46392")]
+    ['2027-01-05', '2027-01-05', '2027-01-05']
+    """
+    if not (code := _ISBT.fullmatch(text)):
+        return read_date(text.replace(" 24:00", " 23:59"))
+    year, day_of_year, hour, minute = (int(part or 0) for part in code.groups())
+    day = dt.date(2000 + year, 1, 1) + dt.timedelta(day_of_year - 1)
+    return Date(day, day, minutes=60 * hour + minute) if day.year == 2000 + year else NOT_A_DATE
+
+
+def month_number(word: str) -> int | None:
+    """The month, from 1, whose name begins with these three or more letters."""
+    word = without_accents(word.casefold())
+    months = [
+        month
+        for month, spellings in enumerate(_MONTH_NAMES, 1)
+        if len(word) >= 3 and any(name.startswith(word) for name in spellings.split())
+    ]
+    return months[0] if len(months) == 1 else None
+
+
+def without_accents(text: str) -> str:
+    return "".join(c for c in unicodedata.normalize("NFKD", text) if not unicodedata.combining(c))
 
 
 def is_date(text: str) -> bool:
@@ -104,7 +137,17 @@ def _timestamp(text: str) -> Date:
     date = _calendar_date(text[: time.start()] + (time["year"] or ""))
     if date.period != "day":  # "Jun 30 08:00" lacks its year
         return NOT_A_DATE
+    date = date._replace(minutes=_minutes(time[0]))
     return date._replace(assumed=ZONE) if time["zone"] else date
+
+
+def _minutes(time: str) -> int:
+    clock = _CLOCK.search(time)
+    assert clock
+    hour = int(clock[1])
+    if clock[3]:
+        hour = hour % 12 + (12 if clock[3] == "p" else 0)
+    return 60 * hour + int(clock[2] or 0)
 
 
 def _iso_week(year: str, week: str, weekday: str | None = None) -> Date:
@@ -121,7 +164,9 @@ def _calendar_date(text: str) -> Date:
     if re.fullmatch(r"\d{4}\.1", text):  # what a spreadsheet leaves of October, 2024.10
         return NOT_A_DATE
     if packed := _PACKED.fullmatch(text):
-        text = " ".join(filter(None, packed.groups()))
+        year, month, day, hour, minute = packed.groups()
+        date = _date(year, month, day)
+        return date._replace(minutes=60 * int(hour) + int(minute)) if hour and date.dmy else date
     parts = [part for part in re.findall(r"\d+|[a-z]+", text) if part not in _FILLERS]
     words = [part for part in parts if part.isalpha()]
     numbers = [part for part in parts if part.isdigit()]
@@ -131,18 +176,13 @@ def _calendar_date(text: str) -> Date:
 
 
 def _with_month_name(word: str, numbers: list[str], month_first: bool) -> Date:
-    months = [
-        str(month)
-        for month, spellings in enumerate(_MONTH_NAMES, 1)
-        if len(word) >= 3 and any(name.startswith(word) for name in spellings.split())
-    ]
-    if len(months) != 1:
+    if not (month := str(month_number(word) or "")):
         return NOT_A_DATE
     if len(numbers) == 1:
         # Excel writes a month as Jan-23, and a day without its year as 23-Jan.
-        return _date(numbers[0], months[0]) if month_first or len(numbers[0]) == 4 else NOT_A_DATE
+        return _date(numbers[0], month) if month_first or len(numbers[0]) == 4 else NOT_A_DATE
     day, year = reversed(numbers) if len(numbers[0]) == 4 else numbers
-    return _date(year, months[0], day)
+    return _date(year, month, day)
 
 
 def _all_numbers(numbers: list[str]) -> Date:
