@@ -18,7 +18,8 @@ def check_target(path: Path, *suffixes: str) -> None:
     nearest = next(folder for folder in path.absolute().parents if os.path.exists(folder))
     if os.path.isdir(path) or not nearest.is_dir():
         raise InputError(f"Cannot write {path}: it is a folder, or lies under a file. Choose another place.")
-    if _is_input(path.resolve()):
+    # A link may be a region's table by its own name, or lead to one.
+    if _is_input(path.absolute()) or _is_input(Path(os.path.realpath(path))):
         raise InputError(f"Will not write {path}: a region is read from there. Choose another name or place.")
 
 

@@ -1,6 +1,7 @@
 """Which files and sheets hold a region's tables."""
 
 import hashlib
+import os
 import re
 from collections.abc import Iterator, Sequence, Set
 from contextlib import contextmanager
@@ -10,12 +11,23 @@ from pathlib import Path
 from bloodnet.errors import InputError
 from bloodnet.findings import Findings, names, quoted
 from bloodnet.region import limits
+from bloodnet.region.declarations import Condition
 from bloodnet.region.tables import HISTORY_KEYS, REQUIRED_TABLES, TABLES
 from bloodnet.region.values.text import clean, header_key
 
 TEXT_SUFFIXES = (".csv", ".tsv", ".txt")
-WORKBOOK_SUFFIXES = (".xlsx", ".xlsm")
-_UNREAD_SUFFIXES = (".xls", ".xlsb", ".ods", ".numbers")
+# Often the original from which a .csv or .xlsx file was saved, so read only where there is no such file.
+_SECOND_CHOICE_SUFFIXES = (".xls", ".ods")
+WORKBOOK_SUFFIXES = (".xlsx", ".xlsm", *_SECOND_CHOICE_SUFFIXES)
+_UNREAD_WORKBOOKS = (".xlsb", ".numbers")
+_ENDINGS = ".csv, .tsv, .txt, .xlsx, .xlsm, .xls or .ods"
+# What desktops and file servers leave in a folder.
+_HOUSEKEEPING = re.compile(
+    r"[.].*|~\$.*|~.*\.tmp|thumbs\.db|desktop\.ini|icon\r|__macosx|@eadir|.*zone\.identifier"
+)
+_IN_THE_CLOUD = re.compile(r"\.(.+)\.icloud")  # stands for a file that macOS has not downloaded
+# It changes when the same files come to be read differently, so that `nightly` loads them once more.
+_READER_VERSION = b"reader 2\n"
 
 
 @contextmanager
@@ -29,8 +41,21 @@ def opening(place: object) -> Iterator[None]:
         ) from None
 
 
+def _is_broken_link(path: Path) -> bool:
+    return os.path.islink(path) and not os.path.exists(path)  # noqa: PTH114
+
+
+def _check_link(path: Path, place: str) -> None:
+    if _is_broken_link(path):
+        raise InputError(
+            f"{place}: is a link to {clean(str(path.readlink()))}, which is not there. Connect that drive, "
+            "or mend the link."
+        )
+
+
 def read_bytes(path: Path, place: str) -> bytes:
     with opening(place):
+        _check_link(path, place)
         size = path.stat().st_size
         if not path.is_file():
             raise InputError(f"{place}: is not an ordinary file. Put the table in one.")
@@ -42,8 +67,13 @@ def read_bytes(path: Path, place: str) -> bytes:
         return path.read_bytes()
 
 
+def _suffix(path: Path) -> str:
+    return path.suffix.lower().rstrip()
+
+
 def is_workbook(path: Path) -> bool:
-    return path.suffix.lower() in WORKBOOK_SUFFIXES
+    """By its name. `holds_sheets` tells by its content."""
+    return _suffix(path) in WORKBOOK_SUFFIXES
 
 
 def is_folder(region: Path) -> bool:
@@ -52,41 +82,60 @@ def is_folder(region: Path) -> bool:
     with opening(region):
         if region.is_dir():
             return True
+        _check_link(region, shown)
         if not region.exists():
             raise InputError(f"{shown}: no such folder or workbook. Check the path.")
     if not is_workbook(region):
-        raise InputError(f"{shown}: a region is a folder of tables or one .xlsx workbook. Give one of those.")
+        raise InputError(
+            f"{shown}: a region is a folder of tables, or one .xlsx, .xls or .ods workbook. Give one."
+        )
     return False
+
+
+def _named(table: str, stems: dict[str, str]) -> list[str]:
+    """The files or sheets with the table's name; failing that, those with another spelling of it."""
+    for spellings in ((table,), TABLES[table].spellings):
+        if found := [name for name, stem in stems.items() if header_key(stem) in map(header_key, spellings)]:
+            return found
+    return []
+
+
+def _may_be_read(table: str, chosen: Set[str]) -> bool:
+    """A region with no stock may use the names of the tables of stock for anything."""
+    when = TABLES[table].when
+    return when is None or (when is Condition.HAS_STOCK and {"products", "stock"} <= chosen)
 
 
 def choose(stems: dict[str, str], where: str, noun: str, findings: Findings) -> dict[str, str]:
     """The file or sheet of each table that has one, given each one's name without its suffix."""
-    chosen = {}
-    for table in TABLES:
-        found = [name for name, stem in stems.items() if header_key(stem) == header_key(table)]
-        if not found:
-            spellings = set(map(header_key, TABLES[table].spellings))
-            found = [name for name, stem in stems.items() if header_key(stem) in spellings]
-            if found:
-                findings.warn("Tables were found under other names", f"{clean(found[0])} as {table}")
-        if len(found) > 1:
-            both = names([clean(name) for name in found])
+    found = {table: its_names for table in TABLES if (its_names := _named(table, stems))}
+    for table, its_names in found.items():
+        if not _may_be_read(table, found.keys()):
+            continue
+        if header_key(stems[its_names[0]]) != header_key(table):
+            findings.warn("Tables were found under other names", f"{clean(its_names[0])} as {table}")
+        if len(its_names) > 1:
+            both = names([clean(name) for name in its_names])
             findings.refuse(f"{where}: {both} each hold the table {table}. Keep one, and move the rest away.")
-        if found:
-            chosen[table] = found[0]
-    unused = {header_key(stem): clean(name) for name, stem in stems.items() if name not in chosen.values()}
-    _look_for_strays(chosen.keys(), unused, where, noun, findings)
-    return chosen
+    taken = {name for its_names in found.values() for name in its_names}
+    unused = {header_key(stem): clean(name) for name, stem in stems.items() if name not in taken}
+    _look_for_strays(found.keys(), unused, where, noun, findings)
+    return {table: its_names[0] for table, its_names in found.items()}
 
 
 def _look_for_strays(
     chosen: Set[str], unused: dict[str, str], where: str, noun: str, findings: Findings
 ) -> None:
     """Refuse a missing table, and name the unread files or sheets that look meant to be read."""
-    for table in HISTORY_KEYS:
+    for table in (table for table in chosen if _may_be_read(table, chosen)):
         for stem, name in unused.items():
-            if table in chosen and stem.startswith(header_key(table)) and stem != header_key(table):
+            more = stem.removeprefix(header_key(table))
+            if more in (stem, ""):
+                continue
+            if table in HISTORY_KEYS:
                 findings.warn(f"Not read; several exports go in a folder called {table}", name)
+            elif table == "stock":  # as a browser saves a newer download, "stock (1).csv"
+                findings.warn("Not read; if it is the newer count, it must replace the table stock", name)
     for table in (table for table in TABLES if table not in chosen):
         near = [stem for stem in unused if header_key(table) in stem] or get_close_matches(
             header_key(table), unused, 1, 0.8
@@ -98,7 +147,7 @@ def _look_for_strays(
             findings.refuse(
                 f"{where}: no {table} table. Add a {noun} {name} with the columns {columns}.{hint}"
             )
-        elif near and not TABLES[table].when:
+        elif near and _may_be_read(table, chosen | {"stock"}):
             findings.warn("Not read, as the name is not quite a table's", f"{unused[near[0]]} (for {table})")
 
 
@@ -111,15 +160,19 @@ def table_files(folder: Path, findings: Findings) -> dict[str, list[Path]]:
         stems |= {
             entry.name: entry.name
             for entry in entries
-            if header_key(entry.name) in histories and entry.is_dir()
+            if header_key(entry.name) in histories and (entry.is_dir() or _is_broken_link(entry))
         }
+    originals = _originals(stems)
     where = clean(str(folder))
-    chosen = choose(stems, where, "file", findings)
-    for entry in entries:
-        if entry.suffix.lower() in _UNREAD_SUFFIXES and header_key(entry.stem) in map(
-            header_key, TABLES.keys() - chosen
-        ):
-            findings.refuse(_unread_format(entry.name))
+    chosen = choose(
+        {name: stem for name, stem in stems.items() if name not in originals}, where, "file", findings
+    )
+    for name, table in originals.items():
+        if _may_be_read(table, chosen.keys()):
+            findings.warn(
+                "Not read, as another file holds the table", f"{clean(name)} ({clean(chosen[table])})"
+            )
+    _tell_of_unread([entry for entry in entries if entry.name not in stems], chosen.keys(), findings)
     if not chosen and (workbooks := [clean(entry.name) for entry in entries if is_workbook(entry)]):
         findings.refuse(f"{where}: if the region is the workbook {names(workbooks)}, give that file's path.")
     return {
@@ -128,10 +181,42 @@ def table_files(folder: Path, findings: Findings) -> dict[str, list[Path]]:
     }
 
 
+def _originals(stems: dict[str, str]) -> dict[str, str]:
+    """Each .xls or .ods file whose table another file holds too, with that table."""
+    second = {name: stem for name, stem in stems.items() if _suffix(Path(name)) in _SECOND_CHOICE_SUFFIXES}
+    first = {name: stem for name, stem in stems.items() if name not in second}
+    return {name: table for table in TABLES if _named(table, first) for name in _named(table, second)}
+
+
+def _tell_of_unread(entries: list[Path], chosen: Set[str], findings: Findings) -> None:
+    """Of whatever bears the name of a table that has no file: an archive, a shortcut, a folder."""
+    lacking = {header_key(t): t for t in TABLES if t not in chosen and _may_be_read(t, chosen | {"stock"})}
+    for entry in entries:
+        in_cloud = _IN_THE_CLOUD.fullmatch(entry.name)
+        if table := lacking.get(header_key((in_cloud[1] if in_cloud else entry.name).partition(".")[0])):
+            if fault := _unread_fault(entry, entry.name):
+                findings.refuse(fault)
+            else:
+                what = f"Not read, as a table is a file whose name ends in {_ENDINGS}"
+                findings.warn(what, f"{clean(entry.name)} (for {table})")
+
+
+def _unread_fault(entry: Path, place: str) -> str | None:
+    if _IN_THE_CLOUD.fullmatch(entry.name):
+        return f"{clean(place)}: stands for a file that is only in iCloud. Keep the folder downloaded."
+    if _suffix(entry) in _UNREAD_WORKBOOKS:
+        return f"{clean(place)}: this kind of workbook is not read. Save it as .xlsx, or as CSV UTF-8."
+    return None
+
+
 def _entries(folder: Path) -> list[Path]:
-    """Without hidden files and the lock files of Excel and LibreOffice."""
+    """Without hidden files, lock files and the like."""
     with opening(folder):
-        entries = [entry for entry in folder.iterdir() if not entry.name.startswith((".", "~$"))]
+        entries = [
+            entry
+            for entry in folder.iterdir()
+            if not _HOUSEKEEPING.fullmatch(entry.name.lower()) or _IN_THE_CLOUD.fullmatch(entry.name)
+        ]
     return sorted(entries, key=_natural_order)
 
 
@@ -141,14 +226,11 @@ def _natural_order(path: Path) -> tuple[Sequence[str | int], str]:
 
 
 def _is_table_file(path: Path) -> bool:
-    return path.suffix.lower() in TEXT_SUFFIXES + WORKBOOK_SUFFIXES
-
-
-def _unread_format(place: str) -> str:
-    return f"{clean(place)}: this kind of workbook is not read. Save it as .xlsx, or as CSV UTF-8."
+    return _suffix(path) in TEXT_SUFFIXES + WORKBOOK_SUFFIXES
 
 
 def _exports(folder: Path, findings: Findings) -> list[Path]:
+    _check_link(folder, clean(folder.name))
     exports = []
     for entry in _entries(folder):
         place = f"{folder.name}/{entry.name}"
@@ -156,10 +238,10 @@ def _exports(folder: Path, findings: Findings) -> list[Path]:
             continue
         if _is_table_file(entry):
             exports.append(entry)
-        elif entry.suffix.lower() in _UNREAD_SUFFIXES:
-            findings.refuse(_unread_format(place))
-        elif entry.name.lower() not in ("thumbs.db", "desktop.ini"):
-            findings.warn("Not read, as only .csv, .tsv, .txt and .xlsx files are exports", clean(place))
+        elif fault := _unread_fault(entry, place):
+            findings.refuse(fault)
+        else:
+            findings.warn(f"Not read, as an export is a file whose name ends in {_ENDINGS}", clean(place))
     return exports
 
 
@@ -167,14 +249,20 @@ def fingerprint(path: Path) -> str:
     """A hash of the names and contents of the files that `read_region` would read."""
     if is_folder(path):
         findings = Findings()
-        files = [file for found in table_files(path, findings).values() for file in found]
+        found = table_files(path, findings)
         # A second file for one table is not read, but it does change what reading gives.
         root, faults = path, "\n".join(findings.faults).replace(clean(str(path)), "")
     else:
-        files, root, faults = [path], path.parent, ""
-    digest = hashlib.sha256(faults.encode())
-    for file in files:
-        name = file.relative_to(root).as_posix()
-        contents = hashlib.sha256(read_bytes(file, clean(name))).hexdigest()
-        digest.update(f"{name!a} {contents}\n".encode())
+        found, root, faults = {"facilities": [path]}, path.parent, ""
+    digest = hashlib.sha256(_READER_VERSION + faults.encode())
+    for table, files in found.items():
+        for file in files:
+            name = file.relative_to(root).as_posix()
+            try:
+                contents = hashlib.sha256(read_bytes(file, clean(name))).hexdigest()
+            except InputError:
+                if TABLES[table].when is None:
+                    raise
+                contents = "unreadable"  # reading says whether that matters
+            digest.update(f"{name!a} {contents}\n".encode())
     return digest.hexdigest()

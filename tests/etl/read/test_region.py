@@ -106,13 +106,13 @@ def test_a_file_that_looks_meant_to_be_read_is_named(tmp_path, name):
 
 
 def test_a_table_in_an_old_format_is_not_passed_over(tmp_path):
-    assert "Save it as .xlsx" in refusal(read, tmp_path, {"settings.xls": b""})
+    assert "Save it as .xlsx" in refusal(read, tmp_path, {"settings.xlsb": b""})
 
 
 def test_paths_that_are_no_region(tmp_path):
     write(tmp_path, links=None)
     (tmp_path / "links.csv").symlink_to("gone.csv")
-    assert "links.csv: cannot be read" in refusal(read_region, tmp_path)
+    assert "links.csv: is a link to gone.csv" in refusal(read_region, tmp_path)
     assert "no such folder" in refusal(read_region, tmp_path / "gone")
     assert "a region is a folder" in refusal(read_region, tmp_path / "facilities.csv")
 

@@ -14,10 +14,11 @@ from bloodnet.region.values.text import clean, header_key
 from bloodnet_etl.read.files.delimited import read_delimited
 from bloodnet_etl.read.files.encoding import to_utf8
 from bloodnet_etl.read.files.grid import Grid
-from bloodnet_etl.read.files.workbook import Workbook
-from bloodnet_etl.read.sources import choose, is_folder, is_workbook, read_bytes, table_files
+from bloodnet_etl.read.files.workbook import Workbook, holds_sheets
+from bloodnet_etl.read.sources import choose, is_folder, read_bytes, table_files
 from bloodnet_etl.read.tables.headers import Vocabulary
 from bloodnet_etl.read.tables.layout import Layout
+from bloodnet_etl.read.tables.serial_dates import with_dates_from
 from bloodnet_etl.read.tables.shape import Shape, find_shape
 from bloodnet_etl.read.tables.table import Table
 
@@ -41,9 +42,10 @@ class Loader:
 
     def from_file(self, path: Path, place: str, table: str) -> Table:
         announce(f"Reading {place}")
-        if is_workbook(path):
-            return self._from_workbook(Workbook(read_bytes(path, place), place), table)
-        data = to_utf8(read_bytes(path, place), place, self.code_page, self.findings)
+        data = read_bytes(path, place)
+        if holds_sheets(data):
+            return self._from_workbook(Workbook(data, place, self.code_page, self.findings), table)
+        data = to_utf8(data, place, self.code_page, self.findings)
         grid, shape = next(self._shaped(read_delimited(data, place), table))
         del data
         return self._lay_out(grid, shape, table)
@@ -86,7 +88,8 @@ class Loader:
         return find_shape(grid, self._vocabulary(table), self.facilities.keys())
 
     def _lay_out(self, grid: Grid, shape: Shape, table: str) -> Table:
-        return Layout(grid, shape, self._vocabulary(table), self.facilities, self.findings).table()
+        layout = Layout(grid, shape, self._vocabulary(table), self.facilities, self.findings)
+        return with_dates_from(grid.day_zero, layout.table(), self.findings)
 
 
 # One file, sheet or DataFrame, not yet read.
@@ -106,7 +109,7 @@ def sources_of(region: Path, findings: Findings) -> dict[str, list[Source]]:
         }
     place = clean(region.name)
     announce(f"Reading {place}")
-    workbook = Workbook(read_bytes(region, place), place)
+    workbook = Workbook(read_bytes(region, place), place, findings=findings)
     sheets = choose({sheet: sheet for sheet in workbook.sheets}, place, "sheet", findings)
     for table in [table for table in sheets if table not in REQUIRED_TABLES]:
         if workbook.is_empty(sheets[table]):

@@ -61,15 +61,20 @@ def xlsx(rows, edit=lambda xml: xml, rename=lambda name: name, **options):
 
 def ods(rows, before=""):
     spaces = " ".join(
-        f'xmlns:{name}="urn:oasis:names:tc:opendocument:xmlns:{name}:1.0"' for name in ("office", "table", "text")
+        f'xmlns:{name}="urn:oasis:names:tc:opendocument:xmlns:{name}:1.0"'
+        for name in ("office", "table", "text")
     )
     sheet = f'<table:table table:name="S">{rows}</table:table>'
-    return zipped({"content.xml": f"<office:document-content {spaces}>{before}{sheet}</office:document-content>"})
+    return zipped(
+        {"content.xml": f"<office:document-content {spaces}>{before}{sheet}</office:document-content>"}
+    )
 
 
 def ods_row(*values, rows=1, columns=1):
     repeat = f'table:number-columns-repeated="{columns}"'
-    row = "".join(f"<table:table-cell {repeat}><text:p>{value}</text:p></table:table-cell>" for value in values)
+    row = "".join(
+        f"<table:table-cell {repeat}><text:p>{value}</text:p></table:table-cell>" for value in values
+    )
     return f'<table:table-row table:number-rows-repeated="{rows}">{row}</table:table-row>'
 
 
@@ -160,7 +165,10 @@ ZERO_FORMULA = 'table:formula="of:=6*10" office:value-type="float" office:value=
             (xlsx([["=6*10"]], lambda xml, zero=zero: xml.replace("<v>0<", f"<v>{zero}<")), UNCALCULATED)
             for zero in ("0", "0.0", "-0", "0E0", "")
         ],
-        (xlsx([["=B1"]], lambda xml: xml.replace('A1"><f', 'A1" t="str"><f').replace(">0<", "><")), UNCALCULATED),
+        (
+            xlsx([["=B1"]], lambda xml: xml.replace('A1"><f', 'A1" t="str"><f').replace(">0<", "><")),
+            UNCALCULATED,
+        ),
         (xlsx([["=2-2"]], lambda xml: xml.replace('fullCalcOnLoad="1"', "")), 0),
         (xls(S=[[xlwt.Formula("6*10")]]), UNCALCULATED),
         (ods_cell('table:formula="of:=6*10"'), UNCALCULATED),
@@ -219,8 +227,8 @@ def test_serial_dates_count_from_the_workbooks_own_first_day(tmp_path, data):
 
 
 def test_as_of_counts_from_the_workbooks_own_first_day(tmp_path):
-    settings = xlsx([["setting", "value"], ["as_of", 44375], ["window", 44375]], date_1904=True)
-    assert read(tmp_path, {"settings.xlsx": settings}).settings == {"as_of": "2025-06-29", "window": 44375}
+    settings = xlsx([["setting", "value"], ["as_of", 44375], ["name", 44375]], date_1904=True)
+    assert read(tmp_path, {"settings.xlsx": settings}).settings == {"as_of": "2025-06-29", "name": "44375"}
 
 
 def test_repeated_rows_and_columns():
