@@ -26,6 +26,7 @@ STUDY_NUMBERS = (
     "promised_stockout_rate",
     "stockout_rate",
     "cost_per_period",
+    "spending_per_period",
     "in_use",
     "extra_spending",
     "added_below_target",
