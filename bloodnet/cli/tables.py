@@ -10,7 +10,7 @@ import pandas as pd
 from rich.cells import cell_len
 
 from bloodnet.cli.terminal import escape_controls, note, print_json, say
-from bloodnet.reporting.overview import Column, Headline, Listing, Overview, Paragraph, Style
+from bloodnet.reporting.overview import Column, Headline, Listing, Overview, Paragraph
 from bloodnet.reporting.spreadsheets import plain_rows, write_table
 
 View = Callable[[pd.DataFrame], None]
@@ -97,10 +97,12 @@ def _print_listing(listing: Listing) -> bool:
 def print_table(table: pd.DataFrame, exact: bool = False) -> None:
     """Every row, under the table's own column names. With `exact`, numbers are not rounded."""
 
-    def style(title: str) -> Style:
-        return "exact" if exact else "share" if title.endswith(("probability", "rate")) else "plain"
+    def column(title: str, values: "pd.Series[Any]") -> Column:
+        if exact or pd.api.types.is_integer_dtype(values):
+            return Column(title, values, "exact")
+        return Column(title, values, "share" if title.endswith(("probability", "rate")) else "plain")
 
-    _print_columns([Column(str(title), values, style(str(title))) for title, values in table.items()])
+    _print_columns([column(str(title), values) for title, values in table.items()])
 
 
 def _print_columns(columns: Sequence[Column], most: int | None = None, fold_headings: bool = False) -> None:
@@ -108,7 +110,8 @@ def _print_columns(columns: Sequence[Column], most: int | None = None, fold_head
     bodies = [list(map(escape_controls, column.cells(most))) for column in columns]
     headings = [[escape_controls(column.heading)] for column in columns]
     pairs = list(zip(headings, bodies, strict=True))
-    if fold_headings and sum(_width(heading + body) + len(_GAP) for heading, body in pairs) > _SCREEN_WIDTH:
+    width = sum(_width(heading + body) for heading, body in pairs) + len(_GAP) * (len(pairs) - 1)
+    if fold_headings and width > _SCREEN_WIDTH:
         headings = [_on_two_lines(heading[0], _width(body)) for heading, body in pairs]
         headings = headings if any(first for first, _ in headings) else [lines[1:] for lines in headings]
     for count, cells in enumerate(zip(*map(_aligned, headings, bodies), strict=True)):

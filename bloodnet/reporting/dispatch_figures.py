@@ -95,15 +95,13 @@ class DispatchFigures:
     def vans(self) -> pd.DataFrame:
         """A row for each link that carries a shipment, the fullest first.
 
-        It has the columns that the link's shipments share, its `units`, and its `load` as in "12 O+, 3 A-".
+        It has the columns that the link's shipments share, its `units`, and a column for each blood group.
         """
         shared = ["link", "from", "to", "from_name", "to_name", "arrives", "is_transfer"]
-        by_group = self.shipments.groupby(["link", "blood_group"], dropna=False)["units"].sum().reset_index()
-        loads: dict[str, list[str]] = {}
-        for link, group, units in by_group.sort_values("units", ascending=False, kind="stable").to_numpy():
-            loads.setdefault(link, []).append(f"{units:,} {group}" if isinstance(group, str) else "")
         vans = self.shipments.groupby(shared)["units"].sum().reset_index()
-        vans["load"] = [", ".join(filter(None, loads[link])) for link in vans["link"]]
+        for group in filter(None, self.problem.groups):
+            of_group = self.shipments[self.shipments["blood_group"] == group].groupby("link")["units"].sum()
+            vans[group] = of_group.reindex(vans["link"], fill_value=0).to_numpy()
         return vans.sort_values("units", ascending=False, kind="stable")
 
     @property

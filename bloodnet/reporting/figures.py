@@ -100,7 +100,7 @@ class PlanFigures:
 
 
 def labels_of(run: Run) -> Labels:
-    return Labels.of(run.certified_plan().network, getattr(run, "product", None))
+    return Labels.of(run.certified_plan().network, run.product)
 
 
 def hospitals(run: Run) -> pd.DataFrame:

@@ -5,12 +5,14 @@ from collections.abc import Callable, Iterable
 
 
 def number(value: float, signed: bool = False) -> str:
-    """At least three significant digits, whatever the units.
+    """At least three significant digits, whatever the units. A count, given as an `int`, stays whole.
 
     >>> [number(value) for value in (1234567.8, 204.238, 1.47619, 0.004321, 0)]
     ['1,234,568', '204.2', '1.48', '0.00432', '0']
     """
     sign, size = "+" if signed and value else "", abs(value)
+    if isinstance(value, int):
+        return f"{value:{sign},}"
     if not math.isfinite(size) or size < 1 or size >= 1e15:
         return f"{value + 0.0:{sign}.3g}"
     return f"{value:{sign},.{0 if size >= 1000 else 1 if size >= 10 else 2}f}"

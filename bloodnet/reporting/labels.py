@@ -7,6 +7,7 @@ from dataclasses import dataclass
 import pandas as pd
 
 from bloodnet.model.network import Network
+from bloodnet.model.run import RunRecord
 
 
 @dataclass(frozen=True)
@@ -19,16 +20,22 @@ class Labels:
     names: Mapping[str, str]  # of the facilities, by id
 
     @classmethod
-    def of(cls, network: Network, product: str | None = None) -> "Labels":
+    def of(cls, network: Network, product: str = "") -> "Labels":
         facilities, settings = network.facilities, network.settings
         return cls(
             region=network.name,
-            product=product or str(settings.get("product", "")),
+            product=product or network.product,
             period=network.period,
             as_of=network.as_of,
             currency=str(settings.get("currency", "")),
             names=_display_names(facilities.id.tolist(), facilities.name.tolist()),
         )
+
+    @classmethod
+    def of_run(cls, run: RunRecord) -> "Labels":
+        """The run must have its inputs, as every run has that did not fail."""
+        assert run.network
+        return cls.of(run.network, run.product)
 
     @property
     def subject(self) -> str:

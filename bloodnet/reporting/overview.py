@@ -19,7 +19,7 @@ Style = Literal[
     "points",  # the change in a share
     "mixed",  # each row has a unit of its own, and so digits of its own
     "mixed change",
-    "exact",  # a number that the user typed
+    "exact",  # a number that the user typed, or an id
 ]
 
 
@@ -39,7 +39,7 @@ class Figure:
 
     @property
     def shown(self) -> str:
-        return f"{self.value:,}" if isinstance(self.value, int) else number(self.value)
+        return number(self.value)
 
 
 @dataclass(frozen=True)
@@ -63,10 +63,15 @@ class Column:
         """The first `most` values as text."""
         values = self.plain_values(most)
         figure = self._format([value for value in values if isinstance(value, float)])
-        return [
-            figure(value) if isinstance(value, float) else "" if value is None else str(value)
-            for value in values
-        ]
+
+        def cell(value: object) -> str:
+            if isinstance(value, float):
+                return figure(value)
+            if type(value) is int and self.style != "exact":
+                return number(value, signed="change" in self.style)
+            return "" if value is None else str(value)
+
+        return list(map(cell, values))
 
     def _format(self, figures: list[float]) -> Callable[[float], str]:
         formats: dict[Style, Callable[[float], str]] = {

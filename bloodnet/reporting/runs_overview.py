@@ -12,7 +12,7 @@ def runs_overview(rows: pd.DataFrame) -> Overview:
         return [Paragraph(["There are no runs yet."])]
     more = rows.reindex(columns=["kind", "product"])
     columns = [
-        Column("run", rows["run_id"]),
+        Column("run", rows["run_id"], "exact"),
         Column("region", rows["region"]),
         *if_any(Column("product", more["product"])),
         Column("kind", list(map(_kind, more["kind"], rows["purpose"], rows["status"]))),

@@ -185,7 +185,7 @@ def test_diff(vale):
         vale("diff", 1, 2).out,
         f"""
         Run 1: Vale, for the week from 2024-03-11.
-        Run 2: Vale, for the week from 2024-03-11, with risk_aversion=2.
+        Run 2: Vale, for the week from 2024-03-11. What if: risk_aversion=2.
 
         Inputs that changed
         input  run 1  run 2  change
