@@ -1,6 +1,6 @@
 """Would it have worked? Plan each past period from what was known before it, and score it on what came."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -14,12 +14,15 @@ from bloodnet.findings import Findings
 from bloodnet.model.arrays import Flags
 from bloodnet.model.demand import DemandPoints
 from bloodnet.model.links import Links
-from bloodnet.model.network import Network
+from bloodnet.model.network import Network, SettingValue
 from bloodnet.region.region import Region
 from bloodnet.solver.methods import solve
 from bloodnet_etl.fit.demand import fit_demand
+from bloodnet_etl.fit.forecast import Forecast
+from bloodnet_etl.fit.history_forecast import MOST_PERIODS, total_forecasts
 from bloodnet_etl.fit.links import fit_links
 from bloodnet_etl.fit.periods import period_totals
+from bloodnet_etl.fit.products import as_planned
 
 DEFAULT_PERIODS = {"day": 28, "week": 12, "month": 6}
 
@@ -30,10 +33,12 @@ _FITS = {
     "gamma": {"distribution": "gamma"},
     "empirical": {"distribution": "empirical"},
 }
-_HABIT = "mean"
+_FORECAST_SHAPES = ("uniform", "normal", "gamma")
+_SUPPLY_THE_MEAN = "mean"  # the habit that the fits should beat
 _COLUMNS = [
     *("method", "status", "cost", "shortage", "surplus", "fill_rate"),
     *("promised_stockout_rate", "stockout_rate", "periods", "reason", "scenario", "changes"),
+    *("cost_per_period", "spending_per_period", "in_use"),
 ]
 
 
@@ -44,35 +49,53 @@ def run_backtest(
     periods = DEFAULT_PERIODS[network.period] if periods is None else periods
     if periods < 1:
         raise InputError(f"--periods must be 1 or more, not {periods}.")
-    window = int(network.settings["window"])
-    totals = period_totals(region).iloc[-(periods + window) :]
-    replay = _Replay(region.with_only("facilities", "demand_points"), network, totals, {})
-    for row in range(max(1, len(totals) - periods), len(totals)):
-        if replay.scored_points(row).any() and (
-            links := _links_as_known(region, network, totals.index[row - 1])
+    region = as_planned(region)
+    history = period_totals(region).tail(max(MOST_PERIODS, periods + int(network.settings["window"])))
+    totals = history.tail(periods + int(network.settings["window"]))
+    replay = _Replay(region.with_only("facilities", "demand_points"), network, totals, {}, {})
+    # The forecast goes through the whole history, once. The other fits need only the rows of `totals`.
+    for row, forecast in enumerate(total_forecasts(network.settings, history), len(totals) - len(history)):
+        if (
+            max(1, len(totals) - periods) <= row < len(totals)
+            and replay.scored_points(row).any()
+            and (links := _links_as_known(region, network, totals.index[row - 1]))
         ):
-            replay.links[row] = links
+            replay.links[row], replay.forecasts[row] = links, forecast
     if not replay.links:
         raise InputError(
             f"A backtest needs a {network.period} of demand_history with an earlier one to fit on, "
             "and earlier link_history too where links are fitted. Load more history."
         )
-    methods = _methods(network.period)
+    methods = _methods(network.settings)
     cases = [(method, settings, row) for method, settings in methods.items() for row in replay.links]
     scores = summarize_each("Planning past periods", replay.score, cases, pool)
     count = len(replay.links)
     rows = [
         _summed(method, settings, scores[place * count : (place + 1) * count])
+        | {"in_use": method == _method_in_use(network.settings)}
         for place, (method, settings) in enumerate(methods.items())
     ]
-    return pd.DataFrame(rows, columns=_COLUMNS).sort_values("cost", kind="stable", ignore_index=True), totals
+    return pd.DataFrame(rows, columns=_COLUMNS).sort_values("cost", kind="stable", ignore_index=True), history
 
 
-def _methods(period: str) -> dict[str, dict[str, str]]:
-    methods = {name: {**settings, "by_weekday": "no"} for name, settings in _FITS.items()}
-    if period == "day":
-        methods |= {f"{name}-weekday": {**settings, "by_weekday": "yes"} for name, settings in _FITS.items()}
-    return methods | {_HABIT: methods["uniform-moments"]}
+def _method_in_use(settings: Mapping[str, SettingValue]) -> str:
+    shape, fit = settings["distribution"], settings["fit"]
+    if fit == "forecast":
+        return f"{shape}-forecast"
+    return f"{shape}{f'-{fit}' if shape == 'uniform' else ''}{'-weekday' * (settings['by_weekday'] == 'yes')}"
+
+
+def _methods(in_use: Mapping[str, SettingValue]) -> dict[str, dict[str, str]]:
+    """Each method, with the settings that would change the region over to it."""
+    no_forecast = {"fit": "moments"} if in_use["fit"] == "forecast" else {}
+    fits = {
+        name: settings if "fit" in settings else settings | no_forecast for name, settings in _FITS.items()
+    }
+    methods = {name: {**settings, "by_weekday": "no"} for name, settings in fits.items()}
+    if in_use["period"] == "day":
+        methods |= {f"{name}-weekday": {**settings, "by_weekday": "yes"} for name, settings in fits.items()}
+    methods |= {f"{shape}-forecast": {"distribution": shape, "fit": "forecast"} for shape in _FORECAST_SHAPES}
+    return methods | {_SUPPLY_THE_MEAN: methods["uniform-moments"]}
 
 
 def _links_as_known(region: Region, network: Network, day: pd.Timestamp) -> Links | None:
@@ -97,6 +120,7 @@ class _Replay:
     network: Network
     totals: pd.DataFrame
     links: dict[int, Links]  # for each row of `totals` that is scored
+    forecasts: dict[int, Forecast]  # for the same rows
 
     def scored_points(self, row: int) -> Flags:
         """The same for every method, or their costs could not be compared."""
@@ -106,7 +130,7 @@ class _Replay:
     def score(self, case: tuple[str, dict[str, str], int]) -> Summary:
         method, settings, row = case
         scored = self.scored_points(row)
-        points = _only(scored, self._fit(method, settings, self.totals.iloc[:row]))
+        points = _only(scored, self._fit(method, settings, row))
         plan = solve(replace(self.network, links=self.links[row], demand_points=points))
         real = self.totals.iloc[row].to_numpy()[scored] * float(self.network.settings["demand_scale"])
         supply = plan.supply[scored]
@@ -116,6 +140,7 @@ class _Replay:
         penalties = points.shortage_penalty[scored] @ shortage + points.surplus_penalty[scored] @ surplus
         return {
             "cost": plan.costs.operating + plan.costs.discard + plan.costs.risk_cost + penalties,
+            "spending": plan.costs.operating + plan.costs.discard,
             "shortage": shortage.sum(),
             "surplus": surplus.sum(),
             "demand": real.sum(),
@@ -124,42 +149,49 @@ class _Replay:
             "scored": len(real),
         }
 
-    def _fit(self, method: str, settings: dict[str, str], known: pd.DataFrame) -> DemandPoints:
+    def _fit(self, method: str, settings: dict[str, str], row: int) -> DemandPoints:
         def fit(**more: str) -> DemandPoints:
             region = replace(self.region, settings={**self.region.settings, **settings, **more})
-            return fit_demand(region, known, allow_unobserved=True)
+            return fit_demand(
+                region, self.totals.iloc[:row], allow_unobserved=True, forecast=self.forecasts[row]
+            )
 
         points = fit()
-        if method == _HABIT:
+        if method == _SUPPLY_THE_MEAN:
             mean = (points.low + points.high) / 2
             return replace(points, low=mean, high=mean)
-        if settings["by_weekday"] == "yes" and not points.observations.all():
+        if settings.get("by_weekday") == "yes" and not points.observations.all():
             # A demand point that has not yet seen this weekday is fitted on all days.
             return _mixed(points.observations > 0, points, fit(by_weekday="no"))
         return points
 
 
-def _only(kept: Flags, points: DemandPoints) -> DemandPoints:
+def _only(scored: Flags, points: DemandPoints) -> DemandPoints:
     """The others need nothing, but a hub among them still passes blood on."""
-    count = len(kept)
+    count = len(scored)
     uniform, zero = np.full(count, "uniform", dtype=object), np.zeros(count)
-    return _mixed(
-        kept, points, replace(points, distribution=uniform, low=zero, high=zero, sample=(zero[:0],) * count)
+    none = replace(
+        points, distribution=uniform, low=zero, high=zero, mean=zero * np.nan, variance=zero * np.nan
     )
+    return _mixed(scored, points, replace(none, sample=(zero[:0],) * count))
 
 
 def _mixed(first: Flags, one: DemandPoints, other: DemandPoints) -> DemandPoints:
     demand = {
         name: np.where(first, getattr(one, name), getattr(other, name))
-        for name in ("distribution", "low", "high")
+        for name in ("distribution", "low", "high", "mean", "variance")
     }
     sample = tuple(a if chosen else b for chosen, a, b in zip(first, one.sample, other.sample, strict=True))
     return replace(one, **demand, sample=sample)
 
 
 def _summed(method: str, settings: dict[str, str], scores: Sequence[Summary]) -> Summary:
-    words = "supply the mean" if method == _HABIT else ", ".join(f"{k}={v}" for k, v in settings.items())
-    row = {"method": method, "scenario": words, "changes": {} if method == _HABIT else settings}
+    words = (
+        "supply the mean"
+        if method == _SUPPLY_THE_MEAN
+        else ", ".join(f"{k}={v}" for k, v in settings.items())
+    )
+    row = {"method": method, "scenario": words, "changes": {} if method == _SUPPLY_THE_MEAN else settings}
     # A total that lacks a period would look cheaper than it is.
     if failed := [score for score in scores if score["status"] == "failed"]:
         return row | failed[0]
@@ -171,4 +203,6 @@ def _summed(method: str, settings: dict[str, str], scores: Sequence[Summary]) ->
         "promised_stockout_rate": total["promised"] / total["scored"],
         "stockout_rate": total["stockouts"] / total["scored"],
         "periods": len(scores),
+        "cost_per_period": total["cost"] / len(scores),
+        "spending_per_period": total["spending"] / len(scores),
     }

@@ -56,8 +56,18 @@ _DECLARED = (
         dict.fromkeys(("uniform", "normal", "gamma", "empirical"), ""),
         default="uniform",
     ),
-    choice("fit", "How uniform bounds are fitted.", {"moments": "", "range": ""}, default="moments"),
-    choice("by_weekday", "Fit only the planned weekday.", NO_OR_YES, default="no"),
+    choice(
+        "fit",
+        "How history is fitted: by the window's moments or range, or by a forecast from all of it.",
+        {"moments": "", "range": "", "forecast": ""},
+        default="moments",
+    ),
+    choice(
+        "by_weekday",
+        "Fit only the planned weekday. A forecast knows weekdays anyway.",
+        NO_OR_YES,
+        default="no",
+    ),
     choice(
         "missing",
         "A date with no record is unreported, or had no demand.",

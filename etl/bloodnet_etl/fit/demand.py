@@ -1,51 +1,68 @@
-"""Each demand point's distribution, from its typed bounds, its own observations or its history."""
+"""Each demand point's distribution, from what is typed for it, its own observations or its history."""
 
 import math
+from collections import deque
 from collections.abc import Mapping
 
 import numpy as np
 import pandas as pd
 
 from bloodnet.errors import InputError
-from bloodnet.findings import capped, quoted
-from bloodnet.model.arrays import Floats
+from bloodnet.findings import UNKNOWN_NAME, capped, names, quoted
+from bloodnet.model.arrays import Flags, Floats
 from bloodnet.model.demand import DemandPoints
 from bloodnet.model.network import SettingValue
 from bloodnet.region.region import Region
 from bloodnet.region.tables.settings import settings_in_force
+from bloodnet_etl.fit.forecast import Forecast
+from bloodnet_etl.fit.history_forecast import total_forecasts
 from bloodnet_etl.fit.periods import from_history, positions
 
+LEAST_FORECAST = 1e-4  # units. A forecast that has faded below this is a known demand of 0.
 
-def fit_demand(region: Region, totals: pd.DataFrame, *, allow_unobserved: bool = False) -> DemandPoints:
-    """Fit on the last `window` rows of `period_totals`, for the period after them.
 
-    A demand point with nothing to fit on is refused. With `allow_unobserved`, as a backtest needs, it gets a
-    known demand of 0 and no observations.
+def fit_demand(
+    region: Region, totals: pd.DataFrame, *, allow_unobserved: bool = False, forecast: Forecast | None = None
+) -> DemandPoints:
+    """The demand of the period after the rows of `totals`, which are as `period_totals` gives them.
+
+    Only the last `window` rows count, unless `fit` is forecast. A caller that has already made that forecast
+    may pass it. A demand point with nothing to fit on is refused. With `allow_unobserved`, as a backtest
+    needs, it gets a known demand of 0 and no observations.
     """
     settings, points = settings_in_force(region.settings), region.demand_points
-    typed = points["demand_low"].notna().to_numpy()
-    observed = _observations(points, fitted_periods(totals, settings))
-    counts = np.where(typed, 0, (~np.isnan(observed)).sum(axis=1))
+    has_bounds = points["demand_low"].notna().to_numpy()
+    has_moments = points["demand_mean"].notna().to_numpy() & ~has_bounds
+    _refuse_empirical_moments(settings, points["facility"][has_moments].tolist())
+    observed = observations_of(points, fitted_periods(totals, settings))
+    counts = np.where(has_bounds | has_moments, 0, (~np.isnan(observed)).sum(axis=1))
+    mean, variance = typed_moments(points) if has_moments.any() else np.full((2, len(points)), np.nan)
+    if settings["fit"] == "forecast":
+        forecast = forecast or deque(total_forecasts(settings, totals), maxlen=1)[0]
+        forecasted = from_history(points)
+        counts = np.where(forecasted, forecast.observations, counts)
+        mean = np.where(forecasted, forecast.mean * (forecast.mean >= LEAST_FORECAST), mean)
+        variance = np.where(forecasted, forecast.variance, variance)
+        unobserved, has_moments = ~has_bounds & ~has_moments & (counts == 0), has_moments | forecasted
+    else:
+        unobserved = ~has_bounds & ~has_moments & (counts == 0)
     if not allow_unobserved:
-        _refuse_unobserved(points["facility"][~typed & (counts == 0)].tolist(), totals, settings)
-    scale = float(settings["demand_scale"])
-    is_uniform = settings["distribution"] == "uniform"
+        _refuse_unobserved(points["facility"][unobserved].tolist(), totals, settings)
+
+    scale, is_uniform = float(settings["demand_scale"]), settings["distribution"] == "uniform"
     with np.errstate(over="ignore", invalid="ignore"):
-        low, high = _uniform_bounds(observed, by_moments=is_uniform and settings["fit"] == "moments")
-        low = np.where(typed, points["demand_low"], low) * scale
-        high = np.where(typed, points["demand_high"], high) * scale
-    if not np.isfinite(high).all():
-        name = points["facility"].iloc[int(np.argmin(np.isfinite(high)))]
-        raise InputError(
-            f"demand_points: the demand of {quoted(name)} is too large. Check it, and demand_scale."
-        )
-    sampled = ~typed & (low < high) & (not is_uniform)
-    no_sample = np.empty(0)
+        bounds = _sample_bounds(observed, by_moments=is_uniform and settings["fit"] != "range")
+        bounds = np.where(has_bounds, points[["demand_low", "demand_high"]].to_numpy(np.float64).T, bounds)
+        mean, variance = mean * scale, variance * scale * scale
+        low, high = np.where(has_moments, bounds_with_moments(mean, variance), bounds * scale)
+    refuse_too_large(points["facility"], np.isfinite(high) & ~(has_moments & np.isinf(variance)))
+    is_shaped = ~has_bounds & (low < high) & (not is_uniform)
+    sampled, no_sample = is_shaped & ~has_moments, np.empty(0)
     return DemandPoints(
         facility=positions(points["facility"], region.facilities["facility"]),
         shortage_penalty=points["shortage_penalty"].fillna(0.0).to_numpy(np.float64, copy=True),
         surplus_penalty=points["surplus_penalty"].fillna(0.0).to_numpy(np.float64, copy=True),
-        distribution=np.where(sampled, str(settings["distribution"]), "uniform").astype(object),
+        distribution=np.where(is_shaped, str(settings["distribution"]), "uniform").astype(object),
         low=low,
         high=high,
         sample=tuple(
@@ -53,8 +70,8 @@ def fit_demand(region: Region, totals: pd.DataFrame, *, allow_unobserved: bool =
         ),
         observations=counts,
         service_level=points["service_level"].to_numpy(np.float64, copy=True),
-        mean=np.full(len(points), np.nan),
-        variance=np.full(len(points), np.nan),
+        mean=np.where(is_shaped & has_moments, mean, np.nan),
+        variance=np.where(is_shaped & has_moments, variance, np.nan),
     )
 
 
@@ -69,7 +86,7 @@ def fitted_periods(totals: pd.DataFrame, settings: Mapping[str, SettingValue]) -
     return window.compress(weekdays == (weekdays[-1:] + 1) % 7, axis=0)
 
 
-def _observations(points: pd.DataFrame, window: Floats) -> Floats:
+def observations_of(points: pd.DataFrame, window: Floats) -> Floats:
     """A row for each demand point: its observations in ascending order, then NaN."""
     own = {at: text.split() for at, text in enumerate(points["demand_observations"].tolist()) if text}
     observed = np.full((len(points), max(1, len(window), *map(len, own.values()))), np.nan)
@@ -80,26 +97,81 @@ def _observations(points: pd.DataFrame, window: Floats) -> Floats:
     return np.sort(observed, axis=1)
 
 
-def _uniform_bounds(observed: Floats, by_moments: bool) -> tuple[Floats, Floats]:
-    """Min and max; or mean ± √3·s, which has the sample's variance, narrowed where it would go below 0."""
+def typed_moments(points: pd.DataFrame) -> tuple[Floats, Floats]:
+    """The mean and the variance of the demand that `demand_points` gives; 0 where it gives none.
+
+    Bounds a and b give (a + b) / 2 and (b − a)² / 12. A mean with no variance has that of a Poisson demand.
+    """
+    low, high, mean, variance = (
+        points[f"demand_{name}"].to_numpy(np.float64) for name in ("low", "high", "mean", "variance")
+    )
+    with np.errstate(over="ignore", invalid="ignore"):
+        observed = _sample_moments(observations_of(points, np.empty((0, len(points)))))
+        given = np.where(np.isnan(mean), observed, (mean, np.where(np.isnan(variance), mean, variance)))
+        mean, variance = np.where(np.isnan(low), given, ((low + high) / 2, (high - low) ** 2 / 12))
+    return mean, variance
+
+
+def bounds_with_moments(mean: Floats, variance: Floats) -> tuple[Floats, Floats]:
+    """Those of a uniform demand: mean ± √(3·variance), narrowed about the mean where it would go below 0.
+
+    >>> bounds_with_moments(np.array([10.0, 1.0]), np.array([3.0, 3.0]))
+    (array([7., 0.]), array([13.,  2.]))
+    """
+    reach = np.minimum(math.sqrt(3) * np.sqrt(variance), mean)
+    return mean - reach, mean + reach
+
+
+def _sample_moments(observed: Floats) -> tuple[Floats, Floats]:
+    """Each row's mean, and its variance with n − 1."""
     known = ~np.isnan(observed)
-    counts, values = known.sum(axis=1), np.where(known, observed, 0.0)
-    least, most = values[:, 0], values.max(axis=1)
-    if not by_moments:
-        return least, most
-    mean = values.sum(axis=1) / np.maximum(counts, 1)
+    counts = known.sum(axis=1)
+    mean = np.where(known, observed, 0.0).sum(axis=1) / np.maximum(counts, 1)
     squares = (np.where(known, observed - mean[:, None], 0.0) ** 2).sum(axis=1)
-    reach = np.minimum(math.sqrt(3) * np.sqrt(squares / np.maximum(counts - 1, 1)), mean)
+    return mean, squares / np.maximum(counts - 1, 1)
+
+
+def _sample_bounds(observed: Floats, by_moments: bool) -> Floats:
+    """[low or high, demand point]: the least and the greatest observation, or bounds with their moments."""
+    values = np.where(np.isnan(observed), 0.0, observed)
+    ends = np.array([values[:, 0], values.max(axis=1)])
+    if not by_moments:
+        return ends
     # Rounding in the mean must not turn a constant series into a sliver of a range.
-    constant = least == most
-    return np.where(constant, least, mean - reach), np.where(constant, most, mean + reach)
+    return np.where(ends[0] == ends[1], ends, bounds_with_moments(*_sample_moments(observed)))
+
+
+def refuse_too_large(ids: "pd.Series[str]", is_finite: Flags) -> None:
+    if not is_finite.all():
+        name = ids.iloc[int(np.argmin(is_finite))]
+        raise InputError(
+            f"demand_points: the demand of {quoted(name)} is too large. Check it, and demand_scale."
+        )
+
+
+def misspelling_notes(region: Region) -> list[str]:
+    """The warnings to repeat under a refusal: a misspelt or changed name is the usual reason for one."""
+    marks = (UNKNOWN_NAME, "Did you mean", "translations")
+    return [f"Note: {told}" for told in region.warnings if any(mark in told for mark in marks)]
+
+
+def _refuse_empirical_moments(settings: Mapping[str, SettingValue], with_moments: list[str]) -> None:
+    if settings["distribution"] != "empirical":
+        return
+    remedy = "but distribution empirical needs observations. Set distribution to gamma, normal or uniform."
+    if settings["fit"] == "forecast":
+        raise InputError(f"settings: fit forecast gives a mean and a variance, {remedy}")
+    if with_moments:
+        raise InputError(f"demand_points: demand_mean is given for {names(with_moments)}, {remedy}")
 
 
 def _refuse_unobserved(ids: list[str], totals: pd.DataFrame, settings: Mapping[str, SettingValue]) -> None:
     if not ids:
         return
     where = f"no whole {settings['period']} of demand_history"
-    if len(totals):
+    if len(totals) and settings["fit"] == "forecast":
+        where += f" up to {totals.index[-1]:%Y-%m-%d}"
+    elif len(totals):
         weekday = " on the planned weekday" if settings["by_weekday"] == "yes" else ""
         where += f"{weekday} in the {settings['window']} up to {totals.index[-1]:%Y-%m-%d}"
     faults = (

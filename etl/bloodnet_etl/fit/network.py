@@ -3,35 +3,39 @@
 import datetime as dt
 from typing import Any
 
-from bloodnet.findings import UNKNOWN_NAME, Findings
+from bloodnet.findings import Findings, names
 from bloodnet.model.demand import DemandPoints
-from bloodnet.model.network import Network
+from bloodnet.model.network import Network, SettingValue
 from bloodnet.progress import announce
 from bloodnet.region.networks import network_from_tables
 from bloodnet.region.region import Region
 from bloodnet.region.tables.settings import settings_in_force
-from bloodnet_etl.fit.demand import fit_demand
+from bloodnet_etl.fit.demand import fit_demand, misspelling_notes
 from bloodnet_etl.fit.demand_warnings import demand_warnings
+from bloodnet_etl.fit.history_forecast import MOST_PERIODS, holiday_days, holidays_used
 from bloodnet_etl.fit.links import fit_links
 from bloodnet_etl.fit.periods import DemandHistory
+from bloodnet_etl.fit.products import as_planned, last_history_date
 
 
 def fit_network(region: Region) -> Network:
-    """Depends only on the region's tables and settings, and not on the order of its histories' rows."""
+    """The network for one period. Of a region with stock, it has only one product's links and history.
+
+    It depends only on the region's tables and settings, and not on the order of its histories' rows.
+    """
     announce("Fitting demand and costs")
-    findings = Findings()
+    region, findings = as_planned(region), Findings()
     settings = settings_in_force(region.settings)
     as_of = dt.date.fromisoformat(str(settings["as_of"])) if "as_of" in settings else None
+    findings.refuse(*_lacking_penalties(region))
     with findings.collecting():
         history = DemandHistory(region)
         as_of = history.as_of
-        demand, warnings = _fit_history(history)
+        demand, holidays, warnings = _fit_history(history)
     with findings.collecting():
         numbers, link_fits = fit_links(region, as_of, findings)
     if findings.faults:
-        # A misspelt name, whose rows were left out, is the usual reason for a history that is lacking.
-        hints = (told for told in region.warnings if UNKNOWN_NAME in told or "Did you mean" in told)
-        findings.refuse(*(f"Note: {hint}" for hint in hints))
+        findings.refuse(*misspelling_notes(region))
     findings.raise_faults()
     if as_of:
         settings["as_of"] = as_of.isoformat()
@@ -46,7 +50,7 @@ def fit_network(region: Region) -> Network:
         risk_aversion=float(settings["risk_aversion"]),
         period=str(settings["period"]),
         as_of=as_of,
-        settings=settings,
+        settings=settings | holidays,
         link_fits=link_fits,
         product=history.product,
         warnings=(*region.warnings, *warnings, *findings.warnings),
@@ -54,15 +58,29 @@ def fit_network(region: Region) -> Network:
 
 
 def history_end(region: Region) -> dt.date | None:
-    """The last day that the demand history covers, whatever `as_of` is."""
-    return DemandHistory(region).end
+    """The last day that the demand history covers, whatever `as_of` is. With stock, that of any product."""
+    return last_history_date(region) if region.has_stock else DemandHistory(region).end
 
 
-def _fit_history(history: DemandHistory) -> tuple[DemandPoints, list[str]]:
-    window = history.window()
+def _lacking_penalties(region: Region) -> list[str]:
+    """A region with stock may leave them blank, as a dispatch has a default. A plan would supply nothing."""
+    points = region.demand_points
+    lacking = points["facility"][points["shortage_penalty"].isna() & points["service_level"].isna()].tolist()
+    fault = (
+        f"demand_points: there is no shortage_penalty for {names(lacking)}. Only `dispatch` has a default "
+        "for it. Give a shortage_penalty or a service_level."
+    )
+    return [fault] if lacking else []
+
+
+def _fit_history(history: DemandHistory) -> tuple[DemandPoints, dict[str, SettingValue], list[str]]:
+    """The demand, the holidays that it rests on, and the warnings."""
+    window, is_forecast = history.window(), history.settings["fit"] == "forecast"
+    totals = history.totals(history.records(MOST_PERIODS) if is_forecast else window)
     findings = Findings()
     findings.refuse(*history.unexplained_gaps(window))
     with findings.collecting():
-        demand = fit_demand(history.region, history.totals(window))
+        demand = fit_demand(history.region, totals)
     findings.raise_faults()
-    return demand, demand_warnings(history, window, demand)
+    holidays = holidays_used(holiday_days(history.settings, totals)) if is_forecast else {}
+    return demand, holidays, demand_warnings(history, window, demand)

@@ -46,7 +46,8 @@ def clipped(units: Floats, mean: Floats, variance: Floats) -> Floats:
     array([280., 190.])
     """
     reach = CLIP_DEVIATIONS * np.sqrt(variance + 1)
-    return np.minimum(np.maximum(units, mean - reach), mean + reach)
+    within: Floats = np.minimum(np.maximum(units, mean - reach), mean + reach)
+    return within
 
 
 class Level:
@@ -92,7 +93,8 @@ class WeekdayFactors:
         region, region_units = average.sum(axis=1, keepdims=True), units.sum() / 7
         region = 1 + (region * (7 / region.sum()) - 1) * (region_units / (region_units + REGION_PRIOR_UNITS))
         own = units / (units + 7 * WEEKDAY_PRIOR_UNITS * np.maximum(dispersion, 1))
-        return np.maximum(average * (7 * own / average.sum(axis=0)) + region * (1 - own), LEAST_FACTOR)
+        factors: Floats = average * (7 * own / average.sum(axis=0)) + region * (1 - own)
+        return np.maximum(factors, LEAST_FACTOR)
 
     def learn(self, weekday: int, units: Floats, reported: Floats) -> None:
         kept = 1 - WEEKDAY_RATE * reported

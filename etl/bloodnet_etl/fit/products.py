@@ -1,0 +1,91 @@
+"""One product of a region with stock, as a region of its own."""
+
+import datetime as dt
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from bloodnet.errors import InputError, did_you_mean
+from bloodnet.findings import counted, names, quoted
+from bloodnet.region.region import Region
+from bloodnet.region.values.text import id_key
+
+
+def stock_products(region: Region) -> list[str]:
+    """The names in the table `products`, sorted. A region with no stock has none."""
+    return sorted(region.products["product"])
+
+
+def product_named(region: Region, wanted: str) -> str:
+    """The product's name as `products` writes it. With only one product, `wanted` may be blank."""
+    products = stock_products(region)
+    if not wanted and len(products) > 1:
+        raise InputError(
+            f"products: there are several ({names(products)}), and each is planned on its own. "
+            "Give the setting product, to say which one to plan."
+        )
+    for product in products:
+        if not wanted or id_key(product) == id_key(wanted):
+            return product
+    raise InputError(
+        f"products: there is no {quoted(wanted)}, only {names(products)}.{did_you_mean(wanted, products)}"
+    )
+
+
+def last_history_date(region: Region) -> dt.date | None:
+    """The last date in the demand points' history of any product."""
+    history = region.demand_history
+    last = history["date"][history["facility"].isin(region.demand_points["facility"])].max()
+    return None if pd.isna(last) else last.date()
+
+
+def as_planned(region: Region) -> Region:
+    """The region as `run` and the studies take it: if it has stock, only the product of its setting."""
+    if not region.has_stock:
+        return region
+    return only_product(region, product_named(region, str(region.settings.get("product", ""))))
+
+
+def only_product(region: Region, product: str) -> Region:
+    """The region without the rows of its other products, and with this one's shortage penalty, if it has one.
+
+    `product` is as `product_named` gives it.
+    """
+    tables: dict[str, Any] = {
+        name: (table := getattr(region, name))[table["product"].isin(("", product))].reset_index(drop=True)
+        for name in ("links", "products", "stock", "minimum_stock", "demand_forecast")
+    }
+    if not len(tables["links"]):
+        raise InputError(
+            f"links: none carries {quoted(product)}. Leave product blank on those that carry all."
+        )
+    tables["calendar"] = region.calendar[region.calendar["link"].isin(tables["links"]["link"])]
+    tables["demand_history"], warnings = _history_of(region, product)
+    if not np.isnan(penalty := tables["products"]["shortage_penalty"].iloc[0]):
+        tables["demand_points"] = region.demand_points.assign(shortage_penalty=penalty)
+    settings = {**region.settings, "product": product}
+    return replace(region, **tables, settings=settings, warnings=(*region.warnings, *warnings))
+
+
+def _history_of(region: Region, product: str) -> tuple[pd.DataFrame, list[str]]:
+    """Rows that name no product count only where there is one product, and no row names it."""
+    history = region.demand_history
+    written = pd.Categorical(history["product"])
+    named = np.array([id_key(name) == id_key(product) for name in written.categories], bool)[written.codes]
+    blank = np.asarray(written.categories == "", bool)[written.codes]
+    warnings = []
+    if blank.any() and not named.any():
+        if len(region.products) > 1:
+            raise InputError(
+                f"demand_history: no row is for {quoted(product)}, and {counted(int(blank.sum()), 'row')} "
+                "have no product. Where there are several products, each row must name its own."
+            )
+        named = blank
+    elif blank.any():
+        warnings = [f"Left out {counted(int(blank.sum()), 'row')} of demand_history with no product."]
+    rows = history if named.all() else history[named].reset_index(drop=True)
+    return rows.assign(
+        product=pd.Categorical.from_codes(np.zeros(len(rows), np.int8), pd.Index([product]))
+    ), warnings
