@@ -9,7 +9,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from bloodnet.model.arrays import Floats
+from bloodnet.model.arrays import Flags, Floats
 from bloodnet_etl.fit.forecast import Forecast, forecasts
 from bloodnet_etl.fit.period_grid import LONGEST_DAYS, Days
 from bloodnet_etl.fit.smoothers import EARLY_PERIODS, RATES, TINY, Dispersion, clipped
@@ -29,6 +29,7 @@ class GroupForecast:
     total: Forecast
     shares: Floats  # [demand point, group], adding up to 1 for each demand point
     dispersion: Floats  # [demand point, group]: variance over mean
+    has_groups: Flags  # the demand points that have recorded any group so far
 
     def daily(self, days: Days, holidays: Days) -> tuple[Floats, Floats]:
         """The mean and the variance, each [demand point, group, day], for days from the origin on."""
@@ -92,7 +93,7 @@ def group_forecasts(
         # With no errors by group to go on, the groups share the total's variance as they share its mean.
         own = np.maximum(spread.estimate(), 1).reshape(points, groups)
         dispersion = np.where((grouped_periods > 1) & (groups > 1), own, total.dispersion[:, None])
-        yield GroupForecast(total, shares, dispersion)
+        yield GroupForecast(total, shares, dispersion, grouped_periods[:, 0] > 0)
         if row == periods or groups == 1:
             continue
 

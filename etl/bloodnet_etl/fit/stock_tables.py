@@ -1,0 +1,113 @@
+"""One product's stock and minimum stock, as the planner takes them: in date, in the plan's groups, sorted."""
+
+import datetime as dt
+
+import numpy as np
+import pandas as pd
+
+from bloodnet.errors import InputError
+from bloodnet.findings import counted, names, quoted, some
+from bloodnet.model.network import Network
+from bloodnet.region.region import Region
+from bloodnet_etl.fit.stock_groups import PlanGroups, at_detail, detail_of
+
+STOCK_ORDER = ["facility", "blood_group", "expiry", "available", "unit_id", "units"]
+STOCK_COLUMNS = ["facility", "blood_group", "expiry", "available", "units", "unit_id"]
+
+
+class StockTables:
+    """The shelves of a region with one product at the end of `as_of`, and the warnings on them."""
+
+    def __init__(self, region: Region, as_of: dt.date) -> None:
+        self._region, self._as_of = region, pd.Timestamp(as_of)
+        self._morning = self._as_of + pd.Timedelta(days=1)
+        self.warnings: list[str] = []
+        self._refuse_old_counts()
+        self._units = self._in_date(region.stock[region.stock["units"] > 0])
+
+    @property
+    def on_hand(self) -> pd.DataFrame:
+        return self._units[self._units["available"] <= self._morning]
+
+    def _refuse_old_counts(self) -> None:
+        old = self._region.stock[self._region.stock["counted"] < self._as_of]
+        if len(old):
+            days = sorted(old["counted"].dt.strftime("%Y-%m-%d").unique())
+            raise InputError(
+                f"stock: the units at {names(sorted(old['facility'].unique()))} were counted on "
+                f"{some(days, len(days))}, but the plan starts from the end of {self._as_of:%Y-%m-%d}. Some "
+                "will have been used since. Export the stock again."
+            )
+
+    def _in_date(self, stock: pd.DataFrame) -> pd.DataFrame:
+        available = stock["available"].where(stock["available"] > self._morning, self._morning)
+        expired = ~(stock["expiry"] >= available)
+        if 2 * expired.sum() > len(stock):
+            raise InputError(
+                f"stock: {expired.sum():,} of the {counted(len(stock), 'row')} of "
+                f"{quoted(str(self._region.settings['product']))} have expired by {self._morning:%Y-%m-%d}, "
+                "the day that is planned. Export the stock again, or correct as_of."
+            )
+        self._warn_left_out(stock[expired], "that expire before they can be used")
+        # A unit is collected by the end of as_of, or at the latest on the day that it becomes available.
+        shelf_life = pd.Timedelta(days=int(self._region.products["shelf_life"].iloc[0]))
+        too_late = stock["expiry"] > available + shelf_life
+        self._warn_left_out(stock[too_late], "whose expiry is more than a shelf life ahead")
+        return stock.assign(available=available).loc[~expired & ~too_late]
+
+    def _warn_left_out(self, rows: pd.DataFrame, why: str) -> None:
+        if len(rows):
+            where = names(sorted(rows["facility"].unique()))
+            self.warnings.append(
+                f"Left out {counted(int(rows['units'].sum()), 'unit')} of stock {why}, at {where}."
+            )
+
+    def stock(self, groups: PlanGroups) -> pd.DataFrame:
+        """A unit whose group is in doubt is left out. One on its way with no group is the donors' mix."""
+        stock = self._units
+        is_mix = (stock["blood_group"] == "") & (stock["available"] > self._morning)
+        vague = (stock["blood_group"].map(detail_of) < groups.detail) & ~is_mix
+        self._warn_left_out(stock[vague], "whose blood group is blank or lacks its RhD")
+        stock = in_plan_groups(stock[~vague], groups).astype({"units": np.int64})
+        return stock.sort_values(STOCK_ORDER, ignore_index=True)[STOCK_COLUMNS]
+
+    def minimum_stock(self, groups: PlanGroups) -> pd.DataFrame:
+        """Minimums with more detail than the plan are added up. The greater of two for one group holds."""
+        rows = self._region.minimum_stock
+        refuse_vague_groups("minimum_stock", rows, groups)
+        rows = in_plan_groups(rows.assign(detail=rows["blood_group"].map(detail_of)), groups)
+        sums = rows.groupby(["facility", "blood_group", "detail"], as_index=False)[["units"]].sum()
+        return (
+            sums.groupby(["facility", "blood_group"], as_index=False)[["units"]]
+            .max()
+            .astype({"units": np.int64})
+        )
+
+    def warn_of_gaps(self, network: Network) -> None:
+        """Of what the file may have failed to list."""
+        stock, points = self._region.stock, self._region.demand_points["facility"]
+        if unlisted := points[~points.isin(stock["facility"])].tolist():
+            self.warnings.append(
+                f"The stock has no row for {names(unlisted)}, so their shelves are planned as empty. If they "
+                "are, give each a row of 0 units."
+            )
+        slow = network.links.id[network.links.days > 0].tolist()
+        if slow and not (stock["available"] > self._as_of).any():
+            self.warnings.append(
+                f"Some links take days ({names(slow)}), but the stock lists nothing on its way. Earlier "
+                "orders are never assumed, so you may collect or send twice. List the units in testing or on "
+                "the road, each with the date that it is available."
+            )
+
+
+def in_plan_groups(rows: pd.DataFrame, groups: PlanGroups) -> pd.DataFrame:
+    planned = {group: at_detail(group, groups.detail) for group in rows["blood_group"].unique()}
+    return rows.assign(blood_group=rows["blood_group"].map(planned).astype("str"))
+
+
+def refuse_vague_groups(table: str, rows: pd.DataFrame, groups: PlanGroups) -> None:
+    if vague := sorted(g for g in rows["blood_group"].unique() if g and detail_of(g) < groups.detail):
+        raise InputError(
+            f"{table}: the blood_group {names(vague)} has no RhD, though the stock and the demand have. "
+            f"Write {vague[0]}+ or {vague[0]}-."
+        )
