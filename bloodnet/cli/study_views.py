@@ -7,11 +7,11 @@ import pandas as pd
 from bloodnet.cli.tables import emit, emit_overview
 from bloodnet.cli.terminal import say, warn
 from bloodnet.errors import SolveError
+from bloodnet.findings import capped
 from bloodnet.pipeline.records import study_labels
 from bloodnet.reporting.study_overviews import backtest_overview, outages_overview, sweep_overview
 
 _OVERVIEWS = {"sweep": sweep_overview, "outages": outages_overview, "backtest": backtest_overview}
-_FAILURES_TOLD = 5
 
 
 def emit_study(kind: str, rows: pd.DataFrame, db: str | None, as_json: bool, output: Path | None) -> None:
@@ -26,11 +26,7 @@ def emit_study(kind: str, rows: pd.DataFrame, db: str | None, as_json: bool, out
 def warn_of_failures(rows: pd.DataFrame) -> None:
     """Raises a SolveError if every scenario failed."""
     failed = rows[rows["status"] == "failed"]
-    shown = failed.head(_FAILURES_TOLD)
-    warn(
-        f"{scenario} failed: {why}" for scenario, why in zip(shown["scenario"], shown["reason"], strict=True)
-    )
-    if len(failed) > len(shown):
-        warn([f"{len(failed) - len(shown):,} more scenarios failed."])
+    told = (f"{scenario} failed: {why}" for scenario, why in failed[["scenario", "reason"]].to_numpy())
+    warn(capped("Failed scenarios", told, len(failed)))
     if len(failed) == len(rows):
         raise SolveError("Every scenario failed.")

@@ -29,7 +29,7 @@ def column_format(values: Iterable[float], digits: int = 3, signed: bool = False
     largest = max(map(abs, values), default=0)
     if not 1e-6 < largest < 1e15:
         return lambda value: number(value, signed)
-    decimals = max(digits - 1 - math.floor(math.log10(largest)), int(largest < 1000))
+    decimals = decimals_for(largest, digits)
     least = 10.0**-decimals
 
     def written(value: float) -> str:
@@ -38,6 +38,11 @@ def column_format(values: Iterable[float], digits: int = 3, signed: bool = False
         return f"{'<' if value > 0 else '>-'}{least:.{decimals}f}" if value else "0"
 
     return written
+
+
+def decimals_for(size: float, digits: int = 3) -> int:
+    """How many decimals give a positive number that many digits. Under 1,000 it gets at least one."""
+    return max(digits - 1 - math.floor(math.log10(size)), int(size < 1000))
 
 
 def percent(share: float) -> str:

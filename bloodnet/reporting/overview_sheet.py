@@ -1,20 +1,17 @@
 """An overview as a workbook's sheet. Figures stay numbers, so that Excel can add them up."""
 
+from functools import cache
 from typing import Any
 
 from bloodnet.reporting.cells import write_cell
-from bloodnet.reporting.overview import Column, Headline, Listing, Overview, Paragraph
+from bloodnet.reporting.formats import decimals_for
+from bloodnet.reporting.overview import Column, Headline, Listing, Overview, Paragraph, Style
 
 # The other sheets have every row.
 _MOST_ROWS = 5000
+_MOST_DECIMALS = 10
 _NARROWEST, _WIDEST = 14, 45
-_FIGURES = {
-    "share": "0.0%",
-    "points": "+0.0%;-0.0%;0",
-    "change": "+#,##0.00;-#,##0.00;0",
-    "mixed change": "+#,##0.00;-#,##0.00;0",
-    "exact": "General",
-}
+_FIXED_FORMATS = {"share": "0.0%", "points": "+0.0%;-0.0%;0", "exact": "General"}
 
 
 class OverviewSheet:
@@ -52,7 +49,7 @@ class OverviewSheet:
         self._line(headline.title, self.title)
         bold, indented = self.book.add_format({"bold": True}), self.book.add_format({"indent": 1})
         for figure in headline.figures:
-            look = self.book.add_format({"bold": True, "num_format": _digits([figure.value])})
+            look = self.book.add_format({"bold": True, "num_format": _number_format([figure.value])})
             write_cell(self.sheet, self.row, 0, figure.label, bold)
             write_cell(self.sheet, self.row, 1, figure.value, look)
             write_cell(self.sheet, self.row, 2, figure.detail, indented)
@@ -74,16 +71,21 @@ class OverviewSheet:
         numbers = [value for value in values if isinstance(value, int | float)]
         side = {"align": "right"} if numbers else {"align": "left", "indent": int(place > 0)}
         heading = self.book.add_format({"bold": True, "bottom": 1, "text_wrap": True, **side})
-        look = self.book.add_format({"num_format": _FIGURES.get(column.style) or _digits(numbers), **side})
+        shared = _number_format(numbers, column.style)
+        look = cache(lambda digits: self.book.add_format({"num_format": digits, **side}))
         write_cell(self.sheet, self.row, place, column.heading[:1].upper() + column.heading[1:], heading)
         for row, value in enumerate(values, self.row + 1):
-            write_cell(self.sheet, row, place, value, look)
+            digits = _number_format([value], column.style) if "mixed" in column.style else shared
+            write_cell(self.sheet, row, place, value, look(digits))
         lengths = [len(column.heading), *map(len, column.cells(_MOST_ROWS))]
         self.widths[place] = max(self.widths.get(place, 0), *lengths)
 
 
-def _digits(numbers: list[float]) -> str:
-    if all(isinstance(number, int) for number in numbers) or min(map(abs, numbers)) >= 1000:
-        return "#,##0"
-    largest = max(map(abs, numbers))
-    return "#,##0.0" if largest >= 10 else "#,##0.00" if largest >= 0.1 else "General"
+def _number_format(numbers: list[Any], style: Style = "plain") -> str:
+    """Excel's format that shows these numbers with the digits that the terminal gives them."""
+    if style in _FIXED_FORMATS:
+        return _FIXED_FORMATS[style]
+    largest = max((abs(number) for number in numbers if isinstance(number, float)), default=0)
+    decimals = min(decimals_for(largest), _MOST_DECIMALS) if largest else 0
+    digits = f"#,##0.{'0' * decimals}".rstrip(".")
+    return f"+{digits};-{digits};0" if "change" in style else digits
