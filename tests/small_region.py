@@ -187,11 +187,15 @@ class Region:
         """By method: each last week is planned from the WINDOW before it, and scored on its demand."""
         levels, scores = self.service_levels(self.price_at_lab()), {}
         for method, choose in _CHOICES.items():
-            cost = shortage = surplus = demand = stockouts = promised = 0
+            cost = spent = shortage = surplus = demand = stockouts = promised = 0
             for week in range(-weeks, 0):
                 chosen = {key: choose(HISTORY[key][week - WINDOW : week], levels[key]) for key in HISTORY}
                 flow = self.flows({key: supply for key, (supply, _) in chosen.items()})
                 cost += sum(units * self.unit_cost(key) for key, units in flow.items())
+                spent += sum(
+                    units * (self.unit_cost(key) - self.risk_aversion * self.links[key].risk)
+                    for key, units in flow.items()
+                )
                 for key, (supply, chance) in chosen.items():
                     real = HISTORY[key][week]
                     short, left = max(real - supply, 0), max(supply - real, 0)
@@ -200,6 +204,7 @@ class Region:
                     stockouts, promised = stockouts + (short > 0), promised + chance
             scores[method] = SimpleNamespace(
                 cost=cost,
+                spent=spent,
                 shortage=shortage,
                 surplus=surplus,
                 fill_rate=1 - shortage / demand,

@@ -8,7 +8,7 @@ from bloodnet.findings import counted
 from bloodnet.reporting.figures import left_over, penalties_and_risk, spending, without_rounding
 from bloodnet.reporting.formats import number, percent
 from bloodnet.reporting.labels import Labels
-from bloodnet.reporting.overview import Column, Listing, Overview, Paragraph, if_any, if_filled
+from bloodnet.reporting.overview import Column, Listing, Overview, Paragraph, if_any
 
 TOTAL_COST_NOTE = "Total cost is the money spent, plus penalties and risk, which nobody pays."
 
@@ -17,7 +17,7 @@ _A_TIE = 1e-6
 _METHODS = {
     "mean": "supply the average",
     "uniform-moments": "uniform",
-    "uniform-range": "uniform, least to most",
+    "uniform-range": "least to most",
     "empirical": "past values",
 }
 
@@ -92,13 +92,12 @@ def hardest_hit(rows: pd.DataFrame, labels: Labels) -> list[str]:
 
 
 def backtest_overview(rows: pd.DataFrame, labels: Labels) -> Overview:
-    periods, more = rows["periods"], rows.reindex(columns=["in_use", "spending_per_period"])
-    in_use = more["in_use"].eq(True)
+    periods, in_use = rows["periods"], rows["in_use"].eq(True)
     methods = zip(rows["method"], in_use, strict=True)
     columns = [
         Column("way of fitting", [method_name(method) + " (in use)" * used for method, used in methods]),
-        Column("total cost", rows["cost"] / periods),
-        *if_filled(Column("money spent", more["spending_per_period"])),
+        Column("total cost", rows["cost_per_period"]),
+        Column("money spent", rows["spending_per_period"]),
         Column("units short", rows["shortage"] / periods),
         Column("left over", rows["surplus"] / periods),
         Column("demand met", rows["fill_rate"], "share"),
@@ -109,7 +108,7 @@ def backtest_overview(rows: pd.DataFrame, labels: Labels) -> Overview:
     scored = counted(int(periods.fillna(0).max()), f"past {labels.period}")
     title = f"Backtest of {labels.subject}, on {scored}"
     return [
-        Paragraph([*backtest_verdict(rows.assign(in_use=in_use), labels), labels.per_period], title),
+        Paragraph([*backtest_verdict(rows, labels), labels.per_period], title),
         Listing("Each way of fitting demand, cheapest first", columns, note=TOTAL_COST_NOTE),
     ]
 

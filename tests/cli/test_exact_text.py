@@ -276,15 +276,17 @@ def test_backtest(vale):
     scores = VALE.backtest(3)
     names = {
         "uniform-moments": "uniform",
-        "uniform-range": "uniform, least to most",
+        "uniform-range": "least to most (in use)",
         "empirical": "past values",
         "mean": "supply the average",
     }
     rows = "\n".join(
-        f"{names.get(method, method)}  {s.cost / 3:,.0f}  {s.shortage / 3:.2f}  {s.surplus / 3:.1f}  "
-        f"{s.fill_rate:.1%}  {s.promised:.1%}  {s.real:.1%}"
+        f"{names.get(method, method)}  {s.cost / 3:,.0f}  {s.spent / 3:,.0f}  {s.shortage / 3:.2f}  "
+        f"{s.surplus / 3:.1f}  {s.fill_rate:.1%}  {s.promised:.1%}  {s.real:.1%}"
         for method, s in scores.items()
     )
+    in_use = scores["uniform-range"].cost
+    gain = in_use - min(s.cost for s in scores.values())
     # The forecast has no closed form. Its rows are drawn by the same code as these.
     printed = re.sub(r"\w+, forecast .*\n", "", vale("backtest", "--periods", 3).out)
     assert_reads(
@@ -292,11 +294,12 @@ def test_backtest(vale):
         f"""
         Backtest of Vale, on 3 past weeks
         The settings that did best: distribution={next(iter(scores))}, by_weekday=no
+        Their total cost was {gain / 3:.1f} a week ({gain / in_use:.1%}) below that of yours.
         Figures are per week.
 
         Each way of fitting demand, cheapest first
-        total  units  left  demand  stockouts  stockouts
-        way of fitting  cost  short  over  met  promised  seen
+        total  money  units  left  demand  stockouts  stockouts
+        way of fitting  cost  spent  short  over  met  promised  seen
         {rows}
         {TOTAL_COST}
         """,
