@@ -10,6 +10,7 @@ import sqlalchemy as sa
 
 from bloodnet.model.arrays import Ints
 from bloodnet.progress import announce
+from bloodnet.region.histories import key_numbers
 from bloodnet.store.rows import Row, content_columns, insert_whole, next_id, plain_values
 from bloodnet.store.schema import regions as tables
 
@@ -50,16 +51,19 @@ class History:
     def write(
         self, connection: sa.Connection, region_id: int, history: pd.DataFrame, stored: pd.DataFrame | None
     ) -> None:
-        """Write the rows of `history` that are new or corrected. `stored` is what the region holds now."""
+        """Make the region hold `history`, writing only what differs from `stored`, which it holds now."""
         series_ids = self._series_ids(connection, region_id, history)
         keys = _keys(series_ids, history)
         new = np.argsort(keys, kind="stable")  # in key order, the inserts are appends
         if stored is not None and len(stored):
-            twin = pd.Index(_keys(self._series_ids(connection, region_id, stored), stored)).get_indexer(keys)
+            stored_ids = self._series_ids(connection, region_id, stored)
+            twin = pd.Index(_keys(stored_ids, stored)).get_indexer(keys)
             now, before = history[self.numbers].to_numpy(), stored[self.numbers].to_numpy()[twin]
             same = (twin >= 0) & ((now == before) | np.isnan(now) & np.isnan(before)).all(axis=1)
             new = new[~same[new]]
-            self._delete(connection, self._rows(history, series_ids, new[twin[new] >= 0]))
+            outdated = np.ones(len(stored), bool)
+            outdated[twin[same]] = False
+            self._delete(connection, self._rows(stored, stored_ids, np.flatnonzero(outdated)))
         names = ["series_id", "date", *self.numbers]
         for start in range(0, len(new), _ROWS_AT_A_TIME):
             announce("Storing the history", start, len(new))
@@ -72,7 +76,7 @@ class History:
 
     def _series_ids(self, connection: sa.Connection, region_id: int, history: pd.DataFrame) -> Ints:
         """Each row's series, which is stored first if it is new."""
-        group = history.groupby(self.labels, observed=True, sort=False).ngroup().to_numpy()
+        group = pd.factorize(key_numbers(history, self.labels))[0]
         member = np.empty(group.max(initial=-1) + 1, dtype=np.intp)
         member[group] = np.arange(len(group))
         keys = list(history[self.labels].iloc[member].itertuples(index=False, name=None))

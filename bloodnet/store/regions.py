@@ -8,6 +8,7 @@ import sqlalchemy as sa
 
 from bloodnet.errors import InputError, did_you_mean
 from bloodnet.region.region import Region, clean_table
+from bloodnet.region.translations import with_history, written_history
 from bloodnet.store.history import HISTORIES
 from bloodnet.store.rows import fetch, insert, next_id, to_frame, to_rows
 from bloodnet.store.schema.regions import REGION_TABLES, regions
@@ -52,7 +53,7 @@ def read_region(connection: sa.Connection, entry: RegionEntry) -> Region:
         frames[name] = clean_table(name, dict(history.read(connection, entry.region_id)))
     header = connection.execute(sa.select(regions).filter_by(**ids)).one()
     faults = json.loads(header.stock_faults or "{}")
-    return Region(
+    region = Region(
         entry.name,
         **frames,
         settings=json.loads(header.settings),
@@ -60,12 +61,13 @@ def read_region(connection: sa.Connection, entry: RegionEntry) -> Region:
         stock_digest=header.stock_digest or "",
         stock_faults={product: tuple(its_faults) for product, its_faults in faults.items()},
     )
+    return with_history(region, region.demand_history)
 
 
 def save_region(
     connection: sa.Connection, region: Region, stored: Region | None, source: str, fingerprint: str, now: str
 ) -> RegionEntry:
-    """Make the database hold `region`, which includes all of `stored`'s history, or else replaces it."""
+    """Make the database hold `region` in place of `stored`. With no `stored`, its history is cleared."""
     header = {
         "source": source,
         "fingerprint": fingerprint,
@@ -86,7 +88,8 @@ def save_region(
     for name, history in HISTORIES.items():
         if stored is None:
             history.clear(connection, region_id)
-        history.write(connection, region_id, getattr(region, name), getattr(stored, name, None))
+        before = None if stored is None else written_history(stored, name)
+        history.write(connection, region_id, written_history(region, name), before)
     return RegionEntry(region_id, region.name, source, fingerprint)
 
 

@@ -13,12 +13,18 @@ from bloodnet.region.tables.common import (
     FACILITY,
     PRODUCT,
 )
+from bloodnet.region.tables.export_columns import ABO, DAY, MONTH, RH, STATUS, UNIT_ID, YEAR
 
 TABLE = InputTable(
     "demand_history",
     (
         FACILITY,
-        DATE,
+        replace(
+            DATE,
+            unless=("month",),
+            fallbacks=DATE.fallbacks
+            + words("week ending date, week end date, w/e, week start date, week commencing date, w/c"),
+        ),
         count(
             "units",
             "The units demanded.",
@@ -27,9 +33,11 @@ TABLE = InputTable(
             "units transfused, issued, quantity issued, qty issued, units shipped, quantity shipped, "
             "qty shipped, used, requested, number of units, no of units, bags, count, total units",
             required=True,
+            unless=("unit_id",),
         ),
         PRODUCT,
         replace(BLOOD_GROUP, help="`run` adds the groups together, and `dispatch` plans each."),
+        *(STATUS, UNIT_ID, ABO, RH, YEAR, MONTH, DAY),
     ),
     spellings=words("history, historical demand"),
     history_key=("facility", "date", "product", "blood_group"),

@@ -5,6 +5,10 @@ from bloodnet.region.declarations import (
     declare,
 )
 
+NAME_COLUMNS = ("facility", "product", "blood_group")
+STATUS_COLUMNS = ("status", "stock.status")
+COUNT = "count"
+
 TABLE = InputTable(
     "translations",
     (

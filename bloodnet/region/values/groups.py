@@ -17,6 +17,21 @@ _GROUP = re.compile(
     rf"(?P<abo>a[12]?b|a[12]?|b|o|0|zero|nul|cero)(?:iv|i{{1,3}})?(?:[-/]?{_RH})?",
 )
 _RH_ALONE = re.compile(_RH)
+UNKNOWN_GROUP = "unknown"
+_NO_GROUP = {
+    UNKNOWN_GROUP,
+    "unk",
+    "other",
+    "pooled",
+    "mixed",
+    "untyped",
+    "any",
+    "na",
+    "n/a",
+    "null",
+    "?",
+    "-",
+}
 _LOOKALIKES = str.maketrans("аво‐‑–—−", "abo-----")  # the letters are Cyrillic
 
 # ISBT 128 writes `ggre`: two digits for the group, a phenotype and a 0. Other values of `gg` mark directed
@@ -56,6 +71,11 @@ def rh_sign(text: str) -> str | None:
     """
     written = _RH_ALONE.fullmatch(_bare(text))
     return _sign(written) if written else None
+
+
+def says_no_group(text: str) -> bool:
+    """Whether a text stands where a unit's group is not known, or is none of the eight."""
+    return _bare(text) in _NO_GROUP
 
 
 def _sign(written: re.Match[str]) -> str:

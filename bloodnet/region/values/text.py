@@ -62,12 +62,13 @@ def id_key(name: str) -> str:
 
 def is_total(text: str) -> bool:
     """A word such as "Total", on its own."""
-    return bool(_SUMMARY.fullmatch(text))
+    return not text[-1:].isdigit() and bool(_SUMMARY.fullmatch(text))
 
 
 def is_summary(text: str) -> bool:
     """Any label of a summary row or column, such as "Total", "North total" or "Average"."""
-    return bool(_SUMMARY_OF.fullmatch(text))
+    # The first test is for speed, as an export may have a million timestamps.
+    return not (text[:1].isdigit() and text[-1:].isdigit()) and bool(_SUMMARY_OF.fullmatch(text))
 
 
 def spreadsheet_error(text: str) -> str | None:

@@ -23,6 +23,7 @@ def demand_warnings(history: DemandHistory, window: Records, demand: DemandPoint
         _few_observations(history, demand, fitted),
         _skipped(history, window, fitted),
         _gone_quiet(history, window, fitted),
+        _late_starts(history, window, fitted),
         _partial_groups(history, window),
         _short_last_period(window, fitted),
         _ends_early(history),
@@ -94,6 +95,20 @@ def _gone_quiet(history: DemandHistory, window: Records, fitted: Flags) -> str |
     what = f"Regular records have stopped, and the {history.row_period}s since then {outcome}"
     vanished = (counts == 0) & window.begun[0]
     return _listed(what, history, fitted & (stopped | vanished), np.where(vanished, len(recorded), silence))
+
+
+def _late_starts(history: DemandHistory, window: Records, fitted: Flags) -> str | None:
+    """`missing` = zero counts from a facility's first record, since it may have opened only then."""
+    if history.settings["missing"] != "zero":
+        return None
+    covered = window.begun.any(axis=1)
+    before = (~window.begun[covered]).sum(axis=0)
+    late = fitted & (before >= max(2, MANY_SKIPPED * covered.sum())) & window.begun[-1]
+    what = (
+        f"The {history.row_period}s before a facility's first record were left out, though missing is zero; "
+        "if they had no demand, give it a first row of 0"
+    )
+    return _listed(what, history, late, before)
 
 
 def _partial_groups(history: DemandHistory, window: Records) -> str | None:

@@ -8,9 +8,10 @@ import pandas as pd
 from bloodnet.findings import Findings, quoted
 from bloodnet.model.arrays import Flags, Floats, Ints
 from bloodnet.model.network import LinkFit
+from bloodnet.region.histories import distinct_days
 from bloodnet.region.region import Region
 from bloodnet.region.tables.settings import settings_in_force
-from bloodnet_etl.fit.period_grid import PeriodGrid, distinct_days, row_period
+from bloodnet_etl.fit.period_grid import PeriodGrid, row_period
 from bloodnet_etl.fit.periods import positions
 
 OPERATING_COST = ("cost_linear", "cost_quadratic", "cost_power", "cost_exponent")

@@ -6,26 +6,15 @@ import datetime as dt
 from dataclasses import dataclass
 
 import numpy as np
-from numpy.typing import NDArray
 
 from bloodnet.errors import InputError
 from bloodnet.findings import some
 from bloodnet.model.arrays import Flags, Floats, Ints
+from bloodnet.region.histories import Days as Days
+from bloodnet.region.histories import month_ends, place_in_period, spacing
 from bloodnet.region.tables.settings import ADJECTIVES
 
-Days = NDArray[np.datetime64]
 LONGEST_DAYS = {"day": 1, "week": 7, "month": 31}
-
-
-def month_ends(days: Days) -> Days:
-    ends: Days = (days.astype("datetime64[M]") + 1).astype("datetime64[D]") - 1
-    return ends
-
-
-def distinct_days(days: Days) -> Days:
-    first = days.min()
-    distinct: Days = first + np.flatnonzero(np.bincount((days - first).astype(np.intp)))
-    return distinct
 
 
 def row_period(table: str, days: Days, period: str, missing: str) -> str:
@@ -33,22 +22,11 @@ def row_period(table: str, days: Days, period: str, missing: str) -> str:
     if len(days) == 1:
         mid_month = days[0].item().day > 1 and days[0] != month_ends(days)[0]
         return "day" if period == "month" and mid_month else period
-    gaps = np.diff(days).astype(np.intp)
-    of_month = (days - days.astype("datetime64[M]")).astype(np.intp)
-    patterns = {
-        "month": np.where(days == month_ends(days), -1, of_month),
-        "week": days.astype(np.intp) % 7,
-    }
-    # Monthly rows may wander a few days, to the first or the last working day.
-    wandering = len(days) > 2 and gaps.min() >= 25 and np.median(gaps) <= 32 and (gaps % 7).any()
-    one_a_month = len(np.unique(days.astype("datetime64[M]"))) == len(days)
-    if np.ptp(patterns["month"]) == 0 or np.ptp(of_month) == 0 or (wandering and one_a_month):
-        found = "month"
-    elif np.ptp(patterns["week"]) == 0:
-        found = "week"
-    else:
+    gaps, found = np.diff(days).astype(np.intp), spacing(days)
+    if found == "day":
+        _refuse_months_dated_twice(table, days)
         if period == "day" or missing != "zero":
-            _refuse_strays(table, days, patterns)
+            _refuse_strays(table, days)
         return "day"
     if found != period:
         raise InputError(
@@ -63,9 +41,20 @@ def row_period(table: str, days: Days, period: str, missing: str) -> str:
     return found
 
 
-def _refuse_strays(table: str, days: Days, patterns: dict[str, Ints]) -> None:
+def _refuse_months_dated_twice(table: str, days: Days) -> None:
+    places, months = place_in_period(days)["month"], days.astype("datetime64[M]")
+    twice = np.flatnonzero(months[1:] == months[:-1])
+    if len(days) > 3 and len(twice) and np.isin(places, (0, -1)).all():
+        raise InputError(
+            f"{table}: its dates are the first and last days of months, and one month has both "
+            f"({days[twice[0]]} and {days[twice[0] + 1]}), so its units may be counted twice. Date each "
+            "month one way, and load with --replace if both are stored."
+        )
+
+
+def _refuse_strays(table: str, days: Days) -> None:
     """One mistyped date must not make monthly or weekly totals pass for single days."""
-    for period, pattern in patterns.items():
+    for period, pattern in place_in_period(days).items():
         values, counts = np.unique(pattern, return_counts=True)
         if counts.max() >= max(4, 0.75 * len(days)):
             strays = days[pattern != values[counts.argmax()]]

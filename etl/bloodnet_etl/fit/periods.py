@@ -12,10 +12,12 @@ import pandas as pd
 from bloodnet.errors import InputError, did_you_mean
 from bloodnet.findings import capped, names, quoted
 from bloodnet.model.arrays import Flags, Floats, Ints
+from bloodnet.region.histories import Days, distinct_days, month_ends
 from bloodnet.region.region import Region
 from bloodnet.region.tables.settings import settings_in_force
+from bloodnet.region.translations import Translations
 from bloodnet.region.values.text import id_key
-from bloodnet_etl.fit.period_grid import LONGEST_DAYS, Days, PeriodGrid, distinct_days, month_ends, row_period
+from bloodnet_etl.fit.period_grid import LONGEST_DAYS, PeriodGrid, row_period
 
 
 def period_totals(region: Region) -> pd.DataFrame:
@@ -36,8 +38,10 @@ def positions(column: pd.Series[str], ids: pd.Series[str]) -> Ints:
 
 
 def from_history(points: pd.DataFrame) -> Flags:
-    """The demand points that have neither bounds nor observations of their own."""
-    return np.asarray(points["demand_low"].isna() & (points["demand_observations"] == ""))
+    """The demand points that have no bounds, mean or observations of their own."""
+    return np.asarray(
+        points["demand_low"].isna() & points["demand_mean"].isna() & (points["demand_observations"] == "")
+    )
 
 
 @dataclass(frozen=True, eq=False)
@@ -75,7 +79,7 @@ class DemandHistory:
         counts = np.bincount(products.codes[known], minlength=len(products.categories))
         held = sorted(products.categories[counts > 0])
         listed = names([product or "(blank)" for product in held])
-        wanted = str(self.settings.get("product", ""))
+        wanted = Translations(self.region.translations).name("product", str(self.settings.get("product", "")))
         self.product = wanted or (held[0] if held else "")
         if not held or (len(held) == 1 and not wanted):
             return known

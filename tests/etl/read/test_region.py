@@ -24,7 +24,7 @@ from tests.etl.regions import (
 def test_every_table_has_its_declared_columns(tmp_path):
     region = read(tmp_path, links="to,from\nC,O\n")
     for table in ("facilities", "links", "demand_points", "demand_history", "link_history"):
-        assert list(getattr(region, table).columns) == [column.name for column in TABLES[table]]
+        assert list(getattr(region, table).columns) == [column.name for column in TABLES[table].kept_columns]
     assert region.links["link"].tolist() == ["O->C"]
     assert region.links[["multiplier", "capacity", "cost_linear"]].isna().all(axis=None)
     assert region.demand_history["date"].dtype == "datetime64[s]"

@@ -26,13 +26,9 @@ def _is_number(text: str) -> bool:
 
 
 class Body:
-    """`facilities` maps the loose form of each of the region's ids to the id."""
-
-    def __init__(
-        self, grid: Grid, shape: Shape, vocabulary: Vocabulary, facilities: dict[str, str], findings: Findings
-    ) -> None:
+    def __init__(self, grid: Grid, shape: Shape, vocabulary: Vocabulary, findings: Findings) -> None:
         self.grid, self.shape, self.vocabulary, self.findings = grid, shape, vocabulary, findings
-        self.facilities, self.position = facilities, shape.position
+        self.facilities, self.position = vocabulary.facilities, shape.position
         self.blank = [column.blank() for column in grid.columns]
         self.filled = sum((~blank for blank in self.blank), np.zeros(grid.height, np.int32))
         self.rows: Flags = self.filled > 0
@@ -47,7 +43,7 @@ class Body:
         self.set_aside("Page numbers, repeated titles and comments were left out", self._interruptions())
         self.set_aside("Totals rows were left out", self._totals())
         self.set_aside("Totals rows were left out", self._unlabelled_total())
-        if self.shape.across:
+        if self.shape.across and self.position:
             self._check_sections(headers)
 
     def lines(self, rows: Flags) -> str:
@@ -146,6 +142,13 @@ class Body:
         if table in HISTORY_KEYS:
             if "date" in self.position:
                 totals |= columns[self.position["date"]].where(is_summary)
+            for name in (
+                "unit_id",
+                "status",
+                *(["blood_group"] if self.shape.owner and self.shape.across else []),
+            ):
+                if name in self.position:
+                    totals |= columns[self.position[name]].where(is_total)
             # A subtotal over wards, say, would count each unit twice.
             for at in self.shape.unused(len(columns)):
                 subtotals = columns[at].where(is_total)
@@ -173,13 +176,18 @@ class Body:
     def _check_sections(self, headers: Flags) -> None:
         """One pivot below another, for each product say, would be added to it."""
         empty = np.all([self.blank[at] for at in self.shape.spread], axis=0)
-        label = self.grid.columns[self.position["facility" if self.shape.across == "date" else "date"]]
+        labels = [name for name in ("facility", "date", *self.position) if name in self.position]
+        label = self.grid.columns[self.position[labels[0]]]
         captions = empty & label.where(lambda text: id_key(text) not in self.facilities and not is_date(text))
         section = np.cumsum(headers | (captions & self.rows))
         first: dict[tuple[str, ...], int] = {}
         for row in map(int, np.flatnonzero(self.rows & ~empty) if section[-1] else ()):
             earlier = first.setdefault(
-                tuple(self.grid.columns[at].text(row) for at in self.position.values()), row
+                tuple(
+                    self.grid.columns[at].text(row)
+                    for at in (*self.position.values(), *self.shape.date_parts)
+                ),
+                row,
             )
             if section[earlier] != section[row]:
                 raise InputError(

@@ -25,7 +25,10 @@ def read_dates(tables: Sequence[Table], setting: str | None, period: str, findin
     faults = _totals_for_days(dates, order, period)
     for table in tables:
         findings.refuse(*table.faults_of_texts("date", faults))
-    return [_column(table, dates, order, findings) for table in tables]
+    columns = [_column(table, dates, order, findings) for table in tables]
+    for table, column in zip(tables, columns, strict=True) if faults else ():
+        column[table.cells["date"].where(faults.get)] = np.datetime64("NaT")
+    return columns
 
 
 def _first_cell(tables: Sequence[Table], text: str) -> str:

@@ -10,6 +10,7 @@ from bloodnet.findings import names, quoted
 from bloodnet.region.declarations import Column, Condition, InputTable
 from bloodnet.region.tables import TABLES
 from bloodnet.region.tables.columns import IGNORE
+from bloodnet.region.translations import Translations
 from bloodnet.region.values.text import header_key
 from bloodnet_etl.read.tables.units import is_plain_unit, without_period
 
@@ -27,12 +28,15 @@ _TELLING_WORDS = {
 
 @dataclass(frozen=True)
 class Vocabulary:
-    """The headers of one table: its declared spellings, and the region's own from the columns table."""
+    """The words that one table may use: its declared headers, the region's own, and its facilities."""
 
     table: str
     own: Mapping[str, str] = field(default_factory=dict)  # folded header to column, or to IGNORE
     period: str = "day"
     conditions: frozenset[Condition] = frozenset()  # those that the region meets
+    facilities: Mapping[str, str] = field(default_factory=dict)  # each id or translated name, by its `id_key`
+    demand_points: Sequence[str] | None = ()  # None for an export that has no region around it
+    translations: Translations = field(default_factory=Translations)
 
     @cached_property
     def declared(self) -> InputTable:

@@ -1,79 +1,73 @@
-"""The exports of a history to one row a key."""
+"""Each export of a history to one total a key."""
 
-from collections import Counter
 from collections.abc import Collection, Sequence
+from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
 
 from bloodnet.findings import UNKNOWN_NAME, Findings, counted, nearest, quoted, some
 from bloodnet.model.arrays import Flags
+from bloodnet.region.histories import categorical, empty_history, key_numbers, renamed, stacked, summed, where
 from bloodnet.region.tables import HISTORY_KEYS, TABLES
+from bloodnet.region.translations import Translations, meant_names
+from bloodnet.region.values.groups import UNKNOWN_GROUP
 from bloodnet.region.values.text import id_key, is_summary
-from bloodnet_etl.read.history import (
-    beside_groups,
-    categorical,
-    key_numbers,
-    mixed_group_faults,
-    one_spelling,
-    overlay,
-    repeated,
-    stacked,
-)
+from bloodnet_etl.read.overlaps.bags import Listing, each_bag_once
+from bloodnet_etl.read.overlaps.export import Export
+from bloodnet_etl.read.overlaps.groups import beside_groups
+from bloodnet_etl.read.tables.added_rows import check_added_rows, check_statuses
 from bloodnet_etl.read.tables.date_columns import Dates
 from bloodnet_etl.read.tables.number_columns import NumberReader
 from bloodnet_etl.read.tables.table import Table
+from bloodnet_etl.read.tables.translating import has_ignored_status
 from bloodnet_etl.read.tables.values import distinct_texts, read_numbers, refuse_blanks
-
-_NO_RECORD = {"", "n/a", "na", "n.a.", "null"}
-_DASHES = {"-", "–", "—", "--"}
-FEW_CORRECTIONS = 5
+from bloodnet_etl.read.tables.weeks import by_last_day
 
 
-def without_unreported(table: Table, missing_is_given: bool, findings: Findings) -> Table:
-    """Demand history without the cells that hold no count. A dash may mean zero: `missing` must say."""
-    units = table.cells["units"]
-    dashes = units.where(_DASHES.__contains__)
-    if not missing_is_given:
-        fault = "a dash may mean no demand or no record. Give the setting missing: zero or skip."
-        findings.refuse(*table.faults("units", dashes, lambda _: fault))
-    unreported = dashes | units.where(lambda text: text.casefold() in _NO_RECORD)
-    # A row with no date either may be a record that failed to split. It stays, to be refused.
-    unreported &= ~table.cells["date"].blank()
-    if not unreported.any():
-        return table
-    findings.warn("Units that are blank, a dash or n/a were taken as no record", table.lines(unreported))
-    return table.take(~unreported)
-
-
+@dataclass
 class HistoryReader:
-    """Reads demand_history or link_history. `ids` are the demand points, or the links, of the region."""
+    """Reads demand_history or link_history."""
 
-    def __init__(self, name: str, ids: Collection[str], numbers: NumberReader, findings: Findings) -> None:
-        self.name, self.ids, self.numbers, self.findings = name, ids, numbers, findings
-        self.keys = HISTORY_KEYS[name]
-        self.subject, _, self.units = (column.name for column in TABLES[name] if column.required)
-        self.strangers: Counter[str] = Counter()
+    name: str
+    ids: Collection[str] | None  # the region's demand points, or its links; None takes every name for one
+    period: str
+    translations: Translations
+    numbers: NumberReader
+    findings: Findings
+
+    def __post_init__(self) -> None:
+        self.keys = HISTORY_KEYS[self.name]
+        self.subject, _, self.units = (column.name for column in TABLES[self.name] if column.required)
         self.respelt: dict[str, str] = {}
+        self.namers = {name: self.translations.speller(name) for name in ("product", "blood_group")}
+        self._left_out = [empty_history(self.name)]
 
-    def read(self, exports: Sequence[Table], dates: Sequence[Dates]) -> pd.DataFrame:
-        self._match_names({text for table in exports for text in table.cells[self.subject].texts})
-        parts = [self._export(*export) for export in zip(exports, dates, strict=True)]
-        history = overlay(self.name, parts)
-        self._warn_of_overwritten(exports, parts, history)
+    def read(self, tables: Sequence[Table], dates: Sequence[Dates]) -> list[Export]:
+        """An export for each table, with the rows of the region's own demand points or links."""
+        self._match_names({text for table in tables for text in table.cells[self.subject].texts})
+        listings = [self._listing(*export) for export in zip(tables, dates, strict=True)]
         self._warn_of_strangers()
-        if self.name == "demand_history":
-            place = exports[0].place if len(exports) == 1 else self.name
-            remedy = "Give every such row its group, or remove the total."
-            self.findings.refuse(*mixed_group_faults(history, place, remedy))
-        return history
+        return [self._export(listing) for listing in each_bag_once(listings, self.findings)]
+
+    @property
+    def left_out(self) -> pd.DataFrame:
+        """The rows that were read for facilities or links that the region does not have, translated."""
+        return meant_names(stacked(self._left_out), self.translations)
+
+    def _is_known(self, name: str) -> bool:
+        return self.ids is None or self.translations.name(self.subject, name) in self.ids
 
     def _match_names(self, written: set[str]) -> None:
-        strange = sorted(written.difference(self.ids, [""]))
+        strange = sorted(
+            name
+            for name in written
+            if name and not self._is_known(name) and not self.translations.means(self.subject, name)
+        )
         if not strange:
             return
         alike: dict[str, list[str]] = {}
-        for known in self.ids:
+        for known in self.ids or ():
             alike.setdefault(id_key(known), []).append(known)
         self.respelt = {name: found[0] for name in strange if len(found := alike.get(id_key(name), [])) == 1}
         for name, known in self.respelt.items():
@@ -81,54 +75,42 @@ class HistoryReader:
             self.findings.warn(what, f"{quoted(name)} as {quoted(known)}")
 
     def _warn_of_strangers(self) -> None:
-        if self.strangers:
+        counts = self.left_out[self.subject].value_counts()
+        counts = counts[(counts > 0) & (counts.index != "")]
+        if len(counts):
             noun = "demand point" if self.subject == "facility" else "link"
-            listed = (f"{quoted(name)}{nearest(name, self.ids)}" for name, _ in self.strangers.most_common())
+            listed = (f"{quoted(name)}{nearest(name, self.ids or ())}" for name in counts.index)
             self.findings.warn(
-                f"Left out {counted(self.strangers.total(), 'row')} of {self.name} {UNKNOWN_NAME} {noun}",
-                some(listed, len(self.strangers)),
+                f"Left out {counted(int(counts.sum()), 'row')} of {self.name} {UNKNOWN_NAME} {noun}",
+                some(listed, len(counts)),
             )
 
-    def _warn_of_overwritten(
-        self, exports: Sequence[Table], parts: Sequence[pd.DataFrame], history: pd.DataFrame
-    ) -> None:
-        """A correction changes a few totals. Exports that differ in nearly all may be parts of one whole."""
-        if sum(map(len, parts)) == len(history):
-            return
-        rows = stacked(self.name, parts)
-        units = rows[self.units]
-        changed = units != units.groupby(key_numbers(rows, self.keys)).transform("last")
-        ends = np.cumsum([len(part) for part in parts])
-        for table, its_rows in zip(exports, np.split(changed.to_numpy(), ends[:-1]), strict=True):
-            if its_rows.sum() > max(FEW_CORRECTIONS, len(its_rows) / 2):
-                self.findings.warn(
-                    "Later exports replaced most of a file's totals with others; if they should be added, "
-                    "put them in one file, or tell them apart by a product or blood_group column",
-                    table.place,
-                )
-
-    def _export(self, table: Table, dates: Dates) -> pd.DataFrame:
+    def _listing(self, table: Table, dates: Dates) -> Listing:
         if not len(table):
             self.findings.warn("Histories with a header and no records", table.place)
-        rows = self._typed(table, dates)
-        usable = ~np.isnat(dates) & rows[self.units].notna().to_numpy()
-        subjects = rows[self.subject]
-        known = subjects.cat.categories.isin(self.ids)[subjects.cat.codes.to_numpy()]
+        ends, period = by_last_day(table, dates, self.period, self.findings)
+        rows, unreadable = self._typed(table, ends)
+        is_counted = ~has_ignored_status(table, self.translations)
+        known = where(rows[self.subject], self._is_known)
         if not known.all():
-            counts = subjects[~known].value_counts()
-            self.strangers.update({str(name): count for name, count in counts.items() if name and count})
-        usable &= known
+            self._left_out.append(rows[~known & is_counted])
+        unreadable |= np.isnat(dates) | (rows[self.units].isna().to_numpy() & is_counted)
+        if (passed_over := unreadable & known & is_counted & ~table.planned).any():
+            what = "Rows with a cell that cannot be read were left out, as their product is not planned"
+            self.findings.warn(what, table.lines(passed_over))
+        usable = known & ~unreadable & ~np.isnat(ends)
+        if "status" in table.cells:
+            check_statuses(table, rows[self.units].to_numpy(), self.translations, self.findings)
         if "blood_group" in table.cells:
             usable &= ~self._group_totals(table, rows)
-        if not usable.all():
-            table, rows = table.take(usable), rows[usable].reset_index(drop=True)
-        if self.name == "demand_history":
-            self._check_facility_called_total(table, rows)
-        return self._summed(table, rows)
+        listing = Listing(table, rows, is_counted, period)
+        return listing if usable.all() else listing.take(usable)
 
-    def _typed(self, table: Table, dates: Dates) -> pd.DataFrame:
+    def _typed(self, table: Table, dates: Dates) -> tuple[pd.DataFrame, Flags]:
+        """The table's values, and which of its records have a name that cannot be read."""
         columns: dict[str, object] = {}
-        for column in TABLES[self.name]:
+        unreadable = np.zeros(len(table), bool)
+        for column in table.declared.kept_columns:
             name = column.name
             if column.required:
                 refuse_blanks(table, name, self.findings)
@@ -137,25 +119,51 @@ class HistoryReader:
             elif column.is_number:
                 columns[name] = read_numbers(table, column, self.numbers)
             elif name in table.cells:
-                texts = distinct_texts(table, column, self.findings)
-                if name == self.subject:
-                    texts[:] = [self.respelt.get(text, text) for text in texts]
-                columns[name] = one_spelling(name, categorical(table.cells[name].codes, texts))
+                cells, texts = table.cells[name], distinct_texts(table, column, self.findings)
+                if (refused := texts != cells.texts).any():
+                    unreadable |= refused[cells.codes]
+                texts[:] = [
+                    self.namers[name](t) if name in self.namers else self.respelt.get(t, t) for t in texts
+                ]
+                columns[name] = categorical(cells.codes, texts)
             else:
                 columns[name] = categorical(np.zeros(len(table), np.int8), np.array([""], object))
-        return pd.DataFrame(columns, copy=False)
+        return pd.DataFrame(columns, copy=False), unreadable
 
     def _group_totals(self, table: Table, rows: pd.DataFrame) -> Flags:
         """The rows whose group is "Total" or "All", beside the groups they sum. Alone, they have no group."""
-        labelled = table.cells["blood_group"].where(is_summary)
+        labelled, blank = table.cells["blood_group"].where(is_summary), table.cells["blood_group"].blank()
         totals = beside_groups(rows, labelled)
         if totals.any():
             self.findings.warn("Totals rows were left out", table.lines(totals))
         if labelled.any():
-            groups = rows["blood_group"].cat
-            texts = np.array(["" if is_summary(group) else group for group in groups.categories], object)
-            rows["blood_group"] = categorical(groups.codes.to_numpy(), texts)
+            rows["blood_group"] = renamed(
+                rows["blood_group"], lambda group: "" if is_summary(group) else group
+            )
+        if table.row_is_a_unit and blank.any() and not blank.all():  # one bag is no total
+            self.findings.warn(
+                f"Bags with no blood group were given the group {UNKNOWN_GROUP}", table.lines(blank)
+            )
+            rows["blood_group"] = renamed(rows["blood_group"], lambda group: group or UNKNOWN_GROUP)
+        elif (unplanned := beside_groups(rows, blank) & ~table.planned).any():
+            what = "Rows with no blood group were left out, as their product is not planned"
+            self.findings.warn(what, table.lines(unplanned))
+            totals |= unplanned
         return totals
+
+    def _export(self, listing: Listing) -> Export:
+        withdrawn = empty_history(self.name)
+        lists_bags = listing.lists_bags
+        if not listing.is_counted.all():
+            withdrawn = summed(listing.rows[~listing.is_counted].fillna({self.units: 0}), self.keys)
+            listing = listing.take(listing.is_counted)
+        table, rows = listing.table, listing.rows
+        if self.name == "demand_history":
+            self._check_facility_called_total(table, rows)
+        check_added_rows(table, rows, key_numbers(rows, self.keys), self.findings)
+        if listing.earlier_that_day is not None:
+            rows = stacked([listing.earlier_that_day, rows])
+        return Export(table.place, summed(rows, self.keys), withdrawn, listing.period, lists_bags)
 
     def _check_facility_called_total(self, table: Table, rows: pd.DataFrame) -> None:
         """Where a demand point is called Total, a totals row would pass for its demand."""
@@ -172,24 +180,3 @@ class HistoryReader:
                     f"{table.lines(own)}: {quoted(name)} is a demand point, but here it is the sum of the "
                     "others. Remove the totals, or give that facility another id."
                 )
-
-    def _summed(self, table: Table, rows: pd.DataFrame) -> pd.DataFrame:
-        keys = key_numbers(rows, self.keys)
-        again = repeated(keys)
-        if not again.any():
-            return rows
-        cells = pd.DataFrame(
-            {str(at): c.codes for at, c in enumerate([*table.cells.values(), *table.unused])}
-        )
-        doubled = repeated(key_numbers(cells, list(cells.columns)))
-        if doubled.any():
-            what = "Rows that repeat an earlier row exactly were added to it; remove them if they are doubles"
-            self.findings.warn(what, table.lines(doubled))
-        if (again & ~doubled).any():
-            what = f"Rows for the same {self.subject} and date were added together"
-            self.findings.warn(what, table.lines(again & ~doubled))
-        group = pd.factorize(keys)[0]
-        totals = rows[~again].reset_index(drop=True)
-        for name in set(rows.columns) - set(self.keys):
-            totals[name] = np.bincount(group, rows[name].to_numpy())  # a blank leaves the total unknown
-        return totals

@@ -6,41 +6,29 @@ from collections import Counter
 import numpy as np
 
 from bloodnet.findings import Findings, capped, names, nearest, quoted, some
-from bloodnet.model.arrays import Ints
-from bloodnet.region.tables import HISTORY_KEYS
 from bloodnet.region.tables.columns import IGNORE
-from bloodnet.region.values.dates import is_date
-from bloodnet.region.values.text import header_key, is_summary
-from bloodnet_etl.read.files.grid import Cells, Grid, objects
+from bloodnet.region.values.products import product_named
+from bloodnet.region.values.text import is_summary
+from bloodnet_etl.read.files.grid import Grid
 from bloodnet_etl.read.files.workbook import column_letters
 from bloodnet_etl.read.tables.body import Body
 from bloodnet_etl.read.tables.headers import Vocabulary
+from bloodnet_etl.read.tables.records import Records, with_date_parts
 from bloodnet_etl.read.tables.shape import Shape
 from bloodnet_etl.read.tables.table import Table
 
 MOST_PRODUCTS = 500  # a column with more distinct values holds something else
-_PRODUCTS = {
-    "red cells": r"p?rbcs?|prc|red (blood )?cells?|erythrocytes?",
-    "platelets": r"plts?|platelets?|thrombocytes?",
-    "plasma": r"ffp|plasma",
-    "cryoprecipitate": r"cryo(precipitate)?",
-    "whole blood": r"whole blood",
-}
 
 
 class Layout:
-    """`facilities` maps the loose form of each of the region's ids to the id."""
-
-    def __init__(
-        self, grid: Grid, shape: Shape, vocabulary: Vocabulary, facilities: dict[str, str], findings: Findings
-    ) -> None:
+    def __init__(self, grid: Grid, shape: Shape, vocabulary: Vocabulary, findings: Findings) -> None:
+        shape = with_date_parts(grid, shape)
         self.grid, self.shape, self.vocabulary, self.findings = grid, shape, vocabulary, findings
-        self.facilities, self.position = facilities, shape.position
+        self.facilities, self.position = vocabulary.facilities, shape.position
         self.headers = grid.row(shape.header)
         self.header_place = f"{grid.place}, row {shape.header + 1}"
-        self.date_parts = self._date_parts()
-        self.unused = [at for at in shape.unused(len(self.headers)) if at not in self.date_parts]
-        self.body = Body(grid, shape, vocabulary, facilities, findings)
+        self.unused = shape.unused(len(self.headers))
+        self.body = Body(grid, shape, vocabulary, findings)
 
     def table(self) -> Table:
         self.body.trim()
@@ -49,19 +37,12 @@ class Layout:
         self._check_split_numbers()
         if self.vocabulary.table == "demand_history" and "product" not in self.position:
             self._check_unread_products()
-        return self._unfolded() if self.shape.across else self._listed()
-
-    def _date_parts(self) -> list[int]:
-        """The columns Year, Month and perhaps Day, where the date is spread over them."""
-        folded = [header_key(header) for header in self.headers]
-        for parts in (["year", "month", "day"], ["year", "month"]):
-            if "date" in self.position and folded[self.position["date"]] == parts[-1]:
-                is_whole = any(map(is_date, self.grid.columns[self.position["date"]].texts))
-                if not is_whole and all(folded.count(part) == 1 for part in parts):
-                    years = self.grid.columns[folded.index("year")].texts
-                    is_short = any(len(year) == 2 for year in years)  # 24-1-15 could be read in any order
-                    return [] if is_short else [folded.index(part) for part in parts]
-        return []
+        # In a text file, a row with only remarks may be a record that failed to split.
+        if not self.shape.across and not self.grid.separator:
+            remarks = np.all([self.body.blank[at] for at in self.position.values()], axis=0)
+            self.body.set_aside("Notes beside the table were left out", remarks)
+        records = Records(self.grid, self.shape, self.vocabulary, self.findings)
+        return records.table(np.flatnonzero(self.body.rows), self.unused)
 
     def _check_unread_products(self) -> None:
         """Under a header that is not known, products would be added together."""
@@ -70,12 +51,7 @@ class Layout:
             if not header or self.vocabulary.is_ignored(header) or len(texts) > MOST_PRODUCTS:
                 continue
             cells = self.grid.columns[at].take(self.body.rows)
-            named = {
-                product: text
-                for text in cells.texts
-                for product, spellings in _PRODUCTS.items()
-                if re.search(rf"\b({spellings})\b", text, re.IGNORECASE)
-            }
+            named = {product: text for text in cells.texts if (product := product_named(text))}
             # Remarks mention products too, but only here and there.
             if len(set(named.values())) > 1 and cells.blank().mean() < 0.5:
                 self.findings.refuse(
@@ -91,11 +67,11 @@ class Layout:
             at for at in self.unused if self.headers[at] and not self.vocabulary.is_ignored(self.headers[at])
         ]
         totals = [at for at in named if self.shape.across and is_summary(self.headers[at])]
-        unknown = [at for at in named if at not in totals]
+        unknown = [at for at in named if at not in totals and at not in self.shape.misfits]
         if self.shape.across == "facility":
             faults = self.vocabulary.faults(self.headers, [], self.shape.found)
         else:
-            present = {**self.shape.found, **({"date": [], "units": []} if self.shape.across else {})}
+            present = {**{name: [] for name in self.shape.gives}, **self.shape.found}
             faults = self.vocabulary.faults(self.headers, unknown, present)
         repeats = Counter(self.headers[at] for at in self.shape.spread)
         faults += [
@@ -117,6 +93,9 @@ class Layout:
             self.findings.warn("Columns that name no facility of the region were left out", listed)
         elif unknown:
             self.findings.warn("Unknown columns were left out", self._columns(unknown))
+        for at, needs in self.shape.misfits.items():
+            what = "Columns were left out that have a known name, but not the values that go with it"
+            self.findings.warn(what, f"{self._columns([at])} ({needs})")
 
     def _columns(self, positions: list[int]) -> str:
         return f"{self.grid.place}, {names([self.headers[at] for at in positions])}"
@@ -169,37 +148,3 @@ class Layout:
                 f"{start.text(0)},{end.text(0)} may be one number. Put quotes around it; or, if it is not, "
                 "end the shorter rows with a comma."
             )
-
-    def _listed(self) -> Table:
-        if not self.grid.separator:  # in a text file, such a row may be a record that failed to split
-            remarks = np.all([self.body.blank[at] for at in self.position.values()], axis=0)
-            self.body.set_aside("Notes beside the table were left out", remarks)
-        return self._records(np.flatnonzero(self.body.rows), {})
-
-    def _unfolded(self) -> Table:
-        assert self.shape.across
-        rows, spread = np.flatnonzero(self.body.rows), self.shape.spread
-        units = Cells.joined([self.grid.columns[at].take(rows) for at in spread])
-        filled = np.flatnonzero(~units.blank())
-        labels = Cells.of(objects(self.headers[at] for at in spread)).take(filled // max(len(rows), 1))
-        return self._records(
-            rows[filled % max(len(rows), 1)], {"units": units.take(filled), self.shape.across: labels}
-        )
-
-    def _records(self, rows: Ints, unfolded: dict[str, Cells]) -> Table:
-        columns, is_history = self.grid.columns, self.vocabulary.table in HISTORY_KEYS
-        cells = {name: columns[at].take(rows) for name, at in self.position.items()} | unfolded
-        if self.date_parts:
-            self.findings.warn("Dates were put together from several columns", self._columns(self.date_parts))
-            cells["date"] = Cells.side_by_side([columns[at].take(rows) for at in self.date_parts], "-")
-        return Table(
-            declared=self.vocabulary.declared,
-            place=self.grid.place,
-            separator=self.grid.separator,
-            cells=cells,
-            headers={name: self.headers[at] or column_letters(at) for name, at in self.position.items()},
-            header_row=self.shape.header + 1,
-            rows=rows + 1,
-            across=self.shape.across,
-            unused=[columns[at].take(rows) for at in self.unused if is_history and not unfolded],
-        )

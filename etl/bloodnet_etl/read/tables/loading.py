@@ -1,6 +1,6 @@
 """From a region's files, sheets or DataFrames to tables of cells."""
 
-from collections.abc import Callable, Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import partial
 from pathlib import Path
@@ -10,6 +10,7 @@ from bloodnet.findings import Findings, names, quoted
 from bloodnet.progress import announce
 from bloodnet.region.declarations import Condition
 from bloodnet.region.tables import REQUIRED_TABLES
+from bloodnet.region.translations import Translations
 from bloodnet.region.values.text import clean, header_key
 from bloodnet_etl.read.files.delimited import read_delimited
 from bloodnet_etl.read.files.encoding import to_utf8
@@ -18,6 +19,7 @@ from bloodnet_etl.read.files.workbook import Workbook, holds_sheets
 from bloodnet_etl.read.sources import choose, is_folder, read_bytes, table_files
 from bloodnet_etl.read.tables.headers import Vocabulary
 from bloodnet_etl.read.tables.layout import Layout
+from bloodnet_etl.read.tables.owners import named_in
 from bloodnet_etl.read.tables.serial_dates import with_dates_from
 from bloodnet_etl.read.tables.shape import Shape, find_shape
 from bloodnet_etl.read.tables.table import Table
@@ -32,15 +34,17 @@ class Loader:
     period: str = "day"
     conditions: frozenset[Condition] = frozenset()  # those that the region meets
     own_headers: Mapping[str, Mapping[str, str]] = field(default_factory=dict)
-    facilities: dict[str, str] = field(default_factory=dict)  # each id, by its loose form
+    facilities: dict[str, str] = field(default_factory=dict)  # each id or translated name, by its `id_key`
+    demand_points: Sequence[str] | None = ()  # None for an export that has no region around it
+    translations: Translations = field(default_factory=Translations)
 
-    def from_grid(self, grid: Grid, table: str) -> Table:
-        return self._lay_out(grid, self._shape(grid, table), table)
+    def from_grid(self, grid: Grid, table: str) -> list[Table]:
+        return [self._lay_out(grid, self._shape(grid, table), table)]
 
-    def from_sheet(self, workbook: Workbook, sheet: str, table: str) -> Table:
+    def from_sheet(self, workbook: Workbook, sheet: str, table: str) -> list[Table]:
         return self.from_grid(workbook.grid(sheet), table)
 
-    def from_file(self, path: Path, place: str, table: str) -> Table:
+    def from_file(self, path: Path, place: str, table: str) -> list[Table]:
         announce(f"Reading {place}")
         data = read_bytes(path, place)
         if holds_sheets(data):
@@ -48,13 +52,21 @@ class Loader:
         data = to_utf8(data, place, self.code_page, self.findings)
         grid, shape = next(self._shaped(read_delimited(data, place), table))
         del data
-        return self._lay_out(grid, shape, table)
+        return [self._lay_out(grid, shape, table)]
 
-    def _from_workbook(self, workbook: Workbook, table: str) -> Table:
-        """The sheet with the table's name; failing that, the one sheet that has its header."""
+    def _from_workbook(self, workbook: Workbook, table: str) -> list[Table]:
+        """The sheet with the table's name; or else the one that has its header, or one a hospital."""
         named = [sheet for sheet in workbook.sheets if header_key(sheet) == header_key(table)]
         grids = [grid for grid in map(workbook.grid, named or workbook.sheets) if not grid.is_empty()]
         found = list(self._shaped(grids or [Grid(workbook.place, [])], table))
+        # A sheet with a facility column is read before any that has none.
+        found = [(grid, shape) for grid, shape in found if not shape.owner] or found
+        own = [(grid, shape) for grid, shape in found if shape.owner and named_in(grid.place, [shape.owner])]
+        if len(found) > 1 and 0 < len(own) == len({shape.owner for _, shape in own}):
+            read = [grid for grid, _ in own]
+            for grid in (grid for grid in grids if grid not in read):
+                self.findings.warn("Sheets that are no demand point's history were left out", grid.place)
+            return [self._lay_out(grid, shape, table) for grid, shape in own]
         if len(found) > 1:
             raise InputError(
                 f"{workbook.place}: several of the sheets {names([clean(s) for s in workbook.sheets])} may "
@@ -62,7 +74,7 @@ class Loader:
             )
         if len(grids) > 1 or (named and len(workbook.sheets) > 1):
             self.findings.warn("Only one sheet of a workbook was read", found[0][0].place)
-        return self._lay_out(*found[0], table)
+        return [self._lay_out(*found[0], table)]
 
     def _shaped(self, grids: Iterable[Grid], table: str) -> Iterator[tuple[Grid, Shape]]:
         """The grids that have the table's header. If none has, the faults of the first."""
@@ -82,18 +94,21 @@ class Loader:
             raise errors[0]
 
     def _vocabulary(self, table: str) -> Vocabulary:
-        return Vocabulary(table, self.own_headers.get(table, {}), self.period, self.conditions)
+        own = self.own_headers.get(table, {})
+        return Vocabulary(
+            table, own, self.period, self.conditions, self.facilities, self.demand_points, self.translations
+        )
 
     def _shape(self, grid: Grid, table: str) -> Shape:
-        return find_shape(grid, self._vocabulary(table), self.facilities.keys())
+        return find_shape(grid, self._vocabulary(table))
 
     def _lay_out(self, grid: Grid, shape: Shape, table: str) -> Table:
-        layout = Layout(grid, shape, self._vocabulary(table), self.facilities, self.findings)
+        layout = Layout(grid, shape, self._vocabulary(table), self.findings)
         return with_dates_from(grid.day_zero, layout.table(), self.findings)
 
 
 # One file, sheet or DataFrame, not yet read.
-Source = Callable[[Loader], Table]
+Source = Callable[[Loader], list[Table]]
 
 
 def sources_of(region: Path, findings: Findings) -> dict[str, list[Source]]:

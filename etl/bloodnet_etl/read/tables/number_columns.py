@@ -71,22 +71,20 @@ class NumberReader:
         }
         self._shown = {table: _marks_shown(readings.values()) for table, readings in self._readings.items()}
 
-    def read(self, table: Table, column: Column) -> Floats:
-        """NaN for a blank, and for a cell that was refused."""
-        name = column.name
+    def read(self, table: Table, column: Column, findings: Findings | None = None) -> Floats:
+        """NaN for a blank, and for a cell that was refused. The faults go to `findings`, if it is given."""
+        name, findings = column.name, findings or self._findings
         readings = self._readings.get(table, {}).get(name) or Readings.of(table.cells[name], column)
         cells = readings.cells
         shown = self._shown.get(table) or _marks_shown([readings])
-        mark = self._mark(table, name, readings, shown)
+        mark = self._mark(table, name, readings, shown, findings)
         values = readings.by_mark[mark or "point"].copy()
         if mark is None:
             values[readings.ambiguous()] = np.nan
 
         def refuse(bad: Flags, fault: Callable[[int], str]) -> None:
             if bad.any():
-                self._findings.refuse(
-                    *table.faults(name, bad[cells.codes], lambda at: fault(cells.codes[at]))
-                )
+                findings.refuse(*table.faults(name, bad[cells.codes], lambda at: fault(cells.codes[at])))
                 values[bad] = np.nan
 
         texts = cells.texts
@@ -108,9 +106,17 @@ class NumberReader:
         refuse(out_of_bounds(column, values), lambda at: bounds_fault(column, values[at]))
         return values[cells.codes]
 
-    def _mark(self, table: Table, name: str, readings: Readings, shown: list[str]) -> str | None:
+    def _mark(
+        self, table: Table, name: str, readings: Readings, shown: list[str], findings: Findings
+    ) -> str | None:
         """The decimal mark; None, with a fault, where it matters and nothing settles it."""
         ambiguous = readings.ambiguous()
+        if (
+            ambiguous.any()
+            and table.unplanned is not None
+            and not ambiguous[readings.cells.codes[table.planned]].any()
+        ):
+            return shown[0] if shown else self._setting
         if not ambiguous.any():
             return shown[0] if shown else "point"
         record = int(np.argmax(ambiguous[readings.cells.codes]))
@@ -131,7 +137,7 @@ class NumberReader:
                 what = f"Numbers that allow both were read with a decimal {mark}; see decimal_mark"
                 self._findings.warn(what, f"{cell} ({text} as {means[mark]})")
             return mark
-        self._findings.refuse(f"{cell}: {text} may be {means['point']} or {means['comma']}. {remedy}")
+        findings.refuse(f"{cell}: {text} may be {means['point']} or {means['comma']}. {remedy}")
         return None
 
     def _likely_mark(self, table: Table, readings: Readings) -> str | None:

@@ -10,7 +10,7 @@ import numpy as np
 from bloodnet.findings import capped, quoted, row_list
 from bloodnet.model.arrays import Flags, Ints
 from bloodnet.region.declarations import InputTable
-from bloodnet_etl.read.files.grid import Cells
+from bloodnet_etl.read.files.grid import Cells, text_of
 
 
 @dataclass(frozen=True, eq=False)
@@ -25,7 +25,12 @@ class Table:
     header_row: int
     rows: Ints
     across: str | None = None
-    unused: list[Cells] = field(default_factory=list)  # a history's other columns, to tell rows apart
+    unused: list[Cells] = field(default_factory=list)  # an export's other columns, to tell rows apart
+    unused_headers: list[str] = field(default_factory=list)  # "" for one that the columns table ignores
+    captions: list[str] = field(default_factory=list)  # its titles, and the corner of a pivot
+    row_is_a_unit: bool = False  # the file has no units, so each record was given 1
+    written: dict[str, Cells] = field(default_factory=dict)  # the cells that were translated, as they were
+    unplanned: Flags | None = None  # the records that no plan uses, so that a bad cell in them is no fault
 
     @property
     def name(self) -> str:
@@ -34,16 +39,26 @@ class Table:
     def __len__(self) -> int:
         return len(self.rows)
 
+    @property
+    def planned(self) -> Flags:
+        return np.ones(len(self), bool) if self.unplanned is None else ~self.unplanned
+
     def take(self, records: Ints | Flags) -> Table:
-        cells = {name: column.take(records) for name, column in self.cells.items()}
-        unused = [column.take(records) for column in self.unused]
-        return replace(self, cells=cells, rows=self.rows[records], unused=unused)
+        return replace(
+            self,
+            cells={name: column.take(records) for name, column in self.cells.items()},
+            rows=self.rows[records],
+            unused=[column.take(records) for column in self.unused],
+            written={name: column.take(records) for name, column in self.written.items()},
+            unplanned=None if self.unplanned is None else self.unplanned[records],
+        )
 
     def cell(self, column: str, record: int) -> str:
         """Where to find one value in the file."""
         row = self.header_row if column == self.across else self.rows[record]
-        if self.across and column not in self.headers:
-            header = self.cells[self.across].text(record)
+        if self.across and column in ("units", self.across):
+            labels = self.written.get(self.across, self.cells[self.across])
+            header = text_of(labels.values[labels.codes[record]])
         else:
             header = self.headers.get(column, column)
         return f"{self.place}, row {row}, column {quoted(header)}"
@@ -53,8 +68,8 @@ class Table:
         return f"{self.place}, {row_list(np.unique(self.rows[records]).tolist())}"
 
     def faults(self, column: str, bad: Flags, fault: Callable[[int], str]) -> list[str]:
-        """A line for each of the first few bad records; `fault` says what is wrong with one."""
-        records = np.flatnonzero(bad)
+        """A line for each of the first few bad records that are planned; `fault` says what is wrong."""
+        records = np.flatnonzero(bad & self.planned)
         if self.across and column != "units" and len(records):  # many records share one label's cell
             cell_of = self.cells[column].codes if column == self.across else self.rows
             records = records[np.sort(np.unique(cell_of[records], return_index=True)[1])]

@@ -19,6 +19,7 @@ from bloodnet_etl.read.tables.table import Table
 
 _NULLS = {"na", "null"}  # what R and SQL write for a blank
 _NO_LIMIT = {"unlimited", "no limit", "∞"}
+_COORDINATES = ("latitude", "longitude")
 
 
 def without_worded_blanks(table: Table, findings: Findings) -> Table:
@@ -43,7 +44,8 @@ def without_worded_blanks(table: Table, findings: Findings) -> Table:
 
 def refuse_blanks(table: Table, name: str, findings: Findings) -> None:
     """A blank in a required column, unless the row has one that may stand in its place."""
-    either = (name, *table.declared[name].unless)
+    # Only a whole file's bag numbers stand in for its units, and the parts of a date are one column by now.
+    either = (name,) if table.declared.history_key else (name, *table.declared[name].unless)
     blank = np.all([cells.blank() for other, cells in table.cells.items() if other in either], axis=0)
     findings.refuse(*table.faults(name, blank, lambda _: "is blank. Fill it in, or remove the row."))
 
@@ -74,6 +76,17 @@ def read_numbers(table: Table, column: Column, numbers: NumberReader) -> Floats:
     return numbers.read(table, column) if column.name in table.cells else np.full(len(table), np.nan)
 
 
+def _coordinates(table: Table, column: Column, numbers: NumberReader, findings: Findings) -> Floats:
+    """Only the map uses them, so one that cannot be read is no reason to refuse the plan."""
+    if column.name not in table.cells:
+        return np.full(len(table), np.nan)
+    own = Findings()
+    values = numbers.read(table, column, own)
+    for fault in own.faults:
+        findings.warn("Coordinates that cannot be read were left blank", fault.removesuffix("."))
+    return values
+
+
 def read_frame(table: Table, numbers: NumberReader, findings: Findings) -> pd.DataFrame:
     """A clean table, from one that has no dates."""
     if not len(table):
@@ -84,7 +97,9 @@ def read_frame(table: Table, numbers: NumberReader, findings: Findings) -> pd.Da
     for column in table.declared:
         if column.required:
             refuse_blanks(table, column.name, findings)
-        if column.is_number:
+        if column.name in _COORDINATES:
+            values[column.name] = _coordinates(table, column, numbers, findings)
+        elif column.is_number:
             values[column.name] = read_numbers(table, column, numbers)
             if column.name in table.cells:
                 refused |= np.isnan(values[column.name]) & ~table.cells[column.name].blank()

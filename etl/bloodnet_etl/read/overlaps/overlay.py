@@ -1,0 +1,123 @@
+"""A later export replaces the totals that it shares with an earlier one, or with the stored history."""
+
+from collections.abc import Sequence
+
+import numpy as np
+import pandas as pd
+
+from bloodnet.findings import Findings, counted
+from bloodnet.model.arrays import Flags, Floats, Ints
+from bloodnet.region.histories import day_text, empty_history, key_numbers
+from bloodnet.region.translations import Translations
+from bloodnet_etl.read.overlaps.dating import dated_alike, dating_faults
+from bloodnet_etl.read.overlaps.export import STORED, Export, Stack
+from bloodnet_etl.read.overlaps.groups import unmatched_group_faults
+
+FEW_CORRECTIONS = 5
+# A date with less than this share of an earlier export's units may be only a part of that day.
+WHOLE_DAY = 0.75
+
+
+def overlay(
+    table: str, exports: Sequence[Export], translations: Translations, period: str, findings: Findings
+) -> tuple[pd.DataFrame, Flags]:
+    """The history that these exports make, oldest first, and which of its rows are the stored history's.
+
+    Rows are matched by what their names stand for, and keep the names that were written.
+    """
+    exports = dated_alike(table, [export for export in exports if len(export.days)], period, findings)
+    exports = [export for export in exports if len(export.days)]
+    if len(exports) < 2:
+        rows = exports[0].rows if exports else empty_history(table)
+        return rows, np.full(len(rows), bool(exports) and exports[0].place == STORED)
+    stack = Stack(table, exports, translations)
+    has_stored = exports[0].place == STORED
+    key = stack.numbers()
+    latest = stack.latest_source(key)
+    kept = stack.is_counted & (stack.source == latest)
+    # Where the stored history is among them, what the files do to each other has been told already.
+    replaced = stack.is_counted & ~kept & ((stack.source == 0) | (not has_stored))
+    if replaced.any():
+        _warn_of_replaced(stack, key, latest, kept, replaced, findings)
+    for source, export in enumerate(exports):
+        if source and export.lists_bags:
+            kept &= ~_unlisted(stack, source, kept, findings)
+    findings.refuse(*dating_faults(stack, kept, period))
+    if "blood_group" in stack.keys:
+        findings.refuse(*unmatched_group_faults(stack, kept, translations))
+    return stack.written[kept].reset_index(drop=True), (stack.source[kept] == 0) & has_stored
+
+
+def _warn_of_replaced(
+    stack: Stack, key: Ints, latest: Ints, kept: Flags, replaced: Flags, findings: Findings
+) -> None:
+    """A correction changes a few totals. Exports that differ in nearly all may be parts of one whole."""
+    sources, rows = stack.source[replaced], np.flatnonzero(replaced)
+    before: Floats = pd.Series(stack.units[rows]).groupby([key[rows], sources]).transform("sum").to_numpy()
+    after = np.bincount(key, np.where(kept, stack.units, 0.0))[key[rows]]
+    changed = ~np.isclose(before, after, rtol=1e-12, atol=0)
+    written = key_numbers(stack.written, stack.keys)
+    renamed = ~np.isin(written[rows], written[kept]) & (after > 0)
+
+    def count(flags: Flags) -> Ints:
+        return np.bincount(sources[flags], minlength=len(stack.exports))
+
+    counts = zip(stack.exports, count(changed), count(renamed), count(changed & renamed), strict=True)
+    for export, differ, others, others_differ in counts:
+        is_most = export.place != STORED and differ > max(FEW_CORRECTIONS, len(export.rows) / 2)
+        if is_most or others_differ > max(FEW_CORRECTIONS, others / 2):
+            findings.warn(
+                "Later exports replaced most of a file's totals with others; if they should be added, "
+                "put them in one file, or tell them apart by a product or blood_group column",
+                export.place,
+            )
+    # An export of the last 72 hours begins in the middle of a day.
+    first_days = np.array([export.days[0] for export in stack.exports]).astype(np.intp)
+    on_first_day = stack.day[rows] == first_days[latest[rows]]
+    share = stack.units[rows] / np.where(before > 0, before, 1.0)  # of its key's total, for codes that add up
+    lower = pd.DataFrame({"before": before * share, "after": after * share})[on_first_day]
+    for source, (was, now) in lower.groupby(latest[rows][on_first_day]).sum().iterrows():
+        if now < WHOLE_DAY * was and was - now > FEW_CORRECTIONS:
+            export = stack.exports[int(str(source))]
+            _warn_of_part(f"{export.place}, {export.days[0]} ({now:,.10g} units, not {was:,.10g})", findings)
+
+
+def _warn_of_part(place: str, findings: Findings) -> None:
+    what = "An export holds far fewer units for a date than an earlier one; each export must hold whole days"
+    findings.warn(what, place)
+
+
+def _unlisted(stack: Stack, source: int, kept: Flags, findings: Findings) -> Flags:
+    """The earlier rows that an export with a row a bag has no bag for, though it covers their date.
+
+    Such a bag was struck off, or moved to another date, hospital or group.
+    """
+    export, own = stack.exports[source], stack.source == source
+    first, last = export.days[[0, -1]].astype(np.intp)
+    earlier = (stack.source < source) & stack.is_counted & (stack.day >= first) & (stack.day <= last)
+    unlisted: Flags = np.zeros(len(kept), bool)
+    if not (earlier & kept).any():
+        return unlisted
+    for column in ("facility", "product", "blood_group"):
+        codes = stack.meant[column].cat.codes.to_numpy()
+        named = np.unique(codes[own])
+        if column != "blood_group" or len(named) == 1:  # with several groups, it is an export of them all
+            earlier &= np.isin(codes, named)
+
+    def by_day(rows: Flags, units: Floats) -> Floats:
+        return np.bincount(stack.day[rows] - first, units[rows], last - first + 1).astype(float)
+
+    # A bag that was entered late, weeks before the export's other dates, must not wipe out the weeks between.
+    lacking, listed = by_day(earlier & kept, stack.units), by_day(own, stack.written["units"].to_numpy())
+    partial = np.flatnonzero(lacking > np.maximum(listed, 1))
+    if len(partial):
+        _warn_of_part(f"{export.place}, {day_text(first + partial[0])}", findings)
+        earlier &= stack.day > first + partial[-1]
+    unlisted = earlier & kept
+    if unlisted.any():
+        units, days = round(stack.units[unlisted].sum()), stack.day[unlisted]
+        findings.warn(
+            "Bags that a later export no longer lists for their date were taken out of the history",
+            f"{export.place} ({counted(units, 'unit')}, from {day_text(days.min())})",
+        )
+    return unlisted

@@ -1,0 +1,109 @@
+"""What the rows that one export adds together have in common, and what tells them apart."""
+
+import re
+
+import numpy as np
+import pandas as pd
+
+from bloodnet.findings import Findings, names, quoted, some
+from bloodnet.model.arrays import Flags, Floats, Ints
+from bloodnet.region.histories import key_numbers, repeated
+from bloodnet.region.tables.columns import IGNORE
+from bloodnet.region.tables.translations import COUNT
+from bloodnet.region.translations import Translations
+from bloodnet.region.values.products import is_demand, is_no_demand, is_product_code
+from bloodnet_etl.read.files.grid import Cells
+from bloodnet_etl.read.tables.bags import holds_serial_numbers
+from bloodnet_etl.read.tables.table import Table
+
+MOST_KINDS = 30  # a column with more values holds order numbers or people's names, which are never shown
+MOST_CODES = 1000
+_OF_PEOPLE = re.compile(r"staff|employee|user|operator|driver|tech|patient|donor|mrn|order|\bby\b", re.I)
+
+
+def check_added_rows(table: Table, rows: pd.DataFrame, keys: Ints, findings: Findings) -> None:
+    """Tell which records were added to another. `rows` are the table's values, and `keys` their keys."""
+    again = repeated(keys)
+    if table.name == "demand_history":
+        _check_unknown_columns(table, rows["units"].to_numpy(), keys if again.any() else None, findings)
+    if table.row_is_a_unit or not again.any():
+        return
+    if "units" in table.headers and holds_serial_numbers(table.cells["units"]):
+        findings.refuse(
+            f"{table.cell('units', 0)}: {table.cells['units'].text(0)} and the rest are bag numbers, "
+            "which are never added up. Add to the columns table: "
+            f"{table.name},unit_id,{table.headers['units']}"
+        )
+    cells = pd.DataFrame({str(at): c.codes for at, c in enumerate([*table.cells.values(), *table.unused])})
+    doubled = repeated(key_numbers(cells, list(cells.columns)))
+    subject = rows.columns[0]
+    for what, records in (
+        (
+            "Rows that repeat an earlier row exactly were added to it; remove them if they are doubles",
+            doubled,
+        ),
+        (f"Rows for the same {subject} and date were added together", again & ~doubled),
+    ):
+        if records.any():
+            first = rows.iloc[int(np.argmax(records))]
+            such = "such as " if records.sum() > 1 else ""
+            example = f"{such}{quoted(first[subject])} on {first['date']:%Y-%m-%d}"
+            findings.warn(what, f"{table.lines(records)} ({example})")
+
+
+def _check_unknown_columns(table: Table, units: Floats, keys: Ints | None, findings: Findings) -> None:
+    """`keys` is None where no rows were added together."""
+    for header, cells in zip(table.unused_headers, table.unused, strict=True):
+        if not header or not 1 < len(cells.texts) <= MOST_CODES:
+            continue
+        codes = [] if "product" in table.cells else list(filter(is_product_code, cells.texts))
+        holds_codes = len(codes) > max(1, len(cells.texts) / 2) and not _OF_PEOPLE.search(header)
+        if not holds_codes and len(cells.texts) > MOST_KINDS:
+            continue
+        splits = keys is not None and len(pd.unique(keys * len(cells.texts) + cells.codes)) > len(
+            pd.unique(keys)
+        )
+        place = f"{table.place}, column {quoted(header)}"
+        if holds_codes and splits:
+            findings.refuse(
+                f"{place}: holds ISBT 128 product codes ({names(codes)}), and products are never added "
+                f"together. Add to the columns table: {table.name},product,{header}; or, to add them all the "
+                f"same, {table.name},{IGNORE},{header}"
+            )
+        elif splits or any(map(is_no_demand, cells.texts)):
+            findings.warn(
+                "Units were counted whatever an unknown column says; if it holds products or statuses, "
+                f"say so in the columns table, and if not, {IGNORE} it there",
+                f"{place}: {totals_by_value(cells, units)}",
+            )
+
+
+def totals_by_value(cells: Cells, units: Floats) -> str:
+    """Each value with its units, the largest first."""
+    totals = np.bincount(cells.codes, np.nan_to_num(units), len(cells.texts))
+    order = np.argsort(-totals, kind="stable")
+    listed = [f"{quoted(cells.texts[at]) if cells.texts[at] else 'blank'} {totals[at]:,.10g}" for at in order]
+    return ", ".join(listed) if len(listed) <= MOST_KINDS else some(listed, len(listed))
+
+
+def check_statuses(table: Table, units: Floats, translations: Translations, findings: Findings) -> None:
+    """Refuse a status that plainly is no demand, and tell of any other that counts with no row to say so."""
+    cells = table.cells["status"]
+    untold = [text for text in cells.texts if text and not translations.means("status", text)]
+    for text in filter(is_no_demand, untold[:MOST_CODES]):
+        records: Flags = cells.where(text.__eq__) & table.planned
+        if records.any():
+            findings.refuse(
+                f"{table.lines(records)}, column {quoted(table.headers['status'])}: {quoted(text)} is no "
+                f"demand. Add a row to the table translations (column,value,means): status,{text},{IGNORE} "
+                f"to leave these rows out, or status,{text},{COUNT} to count them."
+            )
+    # One order may be listed once as issued, and again as transfused.
+    is_plain = len(untold) == 1 and is_demand(untold[0])
+    counted = cells.where(set(untold).__contains__) & table.planned
+    if counted.any() and not is_plain:
+        findings.warn(
+            "Statuses with no row in translations were counted as demand",
+            f"{table.place}, column {quoted(table.headers['status'])}: "
+            f"{totals_by_value(cells.take(counted), units[counted])}",
+        )

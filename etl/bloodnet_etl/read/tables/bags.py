@@ -1,0 +1,82 @@
+"""Exports with a row a bag."""
+
+import re
+from collections.abc import Sequence
+
+import numpy as np
+import pandas as pd
+
+from bloodnet.model.arrays import Flags, Ints
+from bloodnet.region.values.products import is_product_code
+from bloodnet.region.values.text import id_key
+from bloodnet_etl.read.files.grid import Cells, objects
+from bloodnet_etl.read.tables.table import Table
+
+SAMPLE = 1000
+# An export of events lists a bag a few times. A column that repeats more than this holds something else.
+MOST_ROWS_A_BAG = 5
+# What stands in for a number that is not known, and what Excel leaves of a long one.
+_NO_NUMBER = re.compile(r"\D*|[0\W]*|[\d.,]+E\+\d+", re.IGNORECASE)
+_SERIAL = re.compile(r"\d{5,}")
+
+
+def holds_bag_numbers(cells: Cells, header: str) -> bool:
+    """Whether a column is fit to be `unit_id`. One headed Unit or Bag may hold a ward, or a count."""
+    texts = [text for text in cells.texts[:SAMPLE] if text]
+    if (~cells.blank()).sum() > MOST_ROWS_A_BAG * len(cells.texts):
+        return False
+    digits = 5 if header.casefold() in ("unit", "bag") else 1
+    return 2 * sum(sum(map(str.isdigit, text)) >= digits for text in texts) >= len(texts)
+
+
+def holds_serial_numbers(cells: Cells) -> bool:
+    """Whether a column of counts has instead long whole numbers of one length, nearly all different."""
+    texts = cells.texts[:SAMPLE]
+    if len(cells) < 5 or len(cells.texts) < 0.9 * len(cells) or not all(map(_SERIAL.fullmatch, texts)):
+        return False
+    return len(set(map(len, texts))) == 1 and not all(text.endswith("0") for text in texts)
+
+
+def bag_numbers(tables: Sequence[Table]) -> Ints:
+    """For the rows of these tables in turn, a number that the rows of one bag share; -1 where it has no id.
+
+    A bag is its `unit_id` with its product code as written, since the parts of a split bag share the id.
+    """
+    ids = _joined([table.cells.get("unit_id") or _blank(table) for table in tables])
+    numbers = ids.codes.astype(np.intp)
+    texts = ids.texts
+    if len(tables) > 1 or ids.texts is not ids.values:  # one id may be a number here and a text there
+        numbers, texts = pd.factorize(objects(text.replace(" ", "") for text in ids.texts))
+        numbers = numbers[ids.codes]
+    unknown = np.asarray(texts == "")
+    shared = np.flatnonzero(np.bincount(numbers, minlength=len(texts)) > 1)
+    unknown[shared] = [bool(_NO_NUMBER.fullmatch(text)) for text in texts[shared]]
+    codes = _joined([_product_codes(table) for table in tables])
+    kinds = pd.factorize(objects(map(id_key, codes.texts)))[0][codes.codes]
+    return np.where(unknown[numbers], -1, numbers * len(codes.texts) + kinds)
+
+
+def _joined(parts: list[Cells]) -> Cells:
+    return parts[0] if len(parts) == 1 else Cells.joined(parts)
+
+
+def _blank(table: Table) -> Cells:
+    return Cells(np.zeros(len(table), np.int32), objects([""]), objects([""]))
+
+
+def _product_codes(table: Table) -> Cells:
+    """The column of ISBT codes if there is one beside the product's name, and else the product."""
+    for cells in table.unused:
+        if len(cells.texts) < SAMPLE and len(cells) and cells.where(is_product_code).mean() > 0.5:
+            return cells
+    return table.written.get("product") or table.cells.get("product") or _blank(table)
+
+
+def listed_again(bags: Ints, rows: Flags, days: Ints) -> Flags:
+    """Of these rows, each one whose bag has a later row among them: by date, and then by position."""
+    again = np.zeros(len(bags), bool)
+    chosen = np.flatnonzero(rows & (bags >= 0))
+    chosen = chosen[pd.Index(bags[chosen]).duplicated(keep=False)]
+    chosen = chosen[np.argsort(days[chosen], kind="stable")]
+    again[chosen] = pd.Index(bags[chosen]).duplicated(keep="last")
+    return again
