@@ -4,7 +4,7 @@ An overview says nothing of its layout. The terminal, the workbook and the page 
 """
 
 import math
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any, Literal
 
@@ -51,7 +51,7 @@ class Headline:
 @dataclass(frozen=True)
 class Column:
     heading: str
-    values: Iterable[Any]  # may be read more than once
+    values: "Sequence[Any] | pd.Series[Any]"
     style: Style = "plain"
 
     def plain_values(self, most: int | None = None) -> list[Any]:
@@ -96,7 +96,7 @@ class Listing:
     note: str = ""
 
     def __len__(self) -> int:
-        return sum(1 for _ in self.columns[0].values)
+        return len(self.columns[0].values)
 
 
 Block = Paragraph | Headline | Listing
@@ -110,12 +110,12 @@ def is_missing(value: object) -> bool:
 
 def if_any(column: Column) -> list[Column]:
     """The column, unless it is blank or 0 all the way down."""
-    return [column] if any(column.plain_values()) else []
+    return [column] if pd.Series(column.values).dropna().astype(bool).any() else []
 
 
 def if_filled(column: Column) -> list[Column]:
     """The column, unless it is blank all the way down."""
-    return [column] if any(value is not None for value in column.plain_values()) else []
+    return [column] if pd.Series(column.values).notna().any() else []
 
 
 def with_warnings(overview: Overview, warnings: Sequence[str]) -> Overview:
