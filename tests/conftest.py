@@ -1,8 +1,9 @@
 import os
 import shutil
+import socket
 import sys
 import uuid
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager
 from types import SimpleNamespace
 
 import pytest
@@ -34,10 +35,15 @@ def postgres_server():
         yield server
 
 
-@pytest.fixture(scope="session")
-def pooler(postgres_server):
-    with skipped_unless_installed(), servers.pgbouncer(postgres_server) as server:
-        yield server
+@pytest.fixture
+def start_pooler(postgres_server):
+    with ExitStack() as running:
+
+        def start(**options):
+            with skipped_unless_installed():
+                return running.enter_context(servers.pgbouncer(postgres_server, **options))
+
+        yield start
 
 
 @pytest.fixture(scope="session")
@@ -68,6 +74,14 @@ def db(kind, new_database):
 @pytest.fixture
 def sqlite(new_database):
     return new_database("sqlite")
+
+
+@pytest.fixture
+def dead_port():
+    """Ours, so that nothing else can be listening on it."""
+    with socket.socket() as held:
+        held.bind(("127.0.0.1", 0))
+        yield held.getsockname()[1]
 
 
 @pytest.fixture

@@ -1,7 +1,9 @@
-"""What tests run in other processes, which must be able to import it."""
+"""Running other processes, and what tests run in them, which they must be able to import."""
 
+import ctypes
 import os
 import signal
+import subprocess
 import sys
 import time
 from pathlib import Path
@@ -9,6 +11,26 @@ from pathlib import Path
 import bloodnet
 
 COMMAND = [sys.executable, "-m", "bloodnet"]
+
+
+def command(*arguments, **options):
+    return subprocess.run(
+        [*COMMAND, *map(str, arguments)], capture_output=True, text=True, check=False, **options
+    )
+
+
+def one_clear_line(done, *words):
+    assert done.returncode == 1, done.stderr
+    (line,) = done.stderr.splitlines()
+    assert all(word in line for word in words), line
+
+
+def obey_file_permissions():
+    """Root ignores them unless it gives up the capability to."""
+    if os.geteuid() == 0:
+        drop_from_bounding_set, override_permissions, read_anything = 24, 1, 2
+        for capability in (override_permissions, read_anything):
+            assert ctypes.CDLL(None).prctl(drop_from_bounding_set, capability) == 0
 
 
 def run_until_call(action, db, fatal_call, calls):

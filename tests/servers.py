@@ -74,17 +74,21 @@ def postgresql():
 
 
 @contextmanager
-def pgbouncer(server):
-    """A pooler in front of `server`, which may give each transaction a different connection."""
+def pgbouncer(server, idle_seconds=0):
+    """A pooler in front of `server`, which may give each transaction a different connection.
+
+    With `idle_seconds`, it cuts a transaction that is silent for that long.
+    """
     program = shutil.which("pgbouncer") or shutil.which("pgbouncer", path="/usr/sbin")
     if not program:
         raise NotInstalled("no PgBouncer to test on: run `sudo apt-get install pgbouncer`")
     with _own_folder() as folder:
-        (folder / "users").write_text('"postgres" ""\n')
+        (folder / "users").write_text('"postgres" ""\n"planner" ""\n')
         (folder / "pooler.ini").write_text(
             f"[databases]\n* = host={server.folder} port=5432\n"
             f"[pgbouncer]\nunix_socket_dir = {folder}\nlisten_port = 5432\npool_mode = transaction\n"
             f"auth_type = trust\nauth_file = {folder}/users\n"
+            f"server_round_robin = 1\nidle_transaction_timeout = {idle_seconds}\n"
         )
         for file in folder.iterdir():
             file.chmod(0o644)

@@ -7,8 +7,9 @@ from contextlib import contextmanager
 import sqlalchemy as sa
 
 from bloodnet.errors import DatabaseError
+from bloodnet.store.access import IDENTIFYING_TABLE, Access
 from bloodnet.store.address import Address
-from bloodnet.store.engines import Access, make_engine
+from bloodnet.store.engines import make_engine
 from bloodnet.store.failures import explained
 
 # The newest revision in alembic/. Knowing it spares every command the import of Alembic.
@@ -17,14 +18,30 @@ SCHEMA_REVISION = "0002"
 DatabaseName = str | os.PathLike[str] | None
 
 
-def stored_revision(connection: sa.Connection) -> str | None:
-    if not sa.inspect(connection).has_table("alembic_version"):
+def _stored_revision(address: Address, connection: sa.Connection) -> str | None:
+    """The schema's revision; None where bloodnet has no tables yet. Refuses another program's database."""
+    schema = None if address.file else connection.scalar(sa.select(sa.func.current_schema()))
+    found = sa.inspect(connection)
+    if not found.has_table("alembic_version", schema):
         return None
     revision: str | None = connection.scalar(sa.text("SELECT version_num FROM alembic_version"))
+    if revision and not found.has_table(IDENTIFYING_TABLE, schema):
+        raise DatabaseError(
+            f"{address} is another program's: it has a table alembic_version, but no {IDENTIFYING_TABLE}. "
+            "Give bloodnet a database or a schema to itself, and name it with --db."
+        )
     return revision
 
 
+def _revision_is_hidden(connection: sa.Connection) -> bool:
+    """An analyst's role may be allowed to read the views and nothing else. They do not change in upgrades."""
+    hidden = "SELECT NOT has_table_privilege(to_regclass('alembic_version'), 'SELECT')"
+    return connection.dialect.name == "postgresql" and bool(connection.scalar(sa.text(hidden)))
+
+
 class Database:
+    """A SQLite file or a PostgreSQL database. Whatever goes wrong with it is raised as a DatabaseError."""
+
     def __init__(self, name: DatabaseName = None) -> None:
         self.address = Address.parse(name)
 
@@ -34,9 +51,13 @@ class Database:
     @contextmanager
     def reading(self) -> Iterator[sa.Connection]:
         """One consistent view. Never creates or changes anything."""
-        if self._revision() != SCHEMA_REVISION:
-            raise self._unusable()
+        if self._file_is_missing():
+            raise self._unusable(None)
         with self._transaction("read") as connection:
+            if not _revision_is_hidden(connection):
+                revision = _stored_revision(self.address, connection)
+                if revision != SCHEMA_REVISION:
+                    raise self._unusable(revision)
             yield connection
 
     @contextmanager
@@ -46,7 +67,7 @@ class Database:
         if revision != SCHEMA_REVISION:
             # A server is shared and cannot be backed up from here, so upgrading it is a person's decision.
             if revision and not self.address.file:
-                raise self._unusable()
+                raise self._unusable(revision)
             self.upgrade()
         with self._transaction("write") as connection:
             yield connection
@@ -60,20 +81,24 @@ class Database:
 
         migration.refuse_newer(self.address, revision)
         with self._transaction("migrate") as connection:
-            return migration.upgrade(self.address, connection, stored_revision(connection))
+            return migration.upgrade(self.address, connection, _stored_revision(self.address, connection))
+
+    def _file_is_missing(self) -> bool:
+        return self.address.file is not None and not os.path.exists(self.address.file)
 
     def _revision(self) -> str | None:
-        if self.address.file and not os.path.exists(self.address.file):
+        if self._file_is_missing():
             return None
         with self._transaction("read") as connection:
-            return stored_revision(connection)
+            return _stored_revision(self.address, connection)
 
-    def _unusable(self) -> DatabaseError:
-        revision = self._revision()
+    def _unusable(self, revision: str | None) -> DatabaseError:
         if revision is None:
+            elsewhere = " If it is in another schema, check the role's search_path and USAGE grant."
             return DatabaseError(
                 f"There is no bloodnet database at {self.address}. "
                 "Make one with `bloodnet run FOLDER`, or name another with --db."
+                + ("" if self.address.file else elsewhere)
             )
         from bloodnet.store import migration
 

@@ -6,25 +6,42 @@ from contextlib import contextmanager
 
 from sqlalchemy.exc import DBAPIError
 
-from bloodnet.errors import DatabaseError
+from bloodnet.errors import DatabaseError, InputError
 from bloodnet.store.address import Address
 
 _DISK_FULL = "Free some disk space, or check the disk, and try again."
 _LOCKED = "Another program keeps it locked; end that program's transaction and try again."
+_GUIDE = "See docs/how-to/postgresql.md."
+_NAME_TAKEN = "Rename that table or view of your own, or give bloodnet a database or schema to itself."
 
 # By the start of SQLite's error name or PostgreSQL's SQLSTATE.
-_REMEDIES = {
+_REMEDIES_BY_CODE = {
     "SQLITE_FULL": _DISK_FULL,
     "SQLITE_IOERR": _DISK_FULL,
     "53100": _DISK_FULL,
     "SQLITE_BUSY": _LOCKED,
     "55P03": _LOCKED,
     "SQLITE_NOTADB": "Check the path given in --db or BLOODNET_DB.",
-    "SQLITE_CANTOPEN": "Check the path given in --db or BLOODNET_DB, and its permissions.",
+    "SQLITE_CANTOPEN": "Check the path given in --db or BLOODNET_DB, and the permissions of the file "
+    "and of any -wal and -shm files beside it.",
     "SQLITE_CORRUPT": "Restore it from a backup.",
-    "SQLITE_READONLY": "Make the file and its folder writable.",
+    "SQLITE_READONLY": "Make the file, its folder, and any -wal and -shm files beside it writable.",
+    "22P05": "The database's encoding lacks a letter in your data. Use a database created as UTF8.",
     "25006": "Connect to a server and as a user that may write.",
-    "42501": "Have the privilege granted, or connect as another user.",
+    "2BP01": "A view or table of your own depends on it. Drop that, upgrade, and create it again.",
+    "3F000": f"No schema on the role's search_path exists and is open to it. {_GUIDE}",
+    "42501": f"Have the privilege granted, or connect as another user. {_GUIDE}",
+    "42P07": _NAME_TAKEN,
+    "57": "The server ended the work, and nothing of it was stored. Try again.",
+}
+# Errors while connecting have no code, and some others have none of their own.
+_REMEDIES_BY_WORDS = {
+    "already exists": _NAME_TAKEN,
+    "invalid connection option": f"Take that option out of the address. {_GUIDE}",
+    "unsupported startup parameter": f"A pooler refuses that option, so set it on the role instead. {_GUIDE}",
+    "statement pooling": "Have the pooler's pool_mode set to transaction or session.",
+    "too many connections": "Try again, or have the limit raised: `nightly` needs two connections.",
+    "query_wait_timeout": "Try again, or have the pool made larger: `nightly` needs two connections.",
 }
 
 
@@ -47,11 +64,21 @@ def explained(address: Address) -> Iterator[None]:
         yield
     except Exception as raised:
         error = raised.orig if isinstance(raised, DBAPIError) and raised.orig else raised
+        if isinstance(error, UnicodeEncodeError):
+            raise InputError(
+                "A name, a path or the database's address holds bytes that are no letter in UTF-8, "
+                "which a database cannot take. Rename the file or folder, or type the name again."
+            ) from None
         if not is_driver_error(error):
             raise
-        code = error_code(error)
-        remedy = next((text for start, text in _REMEDIES.items() if code.startswith(start)), "")
-        if not code and not address.file:
-            remedy = "Check that the server is running, and the address, user and password."
         said = address.without_secrets(first_line(error))
-        raise DatabaseError(f"Database {address}: {said}. {remedy}".strip()) from None
+        raise DatabaseError(f"Database {address}: {said}. {_remedy(error, address)}".strip()) from None
+
+
+def _remedy(error: BaseException, address: Address) -> str:
+    code = error_code(error)
+    remedies = [text for start, text in _REMEDIES_BY_CODE.items() if code.startswith(start)]
+    remedies += [text for words, text in _REMEDIES_BY_WORDS.items() if words in first_line(error)]
+    if not code and not address.file:
+        remedies.append("Check that the server is running, and the address, user and password.")
+    return remedies[0] if remedies else ""

@@ -1,8 +1,9 @@
 """Run the Alembic revisions without losing a row or a view."""
 
+import shutil
 import sqlite3
 from collections.abc import Iterator
-from contextlib import closing, contextmanager
+from contextlib import closing, contextmanager, suppress
 from pathlib import Path
 
 import sqlalchemy as sa
@@ -36,14 +37,22 @@ def upgrade(address: Address, connection: sa.Connection, revision: str | None) -
     config = alembic_config()
     newest = ScriptDirectory.from_config(config).get_current_head()
     backup = _back_up(address.file, revision) if address.file and revision not in (None, newest) else None
-    if revision is None and (taken := set(sa.inspect(connection).get_table_names()) & set(metadata.tables)):
-        raise DatabaseError(
-            f"{address} is another program's: it already has a table {min(taken)}. "
-            "Name a new database with --db."
-        )
+    if revision is None:
+        _refuse_taken_names(address, connection)
     config.attributes["connection"] = connection
     command.upgrade(config, "head")
     return f"{address} now has schema {newest}." + (f" The old file is kept as {backup}." if backup else "")
+
+
+def _refuse_taken_names(address: Address, connection: sa.Connection) -> None:
+    found = sa.inspect(connection)
+    names = found.get_table_names() + found.get_view_names()
+    # To SQLite, Links and links are one name.
+    if taken := [name for name in names if (name.lower() if address.file else name) in metadata.tables]:
+        raise DatabaseError(
+            f"{address} is another program's: it already has a table {min(taken)}. "
+            "Give bloodnet a database or a schema to itself, and name it with --db."
+        )
 
 
 def _back_up(file: Path, revision: str | None) -> Path:
@@ -55,10 +64,17 @@ def _back_up(file: Path, revision: str | None) -> Path:
     partial = backup.with_suffix(".partial")
     partial.unlink(missing_ok=True)
     try:
+        partial.touch(0o600)
         # Through SQLite, since a copy of the file alone would miss what is still in its log.
         with closing(sqlite3.connect(file)) as source, closing(sqlite3.connect(partial)) as target:
             source.backup(target)
+        with suppress(PermissionError):  # some disks keep no permissions
+            shutil.copymode(file, partial)
         partial.replace(backup)
+    except OSError as error:
+        raise DatabaseError(
+            f"Cannot write the backup {backup}: {error.strerror}. The database was not upgraded."
+        ) from None
     finally:
         partial.unlink(missing_ok=True)
     return backup

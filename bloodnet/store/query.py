@@ -10,7 +10,7 @@ from typing import Any
 import pandas as pd
 import sqlalchemy as sa
 
-from bloodnet.errors import InputError
+from bloodnet.errors import DatabaseError, InputError
 from bloodnet.store.failures import error_code, first_line, is_driver_error
 
 _PRAGMAS_THAT_DESCRIBE = ("table_info", "table_xinfo", "table_list", "index_list", "index_info")
@@ -36,6 +36,9 @@ def run_query(connection: sa.Connection, query: str) -> pd.DataFrame:
         driver.set_authorizer(_keep_read_only)
         # Python hears Ctrl-C only while it runs, so let it run now and then.
         driver.set_progress_handler(lambda: 0, 100_000)
+    else:
+        # Names mean what they mean in the analyst's other tools, and the role's time limit applies.
+        driver.execute("SET LOCAL search_path TO DEFAULT; SET LOCAL statement_timeout TO DEFAULT")
     try:
         # PostgreSQL accepts a single SELECT for a named cursor and nothing else, not even a COMMIT or a COPY.
         with closing(driver.cursor() if on_sqlite else driver.cursor("analyst")) as cursor:
@@ -58,7 +61,18 @@ def _blame(error: Exception, on_sqlite: bool) -> BaseException:
     code = error_code(error)
     if code == "SQLITE_INTERRUPT":
         return KeyboardInterrupt()
-    in_query = code.startswith(_QUERY_FAULTS + _QUERY_FAULTS_ON_POSTGRESQL) or (on_sqlite and not code)
+    if code == "42501":  # a missing grant, which rewording the query will not mend
+        return InputError(
+            f"The query was refused: {first_line(error)}. docs/how-to/postgresql.md lists the grants."
+        )
+    if code == "57014":
+        return DatabaseError(
+            f"The server stopped the query: {first_line(error)}. "
+            "Ask for fewer rows, or have the role's statement_timeout raised."
+        )
+    # An error with no code comes from the driver. psycopg's DataError is a value that Python cannot hold.
+    in_driver = not code and (on_sqlite or type(error).__name__ == "DataError")
+    in_query = code.startswith(_QUERY_FAULTS + _QUERY_FAULTS_ON_POSTGRESQL) or in_driver
     if not (is_driver_error(error) and in_query):
         return error
     return InputError(

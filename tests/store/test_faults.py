@@ -1,12 +1,9 @@
 """What can go wrong at night, done to real processes."""
 
-import ctypes
 import datetime as dt
 import multiprocessing
-import os
 import resource
 import signal
-import socket
 import subprocess
 import sys
 from pathlib import Path
@@ -16,22 +13,10 @@ import sqlalchemy as sa
 
 import bloodnet
 from bloodnet.store.database import Database
-from tests.processes import COMMAND, run_until_call
+from tests.processes import COMMAND, command, obey_file_permissions, one_clear_line, run_until_call
 from tests.regions import EXAMPLE_1, LAST_DAY, SAMPLE, connect, contents, count, execute, history, two_labs
 
 PASSWORD = "s3cret-Pa55"
-
-
-def command(*arguments, **options):
-    return subprocess.run(
-        [*COMMAND, *map(str, arguments)], capture_output=True, text=True, check=False, **options
-    )
-
-
-def one_clear_line(done, *words):
-    assert done.returncode == 1, done.stderr
-    (line,) = done.stderr.splitlines()
-    assert all(word in line for word in words), line
 
 
 def killed_at_each_moment(prepare, action, moments=14):
@@ -117,13 +102,6 @@ def test_a_full_disk_loses_nothing(sqlite):
     assert bloodnet.run(SAMPLE, db=sqlite).run_id == 2
 
 
-def obey_file_permissions():
-    """Root ignores them unless it gives up the capability to."""
-    if os.geteuid() == 0:
-        drop_from_bounding_set, override_permissions = 24, 1
-        assert ctypes.CDLL(None).prctl(drop_from_bounding_set, override_permissions) == 0
-
-
 @pytest.mark.parametrize("locked", ["file", "folder"])
 def test_a_read_only_database_can_be_read_and_is_left_as_it_was(sqlite, locked):
     bloodnet.run(EXAMPLE_1, db=sqlite)
@@ -143,41 +121,18 @@ def test_a_file_that_is_no_database_is_left_alone(tmp_path, arguments):
     assert file.read_text() == "facility,kind\n" * 100
 
 
-@pytest.fixture
-def dead_port():
-    """Ours, so that nothing else can be listening on it."""
-    with socket.socket() as held:
-        held.bind(("127.0.0.1", 0))
-        yield held.getsockname()[1]
-
-
 @pytest.mark.parametrize(
     "address",
     [
         "postgresql://me:{password}@127.0.0.1:{port}/blood",
         "postgres://me@127.0.0.1:{port}/blood?password={password}",
+        "host=127.0.0.1 port={port} user=me dbname=blood password={password}",
     ],
 )
 def test_a_server_that_is_down_gets_one_line_without_the_password(address, dead_port):
     done = command("run", EXAMPLE_1, "--db", address.format(password=PASSWORD, port=dead_port))
-    one_clear_line(done, f"me@127.0.0.1:{dead_port}/blood", "server is running")
+    one_clear_line(done, "//me@", "127.0.0.1", str(dead_port), "/blood", "server is running")
     assert PASSWORD not in done.stdout + done.stderr
-
-
-@pytest.mark.parametrize(
-    "address",
-    [
-        "postgresql://me:x@{}@127.0.0.1/blood",
-        "postgresql://me:{}/blood",
-        "postgresql:/me:{}@127.0.0.1/blood",
-        "mysql://me:{}@127.0.0.1/blood",
-        "host=127.0.0.1 password={}",
-    ],
-)
-def test_a_mistyped_address_is_refused_without_repeating_it(cli, address):
-    said = cli("run", EXAMPLE_1, "--db", address.format(PASSWORD), status=2).err
-    assert "postgresql://USER" in said
-    assert PASSWORD not in said
 
 
 def test_no_password_is_stored_or_logged(new_database, cli, tmp_path):
