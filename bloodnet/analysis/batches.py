@@ -4,7 +4,7 @@ import math
 import pickle
 from collections import deque
 from collections.abc import Callable, Sequence
-from concurrent.futures import FIRST_COMPLETED, Future, wait
+from concurrent.futures import FIRST_COMPLETED, BrokenExecutor, Future, wait
 from typing import Any, TypeVar
 
 from bloodnet.analysis.workers import Pool
@@ -25,6 +25,8 @@ def summarize_each(
 
     `work` carries the network. It is pickled once and sent once a batch, and must not depend on what it did
     before, so that the results are the same however the items are shared out.
+
+    Raises a BloodnetError if the pool fails before any item is done. After that, what is done is kept.
     """
     if pool is None:
         summaries: list[Summary] = []
@@ -32,7 +34,7 @@ def summarize_each(
             announce(step, len(summaries), len(items))
             summaries.append(_attempt(work, item))
         return summaries
-    return _Shared(step, pickle.dumps(work), items, pool).run()
+    return _Batches(step, pickle.dumps(work), items, pool).run()
 
 
 def _attempt(work: Callable[[Item], Summary], item: Item) -> Summary:
@@ -51,7 +53,7 @@ def _do_batch(pickled_work: bytes, items: list[Any]) -> list[Summary]:
     return [_attempt(work, item) for item in items]
 
 
-class _Shared:
+class _Batches:
     """The items of one study, as they are shared out among a pool's workers."""
 
     def __init__(self, step: str, pickled_work: bytes, items: Sequence[Any], pool: Pool) -> None:
@@ -63,10 +65,12 @@ class _Shared:
         width = self.pool.width
         size = min(_LARGEST_BATCH, max(1, math.ceil(len(self.items) / (_BATCHES_A_WORKER * width))))
         try:
-            # What a dead worker took with it is tried again, and at last alone, in case it was the killer.
+            # A dead worker's items are tried again, and at last one by one, in case one of them killed it.
             for batch_size, at_once in ((size, 2 * width), (size, 2 * width), (1, 1)):
                 self._round(batch_size, at_once)
         except BloodnetError as error:
+            if not self.done:
+                raise BloodnetError(f"Nothing was solved: {error}. See docs/how-to/clusters.md.") from None
             self.trouble = str(error)
         lost = _failed(f"Not solved: {self.trouble}.")
         return [self.done.get(position, lost) for position in range(len(self.items))]
@@ -90,8 +94,10 @@ class _Shared:
 
     def _collect(self, future: Future[list[Summary]], batch: list[int]) -> None:
         try:
-            self.done |= zip(batch, future.result(), strict=True)
-        except ImportError as error:
-            raise BloodnetError(f"the workers need the same bloodnet as this machine ({error})") from None
+            self.done |= zip(batch, self.pool.result(future), strict=True)
+        except BloodnetError:
+            raise
+        except BrokenExecutor:
+            self.trouble = "its worker died"
         except Exception as error:
-            self.trouble = f"its worker died ({type(error).__name__})"
+            self.trouble = f"its worker failed ({' '.join(reason_for(error).split())})"

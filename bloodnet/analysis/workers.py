@@ -3,24 +3,27 @@
 import multiprocessing
 import os
 import signal
+import sys
 import threading
-import time
 from collections.abc import Callable, Iterator
 from concurrent.futures import BrokenExecutor, Executor, Future, ProcessPoolExecutor
 from contextlib import contextmanager
 from typing import Any, Protocol
 
+from bloodnet.analysis.cluster import ClusterPool
 from bloodnet.errors import BloodnetError, InputError
 
 MOST_WORKERS = 256
-WAIT_FOR_CLUSTER_SECONDS = 15
-WAIT_FOR_WORKERS_SECONDS = 60
+_MOST_WORKERS_ON_WINDOWS = 61  # Python's limit there
 
 
 class Pool(Protocol):
-    width: int
+    width: int  # how many tasks it works on at once
 
     def submit(self, work: Callable[..., Any], *arguments: Any) -> Future[Any]: ...
+
+    def result(self, future: Future[Any]) -> Any:
+        """What a finished task returned. Raises BrokenExecutor if its worker died."""
 
     def check(self) -> None:
         """Raise a BloodnetError if waiting any longer is hopeless."""
@@ -45,7 +48,7 @@ def open_pool(workers: int, scheduler: str | None) -> Iterator[Pool | None]:
 
 class LocalPool:
     def __init__(self, workers: int) -> None:
-        self.width = workers
+        self.width = min(workers, _MOST_WORKERS_ON_WINDOWS) if sys.platform == "win32" else workers
         self._others = set(multiprocessing.active_children())
         self._executor = self._start()
         if self.submit(os.getpid).exception():
@@ -55,7 +58,7 @@ class LocalPool:
 
     def _start(self) -> Executor:
         # Not forked: the caller has threads, for its progress bar among others.
-        return ProcessPoolExecutor(self.width, multiprocessing.get_context("spawn"), _serve_the_parent)
+        return ProcessPoolExecutor(self.width, multiprocessing.get_context("spawn"), _end_with_the_parent)
 
     def submit(self, work: Callable[..., Any], *arguments: Any) -> Future[Any]:
         with _interrupts_held():
@@ -65,6 +68,9 @@ class LocalPool:
                 # One dead worker breaks the whole executor.
                 self._executor = self._start()
                 return self._executor.submit(work, *arguments)
+
+    def result(self, future: Future[Any]) -> Any:
+        return future.result()
 
     def check(self) -> None:
         """A dead worker fails its futures, so there is never a wait in vain."""
@@ -88,7 +94,7 @@ def _interrupts_held() -> Iterator[None]:
         signal.pthread_sigmask(signal.SIG_SETMASK, before)
 
 
-def _serve_the_parent() -> None:
+def _end_with_the_parent() -> None:
     """Leave Ctrl-C to the parent, and do not outlive it."""
     signal.signal(signal.SIGINT, signal.SIG_IGN)
 
@@ -98,47 +104,3 @@ def _serve_the_parent() -> None:
             os._exit(1)
 
     threading.Thread(target=follow, daemon=True).start()
-
-
-class ClusterPool:
-    def __init__(self, scheduler: str) -> None:
-        try:
-            import distributed
-        except ImportError:
-            raise InputError(
-                "--scheduler needs Dask. In bloodnet's folder, run: pip install '.[cluster]'"
-            ) from None
-        connect: Any = distributed.Client
-        try:
-            self._client = connect(scheduler, timeout=WAIT_FOR_CLUSTER_SECONDS, set_as_default=False)
-        except ValueError as error:
-            raise InputError(f'--scheduler "{scheduler}": {error}. Write it as tcp://HOST:PORT.') from None
-        except OSError:
-            raise BloodnetError(
-                f"No Dask scheduler answers at {scheduler}. Check that it is running."
-            ) from None
-        self._executor: Executor = self._client.get_executor(pure=False)
-        self._last_had_workers = time.monotonic()
-        self.width = max(1, sum(self._client.nthreads().values()))
-
-    def submit(self, work: Callable[..., Any], *arguments: Any) -> Future[Any]:
-        self.check_connection()
-        return self._executor.submit(work, *arguments)
-
-    def check_connection(self) -> None:
-        if self._client.status != "running":
-            raise BloodnetError("the connection to the Dask scheduler was lost")
-
-    def check(self) -> None:
-        self.check_connection()
-        try:
-            has_workers = bool(self._client.nthreads())
-        except OSError:
-            has_workers = False
-        if has_workers:
-            self._last_had_workers = time.monotonic()
-        elif time.monotonic() - self._last_had_workers > WAIT_FOR_WORKERS_SECONDS:
-            raise BloodnetError(f"the Dask cluster had no worker for {WAIT_FOR_WORKERS_SECONDS} seconds")
-
-    def close(self) -> None:
-        self._client.close()
