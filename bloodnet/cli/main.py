@@ -45,13 +45,18 @@ def bloodnet(
 def main() -> None:
     # All is closed by then, and collecting the libraries' objects would add a third of a second.
     atexit.register(gc.freeze)
-    for stream in (sys.stdout, sys.stderr):
-        if isinstance(stream, io.TextIOWrapper):
+    for name in ("stdout", "stderr"):
+        stream = getattr(sys, name)
+        if stream is None:
+            # Started with no console, as by Windows' pythonw.
+            setattr(sys, name, io.StringIO())
+        elif isinstance(stream, io.TextIOWrapper):
             # A scheduler's locale may lack a hospital's letters.
             stream.reconfigure(errors="backslashreplace")
     try:
         try:
-            app(prog_name="bloodnet")
+            # Left on, this would rewrite $, % and * in passwords, queries and --set on Windows.
+            app(prog_name="bloodnet", windows_expand_args=False)
         finally:
             sys.stdout.flush()
     except BloodnetError as error:
