@@ -118,7 +118,7 @@ def bounds_fault(column: Column, value: float) -> str:
     if math.isinf(value):
         return "the number is too large. Check its size."
     if value < 0 == column.low:
-        if column.name == "units":
+        if column.name == "units" and column.type == "number":  # of demand; stock is whole
             return f"{shown} is negative. Remove the row, or take a return off the issue that it undoes."
         return f"{shown} is negative, which {column.name} cannot be. Check its sign."
     if column.type == "integer":

@@ -18,6 +18,7 @@ from bloodnet.region.values.text import clean
 from bloodnet_etl.read.files.grid import grid_of_frame
 from bloodnet_etl.read.history import LoadedRegion, with_histories
 from bloodnet_etl.read.region_tables import RegionTables
+from bloodnet_etl.read.stock.region import with_stock
 from bloodnet_etl.read.tables.date_columns import read_dates
 from bloodnet_etl.read.tables.histories import HistoryReader
 from bloodnet_etl.read.tables.loading import Loader, Source, sources_of
@@ -108,4 +109,5 @@ def _read(
     region = LoadedRegion(name=name, settings=settings, translations=loaded.translations, **frames)
     region = with_histories(replace(region, exports=exports, left_out=left_out["demand_history"]), findings)
     findings.raise_faults()
+    region = with_stock(region, loaded)
     return replace(region, warnings=findings.warnings)

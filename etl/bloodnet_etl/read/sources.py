@@ -110,11 +110,9 @@ def choose(stems: dict[str, str], where: str, noun: str, findings: Findings) -> 
     """The file or sheet of each table that has one, given each one's name without its suffix."""
     found = {table: its_names for table in TABLES if (its_names := _named(table, stems))}
     for table, its_names in found.items():
-        if not _may_be_read(table, found.keys()):
-            continue
-        if header_key(stems[its_names[0]]) != header_key(table):
+        if header_key(stems[its_names[0]]) != header_key(table) and _may_be_read(table, found.keys()):
             findings.warn("Tables were found under other names", f"{clean(its_names[0])} as {table}")
-        if len(its_names) > 1:
+        if len(its_names) > 1 and (noun == "sheet" or not TABLES[table].when):
             both = names([clean(name) for name in its_names])
             findings.refuse(f"{where}: {both} each hold the table {table}. Keep one, and move the rest away.")
     taken = {name for its_names in found.values() for name in its_names}
@@ -152,7 +150,10 @@ def _look_for_strays(
 
 
 def table_files(folder: Path, findings: Findings) -> dict[str, list[Path]]:
-    """The files of each table. A folder of exports is listed oldest first."""
+    """The files of each table. A folder of exports is listed oldest first.
+
+    A table that is read only under a condition may have several: that is a fault only if it comes to be read.
+    """
     entries = _entries(folder)
     histories = set(map(header_key, HISTORY_KEYS))
     with opening(folder):
@@ -164,19 +165,23 @@ def table_files(folder: Path, findings: Findings) -> dict[str, list[Path]]:
         }
     originals = _originals(stems)
     where = clean(str(folder))
-    chosen = choose(
-        {name: stem for name, stem in stems.items() if name not in originals}, where, "file", findings
-    )
+    stems = {name: stem for name, stem in stems.items() if name not in originals}
+    chosen = choose(stems, where, "file", findings)
     for name, table in originals.items():
         if _may_be_read(table, chosen.keys()):
             findings.warn(
                 "Not read, as another file holds the table", f"{clean(name)} ({clean(chosen[table])})"
             )
-    _tell_of_unread([entry for entry in entries if entry.name not in stems], chosen.keys(), findings)
+    _tell_of_unread(
+        [entry for entry in entries if entry.name not in stems | originals], chosen.keys(), findings
+    )
     if not chosen and (workbooks := [clean(entry.name) for entry in entries if is_workbook(entry)]):
         findings.refuse(f"{where}: if the region is the workbook {names(workbooks)}, give that file's path.")
+    files = {
+        table: [folder / name for name in _named(table, stems)] for table in chosen if TABLES[table].when
+    }
     return {
-        table: _exports(folder / name, findings) if stems[name] == name else [folder / name]
+        table: _exports(folder / name, findings) if stems[name] == name else files.get(table, [folder / name])
         for table, name in chosen.items()
     }
 

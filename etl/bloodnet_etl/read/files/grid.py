@@ -102,7 +102,7 @@ class Cells:
     def where(self, test: Callable[[str], object]) -> Flags:
         return np.fromiter((bool(test(text)) for text in self.texts), bool, len(self.texts))[self.codes]
 
-    def take(self, positions: Ints | Flags) -> Cells:
+    def take(self, positions: Ints | Codes | Flags) -> Cells:
         """These cells only. Values that no longer occur are dropped, so that they cause no fault."""
         codes = self.codes[positions]
         used = np.zeros(len(self.values), bool)

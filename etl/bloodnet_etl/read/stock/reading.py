@@ -1,0 +1,165 @@
+"""What reading any table of stock needs: the region's own names, and a place for each product's faults."""
+
+from collections.abc import Collection, Iterator
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from bloodnet.findings import Findings, names, nearest_id, quoted
+from bloodnet.model.arrays import Flags, Floats, Texts
+from bloodnet.region.region import Region
+from bloodnet.region.tables import TABLES
+from bloodnet.region.translations import Translations
+from bloodnet.region.values.groups import blood_group, says_no_group
+from bloodnet.region.values.text import id_key, is_summary, spreadsheet_error
+from bloodnet_etl.read.files.grid import objects
+from bloodnet_etl.read.tables.number_columns import NumberReader
+from bloodnet_etl.read.tables.table import Table
+from bloodnet_etl.read.tables.values import read_numbers, refuse_blanks
+
+_NO_VALUE = {
+    "",
+    "-",
+    "--",
+    "–",
+    "—",
+    "?",
+    "n/a",
+    "na",
+    "n.a.",
+    "null",
+    "none",
+    "unknown",
+    "pending",
+    "untyped",
+}
+
+
+def says_nothing(text: str) -> bool:
+    """Whether a cell is blank, or says in words that it is."""
+    return text.casefold() in _NO_VALUE
+
+
+class OwnFaults(Findings):
+    """Faults that stop only some dispatches, so are kept apart. Its warnings are the region's."""
+
+    def __init__(self, region: Findings) -> None:
+        super().__init__()
+        self._region = region
+
+    def warn(self, what: str, place: str) -> None:
+        self._region.warn(what, place)
+
+
+@dataclass(frozen=True, eq=False)
+class Reading:
+    """`region` has its network, history and products. `findings` takes the faults of what is being read."""
+
+    region: Region
+    translations: Translations
+    findings: Findings
+    of_product: dict[str, Findings]
+
+    def setting(self, name: str) -> str | None:
+        return str(self.region.settings[name]) if name in self.region.settings else None
+
+    def refuse(self, table: Table, column: str, bad: Flags, fault: str) -> None:
+        """Refuse some cells. `fault` follows the cell's text."""
+        if bad.any():
+            cells = table.cells[column]
+            self.findings.refuse(*table.faults(column, bad, lambda at: f"{quoted(cells.text(at))} {fault}"))
+
+    def numbers(self, table: Table, name: str) -> Floats:
+        """NaN for a blank, and for a cell that was refused."""
+        column = TABLES[table.name][name]
+        if column.required:
+            refuse_blanks(table, name, self.findings)
+        return read_numbers(table, column, NumberReader([table], self.setting("decimal_mark"), self.findings))
+
+    def matched(self, table: Table, column: str, known: Collection[str]) -> Texts:
+        """The known id that each cell names, apart from case and spacing. "" where it names none."""
+        ids, alike = set(known), dict[str, list[str]]()
+        cells = table.cells[column]
+        if not ids.issuperset(cells.texts):
+            for name in ids:
+                alike.setdefault(id_key(name), []).append(name)
+
+        def match(text: str) -> str:
+            found = [text] if text in ids else alike.get(id_key(text), [])
+            return found[0] if len(found) == 1 else ""
+
+        return objects(map(match, cells.texts))[cells.codes]
+
+    def required_ids(self, table: Table, column: str, known: Collection[str], noun: str) -> Texts:
+        """As `matched`, for a table that the analyst typed: a blank or an unknown name is refused."""
+        refuse_blanks(table, column, self.findings)
+        ids = self.matched(table, column, known)
+        self.refuse_unknown(table, column, ids == "", known, noun)
+        return ids
+
+    def refuse_unknown(
+        self, table: Table, column: str, bad: Flags, known: Collection[str], noun: str
+    ) -> None:
+        cells = table.cells[column]
+
+        def fault(at: int) -> str:
+            text = cells.text(at)
+            remedy = nearest_id(text, known) or f" Use one of {names(list(known))}."
+            return spreadsheet_error(text) or f"no {noun} {quoted(text)}.{remedy}"
+
+        self.findings.refuse(*table.faults(column, bad & ~cells.blank(), fault))
+
+    def groups(self, table: Table) -> Texts:
+        """Each row's group, as in O- or AB+. "" where it gives none, or all, or was refused."""
+        if "blood_group" not in table.cells:
+            return np.full(len(table), "", object)
+        cells = table.cells["blood_group"]
+        groups = objects(blood_group(text) or "" for text in cells.texts)
+        faults = {
+            text: spreadsheet_error(text)
+            or f"{quoted(text)} is no blood group. Write it as in O- or AB+; or add to the translations "
+            f"table: blood_group,{text},GROUP (or ignore)"
+            for text in cells.texts[groups == ""]
+            if not (says_nothing(text) or says_no_group(text) or is_summary(text))
+        }
+        self.findings.refuse(*table.faults_of_texts("blood_group", faults))
+        return groups[cells.codes]
+
+    def refuse_where_no_stock(self, table: Table, facilities: Texts, rows: Flags, remedy: str) -> None:
+        all_ids = self.region.facilities["facility"].to_numpy(object)
+        without = set(all_ids[~self.region.holds_stock()])
+        bad = rows & np.fromiter((name in without for name in facilities), bool, len(facilities))
+        self.refuse(
+            table, "facility", bad, f"holds no stock. Give it holds_stock = yes in facilities, {remedy}."
+        )
+
+    def products(self, table: Table) -> Texts:
+        """Each row's product, "" where it names none of the region's. With one product, a blank is that."""
+        known = list(self.of_product)
+        only = known[0] if len(known) == 1 else ""
+        if "product" not in table.cells:
+            if not only:
+                self.findings.refuse(
+                    f'{table.place}, row {table.header_row}: no column "product", and the region has several '
+                    f"({names(known)}). Add it, or say which it is in the columns table: "
+                    f"{table.name},product,HEADER"
+                )
+            return np.full(len(table), only, object)
+        products = self.matched(table, "product", known)
+        products[table.cells["product"].blank()] = only
+        return products
+
+    def required_products(self, table: Table) -> Texts:
+        """As `products`, for a table that the analyst typed: a row with no known product is refused."""
+        products = self.products(table)
+        if "product" in table.cells:
+            if len(self.of_product) > 1:
+                refuse_blanks(table, "product", self.findings)
+            self.refuse_unknown(table, "product", products == "", self.of_product, "product")
+        return products
+
+    def by_product(self, table: Table, products: Texts) -> Iterator[tuple[str, Table, "Reading"]]:
+        """Each product that has rows, with them, and with a reading whose faults stop it alone."""
+        for product, findings in self.of_product.items():
+            if (rows := products == product).any():
+                yield product, table if rows.all() else table.take(rows), replace(self, findings=findings)

@@ -1,0 +1,122 @@
+"""Adds the tables of stock to a region whose network and history have been read.
+
+A fault in `products` or `links` refuses the region. Any other stops only the dispatch of its product, or of
+all products where it belongs to none, and never `run`.
+"""
+
+from dataclasses import replace
+from typing import Any, TypeVar
+
+import pandas as pd
+
+from bloodnet.findings import MOST_FAULTS, Findings, counted, names
+from bloodnet.region.declarations import Condition
+from bloodnet.region.region import Region, clean_table
+from bloodnet.region.tables import TABLES
+from bloodnet_etl.read.region_tables import RegionTables
+from bloodnet_etl.read.stock.calendar import read_calendar
+from bloodnet_etl.read.stock.count import count_digest, read_count
+from bloodnet_etl.read.stock.reading import OwnFaults, Reading
+from bloodnet_etl.read.stock.typed_tables import (
+    links_with_stock,
+    read_blood_groups,
+    read_demand_forecast,
+    read_minimum_stock,
+    read_products,
+)
+from bloodnet_etl.read.tables.table import Table
+from bloodnet_etl.read.tables.translating import has_ignored_status, translate
+
+AnyRegion = TypeVar("AnyRegion", bound=Region)
+
+_READERS = {
+    "stock": read_count,
+    "blood_groups": read_blood_groups,
+    "minimum_stock": read_minimum_stock,
+    "calendar": read_calendar,
+    "demand_forecast": read_demand_forecast,
+}
+_NO_STOCK = (
+    "The region has products with a shelf_life, and no stock table. Add a file or sheet called stock, with "
+    "the columns facility, product, blood_group, expiry and units."
+)
+
+
+def with_stock(region: AnyRegion, loaded: RegionTables) -> AnyRegion:
+    """The region with its tables of stock, if it has stock. Warnings go to `loaded.findings`."""
+    findings = loaded.findings
+    if Condition.HAS_STOCK not in loaded.loader.conditions:
+        _warn_if_meant_for_stock(loaded)
+        return region
+    products = read_products(_load(loaded, "products", findings)[0], loaded.setting("decimal_mark"), findings)
+    findings.raise_faults()
+    region = replace(region, products=products)
+    of_product: dict[str, Findings] = {name: OwnFaults(findings) for name in products["product"]}
+    reading = Reading(region, loaded.loader.translations, findings, of_product)
+    links = links_with_stock(loaded.tables["links"][0], reading)
+    findings.raise_faults()
+
+    parts: dict[str, list[pd.DataFrame]] = {name: [] for name in _READERS}
+    digest = ""
+    for name, read in _READERS.items():
+        shared = OwnFaults(findings)
+        if name == "stock" and name not in loaded.sources:
+            shared.refuse(_NO_STOCK)
+        for table in _load(loaded, name, shared):
+            digest = count_digest(table) if name == "stock" else digest
+            parts[name] = read(_translated(table, reading), replace(reading, findings=shared))
+        for own in of_product.values():
+            own.refuse(*shared.faults)
+
+    faults = _faults_by_product(of_product, findings)
+    sound = [product for product in of_product if product not in faults]
+    clean: dict[str, Any] = {name: _joined(name, parts[name], sound) for name in _READERS}
+    return replace(region, links=links, stock_digest=digest, stock_faults=faults, **clean)
+
+
+def _load(loaded: RegionTables, name: str, findings: Findings) -> list[Table]:
+    tables = loaded.load(name, findings)
+    if len(tables) > 1:
+        both = names([table.place for table in tables])
+        findings.refuse(f"{both} each hold the table {name}. Keep one, and move the rest away.")
+    return tables[:1]
+
+
+def _warn_if_meant_for_stock(loaded: RegionTables) -> None:
+    """A region with no stock may use these names for anything, so they are never a fault."""
+    if present := [name for name in ("products", *_READERS) if name in loaded.sources]:
+        trial = Findings()
+        loaded.load("products", trial)
+        why = f" ({trial.faults[0].removesuffix('.')})" if trial.faults else ""
+        what = "Not read, as stock needs a products table with a shelf_life column"
+        loaded.findings.warn(what, ", ".join(present) + why)
+
+
+def _faults_by_product(of_product: dict[str, Findings], findings: Findings) -> dict[str, tuple[str, ...]]:
+    faults = {name: tuple(dict.fromkeys(own.faults)) for name, own in of_product.items() if own.faults}
+    for product, its_faults in faults.items():
+        more = f" (and {counted(len(its_faults) - 1, 'more fault')})" if len(its_faults) > 1 else ""
+        findings.warn(f"No dispatch of {product} can be made", its_faults[0].removesuffix(".") + more)
+    return {product: its_faults[:MOST_FAULTS] for product, its_faults in faults.items()}
+
+
+def _translated(table: Table, reading: Reading) -> Table:
+    if (ignored := has_ignored_status(table, reading.translations, "stock.status")).any():
+        what = f"Left out {counted(int(ignored.sum()), 'row')} of stock whose status is translated as ignore"
+        reading.findings.warn(what, table.lines(ignored))
+    return translate(table, reading.translations, "stock.status")
+
+
+def _joined(name: str, parts: list[pd.DataFrame], sound: list[str]) -> pd.DataFrame:
+    """One clean table, of the products that have no fault, in an order that owes nothing to the file's."""
+    parts = [
+        part for part in parts if len(part) and ("product" not in part or part["product"].iloc[0] in sound)
+    ]
+    if not parts or not sound:
+        return clean_table(name)
+    types = {
+        column.name: "M8[s]" if column.type == "date" else float if column.is_number else "str"
+        for column in TABLES[name].kept_columns
+    }
+    rows = pd.concat(parts)[list(types)].astype(types)
+    return rows.sort_values(list(types), ignore_index=True)
