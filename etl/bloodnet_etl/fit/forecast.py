@@ -10,7 +10,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from bloodnet.model.arrays import Flags, Floats, Ints
-from bloodnet_etl.fit.period_grid import Days
+from bloodnet.region.histories import Days
 from bloodnet_etl.fit.smoothers import (
     EARLY_PERIODS,
     RATES,

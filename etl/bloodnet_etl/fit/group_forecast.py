@@ -10,8 +10,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from bloodnet.model.arrays import Flags, Floats
+from bloodnet.region.histories import Days
 from bloodnet_etl.fit.forecast import Forecast, forecasts
-from bloodnet_etl.fit.period_grid import LONGEST_DAYS, Days
+from bloodnet_etl.fit.period_grid import LONGEST_DAYS
 from bloodnet_etl.fit.smoothers import EARLY_PERIODS, RATES, TINY, Dispersion, clipped
 
 # Three estimates of a hospital's shares: for one like the region, one unlike it, and one that is changing.

@@ -7,9 +7,9 @@ import numpy as np
 import pandas as pd
 
 from bloodnet.model.network import SettingValue
+from bloodnet.region.histories import Days
 from bloodnet.region.values.holidays import NO_HOLIDAYS, holidays_between
 from bloodnet_etl.fit.forecast import Forecast, forecasts
-from bloodnet_etl.fit.period_grid import Days
 
 # Ten years of days. Older ones would weigh nothing, and one mistyped year could fill the memory.
 MOST_PERIODS = 3660

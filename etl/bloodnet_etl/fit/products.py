@@ -10,6 +10,7 @@ import pandas as pd
 from bloodnet.errors import InputError, did_you_mean
 from bloodnet.findings import counted, names, quoted
 from bloodnet.region.region import Region
+from bloodnet.region.translations import Translations
 from bloodnet.region.values.text import id_key
 
 
@@ -26,9 +27,10 @@ def product_named(region: Region, wanted: str) -> str:
             f"products: there are several ({names(products)}), and each is planned on its own. "
             "Give the setting product, to say which one to plan."
         )
-    for product in products:
-        if not wanted or id_key(product) == id_key(wanted):
-            return product
+    for name in (wanted, Translations(region.translations).name("product", wanted)):
+        for product in products:
+            if not name or id_key(product) == id_key(name):
+                return product
     raise InputError(
         f"products: there is no {quoted(wanted)}, only {names(products)}.{did_you_mean(wanted, products)}"
     )

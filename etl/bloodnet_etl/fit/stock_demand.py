@@ -10,11 +10,11 @@ import numpy as np
 import pandas as pd
 
 from bloodnet.model.arrays import Flags, Floats, Ints, sums_at
+from bloodnet.region.histories import Days
 from bloodnet.region.region import Region
 from bloodnet_etl.fit.demand import refuse_too_large, typed_moments
 from bloodnet_etl.fit.forecast import weekdays_of
 from bloodnet_etl.fit.group_forecast import GroupForecast
-from bloodnet_etl.fit.period_grid import Days
 from bloodnet_etl.fit.periods import from_history, positions
 from bloodnet_etl.fit.stock_groups import PlanGroups, at_detail, detail_of
 

@@ -6,13 +6,14 @@ from dataclasses import replace
 
 import numpy as np
 
+from bloodnet.errors import InputError
 from bloodnet.findings import names
 from bloodnet.model.arrays import Floats, Ints, sums_at
+from bloodnet.region.histories import Days
 from bloodnet.region.region import Region
-from bloodnet.region.values.groups import blood_group
+from bloodnet.region.values.groups import blood_group, says_no_group
 from bloodnet_etl.fit.group_forecast import GroupForecast, group_forecasts
 from bloodnet_etl.fit.history_forecast import MOST_PERIODS, first_day_of
-from bloodnet_etl.fit.period_grid import Days
 from bloodnet_etl.fit.periods import DemandHistory
 from bloodnet_etl.fit.stock_groups import PlanGroups, at_detail, detail_of, usual_detail
 
@@ -24,6 +25,7 @@ class StockHistory:
 
     def __init__(self, region: Region) -> None:
         self.rows = DemandHistory(region)
+        self._refuse_unknown_groups()
         self._records = self.rows.records(MOST_PERIODS)
         self.totals = self.rows.totals(self._records)  # [day, demand point]
         self.observations: Ints = self.totals.notna().sum().to_numpy(np.intp)
@@ -31,15 +33,13 @@ class StockHistory:
         self.units = self._units_by_group(MOST_PERIODS)
         self.detail = usual_detail(self._units_by_group(int(self.rows.settings["window"])) or self.units)
 
-    @property
-    def warnings(self) -> list[str]:
+    def _refuse_unknown_groups(self) -> None:
         used = (self.rows.groups[at] for at in np.flatnonzero(np.bincount(self.rows.group)))
-        unknown = [written for written in used if written and not blood_group(written)]
-        told = (
-            f"demand_history has blood groups that are not known: {names(unknown)}. Their units count as "
-            "demand with no group. Say in translations which group each stands for."
-        )
-        return [told] if unknown else []
+        if unknown := [text for text in used if text and not blood_group(text) and not says_no_group(text)]:
+            raise InputError(
+                "demand_history: stock is planned by blood group, but these are not known groups: "
+                f"{names(unknown)}. Say in translations which group each stands for."
+            )
 
     def _units_by_group(self, last_days: int) -> dict[str, float]:
         if not len(self.totals):

@@ -69,7 +69,7 @@ def assumed_of_demand(history: StockHistory, sources: Sources, as_of: dt.date) -
 def warnings_of_demand(
     whole: Region, history: StockHistory, sources: Sources, groups: PlanGroups, network: Network
 ) -> list[str]:
-    rows, warnings = history.rows, history.warnings
+    rows, warnings = history.rows, []
     if sources.history.any():
         # Only demand points that are forecast can rest on too few days.
         observations = np.where(sources.history, history.observations, np.iinfo(np.intp).max)

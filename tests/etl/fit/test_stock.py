@@ -60,30 +60,56 @@ def test_the_order_of_rows_changes_nothing():
         assert (assumed, ordered.network.warnings) == (its_assumed, shuffled.network.warnings)
 
 
-@pytest.mark.parametrize(
-    "region", [busy_region(), stock_region(stock=[lot("")])], ids=["groups", "no groups"]
-)
-def test_a_problem_written_as_a_region_gives_itself_back(region):
-    first = stock_problem(region, "rbc")[0]
-    ids = first.network.table("demand_points")["facility"]
+def written_out(problem):
+    """The problem as a region with no history."""
+    tables = {
+        name: table.assign(product="rbc").to_dict("records") for name, table in problem.tables().items()
+    }
+    tables["blood_groups"] = [row for row in tables["blood_groups"] if row["blood_group"]]
+    return stock_region({"as_of": problem.network.as_of.isoformat()}, demand_history=[], **tables)
 
-    def rows(table):
-        return table.assign(product="rbc").to_dict("records")
 
-    forecast = [
-        {"facility": ids[point], "blood_group": first.groups[group], "date": day(1 + ahead), "units": mean}
-        | {"variance": first.demand_variance[point, group, ahead], "product": "rbc"}
-        for (point, group, ahead), mean in np.ndenumerate(first.demand_mean)
-    ]
-    exported = stock_region(
-        {"as_of": AS_OF.isoformat()},
-        demand_history=[],
-        products=[vars(first.product) | {"product": "rbc"}],
-        blood_groups=rows(first.blood_groups) if first.groups != [""] else [],
-        **{name: rows(getattr(first, name)) for name in ("stock", "minimum_stock", "calendar")},
-        demand_forecast=forecast,
+def random_region(seed):
+    """Each table records groups in a detail of its own, and may be empty."""
+    random = np.random.default_rng(seed)
+
+    def groups():
+        written = [[""], ["O", "A"], ["O+", "O-", "A+", "AB-"], ["O+", "A", "", "B-"]][random.integers(4)]
+        return [group for group in written if random.random() < 0.8]
+
+    def number():
+        return float(random.choice([0, 1 / 3, 5, 40]))
+
+    used = {facility: {group: number() for group in groups() or [""]} for facility in "AB"}
+    typed = {"demand_low": 1, "demand_high": 1 + number()} if random.random() < 0.3 else {}
+    return stock_region(
+        {"demand_scale": 0.7, "missing": "zero"},
+        demand_points=[ROWS["demand_points"][0] | typed, ROWS["demand_points"][1]],
+        demand_history=noisy_history(seed, daily=used, days=random.choice([1, 20])),
+        stock=[lot(group, int(number()), available=day(int(random.integers(4)))) for group in groups()],
+        blood_groups=[
+            {
+                "blood_group": group,
+                "donor_share": random.choice([np.nan, 0.3]),
+                "patient_share": random.choice([np.nan, 0.2]),
+            }
+            for group in groups()
+            if group
+        ],
+        demand_forecast=[
+            {"facility": "A", "product": "rbc", "date": day(2), "blood_group": group, "units": number()}
+            for group in groups()
+        ],
     )
-    assert_same(first, stock_problem(exported, "rbc")[0])
+
+
+@pytest.mark.parametrize("seed", [None, *range(12)])
+def test_a_problem_is_whole_and_gives_itself_back_when_written_as_a_region(seed):
+    found = stock_problem(busy_region() if seed is None else random_region(seed), "rbc")[0]
+    assert found.blood_groups["donor_share"].sum() == pytest.approx(1, abs=1e-12)
+    assert set(found.stock["blood_group"]) <= {"", *found.groups}
+    assert (found.demand_mean >= 0).all() and (found.demand_variance >= 0).all()
+    assert_same(found, stock_problem(written_out(found), "rbc")[0])
 
 
 def test_as_of_is_the_last_date_of_any_product_or_the_setting():

@@ -136,6 +136,13 @@ def test_a_hospital_that_records_no_groups_takes_patient_share():
     assert demand(found, point=1) == {"A+": 1, "O+": 1, "O-": 2}
 
 
+def test_an_unknown_group_counts_in_the_total_and_an_untranslated_code_is_refused():
+    found = problem(demand_history=history({"A": {"O+": 12, "A+": 6, "unknown": 3}, "B": {"O+": 2, "A+": 1}}))
+    assert demand(found) == pytest.approx({"A+": 7, "O+": 14, "O-": 0}, abs=0.02)
+    coded = history({"A": {"O+": 12, "G7": 3}, "B": {"O+": 2}})
+    assert '"G7". Say in translations' in refusal(problem, demand_history=coded)
+
+
 def test_abo_alone():
     rows, by_abo = history({"A": {"O": 14, "A": 6}, "B": {"O": 7, "A": 3}}), [lot("O"), lot("A")]
     assert demand(problem(demand_history=rows, stock=by_abo)) == pytest.approx({"A": 6, "O": 14}, rel=0.01)
