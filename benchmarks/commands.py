@@ -56,13 +56,36 @@ def write_synthetic(folder: Path, hospitals: int, days: int = 0) -> Path:
     return folder
 
 
+def write_bags(folder: Path, bags: int = 1_000_000, hospitals: int = 100) -> Path:
+    """A synthetic year as a laboratory system exports it: a row a bag, with its time, code and status."""
+    write_synthetic(folder, hospitals, days=1)
+    draw = np.random.default_rng(1)
+    seconds = np.sort(draw.integers(0, 365 * 86_400, bags)).astype("timedelta64[s]")
+    codes = {"E0336V00": "red cells", "E0382V00": "red cells", "E3077V00": "platelets"}
+    export = {
+        "Hospital": draw.choice(pd.read_csv(folder / "demand_points.csv")["facility"], bags),
+        "Issue Date": np.datetime64("2024-07-01") + seconds,
+        "Unit No": [f"W0000 25 {number:06}" for number in draw.permutation(bags)],
+        "Product Code": draw.choice(list(codes), bags, p=[0.6, 0.25, 0.15]),
+        "ABO": draw.choice(["O", "A", "B", "AB"], bags, p=[0.45, 0.4, 0.11, 0.04]),
+        "Rh": draw.choice(["POS", "NEG"], bags, p=[0.85, 0.15]),
+        "Status": draw.choice(["Issued", "Returned"], bags, p=[0.97, 0.03]),
+    }
+    pd.DataFrame(export).to_csv(folder / "demand_history.csv", index=False)
+    rows = [("product", *code) for code in codes.items()] + [("status", "Returned", "ignore")]
+    pd.DataFrame(rows, columns=["column", "value", "means"]).to_csv(folder / "translations.csv", index=False)
+    (folder / "settings.csv").write_text("setting,value\nproduct,red cells\n")
+    return folder
+
+
 def bare_load(history: Path, database: Path) -> float:
     started = time.perf_counter()
     table = pd.read_csv(history)
     with closing(sqlite3.connect(database)) as connection, connection:
-        connection.execute("CREATE TABLE history (facility text, date text, units real)")
+        columns = (f'"{name}" {"real" if name == "units" else "text"}' for name in table)
+        connection.execute(f"CREATE TABLE history ({', '.join(columns)})")
         rows = zip(*(table[name].tolist() for name in table), strict=True)
-        connection.executemany("INSERT INTO history VALUES (?, ?, ?)", rows)
+        connection.executemany(f"INSERT INTO history VALUES ({', '.join('?' * table.shape[1])})", rows)
     return time.perf_counter() - started
 
 
@@ -91,6 +114,20 @@ def long_histories(scratch: Path) -> None:
     long = command("run", decade, "--db", scratch / "decade.db")
     measured = f"{long.seconds:.0f} s, {long.gigabytes:.1f} GB"
     row("`run`, 13 million rows, against 1.3 million", measured, long.seconds / ours.seconds, "×", 13)
+
+
+def a_row_a_bag(scratch: Path) -> None:
+    region = write_bags(scratch / "bags")
+    pairs = [
+        (
+            command("load", region, "--db", scratch / f"bags{n}.db"),
+            bare_load(region / "demand_history.csv", scratch / f"bare{n}.db"),
+        )
+        for n in range(3)
+    ]
+    ours, bare = (min(side) for side in zip(*pairs, strict=True))
+    what = "`load`, a million rows with a row a bag, against `read_csv` and `executemany`"
+    row(what, f"{ours.seconds:.1f} s against {bare:.1f} s", ours.seconds / bare, "×", 4)
 
 
 def seconds_a_link(folder: Path, database: Path) -> dict[str, float]:
@@ -143,6 +180,6 @@ def main() -> None:
     for package in (bloodnet, bloodnet_etl):
         compileall.compile_dir(package.__path__[0], quiet=1)  # as installing does
     print("| | measured | figure | target | |\n| --- | --- | --- | --- | --- |")
-    for part in (long_histories, large_networks, outage_scans):
+    for part in (long_histories, a_row_a_bag, large_networks, outage_scans):
         with tempfile.TemporaryDirectory() as scratch:
             part(Path(scratch))

@@ -1,12 +1,14 @@
 """A small region to vary, and ways to look at what is read from it."""
 
 import datetime as dt
+from functools import reduce
 from pathlib import Path
 
 import pytest
 
 from bloodnet.errors import InputError
 from bloodnet_etl.fit.network import fit_network
+from bloodnet_etl.read.history import merge_history
 from bloodnet_etl.read.region import read_region
 
 LAST_DAY = dt.date(2025, 6, 30)  # a Monday
@@ -67,3 +69,25 @@ def records(region) -> set[tuple]:
 
 def told(read_or_fitted) -> str:
     return "\n".join(read_or_fitted.warnings)
+
+
+def translations(*rows: str) -> str:
+    return history(*rows, header="column,value,means")
+
+
+def exports(*texts: str) -> dict[str, str]:
+    """The files of a folder of exports, oldest first."""
+    return {f"demand_history/export_{number}.csv": text for number, text in enumerate(texts, 1)}
+
+
+def totals(region, *columns: str) -> dict:
+    """The units of demand history, added up by some of its columns."""
+    rows = region.demand_history.assign(date=region.demand_history["date"].dt.strftime("%Y-%m-%d"))
+    by = list(columns) if len(columns) > 1 else columns[0]
+    return rows.groupby(by, observed=True)["units"].sum().to_dict()
+
+
+def loaded_in_turn(folder, *nights: dict):
+    """The region after a load of each night's tables, each merged into what the nights before it gave."""
+    regions = (read(folder / str(at), **tables) for at, tables in enumerate(nights))
+    return reduce(merge_history, regions)

@@ -161,5 +161,5 @@ def _advice(column: str, old: Span, new: Span, planned: Collection[str]) -> str:
     return (
         f"{quoted(before)} ends on {day_text(old.last)}{at}, and {quoted(after)} begins on "
         f"{day_text(new.first)}. If they are one {column}, {spare}"
-        f"add this row to translations: {column},{row}"
+        f"add the row {column},{row} to translations"
     )

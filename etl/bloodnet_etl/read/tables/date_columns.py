@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from bloodnet.findings import Findings, quoted
+from bloodnet.region.histories import spacing
 from bloodnet.region.rules import date_fault, is_plausible
 from bloodnet.region.values.dates import Date, is_date, read_date
 from bloodnet_etl.read.tables.table import Table
@@ -23,12 +24,24 @@ def read_dates(tables: Sequence[Table], setting: str | None, period: str, findin
     if order:
         _check_half_converted(tables, dates, order, findings)
     faults = _totals_for_days(dates, order, period)
+    # Exports of weeks or months that only date them differently are matched later.
+    by_export = period != "day" and not _has_daily_rows(dates, order)
+    columns = []
     for table in tables:
-        findings.refuse(*table.faults_of_texts("date", faults))
-    columns = [_column(table, dates, order, findings) for table in tables]
-    for table, column in zip(tables, columns, strict=True) if faults else ():
-        column[table.cells["date"].where(faults.get)] = np.datetime64("NaT")
+        if by_export and faults:
+            own = _totals_for_days({text: dates[text] for text in table.cells["date"].texts}, order, period)
+        else:
+            own = faults
+        findings.refuse(*table.faults_of_texts("date", own))
+        columns.append(_column(table, dates, order, findings))
+        if own:
+            columns[-1][table.cells["date"].where(own.get)] = np.datetime64("NaT")
     return columns
+
+
+def _has_daily_rows(dates: dict[str, Date], order: str | None) -> bool:
+    days = sorted({day for date in dates.values() if date.period == "day" and (day := date.day(order))})
+    return len(days) > 1 and spacing(np.array(days, "datetime64[D]")) == "day"
 
 
 def _first_cell(tables: Sequence[Table], text: str) -> str:
