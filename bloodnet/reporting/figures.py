@@ -10,11 +10,7 @@ import pandas as pd
 from bloodnet.model.arrays import Flags
 from bloodnet.model.network import Network
 from bloodnet.model.run import COSTS, ONE_POINT, Run
-from bloodnet.reporting.formats import change as change
-from bloodnet.reporting.formats import column_format as column_format
-from bloodnet.reporting.formats import number as number
-from bloodnet.reporting.formats import percent as percent
-from bloodnet.reporting.formats import share as share
+from bloodnet.reporting.formats import share
 from bloodnet.reporting.labels import Labels
 
 COST_NAMES = dict(zip(COSTS, ("operating", "discarding", "risk", "shortage", "surplus"), strict=True))
@@ -181,25 +177,3 @@ def by_stockout_probability(run: Run) -> pd.DataFrame:
     """The demand points in the order of the workbook's sheet and of a CSV file."""
     keys = ["stockout_probability", "expected_shortage"]
     return run.demand_points.sort_values(keys, ascending=False, kind="stable")
-
-
-# The page alone still uses what follows, and the formats that are passed on above.
-
-
-def planned_period(network: Network) -> str:
-    return Labels.of(network).planned_period
-
-
-def facility_names(run: Run) -> dict[str, str]:
-    return dict(labels_of(run).names)
-
-
-investments = _confirmed
-
-
-def easing(kind: str, link: "pd.Series[Any]") -> str:
-    """In words, the change that an investment's saving stands for."""
-    if kind == "capacity":
-        return f"capacity {link['capacity']:,.10g} to {link['capacity'] + 1:,.10g}"
-    loss = 1 - link["multiplier"]
-    return f"loss {percent(loss)} to {percent(max(round(loss - ONE_POINT, 12), 0))}"

@@ -1,63 +1,61 @@
 """Gather what a plan's report says, and fill in its template."""
 
 from collections.abc import Mapping
-from typing import Any
+from dataclasses import replace
 
 import pandas as pd
 
 from bloodnet.model.run import Run
 from bloodnet.model.study import Study
-from bloodnet.reporting import figures
+from bloodnet.reporting import figures, plan_overview
 from bloodnet.reporting.charts.map import region_map
-from bloodnet.reporting.charts.plan import money, trend
+from bloodnet.reporting.charts.plan import money, supply_against_range, trends
 from bloodnet.reporting.charts.sankey import sankey
 from bloodnet.reporting.charts.studies import backtest, outages, sweep
+from bloodnet.reporting.overview import Column, Listing
+from bloodnet.reporting.study_overviews import TOTAL_COST_NOTE, backtest_verdict
 from bloodnet.reporting.templates import render
 
-_TRENDS = {
-    "collected": "Units collected",
-    "objective": "Expected cost",
-    "expected_shortage": "Expected shortage",
-}
 _STUDY_CHARTS = {"outages": outages, "sweep": sweep, "backtest": backtest}
 
 
 def plan_page(run: Run, previous: Run | None, plans: pd.DataFrame, studies: Mapping[str, Study]) -> str:
-    plan = run.certified_plan()
+    """`previous` is the plan to compare with, and `plans` has a row for each plan of the trend."""
+    plan, labels = run.certified_plan(), figures.labels_of(run)
     studies = {kind: study for kind, study in studies.items() if kind in _STUDY_CHARTS}
     solved = {kind: study.rows[study.rows["status"] == "optimal"] for kind, study in studies.items()}
     charts = {
         "sankey": sankey(plan),
         "map": region_map(plan),
         "money": money(run),
-        **{f"trend-{key}": trend(plans, key, title) for key, title in _TRENDS.items() if len(plans) > 1},
-        **{kind: _STUDY_CHARTS[kind](rows) for kind, rows in solved.items() if len(rows)},
+        **{kind: _STUDY_CHARTS[kind](rows, labels) for kind, rows in solved.items() if len(rows)},
     }
+    hospitals = figures.hospitals(run)
     return render(
         "plan.html",
         run=run,
         plan=plan,
+        labels=labels,
+        figures=figures.PlanFigures.of(run),
+        overview=plan_overview,
         previous=previous,
+        previous_labels=previous and figures.labels_of(previous),
         moves=_largest_moves(previous, run) if previous else [],
-        figures=figures,
+        most_short=hospitals.iloc[0].to_dict(),
+        hospitals=_with_ranges(plan_overview.hospitals_at_risk(run), hospitals),
         charts={name: chart for name, chart in charts.items() if chart},
-        hospitals=_hospitals(run),
-        trends=_TRENDS,
+        trends=trends(plans, labels) if len(plans) > 1 else {},
         plans=len(plans),
         studies=studies,
+        backtest_verdict=backtest_verdict(solved["backtest"], labels) if "backtest" in solved else [],
+        total_cost_note=TOTAL_COST_NOTE,
     )
 
 
-def _hospitals(run: Run) -> list[dict[Any, Any]]:
-    """Riskiest first, each with where its range and its supply lie on a little bar of its own scale."""
-    table = figures.by_stockout_probability(run)
-    scale = 100 / table[["demand_high", "projected_demand"]].max(axis=1).replace(0, 1)
-    return table.assign(
-        name=table["facility"].map(figures.facility_names(run)),
-        bar_low=table["demand_low"] * scale,
-        bar_high=table["demand_high"] * scale,
-        bar_supply=table["projected_demand"] * scale,
-    ).to_dict("records")
+def _with_ranges(listing: Listing, hospitals: pd.DataFrame) -> Listing:
+    """The page has room for a picture after each hospital's supply."""
+    ranges = Column("supply against the range of demand", supply_against_range(hospitals))
+    return replace(listing, columns=[*listing.columns[:3], ranges, *listing.columns[3:]])
 
 
 def _largest_moves(previous: Run, run: Run) -> list[tuple[str, float]]:
@@ -65,5 +63,5 @@ def _largest_moves(previous: Run, run: Run) -> list[tuple[str, float]]:
     before, after = (one.demand_points.set_index("facility")["projected_demand"] for one in (previous, run))
     before, after = before.align(after, fill_value=0.0)
     moved = (after - before)[(after - before).abs() > 0.01 * before]
-    names = figures.facility_names(previous) | figures.facility_names(run)
+    names = {**figures.labels_of(previous).names, **figures.labels_of(run).names}
     return [(names[key], moved[key]) for key in moved.abs().nlargest(3).index]

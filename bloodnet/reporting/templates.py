@@ -2,7 +2,11 @@
 
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
-from bloodnet.reporting import figures
+from bloodnet.findings import counted
+from bloodnet.reporting.formats import number, percent
+from bloodnet.reporting.html_tables import html_table, sentence_case, with_code
+
+_FILTERS = (counted, html_table, number, percent, sentence_case, with_code)
 
 
 def render(template: str, **values: object) -> str:
@@ -13,5 +17,5 @@ def render(template: str, **values: object) -> str:
         trim_blocks=True,
         lstrip_blocks=True,
     )
-    environment.filters |= {"number": figures.number, "percent": figures.percent}
+    environment.filters |= {one.__name__: one for one in _FILTERS}
     return environment.get_template(template).render(values)

@@ -6,7 +6,7 @@ import re
 import pytest
 
 import bloodnet
-from tests.small_region import PLAN, VALE, Region, saving, shown
+from tests.small_region import NAMES, PLAN, VALE, Region, saving, shown
 
 
 @pytest.fixture(scope="module")
@@ -14,7 +14,7 @@ def pages(tmp_path_factory):
     """Of the plan, and of a what-if with South Hall closed."""
     folder = tmp_path_factory.mktemp("report")
     db = folder / "plans.db"
-    plan = bloodnet.run(VALE.write(folder / "vale"), db=db)
+    plan = bloodnet.run(VALE.write(folder / "vale", currency="EUR"), db=db)
     bloodnet.outages(db=db)
     bloodnet.backtest(periods=3, db=db)
     what_if = bloodnet.run(close=["S"], db=db)
@@ -42,45 +42,59 @@ def bars(page, name):
 
 def test_the_answer(pages):
     p = PLAN
-    assert words(pages[0], "answer") == (
+    assert words(pages[0], "answer").startswith(
         "Vale · run 1 · certified optimal Blood supply plan for the week from 2024-03-11 "
-        f"Collect {shown(p.collected)} units to deliver {shown(p.delivered)}. "
-        "Expected demand is 125.0; the rest is the margin for a busy week. "
-        f"Birch Clinic is the most at risk, with a {p.B.chance:.1%} chance of running short. "
-        f"Collect {shown(p.collected)} units a week Deliver {shown(p.delivered)} to 2 hospitals "
-        f"Waste {shown(p.wasted)} {p.wasted / p.collected:.1%} of units collected "
-        f"Expected cost {shown(p.objective)} with risk and penalties "
-        f"Expected shortage {shown(p.expected_shortage)} {p.expected_shortage / 125:.1%} of demand "
-        "There is no earlier plan of this region to compare with."
+        "That week is already past: this rests on data up to 2024-03-10. "
+        f"Collect {shown(p.collected)} units for an expected demand of 125.0. "
+        f"Demand varies, so expect {shown(p.left_over)} units to be left over at the hospitals. "
+        f"Birch Clinic is most at risk, with {shown(p.B.shortage)} units short on average. "
+        f"Collect {shown(p.collected)} units Deliver {shown(p.delivered)} units"
     )
+    for figure in (
+        f"Shortage {shown(p.expected_shortage)} units expected, {p.expected_shortage / 125:.1%} of demand",
+        f"Waste {shown(p.wasted)} units lost on the way, {p.wasted / p.collected:.1%}",
+        f"Left over {shown(p.left_over)} units",
+        f"Spending {shown(p.spent)} EUR",
+        f"Penalties {shown(p.not_spent)} EUR",
+        f"Total cost {shown(p.objective)} EUR",
+        "Figures are per week, and money is in EUR. The plan starts with empty shelves.",
+        "There is no earlier plan of this region to compare with.",
+    ):
+        assert figure in words(pages[0], "answer")
 
 
 def test_a_what_if_against_the_plan(pages):
-    p = Region(closed="S").plan()
+    p, text = Region(closed="S").plan(), words(pages[1], "answer")
+    assert "This is a what-if, not the plan. It assumes: close S." in text
+    assert f"units collected {shown(PLAN.collected)} {shown(p.collected)}" in text
+    assert f"money spent (EUR) {shown(PLAN.spent)} {shown(p.spent)} {shown(p.spent - PLAN.spent)}" in text
+    assert f"total cost (EUR) {shown(PLAN.objective)} {shown(p.objective)} +" in text
     assert (
-        f"Units collected: {shown(p.collected - PLAN.collected)} ({p.collected / PLAN.collected - 1:+.1%}). "
-        f"Expected cost: +{shown(p.objective - PLAN.objective)} ({p.objective / PLAN.objective - 1:+.1%}). "
-        f"Expected shortage: +{shown(p.expected_shortage - PLAN.expected_shortage)}. "
         f"Supply moved most at Birch Clinic ({shown(-PLAN.B.supply)}), "
         f"Ash General ({shown(p.A.supply - PLAN.A.supply)})."
-    ) in words(pages[1], "answer")
+    ) in text
 
 
 def test_hospitals(pages):
-    assert (
-        "Hospital Demand range Planned supply Supply against range Expected shortage Stockout probability "
-        f"Birch Clinic B 12.0–38.0 {PLAN.B.supply:.1f} {PLAN.B.shortage:.1f} {PLAN.B.chance:.1%} "
-        f"Ash General A 60.0–140.0 {PLAN.A.supply:.1f} {PLAN.A.shortage:.1f} {PLAN.A.chance:.1%} "
-    ) in words(pages[0], "hospitals")
+    text = words(pages[0], "hospitals")
+    birch = f"Birch Clinic 25.0 {PLAN.B.supply:.1f} {PLAN.B.shortage:.2f} {PLAN.B.chance:.1%}"
+    ash = f"Ash General 100.0 {PLAN.A.supply:.1f} {PLAN.A.shortage:.2f} {PLAN.A.chance:.1%}"
+    assert text.index(birch) < text.index(ash)
 
 
-def test_money(pages):
+def test_sites_and_routes(pages):
+    text = words(pages[0], "moves")
+    assert f"Site Units North Hall 110.0 South Hall {PLAN.flow['south']:.1f} " in text
+    assert f"Central Lab Ash General {PLAN.flow['to-ash']:.1f} {PLAN.waste['to-ash']:.2f} " in text
+
+
+def test_money_spent_comes_before_the_penalties(pages):
     costs = {
         "Operating": PLAN.operating_cost,
+        "Discarding": PLAN.discard_cost,
         "Surplus": PLAN.surplus_cost,
         "Shortage": PLAN.shortage_cost,
         "Risk": PLAN.risk_cost,
-        "Discarding": PLAN.discard_cost,
     }
     assert bars(pages[0], "money") == [
         (name, cost / PLAN.objective, f"{shown(cost)} · {cost / PLAN.objective:.1%}")
@@ -90,27 +104,30 @@ def test_money(pages):
 
 def test_where_to_invest(pages):
     text = words(pages[0], "money")
-    assert f"north capacity 110 to 111 {shown(saving(Region(north_capacity=111)))} " in text
-    assert text.endswith(
-        f"to-ash loss 2.0% to 1.0% {shown(saving(VALE.with_less_loss('to-ash')))} "
-        f"north loss 5.0% to 4.0% {shown(saving(VALE.with_less_loss('north')))} "
-        f"south loss 10.0% to 9.0% {shown(saving(VALE.with_less_loss('south')))}"
-    )
+    assert f"north 110 {shown(saving(Region(north_capacity=111)))} " in text
+    worth = {
+        key: saving(VALE.with_less_loss(key)) / (PLAN.flow[key] / 100) for key in ("to-ash", "south", "north")
+    }
+    assert text.endswith(" ".join(f"{key} {PLAN.waste[key]:.2f} {worth[key]:.1f}" for key in worth))
 
 
 def test_outages(pages):
     drawn = bars(pages[0], "outages")
     extra = {key: Region(closed=key).plan().objective - PLAN.objective for key in "LSN"}
-    assert [(name, length) for name, length, _ in drawn] == [(key, extra[key] / extra["L"]) for key in "LSN"]
-    assert drawn[0][2].endswith(f"{shown(125 - PLAN.expected_shortage)} more units short · cuts off")
+    assert [bar[:2] for bar in drawn] == [(NAMES[key], extra[key] / extra["L"]) for key in "LSN"]
+    assert drawn[0][2] == (
+        f"+{shown(extra['L'])} · {shown(125 - PLAN.expected_shortage)} more units short · "
+        f"spending {shown(-PLAN.spent)} · CUT OFF: Ash General and 1 other"
+    )
 
 
 def test_backtest(pages):
-    assert bars(pages[0], "backtest") == [
-        (
-            method,
-            s.cost / max(other.cost for other in VALE.backtest(3).values()),
-            f"{shown(s.cost)} · stockouts {s.real:.1%}, promised {s.promised:.1%}",
-        )
-        for method, s in VALE.backtest(3).items()
-    ]
+    drawn, scores = bars(pages[0], "backtest"), VALE.backtest(3)
+    dearest = float(drawn[-1][2].split(" · ")[0].replace(",", ""))
+    for method, name in {
+        "uniform-range": "uniform, least to most (in use)",
+        "mean": "supply the average",
+    }.items():
+        s, [(_, length, note)] = scores[method], [bar for bar in drawn if bar[0] == name]
+        assert note == f"{shown(s.cost / 3)} · stockouts promised {s.promised:.1%}, seen {s.real:.1%}"
+        assert length.expected == pytest.approx(s.cost / 3 / dearest, abs=1e-3)

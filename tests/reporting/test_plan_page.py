@@ -43,8 +43,8 @@ def listed(page):
 def test_the_page_has_its_parts_in_order_and_every_chart_is_drawn(visit, full):
     page = visit(full.file)
     parts = [part.get_attribute("id") for part in page.locator("section, footer").all()]
-    assert parts == ["answer", "flow", "hospitals", "money", "studies", "audit"]
-    trends = ["trend-collected", "trend-objective", "trend-expected_shortage"]
+    assert parts == ["answer", "flow", "hospitals", "moves", "money", "studies", "audit"]
+    trends = ["trend-collected", "trend-shortage", "trend-total-cost"]
     assert drawn(page) == ["sankey", "map", "money", *trends, "outages", "backtest", "sweep"]
     answer = page.inner_text("#answer")
     assert f"Collect {full.run.totals['collected']:.1f} units" in answer
@@ -74,9 +74,9 @@ def test_sorting_and_search(visit, full):
     def order(column, ascending):
         return list(points.sort_values(column, ascending=ascending)["facility"])
 
-    assert listed(page) == order("stockout_probability", False)
+    assert listed(page) == order("expected_shortage", False)
     for ascending in (False, True):
-        page.get_by_role("button", name="Planned supply").click()
+        page.get_by_role("button", name="Supply").click()
         assert listed(page) == order("projected_demand", ascending)
     page.get_by_role("button", name="Hospital").click()
     page.fill("#hospital-table input", "CORV")
@@ -130,7 +130,7 @@ def test_3600_hospitals_are_grouped_and_can_all_be_found(visit, sqlite, tmp_path
     page = visit(bloodnet.report(1, tmp_path / "plan.html", db=sqlite))
     assert 7 <= page.locator(".node").count() <= 56
     assert len(listed(page)) == 100
-    safest = run.demand_points.sort_values("stockout_probability")["facility"].iloc[0]
+    safest = run.demand_points.sort_values("expected_shortage")["facility"].iloc[0]
     page.fill("#hospital-table input", safest)
     assert safest in listed(page)
     page.fill("#hospital-table input", "")

@@ -43,7 +43,7 @@ def _shapes(line: Line, across: Axis, up: Axis) -> list[Markup]:
         shapes.append(tag("circle", hover(text), cx=at(x), cy=at(y), r=radius, class_="mark dot"))
     labelled: list[tuple[float, float]] = []
     for (x, y), text in zip(places, line.labels, strict=False):
-        if all(abs(x - other_x) > 0.12 or abs(y - other_y) > 0.06 for other_x, other_y in labelled):
+        if all(abs(x - other_x) > 0.08 or abs(y - other_y) > 0.06 for other_x, other_y in labelled):
             labelled.append((x, y))
             shapes.append(tag("text", text, x=at(x), y=at(y), dx=5, dy=-7, class_="label"))
     return shapes

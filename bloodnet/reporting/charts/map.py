@@ -9,7 +9,8 @@ from bloodnet.model.arrays import Flags, Floats
 from bloodnet.model.plan import Plan
 from bloodnet.reporting.charts.axes import round_step
 from bloodnet.reporting.charts.markup import at, drawing, hover, legend, point, shortened, stretched, tag
-from bloodnet.reporting.figures import number, percent
+from bloodnet.reporting.charts.risk import risk_keys, risk_shade
+from bloodnet.reporting.formats import number, percent
 
 _MOST_LINKS = 400
 _MOST_MARKERS = 4000
@@ -24,8 +25,6 @@ _SITES = (
     ("Center, lab or store", ("blood_center", "component_lab", "storage_facility"), "blue", "M-4-4H4V4H-4Z"),
     ("Distribution", ("distribution_center",), "diamond ink", "M0-6 6 0 0 6-6 0Z"),
 )
-_RISK_STEPS = (0.02, 0.05, 0.1, 0.25)
-_RISK_NAMES = ("under 2%", "2–5%", "5–10%", "10–25%", "25% or more")
 
 
 def region_map(plan: Plan) -> Markup | None:
@@ -47,13 +46,12 @@ def region_map(plan: Plan) -> Markup | None:
         keys += [(classes, name)] * bool(len(sites))
     shapes += [*_names(plan, x, y, placed), _scale_bar(km_across)]
     picture = drawing("Map of the facilities and flows", *shapes, style=f"aspect-ratio:{_SHAPE}")
-    risks = [(f"round shade-{step}", name) for step, name in enumerate(_RISK_NAMES)]
     return Markup().join(
         [
             legend(keys),
             *[tag("label", tag("input", type="checkbox"), " Zoom in", class_="zoom")] * crowded,
             tag("div", picture, class_="map crowded" if crowded else "map"),
-            legend(risks, "Chance of running short"),
+            legend(risk_keys("round"), "Chance of running short"),
         ]
     )
 
@@ -93,7 +91,7 @@ def _hospitals(plan: Plan, x: Floats, y: Floats, placed: Flags, crowded: bool) -
     for n in order[placed[facility[order]]][-_MOST_MARKERS:]:
         place, name = facility[n], plan.network.facilities.name[facility[n]]
         text = f"{name}: supply {number(plan.supply[n])}, {percent(risk[n])} chance of running short"
-        classes = f"mark hospital shade-{np.searchsorted(_RISK_STEPS, risk[n], side='right')}"
+        classes = f"mark hospital shade-{risk_shade(risk[n])}"
         circles.append(
             tag("circle", hover(text), cx=at(x[place]), cy=at(y[place]), r=radius[n], class_=classes)
         )

@@ -1,4 +1,4 @@
-"""A plan's money, and its trend over earlier plans."""
+"""A plan's small charts: its money, each hospital's supply, and the trend over earlier plans."""
 
 import datetime as dt
 
@@ -9,20 +9,34 @@ from bloodnet.model.run import Run
 from bloodnet.reporting.charts.axes import Axis, number_axis
 from bloodnet.reporting.charts.bars import Bar, bar_chart
 from bloodnet.reporting.charts.lines import Line, line_chart
-from bloodnet.reporting.figures import COST_NAMES, number, percent, share
+from bloodnet.reporting.charts.markup import legend, tag
+from bloodnet.reporting.figures import COST_NAMES, NOT_SPENT, SPENT
+from bloodnet.reporting.formats import number, percent, share
+from bloodnet.reporting.labels import Labels
 
 
 def money(run: Run) -> Markup:
-    whole = run.totals["objective"]
-    bars = [
-        Bar(name.capitalize(), cost, f"{number(cost)} · {percent(share(cost, whole))}")
-        for key, name in COST_NAMES.items()
-        for cost in [run.totals[key]]
-    ]
-    return bar_chart(sorted(bars, key=lambda bar: -bar.value), whole)
+    """The money that is spent comes first, and in its own colour."""
+    whole, bars = run.totals["objective"], []
+    for parts, colour in ((SPENT, "blue"), (NOT_SPENT, "grey")):
+        for part in sorted(parts, key=run.totals.__getitem__, reverse=True):
+            cost = run.totals[part]
+            figure = f"{number(cost)} · {percent(share(cost, whole))}"
+            bars.append(Bar(COST_NAMES[part].capitalize(), cost, figure, colour=colour))
+    return legend([("blue", "Money spent"), ("grey", "Penalties and risk")]) + bar_chart(bars, whole)
 
 
-def trend(plans: pd.DataFrame, column: str, title: str) -> Markup:
+def supply_against_range(hospitals: pd.DataFrame) -> list[Markup]:
+    """For each hospital, on a scale of its own: a bar for its range of demand, and a tick at its supply."""
+    pictures = []
+    for low, high, supply in hospitals[["demand_low", "demand_high", "projected_demand"]].to_numpy():
+        scale = max(high, supply) or 1
+        places = f"--low:{low / scale:.0%};--high:{high / scale:.0%};--supply:{supply / scale:.0%}"
+        pictures.append(tag("span", class_="range", style=places, title=f"{number(low)} to {number(high)}"))
+    return pictures
+
+
+def trends(plans: pd.DataFrame, labels: Labels) -> dict[str, Markup]:
     """By the date that the data ends where each plan has its own, and otherwise by run."""
     if plans["as_of"].notna().all() and plans["as_of"].is_unique:
         plans = plans.sort_values("as_of")
@@ -31,8 +45,15 @@ def trend(plans: pd.DataFrame, column: str, title: str) -> Markup:
     else:
         names = [f"run {run_id}" for run_id in plans["run_id"]]
         x = list(range(len(plans)))
-    y = plans[column].tolist()
-    hovers = [f"Run {run_id}: {number(value)}" for run_id, value in zip(plans["run_id"], y, strict=True)]
     across = Axis(x[0], x[-1], {x[0]: names[0], x[-1]: names[-1]})
-    up = number_axis([0, 1.05 * max(y)], title, steps=3)
-    return line_chart(f"{title} over earlier plans", [Line(x, y, hovers)], across, up, 120)
+
+    def trend(title: str, values: "pd.Series[float]") -> Markup:
+        hovers = [f"Run {run}: {number(value)}" for run, value in zip(plans["run_id"], values, strict=True)]
+        up = number_axis([0, values.max()], title)
+        return line_chart(f"{title} over earlier plans", [Line(x, values.tolist(), hovers)], across, up, 110)
+
+    return {
+        "collected": trend("Units collected or imported", plans["collected"]),
+        "shortage": trend("Units short", plans["expected_shortage"].round(6)),
+        "total-cost": trend(labels.money("Total cost"), plans["objective"]),
+    }

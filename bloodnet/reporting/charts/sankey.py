@@ -8,7 +8,7 @@ from bloodnet.model.arrays import Floats
 from bloodnet.model.plan import Plan
 from bloodnet.reporting.charts.markup import at, drawing, hover, point, shortened, stretched, tag
 from bloodnet.reporting.charts.tiers import ROLES, Node, flows_between_tiers
-from bloodnet.reporting.figures import number
+from bloodnet.reporting.formats import number
 
 _TIER_NAMES = ("Origins", "Collection", "Centers", "Labs", "Storage", "Distribution", "Hospitals")
 # As shares of the box.

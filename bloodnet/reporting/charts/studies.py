@@ -6,60 +6,88 @@ from markupsafe import Markup
 from bloodnet.reporting.charts.axes import number_axis
 from bloodnet.reporting.charts.bars import Bar, bar_chart
 from bloodnet.reporting.charts.lines import MOST_LINES, Line, line_chart
-from bloodnet.reporting.figures import number, percent
+from bloodnet.reporting.charts.markup import tag
+from bloodnet.reporting.figures import spending, without_rounding
+from bloodnet.reporting.formats import number, percent
+from bloodnet.reporting.labels import Labels
+from bloodnet.reporting.study_overviews import closed_names, hardest_hit, method_name
 
 _WORST_OUTAGES = 8
 _MOST_LABELLED = 10
 
 
-def outages(rows: pd.DataFrame) -> Markup:
-    bars = []
-    for row in rows.head(_WORST_OUTAGES).fillna({"facility": "", "cut_off": ""}).to_dict("records"):
-        note = f"{number(row['added_shortage'])} more units short" + " · cuts off" * bool(row["cut_off"])
-        name, cost = row["facility"] or f"link {row['link']}", row["extra_cost"]
-        bars.append(
-            Bar(name, cost, number(cost, signed=True), note, "vermilion" if row["cut_off"] else "blue")
+def outages(rows: pd.DataFrame, labels: Labels) -> Markup:
+    worst, bars = rows.head(_WORST_OUTAGES), []
+    named = zip(
+        closed_names(worst, labels), hardest_hit(worst, labels), worst.to_dict("records"), strict=True
+    )
+    for name, hit, row in named:
+        short = without_rounding(row["added_shortage"], row["expected_demand"])
+        cost, spent = (
+            without_rounding(row[key], row["objective"]) for key in ("extra_cost", "extra_spending")
         )
+        cuts_off = isinstance(row["cut_off"], str)
+        notes = [
+            f"{number(short)} more units short",
+            # A study that an earlier version stored has no spending.
+            f"spending {number(spent, signed=True)}" if pd.notna(spent) else "",
+            hit if cuts_off or not hit else f"hardest hit: {hit}",
+        ]
+        colour = "vermilion" if cuts_off else "blue"
+        bars.append(Bar(name, cost, number(cost, signed=True), " · ".join(filter(None, notes)), colour))
     return bar_chart(bars)
 
 
-def backtest(rows: pd.DataFrame) -> Markup:
+def backtest(rows: pd.DataFrame, labels: Labels) -> Markup:
     bars = []
     for row in rows.to_dict("records"):
-        note = f"stockouts {percent(row['stockout_rate'])}, promised {percent(row['promised_stockout_rate'])}"
-        colour = "grey" if row["method"] == "mean" else "blue"
-        bars.append(Bar(row["method"], row["cost"], number(row["cost"]), note, colour))
+        name = method_name(row["method"]) + " (in use)" * (row["in_use"] == 1)
+        promised, seen = percent(row["promised_stockout_rate"]), percent(row["stockout_rate"])
+        note = f"stockouts promised {promised}, seen {seen}"
+        cost, colour = row["cost"] / row["periods"], "ink" if row["in_use"] == 1 else "blue"
+        bars.append(Bar(name, cost, number(cost), note, "grey" if row["method"] == "mean" else colour))
     return bar_chart(bars)
 
 
-def sweep(rows: pd.DataFrame) -> Markup:
-    """Cost against the number that was varied most, with a line for each combination of the other values.
+def sweep(rows: pd.DataFrame, labels: Labels) -> Markup:
+    """Total cost and money spent, against the number that was varied most.
 
-    Where only words were varied, each scenario is a bar.
+    There is a line for each combination of the other values. Where only words were varied, each scenario is
+    a bar.
     """
+    rows = rows.assign(spending=spending(rows))
     varied = pd.DataFrame(rows["changes"].tolist(), index=rows.index).fillna("blank")
     if list(varied) == ["risk_aversion"]:
-        return _frontier(rows)
+        return _frontier(rows, labels)
     counts = varied.select_dtypes("number").nunique()
     if not (counts > 1).any():
-        scenarios = rows.head(MOST_LINES)[["scenario", "objective"]].to_numpy()
-        return bar_chart([Bar(name, cost, number(cost)) for name, cost in scenarios])
-    key = str(counts.idxmax())
+        scenarios = rows.head(MOST_LINES)[["scenario", "objective", "spending"]].to_numpy()
+        return bar_chart(
+            [
+                Bar(name, cost, f"total cost {number(cost)}", f"money spent {number(spent)}")
+                for name, cost, spent in scenarios
+            ]
+        )
+    titles = {"objective": labels.money("Total cost"), "spending": labels.money("Money spent")}
+    charts = [_against(rows[column], title, varied, str(counts.idxmax())) for column, title in titles.items()]
+    return tag("div", *(tag("div", chart) for chart in charts), class_="columns")
+
+
+def _against(money: "pd.Series[float]", title: str, varied: pd.DataFrame, key: str) -> Markup:
     others = [other for other in varied if other != key]
     combinations = list(varied.groupby(others, sort=False)) if others else [((), varied)]
     lines = []
     for values, combination in combinations[:MOST_LINES]:
         x = combination[key].sort_values()
-        shown = rows.loc[x.index]
-        hovers = [f"{name}: {number(cost)}" for name, cost in shown[["scenario", "objective"]].to_numpy()]
+        y = money[x.index].tolist()
         name = ", ".join(f"{value:g}" if isinstance(value, float) else str(value) for value in values)
-        lines.append(Line(x.tolist(), shown["objective"].tolist(), hovers, name))
-    across = number_axis(varied[key], key)
-    up = number_axis((cost for line in lines for cost in line.y), "Expected cost")
-    return line_chart(f"Expected cost against {key}", lines, across, up, 240, ", ".join(map(str, others)))
+        hovers = [f"{name} at {at:g}: {number(cost)}".strip() for at, cost in zip(x, y, strict=True)]
+        lines.append(Line(x.tolist(), y, hovers, name))
+    across, up = number_axis(varied[key], key), number_axis((y for line in lines for y in line.y), title)
+    return line_chart(f"{title} against {key}", lines, across, up, 200, ", ".join(map(str, others)))
 
 
-def _frontier(rows: pd.DataFrame) -> Markup:
+def _frontier(rows: pd.DataFrame, labels: Labels) -> Markup:
     rows = rows.sort_values("risk")
     risk, cost = rows["risk"].tolist(), (rows["objective"] - rows["risk_cost"]).tolist()
     aversions = [f"{changes['risk_aversion']:g}" for changes in rows["changes"]]
@@ -69,5 +97,7 @@ def _frontier(rows: pd.DataFrame) -> Markup:
     ]
     labelled = len(rows) <= _MOST_LABELLED
     line = Line(risk, cost, hovers, labels=aversions if labelled else ())
-    across = number_axis(risk, "Risk taken" + ". Each point is labelled with its risk aversion." * labelled)
-    return line_chart("Cost against risk", [line], across, number_axis(cost, "All other costs"), 240)
+    across = number_axis(risk, "Risk taken" + ", at each labelled risk aversion" * labelled)
+    return line_chart(
+        "Cost against risk", [line], across, number_axis(cost, labels.money("All other costs")), 240
+    )

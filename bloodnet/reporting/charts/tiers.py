@@ -8,7 +8,7 @@ import pandas as pd
 from bloodnet.model.arrays import Ints
 from bloodnet.model.network import KINDS
 from bloodnet.model.plan import Plan
-from bloodnet.reporting.figures import number
+from bloodnet.reporting.formats import number
 
 ROLES = ("facility", "group", "waste")  # in the order in which a tier stacks them
 _NODES_A_TIER = 7

@@ -1,0 +1,117 @@
+"""A dispatch's report in a browser."""
+
+import pytest
+
+from bloodnet.reporting.dispatch_page import dispatch_page
+from tests.reporting.dispatches import many_hospitals, platelets, red_cells, typed_dispatch
+from tests.reporting.pages import drawn, hovers, spills
+
+
+@pytest.fixture
+def report(visit, tmp_path):
+    def open_report(*arguments, **more):
+        (tmp_path / "dispatch.html").write_text(dispatch_page(*arguments, **more), encoding="utf-8")
+        return visit(tmp_path / "dispatch.html")
+
+    return open_report
+
+
+def words(page, part):
+    return " ".join(page.inner_text(part).split())
+
+
+def rows(page, table):
+    return [
+        " ".join(row.split()) for row in page.locator(f"{table} tbody tr:not([hidden])").all_inner_texts()
+    ]
+
+
+def test_three_hospitals(report):
+    page = report(red_cells(assumptions=("An expired unit costs 50.",), warnings=("Check the count.",)))
+    parts = [part.get_attribute("id") for part in page.locator("section, footer").all()]
+    assert parts == ["answer", "stock", "risk", "expiry", "collections", "vans", "assumptions", "audit"]
+    assert drawn(page) == ["days", "expiry", "outlook"]
+    assert words(page, "h1") == "Red cells: orders for Tuesday 2025-07-01"
+    assert words(page, ".lead") == (
+        "Collect 30 units, import 4, and send 13 units on 5 vans. The largest shortage to expect today is at "
+        "Birch Clinic, which has a 60.0% chance of running short for O+ patients. "
+        "Of today's stock, expect about 1 unit to expire."
+    )
+    assert "Check the count." in words(page, "#answer")
+    assert "optimal" not in page.content().lower()
+    assert spills(page) == []
+
+
+def test_days_of_stock_by_group_and_by_shelf(report):
+    page = report(red_cells())
+    # Three hospitals use 6 of each group a day. There are 13 of O- and 18 of O+.
+    assert words(page, "#chart-days") == "O- 2.2 days O+ 3.0 days"
+    assert rows(page, "#shelf-table") == [
+        "North Hub 1 0.1 0 0.2",
+        "Main Store 2 0.2 0.3 0",
+        "Birch Clinic 3 0.8 1.0 0.5",
+        "Ash General 8 2.0 3.0 1.0",
+        "Cedar Isle 17 4.2 1.5 7.0",
+    ]
+    coloured = page.locator("#shelf-table td:is(.shade-4, .sky)").all()
+    assert [cell.get_attribute("title") for cell in coloured] == [
+        "2 units, 70.0% chance of running short",
+        "1 unit, 60.0% chance of running short",
+        "6 units, 1.00 likely to expire",
+        "2 units, 30.0% chance of running short",
+    ]
+
+
+def test_who_is_at_risk_what_expires_and_what_to_collect(report):
+    page = report(red_cells())
+    assert [row.split(" O")[0] for row in rows(page, "#risk")] == [
+        "Birch Clinic",
+        "Ash General",
+        "Birch Clinic",
+    ]
+    assert hovers(page, "#chart-expiry .day") == [
+        "Thu 2025-07-03: 3 would expire unless moved, 5 others",
+        "Sun 2025-07-06: 12 others",
+        "Fri 2025-07-11: 6 others",
+        "Mon 2025-07-21: 5 others",
+    ]
+    heights = [mark.bounding_box()["height"] for mark in page.locator("#chart-expiry .mark").all()]
+    assert [12 * height / heights[2] for height in heights] == pytest.approx([3, 5, 12, 6, 5], abs=0.05)
+    assert hovers(page, "#chart-outlook .day")[:3] == [
+        "Tue 2025-07-01: 30 to collect today, 4 to import",
+        "Wed 2025-07-02: 12 to collect later",
+        "Thu 2025-07-03: 0",
+    ]
+
+
+def test_a_year_of_expiry_dates_is_drawn_by_the_week(report):
+    stock = [("store", "", days, 1, "") for days in range(364)]
+    page = report(typed_dispatch({"A": "Ash"}, stock, [], groups=("",)))
+    assert [text.split(": ")[1] for text in hovers(page, "#chart-expiry .day")] == ["7 others"] * 52
+    assert spills(page) == []
+
+
+def test_no_groups_and_nothing_at_all(report):
+    assert rows(report(platelets()), "#shelf-table")[-1] == "Cedar Isle 5 2.5"
+    text = words(report(typed_dispatch({"A": "Ash"}, [], [])), "main")
+    assert "The shelves are empty." in text
+    assert "Nothing is to be collected in the next 14 days." in text
+
+
+def test_a_what_if_is_marked_and_names_stay_text(report):
+    names = {key: f'</td><script>window.obeyed=1</script><i>{key}"' for key in ("hall", "store", "A", "B")}
+    page = report(red_cells(names=names, changes=("close <u>lab",), product="<b>cells"), red_cells(run_id=6))
+    assert page.evaluate("window.obeyed") is None
+    assert page.locator("main :is(b, i, u, script)").count() == 0
+    assert all(name in words(page, "main") for name in names.values())
+    assert "This is a what-if. Do not carry it out. It assumes: close <u>lab." in words(page, "#answer")
+    assert "Against the latest dispatch" in words(page, "#answer")
+
+
+def test_2000_hospitals_can_be_mailed_and_each_can_be_found(report, tmp_path):
+    page = report(many_hospitals(2000))
+    assert (tmp_path / "dispatch.html").stat().st_size < 2_500_000
+    assert (len(rows(page, "#shelf-table")), len(rows(page, "#risk-table"))) == (100, 15)
+    page.fill("#shelf-table input", "hospital 1999")
+    assert [row[:13] for row in rows(page, "#shelf-table")] == ["Hospital 1999"]
+    assert spills(page) == []
