@@ -9,8 +9,9 @@ import bloodnet
 from bloodnet.store.address import Address
 from bloodnet.store.database import Database
 from bloodnet.store.nightly_lock import nightly_lock
+from tests.docs.test_examples import blocks
 from tests.processes import wait_for
-from tests.regions import EXAMPLE_1, history, two_labs
+from tests.regions import EXAMPLE_1, ROOT, history, two_labs
 
 
 def test_keywords_and_a_service_lead_to_the_server(site, postgres_server, cli, tmp_path, monkeypatch):
@@ -138,3 +139,22 @@ def test_behind_a_pooler_all_works_and_nothing_is_left_on_its_connections(site, 
     assert bloodnet.verify(db=db)["verified"].all()
     with pytest.raises(bloodnet.DatabaseError, match="set it on the role"):
         bloodnet.runs(db=f"{db}&options=-csearch_path%3Dpublic")
+
+
+def test_the_manuals_set_up_and_grants_are_enough(site, postgres_server, tmp_path):
+    set_up, read_only = (body for *_, body in blocks(ROOT / "docs/how-to/postgresql.md", "sql"))
+    planner, analyst, loader = (
+        postgres_server.address(site.name, f"blood_{role}") for role in ("planner", "analyst", "loader")
+    )
+    site.admin(f"REVOKE TEMPORARY ON DATABASE {site.name} FROM PUBLIC", set_up, read_only)
+    bloodnet.run(two_labs(tmp_path / "north"), db=planner)
+    site.admin(
+        "CREATE ROLE blood_loader LOGIN IN ROLE blood_analyst",
+        "ALTER ROLE blood_loader SET search_path = bloodnet",
+        "GRANT INSERT, UPDATE, DELETE ON ALL TABLES IN SCHEMA bloodnet TO blood_loader",
+    )
+    two_labs(tmp_path / "north", demand_history=history(general=lambda day: day.day))
+    assert list(bloodnet.nightly(db=loader)["outcome"]) == ["planned"]
+    assert list(bloodnet.verify(db=analyst)["verified"]) == [True, True]
+    with pytest.raises(bloodnet.DatabaseError, match="permission denied"):
+        bloodnet.run(db=analyst)
