@@ -179,5 +179,6 @@ def test_a_factor_is_not_passed_off_as_a_value(sqlite):
 
 
 def test_a_backtest_names_no_winner_in_a_tie(cli, tmp_path):
-    cli("load", one_hospital(tmp_path / "r", [5] * 20))
+    typed = [("facility", "shortage_penalty", "demand_low", "demand_high"), ("H", 100, 4, 6)]
+    cli("load", one_hospital(tmp_path / "r", [5] * 20, demand_points=typed))
     assert "No way of fitting did better" in cli("backtest", "--periods", 2).out

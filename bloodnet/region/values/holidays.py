@@ -29,8 +29,8 @@ def holiday_code(text: str) -> str:
     names = _country_names()
     country = names.get(written.upper())
     if country is None or len(written) > 3:
-        nearest = get_close_matches(text.upper(), names, n=1, cutoff=0.7) if len(text) > 3 else []
-        hint = f' Did you mean "{country or names[nearest[0]]}"?' if country or nearest else ""
+        nearest = country or _nearest_code(text, names)
+        hint = f' Did you mean "{nearest}"?' if nearest else ""
         raise InputError(f"{quoted(text)} is not the code of a country with known holidays.{hint} {_EXAMPLE}")
     if not part:
         return country
@@ -53,6 +53,19 @@ def holidays_between(code: str, first: dt.date, last: dt.date) -> list[dt.date]:
         return []
     calendar = _calendar(code, range(first.year, last.year + 1))
     return [day for day in sorted(calendar) if first <= day <= last and not calendar.is_weekend(day)]
+
+
+def _nearest_code(text: str, countries: dict[str, str]) -> str | None:
+    """The code of the country, or the part of one, whose name is most like the text."""
+    if len(text) <= 3:
+        return None
+    parts = {
+        name.upper(): f"{country}-{part}"
+        for country in sorted(set(countries.values()))
+        for name, part in _calendar(country).subdivisions_aliases.items()
+    }
+    codes = parts | countries
+    return next((codes[name] for name in get_close_matches(text.upper(), codes, n=1, cutoff=0.8)), None)
 
 
 def _calendar(code: str, years: range | None = None) -> HolidayBase:

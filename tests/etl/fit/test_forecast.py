@@ -149,6 +149,7 @@ def test_units_with_no_group_are_split_as_the_regions_are():
         ("Korea", 'Did you mean "KR"?'),
         ("south korea", 'Did you mean "KR"?'),
         ("Germny", 'Did you mean "DE"?'),
+        ("England", 'Did you mean "GB-ENG"?'),
         ("XX", "as in KR"),
         ("utils", "as in KR"),
         ("GB-ENGL", "ENG, NIR, SCT, WLS"),
