@@ -125,7 +125,7 @@ def test_backtest(pages):
     drawn, scores = bars(pages[0], "backtest"), VALE.backtest(3)
     dearest = float(drawn[-1][2].split(" · ")[0].replace(",", ""))
     for method, name in {
-        "uniform-range": "uniform, least to most (in use)",
+        "uniform-range": "least to most (in use)",
         "mean": "supply the average",
     }.items():
         s, [(_, length, note)] = scores[method], [bar for bar in drawn if bar[0] == name]

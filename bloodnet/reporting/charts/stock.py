@@ -6,7 +6,6 @@ from typing import Any
 import pandas as pd
 from markupsafe import Markup
 
-from bloodnet.findings import counted
 from bloodnet.reporting.charts.bars import Bar, bar_chart
 from bloodnet.reporting.charts.days import day_chart
 from bloodnet.reporting.dispatch_figures import DispatchFigures
@@ -19,9 +18,9 @@ def days_by_group(day: DispatchFigures) -> Markup:
     longest = 3 * days.median() or math.inf
 
     def bar(row: dict[Any, Any]) -> Bar:
-        name, held = row["blood_group"] or "All units", counted(row["on_hand"], "unit")
+        name = row["blood_group"] or "All"
         if math.isnan(row["days_of_stock"]):
-            return Bar(name, 0, f"{held}, and no demand")
+            return Bar(name, 0, "no demand")
         colour = "vermilion" if row["days_of_stock"] == days.min() < days.max() else "blue"
         return Bar(
             name, min(row["days_of_stock"], longest), f"{row['days_of_stock']:,.1f} days", colour=colour
