@@ -34,7 +34,7 @@ def region_map(plan: Plan) -> Markup | None:
         return None
     x, y, km_across = _projected(facilities.longitude, facilities.latitude, placed)
     crowded = bool(placed.sum() > _CROWDED)
-    shapes = [_routes(plan, x, y, placed), *_hospitals(plan, x, y, placed, crowded)]
+    hospitals, others = _hospitals(plan, x, y, placed, crowded), []
     keys = [("round grey", "Hospital")]
     for name, kinds, classes, outline in _SITES:
         sites = np.flatnonzero(placed & np.isin(facilities.kind, kinds))[:_MOST_MARKERS]
@@ -42,9 +42,11 @@ def region_map(plan: Plan) -> Markup | None:
             tag("svg", tag("path", hover(facilities.name[site]), d=outline), x=at(x[site]), y=at(y[site]))
             for site in sites
         ]
-        shapes.append(tag("g", *markers, class_=f"sites {classes}"))
+        others.append(tag("g", *markers, class_=f"sites {classes}"))
         keys += [(classes, name)] * bool(len(sites))
-    shapes += [*_names(plan, x, y, placed), _scale_bar(km_across)]
+    # A large hospital would hide the store beside it, but thousands of sites would hide the hospitals.
+    layers = others + hospitals if crowded else hospitals + others
+    shapes = [_routes(plan, x, y, placed), *layers, *_names(plan, x, y, placed), _scale_bar(km_across)]
     picture = drawing("Map of the facilities and flows", *shapes, style=f"aspect-ratio:{_SHAPE}")
     return Markup().join(
         [

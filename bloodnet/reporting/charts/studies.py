@@ -56,7 +56,8 @@ def sweep(rows: pd.DataFrame, labels: Labels) -> Markup:
     a bar.
     """
     rows = rows.assign(spending=spending(rows))
-    varied = pd.DataFrame(rows["changes"].tolist(), index=rows.index).fillna("blank")
+    varied = pd.DataFrame(rows["changes"].tolist(), index=rows.index)
+    varied = varied.map(lambda value: "blank" if pd.isna(value) else value)
     if list(varied) == ["risk_aversion"]:
         return _frontier(rows, labels)
     counts = varied.select_dtypes("number").nunique()

@@ -1,7 +1,7 @@
 "use strict";
 
 // Search and sorting for the long tables. A page reads well without this script, as in a mail's preview.
-function wire(holder) {
+function makeSearchable(holder) {
   const [table, tools, search, shown, showAll] = ["table", ".tools", "input", ".note", "button"].map(
     (selector) => holder.querySelector(selector),
   );
@@ -55,4 +55,10 @@ function wire(holder) {
   filter();
 }
 
-document.querySelectorAll(".searchable").forEach(wire);
+document.querySelectorAll(".searchable").forEach(makeSearchable);
+
+// The style sheet enlarges a crowded map. Its corner is often empty, so start in the middle.
+document.querySelector(".zoom")?.addEventListener("change", () => {
+  const map = document.querySelector(".map");
+  map.scrollTo((map.scrollWidth - map.clientWidth) / 2, (map.scrollHeight - map.clientHeight) / 2);
+});
