@@ -45,7 +45,8 @@ def bag_numbers(tables: Sequence[Table]) -> Ints:
     ids = _joined([table.cells.get("unit_id") or _blank(table) for table in tables])
     numbers = ids.codes.astype(np.intp)
     texts = ids.texts
-    if len(tables) > 1 or ids.texts is not ids.values:  # one id may be a number here and a text there
+    # One id may be spaced differently in two exports, or be a number in one cell and a text in another.
+    if len(tables) > 1 or not tables[0].separator:
         numbers, texts = pd.factorize(objects(text.replace(" ", "") for text in ids.texts))
         numbers = numbers[ids.codes]
     unknown = np.asarray(texts == "")
