@@ -68,12 +68,20 @@ def stacked(histories: Sequence[pd.DataFrame]) -> pd.DataFrame:
     return pd.DataFrame(columns, copy=False)
 
 
+def _codes(column: "pd.Series[Any]") -> NDArray[np.integer[Any]]:
+    if column.dtype == "category":
+        return column.cat.codes.to_numpy()
+    if column.dtype.kind == "M" and len(column) and not column.hasnans:  # quicker than hashing
+        days: Ints = column.to_numpy("datetime64[s]").view(np.int64) // 86_400
+        return days - int(days.min())
+    return pd.factorize(column)[0]
+
+
 def key_numbers(history: pd.DataFrame, columns: Sequence[str]) -> Ints:
     """A number for each row, shared by just the rows that agree in these columns."""
     keys, size = np.zeros(len(history), np.intp), 1
     for name in columns:
-        column = history[name]
-        codes = column.cat.codes.to_numpy() if column.dtype == "category" else pd.factorize(column)[0]
+        codes = _codes(history[name])
         count = int(codes.max(initial=0)) + 1
         if size * count > 2**62:
             keys, size = pd.factorize(keys)[0], len(keys)

@@ -15,6 +15,7 @@ from bloodnet.store.rows import Row, content_columns, insert_whole, next_id, pla
 from bloodnet.store.schema import regions as tables
 
 _ROWS_AT_A_TIME = 100_000
+_ROWS_A_STATEMENT = 199  # with five columns, within the 999 values that any SQLite allows
 
 
 @dataclass(frozen=True)
@@ -63,12 +64,12 @@ class History:
             new = new[~same[new]]
             outdated = np.ones(len(stored), bool)
             outdated[twin[same]] = False
-            self._delete(connection, self._rows(stored, stored_ids, np.flatnonzero(outdated)))
+            self._delete(connection, *self._columns(stored, stored_ids, np.flatnonzero(outdated))[:2])
         names = ["series_id", "date", *self.numbers]
         for start in range(0, len(new), _ROWS_AT_A_TIME):
             announce("Storing the history", start, len(new))
-            rows = self._rows(history, series_ids, new[start : start + _ROWS_AT_A_TIME])
-            insert_whole(connection, self.records, names, rows)
+            columns = self._columns(history, series_ids, new[start : start + _ROWS_AT_A_TIME])
+            _insert_columns(connection, self.records, names, columns)
 
     def _series(self, connection: sa.Connection, region_id: int) -> dict[Row, int]:
         query = sa.select(*self.series.c["series_id", *self.labels]).filter_by(region_id=region_id)
@@ -88,14 +89,14 @@ class History:
         known |= added
         return np.array([known[key] for key in keys], dtype=np.intp)[group]
 
-    def _rows(self, history: pd.DataFrame, series_ids: Ints, chosen: Ints) -> Iterator[Row]:
+    def _columns(self, history: pd.DataFrame, series_ids: Ints, chosen: Ints) -> list[list[Any]]:
         which, days = pd.factorize(history["date"].to_numpy()[chosen])
         dates = np.datetime_as_string(np.asarray(days), unit="D").astype(object)[which]
         numbers = (history[name].to_numpy(dtype=float)[chosen] for name in self.numbers)
-        return zip(*map(plain_values, (series_ids[chosen], dates, *numbers)), strict=True)
+        return list(map(plain_values, (series_ids[chosen], dates, *numbers)))
 
-    def _delete(self, connection: sa.Connection, rows: Iterator[Row]) -> None:
-        if keys := [{"series": row[0], "day": row[1]} for row in rows]:
+    def _delete(self, connection: sa.Connection, series_ids: list[int], days: list[str]) -> None:
+        if keys := [{"series": series, "day": day} for series, day in zip(series_ids, days, strict=True)]:
             delete = self.records.delete().filter_by(
                 series_id=sa.bindparam("series"), date=sa.bindparam("day")
             )
@@ -120,6 +121,24 @@ class History:
             "date": np.array(list(days), dtype="datetime64[s]")[which],
             **{name: table[name].astype(float) for name in self.numbers},
         }
+
+
+def _insert_columns(
+    connection: sa.Connection, table: sa.Table, names: list[str], columns: list[list[Any]]
+) -> None:
+    """As `insert_whole`, but quicker on SQLite, which takes one flat list and needs no tuple a row."""
+    if connection.dialect.name != "sqlite":
+        insert_whole(connection, table, names, zip(*columns, strict=True))
+        return
+    width, values = len(names), [None] * sum(map(len, columns))
+    for at, column in enumerate(columns):
+        values[at::width] = column
+    cursor, marks = connection.connection.cursor(), f"({', '.join('?' * width)})"
+    for start in range(0, len(values), step := _ROWS_A_STATEMENT * width):
+        batch = values[start : start + step]
+        rows = ", ".join([marks] * (len(batch) // width))
+        cursor.execute(f"INSERT INTO {table.name} ({', '.join(names)}) VALUES {rows}", batch)
+    cursor.close()
 
 
 def _keys(series_ids: Ints, history: pd.DataFrame) -> Any:

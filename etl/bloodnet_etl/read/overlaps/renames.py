@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from bloodnet.findings import Findings, quoted
+from bloodnet.findings import Findings, names, quoted
 from bloodnet.region.histories import day_numbers, day_text, key_numbers, names_in
 from bloodnet.region.values.products import is_product_code, product_named
 from bloodnet.region.values.text import id_key
@@ -46,6 +46,9 @@ def warn_of_renames(
     """
     if history.empty:
         return
+    codes = list(filter(is_product_code, names_in(history["product"])))
+    if codes and products and not any(map(is_product_code, products)):
+        findings.warn(_CODES, names(codes))
     hospitals = _spans(history, ["facility"])
     for old, new in _successions(hospitals, "facility", set(demand_points)):
         findings.warn(RENAMED, _advice("facility", old, new, demand_points))
@@ -74,11 +77,10 @@ def _warn_of_products(history: pd.DataFrame, planned: set[str], findings: Findin
     for span in whole:
         if span.product in wanted - told and _has_stopped(span, end) and end - span.last >= 7:
             findings.warn(_STOPPED, f"{quoted(span.product)} ({day_text(span.last)}, not {day_text(end)})")
-        if is_product_code(span.product) and not any(map(is_product_code, wanted)):
-            findings.warn(_CODES, f"{quoted(span.product)} (last on {day_text(span.last)})")
 
 
 def _spans(history: pd.DataFrame, columns: list[str]) -> list[Span]:
+    """A span for each series; none where all cover the same dates, so that none stops or starts."""
     if history.empty:
         return []
     series, days = key_numbers(history, columns), day_numbers(history)
@@ -89,10 +91,10 @@ def _spans(history: pd.DataFrame, columns: list[str]) -> list[Span]:
     row[series] = np.arange(len(series))
     present = np.flatnonzero(row >= 0)
     if np.ptp(first[present]) == 0 == np.ptp(last[present]):
-        dates = np.ones(size, np.intp)  # nothing stops or starts, so the gaps do not matter
-    else:
-        width = int(days.max()) - start + 1
-        dates = np.bincount(pd.unique(series * width + days - start) // width, minlength=size)
+        return []
+    width = int(days.max()) - start + 1
+    cells = np.sort(series * width + days - start)
+    dates = np.bincount(cells[np.diff(cells, prepend=-1) > 0] // width, minlength=size)
     steps = np.diff(np.flatnonzero(np.bincount(days - start)))
     least = float(np.median(steps)) if len(steps) else 1.0
     gaps = np.maximum((last - first) / np.maximum(dates - 1, 1), least)
@@ -117,9 +119,9 @@ def _successions(spans: list[Span], column: str, planned: set[str]) -> Iterator[
     pairs = []
     for old in ending:
         for new in starting:
-            names = getattr(old, column), getattr(new, column)
-            if _follows(old, new, start, end, [name in planned for name in names]):
-                likeness = _likeness(column, *names)
+            both = getattr(old, column), getattr(new, column)
+            if _follows(old, new, start, end, [name in planned for name in both]):
+                likeness = _likeness(column, *both)
                 size = min(old.level, new.level) / max(old.level, new.level, 1e-9)
                 overlaps = new.first < old.last
                 if likeness >= 0 and (likeness > 0.6 or size > (0.7 if overlaps else 0.25)):
