@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
+from itertools import groupby
 
 import numpy as np
 
@@ -11,12 +12,28 @@ from bloodnet.findings import capped
 from bloodnet.model.arrays import Floats
 from bloodnet.model.network import Network
 from bloodnet.region.declarations import Column
+from bloodnet.region.losses import TOTAL_LOSS, complement
 from bloodnet.region.networks import as_typed, filled
 from bloodnet.region.rules import Breach, bounds_fault, breaches, out_of_bounds
 from bloodnet.region.tables import TABLES
 
 
 def with_links_changed(network: Network, changes: Sequence[Change]) -> Network:
+    # A loss and a multiplier are one number, so each change must see those before it.
+    for is_loss, in_a_row in groupby(changes, lambda change: change.column.name == "loss"):
+        network = (_with_losses if is_loss else _with_link_numbers)(network, list(in_a_row))
+    return network
+
+
+def _with_losses(network: Network, changes: Sequence[Change]) -> Network:
+    before = network.links.multiplier
+    loss = _edited(network, {"loss": complement(before)}, changes)["loss"]
+    _refuse(network, "links", [Breach("loss", loss == 1, lambda _: TOTAL_LOSS)])
+    multiplier = np.where(loss == complement(before), before, complement(loss))
+    return replace(network, links=replace(network.links, multiplier=multiplier))
+
+
+def _with_link_numbers(network: Network, changes: Sequence[Change]) -> Network:
     edited = _edited(network, as_typed(network, "links"), changes)
     numbers = {name: filled(TABLES["links"][name], values, len(values)) for name, values in edited.items()}
     return replace(network, links=replace(network.links, **numbers))

@@ -73,7 +73,7 @@ class Region:
 
     def holds_stock(self) -> Flags:
         """For each facility, what its `holds_stock` says, or else what is usual for its kind."""
-        facilities, links = self.facilities, self.links
+        facilities, links = self.facilities, pd.concat([self.links[["from", "to"]], self.distances])
         kind, given = facilities["kind"], facilities["holds_stock"]
         hospitals = facilities["facility"][kind == "demand_point"]
         delivers = facilities["facility"].isin(links["from"][links["to"].isin(hospitals)])

@@ -124,7 +124,9 @@ def bounds_fault(column: Column, value: float) -> str:
     if column.type == "integer":
         return f"{shown} is not a whole number that is {bounds_text(column)}. Write one that is."
     remedy = "Check the value."
-    if column.sign == "percent" and 1 < value <= 100:
+    if column.name == "multiplier" and 1.5 < value < 50:
+        remedy = f"It is the share that arrives. If {shown}% is lost, write {shown}% in a column called loss."
+    elif column.sign == "percent" and 1 < value <= 100:
         remedy = f"For {shown}%, write {value / 100:.10g} or {shown}%."
     elif column.name == "multiplier":
         remedy = "It is the share that arrives; to close a link, give it capacity 0."

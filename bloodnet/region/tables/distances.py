@@ -15,7 +15,14 @@ TABLE = InputTable(
     (
         FROM,
         TO,
-        declare("distance", "number", "In the unit that `cost_per_distance` prices.", required=True),
+        declare(
+            "distance",
+            "number",
+            "In the unit that `cost_per_distance` prices.",
+            "distance km, distance miles, distance mi",
+            "km, kilometres, kilometers, miles, dist",
+            required=True,
+        ),
     ),
     when=Condition.PRICES_DISTANCES,
 )

@@ -32,6 +32,14 @@ TABLE = InputTable(
             default=1.0,
             above_low=True,
         ),
+        share(
+            "loss",
+            "The share of what enters that is lost: 1 − `multiplier`. Give one, or two that agree.",
+            "loss rate, loss share, loss percent, loss percentage, loss pct, percent loss",
+            default=0.0,
+            kept=False,
+            later=True,
+        ),
         declare(
             "capacity",
             "number",

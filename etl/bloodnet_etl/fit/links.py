@@ -8,6 +8,7 @@ import pandas as pd
 from bloodnet.findings import Findings, quoted
 from bloodnet.model.arrays import Flags, Floats, Ints
 from bloodnet.model.network import LinkFit
+from bloodnet.region.distance_links import distance_costs
 from bloodnet.region.histories import distinct_days
 from bloodnet.region.region import Region
 from bloodnet.region.tables.settings import settings_in_force
@@ -22,7 +23,16 @@ POOR_FIT = 0.5  # R²
 def fit_links(
     region: Region, as_of: dt.date | None, findings: Findings
 ) -> tuple[dict[str, Floats], tuple[LinkFit, ...]]:
-    """The columns that history can fill, and how each fit went. Other blanks stay NaN."""
+    """The columns that history and distances can fill, and how each fit went. Other blanks stay NaN."""
+    numbers, fits = _fit_to_history(region, as_of, findings)
+    if len(region.distances):
+        numbers["cost_linear"] = np.nan_to_num(numbers["cost_linear"]) + distance_costs(region)
+    return numbers, fits
+
+
+def _fit_to_history(
+    region: Region, as_of: dt.date | None, findings: Findings
+) -> tuple[dict[str, Floats], tuple[LinkFit, ...]]:
     links, history = region.links, region.link_history
     numbers = {name: links[name].to_numpy(np.float64, copy=True) for name in ("multiplier", *OPERATING_COST)}
     link = positions(history["link"], links["link"])

@@ -7,6 +7,7 @@ from bloodnet.findings import Findings, names
 from bloodnet.model.demand import DemandPoints
 from bloodnet.model.network import Network, SettingValue
 from bloodnet.progress import announce
+from bloodnet.region.distance_links import with_distance_links
 from bloodnet.region.networks import network_from_tables
 from bloodnet.region.region import Region
 from bloodnet.region.tables.settings import settings_in_force
@@ -24,7 +25,7 @@ def fit_network(region: Region) -> Network:
     It depends only on the region's tables and settings, and not on the order of its histories' rows.
     """
     announce("Fitting demand and costs")
-    region, findings = as_planned(region), Findings()
+    region, findings = as_planned(with_distance_links(region)), Findings()
     settings = settings_in_force(region.settings)
     as_of = dt.date.fromisoformat(str(settings["as_of"])) if "as_of" in settings else None
     findings.refuse(*_lacking_penalties(region))

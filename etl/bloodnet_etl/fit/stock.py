@@ -19,6 +19,7 @@ from bloodnet.findings import Findings
 from bloodnet.model.arrays import Floats
 from bloodnet.model.network import Network
 from bloodnet.progress import announce
+from bloodnet.region.distance_links import with_distance_links
 from bloodnet.region.networks import network_from_tables
 from bloodnet.region.region import Region
 from bloodnet.region.tables.settings import settings_in_force
@@ -132,7 +133,7 @@ class _Night:
         if faults := whole.stock_faults.get(product):
             raise InputError(*faults)
         self.whole, self.as_of = whole, stock_as_of(whole)
-        region = only_product(whole, product)
+        region = only_product(with_distance_links(whole), product)
         tables: dict[str, Any] = {
             name: getattr(region, name).sort_values(columns, ignore_index=True)
             for name, columns in _SORTED_BY.items()

@@ -11,18 +11,20 @@ import pandas as pd
 
 from bloodnet.findings import Findings
 from bloodnet.progress import announce
+from bloodnet.region.distance_links import link_ids
 from bloodnet.region.histories import empty_history
 from bloodnet.region.region import Region, clean_table
-from bloodnet.region.tables import HISTORY_KEYS, REQUIRED_TABLES, TABLES
+from bloodnet.region.tables import REQUIRED_TABLES, TABLES
 from bloodnet.region.values.text import clean
 from bloodnet_etl.read.files.grid import grid_of_frame
 from bloodnet_etl.read.history import LoadedRegion, with_histories
 from bloodnet_etl.read.region_tables import RegionTables
 from bloodnet_etl.read.stock.region import with_stock
 from bloodnet_etl.read.tables.date_columns import read_dates
+from bloodnet_etl.read.tables.distances import read_distances
 from bloodnet_etl.read.tables.histories import HistoryReader
 from bloodnet_etl.read.tables.loading import Loader, Source, sources_of
-from bloodnet_etl.read.tables.network import check_network, name_links, texts
+from bloodnet_etl.read.tables.network import check_network, name_links
 from bloodnet_etl.read.tables.number_columns import NumberReader
 from bloodnet_etl.read.tables.settings import (
     read_numeric_settings,
@@ -94,9 +96,11 @@ def _read(
     }
     name_links(frames["links"])
     check_network(read, findings)
+    frames["distances"] = read_distances(tables["distances"], frames, loader.translations, numbers, findings)
     exports, left_out = {}, {}
-    for history, owner in (("demand_history", "demand_points"), ("link_history", "links")):
-        ids = set(texts(frames[owner], HISTORY_KEYS[history][0]) if tables[history] else ()) - {""}
+    links = link_ids(frames["links"], frames["distances"]) if tables["link_history"] else []
+    for history, names in (("demand_history", frames["demand_points"]["facility"]), ("link_history", links)):
+        ids = set(names) - {""}
         reader = HistoryReader(
             history, ids if whole_region else None, loader.period, loader.translations, numbers, findings
         )

@@ -6,7 +6,7 @@ from dataclasses import replace
 import pandas as pd
 
 from bloodnet.errors import InputError
-from bloodnet.findings import Findings
+from bloodnet.findings import Findings, names
 from bloodnet.model.network import SettingValue
 from bloodnet.region.declarations import Condition
 from bloodnet.region.region import clean_table
@@ -16,7 +16,7 @@ from bloodnet.region.translations import Translations, planned_products
 from bloodnet.region.values.text import id_key
 from bloodnet_etl.read.tables.loading import Loader, Source
 from bloodnet_etl.read.tables.planned_rows import planned_demand
-from bloodnet_etl.read.tables.settings import read_own_headers, read_worded_settings
+from bloodnet_etl.read.tables.settings import is_given, read_own_headers, read_worded_settings
 from bloodnet_etl.read.tables.table import Table
 from bloodnet_etl.read.tables.translating import read_translations
 from bloodnet_etl.read.tables.values import without_worded_blanks
@@ -46,6 +46,7 @@ class RegionTables:
         points = _names(tables["demand_points"], "facility")
         loader.demand_points = points if whole_region else None
         loader.facilities = {id_key(name): name for name in translations.of("facility")} | loader.facilities
+        tables["distances"] = self._distances()
         tables |= {name: self.load(name) for name in HISTORY_KEYS}
         planned = planned_products(self.settings, _names(products, "product"), translations)
         tables["demand_history"] = [
@@ -76,6 +77,17 @@ class RegionTables:
         settings = read_worded_settings(found[0], self.findings) if found else {}
         self.loader.period = str(settings_in_force(settings)["period"])
         return settings
+
+    def _distances(self) -> list[Table]:
+        """A region that does not price distances may use the name for anything."""
+        if not any(is_given(table, "cost_per_distance") for table in self.tables["settings"]):
+            if "distances" in self.sources:
+                self.findings.warn("Not read, as it needs the setting cost_per_distance", "distances")
+            return []
+        if len(tables := self.load("distances")) > 1:
+            both = names([table.place for table in tables])
+            self.findings.refuse(f"{both} each hold the table distances. Keep one, and move the rest away.")
+        return tables[:1]
 
     def _translations(self) -> pd.DataFrame:
         """A file called translations that lacks the headers is something else, and is left out."""

@@ -105,7 +105,7 @@ def test_a_totals_row_of_links_is_left_out_but_half_a_link_is_not(tmp_path):
 
 
 @pytest.mark.parametrize(
-    "header", ["capcity", "Capacity per week", "Capacity (000s)", "Cost", "Loss rate", "multiplier.1"]
+    "header", ["capcity", "Capacity per week", "Capacity (000s)", "Cost", "Wastage", "multiplier.1"]
 )
 def test_a_header_that_is_nearly_a_column_is_refused(tmp_path, header):
     assert f'column "{header}": no such column. Did you mean' in refusal(

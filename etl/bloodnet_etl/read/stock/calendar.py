@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from bloodnet.model.arrays import Flags
+from bloodnet.region.distance_links import link_ids
 from bloodnet_etl.read.stock.dates import ONE_DAY, DateColumn, order_shown
 from bloodnet_etl.read.stock.reading import Reading, says_nothing
 from bloodnet_etl.read.tables.table import Table
@@ -13,7 +14,9 @@ from bloodnet_etl.read.tables.table import Table
 
 def read_calendar(table: Table, reading: Reading) -> list[pd.DataFrame]:
     findings = reading.findings
-    links = reading.required_ids(table, "link", reading.region.links["link"].tolist(), "link")
+    links = reading.required_ids(
+        table, "link", link_ids(reading.region.links, reading.region.distances), "link"
+    )
     columns = DateColumn(table, "date"), DateColumn(table, "until")
     order = order_shown(columns, reading.setting("date_order"), findings)
     first, last = (column.checked_days(order, findings) for column in columns)

@@ -15,10 +15,11 @@ from bloodnet.region.values.text import header_key
 from bloodnet_etl.read.tables.units import is_plain_unit, without_period
 
 _REMARK = re.compile(r"[(\[].*[)\]]$")
+LOSS_WORDS = {"loss", "losses", "waste", "wastage"}
 # Words that say that an unknown header was meant for the plan, and must not be passed over.
 _TELLING_WORDS = {
     "links": {
-        "multiplier": {"loss", "losses", "waste", "wastage", "mult", "efficiency", "survival"},
+        "multiplier": {*LOSS_WORDS, "mult", "efficiency", "survival"},
         "cost_linear": {"cost", "costs", "price", "tariff"},
         "capacity": {"throughput"},
     },
@@ -108,6 +109,8 @@ class Vocabulary:
                     score = max(score, 0.8 + score / 100)
             if score >= 0.8 and score > best:
                 best, nearest = score, column.name
+        if nearest == "multiplier" and words & LOSS_WORDS and "multiplier" not in words:
+            return None if {"loss", "multiplier"} & present else "loss"
         return nearest
 
     def faults(

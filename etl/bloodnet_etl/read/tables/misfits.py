@@ -6,6 +6,7 @@ from bloodnet.region.values.numbers import read_number
 from bloodnet_etl.read.files.grid import Cells
 from bloodnet_etl.read.tables.bags import holds_bag_numbers
 from bloodnet_etl.read.tables.group_columns import holds_abo, holds_rh
+from bloodnet_etl.read.tables.losses import holds_losses
 
 
 def misfit(column: str, header: str, cells: Cells, found: Set[str]) -> str | None:
@@ -18,6 +19,8 @@ def misfit(column: str, header: str, cells: Cells, found: Set[str]) -> str | Non
         return "rh holds + or -, beside a column of ABO groups"
     if column == "service_level" and "shortage_penalty" in found and not _holds_shares(cells):
         return "service_level holds shares, such as 0.95 or 95%"
+    if column == "loss" and "multiplier" in found and not holds_losses(cells, header):
+        return "loss holds shares, such as 0.03 or 3%"
     pair = {"demand_mean", "demand_variance"}
     if column in pair and not pair <= found:
         return "demand_mean and demand_variance go together"

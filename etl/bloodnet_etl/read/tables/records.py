@@ -20,7 +20,7 @@ from bloodnet_etl.read.tables.group_columns import group_headers, with_rh
 from bloodnet_etl.read.tables.headers import Vocabulary
 from bloodnet_etl.read.tables.owners import own_names
 from bloodnet_etl.read.tables.shape import Shape
-from bloodnet_etl.read.tables.table import Table
+from bloodnet_etl.read.tables.table import Table, pivot_value
 from bloodnet_etl.read.tables.timestamps import one_time_a_day
 
 _DATE_PARTS = ("year", "month", "day")
@@ -107,7 +107,10 @@ class Records:
         filled = np.flatnonzero(~units.blank())
         which, row = np.divmod(filled, max(len(rows), 1))
         headers = objects(self.headers[at] for at in spread)
-        cells = {"units": units.take(filled), self.shape.across: Cells.of(headers).take(which)}
+        cells = {
+            pivot_value(self.vocabulary.table): units.take(filled),
+            self.shape.across: Cells.of(headers).take(which),
+        }
         if self.shape.across == "blood_group":
             groups, products = self._groups_and_products()
             cells["blood_group"] = Cells(np.arange(len(spread), dtype=np.int32), headers, groups).take(which)

@@ -35,6 +35,10 @@ def _setting_names(table: Table) -> Texts:
     return objects(spelt.get(header_key(text), "") for text in table.cells["setting"].all_texts())
 
 
+def is_given(table: Table, setting: str) -> bool:
+    return bool(((_setting_names(table) == setting) & ~table.cells["value"].blank()).any())
+
+
 def read_worded_settings(table: Table, findings: Findings) -> dict[str, SettingValue]:
     """All settings but the numbers, which cannot be read before these are known."""
     written, names = table.cells["setting"], _setting_names(table)

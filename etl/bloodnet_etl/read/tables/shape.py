@@ -63,7 +63,14 @@ def find_shape(grid: Grid, vocabulary: Vocabulary) -> Shape:
         if not vocabulary.lacking(lists[-1].gives):
             return lists[-1]
     if vocabulary.table != "demand_history":
+        if vocabulary.table == "distances" and (matrix := _matrix(top, vocabulary)):
+            return matrix
         raise InputError(*_lacking(grid.place, top, lists, vocabulary))
+    return _history_shape(grid, top, lists, vocabulary)
+
+
+def _history_shape(grid: Grid, top: list[list[str]], lists: list[Shape], vocabulary: Vocabulary) -> Shape:
+    """Demand history as a pivot, or with no facility column."""
     # A title can hold a date or a facility too, but the header holds the most.
     pivots = [pivot for _, pivot in sorted(_pivots(top, vocabulary), key=lambda pivot: -pivot[0])]
     for shape in pivots:
@@ -186,6 +193,20 @@ def _facilities_across(top: list[list[str]], at: int, vocabulary: Vocabulary) ->
     found = {name: positions for name, positions in found.items() if name not in ("units", "unit_id")}
     spread = [position for position in known if not vocabulary.is_ignored(row[position])]
     return len(known), Shape(at, found, "facility", spread)
+
+
+def _matrix(top: list[list[str]], vocabulary: Vocabulary) -> Shape | None:
+    """Distances, with facilities both across a row and down a column to its left."""
+    known = np.array([[id_key(text) in vocabulary.facilities for text in row] for row in top])
+    left = int(np.argmax(known.any(axis=0)))
+    across = known[:, left + 1 :].any(axis=1)
+    header = int(np.argmax(across))
+    is_a_list = known[header, left] and across[header + 1 :].any()  # whose headers are not known
+    if not across.any() or not known[header + 1 :, left].any() or is_a_list:
+        return None
+    row = top[header]
+    named = [at for at in range(left + 1, len(row)) if row[at] and not vocabulary.is_ignored(row[at])]
+    return Shape(header, {"from": [left]}, "to", [at for at in named if not is_summary(row[at])])
 
 
 def _lacking(place: str, top: list[list[str]], shapes: list[Shape], vocabulary: Vocabulary) -> list[str]:

@@ -13,6 +13,11 @@ from bloodnet.region.declarations import InputTable
 from bloodnet_etl.read.files.grid import Cells, text_of
 
 
+def pivot_value(table: str) -> str:
+    """The column that the cells of a pivot give."""
+    return "distance" if table == "distances" else "units"
+
+
 @dataclass(frozen=True, eq=False)
 class Table:
     """In a pivot, each filled cell is a record, and the column named by `across` comes from the header."""
@@ -56,7 +61,7 @@ class Table:
     def cell(self, column: str, record: int) -> str:
         """Where to find one value in the file."""
         row = self.header_row if column == self.across else self.rows[record]
-        if self.across and column in ("units", self.across):
+        if self.across and column in (pivot_value(self.name), self.across):
             labels = self.written.get(self.across, self.cells[self.across])
             header = text_of(labels.values[labels.codes[record]])
         else:
@@ -70,7 +75,8 @@ class Table:
     def faults(self, column: str, bad: Flags, fault: Callable[[int], str]) -> list[str]:
         """A line for each of the first few bad records that are planned; `fault` says what is wrong."""
         records = np.flatnonzero(bad & self.planned)
-        if self.across and column != "units" and len(records):  # many records share one label's cell
+        # In a pivot, many records share one label's cell.
+        if self.across and column != pivot_value(self.name) and len(records):
             cell_of = self.cells[column].codes if column == self.across else self.rows
             records = records[np.sort(np.unique(cell_of[records], return_index=True)[1])]
         lines = (f"{self.cell(column, record)}: {fault(record)}" for record in map(int, records))

@@ -14,6 +14,7 @@ from bloodnet.region import limits
 from bloodnet.region.declarations import Column
 from bloodnet.region.region import clean_table
 from bloodnet.region.rules import breaches, parse_value
+from bloodnet_etl.read.tables.losses import with_losses
 from bloodnet_etl.read.tables.number_columns import NumberReader
 from bloodnet_etl.read.tables.table import Table
 
@@ -94,7 +95,7 @@ def read_frame(table: Table, numbers: NumberReader, findings: Findings) -> pd.Da
     texts: dict[str, Any] = {}
     values: dict[str, Floats] = {}
     refused = np.zeros(len(table), bool)
-    for column in table.declared:
+    for column in table.declared.kept_columns:
         if column.required:
             refuse_blanks(table, column.name, findings)
         if column.name in _COORDINATES:
@@ -105,6 +106,8 @@ def read_frame(table: Table, numbers: NumberReader, findings: Findings) -> pd.Da
                 refused |= np.isnan(values[column.name]) & ~table.cells[column.name].blank()
         else:
             texts[column.name] = pd.array(read_texts(table, column, findings), dtype="str")
+    if table.name == "links":
+        values["multiplier"] = with_losses(values["multiplier"], table, numbers, findings)
     for breach in breaches(values):
         findings.refuse(*table.faults(breach.column, breach.rows & ~refused, breach.fault))
     return clean_table(table.name, texts | values)
