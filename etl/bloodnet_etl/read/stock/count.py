@@ -61,7 +61,7 @@ def _without_subtotals(table: Table, reading: Reading) -> Table:
     """Those under a facility's name. A total of groups is left for later, as it may be all that is given."""
     totals = np.zeros(len(table), bool)
     for name in table.cells.keys() & {"unit_id", "status", *_DATED_BY}:
-        totals |= table.cells[name].where(lambda text: text[:1].isalpha() and is_summary(text))
+        totals |= table.cells[name].where(lambda text: not text[-4:].isdigit() and is_summary(text))
     if "product" in table.cells:
         totals |= table.cells["product"].where(
             lambda text: text not in reading.of_product and is_summary(text)
