@@ -17,7 +17,11 @@ TABLE = InputTable(
             # "id", "code" and "name" come last, as here they are likelier a bag's or a product's.
             fallbacks=(*FACILITY.fallbacks[:-3], *words(_PLACES), *FACILITY.fallbacks[-3:]),
         ),
-        PRODUCT,
+        replace(  # an export often has the product's name beside its code
+            PRODUCT,
+            spellings=tuple(name for name in PRODUCT.spellings if name != "product code"),
+            fallbacks=("product code", *PRODUCT.fallbacks),
+        ),
         BLOOD_GROUP,
         declare(
             "expiry",
@@ -33,7 +37,8 @@ TABLE = InputTable(
             "How many. Without this column, a row is one unit.",
             "quantity, qty, units on hand, units in stock",
             "on hand, in stock, stock, stock level, inventory, quantity on hand, qty on hand, "
-            "units available, available units, number of units, no of units, bags, count, total units",
+            "units available, available units, available qty, qty available, "
+            "number of units, no of units, bags, count, total units",
             unit="units",
             high=1e9,
         ),
@@ -68,6 +73,15 @@ TABLE = InputTable(
             "days to outdate, remaining shelf life",
             unit="days",
             low=-1e5,
+            high=1e5,
+            kept=False,
+        ),
+        declare(
+            "age",
+            "number",
+            "In place of `collected`, which is then this many days before `as_of`.",
+            "age in days, age days, days old",
+            unit="days",
             high=1e5,
             kept=False,
         ),

@@ -40,15 +40,19 @@ def says_nothing(text: str) -> bool:
     return text.casefold() in _NO_VALUE
 
 
-class OwnFaults(Findings):
-    """Faults that stop only some dispatches, so are kept apart. Its warnings are the region's."""
+class OwnFindings(Findings):
+    """Those of one product or table, kept apart so that a fault stops no more than it must."""
 
-    def __init__(self, region: Findings) -> None:
+    def __init__(self) -> None:
         super().__init__()
-        self._region = region
+        self._told: list[tuple[str, str]] = []
 
     def warn(self, what: str, place: str) -> None:
-        self._region.warn(what, place)
+        self._told.append((what, place))
+
+    def pass_on_warnings(self, findings: Findings) -> None:
+        for what, place in self._told:
+            findings.warn(what, place)
 
 
 @dataclass(frozen=True, eq=False)
@@ -58,7 +62,7 @@ class Reading:
     region: Region
     translations: Translations
     findings: Findings
-    of_product: dict[str, Findings]
+    of_product: dict[str, OwnFindings]
 
     def setting(self, name: str) -> str | None:
         return str(self.region.settings[name]) if name in self.region.settings else None

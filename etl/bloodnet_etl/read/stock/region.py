@@ -16,7 +16,7 @@ from bloodnet.region.tables import TABLES
 from bloodnet_etl.read.region_tables import RegionTables
 from bloodnet_etl.read.stock.calendar import read_calendar
 from bloodnet_etl.read.stock.count import count_digest, read_count
-from bloodnet_etl.read.stock.reading import OwnFaults, Reading
+from bloodnet_etl.read.stock.reading import OwnFindings, Reading
 from bloodnet_etl.read.stock.typed_tables import (
     links_with_stock,
     read_blood_groups,
@@ -51,7 +51,7 @@ def with_stock(region: AnyRegion, loaded: RegionTables) -> AnyRegion:
     products = read_products(_load(loaded, "products", findings)[0], loaded.setting("decimal_mark"), findings)
     findings.raise_faults()
     region = replace(region, products=products)
-    of_product: dict[str, Findings] = {name: OwnFaults(findings) for name in products["product"]}
+    of_product = {name: OwnFindings() for name in products["product"]}
     reading = Reading(region, loaded.loader.translations, findings, of_product)
     links = links_with_stock(loaded.tables["links"][0], reading)
     findings.raise_faults()
@@ -59,17 +59,20 @@ def with_stock(region: AnyRegion, loaded: RegionTables) -> AnyRegion:
     parts: dict[str, list[pd.DataFrame]] = {name: [] for name in _READERS}
     digest = ""
     for name, read in _READERS.items():
-        shared = OwnFaults(findings)
+        shared = OwnFindings()
         if name == "stock" and name not in loaded.sources:
             shared.refuse(_NO_STOCK)
         for table in _load(loaded, name, shared):
             digest = count_digest(table) if name == "stock" else digest
             parts[name] = read(_translated(table, reading), replace(reading, findings=shared))
+        shared.pass_on_warnings(findings)
         for own in of_product.values():
             own.refuse(*shared.faults)
 
     faults = _faults_by_product(of_product, findings)
     sound = [product for product in of_product if product not in faults]
+    for product in sound:  # of the others, nothing was counted
+        of_product[product].pass_on_warnings(findings)
     clean: dict[str, Any] = {name: _joined(name, parts[name], sound) for name in _READERS}
     return replace(region, links=links, stock_digest=digest, stock_faults=faults, **clean)
 
@@ -92,7 +95,7 @@ def _warn_if_meant_for_stock(loaded: RegionTables) -> None:
         loaded.findings.warn(what, ", ".join(present) + why)
 
 
-def _faults_by_product(of_product: dict[str, Findings], findings: Findings) -> dict[str, tuple[str, ...]]:
+def _faults_by_product(of_product: dict[str, OwnFindings], findings: Findings) -> dict[str, tuple[str, ...]]:
     faults = {name: tuple(dict.fromkeys(own.faults)) for name, own in of_product.items() if own.faults}
     for product, its_faults in faults.items():
         more = f" (and {counted(len(its_faults) - 1, 'more fault')})" if len(its_faults) > 1 else ""

@@ -16,7 +16,7 @@ from bloodnet_etl.read.stock.bags import bags_of, read_unit_ids, repeats, told_a
 from bloodnet_etl.read.stock.count_dates import CountDates, history_end, whole_days
 from bloodnet_etl.read.stock.dates import NOON, ONE_DAY, Days, as_day
 from bloodnet_etl.read.stock.reading import Reading
-from bloodnet_etl.read.stock.statuses import not_available
+from bloodnet_etl.read.stock.statuses import marked_rows, not_available
 from bloodnet_etl.read.tables.table import Table
 from bloodnet_etl.read.tables.values import refuse_blanks
 
@@ -53,7 +53,8 @@ class Shelves:
         available = self._available()
         expiry = self._expiry(available)
         if (groups[listed] != "").any():
-            self._leave_out((groups == "") & ~(available > self.as_of + ONE_DAY), "that have no blood group")
+            on_hand = np.isnat(available) | (available <= self.as_of + ONE_DAY)
+            self._leave_out(on_hand & (groups == ""), "that have no blood group")
         ids = read_unit_ids(self.table, self.findings)
         rows = pd.DataFrame(
             {
@@ -127,13 +128,20 @@ class Shelves:
 
     def _leave_out_by_status(self) -> Flags:
         taken = not_available(self.table, self.reading)
-        if taken.any() and not self.findings.faults:
+        if taken.any():
             totals = self._totals(self.table.cells["status"].all_texts(), taken)
             listed = ", ".join(
                 f"{quoted(name) if name else 'blank'}: {n:,}" for name, n in sorted(totals.items())
             )
             self._leave_out(taken, "by their status", listed)
-        self.counts &= ~taken
+        for header, marked in marked_rows(self.table).items():
+            if (in_part := marked & self.counts & (self.units > 1)).any():
+                self.findings.refuse(
+                    f"{self.table.lines(in_part)}, column {quoted(header)}: some of a row's units may not be "
+                    "available. Make sure that the column read as units has only those that are; then add to "
+                    f"the columns table: stock,ignore,{header}"
+                )
+            self._leave_out(marked & ~in_part, f"that the column {quoted(header)} marks")
         return taken
 
     def _check_counted(self, rows: Flags) -> None:
@@ -160,12 +168,13 @@ class Shelves:
         return np.where(column.minutes() >= NOON, days + ONE_DAY, days)
 
     def _written_expiry(self) -> Days:
-        """The last day of use: `expiry`, else `collected` + shelf life, else `as_of` + `days_left`."""
+        """The last day of use: `expiry`, else `collected` + shelf life, else from `days_left` or `age`."""
         expiry = self.dates.expiry.checked_days(self.order, self.findings)
         expiry = np.where(self.dates.expiry.in_morning(), expiry - ONE_DAY, expiry)
         collected = self.dates.collected.checked_days(self.order, self.findings)
         expiry = np.where(np.isnat(expiry), collected + whole_days(self.life), expiry)
-        days_left = self.reading.numbers(self.table, "days_left")
+        days_left, age = (self.reading.numbers(self.table, name) for name in ("days_left", "age"))
+        days_left = np.where(np.isnan(days_left), self.life - age, days_left)
         return np.where(np.isnat(expiry), self.as_of + whole_days(days_left), expiry)
 
     def _expiry(self, available: Days) -> Days:
@@ -198,9 +207,9 @@ class Shelves:
             return np.full(len(self.table), self.as_of)
         half = max(1, self.life // 2)
         self.findings.warn(
-            f"No expiry dates were given for {self.product}, so its {units_text(self.units[self.counts])} "
-            f"are taken to expire in {counted(half, 'day')}, half of its shelf life",
-            self.table.place,
+            f"No expiry dates were given for {self.product}, so its units are taken to expire in "
+            f"{counted(half, 'day')}, half of its shelf life",
+            f"{self.table.place} ({units_text(self.units[self.counts])})",
         )
         expiry: Days = np.fmax(self.as_of + whole_days(half), available)
         late = expiry > self.as_of + whole_days(self.life)

@@ -8,8 +8,7 @@ from bloodnet.findings import names, quoted
 from bloodnet.model.arrays import Flags
 from bloodnet.region.values.dates import without_accents
 from bloodnet.region.values.text import header_key, spreadsheet_error
-from bloodnet_etl.read.files.grid import Cells
-from bloodnet_etl.read.stock.reading import Reading
+from bloodnet_etl.read.stock.reading import Reading, says_nothing
 from bloodnet_etl.read.tables.table import Table
 
 # Matched without case, spacing or accents. "count" is what the translations table makes of any other word.
@@ -24,7 +23,10 @@ _TAKEN = re.compile(
 )
 
 
-_YES = {"y", "yes", "true", "x", "1"}
+_MARKER = re.compile(
+    r"(units|qty|is)?(reserved|allocated|assigned|(cross|x)matched|quarantined?)(for|to|until|units|qty|patient)?"
+)
+_NO = re.compile(r"no?|f|false|0([.,]0*)?", re.IGNORECASE)
 _MOST_STATUSES = 100  # a column with more values holds something else
 
 
@@ -57,15 +59,30 @@ def not_available(table: Table, reading: Reading) -> Flags:
     return ~available if available.any() else ~cells.blank()
 
 
-def check_unread_statuses(table: Table, unread: dict[str, Cells], reading: Reading) -> None:
-    """Under a header that is not known, units that are spoken for would count."""
-    for header, cells in unread.items():
+def check_unread_statuses(table: Table, reading: Reading) -> None:
+    """Under a header that is not known, the statuses of units that are spoken for would be passed over."""
+    if "status" in table.cells:
+        return
+    for header, cells in zip(table.unused_headers, table.unused, strict=True):
         taken = [text for text in cells.texts[:_MOST_STATUSES] if is_taken(text)]
-        is_marked = is_taken(header) and any(text.casefold() in _YES for text in cells.texts[:_MOST_STATUSES])
-        if is_marked or (taken and "status" not in table.cells):
-            what = f"holds statuses ({names(taken)})" if taken else "marks units that are not available"
+        if header and taken and not _is_marker(header):
             reading.findings.refuse(
-                f"{table.place}, row {table.header_row}, column {quoted(header)}: {what}, and is not read. "
-                f"Add to the columns table: stock,status,{header}; or, to count those units all the same, "
-                f"stock,ignore,{header}"
+                f"{table.place}, row {table.header_row}, column {quoted(header)}: holds statuses "
+                f"({names(taken)}), and is not read. Add to the columns table: stock,status,{header}; or, to "
+                f"count those units all the same, stock,ignore,{header}"
             )
+
+
+def _is_marker(header: str) -> bool:
+    return is_taken(header) or bool(_MARKER.fullmatch(_key(header)))
+
+
+def marked_rows(table: Table) -> dict[str, Flags]:
+    """For each column with a header such as "Reserved for" or "Crossmatched", the rows that it marks."""
+    if "avail" in _key(table.headers.get("units", "")):
+        return {}  # the count already leaves them out
+    return {
+        header: cells.where(lambda text: not (says_nothing(text) or _NO.fullmatch(text)))
+        for header, cells in zip(table.unused_headers, table.unused, strict=True)
+        if _is_marker(header)
+    }

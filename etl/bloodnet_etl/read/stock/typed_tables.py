@@ -5,8 +5,8 @@ import pandas as pd
 
 from bloodnet.errors import InputError
 from bloodnet.findings import Findings, quoted
-from bloodnet.model.arrays import Texts
-from bloodnet.region.values.text import id_key, is_summary
+from bloodnet.model.arrays import Flags, Texts
+from bloodnet.region.values.text import id_key, is_summary, is_total
 from bloodnet.region.values.weekdays import read_weekdays
 from bloodnet_etl.read.files.grid import objects
 from bloodnet_etl.read.stock.count_dates import history_end
@@ -20,7 +20,14 @@ from bloodnet_etl.read.tables.values import read_frame
 _SHARES_ROUNDED_BY = 0.03
 
 
+def _without_totals(table: Table, totals: Flags, findings: Findings) -> Table:
+    if totals.any():
+        findings.warn("Totals rows were left out", table.lines(totals))
+    return table.take(~totals)
+
+
 def read_products(table: Table, decimal_mark: str | None, findings: Findings) -> pd.DataFrame:
+    table = _without_totals(table, table.cells["product"].where(is_total), findings)
     products = read_frame(table, NumberReader([table], decimal_mark, findings), findings)
     first: dict[str, str] = {}
     spelt = objects(first.setdefault(id_key(name), name) for name in products["product"])
@@ -62,9 +69,7 @@ def _weekdays(table: Table, reading: Reading) -> Texts:
 
 
 def read_blood_groups(table: Table, reading: Reading) -> list[pd.DataFrame]:
-    if (totals := table.cells["blood_group"].where(is_summary)).any():
-        reading.findings.warn("Totals rows were left out", table.lines(totals))
-        table = table.take(~totals)
+    table = _without_totals(table, table.cells["blood_group"].where(is_summary), reading.findings)
     groups = reading.groups(table)
     blank = table.cells["blood_group"].where(says_nothing)
     reading.findings.refuse(

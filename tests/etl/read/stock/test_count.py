@@ -38,7 +38,7 @@ def test_groups_across_with_no_expiry(tmp_path):
         ("B", "A-", "2025-07-17", 2),
         ("B", "O+", "2025-07-17", 1),
     ]
-    assert "its 6 units are taken to expire in 17 days" in told(region)
+    assert "expire in 17 days, half of its shelf life: stock.csv (6 units)" in told(region)
 
 
 def test_abo_and_rh_apart(tmp_path):
@@ -140,8 +140,10 @@ def test_doubt_leaves_a_unit_out(tmp_path, row, words):
         (table("A,W1,O+,2025-07-10,280", header=BAGS + ",Quantity"), "stock,ignore,Quantity"),
         (table("A,O+,2025-07-10,1", header="facility,blood_group,Haltbar,units"), "stock,expiry,Haltbar"),
         (table(SOUND + ",Reserved", header=HEADER + ",Zustand"), "stock,status,Zustand"),
-        (table(SOUND + ",Y", header=HEADER + ",Crossmatched"), "stock,status,Crossmatched"),
-        (table("A,O+,12", header="facility,blood_group,Available"), "stock,units,Available"),
+        (table(SOUND + ",Y", header=HEADER + ",Crossmatched"), "stock,ignore,Crossmatched"),
+        (table("A,O+,soon", header="facility,blood_group,Available"), "stock,status,Available"),
+        (table("A,0 pos,3", header="facility,Blutgruppe,units"), "stock,blood_group,Blutgruppe"),
+        ("Stock as at 29 June 2025 23:00 (all sites)\n" + table(SOUND), "the count is out of date"),
         (table(SOUND + ",RBC", header=WITH_PRODUCT), "product,RBC,red cells"),
     ],
 )
@@ -196,3 +198,25 @@ def test_two_files_of_stock(tmp_path):
 def test_an_expiry_time_in_a_column_of_its_own(tmp_path, time, last_day):
     region = read(tmp_path, table(f"A,10/07/2025,{time},1", header="facility,Exp Date,Exp Time,units"))
     assert shelves(region) == [("A", "", f"2025-07-{last_day}", 1)]
+
+
+@pytest.mark.parametrize(("header", "no", "yes"), [("Reserved for", "", "MRN 17"), ("Quarantine", "N", "Y")])
+def test_a_column_that_marks_bags_as_spoken_for(tmp_path, header, no, yes):
+    stock = table(f"A,W1,O+,2025-07-10,{no}", f"A,W2,O+,2025-07-10,{yes}", header=f"{BAGS},{header}")
+    region = read(tmp_path, stock)
+    assert region.stock["unit_id"].tolist() == ["W1"]
+    assert f'1 unit of red cells that the column "{header}" marks' in told(region)
+    assert len(read(tmp_path, stock, columns=f"table,column,header\nstock,ignore,{header}\n").stock) == 2
+
+
+@pytest.mark.parametrize(
+    "stock",
+    [
+        "Stock as of 30/06/2025\nHospital,Group,Expiry,On hand,Reserved,Available\nA,O+,2025-07-10,8,3,5\n",
+        "Hospital,Group,Expiry,Units,Available\nA,O+,2025-07-10,5,Y\nA,O+,2025-07-10,3,N\n",
+        "Hospital,Group,Age (days),Units\nA,O+,25,5\n",
+        "Hospital,Product,Product code,Group,Expiry,Units\nA,Red cells,E0336V00,O+,2025-07-10,5\n",
+    ],
+)
+def test_other_ways_to_say_five_units(tmp_path, stock):
+    assert shelves(read(tmp_path, stock)) == [FIVE]

@@ -1,0 +1,135 @@
+"""What a report of stock holds beside its records, and columns that are not what their headers suggest."""
+
+import re
+from dataclasses import replace
+
+import numpy as np
+
+from bloodnet.findings import quoted
+from bloodnet.region.values.dates import read_date, read_label_date
+from bloodnet.region.values.groups import blood_group
+from bloodnet.region.values.text import is_summary, is_total
+from bloodnet_etl.read.files.grid import Cells, objects
+from bloodnet_etl.read.stock.count_dates import history_end
+from bloodnet_etl.read.stock.dates import ONE_DAY, as_day
+from bloodnet_etl.read.stock.reading import Reading, says_nothing
+from bloodnet_etl.read.stock.statuses import check_unread_statuses
+from bloodnet_etl.read.tables.table import Table
+
+_DATED_BY = {"expiry", "collected", "days_left", "age"}
+_DASHES = ("-", "--", "–", "—")
+_SAMPLE = 200  # distinct values are enough to tell what a column holds
+_COUNT = re.compile(r"\d{1,4}|[-–—]*")
+_YES_OR_NO = dict.fromkeys(("y", "yes", "true"), "available") | dict.fromkeys(
+    ("n", "no", "false"), "unavailable"
+)
+_AS_OF = re.compile(r"\bas (?:of|at):? (.*)", re.IGNORECASE)
+
+
+def as_plain_count(table: Table, reading: Reading) -> Table:
+    """The table with just its records, each value in the column that is meant for it."""
+    table = _with_plain_cells(_with_available_as_meant(_without_subtotals(table, reading), reading))
+    if table.row_is_a_unit and "unit_id" not in table.cells:
+        what = "With no column units or unit_id, each row of stock counts as one unit"
+        reading.findings.warn(what, table.place)
+    check_unread_statuses(table, reading)
+    _check_unread_columns(table, reading)
+    _check_title(table, reading)
+    return table
+
+
+def _without_subtotals(table: Table, reading: Reading) -> Table:
+    """Those under a facility's name. A total of groups is left for later, as it may be all that is given."""
+    totals = np.zeros(len(table), bool)
+    for name in table.cells.keys() & {"unit_id", "status", *_DATED_BY}:
+        totals |= table.cells[name].where(lambda text: not text[-4:].isdigit() and is_summary(text))
+    if "product" in table.cells:
+        totals |= table.cells["product"].where(
+            lambda text: text not in reading.of_product and is_summary(text)
+        )
+    for cells in table.unused:
+        totals |= cells.where(is_total)
+    if not totals.any() or totals.all():
+        return table
+    reading.findings.warn("Totals rows were left out", table.lines(totals))
+    return table.take(~totals)
+
+
+def _with_available_as_meant(table: Table, reading: Reading) -> Table:
+    """A column called Available may hold no dates, but a count of units, or yes and no."""
+    if "available" not in table.cells or table.cells["available"].blank().all():
+        return table
+    cells, headers = dict(table.cells), dict(table.headers)
+    column, header = cells.pop("available"), headers.pop("available")
+    if all(map(_COUNT.fullmatch, column.texts)) and not table.across and any(map(str.isdigit, column.texts)):
+        name, cells["units"] = "units", column
+    elif "status" not in cells and all(not text or text.casefold() in _YES_OR_NO for text in column.texts):
+        statuses = objects(_YES_OR_NO.get(text.casefold(), "") for text in column.texts)
+        name, cells["status"] = "status", Cells.of(statuses).take(column.codes)
+    else:
+        return table
+    reading.findings.warn(
+        f"A column of stock holds no dates, so was read as {name}", f"{table.place}, {quoted(header)}"
+    )
+    row_is_a_unit = table.row_is_a_unit and name != "units"
+    return replace(table, cells=cells, headers=headers | {name: header}, row_is_a_unit=row_is_a_unit)
+
+
+def _with_plain_cells(table: Table) -> Table:
+    """With 0 for a dash among the counts, and with each expiry's time beside its date."""
+    cells, units = dict(table.cells), table.cells["units"]
+    if any(text in _DASHES for text in units.texts):
+        values = objects("0" if value in _DASHES else value for value in units.values)
+        cells["units"] = Cells.of(values).take(units.codes)
+    if "expiry" in cells and "expiry_time" in cells:
+        pairs = Cells.side_by_side([cells["expiry"], cells.pop("expiry_time")], "\t")
+        cells["expiry"] = Cells.of(objects(map(_date_and_time, pairs.values))).take(pairs.codes)
+    return replace(table, cells=cells)
+
+
+def _date_and_time(pair: str) -> str:
+    date, time = pair.split("\t")
+    if not (day := read_label_date(date)).dmy and not day.mdy:
+        return date
+    if time.isdigit() and len(time) <= 4:  # 0630, or what Excel leaves of it
+        time = f"{int(time) // 100}:{int(time) % 100:02}"
+    plain = date if day.has_order else str(day.dmy)
+    return date if day.minutes or says_nothing(time) else f"{plain} {time}"
+
+
+def _check_unread_columns(table: Table, reading: Reading) -> None:
+    """Refuse expiry dates or blood groups under a header that is not known. They would be guessed instead."""
+    tomorrow = history_end(reading) + ONE_DAY
+
+    def is_ahead(text: str) -> bool:
+        date = read_date(text)
+        return bool(as_day(date.dmy or date.mdy) > tomorrow)
+
+    for name, what, is_one, read in (
+        ("expiry", "dates in the future", is_ahead, _DATED_BY),
+        ("blood_group", "blood groups", lambda text: (blood_group(text) or " ")[-1] in "+-", {"blood_group"}),
+    ):
+        if read & table.cells.keys():
+            continue
+        for header, cells in zip(table.unused_headers, table.unused, strict=True):
+            sample = [text for text in cells.texts[:_SAMPLE] if text]
+            if header and 2 * sum(map(is_one, sample)) > len(sample):
+                reading.findings.refuse(
+                    f"{table.place}, row {table.header_row}, column {quoted(header)}: holds {what}, and no "
+                    f"column is read as {name}. Add to the columns table: stock,{name},{header}; or "
+                    f"stock,ignore,{header}"
+                )
+
+
+def _check_title(table: Table, reading: Reading) -> None:
+    """Refuse a report whose title, such as "Stock as at 13/06/2025", shows that it is old."""
+    end = history_end(reading)
+    for title in () if "counted" in table.cells else table.captions:
+        words = dated[1].split()[:6] if (dated := _AS_OF.search(title)) else []
+        dates = (read_date(" ".join(words[:length]).rstrip(".,;)")) for length in range(len(words), 0, -1))
+        date = next((date for date in dates if date.period == "day" and (date.dmy or date.mdy)), None)
+        if date and all(as_day(day) < end for day in (date.dmy, date.mdy) if day):
+            reading.findings.refuse(
+                f"{table.place}: its title says {quoted(title)}, but the region's as_of is {end}, so the "
+                "count is out of date. Export the stock again."
+            )
