@@ -1,0 +1,39 @@
+"""The coming weeks, cut into steps: single days at first, and then longer and longer ones."""
+
+import numpy as np
+
+from bloodnet.model.arrays import Floats, Ints
+
+SINGLE_DAYS = 7  # past the lead time
+LATER_LENGTHS = (3, 4, 7, 7)
+LAST_LENGTH = 14
+
+
+class Steps:
+    """
+    >>> Steps(days=24, lead=2).length.tolist()
+    [1, 1, 1, 1, 1, 1, 1, 1, 1, 3, 4, 8]
+    """
+
+    def __init__(self, days: int, lead: int) -> None:
+        lengths = [1] * (lead + SINGLE_DAYS) + [*LATER_LENGTHS] + [LAST_LENGTH] * (days // LAST_LENGTH)
+        starts = np.cumsum([0, *lengths[:-1]])
+        self.first = starts[starts + np.array(lengths) // 2 < days]  # [step]: its first day
+        self.length = np.diff(self.first, append=days)
+        self.last = self.first + self.length - 1
+        self.days = days
+
+    def __len__(self) -> int:
+        return len(self.first)
+
+    def of(self, day: Ints) -> Ints:
+        """Each day's step; one past the last for a day beyond them all."""
+        return np.searchsorted(self.last, day)
+
+    def total(self, by_day: Floats) -> Floats:
+        """[..., day] to [..., step]."""
+        totals: Floats = np.add.reduceat(by_day[..., : self.days], self.first, axis=-1)
+        return totals
+
+    def mean(self, by_day: Floats) -> Floats:
+        return self.total(by_day) / self.length
