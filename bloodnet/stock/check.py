@@ -123,7 +123,7 @@ class _Morning:
                     is_moving = True
         for ((facility, group, expiry), _, _), units in zip(self._moves, unsent, strict=True):
             if units:
-                yield f"{quoted(facility)} lacks {_units(units, group)} of expiry {expiry} that it is to send."
+                yield f"{quoted(facility)} lacks {_units(units, group)} of expiry {expiry} to send."
 
     def capacity_faults(self) -> Iterator[str]:
         calendar = defaultdict(list)
@@ -140,7 +140,7 @@ class _Morning:
             if units > 0 == capacity:
                 yield f"Link {quoted(link)} is closed on {day}, when {_units(units, '')} would enter it."
             elif units > capacity + 1e-6:
-                yield f"Link {quoted(link)} would carry {units:g} units on {day}, over its capacity of {capacity:g}."
+                yield f"Link {quoted(link)} would carry {units:g} on {day}, over its capacity, {capacity:g}."
 
     def count_faults(self, rows: list[Row]) -> Iterator[str]:
         for column in ("on_hand", "received", "sent"):
@@ -177,7 +177,7 @@ class _Morning:
         return ""
 
     def _travel(self, route: Sequence[str], units: int) -> dt.date:
-        """Load each link on the day that the units enter it, as if none were lost. Returns the day of arrival."""
+        """Load each link on the day of entry, as if no unit were lost. Returns the day of arrival."""
         day = self._today
         for link in route:
             self._load[link, day] += units

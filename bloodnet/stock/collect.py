@@ -145,7 +145,7 @@ class _Stocks:
         program.add(self._outflow[:, :, donor], substituted)
 
     def _add_expiry(self, known: RunDown) -> None:
-        """Expiry is a rising curve of the units that have fallen due, less the demand that is expected for them.
+        """Expiry is a rising curve of the units that have fallen due, less their expected demand.
 
         For stock that exists, the slope is the chance P that demand falls short of those units. A unit that
         is still to be collected is replaced when it goes, so its slope a day is P over its expected stay.
@@ -183,7 +183,7 @@ class _Stocks:
         program.add(expected, program.variables(loss, where=is_counted))
 
     def _add_minimums(self, noise: Floats) -> None:
-        """A zone needs each hospital's minimum or its demand, whichever is more, and a margin for the noise."""
+        """A zone needs each hospital's minimum or its demand, whichever is more, and a margin."""
         night, zones, program = self._night, self._zones, self.program
         groups = night.shape[1]
         counted = np.vstack([np.eye(groups), np.ones(groups)])  # [minimum, group]

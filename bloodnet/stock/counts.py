@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy.special import betainc
 
-from bloodnet.model.arrays import Floats
+from bloodnet.model.arrays import Floats, Ints
 
 TINY = 1e-9
 LEAST_DISPERSION = 1.01  # variance over mean; a negative binomial needs more than 1
@@ -33,8 +33,8 @@ class Counts:
     def excess(self, units: Floats) -> tuple[Floats, Floats]:
         """E(X − units)⁺ and E((X − units)⁺)².
 
-        With k = ⌊units − s⌋, E[N; N > k] = m·P(N′ > k − 1) and E[N(N − 1); N > k] = m²(1 + 1/r)·P(N″ > k − 2),
-        where N has the mean m and the size r, and N′ and N″ have the sizes r + 1 and r + 2.
+        E[N; N > k] = m·P(N′ > k − 1) and E[N(N − 1); N > k] = m²(1 + 1/r)·P(N″ > k − 2), at k = ⌊units − s⌋.
+        N has the mean m and the size r, and N′ and N″ have the sizes r + 1 and r + 2.
         """
         level = units - self._sure
         whole = np.floor(level)
@@ -99,7 +99,7 @@ def run_down(due: Floats, mean: Floats, variance: Floats, usable: Floats | None 
     return result
 
 
-def days_on_shelf(expires: Floats, life: Floats) -> Floats:
+def days_on_shelf(expires: Floats, life: Floats | Ints) -> Floats:
     """How long a unit is expected to stay, if it has `life` days left and this chance of expiring.
 
     With the same chance q of staying each day, P = q^life, and the stay is (1 − P) / (1 − q).

@@ -1,4 +1,4 @@
-"""The rules of a day, played out unit by unit: the morning's orders, the day's patients, the night's expiry."""
+"""The rules of a day, unit by unit: the morning's orders, the day's patients, the night's expiry."""
 
 import datetime as dt
 import zlib

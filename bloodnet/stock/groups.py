@@ -84,7 +84,7 @@ class Compatibility:
         Somebody goes short whenever a pool's patients need more than its donors' units.
         """
         donors = np.unique(self.may_receive, axis=0)
-        return donors, (self.may_receive[None] <= donors[:, None]).all(axis=2)
+        return donors, np.asarray((self.may_receive[None] <= donors[:, None]).all(axis=2))
 
     def issue(self, on_hand: Ints, demand: Ints) -> Issued:
         """Give every patient their own group, and then those left a substitute. Both are [..., group]."""

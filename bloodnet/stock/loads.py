@@ -26,7 +26,7 @@ class LinkLoads:
         self._entries: list[tuple[Ints, Ints, Ints, Floats, Floats]] = []
 
     def enter(self, link: Ints, period: Ints, variable: Ints, units: Floats, surviving: Floats) -> None:
-        """For each 1 of a variable, `units` set out for the link, and the share `surviving` of them get there.
+        """For each 1 of a variable, `units` set out for the link, and the share `surviving` gets there.
 
         Room is kept for them all, since none may be lost on the day. The cost is that of those expected.
         """

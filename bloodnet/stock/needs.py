@@ -27,7 +27,7 @@ _DEVIATIONS = np.array([-2.5, -1.5, -0.7, 0, 0.6, 1.2, 1.8, 2.5, 3.3, 4.2, 5.4, 
 
 
 class Curves(NamedTuple):
-    """Each unit in a piece lowers the day's shortfall by the piece's slope. Both are [zone, set, step, piece]."""
+    """A unit in a piece lowers the day's shortfall by its slope. Both are [zone, set, step, piece]."""
 
     width: Floats
     slope: Floats
@@ -82,7 +82,7 @@ class Needs:
         return self._steps.mean(variance + from_mix[..., None] * (days >= lead))
 
     def curves(self, noise: Floats) -> Curves:
-        """With Z the units that the hospitals would take and U the noise, n units leave E(Z + U − n)⁺ short."""
+        """With Z the units that hospitals would take and U the noise, n units leave E(Z + U − n)⁺ short."""
         steps, zones = self._steps, self._zones
         taken, usual_mean, usual_variance = self._units_taken()
         mean, variance = (steps.mean(self.patients @ zones.total(moment)) for moment in self.covered)
@@ -101,9 +101,9 @@ class Needs:
         return Curves(width, slope)
 
     def _units_taken(self) -> tuple[Floats, Floats, Floats]:
-        """[zone, set, level]: how many units are worth each level on an average day; and the demand's moments.
+        """[zone, set, level]: how many units are worth each level on an average day; and that day's demand.
 
-        A hospital's n-th unit is worth P(demand until the next van ≥ n), less what it risks by expiring there.
+        A hospital's n-th unit is worth P(demand until the next van ≥ n), less its risk of expiring there.
         """
         night, zones, product = self._night, self._zones, self._night.product
         shelf = zones.member_shelf
@@ -142,11 +142,9 @@ class Needs:
         part = np.clip((log_worth[..., :-1, None] - np.log(_LEVELS)) / fall, 0, 1)
         between = np.floor(part * np.diff(ahead)[..., None] + TINY).sum(axis=-2)
         units = np.where(log_worth[..., :1] > np.log(_LEVELS), ahead[..., :1] + 1 + between, ahead[..., :1])
-        moments = (
-            zones.member_total(moment[..., 0] * (cover / (travel + gap[:, 0, 0]))[:, None])
-            for moment in (mean, variance)
-        )
-        return zones.member_total(units), *moments
+        average = (cover / (travel + gap[:, 0, 0]))[:, None]  # between two vans, less is left to cover
+        total = zones.member_total
+        return total(units), total(mean[..., 0] * average), total(variance[..., 0] * average)
 
 
 def _pieces(taken: Floats, deviation: Floats, daily: Floats, corners: np.ndarray) -> tuple[Floats, Floats]:

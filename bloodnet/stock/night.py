@@ -28,10 +28,10 @@ class Lots(NamedTuple):
     @property
     def is_sure(self) -> Flags:
         """On the shelf this morning, in a known number: it can be shipped."""
-        return (self.ready == 0) & (self.variance == 0)
+        return np.asarray((self.ready == 0) & (self.variance == 0))
 
     def only(self, chosen: Flags) -> "Lots":
-        return Lots(*(field[chosen] for field in self))
+        return self._make(field[chosen] for field in self)
 
     def joined(self, other: "Lots") -> "Lots":
         return Lots(*(np.concatenate(pair) for pair in zip(self, other, strict=True)))
@@ -92,7 +92,7 @@ class Night:
     def lots_of(
         self, shelf: Ints, group: Ints, life: Ints, ready: Ints, units: Floats, arrives: Floats
     ) -> Lots:
-        """Lots of known groups, from rows whose group may be the donors' mix, and of which a share arrives."""
+        """Lots of known groups, from rows that may be the donors' mix, and of which a share arrives."""
         chances = np.vstack([np.eye(self.shape[1]), self.mix])[group] * arrives[:, None]
         row, known_group = np.nonzero(chances * ((shelf != NONE) & (units > 0) & (life > ready))[:, None])
         chance = chances[row, known_group]
@@ -122,7 +122,7 @@ class Night:
         by_point = _extended(by_point, self.days) * self.point_is_served[:, None]
         by_shelf = np.zeros((2, *self.shape, self.days))
         served = self.point_shelf != NONE
-        np.add.at(by_shelf, (slice(None), self.point_shelf[served]), by_point[:, served])
+        np.add.at(by_shelf.swapaxes(0, 1), self.point_shelf[served], by_point.swapaxes(0, 1)[served])
         self.mean, self.variance = by_shelf  # [shelf, group, day]
         self._running = np.concatenate([np.zeros((2, *self.shape, 1)), by_shelf.cumsum(axis=-1)], axis=-1)
         # Of an average day in the coming two weeks, [shelf, group].

@@ -1,7 +1,7 @@
 """What it costs to leave a unit in each place of each shelf's queue, by its group and its days of life.
 
 A shelf issues the first unit to expire first, so the unit in place n is used once n units have been asked
-for. Near places are taken together in ranges, and near lives in bands. The axes are shelf, group, range, band.
+for. Near places are joined in ranges, and near lives in bands. The axes are shelf, group, range and band.
 """
 
 from typing import NamedTuple
@@ -119,7 +119,7 @@ def _rescue(night: Night, zones: Zones, prices: Prices, bands: Ints, days: Ints,
 
 
 def _substitution_cost(night: Night, zones: Zones, prices: Prices) -> Floats:
-    """[shelf, group]: the penalty, and what the likely substitute is worth more than the patient's own group."""
+    """[shelf, group]: the penalty, and what the likely substitute is worth more than the own group."""
     weight = np.zeros((night.shape[1],) * 2)
     for patient, donors in enumerate(night.compatibility.substitutes):
         weight[patient, donors] = (night.mix[donors] + 0.01) ** 0.5 * 0.5 ** np.arange(len(donors))
@@ -136,8 +136,8 @@ def _demand_of_others(
 ) -> Floats:
     """[shelf, donor, patient]: the share of each patient group's demand that reaches a donor's group.
 
-    A group is not stocked where its first unit risks more by expiring than it saves. Its patients then go down
-    their list of substitutes, as far as the first that is stocked.
+    A group is not stocked where its first unit risks more by expiring than it saves. Its patients then go
+    down their list of substitutes, as far as the first that is stocked.
     """
     life = prices.fresh_life[:, None].astype(float)
     none_today = 1 - Counts(night.rate, night.rate_variance).above(np.zeros(1))

@@ -46,7 +46,9 @@ def plan_orders(problem: StockProblem) -> Orders:
 
 def _collected_lots(night: Night, units: Ints) -> Lots:
     life, routes = np.full(len(units), night.product.shelf_life + 1), night.routes
-    return night.lots_of(night.route_shelf, night.route_group, life, routes.days, units * 1.0, routes.share)
+    return night.lots_of(
+        night.route_shelf, night.route_group, life, routes.days, units.astype(float), routes.share
+    )
 
 
 def _shipment_table(night: Night, shipments: Shipments) -> pd.DataFrame:

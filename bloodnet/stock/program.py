@@ -2,6 +2,7 @@
 
 import time
 from dataclasses import dataclass
+from typing import Any
 
 import highspy
 import numpy as np
@@ -78,7 +79,7 @@ class Program:
         return solution
 
     def _run(self, matrix: sparse.csc_array, variables: Floats, rows: Floats, deadline: float) -> Solution:
-        highs = highspy.Highs()
+        highs: Any = highspy.Highs()  # type: ignore[no-untyped-call]
         for option, value in {**_OPTIONS, "time_limit": max(deadline - time.monotonic(), 0.0)}.items():
             highs.setOptionValue(option, value)
         height, width = matrix.shape

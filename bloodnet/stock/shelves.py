@@ -22,8 +22,8 @@ class Shelves:
         self._night, self._zones = night, zones
         lane, group, life, units = shipments
         none = np.zeros(len(lane))
-        sent = Lots(night.lane_from[lane], group, life, 0 * lane, -1.0 * units, none)
-        received = Lots(night.lane_to[lane], group, life, night.lanes.days[lane], 1.0 * units, none)
+        sent = Lots(night.lane_from[lane], group, life, 0 * lane, -units.astype(float), none)
+        received = Lots(night.lane_to[lane], group, life, night.lanes.days[lane], units.astype(float), none)
         after = lots.joined(sent).joined(received)
         self._lives = np.unique(after.life)
         on_hand = night.lots.only(night.lots.is_sure)
@@ -102,7 +102,7 @@ class Shelves:
         return units
 
     def _play_today(self, doubt: Floats) -> tuple[Floats, Floats, Floats]:
-        """The chance of a shortage, the units short, and the units that are given to other groups' patients."""
+        """The chance of a shortage, the units short, and the units given to other groups' patients."""
         night, stock = self._night, self.this_morning
         mean, variance = night.mean[..., 0], night.variance[..., 0]
         demand = Counts(mean, variance)
@@ -114,7 +114,7 @@ class Shelves:
         shuffles = luck.permuted(np.tile(np.arange(SAMPLE_DAYS), (2, night.shape[1], 1)), axis=-1)
 
         def draw(mean: Floats, variance: Floats, shuffle: Ints) -> Ints:
-            units = Counts(mean[..., None], variance[..., None]).quantiles(levels).astype(np.int32)
+            units = Counts(mean[..., None], variance[..., None]).quantiles(levels).astype(int)
             return np.stack([units[:, group, order] for group, order in enumerate(shuffle)]).transpose(
                 1, 2, 0
             )
@@ -123,7 +123,7 @@ class Shelves:
         for start in range(0, len(sampled), SHELVES_AT_ONCE):
             shelf = sampled[start : start + SHELVES_AT_ONCE]
             asked = draw(mean[shelf], variance[shelf], shuffles[0])  # [shelf, version, group]
-            there: Ints = stock[shelf, None].round().astype(np.int32)
+            there: Ints = stock[shelf, None].round().astype(int)
             if doubt[shelf].any():
                 there = draw(stock[shelf], doubt[shelf], shuffles[1])
             issued = night.compatibility.issue(there, asked)

@@ -165,7 +165,7 @@ class Shipping:
         program.add(balance[night.lane_to], self._moves, -1)
 
     def _add_minimums(self) -> None:
-        """A minimum holds this morning if it can, and with less weight on the last morning before the next van."""
+        """A minimum holds this morning if it can, and with less weight on the morning before the next van."""
         night, zones, program = self._night, self._zones, self._program
         if not night.minimum.any():
             return
@@ -193,7 +193,7 @@ class Shipping:
             program.add(rows, program.variables(weight[:, None], where=rows != ABSENT))
 
     def _follow_transfers(self, outlook: Outlook) -> None:
-        """Between zones, the first program sees further. Each unit more or less than it planned has a cost."""
+        """Between zones, the first program sees further. Each departure from its plan is charged."""
         night, zones, program = self._night, self._zones, self._program
         source, target = zones.zone[night.lane_from], zones.zone[night.lane_to]
         lane = np.flatnonzero((source != target) & (source != NONE) & (target != NONE) & ~zones.is_delivery)

@@ -36,4 +36,5 @@ class Steps:
         return totals
 
     def mean(self, by_day: Floats) -> Floats:
-        return self.total(by_day) / self.length
+        means: Floats = self.total(by_day) / self.length
+        return means

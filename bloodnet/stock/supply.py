@@ -11,7 +11,7 @@ from bloodnet.stock.program import ABSENT, Program
 from bloodnet.stock.steps import Steps
 from bloodnet.stock.zones import Zones
 
-# A transfer is of units with one of these shares of a fresh unit's life, so that none gets younger on the way.
+# A transfer is of units with one of these shares of a fresh unit's life, so none gets younger on the way.
 LIFE_SHARES = np.array([1.0, 0.5, 0.15])
 
 

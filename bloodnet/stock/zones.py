@@ -1,4 +1,4 @@
-"""Who usually supplies whom. A zone is a depot and the hospitals that it supplies, and is planned as one shelf.
+"""Who usually supplies whom. A zone is a depot and the hospitals that it supplies.
 
 A depot is a shelf that is filled by collections, or that supplies other shelves. The usual supply is the
 cheapest flow that meets an average day's demand within an average day's capacity.
@@ -72,7 +72,7 @@ class Zones:
         layer = by_shelf.reshape(len(by_shelf), -1) if len(by_shelf) else by_shelf
         total = np.zeros(layer.shape)
         for _ in range(len(self)):
-            layer = self._supplies @ layer
+            layer = np.asarray(self._supplies @ layer)
             if not layer.any():
                 break
             total += layer
@@ -99,7 +99,7 @@ class Zones:
         self.cover = np.where(has_van[:, None], cover, np.where(self.is_depot, 1, longest)[:, None])
 
     def _time_supply(self, is_used: np.ndarray) -> None:
-        """`lead` is [zone]: the days from a collection to its use. `supply_room` is [zone, day of the order]."""
+        """`lead` is [zone]: the days from a collection to its use. `supply_room` is [zone, day]."""
         night = self._night
         # A collection's losses and groups are not known until it arrives, so it cannot be sent on at once.
         self.route_is_sure = (night.routes.share == 1) & (
@@ -126,7 +126,7 @@ class Zones:
         self.lead = np.minimum(np.where(np.isinf(lead), 0, lead), night.product.shelf_life).astype(int)
 
     def _find_ways_back(self) -> None:
-        """`way_back` is [shelf]: its cheapest lane to a depot or a busier hospital, for units that would expire."""
+        """`way_back` is [shelf]: its cheapest lane to a depot or a busier hospital, for old units."""
         night, tail, head = self._night, self._night.lane_from, self._night.lane_to
         use = night.rate.sum(axis=1)
         # A unit's usual delivery is paid sooner or later, so a move costs only what it adds to that.

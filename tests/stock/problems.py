@@ -43,7 +43,7 @@ def problem(
     horizon=14,
     **product,
 ):
-    """`demand` is each hospital's mean, to broadcast over [group, day]. Names that start "Donors" are origins.
+    """`demand` is each hospital's mean, over [group, day]. Names that start "Donors" are origins.
 
     Dates are days from TODAY. A row of `stock` is (facility, group, expiry, units) and, if later, available.
     """
