@@ -44,6 +44,7 @@ def typed_dispatch(
         "facilities": {
             "facility": list(kinds),
             "kind": [kind for kind, _ in kinds.values()],
+            "holds_stock": [key in ("store", "hub", *hospitals) for key in kinds],
             "name": [dict(names).get(key, name) for key, (_, name) in kinds.items()],
         },
         "links": {"link": links, "from": tail, "to": head, "days": [int(to == "C") for to in head]},

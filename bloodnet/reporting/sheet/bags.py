@@ -12,7 +12,7 @@ Lot = tuple[str, str, Any]  # a facility, a blood group and an expiry
 
 
 def pick_bags(problem: StockProblem, shipments: pd.DataFrame, names: Mapping[str, str]) -> pd.DataFrame:
-    """For each shipment: `bags`, a list of bag numbers, and a `note` on the units that have none.
+    """For each of `DispatchFigures.shipments`: its `bags`, and a `note` on the units that have no number.
 
     A shipment takes bags from the sender's own shelf first, and no bag is taken twice. What the shelf cannot
     give reaches the sender that same morning. Those bags are on the list of the van that brings them, so the
@@ -20,12 +20,10 @@ def pick_bags(problem: StockProblem, shipments: pd.DataFrame, names: Mapping[str
     """
     shelves = _numbered_shelves(problem)
     has_numbers = bool((problem.stock["unit_id"] != "").any())
-    links = problem.network.links
-    days = dict(zip(links.id, links.days, strict=True))
     lines = list(shipments.fillna({"blood_group": ""}).to_dict("records"))
     arriving_from: dict[Lot, dict[str, None]] = defaultdict(dict)
     for line in lines:
-        if not days[line["link"]]:
+        if line["arrives"] == problem.date:
             arriving_from[line["to"], line["blood_group"], line["expiry"]][names[line["from"]]] = None
     picks = []
     for line in lines:
