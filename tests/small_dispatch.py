@@ -59,10 +59,15 @@ ORDERS = {
 }
 
 
-def problem():
+def problem(shelves):
     ids, names, kinds = zip(*FACILITIES, strict=True)
     tables = {
-        "facilities": {"facility": ids, "name": names, "kind": kinds},
+        "facilities": {
+            "facility": ids,
+            "name": names,
+            "kind": kinds,
+            "holds_stock": [key in shelves for key in ids],
+        },
         "links": {
             "link": list(DAYS),
             "from": [link[0] for link in DAYS],
@@ -87,9 +92,9 @@ def problem():
     )
 
 
-def dispatch(run_id=1, changes=(), **tables):
+def dispatch(run_id=1, changes=(), with_shelves="TAB", **tables):
     """`tables` take the place of those in ORDERS."""
-    night = problem()
+    night = problem(with_shelves)
     rows = ORDERS | tables
     orders = Orders(**{name: pd.DataFrame(rows[name], columns=list(ORDER_COLUMNS[name])) for name in rows})
     return Dispatch(

@@ -78,18 +78,22 @@ class DispatchFigures:
 
     @cached_property
     def shipments(self) -> pd.DataFrame:
-        """With `from_name`, `to_name`, the date that it `arrives`, and `is_transfer`.
+        """A row a journey between shelves, with `from_name`, `to_name`, when it `arrives`, and `is_transfer`.
 
-        A transfer goes to no later tier: between hospitals, between stores, or back.
+        In the orders, a journey through a facility with no shelf has a row for each link, one after another.
+        Here its `link` lists them all. A transfer goes to no later tier, but sideways or back.
         """
         network, rows = self.problem.network, self.orders.shipments
         tiers = dict(zip(network.facilities.id, map(KINDS.index, network.facilities.kind), strict=True))
         days = dict(zip(network.links.id, network.links.days.tolist(), strict=True))
+        journey = rows["from"].isin(network.facilities.id[network.facilities.holds_stock]).cumsum().to_numpy()
+        joined = dict.fromkeys(rows.columns, "first") | {"link": "; ".join, "to": "last", "days": "sum"}
+        rows = rows.assign(days=rows["link"].map(days)).groupby(journey).agg(joined).reset_index(drop=True)
         rows = rows.astype({"units": int}).assign(
-            arrives=[self.problem.date + dt.timedelta(days=days[link]) for link in rows["link"]],
+            arrives=[self.problem.date + dt.timedelta(days=count) for count in rows["days"].tolist()],
             is_transfer=rows["to"].map(tiers) <= rows["from"].map(tiers),
         )
-        return self._named(rows, "from", "to")
+        return self._named(rows.drop(columns="days"), "from", "to")
 
     @cached_property
     def vans(self) -> pd.DataFrame:
@@ -106,8 +110,12 @@ class DispatchFigures:
 
     @property
     def sent(self) -> int:
-        """A unit that is passed on the same morning counts on each van that it rides."""
+        """A unit that the next shelf passes on the same morning counts on both of its vans."""
         return int(self.shipments["units"].sum())
+
+    @property
+    def transferred(self) -> int:
+        return int(self.shipments.query("is_transfer")["units"].sum())
 
     @cached_property
     def shelves(self) -> pd.DataFrame:

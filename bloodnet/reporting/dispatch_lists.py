@@ -18,7 +18,7 @@ _MOST_SENDERS = 8
 def headline(day: DispatchFigures) -> list[Figure]:
     sites = day.collections_today.query("not is_import")["site"].nunique()
     moved = int(day.expiring["moved"].sum())
-    transferred = int(day.shipments["units"][day.shipments["is_transfer"]].sum())
+    transferred = day.transferred
     short = percent(share(day.shortage, day.demand_today))
     return [
         Figure(
@@ -154,8 +154,8 @@ def stock_by_group(day: DispatchFigures) -> Listing:
         Column("in stock", rows["on_hand"]),
         *if_any(Column("on its way", rows["on_its_way"].round().astype(int))),
         Column("daily demand", rows["daily_demand"]),
-        Column("days of stock", rows["days_of_stock"]),
-        Column("likely to expire", rows["expected_expiry"].astype(float).round(2)),
+        Column("days of stock", rows["days_of_stock"], "tenths"),
+        Column("likely to expire", rows["expected_expiry"].astype(float), "tenths"),
     ]
     return Listing("Days of stock in the whole region", columns)
 
@@ -167,7 +167,7 @@ def expiring(day: DispatchFigures) -> Listing:
         *_group(rows),
         Column("expiry", rows["expiry"]),
         Column("units", rows["units"]),
-        Column("would expire", rows["expected_expiry_unless_moved"]),
+        Column("would expire", rows["expected_expiry_unless_moved"], "tenths"),
         Column("moved today", rows["moved"]),
     ]
     return Listing("Units that may expire unless moved", columns, most=8)
@@ -183,7 +183,7 @@ def outlook(day: DispatchFigures) -> Listing:
         *if_any(Column("import", rows["imported"].round().astype(int))),
     ]
     note = "These are not orders: each morning's dispatch decides that day's."
-    return Listing("Outlook for the next days", columns, most=6, note=note)
+    return Listing("Outlook for the next days", columns, most=13, note=note)
 
 
 def _group(rows: pd.DataFrame) -> list[Column]:

@@ -15,6 +15,7 @@ from bloodnet.reporting.formats import change, column_format, number, percent
 Style = Literal[
     "plain",  # text, whole numbers, or figures with the same decimals all down the column
     "change",  # the same, with a sign
+    "tenths",  # one decimal, however small the figures
     "share",  # as a percentage
     "points",  # the change in a share
     "mixed",  # each row has a unit of its own, and so digits of its own
@@ -77,6 +78,7 @@ class Column:
         formats: dict[Style, Callable[[float], str]] = {
             "plain": column_format(figures),
             "change": column_format(figures, signed=True),
+            "tenths": "{:,.1f}".format,
             "share": percent,
             "points": lambda size: f"{100 * size:+.1f} points",
             "mixed": number,

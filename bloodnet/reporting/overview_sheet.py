@@ -11,7 +11,7 @@ from bloodnet.reporting.overview import Column, Headline, Listing, Overview, Par
 _MOST_ROWS = 5000
 _MOST_DECIMALS = 10
 _NARROWEST, _WIDEST = 14, 45
-_FIXED_FORMATS = {"share": "0.0%", "points": "+0.0%;-0.0%;0", "exact": "General"}
+_FIXED_FORMATS = {"tenths": "#,##0.0", "share": "0.0%", "points": "+0.0%;-0.0%;0", "exact": "General"}
 
 
 class OverviewSheet:

@@ -5,8 +5,9 @@ import pytest
 from bloodnet.analysis.diff import compare_runs
 from bloodnet.cli.tables import print_overview
 from bloodnet.reporting.diff_overview import diff_overview
+from bloodnet.reporting.dispatch_figures import DispatchFigures
 from bloodnet.reporting.dispatch_overview import dispatch_overview
-from tests.small_dispatch import ORDERS, dispatch
+from tests.small_dispatch import ORDERS, day, dispatch
 from tests.small_region import squeezed
 
 # North Hall is shut, and the store has nothing of O- for Ash General.
@@ -81,13 +82,13 @@ def test_the_orders(printed):
 
         Days of stock in the whole region
         group  in stock  on its way  daily demand  days of stock  likely to expire
-        A+  {a_plus}  27  22.0  {a_plus / 22:.2f}  {0.7 + 1.6:.2f}
-        O-  {o_minus}  {3 + 5}  5.0  {o_minus / 5:.2f}  0.10
+        A+  {a_plus}  27  22.0  {a_plus / 22:.1f}  {0.7 + 1.6:.1f}
+        O-  {o_minus}  {3 + 5}  5.0  {o_minus / 5:.1f}  0.1
 
         Units that may expire unless moved
         where  group  expiry  units  would expire  moved today
-        Birch Clinic  A+  2024-03-12  8  4.20  4
-        Central Store  A+  2024-03-14  70  1.60  0
+        Birch Clinic  A+  2024-03-12  8  4.2  4
+        Central Store  A+  2024-03-14  70  1.6  0
 
         Outlook for the next days
         day  collect
@@ -147,3 +148,13 @@ def test_a_diff(printed):
         Ash General  O-  12.0%  37.0%  +25.0 points
         """
     )
+
+
+def test_a_shipment_through_a_place_with_no_shelf_counts_once():
+    """Birch has no shelf here, so what goes through it reaches Ash a day after it leaves the store."""
+    through = [("TB", "T", "B", "A+", day(9), 21), ("BA", "B", "A", "A+", day(9), 21)]
+    figures = DispatchFigures(*dispatch(shipments=through, with_shelves="TA").checked_orders())
+    assert figures.sent == 21
+    assert figures.shipments[["link", "from", "to", "arrives"]].to_numpy().tolist() == [
+        ["TB; BA", "T", "A", day(1)]
+    ]
