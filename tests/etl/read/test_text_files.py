@@ -158,3 +158,10 @@ def test_damage_is_read_or_refused_and_never_a_crash(tmp_path):
             assert all(facility == "A" and units >= 0 for facility, _, units in records(region))
 
     check()
+
+
+def test_ids_keep_their_zeros_in_the_middle_of_a_large_file(monkeypatch):
+    monkeypatch.setattr(delimited, "_EDGE_BYTES", 100)
+    rows = [["007", f"0{at}"] for at in range(99)]
+    grid = next(delimited.read_delimited("".join(f"{a},{b}\n" for a, b in rows).encode(), "file"))
+    assert [grid.row(at) for at in range(grid.height)] == rows

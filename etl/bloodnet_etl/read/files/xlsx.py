@@ -88,7 +88,8 @@ def _column_number(letters: str) -> int:
 def _extent(xml: bytes) -> tuple[int, int]:
     """The height and width of the rectangle for which calamine will set aside room."""
     height = width = 0
-    if _CELL_WITHOUT_ADDRESS.search(xml):
+    is_usual = b"<c>" not in xml and 0 < xml.count(b"<c ") == xml.count(b"<c r=")  # far quicker to see
+    if not is_usual and _CELL_WITHOUT_ADDRESS.search(xml):
         for row, column, cell in _cells(xml):
             if len(cell):
                 height, width = max(height, row + 1), max(width, column + 1)

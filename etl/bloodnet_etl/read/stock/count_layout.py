@@ -91,7 +91,7 @@ def _date_and_time(pair: str) -> str:
     date, time = pair.split("\t")
     if not (day := read_label_date(date)).dmy and not day.mdy:
         return date
-    if time.isdigit() and len(time) <= 4:  # 0630, or what Excel leaves of it
+    if time.isdecimal() and len(time) <= 4:  # 0630, or what Excel leaves of it
         time = f"{int(time) // 100}:{int(time) % 100:02}"
     plain = date if day.has_order else str(day.dmy)
     return date if day.minutes or says_nothing(time) else f"{plain} {time}"
