@@ -11,8 +11,10 @@ import pytest
 
 from bloodnet.errors import InputError, SolveError
 from bloodnet.reporting.sheet.write import write_sheet
+from bloodnet.stock.planner import plan_orders
 from tests.reporting.dispatches import failed, many_hospitals, platelets, red_cells, typed_dispatch
 from tests.reporting.pages import spills
+from tests.stock.problems import random_problem
 
 STAMP = "Vale · Tuesday 2025-07-01 · red cells: run 7 · platelets: run 8"
 NAMES = {"store": "=1+1 R&G &P [a/b]'", "hub": "=1+1 r&g &p [a:b]", "A": "<b>A</b>", "B": "<r>B</r>"}
@@ -77,6 +79,25 @@ def test_a_bag_that_is_still_in_testing_is_not_picked(tmp_path):
     dispatch = replace(dispatch, problem=replace(dispatch.problem, stock=stock))
     rows = csv_rows([dispatch], tmp_path, "to", "bags", "note")
     assert ("A", "", "2 arriving this morning from Main Store") in rows
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_planned_orders_pick_only_bags_that_are_on_the_senders_shelf(seed, tmp_path):
+    problem = random_problem(seed)
+    bags = problem.stock.loc[problem.stock.index.repeat(problem.stock["units"])].reset_index(drop=True)
+    bags = bags.assign(units=1, unit_id=[f"W{n}" for n in bags.index])
+    problem = replace(problem, stock=bags)
+    dispatch = replace(red_cells(), problem=problem, orders=plan_orders(problem))
+    lots = {bag.unit_id: (bag.facility, bag.blood_group, str(bag.expiry.date())) for bag in bags.itertuples()}
+    columns = ("action", "from", "blood_group", "expiry", "units", "bags", "note")
+    sent = 0
+    for action, *lot, units, listed, note in csv_rows([dispatch], tmp_path, *columns):
+        if action in ("send", "transfer"):
+            picked = listed.split("; ") if listed else []
+            assert [lots.pop(bag) for bag in picked] == [tuple(lot)] * len(picked)
+            assert len(picked) + int(note.split(" arriving")[0] or 0) == int(units)
+            sent += int(units)
+    assert sent == dispatch.shelves["sent"].sum()
 
 
 def test_a_van_to_a_page_and_the_date_and_runs_on_each(printed):
