@@ -8,6 +8,7 @@ from .model.run import Run as Run
 from .pipeline.auditing import diff as diff
 from .pipeline.auditing import export as export
 from .pipeline.auditing import verify as verify
+from .pipeline.dispatching import dispatch as dispatch
 from .pipeline.files import build_network as build_network
 from .pipeline.files import check as check
 from .pipeline.files import init as init
@@ -15,6 +16,8 @@ from .pipeline.files import read_network as read_network
 from .pipeline.loading import load as load
 from .pipeline.planning import paths as paths
 from .pipeline.planning import run as run
+from .pipeline.records import regions as regions
+from .pipeline.records import retire as retire
 from .pipeline.records import runs as runs
 from .pipeline.records import show as show
 from .pipeline.records import sql as sql
@@ -25,4 +28,5 @@ from .pipeline.studies import backtest as backtest
 from .pipeline.studies import outages as outages
 from .pipeline.studies import sweep as sweep
 from .solver.methods import solve as solve
+from .stock.run import Dispatch as Dispatch
 from .version import __version__ as __version__

@@ -16,7 +16,7 @@ from bloodnet.region.tables import TABLES
 from bloodnet.region.tables.settings import READING_SETTINGS, SETTINGS
 from bloodnet.region.values.numbers import number_text
 
-_TABLES = ("links", "demand_points")
+_TABLES = ("links", "demand_points", "products")
 _FACTOR = Column("a factor", "number", "What K*=V multiplies by.", sign="percent")
 _FIXED_SETTINGS = {
     "period": "costs, capacities and bounds are for one period",
@@ -44,7 +44,7 @@ def faults_of(place: str) -> Iterator[None]:
 
 @dataclass(frozen=True)
 class Change:
-    table: str  # settings, links or demand_points
+    table: str  # settings, links, demand_points or products
     row: str  # an id or *; empty for a setting
     column: Column
     value: SettingValue | None  # None is a blank capacity, which has no limit
@@ -76,9 +76,17 @@ class Change:
         value = number_text(self.value) if isinstance(self.value, float) else self.value
         return f"{self.label}={'' if value is None else value}"
 
+    def applied_to(self, value: SettingValue | None) -> SettingValue:
+        """What becomes of a single value, such as a setting's."""
+        if not self.multiplies:
+            return "" if self.value is None else self.value
+        with faults_of(str(self)):
+            product = "" if value is None else f"{float(value) * float(str(self.value)):.15g}"
+            return parse_value(self.column, product)
+
     def rows_in(self, network: Network) -> Ints:
         """The positions that it changes, among the links or the demand points."""
-        if self.table == "settings":
+        if self.table in ("settings", "products"):
             return np.empty(0, dtype=np.intp)
         ids = row_ids(network, self.table)
         rows = np.arange(len(ids)) if self.row == "*" else np.flatnonzero(ids == self.row)
@@ -98,11 +106,13 @@ def _target(key: str) -> tuple[str, str, Column]:
         )
     if key in SETTINGS:
         return "settings", "", SETTINGS[key]
+    if any(key == column.name for column in TABLES["products"] if column.is_number):
+        key = f"products.*.{key}"
     table, _, rest = key.partition(".")
     row, _, name = rest.rpartition(".")
     if table not in _TABLES or not row:
         raise InputError(
-            f'"{key}" is not a setting, links.ID.COLUMN or demand_points.ID.COLUMN.'
+            f'"{key}" is not a setting, links.ID.COLUMN, demand_points.ID.COLUMN or products.ID.COLUMN.'
             f"{did_you_mean(key, SETTINGS)}"
         )
     numbers = {column.name: column for column in TABLES[table] if column.is_number and column.changeable}

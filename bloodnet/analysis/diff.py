@@ -76,8 +76,8 @@ def _weight(row: list[object]) -> tuple[float, float]:
 
 
 def _input_tables(run: RunRecord) -> dict[str, pd.DataFrame]:
-    assert run.network
-    columns = run.network.tables()
+    network = run.given_network()
+    columns = network.tables()
     samples = columns["demand_points"].pop("sample")
     del columns["demand_points"]["observations"]
     columns["demand_points"] |= {
@@ -91,7 +91,7 @@ def _input_tables(run: RunRecord) -> dict[str, pd.DataFrame]:
         forecast = tables["demand_forecast"].groupby(level=0).head(_DAYS_OF_FORECAST)
         tables["demand_forecast"] = _added_up(forecast["units"]).to_frame("units_in_a_week")
         tables["stock"] = _added_up(tables["stock"]["units"]).to_frame()
-    settings = {name: value for name, value in run.network.settings.items() if name != "holiday_dates"}
+    settings = {name: value for name, value in network.settings.items() if name != "holiday_dates"}
     return {"settings": pd.DataFrame([settings], index=[""]), **tables}
 
 

@@ -71,9 +71,6 @@ def with_demand_changed(network: Network, changes: Sequence[Change]) -> Network:
 
 def _edited(network: Network, typed: Mapping[str, Floats], changes: Sequence[Change]) -> dict[str, Floats]:
     """The columns that the changes touch. As in the files, NaN is a blank."""
-    for change in changes:
-        if change.column.name not in typed:
-            raise InputError(f"{change}: only `dispatch` and `replay` use {change.column.name}.")
     edited = {change.column.name: typed[change.column.name].astype(float) for change in changes}
     for change in changes:
         name, rows = change.column.name, change.rows_in(network)

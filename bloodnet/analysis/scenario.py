@@ -3,19 +3,19 @@
 Settings change the fit. Links and demand points are changed after it, so `*=` scales fitted values too.
 """
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, replace
 
 import numpy as np
 
-from bloodnet.analysis.changes import Change, faults_of, split_assignment
+from bloodnet.analysis.changes import Change, split_assignment
 from bloodnet.analysis.editing import with_demand_changed, with_links_changed
 from bloodnet.errors import InputError, did_you_mean
 from bloodnet.findings import Findings
 from bloodnet.model.arrays import Ints
 from bloodnet.model.network import Network, SettingValue
+from bloodnet.region.declarations import Condition
 from bloodnet.region.region import Region
-from bloodnet.region.rules import parse_value
 from bloodnet.region.tables.settings import settings_in_force
 from bloodnet_etl.fit.network import fit_network
 
@@ -44,6 +44,13 @@ class Scenario:
     def of_table(self, table: str) -> list[Change]:
         return [change for change in self.changes if change.table == table]
 
+    def changed_settings(self, region: Region) -> dict[str, SettingValue]:
+        changed: dict[str, SettingValue] = {}
+        for change in self.of_table("settings"):
+            in_force = settings_in_force(region.settings, region.has_stock) | changed
+            changed[change.key] = change.applied_to(in_force.get(change.key))
+        return changed
+
 
 def listed(values: object) -> list[str]:
     """One value is a list of one, and a text is not a list of its letters."""
@@ -63,13 +70,16 @@ class ScenarioBase:
         return self.network_for(Scenario())
 
     def network_for(self, scenario: Scenario) -> Network:
-        network = self._fitted(self._changed_settings(scenario.of_table("settings")))
+        for change in scenario.changes:
+            if change.table == "products" or change.column.when is Condition.HAS_STOCK:
+                raise InputError(f"{change}: only `dispatch` and `replay` use {change.column.name}.")
+        network = self._fitted(scenario.changed_settings(self._region))
         if changes := scenario.of_table("links"):
             network = with_links_changed(network, changes)
         if changes := scenario.of_table("demand_points"):
             network = with_demand_changed(network, changes)
         for facility in scenario.close:
-            network = closed(network, links_at(network, _position_of(network, facility)))
+            network = closed(network, links_at(network, position_of(network, facility)))
         return network
 
     def trimmed_for(self, example: Scenario) -> "ScenarioBase":
@@ -79,18 +89,6 @@ class ScenarioBase:
         trimmed = ScenarioBase(self._region.with_only())
         trimmed._fits = {(): self._fitted({})}
         return trimmed
-
-    def _changed_settings(self, changes: Sequence[Change]) -> dict[str, SettingValue]:
-        changed: dict[str, SettingValue] = {}
-        for change in changes:
-            value = change.value
-            if change.multiplies:
-                before = (settings_in_force(self._region.settings) | changed).get(change.key)
-                with faults_of(str(change)):
-                    product = "" if before is None else f"{float(before) * float(str(value)):.15g}"
-                    value = parse_value(change.column, product)
-            changed[change.key] = value if value is not None else ""
-        return changed
 
     def _fitted(self, changed: dict[str, SettingValue]) -> Network:
         risk_aversion = changed.pop("risk_aversion", None)  # no fit depends on it
@@ -118,7 +116,7 @@ def closed(network: Network, links: Ints) -> Network:
     return replace(network, links=replace(network.links, capacity=capacity))
 
 
-def _position_of(network: Network, facility: str) -> int:
+def position_of(network: Network, facility: str) -> int:
     ids = network.facilities.id
     for position in np.flatnonzero(ids == facility):
         return int(position)

@@ -8,7 +8,7 @@ import typer
 
 import bloodnet
 from bloodnet.cli.options import Db, Json, Output, RunId
-from bloodnet.cli.terminal import say_result, working
+from bloodnet.cli.terminal import note, say_result, working
 
 app = typer.Typer()
 db_app = typer.Typer(help="Look after the database.", no_args_is_help=True)
@@ -34,16 +34,62 @@ def runs(
 
 
 @app.command()
-def show(run: RunId = "latest", db: Db = None, as_json: Json = False, output: Output = None) -> None:
-    """Print a stored run."""
-    from bloodnet.cli.run_view import emit_run
-    from bloodnet.pipeline.records import compared_plan
+def regions(db: Db = None, as_json: Json = False, output: Output = None) -> None:
+    """List the loaded regions."""
+    from bloodnet.cli.tables import emit_overview
+    from bloodnet.reporting.regions_overview import regions_overview
 
+    rows = bloodnet.regions(db=db)
+    emit_overview(rows, regions_overview(rows), as_json, output)
+
+
+@app.command()
+def retire(
+    name: Annotated[str, typer.Argument(metavar="NAME", help="A loaded region.")],
+    db: Db = None,
+    as_json: Json = False,
+) -> None:
+    """Have `nightly` and `latest` pass a region over. Its runs stay."""
+    bloodnet.retire(name, db=db)
+    said = f'Retired "{name}". Its runs stay, and loading it again brings it back.'
+    say_result(said, {"region": name, "retired": True}, as_json)
+
+
+def _chosen(run: str, db: str | None) -> int:
+    from bloodnet.pipeline.records import chosen_run
+
+    run_id, which = chosen_run(run, db=db)
+    if which:
+        note(which)
+    return run_id
+
+
+@app.command()
+def show(
+    run: RunId = "latest",
+    db: Db = None,
+    as_json: Json = False,
+    output: Annotated[
+        Path | None,
+        typer.Option(metavar="FILE", help="Write a .csv or .xlsx file; for a dispatch, also .html."),
+    ] = None,
+) -> None:
+    """Print a stored run."""
+    from bloodnet.cli.dispatch_view import emit_stored_dispatch
+    from bloodnet.cli.run_view import emit_run
+    from bloodnet.pipeline.records import compared_run
+    from bloodnet.pipeline.targets import check_target
+
+    run_id = _chosen(run, db)
     with working():
-        stored = bloodnet.show(run, db=db)
+        stored = bloodnet.show(run_id, db=db)
     if output:
-        stored.certified_plan()
-    emit_run(stored, compared_plan(stored, db=db), as_json, output)
+        check_target(output, ".csv", ".xlsx", *[".html"] * isinstance(stored, bloodnet.Dispatch))
+        stored.refuse_failed()
+    if isinstance(stored, bloodnet.Dispatch):
+        emit_stored_dispatch(stored, db, as_json, output)
+    else:
+        emit_run(stored, compared_run(stored, db=db), as_json, output)
 
 
 @app.command()
@@ -54,20 +100,23 @@ def report(
     as_json: Json = False,
 ) -> None:
     """Write a run as one HTML page that needs no network."""
+    run_id = _chosen(run, db)
     with working():
-        page = bloodnet.report(run, output, db=db)
+        page = bloodnet.report(run_id, output, db=db)
     say_result(f"Wrote the report to {page}", {"path": page}, as_json)
 
 
 @app.command()
 def diff(before: RunId, after: RunId, db: Db = None, as_json: Json = False, output: Output = None) -> None:
     """Show which inputs changed between two runs, and what that did."""
+    from bloodnet.analysis.diff import compare_runs
     from bloodnet.cli.tables import emit_overview
     from bloodnet.reporting.diff_overview import diff_overview
 
+    run_ids = _chosen(before, db), _chosen(after, db)
     with working():
-        earlier, later = bloodnet.show(before, db=db), bloodnet.show(after, db=db)
-        changes = bloodnet.diff(earlier.run_id, later.run_id, db=db)
+        earlier, later = (bloodnet.show(run_id, db=db) for run_id in run_ids)
+        changes = compare_runs(earlier, later)
     emit_overview(changes, diff_overview(changes, earlier, later), as_json, output)
 
 
@@ -76,14 +125,15 @@ def export(
     run: RunId,
     target: Annotated[
         Path,
-        typer.Argument(metavar="FILE", help=".xlsx: the plan. .graphml: the graph. A folder: the inputs."),
+        typer.Argument(metavar="FILE", help=".xlsx: the results. .graphml: the graph. A folder: the inputs."),
     ],
     db: Db = None,
     as_json: Json = False,
 ) -> None:
-    """Write a run's plan, graph or inputs."""
+    """Write a run's results, graph or inputs."""
+    run_id = _chosen(run, db)
     with working():
-        written = bloodnet.export(run, target, db=db)
+        written = bloodnet.export(run_id, target, db=db)
     say_result(f"Wrote {written}", {"path": written}, as_json)
 
 
@@ -97,8 +147,9 @@ def verify(
     """Check stored runs again, from their rows alone."""
     from bloodnet.cli import tables, views
 
+    run_id = None if run is None else _chosen(run, db)
     with working():
-        verdicts = bloodnet.verify(run, db=db)
+        verdicts = bloodnet.verify(run_id, db=db)
     tables.emit(verdicts, as_json, output, views.verify)
     if not verdicts["verified"].all():
         failed = verdicts["run_id"][~verdicts["verified"]]

@@ -1,18 +1,23 @@
 """Arguments and options that several commands share."""
 
+from collections.abc import Callable
 from pathlib import Path
 from typing import Annotated
 
 import typer
 
 
-def _table_file(path: Path | None) -> Path | None:
+def _ending_in(*suffixes: str) -> Callable[[Path | None], Path | None]:
     """A wrong place is refused before the work, not after it."""
-    if path:
-        from bloodnet.pipeline.targets import check_target
 
-        check_target(path, ".csv", ".xlsx")
-    return path
+    def check(path: Path | None) -> Path | None:
+        if path:
+            from bloodnet.pipeline.targets import check_target
+
+            check_target(path, *suffixes)
+        return path
+
+    return check
 
 
 Db = Annotated[
@@ -21,13 +26,35 @@ Db = Annotated[
 ]
 Json = Annotated[bool, typer.Option("--json", help="Print JSON.")]
 Output = Annotated[
-    Path | None, typer.Option(metavar="FILE", callback=_table_file, help="Write a .csv or .xlsx file.")
+    Path | None,
+    typer.Option(metavar="FILE", callback=_ending_in(".csv", ".xlsx"), help="Write a .csv or .xlsx file."),
+]
+Sheet = Annotated[
+    Path | None,
+    typer.Option(
+        metavar="FILE",
+        callback=_ending_in(".csv", ".xlsx", ".html"),
+        help="Write the morning's sheet: .xlsx, .csv or .html.",
+    ),
 ]
 Files = Annotated[Path, typer.Argument(metavar="PATH", help="A region's folder or workbook.")]
 Name = Annotated[
     str | None, typer.Argument(metavar="NAME", help="A loaded region. Needless where there is only one.")
 ]
-RunId = Annotated[str, typer.Argument(metavar="RUN", help="A run's id, or `latest`.")]
+RunId = Annotated[str, typer.Argument(metavar="RUN", help="A run's id, a region's name, or `latest`.")]
+Region = Annotated[
+    str | None, typer.Argument(metavar="PATH|NAME", help="Files to load first, or a loaded region.")
+]
+Changes = Annotated[
+    list[str] | None,
+    typer.Option(
+        "--set",
+        metavar="K=V",
+        help="What if: K is a setting, or TABLE.ID.COLUMN of links, demand_points or products. K*=V multiplies.",
+    ),
+]
+Close = Annotated[list[str] | None, typer.Option(metavar="FACILITY", help="What if it were closed.")]
+Product = Annotated[str | None, typer.Option(metavar="P", help="Only this product. Default: each one.")]
 Merge = Annotated[
     bool, typer.Option("--merge", help="The region came from another path before: keep its stored history.")
 ]

@@ -7,7 +7,20 @@ from typing import Annotated
 import typer
 
 import bloodnet
-from bloodnet.cli.options import Db, Files, Json, Merge, Name, Output, Replace
+from bloodnet.cli.options import (
+    Changes,
+    Close,
+    Db,
+    Files,
+    Json,
+    Merge,
+    Name,
+    Output,
+    Product,
+    Region,
+    Replace,
+    Sheet,
+)
 from bloodnet.cli.terminal import log_lines, print_json, say_result, warn, working
 
 app = typer.Typer()
@@ -62,33 +75,22 @@ def load(
 
 @app.command()
 def run(
-    region: Annotated[
-        str | None, typer.Argument(metavar="PATH|NAME", help="Files to load first, or a loaded region.")
-    ] = None,
+    region: Region = None,
     method: Annotated[
         Method, typer.Option(help="euler is the paper's method, over all paths.")
     ] = Method.auto,
-    changes: Annotated[
-        list[str] | None,
-        typer.Option(
-            "--set",
-            metavar="K=V",
-            help="What if: K is a setting, links.ID.COLUMN or demand_points.ID.COLUMN. K*=V multiplies.",
-        ),
-    ] = None,
-    close: Annotated[
-        list[str] | None, typer.Option(metavar="FACILITY", help="What if it were closed.")
-    ] = None,
+    changes: Changes = None,
+    close: Close = None,
     merge: Merge = False,
     replace: Replace = False,
     db: Db = None,
     as_json: Json = False,
     output: Output = None,
 ) -> None:
-    """Load, fit, solve, certify, store, and print the plan."""
+    """Plan one period with empty shelves, for capacity and routes."""
     from bloodnet.cli.run_view import emit_run
     from bloodnet.pipeline.planning import RunFailedError
-    from bloodnet.pipeline.records import compared_plan
+    from bloodnet.pipeline.records import compared_run
 
     try:
         with working():
@@ -107,7 +109,42 @@ def run(
         else:
             warn(error.run.warnings)
         raise
-    emit_run(stored, compared_plan(stored, db=db), as_json, output)
+    emit_run(stored, compared_run(stored, db=db), as_json, output)
+
+
+@app.command()
+def dispatch(
+    region: Region = None,
+    product: Product = None,
+    changes: Changes = None,
+    close: Close = None,
+    dry_run: Annotated[bool, typer.Option("--dry-run", help="Store nothing. Needs no database.")] = False,
+    merge: Merge = False,
+    replace: Replace = False,
+    db: Db = None,
+    as_json: Json = False,
+    output: Sheet = None,
+) -> None:
+    """Say what to collect and send today, given the stock."""
+    from bloodnet.cli.dispatch_view import emit_dispatches
+    from bloodnet.pipeline.dispatching import ProductsFailedError
+
+    try:
+        with working():
+            dispatches = bloodnet.dispatch(
+                region,
+                dry_run,
+                db=db,
+                product=product,
+                changes=changes or (),
+                close=close or (),
+                merge=merge,
+                replace=replace,
+            )
+    except ProductsFailedError as error:
+        emit_dispatches(error.dispatches, db, as_json, output)
+        raise
+    emit_dispatches(dispatches, db, as_json, output)
 
 
 @app.command()
@@ -131,10 +168,10 @@ def paths(
 @app.command()
 def nightly(
     names: Annotated[
-        list[str] | None, typer.Argument(metavar="NAME...", help="Default: all regions.")
+        list[str] | None, typer.Argument(metavar="NAME...", help="Default: all that are not retired.")
     ] = None,
     reports: Annotated[
-        Path | None, typer.Option(metavar="DIR", help="Write each plan's report here.")
+        Path | None, typer.Option(metavar="DIR", help="Write each report, and the morning's sheet, here.")
     ] = None,
     db: Db = None,
     as_json: Json = False,

@@ -7,9 +7,10 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, ClassVar
 
-from bloodnet.errors import SolveError
+from bloodnet.errors import InputError, SolveError
 
 if TYPE_CHECKING:
+    import networkx as nx
     import pandas as pd
 
     from bloodnet.model.network import Network
@@ -90,6 +91,15 @@ class RunRecord(ABC):
     def result_tables(self) -> dict[str, pd.DataFrame]:
         """By name."""
 
+    @abstractmethod
+    def to_networkx(self) -> nx.MultiDiGraph[str]:
+        """Its network's graph, with its results as attributes."""
+
+    def given_network(self) -> Network:
+        if self.network is None:
+            raise InputError(f"Run {self.run_id} failed before it had inputs: {self.reason}")
+        return self.network
+
     def refuse_failed(self) -> None:
         if self.failed:
             raise SolveError(
@@ -119,6 +129,9 @@ class Run(RunRecord):
 
     def result_tables(self) -> dict[str, pd.DataFrame]:
         return {"links": self.links, "demand_points": self.demand_points}
+
+    def to_networkx(self) -> nx.MultiDiGraph[str]:
+        return self.certified_plan().to_networkx()
 
     def certified_plan(self) -> Plan:
         self.refuse_failed()

@@ -1,6 +1,7 @@
 """Proving, comparing and exporting stored runs."""
 
 import os
+from collections.abc import Iterable
 from pathlib import Path
 
 import networkx as nx
@@ -8,14 +9,16 @@ import pandas as pd
 
 from bloodnet.analysis.diff import compare_runs
 from bloodnet.analysis.recheck import recheck
-from bloodnet.errors import InputError
+from bloodnet.analysis.recheck_dispatch import recheck_dispatch
 from bloodnet.model.run import Run
 from bloodnet.pipeline.records import show
 from bloodnet.pipeline.targets import check_target
 from bloodnet.progress import announce
+from bloodnet.reporting.dispatch_workbook import write_dispatch
 from bloodnet.reporting.files import new_file, new_folder
 from bloodnet.reporting.region_files import write_region
 from bloodnet.reporting.workbook import write_plan
+from bloodnet.stock.run import Dispatch
 from bloodnet.store import catalog
 from bloodnet.store.changed_rows import name_damage
 from bloodnet.store.database import Database, DatabaseName
@@ -24,7 +27,15 @@ from bloodnet.store.runs import FoundRun, find_run
 
 
 def verify(run: int | str | None = None, *, db: DatabaseName = None) -> pd.DataFrame:
-    """Check one stored run, or all, from its rows alone. A row a run: `verified`, and its `faults`."""
+    """Check stored runs again from their rows alone: the digests, and a plan's proof or the orders.
+
+    Args:
+        run: As for `show`. By default, every run.
+        db: The database, as for `run`.
+
+    Returns:
+        A row a run, with `verified` and its `faults`. A run that fails raises nothing.
+    """
     rows = []
     with Database(db).reading() as connection:
         run_ids = catalog.run_ids(connection) if run is None else [catalog.resolve_run(connection, run)]
@@ -50,41 +61,66 @@ def verify(run: int | str | None = None, *, db: DatabaseName = None) -> pd.DataF
 def _faults(found: FoundRun) -> list[str]:
     faults = name_damage(found)
     try:
-        run = found.rebuild()
-        assert isinstance(run, Run)
-        faults += recheck(run, *paths_from_rows(found.rows))
+        faults += _recheck(found)
     except (ArithmeticError, LookupError, TypeError, ValueError):
         # Damaged rows need not make a plan at all.
-        faults.append("The rows no longer make a whole plan, so its figures cannot be worked out again.")
+        faults.append("The rows no longer make a whole run, so its figures cannot be worked out again.")
     return faults
 
 
+def _recheck(found: FoundRun) -> Iterable[str]:
+    run = found.rebuild()
+    if isinstance(run, Run):
+        return recheck(run, *paths_from_rows(found.rows))
+    assert isinstance(run, Dispatch)
+    return recheck_dispatch(run)
+
+
 def diff(before: int | str, after: int | str, *, db: DatabaseName = None) -> pd.DataFrame:
-    """Which inputs differ between two runs, and what that did to cost, flows and risk."""
-    return compare_runs(_with_inputs(show(before, db=db)), _with_inputs(show(after, db=db)))
+    """Say which inputs differ between two runs, and what that did to their results.
+
+    Args:
+        before, after: Two plans or two dispatches, each as for `show`.
+        db: The database, as for `run`.
+
+    Returns:
+        A row a change: its `section`, `table`, `id` and `column`, and `before`, `after` and `change`.
+
+    Raises:
+        InputError: The runs are of different kinds, or one failed before it had inputs.
+    """
+    return compare_runs(show(before, db=db), show(after, db=db))
 
 
 def export(run: int | str, target: str | os.PathLike[str], *, db: DatabaseName = None) -> Path:
-    """Write a run's plan to an .xlsx, its graph to a .graphml, or its inputs to a folder, as a region."""
+    """Write a stored run to files, and return their path.
+
+    Args:
+        run: As for `show`.
+        target: An .xlsx for its results; a .graphml for its graph; or a new folder for its inputs, as a
+            region that gives the same results.
+        db: The database, as for `run`.
+
+    Raises:
+        InputError: The target cannot be written, or the run failed before it had inputs.
+    """
     path = Path(target)
     suffix = path.suffix.lower()
     # `run.2025` or `north.v2` may be a folder's name, but `plan.gml` is surely meant for a file.
     if suffix[1:].isalpha() and not os.path.isdir(path):
         check_target(path, ".xlsx", ".graphml")
-    stored = _with_inputs(show(run, db=db))
+    stored = show(run, db=db)
+    network = stored.given_network()
     announce("Writing")
     if suffix == ".xlsx":
-        write_plan(stored, path)
+        if isinstance(stored, Run):
+            write_plan(stored, path)
+        else:
+            write_dispatch(stored, path)
     elif suffix == ".graphml":
         with new_file(path) as partial:
-            nx.write_graphml(stored.certified_plan().to_networkx(), partial)
-    elif stored.network:
+            nx.write_graphml(stored.to_networkx(), partial)
+    else:
         with new_folder(path) as partial:
-            write_region(stored.network, partial, f"{stored.region}-run-{stored.run_id}")
+            write_region(network, partial, f"{stored.region}-run-{stored.run_id}", stored.more_inputs())
     return path
-
-
-def _with_inputs(run: Run) -> Run:
-    if run.network is None:
-        raise InputError(f"Run {run.run_id} failed before it had inputs: {run.reason}")
-    return run

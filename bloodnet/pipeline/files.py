@@ -6,8 +6,11 @@ from collections.abc import Mapping
 from pathlib import Path
 
 import pandas as pd
+from bloodnet_etl.fit.promised_risk import history_risk
+from bloodnet_etl.fit.stock import stock_problem, stock_products
 
 from bloodnet.errors import InputError
+from bloodnet.findings import Findings
 from bloodnet.model.network import Network
 from bloodnet.model.shortfalls import shortfall_warnings
 from bloodnet.reporting.files import writing_to
@@ -32,7 +35,11 @@ def init(folder: str | os.PathLike[str]) -> Path:
 
 
 def read_network(path: str | os.PathLike[str]) -> Network:
-    """Read a region's folder or workbook, and fit it."""
+    """Read a region's folder or workbook, and return its fitted network, ready for `solve`.
+
+    Raises:
+        InputError: With a line for each fault in the files.
+    """
     return fit_network(read_region(Path(path)))
 
 
@@ -45,7 +52,15 @@ def build_network(
     link_history: pd.DataFrame | None = None,
     settings: Mapping[str, object] | None = None,
 ) -> Network:
-    """Check and fit tables that have the input files' columns."""
+    """Check and fit DataFrames by the rules of the files, and return a network that is ready for `solve`.
+
+    Args:
+        facilities, links, demand_points, demand_history, link_history: With the input tables' columns.
+        settings: Each setting's name and value.
+
+    Raises:
+        InputError: With a line for each fault. It numbers a frame's first row 2, as a spreadsheet would.
+    """
     given = {
         "facilities": facilities,
         "links": links,
@@ -58,6 +73,21 @@ def build_network(
 
 
 def check(path: str | os.PathLike[str]) -> list[str]:
-    """Raise an InputError with every fault in a region's files, or return a run's warnings."""
-    network = read_network(path)
-    return [*network.warnings, *shortfall_warnings(solve(network))]
+    """Look for every fault in a region's files. Writes nothing.
+
+    Returns:
+        The warnings that a run would give; for a region with stock, those on every product's inputs.
+
+    Raises:
+        InputError: With a line for each fault.
+    """
+    region = read_region(Path(path))
+    if not region.has_stock:
+        plan = solve(fit_network(region))
+        return [*plan.network.warnings, *shortfall_warnings(plan), *history_risk(region, plan).warnings]
+    findings, warnings = Findings(), list[str]()
+    for product in stock_products(region):
+        with findings.collecting():
+            warnings += stock_problem(region, product)[0].network.warnings
+    findings.raise_faults()
+    return list(dict.fromkeys(warnings))

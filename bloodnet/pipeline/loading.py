@@ -2,64 +2,150 @@
 
 import os
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import replace as with_fields
 from pathlib import Path
+from typing import Any, TypeVar
 
-from bloodnet.errors import InputError
+from bloodnet_etl.fit.stock import stock_as_of, stock_problem, stock_products
+
+from bloodnet.errors import InputError, did_you_mean
 from bloodnet.model.network import Network
 from bloodnet.pipeline.stamp import utc_now
 from bloodnet.progress import announce
 from bloodnet.region.region import Region
 from bloodnet.store import regions
 from bloodnet.store.database import Database, DatabaseName
+from bloodnet.store.region_status import remember_stock
 from bloodnet.store.regions import RegionEntry
 from bloodnet_etl.fit.network import fit_network
 from bloodnet_etl.read.history import merge_history
 from bloodnet_etl.read.region import read_region
 from bloodnet_etl.read.sources import fingerprint
 
+Fitted = TypeVar("Fitted")
+RegionName = str | os.PathLike[str] | None  # the path of its files, or the name under which it is loaded
+
 
 def load(
     path: str | os.PathLike[str], *, db: DatabaseName = None, merge: bool = False, replace: bool = False
 ) -> Network:
-    """Store a region's files, and return the network that the database now gives."""
-    return load_files(Database(db), Path(path), merge=merge, replace=replace)[2]
+    """Store a region's files, all or nothing.
+
+    Args:
+        path: The region's folder or workbook.
+        db: The database's file or URL. By default BLOODNET_DB, or else bloodnet.db.
+        merge: The region came from another path before: keep its stored history.
+        replace: Keep only the files' history.
+
+    Returns:
+        The network that the database now gives. For a region with stock, that of its first product.
+
+    Raises:
+        InputError: The files have faults. Nothing is stored.
+    """
+    return load_files(Database(db), Path(path), _any_network, merge=merge, replace=replace)[2]
+
+
+def _any_network(region: Region) -> Network:
+    """One product's faults must not keep the others' stock and history out."""
+    if not region.has_stock:
+        return fit_network(region)
+    *others, last = stock_products(region)
+    for product in others:
+        with suppress(InputError):
+            return stock_problem(region, product)[0].network
+    return stock_problem(region, last)[0].network
 
 
 def load_files(
     database: Database,
     path: Path,
-    fit: Callable[[Region], Network] = fit_network,
+    fit: Callable[[Region], Fitted],
     *,
     merge: bool = False,
     replace: bool = False,
-) -> tuple[RegionEntry, Region, Network]:
+) -> tuple[RegionEntry, Region, Fitted]:
     """Store the files, unless `fit` refuses the region that they make together with its stored history."""
-    if merge and replace:
-        raise InputError("--merge keeps the stored history and --replace drops it. Give one of them.")
+    _refuse_both(merge, replace)
     announce("Reading the files")
     # Taken first: a file that changes while it is read then counts as changed next time.
     files_print = fingerprint(path)
-    files, source = read_region(path), str(path.resolve())
+    files, source = read_region(path), _source(path)
     # Bad input must not leave a new, empty database behind.
     fitted_files = None if database.exists() else fit(files)
     with database.writing() as connection:
-        entry = regions.list_regions(connection).get(files.name)
-        if entry and entry.source != source and not (merge or replace):
-            raise InputError(
-                f'The region "{files.name}" was last loaded from {entry.source}, not from {source}. '
-                "Add --merge to keep its stored history, or --replace to keep only these files' history, "
-                "or give this one another `name` in its settings."
-            )
-        stored = regions.read_region(connection, entry) if entry and not replace else None
-        region = merge_history(stored, files) if stored else files
-        if files.demand_history.empty and not region.demand_history.empty:
-            kept = "The files hold no demand_history, so the stored one is used. --replace drops it."
-            region = with_fields(region, warnings=(*region.warnings, kept))
-        network = fitted_files if fitted_files and not stored else fit(region)
+        _, stored, region = with_stored_history(connection, files, path, merge=merge, replace=replace)
+        fitted = fitted_files if fitted_files and not stored else fit(region)
         announce("Storing the region")
         entry = regions.save_region(connection, region, stored, source, files_print, utc_now())
-    return entry, region, network
+        if region.stock_digest:
+            with suppress(InputError):  # with no as_of there is no dispatch either
+                remember_stock(connection, entry.region_id, region.stock_digest, stock_as_of(region))
+    return entry, region, fitted
+
+
+def with_stored_history(
+    connection: Any, files: Region, path: Path, *, merge: bool, replace: bool
+) -> tuple[RegionEntry | None, Region | None, Region]:
+    """The region's entry and what is stored of it, if it was loaded before; and what loading would make."""
+    _refuse_both(merge, replace)
+    entry, source = regions.list_regions(connection).get(files.name), _source(path)
+    if entry and os.path.realpath(entry.source) != os.path.realpath(source) and not (merge or replace):
+        raise InputError(
+            f'The region "{files.name}" was last loaded from {entry.source}, not from {source}. '
+            "Add --merge to keep its stored history, or --replace to keep only these files' history, "
+            "or give this one another `name` in its settings."
+        )
+    stored = regions.read_region(connection, entry) if entry and not replace else None
+    region = merge_history(stored, files) if stored else files
+    if files.demand_history.empty and not region.demand_history.empty:
+        kept = "The files hold no demand_history, so the stored one is used. --replace drops it."
+        region = with_fields(region, warnings=(*region.warnings, kept))
+    return entry, stored, region
+
+
+def _refuse_both(merge: bool, replace: bool) -> None:
+    if merge and replace:
+        raise InputError("--merge keeps the stored history and --replace drops it. Give one of them.")
+
+
+def _source(path: Path) -> str:
+    """Links are left in it, so that `nightly` follows them to wherever they then point."""
+    whole, tidy = str(path.absolute()), os.path.normpath(path.absolute())
+    return tidy if os.path.realpath(tidy) == os.path.realpath(whole) else whole
+
+
+def path_of(region: RegionName) -> Path | None:
+    """None where it is no path, and so a loaded region's name."""
+    is_path = region is not None and (isinstance(region, os.PathLike) or os.path.exists(region))
+    return Path(region) if region is not None and is_path else None
+
+
+def loaded_and_fitted(
+    database: Database, region: RegionName, fit: Callable[[Region], Fitted], *, merge: bool, replace: bool
+) -> tuple[RegionEntry, Region, Fitted]:
+    """A region from its files, which are loaded first, or from the database."""
+    if path := path_of(region):
+        return load_files(database, path, fit, merge=merge, replace=replace)
+    name = None if region is None else str(region)
+    if name is not None:
+        _refuse_unknown(database, name)
+    if merge or replace:
+        raise InputError("--merge and --replace are for loading: give the path of the region's files.")
+    entry, tables = stored_region(database, name)
+    return entry, tables, fit(tables)
+
+
+def _refuse_unknown(database: Database, name: str) -> None:
+    loaded = []
+    if database.exists():
+        with database.reading() as connection:
+            loaded = list(regions.list_regions(connection))
+    if name not in loaded:
+        raise InputError(
+            f'There is no folder, workbook or loaded region "{name}".{did_you_mean(name, loaded)}'
+        )
 
 
 def stored_region(database: Database, name: str | None) -> tuple[RegionEntry, Region]:

@@ -1,32 +1,32 @@
 """From a region to a certified, stored plan."""
 
 import os
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import replace as with_fields
-from pathlib import Path
 
 import numpy as np
 import pandas as pd
+from bloodnet_etl.fit.promised_risk import history_risk
 
 from bloodnet.analysis.scenario import Scenario, ScenarioBase
 from bloodnet.analysis.worth import link_worths
-from bloodnet.errors import InputError, SolveError, did_you_mean
+from bloodnet.errors import SolveError
 from bloodnet.model.network import Network
 from bloodnet.model.paths import enumerate_paths
 from bloodnet.model.plan import Plan
-from bloodnet.model.run import Run, RunRecord
+from bloodnet.model.run import TRACK_RECORD, Run, RunRecord
 from bloodnet.model.shortfalls import shortfall_warnings
 from bloodnet.model.split import split_into_paths
-from bloodnet.pipeline.loading import load_files, stored_region
+from bloodnet.pipeline.loading import loaded_and_fitted, stored_region
 from bloodnet.pipeline.stamp import utc_now, versions
 from bloodnet.progress import announce
 from bloodnet.region.region import Region
 from bloodnet.solver.methods import refuse_unsuited, solve
 from bloodnet.store import catalog
 from bloodnet.store.database import Database, DatabaseName
-from bloodnet.store.inputs import inputs_digest
+from bloodnet.store.inputs import Inputs, inputs_digest
 from bloodnet.store.plan_rows import PlanResults
-from bloodnet.store.regions import RegionEntry, list_regions
+from bloodnet.store.regions import RegionEntry
 from bloodnet.store.runs import Attempt, SealedRun
 from bloodnet_etl.fit.network import fit_network
 
@@ -52,7 +52,23 @@ def run(
     merge: bool = False,
     replace: bool = False,
 ) -> Run:
-    """Load (given a path), fit, solve, certify and store. `changes` or `close` make it a what-if."""
+    """Plan one period with empty shelves: load, fit, solve, certify and store.
+
+    Args:
+        region: A folder or workbook to load first, or a loaded region's name. Needless if only one is loaded.
+        db: The database's file or URL. By default BLOODNET_DB, or else bloodnet.db.
+        method: "auto", or "euler" for the paper's far slower method.
+        changes: What if these values were different: `{"demand_scale": 1.1}` or `["links.*.capacity*=0.5"]`.
+        close: What if these facilities were closed.
+        merge, replace: As for `load`.
+
+    Returns:
+        The stored run, with a certified plan.
+
+    Raises:
+        InputError: The files or the arguments have faults. Nothing is stored.
+        SolveError: No plan was certified. The failed run is stored.
+    """
     database, started_at = Database(db), utc_now()
     scenario = Scenario.parse(changes, close)
 
@@ -60,66 +76,58 @@ def run(
         base = ScenarioBase(tables)
         network = base.network_for(scenario)
         refuse_unsuited(network, method)
-        unfair = _unfair_comparison(database, base) if scenario.steps() else []
+        unfair = []
+        if scenario.steps():
+            unfair = unfair_comparison(database, base.name, "plan", "", lambda: base.network)
         return with_fields(network, warnings=(*network.warnings, *unfair))
 
-    if region is not None and (isinstance(region, os.PathLike) or os.path.exists(region)):
-        entry, _, network = load_files(database, Path(region), fit, merge=merge, replace=replace)
-    else:
-        if region is not None:
-            _refuse_unknown(database, region)
-        if merge or replace:
-            raise InputError("--merge and --replace are for loading: give the path of the region's files.")
-        entry, tables = stored_region(database, region)
-        network = fit(tables)
+    entry, tables, network = loaded_and_fitted(database, region, fit, merge=merge, replace=replace)
     attempt = Attempt(entry.name, started_at, versions(), method, scenario.steps())
-    stored = store_attempt(database, entry, solve_attempt(attempt, network))
+    stored = store_attempt(database, entry, solve_attempt(plan_attempt(attempt, network), tables))
     assert isinstance(stored, Run)
     if stored.failed:
         raise RunFailedError(stored)
     return stored
 
 
-def _refuse_unknown(database: Database, name: str) -> None:
-    loaded = []
-    if database.exists():
-        with database.reading() as connection:
-            loaded = list(list_regions(connection))
-    if name not in loaded:
-        raise InputError(
-            f'There is no folder, workbook or loaded region "{name}".{did_you_mean(name, loaded)}'
-        )
-
-
-def _unfair_comparison(database: Database, base: ScenarioBase) -> list[str]:
-    """A what-if is shown against the latest plan, which is fair only if nothing else has changed since.
+def unfair_comparison(
+    database: Database, region: str, kind: str, product: str, unchanged: Callable[[], Inputs]
+) -> list[str]:
+    """A what-if is shown against the latest run, which is fair only if nothing else has changed since.
 
     This also fits the unchanged region, so a what-if cannot load files that would break a working one.
     """
     if not database.exists():
         return []
     with database.reading() as connection:
-        latest = catalog.latest_plan(connection, base.name)
-        if latest is None or catalog.inputs_digest_of(connection, latest) == inputs_digest(base.network):
+        latest = catalog.latest_of_kind(connection, region, kind, product)
+        if latest is None or catalog.inputs_digest_of(connection, latest) == inputs_digest(unchanged()):
             return []
     return [
-        f"The region itself has changed since its latest plan, run {latest}, so not all of the difference "
+        f"The region itself has changed since its latest {kind}, run {latest}, so not all of the difference "
         "is this what-if's. Run the region unchanged first, and then the what-if."
     ]
 
 
-def solve_attempt(attempt: Attempt, network: Network, start: Plan | None = None) -> Attempt:
+def plan_attempt(attempt: Attempt, network: Network) -> Attempt:
+    return with_fields(attempt, inputs=network, product=network.product, warnings=network.warnings)
+
+
+def solve_attempt(attempt: Attempt, region: Region, start: Plan | None = None) -> Attempt:
     """The attempt with its results, or with the reason why there are none."""
+    assert isinstance(attempt.inputs, Network)
     announce("Solving")
-    attempt = with_fields(attempt, inputs=network, product=network.product)
     try:
-        plan = solve(network, attempt.method, start)
+        plan = solve(attempt.inputs, attempt.method, start)
     except SolveError as error:
-        return with_fields(attempt, warnings=network.warnings, reason=str(error))
+        return with_fields(attempt, reason=str(error))
     announce("Splitting the plan into paths")
     paths, path_flow = split_into_paths(plan)
-    results = PlanResults(plan, paths, path_flow, link_worths(plan))
-    warnings = (*network.warnings, *shortfall_warnings(plan))
+    seen = history_risk(region, plan)
+    results = PlanResults(
+        plan, paths, path_flow, link_worths(plan), {name: getattr(seen, name) for name in TRACK_RECORD}
+    )
+    warnings = (*attempt.warnings, *shortfall_warnings(plan), *seen.warnings)
     return with_fields(attempt, warnings=warnings, results=results)
 
 
@@ -131,7 +139,19 @@ def store_attempt(database: Database, entry: RegionEntry, attempt: Attempt) -> R
 
 
 def paths(region: str | None = None, *, db: DatabaseName = None, to: str | None = None) -> pd.DataFrame:
-    """Every path from an origin to a demand point, with μ_p and each of its links' α_ap."""
+    """List every path from an origin to a demand point.
+
+    Args:
+        region: A loaded region's name. Needless if only one is loaded.
+        db: The database, as for `run`.
+        to: Only the paths to this demand point.
+
+    Returns:
+        A row a path: its `facility`, the share `mu` that arrives, and the lists `links` and `alpha_ap`.
+
+    Raises:
+        InputError: There are more than 100,000 paths, or no such region or demand point.
+    """
     network = fit_network(stored_region(Database(db), region)[1])
     announce("Listing the paths")
     found = enumerate_paths(network, to)

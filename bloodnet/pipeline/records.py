@@ -3,35 +3,100 @@
 import pandas as pd
 
 from bloodnet.model.run import Run
+from bloodnet.pipeline.stamp import utc_now
 from bloodnet.progress import announce
 from bloodnet.reporting.labels import Labels
+from bloodnet.stock.run import Dispatch
 from bloodnet.store import catalog
 from bloodnet.store.database import Database, DatabaseName
 from bloodnet.store.query import run_query
-from bloodnet.store.regions import find_region
-from bloodnet.store.runs import intact_run, read_run
+from bloodnet.store.region_status import region_summaries, retire_region
+from bloodnet.store.regions import find_region, list_regions
+from bloodnet.store.runs import Kind, intact_run, read_run
 from bloodnet.store.studies import study_network
 
 
 def runs(region: str | None = None, *, db: DatabaseName = None, last: int | None = None) -> pd.DataFrame:
-    """The stored runs, oldest first: of one region or of all, and all of them or only the `last` few."""
+    """List the stored runs, plans and dispatches alike.
+
+    Args:
+        region: Only this region's.
+        db: The database, as for `run`.
+        last: Only the newest so many.
+
+    Returns:
+        A row a run, oldest first.
+    """
     with Database(db).reading() as connection:
         return catalog.list_runs(connection, region and find_region(connection, region).name, last)
 
 
-def show(run: int | str = "latest", *, db: DatabaseName = None) -> Run:
-    """A stored run, as it was stored."""
+def show(run: int | str = "latest", *, db: DatabaseName = None) -> Run | Dispatch:
+    """Read a stored run, as it was stored.
+
+    Args:
+        run: Its id; a region's name, for its latest run; or "latest".
+        db: The database, as for `run`.
+
+    Raises:
+        InputError: There is no such run.
+        DatabaseError: Its rows have been changed since it was stored.
+    """
     announce("Reading the run")
     with Database(db).reading() as connection:
-        return read_run(connection, catalog.resolve_run(connection, run))
+        found = read_run(connection, catalog.resolve_run(connection, run))
+    assert isinstance(found, Run | Dispatch)
+    return found
 
 
-def compared_plan(run: Run, *, db: DatabaseName = None) -> Run | None:
-    """What a what-if is shown against: the region's latest plan at the time."""
-    if run.purpose != "what_if":
-        return None
+def chosen_run(run: str, *, db: DatabaseName = None) -> tuple[int, str | None]:
+    """The run's id and, where it was one of several that could be meant, a sentence that says which."""
     with Database(db).reading() as connection:
-        return intact_run(connection, catalog.latest_plan(connection, run.region, before=run.run_id), Run)
+        run_id = catalog.resolve_run(connection, run)
+        if run == str(run_id):
+            return run_id, None
+        in_use = [name for name, entry in list_regions(connection).items() if not entry.retired]
+        region, others = catalog.region_of(connection, run_id), catalog.other_products(connection, run_id)
+    hints = [f"For {product}, give run {other}." for product, other in sorted(others.items())]
+    if run == "latest" and set(in_use) - {region}:
+        hints.append("For another region, give its name.")
+    return run_id, " ".join([f'Took run {run_id}, the latest of "{region}".', *hints]) if hints else None
+
+
+def compared_run(run: Kind, *, db: DatabaseName = None) -> Kind | None:
+    """What a what-if is shown against: the latest plan, or dispatch of its product, at the time."""
+    database = Database(db)
+    if run.purpose != "what_if" or not database.exists():
+        return None
+    with database.reading() as connection:
+        latest = catalog.latest_of_kind(connection, run.region, run.kind, run.product, before=run.run_id)
+        return intact_run(connection, latest, type(run))
+
+
+def regions(*, db: DatabaseName = None) -> pd.DataFrame:
+    """List the loaded regions.
+
+    Returns:
+        A row a region: its `source`, `loaded_at`, `history_end`, `latest_run` with its `status`, and
+        whether it is `retired`.
+    """
+    with Database(db).reading() as connection:
+        return region_summaries(connection)
+
+
+def retire(region: str, *, db: DatabaseName = None) -> None:
+    """Have a bare `nightly` and `latest` pass a region over. Its runs stay, and loading it brings it back.
+
+    Raises:
+        InputError: There is no such region.
+    """
+    database = Database(db)
+    if database.exists() and database.address.file:
+        database.upgrade()
+    with database.reading() as connection:
+        entry = find_region(connection, str(region))
+    with database.writing() as connection:
+        retire_region(connection, entry.region_id, utc_now())
 
 
 def study_labels(study_id: int, *, db: DatabaseName = None) -> Labels:
@@ -41,7 +106,11 @@ def study_labels(study_id: int, *, db: DatabaseName = None) -> Labels:
 
 
 def sql(query: str, *, db: DatabaseName = None) -> pd.DataFrame:
-    """The result of one read-only query."""
+    """Run one read-only query, and return its rows.
+
+    Raises:
+        InputError: The query is wrong, or would write.
+    """
     with Database(db).reading() as connection:
         return run_query(connection, query)
 

@@ -1,80 +1,237 @@
 """The nightly run, which nobody watches."""
 
-import datetime as dt
 import logging
 import os
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from pathlib import Path
+from typing import NamedTuple
 
 import pandas as pd
 
-from bloodnet.analysis.drift import sharp_moves
-from bloodnet.analysis.scenario import listed
+from bloodnet.analysis.scenario import Scenario, listed
 from bloodnet.errors import BloodnetError, InputError, reason_for
-from bloodnet.model.network import Network
-from bloodnet.model.run import Run
+from bloodnet.model.run import Run, RunRecord
+from bloodnet.pipeline.dispatching import dispatch_attempts, order_attempt, with_stale_stock_refused
 from bloodnet.pipeline.loading import load_files, stored_region
-from bloodnet.pipeline.planning import solve_attempt, store_attempt
-from bloodnet.pipeline.stamp import utc_now, versions
+from bloodnet.pipeline.nightly_warnings import sharp_move_warnings, stale_history_warnings
+from bloodnet.pipeline.planning import plan_attempt, solve_attempt, store_attempt
+from bloodnet.pipeline.stamp import utc_now
 from bloodnet.region.region import Region
 from bloodnet.reporting.formats import number
+from bloodnet.stock.run import Dispatch
 from bloodnet.store import catalog, regions
 from bloodnet.store.database import Database, DatabaseName
 from bloodnet.store.inputs import inputs_digest
 from bloodnet.store.nightly_lock import nightly_lock
+from bloodnet.store.region_status import stored_products
 from bloodnet.store.regions import RegionEntry
 from bloodnet.store.runs import Attempt, intact_run
-from bloodnet_etl.fit.network import fit_network, history_end
+from bloodnet.version import versions
+from bloodnet_etl.fit.network import fit_network
 from bloodnet_etl.read.sources import fingerprint
 
 log = logging.getLogger("bloodnet.nightly")
 
-COLUMNS = ["region", "outcome", "run_id", "objective", "collected", "reason", "warnings", "report"]
+COLUMNS = [
+    "region",
+    "outcome",
+    "run_id",
+    "objective",
+    "collected",
+    "reason",
+    "warnings",
+    "report",
+    "product",
+    "sheet",
+]
+
+Row = dict[str, object]
+
+
+class _Night(NamedTuple):
+    run: RunRecord  # the one that now stands
+    is_new: bool
+    warnings: list[str]  # tonight's
 
 
 def nightly(
     names: Iterable[str] = (), *, db: DatabaseName = None, reports: str | os.PathLike[str] | None = None
 ) -> pd.DataFrame:
-    """Plan each region, or each one named, whose inputs changed. A row a region, with its outcome."""
+    """Reload each region whose files changed, and plan it again. A region with stock is dispatched.
+
+    Args:
+        names: The regions. By default, all that are not retired.
+        db: The database, as for `run`.
+        reports: A folder for each run's report, and for the morning's sheets.
+
+    Returns:
+        A row for each region, or each product of a region with stock. Its `outcome` is planned, unchanged
+        or failed. A failure raises nothing, and stops no other row.
+
+    Raises:
+        InputError: There is no such region.
+        DatabaseError: The database cannot be used.
+    """
     database = Database(db)
     if database.exists() and database.address.file:
         database.upgrade()
     with database.reading() as connection:
+        entries = regions.list_regions(connection)
         # With no region at all, looking for the only one gives the message.
-        asked: Iterable[str | None] = listed(names) or list(regions.list_regions(connection)) or [None]
+        asked: Iterable[str | None] = listed(names) or (
+            [None] if not entries else [name for name, entry in entries.items() if not entry.retired]
+        )
         wanted = dict.fromkeys(regions.find_region(connection, name).name for name in asked)
+    if not wanted:
+        log.info("Every region is retired, so there is nothing to plan.")
     with nightly_lock(
         database.address, lambda: log.info("Another nightly run is under way; waiting for it.")
     ):
-        rows = [_one_night(database, name, reports) for name in wanted]
+        rows = [row for name in wanted for row in _region_rows(database, name, reports)]
     return pd.DataFrame(rows, columns=COLUMNS).astype({"run_id": "Int64"})
 
 
-def _one_night(database: Database, name: str, reports: str | os.PathLike[str] | None) -> dict[str, object]:
-    row: dict[str, object] = {"region": name, "warnings": []}
+def _region_rows(database: Database, name: str, reports: str | os.PathLike[str] | None) -> list[Row]:
+    nights: list[_Night] = []
+    rows: list[Row] = []
     try:
-        run, is_new, warnings = _plan_or_record_failure(database, name)
-        row |= {"run_id": run.run_id, "warnings": warnings}
-        for warning in warnings:
-            log.warning("%s: %s", name, warning)
-        if run.plan is None:
-            raise BloodnetError(run.reason)
+        for night in _nights(database, name):
+            nights.append(night)
+            rows.append(_logged_row(night))
     except Exception as error:
-        return row | {"outcome": "failed", "reason": _logged(error, f"{name}: failed")}
-    row |= {figure: run.totals[figure] for figure in ("objective", "collected")}
-    collected, cost = number(run.totals["collected"]), number(run.totals["objective"])
-    state = "planned as" if is_new else "unchanged since"
-    log.info("%s: %s run %d: collect %s units, cost %s", name, state, run.run_id, collected, cost)
+        # Not even the failure could be stored.
+        reason = _logged(error, f"{name}: failed")
+        return [*rows, {"region": name, "outcome": "failed", "reason": reason, "warnings": []}]
     if reports is not None:
-        from bloodnet.pipeline.reporting import nightly_report
+        _write_reports(database, nights, rows, Path(reports))
+    return rows
 
+
+def _nights(database: Database, name: str) -> Iterator[_Night]:
+    with database.reading() as connection:
+        entry = regions.find_region(connection, name)
+        products = stored_products(connection, entry.region_id)
+    blank = Attempt(name, utc_now(), versions())
+    try:
+        region, attempts = _refreshed(database, entry, blank)
+    except Exception as error:
+        # Not even a bug that one region sets off may cost the others their plans.
+        failed = replace(blank, reason=reason_for(error))
+        for attempt in [replace(failed, kind="dispatch", product=product) for product in products] or [
+            failed
+        ]:
+            yield _Night(store_attempt(database, entry, attempt), True, [])
+    else:
+        for attempt in attempts:
+            yield _night(database, entry, region, attempt)
+
+
+def _refreshed(database: Database, entry: RegionEntry, blank: Attempt) -> tuple[Region, list[Attempt]]:
+    """The region as its files now have it, and the runs to make."""
+    source = Path(entry.source)
+
+    def prepare(region: Region) -> list[Attempt]:
+        if region.name != entry.name:
+            raise InputError(
+                f'{source} now calls itself "{region.name}". Set its `name` back to "{entry.name}", '
+                "or load it under the new name and retire the old one."
+            )
+        if region.has_stock:
+            return dispatch_attempts(blank, region, Scenario())
+        return [plan_attempt(blank, fit_network(region))]
+
+    if fingerprint(source) == entry.fingerprint:
+        region = stored_region(database, entry.name)[1]
+        attempts = prepare(region)
+    else:
+        log.info("%s: the files changed; loading %s", entry.name, source)
+        _, region, attempts = load_files(database, source, prepare)
+    return region, with_stale_stock_refused(
+        database, entry, region, attempts
+    ) if region.has_stock else attempts
+
+
+def _night(database: Database, entry: RegionEntry, region: Region, attempt: Attempt) -> _Night:
+    with database.reading() as connection:
+        latest_id = catalog.latest_of_kind(connection, entry.name, attempt.kind, attempt.product)
+        latest = intact_run(connection, latest_id)
+        recovering = latest_id is not None and catalog.failed_since(connection, latest_id)
+    try:
+        if attempt.inputs:
+            warnings = stale_history_warnings(region, attempt.inputs)
+            # After a failure the run is stored again even if it is the same, to show that all is well again.
+            if latest and not recovering and latest.inputs_digest == inputs_digest(attempt.inputs):
+                # Rows that were left out change no input, and must be told all the same.
+                untold = [warning for warning in attempt.warnings if warning not in latest.warnings]
+                return _Night(latest, False, [*untold, *warnings])
+            if latest_id and not latest:
+                warnings.append(
+                    f"Run {latest_id} has been changed since it was stored. Run `bloodnet verify`."
+                )
+            if attempt.kind == "dispatch":
+                attempt = order_attempt(attempt)
+            else:
+                earlier = latest if isinstance(latest, Run) else None
+                attempt = solve_attempt(attempt, region, earlier.plan if earlier else None)
+                warnings += sharp_move_warnings(database, attempt, earlier)
+            attempt = replace(attempt, warnings=(*attempt.warnings, *warnings))
+    except Exception as error:
+        attempt = replace(attempt, results=None, reason=reason_for(error))
+    run = store_attempt(database, entry, attempt)
+    return _Night(run, True, list(run.warnings))
+
+
+def _heading(run: RunRecord) -> str:
+    return f"{run.region}, {run.product}" if run.kind == "dispatch" else run.region
+
+
+def _logged_row(night: _Night) -> Row:
+    run, heading = night.run, _heading(night.run)
+    row: Row = {
+        "region": run.region,
+        "product": run.product or None,
+        "run_id": run.run_id,
+        "warnings": night.warnings,
+    }
+    for warning in night.warnings:
+        log.warning("%s: %s", heading, warning)
+    if run.failed:
+        return row | {"outcome": "failed", "reason": _logged(BloodnetError(run.reason), f"{heading}: failed")}
+    totals = run.totals
+    if isinstance(run, Dispatch):
+        summary = f"on {run.date}, collect {totals['collected']:,.0f} units and send {totals['shipped']:,.0f}"
+    else:
+        summary = f"collect {number(totals['collected'])} units, cost {number(totals['objective'])}"
+    log.info(
+        "%s: %s run %d: %s", heading, "planned as" if night.is_new else "unchanged since", run.run_id, summary
+    )
+    figures = {name: totals.get(name) for name in ("objective", "collected")}
+    return row | figures | {"outcome": "planned" if night.is_new else "unchanged"}
+
+
+def _write_reports(database: Database, nights: list[_Night], rows: list[Row], folder: Path) -> None:
+    from bloodnet.pipeline.reporting import nightly_report, nightly_sheet
+
+    made = [(night, row) for night, row in zip(nights, rows, strict=True) if not night.run.failed]
+    for (run, is_new, _), row in made:
         try:
-            row["report"] = str(nightly_report(database, run, Path(reports), is_new))
-            log.info("%s: report in %s", name, row["report"])
+            row["report"] = str(nightly_report(database, run, folder, is_new))
+            log.info("%s: report in %s", _heading(run), row["report"])
         except Exception as error:
-            row["reason"] = _logged(error, f"{name}: the plan stands, but has no report")
-    return row | {"outcome": "planned" if is_new else "unchanged"}
+            row["reason"] = _logged(error, f"{_heading(run)}: the {run.kind} stands, but has no report")
+    # A van carries every product, so they share one sheet.
+    dispatches = [night.run for night in nights if isinstance(night.run, Dispatch)]
+    if dispatches and made:
+        name = dispatches[0].region
+        try:
+            sheet = nightly_sheet(dispatches, folder, any(night.is_new for night in nights))
+            log.info("%s: the morning's sheet in %s", name, sheet)
+            written: Row = {"sheet": str(sheet)}
+        except Exception as error:
+            written = {"reason": _logged(error, f"{name}: the orders stand, but have no sheet")}
+        for _, row in made:
+            row |= written
 
 
 def _logged(error: Exception, heading: str) -> str:
@@ -82,74 +239,3 @@ def _logged(error: Exception, heading: str) -> str:
     for line in reason.splitlines():
         log.error("%s: %s", heading, line)
     return reason
-
-
-def _plan_or_record_failure(database: Database, name: str) -> tuple[Run, bool, list[str]]:
-    """The run that now stands, whether it is new, and tonight's warnings."""
-    with database.reading() as connection:
-        entry = regions.find_region(connection, name)
-        latest_id = catalog.latest_plan(connection, name)
-        latest = intact_run(connection, latest_id, Run)
-        recovering = latest_id is not None and catalog.failed_since(connection, name, latest_id)
-    attempt = Attempt(name, utc_now(), versions())
-    try:
-        region, network = _refreshed(database, entry)
-        warnings = _stale_history(region, network)
-        # After a failure the plan is stored again even if it is the same, to show that all is well again.
-        if latest and not recovering and latest.inputs_digest == inputs_digest(network):
-            # Rows that were left out change no input, and must be told all the same.
-            return (
-                latest,
-                False,
-                [*(new for new in network.warnings if new not in latest.warnings), *warnings],
-            )
-        if latest_id and not latest:
-            warnings.append(f"Run {latest_id} has been changed since it was stored. Run `bloodnet verify`.")
-        attempt = solve_attempt(attempt, network, latest.plan if latest else None)
-        if (earlier := _comparable_plan(database, network) or latest) and attempt.results:
-            warnings += sharp_moves(earlier, attempt.results.plan)
-        attempt = replace(attempt, warnings=(*attempt.warnings, *warnings))
-    except Exception as error:
-        # Not even a bug that one region sets off may cost the others their plans.
-        attempt = replace(attempt, results=None, reason=reason_for(error))
-    run = store_attempt(database, entry, attempt)
-    return run, True, list(run.warnings)
-
-
-def _refreshed(database: Database, entry: RegionEntry) -> tuple[Region, Network]:
-    source = Path(entry.source)
-    if fingerprint(source) == entry.fingerprint:
-        region = stored_region(database, entry.name)[1]
-        return region, fit_network(region)
-
-    def fit(region: Region) -> Network:
-        if region.name != entry.name:
-            raise InputError(
-                f'{source} now calls itself "{region.name}". Set its `name` back to "{entry.name}", '
-                "or load it under the new name and give `nightly` the names to plan."
-            )
-        return fit_network(region)
-
-    log.info("%s: the files changed; loading %s", entry.name, source)
-    return load_files(database, source, fit)[1:]
-
-
-def _comparable_plan(database: Database, network: Network) -> Run | None:
-    """Plans by weekday swing every weekend, so they are held against the same day a week before."""
-    if network.settings.get("by_weekday") != "yes" or network.as_of is None:
-        return None
-    week_before = network.as_of - dt.timedelta(weeks=1)
-    with database.reading() as connection:
-        return intact_run(connection, catalog.latest_plan(connection, network.name, as_of=week_before), Run)
-
-
-def _stale_history(region: Region, network: Network) -> list[str]:
-    allowed = region.settings.get("max_history_age_days")
-    if allowed is None or (end := history_end(region)) is None:
-        return []
-    remedy = "Check that the export still arrives."
-    if network.as_of and network.as_of < end:
-        end, remedy = network.as_of, "Remove the setting as_of, which hides the later history."
-    age = (dt.date.today() - end).days
-    stale = f"The demand history is stale: it ends on {end}, {age} days ago"
-    return [f"{stale}, and max_history_age_days is {allowed}. {remedy}"] if age > float(allowed) else []

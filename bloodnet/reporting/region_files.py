@@ -18,16 +18,26 @@ from bloodnet.region.values.numbers import number_text
 
 
 def write_region(
-    network: Network, folder: Path, name: str, more: Mapping[str, Columns] | None = None
+    network: Network, folder: Path, name: str, more: Mapping[str, pd.DataFrame] | None = None
 ) -> None:
     """Write the network's tables, its settings and any `more` tables into a new or empty folder."""
     tables = {table: as_typed(network, table) for table in NETWORK_TABLES}
     samples = network.demand_points.sample
     tables["demand_points"]["demand_observations"] = [" ".join(map(number_text, one)) for one in samples]
-    tables |= {"settings": _settings(network, name), **(more or {})}
+    if network.has_stock:  # its demand is in demand_forecast
+        tables["demand_points"] = {
+            key: tables["demand_points"][key] for key in ("facility", "shortage_penalty")
+        }
+    tables["settings"] = _settings(network, name)
+    tables |= {table: dict(rows) for table, rows in (more or {}).items() if _says_something(table, rows)}
     folder.mkdir(parents=True, exist_ok=True)
     for table, columns in tables.items():
         _write_table(folder / f"{table}.csv", table, columns)
+
+
+def _says_something(table: str, rows: pd.DataFrame) -> bool:
+    """An empty stock does say that the shelves are empty. One group with no name is no table of groups."""
+    return table == "stock" or (len(rows) > 0 and (table != "blood_groups" or rows["blood_group"].any()))
 
 
 def _write_table(path: Path, table: str, columns: Columns) -> None:

@@ -1,13 +1,20 @@
 """One night's attempt to dispatch one product, as the database holds it."""
 
+from __future__ import annotations
+
 import datetime as dt
 from dataclasses import dataclass
+from typing import TYPE_CHECKING
 
 import pandas as pd
 
+from bloodnet.model.graph import to_networkx
 from bloodnet.model.run import RunRecord
 from bloodnet.stock.orders import ORDER_COLUMNS, Orders
 from bloodnet.stock.problem import StockProblem
+
+if TYPE_CHECKING:
+    import networkx as nx
 
 DISPATCH_TOTALS = ("on_hand", "collected", "shipped", "daily_demand", "expected_shortage", "expected_expiry")
 
@@ -76,6 +83,13 @@ class Dispatch(RunRecord):
 
     def result_tables(self) -> dict[str, pd.DataFrame]:
         return {name: self._table(name) for name in ORDER_COLUMNS}
+
+    def to_networkx(self) -> nx.MultiDiGraph[str]:
+        network = self.checked_orders()[0].network
+        tables = network.tables()
+        shipped = self.shipments.groupby("link")["units"].sum()
+        tables["links"]["shipped"] = shipped.reindex(network.links.id, fill_value=0).to_numpy()
+        return to_networkx(tables, name=network.name, product=self.product)
 
     def checked_orders(self) -> tuple[StockProblem, Orders]:
         self.refuse_failed()

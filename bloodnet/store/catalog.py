@@ -6,8 +6,9 @@ from typing import Any
 import pandas as pd
 import sqlalchemy as sa
 
-from bloodnet.errors import InputError
+from bloodnet.errors import InputError, did_you_mean
 from bloodnet.store.rows import dates_as_text
+from bloodnet.store.schema.dispatches import dispatch_totals
 from bloodnet.store.schema.inputs import inputs
 from bloodnet.store.schema.regions import regions
 from bloodnet.store.schema.runs import link_results, runs
@@ -17,10 +18,22 @@ _SUMMARY = sa.select(
     regions.c.name.label("region"),
     *runs.c["purpose", "status", "started_at"],
     *inputs.c["as_of", "period"],
-    *runs.c["method", "objective", "collected", "wasted", "expected_shortage", "gap", "reason"],
-).select_from(runs.join(regions).outerjoin(inputs))
+    *runs.c["method", "objective"],
+    sa.func.coalesce(runs.c.collected, dispatch_totals.c.collected).label("collected"),
+    runs.c.wasted,
+    sa.func.coalesce(runs.c.expected_shortage, dispatch_totals.c.expected_shortage).label(
+        "expected_shortage"
+    ),
+    *runs.c["gap", "reason"],
+    sa.func.coalesce(runs.c.kind, "plan").label("kind"),
+    runs.c.product,
+    (runs.c.operating_cost + runs.c.discard_cost).label("spending"),
+    runs.c.expected_demand,
+).select_from(runs.join(regions).outerjoin(inputs).outerjoin(dispatch_totals))
 
-_A_PLAN = (runs.c.purpose == "plan") & (runs.c.status == "optimal")
+_NO_WHAT_IF = runs.c.purpose == "plan"
+_A_PLAN = _NO_WHAT_IF & (runs.c.status == "optimal")
+_A_DISPATCH = _NO_WHAT_IF & (runs.c.status == "checked")
 
 
 def run_ids(connection: sa.Connection) -> list[int]:
@@ -29,37 +42,76 @@ def run_ids(connection: sa.Connection) -> list[int]:
 
 def orphaned_run_ids(connection: sa.Connection, after: int) -> list[int]:
     """Later ids that have results, and so had a run."""
-    query = sa.select(link_results.c.run_id).where(link_results.c.run_id > after).distinct()
-    return list(connection.scalars(query.order_by("run_id")))
+    ids = (
+        sa.select(table.c.run_id).where(table.c.run_id > after) for table in (link_results, dispatch_totals)
+    )
+    return sorted(connection.scalars(sa.union(*ids)))
 
 
 def resolve_run(connection: sa.Connection, run: int | str) -> int:
-    """A run's id. `latest` passes over what-ifs, unless there is nothing else."""
-    newest = _newest(connection)
+    """A run's id, from that id, a region's name, or `latest`.
+
+    The last two pass over what-ifs, and `latest` over retired regions, unless there is nothing else.
+    """
+    newest, text = _newest(connection), str(run)
     if newest is None:
         raise InputError("The database holds no run yet. Make one with `bloodnet run`.")
-    if run == "latest":
-        return _newest(connection, runs.c.purpose == "plan") or newest
-    text = str(run)
-    known = text.isascii() and text.isdigit() and len(text) < 10
-    if not known or not _newest(connection, runs.c.run_id == int(text)):
+    if text == "latest":
+        in_use = runs.c.region_id.in_(sa.select(regions.c.region_id).filter_by(retired_at=None))
+        return _newest(connection, _NO_WHAT_IF, in_use) or _newest(connection, in_use) or newest
+    if (
+        text.isascii()
+        and text.isdigit()
+        and len(text) < 10
+        and _newest(connection, runs.c.run_id == int(text))
+    ):
+        return int(text)
+    names = list(connection.scalars(sa.select(regions.c.name)))
+    if text not in names:
         raise InputError(
-            f'There is no run "{run}". Give `latest`, or an id from `bloodnet runs` (1 to {newest}).'
+            f'There is no run "{run}". Give `latest`, a region\'s name, or an id from `bloodnet runs` '
+            f"(1 to {newest}).{did_you_mean(text, names)}"
         )
-    return int(text)
+    found = _newest(connection, _NO_WHAT_IF, _of_region(text)) or _newest(connection, _of_region(text))
+    if found is None:
+        raise InputError(f'The region "{text}" has no run yet. Make one with `bloodnet run` or `dispatch`.')
+    return found
 
 
 def latest_plan(
     connection: sa.Connection, region: str, before: int | None = None, as_of: dt.date | None = None
 ) -> int | None:
     """The region's newest optimal plan: before a run, or made as of a day, if either is given."""
-    conditions = [_A_PLAN, _of_region(region)]
-    if before is not None:
-        conditions.append(runs.c.run_id < before)
+    conditions = [_A_PLAN, _of_region(region), _before(before)]
     if as_of is not None:
         day = sa.literal(as_of.isoformat(), inputs.c.as_of.type)
         conditions.append(runs.c.inputs_id.in_(sa.select(inputs.c.inputs_id).filter_by(as_of=day)))
     return _newest(connection, *conditions)
+
+
+def latest_of_kind(
+    connection: sa.Connection, region: str, kind: str, product: str, before: int | None = None
+) -> int | None:
+    """The region's newest optimal plan, or its newest checked dispatch of the product."""
+    if kind == "plan":
+        return latest_plan(connection, region, before)
+    return _newest(connection, _A_DISPATCH, _of_region(region), runs.c.product == product, _before(before))
+
+
+def other_products(connection: sa.Connection, run_id: int) -> dict[str, int]:
+    """If the run is a dispatch: the newest dispatch of each other product of its region."""
+    own = connection.execute(
+        sa.select(*runs.c["region_id", "kind", "product"]).filter_by(run_id=run_id)
+    ).one()
+    others = (
+        (runs.c.region_id == own.region_id) & (runs.c.kind == "dispatch") & (runs.c.product != own.product)
+    )
+    query = sa.select(runs.c.product, sa.func.max(runs.c.run_id)).where(_NO_WHAT_IF, others)
+    return dict(connection.execute(query.group_by(runs.c.product)).tuples().all()) if own.kind else {}
+
+
+def region_of(connection: sa.Connection, run_id: int) -> str:
+    return str(connection.scalar(sa.select(regions.c.name).join(runs).where(runs.c.run_id == run_id)))
 
 
 def inputs_digest_of(connection: sa.Connection, run_id: int) -> str | None:
@@ -69,9 +121,17 @@ def inputs_digest_of(connection: sa.Connection, run_id: int) -> str | None:
     return digest
 
 
-def failed_since(connection: sa.Connection, region: str, run_id: int) -> bool:
-    failed = (runs.c.purpose == "plan") & (runs.c.status == "failed")
-    return _newest(connection, failed, _of_region(region), runs.c.run_id > run_id) is not None
+def failed_since(connection: sa.Connection, run_id: int) -> bool:
+    """Whether a later run of the same region and kind, and for a dispatch the same product, has failed."""
+    own = connection.execute(
+        sa.select(*runs.c["region_id", "kind", "product"]).filter_by(run_id=run_id)
+    ).one()
+    alike = [runs.c.region_id == own.region_id, runs.c.kind == own.kind]
+    alike += [runs.c.product == own.product] if own.kind else []
+    return (
+        _newest(connection, _NO_WHAT_IF, runs.c.status == "failed", *alike, runs.c.run_id > run_id)
+        is not None
+    )
 
 
 def list_runs(connection: sa.Connection, region: str | None, limit: int | None) -> pd.DataFrame:
@@ -82,6 +142,10 @@ def list_runs(connection: sa.Connection, region: str | None, limit: int | None) 
 def list_plans(connection: sa.Connection, region: str, up_to: int, limit: int) -> pd.DataFrame:
     """The region's newest optimal plans up to a run, oldest first."""
     return _summaries(connection, limit, _A_PLAN, _of_region(region), runs.c.run_id <= up_to)
+
+
+def _before(run_id: int | None) -> sa.ColumnElement[bool]:
+    return sa.true() if run_id is None else runs.c.run_id < run_id
 
 
 def _of_region(name: str) -> sa.ColumnElement[bool]:

@@ -48,11 +48,10 @@ def problem_from_rows(network: Network, rows: Rows) -> StockProblem:
 
 @dataclass(frozen=True)
 class DispatchResults:
-    """Checked orders and all that is recorded with them."""
+    """Orders that have passed their check."""
 
     problem: StockProblem
     orders: Orders
-    assumptions: Sequence[str]
 
     def heading(self) -> dict[str, Any]:
         return {"status": "checked"}
@@ -61,7 +60,6 @@ class DispatchResults:
         totals = {"date": self.problem.date, **dispatch_totals(self.problem, self.orders)}
         columns: dict[sa.Table, Any] = {
             schema.dispatch_totals: {name: [value] for name, value in totals.items()},
-            schema.assumption_results: {"assumption": self.assumptions},
             **{table: dict(getattr(self.orders, name)) for name, table in schema.ORDER_RESULTS.items()},
         }
         collections = columns[schema.ORDER_RESULTS["collections"]]

@@ -20,20 +20,23 @@ class RegionEntry:
     name: str
     source: str
     fingerprint: str
+    retired: bool = False
 
 
 def list_regions(connection: sa.Connection) -> dict[str, RegionEntry]:
-    query = sa.select(*regions.c["region_id", "name", "source", "fingerprint"]).order_by("region_id")
-    return {row.name: RegionEntry(*row) for row in connection.execute(query)}
+    query = sa.select(*regions.c["region_id", "name", "source", "fingerprint", "retired_at"])
+    rows = connection.execute(query.order_by("region_id"))
+    return {row.name: RegionEntry(*row[:4], retired=row.retired_at is not None) for row in rows}
 
 
 def find_region(connection: sa.Connection, name: str | None) -> RegionEntry:
-    """The region of that name or, given none, the only one."""
+    """The region of that name or, given none, the only one that is not retired."""
     entries = list_regions(connection)
     if not entries:
         raise InputError("The database holds no region. Load one with `bloodnet load FOLDER`.")
-    if name is None and len(entries) == 1:
-        return next(iter(entries.values()))
+    in_use = [entry for entry in entries.values() if not entry.retired] or list(entries.values())
+    if name is None and len(in_use) == 1:
+        return in_use[0]
     held = ", ".join(f'"{known}"' for known in entries)
     if name is None:
         raise InputError(f"The database holds several regions. Name one of {held}.")

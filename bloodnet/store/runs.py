@@ -3,7 +3,7 @@
 import json
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
-from typing import Any, TypeVar
+from typing import Any, TypeVar, overload
 
 import sqlalchemy as sa
 
@@ -18,6 +18,7 @@ from bloodnet.store.dispatch_rows import (
 from bloodnet.store.inputs import Inputs, SealedInputs, network_from_rows, read_inputs
 from bloodnet.store.plan_rows import PLAN_TABLES, PlanResults, run_from_rows
 from bloodnet.store.rows import Rows, content_columns, next_id, to_rows
+from bloodnet.store.schema.dispatches import assumption_results
 from bloodnet.store.schema.inputs import inputs
 from bloodnet.store.schema.regions import regions
 from bloodnet.store.schema.runs import runs, warnings
@@ -42,6 +43,7 @@ class Attempt:
     kind: str = "plan"
     product: str = ""
     warnings: Sequence[str] = ()
+    assumptions: Sequence[str] = ()
     inputs: Inputs | None = None
     results: PlanResults | DispatchResults | None = None
     reason: str | None = None
@@ -61,6 +63,7 @@ class Attempt:
         columns = {
             runs: {name: [value] for name, value in heading.items()},
             warnings: {"position": range(1, len(self.warnings) + 1), "warning": self.warnings},
+            assumption_results: {"assumption": self.assumptions},
             **(self.results.columns() if self.results else {}),
         }
         return {table: to_rows(table, columns[table]) if table in columns else [] for table in RUN_TABLES}
@@ -128,7 +131,11 @@ def find_run(connection: sa.Connection, run_id: int) -> FoundRun:
     return FoundRun(run_id, region, (*parents, own))
 
 
-def intact_run(connection: sa.Connection, run_id: int | None, kind: type[Kind]) -> Kind | None:
+@overload
+def intact_run(connection: sa.Connection, run_id: int | None) -> RunRecord | None: ...
+@overload
+def intact_run(connection: sa.Connection, run_id: int | None, kind: type[Kind]) -> Kind | None: ...
+def intact_run(connection: sa.Connection, run_id: int | None, kind: type[Any] = RunRecord) -> Any:
     """The run, if there is one of this kind and its rows are as they were stored."""
     found = None if run_id is None else find_run(connection, run_id)
     run = found.rebuild() if found and all(record.intact for record in found.records) else None
@@ -136,7 +143,7 @@ def intact_run(connection: sa.Connection, run_id: int | None, kind: type[Kind]) 
 
 
 def read_run(connection: sa.Connection, run_id: int) -> RunRecord:
-    if run := intact_run(connection, run_id, RunRecord):  # type: ignore[type-abstract]
+    if run := intact_run(connection, run_id):
         return run
     raise DatabaseError(
         f"Run {run_id} has been changed since it was stored. `bloodnet verify {run_id}` names the rows."

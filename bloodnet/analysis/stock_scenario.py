@@ -1,0 +1,100 @@
+"""A variant of one product's night, with changes and closed facilities.
+
+Settings change how the problem is built. All else is changed after that, so `*=` scales defaults too.
+"""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+from bloodnet_etl.fit.stock import stock_problem
+
+from bloodnet.analysis.changes import Change
+from bloodnet.analysis.editing import with_demand_changed, with_links_changed
+from bloodnet.analysis.scenario import Scenario, closed, links_at, position_of
+from bloodnet.errors import InputError, did_you_mean
+from bloodnet.model.network import Network
+from bloodnet.region.region import Region
+from bloodnet.region.tables import TABLES
+from bloodnet.region.values.text import id_key
+from bloodnet.stock.problem import StockProblem
+
+_ALWAYS_FORECAST = "a dispatch always uses the forecast. Use demand_scale, or the table demand_forecast"
+# A change that would do nothing, or would plan on the wrong shelves, is a mistake.
+_NOT_FOR_STOCK = {
+    **dict.fromkeys(("distribution", "fit", "by_weekday", "window"), _ALWAYS_FORECAST),
+    **dict.fromkeys(("demand_low", "demand_high"), _ALWAYS_FORECAST),
+    "surplus_penalty": "it plays no part in a dispatch. Change expiry_cost or holding_cost",
+    "service_level": "it plays no part in a dispatch. Change shortage_penalty",
+    "as_of": "the stock was counted on one day. Use `replay` for earlier days",
+    "product": "each product has its own dispatch. Use --product",
+}
+
+
+def changed_region(region: Region, scenario: Scenario) -> Region:
+    """The region with the scenario's settings. Refuses a change that no product's dispatch would feel."""
+    ids = {"links": list(region.links["link"]), "products": list(region.products["product"])}
+    for change in scenario.changes:
+        if why := _NOT_FOR_STOCK.get(change.column.name):
+            raise InputError(f"{change}: {why}.")
+        known = ids.get(change.table)
+        if known and not any(_names(change, name) for name in known):
+            raise InputError(
+                f'{change}: {change.table} has no "{change.row}".{did_you_mean(change.row, known)}'
+            )
+    return replace(region, settings={**region.settings, **scenario.changed_settings(region)})
+
+
+def scenario_problem(region: Region, product: str, scenario: Scenario) -> tuple[StockProblem, list[str]]:
+    """The problem, and what was assumed. `region` is the one that `changed_region` gave."""
+    problem, assumptions = stock_problem(region, product)
+    given = [change.column.name for change in scenario.of_table("products") if _names(change, product)]
+    standing = [text for text in assumptions if not any(name in text for name in given)]
+    return changed_problem(problem, scenario), standing
+
+
+def changed_problem(problem: StockProblem, scenario: Scenario) -> StockProblem:
+    """With the scenario's changes to products, links and demand points, and its closures."""
+    network, product, calendar = problem.network, problem.product, problem.calendar
+    point_changes = []
+    for change in scenario.changes:
+        name = change.column.name
+        if change.table == "demand_points":
+            point_changes.append(change)
+        elif change.table == "products" and _names(change, product.name):
+            if name == "shortage_penalty":
+                point_changes.append(
+                    replace(change, table="demand_points", row="*", column=TABLES["demand_points"][name])
+                )
+            else:
+                product = replace(product, **{name: change.applied_to(getattr(product, name))})  # type: ignore[arg-type]
+    if point_changes:
+        network = with_demand_changed(network, point_changes)
+    if link_changes := [c for c in scenario.of_table("links") if c.row == "*" or c.row in network.links.id]:
+        network = with_links_changed(network, link_changes)
+        calendar = _with_capacities_changed(calendar, network, link_changes)
+    for facility in scenario.close:
+        links = links_at(network, position_of(network, facility))
+        network = closed(network, links)
+        calendar = calendar[~calendar["link"].isin(network.links.id[links])].reset_index(drop=True)
+    return replace(problem, network=network, product=product, calendar=calendar)
+
+
+def _names(change: Change, name: str) -> bool:
+    return change.row in ("*", name) or (change.table == "products" and id_key(change.row) == id_key(name))
+
+
+def _with_capacities_changed(
+    calendar: pd.DataFrame, network: Network, changes: Sequence[Change]
+) -> pd.DataFrame:
+    """The calendar wins over a link's capacity, so it would otherwise undo the change on its days."""
+    capacity = calendar["capacity"].to_numpy(copy=True)
+    for change in changes:
+        if change.column.name == "capacity" and change.value is not None:
+            rows = calendar["link"].isin(network.links.id[change.rows_in(network)]).to_numpy()
+            value = float(change.value)
+            capacity[rows] = (
+                capacity[rows] * value if change.multiplies else np.minimum(capacity[rows], value)
+            )
+    return calendar.assign(capacity=capacity)

@@ -1,0 +1,58 @@
+"""What only a night with nobody watching needs to be told."""
+
+import datetime as dt
+
+from bloodnet.analysis.drift import sharp_moves
+from bloodnet.model.network import Network
+from bloodnet.model.run import Run
+from bloodnet.region.region import Region
+from bloodnet.store import catalog
+from bloodnet.store.database import Database
+from bloodnet.store.inputs import Inputs
+from bloodnet.store.plan_rows import PlanResults
+from bloodnet.store.runs import Attempt, intact_run
+from bloodnet_etl.fit.network import history_end
+
+# By period: two periods and the time that an export may take, but a week for days.
+_USUAL_HISTORY_AGE_DAYS = {"day": 7, "week": 21, "month": 75}
+
+
+def stale_history_warnings(region: Region, inputs: Inputs) -> list[str]:
+    today = dt.date.today()
+    if not isinstance(inputs, Network):
+        # Tomorrow's orders may be made tonight, but yesterday's are of no use to anyone.
+        late = f"The orders are for {inputs.date}, which has passed. Check that the exports still arrive."
+        return [late] if inputs.date < today else []
+    allowed = region.settings.get("max_history_age_days", _USUAL_HISTORY_AGE_DAYS[inputs.period])
+    # Unless as_of is given it is the history's end, which spares a scan of the history.
+    end = history_end(region) if "as_of" in region.settings else inputs.as_of
+    if end is None:
+        return []
+    remedy = "Check that the export still arrives."
+    if inputs.as_of and inputs.as_of < end:
+        end, remedy = inputs.as_of, "Remove the setting as_of, which hides the later history."
+    age = (today - end).days
+    stale = f"The demand history is stale: it ends on {end}, {age} days ago"
+    return [f"{stale}, and max_history_age_days is {allowed}. {remedy}"] if age > float(allowed) else []
+
+
+def sharp_move_warnings(database: Database, attempt: Attempt, latest: Run | None) -> list[str]:
+    if not isinstance(attempt.results, PlanResults):
+        return []
+    plan = attempt.results.plan
+    earlier = _week_before(database, plan.network) or latest
+    return sharp_moves(earlier, plan) if earlier else []
+
+
+def _week_before(database: Database, network: Network) -> Run | None:
+    """Plans by weekday swing every weekend, so they are held against the same day a week before."""
+    settings = network.settings
+    by_weekday = settings.get("by_weekday") == "yes" or (settings.get("fit"), network.period) == (
+        "forecast",
+        "day",
+    )
+    if not by_weekday or network.as_of is None:
+        return None
+    day = network.as_of - dt.timedelta(weeks=1)
+    with database.reading() as connection:
+        return intact_run(connection, catalog.latest_plan(connection, network.name, as_of=day), Run)

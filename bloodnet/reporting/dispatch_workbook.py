@@ -1,0 +1,28 @@
+"""A dispatch's record as a workbook: every table, under the names of the JSON and the views."""
+
+from pathlib import Path
+
+import pandas as pd
+
+from bloodnet.reporting.spreadsheets import write_workbook
+from bloodnet.stock.run import Dispatch
+
+
+def write_dispatch(run: Dispatch, path: Path) -> None:
+    problem, _ = run.checked_orders()
+    summary = {
+        **{name: getattr(run, name) for name in ("run_id", "region", "product", "date", "purpose", "status")},
+        "changes": "; ".join(run.changes) or None,
+        "started_at (UTC)": run.started_at,
+        **run.totals,
+        "inputs_digest": run.inputs_digest,
+    }
+    stock = problem.stock.astype(dict.fromkeys(("expiry", "available"), "str"))
+    sheets = {
+        "Summary": pd.DataFrame({"item": summary.keys(), "value": summary.values()}),
+        **{name.capitalize(): table for name, table in run.result_tables().items()},
+        "Stock": stock,
+        "Assumptions": pd.DataFrame({"assumption": run.assumptions}),
+        "Warnings": pd.DataFrame({"warning": run.warnings}),
+    }
+    write_workbook(sheets, path)
