@@ -50,7 +50,7 @@ Changes = Annotated[
     typer.Option(
         "--set",
         metavar="K=V",
-        help="What if: K is a setting, or TABLE.ID.COLUMN of links, demand_points or products. K*=V multiplies.",
+        help="What if: K is a setting, or TABLE.ID.COLUMN as in links.van.capacity. K*=V multiplies.",
     ),
 ]
 Close = Annotated[list[str] | None, typer.Option(metavar="FACILITY", help="What if it were closed.")]

@@ -171,3 +171,20 @@ def test_a_forgotten_as_of_is_stale_history_and_a_damaged_plan_is_told(sqlite, t
     warnings = " ".join(bloodnet.nightly(db=sqlite)["warnings"][0])
     assert "Remove the setting as_of" in warnings
     assert "Run 1 has been changed" in warnings
+
+
+@pytest.mark.parametrize(("days_ago", "is_stale"), [(7, False), (8, True)])
+def test_old_history_is_warned_of_by_default(sqlite, tmp_path, days_ago, is_stale):
+    last = dt.date.today() - dt.timedelta(days_ago)
+    bloodnet.load(two_labs(tmp_path / "north", demand_history=history(30, last)), db=sqlite)
+    assert ("is stale" in " ".join(bloodnet.nightly(db=sqlite)["warnings"][0])) == is_stale
+
+
+def test_a_link_is_followed_to_where_it_points_tonight(sqlite, tmp_path):
+    current = tmp_path / "current"
+    current.symlink_to(two_labs(tmp_path / "march"))
+    bloodnet.run(current, db=sqlite)
+    current.unlink()
+    current.symlink_to(two_labs(tmp_path / "april", demand_history=history(30, NEXT_DAY)))
+    assert outcomes(sqlite) == ["planned"]
+    assert bloodnet.show(db=sqlite).network.as_of == NEXT_DAY

@@ -11,11 +11,13 @@ import bloodnet
 from bloodnet.store.database import SCHEMA_REVISION
 from tests import servers
 from tests.regions import EXAMPLE_1, LINKS, connect, execute, history, two_labs
+from tests.stock_regions import one_store
 
-HEADING = "-- A synthetic region and the paper's first example. Never edit a released dump.\n"
+HEADING = "-- Synthetic regions and the paper's first example. Never edit a released dump.\n"
 
 
-def fill(db, scratch):
+def write_north(folder):
+    """The files that every dump's region north was loaded from. Never change them."""
     invoices = [
         ("east", day, 10 + n, 9 + 0.9 * n, 150 + 11 * n + n**2)
         for n, (_, day, _) in enumerate(history(10)[1:11])
@@ -25,7 +27,11 @@ def fill(db, scratch):
         "demand_history": history(10),
         "link_history": [("link", "date", "units_in", "units_out", "cost"), *invoices],
     }
-    north = two_labs(scratch / "north", **tables)
+    return two_labs(folder, **tables)
+
+
+def fill(db, scratch):
+    north = write_north(scratch / "north")
     bloodnet.run(EXAMPLE_1, db=db)
     bloodnet.run(north, db=db)
     bloodnet.run("north", db=db, changes={"distribution": "empirical"}, close=["West lab"])
@@ -33,6 +39,7 @@ def fill(db, scratch):
     bloodnet.outages("north", db=db)
     (north / "links.csv").write_text("from,to\nDonors,Nowhere\n")
     bloodnet.nightly(["north"], db=db)
+    bloodnet.dispatch(one_store(scratch / "bank"), db=db, product="red cells")
     execute(db, "UPDATE regions SET source = '/data/' || name")
 
 

@@ -19,6 +19,8 @@ from bloodnet.store.address import Address
 from bloodnet.store.engines import make_engine
 from bloodnet.store.schema import metadata
 from tests.regions import EXAMPLE_1, ROOT, connect, contents, count, execute, two_labs
+from tests.stock_regions import one_store
+from tests.store.make_dumps import write_north
 
 DUMPS = Path(__file__).parent / "dumps"
 REVISIONS = [
@@ -49,20 +51,42 @@ def test_the_check_constraints_match_too(db):
             assert {check["name"] for check in sa.inspect(connection).get_check_constraints(name)} == declared
 
 
-@pytest.mark.parametrize("revision", REVISIONS)
-def test_a_filled_database_of_each_schema_opens_whole(db, kind, revision, tmp_path):
-    script = (DUMPS / f"{revision}-{kind}.sql").read_text(encoding="utf-8")
+@pytest.fixture(params=REVISIONS)
+def upgraded(request, db, kind):
+    """A filled database of each revision, brought up to date. Gives the number of dispatches in it."""
+    script = (DUMPS / f"{request.param}-{kind}.sql").read_text(encoding="utf-8")
     with connect(db) as connection:
         (connection.executescript if kind == "sqlite" else connection.execute)(script)
     bloodnet.upgrade(db=db)
-    assert list(bloodnet.verify(db=db)["verified"]) == [True] * 4
-    assert list(bloodnet.runs(db=db)["status"]) == ["optimal", "optimal", "optimal", "failed"]
+    return int(request.param > "0001")
+
+
+def test_a_filled_database_of_each_schema_opens_whole(db, upgraded, tmp_path):
+    assert list(bloodnet.verify(db=db)["verified"]) == [True] * (4 + upgraded)
+    statuses = ["optimal", "optimal", "optimal", "failed", *["checked"] * upgraded]
+    assert list(bloodnet.runs(db=db)["status"]) == statuses
     assert bloodnet.show(1, db=db).totals["objective"] == pytest.approx(204.24, abs=0.005)
-    assert (count(db, "study_scenarios"), count(db, "demand_records")) == (4, 20)
+    assert (count(db, "study_scenarios"), count(db, "demand_records WHERE region = 'north'")) == (4, 20)
     assert bloodnet.run("north", db=db).totals == pytest.approx(bloodnet.show(2, db=db).totals)
     bloodnet.run(two_labs(tmp_path / "north"), db=db, merge=True)
     bloodnet.report(3, tmp_path / "old.html", db=db)
-    assert list(bloodnet.verify(db=db)["verified"]) == [True] * 6
+    bloodnet.dispatch(one_store(tmp_path / "bank"), db=db, product="platelets", merge=True)
+    assert list(bloodnet.verify(db=db)["verified"]) == [True] * (7 + upgraded)
+
+
+def test_no_digest_moves_so_an_upgrade_plans_nothing_again(db, upgraded, tmp_path):
+    sources = {"paper-example-1": EXAMPLE_1, "north": write_north(tmp_path / "north")}
+    sources |= {"bank": one_store(tmp_path / "bank")} if upgraded else {}
+    # After a failure a plan is always stored again, so take that one away.
+    execute(db, "DELETE FROM runs WHERE status = 'failed'")
+    execute(
+        db, *(f"UPDATE regions SET source = '{path}' WHERE name = '{name}'" for name, path in sources.items())
+    )
+    for _ in ("as loaded", "read again"):
+        rows = bloodnet.nightly(db=db)
+        rows = rows[rows["product"] != "platelets"]  # the dumps hold no dispatch of those
+        assert dict(zip(rows["region"], rows["outcome"], strict=True)) == dict.fromkeys(sources, "unchanged")
+        execute(db, "UPDATE regions SET fingerprint = ''")
 
 
 @pytest.fixture

@@ -9,6 +9,7 @@ import sqlalchemy as sa
 import bloodnet
 from bloodnet.store.database import Database
 from tests.regions import EXAMPLE_2, EXAMPLE_3, LAST_DAY, LINKS, SAMPLE, count, execute, history, two_labs
+from tests.stock_regions import one_store
 
 VIEWS = {
     "run_summary": "run_id",
@@ -22,8 +23,18 @@ VIEWS = {
     "run_warnings": "run_id, position",
     "study_scenarios": "study_id, position",
     "study_inputs": "study_id",
-    "demand_records": "facility, date",
-    "supply_routes": "upstream, downstream",
+    "demand_records": "region, facility, date, product, blood_group",
+    "dispatch_summary": "run_id",
+    "latest_dispatches": "run_id",
+    "dispatch_shipments": "run_id, link, blood_group, expiry",
+    "dispatch_collections": "run_id, date",
+    "dispatch_shelves": "run_id, facility, blood_group",
+    "dispatch_expiring": "run_id, facility, blood_group, expiry",
+    "dispatch_stock": "run_id, facility, expiry",
+    "dispatch_warnings": "run_id, position",
+    "dispatch_assumptions": "run_id, position",
+    "stock_records": "facility, product, expiry",
+    "supply_routes": "region, upstream, downstream",
 }
 
 
@@ -56,14 +67,15 @@ def test_paths_add_up_to_the_link_flows_in_sql(db):
     assert [summed for _, summed in sums] == pytest.approx([flow for flow, _ in sums], rel=1e-7)
 
 
-def test_both_databases_hold_the_same_to_the_last_bit(new_database, monkeypatch):
-    for module in ("planning", "studies"):
+def test_both_databases_hold_the_same_to_the_last_bit(new_database, monkeypatch, tmp_path):
+    for module in ("planning", "studies", "dispatching"):
         monkeypatch.setattr(f"bloodnet.pipeline.{module}.utc_now", lambda: "2025-07-01 02:00:00")
     databases = [new_database(kind) for kind in ("sqlite", "postgresql")]
     for db in databases:
         bloodnet.run(SAMPLE, db=db)
         bloodnet.run(db=db, changes={"distribution": "gamma"}, close=["Dunmarrow General"])
         bloodnet.sweep(vary={"risk_aversion": [0, 2]}, db=db)
+        bloodnet.dispatch(one_store(tmp_path / "bank"), db=db)
         with Database(db).reading() as connection:
             assert set(sa.inspect(connection).get_view_names()) == set(VIEWS)
     for view, key in VIEWS.items():

@@ -1,0 +1,293 @@
+import datetime as dt
+import json
+import random
+from dataclasses import replace
+
+import networkx as nx
+import openpyxl
+import pandas as pd
+import pytest
+
+import bloodnet
+from bloodnet.pipeline import dispatching
+from tests.regions import EXAMPLE_1, LAST_DAY, count, execute, two_labs, write_tables
+from tests.stock_regions import (
+    LINKS,
+    MORNING,
+    PLATELETS_ON_HAND,
+    PRODUCTS,
+    RED_CELLS_ON_HAND,
+    history,
+    one_store,
+    stock,
+)
+
+RELEASED_VIEWS = (
+    "run_summary",
+    "latest_plans",
+    "run_link_flows",
+    "run_demand",
+    "run_facilities",
+    "run_paths",
+    "run_path_links",
+    "run_link_fits",
+    "run_warnings",
+)
+
+
+@pytest.fixture
+def bank(tmp_path):
+    return one_store(tmp_path / "bank")
+
+
+def assert_same_orders(one, other):
+    for name, table in one.result_tables().items():
+        pd.testing.assert_frame_equal(table, other.result_tables()[name], check_exact=True)
+
+
+def outcomes(db, **options):
+    rows = bloodnet.nightly(db=db, **options)
+    return dict(zip(rows["product"], rows["outcome"], strict=True))
+
+
+def test_a_dispatch_is_a_run_in_the_one_sequence(db, bank):
+    bloodnet.run(EXAMPLE_1, db=db)
+    released = {view: count(db, view) for view in RELEASED_VIEWS}
+    platelets, red_cells = bloodnet.dispatch(bank, db=db)
+    assert (platelets.run_id, platelets.product, platelets.date) == (2, "platelets", MORNING)
+    assert (red_cells.run_id, red_cells.status) == (3, "checked")
+    assert list(bloodnet.runs(db=db)["kind"]) == ["plan", "dispatch", "dispatch"]
+    assert bloodnet.verify(db=db)["verified"].all()
+    assert {view: count(db, view) for view in RELEASED_VIEWS} == released
+
+    stored = bloodnet.show(3, db=db)
+    assert_same_orders(stored, red_cells)
+    assert (stored.warnings, stored.assumptions) == (red_cells.warnings, red_cells.assumptions)
+    assert execute(db, "SELECT product, on_hand FROM latest_dispatches ORDER BY product") == [
+        ("platelets", PLATELETS_ON_HAND),
+        ("red cells", RED_CELLS_ON_HAND),
+    ]
+    sent = "SELECT sum(units) FROM dispatch_shipments WHERE run_id = 3"
+    assert execute(db, sent) == execute(db, "SELECT sum(sent) FROM dispatch_shelves WHERE run_id = 3")
+    assert count(db, "stock_records") == count(db, "dispatch_stock") == len(stock()) - 1
+
+
+def test_a_dry_run_needs_no_database_and_gives_the_same_orders(bank, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    (dry,) = bloodnet.dispatch(bank, dry_run=True, product="Red Cells")
+    assert dry.run_id is None
+    assert [entry.name for entry in tmp_path.iterdir()] == ["bank"]
+    assert_same_orders(dry, bloodnet.dispatch(bank, product="red cells")[0])
+
+
+def test_a_dry_run_uses_the_stored_history_and_stores_nothing(sqlite, bank):
+    whole = bloodnet.dispatch(bank, db=sqlite, product="platelets")[0]
+    write_tables(bank, demand_history=history(days=1))
+    assert_same_orders(whole, bloodnet.dispatch(bank, dry_run=True, db=sqlite, product="platelets")[0])
+    assert count(sqlite, "runs") == 1
+
+
+def test_row_order_changes_neither_inputs_nor_orders(new_database, bank):
+    (first,) = bloodnet.dispatch(bank, db=new_database("sqlite"), product="red cells")
+    for file in bank.iterdir():
+        header, *rows = file.read_text().splitlines()
+        random.Random(1).shuffle(rows)
+        file.write_text("\n".join([header, *rows]))
+    (second,) = bloodnet.dispatch(bank, db=new_database("sqlite"), product="red cells")
+    assert first.inputs_digest == second.inputs_digest
+    assert_same_orders(first, second)
+
+
+MORE = {
+    "minimum_stock": [("facility", "product", "blood_group", "units"), ("Clinic", "red cells", "O-", 2)],
+    "calendar": [("link", "date", "until", "capacity"), ("collect", MORNING + dt.timedelta(2), "", 0)],
+    "settings": {"demand_scale": 1.2, "horizon": 10, "currency": "EUR"},
+}
+NO_GROUPS = {
+    "demand_history": [
+        ("facility", "date", "units"),
+        *((r[0], r[1], r[4]) for r in history()[1:] if r[2:4] == ("red cells", "O+")),
+    ],
+    "products": PRODUCTS[:2],
+    "stock": [("facility", "expiry", "units"), ("Store", MORNING + dt.timedelta(9), 40)],
+}
+EMPTY = {"stock": [stock()[0], ("Store", "red cells", "O+", MORNING, 0, "")]}
+
+
+@pytest.mark.parametrize("tables", [MORE, NO_GROUPS, EMPTY], ids=["more", "no groups", "empty"])
+def test_an_export_gives_the_same_orders_with_no_history(sqlite, tmp_path, tables):
+    (run,) = bloodnet.dispatch(one_store(tmp_path / "bank", **tables), db=sqlite, product="red cells")
+    folder = bloodnet.export(run.run_id, tmp_path / "again", db=sqlite)
+    assert not (folder / "demand_history.csv").exists()
+    assert_same_orders(run, bloodnet.dispatch(folder, dry_run=True, db=sqlite)[0])
+
+
+def test_the_workbook_and_the_graph_hold_the_shipments(sqlite, bank, tmp_path):
+    (run,) = bloodnet.dispatch(bank, db=sqlite, product="red cells")
+    header, *rows = openpyxl.load_workbook(bloodnet.export(1, tmp_path / "a.xlsx", db=sqlite))[
+        "Shipments"
+    ].values
+    graph = nx.read_graphml(bloodnet.export(1, tmp_path / "a.graphml", db=sqlite))
+    on_graph = sum(units for _, _, units in graph.edges(data="shipped"))
+    assert sum(row[header.index("units")] for row in rows) == on_graph == run.shipments["units"].sum() > 0
+
+
+def test_verify_names_a_changed_order_and_a_changed_count(db, bank):
+    bloodnet.dispatch(bank, db=db)
+    execute(db, "UPDATE shipment_results SET units = 500 WHERE run_id = 1 AND position = 0")
+    execute(db, "UPDATE input_stock SET unit_id = 'W1' WHERE inputs_id = 2 AND position = 0")
+    first, second = (" ".join(faults) for faults in bloodnet.verify(db=db)["faults"])
+    assert "shipment_results: the row with position 0 was changed" in first
+    assert "input_stock: the row with position 0 was changed" in second
+    with pytest.raises(bloodnet.DatabaseError, match="has been changed"):
+        bloodnet.show(1, db=db)
+
+
+@pytest.fixture
+def overdrawn(monkeypatch):
+    """A planner that sends more red cells than there are."""
+    plan_orders = dispatching.plan_orders
+
+    def wrong(problem):
+        orders = plan_orders(problem)
+        more = 1000 * (problem.product.name == "red cells")
+        return replace(orders, shipments=orders.shipments.assign(units=orders.shipments["units"] + more))
+
+    monkeypatch.setattr(dispatching, "plan_orders", wrong)
+
+
+def test_orders_that_fail_their_check_are_a_failed_run_that_nobody_sees(sqlite, bank, overdrawn, cli):
+    said = cli("dispatch", bank, "--db", sqlite, "--json", status=1)
+    platelets, red_cells = json.loads(said.out)
+    assert "No orders for red cells: The orders failed their check" in said.err
+    assert (platelets["status"], red_cells["status"], red_cells["shipments"]) == ("checked", "failed", [])
+    assert count(sqlite, "dispatch_shipments WHERE product = 'red cells'") == 0
+    assert bloodnet.verify(db=sqlite)["verified"].all()
+    assert "failed their check" in cli("show", 2, "--db", sqlite).out
+
+
+def test_verify_catches_orders_that_were_wrong_when_they_were_sealed(sqlite, bank, overdrawn, monkeypatch):
+    monkeypatch.setattr(dispatching, "order_faults", lambda *_: [])
+    bloodnet.dispatch(bank, db=sqlite)
+    assert list(bloodnet.verify(db=sqlite)["verified"]) == [True, False]
+
+
+def test_nightly_dispatches_each_product_only_when_it_changed(db, bank, tmp_path):
+    bloodnet.load(bank, db=db)
+    rows = bloodnet.nightly(db=db, reports=tmp_path / "out")
+    assert list(rows["outcome"]) == ["planned", "planned"]
+    assert {str(file) for file in (tmp_path / "out").iterdir()} >= {*rows["report"], *rows["sheet"]}
+    assert f"The orders are for {MORNING}, which has passed" in " ".join(rows["warnings"][0])
+    assert outcomes(db) == {"platelets": "unchanged", "red cells": "unchanged"}
+    write_tables(bank, stock=stock(31))
+    assert outcomes(db) == {"platelets": "unchanged", "red cells": "planned"}
+
+
+def test_a_product_that_fails_at_night_stops_no_other(sqlite, bank):
+    bloodnet.dispatch(bank, db=sqlite)
+    expired = [
+        (*row[:3], LAST_DAY - dt.timedelta(30), *row[4:]) if row[1] == "platelets" else row
+        for row in stock(31)
+    ]
+    write_tables(bank, stock=expired)
+    assert outcomes(sqlite) == {"platelets": "failed", "red cells": "planned"}
+    latest = "SELECT product, later_run_failed FROM latest_dispatches ORDER BY product"
+    assert execute(sqlite, latest) == [("platelets", 1), ("red cells", 0)]
+    with pytest.raises(bloodnet.InputError, match="No orders for platelets") as refused:
+        bloodnet.dispatch(bank, db=sqlite)
+    assert [run.status for run in refused.value.dispatches] == ["failed", "checked"]
+    write_tables(bank, stock=stock(31))
+    assert outcomes(sqlite) == {"platelets": "planned", "red cells": "unchanged"}
+
+
+def test_files_that_cannot_be_read_fail_every_product(sqlite, bank):
+    bloodnet.load(bank, db=sqlite)
+    write_tables(bank, links=[*LINKS, ("x", "Store", "Nowhere")])
+    assert outcomes(sqlite) == {"platelets": "failed", "red cells": "failed"}
+    assert count(sqlite, "run_summary") == 0
+
+
+DAYS_LEFT = [
+    ("facility", "product", "blood_group", "days_left", "units"),
+    *(("Store", p[0], "O+", 4, 30) for p in PRODUCTS[1:]),
+]
+
+
+@pytest.mark.parametrize("shelves", [stock(), DAYS_LEFT], ids=["expiry", "days left"])
+def test_stock_that_stays_while_the_history_moves_on_fails_until_it_changes(sqlite, tmp_path, shelves):
+    bank = one_store(tmp_path / "bank", stock=shelves)
+    bloodnet.dispatch(bank, db=sqlite)
+    write_tables(bank, demand_history=history(MORNING, days=1), stock=[shelves[0], *shelves[:0:-1]])
+    for options in ({}, {"dry_run": True}, {"replace": False}):
+        with pytest.raises(bloodnet.InputError, match=f"stale.*loaded as of {LAST_DAY}"):
+            bloodnet.dispatch(bank, db=sqlite, **options)
+    for _ in range(2):
+        assert set(outcomes(sqlite).values()) == {"failed"}
+    write_tables(bank, stock=[(*shelves[0], "counted"), *((*row, MORNING) for row in shelves[1:])])
+    assert set(outcomes(sqlite).values()) == {"planned"}
+    write_tables(bank, stock=shelves)
+    assert set(outcomes(sqlite).values()) == {"failed"}
+
+
+def test_closing_the_lab_collects_nothing_whatever_the_calendar_says(sqlite, tmp_path):
+    drive = [("link", "date", "capacity"), ("collect", MORNING, 40)]
+    bank = one_store(tmp_path / "bank", calendar=drive, stock=stock(1))
+    (usual,) = bloodnet.dispatch(bank, db=sqlite, product="red cells")
+    assert usual.totals["collected"] > 0
+    for what_if in ({"close": ["Lab"]}, {"changes": ["links.collect.capacity=0"]}):
+        (shut,) = bloodnet.dispatch(db=sqlite, product="red cells", **what_if)
+        assert (shut.purpose, shut.collections["units"].sum()) == ("what_if", 0)
+    assert bloodnet.show(db=sqlite).run_id == 1
+    changes = bloodnet.diff(1, 2, db=sqlite).set_index(["section", "id", "column"])
+    assert tuple(changes.loc["input", "collect", "capacity"][["before", "after"]]) == (60, 0)
+    assert changes.loc["total", "", "collected"]["change"] == -usual.totals["collected"]
+
+
+def test_a_what_if_changes_only_the_product_that_it_names(sqlite, bank):
+    changes = [
+        "products.platelets.shelf_life=5",
+        "expiry_cost*=2",
+        "shortage_penalty=900",
+        "links.test.days=2",
+    ]
+    platelets, red_cells = (run.problem for run in bloodnet.dispatch(bank, db=sqlite, changes=changes))
+    assert (platelets.product.shelf_life, red_cells.product.shelf_life) == (5, 35)
+    assert red_cells.product.expiry_cost == 50
+    assert list(red_cells.network.demand_points.shortage_penalty) == [900, 900]
+    assert red_cells.network.links.days.max() == 2
+
+
+@pytest.mark.parametrize(
+    ("arguments", "words"),
+    [
+        (("dispatch", "--set", "distribution=gamma"), "always uses the forecast"),
+        (("dispatch", "--set", "as_of=2025-03-01"), "counted on one day"),
+        (("dispatch", "--set", "products.plasma.shelf_life=3"), 'products has no "plasma"'),
+        (("dispatch", "--set", "links.test.days=1.5"), "whole number"),
+        (("dispatch", "--product", "red cell"), 'Did you mean "red cells"'),
+        (("dispatch", "--close", "Labs"), 'Did you mean "Lab"'),
+        (("run", "--set", "shelf_life=3"), "only `dispatch` and `replay`"),
+    ],
+)
+def test_a_wrong_argument_is_refused_and_stores_nothing(cli, bank, tmp_path, arguments, words):
+    assert words in cli(arguments[0], bank, *arguments[1:], status=2).err
+    assert not (tmp_path / "bloodnet.db").exists()
+
+
+def test_a_region_with_no_stock_is_told_what_it_needs(cli, tmp_path):
+    assert "shelf_life" in cli("dispatch", two_labs(tmp_path / "north"), status=2).err
+
+
+def test_a_plan_and_a_dispatch_are_not_compared(cli, bank):
+    cli("dispatch", bank, "--product", "platelets")
+    cli("run", "--set", "product=platelets")
+    assert "Run 1 is a dispatch and run 2 is a plan" in cli("diff", 1, 2, status=2).err
+
+
+def test_show_says_which_product_it_took(cli, bank):
+    cli("dispatch", bank)
+    said = cli("show", "--json")
+    assert 'Took run 2, the latest of "bank". For platelets, give run 1.' in said.err
+    printed = json.loads(said.out)
+    assert printed["date"] == MORNING.isoformat()
+    assert printed["collections"][0]["route"] == ["collect", "test"]

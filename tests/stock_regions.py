@@ -1,0 +1,76 @@
+"""A small synthetic region with stock, for tests of the whole product."""
+
+import datetime as dt
+
+from tests.regions import LAST_DAY, write_tables
+
+MORNING = LAST_DAY + dt.timedelta(1)
+FACILITIES = [
+    ("facility", "kind"),
+    ("Donors", "origin"),
+    ("Lab", "component_lab"),
+    ("Store", "storage_facility"),
+    ("General", "demand_point"),
+    ("Clinic", "demand_point"),
+]
+LINKS = [
+    ("link", "from", "to", "multiplier", "capacity", "cost_linear", "days", "weekdays"),
+    ("collect", "Donors", "Lab", 1, 60, 120, "", "Mon-Sat"),
+    ("test", "Lab", "Store", 0.95, "", 40, 1, ""),
+    ("van-general", "Store", "General", 1, "", 4, "", ""),
+    ("van-clinic", "Store", "Clinic", 1, "", 7, "", ""),
+    ("back", "Clinic", "General", 1, "", 15, "", ""),
+]
+PRODUCTS = [
+    ("product", "shelf_life", "compatibility", "substitution_penalty", "expiry_cost", "holding_cost"),
+    ("red cells", 35, "red_cells", 30, 25, 0.5),
+    ("platelets", 7, "platelets", 30, 25, ""),
+]
+USUAL = {("General", "O+"): 6, ("General", "A+"): 4, ("General", "O-"): 1, ("Clinic", "O+"): 1}
+
+
+def history(last=LAST_DAY, days=28, products=("red cells", "platelets")):
+    dates = [last - dt.timedelta(back) for back in reversed(range(days))]
+    rows = [
+        (hospital, day, product, group, units + (day.toordinal() + units) % 3 - 1)
+        for product in products
+        for (hospital, group), units in USUAL.items()
+        for day in dates
+    ]
+    return [("facility", "date", "product", "blood_group", "units"), *rows]
+
+
+def stock(o_positive=30):
+    def day(later):
+        return LAST_DAY + dt.timedelta(later)
+
+    return [
+        ("facility", "product", "blood_group", "expiry", "units", "available"),
+        ("Store", "red cells", "O+", day(20), o_positive, ""),
+        ("Store", "red cells", "A+", day(22), 17, ""),
+        ("Store", "red cells", "O-", day(25), 9, ""),
+        ("Store", "red cells", "", day(34), 5, day(2)),
+        ("General", "red cells", "O+", day(9), 2, ""),
+        ("Clinic", "red cells", "O+", day(3), 12, ""),
+        ("Store", "platelets", "O+", day(4), 14, ""),
+        ("Store", "platelets", "A+", day(5), 8, ""),
+        ("Store", "platelets", "", day(6), 6, day(2)),
+        ("General", "platelets", "O-", day(3), 3, ""),
+        ("Clinic", "platelets", "O+", day(3), 1, ""),
+    ]
+
+
+RED_CELLS_ON_HAND, PLATELETS_ON_HAND = 30 + 17 + 9 + 2 + 12, 14 + 8 + 3 + 1
+
+
+def one_store(folder, **tables):
+    """Red cells and platelets, from one store to two hospitals."""
+    usual = {
+        "facilities": FACILITIES,
+        "links": LINKS,
+        "demand_points": [("facility", "shortage_penalty"), ("General", 2000), ("Clinic", 1500)],
+        "products": PRODUCTS,
+        "demand_history": history(),
+        "stock": stock(),
+    }
+    return write_tables(folder, **usual | tables)
