@@ -8,7 +8,6 @@ from dataclasses import replace
 
 import numpy as np
 import pandas as pd
-from bloodnet_etl.fit.stock import stock_problem
 
 from bloodnet.analysis.changes import Change
 from bloodnet.analysis.editing import with_demand_changed, with_links_changed
@@ -19,6 +18,7 @@ from bloodnet.region.region import Region
 from bloodnet.region.tables import TABLES
 from bloodnet.region.values.text import id_key
 from bloodnet.stock.problem import StockProblem
+from bloodnet_etl.fit.stock import stock_problem
 
 _ALWAYS_FORECAST = "a dispatch always uses the forecast. Use demand_scale, or the table demand_forecast"
 # A change that would do nothing, or would plan on the wrong shelves, is a mistake.

@@ -5,8 +5,6 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace as with_fields
 from pathlib import Path
 
-from bloodnet_etl.fit.stock import stock_problem, stock_products
-
 from bloodnet.analysis.scenario import Scenario
 from bloodnet.analysis.stock_scenario import changed_region, scenario_problem
 from bloodnet.errors import DatabaseError, InputError, SolveError, did_you_mean
@@ -27,6 +25,7 @@ from bloodnet.store.region_status import stock_first_loaded
 from bloodnet.store.regions import RegionEntry
 from bloodnet.store.runs import Attempt
 from bloodnet.version import versions
+from bloodnet_etl.fit.stock import stock_problem, stock_products
 from bloodnet_etl.read.region import read_region
 
 

@@ -6,8 +6,6 @@ from collections.abc import Mapping
 from pathlib import Path
 
 import pandas as pd
-from bloodnet_etl.fit.promised_risk import history_risk
-from bloodnet_etl.fit.stock import stock_problem, stock_products
 
 from bloodnet.errors import InputError
 from bloodnet.findings import Findings
@@ -17,6 +15,8 @@ from bloodnet.reporting.files import writing_to
 from bloodnet.shipped import shipped
 from bloodnet.solver.methods import solve
 from bloodnet_etl.fit.network import fit_network
+from bloodnet_etl.fit.promised_risk import history_risk
+from bloodnet_etl.fit.stock import stock_problem, stock_products
 from bloodnet_etl.read.region import read_region, region_from_frames
 
 

@@ -7,8 +7,6 @@ from dataclasses import replace as with_fields
 from pathlib import Path
 from typing import Any, TypeVar
 
-from bloodnet_etl.fit.stock import stock_as_of, stock_problem, stock_products
-
 from bloodnet.errors import InputError, did_you_mean
 from bloodnet.model.network import Network
 from bloodnet.pipeline.stamp import utc_now
@@ -19,6 +17,7 @@ from bloodnet.store.database import Database, DatabaseName
 from bloodnet.store.region_status import remember_stock
 from bloodnet.store.regions import RegionEntry
 from bloodnet_etl.fit.network import fit_network
+from bloodnet_etl.fit.stock import stock_as_of, stock_problem, stock_products
 from bloodnet_etl.read.history import merge_history
 from bloodnet_etl.read.region import read_region
 from bloodnet_etl.read.sources import fingerprint

@@ -6,7 +6,6 @@ from dataclasses import replace as with_fields
 
 import numpy as np
 import pandas as pd
-from bloodnet_etl.fit.promised_risk import history_risk
 
 from bloodnet.analysis.scenario import Scenario, ScenarioBase
 from bloodnet.analysis.worth import link_worths
@@ -29,6 +28,7 @@ from bloodnet.store.plan_rows import PlanResults
 from bloodnet.store.regions import RegionEntry
 from bloodnet.store.runs import Attempt, SealedRun
 from bloodnet_etl.fit.network import fit_network
+from bloodnet_etl.fit.promised_risk import history_risk
 
 
 class RunFailedError(SolveError):

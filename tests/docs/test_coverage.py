@@ -14,6 +14,7 @@ from bloodnet.store.database import Database
 from bloodnet.store.schema import metadata
 from tests.docs.test_examples import PAGES
 from tests.regions import EXAMPLE_1, ROOT
+from tests.stock_regions import one_store
 
 
 def page(name):
@@ -45,6 +46,7 @@ def test_each_view_has_a_section_that_names_its_columns(sqlite):
     bloodnet.upgrade(db=sqlite)
     sections = dict(part.split("\n", 1) for part in page("views.md").split("\n## ")[1:])
     sections["latest_plans"] += sections["run_summary"]
+    sections["latest_dispatches"] += sections["dispatch_summary"]
     with Database(sqlite).reading() as connection:
         found = sa.inspect(connection)
         assert set(sections) == set(found.get_view_names())
@@ -63,6 +65,13 @@ def test_each_json_field_of_a_run_is_named(cli):
         undocumented([*printed, *printed["links"][0], *printed["demand_points"][0]], page("commands.md"))
         == []
     )
+
+
+def test_each_json_field_of_a_dispatch_is_named(cli, tmp_path):
+    (printed,) = json.loads(
+        cli("dispatch", one_store(tmp_path / "bank"), "--product", "platelets", "--json").out
+    )
+    assert undocumented(printed, page("commands.md").split("## The JSON of a dispatch")[1]) == []
 
 
 def test_each_public_name_and_argument_is_named():
