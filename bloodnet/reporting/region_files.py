@@ -30,14 +30,17 @@ def write_region(
         }
     tables["settings"] = _settings(network, name)
     tables |= {table: dict(rows) for table, rows in (more or {}).items() if _says_something(table, rows)}
+    if network.has_stock and "stock" not in tables:  # a row of 0 units says that the shelves are empty
+        shelves = network.facilities.id[network.facilities.holds_stock]
+        tables["stock"] = {"facility": shelves, "units": [0] * len(shelves)}
     folder.mkdir(parents=True, exist_ok=True)
     for table, columns in tables.items():
         _write_table(folder / f"{table}.csv", table, columns)
 
 
 def _says_something(table: str, rows: pd.DataFrame) -> bool:
-    """An empty stock does say that the shelves are empty. One group with no name is no table of groups."""
-    return table == "stock" or (len(rows) > 0 and (table != "blood_groups" or rows["blood_group"].any()))
+    """One group with no name is no table of groups."""
+    return len(rows) > 0 and (table != "blood_groups" or bool(rows["blood_group"].any()))
 
 
 def _write_table(path: Path, table: str, columns: Columns) -> None:
