@@ -14,7 +14,8 @@ TYPES = {"text": sa.Text(), "number": sa.Double(), "whole": sa.Integer(), "day":
 
 # Each column is its name and its type, with a ? where it may be null.
 NEW_COLUMNS = {
-    "regions": "retired_at moment?, stock_digest text?, stock_faults text?, stock_loaded text?",
+    "regions": """retired_at moment?, max_distance number?, stock_digest text?, stock_faults text?,
+        stock_loaded text?""",
     "facilities": "holds_stock text?",
     "links": "days whole?, weekdays text?, product text?, blood_group text?",
     "demand_points": "service_level number?, demand_mean number?, demand_variance number?",
@@ -142,6 +143,27 @@ CHANGED_VIEWS = {
         JOIN regions g ON g.region_id = s.region_id
         JOIN inputs i ON i.inputs_id = s.inputs_id
         JOIN study_results x ON x.study_id = s.study_id""",
+    # UNION, unlike UNION ALL, drops pairs already found, which is what ends the walk on a cycle.
+    "supply_routes": """
+        WITH RECURSIVE open_links (region_id, from_facility, to_facility) AS (
+            SELECT region_id, from_facility, to_facility FROM links WHERE coalesce(capacity, 1) > 0
+            UNION ALL
+            SELECT d.region_id, d.from_facility, d.to_facility
+            FROM region_distances d JOIN regions g ON g.region_id = d.region_id
+            WHERE d.distance <= coalesce(g.max_distance, d.distance) AND NOT EXISTS (
+                SELECT 1 FROM links l WHERE l.region_id = d.region_id
+                AND l.from_facility = d.from_facility AND l.to_facility = d.to_facility
+            )
+        ), reach (region_id, upstream, downstream) AS (
+            SELECT region_id, from_facility, to_facility FROM open_links
+            UNION
+            SELECT reach.region_id, reach.upstream, l.to_facility
+            FROM reach
+            JOIN open_links l ON l.region_id = reach.region_id AND l.from_facility = reach.downstream
+        )
+        SELECT g.name AS region, reach.upstream, reach.downstream
+        FROM reach JOIN regions g ON g.region_id = reach.region_id
+        WHERE reach.upstream <> reach.downstream""",
     "demand_records": f"""
         SELECT g.name AS region, coalesce(t_facility.means, s.facility) AS facility, h.date,
                coalesce(t_product.means, s.product) AS product,

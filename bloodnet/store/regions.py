@@ -78,6 +78,7 @@ def save_region(
         "settings": json.dumps(dict(region.settings)),
         "warnings": json.dumps(region.warnings),
         "retired_at": None,
+        "max_distance": region.settings.get("max_distance"),
         "stock_digest": region.stock_digest or None,
         "stock_faults": json.dumps(dict(region.stock_faults)) if region.stock_faults else None,
     }

@@ -20,6 +20,7 @@ regions = sa.Table(
     required("settings", sa.Text),  # JSON
     required("warnings", sa.Text),  # JSON
     optional("retired_at", base.Moment),
+    optional("max_distance"),  # the setting, where the view supply_routes can read it
     optional("stock_digest", sa.Text),
     optional("stock_faults", sa.Text),  # JSON
     # JSON: for each recent stock digest, the as_of at which that stock was first loaded.
