@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
+from bloodnet.cli.run_view import print_failure
 from bloodnet.cli.tables import print_overview, records
 from bloodnet.cli.terminal import note, print_json, say, warn
 from bloodnet.pipeline.records import compared_run
@@ -31,6 +32,8 @@ def emit_dispatches(
 def emit_stored_dispatch(run: Dispatch, db: str | None, as_json: bool, output: Path | None) -> None:
     if as_json:
         print_json(dispatch_as_json(run, compared_run(run, db=db)))
+    elif run.failed:
+        print_failure(run)
     else:
         print_overview(dispatch_overview(run, compared_run(run, db=db)), "--output FILE.xlsx")
     warn(run.warnings)

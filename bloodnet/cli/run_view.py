@@ -5,7 +5,7 @@ from typing import Any
 
 from bloodnet.cli.tables import print_overview, records
 from bloodnet.cli.terminal import note, print_json, say, warn
-from bloodnet.model.run import TOTALS, Run
+from bloodnet.model.run import TOTALS, Run, RunRecord
 from bloodnet.reporting.figures import by_stockout_probability
 from bloodnet.reporting.plan_overview import plan_overview
 from bloodnet.reporting.spreadsheets import write_table
@@ -18,12 +18,7 @@ def emit_run(run: Run, against: Run | None, as_json: bool, output: Path | None) 
     elif run.plan:
         print_overview(plan_overview(run, against), "--output FILE.xlsx")
     else:
-        say(
-            f"Run {run.run_id}: {run.region}, started {run.started_at} UTC. Failed, and has no plan:",
-            bold=True,
-        )
-        for line in (run.reason or "").split("\n"):
-            say(f"  {line}")
+        print_failure(run)
     warn(run.warnings)
     if output and run.plan:
         if output.suffix.lower() == ".xlsx":
@@ -31,6 +26,15 @@ def emit_run(run: Run, against: Run | None, as_json: bool, output: Path | None) 
         else:
             write_table(by_stockout_probability(run), output)
         note(f"Wrote {output}")
+
+
+def print_failure(run: RunRecord) -> None:
+    say(
+        f"Run {run.run_id}: {run.region}, started {run.started_at} UTC. Failed, and has no {run.kind}:",
+        bold=True,
+    )
+    for line in (run.reason or "").split("\n"):
+        say(f"  {line}")
 
 
 def _as_json(run: Run, against: Run | None) -> dict[str, Any]:

@@ -107,7 +107,7 @@ def other_products(connection: sa.Connection, run_id: int) -> dict[str, int]:
         (runs.c.region_id == own.region_id) & (runs.c.kind == "dispatch") & (runs.c.product != own.product)
     )
     query = sa.select(runs.c.product, sa.func.max(runs.c.run_id)).where(_NO_WHAT_IF, others)
-    return dict(connection.execute(query.group_by(runs.c.product)).tuples().all()) if own.kind else {}
+    return {row[0]: row[1] for row in connection.execute(query.group_by(runs.c.product)) if own.kind}
 
 
 def region_of(connection: sa.Connection, run_id: int) -> str:

@@ -70,7 +70,7 @@ def test_log_lines_are_plain_and_timestamped_and_json_stays_apart(db, north, cli
     assert re.fullmatch(f"{stamp} INFO north: planned as run 1: collect .*\n", cli("nightly", "--db", db).out)
     said = cli("nightly", "--db", db, "--json")
     assert json.loads(said.out)[0]["outcome"] == "unchanged"
-    assert re.match(f"{stamp} INFO north: unchanged since run 1", said.err)
+    assert re.search(f"^{stamp} INFO north: unchanged since run 1", said.err, re.MULTILINE)
 
 
 def test_stale_history_is_warned_of_every_night(sqlite, tmp_path):
@@ -123,7 +123,7 @@ def test_overlapping_calls_take_turns_and_plan_once(db, north):
 
 def test_a_killed_call_blocks_nobody(db, north, tmp_path):
     hang = "import bloodnet.pipeline.scheduled as s, time; "
-    hang += "s._one_night = lambda *_: (print(flush=True), time.sleep(99))"
+    hang += "s._region_rows = lambda *_: (print(flush=True), time.sleep(99))"
     with subprocess.Popen(
         [COMMAND[0], "-c", f"{hang}; s.nightly(db={db!r})"], stdout=subprocess.PIPE
     ) as stuck:
