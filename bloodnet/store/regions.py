@@ -26,7 +26,10 @@ class RegionEntry:
 def list_regions(connection: sa.Connection) -> dict[str, RegionEntry]:
     query = sa.select(*regions.c["region_id", "name", "source", "fingerprint", "retired_at"])
     rows = connection.execute(query.order_by("region_id"))
-    return {row.name: RegionEntry(*row[:4], retired=row.retired_at is not None) for row in rows}
+    return {
+        row.name: RegionEntry(row[0], row.name, row.source, row.fingerprint, bool(row.retired_at))
+        for row in rows
+    }
 
 
 def find_region(connection: sa.Connection, name: str | None) -> RegionEntry:
