@@ -22,6 +22,7 @@ _SUMMARY_OF = re.compile(
     r"|all( (hospitals|facilities|sites))?|median|(min|max)(imum)?",
     re.IGNORECASE,
 )
+_SIGNED_GROUP = re.compile(r"(?<![^\W_])((?:ab|a|b|o|0) ?(?:rh)?[ (]?)\+")
 _TYPOGRAPHY = str.maketrans("‘’´`‐‑–—−", "''''-----", " ")
 _SPREADSHEET_ERROR = re.compile(r"#(N/A|NV|[^\W\d][\w/¡]*[!?]|¡[\w/]+!|¿\w+\?|GETTING_DATA|#{2,})")
 
@@ -51,8 +52,12 @@ def are_clean(values: Iterable[Any]) -> bool:
 
 @lru_cache(maxsize=1 << 16)
 def header_key(name: str) -> str:
-    """What is left of a header or a choice when case, spacing and punctuation do not count."""
-    return re.sub(r"[\W_]+", "", unicodedata.normalize("NFKC", name).casefold()) or name
+    """What is left of a header or a choice when case, spacing and punctuation do not count.
+
+    The sign of a blood group does count, or leaving out the column O+ would leave out O- too.
+    """
+    plain = _SIGNED_GROUP.sub(r"\1plus", unicodedata.normalize("NFKC", name).casefold())
+    return re.sub(r"[\W_]+", "", plain) or name
 
 
 def id_key(name: str) -> str:

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field, replace
 
 import pandas as pd
 
-from bloodnet.findings import Findings
+from bloodnet.findings import Findings, names
 from bloodnet.region.histories import empty_history, renamed, stacked, summed
 from bloodnet.region.region import Region
 from bloodnet.region.tables import HISTORY_KEYS
@@ -73,6 +73,7 @@ def _with_overlaid(
     links = overlay("link_history", exports["link_history"], translations, period, findings)[0]
     rows, is_stored = overlay("demand_history", exports["demand_history"], translations, period, findings)
     if stored_translations is not None:
+        _warn_of_old_statuses(rows[is_stored], stored_translations, translations, findings)
         is_stored[is_stored] = sent_twice(rows[is_stored], stored_translations, translations, findings)
         rows = _respelt(rows[~is_stored].reset_index(drop=True) if is_stored.any() else rows, translations)
     region = with_history(replace(loaded, link_history=links), rows)
@@ -81,8 +82,24 @@ def _with_overlaid(
         history = stacked([history, loaded.left_out.dropna()])
     points = set(region.demand_points["facility"])
     products = planned_products(region.settings, region.products["product"], translations)
-    warn_of_renames(history, points, products, findings)
+    warn_of_renames(history, points, products, translations, findings)
     return region
+
+
+def _warn_of_old_statuses(
+    stored: pd.DataFrame, before: Translations, now: Translations, findings: Findings
+) -> None:
+    """Only totals are stored, so a row's status cannot be looked up again."""
+    values = {*before.of("status"), *now.of("status")}
+    changed = sorted(
+        value for value in values if before.ignores("status", value) != now.ignores("status", value)
+    )
+    if changed and len(stored):
+        findings.warn(
+            "A changed translation of a status cannot correct the stored totals; export those dates "
+            "again, or load with --replace",
+            f"{names(changed)}, {stored['date'].min():%Y-%m-%d} to {stored['date'].max():%Y-%m-%d}",
+        )
 
 
 def _respelt(rows: pd.DataFrame, translations: Translations) -> pd.DataFrame:

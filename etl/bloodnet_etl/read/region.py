@@ -18,7 +18,7 @@ from bloodnet.region.tables import REQUIRED_TABLES, TABLES
 from bloodnet.region.values.text import clean
 from bloodnet_etl.read.files.grid import grid_of_frame
 from bloodnet_etl.read.history import LoadedRegion, with_histories
-from bloodnet_etl.read.region_tables import RegionTables
+from bloodnet_etl.read.region_tables import NOT_TRANSLATED, RegionTables
 from bloodnet_etl.read.stock.region import with_stock
 from bloodnet_etl.read.tables.date_columns import read_dates
 from bloodnet_etl.read.tables.distances import read_distances
@@ -102,7 +102,13 @@ def _read(
     for history, names in (("demand_history", frames["demand_points"]["facility"]), ("link_history", links)):
         ids = set(names) - {""}
         reader = HistoryReader(
-            history, ids if whole_region else None, loader.period, loader.translations, numbers, findings
+            history,
+            ids if whole_region else None,
+            loader.period,
+            loaded.setting("as_of"),
+            loader.translations,
+            numbers,
+            findings,
         )
         dates = read_dates(tables[history], loaded.setting("date_order"), loader.period, findings)
         exports[history], left_out[history] = reader.read(tables[history], dates), reader.left_out
@@ -112,6 +118,8 @@ def _read(
         findings.refuse("The region has no name. Give the setting name.")
     region = LoadedRegion(name=name, settings=settings, translations=loaded.translations, **frames)
     region = with_histories(replace(region, exports=exports, left_out=left_out["demand_history"]), findings)
+    if findings.faults:  # they may follow from it
+        findings.refuse(*(f"Note: {told}" for told in findings.warnings if told.startswith(NOT_TRANSLATED)))
     findings.raise_faults()
     region = with_stock(region, loaded)
     return replace(region, warnings=findings.warnings)

@@ -21,6 +21,8 @@ from bloodnet_etl.read.tables.table import Table
 from bloodnet_etl.read.tables.translating import read_translations
 from bloodnet_etl.read.tables.values import without_worded_blanks
 
+NOT_TRANSLATED = "The table translations was not read"
+
 
 class RegionTables:
     """Every table that can be laid out, the settings that are not numbers, and the clean translations.
@@ -95,7 +97,7 @@ class RegionTables:
             try:
                 table = source(self.loader)[0]
             except InputError as error:
-                self.findings.warn("The table translations was not read", error.faults[0].removesuffix("."))
+                self.findings.warn(NOT_TRANSLATED, error.faults[0].removesuffix("."))
             else:
                 return read_translations(table, self.loader.facilities, self.findings)
         return clean_table("translations")

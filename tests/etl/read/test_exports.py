@@ -148,7 +148,7 @@ def test_added_rows_are_told_with_their_facility_and_date(tmp_path):
         "facility,date,O+,A-\nA,2025-06-01,5,2\n",
         "facility,date,blood_O+,blood_A-,Total\nA,2025-06-01,5,2,7\n",
         "facility,date,Units O pos,Units A Rh neg,Units B pos\nA,2025-06-01,5,2,\n",
-        "facility,date,O,O+,A-\nA,2025-06-01,5,5,2\n",
+        "facility,date,O,O+,O-,A-\nA,2025-06-01,5,5,,2\n",
         "facility,date,units,ABO,Rh\nA,2025-06-01,5,0,POS\nA,2025-06-01,2,A,-\n",
         "facility,date,units,Blood group,Rh(D)\nA,2025-06-01,5,O+,1\nA,2025-06-01,2,A,0\n",
         "facility,group,2025-06-01\nA,O positif,5\nA,0600,2\n",
@@ -156,6 +156,13 @@ def test_added_rows_are_told_with_their_facility_and_date(tmp_path):
 )
 def test_groups_across_the_columns_or_in_parts(tmp_path, text):
     assert totals(read(tmp_path, demand_history=text), "blood_group") == {"O+": 5, "A-": 2}
+
+
+def test_leaving_out_one_group_leaves_its_other_sign(tmp_path):
+    region = read(
+        tmp_path, demand_history="facility,date,O+,O-,A+\nA,2025-06-01,5,2,1\n", columns=mapped("ignore,O+")
+    )
+    assert totals(region, "blood_group") == {"O-": 2, "A+": 1}
 
 
 def test_headers_may_give_a_product_with_the_group(tmp_path):
@@ -168,6 +175,7 @@ def test_headers_may_give_a_product_with_the_group(tmp_path):
     [
         ("facility,date,O+,O pos\nA,2025-06-01,5,5\n", "demand_history,ignore,O pos"),
         ("facility,date,O+ issued,A+ wasted\nA,2025-06-01,5,1\n", "demand_history,ignore,A+ wasted"),
+        ("facility,date,O+,O\nA,2025-06-01,5,1\n", '"O+", "O" may count the same units'),
         ("facility,date,Ward A,Ward B\nA,2025-06-01,5,1\n", 'no column "units"'),
         ("facility,date,O pos,A pos\nA,2025-06-01,5,x\n", 'row 2, column "A pos": "x"'),
         ("facility,January,February\nA,5,6\n", "have no year, and no title gives it"),
@@ -307,6 +315,20 @@ def test_a_bad_cell_refuses_only_where_the_plan_would_use_it(tmp_path, row):
 def test_a_row_whose_product_cannot_be_read_may_be_the_planned_one(tmp_path):
     rows = history("A,2025-06-01,3,RBC", "A,2025-06-02,3,#N/A", header="facility,date,units,product")
     assert "row 3" in refusal(read, tmp_path, demand_history=rows, settings={"product": "RBC"})
+
+
+def test_a_bad_count_after_as_of_is_not_used_either(tmp_path):
+    region = read(
+        tmp_path,
+        demand_history=history("A,2025-06-01,3", "A,2025-06-02,tbc"),
+        settings={"as_of": "2025-06-01"},
+    )
+    assert "does not use them: demand_history.csv, row 3" in told(region)
+
+
+def test_a_name_that_is_only_shown_may_be_bad(tmp_path):
+    facilities = "facility,kind,name\nO,origin,#REF!\nC,blood_center,\nA,hospital,Ash\nB,hospital,\n"
+    assert 'row 2, column "name"' in told(read(tmp_path, facilities=facilities))
 
 
 def test_a_bad_coordinate_is_left_blank(tmp_path):

@@ -6,6 +6,7 @@ from collections import Counter
 
 import pytest
 
+import bloodnet
 from bloodnet.region.values.dates import latest_today
 from bloodnet_etl.fit.network import fit_network
 from tests.etl.regions import (
@@ -21,6 +22,7 @@ from tests.etl.regions import (
     told,
     totals,
     translations,
+    write,
 )
 
 BAGS = "facility,date,unit_id,group,status"
@@ -180,6 +182,18 @@ def test_a_bag_moved_to_another_date_and_group_counts_once(both):
     assert totals(region, "blood_group") == {"A+": 1, "O+": 2}
 
 
+def test_exports_of_bags_for_each_abo_group_add_up(both):
+    region = both(bags("01,W1,A+,", "01,W2,A-,"), bags("01,W3,O+,", "01,W4,O-,", "01,W5,O+,"))
+    assert totals(region, "facility") == {"A": 5}
+
+
+def test_a_group_that_a_later_export_drops_from_a_date_is_kept_and_told(both):
+    later = history(
+        "A,2025-06-29,5,O+", "A,2025-06-29,5,A-", "A,2025-06-30,12,O+", header="facility,date,units,group"
+    )
+    assert '1 time, first "A" A- on 2025-06-30' in told(both(grouped("O+", "A-"), later))
+
+
 def test_a_bag_entered_late_wipes_out_no_weeks(both):
     earlier = bags(*(f"{day:02},W{day}{n},O+," for day in range(1, 21) for n in "xyz"))
     region = both(earlier, bags("02,W99,A+,", *(f"21,W21{n},O+," for n in "xyz")))
@@ -224,3 +238,13 @@ def test_rolling_exports_of_a_changing_ledger_give_the_ledger(both, seed):
         (where, str(date), group) for where, date, group, status in ledger.values() if status == "Issued"
     )
     assert totals(both(*texts, translations=RETURNS), "facility", "date", "blood_group") == truth
+
+
+def test_stored_weeks_that_move_leave_no_row_behind(tmp_path, db):
+    for header in ("date", "Week starting"):
+        rows = weekly(dt.date(2025, 6, 23), [70, 71, 72, 73][: 4 if header == "date" else 2], header)
+        folder = write(tmp_path / "r", demand_points=A_FROM_HISTORY, demand_history=rows, settings=WEEKS)
+        network = bloodnet.load(folder, db=db)
+    stored = bloodnet.sql("SELECT date FROM demand_records ORDER BY date", db=db)["date"]
+    assert [str(date)[:10] for date in stored] == ["2025-06-08", "2025-06-15", "2025-06-22", "2025-06-29"]
+    assert network.as_of == SUNDAY

@@ -146,9 +146,39 @@ def test_clinics_that_order_now_and_then_are_no_renames(tmp_path):
 def test_a_renamed_product_is_told_also_where_its_days_are_sent_again(tmp_path, last):
     nights = [
         {"demand_history": of_products(series), "settings": {"product": "RBC"}}
-        for series in (("RBC", UNITS * 2, last), ("Red cells", UNITS, LAST_DAY))
+        for series in (("RBC", (UNITS * 2)[:-1], last), ("Red cells", UNITS, LAST_DAY))
     ]
     assert advised_row(loaded_in_turn(tmp_path, *nights)) == "product,Red cells,RBC"
+
+
+def test_a_product_whose_whole_history_is_sent_under_a_new_name_is_told(tmp_path):
+    series = ("P1", UNITS[:-1], LAST_DAY - dt.timedelta(1)), ("Q7", UNITS, LAST_DAY)
+    nights = [{"demand_history": of_products(one), "settings": {"product": "P1"}} for one in series]
+    assert advised_row(loaded_in_turn(tmp_path, *nights)) == "product,Q7,P1"
+
+
+def test_a_hospital_that_is_a_day_late_is_not_taken_for_another(tmp_path):
+    rows = history(*daily(UNITS, last=LAST_DAY - dt.timedelta(1)), *daily(UNITS[:20], "Elm"))
+    assert "translations" not in told(read(tmp_path, demand_history=rows))
+
+
+def test_a_name_that_is_translated_to_itself_is_no_old_name(tmp_path):
+    rows = history(*daily(UNITS, last=MAY), *daily(UNITS, "B"))
+    assert read(tmp_path, demand_history=rows, translations=translations("facility,A,A")).warnings == ()
+
+
+def test_a_status_that_is_newly_ignored_tells_which_stored_dates_it_cannot_correct(tmp_path):
+    header = "facility,date,units,status"
+    region = loaded_in_turn(
+        tmp_path,
+        {"demand_history": history(*daily([1, 2, 3], more=",Moved"), header=header)},
+        {
+            "demand_history": history(*daily([3], more=",Moved"), header=header),
+            "translations": translations("status,Moved,ignore"),
+        },
+    )
+    assert totals(region, "facility") == {"A": 3}
+    assert '"Moved", 2025-06-28 to 2025-06-29' in told(region)
 
 
 def test_a_product_renamed_at_one_hospital_is_told(tmp_path):

@@ -5,7 +5,7 @@ from itertools import product
 import numpy as np
 import pandas as pd
 
-from bloodnet.findings import capped, names, quoted
+from bloodnet.findings import Findings, capped, counted, names, quoted
 from bloodnet.model.arrays import Flags
 from bloodnet.region.histories import day_text, key_numbers, where
 from bloodnet.region.translations import Translations
@@ -65,6 +65,30 @@ def unmatched_group_faults(stack: Stack, kept: Flags, translations: Translations
                 _fault(stack, pair["row_x"], pair["row_y"], sorted(earlier - later), sorted(later - earlier))
             ]
     return []
+
+
+def warn_of_dropped_groups(stack: Stack, earlier: Flags, findings: Findings) -> None:
+    """An earlier row is kept where a later export covers its date, and has its group only on other dates.
+
+    The later export may hold just some corrections, or the row's units may now be under another group.
+    """
+    groups = stack.meant["blood_group"].cat
+    if len(groups.categories) < 2:
+        return
+    latest = stack.latest_source(stack.numbers("blood_group"))
+    codes, width = groups.codes.to_numpy(), len(groups.categories)
+    listed = np.bincount(stack.source * width + codes, minlength=len(stack.exports) * width) > 0
+    rows = np.flatnonzero(
+        earlier & (stack.source < latest) & listed[latest * width + codes] & (stack.units > 0)
+    )
+    if len(rows):
+        row = int(rows[0])
+        findings.warn(
+            "A later export has no row for a blood group on a date that it covers, so the earlier units were "
+            "kept; if they are wrong, give that group a row of 0",
+            f"{stack.exports[latest[row]].place}, {counted(len(rows), 'time')}, first "
+            f"{quoted(stack.subject(row))} {groups.categories[codes[row]]} on {day_text(stack.day[row])}",
+        )
 
 
 def _fault(stack: Stack, earlier: int, later: int, before: list[str], after: list[str]) -> str:

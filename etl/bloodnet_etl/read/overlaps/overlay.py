@@ -11,7 +11,7 @@ from bloodnet.region.histories import day_text, empty_history, key_numbers
 from bloodnet.region.translations import Translations
 from bloodnet_etl.read.overlaps.dating import dated_alike, dating_faults
 from bloodnet_etl.read.overlaps.export import STORED, Export, Stack
-from bloodnet_etl.read.overlaps.groups import unmatched_group_faults
+from bloodnet_etl.read.overlaps.groups import unmatched_group_faults, warn_of_dropped_groups
 
 FEW_CORRECTIONS = 5
 # A date with less than this share of an earlier export's units may be only a part of that day.
@@ -45,6 +45,7 @@ def overlay(
     findings.refuse(*dating_faults(stack, kept, period))
     if "blood_group" in stack.keys:
         findings.refuse(*unmatched_group_faults(stack, kept, translations))
+        warn_of_dropped_groups(stack, kept & ((stack.source == 0) | (not has_stored)), findings)
     return stack.written[kept].reset_index(drop=True), (stack.source[kept] == 0) & has_stored
 
 
@@ -101,8 +102,11 @@ def _unlisted(stack: Stack, source: int, kept: Flags, findings: Findings) -> Fla
     for column in ("facility", "product", "blood_group"):
         codes = stack.meant[column].cat.codes.to_numpy()
         named = np.unique(codes[own])
-        if column != "blood_group" or len(named) == 1:  # with several groups, it is an export of them all
-            earlier &= np.isin(codes, named)
+        is_named = np.isin(codes, named)
+        # An export with several ABO groups is an export of them all.
+        letters = {group.rstrip("+-") for group in stack.meant[column].cat.categories[named]}
+        if column != "blood_group" or len(letters) == 1 or not (earlier & is_named).any():
+            earlier &= is_named
 
     def by_day(rows: Flags, units: Floats) -> Floats:
         return np.bincount(stack.day[rows] - first, units[rows], last - first + 1).astype(float)

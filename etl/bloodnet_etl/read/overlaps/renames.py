@@ -2,34 +2,41 @@
 
 import re
 from collections.abc import Collection, Iterator
+from dataclasses import dataclass
 from difflib import SequenceMatcher
-from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
 from bloodnet.findings import Findings, names, quoted
+from bloodnet.model.arrays import Floats, Ints
 from bloodnet.region.histories import day_numbers, day_text, key_numbers, names_in
+from bloodnet.region.translations import Translations
 from bloodnet.region.values.products import is_product_code, product_named
 from bloodnet.region.values.text import id_key
+from bloodnet_etl.read.overlaps.joined import SAME_RECORDS, SAME_SHARE
 
 RENAMED = "One name's history stops as another's starts"
 _STOPPED = "A planned product's history ends well before the rest; check its export, and its name there"
 _CODES = "Product codes with no row in translations are not planned"
 # A series has stopped, or had not begun, after this many of its usual gaps between records.
 SILENT_GAPS = 3
+LONGEST_PAUSE = 31  # days between the two names, as when the exports failed for a while
 MOST_COMPARED = 200  # series that stop, and series that start
 
 
-class Span(NamedTuple):
-    """The records of one series: their first and last day, their usual gap in days, and their mean units."""
+@dataclass(frozen=True, eq=False)
+class Span:
+    """The records of one series, by date."""
 
     facility: str
     product: str
+    days: Ints
+    units: Floats
     first: int
     last: int
-    gap: float
-    level: float
+    gap: float  # the usual number of days between two records
+    level: float  # the mean units of a record
 
 
 def is_about_names(warning: str) -> bool:
@@ -38,34 +45,44 @@ def is_about_names(warning: str) -> bool:
 
 
 def warn_of_renames(
-    history: pd.DataFrame, demand_points: Collection[str], products: Collection[str], findings: Findings
+    history: pd.DataFrame,
+    demand_points: Collection[str],
+    products: Collection[str],
+    translations: Translations,
+    findings: Findings,
 ) -> None:
     """`history` is translated, and has the rows of facilities that are no demand point too.
 
-    `products` are those that are planned; none where the region does not say.
+    `products` are those that are planned; none where the region does not say. A name that is translated to
+    itself is known to be no other's old name.
     """
     if history.empty:
         return
     codes = list(filter(is_product_code, names_in(history["product"])))
     if codes and products and not any(map(is_product_code, products)):
         findings.warn(_CODES, names(codes))
-    hospitals = _spans(history, ["facility"])
+    hospitals = [s for s in _spans(history, ["facility"]) if not translations.means("facility", s.facility)]
     for old, new in _successions(hospitals, "facility", set(demand_points)):
         findings.warn(RENAMED, _advice("facility", old, new, demand_points))
     if len(names_in(history["product"])) > 1:
         _warn_of_products(
-            history[history["facility"].isin(demand_points)], set(map(id_key, products)), findings
+            history[history["facility"].isin(demand_points)],
+            set(map(id_key, products)),
+            translations,
+            findings,
         )
 
 
-def _warn_of_products(history: pd.DataFrame, planned: set[str], findings: Findings) -> None:
-    held = [name for name in names_in(history["product"]) if name]
+def _warn_of_products(
+    history: pd.DataFrame, planned: set[str], translations: Translations, findings: Findings
+) -> None:
+    held = {name for name in names_in(history["product"]) if name and not translations.means("product", name)}
     wanted = {name for name in held if not planned or id_key(name) in planned}
-    series = [span for span in _spans(history, ["facility", "product"]) if span.product]
+    series = [span for span in _spans(history, ["facility", "product"]) if span.product in held]
     by_hospital: dict[str, list[Span]] = {}
     for span in series:
         by_hospital.setdefault(span.facility, []).append(span)
-    whole = [span for span in _spans(history, ["product"]) if span.product]
+    whole = [span for span in _spans(history, ["product"]) if span.product in held]
     told: set[str] = set()
     for spans in (whole, *by_hospital.values()):
         for old, new in _successions(spans, "product", wanted):
@@ -93,18 +110,20 @@ def _spans(history: pd.DataFrame, columns: list[str]) -> list[Span]:
     if np.ptp(first[present]) == 0 == np.ptp(last[present]):
         return []
     width = int(days.max()) - start + 1
-    cells = np.sort(series * width + days - start)
-    dates = np.bincount(cells[np.diff(cells, prepend=-1) > 0] // width, minlength=size)
-    steps = np.diff(np.flatnonzero(np.bincount(days - start)))
-    least = float(np.median(steps)) if len(steps) else 1.0
-    gaps = np.maximum((last - first) / np.maximum(dates - 1, 1), least)
-    levels = np.bincount(series, history["units"].to_numpy(), size) / np.maximum(dates, 1)
+    cells, cell = np.unique(series * width + days - start, return_inverse=True)
+    breaks = np.flatnonzero(np.diff(cells // width)) + 1
+    totals = np.bincount(cell, history["units"].to_numpy()).astype(float)
+    least = float(np.median(np.diff(np.flatnonzero(np.bincount(days - start)))))
     labels = (
         history[name].iloc[row[present]].tolist() if name in columns else [""] * len(present)
         for name in ("facility", "product")
     )
-    figures = (values[present].tolist() for values in (first, last, gaps, levels))
-    return [Span(*fields) for fields in zip(*labels, *figures, strict=True)]
+    spans = []
+    records = np.split(cells % width + start, breaks), np.split(totals, breaks)
+    for facility, product, own, units in zip(*labels, *records, strict=True):
+        gap = max(float(own[-1] - own[0]) / max(len(own) - 1, 1), least)
+        spans.append(Span(facility, product, own, units, int(own[0]), int(own[-1]), gap, float(units.mean())))
+    return spans
 
 
 def _has_stopped(span: Span, end: int) -> bool:
@@ -115,34 +134,47 @@ def _successions(spans: list[Span], column: str, planned: set[str]) -> Iterator[
     """Each old name with its likeliest new one. At least one of the two is planned."""
     start, end = min((s.first for s in spans), default=0), max((s.last for s in spans), default=0)
     ending = sorted((s for s in spans if s.last < end), key=lambda s: -s.level)[:MOST_COMPARED]
-    starting = sorted((s for s in spans if s.first > start), key=lambda s: -s.level)[:MOST_COMPARED]
+    going_on = sorted(spans, key=lambda s: (s.first == start, -s.level))[:MOST_COMPARED]
     pairs = []
     for old in ending:
-        for new in starting:
+        for new in going_on:
             both = getattr(old, column), getattr(new, column)
-            if _follows(old, new, start, end, [name in planned for name in both]):
-                likeness = _likeness(column, *both)
-                size = min(old.level, new.level) / max(old.level, new.level, 1e-9)
-                overlaps = new.first < old.last
-                if likeness >= 0 and (likeness > 0.6 or size > (0.7 if overlaps else 0.25)):
-                    pairs.append((likeness + size - abs(new.first - old.last) / old.gap / 100, old, new))
+            if old.last >= new.last or not planned.intersection(both):
+                continue
+            size = min(old.level, new.level) / max(old.level, new.level, 1e-9)
+            if size > 0.5 and _is_sent_again(old, new, both[0] in planned):
+                pairs.append((3.0, old, new))
+            elif _follows(old, new, start, end, planned.issuperset(both)):
+                likeness, pause = _likeness(column, *both), (new.first - old.last) / old.gap
+                if likeness > 0.6 or (likeness >= 0 and size > (0.25 if abs(pause) <= SILENT_GAPS else 0.7)):
+                    pairs.append((likeness + size - abs(pause) / 100, old, new))
     taken: set[Span] = set()
-    for _, old, new in sorted(pairs, reverse=True):
+    for _, old, new in sorted(pairs, key=lambda pair: -pair[0]):
         if not {old, new} & taken:
             taken |= {old, new}
             yield old, new
 
 
-def _follows(old: Span, new: Span, start: int, end: int, planned: list[bool]) -> bool:
-    """The new name may start earlier than the old one stops, where an export sends the same days again."""
-    if not any(planned) or old.first >= new.first or old.last >= new.last:
+def _is_sent_again(old: Span, new: Span, old_is_planned: bool) -> bool:
+    """Whether the days that the two share have the same units, as when an export repeats recent days."""
+    if new.first > old.last or (new.first <= old.first and not old_is_planned):  # then nothing is lost
         return False
-    if new.first - old.last > SILENT_GAPS * max(old.gap, new.gap):
+    _, in_old, in_new = np.intersect1d(old.days, new.days, assume_unique=True, return_indices=True)
+    same = old.units[in_old] == new.units[in_new]
+    return len(set(old.units[in_old][same])) >= SAME_RECORDS and bool(same.mean() >= SAME_SHARE)
+
+
+def _follows(old: Span, new: Span, start: int, end: int, both_planned: bool) -> bool:
+    pause = max(SILENT_GAPS * max(old.gap, new.gap), 0 if both_planned else LONGEST_PAUSE)
+    if old.first >= new.first or new.first - old.last > pause:
+        return False
+    # A name that began earlier is no successor, unless the old one has plainly stopped since.
+    if new.first < old.last and not _has_stopped(old, end):
         return False
     # Among names that are both planned, small clinics stop and start all the time.
     is_daily_use = old.gap <= 1.5 and old.last - old.first >= 7 and new.first >= old.last
     is_plain = _has_stopped(old, end) and new.first - start >= SILENT_GAPS * new.gap
-    return not all(planned) or is_plain or is_daily_use
+    return not both_planned or is_plain or is_daily_use
 
 
 def _likeness(column: str, old: str, new: str) -> float:

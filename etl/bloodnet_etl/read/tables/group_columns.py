@@ -26,7 +26,9 @@ def group_headers(headers: Mapping[int, str], translations: Translations) -> dic
     groups = {parts.group for parts in found.values()}
     if any(group[-1] in "+-" for group in groups):
         # Beside O+ and O-, a column O is their total.
-        found = {at: parts for at, parts in found.items() if parts.group + "+" not in groups}
+        found = {
+            at: parts for at, parts in found.items() if not {parts.group + "+", parts.group + "-"} <= groups
+        }
         is_plain = len(found) > 1 or any(re.search(r"(?i)[-+]|pos|neg", headers[at]) for at in found)
     else:  # "Ward A" and "Ward B" are no groups
         is_plain = len(groups) > 1 and not groups <= {"A", "B"}

@@ -1,7 +1,7 @@
 """Each export of a history to one total a key."""
 
 from collections.abc import Collection, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
@@ -32,6 +32,7 @@ class HistoryReader:
     name: str
     ids: Collection[str] | None  # the region's demand points, or its links; None takes every name for one
     period: str
+    as_of: str | None  # the setting, after which no row is planned
     translations: Translations
     numbers: NumberReader
     findings: Findings
@@ -88,6 +89,8 @@ class HistoryReader:
     def _listing(self, table: Table, dates: Dates) -> Listing:
         if not len(table):
             self.findings.warn("Histories with a header and no records", table.place)
+        if self.as_of:
+            table = replace(table, unplanned=~table.planned | (dates > np.datetime64(self.as_of)))
         ends, period = by_last_day(table, dates, self.period, self.findings)
         rows, unreadable = self._typed(table, ends)
         is_counted = ~has_ignored_status(table, self.translations)
@@ -96,7 +99,7 @@ class HistoryReader:
             self._left_out.append(rows[~known & is_counted])
         unreadable |= np.isnat(dates) | (rows[self.units].isna().to_numpy() & is_counted)
         if (passed_over := unreadable & known & is_counted & ~table.planned).any():
-            what = "Rows with a cell that cannot be read were left out, as their product is not planned"
+            what = "Rows with a cell that cannot be read were left out, as the plan does not use them"
             self.findings.warn(what, table.lines(passed_over))
         usable = known & ~unreadable & ~np.isnat(ends)
         if "status" in table.cells:
@@ -146,7 +149,7 @@ class HistoryReader:
             )
             rows["blood_group"] = renamed(rows["blood_group"], lambda group: group or UNKNOWN_GROUP)
         elif (unplanned := beside_groups(rows, blank) & ~table.planned).any():
-            what = "Rows with no blood group were left out, as their product is not planned"
+            what = "Rows with no blood group were left out, as the plan does not use them"
             self.findings.warn(what, table.lines(unplanned))
             totals |= unplanned
         return totals

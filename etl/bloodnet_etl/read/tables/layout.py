@@ -10,7 +10,7 @@ from bloodnet.region.tables.columns import IGNORE
 from bloodnet.region.values.products import product_named
 from bloodnet.region.values.text import is_summary
 from bloodnet_etl.read.files.grid import Grid
-from bloodnet_etl.read.files.workbook import column_letters
+from bloodnet_etl.read.files.sheet import column_letters
 from bloodnet_etl.read.tables.body import Body
 from bloodnet_etl.read.tables.headers import Vocabulary
 from bloodnet_etl.read.tables.records import Records, with_date_parts

@@ -61,22 +61,23 @@ class NumberReader:
 
     def __init__(self, tables: Iterable[Table], setting: str | None, findings: Findings) -> None:
         self._setting, self._findings = setting, findings
-        self._readings: dict[Table, dict[str, Readings]] = {
-            table: {
-                column.name: Readings.of(table.cells[column.name], column)
+        self._readings: dict[Cells, Readings] = {}
+        self._shown: dict[tuple[str, str], list[str]] = {}  # by a table's place and separator
+        for table in tables:
+            own = {
+                table.cells[column.name]: Readings.of(table.cells[column.name], column)
                 for column in TABLES[table.name]
                 if column.is_number and column.name in table.cells
             }
-            for table in tables
-        }
-        self._shown = {table: _marks_shown(readings.values()) for table, readings in self._readings.items()}
+            self._readings |= own
+            self._shown[table.place, table.separator] = _marks_shown(own.values())
 
     def read(self, table: Table, column: Column, findings: Findings | None = None) -> Floats:
         """NaN for a blank, and for a cell that was refused. The faults go to `findings`, if it is given."""
         name, findings = column.name, findings or self._findings
-        readings = self._readings.get(table, {}).get(name) or Readings.of(table.cells[name], column)
+        readings = self._readings.get(table.cells[name]) or Readings.of(table.cells[name], column)
         cells = readings.cells
-        shown = self._shown.get(table) or _marks_shown([readings])
+        shown = self._shown.get((table.place, table.separator)) or _marks_shown([readings])
         mark = self._mark(table, name, readings, shown, findings)
         values = readings.by_mark[mark or "point"].copy()
         if mark is None:
@@ -149,7 +150,7 @@ class NumberReader:
         return siblings.pop() if len(siblings) == 1 else None
 
     def _sibling_marks(self, table: Table) -> set[str]:
-        alike = (marks for other, marks in self._shown.items() if other.separator == table.separator)
+        alike = (marks for (_, separator), marks in self._shown.items() if separator == table.separator)
         return set().union(*alike)
 
 

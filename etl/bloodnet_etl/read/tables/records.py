@@ -14,7 +14,7 @@ from bloodnet.region.values.dates import is_date
 from bloodnet.region.values.products import product_named
 from bloodnet.region.values.text import header_key
 from bloodnet_etl.read.files.grid import Cells, Grid, objects
-from bloodnet_etl.read.files.workbook import column_letters
+from bloodnet_etl.read.files.sheet import column_letters
 from bloodnet_etl.read.tables.date_parts import lacks_year, years_from_title
 from bloodnet_etl.read.tables.group_columns import group_headers, with_rh
 from bloodnet_etl.read.tables.headers import Vocabulary
@@ -128,6 +128,20 @@ class Records:
         seen: dict[object, str] = {}
         for header, group, kind in zip(headers.values(), groups, kinds, strict=True):
             other = seen.setdefault((group, kind), header)
+            if other == header and group in (
+                "O",
+                "A",
+                "B",
+                "AB",
+            ):  # beside O+, O may be the total or the rest
+                other = next(
+                    (
+                        h
+                        for h, g in zip(headers.values(), groups, strict=True)
+                        if g[:-1] == group and g[-1] in "+-"
+                    ),
+                    header,
+                )
             if other == header and not has_products and kind != kinds[0]:
                 other = next(iter(headers.values()))
             if other != header:

@@ -77,15 +77,10 @@ def read_numbers(table: Table, column: Column, numbers: NumberReader) -> Floats:
     return numbers.read(table, column) if column.name in table.cells else np.full(len(table), np.nan)
 
 
-def _coordinates(table: Table, column: Column, numbers: NumberReader, findings: Findings) -> Floats:
-    """Only the map uses them, so one that cannot be read is no reason to refuse the plan."""
-    if column.name not in table.cells:
-        return np.full(len(table), np.nan)
-    own = Findings()
-    values = numbers.read(table, column, own)
-    for fault in own.faults:
-        findings.warn("Coordinates that cannot be read were left blank", fault.removesuffix("."))
-    return values
+def _warn_only(faults: Findings, findings: Findings) -> None:
+    """A name or a coordinate is only shown, so one that cannot be read is no reason to refuse the plan."""
+    for fault in faults.faults:
+        findings.warn("Names and coordinates that cannot be read were left blank", fault.removesuffix("."))
 
 
 def read_frame(table: Table, numbers: NumberReader, findings: Findings) -> pd.DataFrame:
@@ -94,20 +89,23 @@ def read_frame(table: Table, numbers: NumberReader, findings: Findings) -> pd.Da
         findings.refuse(f"{table.place}: has no rows below its header. Add the region's {table.name}.")
     texts: dict[str, Any] = {}
     values: dict[str, Floats] = {}
-    refused = np.zeros(len(table), bool)
+    refused, shown = np.zeros(len(table), bool), Findings()
     for column in table.declared.kept_columns:
         if column.required:
             refuse_blanks(table, column.name, findings)
-        if column.name in _COORDINATES:
-            values[column.name] = _coordinates(table, column, numbers, findings)
+        if column.name in _COORDINATES and column.name in table.cells:
+            values[column.name] = numbers.read(table, column, shown)
         elif column.is_number:
             values[column.name] = read_numbers(table, column, numbers)
             if column.name in table.cells:
                 refused |= np.isnan(values[column.name]) & ~table.cells[column.name].blank()
+        elif (table.name, column.name) == ("facilities", "name"):
+            texts["name"] = pd.array(read_texts(table, column, shown), dtype="str")
         else:
             texts[column.name] = pd.array(read_texts(table, column, findings), dtype="str")
     if table.name == "links":
         values["multiplier"] = with_losses(values["multiplier"], table, numbers, findings)
+    _warn_only(shown, findings)
     for breach in breaches(values):
         findings.refuse(*table.faults(breach.column, breach.rows & ~refused, breach.fault))
     return clean_table(table.name, texts | values)
