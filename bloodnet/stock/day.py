@@ -16,6 +16,9 @@ from bloodnet.stock.ways import daily_capacity, on_demand_ways
 
 MIX = -1  # in place of a group: the donors' mix, drawn on arrival
 
+Collection = tuple[Sequence[str], int]  # route, units
+Shipment = tuple[str, str | None, dt.date, int]  # link, blood group, expiry, units
+
 
 @dataclass(frozen=True, eq=False)
 class Tally:
@@ -36,6 +39,7 @@ class Tally:
     held: Ints  # overnight
     # links, shortage, substitution, expiry and holding. A link is paid on the day that units enter it.
     costs: dict[str, float]
+    risk_cost: float  # the part of the links' cost that nobody pays
 
     @property
     def cost(self) -> float:
@@ -98,6 +102,23 @@ class Simulation:
         """[facility, group, days after `date` until it expires]: what is on the shelves this morning."""
         return self._shelves.copy()
 
+    @property
+    def on_the_way(self) -> Floats:
+        """As `on_hand`, for the units that reach each shelf later. The donors' mix is split by its shares."""
+        units, mix = np.zeros(self._shelves.shape), self._first.blood_groups["donor_share"].to_numpy(float)
+        for lots in self._coming.values():
+            for facility, group, last_day, count in lots:
+                if group == MIX:
+                    units[facility, :, last_day - self._day] += count * mix
+                else:
+                    units[facility, group, last_day - self._day] += count
+        return units
+
+    @property
+    def owed(self) -> float:
+        """The cost of the links that the units on their way have yet to enter."""
+        return float(sum(self._network.costs.total(load).sum() for load in self._load.values()))
+
     def stock(self) -> pd.DataFrame:
         """What is on the shelves or on its way, as `StockProblem.stock`."""
         facility, group, days = np.nonzero(self._shelves)
@@ -139,8 +160,18 @@ class Simulation:
             ValueError: A shipment's units are not on its shelf, or would arrive expired.
         """
         today = collections[collections["date"] == self.date] if len(collections) else collections
-        orders = zip(today["route"], today["units"], strict=True) if len(today) else ()
-        luck = [self._collect(route, int(units)) for route, units in orders]
+        columns = (shipments[name].tolist() for name in ("link", "blood_group", "expiry", "units"))
+        return self.play_rows(
+            zip(today["route"], today["units"], strict=True) if len(today) else (),
+            zip(*columns, strict=True) if len(shipments) else (),
+            demand,
+        )
+
+    def play_rows(
+        self, collections: Iterable[Collection], shipments: Iterable[Shipment], demand: Ints
+    ) -> Tally:
+        """As `play`, for orders that are not in tables."""
+        luck = [self._collect(route, int(units)) for route, units in collections]
         sent, loss = self._ship(shipments)
         self._receive()
         if self._shelves.min(initial=0) < 0:
@@ -174,6 +205,7 @@ class Simulation:
             expired,
             held,
             costs,
+            float(self._network.risk_aversion * self._network.costs.risk.value(self._load[self._day]).sum()),
         )
         del self._load[self._day]
         self._day, self._arrived = self._day + 1, np.zeros_like(sent)
@@ -207,16 +239,11 @@ class Simulation:
         ]
         return units, units - int(arrives.sum())
 
-    def _ship(self, shipments: pd.DataFrame) -> tuple[Ints, float]:
+    def _ship(self, shipments: Iterable[Shipment]) -> tuple[Ints, float]:
         """Returns the units that leave each shelf, and the loss that the multipliers expect of them."""
         sent, loss, day = np.zeros_like(self._arrived), 0.0, self._day
         is_shelf, start = self._network.facilities.holds_stock, self._first.date.toordinal()
-        columns = (
-            (shipments[name].tolist() for name in ("link", "blood_group", "expiry", "units"))
-            if len(shipments)
-            else ()
-        )
-        for name, label, expiry, units in zip(*columns, strict=True):
+        for name, label, expiry, units in shipments:
             link, last_day = self._link[name], expiry.toordinal() - start
             group = self._group[label if isinstance(label, str) else ""]
             tail, head = int(self._links.tail[link]), int(self._links.head[link])

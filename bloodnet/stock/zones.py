@@ -21,7 +21,7 @@ class Zones:
         self._night = night
         routes, lanes, shelves = night.routes, night.lanes, night.shape[0]
         tail, head = night.lane_from, night.lane_to
-        collected, shipped, load = _usual_flows(night)
+        collected, shipped, load = usual_flows(night)
         marginal = night.network.costs.marginal(load)
 
         # What a unit on its first shelf usually costs; and a positive cost to measure small ones by.
@@ -138,7 +138,7 @@ class Zones:
         self.way_back[tail[falling]] = falling
 
 
-def _usual_flows(night: Night) -> tuple[Floats, Floats, Floats]:
+def usual_flows(night: Night) -> tuple[Floats, Floats, Floats]:
     """An average day's units on each route, on each lane, and on each link."""
     program, routes, lanes = Program("Finding each hospital's usual supplier"), night.routes, night.lanes
     demand, cost = night.rate.sum(axis=1) + LEAST_DEMAND, first_unit_cost(night.network)
