@@ -83,8 +83,11 @@ def _plan_page(database: Database, run: RunRecord) -> str:
         previous = intact_run(connection, catalog.latest_plan(connection, run.region, before=run.run_id), Run)
         plans = catalog.list_plans(connection, run.region, run.run_id, _PLANS_IN_TREND)
         studies = latest_studies(connection, run.region)
-    return plan_page(run, previous, plans, studies)
+    return plan_page(run, previous, plans[plans["product"].fillna("") == run.product], studies)
 
 
 def _dispatch_page(database: Database, run: Dispatch) -> str:
-    return dispatch_page(run)
+    with database.reading() as connection:
+        latest = catalog.latest_of_kind(connection, run.region, run.kind, run.product, before=run.run_id)
+        against = intact_run(connection, latest, Dispatch) if run.changes else None
+    return dispatch_page(run, against)

@@ -54,7 +54,7 @@ def plan_page(run: Run, previous: Run | None, plans: pd.DataFrame, studies: Mapp
 
 def _with_ranges(listing: Listing, hospitals: pd.DataFrame) -> Listing:
     """The page has room for a picture after each hospital's supply."""
-    ranges = Column("supply against the range of demand", supply_against_range(hospitals))
+    ranges = Column("supply against demand's range", supply_against_range(hospitals))
     return replace(listing, columns=[*listing.columns[:3], ranges, *listing.columns[3:]])
 
 

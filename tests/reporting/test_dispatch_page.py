@@ -2,9 +2,11 @@
 
 import pytest
 
+import bloodnet
 from bloodnet.reporting.dispatch_page import dispatch_page
 from tests.reporting.dispatches import many_hospitals, platelets, red_cells, typed_dispatch
 from tests.reporting.pages import drawn, hovers, spills
+from tests.stock_regions import RED_CELLS_ON_HAND, one_store
 
 
 @pytest.fixture
@@ -115,3 +117,14 @@ def test_2000_hospitals_can_be_mailed_and_each_can_be_found(report, tmp_path):
     page.fill("#shelf-table input", "hospital 1999")
     assert [row[:13] for row in rows(page, "#shelf-table")] == ["Hospital 1999"]
     assert spills(page) == []
+
+
+def test_a_stored_dispatch_and_a_what_if_are_reported_from_the_database(visit, sqlite, tmp_path):
+    (run,) = bloodnet.dispatch(one_store(tmp_path / "bank"), product="red cells", db=sqlite)
+    (what_if,) = bloodnet.dispatch("bank", product="red cells", close=["Lab"], db=sqlite)
+    answer = words(visit(bloodnet.report(run.run_id, tmp_path / "1.html", db=sqlite)), "#answer")
+    assert f"In stock {RED_CELLS_ON_HAND} units" in answer
+    assert f"send {run.shipments['units'].sum()} units" in answer
+    answer = words(visit(bloodnet.report(what_if.run_id, tmp_path / "2.html", db=sqlite)), "#answer")
+    assert "Collect 0 units" in answer
+    assert "Against the latest dispatch Run 1 Run 2" in answer

@@ -6,7 +6,7 @@ import re
 import pytest
 
 import bloodnet
-from tests.small_region import NAMES, PLAN, VALE, Region, saving, shown
+from tests.small_region import HISTORY, NAMES, PLAN, VALE, WINDOW, Region, saving, shown
 
 
 @pytest.fixture(scope="module")
@@ -80,6 +80,9 @@ def test_hospitals(pages):
     birch = f"Birch Clinic 25.0 {PLAN.B.supply:.1f} {PLAN.B.shortage:.2f} {PLAN.B.chance:.1%}"
     ash = f"Ash General 100.0 {PLAN.A.supply:.1f} {PLAN.A.shortage:.2f} {PLAN.A.chance:.1%}"
     assert text.index(birch) < text.index(ash)
+    for row, key in ((birch, "B"), (ash, "A")):
+        seen = sum(units > getattr(PLAN, key).supply for units in HISTORY[key][-WINDOW:]) / WINDOW
+        assert f"{row} {seen:.1%} " in text
 
 
 def test_sites_and_routes(pages):

@@ -44,7 +44,7 @@ def test_the_page_has_its_parts_in_order_and_every_chart_is_drawn(visit, full):
     page = visit(full.file)
     parts = [part.get_attribute("id") for part in page.locator("section, footer").all()]
     assert parts == ["answer", "flow", "hospitals", "moves", "money", "studies", "audit"]
-    trends = ["trend-collected", "trend-shortage", "trend-total-cost"]
+    trends = ["trend-collected", "trend-shortage", "trend-spending", "trend-total-cost"]
     assert drawn(page) == ["sankey", "map", "money", *trends, "outages", "backtest", "sweep"]
     answer = page.inner_text("#answer")
     assert f"Collect {full.run.totals['collected']:.1f} units" in answer
@@ -64,7 +64,7 @@ def test_the_page_is_small_and_whole_without_its_script(browser, full):
     assert full.file.stat().st_size < 150_000
     page = browser.new_page(java_script_enabled=False)
     page.goto(full.file.as_uri())
-    assert (len(drawn(page)), len(listed(page))) == (9, 40)
+    assert (len(drawn(page)), len(listed(page))) == (10, 40)
     assert not page.get_by_label("Find a hospital").is_visible()
 
 

@@ -10,7 +10,7 @@ from bloodnet.reporting.charts.axes import Axis, number_axis
 from bloodnet.reporting.charts.bars import Bar, bar_chart
 from bloodnet.reporting.charts.lines import Line, line_chart
 from bloodnet.reporting.charts.markup import legend, tag
-from bloodnet.reporting.figures import COST_NAMES, NOT_SPENT, SPENT
+from bloodnet.reporting.figures import COST_NAMES, NOT_SPENT, SPENT, without_rounding
 from bloodnet.reporting.formats import number, percent, share
 from bloodnet.reporting.labels import Labels
 
@@ -54,6 +54,9 @@ def trends(plans: pd.DataFrame, labels: Labels) -> dict[str, Markup]:
 
     return {
         "collected": trend("Units collected or imported", plans["collected"]),
-        "shortage": trend("Units short", plans["expected_shortage"].round(6)),
+        "shortage": trend(
+            "Units short", without_rounding(plans["expected_shortage"], plans["expected_demand"])
+        ),
+        "spending": trend(labels.money("Money spent"), plans["spending"]),
         "total-cost": trend(labels.money("Total cost"), plans["objective"]),
     }
