@@ -205,3 +205,16 @@ def with_facility_closed(network: Network, facility: int) -> Network:
     links = network.links
     capacity = np.where((links.tail == facility) | (links.head == facility), 0.0, links.capacity)
     return replace(network, links=replace(links, capacity=capacity))
+
+
+def with_service_levels(network: Network, seed: int) -> Network:
+    """Service levels at some or all demand points, half of those with no shortage penalty beside them."""
+    rng, points = np.random.default_rng(seed), network.demand_points
+    count = len(points.facility)
+    has_level = rng.random(count) < rng.choice([0.5, 1])
+    changed = replace(
+        points,
+        service_level=np.where(has_level, rng.choice([0.5, 0.9, 0.98, 0.999], count), np.nan),
+        shortage_penalty=points.shortage_penalty * (~has_level | (rng.random(count) < 0.5)),
+    )
+    return replace(network, demand_points=changed)

@@ -54,9 +54,10 @@ def all_routes(network):
     )
 
 
-def path_form_optimum(network, supply=None):
+def path_form_optimum(network, supply=None, at_least=0):
     """The paper's path form in cvxpy, sharing no code with bloodnet: the least objective or, for a given
-    supply, the least link cost of delivering it. For uniform and empirical demand."""
+    supply, the least link cost of delivering it. No supply is under `at_least`.
+    For uniform and empirical demand."""
     import cvxpy as cp
 
     links, points, routes = network.links, network.demand_points, all_routes(network)
@@ -73,6 +74,7 @@ def path_form_optimum(network, supply=None):
     for a in np.flatnonzero(links.cost_power):
         cost += links.cost_power[a] * cp.power(f[a], links.cost_exponent[a])
     constraints = [x[-1] == 0, *(f[a] <= links.capacity[a] for a in np.flatnonzero(links.capacity < np.inf))]
+    constraints.append(v >= at_least)
     if supply is not None:
         constraints.append(v == supply)
     for k in range(len(points.facility) if supply is None else 0):

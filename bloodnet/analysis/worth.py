@@ -6,42 +6,77 @@ import numpy as np
 
 from bloodnet.errors import SolveError
 from bloodnet.model.arrays import Floats
+from bloodnet.model.marginal import highest_prices, lowest_prices
 from bloodnet.model.plan import Plan
 from bloodnet.model.run import ONE_POINT, WORTHS
+from bloodnet.model.scarcity import is_scarce
 from bloodnet.model.shortfalls import capacity_premiums
 from bloodnet.progress import announce
 from bloodnet.solver.methods import solve
 
 CAPACITIES_CONFIRMED = 5
 LOSSES_CONFIRMED = 3
-MOST_TRIED = 25  # of each kind, in looking for that many that do save
+_PRICE_ROUNDING = 1e-9
 
 
 def link_worths(plan: Plan) -> dict[str, Floats]:
-    """Estimates from the prices, and for the largest of them the saving found by solving again.
+    """For each link, the estimated and the confirmed saving from more capacity and from less loss.
 
-    A price can overstate: two equal capacities in series share one, yet easing either alone saves nothing.
+    An estimate comes from the plan's prices, and can be too high: two equal capacities in series share one
+    premium, yet easing either alone saves nothing. Any prices that prove the plan give an upper limit,
+    and the least of those limits picks the few links that are worth solving again.
     """
     announce("Valuing the bottlenecks")
     links = plan.network.links
-    arriving_price = plan.price[links.head]
-    capacity = capacity_premiums(plan)
-    kept = np.minimum(links.multiplier + ONE_POINT, 1)
-    loss = (
-        (kept - links.multiplier) * plan.flow * np.maximum(arriving_price + links.discard_per_wasted_unit, 0)
+    multiplier = np.minimum(links.multiplier + ONE_POINT, 1)
+    capacity = most_saved_by_capacity = _capacity_worth(plan, plan.price)
+    loss = most_saved_by_loss = _loss_worth(plan, plan.price, multiplier)
+    if not np.isnan(capacity).all():  # with no full link, a used facility has only one price
+        proof = plan.network, plan.flow, plan.supply, plan.price
+        lowest, highest = lowest_prices(*proof), highest_prices(*proof)
+        most_saved_by_capacity = np.fmin.reduce(
+            [capacity, *(_capacity_worth(plan, p) for p in (lowest, highest))]
+        )
+        most_saved_by_capacity[most_saved_by_capacity <= _PRICE_ROUNDING * plan.price[links.head]] = 0.0
+        most_saved_by_loss = _loss_worth(plan, lowest, multiplier)
+    confirmed_capacity = _confirm(
+        plan, most_saved_by_capacity, "capacity", links.capacity + 1, CAPACITIES_CONFIRMED
     )
-    confirmed_capacity = _confirm(plan, capacity, "capacity", links.capacity + 1, CAPACITIES_CONFIRMED)
-    confirmed_loss = _confirm(plan, np.where(loss > 0, loss, np.nan), "multiplier", kept, LOSSES_CONFIRMED)
+    confirmed_capacity[most_saved_by_capacity == 0] = 0.0
+    confirmed_loss = _confirm(plan, most_saved_by_loss, "multiplier", multiplier, LOSSES_CONFIRMED)
     return dict(zip(WORTHS, (capacity, confirmed_capacity, loss, confirmed_loss), strict=True))
 
 
-def _confirm(plan: Plan, estimates: Floats, column: str, eased: Floats, most: int) -> Floats:
+@np.errstate(invalid="ignore")  # the highest prices may be infinite at both ends, which sets no limit
+def _capacity_worth(plan: Plan, price: Floats) -> Floats:
+    """The premium on each full link; NaN on the others."""
+    return capacity_premiums(plan, _money_saved(plan, price))
+
+
+def _loss_worth(plan: Plan, price: Floats, multiplier: Floats) -> Floats:
+    """Units saved × (the price where they arrive + the cost of discarding one), with these multipliers."""
+    links = plan.network.links
+    units_saved = (multiplier - links.multiplier) * plan.flow
+    return units_saved * np.maximum(_money_saved(plan, price)[links.head] + links.discard_per_wasted_unit, 0)
+
+
+def _money_saved(plan: Plan, price: Floats) -> Floats:
+    """What one more unit at each facility saves: its price, unless it would go toward a missed service level.
+
+    There it saves no more than those hospitals' own penalties.
+    """
+    if not (misses := plan.below_target > 0).any():
+        return price
+    at_most = plan.network.demand.marginal_saving(plan.supply)[misses].max(initial=0.0)
+    return np.where(is_scarce(plan.network, plan.flow, misses), np.minimum(price, at_most), price)
+
+
+def _confirm(plan: Plan, most_saved: Floats, column: str, eased: Floats, count: int) -> Floats:
+    """Solve again for each of the few links that may save most, with its `column` eased. NaN elsewhere."""
     network = plan.network
-    confirmed = np.full(len(estimates), np.nan)
-    largest = np.argsort(-estimates, kind="stable")[:MOST_TRIED]  # NaN sorts last
-    for link in largest[~np.isnan(estimates[largest])]:
-        if np.count_nonzero(confirmed > 0) == most:
-            break
+    confirmed = np.full(len(most_saved), np.nan)
+    largest = np.argsort(-most_saved, kind="stable")[:count]  # NaN sorts last
+    for link in largest[most_saved[largest] > 0]:
         values = getattr(network.links, column).copy()
         values[link] = eased[link]
         try:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import copy
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
@@ -50,7 +51,17 @@ class DemandPoints(NetworkTable):
 
 
 class Demand:
-    """Each method takes and gives one value a demand point."""
+    """The demand d at every demand point. Each method takes and gives one value a demand point.
+
+    v is a supply, λ⁻ the shortage penalty and λ⁺ the surplus penalty.
+
+    Attributes:
+        mean: E d.
+        most: The highest demand there can be. No plan gains by supplying more.
+        target_supply: The least v with P(d ≤ v) ≥ the service level; 0 where there is no service level.
+        required: The supply that comes before all costs; 0 but after `with_required`.
+        highest_saving: The most that one unit saves anywhere, and so the highest useful price.
+    """
 
     def __init__(self, points: DemandPoints) -> None:
         self.shortage_penalty, self.surplus_penalty = points.shortage_penalty, points.surplus_penalty
@@ -61,16 +72,33 @@ class Demand:
             members = slice(None) if len(names) == 1 else np.flatnonzero(points.distribution == name)
             self.by_distribution.append((members, DISTRIBUTIONS[name](points.parameters(members))))
         self.mean = self._gather(lambda group, _: group.mean)
-        self.most = self._gather(lambda group, _: group.corners[-1])  # no plan gains by supplying more
+        self.most = self._gather(lambda group, _: group.corners[-1])
+        self.target_supply = self.required = np.zeros(len(self.mean))
+        self.highest_saving = float(self.shortage_penalty.max(initial=0.0))
+        if (has_level := points.service_level > 0).any():
+            # Rounded, as 1 − 0.9 is a little under 0.1, which would ask for one observed demand more.
+            chance = np.where(has_level, np.minimum((1 - points.service_level).round(15), 1 - 1e-15), 0.0)
+            self.target_supply = self._covering(chance) * has_level
+
+    def with_required(self, required: Floats, reward: float) -> Demand:
+        """The same demand, where each unit up to `required` saves `reward`, which is above every penalty.
+
+        Only `best_supply` and the solver's pieces see the reward. It is in no penalty and no plan's cost.
+        """
+        changed = copy.copy(self)
+        changed.required, changed.highest_saving = required, reward
+        return changed
 
     def exceeds(self, supply: Floats) -> Floats:
         """P(demand > supply)."""
         return self._gather(lambda group, members: group.exceeds(supply[members]))
 
     def shortage(self, supply: Floats) -> Floats:
+        """E(d − v)⁺."""
         return self._gather(lambda group, members: group.shortage(supply[members]))
 
     def surplus(self, supply: Floats) -> Floats:
+        """E(v − d)⁺."""
         return self._gather(lambda group, members: group.surplus(supply[members]))
 
     def penalty(self, supply: Floats) -> Floats:
@@ -78,23 +106,31 @@ class Demand:
         return self.shortage_penalty * self.shortage(supply) + self.surplus_penalty * self.surplus(supply)
 
     def marginal_saving(self, supply: Floats) -> Floats:
-        """The expected penalty that one more unit saves."""
+        """The expected penalty that one more unit saves: λ⁻ P(d > v) − λ⁺ P(d ≤ v)."""
         return self.saving_at_chance(self.exceeds(supply), slice(None))
 
     def saving_at_chance(self, chance: Floats, members: Ints | slice) -> Floats:
-        """The same, for a unit that is used with this chance: λ⁻ P(d > v) − λ⁺ P(d ≤ v)."""
+        """What a unit saves if it is used with this chance: λ⁻·chance − λ⁺·(1 − chance)."""
         return self.shortage_penalty[members] * chance - self.surplus_penalty[members] * (1 - chance)
 
     def best_supply(self, price: Floats) -> Floats:
-        """The least supply that minimizes penalty + price × supply, for prices ≥ 0."""
+        """The least supply that minimizes penalty + price·supply, for prices ≥ 0.
+
+        It is the least v with P(d > v) ≤ (price + λ⁺) / (λ⁻ + λ⁺), and at least what is required.
+        """
         wanted = price < self.shortage_penalty
         chance = np.divide(
             price + self.surplus_penalty, self._both_penalties, np.zeros(len(price)), where=wanted
         )
-        return self._gather(lambda group, members: group.covering(chance[members])) * wanted
+        return np.maximum(self._covering(chance) * wanted, self.required * (price < self.highest_saving))
 
     def distance_to_corner(self, supply: Floats) -> Floats:
-        return self._gather(lambda group, members: np.abs(group.corners - supply[members]).min(axis=0))
+        """How far each supply is from the nearest one at which the marginal saving jumps or bends."""
+        nearest = self._gather(lambda group, members: np.abs(group.corners - supply[members]).min(axis=0))
+        return np.minimum(nearest, np.abs(self.required - supply))
+
+    def _covering(self, chance: Floats) -> Floats:
+        return self._gather(lambda group, members: group.covering(chance[members]))
 
     def _gather(self, ask: Callable[[Distribution, Ints | slice], Floats]) -> Floats:
         answers = np.empty(len(self.shortage_penalty))

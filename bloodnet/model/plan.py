@@ -10,7 +10,7 @@ import numpy as np
 
 from bloodnet.model.arrays import Floats
 from bloodnet.model.graph import to_networkx
-from bloodnet.model.marginal import one_more_unit
+from bloodnet.model.marginal import cost_of_one_more
 from bloodnet.model.network import Network
 from bloodnet.model.table import Columns, PicklesFields
 
@@ -33,6 +33,8 @@ class Certificate:
     # Where the worst is, as in 'link "a"'; named only for a check that fails.
     unbalanced: str = field(default="", compare=False, repr=False)
     mismatched: str = field(default="", compare=False, repr=False)
+    # The worst mismatch is in how missed service levels are shared, and not in a cost.
+    is_about_sharing: bool = field(default=False, compare=False, repr=False)
 
     @property
     def passed(self) -> bool:
@@ -52,9 +54,12 @@ class Certificate:
                 f"where {GAP_TOLERANCE:g} is allowed."
             )
         if not self.mismatch <= MISMATCH_TOLERANCE:
+            what = "The marginal cost does not match the prices"
+            if self.is_about_sharing:
+                what = "A missed service level could be met more nearly with blood that is"
             faults.append(
-                f"The marginal cost does not match the prices{_at(self.mismatched)}: off by "
-                f"{self.mismatch:.2g}, where {MISMATCH_TOLERANCE:g} is allowed."
+                f"{what}{_at(self.mismatched)}: off by {self.mismatch:.2g}, "
+                f"where {MISMATCH_TOLERANCE:g} is allowed."
             )
         return faults
 
@@ -147,7 +152,13 @@ class Plan(PicklesFields):
     @cached_property
     def marginal_cost(self) -> Floats:
         """The link cost of one more unit at each demand point; NaN where no more can be delivered."""
-        return one_more_unit(self.network, self.flow, self.price)[self.network.demand_points.facility]
+        return cost_of_one_more(self.network, self.flow, self.price)[self.network.demand_points.facility]
+
+    @cached_property
+    def below_target(self) -> Floats:
+        """At each demand point, how many units its supply is under what its service level needs."""
+        target = self.network.demand.target_supply
+        return np.where(self.supply < target * (1 - 1e-6), target - self.supply, 0.0)
 
     @cached_property
     def links(self) -> pd.DataFrame:

@@ -1,89 +1,166 @@
-"""Warnings about the hospitals that a plan is sure to leave short, each with its reason."""
+"""Warnings about the hospitals that a plan leaves short, each with its reason."""
 
 from collections.abc import Callable
 
 import numpy as np
 
+from bloodnet.findings import some
 from bloodnet.model.arrays import Flags, Floats, Ints
 from bloodnet.model.plan import Plan
-from bloodnet.model.reach import cost_from_origins
+from bloodnet.model.reach import cost_from_origins, reachable
+from bloodnet.model.scarcity import is_scarce, least_share_in_reach
 
 _AS_GOOD_AS_SURE = 0.999
-_NAMED = 5
+
+# Which demand points it applies to, the words after "because", and what to add to each one's name.
+Reason = tuple[Flags, str, Callable[[int], str]]
 
 
 def shortfall_warnings(plan: Plan) -> list[str]:
-    """At most one warning a reason, naming the hospitals that lack most."""
+    """Who misses a service level, and who is sure to run short. Each reason gives at most one warning."""
+    return [*_missed_service_levels(plan), *_sure_to_run_short(plan), *_service_levels_without_end(plan)]
+
+
+def _missed_service_levels(plan: Plan) -> list[str]:
+    if not (misses := plan.below_target > 0).any():
+        return []
+    network, points, target = plan.network, plan.network.demand_points, plan.network.demand.target_supply
+    cut_off, bottleneck = ~reachable(network)[points.facility], _links_that_limit_shares(plan)
+
+    def lack(point: int) -> str:
+        level = f"{100 * points.service_level[point]:.6g}%"
+        reached = np.floor(1000 * (1 - plan.stockout_probability[point]) + 1e-6) / 10  # never rounded up
+        under, needed = _number(plan.below_target[point]), _number(target[point])
+        return f"{under} under the {needed} units that {level} needs, so it reaches {reached:g}%"
+
+    reasons: list[Reason] = [
+        (cut_off, "no origin reaches {them}", lambda point: f" ({lack(point)})"),
+        (
+            ~cut_off,
+            "too little can get through",
+            lambda point: f" ({'; '.join([lack(point), *_is_full(plan, bottleneck[point])])})",
+        ),
+    ]
+    verbs = "misses its service level", "miss their service levels"
+    return _warnings(plan, misses, plan.below_target, verbs, reasons)
+
+
+def _sure_to_run_short(plan: Plan) -> list[str]:
     network, points, chance = plan.network, plan.network.demand_points, plan.stockout_probability
     short = (chance >= _AS_GOOD_AS_SURE) | ((plan.supply == 0) & (plan.expected_demand > 0))
+    short &= ~(points.service_level > 0)  # those are judged by their service level
     if not short.any():
         return []
     # What one more unit would cost at today's flows, if full links could carry it.
-    unit_cost = network.costs.marginal(plan.flow)
+    links, unit_cost = network.links, network.costs.marginal(plan.flow)
     at_facilities = cost_from_origins(network, unit_cost)
-    cost, bottleneck = (
-        at_facilities[points.facility],
-        _bottlenecks(plan, unit_cost, at_facilities)[points.facility],
-    )
+    offer = (at_facilities[links.tail] + unit_cost) / links.multiplier
+    on_cheapest_route = (links.capacity > 0) & (offer <= at_facilities[links.head]) & np.isfinite(offer)
+    bottleneck = _bottlenecks(plan, capacity_premiums(plan), on_cheapest_route)
+    cost = at_facilities[points.facility]
     cut_off = np.isinf(cost)
     held_back = (bottleneck >= 0) & (cost < network.demand.marginal_saving(plan.supply) * (1 - 1e-6))
+    bottleneck_end = np.append(links.head, 0)[bottleneck]
+    comes_second = is_scarce(network, plan.flow, plan.below_target > 0)[bottleneck_end]
 
     def full_link(point: int) -> str:
-        link = bottleneck[point]
-        return f' (link "{network.links.id[link]}" is full at {_number(plan.flow[link])})'
+        return f" ({_is_full(plan, bottleneck[point])[0]})"
 
     def both_costs(point: int) -> str:
         odds = "" if chance[point] >= _AS_GOOD_AS_SURE else f" at a {chance[point]:.0%} chance of need"
         penalty = _number(points.shortage_penalty[point])
         return f" (penalty {penalty}{odds}, one more unit costs {_number(cost[point])})"
 
-    reasons: list[tuple[Flags, str, Callable[[int], str]]] = [
+    reasons: list[Reason] = [
         (cut_off, "no origin reaches {them}", lambda _: ""),
-        (held_back, "a capacity binds", full_link),
+        (held_back & ~comes_second, "a capacity binds", full_link),
+        (
+            held_back & comes_second,
+            "a capacity binds and hospitals with a service level come first (give {them} one too, to share)",
+            full_link,
+        ),
         (~cut_off & ~held_back, "the shortage penalty is at or below the cost of supply", both_costs),
     ]
-    return [
-        _warning(plan, np.flatnonzero(short & applies), reason, detail)
-        for applies, reason, detail in reasons
-        if (short & applies).any()
-    ]
+    return _warnings(
+        plan, short, plan.expected_shortage, ("is sure to run short", "are sure to run short"), reasons
+    )
 
 
-def capacity_premiums(plan: Plan) -> Floats:
-    """What one more unit on each full link would earn at the plan's prices; NaN on the other links."""
+def _service_levels_without_end(plan: Plan) -> list[str]:
+    points, target = plan.network.demand_points, plan.network.demand.target_supply
+    endless = (points.service_level == 1) & (
+        (points.distribution == "normal") | (points.distribution == "gamma")
+    )
+
+    def supply(point: int) -> str:
+        return f" ({_number(target[point])} units, where {_number(plan.expected_demand[point])} are expected)"
+
+    reason = endless, "normal and gamma demand have no highest value (use a level such as 99.9%)", supply
+    verbs = "needs a huge supply for a service level of 100%", "need huge supplies for service levels of 100%"
+    return _warnings(plan, endless, target, verbs, [reason])
+
+
+def capacity_premiums(plan: Plan, price: Floats | None = None) -> Floats:
+    """What one more unit would earn on each full link: α·π_head − π_tail − marginal cost. NaN on other links.
+
+    α is the link's multiplier, and π the given prices or else the plan's.
+    """
+    earned = plan.network.links.price_difference(plan.price if price is None else price)
+    return np.where(_are_full(plan), np.maximum(earned - plan.network.costs.marginal(plan.flow), 0.0), np.nan)
+
+
+def _are_full(plan: Plan) -> Flags:
+    capacity = plan.network.links.capacity
+    return (capacity > 0) & (plan.flow >= capacity * (1 - 1e-9))
+
+
+def _links_that_limit_shares(plan: Plan) -> Ints:
+    """For each demand point, the full link on its routes across which the shares of targets fall most."""
+    network, target, misses = plan.network, plan.network.demand.target_supply, plan.below_target > 0
+    share = np.divide(plan.supply, target, np.full(len(target), np.inf), where=misses)
+    scarcity = 1 / np.maximum(least_share_in_reach(network, plan.flow, share, rounding=0.0), 1e-100)
+    premium = np.where(_are_full(plan), network.links.price_difference(scarcity), np.nan)
+    return _bottlenecks(plan, premium, plan.flow > 0)
+
+
+def _bottlenecks(plan: Plan, premium: Floats, on_route: Flags) -> Ints:
+    """For each demand point, the link with the highest premium on these routes to it; −1 if none has one."""
     links = plan.network.links
-    is_full = (links.capacity > 0) & (plan.flow >= links.capacity * (1 - 1e-9))
-    earned = links.price_difference(plan.price) - plan.network.costs.marginal(plan.flow)
-    return np.where(is_full, np.maximum(earned, 0.0), np.nan)
-
-
-def _bottlenecks(plan: Plan, unit_cost: Floats, cost: Floats) -> Ints:
-    """For each facility, the full link that adds most to its price along a cheapest route; −1 if none."""
-    links = plan.network.links
-    offer = (cost[links.tail] + unit_cost) / links.multiplier
-    on_route = np.flatnonzero((links.capacity > 0) & (offer <= cost[links.head]) & np.isfinite(offer))
     tail, head = links.tail[on_route], links.head[on_route]
-    # Full links are ranked by the premium on them, and each facility inherits the highest rank upstream.
-    premium = capacity_premiums(plan)
+    # Links are ranked by their premium, and each facility takes the highest rank that leads to it.
     full = np.flatnonzero(~np.isnan(premium))
     ranked = full[np.argsort(premium[full], kind="stable")]
     rank = np.full(len(links.id), -1)
     rank[ranked] = np.arange(len(ranked))
-    highest = np.full(len(cost), -1)
+    highest = np.full(len(plan.price), -1)
     while (rises := (passed := np.maximum(highest[tail], rank[on_route])) > highest[head]).any():
         np.maximum.at(highest, head[rises], passed[rises])
-    bottlenecks: Ints = np.append(ranked, -1)[highest]
+    bottlenecks: Ints = np.append(ranked, -1)[highest[plan.network.demand_points.facility]]
     return bottlenecks
 
 
-def _warning(plan: Plan, points: Ints, reason: str, detail: Callable[[int], str]) -> str:
-    names = plan.network.facilities.id[plan.network.demand_points.facility]
-    worst = points[np.argsort(-plan.expected_shortage[points], kind="stable")[:_NAMED]]
-    listed = ", ".join(f'"{names[point]}"{detail(point)}' for point in worst)
-    if len(points) > _NAMED:
-        listed += f" and {len(points) - _NAMED:,} more"
-    who, them = ("1 hospital is", "it") if len(points) == 1 else (f"{len(points):,} hospitals are", "them")
-    return f"{who} sure to run short because {reason.format(them=them)}: {listed}."
+def _is_full(plan: Plan, link: int) -> list[str]:
+    return (
+        [f'link "{plan.network.links.id[link]}" is full at {_number(plan.flow[link])}'] if link >= 0 else []
+    )
+
+
+def _warnings(
+    plan: Plan, among: Flags, size: Floats, verbs: tuple[str, str], reasons: list[Reason]
+) -> list[str]:
+    """A sentence for each reason that applies, naming the hospitals with the greatest `size` first."""
+    names, warnings = plan.network.facilities.id[plan.network.demand_points.facility], []
+    for applies, because, detail in reasons:
+        if count := len(points := np.flatnonzero(among & applies)):
+            ordered = points[np.argsort(-size[points], kind="stable")]
+            listed = some((f'"{names[point]}"{detail(point)}' for point in ordered), count)
+            who, them = (
+                (f"1 hospital {verbs[0]}", "it")
+                if count == 1
+                else (f"{count:,} hospitals {verbs[1]}", "them")
+            )
+            warnings.append(f"{who} because {because.format(them=them)}: {listed}.")
+    return warnings
 
 
 def _number(value: float) -> str:

@@ -9,6 +9,7 @@ from scipy import sparse
 from scipy.sparse import csgraph
 
 from bloodnet.model.arrays import Flags, Floats, Texts, sums_at
+from bloodnet.model.demand import Demand
 from bloodnet.model.network import Network
 from bloodnet.model.plan import Plan
 from bloodnet.model.reach import cheapest, spread
@@ -32,7 +33,7 @@ class Candidate(NamedTuple):
         )
 
     @staticmethod
-    def from_pieces(network: Network, program: Program, solution: Solution) -> Candidate:
+    def from_pieces(network: Network, demand: Demand, program: Program, solution: Solution) -> Candidate:
         """Add up the pieces of each link and demand point, and clear away the errors of rounding."""
         links = len(network.links.id)
         totals = sums_at(program.owner, solution.flow, links + len(network.demand_points.facility))
@@ -40,8 +41,12 @@ class Candidate(NamedTuple):
         at_end = np.abs(totals[program.owner] - program.end) <= 1e-13 * totals[program.owner]
         totals[program.owner[at_end]] = program.end[at_end]
         flow, supply = _without_stray_flows(network, totals[:links], totals[links:], program.least_flow)
-        price = _definite_prices(network, flow, solution.price[:-1], program.least_price)
-        return Candidate(flow, _onto_smooth_curves(network, supply, price), price)
+        price = _definite_prices(
+            network, flow, solution.price[:-1], program.least_price, demand.highest_saving
+        )
+        return Candidate(
+            flow, _onto_smooth_curves(demand, supply, price[network.demand_points.facility]), price
+        )
 
     def in_pieces(self, program: Program) -> Solution:
         """Each piece carries clip(its owner's flow − its start, 0, its width)."""
@@ -86,28 +91,29 @@ def _least_on_cycles(network: Network, flow: Floats, used: Flags) -> Flags:
     return is_least
 
 
-def _onto_smooth_curves(network: Network, supply: Floats, price: Floats) -> Floats:
+def _onto_smooth_curves(demand: Demand, supply: Floats, price: Floats) -> Floats:
     """Move each supply that is within rounding of the best one at its price onto that.
 
     It may have stopped at the end of a piece, and on a steep curve even so small an error matters.
     """
-    smooth = [members for members, group in network.demand.by_distribution if group.smooth]
+    smooth = [members for members, group in demand.by_distribution if group.smooth]
     if not smooth:
         return supply
-    best, supply = network.demand.best_supply(price[network.demand_points.facility]), supply.copy()
+    best, supply = demand.best_supply(price), supply.copy()
     for members in smooth:
         is_close = np.abs(best[members] - supply[members]) <= 1e-9 * supply[members]
         supply[members] = np.where(is_close, best[members], supply[members])
     return supply
 
 
-def _definite_prices(network: Network, flow: Floats, price: Floats, least_price: float) -> Floats:
+def _definite_prices(
+    network: Network, flow: Floats, price: Floats, least_price: float, highest: float
+) -> Floats:
     """One of the many sets of prices that may prove a plan.
 
-    They lie between 0 and the highest penalty, and an idle facility's is the cost of a first unit there.
+    They lie between 0 and the `highest` saving, and an idle facility's is the cost of a first unit there.
     """
     links = network.links
-    highest = float(network.demand_points.shortage_penalty.max(initial=0.0))
     price = np.minimum(np.maximum(price, 0.0), highest)
     idle = ~network.facilities.is_origin
     idle[links.head[flow > 0]] = False

@@ -3,20 +3,25 @@
 import numpy as np
 
 from bloodnet.model.arrays import Floats, least_positive, sums_at
+from bloodnet.model.demand import Demand
+from bloodnet.model.marginal import SUPPLY_ROUNDING
 from bloodnet.model.network import Network
 from bloodnet.model.plan import BALANCE_TOLERANCE, MISMATCH_TOLERANCE, Certificate
 from bloodnet.model.reach import cheapest
+from bloodnet.model.scarcity import least_share_in_reach
 
 # Where a plan has no flow or no cost, ratios are taken against this share of the problem's least scale.
 _FLOOR = 1e-6
-# Flows are known only to their last digits, which matters where a marginal cost jumps or is very steep.
-_SUPPLY_ROUNDING = 1e-12
+# Flows are known only to their last digits, which matters where a marginal cost is very steep.
 _FLOW_ROUNDING = 1e-10
 
 
 @np.errstate(over="ignore", invalid="ignore")  # absurd numbers end as NaN, which never passes
 def certify(network: Network, flow: Floats, supply: Floats, price: Floats) -> Certificate:
     """Check a plan's balance, its duality gap, and each of its marginal costs against its prices.
+
+    With service levels, a plan is compared with those that come as near to each target as it does. Where it
+    misses a target, it must also show that no blood could be moved there from a better supplied place.
 
     Args:
         network: What was planned.
@@ -36,13 +41,21 @@ def certify(network: Network, flow: Floats, supply: Floats, price: Floats) -> Ce
     when_busy = network.costs.marginal(np.full(len(flow), largest))
     least_price = _FLOOR * least_positive(when_busy, network.demand.shortage_penalty)
 
+    demand = network.demand.with_required(np.minimum(network.demand.target_supply, supply), np.inf)
     imbalances = _imbalances(network, flow, supply) / largest
     on_links = _link_mismatches(network, flow, price, least_price, largest)
-    at_points = _demand_mismatches(network, supply, price, least_price, largest)
+    at_points = _demand_mismatches(
+        demand, supply, price[network.demand_points.facility], least_price, largest
+    )
     balance, unbalanced = _worst(network, imbalances, BALANCE_TOLERANCE)
     mismatch, mismatched = _worst(network, np.concatenate([on_links, at_points]), MISMATCH_TOLERANCE)
-    gap = _gap(network, flow, supply, price, floor=least_price * largest)
-    return Certificate(balance, gap, mismatch, unbalanced, mismatched)
+    gap = _gap(network, demand, flow, supply, price, floor=least_price * largest)
+    unfair, too_well_supplied = _worst(
+        network, _sharing_errors(network, flow, supply, largest), MISMATCH_TOLERANCE
+    )
+    if unfair > max(mismatch, MISMATCH_TOLERANCE):
+        return Certificate(balance, gap, unfair, unbalanced, too_well_supplied, is_about_sharing=True)
+    return Certificate(balance, gap, max(mismatch, unfair), unbalanced, mismatched)
 
 
 def largest_flow(network: Network, flow: Floats) -> float:
@@ -74,15 +87,18 @@ def _imbalances(network: Network, flow: Floats, supply: Floats) -> Floats:
     return np.concatenate([flow - links.capacity, np.zeros(len(supply)), np.abs(left)])
 
 
-def _gap(network: Network, flow: Floats, supply: Floats, price: Floats, floor: float) -> float:
+def _gap(
+    network: Network, demand: Demand, flow: Floats, supply: Floats, price: Floats, floor: float
+) -> float:
     """|objective − bound| / objective. Any prices π give a lower bound on the cost of every plan:
 
         bound = Σ over links  min over f of [g(f) − (α·π_head − π_tail)·f]
               + Σ over demand points  min over v of [penalty(v) + π·v]
 
-    g is a link's cost, α its multiplier, f any flow within its capacity, and v any supply.
+    g is a link's cost, α its multiplier, f any flow within its capacity, and v any supply that is
+    at least the required one.
     """
-    links, costs, demand = network.links, network.costs, network.demand
+    links, costs = network.links, network.costs
     # A linear link with no capacity would earn without limit on a rounding error, so the prices are
     # lowered until none earns anything.
     unlimited = costs.is_linear & (links.capacity == np.inf)
@@ -115,13 +131,10 @@ def _link_mismatches(network: Network, flow: Floats, price: Floats, floor: float
     return np.minimum(price_error, room / largest)
 
 
-def _demand_mismatches(
-    network: Network, supply: Floats, price: Floats, floor: float, largest: float
-) -> Floats:
+def _demand_mismatches(demand: Demand, supply: Floats, paid: Floats, floor: float, largest: float) -> Floats:
     """The same for each demand point, whose marginal saving must match its price."""
-    demand, paid = network.demand, price[network.demand_points.facility]
-    wants_more = (demand.marginal_saving(supply * (1 + _SUPPLY_ROUNDING)) - paid) * (supply < demand.most)
-    wants_less = (paid - demand.marginal_saving(supply * (1 - _SUPPLY_ROUNDING))) * (supply > 0)
+    wants_more = (demand.marginal_saving(supply * (1 + SUPPLY_ROUNDING)) - paid) * (supply < demand.most)
+    wants_less = (paid - demand.marginal_saving(supply * (1 - SUPPLY_ROUNDING))) * (supply > demand.required)
     last_digit = 1e-15 * demand.surplus_penalty  # of 1 − P(demand > supply)
     price_error = np.maximum(np.maximum(wants_more, wants_less) - last_digit, 0.0) / np.maximum(paid, floor)
     if price_error.max(initial=0.0) <= MISMATCH_TOLERANCE:
@@ -129,3 +142,23 @@ def _demand_mismatches(
     # Near a corner is not enough: the price must not call for a supply beyond it.
     room = np.maximum(demand.distance_to_corner(supply), np.abs(demand.best_supply(paid) - supply))
     return np.minimum(price_error, room / largest)
+
+
+def _sharing_errors(network: Network, flow: Floats, supply: Floats, largest: float) -> Floats:
+    """For each place that holds blood, 1 − (the least share that a unit there could raise) / (its own share).
+
+    A share is supply/target. It is infinite at an origin and for a supply above its target, so the error is 1
+    if such blood could get to any hospital that misses its target. The order is that of `_place`.
+    """
+    target, rounding = network.demand.target_supply, BALANCE_TOLERANCE * largest
+    if not (misses := supply + rounding < target).any():
+        return np.zeros(0)
+    nothing_lacking = np.full(len(supply), np.inf)
+    share = np.divide(supply + rounding, target, nothing_lacking.copy(), where=misses)
+    in_reach = least_share_in_reach(network, flow, share, rounding)
+    spare = np.maximum(supply - rounding, 0.0)
+    own = np.divide(spare, target, nothing_lacking, where=(spare <= target) & (target > 0))
+    at_points = in_reach[network.demand_points.facility]
+    has_more = (spare > 0) & (at_points < own)
+    errors = 1 - np.divide(at_points, own, np.ones(len(own)), where=has_more)
+    return np.concatenate([np.zeros(len(flow)), errors, network.facilities.is_origin & (in_reach < np.inf)])

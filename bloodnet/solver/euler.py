@@ -84,14 +84,15 @@ def _without_free_cycles(network: Network, flow: Floats) -> Floats:
     free = np.flatnonzero(network.costs.is_free & (flow > 0))
     if len(free) > 1:
         # The program's first pieces are the links.
-        flow[free] = least_squares(cut_into_pieces(network).only(free), Laplacian.of(network), flow[free])
+        flow[free] = least_squares(
+            cut_into_pieces(network, network.demand).only(free), Laplacian.of(network), flow[free]
+        )
     return flow
 
 
 def _prices(network: Network, flow: Floats) -> Floats:
     """The cheapest marginal cost of reaching each facility, but no more than a unit can be worth."""
-    highest: float = network.demand_points.shortage_penalty.max(initial=0.0)
-    return np.minimum(cost_from_origins(network, network.costs.marginal(flow)), highest)
+    return np.minimum(cost_from_origins(network, network.costs.marginal(flow)), network.demand.highest_saving)
 
 
 def euler_paths(network: Network) -> Paths:
@@ -112,6 +113,7 @@ def _refuse_what_is_not_smooth(network: Network) -> None:
         ("a capacity", "link", links.id, (links.capacity > 0) & np.isfinite(links.capacity)),
         ("a known demand", "demand point", hospitals, (points.low == points.high) & (points.high > 0)),
         ("empirical demand", "demand point", hospitals, points.distribution == "empirical"),
+        ("a service level", "demand point", hospitals, points.service_level > 0),
     ]
     faults = []
     for what, kind, names, found in refused:

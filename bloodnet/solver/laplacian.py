@@ -25,7 +25,7 @@ class Laplacian:
 
     def __init__(self, tail: Ints, head: Ints, nodes: int) -> None:
         self._tail, self._head, self._nodes = tail, head, nodes
-        inner = tail < nodes - 1
+        inner = np.maximum(tail, head) < nodes - 1
         above = np.maximum(tail, head)[inner] * nodes + np.minimum(tail, head)[inner]
         positions, entries = np.unique(np.append(np.arange(nodes) * (nodes + 1), above), return_inverse=True)
         self._diagonal = entries[:nodes]
@@ -51,6 +51,11 @@ class Laplacian:
         ):
             last = _last.laplacian = Laplacian(tail, head, nodes)
         return last
+
+    @staticmethod
+    def of_part(program: Program) -> Laplacian:
+        """A new one, for a program that `Program.within` made."""
+        return Laplacian(program.tail, program.head, program.outside + 1)
 
     def entries(self, program: Program) -> Ints:
         """For each piece, which stored entry of the matrix joins its two ends."""

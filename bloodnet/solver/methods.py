@@ -9,6 +9,7 @@ from bloodnet.solver.candidate import Candidate
 from bloodnet.solver.certificate import certify
 from bloodnet.solver.euler import euler_candidates, euler_paths
 from bloodnet.solver.link_form import link_form_candidates
+from bloodnet.solver.service_levels import service_level_candidates
 
 METHODS = ("auto", "euler")
 
@@ -59,5 +60,11 @@ def _attempts(network: Network, method: str, start: Plan | None) -> Iterator[tup
         yield "euler", euler_candidates(network)
         return
     if start is not None:
-        yield "newton", link_form_candidates(network, Candidate.from_plan(start, network))
-    yield "qp", link_form_candidates(network)
+        yield "newton", _candidates(network, Candidate.from_plan(start, network))
+    yield "qp", _candidates(network, None)
+
+
+def _candidates(network: Network, start: Candidate | None) -> Iterator[Candidate]:
+    if network.demand.target_supply.any():
+        return service_level_candidates(network, start)
+    return link_form_candidates(network, network.demand, start)

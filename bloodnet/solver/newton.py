@@ -8,6 +8,7 @@ and the whole is repeated until no piece wants to move any more. That is the pro
 import numpy as np
 
 from bloodnet.model.arrays import Floats
+from bloodnet.solver.active_set import guess_balance
 from bloodnet.solver.laplacian import Laplacian
 from bloodnet.solver.line_search import best_length
 from bloodnet.solver.program import Program, Solution
@@ -18,6 +19,8 @@ _LEAST_PROXIMAL_WEIGHT = 1e-12
 _BALANCE_TOLERANCE = 1e-12
 _PROFIT_TOLERANCE = 1e-11
 _MOST_ROUNDS = 25
+# A guess is worth its cost where a step stops early, and this many pieces would start to move in a whole one.
+_MANY_CHANGES = 6
 
 
 @np.errstate(over="ignore", invalid="ignore")  # a distant start may overflow; it then does not converge
@@ -79,7 +82,7 @@ class _Balancer:
         `unclipped_flow` is what each piece would carry at `price` if it had no bounds. It is moved along
         with the prices: working it out afresh would multiply their rounding by `flow_per_reward`.
         """
-        program, damping = self._program, 0.0
+        program, damping, may_guess = self._program, 0.0, self._program.is_large
         while True:
             flow = np.minimum(np.maximum(unclipped_flow, 0.0), program.width)
             leaves = program.leaves(flow)
@@ -87,7 +90,7 @@ class _Balancer:
             excess[program.outside] = 0.0
             self._tolerance = _BALANCE_TOLERANCE * leaves + self._least_tolerance
             excess *= np.abs(excess) > self._tolerance
-            if not (unbalanced := excess.any()) or not self._steps_left:
+            if not (unbalanced := excess.any()) or self._steps_left <= 0:
                 return Solution(flow, price, converged=not unbalanced)
             self._steps_left -= 1
 
@@ -106,6 +109,15 @@ class _Balancer:
             flow_move = flow_per_reward * reward
             curvature = float((diagonal_floor * move * move).sum())
             length = best_length(unclipped_flow, flow, flow_move, program.width, reward, rate, curvature)
+            if may_guess and length < 0.5:
+                after = np.clip(unclipped_flow + flow_move, 0.0, program.width)
+                may_guess = np.count_nonzero((after != flow) & (within_bounds == 0)) < _MANY_CHANGES
+                if not may_guess:
+                    unclipped_flow, price, steps = guess_balance(
+                        program, self._laplacian, unclipped_flow, price, flow_per_reward
+                    )
+                    self._steps_left -= steps
+                    continue
             unclipped_flow, price = unclipped_flow + length * flow_move, price + length * move
 
     def _price_move(
@@ -116,15 +128,10 @@ class _Balancer:
         excess_per_price: Floats,
         damping: float,
     ) -> Floats:
-        """The Newton step Δ that solves (A·diag(flow_per_reward)·Aᵀ + diag(diagonal_floor))·Δ = −excess.
-
-        A has a column a piece, with −1 at its tail and its multiplier at its head.
-        """
-        program = self._program
-        coupling = flow_per_reward * program.multiplier
-        diagonal = (program.leaves(flow_per_reward) + program.arrives(coupling)) * (1 + 1e-14)
+        """The Newton step: the Δ for which hessian·Δ = −excess."""
+        coupling, diagonal = self._program.hessian(flow_per_reward, diagonal_floor)
         # Where every flow is on a bound, nothing says how far to move. The price then moves by its own size.
-        diagonal += diagonal_floor + excess_per_price * np.where(diagonal > 0, damping, 1.0)
+        diagonal += excess_per_price * np.where(diagonal > diagonal_floor, damping, 1.0)
         self._laplacian.factorize(self._entries, coupling, diagonal)
         return self._laplacian.solve(-excess)
 

@@ -6,6 +6,8 @@ from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
+from scipy import sparse
+from scipy.sparse import csgraph
 
 from bloodnet.model.arrays import Flags, Floats, Ints, sums_at
 
@@ -47,6 +49,11 @@ class Program:
     def outside(self) -> int:
         return len(self.required_balance) - 1
 
+    @property
+    def is_large(self) -> bool:
+        """Whether saving Newton steps is worth some extra work. In a small program it is not."""
+        return len(self.cost) >= 5000
+
     def arrives(self, flow: Floats) -> Floats:
         """At each node, Σ multiplier·x over the pieces that end there."""
         return sums_at(self.head, self.multiplier * flow, len(self.required_balance))
@@ -54,6 +61,22 @@ class Program:
     def leaves(self, flow: Floats) -> Floats:
         """At each node, Σ x over the pieces that begin there."""
         return sums_at(self.tail, flow, len(self.required_balance))
+
+    def hessian(self, flow_per_reward: Floats, diagonal_floor: Floats) -> tuple[Floats, Floats]:
+        """The matrix A·diag(flow_per_reward)·Aᵀ + diag(diagonal_floor), as `Laplacian.factorize` takes it.
+
+        A has a column a piece, with −1 at its tail and its multiplier at its head. The matrix times a
+        change in the prices is the change in each node's excess.
+        """
+        coupling = flow_per_reward * self.multiplier
+        diagonal = (self.leaves(flow_per_reward) + self.arrives(coupling)) * (1 + 1e-14)
+        return coupling, diagonal + diagonal_floor
+
+    def excess(self, flow: Floats) -> Floats:
+        """At each node, arrives − leaves − required_balance; 0 at the outside."""
+        excess = self.arrives(flow) - self.leaves(flow) - self.required_balance
+        excess[self.outside] = 0.0
+        return excess
 
     def reward(self, price: Floats) -> Floats:
         """What a unit earns on each piece before its cost: multiplier·price[head] − price[tail]."""
@@ -74,6 +97,27 @@ class Program:
         """For each piece, the larger price at its two ends, and at least `least_price`."""
         size = np.abs(price)
         return np.maximum(np.maximum(size[self.tail], self.multiplier * size[self.head]), self.least_price)
+
+    def price_groups(self, joining: Flags) -> Ints:
+        """A number for each node, shared by the facilities that these pieces join."""
+        inner = joining & (self.tail != self.outside) & (self.head != self.outside)
+        ends, size = (self.tail[inner], self.head[inner]), self.outside + 1
+        graph = sparse.coo_array((np.ones(len(ends[0])), ends), shape=(size, size))
+        return csgraph.connected_components(graph, directed=False)[1].astype(np.intp)
+
+    def within(self, nodes: Flags) -> Program:
+        """The same pieces, where only these nodes must balance and all others are part of the outside.
+
+        The nodes keep their order, and each piece becomes its own owner.
+        """
+        position = np.where(nodes, np.cumsum(nodes) - 1, nodes.sum())
+        return replace(
+            self,
+            owner=np.arange(len(self.owner)),
+            tail=position[self.tail],
+            head=position[self.head],
+            required_balance=np.append(self.required_balance[nodes], 0.0),
+        )
 
     def only(self, chosen: Flags | Ints) -> Program:
         """The program with these pieces alone, and the same nodes."""
