@@ -111,7 +111,7 @@ class _Balancer:
             length = best_length(unclipped_flow, flow, flow_move, program.width, reward, rate, curvature)
             if may_guess and length < 0.5:
                 after = np.clip(unclipped_flow + flow_move, 0.0, program.width)
-                may_guess = np.count_nonzero((after != flow) & (within_bounds == 0)) < _MANY_CHANGES
+                may_guess = int(((after != flow) & (within_bounds == 0)).sum()) < _MANY_CHANGES
                 if not may_guess:
                     unclipped_flow, price, steps = guess_balance(
                         program, self._laplacian, unclipped_flow, price, flow_per_reward

@@ -47,7 +47,6 @@ def service_level_candidates(network: Network, start: Candidate | None) -> Itera
         required = np.where(sharing, fair_supplies(network, scarce), required)
         # The shares use all the blood there is, so the rounding of their sum falls on one of them.
         enough = required * (1 - 1e-10) - 1e-11 * required[sharing].sum() * sharing
-    yield first
 
 
 def _likely_price(network: Network, required: Floats) -> float:

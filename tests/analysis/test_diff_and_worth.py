@@ -1,8 +1,13 @@
 from itertools import pairwise
 
+import numpy as np
 import pytest
 
 import bloodnet
+from benchmarks.networks import awkward_network
+from bloodnet.analysis import worth
+from bloodnet.solver.methods import solve
+from tests.networks import with_links
 from tests.regions import FACILITIES, LINKS, execute, one_link, two_labs
 
 
@@ -66,7 +71,7 @@ def test_easing_one_of_two_equal_capacities_in_series_is_worth_nothing(sqlite, t
     assert list(links["capacity_worth_confirmed"]) == [0, 0]
 
 
-def test_capacities_in_series_do_not_hide_the_one_that_is_worth_easing(cli, tmp_path):
+def test_capacities_in_series_do_not_hide_the_one_that_is_worth_easing(sqlite, tmp_path, monkeypatch):
     chain = ["O", *"ABCDEF", "H"]
     tables = {
         "facilities": [("facility", "kind"), ("O", "origin"), *((name, "blood_center") for name in "ABCDEF")]
@@ -82,6 +87,20 @@ def test_capacities_in_series_do_not_hide_the_one_that_is_worth_easing(cli, tmp_
             ("K", 100, 9, 9),
         ],
     }
-    assert cli("run", one_link(tmp_path / "r", **tables)).out.split("saves a day\n")[1].split() == [
-        "O->K", "capacity", "1", "to", "2", "99.0",
-    ]  # fmt: skip
+    solved = []
+    monkeypatch.setattr(worth, "solve", lambda *args, **more: solved.append(1) or solve(*args, **more))
+    links = bloodnet.run(one_link(tmp_path / "r", **tables), db=sqlite).links.set_index("link")
+    assert links.loc["O->K", "capacity_worth_confirmed"] == pytest.approx(99)
+    assert list(links["capacity_worth_confirmed"].drop("O->K")) == [0] * 7
+    assert len(solved) == 1
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_a_capacity_that_is_said_to_save_nothing_does_save_nothing(seed):
+    network = awkward_network(seed, orders=0, smooth=False, size=7)
+    network = with_links(network, capacity=np.minimum(network.links.capacity, 2))
+    plan = solve(network)
+    confirmed = worth.link_worths(plan)["capacity_worth_confirmed"]
+    for link in np.flatnonzero(confirmed >= 0):
+        eased = with_links(network, capacity=network.links.capacity + (np.arange(len(confirmed)) == link))
+        assert plan.objective - solve(eased).objective == pytest.approx(confirmed[link], abs=1e-7)

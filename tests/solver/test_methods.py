@@ -18,8 +18,9 @@ from benchmarks.networks import (
 from benchmarks.peers import bare_piqp, cvxpy_with_clarabel
 from bloodnet.errors import InputError, SolveError
 from bloodnet.model.plan import Certificate
-from bloodnet.solver import methods
+from bloodnet.solver import link_form, methods, resolving
 from bloodnet.solver.methods import solve
+from bloodnet.solver.qp import solve_qp
 from tests.networks import example, path_form_optimum, small, with_links, with_points
 
 pytestmark = pytest.mark.filterwarnings("error::RuntimeWarning")
@@ -149,6 +150,26 @@ def test_nearby_networks_are_solved_by_newton_to_the_same_plan(shares):
         plan = solve(variant, start=start)
         assert plan.algorithm == "newton"
         assert_same_flows(plan, solve(variant))
+
+
+def test_a_large_network_with_linear_costs_is_solved_again_without_a_whole_qp(monkeypatch):
+    network = synthetic_network(1200, 1, 1, 0.2)
+    start, parts = solve(network), []
+    monkeypatch.setattr(resolving, "solve_qp", lambda *part: parts.append(part) or solve_qp(*part))
+    stores = np.flatnonzero(network.facilities.kind[network.links.tail] == "storage_facility")
+    busy = network.links.tail[stores[np.argsort(-start.flow[stores])[10:14]]]  # the busiest move most prices
+    moved = with_demand_times(network, np.random.default_rng(0).uniform(0.9, 1.1, 1200))
+    for variant in [moved, *(with_facility_closed(network, store) for store in busy)]:
+        plan = solve(variant, start=start)
+        assert plan.algorithm == "newton"
+        assert_same_flows(plan, solve(variant))
+    assert parts
+
+
+def test_linear_costs_with_no_full_link_need_no_qp(monkeypatch):
+    network = synthetic_network(200, 1, 1, 0)
+    monkeypatch.delattr(link_form, "solve_qp")
+    assert solve(network).objective == approx(bare_piqp(network)[1], rel=1e-7)
 
 
 def test_a_start_that_cuts_hospitals_off_or_is_nonsense_does_no_harm():
