@@ -152,7 +152,7 @@ class Region:
         supply = self.supply()
         flow = self.flows(supply)
         waste = {key: flow[key] * (1 - link.multiplier) for key, link in self.links.items()}
-        points = {key: _hospital(supply[key], *BOUNDS[key]) for key in BOUNDS}
+        points = {key: _hospital(supply[key], HISTORY[key][-WINDOW:]) for key in BOUNDS}
         risk = sum(flow[key] * link.risk for key, link in self.links.items())
         costs = {
             "operating_cost": sum(flow[key] * link.cost for key, link in self.links.items()),
@@ -218,8 +218,9 @@ _LAST_LINK = {"A": "to-ash", "B": "to-birch"}
 BOUNDS = {key: (min(weeks[-WINDOW:]), max(weeks[-WINDOW:])) for key, weeks in HISTORY.items()}
 
 
-def _hospital(supply, low, high):
+def _hospital(supply, fitted):
     """For a demand uniform on [low, high]. Expected surplus - expected shortage = supply - mean."""
+    low, high = min(fitted), max(fitted)
     mean = (low + high) / 2
     shortage = mean - supply if supply < low else (high - supply) ** 2 / (2 * (high - low))
     return SimpleNamespace(
@@ -228,6 +229,7 @@ def _hospital(supply, low, high):
         shortage=shortage,
         surplus=shortage + supply - mean,
         chance=min((high - supply) / (high - low), 1),
+        seen=sum(units > supply for units in fitted) / len(fitted),
     )
 
 

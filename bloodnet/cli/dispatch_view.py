@@ -8,9 +8,14 @@ from bloodnet.cli.run_view import print_failure
 from bloodnet.cli.tables import print_overview, records
 from bloodnet.cli.terminal import note, print_json, say, warn
 from bloodnet.pipeline.records import compared_run
-from bloodnet.reporting.dispatch_overview import dispatch_overview
+from bloodnet.reporting.dispatch_figures import DispatchFigures
+from bloodnet.reporting.dispatch_lists import all_products
+from bloodnet.reporting.dispatch_overview import all_warnings, dispatch_overview
 from bloodnet.reporting.sheet.write import write_sheet
 from bloodnet.stock.run import DISPATCH_TOTALS, Dispatch
+
+_WHICH_RUN = ("run_id", "kind", "region", "product", "date", "purpose")
+_HOW_IT_WENT = ("status", "reason", "started_at", "changes")
 
 
 def emit_dispatches(
@@ -19,11 +24,9 @@ def emit_dispatches(
     """A product that failed is left to the error, but for JSON and the sheet."""
     if as_json:
         print_json([dispatch_as_json(run, compared_run(run, db=db)) for run in dispatches])
-    for count, run in enumerate(run for run in dispatches if not (as_json or run.failed)):
-        if count:
-            say()
-        print_overview(dispatch_overview(run, compared_run(run, db=db)), "--output FILE.xlsx")
-    warn(dict.fromkeys(warning for run in dispatches for warning in run.warnings))
+    else:
+        _print_products([run for run in dispatches if not run.failed], db)
+    warn(all_warnings(dispatches))
     if output and not all(run.failed for run in dispatches):
         write_sheet(dispatches, output)
         note(f"Wrote {output}")
@@ -35,28 +38,28 @@ def emit_stored_dispatch(run: Dispatch, db: str | None, as_json: bool, output: P
     elif run.failed:
         print_failure(run)
     else:
-        print_overview(dispatch_overview(run, compared_run(run, db=db)), "--output FILE.xlsx")
+        _print_products([run], db)
     warn(run.warnings)
     if output:
         write_sheet([run], output)
         note(f"Wrote {output}")
 
 
+def _print_products(runs: Sequence[Dispatch], db: str | None) -> None:
+    if len(runs) > 1:
+        print_overview([all_products([DispatchFigures(*run.checked_orders()) for run in runs])])
+    for run in runs:
+        if len(runs) > 1:
+            say()
+        for_all_rows = "--output FILE.xlsx writes every order"
+        if run.run_id is not None:
+            for_all_rows += f", and `bloodnet export {run.run_id} FILE.xlsx` every list"
+        print_overview(dispatch_overview(run, compared_run(run, db=db)), for_all_rows)
+
+
 def dispatch_as_json(run: Dispatch, against: Dispatch | None) -> dict[str, Any]:
-    heading = (
-        "run_id",
-        "kind",
-        "region",
-        "product",
-        "date",
-        "purpose",
-        "status",
-        "reason",
-        "started_at",
-        "changes",
-    )
     return {
-        **{name: getattr(run, name) for name in heading},
+        **{name: getattr(run, name) for name in (*_WHICH_RUN, *_HOW_IT_WENT)},
         "as_of": run.network.as_of if run.network else None,
         **{name: run.totals.get(name) for name in DISPATCH_TOTALS},
         "against": against and {"run_id": against.run_id, **against.totals},

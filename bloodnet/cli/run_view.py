@@ -16,7 +16,7 @@ def emit_run(run: Run, against: Run | None, as_json: bool, output: Path | None) 
     if as_json:
         print_json(_as_json(run, against))
     elif run.plan:
-        print_overview(plan_overview(run, against), "--output FILE.xlsx")
+        print_overview(plan_overview(run, against), "--output FILE.xlsx writes them whole")
     else:
         print_failure(run)
     warn(run.warnings)

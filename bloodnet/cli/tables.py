@@ -47,8 +47,8 @@ def records(table: pd.DataFrame) -> list[dict[str, Any]]:
     return [dict(zip(columns, row, strict=True)) for row in plain_rows(table)]
 
 
-def print_overview(overview: Overview, for_all_rows: str = "--output FILE") -> None:
-    """`for_all_rows` is what to type to get the rows that the screen has no room for."""
+def print_overview(overview: Overview, for_all_rows: str = "--output FILE writes them whole") -> None:
+    """`for_all_rows` says how to get the rows that the screen has no room for."""
     is_cut_short = False
     for count, block in enumerate(overview):
         if count:
@@ -56,14 +56,14 @@ def print_overview(overview: Overview, for_all_rows: str = "--output FILE") -> N
         if isinstance(block, Paragraph):
             _say_title(block.title)
             for line in block.lines:
-                _say_wrapped(line)
+                _say_wrapped(line.removeprefix("- "), "- " if line.startswith("- ") else "")
         elif isinstance(block, Headline):
             _print_headline(block)
         else:
             is_cut_short |= _print_listing(block)
     if is_cut_short:
         say()
-        say(f"Some lists are cut short. {for_all_rows} writes them whole.")
+        _say_wrapped(f"Some lists are cut short. {for_all_rows}.")
 
 
 def _say_title(title: str) -> None:

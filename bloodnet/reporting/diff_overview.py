@@ -106,7 +106,8 @@ class _Diff:
             Column(heading, list(map(shown, rows[side])), style)
             for heading, side in zip(self.headings, ("before", "after"), strict=True)
         ]
-        change = Column("change", rows["change"], "points" if style == "share" else "mixed change")
+        sizes = [int(size) if style == "exact" and size % 1 == 0 else size for size in rows["change"]]
+        change = Column("change", sizes, "points" if style == "share" else "mixed change")
         return Listing(title, [*keys, *sides, change], _ROWS_A_SECTION)
 
 

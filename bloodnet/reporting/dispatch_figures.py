@@ -179,6 +179,10 @@ class DispatchFigures:
         rows = self.shelves[self.shelves["stockout_probability"] >= AT_RISK]
         return rows.sort_values(["expected_shortage", "stockout_probability"], ascending=False, kind="stable")
 
+    @property
+    def hospitals_at_risk(self) -> int:
+        return self.at_risk["facility"].nunique()
+
     @cached_property
     def expiring(self) -> pd.DataFrame:
         """The units that may expire where they lie, with `facility_name`, the greatest loss first."""

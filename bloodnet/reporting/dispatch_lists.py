@@ -1,6 +1,7 @@
 """A dispatch's headline and lists, in the words that the terminal, the workbook and the page share."""
 
 import math
+from collections.abc import Sequence
 
 import pandas as pd
 
@@ -19,7 +20,7 @@ def headline(day: DispatchFigures) -> list[Figure]:
     sites = day.collections_today.query("not is_import")["site"].nunique()
     moved = int(day.expiring["moved"].sum())
     transferred = day.transferred
-    short = percent(share(day.shortage, day.demand_today))
+    short = percent(share(day.shortage, day.demand_today) if round(day.shortage, 2) else 0)
     return [
         Figure(
             "Collect", day.collected, _units(day.collected) + (f" at {counted(sites, 'site')}" * bool(sites))
@@ -74,7 +75,7 @@ def comparison(
             "units in stock": day.on_hand,
             "units short today": round(day.shortage, 2),
             "units likely to expire": round(day.expiry, 2),
-            "hospitals at risk": day.at_risk["facility"].nunique(),
+            "hospitals at risk": day.hospitals_at_risk,
         }
 
     earlier, later = figures(before), figures(after)
@@ -174,16 +175,34 @@ def expiring(day: DispatchFigures) -> Listing:
 
 
 def outlook(day: DispatchFigures) -> Listing:
-    rows = day.outlook.iloc[1:]
-    if not rows[["collected", "imported"]].to_numpy().any():
-        rows = rows.iloc[:0]
-    columns = [
-        Column("day", [f"{date:%a} {date}" for date in rows["date"]]),
-        Column("collect", rows["collected"].round().astype(int)),
-        *if_any(Column("import", rows["imported"].round().astype(int))),
+    """A row a week, with the weekdays across. It has no rows if nothing is to be collected."""
+    later = day.outlook.iloc[1:]
+    has_units = later[["collected", "imported"]].to_numpy().any()
+    weeks = [later.iloc[start : start + 7] for start in range(0, len(later), 7) if has_units]
+    actions = {"collected": "collect"} | ({"imported": "import"} if later["imported"].any() else {})
+    rows = [
+        [f"{action} from {week['date'].iloc[0]}", *map(round, week[column]), *[None] * (7 - len(week))]
+        for column, action in actions.items()
+        for week in weeks
     ]
+    headings = ["", *(f"{date:%a}" for date in later["date"].iloc[:7])]
+    columns = [Column(heading, [row[place] for row in rows]) for place, heading in enumerate(headings)]
     note = "These are not orders: each morning's dispatch decides that day's."
-    return Listing("Outlook for the next days", columns, most=13, note=note)
+    return Listing("Outlook for the next days", columns, note=note)
+
+
+def all_products(days: Sequence[DispatchFigures]) -> Listing:
+    """A row for each product's headline."""
+    columns = [
+        Column("product", [day.labels.product for day in days]),
+        Column("collect", [day.collected for day in days]),
+        *if_any(Column("import", [day.imported for day in days])),
+        Column("send", [day.sent for day in days]),
+        Column("days of stock", [day.days_of_stock for day in days], "tenths"),
+        Column("hospitals at risk", [day.hospitals_at_risk for day in days]),
+        Column("likely to expire", [day.expiry for day in days], "tenths"),
+    ]
+    return Listing(f"{days[0].labels.region}, {days[0].labels.planned_period}: all products", columns)
 
 
 def _group(rows: pd.DataFrame) -> list[Column]:

@@ -1,5 +1,7 @@
 """What a manager is shown of one product's orders: first the answer and the risks, then the work."""
 
+from collections.abc import Sequence
+
 from bloodnet.reporting import dispatch_lists as lists
 from bloodnet.reporting.dispatch_figures import DispatchFigures
 from bloodnet.reporting.overview import Block, Headline, Listing, Overview, Paragraph
@@ -29,7 +31,11 @@ def dispatch_overview(run: Dispatch, against: Dispatch | None = None) -> Overvie
         introduction(run, day),
         *answer,
         *filter(len, listings),
-        *([Paragraph(run.assumptions, "What was assumed")] if run.assumptions else []),
+        *(
+            [Paragraph([f"- {words}" for words in run.assumptions], "What was assumed")]
+            if run.assumptions
+            else []
+        ),
     ]
 
 
@@ -51,6 +57,17 @@ def comparison(before: Dispatch, after: Dispatch, title: str) -> Listing:
     if before.date != after.date:
         title += f", for {before.date} and {after.date}"
     return lists.comparison(earlier, later, title, _name(before), _name(after))
+
+
+def all_warnings(runs: Sequence[Dispatch]) -> list[str]:
+    """Each once. One that does not hold for every product starts with the product's name."""
+    common = set.intersection(*(set(run.warnings) for run in runs)) if runs else set()
+    named = (
+        warning if warning in common or run.product in warning else f"{run.product}: {warning}"
+        for run in runs
+        for warning in run.warnings
+    )
+    return list(dict.fromkeys(named))
 
 
 def _name(run: Dispatch) -> str:

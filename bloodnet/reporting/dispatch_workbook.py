@@ -1,9 +1,11 @@
-"""A dispatch's record as a workbook: every table, under the names of the JSON and the views."""
+"""A dispatch's record as a workbook: a first sheet for people, then every table under its stored names."""
 
 from pathlib import Path
 
 import pandas as pd
 
+from bloodnet.reporting.dispatch_overview import dispatch_overview
+from bloodnet.reporting.overview import with_warnings
 from bloodnet.reporting.spreadsheets import write_workbook
 from bloodnet.stock.run import Dispatch
 
@@ -25,4 +27,4 @@ def write_dispatch(run: Dispatch, path: Path) -> None:
         "Assumptions": pd.DataFrame({"assumption": run.assumptions}),
         "Warnings": pd.DataFrame({"warning": run.warnings}),
     }
-    write_workbook(sheets, path)
+    write_workbook({"Overview": with_warnings(dispatch_overview(run), run.warnings), **sheets}, path)

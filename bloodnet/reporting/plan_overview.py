@@ -110,7 +110,7 @@ def hospitals_at_risk(run: Run) -> Listing:
             *if_filled(Column("chance allowed", 1 - more["service_level"], "share")),
         ],
         most=5,
-        note=f"In history: the share of past {period}s on which demand was above this supply."
+        note=f"In history: the share of past {period}s in which demand was above this supply."
         if seen
         else "",
     )

@@ -17,7 +17,7 @@ def regions_overview(rows: pd.DataFrame) -> Overview:
         Column("loaded (UTC)", rows["loaded_at"].str[:16]),
         Column("history ends", rows["history_end"]),
         Column("latest run", latest),
-        *if_any(Column("", ["retired" if retired else None for retired in rows["retired"]])),
+        *if_any(Column("state", ["retired" if retired else None for retired in rows["retired"]])),
         Column("source", rows["source"]),
     ]
     return [Listing("", columns)]

@@ -4,29 +4,37 @@ import datetime as dt
 
 import pandas as pd
 
+from bloodnet.reporting.figures import without_rounding
 from bloodnet.reporting.overview import Column, Listing, Overview, Paragraph, if_any, if_filled
 
 
 def runs_overview(rows: pd.DataFrame) -> Overview:
     if rows.empty:
         return [Paragraph(["There are no runs yet."])]
-    more = rows.reindex(columns=["kind", "product"])
+    is_dispatch = (rows["kind"] == "dispatch") & (rows["status"] != "failed")
+    collected = [
+        int(units) if whole else units for units, whole in zip(rows["collected"], is_dispatch, strict=True)
+    ]
+    shortage = without_rounding(
+        rows["expected_shortage"].astype(float), rows["expected_demand"].astype(float).fillna(0)
+    )
     columns = [
         Column("run", rows["run_id"], "exact"),
         Column("region", rows["region"]),
-        *if_any(Column("product", more["product"])),
-        Column("kind", list(map(_kind, more["kind"], rows["purpose"], rows["status"]))),
+        *if_any(Column("product", rows["product"])),
+        Column("kind", list(map(_kind, rows["kind"], rows["purpose"], rows["status"]))),
         Column("made (UTC)", rows["started_at"].str[:16]),
         *if_filled(Column("for", list(map(_first_day, rows["as_of"])))),
-        Column("units to collect", rows["collected"]),
-        Column("units short", rows["expected_shortage"]),
-        *if_filled(Column("total cost", rows["objective"])),
+        Column("units to collect", collected, "mixed"),
+        Column("units short", shortage.mask(is_dispatch, shortage.round(2)), "mixed"),
+        *if_filled(Column("money spent", rows["spending"], "mixed")),
+        *if_filled(Column("total cost", rows["objective"], "mixed")),
     ]
     return [Listing("", columns)]
 
 
-def _kind(kind: object, purpose: str, status: str) -> str:
-    words = "dispatch" if kind == "dispatch" else "plan"
+def _kind(kind: str, purpose: str, status: str) -> str:
+    words = kind
     if purpose == "what_if":
         words = "dispatch what-if" if kind == "dispatch" else "what-if"
     return f"{words}, FAILED" if status == "failed" else words

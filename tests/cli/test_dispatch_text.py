@@ -1,14 +1,19 @@
 """What is printed of a dispatch, word for word. The orders are those written in tests/small_dispatch.py."""
 
+import json
+from dataclasses import replace
+
+import openpyxl
 import pytest
 
 from bloodnet.analysis.diff import compare_runs
 from bloodnet.cli.tables import print_overview
 from bloodnet.reporting.diff_overview import diff_overview
 from bloodnet.reporting.dispatch_figures import DispatchFigures
-from bloodnet.reporting.dispatch_overview import dispatch_overview
+from bloodnet.reporting.dispatch_overview import all_warnings, dispatch_overview
 from tests.small_dispatch import ORDERS, day, dispatch
 from tests.small_region import squeezed
+from tests.stock_regions import MORNING, PLATELETS_ON_HAND, RED_CELLS_ON_HAND, one_store
 
 # North Hall is shut, and the store has nothing of O- for Ash General.
 SHUT = {
@@ -91,13 +96,12 @@ def test_the_orders(printed):
         Central Store  A+  2024-03-14  70  1.6  0
 
         Outlook for the next days
-        day  collect
-        Tue 2024-03-12  {23.4 + 5.3:.0f}
-        Wed 2024-03-13  0
+        Tue  Wed
+        collect from 2024-03-12  {23.4 + 5.3:.0f}  0
         These are not orders: each morning's dispatch decides that day's.
 
         What was assumed
-        An expired unit costs 50.
+        - An expired unit costs 50.
         """
     )
 
@@ -158,3 +162,36 @@ def test_a_shipment_through_a_place_with_no_shelf_counts_once():
     assert figures.shipments[["link", "from", "to", "arrives"]].to_numpy().tolist() == [
         ["TB; BA", "T", "A", day(1)]
     ]
+
+
+def test_a_warning_of_one_product_names_it():
+    red_cells = replace(dispatch(), warnings=("Two bags had expired.", "Supply falls behind."))
+    plasma = replace(dispatch(), product="plasma", warnings=("Two bags had expired.",))
+    assert all_warnings([red_cells, plasma]) == ["Two bags had expired.", "red cells: Supply falls behind."]
+
+
+def test_the_commands_print_the_orders_that_they_store(cli, tmp_path):
+    lines = squeezed(cli("dispatch", one_store(tmp_path / "north")).out)
+    runs = [json.loads(cli("show", run_id, "--json").out) for run_id in (1, 2)]
+    assert lines[:2] == [
+        f"north, {MORNING:%A} {MORNING}: all products",
+        "product  collect  send  days of stock  hospitals at risk  likely to expire",
+    ]
+    for line, run, on_hand in zip(lines[2:4], runs, (PLATELETS_ON_HAND, RED_CELLS_ON_HAND), strict=True):
+        at_risk = {shelf["facility"] for shelf in run["shelves"] if shelf["stockout_probability"] >= 0.01}
+        assert line == (
+            f"{run['product']}  {run['collected']:.0f}  {run['shipped']:.0f}  "
+            f"{on_hand / run['daily_demand']:.1f}  {len(at_risk)}  {run['expected_expiry']:.1f}"
+        )
+    assert lines[5:] == [*squeezed(cli("show", 1).out), "", *squeezed(cli("show", 2).out)]
+
+    assert "Against the latest dispatch" in cli("dispatch", "--close", "Lab", "--product", "platelets").out
+    listed = [line.split("  ") for line in squeezed(cli("runs").out)[-3:]]
+    assert [row[:7] for row in listed] == [
+        ["1", "north", "platelets", "dispatch", "TIME", str(MORNING), f"{runs[0]['collected']:.0f}"],
+        ["2", "north", "red cells", "dispatch", "TIME", str(MORNING), f"{runs[1]['collected']:.0f}"],
+        ["3", "north", "platelets", "dispatch what-if", "TIME", str(MORNING), "0"],
+    ]
+    cli("export", 2, "orders.xlsx")
+    first = openpyxl.load_workbook("orders.xlsx").worksheets[0]
+    assert ("In stock", RED_CELLS_ON_HAND) in [row[:2] for row in first.values]

@@ -47,9 +47,10 @@ def test_the_first_sheet_is_for_people(sheets):
     assert rows[12:] == close_to(
         [
             ["Hospitals at risk, most units short first"],
-            ["Hospital", "Demand", "Supply", "Units short", "Chance of running short"],
-            ["Birch Clinic", 25, PLAN.B.supply, PLAN.B.shortage, PLAN.B.chance],
-            ["Ash General", 100, PLAN.A.supply, PLAN.A.shortage, PLAN.A.chance],
+            ["Hospital", "Demand", "Supply", "Units short", "Chance of running short", "In history"],
+            ["Birch Clinic", 25, PLAN.B.supply, PLAN.B.shortage, PLAN.B.chance, PLAN.B.seen],
+            ["Ash General", 100, PLAN.A.supply, PLAN.A.shortage, PLAN.A.chance, PLAN.A.seen],
+            ["In history: the share of past weeks in which demand was above this supply."],
             ["Where to collect"],
             ["Site", "Units"],
             ["North Hall", 110],
@@ -102,7 +103,7 @@ def test_demand_points(sheets):
 
     columns = (
         "facility demand_low demand_high projected_demand expected_demand expected_shortage "
-        "expected_surplus stockout_probability marginal_cost distribution observations"
+        "expected_surplus stockout_probability history_stockout_rate marginal_cost distribution observations"
     )
     assert records(sheets["Demand points"], columns) == close_to([row("B", "to-birch"), row("A", "to-ash")])
 

@@ -28,7 +28,8 @@ CERTIFIED = f"""{PAST}
     To plan from the stock in your fridges, use `bloodnet dispatch`."""
 TOTAL_COST = "Total cost is the money spent, plus penalties and risk, which nobody pays."
 AT_RISK = """Hospitals at risk, most units short first
-    hospital  demand  supply  units short  chance of running short"""
+    hospital  demand  supply  units short  chance of running short  in history"""
+IN_HISTORY = "In history: the share of past weeks in which demand was above this supply."
 
 
 def headline(p):
@@ -76,8 +77,9 @@ THE_PLAN = f"""
     {headline(PLAN)}
 
     {AT_RISK}
-    Birch Clinic  25.0  {PLAN.B.supply:.1f}  {PLAN.B.shortage:.2f}  {PLAN.B.chance:.1%}
-    Ash General  100.0  {PLAN.A.supply:.1f}  {PLAN.A.shortage:.2f}  {PLAN.A.chance:.1%}
+    Birch Clinic  25.0  {PLAN.B.supply:.1f}  {PLAN.B.shortage:.2f}  {PLAN.B.chance:.1%}  {PLAN.B.seen:.1%}
+    Ash General  100.0  {PLAN.A.supply:.1f}  {PLAN.A.shortage:.2f}  {PLAN.A.chance:.1%}  {PLAN.A.seen:.1%}
+    {IN_HISTORY}
 
     Where to collect
     site  units
@@ -130,8 +132,9 @@ def test_a_what_if(vale):
         {against(p)}
 
         {AT_RISK}
-        Birch Clinic  25.0  0  25.0  100.0%
-        Ash General  100.0  {p.A.supply:.1f}  {p.A.shortage:.1f}  {p.A.chance:.1%}
+        Birch Clinic  25.0  0  25.0  100.0%  100.0%
+        Ash General  100.0  {p.A.supply:.1f}  {p.A.shortage:.1f}  {p.A.chance:.1%}  {p.A.seen:.1%}
+        {IN_HISTORY}
 
         The what-if in full
         {headline(p)}
@@ -154,14 +157,16 @@ def test_a_what_if(vale):
 
 def test_runs(vale):
     def figures(p):
-        return f"TIME  2024-03-11  {p.collected:.1f}  {p.expected_shortage:.1f}  {p.objective:,.0f}"
+        return "TIME  2024-03-11  " + "  ".join(
+            map(shown, (p.collected, p.expected_shortage, p.spent, p.objective))
+        )
 
     vale("run", "--close", "S")
     assert_reads(
         vale("runs").out,
         f"""
-        units to  units  total
-        run  region  kind  made (UTC)  for  collect  short  cost
+        units to  units  money  total
+        run  region  kind  made (UTC)  for  collect  short  spent  cost
         1  Vale  plan  {figures(PLAN)}
         2  Vale  what-if  {figures(SOUTH_CLOSED)}
         """,
@@ -329,6 +334,17 @@ def test_the_commands_that_say_one_line(vale):
     }.items():
         assert vale(*command.split()).out == line + "\n"
     assert re.fullmatch(r".*bloodnet\.db is up to date \(schema \d{4}\)\.\n", vale("db", "upgrade").out)
+
+
+def test_regions_and_retire(vale, tmp_path):
+    assert (
+        vale("retire", "Vale").out == 'Retired "Vale". Its runs stay, and loading it again brings it back.\n'
+    )
+    assert squeezed(vale("regions").out) == [
+        "history  latest",
+        "region  loaded (UTC)  ends  run  state  source",
+        f"Vale  TIME  2024-03-10  1  retired  {tmp_path / 'vale'}",
+    ]
 
 
 def test_nightly(vale):
