@@ -1,6 +1,7 @@
 """What is printed of a dispatch, word for word. The orders are those written in tests/small_dispatch.py."""
 
 import json
+import re
 from dataclasses import replace
 
 import openpyxl
@@ -11,6 +12,7 @@ from bloodnet.cli.tables import print_overview
 from bloodnet.reporting.diff_overview import diff_overview
 from bloodnet.reporting.dispatch_figures import DispatchFigures
 from bloodnet.reporting.dispatch_overview import all_warnings, dispatch_overview
+from tests.regions import ROOT
 from tests.small_dispatch import ORDERS, day, dispatch
 from tests.small_region import squeezed
 from tests.stock_regions import MORNING, PLATELETS_ON_HAND, RED_CELLS_ON_HAND, one_store
@@ -195,3 +197,11 @@ def test_the_commands_print_the_orders_that_they_store(cli, tmp_path):
     cli("export", 2, "orders.xlsx")
     first = openpyxl.load_workbook("orders.xlsx").worksheets[0]
     assert ("In stock", RED_CELLS_ON_HAND) in [row[:2] for row in first.values]
+
+
+def test_the_manual_shows_what_is_printed(printed):
+    page = (ROOT / "docs/how-to/read-a-dispatch.md").read_text(encoding="utf-8")
+    shown = squeezed("".join(re.findall(r"```text\n(.*?)```", page, re.DOTALL)))
+    lines = printed(dispatch_overview(dispatch()))
+    assert len(shown) > 30
+    assert [line for line in shown if line not in lines] == []
