@@ -15,7 +15,7 @@ from bloodnet_etl.read.overlaps.export import STORED, Export
 from bloodnet_etl.read.overlaps.groups import mixed_group_faults
 from bloodnet_etl.read.overlaps.joined import sent_twice
 from bloodnet_etl.read.overlaps.overlay import overlay
-from bloodnet_etl.read.overlaps.renames import is_about_names, warn_of_renames
+from bloodnet_etl.read.overlaps.renames import is_about_names, warn_of_renames, warn_of_unmatched_hospitals
 
 
 @dataclass(frozen=True, eq=False)
@@ -83,6 +83,7 @@ def _with_overlaid(
     points = set(region.demand_points["facility"])
     products = planned_products(region.settings, region.products["product"], translations)
     warn_of_renames(history, points, products, translations, findings)
+    warn_of_unmatched_hospitals(history, region.demand_points, findings)
     return region
 
 

@@ -64,25 +64,8 @@ def region_from_frames(
     return _read(name, sources, findings)
 
 
-def read_export(path: Path, tables: Mapping[str, pd.DataFrame] | None = None) -> LoadedRegion:
-    """One export of demand with no region around it. Every facility that it names counts as a demand point.
-
-    `tables` may give `columns`, `translations` and `settings`, as a region would. The result has the export's
-    `demand_history` and `warnings`, and no network. With no facility column, the file's name is the facility.
-    Raises InputError with the export's faults.
-    """
-    sources: dict[str, list[Source]] = {
-        table: [partial(Loader.from_grid, grid=grid_of_frame(table, frame), table=table)]
-        for table, frame in (tables or {}).items()
-    }
-    export = partial(Loader.from_file, path=path, place=clean(path.name), table="demand_history")
-    return _read(path.stem, sources | {"demand_history": [export]}, Findings(), whole_region=False)
-
-
-def _read(
-    name: str, sources: Mapping[str, list[Source]], findings: Findings, whole_region: bool = True
-) -> LoadedRegion:
-    loaded = RegionTables(sources, findings, whole_region)
+def _read(name: str, sources: Mapping[str, list[Source]], findings: Findings) -> LoadedRegion:
+    loaded = RegionTables(sources, findings)
     tables, settings, loader = loaded.tables, loaded.settings, loaded.loader
     announce("Checking the tables")
     numbers = NumberReader(
@@ -103,7 +86,7 @@ def _read(
         ids = set(names) - {""}
         reader = HistoryReader(
             history,
-            ids if whole_region else None,
+            ids,
             loader.period,
             loaded.setting("as_of"),
             loader.translations,

@@ -4,7 +4,7 @@ import openpyxl
 import pandas as pd
 import pytest
 
-from bloodnet_etl.read.region import read_export, read_region
+from bloodnet_etl.read.region import read_region
 from tests.etl.regions import (
     BOUNDS,
     daily,
@@ -345,11 +345,3 @@ def test_dates_before_a_first_record_are_told_where_missing_is_zero(tmp_path):
     assert 'give it a first row of 0: "A" (5)' in told(
         fit(tmp_path, demand_history=rows, settings={"missing": "zero"})
     )
-
-
-def test_an_export_can_be_read_with_no_region(tmp_path):
-    (tmp_path / "Ash.csv").write_text("Datum,O+,A+\n2025-06-01,5,2\n")
-    (tmp_path / "all.csv").write_text(history("Ash,2025-06-01,5", "Elm,2025-06-01,2"))
-    columns = pd.DataFrame({"table": ["demand_history"], "column": ["date"], "header": ["Datum"]})
-    assert totals(read_export(tmp_path / "Ash.csv", {"columns": columns}), "facility") == {"Ash": 7}
-    assert totals(read_export(tmp_path / "all.csv"), "facility") == {"Ash": 5, "Elm": 2}

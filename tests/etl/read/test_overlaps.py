@@ -182,6 +182,15 @@ def test_a_bag_moved_to_another_date_and_group_counts_once(both):
     assert totals(region, "blood_group") == {"A+": 1, "O+": 2}
 
 
+@pytest.mark.parametrize(("units", "is_told"), [([5, 6], False), ([1, 2], True)])
+def test_a_translated_name_replaces_the_one_that_it_stands_for(both, units, is_told):
+    region = both(
+        history(*daily([5, 6])), history(*daily(units, "H1")), translations=translations("facility,H1,A")
+    )
+    assert totals(region, "facility") == {"A": sum(units)}
+    assert ("under another name" in told(region)) == is_told
+
+
 def test_exports_of_bags_for_each_abo_group_add_up(both):
     region = both(bags("01,W1,A+,", "01,W2,A-,"), bags("01,W3,O+,", "01,W4,O-,", "01,W5,O+,"))
     assert totals(region, "facility") == {"A": 5}

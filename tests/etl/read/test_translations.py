@@ -130,6 +130,12 @@ def test_a_renamed_hospital_is_told_with_the_row_that_joins_it(tmp_path, network
         assert joined.warnings == ()
 
 
+def test_a_hospital_renamed_in_the_network_alone_is_refused_with_the_row_that_mends_it(tmp_path):
+    network = RENAMED_NETWORK | {"demand_points": A_FROM_HISTORY.replace("A,", '"Ash, General",')}
+    region = read(tmp_path, demand_history=history(*daily(UNITS)), **network)
+    assert 'add the row facility,A,"Ash, General"' in refusal(fit_network, region)
+
+
 def test_two_demand_points_may_be_one_hospital(tmp_path):
     region = read(tmp_path, demand_history=history(*daily(UNITS, last=MAY), *daily(UNITS, "B")))
     assert 'take "A" out of the network, and add the row facility,A,B' in told(region)

@@ -66,7 +66,13 @@ def _warn_of_replaced(
     counts = zip(stack.exports, count(changed), count(renamed), count(changed & renamed), strict=True)
     for export, differ, others, others_differ in counts:
         is_most = export.place != STORED and differ > max(FEW_CORRECTIONS, len(export.rows) / 2)
-        if is_most or others_differ > max(FEW_CORRECTIONS, others / 2):
+        if others_differ > others / 2:
+            findings.warn(
+                "A later export replaced totals with others, under another name that means the same; if "
+                "the two should be added, put them in one file",
+                export.place,
+            )
+        elif is_most:
             findings.warn(
                 "Later exports replaced most of a file's totals with others; if they should be added, "
                 "put them in one file, or tell them apart by a product or blood_group column",

@@ -3,12 +3,12 @@
 import re
 from collections.abc import Collection, Iterator
 from dataclasses import dataclass
-from difflib import SequenceMatcher
+from difflib import SequenceMatcher, get_close_matches
 
 import numpy as np
 import pandas as pd
 
-from bloodnet.findings import Findings, names, quoted
+from bloodnet.findings import MOST_NAMED, Findings, names, quoted
 from bloodnet.model.arrays import Floats, Ints
 from bloodnet.region.histories import day_numbers, day_text, key_numbers, names_in
 from bloodnet.region.translations import Translations
@@ -18,6 +18,7 @@ from bloodnet_etl.read.overlaps.joined import SAME_RECORDS, SAME_SHARE
 
 RENAMED = "One name's history stops as another's starts"
 _STOPPED = "A planned product's history ends well before the rest; check its export, and its name there"
+_UNMATCHED = "A demand point may have its history under another name"
 _CODES = "Product codes with no row in translations are not planned"
 # A series has stopped, or had not begun, after this many of its usual gaps between records.
 SILENT_GAPS = 3
@@ -40,8 +41,8 @@ class Span:
 
 
 def is_about_names(warning: str) -> bool:
-    """Whether `warn_of_renames` gave this warning."""
-    return warning.startswith((RENAMED, _STOPPED, _CODES))
+    """Whether this module gave this warning."""
+    return warning.startswith((RENAMED, _STOPPED, _UNMATCHED, _CODES))
 
 
 def warn_of_renames(
@@ -94,6 +95,31 @@ def _warn_of_products(
     for span in whole:
         if span.product in wanted - told and _has_stopped(span, end) and end - span.last >= 7:
             findings.warn(_STOPPED, f"{quoted(span.product)} ({day_text(span.last)}, not {day_text(end)})")
+
+
+def warn_of_unmatched_hospitals(history: pd.DataFrame, points: pd.DataFrame, findings: Findings) -> None:
+    """A hospital that was renamed in the network alone has no history, which is under its old name."""
+    held = set(names_in(history["facility"]))
+    untyped = (
+        points["demand_low"].isna() & points["demand_mean"].isna() & (points["demand_observations"] == "")
+    )
+    lacking, others = (
+        sorted(set(points["facility"][untyped]) - held),
+        sorted(held - set(points["facility"]) - {""}),
+    )
+    for name in lacking[:MOST_NAMED] if others else ():
+        for old in others if len(others) == len(lacking) == 1 else get_close_matches(name, others, 1, 0.5):
+            findings.warn(
+                _UNMATCHED,
+                f"{quoted(name)} has none, and {quoted(old)} is no demand point. If they are one facility, "
+                f"add the row {_row('facility', old, name)} to translations",
+            )
+
+
+def _row(*cells: str) -> str:
+    return ",".join(
+        '"{}"'.format(cell.replace('"', '""')) if re.search('[,"]', cell) else cell for cell in cells
+    )
 
 
 def _spans(history: pd.DataFrame, columns: list[str]) -> list[Span]:
@@ -187,7 +213,6 @@ def _likeness(column: str, old: str, new: str) -> float:
 def _advice(column: str, old: Span, new: Span, planned: Collection[str]) -> str:
     before, after = getattr(old, column), getattr(new, column)
     value, means = (before, after) if after in planned else (after, before)
-    row = ",".join('"{}"'.format(c.replace('"', '""')) if re.search('[,"]', c) else c for c in (value, means))
     at = f" at {quoted(old.facility)}" if column == "product" and old.facility else ""
     spare = (
         f"take {quoted(value)} out of the network, and " if column == "facility" and value in planned else ""
@@ -195,5 +220,5 @@ def _advice(column: str, old: Span, new: Span, planned: Collection[str]) -> str:
     return (
         f"{quoted(before)} ends on {day_text(old.last)}{at}, and {quoted(after)} begins on "
         f"{day_text(new.first)}. If they are one {column}, {spare}"
-        f"add the row {column},{row} to translations"
+        f"add the row {_row(column, value, means)} to translations"
     )

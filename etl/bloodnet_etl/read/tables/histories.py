@@ -30,7 +30,7 @@ class HistoryReader:
     """Reads demand_history or link_history."""
 
     name: str
-    ids: Collection[str] | None  # the region's demand points, or its links; None takes every name for one
+    ids: Collection[str]  # the region's demand points, or its links
     period: str
     as_of: str | None  # the setting, after which no row is planned
     translations: Translations
@@ -57,7 +57,7 @@ class HistoryReader:
         return meant_names(stacked(self._left_out), self.translations)
 
     def _is_known(self, name: str) -> bool:
-        return self.ids is None or self.translations.name(self.subject, name) in self.ids
+        return self.translations.name(self.subject, name) in self.ids
 
     def _match_names(self, written: set[str]) -> None:
         strange = sorted(
@@ -68,7 +68,7 @@ class HistoryReader:
         if not strange:
             return
         alike: dict[str, list[str]] = {}
-        for known in self.ids or ():
+        for known in self.ids:
             alike.setdefault(id_key(known), []).append(known)
         self.respelt = {name: found[0] for name in strange if len(found := alike.get(id_key(name), [])) == 1}
         for name, known in self.respelt.items():
@@ -80,7 +80,7 @@ class HistoryReader:
         counts = counts[(counts > 0) & (counts.index != "")]
         if len(counts):
             noun = "demand point" if self.subject == "facility" else "link"
-            listed = (f"{quoted(name)}{nearest(name, self.ids or ())}" for name in counts.index)
+            listed = (f"{quoted(name)}{nearest(name, self.ids)}" for name in counts.index)
             self.findings.warn(
                 f"Left out {counted(int(counts.sum()), 'row')} of {self.name} {UNKNOWN_NAME} {noun}",
                 some(listed, len(counts)),
