@@ -37,23 +37,30 @@ class Paths:
 
     @classmethod
     def along(cls, network: Network, routes: Sequence[Sequence[int]], points: Sequence[int]) -> Paths:
+        """From each path's links in order, and the demand point at which it ends."""
         lengths = np.fromiter(map(len, routes), np.intp, len(routes))
         offsets = np.concatenate([[0], np.cumsum(lengths)])
         link = np.fromiter(chain.from_iterable(routes), np.intp, offsets[-1])
-        alpha_ap, mu = np.ones(len(link)), np.ones(len(routes))
-        going = np.arange(len(routes))
+        return cls.from_links(network, offsets, link, np.array(points, np.intp))
+
+    @classmethod
+    def from_links(cls, network: Network, offsets: Ints, link: Ints, point: Ints) -> Paths:
+        """Work out α_ap, the product of the multipliers before link a on path p, and μ_p, that of them all."""
+        alpha_ap, mu = np.ones(len(link)), np.ones(len(point))
+        lengths, going = np.diff(offsets), np.arange(len(point))
         for step in range(lengths.max(initial=0)):
             going = going[lengths[going] > step]
             at = offsets[going] + step
             alpha_ap[at] = mu[going]
             mu[going] *= network.links.multiplier[link[at]]
-        return cls(offsets, link, alpha_ap, np.array(points, np.intp), mu)
+        return cls(offsets, link, alpha_ap, point, mu)
 
 
 def enumerate_paths(network: Network, to: str | None = None) -> Paths:
     """Every path over open links that visits no facility twice, to one demand point or to all.
 
-    Raises InputError, before listing any, if there are more than MOST_PATHS.
+    Raises:
+        InputError: `to` is no demand point's id, or there are more than MOST_PATHS paths.
     """
     ends = _ends(network, to)
     if (at_least := _count_shortest(network, list(ends))) > MOST_PATHS:
@@ -89,7 +96,7 @@ def _ends(network: Network, to: str | None) -> dict[int, int]:
 def _count_shortest(network: Network, ends: list[int]) -> float:
     """How many paths have the fewest links to their end: all of them, where no link skips a tier.
 
-    It spares a large network the building of its graph, only to be refused.
+    With it, a large network is refused before its graph is built.
     """
     is_open = network.links.capacity > 0
     tail, head = network.links.tail[is_open], network.links.head[is_open]
@@ -132,9 +139,9 @@ def _count(graph: nx.MultiDiGraph[int], origins: list[int], ends: dict[int, int]
         arriving = {member: entering[member] for member in members}
         if len(members) > 1:
             inside = graph.subgraph(members).copy()
-            for door in (member for member in members if entering[member]):
-                for walk in _walks(inside, door, members - {door}):
-                    arriving[walk[-1][1]] += entering[door]
+            for entrance in (member for member in members if entering[member]):
+                for walk in _walks(inside, entrance, members - {entrance}):
+                    arriving[walk[-1][1]] += entering[entrance]
                     walks += 1
                     if walks > _MOST_WALKS:
                         return None

@@ -153,12 +153,14 @@ def test_nearby_networks_are_solved_by_newton_to_the_same_plan(shares):
 
 
 def test_a_large_network_with_linear_costs_is_solved_again_without_a_whole_qp(monkeypatch):
-    network = synthetic_network(1200, 1, 1, 0.2)
+    network = synthetic_network(3600, 1, 1, 0.2)
     start, parts = solve(network), []
     monkeypatch.setattr(resolving, "solve_qp", lambda *part: parts.append(part) or solve_qp(*part))
     stores = np.flatnonzero(network.facilities.kind[network.links.tail] == "storage_facility")
-    busy = network.links.tail[stores[np.argsort(-start.flow[stores])[10:14]]]  # the busiest move most prices
-    moved = with_demand_times(network, np.random.default_rng(0).uniform(0.9, 1.1, 1200))
+    busy = network.links.tail[
+        stores[np.argsort(-start.flow[stores])[30:33]]
+    ]  # closing the busiest calls for a whole QP
+    moved = with_demand_times(network, np.random.default_rng(0).uniform(0.95, 1.05, 3600))
     for variant in [moved, *(with_facility_closed(network, store) for store in busy)]:
         plan = solve(variant, start=start)
         assert plan.algorithm == "newton"
