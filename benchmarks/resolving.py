@@ -31,5 +31,5 @@ def _profile(variants: list[Network], start: Plan) -> list[str]:
         calls[name].cumtime / calls["time_solve"].cumtime if name in calls else 0
         for name in ("newton", "_interior_point", "certify")
     ]
-    steps = int(calls["_price_move"].ncalls) / len(variants)
+    steps = int(calls["factorize"].ncalls) / len(variants)
     return [f"{steps:.0f}", *(f"{share:.0%}" for share in (*shares, 1 - sum(shares)))]

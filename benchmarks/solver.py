@@ -36,18 +36,18 @@ def main() -> None:
         for kind, shares in KINDS.items():
             network = synthetic_network(hospitals, 1, *shares)
             plan, label = solve(network), [f"{len(network.links.id):,}", kind]
-            peers = [partial(_time_peer, peer, plan) for peer in (bare_piqp, cvxpy_with_clarabel)]
+            peers = [partial(time_peer, peer, plan) for peer in (bare_piqp, cvxpy_with_clarabel)]
             moved, closed = scenarios(network, closures)
             variants = [partial(time_solve, variant, plan) for variant in moved + closed]
-            ours, piqp, cvxpy, *warm = _best_of(
-                rounds, [partial(_time_first_solve, network), *peers, *variants]
+            ours, piqp, cvxpy, *warm = best_of(
+                rounds, [partial(time_first_solve, network), *peers, *variants]
             )
 
-            against_piqp = _verdict(ours / piqp, ours <= 1.5 * piqp if hospitals > SIZES[0][0] else None)
-            times = [_shown(seconds) for seconds in (ours, piqp, cvxpy)]
-            first_solves.append([*label, *times, _verdict(cvxpy / ours, cvxpy >= 3 * ours), against_piqp])
+            against_piqp = verdict(ours / piqp, ours <= 1.5 * piqp if hospitals > SIZES[0][0] else None)
+            times = [shown(seconds) for seconds in (ours, piqp, cvxpy)]
+            first_solves.append([*label, *times, verdict(cvxpy / ours, cvxpy >= 3 * ours), against_piqp])
             for mean in fmean(warm[: len(moved)]), fmean(warm[len(moved) :]):
-                label += [_shown(mean), _verdict(cvxpy / mean, cvxpy >= 20 * mean)]
+                label += [shown(mean), verdict(cvxpy / mean, cvxpy >= 20 * mean)]
             re_solves.append(label)
 
     print_table(
@@ -69,7 +69,7 @@ def main() -> None:
     )
 
 
-def _best_of(rounds: int, timers: Sequence[Callable[[], float]]) -> list[float]:
+def best_of(rounds: int, timers: Sequence[Callable[[], float]]) -> list[float]:
     return np.min([[timer() for timer in timers] for _ in range(rounds)], axis=0).tolist()
 
 
@@ -80,19 +80,17 @@ def time_solve(network: Network, start: Plan | None = None, method: str = "auto"
     return time.thread_time() - began
 
 
-def _time_first_solve(network: Network) -> float:
+def time_first_solve(network: Network) -> float:
     with ThreadPoolExecutor(1) as thread:
         return thread.submit(time_solve, network).result()
 
 
-def _time_peer(peer: Callable[[Network], tuple[object, float]], plan: Plan) -> float:
+def time_peer(peer: Callable[[Network], tuple[object, float]], plan: Plan) -> float:
     began = time.thread_time()
     _, objective = peer(plan.network)
     seconds = time.thread_time() - began
     if abs(objective - plan.objective) > GAP_TOLERANCE * plan.objective:
-        raise RuntimeError(
-            f"The accuracy is not equal: {peer.__name__} gives {objective}, not {plan.objective}."
-        )
+        raise RuntimeError(f"The accuracy is not equal: {peer} gives {objective}, not {plan.objective}.")
     return seconds
 
 
@@ -109,24 +107,24 @@ def scenarios(network: Network, closures: int) -> tuple[list[Network], list[Netw
 
 def _against_euler(network: Network, target: float | None) -> list[str]:
     label = f"{network.name}, {len(network.links.id):,} links"
-    timers = [partial(_time_first_solve, network), partial(time_solve, network, None, "euler")]
+    timers = [partial(time_first_solve, network), partial(time_solve, network, None, "euler")]
     try:
-        ours, euler = _best_of(10, timers)
+        ours, euler = best_of(10, timers)
     except SolveError:
-        return [label, _shown(*_best_of(10, timers[:1])), "does not finish", ""]
+        return [label, shown(*best_of(10, timers[:1])), "does not finish", ""]
     return [
         label,
-        _shown(ours),
-        _shown(euler),
-        _verdict(euler / ours, euler >= target * ours if target else None),
+        shown(ours),
+        shown(euler),
+        verdict(euler / ours, euler >= target * ours if target else None),
     ]
 
 
-def _shown(seconds: float) -> str:
+def shown(seconds: float) -> str:
     return f"{seconds:.3g} s" if seconds >= 1 else f"{1000 * seconds:.3g} ms"
 
 
-def _verdict(ratio: float, met: bool | None) -> str:
+def verdict(ratio: float, met: bool | None) -> str:
     number = f"{ratio:,.0f}" if ratio >= 100 else f"{ratio:.3g}"
     return number + {True: ", met", False: ", **missed**", None: ""}[met]
 

@@ -10,12 +10,16 @@ Texts = NDArray[np.object_]
 
 
 def sums_at(positions: Ints, values: Floats, size: int) -> Floats:
-    """Add up the values that share a position."""
+    """Add up the values that share a position.
+
+    >>> sums_at(np.array([2, 0, 2]), np.array([1.0, 5.0, 3.0]), size=4).tolist()
+    [5.0, 0.0, 4.0, 0.0]
+    """
     return np.bincount(positions, values, size).astype(float, copy=False)  # of no values it gives integers
 
 
 def least_positive(*arrays: Floats) -> float:
-    """A scale to measure small things by; 1 if there is no positive value."""
+    """The least value above 0, as a scale to measure small things by; 1 if there is none."""
     values = np.concatenate(arrays)
     positive = values[values > 0]
     return float(positive.min()) if len(positive) else 1.0

@@ -17,7 +17,12 @@ class Curve(Protocol):
 
 
 class Quadratic:
-    """linear·f + quadratic·f²."""
+    """linear·f + quadratic·f², for the flow f.
+
+    >>> cost = Quadratic(np.array([10.0]), np.array([1.0]))
+    >>> cost.value(np.array([3.0])).item(), cost.marginal(np.array([3.0])).item()
+    (39.0, 16.0)
+    """
 
     def __init__(self, linear: Floats, quadratic: Floats) -> None:
         self.linear, self.quadratic = linear, quadratic
@@ -53,7 +58,16 @@ SMOOTH_CURVES = (Power,)
 
 
 class LinkCosts:
-    """The costs of all links. Those in `smooth` have more terms than the quadratic one."""
+    """The costs of all links. Each method takes and gives one value a link.
+
+    Attributes:
+        base: The linear and quadratic terms of operating cost, discarding and θ × risk, added up.
+        discard: The cost of discarding alone.
+        risk: The risk alone, before it is multiplied by θ, the risk aversion.
+        smooth: The positions of the links whose cost has further terms, which are not quadratic.
+        is_linear: Whether a link's cost is the same for each unit.
+        is_free: Whether it is 0.
+    """
 
     def __init__(self, links: Links, risk_aversion: float) -> None:
         self._capacity = links.capacity
@@ -76,12 +90,15 @@ class LinkCosts:
         self.is_free = self.is_linear & (self.base.linear == 0)
 
     def operating(self, flow: Floats) -> Floats:
+        """cost_linear·f + cost_quadratic·f² + cost_power·f^cost_exponent, for the flow f."""
         return self._with_curves(self._operating.value(flow), flow)
 
     def total(self, flow: Floats) -> Floats:
+        """g(f) = operating + discarding + θ × risk."""
         return self._with_curves(self.base.value(flow), flow)
 
     def marginal(self, flow: Floats) -> Floats:
+        """g′(f): the cost of one more unit."""
         marginal = self.base.marginal(flow)
         if self._curves:
             marginal[self.smooth] = self.smooth_marginal(flow[self.smooth])
@@ -95,7 +112,10 @@ class LinkCosts:
         return marginal
 
     def best_flow(self, reward: Floats) -> Floats:
-        """The least flow within capacity that minimizes cost − reward × flow; infinite if none does."""
+        """The least flow within capacity that minimizes g(f) − reward·f; infinite if none does.
+
+        For g(f) = l·f + q·f², it is clip((reward − l) / 2q, 0, capacity). Smooth curves are searched.
+        """
         profit = np.maximum(reward - self.base.linear, 0.0)
         with np.errstate(divide="ignore", invalid="ignore", over="ignore"):
             best = np.minimum(np.fmax(profit / (2 * self.base.quadratic), 0.0), self._capacity)
@@ -108,8 +128,8 @@ class LinkCosts:
         low, high = np.zeros(len(most), np.int64), np.abs(most).view(np.int64)
         for _ in range(63):
             middle = low + (high - low) // 2
-            pays = self.smooth_marginal(middle.view(np.float64)) < reward
-            low, high = np.where(pays, middle, low), np.where(pays, high, middle)
+            is_profitable = self.smooth_marginal(middle.view(np.float64)) < reward
+            low, high = np.where(is_profitable, middle, low), np.where(is_profitable, high, middle)
         return np.where(low == 0, 0.0, high.view(np.float64))
 
     def _with_curves(self, cost: Floats, flow: Floats) -> Floats:

@@ -19,12 +19,15 @@ class Parameters(NamedTuple):
     low: Floats
     high: Floats
     samples: Sequence[Floats]
-    mean: Floats  # NaN where the sample's counts
+    mean: Floats  # NaN where the sample's mean is to be used
     variance: Floats
 
 
 class Distribution(ABC):
-    """A demand d ≥ 0. Each method takes a supply v ≥ 0 for each demand point, along the last axis."""
+    """A demand d ≥ 0. Each method takes a supply v ≥ 0 for each demand point, along the last axis.
+
+    E is the expected value, and x⁺ is max(x, 0).
+    """
 
     mean: Floats
     corners: Floats  # one column a demand point: the supplies, in order, where P(d > v) jumps or bends
@@ -43,10 +46,10 @@ class Distribution(ABC):
 
     @abstractmethod
     def shortage(self, supply: Floats) -> Floats:
-        """E(d − v)⁺."""
+        """The expected shortage, E(d − v)⁺."""
 
     def surplus(self, supply: Floats) -> Floats:
-        """E(v − d)⁺."""
+        """The expected surplus, E(v − d)⁺ = v − E d + E(d − v)⁺."""
         return np.maximum(supply - self.mean + self.shortage(supply), 0.0)
 
     def chances_between(self, knots: Floats) -> tuple[Floats, Floats]:
@@ -56,7 +59,17 @@ class Distribution(ABC):
 
 
 class Uniform(Distribution):
-    """Uniform on [low, high]; a known demand where the two are equal."""
+    """Equally likely anywhere from low to high; a known demand where the two are equal. Between them:
+
+        P(d > v) = (high − v) / (high − low)
+        E(d − v)⁺ = (high − v)² / 2(high − low)
+        E(v − d)⁺ = (v − low)² / 2(high − low)
+
+    >>> blank = np.array([np.nan])
+    >>> demand = Uniform(Parameters(np.array([10.0]), np.array([30.0]), [], blank, blank))
+    >>> demand.exceeds(np.array([25.0])).item(), demand.shortage(np.array([25.0])).item()
+    (0.25, 0.625)
+    """
 
     smooth = False
 
@@ -89,7 +102,13 @@ class Uniform(Distribution):
 
 
 class Normal(Distribution):
-    """Normal, with the sample's mean and deviation. A negative draw counts as 0."""
+    """Normal, with the mean m and the standard deviation σ. A negative draw counts as 0.
+
+        P(d > v) = Φ(−z),  where z = (v − m) / σ
+        E(d − v)⁺ = σ·(φ(z) − z·Φ(−z))
+
+    φ and Φ are the density and the distribution function of the standard normal.
+    """
 
     def __init__(self, given: Parameters) -> None:
         self._center, self._deviation = _moments(given)
@@ -106,21 +125,30 @@ class Normal(Distribution):
         )
 
     def shortage(self, supply: Floats) -> Floats:
-        return self._loss(supply - self._center)
+        return self._expected_beyond(supply - self._center)
 
     def surplus(self, supply: Floats) -> Floats:
-        return np.maximum(self._loss(self._center - supply) - self._loss(self._center), 0.0)
+        return np.maximum(
+            self._expected_beyond(self._center - supply) - self._expected_beyond(self._center), 0.0
+        )
 
-    def _loss(self, margin: Floats) -> Floats:
+    def _expected_beyond(self, margin: Floats) -> Floats:
+        """How far a draw is expected to lie beyond m + margin."""
         z = margin / self._deviation
-        loss: Floats = self._deviation * (
+        beyond: Floats = self._deviation * (
             np.exp(-z * z / 2) / np.sqrt(2 * np.pi) - z * scipy.special.ndtr(-z)
         )
-        return np.maximum(loss, 0.0)
+        return np.maximum(beyond, 0.0)
 
 
 class Gamma(Distribution):
-    """Gamma, with the sample's mean and deviation."""
+    """Gamma, with the mean m and the standard deviation σ: its shape is k = m²/σ², and its scale s = σ²/m.
+
+        P(d > v) = Q(k, v/s)
+        E(d − v)⁺ = m·Q(k + 1, v/s) − v·Q(k, v/s)
+
+    Q is the regularized upper incomplete gamma function.
+    """
 
     def __init__(self, given: Parameters) -> None:
         self.mean, deviation = _moments(given)
@@ -148,7 +176,10 @@ class Gamma(Distribution):
 
 
 class Empirical(Distribution):
-    """Each value of the sample, with equal chance."""
+    """Each of the sample's n values d_i, with equal chance.
+
+    P(d > v) = (how many d_i are above v) / n, and E(d − v)⁺ = Σ (d_i − v)⁺ / n.
+    """
 
     smooth = False
 
@@ -156,7 +187,7 @@ class Empirical(Distribution):
         samples = given.samples
         self._count = np.array([len(sample) for sample in samples])
         rank = np.arange(self._count.max())[:, None]
-        # Shorter samples are padded with their last value, at no weight.
+        # Shorter samples are padded with their last value, which no average counts.
         first = np.cumsum(self._count) - self._count
         self._values = np.concatenate(samples)[first + np.minimum(rank, self._count - 1)]
         self._observed = rank < self._count

@@ -45,7 +45,7 @@ class Paths:
 
     @classmethod
     def from_links(cls, network: Network, offsets: Ints, link: Ints, point: Ints) -> Paths:
-        """Work out α_ap, the product of the multipliers before link a on path p, and μ_p, that of them all."""
+        """Work out α_ap, the product of the multipliers before link a on path p, and μ_p, that of all."""
         alpha_ap, mu = np.ones(len(link)), np.ones(len(point))
         lengths, going = np.diff(offsets), np.arange(len(point))
         for step in range(lengths.max(initial=0)):

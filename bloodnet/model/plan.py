@@ -25,11 +25,18 @@ MISMATCH_TOLERANCE = 1e-5
 
 @dataclass(frozen=True)
 class Certificate:
-    """Three relative errors. A plan is optimal only if all are within their tolerances."""
+    """The result of checking a plan: three relative errors. It is optimal only if all are small enough.
 
-    balance: float  # the worst imbalance or excess over a bound, relative to the largest flow
-    gap: float  # how far the objective is from a proven lower bound, relative to the objective
-    mismatch: float  # the worst disagreement of a marginal cost with its prices
+    Attributes:
+        balance: The worst imbalance or excess over a capacity, relative to the largest flow. At most 1e-7.
+        gap: How far the objective is from a proven lower bound, relative to the objective. At most 1e-7.
+        mismatch: The worst disagreement of a marginal cost with its prices, or of the shares of hospitals
+            that miss their service levels. At most 1e-5.
+    """
+
+    balance: float
+    gap: float
+    mismatch: float
     # Where the worst is, as in 'link "a"'; named only for a check that fails.
     unbalanced: str = field(default="", compare=False, repr=False)
     mismatched: str = field(default="", compare=False, repr=False)
@@ -42,6 +49,7 @@ class Certificate:
 
     @property
     def faults(self) -> list[str]:
+        """A sentence for each check that failed."""
         faults = []
         if not self.balance <= BALANCE_TOLERANCE:
             faults.append(
@@ -70,7 +78,7 @@ def _at(place: str) -> str:
 
 @dataclass(frozen=True)
 class Costs:
-    """The parts of the objective."""
+    """The parts of the objective, for one period. `shortage` and `surplus` are expected penalties."""
 
     operating: float
     discard: float
@@ -81,11 +89,26 @@ class Costs:
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Plan(PicklesFields):
+    """The cheapest plan for one period, as `solve` returns it.
+
+    Arrays follow the order of the network's links, demand points or facilities. `links` and `demand_points`
+    give the same results as tables with ids.
+
+    Attributes:
+        network: What was planned.
+        flow: The units that enter each link.
+        supply: The units that each demand point keeps. The paper calls this its projected demand.
+        price: For each facility, a price of a unit there that proves the plan. Other prices may prove it
+            too, so use `marginal_cost` for what one more unit costs.
+        algorithm: "qp" if it was solved from nothing, "newton" if from a `start`, or "euler".
+        certificate: The check that it passed.
+    """
+
     network: Network
-    flow: Floats  # what enters each link
-    supply: Floats  # what each demand point keeps: its projected demand
-    price: Floats  # of a unit at each facility
-    algorithm: str  # "qp", "newton" or "euler"
+    flow: Floats
+    supply: Floats
+    price: Floats
+    algorithm: str
     certificate: Certificate
 
     def __repr__(self) -> str:
@@ -95,6 +118,7 @@ class Plan(PicklesFields):
 
     @cached_property
     def objective(self) -> float:
+        """What is minimized: the sum of all the `costs`."""
         costs = self.costs
         return costs.operating + costs.discard + costs.risk_cost + costs.shortage + costs.surplus
 
@@ -111,23 +135,27 @@ class Plan(PicklesFields):
 
     @cached_property
     def risk(self) -> float:
-        """Before it is multiplied by θ."""
+        """The links' risk, before it is multiplied by θ, the risk aversion."""
         return float(self.network.costs.risk.value(self.flow).sum())
 
     @cached_property
     def collected(self) -> float:
+        """The units that leave the origins."""
         return float(self.flow[self.network.facilities.is_origin[self.network.links.tail]].sum())
 
     @cached_property
     def delivered(self) -> float:
+        """The sum of the supplies."""
         return float(self.supply.sum())
 
     @cached_property
     def wasted(self) -> float:
+        """The units lost on all links. It leaves out what is delivered and not used."""
         return float(self.waste.sum())
 
     @cached_property
     def waste(self) -> Floats:
+        """The units lost on each link: (1 − multiplier)·flow."""
         return (1 - self.network.links.multiplier) * self.flow
 
     @property
@@ -136,10 +164,12 @@ class Plan(PicklesFields):
 
     @cached_property
     def expected_shortage(self) -> Floats:
+        """At each demand point, the mean of max(demand − supply, 0)."""
         return self.network.demand.shortage(self.supply)
 
     @cached_property
     def expected_surplus(self) -> Floats:
+        """At each demand point, the mean of max(supply − demand, 0)."""
         return self.network.demand.surplus(self.supply)
 
     @cached_property

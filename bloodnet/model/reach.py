@@ -25,7 +25,8 @@ def reachable(network: Network) -> Flags:
 def cheapest(price: Floats, links: Links, unit_cost: Floats, usable: Flags) -> Floats:
     """Prices ≥ 0, each lowered to the least cost of buying elsewhere and sending over usable links.
 
-    Bellman and Ford's method. No cycle gains blood or money, so it ends within the longest path's length.
+    That is, price[head] ≤ (price[tail] + unit_cost) / multiplier on each, by Bellman and Ford's method.
+    No cycle gains blood or money, so it ends within the longest path's length.
     """
     price = price.copy()
     tail, head = links.tail[usable], links.head[usable]

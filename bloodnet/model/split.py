@@ -76,7 +76,7 @@ def _matched(left_at: Ints, leaving: Floats, arrived_at: Ints, arriving: Floats)
 
 
 def _end_to_end(facility: Ints, amount: Floats) -> tuple[Ints, Floats, Floats]:
-    """The order of the amounts by facility, and where each begins and ends if the nth facility's fill [n, n + 1]."""
+    """The amounts' order by facility, and where each begins and ends. The nth facility's fill [n, n + 1]."""
     order = np.argsort(facility, kind="stable")
     facility, share = facility[order], (amount / np.bincount(facility, amount)[facility])[order]
     is_last = np.append(facility[1:] != facility[:-1], True)
