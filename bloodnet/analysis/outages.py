@@ -7,11 +7,12 @@ import pandas as pd
 
 from bloodnet.analysis.batches import Summary, summarize_each
 from bloodnet.analysis.scenario import closed, links_at
+from bloodnet.analysis.scenario_figures import LATER_FIGURES, scenario_figures
 from bloodnet.analysis.workers import Pool
 from bloodnet.model.arrays import Flags, Texts
 from bloodnet.model.plan import Plan
 from bloodnet.model.reach import reachable
-from bloodnet.model.run import TOTALS, plan_totals
+from bloodnet.model.run import TOTALS
 from bloodnet.solver.methods import solve
 
 _HARDEST_HIT = 3
@@ -33,7 +34,11 @@ Outage = tuple[str, int]  # "facility" or "link", and its position
 
 
 def run_outages(start: Plan, with_links: bool, pool: Pool | None) -> pd.DataFrame:
-    """Worst first. Outages that could not be solved come before all, since nothing says they are harmless."""
+    """A row an outage, worst first.
+
+    A missed service level costs no money, so the units below service levels count before the extra cost.
+    Outages that could not be solved come before all, since nothing says that they are harmless.
+    """
     network = start.network
     closable = ~np.isin(network.facilities.kind, ("origin", "demand_point"))
     outages = [("facility", int(position)) for position in np.flatnonzero(closable)]
@@ -47,22 +52,17 @@ def run_outages(start: Plan, with_links: bool, pool: Pool | None) -> pd.DataFram
             outages, summarize_each("Closing", work, outages, pool), strict=True
         )
     ]
-    columns = [
-        "facility",
-        *["link"] * with_links,
-        *_LEADING,
-        *TOTALS,
-        "reason",
-        "scenario",
-        "changes",
-        "extra_spending",
-    ]
-    table = pd.DataFrame(rows, columns=list(dict.fromkeys(columns)))
-    # Facilities in series cost the same but for rounding, which should not decide their order.
-    rank = (table["extra_cost"].astype(float) / (start.objective or 1)).round(10)
-    return table.loc[rank.sort_values(ascending=False, na_position="first", kind="stable").index].reset_index(
-        drop=True
+    columns = ["facility", *["link"] * with_links, *_LEADING, *TOTALS, "reason", "scenario", "changes"]
+    table = pd.DataFrame(rows, columns=list(dict.fromkeys([*columns, *LATER_FIGURES])))
+    # Facilities in series do the same harm but for rounding, which should not decide their order.
+    harm = pd.DataFrame(
+        {
+            "units": (table["added_below_target"].astype(float) / (start.delivered or 1)).round(6),
+            "money": (table["extra_cost"].astype(float) / (start.objective or 1)).round(10),
+        }
     )
+    worst_first = harm.sort_values(["units", "money"], ascending=False, na_position="first", kind="stable")
+    return table.loc[worst_first.index].reset_index(drop=True)
 
 
 def _summarize(start: Plan, was_reached: Flags, outage: Outage) -> Summary:
@@ -78,13 +78,12 @@ def _summarize(start: Plan, was_reached: Flags, outage: Outage) -> Summary:
     unsupplied = was_reached & (plan.supply == 0)
     cut_off = unsupplied & ~reachable(network)[points] if unsupplied.any() else unsupplied
     names = network.facilities.id
+    figures = scenario_figures(start, plan)
+    if figures["added_below_target"] <= 0:
+        # Unless it misses service levels, a plan with fewer links can be cheaper only by rounding.
+        figures["extra_cost"] = max(figures["extra_cost"], 0.0)
     return {
-        **plan_totals(plan),
-        "extra_cost": max(plan.objective - start.objective, 0.0),
-        "extra_spending": plan.costs.operating
-        + plan.costs.discard
-        - start.costs.operating
-        - start.costs.discard,
+        **figures,
         "added_shortage": float(added.sum()),
         "hardest_hit": _listed(names[points[hardest]]),
         "cut_off": _listed(names[points[cut_off]]),

@@ -10,10 +10,11 @@ import pandas as pd
 from bloodnet.analysis.batches import Summary, summarize_each
 from bloodnet.analysis.changes import Change, split_assignment
 from bloodnet.analysis.scenario import Scenario, ScenarioBase, listed
+from bloodnet.analysis.scenario_figures import LATER_FIGURES, scenario_figures
 from bloodnet.analysis.workers import Pool
 from bloodnet.errors import InputError
 from bloodnet.model.plan import Plan
-from bloodnet.model.run import TOTALS, plan_totals
+from bloodnet.model.run import TOTALS
 from bloodnet.solver.methods import solve
 
 MOST_SCENARIOS = 100_000
@@ -42,6 +43,7 @@ def parse_axes(vary: Mapping[str, Iterable[object]] | Iterable[str]) -> Axes:
 
 
 def run_sweep(base: ScenarioBase, start: Plan, axes: Axes, pool: Pool | None) -> pd.DataFrame:
+    """A row for each combination of the values on `axes`. `start` is the plan of the unchanged region."""
     for axis in axes:
         axis[0].rows_in(start.network)  # A misspelt id is the command's fault, not one scenario's.
     scenarios = [Scenario(changes) for changes in itertools.product(*axes)]
@@ -52,10 +54,10 @@ def run_sweep(base: ScenarioBase, start: Plan, axes: Axes, pool: Pool | None) ->
         rows.append({**values, **summary, "scenario": ", ".join(scenario.steps()), "changes": values})
     keys = [axis[0].label for axis in axes]
     return pd.DataFrame(
-        rows, columns=[*keys, "status", *TOTALS, "extra_cost", "reason", "scenario", "changes"]
+        rows,
+        columns=[*keys, "status", *TOTALS, "extra_cost", "reason", "scenario", "changes", *LATER_FIGURES],
     )
 
 
 def _summarize(base: ScenarioBase, start: Plan, scenario: Scenario) -> Summary:
-    plan = solve(base.network_for(scenario), start=start)
-    return {**plan_totals(plan), "extra_cost": plan.objective - start.objective}
+    return scenario_figures(start, solve(base.network_for(scenario), start=start))

@@ -6,6 +6,7 @@ Every table keeps the columns of the orders that it comes from, and adds display
 import datetime as dt
 from dataclasses import dataclass
 from functools import cached_property
+from typing import Any
 
 import pandas as pd
 
@@ -87,7 +88,8 @@ class DispatchFigures:
         tiers = dict(zip(network.facilities.id, map(KINDS.index, network.facilities.kind), strict=True))
         days = dict(zip(network.links.id, network.links.days.tolist(), strict=True))
         journey = rows["from"].isin(network.facilities.id[network.facilities.holds_stock]).cumsum().to_numpy()
-        joined = dict.fromkeys(rows.columns, "first") | {"link": "; ".join, "to": "last", "days": "sum"}
+        joined: dict[str, Any] = dict.fromkeys(rows.columns, "first")
+        joined |= {"link": "; ".join, "to": "last", "days": "sum"}
         rows = rows.assign(days=rows["link"].map(days)).groupby(journey).agg(joined).reset_index(drop=True)
         rows = rows.astype({"units": int}).assign(
             arrives=[self.problem.date + dt.timedelta(days=count) for count in rows["days"].tolist()],

@@ -74,7 +74,7 @@ class PlanFigures:
             delivered=totals["delivered"],
             demand=totals["expected_demand"],
             shortage=without_rounding(totals["expected_shortage"], totals["expected_demand"]),
-            below_target=float(np.sum(getattr(run.certified_plan(), "below_target", 0))),
+            below_target=float(run.certified_plan().below_target.sum()),
             waste=totals["wasted"],
             left_over=left_over(totals),
             spending=spending(totals),

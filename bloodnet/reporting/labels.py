@@ -18,6 +18,7 @@ class Labels:
     as_of: dt.date | None
     currency: str  # "" where the region names none
     names: Mapping[str, str]  # of the facilities, by id
+    has_service_levels: bool = False
 
     @classmethod
     def of(cls, network: Network, product: str = "") -> "Labels":
@@ -29,6 +30,7 @@ class Labels:
             as_of=network.as_of,
             currency=str(settings.get("currency", "")),
             names=_display_names(facilities.id.tolist(), facilities.name.tolist()),
+            has_service_levels=bool((network.demand_points.service_level > 0).any()),
         )
 
     @classmethod
@@ -51,6 +53,12 @@ class Labels:
         """The sentence that gives a table's units."""
         money = f", and money is in {self.currency}" if self.currency else ""
         return f"Figures are per {self.period}{money}."
+
+    @property
+    def service_level_note(self) -> str:
+        """For wherever costs are compared. Empty for a region with no service levels."""
+        note = "A missed service level adds no cost, so a plan that misses one can look cheaper."
+        return note if self.has_service_levels else ""
 
     def money(self, heading: str) -> str:
         """A heading, with the currency if there is one."""

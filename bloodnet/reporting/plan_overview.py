@@ -1,5 +1,7 @@
 """What a person is shown of one plan: first what a director needs, then what the staff do."""
 
+from dataclasses import replace
+
 from bloodnet.model.run import Run
 from bloodnet.reporting import figures
 from bloodnet.reporting.figures import COST_NAMES, NOT_SPENT, SPENT, PlanFigures, labels_of
@@ -64,7 +66,8 @@ def headline(run: Run) -> list[Figure]:
         return Figure(label, value, f"{currency} {detail}".strip())
 
     def parts(names: tuple[str, ...]) -> str:
-        return ", ".join(f"{COST_NAMES[name]} {number(run.totals[name])}" for name in names)
+        listed = [f"{COST_NAMES[name]} {number(run.totals[name])}" for name in names if run.totals[name]]
+        return f"({', '.join(listed)})" if listed else ""
 
     imported = [Figure("Import", plan.imported, "units")]
     below_target = [Figure("Below target", plan.below_target, "units less than the service levels need")]
@@ -80,8 +83,8 @@ def headline(run: Run) -> list[Figure]:
             plan.left_over,
             f"units expected at hospitals, {percent(plan.left_over_share)} of those delivered",
         ),
-        money("Spending", plan.spending, f"({parts(SPENT)})"),
-        money("Penalties", plan.penalties_and_risk, f"({parts(NOT_SPENT)})"),
+        money("Spending", plan.spending, parts(SPENT)),
+        money("Penalties", plan.penalties_and_risk, parts(NOT_SPENT)),
         money("Total cost", plan.total_cost, "(of which only the spending is money paid out)"),
     ]
 
@@ -90,7 +93,12 @@ def comparison(before: Run, after: Run, title: str) -> Listing:
     labels, earlier, later = labels_of(after), PlanFigures.of(before), PlanFigures.of(after)
     compared = COMPARED_UNITS | {name: labels.money(words) for name, words in COMPARED_MONEY.items()}
     rows = {words: (getattr(earlier, name), getattr(later, name)) for name, words in compared.items()}
-    return before_and_after(title, f"run {before.run_id}", f"run {after.run_id}", rows)
+    listing = before_and_after(title, f"run {before.run_id}", f"run {after.run_id}", rows)
+    return (
+        replace(listing, note=labels.service_level_note)
+        if earlier.below_target or later.below_target
+        else listing
+    )
 
 
 def hospitals_at_risk(run: Run) -> Listing:

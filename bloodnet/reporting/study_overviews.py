@@ -43,7 +43,7 @@ def sweep_overview(rows: pd.DataFrame, labels: Labels) -> Overview:
     ]
     return [
         _introduction("Sweep", labels),
-        Listing("The best plan for each value", columns, note=TOTAL_COST_NOTE),
+        Listing("The best plan for each value", columns, note=_cost_note(labels)),
     ]
 
 
@@ -63,7 +63,7 @@ def outages_overview(rows: pd.DataFrame, labels: Labels) -> Overview:
     verdict = f"{cutting:,} of {counted(len(rows), 'closure')} would cut a hospital off." if cutting else ""
     return [
         _introduction("Outages", labels, verdict),
-        Listing("What each closure changes, worst first", columns, _WORST_OUTAGES, TOTAL_COST_NOTE),
+        Listing("What each closure changes, worst first", columns, _WORST_OUTAGES, _cost_note(labels)),
     ]
 
 
@@ -109,7 +109,7 @@ def backtest_overview(rows: pd.DataFrame, labels: Labels) -> Overview:
     title = f"Backtest of {labels.subject}, on {scored}"
     return [
         Paragraph([*backtest_verdict(rows, labels), labels.per_period], title),
-        Listing("Each way of fitting demand, cheapest first", columns, note=TOTAL_COST_NOTE),
+        Listing("Each way of fitting demand, cheapest first", columns, note=_cost_note(labels)),
     ]
 
 
@@ -125,11 +125,19 @@ def method_name(method: str) -> str:
 
 
 def backtest_verdict(rows: pd.DataFrame, labels: Labels) -> list[str]:
-    """Which settings did best, and by how much they beat those in use."""
+    """Which settings did best, and by how much they beat those in use.
+
+    A missed service level costs nothing, so the cheapest way may be one that supplies too little. With
+    service levels, a way counts only if it ran short no more often than promised, or else least often.
+    """
     fitted = rows[(rows["status"] == "optimal") & (rows["method"] != "mean")]
     if fitted.empty:
         return []
-    best = fitted[fitted["cost"] <= fitted["cost"].min() * (1 + _A_TIE)]
+    eligible = fitted
+    if labels.has_service_levels:
+        allowed = max(fitted["promised_stockout_rate"].max(), fitted["stockout_rate"].min())
+        eligible = fitted[fitted["stockout_rate"] <= allowed + _A_TIE]
+    best = eligible[eligible["cost"] <= eligible["cost"].min() * (1 + _A_TIE)]
     if len(best) == len(fitted) > 1:
         return [
             "No way of fitting did better than another: bounds are typed, or penalties or capacities decide."
@@ -141,12 +149,15 @@ def backtest_verdict(rows: pd.DataFrame, labels: Labels) -> list[str]:
     used = fitted[fitted["in_use"].eq(True)]
     if used.index.isin(best.index).any():
         lines.append("You already use them.")
-    elif len(used):
+    elif used.index.isin(eligible.index).any():
         now, least = used["cost"].iloc[0], best["cost"].iloc[0]
         less = f"{number((now - least) / best['periods'].iloc[0])} {labels.currency}".strip()
         lines.append(
             f"Their total cost was {less} a {labels.period} ({percent(1 - least / now)}) below that of yours."
         )
+    elif len(used):
+        theirs, yours = (percent(way["stockout_rate"].iloc[0]) for way in (best, used))
+        lines.append(f"They ran short {theirs} of the time, and yours {yours}.")
     return lines
 
 
@@ -155,8 +166,12 @@ def _introduction(study: str, labels: Labels, *lines: str) -> Paragraph:
     return Paragraph([labels.past_note(), *lines, f"{labels.per_period} Shelves start empty."], title)
 
 
+def _cost_note(labels: Labels) -> str:
+    return f"{TOTAL_COST_NOTE} {labels.service_level_note}".strip()
+
+
 def _below_target(rows: pd.DataFrame) -> list[Column]:
-    added = rows.reindex(columns=["added_below_target"])["added_below_target"]
+    added = rows["added_below_target"]
     return if_any(Column("more below target", without_rounding(added, rows["expected_demand"]), "change"))
 
 

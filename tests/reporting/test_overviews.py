@@ -1,9 +1,14 @@
 """The cases that the exact text in tests/cli does not meet."""
 
+import json
+import re
+from dataclasses import replace
+
 import openpyxl
 import pandas as pd
 import pytest
 
+from bloodnet.errors import SolveError
 from bloodnet.region.networks import network_from_tables
 from bloodnet.reporting.figures import is_import
 from bloodnet.reporting.labels import Labels
@@ -103,6 +108,64 @@ def test_a_backtest_weighs_the_best_against_the_settings_in_use(in_use, words):
     rows = pd.DataFrame({"method": methods, "scenario": methods, "cost": [100.0, 600.0, 800.0]})
     rows = rows.assign(status="optimal", periods=4, in_use=rows["method"] == in_use)
     assert backtest_verdict(rows, LABELS) == ["The settings that did best: gamma", words]
+
+
+@pytest.mark.parametrize(
+    ("seen", "best", "rate"), [([0.2, 0.05, 0.0], "gamma", "5.0%"), ([0.2, 0.15, 0.1], "normal", "10.0%")]
+)
+def test_with_service_levels_a_backtest_does_not_praise_supplying_too_little(seen, best, rate):
+    methods = ["empirical", "gamma", "normal"]
+    rows = pd.DataFrame({"method": methods, "scenario": methods, "cost": [100.0, 600.0, 800.0]})
+    rows = rows.assign(status="optimal", in_use=[1, 0, 0], promised_stockout_rate=0.05, stockout_rate=seen)
+    assert backtest_verdict(rows, replace(LABELS, has_service_levels=True)) == [
+        f"The settings that did best: {best}",
+        f"They ran short {rate} of the time, and yours 20.0%.",
+    ]
+
+
+def test_a_missed_service_level_is_not_shown_as_a_saving(cli, tmp_path):
+    """Demand is uniform on 60 to 140 at Ash and on 12 to 38 at Birch."""
+    needed = (60 + 0.95 * 80) + (12 + 0.9 * 26)
+    region = VALE.write(tmp_path / "vale")
+    write_tables(region, demand_points=[("facility", "service_level"), ("A", 0.95), ("B", 0.9)])
+    plan = squeezed(cli("run", region).out)
+    assert re.fullmatch(r"Penalties  ([\d.]+) \(risk \1\)", plan[11])
+    assert [line.split("  ")[4::2] for line in plan[17:19]] == [["10.0%", "10.0%"], ["5.0%", "5.0%"]]
+
+    what_if = squeezed(cli("run", "--close", "L").out)
+    assert f"units below service levels  0  {needed:.1f}  +{needed:.1f}" in what_if
+    assert "A missed service level adds no cost, so a plan that misses one can look cheaper." in what_if
+
+    outages = json.loads(cli("outages", "--json").out)
+    assert [(row["facility"], row["extra_cost"] > 0) for row in outages] == [
+        ("L", False),
+        ("S", False),
+        ("N", True),
+    ]
+    assert [outages[0]["added_below_target"], outages[2]["added_below_target"]] == pytest.approx([needed, 0])
+    assert (
+        f"  +{needed:.1f}  "
+        in cli("sweep", "--vary", "links.to-ash.capacity=0", "--vary", "links.to-birch.capacity=0").out
+    )
+
+
+@pytest.mark.parametrize(
+    ("module", "command"),
+    [
+        ("sweep", "sweep --vary risk_aversion=0,1"),
+        ("outages", "outages"),
+        ("backtest", "backtest --periods 1"),
+    ],
+)
+def test_a_study_whose_scenarios_all_fail_still_lists_them(cli, tmp_path, monkeypatch, module, command):
+    def fail(*_, **__):
+        raise SolveError("No plan was found.")
+
+    cli("load", VALE.write(tmp_path / "vale"))
+    monkeypatch.setattr(f"bloodnet.analysis.{module}.solve", fail)
+    said = cli(*command.split(), status=1)
+    assert said.out.count("  failed\n") == said.err.count("failed: No plan was found.") > 1
+    assert "nan" not in said.out
 
 
 def test_a_users_text_is_never_a_formula_in_an_overview(tmp_path):
