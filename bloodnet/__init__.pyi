@@ -9,9 +9,9 @@ from .pipeline.auditing import diff as diff
 from .pipeline.auditing import export as export
 from .pipeline.auditing import verify as verify
 from .pipeline.dispatching import dispatch as dispatch
+from .pipeline.drafting import init as init
 from .pipeline.files import build_network as build_network
 from .pipeline.files import check as check
-from .pipeline.files import init as init
 from .pipeline.files import read_network as read_network
 from .pipeline.loading import load as load
 from .pipeline.planning import paths as paths

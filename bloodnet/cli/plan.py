@@ -32,14 +32,6 @@ class Method(StrEnum):
 
 
 @app.command()
-def init(folder: Annotated[Path, typer.Argument(metavar="DIR")], as_json: Json = False) -> None:
-    """Write the synthetic sample region into a folder, to edit."""
-    bloodnet.init(folder)
-    said = f"Wrote a synthetic region to {folder}. Plan it with: bloodnet run {folder}"
-    say_result(said, {"path": folder}, as_json)
-
-
-@app.command()
 def check(path: Files, as_json: Json = False) -> None:
     """Report every fault in a region's files. Writes nothing."""
     try:

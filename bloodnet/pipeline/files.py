@@ -1,37 +1,19 @@
 """What needs a region's files and no database."""
 
 import os
-import shutil
 from collections.abc import Mapping
 from pathlib import Path
 
 import pandas as pd
 
-from bloodnet.errors import InputError
 from bloodnet.findings import Findings
 from bloodnet.model.network import Network
 from bloodnet.model.shortfalls import shortfall_warnings
-from bloodnet.reporting.files import writing_to
-from bloodnet.shipped import shipped
 from bloodnet.solver.methods import solve
 from bloodnet_etl.fit.network import fit_network
 from bloodnet_etl.fit.promised_risk import history_risk
 from bloodnet_etl.fit.stock import stock_problem, stock_products
 from bloodnet_etl.read.region import read_region, region_from_frames
-
-
-def init(folder: str | os.PathLike[str]) -> Path:
-    """Write the synthetic sample region into a folder, overwriting nothing."""
-    target = Path(folder)
-    sample = sorted(shipped("sample_data/region").iterdir())
-    with writing_to(target):
-        target.mkdir(parents=True, exist_ok=True)
-        ours = {file.stem.casefold() for file in sample}
-        if taken := sorted(entry.name for entry in target.iterdir() if entry.stem.casefold() in ours):
-            raise InputError(f"{target} already holds {', '.join(taken)}. Name a new folder.")
-        for file in sample:
-            shutil.copyfile(file, target / file.name)
-    return target
 
 
 def read_network(path: str | os.PathLike[str]) -> Network:

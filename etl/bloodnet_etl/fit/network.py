@@ -1,6 +1,7 @@
 """A region's clean tables to the network that is solved: blanks filled, demand and link costs fitted."""
 
 import datetime as dt
+from dataclasses import replace
 from typing import Any
 
 from bloodnet.findings import Findings, names
@@ -8,14 +9,17 @@ from bloodnet.model.demand import DemandPoints
 from bloodnet.model.network import Network, SettingValue
 from bloodnet.progress import announce
 from bloodnet.region.distance_links import with_distance_links
+from bloodnet.region.histories import names_in, where
 from bloodnet.region.networks import network_from_tables
 from bloodnet.region.region import Region
 from bloodnet.region.tables.settings import settings_in_force
+from bloodnet.region.translations import Translations
+from bloodnet.region.values.text import id_key
 from bloodnet_etl.fit.demand import fit_demand, misspelling_notes
 from bloodnet_etl.fit.demand_warnings import demand_warnings
 from bloodnet_etl.fit.history_forecast import MOST_PERIODS, holiday_days, holidays_used
 from bloodnet_etl.fit.links import fit_links
-from bloodnet_etl.fit.periods import DemandHistory
+from bloodnet_etl.fit.periods import DemandHistory, from_history
 from bloodnet_etl.fit.products import as_planned, last_history_date
 
 
@@ -25,7 +29,8 @@ def fit_network(region: Region) -> Network:
     It depends only on the region's tables and settings, and not on the order of its histories' rows.
     """
     announce("Fitting demand and costs")
-    region, findings = as_planned(with_distance_links(region)), Findings()
+    findings = Findings()
+    region = _with_no_demand_where_unused(region, as_planned(with_distance_links(region)), findings)
     settings = settings_in_force(region.settings)
     as_of = dt.date.fromisoformat(str(settings["as_of"])) if "as_of" in settings else None
     findings.refuse(*_lacking_penalties(region))
@@ -61,6 +66,26 @@ def fit_network(region: Region) -> Network:
 def history_end(region: Region) -> dt.date | None:
     """The last day that the demand history covers, whatever `as_of` is. With stock, that of any product."""
     return last_history_date(region) if region.has_stock else DemandHistory(region).end
+
+
+def _with_no_demand_where_unused(whole: Region, planned: Region, findings: Findings) -> Region:
+    """A hospital whose history shows only other products, as a clinic's may show no platelets, needs none.
+
+    That holds where no record means no demand, or the region has stock. Elsewhere the fit refuses it.
+    """
+    product = Translations(whole.translations).name("product", str(planned.settings.get("product", "")))
+    if not product or not (whole.has_stock or whole.settings.get("missing") == "zero"):
+        return planned
+    history, points = whole.demand_history, planned.demand_points
+    may_be_it = where(history["product"], lambda name: not name or id_key(name) == id_key(product))
+    others = set(names_in(history["facility"])) - set(names_in(history["facility"][may_be_it]))
+    unused = points["facility"].isin(others).to_numpy() & from_history(points)
+    if not unused.any() or not may_be_it.any():
+        return planned
+    what = f"Planned with no demand, as their history has other products but no {product}"
+    findings.warn(what, names(points["facility"][unused].tolist()))
+    bounds = {name: points[name].mask(unused, 0.0) for name in ("demand_low", "demand_high")}
+    return replace(planned, demand_points=points.assign(**bounds))
 
 
 def _lacking_penalties(region: Region) -> list[str]:

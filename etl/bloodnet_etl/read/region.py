@@ -13,6 +13,7 @@ from bloodnet.findings import Findings
 from bloodnet.progress import announce
 from bloodnet.region.distance_links import link_ids
 from bloodnet.region.histories import empty_history
+from bloodnet.region.placeholders import warn_of_placeholders
 from bloodnet.region.region import Region, clean_table
 from bloodnet.region.tables import REQUIRED_TABLES, TABLES
 from bloodnet.region.values.text import clean
@@ -79,6 +80,7 @@ def _read(name: str, sources: Mapping[str, list[Source]], findings: Findings) ->
     }
     name_links(frames["links"])
     check_network(read, findings)
+    warn_of_placeholders(frames["links"], frames["demand_points"], findings)
     frames["distances"] = read_distances(tables["distances"], frames, loader.translations, numbers, findings)
     exports, left_out = {}, {}
     links = link_ids(frames["links"], frames["distances"]) if tables["link_history"] else []

@@ -181,7 +181,9 @@ def table_files(folder: Path, findings: Findings) -> dict[str, list[Path]]:
         table: [folder / name for name in _named(table, stems)] for table in chosen if TABLES[table].when
     }
     return {
-        table: _exports(folder / name, findings) if stems[name] == name else files.get(table, [folder / name])
+        table: exports_in(folder / name, findings)
+        if stems[name] == name
+        else files.get(table, [folder / name])
         for table, name in chosen.items()
     }
 
@@ -234,7 +236,7 @@ def _is_table_file(path: Path) -> bool:
     return _suffix(path) in TEXT_SUFFIXES + WORKBOOK_SUFFIXES
 
 
-def _exports(folder: Path, findings: Findings) -> list[Path]:
+def exports_in(folder: Path, findings: Findings) -> list[Path]:
     _check_link(folder, clean(folder.name))
     exports = []
     for entry in _entries(folder):

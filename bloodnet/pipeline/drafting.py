@@ -1,0 +1,89 @@
+"""A new region's files: a synthetic sample, or a draft around the analyst's own export."""
+
+import os
+import shutil
+import tempfile
+from collections.abc import Collection
+from pathlib import Path
+
+from bloodnet.errors import InputError
+from bloodnet.findings import Findings
+from bloodnet.region.tables import TABLES
+from bloodnet.region.values.text import header_key
+from bloodnet.reporting.files import writing_to
+from bloodnet.shipped import shipped
+from bloodnet_etl.draft.draft import HISTORY, Draft
+from bloodnet_etl.draft.folder import read_answers
+from bloodnet_etl.draft.notes import NOTES, is_unfinished, next_steps, write_notes
+from bloodnet_etl.draft.region import draft_region
+from bloodnet_etl.fit.network import fit_network
+
+
+def init(
+    folder: str | os.PathLike[str], export: str | os.PathLike[str] | None = None, stock: bool = False
+) -> Path:
+    """Write a new region into a folder, overwriting nothing.
+
+    Args:
+        folder: Where to write. It is made if it is not there.
+        export: A file of past demand, or a folder of them, to draft the region around. It is copied, and
+            never changed. The region's README.md says what was understood, and what to fill in. Without an
+            export, the region is a synthetic sample.
+        stock: Write a region for `dispatch`, with products and stock.
+
+    Returns:
+        The folder.
+
+    Raises:
+        InputError: The folder already holds a region's files, or the export holds no table of demand.
+    """
+    if export is None:
+        write_sample(Path(folder), stock)
+    else:
+        write_draft(Path(folder), Path(export), stock)
+    return Path(folder)
+
+
+def write_sample(folder: Path, stock: bool) -> None:
+    _place_files(shipped("sample_data/region"), folder)
+
+
+def write_draft(folder: Path, export: Path, stock: bool) -> Draft:
+    """A draft that stopped at a question is taken up again, with the answers that its files now hold."""
+    with writing_to(folder), tempfile.TemporaryDirectory() as scratch:
+        if export.is_dir() and export.resolve() == folder.resolve():
+            raise InputError(f"{folder} is the folder of exports, which is never changed. Name a new folder.")
+        resumed = is_unfinished(folder)
+        ours = [NOTES, "columns.csv", "settings.csv"] if resumed else []
+        # An export that already has its place in the folder stays there.
+        is_placed = export.resolve().parent == folder.resolve() and export.stem == HISTORY
+        _refuse_taken(folder, [NOTES, *TABLES], [*ours, *[export.name] * is_placed])
+        draft, region = draft_region(export, Path(scratch), read_answers(folder) if resumed else None, stock)
+        if region:
+            findings = Findings()
+            with findings.collecting():
+                draft.warnings += fit_network(region).warnings
+            draft.questions += findings.faults
+        draft.next_steps = next_steps(draft, stock)
+        write_notes(draft, Path(scratch))
+        if is_placed or not draft.hospitals:
+            shutil.rmtree(Path(scratch, HISTORY))
+        _place_files(Path(scratch), folder, ours)
+    return draft
+
+
+def _place_files(source: Path, folder: Path, replaceable: Collection[str] = ()) -> None:
+    entries = sorted(source.iterdir())
+    with writing_to(folder):
+        _refuse_taken(folder, [entry.name for entry in entries], replaceable)
+        folder.mkdir(parents=True, exist_ok=True)
+        for entry in entries:
+            (shutil.copytree if entry.is_dir() else shutil.copyfile)(entry, folder / entry.name)
+
+
+def _refuse_taken(folder: Path, names: Collection[str], allowed: Collection[str]) -> None:
+    """A table under another suffix, or in other capitals, is taken too."""
+    keys = {header_key(Path(name).stem) for name in names}
+    entries = folder.iterdir() if folder.exists() else ()
+    if taken := sorted(e.name for e in entries if header_key(e.stem) in keys and e.name not in allowed):
+        raise InputError(f"{folder} already holds {', '.join(taken)}. Name a new folder.")

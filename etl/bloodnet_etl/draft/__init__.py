@@ -1,0 +1,1 @@
+"""A first region around an analyst's own export of demand."""

@@ -1,0 +1,60 @@
+"""What has been worked out about an export so far, and what is still open."""
+
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+HISTORY = "demand_history"
+Rows = list[tuple[str, ...]]  # the first is the header
+
+
+class Answer(NamedTuple):
+    """A cell of the draft. One that is open is written blank, and `value` only serves to read on."""
+
+    value: str
+    is_open: bool = False
+
+    def text(self, provisional: bool) -> str:
+        return self.value if provisional or not self.is_open else ""
+
+
+@dataclass
+class Draft:
+    columns: list[tuple[str, Answer]] = field(default_factory=list)  # a column of history, and its header
+    translations: dict[tuple[str, str], Answer] = field(default_factory=dict)  # by column and value
+    settings: dict[str, Answer] = field(default_factory=dict)
+    hospitals: list[str] = field(default_factory=list)  # none, until the export can be laid out
+    products: list[str] = field(default_factory=list)  # under the names that they are planned by
+    has_no_facility_column: bool = False  # as the analyst has answered
+    # Sentences for the analyst.
+    understood: list[str] = field(default_factory=list)
+    assumed: list[str] = field(default_factory=list)
+    questions: list[str] = field(default_factory=list)  # each must be answered before a plan can be made
+    warnings: list[str] = field(default_factory=list)
+    next_steps: list[str] = field(default_factory=list)
+
+    def is_open(self, column: str) -> bool:
+        return any(name == column and header.is_open for name, header in self.columns)
+
+    @property
+    def is_stopped(self) -> bool:
+        """Whether a question must be answered before even the hospitals can be listed."""
+        answers = [*(header for _, header in self.columns), *self.settings.values()]
+        return self.is_open("facility") or any(answer.is_open and not answer.value for answer in answers)
+
+    def reading_tables(self, provisional: bool = False) -> dict[str, Rows]:
+        """Those of `columns`, `translations` and `settings` that have rows."""
+        tables: dict[str, Rows] = {
+            "columns": [
+                ("table", "column", "header"),
+                *((HISTORY, name, header.text(provisional)) for name, header in self.columns),
+            ],
+            "translations": [
+                ("column", "value", "means"),
+                *((*key, means.text(provisional)) for key, means in self.translations.items()),
+            ],
+            "settings": [
+                ("setting", "value"),
+                *((name, value.text(provisional)) for name, value in self.settings.items()),
+            ],
+        }
+        return {name: rows for name, rows in tables.items() if len(rows) > 1}

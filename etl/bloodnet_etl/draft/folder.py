@@ -1,0 +1,77 @@
+"""A draft's tables as files, and the analyst's answers back from them."""
+
+import csv
+from collections.abc import Mapping
+from pathlib import Path
+
+from bloodnet.errors import InputError
+from bloodnet.findings import Findings
+from bloodnet.region.rules import parse_value
+from bloodnet.region.tables.settings import SETTINGS
+from bloodnet.region.values.text import clean, header_key
+from bloodnet_etl.draft.draft import HISTORY, Answer, Draft, Rows
+from bloodnet_etl.read.sources import TEXT_SUFFIXES, WORKBOOK_SUFFIXES, exports_in, opening, read_bytes
+from bloodnet_etl.read.tables.loading import Loader
+
+
+def copy_exports(export: Path, folder: Path, findings: Findings) -> list[Path]:
+    """Copy a file, or a folder's exports, to the folder `demand_history`, where later ones can join them."""
+    shown = clean(str(export))
+    with opening(export):
+        if not export.exists():
+            raise InputError(f"{shown}: no such file or folder. Check the path.")
+        files = exports_in(export, findings) if export.is_dir() else [export]
+    findings.raise_faults()
+    if not files:
+        raise InputError(
+            f"{shown}: holds no export. Give a .csv, .xlsx or similar file, or a folder of them."
+        )
+    (folder / HISTORY).mkdir()
+    copies = [folder / HISTORY / _readable_name(file) for file in files]
+    for file, copy in zip(files, copies, strict=True):
+        copy.write_bytes(read_bytes(file, clean(str(file))))
+    return copies
+
+
+def _readable_name(file: Path) -> str:
+    """A name that the reader does not pass over. It tells a file's format by its content."""
+    name = (
+        file.name if file.name[0].isalnum() and header_key(file.stem) != "readme" else f"export {file.name}"
+    )
+    return name if file.suffix.lower() in TEXT_SUFFIXES + WORKBOOK_SUFFIXES else f"{name}.csv"
+
+
+def write_tables(tables: Mapping[str, Rows], folder: Path) -> None:
+    for name, rows in tables.items():
+        # The byte-order mark is how Excel knows UTF-8.
+        with (folder / f"{name}.csv").open("w", encoding="utf-8-sig", newline="") as file:
+            csv.writer(file).writerows([map(_as_text, row) for row in rows])
+
+
+def _as_text(cell: str) -> str:
+    """A space in front keeps Excel from running a name as a formula. The reader drops it."""
+    return f" {cell}" if cell.startswith(("=", "+", "-", "@")) else cell
+
+
+def read_answers(folder: Path) -> Draft:
+    """A draft with the rows that are filled in, in the `columns` and `settings` of an unfinished one."""
+    draft, findings = Draft(), Findings()
+
+    def rows(name: str, *columns: str) -> list[tuple[str, ...]]:
+        if not (file := folder / f"{name}.csv").exists():
+            return []
+        (table,) = Loader(findings).from_file(file, file.name, name)
+        return list(zip(*(table.cells[column].all_texts() for column in columns), strict=True))
+
+    columns = rows("columns", "column", "header")
+    # A row that was left blank is asked for again. That of the facility may be deleted, to say there is none.
+    draft.columns = [(column, Answer(header)) for column, header in columns if header]
+    draft.has_no_facility_column = (folder / "columns.csv").exists() and all(
+        row[0] != "facility" for row in columns
+    )
+    for name, value in rows("settings", "setting", "value"):
+        if value:
+            spelt = str(parse_value(SETTINGS[name], value)) if name in SETTINGS else value
+            draft.settings[name] = Answer(spelt)
+    findings.raise_faults()
+    return draft
