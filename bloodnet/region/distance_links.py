@@ -48,7 +48,7 @@ def link_ids(links: pd.DataFrame, distances: pd.DataFrame) -> list[str]:
 def distance_costs(region: Region) -> Floats:
     """For each link, distance × `cost_per_distance`. It is 0 where the pair has no distance."""
     rows = _pairs(region.distances).get_indexer(_pairs(region.links))
-    distances = np.append(region.distances["distance"].to_numpy(float), 0.0)[rows]
+    distances: Floats = np.append(region.distances["distance"].to_numpy(float), 0.0)[rows]
     return distances * float(region.settings["cost_per_distance"])
 
 

@@ -23,7 +23,8 @@ from bloodnet_etl.read.tables.added_rows import MOST_KINDS
 # These match the start of a word, in the languages of the month names.
 HOSPITAL = re.compile(
     r"\b(hosp|hopital|clini|klini|krankenh|ospedal|ziekenh|rumah sakit|rs(ud?|ia)?\b|etablissement|infirmary"
-    r"|medical cent|facilit|site|cust|client|kunde|consignee|destin|(ship|issued|deliver(ed)?|sent) to\b)|병원"
+    r"|medical cent|facilit|site|cust|client|kunde|consignee|destin|(ship|issued|deliver(ed)?|sent) to\b)"
+    "|병원"
 )
 QUANTITY = re.compile(
     r"\b(qty|qte|qtd|quant|cantidad|menge|anzahl|aantal|jumlah|nombre d|units|unites|unidades|einheiten"

@@ -199,7 +199,7 @@ def _matrix(top: list[list[str]], vocabulary: Vocabulary) -> Shape | None:
     """Distances, with facilities both across a row and down a column to its left."""
     known = np.array([[id_key(text) in vocabulary.facilities for text in row] for row in top])
     left = int(np.argmax(known.any(axis=0)))
-    across = known[:, left + 1 :].any(axis=1)
+    across = np.asarray(known[:, left + 1 :].any(axis=1))
     header = int(np.argmax(across))
     is_a_list = known[header, left] and across[header + 1 :].any()  # whose headers are not known
     if not across.any() or not known[header + 1 :, left].any() or is_a_list:
