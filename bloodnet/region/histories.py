@@ -30,7 +30,8 @@ def renamed(column: "pd.Series[str] | pd.Categorical", name_for: Callable[[str],
 def where(column: "pd.Series[str]", test: Callable[[str], object]) -> Flags:
     """The rows whose name passes a test, which is made once for each distinct name."""
     values = pd.Categorical(column)
-    return np.array([bool(test(text)) for text in values.categories], bool)[values.codes]
+    passes: Flags = np.array([bool(test(text)) for text in values.categories], bool)[values.codes]
+    return passes
 
 
 def names_in(column: "pd.Series[str]") -> list[str]:

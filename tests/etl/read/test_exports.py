@@ -45,8 +45,9 @@ def test_with_no_units_a_row_is_one_bag(tmp_path, header):
     assert (records(region), region.warnings) == ({("A", "2025-06-01", 2), ("B", "2025-06-01", 1)}, ())
 
 
-def test_a_column_called_unit_that_holds_counts_is_no_bag_number(tmp_path):
-    rows = history("A,2025-06-01,31", "A,2025-06-02,28", header="facility,date,Unit")
+@pytest.mark.parametrize("units", [[31, 28], [131_442, 128_907, 140_113]])
+def test_a_column_called_unit_that_holds_counts_is_no_bag_number(tmp_path, units):
+    rows = history(*daily(units), header="facility,date,Unit")
     assert "demand_history,units,Unit" in refusal(read, tmp_path, demand_history=rows)
 
 
@@ -54,6 +55,14 @@ def test_serial_numbers_are_never_added_up(tmp_path):
     rows = history(*(f"A,2025-06-0{1 + n % 2},{250001 + n}" for n in range(6)), header="facility,date,Bags")
     assert "demand_history,unit_id,Bags" in refusal(read, tmp_path, demand_history=rows)
     assert totals(read(tmp_path, demand_history=rows, columns=mapped("unit_id,Bags")), "facility") == {"A": 6}
+
+
+def test_short_serial_numbers_show_by_their_run(tmp_path):
+    rows = [f"A,2025-06-0{1 + n % 2},{n}" for n in range(1, 61)]
+    assert totals(read(tmp_path, demand_history=history(*rows, header="facility,date,Unit")), "facility") == {
+        "A": 60
+    }
+    assert "never added up" in refusal(read, tmp_path, demand_history=history(*rows))
 
 
 def test_a_bag_listed_twice_counts_once_on_its_last_row(tmp_path):

@@ -123,7 +123,7 @@ def _unlisted(stack: Stack, source: int, kept: Flags, findings: Findings) -> Fla
     if len(partial):
         _warn_of_part(f"{export.place}, {day_text(first + partial[0])}", findings)
         earlier &= stack.day > first + partial[-1]
-    unlisted = earlier & kept
+    unlisted |= earlier & kept
     if unlisted.any():
         units, days = round(stack.units[unlisted].sum()), stack.day[unlisted]
         findings.warn(

@@ -17,7 +17,11 @@ SAMPLE = 1000
 MOST_ROWS_A_BAG = 5
 # What stands in for a number that is not known, and what Excel leaves of a long one.
 _NO_NUMBER = re.compile(r"\D*|[0\W]*|[\d.,]+E\+\d+", re.IGNORECASE)
-_SERIAL = re.compile(r"\d{5,}")
+_WHOLE = re.compile(r"[0-9]{1,30}")
+
+
+def may_head_counts(header: str) -> bool:
+    return header.casefold() in ("unit", "bag")
 
 
 def holds_bag_numbers(cells: Cells, header: str) -> bool:
@@ -25,16 +29,24 @@ def holds_bag_numbers(cells: Cells, header: str) -> bool:
     texts = [text for text in cells.texts[:SAMPLE] if text]
     if (~cells.blank()).sum() > MOST_ROWS_A_BAG * len(cells.texts):
         return False
-    digits = 5 if header.casefold() in ("unit", "bag") else 1
-    return 2 * sum(sum(map(str.isdigit, text)) >= digits for text in texts) >= len(texts)
+    digits = 5 if may_head_counts(header) else 1
+    return holds_serial_numbers(cells) or 2 * sum(
+        sum(map(str.isdigit, text)) >= digits for text in texts
+    ) >= len(texts)
 
 
 def holds_serial_numbers(cells: Cells) -> bool:
-    """Whether a column of counts has instead long whole numbers of one length, nearly all different."""
+    """Whether a column has whole numbers, nearly all different, that are too long or too close for counts."""
     texts = cells.texts[:SAMPLE]
-    if len(cells) < 5 or len(cells.texts) < 0.9 * len(cells) or not all(map(_SERIAL.fullmatch, texts)):
+    if len(cells) < 5 or len(cells.texts) < 0.9 * len(cells) or not all(map(_WHOLE.fullmatch, texts)):
         return False
-    return len(set(map(len, texts))) == 1 and not all(text.endswith("0") for text in texts)
+    if all(text.endswith("0") for text in texts):
+        return False
+    numbers, lengths = list(map(int, texts)), set(map(len, texts))
+    are_close = max(numbers) - min(numbers) <= 10 * len(cells)
+    if len(lengths) > 1 or min(lengths) < 5:  # fifty counts so close together would have some repeats
+        return are_close and len(cells.texts) >= max(50, 0.99 * len(cells))
+    return are_close or min(lengths) > 5
 
 
 def bag_numbers(tables: Sequence[Table]) -> Ints:

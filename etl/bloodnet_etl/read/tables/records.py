@@ -15,6 +15,7 @@ from bloodnet.region.values.products import product_named
 from bloodnet.region.values.text import header_key
 from bloodnet_etl.read.files.grid import Cells, Grid, objects
 from bloodnet_etl.read.files.sheet import column_letters
+from bloodnet_etl.read.tables.bags import SAMPLE, may_head_counts
 from bloodnet_etl.read.tables.date_parts import lacks_year, years_from_title
 from bloodnet_etl.read.tables.group_columns import group_headers, with_rh
 from bloodnet_etl.read.tables.headers import Vocabulary
@@ -80,6 +81,8 @@ class Records:
             self.findings.warn(what, f"{self.grid.place} as {quoted(shape.owner)}")
         row_is_a_unit = "units" not in cells and any(column.name == "unit_id" for column in declared)
         if row_is_a_unit:
+            if declared.history_key:
+                self._check_for_counts(cells, headers["unit_id"])
             cells["units"] = _same("1", len(rows))
         return Table(
             declared=declared,
@@ -95,6 +98,20 @@ class Records:
             captions=self.captions,
             row_is_a_unit=row_is_a_unit,
         )
+
+    def _check_for_counts(self, cells: dict[str, Cells], header: str) -> None:
+        """Under the header Unit, large totals look like bag numbers. But no two of them share a date."""
+        if not may_head_counts(header) or header_key(header) in self.vocabulary.own:
+            return
+        dates, rows = cells["date"], len(cells["date"])
+        if rows > 2 and all(map(str.isdigit, cells["unit_id"].texts[:SAMPLE])) and ":" not in dates.text(0):
+            keys = [cells[name].codes for name in self.vocabulary.declared.history_key if name in cells]
+            if not pd.MultiIndex.from_arrays(keys).has_duplicates:
+                table = self.vocabulary.table
+                raise InputError(
+                    f"{self.place}, column {quoted(header)}: may hold counts or bag numbers. Say which in "
+                    f"the columns table: {table},units,{header} or {table},unit_id,{header}"
+                )
 
     def _unknown_header(self, at: int) -> str:
         return "" if at < 0 or self.vocabulary.is_ignored(self.headers[at]) else self.headers[at]
