@@ -65,6 +65,11 @@ def test_short_serial_numbers_show_by_their_run(tmp_path):
     assert "never added up" in refusal(read, tmp_path, demand_history=history(*rows))
 
 
+def test_a_title_is_not_taken_for_a_header_of_bags(tmp_path):
+    region = read(tmp_path, demand_history="Hospital,Month,Unit No\n" + history("A,2025-06-01,3"))
+    assert records(region) == {("A", "2025-06-01", 3)}
+
+
 def test_a_bag_listed_twice_counts_once_on_its_last_row(tmp_path):
     region = read(
         tmp_path, demand_history=history("B,2025-06-03,W1", "A,2025-06-01,W1", "A,2025-06-01,W2", header=BAGS)
@@ -95,7 +100,7 @@ def test_bags_with_their_own_units_are_added_as_written_and_a_repeat_is_told(tmp
 
 
 def test_a_bag_with_no_group_is_no_total(tmp_path):
-    rows = history("A,2025-06-01,W1,O+", "A,2025-06-01,W2,", "A,2025-06-01,Total,", header=BAGS + ",group")
+    rows = history("A,2025-06-01,W1,O+", "A,2025-06-01,W2,", "A,2025-06-01,Count: 2,", header=BAGS + ",group")
     assert totals(read(tmp_path, demand_history=rows), "blood_group") == {"O+": 1, "unknown": 1}
 
 
@@ -189,6 +194,7 @@ def test_headers_may_give_a_product_with_the_group(tmp_path):
         ("facility,date,O pos,A pos\nA,2025-06-01,5,x\n", 'row 2, column "A pos": "x"'),
         ("facility,January,February\nA,5,6\n", "have no year, and no title gives it"),
         ("Printed 2025\nfacility,January,February\nA,5,6\n", "no title gives it"),
+        ("Issues 2025\nfacility,Year,Month,units\nA,24,Jan,3\n", '"Jan" is not a date'),
         ("Issues 2024\nfacility,December,January\nA,5,6\n", "2024 does not settle it"),
         ("Issues 2023 and 2024\nfacility,January,February\nA,5,6\n", "does not settle it"),
     ],

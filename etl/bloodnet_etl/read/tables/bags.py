@@ -17,7 +17,13 @@ SAMPLE = 1000
 MOST_ROWS_A_BAG = 5
 # What stands in for a number that is not known, and what Excel leaves of a long one.
 _NO_NUMBER = re.compile(r"\D*|[0\W]*|[\d.,]+E\+\d+", re.IGNORECASE)
+_COUNT = re.compile(r"(count|(sub|grand )?-?total|sum|number of|anzahl|summe|jumlah)\b", re.IGNORECASE)
 _WHOLE = re.compile(r"[0-9]{1,30}")
+
+
+def is_count_of_bags(text: str) -> bool:
+    """As "Count: 12" and "Total units 12" are, which a report writes below the bags of each day."""
+    return text[:3].isalpha() and bool(_COUNT.match(text))
 
 
 def may_head_counts(header: str) -> bool:

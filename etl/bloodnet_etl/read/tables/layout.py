@@ -11,6 +11,7 @@ from bloodnet.region.values.products import product_named
 from bloodnet.region.values.text import is_summary
 from bloodnet_etl.read.files.grid import Grid
 from bloodnet_etl.read.files.sheet import column_letters
+from bloodnet_etl.read.tables.bags import is_count_of_bags
 from bloodnet_etl.read.tables.body import Body
 from bloodnet_etl.read.tables.headers import Vocabulary
 from bloodnet_etl.read.tables.records import Records, with_date_parts
@@ -32,6 +33,9 @@ class Layout:
 
     def table(self) -> Table:
         self.body.trim()
+        if "unit_id" in self.position:
+            counts = self.grid.columns[self.position["unit_id"]].where(is_count_of_bags)
+            self.body.set_aside("Totals rows were left out", counts)
         self._check_headers()
         self._check_row_lengths()
         self._check_split_numbers()

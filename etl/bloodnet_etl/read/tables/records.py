@@ -185,6 +185,8 @@ class Records:
             )
         elif "year" in cells:  # with months across
             cells["date"] = Cells.side_by_side([dates, _whole_numbers(cells.pop("year"))], " ")
+        elif "year" in map(header_key, self.headers):  # its years are unclear, and no title may overrule them
+            return
         elif 0 < len(dates.texts) <= 366 and 2 * sum(map(lacks_year, dates.texts)) > len(dates.texts):
             labels = [self.headers[at] for at in self.shape.spread] if self.shape.across == "date" else []
             labels = labels or [text for text in dates.texts[pd.unique(dates.codes)] if text]

@@ -60,8 +60,12 @@ def find_shape(grid: Grid, vocabulary: Vocabulary) -> Shape:
     lists = []
     for at in range(len(top)):
         lists.append(_listed(grid, at, vocabulary))
-        if not vocabulary.lacking(lists[-1].gives):
+        if all(name in lists[-1].found for name in vocabulary.required):
             return lists[-1]
+    # Only then a row in which other columns stand in for required ones, as a title's words could.
+    for shape in lists:
+        if not vocabulary.lacking(shape.gives):
+            return shape
     if vocabulary.table != "demand_history":
         if vocabulary.table == "distances" and (matrix := _matrix(top, vocabulary)):
             return matrix
