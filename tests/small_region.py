@@ -275,3 +275,10 @@ def shown(value, sign=""):
     if size < 1:
         return f"{value:{sign}.3g}"
     return f"{value:{sign},.{0 if size >= 1000 else 1 if size >= 10 else 2}f}"
+
+
+def assert_reads(printed, expected):
+    assert squeezed(printed) == squeezed(expected)
+
+
+PAST = "That week is already past: this rests on data up to 2024-03-10."

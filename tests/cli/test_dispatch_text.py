@@ -13,6 +13,7 @@ from bloodnet.reporting.diff_overview import diff_overview
 from bloodnet.reporting.dispatch_figures import DispatchFigures
 from bloodnet.reporting.dispatch_overview import all_warnings, dispatch_overview
 from tests.regions import ROOT
+from tests.reporting.dispatches import many_hospitals
 from tests.small_dispatch import ORDERS, day, dispatch
 from tests.small_region import squeezed
 from tests.stock_regions import MORNING, PLATELETS_ON_HAND, RED_CELLS_ON_HAND, one_store
@@ -205,3 +206,10 @@ def test_the_manual_shows_what_is_printed(printed):
     lines = printed(dispatch_overview(dispatch()))
     assert len(shown) > 30
     assert [line for line in shown if line not in lines] == []
+
+
+def test_two_thousand_hospitals_print_in_a_few_screens(printed):
+    lines = printed(dispatch_overview(many_hospitals(2000)))
+    assert len(lines) < 100
+    assert [line for line in lines if re.fullmatch(r"Vans from .* \(20 of 2,000\)", line)]
+    assert lines[-1].startswith("Some lists are cut short.")

@@ -74,6 +74,22 @@ def test_imports_are_kept_apart_from_collections(cli, tmp_path):
     assert "past" not in text
 
 
+def test_hospitals_are_ranked_by_units_short_and_not_by_chance(cli, tmp_path):
+    """At a cost of 10, the chance is 10 / penalty. On 0 to b, the units short are b x chance squared / 2."""
+    region = write_tables(
+        tmp_path / "bay",
+        facilities=[("facility", "kind"), ("D", "origin"), ("Clinic", "hospital"), ("General", "hospital")],
+        links=[("from", "to", "cost_linear"), ("D", "Clinic", 10), ("D", "General", 10)],
+        demand_points=[
+            ("facility", "shortage_penalty", "demand_low", "demand_high"),
+            *[("Clinic", 20, 0, 2), ("General", 100, 0, 800)],
+        ],
+    )
+    assert "General  400.0  720.0  4.00  10.0%\nClinic  1.0  1.0  0.25  50.0%" in "\n".join(
+        squeezed(cli("run", region).out)
+    )
+
+
 def test_the_product_and_the_currency_are_named(cli, tmp_path):
     region = VALE.write(tmp_path / "vale", currency="EUR")
     history = pd.read_csv(region / "demand_history.csv")
