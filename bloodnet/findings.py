@@ -17,10 +17,13 @@ def counted(count: int, noun: str) -> str:
     return f"{count:,} {noun}{'' if count == 1 else 's'}"
 
 
-def some(items: Iterable[object], count: int, separator: str = ", ") -> str:
-    """The first few of `count` items. Those not shown are never worked out."""
-    shown = separator.join(str(item) for item in islice(items, MOST_NAMED))
-    return f"{shown} and {count - MOST_NAMED:,} more" if count > MOST_NAMED else shown
+def some(items: Iterable[object], count: int, separator: str = ", ", most: int = MOST_NAMED) -> str:
+    """The first `most` of `count` items. Those not shown are never worked out."""
+    return separator.join(str(item) for item in islice(items, most)) + and_more(count - most)
+
+
+def and_more(count: int) -> str:
+    return f" and {count:,} more" if count > 0 else ""
 
 
 def quoted(text: str) -> str:

@@ -9,6 +9,7 @@ from bloodnet.analysis.batches import Summary, summarize_each
 from bloodnet.analysis.scenario import closed, links_at
 from bloodnet.analysis.scenario_figures import LATER_FIGURES, scenario_figures
 from bloodnet.analysis.workers import Pool
+from bloodnet.findings import and_more
 from bloodnet.model.arrays import Flags, Texts
 from bloodnet.model.plan import Plan
 from bloodnet.model.reach import reachable
@@ -91,5 +92,6 @@ def _summarize(start: Plan, was_reached: Flags, outage: Outage) -> Summary:
 
 
 def _listed(names: Texts) -> str | None:
-    more = [f"and {len(names) - _CUT_OFF_NAMED:,} more"] if len(names) > _CUT_OFF_NAMED else []
-    return "; ".join([*names[:_CUT_OFF_NAMED], *more]) or None
+    """Semicolons part the names, and the count of the rest too."""
+    rest = and_more(len(names) - _CUT_OFF_NAMED).strip()
+    return "; ".join(filter(None, [*names[:_CUT_OFF_NAMED], rest])) or None

@@ -165,7 +165,7 @@ class _Night:
         network, product = costs.with_penalties(), costs.product(len(groups.names))
         donor_share = self.choice.donor_share(groups, self.asked)
         stock, minimum_stock = tables.stock(groups), tables.minimum_stock(groups)
-        tables.warn_of_gaps(network)
+        tables.warn_of_gaps(network, ~self.sources.none)
         assumed = assumed_of_demand(self.history, self.sources, self.as_of)
         of_demand = warnings_of_demand(self.whole, self.history, self.sources, groups, network)
         warnings = (*network.warnings, *tables.warnings, *self.choice.warnings, *of_demand)

@@ -7,6 +7,7 @@ import pandas as pd
 
 from bloodnet.errors import InputError
 from bloodnet.findings import counted, names, quoted, some
+from bloodnet.model.arrays import Flags
 from bloodnet.model.network import Network
 from bloodnet.region.region import Region
 from bloodnet_etl.fit.stock_groups import PlanGroups, at_detail, detail_of
@@ -83,10 +84,11 @@ class StockTables:
             .astype({"units": np.int64})
         )
 
-    def warn_of_gaps(self, network: Network) -> None:
-        """Of what the file may have failed to list."""
+    def warn_of_gaps(self, network: Network, has_demand: Flags) -> None:
+        """Of what the file may have failed to list. `has_demand` is by demand point."""
         stock, points = self._region.stock, self._region.demand_points["facility"]
-        if unlisted := points[~points.isin(stock["facility"])].tolist():
+        has_shelf = network.facilities.holds_stock[network.demand_points.facility]
+        if unlisted := points[~points.isin(stock["facility"]) & has_demand & has_shelf].tolist():
             self.warnings.append(
                 f"The stock has no row for {names(unlisted)}, so their shelves are planned as empty. If they "
                 "are, give each a row of 0 units."
