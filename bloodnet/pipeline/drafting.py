@@ -1,5 +1,6 @@
 """A new region's files: a synthetic sample, or a draft around the analyst's own export."""
 
+import datetime as dt
 import os
 import shutil
 import tempfile
@@ -8,6 +9,7 @@ from pathlib import Path
 
 from bloodnet.errors import InputError
 from bloodnet.findings import Findings
+from bloodnet.pipeline.stock_sample import write_stock_sample
 from bloodnet.region.tables import TABLES
 from bloodnet.region.values.text import header_key
 from bloodnet.reporting.files import writing_to
@@ -45,7 +47,12 @@ def init(
 
 
 def write_sample(folder: Path, stock: bool) -> None:
-    _place_files(shipped("sample_data/region"), folder)
+    if not stock:
+        _place_files(shipped("sample_data/region"), folder)
+        return
+    with writing_to(folder), tempfile.TemporaryDirectory() as scratch:
+        write_stock_sample(Path(scratch), dt.date.today() - dt.timedelta(days=1))
+        _place_files(Path(scratch), folder)
 
 
 def write_draft(folder: Path, export: Path, stock: bool) -> Draft:

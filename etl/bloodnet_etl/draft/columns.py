@@ -45,7 +45,8 @@ class ColumnGuesser:
         self.dates_across = len(labels) > 1 and "date" not in matched
         for name, positions in matched.items():
             self._take_known(name, [samples[at] for at in positions], set(matched))
-        groups = group_headers(dict(enumerate(s.header for s in self.free)), Translations())
+        counts = {at: s.header for at, s in enumerate(self.free) if s.holds_numbers() or not len(s.cells)}
+        groups = group_headers(counts, Translations())
         self.groups_across = bool(groups) and not {"blood_group", "abo"} & self.found.keys()
         across = [*labels * self.dates_across, *(self.free[at] for at in groups if self.groups_across)]
         self.free = [sample for sample in self.free if sample not in across]

@@ -65,7 +65,7 @@ EXPORTS = {
     "a row a bag": listed("Issued,Ship To,Patient,DIN_TXT,Vol", "{1} 09:30,{0},P{2},W000025{2},280", BAGS),
     "bags under another word": listed("Klinik,Datum,Konserve,Alter", "{0},{1},{2},54", BAGS),
     "a patient's name": listed("Name,Given at,Date,Unit No", "P{2},{0},{1},{2}", BAGS),
-    "groups across": listed("Site,Date,O+,A+,Total", "{0},{1},{2},0,{2}"),
+    "groups across": listed("Site,Issued On,O+,A+,Total", "{0},{1},{2},0,{2}"),
     "hospitals across": history(
         *(f"{d},{d:%a},6,4,10" for d in DAYS), header=f"Datum,Day,{NORTH},{SOUTH},Total"
     ),

@@ -1,0 +1,209 @@
+"""Write the synthetic region with stock: python sample_data/make_stock.py [FOLDER]
+
+Its stock is what weeks of bloodnet's own orders leave, so run this again when the planner changes. There is a
+count for each of the last seven days, and `bloodnet init --stock` takes the one of yesterday's weekday.
+"""
+
+import sys
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+from bloodnet.stock.day import Simulation
+from bloodnet.stock.planner import plan_orders
+from bloodnet_etl.fit.stock import past_days, stock_problem
+from bloodnet_etl.read.region import region_from_frames
+
+Row = dict[str, object]
+
+RED, PLATELETS = "red cells", "platelets"
+DATES = pd.date_range(end="2025-06-29", periods=27 * 7)
+PLANNED_DAYS = 63
+WEEKDAY_SHARE = np.array([1.1, 1.16, 1.14, 1.12, 1.1, 0.72, 0.66])
+# The share of donors and of patients. Donors of O- are called more often.
+GROUPS = {
+    "O+": (0.365, 0.37),
+    "A+": (0.32, 0.33),
+    "B+": (0.095, 0.10),
+    "AB+": (0.03, 0.035),
+    "O-": (0.095, 0.075),
+    "A-": (0.07, 0.065),
+    "B-": (0.018, 0.018),
+    "AB-": (0.007, 0.007),
+}
+MAIN, NORTH = "Wexbury Store", "Norrowdale Store"
+# Kilometres east and north of the region's corner.
+TOWNS = {
+    "Wexbury": (60, 40),
+    "Norrowdale": (95, 135),
+    "Ashenford": (20, 55),
+    "Bellmarsh": (100, 25),
+    "Cinderholt": (35, 10),
+    "Dovermere": (130, 55),
+    "Elmscarth": (70, 80),
+    "Farrowgate": (135, 150),
+    "Gullhaven": (5, 90),
+    "Hethermoor": (55, 150),
+    "Ivelstow": (150, 15),
+    "Kirnwater": (125, 105),
+    "Lindenquay": (85, 5),
+    "Mossendyke": (90, 180),
+    "Orrinsby": (30, 125),
+    "Pennowick": (160, 125),
+}
+# The mean daily demand for red cells and for platelets.
+HOSPITALS = {
+    "Wexbury University": (34, 8),
+    "Wexbury General": (16, 2.5),
+    "Wexbury Cancer Center": (8, 5),
+    "Wexbury Children's": (5, 1.5),
+    "Norrowdale Royal": (22, 4.5),
+    "Norrowdale Maternity": (3, 0),
+    "Ashenford General": (9, 1.2),
+    "Bellmarsh General": (8, 1),
+    "Farrowgate General": (7, 1),
+    "Dovermere District": (5, 0),
+    "Elmscarth District": (4.5, 0),
+    "Hethermoor District": (4, 0),
+    "Cinderholt District": (3.5, 0),
+    "Kirnwater Community": (2, 0),
+    "Lindenquay Community": (1.8, 0),
+    "Gullhaven Community": (1.4, 0),
+    "Orrinsby Community": (1.1, 0),
+    "Ivelstow Clinic": (0.6, 0),
+    "Mossendyke Clinic": (0.4, 0),
+    "Pennowick Clinic": (0.3, 0),
+}
+BUSIEST = {MAIN: "Wexbury University", NORTH: "Norrowdale Royal"}
+# Each site's product, cost a unit, capacity and days.
+SITES = {
+    "Wexbury Donor Hall": [(RED, 70, 140, "Mon-Sat"), (PLATELETS, 310, 42, "")],
+    "Norrowdale Donor Hall": [(RED, 76, 70, "Mon-Fri")],
+    "Bellmarsh Mobile Drive": [(RED, 88, 45, "Tue Thu")],
+    "Ashenford Mobile Drive": [(RED, 92, 45, "Wed Sat")],
+}
+LAB = "Wexbury Lab"
+
+
+def town(facility: str) -> str:
+    return facility.split()[0]
+
+
+def distance(one: str, other: str) -> float:
+    return float(np.hypot(*np.subtract(TOWNS[town(one)], TOWNS[town(other)])))
+
+
+def store_of(hospital: str) -> str:
+    return min(BUSIEST, key=lambda store: distance(store, hospital))
+
+
+def facilities(rng: np.random.Generator) -> list[Row]:
+    kinds = dict.fromkeys(SITES, "collection_site") | {LAB: "component_lab"}
+    kinds |= dict.fromkeys(BUSIEST, "storage_facility") | dict.fromkeys(HOSPITALS, "demand_point")
+    rows: list[Row] = [{"facility": "Donors", "kind": "origin"}]
+    for name, kind in kinds.items():
+        east, north = TOWNS[town(name)] + rng.uniform(-6, 6, 2)
+        latitude, longitude = round(45 + north / 111, 3), round(-32 + east / 78, 3)
+        rows.append({"facility": name, "kind": kind, "latitude": latitude, "longitude": longitude})
+    return rows
+
+
+def link(name: str, tail: str, head: str, cost: float, **more: object) -> Row:
+    return {"link": name, "from": tail, "to": head, "cost_linear": round(cost, 1), **more}
+
+
+def links() -> list[Row]:
+    rows = []
+    for site, sessions in SITES.items():
+        for product, cost, capacity, weekdays in sessions:
+            limits = {"loss": "2%", "capacity": capacity, "weekdays": weekdays, "product": product}
+            rows.append(link(f"{product} {town(site)}", "Donors", site, cost, **limits))
+        rows.append(link(f"from {town(site)}", site, LAB, 1 + 0.05 * distance(site, LAB)))
+    rows.append(link("test red cells", LAB, MAIN, 55, loss="1.5%", days=3, product=RED))
+    rows.append(link("test platelets", LAB, MAIN, 90, loss="2%", days=2, product=PLATELETS))
+    rows += [link("shuttle north", MAIN, NORTH, 4), link("shuttle south", NORTH, MAIN, 4)]
+    for hospital, (mean, _) in HOSPITALS.items():
+        store = store_of(hospital)
+        weekdays = "" if mean >= 5 else "Mon-Sat" if mean >= 3 else "Mon-Fri" if mean >= 1 else "Mon Wed Fri"
+        cost = 2 + 0.1 * distance(store, hospital)
+        rows.append(link(f"van {hospital}", store, hospital, cost, weekdays=weekdays))
+        if hospital not in BUSIEST.values():  # the van takes units that would expire to where they are used
+            rows.append(link(f"transfer {hospital}", hospital, BUSIEST[store], cost + 2, weekdays=weekdays))
+    return rows
+
+
+def demand_history(rng: np.random.Generator) -> pd.DataFrame:
+    """Busy days come together within a hospital, so demand varies more than Poisson's."""
+    shares = np.array([patients for _, patients in GROUPS.values()])
+    tables = []
+    for hospital, means in HOSPITALS.items():
+        for product, mean in zip((RED, PLATELETS), means, strict=True):
+            busy = WEEKDAY_SHARE[DATES.day_of_week] * rng.gamma(40, 1 / 40, len(DATES))
+            units = pd.DataFrame(rng.poisson(mean * np.outer(busy, shares)), columns=list(GROUPS))
+            keys = pd.DataFrame({"facility": hospital, "date": DATES, "product": product})
+            # A row of zeros each week says that a hospital has no demand, and is not just left out.
+            is_listed = units.any(axis=1) | (DATES.day_of_week == 0)
+            tables.append(pd.concat([keys, units], axis=1)[is_listed])
+    return pd.concat(tables).sort_values("date", kind="stable")
+
+
+def typed_tables(rng: np.random.Generator) -> dict[str, pd.DataFrame]:
+    settings = {"name": "synthetic-stock", "currency": "USD", "product": RED, "missing": "zero"}
+    settings |= {"fit": "forecast", "distribution": "gamma"}
+    closed = DATES[-1] + pd.Timedelta(days=4)
+    return {
+        "facilities": pd.DataFrame(facilities(rng)),
+        "links": pd.DataFrame(links()),
+        "demand_points": pd.DataFrame({"facility": list(HOSPITALS), "surplus_penalty": 30}),
+        "demand_history": demand_history(rng),
+        "settings": pd.DataFrame(settings.items(), columns=["setting", "value"]),
+        "products": pd.DataFrame(
+            [(RED, 35, "red_cells", 1400, 30, 20, 0.4), (PLATELETS, 7, "platelets", 1900, 25, 20, 2)],
+            columns=[
+                *("product", "shelf_life", "compatibility", "shortage_penalty"),
+                *("substitution_penalty", "expiry_cost", "holding_cost"),
+            ],
+        ),
+        "blood_groups": pd.DataFrame(
+            [(group, *shares) for group, shares in GROUPS.items()],
+            columns=["blood_group", "donor_share", "patient_share"],
+        ),
+        "minimum_stock": pd.DataFrame(
+            {"facility": name, "product": RED, "blood_group": "O-", "units": 6 if mean > 10 else 2}
+            for name, (mean, _) in HOSPITALS.items()
+        ),
+        "calendar": pd.DataFrame([{"link": "red cells Bellmarsh", "date": closed, "capacity": 0}]),
+    }
+
+
+def last_counts(tables: dict[str, pd.DataFrame], product: str) -> pd.DataFrame:
+    """The stock on each of the last seven nights, after starting from empty shelves."""
+    empty = pd.DataFrame({"facility": MAIN, "product": [RED, PLATELETS], "units": 0})
+    region = region_from_frames("stock", tables | {"stock": empty}, {})
+    start = replace(region, settings={**region.settings, "as_of": f"{DATES[-PLANNED_DAYS - 1]:%Y-%m-%d}"})
+    simulation, counts = Simulation(stock_problem(start, product)[0], seed=2012), []
+    for day in past_days(region, product, PLANNED_DAYS):
+        orders = plan_orders(simulation.problem(day.demand_mean, day.demand_variance))
+        simulation.play(orders.collections, orders.shipments, np.nan_to_num(day.demanded).astype(int))
+        stock = simulation.stock()
+        is_coming = stock["available"] > pd.Timestamp(simulation.date)
+        counts.append(
+            stock.assign(counted=day.date, product=product, available=stock["available"][is_coming])
+        )
+    return pd.concat(counts[-7:])
+
+
+def write_region(folder: Path) -> None:
+    tables = typed_tables(np.random.default_rng(2012))
+    counts = pd.concat(last_counts(tables, product) for product in (RED, PLATELETS))
+    lot = ["counted", "facility", "product", "blood_group", "expiry", "available"]
+    tables["counts"] = counts.groupby(lot, dropna=False, as_index=False)["units"].sum()
+    folder.mkdir(parents=True, exist_ok=True)
+    for name, table in tables.items():
+        table.to_csv(folder / f"{name}.csv", index=False, lineterminator="\n", float_format="%.10g")
+
+
+if __name__ == "__main__":
+    write_region(Path(sys.argv[1]) if len(sys.argv) > 1 else Path(__file__).parent / "stock")

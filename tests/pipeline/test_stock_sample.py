@@ -1,0 +1,34 @@
+"""`init --stock`: the synthetic region with stock."""
+
+import datetime as dt
+
+import pytest
+
+import bloodnet
+from bloodnet.pipeline.stock_sample import write_stock_sample
+from bloodnet_etl.fit.stock import stock_problem
+from bloodnet_etl.read.region import read_region
+
+
+def test_it_gives_orders_for_today_and_a_plan_for_each_product(tmp_path):
+    today = dt.date.today()
+    folder = bloodnet.init(tmp_path / "sample", stock=True)
+    dispatches = bloodnet.dispatch(folder, db=tmp_path / "sample.db")
+    assert [one.product for one in dispatches] == ["platelets", "red cells"]
+    assert all(one.date >= today and len(one.shipments) and not one.warnings for one in dispatches)
+    run = bloodnet.run(db=tmp_path / "sample.db", changes={"product": "platelets"})
+    assert run.status == "optimal"
+    with pytest.raises(bloodnet.InputError, match="already holds"):
+        bloodnet.init(folder, stock=True)
+
+
+@pytest.mark.parametrize("day", range(1, 8))
+def test_whatever_the_day_the_count_is_fresh_and_weekends_stay_quiet(tmp_path, day):
+    as_of = dt.date(2024, 3, day)
+    write_stock_sample(tmp_path, as_of)
+    region = read_region(tmp_path)
+    problem = stock_problem(region, "red cells")[0]
+    assert (problem.network.as_of, problem.network.warnings) == (as_of, ())
+    assert problem.stock["unit_id"].is_unique and problem.calendar["date"].iloc[0].date() > as_of
+    history = region.demand_history
+    assert set(history.groupby(history["date"].dt.day_of_week)["units"].sum().nsmallest(2).index) == {5, 6}
