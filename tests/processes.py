@@ -35,8 +35,16 @@ def obey_file_permissions():
 
 def run_until_call(action, db, fatal_call, calls):
     """Call a bloodnet function, and die without warning on its nth step that touches the database."""
-    # Generators count once a row, so they put kills in the middle of the bulk inserts.
-    watched = ("insert", "insert_whole", "do_execute", "do_commit", "do_close", "<genexpr>")
+    # Generators count each time that they go on, so they put kills in the middle of the bulk inserts.
+    watched = (
+        "insert",
+        "insert_whole",
+        "do_execute",
+        "do_commit",
+        "do_close",
+        "_sqlite_inserts",
+        "<genexpr>",
+    )
 
     def watch(frame, event, _):
         code = frame.f_code

@@ -1,7 +1,6 @@
 """A stock problem and its orders, to rows and back."""
 
 import json
-from collections.abc import Sequence
 from dataclasses import asdict, dataclass
 from typing import Any
 
@@ -13,7 +12,7 @@ from bloodnet.model.network import Network
 from bloodnet.stock.orders import Orders
 from bloodnet.stock.problem import Product, StockProblem
 from bloodnet.stock.run import DISPATCH_TOTALS, Dispatch, dispatch_totals
-from bloodnet.store.rows import Row, Rows, to_columns, to_frame, to_rows
+from bloodnet.store.rows import Content, Rows, to_columns, to_frame, to_rows
 from bloodnet.store.schema import dispatches as schema
 
 PROBLEM_TABLES = (schema.input_product, *schema.PROBLEM_INPUTS.values(), schema.input_forecast)
@@ -84,7 +83,7 @@ def dispatch_from_rows(record: dict[str, Any], heading: dict[str, Any], inputs: 
     )
 
 
-def _order_table(table: sa.Table, rows: Sequence[Row]) -> pd.DataFrame:
+def _order_table(table: sa.Table, rows: Content) -> pd.DataFrame:
     frame = to_frame(table, rows)
     for name in frame.select_dtypes("datetime"):
         frame[name] = frame[name].dt.date

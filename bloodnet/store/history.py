@@ -11,11 +11,10 @@ import sqlalchemy as sa
 from bloodnet.model.arrays import Ints
 from bloodnet.progress import announce
 from bloodnet.region.histories import key_numbers
-from bloodnet.store.rows import Row, content_columns, insert_whole, next_id, plain_values
+from bloodnet.store.rows import Row, Values, content_columns, insert_whole, next_id
 from bloodnet.store.schema import regions as tables
 
 _ROWS_AT_A_TIME = 100_000
-_ROWS_A_STATEMENT = 199  # with five columns, within the 999 values that any SQLite allows
 
 
 @dataclass(frozen=True)
@@ -64,12 +63,12 @@ class History:
             new = new[~same[new]]
             outdated = np.ones(len(stored), bool)
             outdated[twin[same]] = False
-            self._delete(connection, *self._columns(stored, stored_ids, np.flatnonzero(outdated))[:2])
-        names = ["series_id", "date", *self.numbers]
+            gone = self._columns(stored, stored_ids, np.flatnonzero(outdated))
+            self._delete(connection, gone["series_id"].tolist(), gone["date"].tolist())
         for start in range(0, len(new), _ROWS_AT_A_TIME):
             announce("Storing the history", start, len(new))
             columns = self._columns(history, series_ids, new[start : start + _ROWS_AT_A_TIME])
-            _insert_columns(connection, self.records, names, columns)
+            insert_whole(connection, self.records, columns)
 
     def _series(self, connection: sa.Connection, region_id: int) -> dict[Row, int]:
         query = sa.select(*self.series.c["series_id", *self.labels]).filter_by(region_id=region_id)
@@ -84,16 +83,17 @@ class History:
         known = self._series(connection, region_id)
         unknown = (key for key in keys if key not in known)
         added = {key: number for number, key in enumerate(unknown, next_id(connection, self.series))}
-        rows = ((number, region_id, *key) for key, number in added.items())
-        insert_whole(connection, self.series, ["series_id", "region_id", *self.labels], rows)
+        if rows := [(number, region_id, *key) for key, number in added.items()]:
+            names = ["series_id", "region_id", *self.labels]
+            insert_whole(connection, self.series, dict(zip(names, np.array(rows, object).T, strict=True)))
         known |= added
         return np.array([known[key] for key in keys], dtype=np.intp)[group]
 
-    def _columns(self, history: pd.DataFrame, series_ids: Ints, chosen: Ints) -> list[list[Any]]:
+    def _columns(self, history: pd.DataFrame, series_ids: Ints, chosen: Ints) -> dict[str, Values]:
         which, days = pd.factorize(history["date"].to_numpy()[chosen])
         dates = np.datetime_as_string(np.asarray(days), unit="D").astype(object)[which]
-        numbers = (history[name].to_numpy(dtype=float)[chosen] for name in self.numbers)
-        return list(map(plain_values, (series_ids[chosen], dates, *numbers)))
+        numbers = {name: history[name].to_numpy(dtype=float)[chosen] + 0.0 for name in self.numbers}
+        return {"series_id": series_ids[chosen], "date": dates, **numbers}
 
     def _delete(self, connection: sa.Connection, series_ids: list[int], days: list[str]) -> None:
         if keys := [{"series": series, "day": day} for series, day in zip(series_ids, days, strict=True)]:
@@ -121,24 +121,6 @@ class History:
             "date": np.array(list(days), dtype="datetime64[s]")[which],
             **{name: table[name].astype(float) for name in self.numbers},
         }
-
-
-def _insert_columns(
-    connection: sa.Connection, table: sa.Table, names: list[str], columns: list[list[Any]]
-) -> None:
-    """As `insert_whole`, but quicker on SQLite, which takes one flat list and needs no tuple a row."""
-    if connection.dialect.name != "sqlite":
-        insert_whole(connection, table, names, zip(*columns, strict=True))
-        return
-    width, values = len(names), [None] * sum(map(len, columns))
-    for at, column in enumerate(columns):
-        values[at::width] = column
-    cursor, marks = connection.connection.cursor(), f"({', '.join('?' * width)})"
-    for start in range(0, len(values), step := _ROWS_A_STATEMENT * width):
-        batch = values[start : start + step]
-        rows = ", ".join([marks] * (len(batch) // width))
-        cursor.execute(f"INSERT INTO {table.name} ({', '.join(names)}) VALUES {rows}", batch)
-    cursor.close()
 
 
 def _keys(series_ids: Ints, history: pd.DataFrame) -> Any:

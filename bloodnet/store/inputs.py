@@ -13,7 +13,7 @@ from bloodnet.model.network import LinkFit, Network, SettingValue
 from bloodnet.region.tables.settings import SETTINGS
 from bloodnet.stock.problem import StockProblem
 from bloodnet.store.dispatch_rows import PROBLEM_TABLES, problem_rows
-from bloodnet.store.rows import Rows, next_id, to_columns, to_rows
+from bloodnet.store.rows import Content, Rows, next_id, to_columns, to_rows
 from bloodnet.store.schema.dispatches import input_product
 from bloodnet.store.schema.inputs import (
     input_demand,
@@ -81,7 +81,7 @@ def read_inputs(connection: sa.Connection, ids: Mapping[str, Any]) -> tuple[Reco
 
 def _network_rows(network: Network) -> Rows:
     return {
-        networks: [],
+        networks: Content(),
         network_facilities: to_rows(network_facilities, network.table("facilities")),
         network_links: to_rows(network_links, network.table("links")),
     }

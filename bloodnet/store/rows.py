@@ -1,20 +1,42 @@
-"""Rows in and out in bulk, as tuples of plain values: text, numbers and None."""
+"""Rows in and out in bulk. A large run has millions, so they are held a column at a time."""
 
 import datetime as dt
-from collections.abc import Iterable, Mapping, Sequence
-from itertools import chain, islice
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 import pandas as pd
 import sqlalchemy as sa
+from numpy.typing import NDArray
 
 Row = tuple[Any, ...]
-Rows = dict[sa.Table, list[Row]]
+# Floats with NaN for null, or integers, or plain objects (text and numbers) with None for null.
+Values = NDArray[Any]
 
 _SEAL = ("digest", "checksums")
 # Many rows to a statement take half the time of one each. Any SQLite allows this many values.
 _VALUES_A_STATEMENT = 999
+_ROWS_AT_A_TIME = 20_000
+
+
+@dataclass(frozen=True, eq=False)
+class Content:
+    """Some rows of one table: the values of each of its `content_columns`. A row is given as a tuple."""
+
+    columns: Sequence[Values] = ()
+
+    def __len__(self) -> int:
+        return len(self.columns[0]) if self.columns else 0
+
+    def __iter__(self) -> Iterator[Row]:
+        return zip(*map(plain_values, self.columns), strict=True)
+
+    def __getitem__(self, number: int) -> Row:
+        return tuple(plain_values(values[[number]])[0] for values in self.columns)
+
+
+Rows = dict[sa.Table, Content]
 
 
 def content_columns(table: sa.Table) -> list[str]:
@@ -34,60 +56,65 @@ def owner_ids(table: sa.Table, ids: Mapping[str, Any]) -> dict[str, Any]:
     return {name: value for name, value in ids.items() if name in table.c}
 
 
-def plain_values(values: Iterable[Any]) -> list[Any]:
-    """A column as both databases give it back: NaN, NaT and infinity are None, −0 is 0, dates are text."""
-    if isinstance(values, pd.Series):
-        values = values.to_numpy()
-    if not isinstance(values, np.ndarray):
-        return list(values)
-    if values.dtype.kind == "M":
-        return list(np.where(np.isnat(values), None, np.datetime_as_string(values, "D").astype(object)))  # type: ignore[call-overload]
-    if values.dtype.kind != "f":
-        return list(values.tolist())
-    plain = (values + 0.0).astype(object)
-    plain[~np.isfinite(values)] = None
-    return list(plain)
+def plain_values(values: Values) -> list[Any]:
+    """A column as Python's own values, with None for null."""
+    if values.dtype.kind == "f" and (nulls := np.isnan(values)).any():
+        values = values.astype(object)
+        values[nulls] = None
+    return values.tolist()  # type: ignore[no-any-return]
 
 
-def to_rows(table: sa.Table, columns: Mapping[str, Any]) -> list[Row]:
+def to_rows(table: sa.Table, columns: Mapping[str, Any]) -> Content:
     """Columns to rows of content. Rows are numbered if no number is given, and an absent column is null."""
     length = max(map(len, columns.values()), default=0)
-    return list(zip(*(_stored(column, columns, length) for column in _content(table)), strict=True))
+    stored = [_stored(column, columns, length) for column in _content(table)]
+    if any(len(values) != length for values in stored):
+        raise ValueError(f"The columns of {table.name} differ in length.")
+    return Content(stored)
 
 
-def _stored(column: sa.Column[Any], columns: Mapping[str, Any], length: int) -> Sequence[Any]:
+def _stored(column: sa.Column[Any], columns: Mapping[str, Any], length: int) -> Values:
+    """A column as both databases give it back: NaN, NaT and infinity are null, −0 is 0, dates are text."""
     if (name := _name_outside(column)) not in columns:
         if column.primary_key:
-            return range(length)
+            return np.arange(length)
         if column.nullable:
-            return [None] * length
+            return np.full(length, None)
     given = columns[name]
-    if isinstance(column.type, sa.Double):
-        return plain_values(np.asarray(given, float))
-    values, null_means = plain_values(given), column.info.get("null_means")
-    if isinstance(column.type, sa.Integer) and np.asarray(given).dtype.kind != "i":
-        values = [None if value is None else int(value) for value in values]
-    elif isinstance(column.type, sa.Date):
-        values = list(map(dates_as_text, values))
-    if not column.nullable:
-        return values
-    # pandas may give NaN for a text that is missing.
-    return [None if value == null_means or value != value else value for value in values]
+    if isinstance(column.type, sa.Double | sa.Integer):
+        values = np.asarray(given, float) + 0.0
+        nulls = ~np.isfinite(values)
+    else:
+        values = _date_texts(given) if isinstance(column.type, sa.Date) else np.array(given, object)
+        nulls = pd.isna(values)
+    if (null_means := column.info.get("null_means")) is not None:
+        nulls[~nulls] = values[~nulls] == null_means
+    if isinstance(column.type, sa.Integer):
+        values = np.where(nulls, 0, values).astype(np.int64)
+    if nulls.any():
+        return np.where(nulls, np.nan if values.dtype.kind == "f" else None, values)  # type: ignore[arg-type]
+    return values
 
 
-def to_columns(table: sa.Table, rows: Sequence[Row]) -> dict[str, Any]:
+def _date_texts(dates: Any) -> Values:
+    which, days = pd.factorize(np.asarray(dates))
+    texts = np.datetime_as_string(np.asarray(days, "datetime64[D]")).tolist()
+    return np.array([*texts, None], object)[which]  # a missing date is number -1
+
+
+def to_columns(table: sa.Table, rows: Content) -> dict[str, Any]:
     """The inverse of `to_rows`: an array a column, with NaN for a null number."""
     content = _content(table)
-    columns = zip(*rows, strict=True) if rows else [()] * len(content)
+    columns = rows.columns or [np.empty(0, object)] * len(content)
     return {
         _name_outside(column): _array(column, values) for column, values in zip(content, columns, strict=True)
     }
 
 
-def _array(column: sa.Column[Any], values: Sequence[Any]) -> Any:
+def _array(column: sa.Column[Any], values: Values) -> Values:
     null_means = column.info.get("null_means")
     if null_means is not None:
-        values = [null_means if value is None else value for value in values]
+        values = np.where(pd.isna(values), null_means, values)
     if isinstance(column.type, sa.Date):
         return np.array(values, "datetime64[s]")
     if isinstance(column.type, sa.Integer) and (null_means is not None or not column.nullable):
@@ -95,44 +122,82 @@ def _array(column: sa.Column[Any], values: Sequence[Any]) -> Any:
     return np.array(values, float if isinstance(column.type, sa.Double | sa.Integer) else object)
 
 
-def to_frame(table: sa.Table, rows: Sequence[Row]) -> pd.DataFrame:
+def to_frame(table: sa.Table, rows: Content) -> pd.DataFrame:
     """Rows that are keyed by `position`, without it."""
     columns = to_columns(table, rows)
     del columns["position"]
     return pd.DataFrame(columns)
 
 
-def insert(connection: sa.Connection, table: sa.Table, ids: Mapping[str, Any], rows: Iterable[Row]) -> None:
+def insert(connection: sa.Connection, table: sa.Table, ids: Mapping[str, Any], rows: Content) -> None:
     """Insert rows of content, all with the same owners."""
-    owners = owner_ids(table, ids)
-    prefix = tuple(owners.values())
-    insert_whole(connection, table, [*owners, *content_columns(table)], (prefix + row for row in rows))
+    if rows:
+        owners = {name: np.full(len(rows), value) for name, value in owner_ids(table, ids).items()}
+        insert_whole(connection, table, owners | dict(zip(content_columns(table), rows.columns, strict=True)))
 
 
-def insert_whole(connection: sa.Connection, table: sa.Table, names: list[str], rows: Iterable[Row]) -> None:
+def insert_whole(connection: sa.Connection, table: sa.Table, columns: Mapping[str, Values]) -> None:
     # Straight to the driver, since SQLAlchemy's work on each row would cost several times the insert.
-    target = f"{table.name} ({', '.join(map(connection.dialect.identifier_preparer.quote, names))})"
+    quote = connection.dialect.identifier_preparer.quote
+    columns = {quote(name): values for name, values in columns.items()}
     cursor: Any = connection.connection.cursor()
     if connection.dialect.name == "sqlite":
-        marks, rows = f"({', '.join('?' * len(names))})", iter(rows)
-        while batch := list(islice(rows, _VALUES_A_STATEMENT // len(names))):
-            statement = f"INSERT INTO {target} VALUES {', '.join([marks] * len(batch))}"
-            cursor.execute(statement, list(chain.from_iterable(batch)))
+        for statement, values in _sqlite_inserts(table, columns):
+            cursor.execute(statement, values)
     else:
-        with cursor.copy(f"COPY {target} FROM STDIN") as copy:
-            for row in rows:
+        with cursor.copy(f"COPY {table.name} ({', '.join(columns)}) FROM STDIN") as copy:
+            for row in Content(list(columns.values())):
                 copy.write_row(row)
     cursor.close()
 
 
-def fetch(connection: sa.Connection, table: sa.Table, ids: Mapping[str, Any]) -> list[Row]:
+def _sqlite_inserts(table: sa.Table, columns: Mapping[str, Values]) -> Iterator[tuple[str, list[Any]]]:
+    """Handing values to SQLite is much of the cost, so one that all rows share is given once a statement."""
+    shared = {name: plain_values(values[:1])[0] for name, values in columns.items() if _is_constant(values)}
+    if len(shared) == len(columns):  # some column must say how many rows there are
+        shared = {}
+    own = {name: values for name, values in columns.items() if name not in shared}
+    start = f"INSERT INTO {table.name} ({', '.join([*shared, *own])}) SELECT {'?, ' * len(shared)}* FROM"
+    cells = np.empty((max(map(len, own.values())), len(own)), object)
+    for at, values in enumerate(own.values()):
+        cells[:, at] = values  # SQLite stores NaN as null
+    marks, step = f"({', '.join('?' * len(own))})", (_VALUES_A_STATEMENT - len(shared)) // len(own)
+    for first in range(0, len(cells), step):
+        batch = cells[first : first + step]
+        yield (
+            f"{start} (VALUES {', '.join([marks] * len(batch))})",
+            [*shared.values(), *batch.ravel().tolist()],
+        )
+
+
+def _is_constant(values: Values) -> bool:
+    if len(values) < 2:
+        return False
+    return bool(pd.isna(values).all() if pd.isna(values[0]) else (values == values[0]).all())
+
+
+def fetch(connection: sa.Connection, table: sa.Table, ids: Mapping[str, Any]) -> Content:
     """The content of these owners' rows, in the order of the table's key."""
-    columns = [table.c[name] for name in content_columns(table)]
+    columns = _content(table)
     query = sa.select(*columns).filter_by(**owner_ids(table, ids)).order_by(*table.primary_key)
-    found = connection.execute(query)
-    if any(isinstance(column.type, sa.Date | sa.DateTime) for column in columns):
-        return [tuple(map(dates_as_text, row)) for row in found]
-    return list(map(tuple, found))
+    parts = [np.empty((0, len(columns)), object)]
+    with connection.execute(query) as found:
+        # Straight from the driver: wrapping each row would double the time.
+        while rows := found.cursor.fetchmany(_ROWS_AT_A_TIME):
+            parts.append(np.array(rows, object))
+    return Content(list(map(_fetched, columns, np.concatenate(parts).T)))
+
+
+def _fetched(column: sa.Column[Any], values: Values) -> Values:
+    """Each value keeps its type, whatever the column's: one that was changed by hand must not pass."""
+    if isinstance(column.type, sa.Date | sa.DateTime):
+        return np.fromiter(map(dates_as_text, values), object)
+    types = set(map(type, values))
+    if types == {int}:
+        return values.astype(np.int64)
+    if types == {float} and not np.isnan(floats := values.astype(float)).any():
+        return floats
+    return values.copy()
 
 
 def dates_as_text(value: Any) -> Any:

@@ -17,7 +17,7 @@ from bloodnet.store.dispatch_rows import (
 )
 from bloodnet.store.inputs import Inputs, SealedInputs, network_from_rows, read_inputs
 from bloodnet.store.plan_rows import PLAN_TABLES, PlanResults, run_from_rows
-from bloodnet.store.rows import Rows, content_columns, next_id, to_rows
+from bloodnet.store.rows import Content, Rows, content_columns, next_id, to_rows
 from bloodnet.store.schema.dispatches import assumption_results
 from bloodnet.store.schema.inputs import inputs
 from bloodnet.store.schema.regions import regions
@@ -66,7 +66,9 @@ class Attempt:
             assumption_results: {"assumption": self.assumptions},
             **(self.results.columns() if self.results else {}),
         }
-        return {table: to_rows(table, columns[table]) if table in columns else [] for table in RUN_TABLES}
+        return {
+            table: to_rows(table, columns[table]) if table in columns else Content() for table in RUN_TABLES
+        }
 
     def unstored(self) -> RunRecord:
         """The run as it would be stored, with no id and no digests."""

@@ -15,15 +15,28 @@ from dataclasses import dataclass
 from typing import Any, Literal
 
 import numpy as np
+import pandas as pd
 import sqlalchemy as sa
 
-from bloodnet.store.rows import Row, Rows, content_columns, fetch, insert, owner_ids
+from bloodnet.store.rows import (
+    Content,
+    Row,
+    Rows,
+    Values,
+    content_columns,
+    fetch,
+    insert,
+    owner_ids,
+    plain_values,
+)
+
+_CHECKSUM = "<u4"
 
 
 @dataclass(frozen=True)
 class Seal:
     digest: str
-    checksums: dict[str, list[int]]
+    checksums: dict[str, bytes]  # by table, four to a row
 
     @classmethod
     def of(cls, rows: Rows, parent_digest: str) -> "Seal":
@@ -31,32 +44,52 @@ class Seal:
         checksums = {}
         for table, content in rows.items():
             if content:
-                lines = [ascii(_without_last_nulls(row)).encode() for row in content]
+                lines = _lines(content)
                 digest.update(b"\n".join([table.name.encode(), *lines, b""]))
-                checksums[table.name] = list(map(zlib.crc32, lines))
+                checksums[table.name] = np.fromiter(map(zlib.crc32, lines), _CHECKSUM).tobytes()
         return cls(digest.hexdigest(), checksums)
 
     def columns(self) -> dict[str, str]:
-        packed = {
-            name: base64.b64encode(np.array(sums, dtype="<u4").tobytes()).decode()
-            for name, sums in self.checksums.items()
-        }
+        packed = {name: base64.b64encode(sums).decode() for name, sums in self.checksums.items()}
         return {"digest": self.digest, "checksums": json.dumps(packed)}
 
     @classmethod
     def from_columns(cls, digest: str, checksums: str) -> "Seal":
         try:
             packed = json.loads(checksums).items()
-            sums = {name: np.frombuffer(base64.b64decode(text), "<u4").tolist() for name, text in packed}
+            sums = {name: np.frombuffer(base64.b64decode(text), _CHECKSUM).tobytes() for name, text in packed}
         except (ValueError, TypeError, AttributeError):
             sums = {}
         return cls(str(digest), sums)
 
+    def row_checksums(self, table: sa.Table) -> list[int]:
+        return np.frombuffer(self.checksums.get(table.name, b""), _CHECKSUM).tolist()  # type: ignore[no-any-return]
 
-def _without_last_nulls(row: Row) -> Row:
-    while row and row[-1] is None:
-        row = row[:-1]
-    return row
+
+def _lines(content: Content) -> list[bytes]:
+    """Each row as `ascii` writes its tuple, without the nulls at its end.
+
+    >>> _lines(Content([np.array([0, 1]), np.array(["é", None]), np.array([np.nan, np.nan])]))
+    [b"(0, '\\\\xe9')", b'(1,)']
+    """
+    lengths = np.zeros(len(content), int)
+    for length, values in enumerate(content.columns, 1):
+        lengths[np.not_equal(values, None) if values.dtype == object else ~np.isnan(values)] = length  # type: ignore[call-overload]
+    parts = []
+    for at, values in enumerate(content.columns[: lengths.max()]):
+        texts = _texts(values, b", %a" if at else b"(%a")
+        texts[lengths <= at] = b""
+        parts.append(texts.tolist())
+    ends = np.array([b"()", b",)", b")"], object)[np.minimum(lengths, 2)]
+    return list(map(b"".join, zip(*parts, ends.tolist(), strict=True)))
+
+
+def _texts(values: Values, form: bytes) -> Values:
+    """Writing a float is slow, so each distinct number is written once. Bits tell −0 from 0."""
+    if values.dtype == object:
+        return np.fromiter(map(form.__mod__, values), object, len(values))
+    which, distinct = pd.factorize(values.view(np.int64))
+    return np.fromiter(map(form.__mod__, plain_values(distinct.view(values.dtype))), object)[which]
 
 
 @dataclass(frozen=True)
@@ -82,12 +115,12 @@ class Record:
 
     def damage(self) -> Iterator[Damage]:
         for table, rows in self.rows.items():
-            before, after = (seal.checksums.get(table.name, []) for seal in (self.sealed, self.now))
+            before, after = (seal.row_checksums(table) for seal in (self.sealed, self.now))
             if before != after:
                 yield from _compare(table, rows, before, after)
 
 
-def _compare(table: sa.Table, rows: list[Row], before: list[int], after: list[int]) -> Iterator[Damage]:
+def _compare(table: sa.Table, rows: Content, before: list[int], after: list[int]) -> Iterator[Damage]:
     was, now = set(before), set(after)
     old = new = 0
     while old < len(before) or new < len(after):
@@ -119,5 +152,5 @@ def read_record(
     stored = connection.execute(
         sa.select(header.c.digest, header.c.checksums).filter_by(**owner_ids(header, ids))
     ).first()
-    rows = {table: fetch(connection, table, ids) if content_columns(table) else [] for table in tables}
+    rows = {table: fetch(connection, table, ids) if content_columns(table) else Content() for table in tables}
     return Record(rows, Seal.from_columns(*stored or ("", "")), Seal.of(rows, parent_digest))
