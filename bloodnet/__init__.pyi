@@ -22,6 +22,7 @@ from .pipeline.records import runs as runs
 from .pipeline.records import show as show
 from .pipeline.records import sql as sql
 from .pipeline.records import upgrade as upgrade
+from .pipeline.replaying import replay as replay
 from .pipeline.reporting import report as report
 from .pipeline.scheduled import nightly as nightly
 from .pipeline.studies import backtest as backtest

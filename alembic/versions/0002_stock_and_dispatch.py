@@ -1,4 +1,4 @@
-"""Stock, dispatches, service levels and retired regions."""
+"""Stock, dispatches, replays, service levels and retired regions."""
 
 from typing import Any
 
@@ -26,6 +26,20 @@ NEW_COLUMNS = {
     "demand_results": "history_stockout_rate number?, history_periods number?",
     "study_results": """cost_per_period number?, in_use number?, extra_spending number?,
         added_below_target number?, spending_per_period number?""",
+}
+
+_POLICY = "scenario text, policy text"
+_OUTCOMES = "demand whole?, short whole?, expired whole?, substituted whole?"
+REPLAY_TABLES = {
+    "replay_totals": f"""{_POLICY}, status text?, reason text?, cost number?, {_OUTCOMES},
+        days_of_stock number?, spent number?, penalties number?, stock_used number?, opening whole?,
+        collected whole?, lost whole?, closing whole?, cost_margin number?, short_margin number?,
+        expired_margin number?, substituted_margin number?, hospital_days number?, store_days number?,
+        first_date day?, last_date day?, days whole?, seed whole?, changes text?, assumptions text?,
+        warnings text?""",
+    "replay_by_group": f"{_POLICY}, blood_group text?, {_OUTCOMES}, days_of_stock number?",
+    "replay_by_facility": f"{_POLICY}, facility text?, {_OUTCOMES}, days_of_stock number?",
+    "replay_by_day": f"{_POLICY}, date day?, cost number?, {_OUTCOMES}, held whole?",
 }
 
 # By the table that owns their rows, and its key. Each but dispatch_totals is keyed by that and a position.
@@ -67,6 +81,7 @@ NEW_TABLES = {
         "expiry_results": """facility text, blood_group text?, expiry day, units whole,
             expected_expiry_unless_moved number, moved whole""",
     },
+    ("studies", "study_id"): REPLAY_TABLES,
 }
 NO_NEGATIVE_UNITS = ("shipment_results", "collection_results")
 
@@ -82,6 +97,7 @@ RUN_CHECKS = {
     "ck_runs_outcome": OLD_RUN_CHECKS["ck_runs_outcome"]
     + " OR status = 'checked' AND inputs_id IS NOT NULL AND kind IS NOT NULL",
 }
+OLD_STUDY_KINDS = "'sweep', 'outages', 'backtest'"
 
 _RUNS = "runs r JOIN regions g ON g.region_id = r.region_id"
 
@@ -90,6 +106,16 @@ def _of_dispatches(table: str, columns: str, by: str = "run_id") -> str:
     return f"""
         SELECT r.run_id, g.name AS region, r.product, {columns}
         FROM {_RUNS} JOIN {table} x ON x.{by} = r.{by} WHERE r.kind = 'dispatch'"""
+
+
+def _of_replays(table: str, more: str = "") -> str:
+    columns = ", ".join(f"x.{column.split()[0]}" for column in REPLAY_TABLES[table].split(","))
+    return f"""
+        SELECT s.study_id, g.name AS region, p.name AS product, {columns}{more}
+        FROM studies s
+        JOIN regions g ON g.region_id = s.region_id
+        JOIN input_product p ON p.inputs_id = s.inputs_id
+        JOIN {table} x ON x.study_id = s.study_id"""
 
 
 def _translated(name: str) -> str:
@@ -216,6 +242,10 @@ NEW_VIEWS = {
     ),
     "dispatch_warnings": _of_dispatches("warnings", "x.position, x.warning"),
     "dispatch_assumptions": _of_dispatches("assumption_results", "x.position, x.assumption"),
+    "replay_summary": _of_replays("replay_totals", ", s.started_at"),
+    "replay_groups": _of_replays("replay_by_group"),
+    "replay_facilities": _of_replays("replay_by_facility"),
+    "replay_days": _of_replays("replay_by_day"),
     "stock_records": """
         SELECT g.name AS region, x.facility, x.product, x.blood_group, x.expiry, x.available, x.units,
                x.unit_id, x.counted
@@ -227,7 +257,7 @@ def upgrade() -> None:
     for table, columns in NEW_COLUMNS.items():
         for column in _columns(columns):
             op.add_column(table, column)
-    _set_rules(RUN_CHECKS, penalty_is_optional=True)
+    _set_rules(RUN_CHECKS, f"{OLD_STUDY_KINDS}, 'replay'", penalty_is_optional=True)
     for (parent, owner), tables in NEW_TABLES.items():
         for name, columns in tables.items():
             _create_table(name, parent, owner, columns)
@@ -238,14 +268,14 @@ def upgrade() -> None:
 
 
 def downgrade() -> None:
-    """The old checks refuse it while the database holds a dispatch."""
+    """The old checks refuse it while the database holds a dispatch or a replay."""
     old_views = context.script.get_revision(down_revision).module.VIEWS
     for name in reversed([*CHANGED_VIEWS, *NEW_VIEWS]):
         op.execute(f"DROP VIEW {name}")
     for tables in NEW_TABLES.values():
         for name in tables:
             op.drop_table(name)
-    _set_rules(OLD_RUN_CHECKS, penalty_is_optional=False)
+    _set_rules(OLD_RUN_CHECKS, OLD_STUDY_KINDS, penalty_is_optional=False)
     for table, columns in NEW_COLUMNS.items():
         for column in _columns(columns):
             op.drop_column(table, column.name)
@@ -253,11 +283,14 @@ def downgrade() -> None:
         op.execute(f"CREATE VIEW {name} AS {old_views[name]}")
 
 
-def _set_rules(run_checks: dict[str, str], penalty_is_optional: bool) -> None:
+def _set_rules(run_checks: dict[str, str], study_kinds: str, penalty_is_optional: bool) -> None:
     with op.batch_alter_table("runs") as runs:
         for name, condition in run_checks.items():
             runs.drop_constraint(op.f(name), type_="check")
             runs.create_check_constraint(op.f(name), condition)
+    with op.batch_alter_table("studies") as studies:
+        studies.drop_constraint(op.f("ck_studies_kind"), type_="check")
+        studies.create_check_constraint(op.f("ck_studies_kind"), f"kind IN ({study_kinds})")
     with op.batch_alter_table("demand_points", table_kwargs={"sqlite_with_rowid": False}) as points:
         points.alter_column("shortage_penalty", nullable=penalty_is_optional)
 

@@ -49,9 +49,13 @@ def changed_region(region: Region, scenario: Scenario) -> Region:
 def scenario_problem(region: Region, product: str, scenario: Scenario) -> tuple[StockProblem, list[str]]:
     """The problem, and what was assumed. `region` is the one that `changed_region` gave."""
     problem, assumptions = stock_problem(region, product)
+    return changed_problem(problem, scenario), standing_assumptions(assumptions, product, scenario)
+
+
+def standing_assumptions(assumptions: Sequence[str], product: str, scenario: Scenario) -> list[str]:
+    """Without those about a cost that the scenario gives."""
     given = [change.column.name for change in scenario.of_table("products") if _names(change, product)]
-    standing = [text for text in assumptions if not any(name in text for name in given)]
-    return changed_problem(problem, scenario), standing
+    return [text for text in assumptions if not any(name in text for name in given)]
 
 
 def changed_problem(problem: StockProblem, scenario: Scenario) -> StockProblem:

@@ -15,7 +15,7 @@ from bloodnet.pipeline.stamp import utc_now, versions
 from bloodnet.progress import announce
 from bloodnet.solver.methods import solve
 from bloodnet.store.database import Database, DatabaseName
-from bloodnet.store.studies import save_study
+from bloodnet.store.studies import new_study, save_scenarios
 
 
 def sweep(
@@ -74,14 +74,14 @@ class _Study:
     def stored(self, rows: pd.DataFrame, history: pd.DataFrame | None = None) -> pd.DataFrame:
         announce("Storing the study")
         with self.database.writing() as connection:
-            study_id = save_study(
+            study_id = new_study(
                 connection,
                 self.entry.region_id,
                 self.base.network,
                 self.kind,
-                rows,
                 self.started_at,
                 versions(),
                 history,
             )
+            save_scenarios(connection, study_id, rows)
         return rows.drop(columns="changes").assign(study_id=study_id)

@@ -9,29 +9,28 @@ import sqlalchemy as sa
 
 from bloodnet.model.network import Network
 from bloodnet.model.study import STUDY_KINDS, STUDY_NUMBERS, STUDY_TEXTS, Study
-from bloodnet.store.inputs import SealedInputs, network_from_rows, read_inputs
+from bloodnet.store.inputs import Inputs, SealedInputs, network_from_rows, read_inputs
 from bloodnet.store.rows import dates_as_text, fetch, insert, next_id, to_columns, to_rows
 from bloodnet.store.schema.inputs import inputs
 from bloodnet.store.schema.regions import regions
 from bloodnet.store.schema.studies import studies, study_results
 
 
-def save_study(
+def new_study(
     connection: sa.Connection,
     region_id: int,
-    network: Network,
+    given: Inputs,
     kind: str,
-    rows: pd.DataFrame,
     started_at: str,
     versions: Mapping[str, str],
     history: pd.DataFrame | None = None,
 ) -> int:
-    """`rows` has `scenario`, `status`, `changes` and any of the study columns."""
+    """Store what a study started from. Returns its id, for its results."""
     study_id = next_id(connection, studies)
     header = {
         "study_id": study_id,
         "region_id": region_id,
-        "inputs_id": SealedInputs.of(network).save(connection)["inputs_id"],
+        "inputs_id": SealedInputs.of(given).save(connection)["inputs_id"],
         "kind": kind,
         "started_at": started_at,
         "versions": json.dumps(dict(versions)),
@@ -40,6 +39,11 @@ def save_study(
         else history.to_json(orient="split", date_format="iso", double_precision=15),
     }
     connection.execute(studies.insert(), header)
+    return study_id
+
+
+def save_scenarios(connection: sa.Connection, study_id: int, rows: pd.DataFrame) -> None:
+    """`rows` has `scenario`, `status`, `changes` and any of the study columns."""
     full = rows.reindex(columns=["scenario", "status", *STUDY_TEXTS, *STUDY_NUMBERS])
     columns = {
         "position": range(1, len(rows) + 1),
@@ -51,7 +55,6 @@ def save_study(
         **{name: full[name].to_numpy(dtype=float, na_value=np.nan) for name in STUDY_NUMBERS},
     }
     insert(connection, study_results, {"study_id": study_id}, to_rows(study_results, columns))
-    return study_id
 
 
 def latest_studies(connection: sa.Connection, region: str) -> dict[str, Study]:

@@ -33,6 +33,10 @@ VIEWS = {
     "dispatch_stock": "run_id, facility, expiry",
     "dispatch_warnings": "run_id, position",
     "dispatch_assumptions": "run_id, position",
+    "replay_summary": "study_id, policy",
+    "replay_groups": "study_id, policy, blood_group",
+    "replay_facilities": "study_id, policy, facility",
+    "replay_days": "study_id, policy, date",
     "stock_records": "facility, product, expiry",
     "supply_routes": "region, upstream, downstream",
 }
@@ -68,7 +72,7 @@ def test_paths_add_up_to_the_link_flows_in_sql(db):
 
 
 def test_both_databases_hold_the_same_to_the_last_bit(new_database, monkeypatch, tmp_path):
-    for module in ("planning", "studies", "dispatching"):
+    for module in ("planning", "studies", "dispatching", "replaying"):
         monkeypatch.setattr(f"bloodnet.pipeline.{module}.utc_now", lambda: "2025-07-01 02:00:00")
     databases = [new_database(kind) for kind in ("sqlite", "postgresql")]
     for db in databases:
@@ -76,6 +80,7 @@ def test_both_databases_hold_the_same_to_the_last_bit(new_database, monkeypatch,
         bloodnet.run(db=db, changes={"distribution": "gamma"}, close=["Dunmarrow General"])
         bloodnet.sweep(vary={"risk_aversion": [0, 2]}, db=db)
         bloodnet.dispatch(one_store(tmp_path / "bank"), db=db)
+        bloodnet.replay("bank", days=2, product="platelets", hospital_days=2, store_days=1, db=db)
         with Database(db).reading() as connection:
             assert set(sa.inspect(connection).get_view_names()) == set(VIEWS)
     for view, key in VIEWS.items():

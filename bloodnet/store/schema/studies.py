@@ -1,7 +1,8 @@
-"""Sweeps, outage scans and backtests: the inputs that each started from, and a row a scenario."""
+"""Sweeps, outage scans, backtests and replays: the inputs that each started from, and its results."""
 
 import sqlalchemy as sa
 
+from bloodnet.model.replay import REPLAY_COLUMNS
 from bloodnet.model.study import STUDY_KINDS, STUDY_NUMBERS, STUDY_TEXTS
 from bloodnet.store.schema import base
 from bloodnet.store.schema.base import key, optional, owner, owner_key, refers, required, table
@@ -15,8 +16,8 @@ studies = sa.Table(
     required("kind", sa.Text),
     required("started_at", base.Moment),
     required("versions", sa.Text),  # JSON
-    optional("history", sa.Text),  # JSON: the demand that a backtest fitted on and was scored against
-    base.one_of("kind", STUDY_KINDS),
+    optional("history", sa.Text),  # JSON: the demand that a backtest or a replay was scored against
+    base.one_of("kind", (*STUDY_KINDS, "replay")),
     refers("regions", "region_id"),
     refers("inputs", "inputs_id"),
     sa.Index(None, "region_id", "kind"),
@@ -33,3 +34,18 @@ study_results = table(
     *map(optional, STUDY_NUMBERS),
     base.one_of("status", ("optimal", "failed")),
 )
+
+_TYPES = {"text": sa.Text, "json": sa.Text, "number": sa.Double, "whole": sa.Integer, "date": base.Day}
+
+# One for each table of a replay, by its name.
+REPLAY_RESULTS = {
+    name: table(
+        f"replay_{name}",
+        owner_key("study_id", "studies"),
+        key("position"),
+        required("scenario", sa.Text),
+        required("policy", sa.Text),
+        *(optional(column, _TYPES[kind]) for column, kind in columns.items()),
+    )
+    for name, columns in REPLAY_COLUMNS.items()
+}

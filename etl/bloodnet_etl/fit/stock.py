@@ -7,8 +7,7 @@ What a problem holds is final. Written out as a region, with its demand as `dema
 import datetime as dt
 import math
 from collections import deque
-from collections.abc import Iterator
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -16,7 +15,6 @@ import pandas as pd
 
 from bloodnet.errors import InputError
 from bloodnet.findings import Findings
-from bloodnet.model.arrays import Floats
 from bloodnet.model.network import Network
 from bloodnet.progress import announce
 from bloodnet.region.distance_links import with_distance_links
@@ -28,8 +26,8 @@ from bloodnet_etl.fit.history_forecast import holiday_days, holidays_used
 from bloodnet_etl.fit.links import fit_links
 from bloodnet_etl.fit.products import last_history_date, only_product, product_named, stock_products
 from bloodnet_etl.fit.stock_costs import DefaultCosts
-from bloodnet_etl.fit.stock_demand import Sources, StockDemand
-from bloodnet_etl.fit.stock_groups import GroupChoice, units_by_group, usual_detail
+from bloodnet_etl.fit.stock_demand import Moments, Sources, StockDemand
+from bloodnet_etl.fit.stock_groups import GroupChoice, UnitsByGroup, units_by_group, usual_detail
 from bloodnet_etl.fit.stock_history import HistoryForecast, StockHistory
 from bloodnet_etl.fit.stock_notes import (
     assumed_of_demand,
@@ -39,7 +37,7 @@ from bloodnet_etl.fit.stock_notes import (
 )
 from bloodnet_etl.fit.stock_tables import StockTables, in_plan_groups, refuse_vague_groups
 
-__all__ = ["PastDay", "past_days", "stock_as_of", "stock_problem", "stock_products"]
+__all__ = ["ProductFit", "stock_as_of", "stock_problem", "stock_products"]
 
 LEAST_WEEKS = 3
 _SETTINGS_OF_RUN = ("window", "distribution", "fit", "by_weekday")
@@ -81,35 +79,7 @@ def stock_problem(region: Region, product: str) -> tuple[StockProblem, list[str]
         InputError: There is no such product, its stock is stale, or a demand point's demand is not known.
     """
     announce("Forecasting demand")
-    return _Night(region, product).problem()
-
-
-@dataclass(frozen=True, eq=False)
-class PastDay:
-    """A day of the history, with `demand_scale` applied. The axes are those of `StockProblem`."""
-
-    date: dt.date
-    # [demand point, group, day], from this day on, as forecast the night before
-    demand_mean: Floats
-    demand_variance: Floats
-    # [demand point, group]: what was then asked for. NaN where the day went unreported, or no history is
-    # used. Units that were recorded with no group are split by the forecast's shares, and may be fractions.
-    demanded: Floats
-
-
-def past_days(region: Region, product: str, count: int) -> Iterator[PastDay]:
-    """The last `count` days of the history, oldest first, from one pass. Its first day is never among them.
-
-    Each forecast rests on earlier days alone. `demand_forecast`, being today's, does not win over it.
-    """
-    night = _Night(region, product)
-    days, fitted = len(night.history.totals), night.sources.history[:, None]
-    for row, forecast in enumerate(night.forecast.nights()):
-        if max(days - count, 1) <= row < days:
-            date = night.forecast.date(row)
-            ahead = np.datetime64(date) + np.arange(len(night.sources.days))
-            demanded = np.where(fitted, night.forecast.demanded(row, forecast) * night.demand.scale, np.nan)
-            yield PastDay(date, *night.demand.on_past_night(forecast, ahead), demanded)
+    return ProductFit(region, product).problem()
 
 
 def _history_as_of(region: Region) -> dt.date | None:
@@ -119,7 +89,7 @@ def _history_as_of(region: Region) -> dt.date | None:
     return last_history_date(region)
 
 
-class _Night:
+class ProductFit:
     """One product of a region, with its groups chosen and its demand ready to be forecast."""
 
     def __init__(self, whole: Region, product: str) -> None:
@@ -148,28 +118,40 @@ class _Night:
         self.sources = Sources(region, self.history.observations > 0, days)
         refuse_unknown_demand(whole, self.history, self.sources)
 
-        self.asked, detail = self.history.units, self.history.detail
+        asked, self._detail = self.history.units, self.history.detail
         # The analyst's own forecast sets the groups only where it is all the demand that there is.
-        if not self.asked and (self.sources.own_only | self.sources.own_throughout).all():
-            self.asked = units_by_group(self.sources.own_rows)
-            detail = usual_detail(self.asked)
-        self.choice = GroupChoice(region)
-        self.groups = self.choice.groups(units_by_group(self.tables.on_hand), self.asked, detail)
-        holidays = holiday_days(self.settings, self.history.totals, days[-1].item())
+        if not asked and (self.sources.own_only | self.sources.own_throughout).all():
+            asked = units_by_group(self.sources.own_rows)
+            self._detail = usual_detail(asked)
+        self._learn(asked, self.as_of)
+
+    def forget_after(self, day: dt.date) -> None:
+        """Fit the groups' shares and the links to the records up to this day. Every group keeps its place."""
+        self._learn(dict.fromkeys(self.asked, 0.0) | self.history.units_until(day), day)
+
+    def _learn(self, asked: UnitsByGroup, known_until: dt.date) -> None:
+        self.asked, self._known_until, self.choice = asked, known_until, GroupChoice(self.region)
+        self.groups = self.choice.groups(units_by_group(self.tables.on_hand), asked, self._detail)
+        holidays = holiday_days(self.settings, self.history.totals, self.sources.days[-1].item())
         self.forecast = HistoryForecast(self.history, self.groups, holidays)
-        self.demand = StockDemand(region, self.sources, self.groups, holidays)
+        self.demand = StockDemand(self.region, self.sources, self.groups, holidays)
 
     def problem(self) -> tuple[StockProblem, list[str]]:
+        """The problem for the day after `as_of`, and what was assumed."""
+        (tonight,) = deque(self.forecast.nights(), maxlen=1)
+        problem, assumed = self.problem_with(self.demand.tonight(tonight))
+        return problem, [*assumed_of_demand(self.history, self.sources, self.as_of), *assumed]
+
+    def problem_with(self, demand: Moments) -> tuple[StockProblem, list[str]]:
+        """The problem with this forecast, and what was assumed of the groups and the costs."""
         groups, tables = self.groups, self.tables
         costs = DefaultCosts(self.region, self._network())
         network, product = costs.with_penalties(), costs.product(len(groups.names))
         donor_share = self.choice.donor_share(groups, self.asked)
         stock, minimum_stock = tables.stock(groups), tables.minimum_stock(groups)
         tables.warn_of_gaps(network, ~self.sources.none)
-        assumed = assumed_of_demand(self.history, self.sources, self.as_of)
         of_demand = warnings_of_demand(self.whole, self.history, self.sources, groups, network)
         warnings = (*network.warnings, *tables.warnings, *self.choice.warnings, *of_demand)
-        (tonight,) = deque(self.forecast.nights(), maxlen=1)
         problem = StockProblem(
             replace(network, warnings=(*warnings, *shared_links(self.whole, product.name))),
             product,
@@ -177,14 +159,14 @@ class _Night:
             stock,
             minimum_stock,
             self.region.calendar[["link", "date", "until", "capacity"]],
-            *self.demand.tonight(tonight),
+            *demand,
         )
-        return problem, [*assumed, *self.choice.assumed, *costs.assumed]
+        return problem, [*self.choice.assumed, *costs.assumed]
 
     def _network(self) -> Network:
         region, findings = self.region, Findings()
         refuse_vague_groups("links", region.links, self.groups)
-        numbers, link_fits = fit_links(region, self.as_of, findings)
+        numbers, link_fits = fit_links(region, self._known_until, findings)
         findings.raise_faults()
         no_demand = np.zeros(len(region.demand_points))
         tables: dict[str, Any] = {

@@ -41,10 +41,13 @@ class StockHistory:
                 f"{names(unknown)}. Say in translations which group each stands for."
             )
 
-    def _units_by_group(self, last_days: int) -> dict[str, float]:
+    def units_until(self, day: dt.date) -> dict[str, float]:
+        return self._units_by_group(MOST_PERIODS, day)
+
+    def _units_by_group(self, last_days: int, until: dt.date | None = None) -> dict[str, float]:
         if not len(self.totals):
             return {}
-        rows, end = self.rows, np.datetime64(self.totals.index[-1].date())
+        rows, end = self.rows, np.datetime64(until or self.totals.index[-1].date())
         used = (rows.days <= end) & (rows.days > end - last_days)
         # Summed by day and place first, so that the order of the rows cannot change the last digit.
         used = np.flatnonzero(used)[np.lexsort((rows.point[used], rows.days[used]))]
@@ -102,16 +105,20 @@ class HistoryForecast:
             else:
                 yield replace(found, shares=shares)
 
-    def date(self, row: int) -> dt.date:
-        day: dt.date = self._history.totals.index[row].date()
-        return day
+    def demanded(
+        self, row: int, night_before: GroupForecast, scale: float, luck: np.random.Generator
+    ) -> Ints:
+        """[demand point, group]: the whole units asked for on one day of the history, times `scale`.
 
-    def demanded(self, row: int, night_before: GroupForecast) -> Floats:
-        """[demand point, group] on one day of the history; NaN where it went unreported.
-
-        Units that were recorded with no group are split as they were forecast, and so may be fractions.
+        A fraction of a unit becomes one unit by that chance. Where a unit was recorded with less of a group
+        than the plan has, the rest is drawn, by the shares as forecast. An unreported day has no units.
         """
+
+        def whole(units: Floats) -> Ints:
+            return np.floor(units * scale + luck.random(units.shape)).astype(np.intp)
+
         recorded = self._by_group[row]
-        ungrouped = np.maximum(self._history.totals.iloc[row].to_numpy() - recorded.sum(axis=1), 0)
-        units: Floats = recorded[:, self._whole] * self._part + ungrouped[:, None] * night_before.shares
-        return units
+        ungrouped = np.fmax(self._history.totals.iloc[row].to_numpy() - recorded.sum(axis=1), 0)
+        parts = self._part * (self._whole == np.arange(recorded.shape[1])[:, None])  # [recorded group, group]
+        units: Ints = luck.multinomial(whole(recorded), parts).sum(axis=1)
+        return units + luck.multinomial(whole(ungrouped), night_before.shares)

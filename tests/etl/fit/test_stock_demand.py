@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from bloodnet_etl.fit.stock import past_days, stock_problem
+from bloodnet_etl.fit.stock import stock_problem
 from tests.etl.fit.stock_regions import AS_OF, DAILY, ROWS, day, history, lot, noisy_history, stock_region
 from tests.etl.regions import refusal, told
 
@@ -175,22 +175,3 @@ def test_with_no_history_demand_forecast_is_carried_on():
     found = problem(demand_history=[], demand_forecast=rows, settings={"as_of": str(AS_OF)})
     assert found.demand_mean[0, 1, :16].tolist() == [1, 2, 3, 4, 5, 6, 7, 8, 9, 3, 4, 5, 6, 7, 8, 9]
     assert found.demand_mean[1, :2, :3].tolist() == [[2, 0, 1], [0, 4, 2]]
-
-
-def test_each_past_night_is_forecast_as_a_dispatch_of_that_night_would_be():
-    rows = [row for row in noisy_history() if (row["facility"], row["date"]) != ("B", day(-1))]
-    past = list(past_days(stock_region({"demand_scale": 2}, demand_history=rows), "rbc", 3))
-    assert [each.date for each in past] == [day(-2), day(-1), day(0)]
-    then = problem(
-        demand_history=[row for row in rows if row["date"] < day(-2)], settings={"demand_scale": 2}
-    )
-    assert np.array_equal(past[0].demand_mean, then.demand_mean)
-    assert np.array_equal(past[0].demand_variance, then.demand_variance)
-    asked = {
-        row["blood_group"]: 2 * row["units"]
-        for row in rows
-        if (row["facility"], row["date"]) == ("A", day(-1))
-    }
-    assert past[1].demanded[0].tolist() == [asked[group] for group in then.groups]
-    assert np.isnan(past[1].demanded[1]).all()
-    assert len(list(past_days(stock_region(), "rbc", 1000))) == 55

@@ -726,6 +726,175 @@ CREATE TABLE public.region_stock (
     available date,
     counted date
 );
+CREATE TABLE public.replay_by_day (
+    study_id integer NOT NULL,
+    "position" integer NOT NULL,
+    scenario text NOT NULL,
+    policy text NOT NULL,
+    date date,
+    cost double precision,
+    demand integer,
+    short integer,
+    expired integer,
+    substituted integer,
+    held integer
+);
+CREATE TABLE public.replay_by_facility (
+    study_id integer NOT NULL,
+    "position" integer NOT NULL,
+    scenario text NOT NULL,
+    policy text NOT NULL,
+    facility text,
+    demand integer,
+    short integer,
+    expired integer,
+    substituted integer,
+    days_of_stock double precision
+);
+CREATE TABLE public.replay_by_group (
+    study_id integer NOT NULL,
+    "position" integer NOT NULL,
+    scenario text NOT NULL,
+    policy text NOT NULL,
+    blood_group text,
+    demand integer,
+    short integer,
+    expired integer,
+    substituted integer,
+    days_of_stock double precision
+);
+CREATE TABLE public.studies (
+    study_id integer NOT NULL,
+    region_id integer NOT NULL,
+    inputs_id integer NOT NULL,
+    kind text NOT NULL,
+    started_at timestamp without time zone NOT NULL,
+    versions text NOT NULL,
+    history text,
+    CONSTRAINT ck_studies_kind CHECK ((kind = ANY (ARRAY['sweep'::text, 'outages'::text, 'backtest'::text, 'replay'::text])))
+);
+CREATE VIEW public.replay_days AS
+ SELECT s.study_id,
+    g.name AS region,
+    p.name AS product,
+    x.scenario,
+    x.policy,
+    x.date,
+    x.cost,
+    x.demand,
+    x.short,
+    x.expired,
+    x.substituted,
+    x.held
+   FROM (((public.studies s
+     JOIN public.regions g ON ((g.region_id = s.region_id)))
+     JOIN public.input_product p ON ((p.inputs_id = s.inputs_id)))
+     JOIN public.replay_by_day x ON ((x.study_id = s.study_id)));
+CREATE VIEW public.replay_facilities AS
+ SELECT s.study_id,
+    g.name AS region,
+    p.name AS product,
+    x.scenario,
+    x.policy,
+    x.facility,
+    x.demand,
+    x.short,
+    x.expired,
+    x.substituted,
+    x.days_of_stock
+   FROM (((public.studies s
+     JOIN public.regions g ON ((g.region_id = s.region_id)))
+     JOIN public.input_product p ON ((p.inputs_id = s.inputs_id)))
+     JOIN public.replay_by_facility x ON ((x.study_id = s.study_id)));
+CREATE VIEW public.replay_groups AS
+ SELECT s.study_id,
+    g.name AS region,
+    p.name AS product,
+    x.scenario,
+    x.policy,
+    x.blood_group,
+    x.demand,
+    x.short,
+    x.expired,
+    x.substituted,
+    x.days_of_stock
+   FROM (((public.studies s
+     JOIN public.regions g ON ((g.region_id = s.region_id)))
+     JOIN public.input_product p ON ((p.inputs_id = s.inputs_id)))
+     JOIN public.replay_by_group x ON ((x.study_id = s.study_id)));
+CREATE TABLE public.replay_totals (
+    study_id integer NOT NULL,
+    "position" integer NOT NULL,
+    scenario text NOT NULL,
+    policy text NOT NULL,
+    status text,
+    reason text,
+    cost double precision,
+    demand integer,
+    short integer,
+    expired integer,
+    substituted integer,
+    days_of_stock double precision,
+    spent double precision,
+    penalties double precision,
+    stock_used double precision,
+    opening integer,
+    collected integer,
+    lost integer,
+    closing integer,
+    cost_margin double precision,
+    short_margin double precision,
+    expired_margin double precision,
+    substituted_margin double precision,
+    hospital_days double precision,
+    store_days double precision,
+    first_date date,
+    last_date date,
+    days integer,
+    seed integer,
+    changes text,
+    assumptions text,
+    warnings text
+);
+CREATE VIEW public.replay_summary AS
+ SELECT s.study_id,
+    g.name AS region,
+    p.name AS product,
+    x.scenario,
+    x.policy,
+    x.status,
+    x.reason,
+    x.cost,
+    x.demand,
+    x.short,
+    x.expired,
+    x.substituted,
+    x.days_of_stock,
+    x.spent,
+    x.penalties,
+    x.stock_used,
+    x.opening,
+    x.collected,
+    x.lost,
+    x.closing,
+    x.cost_margin,
+    x.short_margin,
+    x.expired_margin,
+    x.substituted_margin,
+    x.hospital_days,
+    x.store_days,
+    x.first_date,
+    x.last_date,
+    x.days,
+    x.seed,
+    x.changes,
+    x.assumptions,
+    x.warnings,
+    s.started_at
+   FROM (((public.studies s
+     JOIN public.regions g ON ((g.region_id = s.region_id)))
+     JOIN public.input_product p ON ((p.inputs_id = s.inputs_id)))
+     JOIN public.replay_totals x ON ((x.study_id = s.study_id)));
 CREATE VIEW public.run_demand AS
  SELECT r.run_id,
     g.name AS region,
@@ -842,16 +1011,6 @@ CREATE VIEW public.stock_records AS
     x.counted
    FROM (public.regions g
      JOIN public.region_stock x ON ((x.region_id = g.region_id)));
-CREATE TABLE public.studies (
-    study_id integer NOT NULL,
-    region_id integer NOT NULL,
-    inputs_id integer NOT NULL,
-    kind text NOT NULL,
-    started_at timestamp without time zone NOT NULL,
-    versions text NOT NULL,
-    history text,
-    CONSTRAINT ck_studies_kind CHECK ((kind = ANY (ARRAY['sweep'::text, 'outages'::text, 'backtest'::text])))
-);
 CREATE VIEW public.study_inputs AS
  SELECT s.study_id,
     g.name AS region,
@@ -1446,14 +1605,14 @@ INSERT INTO public.region_stock VALUES (3, 7, 'Store', 'red cells', NULL, '2025-
 INSERT INTO public.region_stock VALUES (3, 8, 'Store', 'red cells', 'A+', '2025-04-22', 17, NULL, NULL, NULL);
 INSERT INTO public.region_stock VALUES (3, 9, 'Store', 'red cells', 'O+', '2025-04-20', 30, NULL, NULL, NULL);
 INSERT INTO public.region_stock VALUES (3, 10, 'Store', 'red cells', 'O-', '2025-04-25', 9, NULL, NULL, NULL);
-INSERT INTO public.regions VALUES (1, 'paper-example-1', '/data/paper-example-1', '589da3a77829dbcd3992457324ee3d173d6825191a7ef377f4d3a66d1bbfd20d', '2026-12-23 03:49:56', '{"risk_aversion": 1.0}', '[]', NULL, NULL, NULL, NULL, NULL);
-INSERT INTO public.regions VALUES (2, 'north', '/data/north', '4e207111d1c28d2f234e21f486e2823f81b68f33a54041116d79ef355b7ef7ef', '2026-12-23 03:49:57', '{}', '[]', NULL, NULL, NULL, NULL, NULL);
-INSERT INTO public.regions VALUES (3, 'bank', '/data/bank', '53b35182edbd7088753d21903718e285137f2518a26f1c5a67e5d64ff831e715', '2026-12-23 03:50:00', '{}', '[]', NULL, NULL, '8e51cee488b58423ea9f61ffee201c6db4601a4e95ff8a4ac419a7fa3abf7b55', NULL, '{"8e51cee488b58423ea9f61ffee201c6db4601a4e95ff8a4ac419a7fa3abf7b55": "2025-03-31"}');
-INSERT INTO public.runs VALUES (1, 1, 1, 'plan', 'optimal', '2026-12-23 03:49:55', 'auto', 'qp', '[]', NULL, 204.23809523809524, 75.70748299319729, 0, 4.35827664399093, 124.17233560090702, 0, 4.35827664399093, 1.4761904761904763, 1.4761904761904763, 0, 2.5, 1.2417233560090701, 0, 1.3915968711552441e-16, 5.770068619861602e-17, '{"bloodnet": "0.1.0", "python": "3.11.7", "numpy": "2.4.6", "scipy": "1.17.1", "pandas": "3.1.2", "piqp": "0.7.0", "qdldl": "0.1.9.post1"}', '1d32e92ca904d29e32c174f0afca302e52fa7331149e81294ea3ae0ef4f816ad', '{"runs": "Aj/oug==", "facility_results": "RdRxCQC1HZ/1x1apwE6XviZw/d/d1FghkbU/iQ==", "link_results": "Zy9zSgUXW2CjXyMewWcLNO/O0+KN9vvI", "demand_results": "gDpePg==", "path_results": "bMmnRw==", "path_steps": "YN0witdtcMd0HFoZuQzxXQlZlHe+6dQ6"}', NULL, NULL);
-INSERT INTO public.runs VALUES (2, 2, 2, 'plan', 'optimal', '2026-12-23 03:49:56', 'auto', 'qp', '[]', NULL, 993.8822577045933, 730.7655895809163, 0, 112.94369715073019, 45.38110332964223, 104.7918676433046, 112.94369715073019, 31.08069508818248, 29.0682696576894, 2.0124254304930815, 24.5, 0.06940166568515171, 1.5392576632666152e-16, 0, 4.88440204564795e-17, '{"bloodnet": "0.1.0", "python": "3.11.7", "numpy": "2.4.6", "scipy": "1.17.1", "pandas": "3.1.2", "piqp": "0.7.0", "qdldl": "0.1.9.post1"}', '30d8d4b52fe9d3c33d172fbdf1ae713415a23f332aa4fea95fd43f50bc7e66de', '{"runs": "xwBmwA==", "facility_results": "RdRxCX8tJeoP4wQ8cnEFOjT7/rk=", "link_results": "I48FL547P/x3Q2C15SufpuhGMZE=", "demand_results": "/za3xjHWbjQ=", "path_results": "3/D3qp23asXD45ys", "path_steps": "YN0wimar5p8auo2RPy1CYp9jG0xQxYj1"}', NULL, NULL);
-INSERT INTO public.runs VALUES (3, 2, 3, 'what_if', 'optimal', '2026-12-23 03:49:57', 'auto', 'qp', '["distribution=empirical", "close West lab"]', NULL, 14953.071939579891, 56.671939579891436, 0, 6.4, 14890, 0, 6.4, 8, 7.2, 0.7999999999999998, 24.5, 17.3, 0, 0, 0, '{"bloodnet": "0.1.0", "python": "3.11.7", "numpy": "2.4.6", "scipy": "1.17.1", "pandas": "3.1.2", "piqp": "0.7.0", "qdldl": "0.1.9.post1"}', 'f7ab347a340540c9e37ab3a3eb6e76c8a21fcd8c6ddc584b27bfff0ba33553ed', '{"runs": "Ede5+g==", "warnings": "PtQllpkt77w=", "facility_results": "RdRxCTAKQU+0XvsD90qAFD4n4XA=", "link_results": "GgLPOTKfkBF3Q2C1ei2f18ck+SU=", "demand_results": "jls975Nz5pQ=", "path_results": "3/D3qg==", "path_steps": "YN0wimar5p8="}', NULL, NULL);
-INSERT INTO public.runs VALUES (4, 2, NULL, 'plan', 'failed', '2026-12-23 03:49:59', 'auto', NULL, '[]', 'links.csv, row 2, column "to": no facility "Nowhere". Add it to facilities.', NULL, NULL, NULL, NULL, NULL, NULL, NULL, NULL, NULL, NULL, NULL, NULL, NULL, NULL, NULL, '{"bloodnet": "0.1.0", "python": "3.11.7", "numpy": "2.4.6", "scipy": "1.17.1", "pandas": "3.1.2", "piqp": "0.7.0", "qdldl": "0.1.9.post1"}', '48ca84997e579f67ff1d5974a2d0ec717da7b1b2e63e35a0c9d2d10bc7a6b06f', '{"runs": "5HKVJA=="}', NULL, NULL);
-INSERT INTO public.runs VALUES (5, 3, 4, 'plan', 'checked', '2026-12-23 03:49:59', 'auto', NULL, '[]', NULL, NULL, NULL, NULL, NULL, NULL, NULL, NULL, NULL, NULL, NULL, NULL, NULL, NULL, NULL, NULL, '{"bloodnet": "0.1.0", "python": "3.11.7", "numpy": "2.4.6", "scipy": "1.17.1", "pandas": "3.1.2", "piqp": "0.7.0", "qdldl": "0.1.9.post1"}', '3e4807f53f4d0e74a4d5f9a627f95a0dd6ebf169e12a84768f15dbbb6093b364', '{"runs": "aXbLEA==", "warnings": "GHE6PQ==", "dispatch_totals": "zbsoXA==", "assumption_results": "TCEQJlTn4Ps=", "shipment_results": "BjigApIaxP5f9KeUaaSjIfKu9W7+GxaySIL94g==", "collection_results": "IHjaGqD03LLL8JX9uLehxwfv+XMz+eLzJOK1+JH7Dl8=", "shelf_results": "G+jBGYXNF1iJM2NeR/5nh/f6ND10f2mULb0+oKJERO7ZVXFX", "expiry_results": "//PqqA=="}', 'dispatch', 'red cells');
+INSERT INTO public.regions VALUES (1, 'paper-example-1', '/data/paper-example-1', '589da3a77829dbcd3992457324ee3d173d6825191a7ef377f4d3a66d1bbfd20d', '2026-12-23 03:57:46', '{"risk_aversion": 1.0}', '[]', NULL, NULL, NULL, NULL, NULL);
+INSERT INTO public.regions VALUES (2, 'north', '/data/north', '4e207111d1c28d2f234e21f486e2823f81b68f33a54041116d79ef355b7ef7ef', '2026-12-23 03:57:47', '{}', '[]', NULL, NULL, NULL, NULL, NULL);
+INSERT INTO public.regions VALUES (3, 'bank', '/data/bank', '53b35182edbd7088753d21903718e285137f2518a26f1c5a67e5d64ff831e715', '2026-12-23 03:57:50', '{}', '[]', NULL, NULL, '8e51cee488b58423ea9f61ffee201c6db4601a4e95ff8a4ac419a7fa3abf7b55', NULL, '{"8e51cee488b58423ea9f61ffee201c6db4601a4e95ff8a4ac419a7fa3abf7b55": "2025-03-31"}');
+INSERT INTO public.runs VALUES (1, 1, 1, 'plan', 'optimal', '2026-12-23 03:57:46', 'auto', 'qp', '[]', NULL, 204.23809523809524, 75.70748299319729, 0, 4.35827664399093, 124.17233560090702, 0, 4.35827664399093, 1.4761904761904763, 1.4761904761904763, 0, 2.5, 1.2417233560090701, 0, 1.3915968711552441e-16, 5.770068619861602e-17, '{"bloodnet": "0.1.0", "python": "3.11.7", "numpy": "2.4.6", "scipy": "1.17.1", "pandas": "3.1.2", "piqp": "0.7.0", "qdldl": "0.1.9.post1"}', '75b6cf8a2aa9ea0c66543073f25c1ea86f4a4701f88921b4e6ffbdf10a456c7e', '{"runs": "qRCzYw==", "facility_results": "RdRxCQC1HZ/1x1apwE6XviZw/d/d1FghkbU/iQ==", "link_results": "Zy9zSgUXW2CjXyMewWcLNO/O0+KN9vvI", "demand_results": "gDpePg==", "path_results": "bMmnRw==", "path_steps": "YN0witdtcMd0HFoZuQzxXQlZlHe+6dQ6"}', NULL, NULL);
+INSERT INTO public.runs VALUES (2, 2, 2, 'plan', 'optimal', '2026-12-23 03:57:47', 'auto', 'qp', '[]', NULL, 993.8822577045933, 730.7655895809163, 0, 112.94369715073019, 45.38110332964223, 104.7918676433046, 112.94369715073019, 31.08069508818248, 29.0682696576894, 2.0124254304930815, 24.5, 0.06940166568515171, 1.5392576632666152e-16, 0, 4.88440204564795e-17, '{"bloodnet": "0.1.0", "python": "3.11.7", "numpy": "2.4.6", "scipy": "1.17.1", "pandas": "3.1.2", "piqp": "0.7.0", "qdldl": "0.1.9.post1"}', '9bbd973f2c78e680ca42d260313f33c5774459b1824fe144076596c48e86b207', '{"runs": "nFhxpg==", "facility_results": "RdRxCX8tJeoP4wQ8cnEFOjT7/rk=", "link_results": "I48FL547P/x3Q2C15SufpuhGMZE=", "demand_results": "/za3xjHWbjQ=", "path_results": "3/D3qp23asXD45ys", "path_steps": "YN0wimar5p8auo2RPy1CYp9jG0xQxYj1"}', NULL, NULL);
+INSERT INTO public.runs VALUES (3, 2, 3, 'what_if', 'optimal', '2026-12-23 03:57:47', 'auto', 'qp', '["distribution=empirical", "close West lab"]', NULL, 14953.071939579891, 56.671939579891436, 0, 6.4, 14890, 0, 6.4, 8, 7.2, 0.7999999999999998, 24.5, 17.3, 0, 0, 0, '{"bloodnet": "0.1.0", "python": "3.11.7", "numpy": "2.4.6", "scipy": "1.17.1", "pandas": "3.1.2", "piqp": "0.7.0", "qdldl": "0.1.9.post1"}', '663ae502db7d737f1454ba03a549914894a53bf350034db799a3c3271457a90b', '{"runs": "onamkw==", "warnings": "PtQllpkt77w=", "facility_results": "RdRxCTAKQU+0XvsD90qAFD4n4XA=", "link_results": "GgLPOTKfkBF3Q2C1ei2f18ck+SU=", "demand_results": "jls975Nz5pQ=", "path_results": "3/D3qg==", "path_steps": "YN0wimar5p8="}', NULL, NULL);
+INSERT INTO public.runs VALUES (4, 2, NULL, 'plan', 'failed', '2026-12-23 03:57:49', 'auto', NULL, '[]', 'links.csv, row 2, column "to": no facility "Nowhere". Add it to facilities.', NULL, NULL, NULL, NULL, NULL, NULL, NULL, NULL, NULL, NULL, NULL, NULL, NULL, NULL, NULL, '{"bloodnet": "0.1.0", "python": "3.11.7", "numpy": "2.4.6", "scipy": "1.17.1", "pandas": "3.1.2", "piqp": "0.7.0", "qdldl": "0.1.9.post1"}', 'c4a8f1889342a4e6f3539bcd60aec772b86e19062e9872404b8bbdcbd34430ff', '{"runs": "iuc+pw=="}', NULL, NULL);
+INSERT INTO public.runs VALUES (5, 3, 4, 'plan', 'checked', '2026-12-23 03:57:49', 'auto', NULL, '[]', NULL, NULL, NULL, NULL, NULL, NULL, NULL, NULL, NULL, NULL, NULL, NULL, NULL, NULL, NULL, NULL, '{"bloodnet": "0.1.0", "python": "3.11.7", "numpy": "2.4.6", "scipy": "1.17.1", "pandas": "3.1.2", "piqp": "0.7.0", "qdldl": "0.1.9.post1"}', 'd61bd11c96d895270870cf951e449893d9c251ce1854ecc3e2c014db7be02869', '{"runs": "/UrUHQ==", "warnings": "GHE6PQ==", "dispatch_totals": "zbsoXA==", "assumption_results": "TCEQJlTn4Ps=", "shipment_results": "BjigApIaxP5f9KeUaaSjIfKu9W7+GxaySIL94g==", "collection_results": "IHjaGqD03LLL8JX9uLehxwfv+XMz+eLzJOK1+JH7Dl8=", "shelf_results": "G+jBGYXNF1iJM2NeR/5nh/f6ND10f2mULb0+oKJERO7ZVXFX", "expiry_results": "//PqqA=="}', 'dispatch', 'red cells');
 INSERT INTO public.shelf_results VALUES (5, 0, 'Clinic', 'A+', 0, 1, 0, 8.993845639912116, 0, 0.087824, 0.11118714285714286, 0);
 INSERT INTO public.shelf_results VALUES (5, 1, 'Clinic', 'O+', 12, 2, 8, 7.046459657340734, 0, 1.614814, 0.8514914285714285, 0);
 INSERT INTO public.shelf_results VALUES (5, 2, 'Clinic', 'O-', 0, 1, 0, 35.6696985910469, 0.000504, 0.497978, 0.028035, 0.000512);
@@ -1470,8 +1629,8 @@ INSERT INTO public.shipment_results VALUES (5, 3, 'van-clinic', 'Store', 'Clinic
 INSERT INTO public.shipment_results VALUES (5, 4, 'van-general', 'Store', 'General', 'A+', '2025-04-22', 11);
 INSERT INTO public.shipment_results VALUES (5, 5, 'van-general', 'Store', 'General', 'O+', '2025-04-20', 5);
 INSERT INTO public.shipment_results VALUES (5, 6, 'van-general', 'Store', 'General', 'O-', '2025-04-25', 5);
-INSERT INTO public.studies VALUES (1, 2, 2, 'sweep', '2026-12-23 03:49:58', '{"bloodnet": "0.1.0", "python": "3.11.7", "numpy": "2.4.6", "scipy": "1.17.1", "pandas": "3.1.2", "piqp": "0.7.0", "qdldl": "0.1.9.post1"}', NULL);
-INSERT INTO public.studies VALUES (2, 2, 2, 'outages', '2026-12-23 03:49:58', '{"bloodnet": "0.1.0", "python": "3.11.7", "numpy": "2.4.6", "scipy": "1.17.1", "pandas": "3.1.2", "piqp": "0.7.0", "qdldl": "0.1.9.post1"}', NULL);
+INSERT INTO public.studies VALUES (1, 2, 2, 'sweep', '2026-12-23 03:57:48', '{"bloodnet": "0.1.0", "python": "3.11.7", "numpy": "2.4.6", "scipy": "1.17.1", "pandas": "3.1.2", "piqp": "0.7.0", "qdldl": "0.1.9.post1"}', NULL);
+INSERT INTO public.studies VALUES (2, 2, 2, 'outages', '2026-12-23 03:57:48', '{"bloodnet": "0.1.0", "python": "3.11.7", "numpy": "2.4.6", "scipy": "1.17.1", "pandas": "3.1.2", "piqp": "0.7.0", "qdldl": "0.1.9.post1"}', NULL);
 INSERT INTO public.study_results VALUES (1, 1, 'risk_aversion=0', '{"risk_aversion": 0.0}', 'optimal', NULL, NULL, NULL, NULL, NULL, NULL, 880.2196416289135, 737.3085599682287, 0, 0, 34.969151350044044, 107.94193031064071, 114.38638601075652, 31.236435399040502, 29.214949981480242, 2.0214854175470984, 24.5, 0.05369346219315453, -113.66261607567981, NULL, NULL, NULL, NULL, NULL, NULL, NULL, NULL, NULL, NULL, NULL, NULL, NULL);
 INSERT INTO public.study_results VALUES (1, 2, 'risk_aversion=2', '{"risk_aversion": 2.0}', 'optimal', NULL, NULL, NULL, NULL, NULL, NULL, 1106.116608758699, 724.3364968702142, 0, 223.05945527970027, 56.98612777241857, 101.73452883636577, 111.52972763985014, 30.92702855145539, 28.923542468955965, 2.003486082512376, 24.5, 0.0868788642621848, 112.23435105410567, NULL, NULL, NULL, NULL, NULL, NULL, NULL, NULL, NULL, NULL, NULL, NULL, NULL);
 INSERT INTO public.study_results VALUES (2, 1, 'close West lab', '{}', 'optimal', NULL, 'West lab', NULL, 'General; Clinic', 'Clinic', NULL, 14953.07193958016, 56.67193957989071, 0, 6.4, 14890.00000000027, 0, 6.4, 8, 7.199999999999701, 0.7999999999999998, 24.5, 17.3000000000003, 13959.189681875567, 17.230598334315147, NULL, NULL, NULL, NULL, NULL, NULL, NULL, NULL, NULL, -674.0936500010256, NULL, NULL);
@@ -1555,6 +1714,14 @@ ALTER TABLE ONLY public.region_translations
     ADD CONSTRAINT pk_region_translations PRIMARY KEY (region_id, "position");
 ALTER TABLE ONLY public.regions
     ADD CONSTRAINT pk_regions PRIMARY KEY (region_id);
+ALTER TABLE ONLY public.replay_by_day
+    ADD CONSTRAINT pk_replay_by_day PRIMARY KEY (study_id, "position");
+ALTER TABLE ONLY public.replay_by_facility
+    ADD CONSTRAINT pk_replay_by_facility PRIMARY KEY (study_id, "position");
+ALTER TABLE ONLY public.replay_by_group
+    ADD CONSTRAINT pk_replay_by_group PRIMARY KEY (study_id, "position");
+ALTER TABLE ONLY public.replay_totals
+    ADD CONSTRAINT pk_replay_totals PRIMARY KEY (study_id, "position");
 ALTER TABLE ONLY public.runs
     ADD CONSTRAINT pk_runs PRIMARY KEY (run_id);
 ALTER TABLE ONLY public.shelf_results
@@ -1688,6 +1855,14 @@ ALTER TABLE ONLY public.region_stock
     ADD CONSTRAINT fk_region_stock_region_id FOREIGN KEY (region_id) REFERENCES public.regions(region_id);
 ALTER TABLE ONLY public.region_translations
     ADD CONSTRAINT fk_region_translations_region_id FOREIGN KEY (region_id) REFERENCES public.regions(region_id);
+ALTER TABLE ONLY public.replay_by_day
+    ADD CONSTRAINT fk_replay_by_day_study_id FOREIGN KEY (study_id) REFERENCES public.studies(study_id);
+ALTER TABLE ONLY public.replay_by_facility
+    ADD CONSTRAINT fk_replay_by_facility_study_id FOREIGN KEY (study_id) REFERENCES public.studies(study_id);
+ALTER TABLE ONLY public.replay_by_group
+    ADD CONSTRAINT fk_replay_by_group_study_id FOREIGN KEY (study_id) REFERENCES public.studies(study_id);
+ALTER TABLE ONLY public.replay_totals
+    ADD CONSTRAINT fk_replay_totals_study_id FOREIGN KEY (study_id) REFERENCES public.studies(study_id);
 ALTER TABLE ONLY public.runs
     ADD CONSTRAINT fk_runs_inputs_id FOREIGN KEY (inputs_id) REFERENCES public.inputs(inputs_id);
 ALTER TABLE ONLY public.runs

@@ -310,13 +310,13 @@ CREATE TABLE "demand_points" (
 	demand_mean DOUBLE, 
 	demand_variance DOUBLE, 
 	CONSTRAINT pk_demand_points PRIMARY KEY (region_id, position), 
-	CONSTRAINT uq_demand_points_region_id_facility UNIQUE (region_id, facility), 
-	CONSTRAINT ck_demand_points_shortage_penalty CHECK (shortage_penalty >= 0), 
 	CONSTRAINT fk_demand_points_region_id_facility FOREIGN KEY(region_id, facility) REFERENCES facilities (region_id, facility), 
-	CONSTRAINT ck_demand_points_surplus_penalty CHECK (surplus_penalty >= 0), 
+	CONSTRAINT uq_demand_points_region_id_facility UNIQUE (region_id, facility), 
 	CONSTRAINT fk_demand_points_region_id FOREIGN KEY(region_id) REFERENCES regions (region_id), 
-	CONSTRAINT ck_demand_points_demand_high CHECK (demand_high >= demand_low), 
-	CONSTRAINT ck_demand_points_demand_low CHECK (demand_low >= 0)
+	CONSTRAINT ck_demand_points_surplus_penalty CHECK (surplus_penalty >= 0), 
+	CONSTRAINT ck_demand_points_demand_low CHECK (demand_low >= 0), 
+	CONSTRAINT ck_demand_points_shortage_penalty CHECK (shortage_penalty >= 0), 
+	CONSTRAINT ck_demand_points_demand_high CHECK (demand_high >= demand_low)
 )
  WITHOUT ROWID
 
@@ -1043,9 +1043,100 @@ CREATE TABLE regions (
 	CONSTRAINT pk_regions PRIMARY KEY (region_id), 
 	CONSTRAINT uq_regions_name UNIQUE (name)
 );
-INSERT INTO "regions" VALUES(1,'paper-example-1','/data/paper-example-1','589da3a77829dbcd3992457324ee3d173d6825191a7ef377f4d3a66d1bbfd20d','2026-12-23 03:49:49','{"risk_aversion": 1.0}','[]',NULL,NULL,NULL,NULL,NULL);
-INSERT INTO "regions" VALUES(2,'north','/data/north','4e207111d1c28d2f234e21f486e2823f81b68f33a54041116d79ef355b7ef7ef','2026-12-23 03:49:50','{}','[]',NULL,NULL,NULL,NULL,NULL);
-INSERT INTO "regions" VALUES(3,'bank','/data/bank','53b35182edbd7088753d21903718e285137f2518a26f1c5a67e5d64ff831e715','2026-12-23 03:49:52','{}','[]',NULL,NULL,'8e51cee488b58423ea9f61ffee201c6db4601a4e95ff8a4ac419a7fa3abf7b55',NULL,'{"8e51cee488b58423ea9f61ffee201c6db4601a4e95ff8a4ac419a7fa3abf7b55": "2025-03-31"}');
+INSERT INTO "regions" VALUES(1,'paper-example-1','/data/paper-example-1','589da3a77829dbcd3992457324ee3d173d6825191a7ef377f4d3a66d1bbfd20d','2026-12-23 03:57:41','{"risk_aversion": 1.0}','[]',NULL,NULL,NULL,NULL,NULL);
+INSERT INTO "regions" VALUES(2,'north','/data/north','4e207111d1c28d2f234e21f486e2823f81b68f33a54041116d79ef355b7ef7ef','2026-12-23 03:57:42','{}','[]',NULL,NULL,NULL,NULL,NULL);
+INSERT INTO "regions" VALUES(3,'bank','/data/bank','53b35182edbd7088753d21903718e285137f2518a26f1c5a67e5d64ff831e715','2026-12-23 03:57:43','{}','[]',NULL,NULL,'8e51cee488b58423ea9f61ffee201c6db4601a4e95ff8a4ac419a7fa3abf7b55',NULL,'{"8e51cee488b58423ea9f61ffee201c6db4601a4e95ff8a4ac419a7fa3abf7b55": "2025-03-31"}');
+CREATE TABLE replay_by_day (
+	study_id INTEGER NOT NULL, 
+	position INTEGER NOT NULL, 
+	scenario TEXT NOT NULL, 
+	policy TEXT NOT NULL, 
+	date TEXT, 
+	cost DOUBLE, 
+	demand INTEGER, 
+	short INTEGER, 
+	expired INTEGER, 
+	substituted INTEGER, 
+	held INTEGER, 
+	CONSTRAINT pk_replay_by_day PRIMARY KEY (study_id, position), 
+	CONSTRAINT fk_replay_by_day_study_id FOREIGN KEY(study_id) REFERENCES studies (study_id)
+)
+ WITHOUT ROWID
+
+;
+CREATE TABLE replay_by_facility (
+	study_id INTEGER NOT NULL, 
+	position INTEGER NOT NULL, 
+	scenario TEXT NOT NULL, 
+	policy TEXT NOT NULL, 
+	facility TEXT, 
+	demand INTEGER, 
+	short INTEGER, 
+	expired INTEGER, 
+	substituted INTEGER, 
+	days_of_stock DOUBLE, 
+	CONSTRAINT pk_replay_by_facility PRIMARY KEY (study_id, position), 
+	CONSTRAINT fk_replay_by_facility_study_id FOREIGN KEY(study_id) REFERENCES studies (study_id)
+)
+ WITHOUT ROWID
+
+;
+CREATE TABLE replay_by_group (
+	study_id INTEGER NOT NULL, 
+	position INTEGER NOT NULL, 
+	scenario TEXT NOT NULL, 
+	policy TEXT NOT NULL, 
+	blood_group TEXT, 
+	demand INTEGER, 
+	short INTEGER, 
+	expired INTEGER, 
+	substituted INTEGER, 
+	days_of_stock DOUBLE, 
+	CONSTRAINT pk_replay_by_group PRIMARY KEY (study_id, position), 
+	CONSTRAINT fk_replay_by_group_study_id FOREIGN KEY(study_id) REFERENCES studies (study_id)
+)
+ WITHOUT ROWID
+
+;
+CREATE TABLE replay_totals (
+	study_id INTEGER NOT NULL, 
+	position INTEGER NOT NULL, 
+	scenario TEXT NOT NULL, 
+	policy TEXT NOT NULL, 
+	status TEXT, 
+	reason TEXT, 
+	cost DOUBLE, 
+	demand INTEGER, 
+	short INTEGER, 
+	expired INTEGER, 
+	substituted INTEGER, 
+	days_of_stock DOUBLE, 
+	spent DOUBLE, 
+	penalties DOUBLE, 
+	stock_used DOUBLE, 
+	opening INTEGER, 
+	collected INTEGER, 
+	lost INTEGER, 
+	closing INTEGER, 
+	cost_margin DOUBLE, 
+	short_margin DOUBLE, 
+	expired_margin DOUBLE, 
+	substituted_margin DOUBLE, 
+	hospital_days DOUBLE, 
+	store_days DOUBLE, 
+	first_date TEXT, 
+	last_date TEXT, 
+	days INTEGER, 
+	seed INTEGER, 
+	changes TEXT, 
+	assumptions TEXT, 
+	warnings TEXT, 
+	CONSTRAINT pk_replay_totals PRIMARY KEY (study_id, position), 
+	CONSTRAINT fk_replay_totals_study_id FOREIGN KEY(study_id) REFERENCES studies (study_id)
+)
+ WITHOUT ROWID
+
+;
 CREATE TABLE "runs" (
 	run_id INTEGER NOT NULL, 
 	region_id INTEGER NOT NULL, 
@@ -1079,16 +1170,16 @@ CREATE TABLE "runs" (
 	product TEXT, 
 	CONSTRAINT pk_runs PRIMARY KEY (run_id), 
 	CONSTRAINT ck_runs_purpose CHECK (purpose IN ('plan', 'what_if')), 
-	CONSTRAINT fk_runs_inputs_id FOREIGN KEY(inputs_id) REFERENCES inputs (inputs_id), 
 	CONSTRAINT fk_runs_region_id FOREIGN KEY(region_id) REFERENCES regions (region_id), 
+	CONSTRAINT fk_runs_inputs_id FOREIGN KEY(inputs_id) REFERENCES inputs (inputs_id), 
 	CONSTRAINT ck_runs_status CHECK (status IN ('optimal', 'checked', 'failed')), 
 	CONSTRAINT ck_runs_outcome CHECK (status = 'optimal' AND inputs_id IS NOT NULL AND objective IS NOT NULL AND gap IS NOT NULL OR status = 'failed' AND reason IS NOT NULL AND objective IS NULL OR status = 'checked' AND inputs_id IS NOT NULL AND kind IS NOT NULL)
 );
-INSERT INTO "runs" VALUES(1,1,1,'plan','optimal','2026-12-23 03:49:47','auto','qp','[]',NULL,2.04238095238095240802e+02,7.5707482993197288577e+01,0.0,4.35827664399093,1.2417233560090701872e+02,0.0,4.35827664399093,1.47619047619047627506e+00,1.47619047619047627506e+00,0.0,2.5,1.24172335600907013386e+00,0.0,1.39159687115524414134e-16,5.77006861986160219692e-17,'{"bloodnet": "0.1.0", "python": "3.11.7", "numpy": "2.4.6", "scipy": "1.17.1", "pandas": "3.1.2", "piqp": "0.7.0", "qdldl": "0.1.9.post1"}','37903bf5b9239965a7b61b8116a87ba3bcae74b59df685422f9fc6ecf1f75a55','{"runs": "gu6z8g==", "facility_results": "RdRxCQC1HZ/1x1apwE6XviZw/d/d1FghkbU/iQ==", "link_results": "Zy9zSgUXW2CjXyMewWcLNO/O0+KN9vvI", "demand_results": "gDpePg==", "path_results": "bMmnRw==", "path_steps": "YN0witdtcMd0HFoZuQzxXQlZlHe+6dQ6"}',NULL,NULL);
-INSERT INTO "runs" VALUES(2,2,2,'plan','optimal','2026-12-23 03:49:49','auto','qp','[]',NULL,9.93882257704593257557e+02,7.30765589580916298485e+02,0.0,1.12943697150730187677e+02,4.53811033296422294824e+01,1.04791867643304598795e+02,1.12943697150730187677e+02,3.10806950881824803909e+01,29.0682696576894,2.01242543049308153513e+00,24.5,6.94016656851517144133e-02,1.53925766326661519131e-16,0.0,4.88440204564795e-17,'{"bloodnet": "0.1.0", "python": "3.11.7", "numpy": "2.4.6", "scipy": "1.17.1", "pandas": "3.1.2", "piqp": "0.7.0", "qdldl": "0.1.9.post1"}','3f8e430834474a0a2fd08ecb89504dea2f74baaf1bdcc5d45435b1359c2cbaeb','{"runs": "ZwOn4Q==", "facility_results": "RdRxCX8tJeoP4wQ8cnEFOjT7/rk=", "link_results": "I48FL547P/x3Q2C15SufpuhGMZE=", "demand_results": "/za3xjHWbjQ=", "path_results": "3/D3qp23asXD45ys", "path_steps": "YN0wimar5p8auo2RPy1CYp9jG0xQxYj1"}',NULL,NULL);
-INSERT INTO "runs" VALUES(3,2,3,'what_if','optimal','2026-12-23 03:49:50','auto','qp','["distribution=empirical", "close West lab"]',NULL,1.49530719395798914776e+04,5.66719395798914362663e+01,0.0,6.4,14890.0,0.0,6.4,8.0,7.2,7.99999999999999822364e-01,24.5,17.3,0.0,0.0,0.0,'{"bloodnet": "0.1.0", "python": "3.11.7", "numpy": "2.4.6", "scipy": "1.17.1", "pandas": "3.1.2", "piqp": "0.7.0", "qdldl": "0.1.9.post1"}','0e3b0879dd878db2183a9d79c50720d3ca724d3283fdeece89aa7f04a5724917','{"runs": "KWAMow==", "warnings": "PtQllpkt77w=", "facility_results": "RdRxCTAKQU+0XvsD90qAFD4n4XA=", "link_results": "GgLPOTKfkBF3Q2C1ei2f18ck+SU=", "demand_results": "jls975Nz5pQ=", "path_results": "3/D3qg==", "path_steps": "YN0wimar5p8="}',NULL,NULL);
-INSERT INTO "runs" VALUES(4,2,NULL,'plan','failed','2026-12-23 03:49:51','auto',NULL,'[]','links.csv, row 2, column "to": no facility "Nowhere". Add it to facilities.',NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL,'{"bloodnet": "0.1.0", "python": "3.11.7", "numpy": "2.4.6", "scipy": "1.17.1", "pandas": "3.1.2", "piqp": "0.7.0", "qdldl": "0.1.9.post1"}','cc854e4c94939c96c0f4e0e3192d96ecdd78f62f85bbbfa597cd3ed0ccc06ee6','{"runs": "HFjMug=="}',NULL,NULL);
-INSERT INTO "runs" VALUES(5,3,4,'plan','checked','2026-12-23 03:49:51','auto',NULL,'[]',NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL,'{"bloodnet": "0.1.0", "python": "3.11.7", "numpy": "2.4.6", "scipy": "1.17.1", "pandas": "3.1.2", "piqp": "0.7.0", "qdldl": "0.1.9.post1"}','3e1512a9539e3eeaaeabcd4228d956b0e2c3427f77822a4066137d8e1ac86773','{"runs": "M+rzTQ==", "warnings": "GHE6PQ==", "dispatch_totals": "zbsoXA==", "assumption_results": "TCEQJlTn4Ps=", "shipment_results": "BjigApIaxP5f9KeUaaSjIfKu9W7+GxaySIL94g==", "collection_results": "IHjaGqD03LLL8JX9uLehxwfv+XMz+eLzJOK1+JH7Dl8=", "shelf_results": "G+jBGYXNF1iJM2NeR/5nh/f6ND10f2mULb0+oKJERO7ZVXFX", "expiry_results": "//PqqA=="}','dispatch','red cells');
+INSERT INTO "runs" VALUES(1,1,1,'plan','optimal','2026-12-23 03:57:40','auto','qp','[]',NULL,2.04238095238095240802e+02,7.5707482993197288577e+01,0.0,4.35827664399093,1.2417233560090701872e+02,0.0,4.35827664399093,1.47619047619047627506e+00,1.47619047619047627506e+00,0.0,2.5,1.24172335600907013386e+00,0.0,1.39159687115524414134e-16,5.77006861986160219692e-17,'{"bloodnet": "0.1.0", "python": "3.11.7", "numpy": "2.4.6", "scipy": "1.17.1", "pandas": "3.1.2", "piqp": "0.7.0", "qdldl": "0.1.9.post1"}','5fc7d146d58385745c66dc5ff7b67d320037766c42591e8e1064b3751decb57d','{"runs": "x5Mc7g==", "facility_results": "RdRxCQC1HZ/1x1apwE6XviZw/d/d1FghkbU/iQ==", "link_results": "Zy9zSgUXW2CjXyMewWcLNO/O0+KN9vvI", "demand_results": "gDpePg==", "path_results": "bMmnRw==", "path_steps": "YN0witdtcMd0HFoZuQzxXQlZlHe+6dQ6"}',NULL,NULL);
+INSERT INTO "runs" VALUES(2,2,2,'plan','optimal','2026-12-23 03:57:41','auto','qp','[]',NULL,9.93882257704593257557e+02,7.30765589580916298485e+02,0.0,1.12943697150730187677e+02,4.53811033296422294824e+01,1.04791867643304598795e+02,1.12943697150730187677e+02,3.10806950881824803909e+01,29.0682696576894,2.01242543049308153513e+00,24.5,6.94016656851517144133e-02,1.53925766326661519131e-16,0.0,4.88440204564795e-17,'{"bloodnet": "0.1.0", "python": "3.11.7", "numpy": "2.4.6", "scipy": "1.17.1", "pandas": "3.1.2", "piqp": "0.7.0", "qdldl": "0.1.9.post1"}','ab7dace53b20394cfb5ad2785dcba0ef1635cbdd08eb416c5130bf55e7e4d82e','{"runs": "o6VQGQ==", "facility_results": "RdRxCX8tJeoP4wQ8cnEFOjT7/rk=", "link_results": "I48FL547P/x3Q2C15SufpuhGMZE=", "demand_results": "/za3xjHWbjQ=", "path_results": "3/D3qp23asXD45ys", "path_steps": "YN0wimar5p8auo2RPy1CYp9jG0xQxYj1"}',NULL,NULL);
+INSERT INTO "runs" VALUES(3,2,3,'what_if','optimal','2026-12-23 03:57:42','auto','qp','["distribution=empirical", "close West lab"]',NULL,1.49530719395798914776e+04,5.66719395798914362663e+01,0.0,6.4,14890.0,0.0,6.4,8.0,7.2,7.99999999999999822364e-01,24.5,17.3,0.0,0.0,0.0,'{"bloodnet": "0.1.0", "python": "3.11.7", "numpy": "2.4.6", "scipy": "1.17.1", "pandas": "3.1.2", "piqp": "0.7.0", "qdldl": "0.1.9.post1"}','5643edabd489eee156f70e6189dd81163463787b94ad209432fd87a2abd9f340','{"runs": "kbkWsg==", "warnings": "PtQllpkt77w=", "facility_results": "RdRxCTAKQU+0XvsD90qAFD4n4XA=", "link_results": "GgLPOTKfkBF3Q2C1ei2f18ck+SU=", "demand_results": "jls975Nz5pQ=", "path_results": "3/D3qg==", "path_steps": "YN0wimar5p8="}',NULL,NULL);
+INSERT INTO "runs" VALUES(4,2,NULL,'plan','failed','2026-12-23 03:57:43','auto',NULL,'[]','links.csv, row 2, column "to": no facility "Nowhere". Add it to facilities.',NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL,'{"bloodnet": "0.1.0", "python": "3.11.7", "numpy": "2.4.6", "scipy": "1.17.1", "pandas": "3.1.2", "piqp": "0.7.0", "qdldl": "0.1.9.post1"}','6fea9f0a9b573984fa1e2d3b3df46f63c1574ad9cedf165136e973d0dbc41a77','{"runs": "zIfxHg=="}',NULL,NULL);
+INSERT INTO "runs" VALUES(5,3,4,'plan','checked','2026-12-23 03:57:43','auto',NULL,'[]',NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL,'{"bloodnet": "0.1.0", "python": "3.11.7", "numpy": "2.4.6", "scipy": "1.17.1", "pandas": "3.1.2", "piqp": "0.7.0", "qdldl": "0.1.9.post1"}','96094071bce18eb8d10c9b1dc9cda0d21443d8b85e1951e8ae8eafa07cba097c','{"runs": "kXIaug==", "warnings": "GHE6PQ==", "dispatch_totals": "zbsoXA==", "assumption_results": "TCEQJlTn4Ps=", "shipment_results": "BjigApIaxP5f9KeUaaSjIfKu9W7+GxaySIL94g==", "collection_results": "IHjaGqD03LLL8JX9uLehxwfv+XMz+eLzJOK1+JH7Dl8=", "shelf_results": "G+jBGYXNF1iJM2NeR/5nh/f6ND10f2mULb0+oKJERO7ZVXFX", "expiry_results": "//PqqA=="}','dispatch','red cells');
 CREATE TABLE shelf_results (
 	run_id INTEGER NOT NULL, 
 	position INTEGER NOT NULL, 
@@ -1140,7 +1231,7 @@ INSERT INTO "shipment_results" VALUES(5,3,'van-clinic','Store','Clinic','O-','20
 INSERT INTO "shipment_results" VALUES(5,4,'van-general','Store','General','A+','2025-04-22',11);
 INSERT INTO "shipment_results" VALUES(5,5,'van-general','Store','General','O+','2025-04-20',5);
 INSERT INTO "shipment_results" VALUES(5,6,'van-general','Store','General','O-','2025-04-25',5);
-CREATE TABLE studies (
+CREATE TABLE "studies" (
 	study_id INTEGER NOT NULL, 
 	region_id INTEGER NOT NULL, 
 	inputs_id INTEGER NOT NULL, 
@@ -1149,12 +1240,12 @@ CREATE TABLE studies (
 	versions TEXT NOT NULL, 
 	history TEXT, 
 	CONSTRAINT pk_studies PRIMARY KEY (study_id), 
-	CONSTRAINT ck_studies_kind CHECK (kind IN ('sweep', 'outages', 'backtest')), 
+	CONSTRAINT fk_studies_region_id FOREIGN KEY(region_id) REFERENCES regions (region_id), 
 	CONSTRAINT fk_studies_inputs_id FOREIGN KEY(inputs_id) REFERENCES inputs (inputs_id), 
-	CONSTRAINT fk_studies_region_id FOREIGN KEY(region_id) REFERENCES regions (region_id)
+	CONSTRAINT ck_studies_kind CHECK (kind IN ('sweep', 'outages', 'backtest', 'replay'))
 );
-INSERT INTO "studies" VALUES(1,2,2,'sweep','2026-12-23 03:49:50','{"bloodnet": "0.1.0", "python": "3.11.7", "numpy": "2.4.6", "scipy": "1.17.1", "pandas": "3.1.2", "piqp": "0.7.0", "qdldl": "0.1.9.post1"}',NULL);
-INSERT INTO "studies" VALUES(2,2,2,'outages','2026-12-23 03:49:51','{"bloodnet": "0.1.0", "python": "3.11.7", "numpy": "2.4.6", "scipy": "1.17.1", "pandas": "3.1.2", "piqp": "0.7.0", "qdldl": "0.1.9.post1"}',NULL);
+INSERT INTO "studies" VALUES(1,2,2,'sweep','2026-12-23 03:57:42','{"bloodnet": "0.1.0", "python": "3.11.7", "numpy": "2.4.6", "scipy": "1.17.1", "pandas": "3.1.2", "piqp": "0.7.0", "qdldl": "0.1.9.post1"}',NULL);
+INSERT INTO "studies" VALUES(2,2,2,'outages','2026-12-23 03:57:42','{"bloodnet": "0.1.0", "python": "3.11.7", "numpy": "2.4.6", "scipy": "1.17.1", "pandas": "3.1.2", "piqp": "0.7.0", "qdldl": "0.1.9.post1"}',NULL);
 CREATE TABLE study_results (
 	study_id INTEGER NOT NULL, 
 	position INTEGER NOT NULL, 
@@ -1217,7 +1308,6 @@ CREATE INDEX ix_inputs_digest ON inputs (digest);
 CREATE INDEX ix_inputs_network_id ON inputs (network_id);
 CREATE INDEX ix_links_region_id_from_facility ON links (region_id, from_facility);
 CREATE INDEX ix_links_region_id_to_facility ON links (region_id, to_facility);
-CREATE INDEX ix_studies_region_id_kind ON studies (region_id, kind);
 CREATE INDEX ix_demand_results_facility ON demand_results (facility);
 CREATE VIEW run_link_flows AS 
         SELECT r.run_id, g.name AS region, l.link, l.from_facility, l.to_facility, l.multiplier,
@@ -1251,6 +1341,7 @@ CREATE VIEW study_inputs AS
         JOIN inputs i ON i.inputs_id = s.inputs_id;
 CREATE INDEX ix_runs_inputs_id ON runs (inputs_id);
 CREATE INDEX ix_runs_region_id_purpose_status_run_id ON runs (region_id, purpose, status, run_id);
+CREATE INDEX ix_studies_region_id_kind ON studies (region_id, kind);
 CREATE VIEW run_summary AS 
         SELECT r.run_id, g.name AS region, r.purpose, r.status, r.started_at, i.as_of, i.period,
                r.method, r.algorithm, r.objective, r.operating_cost, r.discard_cost, r.risk_cost,
@@ -1369,6 +1460,30 @@ CREATE VIEW dispatch_warnings AS
 CREATE VIEW dispatch_assumptions AS 
         SELECT r.run_id, g.name AS region, r.product, x.position, x.assumption
         FROM runs r JOIN regions g ON g.region_id = r.region_id JOIN assumption_results x ON x.run_id = r.run_id WHERE r.kind = 'dispatch';
+CREATE VIEW replay_summary AS 
+        SELECT s.study_id, g.name AS region, p.name AS product, x.scenario, x.policy, x.status, x.reason, x.cost, x.demand, x.short, x.expired, x.substituted, x.days_of_stock, x.spent, x.penalties, x.stock_used, x.opening, x.collected, x.lost, x.closing, x.cost_margin, x.short_margin, x.expired_margin, x.substituted_margin, x.hospital_days, x.store_days, x.first_date, x.last_date, x.days, x.seed, x.changes, x.assumptions, x.warnings, s.started_at
+        FROM studies s
+        JOIN regions g ON g.region_id = s.region_id
+        JOIN input_product p ON p.inputs_id = s.inputs_id
+        JOIN replay_totals x ON x.study_id = s.study_id;
+CREATE VIEW replay_groups AS 
+        SELECT s.study_id, g.name AS region, p.name AS product, x.scenario, x.policy, x.blood_group, x.demand, x.short, x.expired, x.substituted, x.days_of_stock
+        FROM studies s
+        JOIN regions g ON g.region_id = s.region_id
+        JOIN input_product p ON p.inputs_id = s.inputs_id
+        JOIN replay_by_group x ON x.study_id = s.study_id;
+CREATE VIEW replay_facilities AS 
+        SELECT s.study_id, g.name AS region, p.name AS product, x.scenario, x.policy, x.facility, x.demand, x.short, x.expired, x.substituted, x.days_of_stock
+        FROM studies s
+        JOIN regions g ON g.region_id = s.region_id
+        JOIN input_product p ON p.inputs_id = s.inputs_id
+        JOIN replay_by_facility x ON x.study_id = s.study_id;
+CREATE VIEW replay_days AS 
+        SELECT s.study_id, g.name AS region, p.name AS product, x.scenario, x.policy, x.date, x.cost, x.demand, x.short, x.expired, x.substituted, x.held
+        FROM studies s
+        JOIN regions g ON g.region_id = s.region_id
+        JOIN input_product p ON p.inputs_id = s.inputs_id
+        JOIN replay_by_day x ON x.study_id = s.study_id;
 CREATE VIEW stock_records AS 
         SELECT g.name AS region, x.facility, x.product, x.blood_group, x.expiry, x.available, x.units,
                x.unit_id, x.counted
