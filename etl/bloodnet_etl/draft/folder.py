@@ -8,7 +8,7 @@ from bloodnet.errors import InputError
 from bloodnet.findings import Findings
 from bloodnet.region.rules import parse_value
 from bloodnet.region.tables.settings import SETTINGS
-from bloodnet.region.values.text import clean, header_key
+from bloodnet.region.values.text import clean
 from bloodnet_etl.draft.draft import HISTORY, Answer, Draft, Rows
 from bloodnet_etl.read.sources import TEXT_SUFFIXES, WORKBOOK_SUFFIXES, exports_in, opening, read_bytes
 from bloodnet_etl.read.tables.loading import Loader
@@ -27,18 +27,18 @@ def copy_exports(export: Path, folder: Path, findings: Findings) -> list[Path]:
             f"{shown}: holds no export. Give a .csv, .xlsx or similar file, or a folder of them."
         )
     (folder / HISTORY).mkdir()
-    copies = [folder / HISTORY / _readable_name(file) for file in files]
+    copies = [folder / HISTORY / (file.name if export.is_dir() else _name_of_copy(file)) for file in files]
     for file, copy in zip(files, copies, strict=True):
         copy.write_bytes(read_bytes(file, clean(str(file))))
     return copies
 
 
-def _readable_name(file: Path) -> str:
-    """A name that the reader does not pass over. It tells a file's format by its content."""
-    name = (
-        file.name if file.name[0].isalnum() and header_key(file.stem) != "readme" else f"export {file.name}"
-    )
-    return name if file.suffix.lower() in TEXT_SUFFIXES + WORKBOOK_SUFFIXES else f"{name}.csv"
+def _name_of_copy(file: Path) -> str:
+    """Of two exports that overlap, the later name wins, so this one must come first.
+
+    The reader tells a file's format by its content, but passes over a name with an unknown ending.
+    """
+    return f"0 {file.name}" + ("" if file.suffix.lower() in TEXT_SUFFIXES + WORKBOOK_SUFFIXES else ".csv")
 
 
 def write_tables(tables: Mapping[str, Rows], folder: Path) -> None:

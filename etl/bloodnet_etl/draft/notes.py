@@ -24,7 +24,7 @@ def next_steps(draft: Draft, stock: bool) -> list[str]:
         f"deliver. Add any capacity and loss.{timing}",
         "demand_points.csv: replace the placeholders with what a unit short and a unit left over cost.",
         "settings.csv: give holidays (a country, such as GB or KR) and currency.",
-        f"Put later exports in the folder {HISTORY}, beside the copy of this one.",
+        f"Put later exports in the folder {HISTORY}, named so that the newest comes last.",
     ]
 
 

@@ -2,7 +2,7 @@
 
 import pandas as pd
 
-from bloodnet.findings import counted, names, some
+from bloodnet.findings import counted, quoted, some
 from bloodnet.region.tables.columns import IGNORE
 from bloodnet_etl.draft.draft import Draft
 
@@ -12,7 +12,7 @@ _MOST_LISTED = 10
 def describe(history: pd.DataFrame | None, draft: Draft) -> list[str]:
     """A figure that rests on an open question is not given. `history` is None if it could not be read."""
     hospitals = draft.hospitals
-    lines = [f"Hospitals: {len(hospitals):,} ({some(hospitals, len(hospitals))})"]
+    lines = [f"Hospitals: {len(hospitals):,} ({some(hospitals, len(hospitals), most=_MOST_LISTED)})"]
     if history is not None and len(history):
         order = draft.settings.get("date_order")
         if not (draft.is_open("date") or (order and order.is_open)):
@@ -30,8 +30,7 @@ def describe(history: pd.DataFrame | None, draft: Draft) -> list[str]:
                 f"Groups: {_totals(history, 'blood_group')}",
             ]
     if ignored := [header.value for name, header in draft.columns if name == IGNORE]:
-        listed = ", ".join(names([header]) for header in ignored)
-        lines.append(f"Columns left out: {listed}")
+        lines.append(f"Columns left out: {some(map(quoted, ignored), len(ignored), most=len(ignored))}")
     return lines
 
 
@@ -39,5 +38,5 @@ def _totals(history: pd.DataFrame, column: str) -> str:
     totals = history.groupby(column, observed=True)["units"].sum().sort_values(ascending=False, kind="stable")
     if list(totals.index) == [""]:
         return "not given"
-    listed = ", ".join(f"{name or 'blank'} {units:,.10g}" for name, units in totals[:_MOST_LISTED].items())
-    return listed + (f" and {len(totals) - _MOST_LISTED:,} more" if len(totals) > _MOST_LISTED else "")
+    listed = (f"{name or 'blank'} {units:,.10g}" for name, units in totals.items())
+    return some(listed, len(totals), most=_MOST_LISTED)

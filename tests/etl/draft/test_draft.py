@@ -294,3 +294,10 @@ def test_the_command_says_what_it_understood(cli, tmp_path):
     assert (
         json.loads(cli("init", "other", "--from", tmp_path / "issues.csv", "--json").out)["questions"] == []
     )
+
+
+@pytest.mark.parametrize("name", ["2025-06-24.csv", "a.csv"])
+def test_a_later_export_corrects_the_first_whatever_its_name(draft, region, name):
+    draft(EXPORTS["known headers"], name="usage.dat")
+    (region / "demand_history" / name).write_text(history(f"{NORTH},{DAYS[-1]},16"))
+    assert planned(region) == {NORTH: 94, SOUTH: 56}

@@ -4,6 +4,7 @@ import datetime as dt
 
 import pytest
 
+import bloodnet
 from bloodnet.analysis.scenario import Scenario, ScenarioBase
 from bloodnet.store.inputs import inputs_digest
 from bloodnet_etl.fit.network import fit_network
@@ -56,6 +57,15 @@ def test_a_what_if_prices_and_limits_the_distances(tmp_path):
     base = ScenarioBase(region(tmp_path, settings={"max_distance": 10}))
     changed = Scenario.parse(["cost_per_distance*=2", "max_distance=25", "links.C->B.cost_linear*=2"], ())
     assert costs(base.network_for(changed)) == {"c": 100, "d": 90, "C->A": 10, "C->B": 40}
+
+
+def test_a_stored_region_has_the_routes_and_can_be_priced_again(tmp_path, db):
+    region(tmp_path / "hills", settings={"max_distance": 20})
+    bloodnet.load(tmp_path / "hills", db=db)
+    routes = bloodnet.sql("SELECT upstream, downstream FROM supply_routes WHERE upstream <> 'O'", db=db)
+    assert sorted(map(tuple, routes.to_numpy())) == [("C", "A"), ("C", "B")]
+    run = bloodnet.run(db=db, changes={"max_distance": 30})
+    assert sorted(run.links["link"]) == sorted(COSTS)
 
 
 def test_link_history_may_name_a_made_link(tmp_path):
