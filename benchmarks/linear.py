@@ -2,6 +2,7 @@
 
 import math
 import time
+from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
 from unittest.mock import patch
@@ -9,7 +10,7 @@ from unittest.mock import patch
 import numpy as np
 
 from benchmarks.networks import synthetic_network
-from benchmarks.peers import OutOfTimeError, cvxpy_with_clarabel, cvxpy_with_highs
+from benchmarks.peers import NoAnswerError, cvxpy_with_clarabel, cvxpy_with_highs
 from benchmarks.solver import (
     best_of,
     print_table,
@@ -26,6 +27,8 @@ from bloodnet.model.plan import Plan
 from bloodnet.solver.methods import solve
 
 SIZES = [(200, 10), (3600, 4), (42_000, 1)]  # hospitals, and how many rounds to run
+# Clarabel's defaults leave these objectives less exact than ours. Asking it for more would only slow it down.
+PEER_TOLERANCE = 1e-5
 
 
 def main() -> None:
@@ -61,20 +64,21 @@ def _first_solve(hospitals: int, capped_share: float, is_known: bool, rounds: in
         points = network.demand_points
         network = replace(network, demand_points=replace(points, low=points.high))
     plan = solve(network)
-    timers = [partial(time_first_solve, network), partial(time_peer, cvxpy_with_clarabel, plan)]
+    timers = [partial(time_first_solve, network), partial(_time_peer, cvxpy_with_clarabel, plan)]
     ours, clarabel = best_of(rounds, timers)
-    highs = _time_highs(plan, rounds, limit=max(clarabel, 0.5))
-    faster = min(clarabel, highs)
+    # HiGHS is stopped once it is clearly the slower. It takes very long over a large quadratic program.
+    within_limit = partial(cvxpy_with_highs, seconds=float(np.clip(2 * clarabel, 0.5, 10)))
+    (highs,) = best_of(rounds if is_known else 1, [partial(_time_peer, within_limit, plan)])
     label = [f"{len(network.links.id):,}", f"{capped_share:.0%}", "known" if is_known else "uniform"]
-    times = [shown(ours), shown(clarabel), shown(highs) if highs < math.inf else "slower"]
-    return [*label, *times, verdict(faster / ours, faster >= 3 * ours)]
+    times = [shown(seconds) if seconds < math.inf else "no answer" for seconds in (ours, clarabel, highs)]
+    faster = min(clarabel, highs)
+    return [*label, *times, verdict(faster / ours, faster >= 3 * ours) if faster < math.inf else ""]
 
 
-def _time_highs(plan: Plan, rounds: int, limit: float) -> float:
-    """Infinite if it passes the limit. Its method for quadratic programs would take hours on the largest."""
+def _time_peer(peer: Callable[[Network], tuple[object, float]], plan: Plan) -> float:
     try:
-        return best_of(rounds, [partial(time_peer, partial(cvxpy_with_highs, seconds=limit), plan)])[0]
-    except OutOfTimeError:
+        return time_peer(peer, plan, PEER_TOLERANCE)
+    except NoAnswerError:
         return math.inf
 
 

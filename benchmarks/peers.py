@@ -16,8 +16,8 @@ from bloodnet.model.arrays import Floats
 from bloodnet.model.network import Network
 
 
-class OutOfTimeError(Exception):
-    pass
+class NoAnswerError(Exception):
+    """The peer gave up, or ran out of time."""
 
 
 class _LinkForm(NamedTuple):
@@ -65,18 +65,20 @@ def cvxpy_with_clarabel(network: Network) -> tuple[Floats, float]:
     limited = np.flatnonzero(np.isfinite(form.upper))
     constraints = [form.balance @ x == 0, x >= 0, x[limited] <= form.upper[limited]]
     cp.Problem(form.objective(x), constraints).solve(solver=cp.CLARABEL)
+    if x.value is None:
+        raise NoAnswerError
     return form.result(network, x.value)
 
 
 def cvxpy_with_highs(network: Network, seconds: float = 60.0) -> tuple[Floats, float]:
-    """Raises OutOfTimeError if HiGHS has not finished in that many seconds."""
+    """Raises NoAnswerError if HiGHS has not finished in that many seconds."""
     form = _link_form(network)
     x = cp.Variable(len(form.linear), bounds=[np.zeros(len(form.upper)), form.upper])
     problem = cp.Problem(form.objective(x), [form.balance @ x == 0])
     with warnings.catch_warnings(action="ignore"):  # of an inaccurate solution, where the time ran out
         problem.solve(solver=cp.HIGHS, time_limit=seconds)
     if problem.status == cp.USER_LIMIT:
-        raise OutOfTimeError
+        raise NoAnswerError
     return form.result(network, x.value)
 
 

@@ -85,11 +85,13 @@ def time_first_solve(network: Network) -> float:
         return thread.submit(time_solve, network).result()
 
 
-def time_peer(peer: Callable[[Network], tuple[object, float]], plan: Plan) -> float:
+def time_peer(
+    peer: Callable[[Network], tuple[object, float]], plan: Plan, tolerance: float = GAP_TOLERANCE
+) -> float:
     began = time.thread_time()
     _, objective = peer(plan.network)
     seconds = time.thread_time() - began
-    if abs(objective - plan.objective) > GAP_TOLERANCE * plan.objective:
+    if abs(objective - plan.objective) > tolerance * plan.objective:
         raise RuntimeError(f"The accuracy is not equal: {peer} gives {objective}, not {plan.objective}.")
     return seconds
 

@@ -86,6 +86,11 @@ class Costs:
     shortage: float
     surplus: float
 
+    @property
+    def risk(self) -> float:
+        """Another name for `risk_cost`."""
+        return self.risk_cost
+
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Plan(PicklesFields):
@@ -115,6 +120,11 @@ class Plan(PicklesFields):
         return (
             f"<Plan for {self.network.name!r}: collect {self.collected:.6g}, objective {self.objective:.8g}>"
         )
+
+    @property
+    def method(self) -> str:
+        """Another name for `algorithm`."""
+        return self.algorithm
 
     @cached_property
     def objective(self) -> float:

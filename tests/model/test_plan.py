@@ -86,3 +86,8 @@ def test_the_graph_goes_through_graphml():
     assert "capacity" not in graph["O"]["H"]["L1"]
     assert graph.nodes["H"]["projected_demand"] == 4
     assert plan.network.to_networkx().nodes["Island"]["demand_high"] == 2
+
+
+def test_the_first_releases_names_still_work():
+    plan = solve(example(3))
+    assert (plan.method, plan.costs.risk) == ("qp", approx(plan.network.risk_aversion * plan.risk))
