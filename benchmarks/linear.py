@@ -66,8 +66,8 @@ def _first_solve(hospitals: int, capped_share: float, is_known: bool, rounds: in
     plan = solve(network)
     timers = [partial(time_first_solve, network), partial(_time_peer, cvxpy_with_clarabel, plan)]
     ours, clarabel = best_of(rounds, timers)
-    # HiGHS is stopped once it is clearly the slower. It takes very long over a large quadratic program.
-    within_limit = partial(cvxpy_with_highs, seconds=float(np.clip(2 * clarabel, 0.5, 10)))
+    # HiGHS takes very long over a quadratic program, so there it is stopped once it is the slower.
+    within_limit = partial(cvxpy_with_highs, seconds=60.0 if is_known else max(min(clarabel, 10), 1))
     (highs,) = best_of(rounds if is_known else 1, [partial(_time_peer, within_limit, plan)])
     label = [f"{len(network.links.id):,}", f"{capped_share:.0%}", "known" if is_known else "uniform"]
     times = [shown(seconds) if seconds < math.inf else "no answer" for seconds in (ours, clarabel, highs)]

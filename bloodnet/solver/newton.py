@@ -19,7 +19,7 @@ _LEAST_PROXIMAL_WEIGHT = 1e-12
 _BALANCE_TOLERANCE = 1e-12
 _PROFIT_TOLERANCE = 1e-11
 _MOST_ROUNDS = 25
-# A guess is worth its cost where a step stops early, and this many pieces would start to move in a whole one.
+# A guess is worth its cost where a step stops early, and a whole one would start this many linear pieces.
 _MANY_CHANGES = 6
 
 
@@ -111,7 +111,8 @@ class _Balancer:
             length = best_length(unclipped_flow, flow, flow_move, program.width, reward, rate, curvature)
             if may_guess and length < 0.5:
                 after = np.clip(unclipped_flow + flow_move, 0.0, program.width)
-                may_guess = int(((after != flow) & (within_bounds == 0)).sum()) < _MANY_CHANGES
+                would_start = (after != flow) & (within_bounds == 0) & (program.slope == 0)
+                may_guess = int(would_start.sum()) < _MANY_CHANGES
                 if not may_guess:
                     unclipped_flow, price, steps = guess_balance(
                         program, self._laplacian, unclipped_flow, price, flow_per_reward
