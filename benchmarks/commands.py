@@ -1,4 +1,7 @@
-"""Whole commands, from starting the process to its end, against what an analyst would write. Needs Linux."""
+"""Whole commands, from starting the process to its end, against what an analyst would write. Needs Linux.
+
+Run some of its parts with: python -m benchmarks.commands [PART]...
+"""
 
 import compileall
 import sqlite3
@@ -139,10 +142,25 @@ def seconds_a_link(folder: Path, database: Path) -> dict[str, float]:
     return {step: (end - start) / links for (step, start), end in zip(marks, ends, strict=True)}
 
 
+def whole_run(scratch: Path) -> None:
+    """From files to a stored, printed plan in a new database. cvxpy is handed the network in memory."""
+    folder, network = write_synthetic(scratch / "large", 42_000), synthetic_network(42_000)
+    ours, peer = [], []
+    for n in range(3):
+        ours.append(command("run", folder, "--db", scratch / f"large{n}.db"))
+        started = time.perf_counter()
+        objective = cvxpy_with_clarabel(network)[1]
+        peer.append(time.perf_counter() - started)
+    stored = bloodnet.sql("SELECT objective FROM runs", db=scratch / "large0.db")
+    np.testing.assert_allclose(stored["objective"].item(), objective, rtol=1e-6)
+    best, solve = min(ours), min(peer)
+    what = "whole `run`, 200,000 links, against one solve by cvxpy with Clarabel"
+    row(what, f"{best.seconds:.1f} s against {solve:.1f} s", best.seconds / solve, "×", 2.5)
+    row("its peak memory", "", best.gigabytes, " GB", 2)
+
+
 def large_networks(scratch: Path) -> None:
     middling, large = (write_synthetic(scratch / f"size-{size}", size) for size in (3600, 42_000))
-    cost = command("run", large, "--db", scratch / "large.db")
-    row("`run`, 200,000 links: peak memory", f"{cost.seconds:.0f} s", cost.gigabytes, " GB", 2)
     rounds = [
         [seconds_a_link(folder, scratch / f"{folder.name}-{n}.db") for folder in (middling, large)]
         for n in range(3)
@@ -176,10 +194,22 @@ def outage_scans(scratch: Path) -> None:
     row("its peak memory, against a study of 2 scenarios", measured, ours.gigabytes / few.gigabytes, "×", 1.1)
 
 
-def main() -> None:
+PARTS = {
+    part.__name__: part for part in (long_histories, a_row_a_bag, whole_run, large_networks, outage_scans)
+}
+
+
+def main(*names: str) -> None:
+    """Runs the parts that are named, or all."""
+    if unknown := set(names) - set(PARTS):
+        sys.exit(f"No part {', '.join(sorted(unknown))} of commands. Choose from {', '.join(PARTS)}.")
     for package in (bloodnet, bloodnet_etl):
         compileall.compile_dir(package.__path__[0], quiet=1)  # as installing does
     print("| | measured | figure | target | |\n| --- | --- | --- | --- | --- |")
-    for part in (long_histories, a_row_a_bag, large_networks, outage_scans):
+    for name in names or PARTS:
         with tempfile.TemporaryDirectory() as scratch:
-            part(Path(scratch))
+            PARTS[name](Path(scratch))
+
+
+if __name__ == "__main__":
+    main(*sys.argv[1:])

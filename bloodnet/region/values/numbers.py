@@ -3,7 +3,13 @@
 import math
 import re
 import unicodedata
+from itertools import repeat
+from operator import contains
 from typing import NamedTuple
+
+import numpy as np
+
+from bloodnet.model.arrays import Floats, Texts
 
 
 class Number(NamedTuple):
@@ -17,7 +23,7 @@ class Number(NamedTuple):
 NOT_A_NUMBER = Number(math.nan, math.nan)
 
 # Nearly every cell is like this. 1.234 is not, as it may be a thousand and more.
-_PLAIN = re.compile(r"(?![1-9]\d{0,2}\.\d{3}$)\d{1,30}(\.\d+)?", re.ASCII)
+_PLAIN = re.compile(r"(?![1-9]\d{0,2}\.\d{3}$)\d{1,30}(?:\.\d+)?", re.ASCII)
 _CURRENCY_CODES = (
     "AED ARS AUD BDT BGN BRL CAD CHF CLP CNY COP CZK DKK DZD EGP ETB EUR GBP GHS HKD HUF IDR ILS INR IRR ISK "
     "JOD JPY KES KRW KWD KZT LKR MAD MWK MXN MYR NGN NOK NPR NZD OMR PEN PHP PKR PLN QAR RMB RON RSD RUB RWF "
@@ -43,10 +49,19 @@ def _grammar(mark: str, other: str) -> re.Pattern[str]:
 _GRAMMARS = (_grammar(".", ","), _grammar(",", "."))
 
 
+def read_numbers(texts: Texts) -> tuple[Floats, Floats, Texts]:
+    """The `point`, `comma` and `sign` that `read_number` gives each text. Plain ones are read all at once."""
+    point, comma, sign = np.empty(len(texts)), np.empty(len(texts)), np.full(len(texts), "", object)
+    plain = np.fromiter(map(bool, map(_PLAIN.fullmatch, texts)), bool)
+    point[plain] = np.fromiter(map(float, texts[plain]), float)
+    has_point = np.fromiter(map(contains, texts[plain], repeat(".")), bool)
+    comma[plain] = np.where(has_point, np.nan, point[plain])
+    for at in np.flatnonzero(~plain):
+        point[at], comma[at], sign[at] = read_number(texts[at])
+    return point, comma, sign
+
+
 def read_number(text: str) -> Number:
-    if plain := _PLAIN.fullmatch(text):
-        value = float(text)
-        return Number(value, math.nan if plain[1] else value)
     # NFKC turns full-width digits into plain ones, but would also turn 10² into 102.
     if any(character.isnumeric() and not character.isdecimal() for character in text):
         return NOT_A_NUMBER

@@ -41,12 +41,13 @@ def clean(text: str) -> str:
 
 
 def are_clean(values: Iterable[Any]) -> bool:
-    """Whether all are texts that `clean` would leave alone. One look at them all is far quicker."""
+    """True only if all are texts that `clean` would leave alone. One look at them all is far quicker."""
     try:
-        joined = " | ".join(value for value in values if value != "")
+        joined = "|".join(["", *values, ""])
     except TypeError:
         return False
-    untidy = "  " in f" {joined} " or '="' in joined
+    # A single character is found far sooner than a pair, and a column of numbers has neither.
+    untidy = (" " in joined or '"' in joined) and any(pair in joined for pair in ("  ", " |", "| ", '="'))
     return joined.isascii() and joined.isprintable() and not untidy
 
 
@@ -62,7 +63,8 @@ def header_key(name: str) -> str:
 
 def id_key(name: str) -> str:
     """An id apart from case, spacing, typography and an export's .0 after a number. A+ is not A-."""
-    return re.sub(r"^(\d+)\.0$", r"\1", name.casefold().translate(_TYPOGRAPHY))
+    key = name.casefold().translate(_TYPOGRAPHY)
+    return key[:-2] if key.endswith(".0") and key[:-2].isdecimal() else key
 
 
 def is_total(text: str) -> bool:

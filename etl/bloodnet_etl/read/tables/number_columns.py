@@ -2,8 +2,9 @@
 
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
-from decimal import Decimal
-from math import isfinite
+from itertools import repeat
+from math import isfinite, nan
+from typing import Any
 
 import numpy as np
 
@@ -12,8 +13,8 @@ from bloodnet.model.arrays import Flags, Floats, Texts
 from bloodnet.region.declarations import Column
 from bloodnet.region.rules import allows_sign, bounds_fault, number_fault, out_of_bounds
 from bloodnet.region.tables import HISTORY_KEYS, TABLES
-from bloodnet.region.values.numbers import NOT_A_NUMBER, Number, number_text, read_number
-from bloodnet_etl.read.files.grid import Cells, Merged, is_stored_number, objects
+from bloodnet.region.values.numbers import number_text, read_numbers
+from bloodnet_etl.read.files.grid import Cells, Merged, is_stored_number
 from bloodnet_etl.read.tables.table import Table
 
 MARKS = ("point", "comma")
@@ -29,12 +30,15 @@ class Readings:
 
     @staticmethod
     def of(cells: Cells, column: Column) -> "Readings":
-        numbers = list(map(_reading, cells.values, cells.texts))
-        by_mark = {mark: np.array([number[at] for number in numbers]) for at, mark in enumerate(MARKS)}
+        typed = np.fromiter(map(isinstance, cells.values, repeat(str)), bool)
+        point, comma, signs = np.empty(len(typed)), np.empty(len(typed)), np.full(len(typed), "", object)
+        point[typed], comma[typed], signs[typed] = read_numbers(cells.texts[typed])
+        point[~typed] = comma[~typed] = list(map(_stored_number, cells.values[~typed]))
+        by_mark = {"point": point, "comma": comma}
         if column.high < 1000:  # a multiplier of 1.000 is not a thousand, nor is a latitude of 51.507
             for mark, values in by_mark.items():
                 values[(np.abs(values) >= 1000) & (np.abs(by_mark[_other(mark)]) < 1000)] = np.nan
-        return Readings(cells, by_mark, objects(number.sign for number in numbers))
+        return Readings(cells, by_mark, signs)
 
     def only(self, mark: str) -> Flags:
         """The values that can be read with this mark and not with the other."""
@@ -44,12 +48,9 @@ class Readings:
         return np.abs(self.by_mark["point"] - self.by_mark["comma"]) > 0
 
 
-def _reading(value: float | Decimal | str | Merged, text: str) -> Number:
-    if isinstance(value, str):
-        return read_number(text)
-    if not isinstance(value, Merged) and is_stored_number(value) and isfinite(value):
-        return Number(float(value) + 0.0, float(value) + 0.0)
-    return NOT_A_NUMBER
+def _stored_number(value: Any) -> float:
+    """A number that a workbook or a DataFrame holds as one. NaN for anything else."""
+    return float(value) + 0.0 if is_stored_number(value) and isfinite(value) else nan
 
 
 def _other(mark: str) -> str:

@@ -34,7 +34,7 @@ def without_worded_blanks(table: Table, findings: Findings) -> Table:
         ):
             continue
         cells, words = columns[column.name], _NULLS | _NO_LIMIT if column.default == math.inf else _NULLS
-        worded = np.array([text.casefold() in words for text in cells.texts], bool)
+        worded = np.fromiter(map(words.__contains__, map(str.casefold, cells.texts)), bool)
         if worded.any():
             record = int(np.argmax(worded[cells.codes]))
             example = f"{table.cell(column.name, record)} ({quoted(cells.text(record))})"
