@@ -160,6 +160,8 @@ def test_added_rows_are_told_with_their_facility_and_date(tmp_path):
     "text",
     [
         "facility,date,O+,A-\nA,2025-06-01,5,2\n",
+        "facility,date,OP,AN\nA,2025-06-01,5,2\n",
+        "facility,date,Printed On,O Pos,A Neg,Mean BP\nA,2025-06-01,45838,5,2,90\n",
         "facility,date,blood_O+,blood_A-,Total\nA,2025-06-01,5,2,7\n",
         "facility,date,Units O pos,Units A Rh neg,Units B pos\nA,2025-06-01,5,2,\n",
         "facility,date,O,O+,O-,A-\nA,2025-06-01,5,5,,2\n",

@@ -10,6 +10,7 @@ from bloodnet.region.translations import Translations
 from bloodnet.region.values.groups import blood_group, rh_sign, says_no_group
 from bloodnet_etl.read.files.grid import Cells, objects
 
+_SHORT_GROUP = re.compile(r"(ab|a|b|o)[pn]\.?", re.IGNORECASE)
 _FLAGS = {"1": "+", "true": "+", "yes": "+", "y": "+", "0": "-", "false": "-", "no": "-"}
 
 
@@ -47,7 +48,9 @@ def _split(header: str, translations: Translations) -> GroupHeader | None:
     for length in range(len(words), 0, -1):
         for start in dict.fromkeys((0, len(words) - length)):
             run = " ".join(words[start : start + length])
-            if (length == len(words) or not run.isdigit()) and (group := blood_group(run)):
+            # ON and 5100 are groups, but not in "Issued On" or "Ward 5100".
+            may_be_chance = run.isdigit() or _SHORT_GROUP.fullmatch(run)
+            if (not may_be_chance or run == header.upper()) and (group := blood_group(run)):
                 return GroupHeader(group, " ".join(words[:start] + words[start + length :]))
     return None
 
