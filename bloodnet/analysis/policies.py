@@ -27,7 +27,7 @@ from bloodnet.stock.rule import RuleOrders
 from bloodnet.stock.rule_tables import as_orders
 from bloodnet.stock.rule_targets import RuleDays, Usage, usual_use
 from bloodnet.stock.suppliers import WEEK, Suppliers
-from bloodnet_etl.fit.stock_past import Past, PastDay
+from bloodnet_etl.fit.stock.past import Past, PastDay
 
 # The days that the rule is tried with. They are close enough for the next one to change the cost little.
 DAYS_TRIED = (0, 0.5, 1, 1.5, 2, 2.5, 3, 4, 5, 6, 7, 8, 10, 12, 14, 17, 21, 25, 30, 40, 60)

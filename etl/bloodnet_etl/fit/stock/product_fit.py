@@ -24,20 +24,18 @@ from bloodnet.region.tables.settings import settings_in_force
 from bloodnet.stock.problem import StockProblem
 from bloodnet_etl.fit.history_forecast import holiday_days, holidays_used
 from bloodnet_etl.fit.links import fit_links
-from bloodnet_etl.fit.products import last_history_date, only_product, product_named, stock_products
-from bloodnet_etl.fit.stock_costs import DefaultCosts
-from bloodnet_etl.fit.stock_demand import Moments, Sources, StockDemand
-from bloodnet_etl.fit.stock_groups import GroupChoice, UnitsByGroup, units_by_group, usual_detail
-from bloodnet_etl.fit.stock_history import HistoryForecast, StockHistory
-from bloodnet_etl.fit.stock_notes import (
+from bloodnet_etl.fit.products import last_history_date, only_product, product_named
+from bloodnet_etl.fit.stock.costs import DefaultCosts
+from bloodnet_etl.fit.stock.demand import Moments, Sources, StockDemand
+from bloodnet_etl.fit.stock.groups import GroupChoice, UnitsByGroup, units_by_group, usual_detail
+from bloodnet_etl.fit.stock.history import HistoryForecast, StockHistory
+from bloodnet_etl.fit.stock.notes import (
     assumed_of_demand,
     refuse_unknown_demand,
     shared_links,
     warnings_of_demand,
 )
-from bloodnet_etl.fit.stock_tables import StockTables, in_plan_groups, refuse_vague_groups
-
-__all__ = ["ProductFit", "stock_as_of", "stock_problem", "stock_products"]
+from bloodnet_etl.fit.stock.tables import StockTables, in_plan_groups, refuse_vague_groups
 
 LEAST_WEEKS = 3
 _SETTINGS_OF_RUN = ("window", "distribution", "fit", "by_weekday")

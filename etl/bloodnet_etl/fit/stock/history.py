@@ -15,7 +15,7 @@ from bloodnet.region.values.groups import blood_group, says_no_group
 from bloodnet_etl.fit.group_forecast import GroupForecast, group_forecasts
 from bloodnet_etl.fit.history_forecast import MOST_PERIODS, first_day_of
 from bloodnet_etl.fit.periods import DemandHistory
-from bloodnet_etl.fit.stock_groups import PlanGroups, at_detail, detail_of, usual_detail
+from bloodnet_etl.fit.stock.groups import PlanGroups, at_detail, detail_of, usual_detail
 
 PATIENT_SHARE_UNITS = 100  # a typed patient_share counts as this many units of the region's history
 

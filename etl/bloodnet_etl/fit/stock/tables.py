@@ -10,7 +10,7 @@ from bloodnet.findings import counted, names, quoted, some
 from bloodnet.model.arrays import Flags
 from bloodnet.model.network import Network
 from bloodnet.region.region import Region
-from bloodnet_etl.fit.stock_groups import PlanGroups, at_detail, detail_of
+from bloodnet_etl.fit.stock.groups import PlanGroups, at_detail, detail_of
 
 STOCK_ORDER = ["facility", "blood_group", "expiry", "available", "unit_id", "units"]
 STOCK_COLUMNS = ["facility", "blood_group", "expiry", "available", "units", "unit_id"]

@@ -16,7 +16,7 @@ from bloodnet_etl.fit.demand import refuse_too_large, typed_moments
 from bloodnet_etl.fit.forecast import weekdays_of
 from bloodnet_etl.fit.group_forecast import GroupForecast
 from bloodnet_etl.fit.periods import from_history, positions
-from bloodnet_etl.fit.stock_groups import PlanGroups, at_detail, detail_of
+from bloodnet_etl.fit.stock.groups import PlanGroups, at_detail, detail_of
 
 SIGNIFICANT_DIGITS = 5
 LEAST_DEMAND = 1e-9  # a mean or a variance below this is 0

@@ -14,9 +14,9 @@ from bloodnet.region.values.text import id_key
 from bloodnet_etl.fit.demand import misspelling_notes
 from bloodnet_etl.fit.demand_warnings import demand_warnings
 from bloodnet_etl.fit.products import stock_products
-from bloodnet_etl.fit.stock_demand import Sources
-from bloodnet_etl.fit.stock_groups import PlanGroups, detail_of
-from bloodnet_etl.fit.stock_history import StockHistory
+from bloodnet_etl.fit.stock.demand import Sources
+from bloodnet_etl.fit.stock.groups import PlanGroups, detail_of
+from bloodnet_etl.fit.stock.history import StockHistory
 
 
 def refuse_unknown_demand(whole: Region, history: StockHistory, sources: Sources) -> None:

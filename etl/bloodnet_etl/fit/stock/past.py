@@ -13,8 +13,8 @@ from bloodnet.findings import counted, names, quoted
 from bloodnet.model.arrays import Floats, Ints
 from bloodnet.region.region import Region
 from bloodnet.stock.problem import StockProblem
-from bloodnet_etl.fit.stock import ProductFit
-from bloodnet_etl.fit.stock_demand import Moments
+from bloodnet_etl.fit.stock.demand import Moments
+from bloodnet_etl.fit.stock.product_fit import ProductFit
 
 USUAL_DAYS = 91
 # Of history before the first day that is replayed. The forecast needs four weeks to learn the weekdays.
