@@ -52,10 +52,10 @@ class Sheet:
         self._merged: list[tuple[int, int, int, int]] = []
 
     def put(self, row: int, column: int, value: object, height: int = 1, width: int = 1) -> None:
-        """Fill a cell, or a block of cells with one value. A list fills a row, a value for each cell."""
+        """Fill a cell, or a block of cells with one value. A list or an array has a value for each."""
         if min(row, column, height - 1, width - 1) < 0:
             raise ValueError("a cell lies outside the sheet")
-        if value != "":
+        if not isinstance(value, str) or value:
             self._blocks.append((row, column, height, width, value))
             self.height, self.width = max(self.height, row + height), max(self.width, column + width)
 

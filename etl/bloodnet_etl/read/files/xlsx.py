@@ -11,14 +11,18 @@ import zipfile
 from collections.abc import Iterator
 from xml.etree import ElementTree
 
+import numpy as np
+
+from bloodnet.model.arrays import Texts
 from bloodnet.region.values.text import UNCALCULATED
-from bloodnet_etl.read.files.grid import hashable
+from bloodnet_etl.read.files.grid import Cells
 from bloodnet_etl.read.files.sheet import DAY_ZERO_1904, Sheet, Sheets, check_extent, error_text
 
-_FILLED_CELL = re.compile(rb"""<(?:\w+:)?c\s[^>]*?\br=["']([A-Za-z]{1,3})(\d+)["'][^>]*(?<!/)>""")
+_FILLED_CELL = re.compile(rb"""<(?:\w++:)?+c\s[^>]*?\br=["']([A-Za-z]{1,3}+)(\d++)["'][^>]*+(?<!/)>""")
 _CELL_WITHOUT_ADDRESS = re.compile(rb"<(?:\w+:)?c(?:>|\s(?![^>]*\br=))")
 _CONTENT = re.compile(rb"<(?:\w+:)?(?:v|is|f)[ />]")
-_ERROR_OR_FORMULA = re.compile(rb"""t=["']e["']|[<:]f[ />]""")
+# Apart, since a pattern that starts with fixed text is found several times sooner.
+_ERROR_OR_FORMULA = tuple(map(re.compile, (rb"""t=["']e["']""", rb"<f[ />]", rb":f[ />]")))
 _CALCULATE_SHEET = re.compile(rb"""sheetCalcPr[^>]*fullCalcOnLoad=["'](?:1|true)""")
 _ZERO = re.compile(r"\s*[-+]?0*\.?0*(?:e[-+]?\d+)?\s*", re.IGNORECASE)
 _TRUE = ("1", "true")
@@ -54,10 +58,9 @@ class XlsxSheets(Sheets):
         xml = self._part(self._sheet_parts[name])
         check_extent(*_extent(xml))
         source, sheet = self._book.get_sheet_by_name(name), Sheet()
-        for at, row in enumerate(source.to_python(skip_empty_area=False)):
-            if row:
-                sheet.put(at, 0, list(map(hashable, row)), width=len(row))
-        if _ERROR_OR_FORMULA.search(xml):
+        if (values := np.array(source.to_python(skip_empty_area=False), object)).size:
+            sheet.put(0, 0, _with_dates_as_text(values), *values.shape)
+        if any(pattern.search(xml) for pattern in _ERROR_OR_FORMULA):
             uncalculated = self._uncalculated or bool(_CALCULATE_SHEET.search(xml))
             for at, column, cell in _cells(xml):
                 sheet.put(at, column, _fault(cell, uncalculated))
@@ -81,6 +84,15 @@ class XlsxSheets(Sheets):
         }
 
 
+def _with_dates_as_text(values: Texts) -> Texts:
+    """Whatever is neither text nor a number becomes the text that it shows: dates, times, TRUE and FALSE."""
+    kept = np.fromiter(map({str, float, int}.__contains__, map(type, values.flat)), bool).reshape(
+        values.shape
+    )
+    values[~kept] = Cells.of(values[~kept]).all_texts()
+    return values
+
+
 def _column_number(letters: str) -> int:
     return sum((ord(c) - ord("A") + 1) * 26**power for power, c in enumerate(reversed(letters.upper())))
 
@@ -94,11 +106,11 @@ def _extent(xml: bytes) -> tuple[int, int]:
             if len(cell):
                 height, width = max(height, row + 1), max(width, column + 1)
         return height, width
-    letters = set()
+    letters, rows = set(), set()
     for address in _FILLED_CELL.finditer(xml):
         letters.add(address[1])
-        height = max(height, int(address[2]))
-    return height, max((_column_number(column.decode()) for column in letters), default=0)
+        rows.add(address[2])
+    return max(map(int, rows), default=0), max((_column_number(text.decode()) for text in letters), default=0)
 
 
 def _cells(xml: bytes) -> Iterator[tuple[int, int, ElementTree.Element]]:
