@@ -14,6 +14,7 @@ from bloodnet.analysis.editing import with_demand_changed, with_links_changed
 from bloodnet.analysis.scenario import Scenario, closed, links_at, position_of
 from bloodnet.errors import InputError, did_you_mean
 from bloodnet.model.network import Network
+from bloodnet.region.distance_links import link_ids
 from bloodnet.region.region import Region
 from bloodnet.region.tables import TABLES
 from bloodnet.region.values.text import id_key
@@ -34,7 +35,7 @@ _NOT_FOR_STOCK = {
 
 def changed_region(region: Region, scenario: Scenario) -> Region:
     """The region with the scenario's settings. Refuses a change that no product's dispatch would feel."""
-    ids = {"links": list(region.links["link"]), "products": list(region.products["product"])}
+    ids = {"links": link_ids(region.links, region.distances), "products": list(region.products["product"])}
     for change in scenario.changes:
         if why := _NOT_FOR_STOCK.get(change.column.name):
             raise InputError(f"{change}: {why}.")

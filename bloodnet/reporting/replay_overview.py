@@ -25,7 +25,7 @@ def replay_overview(replay: Replay, labels: Labels) -> Overview:
     """One scenario is shown in full, and several side by side."""
     totals, first = replay.totals, replay.totals.iloc[0]
     days = f"{counted(int(first['days']), 'day')}, {first['first_date']} to {first['last_date']}"
-    title = f"Replay of {labels.subject}: {days}"
+    title = f"Replay of {replay.region}, {replay.product}: {days}"
     assumed = list(dict.fromkeys(line for lines in totals["assumptions"][::-1] for line in lines))
     ending: Overview = [Paragraph(assumed, "Assumed")] if assumed else []
     if len(totals) > len(POLICIES) or (totals["status"] != REPLAYED).any():
@@ -131,7 +131,8 @@ def _by_group(rows: pd.DataFrame) -> Listing:
 
 
 def _by_facility(rows: pd.DataFrame, labels: Labels) -> Listing:
-    ours, rule = _side_by_side(rows)
+    is_used = (rows["demand"] > 0) | (rows["expired"] > 0) | (rows["days_of_stock"] > 0)
+    ours, rule = _side_by_side(rows[rows["facility"].isin(rows["facility"][is_used])])
     weights = ["short", "expired", "demand"]
     order = (ours[weights] + rule[weights]).sort_values(weights, ascending=False, kind="stable").index
     ours, rule = ours.loc[order], rule.loc[order]

@@ -25,6 +25,7 @@ class RuleOrders:
         self._usage, self._date, self._life = usage, simulation.date, problem.product.shelf_life
         self._link_ids, self._groups = problem.network.links.id, problem.groups
         self._room = suppliers.capacity[:, usage.day :].copy()
+        self._lane_room = suppliers.lanes.room(self._room, 1)[:, 0]  # before anything is sent
         self._is_limited = np.isfinite(self._room).sum(axis=1) > 0
         self._on_hand = simulation.on_hand[suppliers.facility]  # [shelf, group, days until it expires]
         self._ready = self._on_hand.sum(axis=-1)
@@ -33,6 +34,7 @@ class RuleOrders:
         self.shipments: list[Shipment] = []
         self._collected: dict[int, int] = {}
 
+        self._use_up_idle_stock()
         self._collect_as_usual()
         for tier in suppliers.tiers:
             self._deliver(tier)
@@ -42,10 +44,18 @@ class RuleOrders:
             for route, units in self._collected.items()
         ]
 
+    def _use_up_idle_stock(self) -> None:
+        """What lies in a store that is nobody's usual supplier would otherwise expire there."""
+        suppliers = self._suppliers
+        if len(lanes := self._open(suppliers.lanes_from_idle_stores)):
+            self._fill(
+                lanes, self._target[suppliers.lane_to[lanes]], self._target[suppliers.lane_from[lanes]]
+            )
+
     def _collect_as_usual(self) -> None:
         """A shelf needs what it lacks, and its share of what the shelves that it supplies still lack."""
         suppliers, need = self._suppliers, self._target - self._position
-        routes = suppliers.cheapest_routes[suppliers.route_is_ordinary[suppliers.cheapest_routes]]
+        routes = suppliers.ordinary_routes
         is_waiting = np.bincount(suppliers.route_shelf, suppliers.route_share, len(need)) > 0
 
         def collect_at(shelves: Ints) -> None:
@@ -130,17 +140,17 @@ class RuleOrders:
 
     def _top_up_low_shelves(self) -> None:
         suppliers, low = self._suppliers, np.floor(LOW * self._target)
-        lanes = self._open(suppliers.cheapest_lanes[~suppliers.lane_is_usual[suppliers.cheapest_lanes]])
+        lanes = self._open(suppliers.other_lanes)
         kept = np.maximum(self._own_target, np.ceil(LOW * self._target))
         self._fill(lanes, low[suppliers.lane_to[lanes]], kept[suppliers.lane_from[lanes]])
-        routes = suppliers.cheapest_routes
+        routes = suppliers.all_routes
         for route in routes[(self._position < low).any(axis=1)[suppliers.route_shelf[routes]]]:
             shelf, group = suppliers.route_shelf[route], suppliers.route_group[route]
             lacking = low[shelf] - self._position[shelf]
             self._collect(route, lacking.sum() if group == NONE else lacking[group])
 
     def _open(self, lanes: Ints) -> Ints:
-        return np.asarray(lanes[self._suppliers.lanes.room(self._room, 1)[lanes, 0] >= 1])
+        return lanes[self._lane_room[lanes] >= 1]
 
     def _send(self, lane: int, group: int, wanted: int) -> int:
         """Send the oldest units that the shelf should use in time, then the freshest. Returns how many."""

@@ -25,7 +25,8 @@ class Suppliers:
         night = Night(problem)
         routes, lanes, shelves = night.routes, night.lanes, night.shape[0]
         self.routes, self.lanes, self.facility = routes, lanes, night.facility
-        self.route_shelf, self.route_group = night.route_shelf, night.route_group
+        self.route_shelf = night.route_shelf
+        self.route_group = night.route_group if len(problem.groups) > 1 else np.full(len(routes), NONE)
         self.lane_from, self.lane_to = night.lane_from, night.lane_to
         self.point_shelf, self.minimum = night.point_shelf, night.minimum
         longest = max(routes.days.max(initial=0), lanes.days.max(initial=0))
@@ -51,9 +52,13 @@ class Suppliers:
 
         source_price = np.append(route_price, self.price[self.lane_from] + fare)
         is_ordinary = (share > 0) | (source_price <= ORDINARY_PRICE * self.price[shelf_of_source])
-        self.route_is_ordinary, self.lane_is_usual = is_ordinary[: len(routes)], self.lane_share > 0
-        self.cheapest_routes = np.argsort(route_price, kind="stable")
-        self.cheapest_lanes = np.argsort(source_price[len(routes) :], kind="stable")
+        # These lists are cheapest first.
+        self.all_routes = np.argsort(route_price, kind="stable")
+        self.ordinary_routes = self.all_routes[is_ordinary[self.all_routes]]
+        by_price = np.argsort(source_price[len(routes) :], kind="stable")
+        self.other_lanes = by_price[self.lane_share[by_price] == 0]
+        is_idle = ~night.has_patients & (sums_at(self.lane_from, self.lane_share, shelves) == 0)
+        self.lanes_from_idle_stores = by_price[is_idle[self.lane_from[by_price]]]
 
         # [shelf, day]: how much longer an order must last than if a van came daily and at once.
         days, room = np.append(routes.days, lanes.days), np.vstack([night.route_room, night.lane_room])

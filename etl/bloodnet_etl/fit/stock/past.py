@@ -56,7 +56,14 @@ class Past:
     def first_problem(self) -> tuple[StockProblem, list[str]]:
         """The first morning, with today's stock as old then as it is now; and what was assumed."""
         forecast, night = next(self.each_day(0)).forecast, self.first_date - dt.timedelta(1)
-        problem, assumed = self._fit.problem_with(forecast)
+        try:
+            problem, assumed = self._fit.problem_with(forecast)
+        except InputError as error:
+            if not any(f"up to {night}" in fault for fault in error.faults):
+                raise
+            raise InputError(
+                *error.faults, "Or replay fewer days: links are fitted on earlier ones."
+            ) from None
         back = pd.Timedelta(self._fit.as_of - night)
         dates = {name: (problem.stock[name] - back).dt.as_unit("s") for name in ("expiry", "available")}
         network = replace(

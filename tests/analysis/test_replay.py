@@ -1,0 +1,146 @@
+import itertools
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+import pytest
+
+from bloodnet.analysis import policies
+from bloodnet.analysis.policies import PastRegion, least_cost_days
+from bloodnet.analysis.replay import ReplayOptions, Replays, luck_margin
+from bloodnet.analysis.scenario import Scenario
+from bloodnet.stock.day import Simulation
+from bloodnet.stock.rule_targets import RuleDays
+from tests.etl.fit.stock_regions import ROWS, day, history, link, lot, noisy_history, stock_region
+
+STOCK = [
+    lot(group, units, facility, 5)
+    for facility in "SAB"
+    for group, units in (("O+", 14), ("A+", 7), ("O-", 3))
+]
+
+
+def short_lived(**rows):
+    products = [{"product": "rbc", "shelf_life": 5, "compatibility": "red_cells"}]
+    return stock_region(**{"products": products, "stock": STOCK, "demand_history": noisy_history()} | rows)
+
+
+def past_region(region, days, changes=(), seed=0):
+    return PastRegion(region, "rbc", Scenario.parse(changes, ()), days, seed)
+
+
+@pytest.mark.parametrize("policy", ["bloodnet", "rule"])
+def test_each_night_sees_only_what_was_known_by_then(policy, monkeypatch):
+    """Every record from one day on is changed. The orders first change on the morning after it."""
+    play, turn = Simulation.play, day(-2)
+
+    def orders(is_changed):
+        def later(row, **changes):
+            return row | changes if is_changed and row["date"] >= turn else row
+
+        invoices = [
+            {
+                "link": "in",
+                "date": day(-n),
+                "units_in": 20 + n % 7,
+                "units_out": 19 + n % 7,
+                "cost": 90 * (20 + n % 7),
+            }
+            for n in range(30)
+        ]
+        own = [{"facility": "A", "product": "rbc", "date": day(n), "units": 90} for n in range(-9, 9)]
+        region = short_lived(
+            links=[link("in", "O", "S", days=1), *ROWS["links"][1:]],
+            demand_points=[{"facility": "A"}, {"facility": "B"}],
+            demand_history=[later(row, units=25 * (row["blood_group"] == "A+")) for row in noisy_history()],
+            link_history=[later(row, units_out=5, cost=90_000) for row in invoices],
+            demand_forecast=own * is_changed,
+        )
+        seen = []
+
+        def watched(simulation, collections, shipments, demand):
+            seen.append((collections.to_csv(), shipments.to_csv()))
+            return play(simulation, collections, shipments, demand)
+
+        monkeypatch.setattr(Simulation, "play", watched)
+        start = past_region(region, 6)
+        start.by_bloodnet("") if policy == "bloodnet" else start.by_rule("", 2, 1)
+        return seen
+
+    assert [one == other for one, other in zip(orders(False), orders(True), strict=True)][:5] == [
+        True
+    ] * 4 + [False]
+
+
+def test_both_policies_meet_the_same_luck(monkeypatch):
+    """Where bloodnet is made to order as the rule does, nothing is left to tell them apart."""
+    start, given, as_orders = past_region(short_lived(), 10, seed=3), [], policies.as_orders
+    monkeypatch.setattr(policies, "as_orders", lambda *more: given.append(as_orders(*more)) or given[-1])
+    by_rule = start.by_rule("", 2, 1)[0].totals()
+    monkeypatch.setattr(policies, "plan_orders", lambda _: given.pop(0))
+    assert start.by_bloodnet("").totals() == by_rule
+    assert by_rule["lost"] > 0
+    assert past_region(short_lived(), 10, seed=4).by_rule("", 2, 1)[0].totals() != by_rule
+
+
+def test_the_rules_days_are_the_best_of_all_that_could_be_tried(monkeypatch):
+    choices = (0, 1, 2, 5)
+    monkeypatch.setattr(policies, "DAYS_TRIED", choices)
+    start = past_region(short_lived(), 7)
+    costs = {days: start.by_rule("", *days)[0].cost for days in itertools.product(choices, repeat=2)}
+    ledger, best = start.by_rule("", None, None)
+    assert ledger.cost == costs[best] == min(costs.values())
+    assert start.by_rule("", 5, None)[1] == min((days for days in costs if days[0] == 5), key=costs.get)
+
+
+def test_the_search_follows_a_valley_that_runs_across_both_numbers():
+    def cost(days):
+        return 100 * abs(sum(days) - 12) + abs(days.hospital_days - 9)
+
+    assert least_cost_days(cost, [range(20), range(20)], (2, 2)) == RuleDays(9, 3)
+
+
+def test_with_no_store_the_rule_has_no_days_for_one():
+    region = short_lived(links=[link(name, "O", name, cost_linear=90) for name in "AB"], stock=STOCK[3:])
+    assert past_region(region, 3).by_rule("", 2, 4)[1] == RuleDays(2, None)
+
+
+def test_under_another_shelf_life_the_first_units_keep_their_age():
+    region = stock_region(stock=[lot(expiry=30), lot(expiry=4)], demand_history=history())
+
+    def days_left(shelf_life):
+        problem = past_region(region, 3, {"shelf_life": shelf_life}).problem
+        return (problem.stock["expiry"] - pd.Timestamp(problem.network.as_of)).dt.days.tolist()
+
+    assert [days_left(life) for life in (35, 42, 28)] == [[4, 30], [11, 37], [23]]
+
+
+def test_orders_that_fail_their_check_fail_that_policy_alone(monkeypatch):
+    plan_orders = policies.plan_orders
+
+    def too_many(problem):
+        orders = plan_orders(problem)
+        return replace(orders, shipments=orders.shipments.assign(units=999))
+
+    monkeypatch.setattr(policies, "plan_orders", too_many)
+    (done,) = Replays(short_lived(stock=STOCK[:3]), ["rbc"], Scenario(), [], ReplayOptions(2, 0, 2, 1)).run(
+        None
+    )
+    totals = done.tables["totals"]
+    assert totals["status"].tolist() == ["failed", "replayed"]
+    assert totals["reason"][0].startswith(f"The orders for {day(-1)} failed their check.")
+    assert totals["cost"].isna().tolist() == [True, False]
+
+
+@pytest.mark.parametrize("days", [21, 30, 365])
+def test_luck_alone_passes_its_margin_once_in_twenty(days):
+    """The days hang together: each shares its noise with the next."""
+    noise = np.random.default_rng(days).normal(size=(1500, days + 1))
+    differences = noise[:, 1:] + noise[:, :-1]
+    assert np.mean([abs(row.sum()) > luck_margin(row) for row in differences]) == pytest.approx(
+        0.05, abs=0.02
+    )
+
+
+def test_under_three_weeks_luck_cannot_be_told():
+    assert np.isnan(luck_margin(np.arange(20.0)))
