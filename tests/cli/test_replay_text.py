@@ -126,4 +126,4 @@ def test_several_scenarios_are_shown_side_by_side(capsys):
         "shelf_life=5  3  1.5  -4,000  4,000",
         "shelf_life=7  3  1.5  10,000  4,000",
     ):
-        assert squeezed(line) in text
+        assert line in text
