@@ -160,8 +160,11 @@ def test_damage_is_read_or_refused_and_never_a_crash(tmp_path):
     check()
 
 
-def test_ids_keep_their_zeros_in_the_middle_of_a_large_file(monkeypatch):
+@pytest.mark.parametrize("quote", ["", '"'])
+@pytest.mark.parametrize("repeated", ["007", "1.000", "TRUE"])
+def test_cells_stay_as_written_in_the_middle_of_a_large_file(monkeypatch, repeated, quote):
     monkeypatch.setattr(delimited, "_EDGE_BYTES", 100)
-    rows = [["007", f"0{at}"] for at in range(99)]
-    grid = next(delimited.read_delimited("".join(f"{a},{b}\n" for a, b in rows).encode(), "file"))
+    rows = [[repeated, f"0{at}"] for at in range(99)]
+    text = "".join(f"{quote}{a}{quote},{b}\n" for a, b in rows)
+    grid = next(delimited.read_delimited(text.encode(), "file"))
     assert [grid.row(at) for at in range(grid.height)] == rows

@@ -4,9 +4,9 @@ import csv
 import io
 import re
 from collections import Counter
-from collections.abc import Hashable, Iterator
+from collections.abc import Iterator
 from itertools import islice, zip_longest
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -73,40 +73,27 @@ def _split_large(data: bytes, place: str, separator: str) -> list[Block] | None:
         head, tail = (list(_split_any(edge, place, separator)) for edge in (data[:start], data[end:]))
     except InputError:  # perhaps only the cut fell inside quotes
         return None
-    repeating = [2 * len(column.values) < len(column) for column in head[0].columns]
-    middle = _split_regular(data[start:end], place, separator, repeating)
+    middle = _split_regular(data[start:end], place, separator)
     return [*head, middle, *tail] if middle else None
 
 
-def _split_regular(data: bytes, place: str, separator: str, repeating: list[bool]) -> Block | None:
-    """pandas is several times faster, but pads and joins rows in silence. None if it may have.
-
-    A column whose values are `repeating` is quicker read as categories. One of bag numbers is far slower so.
-    """
+def _split_regular(data: bytes, place: str, separator: str) -> Block | None:
+    """pandas is several times faster, but pads and joins rows in silence. None if it may have."""
     separators = data.count(separator.encode())
     _check_size(place, 1, separators)
-    # Every column needs a type, or pandas would turn 007 into 7. It takes their number from the first row.
-    kinds: dict[Hashable, Any] = dict.fromkeys(
-        range(data.count(separator.encode(), 0, data.find(b"\n")) + 1), object
-    )
-    kinds |= {at: "category" for at, repeats in enumerate(repeating) if repeats}
     try:
         frame = pd.read_csv(
             io.BytesIO(data),
             sep=separator,
             header=None,
-            dtype=kinds,
+            dtype=object,  # not "category", which is quicker but turns 007 into 7
             na_filter=False,
             skip_blank_lines=False,
             skipinitialspace=True,
         )
     except (pd.errors.ParserError, pd.errors.EmptyDataError):
         return None
-    if not kinds.keys() >= set(frame.columns):  # the first row has a line end within quotes
-        return None
-    columns = [
-        Cells.of(column if column.dtype == "category" else column.to_numpy()) for _, column in frame.items()
-    ]
+    columns = [Cells.of(column.to_numpy()) for _, column in frame.items()]
     if b'"' in data:
         for column in columns:
             if any("\n" in value or "\r" in value for value in column.values):
