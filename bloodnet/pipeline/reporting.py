@@ -16,6 +16,7 @@ from bloodnet.reporting.sheet.write import write_sheet
 from bloodnet.stock.run import Dispatch
 from bloodnet.store import catalog
 from bloodnet.store.database import Database, DatabaseName
+from bloodnet.store.replays import latest_replay
 from bloodnet.store.runs import intact_run
 from bloodnet.store.studies import latest_studies
 
@@ -90,4 +91,5 @@ def _dispatch_page(database: Database, run: Dispatch) -> str:
     with database.reading() as connection:
         latest = catalog.latest_of_kind(connection, run.region, run.kind, run.product, before=run.run_id)
         against = intact_run(connection, latest, Dispatch) if run.changes else None
-    return dispatch_page(run, against)
+        replay = latest_replay(connection, run.region, run.product)
+    return dispatch_page(run, against, replay)

@@ -1,22 +1,27 @@
 """Gather what a dispatch's report says, and fill in its template."""
 
+from bloodnet.model.replay import Replay
 from bloodnet.reporting import dispatch_lists
+from bloodnet.reporting.charts.replay import running_totals
 from bloodnet.reporting.charts.shelves import shelf_grid, shelf_legend
 from bloodnet.reporting.charts.stock import collection_outlook, days_by_group, expiry_by_day
 from bloodnet.reporting.dispatch_figures import DispatchFigures
 from bloodnet.reporting.dispatch_overview import comparison
+from bloodnet.reporting.overview import Listing
+from bloodnet.reporting.replay_overview import replay_overview
 from bloodnet.reporting.templates import render
 from bloodnet.stock.run import Dispatch
 
 
-def dispatch_page(run: Dispatch, against: Dispatch | None = None) -> str:
-    """`against` is the dispatch that a what-if is compared with."""
+def dispatch_page(run: Dispatch, against: Dispatch | None = None, replay: Replay | None = None) -> str:
+    """`against` is the dispatch that a what-if is compared with, and `replay` the product's latest."""
     day = DispatchFigures(*run.checked_orders())
     charts = {
         "days": days_by_group(day),
         "expiry": expiry_by_day(day),
         "outlook": collection_outlook(day),
     }
+    replayed = replay_overview(replay, day.labels) if replay else []
     return render(
         "dispatch.html",
         run=run,
@@ -27,4 +32,8 @@ def dispatch_page(run: Dispatch, against: Dispatch | None = None) -> str:
         charts={name: chart for name, chart in charts.items() if chart},
         shelf_grid=shelf_grid(day),
         shelf_legend=shelf_legend(),
+        replay=replay,
+        replay_answer=replayed[0] if replay else None,
+        replay_lists=[block for block in replayed if isinstance(block, Listing)],
+        replay_charts=running_totals(replay, day.labels) if replay else {},
     )

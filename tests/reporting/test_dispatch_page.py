@@ -31,7 +31,17 @@ def rows(page, table):
 def test_three_hospitals(report):
     page = report(red_cells(assumptions=("An expired unit costs 50.",), warnings=("Check the count.",)))
     parts = [part.get_attribute("id") for part in page.locator("section, footer").all()]
-    assert parts == ["answer", "stock", "risk", "expiry", "collections", "vans", "assumptions", "audit"]
+    assert parts == [
+        "answer",
+        "stock",
+        "risk",
+        "expiry",
+        "collections",
+        "vans",
+        "replay",
+        "assumptions",
+        "audit",
+    ]
     assert drawn(page) == ["days", "expiry", "outlook"]
     assert words(page, "h1") == "Red cells: orders for Tuesday 2025-07-01"
     assert words(page, ".lead") == (
@@ -128,3 +138,19 @@ def test_a_stored_dispatch_and_a_what_if_are_reported_from_the_database(visit, s
     answer = words(visit(bloodnet.report(what_if.run_id, tmp_path / "2.html", db=sqlite)), "#answer")
     assert "Collect 0 units" in answer
     assert "Against the latest dispatch Run 1 Run 2" in answer
+
+
+def test_the_latest_replay_of_the_same_product_is_drawn(visit, sqlite, tmp_path):
+    runs = {run.product: run.run_id for run in bloodnet.dispatch(one_store(tmp_path / "bank"), db=sqlite)}
+    bloodnet.replay("bank", days=7, product="platelets", hospital_days=0.5, store_days=1, db=sqlite)
+    page = visit(bloodnet.report(runs["red cells"], tmp_path / "1.html", db=sqlite))
+    assert "no replay yet" in words(page, "#replay")
+    page = visit(bloodnet.report(runs["platelets"], tmp_path / "2.html", db=sqlite))
+    stored = bloodnet.sql("SELECT * FROM replay_summary ORDER BY policy", db=sqlite)
+    assert stored["short"].nunique() == 2
+    for figure in ("short", "expired", "cost"):
+        ours, rule = (f"{total:,.0f}" for total in stored[figure])
+        assert words(page, f"#chart-replay-{figure} .legend") == f"bloodnet {ours} the rule {rule}"
+        assert len(hovers(page, f"#chart-replay-{figure} .dot")) == 2 * 7
+    assert "may be luck" in words(page, "#replay")
+    assert spills(page) == []

@@ -10,7 +10,8 @@ function makeSearchable(holder) {
   const isNumber = (cell) => cell.classList.contains("n");
   const wordColumns = [...table.tHead.rows[0].cells].filter((cell) => !isNumber(cell)).map((cell) => cell.cellIndex);
   const words = new Map(rows.map((row) => [row, plain(wordColumns.map((n) => row.cells[n].textContent).join(" "))]));
-  let most = Number(holder.dataset.first);
+  const first = Number(holder.dataset.first);
+  let most = rows.length > first + 10 ? first : rows.length; // a few more rows are not worth a button
 
   function filter() {
     const wanted = plain(search.value.trim());

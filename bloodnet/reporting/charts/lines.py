@@ -29,16 +29,15 @@ def line_chart(
     looks = list(zip(_LOOKS, lines, strict=False))
     shapes = [tag("g", *_shapes(line, across, up), class_=look) for look, line in looks]
     keys = [(f"stroke {look}", line.name) for look, line in looks if line.name]
-    return (legend(keys, legend_title) if keys else Markup()) + framed(
-        description, across, up, shapes, height
-    )
+    plot = framed(description, across, up, shapes, height)
+    return plot + legend(keys, legend_title) if keys else plot
 
 
 def _shapes(line: Line, across: Axis, up: Axis) -> list[Markup]:
     places = [(across.share(x), 1 - up.share(y)) for x, y in zip(line.x, line.y, strict=True)]
     corners = " ".join(dict.fromkeys(point(x, y) for x, y in places))
     shapes = [stretched(tag("polyline", points=corners, class_="line"))]
-    radius = 3.5 if len(places) < 30 else 1.5
+    radius = 3.5 if len(places) < 15 else 1.5
     for (x, y), text in list(zip(places, line.hovers, strict=True))[:: 1 + len(places) // _MOST_DOTS]:
         shapes.append(tag("circle", hover(text), cx=at(x), cy=at(y), r=radius, class_="mark dot"))
     labelled: list[tuple[float, float]] = []

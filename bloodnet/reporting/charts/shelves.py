@@ -23,9 +23,13 @@ def shelf_legend() -> Markup:
 
 
 def shelf_grid(day: DispatchFigures) -> Markup:
-    """The stores come first, and then the hospitals with the fewest days of stock."""
+    """The stores come first, and then the hospitals with the fewest days of stock.
+
+    A facility that neither holds nor uses the product is left out.
+    """
     shelves = day.shelves.fillna({"blood_group": ""})
     totals = shelves.groupby(["facility", "facility_name", "is_hospital"])[["after", "daily_demand"]].sum()
+    totals = totals[totals.any(axis=1)]
     totals["days_of_stock"] = totals["after"] / totals["daily_demand"].where(totals["daily_demand"] > 0)
     totals = totals.reset_index().sort_values(["is_hospital", "days_of_stock"], kind="stable")
     by_place = {(shelf["facility"], shelf["blood_group"]): shelf for shelf in shelves.to_dict("records")}

@@ -27,7 +27,9 @@ def outages(rows: pd.DataFrame, labels: Labels) -> Markup:
             without_rounding(row[key], row["objective"]) for key in ("extra_cost", "extra_spending")
         )
         cuts_off = isinstance(row["cut_off"], str)
+        below = without_rounding(row["added_below_target"], row["expected_demand"])
         notes = [
+            f"{number(below)} more units below service levels" if below > 0 else "",
             f"{number(short)} more units short",
             # A study that an earlier version stored has no spending.
             f"spending {number(spent, signed=True)}" if pd.notna(spent) else "",
