@@ -55,7 +55,7 @@ def replay(
         rows, for `pandas.DataFrame`. A policy that could not go on has the `status` failed, and a `reason`.
 
     Raises:
-        InputError: An argument has a fault, the history is too short, or a dispatch would be refused.
+        InputError: An argument or one of the region's tables has a fault, or the history is too short.
     """
     database, started_at = Database(db), utc_now()
     options = ReplayOptions(days, seed, hospital_days, store_days)

@@ -26,7 +26,7 @@ class RuleOrders:
         self._link_ids, self._groups = problem.network.links.id, problem.groups
         self._room = suppliers.capacity[:, usage.day :].copy()
         self._lane_room = suppliers.lanes.room(self._room, 1)[:, 0]  # before anything is sent
-        self._is_limited = np.isfinite(self._room).sum(axis=1) > 0
+        self._use = usage.own + usage.of_supplied
         self._on_hand = simulation.on_hand[suppliers.facility]  # [shelf, group, days until it expires]
         self._ready = self._on_hand.sum(axis=-1)
         self._position = self._ready + simulation.on_the_way[suppliers.facility].sum(axis=-1)
@@ -98,9 +98,7 @@ class RuleOrders:
 
     def _booked(self, legs: tuple[Ints, Ints], wanted: int) -> int:
         """As many of the units as these links have room for, on the days when they would enter them."""
-        if wanted <= 0 or not self._is_limited[legs[0]].any():
-            return max(wanted, 0)
-        units = int(min(wanted, self._room[legs].min() + 1e-9))
+        units = max(int(min(wanted, self._room[legs].min() + 1e-9)), 0)
         self._room[legs] -= units
         return units
 
@@ -112,8 +110,14 @@ class RuleOrders:
         # A shelf that supplies others also orders what it is about to pass on.
         lacking = np.maximum(self._target - self._position, 0)
         target = (self._target + np.floor(suppliers.with_supplied(lacking) - lacking + 0.5))[shelf]
-        for level in FILL_LEVELS:
-            self._fill(lanes, np.ceil(level * target), level * self._own_target[source], suppliers.lane_share)
+        # Where the source has enough for all, and the van has room, there is nothing to share out.
+        asked, left = np.maximum(target - self._position[shelf], 0), self._ready - self._own_target
+        np.subtract.at(left, source, asked)
+        is_enough = (left[source] >= 0) & (self._lane_room[lanes] >= asked.sum(axis=1))[:, None]
+        self._fill(lanes, target * is_enough, self._own_target[source], suppliers.lane_share)
+        for level in FILL_LEVELS if not is_enough.all() else ():
+            shared = np.ceil(level * target) * ~is_enough
+            self._fill(lanes, shared, level * self._own_target[source], suppliers.lane_share)
         self._fill(lanes, target, self._own_target[source])
 
         compatibility = self._usage.compatibility
@@ -133,10 +137,14 @@ class RuleOrders:
         most = np.ceil((level - position) * (1 if share is None else share[lanes, None]) - 1e-9)
         at, group = np.nonzero((most > 0) & (self._ready[source] >= kept + 1))
         emptiest = np.argsort(position[at, group] / level[at, group], kind="stable")
-        for one, its_group in zip(at[emptiest].tolist(), group[emptiest].tolist(), strict=True):
-            lacking = level[one, its_group] - self._position[shelf[one], its_group] + 0.5
-            spare = self._ready[source[one], its_group] - kept[one, its_group]
-            self._send(lanes[one], its_group, int(min(most[one, its_group], lacking, spare)))
+        at, group = at[emptiest], group[emptiest]
+        wants = lanes[at], source[at], shelf[at], group, most[at, group], level[at, group], kept[at, group]
+        for lane, giver, taker, its_group, units, up_to, keep in zip(
+            *(a.tolist() for a in wants), strict=True
+        ):
+            if (spare := self._ready.item(giver, its_group) - keep) >= 1:
+                lacking = up_to - self._position.item(taker, its_group) + 0.5
+                self._send(lane, its_group, int(min(units, lacking, spare)))
 
     def _top_up_low_shelves(self) -> None:
         suppliers, low = self._suppliers, np.floor(LOW * self._target)
@@ -156,22 +164,28 @@ class RuleOrders:
         """Send the oldest units that the shelf should use in time, then the freshest. Returns how many."""
         if wanted <= 0:
             return 0
-        lanes, usage = self._suppliers.lanes, self._usage
-        source, shelf, days = self._suppliers.lane_from[lane], self._suppliers.lane_to[lane], lanes.days[lane]
-        on_hand = self._on_hand[source, group]
-        lives = (np.flatnonzero(on_hand[days:]) + days).tolist()
-        use = usage.own[shelf, group] + usage.of_supplied[shelf, group]
-        usable = [life for life in lives if use * (life - days + 1) >= 1]
-        units = left = self._booked(lanes.legs(lane), min(wanted, int(on_hand[days:].sum())))
-        for life in (*usable, *reversed(lives)):
-            if taken := min(left, int(on_hand[life])):
-                on_hand[life] -= taken
-                left -= taken
+        suppliers, lanes = self._suppliers, self._suppliers.lanes
+        source, shelf, days = (
+            suppliers.lane_from.item(lane),
+            suppliers.lane_to.item(lane),
+            lanes.days.item(lane),
+        )
+        on_hand, use = self._on_hand[source, group], self._use.item(shelf, group)
+        lots = {life: on_hand.item(life) for life in on_hand.nonzero()[0].tolist() if life >= days}
+        units = left = min(wanted, sum(lots.values()))
+        if self._lane_room[lane] < np.inf:
+            units = left = self._booked(lanes.legs(lane), units)
+        for life in (*(life for life in lots if use * (life - days + 1) >= 1), *reversed(lots)):
+            if taken := min(left, lots[life]):
+                lots[life], left = lots[life] - taken, left - taken
+                on_hand[life] = lots[life]
                 expiry = self._date + dt.timedelta(life)
                 for link in lanes.chains[lane]:
                     self.shipments.append((self._link_ids[link], self._groups[group] or None, expiry, taken))
                 if days == 0:
                     self._on_hand[shelf, group, life] += taken
+            if not left:
+                break
         self._ready[source, group] -= units
         self._ready[shelf, group] += units * (days == 0)
         self._position[source, group] -= units

@@ -38,7 +38,7 @@ class Past:
     The groups' shares, the fitted links and the default costs are those of the night before the first day.
 
     Raises:
-        InputError: The history is too short, or a dispatch of the product would be refused.
+        InputError: The history is too short, or the product's tables have faults.
     """
 
     def __init__(self, region: Region, product: str, days: int | None) -> None:
