@@ -25,6 +25,10 @@ _HOLDS = {
     "blood_group": "the blood group",
     "rh": "the RhD type",
 }
+_IF_A_ROW_IS_A_BAG = (
+    " It must count bags, not millilitres. If each row is one bag, change units to unit_id there and name "
+    "the column of bag numbers; with no such column, export one that holds 1 in every row."
+)
 # The reader takes these for the facility where no header is better.
 _VAGUE_HEADERS = ("id", "code", "name", "location")
 
@@ -225,8 +229,7 @@ class ColumnGuesser:
         elif numbered and not numbers:
             self._ask("unit_id", numbered, " Each row then counts as one unit.")
         else:
-            otherwise = " If a row is one bag, change units to unit_id there, and name the bag's number."
-            self._ask("units", numbers, otherwise)
+            self._ask("units", numbers, _IF_A_ROW_IS_A_BAG)
 
     def _one_of_products(self, products: list[Sample]) -> None:
         planned = min(products, key=lambda sample: product_family(sample.header) != "red cells")
