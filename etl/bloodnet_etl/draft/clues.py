@@ -9,6 +9,7 @@ from dataclasses import dataclass
 from bloodnet.region.values.dates import (
     SERIAL,
     WEEKDAY,
+    is_date,
     latest_today,
     month_number,
     read_date,
@@ -30,6 +31,8 @@ QUANTITY = re.compile(
     r"\b(qty|qte|qtd|quant|cantidad|menge|anzahl|aantal|jumlah|nombre d|units|unites|unidades|einheiten"
     r"|bags|packs|poches|bolsas|kantong|count|demand|usage|used|issue[ds]|request|ship|transfus)|수량"
 )
+PRODUCT = re.compile(r"\b(prod|[ck]omponen|compos|artikel|praparat)")
+STATUS = re.compile(r"\b(status|statut|stato|estado|etat|disposition)\b")
 BAG = re.compile(r"\b(unit|bag|pack|don|beutel|konserve|poche|bolsa|sacca|kantong|eenheid)")
 NO_QUANTITY = re.compile(
     r"\b(ml|vol|price|cost|charge|amount|age|weight|hb|temp|id|no|nr|code|wast|expir|discard|return)"
@@ -94,7 +97,7 @@ class Sample:
         return len(self.cells) > 0 and bool(self.cells.where(test).mean() >= share)
 
     def holds_dates(self) -> bool:
-        is_serial = "dat" in self.header.casefold() and self.mostly(lambda text: read_date(text).dmy)
+        is_serial = "dat" in self.header.casefold() and self.mostly(is_date)
         return is_serial or self.mostly(is_written_date)
 
     def holds_past_dates(self) -> bool:
@@ -109,6 +112,11 @@ class Sample:
     def holds_products(self) -> bool:
         is_named = self.mostly(lambda text: product_family(text) or is_product_code(text), 0.5)
         return is_named and self.filled > 0.5 and not self.names_hospitals()
+
+    def holds_product_codes(self) -> bool:
+        """A system's own codes, which only the header shows to be products."""
+        is_other = self.says(QUANTITY) or self.holds_dates() or self.holds_groups()
+        return self.says(PRODUCT) and 1 < self.distinct <= MOST_KINDS and not is_other
 
     def holds_groups(self) -> bool:
         """Wards may be called A and B, and a count may be 0."""
@@ -135,7 +143,8 @@ class Sample:
     def holds_statuses(self) -> bool:
         if self.distinct > MOST_KINDS or self.says(INCIDENTAL) or self.names_hospitals():
             return False
-        return any(map(is_no_demand, self.cells.texts)) or (self.distinct > 1 and self.mostly(is_demand, 0.5))
+        is_likely = self.distinct > 1 and (self.says(STATUS) or self.mostly(is_demand, 0.5))
+        return is_likely or any(map(is_no_demand, self.cells.texts))
 
     def holds_row_numbers(self) -> bool:
         """Long numbers that hardly repeat, as those of bags or of orders."""

@@ -5,7 +5,7 @@ from collections.abc import Callable, Sequence
 from bloodnet.findings import names, quoted
 from bloodnet.region.tables.columns import IGNORE
 from bloodnet.region.translations import Translations
-from bloodnet.region.values.dates import latest_today
+from bloodnet.region.values.dates import is_date, latest_today
 from bloodnet.region.values.text import header_key, is_summary
 from bloodnet_etl.draft import clues
 from bloodnet_etl.draft.clues import Sample, product_family
@@ -138,8 +138,8 @@ class ColumnGuesser:
         if not {"date", "month"} & found.keys():
             if labelled := self._fitting(lambda sample: sample.mostly(is_date_label)):
                 self._choose("date", labelled)
-            else:
-                self._ask("date", [])
+            else:  # they may be the numbers that Excel stores dates as
+                self._ask("date", self._fitting(lambda sample: sample.mostly(is_date)))
 
     def _date_parts(self) -> None:
         found = self.found
@@ -153,7 +153,7 @@ class ColumnGuesser:
 
     def _optional_columns(self) -> None:
         if "product" not in self.found:
-            products = self._fitting(Sample.holds_products)
+            products = self._fitting(Sample.holds_products) or self._fitting(Sample.holds_product_codes)
             # Of a code and its description, the description says more.
             self._choose("product", sorted(products, key=lambda s: not s.mostly(product_family, 0.5))[:1])
         if not (self.groups_across or {"blood_group", "abo"} & self.found.keys()):

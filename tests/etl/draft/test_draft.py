@@ -133,6 +133,24 @@ def test_each_run_warns_of_the_placeholders_that_are_left(draft, region):
     ("export", "file", "blank", "filled"),
     [
         (listed("Hospital,Date,QTY_A,QTY_B", "{0},{1},99,{2}"), "columns", "units,\n", "units,QTY_B\n"),
+        (
+            listed("Hospital,Date,Qty,Prod No", "{0},{1},{2},11\n{0},{1},1,27"),
+            "translations",
+            "11,\nproduct,27,\n",
+            "11,red cells\nproduct,27,ignore\n",
+        ),
+        (
+            listed("Hospital,Date,Qty,Estado", "{0},{1},{2},1\n{0},{1},1,2"),
+            "translations",
+            "1,\nstatus,2,\n",
+            "1,count\nstatus,2,ignore\n",
+        ),
+        (
+            history(*(f"{who},{45808 + day.day},{n}" for who, day, n in DEMAND), header="Hospital,When,Qty"),
+            "columns",
+            "date,\n",
+            "date,When\n",
+        ),
         (listed("Hospital,Date,N,Age", "{0},{1},{2},50"), "columns", "units,\n", "units,N\n"),
         (
             listed("Hospital,Order date,Issue date,Qty", "{0},2025-01-01,{1},{2}").replace(

@@ -69,7 +69,8 @@ def find_shape(grid: Grid, vocabulary: Vocabulary) -> Shape:
     if vocabulary.table != "demand_history":
         if vocabulary.table == "distances" and (matrix := _matrix(top, vocabulary)):
             return matrix
-        raise InputError(*_lacking(grid.place, top, lists, vocabulary))
+        hint = _AS_A_MATRIX if vocabulary.table == "distances" else ""
+        raise InputError(*(fault + hint for fault in _lacking(grid.place, top, lists, vocabulary)))
     return _history_shape(grid, top, lists, vocabulary)
 
 
@@ -89,6 +90,7 @@ def _history_shape(grid: Grid, top: list[list[str]], lists: list[Shape], vocabul
     raise InputError(*_lacking(grid.place, top, lists, vocabulary))
 
 
+_AS_A_MATRIX = " (a matrix has the ids of facilities across its top, and down its left side)"
 _NAME_THE_FILE = (
     " (if all its rows are one hospital's, name the file or sheet after it, "
     "in a folder called demand_history)"
