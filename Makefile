@@ -5,9 +5,17 @@ DEV_READY := .venv/dev-ready
 
 .PHONY: demo test lint bench
 
+# Both regions are synthetic. The folder demo is written anew each time.
+demo: export BLOODNET_DB = demo/demo.db
 demo: $(READY)
-	$(BIN)/bloodnet run sample_data/region --db demo.db
-	$(BIN)/bloodnet report latest --db demo.db --output demo.html
+	rm -rf demo
+	$(BIN)/bloodnet init demo/region
+	$(BIN)/bloodnet run demo/region
+	$(BIN)/bloodnet report latest --output demo/plan.html
+	$(BIN)/bloodnet init demo/bank --stock
+	$(BIN)/bloodnet dispatch demo/bank --output demo/sheet.html
+	$(BIN)/bloodnet report latest --output demo/dispatch.html
+	@echo "Open demo/dispatch.html, demo/sheet.html and demo/plan.html in a browser."
 
 test: $(DEV_READY)
 	$(BIN)/pytest -n 2
