@@ -3,8 +3,6 @@
 import math
 import re
 import unicodedata
-from itertools import repeat
-from operator import contains
 from typing import NamedTuple
 
 import numpy as np
@@ -22,8 +20,8 @@ class Number(NamedTuple):
 
 NOT_A_NUMBER = Number(math.nan, math.nan)
 
-# Nearly every cell is like this. 1.234 is not, as it may be a thousand and more.
-_PLAIN = re.compile(r"(?![1-9]\d{0,2}\.\d{3}$)\d{1,30}(?:\.\d+)?", re.ASCII)
+# Nearly every cell is like this. 1.234 and 1,234 are not, as each may be a thousand and more.
+_PLAIN = re.compile(r"(?![1-9]\d{0,2}[.,]\d{3}$)\d{1,30}+(?:[.,]\d++)?", re.ASCII)
 _CURRENCY_CODES = (
     "AED ARS AUD BDT BGN BRL CAD CHF CLP CNY COP CZK DKK DZD EGP ETB EUR GBP GHS HKD HUF IDR ILS INR IRR ISK "
     "JOD JPY KES KRW KWD KZT LKR MAD MWK MXN MYR NGN NOK NPR NZD OMR PEN PHP PKR PLN QAR RMB RON RSD RUB RWF "
@@ -52,16 +50,24 @@ _GRAMMARS = (_grammar(".", ","), _grammar(",", "."))
 def read_numbers(texts: Texts) -> tuple[Floats, Floats, Texts]:
     """The `point`, `comma` and `sign` that `read_number` gives each text. Plain ones are read all at once."""
     point, comma, sign = np.empty(len(texts)), np.empty(len(texts)), np.full(len(texts), "", object)
-    plain = np.fromiter(map(bool, map(_PLAIN.fullmatch, texts)), bool)
-    point[plain] = np.fromiter(map(float, texts[plain]), float)
-    has_point = np.fromiter(map(contains, texts[plain], repeat(".")), bool)
-    comma[plain] = np.where(has_point, np.nan, point[plain])
-    for at in np.flatnonzero(~plain):
-        point[at], comma[at], sign[at] = read_number(texts[at])
+    is_plain = np.fromiter(map(bool, map(_PLAIN.fullmatch, texts)), bool)
+    plain = texts[is_plain].tolist()
+    values = np.array([float(text.replace(",", ".")) for text in plain])
+    point[is_plain] = np.where(["," in text for text in plain], np.nan, values)
+    comma[is_plain] = np.where(["." in text for text in plain], np.nan, values)
+    for at in np.flatnonzero(~is_plain):
+        point[at], comma[at], sign[at] = _read_any(texts[at])
     return point, comma, sign
 
 
 def read_number(text: str) -> Number:
+    if not _PLAIN.fullmatch(text):
+        return _read_any(text)
+    value = float(text.replace(",", "."))
+    return Number(math.nan if "," in text else value, math.nan if "." in text else value)
+
+
+def _read_any(text: str) -> Number:
     # NFKC turns full-width digits into plain ones, but would also turn 10² into 102.
     if any(character.isnumeric() and not character.isdecimal() for character in text):
         return NOT_A_NUMBER
