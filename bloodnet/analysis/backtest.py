@@ -139,8 +139,8 @@ class _Replay:
         surplus = np.maximum(supply - real, 0)
         penalties = points.shortage_penalty[scored] @ shortage + points.surplus_penalty[scored] @ surplus
         return {
-            "cost": plan.costs.operating + plan.costs.discard + plan.costs.risk_cost + penalties,
-            "spending": plan.costs.operating + plan.costs.discard,
+            "cost": plan.costs.spending + plan.costs.risk_cost + penalties,
+            "spending": plan.costs.spending,
             "shortage": shortage.sum(),
             "surplus": surplus.sum(),
             "demand": real.sum(),

@@ -9,13 +9,9 @@ LATER_FIGURES = ("extra_spending", "added_below_target")
 
 def scenario_figures(start: Plan, plan: Plan) -> dict[str, float]:
     """The plan's totals, and how it differs from `start`, which is the plan of the unchanged region."""
-
-    def spending(one: Plan) -> float:
-        return one.costs.operating + one.costs.discard
-
     return {
         **plan_totals(plan),
         "extra_cost": plan.objective - start.objective,
-        "extra_spending": spending(plan) - spending(start),
+        "extra_spending": plan.costs.spending - start.costs.spending,
         "added_below_target": float(plan.below_target.sum() - start.below_target.sum()),
     }

@@ -45,8 +45,9 @@ def lowest_prices(network: Network, flow: Floats, supply: Floats, price: Floats)
     demand, least = network.demand, np.zeros(len(price))
     saving = demand.marginal_saving(supply * (1 + SUPPLY_ROUNDING))
     least[network.demand_points.facility] = np.maximum(saving, 0.0) * (supply < demand.most)
+    least = np.minimum(least, price)  # on a steep curve, the saving may fall to the price within rounding
     lowest = price - _room_to_move(network, flow, price, price - least, rising=False)
-    lowest = np.where(lowest > 1e-11 * price, lowest, np.minimum(least, price))
+    lowest = np.where(lowest > 1e-11 * price, lowest, least)
 
     # An idle facility's price may have been so high that the subtraction left no digits. Work it out afresh.
     links, is_idle = network.links, ~network.facilities.is_origin
@@ -54,9 +55,12 @@ def lowest_prices(network: Network, flow: Floats, supply: Floats, price: Floats)
     lowest[is_idle] = least[is_idle]
     onward = np.flatnonzero(is_idle[links.tail] & (links.capacity > 0))
     tail, head, first_unit = links.tail[onward], links.head[onward], network.costs.base.linear[onward]
-    while ((offer := links.multiplier[onward] * lowest[head] - first_unit) > lowest[tail]).any():
+    while True:
+        # The given price may be lower still, where a steep curve's flow was too small to keep.
+        offer = np.minimum(links.multiplier[onward] * lowest[head] - first_unit, price[tail])
+        if not (offer > lowest[tail]).any():
+            return lowest
         np.maximum.at(lowest, tail, offer)
-    return lowest
 
 
 def _room_to_move(network: Network, flow: Floats, price: Floats, room: Floats, rising: bool) -> Floats:

@@ -87,6 +87,11 @@ class Costs:
     surplus: float
 
     @property
+    def spending(self) -> float:
+        """The money that is paid out: operating and discarding."""
+        return self.operating + self.discard
+
+    @property
     def risk(self) -> float:
         """Another name for `risk_cost`."""
         return self.risk_cost

@@ -14,7 +14,7 @@ from bloodnet.model.network import Network
 from bloodnet.model.reach import spread
 
 # Two routes whose losses differ by less than this on each link count as equal.
-_LOSS_TOLERANCE = 1e-7
+_LOSS_TOLERANCE = 1e-6
 
 
 def least_share_in_reach(network: Network, flow: Floats, share: Floats, rounding: float) -> Floats:

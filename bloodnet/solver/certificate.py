@@ -155,7 +155,7 @@ def _sharing_errors(network: Network, flow: Floats, supply: Floats, largest: flo
         return np.zeros(0)
     nothing_lacking = np.full(len(supply), np.inf)
     share = np.divide(supply + rounding, target, nothing_lacking.copy(), where=misses)
-    in_reach = least_share_in_reach(network, flow, share, rounding)
+    in_reach = least_share_in_reach(network, flow, share, MISMATCH_TOLERANCE * largest)
     spare = np.maximum(supply - rounding, 0.0)
     own = np.divide(spare, target, nothing_lacking, where=(spare <= target) & (target > 0))
     at_points = in_reach[network.demand_points.facility]

@@ -7,6 +7,7 @@ import numpy as np
 from scipy import sparse
 
 from bloodnet.errors import InputError, SolveError
+from bloodnet.findings import quoted, some
 from bloodnet.model.arrays import Flags, Floats, Texts
 from bloodnet.model.network import Network
 from bloodnet.model.paths import MOST_PATHS, Paths, enumerate_paths
@@ -118,9 +119,7 @@ def _refuse_what_is_not_smooth(network: Network) -> None:
     faults = []
     for what, kind, names, found in refused:
         if found.any():
-            others = f" and {found.sum() - 1:,} more" if found.sum() > 1 else ""
-            faults.append(
-                f'Euler\'s method cannot take {what}, as at {kind} "{names[found][0]}"{others}. {_REMEDY}'
-            )
+            places = some(map(quoted, names[found]), int(found.sum()), most=1)
+            faults.append(f"Euler's method cannot take {what}, as at {kind} {places}. {_REMEDY}")
     if faults:
         raise InputError(*faults)

@@ -168,7 +168,7 @@ def test_agrees_with_cvxpy_on_the_shares_and_on_the_cost(seed):
     assert fairness == approx(most_fair_by_cvxpy(network, target), abs=1e-5)
 
 
-@pytest.mark.parametrize("seed", [*range(24), 221, 577, 713, 866])
+@pytest.mark.parametrize("seed", [*range(24), 221, 577, 713, 866, 5077])
 def test_awkward_networks_certify_from_any_start(seed):
     network = with_service_levels(awkward_network(seed), seed)
     plan, closed = solve(network), solve(with_facility_closed(network, seed % 3))
