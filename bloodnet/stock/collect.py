@@ -32,6 +32,9 @@ class Outlook:
     collected: Floats  # [route, day]
     # [zone, group, life]: the worth of a unit that has so many days left today, and is still there tonight.
     value: Floats
+    rent: (
+        Floats  # [zone, group, day]: what it is worth to have a unit on each of the next days, from tomorrow
+    )
     short: Floats  # [zone, day]: the units that patients are expected to lack
     # Today's planned transfers between zones: [transfer], [transfer] and [transfer, group].
     source: Ints
@@ -63,6 +66,7 @@ def plan_collections(night: Night, zones: Zones) -> Outlook:
     return Outlook(
         solution.values[orders][:, steps.of(np.arange(night.days))] * share_of_step,
         np.maximum.accumulate(value, axis=-1),
+        np.diff(arriving[..., 1:5]).clip(0),
         np.repeat(solution.values[stocks.short].sum(axis=1) / steps.length, steps.length, axis=-1),
         transfers.source,
         transfers.target,
@@ -74,43 +78,66 @@ class _Stocks:
     def __init__(self, night: Night, zones: Zones, steps: Steps) -> None:
         self._night, self._zones, self._steps = night, zones, steps
         self._needs = needs = Needs(night, zones, steps)
-        self.program = program = Program("Planning collections")
+        self.program = Program("Planning collections")
         self._demand = steps.total(needs.mean)
         arriving, self._due = self._by_step(night.lots.ready), self._by_step(night.lots.life - 1)
 
-        every = np.ones(self._demand.shape, bool)
-        holding = night.product.holding_cost + 1e-5 * zones.cost_scale
-        self._morning = program.variables(0, where=every)
-        evening = program.variables(holding * steps.length, where=every)
-        self._overdue = program.variables(0, upper=0, lower=-np.inf, where=every)
-        self._expired = program.variables(night.product.expiry_cost + 1e-3 * zones.cost_scale, where=every)
+        # Until today's collection arrives, a zone can issue only what it already has.
+        lead, variance = int(zones.lead.max(initial=0)), steps.total(needs.variance)
+        usable = (arriving.cumsum(axis=-1) - self._due.cumsum(axis=-1) + self._due)[..., :lead]
+        plenty = usable + self._demand.sum() + 1e3
+        usable = np.where(np.arange(lead) < zones.lead[:, None, None], usable, plenty)
+        known = run_down(self._due, self._demand, variance, usable)
+        self._is_new = steps.last >= night.product.shelf_life  # units that are yet to be collected fall due
+        self._may_expire = self._is_new | (known.expired > 1e-3)
 
-        # In a step of n days, the morning's stock has 1/n of the arrivals.
+        self._add_balances(arriving)
+        noise = needs.noise((known.reach_variance - variance)[..., : lead + 1].clip(0))
+        self._add_shortfalls(noise)
+        self._add_expiry(known)
+        self._add_minimums(noise)
+
+    def _add_balances(self, arriving: Floats) -> None:
+        program, product, steps, scale = (
+            self.program,
+            self._night.product,
+            self._steps,
+            self._zones.cost_scale,
+        )
+        every = np.ones(self._demand.shape, bool)
+        nights = (steps.length + np.append(steps.length[1:], 1)) / 2
+        evening = program.variables((product.holding_cost + 1e-5 * scale) * nights, where=every)
+        self._morning = program.variables(0, where=every)  # of a step's last day, which has 1/n of its issues
         arrivals = program.equations(arriving)
         program.add(arrivals, self._morning, steps.length)
-        program.add(arrivals[..., 1:], evening[..., :-1], -steps.length[1:])
+        program.add(arrivals, evening, 1 - steps.length)
+        program.add(arrivals[..., 1:], evening[..., :-1], -1)
         balance = program.equations(-self._demand)
-        program.add(balance, evening)
+        program.add(balance, evening, steps.length)
         program.add(balance, self._morning, -steps.length)
-        program.add(balance[..., 1:], evening[..., :-1], steps.length[1:] - 1)
-        ageing = program.equations(self._due - self._demand)
+
+        # The world goes on after the last step. What is left then is likely to be used, unless it is a lot.
+        most = self._needs.mean.mean(axis=-1) * product.shelf_life * T.get("most", 0.75)
+        left_over = program.variables(-T.get("term", 0.7) * self._zones.unit_cost, most)
+        limit = program.rows(upper=0, where=left_over != ABSENT)
+        program.add(limit, left_over)
+        program.add(limit, evening[..., -1], -1)
+
+        # A step in which nothing can expire has no row of its own, and is counted in the next that has one.
+        has_row = self._may_expire | (steps.last == steps.days - 1)
+        counted_in = np.minimum.accumulate(
+            np.where(has_row, np.arange(len(steps)), len(steps))[..., ::-1], axis=-1
+        )[..., ::-1]
+        change = np.zeros(has_row.shape)
+        np.add.at(change, (*np.indices(has_row.shape)[:2], counted_in), self._due - self._demand)
+        ageing = np.take_along_axis(program.equations(change, where=has_row), counted_in, axis=-1)
+        self._overdue = program.variables(0, upper=0, lower=-np.inf, where=has_row)
+        self._expired = program.variables(product.expiry_cost + 1e-3 * scale, where=has_row)
         program.add(ageing, self._overdue)
         program.add(ageing[..., 1:], self._overdue[..., :-1], -1)
         self._outflow = np.stack([balance, ageing])
         program.add(self._outflow, self._expired)
         self.inlets = Inlets(arrivals, ageing)
-
-        # Until today's collection arrives, a zone can issue only what it already has.
-        lead, variance = int(zones.lead.max(initial=0)), steps.total(needs.variance)
-        usable = (arriving.cumsum(axis=-1) - self._due.cumsum(axis=-1) + self._due)[..., :lead]
-        usable = np.where(
-            np.arange(lead) < zones.lead[:, None, None], usable, usable + self._demand.sum() + 1e3
-        )
-        known = run_down(self._due, self._demand, variance, usable)
-        noise = needs.noise((known.reach_variance - variance)[..., : lead + 1].clip(0))
-        self._add_shortfalls(noise)
-        self._add_expiry(known)
-        self._add_minimums(noise)
 
     def _by_step(self, day: Ints) -> Floats:
         lots = self._night.lots
@@ -139,7 +166,17 @@ class _Stocks:
         program.add(self._outflow, short, -1)
         patient, donor = np.array(self._night.compatibility.pairs, int).reshape(-1, 2).T
         cost = self._night.product.substitution_penalty + 1e-3 * self._zones.cost_scale
-        substituted = program.variables(cost, self._demand[:, patient])
+        # A later substitute is reached only where the earlier ones have run out too, which is harder to arrange.
+        rank = np.array(
+            [
+                self._night.compatibility.substitutes[one].index(other)
+                for one, other in zip(patient, donor, strict=True)
+            ]
+        )
+        cost += T.get("fric", 0.3) * self._zones.cost_scale * (1 - T.get("f0", 1) * 0.5**rank)[:, None]
+        self.substituted = substituted = program.variables(
+            cost, self._demand[:, patient] * T.get("subcap", 1) ** (self._night.mix[patient] > 0.2)[:, None]
+        )
         program.add(served[:, patient], substituted)
         program.add(self._outflow[:, :, patient], substituted, -1)
         program.add(self._outflow[:, :, donor], substituted)
@@ -151,14 +188,13 @@ class _Stocks:
         is still to be collected is replaced when it goes, so its slope a day is P over its expected stay.
         """
         program, steps, life = self.program, self._steps, self._night.product.shelf_life
-        is_new = steps.last >= life
-        usable_days = (life + 1 - self._zones.lead)[:, None, None]
+        is_new, is_counted = self._is_new, self._may_expire
+        usable_days = (life + 1 - self._zones.lead * T.get("cyc", 0))[:, None, None]
         daily = (moment.mean(axis=-1, keepdims=True) for moment in (self._needs.mean, self._needs.variance))
         whole_life = [moment * (life + 1) for moment in daily]
         is_capped = (steps.first > life) & (known.reach_variance > whole_life[1])
         mean, variance = np.where(is_capped, whole_life, known[1:])[..., None]
         knots = np.maximum(mean + _EXPIRY_DEVIATIONS * np.sqrt(variance + 0.1), 0)
-        is_counted = is_new | (self._due > 0)
         expires = np.zeros(knots.shape)
         middle = (knots[..., 1:] + knots[..., :-1] - 1)[is_counted] / 2
         expires[is_counted, :-1] = 1 - Counts(mean[is_counted], variance[is_counted]).above(middle)

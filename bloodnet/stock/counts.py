@@ -59,6 +59,18 @@ class Counts:
         return np.where(units <= -1, 1.0, chance)
 
 
+def versions(mean: Floats, variance: Floats, count: int, seed: int = 0) -> Ints:
+    """So many versions of a day, [shelf, version, group], from moments that are [shelf, group].
+
+    Each version takes a different slice of each group's distribution, which is a Latin hypercube. The seed is
+    fixed, so the same moments always give the same versions.
+    """
+    luck, groups = np.random.default_rng(seed), mean.shape[1]
+    levels = (np.arange(count) + luck.random((groups, count))) / count
+    units = Counts(mean[..., None], variance[..., None]).quantiles(levels).astype(int)
+    return np.stack([units[:, group, luck.permutation(count)] for group in range(groups)]).transpose(1, 2, 0)
+
+
 class RunDown(NamedTuple):
     """Each is [..., period]."""
 

@@ -12,7 +12,7 @@ from scipy.special import expit, ndtr, ndtri
 
 from bloodnet.model.arrays import Floats
 from bloodnet.stock.counts import TINY, Counts, days_on_shelf, rising_whole
-from bloodnet.stock.night import SHORTEST_PLAN_DAYS, Night
+from bloodnet.stock.night import NONE, SHORTEST_PLAN_DAYS, Night
 from bloodnet.stock.steps import Steps
 from bloodnet.stock.tune import T
 from bloodnet.stock.zones import Zones
@@ -41,6 +41,9 @@ class Needs:
         several = donors.sum(axis=1) > 1
         self.donors = np.vstack([np.eye(groups), donors[several]])  # [set, group]
         self.patients = np.vstack([np.eye(groups), patients[several]])
+        # The sets whose shortfall is made up by substitutes.
+        has_substitute = night.compatibility.may_receive.sum(axis=1) > 1
+        self._is_own = np.append(has_substitute, np.zeros(several.sum(), bool))
         self.mean, self.variance = zones.total(night.mean), zones.total(night.variance)  # [zone, group, day]
 
         use = night.rate.sum(axis=1) + TINY
@@ -61,11 +64,17 @@ class Needs:
         """
         night, zones = self._night, self._zones
         daily, share = self.donors @ self.variance, self.donors @ night.mix
-        total = self.mean.sum(axis=1)[:, :SHORTEST_PLAN_DAYS].mean(axis=1, keepdims=True) + TINY
-        room = np.minimum(zones.supply_room, 100 * total)
-        spare = np.maximum(room[:, :SHORTEST_PLAN_DAYS].mean(axis=1, keepdims=True) - total, 0)
-        answered = spare**2 / (spare**2 + self.variance.sum(axis=1).mean(axis=1, keepdims=True) + TINY)
-        answered = (answered * np.minimum(room / total, 1))[:, None] * share[:, None] ** T.get("ans", 0.5)
+        room = self.donors @ zones.supply_room
+        usual_room, demand, usual_variance = (
+            by_day[..., :SHORTEST_PLAN_DAYS].mean(axis=-1, keepdims=True) + TINY
+            for by_day in (room, self.patients @ self.mean, daily)
+        )
+        spare = np.maximum(usual_room - demand, 0)
+        answered = spare**2 / (spare**2 + T.get("sig", 1) * usual_variance) * np.minimum(room / demand, 1)
+        answered = np.maximum(
+            answered * share[:, None] ** T.get("ans", 0.5), self._is_own[:, None] * 0.1 * (room > 0)
+        )
+        total = self.mean.sum(axis=1)[:, :SHORTEST_PLAN_DAYS].mean(axis=1, keepdims=True)
         from_mix = total * share * (1 - share)  # [zone, set]: which groups a day's donors turn out to be
         unanswered = np.zeros(daily.shape)
         for day in range(1, night.days):
@@ -79,6 +88,10 @@ class Needs:
         variance[..., :early] = np.where(
             days[:early] <= lead, self.donors @ early_variance, variance[..., :early]
         )
+        # The forecast's level may be wrong, day after day. That matters where no spare donors can make it up.
+        error = T.get("tau", 0.015) * demand
+        drift = error * (2 - spare / (T.get("gate", 4) * error)).clip(0, 1) * ~self._is_own[:, None]
+        variance += (drift * np.minimum(days, night.product.shelf_life)) ** 2
         return self._steps.mean(variance + from_mix[..., None] * (days >= lead))
 
     def curves(self, noise: Floats) -> Curves:
@@ -92,11 +105,17 @@ class Needs:
             * (taken > 0)[:, :, None]
         )
         daily = steps.mean(self.patients @ self.mean)
+        deviation = np.sqrt(noise)
+        skew = (
+            (2 * variance / (mean + TINY) - 1) / (deviation + TINY) * T.get("skew", 1)
+        )  # a negative binomial's
 
         is_fine = (steps.first >= zones.lead.min()) & (steps.first <= zones.lead.max() + T.get("fine", 0))
         width, slope = np.zeros((2, *mean.shape, len(_FINE)))
         for chosen, corners in ((is_fine, _FINE), (~is_fine, _COARSE)):
-            pieces = _pieces(taken[:, :, chosen], np.sqrt(noise[..., chosen]), daily[..., chosen], corners)
+            pieces = _pieces(
+                taken[:, :, chosen], deviation[..., chosen], skew[..., chosen], daily[..., chosen], corners
+            )
             width[:, :, chosen, : len(corners)], slope[:, :, chosen, : len(corners)] = pieces
         return Curves(width, slope)
 
@@ -111,9 +130,11 @@ class Needs:
         cover = np.where(zones.is_depot, 1, zones.cover[:, :SHORTEST_PLAN_DAYS].mean(axis=1))[shelf]
         gap = np.maximum(2 * (cover - travel) - 1, 1)[:, None, None]  # days between vans
         rates = night.rate[shelf], night.rate_variance[shelf]
-        mean, variance = (
-            (rate @ self.patients.T)[..., None] * (travel[:, None, None] + gap) for rate in rates
-        )
+        # The day on which today's collection arrives matters most. It is the pattern, unless it is very quiet.
+        arrives = zones.lead[zones.member_zone]
+        then = night.mean[shelf, :, arrives], night.variance[shelf, :, arrives]
+        pattern = np.where(then[0] >= rates[0] / 3, then, rates)
+        mean, variance = (pattern @ self.patients.T)[..., None] * (travel[:, None, None] + gap)
         spread = np.sqrt(variance) + np.maximum(_DEVIATIONS, 0) / 7 * variance / (mean + TINY)
         ahead = rising_whole(mean + _DEVIATIONS * spread)  # [member, set, point]: the units ahead of this one
         worth = Counts(mean, variance).above(ahead) / gap
@@ -128,10 +149,8 @@ class Needs:
         loss = np.minimum(loss, rescue) * (
             1 - use[shelf] / (zones.total(use)[zones.member_zone] + TINY)
         ).clip(0)
-        has_substitute = np.array([bool(donors) for donors in night.compatibility.substitutes])
-        is_own = np.append(has_substitute, np.zeros(len(self.donors) - len(has_substitute), bool))
         substitution = product.substitution_penalty + T.get("subx", 0.25) * zones.cost_scale
-        saved = np.where(is_own, substitution, self.penalty[zones.member_zone, None] + TINY)
+        saved = np.where(self._is_own, substitution, self.penalty[zones.member_zone, None] + TINY)
         worth -= (
             (loss[:, None] / saved)[..., None] * expires / days_on_shelf(expires, life) * T.get("rent", 1)
         )
@@ -142,21 +161,47 @@ class Needs:
         part = np.clip((log_worth[..., :-1, None] - np.log(_LEVELS)) / fall, 0, 1)
         between = np.floor(part * np.diff(ahead)[..., None] + TINY).sum(axis=-2)
         units = np.where(log_worth[..., :1] > np.log(_LEVELS), ahead[..., :1] + 1 + between, ahead[..., :1])
+        # A surprise falls on the busy hospitals: a quiet one keeps its usual stock, less what it uses meanwhile.
+        usual = (
+            product.holding_cost + T.get("us", 0.2) * (zones.unit_cost + product.expiry_cost) / life[..., 0]
+        ) / saved
+        kept = np.take_along_axis(
+            units, np.searchsorted(-_LEVELS, -usual).clip(0, len(_LEVELS) - 1)[..., None], axis=-1
+        )
+        kept -= (rates[0] @ self.donors.T * (1 + T.get("shed", 1) * arrives[:, None]))[..., None]
+        is_pool = np.arange(len(self.donors))[:, None] >= night.shape[1]
+        units = np.maximum(
+            units,
+            kept * is_pool * ((way_back == NONE) & ~zones.is_depot[shelf])[:, None, None] * T.get("imb", 1),
+        )
         average = (cover / (travel + gap[:, 0, 0]))[:, None]  # between two vans, less is left to cover
         total = zones.member_total
         return total(units), total(mean[..., 0] * average), total(variance[..., 0] * average)
 
 
-def _pieces(taken: Floats, deviation: Floats, daily: Floats, corners: np.ndarray) -> tuple[Floats, Floats]:
+def _excess(lack: Floats, deviation: Floats, skew: Floats) -> Floats:
+    """E(lack + U)⁺, where U is a lognormal that is shifted to the mean 0. This is Black's formula."""
+    shape = np.clip(skew, 0.01, 1.5) / 3
+    forward = np.maximum(deviation, 1e-3) / np.sqrt(np.expm1(shape**2))
+    strike = forward - lack
+    distance = np.log(forward / np.maximum(strike, TINY**2)) / shape + shape / 2
+    excess: Floats = forward * ndtr(distance) - strike * ndtr(distance - shape)
+    return excess
+
+
+def _pieces(
+    taken: Floats, deviation: Floats, skew: Floats, daily: Floats, corners: np.ndarray
+) -> tuple[Floats, Floats]:
     """Widths and slopes, [..., piece], from `taken`, which is [..., level]."""
     middle = taken[..., np.argmax(_LEVELS < 0.5), None]
     normal = -ndtri(_LEVELS[corners])
     knots = middle + np.sign(normal) * np.hypot(taken[..., corners] - middle, deviation[..., None] * normal)
     knots = np.maximum.accumulate(np.maximum(knots, 0), axis=-1)
     knots = np.concatenate([np.zeros_like(middle), knots], axis=-1)
-    scale = np.maximum(deviation, 1e-3)[..., None, None]
-    lack = (taken[..., None, :] - knots[..., None]) / scale
-    shortfall = (scale * (lack * ndtr(lack) + np.exp(-(lack**2) / 2) / np.sqrt(2 * np.pi))) @ _WEIGHTS
+    shortfall = (
+        _excess(taken[..., None, :] - knots[..., None], deviation[..., None, None], skew[..., None, None])
+        @ _WEIGHTS
+    )
     # Demand that is not met is lost, so an empty shelf leaves one day's demand short, and no more. What the
     # hospitals would take no unit for stays short whatever the stock.
     most = np.minimum(taken @ _WEIGHTS, daily)[..., None]

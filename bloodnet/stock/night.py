@@ -52,7 +52,7 @@ class Night:
         self.shape = (len(self.facility), len(self.groups))
 
         days = int(np.clip(2 * product.shelf_life, SHORTEST_PLAN_DAYS, LONGEST_PLAN_DAYS))
-        days = max(days, problem.horizon)
+        days = max(days, problem.horizon + 7)  # the last days of a plan collect too little
         is_usable = daily_capacity(problem, 0, 2 * days).any(axis=1)
         is_usable &= ~facilities.is_origin[links.tail] | np.isin(links.blood_group, ["", *self.groups])
         most_days = min(product.shelf_life, LONGEST_PLAN_DAYS)

@@ -9,6 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from bloodnet.model.arrays import Floats, Ints
+from bloodnet.stock.collect import Outlook
 from bloodnet.stock.counts import TINY, Counts, days_on_shelf, rising_whole
 from bloodnet.stock.night import NONE, Night
 from bloodnet.stock.tune import T
@@ -18,15 +19,19 @@ _RANGE_DEVIATIONS = np.array([-1.2, -0.3, 0.5, 1.3, 2.2, 3.5])
 
 
 class Places(NamedTuple):
-    width: Floats  # [shelf, group, range]; the last has no end
+    start: Floats  # [shelf, group, range]: the units ahead of the range
+    width: Floats  # the last range has no end
+    unused: Floats  # the chance that a unit is still there tonight
+    left_over: Floats  # [shelf, group, range, band]: what it then loses
     cost: Floats
 
 
 class Prices:
     """The first program's values, for each shelf."""
 
-    def __init__(self, night: Night, zones: Zones, value: Floats) -> None:
-        product, lives = night.product, np.arange(value.shape[-1])
+    def __init__(self, night: Night, zones: Zones, outlook: Outlook) -> None:
+        product, value, lives = night.product, outlook.value, np.arange(outlook.value.shape[-1])
+        self.rent = np.concatenate([outlook.rent, np.zeros((1, *outlook.rent.shape[1:]))])[zones.zone]
         outside = np.where(lives > 1, zones.unit_cost, -product.expiry_cost) * np.ones((1, night.shape[1], 1))
         highest = max(night.penalty.max(initial=0), zones.unit_cost)
         value = np.concatenate([value, outside])[zones.zone].clip(-product.expiry_cost, highest)
@@ -92,12 +97,21 @@ def place_costs(
 
     needed = Counts(*(moment[..., None] for moment in window)).above(ahead)
     lasts = np.minimum(bands / cover[:, None, None, None], 1)
-    cost = ageing * unused[..., :1] + stranded - (substitution[..., None] * needed)[..., None] * lasts
     # A unit that is kept back can still go wherever tomorrow's need turns out to be.
-    kept_back = T.get("back", 0.002) * zones.cost_scale * ~zones.is_depot[:, None, None, None]
-    cost += kept_back * unused[..., :1]
+    in_the_way = (
+        1
+        - reaching(1 + np.arange(prices.rent.shape[-1])[None, None]).above(np.sqrt(variance)[..., None])[
+            :, :, 0
+        ]
+    )
+    kept_back = T.get("hb", 1) * (in_the_way * prices.rent).sum(axis=-1) / (1 + in_the_way.sum(axis=-1))
+    kept_back = ((kept_back + T.get("back", 0.001) * zones.cost_scale) * ~zones.is_depot[:, None])[
+        ..., None, None
+    ]
+    left_over = ageing + kept_back + np.minimum(stranded / (unused[..., :1] + TINY), loss[..., None, None])
+    cost = left_over * unused[..., :1] - (substitution[..., None] * needed)[..., None] * lasts
     is_idle = ~night.has_patients[:, None, None] & np.isfinite(width)
-    return Places(np.where(is_idle, 0, width), cost)
+    return Places(ends, np.where(is_idle, 0, width), unused[..., 0], left_over, cost)
 
 
 def _rescue(night: Night, zones: Zones, prices: Prices, bands: Ints, days: Ints, unused: Floats) -> Floats:
@@ -139,15 +153,25 @@ def _demand_of_others(
     A group is not stocked where its first unit risks more by expiring than it saves. Its patients then go
     down their list of substitutes, as far as the first that is stocked.
     """
-    life = prices.fresh_life[:, None].astype(float)
-    none_today = 1 - Counts(night.rate, night.rate_variance).above(np.zeros(1))
-    expires = none_today**life
+    life, mean, variance = (
+        prices.fresh_life[:, None, None],
+        night.rate[..., None],
+        night.rate_variance[..., None],
+    )
+    ends = rising_whole(np.concatenate([0 * mean, mean + _RANGE_DEVIATIONS * np.sqrt(variance)], axis=-1))
+    ahead = (ends[..., 1:] + ends[..., :-1] - 1) / 2
+    needed, expires = (
+        Counts(mean, variance).above(ahead),
+        1 - Counts(mean * life, variance * life).above(ahead),
+    )
     loss = np.maximum(prices.fresh + night.product.expiry_cost, 0) + zones.delivery_cost[:, None]
     rescue = np.append(zones.lane_extra_cost, np.inf)[zones.way_back, None] + T.get("resc", 0.2) * loss
-    is_stocked = substitution * (1 - none_today) >= np.minimum(loss, rescue) * expires / days_on_shelf(
-        expires, life
+    risk = np.minimum(loss, rescue)[..., None] * expires / days_on_shelf(expires, life)
+    is_stocked = substitution[..., None] * needed >= risk + T.get("day", 0.03) * loss[..., None] / life
+    passed = (1 - (np.diff(ends) * needed * is_stocked).sum(axis=-1) / (night.rate + TINY)).clip(
+        T.get("pass", 0.03), 1
     )
-    passed = np.where(is_stocked | (substitution == 0), T.get("pass", 0.03), np.where(held > 0, 0.5, 1))
+    passed = np.minimum(passed, np.where(held > 0, 0.6, 1))
     reaches = np.tile(np.eye(night.shape[1]), (night.shape[0], 1, 1))
     left = passed.copy()
     for patient, donor in night.compatibility.pairs:

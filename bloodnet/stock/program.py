@@ -15,11 +15,18 @@ from bloodnet.model.arrays import Floats, Ints
 from bloodnet.progress import announce
 
 SECONDS_A_PROGRAM = 600.0
-ROWS_A_PART = 4000  # parts that share no variable are solved apart, in batches of about this size
+ROWS_A_PART = 1000  # parts that share no variable are solved apart, in batches of about this size
 ABSENT = -1  # in place of a variable or a row: terms with it are dropped, and its value and dual are 0
 
 # Answers of equal cost differ by method and by the number of threads, so both are fixed.
-_OPTIONS = {"output_flag": False, "solver": "simplex", "threads": 1, "presolve": "off"}
+_OPTIONS = {
+    "output_flag": False,
+    "solver": "simplex",
+    "threads": 1,
+    "presolve": "off",
+    "simplex_scale_strategy": 0,
+    "simplex_dual_edge_weight_strategy": 1,
+}
 
 
 @dataclass(frozen=True, eq=False)
@@ -62,6 +69,10 @@ class Program:
         rows, variables, factors = np.broadcast_arrays(rows, variables, np.asarray(factor, float))
         kept = (rows != ABSENT) & (variables != ABSENT) & (np.abs(factors) > 1e-8)
         self._terms.append((rows[kept], variables[kept], factors[kept]))
+
+    def change_costs(self, variables: Ints, cost: Floats) -> None:
+        self._variables = [np.hstack(self._variables)]
+        self._variables[0][0, variables[variables != ABSENT]] = cost[variables != ABSENT]
 
     def solve(self) -> Solution:
         """Raises SolveError if HiGHS finds no answer, or takes longer than SECONDS_A_PROGRAM."""

@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 
 from bloodnet.model.arrays import Flags, Floats, Ints
-from bloodnet.stock.counts import TINY, Counts, run_down
+from bloodnet.stock.counts import TINY, Counts, run_down, versions
 from bloodnet.stock.night import Lots, Night
 from bloodnet.stock.orders import ORDER_COLUMNS
 from bloodnet.stock.packing import Shipments
@@ -108,24 +108,13 @@ class Shelves:
         demand = Counts(mean, variance)
         chance, short, given = demand.above(stock.round()), demand.excess(stock)[0], np.zeros(night.shape)
         is_sampled = (night.compatibility.may_receive.sum(axis=1) > 1) | (doubt > 0)
-        # Each version takes a different slice of each group's distribution. The seed is fixed.
-        luck = np.random.default_rng(0)
-        levels = (np.arange(SAMPLE_DAYS) + luck.random((night.shape[1], SAMPLE_DAYS))) / SAMPLE_DAYS
-        shuffles = luck.permuted(np.tile(np.arange(SAMPLE_DAYS), (2, night.shape[1], 1)), axis=-1)
-
-        def draw(mean: Floats, variance: Floats, shuffle: Ints) -> Ints:
-            units = Counts(mean[..., None], variance[..., None]).quantiles(levels).astype(int)
-            return np.stack([units[:, group, order] for group, order in enumerate(shuffle)]).transpose(
-                1, 2, 0
-            )
-
         sampled = np.flatnonzero(is_sampled.any(axis=1) & night.has_patients)
         for start in range(0, len(sampled), SHELVES_AT_ONCE):
             shelf = sampled[start : start + SHELVES_AT_ONCE]
-            asked = draw(mean[shelf], variance[shelf], shuffles[0])  # [shelf, version, group]
+            asked = versions(mean[shelf], variance[shelf], SAMPLE_DAYS)  # [shelf, version, group]
             there: Ints = stock[shelf, None].round().astype(int)
             if doubt[shelf].any():
-                there = draw(stock[shelf], doubt[shelf], shuffles[1])
+                there = versions(stock[shelf], doubt[shelf], SAMPLE_DAYS, seed=1)
             issued = night.compatibility.issue(there, asked)
             chance[shelf] = np.where(is_sampled[shelf], (issued.short > 0).mean(axis=1), chance[shelf])
             short[shelf] = np.where(is_sampled[shelf], issued.short.mean(axis=1), short[shelf])

@@ -11,6 +11,7 @@ from bloodnet.stock.collect import Outlook
 from bloodnet.stock.counts import TINY, Counts, rising_whole
 from bloodnet.stock.loads import LinkLoads, first_unit_cost
 from bloodnet.stock.night import NONE, Lots, Night
+from bloodnet.stock.overflow import measured_costs, shelves_with_waste
 from bloodnet.stock.places import Prices, place_costs
 from bloodnet.stock.program import ABSENT, Program
 from bloodnet.stock.tune import T
@@ -19,6 +20,8 @@ from bloodnet.stock.zones import Zones
 # The fewest days of life in each band.
 BANDS = np.array([1, 2, 3, 4, 5, 6, 8, 11, 15, 20, 26, 34, 45, 60, 90, 135, 200, 300])
 _POOL_DEVIATIONS = np.array([-1.5, -0.5, 0.3, 1, 1.5, 2, 2.5, 3, 3.6, 4.3, 5.2, 6.5])
+_SHARES_OF_DEMAND = np.arange(10) / 10
+FAIRNESS = 0.1  # added to the penalty of a hospital that has nothing
 
 
 class Shipping:
@@ -26,7 +29,7 @@ class Shipping:
 
     def __init__(self, night: Night, zones: Zones, outlook: Outlook, lots: Lots, room: Floats) -> None:
         self._night, self._zones, self._program = night, zones, Program("Planning shipments")
-        self._prices = Prices(night, zones, outlook.value)
+        self._prices = Prices(night, zones, outlook)
         self._cover = zones.cover[:, 0]
         self._lots = lots = lots.only(lots.ready < self._cover[lots.shelf])
         lives = np.append(lots.life, self._prices.fresh_life)
@@ -40,7 +43,21 @@ class Shipping:
 
     def solve(self) -> Floats:
         """[lane, group, band], nearly all in whole units."""
-        return self._program.solve().values[self._moves]
+        night, places, values = self._night, self._places, self._program.solve().values
+        for look in range(int(T.get("looks", 1))):
+            shelves = shelves_with_waste(
+                night, places, values[self._filled], T.get("waste", 0.1) * self._zones.cost_scale
+            )
+            shelves = shelves[self._cover[shelves] == 1]
+            if not len(shelves):
+                break
+            cost = measured_costs(night, self._prices, places, values[self._filled], shelves)
+            if look:
+                cost = cost * T.get("damp", 0.5) + (1 - T.get("damp", 0.5)) * places.cost[shelves]
+            places.cost[shelves] = cost
+            self._program.change_costs(self._filled[shelves], cost)
+            values = self._program.solve().values
+        return values[self._moves]
 
     def _by_band(self, chosen: Flags) -> Floats:
         lots, units = self._lots.only(chosen), np.zeros((*self._night.shape, len(self.bands)))
@@ -133,8 +150,13 @@ class Shipping:
     ) -> Floats:
         mean, variance = (moment[..., None] for moment in self._demand(days, donors, patients))
         spread = np.sqrt(variance) + np.maximum(_POOL_DEVIATIONS, 0) / 7 * variance / (mean + TINY)
-        ends = rising_whole(np.concatenate([0 * mean, mean + _POOL_DEVIATIONS * spread], axis=-1))
-        worth = saved[..., None] * Counts(mean, variance).above((ends[..., 1:] + ends[..., :-1] - 1) / 2)
+        ends = mean + _POOL_DEVIATIONS * spread
+        shares = _SHARES_OF_DEMAND if self._is_lacking(donors, mean[..., 0]) else _SHARES_OF_DEMAND[:1]
+        ends = rising_whole(np.concatenate([shares * ends[..., :1], ends], axis=-1))
+        ahead = (ends[..., 1:] + ends[..., :-1] - 1) / 2
+        # Units that are all but sure to be needed would tie. The hospital with the least of its demand wins.
+        fairness = 1 + FAIRNESS * (1 - ahead / (mean + TINY)).clip(0)
+        worth = saved[..., None] * Counts(mean, variance).above(ahead) * fairness
         is_worth = worth > 1e-3 * self._zones.cost_scale
         pieces = self._program.variables(-worth, np.diff(ends), where=is_worth)
         # A unit that expires before the next van guards only a part of the days.
@@ -148,15 +170,19 @@ class Shipping:
         useful: Floats = (ends[..., 1:] * is_worth).max(axis=-1)
         return useful
 
+    def _is_lacking(self, donors: Floats, demand: Floats) -> bool:
+        """Whether some zone has less of some pool than its hospitals expect to need."""
+        return bool((self._zones.total(self._stock.sum(axis=-1) @ donors.T - demand) < 0).any())
+
     def _add_places(self, most: Floats) -> None:
         night, program, own = self._night, self._program, np.eye(self._night.shape[1])
         window = self._demand(self._cover, own, own)
         most = np.maximum(most, night.minimum[:, :-1])
-        places = place_costs(
+        self._places = places = place_costs(
             night, self._zones, self._prices, self.bands, window, self._stock.sum(axis=-1), most
         )
         width = places.width[..., None]
-        filled = program.variables(places.cost, width, where=self._is_present[:, :, None])
+        self._filled = filled = program.variables(places.cost, width, where=self._is_present[:, :, None])
         shared = np.isfinite(places.width) & ((filled != ABSENT).sum(axis=-1) > 1)
         program.add(program.rows(upper=places.width, where=shared)[..., None], filled)
         balance = program.equations(self._stock, where=self._is_present)

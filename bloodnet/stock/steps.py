@@ -4,15 +4,15 @@ import numpy as np
 
 from bloodnet.model.arrays import Floats, Ints
 
-SINGLE_DAYS = 7  # past the lead time
-LATER_LENGTHS = (3, 4, 7, 7)
-LAST_LENGTH = 14
+SINGLE_DAYS = 6  # past the lead time
+LATER_LENGTHS = (2, 4, 7, 14)
+LAST_LENGTH = 21
 
 
 class Steps:
     """
     >>> Steps(days=24, lead=2).length.tolist()
-    [1, 1, 1, 1, 1, 1, 1, 1, 1, 3, 4, 8]
+    [1, 1, 1, 1, 1, 1, 1, 1, 2, 4, 10]
     """
 
     def __init__(self, days: int, lead: int) -> None:

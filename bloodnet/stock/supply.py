@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from bloodnet.model.arrays import Floats, Ints, sums_at
+from bloodnet.model.arrays import Flags, Floats, Ints, sums_at
 from bloodnet.stock.loads import LinkLoads, first_unit_cost
 from bloodnet.stock.night import NONE, Night
 from bloodnet.stock.program import ABSENT, Program
@@ -13,6 +13,7 @@ from bloodnet.stock.zones import Zones
 
 # A transfer is of units with one of these shares of a fresh unit's life, so none gets younger on the way.
 LIFE_SHARES = np.array([1.0, 0.5, 0.15])
+MOST_ZONES_TOGETHER = 4  # that even each other out: the time for one program grows with its square
 
 
 class Inlets(NamedTuple):
@@ -40,6 +41,7 @@ def add_collections(
         np.floor(night.route_room + 1e-9), np.where(zones.is_depot[shelf], plenty, own_use)[:, None]
     )
     room *= ((zone != NONE) & (zones.route_days <= night.product.shelf_life))[:, None]
+    room *= day + zones.route_days[:, None] < night.days
     most = steps.total(room)
     weight = room / np.maximum(most, 1e-9)[:, steps.of(day)]
     cost = routes.total(first_unit_cost(night.network)[routes.leg_link] * routes.leg_share)
@@ -100,9 +102,18 @@ def add_transfers(
         np.round(fresh[:, None] * LIFE_SHARES).astype(int), days[:, None] + 1
     )  # [transfer, life]
     is_offered = np.diff(life, append=0) < 0
-    is_offered[len(trunk) :, :-1] = False  # a hospital uses them at once, so the oldest will do
+    # Lanes that only even out two zones get one life and every other day, which keeps the program small.
+    is_lateral = np.append(~zones.is_main[trunk], np.ones(len(pairs), bool))
+    is_offered[is_lateral] = [False, True, False]
+    is_timely = ~is_lateral[:, None] | (steps.length > 1) | (steps.first % 2 == 0)
+    is_needed = np.append(zones.is_usual[trunk], np.zeros(len(pairs), bool))
+    is_offered &= _within_clusters(
+        len(zones), source, target, is_lateral, np.lexsort((cost, ~is_needed, is_lateral))
+    )[:, None]
     most = np.concatenate([trunk_most, side_most])[:, None]
-    units = program.variables(cost[:, None, None, None], most, where=is_offered[..., None, None])
+    units = program.variables(
+        cost[:, None, None, None], most, where=is_offered[..., None, None] & is_timely[:, None, None]
+    )
 
     leaves, group = steps.first + steps.length // 2, np.arange(groups)[:, None]
     due = steps.of(leaves + life[..., None, None] - 1)
@@ -118,3 +129,13 @@ def add_transfers(
         lanes.leg_link[legs, None, None, None], entered, units[position[lanes.leg_way[legs]]], one, one
     )
     return Transfers(source, target, units)
+
+
+def _within_clusters(zones: int, source: Ints, target: Ints, is_lateral: Flags, order: Ints) -> Flags:
+    """Join zones along the transfers in this order, but not past MOST_ZONES_TOGETHER for a lateral one."""
+    cluster = np.arange(zones)
+    for one, other, is_optional in zip(source[order], target[order], is_lateral[order], strict=True):
+        joined = (cluster == cluster[one]) | (cluster == cluster[other])
+        if not is_optional or joined.sum() <= MOST_ZONES_TOGETHER:
+            cluster[joined] = cluster[one]
+    return np.asarray(cluster[source] == cluster[target])

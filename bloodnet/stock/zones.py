@@ -13,6 +13,7 @@ from bloodnet.stock.night import NONE, SHORTEST_PLAN_DAYS, Night
 from bloodnet.stock.program import Program
 
 LEAST_DEMAND = 1e-3  # a day, so that every shelf gets a supplier
+MAIN_SHARE = 0.3  # of a shelf's supply, for it to depend on a lane
 LEAST_SHARE = 0.02  # of a shelf's supply, for a lane to count as usual
 
 
@@ -53,6 +54,7 @@ class Zones:
         self.delivery_cost = sums_at(head[delivery], share * self.lane_cost[delivery], shelves)  # [shelf]
 
         part = shipped / np.maximum(received + landed * self.is_depot, 1e-12)[head]
+        self.is_main = part > MAIN_SHARE  # [lane]
         self._supplies = sparse.csr_array((part, (tail, head)), shape=(shelves, shelves))
         self._supplies.eliminate_zeros()
 
@@ -99,7 +101,7 @@ class Zones:
         self.cover = np.where(has_van[:, None], cover, np.where(self.is_depot, 1, longest)[:, None])
 
     def _time_supply(self, is_used: np.ndarray) -> None:
-        """`lead` is [zone]: the days from a collection to its use. `supply_room` is [zone, day]."""
+        """`lead` is [zone]: the days from a collection to its use. `supply_room` is [zone, group, day]."""
         night = self._night
         # A collection's losses and groups are not known until it arrives, so it cannot be sent on at once.
         self.route_is_sure = (night.routes.share == 1) & (
@@ -111,13 +113,19 @@ class Zones:
         lead = np.full(len(self), np.inf)
         direct = is_used & self.is_depot[night.route_shelf]
         np.minimum.at(lead, zone[direct], self.route_days[direct])
-        self.supply_room = np.zeros((len(self), night.days))
+        room = np.zeros((len(self), night.shape[1] + 1, night.days))  # the last group is the mix
         landing = self.is_depot[night.route_shelf]
-        np.add.at(self.supply_room, zone[landing], (night.route_room * night.routes.share[:, None])[landing])
+        np.add.at(
+            room,
+            (zone[landing], night.route_group[landing]),
+            (night.route_room * night.routes.share[:, None])[landing],
+        )
         trunk = np.flatnonzero(self.is_usual & ~self.is_delivery)
         source, target = self.zone[night.lane_from[trunk]], self.zone[night.lane_to[trunk]]
         is_fed = np.isinf(lead)[target]
-        np.add.at(self.supply_room, target[is_fed], night.lane_room[trunk[is_fed]])
+        np.add.at(room[:, NONE], target[is_fed], night.lane_room[trunk[is_fed]])
+        room = np.minimum(room, 100 * (night.rate.sum() + 1))
+        self.supply_room = room[:, :NONE] + room[:, NONE:] * night.mix[:, None]
         for _ in range(len(self)):
             before = lead.copy()
             np.minimum.at(lead, target, lead[source] + night.lanes.days[trunk])

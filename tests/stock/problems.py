@@ -6,6 +6,8 @@ import numpy as np
 import pandas as pd
 
 from bloodnet.region.networks import network_from_tables
+from bloodnet.stock.day import Simulation
+from bloodnet.stock.planner import plan_orders
 from bloodnet.stock.problem import Product, StockProblem
 
 TODAY = dt.date(2025, 6, 30)  # a Monday
@@ -90,6 +92,15 @@ def draw_demand(random, problem):
     mean = problem.demand_mean[..., 0]
     excess = np.maximum(problem.demand_variance[..., 0] / np.maximum(mean, 1e-9) - 1, 1e-6)
     return random.poisson(random.gamma(mean / excess, excess))
+
+
+def live(problem, days, seed=0):
+    """Plan and play each day with a forecast that never changes. Returns the tallies."""
+    simulation, random, tallies = Simulation(problem, seed), np.random.default_rng(seed), []
+    for _ in range(days):
+        orders = plan_orders(simulation.problem(problem.demand_mean, problem.demand_variance))
+        tallies.append(simulation.play(orders.collections, orders.shipments, draw_demand(random, problem)))
+    return tallies
 
 
 def random_problem(seed):
