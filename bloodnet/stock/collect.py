@@ -40,6 +40,7 @@ class Outlook:
     source: Ints
     target: Ints
     transferred: Floats
+    cluster: Ints  # [zone]
 
 
 def plan_collections(night: Night, zones: Zones) -> Outlook:
@@ -71,6 +72,7 @@ def plan_collections(night: Night, zones: Zones) -> Outlook:
         transfers.source,
         transfers.target,
         solution.values[transfers.units[..., 0]].sum(axis=1),
+        transfers.cluster,
     )
 
 

@@ -2,7 +2,7 @@
 
 import time
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, NamedTuple
 
 import highspy
 import numpy as np
@@ -24,9 +24,10 @@ _OPTIONS = {
     "solver": "simplex",
     "threads": 1,
     "presolve": "off",
-    "simplex_scale_strategy": 0,
-    "simplex_dual_edge_weight_strategy": 1,
+    "simplex_scale_strategy": 0,  # none
+    "simplex_dual_edge_weight_strategy": 1,  # Devex
 }
+_STATUS = highspy.HighsModelStatus
 
 
 @dataclass(frozen=True, eq=False)
@@ -52,6 +53,8 @@ class Program:
         self._variables = [np.empty((3, 0))]  # cost, lower, upper
         self._rows = [np.empty((2, 0))]  # lower, upper
         self._terms: list[tuple[Ints, Ints, Floats]] = [(np.empty(0, int), np.empty(0, int), np.empty(0))]
+        self._shape = (0, 0)
+        self._parts: list[_Part] = []
 
     def variables(
         self, cost: ArrayLike, upper: ArrayLike = np.inf, lower: ArrayLike = 0.0, where: ArrayLike = True
@@ -70,51 +73,84 @@ class Program:
         kept = (rows != ABSENT) & (variables != ABSENT) & (np.abs(factors) > 1e-8)
         self._terms.append((rows[kept], variables[kept], factors[kept]))
 
-    def change_costs(self, variables: Ints, cost: Floats) -> None:
-        self._variables = [np.hstack(self._variables)]
-        self._variables[0][0, variables[variables != ABSENT]] = cost[variables != ABSENT]
-
     def solve(self) -> Solution:
         """Raises SolveError if HiGHS finds no answer, or takes longer than SECONDS_A_PROGRAM."""
         variables, rows = np.hstack(self._variables), np.hstack(self._rows)
         row, column, factor = map(np.concatenate, zip(*self._terms, strict=True))
         matrix = sparse.csc_array((factor, (row, column)), shape=(rows.shape[1], variables.shape[1]))
-        solution = Solution(np.zeros(variables.shape[1] + 1), np.zeros(rows.shape[1] + 1))
-        deadline, parts = time.monotonic() + SECONDS_A_PROGRAM, _independent_parts(matrix)
-        for done, (in_rows, in_columns) in enumerate(parts):
-            announce(self._step, done, len(parts))
-            if len(in_columns):
-                part = matrix if len(parts) == 1 else matrix[:, in_columns][in_rows]
-                found = self._run(part, variables[:, in_columns], rows[:, in_rows], deadline)
-                solution.values[in_columns], solution.duals[in_rows] = found.values, found.duals
+        self._shape, parts = matrix.shape, _independent_parts(matrix)
+        self._parts = [
+            _Part(r, c, _loaded(matrix if len(parts) == 1 else matrix[:, c][r], variables[:, c], rows[:, r]))
+            for r, c in parts
+            if len(c)
+        ]
+        return self._run()
+
+    def solve_again(self, variables: Ints, cost: Floats) -> Solution:
+        """With new costs for these variables, starting from the last answer."""
+        changed = np.full(self._shape[1] + 1, np.nan)
+        changed[variables] = cost
+        for _, columns, highs in self._parts:
+            at = np.flatnonzero(~np.isnan(changed[columns])).astype(np.int32)
+            highs.changeColsCost(len(at), at, changed[columns[at]])
+        return self._run()
+
+    def _run(self) -> Solution:
+        solution = Solution(np.zeros(self._shape[1] + 1), np.zeros(self._shape[0] + 1))
+        deadline = time.monotonic() + SECONDS_A_PROGRAM
+        for done, (rows, columns, highs) in enumerate(self._parts):
+            announce(self._step, done, len(self._parts))
+            highs.setOptionValue("time_limit", max(deadline - time.monotonic(), 0.0))
+            highs.run()
+            if highs.getModelStatus() not in (_STATUS.kOptimal, _STATUS.kTimeLimit):
+                _run_with_care(highs)
+            self._refuse_unsolved(highs)
+            found = highs.getSolution()
+            solution.values[columns], solution.duals[rows] = found.col_value, found.row_dual
         return solution
 
-    def _run(self, matrix: sparse.csc_array, variables: Floats, rows: Floats, deadline: float) -> Solution:
-        highs: Any = highspy.Highs()  # type: ignore[no-untyped-call]
-        for option, value in {**_OPTIONS, "time_limit": max(deadline - time.monotonic(), 0.0)}.items():
-            highs.setOptionValue(option, value)
-        height, width = matrix.shape
-        by_column, minimize, continuous = 1, 1, np.zeros(width, np.int32)
-        entries = matrix.indptr.astype(np.int32), matrix.indices.astype(np.int32), matrix.data
-        bounds = [np.ascontiguousarray(values) for values in (*variables, *rows)]
-        highs.passModel(width, height, matrix.nnz, by_column, minimize, 0.0, *bounds, *entries, continuous)
-        if highs.run() == highspy.HighsStatus.kError:
-            # HiGHS refuses to run if the caller's own code has started it with other threads.
-            highspy.Highs.resetGlobalScheduler(True)
-            highs.run()
+    def _refuse_unsolved(self, highs: Any) -> None:
         status = highs.getModelStatus()
-        if status == highspy.HighsModelStatus.kTimeLimit:
+        if status == _STATUS.kTimeLimit:
             raise SolveError(
                 f"{self._step} was stopped at its limit of {SECONDS_A_PROGRAM:g} seconds, so there are no "
                 "orders. Split the region, or remove links that are never used."
             )
-        if status != highspy.HighsModelStatus.kOptimal:
+        if status != _STATUS.kOptimal:
             raise SolveError(
                 f"{self._step} failed, so there are no orders: HiGHS reports "
                 f'"{highs.modelStatusToString(status)}". Look for a cost or a demand of an extreme size.'
             )
-        found = highs.getSolution()
-        return Solution(np.array(found.col_value), np.array(found.row_dual))
+
+
+class _Part(NamedTuple):
+    rows: Ints
+    columns: Ints
+    highs: Any
+
+
+def _loaded(matrix: sparse.csc_array, variables: Floats, rows: Floats) -> Any:
+    highs: Any = highspy.Highs()  # type: ignore[no-untyped-call]
+    for option, value in _OPTIONS.items():
+        highs.setOptionValue(option, value)
+    height, width = matrix.shape
+    by_column, minimize, continuous = 1, 1, np.zeros(width, np.int32)
+    entries = matrix.indptr.astype(np.int32), matrix.indices.astype(np.int32), matrix.data
+    bounds = [np.ascontiguousarray(values) for values in (*variables, *rows)]
+    highs.passModel(width, height, matrix.nnz, by_column, minimize, 0.0, *bounds, *entries, continuous)
+    return highs
+
+
+def _run_with_care(highs: Any) -> None:
+    """Try once more, with the safeguards that `_OPTIONS` leaves out for speed."""
+    if highs.getModelStatus() == _STATUS.kNotset:
+        # HiGHS refuses to run if the caller's own code has started it with another number of threads.
+        highspy.Highs.resetGlobalScheduler(True)
+    else:
+        highs.clearSolver()
+        highs.setOptionValue("presolve", "on")
+        highs.setOptionValue("simplex_scale_strategy", 2)
+    highs.run()
 
 
 def _append(blocks: list[Floats], fields: tuple[ArrayLike, ...], where: ArrayLike) -> Ints:

@@ -18,7 +18,7 @@ from bloodnet.stock.tune import T
 from bloodnet.stock.zones import Zones
 
 # The fewest days of life in each band.
-BANDS = np.array([1, 2, 3, 4, 5, 6, 8, 11, 15, 20, 26, 34, 45, 60, 90, 135, 200, 300])
+BANDS = np.array([1, 2, 3, 4, 5, 6, 8, 12, 18, 25, 32, 40, 60, 100, 200, 300])
 _POOL_DEVIATIONS = np.array([-1.5, -0.5, 0.3, 1, 1.5, 2, 2.5, 3, 3.6, 4.3, 5.2, 6.5])
 _SHARES_OF_DEMAND = np.arange(10) / 10
 FAIRNESS = 0.1  # added to the penalty of a hospital that has nothing
@@ -36,7 +36,7 @@ class Shipping:
         self.bands = np.unique(BANDS[np.searchsorted(BANDS, lives, side="right") - 1])
         self._held = self._by_band(lots.is_sure)  # [shelf, group, band]
         self._stock = np.round(self._by_band(lots.ready >= 0))
-        self._add_moves(room)
+        self._add_moves(room, self._is_worth_offering(outlook, room))
         self._add_places(self._add_pools())
         self._add_minimums()
         self._follow_transfers(outlook)
@@ -44,19 +44,11 @@ class Shipping:
     def solve(self) -> Floats:
         """[lane, group, band], nearly all in whole units."""
         night, places, values = self._night, self._places, self._program.solve().values
-        for look in range(int(T.get("looks", 1))):
-            shelves = shelves_with_waste(
-                night, places, values[self._filled], T.get("waste", 0.1) * self._zones.cost_scale
-            )
-            shelves = shelves[self._cover[shelves] == 1]
-            if not len(shelves):
-                break
-            cost = measured_costs(night, self._prices, places, values[self._filled], shelves)
-            if look:
-                cost = cost * T.get("damp", 0.5) + (1 - T.get("damp", 0.5)) * places.cost[shelves]
-            places.cost[shelves] = cost
-            self._program.change_costs(self._filled[shelves], cost)
-            values = self._program.solve().values
+        filled = values[self._filled]
+        shelves = shelves_with_waste(night, places, filled, T.get("waste", 0.1) * self._zones.cost_scale)
+        if len(shelves := shelves[self._cover[shelves] == 1]):
+            cost = measured_costs(night, self._prices, places, filled, shelves)
+            values = self._program.solve_again(self._filled[shelves], cost).values
         return values[self._moves]
 
     def _by_band(self, chosen: Flags) -> Floats:
@@ -68,12 +60,30 @@ class Shipping:
         )
         return units
 
-    def _add_moves(self, room: Floats) -> None:
+    def _is_worth_offering(self, outlook: Outlook, room: Floats) -> Flags:
+        """[lane]. One between two clusters of zones would join their programs, so it is kept for real need."""
+        night, zones, tail, head = self._night, self._zones, self._night.lane_from, self._night.lane_to
+        cluster = np.append(outlook.cluster, NONE)[zones.zone]
+        donors, patients = night.compatibility.pools()
+        mean, variance = self._demand(self._cover, donors * 1.0, patients * 1.0)
+        wanted = np.maximum(mean + 2 * np.sqrt(variance), night.minimum[:, :-1] @ donors.T)
+        is_lacking = (zones.total(self._stock.sum(axis=-1) @ donors.T - wanted) < 0).any(axis=1)
+        is_limited = zones.is_delivery & (night.lanes.room(room, 1)[:, 0] < wanted.max(axis=1)[head])
+        in_need = np.append(is_lacking, True)[zones.zone] | np.isin(
+            np.arange(night.shape[0]), head[is_limited]
+        )
+        return np.asarray(
+            (cluster[tail] == cluster[head]) | zones.is_usual | ~zones.is_depot[tail] | in_need[head]
+        )
+
+    def _add_moves(self, room: Floats, is_offered: Flags) -> None:
         night, zones, program = self._night, self._zones, self._program
         lanes, tail, head = night.lanes, night.lane_from, night.lane_to
         most = np.floor(lanes.room(room, 1)[:, 0] + 1e-9)
         in_time = zones.is_depot[head] | (lanes.days < self._cover[head])
-        is_open = ((most >= 1) & in_time)[:, None, None] & (self.bands > lanes.days[:, None, None])
+        is_open = ((most >= 1) & in_time & is_offered)[:, None, None] & (
+            self.bands > lanes.days[:, None, None]
+        )
         # A unit that arrives this morning may go on at once.
         at_once, can_leave = lanes.days == 0, self._held > 0
         while True:

@@ -13,7 +13,8 @@ from bloodnet.stock.zones import Zones
 
 # A transfer is of units with one of these shares of a fresh unit's life, so none gets younger on the way.
 LIFE_SHARES = np.array([1.0, 0.5, 0.15])
-MOST_ZONES_TOGETHER = 4  # that even each other out: the time for one program grows with its square
+# A program's time grows with the square of its zones, so a large region evens them out in clusters.
+ZONES_ALL_TOGETHER, ZONES_A_CLUSTER = 6, 3
 
 
 class Inlets(NamedTuple):
@@ -27,6 +28,7 @@ class Transfers(NamedTuple):
     source: Ints  # [transfer]: zones
     target: Ints
     units: Ints  # variables, [transfer, life, group, step]
+    cluster: Ints  # [zone]: transfers are planned only between zones with the same number
 
 
 def add_collections(
@@ -107,9 +109,8 @@ def add_transfers(
     is_offered[is_lateral] = [False, True, False]
     is_timely = ~is_lateral[:, None] | (steps.length > 1) | (steps.first % 2 == 0)
     is_needed = np.append(zones.is_usual[trunk], np.zeros(len(pairs), bool))
-    is_offered &= _within_clusters(
-        len(zones), source, target, is_lateral, np.lexsort((cost, ~is_needed, is_lateral))
-    )[:, None]
+    cluster = _clusters(len(zones), source, target, is_lateral, np.lexsort((cost, ~is_needed, is_lateral)))
+    is_offered &= (cluster[source] == cluster[target])[:, None]
     most = np.concatenate([trunk_most, side_most])[:, None]
     units = program.variables(
         cost[:, None, None, None], most, where=is_offered[..., None, None] & is_timely[:, None, None]
@@ -128,14 +129,14 @@ def add_transfers(
     loads.enter(
         lanes.leg_link[legs, None, None, None], entered, units[position[lanes.leg_way[legs]]], one, one
     )
-    return Transfers(source, target, units)
+    return Transfers(source, target, units, cluster)
 
 
-def _within_clusters(zones: int, source: Ints, target: Ints, is_lateral: Flags, order: Ints) -> Flags:
-    """Join zones along the transfers in this order, but not past MOST_ZONES_TOGETHER for a lateral one."""
+def _clusters(zones: int, source: Ints, target: Ints, is_lateral: Flags, order: Ints) -> Ints:
+    """Join zones along the transfers in this order, but along a lateral one only while they are few."""
     cluster = np.arange(zones)
     for one, other, is_optional in zip(source[order], target[order], is_lateral[order], strict=True):
         joined = (cluster == cluster[one]) | (cluster == cluster[other])
-        if not is_optional or joined.sum() <= MOST_ZONES_TOGETHER:
+        if not is_optional or joined.sum() <= ZONES_A_CLUSTER or zones <= ZONES_ALL_TOGETHER:
             cluster[joined] = cluster[one]
-    return np.asarray(cluster[source] == cluster[target])
+    return cluster

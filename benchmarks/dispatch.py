@@ -1,0 +1,117 @@
+"""How the time to plan one night grows with the region. Each size runs in a process of its own."""
+
+import datetime as dt
+import resource
+import sys
+import time
+from concurrent.futures import ProcessPoolExecutor
+from multiprocessing import get_context
+
+import numpy as np
+import pandas as pd
+
+from benchmarks.solver import print_table
+from bloodnet.region.networks import network_from_tables
+from bloodnet.stock.check import order_faults
+from bloodnet.stock.planner import plan_orders
+from bloodnet.stock.problem import Product, StockProblem
+
+SIZES = [(20, 7), (200, 3), (2000, 1)]  # hospitals, and how many rounds to run
+MOST_GROWTH, MOST_GIGABYTES = 15, 4
+HOSPITALS_A_STORE = 20
+SHARES = {"O-": 0.08, "O+": 0.36, "A-": 0.07, "A+": 0.32, "B-": 0.02, "B+": 0.1, "AB-": 0.01, "AB+": 0.04}
+TODAY = np.datetime64("2025-06-30")
+
+
+def main() -> None:
+    rows, before = [], None
+    for hospitals, rounds in SIZES:
+        with ProcessPoolExecutor(1, get_context("spawn")) as process:
+            planning, checking, gigabytes = process.submit(time_night, hospitals, rounds).result()
+        growth = f"{planning / before:.1f}" if before else ""
+        is_met = gigabytes <= MOST_GIGABYTES and (not before or planning <= MOST_GROWTH * before)
+        figures = f"{planning:.2f} s", growth, f"{checking:.2f} s", f"{gigabytes:.2f} GB"
+        rows.append([f"{hospitals:,}", *figures, "met" if is_met else "missed"])
+        before = planning
+    header = f"hospitals | plan | times as long (≤ {MOST_GROWTH}) | check | memory (≤ {MOST_GIGABYTES} GB) | targets"
+    print_table("One night of red cells, in CPU time", header, rows)
+
+
+def time_night(hospitals: int, rounds: int) -> tuple[float, float, float]:
+    """The least seconds to plan and to check, and this process's peak memory in GB."""
+    problem, times = synthetic_problem(hospitals), []
+    for _ in range(rounds):
+        start = time.process_time()
+        orders = plan_orders(problem)
+        planned = time.process_time()
+        if faults := order_faults(problem, orders):
+            raise AssertionError(faults[0])
+        times.append((planned - start, time.process_time() - planned))
+    peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * (1 if sys.platform == "darwin" else 1024)
+    planning, checking = np.min(times, axis=0)
+    return planning, checking, peak / 1e9
+
+
+def synthetic_problem(hospitals: int, seed: int = 1) -> StockProblem:
+    """Stores in a ring, each with its own donors and twenty hospitals. The small ones can send units back."""
+    random, stores = np.random.default_rng(seed), max(hospitals // HOSPITALS_A_STORE, 1)
+    use, home = random.lognormal(1.5, 1.3, hospitals).clip(0.2, 60), np.arange(hospitals) % stores
+    kinds = {"Donors": "origin"} | {f"H{at}": "demand_point" for at in range(hospitals)}
+    links = []
+
+    def link(tail: str, head: str, **more: object) -> None:
+        links.append(
+            {"link": f"L{len(links)}", "from": tail, "to": head, "weekdays": "", "blood_group": ""} | more
+        )
+
+    for store in range(stores):
+        site, shelf, need = f"Site{store}", f"Store{store}", use[home == store].sum()
+        kinds |= {site: "collection_site", shelf: "storage_facility"}
+        link("Donors", site, cost_linear=130, capacity=round(1.1 * need), weekdays="Mon Tue Wed Thu Fri Sat")
+        link("Donors", site, cost_linear=140, capacity=round(need), weekdays="Mon Tue Wed Thu Fri")
+        link("Donors", site, cost_linear=170, capacity=1 + need // 40, blood_group="O-")
+        link(site, shelf, cost_linear=35, multiplier=0.96, days=2)
+        for neighbour in sorted({(store + 1) % stores, (store - 1) % stores} - {store}):
+            link(shelf, f"Store{neighbour}", cost_linear=8)
+        for at in np.flatnonzero(home == store):
+            link(
+                shelf, f"H{at}", cost_linear=random.uniform(2, 10), weekdays="" if use[at] > 2 else "Mon Thu"
+            )
+            if use[at] < 5:
+                link(f"H{at}", shelf, cost_linear=12, weekdays="Mon Thu")
+
+    shares = np.array(list(SHARES.values()))
+    shelves = [f"H{at}" for at in range(hospitals)] + [f"Store{at}" for at in range(stores)]
+    units = np.append(2 * use + 20, 4 * np.bincount(home, use))
+    lives = np.arange(3, 34)
+    counts = random.poisson(units[:, None, None] * shares[:, None] * lives**2 / (lives**2).sum())
+    shelf_at, group, life = np.nonzero(counts)
+    stock = {
+        "facility": np.array(shelves)[shelf_at],
+        "blood_group": np.array(list(SHARES))[group],
+        "expiry": (TODAY + lives[life]).astype("datetime64[s]"),
+        "available": TODAY.astype("datetime64[s]"),
+        "units": counts[shelf_at, group, life],
+        "unit_id": "",
+    }
+    tables = {
+        "facilities": {
+            "facility": list(kinds),
+            "kind": list(kinds.values()),
+            "holds_stock": np.isin(list(kinds), shelves),
+        },
+        "links": pd.DataFrame(links).to_dict("list"),
+        "demand_points": {"facility": shelves[:hospitals], "shortage_penalty": np.full(hospitals, 2000.0)},
+    }
+    as_of = TODAY.item() - dt.timedelta(1)
+    mean = use[:, None, None] * shares[:, None] * np.tile([1.15, 1.15, 1.15, 1.15, 1.1, 0.7, 0.6], 3)
+    return StockProblem(
+        network_from_tables("synthetic", tables, as_of=as_of, settings={"horizon": 14}, has_stock=True),
+        Product("red cells", 35, "red_cells", substitution_penalty=30, expiry_cost=25, holding_cost=0.5),
+        pd.DataFrame({"blood_group": list(SHARES), "donor_share": shares}),
+        pd.DataFrame(stock),
+        pd.DataFrame(columns=["facility", "blood_group", "units"]),
+        pd.DataFrame(columns=["link", "date", "until", "capacity"]),
+        mean,
+        2 * mean,
+    )
