@@ -33,7 +33,7 @@ def main() -> None:
         figures = f"{planning:.2f} s", growth, f"{checking:.2f} s", f"{gigabytes:.2f} GB"
         rows.append([f"{hospitals:,}", *figures, "met" if is_met else "missed"])
         before = planning
-    header = f"hospitals | plan | times as long (≤ {MOST_GROWTH}) | check | memory (≤ {MOST_GIGABYTES} GB) | targets"
+    header = f"hospitals | plan | growth (≤ {MOST_GROWTH}) | check | memory (≤ {MOST_GIGABYTES} GB) | targets"
     print_table("One night of red cells, in CPU time", header, rows)
 
 

@@ -168,7 +168,7 @@ class _Stocks:
         program.add(self._outflow, short, -1)
         patient, donor = np.array(self._night.compatibility.pairs, int).reshape(-1, 2).T
         cost = self._night.product.substitution_penalty + 1e-3 * self._zones.cost_scale
-        # A later substitute is reached only where the earlier ones have run out too, which is harder to arrange.
+        # A later substitute is reached only where the earlier ones run out too, which is hard to arrange.
         rank = np.array(
             [
                 self._night.compatibility.substitutes[one].index(other)

@@ -130,7 +130,7 @@ class Needs:
         cover = np.where(zones.is_depot, 1, zones.cover[:, :SHORTEST_PLAN_DAYS].mean(axis=1))[shelf]
         gap = np.maximum(2 * (cover - travel) - 1, 1)[:, None, None]  # days between vans
         rates = night.rate[shelf], night.rate_variance[shelf]
-        # The day on which today's collection arrives matters most. It is the pattern, unless it is very quiet.
+        # The day on which today's collection arrives matters most. It is the pattern, unless very quiet.
         arrives = zones.lead[zones.member_zone]
         then = night.mean[shelf, :, arrives], night.variance[shelf, :, arrives]
         pattern = np.where(then[0] >= rates[0] / 3, then, rates)
@@ -161,7 +161,7 @@ class Needs:
         part = np.clip((log_worth[..., :-1, None] - np.log(_LEVELS)) / fall, 0, 1)
         between = np.floor(part * np.diff(ahead)[..., None] + TINY).sum(axis=-2)
         units = np.where(log_worth[..., :1] > np.log(_LEVELS), ahead[..., :1] + 1 + between, ahead[..., :1])
-        # A surprise falls on the busy hospitals: a quiet one keeps its usual stock, less what it uses meanwhile.
+        # A surprise falls on the busy hospitals: a quiet one keeps its usual stock, less its own use.
         usual = (
             product.holding_cost + T.get("us", 0.2) * (zones.unit_cost + product.expiry_cost) / life[..., 0]
         ) / saved

@@ -1,8 +1,8 @@
 """A second look at the hospitals where units may be wasted, which plays out today's substitutions.
 
 A patient gets a substitute only when their own group has run out. So sending fewer units of one group lets
-another group's old units be used. The cost of a place then depends on the whole shelf, and is measured here by
-changing one group at a time.
+another group's old units be used. The cost of a place then depends on the whole shelf, and is measured here
+by changing one group at a time.
 """
 
 import numpy as np

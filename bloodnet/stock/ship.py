@@ -61,7 +61,7 @@ class Shipping:
         return units
 
     def _is_worth_offering(self, outlook: Outlook, room: Floats) -> Flags:
-        """[lane]. One between two clusters of zones would join their programs, so it is kept for real need."""
+        """[lane]. One between two clusters of zones would join their programs, so it waits for a need."""
         night, zones, tail, head = self._night, self._zones, self._night.lane_from, self._night.lane_to
         cluster = np.append(outlook.cluster, NONE)[zones.zone]
         donors, patients = night.compatibility.pools()

@@ -27,7 +27,7 @@ def one_day(mean, dispersion, penalty):
 
 
 def long_run_cost(costs, left, choose):
-    """`choose` picks from [old, new, order]. Half of each step is kept, so that no cycle stops it converging."""
+    """`choose` picks from [old, new, order]. Steps are halved, so that no cycle stops it converging."""
     value = np.zeros(costs.shape)
     for _ in range(300):
         gain = costs + choose(left @ value + COST * np.arange(MOST + 1)) - value
