@@ -75,7 +75,9 @@ class Demand:
         self.most = self._gather(lambda group, _: group.corners[-1])
         self.target_supply = self.required = np.zeros(len(self.mean))
         self.highest_saving = float(self.shortage_penalty.max(initial=0.0))
-        if (has_level := points.service_level > 0).any():
+        has_level = points.service_level > 0
+        self.has_service_levels = bool(has_level.any())
+        if self.has_service_levels:
             # Rounded, as 1 − 0.9 is a little under 0.1, which would ask for one observed demand more.
             chance = np.where(has_level, np.minimum((1 - points.service_level).round(15), 1 - 1e-15), 0.0)
             self.target_supply = self._covering(chance) * has_level
@@ -122,7 +124,12 @@ class Demand:
         chance = np.divide(
             price + self.surplus_penalty, self._both_penalties, np.zeros(len(price)), where=wanted
         )
-        return np.maximum(self._covering(chance) * wanted, self.required * (price < self.highest_saving))
+        best = self._covering(chance) * wanted
+        return (
+            np.maximum(best, self.required * (price < self.highest_saving))
+            if self.has_service_levels
+            else best
+        )
 
     def distance_to_corner(self, supply: Floats) -> Floats:
         """How far each supply is from the nearest one at which the marginal saving jumps or bends."""

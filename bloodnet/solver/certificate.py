@@ -41,7 +41,8 @@ def certify(network: Network, flow: Floats, supply: Floats, price: Floats) -> Ce
     when_busy = network.costs.marginal(np.full(len(flow), largest))
     least_price = _FLOOR * least_positive(when_busy, network.demand.shortage_penalty)
 
-    demand = network.demand.with_required(np.minimum(network.demand.target_supply, supply), np.inf)
+    if (demand := network.demand).has_service_levels:
+        demand = demand.with_required(np.minimum(demand.target_supply, supply), np.inf)
     imbalances = _imbalances(network, flow, supply) / largest
     on_links = _link_mismatches(network, flow, price, least_price, largest)
     at_points = _demand_mismatches(
@@ -50,6 +51,8 @@ def certify(network: Network, flow: Floats, supply: Floats, price: Floats) -> Ce
     balance, unbalanced = _worst(network, imbalances, BALANCE_TOLERANCE)
     mismatch, mismatched = _worst(network, np.concatenate([on_links, at_points]), MISMATCH_TOLERANCE)
     gap = _gap(network, demand, flow, supply, price, floor=least_price * largest)
+    if not demand.has_service_levels:
+        return Certificate(balance, gap, mismatch, unbalanced, mismatched)
     unfair, too_well_supplied = _worst(
         network, _sharing_errors(network, flow, supply, largest), MISMATCH_TOLERANCE
     )

@@ -65,6 +65,6 @@ def _attempts(network: Network, method: str, start: Plan | None) -> Iterator[tup
 
 
 def _candidates(network: Network, start: Candidate | None) -> Iterator[Candidate]:
-    if network.demand.target_supply.any():
+    if network.demand.has_service_levels:
         return service_level_candidates(network, start)
     return link_form_candidates(network, network.demand, start)

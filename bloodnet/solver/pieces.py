@@ -66,7 +66,7 @@ def cut_into_pieces(network: Network, demand: Demand, near: Candidate | None = N
     capacity[costs.smooth] = 0.0
     parts = [Pieces(np.arange(count), np.zeros(count), capacity, costs.base.linear, 2 * costs.base.quadratic)]
     supplies = _demand_pieces(network, demand, near, least_price)
-    parts += _with_required(supplies, demand, count) if demand.required.any() else supplies
+    parts += _with_required(supplies, demand, count) if demand.has_service_levels else supplies
     if len(costs.smooth):
         parts.append(_smooth_link_pieces(network, demand, near))
     program = join_pieces(network, parts, least_price)

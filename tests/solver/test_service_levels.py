@@ -51,6 +51,11 @@ def test_supply_is_the_quantile_of_each_distribution(level):
         assert shortfall_warnings(plan) == []
 
 
+def test_a_level_that_needs_no_supply_gets_none():
+    plan = solve(with_levels("O>H", {"H": (0, 0, 0, 4)}, 0.5, distribution="empirical", cost_linear=1))
+    assert (plan.delivered, shortfall_warnings(plan)) == (0, [])
+
+
 def test_a_forecasts_moments_set_the_target():
     network = with_levels("O>H", {"H": (1, 2)}, distribution="normal", cost_linear=1)
     assert solve(with_points(network, mean=50, variance=16)).delivered == approx(stats.norm(50, 4).ppf(0.9))
