@@ -5,7 +5,6 @@ count for each of the last seven days, and `bloodnet init --stock` takes the one
 """
 
 import sys
-from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -13,14 +12,13 @@ import pandas as pd
 
 from bloodnet.stock.day import Simulation
 from bloodnet.stock.planner import plan_orders
-from bloodnet_etl.fit.stock import past_days, stock_problem
+from bloodnet_etl.fit.stock.past import Past
 from bloodnet_etl.read.region import region_from_frames
 
 Row = dict[str, object]
 
 RED, PLATELETS = "red cells", "platelets"
 DATES = pd.date_range(end="2025-06-29", periods=27 * 7)
-PLANNED_DAYS = 63
 WEEKDAY_SHARE = np.array([1.1, 1.16, 1.14, 1.12, 1.1, 0.72, 0.66])
 # The share of donors and of patients. Donors of O- are called more often.
 GROUPS = {
@@ -178,15 +176,14 @@ def typed_tables(rng: np.random.Generator) -> dict[str, pd.DataFrame]:
     }
 
 
-def last_counts(tables: dict[str, pd.DataFrame], product: str) -> pd.DataFrame:
+def last_counts(tables: dict[str, pd.DataFrame], product: str, planned_days: int) -> pd.DataFrame:
     """The stock on each of the last seven nights, after starting from empty shelves."""
     empty = pd.DataFrame({"facility": MAIN, "product": [RED, PLATELETS], "units": 0})
-    region = region_from_frames("stock", tables | {"stock": empty}, {})
-    start = replace(region, settings={**region.settings, "as_of": f"{DATES[-PLANNED_DAYS - 1]:%Y-%m-%d}"})
-    simulation, counts = Simulation(stock_problem(start, product)[0], seed=2012), []
-    for day in past_days(region, product, PLANNED_DAYS):
-        orders = plan_orders(simulation.problem(day.demand_mean, day.demand_variance))
-        simulation.play(orders.collections, orders.shipments, np.nan_to_num(day.demanded).astype(int))
+    past = Past(region_from_frames("stock", tables | {"stock": empty}, {}), product, planned_days)
+    simulation, counts = Simulation(past.first_problem()[0], seed=2012), []
+    for day in past.each_day(seed=2012):
+        orders = plan_orders(simulation.problem(day.forecast.mean, day.forecast.variance))
+        simulation.play(orders.collections, orders.shipments, day.demanded)
         stock = simulation.stock()
         is_coming = stock["available"] > pd.Timestamp(simulation.date)
         counts.append(
@@ -195,9 +192,9 @@ def last_counts(tables: dict[str, pd.DataFrame], product: str) -> pd.DataFrame:
     return pd.concat(counts[-7:])
 
 
-def write_region(folder: Path) -> None:
+def write_region(folder: Path, planned_days: int = 63) -> None:
     tables = typed_tables(np.random.default_rng(2012))
-    counts = pd.concat(last_counts(tables, product) for product in (RED, PLATELETS))
+    counts = pd.concat(last_counts(tables, product, planned_days) for product in (RED, PLATELETS))
     lot = ["counted", "facility", "product", "blood_group", "expiry", "available"]
     tables["counts"] = counts.groupby(lot, dropna=False, as_index=False)["units"].sum()
     folder.mkdir(parents=True, exist_ok=True)

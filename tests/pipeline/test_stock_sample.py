@@ -1,6 +1,7 @@
 """`init --stock`: the synthetic region with stock."""
 
 import datetime as dt
+import runpy
 
 import pytest
 
@@ -8,6 +9,7 @@ import bloodnet
 from bloodnet.pipeline.stock_sample import write_stock_sample
 from bloodnet_etl.fit.stock import stock_problem
 from bloodnet_etl.read.region import read_region
+from tests.regions import ROOT
 
 
 def test_it_gives_orders_for_today_and_a_plan_for_each_product(tmp_path):
@@ -32,3 +34,11 @@ def test_whatever_the_day_the_count_is_fresh_and_weekends_stay_quiet(tmp_path, d
     assert problem.stock["unit_id"].is_unique and problem.calendar["date"].iloc[0].date() > as_of
     history = region.demand_history
     assert set(history.groupby(history["date"].dt.day_of_week)["units"].sum().nsmallest(2).index) == {5, 6}
+
+
+def test_its_script_still_writes_it(tmp_path):
+    """With fewer nights planned, and so with other counts."""
+    runpy.run_path(str(ROOT / "sample_data" / "make_stock.py"))["write_region"](tmp_path, planned_days=2)
+    for file in tmp_path.iterdir():
+        ours, shipped = file.read_text(), (ROOT / "sample_data" / "stock" / file.name).read_text()
+        assert ours.split("\n")[0] == shipped.split("\n")[0] if file.name == "counts.csv" else ours == shipped

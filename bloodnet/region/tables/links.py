@@ -71,7 +71,8 @@ TABLE = InputTable(
             "days",
             "integer",
             "How long a unit takes to arrive.",
-            "lead time, lead days, transit days",
+            "lead time, lead days, transit days, lead time days, lead time in days, travel days, "
+            "travel time days, transit time days, days in transit",
             unit="days",
             default=0,
             high=365,
@@ -81,7 +82,8 @@ TABLE = InputTable(
             "weekdays",
             "text",
             "When units may enter, as in `Mon-Fri`, `Mon Wed Fri` or `workdays`. Blank is every day.",
-            "open days, days open, delivery days",
+            "open days, days open, delivery days, weekday, days of week, days of the week, operating days, "
+            "opening days",
             when=Condition.HAS_STOCK,
         ),
         replace(PRODUCT, help="The one product that it carries. Blank is all.", when=Condition.HAS_STOCK),
