@@ -27,7 +27,16 @@ from bloodnet.store.seal import Record, Seal, read_record, write_record
 
 NETWORK_TABLES = (networks, network_facilities, network_links)
 INPUT_TABLES = (inputs, input_demand, input_link_fits, *PROBLEM_TABLES)
-_ALWAYS_SEALED = ("risk_aversion", "period", "distribution", "fit", "by_weekday", "missing", "demand_scale")
+_ALWAYS_SEALED = (
+    "risk_aversion",
+    "period",
+    "distribution",
+    "fit",
+    "by_weekday",
+    "missing",
+    "demand_scale",
+    "horizon",
+)
 
 Inputs = Network | StockProblem
 
@@ -105,14 +114,11 @@ def _input_rows(network: Network) -> Rows:
 
 
 def _sealed_settings(network: Network) -> dict[str, SettingValue]:
-    """A setting that revision 0001 did not seal is left out at its default, so that no digest moves."""
+    """A setting that is added later is left out at its default, so that no digest moves."""
     return {
         name: value
         for name, value in network.settings.items()
-        if name in _ALWAYS_SEALED
-        or network.has_stock
-        or name not in SETTINGS
-        or value != SETTINGS[name].default
+        if name in _ALWAYS_SEALED or name not in SETTINGS or value != SETTINGS[name].default
     }
 
 

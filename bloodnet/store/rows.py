@@ -81,6 +81,7 @@ def _stored(column: sa.Column[Any], columns: Mapping[str, Any], length: int) -> 
         if column.nullable:
             return np.full(length, None)
     given = columns[name]
+    values: Values
     if isinstance(column.type, sa.Double | sa.Integer):
         values = np.asarray(given, float) + 0.0
         nulls = ~np.isfinite(values)
@@ -92,7 +93,8 @@ def _stored(column: sa.Column[Any], columns: Mapping[str, Any], length: int) -> 
     if isinstance(column.type, sa.Integer):
         values = np.where(nulls, 0, values).astype(np.int64)
     if nulls.any():
-        return np.where(nulls, np.nan if values.dtype.kind == "f" else None, values)  # type: ignore[arg-type]
+        values = values if values.dtype.kind == "f" else values.astype(object)
+        values[nulls] = None  # which is NaN among floats
     return values
 
 

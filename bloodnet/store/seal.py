@@ -85,11 +85,15 @@ def _lines(content: Content) -> list[bytes]:
 
 
 def _texts(values: Values, form: bytes) -> Values:
-    """Writing a float is slow, so each distinct number is written once. Bits tell −0 from 0."""
+    """Each value put in the form. Writing a float is slow, so each distinct number is written once."""
     if values.dtype == object:
-        return np.fromiter(map(form.__mod__, values), object, len(values))
-    which, distinct = pd.factorize(values.view(np.int64))
-    return np.fromiter(map(form.__mod__, plain_values(distinct.view(values.dtype))), object)[which]
+        which, distinct = np.arange(len(values)), values
+    else:
+        which, bits = pd.factorize(values.view(np.int64))  # as floats, −0 would be taken for 0
+        distinct = bits.view(values.dtype)
+    # A line end within a text is escaped, so none but these is left.
+    written = b"\n".join([form] * len(distinct)) % tuple(plain_values(distinct))
+    return np.array(written.split(b"\n"), object)[which]
 
 
 @dataclass(frozen=True)
