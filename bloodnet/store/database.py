@@ -83,6 +83,11 @@ class Database:
         with self._transaction("migrate") as connection:
             return migration.upgrade(self.address, connection, _stored_revision(self.address, connection))
 
+    def upgrade_if_file(self) -> None:
+        """For a command that reads before it writes, and so would else refuse an older SQLite file."""
+        if self.address.file and self.exists():
+            self.upgrade()
+
     def _file_is_missing(self) -> bool:
         return self.address.file is not None and not os.path.exists(self.address.file)
 

@@ -2,6 +2,7 @@
 
 import shutil
 import sqlite3
+import warnings
 from collections.abc import Iterator
 from contextlib import closing, contextmanager, suppress
 from pathlib import Path
@@ -93,11 +94,14 @@ def safe_to_rebuild(connection: sa.Connection) -> Iterator[None]:
     if connection.exec_driver_sql("PRAGMA foreign_keys").scalar():
         raise DatabaseError("Migrations need a connection with foreign keys off: use `bloodnet db upgrade`.")
     connection.exec_driver_sql("PRAGMA legacy_alter_table = ON")
-    orphans, triggers, views = _orphans(connection), _triggers(connection), _working_views(connection)
-    yield
-    for name in triggers.keys() - _triggers(connection).keys():
-        if sa.inspect(connection).has_table(triggers[name][0]):
-            connection.exec_driver_sql(triggers[name][1])
+    orphans, attached, views = _orphans(connection), _attached(connection), _working_views(connection)
+    with warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Skipped unsupported reflection")  # such an index is put back below
+        yield
+    for name in attached.keys() - _attached(connection).keys():
+        table, statement = attached[name]
+        if sa.inspect(connection).has_table(table):
+            connection.exec_driver_sql(statement)
     if _orphans(connection) > orphans:
         raise DatabaseError("The upgrade would leave rows without their parents, and was undone.")
     if broken := (views & set(sa.inspect(connection).get_view_names())) - _working_views(connection):
@@ -111,8 +115,12 @@ def _orphans(connection: sa.Connection) -> int:
     return len(connection.exec_driver_sql("PRAGMA foreign_key_check").all())
 
 
-def _triggers(connection: sa.Connection) -> dict[str, tuple[str, str]]:
-    found = connection.exec_driver_sql("SELECT name, tbl_name, sql FROM sqlite_master WHERE type = 'trigger'")
+def _attached(connection: sa.Connection) -> dict[str, tuple[str, str]]:
+    """Each trigger, and each index on an expression, which Alembic does not copy: its table and its SQL."""
+    found = connection.exec_driver_sql(
+        "SELECT name, tbl_name, sql FROM sqlite_master m WHERE type = 'trigger' "
+        "OR type = 'index' AND EXISTS (SELECT 1 FROM pragma_index_info(m.name) WHERE cid = -2)"
+    )
     return {name: (table, sql) for name, table, sql in found}
 
 

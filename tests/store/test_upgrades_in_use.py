@@ -8,7 +8,7 @@ import pytest
 
 import bloodnet
 from bloodnet.store.database import SCHEMA_REVISION
-from tests.regions import EXAMPLE_1, connect
+from tests.regions import EXAMPLE_1, connect, execute
 
 DUMPS = Path(__file__).parent / "dumps"
 GRANTS = (
@@ -76,9 +76,39 @@ def test_a_role_that_does_not_own_the_tables_cannot_upgrade(released):
     assert released.admin("SELECT * FROM alembic_version") == [("0001",)]
 
 
-def test_the_backup_of_a_private_file_is_private(sqlite):
+@pytest.fixture
+def released_file(sqlite):
     with connect(sqlite) as connection:
         connection.executescript((DUMPS / "0001-sqlite.sql").read_text(encoding="utf-8"))
-    Path(sqlite).chmod(0o640)
-    bloodnet.load(EXAMPLE_1, db=sqlite, merge=True)
-    assert stat.S_IMODE(Path(f"{sqlite}.schema-0001.bak").stat().st_mode) == 0o640
+    return sqlite
+
+
+def test_the_backup_of_a_private_file_is_private(released_file):
+    Path(released_file).chmod(0o640)
+    bloodnet.load(EXAMPLE_1, db=released_file, merge=True)
+    assert stat.S_IMODE(Path(f"{released_file}.schema-0001.bak").stat().st_mode) == 0o640
+
+
+@pytest.mark.parametrize("command", [bloodnet.run, bloodnet.outages])
+def test_a_command_that_writes_upgrades_a_file_though_it_reads_first(released_file, command):
+    with pytest.raises(bloodnet.DatabaseError, match="db upgrade"):
+        bloodnet.dispatch("north", dry_run=True, db=released_file)
+    command("north", db=released_file)
+    assert bloodnet.verify(db=released_file)["verified"].all()
+
+
+def test_a_studys_released_columns_keep_their_places(released_file):
+    columns = list(bloodnet.outages("north", db=released_file))
+    assert columns[18:21] == ["reason", "scenario", "study_id"]
+
+
+def test_an_analysts_own_indexes_and_tables_survive(released_file):
+    own = "SELECT name FROM sqlite_master WHERE name IN ('stock', 'by_day', 'by_start') ORDER BY name"
+    execute(
+        released_file,
+        "CREATE TABLE stock (units int)",
+        "CREATE INDEX by_day ON runs (substr(started_at, 1, 10))",
+        "CREATE INDEX by_start ON runs (started_at)",
+    )
+    bloodnet.upgrade(db=released_file)
+    assert execute(released_file, own) == [("by_day",), ("by_start",), ("stock",)]
