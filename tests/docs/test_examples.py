@@ -10,6 +10,7 @@ import pytest
 
 import bloodnet
 from tests.regions import ROOT, SAMPLE, write_tables
+from tests.stock_regions import one_store
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
 FENCE = re.compile(r'^```(\w+)(?: title="(.*?)")?\n(.*?)^```', re.MULTILINE | re.DOTALL)
@@ -49,7 +50,7 @@ def test_a_pages_examples_run(page, cli, tmp_path):
 
 @pytest.fixture(scope="module")
 def nights(new_database, tmp_path_factory):
-    """On both databases: plans in two months, one of them made twice; a what-if; a failure; a study."""
+    """On both databases: plans in two months, one made twice; a what-if; a failure; a study; dispatches."""
     databases = [new_database(kind) for kind in ("sqlite", "postgresql")]
     for db in databases:
         region = shutil.copytree(SAMPLE, tmp_path_factory.mktemp("nights") / "region")
@@ -58,6 +59,7 @@ def nights(new_database, tmp_path_factory):
         bloodnet.run(db=db, close=["Corvale Lab"])
         bloodnet.outages(db=db)
         (region / "links.csv").unlink()
+        bloodnet.load(one_store(region.with_name("bank")), db=db)
         bloodnet.nightly(db=db)
     return databases
 
