@@ -35,6 +35,9 @@ def verify(run: int | str | None = None, *, db: DatabaseName = None) -> pd.DataF
 
     Returns:
         A row a run, with `verified` and its `faults`. A run that fails raises nothing.
+
+    Raises:
+        InputError: There is no such run.
     """
     rows = []
     with Database(db).reading() as connection:
@@ -62,8 +65,8 @@ def _faults(found: FoundRun) -> list[str]:
     faults = name_damage(found)
     try:
         faults += _recheck(found)
-    except (ArithmeticError, LookupError, TypeError, ValueError):
-        # Damaged rows need not make a plan at all.
+    except (ArithmeticError, AssertionError, AttributeError, LookupError, TypeError, ValueError):
+        # Damaged rows need not make a run at all.
         faults.append("The rows no longer make a whole run, so its figures cannot be worked out again.")
     return faults
 

@@ -1,16 +1,16 @@
 """From a region with stock to each product's checked, stored orders."""
 
-import datetime as dt
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace as with_fields
 from pathlib import Path
 
 from bloodnet.analysis.scenario import Scenario
 from bloodnet.analysis.stock_scenario import changed_region, scenario_problem
-from bloodnet.errors import DatabaseError, InputError, SolveError, did_you_mean
+from bloodnet.errors import DatabaseError, InputError, SolveError, did_you_mean, reason_for
 from bloodnet.findings import names, some
 from bloodnet.pipeline.loading import RegionName, loaded_and_fitted, path_of, with_stored_history
 from bloodnet.pipeline.planning import store_attempt, unfair_comparison
+from bloodnet.pipeline.stale_stock import stale_stock_fault
 from bloodnet.pipeline.stamp import utc_now
 from bloodnet.progress import announce
 from bloodnet.region.region import Region
@@ -21,7 +21,6 @@ from bloodnet.stock.problem import StockProblem
 from bloodnet.stock.run import Dispatch
 from bloodnet.store.database import Database, DatabaseName
 from bloodnet.store.dispatch_rows import DispatchResults
-from bloodnet.store.region_status import stock_first_loaded
 from bloodnet.store.regions import RegionEntry
 from bloodnet.store.runs import Attempt
 from bloodnet.version import versions
@@ -85,7 +84,9 @@ def dispatch(
         entry, tables = _without_loading(database, path, merge=merge, replace=replace)
         attempts = prepare(tables)
     else:
-        entry, tables, attempts = loaded_and_fitted(database, region, prepare, merge=merge, replace=replace)
+        entry, tables, attempts = loaded_and_fitted(
+            database, region, prepare, merge=merge, replace=replace, writes=not dry_run
+        )
     if entry:
         attempts = with_stale_stock_refused(database, entry, tables, attempts)
         _refuse_if_none_stands(attempts)
@@ -118,16 +119,23 @@ def _without_loading(
 
 
 def dispatch_attempts(
-    blank: Attempt, region: Region, scenario: Scenario, only: str | None = None
+    blank: Attempt,
+    region: Region,
+    scenario: Scenario,
+    only: str | None = None,
+    survived: type[Exception] = InputError,
 ) -> list[Attempt]:
-    """For each product, its problem or the reason why it has none. Refuses a region where none has one."""
+    """For each product, its problem or the reason why it has none. Refuses a region where none has one.
+
+    An error of the kind `survived` stops only the product that raised it.
+    """
     region, attempts = changed_region(refuse_without_stock(region), scenario), []
     for product in chosen_products(region, only):
         attempt = with_fields(blank, kind="dispatch", product=product)
         try:
             problem, assumptions = scenario_problem(region, product, scenario)
-        except InputError as error:
-            attempts.append(with_fields(attempt, reason=str(error)))
+        except survived as error:
+            attempts.append(with_fields(attempt, reason=reason_for(error)))
         else:
             warnings = problem.network.warnings
             attempts.append(with_fields(attempt, inputs=problem, assumptions=assumptions, warnings=warnings))
@@ -141,7 +149,7 @@ def refuse_without_stock(region: Region) -> Region:
             f'The region "{region.name}" has no stock. It needs a table products with the columns product '
             "and shelf_life, and a table stock. `bloodnet init DIR --stock` writes an example. "
             "`bloodnet run` plans without stock.",
-            *(f"Note: {warning}" for warning in region.warnings if "products" in warning),
+            *(warning for warning in region.warnings if "products" in warning),
         )
     return region
 
@@ -163,33 +171,14 @@ def _refuse_if_none_stands(attempts: Sequence[Attempt]) -> None:
 def with_stale_stock_refused(
     database: Database, entry: RegionEntry, region: Region, attempts: Sequence[Attempt]
 ) -> list[Attempt]:
-    """Stock that does not say when it was counted is as old as the first load of those contents."""
-    if region.stock["counted"].notna().any():
-        return list(attempts)
-    with database.reading() as connection:
-        loaded = stock_first_loaded(connection, entry.region_id, region.stock_digest)
-
-    def refused(attempt: Attempt) -> Attempt:
-        as_of = attempt.inputs.network.as_of if isinstance(attempt.inputs, StockProblem) else None
-        if loaded is None or as_of is None or as_of <= loaded:
-            return attempt
-        return with_fields(attempt, inputs=None, reason=_stale_stock(loaded, as_of))
-
-    return list(map(refused, attempts))
-
-
-def _stale_stock(loaded: dt.date, as_of: dt.date) -> str:
-    return (
-        f"stock: it is stale. It has not changed since it was loaded as of {loaded}, but as_of has moved "
-        f"on to {as_of}, so units may be counted that have been used. Export the stock again. If nothing on "
-        f"the shelves has changed, add a column counted with the date {as_of}."
-    )
+    stale = stale_stock_fault(database, entry, region)
+    return [with_fields(one, inputs=None, reason=stale) if stale and one.inputs else one for one in attempts]
 
 
 def _with_unfairness_told(database: Database, region: Region, attempt: Attempt) -> Attempt:
     product = attempt.product
     unfair = unfair_comparison(
-        database, region.name, "dispatch", product, lambda: stock_problem(region, product)[0]
+        database, region, "dispatch", product, lambda: stock_problem(region, product)[0]
     )
     return with_fields(attempt, warnings=(*attempt.warnings, *unfair))
 

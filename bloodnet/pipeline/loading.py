@@ -9,15 +9,16 @@ from typing import Any, TypeVar
 
 from bloodnet.errors import InputError, did_you_mean
 from bloodnet.model.network import Network
+from bloodnet.pipeline.stale_stock import stale_stock_fault, stock_dates
 from bloodnet.pipeline.stamp import utc_now
 from bloodnet.progress import announce
 from bloodnet.region.region import Region
 from bloodnet.store import regions
 from bloodnet.store.database import Database, DatabaseName
-from bloodnet.store.region_status import remember_stock
 from bloodnet.store.regions import RegionEntry
+from bloodnet.store.stock_counts import remember_stock
 from bloodnet_etl.fit.network import fit_network
-from bloodnet_etl.fit.stock import stock_as_of, stock_problem, stock_products
+from bloodnet_etl.fit.stock import stock_problem, stock_products
 from bloodnet_etl.read.history import merge_history
 from bloodnet_etl.read.region import read_region
 from bloodnet_etl.read.sources import fingerprint
@@ -39,11 +40,15 @@ def load(
 
     Returns:
         The network that the database now gives. For a region with stock, that of its first product.
+        Its `warnings` say what was left out, and whether the stock is stale.
 
     Raises:
         InputError: The files have faults. Nothing is stored.
     """
-    return load_files(Database(db), Path(path), _any_network, merge=merge, replace=replace)[2]
+    database = Database(db)
+    entry, region, network = load_files(database, Path(path), _any_network, merge=merge, replace=replace)
+    stale = stale_stock_fault(database, entry, region)
+    return with_fields(network, warnings=(*network.warnings, stale)) if stale else network
 
 
 def _any_network(region: Region) -> Network:
@@ -78,9 +83,8 @@ def load_files(
         fitted = fitted_files if fitted_files and not stored else fit(region)
         announce("Storing the region")
         entry = regions.save_region(connection, region, stored, source, files_print, utc_now())
-        if region.stock_digest:
-            with suppress(InputError):  # with no as_of there is no dispatch either
-                remember_stock(connection, entry.region_id, region.stock_digest, stock_as_of(region))
+        if dates := stock_dates(region):
+            remember_stock(connection, entry.region_id, region.stock_digest, dates)
     return entry, region, fitted
 
 
@@ -122,11 +126,22 @@ def path_of(region: RegionName) -> Path | None:
 
 
 def loaded_and_fitted(
-    database: Database, region: RegionName, fit: Callable[[Region], Fitted], *, merge: bool, replace: bool
+    database: Database,
+    region: RegionName,
+    fit: Callable[[Region], Fitted],
+    *,
+    merge: bool,
+    replace: bool,
+    writes: bool = True,
 ) -> tuple[RegionEntry, Region, Fitted]:
-    """A region from its files, which are loaded first, or from the database."""
+    """A region from its files, which are loaded first, or from the database.
+
+    `writes` says that the caller goes on to store a run, and so may upgrade an older file.
+    """
     if path := path_of(region):
         return load_files(database, path, fit, merge=merge, replace=replace)
+    if writes:
+        database.upgrade_if_file()
     name = None if region is None else str(region)
     if name is not None:
         _refuse_unknown(database, name)

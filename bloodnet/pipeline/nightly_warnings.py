@@ -1,8 +1,10 @@
 """What only a night with nobody watching needs to be told."""
 
 import datetime as dt
+from collections.abc import Sequence
 
 from bloodnet.analysis.drift import sharp_moves
+from bloodnet.findings import names
 from bloodnet.model.network import Network
 from bloodnet.model.run import Run
 from bloodnet.region.region import Region
@@ -34,6 +36,17 @@ def stale_history_warnings(region: Region, inputs: Inputs) -> list[str]:
     age = (today - end).days
     stale = f"The demand history is stale: it ends on {end}, {age} days ago"
     return [f"{stale}, and max_history_age_days is {allowed}. {remedy}"] if age > float(allowed) else []
+
+
+def dropped_product_warnings(products_before: Sequence[str], region: Region) -> list[str]:
+    """A table or a row that goes missing would otherwise end a product's orders with no word."""
+    dropped = sorted(set(products_before) - set(region.products["product"]))
+    if not dropped:
+        return []
+    instead = (
+        "" if region.has_stock else " The region has no stock now, so its plan starts from empty shelves."
+    )
+    return [f"No more orders are made for {names(dropped)}, which the table products no longer has.{instead}"]
 
 
 def sharp_move_warnings(database: Database, attempt: Attempt, latest: Run | None) -> list[str]:

@@ -9,7 +9,7 @@ import pandas as pd
 
 from bloodnet.analysis.scenario import Scenario, ScenarioBase
 from bloodnet.analysis.worth import link_worths
-from bloodnet.errors import SolveError
+from bloodnet.errors import InputError, SolveError
 from bloodnet.model.network import Network
 from bloodnet.model.paths import enumerate_paths
 from bloodnet.model.plan import Plan
@@ -17,7 +17,7 @@ from bloodnet.model.run import TRACK_RECORD, Run, RunRecord
 from bloodnet.model.shortfalls import shortfall_warnings
 from bloodnet.model.split import split_into_paths
 from bloodnet.pipeline.loading import loaded_and_fitted, stored_region
-from bloodnet.pipeline.stamp import utc_now, versions
+from bloodnet.pipeline.stamp import utc_now
 from bloodnet.progress import announce
 from bloodnet.region.region import Region
 from bloodnet.solver.methods import refuse_unsuited, solve
@@ -27,6 +27,7 @@ from bloodnet.store.inputs import Inputs, inputs_digest
 from bloodnet.store.plan_rows import PlanResults
 from bloodnet.store.regions import RegionEntry
 from bloodnet.store.runs import Attempt, SealedRun
+from bloodnet.version import versions
 from bloodnet_etl.fit.network import fit_network
 from bloodnet_etl.fit.promised_risk import history_risk
 
@@ -78,7 +79,7 @@ def run(
         refuse_unsuited(network, method)
         unfair = []
         if scenario.steps():
-            unfair = unfair_comparison(database, base.name, "plan", "", lambda: base.network)
+            unfair = unfair_comparison(database, tables, "plan", "", lambda: base.network)
         return with_fields(network, warnings=(*network.warnings, *unfair))
 
     entry, tables, network = loaded_and_fitted(database, region, fit, merge=merge, replace=replace)
@@ -91,7 +92,7 @@ def run(
 
 
 def unfair_comparison(
-    database: Database, region: str, kind: str, product: str, unchanged: Callable[[], Inputs]
+    database: Database, region: Region, kind: str, product: str, unchanged: Callable[[], Inputs]
 ) -> list[str]:
     """A what-if is shown against the latest run, which is fair only if nothing else has changed since.
 
@@ -100,9 +101,16 @@ def unfair_comparison(
     if not database.exists():
         return []
     with database.reading() as connection:
-        latest = catalog.latest_of_kind(connection, region, kind, product)
-        if latest is None or catalog.inputs_digest_of(connection, latest) == inputs_digest(unchanged()):
+        if (latest := catalog.latest_of_kind(connection, region.name, kind, product)) is None:
             return []
+        digest = catalog.inputs_digest_of(connection, latest)
+    try:
+        if digest == inputs_digest(unchanged()):
+            return []
+    except InputError:
+        # A region with stock needs no plan of its own: it may have several products, and name none.
+        if not region.has_stock:
+            raise
     return [
         f"The region itself has changed since its latest {kind}, run {latest}, so not all of the difference "
         "is this what-if's. Run the region unchanged first, and then the what-if."

@@ -26,6 +26,9 @@ def runs(region: str | None = None, *, db: DatabaseName = None, last: int | None
 
     Returns:
         A row a run, oldest first.
+
+    Raises:
+        InputError: There is no such region.
     """
     with Database(db).reading() as connection:
         return catalog.list_runs(connection, region and find_region(connection, region).name, last)
@@ -37,6 +40,9 @@ def show(run: int | str = "latest", *, db: DatabaseName = None) -> Run | Dispatc
     Args:
         run: Its id; a region's name, for its latest run; or "latest".
         db: The database, as for `run`.
+
+    Returns:
+        A `Run` for a plan, or a `Dispatch`. Either may have the `status` failed.
 
     Raises:
         InputError: There is no such run.
@@ -57,7 +63,10 @@ def chosen_run(run: str, *, db: DatabaseName = None) -> tuple[int, str | None]:
             return run_id, None
         in_use = [name for name, entry in list_regions(connection).items() if not entry.retired]
         region, others = catalog.region_of(connection, run_id), catalog.other_products(connection, run_id)
-    hints = [f"For {product}, give run {other}." for product, other in sorted(others.items())]
+    hints = [
+        f"For {product}, give run {other}{', which FAILED' * (status == 'failed')}."
+        for product, other, status in others
+    ]
     if run == "latest" and set(in_use) - {region}:
         hints.append("For another region, give its name.")
     return run_id, " ".join([f'Took run {run_id}, the latest of "{region}".', *hints]) if hints else None
@@ -76,9 +85,12 @@ def compared_run(run: Kind, *, db: DatabaseName = None) -> Kind | None:
 def regions(*, db: DatabaseName = None) -> pd.DataFrame:
     """List the loaded regions.
 
+    Args:
+        db: The database, as for `run`.
+
     Returns:
         A row a region: its `source`, `loaded_at`, `history_end`, `latest_run` with its `status`, and
-        whether it is `retired`.
+        whether it is `retired`. If a product's newest dispatch failed, that is the latest run.
     """
     with Database(db).reading() as connection:
         return region_summaries(connection)
@@ -87,12 +99,15 @@ def regions(*, db: DatabaseName = None) -> pd.DataFrame:
 def retire(region: str, *, db: DatabaseName = None) -> None:
     """Have a bare `nightly` and `latest` pass a region over. Its runs stay, and loading it brings it back.
 
+    Args:
+        region: A loaded region's name.
+        db: The database, as for `run`.
+
     Raises:
         InputError: There is no such region.
     """
     database = Database(db)
-    if database.exists() and database.address.file:
-        database.upgrade()
+    database.upgrade_if_file()
     with database.reading() as connection:
         entry = find_region(connection, str(region))
     with database.writing() as connection:
@@ -108,6 +123,10 @@ def study_labels(study_id: int, *, db: DatabaseName = None) -> Labels:
 def sql(query: str, *, db: DatabaseName = None) -> pd.DataFrame:
     """Run one read-only query, and return its rows.
 
+    Args:
+        query: One SELECT, in the SQL of the database. The views keep their columns between releases.
+        db: The database, as for `run`.
+
     Raises:
         InputError: The query is wrong, or would write.
     """
@@ -116,5 +135,15 @@ def sql(query: str, *, db: DatabaseName = None) -> pd.DataFrame:
 
 
 def upgrade(*, db: DatabaseName = None) -> str:
-    """Create the schema or bring it up to date, and say what was done."""
+    """Create the schema or bring it up to date, all or nothing. An SQLite file is backed up first.
+
+    Args:
+        db: The database, as for `run`.
+
+    Returns:
+        A sentence on what was done, with the name of any backup.
+
+    Raises:
+        DatabaseError: It is another program's or a newer bloodnet's, or it cannot be changed.
+    """
     return Database(db).upgrade()

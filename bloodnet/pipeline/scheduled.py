@@ -2,7 +2,7 @@
 
 import logging
 import os
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable
 from dataclasses import replace
 from pathlib import Path
 from typing import NamedTuple
@@ -14,11 +14,16 @@ from bloodnet.errors import BloodnetError, InputError, reason_for
 from bloodnet.model.run import Run, RunRecord
 from bloodnet.pipeline.dispatching import dispatch_attempts, order_attempt, with_stale_stock_refused
 from bloodnet.pipeline.loading import load_files, stored_region
-from bloodnet.pipeline.nightly_warnings import sharp_move_warnings, stale_history_warnings
+from bloodnet.pipeline.nightly_warnings import (
+    dropped_product_warnings,
+    sharp_move_warnings,
+    stale_history_warnings,
+)
 from bloodnet.pipeline.planning import plan_attempt, solve_attempt, store_attempt
 from bloodnet.pipeline.stamp import utc_now
 from bloodnet.region.region import Region
 from bloodnet.reporting.formats import number
+from bloodnet.reporting.labels import Labels
 from bloodnet.stock.run import Dispatch
 from bloodnet.store import catalog, regions
 from bloodnet.store.database import Database, DatabaseName
@@ -74,8 +79,7 @@ def nightly(
         DatabaseError: The database cannot be used.
     """
     database = Database(db)
-    if database.exists() and database.address.file:
-        database.upgrade()
+    database.upgrade_if_file()
     with database.reading() as connection:
         entries = regions.list_regions(connection)
         # With no region at all, looking for the only one gives the message.
@@ -93,22 +97,38 @@ def nightly(
 
 
 def _region_rows(database: Database, name: str, reports: str | os.PathLike[str] | None) -> list[Row]:
-    nights: list[_Night] = []
-    rows: list[Row] = []
+    """Not even a bug that one region or product sets off may cost the others their runs."""
     try:
-        for night in _nights(database, name):
-            nights.append(night)
-            rows.append(_logged_row(night))
+        entry, region, attempts = _attempts(database, name)
     except Exception as error:
-        # Not even the failure could be stored.
-        reason = _logged(error, f"{name}: failed")
-        return [*rows, {"region": name, "outcome": "failed", "reason": reason, "warnings": []}]
+        return [_unstored_failure(name, "", error)]
+    nights: list[tuple[_Night, Row]] = []
+    rows: list[Row] = []
+    for attempt in attempts:
+        try:
+            night = _night(database, entry, region, attempt)
+            rows.append(_logged_row(night))
+            nights.append((night, rows[-1]))
+        except Exception as error:
+            rows.append(_unstored_failure(name, attempt.product, error))
     if reports is not None:
-        _write_reports(database, nights, rows, Path(reports))
+        _write_reports(database, nights, Path(reports))
     return rows
 
 
-def _nights(database: Database, name: str) -> Iterator[_Night]:
+def _unstored_failure(region: str, product: str, error: Exception) -> Row:
+    reason = _logged(error, f"{', '.join(filter(None, (region, product)))}: failed")
+    return {
+        "region": region,
+        "product": product or None,
+        "outcome": "failed",
+        "reason": reason,
+        "warnings": [],
+    }
+
+
+def _attempts(database: Database, name: str) -> tuple[RegionEntry, Region | None, list[Attempt]]:
+    """Tonight's runs. Where the files are refused there is no region, and a failure for each product."""
     with database.reading() as connection:
         entry = regions.find_region(connection, name)
         products = stored_products(connection, entry.region_id)
@@ -116,15 +136,10 @@ def _nights(database: Database, name: str) -> Iterator[_Night]:
     try:
         region, attempts = _refreshed(database, entry, blank)
     except Exception as error:
-        # Not even a bug that one region sets off may cost the others their plans.
         failed = replace(blank, reason=reason_for(error))
-        for attempt in [replace(failed, kind="dispatch", product=product) for product in products] or [
-            failed
-        ]:
-            yield _Night(store_attempt(database, entry, attempt), True, [])
-    else:
-        for attempt in attempts:
-            yield _night(database, entry, region, attempt)
+        return entry, None, [replace(failed, kind="dispatch", product=one) for one in products] or [failed]
+    dropped = dropped_product_warnings(products, region)
+    return entry, region, [replace(one, warnings=(*dropped, *one.warnings)) for one in attempts]
 
 
 def _refreshed(database: Database, entry: RegionEntry, blank: Attempt) -> tuple[Region, list[Attempt]]:
@@ -138,7 +153,7 @@ def _refreshed(database: Database, entry: RegionEntry, blank: Attempt) -> tuple[
                 "or load it under the new name and retire the old one."
             )
         if region.has_stock:
-            return dispatch_attempts(blank, region, Scenario())
+            return dispatch_attempts(blank, region, Scenario(), survived=Exception)
         return [plan_attempt(blank, fit_network(region))]
 
     if fingerprint(source) == entry.fingerprint:
@@ -147,39 +162,45 @@ def _refreshed(database: Database, entry: RegionEntry, blank: Attempt) -> tuple[
     else:
         log.info("%s: the files changed; loading %s", entry.name, source)
         _, region, attempts = load_files(database, source, prepare)
-    return region, with_stale_stock_refused(
-        database, entry, region, attempts
-    ) if region.has_stock else attempts
+    return region, with_stale_stock_refused(database, entry, region, attempts)
 
 
-def _night(database: Database, entry: RegionEntry, region: Region, attempt: Attempt) -> _Night:
-    with database.reading() as connection:
-        latest_id = catalog.latest_of_kind(connection, entry.name, attempt.kind, attempt.product)
-        latest = intact_run(connection, latest_id)
-        recovering = latest_id is not None and catalog.failed_since(connection, latest_id)
+def _night(database: Database, entry: RegionEntry, region: Region | None, attempt: Attempt) -> _Night:
     try:
-        if attempt.inputs:
-            warnings = stale_history_warnings(region, attempt.inputs)
-            # After a failure the run is stored again even if it is the same, to show that all is well again.
-            if latest and not recovering and latest.inputs_digest == inputs_digest(attempt.inputs):
-                # Rows that were left out change no input, and must be told all the same.
-                untold = [warning for warning in attempt.warnings if warning not in latest.warnings]
-                return _Night(latest, False, [*untold, *warnings])
-            if latest_id and not latest:
-                warnings.append(
-                    f"Run {latest_id} has been changed since it was stored. Run `bloodnet verify`."
-                )
-            if attempt.kind == "dispatch":
-                attempt = order_attempt(attempt)
-            else:
-                earlier = latest if isinstance(latest, Run) else None
-                attempt = solve_attempt(attempt, region, earlier.plan if earlier else None)
-                warnings += sharp_move_warnings(database, attempt, earlier)
-            attempt = replace(attempt, warnings=(*attempt.warnings, *warnings))
+        if region and attempt.inputs:
+            outcome = _unchanged_or_made(database, region, attempt)
+            if isinstance(outcome, _Night):
+                return outcome
+            attempt = outcome
+        run = store_attempt(database, entry, attempt)
     except Exception as error:
-        attempt = replace(attempt, results=None, reason=reason_for(error))
-    run = store_attempt(database, entry, attempt)
+        failed = replace(attempt, results=None, reason=attempt.reason or reason_for(error))
+        run = store_attempt(database, entry, failed)
     return _Night(run, True, list(run.warnings))
+
+
+def _unchanged_or_made(database: Database, region: Region, attempt: Attempt) -> _Night | Attempt:
+    """The run that still stands, if the inputs are the same as its own. Else the attempt, carried out."""
+    assert attempt.inputs
+    with database.reading() as connection:
+        latest_id = catalog.latest_of_kind(connection, region.name, attempt.kind, attempt.product)
+        latest = intact_run(connection, latest_id)
+        # After a failure the run is stored again even if it is the same, to show that all is well again.
+        stands = latest_id is not None and not catalog.is_superseded(connection, latest_id)
+    warnings = stale_history_warnings(region, attempt.inputs)
+    if latest and stands and latest.inputs_digest == inputs_digest(attempt.inputs):
+        # Rows that were left out change no input, and must be told all the same.
+        untold = [warning for warning in attempt.warnings if warning not in latest.warnings]
+        return _Night(latest, False, [*untold, *warnings])
+    if latest_id and not latest:
+        warnings.append(f"Run {latest_id} has been changed since it was stored. Run `bloodnet verify`.")
+    if attempt.kind == "dispatch":
+        attempt = order_attempt(attempt)
+    else:
+        earlier = latest if isinstance(latest, Run) else None
+        attempt = solve_attempt(attempt, region, earlier.plan if earlier else None)
+        warnings += sharp_move_warnings(database, attempt, earlier)
+    return replace(attempt, warnings=(*attempt.warnings, *warnings))
 
 
 def _heading(run: RunRecord) -> str:
@@ -203,6 +224,7 @@ def _logged_row(night: _Night) -> Row:
         summary = f"on {run.date}, collect {totals['collected']:,.0f} units and send {totals['shipped']:,.0f}"
     else:
         summary = f"collect {number(totals['collected'])} units, cost {number(totals['objective'])}"
+        summary = f"{summary} {Labels.of_run(run).currency}".strip()
     log.info(
         "%s: %s run %d: %s", heading, "planned as" if night.is_new else "unchanged since", run.run_id, summary
     )
@@ -210,10 +232,10 @@ def _logged_row(night: _Night) -> Row:
     return row | figures | {"outcome": "planned" if night.is_new else "unchanged"}
 
 
-def _write_reports(database: Database, nights: list[_Night], rows: list[Row], folder: Path) -> None:
+def _write_reports(database: Database, nights: list[tuple[_Night, Row]], folder: Path) -> None:
     from bloodnet.pipeline.reporting import nightly_report, nightly_sheet
 
-    made = [(night, row) for night, row in zip(nights, rows, strict=True) if not night.run.failed]
+    made = [(night, row) for night, row in nights if not night.run.failed]
     for (run, is_new, _), row in made:
         try:
             row["report"] = str(nightly_report(database, run, folder, is_new))
@@ -221,11 +243,11 @@ def _write_reports(database: Database, nights: list[_Night], rows: list[Row], fo
         except Exception as error:
             row["reason"] = _logged(error, f"{_heading(run)}: the {run.kind} stands, but has no report")
     # A van carries every product, so they share one sheet.
-    dispatches = [night.run for night in nights if isinstance(night.run, Dispatch)]
+    dispatches = [night.run for night, _ in nights if isinstance(night.run, Dispatch)]
     if dispatches and made:
         name = dispatches[0].region
         try:
-            sheet = nightly_sheet(dispatches, folder, any(night.is_new for night in nights))
+            sheet = nightly_sheet(dispatches, folder, any(night.is_new for night, _ in nights))
             log.info("%s: the morning's sheet in %s", name, sheet)
             written: Row = {"sheet": str(sheet)}
         except Exception as error:

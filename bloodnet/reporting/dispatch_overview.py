@@ -7,6 +7,9 @@ from bloodnet.reporting.dispatch_figures import DispatchFigures
 from bloodnet.reporting.overview import Block, Headline, Listing, Overview, Paragraph
 from bloodnet.stock.run import Dispatch
 
+# How the warnings start that tell of a lack which today's figures do not show.
+_LACK_AHEAD = ("Supply falls behind demand", "No open route")
+
 
 def dispatch_overview(run: Dispatch, against: Dispatch | None = None) -> Overview:
     """`against` is the dispatch that a what-if is compared with."""
@@ -48,6 +51,11 @@ def introduction(run: Dispatch, day: DispatchFigures) -> Paragraph:
             f"What if: {', '.join(run.changes)}. These are not orders to follow." if run.changes else "",
             labels.past_note(),
             "Checked against the stock, the expiry dates, the calendar and the capacities.",
+            *(
+                f"SHORT IN THE COMING DAYS. {words}"
+                for words in run.warnings
+                if words.startswith(_LACK_AHEAD)
+            ),
         ],
     )
 

@@ -11,7 +11,7 @@ from bloodnet.reporting.overview import Column, Listing, Overview, Paragraph, if
 def runs_overview(rows: pd.DataFrame) -> Overview:
     if rows.empty:
         return [Paragraph(["There are no runs yet."])]
-    is_dispatch = (rows["kind"] == "dispatch") & (rows["status"] != "failed")
+    is_dispatch = (rows["kind"] == "dispatch") & rows["collected"].notna()
     collected = [
         int(units) if whole else units for units, whole in zip(rows["collected"], is_dispatch, strict=True)
     ]
@@ -29,6 +29,7 @@ def runs_overview(rows: pd.DataFrame) -> Overview:
         Column("units short", shortage.mask(is_dispatch, shortage.round(2)), "mixed"),
         *if_filled(Column("money spent", rows["spending"], "mixed")),
         *if_filled(Column("total cost", rows["objective"], "mixed")),
+        *if_any(Column("currency", rows["currency"].where(rows["objective"].notna()))),
     ]
     return [Listing("", columns)]
 

@@ -1,12 +1,14 @@
 """Finding runs, without reading them whole."""
 
 import datetime as dt
+import json
 from typing import Any
 
 import pandas as pd
 import sqlalchemy as sa
 
 from bloodnet.errors import InputError, did_you_mean
+from bloodnet.store.region_status import stored_products
 from bloodnet.store.rows import dates_as_text
 from bloodnet.store.schema.dispatches import dispatch_totals
 from bloodnet.store.schema.inputs import inputs
@@ -29,9 +31,11 @@ _SUMMARY = sa.select(
     runs.c.product,
     (runs.c.operating_cost + runs.c.discard_cost).label("spending"),
     runs.c.expected_demand,
+    inputs.c.settings,
 ).select_from(runs.join(regions).outerjoin(inputs).outerjoin(dispatch_totals))
 
 _NO_WHAT_IF = runs.c.purpose == "plan"
+_DISPATCHES = runs.c.kind == "dispatch"
 _A_PLAN = _NO_WHAT_IF & (runs.c.status == "optimal")
 _A_DISPATCH = _NO_WHAT_IF & (runs.c.status == "checked")
 
@@ -55,7 +59,7 @@ def resolve_run(connection: sa.Connection, run: int | str) -> int:
     """
     newest, text = _newest(connection), str(run)
     if newest is None:
-        raise InputError("The database holds no run yet. Make one with `bloodnet run`.")
+        raise InputError("The database holds no run yet. Make one with `bloodnet run` or `dispatch`.")
     if text == "latest":
         in_use = runs.c.region_id.in_(sa.select(regions.c.region_id).filter_by(retired_at=None))
         return _newest(connection, _NO_WHAT_IF, in_use) or _newest(connection, in_use) or newest
@@ -98,16 +102,16 @@ def latest_of_kind(
     return _newest(connection, _A_DISPATCH, _of_region(region), runs.c.product == product, _before(before))
 
 
-def other_products(connection: sa.Connection, run_id: int) -> dict[str, int]:
-    """If the run is a dispatch: the newest dispatch of each other product of its region."""
-    own = connection.execute(
-        sa.select(*runs.c["region_id", "kind", "product"]).filter_by(run_id=run_id)
-    ).one()
-    others = (
-        (runs.c.region_id == own.region_id) & (runs.c.kind == "dispatch") & (runs.c.product != own.product)
+def other_products(connection: sa.Connection, run_id: int) -> list[tuple[str, int, str]]:
+    """If the run is a dispatch: each other product of its region, with its newest run's id and status."""
+    own = _heading(connection, run_id)
+    products = set(stored_products(connection, own.region_id)) - {own.product} if own.kind else set()
+    newest = sa.select(sa.func.max(runs.c.run_id)).group_by(runs.c.product).correlate(None)
+    newest = newest.where(_NO_WHAT_IF, _DISPATCHES, runs.c.region_id == own.region_id)
+    query = sa.select(*runs.c["product", "run_id", "status"]).where(runs.c.run_id.in_(newest))
+    return sorted(
+        (row.product, row.run_id, row.status) for row in connection.execute(query) if row.product in products
     )
-    query = sa.select(runs.c.product, sa.func.max(runs.c.run_id)).where(_NO_WHAT_IF, others)
-    return {row[0]: row[1] for row in connection.execute(query.group_by(runs.c.product)) if own.kind}
 
 
 def region_of(connection: sa.Connection, run_id: int) -> str:
@@ -121,17 +125,13 @@ def inputs_digest_of(connection: sa.Connection, run_id: int) -> str | None:
     return digest
 
 
-def failed_since(connection: sa.Connection, run_id: int) -> bool:
-    """Whether a later run of the same region and kind, and for a dispatch the same product, has failed."""
-    own = connection.execute(
-        sa.select(*runs.c["region_id", "kind", "product"]).filter_by(run_id=run_id)
-    ).one()
-    alike = [runs.c.region_id == own.region_id, runs.c.kind == own.kind]
-    alike += [runs.c.product == own.product] if own.kind else []
-    return (
-        _newest(connection, _NO_WHAT_IF, runs.c.status == "failed", *alike, runs.c.run_id > run_id)
-        is not None
-    )
+def is_superseded(connection: sa.Connection, run_id: int) -> bool:
+    """Whether a later run has failed in its place or, for a plan, the region has been dispatched since."""
+    own = _heading(connection, run_id)
+    failed = runs.c.status == "failed"
+    instead = failed & _DISPATCHES & (runs.c.product == own.product) if own.kind else failed | _DISPATCHES
+    later = (runs.c.region_id == own.region_id) & (runs.c.run_id > run_id)
+    return _newest(connection, _NO_WHAT_IF, later, instead) is not None
 
 
 def list_runs(connection: sa.Connection, region: str | None, limit: int | None) -> pd.DataFrame:
@@ -142,6 +142,13 @@ def list_runs(connection: sa.Connection, region: str | None, limit: int | None) 
 def list_plans(connection: sa.Connection, region: str, up_to: int, limit: int) -> pd.DataFrame:
     """The region's newest optimal plans up to a run, oldest first."""
     return _summaries(connection, limit, _A_PLAN, _of_region(region), runs.c.run_id <= up_to)
+
+
+def _heading(connection: sa.Connection, run_id: int) -> sa.Row[Any]:
+    """A plan's `kind` is null."""
+    return connection.execute(
+        sa.select(*runs.c["region_id", "kind", "product"]).filter_by(run_id=run_id)
+    ).one()
 
 
 def _before(run_id: int | None) -> sa.ColumnElement[bool]:
@@ -161,4 +168,13 @@ def _newest(connection: sa.Connection, *conditions: Any) -> int | None:
 def _summaries(connection: sa.Connection, limit: int | None, *conditions: Any) -> pd.DataFrame:
     found = connection.execute(_SUMMARY.where(*conditions).order_by(runs.c.run_id.desc()).limit(limit))
     columns = list(found.keys())
-    return pd.DataFrame([tuple(map(dates_as_text, row)) for row in found][::-1], columns=columns)
+    rows = pd.DataFrame([tuple(map(dates_as_text, row)) for row in found][::-1], columns=columns)
+    return rows.assign(currency=rows["settings"].map(_currency)).drop(columns="settings")
+
+
+def _currency(settings: Any) -> str | None:
+    """A run with no inputs has no settings, and one whose rows were damaged must still be listed."""
+    try:
+        return str(json.loads(settings)["currency"])
+    except (LookupError, TypeError, ValueError):
+        return None

@@ -1,7 +1,4 @@
-"""How each region stands: how new its history and its stock are, and whether it is retired."""
-
-import datetime as dt
-import json
+"""How each region stands: how new its history is, its latest run, and whether it is retired."""
 
 import pandas as pd
 import sqlalchemy as sa
@@ -10,10 +7,24 @@ from bloodnet.store.rows import dates_as_text
 from bloodnet.store.schema.regions import REGION_TABLES, demand_history, demand_series, regions
 from bloodnet.store.schema.runs import runs
 
-_COUNTS_REMEMBERED = 400
+_PRODUCTS = REGION_TABLES["products"]
+_NEWEST_DISPATCHES = (
+    sa.select(sa.func.max(runs.c.run_id))
+    .join(_PRODUCTS, (_PRODUCTS.c.region_id == runs.c.region_id) & (_PRODUCTS.c.product == runs.c.product))
+    .where(runs.c.kind == "dispatch", runs.c.purpose == "plan")
+    .group_by(runs.c.region_id, runs.c.product)
+    .correlate(None)
+)
+_FAILING_PRODUCTS = (
+    sa.select(regions.c.name, runs.c.run_id)
+    .join_from(runs, regions)
+    .where(runs.c.run_id.in_(_NEWEST_DISPATCHES), runs.c.status == "failed")
+    .order_by(runs.c.run_id)
+)
 
 
 def region_summaries(connection: sa.Connection) -> pd.DataFrame:
+    """Where a product's newest dispatch failed, that is the latest run: another product must not hide it."""
     # A series at a time, so that each end is one step in the index and not a scan of the history.
     series_end = sa.select(sa.func.max(demand_history.c.date)).where(
         demand_history.c.series_id == demand_series.c.series_id
@@ -36,31 +47,14 @@ def region_summaries(connection: sa.Connection) -> pd.DataFrame:
     found = connection.execute(query.order_by(regions.c.region_id))
     columns = list(found.keys())
     rows = pd.DataFrame([tuple(map(dates_as_text, row)) for row in found], columns=columns)
+    for region, run_id in connection.execute(_FAILING_PRODUCTS):
+        rows.loc[rows["region"] == region, ["latest_run", "status"]] = run_id, "failed"
     return rows.astype({"latest_run": "Int64", "retired": bool})
 
 
 def stored_products(connection: sa.Connection, region_id: int) -> list[str]:
-    products = REGION_TABLES["products"]
-    return sorted(connection.scalars(sa.select(products.c.product).filter_by(region_id=region_id)))
+    return sorted(connection.scalars(sa.select(_PRODUCTS.c.product).filter_by(region_id=region_id)))
 
 
 def retire_region(connection: sa.Connection, region_id: int, now: str) -> None:
     connection.execute(regions.update().filter_by(region_id=region_id, retired_at=None), {"retired_at": now})
-
-
-def stock_first_loaded(connection: sa.Connection, region_id: int, stock_digest: str) -> dt.date | None:
-    """The `as_of` at which a stock table with these contents was first loaded, if it has been."""
-    day = _counts(connection, region_id).get(stock_digest)
-    return dt.date.fromisoformat(day) if day else None
-
-
-def remember_stock(connection: sa.Connection, region_id: int, stock_digest: str, as_of: dt.date) -> None:
-    counts = _counts(connection, region_id)
-    counts[stock_digest] = counts.pop(stock_digest, as_of.isoformat())
-    recent = dict(list(counts.items())[-_COUNTS_REMEMBERED:])
-    connection.execute(regions.update().filter_by(region_id=region_id), {"stock_loaded": json.dumps(recent)})
-
-
-def _counts(connection: sa.Connection, region_id: int) -> dict[str, str]:
-    stored = connection.scalar(sa.select(regions.c.stock_loaded).filter_by(region_id=region_id))
-    return dict(json.loads(stored or "{}"))

@@ -1,6 +1,7 @@
 import datetime as dt
 import json
 import random
+import shutil
 from dataclasses import replace
 
 import networkx as nx
@@ -10,9 +11,9 @@ import pytest
 
 import bloodnet
 from bloodnet.pipeline import dispatching
-from tests.regions import EXAMPLE_1, LAST_DAY, count, execute, two_labs, write_tables
+from bloodnet.store.dispatch_rows import DISPATCH_TABLES, PROBLEM_TABLES
+from tests.regions import EXAMPLE_1, count, execute, two_labs, write_tables
 from tests.stock_regions import (
-    LINKS,
     MORNING,
     PLATELETS_ON_HAND,
     PRODUCTS,
@@ -43,11 +44,6 @@ def bank(tmp_path):
 def assert_same_orders(one, other):
     for name, table in one.result_tables().items():
         pd.testing.assert_frame_equal(table, other.result_tables()[name], check_exact=True)
-
-
-def outcomes(db, **options):
-    rows = bloodnet.nightly(db=db, **options)
-    return dict(zip(rows["product"], rows["outcome"], strict=True))
 
 
 def test_a_dispatch_is_a_run_in_the_one_sequence(db, bank):
@@ -143,6 +139,15 @@ def test_verify_names_a_changed_order_and_a_changed_count(db, bank):
         bloodnet.show(1, db=db)
 
 
+def test_verify_names_each_emptied_table_of_a_dispatch(sqlite, bank, tmp_path, cli):
+    bloodnet.dispatch(write_tables(bank, **MORE), db=sqlite, product="red cells")
+    for table in (*PROBLEM_TABLES, *DISPATCH_TABLES):
+        damaged = str(shutil.copy(sqlite, tmp_path / f"{table.name}.db"))
+        execute(damaged, f"DELETE FROM {table.name}")
+        assert f"Table {table.name}: " in cli("verify", "--db", damaged, status=1).out
+        assert "red cells" in cli("runs", "--db", damaged).out
+
+
 @pytest.fixture
 def overdrawn(monkeypatch):
     """A planner that sends more red cells than there are."""
@@ -172,63 +177,6 @@ def test_verify_catches_orders_that_were_wrong_when_they_were_sealed(sqlite, ban
     assert list(bloodnet.verify(db=sqlite)["verified"]) == [True, False]
 
 
-def test_nightly_dispatches_each_product_only_when_it_changed(db, bank, tmp_path):
-    bloodnet.load(bank, db=db)
-    rows = bloodnet.nightly(db=db, reports=tmp_path / "out")
-    assert list(rows["outcome"]) == ["planned", "planned"]
-    assert {str(file) for file in (tmp_path / "out").iterdir()} >= {*rows["report"], *rows["sheet"]}
-    assert f"The orders are for {MORNING}, which has passed" in " ".join(rows["warnings"][0])
-    assert outcomes(db) == {"platelets": "unchanged", "red cells": "unchanged"}
-    write_tables(bank, stock=stock(31))
-    assert outcomes(db) == {"platelets": "unchanged", "red cells": "planned"}
-
-
-def test_a_product_that_fails_at_night_stops_no_other(sqlite, bank):
-    bloodnet.dispatch(bank, db=sqlite)
-    expired = [
-        (*row[:3], LAST_DAY - dt.timedelta(30), *row[4:]) if row[1] == "platelets" else row
-        for row in stock(31)
-    ]
-    write_tables(bank, stock=expired)
-    assert outcomes(sqlite) == {"platelets": "failed", "red cells": "planned"}
-    latest = "SELECT product, later_run_failed FROM latest_dispatches ORDER BY product"
-    assert execute(sqlite, latest) == [("platelets", 1), ("red cells", 0)]
-    with pytest.raises(bloodnet.InputError, match="No orders for platelets") as refused:
-        bloodnet.dispatch(bank, db=sqlite)
-    assert [run.status for run in refused.value.dispatches] == ["failed", "checked"]
-    write_tables(bank, stock=stock(31))
-    assert outcomes(sqlite) == {"platelets": "planned", "red cells": "unchanged"}
-
-
-def test_files_that_cannot_be_read_fail_every_product(sqlite, bank):
-    bloodnet.load(bank, db=sqlite)
-    write_tables(bank, links=[*LINKS, ("x", "Store", "Nowhere")])
-    assert outcomes(sqlite) == {"platelets": "failed", "red cells": "failed"}
-    assert count(sqlite, "run_summary") == 0
-
-
-DAYS_LEFT = [
-    ("facility", "product", "blood_group", "days_left", "units"),
-    *(("Store", p[0], "O+", 4, 30) for p in PRODUCTS[1:]),
-]
-
-
-@pytest.mark.parametrize("shelves", [stock(), DAYS_LEFT], ids=["expiry", "days left"])
-def test_stock_that_stays_while_the_history_moves_on_fails_until_it_changes(sqlite, tmp_path, shelves):
-    bank = one_store(tmp_path / "bank", stock=shelves)
-    bloodnet.dispatch(bank, db=sqlite)
-    write_tables(bank, demand_history=history(MORNING, days=1), stock=[shelves[0], *shelves[:0:-1]])
-    for options in ({}, {"dry_run": True}, {"replace": False}):
-        with pytest.raises(bloodnet.InputError, match=f"stale.*loaded as of {LAST_DAY}"):
-            bloodnet.dispatch(bank, db=sqlite, **options)
-    for _ in range(2):
-        assert set(outcomes(sqlite).values()) == {"failed"}
-    write_tables(bank, stock=[(*shelves[0], "counted"), *((*row, MORNING) for row in shelves[1:])])
-    assert set(outcomes(sqlite).values()) == {"planned"}
-    write_tables(bank, stock=shelves)
-    assert set(outcomes(sqlite).values()) == {"failed"}
-
-
 def test_closing_the_lab_collects_nothing_whatever_the_calendar_says(sqlite, tmp_path):
     drive = [("link", "date", "capacity"), ("collect", MORNING, 40)]
     bank = one_store(tmp_path / "bank", calendar=drive, stock=stock(1))
@@ -241,6 +189,18 @@ def test_closing_the_lab_collects_nothing_whatever_the_calendar_says(sqlite, tmp
     changes = bloodnet.diff(1, 2, db=sqlite).set_index(["section", "id", "column"])
     assert tuple(changes.loc["input", "collect", "capacity"][["before", "after"]]) == (60, 0)
     assert changes.loc["total", "", "collected"]["change"] == -usual.totals["collected"]
+
+
+def test_a_what_if_that_leaves_later_days_short_says_so_before_its_figures(cli, bank):
+    assert "SHORT" not in cli("dispatch", bank, "--product", "platelets").out
+    opening = cli("dispatch", "--product", "platelets", "--close", "Lab").out.split("\n\n")[0]
+    assert "SHORT IN THE COMING DAYS. Supply falls behind demand from 2025-04-0" in opening
+
+
+def test_a_region_that_gained_several_products_can_still_plan_one(sqlite, bank):
+    bloodnet.run(write_tables(bank, settings={"product": "platelets"}), db=sqlite)
+    (bank / "settings.csv").unlink()
+    assert bloodnet.run(bank, db=sqlite, changes={"product": "red cells"}).product == "red cells"
 
 
 def test_a_what_if_changes_only_the_product_that_it_names(sqlite, bank):

@@ -44,3 +44,9 @@ def test_with_every_region_retired_a_night_has_nothing_to_do(sqlite, tmp_path, c
     assert "Every region is retired" in cli("nightly", "--db", sqlite).out
     bloodnet.load(tmp_path / "north", db=sqlite)
     assert not bloodnet.regions(db=sqlite)["retired"].any()
+
+
+def test_the_list_of_runs_and_the_nights_log_name_the_currency(cli, tmp_path):
+    cli("load", two_labs(tmp_path / "north", settings={"currency": "EUR"}))
+    assert cli("nightly").out.endswith(" EUR\n")
+    assert cli("runs").out.endswith(" EUR\n")

@@ -15,6 +15,7 @@ import bloodnet
 from bloodnet.store.database import Database
 from tests.processes import COMMAND, command, obey_file_permissions, one_clear_line, run_until_call
 from tests.regions import EXAMPLE_1, LAST_DAY, SAMPLE, connect, contents, count, execute, history, two_labs
+from tests.stock_regions import PRODUCTS, one_store, stock
 
 PASSWORD = "s3cret-Pa55"
 
@@ -22,7 +23,7 @@ PASSWORD = "s3cret-Pa55"
 def killed_at_each_moment(prepare, action, moments=14):
     """Yields a database after each kill. The kills are spread over all of the action's database work."""
     context = multiprocessing.get_context("forkserver")
-    context.set_forkserver_preload(["bloodnet.pipeline.planning", "bloodnet.store.migration", "psycopg"])
+    context.set_forkserver_preload(["bloodnet.pipeline.dispatching", "bloodnet.store.migration", "psycopg"])
 
     def attempt(fatal_call):
         db, calls = prepare(), context.Value("i", 0, lock=False)
@@ -66,6 +67,21 @@ def test_a_killed_load_or_run_leaves_all_of_it_or_none(kind, new_database, tmp_p
         states.add((multiplier, *sizes))
         assert bloodnet.verify(db=db)["verified"].all()
     assert states == {(0.9, 60, 0, 0, 0), (0.8, 70, 0, 0, 0), (0.8, 70, 1, 5, 5)}
+
+
+def test_a_killed_dispatch_leaves_all_of_it_or_none(kind, new_database, tmp_path):
+    bank = one_store(tmp_path / "bank", products=PRODUCTS[:2], stock=stock()[:7])
+
+    def prepare():
+        db = new_database(kind)
+        bloodnet.load(bank, db=db)
+        return db
+
+    states = set()
+    for db in killed_at_each_moment(prepare, ("dispatch",), moments=4):
+        states.add(tuple(count(db, table) for table in ("runs", "input_stock", "dispatch_totals")))
+        assert bloodnet.verify(db=db)["verified"].all()
+    assert states == {(0, 0, 0), (1, 6, 1)}
 
 
 def test_eight_runs_at_once_on_a_new_database_all_succeed(db):

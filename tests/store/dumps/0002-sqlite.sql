@@ -1045,7 +1045,7 @@ CREATE TABLE regions (
 );
 INSERT INTO "regions" VALUES(1,'paper-example-1','/data/paper-example-1','589da3a77829dbcd3992457324ee3d173d6825191a7ef377f4d3a66d1bbfd20d','2026-12-23 03:57:41','{"risk_aversion": 1.0}','[]',NULL,NULL,NULL,NULL,NULL);
 INSERT INTO "regions" VALUES(2,'north','/data/north','4e207111d1c28d2f234e21f486e2823f81b68f33a54041116d79ef355b7ef7ef','2026-12-23 03:57:42','{}','[]',NULL,NULL,NULL,NULL,NULL);
-INSERT INTO "regions" VALUES(3,'bank','/data/bank','53b35182edbd7088753d21903718e285137f2518a26f1c5a67e5d64ff831e715','2026-12-23 03:57:43','{}','[]',NULL,NULL,'8e51cee488b58423ea9f61ffee201c6db4601a4e95ff8a4ac419a7fa3abf7b55',NULL,'{"8e51cee488b58423ea9f61ffee201c6db4601a4e95ff8a4ac419a7fa3abf7b55": "2025-03-31"}');
+INSERT INTO "regions" VALUES(3,'bank','/data/bank','53b35182edbd7088753d21903718e285137f2518a26f1c5a67e5d64ff831e715','2026-12-23 03:57:43','{}','[]',NULL,NULL,'8e51cee488b58423ea9f61ffee201c6db4601a4e95ff8a4ac419a7fa3abf7b55',NULL,'{"8e51cee488b58423ea9f61ffee201c6db4601a4e95ff8a4ac419a7fa3abf7b55": ["2025-03-31", "2025-03-31", "2025-03-31"]}');
 CREATE TABLE replay_by_day (
 	study_id INTEGER NOT NULL, 
 	position INTEGER NOT NULL, 
