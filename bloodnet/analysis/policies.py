@@ -8,7 +8,6 @@ from functools import cache
 from typing import Any
 
 import numpy as np
-import pandas as pd
 
 from bloodnet.analysis.scenario import Scenario
 from bloodnet.analysis.stock_scenario import changed_problem, changed_region, standing_assumptions
@@ -39,7 +38,7 @@ class PastRegion:
     def __init__(self, region: Region, product: str, scenario: Scenario, days: int | None, seed: int) -> None:
         self.past, self._seed = Past(changed_region(region, scenario), product, days), seed
         problem, assumed = self.past.first_problem()
-        self.problem = _as_old(changed_problem(problem, scenario), problem.product.shelf_life)
+        self.problem = changed_problem(problem, scenario)
         self.assumptions = standing_assumptions(assumed, product, scenario)
         with listening(None):
             self._first_suppliers = Suppliers(self.problem)
@@ -124,13 +123,6 @@ class PastRegion:
 def _of_region(demand_mean: Floats) -> Floats:
     use: Floats = usual_use(demand_mean).sum(axis=0)
     return use
-
-
-def _as_old(problem: StockProblem, shelf_life_before: int) -> StockProblem:
-    """Under another shelf life, the first morning's units keep their age, and so not their expiry."""
-    stock, longer = problem.stock, pd.Timedelta(days=problem.product.shelf_life - shelf_life_before)
-    stock = stock.assign(expiry=(stock["expiry"] + longer).dt.as_unit("s"))
-    return replace(problem, stock=stock[stock["expiry"] >= stock["available"]].reset_index(drop=True))
 
 
 def least_cost_days(

@@ -83,7 +83,14 @@ def changed_problem(problem: StockProblem, scenario: Scenario) -> StockProblem:
         links = links_at(network, position_of(network, facility))
         network = closed(network, links)
         calendar = calendar[~calendar["link"].isin(network.links.id[links])].reset_index(drop=True)
-    return replace(problem, network=network, product=product, calendar=calendar)
+    stock = _with_longer_life(problem.stock, product.shelf_life - problem.product.shelf_life)
+    return replace(problem, network=network, product=product, stock=stock, calendar=calendar)
+
+
+def _with_longer_life(stock: pd.DataFrame, days: int) -> pd.DataFrame:
+    """Under another shelf life, units keep their age, and so not their expiry. Some may then have expired."""
+    stock = stock.assign(expiry=(stock["expiry"] + pd.Timedelta(days=days)).dt.as_unit("s"))
+    return stock[stock["expiry"] >= stock["available"]].reset_index(drop=True)
 
 
 def _names(change: Change, name: str) -> bool:
