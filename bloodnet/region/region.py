@@ -44,7 +44,7 @@ class Region:
 
     name: str
     facilities: pd.DataFrame
-    links: pd.DataFrame  # every row has its `link` id; `weekdays` lists each day, as in "Mon Wed Fri"
+    links: pd.DataFrame  # every row has its `link` id; `weekdays` is as in "Mon Wed Fri", or "workdays"
     demand_points: pd.DataFrame
     demand_history: pd.DataFrame
     link_history: pd.DataFrame

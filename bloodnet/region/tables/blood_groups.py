@@ -8,17 +8,25 @@ from bloodnet.region.declarations import (
     share,
 )
 from bloodnet.region.tables.common import (
-    BLOOD_GROUP,
+    STOCK_GROUP,
 )
+from bloodnet.region.tables.export_columns import RH
 
 TABLE = InputTable(
     "blood_groups",
     (
-        replace(BLOOD_GROUP, required=True),
-        share("donor_share", "Its share of the units collected. If blank, its share of the history."),
+        replace(STOCK_GROUP, required=True),
         share(
-            "patient_share", "Its share of any demand that has no groups. If blank, its share of the history."
+            "donor_share",
+            "Its share of the units collected. If blank, its share of the history.",
+            "donors, donor",
         ),
+        share(
+            "patient_share",
+            "Its share of any demand that has no groups. If blank, its share of the history.",
+            "patients, patient",
+        ),
+        RH,
     ),
     when=Condition.HAS_STOCK,
 )

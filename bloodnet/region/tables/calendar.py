@@ -14,8 +14,21 @@ TABLE = InputTable(
     "calendar",
     (
         LINK,
-        declare("date", "date", "The first day.", "from, start, start date", required=True),
-        declare("until", "date", "The last day. Blank is the first.", "to, end, end date"),
+        declare(
+            "date",
+            "date",
+            "The first day.",
+            "from, start, start date",
+            "from date, date from, first day, day",
+            required=True,
+        ),
+        declare(
+            "until",
+            "date",
+            "The last day. Blank is the first.",
+            "to, end, end date",
+            "to date, date to, last day, through",
+        ),
         count("capacity", "The most that may enter on each of those days. 0 closes the link.", required=True),
     ),
     when=Condition.HAS_STOCK,

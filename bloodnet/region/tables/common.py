@@ -1,8 +1,8 @@
 """The columns that several tables have."""
 
-from bloodnet.region.declarations import (
-    declare,
-)
+from dataclasses import replace
+
+from bloodnet.region.declarations import declare, words
 
 NO_OR_YES = {"no": "false, n, 0", "yes": "true, y, 1"}
 MOST_DAYS = 3660  # frozen red cells keep for ten years
@@ -53,4 +53,9 @@ PRODUCT = declare(
 )
 BLOOD_GROUP = declare(
     "blood_group", "text", "Such as O- or AB+.", "blood type, abo, abo group, abo rh", "group"
+)
+# In a history, these further headers have always been passed over, and reading them would change its rows.
+STOCK_GROUP = replace(
+    BLOOD_GROUP,
+    fallbacks=words("group, abo rhd, abo d, abo rh type, abo rh group, unit group, blood grp, grp"),
 )

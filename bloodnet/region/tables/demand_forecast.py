@@ -9,11 +9,12 @@ from bloodnet.region.declarations import (
     declare,
 )
 from bloodnet.region.tables.common import (
-    BLOOD_GROUP,
     DATE,
     FACILITY,
     PRODUCT,
+    STOCK_GROUP,
 )
+from bloodnet.region.tables.export_columns import RH
 
 TABLE = InputTable(
     "demand_forecast",
@@ -22,8 +23,9 @@ TABLE = InputTable(
         replace(DATE, help="The day."),
         count("units", "The units expected.", "quantity, qty, forecast, mean", required=True),
         PRODUCT,
-        replace(BLOOD_GROUP, help="Blank is the total of all groups."),
+        replace(STOCK_GROUP, help="Blank is the total of all groups."),
         declare("variance", "number", "The variance of that demand.", unit="units²"),
+        RH,
     ),
     when=Condition.HAS_STOCK,
 )

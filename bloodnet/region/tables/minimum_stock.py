@@ -8,10 +8,11 @@ from bloodnet.region.declarations import (
     declare,
 )
 from bloodnet.region.tables.common import (
-    BLOOD_GROUP,
     FACILITY,
     PRODUCT,
+    STOCK_GROUP,
 )
+from bloodnet.region.tables.export_columns import RH
 
 TABLE = InputTable(
     "minimum_stock",
@@ -22,12 +23,14 @@ TABLE = InputTable(
             "integer",
             "The least to hold after the morning's arrivals.",
             "minimum, min",
+            "minimum stock, min stock, minimum units, min units, minimum level, min level, quantity, qty",
             unit="units",
             required=True,
             high=1e9,
         ),
         PRODUCT,
-        replace(BLOOD_GROUP, help="Blank is the total of all groups."),
+        replace(STOCK_GROUP, help="Blank is the total of all groups."),
+        RH,
     ),
     when=Condition.HAS_STOCK,
 )

@@ -17,7 +17,12 @@ from bloodnet.region.tables.common import (
 TABLE = InputTable(
     "products",
     (
-        replace(PRODUCT, help="Its name, as the other tables write it.", required=True),
+        replace(
+            PRODUCT,
+            help="Its name, as the other tables write it.",
+            required=True,
+            fallbacks=(*PRODUCT.fallbacks, "name"),
+        ),
         declare(
             "shelf_life",
             "integer",

@@ -3,10 +3,11 @@
 from dataclasses import replace
 
 from bloodnet.region.declarations import Condition, InputTable, declare, words
-from bloodnet.region.tables.common import BLOOD_GROUP, FACILITY, PRODUCT
+from bloodnet.region.tables.common import FACILITY, PRODUCT, STOCK_GROUP
 from bloodnet.region.tables.export_columns import ABO, RH, STATUS, UNIT_ID
 
 _PLACES = "current location, storage location, stock location, inventory location, store, depot, fridge"
+GIVE_EXPIRY = ("expiry", "collected", "days_left", "age")  # a row's expiry is from the first that it has
 
 TABLE = InputTable(
     "stock",
@@ -22,7 +23,7 @@ TABLE = InputTable(
             spellings=tuple(name for name in PRODUCT.spellings if name != "product code"),
             fallbacks=("product code", *PRODUCT.fallbacks),
         ),
-        BLOOD_GROUP,
+        STOCK_GROUP,
         declare(
             "expiry",
             "date",
@@ -38,7 +39,8 @@ TABLE = InputTable(
             "quantity, qty, units on hand, units in stock",
             "on hand, in stock, stock, stock level, inventory, quantity on hand, qty on hand, "
             "units available, available units, available qty, qty available, "
-            "number of units, no of units, bags, count, total units",
+            "number of units, no of units, bags, count, total units, stock on hand, current stock, "
+            "stock qty, number of bags, no of bags, closing stock, closing balance, balance, total",
             unit="units",
             high=1e9,
         ),

@@ -57,6 +57,7 @@ _TIME = re.compile(
     r"(?P<zone> ?(?:z|[a-z]{3,4})?(?:[-+]\d\d?(?::?\d\d)?)?)(?P<year> \d{4})?$"
 )
 _CLOCK = re.compile(r"(\d\d?)(?:[:.h](\d\d)[\d:.,]*)?(?: ?([ap])\.? ?m\b)?")
+_CLOCK_DIGITS = re.compile(r"(?<=[-/.a-z\d]\d\d) ([01]\d|2[0-3])([0-5]\d)$")  # as in 06/30/25 2359
 _PACKED = re.compile(rf"((?:19|20)\d\d)(\d\d)(?:(\d\d)(?:\.0|[t ]?({_HOUR})([0-5]\d)(?:[0-5]\d)?)?)?")
 _ISBT = re.compile(r"(?:[=&][>*])?0?([0-3]\d)([0-3]\d\d)(?:([01]\d|2[0-3])([0-5]\d))?(?:\.0)?")
 _WEEK_NUMBER = r"(?:w|wk|week|kw|cw)[-. ]?(?P<week>\d\d?)"
@@ -132,7 +133,9 @@ def is_date(text: str) -> bool:
 
 def _timestamp(text: str) -> Date:
     # Without a time first, as the end of "2025. 6. 30" or "Jun 30.25" can pass for one.
-    if (date := _calendar_date(text)) != NOT_A_DATE or not (time := _TIME.search(text)):
+    date = _calendar_date(text)
+    text = _CLOCK_DIGITS.sub(r" \1:\2", text)
+    if date != NOT_A_DATE or not (time := _TIME.search(text)):
         return date
     date = _calendar_date(text[: time.start()] + (time["year"] or ""))
     if date.period != "day":  # "Jun 30 08:00" lacks its year

@@ -55,6 +55,18 @@ def holidays_between(code: str, first: dt.date, last: dt.date) -> list[dt.date]:
     return [day for day in sorted(calendar) if first <= day <= last and not calendar.is_weekend(day)]
 
 
+def weekend_of(code: str, day: dt.date) -> set[int]:
+    """The weekdays, from Monday as 0, that are the country's weekend in the week from `day`.
+
+    >>> sorted(weekend_of("IL", dt.date(2025, 6, 30))), sorted(weekend_of("none", dt.date(2025, 6, 30)))
+    ([4, 5], [5, 6])
+    """
+    if code == NO_HOLIDAYS:
+        return {5, 6}
+    calendar, week = _calendar(code), (day + dt.timedelta(later) for later in range(7))
+    return {day.weekday() for day in week if calendar.is_weekend(day)}
+
+
 def _nearest_code(text: str, countries: dict[str, str]) -> str | None:
     """The code of the country, or the part of one, whose name is most like the text."""
     if len(text) <= 3:

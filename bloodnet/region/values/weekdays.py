@@ -6,6 +6,7 @@ from bloodnet.errors import InputError
 from bloodnet.findings import quoted
 from bloodnet.region.values.dates import without_accents
 
+WORKDAYS = "workdays"  # which days those are depends on the setting holidays
 DAYS = ("Mon", "Tue", "Wed", "Thu", "Fri", "Sat", "Sun")
 
 _ENGLISH = ("mondays", "tuesdays", "wednesdays weds", "thursdays", "fridays", "saturdays", "sundays")
@@ -34,10 +35,14 @@ _BETWEEN = re.compile(r"(?:[\s,;/&+|]|\b(?:and|und|et|y|e|en|dan)\b)+")
 def read_weekdays(text: str) -> str:
     """Each day that a text names, in the week's order. A range may run over the weekend.
 
+    A word for working days, on its own, gives WORKDAYS.
+
     >>> [read_weekdays(text) for text in ("Sun-Tue", "mon, Wed & Friday", "workdays")]
-    ['Mon Tue Sun', 'Mon Wed Fri', 'Mon Tue Wed Thu Fri']
+    ['Mon Tue Sun', 'Mon Wed Fri', 'workdays']
     """
     words = without_accents(text.casefold())
+    if re.fullmatch(r"(work(ing)?|business) ?days?", words):
+        return WORKDAYS
     for pattern, meaning in _SETS.items():
         words = re.sub(pattern, meaning, words)
     days: set[int] = set()

@@ -133,7 +133,10 @@ def _look_for_strays(
             if table in HISTORY_KEYS:
                 findings.warn(f"Not read; several exports go in a folder called {table}", name)
             elif table == "stock":  # as a browser saves a newer download, "stock (1).csv"
-                findings.warn("Not read; if it is the newer count, it must replace the table stock", name)
+                what = "Not read; if it is the newer count, it must replace the table stock"
+                findings.warn(
+                    f"{what}, and if it is another fridge's, both go in a folder called stock", name
+                )
     for table in (table for table in TABLES if table not in chosen):
         near = [stem for stem in unused if header_key(table) in stem] or get_close_matches(
             header_key(table), unused, 1, 0.8
@@ -155,13 +158,15 @@ def table_files(folder: Path, findings: Findings) -> dict[str, list[Path]]:
     A table that is read only under a condition may have several: that is a fault only if it comes to be read.
     """
     entries = _entries(folder)
-    histories = set(map(header_key, HISTORY_KEYS))
     with opening(folder):
         stems = {entry.name: entry.stem for entry in entries if _is_table_file(entry) and not entry.is_dir()}
+        # Beside a file called stock, a folder of that name more likely holds its old copies.
+        by_fridge = ["stock"] if _named("products", stems) and not _named("stock", stems) else []
+        folders = set(map(header_key, (*HISTORY_KEYS, *by_fridge)))
         stems |= {
             entry.name: entry.name
             for entry in entries
-            if header_key(entry.name) in histories and (entry.is_dir() or _is_broken_link(entry))
+            if header_key(entry.name) in folders and (entry.is_dir() or _is_broken_link(entry))
         }
     originals = _originals(stems)
     where = clean(str(folder))
@@ -199,6 +204,8 @@ def _tell_of_unread(entries: list[Path], chosen: Set[str], findings: Findings) -
     """Of whatever bears the name of a table that has no file: an archive, a shortcut, a folder."""
     lacking = {header_key(t): t for t in TABLES if t not in chosen and _may_be_read(t, chosen | {"stock"})}
     for entry in entries:
+        if header_key(entry.name) == "stock" and "stock" in chosen and _may_be_read("stock", chosen):
+            findings.warn("Not read, as another file holds the table", f"the folder {clean(entry.name)}")
         in_cloud = _IN_THE_CLOUD.fullmatch(entry.name)
         if table := lacking.get(header_key((in_cloud[1] if in_cloud else entry.name).partition(".")[0])):
             if fault := _unread_fault(entry, entry.name):

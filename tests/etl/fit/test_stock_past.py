@@ -1,10 +1,10 @@
 import numpy as np
 import pandas as pd
 import pytest
-from bloodnet_etl.fit.stock_past import Past
 
 from bloodnet.store.inputs import inputs_digest
 from bloodnet_etl.fit.stock import stock_problem
+from bloodnet_etl.fit.stock.past import Past
 from tests.etl.fit.stock_regions import DAILY, ROWS, day, history, link, lot, noisy_history, stock_region
 from tests.etl.regions import refusal
 

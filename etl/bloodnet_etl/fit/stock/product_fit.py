@@ -36,6 +36,7 @@ from bloodnet_etl.fit.stock.notes import (
     warnings_of_demand,
 )
 from bloodnet_etl.fit.stock.tables import StockTables, in_plan_groups, refuse_vague_groups
+from bloodnet_etl.fit.stock.workdays import open_days
 
 LEAST_WEEKS = 3
 _SETTINGS_OF_RUN = ("window", "distribution", "fit", "by_weekday")
@@ -143,7 +144,12 @@ class ProductFit:
     def problem_with(self, demand: Moments) -> tuple[StockProblem, list[str]]:
         """The problem with this forecast, and what was assumed of the groups and the costs."""
         groups, tables = self.groups, self.tables
-        costs = DefaultCosts(self.region, self._network())
+        # Units collected on the last day may enter a link some days later.
+        last = self.sources.days[-1].item() + dt.timedelta(
+            int(np.nan_to_num(self.region.links["days"].max()))
+        )
+        opening = open_days(self.region, self._known_until + dt.timedelta(1), last)
+        costs = DefaultCosts(self.region, self._network(opening.weekdays))
         network, product = costs.with_penalties(), costs.product(len(groups.names))
         donor_share = self.choice.donor_share(groups, self.asked)
         stock, minimum_stock = tables.stock(groups), tables.minimum_stock(groups)
@@ -156,12 +162,12 @@ class ProductFit:
             pd.DataFrame({"blood_group": groups.names, "donor_share": donor_share}),
             stock,
             minimum_stock,
-            self.region.calendar[["link", "date", "until", "capacity"]],
+            opening.calendar,
             *demand,
         )
-        return problem, [*self.choice.assumed, *costs.assumed]
+        return problem, [*self.choice.assumed, *opening.assumed, *costs.assumed]
 
-    def _network(self) -> Network:
+    def _network(self, weekdays: "pd.Series[str]") -> Network:
         region, findings = self.region, Findings()
         refuse_vague_groups("links", region.links, self.groups)
         numbers, link_fits = fit_links(region, self._known_until, findings)
@@ -169,7 +175,7 @@ class ProductFit:
         no_demand = np.zeros(len(region.demand_points))
         tables: dict[str, Any] = {
             "facilities": dict(region.facilities) | {"holds_stock": region.holds_stock()},
-            "links": dict(in_plan_groups(region.links, self.groups)) | numbers,
+            "links": dict(in_plan_groups(region.links, self.groups)) | numbers | {"weekdays": weekdays},
             "demand_points": {
                 "facility": region.demand_points["facility"],
                 "demand_low": no_demand,

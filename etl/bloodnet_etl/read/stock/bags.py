@@ -7,11 +7,11 @@ import numpy as np
 import pandas as pd
 
 from bloodnet.findings import Findings, quoted
-from bloodnet.model.arrays import Flags, Ints, Texts
+from bloodnet.model.arrays import Flags, Texts
 from bloodnet.region.values.text import id_key, spreadsheet_error
 from bloodnet_etl.read.files.grid import Cells, objects
 from bloodnet_etl.read.stock.reading import says_nothing
-from bloodnet_etl.read.tables.bags import bag_numbers
+from bloodnet_etl.read.tables.bags import bag_numbers, product_codes
 from bloodnet_etl.read.tables.table import Table
 
 _ROUNDED_NUMBER = re.compile(r"\d[.,]\d+e\+?\d+", re.IGNORECASE)
@@ -36,20 +36,22 @@ def _plain(ids: Texts) -> Cells:
     return Cells.of(objects(map(id_key, ids)))
 
 
-def bags_of(table: Table, ids: Texts) -> Ints:
-    """A number that the rows of one bag share, or -1. A bag is its id with its product code as written."""
-    return bag_numbers([replace(table, cells=table.cells | {"unit_id": _plain(ids)})])
+def bags_of(table: Table, ids: Texts) -> Texts:
+    """A text that the rows of one bag share, or "". A bag is its id with its product code as written."""
+    plain, codes = _plain(ids), product_codes(table)
+    numbered = bag_numbers([replace(table, cells=table.cells | {"unit_id": plain})]) >= 0
+    return np.where(numbered, plain.all_texts() + "\t" + objects(map(id_key, codes.texts))[codes.codes], "")
 
 
-def repeats(rows: pd.DataFrame, bags: Ints, counts: Flags) -> tuple[Flags, Flags]:
+def repeats(rows: pd.DataFrame, counts: Flags) -> tuple[Flags, Flags]:
     """The rows of each bag whose rows disagree on whether or how it counts; and all but one row of any bag.
 
-    `rows` has the columns of the clean table. `counts` marks those that would count on their own.
+    `rows` has the columns of the clean table, and `bag`. `counts` marks those that would count on their own.
     """
     doubtful, further = np.zeros((2, len(rows)), bool)
-    repeated = (bags >= 0) & pd.Index(bags).duplicated(keep=False)
+    repeated = ((rows["bag"] != "") & rows["bag"].duplicated(keep=False)).to_numpy()
     if repeated.any():
-        again = rows.assign(bag=bags, counts=counts)[repeated]
+        again = rows.assign(counts=counts)[repeated]
         by_bag = again.groupby("bag")
         doubtful[repeated] = ~by_bag["counts"].transform("all") | (
             by_bag["blood_group"].transform("nunique") > 1

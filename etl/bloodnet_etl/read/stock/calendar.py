@@ -8,7 +8,7 @@ import pandas as pd
 from bloodnet.model.arrays import Flags
 from bloodnet.region.distance_links import link_ids
 from bloodnet_etl.read.stock.dates import ONE_DAY, DateColumn, order_shown
-from bloodnet_etl.read.stock.reading import Reading, says_nothing
+from bloodnet_etl.read.stock.reading import Reading
 from bloodnet_etl.read.tables.table import Table
 
 
@@ -20,8 +20,7 @@ def read_calendar(table: Table, reading: Reading) -> list[pd.DataFrame]:
     columns = DateColumn(table, "date"), DateColumn(table, "until")
     order = order_shown(columns, reading.setting("date_order"), findings)
     first, last = (column.checked_days(order, findings) for column in columns)
-    undated = table.cells["date"].where(says_nothing)
-    findings.refuse(*table.faults("date", undated, lambda _: "is blank. Fill it in, or remove the row."))
+    reading.refuse_blanks(table, "date")
     reading.refuse(table, "until", last < first, "is before the row's first day. Check both, or swap them.")
     capacity = reading.numbers(table, "capacity")
     if findings.faults:

@@ -1,6 +1,7 @@
 """The stock table as a whole: its columns, its products, and the day that it stands for."""
 
 import hashlib
+from collections.abc import Sequence, Set
 from dataclasses import replace
 
 import numpy as np
@@ -11,48 +12,77 @@ from bloodnet.model.arrays import Texts
 from bloodnet.region.values.text import spreadsheet_error
 from bloodnet_etl.read.stock.count_dates import CountDates, history_end
 from bloodnet_etl.read.stock.count_layout import as_plain_count
-from bloodnet_etl.read.stock.dates import as_day
+from bloodnet_etl.read.stock.dates import NO_DAY
 from bloodnet_etl.read.stock.reading import Reading
+from bloodnet_etl.read.stock.several_files import joined_files
 from bloodnet_etl.read.stock.shelves import Shelves
 from bloodnet_etl.read.tables.table import Table
 from bloodnet_etl.read.tables.values import refuse_blanks
 
 
-def count_digest(table: Table) -> str:
-    """A hash of the records as they are written, whatever their order."""
-    columns = (table.cells[name].all_texts() for name in sorted(table.cells))
-    return hashlib.sha256("\n".join(sorted(map("\t".join, zip(*columns, strict=True)))).encode()).hexdigest()
+def count_digest(tables: Sequence[Table]) -> str:
+    """A hash of the records as they are written, whatever their order. "" where there is no table."""
+    records: list[str] = []
+    for table in tables:
+        columns = (table.cells[name].all_texts() for name in sorted(table.cells))
+        records += map("\t".join, zip(*columns, strict=True))
+    return hashlib.sha256("\n".join(sorted(records)).encode()).hexdigest() if tables else ""
 
 
-def read_count(table: Table, reading: Reading) -> list[pd.DataFrame]:
-    """The clean rows of each product."""
-    if not len(table):
-        reading.findings.refuse(
-            f"{table.place}: has no rows of stock. Export it again; or, if the shelves are empty, give a row "
-            "of 0 units."
-        )
-        return []
-    table = as_plain_count(table, reading)
-    products = reading.products(table)
-    _tell_of_other_products(table, products, reading)
+def read_count(tables: Sequence[Table], reading: Reading) -> list[pd.DataFrame]:
+    """The clean rows of each product, from all the files or sheets of the count."""
+    tables = [as_plain_count(table, reading) for table in _with_rows(tables, reading)]
+    named = [(table, reading.products(table)) for table in tables]
+    listed = {product for _, products in named for product in products}
     lives = dict(zip(reading.region.products["product"], reading.region.products["shelf_life"], strict=True))
-    table, products = table.take(products != ""), products[products != ""]
-    dates = CountDates(table, np.array([lives[product] for product in products], float), history_end(reading))
-    order = dates.order(reading)
-    if reading.findings.faults:
+    files, days, undated = [], [], []
+    for table, products in named:
+        _tell_of_other_products(table, products, listed, reading)
+        rows, planned = table.take(products != ""), products[products != ""]
+        dates = CountDates(rows, np.array([lives[name] for name in planned], float), history_end(reading))
+        order = dates.order(reading)
+        files.append((rows, planned, order))
+        days.append(dates.as_of(order))
+        if np.isnat(dates.counted.days(order)).all():
+            undated.append(table.place)
+    if reading.findings.faults or not files:
         return []
-    as_of = dates.as_of(order)
-    is_dated = not np.isnat(dates.counted.days(order)).all()
+    for place in undated if len(files) > 1 else ():
+        what = "With no column counted, an old file among several of stock cannot be noticed"
+        reading.findings.warn(what, place)
+    as_of = np.fmax.reduce(np.array(days, "M8[D]"))
+    parts: dict[str, dict[str, pd.DataFrame]] = {}
+    for table, products, order in files:
+        for product, rows, own in reading.by_product(table, products):
+            shelves = Shelves(rows, product, int(lives[product]), order, as_of, own)
+            parts.setdefault(product, {})[table.place] = shelves.read()
     return [
-        Shelves(rows, product, int(lives[product]), order, as_of, own)
-        .read()
-        .assign(counted=as_of if is_dated else as_day(None))
-        for product, rows, own in reading.by_product(table, products)
+        joined_files(by_place, product, reading.of_product[product]).assign(
+            product=product, counted=as_of if len(undated) < len(files) else NO_DAY
+        )
+        for product, by_place in parts.items()
     ]
 
 
-def _tell_of_other_products(table: Table, products: Texts, reading: Reading) -> None:
-    """A fridge holds products that are not planned. But one of those may be a planned one by another name."""
+def _with_rows(tables: Sequence[Table], reading: Reading) -> list[Table]:
+    """One of several fridges may be empty. If all are, the export has more likely failed."""
+    filled = [table for table in tables if len(table)]
+    for table in (table for table in tables if not len(table)):
+        if filled:
+            reading.findings.warn("Files of stock with a header and no rows", table.place)
+        else:
+            reading.findings.refuse(
+                f"{table.place}: has no rows of stock. Export it again; or, if the shelves are empty, give a "
+                "row of 0 units."
+            )
+    return filled
+
+
+def _tell_of_other_products(table: Table, products: Texts, stocked: Set[str], reading: Reading) -> None:
+    """A fridge holds products that are not planned. But one of those may be a planned one by another name.
+
+    `stocked` are the products that have a row in any file.
+    """
     others = products == ""
     if "product" not in table.cells or not others.any():
         return
@@ -73,7 +103,7 @@ def _tell_of_other_products(table: Table, products: Texts, reading: Reading) -> 
         f"{table.lines(others)} ({listed})",
     )
     for product, findings in reading.of_product.items():
-        if (products == product).any():
+        if product in stocked:
             continue
         if names.blank().any():
             refuse_blanks(rows, "product", findings)

@@ -6,24 +6,28 @@ from dataclasses import replace
 import numpy as np
 
 from bloodnet.findings import quoted
+from bloodnet.region.tables.stock import GIVE_EXPIRY
 from bloodnet.region.values.dates import read_date, read_label_date
-from bloodnet.region.values.groups import blood_group
+from bloodnet.region.values.products import product_named
 from bloodnet.region.values.text import is_summary, is_total
 from bloodnet_etl.read.files.grid import Cells, objects
 from bloodnet_etl.read.stock.count_dates import history_end
 from bloodnet_etl.read.stock.dates import ONE_DAY, as_day
 from bloodnet_etl.read.stock.reading import Reading, says_nothing
-from bloodnet_etl.read.stock.statuses import check_unread_statuses
+from bloodnet_etl.read.stock.unread_columns import check_unread_columns
+from bloodnet_etl.read.tables.owners import named_in, own_names
 from bloodnet_etl.read.tables.table import Table
 
-_DATED_BY = {"expiry", "collected", "days_left", "age"}
 _DASHES = ("-", "--", "–", "—")
-_SAMPLE = 200  # distinct values are enough to tell what a column holds
 _COUNT = re.compile(r"\d{1,4}|[-–—]*")
 _YES_OR_NO = dict.fromkeys(("y", "yes", "true"), "available") | dict.fromkeys(
     ("n", "no", "false"), "unavailable"
 )
-_AS_OF = re.compile(r"\bas (?:of|at):? (.*)", re.IGNORECASE)
+_AS_OF = re.compile(
+    r"\b(?:as (?:of|at|on)|(?:printed|generated|exported|counted)(?: on| at)?"
+    r"|(?:report|run|print) date):? (.*)",
+    re.IGNORECASE,
+)
 
 
 def as_plain_count(table: Table, reading: Reading) -> Table:
@@ -32,16 +36,15 @@ def as_plain_count(table: Table, reading: Reading) -> Table:
     if table.row_is_a_unit and "unit_id" not in table.cells:
         what = "With no column units or unit_id, each row of stock counts as one unit"
         reading.findings.warn(what, table.place)
-    check_unread_statuses(table, reading)
-    _check_unread_columns(table, reading)
+    check_unread_columns(table, reading)
     _check_title(table, reading)
-    return table
+    return _with_product_of_file(table, reading)
 
 
 def _without_subtotals(table: Table, reading: Reading) -> Table:
     """Those under a facility's name. A total of groups is left for later, as it may be all that is given."""
     totals = np.zeros(len(table), bool)
-    for name in table.cells.keys() & {"unit_id", "status", *_DATED_BY}:
+    for name in table.cells.keys() & {"unit_id", "status", *GIVE_EXPIRY}:
         totals |= table.cells[name].where(lambda text: not text[-4:].isdigit() and is_summary(text))
     if "product" in table.cells:
         totals |= table.cells["product"].where(
@@ -97,28 +100,23 @@ def _date_and_time(pair: str) -> str:
     return date if day.minutes or says_nothing(time) else f"{plain} {time}"
 
 
-def _check_unread_columns(table: Table, reading: Reading) -> None:
-    """Refuse expiry dates or blood groups under a header that is not known. They would be guessed instead."""
-    tomorrow = history_end(reading) + ONE_DAY
+def _with_product_of_file(table: Table, reading: Reading) -> Table:
+    """With no column of products, a name such as platelets.csv says which it is."""
+    if "product" in table.cells:
+        return table
+    product = named_in(table.place, reading.of_product)
+    if not product and (kind := next(filter(None, map(_product_in, own_names(table.place))), None)):
+        alike = [name for name in reading.of_product if product_named(name) == kind]
+        product = alike[0] if len(alike) == 1 else kind
+    if not product:
+        return table
+    what = "With no product column, all rows were taken to be one product's"
+    reading.findings.warn(what, f"{table.place} as {quoted(product)}")
+    return replace(table, cells=table.cells | {"product": Cells.of(objects([product] * len(table)))})
 
-    def is_ahead(text: str) -> bool:
-        date = read_date(text)
-        return bool(as_day(date.dmy or date.mdy) > tomorrow)
 
-    for name, what, is_one, read in (
-        ("expiry", "dates in the future", is_ahead, _DATED_BY),
-        ("blood_group", "blood groups", lambda text: (blood_group(text) or " ")[-1] in "+-", {"blood_group"}),
-    ):
-        if read & table.cells.keys():
-            continue
-        for header, cells in zip(table.unused_headers, table.unused, strict=True):
-            sample = [text for text in cells.texts[:_SAMPLE] if text]
-            if header and 2 * sum(map(is_one, sample)) > len(sample):
-                reading.findings.refuse(
-                    f"{table.place}, row {table.header_row}, column {quoted(header)}: holds {what}, and no "
-                    f"column is read as {name}. Add to the columns table: stock,{name},{header}; or "
-                    f"stock,ignore,{header}"
-                )
+def _product_in(file_name: str) -> str | None:
+    return product_named(file_name.replace("_", " "))
 
 
 def _check_title(table: Table, reading: Reading) -> None:
@@ -133,3 +131,6 @@ def _check_title(table: Table, reading: Reading) -> None:
                 f"{table.place}: its title says {quoted(title)}, but the region's as_of is {end}, so the "
                 "count is out of date. Export the stock again."
             )
+        elif date and all(as_day(day) > end + ONE_DAY for day in (date.dmy, date.mdy) if day):
+            what = f"The stock was taken for the end of {end}, though its title gives a later day"
+            reading.findings.warn(f"{what}; add a column counted, or a newer history", table.place)

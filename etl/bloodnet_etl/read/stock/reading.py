@@ -1,5 +1,6 @@
 """What reading any table of stock needs: the region's own names, and a place for each product's faults."""
 
+import re
 from collections.abc import Collection, Iterator
 from dataclasses import dataclass, replace
 
@@ -12,7 +13,7 @@ from bloodnet.region.tables import TABLES
 from bloodnet.region.translations import Translations
 from bloodnet.region.values.groups import blood_group, says_no_group
 from bloodnet.region.values.text import id_key, is_summary, spreadsheet_error
-from bloodnet_etl.read.files.grid import objects
+from bloodnet_etl.read.files.grid import Cells, objects
 from bloodnet_etl.read.tables.number_columns import NumberReader
 from bloodnet_etl.read.tables.table import Table
 from bloodnet_etl.read.tables.values import read_numbers, refuse_blanks
@@ -38,6 +39,16 @@ _NO_VALUE = {
 def says_nothing(text: str) -> bool:
     """Whether a cell is blank, or says in words that it is."""
     return text.casefold() in _NO_VALUE
+
+
+def _ungrouped(counts: Cells, separator: str) -> Cells:
+    """A whole number written as 1,063 is over a thousand. But beside 5,000, the commas may be decimal."""
+    grouped = re.compile(rf"[1-9]\d{{0,2}}[{',' if separator == ',' else ',.'}]\d{{3}}")
+    written = [value for value in counts.values if isinstance(value, str) and grouped.fullmatch(value)]
+    if not written or any(text.endswith("000") for text in written):
+        return counts
+    values = objects(re.sub("[,.]", "", value) if value in written else value for value in counts.values)
+    return Cells.of(values).take(counts.codes)
 
 
 class OwnFindings(Findings):
@@ -73,11 +84,20 @@ class Reading:
             cells = table.cells[column]
             self.findings.refuse(*table.faults(column, bad, lambda at: f"{quoted(cells.text(at))} {fault}"))
 
+    def refuse_blanks(self, table: Table, column: str) -> None:
+        """Also those that are written in words, such as n/a."""
+        blank = table.cells[column].where(says_nothing)
+        self.findings.refuse(
+            *table.faults(column, blank, lambda _: "is blank. Fill it in, or remove the row.")
+        )
+
     def numbers(self, table: Table, name: str) -> Floats:
         """NaN for a blank, and for a cell that was refused."""
         column = TABLES[table.name][name]
         if column.required:
             refuse_blanks(table, name, self.findings)
+        if column.type == "integer" and name in table.cells and not self.setting("decimal_mark"):
+            table = replace(table, cells=table.cells | {name: _ungrouped(table.cells[name], table.separator)})
         return read_numbers(table, column, NumberReader([table], self.setting("decimal_mark"), self.findings))
 
     def matched(self, table: Table, column: str, known: Collection[str]) -> Texts:

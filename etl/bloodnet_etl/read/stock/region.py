@@ -4,6 +4,7 @@ A fault in `products` or `links` refuses the region. Any other stops only the di
 all products where it belongs to none, and never `run`.
 """
 
+import re
 from dataclasses import replace
 from typing import Any, TypeVar
 
@@ -30,15 +31,16 @@ from bloodnet_etl.read.tables.translating import has_ignored_status, translate
 AnyRegion = TypeVar("AnyRegion", bound=Region)
 
 _READERS = {
-    "stock": read_count,
     "blood_groups": read_blood_groups,
     "minimum_stock": read_minimum_stock,
     "calendar": read_calendar,
     "demand_forecast": read_demand_forecast,
 }
+_TABLES = ("stock", *_READERS)
 _NO_STOCK = (
     "The region has products with a shelf_life, and no stock table. Add a file or sheet called stock, with "
-    "the columns facility, product, blood_group, expiry and units."
+    "the columns facility, product, blood_group, expiry and units. A file for each facility goes in a folder "
+    "called stock."
 )
 
 
@@ -56,15 +58,17 @@ def with_stock(region: AnyRegion, loaded: RegionTables) -> AnyRegion:
     links = links_with_stock(loaded.tables["links"][0], reading)
     findings.raise_faults()
 
-    parts: dict[str, list[pd.DataFrame]] = {name: [] for name in _READERS}
-    digest = ""
-    for name, read in _READERS.items():
+    parts: dict[str, list[pd.DataFrame]] = {}
+    for name in _TABLES:
         shared = OwnFindings()
-        if name == "stock" and name not in loaded.sources:
-            shared.refuse(_NO_STOCK)
-        for table in _load(loaded, name, shared):
-            digest = count_digest(table) if name == "stock" else digest
-            parts[name] = read(_translated(table, reading), replace(reading, findings=shared))
+        tables, own_reading = _load(loaded, name, shared), replace(reading, findings=shared)
+        translated = [_translated(table, reading) for table in tables]
+        if name == "stock":
+            digest, parts[name] = count_digest(tables), read_count(translated, own_reading)
+            if not tables and not shared.faults:
+                shared.refuse(_NO_STOCK)
+        else:
+            parts[name] = [part for table in translated for part in _READERS[name](table, own_reading)]
         shared.pass_on_warnings(findings)
         for own in of_product.values():
             own.refuse(*shared.faults)
@@ -73,21 +77,23 @@ def with_stock(region: AnyRegion, loaded: RegionTables) -> AnyRegion:
     sound = [product for product in of_product if product not in faults]
     for product in sound:  # of the others, nothing was counted
         of_product[product].pass_on_warnings(findings)
-    clean: dict[str, Any] = {name: _joined(name, parts[name], sound) for name in _READERS}
+    clean: dict[str, Any] = {name: _joined(name, parts[name], sound) for name in _TABLES}
     return replace(region, links=links, stock_digest=digest, stock_faults=faults, **clean)
 
 
 def _load(loaded: RegionTables, name: str, findings: Findings) -> list[Table]:
+    """The table in one file, in the sheets of one file, or in the files of one folder."""
     tables = loaded.load(name, findings)
-    if len(tables) > 1:
-        both = names([table.place for table in tables])
-        findings.refuse(f"{both} each hold the table {name}. Keep one, and move the rest away.")
-    return tables[:1]
+    holders = list(dict.fromkeys(re.split('/|, sheet "', table.place)[0] for table in tables))
+    if len(holders) > 1:
+        findings.refuse(f"{names(holders)} each hold the table {name}. Keep one, and move the rest away.")
+        return tables[:1]
+    return tables
 
 
 def _warn_if_meant_for_stock(loaded: RegionTables) -> None:
     """A region with no stock may use these names for anything, so they are never a fault."""
-    if present := [name for name in ("products", *_READERS) if name in loaded.sources]:
+    if present := [name for name in ("products", *_TABLES) if name in loaded.sources]:
         trial = Findings()
         loaded.load("products", trial)
         why = f" ({trial.faults[0].removesuffix('.')})" if trial.faults else ""

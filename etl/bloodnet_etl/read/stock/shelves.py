@@ -8,19 +8,20 @@ from collections import Counter
 import numpy as np
 import pandas as pd
 
-from bloodnet.findings import counted, nearest, quoted, some
+from bloodnet.findings import counted, names, nearest, quoted, some
 from bloodnet.model.arrays import Flags, Floats, Texts
 from bloodnet.region.values.dates import latest_today
 from bloodnet.region.values.text import is_summary, spreadsheet_error
-from bloodnet_etl.read.stock.bags import bags_of, read_unit_ids, repeats, told_apart
+from bloodnet_etl.read.stock.added_counts import check_added_counts
+from bloodnet_etl.read.stock.bags import bags_of, read_unit_ids, repeats
 from bloodnet_etl.read.stock.count_dates import CountDates, history_end, whole_days
 from bloodnet_etl.read.stock.dates import NOON, ONE_DAY, Days, as_day
 from bloodnet_etl.read.stock.reading import Reading
 from bloodnet_etl.read.stock.statuses import marked_rows, not_available
+from bloodnet_etl.read.tables.bags import SMALLEST_VOLUME
 from bloodnet_etl.read.tables.table import Table
 from bloodnet_etl.read.tables.values import refuse_blanks
 
-_SMALLEST_VOLUME = 150  # mL
 _NOT_A_DAY = (
     " If the column holds counts or statuses, add to the columns table: stock,units,{0} or stock,status,{0}"
 )
@@ -43,13 +44,14 @@ class Shelves:
         self.counts: Flags = self.units > 0  # the rows that still count
 
     def read(self) -> pd.DataFrame:
+        """The rows that count, each with its `bag`."""
         facilities, groups = self._facilities(), self.reading.groups(self.table)
         self._leave_out_group_totals(facilities, groups)
         listed = self.counts.copy()
         taken = self._leave_out_by_status()
         remedy = "or list these units at the facility where they will be shelved"
         self.reading.refuse_where_no_stock(self.table, facilities, self.counts, remedy)
-        self._check_counted((facilities != "") & ~taken)
+        self._check_counted(facilities, (facilities != "") & ~taken)
         available = self._available()
         expiry = self._expiry(available)
         if (groups[listed] != "").any():
@@ -64,9 +66,11 @@ class Shelves:
                 "available": available,
                 "units": self.units,
                 "unit_id": ids,
+                "bag": np.where(listed, bags_of(self.table, ids), ""),
             }
         )
-        self._count_bags_once(rows, listed)
+        self._count_bags_once(rows)
+        check_added_counts(self.table, rows, self.counts, self.findings)
         return self._clean(rows)
 
     def _leave_out(self, rows: Flags, why: str, detail: str = "") -> None:
@@ -86,7 +90,7 @@ class Shelves:
         fault = "is blank. Write the count, or 0 for an empty shelf."
         self.findings.refuse(*table.faults("units", table.cells["units"].blank(), lambda _: fault))
         units = self.reading.numbers(table, "units")
-        if "unit_id" in table.cells and np.median(units) >= _SMALLEST_VOLUME:
+        if "unit_id" in table.cells and np.median(units) >= SMALLEST_VOLUME:
             header = table.headers.get("units", "units")
             self.reading.refuse(
                 table,
@@ -144,7 +148,7 @@ class Shelves:
             self._leave_out(marked & ~in_part, f"that the column {quoted(header)} marks")
         return taken
 
-    def _check_counted(self, rows: Flags) -> None:
+    def _check_counted(self, facilities: Texts, rows: Flags) -> None:
         table, column = self.table, self.dates.counted
         written = column.checked_days(self.order, self.findings)
         self.reading.refuse(table, "counted", written > as_day(latest_today()), "is in the future. Check it.")
@@ -152,11 +156,16 @@ class Shelves:
         if (stale := rows & (days < self.as_of)).any():
             header = table.headers["counted"]
             other = f" If {quoted(header)} is another date, add to the columns table: stock,ignore,{header}"
+            why = "another count is of" if self.as_of != self.dates.end else "the region's as_of is"
             self.findings.refuse(
-                f"{table.lines(stale)}: {self.product} counted on {days[stale].min()}, but the region's "
-                f"as_of is {self.as_of}, so the count is out of date. Export the stock again."
+                f"{table.lines(stale)}: {self.product} at {names(sorted(set(facilities[stale])))} counted on "
+                f"{days[stale].min()}, but {why} {self.as_of}, so the count is out of date. Export the stock "
+                "again, with every shelf as it stood at the end of one day."
                 + (other if header.casefold() == "date" else "")
             )
+        if self.as_of > self.dates.end and (undated := rows & self.counts & np.isnat(days)).any():
+            what = f"Stock with no date in counted was taken to be of {self.as_of}, as the rest is"
+            self.findings.warn(what, table.lines(undated))
         if (early := rows & column.in_morning() & (days == written)).any():
             what = f"Stock counted in the morning of {self.as_of} was taken for the end of that day"
             self.findings.warn(what, table.lines(early))
@@ -228,9 +237,9 @@ class Shelves:
             "date_order."
         )
 
-    def _count_bags_once(self, rows: pd.DataFrame, listed: Flags) -> None:
+    def _count_bags_once(self, rows: pd.DataFrame) -> None:
         ids = rows["unit_id"].to_numpy(object)
-        doubtful, further = repeats(rows, np.where(listed, bags_of(self.table, ids), -1), self.counts)
+        doubtful, further = repeats(rows, self.counts)
         for out, why in (
             (doubtful, "whose bag another row leaves out, or gives another blood group"),
             (further, "whose bag is listed more than once, and counts once"),
@@ -242,8 +251,10 @@ class Shelves:
         """The rows that count, and a row of 0 units for each shelf that is listed and has none."""
         region = self.reading.region
         shelves = set(region.facilities["facility"][region.holds_stock()])
-        kept = told_apart(rows[self.counts])
+        kept = rows[self.counts]
         if empty := sorted(shelves.intersection(rows["facility"]).difference(kept["facility"])):
-            zeros = pd.DataFrame({"facility": empty, "blood_group": "", "unit_id": "", "units": 0.0})
+            zeros = pd.DataFrame(
+                {"facility": empty, "blood_group": "", "unit_id": "", "bag": "", "units": 0.0}
+            )
             kept = pd.concat([kept, zeros])
-        return kept.assign(product=self.product)
+        return kept

@@ -4,7 +4,7 @@ import re
 
 import numpy as np
 
-from bloodnet.findings import names, quoted
+from bloodnet.findings import quoted
 from bloodnet.model.arrays import Flags
 from bloodnet.region.values.dates import without_accents
 from bloodnet.region.values.text import header_key, spreadsheet_error
@@ -14,7 +14,7 @@ from bloodnet_etl.read.tables.table import Table
 # Matched without case, spacing or accents. "count" is what the translations table makes of any other word.
 _AVAILABLE = re.compile(
     r"count|avail(able)?(for(issue|use))?|(in|free)?stock|(in)?inventory|on(hand|shelf)|free|ok|usable"
-    r"|ready(for(issue|use))?|un(reserved|allocated|assigned|crossmatched)"
+    r"|indate|ready(for(issue|use))?|un(reserved|allocated|assigned|crossmatched)"
     r"|disponibles?|disponibile|disponivel|verfugbar|frei|beschikbaar|tersedia"
 )
 _TAKEN = re.compile(
@@ -26,6 +26,12 @@ _TAKEN = re.compile(
 _MARKER = re.compile(
     r"(units|qty|is)?(reserved|allocated|assigned|(cross|x)matched|quarantined?)(for|to|until|units|qty|patient)?"
 )
+_FATE = re.compile(
+    r"(date(of)?)?(issued?|transfus(ed|ion)|discard(ed)?|dispos(ed|al)|reserv(ed|ation)|crossmatch(ed)?)"
+    r"(date|datetime|on|at|to)?|(patient|recipient)(name|id|no|number|mrn)?"
+)
+_NET_COUNT = re.compile(r"avail|closing|balance")  # such a count already leaves out what other columns give
+_EARLIER = re.compile(r"prev|prior|former|old|last")
 _NO = re.compile(r"no?|f|false|0([.,]0*)?", re.IGNORECASE)
 _MOST_STATUSES = 100  # a column with more values holds something else
 
@@ -59,30 +65,26 @@ def not_available(table: Table, reading: Reading) -> Flags:
     return ~available if available.any() else ~cells.blank()
 
 
-def check_unread_statuses(table: Table, reading: Reading) -> None:
-    """Under a header that is not known, the statuses of units that are spoken for would be passed over."""
-    if "status" in table.cells:
-        return
-    for header, cells in zip(table.unused_headers, table.unused, strict=True):
-        taken = [text for text in cells.texts[:_MOST_STATUSES] if is_taken(text)]
-        if header and taken and not _is_marker(header):
-            reading.findings.refuse(
-                f"{table.place}, row {table.header_row}, column {quoted(header)}: holds statuses "
-                f"({names(taken)}), and is not read. Add to the columns table: stock,status,{header}; or, to "
-                f"count those units all the same, stock,ignore,{header}"
-            )
-
-
-def _is_marker(header: str) -> bool:
+def is_marker(header: str) -> bool:
     return is_taken(header) or bool(_MARKER.fullmatch(_key(header)))
 
 
 def marked_rows(table: Table) -> dict[str, Flags]:
-    """For each column with a header such as "Reserved for" or "Crossmatched", the rows that it marks."""
-    if "avail" in _key(table.headers.get("units", "")):
-        return {}  # the count already leaves them out
-    return {
-        header: cells.where(lambda text: not (says_nothing(text) or _NO.fullmatch(text)))
-        for header, cells in zip(table.unused_headers, table.unused, strict=True)
-        if _is_marker(header)
-    }
+    """For each unknown column that says which units are spoken for or gone, the rows that it marks."""
+    if _NET_COUNT.search(_key(table.headers.get("units", ""))):
+        return {}
+    marked = {}
+    for header, cells in zip(table.unused_headers, table.unused, strict=True):
+        if is_marker(header):
+            marked[header] = cells.where(_says_yes)
+        elif "status" in table.cells:
+            if header and len(cells.texts) <= _MOST_STATUSES and not _EARLIER.search(_key(header)):
+                marked[header] = cells.where(is_taken)
+        # Filled for every bag, "Date issued" is the day that its supplier sent it.
+        elif _FATE.fullmatch(_key(header)) and not (filled := cells.where(_says_yes)).all():
+            marked[header] = filled
+    return marked
+
+
+def _says_yes(text: str) -> bool:
+    return not (says_nothing(text) or _NO.fullmatch(text))

@@ -11,13 +11,12 @@ from bloodnet.region.values.weekdays import read_weekdays
 from bloodnet_etl.read.files.grid import objects
 from bloodnet_etl.read.stock.count_dates import history_end
 from bloodnet_etl.read.stock.dates import DateColumn, order_shown
-from bloodnet_etl.read.stock.reading import Reading, says_nothing
+from bloodnet_etl.read.stock.reading import Reading
+from bloodnet_etl.read.stock.unread_columns import check_unread_groups
 from bloodnet_etl.read.tables.network import refuse_repeats, texts
 from bloodnet_etl.read.tables.number_columns import NumberReader
 from bloodnet_etl.read.tables.table import Table
 from bloodnet_etl.read.tables.values import read_frame
-
-_SHARES_ROUNDED_BY = 0.03
 
 
 def _without_totals(table: Table, totals: Flags, findings: Findings) -> Table:
@@ -71,20 +70,14 @@ def _weekdays(table: Table, reading: Reading) -> Texts:
 def read_blood_groups(table: Table, reading: Reading) -> list[pd.DataFrame]:
     table = _without_totals(table, table.cells["blood_group"].where(is_summary), reading.findings)
     groups = reading.groups(table)
-    blank = table.cells["blood_group"].where(says_nothing)
-    reading.findings.refuse(
-        *table.faults("blood_group", blank, lambda _: "is blank. Fill it in, or remove the row.")
-    )
+    reading.refuse_blanks(table, "blood_group")
     refuse_repeats(table, "blood_group", groups, "Give each group one row.", reading.findings)
     shares = {name: reading.numbers(table, name) for name in ("donor_share", "patient_share")}
-    for name, values in shares.items():
-        if len(table) and abs(values.sum() - 1) > _SHARES_ROUNDED_BY:
-            what = f"{name} adds up to {values.sum():.0%}, so its shares were scaled to 100%"
-            reading.findings.warn(what, table.place)
     return [pd.DataFrame({"blood_group": groups, **shares})]
 
 
 def read_minimum_stock(table: Table, reading: Reading) -> list[pd.DataFrame]:
+    check_unread_groups(table, reading)
     parts = []
     for product, rows, own in reading.by_product(table, reading.required_products(table)):
         facilities = own.required_ids(rows, "facility", texts(own.region.facilities, "facility"), "facility")
@@ -99,14 +92,12 @@ def read_minimum_stock(table: Table, reading: Reading) -> list[pd.DataFrame]:
 
 
 def read_demand_forecast(table: Table, reading: Reading) -> list[pd.DataFrame]:
+    check_unread_groups(table, reading)
     order = order_shown([DateColumn(table, "date")], reading.setting("date_order"), reading.findings)
     parts = []
     for product, rows, own in reading.by_product(table, reading.required_products(table)):
         hospitals = texts(own.region.demand_points, "facility")
-        undated = rows.cells["date"].where(says_nothing)
-        own.findings.refuse(
-            *rows.faults("date", undated, lambda _: "is blank. Fill it in, or remove the row.")
-        )
+        own.refuse_blanks(rows, "date")
         forecast = pd.DataFrame(
             {
                 "facility": own.required_ids(rows, "facility", hospitals, "demand point"),

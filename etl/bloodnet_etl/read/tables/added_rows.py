@@ -13,7 +13,7 @@ from bloodnet.region.tables.translations import COUNT
 from bloodnet.region.translations import Translations
 from bloodnet.region.values.products import is_demand, is_no_demand, is_product_code
 from bloodnet_etl.read.files.grid import Cells
-from bloodnet_etl.read.tables.bags import holds_serial_numbers
+from bloodnet_etl.read.tables.bags import SMALLEST_VOLUME, holds_serial_numbers
 from bloodnet_etl.read.tables.table import Table
 
 MOST_KINDS = 30  # a column with more values holds order numbers or people's names, which are never shown
@@ -26,6 +26,12 @@ def check_added_rows(table: Table, rows: pd.DataFrame, keys: Ints, findings: Fin
     again = repeated(keys)
     if table.name == "demand_history":
         _check_unknown_columns(table, rows["units"].to_numpy(), keys if again.any() else None, findings)
+        if "unit_id" in table.cells and len(rows) and rows["units"].median() >= SMALLEST_VOLUME:
+            findings.warn(
+                "Each row has a bag number and many units, which may be its volume; to count each row as one "
+                f"unit, {IGNORE} that column in the columns table",
+                table.cell("units", 0),
+            )
     if table.row_is_a_unit or not again.any():
         return
     if "units" in table.headers and holds_serial_numbers(table.cells["units"]):

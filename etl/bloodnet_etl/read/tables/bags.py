@@ -13,6 +13,7 @@ from bloodnet_etl.read.files.grid import Cells, objects
 from bloodnet_etl.read.tables.table import Table
 
 SAMPLE = 1000
+SMALLEST_VOLUME = 150  # mL. So many units in one bag are more likely its volume.
 # An export of events lists a bag a few times. A column that repeats more than this holds something else.
 MOST_ROWS_A_BAG = 5
 # What stands in for a number that is not known, and what Excel leaves of a long one.
@@ -70,7 +71,7 @@ def bag_numbers(tables: Sequence[Table]) -> Ints:
     unknown = np.asarray(texts == "")
     shared = np.flatnonzero(np.bincount(numbers, minlength=len(texts)) > 1)
     unknown[shared] = [bool(_NO_NUMBER.fullmatch(text)) for text in texts[shared]]
-    codes = _joined([_product_codes(table) for table in tables])
+    codes = _joined([product_codes(table) for table in tables])
     kinds = pd.factorize(objects(map(id_key, codes.texts)))[0][codes.codes]
     return np.where(unknown[numbers], -1, numbers * len(codes.texts) + kinds)
 
@@ -83,7 +84,7 @@ def _blank(table: Table) -> Cells:
     return Cells(np.zeros(len(table), np.int32), objects([""]), objects([""]))
 
 
-def _product_codes(table: Table) -> Cells:
+def product_codes(table: Table) -> Cells:
     """The column of ISBT codes if there is one beside the product's name, and else the product."""
     for cells in table.unused:
         if len(cells.texts) < SAMPLE and len(cells) and cells.where(is_product_code).mean() > 0.5:

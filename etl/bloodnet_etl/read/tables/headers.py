@@ -22,9 +22,11 @@ _TELLING_WORDS = {
         "multiplier": {*LOSS_WORDS, "mult", "efficiency", "survival"},
         "cost_linear": {"cost", "costs", "price", "tariff"},
         "capacity": {"throughput"},
+        "days": {"day", "lead", "leadtime", "transit", "delay"},
     },
     "demand_points": {"surplus_penalty": {"surplus", "wastage"}},
 }
+_NOT_DAYS = {"per", "h", "hr", "hrs", "hours", "min", "mins", "minutes", "km", "miles"}
 
 
 @dataclass(frozen=True)
@@ -95,7 +97,7 @@ class Vocabulary:
     def nearly(self, header: str, present: Iterable[str]) -> str | None:
         """The column that an unknown header looks meant for."""
         key, present = header_key(header), set(present)
-        words = set(re.findall(r"[^\W_]+", re.sub(r"(?<=[a-z])(?=[A-Z])", " ", header).casefold()))
+        words = words_of(header)
         best, nearest = 0.0, None
         for column in self.declared:
             if column.later or (column.name in self.own.values() and column.name in present):
@@ -114,9 +116,9 @@ class Vocabulary:
         return nearest
 
     def faults(
-        self, headers: Sequence[str], unknown: Iterable[int], found: Mapping[str, list[int]]
+        self, headers: Sequence[str], near_misses: Mapping[int, str], found: Mapping[str, list[int]]
     ) -> list[str]:
-        """Two headers for one column, and headers that are nearly a column's."""
+        """Two headers for one column; and the unknown headers, by position, that look meant for a column."""
         faults = []
         for column, positions in found.items():
             if len(positions) > 1:
@@ -125,14 +127,17 @@ class Vocabulary:
                 if len(set(map(header_key, both))) > 1:
                     remedy += f", or choose in the columns table: {self.table},{column},{both[0]}"
                 faults.append(f"column {quoted(both[1])}: {names(both)} each mean {column}. {remedy}.")
-        for header in (headers[at] for at in unknown):
-            if near := self.nearly(header, found):
-                faults.append(
-                    f'column {quoted(header)}: no such column. Did you mean "{near}"? Rename it; '
-                    f"or add to the columns table {self.table},{near},{header} to read it as that, "
-                    f"or {self.table},{IGNORE},{header} to leave it out."
-                )
+        for header, near in ((headers[at], near) for at, near in near_misses.items()):
+            faults.append(
+                f'column {quoted(header)}: no such column. Did you mean "{near}"? Rename it; '
+                f"or add to the columns table {self.table},{near},{header} to read it as that, "
+                f"or {self.table},{IGNORE},{header} to leave it out."
+            )
         return faults
+
+
+def words_of(header: str) -> set[str]:
+    return set(re.findall(r"[^\W_]+", re.sub(r"(?<=[a-z])(?=[A-Z])", " ", header).casefold()))
 
 
 @cache
@@ -153,6 +158,8 @@ def _likeness(one: str, other: str) -> float:
 def _shares_words(table: str, column: Column, words: set[str]) -> bool:
     """As "Capacity per week" and "Cost" do. Only where passing over the header would change the plan."""
     if column.name in ("link", "name") or not words:
+        return False
+    if column.name == "days" and words & _NOT_DAYS:
         return False
     own = set(column.name.split("_"))
     telling = _TELLING_WORDS.get(table, {}).get(column.name, set())

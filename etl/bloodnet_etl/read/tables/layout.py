@@ -2,6 +2,7 @@
 
 import re
 from collections import Counter
+from functools import partial
 
 import numpy as np
 
@@ -9,11 +10,12 @@ from bloodnet.findings import Findings, capped, names, nearest, quoted, some
 from bloodnet.region.tables.columns import IGNORE
 from bloodnet.region.values.products import product_named
 from bloodnet.region.values.text import is_summary
-from bloodnet_etl.read.files.grid import Grid
+from bloodnet_etl.read.files.grid import Cells, Grid
 from bloodnet_etl.read.files.sheet import column_letters
 from bloodnet_etl.read.tables.bags import is_count_of_bags
 from bloodnet_etl.read.tables.body import Body
 from bloodnet_etl.read.tables.headers import Vocabulary
+from bloodnet_etl.read.tables.near_misses import meant_for
 from bloodnet_etl.read.tables.records import Records, with_date_parts
 from bloodnet_etl.read.tables.shape import Shape
 from bloodnet_etl.read.tables.table import Table
@@ -54,7 +56,7 @@ class Layout:
             header, texts = self.headers[at], self.grid.columns[at].texts
             if not header or self.vocabulary.is_ignored(header) or len(texts) > MOST_PRODUCTS:
                 continue
-            cells = self.grid.columns[at].take(self.body.rows)
+            cells = self._cells(at)
             named = {product: text for text in cells.texts if (product := product_named(text))}
             # Remarks mention products too, but only here and there.
             if len(set(named.values())) > 1 and cells.blank().mean() < 0.5:
@@ -72,11 +74,16 @@ class Layout:
         ]
         totals = [at for at in named if self.shape.across and is_summary(self.headers[at])]
         unknown = [at for at in named if at not in totals and at not in self.shape.misfits]
-        if self.shape.across == "facility":
-            faults = self.vocabulary.faults(self.headers, [], self.shape.found)
-        else:
-            present = {**{name: [] for name in self.shape.gives}, **self.shape.found}
-            faults = self.vocabulary.faults(self.headers, unknown, present)
+        near_misses = {
+            at: near
+            for at in (unknown if self.shape.across != "facility" else ())
+            if (
+                near := meant_for(
+                    self.headers[at], partial(self._cells, at), self.shape.gives, self.vocabulary
+                )
+            )
+        }
+        faults = self.vocabulary.faults(self.headers, near_misses, self.shape.found)
         repeats = Counter(self.headers[at] for at in self.shape.spread)
         faults += [
             f"column {quoted(header)}: this header occurs {count} times. Keep one such column, or correct it."
@@ -100,6 +107,9 @@ class Layout:
         for at, needs in self.shape.misfits.items():
             what = "Columns were left out that have a known name, but not the values that go with it"
             self.findings.warn(what, f"{self._columns([at])} ({needs})")
+
+    def _cells(self, position: int) -> Cells:
+        return self.grid.columns[position].take(self.body.rows)
 
     def _columns(self, positions: list[int]) -> str:
         return f"{self.grid.place}, {names([self.headers[at] for at in positions])}"

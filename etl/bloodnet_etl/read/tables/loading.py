@@ -17,11 +17,12 @@ from bloodnet_etl.read.files.encoding import to_utf8
 from bloodnet_etl.read.files.grid import Grid
 from bloodnet_etl.read.files.workbook import Workbook, holds_sheets
 from bloodnet_etl.read.sources import choose, is_folder, read_bytes, table_files
+from bloodnet_etl.read.tables.find_shape import find_shape
 from bloodnet_etl.read.tables.headers import Vocabulary
 from bloodnet_etl.read.tables.layout import Layout
 from bloodnet_etl.read.tables.owners import named_in
 from bloodnet_etl.read.tables.serial_dates import with_dates_from
-from bloodnet_etl.read.tables.shape import Shape, find_shape
+from bloodnet_etl.read.tables.shape import Shape
 from bloodnet_etl.read.tables.table import Table
 
 
@@ -65,7 +66,7 @@ class Loader:
         if len(found) > 1 and 0 < len(own) == len({shape.owner for _, shape in own}):
             read = [grid for grid, _ in own]
             for grid in (grid for grid in grids if grid not in read):
-                self.findings.warn("Sheets that are no demand point's history were left out", grid.place)
+                self.findings.warn("Sheets that are named after no facility were left out", grid.place)
             return [self._lay_out(grid, shape, table) for grid, shape in own]
         if len(found) > 1:
             raise InputError(
