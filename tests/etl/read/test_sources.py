@@ -46,7 +46,7 @@ def test_a_file_that_is_only_in_the_cloud(tmp_path, name):
 
 
 def test_a_second_download_of_the_stock_is_told(tmp_path):
-    assert "must replace the table stock: stock (1).csv" in told(
+    assert "in a folder called stock: stock (1).csv" in told(
         fridges.read(tmp_path, files={"stock (1).csv": ""})
     )
 

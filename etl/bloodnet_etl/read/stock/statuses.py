@@ -31,7 +31,7 @@ _FATE = re.compile(
     r"(date|datetime|on|at|to)?|(patient|recipient)(name|id|no|number|mrn)?"
 )
 _NET_COUNT = re.compile(r"avail|closing|balance")  # such a count already leaves out what other columns give
-_EARLIER = re.compile(r"prev|prior|former|old|last")
+_EARLIER = re.compile(r"prev|prior|former|^old|last")
 _NO = re.compile(r"no?|f|false|0([.,]0*)?", re.IGNORECASE)
 _MOST_STATUSES = 100  # a column with more values holds something else
 

@@ -71,7 +71,8 @@ def _stock_count_shape(grid: Grid, top: list[list[str]], vocabulary: Vocabulary)
 
     def likelihood(shape: Shape) -> tuple[bool, int, int]:
         row = top[shape.header]
-        is_title_or_record = any(id_key(row[at]) in vocabulary.facilities for at in shape.unused(len(row)))
+        unknown = [row[at] for at in shape.unused(len(row))]
+        is_title_or_record = any(id_key(text) in vocabulary.facilities or text.isdigit() for text in unknown)
         return not is_title_or_record, len(shape.gives), sum(map(bool, row))
 
     complete = (s for s in shapes if not vocabulary.lacking(s.gives) and _OF_RECORDS & {*s.gives})

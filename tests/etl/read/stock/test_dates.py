@@ -89,7 +89,7 @@ def test_a_later_count_moves_as_of(tmp_path, day):
 
 def test_an_old_count_is_refused(tmp_path):
     assert "counted on 2025-06-29, but the region's as_of is 2025-06-30" in counted(tmp_path, "2025-06-29")
-    assert "row 2: red cells counted on 2025-06-30" in counted(tmp_path, "2025-06-30", "2025-07-01")
+    assert "counted on 2025-06-30, but another count" in counted(tmp_path, "2025-06-30", "2025-07-01")
     assert counted(tmp_path, "2025-06-29", settings={"as_of": "2025-06-29"}) == {("2025-06-29", "2025-07-02")}
     assert "in the future" in counted(tmp_path, "2925-06-30")
 
