@@ -62,6 +62,12 @@ def stock(o_positive=30):
 
 RED_CELLS_ON_HAND, PLATELETS_ON_HAND = 30 + 17 + 9 + 2 + 12, 14 + 8 + 3 + 1
 
+OPTIONAL_TABLES = {
+    "minimum_stock": [("facility", "product", "blood_group", "units"), ("Clinic", "red cells", "O-", 2)],
+    "calendar": [("link", "date", "until", "capacity"), ("collect", MORNING + dt.timedelta(2), "", 0)],
+    "settings": {"demand_scale": 1.2, "horizon": 10, "currency": "EUR"},
+}
+
 
 def one_store(folder, **tables):
     """Red cells and platelets, from one store to two hospitals."""

@@ -47,7 +47,7 @@ class Change:
     table: str  # settings, links, demand_points or products
     row: str  # an id or *; empty for a setting
     column: Column
-    value: SettingValue | None  # None is a blank capacity, which has no limit
+    value: SettingValue | None  # None is a blank: a capacity with no limit, or no service level
     multiplies: bool
 
     @classmethod
@@ -60,6 +60,8 @@ class Change:
                 raise InputError(f"{column.name} is not a number, and cannot be multiplied.")
             if not text.isprintable():
                 raise InputError("the value has a character that cannot be read. Type it again.")
+            if column.name == "service_level" and not (text or multiplies):
+                return cls(table, row, column, None, multiplies)
             parsed = parse_value(_FACTOR if multiplies else column, text)
         return cls(table, row, column, None if parsed == math.inf else parsed, multiplies)
 

@@ -1,4 +1,4 @@
-"""A variant of a region, with changes and closed facilities: the stuff of what-ifs, sweeps and outages.
+"""A variant of a region, with changes and closed facilities, for what-ifs, sweeps and outages.
 
 Settings change the fit. Links and demand points are changed after it, so `*=` scales fitted values too.
 """
@@ -8,10 +8,10 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from bloodnet.analysis.changes import Change, split_assignment
+from bloodnet.analysis.changes import Change, row_ids, split_assignment
 from bloodnet.analysis.editing import with_demand_changed, with_links_changed
 from bloodnet.errors import InputError, did_you_mean
-from bloodnet.findings import Findings
+from bloodnet.findings import Findings, names
 from bloodnet.model.arrays import Ints
 from bloodnet.model.network import Network, SettingValue
 from bloodnet.region.declarations import Condition
@@ -78,6 +78,7 @@ class ScenarioBase:
             network = with_links_changed(network, changes)
         if changes := scenario.of_table("demand_points"):
             network = with_demand_changed(network, changes)
+            _refuse_unprotected(network, changes)
         for facility in scenario.close:
             network = closed(network, links_at(network, position_of(network, facility)))
         return network
@@ -104,6 +105,19 @@ class ScenarioBase:
             return network
         settings = {**network.settings, "risk_aversion": risk_aversion}
         return replace(network, risk_aversion=float(risk_aversion), settings=settings)
+
+
+def _refuse_unprotected(network: Network, changes: Iterable[Change]) -> None:
+    """A hospital that loses its service level, and has no penalty, would be sent nothing."""
+    points = network.demand_points
+    unprotected = np.isnan(points.service_level) & (points.shortage_penalty == 0)
+    for change in changes:
+        rows = change.rows_in(network)
+        if change.value is None and (ids := row_ids(network, change.table)[rows[unprotected[rows]]].tolist()):
+            raise InputError(
+                f"{change}: that leaves {names(ids)} with no service_level and no shortage_penalty. "
+                f"Add demand_points.{change.row}.shortage_penalty=V."
+            )
 
 
 def links_at(network: Network, facility: int) -> Ints:

@@ -43,6 +43,8 @@ def bloodnet(
 
 
 def main() -> None:
+    # Imports and large tables make many objects and few cycles, so looking for cycles often is wasted time.
+    gc.set_threshold(100_000)
     # All is closed by then, and collecting the libraries' objects would add a third of a second.
     atexit.register(gc.freeze)
     for name in ("stdout", "stderr"):

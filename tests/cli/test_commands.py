@@ -19,7 +19,7 @@ def test_help_imports_nothing_heavy():
     imported = {line.split("|")[-1].strip() for line in timed.stderr.splitlines()}
     assert "nightly" in timed.stdout
     assert "typer" in imported
-    assert not imported & {"pandas", "sqlalchemy", "scipy", "numpy", "networkx", "plotly", "alembic"}
+    assert not imported & {"pandas", "sqlalchemy", "scipy", "numpy", "networkx", "highspy", "alembic"}
 
 
 def test_a_hospital_shows_its_id_only_where_it_shares_its_name(cli, tmp_path):

@@ -15,6 +15,7 @@ from bloodnet.store.dispatch_rows import DISPATCH_TABLES, PROBLEM_TABLES
 from tests.regions import EXAMPLE_1, count, execute, two_labs, write_tables
 from tests.stock_regions import (
     MORNING,
+    OPTIONAL_TABLES,
     PLATELETS_ON_HAND,
     PRODUCTS,
     RED_CELLS_ON_HAND,
@@ -94,11 +95,6 @@ def test_row_order_changes_neither_inputs_nor_orders(new_database, bank):
     assert_same_orders(first, second)
 
 
-MORE = {
-    "minimum_stock": [("facility", "product", "blood_group", "units"), ("Clinic", "red cells", "O-", 2)],
-    "calendar": [("link", "date", "until", "capacity"), ("collect", MORNING + dt.timedelta(2), "", 0)],
-    "settings": {"demand_scale": 1.2, "horizon": 10, "currency": "EUR"},
-}
 NO_GROUPS = {
     "demand_history": [
         ("facility", "date", "units"),
@@ -110,12 +106,18 @@ NO_GROUPS = {
 EMPTY = {"stock": [stock()[0], ("Store", "red cells", "O+", MORNING, 0, "")]}
 
 
-@pytest.mark.parametrize("tables", [MORE, NO_GROUPS, EMPTY], ids=["more", "no groups", "empty"])
+@pytest.mark.parametrize("tables", [OPTIONAL_TABLES, NO_GROUPS, EMPTY], ids=["more", "no groups", "empty"])
 def test_an_export_gives_the_same_orders_with_no_history(sqlite, tmp_path, tables):
     (run,) = bloodnet.dispatch(one_store(tmp_path / "bank", **tables), db=sqlite, product="red cells")
     folder = bloodnet.export(run.run_id, tmp_path / "again", db=sqlite)
     assert not (folder / "demand_history.csv").exists()
     assert_same_orders(run, bloodnet.dispatch(folder, dry_run=True, db=sqlite)[0])
+
+
+def test_the_export_of_a_what_if_gives_the_same_orders(sqlite, bank, tmp_path):
+    changes = ["shelf_life=20", "demand_scale=1.37", "links.collect.capacity*=0.33"]
+    (run,) = bloodnet.dispatch(bank, db=sqlite, product="red cells", changes=changes, close=["Clinic"])
+    assert_same_orders(run, bloodnet.dispatch(bloodnet.export(1, tmp_path / "again", db=sqlite), True)[0])
 
 
 def test_the_workbook_and_the_graph_hold_the_shipments(sqlite, bank, tmp_path):
@@ -140,7 +142,7 @@ def test_verify_names_a_changed_order_and_a_changed_count(db, bank):
 
 
 def test_verify_names_each_emptied_table_of_a_dispatch(sqlite, bank, tmp_path, cli):
-    bloodnet.dispatch(write_tables(bank, **MORE), db=sqlite, product="red cells")
+    bloodnet.dispatch(write_tables(bank, **OPTIONAL_TABLES), db=sqlite, product="red cells")
     for table in (*PROBLEM_TABLES, *DISPATCH_TABLES):
         damaged = str(shutil.copy(sqlite, tmp_path / f"{table.name}.db"))
         execute(damaged, f"DELETE FROM {table.name}")

@@ -49,3 +49,14 @@ def test_outages_and_backtests_take_service_levels(sqlite, tmp_path):
     assert outages.loc["West lab", "cut_off"] == "Clinic"
     assert not outages["shortage_cost"].any()
     assert set(outages["status"]) == set(bloodnet.backtest(db=sqlite, periods=2)["status"]) == {"optimal"}
+
+
+def test_a_what_if_can_put_a_penalty_in_place_of_a_service_level(sqlite, tmp_path):
+    """With the penalty alone, the objective 500 − 70 f + 4.2 f² is least at f = 70 / 8.4."""
+    points = [("facility", "service_level", "demand_low", "demand_high"), ("H", 0.9, 0, 10)]
+    bloodnet.load(one_link(tmp_path / "one", demand_points=points), db=sqlite)
+    removed = "demand_points.H.service_level="
+    with pytest.raises(bloodnet.InputError, match='leaves "H" with no service_level and no shortage_penalty'):
+        bloodnet.run(db=sqlite, changes=[removed])
+    run = bloodnet.run(db=sqlite, changes=[removed, "demand_points.H.shortage_penalty=100"])
+    assert run.totals["collected"] == pytest.approx(70 / 8.4)

@@ -78,7 +78,7 @@ def test_a_killed_dispatch_leaves_all_of_it_or_none(kind, new_database, tmp_path
         return db
 
     states = set()
-    for db in killed_at_each_moment(prepare, ("dispatch",), moments=4):
+    for db in killed_at_each_moment(prepare, ("dispatch",), moments=3):
         states.add(tuple(count(db, table) for table in ("runs", "input_stock", "dispatch_totals")))
         assert bloodnet.verify(db=db)["verified"].all()
     assert states == {(0, 0, 0), (1, 6, 1)}

@@ -6,12 +6,14 @@ import bloodnet
 from benchmarks.networks import awkward_network
 from bloodnet.model.plan import Plan
 from bloodnet.pipeline.loading import stored_region
-from bloodnet.pipeline.planning import solve_attempt, store_attempt
+from bloodnet.pipeline.planning import plan_attempt, solve_attempt, store_attempt
 from bloodnet.reporting.region_files import write_region
 from bloodnet.store.database import Database
+from bloodnet.store.dispatch_rows import DISPATCH_TABLES, PROBLEM_TABLES
 from bloodnet.store.inputs import INPUT_TABLES, NETWORK_TABLES
 from bloodnet.store.runs import RUN_TABLES, Attempt
 from tests.regions import SAMPLE, connect, count, execute, two_labs
+from tests.stock_regions import OPTIONAL_TABLES, one_store
 
 
 @pytest.fixture
@@ -63,11 +65,14 @@ def test_tampering_is_named(planned, tampering, named):
     assert [words for words in named if words not in found] == [], found
 
 
-def test_a_change_to_any_column_of_any_sealed_table_is_caught(sqlite):
+def test_a_change_to_any_column_of_any_sealed_table_is_caught(sqlite, new_database, tmp_path):
     bloodnet.run(SAMPLE, db=sqlite, close=["Dunmarrow General"])
-    with connect(sqlite) as connection:
-        connection.execute("PRAGMA ignore_check_constraints = ON")
-        for table in (*NETWORK_TABLES, *INPUT_TABLES, *RUN_TABLES):
+    dispatched = new_database("sqlite")
+    bloodnet.dispatch(one_store(tmp_path / "bank", **OPTIONAL_TABLES), db=dispatched, product="red cells")
+    for table in (*NETWORK_TABLES, *INPUT_TABLES, *RUN_TABLES):
+        db = dispatched if table in (*PROBLEM_TABLES, *DISPATCH_TABLES) else sqlite
+        with connect(db) as connection:
+            connection.execute("PRAGMA ignore_check_constraints = ON")
             names = table.c.keys()
             row = connection.execute(f"SELECT {', '.join(names)} FROM {table.name}").fetchone()
             for name, value in zip(names, row, strict=True):
@@ -77,25 +82,26 @@ def test_a_change_to_any_column_of_any_sealed_table_is_caught(sqlite):
                     f"{k} = :{k}" for k in keys
                 )
                 connection.execute(update, {**keys, "new": other})
-                assert faults(sqlite), f"{table.name}.{name}"
+                assert faults(db), f"{table.name}.{name}"
                 connection.execute(update, {**keys, name: other, "new": value})
-    assert not faults(sqlite)
+    assert not faults(sqlite) + faults(dispatched)
 
 
 def test_a_run_that_was_wrong_when_it_was_sealed_does_not_verify(planned):
     database = Database(planned)
     network = bloodnet.show(1, db=planned).network
     other = replace(network, risk_aversion=30.0)
-    attempt = solve_attempt(Attempt("north", "2025-04-01 02:00:00", {}), other)
+    entry, region = stored_region(database, "north")
+    attempt = solve_attempt(plan_attempt(Attempt("north", "2025-04-01 02:00:00", {}), other), region)
     good = attempt.results.plan
-    dearer = Plan(network, good.flow, good.supply, good.price, good.method, good.certificate)
-    forged = replace(attempt, network=network, results=replace(attempt.results, plan=dearer))
-    store_attempt(database, stored_region(database, "north")[0], forged)
+    dearer = Plan(network, good.flow, good.supply, good.price, good.algorithm, good.certificate)
+    forged = replace(attempt, inputs=network, results=replace(attempt.results, plan=dearer))
+    store_attempt(database, entry, forged)
     assert "not proven cheapest" in faults(planned, 2)
     assert not faults(planned, 1)
 
 
-def test_a_deleted_run_is_missed(planned):
+def test_a_deleted_run_is_detected(planned):
     bloodnet.run(db=planned)
     execute(planned, *(f"DELETE FROM {table.name} WHERE run_id = 1" for table in RUN_TABLES))
     assert bloodnet.verify(db=planned)[["run_id", "verified"]].to_numpy().tolist() == [[1, False], [2, True]]
