@@ -10,7 +10,8 @@ from bloodnet.cli.terminal import note, print_json, say, warn
 from bloodnet.pipeline.records import compared_run
 from bloodnet.reporting.dispatch_figures import DispatchFigures
 from bloodnet.reporting.dispatch_lists import all_products
-from bloodnet.reporting.dispatch_overview import all_warnings, dispatch_overview
+from bloodnet.reporting.dispatch_overview import all_warnings, dispatch_overview, lack_ahead
+from bloodnet.reporting.overview import Paragraph
 from bloodnet.reporting.sheet.write import write_sheet
 from bloodnet.stock.run import DISPATCH_TOTALS, Dispatch
 
@@ -47,7 +48,11 @@ def emit_stored_dispatch(run: Dispatch, db: str | None, as_json: bool, output: P
 
 def _print_products(runs: Sequence[Dispatch], db: str | None) -> None:
     if len(runs) > 1:
-        print_overview([all_products([DispatchFigures(*run.checked_orders()) for run in runs])])
+        totals, lack = (
+            all_products([DispatchFigures(*run.checked_orders()) for run in runs]),
+            lack_ahead(runs),
+        )
+        print_overview([totals, Paragraph(lack)] if lack else [totals])
     for run in runs:
         if len(runs) > 1:
             say()

@@ -51,13 +51,19 @@ def introduction(run: Dispatch, day: DispatchFigures) -> Paragraph:
             f"What if: {', '.join(run.changes)}. These are not orders to follow." if run.changes else "",
             labels.past_note(),
             "Checked against the stock, the expiry dates, the calendar and the capacities.",
-            *(
-                f"SHORT IN THE COMING DAYS. {words}"
-                for words in run.warnings
-                if words.startswith(_LACK_AHEAD)
-            ),
+            *lack_ahead([run]),
         ],
     )
+
+
+def lack_ahead(runs: Sequence[Dispatch]) -> list[str]:
+    """The warnings that belong on the first screen. With several products, each names its own."""
+    return [
+        f"SHORT{f' OF {run.product.upper()}' * (len(runs) > 1)} IN THE COMING DAYS. {warning}"
+        for run in runs
+        for warning in run.warnings
+        if warning.startswith(_LACK_AHEAD)
+    ]
 
 
 def comparison(before: Dispatch, after: Dispatch, title: str) -> Listing:

@@ -193,10 +193,15 @@ def test_closing_the_lab_collects_nothing_whatever_the_calendar_says(sqlite, tmp
     assert changes.loc["total", "", "collected"]["change"] == -usual.totals["collected"]
 
 
-def test_a_what_if_that_leaves_later_days_short_says_so_before_its_figures(cli, bank):
-    assert "SHORT" not in cli("dispatch", bank, "--product", "platelets").out
-    opening = cli("dispatch", "--product", "platelets", "--close", "Lab").out.split("\n\n")[0]
-    assert "SHORT IN THE COMING DAYS. Supply falls behind demand from 2025-04-0" in opening
+def test_a_what_if_that_leaves_later_days_short_says_so_before_its_figures(cli, bank, tmp_path):
+    assert "SHORT" not in cli("dispatch", bank, "--dry-run").out
+    totals, lack, platelets, *_ = cli("dispatch", bank, "--close", "Lab", "--output", "a.html").out.split(
+        "\n\n"
+    )
+    assert "all products" in totals
+    for text in (lack, (tmp_path / "a.html").read_text(encoding="utf-8")):
+        assert "SHORT OF RED CELLS IN THE COMING DAYS. Supply falls behind demand" in text
+    assert "SHORT IN THE COMING DAYS. Supply falls behind demand" in platelets
 
 
 def test_a_region_that_gained_several_products_can_still_plan_one(sqlite, bank):
