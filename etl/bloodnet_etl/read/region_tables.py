@@ -14,6 +14,7 @@ from bloodnet.region.tables import HISTORY_KEYS
 from bloodnet.region.tables.settings import settings_in_force
 from bloodnet.region.translations import Translations, planned_products
 from bloodnet.region.values.text import id_key
+from bloodnet_etl.read.files.sheet import shows_number
 from bloodnet_etl.read.tables.loading import Loader, Source
 from bloodnet_etl.read.tables.planned_rows import planned_demand
 from bloodnet_etl.read.tables.settings import is_given, read_own_headers, read_worded_settings
@@ -38,7 +39,12 @@ class RegionTables:
         self.settings = self._settings()
         loader, tables = self.loader, self.tables
         # A released region may hold a table called products that has nothing to do with stock.
-        if products := self.load("products", Findings()):
+        products = self.load("products", Findings())
+        if "stock" not in sources:
+            products = [
+                table for table in products if all(map(shows_number, table.cells["shelf_life"].texts))
+            ]
+        if products:
             loader.conditions |= {Condition.HAS_STOCK}
         tables["facilities"] = self.load("facilities")
         loader.facilities = {id_key(name): name for name in _names(tables["facilities"], "facility")}

@@ -1,6 +1,17 @@
 import pytest
 
-from tests.etl.regions import BOUNDS, FACILITIES, LINKS, history, one_link, read, records, refusal, told
+from tests.etl.regions import (
+    BOUNDS,
+    FACILITIES,
+    LINKS,
+    history,
+    one_link,
+    read,
+    records,
+    refusal,
+    told,
+    totals,
+)
 
 ROWS = ("A,2025-06-01,3", "A,2025-06-02,4", "B,2025-06-02,5")
 RECORDS = {("A", "2025-06-01", 3), ("A", "2025-06-02", 4), ("B", "2025-06-02", 5)}
@@ -155,3 +166,17 @@ def test_a_name_is_the_id_only_where_there_is_no_other(tmp_path):
 )
 def test_faults_in_the_columns_table(tmp_path, row, words):
     assert words in refusal(read, tmp_path, columns=f"table,column,header\n{row}\n")
+
+
+def test_a_row_a_unit_with_no_bag_numbers(tmp_path):
+    rows = history(*["A,2025-06-30,280"] * 3, header="facility,date,Quantity")
+    region = read(
+        tmp_path, demand_history=rows, columns="table,column,header\ndemand_history,units,one a row\n"
+    )
+    assert records(region) == {("A", "2025-06-30", 3)}
+    assert "added" not in told(region)
+
+
+def test_products_across(tmp_path):
+    region = read(tmp_path, demand_history="Date,Hospital,Red cells,FFP,Total\n2025-06-30,A,5,2,7\n")
+    assert totals(region, "product") == {"Red cells": 5, "FFP": 2}

@@ -97,7 +97,7 @@ def _warn_if_meant_for_stock(loaded: RegionTables) -> None:
         trial = Findings()
         loaded.load("products", trial)
         why = f" ({trial.faults[0].removesuffix('.')})" if trial.faults else ""
-        what = "Not read, as stock needs a products table with a shelf_life column"
+        what = "Not read, as stock needs a products table with a shelf_life column of numbers"
         loaded.findings.warn(what, ", ".join(present) + why)
 
 

@@ -5,6 +5,7 @@ from dataclasses import replace
 from bloodnet.errors import InputError
 from bloodnet.findings import names
 from bloodnet.region import limits
+from bloodnet.region.tables.columns import ONE_A_ROW
 from bloodnet.region.values.text import id_key
 from bloodnet_etl.read.files.grid import Grid
 from bloodnet_etl.read.tables.headers import Vocabulary
@@ -14,6 +15,7 @@ from bloodnet_etl.read.tables.shape import Shape, listed, without_misfits
 
 _STOCK_COUNTS = ("stock", "minimum_stock", "demand_forecast")  # the tables of stock with units by facility
 _AS_A_MATRIX = " (a matrix has the ids of facilities across its top, and down its left side)"
+_COUNT_ROWS = f" (or, if each row is one unit, demand_history,units,{ONE_A_ROW})"
 _OF_RECORDS = {"units", "unit_id", "blood_group", "abo", "expiry"}
 
 
@@ -47,6 +49,8 @@ def _history_shape(grid: Grid, top: list[list[str]], lists: list[Shape], vocabul
     """Demand history as a pivot, or with no facility column."""
     # A title can hold a date or a facility too, but the header holds the most.
     pivots = [pivot for _, pivot in sorted(pivots_in(top, vocabulary), key=lambda pivot: -pivot[0])]
+    by_product = (with_products_across(top, shape, vocabulary) for shape in lists)
+    pivots += [s for s in by_product if s.across == "product" and "date" not in vocabulary.lacking(s.gives)]
     for shape in pivots:
         if "facility" in shape.gives:
             return without_misfits(grid, shape, vocabulary)
@@ -101,5 +105,6 @@ def _lacking(place: str, top: list[list[str]], shapes: list[Shape], vocabulary: 
         f'{place}, row {shape.header + 1}: no column "{column}" among {names(headers)}. Add it or rename '
         f"one; or say which it is in the columns table: {vocabulary.table},"
         f"{column},{nearly.get(column, 'HEADER')}"
+        + (_COUNT_ROWS if (vocabulary.table, column) == ("demand_history", "units") else "")
         for column in vocabulary.lacking(shape.gives)
     ]

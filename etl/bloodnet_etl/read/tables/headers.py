@@ -9,7 +9,7 @@ from functools import cache, cached_property
 from bloodnet.findings import names, quoted
 from bloodnet.region.declarations import Column, Condition, InputTable
 from bloodnet.region.tables import TABLES
-from bloodnet.region.tables.columns import IGNORE
+from bloodnet.region.tables.columns import IGNORE, ONE_A_ROW
 from bloodnet.region.translations import Translations
 from bloodnet.region.values.text import header_key
 from bloodnet_etl.read.tables.units import is_plain_unit, without_period
@@ -40,6 +40,7 @@ class Vocabulary:
     facilities: Mapping[str, str] = field(default_factory=dict)  # each id or translated name, by its `id_key`
     demand_points: Sequence[str] | None = ()  # None for an export that has no region around it
     translations: Translations = field(default_factory=Translations)
+    borrowed: Mapping[str, str] = field(default_factory=dict)  # as `own`, but given for another table
 
     @cached_property
     def declared(self) -> InputTable:
@@ -49,8 +50,14 @@ class Vocabulary:
     def required(self) -> list[str]:
         return [column.name for column in self.declared if column.required]
 
+    @property
+    def counts_rows(self) -> bool:
+        """Whether the columns table says that each row is one unit."""
+        return self.own.get(header_key(ONE_A_ROW)) == "units" and self.table in ("demand_history", "stock")
+
     def lacking(self, found: Collection[str]) -> list[str]:
         """The required columns that were not found, nor any that may stand in their place."""
+        found = [*found, "units"] if self.counts_rows else found
         return [
             column.name
             for column in self.declared
@@ -73,10 +80,14 @@ class Vocabulary:
         found.pop(IGNORE, None)
         # Required columns choose first: a lone "Name" is the facility's id, not its optional name.
         for column in sorted(self.declared, key=lambda column: not column.required):
-            for spellings in _spellings(column):
+            usual, *fallbacks = _spellings(column)
+            borrowed = {key for key, name in self.borrowed.items() if name == column.name}
+            for spellings in (usual, borrowed, *fallbacks):
                 if column.name not in found and (hits := [at for at in free if free[at] in spellings]):
                     found[column.name] = hits
                     free = {at: key for at, key in free.items() if at not in hits}
+        if self.counts_rows:
+            found.pop("units", None)
         return found
 
     def _bare(self, header: str) -> str:
@@ -96,7 +107,7 @@ class Vocabulary:
 
     def nearly(self, header: str, present: Iterable[str]) -> str | None:
         """The column that an unknown header looks meant for."""
-        key, present = header_key(header), set(present)
+        key, present = header_key(header), {*present, *(["units"] if self.counts_rows else [])}
         words = words_of(header)
         best, nearest = 0.0, None
         for column in self.declared:

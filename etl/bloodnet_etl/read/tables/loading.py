@@ -25,6 +25,8 @@ from bloodnet_etl.read.tables.serial_dates import with_dates_from
 from bloodnet_etl.read.tables.shape import Shape
 from bloodnet_etl.read.tables.table import Table
 
+_DESCRIBE_A_BAG = ("facility", "product", "blood_group", "abo", "rh", "unit_id")
+
 
 @dataclass
 class Loader:
@@ -95,9 +97,17 @@ class Loader:
             raise errors[0]
 
     def _vocabulary(self, table: str) -> Vocabulary:
-        own = self.own_headers.get(table, {})
+        # One laboratory system exports both the history and the stock, under the same headers.
+        of_history = self.own_headers.get("demand_history", {}) if table == "stock" else {}
         return Vocabulary(
-            table, own, self.period, self.conditions, self.facilities, self.demand_points, self.translations
+            table,
+            self.own_headers.get(table, {}),
+            self.period,
+            self.conditions,
+            self.facilities,
+            self.demand_points,
+            self.translations,
+            borrowed={key: column for key, column in of_history.items() if column in _DESCRIBE_A_BAG},
         )
 
     def _shape(self, grid: Grid, table: str) -> Shape:

@@ -11,6 +11,7 @@ from bloodnet.region.values.text import id_key, is_summary
 from bloodnet_etl.read.tables.date_parts import lacks_year
 from bloodnet_etl.read.tables.headers import Vocabulary
 from bloodnet_etl.read.tables.shape import Shape
+from bloodnet_etl.read.tables.units import is_plain_unit
 
 
 def pivots_in(top: list[list[str]], vocabulary: Vocabulary) -> Iterator[tuple[int, Shape]]:
@@ -104,11 +105,14 @@ def with_products_across(top: list[list[str]], shape: Shape, vocabulary: Vocabul
         and not vocabulary.is_ignored(row[at])
         and _first_below(top, shape.header, at).isdigit()
     ]
-    return replace(shape, across="product", spread=spread) if spread and shape.found else shape
+    # In a history, one such column is likelier to be its units under a header that is not known.
+    is_plain = len(spread) > (vocabulary.table == "demand_history") and shape.found
+    return replace(shape, across="product", spread=spread) if is_plain else shape
 
 
 def _first_below(top: list[list[str]], row: int, column: int) -> str:
-    return next((cells[column] for cells in top[row + 1 :] if cells[column]), "")
+    """The first cell under a header that is no blank, dash or word such as "units"."""
+    return next((cells[column] for cells in top[row + 1 :] if not is_plain_unit(cells[column], "day")), "")
 
 
 def distance_matrix(top: list[list[str]], vocabulary: Vocabulary) -> Shape | None:

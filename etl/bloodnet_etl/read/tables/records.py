@@ -81,7 +81,7 @@ class Records:
             self.findings.warn(what, f"{self.grid.place} as {quoted(shape.owner)}")
         row_is_a_unit = "units" not in cells and any(column.name == "unit_id" for column in declared)
         if row_is_a_unit:
-            if declared.history_key:
+            if declared.history_key and "unit_id" in cells:
                 self._check_for_counts(cells, headers["unit_id"])
             cells["units"] = _same("1", len(rows))
         return Table(

@@ -52,7 +52,7 @@ def test_a_title_may_name_the_facility(tmp_path):
 
 
 def test_facilities_across(tmp_path):
-    region = read(tmp_path, "Group,Expiry,Store,A,Total\nO+,2025-07-10,9,5,14\n", **ONE_HOSPITAL)
+    region = read(tmp_path, "Group,Expiry,Store,A,Total\n,,units,units,\nO+,2025-07-10,9,5,14\n", **ONE_HOSPITAL)
     assert shelves(region) == [FIVE, ("Store", "O+", "2025-07-10", 9)]
 
 
@@ -181,3 +181,15 @@ def test_typed_tables_are_laid_out_as_freely(tmp_path):
 def test_a_volume_beside_a_bag_number_in_the_history_is_told(tmp_path):
     rows = history(*daily([280], more=",W100001"), header="facility,date,Quantity,Unit No")
     assert "may be its volume" in told(read(tmp_path, demand_history=rows))
+
+
+def test_the_headers_given_for_the_history_serve_the_stock(tmp_path):
+    stock = "Ship To,Location,Group,Expiry,Qty\nA,Shelf 2,O+,2025-07-10,5\n"
+    region = read(tmp_path, stock, columns="table,column,header\ndemand_history,facility,Ship To\n")
+    assert shelves(region) == [FIVE]
+
+
+def test_a_list_of_products_with_remarks_for_shelf_lives_gives_no_stock(tmp_path):
+    region = read(tmp_path, files={"stock.csv": None}, products="product,shelf life\nRBC,35 days\n")
+    assert not region.has_stock
+    assert "Not read" in told(region)
