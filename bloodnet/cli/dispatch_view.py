@@ -1,12 +1,13 @@
 """Dispatches as text, as JSON or as the morning's sheet."""
 
 from collections.abc import Sequence
+from functools import partial
 from pathlib import Path
 from typing import Any
 
 from bloodnet.cli.run_view import print_failure
 from bloodnet.cli.tables import print_overview, records
-from bloodnet.cli.terminal import note, print_json, say, warn
+from bloodnet.cli.terminal import print_json, say, warn, written_first
 from bloodnet.pipeline.records import compared_run
 from bloodnet.reporting.dispatch_figures import DispatchFigures
 from bloodnet.reporting.dispatch_lists import all_products
@@ -23,27 +24,24 @@ def emit_dispatches(
     dispatches: Sequence[Dispatch], db: str | None, as_json: bool, output: Path | None
 ) -> None:
     """A product that failed is left to the error, but for JSON and the sheet."""
-    if as_json:
-        print_json([dispatch_as_json(run, compared_run(run, db=db)) for run in dispatches])
-    else:
-        _print_products([run for run in dispatches if not run.failed], db)
-    warn(all_warnings(dispatches))
-    if output and not all(run.failed for run in dispatches):
-        write_sheet(dispatches, output)
-        note(f"Wrote {output}")
+    planned = [run for run in dispatches if not run.failed]
+    with written_first(output if planned else None, partial(write_sheet, dispatches)):
+        if as_json:
+            print_json([dispatch_as_json(run, compared_run(run, db=db)) for run in dispatches])
+        else:
+            _print_products(planned, db)
+        warn(all_warnings(dispatches))
 
 
 def emit_stored_dispatch(run: Dispatch, db: str | None, as_json: bool, output: Path | None) -> None:
-    if as_json:
-        print_json(dispatch_as_json(run, compared_run(run, db=db)))
-    elif run.failed:
-        print_failure(run)
-    else:
-        _print_products([run], db)
-    warn(run.warnings)
-    if output:
-        write_sheet([run], output)
-        note(f"Wrote {output}")
+    with written_first(output, partial(write_sheet, [run])):
+        if as_json:
+            print_json(dispatch_as_json(run, compared_run(run, db=db)))
+        elif run.failed:
+            print_failure(run)
+        else:
+            _print_products([run], db)
+        warn(run.warnings)
 
 
 def _print_products(runs: Sequence[Dispatch], db: str | None) -> None:

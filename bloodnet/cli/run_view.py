@@ -4,7 +4,7 @@ from pathlib import Path
 from typing import Any
 
 from bloodnet.cli.tables import print_overview, records
-from bloodnet.cli.terminal import note, print_json, say, warn
+from bloodnet.cli.terminal import print_json, say, warn, written_first
 from bloodnet.model.run import TOTALS, Run, RunRecord
 from bloodnet.reporting.figures import by_stockout_probability
 from bloodnet.reporting.plan_overview import plan_overview
@@ -13,19 +13,20 @@ from bloodnet.reporting.workbook import write_plan
 
 
 def emit_run(run: Run, against: Run | None, as_json: bool, output: Path | None) -> None:
-    if as_json:
-        print_json(_as_json(run, against))
-    elif run.plan:
-        print_overview(plan_overview(run, against), "--output FILE.xlsx writes them whole")
-    else:
-        print_failure(run)
-    warn(run.warnings)
-    if output and run.plan:
-        if output.suffix.lower() == ".xlsx":
-            write_plan(run, output, against)
+    def write(path: Path) -> None:
+        if path.suffix.lower() == ".xlsx":
+            write_plan(run, path, against)
         else:
-            write_table(by_stockout_probability(run), output)
-        note(f"Wrote {output}")
+            write_table(by_stockout_probability(run), path)
+
+    with written_first(output if run.plan else None, write):
+        if as_json:
+            print_json(_as_json(run, against))
+        elif run.plan:
+            print_overview(plan_overview(run, against), "--output FILE.xlsx writes them whole")
+        else:
+            print_failure(run)
+        warn(run.warnings)
 
 
 def print_failure(run: RunRecord) -> None:

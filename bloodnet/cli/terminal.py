@@ -5,8 +5,9 @@ import logging
 import re
 import sys
 import time
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
+from pathlib import Path
 
 from bloodnet.errors import BloodnetError
 from bloodnet.progress import listening
@@ -53,6 +54,23 @@ def warn(warnings: Iterable[str]) -> None:
 def fail(error: BloodnetError) -> None:
     for line in str(error).split("\n"):
         note(f"error: {line}")
+
+
+@contextmanager
+def written_first(output: Path | None, write: Callable[[Path], None]) -> Iterator[None]:
+    """Write a file before the block prints, since a closed pipe would leave the old file in its place.
+
+    The block still prints if the file cannot be written.
+    """
+    try:
+        if output:
+            write(output)
+    except BloodnetError:
+        yield
+        raise
+    yield
+    if output:
+        note(f"Wrote {output}")
 
 
 @contextmanager

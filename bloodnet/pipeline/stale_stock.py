@@ -26,7 +26,7 @@ def stale_stock_fault(database: Database, entry: RegionEntry, region: Region) ->
     if not loaded or not _has_moved_on(loaded, now):
         return None
     return (
-        f"stock: it is stale. It has not changed since it was loaded as of {loaded.earliest_as_of}, but "
+        f"The stock is stale: it has not changed since it was loaded as of {loaded.earliest_as_of}, but "
         f"as_of has moved on to {now.as_of}, so units may be counted that have been used. Export the stock "
         f"again. If it does show the shelves at the end of {now.as_of}, put that date in a column counted."
     )

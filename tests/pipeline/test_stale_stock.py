@@ -18,7 +18,7 @@ def outcomes(db):
 
 def is_stale(bank, db, **options):
     return any(
-        words.startswith("stock: it is stale") for words in bloodnet.load(bank, db=db, **options).warnings
+        words.startswith("The stock is stale") for words in bloodnet.load(bank, db=db, **options).warnings
     )
 
 

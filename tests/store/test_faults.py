@@ -170,6 +170,15 @@ def test_output_that_cannot_be_written_gets_one_line(sqlite):
     one_clear_line(done, "No space left")
 
 
+@pytest.mark.parametrize("name", ["run", "dispatch"])
+def test_a_closed_pipe_does_not_keep_the_file_from_being_written(name, tmp_path):
+    bank = one_store(tmp_path / "bank", products=PRODUCTS[:2], stock=stock()[:7])
+    arguments = [*COMMAND, name, bank, "--output", "out.csv"]
+    with subprocess.Popen(arguments, cwd=tmp_path, stdout=subprocess.PIPE) as process:
+        process.stdout.close()
+    assert "General" in (tmp_path / "out.csv").read_text(encoding="utf-8")
+
+
 def test_another_programs_tables_are_left_alone(db, cli):
     execute(db, "CREATE TABLE links (url text)", "INSERT INTO links VALUES ('mine')")
     assert "another program's" in cli("run", EXAMPLE_1, "--db", db, status=1).err
