@@ -1,4 +1,4 @@
-"""The simplest network that serves an export's hospitals: donors, one centre, and a link to each."""
+"""The simplest network that serves an export's hospitals: donors, one center, and a link to each."""
 
 from collections.abc import Collection
 
@@ -21,22 +21,22 @@ _USUAL = {
 
 def network_tables(hospitals: list[str], stocked: list[str] | None = None) -> dict[str, Rows]:
     """With `stocked` products, each has its own link from the donors, and links have the columns of stock."""
-    donors, centre = _unused("Donors", hospitals), _unused("Blood centre", hospitals)
+    donors, center = _unused("Donors", hospitals), _unused("Blood center", hospitals)
     making, delivering = str(placeholders.MAKING), str(placeholders.DELIVERING)
     links: Rows = [
         ("link", "from", "to", "cost_linear", "capacity", "loss", "days", "weekdays", "product"),
         *(
-            (f"collect {product}".strip(), donors, centre, making, "", "", "", "", product)
+            (f"collect {product}".strip(), donors, center, making, "", "", "", "", product)
             for product in stocked or [""]
         ),
-        *((f"to {hospital}", centre, hospital, delivering, "", "", "", "", "") for hospital in hospitals),
+        *((f"to {hospital}", center, hospital, delivering, "", "", "", "", "") for hospital in hospitals),
     ]
     penalties = str(placeholders.SHORTAGE), str(placeholders.SURPLUS)
     return {
         "facilities": [
             ("facility", "kind"),
             (donors, "origin"),
-            (centre, "blood_center"),
+            (center, "blood_center"),
             *((hospital, "demand_point") for hospital in hospitals),
         ],
         "links": links if stocked else [row[:-3] for row in links],

@@ -266,7 +266,7 @@ def test_with_stock_an_unfilled_count_is_no_empty_shelf(draft, region):
     products = read_region(region).products
     assert dict(zip(products["product"], products["shelf_life"], strict=True)) == {"RBC": 35, "Platelets": 5}
     assert "has no rows of stock" in refusal(stock_problem, read_region(region), "RBC")
-    answer(region / "stock.csv", "units\n", "units\nBlood centre,RBC,O,2025-07-10,30\n")
+    answer(region / "stock.csv", "units\n", "units\nBlood center,RBC,O,2025-07-10,30\n")
     assert stock_problem(read_region(region), "RBC")[0].stock["units"].sum() == 30
 
 
