@@ -1,6 +1,6 @@
 """The rule that banks follow by hand: each morning, fill every shelf up to so many days of its usual use.
 
-docs/how-to/replay.md describes it. The axes are those of `Night`.
+docs/explanation/replay.md describes it. The axes are those of `Night`.
 """
 
 import datetime as dt

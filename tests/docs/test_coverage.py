@@ -62,8 +62,7 @@ def test_each_table_is_in_the_diagram():
 def test_each_json_field_of_a_run_is_named(cli):
     printed = json.loads(cli("run", EXAMPLE_1, "--json").out)
     assert (
-        undocumented([*printed, *printed["links"][0], *printed["demand_points"][0]], page("commands.md"))
-        == []
+        undocumented([*printed, *printed["links"][0], *printed["demand_points"][0]], page("outputs.md")) == []
     )
 
 
@@ -71,7 +70,7 @@ def test_each_json_field_of_a_dispatch_is_named(cli, tmp_path):
     (printed,) = json.loads(
         cli("dispatch", one_store(tmp_path / "bank"), "--product", "platelets", "--json").out
     )
-    assert undocumented(printed, page("commands.md").split("## The JSON of a dispatch")[1]) == []
+    assert undocumented(printed, page("outputs.md").split("## The JSON of a dispatch")[1]) == []
 
 
 def test_each_public_name_and_argument_is_named():
@@ -96,3 +95,9 @@ def test_links_lead_somewhere(source):
             assert anchor in [
                 re.sub(r"[^\w -]", "", heading).lower().replace(" ", "-") for heading in headings
             ]
+
+
+def test_pages_that_the_source_names_exist():
+    sources = [*(ROOT / "bloodnet").rglob("*.py"), *(ROOT / "etl").rglob("*.py")]
+    named = {name for one in sources for name in re.findall(r"docs/[\w/-]+\.md", one.read_text("utf-8"))}
+    assert named and [name for name in named if not (ROOT / name).exists()] == []
