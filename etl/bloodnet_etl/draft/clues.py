@@ -109,6 +109,10 @@ class Sample:
     def holds_numbers(self, low: float = 0, high: float = math.inf) -> bool:
         return self.mostly(lambda text: low <= number_in(text) <= high or text in ("-", "n/a"))
 
+    def has_digits(self) -> bool:
+        """As a quantity has, even one written as "3 bags"."""
+        return self.mostly(lambda text: any(map(str.isdigit, text)), 0.5)
+
     def holds_products(self) -> bool:
         is_named = self.mostly(lambda text: product_family(text) or is_product_code(text), 0.5)
         return is_named and self.filled > 0.5 and not self.names_hospitals()

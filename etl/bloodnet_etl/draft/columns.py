@@ -3,9 +3,10 @@
 from collections.abc import Callable, Sequence
 
 from bloodnet.findings import names, quoted
-from bloodnet.region.tables.columns import IGNORE
+from bloodnet.region.tables.columns import IGNORE, ONE_A_ROW
 from bloodnet.region.translations import Translations
 from bloodnet.region.values.dates import is_date, latest_today
+from bloodnet.region.values.products import product_named
 from bloodnet.region.values.text import header_key, is_summary
 from bloodnet_etl.draft import clues
 from bloodnet_etl.draft.clues import Sample, product_family
@@ -25,10 +26,7 @@ _HOLDS = {
     "blood_group": "the blood group",
     "rh": "the RhD type",
 }
-_IF_A_ROW_IS_A_BAG = (
-    " It must count bags, not millilitres. If each row is one bag, change units to unit_id there and name "
-    "the column of bag numbers; with no such column, export one that holds 1 in every row."
-)
+_IF_A_ROW_IS_A_BAG = f" It must count bags, not milliliters. If each row is one bag, write: {ONE_A_ROW}"
 # The reader takes these for the facility where no header is better.
 _VAGUE_HEADERS = ("id", "code", "name", "location")
 
@@ -189,7 +187,8 @@ class ColumnGuesser:
         return not self.dates_across and sample.distinct > max(10, len(sample.cells) / 2)
 
     def _has_units(self) -> bool:
-        return self.dates_across or self.groups_across or bool({"units", "unit_id"} & self.found.keys())
+        is_across = self.dates_across or self.groups_across
+        return is_across or self.vocabulary.counts_rows or bool({"units", "unit_id"} & self.found.keys())
 
     def _has_hospitals_across(self) -> bool:
         """Whether all that is left is several columns of numbers, and none is headed as a quantity."""
@@ -207,7 +206,7 @@ class ColumnGuesser:
         numbers = self._fitting(lambda s: s.holds_numbers() and not holds_serial_numbers(s.cells))
         products = [s for s in numbers if product_family(s.header) and not s.says(clues.HOSPITAL)]
         if len({product_family(sample.header) for sample in products}) > 1 and "product" not in self.found:
-            self._one_of_products(products)
+            self._products_across(products)
         elif self._has_hospitals_across():
             self.free = [sample for sample in self.free if sample not in numbers]
             headers = [sample.header for sample in numbers]
@@ -228,17 +227,23 @@ class ColumnGuesser:
             self._choose("units", self.totals)
         elif numbered and not numbers:
             self._ask("unit_id", numbered, " Each row then counts as one unit.")
+        elif not self._fitting(Sample.has_digits):
+            self._one_a_row()
         else:
             self._ask("units", numbers, _IF_A_ROW_IS_A_BAG)
 
-    def _one_of_products(self, products: list[Sample]) -> None:
-        planned = min(products, key=lambda sample: product_family(sample.header) != "red cells")
-        self._add("units", planned, is_open=False)
-        self.draft.products = [planned.header]
-        self.draft.assumed.append(
-            f"Each product has its own column, and only {quoted(planned.header)} is read. For another, draft "
-            "another region and name that column for units in its columns.csv."
-        )
+    def _products_across(self, products: list[Sample]) -> None:
+        self.free = [sample for sample in self.free if sample not in products]
+        headers = [sample.header for sample in products]
+        # The reader knows a product in a header by its English name, or by its row in `translations`.
+        for header in headers:
+            if not product_named(header):
+                self.draft.translations["product", header] = Answer(header)
+        self.draft.assumed.append(f"Each of the columns {names(headers)} holds a product's units.")
+
+    def _one_a_row(self) -> None:
+        self.draft.columns.append(("units", Answer(ONE_A_ROW)))
+        self.draft.assumed.append("No column holds a quantity, so each row counts as one unit (columns.csv).")
 
     def _ignore_the_rest(self) -> None:
         """A column with a few values may hold products or statuses. It stays, for each run to warn of."""

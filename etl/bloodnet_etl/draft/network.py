@@ -21,7 +21,7 @@ _USUAL = {
 
 def network_tables(hospitals: list[str], stocked: list[str] | None = None) -> dict[str, Rows]:
     """With `stocked` products, each has its own link from the donors, and links have the columns of stock."""
-    donors, center = _unused("Donors", hospitals), _unused("Blood center", hospitals)
+    donors, center = _unused("Donors", hospitals), center_name(hospitals)
     making, delivering = str(placeholders.MAKING), str(placeholders.DELIVERING)
     links: Rows = [
         ("link", "from", "to", "cost_linear", "capacity", "loss", "days", "weekdays", "product"),
@@ -45,6 +45,10 @@ def network_tables(hospitals: list[str], stocked: list[str] | None = None) -> di
             *((hospital, *penalties) for hospital in hospitals),
         ],
     }
+
+
+def center_name(hospitals: Collection[str]) -> str:
+    return _unused("Blood center", hospitals)
 
 
 def _unused(name: str, taken: Collection[str]) -> str:

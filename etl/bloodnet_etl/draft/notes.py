@@ -3,6 +3,7 @@
 from pathlib import Path
 
 from bloodnet_etl.draft.draft import HISTORY, Draft
+from bloodnet_etl.draft.network import center_name
 
 NOTES = "README.md"
 _FINISHED = "# A region drafted by bloodnet init"
@@ -14,7 +15,9 @@ def next_steps(draft: Draft, stock: bool) -> list[str]:
         return []
     count = (
         "stock.csv: list what was in the fridges at the end of the export's last day, or save your own "
-        "export of it under that name. No dispatch is made while it is empty."
+        "export of it under that name. No dispatch is made while it is empty. If it has another name for "
+        f"your own fridges, add the row facility,THAT NAME,{center_name(draft.hospitals)} to "
+        "translations.csv."
     )
     timing = " Under days and weekdays, give how long each link takes and when it is open." if stock else ""
     return [

@@ -10,6 +10,7 @@ import pandas as pd
 from bloodnet.errors import InputError
 from bloodnet.findings import Findings, names
 from bloodnet.region.region import Region
+from bloodnet.region.tables.columns import ONE_A_ROW
 from bloodnet.region.values.text import clean, header_key, id_key
 from bloodnet_etl.draft.columns import ColumnGuesser
 from bloodnet_etl.draft.draft import HISTORY, Answer, Draft
@@ -72,6 +73,7 @@ def _draft_columns(files: Sequence[Path], draft: Draft) -> list[str]:
     code_page = draft.settings["encoding"].value if "encoding" in draft.settings else None
     hospitals: list[str] = []
     unseen = {header_key(header.value): header.value for _, header in draft.columns}
+    unseen.pop(header_key(ONE_A_ROW), None)
     for file in files:
         try:
             samples = sample_columns(file, _place(file), code_page)

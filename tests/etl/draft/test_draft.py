@@ -71,7 +71,7 @@ EXPORTS = {
     ),
     "dates across": history(NORTH + ",6" * 14, SOUTH + ",4" * 14, header="," + ",".join(map(str, DAYS))),
     "a date in parts": listed("Hôpital,Année,Mois,Jour,Qté", "{0},{1.year},{1.month},{1.day},{2}"),
-    "products across": listed("Hospital,Date,FFP,RBC", "{0},{1},9,{2}"),
+    "bags with no numbers": listed("Hospital,Date,Group", "{0},{1},O+", BAGS),
     "a folder": {
         "1.csv": listed("Clinica,Fecha,Cantidad", "{0},{1},{2}", DEMAND[:20]),
         "2.txt": listed("Hospital\tDate\tQty", "{0}\t{1}\t{2}", DEMAND[10:]),
@@ -229,6 +229,21 @@ def test_plain_statuses_and_the_names_of_one_product_are_drafted_and_told(draft,
     assert "Products: platelets 500, red cells 168" in drafted.understood
     assert 'left out: "Expired" (252 units)' in " ".join(drafted.assumed)
     assert bloodnet.read_network(region).product == "red cells"
+
+
+@pytest.mark.parametrize(("plasma", "red_cells"), [("FFP", "RBC"), ("GFP", "Erythrozyten")])
+def test_each_product_with_a_column_of_its_own_is_drafted(draft, region, plasma, red_cells):
+    drafted = draft(listed(f"Hospital,Date,{plasma},{red_cells}", "{0},{1},9,{2}"), stock=True)
+    assert (drafted.questions, drafted.products) == ([], [red_cells, plasma])
+    assert totals(read_region(region), "product") == {red_cells: 140, plasma: 9 * len(DEMAND)}
+
+
+def test_rows_with_only_a_volume_are_counted_once_the_analyst_says_so(draft, region):
+    export = listed("Hospital,Date,Vol ml", "{0},{1},280", BAGS)
+    assert "one a row" in draft(export).questions[0]
+    answer(region / "columns.csv", "units,\n", "units,one a row\n")
+    assert draft(export).questions == []
+    assert planned(region) == TOTALS
 
 
 def test_a_hospital_that_takes_only_other_products_has_no_demand(draft, region):

@@ -52,7 +52,9 @@ def test_a_title_may_name_the_facility(tmp_path):
 
 
 def test_facilities_across(tmp_path):
-    region = read(tmp_path, "Group,Expiry,Store,A,Total\n,,units,units,\nO+,2025-07-10,9,5,14\n", **ONE_HOSPITAL)
+    region = read(
+        tmp_path, "Group,Expiry,Store,A,Total\n,,units,units,\nO+,2025-07-10,9,5,14\n", **ONE_HOSPITAL
+    )
     assert shelves(region) == [FIVE, ("Store", "O+", "2025-07-10", 9)]
 
 
