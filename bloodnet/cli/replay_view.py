@@ -8,7 +8,8 @@ import pandas as pd
 from bloodnet.cli.study_views import warn_of_failures
 from bloodnet.cli.tables import print_overview, records
 from bloodnet.cli.terminal import note, print_json, warn
-from bloodnet.model.replay import BREAKDOWNS, Replay
+from bloodnet.errors import SolveError
+from bloodnet.model.replay import BREAKDOWNS, REPLAYED, Replay
 from bloodnet.pipeline.records import study_labels
 from bloodnet.pipeline.replaying import stored_replays
 from bloodnet.reporting.overview import Overview, with_warnings
@@ -36,6 +37,8 @@ def emit_replay(rows: pd.DataFrame, db: str | None, as_json: bool, output: Path 
     warn(warnings)
     cases = [", ".join(filter(None, case)) for case in rows[["product", "scenario", "policy"]].to_numpy()]
     warn_of_failures(rows.assign(scenario=cases))
+    if not (rows["status"] == REPLAYED).groupby([rows["study_id"], rows["scenario"]]).all().any():
+        raise SolveError("Nothing could be compared, as a policy failed.")
 
 
 def _write(rows: pd.DataFrame, replays: Sequence[Replay], overview: Overview, path: Path) -> None:

@@ -29,7 +29,11 @@ def replay_overview(replay: Replay, labels: Labels) -> Overview:
     assumed = list(dict.fromkeys(line for lines in totals["assumptions"][::-1] for line in lines))
     ending: Overview = [Paragraph(assumed, "Assumed")] if assumed else []
     if len(totals) > len(POLICIES) or (totals["status"] != REPLAYED).any():
-        return [Paragraph([_currency(labels)], title), *_scenarios(totals), *ending]
+        failed = int((totals["status"] != REPLAYED).sum())
+        failures = f"{failed:,} of the {len(totals):,} rows below failed, and cannot be compared." * bool(
+            failed
+        )
+        return [Paragraph([failures, _currency(labels)], title), *_scenarios(totals), *ending]
     changed = f"What if {first['scenario']}?" if first["scenario"] else ""
     by_group = [_by_group(replay.by_group)] if len(replay.by_group) > len(POLICIES) else []
     return [

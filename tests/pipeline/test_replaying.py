@@ -141,3 +141,13 @@ def test_the_json_has_only_totals_at_the_top_and_the_files_agree_with_it(cli, ba
 def test_if_every_scenario_fails_so_does_the_command(cli, bank):
     said = cli("replay", "--db", bank, *QUICK_OPTIONS, "--vary", "shelf_life*=0.5", status=1)
     assert "platelets, shelf_life*=0.5, bloodnet failed:" in said.err
+
+
+def test_with_only_one_policy_left_the_command_fails_too(cli, bank, monkeypatch):
+    def too_slow(_):
+        raise bloodnet.SolveError("It took too long.")
+
+    monkeypatch.setattr("bloodnet.analysis.policies.plan_orders", too_slow)
+    said = cli("replay", "--db", bank, *QUICK_OPTIONS, status=1)
+    assert "1 of the 2 rows below failed" in said.out
+    assert "It took too long." in said.err
