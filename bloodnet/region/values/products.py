@@ -25,9 +25,14 @@ _DEMAND = re.compile(
 )
 
 
+def products_named(text: str) -> list[str]:
+    """The products, such as "red cells", that a text mentions."""
+    return [name for name, words in _PRODUCTS.items() if re.search(rf"\b({words})\b", text, re.I)]
+
+
 def product_named(text: str) -> str | None:
-    """The product, such as "red cells", that a text mentions."""
-    return next((name for name, words in _PRODUCTS.items() if re.search(rf"\b({words})\b", text, re.I)), None)
+    """The first of them."""
+    return next(iter(products_named(text)), None)
 
 
 def is_product_code(text: str) -> bool:

@@ -48,9 +48,9 @@ class StockHistory:
         if not len(self.totals):
             return {}
         rows, end = self.rows, np.datetime64(until or self.totals.index[-1].date())
-        used = (rows.days <= end) & (rows.days > end - last_days)
+        in_range = (rows.days <= end) & (rows.days > end - last_days)
         # Summed by day and place first, so that the order of the rows cannot change the last digit.
-        used = np.flatnonzero(used)[np.lexsort((rows.point[used], rows.days[used]))]
+        used = np.flatnonzero(in_range)[np.lexsort((rows.point[in_range], rows.days[in_range]))]
         sums = np.bincount(rows.group[used], rows.units[used])
         units: dict[str, float] = {}
         for at in np.flatnonzero(np.bincount(rows.group[used])):

@@ -90,8 +90,8 @@ class StockTables:
         has_shelf = network.facilities.holds_stock[network.demand_points.facility]
         if unlisted := points[~points.isin(stock["facility"]) & has_demand & has_shelf].tolist():
             self.warnings.append(
-                f"The stock has no row for {names(unlisted)}, so their shelves are planned as empty. If they "
-                "are, give each a row of 0 units."
+                f"The stock has no row for {names(unlisted)}, so the shelves there are planned as empty. If "
+                "they are, give a row of 0 units."
             )
         slow = network.links.id[network.links.days > 0].tolist()
         if slow and not (stock["available"] > self._as_of).any():

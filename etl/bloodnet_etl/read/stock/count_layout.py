@@ -8,7 +8,7 @@ import numpy as np
 from bloodnet.findings import quoted
 from bloodnet.region.tables.stock import GIVE_EXPIRY
 from bloodnet.region.values.dates import read_date, read_label_date
-from bloodnet.region.values.products import product_named
+from bloodnet.region.values.products import product_named, products_named
 from bloodnet.region.values.text import is_summary, is_total
 from bloodnet_etl.read.files.grid import Cells, objects
 from bloodnet_etl.read.stock.count_dates import history_end
@@ -101,11 +101,13 @@ def _date_and_time(pair: str) -> str:
 
 
 def _with_product_of_file(table: Table, reading: Reading) -> Table:
-    """With no column of products, a name such as platelets.csv says which it is."""
+    """With no column of products, a title or a name such as platelets.csv says which it is."""
     if "product" in table.cells:
         return table
     product = named_in(table.place, reading.of_product)
-    if not product and (kind := next(filter(None, map(_product_in, own_names(table.place))), None)):
+    labels = (*own_names(table.place), " ".join(table.captions))
+    mentions = (products_named(label.replace("_", " ")) for label in labels)
+    if not product and (kind := next((kinds[0] for kinds in mentions if len(kinds) == 1), None)):
         alike = [name for name in reading.of_product if product_named(name) == kind]
         product = alike[0] if len(alike) == 1 else kind
     if not product:
@@ -113,10 +115,6 @@ def _with_product_of_file(table: Table, reading: Reading) -> Table:
     what = "With no product column, all rows were taken to be one product's"
     reading.findings.warn(what, f"{table.place} as {quoted(product)}")
     return replace(table, cells=table.cells | {"product": Cells.of(objects([product] * len(table)))})
-
-
-def _product_in(file_name: str) -> str | None:
-    return product_named(file_name.replace("_", " "))
 
 
 def _check_title(table: Table, reading: Reading) -> None:

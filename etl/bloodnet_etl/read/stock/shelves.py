@@ -114,12 +114,16 @@ class Shelves:
                 f"{quoted(name)}{nearest(name, known)}: {units:,}" for name, units in totals.most_common()
             )
             listed = some(hints, len(totals))
+            name = totals.most_common(1)[0][0]
+            remedy = (
+                f"Add to the translations table: facility,{name},ID if it is one of yours, or else ignore"
+            )
             if unknown.mean() > 0.5:
                 self.findings.refuse(
                     f"{table.place}: most rows of {self.product} name no facility of the region ({listed}). "
-                    f"Add to the translations table: facility,{totals.most_common(1)[0][0]},ID (or ignore)"
+                    + remedy
                 )
-            self._leave_out(unknown, "at facilities that are not the region's", listed)
+            self._leave_out(unknown, "at facilities that are not the region's", f"{listed}. {remedy}")
         return facilities
 
     def _leave_out_group_totals(self, facilities: Texts, groups: Texts) -> None:
@@ -137,7 +141,7 @@ class Shelves:
             listed = ", ".join(
                 f"{quoted(name) if name else 'blank'}: {n:,}" for name, n in sorted(totals.items())
             )
-            self._leave_out(taken, "by their status", listed)
+            self._leave_out(taken, "by status", listed)
         for header, marked in marked_rows(self.table).items():
             if (in_part := marked & self.counts & (self.units > 1)).any():
                 self.findings.refuse(

@@ -9,7 +9,7 @@ from bloodnet.findings import names, quoted
 from bloodnet.region.tables.stock import GIVE_EXPIRY
 from bloodnet.region.values.dates import read_date, read_label_date
 from bloodnet.region.values.groups import blood_group
-from bloodnet.region.values.products import is_product_code, product_named
+from bloodnet.region.values.products import is_product_code, product_named, products_named
 from bloodnet_etl.read.files.grid import Cells
 from bloodnet_etl.read.stock.count_dates import history_end
 from bloodnet_etl.read.stock.dates import ONE_DAY, as_day
@@ -77,6 +77,15 @@ def _check_expiry(table: Table, reading: Reading) -> None:
 def _check_products(table: Table, reading: Reading) -> None:
     """With no column of products, every row would count as the region's one product."""
     planned = set(filter(None, map(product_named, reading.of_product)))
+    facilities = set(reading.region.facilities["facility"])
+    for name in sorted(table.headers.keys() & {"facility", "unit_id"}):
+        headings = table.cells[name].where(
+            lambda text: (
+                not text[-1:].isdigit() and text not in facilities and set(products_named(text)) - planned
+            )
+        )
+        fault = "may head the rows of another product. Give each row its product, in a column."
+        reading.refuse(table, name, headings, fault)
     for header, cells in _unread(table):
         texts = cells.texts[:_SAMPLE]
         named = {product: text for text in texts if (product := product_named(text))}

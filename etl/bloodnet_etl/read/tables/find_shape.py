@@ -10,7 +10,13 @@ from bloodnet.region.values.text import id_key
 from bloodnet_etl.read.files.grid import Grid
 from bloodnet_etl.read.tables.headers import Vocabulary
 from bloodnet_etl.read.tables.owners import history_owner, stock_owner
-from bloodnet_etl.read.tables.pivots import distance_matrix, pivots_in, shelves_across, with_products_across
+from bloodnet_etl.read.tables.pivots import (
+    distance_matrix,
+    first_below,
+    pivots_in,
+    shelves_across,
+    with_products_across,
+)
 from bloodnet_etl.read.tables.shape import Shape, listed, without_misfits
 
 _STOCK_COUNTS = ("stock", "minimum_stock", "demand_forecast")  # the tables of stock with units by facility
@@ -75,9 +81,7 @@ def _stock_count_shape(grid: Grid, top: list[list[str]], vocabulary: Vocabulary)
 
     def likelihood(shape: Shape) -> tuple[bool, int, int]:
         row = top[shape.header]
-        unknown = [row[at] for at in shape.unused(len(row))]
-        is_title_or_record = any(id_key(text) in vocabulary.facilities or text.isdigit() for text in unknown)
-        return not is_title_or_record, len(shape.gives), sum(map(bool, row))
+        return not _is_title_or_record(top, shape, vocabulary), len(shape.gives), sum(map(bool, row))
 
     complete = (s for s in shapes if not vocabulary.lacking(s.gives) and _OF_RECORDS & {*s.gives})
     shape = next((s for s in complete if likelihood(s)[0]), None) or max(shapes, key=likelihood)
@@ -89,6 +93,15 @@ def _stock_count_shape(grid: Grid, top: list[list[str]], vocabulary: Vocabulary)
         return shape
     hint = _name_the_file("stock") if (lacking, vocabulary.table) == (["facility"], "stock") else ""
     raise InputError(*(fault + hint for fault in _lacking(grid.place, top, [shape], vocabulary)))
+
+
+def _is_title_or_record(top: list[list[str]], shape: Shape, vocabulary: Vocabulary) -> bool:
+    row = top[shape.header]
+    if any(id_key(row[at]) in vocabulary.facilities or row[at].isdigit() for at in shape.unused(len(row))):
+        return True
+    if len(shape.spread) == 1:  # a record's own group passes for a column of counts
+        return not first_below(top, shape.header, shape.spread[0])[:1].isdigit()
+    return bool(shape.used) and all(row[at].endswith(":") for at in shape.used)
 
 
 def _name_the_file(folder: str) -> str:

@@ -11,6 +11,7 @@ from bloodnet.progress import announce
 from bloodnet.region.declarations import Condition
 from bloodnet.region.tables import REQUIRED_TABLES
 from bloodnet.region.translations import Translations
+from bloodnet.region.values.products import product_named
 from bloodnet.region.values.text import clean, header_key
 from bloodnet_etl.read.files.delimited import read_delimited
 from bloodnet_etl.read.files.encoding import to_utf8
@@ -20,7 +21,7 @@ from bloodnet_etl.read.sources import choose, is_folder, read_bytes, table_files
 from bloodnet_etl.read.tables.find_shape import find_shape
 from bloodnet_etl.read.tables.headers import Vocabulary
 from bloodnet_etl.read.tables.layout import Layout
-from bloodnet_etl.read.tables.owners import named_in
+from bloodnet_etl.read.tables.owners import named_in, own_names
 from bloodnet_etl.read.tables.serial_dates import with_dates_from
 from bloodnet_etl.read.tables.shape import Shape
 from bloodnet_etl.read.tables.table import Table
@@ -64,11 +65,14 @@ class Loader:
         found = list(self._shaped(grids or [Grid(workbook.place, [])], table))
         # A sheet with a facility column is read before any that has none.
         found = [(grid, shape) for grid, shape in found if not shape.owner] or found
-        own = [(grid, shape) for grid, shape in found if shape.owner and named_in(grid.place, [shape.owner])]
-        if len(found) > 1 and 0 < len(own) == len({shape.owner for _, shape in own}):
+        parts = {grid: self._part_named(grid, shape, table) for grid, shape in found}
+        own = [(grid, shape) for grid, shape in found if parts[grid]]
+        if len(found) > 1 and 0 < len(own) == len({parts[grid] for grid, _ in own}):
             read = [grid for grid, _ in own]
             for grid in (grid for grid in grids if grid not in read):
-                self.findings.warn("Sheets that are named after no facility were left out", grid.place)
+                self.findings.warn(
+                    "Sheets that are named after no facility or product were left out", grid.place
+                )
             return [self._lay_out(grid, shape, table) for grid, shape in own]
         if len(found) > 1:
             raise InputError(
@@ -78,6 +82,13 @@ class Loader:
         if len(grids) > 1 or (named and len(workbook.sheets) > 1):
             self.findings.warn("Only one sheet of a workbook was read", found[0][0].place)
         return [self._lay_out(*found[0], table)]
+
+    def _part_named(self, grid: Grid, shape: Shape, table: str) -> str:
+        """The facility that a sheet is named after; in stock, with any product. "" where there is neither."""
+        if table != "stock":
+            return shape.owner if shape.owner and named_in(grid.place, [shape.owner]) else ""
+        facility = named_in(grid.place, self.facilities.values())
+        return " ".join(filter(None, (facility, product_named(own_names(grid.place)[0]))))
 
     def _shaped(self, grids: Iterable[Grid], table: str) -> Iterator[tuple[Grid, Shape]]:
         """The grids that have the table's header. If none has, the faults of the first."""

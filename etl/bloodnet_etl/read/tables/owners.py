@@ -15,6 +15,7 @@ from bloodnet_etl.read.tables.shape import Shape
 _PLACE = re.compile(r'(?P<file>.*?)(?:, sheet "(?P<sheet>.*)")?')
 SHORT_NAME = 3
 _WITHIN_A_BUILDING = re.compile(r".*location|fridge")
+_SUPPLIER = re.compile(r"suppl|source|origin|\bfrom\b|collect", re.IGNORECASE)
 _LABELLED = re.compile(r"(?:hospital|facility|site|location):? (.*)", re.IGNORECASE)
 
 
@@ -80,7 +81,7 @@ def stock_owner(grid: Grid, shape: Shape, vocabulary: Vocabulary) -> str | None:
     below = np.arange(shape.header + 1, grid.height)
     is_heading = np.sum([~cells.blank()[below] for cells in grid.columns], axis=0) <= 2
     for at, cells in enumerate(grid.columns):
-        if vocabulary.is_ignored(headers[at]):
+        if vocabulary.is_ignored(headers[at]) or _SUPPLIER.search(headers[at]):
             continue
         own = (t for t in cells.take(below).texts if id_key(t) in facilities)
         listed = {

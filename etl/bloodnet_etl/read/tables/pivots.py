@@ -80,7 +80,7 @@ def shelves_across(top: list[list[str]], at: int, vocabulary: Vocabulary) -> Sha
     spread = [
         p for p, text in enumerate(row) if id_key(text) in facilities and not vocabulary.is_ignored(text)
     ]
-    first = [_first_below(top, at, p) for p in spread]
+    first = [first_below(top, at, p) for p in spread]
     # "Store" may also head a list of facilities, and their ids may be numbers.
     if not any(text[:1].isdigit() and not is_date(text) for text in first) or (
         len(spread) == 1 and id_key(first[0]) in facilities
@@ -103,14 +103,14 @@ def with_products_across(top: list[list[str]], shape: Shape, vocabulary: Vocabul
         for at in shape.unused(len(row))
         if (product_named(row[at]) or translations.means("product", row[at]))
         and not vocabulary.is_ignored(row[at])
-        and _first_below(top, shape.header, at).isdigit()
+        and first_below(top, shape.header, at).isdigit()
     ]
     # In a history, one such column is likelier to be its units under a header that is not known.
     is_plain = len(spread) > (vocabulary.table == "demand_history") and shape.found
     return replace(shape, across="product", spread=spread) if is_plain else shape
 
 
-def _first_below(top: list[list[str]], row: int, column: int) -> str:
+def first_below(top: list[list[str]], row: int, column: int) -> str:
     """The first cell under a header that is no blank, dash or word such as "units"."""
     return next((cells[column] for cells in top[row + 1 :] if not is_plain_unit(cells[column], "day")), "")
 

@@ -87,9 +87,7 @@ def test_statuses(tmp_path):
     )
     region = read(tmp_path, stock, translations=translations)
     assert region.stock["units"].tolist() == [1, 32]
-    assert "Left out 30 units of red cells by their status: stock.csv, rows 3, 4, 5, 6 (blank: 16, " in told(
-        region
-    )
+    assert "Left out 30 units of red cells by status: stock.csv, rows 3, 4, 5, 6 (blank: 16, " in told(region)
 
 
 def test_a_blank_status_counts_where_only_exceptions_are_marked(tmp_path):

@@ -1,5 +1,8 @@
 """Counts of stock that are not one plain list, and columns that only look like ours."""
 
+import io
+
+import openpyxl
 import pytest
 
 from bloodnet_etl.fit.stock import stock_problem
@@ -195,3 +198,32 @@ def test_a_list_of_products_with_remarks_for_shelf_lives_gives_no_stock(tmp_path
     region = read(tmp_path, files={"stock.csv": None}, products="product,shelf life\nRBC,35 days\n")
     assert not region.has_stock
     assert "Not read" in told(region)
+
+
+@pytest.mark.parametrize(
+    "stock",
+    [
+        "Location:,All,Blood group:,All\n" + table(SOUND),
+        "Hospital: A\nGroup,Expiry,Qty,Supplier\nO+,2025-07-10,5,C\n",
+    ],
+)
+def test_neither_a_title_nor_a_supplier_misleads(tmp_path, stock):
+    assert shelves(read(tmp_path, stock)) == [FIVE]
+
+
+def test_another_product_named_in_a_title_or_a_heading_is_not_counted(tmp_path):
+    assert '"platelets": 5' in faults(read(tmp_path, "Platelets in stock\n" + table(SOUND)))
+    assert "may head the rows" in faults(read(tmp_path, bags(1, 2) + "Platelets,,,\nA,W3,O+,2025-07-02\n"))
+
+
+def test_a_sheet_a_product(tmp_path):
+    workbook, saved = openpyxl.Workbook(), io.BytesIO()
+    for name, units in (("RBC", 5), ("Platelets", 2)):
+        sheet = workbook.create_sheet(name)
+        sheet.append(HEADER.split(","))
+        sheet.append(["A", "O+", "2025-07-02", units])
+    workbook.save(saved)
+    rows = read(
+        tmp_path, files={"stock.csv": None, "stock.xlsx": saved.getvalue()}, products=TWO_PRODUCTS
+    ).stock
+    assert rows[["product", "units"]].to_numpy().tolist() == [["platelets", 2], ["red cells", 5]]
