@@ -202,10 +202,16 @@ class _Stocks:
         expires[is_counted, :-1] = 1 - Counts(mean[is_counted], variance[is_counted]).above(middle)
         expires[..., -1] = 1
         stay = days_on_shelf(expires, usable_days[..., None]) ** T.get("stay", 1)
+        stay = np.maximum(stay / self._day_after_factor()[..., None], 1)
         slope = np.where(is_new[:, None], np.minimum(expires / stay * steps.length[:, None], 1), expires)
 
         pieces = program.variables(0, np.diff(knots, append=np.inf), where=is_counted[..., None])
-        excess = program.rows(lower=(mean - knots[..., :1])[..., 0], where=is_counted)
+        # Old units cannot all be where the next patient is. So they lose a part of their last day's demand.
+        use = self._night.rate.sum(axis=1)
+        scattered = 1 - self._zones.total(use**2) / (self._zones.total(use) ** 2 + 1e-9)
+        missed = np.minimum(T.get("shift", 0.3) * (life + 1 - self._zones.lead), 2) * scattered.clip(0)
+        missed = missed[:, None, None] * self._steps.mean(self._needs.mean) * is_new
+        excess = program.rows(lower=(mean - knots[..., :1])[..., 0] + missed, where=is_counted)
         program.add(excess[..., None], pieces)
         program.add(excess, self._overdue, -1)
         # What expired within the life of a new unit is counted by its curve, and so is added back.
@@ -219,6 +225,18 @@ class _Stocks:
         # The curve may ask for more than an empty shelf has, so its loss can be paid for instead.
         loss = 2 * (self._zones.cost_scale + self._night.product.expiry_cost)
         program.add(expected, program.variables(loss, where=is_counted))
+
+    def _day_after_factor(self) -> Floats:
+        """An expiry loses more where a unit one day younger would surely have been used.
+
+        That is where demand on the day after is high, compared with the delivery that came next.
+        """
+        steps, needs = self._steps, self._needs
+        after = np.minimum(steps.last + 1, steps.days - 1)
+        delivered = (after - self._night.product.shelf_life + self._zones.lead[:, None, None]).clip(0)
+        busier = needs.mean[..., after] - np.take_along_axis(needs.mean, delivered, axis=-1)
+        deviations = busier / np.sqrt(needs.variance.mean(axis=-1, keepdims=True) + 0.1) * (steps.length == 1)
+        return np.asarray(np.clip(1 + T.get("seas", 0.3) * deviations, 0.6, 1.4))
 
     def _add_minimums(self, noise: Floats) -> None:
         """A zone needs each hospital's minimum or its demand, whichever is more, and a margin."""

@@ -169,7 +169,7 @@ def _demand_of_others(
     risk = np.minimum(loss, rescue)[..., None] * expires / days_on_shelf(expires, life)
     is_stocked = substitution[..., None] * needed >= risk + T.get("day", 0.03) * loss[..., None] / life
     passed = (1 - (np.diff(ends) * needed * is_stocked).sum(axis=-1) / (night.rate + TINY)).clip(
-        T.get("pass", 0.03), 1
+        T.get("pass", 0.2), 1
     )
     passed = np.minimum(passed, np.where(held > 0, 0.6, 1))
     reaches = np.tile(np.eye(night.shape[1]), (night.shape[0], 1, 1))

@@ -11,7 +11,7 @@ from bloodnet.model.arrays import Flags, Floats
 
 TINY = 1e-12
 CLIP_DEVIATIONS = 4
-WEEKDAY_RATE = 0.02  # of forgetting, a week
+WEEKDAY_RATE = 0.01  # of forgetting, a week
 WEEKDAY_PRIOR_UNITS = 25  # a weekday, times the dispersion: own and regional factors then weigh the same
 REGION_PRIOR_UNITS = 10  # the region's weekday and holiday factors count half at this many units
 LEAST_FACTOR = 0.01
@@ -33,8 +33,8 @@ class Rates:
 
 
 RATES = {
-    "day": Rates((0.01, 0.05, 0.25), 0.01, 20, 0.01, 7),
-    "week": Rates((0.02, 0.1, 0.35), 0.02, 10, 0.05, 5),  # halfway between the other two, on a log scale
+    "day": Rates((0.002, 0.01, 0.05, 0.25), 0.01, 50, 0.005, 7),
+    "week": Rates((0.02, 0.1, 0.35), 0.02, 10, 0.05, 5),
     "month": Rates((0.05, 0.2, 0.5), 0.05, 5, 0.25, 3),
 }
 
@@ -51,10 +51,10 @@ def clipped(units: Floats, mean: Floats, variance: Floats) -> Floats:
 
 
 class Level:
-    """The units of an average period: a slow, a middling and a fast smoother, weighted by their errors.
+    """The units of an average period: smoothers from slow to fast, weighted by their errors.
 
     A smoother is Σ w·units / Σ w·factor, where w fades at its rate and factor is the period's weekday and
-    holiday factor. Its weight is (the least of the three squared errors / its own) ** sharpness.
+    holiday factor. Its weight is (the least of their squared errors / its own) ** sharpness.
     """
 
     def __init__(self, series: int, rates: Rates) -> None:
