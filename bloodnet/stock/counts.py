@@ -129,3 +129,9 @@ def rising_whole(positions: Floats) -> Floats:
     rank = np.arange(positions.shape[-1])
     rising: Floats = np.maximum.accumulate(np.maximum(np.round(positions) - rank, 0), axis=-1) + rank
     return rising
+
+
+def whole_points(mean: Floats, variance: Floats, deviations: Floats) -> Floats:
+    """Rising whole numbers at about mean + deviation × σ. The high ones reach further, for the long tail."""
+    spread = np.sqrt(variance) + np.maximum(deviations, 0) / 7 * variance / (mean + TINY)
+    return rising_whole(mean + deviations * spread)

@@ -11,7 +11,8 @@ from bloodnet.stock.problem import StockProblem
 from bloodnet.stock.ways import daily_capacity, find_ways, on_demand_ways
 
 NONE = -1  # no shelf; or no group, which is the donors' mix or the total
-SHORTEST_PLAN_DAYS, LONGEST_PLAN_DAYS = 14, 56  # past the longest route
+COMING_DAYS = 14  # an average day is the mean of these
+LONGEST_PLAN_DAYS = 56  # past the longest route
 
 
 class Lots(NamedTuple):
@@ -51,7 +52,7 @@ class Night:
         self.shelf_at = np.where(is_shelf, np.cumsum(is_shelf) - 1, NONE)  # [facility]
         self.shape = (len(self.facility), len(self.groups))
 
-        days = int(np.clip(2 * product.shelf_life, SHORTEST_PLAN_DAYS, LONGEST_PLAN_DAYS))
+        days = int(np.clip(2 * product.shelf_life, COMING_DAYS, LONGEST_PLAN_DAYS))
         days = max(days, problem.horizon + 7)  # the last days of a plan collect too little
         is_usable = daily_capacity(problem, 0, 2 * days).any(axis=1)
         is_usable &= ~facilities.is_origin[links.tail] | np.isin(links.blood_group, ["", *self.groups])
@@ -73,6 +74,7 @@ class Night:
         self._place_demand()
         self.lots = self._stock_lots()
         self.minimum = np.zeros((self.shape[0], self.shape[1] + 1))  # the last column is the total
+        self.minimum_groups = np.vstack([np.eye(self.shape[1]), np.ones(self.shape[1])])  # that each counts
         table = problem.minimum_stock
         if len(table):
             shelf, names = self._shelf_positions(table["facility"]), table["blood_group"].to_numpy(object)
@@ -126,7 +128,7 @@ class Night:
         self.mean, self.variance = by_shelf  # [shelf, group, day]
         self._running = np.concatenate([np.zeros((2, *self.shape, 1)), by_shelf.cumsum(axis=-1)], axis=-1)
         # Of an average day in the coming two weeks, [shelf, group].
-        self.rate, self.rate_variance = by_shelf[..., :SHORTEST_PLAN_DAYS].mean(axis=-1)
+        self.rate, self.rate_variance = by_shelf[..., :COMING_DAYS].mean(axis=-1)
 
         weight, shelf = by_point[0].sum(axis=(1, 2))[served] + 1e-9, self.point_shelf[served]
         penalties = np.bincount(shelf, weight * points.shortage_penalty[served], self.shape[0])

@@ -10,16 +10,17 @@ import numpy as np
 from bloodnet.model.arrays import Floats, Ints
 from bloodnet.stock.counts import versions
 from bloodnet.stock.night import Night
-from bloodnet.stock.places import Places, Prices
-from bloodnet.stock.tune import T
+from bloodnet.stock.places import Places
+from bloodnet.stock.prices import Prices
 
-SHELVES_AT_ONCE = 20
+SHELVES_AT_ONCE, VERSIONS = 20, 64
 
 
 def shelves_with_waste(night: Night, places: Places, filled: Floats, least: float) -> Ints:
-    """Those whose units that could stand in for another group are expected to lose at least this much."""
+    """Those whose units that could stand in are expected to lose this much more than substitutions cost."""
     may_stand_in = night.compatibility.may_receive.sum(axis=0) > 1
-    waste = (filled * places.unused[..., None] * places.left_over).sum(axis=(2, 3)) @ may_stand_in
+    gain = (places.left_over - night.product.substitution_penalty).clip(0)
+    waste = (filled * places.unused[..., None] * gain).sum(axis=(2, 3)) @ may_stand_in
     return np.flatnonzero(night.has_patients & (waste > least))
 
 
@@ -43,9 +44,7 @@ def _measure(night: Night, prices: Prices, places: Places, filled: Floats, shelf
     saved = each.cumsum(axis=-1) - each
 
     # The axes are [shelf, changed group, its count, version, group].
-    asked = versions(night.mean[shelf, :, 0], night.variance[shelf, :, 0], int(T.get("vers", 64))).astype(
-        np.int32
-    )
+    asked = versions(night.mean[shelf, :, 0], night.variance[shelf, :, 0], VERSIONS).astype(np.int32)
     there = np.where(own[:, None], starts[..., None].astype(np.int32), count[:, None, None])
     issued = night.compatibility.issue(there[..., None, :], asked[:, None, None])
     others = np.minimum(issued.taken, count[:, None, None, None])
@@ -59,7 +58,8 @@ def _measure(night: Night, prices: Prices, places: Places, filled: Floats, shelf
     width = np.diff(starts)
     used = np.diff((taken * own[:, None]).sum(axis=-1)) / width
     slope = np.diff(_lower_hull(starts, total)) / width
-    unused = np.minimum(1 - used, T.get("cap", 9) * places.unused[shelf, :, :-1])
+    # A unit that is nearly sure to be used must not be charged for one unlucky version.
+    unused = np.minimum(1 - used, 10 * places.unused[shelf, :, :-1])
     cost = places.cost[shelf]
     cost[:, :, :-1] = left_over[:, :, :-1] * unused[..., None] + slope[..., None]
     cost[:, :, -1] += np.maximum(cost[:, :, -2] - cost[:, :, -1], 0)

@@ -12,9 +12,9 @@ from bloodnet.stock.counts import TINY, Counts, rising_whole
 from bloodnet.stock.loads import LinkLoads, first_unit_cost
 from bloodnet.stock.night import NONE, Lots, Night
 from bloodnet.stock.overflow import measured_costs, shelves_with_waste
-from bloodnet.stock.places import Prices, place_costs
+from bloodnet.stock.places import Places
+from bloodnet.stock.prices import Prices
 from bloodnet.stock.program import ABSENT, Program
-from bloodnet.stock.tune import T
 from bloodnet.stock.zones import Zones
 
 # The fewest days of life in each band.
@@ -45,7 +45,7 @@ class Shipping:
         """[lane, group, band], nearly all in whole units."""
         night, places, values = self._night, self._places, self._program.solve().values
         filled = values[self._filled]
-        shelves = shelves_with_waste(night, places, filled, T.get("waste", 0.1) * self._zones.cost_scale)
+        shelves = shelves_with_waste(night, places, filled, 0.05 * self._zones.cost_scale)
         if len(shelves := shelves[self._cover[shelves] == 1]):
             cost = measured_costs(night, self._prices, places, filled, shelves)
             values = self._program.solve_again(self._filled[shelves], cost).values
@@ -145,7 +145,7 @@ class Shipping:
         penalty = np.maximum(night.penalty - zones.delivery_cost, 0)[:, None]
         # A patient who goes short leaves a unit for another day. Today's patient still comes first.
         spared = self._prices.fresh @ (donors * (night.mix + TINY)).T / (donors @ (night.mix + TINY))
-        saved = np.maximum(penalty - spared, penalty / 4) * T.get("spool", 1)
+        saved = np.maximum(penalty - spared, penalty / 4)
         most = self._add_shortage(self._cover, donors, patients, saved, np.ones(len(night.lanes), bool))
         # Until a slow van arrives, only a quicker one can help.
         is_quicker = night.lanes.days < zones.travel_days[night.lane_to]
@@ -188,7 +188,7 @@ class Shipping:
         night, program, own = self._night, self._program, np.eye(self._night.shape[1])
         window = self._demand(self._cover, own, own)
         most = np.maximum(most, night.minimum[:, :-1])
-        self._places = places = place_costs(
+        self._places = places = Places(
             night, self._zones, self._prices, self.bands, window, self._stock.sum(axis=-1), most
         )
         width = places.width[..., None]
@@ -205,7 +205,7 @@ class Shipping:
         night, zones, program = self._night, self._zones, self._program
         if not night.minimum.any():
             return
-        counted = np.vstack([np.eye(night.shape[1]), np.ones(night.shape[1])])
+        counted = night.minimum_groups
         floor = 2 * (self._prices.ageing.max() + zones.cost_scale + self._lane_cost.max(initial=0))
         # A hospital's minimum comes before all else. A store's gives way to patients who would go short.
         cost = floor + np.where(night.has_patients, 10, 0.25) * night.penalty.max()
@@ -244,6 +244,6 @@ class Shipping:
         program.add(rows[pair][..., None], self._moves[lane])
         near, far = 0.1 * zones.cost_scale, zones.cost_scale + night.product.expiry_cost
         few = np.ceil(zones.total(night.rate)[pairs % len(zones)] / 4 + planned / 4 + TINY)
-        for sign, base in ((-1, 0.0), (1, 2 * fare[:, None])):
+        for sign, base in ((-1, 0.0), (1, fare[:, None])):
             program.add(rows, program.variables(base + near, few), sign)
             program.add(rows, program.variables(base + far, where=rows != ABSENT), sign)

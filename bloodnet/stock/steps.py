@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from bloodnet.model.arrays import Floats, Ints
+from bloodnet.model.arrays import Flags, Floats, Ints
 
 SINGLE_DAYS = 6  # past the lead time
 LATER_LENGTHS = (2, 4, 7, 14)
@@ -10,7 +10,8 @@ LAST_LENGTH = 21
 
 
 class Steps:
-    """
+    """The first `days` days, where collections take `lead` days to arrive.
+
     >>> Steps(days=24, lead=2).length.tolist()
     [1, 1, 1, 1, 1, 1, 1, 1, 2, 4, 10]
     """
@@ -38,3 +39,13 @@ class Steps:
     def mean(self, by_day: Floats) -> Floats:
         means: Floats = self.total(by_day) / self.length
         return means
+
+
+def next_true(flags: Flags) -> Ints:
+    """For each position on the last axis, the first from there on that is true; the axis's length if none is.
+
+    >>> next_true(np.array([False, True, False])).tolist()
+    [1, 1, 3]
+    """
+    positions = np.where(flags, np.arange(flags.shape[-1]), flags.shape[-1])
+    return np.minimum.accumulate(positions[..., ::-1], axis=-1)[..., ::-1]

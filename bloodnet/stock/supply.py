@@ -5,6 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from bloodnet.model.arrays import Flags, Floats, Ints, sums_at
+from bloodnet.stock.balances import Inlets
 from bloodnet.stock.loads import LinkLoads, first_unit_cost
 from bloodnet.stock.night import NONE, Night
 from bloodnet.stock.program import ABSENT, Program
@@ -15,13 +16,6 @@ from bloodnet.stock.zones import Zones
 LIFE_SHARES = np.array([1.0, 0.5, 0.15])
 # A program's time grows with the square of its zones, so a large region evens them out in clusters.
 ZONES_ALL_TOGETHER, ZONES_A_CLUSTER = 6, 3
-
-
-class Inlets(NamedTuple):
-    """The rows that count units as they arrive, and as they fall due. Both are [zone, group, step + 1]."""
-
-    arriving: Ints
-    due: Ints
 
 
 class Transfers(NamedTuple):

@@ -7,10 +7,12 @@ cheapest flow that meets an average day's demand within an average day's capacit
 import numpy as np
 from scipy import sparse
 
-from bloodnet.model.arrays import Floats, least_positive, sums_at
+from bloodnet.model.arrays import Flags, Floats, least_positive, sums_at
 from bloodnet.stock.loads import LinkLoads, first_unit_cost
-from bloodnet.stock.night import NONE, SHORTEST_PLAN_DAYS, Night
+from bloodnet.stock.night import COMING_DAYS, NONE, Night
 from bloodnet.stock.program import Program
+from bloodnet.stock.rules_of_thumb import RESCUE_LOSS
+from bloodnet.stock.steps import next_true
 
 LEAST_DEMAND = 1e-3  # a day, so that every shelf gets a supplier
 MAIN_SHARE = 0.3  # of a shelf's supply, for it to depend on a lane
@@ -58,6 +60,11 @@ class Zones:
         self._supplies = sparse.csr_array((part, (tail, head)), shape=(shelves, shelves))
         self._supplies.eliminate_zeros()
 
+        self.mean, self.variance = self.total(night.mean), self.total(night.variance)  # [zone, group, day]
+        use = night.rate.sum(axis=1) + 1e-9
+        self.penalty = self.total(use * (night.penalty - self.delivery_cost).clip(0)) / self.total(
+            use
+        )  # [zone]
         self._time_deliveries()
         self._time_supply(collected > 0)
         self._find_ways_back()
@@ -85,13 +92,17 @@ class Zones:
         np.add.at(totals, self.member_zone, (by_member.T * self.member_share).T)
         return totals
 
+    def loss_after_rescue(self, loss: Floats) -> Floats:
+        """[shelf, group]: what an unwanted unit loses, if sending it back may cost less than expiry."""
+        fare = np.append(self.lane_extra_cost, np.inf)[self.way_back, None]
+        return np.asarray(np.minimum(loss, fare.clip(0) + RESCUE_LOSS * loss))
+
     def _time_deliveries(self) -> None:
         """`cover` is [shelf, day]: the days from that morning until the next morning's van could arrive."""
         night, days = self._night, np.arange(self._night.days)
-        longest = min(night.product.shelf_life + 1, SHORTEST_PLAN_DAYS)
+        longest = min(night.product.shelf_life + 1, COMING_DAYS)
         usual = np.flatnonzero(self.is_usual)
-        leaves = np.where(night.lane_room[usual] > 0, days, 2 * night.days)
-        next_leaves = np.minimum.accumulate(leaves[:, ::-1], axis=1)[:, ::-1]
+        next_leaves = next_true(night.lane_room[usual] > 0)
         wait = np.append(next_leaves[:, 1:] - days[:-1], np.ones((len(usual), 1), int), axis=1)
         cover = np.full((night.shape[0], night.days), longest + night.lanes.days.max(initial=0))
         np.minimum.at(cover, night.lane_to[usual], np.minimum(wait, longest) + night.lanes.days[usual, None])
@@ -100,7 +111,7 @@ class Zones:
         has_van = np.isin(np.arange(night.shape[0]), night.lane_to[usual])
         self.cover = np.where(has_van[:, None], cover, np.where(self.is_depot, 1, longest)[:, None])
 
-    def _time_supply(self, is_used: np.ndarray) -> None:
+    def _time_supply(self, is_used: Flags) -> None:
         """`lead` is [zone]: the days from a collection to its use. `supply_room` is [zone, group, day]."""
         night = self._night
         # A collection's losses and groups are not known until it arrives, so it cannot be sent on at once.
@@ -139,7 +150,7 @@ class Zones:
         use = night.rate.sum(axis=1)
         # A unit's usual delivery is paid sooner or later, so a move costs only what it adds to that.
         self.lane_extra_cost = self.lane_cost + self.delivery_cost[tail] - self.delivery_cost[head]
-        is_open = night.lane_room[:, :SHORTEST_PLAN_DAYS].any(axis=1)
+        is_open = night.lane_room[:, :COMING_DAYS].any(axis=1)
         helps = np.flatnonzero(is_open & (self.is_depot[head] | (use[head] > use[tail])))
         falling = helps[np.argsort(-self.lane_extra_cost[helps], kind="stable")]
         self.way_back = np.full(night.shape[0], NONE)
@@ -160,11 +171,13 @@ def usual_flows(night: Night) -> tuple[Floats, Floats, Floats]:
     lane_cost += night.product.holding_cost * lanes.days
 
     def average(room: Floats) -> Floats:
-        mean: Floats = room[:, :SHORTEST_PLAN_DAYS].mean(axis=1)
+        mean: Floats = room[:, :COMING_DAYS].mean(axis=1)
         return mean
 
     # Donors called by group can meet only a part of the demand, however cheap they are.
-    share_of_use = np.append(night.rate.sum(axis=0) / demand.sum(), np.inf)[night.route_group]
+    share_of_use = np.append(night.rate.sum(axis=0) / max(demand.sum(), LEAST_DEMAND), np.inf)[
+        night.route_group
+    ]
     most = np.minimum(average(night.route_room), share_of_use * max(demand.sum(), 1))
     collected = program.variables(route_cost, most)
     shipped = program.variables(lane_cost, average(night.lane_room))

@@ -1,1 +1,0 @@
-T: dict[str, float] = {}
