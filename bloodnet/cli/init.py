@@ -23,7 +23,7 @@ def init(
     ] = False,
     as_json: Json = False,
 ) -> None:
-    """Start a region: a draft around your own export, or a synthetic sample."""
+    """Start a region, from your export or a synthetic sample."""
     from bloodnet.pipeline.drafting import write_draft, write_sample
     from bloodnet_etl.draft.notes import NOTES, sections
 

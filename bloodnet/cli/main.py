@@ -36,9 +36,10 @@ def bloodnet(
         bool, typer.Option("--version", callback=_print_version, is_eager=True, help="Show the version.")
     ] = False,
 ) -> None:
-    """Plan how much blood to collect and how to route it to hospitals, at least cost and risk.
+    """Plan what blood to collect, and what to send to each hospital.
 
-    Start with `bloodnet init my-region`, then `bloodnet run my-region`.
+    For today's orders, try `bloodnet init my-bank --stock`, then `bloodnet dispatch my-bank`.
+    To plan sites, routes and capacities, use `bloodnet run`.
     """
 
 

@@ -39,7 +39,7 @@ def replay(
     as_json: Json = False,
     output: Output = None,
 ) -> None:
-    """Compare dispatch with the days-of-stock rule, on the region's own history."""
+    """Compare dispatch with the days-of-stock rule, on your history."""
     from bloodnet.cli.replay_view import emit_replay
 
     with working():
