@@ -181,19 +181,20 @@ def _is_constant(values: Values) -> bool:
 def fetch(connection: sa.Connection, table: sa.Table, ids: Mapping[str, Any]) -> Content:
     """The content of these owners' rows, in the order of the table's key."""
     columns = _content(table)
-    query = sa.select(*columns).filter_by(**owner_ids(table, ids)).order_by(*table.primary_key)
+    # As text, since PostgreSQL holds dates that Python cannot, and `verify` must still name their rows.
+    read = (sa.cast(c, sa.Text) if isinstance(c.type, sa.Date | sa.DateTime) else c for c in columns)
+    query = sa.select(*read).select_from(table).filter_by(**owner_ids(table, ids))
+    query = query.order_by(*table.primary_key)
     parts = [np.empty((0, len(columns)), object)]
     with connection.execute(query) as found:
         # Straight from the driver: wrapping each row would double the time.
         while rows := found.cursor.fetchmany(_ROWS_AT_A_TIME):
             parts.append(np.array(rows, object))
-    return Content(list(map(_fetched, columns, np.concatenate(parts).T)))
+    return Content(list(map(_fetched, np.concatenate(parts).T)))
 
 
-def _fetched(column: sa.Column[Any], values: Values) -> Values:
+def _fetched(values: Values) -> Values:
     """Each value keeps its type, whatever the column's: one that was changed by hand must not pass."""
-    if isinstance(column.type, sa.Date | sa.DateTime):
-        return np.fromiter(map(dates_as_text, values), object)
     types = set(map(type, values))
     if types == {int}:
         return values.astype(np.int64)

@@ -52,6 +52,7 @@ def faults(db, run=None):
             "INSERT INTO warnings VALUES (1, 7, 'all is well')",
             ["warnings: the row with position 7 was added"],
         ),
+        ("UPDATE inputs SET as_of = 'infinity'", ["inputs: its row was changed"]),
         ("UPDATE regions SET name = 'south'", ["digest does not match"]),
         ("DELETE FROM networks", ["Table networks: the run's row is missing"]),
         ("DELETE FROM inputs", ["Table inputs: the run's row is missing"]),
