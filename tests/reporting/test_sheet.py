@@ -109,7 +109,7 @@ def test_a_van_to_a_page_and_the_date_and_runs_on_each(printed):
     assert all(f"{STAMP} · plasma: run 9" in page and "WHAT-IF" not in page for page in pages)
     summary, collections, imports, *vans = pages
     assert "Units to collect: red cells 30. To import: red cells 4. Send 5 vans and 1 transfer." in summary
-    assert "Warning: Check the count." in summary
+    assert "Warning: red cells: Check the count." in summary
     assert "Town Hall red cells any 30 Main Store, ready 2025-07-03" in collections
     assert "Imports red cells O- 4 Main Store, ready 2025-07-03" in imports
     titles = [re.findall(r"(?:Van|Transfer) \d:", page) for page in vans]

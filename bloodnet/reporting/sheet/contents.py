@@ -9,7 +9,7 @@ from typing import Any
 import pandas as pd
 
 from bloodnet.findings import counted
-from bloodnet.reporting.dispatch_overview import lack_ahead
+from bloodnet.reporting.dispatch_overview import all_warnings, lack_ahead
 from bloodnet.reporting.labels import Labels
 from bloodnet.reporting.sheet.layout import WIDTH, Bags, Cell, Field, Part, Sheet
 from bloodnet.reporting.sheet.lines import collection_lines, shipment_lines
@@ -70,7 +70,7 @@ def _summary(
     vans: list[tuple[str, list[Line]]],
 ) -> Part:
     changes = dict.fromkeys(change for dispatch in dispatches for change in dispatch.changes)
-    warnings = list(dict.fromkeys(warning for dispatch in dispatches for warning in dispatch.warnings))
+    warnings = all_warnings(dispatches)
     collected, imported = (
         _by_product(collections[collections["is_import"] == flag].to_dict("records"))
         for flag in (False, True)
