@@ -7,6 +7,7 @@ from functools import lru_cache
 from typing import Literal, NamedTuple
 
 EARLIEST = dt.date(1970, 1, 1)
+ORDERS = {"dmy": "day first", "mdy": "month first"}
 
 
 class Date(NamedTuple):

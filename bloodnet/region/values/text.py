@@ -26,6 +26,7 @@ _SIGNED_GROUP = re.compile(r"(?<![^\W_])((?:ab|a|b|o|0) ?(?:rh)?[ (]?)\+")
 _TYPOGRAPHY = str.maketrans("‘’´`‐‑–—−", "''''-----", " ")
 _SPREADSHEET_ERROR = re.compile(r"#(N/A|NV|[^\W\d][\w/¡]*[!?]|¡[\w/]+!|¿\w+\?|GETTING_DATA|#{2,})")
 
+DASHES = ("-", "--", "–", "—")  # in a cell of their own
 # Stands in for the value that a workbook's formula does not have.
 UNCALCULATED = "#UNCALCULATED!"
 

@@ -6,8 +6,9 @@ import numpy as np
 
 from bloodnet.findings import quoted
 from bloodnet.model.arrays import Flags, Floats
-from bloodnet.region.values.dates import latest_today, read_label_date
-from bloodnet_etl.read.stock.dates import NO_DAY, ONE_DAY, ORDERS, DateColumn, Days, as_day, other_order
+from bloodnet.region.histories import Days
+from bloodnet.region.values.dates import ORDERS, latest_today, read_label_date
+from bloodnet_etl.read.stock.dates import NO_DAY, ONE_DAY, DateColumn, as_day, other_order
 from bloodnet_etl.read.stock.reading import Reading
 from bloodnet_etl.read.tables.table import Table
 

@@ -9,7 +9,7 @@ from bloodnet.findings import quoted
 from bloodnet.region.tables.stock import GIVE_EXPIRY
 from bloodnet.region.values.dates import read_date, read_label_date
 from bloodnet.region.values.products import product_named, products_named
-from bloodnet.region.values.text import is_summary, is_total
+from bloodnet.region.values.text import DASHES, is_summary, is_total
 from bloodnet_etl.read.files.grid import Cells, objects
 from bloodnet_etl.read.stock.count_dates import history_end
 from bloodnet_etl.read.stock.dates import ONE_DAY, as_day
@@ -18,7 +18,6 @@ from bloodnet_etl.read.stock.unread_columns import check_unread_columns
 from bloodnet_etl.read.tables.owners import named_in, own_names
 from bloodnet_etl.read.tables.table import Table
 
-_DASHES = ("-", "--", "–", "—")
 _COUNT = re.compile(r"\d{1,4}|[-–—]*")
 _YES_OR_NO = dict.fromkeys(("y", "yes", "true"), "available") | dict.fromkeys(
     ("n", "no", "false"), "unavailable"
@@ -81,8 +80,8 @@ def _with_available_as_meant(table: Table, reading: Reading) -> Table:
 def _with_plain_cells(table: Table) -> Table:
     """With 0 for a dash among the counts, and with each expiry's time beside its date."""
     cells, units = dict(table.cells), table.cells["units"]
-    if any(text in _DASHES for text in units.texts):
-        values = objects("0" if value in _DASHES else value for value in units.values)
+    if any(text in DASHES for text in units.texts):
+        values = objects("0" if value in DASHES else value for value in units.values)
         cells["units"] = Cells.of(values).take(units.codes)
     if "expiry" in cells and "expiry_time" in cells:
         pairs = Cells.side_by_side([cells["expiry"], cells.pop("expiry_time")], "\t")

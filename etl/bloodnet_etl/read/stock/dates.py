@@ -4,17 +4,15 @@ import datetime as dt
 from collections.abc import Callable, Iterable
 
 import numpy as np
-from numpy.typing import NDArray
 
 from bloodnet.findings import Findings, quoted
 from bloodnet.model.arrays import Flags, Ints
+from bloodnet.region.histories import Days
 from bloodnet.region.rules import date_fault
-from bloodnet.region.values.dates import NOT_A_DATE, Date, read_date
+from bloodnet.region.values.dates import NOT_A_DATE, ORDERS, Date, read_date
 from bloodnet_etl.read.stock.reading import says_nothing
 from bloodnet_etl.read.tables.table import Table
 
-Days = NDArray[np.datetime64]
-ORDERS = {"dmy": "day first", "mdy": "month first"}
 NO_DAY = np.datetime64("NaT", "D")
 ONE_DAY = np.timedelta64(1, "D")
 NOON = 12 * 60

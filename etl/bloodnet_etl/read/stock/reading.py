@@ -12,28 +12,13 @@ from bloodnet.region.region import Region
 from bloodnet.region.tables import TABLES
 from bloodnet.region.translations import Translations
 from bloodnet.region.values.groups import blood_group, says_no_group
-from bloodnet.region.values.text import id_key, is_summary, spreadsheet_error
+from bloodnet.region.values.text import DASHES, id_key, is_summary, spreadsheet_error
 from bloodnet_etl.read.files.grid import Cells, objects
 from bloodnet_etl.read.tables.number_columns import NumberReader
 from bloodnet_etl.read.tables.table import Table
 from bloodnet_etl.read.tables.values import read_numbers, refuse_blanks
 
-_NO_VALUE = {
-    "",
-    "-",
-    "--",
-    "–",
-    "—",
-    "?",
-    "n/a",
-    "na",
-    "n.a.",
-    "null",
-    "none",
-    "unknown",
-    "pending",
-    "untyped",
-}
+_NO_VALUE = {"", *DASHES, "?", "n/a", "na", "n.a.", "null", "none", "unknown", "pending", "untyped"}
 
 
 def says_nothing(text: str) -> bool:

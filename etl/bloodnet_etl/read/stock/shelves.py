@@ -10,12 +10,13 @@ import pandas as pd
 
 from bloodnet.findings import counted, names, nearest, quoted, some
 from bloodnet.model.arrays import Flags, Floats, Texts
+from bloodnet.region.histories import Days
 from bloodnet.region.values.dates import latest_today
 from bloodnet.region.values.text import is_summary, spreadsheet_error
 from bloodnet_etl.read.stock.added_counts import check_added_counts
 from bloodnet_etl.read.stock.bags import bags_of, read_unit_ids, repeats
 from bloodnet_etl.read.stock.count_dates import CountDates, history_end, whole_days
-from bloodnet_etl.read.stock.dates import NOON, ONE_DAY, Days, as_day
+from bloodnet_etl.read.stock.dates import NOON, ONE_DAY, as_day
 from bloodnet_etl.read.stock.reading import Reading
 from bloodnet_etl.read.stock.statuses import marked_rows, not_available
 from bloodnet_etl.read.tables.bags import SMALLEST_VOLUME

@@ -9,11 +9,10 @@ from numpy.typing import NDArray
 from bloodnet.findings import Findings, quoted
 from bloodnet.region.histories import spacing
 from bloodnet.region.rules import date_fault, is_plausible
-from bloodnet.region.values.dates import Date, is_date, read_date
+from bloodnet.region.values.dates import ORDERS, Date, is_date, read_date
 from bloodnet_etl.read.tables.table import Table
 
 Dates = NDArray[np.datetime64]
-_ORDERS = {"dmy": "day first", "mdy": "month first"}
 
 
 def read_dates(tables: Sequence[Table], setting: str | None, period: str, findings: Findings) -> list[Dates]:
@@ -77,7 +76,7 @@ def _span(days: Sequence[dt.date | None]) -> int:
 def _other_order_is_tighter(ambiguous: list[Date], order: str, witnesses: int) -> bool:
     if witnesses > 1 or len(ambiguous) < 3:
         return False
-    spans = {name: _span([date.day(name) for date in ambiguous]) for name in _ORDERS}
+    spans = {name: _span([date.day(name) for date in ambiguous]) for name in ORDERS}
     return spans[order] > min(spans.values())
 
 
@@ -138,7 +137,7 @@ def _column(table: Table, dates: dict[str, Date], order: str | None, findings: F
             faults[text], day = date_fault(text, day), None
         elif text and order:
             faults[text] = (
-                f"{quoted(text)} cannot be {_ORDERS[order]}, as the other dates or the setting date_order "
+                f"{quoted(text)} cannot be {ORDERS[order]}, as the other dates or the setting date_order "
                 "say. Write all dates in one order."
             )
         days.append(day)

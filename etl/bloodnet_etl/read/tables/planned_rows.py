@@ -8,12 +8,11 @@ import numpy as np
 from bloodnet.findings import Findings
 from bloodnet.region.translations import Translations
 from bloodnet.region.values.dates import is_date
-from bloodnet.region.values.text import id_key, spreadsheet_error
+from bloodnet.region.values.text import DASHES, id_key, spreadsheet_error
 from bloodnet_etl.read.tables.table import Table
 from bloodnet_etl.read.tables.translating import has_ignored_status, without_ignored_names
 
 _NO_RECORD = {"", "n/a", "na", "n.a.", "null"}
-_DASHES = {"-", "–", "—", "--"}
 
 
 def planned_demand(
@@ -61,7 +60,7 @@ def _with_unplanned(
 def _without_unreported(table: Table, missing_is_given: bool, findings: Findings) -> Table:
     """Demand history without the cells that hold no count. A dash may mean zero: `missing` must say."""
     units = table.cells["units"]
-    dashes = units.where(_DASHES.__contains__)
+    dashes = units.where(DASHES.__contains__)
     if not missing_is_given:
         fault = "a dash may mean no demand or no record. Give the setting missing: zero or skip."
         findings.refuse(*table.faults("units", dashes, lambda _: fault))
