@@ -11,7 +11,8 @@ import pandas as pd
 
 from bloodnet.findings import Findings, counted, quoted
 from bloodnet.model.arrays import Flags, Ints
-from bloodnet.region.histories import day_numbers, stacked
+from bloodnet.region.histories import day_numbers, key_numbers, stacked
+from bloodnet.region.tables import HISTORY_KEYS
 from bloodnet.region.values.products import is_no_demand
 from bloodnet_etl.read.tables.bags import bag_numbers, listed_again
 from bloodnet_etl.read.tables.table import Table
@@ -61,7 +62,29 @@ def each_bag_once(listings: Sequence[Listing], findings: Findings) -> list[Listi
         result[after] = _with_start_of_day(
             result[before], result[after], bags[parts[before]], bags[parts[after]]
         )
+    if len(chosen) > 1:
+        _warn_of_other_bags(result, parts, bags, source, findings)
     return result
+
+
+def _warn_of_other_bags(
+    listings: Sequence[Listing], parts: dict[int, slice], bags: Ints, source: Ints, findings: Findings
+) -> None:
+    """An export that is sent again lists the same bags. Two wards' exports have none in common."""
+    keys = key_numbers(stacked([listings[at].rows for at in parts]), HISTORY_KEYS["demand_history"])
+    replaced_by, last_listed_by = (
+        pd.Series(source).groupby(by).transform("max").to_numpy() for by in (keys, bags)
+    )
+    goes_on_with_day = [at for at in parts if listings[at].earlier_that_day is not None]
+    replaced = (replaced_by > source) & (bags >= 0) & ~np.isin(replaced_by, goes_on_with_day)
+    for at, part in parts.items():
+        rows = replaced[part]
+        if rows.any() and (last_listed_by[part][rows] == at).all():
+            findings.warn(
+                "A later export lists other bags for the same facility and dates, and replaced these; if the "
+                "two should be added, put them in one file",
+                f"{listings[at].table.place} ({counted(int(rows.sum()), 'bag')})",
+            )
 
 
 def _once(listing: Listing, again: Flags, findings: Findings) -> Listing:
