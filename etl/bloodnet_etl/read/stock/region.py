@@ -103,9 +103,12 @@ def _warn_if_meant_for_stock(loaded: RegionTables) -> None:
 
 def _faults_by_product(of_product: dict[str, OwnFindings], findings: Findings) -> dict[str, tuple[str, ...]]:
     faults = {name: tuple(dict.fromkeys(own.faults)) for name, own in of_product.items() if own.faults}
+    stopped: dict[tuple[str, ...], list[str]] = {}  # products with the same faults share one warning
     for product, its_faults in faults.items():
-        more = f" (and {counted(len(its_faults) - 1, 'more fault')})" if len(its_faults) > 1 else ""
-        findings.warn(f"No dispatch of {product} can be made", its_faults[0].removesuffix(".") + more)
+        stopped.setdefault(its_faults, []).append(product)
+    for (first, *others), products in stopped.items():
+        more = f" (and {counted(len(others), 'more fault')})" if others else ""
+        findings.warn(f"No dispatch of {' or '.join(products)} can be made", first.removesuffix(".") + more)
     return {product: its_faults[:MOST_FAULTS] for product, its_faults in faults.items()}
 
 
