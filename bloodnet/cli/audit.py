@@ -27,7 +27,7 @@ def runs(
 ) -> None:
     """List the stored runs."""
     from bloodnet.cli.tables import emit_overview
-    from bloodnet.reporting.runs_overview import runs_overview
+    from bloodnet.reporting.overviews.runs import runs_overview
 
     rows = bloodnet.runs(name, db=db, last=last)
     emit_overview(rows, runs_overview(rows), as_json, output)
@@ -37,7 +37,7 @@ def runs(
 def regions(db: Db = None, as_json: Json = False, output: Output = None) -> None:
     """List the loaded regions."""
     from bloodnet.cli.tables import emit_overview
-    from bloodnet.reporting.regions_overview import regions_overview
+    from bloodnet.reporting.overviews.regions import regions_overview
 
     rows = bloodnet.regions(db=db)
     emit_overview(rows, regions_overview(rows), as_json, output)
@@ -111,7 +111,7 @@ def diff(before: RunId, after: RunId, db: Db = None, as_json: Json = False, outp
     """Show which inputs changed between two runs, and what that did."""
     from bloodnet.analysis.diff import compare_runs
     from bloodnet.cli.tables import emit_overview
-    from bloodnet.reporting.diff_overview import diff_overview
+    from bloodnet.reporting.overviews.diff import diff_overview
 
     run_ids = _chosen(before, db), _chosen(after, db)
     with working():

@@ -9,9 +9,9 @@ from bloodnet.cli.run_view import print_failure
 from bloodnet.cli.tables import print_overview, records
 from bloodnet.cli.terminal import print_json, say, warn, written_first
 from bloodnet.pipeline.records import compared_run
-from bloodnet.reporting.dispatch_figures import DispatchFigures
-from bloodnet.reporting.dispatch_lists import all_products
-from bloodnet.reporting.dispatch_overview import all_warnings, dispatch_overview, lack_ahead
+from bloodnet.reporting.dispatch.figures import DispatchFigures
+from bloodnet.reporting.dispatch.lists import all_products
+from bloodnet.reporting.dispatch.overview import all_warnings, dispatch_overview, lack_ahead
 from bloodnet.reporting.overview import Paragraph
 from bloodnet.reporting.sheet.write import write_sheet
 from bloodnet.stock.run import DISPATCH_TOTALS, Dispatch

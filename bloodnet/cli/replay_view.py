@@ -13,7 +13,7 @@ from bloodnet.model.replay import BREAKDOWNS, REPLAYED, Replay
 from bloodnet.pipeline.records import study_labels
 from bloodnet.pipeline.replaying import stored_replays
 from bloodnet.reporting.overview import Overview, with_warnings
-from bloodnet.reporting.replay_overview import replay_overview
+from bloodnet.reporting.overviews.replay import replay_overview
 from bloodnet.reporting.spreadsheets import write_table, write_workbook
 
 

@@ -6,10 +6,10 @@ from typing import Any
 from bloodnet.cli.tables import print_overview, records
 from bloodnet.cli.terminal import print_json, say, warn, written_first
 from bloodnet.model.run import TOTALS, Run, RunRecord
-from bloodnet.reporting.figures import by_stockout_probability
-from bloodnet.reporting.plan_overview import plan_overview
+from bloodnet.reporting.plan.figures import by_stockout_probability
+from bloodnet.reporting.plan.overview import plan_overview
+from bloodnet.reporting.plan.workbook import write_plan
 from bloodnet.reporting.spreadsheets import write_table
-from bloodnet.reporting.workbook import write_plan
 
 
 def emit_run(run: Run, against: Run | None, as_json: bool, output: Path | None) -> None:

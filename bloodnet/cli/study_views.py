@@ -9,7 +9,7 @@ from bloodnet.cli.terminal import say, warn
 from bloodnet.errors import SolveError
 from bloodnet.findings import capped
 from bloodnet.pipeline.records import study_labels
-from bloodnet.reporting.study_overviews import backtest_overview, outages_overview, sweep_overview
+from bloodnet.reporting.overviews.studies import backtest_overview, outages_overview, sweep_overview
 
 _OVERVIEWS = {"sweep": sweep_overview, "outages": outages_overview, "backtest": backtest_overview}
 

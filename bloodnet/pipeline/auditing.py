@@ -14,10 +14,10 @@ from bloodnet.model.run import Run
 from bloodnet.pipeline.records import show
 from bloodnet.pipeline.targets import check_target
 from bloodnet.progress import announce
-from bloodnet.reporting.dispatch_workbook import write_dispatch
+from bloodnet.reporting.dispatch.workbook import write_dispatch
 from bloodnet.reporting.files import new_file, new_folder
+from bloodnet.reporting.plan.workbook import write_plan
 from bloodnet.reporting.region_files import write_region
-from bloodnet.reporting.workbook import write_plan
 from bloodnet.stock.run import Dispatch
 from bloodnet.store import catalog
 from bloodnet.store.changed_rows import name_damage

@@ -9,9 +9,9 @@ from bloodnet.model.run import Run, RunRecord
 from bloodnet.pipeline.records import show
 from bloodnet.pipeline.targets import check_target
 from bloodnet.progress import announce
-from bloodnet.reporting.dispatch_page import dispatch_page
+from bloodnet.reporting.dispatch.page import dispatch_page
 from bloodnet.reporting.files import new_file
-from bloodnet.reporting.plan_page import plan_page
+from bloodnet.reporting.plan.page import plan_page
 from bloodnet.reporting.sheet.write import write_sheet
 from bloodnet.stock.run import Dispatch
 from bloodnet.store import catalog

@@ -9,9 +9,9 @@ import pytest
 
 from bloodnet.analysis.diff import compare_runs
 from bloodnet.cli.tables import print_overview
-from bloodnet.reporting.diff_overview import diff_overview
-from bloodnet.reporting.dispatch_figures import DispatchFigures
-from bloodnet.reporting.dispatch_overview import all_warnings, dispatch_overview
+from bloodnet.reporting.dispatch.figures import DispatchFigures
+from bloodnet.reporting.dispatch.overview import all_warnings, dispatch_overview
+from bloodnet.reporting.overviews.diff import diff_overview
 from tests.regions import ROOT
 from tests.reporting.dispatches import many_hospitals
 from tests.small_dispatch import ORDERS, day, dispatch

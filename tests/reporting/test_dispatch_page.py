@@ -3,7 +3,7 @@
 import pytest
 
 import bloodnet
-from bloodnet.reporting.dispatch_page import dispatch_page
+from bloodnet.reporting.dispatch.page import dispatch_page
 from tests.reporting.dispatches import many_hospitals, platelets, red_cells, typed_dispatch
 from tests.reporting.pages import drawn, hovers, spills
 from tests.stock_regions import RED_CELLS_ON_HAND, one_store

@@ -10,9 +10,9 @@ from bloodnet.reporting.charts.axes import Axis, number_axis
 from bloodnet.reporting.charts.bars import Bar, bar_chart
 from bloodnet.reporting.charts.lines import Line, line_chart
 from bloodnet.reporting.charts.markup import legend, tag
-from bloodnet.reporting.figures import COST_NAMES, NOT_SPENT, SPENT, without_rounding
 from bloodnet.reporting.formats import number, percent, share
 from bloodnet.reporting.labels import Labels
+from bloodnet.reporting.plan.figures import COST_NAMES, NOT_SPENT, SPENT, without_rounding
 
 
 def money(run: Run) -> Markup:

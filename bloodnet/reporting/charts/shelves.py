@@ -8,7 +8,7 @@ from markupsafe import Markup
 from bloodnet.findings import counted
 from bloodnet.reporting.charts.markup import legend, tag
 from bloodnet.reporting.charts.risk import risk_keys, risk_shade
-from bloodnet.reporting.dispatch_figures import DispatchFigures
+from bloodnet.reporting.dispatch.figures import DispatchFigures
 from bloodnet.reporting.formats import number, percent
 from bloodnet.reporting.html_tables import sortable_heading
 

@@ -8,7 +8,7 @@ from markupsafe import Markup
 
 from bloodnet.reporting.charts.bars import Bar, bar_chart
 from bloodnet.reporting.charts.days import day_chart
-from bloodnet.reporting.dispatch_figures import DispatchFigures
+from bloodnet.reporting.dispatch.figures import DispatchFigures
 
 
 def days_by_group(day: DispatchFigures) -> Markup:

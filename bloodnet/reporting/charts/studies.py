@@ -7,10 +7,10 @@ from bloodnet.reporting.charts.axes import number_axis
 from bloodnet.reporting.charts.bars import Bar, bar_chart
 from bloodnet.reporting.charts.lines import MOST_LINES, Line, line_chart
 from bloodnet.reporting.charts.markup import tag
-from bloodnet.reporting.figures import spending, without_rounding
 from bloodnet.reporting.formats import number, percent
 from bloodnet.reporting.labels import Labels
-from bloodnet.reporting.study_overviews import closed_names, hardest_hit, method_name
+from bloodnet.reporting.overviews.studies import closed_names, hardest_hit, method_name
+from bloodnet.reporting.plan.figures import spending, without_rounding
 
 _WORST_OUTAGES = 8
 _MOST_LABELLED = 10

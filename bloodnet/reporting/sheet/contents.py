@@ -9,7 +9,7 @@ from typing import Any
 import pandas as pd
 
 from bloodnet.findings import counted
-from bloodnet.reporting.dispatch_overview import all_warnings, lack_ahead
+from bloodnet.reporting.dispatch.overview import all_warnings, lack_ahead
 from bloodnet.reporting.labels import Labels
 from bloodnet.reporting.sheet.layout import WIDTH, Bags, Cell, Field, Part, Sheet
 from bloodnet.reporting.sheet.lines import collection_lines, shipment_lines

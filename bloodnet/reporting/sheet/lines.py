@@ -6,7 +6,7 @@ from typing import Any
 import pandas as pd
 
 from bloodnet.model.network import KINDS
-from bloodnet.reporting.dispatch_figures import DispatchFigures
+from bloodnet.reporting.dispatch.figures import DispatchFigures
 from bloodnet.reporting.sheet.bags import pick_bags
 from bloodnet.stock.run import Dispatch
 

@@ -7,13 +7,14 @@ import pandas as pd
 
 from bloodnet.model.run import Run
 from bloodnet.model.study import Study
-from bloodnet.reporting import figures, plan_overview
 from bloodnet.reporting.charts.map import region_map
 from bloodnet.reporting.charts.plan import money, supply_against_range, trends
 from bloodnet.reporting.charts.sankey import sankey
 from bloodnet.reporting.charts.studies import backtest, outages, sweep
 from bloodnet.reporting.overview import Column, Listing
-from bloodnet.reporting.study_overviews import TOTAL_COST_NOTE, backtest_verdict
+from bloodnet.reporting.overviews.studies import TOTAL_COST_NOTE, backtest_verdict
+from bloodnet.reporting.plan import figures
+from bloodnet.reporting.plan import overview as plan_overview
 from bloodnet.reporting.templates import render
 
 _STUDY_CHARTS = {"outages": outages, "sweep": sweep, "backtest": backtest}

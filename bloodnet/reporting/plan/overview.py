@@ -3,8 +3,6 @@
 from dataclasses import replace
 
 from bloodnet.model.run import Run
-from bloodnet.reporting import figures
-from bloodnet.reporting.figures import COST_NAMES, NOT_SPENT, SPENT, PlanFigures, labels_of
 from bloodnet.reporting.formats import number, percent
 from bloodnet.reporting.overview import (
     Column,
@@ -17,6 +15,8 @@ from bloodnet.reporting.overview import (
     if_any,
     if_filled,
 )
+from bloodnet.reporting.plan import figures
+from bloodnet.reporting.plan.figures import COST_NAMES, NOT_SPENT, SPENT, PlanFigures, labels_of
 
 # What two plans are compared on, by the names of `PlanFigures`.
 COMPARED_UNITS = {

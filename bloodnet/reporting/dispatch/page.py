@@ -1,14 +1,14 @@
 """Gather what a dispatch's report says, and fill in its template."""
 
 from bloodnet.model.replay import Replay
-from bloodnet.reporting import dispatch_lists
 from bloodnet.reporting.charts.replay import running_totals
 from bloodnet.reporting.charts.shelves import shelf_grid, shelf_legend
 from bloodnet.reporting.charts.stock import collection_outlook, days_by_group, expiry_by_day
-from bloodnet.reporting.dispatch_figures import DispatchFigures
-from bloodnet.reporting.dispatch_overview import comparison
+from bloodnet.reporting.dispatch import lists as dispatch_lists
+from bloodnet.reporting.dispatch.figures import DispatchFigures
+from bloodnet.reporting.dispatch.overview import comparison
 from bloodnet.reporting.overview import Listing
-from bloodnet.reporting.replay_overview import replay_overview
+from bloodnet.reporting.overviews.replay import replay_overview
 from bloodnet.reporting.templates import render
 from bloodnet.stock.run import Dispatch
 

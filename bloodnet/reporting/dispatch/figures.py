@@ -11,8 +11,8 @@ from typing import Any
 import pandas as pd
 
 from bloodnet.model.network import KINDS
-from bloodnet.reporting.figures import is_import
 from bloodnet.reporting.labels import Labels
+from bloodnet.reporting.plan.figures import is_import
 from bloodnet.stock.orders import Orders
 from bloodnet.stock.problem import StockProblem
 

@@ -5,10 +5,10 @@ import re
 import pandas as pd
 
 from bloodnet.findings import counted
-from bloodnet.reporting.figures import left_over, penalties_and_risk, spending, without_rounding
 from bloodnet.reporting.formats import number, percent
 from bloodnet.reporting.labels import Labels
 from bloodnet.reporting.overview import Column, Listing, Overview, Paragraph, if_any
+from bloodnet.reporting.plan.figures import left_over, penalties_and_risk, spending, without_rounding
 
 TOTAL_COST_NOTE = "Total cost is the money spent, plus penalties and risk, which nobody pays."
 

@@ -5,9 +5,9 @@ from pathlib import Path
 import pandas as pd
 
 from bloodnet.model.run import Run
-from bloodnet.reporting.figures import by_stockout_probability, labels_of
 from bloodnet.reporting.overview import with_warnings
-from bloodnet.reporting.plan_overview import plan_overview
+from bloodnet.reporting.plan.figures import by_stockout_probability, labels_of
+from bloodnet.reporting.plan.overview import plan_overview
 from bloodnet.reporting.spreadsheets import write_workbook
 
 

@@ -4,7 +4,7 @@ from pathlib import Path
 
 import pandas as pd
 
-from bloodnet.reporting.dispatch_overview import dispatch_overview
+from bloodnet.reporting.dispatch.overview import dispatch_overview
 from bloodnet.reporting.overview import with_warnings
 from bloodnet.reporting.spreadsheets import write_workbook
 from bloodnet.stock.run import Dispatch

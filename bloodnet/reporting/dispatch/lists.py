@@ -6,7 +6,7 @@ from collections.abc import Sequence
 import pandas as pd
 
 from bloodnet.findings import counted
-from bloodnet.reporting.dispatch_figures import AT_RISK, DispatchFigures
+from bloodnet.reporting.dispatch.figures import AT_RISK, DispatchFigures
 from bloodnet.reporting.formats import number, percent, share
 from bloodnet.reporting.overview import Column, Figure, Listing, before_and_after, if_any
 

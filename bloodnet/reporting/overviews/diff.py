@@ -7,9 +7,10 @@ from dataclasses import dataclass
 import pandas as pd
 
 from bloodnet.model.run import Run, RunRecord
-from bloodnet.reporting import dispatch_overview, plan_overview
+from bloodnet.reporting.dispatch import overview as dispatch_overview
 from bloodnet.reporting.labels import Labels
 from bloodnet.reporting.overview import Column, Listing, Overview, Paragraph, Style, if_any, is_missing
+from bloodnet.reporting.plan import overview as plan_overview
 from bloodnet.stock.run import Dispatch
 
 _ROWS_A_SECTION = 8

@@ -2,8 +2,8 @@
 
 from collections.abc import Sequence
 
-from bloodnet.reporting import dispatch_lists as lists
-from bloodnet.reporting.dispatch_figures import DispatchFigures
+from bloodnet.reporting.dispatch import lists
+from bloodnet.reporting.dispatch.figures import DispatchFigures
 from bloodnet.reporting.overview import Block, Headline, Listing, Overview, Paragraph
 from bloodnet.stock.run import Dispatch
 

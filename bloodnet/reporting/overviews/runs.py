@@ -4,8 +4,8 @@ import datetime as dt
 
 import pandas as pd
 
-from bloodnet.reporting.figures import without_rounding
 from bloodnet.reporting.overview import Column, Listing, Overview, Paragraph, if_any, if_filled
+from bloodnet.reporting.plan.figures import without_rounding
 
 
 def runs_overview(rows: pd.DataFrame) -> Overview:
