@@ -104,10 +104,16 @@ def _account():
     return {"user": nobody.pw_uid, "group": nobody.pw_gid, "extra_groups": []}
 
 
+def _memory_folder():
+    """A server ends up with some 50,000 files, which a disk can take minutes to delete."""
+    memory = Path("/dev/shm")
+    return memory if memory.is_dir() and shutil.disk_usage(memory).free > 4e9 else None
+
+
 @contextmanager
 def _own_folder():
     # Not under pytest's own folder: a socket's path must be short, and open to the server's account.
-    with tempfile.TemporaryDirectory(prefix="pg") as folder:
+    with tempfile.TemporaryDirectory(prefix="pg", dir=_memory_folder()) as folder:
         os.chown(folder, _account().get("user", -1), -1)
         yield Path(folder)
 

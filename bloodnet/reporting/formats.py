@@ -59,8 +59,8 @@ def share(part: float, whole: float) -> float:
 def change(before: float, after: float) -> str:
     """The difference, and its share of `before` where that says something.
 
-    >>> change(200, 250), change(0, 3), change(5, 5), change(5, 5.001)
-    ('+50.0 (+25.0%)', '+3.00', 'no change', 'within 0.1%')
+    >>> change(200.0, 250.0), change(0, 3), change(5, 5), change(5, 5.001)
+    ('+50.0 (+25.0%)', '+3', 'no change', 'within 0.1%')
     """
     if math.isclose(before, after, rel_tol=1e-3):
         return "no change" if math.isclose(before, after, rel_tol=1e-7) else "within 0.1%"
