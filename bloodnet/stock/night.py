@@ -32,7 +32,7 @@ class Lots(NamedTuple):
         return np.asarray((self.ready == 0) & (self.variance == 0))
 
     def only(self, chosen: Flags) -> "Lots":
-        return self._make(field[chosen] for field in self)
+        return Lots(*(np.asarray(field[chosen]) for field in self))
 
     def joined(self, other: "Lots") -> "Lots":
         return Lots(*(np.concatenate(pair) for pair in zip(self, other, strict=True)))

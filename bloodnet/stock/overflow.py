@@ -5,6 +5,8 @@ another group's old units be used. The cost of a place then depends on the whole
 by changing one group at a time.
 """
 
+from typing import Any
+
 import numpy as np
 
 from bloodnet.model.arrays import Floats, Ints
@@ -44,7 +46,8 @@ def _measure(night: Night, prices: Prices, places: Places, filled: Floats, shelf
     saved = each.cumsum(axis=-1) - each
 
     # The axes are [shelf, changed group, its count, version, group].
-    asked = versions(night.mean[shelf, :, 0], night.variance[shelf, :, 0], VERSIONS).astype(np.int32)
+    asked: Any = versions(night.mean[shelf, :, 0], night.variance[shelf, :, 0], VERSIONS)
+    asked = asked.astype(np.int32)  # for speed
     there = np.where(own[:, None], starts[..., None].astype(np.int32), count[:, None, None])
     issued = night.compatibility.issue(there[..., None, :], asked[:, None, None])
     others = np.minimum(issued.taken, count[:, None, None, None])

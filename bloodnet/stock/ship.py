@@ -65,7 +65,7 @@ class Shipping:
         night, zones, tail, head = self._night, self._zones, self._night.lane_from, self._night.lane_to
         cluster = np.append(outlook.cluster, NONE)[zones.zone]
         donors, patients = night.compatibility.pools()
-        mean, variance = self._demand(self._cover, donors * 1.0, patients * 1.0)
+        mean, variance = self._demand(self._cover, donors.astype(float), patients.astype(float))
         wanted = np.maximum(mean + 2 * np.sqrt(variance), night.minimum[:, :-1] @ donors.T)
         is_lacking = (zones.total(self._stock.sum(axis=-1) @ donors.T - wanted) < 0).any(axis=1)
         is_limited = zones.is_delivery & (night.lanes.room(room, 1)[:, 0] < wanted.max(axis=1)[head])

@@ -1,4 +1,5 @@
 import itertools
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -52,3 +53,12 @@ def test_no_shortage_is_less_than_a_pools(name):
     for patient, donor in itertools.product(range(8), repeat=2):
         if table.may_receive[patient, donor]:
             assert not ((issued.short[:, patient] > 0) & (issued.taken < on_hand)[:, donor]).any()
+
+
+def test_the_manual_gives_these_tables():
+    page = (Path(__file__).parents[2] / "docs/explanation/dispatch.md").read_text(encoding="utf-8")
+    for group in (*GROUPS, "O", "A", "B", "AB"):
+        cells = (
+            ", ".join(SUBSTITUTES[name].get(group, ["none"])) for name in ("red_cells", "platelets", "plasma")
+        )
+        assert f"| {group} | {' | '.join(cells)} |" in page
