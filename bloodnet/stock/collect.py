@@ -10,7 +10,7 @@ from bloodnet.stock.loads import LinkLoads
 from bloodnet.stock.needs import Needs
 from bloodnet.stock.night import COMING_DAYS, Night
 from bloodnet.stock.program import Program
-from bloodnet.stock.steps import Steps
+from bloodnet.stock.steps import Steps, backlog
 from bloodnet.stock.supply import add_collections, add_transfers
 from bloodnet.stock.zone_losses import add_expiry, add_minimums, add_shortfalls
 from bloodnet.stock.zones import Zones
@@ -32,7 +32,8 @@ class Outlook:
 
 
 def plan_collections(night: Night, zones: Zones) -> Outlook:
-    program, steps = Program("Planning collections"), Steps(night.days, int(zones.lead.max(initial=0)))
+    program = Program("Planning collections", is_tangled=True)
+    steps = Steps(night.days, int(zones.lead.max(initial=0)), _low_days(zones))
     stock = Balances(program, night, zones, steps)
     needs = Needs(stock)
     short = add_shortfalls(stock, needs)
@@ -47,7 +48,7 @@ def plan_collections(night: Night, zones: Zones) -> Outlook:
 
     arriving, due = (solution.duals[rows] for rows in stock.inlets)
     return Outlook(
-        collected=np.repeat(solution.values[orders], steps.length, axis=-1) * share_of_step,
+        collected=np.repeat(solution.values[orders].clip(0), steps.length, axis=-1) * share_of_step,
         short=np.repeat(solution.values[short].sum(axis=1) / steps.length, steps.length, axis=-1),
         value=_value_by_life(night, steps, arriving, due),
         daily_worth=np.diff(arriving[..., 1:5]).clip(0),
@@ -56,6 +57,15 @@ def plan_collections(night: Night, zones: Zones) -> Outlook:
         transferred=solution.values[transfers.units[..., 0]].sum(axis=1),
         cluster=transfers.cluster,
     )
+
+
+def _low_days(zones: Zones) -> Ints:
+    """The last mornings before supply resumes, after it has fallen two days' demand behind."""
+    demand = zones.mean.sum(axis=1)
+    behind = backlog(demand - zones.supply_room.sum(axis=1))
+    is_deep = behind[:, 1:-1] > 2 * demand.mean(axis=-1, keepdims=True)
+    zone, day = np.nonzero(is_deep & (np.diff(behind)[:, :-1] > 0) & (np.diff(behind)[:, 1:] < 0))
+    return np.unique(day + 1 + zones.lead[zone])
 
 
 def _value_by_life(night: Night, steps: Steps, arriving: Floats, due: Floats) -> Floats:

@@ -6,7 +6,7 @@ from bloodnet.model.arrays import Floats, Ints
 from bloodnet.model.network import Network
 from bloodnet.stock.program import ABSENT, Program
 
-PIECES = 24  # of a cost curve
+PIECES, EXACT_PERIODS = 36, 3  # of a cost curve; after the first few periods it has a third as many
 
 
 def first_unit_cost(network: Network) -> Floats:
@@ -51,11 +51,12 @@ class LinkLoads:
         totals = program.equations(0, where=is_curved)
         program.add(totals[link, period], variable, expected)
         top = np.clip((self._capacity / self._days).max(axis=1), 1, self._most)
-        flows = np.linspace(0, 1, PIECES + 1)[:, None] ** 2 * top  # [knot, link], closer together near 0
-        slopes = np.diff([costs.total(flow) for flow in flows], axis=0) / np.diff(
-            flows, axis=0
-        ) - first_unit_cost(self._network)
-        widths = np.diff(flows, axis=0)
-        widths[-1] = np.inf
-        pieces = program.variables(slopes[..., None], widths[..., None] * self._days, where=is_curved)
-        program.add(totals, pieces, -1)
+        # [knot, link]. Each piece is longer than the last by a fixed factor, to suit small and large flows.
+        flows = np.expm1(np.linspace(0, 1, PIECES + 1)[:, None] * np.log1p(top / 5)) * 5
+        curve = np.array([costs.total(flow) for flow in flows]) - first_unit_cost(self._network) * flows
+        is_soon = np.arange(shape[1]) < EXACT_PERIODS
+        for chosen, stride in ((is_soon, 1), (~is_soon, 3)):
+            widths = np.diff(flows[::stride], axis=0)
+            slopes, widths[-1] = np.diff(curve[::stride], axis=0) / widths, np.inf
+            pieces = program.variables(slopes[..., None], widths[..., None] * self._days, where=is_curved & chosen)
+            program.add(totals, pieces, -1)

@@ -12,8 +12,8 @@ from scipy.special import ndtr, ndtri
 from bloodnet.model.arrays import Floats, Ints
 from bloodnet.stock.balances import Balances
 from bloodnet.stock.counts import TINY
-from bloodnet.stock.night import COMING_DAYS
 from bloodnet.stock.rules_of_thumb import LEVEL_ERROR
+from bloodnet.stock.steps import backlog
 from bloodnet.stock.uptake import LEVELS, WEIGHTS, group_sets, uptake
 
 # Which levels are a curve's corners: many on the day that today's collection arrives, and else few.
@@ -37,26 +37,24 @@ class Needs:
         cover = np.where(zones.is_depot[:, None], 1, zones.cover)[:, None]
         self.covered = np.subtract(night.demand_before(day + cover), night.demand_before(day))
         early = (stock.known.reach_variance - stock.variance)[..., : zones.lead.max(initial=0) + 1]
-        self.noise = self._steps.mean(self._noise(self.sets.donors @ early.clip(0)))
+        noise = self._noise(self.sets.donors @ early.clip(0))
+        self.noise = np.maximum(self._steps.mean(noise), noise[..., self._steps.last])
 
     def _noise(self, early: Floats) -> Floats:
         """[zone, set, day]: the variance of a morning's stock, seen from the last order that can change it.
 
         Until today's collection arrives it is `early`. Later it is the variance of the lead time's demand, of
-        the donors' groups, and of earlier surprises that are still unanswered. A day on which donors can come
-        answers the share s² / (s² + σ²) of those, where s is the spare capacity and σ² a day's variance.
+        the donors' groups, and of earlier surprises that are still unanswered. Each day answers the share
+        s² / (s² + σ²) of those, where s is its spare capacity and σ² a day's variance.
         """
         night, zones, sets = self._night, self._zones, self.sets
         room, daily, share = (sets.donors @ each for each in (zones.supply_room, zones.variance, night.mix))
-        usual_room, demand, usual_variance = (
-            by_day[..., :COMING_DAYS].mean(axis=-1, keepdims=True) + TINY
-            for by_day in (room, sets.patients @ zones.mean, daily)
-        )
-        spare, has_substitute = np.maximum(usual_room - demand, 0), sets.has_substitute[:, None]
+        demand, has_substitute = sets.patients @ zones.mean, sets.has_substitute[:, None]
+        # Donors who are needed to build up stock for a closure are not spare.
+        needed_later = backlog((demand - room)[..., ::-1])[..., ::-1]
+        spare = (room - demand - np.append(needed_later[..., 1:], 0 * demand[..., :1], axis=-1)).clip(0)
         # More donors bring every group, so a surprise in a rare one is answered more slowly.
-        answered = (
-            spare**2 / (spare**2 + usual_variance) * np.minimum(room / demand, 1) * np.sqrt(share[:, None])
-        )
+        answered = spare**2 / (spare**2 + daily.mean(axis=-1, keepdims=True) + TINY) * np.sqrt(share[:, None])
         answered = np.maximum(answered, 0.1 * has_substitute * (room > 0))
         from_mix = zones.total(night.rate.sum(axis=1))[:, None] * share * (1 - share)
         unanswered = np.zeros(daily.shape)
@@ -65,18 +63,19 @@ class Needs:
             unanswered[..., day] = (1 - answered[..., day]) * before
 
         days, lead = np.arange(night.days), zones.lead[:, None, None]
-        ordered, running = (
-            np.broadcast_to(np.maximum(days - lead, 0), daily.shape),
-            daily.cumsum(axis=-1) - daily,
-        )
+        ordered = np.broadcast_to(np.maximum(days - lead, 0), daily.shape)  # the day of that last order
+        running = daily.cumsum(axis=-1) - daily
         variance: Floats = running + np.take_along_axis(unanswered - running, ordered, axis=-1)
         first = days[: early.shape[-1]]
         variance[..., first] = np.where(first <= lead, early, variance[..., first])
         variance += from_mix[..., None] * (days >= lead)
-        # An error in the forecast's level adds up. That matters where no spare donors can make it good.
-        error = LEVEL_ERROR * demand
-        drift = error * (2 - spare / (4 * error)).clip(0, 1) * ~has_substitute
-        variance += (drift * np.minimum(days, night.product.shelf_life)) ** 2
+
+        # An error in the forecast's level adds up from day to day, as far as spare donors cannot make good
+        # one and a half times that error.
+        error = LEVEL_ERROR * np.minimum(demand, daily).mean(axis=-1, keepdims=True)
+        behind = np.take_along_axis(backlog((error - spare / 1.5) * (days > 0)), ordered, axis=-1)
+        drift = behind * ~has_substitute + error * (np.minimum(days, lead) + 1)
+        variance += np.minimum(drift, error * night.product.shelf_life / 2) ** 2
         return variance
 
     def curves(self) -> Curves:

@@ -1,6 +1,6 @@
 """One night's problem as arrays. The axes are shelf, group and day, and day 0 is the planned date."""
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -32,7 +32,8 @@ class Lots(NamedTuple):
         return np.asarray((self.ready == 0) & (self.variance == 0))
 
     def only(self, chosen: Flags) -> "Lots":
-        return Lots(*(np.asarray(field[chosen]) for field in self))
+        fields: list[Any] = [field[chosen] for field in self]
+        return Lots(*fields)
 
     def joined(self, other: "Lots") -> "Lots":
         return Lots(*(np.concatenate(pair) for pair in zip(self, other, strict=True)))

@@ -27,6 +27,8 @@ _OPTIONS = {
     "simplex_scale_strategy": 0,  # none
     "simplex_dual_edge_weight_strategy": 1,  # Devex
 }
+_INTERIOR = {"solver": "ipm", "presolve": "on", "run_crossover": "choose"}
+MOST_SIMPLEX_ROWS = 5000
 _STATUS = highspy.HighsModelStatus
 
 
@@ -48,8 +50,9 @@ class Program:
     [1.0, 4.0]
     """
 
-    def __init__(self, step: str) -> None:
-        self._step = step
+    def __init__(self, step: str, is_tangled: bool = False) -> None:
+        """A large part of a tangled program, where each variable affects many, goes to interior points."""
+        self._step, self._is_tangled = step, is_tangled
         self._variables = [np.empty((3, 0))]  # cost, lower, upper
         self._rows = [np.empty((2, 0))]  # lower, upper
         self._terms: list[tuple[Ints, Ints, Floats]] = [(np.empty(0, int), np.empty(0, int), np.empty(0))]
@@ -84,6 +87,9 @@ class Program:
             for r, c in parts
             if len(c)
         ]
+        for part in self._parts:
+            for option, value in _INTERIOR.items() if self._is_tangled and len(part.rows) > MOST_SIMPLEX_ROWS else ():
+                part.highs.setOptionValue(option, value)
         return self._run()
 
     def solve_again(self, variables: Ints, cost: Floats) -> Solution:
@@ -148,6 +154,7 @@ def _run_with_care(highs: Any) -> None:
         highspy.Highs.resetGlobalScheduler(True)
     else:
         highs.clearSolver()
+        highs.setOptionValue("solver", "simplex")
         highs.setOptionValue("presolve", "on")
         highs.setOptionValue("simplex_scale_strategy", 2)
     highs.run()

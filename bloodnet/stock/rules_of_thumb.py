@@ -19,8 +19,8 @@ MISSED_A_DAY_OF_LIFE, MISSED_DAYS = 0.55, 2
 # How much more an expiry loses, for each standard deviation by which the next day is busy.
 BUSY_DAY_AFTER = 0.3
 
-# The forecast's level may be wrong by this share, day after day.
-LEVEL_ERROR = 0.015
+# The forecast's level may be too low by this share, day after day. A known demand has no such error.
+LEVEL_ERROR = 0.04
 
 # A unit that is sent on before it expires still loses this share of its worth, by being old.
 RESCUE_LOSS = 0.2

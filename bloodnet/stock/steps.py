@@ -7,19 +7,24 @@ from bloodnet.model.arrays import Flags, Floats, Ints
 SINGLE_DAYS = 6  # past the lead time
 LATER_LENGTHS = (2, 4, 7, 14)
 LAST_LENGTH = 21
+MOST_LOW_DAYS = 2
 
 
 class Steps:
     """The first `days` days, where collections take `lead` days to arrive.
 
-    >>> Steps(days=24, lead=2).length.tolist()
-    [1, 1, 1, 1, 1, 1, 1, 1, 2, 4, 10]
+    A step's stock is judged on its last day. So a step also ends on each of the first few `low_days`.
+
+    >>> Steps(days=24, lead=2, low_days=np.array([3, 11])).length.tolist()
+    [1, 1, 1, 1, 1, 1, 1, 1, 2, 2, 2, 10]
     """
 
-    def __init__(self, days: int, lead: int) -> None:
+    def __init__(self, days: int, lead: int, low_days: Ints) -> None:
         lengths = [1] * (lead + SINGLE_DAYS) + [*LATER_LENGTHS] + [LAST_LENGTH] * (days // LAST_LENGTH)
         starts = np.cumsum([0, *lengths[:-1]])
-        self.first = starts[starts + np.array(lengths) // 2 < days]  # [step]: its first day
+        more = np.setdiff1d(low_days + 1, starts)[:MOST_LOW_DAYS]
+        # [step]: its first day
+        self.first = np.union1d(starts[starts + np.array(lengths) // 2 < days], more[more < days])
         self.length = np.diff(self.first, append=days)
         self.last = self.first + self.length - 1
         self.days = days
@@ -49,3 +54,14 @@ def next_true(flags: Flags) -> Ints:
     """
     positions = np.where(flags, np.arange(flags.shape[-1]), flags.shape[-1])
     return np.minimum.accumulate(positions[..., ::-1], axis=-1)[..., ::-1]
+
+
+def backlog(added: Floats) -> Floats:
+    """The running total on the last axis, which never falls below 0.
+
+    >>> backlog(np.array([2.0, -5.0, 1.0, 1.0])).tolist()
+    [2.0, 0.0, 1.0, 2.0]
+    """
+    running = added.cumsum(axis=-1)
+    waiting: Floats = running - np.minimum.accumulate(np.minimum(running, 0), axis=-1)
+    return waiting
