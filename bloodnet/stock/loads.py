@@ -58,5 +58,7 @@ class LinkLoads:
         for chosen, stride in ((is_soon, 1), (~is_soon, 3)):
             widths = np.diff(flows[::stride], axis=0)
             slopes, widths[-1] = np.diff(curve[::stride], axis=0) / widths, np.inf
-            pieces = program.variables(slopes[..., None], widths[..., None] * self._days, where=is_curved & chosen)
+            pieces = program.variables(
+                slopes[..., None], widths[..., None] * self._days, where=is_curved & chosen
+            )
             program.add(totals, pieces, -1)

@@ -88,7 +88,9 @@ class Program:
             if len(c)
         ]
         for part in self._parts:
-            for option, value in _INTERIOR.items() if self._is_tangled and len(part.rows) > MOST_SIMPLEX_ROWS else ():
+            for option, value in (
+                _INTERIOR.items() if self._is_tangled and len(part.rows) > MOST_SIMPLEX_ROWS else ()
+            ):
                 part.highs.setOptionValue(option, value)
         return self._run()
 

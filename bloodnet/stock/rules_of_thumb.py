@@ -14,7 +14,10 @@ LATER_SUBSTITUTE_COST = 0.3
 
 # A zone's old units are spread over many fridges, and cannot all be where the next patient is. For each day
 # of usable life past the third, they miss this much of a day's demand, up to so many days.
-MISSED_A_DAY_OF_LIFE, MISSED_DAYS = 0.55, 2
+MISSED_A_DAY_OF_LIFE, MISSED_DAYS = 0.45, 2
+
+# Past this chance of expiry, a unit of today's collection is given no credit for a longer stay.
+LIKELY_EXPIRY = 0.15
 
 # How much more an expiry loses, for each standard deviation by which the next day is busy.
 BUSY_DAY_AFTER = 0.3

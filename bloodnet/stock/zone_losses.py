@@ -10,6 +10,7 @@ from bloodnet.stock.program import ABSENT
 from bloodnet.stock.rules_of_thumb import (
     BUSY_DAY_AFTER,
     LATER_SUBSTITUTE_COST,
+    LIKELY_EXPIRY,
     MISSED_A_DAY_OF_LIFE,
     MISSED_DAYS,
 )
@@ -68,7 +69,12 @@ def add_expiry(stock: Balances) -> None:
     middle = (knots[..., 1:] + knots[..., :-1] - 1)[is_counted] / 2
     expires = np.ones(knots.shape)
     expires[is_counted, :-1] = 1 - Counts(mean[is_counted], variance[is_counted]).above(middle)
-    stay = np.maximum(days_on_shelf(expires, np.array(cycle)) / _day_after_factor(stock)[..., None], 1)
+    # Today's collection is a single batch, so a likely expiry is not shared among the batches before it.
+    likeliest = np.where(steps.last == cycle - 1, LIKELY_EXPIRY, 1)[:, None]
+    stay = np.maximum(
+        days_on_shelf(np.minimum(expires, likeliest), np.array(cycle)) / _day_after_factor(stock)[..., None],
+        1,
+    )
     slope = np.where(is_new[:, None], np.minimum(expires / stay * steps.length[:, None], 1), expires)
 
     pieces = program.variables(0, np.diff(knots, append=np.inf), where=is_counted[..., None])

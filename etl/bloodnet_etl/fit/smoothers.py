@@ -30,10 +30,11 @@ class Rates:
     sharpness: float  # how strongly the level with the least error is favoured
     dispersion: float
     warm_up: int  # the periods that a series must have before any is clipped
+    trust: float = 1.0  # in each level, as a share of that in the slower one before it
 
 
 RATES = {
-    "day": Rates((0.002, 0.01, 0.05, 0.25), 0.01, 50, 0.005, 7),
+    "day": Rates((0.002, 0.01, 0.05, 0.25), 0.01, 50, 0.003, 7, trust=0.5),
     "week": Rates((0.02, 0.1, 0.35), 0.02, 10, 0.05, 5),
     "month": Rates((0.05, 0.2, 0.5), 0.05, 5, 0.25, 3),
 }
@@ -54,16 +55,18 @@ class Level:
     """The units of an average period: smoothers from slow to fast, weighted by their errors.
 
     A smoother is Σ w·units / Σ w·factor, where w fades at its rate and factor is the period's weekday and
-    holiday factor. Its weight is (the least of their squared errors / its own) ** sharpness.
+    holiday factor. Its weight is (the least of their squared errors / its own) ** sharpness,
+    times the trust in it. A fast smoother often wins by chance, so it may be trusted less.
     """
 
     def __init__(self, series: int, rates: Rates) -> None:
         self._rates, self._fading = rates, np.array(rates.levels)[:, None]
+        self._trust = rates.trust ** np.arange(len(rates.levels))[:, None]
         self._units, self._factors, self._errors, self._levels = np.zeros((4, len(rates.levels), series))
 
     def estimate(self) -> Floats:
         errors = self._errors + TINY
-        weights = (errors.min(axis=0) / errors) ** self._rates.sharpness
+        weights = (errors.min(axis=0) / errors) ** self._rates.sharpness * self._trust
         level: Floats = (weights * self._levels).sum(axis=0) / weights.sum(axis=0)
         return level
 
