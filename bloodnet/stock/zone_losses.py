@@ -26,7 +26,7 @@ def add_shortfalls(stock: Balances, needs: Needs) -> Ints:
     program, night, zones, length = stock.program, stock.night, stock.zones, stock.steps.length
     groups, penalty, curves = night.shape[1], zones.penalty[:, None, None], needs.curves()
     # A pool's curve only adds a cost. A patient who goes short leaves the unit's own cost unspent.
-    saved = needs.sets.is_pool[:, None] * np.maximum(penalty - zones.unit_cost, 0) * length
+    saved = np.where(needs.sets.is_pool[:, None], np.maximum(penalty - zones.unit_cost, 0) * length, 0.0)
     pieces = program.variables(-saved[..., None] * curves.slope, curves.width)
     stocked = program.rows(upper=0, where=(pieces != ABSENT).any(axis=-1))
     program.add(stocked[..., None], pieces)

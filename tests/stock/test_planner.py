@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
+from bloodnet.stock import program
 from bloodnet.stock.check import order_faults
 from bloodnet.stock.day import Simulation
 from bloodnet.stock.orders import ORDER_COLUMNS
@@ -94,6 +95,19 @@ def test_stock_is_built_up_before_a_closure():
 
     # Nothing more can arrive until day 9, and the store's 60 units last five days.
     assert first_days([("Donors>Store", 2, 6, 0)]) > 9 * 12 - 60 > first_days([])
+
+
+def test_a_closure_that_is_weeks_away_is_met_from_scarce_donors():
+    links, stock = [SUPPLY | {"capacity": 25}, VANS[0]], [("Store", "", 30, 60)]
+    rows = plan(problem(links, {"A": 20}, stock, calendar=[("Donors>Store", 14, 16, 0)])).collections
+    # Demand until day 18 is 19 × 20, and the 14 days before the closure can give 350.
+    assert rows["units"].sum() == 350
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_interior_points_give_sound_orders_too(seed, monkeypatch):
+    monkeypatch.setattr(program, "MOST_SIMPLEX_ROWS", 0)
+    plan(random_problem(seed))
 
 
 def test_old_units_go_from_a_quiet_clinic_to_a_busy_hospital():
