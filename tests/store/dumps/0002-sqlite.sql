@@ -34,14 +34,15 @@ CREATE TABLE collection_results (
  WITHOUT ROWID
 
 ;
-INSERT INTO "collection_results" VALUES(5,0,'2025-04-04','Lab','["collect","test"]','Store','2025-04-05',NULL,13.0);
-INSERT INTO "collection_results" VALUES(5,1,'2025-04-05','Lab','["collect","test"]','Store','2025-04-06',NULL,29.0);
-INSERT INTO "collection_results" VALUES(5,2,'2025-04-07','Lab','["collect","test"]','Store','2025-04-08',NULL,19.0);
-INSERT INTO "collection_results" VALUES(5,3,'2025-04-09','Lab','["collect","test"]','Store','2025-04-10',NULL,13.0);
-INSERT INTO "collection_results" VALUES(5,4,'2025-04-10','Lab','["collect","test"]','Store','2025-04-11',NULL,13.0);
-INSERT INTO "collection_results" VALUES(5,5,'2025-04-11','Lab','["collect","test"]','Store','2025-04-12',NULL,13.0);
-INSERT INTO "collection_results" VALUES(5,6,'2025-04-12','Lab','["collect","test"]','Store','2025-04-13',NULL,24.0);
-INSERT INTO "collection_results" VALUES(5,7,'2025-04-14','Lab','["collect","test"]','Store','2025-04-15',NULL,24.0);
+INSERT INTO "collection_results" VALUES(5,0,'2025-04-02','Lab','["collect","test"]','Store','2025-04-03',NULL,11.0);
+INSERT INTO "collection_results" VALUES(5,1,'2025-04-03','Lab','["collect","test"]','Store','2025-04-04',NULL,20.0);
+INSERT INTO "collection_results" VALUES(5,2,'2025-04-04','Lab','["collect","test"]','Store','2025-04-05',NULL,21.0);
+INSERT INTO "collection_results" VALUES(5,3,'2025-04-05','Lab','["collect","test"]','Store','2025-04-06',NULL,21.0);
+INSERT INTO "collection_results" VALUES(5,4,'2025-04-07','Lab','["collect","test"]','Store','2025-04-08',NULL,27.0);
+INSERT INTO "collection_results" VALUES(5,5,'2025-04-10','Lab','["collect","test"]','Store','2025-04-11',NULL,25.0);
+INSERT INTO "collection_results" VALUES(5,6,'2025-04-11','Lab','["collect","test"]','Store','2025-04-12',NULL,24.0);
+INSERT INTO "collection_results" VALUES(5,7,'2025-04-12','Lab','["collect","test"]','Store','2025-04-13',NULL,25.0);
+INSERT INTO "collection_results" VALUES(5,8,'2025-04-14','Lab','["collect","test"]','Store','2025-04-15',NULL,13.0);
 CREATE TABLE demand_history (
 	series_id INTEGER NOT NULL, 
 	date TEXT NOT NULL, 
@@ -310,13 +311,13 @@ CREATE TABLE "demand_points" (
 	demand_mean DOUBLE, 
 	demand_variance DOUBLE, 
 	CONSTRAINT pk_demand_points PRIMARY KEY (region_id, position), 
-	CONSTRAINT fk_demand_points_region_id_facility FOREIGN KEY(region_id, facility) REFERENCES facilities (region_id, facility), 
-	CONSTRAINT uq_demand_points_region_id_facility UNIQUE (region_id, facility), 
-	CONSTRAINT fk_demand_points_region_id FOREIGN KEY(region_id) REFERENCES regions (region_id), 
 	CONSTRAINT ck_demand_points_surplus_penalty CHECK (surplus_penalty >= 0), 
+	CONSTRAINT fk_demand_points_region_id FOREIGN KEY(region_id) REFERENCES regions (region_id), 
+	CONSTRAINT fk_demand_points_region_id_facility FOREIGN KEY(region_id, facility) REFERENCES facilities (region_id, facility), 
 	CONSTRAINT ck_demand_points_demand_low CHECK (demand_low >= 0), 
+	CONSTRAINT ck_demand_points_demand_high CHECK (demand_high >= demand_low), 
 	CONSTRAINT ck_demand_points_shortage_penalty CHECK (shortage_penalty >= 0), 
-	CONSTRAINT ck_demand_points_demand_high CHECK (demand_high >= demand_low)
+	CONSTRAINT uq_demand_points_region_id_facility UNIQUE (region_id, facility)
 )
  WITHOUT ROWID
 
@@ -389,7 +390,7 @@ CREATE TABLE dispatch_totals (
  WITHOUT ROWID
 
 ;
-INSERT INTO "dispatch_totals" VALUES(5,'2025-04-01',70.0,0.0,33.0,1.1938096428571428831e+01,0.001129,2.212516);
+INSERT INTO "dispatch_totals" VALUES(5,'2025-04-01',70.0,0.0,34.0,1.1960323714285713947e+01,0.001142,1.470438);
 CREATE TABLE expiry_results (
 	run_id INTEGER NOT NULL, 
 	position INTEGER NOT NULL, 
@@ -405,7 +406,7 @@ CREATE TABLE expiry_results (
  WITHOUT ROWID
 
 ;
-INSERT INTO "expiry_results" VALUES(5,0,'Clinic','O+','2025-04-03',12,9.421575,8);
+INSERT INTO "expiry_results" VALUES(5,0,'Clinic','O+','2025-04-03',12,9.402765,9);
 CREATE TABLE facilities (
 	region_id INTEGER NOT NULL, 
 	position INTEGER NOT NULL, 
@@ -539,12 +540,12 @@ CREATE TABLE input_forecast (
  WITHOUT ROWID
 
 ;
-INSERT INTO "input_forecast" VALUES(4,0,'Clinic','A+','[0.10963,0.12021,0.1045,0.10963,0.12021,0.1045,0.10963,0.10963,0.12021,0.1045,0.10963,0.12021,0.1045,0.10963,0.10963,0.12021,0.1045,0.10963,0.12021,0.1045,0.10963]','[0.10963,0.12021,0.1045,0.10963,0.12021,0.1045,0.10963,0.10963,0.12021,0.1045,0.10963,0.12021,0.1045,0.10963,0.10963,0.12021,0.1045,0.10963,0.12021,0.1045,0.10963]');
-INSERT INTO "input_forecast" VALUES(4,1,'Clinic','O+','[0.83958,0.92057,0.80028,0.83958,0.92057,0.80028,0.83958,0.83958,0.92057,0.80028,0.83958,0.92057,0.80028,0.83958,0.83958,0.92057,0.80028,0.83958,0.92057,0.80028,0.83958]','[0.83958,0.92057,0.80028,0.83958,0.92057,0.80028,0.83958,0.83958,0.92057,0.80028,0.83958,0.92057,0.80028,0.83958,0.83958,0.92057,0.80028,0.83958,0.92057,0.80028,0.83958]');
-INSERT INTO "input_forecast" VALUES(4,2,'Clinic','O-','[0.027643,0.030309,0.026349,0.027643,0.030309,0.026349,0.027643,0.027643,0.030309,0.026349,0.027643,0.030309,0.026349,0.027643,0.027643,0.030309,0.026349,0.027643,0.030309,0.026349,0.027643]','[0.027643,0.030309,0.026349,0.027643,0.030309,0.026349,0.027643,0.027643,0.030309,0.026349,0.027643,0.030309,0.026349,0.027643,0.027643,0.030309,0.026349,0.027643,0.030309,0.026349,0.027643]');
-INSERT INTO "input_forecast" VALUES(4,3,'General','A+','[3.8422,4.1139,3.823,3.8422,4.1139,3.823,3.8422,3.8422,4.1139,3.823,3.8422,4.1139,3.823,3.8422,3.8422,4.1139,3.823,3.8422,4.1139,3.823,3.8422]','[3.8422,4.1139,3.823,3.8422,4.1139,3.823,3.8422,3.8422,4.1139,3.823,3.8422,4.1139,3.823,3.8422,3.8422,4.1139,3.823,3.8422,4.1139,3.823,3.8422]');
-INSERT INTO "input_forecast" VALUES(4,4,'General','O+','[5.9447,6.3651,5.915,5.9447,6.3651,5.915,5.9447,5.9447,6.3651,5.915,5.9447,6.3651,5.915,5.9447,5.9447,6.3651,5.915,5.9447,6.3651,5.915,5.9447]','[5.9447,6.3651,5.915,5.9447,6.3651,5.915,5.9447,5.9447,6.3651,5.915,5.9447,6.3651,5.915,5.9447,5.9447,6.3651,5.915,5.9447,6.3651,5.915,5.9447]');
-INSERT INTO "input_forecast" VALUES(4,5,'General','O-','[0.95872,1.0265,0.95391,0.95872,1.0265,0.95391,0.95872,0.95872,1.0265,0.95391,0.95872,1.0265,0.95391,0.95872,0.95872,1.0265,0.95391,0.95872,1.0265,0.95391,0.95872]','[0.95872,1.0265,0.95391,0.95872,1.0265,0.95391,0.95872,0.95872,1.0265,0.95391,0.95872,1.0265,0.95391,0.95872,0.95872,1.0265,0.95391,0.95872,1.0265,0.95391,0.95872]');
+INSERT INTO "input_forecast" VALUES(4,0,'Clinic','A+','[0.11052,0.12111,0.10517,0.11052,0.12111,0.10517,0.11052,0.11052,0.12111,0.10517,0.11052,0.12111,0.10517,0.11052,0.11052,0.12111,0.10517,0.11052,0.12111,0.10517,0.11052]','[0.11052,0.12111,0.10517,0.11052,0.12111,0.10517,0.11052,0.11052,0.12111,0.10517,0.11052,0.12111,0.10517,0.11052,0.11052,0.12111,0.10517,0.11052,0.12111,0.10517,0.11052]');
+INSERT INTO "input_forecast" VALUES(4,1,'Clinic','O+','[0.84635,0.9275,0.80539,0.84635,0.9275,0.80539,0.84635,0.84635,0.9275,0.80539,0.84635,0.9275,0.80539,0.84635,0.84635,0.9275,0.80539,0.84635,0.9275,0.80539,0.84635]','[0.84635,0.9275,0.80539,0.84635,0.9275,0.80539,0.84635,0.84635,0.9275,0.80539,0.84635,0.9275,0.80539,0.84635,0.84635,0.9275,0.80539,0.84635,0.9275,0.80539,0.84635]');
+INSERT INTO "input_forecast" VALUES(4,2,'Clinic','O-','[0.027866,0.030537,0.026517,0.027866,0.030537,0.026517,0.027866,0.027866,0.030537,0.026517,0.027866,0.030537,0.026517,0.027866,0.027866,0.030537,0.026517,0.027866,0.030537,0.026517,0.027866]','[0.027866,0.030537,0.026517,0.027866,0.030537,0.026517,0.027866,0.027866,0.030537,0.026517,0.027866,0.030537,0.026517,0.027866,0.027866,0.030537,0.026517,0.027866,0.030537,0.026517,0.027866]');
+INSERT INTO "input_forecast" VALUES(4,3,'General','A+','[3.8486,4.1192,3.8267,3.8486,4.1192,3.8267,3.8486,3.8486,4.1192,3.8267,3.8486,4.1192,3.8267,3.8486,3.8486,4.1192,3.8267,3.8486,4.1192,3.8267,3.8486]','[3.8486,4.1192,3.8267,3.8486,4.1192,3.8267,3.8486,3.8486,4.1192,3.8267,3.8486,4.1192,3.8267,3.8486,3.8486,4.1192,3.8267,3.8486,4.1192,3.8267,3.8486]');
+INSERT INTO "input_forecast" VALUES(4,4,'General','O+','[5.9546,6.3733,5.9207,5.9546,6.3733,5.9207,5.9546,5.9546,6.3733,5.9207,5.9546,6.3733,5.9207,5.9546,5.9546,6.3733,5.9207,5.9546,6.3733,5.9207,5.9546]','[5.9546,6.3733,5.9207,5.9546,6.3733,5.9207,5.9546,5.9546,6.3733,5.9207,5.9546,6.3733,5.9207,5.9546,5.9546,6.3733,5.9207,5.9546,6.3733,5.9207,5.9546]');
+INSERT INTO "input_forecast" VALUES(4,5,'General','O-','[0.96031,1.0278,0.95484,0.96031,1.0278,0.95484,0.96031,0.96031,1.0278,0.95484,0.96031,1.0278,0.95484,0.96031,0.96031,1.0278,0.95484,0.96031,1.0278,0.95484,0.96031]','[0.96031,1.0278,0.95484,0.96031,1.0278,0.95484,0.96031,0.96031,1.0278,0.95484,0.96031,1.0278,0.95484,0.96031,0.96031,1.0278,0.95484,0.96031,1.0278,0.95484,0.96031]');
 CREATE TABLE input_link_fits (
 	inputs_id INTEGER NOT NULL, 
 	position INTEGER NOT NULL, 
@@ -629,7 +630,7 @@ CREATE TABLE inputs (
 INSERT INTO "inputs" VALUES(1,1,1.0,'day',NULL,'{"by_weekday": "no", "demand_scale": 1.0, "distribution": "uniform", "fit": "moments", "missing": "skip", "period": "day", "risk_aversion": 1.0, "window": 91}','b6aacee94a5a6da3cc45f61155b0d063201b4643116dae86cf107c0b302887e3','{"inputs": "3OLpaw==", "input_demand": "imv8BA=="}');
 INSERT INTO "inputs" VALUES(2,2,1.0,'day','2025-03-31','{"as_of": "2025-03-31", "by_weekday": "no", "demand_scale": 1.0, "distribution": "uniform", "fit": "moments", "missing": "skip", "period": "day", "risk_aversion": 1.0, "window": 91}','71bff21430789c5952addddf5deb2d48e2486f713dc5bfb3c386db006be70ca1','{"inputs": "udY+Qw==", "input_demand": "MwVyjfWBMbw=", "input_link_fits": "99MmnA=="}');
 INSERT INTO "inputs" VALUES(3,3,1.0,'day','2025-03-31','{"as_of": "2025-03-31", "by_weekday": "no", "demand_scale": 1.0, "distribution": "empirical", "fit": "moments", "missing": "skip", "period": "day", "risk_aversion": 1.0, "window": 91}','24d1d4214d6472701c71c015d995988ad06a0955d410b354c55be2fac612528c','{"inputs": "w2OrJA==", "input_demand": "fCQdjU6CcnA=", "input_link_fits": "99MmnA=="}');
-INSERT INTO "inputs" VALUES(4,4,1.0,'day','2025-03-31','{"as_of": "2025-03-31", "demand_scale": 1.0, "horizon": 14, "missing": "skip", "period": "day", "product": "red cells", "risk_aversion": 1.0}','93a5e324e054a8bb4b3d6448f5e215d453ac9b19a03969fd676b484c29a73c57','{"inputs": "M7gcuw==", "input_demand": "2ziU7fXw3Ew=", "input_product": "Xsk5MA==", "input_blood_groups": "YweWrPkgtZHos2YG", "input_stock": "8CPqUhd7Wvn6+5DOlpPb7mtX0OX/jDFZ", "input_forecast": "aChQocK/w/BzaxDfqeAOZQkyCjRnI0/b"}');
+INSERT INTO "inputs" VALUES(4,4,1.0,'day','2025-03-31','{"as_of": "2025-03-31", "demand_scale": 1.0, "horizon": 14, "missing": "skip", "period": "day", "product": "red cells", "risk_aversion": 1.0}','ac02bb042c4a850b4a94528dd941153c88527a704329a7f4175a3e096d0798e9','{"inputs": "M7gcuw==", "input_demand": "2ziU7fXw3Ew=", "input_product": "Xsk5MA==", "input_blood_groups": "YweWrPkgtZHos2YG", "input_stock": "8CPqUhd7Wvn6+5DOlpPb7mtX0OX/jDFZ", "input_forecast": "hnARLeFmUKRtJUev94ehIdlN5akbLudQ"}');
 CREATE TABLE link_history (
 	series_id INTEGER NOT NULL, 
 	date TEXT NOT NULL, 
@@ -877,9 +878,9 @@ CREATE TABLE path_results (
 
 ;
 INSERT INTO "path_results" VALUES(1,1,0,1.0,1.47619047619047627506e+00);
-INSERT INTO "path_results" VALUES(2,1,0,0.9,8.0);
+INSERT INTO "path_results" VALUES(2,1,0,0.9,8.00000000000000177635e+00);
 INSERT INTO "path_results" VALUES(2,2,0,0.95,2.00075016100795046716e+01);
-INSERT INTO "path_results" VALUES(2,3,1,9.30999999999999938715e-01,3.0731934781029774939e+00);
+INSERT INTO "path_results" VALUES(2,3,1,9.30999999999999938715e-01,3.07319347810297704981e+00);
 INSERT INTO "path_results" VALUES(3,1,0,0.9,8.0);
 CREATE TABLE path_steps (
 	run_id INTEGER NOT NULL, 
@@ -1043,9 +1044,9 @@ CREATE TABLE regions (
 	CONSTRAINT pk_regions PRIMARY KEY (region_id), 
 	CONSTRAINT uq_regions_name UNIQUE (name)
 );
-INSERT INTO "regions" VALUES(1,'paper-example-1','/data/paper-example-1','589da3a77829dbcd3992457324ee3d173d6825191a7ef377f4d3a66d1bbfd20d','2026-12-23 03:57:41','{"risk_aversion": 1.0}','[]',NULL,NULL,NULL,NULL,NULL);
-INSERT INTO "regions" VALUES(2,'north','/data/north','4e207111d1c28d2f234e21f486e2823f81b68f33a54041116d79ef355b7ef7ef','2026-12-23 03:57:42','{}','[]',NULL,NULL,NULL,NULL,NULL);
-INSERT INTO "regions" VALUES(3,'bank','/data/bank','53b35182edbd7088753d21903718e285137f2518a26f1c5a67e5d64ff831e715','2026-12-23 03:57:43','{}','[]',NULL,NULL,'8e51cee488b58423ea9f61ffee201c6db4601a4e95ff8a4ac419a7fa3abf7b55',NULL,'{"8e51cee488b58423ea9f61ffee201c6db4601a4e95ff8a4ac419a7fa3abf7b55": ["2025-03-31", "2025-03-31", "2025-03-31"]}');
+INSERT INTO "regions" VALUES(1,'paper-example-1','/data/paper-example-1','589da3a77829dbcd3992457324ee3d173d6825191a7ef377f4d3a66d1bbfd20d','2026-12-23 05:31:21','{"risk_aversion": 1.0}','[]',NULL,NULL,NULL,NULL,NULL);
+INSERT INTO "regions" VALUES(2,'north','/data/north','4e207111d1c28d2f234e21f486e2823f81b68f33a54041116d79ef355b7ef7ef','2026-12-23 05:31:21','{}','[]',NULL,NULL,NULL,NULL,NULL);
+INSERT INTO "regions" VALUES(3,'bank','/data/bank','53b35182edbd7088753d21903718e285137f2518a26f1c5a67e5d64ff831e715','2026-12-23 05:31:22','{}','[]',NULL,NULL,'8e51cee488b58423ea9f61ffee201c6db4601a4e95ff8a4ac419a7fa3abf7b55',NULL,'{"8e51cee488b58423ea9f61ffee201c6db4601a4e95ff8a4ac419a7fa3abf7b55": ["2025-03-31", "2025-03-31", "2025-03-31"]}');
 CREATE TABLE replay_by_day (
 	study_id INTEGER NOT NULL, 
 	position INTEGER NOT NULL, 
@@ -1169,17 +1170,17 @@ CREATE TABLE "runs" (
 	kind TEXT, 
 	product TEXT, 
 	CONSTRAINT pk_runs PRIMARY KEY (run_id), 
-	CONSTRAINT ck_runs_purpose CHECK (purpose IN ('plan', 'what_if')), 
-	CONSTRAINT fk_runs_region_id FOREIGN KEY(region_id) REFERENCES regions (region_id), 
 	CONSTRAINT fk_runs_inputs_id FOREIGN KEY(inputs_id) REFERENCES inputs (inputs_id), 
+	CONSTRAINT fk_runs_region_id FOREIGN KEY(region_id) REFERENCES regions (region_id), 
+	CONSTRAINT ck_runs_purpose CHECK (purpose IN ('plan', 'what_if')), 
 	CONSTRAINT ck_runs_status CHECK (status IN ('optimal', 'checked', 'failed')), 
 	CONSTRAINT ck_runs_outcome CHECK (status = 'optimal' AND inputs_id IS NOT NULL AND objective IS NOT NULL AND gap IS NOT NULL OR status = 'failed' AND reason IS NOT NULL AND objective IS NULL OR status = 'checked' AND inputs_id IS NOT NULL AND kind IS NOT NULL)
 );
-INSERT INTO "runs" VALUES(1,1,1,'plan','optimal','2026-12-23 03:57:40','auto','qp','[]',NULL,2.04238095238095240802e+02,7.5707482993197288577e+01,0.0,4.35827664399093,1.2417233560090701872e+02,0.0,4.35827664399093,1.47619047619047627506e+00,1.47619047619047627506e+00,0.0,2.5,1.24172335600907013386e+00,0.0,1.39159687115524414134e-16,5.77006861986160219692e-17,'{"bloodnet": "0.1.0", "python": "3.11.7", "numpy": "2.4.6", "scipy": "1.17.1", "pandas": "3.1.2", "piqp": "0.7.0", "qdldl": "0.1.9.post1"}','5fc7d146d58385745c66dc5ff7b67d320037766c42591e8e1064b3751decb57d','{"runs": "x5Mc7g==", "facility_results": "RdRxCQC1HZ/1x1apwE6XviZw/d/d1FghkbU/iQ==", "link_results": "Zy9zSgUXW2CjXyMewWcLNO/O0+KN9vvI", "demand_results": "gDpePg==", "path_results": "bMmnRw==", "path_steps": "YN0witdtcMd0HFoZuQzxXQlZlHe+6dQ6"}',NULL,NULL);
-INSERT INTO "runs" VALUES(2,2,2,'plan','optimal','2026-12-23 03:57:41','auto','qp','[]',NULL,9.93882257704593257557e+02,7.30765589580916298485e+02,0.0,1.12943697150730187677e+02,4.53811033296422294824e+01,1.04791867643304598795e+02,1.12943697150730187677e+02,3.10806950881824803909e+01,29.0682696576894,2.01242543049308153513e+00,24.5,6.94016656851517144133e-02,1.53925766326661519131e-16,0.0,4.88440204564795e-17,'{"bloodnet": "0.1.0", "python": "3.11.7", "numpy": "2.4.6", "scipy": "1.17.1", "pandas": "3.1.2", "piqp": "0.7.0", "qdldl": "0.1.9.post1"}','ab7dace53b20394cfb5ad2785dcba0ef1635cbdd08eb416c5130bf55e7e4d82e','{"runs": "o6VQGQ==", "facility_results": "RdRxCX8tJeoP4wQ8cnEFOjT7/rk=", "link_results": "I48FL547P/x3Q2C15SufpuhGMZE=", "demand_results": "/za3xjHWbjQ=", "path_results": "3/D3qp23asXD45ys", "path_steps": "YN0wimar5p8auo2RPy1CYp9jG0xQxYj1"}',NULL,NULL);
-INSERT INTO "runs" VALUES(3,2,3,'what_if','optimal','2026-12-23 03:57:42','auto','qp','["distribution=empirical", "close West lab"]',NULL,1.49530719395798914776e+04,5.66719395798914362663e+01,0.0,6.4,14890.0,0.0,6.4,8.0,7.2,7.99999999999999822364e-01,24.5,17.3,0.0,0.0,0.0,'{"bloodnet": "0.1.0", "python": "3.11.7", "numpy": "2.4.6", "scipy": "1.17.1", "pandas": "3.1.2", "piqp": "0.7.0", "qdldl": "0.1.9.post1"}','5643edabd489eee156f70e6189dd81163463787b94ad209432fd87a2abd9f340','{"runs": "kbkWsg==", "warnings": "PtQllpkt77w=", "facility_results": "RdRxCTAKQU+0XvsD90qAFD4n4XA=", "link_results": "GgLPOTKfkBF3Q2C1ei2f18ck+SU=", "demand_results": "jls975Nz5pQ=", "path_results": "3/D3qg==", "path_steps": "YN0wimar5p8="}',NULL,NULL);
-INSERT INTO "runs" VALUES(4,2,NULL,'plan','failed','2026-12-23 03:57:43','auto',NULL,'[]','links.csv, row 2, column "to": no facility "Nowhere". Add it to facilities.',NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL,'{"bloodnet": "0.1.0", "python": "3.11.7", "numpy": "2.4.6", "scipy": "1.17.1", "pandas": "3.1.2", "piqp": "0.7.0", "qdldl": "0.1.9.post1"}','6fea9f0a9b573984fa1e2d3b3df46f63c1574ad9cedf165136e973d0dbc41a77','{"runs": "zIfxHg=="}',NULL,NULL);
-INSERT INTO "runs" VALUES(5,3,4,'plan','checked','2026-12-23 03:57:43','auto',NULL,'[]',NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL,'{"bloodnet": "0.1.0", "python": "3.11.7", "numpy": "2.4.6", "scipy": "1.17.1", "pandas": "3.1.2", "piqp": "0.7.0", "qdldl": "0.1.9.post1"}','96094071bce18eb8d10c9b1dc9cda0d21443d8b85e1951e8ae8eafa07cba097c','{"runs": "kXIaug==", "warnings": "GHE6PQ==", "dispatch_totals": "zbsoXA==", "assumption_results": "TCEQJlTn4Ps=", "shipment_results": "BjigApIaxP5f9KeUaaSjIfKu9W7+GxaySIL94g==", "collection_results": "IHjaGqD03LLL8JX9uLehxwfv+XMz+eLzJOK1+JH7Dl8=", "shelf_results": "G+jBGYXNF1iJM2NeR/5nh/f6ND10f2mULb0+oKJERO7ZVXFX", "expiry_results": "//PqqA=="}','dispatch','red cells');
+INSERT INTO "runs" VALUES(1,1,1,'plan','optimal','2026-12-23 05:31:20','auto','qp','[]',NULL,2.04238095238095240802e+02,7.5707482993197288577e+01,0.0,4.35827664399093,1.2417233560090701872e+02,0.0,4.35827664399093,1.47619047619047627506e+00,1.47619047619047627506e+00,0.0,2.5,1.24172335600907013386e+00,0.0,1.39159687115524414134e-16,5.77006861986160219692e-17,'{"bloodnet": "0.2.0", "python": "3.11.7", "numpy": "2.4.6", "scipy": "1.17.1", "pandas": "3.1.2", "piqp": "0.7.0", "qdldl": "0.1.9.post1"}','cbdc492d4d3cf6bcfa1b482d8e8338973bbfc59220d7e7d7f40735b419696428','{"runs": "SLNfdg==", "facility_results": "RdRxCQC1HZ/1x1apwE6XviZw/d/d1FghkbU/iQ==", "link_results": "Zy9zSgUXW2CjXyMewWcLNO/O0+KN9vvI", "demand_results": "gDpePg==", "path_results": "bMmnRw==", "path_steps": "YN0witdtcMd0HFoZuQzxXQlZlHe+6dQ6"}',NULL,NULL);
+INSERT INTO "runs" VALUES(2,2,2,'plan','optimal','2026-12-23 05:31:21','auto','qp','[]',NULL,9.93882257704593257557e+02,7.30765589580916298485e+02,0.0,1.12943697150730187677e+02,4.53811033296422294824e+01,1.04791867643304598795e+02,1.12943697150730187677e+02,3.10806950881824803909e+01,29.0682696576894,2.01242543049308153513e+00,24.5,6.94016656851517144133e-02,1.53925766326661519131e-16,0.0,4.88440204564795e-17,'{"bloodnet": "0.2.0", "python": "3.11.7", "numpy": "2.4.6", "scipy": "1.17.1", "pandas": "3.1.2", "piqp": "0.7.0", "qdldl": "0.1.9.post1"}','f3abd2607820b1d426ce8199c4e85381d643908c19eb6055155a512f6f79ba33','{"runs": "CGjfoA==", "facility_results": "RdRxCX8tJeoP4wQ8cnEFOjT7/rk=", "link_results": "I48FL547P/x3Q2C15SufpuhGMZE=", "demand_results": "/za3xjHWbjQ=", "path_results": "69NHDZ23asVrr3E7", "path_steps": "YN0wimar5p8auo2RPy1CYp9jG0xQxYj1"}',NULL,NULL);
+INSERT INTO "runs" VALUES(3,2,3,'what_if','optimal','2026-12-23 05:31:21','auto','qp','["distribution=empirical", "close West lab"]',NULL,1.49530719395798914776e+04,5.66719395798914362663e+01,0.0,6.4,14890.0,0.0,6.4,8.0,7.2,7.99999999999999822364e-01,24.5,17.3,0.0,0.0,0.0,'{"bloodnet": "0.2.0", "python": "3.11.7", "numpy": "2.4.6", "scipy": "1.17.1", "pandas": "3.1.2", "piqp": "0.7.0", "qdldl": "0.1.9.post1"}','e105eaaf73e50edf3f73606183439ab7df24446845483ec41c8d4ca932a08bca','{"runs": "988CMw==", "warnings": "PtQllpkt77w=", "facility_results": "RdRxCTAKQU+0XvsD90qAFD4n4XA=", "link_results": "GgLPOTKfkBF3Q2C1ei2f18ck+SU=", "demand_results": "jls975Nz5pQ=", "path_results": "3/D3qg==", "path_steps": "YN0wimar5p8="}',NULL,NULL);
+INSERT INTO "runs" VALUES(4,2,NULL,'plan','failed','2026-12-23 05:31:22','auto',NULL,'[]','links.csv, row 2, column "to": no facility "Nowhere". Add it to facilities.',NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL,'{"bloodnet": "0.2.0", "python": "3.11.7", "numpy": "2.4.6", "scipy": "1.17.1", "pandas": "3.1.2", "piqp": "0.7.0", "qdldl": "0.1.9.post1"}','23f3d88b7880ba16ab26b838766dab6bcadf7b25d864c383558005be38b84d3f','{"runs": "4u1QPw=="}',NULL,NULL);
+INSERT INTO "runs" VALUES(5,3,4,'plan','checked','2026-12-23 05:31:22','auto',NULL,'[]',NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL,'{"bloodnet": "0.2.0", "python": "3.11.7", "numpy": "2.4.6", "scipy": "1.17.1", "pandas": "3.1.2", "piqp": "0.7.0", "qdldl": "0.1.9.post1"}','5562dff264d271a8533ab23a573a93a83507309b5d747f5732f212309c9ee48f','{"runs": "DhMDjQ==", "warnings": "GHE6PQ==", "dispatch_totals": "HQqZ5g==", "assumption_results": "TCEQJlTn4Ps=", "shipment_results": "Rwm7G5IaxP5f9KeUaaSjIfKu9W7+GxaySIL94g==", "collection_results": "CzFPC+lfNP5R+jzPZewnT1atOxIeUhUNZRP9DVQdLlw7sbMw", "shelf_results": "M1MWg9mnHnnyS4ySYqEkCFT0x6IibhMFE0KLnB546fezC9gD", "expiry_results": "Vy9LTQ=="}','dispatch','red cells');
 CREATE TABLE shelf_results (
 	run_id INTEGER NOT NULL, 
 	position INTEGER NOT NULL, 
@@ -1199,15 +1200,15 @@ CREATE TABLE shelf_results (
  WITHOUT ROWID
 
 ;
-INSERT INTO "shelf_results" VALUES(5,0,'Clinic','A+',0,1,0,8.99384563991211649636e+00,0.0,0.087824,1.11187142857142859386e-01,0.0);
-INSERT INTO "shelf_results" VALUES(5,1,'Clinic','O+',12,2,8,7.04645965734073431718e+00,0.0,1.614814,8.51491428571428454752e-01,0.0);
-INSERT INTO "shelf_results" VALUES(5,2,'Clinic','O-',0,1,0,35.6696985910469,0.000504,0.497978,0.028035,0.000512);
-INSERT INTO "shelf_results" VALUES(5,3,'General','A+',0,11,0,2.81017795360651723157e+00,0.0,0.0,3.91434285714285667978e+00,0.0);
-INSERT INTO "shelf_results" VALUES(5,4,'General','O+',2,13,0,2.47674805339397074988e+00,0.0,0.003901,6.05632857142857083942e+00,0.0);
-INSERT INTO "shelf_results" VALUES(5,5,'General','O-',0,5,0,5.11921930442973316388e+00,0.000532,1.0e-06,9.76711428571428674771e-01,0.000617);
-INSERT INTO "shelf_results" VALUES(5,6,'Store','A+',17,0,12,1.2420724724446221554e+00,0.0,0.0,4.02553,0.0);
-INSERT INTO "shelf_results" VALUES(5,7,'Store','O+',30,0,7,3.32955983219018492036e+00,0.0,0.00793,6.90781999999999918316e+00,0.0);
-INSERT INTO "shelf_results" VALUES(5,8,'Store','O-',9,0,6,2.98582798076273636667e+00,0.0,6.8e-05,1.00474642857142870688e+00,0.0);
+INSERT INTO "shelf_results" VALUES(5,0,'Clinic','A+',0,1,0,8.92720501963985135773e+00,0.0,0.086238,1.12017142857142842915e-01,0.0);
+INSERT INTO "shelf_results" VALUES(5,1,'Clinic','O+',12,2,9,5.82864127710526336301e+00,0.0,0.864777,8.57832857142857174714e-01,0.0);
+INSERT INTO "shelf_results" VALUES(5,2,'Clinic','O-',0,1,0,35.4061080594418,0.000511,0.495396,2.82437142857142851892e-02,0.000519);
+INSERT INTO "shelf_results" VALUES(5,3,'General','A+',0,11,0,2.8063679038983,0.0,0.0,3.91965714285714295073e+00,0.0);
+INSERT INTO "shelf_results" VALUES(5,4,'General','O+',2,14,0,2.63828624463509209263e+00,0.0,0.010105,6.06454285714285656894e+00,0.0);
+INSERT INTO "shelf_results" VALUES(5,5,'General','O-',0,5,0,5.11231761806897466726e+00,0.000536,1.0e-06,9.78030000000000065973e-01,0.000623);
+INSERT INTO "shelf_results" VALUES(5,6,'Store','A+',17,0,12,1.24017954965182841675e+00,0.0,0.0,4.03167428571428576589e+00,0.0);
+INSERT INTO "shelf_results" VALUES(5,7,'Store','O+',30,0,7,3.32255874995846811614e+00,0.0,0.013855,6.92237571428571385467e+00,0.0);
+INSERT INTO "shelf_results" VALUES(5,8,'Store','O-',9,0,6,2.98129619944360468863e+00,0.0,6.6e-05,1.00627371428571432687e+00,0.0);
 CREATE TABLE shipment_results (
 	run_id INTEGER NOT NULL, 
 	position INTEGER NOT NULL, 
@@ -1224,7 +1225,7 @@ CREATE TABLE shipment_results (
  WITHOUT ROWID
 
 ;
-INSERT INTO "shipment_results" VALUES(5,0,'back','Clinic','General','O+','2025-04-03',8);
+INSERT INTO "shipment_results" VALUES(5,0,'back','Clinic','General','O+','2025-04-03',9);
 INSERT INTO "shipment_results" VALUES(5,1,'van-clinic','Store','Clinic','A+','2025-04-22',1);
 INSERT INTO "shipment_results" VALUES(5,2,'van-clinic','Store','Clinic','O+','2025-04-20',2);
 INSERT INTO "shipment_results" VALUES(5,3,'van-clinic','Store','Clinic','O-','2025-04-25',1);
@@ -1244,8 +1245,8 @@ CREATE TABLE "studies" (
 	CONSTRAINT fk_studies_inputs_id FOREIGN KEY(inputs_id) REFERENCES inputs (inputs_id), 
 	CONSTRAINT ck_studies_kind CHECK (kind IN ('sweep', 'outages', 'backtest', 'replay'))
 );
-INSERT INTO "studies" VALUES(1,2,2,'sweep','2026-12-23 03:57:42','{"bloodnet": "0.1.0", "python": "3.11.7", "numpy": "2.4.6", "scipy": "1.17.1", "pandas": "3.1.2", "piqp": "0.7.0", "qdldl": "0.1.9.post1"}',NULL);
-INSERT INTO "studies" VALUES(2,2,2,'outages','2026-12-23 03:57:42','{"bloodnet": "0.1.0", "python": "3.11.7", "numpy": "2.4.6", "scipy": "1.17.1", "pandas": "3.1.2", "piqp": "0.7.0", "qdldl": "0.1.9.post1"}',NULL);
+INSERT INTO "studies" VALUES(1,2,2,'sweep','2026-12-23 05:31:21','{"bloodnet": "0.2.0", "python": "3.11.7", "numpy": "2.4.6", "scipy": "1.17.1", "pandas": "3.1.2", "piqp": "0.7.0", "qdldl": "0.1.9.post1"}',NULL);
+INSERT INTO "studies" VALUES(2,2,2,'outages','2026-12-23 05:31:21','{"bloodnet": "0.2.0", "python": "3.11.7", "numpy": "2.4.6", "scipy": "1.17.1", "pandas": "3.1.2", "piqp": "0.7.0", "qdldl": "0.1.9.post1"}',NULL);
 CREATE TABLE study_results (
 	study_id INTEGER NOT NULL, 
 	position INTEGER NOT NULL, 
@@ -1286,10 +1287,10 @@ CREATE TABLE study_results (
  WITHOUT ROWID
 
 ;
-INSERT INTO "study_results" VALUES(1,1,'risk_aversion=0','{"risk_aversion": 0.0}','optimal',NULL,NULL,NULL,NULL,NULL,NULL,8.80219641628913450435e+02,7.37308559968228678389e+02,0.0,0.0,3.4969151350044043625e+01,1.079419303106407142e+02,1.14386386010756524456e+02,3.12364353990405021468e+01,2.9214949981480241802e+01,2.02148541754709842876e+00,24.5,5.36934621931545313922e-02,-1.13662616075679807176e+02,NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL);
-INSERT INTO "study_results" VALUES(1,2,'risk_aversion=2','{"risk_aversion": 2.0}','optimal',NULL,NULL,NULL,NULL,NULL,NULL,1.10611660875869893057e+03,7.24336496870214205032e+02,0.0,2.23059455279700273415e+02,5.69861277724185697488e+01,1.01734528836365768712e+02,1.11529727639850136707e+02,3.09270285514553897607e+01,2.89235424689559650346e+01,2.00348608251237614297e+00,24.5,0.0868788642621848,1.12234351054105673027e+02,NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL);
-INSERT INTO "study_results" VALUES(2,1,'close West lab','{}','optimal',NULL,'West lab',NULL,'General; Clinic','Clinic',NULL,1.4953071939580160688e+04,5.66719395798907115118e+01,0.0,6.4,1.48900000000002692103e+04,0.0,6.4,8.0,7.1999999999997008615e+00,7.99999999999999822364e-01,24.5,17.3000000000003,1.39591896818755667485e+04,1.72305983343151467579e+01,NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL,-6.74093650001025594068e+02,NULL,NULL);
-INSERT INTO "study_results" VALUES(2,2,'close East lab','{}','optimal',NULL,'East lab',NULL,'Clinic; General',NULL,NULL,1.3678856381430607598e+03,1.02120784664637665177e+03,0.0,1.85669441792579334553e+02,5.99733648613979042352e+01,1.01034984842707061143e+02,1.85669441792579334553e+02,3.04687907367997894429e+01,2.88884111617637806546e+01,1.58037957504916581896e+00,24.5,0.0909524001520548,3.74003380438467502243e+02,0.0215507344669031,NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL,2.90442257065460353246e+02,NULL,NULL);
+INSERT INTO "study_results" VALUES(1,1,'risk_aversion=0','{"risk_aversion": 0.0}','optimal',NULL,NULL,NULL,NULL,NULL,NULL,8.80219641628913450435e+02,7.37308559968228678389e+02,0.0,0.0,3.4969151350044043625e+01,1.079419303106407142e+02,1.14386386010756524456e+02,3.12364353990405021468e+01,2.9214949981480241802e+01,2.02148541754709842876e+00,24.5,5.36934621931545313922e-02,-1.13662616075679807176e+02,NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL,6.54297038731238,0.0,NULL);
+INSERT INTO "study_results" VALUES(1,2,'risk_aversion=2','{"risk_aversion": 2.0}','optimal',NULL,NULL,NULL,NULL,NULL,NULL,1.10611660875869893057e+03,7.24336496870214205032e+02,0.0,2.23059455279700273415e+02,5.69861277724185697488e+01,1.01734528836365768712e+02,1.11529727639850136707e+02,3.09270285514553897607e+01,2.89235424689559650346e+01,2.00348608251237614297e+00,24.5,0.0868788642621848,1.12234351054105673027e+02,NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL,-6.42909271070209342724e+00,0.0,NULL);
+INSERT INTO "study_results" VALUES(2,1,'close West lab','{}','optimal',NULL,'West lab',NULL,'General; Clinic','Clinic',NULL,1.4953071939580160688e+04,5.66719395798907115118e+01,0.0,6.4,1.48900000000002692103e+04,0.0,6.4,8.0,7.1999999999997008615e+00,7.99999999999999822364e-01,24.5,17.3000000000003,1.39591896818755667485e+04,1.72305983343151467579e+01,NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL,-6.74093650001025594068e+02,0.0,NULL);
+INSERT INTO "study_results" VALUES(2,2,'close East lab','{}','optimal',NULL,'East lab',NULL,'Clinic; General',NULL,NULL,1.3678856381430607598e+03,1.02120784664637665177e+03,0.0,1.85669441792579334553e+02,5.99733648613979042352e+01,1.01034984842707061143e+02,1.85669441792579334553e+02,3.04687907367997894429e+01,2.88884111617637806546e+01,1.58037957504916581896e+00,24.5,0.0909524001520548,3.74003380438467502243e+02,0.0215507344669031,NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL,2.90442257065460353246e+02,0.0,NULL);
 CREATE TABLE warnings (
 	run_id INTEGER NOT NULL, 
 	position INTEGER NOT NULL, 
@@ -1339,8 +1340,8 @@ CREATE VIEW study_inputs AS
         FROM studies s
         JOIN regions g ON g.region_id = s.region_id
         JOIN inputs i ON i.inputs_id = s.inputs_id;
-CREATE INDEX ix_runs_inputs_id ON runs (inputs_id);
 CREATE INDEX ix_runs_region_id_purpose_status_run_id ON runs (region_id, purpose, status, run_id);
+CREATE INDEX ix_runs_inputs_id ON runs (inputs_id);
 CREATE INDEX ix_studies_region_id_kind ON studies (region_id, kind);
 CREATE VIEW run_summary AS 
         SELECT r.run_id, g.name AS region, r.purpose, r.status, r.started_at, i.as_of, i.period,
