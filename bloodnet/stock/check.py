@@ -9,10 +9,10 @@ from typing import Any
 import pandas as pd
 
 from bloodnet.findings import quoted
+from bloodnet.region.values.weekdays import DAYS
 from bloodnet.stock.orders import Orders
 from bloodnet.stock.problem import StockProblem
 
-_WEEKDAYS = ("Mon", "Tue", "Wed", "Thu", "Fri", "Sat", "Sun")
 Lot = tuple[str, str, dt.date]  # facility, blood group, expiry
 Row = dict[str, Any]
 
@@ -130,10 +130,8 @@ class _Morning:
         for row in _rows(self._problem.calendar):
             calendar[row["link"]].append(row)
         for (link, day), units in self._load.items():
-            weekdays = self._links.weekdays[self._position[link]].split() or _WEEKDAYS
-            capacity = (
-                self._links.capacity[self._position[link]] if _WEEKDAYS[day.weekday()] in weekdays else 0
-            )
+            weekdays = self._links.weekdays[self._position[link]].split() or DAYS
+            capacity = self._links.capacity[self._position[link]] if DAYS[day.weekday()] in weekdays else 0
             for row in calendar[link]:
                 if _date(row["date"]) <= day <= _date(row["date" if pd.isna(row["until"]) else "until"]):
                     capacity = row["capacity"]

@@ -8,9 +8,9 @@ import numpy as np
 
 from bloodnet.model.arrays import Flags, Floats, Ints, least_positive
 from bloodnet.model.network import Network
+from bloodnet.region.values.weekdays import DAYS
 from bloodnet.stock.problem import StockProblem
 
-WEEKDAYS = ("Mon", "Tue", "Wed", "Thu", "Fri", "Sat", "Sun")
 # Each link is tried with this many ways to it and from it: all of them in a small network.
 FEWEST_CHOICES, MOST_CHOICES, CHOICES_IN_ALL = 3, 30, 2000
 
@@ -21,7 +21,7 @@ def daily_capacity(problem: StockProblem, first_day: int, days: int) -> Floats:
     """[link, day], from `first_day` days after the planned date. The calendar wins over the weekdays."""
     links, calendar = problem.network.links, problem.calendar
     patterns, pattern = np.unique(links.weekdays.astype(str), return_inverse=True)
-    is_open = np.array([[not text or day in text for day in WEEKDAYS] for text in patterns], bool)
+    is_open = np.array([[not text or day in text for day in DAYS] for text in patterns], bool)
     weekday = (problem.date.weekday() + first_day + np.arange(days)) % 7
     capacity = np.where(is_open.reshape(-1, 7)[pattern][:, weekday], links.capacity[:, None], 0.0)
     if len(calendar):

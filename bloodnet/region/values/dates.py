@@ -67,7 +67,7 @@ _WEEKS = (
     re.compile(rf"{_WEEK_NUMBER}[-/, ]+(?P<year>\d{{4}})"),
 )
 _SERIAL = re.compile(r"([2-7]\d{4})(?:[.,](\d+))?")
-_EXCEL_DAY_ZERO = dt.date(1899, 12, 30)
+EXCEL_DAY_ZERO = dt.date(1899, 12, 30)
 _FILLERS = {"st", "nd", "rd", "th", "of", "de", "er", "m"}  # statistics offices write 2025M06
 
 SERIAL = "Numbers were read as Excel's serial dates"
@@ -86,7 +86,7 @@ def read_date(text: str) -> Date:
     text = without_accents(re.sub("[년월일年月日]", " ", text.casefold()))
     text = _BESIDE.sub("", re.sub("[\u2010-\u2014\u2212]", "-", text)).strip()
     if serial := _SERIAL.fullmatch(text):
-        day = _EXCEL_DAY_ZERO + dt.timedelta(int(serial[1]))
+        day = EXCEL_DAY_ZERO + dt.timedelta(int(serial[1]))
         return Date(day, day, SERIAL, minutes=round(float(f"0.{serial[2] or 0}") * 24 * 60))
     if label := _WEEK_OF.match(text):
         return _timestamp(text[label.end() :].strip())._replace(period="week")

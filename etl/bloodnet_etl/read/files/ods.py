@@ -10,6 +10,7 @@ from typing import IO
 from xml.etree import ElementTree
 from xml.etree.ElementTree import Element
 
+from bloodnet.region.values.dates import EXCEL_DAY_ZERO
 from bloodnet.region.values.text import UNCALCULATED, spreadsheet_error
 from bloodnet_etl.read.files.sheet import Sheet, Sheets, error_text
 
@@ -18,7 +19,6 @@ _OFFICE, _TABLE, _TEXT = (
 )
 _LIBREOFFICE_TYPE = "{urn:org:documentfoundation:names:experimental:calc:xmlns:calcext:1.0}value-type"
 _GAPS = {f"{_TEXT}{name}" for name in ("s", "tab", "line-break")}
-_USUAL_DAY_ZERO = dt.date(1899, 12, 30)
 
 
 class OdsSheets(Sheets):
@@ -38,7 +38,7 @@ class OdsSheets(Sheets):
                 element.clear()
             elif element.tag == f"{_TABLE}null-date":
                 day = dt.date.fromisoformat(element.get(f"{_TABLE}date-value", "1899-12-30")[:10])
-                self.day_zero = None if day == _USUAL_DAY_ZERO else day
+                self.day_zero = None if day == EXCEL_DAY_ZERO else day
 
 
 def _count(element: Element, attribute: str) -> int:
