@@ -11,13 +11,16 @@ class BloodnetError(Exception):
 
 
 class InputError(BloodnetError):
-    """Bad files or arguments. Each fault is one line, with its place and its remedy."""
+    """Bad files or arguments. Each fault is one line, with its place and its remedy.
+
+    `codes` holds the kinds of those faults that a caller must recognize, from `bloodnet.findings.Code`.
+    """
 
     exit_status = 2
 
-    def __init__(self, *faults: str) -> None:
+    def __init__(self, *faults: str, codes: Iterable[str] = ()) -> None:
         super().__init__(*faults)
-        self.faults = faults
+        self.faults, self.codes = faults, frozenset(codes)
 
     def __str__(self) -> str:
         return "\n".join(self.faults)

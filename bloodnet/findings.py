@@ -1,8 +1,11 @@
-"""Faults and warnings, gathered while reading so that all are told at once, and briefly."""
+"""Findings and faults: their kinds, the helpers that word them briefly, and the log that gathers them."""
 
 from collections.abc import Collection, Iterable, Iterator, Sequence
 from contextlib import contextmanager
+from dataclasses import dataclass
+from enum import StrEnum, auto
 from itertools import islice
+from typing import NamedTuple
 
 from bloodnet.errors import InputError, did_you_mean
 
@@ -10,7 +13,212 @@ MOST_OF_A_KIND = 10
 MOST_FAULTS = 100
 MOST_NAMED = 5
 SHORT_ID = 4
-UNKNOWN_NAME = "for an unknown"  # marks the warning on rows of history that were left out
+
+
+class Code(StrEnum):
+    """The kinds of finding. Databases hold their names in lower case, so never rename a released one."""
+
+    # Which files and sheets were read.
+    TABLE_UNDER_ANOTHER_NAME = auto()
+    NEARLY_A_TABLE_NAME = auto()
+    TABLE_IN_ANOTHER_FILE = auto()
+    FURTHER_EXPORT_NOT_READ = auto()
+    FILE_TYPE_NOT_READ = auto()
+    SHEETS_NOT_READ = auto()
+    EMPTY_SHEET = auto()
+    NO_RECORDS = auto()
+    DISTANCES_NOT_READ = auto()
+    TRANSLATIONS_NOT_READ = auto()
+    STOCK_TABLES_NOT_READ = auto()
+    ENCODING_ASSUMED = auto()
+
+    # A table's rows and columns.
+    ROWS_ABOVE_HEADER = auto()
+    REPEATED_HEADERS = auto()
+    ROW_OF_UNITS = auto()  # such as "days" or "EUR", under the header
+    NOTES_LEFT_OUT = auto()
+    TOTALS_LEFT_OUT = auto()
+    SHORT_ROWS = auto()
+    DOUBLED_ROWS = auto()
+    ROWS_ADDED_TOGETHER = auto()
+    UNPLANNED_ROWS_LEFT_OUT = auto()
+    ANOTHER_HEADER_READ = auto()
+    UNKNOWN_COLUMNS = auto()
+    UNKNOWN_COLUMN_SPLITS_UNITS = auto()  # it may hold products or statuses
+    COLUMNS_WITH_WRONG_VALUES = auto()
+    COLUMNS_WITHOUT_HEADER = auto()
+    FACILITY_ASSUMED = auto()
+    PRODUCT_ASSUMED = auto()
+
+    # Numbers and dates.
+    DECIMAL_MARK_ASSUMED = auto()
+    WORDS_READ_AS_BLANK = auto()
+    BLANK_UNITS = auto()
+    UNITS_MAY_BE_VOLUMES = auto()
+    UNREADABLE_NAME_OR_COORDINATE = auto()
+    SERIAL_DATES = auto()
+    TWO_DIGIT_YEARS = auto()
+    WEEK_NUMBERS = auto()
+    TIME_ZONES_IGNORED = auto()
+    DATE_FROM_SEVERAL_COLUMNS = auto()
+    YEAR_ASSUMED = auto()
+    UNFINISHED_WEEK = auto()
+
+    # Names.
+    DOUBTFUL_NAME = auto()  # it is nearly a known one, or may need a translation
+    NAMES_RESPELT = auto()
+    HISTORY_OF_UNKNOWN_NAME = auto()
+    HISTORY_UNDER_ANOTHER_NAME = auto()
+    POSSIBLE_RENAME = auto()
+    PRODUCT_HISTORY_STOPS = auto()
+    COLUMNS_OF_UNKNOWN_FACILITY = auto()
+    DISTANCES_OF_UNKNOWN_FACILITY = auto()
+    TRANSLATED_TO_UNKNOWN_FACILITY = auto()
+    UNTRANSLATED_PRODUCT_CODES = auto()
+    UNTRANSLATED_STATUSES = auto()
+
+    # Links and costs.
+    PLACEHOLDER_COSTS = auto()
+    LOW_MULTIPLIER = auto()
+    HIGH_LOSS = auto()
+    LOSSES_READ_AS_SHARES = auto()
+    ZERO_DISTANCE = auto()
+    DISTANCES_BYPASS_TESTING = auto()
+    CALENDAR_ROWS_OVERLAP = auto()
+    TOO_FEW_FLOWS = auto()
+    POOR_COST_FIT = auto()
+    SHARED_COLLECTION_LINKS = auto()
+
+    # Exports that overlap each other, or the stored history.
+    REPEATED_BAGS_COUNTED_ONCE = auto()
+    REPEATED_BAGS_COUNTED_AGAIN = auto()
+    UNUSED_BAGS_COUNTED = auto()
+    BAGS_REPLACED = auto()
+    BAGS_NO_LONGER_LISTED = auto()
+    PERIODS_REDATED = auto()
+    PART_OF_A_DAY_EXPORTED = auto()
+    GROUP_MISSING_FROM_LATER_EXPORT = auto()
+    MOST_TOTALS_REPLACED = auto()
+    TOTALS_REPLACED_UNDER_ANOTHER_NAME = auto()
+    STATUS_TRANSLATION_CHANGED = auto()
+    STORED_RECORDS_COUNTED_ONCE = auto()
+    STORED_ROWS_ADDED_TOGETHER = auto()
+    STORED_HISTORY_USED = auto()
+
+    # The count of stock.
+    PRODUCT_CANNOT_BE_DISPATCHED = auto()
+    STALE_STOCK = auto()
+    STOCK_FILE_UNDATED = auto()
+    STOCK_FILES_ADDED_TOGETHER = auto()
+    STOCK_TITLE_DATED_LATER = auto()
+    COUNT_DATE_ASSUMED = auto()
+    COUNTED_IN_THE_MORNING = auto()
+    DATE_COLUMN_READ_AS_ANOTHER = auto()
+    ROW_COUNTED_AS_ONE_UNIT = auto()
+    EXPIRY_ASSUMED = auto()
+    NO_STOCK_ROW = auto()
+    NOTHING_IN_TRANSIT = auto()
+
+    # Units of stock that were left out.
+    STOCK_OF_UNKNOWN_PRODUCT = auto()
+    STOCK_AT_UNKNOWN_FACILITY = auto()
+    STOCK_LEFT_OUT_BY_STATUS = auto()
+    STOCK_MARKED_UNAVAILABLE = auto()
+    STOCK_WITHOUT_GROUP = auto()
+    STOCK_WITHOUT_EXPIRY = auto()
+    STOCK_EXPIRED = auto()
+    STOCK_EXPIRES_BEFORE_USE = auto()
+    EXPIRY_BEYOND_SHELF_LIFE = auto()
+    BAG_LISTED_TWICE = auto()
+
+    # Demand.
+    POSSIBLE_TYPING_SLIPS = auto()
+    FEW_OBSERVATIONS = auto()
+    MANY_PERIODS_SKIPPED = auto()
+    RECORDS_STOPPED = auto()
+    RECORDS_START_LATE = auto()
+    LAST_PERIOD_LOW = auto()
+    HISTORY_ENDS_BEFORE_AS_OF = auto()
+    HISTORY_WITHOUT_PRODUCT = auto()
+    HISTORY_HAS_ONE_DATE = auto()
+    ONLY_OTHER_PRODUCTS_USED = auto()
+    TYPED_DEMAND_FOR_EACH_PRODUCT = auto()
+    FORECAST_HAS_PASSED = auto()
+
+    # Blood groups.
+    BAGS_WITHOUT_GROUP = auto()
+    GROUPS_COVER_PART_OF_WINDOW = auto()
+    STOCK_LACKS_GROUP_DETAIL = auto()
+    DEMAND_LACKS_GROUP_DETAIL = auto()
+    FORECAST_GROUPS_ADDED_TOGETHER = auto()
+    SHARES_SCALED = auto()
+    NO_DONOR_SHARE = auto()
+
+    # A plan.
+    SERVICE_LEVEL_MISSED = auto()
+    SERVICE_LEVEL_NEEDS_HUGE_SUPPLY = auto()
+    SURE_TO_RUN_SHORT = auto()
+    PROMISED_RISK_NOT_BORNE_OUT = auto()
+
+    # A dispatch.
+    NO_SHELF_IN_REACH = auto()
+    NO_OPEN_ROUTE = auto()
+    SHORTAGE_RISK_TODAY = auto()
+    SUPPLY_FALLS_BEHIND = auto()
+    MINIMUM_STOCK_MISSED = auto()
+
+    # A replay.
+    LITTLE_HISTORY_BEFORE_REPLAY = auto()
+    MISSING_DAYS_DRAWN = auto()
+    TYPED_DEMAND_DRAWN = auto()
+
+    # A run, held against the database and the date.
+    DATABASE_NOT_USED = auto()
+    REGION_CHANGED_SINCE_COMPARED_RUN = auto()
+    STALE_HISTORY = auto()
+    ORDERS_FOR_A_PAST_DAY = auto()
+    PRODUCT_DROPPED = auto()
+    PLAN_MOVED_SHARPLY = auto()
+    STORED_RUN_CHANGED = auto()
+    EARLIER_RELEASE = auto()  # stored with no code, or with one that is not listed here
+
+    # Faults. Only those that a caller must recognize have a code.
+    ENCODING_UNCLEAR = auto()
+    DATE_ORDER_UNCLEAR = auto()
+    NO_FLOW_TO_FIT = auto()
+
+
+class Severity(StrEnum):
+    ACT_TODAY = auto()  # it heads a dispatch's screen and sheet
+    WARNING = auto()
+
+
+@dataclass(frozen=True)
+class Finding:
+    """A warning. People read its text; code goes by the other fields, and never by the words."""
+
+    code: Code
+    # The one table, product, facility or link that it is about, or "". The text must name such a product.
+    subject: str
+    text: str
+    severity: Severity = Severity.WARNING
+
+
+class HasFindings:
+    findings: tuple[Finding, ...]
+
+    @property
+    def warnings(self) -> tuple[str, ...]:
+        """The text of each finding."""
+        return tuple(finding.text for finding in self.findings)
+
+
+@dataclass(frozen=True)
+class Assumption:
+    """What a dispatch took for granted, in a sentence."""
+
+    text: str
+    column: str = ""  # of the table products, where it fills a blank there
 
 
 def counted(count: int, noun: str) -> str:
@@ -57,6 +265,12 @@ def nearest(name: str, known: Collection[str]) -> str:
     return f" ({hint})" if hint else ""
 
 
+def code_of_unknown(unknown: Iterable[str], known: Collection[str], otherwise: Code) -> Code:
+    """The code of a warning that lists unknown names: DOUBTFUL_NAME if one that it shows looks misspelt."""
+    is_misspelt = any(nearest_id(name, known) for name in islice(unknown, MOST_NAMED))
+    return Code.DOUBTFUL_NAME if is_misspelt else otherwise
+
+
 def row_list(rows: Sequence[int]) -> str:
     return f"row{'' if len(rows) == 1 else 's'} {some(rows, len(rows))}"
 
@@ -69,17 +283,40 @@ def capped(place: str, faults: Iterable[str], count: int) -> list[str]:
     return lines
 
 
-class Findings:
+class _Entry(NamedTuple):
+    code: Code
+    subject: str
+    what: str
+    place: str
+
+
+class FindingLog:
+    """Gathers faults and warnings, so that all are told at once. Iterate over it for its findings."""
+
     def __init__(self) -> None:
         self.faults: list[str] = []
-        self._places: dict[str, list[str]] = {}
+        self.fault_codes: set[str] = set()
+        self._entries: list[_Entry] = []
 
-    def refuse(self, *faults: str) -> None:
+    def refuse(self, *faults: str, codes: Iterable[str] = ()) -> None:
         self.faults.extend(faults)
+        self.fault_codes.update(codes)
 
-    def warn(self, what: str, place: str) -> None:
-        """Warn. The places with the same thing to tell share one warning."""
-        self._places.setdefault(what, []).append(place)
+    def warn(self, code: Code, subject: str, what: str, place: str) -> None:
+        self._entries.append(_Entry(code, subject, what, place))
+
+    def add_warnings_of(self, other: "FindingLog") -> None:
+        self._entries += other._entries
+
+    def __iter__(self) -> Iterator[Finding]:
+        """The places with the same `what` share one finding. It has a subject only if they share that too."""
+        by_what: dict[str, list[_Entry]] = {}
+        for entry in self._entries:
+            by_what.setdefault(entry.what, []).append(entry)
+        for what, entries in by_what.items():
+            places, last = some((entry.place for entry in entries), len(entries), "; "), entries[-1]
+            subject = last.subject if all(entry.subject == last.subject for entry in entries) else ""
+            yield Finding(last.code, subject, f"{what}: {places}.")
 
     @contextmanager
     def collecting(self) -> Iterator[None]:
@@ -87,15 +324,11 @@ class Findings:
         try:
             yield
         except InputError as error:
-            self.refuse(*error.faults)
-
-    @property
-    def warnings(self) -> tuple[str, ...]:
-        return tuple(f"{what}: {some(places, len(places), '; ')}." for what, places in self._places.items())
+            self.refuse(*error.faults, codes=error.codes)
 
     def raise_faults(self) -> None:
         faults = list(dict.fromkeys(self.faults))
         if len(faults) > MOST_FAULTS:
             faults[MOST_FAULTS:] = [f"And {len(faults) - MOST_FAULTS:,} more faults. Mend these first."]
         if faults:
-            raise InputError(*faults)
+            raise InputError(*faults, codes=self.fault_codes)

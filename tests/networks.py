@@ -9,6 +9,7 @@ import numpy as np
 from benchmarks.networks import make_demand_points, make_facilities, make_links
 from bloodnet import read_network
 from bloodnet.model.network import Network
+from bloodnet.model.shortfalls import shortfall_warnings
 
 SAMPLES = Path(__file__).parents[1] / "sample_data"
 
@@ -86,3 +87,7 @@ def path_form_optimum(network, supply=None, at_least=0):
             mean, shortage = values.mean(), cp.sum(cp.pos(values - v[k])) / len(values)
         cost += points.shortage_penalty[k] * shortage + points.surplus_penalty[k] * (v[k] - mean + shortage)
     return cp.Problem(cp.Minimize(cost), constraints).solve(cp.CLARABEL, tol_gap_abs=1e-9, tol_gap_rel=1e-9)
+
+
+def shortfall_texts(plan):
+    return [finding.text for finding in shortfall_warnings(plan)]

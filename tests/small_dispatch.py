@@ -107,7 +107,7 @@ def dispatch(run_id=1, changes=(), with_shelves="TAB", **tables):
         method="auto",
         changes=changes,
         reason=None,
-        warnings=(),
+        findings=(),
         versions={},
         digest=None,
         inputs_digest=None,

@@ -10,7 +10,7 @@ import pandas as pd
 from bloodnet.analysis.batches import Summary, summarize_each
 from bloodnet.analysis.workers import Pool
 from bloodnet.errors import InputError
-from bloodnet.findings import Findings
+from bloodnet.findings import FindingLog
 from bloodnet.model.arrays import Flags
 from bloodnet.model.demand import DemandPoints
 from bloodnet.model.links import Links
@@ -102,7 +102,7 @@ def _links_as_known(region: Region, network: Network, day: pd.Timestamp) -> Link
     """Later invoices are the future too. None where those before the day cannot fit a link."""
     if not network.link_fits:
         return network.links
-    findings = Findings()
+    findings = FindingLog()
     numbers, _ = fit_links(region, day.date(), findings)
     if findings.faults:
         return None

@@ -1,6 +1,6 @@
 """Has a plan moved so far from the one before that a person should look?"""
 
-from bloodnet.findings import quoted, some
+from bloodnet.findings import Code, Finding, quoted, some
 from bloodnet.model.plan import Plan
 from bloodnet.model.run import Run, plan_totals
 
@@ -11,7 +11,7 @@ SHARP_SUPPLY = 0.5
 _TOO_SMALL_TO_TELL = 0.25
 
 
-def sharp_moves(earlier: Run, plan: Plan) -> list[str]:
+def sharp_moves(earlier: Run, plan: Plan) -> list[Finding]:
     """One warning that names what moved sharply since the earlier run, or none."""
     totals = plan_totals(plan)
     supply = dict(zip(plan.demand_points["facility"], plan.supply, strict=True))
@@ -30,6 +30,7 @@ def sharp_moves(earlier: Run, plan: Plan) -> list[str]:
         moves.append(f"supply to {some(each, len(moved))}")
     if not moves:
         return []
-    return [
+    text = (
         f"The plan moved sharply since run {earlier.run_id}: {'; '.join(moves)}. `bloodnet diff` shows why."
-    ]
+    )
+    return [Finding(Code.PLAN_MOVED_SHARPLY, "", text)]

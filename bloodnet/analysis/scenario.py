@@ -11,7 +11,7 @@ import numpy as np
 from bloodnet.analysis.changes import Change, row_ids, split_assignment
 from bloodnet.analysis.editing import with_demand_changed, with_links_changed
 from bloodnet.errors import InputError, did_you_mean
-from bloodnet.findings import Findings, names
+from bloodnet.findings import FindingLog, names
 from bloodnet.model.arrays import Ints
 from bloodnet.model.network import Network, SettingValue
 from bloodnet.region.declarations import Condition
@@ -31,7 +31,7 @@ class Scenario:
     def parse(cls, changes: Mapping[str, object] | Iterable[str], close: Iterable[str]) -> "Scenario":
         """From texts like `K=V` and `K*=V`, or from a mapping of `K` or `K*` to values."""
         pairs = changes.items() if isinstance(changes, Mapping) else map(split_assignment, listed(changes))
-        findings, parsed = Findings(), []
+        findings, parsed = FindingLog(), []
         for key, value in pairs:
             with findings.collecting():
                 parsed.append(Change.parse(key, value))

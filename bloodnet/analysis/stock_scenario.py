@@ -13,6 +13,7 @@ from bloodnet.analysis.changes import Change
 from bloodnet.analysis.editing import with_demand_changed, with_links_changed
 from bloodnet.analysis.scenario import Scenario, closed, links_at, position_of
 from bloodnet.errors import InputError, did_you_mean
+from bloodnet.findings import Assumption
 from bloodnet.model.network import Network
 from bloodnet.region.distance_links import link_ids
 from bloodnet.region.region import Region
@@ -53,10 +54,10 @@ def scenario_problem(region: Region, product: str, scenario: Scenario) -> tuple[
     return changed_problem(problem, scenario), standing_assumptions(assumptions, product, scenario)
 
 
-def standing_assumptions(assumptions: Sequence[str], product: str, scenario: Scenario) -> list[str]:
-    """Without those about a cost that the scenario gives."""
+def standing_assumptions(assumptions: Sequence[Assumption], product: str, scenario: Scenario) -> list[str]:
+    """Their texts, without those about a blank that the scenario fills."""
     given = [change.column.name for change in scenario.of_table("products") if _names(change, product)]
-    return [text for text in assumptions if not any(name in text for name in given)]
+    return [assumption.text for assumption in assumptions if assumption.column not in given]
 
 
 def changed_problem(problem: StockProblem, scenario: Scenario) -> StockProblem:

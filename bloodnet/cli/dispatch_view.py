@@ -11,7 +11,7 @@ from bloodnet.cli.terminal import print_json, say, warn, written_first
 from bloodnet.pipeline.records import compared_run
 from bloodnet.reporting.dispatch.figures import DispatchFigures
 from bloodnet.reporting.dispatch.lists import all_products
-from bloodnet.reporting.dispatch.overview import all_warnings, dispatch_overview, lack_ahead
+from bloodnet.reporting.dispatch.overview import action_lines, all_warnings, dispatch_overview
 from bloodnet.reporting.overview import Paragraph
 from bloodnet.reporting.sheet.write import write_sheet
 from bloodnet.stock.run import DISPATCH_TOTALS, Dispatch
@@ -48,7 +48,7 @@ def _print_products(runs: Sequence[Dispatch], db: str | None) -> None:
     if len(runs) > 1:
         totals, lack = (
             all_products([DispatchFigures(*run.checked_orders()) for run in runs]),
-            lack_ahead(runs),
+            action_lines(runs),
         )
         print_overview([totals, Paragraph(lack)] if lack else [totals])
     for run in runs:

@@ -11,6 +11,7 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from typing import TYPE_CHECKING, Any, ClassVar
 
+from bloodnet.findings import Finding, HasFindings
 from bloodnet.model.arrays import Flags, Floats, Texts
 from bloodnet.model.costs import LinkCosts
 from bloodnet.model.demand import Demand, DemandPoints
@@ -72,7 +73,7 @@ class LinkFit:
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Network(PicklesFields):
+class Network(PicklesFields, HasFindings):
     """A region, ready to solve. `read_network`, `build_network` and `load` return one.
 
     Attributes:
@@ -93,7 +94,7 @@ class Network(PicklesFields):
     as_of: dt.date | None = None
     settings: Mapping[str, SettingValue] = field(default_factory=dict)  # all in force, defaults included
     link_fits: tuple[LinkFit, ...] = ()
-    warnings: tuple[str, ...] = ()
+    findings: tuple[Finding, ...] = ()
     product: str = ""  # the one that is planned, where the settings or the history name it
     has_stock: bool = False  # it is one product's network, for a dispatch
 

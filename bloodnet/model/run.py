@@ -8,6 +8,7 @@ from dataclasses import dataclass
 from typing import TYPE_CHECKING, ClassVar
 
 from bloodnet.errors import InputError, SolveError
+from bloodnet.findings import Finding, HasFindings
 
 if TYPE_CHECKING:
     import networkx as nx
@@ -55,7 +56,7 @@ def plan_totals(plan: Plan) -> dict[str, float]:
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class RunRecord(ABC):
+class RunRecord(HasFindings, ABC):
     """What every kind of run has. A failed one has a reason, and no totals or results."""
 
     kind: ClassVar[str]
@@ -69,7 +70,7 @@ class RunRecord(ABC):
     method: str
     changes: tuple[str, ...]
     reason: str | None
-    warnings: tuple[str, ...]
+    findings: tuple[Finding, ...]
     versions: Mapping[str, str]
     digest: str | None
     inputs_digest: str | None

@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from bloodnet.findings import some
+from bloodnet.findings import Code, Finding, some
 from bloodnet.model.arrays import Flags, Floats, Ints
 from bloodnet.model.plan import Plan
 from bloodnet.model.reach import cost_from_origins, reachable
@@ -16,12 +16,12 @@ _AS_GOOD_AS_SURE = 0.999
 Reason = tuple[Flags, str, Callable[[int], str]]
 
 
-def shortfall_warnings(plan: Plan) -> list[str]:
+def shortfall_warnings(plan: Plan) -> list[Finding]:
     """Who misses a service level, and who is sure to run short. Each reason gives at most one warning."""
     return [*_missed_service_levels(plan), *_sure_to_run_short(plan), *_service_levels_without_end(plan)]
 
 
-def _missed_service_levels(plan: Plan) -> list[str]:
+def _missed_service_levels(plan: Plan) -> list[Finding]:
     if not (misses := plan.below_target > 0).any():
         return []
     network, points, target = plan.network, plan.network.demand_points, plan.network.demand.target_supply
@@ -42,10 +42,10 @@ def _missed_service_levels(plan: Plan) -> list[str]:
         ),
     ]
     verbs = "misses its service level", "miss their service levels"
-    return _warnings(plan, misses, plan.below_target, verbs, reasons)
+    return _warnings(Code.SERVICE_LEVEL_MISSED, plan, misses, plan.below_target, verbs, reasons)
 
 
-def _sure_to_run_short(plan: Plan) -> list[str]:
+def _sure_to_run_short(plan: Plan) -> list[Finding]:
     network, points, chance = plan.network, plan.network.demand_points, plan.stockout_probability
     short = (chance >= _AS_GOOD_AS_SURE) | ((plan.supply == 0) & (plan.expected_demand > 0))
     short &= ~(points.service_level > 0)  # those are judged by their service level
@@ -82,11 +82,16 @@ def _sure_to_run_short(plan: Plan) -> list[str]:
         (~cut_off & ~held_back, "the shortage penalty is at or below the cost of supply", both_costs),
     ]
     return _warnings(
-        plan, short, plan.expected_shortage, ("is sure to run short", "are sure to run short"), reasons
+        Code.SURE_TO_RUN_SHORT,
+        plan,
+        short,
+        plan.expected_shortage,
+        ("is sure to run short", "are sure to run short"),
+        reasons,
     )
 
 
-def _service_levels_without_end(plan: Plan) -> list[str]:
+def _service_levels_without_end(plan: Plan) -> list[Finding]:
     points, target = plan.network.demand_points, plan.network.demand.target_supply
     endless = (points.service_level == 1) & (
         (points.distribution == "normal") | (points.distribution == "gamma")
@@ -97,7 +102,7 @@ def _service_levels_without_end(plan: Plan) -> list[str]:
 
     reason = endless, "normal and gamma demand have no highest value (use a level such as 99.9%)", supply
     verbs = "needs a huge supply for a service level of 100%", "need huge supplies for service levels of 100%"
-    return _warnings(plan, endless, target, verbs, [reason])
+    return _warnings(Code.SERVICE_LEVEL_NEEDS_HUGE_SUPPLY, plan, endless, target, verbs, [reason])
 
 
 def capacity_premiums(plan: Plan, price: Floats | None = None) -> Floats:
@@ -146,8 +151,8 @@ def _is_full(plan: Plan, link: int) -> list[str]:
 
 
 def _warnings(
-    plan: Plan, among: Flags, size: Floats, verbs: tuple[str, str], reasons: list[Reason]
-) -> list[str]:
+    code: Code, plan: Plan, among: Flags, size: Floats, verbs: tuple[str, str], reasons: list[Reason]
+) -> list[Finding]:
     """A sentence for each reason that applies, naming the hospitals with the greatest `size` first."""
     names, warnings = plan.network.facilities.id[plan.network.demand_points.facility], []
     for applies, because, detail in reasons:
@@ -159,7 +164,7 @@ def _warnings(
                 if count == 1
                 else (f"{count:,} hospitals {verbs[1]}", "them")
             )
-            warnings.append(f"{who} because {because.format(them=them)}: {listed}.")
+            warnings.append(Finding(code, "", f"{who} because {because.format(them=them)}: {listed}."))
     return warnings
 
 

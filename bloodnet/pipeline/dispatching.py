@@ -7,7 +7,7 @@ from pathlib import Path
 from bloodnet.analysis.scenario import Scenario
 from bloodnet.analysis.stock_scenario import changed_region, scenario_problem
 from bloodnet.errors import DatabaseError, InputError, SolveError, did_you_mean, reason_for
-from bloodnet.findings import names, some
+from bloodnet.findings import Code, Finding, names, some
 from bloodnet.pipeline.loading import RegionName, loaded_and_fitted, path_of, with_stored_history
 from bloodnet.pipeline.planning import store_attempt, unfair_comparison
 from bloodnet.pipeline.stale_stock import stale_stock_fault
@@ -115,7 +115,8 @@ def _without_loading(
             entry, _, region = with_stored_history(connection, files, path, merge=merge, replace=replace)
             return entry, region
     except DatabaseError as error:
-        return None, with_fields(files, warnings=(*files.warnings, f"Only the files were used. {error}"))
+        unused = Finding(Code.DATABASE_NOT_USED, "", f"Only the files were used. {error}")
+        return None, with_fields(files, findings=(*files.findings, unused))
 
 
 def dispatch_attempts(
@@ -137,8 +138,8 @@ def dispatch_attempts(
         except survived as error:
             attempts.append(with_fields(attempt, reason=reason_for(error)))
         else:
-            warnings = problem.network.warnings
-            attempts.append(with_fields(attempt, inputs=problem, assumptions=assumptions, warnings=warnings))
+            findings = problem.network.findings
+            attempts.append(with_fields(attempt, inputs=problem, assumptions=assumptions, findings=findings))
     _refuse_if_none_stands(attempts)
     return attempts
 
@@ -149,9 +150,14 @@ def refuse_without_stock(region: Region) -> Region:
             f'The region "{region.name}" has no stock. It needs a table products with the columns product '
             "and shelf_life, and a table stock. `bloodnet init DIR --stock` writes an example. "
             "`bloodnet run` plans without stock.",
-            *(warning for warning in region.warnings if "products" in warning),
+            *(finding.text for finding in region.findings if _is_about_products(finding)),
         )
     return region
+
+
+def _is_about_products(finding: Finding) -> bool:
+    """About the table products, or about an unknown column that may hold them."""
+    return finding.subject == "products" or finding.code is Code.UNKNOWN_COLUMN_SPLITS_UNITS
 
 
 def chosen_products(region: Region, only: str | None) -> list[str]:
@@ -180,7 +186,7 @@ def _with_unfairness_told(database: Database, region: Region, attempt: Attempt) 
     unfair = unfair_comparison(
         database, region, "dispatch", product, lambda: stock_problem(region, product)[0]
     )
-    return with_fields(attempt, warnings=(*attempt.warnings, *unfair))
+    return with_fields(attempt, findings=(*attempt.findings, *unfair))
 
 
 def order_attempt(attempt: Attempt) -> Attempt:
@@ -195,8 +201,8 @@ def order_attempt(attempt: Attempt) -> Attempt:
     announce("Checking the orders")
     if faults := order_faults(problem, orders):
         return with_fields(attempt, reason=f"The orders failed their check. {some(faults, len(faults), ' ')}")
-    warnings = (*attempt.warnings, *orders.warnings)
-    return with_fields(attempt, warnings=warnings, results=DispatchResults(problem, orders))
+    findings = (*attempt.findings, *orders.findings)
+    return with_fields(attempt, findings=findings, results=DispatchResults(problem, orders))
 
 
 def _raise_failures(dispatches: Sequence[Dispatch]) -> None:

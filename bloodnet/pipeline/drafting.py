@@ -8,7 +8,7 @@ from collections.abc import Collection
 from pathlib import Path
 
 from bloodnet.errors import InputError
-from bloodnet.findings import Findings
+from bloodnet.findings import FindingLog
 from bloodnet.pipeline.stock_sample import write_stock_sample
 from bloodnet.region.tables import TABLES
 from bloodnet.region.values.text import header_key
@@ -67,9 +67,9 @@ def write_draft(folder: Path, export: Path, stock: bool) -> Draft:
         _refuse_taken(folder, [NOTES, *TABLES], [*ours, *[export.name] * is_placed])
         draft, region = draft_region(export, Path(scratch), read_answers(folder) if resumed else None, stock)
         if region:
-            findings = Findings()
+            findings = FindingLog()
             with findings.collecting():
-                draft.warnings += fit_network(region).warnings
+                draft.findings += fit_network(region).findings
             draft.questions += findings.faults
         draft.next_steps = next_steps(draft, stock)
         write_notes(draft, Path(scratch))

@@ -6,7 +6,7 @@ from pathlib import Path
 
 import pandas as pd
 
-from bloodnet.findings import Findings
+from bloodnet.findings import FindingLog
 from bloodnet.model.network import Network
 from bloodnet.model.shortfalls import shortfall_warnings
 from bloodnet.solver.methods import solve
@@ -66,8 +66,9 @@ def check(path: str | os.PathLike[str]) -> list[str]:
     region = read_region(Path(path))
     if not region.has_stock:
         plan = solve(fit_network(region))
-        return [*plan.network.warnings, *shortfall_warnings(plan), *history_risk(region, plan).warnings]
-    findings, warnings = Findings(), list[str]()
+        found = (*plan.network.findings, *shortfall_warnings(plan), *history_risk(region, plan).findings)
+        return [finding.text for finding in found]
+    findings, warnings = FindingLog(), list[str]()
     for product in stock_products(region):
         with findings.collecting():
             warnings += stock_problem(region, product)[0].network.warnings

@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import Any, TypeVar
 
 from bloodnet.errors import InputError, did_you_mean
+from bloodnet.findings import Code, Finding
 from bloodnet.model.network import Network
 from bloodnet.pipeline.stale_stock import stale_stock_fault, stock_dates
 from bloodnet.pipeline.stamp import utc_now
@@ -48,7 +49,9 @@ def load(
     database = Database(db)
     entry, region, network = load_files(database, Path(path), _any_network, merge=merge, replace=replace)
     stale = stale_stock_fault(database, entry, region)
-    return with_fields(network, warnings=(*network.warnings, stale)) if stale else network
+    if not stale:
+        return network
+    return with_fields(network, findings=(*network.findings, Finding(Code.STALE_STOCK, "stock", stale)))
 
 
 def _any_network(region: Region) -> Network:
@@ -104,7 +107,9 @@ def with_stored_history(
     region = merge_history(stored, files) if stored else files
     if files.demand_history.empty and not region.demand_history.empty:
         kept = "The files hold no demand_history, so the stored one is used. --replace drops it."
-        region = with_fields(region, warnings=(*region.warnings, kept))
+        region = with_fields(
+            region, findings=(*region.findings, Finding(Code.STORED_HISTORY_USED, "demand_history", kept))
+        )
     return entry, stored, region
 
 

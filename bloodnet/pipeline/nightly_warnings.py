@@ -4,7 +4,7 @@ import datetime as dt
 from collections.abc import Sequence
 
 from bloodnet.analysis.drift import sharp_moves
-from bloodnet.findings import names
+from bloodnet.findings import Code, Finding, names
 from bloodnet.model.network import Network
 from bloodnet.model.run import Run
 from bloodnet.region.region import Region
@@ -19,12 +19,12 @@ from bloodnet_etl.fit.network import history_end
 _USUAL_HISTORY_AGE_DAYS = {"day": 7, "week": 21, "month": 75}
 
 
-def stale_history_warnings(region: Region, inputs: Inputs) -> list[str]:
+def stale_history_warnings(region: Region, inputs: Inputs) -> list[Finding]:
     today = dt.date.today()
     if not isinstance(inputs, Network):
         # Tomorrow's orders may be made tonight, but yesterday's are of no use to anyone.
         late = f"The orders are for {inputs.date}, which has passed. Check that the exports still arrive."
-        return [late] if inputs.date < today else []
+        return [Finding(Code.ORDERS_FOR_A_PAST_DAY, "", late)] if inputs.date < today else []
     allowed = region.settings.get("max_history_age_days", _USUAL_HISTORY_AGE_DAYS[inputs.period])
     # Unless as_of is given it is the history's end, which spares a scan of the history.
     end = history_end(region) if "as_of" in region.settings else inputs.as_of
@@ -35,10 +35,11 @@ def stale_history_warnings(region: Region, inputs: Inputs) -> list[str]:
         end, remedy = inputs.as_of, "Remove the setting as_of, which hides the later history."
     age = (today - end).days
     stale = f"The demand history is stale: it ends on {end}, {age} days ago"
-    return [f"{stale}, and max_history_age_days is {allowed}. {remedy}"] if age > float(allowed) else []
+    text = f"{stale}, and max_history_age_days is {allowed}. {remedy}"
+    return [Finding(Code.STALE_HISTORY, "demand_history", text)] if age > float(allowed) else []
 
 
-def dropped_product_warnings(products_before: Sequence[str], region: Region) -> list[str]:
+def dropped_product_warnings(products_before: Sequence[str], region: Region) -> list[Finding]:
     """A table or a row that goes missing would otherwise end a product's orders with no word."""
     dropped = sorted(set(products_before) - set(region.products["product"]))
     if not dropped:
@@ -46,10 +47,16 @@ def dropped_product_warnings(products_before: Sequence[str], region: Region) -> 
     instead = (
         "" if region.has_stock else " The region has no stock now, so its plan starts from empty shelves."
     )
-    return [f"No more orders are made for {names(dropped)}, which the table products no longer has.{instead}"]
+    return [
+        Finding(
+            Code.PRODUCT_DROPPED,
+            "products",
+            f"No more orders are made for {names(dropped)}, which the table products no longer has.{instead}",
+        )
+    ]
 
 
-def sharp_move_warnings(database: Database, attempt: Attempt, latest: Run | None) -> list[str]:
+def sharp_move_warnings(database: Database, attempt: Attempt, latest: Run | None) -> list[Finding]:
     if not isinstance(attempt.results, PlanResults):
         return []
     plan = attempt.results.plan

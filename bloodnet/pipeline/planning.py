@@ -10,6 +10,7 @@ import pandas as pd
 from bloodnet.analysis.scenario import Scenario, ScenarioBase
 from bloodnet.analysis.worth import link_worths
 from bloodnet.errors import InputError, SolveError
+from bloodnet.findings import Code, Finding
 from bloodnet.model.network import Network
 from bloodnet.model.paths import enumerate_paths
 from bloodnet.model.plan import Plan
@@ -80,7 +81,7 @@ def run(
         unfair = []
         if scenario.steps():
             unfair = unfair_comparison(database, tables, "plan", "", lambda: base.network)
-        return with_fields(network, warnings=(*network.warnings, *unfair))
+        return with_fields(network, findings=(*network.findings, *unfair))
 
     entry, tables, network = loaded_and_fitted(database, region, fit, merge=merge, replace=replace)
     attempt = Attempt(entry.name, started_at, versions(), method, scenario.steps())
@@ -93,7 +94,7 @@ def run(
 
 def unfair_comparison(
     database: Database, region: Region, kind: str, product: str, unchanged: Callable[[], Inputs]
-) -> list[str]:
+) -> list[Finding]:
     """A what-if is shown against the latest run, which is fair only if nothing else has changed since.
 
     This also fits the unchanged region, so a what-if cannot load files that would break a working one.
@@ -111,14 +112,15 @@ def unfair_comparison(
         # A region with stock needs no plan of its own: it may have several products, and name none.
         if not region.has_stock:
             raise
-    return [
+    text = (
         f"The region itself has changed since its latest {kind}, run {latest}, so not all of the difference "
         "is this what-if's. Run the region unchanged first, and then the what-if."
-    ]
+    )
+    return [Finding(Code.REGION_CHANGED_SINCE_COMPARED_RUN, "", text)]
 
 
 def plan_attempt(attempt: Attempt, network: Network) -> Attempt:
-    return with_fields(attempt, inputs=network, product=network.product, warnings=network.warnings)
+    return with_fields(attempt, inputs=network, product=network.product, findings=network.findings)
 
 
 def solve_attempt(attempt: Attempt, region: Region, start: Plan | None = None) -> Attempt:
@@ -135,8 +137,8 @@ def solve_attempt(attempt: Attempt, region: Region, start: Plan | None = None) -
     results = PlanResults(
         plan, paths, path_flow, link_worths(plan), {name: getattr(seen, name) for name in TRACK_RECORD}
     )
-    warnings = (*attempt.warnings, *shortfall_warnings(plan), *seen.warnings)
-    return with_fields(attempt, warnings=warnings, results=results)
+    findings = (*attempt.findings, *shortfall_warnings(plan), *seen.findings)
+    return with_fields(attempt, findings=findings, results=results)
 
 
 def store_attempt(database: Database, entry: RegionEntry, attempt: Attempt) -> RunRecord:

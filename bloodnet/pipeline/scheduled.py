@@ -11,6 +11,7 @@ import pandas as pd
 
 from bloodnet.analysis.scenario import Scenario, listed
 from bloodnet.errors import BloodnetError, InputError, reason_for
+from bloodnet.findings import Code, Finding
 from bloodnet.model.run import Run, RunRecord
 from bloodnet.pipeline.dispatching import dispatch_attempts, order_attempt, with_stale_stock_refused
 from bloodnet.pipeline.loading import load_files, stored_region
@@ -57,7 +58,7 @@ Row = dict[str, object]
 class _Night(NamedTuple):
     run: RunRecord  # the one that now stands
     is_new: bool
-    warnings: list[str]  # tonight's
+    findings: list[Finding]  # tonight's
 
 
 def nightly(
@@ -139,7 +140,7 @@ def _attempts(database: Database, name: str) -> tuple[RegionEntry, Region | None
         failed = replace(blank, reason=reason_for(error))
         return entry, None, [replace(failed, kind="dispatch", product=one) for one in products] or [failed]
     dropped = dropped_product_warnings(products, region)
-    return entry, region, [replace(one, warnings=(*dropped, *one.warnings)) for one in attempts]
+    return entry, region, [replace(one, findings=(*dropped, *one.findings)) for one in attempts]
 
 
 def _refreshed(database: Database, entry: RegionEntry, blank: Attempt) -> tuple[Region, list[Attempt]]:
@@ -176,7 +177,7 @@ def _night(database: Database, entry: RegionEntry, region: Region | None, attemp
     except Exception as error:
         failed = replace(attempt, results=None, reason=attempt.reason or reason_for(error))
         run = store_attempt(database, entry, failed)
-    return _Night(run, True, list(run.warnings))
+    return _Night(run, True, list(run.findings))
 
 
 def _unchanged_or_made(database: Database, region: Region, attempt: Attempt) -> _Night | Attempt:
@@ -187,20 +188,21 @@ def _unchanged_or_made(database: Database, region: Region, attempt: Attempt) -> 
         latest = intact_run(connection, latest_id)
         # After a failure the run is stored again even if it is the same, to show that all is well again.
         stands = latest_id is not None and not catalog.is_superseded(connection, latest_id)
-    warnings = stale_history_warnings(region, attempt.inputs)
+    findings = stale_history_warnings(region, attempt.inputs)
     if latest and stands and latest.inputs_digest == inputs_digest(attempt.inputs):
         # Rows that were left out change no input, and must be told all the same.
-        untold = [warning for warning in attempt.warnings if warning not in latest.warnings]
-        return _Night(latest, False, [*untold, *warnings])
+        untold = [finding for finding in attempt.findings if finding.text not in latest.warnings]
+        return _Night(latest, False, [*untold, *findings])
     if latest_id and not latest:
-        warnings.append(f"Run {latest_id} has been changed since it was stored. Run `bloodnet verify`.")
+        changed = f"Run {latest_id} has been changed since it was stored. Run `bloodnet verify`."
+        findings.append(Finding(Code.STORED_RUN_CHANGED, "", changed))
     if attempt.kind == "dispatch":
         attempt = order_attempt(attempt)
     else:
         earlier = latest if isinstance(latest, Run) else None
         attempt = solve_attempt(attempt, region, earlier.plan if earlier else None)
-        warnings += sharp_move_warnings(database, attempt, earlier)
-    return replace(attempt, warnings=(*attempt.warnings, *warnings))
+        findings += sharp_move_warnings(database, attempt, earlier)
+    return replace(attempt, findings=(*attempt.findings, *findings))
 
 
 def _heading(run: RunRecord) -> str:
@@ -213,10 +215,10 @@ def _logged_row(night: _Night) -> Row:
         "region": run.region,
         "product": run.product or None,
         "run_id": run.run_id,
-        "warnings": night.warnings,
+        "warnings": [finding.text for finding in night.findings],
     }
-    for warning in night.warnings:
-        log.warning("%s: %s", heading, warning)
+    for finding in night.findings:
+        log.warning("%s: %s", heading, finding.text)
     if run.failed:
         return row | {"outcome": "failed", "reason": _logged(BloodnetError(run.reason), f"{heading}: failed")}
     totals = run.totals

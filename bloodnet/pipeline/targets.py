@@ -6,7 +6,7 @@ from contextlib import suppress
 from pathlib import Path
 
 from bloodnet.errors import InputError
-from bloodnet.findings import Findings
+from bloodnet.findings import FindingLog
 from bloodnet.region.tables import HISTORY_KEYS
 from bloodnet_etl.read.files.workbook import Workbook
 from bloodnet_etl.read.sources import choose, is_workbook, read_bytes, table_files
@@ -34,11 +34,11 @@ def _is_input(file: Path) -> bool:
 
 
 def _tables(names: Iterable[str]) -> set[str]:
-    return set(choose({name: name for name in names}, "", "", Findings()))
+    return set(choose({name: name for name in names}, "", "", FindingLog()))
 
 
 def _is_region(folder: Path) -> bool:
     try:
-        return "facilities" in table_files(folder, Findings())
+        return "facilities" in table_files(folder, FindingLog())
     except InputError:
         return False

@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from bloodnet.findings import Finding, HasFindings
 from bloodnet.model.arrays import Flags
 from bloodnet.model.network import SettingValue
 from bloodnet.region.declarations import Column
@@ -33,7 +34,7 @@ def clean_table(name: str, columns: Mapping[str, Any] | None = None) -> pd.DataF
 
 
 @dataclass(frozen=True, eq=False)
-class Region:
+class Region(HasFindings):
     """Each table has all of its kept columns. A blank is NaN, NaT or "". Whole numbers are floats too.
 
     The histories hold one row a key, in any order, with categorical text and `datetime64[s]` dates.
@@ -49,7 +50,7 @@ class Region:
     demand_history: pd.DataFrame
     link_history: pd.DataFrame
     settings: Mapping[str, SettingValue]  # only those given; dates as ISO text
-    warnings: tuple[str, ...] = ()  # what reading the files dropped or reinterpreted
+    findings: tuple[Finding, ...] = ()  # what reading the files dropped or reinterpreted
     translations: pd.DataFrame = field(default_factory=partial(clean_table, "translations"))
     distances: pd.DataFrame = field(default_factory=partial(clean_table, "distances"))
     products: pd.DataFrame = field(default_factory=partial(clean_table, "products"))

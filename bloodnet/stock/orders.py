@@ -4,6 +4,8 @@ from dataclasses import dataclass
 
 import pandas as pd
 
+from bloodnet.findings import Finding, HasFindings
+
 # The columns of each table of `Orders`. Dates are `datetime.date`, and no blood group is None.
 ORDER_COLUMNS = {
     "shipments": ("link", "from", "to", "blood_group", "expiry", "units"),
@@ -27,9 +29,9 @@ ORDER_COLUMNS = {
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Orders:
+class Orders(HasFindings):
     shipments: pd.DataFrame
     collections: pd.DataFrame
     shelves: pd.DataFrame
     expiring: pd.DataFrame
-    warnings: tuple[str, ...] = ()
+    findings: tuple[Finding, ...] = ()

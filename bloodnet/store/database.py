@@ -13,7 +13,7 @@ from bloodnet.store.engines import make_engine
 from bloodnet.store.failures import explained
 
 # The newest revision in alembic/. Knowing it spares every command the import of Alembic.
-SCHEMA_REVISION = "0002"
+SCHEMA_REVISION = "0003"
 
 DatabaseName = str | os.PathLike[str] | None
 

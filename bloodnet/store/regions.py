@@ -9,6 +9,7 @@ import sqlalchemy as sa
 from bloodnet.errors import InputError, did_you_mean
 from bloodnet.region.region import Region, clean_table
 from bloodnet.region.translations import with_history, written_history
+from bloodnet.store.findings import findings_from_json, findings_json
 from bloodnet.store.history import HISTORIES
 from bloodnet.store.rows import fetch, insert, next_id, to_frame, to_rows
 from bloodnet.store.schema.regions import REGION_TABLES, regions
@@ -63,7 +64,7 @@ def read_region(connection: sa.Connection, entry: RegionEntry) -> Region:
         entry.name,
         **frames,
         settings=json.loads(header.settings),
-        warnings=tuple(json.loads(header.warnings)),
+        findings=findings_from_json(header.warnings, header.findings),
         stock_digest=header.stock_digest or "",
         stock_faults={product: tuple(its_faults) for product, its_faults in faults.items()},
     )
@@ -80,6 +81,7 @@ def save_region(
         "loaded_at": now,
         "settings": json.dumps(dict(region.settings)),
         "warnings": json.dumps(region.warnings),
+        "findings": findings_json(region.findings),
         "retired_at": None,
         "max_distance": region.settings.get("max_distance"),
         "stock_digest": region.stock_digest or None,

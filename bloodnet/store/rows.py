@@ -40,12 +40,12 @@ Rows = dict[sa.Table, Content]
 
 
 def content_columns(table: sa.Table) -> list[str]:
-    """The columns that say the same in any database: all but the owners' ids and the seal."""
+    """The columns that say the same in any database: all but the owners' ids, the seal and the unsealed."""
     return [column.name for column in _content(table)]
 
 
 def _content(table: sa.Table) -> list[sa.Column[Any]]:
-    return [column for column in table.c if not column.info.get("owner") and column.name not in _SEAL]
+    return [c for c in table.c if not (c.info.get("owner") or c.info.get("unsealed") or c.name in _SEAL)]
 
 
 def _name_outside(column: sa.Column[Any]) -> str:
@@ -131,11 +131,14 @@ def to_frame(table: sa.Table, rows: Content) -> pd.DataFrame:
     return pd.DataFrame(columns)
 
 
-def insert(connection: sa.Connection, table: sa.Table, ids: Mapping[str, Any], rows: Content) -> None:
-    """Insert rows of content, all with the same owners."""
+def insert(
+    connection: sa.Connection, table: sa.Table, ids: Mapping[str, Any], rows: Content, **unsealed: Values
+) -> None:
+    """Insert rows of content, all with the same owners, and the values of any unsealed columns."""
     if rows:
         owners = {name: np.full(len(rows), value) for name, value in owner_ids(table, ids).items()}
-        insert_whole(connection, table, owners | dict(zip(content_columns(table), rows.columns, strict=True)))
+        content = dict(zip(content_columns(table), rows.columns, strict=True))
+        insert_whole(connection, table, owners | content | unsealed)
 
 
 def insert_whole(connection: sa.Connection, table: sa.Table, columns: Mapping[str, Values]) -> None:

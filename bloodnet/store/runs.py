@@ -8,6 +8,7 @@ from typing import Any, TypeVar, overload
 import sqlalchemy as sa
 
 from bloodnet.errors import DatabaseError
+from bloodnet.findings import Finding
 from bloodnet.model.run import RunRecord
 from bloodnet.store.dispatch_rows import (
     DISPATCH_TABLES,
@@ -15,6 +16,7 @@ from bloodnet.store.dispatch_rows import (
     dispatch_from_rows,
     problem_from_rows,
 )
+from bloodnet.store.findings import finding_columns, read_run_findings
 from bloodnet.store.inputs import Inputs, SealedInputs, network_from_rows, read_inputs
 from bloodnet.store.plan_rows import PLAN_TABLES, PlanResults, run_from_rows
 from bloodnet.store.rows import Content, Rows, content_columns, next_id, to_rows
@@ -42,7 +44,7 @@ class Attempt:
     changes: Sequence[str] = ()
     kind: str = "plan"
     product: str = ""
-    warnings: Sequence[str] = ()
+    findings: Sequence[Finding] = ()
     assumptions: Sequence[str] = ()
     inputs: Inputs | None = None
     results: PlanResults | DispatchResults | None = None
@@ -60,9 +62,10 @@ class Attempt:
             "product": self.product,
             **(self.results.heading() if self.results else {"status": "failed"}),
         }
+        texts = [finding.text for finding in self.findings]
         columns = {
             runs: {name: [value] for name, value in heading.items()},
-            warnings: {"position": range(1, len(self.warnings) + 1), "warning": self.warnings},
+            warnings: {"position": range(1, len(texts) + 1), "warning": texts},
             assumption_results: {"assumption": self.assumptions},
             **(self.results.columns() if self.results else {}),
         }
@@ -73,7 +76,13 @@ class Attempt:
     def unstored(self) -> RunRecord:
         """The run as it would be stored, with no id and no digests."""
         return _run(
-            self.rows(), self.inputs, run_id=None, region=self.region, digest=None, inputs_digest=None
+            self.rows(),
+            self.inputs,
+            self.findings,
+            run_id=None,
+            region=self.region,
+            digest=None,
+            inputs_digest=None,
         )
 
 
@@ -90,10 +99,16 @@ class SealedRun:
     def save(self, connection: sa.Connection, region_id: int) -> RunRecord:
         ids = {"run_id": next_id(connection, runs), "region_id": region_id}
         ids |= self.inputs.save(connection) if self.inputs else {}
-        write_record(connection, self.rows, ids, self.seal)
+        findings = self.attempt.findings
+        write_record(connection, self.rows, ids, self.seal, {warnings: finding_columns(findings)})
         digests = {"digest": self.seal.digest, "inputs_digest": self.inputs_digest}
         return _run(
-            self.rows, self.attempt.inputs, run_id=ids["run_id"], region=self.attempt.region, **digests
+            self.rows,
+            self.attempt.inputs,
+            findings,
+            run_id=ids["run_id"],
+            region=self.attempt.region,
+            **digests,
         )
 
 
@@ -104,6 +119,7 @@ class FoundRun:
     run_id: int
     region: str
     records: tuple[Record, ...]
+    findings: Sequence[Finding]
 
     @property
     def rows(self) -> Rows:
@@ -119,7 +135,7 @@ class FoundRun:
             "digest": own.sealed.digest,
             "inputs_digest": parents[-1].sealed.digest if parents else None,
         }
-        return _run(own.rows, given, run_id=self.run_id, region=self.region, **digests)
+        return _run(own.rows, given, self.findings, run_id=self.run_id, region=self.region, **digests)
 
 
 def find_run(connection: sa.Connection, run_id: int) -> FoundRun:
@@ -130,7 +146,7 @@ def find_run(connection: sa.Connection, run_id: int) -> FoundRun:
     parents = read_inputs(connection, ids) if ids["inputs_id"] is not None else ()
     inputs_digest = parents[-1].sealed.digest if parents else None
     own = read_record(connection, RUN_TABLES, ids, _parent_digest(region, inputs_digest))
-    return FoundRun(run_id, region, (*parents, own))
+    return FoundRun(run_id, region, (*parents, own), read_run_findings(connection, run_id))
 
 
 @overload
@@ -156,14 +172,14 @@ def _parent_digest(region: str, inputs_digest: str | None) -> str:
     return ascii((region, inputs_digest))
 
 
-def _run(rows: Rows, given: Inputs | None, **identity: Any) -> RunRecord:
+def _run(rows: Rows, given: Inputs | None, findings: Sequence[Finding], **identity: Any) -> RunRecord:
     heading = dict(zip(content_columns(runs), rows[runs][0], strict=True))
     record = {
         **identity,
         "product": heading["product"] or "",
         **{name: heading[name] for name in ("purpose", "status", "started_at", "method", "reason")},
         "changes": tuple(json.loads(heading["changes"])),
-        "warnings": tuple(warning for _, warning in rows[warnings]),
+        "findings": tuple(findings),
         "versions": json.loads(heading["versions"]),
     }
     return _FROM_ROWS[heading["kind"] or "plan"](record, heading, given, rows)

@@ -140,13 +140,19 @@ def _compare(table: sa.Table, rows: Content, before: list[int], after: list[int]
         new += strange or not gone
 
 
-def write_record(connection: sa.Connection, rows: Rows, ids: Mapping[str, Any], seal: Seal) -> None:
-    """The first table of `rows` is the header."""
+def write_record(
+    connection: sa.Connection,
+    rows: Rows,
+    ids: Mapping[str, Any],
+    seal: Seal,
+    unsealed: Mapping[sa.Table, Mapping[str, Values]] | None = None,
+) -> None:
+    """The first table of `rows` is the header. `unsealed` has the other tables' unsealed columns."""
     header, *parts = rows
     content = dict(zip(content_columns(header), rows[header][0], strict=True)) if rows[header] else {}
     connection.execute(header.insert(), {**owner_ids(header, ids), **content, **seal.columns()})
     for table in parts:
-        insert(connection, table, ids, rows[table])
+        insert(connection, table, ids, rows[table], **(unsealed or {}).get(table, {}))
 
 
 def read_record(

@@ -9,8 +9,9 @@ import pytest
 
 from bloodnet.analysis.diff import compare_runs
 from bloodnet.cli.tables import print_overview
+from bloodnet.findings import Code, Finding, Severity
 from bloodnet.reporting.dispatch.figures import DispatchFigures
-from bloodnet.reporting.dispatch.overview import all_warnings, dispatch_overview
+from bloodnet.reporting.dispatch.overview import action_lines, all_warnings, dispatch_overview
 from bloodnet.reporting.overviews.diff import diff_overview
 from tests.regions import ROOT
 from tests.reporting.dispatches import many_hospitals
@@ -168,9 +169,34 @@ def test_a_shipment_through_a_place_with_no_shelf_counts_once():
 
 
 def test_a_warning_of_one_product_names_it():
-    red_cells = replace(dispatch(), warnings=("Two bags had expired.", "Supply falls behind."))
-    plasma = replace(dispatch(), product="plasma", warnings=("Two bags had expired.",))
+    expired = Finding(Code.STOCK_EXPIRED, "stock", "Two bags had expired.")
+    behind = Finding(Code.SUPPLY_FALLS_BEHIND, "", "Supply falls behind.")
+    red_cells = replace(dispatch(), findings=(expired, behind))
+    plasma = replace(dispatch(), product="plasma", findings=(expired,))
     assert all_warnings([red_cells, plasma]) == ["Two bags had expired.", "red cells: Supply falls behind."]
+
+
+def test_a_warning_about_its_product_does_not_name_it_twice():
+    shared = Finding(Code.SHARED_COLLECTION_LINKS, "plasma", "The plasma shares its donors.")
+    plasma = replace(dispatch(), product="plasma", findings=(shared,))
+    assert all_warnings([dispatch(), plasma]) == ["The plasma shares its donors."]
+
+
+def test_severity_chooses_the_first_lines_and_the_code_their_heading():
+    findings = (
+        Finding(Code.SUPPLY_FALLS_BEHIND, "", "Supply falls behind demand, a little."),
+        Finding(Code.NO_OPEN_ROUTE, "", "Ash is cut off.", Severity.ACT_TODAY),
+        Finding(Code.MINIMUM_STOCK_MISSED, "", "Birch is low.", Severity.ACT_TODAY),
+    )
+    red_cells = replace(dispatch(), findings=findings)
+    assert action_lines([red_cells]) == [
+        "SHORT IN THE COMING DAYS. Ash is cut off.",
+        "CHECK THE ORDERS. Birch is low.",
+    ]
+    assert action_lines([red_cells, replace(dispatch(), product="plasma")]) == [
+        "SHORT OF RED CELLS IN THE COMING DAYS. Ash is cut off.",
+        "CHECK THE ORDERS OF RED CELLS. Birch is low.",
+    ]
 
 
 def test_the_commands_print_the_orders_that_they_store(cli, tmp_path):

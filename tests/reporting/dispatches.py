@@ -36,7 +36,7 @@ def typed_dispatch(
     collections: date, route, group, units. risks: (facility, group) to its chance and its units short.
     expiring: facility, group, expiry, units, expected to expire unless moved, moved.
     """
-    record = {"run_id": 7, "region": "Vale", "product": "red cells", "changes": (), "warnings": ()} | record
+    record = {"run_id": 7, "region": "Vale", "product": "red cells", "changes": (), "findings": ()} | record
     kinds = SUPPLIERS | {key: ("demand_point", name) for key, name in hospitals.items()}
     links = sorted({row[0] for row in shipments} | {"donors>hall", "hall>store", "abroad>store"})
     tail, head = zip(*(link.split(">") for link in links), strict=True)

@@ -3,6 +3,7 @@
 import pytest
 
 import bloodnet
+from bloodnet.findings import Code, Finding
 from bloodnet.reporting.dispatch.page import dispatch_page
 from tests.reporting.dispatches import many_hospitals, platelets, red_cells, typed_dispatch
 from tests.reporting.pages import drawn, hovers, spills
@@ -29,7 +30,12 @@ def rows(page, table):
 
 
 def test_three_hospitals(report):
-    page = report(red_cells(assumptions=("An expired unit costs 50.",), warnings=("Check the count.",)))
+    page = report(
+        red_cells(
+            assumptions=("An expired unit costs 50.",),
+            findings=(Finding(Code.STALE_STOCK, "stock", "Check the count."),),
+        )
+    )
     parts = [part.get_attribute("id") for part in page.locator("section, footer").all()]
     assert parts == [
         "answer",

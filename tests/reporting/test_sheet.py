@@ -10,6 +10,7 @@ import openpyxl
 import pytest
 
 from bloodnet.errors import InputError, SolveError
+from bloodnet.findings import Code, Finding
 from bloodnet.reporting.sheet.write import write_sheet
 from bloodnet.stock.planner import plan_orders
 from tests.reporting.dispatches import failed, many_hospitals, platelets, red_cells, typed_dispatch
@@ -105,7 +106,9 @@ def test_a_van_to_a_page_and_the_date_and_runs_on_each(printed):
     plasma = typed_dispatch(
         {"D": "Dale"}, long_list, [("store>D", "O+", 10, 300)], product="plasma", run_id=9
     )
-    pages = printed([red_cells(warnings=("Check the count.",)), platelets(), plasma])
+    pages = printed(
+        [red_cells(findings=(Finding(Code.STALE_STOCK, "stock", "Check the count."),)), platelets(), plasma]
+    )
     assert all(f"{STAMP} · plasma: run 9" in page and "WHAT-IF" not in page for page in pages)
     summary, collections, imports, *vans = pages
     assert "Units to collect: red cells 30. To import: red cells 4. Send 5 vans and 1 transfer." in summary

@@ -10,10 +10,9 @@ from benchmarks.networks import awkward_network, synthetic_network, with_facilit
 from bloodnet.analysis.worth import link_worths
 from bloodnet.errors import InputError
 from bloodnet.model.reach import reachable
-from bloodnet.model.shortfalls import shortfall_warnings
 from bloodnet.solver.certificate import certify
 from bloodnet.solver.methods import solve
-from tests.networks import path_form_optimum, small, with_links, with_points
+from tests.networks import path_form_optimum, shortfall_texts, small, with_links, with_points
 
 pytestmark = pytest.mark.filterwarnings("error::RuntimeWarning")
 
@@ -48,12 +47,12 @@ def test_supply_is_the_quantile_of_each_distribution(level):
         assert plan.stockout_probability[0] <= 1 - level + 1e-12
         assert plan.objective == approx(3 * quantile**2)
         assert plan.marginal_cost == approx([6 * quantile])
-        assert shortfall_warnings(plan) == []
+        assert shortfall_texts(plan) == []
 
 
 def test_a_level_that_needs_no_supply_gets_none():
     plan = solve(with_levels("O>H", {"H": (0, 0, 0, 4)}, 0.5, distribution="empirical", cost_linear=1))
-    assert (plan.delivered, shortfall_warnings(plan)) == (0, [])
+    assert (plan.delivered, shortfall_texts(plan)) == (0, [])
 
 
 def test_a_forecasts_moments_set_the_target():
@@ -77,7 +76,7 @@ def test_the_lack_is_shared_whatever_each_hospital_costs():
     plan = solve(SHORT)
     assert plan.supply == approx([5, 10])
     assert plan.below_target == approx([4, 8])
-    assert shortfall_warnings(plan) == [
+    assert shortfall_texts(plan) == [
         "2 hospitals miss their service levels because too little can get through: "
         '"H" (8 under the 18 units that 90% needs, so it reaches 50%; link "L0" is full at 15), '
         '"G" (4 under the 9 units that 90% needs, so it reaches 50%; link "L0" is full at 15).'
@@ -94,7 +93,7 @@ def test_one_that_cannot_be_served_holds_no_other_back():
     demand = dict.fromkeys(["Narrow", "Fine", "Island"], (0, 10))
     plan = solve(with_levels("O>A A>Narrow A>Fine", demand, capacity=[11, 2, 99], cost_linear=1))
     assert plan.supply == approx([2, 9, 0])
-    cut_off, narrow = shortfall_warnings(plan)
+    cut_off, narrow = shortfall_texts(plan)
     assert 'no origin reaches it: "Island" (9 under the 9 units that 90% needs, so it reaches 0%)' in cut_off
     assert narrow.endswith('so it reaches 20%; link "L1" is full at 2).')
 
@@ -102,12 +101,12 @@ def test_one_that_cannot_be_served_holds_no_other_back():
 def test_a_hospital_with_only_a_penalty_comes_second_and_is_told_so():
     plan = solve(with_points(SHORT, service_level=[np.nan, 0.9], shortage_penalty=[5000, 0]))
     assert plan.supply == approx([0, 15])
-    assert 'a service level come first (give it one too, to share): "G"' in shortfall_warnings(plan)[1]
+    assert 'a service level come first (give it one too, to share): "G"' in shortfall_texts(plan)[1]
 
 
 def test_certainty_is_warned_of_where_demand_has_no_highest_value():
-    assert shortfall_warnings(solve(with_levels("O>H", {"H": (4, 6)}, level=1))) == []
-    (warning,) = shortfall_warnings(solve(with_levels("O>H", {"H": (4, 6)}, level=1, distribution="normal")))
+    assert shortfall_texts(solve(with_levels("O>H", {"H": (4, 6)}, level=1))) == []
+    (warning,) = shortfall_texts(solve(with_levels("O>H", {"H": (4, 6)}, level=1, distribution="normal")))
     assert "use a level such as 99.9%" in warning
 
 

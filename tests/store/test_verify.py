@@ -66,7 +66,10 @@ def test_tampering_is_named(planned, tampering, named):
     assert [words for words in named if words not in found] == [], found
 
 
-def test_a_change_to_any_column_of_any_sealed_table_is_caught(sqlite, new_database, tmp_path):
+UNSEALED = [("warnings", "code"), ("warnings", "subject"), ("warnings", "severity")]
+
+
+def test_a_change_to_any_sealed_column_is_caught(sqlite, new_database, tmp_path):
     bloodnet.run(SAMPLE, db=sqlite, close=["Dunmarrow General"])
     dispatched = new_database("sqlite")
     bloodnet.dispatch(one_store(tmp_path / "bank", **OPTIONAL_TABLES), db=dispatched, product="red cells")
@@ -77,13 +80,14 @@ def test_a_change_to_any_column_of_any_sealed_table_is_caught(sqlite, new_databa
             names = table.c.keys()
             row = connection.execute(f"SELECT {', '.join(names)} FROM {table.name}").fetchone()
             for name, value in zip(names, row, strict=True):
+                is_sealed = (table.name, name) not in UNSEALED
                 keys = {column.name: row[names.index(column.name)] for column in table.primary_key}
                 other = f"{value}x" if isinstance(value, str) else 1 if value is None else value + 9999
                 update = f"UPDATE {table.name} SET {name} = :new WHERE " + " AND ".join(
                     f"{k} = :{k}" for k in keys
                 )
                 connection.execute(update, {**keys, "new": other})
-                assert faults(db), f"{table.name}.{name}"
+                assert bool(faults(db)) == is_sealed, f"{table.name}.{name}"
                 connection.execute(update, {**keys, name: other, "new": value})
     assert not faults(sqlite) + faults(dispatched)
 

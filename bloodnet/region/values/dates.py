@@ -6,6 +6,8 @@ import unicodedata
 from functools import lru_cache
 from typing import Literal, NamedTuple
 
+from bloodnet.findings import Code
+
 EARLIEST = dt.date(1970, 1, 1)
 ORDERS = {"dmy": "day first", "mdy": "month first"}
 
@@ -15,7 +17,7 @@ class Date(NamedTuple):
 
     dmy: dt.date | None
     mdy: dt.date | None
-    assumed: str = ""  # what had to be assumed, to be told
+    assumed: Code | None = None  # what had to be assumed, to be told
     has_order: bool = False  # the day and the month are both numbers, before the year
     period: Literal["day", "week", "month"] = "day"  # a numbered week is its Sunday, a month its 1st
     minutes: int = 0  # the time of day, since midnight; 0 also where none is given
@@ -70,10 +72,12 @@ _SERIAL = re.compile(r"([2-7]\d{4})(?:[.,](\d+))?")
 EXCEL_DAY_ZERO = dt.date(1899, 12, 30)
 _FILLERS = {"st", "nd", "rd", "th", "of", "de", "er", "m"}  # statistics offices write 2025M06
 
-SERIAL = "Numbers were read as Excel's serial dates"
-SHORT_YEAR = "Two-digit years were read as 1970 to 2069"
-WEEK = "Week numbers were read as ISO weeks, Monday to Sunday"
-ZONE = "Time zones were ignored, and each timestamp counts on the date that it shows"
+DATE_WARNINGS = {
+    Code.SERIAL_DATES: "Numbers were read as Excel's serial dates",
+    Code.TWO_DIGIT_YEARS: "Two-digit years were read as 1970 to 2069",
+    Code.WEEK_NUMBERS: "Week numbers were read as ISO weeks, Monday to Sunday",
+    Code.TIME_ZONES_IGNORED: "Time zones were ignored, and each timestamp counts on the date that it shows",
+}
 
 
 def latest_today() -> dt.date:
@@ -87,7 +91,7 @@ def read_date(text: str) -> Date:
     text = _BESIDE.sub("", re.sub("[\u2010-\u2014\u2212]", "-", text)).strip()
     if serial := _SERIAL.fullmatch(text):
         day = EXCEL_DAY_ZERO + dt.timedelta(int(serial[1]))
-        return Date(day, day, SERIAL, minutes=round(float(f"0.{serial[2] or 0}") * 24 * 60))
+        return Date(day, day, Code.SERIAL_DATES, minutes=round(float(f"0.{serial[2] or 0}") * 24 * 60))
     if label := _WEEK_OF.match(text):
         return _timestamp(text[label.end() :].strip())._replace(period="week")
     for pattern in _WEEKS:
@@ -142,7 +146,7 @@ def _timestamp(text: str) -> Date:
     if date.period != "day":  # "Jun 30 08:00" lacks its year
         return NOT_A_DATE
     date = date._replace(minutes=_minutes(time[0]))
-    return date._replace(assumed=ZONE) if time["zone"] else date
+    return date._replace(assumed=Code.TIME_ZONES_IGNORED) if time["zone"] else date
 
 
 def _minutes(time: str) -> int:
@@ -159,7 +163,7 @@ def _iso_week(year: str, week: str, weekday: str | None = None) -> Date:
         day = dt.date.fromisocalendar(int(year), int(week), int(weekday or 7))
     except ValueError:
         return NOT_A_DATE
-    return Date(day, day, WEEK, period="day" if weekday else "week")
+    return Date(day, day, Code.WEEK_NUMBERS, period="day" if weekday else "week")
 
 
 def _calendar_date(text: str) -> Date:
@@ -209,4 +213,4 @@ def _date(year: str, month: str, day: str | None = None) -> Date:
         date = dt.date(century + int(year), int(month), int(day or 1))
     except ValueError:
         return NOT_A_DATE
-    return Date(date, date, SHORT_YEAR if century else "", period="day" if day else "month")
+    return Date(date, date, Code.TWO_DIGIT_YEARS if century else None, period="day" if day else "month")

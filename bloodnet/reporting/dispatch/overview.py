@@ -2,13 +2,16 @@
 
 from collections.abc import Sequence
 
+from bloodnet.findings import Code, Severity
 from bloodnet.reporting.dispatch import lists
 from bloodnet.reporting.dispatch.figures import DispatchFigures
 from bloodnet.reporting.overview import Block, Headline, Listing, Overview, Paragraph
 from bloodnet.stock.run import Dispatch
 
-# How the warnings start that tell of a lack which today's figures do not show.
-_LACK_AHEAD = ("Supply falls behind demand", "No open route")
+# What heads a finding that needs action today. With several products, `{of}` names the finding's own.
+_SHORT_AHEAD = "SHORT{of} IN THE COMING DAYS"
+_HEADINGS = {Code.SUPPLY_FALLS_BEHIND: _SHORT_AHEAD, Code.NO_OPEN_ROUTE: _SHORT_AHEAD}
+_OTHER_HEADING = "CHECK THE ORDERS{of}"
 
 
 def dispatch_overview(run: Dispatch, against: Dispatch | None = None) -> Overview:
@@ -51,19 +54,21 @@ def introduction(run: Dispatch, day: DispatchFigures) -> Paragraph:
             f"What if: {', '.join(run.changes)}. These are not orders to follow." if run.changes else "",
             labels.past_note(),
             "Checked against the stock, the expiry dates, the calendar and the capacities.",
-            *lack_ahead([run]),
+            *action_lines([run]),
         ],
     )
 
 
-def lack_ahead(runs: Sequence[Dispatch]) -> list[str]:
-    """The warnings that belong on the first screen. With several products, each names its own."""
-    return [
-        f"SHORT{f' OF {run.product.upper()}' * (len(runs) > 1)} IN THE COMING DAYS. {warning}"
-        for run in runs
-        for warning in run.warnings
-        if warning.startswith(_LACK_AHEAD)
-    ]
+def action_lines(runs: Sequence[Dispatch]) -> list[str]:
+    """The findings that need action today, each with its heading. They head the screen and the sheet."""
+    lines = []
+    for run in runs:
+        of = f" OF {run.product.upper()}" if len(runs) > 1 else ""
+        for finding in run.findings:
+            if finding.severity is Severity.ACT_TODAY:
+                heading = _HEADINGS.get(finding.code, _OTHER_HEADING).format(of=of)
+                lines.append(f"{heading}. {finding.text}")
+    return lines
 
 
 def comparison(before: Dispatch, after: Dispatch, title: str) -> Listing:
@@ -74,12 +79,12 @@ def comparison(before: Dispatch, after: Dispatch, title: str) -> Listing:
 
 
 def all_warnings(runs: Sequence[Dispatch]) -> list[str]:
-    """Each once. One that does not hold for every product starts with the product's name."""
+    """Each once. One that does not hold for every product starts with its product, unless it names it."""
     common = set.intersection(*(set(run.warnings) for run in runs)) if runs else set()
     named = (
-        warning if warning in common or run.product in warning else f"{run.product}: {warning}"
+        one.text if one.text in common or one.subject == run.product else f"{run.product}: {one.text}"
         for run in runs
-        for warning in run.warnings
+        for one in run.findings
     )
     return list(dict.fromkeys(named))
 

@@ -9,7 +9,7 @@ from typing import Any
 import pandas as pd
 
 from bloodnet.findings import counted
-from bloodnet.reporting.dispatch.overview import all_warnings, lack_ahead
+from bloodnet.reporting.dispatch.overview import action_lines, all_warnings
 from bloodnet.reporting.labels import Labels
 from bloodnet.reporting.sheet.layout import WIDTH, Bags, Cell, Field, Part, Sheet
 from bloodnet.reporting.sheet.lines import collection_lines, shipment_lines
@@ -80,7 +80,7 @@ def _summary(
         *[f"What if: {', '.join(changes)}."] * bool(changes),
         labels.past_note(),
         *(f"NO ORDERS for {one.product}. Its run failed: {one.reason}" for one in dispatches if one.failed),
-        *lack_ahead(dispatches),
+        *action_lines(dispatches),
         f"Units to collect: {collected or 'none'}." + f" To import: {imported}." * bool(imported),
         f"Send {counted(len(vans) - transfers, 'van')} and {counted(transfers, 'transfer')}.",
         *[f"This summary ends with {counted(len(warnings), 'warning')}."] * bool(warnings),

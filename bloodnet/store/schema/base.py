@@ -73,6 +73,11 @@ def optional(name: str, kind: Any = sa.Double, null_means: object = None) -> sa.
     return sa.Column(name, kind, info={"null_means": null_means})
 
 
+def unsealed(name: str) -> sa.Column[str]:
+    """An optional text in a sealed table that no digest or checksum covers."""
+    return sa.Column(name, sa.Text, info={"unsealed": True})
+
+
 def refers(parent: str, *columns: str, to: Iterable[str] = ()) -> sa.ForeignKeyConstraint:
     return sa.ForeignKeyConstraint(columns, [f"{parent}.{column}" for column in to or columns])
 

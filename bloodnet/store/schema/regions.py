@@ -25,6 +25,7 @@ regions = sa.Table(
     optional("stock_faults", sa.Text),  # JSON
     # JSON: for each recent stock digest, the as_of at which that stock was first loaded.
     optional("stock_loaded", sa.Text),
+    optional("findings", sa.Text),  # JSON: the code, subject and severity of each of `warnings`
     sa.UniqueConstraint("name"),
 )
 

@@ -41,7 +41,15 @@ runs = sa.Table(
     sa.Index(None, "region_id", "purpose", "status", "run_id"),
 )
 
-warnings = table("warnings", owner_key("run_id", "runs"), key("position"), required("warning", sa.Text))
+# Only the text is sealed: it is what people were told. Revision 0003 fills the other fields of runs that were
+# sealed without them, so sealing those would move digests.
+warnings = table(
+    "warnings",
+    owner_key("run_id", "runs"),
+    key("position"),
+    required("warning", sa.Text),
+    *map(base.unsealed, ("code", "subject", "severity")),
+)
 
 facility_results = table(
     "facility_results",

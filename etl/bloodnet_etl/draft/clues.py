@@ -6,8 +6,8 @@ import unicodedata
 from collections.abc import Callable
 from dataclasses import dataclass
 
+from bloodnet.findings import Code
 from bloodnet.region.values.dates import (
-    SERIAL,
     WEEKDAY,
     is_date,
     latest_today,
@@ -75,7 +75,7 @@ def number_in(text: str) -> float:
 def is_written_date(text: str) -> bool:
     """A date, and not just a number that Excel could show as one."""
     date = read_date(text)
-    return bool(date.dmy or date.mdy) and date.assumed != SERIAL
+    return bool(date.dmy or date.mdy) and date.assumed != Code.SERIAL_DATES
 
 
 @dataclass(frozen=True, eq=False)

@@ -3,6 +3,8 @@
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
+from bloodnet.findings import Finding
+
 HISTORY = "demand_history"
 Rows = list[tuple[str, ...]]  # the first is the header
 
@@ -25,12 +27,16 @@ class Draft:
     hospitals: list[str] = field(default_factory=list)  # none, until the export can be laid out
     products: list[str] = field(default_factory=list)  # under the names that they are planned by
     has_no_facility_column: bool = False  # as the analyst has answered
+    findings: list[Finding] = field(default_factory=list)
     # Sentences for the analyst.
     understood: list[str] = field(default_factory=list)
     assumed: list[str] = field(default_factory=list)
     questions: list[str] = field(default_factory=list)  # each must be answered before a plan can be made
-    warnings: list[str] = field(default_factory=list)
     next_steps: list[str] = field(default_factory=list)
+
+    @property
+    def warnings(self) -> list[str]:
+        return [finding.text for finding in self.findings]
 
     def is_open(self, column: str) -> bool:
         return any(name == column and header.is_open for name, header in self.columns)

@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from pathlib import Path
 
 from bloodnet.errors import InputError
-from bloodnet.findings import Findings
+from bloodnet.findings import FindingLog
 from bloodnet.region.rules import parse_value
 from bloodnet.region.tables.settings import SETTINGS
 from bloodnet.region.values.text import clean
@@ -14,7 +14,7 @@ from bloodnet_etl.read.sources import TEXT_SUFFIXES, WORKBOOK_SUFFIXES, exports_
 from bloodnet_etl.read.tables.loading import Loader
 
 
-def copy_exports(export: Path, folder: Path, findings: Findings) -> list[Path]:
+def copy_exports(export: Path, folder: Path, findings: FindingLog) -> list[Path]:
     """Copy a file, or a folder's exports, to the folder `demand_history`, where later ones can join them."""
     shown = clean(str(export))
     with opening(export):
@@ -55,7 +55,7 @@ def _as_text(cell: str) -> str:
 
 def read_answers(folder: Path) -> Draft:
     """A draft with the rows that are filled in, in the `columns` and `settings` of an unfinished one."""
-    draft, findings = Draft(), Findings()
+    draft, findings = Draft(), FindingLog()
 
     def rows(name: str, *columns: str) -> list[tuple[str, ...]]:
         if not (file := folder / f"{name}.csv").exists():

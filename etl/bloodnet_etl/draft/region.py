@@ -8,7 +8,7 @@ from pathlib import Path
 import pandas as pd
 
 from bloodnet.errors import InputError
-from bloodnet.findings import Findings, names
+from bloodnet.findings import Code, FindingLog, names
 from bloodnet.region.region import Region
 from bloodnet.region.tables.columns import ONE_A_ROW
 from bloodnet.region.values.text import clean, header_key, id_key
@@ -39,10 +39,10 @@ def draft_region(
     Raises:
         InputError: The export holds no table that could be read as demand, whatever its columns mean.
     """
-    findings = Findings()
+    findings = FindingLog()
     files = copy_exports(export, folder, findings)
     draft = answered or Draft()
-    draft.warnings += findings.warnings
+    draft.findings += findings
     across = _draft_columns(files, draft)
     if draft.is_stopped:
         write_tables(draft.reading_tables(), folder)
@@ -78,7 +78,7 @@ def _draft_columns(files: Sequence[Path], draft: Draft) -> list[str]:
         try:
             samples = sample_columns(file, _place(file), code_page)
         except InputError as error:
-            if code_page or "setting encoding" not in str(error):
+            if code_page or Code.ENCODING_UNCLEAR not in error.codes:
                 raise
             draft.settings["encoding"] = Answer("", is_open=True)
             draft.questions.append(f"settings.csv: {error}")
@@ -103,7 +103,7 @@ def _lay_out(files: Sequence[Path], draft: Draft, hospitals: list[str]) -> list[
         grid = grid_of_frame(f"{name}.csv", pd.DataFrame(rows, columns=header))
         sources[name] = [partial(Loader.from_grid, grid=grid, table=name)]
     sources[HISTORY] = [partial(Loader.from_file, path=f, place=_place(f), table=HISTORY) for f in files]
-    findings = Findings()
+    findings = FindingLog()
     tables = RegionTables(sources, findings, whole_region=False).tables[HISTORY]
     if len(tables) < len(files):  # other faults are told later, when the draft is read back
         findings.raise_faults()

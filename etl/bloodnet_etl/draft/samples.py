@@ -6,7 +6,7 @@ from pathlib import Path
 import numpy as np
 
 from bloodnet.errors import InputError
-from bloodnet.findings import Findings
+from bloodnet.findings import FindingLog
 from bloodnet.region import limits
 from bloodnet.region.values.text import header_key, is_summary
 from bloodnet_etl.draft.clues import Sample, is_written_date, number_in
@@ -48,7 +48,7 @@ def is_date_label(header: str) -> bool:
 def _grid(data: bytes, place: str, code_page: str | None) -> Grid:
     """Of a workbook, the sheet with the table's name, or else the largest."""
     if not holds_sheets(data):
-        return next(read_delimited(to_utf8(data, place, code_page, Findings()), place))
+        return next(read_delimited(to_utf8(data, place, code_page, FindingLog()), place))
     workbook = Workbook(data, place, code_page)
     named = [sheet for sheet in workbook.sheets if header_key(sheet) == header_key(HISTORY)]
     grids = map(workbook.grid, named or workbook.sheets)

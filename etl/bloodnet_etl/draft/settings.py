@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 import pandas as pd
 
-from bloodnet.findings import Findings, counted, quoted
+from bloodnet.findings import Code, FindingLog, counted, quoted
 from bloodnet.region.histories import Days, spacing
 from bloodnet.region.values.dates import Date, read_date
 from bloodnet_etl.draft.draft import Answer, Draft
@@ -22,9 +22,9 @@ def draft_dates(tables: Sequence[Table], draft: Draft) -> None:
     given = draft.settings["date_order"].value if "date_order" in draft.settings else ""
     order, is_open = given if given in periods else "dmy", False
     if not given and any(date.has_order for date in dates.values()):
-        findings = Findings()
+        findings = FindingLog()
         read_dates(tables, None, "day", findings)
-        is_open = any("Give the setting date_order" in fault for fault in findings.faults)
+        is_open = Code.DATE_ORDER_UNCLEAR in findings.fault_codes
         both = [text for text, date in dates.items() if date.dmy and date.mdy and date.dmy != date.mdy]
         order = max(periods, key=lambda order: sum(bool(date.day(order)) for date in dates.values()))
         draft.settings["date_order"] = Answer(order, is_open)

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from bloodnet.errors import InputError
-from bloodnet.findings import UNKNOWN_NAME, capped, names, quoted
+from bloodnet.findings import Code, capped, names, quoted
 from bloodnet.model.arrays import Flags, Floats
 from bloodnet.model.demand import DemandPoints
 from bloodnet.model.network import SettingValue
@@ -19,6 +19,15 @@ from bloodnet_etl.fit.history_forecast import total_forecasts
 from bloodnet_etl.fit.periods import from_history, positions
 
 LEAST_FORECAST = 1e-4  # units. A forecast that has faded below this is a known demand of 0.
+_ABOUT_NAMES = (
+    Code.DOUBTFUL_NAME,
+    Code.HISTORY_OF_UNKNOWN_NAME,
+    Code.HISTORY_UNDER_ANOTHER_NAME,
+    Code.POSSIBLE_RENAME,
+    Code.STOCK_AT_UNKNOWN_FACILITY,
+    Code.UNTRANSLATED_PRODUCT_CODES,
+    Code.UNTRANSLATED_STATUSES,
+)
 
 
 def fit_demand(
@@ -151,8 +160,11 @@ def refuse_too_large(ids: "pd.Series[str]", is_finite: Flags) -> None:
 
 def misspelling_notes(region: Region) -> list[str]:
     """The warnings to repeat under a refusal: a misspelt or changed name is the usual reason for one."""
-    marks = (UNKNOWN_NAME, "Did you mean", "translations")
-    return [f"Note: {told}" for told in region.warnings if any(mark in told for mark in marks)]
+    return [
+        f"Note: {one.text}"
+        for one in region.findings
+        if one.code in _ABOUT_NAMES or one.subject == "translations"
+    ]
 
 
 def _refuse_empirical_moments(settings: Mapping[str, SettingValue], with_moments: list[str]) -> None:

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from bloodnet.findings import counted, quoted, some
+from bloodnet.findings import Code, Finding, counted, quoted, some
 from bloodnet.model.arrays import Flags, Floats, Ints
 from bloodnet.model.demand import DemandPoints
 from bloodnet_etl.fit.period_grid import LONGEST_DAYS
@@ -14,23 +14,23 @@ REGULAR = 0.9  # of the dates, for a series to count as one that is always repor
 SMALLEST_SLIP = 20  # units; a small clinic's rare order is no slip
 
 
-def demand_warnings(history: DemandHistory, window: Records, demand: DemandPoints) -> list[str]:
+def demand_warnings(history: DemandHistory, window: Records, demand: DemandPoints) -> list[Finding]:
     fitted = from_history(history.region.demand_points)
     if not fitted.any():
         return []
-    warnings = (
-        _slips(history, window, fitted),
-        _few_observations(history, demand, fitted),
-        _skipped(history, window, fitted),
-        _gone_quiet(history, window, fitted),
-        _late_starts(history, window, fitted),
-        _partial_groups(history, window),
-        _short_last_period(window, fitted),
-        _ends_early(history),
-        _no_product(history),
-        _one_date(history),
-    )
-    return [warning for warning in warnings if warning]
+    texts = {
+        Code.POSSIBLE_TYPING_SLIPS: _slips(history, window, fitted),
+        Code.FEW_OBSERVATIONS: _few_observations(history, demand, fitted),
+        Code.MANY_PERIODS_SKIPPED: _skipped(history, window, fitted),
+        Code.RECORDS_STOPPED: _gone_quiet(history, window, fitted),
+        Code.RECORDS_START_LATE: _late_starts(history, window, fitted),
+        Code.GROUPS_COVER_PART_OF_WINDOW: _partial_groups(history, window),
+        Code.LAST_PERIOD_LOW: _short_last_period(window, fitted),
+        Code.HISTORY_ENDS_BEFORE_AS_OF: _ends_early(history),
+        Code.HISTORY_WITHOUT_PRODUCT: _no_product(history),
+        Code.HISTORY_HAS_ONE_DATE: _one_date(history),
+    }
+    return [Finding(code, "demand_history", text) for code, text in texts.items() if text]
 
 
 def _listed(what: str, history: DemandHistory, points: Flags, counts: Ints) -> str | None:

@@ -5,7 +5,7 @@ import datetime as dt
 import numpy as np
 import pandas as pd
 
-from bloodnet.findings import Findings, quoted
+from bloodnet.findings import Code, FindingLog, quoted
 from bloodnet.model.arrays import Flags, Floats, Ints
 from bloodnet.model.network import LinkFit
 from bloodnet.region.distance_links import distance_costs
@@ -21,7 +21,7 @@ POOR_FIT = 0.5  # R²
 
 
 def fit_links(
-    region: Region, as_of: dt.date | None, findings: Findings
+    region: Region, as_of: dt.date | None, findings: FindingLog
 ) -> tuple[dict[str, Floats], tuple[LinkFit, ...]]:
     """The columns that history and distances can fill, and how each fit went. Other blanks stay NaN."""
     numbers, fits = _fit_to_history(region, as_of, findings)
@@ -31,7 +31,7 @@ def fit_links(
 
 
 def _fit_to_history(
-    region: Region, as_of: dt.date | None, findings: Findings
+    region: Region, as_of: dt.date | None, findings: FindingLog
 ) -> tuple[dict[str, Floats], tuple[LinkFit, ...]]:
     links, history = region.links, region.link_history
     numbers = {name: links[name].to_numpy(np.float64, copy=True) for name in ("multiplier", *OPERATING_COST)}
@@ -58,7 +58,8 @@ def _fit_to_history(
             cut = f" up to {as_of}" if as_of else ""
             findings.refuse(
                 f"link_history: {quoted(name)} has no whole {period} with flow{cut} to fit on. Type its "
-                "multiplier and cost in links; or, if dates with no record had no flow, set missing to zero."
+                "multiplier and cost in links; or, if dates with no record had no flow, set missing to zero.",
+                codes=[Code.NO_FLOW_TO_FIT],
             )
             continue
         fixed_cost = r_squared = None
@@ -100,7 +101,7 @@ def _period_totals(region: Region, link: Ints, wanted: Ints, as_of: dt.date | No
     return [np.where(unrecorded, np.nan, calendar.totals(np.where(idle, 0.0, values))) for values in slots]
 
 
-def _multiplier(name: str, entered: Floats, arrived: Floats, findings: Findings) -> float:
+def _multiplier(name: str, entered: Floats, arrived: Floats, findings: FindingLog) -> float:
     share = float(arrived.sum() / entered.sum())
     if not 0 < share <= 1 + 1e-12:
         findings.refuse(
@@ -110,7 +111,7 @@ def _multiplier(name: str, entered: Floats, arrived: Floats, findings: Findings)
     return min(share, 1.0)
 
 
-def _cost_curve(name: str, flow: Floats, cost: Floats, findings: Findings) -> tuple[Floats, float | None]:
+def _cost_curve(name: str, flow: Floats, cost: Floats, findings: FindingLog) -> tuple[Floats, float | None]:
     """The non-negative least squares fit of cost on 1, f and f², and its R²."""
     from scipy.optimize import nnls
 
@@ -130,12 +131,16 @@ def _cost_curve(name: str, flow: Floats, cost: Floats, findings: Findings) -> tu
     r_squared = 1 - float(residual) ** 2 / variation if np.ptp(cost) else None
     if levels < 4 or np.ptp(flow) < NARROW_FLOWS * flow.mean():
         findings.warn(
+            Code.TOO_FEW_FLOWS,
+            name,
             "link_history has too few or too similar flows to tell fixed, linear and quadratic cost apart; "
             "type the costs in links if you know them",
             f"{quoted(name)} (flows of {flow.min():.6g} to {flow.max():.6g})",
         )
     elif r_squared is None or r_squared < POOR_FIT:
         findings.warn(
+            Code.POOR_COST_FIT,
+            name,
             "Flow explains little of the cost in link_history, so the fitted cost of a unit is unsure",
             f"{quoted(name)} (R² {r_squared or 0:.2f})",
         )

@@ -4,7 +4,7 @@ import datetime as dt
 from dataclasses import replace
 from typing import Any
 
-from bloodnet.findings import Findings, names
+from bloodnet.findings import Code, Finding, FindingLog, names
 from bloodnet.model.demand import DemandPoints
 from bloodnet.model.network import Network, SettingValue
 from bloodnet.progress import announce
@@ -29,7 +29,7 @@ def fit_network(region: Region) -> Network:
     It depends only on the region's tables and settings, and not on the order of its histories' rows.
     """
     announce("Fitting demand and costs")
-    findings = Findings()
+    findings = FindingLog()
     region = _with_no_demand_where_unused(region, as_planned(with_distance_links(region)), findings)
     settings = settings_in_force(region.settings)
     as_of = dt.date.fromisoformat(str(settings["as_of"])) if "as_of" in settings else None
@@ -59,7 +59,7 @@ def fit_network(region: Region) -> Network:
         settings=settings | holidays,
         link_fits=link_fits,
         product=history.product,
-        warnings=(*region.warnings, *warnings, *findings.warnings),
+        findings=(*region.findings, *warnings, *findings),
     )
 
 
@@ -68,7 +68,7 @@ def history_end(region: Region) -> dt.date | None:
     return last_history_date(region) if region.has_stock else DemandHistory(region).end
 
 
-def _with_no_demand_where_unused(whole: Region, planned: Region, findings: Findings) -> Region:
+def _with_no_demand_where_unused(whole: Region, planned: Region, findings: FindingLog) -> Region:
     """A hospital whose history shows only other products, as a clinic's may show no platelets, needs none.
 
     That holds where no record means no demand, or the region has stock. Elsewhere the fit refuses it.
@@ -83,7 +83,7 @@ def _with_no_demand_where_unused(whole: Region, planned: Region, findings: Findi
     if not unused.any() or not may_be_it.any():
         return planned
     what = f"Planned with no demand, as their history has other products but no {product}"
-    findings.warn(what, names(points["facility"][unused].tolist()))
+    findings.warn(Code.ONLY_OTHER_PRODUCTS_USED, product, what, names(points["facility"][unused].tolist()))
     bounds = {name: points[name].mask(unused, 0.0) for name in ("demand_low", "demand_high")}
     return replace(planned, demand_points=points.assign(**bounds))
 
@@ -99,11 +99,11 @@ def _lacking_penalties(region: Region) -> list[str]:
     return [fault] if lacking else []
 
 
-def _fit_history(history: DemandHistory) -> tuple[DemandPoints, dict[str, SettingValue], list[str]]:
+def _fit_history(history: DemandHistory) -> tuple[DemandPoints, dict[str, SettingValue], list[Finding]]:
     """The demand, the holidays that it rests on, and the warnings."""
     window, is_forecast = history.window(), history.settings["fit"] == "forecast"
     totals = history.totals(history.records(MOST_PERIODS) if is_forecast else window)
-    findings = Findings()
+    findings = FindingLog()
     findings.refuse(*history.unexplained_gaps(window))
     with findings.collecting():
         demand = fit_demand(history.region, totals)

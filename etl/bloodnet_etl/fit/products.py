@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from bloodnet.errors import InputError, did_you_mean
-from bloodnet.findings import counted, names, quoted
+from bloodnet.findings import Code, Finding, counted, names, quoted
 from bloodnet.region.region import Region
 from bloodnet.region.translations import Translations
 from bloodnet.region.values.text import id_key
@@ -68,10 +68,10 @@ def only_product(region: Region, product: str) -> Region:
     if not np.isnan(penalty := tables["products"]["shortage_penalty"].iloc[0]):
         tables["demand_points"] = region.demand_points.assign(shortage_penalty=penalty)
     settings = {**region.settings, "product": product}
-    return replace(region, **tables, settings=settings, warnings=(*region.warnings, *warnings))
+    return replace(region, **tables, settings=settings, findings=(*region.findings, *warnings))
 
 
-def _history_of(region: Region, product: str) -> tuple[pd.DataFrame, list[str]]:
+def _history_of(region: Region, product: str) -> tuple[pd.DataFrame, list[Finding]]:
     """Rows that name no product count only where there is one product, and no row names it."""
     history = region.demand_history
     written = pd.Categorical(history["product"])
@@ -86,7 +86,13 @@ def _history_of(region: Region, product: str) -> tuple[pd.DataFrame, list[str]]:
             )
         named = blank
     elif blank.any():
-        warnings = [f"Left out {counted(int(blank.sum()), 'row')} of demand_history with no product."]
+        warnings = [
+            Finding(
+                Code.HISTORY_WITHOUT_PRODUCT,
+                "demand_history",
+                f"Left out {counted(int(blank.sum()), 'row')} of demand_history with no product.",
+            )
+        ]
     rows = history if named.all() else history[named].reset_index(drop=True)
     return rows.assign(
         product=pd.Categorical.from_codes(np.zeros(len(rows), np.int8), pd.Index([product]))

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 import scipy
 
-from bloodnet.findings import counted, quoted, some
+from bloodnet.findings import Code, Finding, counted, quoted, some
 from bloodnet.model.arrays import Flags, Floats, Ints
 from bloodnet.model.demand import DemandPoints
 from bloodnet.model.distributions import DISTRIBUTIONS, Parameters
@@ -36,7 +36,7 @@ class HistoryRisk:
 
     history_stockout_rate: Floats  # NaN where there are no periods
     history_periods: Ints  # 0 where the demand was typed, or changed by a what-if
-    warnings: tuple[str, ...]
+    findings: tuple[Finding, ...]
 
 
 def history_risk(region: Region, plan: Plan) -> HistoryRisk:
@@ -112,7 +112,7 @@ def chance_of_difference(promised: Floats, stockouts: Ints, periods: Ints) -> Fl
     return chance
 
 
-def _warnings(plan: Plan, stockouts: Ints, periods: Ints) -> tuple[str, ...]:
+def _warnings(plan: Plan, stockouts: Ints, periods: Ints) -> tuple[Finding, ...]:
     """Bonferroni's rule shares FALSE_ALARM among the demand points. One that gets nothing has no promise."""
     network, tested = plan.network, np.flatnonzero((periods > 0) & (plan.supply > 0))
     promised, stockouts, periods = (
@@ -131,7 +131,8 @@ def _warnings(plan: Plan, stockouts: Ints, periods: Ints) -> tuple[str, ...]:
         f"{counted(int(periods[at]), network.period)}"
         for at in worst_first
     )
-    return (
+    text = (
         f"The history does not bear out the promised chance of a stockout: {some(cases, len(untrue), '; ')}. "
-        "Another distribution or fit may suit such demand better: `bloodnet backtest` compares them.",
+        "Another distribution or fit may suit such demand better: `bloodnet backtest` compares them."
     )
+    return (Finding(Code.PROMISED_RISK_NOT_BORNE_OUT, "", text),)

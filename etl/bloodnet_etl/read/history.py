@@ -5,7 +5,7 @@ from dataclasses import dataclass, field, replace
 
 import pandas as pd
 
-from bloodnet.findings import Findings, names
+from bloodnet.findings import Code, FindingLog, names
 from bloodnet.region.histories import empty_history, renamed, stacked, summed
 from bloodnet.region.region import Region
 from bloodnet.region.tables import HISTORY_KEYS
@@ -15,7 +15,7 @@ from bloodnet_etl.read.overlaps.export import STORED, Export
 from bloodnet_etl.read.overlaps.groups import mixed_group_faults
 from bloodnet_etl.read.overlaps.joined import sent_twice
 from bloodnet_etl.read.overlaps.overlay import overlay
-from bloodnet_etl.read.overlaps.renames import is_about_names, warn_of_renames, warn_of_unmatched_hospitals
+from bloodnet_etl.read.overlaps.renames import RENAME_CODES, warn_of_renames, warn_of_unmatched_hospitals
 
 
 @dataclass(frozen=True, eq=False)
@@ -26,7 +26,7 @@ class LoadedRegion(Region):
     left_out: pd.DataFrame | None = None  # demand of facilities that are no demand point
 
 
-def with_histories(loaded: LoadedRegion, findings: Findings) -> LoadedRegion:
+def with_histories(loaded: LoadedRegion, findings: FindingLog) -> LoadedRegion:
     """The region with the histories that its exports make."""
     region = _with_overlaid(loaded, loaded.exports, None, findings)
     exports = loaded.exports["demand_history"]
@@ -45,15 +45,15 @@ def merge_history(stored: Region, loaded: Region) -> Region:
         files = {name: [_as_export("the files", loaded, name)] for name in HISTORY_KEYS}
         loaded = LoadedRegion(**{**vars(loaded), "exports": files})
     exports = {name: [_as_export(STORED, stored, name), *loaded.exports[name]] for name in HISTORY_KEYS}
-    findings = Findings()
+    findings = FindingLog()
     region = _with_overlaid(loaded, exports, Translations(stored.translations), findings)
     remedy = "Load with --replace to keep only the files' history."
     place = "demand_history, with the stored history"
     findings.refuse(*mixed_group_faults(region.demand_history, place, remedy))
     findings.raise_faults()
     # The whole history shows better than the files alone which names stop and start.
-    warnings = (*(warning for warning in loaded.warnings if not is_about_names(warning)), *findings.warnings)
-    return replace(region, warnings=tuple(dict.fromkeys(warnings)), exports={})
+    of_files = (finding for finding in loaded.findings if finding.code not in RENAME_CODES)
+    return replace(region, findings=tuple(dict.fromkeys((*of_files, *findings))), exports={})
 
 
 def _as_export(place: str, region: Region, table: str) -> Export:
@@ -64,7 +64,7 @@ def _with_overlaid(
     loaded: LoadedRegion,
     exports: Mapping[str, Sequence[Export]],
     stored_translations: Translations | None,
-    findings: Findings,
+    findings: FindingLog,
 ) -> LoadedRegion:
     translations, period = (
         Translations(loaded.translations),
@@ -88,7 +88,7 @@ def _with_overlaid(
 
 
 def _warn_of_old_statuses(
-    stored: pd.DataFrame, before: Translations, now: Translations, findings: Findings
+    stored: pd.DataFrame, before: Translations, now: Translations, findings: FindingLog
 ) -> None:
     """Only totals are stored, so a row's status cannot be looked up again."""
     values = {*before.of("status"), *now.of("status")}
@@ -97,6 +97,8 @@ def _warn_of_old_statuses(
     )
     if changed and len(stored):
         findings.warn(
+            Code.STATUS_TRANSLATION_CHANGED,
+            "demand_history",
             "A changed translation of a status cannot correct the stored totals; export those dates "
             "again, or load with --replace",
             f"{names(changed)}, {stored['date'].min():%Y-%m-%d} to {stored['date'].max():%Y-%m-%d}",

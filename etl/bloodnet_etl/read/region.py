@@ -9,7 +9,7 @@ from typing import Any
 
 import pandas as pd
 
-from bloodnet.findings import Findings
+from bloodnet.findings import Code, FindingLog
 from bloodnet.progress import announce
 from bloodnet.region.distance_links import link_ids
 from bloodnet.region.histories import empty_history
@@ -19,7 +19,7 @@ from bloodnet.region.tables import REQUIRED_TABLES, TABLES
 from bloodnet.region.values.text import clean
 from bloodnet_etl.read.files.grid import grid_of_frame
 from bloodnet_etl.read.history import LoadedRegion, with_histories
-from bloodnet_etl.read.region_tables import NOT_TRANSLATED, RegionTables
+from bloodnet_etl.read.region_tables import RegionTables
 from bloodnet_etl.read.stock.region import with_stock
 from bloodnet_etl.read.tables.date_columns import read_dates
 from bloodnet_etl.read.tables.distances import read_distances
@@ -36,7 +36,7 @@ from bloodnet_etl.read.tables.values import read_frame
 
 def read_region(path: Path) -> Region:
     """Read a folder of tables, or one workbook with a sheet for each."""
-    findings = Findings()
+    findings = FindingLog()
     sources = sources_of(path, findings)
     # Not `resolve`: a link called "north" is the region north, wherever it points tonight.
     whole = Path(os.path.normpath(path.absolute()))
@@ -47,7 +47,7 @@ def region_from_frames(
     name: str, tables: Mapping[str, pd.DataFrame], settings: Mapping[str, object]
 ) -> Region:
     """Check DataFrames as files are checked. Faults number a frame's first row 2, as if below its header."""
-    findings = Findings()
+    findings = FindingLog()
     frames = dict(tables)
     if settings:
         if "settings" in frames:
@@ -65,7 +65,7 @@ def region_from_frames(
     return _read(name, sources, findings)
 
 
-def _read(name: str, sources: Mapping[str, list[Source]], findings: Findings) -> LoadedRegion:
+def _read(name: str, sources: Mapping[str, list[Source]], findings: FindingLog) -> LoadedRegion:
     loaded = RegionTables(sources, findings)
     tables, settings, loader = loaded.tables, loaded.settings, loaded.loader
     announce("Checking the tables")
@@ -104,7 +104,7 @@ def _read(name: str, sources: Mapping[str, list[Source]], findings: Findings) ->
     region = LoadedRegion(name=name, settings=settings, translations=loaded.translations, **frames)
     region = with_histories(replace(region, exports=exports, left_out=left_out["demand_history"]), findings)
     if findings.faults:  # they may follow from it
-        findings.refuse(*(f"Note: {told}" for told in findings.warnings if told.startswith(NOT_TRANSLATED)))
+        findings.refuse(*(f"Note: {one.text}" for one in findings if one.code is Code.TRANSLATIONS_NOT_READ))
     findings.raise_faults()
     region = with_stock(region, loaded)
-    return replace(region, warnings=findings.warnings)
+    return replace(region, findings=tuple(findings))

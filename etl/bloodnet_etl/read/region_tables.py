@@ -6,7 +6,7 @@ from dataclasses import replace
 import pandas as pd
 
 from bloodnet.errors import InputError
-from bloodnet.findings import Findings, names
+from bloodnet.findings import Code, FindingLog, names
 from bloodnet.model.network import SettingValue
 from bloodnet.region.declarations import Condition
 from bloodnet.region.region import clean_table
@@ -22,8 +22,6 @@ from bloodnet_etl.read.tables.table import Table
 from bloodnet_etl.read.tables.translating import read_translations
 from bloodnet_etl.read.tables.values import without_worded_blanks
 
-NOT_TRANSLATED = "The table translations was not read"
-
 
 class RegionTables:
     """Every table that can be laid out, the settings that are not numbers, and the clean translations.
@@ -32,14 +30,14 @@ class RegionTables:
     """
 
     def __init__(
-        self, sources: Mapping[str, Sequence[Source]], findings: Findings, whole_region: bool = True
+        self, sources: Mapping[str, Sequence[Source]], findings: FindingLog, whole_region: bool = True
     ) -> None:
         self.sources, self.findings, self.loader = sources, findings, Loader(findings)
         self.tables: dict[str, list[Table]] = {}
         self.settings = self._settings()
         loader, tables = self.loader, self.tables
         # A released region may hold a table called products that has nothing to do with stock.
-        products = self.load("products", Findings())
+        products = self.load("products", FindingLog())
         if "stock" not in sources:
             products = [
                 table for table in products if all(map(shows_number, table.cells["shelf_life"].texts))
@@ -65,7 +63,7 @@ class RegionTables:
     def setting(self, name: str) -> str | None:
         return str(self.settings[name]) if name in self.settings else None
 
-    def load(self, table: str, findings: Findings | None = None) -> list[Table]:
+    def load(self, table: str, findings: FindingLog | None = None) -> list[Table]:
         """A table's files or sheets that can be laid out. Faults go to `findings`, if it is given."""
         loader = replace(self.loader, findings=findings or self.findings)
         loaded: list[Table] = []
@@ -76,7 +74,7 @@ class RegionTables:
 
     def _settings(self) -> dict[str, SettingValue]:
         # The settings name the code page that they are themselves written in. Any will do to find that name.
-        self.loader.code_page, trial = "latin-1", Findings()
+        self.loader.code_page, trial = "latin-1", FindingLog()
         pages = [read_worded_settings(table, trial).get("encoding") for table in self.load("settings", trial)]
         self.loader.code_page = str(pages[0]) if any(pages) else None
         for table in self.load("columns"):
@@ -90,7 +88,12 @@ class RegionTables:
         """A region that does not price distances may use the name for anything."""
         if not any(is_given(table, "cost_per_distance") for table in self.tables["settings"]):
             if "distances" in self.sources:
-                self.findings.warn("Not read, as it needs the setting cost_per_distance", "distances")
+                self.findings.warn(
+                    Code.DISTANCES_NOT_READ,
+                    "distances",
+                    "Not read, as it needs the setting cost_per_distance",
+                    "distances",
+                )
             return []
         if len(tables := self.load("distances")) > 1:
             both = names([table.place for table in tables])
@@ -103,7 +106,12 @@ class RegionTables:
             try:
                 table = source(self.loader)[0]
             except InputError as error:
-                self.findings.warn(NOT_TRANSLATED, error.faults[0].removesuffix("."))
+                self.findings.warn(
+                    Code.TRANSLATIONS_NOT_READ,
+                    "translations",
+                    "The table translations was not read",
+                    error.faults[0].removesuffix("."),
+                )
             else:
                 return read_translations(table, self.loader.facilities, self.findings)
         return clean_table("translations")

@@ -9,7 +9,7 @@ from difflib import get_close_matches
 from pathlib import Path
 
 from bloodnet.errors import InputError
-from bloodnet.findings import Findings, names, quoted
+from bloodnet.findings import Code, FindingLog, names, quoted
 from bloodnet.region import limits
 from bloodnet.region.declarations import Condition
 from bloodnet.region.tables import HISTORY_KEYS, REQUIRED_TABLES, TABLES
@@ -106,12 +106,17 @@ def _may_be_read(table: str, chosen: Set[str]) -> bool:
     return when is None or (when is Condition.HAS_STOCK and {"products", "stock"} <= chosen)
 
 
-def choose(stems: dict[str, str], where: str, noun: str, findings: Findings) -> dict[str, str]:
+def choose(stems: dict[str, str], where: str, noun: str, findings: FindingLog) -> dict[str, str]:
     """The file or sheet of each table that has one, given each one's name without its suffix."""
     found = {table: its_names for table in TABLES if (its_names := _named(table, stems))}
     for table, its_names in found.items():
         if header_key(stems[its_names[0]]) != header_key(table) and _may_be_read(table, found.keys()):
-            findings.warn("Tables were found under other names", f"{clean(its_names[0])} as {table}")
+            findings.warn(
+                Code.TABLE_UNDER_ANOTHER_NAME,
+                table,
+                "Tables were found under other names",
+                f"{clean(its_names[0])} as {table}",
+            )
         if len(its_names) > 1 and (noun == "sheet" or not TABLES[table].when):
             both = names([clean(name) for name in its_names])
             findings.refuse(f"{where}: {both} each hold the table {table}. Keep one, and move the rest away.")
@@ -122,7 +127,7 @@ def choose(stems: dict[str, str], where: str, noun: str, findings: Findings) -> 
 
 
 def _look_for_strays(
-    chosen: Set[str], unused: dict[str, str], where: str, noun: str, findings: Findings
+    chosen: Set[str], unused: dict[str, str], where: str, noun: str, findings: FindingLog
 ) -> None:
     """Refuse a missing table, and name the unread files or sheets that look meant to be read."""
     for table in (table for table in chosen if _may_be_read(table, chosen)):
@@ -131,11 +136,19 @@ def _look_for_strays(
             if more in (stem, ""):
                 continue
             if table in HISTORY_KEYS:
-                findings.warn(f"Not read; several exports go in a folder called {table}", name)
+                findings.warn(
+                    Code.FURTHER_EXPORT_NOT_READ,
+                    table,
+                    f"Not read; several exports go in a folder called {table}",
+                    name,
+                )
             elif table == "stock":  # as a browser saves a newer download, "stock (1).csv"
                 what = "Not read; if it is the newer count, it must replace the table stock"
                 findings.warn(
-                    f"{what}, and if it is another fridge's, both go in a folder called stock", name
+                    Code.FURTHER_EXPORT_NOT_READ,
+                    table,
+                    f"{what}, and if it is another fridge's, both go in a folder called stock",
+                    name,
                 )
     for table in (table for table in TABLES if table not in chosen):
         near = [stem for stem in unused if header_key(table) in stem] or get_close_matches(
@@ -149,10 +162,15 @@ def _look_for_strays(
                 f"{where}: no {table} table. Add a {noun} {name} with the columns {columns}.{hint}"
             )
         elif near and _may_be_read(table, chosen | {"stock"}):
-            findings.warn("Not read, as the name is not quite a table's", f"{unused[near[0]]} (for {table})")
+            findings.warn(
+                Code.NEARLY_A_TABLE_NAME,
+                table,
+                "Not read, as the name is not quite a table's",
+                f"{unused[near[0]]} (for {table})",
+            )
 
 
-def table_files(folder: Path, findings: Findings) -> dict[str, list[Path]]:
+def table_files(folder: Path, findings: FindingLog) -> dict[str, list[Path]]:
     """The files of each table. A folder of exports is listed oldest first.
 
     A table that is read only under a condition may have several: that is a fault only if it comes to be read.
@@ -175,7 +193,10 @@ def table_files(folder: Path, findings: Findings) -> dict[str, list[Path]]:
     for name, table in originals.items():
         if _may_be_read(table, chosen.keys()):
             findings.warn(
-                "Not read, as another file holds the table", f"{clean(name)} ({clean(chosen[table])})"
+                Code.TABLE_IN_ANOTHER_FILE,
+                table,
+                "Not read, as another file holds the table",
+                f"{clean(name)} ({clean(chosen[table])})",
             )
     _tell_of_unread(
         [entry for entry in entries if entry.name not in stems | originals], chosen.keys(), findings
@@ -200,19 +221,24 @@ def _originals(stems: dict[str, str]) -> dict[str, str]:
     return {name: table for table in TABLES if _named(table, first) for name in _named(table, second)}
 
 
-def _tell_of_unread(entries: list[Path], chosen: Set[str], findings: Findings) -> None:
+def _tell_of_unread(entries: list[Path], chosen: Set[str], findings: FindingLog) -> None:
     """Of whatever bears the name of a table that has no file: an archive, a shortcut, a folder."""
     lacking = {header_key(t): t for t in TABLES if t not in chosen and _may_be_read(t, chosen | {"stock"})}
     for entry in entries:
         if header_key(entry.name) == "stock" and "stock" in chosen and _may_be_read("stock", chosen):
-            findings.warn("Not read, as another file holds the table", f"the folder {clean(entry.name)}")
+            findings.warn(
+                Code.TABLE_IN_ANOTHER_FILE,
+                "stock",
+                "Not read, as another file holds the table",
+                f"the folder {clean(entry.name)}",
+            )
         in_cloud = _IN_THE_CLOUD.fullmatch(entry.name)
         if table := lacking.get(header_key((in_cloud[1] if in_cloud else entry.name).partition(".")[0])):
             if fault := _unread_fault(entry, entry.name):
                 findings.refuse(fault)
             else:
                 what = f"Not read, as a table is a file whose name ends in {_ENDINGS}"
-                findings.warn(what, f"{clean(entry.name)} (for {table})")
+                findings.warn(Code.FILE_TYPE_NOT_READ, table, what, f"{clean(entry.name)} (for {table})")
 
 
 def _unread_fault(entry: Path, place: str) -> str | None:
@@ -243,7 +269,7 @@ def _is_table_file(path: Path) -> bool:
     return _suffix(path) in TEXT_SUFFIXES + WORKBOOK_SUFFIXES
 
 
-def exports_in(folder: Path, findings: Findings) -> list[Path]:
+def exports_in(folder: Path, findings: FindingLog) -> list[Path]:
     _check_link(folder, clean(folder.name))
     exports = []
     for entry in _entries(folder):
@@ -255,14 +281,19 @@ def exports_in(folder: Path, findings: Findings) -> list[Path]:
         elif fault := _unread_fault(entry, place):
             findings.refuse(fault)
         else:
-            findings.warn(f"Not read, as an export is a file whose name ends in {_ENDINGS}", clean(place))
+            findings.warn(
+                Code.FILE_TYPE_NOT_READ,
+                "",
+                f"Not read, as an export is a file whose name ends in {_ENDINGS}",
+                clean(place),
+            )
     return exports
 
 
 def fingerprint(path: Path) -> str:
     """A hash of the names and contents of the files that `read_region` would read."""
     if is_folder(path):
-        findings = Findings()
+        findings = FindingLog()
         found = table_files(path, findings)
         # A second file for one table is not read, but it does change what reading gives.
         root, faults = path, "\n".join(findings.faults).replace(clean(str(path)), "")

@@ -126,7 +126,7 @@ def test_a_later_count_moves_as_of_and_the_days_between_are_not_zero():
     found, assumed = stock_problem(stock_region({"missing": "zero"}, stock=[lot(counted=day(9))]), "")
     assert found.date == day(10)
     assert found.demand_mean.sum(axis=1) == pytest.approx(np.full((2, 21), [[20], [4]]), rel=1e-4)
-    assert "taken as unreported" in " ".join(assumed)
+    assert "taken as unreported" in " ".join(one.text for one in assumed)
 
 
 @pytest.mark.parametrize("counts", [(-1, -1), (0, 1)])
@@ -186,10 +186,14 @@ def test_blank_costs_are_in_proportion_to_the_cheapest_unit():
     # The cheapest unit costs 90 / 0.9 + 100.
     assert found.network.demand_points.shortage_penalty.tolist() == [2000, 3000]
     assert list(vars(found.product).values())[3:] == [40, 30, 0.6]
-    assert 'shortage_penalty is blank for "A", so it is taken as 2000: 10 times' in " ".join(assumed)
+    assert 'shortage_penalty is blank for "A", so it is taken as 2000: 10 times' in " ".join(
+        one.text for one in assumed
+    )
     typed = [ROWS["products"][0] | {"substitution_penalty": 0, "expiry_cost": 1, "holding_cost": 2}]
     found, assumed = stock_problem(stock_region(products=typed), "rbc")
-    assert list(vars(found.product).values())[3:] == [0, 1, 2] and "blank" not in " ".join(assumed)
+    assert list(vars(found.product).values())[3:] == [0, 1, 2] and "blank" not in " ".join(
+        one.text for one in assumed
+    )
 
 
 def test_where_links_cost_nothing_the_penalty_sets_the_scale():

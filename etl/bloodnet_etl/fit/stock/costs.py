@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from bloodnet.findings import names
+from bloodnet.findings import Assumption, names
 from bloodnet.model.arrays import least_positive
 from bloodnet.model.network import Network
 from bloodnet.model.reach import cheapest
@@ -26,7 +26,7 @@ class DefaultCosts:
 
     def __init__(self, region: Region, network: Network) -> None:
         self._region, self._network = region, network
-        self.assumed: list[str] = []
+        self.assumed: list[Assumption] = []
 
     def with_penalties(self) -> Network:
         """The network with each demand point's shortage penalty."""
@@ -42,7 +42,8 @@ class DefaultCosts:
         given = self._region.products.iloc[0]
         compatibility = given["compatibility"] or "exact"
         if not given["compatibility"] and groups > 1:
-            self.assumed.append("No blood group stands in for another, as products gives no compatibility.")
+            text = "No blood group stands in for another, as products gives no compatibility."
+            self.assumed.append(Assumption(text, "compatibility"))
         costs = {name: float(given[name]) for name in ("substitution_penalty", "expiry_cost", "holding_cost")}
         if compatibility == "exact" or groups == 1:  # nothing is substituted, so there is nothing to assume
             costs["substitution_penalty"] = float(np.nan_to_num(costs["substitution_penalty"]))
@@ -52,10 +53,11 @@ class DefaultCosts:
     def _default(self, name: str, where: str = "") -> float:
         unit, multiple = self._cheapest_unit(), DEFAULT_COSTS[name]
         cost = float(f"{multiple * unit:.3g}")
-        self.assumed.append(
+        text = (
             f"{name} is blank{where}, so it is taken as {number_text(cost)}: {multiple:g} times the cheapest "
             f"unit, which is taken to cost {number_text(float(f'{unit:.3g}'))}."
         )
+        self.assumed.append(Assumption(text, name))
         return cost
 
     def _cheapest_unit(self) -> float:

@@ -11,7 +11,7 @@ import numpy as np
 import pandas as pd
 
 from bloodnet.errors import InputError
-from bloodnet.findings import names
+from bloodnet.findings import Code, Finding, names
 from bloodnet.model.arrays import Flags, Floats
 from bloodnet.region.region import Region
 
@@ -85,7 +85,7 @@ class GroupChoice:
     def __init__(self, region: Region) -> None:
         self._region = region
         self.assumed: list[str] = []
-        self.warnings: list[str] = []
+        self.findings: list[Finding] = []
 
     def groups(self, on_hand: UnitsByGroup, demand: UnitsByGroup, demand_detail: int) -> PlanGroups:
         """`demand` is the units asked for, by group as recorded; `demand_detail` is its usual detail."""
@@ -114,15 +114,17 @@ class GroupChoice:
         of_stock = usual_detail(on_hand) if on_hand else of_demand
         detail = min(of_stock, of_demand)
         if of_stock < of_demand:
-            self.warnings.append(
+            text = (
                 f"The stock has {_RECORDED[detail]}, though the demand has more, so the product is planned "
                 f"{_PLANNED[detail]}. Give each unit its full blood_group in stock."
             )
+            self.findings.append(Finding(Code.STOCK_LACKS_GROUP_DETAIL, "stock", text))
         elif of_demand < of_stock:
-            self.warnings.append(
+            text = (
                 f"The demand has {_RECORDED[detail]}, though the stock has more, so the product is planned "
                 f"{_PLANNED[detail]}. Give each group's patient_share in blood_groups to plan by them."
             )
+            self.findings.append(Finding(Code.DEMAND_LACKS_GROUP_DETAIL, "demand_history", text))
         elif detail < ABO_AND_RH:
             self.assumed.append(
                 f"The tables have {_RECORDED[detail]}, so the product is planned {_PLANNED[detail]}."
@@ -159,11 +161,13 @@ class GroupChoice:
         if not total:
             raise InputError(f"blood_groups: every {column} is 0. Give the shares, or leave them all blank.")
         if abs(total - 1) > SHARES_SLACK:
-            self.warnings.append(f"blood_groups: {column} adds up to {total:.0%}, and was scaled to 100%.")
+            text = f"blood_groups: {column} adds up to {total:.0%}, and was scaled to 100%."
+            self.findings.append(Finding(Code.SHARES_SCALED, "blood_groups", text))
         if column == "donor_share" and (lacking := blank & (shares < 1e-9) & (fallback > 0)).any():
-            self.warnings.append(
+            text = (
                 f"blood_groups gives no donor_share for {names(np.array(groups.names)[lacking].tolist())}, "
                 "so collections are taken to bring none."
             )
+            self.findings.append(Finding(Code.NO_DONOR_SHARE, "blood_groups", text))
         # Shares that already add up stay as they are, to the last digit, so that an export reads back.
         return shares if abs(total - 1) < 1e-12 else shares / total

@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from bloodnet.errors import InputError
-from bloodnet.findings import capped, counted, names, quoted
+from bloodnet.findings import Code, Finding, capped, counted, names, quoted
 from bloodnet.model.arrays import Flags
 from bloodnet.model.network import Network
 from bloodnet.region.region import Region
@@ -68,7 +68,7 @@ def assumed_of_demand(history: StockHistory, sources: Sources, as_of: dt.date) -
 
 def warnings_of_demand(
     whole: Region, history: StockHistory, sources: Sources, groups: PlanGroups, network: Network
-) -> list[str]:
+) -> list[Finding]:
     rows, warnings = history.rows, []
     if sources.history.any():
         # Only demand points that are forecast can rest on too few days.
@@ -77,20 +77,23 @@ def warnings_of_demand(
             rows, rows.window(), replace(network.demand_points, observations=observations)
         )
     if len(whole.products) > 1 and (typed := sources.typed & ~sources.own_throughout).any():
-        warnings.append(
+        text = (
             f"The demand typed for {_at(history, typed)} names no product, so it is planned for each of "
             "them. Give each product's own in demand_history or demand_forecast."
         )
+        warnings.append(Finding(Code.TYPED_DEMAND_FOR_EACH_PRODUCT, "demand_points", text))
     if any(detail_of(group) > groups.detail for group in sources.own_rows["blood_group"].unique()):
-        warnings.append(
+        text = (
             "demand_forecast has more detailed blood groups than the plan. A day's rows were added up, so "
             "they must list every group."
         )
+        warnings.append(Finding(Code.FORECAST_GROUPS_ADDED_TOGETHER, "demand_forecast", text))
     if sources.none.any():
-        warnings.append(
+        text = (
             f"The history shows only other products at {_at(history, sources.none)}, so no demand for "
             f"{quoted(network.product)} is planned there."
         )
+        warnings.append(Finding(Code.ONLY_OTHER_PRODUCTS_USED, network.product, text))
     return warnings
 
 
@@ -100,7 +103,7 @@ def _at(history: StockHistory, points: Flags) -> str:
     )
 
 
-def shared_links(whole: Region, product: str) -> list[str]:
+def shared_links(whole: Region, product: str) -> list[Finding]:
     """The warning, if any, that other products may collect on this one's links from an origin."""
     facilities, links = whole.facilities, whole.links
     from_origin = links["from"].isin(facilities["facility"][facilities["kind"] == "origin"])
@@ -108,8 +111,9 @@ def shared_links(whole: Region, product: str) -> list[str]:
     others = [name for name in stock_products(whole) if name != product]
     if not (shared and others):
         return []
-    return [
+    text = (
         f"{quoted(product)} is collected on the same links as {names(others)}: {names(shared)}. Each product "
         "is planned as if it had their whole capacity and its own donors. Give each its own links, with a "
         "product."
-    ]
+    )
+    return [Finding(Code.SHARED_COLLECTION_LINKS, product, text)]

@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from bloodnet.errors import InputError
-from bloodnet.findings import counted, names, quoted
+from bloodnet.findings import Assumption, Code, Finding, counted, names, quoted
 from bloodnet.model.arrays import Floats, Ints
 from bloodnet.region.region import Region
 from bloodnet.stock.problem import StockProblem
@@ -53,13 +53,13 @@ class Past:
         self.first_date: dt.date = fit.history.totals.index[self._rows[0]].date()
         fit.forget_after(self.first_date - dt.timedelta(1))
 
-    def first_problem(self) -> tuple[StockProblem, list[str]]:
+    def first_problem(self) -> tuple[StockProblem, list[Assumption]]:
         """The first morning, with today's stock as old then as it is now; and what was assumed."""
         forecast, night = next(self.each_day(0)).forecast, self.first_date - dt.timedelta(1)
         try:
             problem, assumed = self._fit.problem_with(forecast)
         except InputError as error:
-            if not any(f"up to {night}" in fault for fault in error.faults):
+            if Code.NO_FLOW_TO_FIT not in error.codes:
                 raise
             raise InputError(
                 *error.faults, "Or replay fewer days: links are fitted on earlier ones."
@@ -70,7 +70,7 @@ class Past:
             problem.network,
             as_of=night,
             settings={**problem.network.settings, "as_of": night.isoformat()},
-            warnings=(*problem.network.warnings, *self._warnings()),
+            findings=(*problem.network.findings, *self._warnings()),
         )
         return replace(problem, network=network, stock=problem.stock.assign(**dates)), assumed
 
@@ -87,24 +87,30 @@ class Past:
             drawn = _drawn(forecast.mean[..., 0], forecast.variance[..., 0], luck)
             yield PastDay(date, forecast, np.where(self._is_reported[row, :, None], recorded, drawn))
 
-    def _warnings(self) -> Iterator[str]:
+    def _warnings(self) -> Iterator[Finding]:
         sources, ids = self._fit.sources, self._fit.history.rows.ids
         if (earlier := self._known_days - self.days) < USUAL_EARLIER_DAYS:
-            yield (
+            yield Finding(
+                Code.LITTLE_HISTORY_BEFORE_REPLAY,
+                "demand_history",
                 f"The first night has only {counted(earlier, 'day')} of history to go on, so both policies "
-                f"start from a rough forecast. Leave {USUAL_EARLIER_DAYS} days or more before the replay."
+                f"start from a rough forecast. Leave {USUAL_EARLIER_DAYS} days or more before the replay.",
             )
         has_begun = np.logical_or.accumulate(self._is_reported)
         if (gaps := (has_begun & ~self._is_reported)[self._rows].sum(axis=0)).any():
-            yield (
+            yield Finding(
+                Code.MISSING_DAYS_DRAWN,
+                "demand_history",
                 f"The history lacks {counted(int(gaps.sum()), 'day')} in all at "
                 f"{names(ids[gaps > 0].tolist())}. The demand on those days was drawn from the forecast. If "
-                "there was none, give the setting missing: zero."
+                "there was none, give the setting missing: zero.",
             )
         if (typed := sources.typed | sources.own_only).any():
-            yield (
+            yield Finding(
+                Code.TYPED_DEMAND_DRAWN,
+                "",
                 f"No history is used for {names(ids[typed].tolist())}. Their demand was drawn at random, "
-                "around the figures that you gave."
+                "around the figures that you gave.",
             )
 
 

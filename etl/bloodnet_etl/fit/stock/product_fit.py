@@ -14,7 +14,7 @@ import numpy as np
 import pandas as pd
 
 from bloodnet.errors import InputError
-from bloodnet.findings import Findings
+from bloodnet.findings import Assumption, FindingLog
 from bloodnet.model.network import Network
 from bloodnet.progress import announce
 from bloodnet.region.distance_links import with_distance_links
@@ -69,10 +69,10 @@ def stock_as_of(region: Region) -> dt.date:
     return max(known)
 
 
-def stock_problem(region: Region, product: str) -> tuple[StockProblem, list[str]]:
-    """One product's problem for the day after `stock_as_of`, and what was assumed, in plain sentences.
+def stock_problem(region: Region, product: str) -> tuple[StockProblem, list[Assumption]]:
+    """One product's problem for the day after `stock_as_of`, and what was assumed.
 
-    Warnings are in `problem.network.warnings`. With only one product, `product` may be blank.
+    Warnings are in `problem.network.findings`. With only one product, `product` may be blank.
 
     Raises:
         InputError: There is no such product, its stock is stale, or a demand point's demand is not known.
@@ -135,13 +135,14 @@ class ProductFit:
         self.forecast = HistoryForecast(self.history, self.groups, holidays)
         self.demand = StockDemand(self.region, self.sources, self.groups, holidays)
 
-    def problem(self) -> tuple[StockProblem, list[str]]:
+    def problem(self) -> tuple[StockProblem, list[Assumption]]:
         """The problem for the day after `as_of`, and what was assumed."""
         (tonight,) = deque(self.forecast.nights(), maxlen=1)
         problem, assumed = self.problem_with(self.demand.tonight(tonight))
-        return problem, [*assumed_of_demand(self.history, self.sources, self.as_of), *assumed]
+        of_demand = assumed_of_demand(self.history, self.sources, self.as_of)
+        return problem, [*map(Assumption, of_demand), *assumed]
 
-    def problem_with(self, demand: Moments) -> tuple[StockProblem, list[str]]:
+    def problem_with(self, demand: Moments) -> tuple[StockProblem, list[Assumption]]:
         """The problem with this forecast, and what was assumed of the groups and the costs."""
         groups, tables = self.groups, self.tables
         # Units collected on the last day may enter a link some days later.
@@ -155,9 +156,9 @@ class ProductFit:
         stock, minimum_stock = tables.stock(groups), tables.minimum_stock(groups)
         tables.warn_of_gaps(network, ~self.sources.none)
         of_demand = warnings_of_demand(self.whole, self.history, self.sources, groups, network)
-        warnings = (*network.warnings, *tables.warnings, *self.choice.warnings, *of_demand)
+        findings = (*network.findings, *tables.findings, *self.choice.findings, *of_demand)
         problem = StockProblem(
-            replace(network, warnings=(*warnings, *shared_links(self.whole, product.name))),
+            replace(network, findings=(*findings, *shared_links(self.whole, product.name))),
             product,
             pd.DataFrame({"blood_group": groups.names, "donor_share": donor_share}),
             stock,
@@ -165,10 +166,10 @@ class ProductFit:
             opening.calendar,
             *demand,
         )
-        return problem, [*self.choice.assumed, *opening.assumed, *costs.assumed]
+        return problem, [*map(Assumption, (*self.choice.assumed, *opening.assumed)), *costs.assumed]
 
     def _network(self, weekdays: "pd.Series[str]") -> Network:
-        region, findings = self.region, Findings()
+        region, findings = self.region, FindingLog()
         refuse_vague_groups("links", region.links, self.groups)
         numbers, link_fits = fit_links(region, self._known_until, findings)
         findings.raise_faults()
@@ -190,7 +191,7 @@ class ProductFit:
             as_of=self.as_of,
             settings=settings | {"as_of": self.as_of.isoformat()} | holidays_used(self.forecast.holidays),
             link_fits=link_fits,
-            warnings=(*region.warnings, *findings.warnings),
+            findings=(*region.findings, *findings),
             product=str(settings["product"]),
             has_stock=True,
         )

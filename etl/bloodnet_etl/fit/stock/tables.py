@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from bloodnet.errors import InputError
-from bloodnet.findings import counted, names, quoted, some
+from bloodnet.findings import Code, Finding, counted, names, quoted, some
 from bloodnet.model.arrays import Flags
 from bloodnet.model.network import Network
 from bloodnet.region.region import Region
@@ -22,7 +22,7 @@ class StockTables:
     def __init__(self, region: Region, as_of: dt.date) -> None:
         self._region, self._as_of = region, pd.Timestamp(as_of)
         self._morning = self._as_of + pd.Timedelta(days=1)
-        self.warnings: list[str] = []
+        self.findings: list[Finding] = []
         self._refuse_old_counts()
         self._units = self._in_date(region.stock[region.stock["units"] > 0])
 
@@ -49,26 +49,31 @@ class StockTables:
                 f"{quoted(str(self._region.settings['product']))} have expired by {self._morning:%Y-%m-%d}, "
                 "the day that is planned. Export the stock again, or correct as_of."
             )
-        self._warn_left_out(stock[expired], "that expire before they can be used")
+        self._warn_left_out(
+            Code.STOCK_EXPIRES_BEFORE_USE, stock[expired], "that expire before they can be used"
+        )
         # A unit is collected by the end of as_of, or at the latest on the day that it becomes available.
         shelf_life = pd.Timedelta(days=int(self._region.products["shelf_life"].iloc[0]))
         too_late = stock["expiry"] > available + shelf_life
-        self._warn_left_out(stock[too_late], "whose expiry is more than a shelf life ahead")
+        self._warn_left_out(
+            Code.EXPIRY_BEYOND_SHELF_LIFE, stock[too_late], "whose expiry is more than a shelf life ahead"
+        )
         return stock.assign(available=available).loc[~expired & ~too_late]
 
-    def _warn_left_out(self, rows: pd.DataFrame, why: str) -> None:
+    def _warn_left_out(self, code: Code, rows: pd.DataFrame, why: str) -> None:
         if len(rows):
             where = names(sorted(rows["facility"].unique()))
-            self.warnings.append(
-                f"Left out {counted(int(rows['units'].sum()), 'unit')} of stock {why}, at {where}."
-            )
+            text = f"Left out {counted(int(rows['units'].sum()), 'unit')} of stock {why}, at {where}."
+            self.findings.append(Finding(code, "stock", text))
 
     def stock(self, groups: PlanGroups) -> pd.DataFrame:
         """A unit whose group is in doubt is left out. One on its way with no group is the donors' mix."""
         stock = self._units
         is_mix = (stock["blood_group"] == "") & (stock["available"] > self._morning)
         vague = (stock["blood_group"].map(detail_of) < groups.detail) & ~is_mix
-        self._warn_left_out(stock[vague], "whose blood group is blank or lacks its RhD")
+        self._warn_left_out(
+            Code.STOCK_WITHOUT_GROUP, stock[vague], "whose blood group is blank or lacks its RhD"
+        )
         stock = in_plan_groups(stock[~vague], groups).astype({"units": np.int64})
         return stock.sort_values(STOCK_ORDER, ignore_index=True)[STOCK_COLUMNS]
 
@@ -89,17 +94,19 @@ class StockTables:
         stock, points = self._region.stock, self._region.demand_points["facility"]
         has_shelf = network.facilities.holds_stock[network.demand_points.facility]
         if unlisted := points[~points.isin(stock["facility"]) & has_demand & has_shelf].tolist():
-            self.warnings.append(
+            text = (
                 f"The stock has no row for {names(unlisted)}, so the shelves there are planned as empty. If "
                 "they are, give a row of 0 units."
             )
+            self.findings.append(Finding(Code.NO_STOCK_ROW, "stock", text))
         slow = network.links.id[network.links.days > 0].tolist()
         if slow and not (stock["available"] > self._as_of).any():
-            self.warnings.append(
+            text = (
                 f"Some links take days ({names(slow)}), but the stock lists nothing on its way. Earlier "
                 "orders are never assumed, so you may collect or send twice. List the units in testing or on "
                 "the road, each with the date that it is available."
             )
+            self.findings.append(Finding(Code.NOTHING_IN_TRANSIT, "stock", text))
 
 
 def in_plan_groups(rows: pd.DataFrame, groups: PlanGroups) -> pd.DataFrame:

@@ -4,7 +4,7 @@ import codecs
 import re
 
 from bloodnet.errors import InputError
-from bloodnet.findings import Findings, quoted
+from bloodnet.findings import Code, FindingLog, quoted
 from bloodnet.region.tables.settings import CODE_PAGES
 from bloodnet.region.values.text import clean
 
@@ -20,7 +20,7 @@ _CELL_END = re.compile(rb'[\r\n\t,;"]')
 _RESAVE = "Save it again as CSV UTF-8."
 
 
-def to_utf8(data: bytes, place: str, code_page: str | None, findings: Findings) -> bytes:
+def to_utf8(data: bytes, place: str, code_page: str | None, findings: FindingLog, table: str = "") -> bytes:
     if wide := _wide_encoding(data):
         data = _decode(data, wide, place).encode()
     if data.startswith(codecs.BOM_UTF8):
@@ -35,7 +35,7 @@ def to_utf8(data: bytes, place: str, code_page: str | None, findings: Findings) 
     try:
         data.decode()
     except UnicodeDecodeError as error:
-        return _decode(data, code_page or _assume(data, error.start, place, findings), place).encode()
+        return _decode(data, code_page or _assume(data, error.start, place, table, findings), place).encode()
     return data
 
 
@@ -64,7 +64,7 @@ def _decode(data: bytes, encoding: str, place: str) -> str:
         raise InputError(f"{place}, row {row}: the text is not valid {encoding}. {_RESAVE}") from None
 
 
-def _assume(data: bytes, first_bad: int, place: str, findings: Findings) -> str:
+def _assume(data: bytes, first_bad: int, place: str, table: str, findings: FindingLog) -> str:
     """The code page, where the text is plainly Western or Cyrillic. Others look too much alike."""
     start = max(data.rfind(b"\n", 0, first_bad) + 1, first_bad - 1000)
     sample = data[start : start + _SAMPLE_BYTES]
@@ -82,13 +82,16 @@ def _assume(data: bytes, first_bad: int, place: str, findings: Findings) -> str:
         )
         raise InputError(
             f"{place}, row {row}: the text is not UTF-8, and its code page is unclear. {_RESAVE} "
-            f"Or give the setting encoding: {readings or 'a code page such as cp1250'}."
+            f"Or give the setting encoding: {readings or 'a code page such as cp1250'}.",
+            codes=[Code.ENCODING_UNCLEAR],
         )
     cells = _CELL_END.split(data[max(0, start - _SAMPLE_BYTES) : start + _SAMPLE_BYTES])[1:-1]
     # A few pairs of a code page's letters are valid UTF-8 by chance, but not two Latin letters of it.
     if code_page == "cp1252" and any(re.search(rb"[\xc3\xe2]", c) and _is_utf8(c) for c in cells):
         raise InputError(f"{place}, row {row}: this row is not UTF-8, but others are. Retype it. {_RESAVE}")
     findings.warn(
+        Code.ENCODING_ASSUMED,
+        table,
         f"Text that is not UTF-8 was read as {code_page}; if names look wrong, give the setting encoding",
         f"{place} ({quoted(clean(cell.decode(code_page, 'replace')))})",
     )

@@ -9,7 +9,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 
 from bloodnet.errors import InputError
-from bloodnet.findings import Findings
+from bloodnet.findings import FindingLog
 from bloodnet.region import limits
 from bloodnet.region.values.text import clean
 from bloodnet_etl.read.files.encoding import opening_text, to_utf8
@@ -51,7 +51,7 @@ class Workbook:
     """
 
     def __init__(
-        self, data: bytes, place: str, code_page: str | None = None, findings: Findings | None = None
+        self, data: bytes, place: str, code_page: str | None = None, findings: FindingLog | None = None
     ) -> None:
         self.place = place
         self._cells_read = 0
@@ -61,7 +61,7 @@ class Workbook:
             elif data.startswith(_XLS):
                 self._sheets = _xls(data, code_page)
             elif holds_sheets(data):
-                self._sheets = _marked_up(data, place, code_page, findings or Findings())
+                self._sheets = _marked_up(data, place, code_page, findings or FindingLog())
             else:
                 raise Unreadable(
                     "cannot be read as a workbook; it may be damaged, or be one table as text. "
@@ -130,7 +130,7 @@ def _xls(data: bytes, code_page: str | None) -> Sheets:
     return XlsSheets(data, code_page)
 
 
-def _marked_up(data: bytes, place: str, code_page: str | None, findings: Findings) -> Sheets:
+def _marked_up(data: bytes, place: str, code_page: str | None, findings: FindingLog) -> Sheets:
     _check_unpacked(len(data))
     if _WEB_ARCHIVE.match(opening_text(data)):
         data = _page_in_archive(data)

@@ -9,7 +9,7 @@ from itertools import pairwise
 import numpy as np
 import pandas as pd
 
-from bloodnet.findings import Findings, counted, quoted
+from bloodnet.findings import Code, FindingLog, counted, quoted
 from bloodnet.model.arrays import Flags, Ints
 from bloodnet.region.histories import day_numbers, key_numbers, stacked
 from bloodnet.region.tables import HISTORY_KEYS
@@ -37,7 +37,7 @@ class Listing:
         return replace(self, table=self.table.take(records), rows=rows, is_counted=self.is_counted[records])
 
 
-def each_bag_once(listings: Sequence[Listing], findings: Findings) -> list[Listing]:
+def each_bag_once(listings: Sequence[Listing], findings: FindingLog) -> list[Listing]:
     """The listings, in which a bag with several rows counts only on the last."""
     result = list(listings)
     chosen = [at for at, listing in enumerate(listings) if len(listing.rows) and listing.lists_bags]
@@ -68,7 +68,7 @@ def each_bag_once(listings: Sequence[Listing], findings: Findings) -> list[Listi
 
 
 def _warn_of_other_bags(
-    listings: Sequence[Listing], parts: dict[int, slice], bags: Ints, source: Ints, findings: Findings
+    listings: Sequence[Listing], parts: dict[int, slice], bags: Ints, source: Ints, findings: FindingLog
 ) -> None:
     """An export that is sent again lists the same bags. Two wards' exports have none in common."""
     keys = key_numbers(stacked([listings[at].rows for at in parts]), HISTORY_KEYS["demand_history"])
@@ -81,22 +81,29 @@ def _warn_of_other_bags(
         rows = replaced[part]
         if rows.any() and (last_listed_by[part][rows] == at).all():
             findings.warn(
+                Code.BAGS_REPLACED,
+                listings[at].table.name,
                 "A later export lists other bags for the same facility and dates, and replaced these; if the "
                 "two should be added, put them in one file",
                 f"{listings[at].table.place} ({counted(int(rows.sum()), 'bag')})",
             )
 
 
-def _once(listing: Listing, again: Flags, findings: Findings) -> Listing:
+def _once(listing: Listing, again: Flags, findings: FindingLog) -> Listing:
     table = listing.table
     if not again.any():
         return listing
     place = f"{table.lines(again)} (such as {quoted(table.cells['unit_id'].text(int(np.argmax(again))))})"
     if not table.row_is_a_unit:
         what = "Bags that are listed again were counted again, as each row has its units"
-        findings.warn(f"{what}; {_IGNORE_UNITS}", place)
+        findings.warn(Code.REPEATED_BAGS_COUNTED_AGAIN, table.name, f"{what}; {_IGNORE_UNITS}", place)
         return listing
-    findings.warn("Bags that are listed again were counted once, on their last row", place)
+    findings.warn(
+        Code.REPEATED_BAGS_COUNTED_ONCE,
+        table.name,
+        "Bags that are listed again were counted once, on their last row",
+        place,
+    )
     return replace(listing, is_counted=listing.is_counted & ~again)
 
 
@@ -109,7 +116,7 @@ def _warn_of_returned(
     bags: Ints,
     days: Ints,
     counts: Flags,
-    findings: Findings,
+    findings: FindingLog,
 ) -> None:
     """Ignoring the row that says "returned" leaves the bag's issue to count."""
     for at, part in parts.items():
@@ -125,6 +132,8 @@ def _warn_of_returned(
         undone &= issued_on.reindex(bags[part]).to_numpy() <= days[part]
         if undone.any():
             findings.warn(
+                Code.UNUSED_BAGS_COUNTED,
+                listing.table.name,
                 "Bags count as demand for their issue, though a later row, which is ignored, says that they "
                 "were not used",
                 f"{listing.table.lines(undone)} ({counted(int(undone.sum()), 'bag')})",

@@ -7,7 +7,7 @@ from itertools import permutations
 import numpy as np
 import pandas as pd
 
-from bloodnet.findings import Findings, quoted
+from bloodnet.findings import Code, FindingLog, quoted
 from bloodnet.model.arrays import Flags, Ints
 from bloodnet.region.histories import Days, day_text, month_ends, place_in_period, spacing
 from bloodnet.region.tables import HISTORY_KEYS
@@ -18,7 +18,7 @@ from bloodnet_etl.read.overlaps.export import Export, Stack
 TOTAL_SHARE = 0.6
 
 
-def dated_alike(table: str, exports: Sequence[Export], period: str, findings: Findings) -> list[Export]:
+def dated_alike(table: str, exports: Sequence[Export], period: str, findings: FindingLog) -> list[Export]:
     """The exports, with one date for each week or month wherever it is plain which period a row is for."""
     if period == "month":
         return _months_alike(table, exports, findings)
@@ -45,7 +45,7 @@ def row_periods(exports: Sequence[Export], period: str) -> list[str]:
     return [kind or (period if fit else "day") for kind in shown]
 
 
-def _months_alike(table: str, exports: Sequence[Export], findings: Findings) -> list[Export]:
+def _months_alike(table: str, exports: Sequence[Export], findings: FindingLog) -> list[Export]:
     kinds = row_periods(exports, "month")
     monthly = [export for export, kind in zip(exports, kinds, strict=True) if kind == "month"]
     days = np.unique(np.concatenate([export.days for export in monthly])) if monthly else np.array([])
@@ -61,7 +61,7 @@ def _months_alike(table: str, exports: Sequence[Export], findings: Findings) -> 
     return [_redated(table, e, moved, what, findings) if e in monthly else e for e in exports]
 
 
-def _weeks_alike(table: str, exports: Sequence[Export], findings: Findings) -> list[Export]:
+def _weeks_alike(table: str, exports: Sequence[Export], findings: FindingLog) -> list[Export]:
     """Where an export says that its weeks end on Sundays, rows on Mondays bear their week's first day."""
     last_days = {_weekday(export.days[-1:])[0] for export in exports if export.period == "week"}
     if len(last_days) != 1 or any(not e.period and len(set(_weekday(e.days))) > 2 for e in exports):
@@ -86,11 +86,11 @@ def _weekday(days: Days) -> Ints:
 
 
 def _redated(
-    table: str, export: Export, moved: Callable[[Days], Days], what: str, findings: Findings
+    table: str, export: Export, moved: Callable[[Days], Days], what: str, findings: FindingLog
 ) -> Export:
     if (moved(export.days) == export.days).all():
         return export
-    findings.warn(what, export.place)
+    findings.warn(Code.PERIODS_REDATED, table, what, export.place)
 
     def redate(rows: pd.DataFrame) -> pd.DataFrame:
         rows = rows.sort_values("date", kind="stable")

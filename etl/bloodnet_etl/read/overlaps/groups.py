@@ -5,7 +5,7 @@ from itertools import product
 import numpy as np
 import pandas as pd
 
-from bloodnet.findings import Findings, capped, counted, names, quoted
+from bloodnet.findings import Code, FindingLog, capped, counted, names, quoted
 from bloodnet.model.arrays import Flags
 from bloodnet.region.histories import day_text, key_numbers, where
 from bloodnet.region.translations import Translations
@@ -67,7 +67,7 @@ def unmatched_group_faults(stack: Stack, kept: Flags, translations: Translations
     return []
 
 
-def warn_of_dropped_groups(stack: Stack, earlier: Flags, findings: Findings) -> None:
+def warn_of_dropped_groups(stack: Stack, earlier: Flags, findings: FindingLog) -> None:
     """An earlier row is kept where a later export covers its date, and has its group only on other dates.
 
     The later export may hold just some corrections, or the row's units may now be under another group.
@@ -84,6 +84,8 @@ def warn_of_dropped_groups(stack: Stack, earlier: Flags, findings: Findings) -> 
     if len(rows):
         row = int(rows[0])
         findings.warn(
+            Code.GROUP_MISSING_FROM_LATER_EXPORT,
+            stack.table,
             "A later export has no row for a blood group on a date that it covers, so the earlier units were "
             "kept; if they are wrong, give that group a row of 0",
             f"{stack.exports[latest[row]].place}, {counted(len(rows), 'time')}, first "

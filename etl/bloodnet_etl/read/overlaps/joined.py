@@ -5,7 +5,7 @@ from functools import partial
 import numpy as np
 import pandas as pd
 
-from bloodnet.findings import Findings, counted, names, quoted
+from bloodnet.findings import Code, FindingLog, counted, names, quoted
 from bloodnet.model.arrays import Flags, Ints
 from bloodnet.region.histories import day_numbers, day_text, key_numbers, names_in, renamed, where
 from bloodnet.region.tables import HISTORY_KEYS
@@ -16,7 +16,7 @@ from bloodnet.region.translations import Translations, meant_names
 SAME_SHARE, SAME_RECORDS = 0.8, 3
 
 
-def sent_twice(stored: pd.DataFrame, before: Translations, now: Translations, findings: Findings) -> Flags:
+def sent_twice(stored: pd.DataFrame, before: Translations, now: Translations, findings: FindingLog) -> Flags:
     """The stored rows that are also stored under another name. Other rows that now meet are told, and added.
 
     Both arise. After a rename, a rolling export sends the same days again under the new name. And two
@@ -43,7 +43,7 @@ def sent_twice(stored: pd.DataFrame, before: Translations, now: Translations, fi
     return twice
 
 
-def _copies(rows: pd.DataFrame, findings: Findings) -> Ints:
+def _copies(rows: pd.DataFrame, findings: FindingLog) -> Ints:
     days = {name: np.sort(its.to_numpy()) for name, its in rows.groupby("name")["day"]}
     meeting = rows[rows.duplicated("key", keep=False)]
     equal = meeting.merge(meeting, on=["key", "units"]).query("name_x < name_y")
@@ -56,17 +56,21 @@ def _copies(rows: pd.DataFrame, findings: Findings) -> Ints:
             of_new = meeting["key"][meeting["name"] == new]
             copies.append(meeting["row"][(meeting["name"] == old) & meeting["key"].isin(of_new)].to_numpy())
             findings.warn(
+                Code.STORED_RECORDS_COUNTED_ONCE,
+                "demand_history",
                 "The stored history held the same records under two names, and they now count once",
                 f"{quoted(old)} and {quoted(new)}, {day_text(first)} to {day_text(last)}",
             )
     return np.concatenate(copies)
 
 
-def _warn_of_added(rows: pd.DataFrame, findings: Findings) -> None:
+def _warn_of_added(rows: pd.DataFrame, findings: FindingLog) -> None:
     distinct = rows.drop_duplicates(["key", "name"])
     added = distinct[distinct.duplicated("key", keep=False)]
     if len(added):
         findings.warn(
+            Code.STORED_ROWS_ADDED_TOGETHER,
+            "demand_history",
             "Stored rows whose names now mean the same were added together; if they are the same units, "
             "export those dates again",
             f"{names(sorted(set(added['name'])))}, on {counted(added['day'].nunique(), 'date')} "

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 import pandas as pd
 
-from bloodnet.findings import Findings, counted
+from bloodnet.findings import Code, FindingLog, counted
 from bloodnet.model.arrays import Flags, Floats, Ints
 from bloodnet.region.histories import day_text, empty_history, key_numbers
 from bloodnet.region.translations import Translations
@@ -19,7 +19,7 @@ WHOLE_DAY = 0.75
 
 
 def overlay(
-    table: str, exports: Sequence[Export], translations: Translations, period: str, findings: Findings
+    table: str, exports: Sequence[Export], translations: Translations, period: str, findings: FindingLog
 ) -> tuple[pd.DataFrame, Flags]:
     """The history that these exports make, oldest first, and which of its rows are the stored history's.
 
@@ -50,7 +50,7 @@ def overlay(
 
 
 def _warn_of_replaced(
-    stack: Stack, key: Ints, latest: Ints, kept: Flags, replaced: Flags, findings: Findings
+    stack: Stack, key: Ints, latest: Ints, kept: Flags, replaced: Flags, findings: FindingLog
 ) -> None:
     """A correction changes a few totals. Exports that differ in nearly all may be parts of one whole."""
     sources, rows = stack.source[replaced], np.flatnonzero(replaced)
@@ -68,12 +68,16 @@ def _warn_of_replaced(
         is_most = export.place != STORED and differ > max(FEW_CORRECTIONS, len(export.rows) / 2)
         if others_differ > others / 2:
             findings.warn(
+                Code.TOTALS_REPLACED_UNDER_ANOTHER_NAME,
+                stack.table,
                 "A later export replaced totals with others, under another name that means the same; if "
                 "the two should be added, put them in one file",
                 export.place,
             )
         elif is_most:
             findings.warn(
+                Code.MOST_TOTALS_REPLACED,
+                stack.table,
                 "Later exports replaced most of a file's totals with others; if they should be added, "
                 "put them in one file, or tell them apart by a product or blood_group column",
                 export.place,
@@ -86,15 +90,19 @@ def _warn_of_replaced(
     for source, (was, now) in lower.groupby(latest[rows][on_first_day]).sum().iterrows():
         if now < WHOLE_DAY * was and was - now > FEW_CORRECTIONS:
             export = stack.exports[int(str(source))]
-            _warn_of_part(f"{export.place}, {export.days[0]} ({now:,.10g} units, not {was:,.10g})", findings)
+            _warn_of_part(
+                stack.table,
+                f"{export.place}, {export.days[0]} ({now:,.10g} units, not {was:,.10g})",
+                findings,
+            )
 
 
-def _warn_of_part(place: str, findings: Findings) -> None:
+def _warn_of_part(table: str, place: str, findings: FindingLog) -> None:
     what = "An export holds far fewer units for a date than an earlier one; each export must hold whole days"
-    findings.warn(what, place)
+    findings.warn(Code.PART_OF_A_DAY_EXPORTED, table, what, place)
 
 
-def _unlisted(stack: Stack, source: int, kept: Flags, findings: Findings) -> Flags:
+def _unlisted(stack: Stack, source: int, kept: Flags, findings: FindingLog) -> Flags:
     """The earlier rows that an export with a row a bag has no bag for, though it covers their date.
 
     Such a bag was struck off, or moved to another date, hospital or group.
@@ -121,12 +129,14 @@ def _unlisted(stack: Stack, source: int, kept: Flags, findings: Findings) -> Fla
     lacking, listed = by_day(earlier & kept, stack.units), by_day(own, stack.written["units"].to_numpy())
     partial = np.flatnonzero(lacking > np.maximum(listed, 1))
     if len(partial):
-        _warn_of_part(f"{export.place}, {day_text(first + partial[0])}", findings)
+        _warn_of_part(stack.table, f"{export.place}, {day_text(first + partial[0])}", findings)
         earlier &= stack.day > first + partial[-1]
     unlisted |= earlier & kept
     if unlisted.any():
         units, days = round(stack.units[unlisted].sum()), stack.day[unlisted]
         findings.warn(
+            Code.BAGS_NO_LONGER_LISTED,
+            stack.table,
             "Bags that a later export no longer lists for their date were taken out of the history",
             f"{export.place} ({counted(units, 'unit')}, from {day_text(days.min())})",
         )

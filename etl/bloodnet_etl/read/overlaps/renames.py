@@ -8,7 +8,7 @@ from difflib import SequenceMatcher, get_close_matches
 import numpy as np
 import pandas as pd
 
-from bloodnet.findings import MOST_NAMED, Findings, names, quoted
+from bloodnet.findings import MOST_NAMED, Code, FindingLog, names, quoted
 from bloodnet.model.arrays import Floats, Ints
 from bloodnet.region.histories import day_numbers, day_text, key_numbers, names_in
 from bloodnet.region.translations import Translations
@@ -16,7 +16,14 @@ from bloodnet.region.values.products import is_product_code, product_named
 from bloodnet.region.values.text import id_key
 from bloodnet_etl.read.overlaps.joined import SAME_RECORDS, SAME_SHARE
 
-RENAMED = "One name's history stops as another's starts"
+# The kinds of warning that this module gives.
+RENAME_CODES = (
+    Code.POSSIBLE_RENAME,
+    Code.PRODUCT_HISTORY_STOPS,
+    Code.HISTORY_UNDER_ANOTHER_NAME,
+    Code.UNTRANSLATED_PRODUCT_CODES,
+)
+_RENAMED = "One name's history stops as another's starts"
 _STOPPED = "A planned product's history ends well before the rest; check its export, and its name there"
 _UNMATCHED = "A demand point may have its history under another name"
 _CODES = "Product codes with no row in translations are not planned"
@@ -40,17 +47,12 @@ class Span:
     level: float  # the mean units of a record
 
 
-def is_about_names(warning: str) -> bool:
-    """Whether this module gave this warning."""
-    return warning.startswith((RENAMED, _STOPPED, _UNMATCHED, _CODES))
-
-
 def warn_of_renames(
     history: pd.DataFrame,
     demand_points: Collection[str],
     products: Collection[str],
     translations: Translations,
-    findings: Findings,
+    findings: FindingLog,
 ) -> None:
     """`history` is translated, and has the rows of facilities that are no demand point too.
 
@@ -61,10 +63,10 @@ def warn_of_renames(
         return
     codes = list(filter(is_product_code, names_in(history["product"])))
     if codes and products and not any(map(is_product_code, products)):
-        findings.warn(_CODES, names(codes))
+        findings.warn(Code.UNTRANSLATED_PRODUCT_CODES, "demand_history", _CODES, names(codes))
     hospitals = [s for s in _spans(history, ["facility"]) if not translations.means("facility", s.facility)]
     for old, new in _successions(hospitals, "facility", set(demand_points)):
-        findings.warn(RENAMED, _advice("facility", old, new, demand_points))
+        _warn_of_rename("facility", old, new, demand_points, findings)
     if len(names_in(history["product"])) > 1:
         _warn_of_products(
             history[history["facility"].isin(demand_points)],
@@ -75,7 +77,7 @@ def warn_of_renames(
 
 
 def _warn_of_products(
-    history: pd.DataFrame, planned: set[str], translations: Translations, findings: Findings
+    history: pd.DataFrame, planned: set[str], translations: Translations, findings: FindingLog
 ) -> None:
     held = {name for name in names_in(history["product"]) if name and not translations.means("product", name)}
     wanted = {name for name in held if not planned or id_key(name) in planned}
@@ -90,14 +92,19 @@ def _warn_of_products(
             # At one hospital, a rare product comes and goes by chance.
             if old.product not in told and (spans is whole or _has_stopped(old, new.last)):
                 told.add(old.product)
-                findings.warn(RENAMED, _advice("product", old, new, wanted))
+                _warn_of_rename("product", old, new, wanted, findings)
     end = max((span.last for span in whole), default=0)
     for span in whole:
         if span.product in wanted - told and _has_stopped(span, end) and end - span.last >= 7:
-            findings.warn(_STOPPED, f"{quoted(span.product)} ({day_text(span.last)}, not {day_text(end)})")
+            findings.warn(
+                Code.PRODUCT_HISTORY_STOPS,
+                span.product,
+                _STOPPED,
+                f"{quoted(span.product)} ({day_text(span.last)}, not {day_text(end)})",
+            )
 
 
-def warn_of_unmatched_hospitals(history: pd.DataFrame, points: pd.DataFrame, findings: Findings) -> None:
+def warn_of_unmatched_hospitals(history: pd.DataFrame, points: pd.DataFrame, findings: FindingLog) -> None:
     """A hospital that was renamed in the network alone has no history, which is under its old name."""
     held = set(names_in(history["facility"]))
     untyped = (
@@ -110,6 +117,8 @@ def warn_of_unmatched_hospitals(history: pd.DataFrame, points: pd.DataFrame, fin
     for name in lacking[:MOST_NAMED] if others else ():
         for old in others if len(others) == len(lacking) == 1 else get_close_matches(name, others, 1, 0.5):
             findings.warn(
+                Code.HISTORY_UNDER_ANOTHER_NAME,
+                name,
                 _UNMATCHED,
                 f"{quoted(name)} has none, and {quoted(old)} is no demand point. If they are one facility, "
                 f"add the row {_row('facility', old, name)} to translations",
@@ -210,15 +219,20 @@ def _likeness(column: str, old: str, new: str) -> float:
     return SequenceMatcher(None, id_key(old), id_key(new)).ratio()
 
 
-def _advice(column: str, old: Span, new: Span, planned: Collection[str]) -> str:
+def _warn_of_rename(
+    column: str, old: Span, new: Span, planned: Collection[str], findings: FindingLog
+) -> None:
     before, after = getattr(old, column), getattr(new, column)
     value, means = (before, after) if after in planned else (after, before)
     at = f" at {quoted(old.facility)}" if column == "product" and old.facility else ""
     spare = (
         f"take {quoted(value)} out of the network, and " if column == "facility" and value in planned else ""
     )
-    return (
+    findings.warn(
+        Code.POSSIBLE_RENAME,
+        means,
+        _RENAMED,
         f"{quoted(before)} ends on {day_text(old.last)}{at}, and {quoted(after)} begins on "
         f"{day_text(new.first)}. If they are one {column}, {spare}"
-        f"add the row {_row(column, value, means)} to translations"
+        f"add the row {_row(column, value, means)} to translations",
     )

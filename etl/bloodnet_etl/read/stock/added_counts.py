@@ -2,14 +2,14 @@
 
 import pandas as pd
 
-from bloodnet.findings import Findings, quoted
+from bloodnet.findings import Code, FindingLog, quoted
 from bloodnet.model.arrays import Flags
 from bloodnet_etl.read.files.grid import Codes
 from bloodnet_etl.read.tables.added_rows import MOST_KINDS, totals_by_value
 from bloodnet_etl.read.tables.table import Table
 
 
-def check_added_counts(table: Table, rows: pd.DataFrame, counts: Flags, findings: Findings) -> None:
+def check_added_counts(table: Table, rows: pd.DataFrame, counts: Flags, findings: FindingLog) -> None:
     """`rows` are the table's values, and `counts` marks those that count. A bag has its number to go by."""
     added = counts & (rows["bag"] == "").to_numpy()
     if table.row_is_a_unit or not added.any():
@@ -40,11 +40,13 @@ def check_added_counts(table: Table, rows: pd.DataFrame, counts: Flags, findings
         )
     elif not apart:
         what = "Rows of stock for the same shelf and expiry were added together; remove any that are doubles"
-        findings.warn(what, table.lines(again))
+        findings.warn(Code.ROWS_ADDED_TOGETHER, table.name, what, table.lines(again))
     for header, column in apart:
         if header and len(column.texts) <= MOST_KINDS:
             totals = totals_by_value(column, rows["units"].to_numpy())
             findings.warn(
+                Code.UNKNOWN_COLUMN_SPLITS_UNITS,
+                table.name,
                 "Rows of stock that only an unknown column tells apart were added together; if it holds "
                 "products, statuses or the day of the count, say so in the columns table, and if not, ignore "
                 "it there",

@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from bloodnet.findings import Findings, quoted
+from bloodnet.findings import FindingLog, quoted
 from bloodnet.model.arrays import Flags, Texts
 from bloodnet.region.values.text import id_key, spreadsheet_error
 from bloodnet_etl.read.files.grid import Cells, objects
@@ -18,7 +18,7 @@ _ROUNDED_NUMBER = re.compile(r"\d[.,]\d+e\+?\d+", re.IGNORECASE)
 _ROUNDED = "is a bag number that a spreadsheet has rounded. Use the export as it was before Excel opened it."
 
 
-def read_unit_ids(table: Table, findings: Findings) -> Texts:
+def read_unit_ids(table: Table, findings: FindingLog) -> Texts:
     """Each row's bag number; "" where it has none."""
     if "unit_id" not in table.cells:
         return np.full(len(table), "", object)

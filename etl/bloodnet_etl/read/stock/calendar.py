@@ -5,6 +5,7 @@ from itertools import pairwise
 import numpy as np
 import pandas as pd
 
+from bloodnet.findings import Code
 from bloodnet.model.arrays import Flags
 from bloodnet.region.distance_links import link_ids
 from bloodnet_etl.read.stock.dates import ONE_DAY, DateColumn, order_shown
@@ -30,7 +31,12 @@ def read_calendar(table: Table, reading: Reading) -> list[pd.DataFrame]:
     overlapping = _overlapping(rows)
     if not overlapping.any():
         return [rows]
-    findings.warn("Where rows of the calendar overlap, the lower capacity holds", table.lines(overlapping))
+    findings.warn(
+        Code.CALENDAR_ROWS_OVERLAP,
+        table.name,
+        "Where rows of the calendar overlap, the lower capacity holds",
+        table.lines(overlapping),
+    )
     return [rows[~overlapping], *(_lowest(part) for _, part in rows[overlapping].groupby("link"))]
 
 

@@ -7,7 +7,7 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from bloodnet.findings import Findings, counted, nearest, quoted, some
+from bloodnet.findings import Code, FindingLog, code_of_unknown, counted, nearest, quoted, some
 from bloodnet.model.arrays import Texts
 from bloodnet.region.values.text import spreadsheet_error
 from bloodnet_etl.read.stock.count_dates import CountDates, history_end
@@ -49,7 +49,7 @@ def read_count(tables: Sequence[Table], reading: Reading) -> list[pd.DataFrame]:
         return []
     for place in undated if len(files) > 1 else ():
         what = "With no column counted, an old file among several of stock cannot be noticed"
-        reading.findings.warn(what, place)
+        reading.findings.warn(Code.STOCK_FILE_UNDATED, "stock", what, place)
     as_of = np.fmax.reduce(np.array(days, "M8[D]"))
     parts: dict[str, dict[str, pd.DataFrame]] = {}
     for table, products, order in files:
@@ -69,7 +69,9 @@ def _with_rows(tables: Sequence[Table], reading: Reading) -> list[Table]:
     filled = [table for table in tables if len(table)]
     for table in (table for table in tables if not len(table)):
         if filled:
-            reading.findings.warn("Files of stock with a header and no rows", table.place)
+            reading.findings.warn(
+                Code.NO_RECORDS, table.name, "Files of stock with a header and no rows", table.place
+            )
         else:
             reading.findings.refuse(
                 f"{table.place}: has no rows of stock. Export it again; or, if the shelves are empty, give a "
@@ -90,7 +92,7 @@ def _tell_of_other_products(table: Table, products: Texts, stocked: Set[str], re
     names = rows.cells["product"]
     errors = {text: fault for text in names.texts if (fault := spreadsheet_error(text))}
     reading.findings.refuse(*rows.faults_of_texts("product", errors))
-    unheard = replace(reading, findings=Findings())
+    unheard = replace(reading, findings=FindingLog())
     units = np.nan_to_num(unheard.numbers(rows, "units"))
     totals = pd.Series(units).groupby(names.all_texts()).sum().sort_values(ascending=False, kind="stable")
     hints = (
@@ -98,7 +100,12 @@ def _tell_of_other_products(table: Table, products: Texts, stocked: Set[str], re
         for name, total in totals.items()
     )
     listed = some(hints, len(totals))
+    code = code_of_unknown(
+        filter(None, map(str, totals.index)), reading.of_product, Code.STOCK_OF_UNKNOWN_PRODUCT
+    )
     reading.findings.warn(
+        code,
+        table.name,
         f"Left out {counted(int(units.sum()), 'unit')} of stock whose product is not in the products table",
         f"{table.lines(others)} ({listed})",
     )

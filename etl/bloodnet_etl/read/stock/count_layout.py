@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from bloodnet.findings import quoted
+from bloodnet.findings import Code, quoted
 from bloodnet.region.tables.stock import GIVE_EXPIRY
 from bloodnet.region.values.dates import read_date, read_label_date
 from bloodnet.region.values.products import product_named, products_named
@@ -34,7 +34,7 @@ def as_plain_count(table: Table, reading: Reading) -> Table:
     table = _with_plain_cells(_with_available_as_meant(_without_subtotals(table, reading), reading))
     if table.row_is_a_unit and "unit_id" not in table.cells:
         what = "With no column units or unit_id, each row of stock counts as one unit"
-        reading.findings.warn(what, table.place)
+        reading.findings.warn(Code.ROW_COUNTED_AS_ONE_UNIT, table.name, what, table.place)
     check_unread_columns(table, reading)
     _check_title(table, reading)
     return _with_product_of_file(table, reading)
@@ -53,7 +53,7 @@ def _without_subtotals(table: Table, reading: Reading) -> Table:
         totals |= cells.where(is_total)
     if not totals.any() or totals.all():
         return table
-    reading.findings.warn("Totals rows were left out", table.lines(totals))
+    reading.findings.warn(Code.TOTALS_LEFT_OUT, table.name, "Totals rows were left out", table.lines(totals))
     return table.take(~totals)
 
 
@@ -71,7 +71,10 @@ def _with_available_as_meant(table: Table, reading: Reading) -> Table:
     else:
         return table
     reading.findings.warn(
-        f"A column of stock holds no dates, so was read as {name}", f"{table.place}, {quoted(header)}"
+        Code.DATE_COLUMN_READ_AS_ANOTHER,
+        table.name,
+        f"A column of stock holds no dates, so was read as {name}",
+        f"{table.place}, {quoted(header)}",
     )
     row_is_a_unit = table.row_is_a_unit and name != "units"
     return replace(table, cells=cells, headers=headers | {name: header}, row_is_a_unit=row_is_a_unit)
@@ -112,7 +115,7 @@ def _with_product_of_file(table: Table, reading: Reading) -> Table:
     if not product:
         return table
     what = "With no product column, all rows were taken to be one product's"
-    reading.findings.warn(what, f"{table.place} as {quoted(product)}")
+    reading.findings.warn(Code.PRODUCT_ASSUMED, product, what, f"{table.place} as {quoted(product)}")
     return replace(table, cells=table.cells | {"product": Cells.of(objects([product] * len(table)))})
 
 
@@ -130,4 +133,9 @@ def _check_title(table: Table, reading: Reading) -> None:
             )
         elif date and all(as_day(day) > end + ONE_DAY for day in (date.dmy, date.mdy) if day):
             what = f"The stock was taken for the end of {end}, though its title gives a later day"
-            reading.findings.warn(f"{what}; add a column counted, or a newer history", table.place)
+            reading.findings.warn(
+                Code.STOCK_TITLE_DATED_LATER,
+                table.name,
+                f"{what}; add a column counted, or a newer history",
+                table.place,
+            )

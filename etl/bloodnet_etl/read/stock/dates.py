@@ -5,11 +5,11 @@ from collections.abc import Callable, Iterable
 
 import numpy as np
 
-from bloodnet.findings import Findings, quoted
+from bloodnet.findings import Code, FindingLog, quoted
 from bloodnet.model.arrays import Flags, Ints
 from bloodnet.region.histories import Days
 from bloodnet.region.rules import date_fault
-from bloodnet.region.values.dates import NOT_A_DATE, ORDERS, Date, read_date
+from bloodnet.region.values.dates import DATE_WARNINGS, NOT_A_DATE, ORDERS, Date, read_date
 from bloodnet_etl.read.stock.reading import says_nothing
 from bloodnet_etl.read.tables.table import Table
 
@@ -54,26 +54,27 @@ class DateColumn:
     def ambiguous(self) -> Flags:
         return np.abs(self.days("dmy") - self.days("mdy")) >= ONE_DAY
 
-    def ask_for_order(self, rows: Flags, findings: Findings) -> None:
+    def ask_for_order(self, rows: Flags, findings: FindingLog) -> None:
         at = int(np.argmax(rows))
         findings.refuse(
             f"{self.table.cell(self.name, at)}: {quoted(self._texts[self._codes[at]])} may be "
             f"{self.days('dmy')[at]} or {self.days('mdy')[at]}, and the other dates do not settle it. Give "
-            "the setting date_order: dmy or mdy."
+            "the setting date_order: dmy or mdy.",
+            codes=[Code.DATE_ORDER_UNCLEAR],
         )
 
-    def checked_days(self, order: str, findings: Findings, remedy: str = "") -> Days:
+    def checked_days(self, order: str, findings: FindingLog, remedy: str = "") -> Days:
         """As `days`, with a fault for each cell that is no day, and a warning of what was assumed."""
-        faults, assumed = {}, dict[str, str]()
+        faults, assumed = {}, dict[Code | None, str]()
         for text, date, day in zip(self._texts, self._dates, self._days[order].tolist(), strict=True):
             if day:
                 assumed.setdefault(date.assumed, f"{self.table.place} ({quoted(text)} as {day})")
             elif not says_nothing(text):
                 faults[text] = _fault(text, date, order, remedy)
         findings.refuse(*self.table.faults_of_texts(self.name, faults))
-        for what, example in assumed.items():
-            if what:
-                findings.warn(what, example)
+        for code, example in assumed.items():
+            if code:
+                findings.warn(code, self.table.name, DATE_WARNINGS[code], example)
         return self.days(order)
 
 
@@ -92,7 +93,7 @@ def other_order(order: str) -> str:
     return "mdy" if order == "dmy" else "dmy"
 
 
-def order_shown(columns: Iterable[DateColumn], setting: str | None, findings: Findings) -> str:
+def order_shown(columns: Iterable[DateColumn], setting: str | None, findings: FindingLog) -> str:
     """The order of a typed table: the setting's, or else the one that a date such as 13/06/2025 shows."""
     columns = list(columns)
     votes = {order: sum(int(column.only(order).sum()) for column in columns) for order in ORDERS}

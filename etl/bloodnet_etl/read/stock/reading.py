@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from bloodnet.findings import Findings, names, nearest_id, quoted
+from bloodnet.findings import FindingLog, names, nearest_id, quoted
 from bloodnet.model.arrays import Flags, Floats, Texts
 from bloodnet.region.region import Region
 from bloodnet.region.tables import TABLES
@@ -36,29 +36,14 @@ def _ungrouped(counts: Cells, separator: str) -> Cells:
     return Cells.of(values).take(counts.codes)
 
 
-class OwnFindings(Findings):
-    """Those of one product or table, kept apart so that a fault stops no more than it must."""
-
-    def __init__(self) -> None:
-        super().__init__()
-        self._told: list[tuple[str, str]] = []
-
-    def warn(self, what: str, place: str) -> None:
-        self._told.append((what, place))
-
-    def pass_on_warnings(self, findings: Findings) -> None:
-        for what, place in self._told:
-            findings.warn(what, place)
-
-
 @dataclass(frozen=True, eq=False)
 class Reading:
     """`region` has its network, history and products. `findings` takes the faults of what is being read."""
 
     region: Region
     translations: Translations
-    findings: Findings
-    of_product: dict[str, OwnFindings]
+    findings: FindingLog
+    of_product: dict[str, FindingLog]  # kept apart, so that a fault stops only its own product
 
     def setting(self, name: str) -> str | None:
         return str(self.region.settings[name]) if name in self.region.settings else None

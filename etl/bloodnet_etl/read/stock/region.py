@@ -10,14 +10,14 @@ from typing import Any, TypeVar
 
 import pandas as pd
 
-from bloodnet.findings import MOST_FAULTS, Findings, counted, names
+from bloodnet.findings import MOST_FAULTS, Code, FindingLog, counted, names
 from bloodnet.region.declarations import Condition
 from bloodnet.region.region import Region, clean_table
 from bloodnet.region.tables import TABLES
 from bloodnet_etl.read.region_tables import RegionTables
 from bloodnet_etl.read.stock.calendar import read_calendar
 from bloodnet_etl.read.stock.count import count_digest, read_count
-from bloodnet_etl.read.stock.reading import OwnFindings, Reading
+from bloodnet_etl.read.stock.reading import Reading
 from bloodnet_etl.read.stock.typed_tables import (
     links_with_stock,
     read_blood_groups,
@@ -53,14 +53,14 @@ def with_stock(region: AnyRegion, loaded: RegionTables) -> AnyRegion:
     products = read_products(_load(loaded, "products", findings)[0], loaded.setting("decimal_mark"), findings)
     findings.raise_faults()
     region = replace(region, products=products)
-    of_product = {name: OwnFindings() for name in products["product"]}
+    of_product = {name: FindingLog() for name in products["product"]}
     reading = Reading(region, loaded.loader.translations, findings, of_product)
     links = links_with_stock(loaded.tables["links"][0], reading)
     findings.raise_faults()
 
     parts: dict[str, list[pd.DataFrame]] = {}
     for name in _TABLES:
-        shared = OwnFindings()
+        shared = FindingLog()
         tables, own_reading = _load(loaded, name, shared), replace(reading, findings=shared)
         translated = [_translated(table, reading) for table in tables]
         if name == "stock":
@@ -69,19 +69,19 @@ def with_stock(region: AnyRegion, loaded: RegionTables) -> AnyRegion:
                 shared.refuse(_NO_STOCK)
         else:
             parts[name] = [part for table in translated for part in _READERS[name](table, own_reading)]
-        shared.pass_on_warnings(findings)
+        findings.add_warnings_of(shared)
         for own in of_product.values():
             own.refuse(*shared.faults)
 
     faults = _faults_by_product(of_product, findings)
     sound = [product for product in of_product if product not in faults]
     for product in sound:  # of the others, nothing was counted
-        of_product[product].pass_on_warnings(findings)
+        findings.add_warnings_of(of_product[product])
     clean: dict[str, Any] = {name: _joined(name, parts[name], sound) for name in _TABLES}
     return replace(region, links=links, stock_digest=digest, stock_faults=faults, **clean)
 
 
-def _load(loaded: RegionTables, name: str, findings: Findings) -> list[Table]:
+def _load(loaded: RegionTables, name: str, findings: FindingLog) -> list[Table]:
     """The table in one file, in the sheets of one file, or in the files of one folder."""
     tables = loaded.load(name, findings)
     holders = list(dict.fromkeys(re.split('/|, sheet "', table.place)[0] for table in tables))
@@ -94,28 +94,34 @@ def _load(loaded: RegionTables, name: str, findings: Findings) -> list[Table]:
 def _warn_if_meant_for_stock(loaded: RegionTables) -> None:
     """A region with no stock may use these names for anything, so they are never a fault."""
     if present := [name for name in ("products", *_TABLES) if name in loaded.sources]:
-        trial = Findings()
+        trial = FindingLog()
         loaded.load("products", trial)
         why = f" ({trial.faults[0].removesuffix('.')})" if trial.faults else ""
         what = "Not read, as stock needs a products table with a shelf_life column of numbers"
-        loaded.findings.warn(what, ", ".join(present) + why)
+        loaded.findings.warn(Code.STOCK_TABLES_NOT_READ, "products", what, ", ".join(present) + why)
 
 
-def _faults_by_product(of_product: dict[str, OwnFindings], findings: Findings) -> dict[str, tuple[str, ...]]:
+def _faults_by_product(of_product: dict[str, FindingLog], findings: FindingLog) -> dict[str, tuple[str, ...]]:
     faults = {name: tuple(dict.fromkeys(own.faults)) for name, own in of_product.items() if own.faults}
     stopped: dict[tuple[str, ...], list[str]] = {}  # products with the same faults share one warning
     for product, its_faults in faults.items():
         stopped.setdefault(its_faults, []).append(product)
     for (first, *others), products in stopped.items():
         more = f" (and {counted(len(others), 'more fault')})" if others else ""
-        findings.warn(f"No dispatch of {' or '.join(products)} can be made", first.removesuffix(".") + more)
+        subject = products[0] if len(products) == 1 else ""
+        findings.warn(
+            Code.PRODUCT_CANNOT_BE_DISPATCHED,
+            subject,
+            f"No dispatch of {' or '.join(products)} can be made",
+            first.removesuffix(".") + more,
+        )
     return {product: its_faults[:MOST_FAULTS] for product, its_faults in faults.items()}
 
 
 def _translated(table: Table, reading: Reading) -> Table:
     if (ignored := has_ignored_status(table, reading.translations, "stock.status")).any():
         what = f"Left out {counted(int(ignored.sum()), 'row')} of stock whose status is translated as ignore"
-        reading.findings.warn(what, table.lines(ignored))
+        reading.findings.warn(Code.STOCK_LEFT_OUT_BY_STATUS, table.name, what, table.lines(ignored))
     return translate(table, reading.translations, "stock.status")
 
 

@@ -8,7 +8,7 @@ from collections import Counter
 import numpy as np
 import pandas as pd
 
-from bloodnet.findings import counted, names, nearest, quoted, some
+from bloodnet.findings import Code, counted, names, nearest, quoted, some
 from bloodnet.model.arrays import Flags, Floats, Texts
 from bloodnet.region.histories import Days
 from bloodnet.region.values.dates import latest_today
@@ -57,7 +57,7 @@ class Shelves:
         expiry = self._expiry(available)
         if (groups[listed] != "").any():
             on_hand = np.isnat(available) | (available <= self.as_of + ONE_DAY)
-            self._leave_out(on_hand & (groups == ""), "that have no blood group")
+            self._leave_out(Code.STOCK_WITHOUT_GROUP, on_hand & (groups == ""), "that have no blood group")
         ids = read_unit_ids(self.table, self.findings)
         rows = pd.DataFrame(
             {
@@ -74,10 +74,12 @@ class Shelves:
         check_added_counts(self.table, rows, self.counts, self.findings)
         return self._clean(rows)
 
-    def _leave_out(self, rows: Flags, why: str, detail: str = "") -> None:
+    def _leave_out(self, code: Code, rows: Flags, why: str, detail: str = "") -> None:
         if (rows := rows & self.counts).any():
             what = f"Left out {units_text(self.units[rows])} of {self.product} {why}"
-            self.findings.warn(what, self.table.lines(rows) + (f" ({detail})" if detail else ""))
+            self.findings.warn(
+                code, self.product, what, self.table.lines(rows) + (f" ({detail})" if detail else "")
+            )
             self.counts &= ~rows
 
     def _totals(self, names: Texts, rows: Flags) -> Counter[str]:
@@ -124,7 +126,12 @@ class Shelves:
                     f"{table.place}: most rows of {self.product} name no facility of the region ({listed}). "
                     + remedy
                 )
-            self._leave_out(unknown, "at facilities that are not the region's", f"{listed}. {remedy}")
+            self._leave_out(
+                Code.STOCK_AT_UNKNOWN_FACILITY,
+                unknown,
+                "at facilities that are not the region's",
+                f"{listed}. {remedy}",
+            )
         return facilities
 
     def _leave_out_group_totals(self, facilities: Texts, groups: Texts) -> None:
@@ -132,7 +139,12 @@ class Shelves:
         if "blood_group" in self.table.cells:
             totals = self.table.cells["blood_group"].where(is_summary)
             if totals.any() and (totals := totals & np.isin(facilities, facilities[groups != ""])).any():
-                self.findings.warn("Totals rows were left out", self.table.lines(totals))
+                self.findings.warn(
+                    Code.TOTALS_LEFT_OUT,
+                    self.table.name,
+                    "Totals rows were left out",
+                    self.table.lines(totals),
+                )
                 self.counts &= ~totals
 
     def _leave_out_by_status(self) -> Flags:
@@ -142,7 +154,7 @@ class Shelves:
             listed = ", ".join(
                 f"{quoted(name) if name else 'blank'}: {n:,}" for name, n in sorted(totals.items())
             )
-            self._leave_out(taken, "by status", listed)
+            self._leave_out(Code.STOCK_LEFT_OUT_BY_STATUS, taken, "by status", listed)
         for header, marked in marked_rows(self.table).items():
             if (in_part := marked & self.counts & (self.units > 1)).any():
                 self.findings.refuse(
@@ -150,7 +162,9 @@ class Shelves:
                     "available. Make sure that the column read as units has only those that are; then add to "
                     f"the columns table: stock,ignore,{header}"
                 )
-            self._leave_out(marked & ~in_part, f"that the column {quoted(header)} marks")
+            self._leave_out(
+                Code.STOCK_MARKED_UNAVAILABLE, marked & ~in_part, f"that the column {quoted(header)} marks"
+            )
         return taken
 
     def _check_counted(self, facilities: Texts, rows: Flags) -> None:
@@ -170,10 +184,10 @@ class Shelves:
             )
         if self.as_of > self.dates.end and (undated := rows & self.counts & np.isnat(days)).any():
             what = f"Stock with no date in counted was taken to be of {self.as_of}, as the rest is"
-            self.findings.warn(what, table.lines(undated))
+            self.findings.warn(Code.COUNT_DATE_ASSUMED, table.name, what, table.lines(undated))
         if (early := rows & column.in_morning() & (days == written)).any():
             what = f"Stock counted in the morning of {self.as_of} was taken for the end of that day"
-            self.findings.warn(what, table.lines(early))
+            self.findings.warn(Code.COUNTED_IN_THE_MORNING, table.name, what, table.lines(early))
 
     def _available(self) -> Days:
         """A unit that comes at noon or later has missed that morning."""
@@ -204,12 +218,16 @@ class Shelves:
         if 2 * (misfits := rows & (undated | (expiry < self.as_of) | ahead)).sum() > rows.sum():
             self._refuse_dates(expiry, misfits, rows)
             return expiry
-        self._leave_out(expired, f"that expired by the end of {self.as_of}")
+        self._leave_out(Code.STOCK_EXPIRED, expired, f"that expired by the end of {self.as_of}")
         self._leave_out(
-            ahead, f"whose expiry is more than its shelf life of {counted(self.life, 'day')} ahead"
+            Code.EXPIRY_BEYOND_SHELF_LIFE,
+            ahead,
+            f"whose expiry is more than its shelf life of {counted(self.life, 'day')} ahead",
         )
-        self._leave_out(undated, "that have no expiry date")
-        self._leave_out(available > expiry, "that will expire before they are available")
+        self._leave_out(Code.STOCK_WITHOUT_EXPIRY, undated, "that have no expiry date")
+        self._leave_out(
+            Code.STOCK_EXPIRES_BEFORE_USE, available > expiry, "that will expire before they are available"
+        )
         return expiry
 
     def _assumed_expiry(self, available: Days) -> Days:
@@ -221,13 +239,15 @@ class Shelves:
             return np.full(len(self.table), self.as_of)
         half = max(1, self.life // 2)
         self.findings.warn(
+            Code.EXPIRY_ASSUMED,
+            self.product,
             f"No expiry dates were given for {self.product}, so its units are taken to expire in "
             f"{counted(half, 'day')}, half of its shelf life",
             f"{self.table.place} ({units_text(self.units[self.counts])})",
         )
         expiry: Days = np.fmax(self.as_of + whole_days(half), available)
         late = expiry > self.as_of + whole_days(self.life)
-        self._leave_out(late, "that will expire before they are available")
+        self._leave_out(Code.STOCK_EXPIRES_BEFORE_USE, late, "that will expire before they are available")
         return expiry
 
     def _refuse_dates(self, expiry: Days, misfits: Flags, rows: Flags) -> None:
@@ -250,7 +270,7 @@ class Shelves:
             (further, "whose bag is listed more than once, and counts once"),
         ):
             numbers = sorted(set(ids[out & self.counts]))
-            self._leave_out(out, why, some(map(quoted, numbers), len(numbers)))
+            self._leave_out(Code.BAG_LISTED_TWICE, out, why, some(map(quoted, numbers), len(numbers)))
 
     def _clean(self, rows: pd.DataFrame) -> pd.DataFrame:
         """The rows that count, and a row of 0 units for each shelf that is listed and has none."""

@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 
 from bloodnet.errors import InputError
-from bloodnet.findings import Findings, quoted
+from bloodnet.findings import Code, FindingLog, quoted
 from bloodnet.model.arrays import Flags, Texts
 from bloodnet.region.values.text import id_key, is_summary, is_total
 from bloodnet.region.values.weekdays import read_weekdays
@@ -19,13 +19,13 @@ from bloodnet_etl.read.tables.table import Table
 from bloodnet_etl.read.tables.values import read_frame
 
 
-def _without_totals(table: Table, totals: Flags, findings: Findings) -> Table:
+def _without_totals(table: Table, totals: Flags, findings: FindingLog) -> Table:
     if totals.any():
-        findings.warn("Totals rows were left out", table.lines(totals))
+        findings.warn(Code.TOTALS_LEFT_OUT, table.name, "Totals rows were left out", table.lines(totals))
     return table.take(~totals)
 
 
-def read_products(table: Table, decimal_mark: str | None, findings: Findings) -> pd.DataFrame:
+def read_products(table: Table, decimal_mark: str | None, findings: FindingLog) -> pd.DataFrame:
     table = _without_totals(table, table.cells["product"].where(is_total), findings)
     products = read_frame(table, NumberReader([table], decimal_mark, findings), findings)
     first: dict[str, str] = {}
@@ -116,7 +116,9 @@ def read_demand_forecast(table: Table, reading: Reading) -> list[pd.DataFrame]:
 def _one_row_a_day(forecast: pd.DataFrame, table: Table, reading: Reading) -> pd.DataFrame:
     """A surgery list has a row for each operation. Their units add up, and so do their variances."""
     if (forecast["date"].to_numpy() <= history_end(reading)).all():
-        reading.findings.warn("Every date of a demand_forecast has passed", table.place)
+        reading.findings.warn(
+            Code.FORECAST_HAS_PASSED, table.name, "Every date of a demand_forecast has passed", table.place
+        )
     is_total = forecast["blood_group"] == ""
     beside_groups = is_total & ~is_total.groupby([forecast["facility"], forecast["date"]]).transform("all")
 
@@ -130,5 +132,10 @@ def _one_row_a_day(forecast: pd.DataFrame, table: Table, reading: Reading) -> pd
     keys = ["facility", "date", "product", "blood_group"]
     if not (again := forecast.duplicated(keys).to_numpy()).any():
         return forecast
-    reading.findings.warn("Rows for the same facility and date were added together", table.lines(again))
+    reading.findings.warn(
+        Code.ROWS_ADDED_TOGETHER,
+        table.name,
+        "Rows for the same facility and date were added together",
+        table.lines(again),
+    )
     return forecast.groupby(keys, as_index=False).sum(skipna=False)

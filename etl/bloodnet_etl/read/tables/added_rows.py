@@ -5,7 +5,7 @@ import re
 import numpy as np
 import pandas as pd
 
-from bloodnet.findings import Findings, names, quoted, some
+from bloodnet.findings import Code, FindingLog, names, quoted, some
 from bloodnet.model.arrays import Flags, Floats, Ints
 from bloodnet.region.histories import key_numbers, repeated
 from bloodnet.region.tables.columns import IGNORE
@@ -21,13 +21,15 @@ MOST_CODES = 1000
 _OF_PEOPLE = re.compile(r"staff|employee|user|operator|driver|tech|patient|donor|mrn|order|\bby\b", re.I)
 
 
-def check_added_rows(table: Table, rows: pd.DataFrame, keys: Ints, findings: Findings) -> None:
+def check_added_rows(table: Table, rows: pd.DataFrame, keys: Ints, findings: FindingLog) -> None:
     """Tell which records were added to another. `rows` are the table's values, and `keys` their keys."""
     again = repeated(keys)
     if table.name == "demand_history":
         _check_unknown_columns(table, rows["units"].to_numpy(), keys if again.any() else None, findings)
         if "unit_id" in table.cells and len(rows) and rows["units"].median() >= SMALLEST_VOLUME:
             findings.warn(
+                Code.UNITS_MAY_BE_VOLUMES,
+                table.name,
                 "Each row has a bag number and many units, which may be its volume; to count each row as one "
                 f"unit, {IGNORE} that column in the columns table",
                 table.cell("units", 0),
@@ -43,21 +45,26 @@ def check_added_rows(table: Table, rows: pd.DataFrame, keys: Ints, findings: Fin
     cells = pd.DataFrame({str(at): c.codes for at, c in enumerate([*table.cells.values(), *table.unused])})
     doubled = repeated(key_numbers(cells, list(cells.columns)))
     subject = rows.columns[0]
-    for what, records in (
+    for code, what, records in (
         (
+            Code.DOUBLED_ROWS,
             "Rows that repeat an earlier row exactly were added to it; remove them if they are doubles",
             doubled,
         ),
-        (f"Rows for the same {subject} and date were added together", again & ~doubled),
+        (
+            Code.ROWS_ADDED_TOGETHER,
+            f"Rows for the same {subject} and date were added together",
+            again & ~doubled,
+        ),
     ):
         if records.any():
             first = rows.iloc[int(np.argmax(records))]
             such = "such as " if records.sum() > 1 else ""
             example = f"{such}{quoted(first[subject])} on {first['date']:%Y-%m-%d}"
-            findings.warn(what, f"{table.lines(records)} ({example})")
+            findings.warn(code, table.name, what, f"{table.lines(records)} ({example})")
 
 
-def _check_unknown_columns(table: Table, units: Floats, keys: Ints | None, findings: Findings) -> None:
+def _check_unknown_columns(table: Table, units: Floats, keys: Ints | None, findings: FindingLog) -> None:
     """`keys` is None where no rows were added together."""
     for header, cells in zip(table.unused_headers, table.unused, strict=True):
         if not header or not 1 < len(cells.texts) <= MOST_CODES:
@@ -78,6 +85,8 @@ def _check_unknown_columns(table: Table, units: Floats, keys: Ints | None, findi
             )
         elif splits or any(map(is_no_demand, cells.texts)):
             findings.warn(
+                Code.UNKNOWN_COLUMN_SPLITS_UNITS,
+                table.name,
                 "Units were counted whatever an unknown column says; if it holds products or statuses, "
                 f"say so in the columns table, and if not, {IGNORE} it there",
                 f"{place}: {totals_by_value(cells, units)}",
@@ -92,7 +101,7 @@ def totals_by_value(cells: Cells, units: Floats) -> str:
     return ", ".join(listed) if len(listed) <= MOST_KINDS else some(listed, len(listed))
 
 
-def check_statuses(table: Table, units: Floats, translations: Translations, findings: Findings) -> None:
+def check_statuses(table: Table, units: Floats, translations: Translations, findings: FindingLog) -> None:
     """Refuse a status that plainly is no demand, and tell of any other that counts with no row to say so."""
     cells = table.cells["status"]
     untold = [text for text in cells.texts if text and not translations.means("status", text)]
@@ -109,6 +118,8 @@ def check_statuses(table: Table, units: Floats, translations: Translations, find
     counted = cells.where(set(untold).__contains__) & table.planned
     if counted.any() and not is_plain:
         findings.warn(
+            Code.UNTRANSLATED_STATUSES,
+            table.name,
             "Statuses with no row in translations were counted as demand",
             f"{table.place}, column {quoted(table.headers['status'])}: "
             f"{totals_by_value(cells.take(counted), units[counted])}",

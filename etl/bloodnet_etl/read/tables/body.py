@@ -5,7 +5,7 @@ import re
 import numpy as np
 
 from bloodnet.errors import InputError
-from bloodnet.findings import Findings, quoted, row_list
+from bloodnet.findings import Code, FindingLog, quoted, row_list
 from bloodnet.model.arrays import Flags
 from bloodnet.region.tables import HISTORY_KEYS
 from bloodnet.region.values.dates import WEEKDAY, is_date
@@ -26,7 +26,7 @@ def _is_number(text: str) -> bool:
 
 
 class Body:
-    def __init__(self, grid: Grid, shape: Shape, vocabulary: Vocabulary, findings: Findings) -> None:
+    def __init__(self, grid: Grid, shape: Shape, vocabulary: Vocabulary, findings: FindingLog) -> None:
         self.grid, self.shape, self.vocabulary, self.findings = grid, shape, vocabulary, findings
         self.facilities, self.position = vocabulary.facilities, shape.position
         self.blank = [column.blank() for column in grid.columns]
@@ -37,21 +37,25 @@ class Body:
     def trim(self) -> None:
         self._check_titles()
         headers = self._repeated_headers()
-        self.set_aside("Repeated header rows were left out", headers)
-        self.set_aside("A row of units under the header was left out", self._units())
-        self.set_aside("Notes below the table were left out", self._footnotes())
-        self.set_aside("Page numbers, repeated titles and comments were left out", self._interruptions())
-        self.set_aside("Totals rows were left out", self._totals())
-        self.set_aside("Totals rows were left out", self._unlabelled_total())
+        self.set_aside(Code.REPEATED_HEADERS, "Repeated header rows were left out", headers)
+        self.set_aside(Code.ROW_OF_UNITS, "A row of units under the header was left out", self._units())
+        self.set_aside(Code.NOTES_LEFT_OUT, "Notes below the table were left out", self._footnotes())
+        self.set_aside(
+            Code.NOTES_LEFT_OUT,
+            "Page numbers, repeated titles and comments were left out",
+            self._interruptions(),
+        )
+        self.set_aside(Code.TOTALS_LEFT_OUT, "Totals rows were left out", self._totals())
+        self.set_aside(Code.TOTALS_LEFT_OUT, "Totals rows were left out", self._unlabelled_total())
         if self.shape.across and self.position:
             self._check_sections(headers)
 
     def lines(self, rows: Flags) -> str:
         return f"{self.grid.place}, {row_list((np.flatnonzero(rows) + 1).tolist())}"
 
-    def set_aside(self, why: str, rows: Flags) -> None:
+    def set_aside(self, code: Code, why: str, rows: Flags) -> None:
         if (rows := rows & self.rows).any():
-            self.findings.warn(why, self.lines(rows))
+            self.findings.warn(code, self.vocabulary.table, why, self.lines(rows))
             self.rows &= ~rows
 
     def _check_titles(self) -> None:
@@ -72,7 +76,12 @@ class Body:
                     f"{self.grid.place}, row {at + 1}: this looks like a record, but the header is below it, "
                     f"in row {self.shape.header + 1}. Put the header first."
                 )
-        self.findings.warn("Rows above the header were left out", self.lines(above))
+        self.findings.warn(
+            Code.ROWS_ABOVE_HEADER,
+            self.vocabulary.table,
+            "Rows above the header were left out",
+            self.lines(above),
+        )
 
     def _is_number_column(self, name: str) -> bool:
         return self.vocabulary.declared[name].is_number

@@ -6,16 +6,18 @@ from collections.abc import Sequence
 import numpy as np
 from numpy.typing import NDArray
 
-from bloodnet.findings import Findings, quoted
+from bloodnet.findings import Code, FindingLog, quoted
 from bloodnet.region.histories import spacing
 from bloodnet.region.rules import date_fault, is_plausible
-from bloodnet.region.values.dates import ORDERS, Date, is_date, read_date
+from bloodnet.region.values.dates import DATE_WARNINGS, ORDERS, Date, is_date, read_date
 from bloodnet_etl.read.tables.table import Table
 
 Dates = NDArray[np.datetime64]
 
 
-def read_dates(tables: Sequence[Table], setting: str | None, period: str, findings: Findings) -> list[Dates]:
+def read_dates(
+    tables: Sequence[Table], setting: str | None, period: str, findings: FindingLog
+) -> list[Dates]:
     """The date column of each table. NaT stands for a blank, and for a cell that was refused."""
     texts = dict.fromkeys(text for table in tables for text in table.cells["date"].texts)
     dates = {text: read_date(text) for text in texts}
@@ -48,7 +50,7 @@ def _first_cell(tables: Sequence[Table], text: str) -> str:
     return table.cell("date", int(np.argmax(table.cells["date"].where(text.__eq__))))
 
 
-def _order_shown(tables: Sequence[Table], dates: dict[str, Date], findings: Findings) -> str | None:
+def _order_shown(tables: Sequence[Table], dates: dict[str, Date], findings: FindingLog) -> str | None:
     day_first = [text for text, date in dates.items() if date.dmy and not date.mdy]
     month_first = [text for text, date in dates.items() if date.mdy and not date.dmy]
     ambiguous = [text for text, date in dates.items() if date.dmy and date.mdy and date.dmy != date.mdy]
@@ -63,7 +65,8 @@ def _order_shown(tables: Sequence[Table], dates: dict[str, Date], findings: Find
         date = dates[ambiguous[0]]
         findings.refuse(
             f"{_first_cell(tables, ambiguous[0])}: {quoted(ambiguous[0])} may be {date.dmy} or {date.mdy}, "
-            "and the other dates do not settle it. Give the setting date_order: dmy or mdy."
+            "and the other dates do not settle it. Give the setting date_order: dmy or mdy.",
+            codes=[Code.DATE_ORDER_UNCLEAR],
         )
     return None
 
@@ -81,7 +84,7 @@ def _other_order_is_tighter(ambiguous: list[Date], order: str, witnesses: int) -
 
 
 def _check_half_converted(
-    tables: Sequence[Table], dates: dict[str, Date], order: str, findings: Findings
+    tables: Sequence[Table], dates: dict[str, Date], order: str, findings: FindingLog
 ) -> None:
     """Excel set to the other order turns 01/06 into January 6th, and leaves 13/06 as text."""
     left = [date for date in dates.values() if date.has_order]
@@ -123,11 +126,11 @@ def _totals_for_days(dates: dict[str, Date], order: str | None, period: str) -> 
     return faults
 
 
-def _column(table: Table, dates: dict[str, Date], order: str | None, findings: Findings) -> Dates:
+def _column(table: Table, dates: dict[str, Date], order: str | None, findings: FindingLog) -> Dates:
     cells = table.cells["date"]
     days: list[dt.date | None] = []
     faults: dict[str, str] = {}
-    assumed: dict[str, str] = {}
+    assumed: dict[Code | None, str] = {}
     for text in cells.texts:
         date = dates[text]
         day = date.day(order)
@@ -142,7 +145,7 @@ def _column(table: Table, dates: dict[str, Date], order: str | None, findings: F
             )
         days.append(day)
     findings.refuse(*table.faults_of_texts("date", faults))
-    for what, example in assumed.items():
-        if what:
-            findings.warn(what, example)
+    for code, example in assumed.items():
+        if code:
+            findings.warn(code, table.name, DATE_WARNINGS[code], example)
     return np.array(days, "datetime64[s]")[cells.codes]

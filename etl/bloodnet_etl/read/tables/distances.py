@@ -5,7 +5,7 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 import pandas as pd
 
-from bloodnet.findings import Findings, nearest, quoted, some
+from bloodnet.findings import Code, FindingLog, code_of_unknown, nearest, quoted, some
 from bloodnet.model.arrays import Flags, Texts
 from bloodnet.model.network import KINDS
 from bloodnet.region.distance_links import made_links
@@ -28,7 +28,7 @@ def read_distances(
     network: Mapping[str, pd.DataFrame],
     translations: Translations,
     numbers: NumberReader,
-    findings: Findings,
+    findings: FindingLog,
 ) -> pd.DataFrame:
     """The clean table. `network` has the clean facilities and links."""
     facilities = network["facilities"]
@@ -48,14 +48,14 @@ def read_distances(
     _refuse_conflicts(table, rows, findings)
     if (zero := (rows["distance"] == 0).to_numpy()).any():
         what = "A distance of 0 makes a link that costs nothing; where there is no road, leave the cell blank"
-        findings.warn(what, table.lines(zero))
+        findings.warn(Code.ZERO_DISTANCE, table.name, what, table.lines(zero))
     distances = _turned(rows, backwards)
     _check_made_links(made_links(network["links"], distances), network["links"], tiers, table.place, findings)
     return distances
 
 
 def _ids(
-    table: Table, end: str, known: Mapping[str, int], translations: Translations, findings: Findings
+    table: Table, end: str, known: Mapping[str, int], translations: Translations, findings: FindingLog
 ) -> Texts:
     """The facility that each record names; "" for one that the region does not have."""
     refuse_blanks(table, end, findings)
@@ -64,13 +64,17 @@ def _ids(
     ids = objects(name if name in known else alike.get(id_key(name), "") for name in meant)
     if unknown := [name for name in meant[ids == ""] if name not in ("", IGNORE)]:
         listed = some((f"{quoted(name)}{nearest(name, known)}" for name in unknown), len(unknown))
+        code = code_of_unknown(unknown, known, Code.DISTANCES_OF_UNKNOWN_FACILITY)
         findings.warn(
-            "Distances that name no facility of the region were left out", f"{table.place}, {listed}"
+            code,
+            table.name,
+            "Distances that name no facility of the region were left out",
+            f"{table.place}, {listed}",
         )
     return ids[cells.codes]
 
 
-def _refuse_conflicts(table: Table, rows: pd.DataFrame, findings: Findings) -> None:
+def _refuse_conflicts(table: Table, rows: pd.DataFrame, findings: FindingLog) -> None:
     first = rows.groupby(["from", "to"])["distance"].transform("first").to_numpy()
 
     def fault(at: int) -> str:
@@ -88,7 +92,7 @@ def _turned(rows: pd.DataFrame, backwards: Flags) -> pd.DataFrame:
 
 
 def _check_made_links(
-    made: pd.DataFrame, links: pd.DataFrame, tiers: Mapping[str, int], place: str, findings: Findings
+    made: pd.DataFrame, links: pd.DataFrame, tiers: Mapping[str, int], place: str, findings: FindingLog
 ) -> None:
     for link in made["link"][made["link"].isin(links["link"]) | made["link"].duplicated()]:
         findings.refuse(f"{place}: makes the link {quoted(link)}, and another has that id. Rename the other.")
@@ -96,6 +100,8 @@ def _check_made_links(
     skips = (made["from"].map(tiers) < min(processing)) & (made["to"].map(tiers) > max(processing))
     if skips.any() and set(processing) & set(tiers.values()):
         findings.warn(
+            Code.DISTANCES_BYPASS_TESTING,
+            "distances",
             "Distances make links that go around the blood centers and laboratories; leave those cells "
             "blank if blood must be tested first",
             f"{place}, {some(map(quoted, made['link'][skips]), int(skips.sum()))}",

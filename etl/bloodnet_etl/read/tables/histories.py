@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 import pandas as pd
 
-from bloodnet.findings import UNKNOWN_NAME, Findings, counted, nearest, quoted, some
+from bloodnet.findings import Code, FindingLog, counted, nearest, quoted, some
 from bloodnet.model.arrays import Flags
 from bloodnet.region.histories import categorical, empty_history, key_numbers, renamed, stacked, summed, where
 from bloodnet.region.tables import HISTORY_KEYS, TABLES
@@ -35,7 +35,7 @@ class HistoryReader:
     as_of: str | None  # the setting, after which no row is planned
     translations: Translations
     numbers: NumberReader
-    findings: Findings
+    findings: FindingLog
 
     def __post_init__(self) -> None:
         self.keys = HISTORY_KEYS[self.name]
@@ -73,7 +73,7 @@ class HistoryReader:
         self.respelt = {name: found[0] for name in strange if len(found := alike.get(id_key(name), [])) == 1}
         for name, known in self.respelt.items():
             what = f"Names in {self.name} were matched to ids that are written a little differently"
-            self.findings.warn(what, f"{quoted(name)} as {quoted(known)}")
+            self.findings.warn(Code.NAMES_RESPELT, self.name, what, f"{quoted(name)} as {quoted(known)}")
 
     def _warn_of_strangers(self) -> None:
         counts = self.left_out[self.subject].value_counts()
@@ -82,13 +82,17 @@ class HistoryReader:
             noun = "demand point" if self.subject == "facility" else "link"
             listed = (f"{quoted(name)}{nearest(name, self.ids)}" for name in counts.index)
             self.findings.warn(
-                f"Left out {counted(int(counts.sum()), 'row')} of {self.name} {UNKNOWN_NAME} {noun}",
+                Code.HISTORY_OF_UNKNOWN_NAME,
+                self.name,
+                f"Left out {counted(int(counts.sum()), 'row')} of {self.name} for an unknown {noun}",
                 some(listed, len(counts)),
             )
 
     def _listing(self, table: Table, dates: Dates) -> Listing:
         if not len(table):
-            self.findings.warn("Histories with a header and no records", table.place)
+            self.findings.warn(
+                Code.NO_RECORDS, self.name, "Histories with a header and no records", table.place
+            )
         if self.as_of:
             table = replace(table, unplanned=~table.planned | (dates > np.datetime64(self.as_of)))
         ends, period = by_last_day(table, dates, self.period, self.findings)
@@ -100,7 +104,7 @@ class HistoryReader:
         unreadable |= np.isnat(dates) | (rows[self.units].isna().to_numpy() & is_counted)
         if (passed_over := unreadable & known & is_counted & ~table.planned).any():
             what = "Rows with a cell that cannot be read were left out, as the plan does not use them"
-            self.findings.warn(what, table.lines(passed_over))
+            self.findings.warn(Code.UNPLANNED_ROWS_LEFT_OUT, self.name, what, table.lines(passed_over))
         usable = known & ~unreadable & ~np.isnat(ends)
         if "status" in table.cells:
             check_statuses(table, rows[self.units].to_numpy(), self.translations, self.findings)
@@ -138,19 +142,24 @@ class HistoryReader:
         labelled, blank = table.cells["blood_group"].where(is_summary), table.cells["blood_group"].blank()
         totals = beside_groups(rows, labelled)
         if totals.any():
-            self.findings.warn("Totals rows were left out", table.lines(totals))
+            self.findings.warn(
+                Code.TOTALS_LEFT_OUT, self.name, "Totals rows were left out", table.lines(totals)
+            )
         if labelled.any():
             rows["blood_group"] = renamed(
                 rows["blood_group"], lambda group: "" if is_summary(group) else group
             )
         if table.row_is_a_unit and blank.any() and not blank.all():  # one bag is no total
             self.findings.warn(
-                f"Bags with no blood group were given the group {UNKNOWN_GROUP}", table.lines(blank)
+                Code.BAGS_WITHOUT_GROUP,
+                self.name,
+                f"Bags with no blood group were given the group {UNKNOWN_GROUP}",
+                table.lines(blank),
             )
             rows["blood_group"] = renamed(rows["blood_group"], lambda group: group or UNKNOWN_GROUP)
         elif (unplanned := beside_groups(rows, blank) & ~table.planned).any():
             what = "Rows with no blood group were left out, as the plan does not use them"
-            self.findings.warn(what, table.lines(unplanned))
+            self.findings.warn(Code.UNPLANNED_ROWS_LEFT_OUT, self.name, what, table.lines(unplanned))
             totals |= unplanned
         return totals
 

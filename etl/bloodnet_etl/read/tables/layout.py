@@ -6,7 +6,7 @@ from functools import partial
 
 import numpy as np
 
-from bloodnet.findings import Findings, capped, names, nearest, quoted, some
+from bloodnet.findings import Code, FindingLog, capped, code_of_unknown, names, nearest, quoted, some
 from bloodnet.region.tables.columns import IGNORE
 from bloodnet.region.values.products import product_named
 from bloodnet.region.values.text import is_summary
@@ -24,7 +24,7 @@ MOST_PRODUCTS = 500  # a column with more distinct values holds something else
 
 
 class Layout:
-    def __init__(self, grid: Grid, shape: Shape, vocabulary: Vocabulary, findings: Findings) -> None:
+    def __init__(self, grid: Grid, shape: Shape, vocabulary: Vocabulary, findings: FindingLog) -> None:
         shape = with_date_parts(grid, shape)
         self.grid, self.shape, self.vocabulary, self.findings = grid, shape, vocabulary, findings
         self.facilities, self.position = vocabulary.facilities, shape.position
@@ -37,7 +37,7 @@ class Layout:
         self.body.trim()
         if "unit_id" in self.position:
             counts = self.grid.columns[self.position["unit_id"]].where(is_count_of_bags)
-            self.body.set_aside("Totals rows were left out", counts)
+            self.body.set_aside(Code.TOTALS_LEFT_OUT, "Totals rows were left out", counts)
         self._check_headers()
         self._check_row_lengths()
         self._check_split_numbers()
@@ -46,7 +46,7 @@ class Layout:
         # In a text file, a row with only remarks may be a record that failed to split.
         if not self.shape.across and not self.grid.separator:
             remarks = np.all([self.body.blank[at] for at in self.position.values()], axis=0)
-            self.body.set_aside("Notes beside the table were left out", remarks)
+            self.body.set_aside(Code.NOTES_LEFT_OUT, "Notes beside the table were left out", remarks)
         records = Records(self.grid, self.shape, self.vocabulary, self.findings)
         return records.table(np.flatnonzero(self.body.rows), self.unused)
 
@@ -94,19 +94,44 @@ class Layout:
             self.findings.refuse(*capped(place, (f"{place}, {fault}" for fault in faults), len(faults)))
         for stand_in in self.vocabulary.stand_ins(self.headers, self.shape.found):
             what = "A file lacks the header that the columns table names, and another was read"
-            self.findings.warn(what, f"{self.grid.place}, {stand_in}")
+            self.findings.warn(
+                Code.ANOTHER_HEADER_READ, self.vocabulary.table, what, f"{self.grid.place}, {stand_in}"
+            )
         if totals:
-            self.findings.warn("Totals columns were left out", self._columns(totals))
+            self.findings.warn(
+                Code.TOTALS_LEFT_OUT,
+                self.vocabulary.table,
+                "Totals columns were left out",
+                self._columns(totals),
+            )
         if unknown and self.shape.across == "facility":
             ids = self.facilities.values()
             hints = (f"{quoted(self.headers[at])}{nearest(self.headers[at], ids)}" for at in unknown)
             listed = f"{self.grid.place}, {some(hints, len(unknown))}"
-            self.findings.warn("Columns that name no facility of the region were left out", listed)
+            code = code_of_unknown(
+                (self.headers[at] for at in unknown), ids, Code.COLUMNS_OF_UNKNOWN_FACILITY
+            )
+            self.findings.warn(
+                code,
+                self.vocabulary.table,
+                "Columns that name no facility of the region were left out",
+                listed,
+            )
         elif unknown:
-            self.findings.warn("Unknown columns were left out", self._columns(unknown))
+            self.findings.warn(
+                Code.UNKNOWN_COLUMNS,
+                self.vocabulary.table,
+                "Unknown columns were left out",
+                self._columns(unknown),
+            )
         for at, needs in self.shape.misfits.items():
             what = "Columns were left out that have a known name, but not the values that go with it"
-            self.findings.warn(what, f"{self._columns([at])} ({needs})")
+            self.findings.warn(
+                Code.COLUMNS_WITH_WRONG_VALUES,
+                self.vocabulary.table,
+                what,
+                f"{self._columns([at])} ({needs})",
+            )
 
     def _cells(self, position: int) -> Cells:
         return self.grid.columns[position].take(self.body.rows)
@@ -124,14 +149,22 @@ class Layout:
                     overflowing |= stray
                 else:
                     where = f"{grid.place}, column {column_letters(at)}"
-                    self.findings.warn("Columns with no header were left out", where)
+                    self.findings.warn(
+                        Code.COLUMNS_WITHOUT_HEADER,
+                        self.vocabulary.table,
+                        "Columns with no header were left out",
+                        where,
+                    )
         if grid.lengths is not None and self.body.rows.any():
             usual = max(grid.lengths[self.shape.header], grid.lengths[self.body.rows].min())
             overflowing |= self.body.rows & (grid.lengths > usual)
             last = max(self.shape.used)
             if (short := self.body.rows & (grid.lengths <= last)).any():
                 self.findings.warn(
-                    "Rows shorter than the header were taken to end in blanks", self.body.lines(short)
+                    Code.SHORT_ROWS,
+                    self.vocabulary.table,
+                    "Rows shorter than the header were taken to end in blanks",
+                    self.body.lines(short),
                 )
         remedy = "Give that column a header"
         if grid.separator:

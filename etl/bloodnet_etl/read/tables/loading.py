@@ -6,7 +6,7 @@ from functools import partial
 from pathlib import Path
 
 from bloodnet.errors import InputError
-from bloodnet.findings import Findings, names, quoted
+from bloodnet.findings import Code, FindingLog, names, quoted
 from bloodnet.progress import announce
 from bloodnet.region.declarations import Condition
 from bloodnet.region.tables import REQUIRED_TABLES
@@ -33,7 +33,7 @@ _DESCRIBE_A_BAG = ("facility", "product", "blood_group", "abo", "rh", "unit_id")
 class Loader:
     """Each table teaches it something that the next ones need."""
 
-    findings: Findings
+    findings: FindingLog
     code_page: str | None = None
     period: str = "day"
     conditions: frozenset[Condition] = frozenset()  # those that the region meets
@@ -53,7 +53,7 @@ class Loader:
         data = read_bytes(path, place)
         if holds_sheets(data):
             return self._from_workbook(Workbook(data, place, self.code_page, self.findings), table)
-        data = to_utf8(data, place, self.code_page, self.findings)
+        data = to_utf8(data, place, self.code_page, self.findings, table)
         grid, shape = next(self._shaped(read_delimited(data, place), table))
         del data
         return [self._lay_out(grid, shape, table)]
@@ -71,7 +71,10 @@ class Loader:
             read = [grid for grid, _ in own]
             for grid in (grid for grid in grids if grid not in read):
                 self.findings.warn(
-                    "Sheets that are named after no facility or product were left out", grid.place
+                    Code.SHEETS_NOT_READ,
+                    table,
+                    "Sheets that are named after no facility or product were left out",
+                    grid.place,
                 )
             return [self._lay_out(grid, shape, table) for grid, shape in own]
         if len(found) > 1:
@@ -80,7 +83,9 @@ class Loader:
                 f"hold {table}. Name the right one {table}, or save each as a file of its own."
             )
         if len(grids) > 1 or (named and len(workbook.sheets) > 1):
-            self.findings.warn("Only one sheet of a workbook was read", found[0][0].place)
+            self.findings.warn(
+                Code.SHEETS_NOT_READ, table, "Only one sheet of a workbook was read", found[0][0].place
+            )
         return [self._lay_out(*found[0], table)]
 
     def _part_named(self, grid: Grid, shape: Shape, table: str) -> str:
@@ -133,7 +138,7 @@ class Loader:
 Source = Callable[[Loader], list[Table]]
 
 
-def sources_of(region: Path, findings: Findings) -> dict[str, list[Source]]:
+def sources_of(region: Path, findings: FindingLog) -> dict[str, list[Source]]:
     if is_folder(region):
         return {
             table: [
@@ -150,7 +155,12 @@ def sources_of(region: Path, findings: Findings) -> dict[str, list[Source]]:
     sheets = choose({sheet: sheet for sheet in workbook.sheets}, place, "sheet", findings)
     for table in [table for table in sheets if table not in REQUIRED_TABLES]:
         if workbook.is_empty(sheets[table]):
-            findings.warn("Empty sheets were left out", f"{place}, {quoted(clean(sheets.pop(table)))}")
+            findings.warn(
+                Code.EMPTY_SHEET,
+                table,
+                "Empty sheets were left out",
+                f"{place}, {quoted(clean(sheets.pop(table)))}",
+            )
     return {
         table: [partial(Loader.from_sheet, workbook=workbook, sheet=sheet, table=table)]
         for table, sheet in sheets.items()

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from bloodnet.findings import Findings, quoted
+from bloodnet.findings import Code, FindingLog, quoted
 from bloodnet.model.arrays import Flags, Floats
 from bloodnet.region.losses import TOTAL_LOSS, complement
 from bloodnet.region.values.numbers import read_number
@@ -25,7 +25,7 @@ def holds_losses(cells: Cells, header: str) -> bool:
     return not numbers or bool((values < most).any() and not (values >= most).any())
 
 
-def with_losses(multiplier: Floats, table: Table, numbers: NumberReader, findings: Findings) -> Floats:
+def with_losses(multiplier: Floats, table: Table, numbers: NumberReader, findings: FindingLog) -> Floats:
     """The multipliers of links, with 1 − loss where a row gives only that. NaN is a blank."""
     loss = _losses(table, multiplier, numbers, findings) if "loss" in table.cells else multiplier * np.nan
     findings.refuse(*table.faults("loss", loss == 1, lambda _: TOTAL_LOSS))
@@ -39,12 +39,16 @@ def with_losses(multiplier: Floats, table: Table, numbers: NumberReader, finding
     findings.refuse(*table.faults("loss", _disagree(multiplier, loss), disagreement))
     for at in map(int, np.flatnonzero((multiplier < 0.5) & np.isnan(loss))):
         findings.warn(
+            Code.LOW_MULTIPLIER,
+            table.name,
             "A multiplier is the share that arrives, and these are under a half; the share that is lost "
             "goes in the column loss",
             f"{table.cell('multiplier', at)} ({multiplier[at]:.10g} loses {_percent(1 - multiplier[at])})",
         )
     for at in map(int, np.flatnonzero((loss > 0.5) & np.isnan(multiplier))):
         findings.warn(
+            Code.HIGH_LOSS,
+            table.name,
             "A loss is the share that does not arrive, and these are over a half; the share that arrives "
             "goes in the column multiplier",
             f"{table.cell('loss', at)} ({_percent(loss[at])})",
@@ -52,7 +56,7 @@ def with_losses(multiplier: Floats, table: Table, numbers: NumberReader, finding
     return np.where(np.isnan(multiplier), complement(loss), multiplier)
 
 
-def _losses(table: Table, multiplier: Floats, numbers: NumberReader, findings: Findings) -> Floats:
+def _losses(table: Table, multiplier: Floats, numbers: NumberReader, findings: FindingLog) -> Floats:
     """As shares. Under a header that says percent, a plain 8 is 8%."""
     column, cells = table.declared["loss"], table.cells["loss"]
     if not _PERCENT.search(table.headers["loss"]):
@@ -74,7 +78,7 @@ def _losses(table: Table, multiplier: Floats, numbers: NumberReader, findings: F
         )
     else:
         what = "Losses under 1 were read as shares; to say otherwise, write a % sign after each"
-        findings.warn(what, f"{place} ({text} as {_percent(share)})")
+        findings.warn(Code.LOSSES_READ_AS_SHARES, table.name, what, f"{place} ({text} as {_percent(share)})")
     return written
 
 

@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from bloodnet.findings import Findings, nearest_id, quoted
+from bloodnet.findings import FindingLog, nearest_id, quoted
 from bloodnet.model.arrays import Texts
 from bloodnet_etl.read.files.grid import objects
 from bloodnet_etl.read.tables.table import Table
@@ -20,7 +20,7 @@ def name_links(links: pd.DataFrame) -> None:
     links.loc[unnamed, "link"] = links["from"][unnamed] + "->" + links["to"][unnamed]
 
 
-def check_network(read: dict[str, Read], findings: Findings) -> None:
+def check_network(read: dict[str, Read], findings: FindingLog) -> None:
     """`read` holds the tables that could be read; the rules that need another are passed over."""
     for name, column, remedy in (
         ("facilities", "facility", "Give each facility one row and an id of its own."),
@@ -45,7 +45,7 @@ def check_network(read: dict[str, Read], findings: Findings) -> None:
         _check_demand_points(read["demand_points"], read["facilities"], kinds, findings)
 
 
-def refuse_repeats(table: Table, column: str, ids: Texts, remedy: str, findings: Findings) -> None:
+def refuse_repeats(table: Table, column: str, ids: Texts, remedy: str, findings: FindingLog) -> None:
     repeated = pd.Index(ids, dtype=object).duplicated() & (ids != "")
 
     def fault(at: int) -> str:
@@ -54,7 +54,7 @@ def refuse_repeats(table: Table, column: str, ids: Texts, remedy: str, findings:
     findings.refuse(*table.faults(column, repeated, fault))
 
 
-def _kinds_of(table: Table, column: str, ids: Texts, kinds: dict[str, str], findings: Findings) -> Texts:
+def _kinds_of(table: Table, column: str, ids: Texts, kinds: dict[str, str], findings: FindingLog) -> Texts:
     """The kind of each facility named, "" where it is not known."""
     kind = objects(map(kinds.get, ids))
     unknown = pd.isna(kind)
@@ -67,7 +67,7 @@ def _kinds_of(table: Table, column: str, ids: Texts, kinds: dict[str, str], find
     return kind
 
 
-def _check_links(table: Table, links: pd.DataFrame, kinds: dict[str, str], findings: Findings) -> None:
+def _check_links(table: Table, links: pd.DataFrame, kinds: dict[str, str], findings: FindingLog) -> None:
     tails, heads = texts(links, "from"), texts(links, "to")
     _kinds_of(table, "from", tails, kinds, findings)
     into_origin = _kinds_of(table, "to", heads, kinds, findings) == "origin"
@@ -78,7 +78,7 @@ def _check_links(table: Table, links: pd.DataFrame, kinds: dict[str, str], findi
     findings.refuse(*table.faults("to", loops, lambda at: f"{quoted(heads[at])} {looped}"))
 
 
-def _check_demand_points(points: Read, facilities: Read, kinds: dict[str, str], findings: Findings) -> None:
+def _check_demand_points(points: Read, facilities: Read, kinds: dict[str, str], findings: FindingLog) -> None:
     table, ids = points[0], texts(points[1], "facility")
     kind = _kinds_of(table, "facility", ids, kinds, findings)
     findings.refuse(

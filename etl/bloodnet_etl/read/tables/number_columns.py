@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from bloodnet.findings import Findings, quoted
+from bloodnet.findings import Code, FindingLog, quoted
 from bloodnet.model.arrays import Flags, Floats, Texts
 from bloodnet.region.declarations import Column
 from bloodnet.region.rules import allows_sign, bounds_fault, number_fault, out_of_bounds
@@ -60,7 +60,7 @@ def _other(mark: str) -> str:
 class NumberReader:
     """Reads the numbers of a region's tables. A file that shows no mark may learn it from its siblings."""
 
-    def __init__(self, tables: Iterable[Table], setting: str | None, findings: Findings) -> None:
+    def __init__(self, tables: Iterable[Table], setting: str | None, findings: FindingLog) -> None:
         self._setting, self._findings = setting, findings
         self._readings: dict[Cells, Readings] = {}
         self._shown: dict[tuple[str, str], list[str]] = {}  # by a table's place and separator
@@ -73,7 +73,7 @@ class NumberReader:
             self._readings |= own
             self._shown[table.place, table.separator] = _marks_shown(own.values())
 
-    def read(self, table: Table, column: Column, findings: Findings | None = None) -> Floats:
+    def read(self, table: Table, column: Column, findings: FindingLog | None = None) -> Floats:
         """NaN for a blank, and for a cell that was refused. The faults go to `findings`, if it is given."""
         name, findings = column.name, findings or self._findings
         readings = self._readings.get(table.cells[name]) or Readings.of(table.cells[name], column)
@@ -109,7 +109,7 @@ class NumberReader:
         return values[cells.codes]
 
     def _mark(
-        self, table: Table, name: str, readings: Readings, shown: list[str], findings: Findings
+        self, table: Table, name: str, readings: Readings, shown: list[str], findings: FindingLog
     ) -> str | None:
         """The decimal mark; None, with a fault, where it matters and nothing settles it."""
         ambiguous = readings.ambiguous()
@@ -137,7 +137,9 @@ class NumberReader:
             plain = table.separator == "," and "." in text and self._sibling_marks(table) == {"point"}
             if not plain or table.name in HISTORY_KEYS:
                 what = f"Numbers that allow both were read with a decimal {mark}; see decimal_mark"
-                self._findings.warn(what, f"{cell} ({text} as {means[mark]})")
+                self._findings.warn(
+                    Code.DECIMAL_MARK_ASSUMED, table.name, what, f"{cell} ({text} as {means[mark]})"
+                )
             return mark
         findings.refuse(f"{cell}: {text} may be {means['point']} or {means['comma']}. {remedy}")
         return None

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from bloodnet.findings import Findings
+from bloodnet.findings import Code, FindingLog
 from bloodnet.region.translations import Translations
 from bloodnet.region.values.dates import is_date
 from bloodnet.region.values.text import DASHES, id_key, spreadsheet_error
@@ -21,7 +21,7 @@ def planned_demand(
     products: Collection[str],
     translations: Translations,
     missing_is_given: bool,
-    findings: Findings,
+    findings: FindingLog,
 ) -> Table:
     """Demand history without what is ignored or unreported, and with the rows marked that no plan uses.
 
@@ -57,7 +57,7 @@ def _with_unplanned(
     return replace(table, unplanned=unplanned & ~broken)
 
 
-def _without_unreported(table: Table, missing_is_given: bool, findings: Findings) -> Table:
+def _without_unreported(table: Table, missing_is_given: bool, findings: FindingLog) -> Table:
     """Demand history without the cells that hold no count. A dash may mean zero: `missing` must say."""
     units = table.cells["units"]
     dashes = units.where(DASHES.__contains__)
@@ -69,5 +69,10 @@ def _without_unreported(table: Table, missing_is_given: bool, findings: Findings
     unreported &= ~table.cells["date"].blank()
     if not unreported.any():
         return table
-    findings.warn("Units that are blank, a dash or n/a were taken as no record", table.lines(unreported))
+    findings.warn(
+        Code.BLANK_UNITS,
+        table.name,
+        "Units that are blank, a dash or n/a were taken as no record",
+        table.lines(unreported),
+    )
     return table.take(~unreported)

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from bloodnet.errors import InputError
-from bloodnet.findings import Findings, names, quoted
+from bloodnet.findings import Code, FindingLog, names, quoted
 from bloodnet.model.arrays import Ints, Texts
 from bloodnet.region.tables.columns import IGNORE
 from bloodnet.region.values.dates import is_date
@@ -48,7 +48,7 @@ def with_date_parts(grid: Grid, shape: Shape) -> Shape:
 
 
 class Records:
-    def __init__(self, grid: Grid, shape: Shape, vocabulary: Vocabulary, findings: Findings) -> None:
+    def __init__(self, grid: Grid, shape: Shape, vocabulary: Vocabulary, findings: FindingLog) -> None:
         self.grid, self.shape, self.vocabulary, self.findings = grid, shape, vocabulary, findings
         self.date_parts, self.headers = shape.date_parts, grid.row(shape.header)
         self.place = f"{grid.place}, row {shape.header + 1}"
@@ -78,7 +78,12 @@ class Records:
         if shape.owner:
             cells["facility"] = _same(shape.owner, len(rows))
             what = "With no facility column, all rows were taken to be one facility's"
-            self.findings.warn(what, f"{self.grid.place} as {quoted(shape.owner)}")
+            self.findings.warn(
+                Code.FACILITY_ASSUMED,
+                self.vocabulary.table,
+                what,
+                f"{self.grid.place} as {quoted(shape.owner)}",
+            )
         row_is_a_unit = "units" not in cells and any(column.name == "unit_id" for column in declared)
         if row_is_a_unit:
             if declared.history_key and "unit_id" in cells:
@@ -181,7 +186,10 @@ class Records:
             cells["date"] = Cells.side_by_side(parts, "-W" if is_week else "-")
             headers = names([self.headers[at] for at in self.date_parts])
             self.findings.warn(
-                "Dates were put together from several columns", f"{self.grid.place}, {headers}"
+                Code.DATE_FROM_SEVERAL_COLUMNS,
+                self.vocabulary.table,
+                "Dates were put together from several columns",
+                f"{self.grid.place}, {headers}",
             )
         elif "year" in cells:  # with months across
             cells["date"] = Cells.side_by_side([dates, _whole_numbers(cells.pop("year"))], " ")
@@ -195,7 +203,12 @@ class Records:
             texts = objects(f"{text} {years[text]}" if text else "" for text in dates.texts)
             cells["date"] = replace(dates, texts=texts)
             example = f"{self.grid.place} ({quoted(labels[0])} of {years[labels[0]]})"
-            self.findings.warn("The year was taken from the title, or the name of the sheet or file", example)
+            self.findings.warn(
+                Code.YEAR_ASSUMED,
+                self.vocabulary.table,
+                "The year was taken from the title, or the name of the sheet or file",
+                example,
+            )
 
 
 def _same(text: str, length: int) -> Cells:

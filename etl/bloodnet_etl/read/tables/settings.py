@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from bloodnet.errors import InputError, did_you_mean
-from bloodnet.findings import Findings, quoted
+from bloodnet.findings import FindingLog, quoted
 from bloodnet.model.arrays import Texts
 from bloodnet.model.network import SettingValue
 from bloodnet.region.rules import parse_day, parse_value
@@ -39,7 +39,7 @@ def is_given(table: Table, setting: str) -> bool:
     return bool(((_setting_names(table) == setting) & ~table.cells["value"].blank()).any())
 
 
-def read_worded_settings(table: Table, findings: Findings) -> dict[str, SettingValue]:
+def read_worded_settings(table: Table, findings: FindingLog) -> dict[str, SettingValue]:
     """All settings but the numbers, which cannot be read before these are known."""
     written, names = table.cells["setting"], _setting_names(table)
     refuse_blanks(table, "setting", findings)
@@ -74,7 +74,7 @@ def read_numeric_settings(table: Table, numbers: NumberReader) -> dict[str, Sett
     return settings
 
 
-def read_own_headers(table: Table, findings: Findings) -> dict[str, dict[str, str]]:
+def read_own_headers(table: Table, findings: FindingLog) -> dict[str, dict[str, str]]:
     """For each table, the column that each of the region's own headers means."""
     own: dict[str, dict[str, str]] = {}
     for column in table.cells:

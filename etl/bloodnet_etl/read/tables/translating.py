@@ -7,7 +7,7 @@ from functools import partial
 import numpy as np
 import pandas as pd
 
-from bloodnet.findings import Findings, nearest, quoted
+from bloodnet.findings import Code, FindingLog, nearest, quoted
 from bloodnet.model.arrays import Flags
 from bloodnet.region.region import clean_table
 from bloodnet.region.tables.columns import IGNORE
@@ -31,7 +31,7 @@ _COLUMNS = {header_key(name): name for name in (*NAME_COLUMNS, *STATUS_COLUMNS)}
 Rows = dict[tuple[str, str], tuple[int, str, str]]
 
 
-def _rows(table: Table, facilities: Mapping[str, str], findings: Findings) -> Rows:
+def _rows(table: Table, facilities: Mapping[str, str], findings: FindingLog) -> Rows:
     for declared in table.declared:
         refuse_blanks(table, declared.name, findings)
     rows: Rows = {}
@@ -57,7 +57,7 @@ def _rows(table: Table, facilities: Mapping[str, str], findings: Findings) -> Ro
     return rows
 
 
-def read_translations(table: Table, facilities: Mapping[str, str], findings: Findings) -> pd.DataFrame:
+def read_translations(table: Table, facilities: Mapping[str, str], findings: FindingLog) -> pd.DataFrame:
     """One row a value, with what it stands for in the end: a name that was changed twice gets the last.
 
     `facilities` maps the `id_key` of each of the region's ids to the id.
@@ -73,7 +73,12 @@ def read_translations(table: Table, facilities: Mapping[str, str], findings: Fin
             continue
         if column == "facility" and means != IGNORE and facilities and id_key(means) not in facilities:
             hint = f"{table.cell('means', at)}, {quoted(means)}{nearest(means, facilities.values())}"
-            findings.warn("Names are translated to a facility that the region does not have", hint)
+            findings.warn(
+                Code.TRANSLATED_TO_UNKNOWN_FACILITY,
+                table.name,
+                "Names are translated to a facility that the region does not have",
+                hint,
+            )
         for name, text in zip(columns, (column, value, means), strict=True):
             columns[name].append(text)
     return clean_table(

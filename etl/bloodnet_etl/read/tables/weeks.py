@@ -4,7 +4,7 @@ import re
 
 import numpy as np
 
-from bloodnet.findings import Findings
+from bloodnet.findings import Code, FindingLog
 from bloodnet.region.histories import distinct_days, place_in_period
 from bloodnet.region.values.dates import latest_today, read_date
 from bloodnet_etl.read.tables.date_columns import Dates
@@ -19,7 +19,7 @@ _FIRST_DAY = re.compile(
 _LAST_DAY = re.compile(rf"{_WEEK}(?:end(?:ing|ed)|end[\W_]*date)|^week[\W_]end$|(?<![a-z])w/e(?![a-z])", re.I)
 
 
-def by_last_day(table: Table, dates: Dates, period: str, findings: Findings) -> tuple[Dates, str]:
+def by_last_day(table: Table, dates: Dates, period: str, findings: FindingLog) -> tuple[Dates, str]:
     """The table's dates with each week's first day moved to its last, and the period that the table states.
 
     The period is "" where nothing but the spacing of the dates shows it. A week that has not ended is NaT.
@@ -41,7 +41,12 @@ def by_last_day(table: Table, dates: Dates, period: str, findings: Findings) -> 
     ends = np.where(starts, dates + np.timedelta64(6, "D"), dates)
     unfinished = ends > np.datetime64(latest_today())
     if unfinished.any():
-        findings.warn("A week that has not ended was left out", table.lines(unfinished))
+        findings.warn(
+            Code.UNFINISHED_WEEK,
+            table.name,
+            "A week that has not ended was left out",
+            table.lines(unfinished),
+        )
     return np.where(unfinished, np.datetime64("NaT", "s"), ends), stated
 
 
