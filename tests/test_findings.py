@@ -5,7 +5,7 @@ import pytest
 import bloodnet
 from bloodnet.findings import Code, Finding, FindingLog
 from tests.regions import history, two_labs
-from tests.stock_regions import PRODUCTS, one_store
+from tests.stock_regions import LINKS, PRODUCTS, one_store, stock
 
 
 def test_places_with_the_same_words_share_a_finding_and_a_subject_only_if_it_is_the_same():
@@ -73,3 +73,14 @@ def test_a_what_if_that_fills_a_blank_drops_only_that_assumption(tmp_path, sqlit
     )
     (dropped,) = set(usual) - set(what_if)
     assert dropped.startswith("holding_cost is blank")
+
+
+def test_a_link_named_after_its_product_says_whose_the_warning_is(cli, tmp_path):
+    names = {"test red cells": "red cells", "agitate": "platelets"}
+    header, collect, test, *vans = LINKS
+    links = [(*header, "product"), *((*row, "") for row in (collect, *vans))]
+    links += [(name, *test[1:], product) for name, product in names.items()]
+    on_hand = [row[:-1] for row in stock() if row[2]]
+    told = cli("dispatch", one_store(tmp_path / "bank", links=links, stock=on_hand), "--dry-run").err
+    assert 'warning: Some links take days ("test red cells")' in told
+    assert 'warning: platelets: Some links take days ("agitate")' in told

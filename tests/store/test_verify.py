@@ -49,7 +49,7 @@ def faults(db, run=None):
         ),
         ("UPDATE runs SET objective = objective - 1", ["runs: its row was changed", "The stored objective"]),
         (
-            "INSERT INTO warnings VALUES (1, 7, 'all is well')",
+            "INSERT INTO warnings (run_id, position, warning) VALUES (1, 7, 'all is well')",
             ["warnings: the row with position 7 was added"],
         ),
         ("UPDATE inputs SET as_of = 'infinity'", ["inputs: its row was changed"]),

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 import scipy
 
-from bloodnet.findings import Code, Finding, counted, quoted, some
+from bloodnet.findings import Code, Finding, HasFindings, counted, quoted, some
 from bloodnet.model.arrays import Flags, Floats, Ints
 from bloodnet.model.demand import DemandPoints
 from bloodnet.model.distributions import DISTRIBUTIONS, Parameters
@@ -31,7 +31,7 @@ JUST_MET = 1 + 1e-9  # rounding must not make a stockout of a demand that was ju
 
 
 @dataclass(frozen=True, eq=False)
-class HistoryRisk:
+class HistoryRisk(HasFindings):
     """One value a demand point, in the plan's order."""
 
     history_stockout_rate: Floats  # NaN where there are no periods
