@@ -12,9 +12,10 @@ import pandas as pd
 
 from benchmarks.solver import print_table
 from bloodnet.region.networks import network_from_tables
-from bloodnet.stock.check import order_faults
-from bloodnet.stock.planner import plan_orders
-from bloodnet.stock.problem import Product, StockProblem
+from bloodnet.stock.planner.plan import plan_orders
+from bloodnet.stock.problem import Product, ProductProblem, StockProblem
+from bloodnet.stock.projection import project
+from bloodnet.stock.validate import order_faults
 
 SIZES = [(20, 7), (200, 3), (2000, 1)]  # hospitals, and how many rounds to run
 MOST_GROWTH, MOST_GIGABYTES = 15, 4
@@ -38,11 +39,12 @@ def main() -> None:
 
 
 def time_night(hospitals: int, rounds: int) -> tuple[float, float, float]:
-    """The least seconds to plan and to check, and this process's peak memory in GB."""
-    problem, times = synthetic_problem(hospitals), []
+    """The least seconds to plan with the risks, and to check, and this process's peak memory in GB."""
+    problem, times = StockProblem((synthetic_problem(hospitals),)), []
     for _ in range(rounds):
         start = time.process_time()
         orders = plan_orders(problem)
+        project(problem.products[0], orders)
         planned = time.process_time()
         if faults := order_faults(problem, orders):
             raise AssertionError(faults[0])
@@ -52,7 +54,7 @@ def time_night(hospitals: int, rounds: int) -> tuple[float, float, float]:
     return planning, checking, peak / 1e9
 
 
-def synthetic_problem(hospitals: int, seed: int = 1) -> StockProblem:
+def synthetic_problem(hospitals: int, seed: int = 1) -> ProductProblem:
     """Stores in a ring, each with its own donors and twenty hospitals. The small ones can send units back."""
     random, stores = np.random.default_rng(seed), max(hospitals // HOSPITALS_A_STORE, 1)
     use, home = random.lognormal(1.5, 1.3, hospitals).clip(0.2, 60), np.arange(hospitals) % stores
@@ -105,7 +107,7 @@ def synthetic_problem(hospitals: int, seed: int = 1) -> StockProblem:
     }
     as_of = TODAY.item() - dt.timedelta(1)
     mean = use[:, None, None] * shares[:, None] * np.tile([1.15, 1.15, 1.15, 1.15, 1.1, 0.7, 0.6], 3)
-    return StockProblem(
+    return ProductProblem(
         network_from_tables("synthetic", tables, as_of=as_of, settings={"horizon": 14}, has_stock=True),
         Product("red cells", 35, "red_cells", substitution_penalty=30, expiry_cost=25, holding_cost=0.5),
         pd.DataFrame({"blood_group": list(SHARES), "donor_share": shares}),

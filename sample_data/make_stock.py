@@ -9,9 +9,10 @@ from pathlib import Path
 
 import numpy as np
 import pandas as pd
+from bloodnet.stock.inventory.simulator import Simulator
 
-from bloodnet.stock.day import Simulation
-from bloodnet.stock.planner import plan_orders
+from bloodnet.stock.planner.plan import plan_orders
+from bloodnet.stock.problem import StockProblem
 from bloodnet_etl.fit.stock.past import Past
 from bloodnet_etl.read.region import region_from_frames
 
@@ -180,12 +181,13 @@ def last_counts(tables: dict[str, pd.DataFrame], product: str, planned_days: int
     """The stock on each of the last seven nights, after starting from empty shelves."""
     empty = pd.DataFrame({"facility": MAIN, "product": [RED, PLATELETS], "units": 0})
     past = Past(region_from_frames("stock", tables | {"stock": empty}, {}), product, planned_days)
-    simulation, counts = Simulation(past.first_problem()[0], seed=2012), []
+    simulator, counts = Simulator(StockProblem((past.first_problem()[0],)), seed=2012), []
+    inventory = simulator.inventories[product]
     for day in past.each_day(seed=2012):
-        orders = plan_orders(simulation.problem(day.forecast.mean, day.forecast.variance))
-        simulation.play(orders.collections, orders.shipments, day.demanded)
-        stock = simulation.stock()
-        is_coming = stock["available"] > pd.Timestamp(simulation.date)
+        orders = plan_orders(StockProblem((inventory.problem(*day.forecast),)))
+        simulator.step(orders, {product: day.demanded})
+        stock = inventory.stock()
+        is_coming = stock["available"] > pd.Timestamp(inventory.date)
         counts.append(
             stock.assign(counted=day.date, product=product, available=stock["available"][is_coming])
         )

@@ -6,9 +6,9 @@ import numpy as np
 import pandas as pd
 
 from bloodnet.region.networks import network_from_tables
-from bloodnet.stock.orders import ORDER_COLUMNS, Orders
-from bloodnet.stock.problem import Product, StockProblem
-from bloodnet.stock.run import Dispatch, dispatch_totals
+from bloodnet.stock.problem import Product, ProductProblem
+from bloodnet.stock.run import Dispatch
+from bloodnet.stock.tables import TABLE_COLUMNS, DispatchTables, dispatch_totals
 
 
 def day(later):
@@ -80,7 +80,7 @@ def problem(shelves):
     # Thirty units in testing, which are 27 of A+ and 3 of O- by the donors' shares, and five of O-.
     later = {"blood_group": ["", "O-"], "available": pd.to_datetime([day(1), day(2)]), "units": [30, 5]}
     mean = np.repeat(np.array(list(DEMAND.values()), float)[:, :, None], 21, axis=2)
-    return StockProblem(
+    return ProductProblem(
         network=network,
         product=Product("red cells", 35, "red_cells", 10, 50, 1),
         blood_groups=pd.DataFrame({"blood_group": ["A+", "O-"], "donor_share": [0.9, 0.1]}),
@@ -96,7 +96,9 @@ def dispatch(run_id=1, changes=(), with_shelves="TAB", **tables):
     """`tables` take the place of those in ORDERS."""
     night = problem(with_shelves)
     rows = ORDERS | tables
-    orders = Orders(**{name: pd.DataFrame(rows[name], columns=list(ORDER_COLUMNS[name])) for name in rows})
+    orders = DispatchTables(
+        **{name: pd.DataFrame(rows[name], columns=list(TABLE_COLUMNS[name])) for name in rows}
+    )
     return Dispatch(
         run_id=run_id,
         region="Vale",
@@ -115,5 +117,5 @@ def dispatch(run_id=1, changes=(), with_shelves="TAB", **tables):
         network=night.network,
         assumptions=("An expired unit costs 50.",),
         problem=night,
-        orders=orders,
+        tables=orders,
     )

@@ -8,7 +8,7 @@ import pandas as pd
 
 from bloodnet.errors import InputError
 from bloodnet.model.run import COSTS, UNITS, RunRecord
-from bloodnet.stock.run import DISPATCH_TOTALS
+from bloodnet.stock.tables import DISPATCH_TOTALS
 
 COLUMNS = ["section", "table", "id", "column", "before", "after", "change"]
 

@@ -2,7 +2,7 @@
 
 import itertools
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
@@ -12,17 +12,20 @@ from scipy.special import stdtrit
 
 from bloodnet.analysis.batches import Summary, summarize_each
 from bloodnet.analysis.changes import Change
-from bloodnet.analysis.policies import PastRegion
+from bloodnet.analysis.past_region import PastRegion
 from bloodnet.analysis.scenario import Scenario
 from bloodnet.analysis.stock_scenario import changed_problem, changed_region
 from bloodnet.analysis.sweep import Axes
 from bloodnet.analysis.workers import Pool
 from bloodnet.errors import InputError
 from bloodnet.model.arrays import Floats
-from bloodnet.model.replay import BLOODNET, BREAKDOWNS, COMPARED, POLICIES, REPLAY_COLUMNS, REPLAYED
+from bloodnet.model.replay import BLOODNET, BREAKDOWNS, COMPARED, REPLAY_COLUMNS, REPLAYED, RULE
 from bloodnet.progress import announce
 from bloodnet.region.region import Region
-from bloodnet.stock.problem import StockProblem
+from bloodnet.stock.order_up_to import OrderUpTo
+from bloodnet.stock.planner.plan import plan_orders
+from bloodnet.stock.policy import Policy
+from bloodnet.stock.problem import ProductProblem
 
 MOST_SCENARIOS, MOST_RULE_DAYS, MOST_SEED = 1000, 365, 2**31 - 1
 # Luck is judged from stretches of whole weeks, since one day's outcome hangs on the days before it.
@@ -48,19 +51,57 @@ class ReplayOptions:
                 raise InputError(f"{option} must be a number of days from 0 to {MOST_RULE_DAYS}, not {days}.")
 
 
+class ReplayedPolicy(NamedTuple):
+    policy: Policy
+    settings: Mapping[str, object] = {}  # for its row of totals
+    assumptions: Sequence[str] = ()
+
+
+# Sets a policy up for these past days. Its last argument names the work to the user.
+PolicyMaker = Callable[[PastRegion, ReplayOptions, str], ReplayedPolicy]
+
+
+def _planner(*_: object) -> ReplayedPolicy:
+    return ReplayedPolicy(plan_orders)
+
+
+def _days_of_stock_rule(past: PastRegion, options: ReplayOptions, step: str) -> ReplayedPolicy:
+    days = past.best_days_of_stock(options.hospital_days, options.store_days, step)
+    given = {"at hospitals": options.hospital_days, "at stores": options.store_days}
+    chosen = [
+        where
+        for (where, typed), used in zip(given.items(), days, strict=True)
+        if typed is None and used is not None
+    ]
+    hindsight = (
+        f"The rule's days {' and '.join(chosen)} are the best that were found, with hindsight. "
+        "To compare with your own, give --hospital-days and --store-days."
+    )
+    return ReplayedPolicy(OrderUpTo(days), days._asdict(), [hindsight] if chosen else [])
+
+
+POLICY_MAKERS: Mapping[str, PolicyMaker] = {BLOODNET: _planner, RULE: _days_of_stock_rule}
+
+
 class ProductReplay(NamedTuple):
     """`problem` is the first morning's, and `demand` is [day, demand point]. Neither has what is varied."""
 
-    problem: StockProblem
+    problem: ProductProblem
     demand: pd.DataFrame
     tables: dict[str, pd.DataFrame]
 
 
 class Replays:
-    """Refuses, before any long work, what would fail every scenario of a product."""
+    """A comparison of two policies. It refuses, before any long work, what would fail every scenario."""
 
     def __init__(
-        self, region: Region, products: Sequence[str], fixed: Scenario, axes: Axes, options: ReplayOptions
+        self,
+        region: Region,
+        products: Sequence[str],
+        fixed: Scenario,
+        axes: Axes,
+        options: ReplayOptions,
+        policies: Mapping[str, PolicyMaker] = POLICY_MAKERS,
     ) -> None:
         if (count := math.prod(map(len, axes))) > MOST_SCENARIOS:
             raise InputError(
@@ -74,7 +115,7 @@ class Replays:
                 )
         changed_region(region, examples)
         self._scenarios = [Scenario((*fixed.changes, *changes)) for changes in itertools.product(*axes)]
-        self._work, self._inputs = _Work(region, options), {}
+        self._work, self._inputs = _Work(region, options, policies), {}
         on_rows = Scenario(tuple(axis[0] for axis in axes if axis[0].table != "products"))
         for product in products:
             announce(f"Reading the history of {product}")
@@ -84,17 +125,17 @@ class Replays:
                 others = [f"{product} cannot be replayed. --product replays another one alone."]
                 raise InputError(*error.faults, *others * (len(products) > 1)) from None
             changed_problem(start.problem, on_rows)  # A misspelt id is the command's fault, not a scenario's.
-            self._inputs[product] = start.problem, _demand(start, options.seed)
+            self._inputs[product] = start.problem, _demand(start)
 
     def run(self, pool: Pool | None) -> list[ProductReplay]:
-        cases = list(itertools.product(self._inputs, self._scenarios, POLICIES))
+        cases = list(itertools.product(self._inputs, self._scenarios, self._work.policies))
         summaries = iter(summarize_each("Replaying", self._work.replay, cases, pool))
         replays = []
         for problem, demand in self._inputs.values():
             rows = [
                 row
                 for scenario in self._scenarios
-                for row in self._compared(scenario, demand, [next(summaries) for _ in POLICIES])
+                for row in self._compared(scenario, demand, [next(summaries) for _ in self._work.policies])
             ]
             replays.append(ProductReplay(problem, demand, _tables(rows)))
         return replays
@@ -111,11 +152,13 @@ class Replays:
             "warnings": [],
         }
         if all(one["status"] == REPLAYED for one in both):
-            ours, rules = (one["by_day"] for one in both)
+            first, second = (one["by_day"] for one in both)
             shared |= {
-                f"{name}_margin": luck_margin((ours[name] - rules[name]).to_numpy()) for name in COMPARED
+                f"{name}_margin": luck_margin((first[name] - second[name]).to_numpy()) for name in COMPARED
             }
-        return [{**shared, "policy": policy, **one} for policy, one in zip(POLICIES, both, strict=True)]
+        return [
+            {**shared, "policy": policy, **one} for policy, one in zip(self._work.policies, both, strict=True)
+        ]
 
 
 @dataclass(frozen=True)
@@ -124,30 +167,25 @@ class _Work:
 
     region: Region
     options: ReplayOptions
+    policies: Mapping[str, PolicyMaker]
 
     def replay(self, case: tuple[str, Scenario, str]) -> Summary:
         (product, scenario, policy), options = case, self.options
         start = PastRegion(self.region, product, scenario, options.days, options.seed)
-        step, assumptions = ", ".join([product, *map(_as_typed, scenario.steps()), policy]), start.assumptions
-        rule_days = {}
-        if policy == BLOODNET:
-            ledger = start.by_bloodnet(step)
-        else:
-            ledger, days = start.by_rule(step, options.hospital_days, options.store_days)
-            rule_days = days._asdict()
-            given = {"at hospitals": options.hospital_days, "at stores": options.store_days}
-            if chosen := [
-                where
-                for (where, typed), used in zip(given.items(), days, strict=True)
-                if typed is None and used is not None
-            ]:
-                assumptions = [
-                    f"The rule's days {' and '.join(chosen)} are the best that were found, with hindsight. "
-                    "To compare with your own, give --hospital-days and --store-days.",
-                    *assumptions,
-                ]
-        notes = {"assumptions": assumptions, "warnings": list(start.problem.network.warnings)}
-        return {"status": REPLAYED, **ledger.totals(), **ledger.breakdowns(), **rule_days, **notes}
+        step = ", ".join([product, *map(_as_typed, scenario.steps()), policy])
+        replayed = self.policies[policy](start, options, step)
+        accounts = start.simulate(replayed.policy, step)
+        notes = {
+            "assumptions": [*replayed.assumptions, *start.assumptions],
+            "warnings": list(start.problem.network.warnings),
+        }
+        return {
+            "status": REPLAYED,
+            **accounts.totals(),
+            **accounts.breakdowns(),
+            **replayed.settings,
+            **notes,
+        }
 
 
 def column_name(change: Change) -> str:
@@ -158,8 +196,8 @@ def _as_typed(text: str) -> str:
     return text.removeprefix("products.*.")
 
 
-def _demand(start: PastRegion, seed: int) -> pd.DataFrame:
-    network, days = start.problem.network, start.past.each_day(seed)
+def _demand(start: PastRegion) -> pd.DataFrame:
+    network, days = start.problem.network, start.past.each_day(start.seed)
     totals = {pd.Timestamp(day.date): day.demanded.sum(axis=1) for day in days}
     return pd.DataFrame(totals, index=network.facilities.id[network.demand_points.facility]).T
 

@@ -19,7 +19,7 @@ from bloodnet.region.distance_links import link_ids
 from bloodnet.region.region import Region
 from bloodnet.region.tables import TABLES
 from bloodnet.region.values.text import id_key
-from bloodnet.stock.problem import StockProblem
+from bloodnet.stock.problem import ProductProblem
 from bloodnet_etl.fit.stock import stock_problem
 
 _ALWAYS_FORECAST = "a dispatch always uses the forecast. Use demand_scale, or the table demand_forecast"
@@ -48,7 +48,7 @@ def changed_region(region: Region, scenario: Scenario) -> Region:
     return replace(region, settings={**region.settings, **scenario.changed_settings(region)})
 
 
-def scenario_problem(region: Region, product: str, scenario: Scenario) -> tuple[StockProblem, list[str]]:
+def scenario_problem(region: Region, product: str, scenario: Scenario) -> tuple[ProductProblem, list[str]]:
     """The problem, and what was assumed. `region` is the one that `changed_region` gave."""
     problem, assumptions = stock_problem(region, product)
     return changed_problem(problem, scenario), standing_assumptions(assumptions, product, scenario)
@@ -60,7 +60,7 @@ def standing_assumptions(assumptions: Sequence[Assumption], product: str, scenar
     return [assumption.text for assumption in assumptions if assumption.column not in given]
 
 
-def changed_problem(problem: StockProblem, scenario: Scenario) -> StockProblem:
+def changed_problem(problem: ProductProblem, scenario: Scenario) -> ProductProblem:
     """With the scenario's changes to products, links and demand points, and its closures."""
     network, product, calendar = problem.network, problem.product, problem.calendar
     point_changes = []

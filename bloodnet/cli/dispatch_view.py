@@ -14,7 +14,8 @@ from bloodnet.reporting.dispatch.lists import all_products
 from bloodnet.reporting.dispatch.overview import action_lines, all_warnings, dispatch_overview
 from bloodnet.reporting.overview import Paragraph
 from bloodnet.reporting.sheet.write import write_sheet
-from bloodnet.stock.run import DISPATCH_TOTALS, Dispatch
+from bloodnet.stock.run import Dispatch
+from bloodnet.stock.tables import DISPATCH_TOTALS
 
 _WHICH_RUN = ("run_id", "kind", "region", "product", "date", "purpose")
 _HOW_IT_WENT = ("status", "reason", "started_at", "changes")
@@ -47,7 +48,7 @@ def emit_stored_dispatch(run: Dispatch, db: str | None, as_json: bool, output: P
 def _print_products(runs: Sequence[Dispatch], db: str | None) -> None:
     if len(runs) > 1:
         totals, lack = (
-            all_products([DispatchFigures(*run.checked_orders()) for run in runs]),
+            all_products([DispatchFigures(*run.checked_tables()) for run in runs]),
             action_lines(runs),
         )
         print_overview([totals, Paragraph(lack)] if lack else [totals])

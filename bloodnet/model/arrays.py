@@ -23,3 +23,13 @@ def least_positive(*arrays: Floats) -> float:
     values = np.concatenate(arrays)
     positive = values[values > 0]
     return float(positive.min()) if len(positive) else 1.0
+
+
+def next_true(flags: Flags) -> Ints:
+    """For each position on the last axis, the first from there on that is true; the axis's length if none is.
+
+    >>> next_true(np.array([False, True, False])).tolist()
+    [1, 1, 3]
+    """
+    positions = np.where(flags, np.arange(flags.shape[-1]), flags.shape[-1])
+    return np.minimum.accumulate(positions[..., ::-1], axis=-1)[..., ::-1]

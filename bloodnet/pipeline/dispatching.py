@@ -15,10 +15,14 @@ from bloodnet.pipeline.stamp import utc_now
 from bloodnet.progress import announce
 from bloodnet.region.region import Region
 from bloodnet.region.values.text import id_key
-from bloodnet.stock.check import order_faults
-from bloodnet.stock.planner import plan_orders
-from bloodnet.stock.problem import StockProblem
+from bloodnet.stock.orders import Orders
+from bloodnet.stock.planner.plan import plan_orders
+from bloodnet.stock.policy import orders_by_product
+from bloodnet.stock.problem import ProductProblem, StockProblem
+from bloodnet.stock.projection import project
 from bloodnet.stock.run import Dispatch
+from bloodnet.stock.tables import DispatchTables, order_tables
+from bloodnet.stock.validate import table_faults
 from bloodnet.store.database import Database, DatabaseName
 from bloodnet.store.dispatch_rows import DispatchResults
 from bloodnet.store.regions import RegionEntry
@@ -90,11 +94,12 @@ def dispatch(
     if entry:
         attempts = with_stale_stock_refused(database, entry, tables, attempts)
         _refuse_if_none_stands(attempts)
+        if scenario.steps():
+            attempts = [
+                _with_unfairness_told(database, tables, one) if one.inputs else one for one in attempts
+            ]
     dispatches = []
-    for attempt in attempts:
-        if entry and attempt.inputs and scenario.steps():
-            attempt = _with_unfairness_told(database, tables, attempt)
-        done = order_attempt(attempt)
+    for done in order_attempts(attempts):
         run = store_attempt(database, entry, done) if entry and not dry_run else done.unstored()
         assert isinstance(run, Dispatch)
         dispatches.append(run)
@@ -189,20 +194,29 @@ def _with_unfairness_told(database: Database, region: Region, attempt: Attempt) 
     return with_fields(attempt, findings=(*attempt.findings, *unfair))
 
 
-def order_attempt(attempt: Attempt) -> Attempt:
-    """The attempt with checked orders, or with the reason why there are none."""
-    if not isinstance(problem := attempt.inputs, StockProblem):
-        return attempt
-    announce(f"Planning {attempt.product}")
-    try:
-        orders = plan_orders(problem)
-    except SolveError as error:
-        return with_fields(attempt, reason=str(error))
+def order_attempts(attempts: Sequence[Attempt]) -> list[Attempt]:
+    """Plan the products together. Each attempt gets checked orders, or the reason why it has none."""
+    problems = tuple(one.inputs for one in attempts if isinstance(one.inputs, ProductProblem))
+    outcomes = orders_by_product(plan_orders, StockProblem(problems)) if problems else {}
+    return [
+        _with_orders(one, one.inputs, outcomes[one.inputs.product.name])
+        if isinstance(one.inputs, ProductProblem)
+        else one
+        for one in attempts
+    ]
+
+
+def _with_orders(attempt: Attempt, problem: ProductProblem, orders: Orders | Exception) -> Attempt:
+    if isinstance(orders, Exception):
+        return with_fields(attempt, reason=reason_for(orders))
+    announce(f"Working out the risks for {attempt.product}")
+    projection = project(problem, orders)
+    tables = DispatchTables(*order_tables(problem, orders), projection.shelves, projection.expiring)
     announce("Checking the orders")
-    if faults := order_faults(problem, orders):
+    if faults := table_faults(problem, tables):
         return with_fields(attempt, reason=f"The orders failed their check. {some(faults, len(faults), ' ')}")
-    findings = (*attempt.findings, *orders.findings)
-    return with_fields(attempt, findings=findings, results=DispatchResults(problem, orders))
+    findings = (*attempt.findings, *projection.findings)
+    return with_fields(attempt, findings=findings, results=DispatchResults(problem, tables))
 
 
 def _raise_failures(dispatches: Sequence[Dispatch]) -> None:

@@ -13,7 +13,7 @@ from bloodnet.analysis.scenario import Scenario, listed
 from bloodnet.errors import BloodnetError, InputError, reason_for
 from bloodnet.findings import Code, Finding
 from bloodnet.model.run import Run, RunRecord
-from bloodnet.pipeline.dispatching import dispatch_attempts, order_attempt, with_stale_stock_refused
+from bloodnet.pipeline.dispatching import dispatch_attempts, order_attempts, with_stale_stock_refused
 from bloodnet.pipeline.loading import load_files, stored_region
 from bloodnet.pipeline.nightly_warnings import (
     dropped_product_warnings,
@@ -197,7 +197,7 @@ def _unchanged_or_made(database: Database, region: Region, attempt: Attempt) -> 
         changed = f"Run {latest_id} has been changed since it was stored. Run `bloodnet verify`."
         findings.append(Finding(Code.STORED_RUN_CHANGED, "", changed))
     if attempt.kind == "dispatch":
-        attempt = order_attempt(attempt)
+        (attempt,) = order_attempts([attempt])
     else:
         earlier = latest if isinstance(latest, Run) else None
         attempt = solve_attempt(attempt, region, earlier.plan if earlier else None)

@@ -1,1 +1,1 @@
-"""Blood groups, shelves and expiry: tonight's orders, their check, and the rules of a day."""
+"""Daily orders from stock: a problem goes to a policy, whose orders are validated, projected or simulated."""

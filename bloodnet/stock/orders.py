@@ -1,37 +1,61 @@
-"""What to collect and send on one morning, and what the shelves should then expect."""
+"""Orders: what a policy, or a person, decides. What follows from them is in projection.py."""
 
-from dataclasses import dataclass
+import datetime as dt
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from enum import StrEnum
+from typing import NamedTuple
 
-import pandas as pd
-
-from bloodnet.findings import Finding, HasFindings
-
-# The columns of each table of `Orders`. Dates are `datetime.date`, and no blood group is None.
-ORDER_COLUMNS = {
-    "shipments": ("link", "from", "to", "blood_group", "expiry", "units"),
-    # `route` is a list of link ids, and `site` the facility that its first link leads to.
-    "collections": ("date", "site", "route", "facility", "available", "blood_group", "units"),
-    "shelves": (
-        "facility",
-        "blood_group",
-        "on_hand",  # before the morning's shipments
-        "received",  # shipped to it today, however long that takes
-        "sent",
-        "days_of_stock",  # after the shipments, over `daily_demand`; NaN where that is 0
-        "stockout_probability",  # that a patient of this group goes short here today; 0 at a store
-        "expected_expiry",  # of the units that it holds after the shipments, if they stay there
-        "daily_demand",  # over the coming week; at a store, that of the hospitals it serves
-        "expected_shortage",  # today
-    ),
-    # The units on hand that may well expire where they lie, and how many of them the shipments move.
-    "expiring": ("facility", "blood_group", "expiry", "units", "expected_expiry_unless_moved", "moved"),
-}
+from bloodnet.findings import Finding
 
 
-@dataclass(frozen=True, eq=False, repr=False)
-class Orders(HasFindings):
-    shipments: pd.DataFrame
-    collections: pd.DataFrame
-    shelves: pd.DataFrame
-    expiring: pd.DataFrame
-    findings: tuple[Finding, ...] = ()
+class OrderKind(StrEnum):
+    COLLECTION = "collection"  # from an origin to the first shelf
+    SHIPMENT = "shipment"  # from one shelf to another
+
+
+class OrderStatus(StrEnum):
+    ORDER = "order"  # to be carried out
+    OUTLOOK = "outlook"  # expected for a later day, and likely to change
+
+
+class Order(NamedTuple):
+    """So many units of one product, to set out along one route on one day."""
+
+    kind: OrderKind
+    product: str
+    date: dt.date
+    route: tuple[str, ...]  # link ids
+    blood_group: str  # "" for the donors' mix, or where the region has no groups
+    units: int
+    expiry: dt.date | None = None  # of a shipment's units
+    status: OrderStatus = OrderStatus.ORDER
+    reason: str = ""  # why it was made, if its policy says
+
+    @property
+    def last_day(self) -> dt.date:
+        """A shipment's expiry."""
+        assert self.expiry, "only a shipment has an expiry"
+        return self.expiry
+
+
+@dataclass(frozen=True)
+class Orders:
+    """One morning's orders, for every product."""
+
+    lines: tuple[Order, ...] = ()
+    # By product: the trouble that the policy foresees and cannot prevent.
+    findings: Mapping[str, tuple[Finding, ...]] = field(default_factory=dict)
+
+    def of_product(self, product: str) -> "Orders":
+        return Orders(
+            tuple(order for order in self.lines if order.product == product),
+            {product: self.findings.get(product, ())},
+        )
+
+    def of_kind(self, kind: OrderKind) -> list[Order]:
+        """With the outlook."""
+        return [order for order in self.lines if order.kind == kind]
+
+    def to_carry_out(self, kind: OrderKind) -> list[Order]:
+        return [order for order in self.of_kind(kind) if order.status != OrderStatus.OUTLOOK]

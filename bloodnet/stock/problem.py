@@ -1,15 +1,16 @@
-"""One product's night: everything that its orders depend on, with every blank filled."""
+"""What a morning's orders depend on: every product of a region, with its network, stock and forecast."""
 
 import datetime as dt
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, replace
+from functools import cached_property
 
 import numpy as np
 import pandas as pd
 
-from bloodnet.model.arrays import Floats
+from bloodnet.model.arrays import Floats, Texts
 from bloodnet.model.network import Network
 
-# The fields of StockProblem that are tables.
+# The fields of ProductProblem that are tables.
 PROBLEM_TABLES = ("blood_groups", "stock", "minimum_stock", "calendar")
 
 
@@ -24,9 +25,10 @@ class Product:
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class StockProblem:
-    """Every table is sorted, the network's too, so that the order of the files' rows changes nothing.
+class ProductProblem:
+    """One product on one morning, with every blank filled. It is what one run stores as its inputs.
 
+    Every table is sorted, the network's too, so that the order of the files' rows changes nothing.
     The tables have the columns of the input tables of the same names. Dates are `datetime64[s]`, and a blank
     text is "". Where a region has no blood groups, its one group is "".
     """
@@ -58,15 +60,35 @@ class StockProblem:
         """How many days of collections are planned, today included."""
         return int(self.network.settings["horizon"])
 
-    @property
+    @cached_property
     def groups(self) -> list[str]:
         return self.blood_groups["blood_group"].tolist()
+
+    @property
+    def donor_share(self) -> Floats:
+        """[group]: the donors' mix."""
+        return self.blood_groups["donor_share"].to_numpy(float)
+
+    @property
+    def hospitals(self) -> Texts:
+        """[demand point]: their ids."""
+        return self.network.facilities.id[self.network.demand_points.facility]
+
+    @property
+    def usual_use(self) -> Floats:
+        """[demand point, group]: an average day of the forecast's first two weeks."""
+        use: Floats = self.demand_mean[..., :14].mean(axis=-1)
+        return use
+
+    def on(self, date: dt.date, stock: pd.DataFrame, mean: Floats, variance: Floats) -> "ProductProblem":
+        """The same product and network on another morning, with that morning's stock and forecast."""
+        network = replace(self.network, as_of=date - dt.timedelta(days=1))
+        return replace(self, network=network, stock=stock, demand_mean=mean, demand_variance=variance)
 
     def tables(self) -> dict[str, pd.DataFrame]:
         """Its own input tables, which beside its network make a region with no history."""
         product = asdict(self.product)
-        network, (_, groups, days) = self.network, self.demand_mean.shape
-        hospitals = network.facilities.id[network.demand_points.facility]
+        hospitals, (_, groups, days) = self.hospitals, self.demand_mean.shape
         dates = (np.datetime64(self.date) + np.arange(days)).astype("datetime64[s]")
         forecast = {
             "facility": np.repeat(hospitals, groups * days),
@@ -80,3 +102,23 @@ class StockProblem:
             **{name: getattr(self, name) for name in PROBLEM_TABLES},
             "demand_forecast": pd.DataFrame(forecast),
         }
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class StockProblem:
+    """A region's products on one morning. A policy sees them together, since one van can carry them all.
+
+    Products share a link if their networks have a link of the same id.
+    """
+
+    products: tuple[ProductProblem, ...]
+
+    def __post_init__(self) -> None:
+        names = {each.product.name for each in self.products}
+        if len(names) < len(self.products) or len({each.date for each in self.products}) != 1:
+            raise ValueError("A stock problem has one or more different products, all on the same morning.")
+
+    @property
+    def date(self) -> dt.date:
+        """The morning that the orders are for."""
+        return self.products[0].date

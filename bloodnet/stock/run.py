@@ -1,4 +1,4 @@
-"""One night's attempt to dispatch one product, as the database holds it."""
+"""One product's dispatch, as the database holds it."""
 
 from __future__ import annotations
 
@@ -10,28 +10,11 @@ import pandas as pd
 
 from bloodnet.model.graph import to_networkx
 from bloodnet.model.run import RunRecord
-from bloodnet.stock.orders import ORDER_COLUMNS, Orders
-from bloodnet.stock.problem import StockProblem
+from bloodnet.stock.problem import ProductProblem
+from bloodnet.stock.tables import TABLE_COLUMNS, DispatchTables
 
 if TYPE_CHECKING:
     import networkx as nx
-
-DISPATCH_TOTALS = ("on_hand", "collected", "shipped", "daily_demand", "expected_shortage", "expected_expiry")
-
-
-def dispatch_totals(problem: StockProblem, orders: Orders) -> dict[str, float]:
-    """In units. Collections and shortage are today's."""
-    shelves, collections, network = orders.shelves, orders.collections, problem.network
-    hospitals = network.facilities.id[network.demand_points.facility]
-    figures = (
-        shelves["on_hand"].sum(),
-        collections["units"][collections["date"] == problem.date].sum(),
-        shelves["received"].sum(),
-        shelves["daily_demand"][shelves["facility"].isin(hospitals)].sum(),
-        shelves["expected_shortage"].sum(),
-        shelves["expected_expiry"].sum(),
-    )
-    return dict(zip(DISPATCH_TOTALS, map(float, figures), strict=True))
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -50,8 +33,8 @@ class Dispatch(RunRecord):
     kind = "dispatch"
 
     assumptions: tuple[str, ...]
-    problem: StockProblem | None
-    orders: Orders | None
+    problem: ProductProblem | None
+    tables: DispatchTables | None
 
     @property
     def date(self) -> dt.date | None:
@@ -82,19 +65,19 @@ class Dispatch(RunRecord):
         return self.problem.tables() if self.problem else {}
 
     def result_tables(self) -> dict[str, pd.DataFrame]:
-        return {name: self._table(name) for name in ORDER_COLUMNS}
+        return {name: self._table(name) for name in TABLE_COLUMNS}
 
     def to_networkx(self) -> nx.MultiDiGraph[str]:
-        network = self.checked_orders()[0].network
+        network = self.checked_tables()[0].network
         tables = network.tables()
         shipped = self.shipments.groupby("link")["units"].sum()
         tables["links"]["shipped"] = shipped.reindex(network.links.id, fill_value=0).to_numpy()
         return to_networkx(tables, name=network.name, product=self.product)
 
-    def checked_orders(self) -> tuple[StockProblem, Orders]:
+    def checked_tables(self) -> tuple[ProductProblem, DispatchTables]:
         self.refuse_failed()
-        assert self.problem and self.orders
-        return self.problem, self.orders
+        assert self.problem and self.tables
+        return self.problem, self.tables
 
     def _table(self, name: str) -> pd.DataFrame:
-        return getattr(self.orders, name) if self.orders else pd.DataFrame(columns=ORDER_COLUMNS[name])
+        return getattr(self.tables, name) if self.tables else pd.DataFrame(columns=TABLE_COLUMNS[name])

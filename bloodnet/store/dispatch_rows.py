@@ -9,9 +9,9 @@ import pandas as pd
 import sqlalchemy as sa
 
 from bloodnet.model.network import Network
-from bloodnet.stock.orders import Orders
-from bloodnet.stock.problem import Product, StockProblem
-from bloodnet.stock.run import DISPATCH_TOTALS, Dispatch, dispatch_totals
+from bloodnet.stock.problem import Product, ProductProblem
+from bloodnet.stock.run import Dispatch
+from bloodnet.stock.tables import DISPATCH_TOTALS, DispatchTables, dispatch_totals
 from bloodnet.store.rows import Content, Rows, to_columns, to_frame, to_rows
 from bloodnet.store.schema import dispatches as schema
 
@@ -19,7 +19,7 @@ PROBLEM_TABLES = (schema.input_product, *schema.PROBLEM_INPUTS.values(), schema.
 DISPATCH_TABLES = (schema.dispatch_totals, schema.assumption_results, *schema.ORDER_RESULTS.values())
 
 
-def problem_rows(problem: StockProblem) -> Rows:
+def problem_rows(problem: ProductProblem) -> Rows:
     network, (points, groups, days) = problem.network, problem.demand_mean.shape
     columns: dict[sa.Table, Any] = {
         schema.input_product: {name: [value] for name, value in asdict(problem.product).items()},
@@ -34,7 +34,7 @@ def problem_rows(problem: StockProblem) -> Rows:
     return {table: to_rows(table, columns[table]) for table in PROBLEM_TABLES}
 
 
-def problem_from_rows(network: Network, rows: Rows) -> StockProblem:
+def problem_from_rows(network: Network, rows: Rows) -> ProductProblem:
     ((_, *product),) = rows[schema.input_product]
     tables = {name: to_frame(table, rows[table]) for name, table in schema.PROBLEM_INPUTS.items()}
     forecast = to_columns(schema.input_forecast, rows[schema.input_forecast])
@@ -42,24 +42,24 @@ def problem_from_rows(network: Network, rows: Rows) -> StockProblem:
     mean, variance = (
         np.array(list(map(json.loads, forecast[name])), float).reshape(shape) for name in ("mean", "variance")
     )
-    return StockProblem(network, Product(*product), **tables, demand_mean=mean, demand_variance=variance)
+    return ProductProblem(network, Product(*product), **tables, demand_mean=mean, demand_variance=variance)
 
 
 @dataclass(frozen=True)
 class DispatchResults:
     """Orders that have passed their check."""
 
-    problem: StockProblem
-    orders: Orders
+    problem: ProductProblem
+    tables: DispatchTables
 
     def heading(self) -> dict[str, Any]:
         return {"status": "checked"}
 
     def columns(self) -> dict[sa.Table, Any]:
-        totals = {"date": self.problem.date, **dispatch_totals(self.problem, self.orders)}
+        totals = {"date": self.problem.date, **dispatch_totals(self.problem, self.tables)}
         columns: dict[sa.Table, Any] = {
             schema.dispatch_totals: {name: [value] for name, value in totals.items()},
-            **{table: dict(getattr(self.orders, name)) for name, table in schema.ORDER_RESULTS.items()},
+            **{table: dict(getattr(self.tables, name)) for name, table in schema.ORDER_RESULTS.items()},
         }
         collections = columns[schema.ORDER_RESULTS["collections"]]
         collections["route"] = [_json(list(route)) for route in collections["route"]]
@@ -67,10 +67,11 @@ class DispatchResults:
 
 
 def dispatch_from_rows(record: dict[str, Any], heading: dict[str, Any], inputs: Any, rows: Rows) -> Dispatch:
-    orders, totals = None, {}
+    tables, totals = None, {}
     if inputs and heading["status"] != "failed":
-        tables = {name: _order_table(table, rows[table]) for name, table in schema.ORDER_RESULTS.items()}
-        orders = Orders(tables["shipments"], tables["collections"], tables["shelves"], tables["expiring"])
+        tables = DispatchTables(
+            **{name: _order_table(table, rows[table]) for name, table in schema.ORDER_RESULTS.items()}
+        )
         ((_, *figures),) = rows[schema.dispatch_totals]
         totals = dict(zip(DISPATCH_TOTALS, figures, strict=True))
     return Dispatch(
@@ -79,7 +80,7 @@ def dispatch_from_rows(record: dict[str, Any], heading: dict[str, Any], inputs: 
         network=inputs.network if inputs else None,
         assumptions=tuple(text for _, text in rows[schema.assumption_results]),
         problem=inputs,
-        orders=orders,
+        tables=tables,
     )
 
 

@@ -11,7 +11,7 @@ import sqlalchemy as sa
 
 from bloodnet.model.network import LinkFit, Network, SettingValue
 from bloodnet.region.tables.settings import SETTINGS
-from bloodnet.stock.problem import StockProblem
+from bloodnet.stock.problem import ProductProblem
 from bloodnet.store.dispatch_rows import PROBLEM_TABLES, problem_rows
 from bloodnet.store.rows import Content, Rows, next_id, to_columns, to_rows
 from bloodnet.store.schema.dispatches import input_product
@@ -38,7 +38,7 @@ _ALWAYS_SEALED = (
     "horizon",
 )
 
-Inputs = Network | StockProblem
+Inputs = Network | ProductProblem
 
 
 @dataclass(frozen=True)

@@ -1,16 +1,16 @@
 import itertools
-from dataclasses import replace
 
 import numpy as np
 import pandas as pd
 import pytest
 
-from bloodnet.analysis import policies
-from bloodnet.analysis.policies import PastRegion, least_cost_days
-from bloodnet.analysis.replay import ReplayOptions, Replays, luck_margin
+from bloodnet.analysis.past_region import PastRegion
+from bloodnet.analysis.replay import POLICY_MAKERS, ReplayedPolicy, ReplayOptions, Replays, luck_margin
 from bloodnet.analysis.scenario import Scenario
-from bloodnet.stock.day import Simulation
-from bloodnet.stock.rule_targets import RuleDays
+from bloodnet.stock.order_up_to import DaysOfStock, OrderUpTo
+from bloodnet.stock.orders import Orders
+from bloodnet.stock.planner.plan import plan_orders
+from bloodnet.stock.simulation.runner import least_cost_settings
 from tests.etl.fit.stock_regions import ROWS, day, history, link, lot, noisy_history, stock_region
 
 STOCK = [
@@ -30,9 +30,9 @@ def past_region(region, days, changes=(), seed=0):
 
 
 @pytest.mark.parametrize("policy", ["bloodnet", "rule"])
-def test_each_night_sees_only_what_was_known_by_then(policy, monkeypatch):
+def test_each_night_sees_only_what_was_known_by_then(policy):
     """Every record from one day on is changed. The orders first change on the morning after it."""
-    play, turn = Simulation.play, day(-2)
+    turn = day(-2)
 
     def orders(is_changed):
         def later(row, **changes):
@@ -56,15 +56,13 @@ def test_each_night_sees_only_what_was_known_by_then(policy, monkeypatch):
             link_history=[later(row, units_out=5, cost=90_000) for row in invoices],
             demand_forecast=own * is_changed,
         )
-        seen = []
+        seen, ordering = [], plan_orders if policy == "bloodnet" else rule(2, 1)
 
-        def watched(simulation, collections, shipments, demand):
-            seen.append((collections.to_csv(), shipments.to_csv()))
-            return play(simulation, collections, shipments, demand)
+        def watched(problem):
+            seen.append(ordering(problem).lines)
+            return Orders(seen[-1])
 
-        monkeypatch.setattr(Simulation, "play", watched)
-        start = past_region(region, 6)
-        start.by_bloodnet("") if policy == "bloodnet" else start.by_rule("", 2, 1)
+        past_region(region, 6).simulate(watched)
         return seen
 
     assert [one == other for one, other in zip(orders(False), orders(True), strict=True)][:5] == [
@@ -72,37 +70,45 @@ def test_each_night_sees_only_what_was_known_by_then(policy, monkeypatch):
     ] * 4 + [False]
 
 
-def test_both_policies_meet_the_same_luck(monkeypatch):
+def rule(hospital_days, store_days):
+    return OrderUpTo(DaysOfStock(hospital_days, store_days))
+
+
+def test_both_policies_meet_the_same_luck():
     """Where bloodnet is made to order as the rule does, nothing is left to tell them apart."""
-    start, given, as_orders = past_region(short_lived(), 10, seed=3), [], policies.as_orders
-    monkeypatch.setattr(policies, "as_orders", lambda *more: given.append(as_orders(*more)) or given[-1])
-    by_rule = start.by_rule("", 2, 1)[0].totals()
-    monkeypatch.setattr(policies, "plan_orders", lambda _: given.pop(0))
-    assert start.by_bloodnet("").totals() == by_rule
+
+    def totals(seed):
+        makers = POLICY_MAKERS | {"bloodnet": lambda *_: ReplayedPolicy(rule(2, 1))}
+        (done,) = Replays(short_lived(), ["rbc"], Scenario(), [], ReplayOptions(10, seed, 2, 1), makers).run(
+            None
+        )
+        return done.tables["totals"].loc[:, "cost":"closing"].to_dict("records")
+
+    ours, by_rule = totals(seed=3)
+    assert ours == by_rule
     assert by_rule["lost"] > 0
-    assert past_region(short_lived(), 10, seed=4).by_rule("", 2, 1)[0].totals() != by_rule
+    assert totals(seed=4)[1] != by_rule
 
 
 def test_the_rules_days_are_the_best_of_all_that_could_be_tried(monkeypatch):
     choices = (0, 1, 2, 5)
-    monkeypatch.setattr(policies, "DAYS_TRIED", choices)
+    monkeypatch.setattr("bloodnet.analysis.past_region.DAYS_TRIED", choices)
     start = past_region(short_lived(), 7)
-    costs = {days: start.by_rule("", *days)[0].cost for days in itertools.product(choices, repeat=2)}
-    ledger, best = start.by_rule("", None, None)
-    assert ledger.cost == costs[best] == min(costs.values())
-    assert start.by_rule("", 5, None)[1] == min((days for days in costs if days[0] == 5), key=costs.get)
+    costs = {days: start.simulate(rule(*days)).cost for days in itertools.product(choices, repeat=2)}
+    assert costs[start.best_days_of_stock()] == min(costs.values())
+    assert start.best_days_of_stock(5) == min((days for days in costs if days[0] == 5), key=costs.get)
 
 
 def test_the_search_follows_a_valley_that_runs_across_both_numbers():
-    def cost(days):
-        return 100 * abs(sum(days) - 12) + abs(days.hospital_days - 9)
+    def cost(one, other):
+        return 100 * abs(one + other - 12) + abs(one - 9)
 
-    assert least_cost_days(cost, [range(20), range(20)], (2, 2)) == RuleDays(9, 3)
+    assert least_cost_settings(cost, [range(20), range(20)], (2, 2)) == (9, 3)
 
 
 def test_with_no_store_the_rule_has_no_days_for_one():
     region = short_lived(links=[link(name, "O", name, cost_linear=90) for name in "AB"], stock=STOCK[3:])
-    assert past_region(region, 3).by_rule("", 2, 4)[1] == RuleDays(2, None)
+    assert past_region(region, 3).best_days_of_stock(2, 4) == DaysOfStock(2, None)
 
 
 def test_under_another_shelf_life_the_first_units_keep_their_age():
@@ -115,17 +121,13 @@ def test_under_another_shelf_life_the_first_units_keep_their_age():
     assert [days_left(life) for life in (35, 42, 28)] == [[4, 30], [11, 37], [23]]
 
 
-def test_orders_that_fail_their_check_fail_that_policy_alone(monkeypatch):
-    plan_orders = policies.plan_orders
-
+def test_orders_that_fail_their_check_fail_that_policy_alone():
     def too_many(problem):
-        orders = plan_orders(problem)
-        return replace(orders, shipments=orders.shipments.assign(units=999))
+        return Orders(tuple(order._replace(units=999) for order in plan_orders(problem).lines))
 
-    monkeypatch.setattr(policies, "plan_orders", too_many)
-    (done,) = Replays(short_lived(stock=STOCK[:3]), ["rbc"], Scenario(), [], ReplayOptions(2, 0, 2, 1)).run(
-        None
-    )
+    makers = POLICY_MAKERS | {"bloodnet": lambda *_: ReplayedPolicy(too_many)}
+    region, options = short_lived(stock=STOCK[:3]), ReplayOptions(2, 0, 2, 1)
+    (done,) = Replays(region, ["rbc"], Scenario(), [], options, makers).run(None)
     totals = done.tables["totals"]
     assert totals["status"].tolist() == ["failed", "replayed"]
     assert totals["reason"][0].startswith(f"The orders for {day(-1)} failed their check.")

@@ -17,11 +17,14 @@ import numpy as np
 
 import bloodnet
 from bloodnet.pipeline.stock_sample import write_stock_sample
-from bloodnet.stock.day import Simulation
-from bloodnet.stock.orders import ORDER_COLUMNS
-from bloodnet.stock.planner import plan_orders
-from tests.stock.problems import draw_demand, random_problem
-from tests.stock.test_rule import RuleDays, live
+from bloodnet.stock.order_up_to import DaysOfStock, OrderUpTo
+from bloodnet.stock.planner.plan import plan_orders
+from bloodnet.stock.problem import StockProblem
+from bloodnet.stock.product_data import product_data
+from bloodnet.stock.simulation.accounts import Accounts
+from bloodnet.stock.sourcing import find_suppliers
+from bloodnet.stock.tables import TABLE_COLUMNS
+from tests.stock.problems import OneProduct, draw_demand, planned, random_problem
 
 PINNED = Path(__file__).with_name("pinned.json")
 SUNDAY = dt.date(2025, 6, 29)
@@ -76,23 +79,28 @@ def sample_replay(days):
     }
 
 
-def planner_nights(seed, nights=2):
+def planner_nights(seed, nights=2, policy=plan_orders):
     """A digest of each night's orders, risks and warnings, and of the costs of the day that follows."""
     region, random = random_problem(seed), np.random.default_rng(seed)
-    simulation, digests = Simulation(region, seed), []
+    simulator, digests = OneProduct(region, seed), []
     for _ in range(nights):
-        region = simulation.problem(region.demand_mean, region.demand_variance)
-        orders = plan_orders(region)
-        day = simulation.play(orders.collections, orders.shipments, draw_demand(random, region))
-        tables = (getattr(orders, name).to_csv() for name in ORDER_COLUMNS)
-        digests.append(digest(*tables, *orders.warnings, repr(day.costs)))
+        orders, tables, findings = planned(simulator.problem(), policy)
+        day = simulator.step(orders.lines, draw_demand(random, region))
+        texts = [getattr(tables, name).to_csv() for name in TABLE_COLUMNS]
+        digests.append(digest(*texts, *(finding.text for finding in findings), repr(day.costs)))
     return digests
 
 
 def rule_days(seed):
     region, random = random_problem(seed), np.random.default_rng(seed)
-    days = RuleDays(*random.choice([0, 1, 4.5], 2))
-    _, accounts = live(region, 9, days, lambda: draw_demand(random, region))
+    policy = OrderUpTo(DaysOfStock(*random.choice([0, 1, 4.5], 2)))
+    simulator = OneProduct(region, seed=1)
+    use = region.demand_mean[..., 0].sum(axis=0)
+    accounts = Accounts(simulator.inventory, find_suppliers(product_data(region)), use)
+    for _ in range(9):
+        orders = policy(StockProblem((simulator.problem(),)))
+        day = simulator.step(orders.lines, draw_demand(random, region))
+        accounts.enter(day, use)
     return digest(repr(accounts.totals()), *(table.to_csv() for table in accounts.breakdowns().values()))
 
 

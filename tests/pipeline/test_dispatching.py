@@ -156,9 +156,9 @@ def overdrawn(monkeypatch):
     plan_orders = dispatching.plan_orders
 
     def wrong(problem):
-        orders = plan_orders(problem)
-        more = 1000 * (problem.product.name == "red cells")
-        return replace(orders, shipments=orders.shipments.assign(units=orders.shipments["units"] + more))
+        orders, more = plan_orders(problem), {("red cells", "shipment"): 1000}
+        lines = (one._replace(units=one.units + more.get((one.product, one.kind), 0)) for one in orders.lines)
+        return replace(orders, lines=tuple(lines))
 
     monkeypatch.setattr(dispatching, "plan_orders", wrong)
 
@@ -174,7 +174,7 @@ def test_orders_that_fail_their_check_are_a_failed_run_that_nobody_sees(sqlite, 
 
 
 def test_verify_catches_orders_that_were_wrong_when_they_were_sealed(sqlite, bank, overdrawn, monkeypatch):
-    monkeypatch.setattr(dispatching, "order_faults", lambda *_: [])
+    monkeypatch.setattr(dispatching, "table_faults", lambda *_: [])
     bloodnet.dispatch(bank, db=sqlite)
     assert list(bloodnet.verify(db=sqlite)["verified"]) == [True, False]
 

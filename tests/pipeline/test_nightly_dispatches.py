@@ -4,6 +4,7 @@ import pytest
 
 import bloodnet
 from bloodnet.pipeline import dispatching
+from bloodnet.stock.problem import ProductProblem
 from tests.regions import LAST_DAY, count, execute, write_tables
 from tests.stock_regions import (
     LINKS,
@@ -57,7 +58,8 @@ def test_a_bug_that_one_product_sets_off_stops_no_other(sqlite, bank, monkeypatc
     sound = getattr(dispatching, step)
 
     def faulty(first, *others):
-        if "platelets" not in (*others[:1], *([first.product.name] if hasattr(first, "product") else [])):
+        problems = [each for each in getattr(first, "products", [first]) if isinstance(each, ProductProblem)]
+        if "platelets" not in (*others[:1], *(each.product.name for each in problems)):
             return sound(first, *others)
         return "no results" if step == "DispatchResults" else 1 / 0
 
@@ -71,7 +73,7 @@ def test_a_product_that_failed_is_not_hidden_by_a_later_one(db, bank, cli, monke
     bloodnet.load(bank, db=db)
     with monkeypatch.context() as patched:
         patched.setattr(
-            dispatching, "order_faults", lambda problem, _: ["No."] * (problem.product.shelf_life == 7)
+            dispatching, "table_faults", lambda problem, _: ["No."] * (problem.product.shelf_life == 7)
         )
         bloodnet.nightly(db=db)
     assert "For platelets, give run 1, which FAILED." in cli("show", "--db", db).err

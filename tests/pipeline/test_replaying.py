@@ -147,7 +147,7 @@ def test_with_only_one_policy_left_the_command_fails_too(cli, bank, monkeypatch)
     def too_slow(_):
         raise bloodnet.SolveError("It took too long.")
 
-    monkeypatch.setattr("bloodnet.analysis.policies.plan_orders", too_slow)
+    monkeypatch.setattr("bloodnet.analysis.replay.plan_orders", too_slow)
     said = cli("replay", "--db", bank, *QUICK_OPTIONS, status=1)
     assert "1 of the 2 rows below failed" in said.out
     assert "It took too long." in said.err

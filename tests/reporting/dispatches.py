@@ -7,9 +7,9 @@ import numpy as np
 import pandas as pd
 
 from bloodnet.region.networks import network_from_tables
-from bloodnet.stock.orders import ORDER_COLUMNS, Orders
-from bloodnet.stock.problem import Product, StockProblem
-from bloodnet.stock.run import Dispatch, dispatch_totals
+from bloodnet.stock.problem import Product, ProductProblem
+from bloodnet.stock.run import Dispatch
+from bloodnet.stock.tables import TABLE_COLUMNS, DispatchTables, dispatch_totals
 
 TODAY = dt.date(2025, 7, 1)
 GROUPS = ("O-", "O+", "A-", "A+", "B-", "B+", "AB-", "AB+")
@@ -55,7 +55,7 @@ def typed_dispatch(
     stock = pd.DataFrame(stock, columns=["facility", "blood_group", "expiry", "units", "unit_id"])
     dates = {"expiry": list(map(day, stock["expiry"])), "available": TODAY}
     demand = np.full((len(hospitals), len(groups), 21), float(DAILY_DEMAND))
-    problem = StockProblem(
+    problem = ProductProblem(
         network,
         Product(record["product"], 35, "exact", 0, 0, 0),
         pd.DataFrame({"blood_group": groups, "donor_share": 1 / len(groups)}),
@@ -74,19 +74,19 @@ def typed_dispatch(
     ]
     expiring = _table("expiring", [(at, group or None, day(e), *rest) for at, group, e, *rest in expiring])
     shelves = _shelves(problem, hospitals, sent, dict(risks), expiring)
-    orders = Orders(sent, _table("collections", collected), shelves, expiring)
+    orders = DispatchTables(sent, _table("collections", collected), shelves, expiring)
     return Dispatch(
         **{"purpose": "what_if" if record["changes"] else "plan", "assumptions": ()} | record,
         **{"status": "checked", "started_at": "2025-07-01 02:00:00", "method": "", "reason": None},
         **{"versions": {"bloodnet": "0"}, "digest": "d", "inputs_digest": "i", "network": network},
         totals=dispatch_totals(problem, orders),
         problem=problem,
-        orders=orders,
+        tables=orders,
     )
 
 
 def _table(name, rows):
-    return pd.DataFrame(rows, columns=ORDER_COLUMNS[name])
+    return pd.DataFrame(rows, columns=TABLE_COLUMNS[name])
 
 
 def _shelves(problem, hospitals, sent, risks, expiring):
@@ -150,7 +150,7 @@ def platelets(**more):
 
 def failed(dispatch, reason):
     return replace(
-        dispatch, status="failed", reason=reason, problem=None, orders=None, network=None, totals={}
+        dispatch, status="failed", reason=reason, problem=None, tables=None, network=None, totals={}
     )
 
 

@@ -12,10 +12,9 @@ import pytest
 from bloodnet.errors import InputError, SolveError
 from bloodnet.findings import Code, Finding
 from bloodnet.reporting.sheet.write import write_sheet
-from bloodnet.stock.planner import plan_orders
 from tests.reporting.dispatches import failed, many_hospitals, platelets, red_cells, typed_dispatch
 from tests.reporting.pages import spills
-from tests.stock.problems import random_problem
+from tests.stock.problems import planned, random_problem
 
 STAMP = "Vale · Tuesday 2025-07-01 · red cells: run 7 · platelets: run 8"
 NAMES = {"store": "=1+1 R&G &P [a/b]'", "hub": "=1+1 r&g &p [a:b]", "A": "<b>A</b>", "B": "<r>B</r>"}
@@ -88,7 +87,7 @@ def test_planned_orders_pick_only_bags_that_are_on_the_senders_shelf(seed, tmp_p
     bags = problem.stock.loc[problem.stock.index.repeat(problem.stock["units"])].reset_index(drop=True)
     bags = bags.assign(units=1, unit_id=[f"W{n}" for n in bags.index])
     problem = replace(problem, stock=bags)
-    dispatch = replace(red_cells(), problem=problem, orders=plan_orders(problem))
+    dispatch = replace(red_cells(), problem=problem, tables=planned(problem).tables)
     lots = {bag.unit_id: (bag.facility, bag.blood_group, str(bag.expiry.date())) for bag in bags.itertuples()}
     columns = ("action", "from", "blood_group", "expiry", "units", "bags", "note")
     sent = 0

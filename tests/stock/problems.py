@@ -1,15 +1,21 @@
 """Synthetic stock problems: a small one to vary by hand, and random ones of every shape."""
 
 import datetime as dt
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
 from bloodnet.region.networks import network_from_tables
-from bloodnet.stock.day import Simulation
-from bloodnet.stock.planner import plan_orders
-from bloodnet.stock.problem import Product, StockProblem
+from bloodnet.stock.orders import Order, OrderKind, Orders
+from bloodnet.stock.planner.plan import plan_orders
+from bloodnet.stock.problem import Product, ProductProblem, StockProblem
+from bloodnet.stock.projection import project
+from bloodnet.stock.simulation.simulator import Simulator
+from bloodnet.stock.tables import DispatchTables, order_tables
+from bloodnet.stock.validate import order_faults, table_faults
 
+PRODUCT = "red cells"
 TODAY = dt.date(2025, 6, 30)  # a Monday
 DONORS = {"O-": 0.08, "O+": 0.36, "A-": 0.07, "A+": 0.32, "B-": 0.02, "B+": 0.1, "AB-": 0.01, "AB+": 0.04}
 WEEKDAYS = ("Mon", "Tue", "Wed", "Thu", "Fri", "Sat", "Sun")
@@ -70,9 +76,9 @@ def problem(
     costs = {"substitution_penalty": 30, "expiry_cost": 25, "holding_cost": 0.5}
     lots = [(*row[:3], row[4] if len(row) > 4 else 0, row[3], "") for row in stock]
     stock_columns = ["facility", "blood_group", "expiry", "available", "units", "unit_id"]
-    return StockProblem(
+    return ProductProblem(
         network,
-        Product(**{"name": "red cells", "shelf_life": 35, "compatibility": "red_cells", **costs, **product}),
+        Product(**{"name": PRODUCT, "shelf_life": 35, "compatibility": "red_cells", **costs, **product}),
         _table(donors.items(), ["blood_group", "donor_share"]),
         _table(lots, stock_columns, ("expiry", "available")),
         _table(minimums, ["facility", "blood_group", "units"]),
@@ -94,13 +100,51 @@ def draw_demand(random, problem):
     return random.poisson(random.gamma(mean / excess, excess))
 
 
-def live(problem, days, seed=0):
-    """Plan and play each day with a forecast that never changes. Returns the tallies."""
-    simulation, random, tallies = Simulation(problem, seed), np.random.default_rng(seed), []
+def collection(route, units, date=TODAY, group=""):
+    return Order(OrderKind.COLLECTION, PRODUCT, date, tuple(route), group, units)
+
+
+def shipment(route, group, expiry, units, date=TODAY):
+    return Order(OrderKind.SHIPMENT, PRODUCT, date, tuple(route), group, units, day(expiry))
+
+
+class Planned(NamedTuple):
+    orders: Orders
+    tables: DispatchTables
+    findings: tuple
+
+
+def planned(problem, policy=plan_orders):
+    """One product's orders, which have passed their check, with their tables and findings."""
+    orders = policy(StockProblem((problem,)))
+    projection = project(problem, orders)
+    tables = DispatchTables(*order_tables(problem, orders), projection.shelves, projection.expiring)
+    assert order_faults(StockProblem((problem,)), orders) == table_faults(problem, tables) == []
+    return Planned(orders, tables, projection.findings)
+
+
+class OneProduct:
+    """A simulator of one product, with a forecast that never changes."""
+
+    def __init__(self, problem, seed=0, replacement_cost=0.0):
+        self._first, self._name = problem, problem.product.name
+        self._simulator = Simulator(StockProblem((problem,)), seed, {self._name: replacement_cost})
+        self.inventory = self._simulator.inventories[self._name]
+
+    def problem(self):
+        return self.inventory.problem(self._first.demand_mean, self._first.demand_variance)
+
+    def step(self, lines, demand):
+        return self._simulator.step(Orders(tuple(lines)), {self._name: np.array(demand)})[self._name]
+
+
+def simulated(problem, days, seed=0):
+    """Each day's result under the planner."""
+    simulator, random, results = OneProduct(problem, seed), np.random.default_rng(seed), []
     for _ in range(days):
-        orders = plan_orders(simulation.problem(problem.demand_mean, problem.demand_variance))
-        tallies.append(simulation.play(orders.collections, orders.shipments, draw_demand(random, problem)))
-    return tallies
+        orders = plan_orders(StockProblem((simulator.problem(),)))
+        results.append(simulator.step(orders.lines, draw_demand(random, problem)))
+    return results
 
 
 def random_problem(seed):

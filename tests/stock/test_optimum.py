@@ -6,7 +6,8 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from bloodnet.stock.planner import plan_orders
+from bloodnet.stock.planner.plan import plan_orders
+from bloodnet.stock.problem import StockProblem
 from tests.stock.problems import TODAY, link, problem
 
 MOST = 14  # units that can be ordered, a day before they arrive with two days of life
@@ -45,8 +46,7 @@ def test_one_shelf_costs_little_more_than_the_exact_optimum(mean, dispersion, pe
         region = problem(
             links, {"A": mean}, stock, shelves=(), penalty=penalty, dispersion=dispersion, **product
         )
-        rows = plan_orders(region).collections
-        return rows["units"][rows["date"] == TODAY].sum()
+        return sum(order.units for order in plan_orders(StockProblem((region,))).lines if order.date == TODAY)
 
     costs, left = one_day(mean, dispersion, penalty)
     # Only the states that the policy reaches from an empty shelf need planning.

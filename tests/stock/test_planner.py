@@ -2,25 +2,33 @@
 
 from dataclasses import replace
 
+import highspy
 import numpy as np
 import pandas as pd
 import pytest
 
-from bloodnet.stock import program
-from bloodnet.stock.check import order_faults
-from bloodnet.stock.day import Simulation
-from bloodnet.stock.orders import ORDER_COLUMNS
-from bloodnet.stock.planner import plan_orders
+from bloodnet.errors import SolveError
+from bloodnet.findings import Code, Severity
+from bloodnet.stock.planner import lp
+from bloodnet.stock.planner.params import Params
+from bloodnet.stock.planner.plan import plan_orders
+from bloodnet.stock.planner.trips import schedule_on
+from bloodnet.stock.policy import orders_by_product
+from bloodnet.stock.problem import StockProblem
+from bloodnet.stock.product_data import product_data
+from bloodnet.stock.tables import TABLE_COLUMNS
 from tests.stock.problems import (
     DONORS,
     TODAY,
+    OneProduct,
     by_group,
     day,
     draw_demand,
     link,
-    live,
+    planned,
     problem,
     random_problem,
+    simulated,
 )
 
 SUPPLY = link("Donors", "Store", cost_linear=150, days=2)
@@ -28,9 +36,11 @@ VANS = [link("Store", "A", cost_linear=5), link("Store", "B", cost_linear=5)]
 
 
 def plan(region):
-    orders = plan_orders(region)
-    assert order_faults(region, orders) == []
-    return orders
+    return planned(region).tables
+
+
+def warnings(region):
+    return [finding.text for finding in planned(region).findings]
 
 
 def sent(orders, name, group=None):
@@ -45,33 +55,36 @@ def collected(orders):
 @pytest.mark.parametrize("seed", range(30))
 def test_orders_for_any_network_can_be_carried_out_and_no_unit_goes_astray(seed):
     region, random = random_problem(seed), np.random.default_rng(seed)
-    simulation = Simulation(region, seed)
+    simulator = OneProduct(region, seed)
     for _ in range(2):
-        region = simulation.problem(region.demand_mean, region.demand_variance)
-        orders = plan(region)
-        assert {name: tuple(getattr(orders, name)) for name in ORDER_COLUMNS} == ORDER_COLUMNS
+        region = simulator.problem()
+        made, orders, _ = planned(region)
+        assert {name: tuple(getattr(orders, name)) for name in TABLE_COLUMNS} == TABLE_COLUMNS
         assert orders.shelves["stockout_probability"].between(0, 1).all()
         assert (orders.shelves[["expected_expiry", "expected_shortage"]] >= 0).all(axis=None)
-        tally = simulation.play(orders.collections, orders.shipments, draw_demand(random, region))
-        assert tally.issued.sum() + tally.short.sum() == tally.demand.sum()
-        gone = tally.lost + tally.issued.sum() + tally.expired.sum()
-        assert simulation.stock()["units"].sum() == region.stock["units"].sum() + tally.collected - gone
+        result = simulator.step(made.lines, draw_demand(random, region))
+        assert result.issued.sum() + result.short.sum() == result.demand.sum()
+        gone = result.lost + result.issued.sum() + result.expired.sum()
+        assert (
+            simulator.inventory.stock()["units"].sum()
+            == region.stock["units"].sum() + result.collected - gone
+        )
 
 
 def test_the_same_stock_in_any_order_gives_the_same_orders():
     stock = [(place, group, life, 3) for place in ("Store", "A") for group in DONORS for life in (0, 2, 9)]
     region = problem([SUPPLY, *VANS], {"A": by_group(20), "B": by_group(4)}, stock, donors=DONORS)
     one, other = plan(region), plan(replace(region, stock=region.stock[::-1]))
-    for name in ORDER_COLUMNS:
+    for name in TABLE_COLUMNS:
         pd.testing.assert_frame_equal(getattr(one, name), getattr(other, name))
 
 
 def test_a_known_demand_is_met_exactly():
     links = [SUPPLY | {"days": 0}, *VANS]
-    orders = plan(problem(links, {"A": 7, "B": 3}, dispersion=0))
+    _, orders, findings = planned(problem(links, {"A": 7, "B": 3}, dispersion=0))
     assert (collected(orders), sent(orders, "Store>A"), sent(orders, "Store>B")) == (10, 7, 3)
     assert orders.shelves["stockout_probability"].max() == 0
-    assert orders.warnings == ()
+    assert findings == ()
 
 
 def test_full_shelves_and_units_in_testing_stop_collections():
@@ -106,8 +119,78 @@ def test_a_closure_that_is_weeks_away_is_met_from_scarce_donors():
 
 @pytest.mark.parametrize("seed", range(4))
 def test_interior_points_give_sound_orders_too(seed, monkeypatch):
-    monkeypatch.setattr(program, "MOST_SIMPLEX_ROWS", 0)
+    iterations, run = [], highspy.Highs.run
+
+    def counted(highs):
+        status = run(highs)
+        iterations.append(highs.getInfo().ipm_iteration_count)
+        return status
+
+    monkeypatch.setattr(highspy.Highs, "run", counted)
     plan(random_problem(seed))
+    assert not any(iterations)
+    monkeypatch.setattr(lp, "MOST_SIMPLEX_ROWS", 0)
+    plan(random_problem(seed))
+    assert any(iterations)
+
+
+def two_products():
+    stock = [("Store", "", 4, 30)]
+    return [
+        problem([SUPPLY, *VANS], {"A": 9, "B": 2}, stock, name=name, shelf_life=life)
+        for name, life in (("red cells", 35), ("platelets", 7))
+    ]
+
+
+def test_products_that_share_nothing_get_the_same_orders_together_as_alone():
+    products = two_products()
+    together = plan_orders(StockProblem(tuple(products)))
+    assert {order.product for order in together.lines} == {"red cells", "platelets"}
+    for each in products:
+        assert together.of_product(each.product.name) == plan_orders(StockProblem((each,)))
+
+
+def test_a_product_that_cannot_be_planned_does_not_stop_the_others():
+    def fails_on_platelets(problem):
+        if any(each.product.name == "platelets" for each in problem.products):
+            raise SolveError("Too slow.")
+        return plan_orders(problem)
+
+    red_cells, platelets = two_products()
+    outcomes = orders_by_product(fails_on_platelets, StockProblem((red_cells, platelets)))
+    assert outcomes["red cells"] == plan_orders(StockProblem((red_cells,)))
+    assert str(outcomes["platelets"]) == "Too slow."
+
+
+def test_a_problem_is_of_different_products_on_one_morning():
+    red_cells, platelets = two_products()
+    tomorrow = platelets.on(day(1), platelets.stock, platelets.demand_mean, platelets.demand_variance)
+    for products in ((), (red_cells, red_cells), (red_cells, tomorrow)):
+        with pytest.raises(ValueError, match="different products, all on the same morning"):
+            StockProblem(products)
+
+
+def test_the_later_stages_load_each_van_to_last_until_the_next_trip_of_the_schedule(monkeypatch):
+    """A trips stage that keeps only Monday's and Thursday's vans has the effect of those weekdays."""
+
+    def region(weekdays):
+        return problem(
+            [SUPPLY, VANS[0] | {"weekdays": weekdays}], {"A": 10}, [("Store", "", 20, 90)], dispersion=0
+        )
+
+    def mondays_and_thursdays(products, sourcings, params):
+        capacity = product_data(region("Mon Thu")).link_capacity
+        return [schedule_on(products[0], sourcings[0], capacity, params)]
+
+    assert sent(plan(region("")), "Store>A") == 10
+    monkeypatch.setattr("bloodnet.stock.planner.plan.schedule_trips", mondays_and_thursdays)
+    assert sent(plan(region("")), "Store>A") == sent(plan(region("Mon Thu")), "Store>A") == 30
+
+
+@pytest.mark.parametrize("change", [{"fairness": -0.1}, {"terminal_value": 1.5}, {"queue_grid": (1, 1)}])
+def test_a_constant_out_of_its_range_is_refused(change):
+    with pytest.raises(ValueError, match=f"{next(iter(change))} must be"):
+        Params(**change)
 
 
 def test_old_units_go_from_a_quiet_clinic_to_a_busy_hospital():
@@ -130,12 +213,14 @@ def test_a_group_is_held_back_so_that_anothers_last_day_units_are_used():
 
 
 def test_too_few_donors_are_shared_and_the_hospitals_at_risk_are_named():
-    orders = plan(problem([SUPPLY | {"capacity": 10}, *VANS], {"A": 20, "B": 20}, [("Store", "", 9, 30)]))
+    region = problem([SUPPLY | {"capacity": 10}, *VANS], {"A": 20, "B": 20}, [("Store", "", 9, 30)])
+    _, orders, (today, later) = planned(region)
     assert sent(orders, "Store>A") + sent(orders, "Store>B") == 30
     assert collected(orders) == 10
-    today, later = orders.warnings
-    assert "at risk of going short today" in today and "Supply falls behind demand from 2025-07-01" in later
-    assert all('"A"' in warning and '"B"' in warning for warning in orders.warnings)
+    assert "at risk of going short today" in today.text
+    assert "Supply falls behind demand from 2025-07-01" in later.text
+    assert (later.code, later.severity) == (Code.SUPPLY_FALLS_BEHIND, Severity.ACT_TODAY)
+    assert all('"A"' in finding.text and '"B"' in finding.text for finding in (today, later))
 
 
 @pytest.mark.parametrize("share", [0.1, 0.3, 0.5, 0.7])
@@ -147,11 +232,11 @@ def test_a_deep_lack_is_shared_in_proportion_to_demand(share):
 
 
 def test_a_hospital_out_of_reach_is_named():
-    orders = plan(
+    told = warnings(
         problem([SUPPLY, VANS[0]], {"A": 2, "B": 2, "C": 2}, [("Store", "", 9, 50)], no_shelf=["C"])
     )
-    assert orders.warnings[0].startswith('Every patient goes short at "C"')
-    assert 'reaches "B"' in orders.warnings[1]
+    assert told[0].startswith('Every patient goes short at "C"')
+    assert 'reaches "B"' in told[1]
 
 
 def test_a_minimum_is_kept_if_it_can_be_and_else_is_a_warning():
@@ -159,12 +244,12 @@ def test_a_minimum_is_kept_if_it_can_be_and_else_is_a_warning():
         stock = [("Store", "O-", 20, units), ("Store", "O+", 20, 90)]
         minimums, donors = [("B", "O-", 6), ("B", "", 15)], {"O+": 0.8, "O-": 0.2}
         demand = {"A": by_group(5, donors), "B": 0}
-        return plan(problem([SUPPLY, *VANS], demand, stock, donors=donors, minimums=minimums))
+        return problem([SUPPLY, *VANS], demand, stock, donors=donors, minimums=minimums)
 
-    kept = with_store(30)
+    kept = plan(with_store(30))
     assert sent(kept, "Store>B", "O-") >= 6 and sent(kept, "Store>B") == 15
-    assert not any("minimum" in warning for warning in kept.warnings)
-    assert with_store(4).warnings[-1] == 'The minimum stock is missed this morning: "B" has 4 of its 6 O-.'
+    assert not any("minimum" in warning for warning in warnings(with_store(30)))
+    assert warnings(with_store(4))[-1] == 'The minimum stock is missed this morning: "B" has 4 of its 6 O-.'
 
 
 def test_rising_costs_spread_a_collection_over_two_sites():
@@ -220,9 +305,9 @@ SHAPES = {
 @pytest.mark.parametrize("shape", SHAPES)
 def test_from_empty_shelves_patients_are_soon_served_with_little_waste(shape):
     links, more = SHAPES[shape]
-    tallies = live(problem(links, {"A": 15, "B": 4}, shelf_life=14, **more), days=35)[10:]
+    results = simulated(problem(links, {"A": 15, "B": 4}, shelf_life=14, **more), days=35)[10:]
     demand, short, expired, held = (
-        sum(getattr(tally, name).sum() for tally in tallies)
+        sum(getattr(result, name).sum() for result in results)
         for name in ("demand", "short", "expired", "held")
     )
     assert short <= 0.02 * demand and expired <= 0.03 * demand

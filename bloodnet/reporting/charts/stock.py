@@ -35,7 +35,7 @@ def expiry_by_day(day: DispatchFigures) -> Markup | None:
     held = stock.groupby(stock["expiry"].dt.date)["units"].sum().astype(float)
     if not held.any():
         return None
-    by_date = day.orders.expiring.groupby("expiry")["expected_expiry_unless_moved"].sum().astype(float)
+    by_date = day.tables.expiring.groupby("expiry")["expected_expiry_unless_moved"].sum().astype(float)
     lost = by_date.reindex(held.index, fill_value=0).clip(upper=held)
     units = pd.DataFrame({"would expire unless moved": lost, "others": held - lost})
     colours = dict(zip(units.columns, ("vermilion", "sky"), strict=True))

@@ -13,8 +13,8 @@ import pandas as pd
 from bloodnet.model.network import KINDS
 from bloodnet.reporting.labels import Labels
 from bloodnet.reporting.plan.figures import is_import
-from bloodnet.stock.orders import Orders
-from bloodnet.stock.problem import StockProblem
+from bloodnet.stock.problem import ProductProblem
+from bloodnet.stock.tables import DispatchTables
 
 # From here on, a shelf is listed as at risk. Nearly every shelf has some small chance.
 AT_RISK = 0.01
@@ -24,8 +24,8 @@ LIKELY_TO_EXPIRE = 0.1
 
 @dataclass(frozen=True, eq=False)
 class DispatchFigures:
-    problem: StockProblem
-    orders: Orders
+    problem: ProductProblem
+    tables: DispatchTables
 
     @cached_property
     def labels(self) -> Labels:
@@ -38,7 +38,7 @@ class DispatchFigures:
     @cached_property
     def collections(self) -> pd.DataFrame:
         """Of all dates, with `is_import`, `origin_name`, `site_name` and `facility_name`."""
-        network, rows = self.problem.network, self.orders.collections
+        network, rows = self.problem.network, self.tables.collections
         origin_of = dict(zip(network.links.id, network.links.tail, strict=True))
         origins = [origin_of[route[0]] for route in rows["route"]]
         rows = rows.assign(origin=network.facilities.id[origins], is_import=is_import(network)[origins])
@@ -84,7 +84,7 @@ class DispatchFigures:
         In the orders, a journey through a facility with no shelf has a row for each link, one after another.
         Here its `link` lists them all. A transfer goes to no later tier, but sideways or back.
         """
-        network, rows = self.problem.network, self.orders.shipments
+        network, rows = self.problem.network, self.tables.shipments
         tiers = dict(zip(network.facilities.id, map(KINDS.index, network.facilities.kind), strict=True))
         days = dict(zip(network.links.id, network.links.days.tolist(), strict=True))
         journey = rows["from"].isin(network.facilities.id[network.facilities.holds_stock]).cumsum().to_numpy()
@@ -122,7 +122,7 @@ class DispatchFigures:
     @cached_property
     def shelves(self) -> pd.DataFrame:
         """With `facility_name`, `is_hospital`, and the units that it holds `after` the shipments."""
-        network, rows = self.problem.network, self.orders.shelves
+        network, rows = self.problem.network, self.tables.shelves
         rows = rows.assign(
             is_hospital=rows["facility"].isin(network.facilities.id[network.demand_points.facility]),
             after=rows["on_hand"] + rows["received"] - rows["sent"],
@@ -188,7 +188,7 @@ class DispatchFigures:
     @cached_property
     def expiring(self) -> pd.DataFrame:
         """The units that may expire where they lie, with `facility_name`, the greatest loss first."""
-        rows = self.orders.expiring.astype({"units": int, "moved": int})
+        rows = self.tables.expiring.astype({"units": int, "moved": int})
         rows = rows[(rows["expected_expiry_unless_moved"] >= LIKELY_TO_EXPIRE) | (rows["moved"] > 0)]
         rows = rows.sort_values("expected_expiry_unless_moved", ascending=False, kind="stable")
         return self._named(rows, "facility")

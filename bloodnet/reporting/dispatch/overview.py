@@ -16,7 +16,7 @@ _OTHER_HEADING = "CHECK THE ORDERS{of}"
 
 def dispatch_overview(run: Dispatch, against: Dispatch | None = None) -> Overview:
     """`against` is the dispatch that a what-if is compared with."""
-    day = DispatchFigures(*run.checked_orders())
+    day = DispatchFigures(*run.checked_tables())
     listings = [
         lists.collections(day),
         lists.imports(day),
@@ -72,7 +72,7 @@ def action_lines(runs: Sequence[Dispatch]) -> list[str]:
 
 
 def comparison(before: Dispatch, after: Dispatch, title: str) -> Listing:
-    earlier, later = (DispatchFigures(*run.checked_orders()) for run in (before, after))
+    earlier, later = (DispatchFigures(*run.checked_tables()) for run in (before, after))
     if before.date != after.date:
         title += f", for {before.date} and {after.date}"
     return lists.comparison(earlier, later, title, _name(before), _name(after))

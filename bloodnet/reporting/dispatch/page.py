@@ -15,7 +15,7 @@ from bloodnet.stock.run import Dispatch
 
 def dispatch_page(run: Dispatch, against: Dispatch | None = None, replay: Replay | None = None) -> str:
     """`against` is the dispatch that a what-if is compared with, and `replay` the product's latest."""
-    day = DispatchFigures(*run.checked_orders())
+    day = DispatchFigures(*run.checked_tables())
     charts = {
         "days": days_by_group(day),
         "expiry": expiry_by_day(day),

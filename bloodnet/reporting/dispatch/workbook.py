@@ -11,7 +11,7 @@ from bloodnet.stock.run import Dispatch
 
 
 def write_dispatch(run: Dispatch, path: Path) -> None:
-    problem, _ = run.checked_orders()
+    problem, _ = run.checked_tables()
     summary = {
         **{name: getattr(run, name) for name in ("run_id", "region", "product", "date", "purpose", "status")},
         "changes": "; ".join(run.changes) or None,

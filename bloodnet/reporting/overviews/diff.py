@@ -72,7 +72,7 @@ class _Diff:
 
     def of_dispatches(self, before: Dispatch, after: Dispatch) -> list[Listing]:
         """A row's id is its keys joined by spaces, with the blood group last."""
-        groups = {group for run in (before, after) for group in run.checked_orders()[0].groups if group}
+        groups = {group for run in (before, after) for group in run.checked_tables()[0].groups if group}
         pattern = f"(?s)^(.*?)(?: ({'|'.join(map(re.escape, groups)) or '(?!)'}))?$"
 
         def place_and_group(heading: str, ids: "pd.Series[str]") -> list[Column]:

@@ -6,12 +6,12 @@ from typing import Any
 
 import pandas as pd
 
-from bloodnet.stock.problem import StockProblem
+from bloodnet.stock.problem import ProductProblem
 
 Lot = tuple[str, str, Any]  # a facility, a blood group and an expiry
 
 
-def pick_bags(problem: StockProblem, shipments: pd.DataFrame, names: Mapping[str, str]) -> pd.DataFrame:
+def pick_bags(problem: ProductProblem, shipments: pd.DataFrame, names: Mapping[str, str]) -> pd.DataFrame:
     """For each of `DispatchFigures.shipments`: its `bags`, and a `note` on the units that have no number.
 
     A shipment takes bags from the sender's own shelf first, and no bag is taken twice. What the shelf cannot
@@ -41,7 +41,7 @@ def pick_bags(problem: StockProblem, shipments: pd.DataFrame, names: Mapping[str
     return pd.DataFrame(picks, columns=["bags", "note"], index=shipments.index)
 
 
-def _numbered_shelves(problem: StockProblem) -> dict[Lot, deque[tuple[str, int]]]:
+def _numbered_shelves(problem: ProductProblem) -> dict[Lot, deque[tuple[str, int]]]:
     """What is on hand, as bag numbers with their units. Units with no number come last."""
     stock = problem.stock[problem.stock["available"] <= pd.Timestamp(problem.date)]
     stock = stock.assign(expiry=stock["expiry"].dt.date, unnumbered=stock["unit_id"] == "")

@@ -23,7 +23,7 @@ Line = dict[Any, Any]
 def sheet_contents(dispatches: Sequence[Dispatch]) -> Sheet:
     """A summary, the collections and imports, then a pick list for each van and each transfer."""
     planned = [dispatch for dispatch in dispatches if not dispatch.failed]
-    problem = planned[0].checked_orders()[0]
+    problem = planned[0].checked_tables()[0]
     labels, collections = Labels.of(problem.network), collection_lines(planned)
     lines = shipment_lines(planned)
     # Products may have links of their own, and so may use one id for different ends.
@@ -33,7 +33,7 @@ def sheet_contents(dispatches: Sequence[Dispatch]) -> Sheet:
         for kind, is_transfer in (("Van", False), ("Transfer", True))
         for count, van in enumerate((van for van in vans if van[0]["is_transfer"] == is_transfer), 1)
     ]
-    has_groups = any(dispatch.checked_orders()[0].groups != [""] for dispatch in planned)
+    has_groups = any(dispatch.checked_tables()[0].groups != [""] for dispatch in planned)
     has_bags = bool(lines["bags"].map(len).any())
     return Sheet(
         stamp=" · ".join([labels.region, labels.planned_period, *map(_run, dispatches)]),

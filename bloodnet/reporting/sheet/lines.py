@@ -19,7 +19,7 @@ def shipment_lines(dispatches: Sequence[Dispatch]) -> pd.DataFrame:
     """
     tables = []
     for count, dispatch in enumerate(dispatches):
-        figures = DispatchFigures(*dispatch.checked_orders())
+        figures = DispatchFigures(*dispatch.checked_tables())
         facilities, groups = figures.problem.network.facilities, figures.problem.groups
         rows = figures.shipments.fillna({"blood_group": ""}).sort_values(["to_name", "link"], kind="stable")
         rows = rows.join(pick_bags(figures.problem, rows, figures.labels.names))
@@ -38,7 +38,7 @@ def collection_lines(dispatches: Sequence[Dispatch]) -> pd.DataFrame:
     """`DispatchFigures.collections_today` with their `run`, `product`, and `way` on from the site."""
     tables = []
     for dispatch in dispatches:
-        figures = DispatchFigures(*dispatch.checked_orders())
+        figures = DispatchFigures(*dispatch.checked_tables())
         network, rows = figures.problem.network, figures.collections_today.fillna({"blood_group": ""})
         leads_to = dict(zip(network.links.id, network.facilities.id[network.links.head], strict=True))
         ways = [

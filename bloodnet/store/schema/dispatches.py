@@ -3,7 +3,7 @@
 import sqlalchemy as sa
 from sqlalchemy.schema import SchemaItem
 
-from bloodnet.stock.run import DISPATCH_TOTALS
+from bloodnet.stock.tables import DISPATCH_TOTALS
 from bloodnet.store.schema.base import Day, key, not_negative, optional, owner_key, required, table
 
 

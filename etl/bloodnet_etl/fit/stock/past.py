@@ -12,7 +12,7 @@ from bloodnet.errors import InputError
 from bloodnet.findings import Assumption, Code, Finding, counted, names, quoted
 from bloodnet.model.arrays import Floats, Ints
 from bloodnet.region.region import Region
-from bloodnet.stock.problem import StockProblem
+from bloodnet.stock.problem import ProductProblem
 from bloodnet_etl.fit.stock.demand import Moments
 from bloodnet_etl.fit.stock.product_fit import ProductFit
 
@@ -24,7 +24,7 @@ MOST_UNITS_A_DAY = 200_000  # a replay follows every unit
 
 @dataclass(frozen=True, eq=False)
 class PastDay:
-    """The axes are those of `StockProblem`, and `demand_scale` is applied."""
+    """The axes are those of `ProductProblem`, and `demand_scale` is applied."""
 
     date: dt.date
     forecast: Moments  # from this day on, as forecast the night before
@@ -53,7 +53,7 @@ class Past:
         self.first_date: dt.date = fit.history.totals.index[self._rows[0]].date()
         fit.forget_after(self.first_date - dt.timedelta(1))
 
-    def first_problem(self) -> tuple[StockProblem, list[Assumption]]:
+    def first_problem(self) -> tuple[ProductProblem, list[Assumption]]:
         """The first morning, with today's stock as old then as it is now; and what was assumed."""
         forecast, night = next(self.each_day(0)).forecast, self.first_date - dt.timedelta(1)
         try:

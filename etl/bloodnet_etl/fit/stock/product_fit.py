@@ -21,7 +21,7 @@ from bloodnet.region.distance_links import with_distance_links
 from bloodnet.region.networks import network_from_tables
 from bloodnet.region.region import Region
 from bloodnet.region.tables.settings import settings_in_force
-from bloodnet.stock.problem import StockProblem
+from bloodnet.stock.problem import ProductProblem
 from bloodnet_etl.fit.history_forecast import holiday_days, holidays_used
 from bloodnet_etl.fit.links import fit_links
 from bloodnet_etl.fit.products import last_history_date, only_product, product_named
@@ -69,7 +69,7 @@ def stock_as_of(region: Region) -> dt.date:
     return max(known)
 
 
-def stock_problem(region: Region, product: str) -> tuple[StockProblem, list[Assumption]]:
+def stock_problem(region: Region, product: str) -> tuple[ProductProblem, list[Assumption]]:
     """One product's problem for the day after `stock_as_of`, and what was assumed.
 
     Warnings are in `problem.network.findings`. With only one product, `product` may be blank.
@@ -135,14 +135,14 @@ class ProductFit:
         self.forecast = HistoryForecast(self.history, self.groups, holidays)
         self.demand = StockDemand(self.region, self.sources, self.groups, holidays)
 
-    def problem(self) -> tuple[StockProblem, list[Assumption]]:
+    def problem(self) -> tuple[ProductProblem, list[Assumption]]:
         """The problem for the day after `as_of`, and what was assumed."""
         (tonight,) = deque(self.forecast.nights(), maxlen=1)
         problem, assumed = self.problem_with(self.demand.tonight(tonight))
         of_demand = assumed_of_demand(self.history, self.sources, self.as_of)
         return problem, [*map(Assumption, of_demand), *assumed]
 
-    def problem_with(self, demand: Moments) -> tuple[StockProblem, list[Assumption]]:
+    def problem_with(self, demand: Moments) -> tuple[ProductProblem, list[Assumption]]:
         """The problem with this forecast, and what was assumed of the groups and the costs."""
         groups, tables = self.groups, self.tables
         # Units collected on the last day may enter a link some days later.
@@ -157,7 +157,7 @@ class ProductFit:
         tables.warn_of_gaps(network, ~self.sources.none)
         of_demand = warnings_of_demand(self.whole, self.history, self.sources, groups, network)
         findings = (*network.findings, *tables.findings, *self.choice.findings, *of_demand)
-        problem = StockProblem(
+        problem = ProductProblem(
             replace(network, findings=(*findings, *shared_links(self.whole, product.name))),
             product,
             pd.DataFrame({"blood_group": groups.names, "donor_share": donor_share}),

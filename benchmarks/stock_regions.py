@@ -1,0 +1,187 @@
+"""Synthetic regions with stock and a history, for the benchmarks of the orders' quality.
+
+Each seed draws its own hospitals, transport costs and demand. No real service's figures are in them.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from bloodnet.region.region import Region
+from bloodnet_etl.read.region import region_from_frames
+
+LAST_DAY = pd.Timestamp("2025-06-29")
+WEEKDAY_DEMAND = np.array([1.12, 1.16, 1.14, 1.12, 1.1, 0.72, 0.64])
+# Each group's share of the donors, and of the patients.
+GROUPS = {
+    "O+": (0.365, 0.37),
+    "A+": (0.32, 0.33),
+    "B+": (0.095, 0.10),
+    "AB+": (0.03, 0.035),
+    "O-": (0.09, 0.075),
+    "A-": (0.07, 0.065),
+    "B-": (0.02, 0.018),
+    "AB-": (0.01, 0.007),
+}
+# The region's demand wanders about its level by this share, and forgets a tenth of that each day.
+LEVEL_DEVIATION, LEVEL_MEMORY = 0.05, 0.9
+BUSY_DAY_SHAPE = 25  # of the gamma factor on one hospital's day
+
+
+class Size(NamedTuple):
+    hospitals: int
+    stores: int
+    donors: float  # the most that a week's sessions can collect, over a week's demand
+    closures: bool  # donor sessions close for four days in every five weeks
+
+
+class ProductCase(NamedTuple):
+    shelf_life: int
+    compatibility: str
+    median_use: float  # of a hospital, a day
+    collection_cost: float
+    testing_days: int
+    shortage_penalty: float
+    holding_cost: float
+    session_days: str
+    opening_days: float  # of use, on each hospital's shelf and again at its store
+
+
+SIZES = {
+    "4 hospitals, closures": Size(4, 1, 1.8, closures=True),
+    "12 hospitals, few donors": Size(12, 1, 1.2, closures=False),
+    "21 hospitals, 3 stores": Size(21, 3, 1.6, closures=False),
+}
+PRODUCTS = {
+    "red cells": ProductCase(35, "red_cells", 5, 110, 2, 1500, 0.4, "Mon-Sat", opening_days=4),
+    "platelets": ProductCase(7, "platelets", 2, 300, 1, 2000, 2, "", opening_days=1),
+}
+
+
+def synthetic_region(size: Size, product: str, seed: int, days: int) -> Region:
+    """With so many days of history. Its stock is for the first day that is simulated."""
+    random, case = np.random.default_rng([seed, size.hospitals]), PRODUCTS[product]
+    hospitals = pd.DataFrame(
+        {
+            "facility": [f"Hospital {at}" for at in range(size.hospitals)],
+            "store": [f"Store {at % size.stores}" for at in range(size.hospitals)],
+            "use": case.median_use * random.lognormal(0, 1.1, size.hospitals).clip(0.08, 8),
+            "van_cost": random.uniform(3, 12, size.hospitals).round(1),
+        }
+    )
+    stores = hospitals.groupby("store")["use"].sum()
+    kinds = {"Donors": "origin"} | {f"Lab of {store}": "component_lab" for store in stores.index}
+    kinds |= dict.fromkeys(stores.index, "storage_facility") | dict.fromkeys(
+        hospitals["facility"], "demand_point"
+    )
+    links = pd.DataFrame([*_supply_links(stores, size, case), *_vans(hospitals, case)])
+    costs = {"shortage_penalty": case.shortage_penalty, "holding_cost": case.holding_cost}
+    costs |= {"substitution_penalty": 30, "expiry_cost": 20}
+    tables = {
+        "facilities": pd.DataFrame(kinds.items(), columns=["facility", "kind"]),
+        "links": links,
+        "demand_points": hospitals[["facility"]].assign(surplus_penalty=0),
+        "products": pd.DataFrame(
+            [{"product": product, "shelf_life": case.shelf_life, "compatibility": case.compatibility} | costs]
+        ),
+        "blood_groups": pd.DataFrame(
+            [(group, *shares) for group, shares in GROUPS.items()],
+            columns=["blood_group", "donor_share", "patient_share"],
+        ),
+        "demand_history": _history(hospitals, days, random).assign(product=product),
+        "stock": _stock(hospitals, stores, case, random).assign(product=product),
+        "minimum_stock": _minimum_stock(hospitals, stores, case).assign(product=product),
+        "calendar": _closures(links, days) if size.closures else pd.DataFrame(),
+    }
+    return region_from_frames("synthetic", tables, {})
+
+
+def _supply_links(stores: pd.Series, size: Size, case: ProductCase) -> list[dict[str, object]]:
+    """Each store has a donor hall, a drive whose cost rises, and a few O- donors. Stores share stock."""
+    rows: list[dict[str, object]] = []
+    sessions_a_week = 6 if case.session_days else 7
+    for at, (store, use) in enumerate(stores.items()):
+        lab, cost = f"Lab of {store}", case.collection_cost
+        # The last of several stores is short of donors, and so depends on the others.
+        weekly = 7 * use * size.donors * (0.5 if 0 < at == len(stores) - 1 else 1)
+        session = {"from": "Donors", "to": lab, "weekdays": case.session_days}
+        rows += [
+            session
+            | {
+                "link": f"hall {at}",
+                "cost_linear": cost,
+                "capacity": np.ceil(0.8 * weekly / sessions_a_week),
+            },
+            session
+            | {"link": f"drive {at}", "cost_linear": 1.05 * cost, "cost_quadratic": cost / weekly}
+            | {"capacity": np.ceil(0.1 * weekly), "weekdays": "Tue Thu"},
+            session
+            | {"link": f"O- {at}", "cost_linear": 1.4 * cost, "capacity": 1 + use // 30, "blood_group": "O-"},
+            {"link": f"testing {at}", "from": lab, "to": store, "cost_linear": 45, "multiplier": 0.96}
+            | {"days": case.testing_days},
+        ]
+        others = [other for other in stores.index if other != store]
+        rows += [
+            {"link": f"{store} to {other}", "from": store, "to": other, "cost_linear": 9} for other in others
+        ]
+    return rows
+
+
+def _vans(hospitals: pd.DataFrame, case: ProductCase) -> list[dict[str, object]]:
+    """Busy hospitals get a daily van. Some are a day away, and every other one can send units back."""
+    rows: list[dict[str, object]] = []
+    for at, (name, store, use, cost) in enumerate(hospitals.itertuples(index=False)):
+        weekdays = (
+            "" if use >= case.median_use else "Mon-Fri" if use >= case.median_use / 3 else "Mon Wed Fri"
+        )
+        van = {"cost_linear": cost, "weekdays": weekdays, "days": int(at % 7 == 6)}
+        rows.append(van | {"link": f"van {at}", "from": store, "to": name})
+        if at % 2:
+            rows.append(van | {"link": f"return {at}", "from": name, "to": store})
+    return rows
+
+
+def _history(hospitals: pd.DataFrame, days: int, random: np.random.Generator) -> pd.DataFrame:
+    dates, level = pd.date_range(end=LAST_DAY, periods=days), np.zeros(days)
+    for day in range(1, days):
+        surprise = random.normal(0, LEVEL_DEVIATION * np.sqrt(1 - LEVEL_MEMORY**2))
+        level[day] = LEVEL_MEMORY * level[day - 1] + surprise
+    mean = np.outer(hospitals["use"], WEEKDAY_DEMAND[dates.day_of_week] * np.exp(level))
+    mean *= random.gamma(BUSY_DAY_SHAPE, 1 / BUSY_DAY_SHAPE, mean.shape)
+    units = random.poisson(mean[..., None] * [patients for _, patients in GROUPS.values()])
+    rows = pd.MultiIndex.from_product(
+        [hospitals["facility"], dates, GROUPS], names=["facility", "date", "blood_group"]
+    )
+    return pd.DataFrame({"units": units.ravel()}, rows).reset_index()
+
+
+def _stock(
+    hospitals: pd.DataFrame, stores: pd.Series, case: ProductCase, random: np.random.Generator
+) -> pd.DataFrame:
+    use = pd.concat([hospitals.set_index("facility")["use"], stores])
+    lives = np.unique(np.linspace(0.4, 0.8, 4) * case.shelf_life // 1)
+    mean = case.opening_days * np.outer(use, [donors for donors, _ in GROUPS.values()]) / len(lives)
+    units = random.poisson(np.repeat(mean[..., None], len(lives), axis=-1))
+    expiries = LAST_DAY + pd.to_timedelta(lives, "D")
+    rows = pd.MultiIndex.from_product(
+        [use.index, GROUPS, expiries], names=["facility", "blood_group", "expiry"]
+    )
+    return pd.DataFrame({"units": units.ravel()}, rows).reset_index()
+
+
+def _minimum_stock(hospitals: pd.DataFrame, stores: pd.Series, case: ProductCase) -> pd.DataFrame:
+    """O- red cells for emergencies. Platelets have no minimum."""
+    if case.compatibility != "red_cells":
+        return pd.DataFrame()
+    units = pd.concat([pd.Series(2, hospitals["facility"]), np.ceil(stores / 10)])
+    return pd.DataFrame({"facility": units.index, "blood_group": "O-", "units": units.to_numpy()})
+
+
+def _closures(links: pd.DataFrame, days: int) -> pd.DataFrame:
+    starts = [LAST_DAY - pd.Timedelta(days=back) for back in range(16, days, 35)]
+    return pd.DataFrame(
+        {"link": link, "date": start, "until": start + pd.Timedelta(days=3), "capacity": 0}
+        for link in links["link"][links["from"] == "Donors"]
+        for start in starts
+    )

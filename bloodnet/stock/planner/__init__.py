@@ -1,0 +1,1 @@
+"""bloodnet's own policy. Start with plan.py, which lists the stages."""

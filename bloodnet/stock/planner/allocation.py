@@ -1,0 +1,325 @@
+"""The allocation stage: what to send this morning, at the supply plan's shadow prices.
+
+A linear program over one product's shelves, blood groups and bands of life.
+
+Variables:   the units shipped on each lane; and the units that end the morning in each segment of each
+             shelf's queue.
+Objective:   transport + each unit's marginal cost where it ends (marginal_costs.py) − the shortage that is
+             prevented until each hospital's next van + missed minimums + changes to the planned transfers.
+Constraints: every unit is kept or shipped; only units on hand are shipped, to arrive in date; the links'
+             capacities.
+"""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from bloodnet.model.arrays import Flags, Floats, Ints
+from bloodnet.stock.distributions import NegativeBinomial, breakpoints, distinct_integers, units_ahead
+from bloodnet.stock.paths import NONE, first_unit_cost
+from bloodnet.stock.planner.lp import ABSENT, LinkFlow, Program, define_link_limits
+from bloodnet.stock.planner.marginal_costs import (
+    CostBasis,
+    MarginalCosts,
+    band_of,
+    marginal_costs,
+    shadow_prices,
+)
+from bloodnet.stock.planner.params import AVOID, MOVE_LEAST, TINY, TOLERANCE, Params
+from bloodnet.stock.planner.sampled_costs import sampled_costs, shelves_with_waste
+from bloodnet.stock.planner.supply import SupplyPlan, Transfers
+from bloodnet.stock.planner.trips import Schedule
+from bloodnet.stock.product_data import Lots, ProductData
+from bloodnet.stock.sourcing import Sourcing
+
+
+class Allocation(NamedTuple):
+    shipped: Floats  # [lane, group, band], nearly all in whole units
+    bands: Ints  # the fewest days of life in each band
+
+
+@dataclass(frozen=True, eq=False)
+class AllocationModel(CostBasis):
+    """One product's allocation program, and what each `define_…` function reads to add its block."""
+
+    program: Program
+    lots: Lots  # those that are there before their shelf's next van
+
+    @property
+    def protection_interval(self) -> Ints:
+        """[shelf]: how long this morning's stock must last."""
+        return self.schedule.protection_interval[:, 0]
+
+    def by_band(self, chosen: Flags) -> Floats:
+        """[shelf, group, band]: the units of the chosen lots."""
+        lots = self.lots.only(chosen)
+        return lots.units_by(band_of(self.bands, lots.life), (*self.data.shape, len(self.bands)))
+
+    @cached_property
+    def stock(self) -> Floats:
+        """[shelf, group, band]: all the lots, in whole units."""
+        return np.round(self.by_band(self.lots.arrival >= 0))
+
+
+class Shipments(NamedTuple):
+    units: Ints  # variables, [lane, group, band]
+    cost: Floats  # [lane]
+
+
+def allocate(
+    data: ProductData,
+    sourcing: Sourcing,
+    schedule: Schedule,
+    supply: SupplyPlan,
+    lots: Lots,
+    residual_capacity: Floats,
+    params: Params,
+) -> Allocation:
+    """`lots` includes today's collections, and `residual_capacity` is what they leave of each [link, day]."""
+    prices = shadow_prices(data, sourcing, schedule, supply, params)
+    lots = lots.only(lots.arrival < schedule.protection_interval[lots.shelf, 0])
+    all_bands = np.array(params.life_bands)
+    bands = np.unique(all_bands[band_of(all_bands, np.append(lots.life, prices.fresh_life))])
+    program = Program("Planning shipments")
+    model = AllocationModel(data, sourcing, schedule, prices, bands, params, program, lots)
+
+    # Of equally good plans, the one that is found depends on this order.
+    shipments = define_shipments(model, residual_capacity, supply.transfers.cluster)
+    most_useful = define_shortage(model, shipments)
+    costs, placed = define_queues(model, shipments, most_useful)
+    define_minimum_stock(model, shipments)
+    define_planned_transfers(model, shipments, supply.transfers)
+
+    values = program.solve().values
+    if len(shelves := shelves_with_waste(model, costs, values[placed])):
+        values = program.solve_again(
+            placed[shelves], sampled_costs(model, costs, values[placed], shelves)
+        ).values
+    return Allocation(values[shipments.units], bands)
+
+
+def define_shipments(model: AllocationModel, residual_capacity: Floats, cluster: Ints) -> Shipments:
+    """shipped out − received at once ≤ on hand; and each link's capacity and rising cost."""
+    program, data, costs, lanes = model.program, model.data, model.sourcing.costs, model.data.lanes
+    on_hand, capacity = model.by_band(model.lots.is_on_hand), lanes.capacity(residual_capacity, 1)[:, 0]
+    most = np.floor(capacity + TINY)
+    in_time = model.sourcing.zones.is_depot[lanes.target] | (
+        lanes.days < model.protection_interval[lanes.target]
+    )
+    is_open = (most >= 1) & in_time & _is_offered(model, capacity, cluster)
+    is_open = is_open[:, None, None] & (model.bands > lanes.days[:, None, None])
+    # A unit that arrives this morning may go on at once.
+    at_once, can_leave = lanes.days == 0, on_hand > 0
+    while (
+        reaches := can_leave[lanes.source] & is_open & ~can_leave[lanes.target] & at_once[:, None, None]
+    ).any():
+        lane, group, band = np.nonzero(reaches)
+        can_leave[lanes.target[lane], group, band] = True
+
+    # A unit's usual delivery is paid sooner or later, so a shipment costs only what it adds to that.
+    cost = lanes.cost(first_unit_cost(data.network), costs.unit)
+    cost += costs.delivery[lanes.source] - costs.delivery[lanes.target] + MOVE_LEAST * costs.scale
+    is_possible = can_leave[lanes.source] & is_open
+    units = program.variables(cost[:, None, None], most[:, None, None], where=is_possible)
+
+    # Elsewhere the queue's balance already says that no more can leave than is there.
+    has_more_coming = model.stock > on_hand
+    np.logical_or.at(has_more_coming, lanes.target[~at_once], is_possible[~at_once])
+    is_there = program.rows(upper=on_hand, where=has_more_coming & can_leave)
+    program.add(is_there[lanes.source], units)
+    program.add(is_there[lanes.target[at_once]], units[at_once], -1)
+
+    days = np.ones(int(lanes.leg_day.max(initial=0)) + 1, int)
+    flow = LinkFlow(lanes.leg_link[:, None, None], lanes.leg_day[:, None, None], units[lanes.leg_path])
+    link_capacity = residual_capacity[:, : len(days)].clip(0)
+    define_link_limits(program, data.network, [flow], link_capacity, days, on_hand.sum(), model.params)
+    return Shipments(units, cost)
+
+
+def _is_offered(model: AllocationModel, lane_capacity: Floats, cluster: Ints) -> Flags:
+    """[lane]. One between two clusters of zones would join their programs, so it waits until it is needed."""
+    data, sourcing, zones, lanes = model.data, model.sourcing, model.sourcing.zones, model.data.lanes
+    donors, patients = _pools(data)
+    mean, variance = _protected_demand(model, model.protection_interval, donors, patients)
+    wanted = mean + model.params.lacking_margin * np.sqrt(variance)
+    wanted = np.maximum(wanted, data.shelves.minimum[:, :-1] @ donors.T)
+    van_is_too_small = sourcing.is_delivery & (lane_capacity < wanted.max(axis=1)[lanes.target])
+    in_need = np.append(_zones_lacking(model, donors, wanted), True)[zones.of_shelf]
+    in_need[lanes.target[van_is_too_small]] = True
+    cluster = np.append(cluster, NONE)[zones.of_shelf]
+    is_between_clusters = zones.is_depot[lanes.source] & (cluster[lanes.source] != cluster[lanes.target])
+    return np.asarray(~is_between_clusters | sourcing.is_usual_lane | in_need[lanes.target])
+
+
+def define_shortage(model: AllocationModel, shipments: Shipments) -> Floats:
+    """The n-th unit of a pool at a hospital saves the penalty × P(its demand until the next van ≥ n).
+
+    Returns the most units of each group that could be of use, [shelf, group].
+    """
+    lanes, travel_days = model.data.lanes, model.schedule.travel_days
+    most = _define_shortage_within(model, shipments, model.protection_interval, np.ones(len(lanes), bool))
+    # Until a slow van arrives, only a quicker one can help.
+    is_quicker = lanes.days < travel_days[lanes.target]
+    is_affected = np.isin(np.arange(len(travel_days)), np.append(lanes.target[is_quicker], lanes.source))
+    if (is_affected & (travel_days > 0)).any():
+        _define_shortage_within(model, shipments, travel_days * is_affected, is_quicker)
+    useful: Floats = (most[..., None] * _pools(model.data)[0]).max(axis=1)
+    return useful
+
+
+def _define_shortage_within(
+    model: AllocationModel, shipments: Shipments, days: Ints, arrives: Flags
+) -> Floats:
+    """For each shelf's next `days`, which only the lanes that `arrives` marks can reach.
+
+    Returns the most units of each pool that could be of use, [shelf, pool].
+    """
+    program, data, params, costs = model.program, model.data, model.params, model.sourcing.costs
+    (donors, patients), mix = _pools(data), data.donor_share + TINY
+    penalty = np.maximum(data.shelves.shortage_penalty - costs.delivery, 0)[:, None]
+    # A patient who goes short leaves a unit for another day. Today's patient still comes first.
+    unit_price = model.prices.fresh @ (donors * mix).T / (donors @ mix)
+    saved = np.maximum(penalty - unit_price, penalty * params.least_penalty_saved)
+
+    mean, variance = (moment[..., None] for moment in _protected_demand(model, days, donors, patients))
+    points = breakpoints(mean, variance, params.shortage_grid)
+    steps = params.rationing_steps if _zones_lacking(model, donors, mean[..., 0]).any() else 1
+    points = distinct_integers(np.concatenate([np.arange(steps) / steps * points[..., :1], points], axis=-1))
+    ahead = units_ahead(points)
+    # Units that are all but sure to be needed would tie. The hospital with the least of its demand wins.
+    fairness = 1 + params.fairness * (1 - ahead / (mean + TINY)).clip(0)
+    value = saved[..., None] * NegativeBinomial(mean, variance).survival(ahead) * fairness
+    is_useful = value > AVOID * costs.scale
+    pieces = program.variables(-value, np.diff(points), where=is_useful)
+
+    # A unit that expires before the next van serves only a part of the days.
+    lasts = np.minimum(model.bands / np.maximum(days, 1)[:, None], 1)
+    stock = np.round(model.by_band(model.lots.arrival < days[model.lots.shelf]))
+    rows = program.rows(lower=-(stock * lasts[:, None]).sum(axis=-1) @ donors.T, where=is_useful.any(axis=-1))
+    program.add(rows[..., None], pieces, -1)
+    _add_net_shipments(model, shipments, rows, donors, arrives, lasts)
+    useful: Floats = (points[..., 1:] * is_useful).max(axis=-1)
+    return useful
+
+
+def define_queues(
+    model: AllocationModel, shipments: Shipments, most_useful: Floats
+) -> tuple[MarginalCosts, Ints]:
+    """Σ units in a queue's segments = stock + received − shipped out, for each shelf, group and band.
+
+    Returns the segments' costs, and their variables.
+    """
+    program, data, lanes, own_group = model.program, model.data, model.data.lanes, np.eye(model.data.shape[1])
+    demand = _protected_demand(model, model.protection_interval, own_group, own_group)
+    most = np.maximum(most_useful, data.shelves.minimum[:, :-1])
+    costs = marginal_costs(model, demand, model.stock.sum(axis=-1), most)
+    may_be_there = model.stock > 0
+    np.logical_or.at(may_be_there, lanes.target, shipments.units != ABSENT)
+
+    placed = program.variables(costs.total, costs.width[..., None], where=may_be_there[:, :, None])
+    is_shared = np.isfinite(costs.width) & ((placed != ABSENT).sum(axis=-1) > 1)
+    program.add(program.rows(upper=costs.width, where=is_shared)[..., None], placed)
+    balance = program.equations(model.stock, where=may_be_there)
+    program.add(balance[:, :, None], placed)
+    program.add(balance[lanes.source], shipments.units)
+    program.add(balance[lanes.target], shipments.units, -1)
+    return costs, placed
+
+
+def define_minimum_stock(model: AllocationModel, shipments: Shipments) -> None:
+    """stock + missed ≥ minimum: this morning, and at a lower cost on the morning before the next van."""
+    program, data, params, shelves = model.program, model.data, model.params, model.data.shelves
+    if not shelves.minimum.any():
+        return
+    counted, interval = shelves.minimum_groups, model.protection_interval
+    moving = model.prices.ageing.max() + model.sourcing.costs.scale + shipments.cost.max(initial=0)
+    cost_later = params.minimum_stock_priority * moving
+    penalties = np.where(
+        shelves.has_patients, params.hospital_minimum_penalties, params.store_minimum_penalties
+    )
+    cost_today = cost_later + penalties * shelves.shortage_penalty.max()
+    for days, cost in ((np.zeros_like(interval), cost_today), (interval - 1, cost_later * (interval > 1))):
+        mean, variance = (moment[..., 0] @ counted.T for moment in data.demand.before(days[:, None, None]))
+        lasts = (model.bands > days[:, None]).astype(float)
+        stock = model.by_band(model.lots.arrival <= days[model.lots.shelf])
+        lasting = (stock * lasts[:, None]).sum(axis=-1) @ counted.T
+        expiring = stock.sum(axis=-1) @ counted.T - lasting  # these meet the demand first
+        demand = mean + params.minimum_stock_safety * np.sqrt(variance)
+        wanted = shelves.minimum + np.maximum(demand - expiring, 0)
+        is_required = (shelves.minimum > 0) & (cost > 0)[:, None]
+        rows = program.rows(np.ceil(wanted - lasting - TOLERANCE), where=is_required)
+        _add_net_shipments(model, shipments, rows, counted, data.lanes.days <= days[data.lanes.target], lasts)
+        program.add(rows, program.variables(cost[:, None], where=rows != ABSENT))
+
+
+def define_planned_transfers(model: AllocationModel, shipments: Shipments, transfers: Transfers) -> None:
+    """shipped between two zones = planned + more − fewer. The supply plan sees further, so a change costs."""
+    program, data, params, costs = model.program, model.data, model.params, model.sourcing.costs
+    zones = model.sourcing.zones
+    source, target = zones.of_shelf[data.lanes.source], zones.of_shelf[data.lanes.target]
+    lane = np.flatnonzero(
+        (source != target) & (source != NONE) & (target != NONE) & ~model.sourcing.is_delivery
+    )
+    pairs, pair = np.unique(source[lane] * len(zones) + target[lane], return_inverse=True)
+    planned, transport = np.zeros((len(pairs), data.shape[1])), np.zeros(len(pairs))
+    np.add.at(
+        planned, np.searchsorted(pairs, transfers.source * len(zones) + transfers.target), transfers.units
+    )
+    np.maximum.at(transport, pair, costs.detour[lane])
+    rows = program.equations(np.round(planned))
+    program.add(rows[pair][..., None], shipments.units[lane])
+
+    daily_demand = zones.total(data.demand.average)[pairs % len(zones)]
+    small = np.ceil((daily_demand + planned) * params.small_transfer_change + TINY)
+    small_cost, large_cost = (
+        params.small_transfer_change_cost * costs.scale,
+        costs.scale + data.product.expiry_cost,
+    )
+    # Sending fewer must not pay for itself by the transport that it saves.
+    for sign, saved in ((-1, 0.0), (1, transport[:, None])):
+        program.add(rows, program.variables(saved + small_cost, small), sign)
+        program.add(rows, program.variables(saved + large_cost, where=rows != ABSENT), sign)
+
+
+def _pools(data: ProductData) -> tuple[Floats, Floats]:
+    donors, patients = data.compatibility.pools()
+    return donors.astype(float), patients.astype(float)
+
+
+def _protected_demand(
+    model: AllocationModel, days: Ints, donors: Floats, patients: Floats
+) -> tuple[Floats, Floats]:
+    """The mean and variance, [shelf, pool], of the demand on so many days that a shipment could still meet.
+
+    What goes short before the usual van arrives is lost, and leaves nothing to make up.
+    """
+    demand, travel_days = model.data.demand, model.schedule.travel_days
+    mean, variance = (moment[..., 0] @ patients.T for moment in demand.before(days[:, None, None]))
+    if not travel_days.any():
+        return mean, variance
+    until_van = np.where(travel_days < days, travel_days, 0)[:, None, None]
+    early = NegativeBinomial(*(moment[..., 0] @ patients.T for moment in demand.before(until_van)))
+    lost = early.loss(model.stock.sum(axis=-1) @ donors.T)[0]
+    share = (1 - lost / (mean + TINY)).clip(0)
+    return mean * share, variance * share
+
+
+def _zones_lacking(model: AllocationModel, donors: Floats, wanted: Floats) -> Flags:
+    """[zone]: whether it has less of some pool than its shelves want. `wanted` is [shelf, pool]."""
+    spare = model.sourcing.zones.total(model.stock.sum(axis=-1) @ donors.T - wanted)
+    return np.asarray((spare < 0).any(axis=1))
+
+
+def _add_net_shipments(
+    model: AllocationModel, shipments: Shipments, rows: Ints, counted: Floats, arrives: Flags, weight: Floats
+) -> None:
+    """To each of the rows, [shelf, set], add what arrives less what leaves of the groups that it counts.
+
+    `counted` is [set, group], `arrives` is [lane], and `weight` is [shelf, band].
+    """
+    sets, group = np.nonzero(counted)
+    for shelf, sign in ((model.data.lanes.target, arrives), (model.data.lanes.source, -1)):
+        factor = (weight[shelf].T * sign).T
+        model.program.add(rows[shelf][:, sets, None], shipments.units[:, group], factor[:, None])

@@ -1,0 +1,258 @@
+"""Linear programs that are built from whole arrays of variables and rows, and solved by HiGHS."""
+
+import time
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+import highspy
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy import sparse
+from scipy.sparse.csgraph import connected_components
+
+from bloodnet.errors import SolveError
+from bloodnet.model.arrays import Floats, Ints
+from bloodnet.model.network import Network
+from bloodnet.progress import announce
+from bloodnet.stock.paths import first_unit_cost
+from bloodnet.stock.planner.params import (
+    COARSE_STRIDE,
+    EVEN_PIECES_BELOW,
+    FINE_COST_BUCKETS,
+    MOST_SIMPLEX_ROWS,
+    ROWS_A_PART,
+    SECONDS_A_PROGRAM,
+    Params,
+)
+
+ABSENT = -1  # in place of a variable or a row: terms with it are dropped, and its value and dual are 0
+
+# Answers of equal cost differ by method and by the number of threads, so both are fixed.
+_OPTIONS = {
+    "output_flag": False,
+    "solver": "simplex",
+    "threads": 1,
+    "presolve": "off",
+    "simplex_scale_strategy": 0,  # none
+    "simplex_dual_edge_weight_strategy": 1,  # Devex
+}
+_INTERIOR_POINT = {"solver": "ipm", "presolve": "on", "run_crossover": "choose"}
+_STATUS = highspy.HighsModelStatus
+
+
+@dataclass(frozen=True, eq=False)
+class Solution:
+    """Index these with the arrays that `variables` and `rows` returned."""
+
+    values: Floats
+    duals: Floats  # what the cost gains when a row's bounds rise by 1
+
+
+class Program:
+    """Minimize Σ cost × variable. Arguments broadcast together, and results keep their axes.
+
+    >>> program = Program("Buying")
+    >>> bought = program.variables(cost=[3.0, 2.0], upper=4)
+    >>> program.add(program.rows(lower=5), bought)
+    >>> program.solve().values[bought].tolist()
+    [1.0, 4.0]
+    """
+
+    def __init__(self, step: str, use_interior_point: bool = False) -> None:
+        """`step` names the work to the user. The interior point method is used only on large parts."""
+        self._step, self._use_interior_point = step, use_interior_point
+        self._variables = [np.empty((3, 0))]  # cost, lower, upper
+        self._rows = [np.empty((2, 0))]  # lower, upper
+        self._terms: list[tuple[Ints, Ints, Floats]] = [(np.empty(0, int), np.empty(0, int), np.empty(0))]
+        self._shape = (0, 0)
+        self._parts: list[_Part] = []
+
+    def variables(
+        self, cost: ArrayLike, upper: ArrayLike = np.inf, lower: ArrayLike = 0.0, where: ArrayLike = True
+    ) -> Ints:
+        """Add variables, and return their positions. One that could only be at its bound is ABSENT."""
+        return _append(self._variables, (cost, lower, upper), np.logical_and(where, np.greater(upper, lower)))
+
+    def rows(self, lower: ArrayLike = -np.inf, upper: ArrayLike = np.inf, where: ArrayLike = True) -> Ints:
+        """Add constraints, lower ≤ row ≤ upper, and return their positions. `add` gives them their terms."""
+        return _append(self._rows, (lower, upper), where)
+
+    def equations(self, total: ArrayLike, where: ArrayLike = True) -> Ints:
+        return self.rows(total, total, where)
+
+    def add(self, rows: Ints, variables: Ints, factor: ArrayLike = 1.0) -> None:
+        """Add factor × variable to each row."""
+        rows, variables, factors = np.broadcast_arrays(rows, variables, np.asarray(factor, float))
+        kept = (rows != ABSENT) & (variables != ABSENT) & (np.abs(factors) > 1e-8)
+        self._terms.append((rows[kept], variables[kept], factors[kept]))
+
+    def solve(self) -> Solution:
+        """Raises SolveError if HiGHS finds no answer, or takes longer than SECONDS_A_PROGRAM."""
+        variables, rows = np.hstack(self._variables), np.hstack(self._rows)
+        row, column, factor = map(np.concatenate, zip(*self._terms, strict=True))
+        matrix = sparse.csc_array((factor, (row, column)), shape=(rows.shape[1], variables.shape[1]))
+        self._shape, parts = matrix.shape, _independent_parts(matrix)
+        self._parts = [
+            _Part(
+                r,
+                c,
+                _highs_model(matrix if len(parts) == 1 else matrix[:, c][r], variables[:, c], rows[:, r]),
+            )
+            for r, c in parts
+            if len(c)
+        ]
+        for part in self._parts:
+            if self._use_interior_point and len(part.rows) > MOST_SIMPLEX_ROWS:
+                for option, value in _INTERIOR_POINT.items():
+                    part.highs.setOptionValue(option, value)
+        return self._run()
+
+    def solve_again(self, variables: Ints, cost: Floats) -> Solution:
+        """With new costs for these variables, starting from the last answer."""
+        changed = np.full(self._shape[1] + 1, np.nan)
+        changed[variables] = cost
+        for _, columns, highs in self._parts:
+            at = np.flatnonzero(~np.isnan(changed[columns])).astype(np.int32)
+            highs.changeColsCost(len(at), at, changed[columns[at]])
+        return self._run()
+
+    def _run(self) -> Solution:
+        solution = Solution(np.zeros(self._shape[1] + 1), np.zeros(self._shape[0] + 1))
+        deadline = time.monotonic() + SECONDS_A_PROGRAM
+        for done, (rows, columns, highs) in enumerate(self._parts):
+            announce(self._step, done, len(self._parts))
+            highs.setOptionValue("time_limit", max(deadline - time.monotonic(), 0.0))
+            highs.run()
+            if highs.getModelStatus() not in (_STATUS.kOptimal, _STATUS.kTimeLimit):
+                _retry_with_safeguards(highs)
+            self._refuse_unsolved(highs)
+            found = highs.getSolution()
+            solution.values[columns], solution.duals[rows] = found.col_value, found.row_dual
+        return solution
+
+    def _refuse_unsolved(self, highs: Any) -> None:
+        status = highs.getModelStatus()
+        if status == _STATUS.kTimeLimit:
+            raise SolveError(
+                f"{self._step} was stopped at its limit of {SECONDS_A_PROGRAM:g} seconds, so there are no "
+                "orders. Split the region, or remove links that are never used."
+            )
+        if status != _STATUS.kOptimal:
+            raise SolveError(
+                f"{self._step} failed, so there are no orders: HiGHS reports "
+                f'"{highs.modelStatusToString(status)}". Look for a cost or a demand of an extreme size.'
+            )
+
+
+class LinkFlow(NamedTuple):
+    """Variables that send units into links. The fields broadcast together."""
+
+    link: Ints
+    bucket: Ints  # the time bucket in which they enter it
+    variable: Ints
+    units: Floats | float = 1.0  # that set out, for each 1 of the variable
+    share: Floats | float = 1.0  # of those, that is expected to reach the link
+
+
+def define_link_limits(
+    program: Program,
+    network: Network,
+    flows: list[LinkFlow],
+    capacity: Floats,
+    days: Ints,
+    most_a_day: float,
+    params: Params,
+) -> None:
+    """Each link's capacity and rising cost, on the total that enters it in each time bucket.
+
+        Σ units × variable ≤ capacity, for all that set out, since none may be lost on the day
+        Σ units × share × variable = Σ pieces, which cost what the link's curve adds to `first_unit_cost`
+
+    `capacity` is [link, bucket], and buckets are `days` long. Curves are followed out to `most_a_day` units.
+    A variable that has a link to itself is left to its own upper bound.
+    """
+    costs, shape = network.costs, capacity.shape
+    is_limited = np.isfinite(capacity).any(axis=1) | ~costs.is_linear
+    terms = []
+    for flow in flows:
+        fields = np.broadcast_arrays(*flow[:4], flow.units * flow.share)
+        kept = (fields[2] != ABSENT) & (fields[3] > 0) & is_limited[fields[0]]
+        terms.append([field[kept] for field in fields])
+    link, bucket, variable, units, expected = map(np.concatenate, zip(*terms, strict=True))
+    first, last = np.full(shape, np.inf), np.full(shape, -np.inf)
+    np.minimum.at(first, (link, bucket), variable)
+    np.maximum.at(last, (link, bucket), variable)
+    limits = program.rows(upper=capacity, where=np.isfinite(capacity) & (first < last))
+    program.add(limits[link, bucket], variable, units)
+    if costs.is_linear[link].all():
+        return
+
+    is_curved = ~costs.is_linear[:, None] & (first <= last)
+    totals = program.equations(0, where=is_curved)
+    program.add(totals[link, bucket], variable, expected)
+    top = np.clip((capacity / days).max(axis=1), 1, max(most_a_day, params.link_cost_pieces))
+    # [breakpoint, link]. Each piece is longer than the last by a fixed factor, to suit small and large flows.
+    steps = np.linspace(0, 1, params.link_cost_pieces + 1)[:, None]
+    points = np.expm1(steps * np.log1p(top / EVEN_PIECES_BELOW)) * EVEN_PIECES_BELOW
+    curve = np.array([costs.total(point) for point in points]) - first_unit_cost(network) * points
+    is_soon = np.arange(shape[1]) < FINE_COST_BUCKETS
+    for chosen, stride in ((is_soon, 1), (~is_soon, COARSE_STRIDE)):
+        widths = np.diff(points[::stride], axis=0)
+        slopes, widths[-1] = np.diff(curve[::stride], axis=0) / widths, np.inf
+        pieces = program.variables(slopes[..., None], widths[..., None] * days, where=is_curved & chosen)
+        program.add(totals, pieces, -1)
+
+
+class _Part(NamedTuple):
+    rows: Ints
+    columns: Ints
+    highs: Any
+
+
+def _highs_model(matrix: sparse.csc_array, variables: Floats, rows: Floats) -> Any:
+    highs: Any = highspy.Highs()  # type: ignore[no-untyped-call]
+    for option, value in _OPTIONS.items():
+        highs.setOptionValue(option, value)
+    height, width = matrix.shape
+    by_column, minimize, continuous = 1, 1, np.zeros(width, np.int32)
+    entries = matrix.indptr.astype(np.int32), matrix.indices.astype(np.int32), matrix.data
+    bounds = [np.ascontiguousarray(values) for values in (*variables, *rows)]
+    highs.passModel(width, height, matrix.nnz, by_column, minimize, 0.0, *bounds, *entries, continuous)
+    return highs
+
+
+def _retry_with_safeguards(highs: Any) -> None:
+    """Try once more, with the safeguards that `_OPTIONS` leaves out for speed."""
+    if highs.getModelStatus() == _STATUS.kNotset:
+        # HiGHS refuses to run if the caller's own code has started it with another number of threads.
+        highspy.Highs.resetGlobalScheduler(True)
+    else:
+        highs.clearSolver()
+        highs.setOptionValue("solver", "simplex")
+        highs.setOptionValue("presolve", "on")
+        highs.setOptionValue("simplex_scale_strategy", 2)
+    highs.run()
+
+
+def _append(blocks: list[Floats], fields: tuple[ArrayLike, ...], where: ArrayLike) -> Ints:
+    present, *arrays = np.broadcast_arrays(np.asarray(where, bool), *fields)
+    positions = np.full(present.shape, ABSENT)
+    positions[present] = sum(block.shape[1] for block in blocks) + np.arange(np.count_nonzero(present))
+    blocks.append(np.array([array[present] for array in arrays], float))
+    return positions
+
+
+def _independent_parts(matrix: sparse.csc_array) -> list[tuple[Ints, Ints]]:
+    """The rows and columns of each batch. The simplex method's time grows faster than a program's size."""
+    height, width = matrix.shape
+    if height <= ROWS_A_PART:
+        return [(np.arange(height), np.arange(width))]
+    starts = np.concatenate([np.zeros(height, int), matrix.indptr])
+    graph = sparse.csr_array((np.ones(matrix.nnz), matrix.indices, starts), shape=(height + width,) * 2)
+    count, part = connected_components(graph, directed=False)
+    sizes = np.bincount(part[:height], minlength=count)
+    batch = ((np.cumsum(sizes) - sizes) // ROWS_A_PART)[part]
+    return [
+        (np.flatnonzero(batch[:height] == at), np.flatnonzero(batch[height:] == at))
+        for at in np.unique(batch)
+    ]

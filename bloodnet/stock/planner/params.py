@@ -1,0 +1,282 @@
+"""Every constant of dispatch. None of them changes whether the orders can be carried out.
+
+`Params` holds those that shape the planner's orders. Each was set by judgement, on synthetic regions. Beside
+each stands what it earns: by how many percent the avoidable cost rises if it has the value `against`, for red
+cells | for platelets, with a 95% margin. A figure within its margin has not been shown to matter.
+`python -m benchmarks.constants` measures them; docs/benchmarks.md has the method.
+
+The constants after it are limits, tolerances and tie-breaks, or belong to the projection or the order-up-to
+rule. They are not tuned.
+
+σ is a standard deviation. "The cost scale" is what a unit usually costs; see `UsualCosts`.
+"""
+
+from dataclasses import dataclass, field, fields
+from typing import Any, TypeVar
+
+import numpy as np
+
+Value = TypeVar("Value")
+
+
+def _tuned(value: Value, against: Value, most: float = np.inf) -> Value:
+    return field(default=value, metadata={"against": against, "most": most})
+
+
+@dataclass(frozen=True)
+class Params:
+    """Raises ValueError for a number below 0, a share above 1, or a grid that does not rise."""
+
+    # --- How far the planner looks ahead, and in what detail
+
+    # "An average day" is the mean of so many coming days.
+    average_days: int = _tuned(14, against=7, most=14)
+    # Supply is planned for so many shelf lives, between FEWEST_PLAN_DAYS and MOST_PLAN_DAYS.
+    plan_shelf_lives: int = _tuned(2, against=1)
+    # The plan runs at least so many days past the outlook that users see, as its last days collect too
+    # little.
+    days_past_horizon: int = _tuned(7, against=0)
+    # So many days after the lead time are planned one by one.
+    single_days: int = _tuned(6, against=2)
+    # The days in each later time bucket. The last length repeats.
+    bucket_days: tuple[int, ...] = _tuned((2, 4, 7, 14, 21), against=(21,))
+    # Buckets also end on so many of the days when stock is lowest, such as the last of a closure.
+    most_low_days: int = _tuned(2, against=0)
+    # Stock counts as low once supply is so many days' demand behind.
+    low_day_backlog: float = _tuned(2.0, against=0.0)
+
+    # --- Sourcing and trips
+
+    # A lane is a usual one if it brings more than this share of a shelf's supply.
+    usual_lane_share: float = _tuned(0.02, against=0.3, most=1)
+    # A shelf depends on a lane that brings more than this share. Transfers on it are planned in full detail.
+    main_lane_share: float = _tuned(0.3, against=0.02, most=1)
+    # A shelf is stocked to last until its next van, but for at most so many days.
+    longest_protection_interval: int = _tuned(14, against=28)
+    # A unit that is transshipped before it expires still loses this share of its value, by being old.
+    transshipment_loss: float = _tuned(0.2, against=0.0, most=1)
+
+    # --- Supply: stock balances and transfers
+
+    # Stock that is left when the plan ends is worth this share of a unit's cost. With no value, a group that
+    # is a little ahead of demand would be left to expire.
+    terminal_value: float = _tuned(0.9, against=0.0, most=1)
+    # That value is given to at most the demand of this share of a shelf life.
+    terminal_stock: float = _tuned(0.75, against=1.0, most=1)
+    # Transferred units have one of these shares of a fresh unit's life, so that none gets younger on the way.
+    # A transfer that only evens out two zones has the middle one.
+    transfer_life_shares: tuple[float, ...] = _tuned((0.15, 0.5, 1.0), against=(0.9, 0.95, 1.0))
+    # Such a lateral transfer is planned on one day in so many, which keeps the program small.
+    lateral_transfer_days: int = _tuned(2, against=1)
+    # What is collected straight to a hospital that supplies nobody is at most so many days of its use.
+    direct_collection_days: float = _tuned(2.0, against=10.0)
+    # A link's rising cost is cut into so many straight pieces.
+    link_cost_pieces: int = _tuned(36, against=12)
+
+    # --- Supply: the costs of substitution, outdating and minimum stock
+
+    # A patient reaches a later substitute only where the earlier ones have run out too, which is hard to
+    # arrange. So it costs up to this share of the cost scale more.
+    later_substitute_cost: float = _tuned(0.3, against=0.0)
+    # Each substitute is this much as likely to be given as the one before it.
+    substitute_decay: float = _tuned(0.5, against=1.0, most=1)
+    # The breakpoints of expected outdating, in σ from the mean demand.
+    outdating_grid: tuple[float, ...] = _tuned(
+        (-3, -2.2, -1.7, -1.3, -0.9, -0.5, 0, 0.6, 1.4, 3), against=(-3, -1.3, 0, 3)
+    )
+    # Past this chance of expiry, a unit of today's collection is given no credit for a longer stay.
+    likely_expiry: float = _tuned(0.15, against=1.0, most=1)
+    # Outdating that the curve expects, but that an empty shelf cannot have, costs so many expired units.
+    unmet_outdating_cost: float = _tuned(2.0, against=1.0)
+    # A zone's old units lie in many fridges, and cannot all be where the next patient is. For each day of
+    # usable life, they miss this share of a day's demand,
+    missed_demand_a_day: float = _tuned(0.45, against=0.0)
+    # not counting so many first days of life,
+    missed_demand_after_days: float = _tuned(3.0, against=0.0)
+    # and up to so many days' demand in all.
+    most_missed_demand_days: float = _tuned(2.0, against=6.0)
+    # An expiry loses this share more for each σ by which the day after it is busy,
+    busy_day_after: float = _tuned(0.3, against=0.0)
+    # but at most this share more or less.
+    most_busy_day_effect: float = _tuned(0.4, against=0.9, most=0.9)
+    # A zone keeps so many σ of its uncertainty above its hospitals' minimum stocks.
+    minimum_stock_margin: float = _tuned(2.0, against=0.0)
+
+    # --- Supply: safety stock
+
+    # The forecast's level may be too low by this share, day after day. A known demand has no such error.
+    level_error: float = _tuned(0.04, against=0.0, most=1)
+    # That error adds up unless spare donors could make good so many times as much,
+    level_error_cover: float = _tuned(1.5, against=1.0)
+    # for at most this share of a shelf life.
+    level_error_life_share: float = _tuned(0.5, against=1.0, most=1)
+    # Where substitutes can help, each day of collection makes good at least this share of earlier surprises.
+    least_recovery: float = _tuned(0.1, against=0.0, most=1)
+    # The skewness of a zone's uncertainty is taken to be at most this.
+    most_skewness: float = _tuned(1.5, against=0.01)
+    # Which of the PRICE_LEVELS are a shortage curve's breakpoints, on the day that today's collection
+    # arrives,
+    fine_shortage_grid: tuple[int, ...] = _tuned(
+        (0, 3, 6, 8, 10, 11, 12, 13, 14, 15, 16, 17, 18, 19, 20, 22, 24, 26, 28, 31),
+        against=(0, 6, 10, 13, 16, 19, 22, 26, 31),
+    )
+    # and on other days.
+    coarse_shortage_grid: tuple[int, ...] = _tuned(
+        (0, 6, 10, 13, 16, 19, 22, 26, 31), against=(0, 10, 19, 31)
+    )
+    # Where a hospital's base stock is worked out exactly, in σ from its mean demand.
+    base_stock_grid: tuple[float, ...] = _tuned(
+        (-2.5, -1.5, -0.7, 0, 0.6, 1.2, 1.8, 2.5, 3.3, 4.2, 5.4, 7), against=(-2.5, 0, 2.5, 7)
+    )
+    # Base stock is for the day that today's collection arrives, unless an average day is so many times as
+    # busy.
+    quiet_day_ratio: float = _tuned(3.0, against=1000.0)
+    # A substitute is often scarcer than the unit that it stands in for, by this share of the cost scale.
+    substitute_scarcity: float = _tuned(0.25, against=0.0)
+    # A hospital is usually stocked until a unit saves only its holding cost and this share of an expiry.
+    usual_outdating_risk: float = _tuned(0.2, against=1.0, most=1)
+
+    # --- Allocation: what a unit costs in each place
+
+    # The fewest days of life in each band. Units in one band count as equally old.
+    life_bands: tuple[int, ...] = _tuned(
+        (1, 2, 3, 4, 5, 6, 8, 12, 18, 25, 32, 40, 60, 100, 200, 300), against=(1, 2, 4, 8, 32, 100)
+    )
+    # The ends of the segments of a shelf's queue, in σ from the mean demand.
+    queue_grid: tuple[float, ...] = _tuned((-1.2, -0.3, 0.5, 1.3, 2.2, 3.5), against=(-1.2, 1.3, 3.5))
+    # A unit in the last segment, which has no end, is taken to be this share further back than its start.
+    last_segment_depth: float = _tuned(0.25, against=0.0)
+    # An old unit can go to fewer places. With d days left, it loses this share of its value, divided by d.
+    old_unit_loss: float = _tuned(0.1, against=0.0, most=1)
+    # That value is at least this share of the cost scale, so that units in surplus still go oldest first.
+    surplus_unit_value: float = _tuned(0.05, against=0.0)
+    # Needing a substitute costs at least this share of its penalty, even where the substitute is in surplus,
+    least_substitution_share: float = _tuned(0.5, against=0.0, most=1)
+    # plus this share of the cost scale.
+    least_substitution_cost: float = _tuned(0.01, against=0.0)
+    # A group with next to no donors is taken to have this share of them, when the likely substitute is
+    # guessed.
+    least_donor_share: float = _tuned(0.01, against=0.001, most=1)
+    # At least this share of a group's patients is taken to need a substitute, even where the group is
+    # stocked,
+    least_substituted: float = _tuned(0.2, against=0.0, most=1)
+    # and at most this share, where the shelf has some of the group now.
+    most_substituted: float = _tuned(0.6, against=1.0, most=1)
+    # A unit at the depot is credited with being free to go anywhere on so many coming days.
+    pooling_days: int = _tuned(3, against=1, most=5)
+    # A hospital's costs are sampled where using its old units as substitutes could save this share of the
+    # cost scale,
+    least_waste_sampled: float = _tuned(0.05, against=1e9)
+    # with so many scenarios of today's demand.
+    waste_scenarios: int = _tuned(64, against=16)
+    # A sampled chance that a unit is not used is at most so many times the formula's, lest one scenario
+    # decide.
+    most_sampled_ratio: float = _tuned(10.0, against=1e9)
+
+    # --- Allocation: shortage, minimum stock and transfers
+
+    # The breakpoints of expected shortage at a hospital, in σ from the mean demand.
+    shortage_grid: tuple[float, ...] = _tuned(
+        (-1.5, -0.5, 0.3, 1, 1.5, 2, 2.5, 3, 3.6, 4.3, 5.2, 6.5), against=(-1.5, 0.3, 2, 3.6, 6.5)
+    )
+    # Where blood is lacking, the demand below that grid is cut into so many equal parts.
+    rationing_steps: int = _tuned(10, against=1)
+    # A hospital that has nothing has this share added to its penalty, so that a lack is shared.
+    fairness: float = _tuned(0.1, against=0.0)
+    # Serving a patient saves at least this share of the penalty, however scarce the unit that it takes.
+    least_penalty_saved: float = _tuned(0.25, against=0.0, most=1)
+    # A zone is lacking if it has less than its mean demand and so many σ. Other clusters may then send to it.
+    lacking_margin: float = _tuned(2.0, against=0.0)
+    # A unit below a minimum stock costs so many times the most that moving it could,
+    minimum_stock_priority: float = _tuned(2.0, against=1.0)
+    # plus, this morning, so many shortage penalties at a hospital, so that it comes before all else,
+    hospital_minimum_penalties: float = _tuned(10.0, against=1.0)
+    # or so many at a store, so that it gives way to patients who would probably go short.
+    store_minimum_penalties: float = _tuned(0.25, against=10.0)
+    # A minimum is to hold until the next van against the mean demand and so many σ.
+    minimum_stock_safety: float = _tuned(1.0, against=0.0)
+    # A transfer may differ from the supply plan by this share of its size and of a day's demand,
+    small_transfer_change: float = _tuned(0.25, against=0.0)
+    # at this share of the cost scale a unit. A larger difference costs as much as an expiry.
+    small_transfer_change_cost: float = _tuned(0.1, against=1.0)
+
+    def __post_init__(self) -> None:
+        for each in fields(self):
+            value: Any = getattr(self, each.name)
+            if isinstance(value, tuple):
+                if not len(value) or (np.diff(value) <= 0).any():
+                    raise ValueError(f"{each.name} must be one or more rising numbers, not {value}.")
+            elif not 0 <= value <= each.metadata["most"]:
+                raise ValueError(f"{each.name} must be from 0 to {each.metadata['most']}, not {value}.")
+
+
+DEFAULT_PARAMS = Params()
+
+# --- Tie-breaks, as shares of the cost scale. They choose among plans that would otherwise cost the same.
+
+HOLD_LEAST = 1e-5  # a unit and night, in the supply plan
+COLLECT_LEAST_AND_LATEST = 1e-4
+MOVE_LEAST = 2e-4  # a unit shipped
+AVOID = 1e-3  # a planned expiry, substitute or transfer; or a unit that leaves the depot for no gain
+# These two are shares of the cheapest link's cost.
+FEWEST_LINKS, QUICKEST_PATH = 1e-6, 1e-3
+PENALTY_IN_COST_SCALES = 10  # gives a cost scale where blood is free
+
+# --- Limits on size and time
+
+FEWEST_PLAN_DAYS, MOST_PLAN_DAYS = 14, 56  # past the longest path. No path may take longer than the most
+# Each link is tried with so many paths to it and from it: all of them in a small network.
+FEWEST_PATHS_A_LINK, MOST_PATHS_A_LINK, PATHS_IN_ALL = 3, 30, 2000
+# A program's time grows with the square of its zones, so a large region evens them out in clusters.
+MOST_ZONES_UNCLUSTERED, ZONES_A_CLUSTER = 6, 3
+# After so many time buckets, a link's cost curve keeps only one breakpoint in COARSE_STRIDE.
+FINE_COST_BUCKETS, COARSE_STRIDE = 3, 3
+SECONDS_A_PROGRAM = 600.0
+ROWS_A_PART = (
+    1000  # parts of a program that share no variable are solved apart, in batches of about this size
+)
+MOST_SIMPLEX_ROWS = 5000  # of a part of the supply program. A larger one is solved by interior points
+SHELVES_A_BATCH, SAMPLED_COST_SHELVES_A_BATCH = 100, 20  # bound the memory that sampling takes
+
+# --- Ranges and tolerances
+
+TINY = 1e-9
+# An amount this near to a whole number is that number: any amount, and one of today's collections.
+TOLERANCE, COLLECTION_TOLERANCE = 1e-6, 1e-7
+NEGLIGIBLE_UNITS = (
+    1e-3  # an expected expiry below this is none. Every shelf has this demand, to get a supplier
+)
+# Finite bounds that are never reached, in days of the region's demand: on a route, and on a zone's supply.
+AMPLE_ROUTE_DAYS, AMPLE_SUPPLY_DAYS = 1e3, 100
+AMPLE_UNITS = 1e3  # above all expected demand, so that none goes unmet
+PRICE_FADE_DAYS = 14  # an expiry date so many days past the plan's end no longer lowers a unit's price
+# A link's cost curve is followed out to so many days' demand: for an average day, and in the supply plan.
+SOURCING_CURVE_DAYS, SUPPLY_CURVE_DAYS = 2, 3
+EVEN_PIECES_BELOW = 5  # units a day. Above it, each piece of a link's cost is longer by a fixed factor
+# Shadow prices, as shares of what a unit saves when it is needed: from nearly 1 down to 1 in 30,000.
+PRICE_LEVELS, PRICE_LOG_ODDS = 32, (-4, 10.4)
+LEAST_PRICE = 1e-7  # below them all, and above 0, for its logarithm
+LEAST_DISPERSION, MOST_DISPERSION = 1.01, 1e6  # variance over mean. A negative binomial needs more than 1
+LEAST_VARIANCE = 0.1  # is added where a σ divides, or spaces a grid
+LEAST_SKEWNESS = 0.01
+TAIL_DEVIATIONS = 7  # so many σ above the mean, a grid is stretched by the dispersion, for the long tail
+QUANTILE_GRID = np.concatenate([[-4.5, -3], np.arange(-2.4, 3.7, 0.4), [4.2, 5, 6, 8]])  # in σ
+
+# --- The projection, and its warnings
+
+DEMAND_SCENARIOS = 1000  # of today, where substitutes leave no formula
+SAFE_FROM_EXPIRY = 4  # σ. Stock that is further below the mean demand is not followed
+# A lot is listed as expiring if this share of it is expected to expire, or so many units.
+LISTED_EXPIRY_SHARE, LISTED_EXPIRY_UNITS = 0.25, 0.5
+AT_RISK = 0.2  # a hospital is named at this chance that a patient of some group goes short today
+LACKING_SHARE = 0.1  # supply is said to fall behind if a zone lacks this share of a coming day's demand
+
+# --- The order-up-to rule
+
+USUAL_SOURCE_SHARE = 0.02  # of a shelf's supply, for a source to count as usual
+ORDINARY_PRICE = 1.25  # times the usual one. A dearer source is kept for when a shelf runs low
+LOW_SHELF = 0.5  # of its level. A shelf below this turns to any source
+FILL_STEPS = (0.1, 0.25, 0.5, 0.75, 1.0)  # a store that cannot fill every shelf brings all to each in turn
+RARE_USE = 0.1  # units a day. A hospital that uses less of a group stocks a substitute for it
+# The days of stock that tuning tries. They are close enough for the next one to change the cost little.
+DAYS_TRIED = (0, 0.5, 1, 1.5, 2, 2.5, 3, 4, 5, 6, 7, 8, 10, 12, 14, 17, 21, 25, 30, 40, 60)

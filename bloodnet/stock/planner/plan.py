@@ -1,0 +1,75 @@
+"""How a night's orders are made: five stages, each of which takes the values that the earlier ones return.
+
+    stage        decides                                              for           in
+    sourcing     who usually supplies whom                            each product  ../sourcing.py
+    trips        the days on which each van and donor session goes    all products  trips.py
+    supply       the coming weeks' collections, and a unit's price    all products  supply.py
+    allocation   where each unit does most good this morning          each product  allocation.py
+    rounding     whole units, of exact expiry                         each product  rounding.py
+
+Each of those files opens with its model. Every constant is in params.py.
+
+Where a new cost goes depends on what it is paid for:
+
+- For each unit that travels: `Paths.cost`, which every stage uses.
+- For each unit that lies on a shelf: a term of `MarginalCosts`, and a block of the supply program.
+- Once for a van or a session, whatever it carries: the trips stage. Today a trip is free, so every link runs
+  whenever it is open. With a fixed cost, that stage would close the days that are not worth it, and the later
+  stages would load each van to last until the next.
+
+Teach a new rule to ../simulation/simulator.py and ../validate.py first, so that they can judge the planner.
+"""
+
+import datetime as dt
+from collections.abc import Iterator
+
+import numpy as np
+
+from bloodnet.model.arrays import Ints
+from bloodnet.progress import announce
+from bloodnet.stock.orders import Order, Orders, OrderStatus
+from bloodnet.stock.planner.allocation import allocate
+from bloodnet.stock.planner.params import DEFAULT_PARAMS, Params
+from bloodnet.stock.planner.rounding import round_collections, round_shipments
+from bloodnet.stock.planner.supply import plan_supply, supply_findings
+from bloodnet.stock.planner.trips import schedule_trips
+from bloodnet.stock.problem import StockProblem
+from bloodnet.stock.product_data import ProductData, collected_lots, product_data
+from bloodnet.stock.sourcing import find_sourcing
+
+
+def plan_orders(problem: StockProblem, params: Params = DEFAULT_PARAMS) -> Orders:
+    """Decide what to collect and what to send on the problem's date. This is bloodnet's `Policy`.
+
+    The orders are good, and are not proved to be the best. The same problem always gives the same orders.
+    `validate.order_faults` checks that they can be carried out, and `projection.project` gives their risks.
+
+    Raises:
+        SolveError: A program could not be solved within its time limit.
+    """
+    announce("Finding routes")
+    products = [product_data(each, params) for each in problem.products]
+    sourcings = [find_sourcing(data, params) for data in products]
+    schedules = schedule_trips(products, sourcings, params)
+    supplies = plan_supply(products, sourcings, schedules, params)
+
+    lines: list[Order] = []
+    findings = {}
+    for data, sourcing, schedule, supply in zip(products, sourcings, schedules, supplies, strict=True):
+        # Collections are made whole first: they use the links too, and some can be sent on this morning.
+        collected, residual_capacity = round_collections(data, sourcing.zones, schedule, supply.collected)
+        lots = data.stock.joined(collected_lots(data.problem, data.routes, collected[:, 0]))
+        allocation = allocate(data, sourcing, schedule, supply, lots, residual_capacity, params)
+        shipments = round_shipments(data, lots, allocation, residual_capacity)
+
+        lines += _collection_orders(data, collected)
+        lines += (data.shipment(problem.date, *shipment) for shipment in shipments)
+        findings[data.product.name] = tuple(supply_findings(data, sourcing.zones, supply))
+    return Orders(tuple(lines), findings)
+
+
+def _collection_orders(data: ProductData, collected: Ints) -> Iterator[Order]:
+    """`collected` is [route, day]. Only today's are orders; the rest is an outlook."""
+    for day, route in np.argwhere(collected.T).tolist():
+        order = data.collection(data.problem.date + dt.timedelta(day), route, collected.item(route, day))
+        yield order._replace(status=OrderStatus.OUTLOOK) if day else order

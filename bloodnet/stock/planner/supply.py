@@ -1,0 +1,300 @@
+"""The supply stage: what each zone collects in the coming weeks, and so what a unit is worth tonight.
+
+A linear program over zones, blood groups and time buckets, in expected units.
+
+Variables:   collections on each route; transfers between zones; each zone's stock; and the units that are
+             short, substituted and expired.
+Objective:   collection + transport + holding + expiry + the penalties for shortage, substitution and missed
+             minimums − the value of the stock that is left at the end.
+Constraints: each zone's stock balance, with the oldest units issued first; expected shortage as a falling
+             curve of the stock, and expected outdating as a rising one; minimum stocks; the links'
+             capacities.
+
+The duals of the balances are the shadow prices that the allocation works with.
+"""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from bloodnet.findings import Code, Finding, Severity, names
+from bloodnet.model.arrays import Flags, Floats, Ints, sums_at
+from bloodnet.stock.paths import NONE, first_unit_cost
+from bloodnet.stock.planner.lp import ABSENT, LinkFlow, define_link_limits
+from bloodnet.stock.planner.params import (
+    AMPLE_ROUTE_DAYS,
+    AVOID,
+    COLLECT_LEAST_AND_LATEST,
+    LACKING_SHARE,
+    MOST_ZONES_UNCLUSTERED,
+    PRICE_FADE_DAYS,
+    SUPPLY_CURVE_DAYS,
+    TINY,
+    TOLERANCE,
+    ZONES_A_CLUSTER,
+    Params,
+)
+from bloodnet.stock.planner.safety_stock import shortage_curves
+from bloodnet.stock.planner.supply_costs import define_minimum_stock, define_outdating, define_shortage
+from bloodnet.stock.planner.supply_model import Balances, SupplyModel, define_balances, supply_model
+from bloodnet.stock.planner.trips import Schedule
+from bloodnet.stock.product_data import ProductData
+from bloodnet.stock.sourcing import Sourcing, Zones
+
+
+class Transfers(NamedTuple):
+    """What is planned to go between zones today."""
+
+    source: Ints  # [transfer]: zones
+    target: Ints
+    units: Floats  # [transfer, group]
+    cluster: Ints  # [zone]: transfers are planned only between zones with the same number
+
+
+@dataclass(frozen=True, eq=False)
+class SupplyPlan:
+    """One product's. Units are not yet whole."""
+
+    collected: Floats  # [route, day]
+    short: Floats  # [zone, day]: the units that patients are expected to lack
+    transfers: Transfers
+    # [zone, group, life]: the shadow price of a unit that has so many days left today, and is there tonight.
+    price_by_life: Floats
+    # [zone, group, day]: what it is worth to have one more unit on each of the next few days alone.
+    price_by_day: Floats
+
+
+def plan_supply(
+    products: Sequence[ProductData],
+    sourcings: Sequence[Sourcing],
+    schedules: Sequence[Schedule],
+    params: Params,
+) -> list[SupplyPlan]:
+    """A plan for each product. Each has donors of its own, so each is a program of its own."""
+    return [_solve(supply_model(*each, params)) for each in zip(products, sourcings, schedules, strict=True)]
+
+
+def _solve(model: SupplyModel) -> SupplyPlan:
+    # Of equally good plans, the one that is found depends on this order.
+    balances = define_balances(model)
+    curves = shortage_curves(model, balances)
+    short = define_shortage(model, balances, curves)
+    define_outdating(model, balances)
+    define_minimum_stock(model, balances, curves)
+    collected, share_of_bucket, on_routes = define_collections(model, balances)
+    lanes = _transfer_lanes(model)
+    transferred, on_lanes = define_transfers(model, balances, lanes)
+    define_capacities(model, [on_routes, on_lanes])
+    solution = model.program.solve()
+
+    buckets, values = model.buckets, solution.values
+    on_arrival, when_due = solution.duals[balances.arrival_rows], solution.duals[balances.due_rows]
+    return SupplyPlan(
+        collected=buckets.each_day(values[collected].clip(0)) * share_of_bucket,
+        short=buckets.each_day(values[short].sum(axis=1) / buckets.length),
+        transfers=Transfers(
+            lanes.source, lanes.target, values[transferred[..., 0]].sum(axis=1), lanes.cluster
+        ),
+        price_by_life=_price_by_life(model, on_arrival, when_due),
+        price_by_day=np.diff(on_arrival[..., 1 : model.params.pooling_days + 2]).clip(0),
+    )
+
+
+def define_collections(model: SupplyModel, balances: Balances) -> tuple[Ints, Floats, LinkFlow]:
+    """Collections arrive after their route's days, and fall due a shelf life after they were collected.
+
+    A bucket's collection is spread over its days in proportion to their capacity. Returns the variables,
+    [route, bucket]; the share of each that falls on each day, [route, day]; and their flow on the links.
+    """
+    program, data, buckets, costs = model.program, model.data, model.buckets, model.sourcing.costs
+    routes, day, zones = data.routes, np.arange(data.days), model.sourcing.zones
+    capacity = _collection_capacity(model)
+    most = buckets.total(capacity)
+    share = capacity / np.maximum(most, TINY)[:, buckets.of(day)]
+    cost = routes.cost(first_unit_cost(data.network))
+    holding_less_delivery = data.product.holding_cost * routes.days - costs.delivery[routes.target]
+    cost += routes.multiplier * holding_less_delivery.clip(-cost)
+    tie_break = COLLECT_LEAST_AND_LATEST * costs.scale * (2 - buckets.first / data.days)
+    collected = program.variables(cost[:, None] + tie_break, most)
+
+    by_day, arriving = collected[:, buckets.of(day)], share * routes.multiplier[:, None]
+    zone, is_mix = zones.of_shelf[routes.target], data.route_group == NONE
+    for rows, days in (
+        (balances.arrival_rows, model.schedule.route_days[:, None]),
+        (balances.due_rows, data.product.shelf_life),
+    ):
+        bucket = np.broadcast_to(buckets.of(day + days), by_day.shape)
+        of_one_group = rows[zone[:, None], data.route_group[:, None], bucket]
+        program.add(of_one_group[~is_mix], by_day[~is_mix], -arriving[~is_mix])
+        # The donors' mix has one total a zone and bucket, as a large network has many more routes than zones.
+        is_reached = np.zeros((len(zones), len(buckets) + 1), bool)
+        route, when = np.nonzero(is_mix[:, None] & (capacity > 0) & (bucket < len(buckets)))
+        is_reached[zone[route], bucket[route, when]] = True
+        mixed, totals = program.variables(0, where=is_reached), program.equations(0, where=is_reached)
+        program.add(totals, mixed, -1)
+        program.add(totals[zone[route], bucket[route, when]], by_day[route, when], arriving[route, when])
+        program.add(rows, mixed[:, None], -data.donor_share[:, None])
+
+    enters = day + routes.leg_day[:, None]  # [leg, day]
+    flow = LinkFlow(
+        link=routes.leg_link[:, None],
+        bucket=np.minimum(buckets.of(enters), len(buckets) - 1),
+        variable=by_day[routes.leg_path],
+        units=share[routes.leg_path] * (enters < data.days),
+        share=routes.leg_flow[:, None],
+    )
+    return collected, share, flow
+
+
+def _collection_capacity(model: SupplyModel) -> Floats:
+    """[route, day]: the most that could be collected, and arrive in date within the plan."""
+    data, zones, route_days = model.data, model.sourcing.zones, model.schedule.route_days
+    use, minimum, shelf = data.demand.average, data.shelves.minimum, data.routes.target
+    # What goes straight to a hospital that supplies nobody can be of use only there.
+    own_use = (model.params.direct_collection_days * use.sum(axis=1) + minimum.max(axis=1))[shelf]
+    ample = AMPLE_ROUTE_DAYS * (use.sum() + minimum.sum() + 1)
+    useful = np.where(zones.is_depot[shelf], ample, own_use / data.routes.multiplier)
+    capacity: Floats = np.minimum(np.floor(model.schedule.route_capacity + TINY), useful[:, None])
+    capacity *= ((zones.of_shelf[shelf] != NONE) & (route_days <= data.product.shelf_life))[:, None]
+    capacity *= np.arange(data.days) + route_days[:, None] < data.days
+    return capacity
+
+
+class TransferLanes(NamedTuple):
+    """Each lane between two depots; then, as one, all the lanes from a depot to another zone's hospitals."""
+
+    between_depots: Ints  # the lanes of the first transfers
+    source: Ints  # [transfer]: zones
+    target: Ints
+    days: Ints
+    cost: Floats
+    capacity: Floats  # [transfer, group, bucket]
+    is_lateral: Flags  # it only evens out two zones: the target does not depend on it
+    cluster: Ints  # [zone]
+
+
+def _transfer_lanes(model: SupplyModel) -> TransferLanes:
+    data, sourcing, buckets, capacity = (
+        model.data,
+        model.sourcing,
+        model.buckets,
+        model.schedule.lane_capacity,
+    )
+    lanes, zones, groups, costs = data.lanes, sourcing.zones, data.shape[1], sourcing.costs
+    from_zone, to_zone, to_depot = (
+        zones.of_shelf[lanes.source],
+        zones.of_shelf[lanes.target],
+        zones.is_depot[lanes.target],
+    )
+    crosses = (
+        zones.is_depot[lanes.source] & ~sourcing.is_delivery & (to_zone != NONE) & (to_zone != from_zone)
+    )
+    trunk, side = np.flatnonzero(crosses & to_depot), np.flatnonzero(crosses & ~to_depot)
+
+    # Lanes to another zone's hospitals can carry only those hospitals' demand.
+    pairs, pair = np.unique(from_zone[side] * len(zones) + to_zone[side], return_inverse=True)
+    hospital, use = lanes.target[side], data.demand.weight[lanes.target[side]]
+    reached = np.minimum(buckets.total(capacity[side]) / (use[:, None] * buckets.length), 1)
+    side_capacity = np.zeros((len(pairs), groups, len(buckets)))
+    np.add.at(side_capacity, pair, buckets.total(data.demand.mean[hospital]) * reached[:, None])
+    side_days, side_cost = (
+        sums_at(pair, use * by_lane[side], len(pairs)) / sums_at(pair, use, len(pairs))
+        for by_lane in (lanes.days, costs.detour)
+    )
+
+    source = np.append(from_zone[trunk], pairs // len(zones))
+    target = np.append(to_zone[trunk], pairs % len(zones))
+    days = np.append(lanes.days[trunk], side_days.round().astype(int))
+    cost = np.append(lanes.cost(first_unit_cost(data.network), costs.unit)[trunk], side_cost.clip(0))
+    cost += data.product.holding_cost * days + AVOID * costs.scale
+    trunk_capacity = np.repeat(buckets.total(capacity[trunk])[:, None], groups, axis=1)
+    is_lateral = np.append(~sourcing.is_main_lane[trunk], np.ones(len(pairs), bool))
+    is_usual = np.append(sourcing.is_usual_lane[trunk], np.zeros(len(pairs), bool))
+    order = np.lexsort((cost, ~is_usual, is_lateral))
+    cluster = _clusters(len(zones), source[order], target[order], is_lateral[order])
+    most = np.concatenate([trunk_capacity, side_capacity])
+    return TransferLanes(trunk, source, target, days, cost, most, is_lateral, cluster)
+
+
+def _clusters(zones: int, source: Ints, target: Ints, is_lateral: Flags) -> Ints:
+    """Join zones along the transfers in turn, but along a lateral one only while they are few."""
+    cluster = np.arange(zones)
+    for one, other, is_optional in zip(source, target, is_lateral, strict=True):
+        joined = (cluster == cluster[one]) | (cluster == cluster[other])
+        if not is_optional or joined.sum() <= ZONES_A_CLUSTER or zones <= MOST_ZONES_UNCLUSTERED:
+            cluster[joined] = cluster[one]
+    return cluster
+
+
+def define_transfers(model: SupplyModel, balances: Balances, lanes: TransferLanes) -> tuple[Ints, LinkFlow]:
+    """A transfer takes units out of one zone's balances, and puts them into another's with the same expiry.
+
+    Returns the variables, [transfer, life, group, bucket], and their flow on the links.
+    """
+    program, data, buckets, params = model.program, model.data, model.buckets, model.params
+    fresh_life = data.product.shelf_life + 1 - model.schedule.lead_time[lanes.source]
+    shares = np.array(params.transfer_life_shares[::-1])
+    life = np.maximum(np.round(fresh_life[:, None] * shares).astype(int), lanes.days[:, None] + 1)
+    is_offered = np.diff(life, append=0) < 0  # [transfer, life]: each different life once
+    is_offered[lanes.is_lateral] = np.arange(len(shares)) == len(shares) // 2
+    is_offered &= (lanes.cluster[lanes.source] == lanes.cluster[lanes.target])[:, None]
+    is_lateral_day = (buckets.length > 1) | (buckets.first % params.lateral_transfer_days == 0)
+    is_open = is_offered[..., None, None] & (~lanes.is_lateral[:, None] | is_lateral_day)[:, None, None]
+    units = program.variables(lanes.cost[:, None, None, None], lanes.capacity[:, None], where=is_open)
+
+    leaves, group = buckets.first + buckets.length // 2, np.arange(data.shape[1])[:, None]
+    arrives, due = leaves + lanes.days[:, None, None, None], buckets.of(leaves + life[..., None, None] - 1)
+    for zone, day, sign in ((lanes.source, leaves, 1), (lanes.target, arrives, -1)):
+        program.add(balances.arrival_rows[zone[:, None, None, None], group, buckets.of(day)], units, sign)
+        program.add(balances.due_rows[zone[:, None, None, None], group, due], units, sign)
+
+    transfer = np.full(len(data.lanes), ABSENT)
+    transfer[lanes.between_depots] = np.arange(len(lanes.between_depots))
+    transfer = transfer[data.lanes.leg_path]  # [leg]
+    legs = np.flatnonzero(transfer != ABSENT)
+    enters = np.minimum(buckets.of(leaves + data.lanes.leg_day[legs, None, None, None]), len(buckets) - 1)
+    return units, LinkFlow(data.lanes.leg_link[legs, None, None, None], enters, units[transfer[legs]])
+
+
+def define_capacities(model: SupplyModel, flows: list[LinkFlow]) -> None:
+    """Collections and transfers share each link's capacity, and its rising cost."""
+    data, buckets = model.data, model.buckets
+    most = SUPPLY_CURVE_DAYS * data.demand.average.sum() + data.shelves.minimum.sum()
+    capacity = buckets.total(model.schedule.link_capacity)
+    define_link_limits(model.program, data.network, flows, capacity, buckets.length, most, model.params)
+
+
+def _price_by_life(model: SupplyModel, on_arrival: Floats, when_due: Floats) -> Floats:
+    """From the duals. A unit that is left tonight is as one that arrives tomorrow, with the same last day."""
+    data, buckets = model.data, model.buckets
+    last_day = np.arange(-1, data.stock.life.max(initial=data.product.shelf_life + 1))
+    ends = np.append(buckets.last, data.days + PRICE_FADE_DAYS)
+    place = np.interp(last_day, ends, np.arange(len(buckets) + 1))
+    at = np.minimum(place.astype(int), len(buckets) - 1)
+    price = (
+        -on_arrival[..., 1:2] - when_due[..., at] - (when_due[..., at + 1] - when_due[..., at]) * (place - at)
+    )
+    price[..., :2] = -data.product.expiry_cost
+    return np.maximum.accumulate(price, axis=-1)
+
+
+def supply_findings(data: ProductData, zones: Zones, supply: SupplyPlan) -> Iterator[Finding]:
+    """A warning, if even this plan leaves some zone well short on a coming day."""
+    days = slice(1, max(data.problem.horizon, 2))
+    short, demand = supply.short[:, days], zones.total(data.demand.mean.sum(axis=1))[:, days]
+    is_lacking = short > LACKING_SHARE * demand + TOLERANCE
+    is_lacking &= (short * is_lacking).sum(axis=1, keepdims=True) >= 1
+    if is_lacking.any():
+        zone = np.append(zones.of_shelf, NONE)[data.demand.point_shelf]
+        hospitals = data.problem.hospitals[np.append(is_lacking.any(axis=1), False)[zone]].tolist()
+        first, last = np.datetime64(data.problem.date) + 1 + np.flatnonzero(is_lacking.any(axis=0))[[0, -1]]
+        when = f"on {first}" if first == last else f"from {first} to {last}"
+        yield Finding(
+            Code.SUPPLY_FALLS_BEHIND,
+            "",
+            f"Supply falls behind demand {when}, by about {short[is_lacking].sum():,.0f} units. "
+            f"The lack is shared among those at risk: {names(hospitals)}.",
+            Severity.ACT_TODAY,
+        )

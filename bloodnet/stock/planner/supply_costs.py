@@ -1,0 +1,138 @@
+"""What a zone loses by too little stock and by too much, as convex curves in the supply program."""
+
+import numpy as np
+
+from bloodnet.model.arrays import Floats, Ints
+from bloodnet.stock.distributions import NegativeBinomial, days_on_shelf, units_ahead
+from bloodnet.stock.planner.lp import ABSENT
+from bloodnet.stock.planner.params import AVOID, LEAST_VARIANCE, TINY
+from bloodnet.stock.planner.safety_stock import ShortageCurves
+from bloodnet.stock.planner.supply_model import Balances, SupplyModel
+
+
+def define_shortage(model: SupplyModel, balances: Balances, curves: ShortageCurves) -> Ints:
+    """Patients whom their own group does not serve get a substitute, or go short.
+
+        Σ pieces of a group set's curve ≤ the morning's stock of its donors' groups
+        Σ slope × pieces of a group's own curve + substituted + short ≥ its demand
+
+    A pool's pieces serve nobody in that row, but earn the shortage that they prevent. Returns the variables
+    of those who go short, [zone, group, bucket].
+    """
+    program, data, costs, params = model.program, model.data, model.sourcing.costs, model.params
+    groups, length, demand = data.shape[1], model.buckets.length, model.demand.mean
+    penalty = model.demand.shortage_penalty[:, None, None]
+    # A patient who goes short leaves the unit's own cost unspent.
+    saved = np.where(curves.sets.is_pool[:, None], np.maximum(penalty - costs.unit, 0) * length, 0.0)
+    pieces = program.variables(-saved[..., None] * curves.slope, curves.width)
+    stocked = program.rows(upper=0, where=(pieces != ABSENT).any(axis=-1))
+    program.add(stocked[..., None], pieces)
+    sets, donor = np.nonzero(curves.sets.donors)
+    program.add(stocked[:, sets], balances.morning[:, donor], -1)
+
+    served = program.rows(lower=demand)
+    program.add(served[..., None], pieces[:, :groups], curves.slope[:, :groups] * length[:, None])
+    short = program.variables(penalty, demand)
+    program.add(served, short)
+    program.add(balances.outflow_rows, short, -1)
+
+    pairs, substitutes = data.compatibility.pairs, data.compatibility.substitutes
+    patient, donor = np.array(pairs, int).reshape(-1, 2).T
+    rank = np.array([substitutes[one].index(other) for one, other in pairs])
+    added = (params.later_substitute_cost * (1 - params.substitute_decay**rank) + AVOID) * costs.scale
+    substituted = program.variables(data.product.substitution_penalty + added[:, None], demand[:, patient])
+    program.add(served[:, patient], substituted)
+    program.add(balances.outflow_rows[:, :, patient], substituted, -1)
+    program.add(balances.outflow_rows[:, :, donor], substituted)
+    return short
+
+
+def define_outdating(model: SupplyModel, balances: Balances) -> None:
+    """Expected outdating is a rising curve of the units that have fallen due, less their expected demand.
+
+        Σ pieces ≥ overdue + what expired within a new unit's life + the demand that new units miss + a
+        constant expired ≥ Σ slope × pieces
+
+    For stock that exists, the slope is the chance P that demand falls short of those units. A unit that is
+    still to be collected is replaced when it goes, so its slope a day is P over its expected stay.
+    """
+    program, buckets, params, product = model.program, model.buckets, model.params, model.data.product
+    is_new, is_counted = model.has_new_units_due, balances.may_expire
+    cycle = product.shelf_life + 1  # from a unit's collection to that of its replacement
+    daily = model.demand.daily_mean, model.demand.daily_variance
+    whole_life = [cycle * moment.mean(axis=-1, keepdims=True) for moment in daily]
+    so_far = balances.outdating.demand_mean, balances.outdating.demand_variance
+    is_later = (buckets.first >= cycle) & (so_far[1] > whole_life[1])
+    mean, variance = np.where(is_later, whole_life, so_far)[..., None]
+    points = np.maximum(mean + np.array(params.outdating_grid) * np.sqrt(variance + LEAST_VARIANCE), 0)
+    demand, expires = NegativeBinomial(mean[is_counted], variance[is_counted]), np.ones(points.shape)
+    expires[is_counted, :-1] = 1 - demand.survival(units_ahead(points[is_counted]))
+    # Today's collection is a single batch, so a likely expiry is not shared among the batches before it.
+    likeliest = np.where(buckets.last == cycle - 1, params.likely_expiry, 1)[:, None]
+    stay = days_on_shelf(np.minimum(expires, likeliest), np.array(cycle)) / _busy_day_factor(model)[..., None]
+    a_bucket = np.minimum(expires / np.maximum(stay, 1) * buckets.length[:, None], 1)
+    slope = np.where(is_new[:, None], a_bucket, expires)
+
+    pieces = program.variables(0, np.diff(points, append=np.inf), where=is_counted[..., None])
+    excess = program.rows((mean - points)[..., 0] + _missed_demand(model) * is_new, where=is_counted)
+    program.add(excess[..., None], pieces)
+    program.add(excess, balances.overdue, -1)
+    # What expired within the life of a new unit is counted by its curve, and so is added back.
+    earlier, later = np.arange(len(buckets))[:, None], np.arange(len(buckets))
+    within = ((buckets.last[earlier] - buckets.last[later] + cycle) / buckets.length[earlier]).clip(0, 1)
+    share = np.where(earlier == later, 1, within * (earlier < later) * is_new[:, None])
+    program.add(excess[:, :, None], balances.expired[..., None], -share)
+
+    expected = program.rows(lower=0, where=is_counted)
+    program.add(expected, balances.expired)
+    program.add(expected[..., None], pieces, -slope)
+    # The curve may ask for more than an empty shelf has, so its loss can be paid for instead.
+    unmet_cost = params.unmet_outdating_cost * (model.sourcing.costs.scale + product.expiry_cost)
+    program.add(expected, program.variables(unmet_cost, where=is_counted))
+
+
+def _missed_demand(model: SupplyModel) -> Floats:
+    """The demand that new units miss by lying in other fridges. It is 0 where a zone has one hospital."""
+    zones, params, use = model.sourcing.zones, model.params, model.data.demand.average.sum(axis=1)
+    # The chance that two of the zone's patients are at different hospitals.
+    scattered = (1 - zones.total(use**2) / (zones.total(use) ** 2 + TINY)).clip(0)
+    life = model.data.product.shelf_life + 1 - model.schedule.lead_time
+    days = params.missed_demand_a_day * (life - params.missed_demand_after_days)
+    days = np.clip(days, 0, params.most_missed_demand_days)
+    missed: Floats = (days * scattered)[:, None, None] * model.demand.mean / model.buckets.length
+    return missed
+
+
+def _busy_day_factor(model: SupplyModel) -> Floats:
+    """An expiry loses more where a unit one day younger would surely have been used.
+
+    That is where demand on the day after is high, compared with the day on which that younger unit arrived.
+    """
+    buckets, params, mean = model.buckets, model.params, model.demand.daily_mean
+    after = np.minimum(buckets.last + 1, model.data.days - 1)
+    arrived = (after - model.data.product.shelf_life + model.schedule.lead_time[:, None, None]).clip(0)
+    busier = mean[..., after] - np.take_along_axis(mean, arrived, axis=-1)
+    deviation = np.sqrt(model.demand.daily_variance.mean(axis=-1, keepdims=True) + LEAST_VARIANCE)
+    effect = params.busy_day_after * (busier / deviation * (buckets.length == 1))
+    return np.asarray(1 + np.clip(effect, -params.most_busy_day_effect, params.most_busy_day_effect))
+
+
+def define_minimum_stock(model: SupplyModel, balances: Balances, curves: ShortageCurves) -> None:
+    """morning stock + missed ≥ Σ max(each hospital's minimum, its demand until its next van) + a margin."""
+    program, zones, shelves, product = (
+        model.program,
+        model.sourcing.zones,
+        model.data.shelves,
+        model.data.product,
+    )
+    has_minimum = zones.total(shelves.minimum)[..., None] > 0
+    if not has_minimum.any():
+        return
+    counted, groups = shelves.minimum_groups, model.data.shape[1]
+    wanted = np.maximum(counted @ model.buckets.mean(curves.protected_demand), shelves.minimum[..., None])
+    margin = model.params.minimum_stock_margin * np.sqrt(counted @ curves.stock_variance[:, :groups])
+    rows = program.rows(zones.total(wanted) + margin, where=has_minimum)
+    minimum, group = np.nonzero(counted)
+    program.add(rows[:, minimum], balances.morning[:, group])
+    missed_cost = model.sourcing.costs.scale + product.expiry_cost + product.holding_cost
+    program.add(rows, program.variables(missed_cost * model.buckets.length, where=rows != ABSENT))

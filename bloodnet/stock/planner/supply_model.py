@@ -1,0 +1,148 @@
+"""The core of the supply program: each zone's expected stock. The axes are zone, group and time bucket.
+
+    morning = last night's stock + arrivals
+    evening = morning − issued − expired
+    overdue = all that has fallen due − all that was issued or expired ≤ 0
+
+A unit falls due on its last day. The last line says that the oldest unit is issued first, and that none is
+kept past its date.
+"""
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from bloodnet.model.arrays import Flags, Floats, Ints, next_true
+from bloodnet.stock.distributions import Outdating, project_outdating
+from bloodnet.stock.planner.lp import ABSENT, Program
+from bloodnet.stock.planner.params import AMPLE_UNITS, AVOID, HOLD_LEAST, NEGLIGIBLE_UNITS, Params
+from bloodnet.stock.planner.time_buckets import TimeBuckets, low_days, time_buckets
+from bloodnet.stock.planner.trips import Schedule
+from bloodnet.stock.product_data import ProductData
+from bloodnet.stock.sourcing import Sourcing
+
+
+class ZoneDemand(NamedTuple):
+    daily_mean: Floats  # [zone, group, day]
+    daily_variance: Floats
+    mean: Floats  # [zone, group, bucket]: in all
+    variance: Floats
+    shortage_penalty: Floats  # [zone]: less the delivery that a shortage leaves unspent
+
+
+@dataclass(frozen=True, eq=False)
+class SupplyModel:
+    """One product's supply program, and what each `define_…` function reads to add its block."""
+
+    program: Program
+    data: ProductData
+    sourcing: Sourcing
+    schedule: Schedule
+    buckets: TimeBuckets
+    demand: ZoneDemand
+    params: Params
+
+    @property
+    def has_new_units_due(self) -> Flags:
+        """[bucket]: whether today's collection has fallen due by its end."""
+        return self.buckets.last >= self.data.product.shelf_life
+
+
+def supply_model(data: ProductData, sourcing: Sourcing, schedule: Schedule, params: Params) -> SupplyModel:
+    """With no variable or constraint yet."""
+    zones = sourcing.zones
+    mean, variance = zones.total(data.demand.mean), zones.total(data.demand.variance)
+    low = low_days(mean.sum(axis=1), schedule.supply_capacity.sum(axis=1), schedule.lead_time, params)
+    buckets = time_buckets(data.days, int(schedule.lead_time.max(initial=0)), low, params)
+    use, penalty = data.demand.weight, (data.shelves.shortage_penalty - sourcing.costs.delivery).clip(0)
+    demand = ZoneDemand(
+        mean,
+        variance,
+        buckets.total(mean),
+        buckets.total(variance),
+        zones.total(use * penalty) / zones.total(use),
+    )
+    program = Program("Planning collections", use_interior_point=True)
+    return SupplyModel(program, data, sourcing, schedule, buckets, demand, params)
+
+
+class Balances(NamedTuple):
+    """What the other blocks attach to. Each is [zone, group, bucket] unless it says otherwise."""
+
+    # Variables.
+    morning: Ints
+    overdue: Ints
+    expired: Ints
+    # The rows that count units as they arrive, and as they fall due. They have one more bucket, which is
+    # ABSENT.
+    arrival_rows: Ints
+    due_rows: Ints
+    # [2, zone, group, bucket]. These rows take all demand as issued from its own group, until told otherwise.
+    outflow_rows: Ints
+    outdating: Outdating  # of the stock that exists already
+    may_expire: Flags
+
+
+def define_balances(model: SupplyModel) -> Balances:
+    """The three lines at the top of this file, with the costs of holding and of expiry."""
+    program, lots, demand = model.program, model.data.stock, model.demand
+    arriving, due = (_stock_by_bucket(model, day) for day in (lots.arrival, lots.life - 1))
+    outdating = _outdating_of_stock(model, arriving, due)
+    may_expire = model.has_new_units_due | (outdating.expired > NEGLIGIBLE_UNITS)
+    morning, arrival_rows, evening_rows = _define_stock(model, arriving)
+
+    # A bucket in which nothing can expire has no row of its own, and is counted in the next that has.
+    has_row = may_expire | (model.buckets.last == model.data.days - 1)
+    counted_in, change = next_true(has_row), np.zeros(has_row.shape)
+    np.add.at(change, (*np.indices(has_row.shape)[:2], counted_in), due - demand.mean)
+    due_rows = np.take_along_axis(program.equations(change, where=has_row), counted_in, axis=-1)
+    overdue = program.variables(0, upper=0, lower=-np.inf, where=has_row)
+    expiry_cost = model.data.product.expiry_cost + AVOID * model.sourcing.costs.scale
+    expired = program.variables(expiry_cost, where=has_row)
+    program.add(due_rows, overdue)
+    program.add(due_rows[..., 1:], overdue[..., :-1], -1)
+
+    outflow_rows = np.stack([evening_rows, due_rows])
+    program.add(outflow_rows, expired)
+    beyond = np.full((*demand.mean.shape[:2], 1), ABSENT)
+    arrival_rows, due_rows = (np.append(rows, beyond, axis=-1) for rows in (arrival_rows, due_rows))
+    return Balances(morning, overdue, expired, arrival_rows, due_rows, outflow_rows, outdating, may_expire)
+
+
+def _define_stock(model: SupplyModel, arriving: Floats) -> tuple[Ints, Ints, Ints]:
+    """Returns the mornings' variables, and the rows of the mornings and of the evenings."""
+    program, product, costs = model.program, model.data.product, model.sourcing.costs
+    length, everywhere = model.buckets.length, np.ones(arriving.shape, bool)
+    nights = (length + np.append(length[1:], 1)) / 2
+    evening = program.variables((product.holding_cost + HOLD_LEAST * costs.scale) * nights, where=everywhere)
+    # In a bucket of n days, `morning` is that of the last day, which has 1/n of the bucket's issues.
+    morning = program.variables(0, where=everywhere)
+    morning_rows = program.equations(arriving)
+    program.add(morning_rows, morning, length)
+    program.add(morning_rows, evening, 1 - length)
+    program.add(morning_rows[..., 1:], evening[..., :-1], -1)
+    evening_rows = program.equations(-model.demand.mean)
+    program.add(evening_rows, evening, length)
+    program.add(evening_rows, morning, -length)
+
+    most = model.params.terminal_stock * product.shelf_life * model.demand.daily_mean.mean(axis=-1)
+    terminal_stock = program.variables(-model.params.terminal_value * costs.unit, most)
+    is_left = program.rows(upper=0, where=terminal_stock != ABSENT)
+    program.add(is_left, terminal_stock)
+    program.add(is_left, evening[..., -1], -1)
+    return morning, morning_rows, evening_rows
+
+
+def _stock_by_bucket(model: SupplyModel, day: Ints) -> Floats:
+    """The units of the lots that exist, each in the bucket of its `day`."""
+    units = model.data.stock.units_by(model.buckets.of(day), (*model.data.shape, len(model.buckets) + 1))
+    return model.sourcing.zones.total(units[..., :-1])
+
+
+def _outdating_of_stock(model: SupplyModel, arriving: Floats, due: Floats) -> Outdating:
+    """Until today's collection arrives, a zone can issue only what it already has."""
+    lead_time, demand = model.schedule.lead_time[:, None, None], model.demand
+    usable = (arriving.cumsum(axis=-1) - due.cumsum(axis=-1) + due)[..., : lead_time.max(initial=0)]
+    usable += (np.arange(usable.shape[-1]) >= lead_time) * (demand.mean.sum() + AMPLE_UNITS)
+    return project_outdating(due, demand.mean, demand.variance, usable)

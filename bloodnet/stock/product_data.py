@@ -1,0 +1,296 @@
+"""One product's problem as arrays. The axes are shelf, group and day, and day 0 is the planned date.
+
+A shelf is a facility that holds stock.
+"""
+
+import datetime as dt
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from bloodnet.model.arrays import Flags, Floats, Ints, Texts
+from bloodnet.model.network import Network
+from bloodnet.stock.compatibility import Compatibility
+from bloodnet.stock.orders import Order, OrderKind
+from bloodnet.stock.paths import (
+    NONE,
+    Paths,
+    daily_capacity,
+    find_lanes,
+    find_routes,
+    on_demand_paths,
+    shelf_positions,
+)
+from bloodnet.stock.planner.params import DEFAULT_PARAMS, FEWEST_PLAN_DAYS, MOST_PLAN_DAYS, TINY, Params
+from bloodnet.stock.problem import Product, ProductProblem
+
+
+class Lots(NamedTuple):
+    """Units of one group and expiry, on one shelf or on their way to it. Each field is [lot]."""
+
+    shelf: Ints
+    group: Ints
+    life: Ints  # days of use left, today included
+    arrival: Ints  # the day on which they reach the shelf
+    # Losses and the donors' groups are not known until a collection arrives, so these are random.
+    units: Floats
+    variance: Floats
+
+    @property
+    def is_on_hand(self) -> Flags:
+        """On the shelf this morning, in a known number, and so fit to be shipped."""
+        return np.asarray((self.arrival == 0) & (self.variance == 0))
+
+    def only(self, chosen: Flags) -> "Lots":
+        fields: list[Any] = [field[chosen] for field in self]
+        return Lots(*fields)
+
+    def joined(self, other: "Lots") -> "Lots":
+        return Lots(*(np.concatenate(pair) for pair in zip(self, other, strict=True)))
+
+    def units_by(self, column: Ints, shape: tuple[int, ...]) -> Floats:
+        """Their units in an array of this shape, [shelf, group, column], where `column` is [lot]."""
+        units = np.zeros(shape)
+        np.add.at(units, (self.shelf, self.group, column), self.units)
+        return units
+
+
+@dataclass(frozen=True, eq=False)
+class Shelves:
+    facility: Ints  # [shelf]
+    has_patients: Flags
+    shortage_penalty: Floats  # the mean over its patients
+    minimum: Floats  # [shelf, minimum]: one for each group, and last the total
+
+    @property
+    def minimum_groups(self) -> Floats:
+        """[minimum, group]: 1 where the group's units count towards that minimum."""
+        groups = self.minimum.shape[1] - 1
+        return np.vstack([np.eye(groups), np.ones(groups)])
+
+
+@dataclass(frozen=True, eq=False)
+class ShelfDemand:
+    """The forecast of the demand on each shelf.
+
+    A hospital that holds no stock draws on another shelf, on the days when the path from it is open.
+    """
+
+    mean: Floats  # [shelf, group, day]
+    variance: Floats
+    average: Floats  # [shelf, group]: on an average day
+    average_variance: Floats
+    point_shelf: Ints  # [demand point]: the shelf that serves it, or NONE
+    point_is_served: Flags  # [demand point, day]
+    cumulative: Floats  # [mean and variance, shelf, group, day + 1]
+
+    @property
+    def weight(self) -> Floats:
+        """[shelf]: an average day's demand, never quite 0, to take a mean over shelves with."""
+        weight: Floats = self.average.sum(axis=1) + TINY
+        return weight
+
+    def before(self, days: Ints) -> tuple[Floats, Floats]:
+        """The mean and variance of demand on the days before `days`, which is [shelf, group, any].
+
+        Each day past the plan's end has the plan's average.
+        """
+        shelves, groups, planned_days = self.mean.shape
+        known = np.minimum(days, planned_days)
+        later = self.cumulative[..., -1:] / planned_days * (days - known)
+        shelf, group = np.arange(shelves)[:, None, None], np.arange(groups)[:, None]
+        mean, variance = self.cumulative[:, shelf, group, known] + later
+        return mean, variance
+
+
+@dataclass(frozen=True, eq=False)
+class ProductData:
+    """What the planner, the projection and the order-up-to rule all read. It holds no decision."""
+
+    problem: ProductProblem
+    compatibility: Compatibility
+    donor_share: Floats  # [group]
+    shelves: Shelves
+    demand: ShelfDemand
+    stock: Lots
+    routes: Paths
+    route_group: Ints  # [route]: the group that its donors are called by, or NONE
+    lanes: Paths
+    link_capacity: Floats  # [link, day], until the last path that sets out within the plan has arrived
+
+    @property
+    def product(self) -> Product:
+        return self.problem.product
+
+    @property
+    def network(self) -> Network:
+        return self.problem.network
+
+    @property
+    def shape(self) -> tuple[int, int]:
+        """How many shelves and groups there are."""
+        return len(self.shelves.facility), len(self.donor_share)
+
+    @property
+    def days(self) -> int:
+        """How many days are planned."""
+        return int(self.demand.mean.shape[-1])
+
+    def collection(self, date: dt.date, route: int, units: int) -> Order:
+        """An order, from a position among the routes."""
+        called = self.network.links.blood_group[self.routes.first_link[route]]
+        return Order(
+            OrderKind.COLLECTION, self.product.name, date, self.routes.link_ids(route), called, units
+        )
+
+    def shipment(self, date: dt.date, lane: int, group: int, life: int, units: int) -> Order:
+        """An order, from positions among the lanes and groups. The units have `life` days left."""
+        links, name, expiry = (
+            self.lanes.link_ids(lane),
+            self.problem.groups[group],
+            date + dt.timedelta(life - 1),
+        )
+        return Order(OrderKind.SHIPMENT, self.product.name, date, links, name, units, expiry)
+
+
+def product_data(problem: ProductProblem, params: Params = DEFAULT_PARAMS) -> ProductData:
+    network, shelf_life = problem.network, problem.product.shelf_life
+    facilities, links = network.facilities, network.links
+    days = int(np.clip(params.plan_shelf_lives * shelf_life, FEWEST_PLAN_DAYS, MOST_PLAN_DAYS))
+    days = max(days, problem.horizon + params.days_past_horizon)
+
+    is_usable = daily_capacity(problem, 0, 2 * days).any(axis=1)
+    is_usable &= ~facilities.is_origin[links.tail] | np.isin(links.blood_group, ["", *problem.groups])
+    most_days = min(shelf_life, MOST_PLAN_DAYS)
+    routes, lanes = find_routes(network, is_usable, most_days), find_lanes(network, is_usable, most_days)
+
+    longest = int(max(routes.days.max(initial=0), lanes.days.max(initial=0)))
+    link_capacity = daily_capacity(problem, 0, days + 2 * longest)
+    demand, shelves = _demand_and_shelves(problem, link_capacity, days + longest, params)
+    return ProductData(
+        problem=problem,
+        compatibility=Compatibility(problem.product.compatibility, problem.groups),
+        donor_share=problem.donor_share,
+        shelves=shelves,
+        demand=demand,
+        stock=stock_lots(problem),
+        routes=routes,
+        route_group=positions(links.blood_group[routes.first_link], problem.groups),
+        lanes=lanes,
+        link_capacity=link_capacity,
+    )
+
+
+def stock_lots(problem: ProductProblem) -> Lots:
+    """The stock that is on hand or in transit."""
+    stock, today = problem.stock, np.datetime64(problem.date)
+    return _lots(
+        problem,
+        shelf=_shelves_named(problem.network, stock["facility"]),
+        group=positions(stock["blood_group"], problem.groups),
+        life=(stock["expiry"].to_numpy("datetime64[D]") - today).astype(int) + 1,
+        arrival=np.maximum((stock["available"].to_numpy("datetime64[D]") - today).astype(int), 0),
+        units=stock["units"].to_numpy(float),
+        multiplier=np.ones(len(stock)),
+    )
+
+
+def collected_lots(problem: ProductProblem, routes: Paths, units: Ints) -> Lots:
+    """What is expected to arrive, if so many units are collected today on each route."""
+    return _lots(
+        problem,
+        shelf=routes.target,
+        group=positions(problem.network.links.blood_group[routes.first_link], problem.groups),
+        life=np.full(len(routes), problem.product.shelf_life + 1),
+        arrival=routes.days,
+        units=units.astype(float),
+        multiplier=routes.multiplier,
+    )
+
+
+def positions(names: "Texts | pd.Series[str] | Sequence[str]", known: Texts | Sequence[str]) -> Ints:
+    """Where each name stands among the known ones, or NONE."""
+    position = {name: at for at, name in enumerate(known)}
+    return np.array([position.get(name, NONE) for name in np.asarray(names, object).tolist()], int)
+
+
+def _shelves_named(network: Network, names: "pd.Series[str]") -> Ints:
+    return positions(names, network.facilities.id[network.facilities.holds_stock])
+
+
+def _lots(
+    problem: ProductProblem,
+    *,
+    shelf: Ints,
+    group: Ints,
+    life: Ints,
+    arrival: Ints,
+    units: Floats,
+    multiplier: Floats,
+) -> Lots:
+    """Split rows of the donors' mix by group. The units that arrive in each group are binomial."""
+    mix = problem.donor_share
+    chances = np.vstack([np.eye(len(mix)), mix])[group] * multiplier[:, None]
+    row, known_group = np.nonzero(chances * ((shelf != NONE) & (units > 0) & (life > arrival))[:, None])
+    chance = chances[row, known_group]
+    mean = units[row] * chance
+    return Lots(shelf[row], known_group, life[row], arrival[row], mean, mean * (1 - chance))
+
+
+def _demand_and_shelves(
+    problem: ProductProblem, link_capacity: Floats, days: int, params: Params
+) -> tuple[ShelfDemand, Shelves]:
+    network, points = problem.network, problem.network.demand_points
+    facility = np.flatnonzero(network.facilities.holds_stock)
+    point_shelf = shelf_positions(network)[points.facility]
+    point_is_served = np.repeat((point_shelf != NONE)[:, None], days, axis=1)
+    on_demand = on_demand_paths(network)
+    drawing = pd.Index(points.facility).get_indexer(pd.Index(on_demand.end))
+    point_shelf[drawing] = on_demand.source
+    point_is_served[drawing] = on_demand.capacity(link_capacity, days) >= 1
+
+    # The first axis is the mean and the variance.
+    by_point = _extended(np.stack([problem.demand_mean, problem.demand_variance]), days)
+    by_point = by_point * point_is_served[:, None]
+    by_shelf = np.zeros((2, len(facility), len(problem.groups), days))
+    served = point_shelf != NONE
+    np.add.at(by_shelf.swapaxes(0, 1), point_shelf[served], by_point.swapaxes(0, 1)[served])
+    cumulative = np.concatenate([np.zeros((*by_shelf.shape[:-1], 1)), by_shelf.cumsum(axis=-1)], axis=-1)
+    average = by_shelf[..., : params.average_days].mean(axis=-1)
+    demand = ShelfDemand(
+        by_shelf[0], by_shelf[1], average[0], average[1], point_shelf, point_is_served, cumulative
+    )
+
+    weight, shelf = by_point[0].sum(axis=(1, 2))[served] + TINY, point_shelf[served]
+    penalties = np.bincount(shelf, weight * points.shortage_penalty[served], len(facility))
+    return demand, Shelves(
+        facility=facility,
+        has_patients=np.bincount(shelf, minlength=len(facility)) > 0,
+        shortage_penalty=penalties / np.maximum(np.bincount(shelf, weight, len(facility)), TINY),
+        minimum=_minimums(problem, len(facility)),
+    )
+
+
+def _minimums(problem: ProductProblem, shelves: int) -> Floats:
+    minimum, table = np.zeros((shelves, len(problem.groups) + 1)), problem.minimum_stock
+    if len(table):
+        shelf, names = (
+            _shelves_named(problem.network, table["facility"]),
+            table["blood_group"].to_numpy(object),
+        )
+        group = np.where(names == "", NONE, positions(names, problem.groups))
+        known = (shelf != NONE) & ((group != NONE) | (names == ""))
+        np.maximum.at(minimum, (shelf[known], group[known]), table["units"].to_numpy(float)[known])
+    return minimum
+
+
+def _extended(forecast: Floats, days: int) -> Floats:
+    """Past the forecast's end, each weekday repeats its median, so that a holiday is not repeated."""
+    given = forecast.shape[-1]
+    if given >= days:
+        return forecast[..., :days]
+    week = np.median(forecast.reshape(*forecast.shape[:-1], given // 7, 7), axis=-2)
+    return np.concatenate([forecast, week[..., np.arange(given, days) % 7]], axis=-1)

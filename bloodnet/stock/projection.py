@@ -1,0 +1,283 @@
+"""What follows from a morning's orders, whoever made them: who may go short, and what may expire.
+
+Arrays are [shelf, group] unless they say otherwise.
+"""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from bloodnet.findings import Code, Finding, HasFindings, Severity, names, quoted, some
+from bloodnet.model.arrays import Flags, Floats, Ints
+from bloodnet.stock.distributions import NegativeBinomial, project_outdating, sample_scenarios
+from bloodnet.stock.orders import Order, OrderKind, Orders
+from bloodnet.stock.paths import NONE, Paths
+from bloodnet.stock.planner.params import (
+    AT_RISK,
+    DEMAND_SCENARIOS,
+    LISTED_EXPIRY_SHARE,
+    LISTED_EXPIRY_UNITS,
+    SAFE_FROM_EXPIRY,
+    SHELVES_A_BATCH,
+    TINY,
+)
+from bloodnet.stock.problem import ProductProblem
+from bloodnet.stock.product_data import Lots, ProductData, collected_lots, positions, product_data
+from bloodnet.stock.sourcing import Zones, find_sourcing
+from bloodnet.stock.tables import TABLE_COLUMNS
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Projection(HasFindings):
+    """One product's. The tables have the `TABLE_COLUMNS` of the same names."""
+
+    shelves: pd.DataFrame
+    expiring: pd.DataFrame
+    findings: tuple[Finding, ...]  # its own, and the policy's
+
+
+class _Stock(NamedTuple):
+    """Units. Each is [shelf, group, life] unless it says otherwise."""
+
+    lives: Ints  # the days left, at each place on the last axis
+    on_hand: Floats
+    sent: Floats
+    received: Floats  # today or later
+    # On hand, in transit and collected today: without the shipments, and with them.
+    unmoved: Floats
+    moved: Floats
+    # [shelf, group]: what today's patients find on the shelf.
+    this_morning: Floats
+    this_morning_variance: Floats
+
+
+class _Shortage(NamedTuple):
+    chance: Floats  # [demand point, group]: that a patient goes short today
+    units: Floats
+    substitutes_given: Floats  # [shelf, group]: today, to other groups' patients
+
+
+def project(problem: ProductProblem, orders: Orders) -> Projection:
+    """The risks that one product is left with. The orders must be ones that can be carried out."""
+    data, orders = product_data(problem), orders.of_product(problem.product.name)
+    zones, stock = find_sourcing(data).zones, _stock(data, orders)
+    shortage = _shortage_today(data, stock)
+    # What is still to come is not counted as expiring here, but it does take its turn in the queue.
+    unmoved, moved = _outdating(data, zones, stock, shortage.substitutes_given)
+    expiry_unless_moved = unmoved * stock.on_hand / np.maximum(stock.unmoved, TINY)
+    held = (stock.on_hand - stock.sent + stock.received).clip(0)
+    expiry = (moved * held / np.maximum(stock.moved, TINY)).sum(axis=-1)
+    return Projection(
+        _shelves_table(data, zones, stock, shortage, expiry),
+        _expiring_table(data, stock, expiry_unless_moved),
+        (
+            *_out_of_reach(data, zones),
+            *_at_risk_today(data, shortage.chance),
+            *orders.findings.get(problem.product.name, ()),
+            *_missed_minimums(data, stock.this_morning),
+        ),
+    )
+
+
+def _stock(data: ProductData, orders: Orders) -> _Stock:
+    problem, link = data.problem, {name: at for at, name in enumerate(data.network.links.id.tolist())}
+
+    def paths_and_units(lines: list[Order], are_routes: bool) -> tuple[Paths, Ints]:
+        chains = [tuple(link[name] for name in order.route) for order in lines]
+        return Paths(data.network, chains, are_routes), np.array([order.units for order in lines], int)
+
+    collections, shipments = map(orders.to_carry_out, (OrderKind.COLLECTION, OrderKind.SHIPMENT))
+    unmoved = data.stock.joined(collected_lots(problem, *paths_and_units(collections, are_routes=True)))
+    lanes, units = paths_and_units(shipments, are_routes=False)
+    group = positions([order.blood_group for order in shipments], problem.groups)
+    life = np.array([(order.last_day - problem.date).days + 1 for order in shipments], int)
+    sent = Lots(lanes.source, group, life, 0 * life, units.astype(float), np.zeros(len(lanes)))
+    received = sent._replace(shelf=lanes.target, arrival=lanes.days)
+    moved = unmoved.joined(sent._replace(units=-sent.units)).joined(received)
+    lives, today = np.unique(moved.life), moved.only(moved.arrival == 0)
+
+    def by_life(lots: Lots) -> Floats:
+        return lots.units_by(np.searchsorted(lives, lots.life), (*data.shape, len(lives)))
+
+    return _Stock(
+        lives=lives,
+        on_hand=by_life(data.stock.only(data.stock.is_on_hand)),
+        sent=by_life(sent),
+        received=by_life(received),
+        unmoved=by_life(unmoved),
+        moved=by_life(moved),
+        this_morning=by_life(today).sum(axis=-1),
+        this_morning_variance=by_life(today._replace(units=today.variance)).sum(axis=-1),
+    )
+
+
+def _shortage_today(data: ProductData, stock: _Stock) -> _Shortage:
+    """By formula where a group has no substitute and its stock is known, and otherwise by sampling."""
+    units, doubt = stock.this_morning, stock.this_morning_variance
+    mean, variance = data.demand.mean[..., 0], data.demand.variance[..., 0]
+    demand = NegativeBinomial(mean, variance)
+    chance, short, given = demand.survival(units.round()), demand.loss(units)[0], np.zeros(data.shape)
+    is_sampled = (data.compatibility.may_receive.sum(axis=1) > 1) | (doubt > 0)
+    sampled = np.flatnonzero(is_sampled.any(axis=1) & data.shelves.has_patients)
+    for start in range(0, len(sampled), SHELVES_A_BATCH):
+        shelf = sampled[start : start + SHELVES_A_BATCH]
+        asked = sample_scenarios(mean[shelf], variance[shelf], DEMAND_SCENARIOS)  # [shelf, scenario, group]
+        there: Ints = units[shelf, None].round().astype(int)
+        if doubt[shelf].any():
+            there = sample_scenarios(units[shelf], doubt[shelf], DEMAND_SCENARIOS, seed=1)
+        issued = data.compatibility.issue(there, asked)
+        chance[shelf] = np.where(is_sampled[shelf], (issued.short > 0).mean(axis=1), chance[shelf])
+        short[shelf] = np.where(is_sampled[shelf], issued.short.mean(axis=1), short[shelf])
+        given[shelf] = (issued.taken - np.minimum(there, asked)).mean(axis=1)
+
+    # From here on, [demand point, group]. A hospital that holds no stock shares the risk of the shelf that it
+    # draws on.
+    chance, short, of_shelf = (
+        np.vstack([each, np.zeros(data.shape[1])])[data.demand.point_shelf] for each in (chance, short, mean)
+    )
+    mean, variance = data.problem.demand_mean[..., 0], data.problem.demand_variance[..., 0]
+    has_patient = np.where(mean > 0, NegativeBinomial(mean, variance).survival(np.zeros(1)), 0)
+    is_served = data.demand.point_is_served[:, :1]
+    return _Shortage(
+        np.where(is_served, np.minimum(chance, has_patient), has_patient),
+        np.where(is_served, short * mean / np.maximum(of_shelf, TINY), mean),
+        given,
+    )
+
+
+def _outdating(data: ProductData, zones: Zones, stock: _Stock, substitutes_given: Floats) -> Floats:
+    """The units that are expected to expire, [without and with the shipments, shelf, group, life].
+
+    A depot's units are wanted by the hospitals that it supplies, once those have used their own.
+    """
+    units, depot = np.stack([stock.unmoved, stock.moved]), zones.depot
+    dispersion = (data.demand.average_variance + TINY) / (data.demand.average + TINY)
+    demand = np.array(data.demand.before(stock.lives[None, None]))
+    demand += np.stack([substitutes_given, substitutes_given * dispersion])[..., None] * stock.lives
+    expired = np.zeros(units.shape)
+    expired[:, ~zones.is_depot] = _expired(units[:, ~zones.is_depot], demand[:, ~zones.is_depot])
+
+    def downstream(values: Floats) -> Floats:
+        return np.stack([zones.downstream(part)[depot] for part in values])
+
+    in_zone = _expired(units[:, depot] + downstream(units - expired), demand[:, depot] + downstream(demand))
+    # A hospital's own units go first, so what expires is the depot's, though it may be of a later date.
+    lost, at_depot = np.zeros(in_zone.shape[:-1]), units[:, depot]
+    for life in range(len(stock.lives)):
+        lost += in_zone[..., life]
+        in_zone[..., life] = np.minimum(lost, at_depot[..., life])
+        lost -= in_zone[..., life]
+    expired[:, depot] = in_zone
+    return expired
+
+
+def _expired(units: Floats, demand: Floats) -> Floats:
+    """`demand` is the mean and the variance of all demand until each life ends: [2, shelf, group, life]."""
+    mean, variance = (np.broadcast_to(moment, units.shape) for moment in demand)
+    is_at_risk: Flags = (units.cumsum(axis=-1) > mean - SAFE_FROM_EXPIRY * np.sqrt(variance)) & (units > 0)
+    rows = is_at_risk.any(axis=-1)
+    expired = np.zeros(units.shape)
+    by_period = (np.diff(moment[rows], prepend=0) for moment in (mean, variance))
+    expired[rows] = project_outdating(units[rows], *by_period).expired
+    return expired
+
+
+def _shelves_table(
+    data: ProductData, zones: Zones, stock: _Stock, shortage: _Shortage, expiry: Floats
+) -> pd.DataFrame:
+    ids, points, groups = data.network.facilities.id, data.network.demand_points.facility, data.shape[1]
+    listed = np.union1d(data.shelves.facility, points)
+
+    def column(by_shelf: Floats | None = None, by_point: Floats | None = None) -> Floats:
+        values = np.zeros((len(ids), groups))
+        for rows, part in ((data.shelves.facility, by_shelf), (points, by_point)):
+            if part is not None:
+                values[rows] = part
+        return values[listed].ravel()
+
+    on_hand, received, sent = (
+        column(each.sum(axis=-1)) for each in (stock.on_hand, stock.received, stock.sent)
+    )
+    week = data.demand.mean[..., :7].mean(axis=-1)
+    daily = column(week + zones.downstream(week), data.problem.demand_mean[..., :7].mean(axis=-1))
+    columns = (
+        np.repeat(ids[listed], groups),
+        _group_names(data, np.tile(np.arange(groups), len(listed))),
+        *(units.round().astype(int) for units in (on_hand, received, sent)),
+        (on_hand + received - sent).clip(0) / np.where(daily > 0, daily, np.nan),
+        column(by_point=shortage.chance).round(6),
+        column(expiry).round(6),
+        daily,
+        column(by_point=shortage.units).round(6),
+    )
+    return pd.DataFrame(dict(zip(TABLE_COLUMNS["shelves"], columns, strict=True)))
+
+
+def _expiring_table(data: ProductData, stock: _Stock, expected: Floats) -> pd.DataFrame:
+    is_likely = expected >= np.minimum(LISTED_EXPIRY_SHARE * stock.on_hand, LISTED_EXPIRY_UNITS)
+    shelf, group, life = lot = np.nonzero((stock.on_hand > 0) & is_likely)
+    columns = (
+        data.network.facilities.id[data.shelves.facility[shelf]],
+        _group_names(data, group),
+        (np.datetime64(data.problem.date) + stock.lives[life] - 1).astype(object),
+        stock.on_hand[lot].round().astype(int),
+        expected[lot].round(6),
+        np.minimum(stock.sent, stock.on_hand)[lot].round().astype(int),
+    )
+    return pd.DataFrame(dict(zip(TABLE_COLUMNS["expiring"], columns, strict=True)))
+
+
+def _group_names(data: ProductData, group: Ints) -> pd.Series:
+    return pd.Series(np.array([name or None for name in data.problem.groups], object)[group], dtype=object)
+
+
+def _out_of_reach(data: ProductData, zones: Zones) -> Iterator[Finding]:
+    has_demand, shelf = data.problem.demand_mean.any(axis=(1, 2)), data.demand.point_shelf
+    if unserved := data.problem.hospitals[has_demand & (shelf == NONE)].tolist():
+        yield Finding(
+            Code.NO_SHELF_IN_REACH,
+            "",
+            f"Every patient goes short at {names(unserved)}: no stock is held there, and no shelf can reach "
+            "it on the same day. Set holds_stock to yes, or give it a link of 0 days from a shelf.",
+        )
+    has_no_zone = np.append(zones.of_shelf == NONE, False)[shelf]
+    if cut_off := data.problem.hospitals[has_demand & has_no_zone].tolist():
+        yield Finding(
+            Code.NO_OPEN_ROUTE,
+            "",
+            f"No open route from donors or from a store reaches {names(cut_off)} in the coming two weeks.",
+            Severity.ACT_TODAY,
+        )
+
+
+def _at_risk_today(data: ProductData, chance: Floats) -> Iterator[Finding]:
+    worst, hospitals = chance.max(axis=1), data.problem.hospitals
+    at_risk = np.argsort(-worst, kind="stable")[: np.count_nonzero(worst >= AT_RISK)]
+    if len(at_risk):
+        labels = [f"{group} " if group else "" for group in data.problem.groups]
+        each = (f"{quoted(hospitals[at])} ({labels[chance[at].argmax()]}{worst[at]:.0%})" for at in at_risk)
+        yield Finding(
+            Code.SHORTAGE_RISK_TODAY,
+            "",
+            f"Patients are at risk of going short today at {some(each, len(at_risk))}.",
+        )
+
+
+def _missed_minimums(data: ProductData, this_morning: Floats) -> Iterator[Finding]:
+    held, minimum = np.column_stack([this_morning, this_morning.sum(axis=1)]).round(), data.shelves.minimum
+    shelf, group = np.nonzero(held < minimum)
+    if len(shelf):
+        places, labels = data.network.facilities.id[data.shelves.facility], [*data.problem.groups, ""]
+        each = (
+            f"{quoted(places[at])} has {held[at, which]:g} of its {minimum[at, which]:g} "
+            f"{labels[which] or 'units'}"
+            for at, which in zip(shelf, group, strict=True)
+        )
+        yield Finding(
+            Code.MINIMUM_STOCK_MISSED,
+            "",
+            f"The minimum stock is missed this morning: {some(each, len(shelf), '; ')}.",
+        )

@@ -1,0 +1,251 @@
+"""Can the orders be carried out? This shares no code with the planner, so that one slip cannot fool both."""
+
+import datetime as dt
+import math
+from collections import Counter, defaultdict
+from collections.abc import Iterator, Sequence
+from typing import Any
+
+import pandas as pd
+
+from bloodnet.findings import quoted
+from bloodnet.region.values.weekdays import DAYS
+from bloodnet.stock.orders import Order, OrderKind, Orders, OrderStatus
+from bloodnet.stock.problem import ProductProblem, StockProblem
+from bloodnet.stock.tables import DispatchTables
+
+Lot = tuple[str, str, dt.date]  # facility, blood group, expiry
+Row = dict[str, Any]
+
+
+def order_faults(problem: StockProblem, orders: Orders) -> list[str]:
+    """One sentence for each thing that stops the orders from being carried out; none if they can be.
+
+    Units must be whole, on the shelf, in date on arrival, on open links and within capacity. The outlook is
+    not checked.
+    """
+    mornings = {each.product.name: _Morning(each) for each in problem.products}
+    faults = []
+    for order in orders.lines:
+        if order.product not in mornings:
+            faults.append(f"{_subject(order)} is of {quoted(order.product)}, which is not being planned.")
+        elif order.status != OrderStatus.OUTLOOK:
+            faults += mornings[order.product].carry_out(order)
+    for morning in mornings.values():
+        faults += [*morning.stock_faults(), *morning.capacity_faults()]
+    return faults
+
+
+def table_faults(problem: ProductProblem, tables: DispatchTables) -> list[str]:
+    """As `order_faults`, for the orders as they are shown and stored.
+
+    The other columns must agree with the routes too, and the shelves table must count the units rightly.
+    """
+    morning, product = _Morning(problem), problem.product.name
+    faults: list[str] = []
+    for row in _rows(tables.collections):
+        order = Order(
+            OrderKind.COLLECTION, product, _date(row["date"]), tuple(row["route"]), _group(row), row["units"]
+        )
+        if order.date <= problem.date:
+            faults += morning.carry_out(order, [row])
+    for rows in morning.journeys(_rows(tables.shipments)):
+        route, first = tuple(row["link"] for row in rows), rows[0]
+        group, expiry = _group(first), _date(first["expiry"])
+        order = Order(OrderKind.SHIPMENT, product, problem.date, route, group, first["units"], expiry)
+        faults += morning.carry_out(order, rows)
+    return [
+        *faults,
+        *morning.stock_faults(),
+        *morning.capacity_faults(),
+        *morning.count_faults(_rows(tables.shelves)),
+    ]
+
+
+class _Morning:
+    """One product's stock and links, as the orders so far leave them."""
+
+    def __init__(self, problem: ProductProblem) -> None:
+        self._problem, self._today = problem, problem.date
+        facilities, self._links = problem.network.facilities, problem.network.links
+        self._position = {link: at for at, link in enumerate(self._links.id.tolist())}
+        self._tail, self._head = (facilities.id[end].tolist() for end in (self._links.tail, self._links.head))
+        self._shelves = set(facilities.id[facilities.holds_stock])
+        self._origins = set(facilities.id[facilities.is_origin])
+        self._groups = set(problem.groups)
+        donors = problem.blood_groups
+        self._only_donors = donors["blood_group"][donors["donor_share"] == 1].tolist()
+
+        self._stock: Counter[Lot] = Counter()
+        self._counts: dict[str, Counter[tuple[str, str]]] = defaultdict(Counter)
+        for row in _rows(problem.stock):
+            group = self._known_group(row["blood_group"])
+            if group is not None and _date(row["available"]) <= self._today <= _date(row["expiry"]):
+                self._stock[row["facility"], group, _date(row["expiry"])] += row["units"]
+                self._counts["on_hand"][row["facility"], group] += row["units"]
+        self._moves: list[tuple[Lot, Lot | None, int]] = []  # from, to (if it arrives at once), units
+        self._load: Counter[tuple[str, dt.date]] = Counter()
+
+    def carry_out(self, order: Order, rows: Sequence[Row] = ()) -> Iterator[str]:
+        """The faults of this order alone. `rows` are those that show it in a table."""
+        is_collection = order.kind == OrderKind.COLLECTION
+        fault = (
+            self._date_fault(order.date)
+            or _number_fault(order.units)
+            or self._chain_fault(order.route, self._origins if is_collection else self._shelves)
+            or (self._collect(order, rows) if is_collection else self._ship(order, rows))
+        )
+        if fault:
+            yield f"{_subject(order)} {fault}."
+
+    def _collect(self, order: Order, rows: Sequence[Row]) -> str:
+        links, arrives = (
+            [self._position[link] for link in order.route],
+            self._travel(order.route, order.units),
+        )
+        site, shelf, called = self._head[links[0]], self._head[links[-1]], self._links.blood_group[links[0]]
+        expiry = self._today + dt.timedelta(self._problem.product.shelf_life)
+        # It can go on at once only if nothing about it is left to chance.
+        group = self._known_group(called)
+        if arrives == self._today and group is not None and all(self._links.multiplier[links] == 1):
+            self._stock[shelf, group, expiry] += order.units
+        shown = ((row["site"], row["facility"], _date(row["available"])) for row in rows)
+        if order.blood_group != called or any(each != (site, shelf, arrives) for each in shown):
+            return "gives a site, facility, date or blood group that is not its route's"
+        return f"arrives on {arrives}, after it expires" if arrives > expiry else ""
+
+    def _ship(self, order: Order, rows: Sequence[Row]) -> str:
+        group, expiry, units = order.blood_group, order.expiry, order.units
+        if expiry is None:
+            return "has no expiry"
+        if any((row["from"], row["to"]) != self._ends(row["link"]) for row in rows):
+            return "is not between the ends of its link"
+        if any((_group(row), _date(row["expiry"]), row["units"]) != (group, expiry, units) for row in rows):
+            return "changes on the way, where there is no shelf"
+        source, target = self._ends(order.route[0])[0], self._ends(order.route[-1])[1]
+        arrives = self._travel(order.route, units)
+        at_once = (target, group, expiry) if arrives == self._today else None
+        self._moves.append(((source, group, expiry), at_once, units))
+        self._counts["sent"][source, group] += units
+        self._counts["received"][target, group] += units
+        return f"arrives on {arrives}, after it expires on {expiry}" if arrives > expiry else ""
+
+    def journeys(self, rows: list[Row]) -> Iterator[list[Row]]:
+        """A shipment's rows follow one another until one of them ends at a shelf."""
+        legs: list[Row] = []
+        for row in rows:
+            legs.append(row)
+            if row["to"] in self._shelves:
+                yield legs
+                legs = []
+        if legs:
+            yield legs
+
+    def stock_faults(self) -> Iterator[str]:
+        """Move whatever is there, again and again. Units that only go round in a circle are never there."""
+        stock, unsent = self._stock.copy(), [units for *_, units in self._moves]
+        is_moving = True
+        while is_moving:
+            is_moving = False
+            for at, (source, target, _) in enumerate(self._moves):
+                if moved := min(unsent[at], stock[source]):
+                    stock[source] -= moved
+                    unsent[at] -= moved
+                    if target:
+                        stock[target] += moved
+                    is_moving = True
+        for ((facility, group, expiry), _, _), units in zip(self._moves, unsent, strict=True):
+            if units:
+                yield f"{quoted(facility)} lacks {_units(units, group)} of expiry {expiry} to send."
+
+    def capacity_faults(self) -> Iterator[str]:
+        calendar = defaultdict(list)
+        for row in _rows(self._problem.calendar):
+            calendar[row["link"]].append(row)
+        for (link, day), units in self._load.items():
+            weekdays = self._links.weekdays[self._position[link]].split() or DAYS
+            capacity = self._links.capacity[self._position[link]] if DAYS[day.weekday()] in weekdays else 0
+            for row in calendar[link]:
+                if _date(row["date"]) <= day <= _date(row["date" if pd.isna(row["until"]) else "until"]):
+                    capacity = row["capacity"]
+            if units > 0 == capacity:
+                yield f"Link {quoted(link)} is closed on {day}, when {_units(units, '')} would enter it."
+            elif units > capacity + 1e-6:
+                yield f"Link {quoted(link)} would carry {units:g} on {day}, over its capacity, {capacity:g}."
+
+    def count_faults(self, rows: list[Row]) -> Iterator[str]:
+        for column in ("on_hand", "received", "sent"):
+            stated: Counter[tuple[str, str]] = Counter()
+            for row in rows:
+                stated[row["facility"], _group(row)] += row[column]
+            counted = self._counts[column]
+            for facility, group in sorted({*stated, *counted}):
+                if stated[facility, group] != counted[facility, group]:
+                    yield (
+                        f"The shelves table gives {column} at {quoted(facility)} as "
+                        f"{_units(stated[facility, group], group)}, but it is {counted[facility, group]:g}."
+                    )
+
+    def _known_group(self, group: str) -> str | None:
+        """No group is the donors' mix, which is known only if all donors are of one group."""
+        if group in self._groups:
+            return group
+        return self._only_donors[0] if not group and self._only_donors else None
+
+    def _ends(self, link: str) -> tuple[str, str]:
+        return self._tail[self._position[link]], self._head[self._position[link]]
+
+    def _date_fault(self, date: dt.date) -> str:
+        if date == self._today:
+            return ""
+        return f"is dated {date}, which is {'past' if date < self._today else 'not today'}"
+
+    def _chain_fault(self, route: Sequence[str], starts: set[str]) -> str:
+        if not route or any(link not in self._position for link in route):
+            return "uses a link that this product does not have"
+        tails, heads = zip(*map(self._ends, route), strict=True)
+        if tails[0] not in starts:
+            return f"cannot start at {quoted(tails[0])}"
+        if tails[1:] != heads[:-1]:
+            return "uses links that do not join"
+        if heads[-1] not in self._shelves or self._shelves.intersection(heads[:-1]):
+            return "does not end at the first shelf on its way"
+        return ""
+
+    def _travel(self, route: Sequence[str], units: int) -> dt.date:
+        """Load each link on the day of entry, as if no unit were lost. Returns the day of arrival."""
+        day = self._today
+        for link in route:
+            self._load[link, day] += units
+            day += dt.timedelta(int(self._links.days[self._position[link]]))
+        return day
+
+
+def _subject(order: Order) -> str:
+    of_what = f" of {_units(order.units, order.blood_group)}" * (order.kind == OrderKind.SHIPMENT)
+    return f"The {order.kind}{of_what} by {', '.join(map(quoted, order.route))}"
+
+
+def _rows(table: pd.DataFrame) -> list[Row]:
+    columns = [
+        (table[name].to_numpy("datetime64[D]") if table[name].dtype.kind == "M" else table[name]).tolist()
+        for name in table
+    ]
+    return [dict(zip(table.columns.tolist(), row, strict=True)) for row in zip(*columns, strict=True)]
+
+
+def _date(value: dt.date) -> dt.date:
+    return value.date() if isinstance(value, dt.datetime) else value
+
+
+def _group(row: Row) -> str:
+    return row["blood_group"] if isinstance(row["blood_group"], str) else ""
+
+
+def _units(units: float, group: str) -> str:
+    return f"{units:g} {group or ('unit' if units == 1 else 'units')}"
+
+
+def _number_fault(units: float) -> str:
+    is_whole = math.isfinite(units) and units == int(units) >= 0
+    return "" if is_whole else f"is for {units:g} units, which is not a whole number from 0 up"
