@@ -1,4 +1,4 @@
-"""Nothing that users can name goes without docs. The input columns and settings are held in tests/etl."""
+"""Nothing that users can name goes without docs. test_input_tables.py covers columns and settings."""
 
 import inspect
 import json
@@ -17,8 +17,13 @@ from tests.regions import EXAMPLE_1, ROOT
 from tests.stock_regions import one_store
 
 
-def page(name):
-    return (ROOT / "docs" / "reference" / name).read_text(encoding="utf-8")
+def section(page, heading):
+    text = (ROOT / "docs" / page).read_text(encoding="utf-8")
+    return text.split(f"\n## {heading}\n")[1].split("\n## ")[0]
+
+
+def json_paragraph(subject):
+    return section("outputs-and-sql.md", "JSON").split(f"**{subject}**")[1].split("\n**")[0]
 
 
 def undocumented(names, text):
@@ -36,47 +41,51 @@ def commands(group, prefix=""):
 
 @pytest.mark.parametrize(("name", "command"), dict(commands(typer.main.get_command(app))).items())
 def test_each_command_has_its_row_its_options_and_its_function(name, command):
-    (row,) = re.findall(rf"^\| `{name}\b.*", page("commands.md"), re.MULTILINE)
+    (row,) = re.findall(rf"^\| `{name}\b.*", section("commands-and-python.md", "Commands"), re.MULTILINE)
     options = {flag for parameter in command.params for flag in parameter.opts if flag.startswith("--")}
     assert undocumented(options - {"--db", "--json", "--output"}, row) == []
     assert name.split()[-1] in bloodnet.__all__
 
 
-def test_each_view_has_a_section_that_names_its_columns(sqlite):
+def test_each_view_has_an_entry_that_names_its_columns(sqlite):
     bloodnet.upgrade(db=sqlite)
-    sections = dict(part.split("\n", 1) for part in page("views.md").split("\n## ")[1:])
-    sections["latest_plans"] += sections["run_summary"]
-    sections["latest_dispatches"] += sections["dispatch_summary"]
+    entries = {}
+    for group in section("outputs-and-sql.md", "Views").split("\n### ")[1:]:
+        shared_columns, *items = group.split("\n- ")
+        entries |= {item.split("`")[1]: shared_columns + item for item in items}
+    entries["latest_plans"] += entries["run_summary"]
+    entries["latest_dispatches"] += entries["dispatch_summary"]
     with Database(sqlite).reading() as connection:
         found = sa.inspect(connection)
-        assert set(sections) == set(found.get_view_names())
-        for view, text in sections.items():
+        assert set(entries) == set(found.get_view_names())
+        for view, text in entries.items():
             assert undocumented([column["name"] for column in found.get_columns(view)], text) == [], view
 
 
 def test_each_table_is_in_the_diagram():
-    related = re.findall(r"(\w+) \S+--\S+ (\w+) :", page("database.md"))
+    related = re.findall(
+        r"(\w+) \S+--\S+ (\w+) :", section("outputs-and-sql.md", "The tables behind the views")
+    )
     assert {name for pair in related for name in pair} == set(metadata.tables)
 
 
 def test_each_json_field_of_a_run_is_named(cli):
     printed = json.loads(cli("run", EXAMPLE_1, "--json").out)
-    assert (
-        undocumented([*printed, *printed["links"][0], *printed["demand_points"][0]], page("outputs.md")) == []
-    )
+    fields = [*printed, *printed["links"][0], *printed["demand_points"][0]]
+    assert undocumented(fields, json_paragraph("A plan")) == []
 
 
 def test_each_json_field_of_a_dispatch_is_named(cli, tmp_path):
     (printed,) = json.loads(
         cli("dispatch", one_store(tmp_path / "bank"), "--product", "platelets", "--json").out
     )
-    assert undocumented(printed, page("outputs.md").split("## The JSON of a dispatch")[1]) == []
+    assert undocumented(printed, json_paragraph("A dispatch")) == []
 
 
 def test_each_public_name_and_argument_is_named():
     functions = filter(inspect.isfunction, (getattr(bloodnet, name) for name in bloodnet.__all__))
     arguments = {name for function in functions for name in inspect.signature(function).parameters}
-    words = set(re.findall(r"\w+", page("python.md")))
+    words = set(re.findall(r"\w+", section("commands-and-python.md", "Python")))
     assert sorted({*bloodnet.__all__, *arguments} - words) == []
 
 
@@ -85,7 +94,11 @@ def test_the_readme_lists_every_page():
     assert [one.name for one in PAGES[1:] if f"({one.relative_to(ROOT).as_posix()})" not in readme] == []
 
 
-@pytest.mark.parametrize("source", PAGES, ids=lambda source: source.name)
+@pytest.mark.parametrize(
+    "source",
+    [*PAGES, ROOT / "CHANGELOG.md", ROOT / "sample_data/README.md"],
+    ids=lambda source: source.relative_to(ROOT).as_posix(),
+)
 def test_links_lead_somewhere(source):
     for file, anchor in re.findall(r"\]\((?!http)([^)#]*)#?([^)]*)\)", source.read_text(encoding="utf-8")):
         target = source.parent / file if file else source

@@ -64,7 +64,7 @@ def nights(new_database, tmp_path_factory):
     return databases
 
 
-QUERIES = [body for _, _, body in blocks(ROOT / "docs/how-to/queries.md", "sql")]
+QUERIES = [body for _, _, body in blocks(ROOT / "docs/outputs-and-sql.md", "sql")]
 
 
 @pytest.mark.parametrize("query", QUERIES, ids=range(1, len(QUERIES) + 1))
@@ -92,7 +92,7 @@ def test_the_query_on_waste_counts_each_day_once(nights):
 
 def test_the_schedulers_entries_run(cli, tmp_path):
     cli("load", SAMPLE, "--db", "bloodnet.db")
-    text = (ROOT / "docs/how-to/nightly.md").read_text(encoding="utf-8")
+    text = (ROOT / "docs/operations.md").read_text(encoding="utf-8")
     entries = re.findall(r"[/\\]bloodnet(?:\.exe)? (nightly [^>\n]*)", text)
     assert len(entries) == 3
     for entry in entries:

@@ -1,4 +1,4 @@
-"""docs/reference/input-tables.md says what the declarations say."""
+"""docs/input-tables.md says what the declarations say."""
 
 import pytest
 
