@@ -1,6 +1,6 @@
 """Plan how much blood to collect and how to route it to hospitals, at least cost and risk.
 
-`__all__` is the public interface; see docs/reference/python.md. Each is imported when first
+`__all__` is the public interface; see docs/commands-and-python.md. Each is imported when first
 used, because pandas, SQLAlchemy and scipy take seconds that `bloodnet --help` should not pay.
 """
 

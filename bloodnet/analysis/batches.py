@@ -70,7 +70,7 @@ class _Batches:
                 self._round(batch_size, at_once)
         except BloodnetError as error:
             if not self.done:
-                raise BloodnetError(f"Nothing was solved: {error}. See docs/how-to/clusters.md.") from None
+                raise BloodnetError(f"Nothing was solved: {error}. See docs/operations.md.") from None
             self.trouble = str(error)
         lost = _failed(f"Not solved: {self.trouble}.")
         return [self.done.get(position, lost) for position in range(len(self.items))]

@@ -14,7 +14,7 @@ from bloodnet.version import versions
 
 WAIT_FOR_CLUSTER_SECONDS = 15
 WAIT_FOR_WORKERS_SECONDS = 60
-_GUIDE = "See docs/how-to/clusters.md."
+_GUIDE = "See docs/operations.md."
 
 log = logging.getLogger("bloodnet.cluster")
 

@@ -16,7 +16,7 @@ OUTCOMES = ("demand", "short", "expired", "substituted")  # in units
 COMPARED = ("cost", "short", "expired", "substituted")
 _OUTCOMES = dict.fromkeys(OUTCOMES, "whole")
 
-# The columns of each table after `scenario` and `policy`, with their types. docs/reference/views.md has them.
+# The columns of each table after `scenario` and `policy`, with their types. docs/outputs-and-sql.md has them.
 REPLAY_COLUMNS = {
     "totals": {
         **{"status": "text", "reason": "text", "cost": "number", **_OUTCOMES, "days_of_stock": "number"},

@@ -11,7 +11,7 @@ from bloodnet.store.address import Address
 
 _DISK_FULL = "Free some disk space, or check the disk, and try again."
 _LOCKED = "Another program keeps it locked; end that program's transaction and try again."
-_GUIDE = "See docs/how-to/postgresql.md."
+_GUIDE = "See docs/operations.md."
 _NAME_TAKEN = "Rename that table or view of your own, or give bloodnet a database or schema to itself."
 
 # By the start of SQLite's error name or PostgreSQL's SQLSTATE.

@@ -62,9 +62,7 @@ def _blame(error: Exception, on_sqlite: bool) -> BaseException:
     if code == "SQLITE_INTERRUPT":
         return KeyboardInterrupt()
     if code == "42501":  # a missing grant, which rewording the query will not mend
-        return InputError(
-            f"The query was refused: {first_line(error)}. docs/how-to/postgresql.md lists the grants."
-        )
+        return InputError(f"The query was refused: {first_line(error)}. docs/operations.md lists the grants.")
     if code == "57014":
         return DatabaseError(
             f"The server stopped the query: {first_line(error)}. "
@@ -77,7 +75,7 @@ def _blame(error: Exception, on_sqlite: bool) -> BaseException:
         return error
     return InputError(
         f"The query was refused: {first_line(error)}. "
-        "`sql` is read-only and takes one SELECT; docs/reference/views.md lists the views."
+        "`sql` is read-only and takes one SELECT; docs/outputs-and-sql.md lists the views."
     )
 
 

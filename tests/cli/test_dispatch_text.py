@@ -227,7 +227,7 @@ def test_the_commands_print_the_orders_that_they_store(cli, tmp_path):
 
 
 def test_the_manual_shows_what_is_printed(printed):
-    page = (ROOT / "docs/how-to/read-a-dispatch.md").read_text(encoding="utf-8")
+    page = (ROOT / "docs/daily-orders.md").read_text(encoding="utf-8")
     shown = squeezed("".join(re.findall(r"```text\n(.*?)```", page, re.DOTALL)))
     lines = printed(dispatch_overview(dispatch()))
     assert len(shown) > 30

@@ -56,7 +56,7 @@ def test_no_shortage_is_less_than_a_pools(name):
 
 
 def test_the_manual_gives_these_tables():
-    page = (Path(__file__).parents[2] / "docs/explanation/dispatch.md").read_text(encoding="utf-8")
+    page = (Path(__file__).parents[2] / "docs/how-dispatch-works.md").read_text(encoding="utf-8")
     for group in (*GROUPS, "O", "A", "B", "AB"):
         cells = (
             ", ".join(SUBSTITUTES[name].get(group, ["none"])) for name in ("red_cells", "platelets", "plasma")

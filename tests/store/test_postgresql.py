@@ -142,7 +142,7 @@ def test_behind_a_pooler_all_works_and_nothing_is_left_on_its_connections(site, 
 
 
 def test_the_manuals_set_up_and_grants_are_enough(site, postgres_server, tmp_path):
-    set_up, read_only = (body for *_, body in blocks(ROOT / "docs/how-to/postgresql.md", "sql"))
+    set_up, read_only = (body for *_, body in blocks(ROOT / "docs/operations.md", "sql"))
     planner, analyst, loader = (
         postgres_server.address(site.name, f"blood_{role}") for role in ("planner", "analyst", "loader")
     )

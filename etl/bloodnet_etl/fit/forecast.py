@@ -1,7 +1,7 @@
 """Demand as level × weekday factor × holiday factor, for all demand points at once.
 
 One pass through the history gives the forecast from every origin, so a backtest costs no more than one fit.
-docs/explanation/forecast.md describes the method.
+docs/how-dispatch-works.md describes the method.
 """
 
 from collections.abc import Iterator

@@ -12,7 +12,7 @@ from bloodnet.region.region import Region
 from bloodnet.region.values.numbers import number_text
 from bloodnet.stock.problem import Product
 
-# Each blank cost, as a multiple of what the cheapest unit costs. docs/reference/stock.md says why.
+# Each blank cost, as a multiple of what the cheapest unit costs. docs/daily-orders.md says why.
 DEFAULT_COSTS = {
     "shortage_penalty": 10.0,
     "substitution_penalty": 0.2,
