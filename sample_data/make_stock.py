@@ -9,10 +9,10 @@ from pathlib import Path
 
 import numpy as np
 import pandas as pd
-from bloodnet.stock.inventory.simulator import Simulator
 
 from bloodnet.stock.planner.plan import plan_orders
 from bloodnet.stock.problem import StockProblem
+from bloodnet.stock.simulation.simulator import Simulator
 from bloodnet_etl.fit.stock.past import Past
 from bloodnet_etl.read.region import region_from_frames
 

@@ -242,7 +242,7 @@ def find_suppliers(data: ProductData) -> Suppliers:
     flow, target = usual_flow(data, DEFAULT_PARAMS), np.append(routes.target, lanes.target)
 
     def shares(units: Floats) -> Floats:
-        return units / np.maximum(sums_at(target, units, shelves), 1e-12)[target]
+        return np.asarray(units / np.maximum(sums_at(target, units, shelves), 1e-12)[target])
 
     share = shares(np.append(flow.collected * routes.multiplier, flow.shipped))
     share = shares(share * (share > USUAL_SOURCE_SHARE))
@@ -274,8 +274,7 @@ def _echelons(source: Ints, target: Ints, usual: Ints) -> list[Ints]:
 
 def _landed_cost(data: ProductData, flow: UsualFlow) -> Floats:
     """[route]: the cost of each unit that arrives."""
-    cost: Floats = data.routes.cost(flow.link_cost) / data.routes.multiplier
-    return cost
+    return data.routes.cost(flow.link_cost) / data.routes.multiplier
 
 
 def _mean(values: Floats, weights: Floats) -> float:
