@@ -51,7 +51,7 @@ class ProductCase(NamedTuple):
 SIZES = {
     "4 hospitals, closures": Size(4, 1, 1.8, closures=True),
     "12 hospitals, few donors": Size(12, 1, 1.2, closures=False),
-    "21 hospitals, 3 stores": Size(21, 3, 1.6, closures=False),
+    "24 hospitals, 2 stores": Size(24, 2, 1.6, closures=False),
 }
 PRODUCTS = {
     "red cells": ProductCase(35, "red_cells", 5, 110, 2, 1500, 0.4, "Mon-Sat", opening_days=4),
