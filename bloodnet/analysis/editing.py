@@ -12,9 +12,8 @@ from bloodnet.findings import capped
 from bloodnet.model.arrays import Floats
 from bloodnet.model.network import Network
 from bloodnet.region.declarations import Column
-from bloodnet.region.losses import TOTAL_LOSS, complement
 from bloodnet.region.networks import as_typed, filled
-from bloodnet.region.rules import Breach, bounds_fault, breaches, out_of_bounds
+from bloodnet.region.rules import TOTAL_LOSS, Breach, bounds_fault, breaches, one_minus, out_of_bounds
 from bloodnet.region.tables import TABLES
 
 
@@ -27,9 +26,9 @@ def with_links_changed(network: Network, changes: Sequence[Change]) -> Network:
 
 def _with_losses(network: Network, changes: Sequence[Change]) -> Network:
     before = network.links.multiplier
-    loss = _edited(network, {"loss": complement(before)}, changes)["loss"]
+    loss = _edited(network, {"loss": one_minus(before)}, changes)["loss"]
     _refuse(network, "links", [Breach("loss", loss == 1, lambda _: TOTAL_LOSS)])
-    multiplier = np.where(loss == complement(before), before, complement(loss))
+    multiplier = np.where(loss == one_minus(before), before, one_minus(loss))
     return replace(network, links=replace(network.links, multiplier=multiplier))
 
 

@@ -19,7 +19,7 @@ from bloodnet.analysis.sweep import Axes
 from bloodnet.analysis.workers import Pool
 from bloodnet.errors import InputError
 from bloodnet.model.arrays import Floats
-from bloodnet.model.replay import BLOODNET, BREAKDOWNS, COMPARED, REPLAY_COLUMNS, REPLAYED, RULE
+from bloodnet.model.study import BLOODNET, BREAKDOWNS, COMPARED, REPLAY_COLUMNS, REPLAYED, RULE
 from bloodnet.progress import announce
 from bloodnet.region.region import Region
 from bloodnet.stock.order_up_to import OrderUpTo

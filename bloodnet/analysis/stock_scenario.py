@@ -15,7 +15,7 @@ from bloodnet.analysis.scenario import Scenario, closed, links_at, position_of
 from bloodnet.errors import InputError, did_you_mean
 from bloodnet.findings import Assumption
 from bloodnet.model.network import Network
-from bloodnet.region.distance_links import link_ids
+from bloodnet.region.networks import link_ids
 from bloodnet.region.region import Region
 from bloodnet.region.tables import TABLES
 from bloodnet.region.values.text import id_key

@@ -6,10 +6,9 @@ import numpy as np
 
 from bloodnet.errors import SolveError
 from bloodnet.model.arrays import Floats
-from bloodnet.model.marginal import highest_prices, lowest_prices
+from bloodnet.model.marginal import highest_prices, is_scarce, lowest_prices
 from bloodnet.model.plan import Plan
 from bloodnet.model.run import ONE_POINT, WORTHS
-from bloodnet.model.scarcity import is_scarce
 from bloodnet.model.shortfalls import capacity_premiums
 from bloodnet.progress import announce
 from bloodnet.solver.methods import solve

@@ -9,7 +9,7 @@ from bloodnet.cli.study_views import warn_of_failures
 from bloodnet.cli.tables import print_overview, records
 from bloodnet.cli.terminal import note, print_json, warn
 from bloodnet.errors import SolveError
-from bloodnet.model.replay import BREAKDOWNS, REPLAYED, Replay
+from bloodnet.model.study import BREAKDOWNS, REPLAYED, Replay
 from bloodnet.pipeline.records import study_labels
 from bloodnet.pipeline.replaying import stored_replays
 from bloodnet.reporting.overview import Overview, with_warnings

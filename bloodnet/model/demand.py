@@ -10,9 +10,8 @@ from typing import ClassVar
 
 import numpy as np
 
-from bloodnet.model.arrays import Floats, Ints, Texts
+from bloodnet.model.arrays import Floats, Ints, NetworkTable, Texts
 from bloodnet.model.distributions import DISTRIBUTIONS, Distribution, Parameters
-from bloodnet.model.table import NetworkTable
 
 
 @dataclass(frozen=True, eq=False)

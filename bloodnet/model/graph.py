@@ -6,7 +6,7 @@ import math
 from collections.abc import Iterator, Mapping
 from typing import TYPE_CHECKING, Any
 
-from bloodnet.model.table import Columns
+from bloodnet.model.arrays import Columns
 
 if TYPE_CHECKING:
     import networkx as nx

@@ -12,12 +12,10 @@ from functools import cached_property
 from typing import TYPE_CHECKING, Any, ClassVar
 
 from bloodnet.findings import Finding, HasFindings
-from bloodnet.model.arrays import Flags, Floats, Texts
-from bloodnet.model.costs import LinkCosts
+from bloodnet.model.arrays import Columns, Flags, Floats, NetworkTable, PicklesFields, Texts
 from bloodnet.model.demand import Demand, DemandPoints
 from bloodnet.model.graph import to_networkx
-from bloodnet.model.links import Links
-from bloodnet.model.table import Columns, NetworkTable, PicklesFields
+from bloodnet.model.links import LinkCosts, Links
 
 if TYPE_CHECKING:
     import networkx as nx

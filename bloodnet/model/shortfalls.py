@@ -6,9 +6,9 @@ import numpy as np
 
 from bloodnet.findings import Code, Finding, some
 from bloodnet.model.arrays import Flags, Floats, Ints
+from bloodnet.model.marginal import is_scarce, least_share_in_reach
 from bloodnet.model.plan import Plan
 from bloodnet.model.reach import cost_from_origins, reachable
-from bloodnet.model.scarcity import is_scarce, least_share_in_reach
 
 _AS_GOOD_AS_SURE = 0.999
 

@@ -1,4 +1,4 @@
-"""Many scenarios of one region, summed up a row each."""
+"""Stored studies: sweeps, outage scans and backtests, with a row for each scenario; and replays."""
 
 from __future__ import annotations
 
@@ -43,3 +43,46 @@ class Study:
     started_at: str  # UTC
     as_of: str | None
     rows: pd.DataFrame
+
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+BLOODNET, RULE = POLICIES = ("bloodnet", "days-of-stock")
+REPLAYED = "replayed"  # the status of a policy that lived through every day. It is not said to be the best
+
+OUTCOMES = ("demand", "short", "expired", "substituted")  # in units
+# The figures whose difference between the policies has a margin for luck, in the column NAME_margin.
+COMPARED = ("cost", "short", "expired", "substituted")
+_OUTCOMES = dict.fromkeys(OUTCOMES, "whole")
+
+# The columns of each table after `scenario` and `policy`, with their types. docs/outputs-and-sql.md has them.
+REPLAY_COLUMNS = {
+    "totals": {
+        **{"status": "text", "reason": "text", "cost": "number", **_OUTCOMES, "days_of_stock": "number"},
+        **dict.fromkeys(("spent", "penalties", "stock_used"), "number"),
+        **dict.fromkeys(("opening", "collected", "lost", "closing"), "whole"),
+        **{f"{name}_margin": "number" for name in COMPARED},
+        **{"hospital_days": "number", "store_days": "number"},
+        **{"first_date": "date", "last_date": "date", "days": "whole", "seed": "whole"},
+        **dict.fromkeys(("changes", "assumptions", "warnings"), "json"),
+    },
+    "by_group": {"blood_group": "text", **_OUTCOMES, "days_of_stock": "number"},
+    "by_facility": {"facility": "text", **_OUTCOMES, "days_of_stock": "number"},
+    "by_day": {"date": "date", "cost": "number", **_OUTCOMES, "held": "whole"},
+}
+BREAKDOWNS = ("by_group", "by_facility", "by_day")
+
+
+@dataclass(frozen=True, eq=False)
+class Replay:
+    """A stored replay of one product. `totals` has a row for each scenario and policy."""
+
+    study_id: int
+    region: str
+    product: str
+    started_at: str  # UTC
+    totals: pd.DataFrame
+    by_group: pd.DataFrame
+    by_facility: pd.DataFrame
+    by_day: pd.DataFrame

@@ -12,11 +12,10 @@ from bloodnet.analysis.worth import link_worths
 from bloodnet.errors import InputError, SolveError
 from bloodnet.findings import Code, Finding
 from bloodnet.model.network import Network
-from bloodnet.model.paths import enumerate_paths
+from bloodnet.model.paths import enumerate_paths, split_into_paths
 from bloodnet.model.plan import Plan
 from bloodnet.model.run import TRACK_RECORD, Run, RunRecord
 from bloodnet.model.shortfalls import shortfall_warnings
-from bloodnet.model.split import split_into_paths
 from bloodnet.pipeline.loading import loaded_and_fitted, stored_region
 from bloodnet.pipeline.stamp import utc_now
 from bloodnet.progress import announce

@@ -9,7 +9,7 @@ from bloodnet.analysis.replay import ReplayOptions, Replays
 from bloodnet.analysis.scenario import Scenario
 from bloodnet.analysis.sweep import parse_axes
 from bloodnet.analysis.workers import open_pool
-from bloodnet.model.replay import BREAKDOWNS, Replay
+from bloodnet.model.study import BREAKDOWNS, Replay
 from bloodnet.pipeline.dispatching import chosen_products, refuse_without_stock
 from bloodnet.pipeline.loading import stored_region
 from bloodnet.pipeline.stamp import utc_now

@@ -180,3 +180,15 @@ def _alone(numbers: Mapping[str, Floats], given: str, partner: str) -> Breach:
         ~np.isnan(numbers[given]) & np.isnan(numbers[partner]),
         lambda row: f"{number_text(numbers[given][row])} is given without {partner}. Give both or neither.",
     )
+
+
+TOTAL_LOSS = "a loss of 1 is all that enters. For 1%, write 0.01 or 1%; to close a link, give it capacity 0."
+
+
+def one_minus(shares: Floats) -> Floats:
+    """1 − share, rounded so that a loss gives the very multiplier that one would type.
+
+    >>> 1 - 0.07, one_minus(np.array([0.07])).item()
+    (0.9299999999999999, 0.93)
+    """
+    return np.round(1 - shares, 14)

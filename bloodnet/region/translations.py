@@ -15,8 +15,7 @@ import pandas as pd
 from bloodnet.region.histories import renamed, summed, where
 from bloodnet.region.region import Region
 from bloodnet.region.tables import HISTORY_KEYS
-from bloodnet.region.tables.columns import IGNORE
-from bloodnet.region.tables.translations import NAME_COLUMNS
+from bloodnet.region.tables.settings import IGNORE, NAME_COLUMNS
 from bloodnet.region.values.groups import blood_group
 from bloodnet.region.values.text import id_key
 

@@ -10,8 +10,8 @@ import pandas as pd
 
 from bloodnet.errors import InputError
 from bloodnet.findings import names
+from bloodnet.model.arrays import Columns
 from bloodnet.model.network import NETWORK_TABLES, Network
-from bloodnet.model.table import Columns
 from bloodnet.region.networks import as_typed
 from bloodnet.region.tables import TABLES
 from bloodnet.region.values.numbers import number_text

@@ -4,11 +4,10 @@ import numpy as np
 
 from bloodnet.model.arrays import Floats, least_positive, sums_at
 from bloodnet.model.demand import Demand
-from bloodnet.model.marginal import SUPPLY_ROUNDING
+from bloodnet.model.marginal import SUPPLY_ROUNDING, least_share_in_reach
 from bloodnet.model.network import Network
 from bloodnet.model.plan import BALANCE_TOLERANCE, MISMATCH_TOLERANCE, Certificate
 from bloodnet.model.reach import cheapest
-from bloodnet.model.scarcity import least_share_in_reach
 
 # Where a plan has no flow or no cost, ratios are taken against this share of the problem's least scale.
 _FLOOR = 1e-6

@@ -12,10 +12,9 @@ import numpy as np
 
 from bloodnet.model.arrays import Floats, least_positive
 from bloodnet.model.demand import Demand
-from bloodnet.model.marginal import lowest_prices
+from bloodnet.model.marginal import is_scarce, lowest_prices
 from bloodnet.model.network import Network
 from bloodnet.model.reach import cost_from_origins, reachable
-from bloodnet.model.scarcity import is_scarce
 from bloodnet.solver.candidate import Candidate
 from bloodnet.solver.link_form import link_form_candidates
 from bloodnet.solver.sharing import fair_supplies

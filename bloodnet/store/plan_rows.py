@@ -8,12 +8,11 @@ import numpy as np
 import pandas as pd
 import sqlalchemy as sa
 
-from bloodnet.model.arrays import Floats
+from bloodnet.model.arrays import Columns, Floats
 from bloodnet.model.network import Network
 from bloodnet.model.paths import Paths
 from bloodnet.model.plan import Certificate, Plan, result_frame
 from bloodnet.model.run import DEMAND_RESULTS, TOTALS, TRACK_RECORD, WORTHS, Run, plan_totals
-from bloodnet.model.table import Columns
 from bloodnet.region.networks import as_typed
 from bloodnet.store.rows import Rows, to_columns
 from bloodnet.store.schema.runs import (

@@ -7,7 +7,7 @@ from typing import Any
 import pandas as pd
 import sqlalchemy as sa
 
-from bloodnet.model.replay import POLICIES, REPLAY_COLUMNS, REPLAYED, Replay
+from bloodnet.model.study import POLICIES, REPLAY_COLUMNS, REPLAYED, Replay
 from bloodnet.store.rows import dates_as_text, fetch, insert, to_frame, to_rows
 from bloodnet.store.schema.dispatches import input_product
 from bloodnet.store.schema.regions import regions

@@ -7,7 +7,7 @@ import pandas as pd
 import pytest
 
 from bloodnet.cli.tables import print_overview
-from bloodnet.model.replay import Replay
+from bloodnet.model.study import Replay
 from bloodnet.reporting.labels import Labels
 from bloodnet.reporting.overviews.replay import replay_overview, replay_verdict
 from tests.small_region import squeezed

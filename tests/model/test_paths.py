@@ -8,8 +8,7 @@ from pytest import approx
 from benchmarks.networks import awkward_network
 from bloodnet.errors import InputError
 from bloodnet.model import paths as paths_module
-from bloodnet.model.paths import enumerate_paths
-from bloodnet.model.split import split_into_paths
+from bloodnet.model.paths import enumerate_paths, split_into_paths
 from bloodnet.solver.methods import solve
 from tests.networks import all_routes, example, small
 

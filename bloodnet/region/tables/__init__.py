@@ -1,42 +1,36 @@
-"""The input tables, a module each."""
+"""Every input table, by name."""
 
 from bloodnet.region.declarations import InputTable
-from bloodnet.region.tables import (
-    blood_groups,
-    calendar,
-    columns,
-    demand_forecast,
-    demand_history,
-    demand_points,
-    distances,
-    facilities,
-    link_history,
-    links,
-    minimum_stock,
-    products,
-    settings,
-    stock,
-    translations,
+from bloodnet.region.tables.history import DEMAND_HISTORY_TABLE, LINK_HISTORY_TABLE
+from bloodnet.region.tables.network import DEMAND_POINTS_TABLE, DISTANCES_TABLE, FACILITIES_TABLE, LINKS_TABLE
+from bloodnet.region.tables.settings import COLUMNS_TABLE, SETTINGS_TABLE, TRANSLATIONS_TABLE
+from bloodnet.region.tables.stock import (
+    BLOOD_GROUPS_TABLE,
+    CALENDAR_TABLE,
+    DEMAND_FORECAST_TABLE,
+    MINIMUM_STOCK_TABLE,
+    PRODUCTS_TABLE,
+    STOCK_TABLE,
 )
 
 TABLES: dict[str, InputTable] = {
     table.name: table
     for table in (
-        facilities.TABLE,
-        links.TABLE,
-        demand_points.TABLE,
-        demand_history.TABLE,
-        link_history.TABLE,
-        settings.TABLE,
-        columns.TABLE,
-        translations.TABLE,
-        distances.TABLE,
-        products.TABLE,
-        stock.TABLE,
-        blood_groups.TABLE,
-        minimum_stock.TABLE,
-        calendar.TABLE,
-        demand_forecast.TABLE,
+        FACILITIES_TABLE,
+        LINKS_TABLE,
+        DEMAND_POINTS_TABLE,
+        DEMAND_HISTORY_TABLE,
+        LINK_HISTORY_TABLE,
+        SETTINGS_TABLE,
+        COLUMNS_TABLE,
+        TRANSLATIONS_TABLE,
+        DISTANCES_TABLE,
+        PRODUCTS_TABLE,
+        STOCK_TABLE,
+        BLOOD_GROUPS_TABLE,
+        MINIMUM_STOCK_TABLE,
+        CALENDAR_TABLE,
+        DEMAND_FORECAST_TABLE,
     )
 }
 REQUIRED_TABLES = tuple(name for name, table in TABLES.items() if table.required)

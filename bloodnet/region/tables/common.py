@@ -1,8 +1,8 @@
-"""The columns that several tables have."""
+"""The columns that several tables have, and those that only laboratory systems' exports have."""
 
 from dataclasses import replace
 
-from bloodnet.region.declarations import declare, words
+from bloodnet.region.declarations import Column, declare, words
 
 NO_OR_YES = {"no": "false, n, 0", "yes": "true, y, 1"}
 MOST_DAYS = 3660  # frozen red cells keep for ten years
@@ -59,3 +59,32 @@ STOCK_GROUP = replace(
     BLOOD_GROUP,
     fallbacks=words("group, abo rhd, abo d, abo rh type, abo rh group, unit group, blood grp, grp"),
 )
+
+
+def _export_column(name: str, help: str, spellings: str = "", fallbacks: str = "") -> Column:
+    """A column of an export. Reading turns it into the table's own columns, so it is not kept."""
+    return declare(name, "text", help, spellings, fallbacks, kept=False, later=True)
+
+
+UNIT_ID = _export_column(
+    "unit_id",
+    "The bag's number. With no `units`, a row is one unit.",
+    "unit number, unit no, unit nr, bag id, bag number, bag no, donation number, donation no, donation id, "
+    "donation identification number, din",
+    "pack number, pack no, pack id, serial number, serial no, barcode, unit barcode, unit, bag",
+)
+STATUS = _export_column(
+    "status",
+    "What became of the units. `translations` says which statuses count.",
+    "unit status, bag status",
+    "final status, issue status, order status, disposition, final disposition, fate, outcome",
+)
+ABO = _export_column("abo", "The ABO part of the blood group.", "abo type")
+RH = _export_column(
+    "rh",
+    "The RhD part of the blood group, such as POS or -.",
+    "rhd, rh type, rhd type, rh factor, rhesus, rhesus factor, rh group",
+)
+YEAR = _export_column("year", "The year, where the date is in parts.")
+MONTH = _export_column("month", "The month's name or number.")
+DAY = _export_column("day", "The day of the month.")

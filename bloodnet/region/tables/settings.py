@@ -1,4 +1,4 @@
-"""The settings: a row each, in a table of names and values."""
+"""The tables that say how to read and fit the others: settings, columns and translations."""
 
 from collections.abc import Mapping
 
@@ -16,7 +16,7 @@ from bloodnet.region.tables.common import (
 )
 from bloodnet.region.values.holidays import holiday_code
 
-TABLE = InputTable(
+SETTINGS_TABLE = InputTable(
     "settings",
     (
         declare(
@@ -133,3 +133,48 @@ def settings_in_force(given: Mapping[str, SettingValue], has_stock: bool = False
         for name, default in defaults.items()
         if name not in ("name", *READING_SETTINGS) and (value := given.get(name, default)) is not None
     }
+
+
+IGNORE = "ignore"
+ONE_A_ROW = "one a row"  # in place of the header of units, where each row is one unit
+
+# What an export that nobody can change calls each column.
+COLUMNS_TABLE = InputTable(
+    "columns",
+    (
+        declare("table", "text", "The name of a table.", required=True),
+        declare("column", "text", "One of its columns, or `ignore`.", required=True),
+        declare(
+            "header",
+            "text",
+            f"What the file calls that column. For `units`, `{ONE_A_ROW}` counts the rows.",
+            required=True,
+        ),
+    ),
+    kept=False,
+)
+
+
+NAME_COLUMNS = ("facility", "product", "blood_group")
+STATUS_COLUMNS = ("status", "stock.status")
+COUNT = "count"
+
+# What an export's codes and old names stand for.
+TRANSLATIONS_TABLE = InputTable(
+    "translations",
+    (
+        declare(
+            "column",
+            "text",
+            "`facility`, `product`, `blood_group`, `status` or `stock.status`.",
+            required=True,
+        ),
+        declare("value", "text", "A code or an old name, as the export writes it.", required=True),
+        declare(
+            "means",
+            "text",
+            "What it stands for; for a status, `count`. `ignore` drops its rows.",
+            required=True,
+        ),
+    ),
+)

@@ -1,15 +1,80 @@
-"""What is on the shelves, or on its way to them, at the end of `as_of`."""
+"""The tables that only a region with stock has."""
 
 from dataclasses import replace
 
-from bloodnet.region.declarations import Condition, InputTable, declare, words
-from bloodnet.region.tables.common import FACILITY, PRODUCT, STOCK_GROUP
-from bloodnet.region.tables.export_columns import ABO, RH, STATUS, UNIT_ID
+from bloodnet.region.declarations import (
+    Condition,
+    InputTable,
+    choice,
+    count,
+    declare,
+    money,
+    share,
+    words,
+)
+from bloodnet.region.tables.common import (
+    ABO,
+    DATE,
+    FACILITY,
+    LINK,
+    MOST_DAYS,
+    PRODUCT,
+    RH,
+    STATUS,
+    STOCK_GROUP,
+    UNIT_ID,
+)
+
+# What is kept in stock, for how long, and at what cost.
+PRODUCTS_TABLE = InputTable(
+    "products",
+    (
+        replace(
+            PRODUCT,
+            help="Its name, as the other tables write it.",
+            required=True,
+            fallbacks=(*PRODUCT.fallbacks, "name"),
+        ),
+        declare(
+            "shelf_life",
+            "integer",
+            "From collection to the last day of use.",
+            "shelf life days",
+            unit="days",
+            required=True,
+            low=1,
+            high=MOST_DAYS,
+        ),
+        choice(
+            "compatibility",
+            "Which groups may stand in for which.",
+            {"exact": "none", "red_cells": "red cell, rbc", "platelets": "platelet", "plasma": "ffp"},
+            default="exact",
+        ),
+        money(
+            "shortage_penalty",
+            "The cost of each unit short. It wins over each hospital's own.",
+            "shortage cost",
+            default=None,
+        ),
+        money(
+            "substitution_penalty",
+            "The cost of giving a patient another group.",
+            "substitution cost",
+            default=None,
+        ),
+        money("expiry_cost", "The cost of discarding a unit that has expired.", "outdate cost", default=None),
+        money("holding_cost", "The cost of keeping a unit for a night.", default=None),
+    ),
+    when=Condition.HAS_STOCK,
+)
+
 
 _PLACES = "current location, storage location, stock location, inventory location, store, depot, fridge"
 GIVE_EXPIRY = ("expiry", "collected", "days_left", "age")  # a row's expiry is from the first that it has
 
-TABLE = InputTable(
+# What is on the shelves, or on its way to them, at the end of `as_of`.
+STOCK_TABLE = InputTable(
     "stock",
     (
         replace(
@@ -104,5 +169,91 @@ TABLE = InputTable(
         RH,
     ),
     spellings=words("inventory"),
+    when=Condition.HAS_STOCK,
+)
+
+
+# How common each blood group is.
+BLOOD_GROUPS_TABLE = InputTable(
+    "blood_groups",
+    (
+        replace(STOCK_GROUP, required=True),
+        share(
+            "donor_share",
+            "Its share of the units collected. If blank, its share of the history.",
+            "donors, donor",
+        ),
+        share(
+            "patient_share",
+            "Its share of any demand that has no groups. If blank, its share of the history.",
+            "patients, patient",
+        ),
+        RH,
+    ),
+    when=Condition.HAS_STOCK,
+)
+
+
+# What a shelf keeps whatever the forecast, such as O- for emergencies.
+MINIMUM_STOCK_TABLE = InputTable(
+    "minimum_stock",
+    (
+        replace(FACILITY, help="A facility that holds stock."),
+        declare(
+            "units",
+            "integer",
+            "The least to hold after the morning's arrivals.",
+            "minimum, min",
+            "minimum stock, min stock, minimum units, min units, minimum level, min level, quantity, qty",
+            unit="units",
+            required=True,
+            high=1e9,
+        ),
+        PRODUCT,
+        replace(STOCK_GROUP, help="Blank is the total of all groups."),
+        RH,
+    ),
+    when=Condition.HAS_STOCK,
+)
+
+
+# Closures, and the dates of mobile drives. A row wins over its link's `weekdays` and `capacity`.
+CALENDAR_TABLE = InputTable(
+    "calendar",
+    (
+        LINK,
+        declare(
+            "date",
+            "date",
+            "The first day.",
+            "from, start, start date",
+            "from date, date from, first day, day",
+            required=True,
+        ),
+        declare(
+            "until",
+            "date",
+            "The last day. Blank is the first.",
+            "to, end, end date",
+            "to date, date to, last day, through",
+        ),
+        count("capacity", "The most that may enter on each of those days. 0 closes the link.", required=True),
+    ),
+    when=Condition.HAS_STOCK,
+)
+
+
+# The analyst's own figures for coming days, such as from a surgery list. They win over history.
+DEMAND_FORECAST_TABLE = InputTable(
+    "demand_forecast",
+    (
+        FACILITY,
+        replace(DATE, help="The day."),
+        count("units", "The units expected.", "quantity, qty, forecast, mean", required=True),
+        PRODUCT,
+        replace(STOCK_GROUP, help="Blank is the total of all groups."),
+        declare("variance", "number", "The variance of that demand.", unit="units²"),
+        RH,
+    ),
     when=Condition.HAS_STOCK,
 )

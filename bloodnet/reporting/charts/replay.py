@@ -2,7 +2,7 @@
 
 from markupsafe import Markup
 
-from bloodnet.model.replay import BLOODNET, RULE, Replay
+from bloodnet.model.study import BLOODNET, RULE, Replay
 from bloodnet.reporting.charts.axes import Axis, number_axis
 from bloodnet.reporting.charts.lines import Line, line_chart
 from bloodnet.reporting.labels import Labels

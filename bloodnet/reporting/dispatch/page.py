@@ -1,6 +1,6 @@
 """Gather what a dispatch's report says, and fill in its template."""
 
-from bloodnet.model.replay import Replay
+from bloodnet.model.study import Replay
 from bloodnet.reporting.charts.replay import running_totals
 from bloodnet.reporting.charts.shelves import shelf_grid, shelf_legend
 from bloodnet.reporting.charts.stock import collection_outlook, days_by_group, expiry_by_day

@@ -6,7 +6,7 @@ from typing import Any
 import pandas as pd
 
 from bloodnet.findings import counted
-from bloodnet.model.replay import BLOODNET, POLICIES, REPLAYED, RULE, Replay
+from bloodnet.model.study import BLOODNET, POLICIES, REPLAYED, RULE, Replay
 from bloodnet.reporting.formats import number, percent
 from bloodnet.reporting.labels import Labels
 from bloodnet.reporting.overview import Column, Listing, Overview, Paragraph, if_any

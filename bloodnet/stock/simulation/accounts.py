@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from bloodnet.model.arrays import Floats, Ints
-from bloodnet.model.replay import OUTCOMES
+from bloodnet.model.study import OUTCOMES
 from bloodnet.stock.planner.params import TINY
 from bloodnet.stock.simulation.simulator import DayResult, Inventory
 from bloodnet.stock.sourcing import Suppliers

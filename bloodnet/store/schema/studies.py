@@ -2,8 +2,7 @@
 
 import sqlalchemy as sa
 
-from bloodnet.model.replay import REPLAY_COLUMNS
-from bloodnet.model.study import STUDY_KINDS, STUDY_NUMBERS, STUDY_TEXTS
+from bloodnet.model.study import REPLAY_COLUMNS, STUDY_KINDS, STUDY_NUMBERS, STUDY_TEXTS
 from bloodnet.store.schema import base
 from bloodnet.store.schema.base import key, optional, owner, owner_key, refers, required, table
 

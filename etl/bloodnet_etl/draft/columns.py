@@ -3,7 +3,7 @@
 from collections.abc import Callable, Sequence
 
 from bloodnet.findings import names, quoted
-from bloodnet.region.tables.columns import IGNORE, ONE_A_ROW
+from bloodnet.region.tables.settings import IGNORE, ONE_A_ROW
 from bloodnet.region.translations import Translations
 from bloodnet.region.values.dates import is_date, latest_today
 from bloodnet.region.values.products import product_named

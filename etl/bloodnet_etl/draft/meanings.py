@@ -6,8 +6,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from bloodnet.findings import names, quoted
-from bloodnet.region.tables.columns import IGNORE
-from bloodnet.region.tables.translations import COUNT
+from bloodnet.region.tables.settings import COUNT, IGNORE
 from bloodnet.region.values.groups import blood_group, says_no_group
 from bloodnet.region.values.products import is_demand, is_no_demand, is_product_code
 from bloodnet.region.values.text import id_key, is_summary, spreadsheet_error

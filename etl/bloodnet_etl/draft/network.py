@@ -3,7 +3,12 @@
 from collections.abc import Collection
 
 from bloodnet.findings import names
-from bloodnet.region import placeholders
+from bloodnet.region.tables.network import (
+    PLACEHOLDER_DELIVERY_COST,
+    PLACEHOLDER_MAKING_COST,
+    PLACEHOLDER_SHORTAGE_PENALTY,
+    PLACEHOLDER_SURPLUS_PENALTY,
+)
 from bloodnet.region.values.text import id_key
 from bloodnet_etl.draft.clues import product_family
 from bloodnet_etl.draft.draft import Draft, Rows
@@ -22,7 +27,7 @@ _USUAL = {
 def network_tables(hospitals: list[str], stocked: list[str] | None = None) -> dict[str, Rows]:
     """With `stocked` products, each has its own link from the donors, and links have the columns of stock."""
     donors, center = _unused("Donors", hospitals), center_name(hospitals)
-    making, delivering = str(placeholders.MAKING), str(placeholders.DELIVERING)
+    making, delivering = str(PLACEHOLDER_MAKING_COST), str(PLACEHOLDER_DELIVERY_COST)
     links: Rows = [
         ("link", "from", "to", "cost_linear", "capacity", "loss", "days", "weekdays", "product"),
         *(
@@ -31,7 +36,7 @@ def network_tables(hospitals: list[str], stocked: list[str] | None = None) -> di
         ),
         *((f"to {hospital}", center, hospital, delivering, "", "", "", "", "") for hospital in hospitals),
     ]
-    penalties = str(placeholders.SHORTAGE), str(placeholders.SURPLUS)
+    penalties = str(PLACEHOLDER_SHORTAGE_PENALTY), str(PLACEHOLDER_SURPLUS_PENALTY)
     return {
         "facilities": [
             ("facility", "kind"),

@@ -10,7 +10,7 @@ import pandas as pd
 from bloodnet.errors import InputError
 from bloodnet.findings import Code, FindingLog, names
 from bloodnet.region.region import Region
-from bloodnet.region.tables.columns import ONE_A_ROW
+from bloodnet.region.tables.settings import ONE_A_ROW
 from bloodnet.region.values.text import clean, header_key, id_key
 from bloodnet_etl.draft.columns import ColumnGuesser
 from bloodnet_etl.draft.draft import HISTORY, Answer, Draft

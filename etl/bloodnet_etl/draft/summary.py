@@ -3,7 +3,7 @@
 import pandas as pd
 
 from bloodnet.findings import counted, quoted, some
-from bloodnet.region.tables.columns import IGNORE
+from bloodnet.region.tables.settings import IGNORE
 from bloodnet_etl.draft.draft import Draft
 
 _MOST_LISTED = 10

@@ -8,8 +8,8 @@ import pandas as pd
 from bloodnet.findings import Code, FindingLog, quoted
 from bloodnet.model.arrays import Flags, Floats, Ints
 from bloodnet.model.network import LinkFit
-from bloodnet.region.distance_links import distance_costs
 from bloodnet.region.histories import distinct_days
+from bloodnet.region.networks import distance_costs
 from bloodnet.region.region import Region
 from bloodnet.region.tables.settings import settings_in_force
 from bloodnet_etl.fit.period_grid import PeriodGrid, row_period

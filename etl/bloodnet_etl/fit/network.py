@@ -8,9 +8,8 @@ from bloodnet.findings import Code, Finding, FindingLog, names
 from bloodnet.model.demand import DemandPoints
 from bloodnet.model.network import Network, SettingValue
 from bloodnet.progress import announce
-from bloodnet.region.distance_links import with_distance_links
 from bloodnet.region.histories import names_in, where
-from bloodnet.region.networks import network_from_tables
+from bloodnet.region.networks import network_from_tables, with_distance_links
 from bloodnet.region.region import Region
 from bloodnet.region.tables.settings import settings_in_force
 from bloodnet.region.translations import Translations

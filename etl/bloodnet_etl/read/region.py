@@ -9,13 +9,18 @@ from typing import Any
 
 import pandas as pd
 
-from bloodnet.findings import Code, FindingLog
+from bloodnet.findings import Code, FindingLog, counted
 from bloodnet.progress import announce
-from bloodnet.region.distance_links import link_ids
 from bloodnet.region.histories import empty_history
-from bloodnet.region.placeholders import warn_of_placeholders
+from bloodnet.region.networks import link_ids
 from bloodnet.region.region import Region, clean_table
 from bloodnet.region.tables import REQUIRED_TABLES, TABLES
+from bloodnet.region.tables.network import (
+    PLACEHOLDER_DELIVERY_COST,
+    PLACEHOLDER_MAKING_COST,
+    PLACEHOLDER_SHORTAGE_PENALTY,
+    PLACEHOLDER_SURPLUS_PENALTY,
+)
 from bloodnet.region.values.text import clean
 from bloodnet_etl.read.files.grid import grid_of_frame
 from bloodnet_etl.read.history import LoadedRegion, with_histories
@@ -80,7 +85,7 @@ def _read(name: str, sources: Mapping[str, list[Source]], findings: FindingLog) 
     }
     name_links(frames["links"])
     check_network(read, findings)
-    warn_of_placeholders(frames["links"], frames["demand_points"], findings)
+    _warn_of_placeholders(frames["links"], frames["demand_points"], findings)
     frames["distances"] = read_distances(tables["distances"], frames, loader.translations, numbers, findings)
     exports, left_out = {}, {}
     links = link_ids(frames["links"], frames["distances"]) if tables["link_history"] else []
@@ -108,3 +113,19 @@ def _read(name: str, sources: Mapping[str, list[Source]], findings: FindingLog) 
     findings.raise_faults()
     region = with_stock(region, loaded)
     return replace(region, findings=tuple(findings))
+
+
+def _warn_of_placeholders(links: pd.DataFrame, demand_points: pd.DataFrame, findings: FindingLog) -> None:
+    for name, table, column, placeholders in (
+        ("links", links, "cost_linear", (PLACEHOLDER_MAKING_COST, PLACEHOLDER_DELIVERY_COST)),
+        ("demand_points", demand_points, "shortage_penalty", (PLACEHOLDER_SHORTAGE_PENALTY,)),
+        ("demand_points", demand_points, "surplus_penalty", (PLACEHOLDER_SURPLUS_PENALTY,)),
+    ):
+        if count := int(table[column].isin(placeholders).sum()):
+            findings.warn(
+                Code.PLACEHOLDER_COSTS,
+                name,
+                "Some costs are still placeholders, which end in .0001, so the plan is only a trial. Replace "
+                "them with your own",
+                f"{column} in {counted(count, 'row')} of {name}",
+            )

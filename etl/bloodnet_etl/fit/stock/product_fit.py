@@ -17,8 +17,7 @@ from bloodnet.errors import InputError
 from bloodnet.findings import Assumption, FindingLog
 from bloodnet.model.network import Network
 from bloodnet.progress import announce
-from bloodnet.region.distance_links import with_distance_links
-from bloodnet.region.networks import network_from_tables
+from bloodnet.region.networks import network_from_tables, with_distance_links
 from bloodnet.region.region import Region
 from bloodnet.region.tables.settings import settings_in_force
 from bloodnet.stock.problem import ProductProblem

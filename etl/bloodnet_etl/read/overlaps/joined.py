@@ -9,7 +9,7 @@ from bloodnet.findings import Code, FindingLog, counted, names, quoted
 from bloodnet.model.arrays import Flags, Ints
 from bloodnet.region.histories import day_numbers, day_text, key_numbers, names_in, renamed, where
 from bloodnet.region.tables import HISTORY_KEYS
-from bloodnet.region.tables.translations import NAME_COLUMNS
+from bloodnet.region.tables.settings import NAME_COLUMNS
 from bloodnet.region.translations import Translations, meant_names
 
 # Two names hold the same records where this share of them, and this many, have the same units.

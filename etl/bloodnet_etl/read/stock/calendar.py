@@ -7,7 +7,7 @@ import pandas as pd
 
 from bloodnet.findings import Code
 from bloodnet.model.arrays import Flags
-from bloodnet.region.distance_links import link_ids
+from bloodnet.region.networks import link_ids
 from bloodnet_etl.read.stock.dates import ONE_DAY, DateColumn, order_shown
 from bloodnet_etl.read.stock.reading import Reading
 from bloodnet_etl.read.tables.table import Table

@@ -8,8 +8,7 @@ import pandas as pd
 from bloodnet.findings import Code, FindingLog, names, quoted, some
 from bloodnet.model.arrays import Flags, Floats, Ints
 from bloodnet.region.histories import key_numbers, repeated
-from bloodnet.region.tables.columns import IGNORE
-from bloodnet.region.tables.translations import COUNT
+from bloodnet.region.tables.settings import COUNT, IGNORE
 from bloodnet.region.translations import Translations
 from bloodnet.region.values.products import is_demand, is_no_demand, is_product_code
 from bloodnet_etl.read.files.grid import Cells

@@ -8,9 +8,9 @@ import pandas as pd
 from bloodnet.findings import Code, FindingLog, code_of_unknown, nearest, quoted, some
 from bloodnet.model.arrays import Flags, Texts
 from bloodnet.model.network import KINDS
-from bloodnet.region.distance_links import made_links
+from bloodnet.region.networks import made_links
 from bloodnet.region.region import clean_table
-from bloodnet.region.tables.columns import IGNORE
+from bloodnet.region.tables.settings import IGNORE
 from bloodnet.region.translations import Translations
 from bloodnet.region.values.numbers import number_text
 from bloodnet.region.values.text import id_key

@@ -5,7 +5,7 @@ from dataclasses import replace
 from bloodnet.errors import InputError
 from bloodnet.findings import names
 from bloodnet.region import limits
-from bloodnet.region.tables.columns import ONE_A_ROW
+from bloodnet.region.tables.settings import ONE_A_ROW
 from bloodnet.region.values.text import id_key
 from bloodnet_etl.read.files.grid import Grid
 from bloodnet_etl.read.tables.headers import Vocabulary

@@ -9,7 +9,7 @@ from functools import cache, cached_property
 from bloodnet.findings import names, quoted
 from bloodnet.region.declarations import Column, Condition, InputTable
 from bloodnet.region.tables import TABLES
-from bloodnet.region.tables.columns import IGNORE, ONE_A_ROW
+from bloodnet.region.tables.settings import IGNORE, ONE_A_ROW
 from bloodnet.region.translations import Translations
 from bloodnet.region.values.text import header_key
 from bloodnet_etl.read.tables.units import is_plain_unit, without_period

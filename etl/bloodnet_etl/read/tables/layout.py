@@ -7,7 +7,7 @@ from functools import partial
 import numpy as np
 
 from bloodnet.findings import Code, FindingLog, capped, code_of_unknown, names, nearest, quoted, some
-from bloodnet.region.tables.columns import IGNORE
+from bloodnet.region.tables.settings import IGNORE
 from bloodnet.region.values.products import product_named
 from bloodnet.region.values.text import is_summary
 from bloodnet_etl.read.files.grid import Cells, Grid

@@ -7,7 +7,7 @@ import numpy as np
 
 from bloodnet.findings import Code, FindingLog, quoted
 from bloodnet.model.arrays import Flags, Floats
-from bloodnet.region.losses import TOTAL_LOSS, complement
+from bloodnet.region.rules import TOTAL_LOSS, one_minus
 from bloodnet.region.values.numbers import read_number
 from bloodnet_etl.read.files.grid import Cells
 from bloodnet_etl.read.tables.number_columns import NumberReader
@@ -53,7 +53,7 @@ def with_losses(multiplier: Floats, table: Table, numbers: NumberReader, finding
             "goes in the column multiplier",
             f"{table.cell('loss', at)} ({_percent(loss[at])})",
         )
-    return np.where(np.isnan(multiplier), complement(loss), multiplier)
+    return np.where(np.isnan(multiplier), one_minus(loss), multiplier)
 
 
 def _losses(table: Table, multiplier: Floats, numbers: NumberReader, findings: FindingLog) -> Floats:
@@ -84,7 +84,7 @@ def _losses(table: Table, multiplier: Floats, numbers: NumberReader, findings: F
 
 def _disagree(multiplier: Floats, loss: Floats) -> Flags:
     """One may be the other rounded to whole percents or finer, as 3% is for a multiplier of 0.967."""
-    arriving = complement(loss)
+    arriving = one_minus(loss)
     differ = ~np.isnan(multiplier + loss)
     for digits in range(2, 10):
         is_rounded = (np.round(multiplier, digits) == multiplier) | (np.round(arriving, digits) == arriving)

@@ -9,7 +9,7 @@ import pandas as pd
 from bloodnet.errors import InputError
 from bloodnet.findings import Code, FindingLog, names, quoted
 from bloodnet.model.arrays import Ints, Texts
-from bloodnet.region.tables.columns import IGNORE
+from bloodnet.region.tables.settings import IGNORE
 from bloodnet.region.values.dates import is_date
 from bloodnet.region.values.products import product_named
 from bloodnet.region.values.text import header_key

@@ -11,8 +11,7 @@ from bloodnet.model.arrays import Texts
 from bloodnet.model.network import SettingValue
 from bloodnet.region.rules import parse_day, parse_value
 from bloodnet.region.tables import TABLES
-from bloodnet.region.tables.columns import IGNORE
-from bloodnet.region.tables.settings import SETTINGS
+from bloodnet.region.tables.settings import IGNORE, SETTINGS
 from bloodnet.region.values.text import header_key
 from bloodnet_etl.read.files.grid import objects
 from bloodnet_etl.read.tables.network import refuse_repeats

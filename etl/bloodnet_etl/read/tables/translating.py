@@ -10,8 +10,7 @@ import pandas as pd
 from bloodnet.findings import Code, FindingLog, nearest, quoted
 from bloodnet.model.arrays import Flags
 from bloodnet.region.region import clean_table
-from bloodnet.region.tables.columns import IGNORE
-from bloodnet.region.tables.translations import COUNT, NAME_COLUMNS, STATUS_COLUMNS
+from bloodnet.region.tables.settings import COUNT, IGNORE, NAME_COLUMNS, STATUS_COLUMNS
 from bloodnet.region.translations import Translations
 from bloodnet.region.values.groups import blood_group
 from bloodnet.region.values.text import header_key, id_key

@@ -1,4 +1,4 @@
-"""What each hospital used or asked for, by date."""
+"""The histories: the tables that grow with each load, and from which demand, losses and costs are fitted."""
 
 from dataclasses import replace
 
@@ -8,14 +8,22 @@ from bloodnet.region.declarations import (
     words,
 )
 from bloodnet.region.tables.common import (
+    ABO,
     BLOOD_GROUP,
     DATE,
+    DAY,
     FACILITY,
+    LINK,
+    MONTH,
     PRODUCT,
+    RH,
+    STATUS,
+    UNIT_ID,
+    YEAR,
 )
-from bloodnet.region.tables.export_columns import ABO, DAY, MONTH, RH, STATUS, UNIT_ID, YEAR
 
-TABLE = InputTable(
+# What each hospital used or asked for, by date.
+DEMAND_HISTORY_TABLE = InputTable(
     "demand_history",
     (
         FACILITY,
@@ -41,4 +49,25 @@ TABLE = InputTable(
     ),
     spellings=words("history, historical demand"),
     history_key=("facility", "date", "product", "blood_group"),
+)
+
+
+# Counts and invoices, from which blank multipliers and costs are fitted.
+LINK_HISTORY_TABLE = InputTable(
+    "link_history",
+    (
+        LINK,
+        DATE,
+        count("units_in", "The units that entered the link.", "in, units sent, sent", required=True),
+        count("units_out", "The units that arrived.", "out, units received, received"),
+        count(
+            "cost",
+            "What operating the link cost.",
+            "total cost, operating cost",
+            unit="money",
+            sign="currency",
+        ),
+    ),
+    spellings=words("links history"),
+    history_key=("link", "date"),
 )

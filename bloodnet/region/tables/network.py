@@ -1,0 +1,225 @@
+"""The tables that describe the network: its facilities, the links between them, and its hospitals."""
+
+import math
+from dataclasses import replace
+
+from bloodnet.model.network import KINDS
+from bloodnet.region.declarations import (
+    Condition,
+    InputTable,
+    choice,
+    count,
+    declare,
+    money,
+    share,
+    words,
+)
+from bloodnet.region.tables.common import (
+    BLOOD_GROUP,
+    FACILITY,
+    FROM,
+    LINK,
+    NO_OR_YES,
+    PRODUCT,
+    TO,
+)
+
+_KIND_SPELLINGS = {
+    "origin": "source, donors",
+    "collection_site": "collection, collection center, collection centre, donation site",
+    "blood_center": "blood centre",
+    "component_lab": "lab, laboratory, component laboratory",
+    "storage_facility": "storage",
+    "distribution_center": "distribution, distribution centre",
+    "demand_point": "demand, hospital, clinic",
+}
+
+# Every place that blood comes from, passes or goes to.
+FACILITIES_TABLE = InputTable(
+    "facilities",
+    (
+        replace(FACILITY, help="The id by which the other tables name it."),
+        choice(
+            "kind",
+            "Its tier.",
+            {kind: _KIND_SPELLINGS[kind] for kind in KINDS},
+            "facility kind, facility type",
+            fallbacks="type, tier, role, category",
+            required=True,
+        ),
+        declare("name", "text", "A name to show in place of the id.", "facility name, hospital name"),
+        declare("latitude", "number", "For maps.", "lat", unit="degrees north", low=-90, high=90),
+        declare(
+            "longitude", "number", "For maps.", "lon, lng, long", unit="degrees east", low=-180, high=180
+        ),
+        choice(
+            "holds_stock",
+            "Whether units can stay there overnight. If blank: stores, distribution centers, demand points, "
+            "and a blood center or laboratory with a link to a demand point.",
+            NO_OR_YES,
+            when=Condition.HAS_STOCK,
+        ),
+    ),
+    required=True,
+    spellings=words("facility, sites, nodes"),
+)
+
+
+# The ways between facilities. In the help texts, f is the flow that enters the link.
+LINKS_TABLE = InputTable(
+    "links",
+    (
+        FROM,
+        TO,
+        replace(LINK, required=False, help="The link's id; `FROM->TO` where blank."),
+        share(
+            "multiplier",
+            "The share of what enters that arrives.",
+            "arc multiplier, alpha, yield",
+            default=1.0,
+            above_low=True,
+        ),
+        share(
+            "loss",
+            "The share of what enters that is lost: 1 − `multiplier`. Give one, or two that agree.",
+            "loss rate, loss share, loss percent, loss percentage, loss pct, percent loss",
+            default=0.0,
+            kept=False,
+            later=True,
+        ),
+        declare(
+            "capacity",
+            "number",
+            "The most that may enter in one period. 0 closes the link.",
+            "cap, max flow, max units, max capacity, limit",
+            "max, maximum",
+            unit="units",
+            default=math.inf,
+        ),
+        money("cost_linear", "Operating cost: times f.", "linear cost, unit cost, cost per unit"),
+        money("cost_quadratic", "Operating cost: times f².", "quadratic cost", unit="money"),
+        money(
+            "cost_power", "Operating cost: times f to the power `cost_exponent`.", "power cost", unit="money"
+        ),
+        declare("cost_exponent", "number", "The power of `cost_power`.", "exponent", default=1.0, low=1),
+        money("discard_per_wasted_unit", "The cost of each unit lost on the link.", "cost per wasted unit"),
+        money("discard_linear", "Discarding cost on all that enters: times f.", "linear discard"),
+        money(
+            "discard_quadratic",
+            "Discarding cost on all that enters: times f².",
+            "quadratic discard",
+            unit="money",
+        ),
+        money("risk_linear", "Risk, weighted by `risk_aversion`: times f.", "linear risk"),
+        money(
+            "risk_quadratic", "Risk, weighted by `risk_aversion`: times f².", "quadratic risk", unit="money"
+        ),
+        declare(
+            "days",
+            "integer",
+            "How long a unit takes to arrive.",
+            "lead time, lead days, transit days, lead time days, lead time in days, travel days, "
+            "travel time days, transit time days, days in transit",
+            unit="days",
+            default=0,
+            high=365,
+            when=Condition.HAS_STOCK,
+        ),
+        declare(
+            "weekdays",
+            "text",
+            "When units may enter, as in `Mon-Fri`, `Mon Wed Fri` or `workdays`. Blank is every day.",
+            "open days, days open, delivery days, weekday, days of week, days of the week, operating days, "
+            "opening days",
+            when=Condition.HAS_STOCK,
+        ),
+        replace(PRODUCT, help="The one product that it carries. Blank is all.", when=Condition.HAS_STOCK),
+        replace(
+            BLOOD_GROUP,
+            help="On a link from an origin: the one group that is called or imported. Blank is the mix.",
+            when=Condition.HAS_STOCK,
+        ),
+    ),
+    required=True,
+    spellings=words("link, routes, arcs, edges"),
+)
+
+
+# The hospitals: what a unit short costs each, and any demand that is typed in.
+DEMAND_POINTS_TABLE = InputTable(
+    "demand_points",
+    (
+        FACILITY,
+        money(
+            "shortage_penalty",
+            "The cost of each unit short.",
+            "shortage cost, penalty shortage",
+            default=None,
+            required=True,
+            unless=("service_level", Condition.HAS_STOCK),
+        ),
+        money("surplus_penalty", "The cost of each unit left over.", "surplus cost, penalty surplus"),
+        share("service_level", "The least chance with which supply must cover demand.", later=True),
+        declare(
+            "demand_low",
+            "number",
+            "With `demand_high`, a uniform demand for one period. Wins over history.",
+            "low, demand min, min demand, minimum demand",
+            unit="units",
+        ),
+        declare(
+            "demand_high",
+            "number",
+            "The upper end of that demand. Equal ends are a known demand.",
+            "high, demand max, max demand, maximum demand",
+            unit="units",
+        ),
+        declare(
+            "demand_observations",
+            "numbers",
+            "Demands of single periods, as in `12 9 14.5`, fitted in place of history. Bounds win over them.",
+            unit="units",
+        ),
+        count(
+            "demand_mean",
+            "With `demand_variance`, a demand in the shape of `distribution`. Wins over history.",
+            changeable=False,
+            later=True,
+        ),
+        declare(
+            "demand_variance",
+            "number",
+            "The variance of that demand.",
+            unit="units²",
+            changeable=False,
+            later=True,
+        ),
+    ),
+    required=True,
+    spellings=words("demand point, hospitals"),
+)
+
+
+# How far apart facilities are. Each row makes a link, or adds to one's cost.
+DISTANCES_TABLE = InputTable(
+    "distances",
+    (
+        FROM,
+        TO,
+        declare(
+            "distance",
+            "number",
+            "In the unit that `cost_per_distance` prices.",
+            "distance km, distance miles, distance mi",
+            "km, kilometres, kilometers, miles, dist",
+            required=True,
+        ),
+    ),
+    when=Condition.PRICES_DISTANCES,
+)
+
+# The costs that a drafted region starts with. Their odd last digit shows that nobody has changed them.
+PLACEHOLDER_MAKING_COST = 100.0001
+PLACEHOLDER_DELIVERY_COST = 10.0001
+PLACEHOLDER_SHORTAGE_PENALTY = 2000.0001
+PLACEHOLDER_SURPLUS_PENALTY = 20.0001
