@@ -4,7 +4,7 @@ import sqlalchemy as sa
 from alembic import context
 
 from bloodnet.store.address import Address
-from bloodnet.store.engines import make_engine
+from bloodnet.store.connections import make_engine
 from bloodnet.store.migration import safe_to_rebuild
 from bloodnet.store.schema import metadata
 

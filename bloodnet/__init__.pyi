@@ -7,6 +7,7 @@ from .model.plan import Plan as Plan
 from .model.run import Run as Run
 from .pipeline.auditing import diff as diff
 from .pipeline.auditing import export as export
+from .pipeline.auditing import report as report
 from .pipeline.auditing import verify as verify
 from .pipeline.dispatching import dispatch as dispatch
 from .pipeline.drafting import init as init
@@ -14,6 +15,7 @@ from .pipeline.files import build_network as build_network
 from .pipeline.files import check as check
 from .pipeline.files import read_network as read_network
 from .pipeline.loading import load as load
+from .pipeline.nightly import nightly as nightly
 from .pipeline.planning import paths as paths
 from .pipeline.planning import run as run
 from .pipeline.records import regions as regions
@@ -22,11 +24,9 @@ from .pipeline.records import runs as runs
 from .pipeline.records import show as show
 from .pipeline.records import sql as sql
 from .pipeline.records import upgrade as upgrade
-from .pipeline.replaying import replay as replay
-from .pipeline.reporting import report as report
-from .pipeline.scheduled import nightly as nightly
 from .pipeline.studies import backtest as backtest
 from .pipeline.studies import outages as outages
+from .pipeline.studies import replay as replay
 from .pipeline.studies import sweep as sweep
 from .solver.methods import solve as solve
 from .stock.run import Dispatch as Dispatch

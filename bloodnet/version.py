@@ -1,4 +1,6 @@
-"""The version of bloodnet, and of what it computes with."""
+"""What is installed: bloodnet's version, its libraries' versions, and the files that ship with it."""
+
+from pathlib import Path
 
 __version__ = "0.2.0"
 
@@ -11,3 +13,10 @@ def versions() -> dict[str, str]:
 
     libraries = {name: version(name) for name in ("numpy", "scipy", "pandas", "piqp", "qdldl")}
     return {"bloodnet": __version__, "python": platform.python_version(), **libraries}
+
+
+def shipped(name: str) -> Path:
+    """A folder that the wheel carries inside the package, and a checkout beside it."""
+    package = Path(__file__).parent
+    installed = package / "_shipped" / name
+    return installed if installed.is_dir() else package.parent / name

@@ -75,21 +75,17 @@ def show(
     ] = None,
 ) -> None:
     """Print a stored run."""
-    from bloodnet.cli.dispatch_view import emit_stored_dispatch
-    from bloodnet.cli.run_view import emit_run
-    from bloodnet.pipeline.records import compared_run
+    from bloodnet.cli.run_views import emit_run
+    from bloodnet.pipeline.handler import handler_type
     from bloodnet.pipeline.targets import check_target
 
     run_id = _chosen(run, db)
     with working():
         stored = bloodnet.show(run_id, db=db)
     if output:
-        check_target(output, ".csv", ".xlsx", *[".html"] * isinstance(stored, bloodnet.Dispatch))
+        check_target(output, *handler_type(stored.kind).output_suffixes)
         stored.refuse_failed()
-    if isinstance(stored, bloodnet.Dispatch):
-        emit_stored_dispatch(stored, db, as_json, output)
-    else:
-        emit_run(stored, compared_run(stored, db=db), as_json, output)
+    emit_run(stored, db, as_json, output)
 
 
 @app.command()
@@ -145,12 +141,12 @@ def verify(
     output: Output = None,
 ) -> None:
     """Check stored runs again, from their rows alone."""
-    from bloodnet.cli import tables, views
+    from bloodnet.cli import tables
 
     run_id = None if run is None else _chosen(run, db)
     with working():
         verdicts = bloodnet.verify(run_id, db=db)
-    tables.emit(verdicts, as_json, output, views.verify)
+    tables.emit(verdicts, as_json, output, tables.print_verdicts)
     if not verdicts["verified"].all():
         failed = verdicts["run_id"][~verdicts["verified"]]
         raise bloodnet.BloodnetError(

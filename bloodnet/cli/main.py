@@ -9,7 +9,7 @@ from typing import Annotated
 
 import typer
 
-from bloodnet.cli import audit, init, plan, replay, studies, terminal
+from bloodnet.cli import audit, planning, studies, terminal
 from bloodnet.errors import BloodnetError
 from bloodnet.version import __version__
 
@@ -20,7 +20,7 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
     context_settings={"help_option_names": ["--help", "-h"], "max_content_width": 110},
 )
-for commands in (init.app, plan.app, studies.app, replay.app, audit.app):
+for commands in (planning.app, studies.app, audit.app):
     app.add_typer(commands)
 
 

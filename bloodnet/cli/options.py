@@ -29,7 +29,7 @@ Output = Annotated[
     Path | None,
     typer.Option(metavar="FILE", callback=_ending_in(".csv", ".xlsx"), help="Write a .csv or .xlsx file."),
 ]
-Sheet = Annotated[
+SheetOutput = Annotated[
     Path | None,
     typer.Option(
         metavar="FILE",
@@ -42,7 +42,7 @@ Name = Annotated[
     str | None, typer.Argument(metavar="NAME", help="A loaded region. Needless where there is only one.")
 ]
 RunId = Annotated[str, typer.Argument(metavar="RUN", help="A run's id, a region's name, or `latest`.")]
-Region = Annotated[
+PathOrName = Annotated[
     str | None, typer.Argument(metavar="PATH|NAME", help="Files to load first, or a loaded region.")
 ]
 Changes = Annotated[

@@ -1,4 +1,4 @@
-"""A result as text, as JSON or as a file."""
+"""A table or an overview as text, as JSON or as a file."""
 
 import re
 import textwrap
@@ -10,8 +10,9 @@ import pandas as pd
 from rich.cells import cell_len
 
 from bloodnet.cli.terminal import escape_controls, note, print_json, say
+from bloodnet.pipeline.records import records
 from bloodnet.reporting.overview import Column, Headline, Listing, Overview, Paragraph
-from bloodnet.reporting.spreadsheets import plain_rows, write_table
+from bloodnet.reporting.spreadsheets import write_table
 
 View = Callable[[pd.DataFrame], None]
 
@@ -40,11 +41,6 @@ def emit(
 def emit_overview(table: pd.DataFrame, overview: Overview, as_json: bool, output: Path | None) -> None:
     """As `emit`, where a person gets an overview: on the screen, or as a sheet of the workbook."""
     emit(table, as_json, output, lambda _: print_overview(overview), overview)
-
-
-def records(table: pd.DataFrame) -> list[dict[str, Any]]:
-    columns = list(map(str, table.columns))
-    return [dict(zip(columns, row, strict=True)) for row in plain_rows(table)]
 
 
 def print_overview(overview: Overview, for_all_rows: str = "--output FILE writes them whole") -> None:
@@ -136,3 +132,21 @@ def _aligned(heading: list[str], body: list[str]) -> list[str]:
     if all(map(_FIGURE.fullmatch, body)) and any(body):
         return [" " * (width - cell_len(cell)) + cell for cell in heading + body]
     return [cell + " " * (width - cell_len(cell)) for cell in heading + body]
+
+
+def print_paths(table: pd.DataFrame) -> None:
+    steps = [
+        ", ".join(f"{link} ({alpha:.4g})" for link, alpha in zip(links, alphas, strict=True))
+        for links, alphas in zip(table["links"], table["alpha_ap"], strict=True)
+    ]
+    print_table(
+        table[["path", "facility"]].assign(mu=table["mu"].map("{:.4f}".format), **{"links (alpha_ap)": steps})
+    )
+
+
+def print_verdicts(table: pd.DataFrame) -> None:
+    for run_id, faults in zip(table["run_id"], table["faults"], strict=True):
+        for fault in faults:
+            say(f"Run {run_id}: {fault}")
+    if table["verified"].all():
+        say(f"Run {table['run_id'][0]} verifies." if len(table) == 1 else f"All {len(table):,} runs verify.")

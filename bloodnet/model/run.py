@@ -1,4 +1,4 @@
-"""One attempt to plan a region, as the database holds it."""
+"""A run as the database holds it: what every kind has, and what a plan adds."""
 
 from __future__ import annotations
 
@@ -60,18 +60,20 @@ class RunRecord(HasFindings, ABC):
     """What every kind of run has. A failed one has a reason, and no totals or results."""
 
     kind: ClassVar[str]
+    success_status: ClassVar[str]
+    is_per_product: ClassVar[bool]  # whether each product has a latest run of its own, or only the region
 
     run_id: int | None  # None where it was not stored
     region: str
     product: str  # "" for a plan whose region names none
     purpose: str  # plan or what_if
-    status: str  # failed; or else optimal for a plan, and checked for a dispatch
+    status: str  # failed, or its kind's `success_status`
     started_at: str  # UTC
     method: str
     changes: tuple[str, ...]
     reason: str | None
     findings: tuple[Finding, ...]
-    versions: Mapping[str, str]
+    versions: Mapping[str, str]  # of bloodnet and its libraries
     digest: str | None
     inputs_digest: str | None
     totals: Mapping[str, float]
@@ -122,7 +124,7 @@ class Run(RunRecord):
         demand_points: A row a hospital, with its supply and its risk.
     """
 
-    kind = "plan"
+    kind, success_status, is_per_product = "plan", "optimal", False
 
     links: pd.DataFrame
     demand_points: pd.DataFrame

@@ -1,29 +1,24 @@
-"""Proving, comparing and exporting stored runs."""
+"""What is done with a stored run of any kind: verify it, compare it, export it and report on it."""
 
 import os
-from collections.abc import Iterable
 from pathlib import Path
+from typing import Any
 
 import networkx as nx
 import pandas as pd
 
 from bloodnet.analysis.diff import compare_runs
-from bloodnet.analysis.recheck import recheck
-from bloodnet.analysis.recheck_dispatch import recheck_dispatch
-from bloodnet.model.run import Run
+from bloodnet.model.run import RunRecord
+from bloodnet.pipeline.handler import RunHandler, handler_for
 from bloodnet.pipeline.records import show
 from bloodnet.pipeline.targets import check_target
 from bloodnet.progress import announce
-from bloodnet.reporting.dispatch.workbook import write_dispatch
 from bloodnet.reporting.files import new_file, new_folder
-from bloodnet.reporting.plan.workbook import write_plan
 from bloodnet.reporting.region_files import write_region
-from bloodnet.stock.run import Dispatch
 from bloodnet.store import catalog
 from bloodnet.store.changed_rows import name_damage
 from bloodnet.store.database import Database, DatabaseName
-from bloodnet.store.plan_rows import paths_from_rows
-from bloodnet.store.runs import FoundRun, find_run
+from bloodnet.store.runs import StoredRun, find_run
 
 
 def verify(run: int | str | None = None, *, db: DatabaseName = None) -> pd.DataFrame:
@@ -39,8 +34,8 @@ def verify(run: int | str | None = None, *, db: DatabaseName = None) -> pd.DataF
     Raises:
         InputError: There is no such run.
     """
-    rows = []
-    with Database(db).reading() as connection:
+    database, rows = Database(db), []
+    with database.reading() as connection:
         run_ids = catalog.run_ids(connection) if run is None else [catalog.resolve_run(connection, run)]
         previous = 0
         for done, run_id in enumerate(run_ids):
@@ -50,7 +45,7 @@ def verify(run: int | str | None = None, *, db: DatabaseName = None) -> pd.DataF
                 gone = f"Runs {previous + 1} to {run_id - 1} are" if run_id > previous + 2 else "The run is"
                 rows.append((previous + 1, "", False, [f"{gone} missing from table runs."]))
             found = find_run(connection, run_id)
-            faults = _faults(found)
+            faults = _faults(database, found)
             rows.append((run_id, found.region, not faults, faults))
             previous = run_id
         if run is None:
@@ -61,22 +56,15 @@ def verify(run: int | str | None = None, *, db: DatabaseName = None) -> pd.DataF
     return pd.DataFrame(rows, columns=["run_id", "region", "verified", "faults"])
 
 
-def _faults(found: FoundRun) -> list[str]:
+def _faults(database: Database, found: StoredRun) -> list[str]:
     faults = name_damage(found)
     try:
-        faults += _recheck(found)
+        run = found.rebuild()
+        faults += handler_for(run.kind, database).recheck(run, found.rows)
     except (ArithmeticError, AssertionError, AttributeError, LookupError, TypeError, ValueError):
         # Damaged rows need not make a run at all.
         faults.append("The rows no longer make a whole run, so its figures cannot be worked out again.")
     return faults
-
-
-def _recheck(found: FoundRun) -> Iterable[str]:
-    run = found.rebuild()
-    if isinstance(run, Run):
-        return recheck(run, *paths_from_rows(found.rows))
-    assert isinstance(run, Dispatch)
-    return recheck_dispatch(run)
 
 
 def diff(before: int | str, after: int | str, *, db: DatabaseName = None) -> pd.DataFrame:
@@ -116,10 +104,7 @@ def export(run: int | str, target: str | os.PathLike[str], *, db: DatabaseName =
     network = stored.given_network()
     announce("Writing")
     if suffix == ".xlsx":
-        if isinstance(stored, Run):
-            write_plan(stored, path)
-        else:
-            write_dispatch(stored, path)
+        handler_for(stored.kind, Database(db)).write_workbook(stored, path)
     elif suffix == ".graphml":
         with new_file(path) as partial:
             nx.write_graphml(stored.to_networkx(), partial)
@@ -127,3 +112,35 @@ def export(run: int | str, target: str | os.PathLike[str], *, db: DatabaseName =
         with new_folder(path) as partial:
             write_region(network, partial, f"{stored.region}-run-{stored.run_id}", stored.more_inputs())
     return path
+
+
+def report(
+    run: int | str = "latest", output: str | os.PathLike[str] = "plan.html", *, db: DatabaseName = None
+) -> Path:
+    """Write a stored plan or dispatch as one HTML page that needs no network.
+
+    Args:
+        run: A run's id, a region's name for its latest run, or "latest".
+        output: The file to write. Its name ends in .html.
+        db: The database.
+
+    Returns:
+        The file that was written.
+
+    Raises:
+        InputError: There is no such run, or the file cannot go there.
+        SolveError: The run failed, and so has nothing to show.
+    """
+    path = Path(output)
+    check_target(path, ".html", ".htm")
+    stored = show(run, db=db)
+    write_page(handler_for(stored.kind, Database(db)), stored, path)
+    return path
+
+
+def write_page(handler: RunHandler[Any, Any], run: RunRecord, path: Path) -> None:
+    run.refuse_failed()
+    announce("Drawing the report")
+    page = handler.page(run)
+    with new_file(path) as partial:
+        partial.write_text(page, encoding="utf-8")

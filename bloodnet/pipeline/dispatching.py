@@ -1,33 +1,48 @@
-"""From a region with stock to each product's checked, stored orders."""
+"""Dispatches: `dispatch`, and the handler that makes, checks and shows each product's orders."""
 
+import datetime as dt
+import os
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace as with_fields
 from pathlib import Path
+from typing import Any
 
+from bloodnet.analysis.recheck_dispatch import recheck_dispatch
 from bloodnet.analysis.scenario import Scenario
 from bloodnet.analysis.stock_scenario import changed_region, scenario_problem
 from bloodnet.errors import DatabaseError, InputError, SolveError, did_you_mean, reason_for
 from bloodnet.findings import Code, Finding, names, some
-from bloodnet.pipeline.loading import RegionName, loaded_and_fitted, path_of, with_stored_history
-from bloodnet.pipeline.planning import store_attempt, unfair_comparison
-from bloodnet.pipeline.stale_stock import stale_stock_fault
-from bloodnet.pipeline.stamp import utc_now
+from bloodnet.pipeline.handler import Job, Prepared, RunHandler, jobs_of
+from bloodnet.pipeline.loading import (
+    RegionName,
+    load_and_prepare,
+    path_of,
+    stale_stock_fault,
+    with_stored_history,
+)
+from bloodnet.pipeline.records import records
 from bloodnet.progress import announce
 from bloodnet.region.region import Region
 from bloodnet.region.values.text import id_key
+from bloodnet.reporting.dispatch.overview import dispatch_overview
+from bloodnet.reporting.dispatch.page import dispatch_page
+from bloodnet.reporting.dispatch.workbook import write_dispatch
+from bloodnet.reporting.overview import Overview
+from bloodnet.reporting.sheet.write import write_sheet
 from bloodnet.stock.orders import Orders
 from bloodnet.stock.planner.plan import plan_orders
 from bloodnet.stock.policy import orders_by_product
 from bloodnet.stock.problem import ProductProblem, StockProblem
 from bloodnet.stock.projection import project
 from bloodnet.stock.run import Dispatch
-from bloodnet.stock.tables import DispatchTables, order_tables
+from bloodnet.stock.tables import DISPATCH_TOTALS, DispatchTables, order_tables
 from bloodnet.stock.validate import table_faults
-from bloodnet.store.database import Database, DatabaseName
+from bloodnet.store.database import Database, DatabaseName, utc_now
 from bloodnet.store.dispatch_rows import DispatchResults
 from bloodnet.store.regions import RegionEntry
-from bloodnet.store.runs import Attempt
-from bloodnet.version import versions
+from bloodnet.store.rows import Rows
+from bloodnet.store.runs import FinishedRun, RunRequest
+from bloodnet.store.studies import latest_replay
 from bloodnet_etl.fit.stock import stock_problem, stock_products
 from bloodnet_etl.read.region import read_region
 
@@ -77,32 +92,31 @@ def dispatch(
         Where only some products fail, the others are stored first, and the error has all as `dispatches`.
     """
     database, started_at = Database(db), utc_now()
-    scenario = Scenario.parse(changes, close)
+    handler, scenario = DispatchHandler(database), Scenario.parse(changes, close)
 
-    def prepare(tables: Region) -> list[Attempt]:
-        blank = Attempt(tables.name, started_at, versions(), changes=scenario.steps())
-        return dispatch_attempts(blank, tables, scenario, product)
+    def prepare(tables: Region) -> Prepared[ProductProblem]:
+        request = RunRequest(Dispatch.kind, tables.name, started_at, product, changes=scenario.steps())
+        return handler.prepare(tables, request, scenario)
 
     path = path_of(region)
     if path and dry_run:
         entry, tables = _without_loading(database, path, merge=merge, replace=replace)
-        attempts = prepare(tables)
+        prepared = prepare(tables)
     else:
-        entry, tables, attempts = loaded_and_fitted(
+        entry, tables, prepared = load_and_prepare(
             database, region, prepare, merge=merge, replace=replace, writes=not dry_run
         )
     if entry:
-        attempts = with_stale_stock_refused(database, entry, tables, attempts)
-        _refuse_if_none_stands(attempts)
-        if scenario.steps():
-            attempts = [
-                _with_unfairness_told(database, tables, one) if one.inputs else one for one in attempts
-            ]
-    dispatches = []
-    for done in order_attempts(attempts):
-        run = store_attempt(database, entry, done) if entry and not dry_run else done.unstored()
-        assert isinstance(run, Dispatch)
-        dispatches.append(run)
+        prepared = _refuse_if_no_job(handler.refuse_stale(entry, tables, prepared))
+    jobs = jobs_of(prepared)
+    if entry and scenario.steps():
+        jobs = {name: handler.with_baseline_warnings(tables, job) for name, job in jobs.items()}
+    solved = handler.solve(tables, jobs)
+    finished = [solved[name] if isinstance(each, Job) else each for name, each in prepared.items()]
+    dispatches = [
+        handler.store(entry, each) if entry and not dry_run else handler.narrowed(each.unstored())
+        for each in finished
+    ]
     _raise_failures(dispatches)
     return dispatches
 
@@ -124,29 +138,14 @@ def _without_loading(
         return None, with_fields(files, findings=(*files.findings, unused))
 
 
-def dispatch_attempts(
-    blank: Attempt,
-    region: Region,
-    scenario: Scenario,
-    only: str | None = None,
-    survived: type[Exception] = InputError,
-) -> list[Attempt]:
-    """For each product, its problem or the reason why it has none. Refuses a region where none has one.
-
-    An error of the kind `survived` stops only the product that raised it.
-    """
-    region, attempts = changed_region(refuse_without_stock(region), scenario), []
-    for product in chosen_products(region, only):
-        attempt = with_fields(blank, kind="dispatch", product=product)
-        try:
-            problem, assumptions = scenario_problem(region, product, scenario)
-        except survived as error:
-            attempts.append(with_fields(attempt, reason=reason_for(error)))
-        else:
-            findings = problem.network.findings
-            attempts.append(with_fields(attempt, inputs=problem, assumptions=assumptions, findings=findings))
-    _refuse_if_none_stands(attempts)
-    return attempts
+def _raise_failures(dispatches: Sequence[Dispatch]) -> None:
+    failed = [one for one in dispatches if one.failed]
+    lines = [f"No orders for {one.product}: {line}" for one in failed for line in str(one.reason).split("\n")]
+    if lines:
+        was_refused = any(one.problem is None for one in failed)
+        error = ProductsRefusedError(*lines) if was_refused else ProductsUnsolvedError("\n".join(lines))
+        error.dispatches = dispatches
+        raise error
 
 
 def refuse_without_stock(region: Region) -> Region:
@@ -174,56 +173,117 @@ def chosen_products(region: Region, only: str | None) -> list[str]:
     return chosen
 
 
-def _refuse_if_none_stands(attempts: Sequence[Attempt]) -> None:
-    if all(attempt.reason for attempt in attempts):
-        raise InputError(*dict.fromkeys(line for one in attempts for line in str(one.reason).split("\n")))
+def _refuse_if_no_job(prepared: Prepared[ProductProblem]) -> Prepared[ProductProblem]:
+    reasons = [str(each.reason) for each in prepared.values() if isinstance(each, FinishedRun)]
+    if len(reasons) == len(prepared):
+        raise InputError(*dict.fromkeys(line for reason in reasons for line in reason.split("\n")))
+    return prepared
 
 
-def with_stale_stock_refused(
-    database: Database, entry: RegionEntry, region: Region, attempts: Sequence[Attempt]
-) -> list[Attempt]:
-    stale = stale_stock_fault(database, entry, region)
-    return [with_fields(one, inputs=None, reason=stale) if stale and one.inputs else one for one in attempts]
+class DispatchHandler(RunHandler[ProductProblem, Dispatch]):
+    """A dispatch: one product's checked orders for one morning. The products are planned together."""
+
+    run_type = Dispatch
+    output_suffixes = (".csv", ".xlsx", ".html")
+
+    def prepare(
+        self, region: Region, request: RunRequest, scenario: Scenario, tolerated: type[Exception] = InputError
+    ) -> Prepared[ProductProblem]:
+        """For the request's product, or for each if it names none. Refuses a region where none has a job."""
+        region, prepared = changed_region(refuse_without_stock(region), scenario), Prepared[ProductProblem]()
+        for product in chosen_products(region, request.product):
+            own = with_fields(request, product=product)
+            try:
+                problem, assumptions = scenario_problem(region, product, scenario)
+            except tolerated as error:
+                prepared[product] = FinishedRun(own, reason=reason_for(error))
+            else:
+                prepared[product] = Job(own, problem, problem.network.findings, tuple(assumptions))
+        return _refuse_if_no_job(prepared)
+
+    def refuse_stale(
+        self, entry: RegionEntry, region: Region, prepared: Prepared[ProductProblem]
+    ) -> Prepared[ProductProblem]:
+        if stale := stale_stock_fault(self.database, entry, region):
+            return prepared | {product: job.refused(stale) for product, job in jobs_of(prepared).items()}
+        return prepared
+
+    def with_baseline_warnings(self, region: Region, job: Job[ProductProblem]) -> Job[ProductProblem]:
+        product = job.inputs.product.name
+        unfair = self.baseline_warnings(region, product, lambda: stock_problem(region, product)[0])
+        return with_fields(job, findings=(*job.findings, *unfair))
+
+    def solve(self, region: Region, jobs: Mapping[str, Job[ProductProblem]]) -> dict[str, FinishedRun]:
+        orders = orders_by_product(plan_orders, StockProblem(tuple(job.inputs for job in jobs.values())))
+        return {product: _checked(job, orders[job.inputs.product.name]) for product, job in jobs.items()}
+
+    def age_warnings(self, region: Region, inputs: ProductProblem) -> list[Finding]:
+        # Tomorrow's orders may be made tonight, but yesterday's are of no use to anyone.
+        late = f"The orders are for {inputs.date}, which has passed. Check that the exports still arrive."
+        return [Finding(Code.ORDERS_FOR_A_PAST_DAY, "", late)] if inputs.date < dt.date.today() else []
+
+    def log_summary(self, run: Dispatch) -> str:
+        collected, shipped = run.totals["collected"], run.totals["shipped"]
+        return f"on {run.date}, collect {collected:,.0f} units and send {shipped:,.0f}"
+
+    def write_nightly_sheet(self, runs: Sequence[Dispatch], prefix: Path, is_new: bool) -> Path:
+        """A van carries every product, so they share one sheet. At least one of them must have orders."""
+        date = next(run.date for run in runs if not run.failed)
+        path = Path(f"{prefix}-sheet-{date}-run-{max(run.run_id or 0 for run in runs)}.xlsx")
+        if is_new or not os.path.exists(path):
+            write_sheet(runs, path)
+        return path
+
+    def recheck(self, run: Dispatch, rows: Rows) -> Iterable[str]:
+        return recheck_dispatch(run)
+
+    def overview(self, run: Dispatch, baseline: Dispatch | None) -> tuple[Overview, str]:
+        for_all_rows = "--output FILE.xlsx writes every order"
+        if run.run_id is not None:
+            for_all_rows += f", and `bloodnet export {run.run_id} FILE.xlsx` every list"
+        return dispatch_overview(run, baseline), for_all_rows
+
+    def as_json(self, run: Dispatch, baseline: Dispatch | None) -> dict[str, Any]:
+        return dispatch_as_json(run, baseline)
+
+    def write_output(self, run: Dispatch, baseline: Dispatch | None, path: Path) -> None:
+        write_sheet([run], path)
+
+    def write_workbook(self, run: Dispatch, path: Path) -> None:
+        write_dispatch(run, path)
+
+    def page(self, run: Dispatch) -> str:
+        with self.database.reading() as connection:
+            replay = latest_replay(connection, run.region, run.product)
+        return dispatch_page(run, self.baseline(run), replay)
 
 
-def _with_unfairness_told(database: Database, region: Region, attempt: Attempt) -> Attempt:
-    product = attempt.product
-    unfair = unfair_comparison(
-        database, region, "dispatch", product, lambda: stock_problem(region, product)[0]
-    )
-    return with_fields(attempt, findings=(*attempt.findings, *unfair))
-
-
-def order_attempts(attempts: Sequence[Attempt]) -> list[Attempt]:
-    """Plan the products together. Each attempt gets checked orders, or the reason why it has none."""
-    problems = tuple(one.inputs for one in attempts if isinstance(one.inputs, ProductProblem))
-    outcomes = orders_by_product(plan_orders, StockProblem(problems)) if problems else {}
-    return [
-        _with_orders(one, one.inputs, outcomes[one.inputs.product.name])
-        if isinstance(one.inputs, ProductProblem)
-        else one
-        for one in attempts
-    ]
-
-
-def _with_orders(attempt: Attempt, problem: ProductProblem, orders: Orders | Exception) -> Attempt:
-    if isinstance(orders, Exception):
-        return with_fields(attempt, reason=reason_for(orders))
-    announce(f"Working out the risks for {attempt.product}")
+def _checked(job: Job[ProductProblem], orders: Orders | SolveError) -> FinishedRun:
+    """The orders with their risks, if they pass the independent check."""
+    if isinstance(orders, SolveError):
+        return job.failed(str(orders))
+    problem = job.inputs
+    announce(f"Working out the risks for {job.request.product}")
     projection = project(problem, orders)
     tables = DispatchTables(*order_tables(problem, orders), projection.shelves, projection.expiring)
     announce("Checking the orders")
     if faults := table_faults(problem, tables):
-        return with_fields(attempt, reason=f"The orders failed their check. {some(faults, len(faults), ' ')}")
-    findings = (*attempt.findings, *projection.findings)
-    return with_fields(attempt, findings=findings, results=DispatchResults(problem, tables))
+        return job.failed(f"The orders failed their check. {some(faults, len(faults), ' ')}")
+    return job.solved(DispatchResults(problem, tables), projection.findings)
 
 
-def _raise_failures(dispatches: Sequence[Dispatch]) -> None:
-    failed = [one for one in dispatches if one.failed]
-    lines = [f"No orders for {one.product}: {line}" for one in failed for line in str(one.reason).split("\n")]
-    if lines:
-        was_refused = any(one.problem is None for one in failed)
-        error = ProductsRefusedError(*lines) if was_refused else ProductsUnsolvedError("\n".join(lines))
-        error.dispatches = dispatches
-        raise error
+_WHICH_RUN = ("run_id", "kind", "region", "product", "date", "purpose")
+_HOW_IT_WENT = ("status", "reason", "started_at", "changes")
+
+
+def dispatch_as_json(run: Dispatch, against: Dispatch | None) -> dict[str, Any]:
+    return {
+        **{name: getattr(run, name) for name in (*_WHICH_RUN, *_HOW_IT_WENT)},
+        "as_of": run.network.as_of if run.network else None,
+        **{name: run.totals.get(name) for name in DISPATCH_TOTALS},
+        "against": against and {"run_id": against.run_id, **against.totals},
+        "inputs_digest": run.inputs_digest,
+        "warnings": run.warnings,
+        "assumptions": run.assumptions,
+        **{name: records(table) for name, table in run.result_tables().items()},
+    }

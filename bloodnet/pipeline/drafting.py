@@ -7,13 +7,14 @@ import tempfile
 from collections.abc import Collection
 from pathlib import Path
 
+import pandas as pd
+
 from bloodnet.errors import InputError
 from bloodnet.findings import FindingLog
-from bloodnet.pipeline.stock_sample import write_stock_sample
 from bloodnet.region.tables import TABLES
 from bloodnet.region.values.text import header_key
 from bloodnet.reporting.files import writing_to
-from bloodnet.shipped import shipped
+from bloodnet.version import shipped
 from bloodnet_etl.draft.draft import HISTORY, Draft
 from bloodnet_etl.draft.folder import read_answers
 from bloodnet_etl.draft.notes import NOTES, is_unfinished, next_steps, write_notes
@@ -94,3 +95,46 @@ def _refuse_taken(folder: Path, names: Collection[str], allowed: Collection[str]
     entries = folder.iterdir() if folder.exists() else ()
     if taken := sorted(e.name for e in entries if header_key(e.stem) in keys and e.name not in allowed):
         raise InputError(f"{folder} already holds {', '.join(taken)}. Name a new folder.")
+
+
+_COUNTS = "counts.csv"  # the stock on each of the history's last seven nights
+_DATES = ("date", "counted", "expiry", "available")
+
+
+def write_stock_sample(folder: Path, as_of: dt.date) -> None:
+    """Write it into an empty folder. Every date moves by the same whole weeks, so weekdays are kept."""
+    source = shipped("sample_data/stock")
+    counts = _read(source / _COUNTS)
+    counts = counts[counts["counted"].dt.day_of_week == as_of.weekday()]
+    counted = counts["counted"].iloc[0]
+    history = _read(source / "demand_history.csv")
+    dated = {
+        "stock.csv": _bags(counts, history["facility"]),
+        "demand_history.csv": history[history["date"] <= counted],
+        "calendar.csv": _read(source / "calendar.csv"),
+    }
+    for file in source.iterdir():
+        if file.name not in (_COUNTS, *dated):
+            shutil.copyfile(file, folder / file.name)
+    for name, table in dated.items():
+        moved = {
+            column: table[column] + (pd.Timestamp(as_of) - counted) for column in _DATES if column in table
+        }
+        table.assign(**moved).to_csv(folder / name, index=False, lineterminator="\n")
+
+
+def _read(file: Path) -> pd.DataFrame:
+    table = pd.read_csv(file)
+    return table.assign(**{column: pd.to_datetime(table[column]) for column in _DATES if column in table})
+
+
+def _bags(lots: pd.DataFrame, hospitals: "pd.Series[str]") -> pd.DataFrame:
+    """A row a bag, numbered oldest first, and a row of 0 units where a hospital has none of a product."""
+    bags = lots.loc[lots.index.repeat(lots["units"])].reset_index(drop=True)
+    numbers = bags["expiry"].rank(method="first").astype(int)
+    bags = bags.assign(unit_id=[f"SYN{100_000 + number}" for number in numbers], units=1)
+    shelf = ["facility", "product"]
+    shelves = pd.MultiIndex.from_product([hospitals.unique(), lots["product"].unique()], names=shelf)
+    empty = shelves.difference(pd.MultiIndex.from_frame(lots[shelf])).to_frame(index=False)
+    rows = pd.concat([bags, empty.assign(units=0, counted=lots["counted"].iloc[0])])
+    return rows[[*shelf, "unit_id", "blood_group", "expiry", "units", "available", "counted"]]

@@ -1,4 +1,4 @@
-"""Files into the database, all or nothing."""
+"""Load a region's files into the database, all or nothing; and notice when its stock is stale."""
 
 import os
 from collections.abc import Callable
@@ -10,16 +10,14 @@ from typing import Any, TypeVar
 from bloodnet.errors import InputError, did_you_mean
 from bloodnet.findings import Code, Finding
 from bloodnet.model.network import Network
-from bloodnet.pipeline.stale_stock import stale_stock_fault, stock_dates
-from bloodnet.pipeline.stamp import utc_now
 from bloodnet.progress import announce
 from bloodnet.region.region import Region
 from bloodnet.store import regions
-from bloodnet.store.database import Database, DatabaseName
-from bloodnet.store.regions import RegionEntry
-from bloodnet.store.stock_counts import remember_stock
+from bloodnet.store.database import Database, DatabaseName, utc_now
+from bloodnet.store.regions import LoadedStock, RegionEntry, StockDates, loaded_stock, remember_stock
 from bloodnet_etl.fit.network import fit_network
-from bloodnet_etl.fit.stock import stock_problem, stock_products
+from bloodnet_etl.fit.products import last_history_date
+from bloodnet_etl.fit.stock import stock_as_of, stock_problem, stock_products
 from bloodnet_etl.read.history import merge_history
 from bloodnet_etl.read.region import read_region
 from bloodnet_etl.read.sources import fingerprint
@@ -130,7 +128,7 @@ def path_of(region: RegionName) -> Path | None:
     return Path(region) if region is not None and is_path else None
 
 
-def loaded_and_fitted(
+def load_and_prepare(
     database: Database,
     region: RegionName,
     fit: Callable[[Region], Fitted],
@@ -172,3 +170,32 @@ def stored_region(database: Database, name: str | None) -> tuple[RegionEntry, Re
     with database.reading() as connection:
         entry = regions.find_region(connection, name)
         return entry, regions.read_region(connection, entry)
+
+
+def stock_dates(region: Region) -> StockDates | None:
+    """None where no stock was read, or nothing gives an `as_of`."""
+    try:
+        return StockDates(stock_as_of(region), last_history_date(region)) if len(region.stock) else None
+    except InputError:
+        return None
+
+
+def stale_stock_fault(database: Database, entry: RegionEntry, region: Region) -> str | None:
+    """Says that the stock is stale, if it is. The reader has already refused a `counted` that is too old."""
+    if not (now := stock_dates(region)):
+        return None
+    with database.reading() as connection:
+        loaded = loaded_stock(connection, entry.region_id, region.stock_digest)
+    if not loaded or not _has_moved_on(loaded, now):
+        return None
+    return (
+        f"The stock is stale: it has not changed since it was loaded as of {loaded.earliest_as_of}, but "
+        f"as_of has moved on to {now.as_of}, so units may be counted that have been used. Export the stock "
+        f"again. If it does show the shelves at the end of {now.as_of}, put that date in a column counted."
+    )
+
+
+def _has_moved_on(loaded: LoadedStock, now: StockDates) -> bool:
+    """A later `as_of` only corrects a mistake if it goes back to a date that the stock first came with."""
+    is_corrected = now.history_end == loaded.first.history_end and now.as_of in loaded.first
+    return now.as_of > loaded.earliest_as_of and not is_corrected

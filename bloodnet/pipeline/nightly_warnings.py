@@ -1,30 +1,21 @@
 """What only a night with nobody watching needs to be told."""
 
 import datetime as dt
-from collections.abc import Sequence
 
-from bloodnet.analysis.drift import sharp_moves
-from bloodnet.findings import Code, Finding, names
+from bloodnet.findings import Code, Finding
 from bloodnet.model.network import Network
 from bloodnet.model.run import Run
 from bloodnet.region.region import Region
 from bloodnet.store import catalog
 from bloodnet.store.database import Database
-from bloodnet.store.inputs import Inputs
-from bloodnet.store.plan_rows import PlanResults
-from bloodnet.store.runs import Attempt, intact_run
+from bloodnet.store.runs import intact_run
 from bloodnet_etl.fit.network import history_end
 
 # By period: two periods and the time that an export may take, but a week for days.
 _USUAL_HISTORY_AGE_DAYS = {"day": 7, "week": 21, "month": 75}
 
 
-def stale_history_warnings(region: Region, inputs: Inputs) -> list[Finding]:
-    today = dt.date.today()
-    if not isinstance(inputs, Network):
-        # Tomorrow's orders may be made tonight, but yesterday's are of no use to anyone.
-        late = f"The orders are for {inputs.date}, which has passed. Check that the exports still arrive."
-        return [Finding(Code.ORDERS_FOR_A_PAST_DAY, "", late)] if inputs.date < today else []
+def stale_history_warnings(region: Region, inputs: Network) -> list[Finding]:
     allowed = region.settings.get("max_history_age_days", _USUAL_HISTORY_AGE_DAYS[inputs.period])
     # Unless as_of is given it is the history's end, which spares a scan of the history.
     end = history_end(region) if "as_of" in region.settings else inputs.as_of
@@ -33,38 +24,13 @@ def stale_history_warnings(region: Region, inputs: Inputs) -> list[Finding]:
     remedy = "Check that the export still arrives."
     if inputs.as_of and inputs.as_of < end:
         end, remedy = inputs.as_of, "Remove the setting as_of, which hides the later history."
-    age = (today - end).days
+    age = (dt.date.today() - end).days
     stale = f"The demand history is stale: it ends on {end}, {age} days ago"
     text = f"{stale}, and max_history_age_days is {allowed}. {remedy}"
     return [Finding(Code.STALE_HISTORY, "demand_history", text)] if age > float(allowed) else []
 
 
-def dropped_product_warnings(products_before: Sequence[str], region: Region) -> list[Finding]:
-    """A table or a row that goes missing would otherwise end a product's orders with no word."""
-    dropped = sorted(set(products_before) - set(region.products["product"]))
-    if not dropped:
-        return []
-    instead = (
-        "" if region.has_stock else " The region has no stock now, so its plan starts from empty shelves."
-    )
-    return [
-        Finding(
-            Code.PRODUCT_DROPPED,
-            "products",
-            f"No more orders are made for {names(dropped)}, which the table products no longer has.{instead}",
-        )
-    ]
-
-
-def sharp_move_warnings(database: Database, attempt: Attempt, latest: Run | None) -> list[Finding]:
-    if not isinstance(attempt.results, PlanResults):
-        return []
-    plan = attempt.results.plan
-    earlier = _week_before(database, plan.network) or latest
-    return sharp_moves(earlier, plan) if earlier else []
-
-
-def _week_before(database: Database, network: Network) -> Run | None:
+def plan_a_week_before(database: Database, network: Network) -> Run | None:
     """Plans by weekday swing every weekend, so they are held against the same day a week before."""
     settings = network.settings
     by_weekday = settings.get("by_weekday") == "yes" or (settings.get("fit"), network.period) == (
@@ -75,4 +41,4 @@ def _week_before(database: Database, network: Network) -> Run | None:
         return None
     day = network.as_of - dt.timedelta(weeks=1)
     with database.reading() as connection:
-        return intact_run(connection, catalog.latest_plan(connection, network.name, as_of=day), Run)
+        return intact_run(connection, catalog.latest_run(connection, Run, network.name, as_of=day), Run)

@@ -1,35 +1,49 @@
-"""From a region to a certified, stored plan."""
+"""Plans: `run` and `paths`, and the handler that makes, checks and shows a plan."""
 
 import os
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import replace as with_fields
+from pathlib import Path
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
+from bloodnet.analysis.drift import sharp_moves
+from bloodnet.analysis.recheck import recheck
 from bloodnet.analysis.scenario import Scenario, ScenarioBase
 from bloodnet.analysis.worth import link_worths
 from bloodnet.errors import InputError, SolveError
-from bloodnet.findings import Code, Finding
+from bloodnet.findings import Finding
 from bloodnet.model.network import Network
 from bloodnet.model.paths import enumerate_paths, split_into_paths
-from bloodnet.model.plan import Plan
-from bloodnet.model.run import TRACK_RECORD, Run, RunRecord
+from bloodnet.model.run import TOTALS, TRACK_RECORD, Run
 from bloodnet.model.shortfalls import shortfall_warnings
-from bloodnet.pipeline.loading import loaded_and_fitted, stored_region
-from bloodnet.pipeline.stamp import utc_now
+from bloodnet.pipeline.handler import Job, Prepared, RunHandler, jobs_of
+from bloodnet.pipeline.loading import load_and_prepare, stored_region
+from bloodnet.pipeline.nightly_warnings import plan_a_week_before, stale_history_warnings
+from bloodnet.pipeline.records import records
 from bloodnet.progress import announce
 from bloodnet.region.region import Region
+from bloodnet.reporting.formats import number
+from bloodnet.reporting.labels import Labels
+from bloodnet.reporting.overview import Overview
+from bloodnet.reporting.plan.figures import by_stockout_probability
+from bloodnet.reporting.plan.overview import plan_overview
+from bloodnet.reporting.plan.page import plan_page
+from bloodnet.reporting.plan.workbook import write_plan
+from bloodnet.reporting.spreadsheets import write_table
 from bloodnet.solver.methods import refuse_unsuited, solve
 from bloodnet.store import catalog
-from bloodnet.store.database import Database, DatabaseName
-from bloodnet.store.inputs import Inputs, inputs_digest
-from bloodnet.store.plan_rows import PlanResults
-from bloodnet.store.regions import RegionEntry
-from bloodnet.store.runs import Attempt, SealedRun
-from bloodnet.version import versions
+from bloodnet.store.database import Database, DatabaseName, utc_now
+from bloodnet.store.plan_rows import PlanResults, paths_from_rows
+from bloodnet.store.rows import Rows
+from bloodnet.store.runs import FinishedRun, RunRequest, intact_run
+from bloodnet.store.studies import latest_studies
 from bloodnet_etl.fit.network import fit_network
 from bloodnet_etl.fit.promised_risk import history_risk
+
+_PLANS_IN_TREND = 90
 
 
 class RunFailedError(SolveError):
@@ -70,81 +84,21 @@ def run(
         InputError: The files or the arguments have faults. Nothing is stored.
         SolveError: No plan was certified. The failed run is stored.
     """
-    database, started_at = Database(db), utc_now()
+    handler, started_at = PlanHandler(Database(db)), utc_now()
     scenario = Scenario.parse(changes, close)
 
-    def fit(tables: Region) -> Network:
-        base = ScenarioBase(tables)
-        network = base.network_for(scenario)
-        refuse_unsuited(network, method)
-        unfair = []
-        if scenario.steps():
-            unfair = unfair_comparison(database, tables, "plan", "", lambda: base.network)
-        return with_fields(network, findings=(*network.findings, *unfair))
+    def prepare(tables: Region) -> Prepared[Network]:
+        request = RunRequest(Run.kind, tables.name, started_at, method=method, changes=scenario.steps())
+        return handler.prepare(tables, request, scenario)
 
-    entry, tables, network = loaded_and_fitted(database, region, fit, merge=merge, replace=replace)
-    attempt = Attempt(entry.name, started_at, versions(), method, scenario.steps())
-    stored = store_attempt(database, entry, solve_attempt(plan_attempt(attempt, network), tables))
-    assert isinstance(stored, Run)
+    entry, tables, prepared = load_and_prepare(
+        handler.database, region, prepare, merge=merge, replace=replace
+    )
+    (finished,) = handler.solve(tables, jobs_of(prepared)).values()
+    stored = handler.store(entry, finished)
     if stored.failed:
         raise RunFailedError(stored)
     return stored
-
-
-def unfair_comparison(
-    database: Database, region: Region, kind: str, product: str, unchanged: Callable[[], Inputs]
-) -> list[Finding]:
-    """A what-if is shown against the latest run, which is fair only if nothing else has changed since.
-
-    This also fits the unchanged region, so a what-if cannot load files that would break a working one.
-    """
-    if not database.exists():
-        return []
-    with database.reading() as connection:
-        if (latest := catalog.latest_of_kind(connection, region.name, kind, product)) is None:
-            return []
-        digest = catalog.inputs_digest_of(connection, latest)
-    try:
-        if digest == inputs_digest(unchanged()):
-            return []
-    except InputError:
-        # A region with stock needs no plan of its own: it may have several products, and name none.
-        if not region.has_stock:
-            raise
-    text = (
-        f"The region itself has changed since its latest {kind}, run {latest}, so not all of the difference "
-        "is this what-if's. Run the region unchanged first, and then the what-if."
-    )
-    return [Finding(Code.REGION_CHANGED_SINCE_COMPARED_RUN, "", text)]
-
-
-def plan_attempt(attempt: Attempt, network: Network) -> Attempt:
-    return with_fields(attempt, inputs=network, product=network.product, findings=network.findings)
-
-
-def solve_attempt(attempt: Attempt, region: Region, start: Plan | None = None) -> Attempt:
-    """The attempt with its results, or with the reason why there are none."""
-    assert isinstance(attempt.inputs, Network)
-    announce("Solving")
-    try:
-        plan = solve(attempt.inputs, attempt.method, start)
-    except SolveError as error:
-        return with_fields(attempt, reason=str(error))
-    announce("Splitting the plan into paths")
-    paths, path_flow = split_into_paths(plan)
-    seen = history_risk(region, plan)
-    results = PlanResults(
-        plan, paths, path_flow, link_worths(plan), {name: getattr(seen, name) for name in TRACK_RECORD}
-    )
-    findings = (*attempt.findings, *shortfall_warnings(plan), *seen.findings)
-    return with_fields(attempt, findings=findings, results=results)
-
-
-def store_attempt(database: Database, entry: RegionEntry, attempt: Attempt) -> RunRecord:
-    announce("Storing the run")
-    sealed = SealedRun(attempt)
-    with database.writing() as connection:
-        return sealed.save(connection, entry.region_id)
 
 
 def paths(region: str | None = None, *, db: DatabaseName = None, to: str | None = None) -> pd.DataFrame:
@@ -177,3 +131,99 @@ def paths(region: str | None = None, *, db: DatabaseName = None, to: str | None 
             "alpha_ap": by_path(found.alpha_ap),
         }
     )
+
+
+class PlanHandler(RunHandler[Network, Run]):
+    """A plan: one period's flows through a network, with a certificate that none cost less."""
+
+    run_type = Run
+    output_suffixes = (".csv", ".xlsx")
+
+    def prepare(
+        self, region: Region, request: RunRequest, scenario: Scenario, tolerated: type[Exception] = InputError
+    ) -> Prepared[Network]:
+        base = ScenarioBase(region)
+        network = base.network_for(scenario)
+        refuse_unsuited(network, request.method)
+        if request.changes:
+            unfair = self.baseline_warnings(region, network.product, lambda: base.network)
+            network = with_fields(network, findings=(*network.findings, *unfair))
+        return {
+            network.product: Job(with_fields(request, product=network.product), network, network.findings)
+        }
+
+    def solve(self, region: Region, jobs: Mapping[str, Job[Network]]) -> dict[str, FinishedRun]:
+        return {product: self._solve(region, job) for product, job in jobs.items()}
+
+    def _solve(self, region: Region, job: Job[Network]) -> FinishedRun:
+        announce("Solving")
+        start = self.narrowed(job.previous).plan if job.previous else None
+        try:
+            plan = solve(job.inputs, job.request.method, start)
+        except SolveError as error:
+            return job.failed(str(error))
+        announce("Splitting the plan into paths")
+        paths, path_flow = split_into_paths(plan)
+        seen = history_risk(region, plan)
+        track_record = {name: getattr(seen, name) for name in TRACK_RECORD}
+        results = PlanResults(plan, paths, path_flow, link_worths(plan), track_record)
+        return job.solved(results, (*shortfall_warnings(plan), *seen.findings))
+
+    def age_warnings(self, region: Region, inputs: Network) -> list[Finding]:
+        return stale_history_warnings(region, inputs)
+
+    def change_warnings(self, job: Job[Network], finished: FinishedRun) -> list[Finding]:
+        if not isinstance(finished.results, PlanResults):
+            return []
+        earlier = plan_a_week_before(self.database, job.inputs) or job.previous
+        return sharp_moves(self.narrowed(earlier), finished.results.plan) if earlier else []
+
+    def log_summary(self, run: Run) -> str:
+        collected, cost = number(run.totals["collected"]), number(run.totals["objective"])
+        return f"collect {collected} units, cost {cost} {Labels.of_run(run).currency}".strip()
+
+    def recheck(self, run: Run, rows: Rows) -> Iterable[str]:
+        return recheck(run, *paths_from_rows(rows))
+
+    def overview(self, run: Run, baseline: Run | None) -> tuple[Overview, str]:
+        return plan_overview(run, baseline), "--output FILE.xlsx writes them whole"
+
+    def as_json(self, run: Run, baseline: Run | None) -> dict[str, Any]:
+        return plan_as_json(run, baseline)
+
+    def write_output(self, run: Run, baseline: Run | None, path: Path) -> None:
+        if path.suffix.lower() == ".xlsx":
+            write_plan(run, path, baseline)
+        else:
+            write_table(by_stockout_probability(run), path)
+
+    def write_workbook(self, run: Run, path: Path) -> None:
+        write_plan(run, path)
+
+    def page(self, run: Run) -> str:
+        assert run.run_id
+        with self.database.reading() as connection:
+            previous = intact_run(
+                connection, catalog.latest_run(connection, Run, run.region, before=run.run_id), Run
+            )
+            plans = catalog.list_plans(connection, run.region, run.run_id, _PLANS_IN_TREND)
+            studies = latest_studies(connection, run.region)
+        return plan_page(run, previous, plans[plans["product"].fillna("") == run.product], studies)
+
+
+def plan_as_json(run: Run, against: Run | None) -> dict[str, Any]:
+    certificate = run.plan.certificate if run.plan else None
+    network = run.network
+    heading = ("run_id", "region", "purpose", "status", "reason", "started_at", "method", "changes")
+    return {
+        **{name: getattr(run, name) for name in heading},
+        "as_of": network.as_of if network else None,
+        "period": network.period if network else None,
+        **{name: run.totals.get(name) for name in TOTALS},
+        **{name: getattr(certificate, name, None) for name in ("gap", "balance", "mismatch")},
+        "against": against and {"run_id": against.run_id, **against.totals},
+        "inputs_digest": run.inputs_digest,
+        "warnings": run.warnings,
+        "links": records(run.links),
+        "demand_points": records(run.demand_points),
+    }

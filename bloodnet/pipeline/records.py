@@ -1,18 +1,19 @@
 """Looking things up in the database."""
 
+from typing import Any
+
 import pandas as pd
 
 from bloodnet.model.run import Run
-from bloodnet.pipeline.stamp import utc_now
 from bloodnet.progress import announce
 from bloodnet.reporting.labels import Labels
+from bloodnet.reporting.spreadsheets import plain_rows
 from bloodnet.stock.run import Dispatch
 from bloodnet.store import catalog
-from bloodnet.store.database import Database, DatabaseName
+from bloodnet.store.database import Database, DatabaseName, utc_now
 from bloodnet.store.query import run_query
-from bloodnet.store.region_status import region_summaries, retire_region
-from bloodnet.store.regions import find_region, list_regions
-from bloodnet.store.runs import Kind, intact_run, read_run
+from bloodnet.store.regions import find_region, list_regions, region_summaries, retire_region
+from bloodnet.store.runs import read_run
 from bloodnet.store.studies import study_network
 
 
@@ -70,16 +71,6 @@ def chosen_run(run: str, *, db: DatabaseName = None) -> tuple[int, str | None]:
     if run == "latest" and set(in_use) - {region}:
         hints.append("For another region, give its name.")
     return run_id, " ".join([f'Took run {run_id}, the latest of "{region}".', *hints]) if hints else None
-
-
-def compared_run(run: Kind, *, db: DatabaseName = None) -> Kind | None:
-    """What a what-if is shown against: the latest plan, or dispatch of its product, at the time."""
-    database = Database(db)
-    if run.purpose != "what_if" or not database.exists():
-        return None
-    with database.reading() as connection:
-        latest = catalog.latest_of_kind(connection, run.region, run.kind, run.product, before=run.run_id)
-        return intact_run(connection, latest, type(run))
 
 
 def regions(*, db: DatabaseName = None) -> pd.DataFrame:
@@ -147,3 +138,8 @@ def upgrade(*, db: DatabaseName = None) -> str:
         DatabaseError: It is another program's or a newer bloodnet's, or it cannot be changed.
     """
     return Database(db).upgrade()
+
+
+def records(table: pd.DataFrame) -> list[dict[str, Any]]:
+    columns = list(map(str, table.columns))
+    return [dict(zip(columns, row, strict=True)) for row in plain_rows(table)]

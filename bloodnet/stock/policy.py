@@ -16,19 +16,17 @@ class Policy(Protocol):
         """The orders for the problem's morning. Raises SolveError if it can give none."""
 
 
-def orders_by_product(
-    policy: Policy, problem: StockProblem, survived: type[Exception] = SolveError
-) -> dict[str, Orders | Exception]:
-    """Each product's orders, or the error of the kind `survived` that stopped them.
+def orders_by_product(policy: Policy, problem: StockProblem) -> dict[str, Orders | SolveError]:
+    """Each product's orders, or the error that stopped them.
 
     The products are planned together. If that fails, each is planned alone, so that one cannot stop the
     others.
     """
     try:
         orders = policy(problem)
-    except survived as error:
+    except SolveError as error:
         if len(problem.products) == 1:
             return {problem.products[0].product.name: error}
-        alone = (orders_by_product(policy, StockProblem((each,)), survived) for each in problem.products)
+        alone = (orders_by_product(policy, StockProblem((each,))) for each in problem.products)
         return {name: outcome for one in alone for name, outcome in one.items()}
     return {each.product.name: orders.of_product(each.product.name) for each in problem.products}

@@ -30,7 +30,7 @@ class Dispatch(RunRecord):
         totals: The units on hand, collected and shipped, and those expected to be short or to expire.
     """
 
-    kind = "dispatch"
+    kind, success_status, is_per_product = "dispatch", "checked", True
 
     assumptions: tuple[str, ...]
     problem: ProductProblem | None

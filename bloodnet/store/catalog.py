@@ -8,13 +8,15 @@ import pandas as pd
 import sqlalchemy as sa
 
 from bloodnet.errors import InputError, did_you_mean
-from bloodnet.store.region_status import stored_products
+from bloodnet.model.run import Run, RunRecord
+from bloodnet.store.regions import stored_products
 from bloodnet.store.rows import dates_as_text
 from bloodnet.store.schema.dispatches import dispatch_totals
 from bloodnet.store.schema.inputs import inputs
 from bloodnet.store.schema.regions import regions
 from bloodnet.store.schema.runs import link_results, runs
 
+_KIND = sa.func.coalesce(runs.c.kind, "plan")  # the first release had only plans, and stored no kind
 _SUMMARY = sa.select(
     runs.c.run_id,
     regions.c.name.label("region"),
@@ -27,7 +29,7 @@ _SUMMARY = sa.select(
         "expected_shortage"
     ),
     *runs.c["gap", "reason"],
-    sa.func.coalesce(runs.c.kind, "plan").label("kind"),
+    _KIND.label("kind"),
     runs.c.product,
     (runs.c.operating_cost + runs.c.discard_cost).label("spending"),
     runs.c.expected_demand,
@@ -35,9 +37,6 @@ _SUMMARY = sa.select(
 ).select_from(runs.join(regions).outerjoin(inputs).outerjoin(dispatch_totals))
 
 _NO_WHAT_IF = runs.c.purpose == "plan"
-_DISPATCHES = runs.c.kind == "dispatch"
-_A_PLAN = _NO_WHAT_IF & (runs.c.status == "optimal")
-_A_DISPATCH = _NO_WHAT_IF & (runs.c.status == "checked")
 
 
 def run_ids(connection: sa.Connection) -> list[int]:
@@ -82,32 +81,35 @@ def resolve_run(connection: sa.Connection, run: int | str) -> int:
     return found
 
 
-def latest_plan(
-    connection: sa.Connection, region: str, before: int | None = None, as_of: dt.date | None = None
+def latest_run(
+    connection: sa.Connection,
+    kind: type[RunRecord],
+    region: str,
+    product: str | None = None,
+    before: int | None = None,
+    as_of: dt.date | None = None,
 ) -> int | None:
-    """The region's newest optimal plan: before a run, or made as of a day, if either is given."""
-    conditions = [_A_PLAN, _of_region(region), _before(before)]
+    """The region's newest successful run of a kind, other than a what-if.
+
+    `product` counts only where the kind has a run for each. `before` is a run's id.
+    """
+    conditions = [_succeeded(kind), _of_region(region), _of_product(kind, product)]
+    if before is not None:
+        conditions.append(runs.c.run_id < before)
     if as_of is not None:
         day = sa.literal(as_of.isoformat(), inputs.c.as_of.type)
         conditions.append(runs.c.inputs_id.in_(sa.select(inputs.c.inputs_id).filter_by(as_of=day)))
     return _newest(connection, *conditions)
 
 
-def latest_of_kind(
-    connection: sa.Connection, region: str, kind: str, product: str, before: int | None = None
-) -> int | None:
-    """The region's newest optimal plan, or its newest checked dispatch of the product."""
-    if kind == "plan":
-        return latest_plan(connection, region, before)
-    return _newest(connection, _A_DISPATCH, _of_region(region), runs.c.product == product, _before(before))
-
-
 def other_products(connection: sa.Connection, run_id: int) -> list[tuple[str, int, str]]:
-    """If the run is a dispatch: each other product of its region, with its newest run's id and status."""
-    own = _heading(connection, run_id)
+    """For a dispatch: each other product of its region, with its newest run's id and status."""
+    own = connection.execute(
+        sa.select(*runs.c["region_id", "kind", "product"]).filter_by(run_id=run_id)
+    ).one()
     products = set(stored_products(connection, own.region_id)) - {own.product} if own.kind else set()
     newest = sa.select(sa.func.max(runs.c.run_id)).group_by(runs.c.product).correlate(None)
-    newest = newest.where(_NO_WHAT_IF, _DISPATCHES, runs.c.region_id == own.region_id)
+    newest = newest.where(_NO_WHAT_IF, runs.c.kind == own.kind, runs.c.region_id == own.region_id)
     query = sa.select(*runs.c["product", "run_id", "status"]).where(runs.c.run_id.in_(newest))
     return sorted(
         (row.product, row.run_id, row.status) for row in connection.execute(query) if row.product in products
@@ -125,13 +127,15 @@ def inputs_digest_of(connection: sa.Connection, run_id: int) -> str | None:
     return digest
 
 
-def is_superseded(connection: sa.Connection, run_id: int) -> bool:
+def is_superseded(connection: sa.Connection, run: RunRecord) -> bool:
     """Whether a later run has failed in its place or, for a plan, the region has been dispatched since."""
-    own = _heading(connection, run_id)
-    failed = runs.c.status == "failed"
-    instead = failed & _DISPATCHES & (runs.c.product == own.product) if own.kind else failed | _DISPATCHES
-    later = (runs.c.region_id == own.region_id) & (runs.c.run_id > run_id)
-    return _newest(connection, _NO_WHAT_IF, later, instead) is not None
+    instead = (runs.c.status == "failed") & _of_kind(run.kind) & _of_product(type(run), run.product)
+    if not run.is_per_product:
+        instead |= ~_of_kind(run.kind)
+    return (
+        _newest(connection, _NO_WHAT_IF, _of_region(run.region), runs.c.run_id > run.run_id, instead)
+        is not None
+    )
 
 
 def list_runs(connection: sa.Connection, region: str | None, limit: int | None) -> pd.DataFrame:
@@ -141,18 +145,19 @@ def list_runs(connection: sa.Connection, region: str | None, limit: int | None) 
 
 def list_plans(connection: sa.Connection, region: str, up_to: int, limit: int) -> pd.DataFrame:
     """The region's newest optimal plans up to a run, oldest first."""
-    return _summaries(connection, limit, _A_PLAN, _of_region(region), runs.c.run_id <= up_to)
+    return _summaries(connection, limit, _succeeded(Run), _of_region(region), runs.c.run_id <= up_to)
 
 
-def _heading(connection: sa.Connection, run_id: int) -> sa.Row[Any]:
-    """A plan's `kind` is null."""
-    return connection.execute(
-        sa.select(*runs.c["region_id", "kind", "product"]).filter_by(run_id=run_id)
-    ).one()
+def _succeeded(kind: type[RunRecord]) -> sa.ColumnElement[bool]:
+    return _NO_WHAT_IF & (runs.c.status == kind.success_status) & _of_kind(kind.kind)
 
 
-def _before(run_id: int | None) -> sa.ColumnElement[bool]:
-    return sa.true() if run_id is None else runs.c.run_id < run_id
+def _of_kind(kind: str) -> sa.ColumnElement[bool]:
+    return _KIND.in_([kind])
+
+
+def _of_product(kind: type[RunRecord], product: str | None) -> sa.ColumnElement[bool]:
+    return runs.c.product == product if kind.is_per_product else sa.true()
 
 
 def _of_region(name: str) -> sa.ColumnElement[bool]:

@@ -3,24 +3,24 @@
 import sqlalchemy as sa
 
 from bloodnet.store.rows import Row, Rows, content_columns
-from bloodnet.store.runs import FoundRun
+from bloodnet.store.runs import StoredRun
 from bloodnet.store.schema.inputs import input_demand, network_facilities, network_links
 from bloodnet.store.seal import Damage
 
-_MOST_NAMED = 20
+_MOST_ROWS_NAMED = 20
 
 # Where a position in the network's arrays has its name. That is each of these tables' second column.
 _NAMED_IN = {"facility_no": network_facilities, "link_no": network_links, "point_no": input_demand}
 
 
-def name_damage(found: FoundRun) -> list[str]:
+def name_damage(found: StoredRun) -> list[str]:
     for record in reversed(found.records):
         if not record.sealed.digest:
             return [f"Table {next(iter(record.rows)).name}: the run's row is missing."]
     damaged = [damage for record in found.records for damage in record.damage()]
-    faults = [_describe(damage, found.rows) for damage in damaged[:_MOST_NAMED]]
-    if len(damaged) > _MOST_NAMED:
-        faults.append(f"{len(damaged) - _MOST_NAMED:,} more rows differ.")
+    faults = [_describe(damage, found.rows) for damage in damaged[:_MOST_ROWS_NAMED]]
+    if len(damaged) > _MOST_ROWS_NAMED:
+        faults.append(f"{len(damaged) - _MOST_ROWS_NAMED:,} more rows differ.")
     if not faults and not all(record.intact for record in found.records):
         faults.append(
             "The digest does not match: it, or the region's name, or the run's inputs were changed."

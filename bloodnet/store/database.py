@@ -1,5 +1,6 @@
 """A database to read from or write to, a transaction at a time."""
 
+import datetime as dt
 import os
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -7,15 +8,19 @@ from contextlib import contextmanager
 import sqlalchemy as sa
 
 from bloodnet.errors import DatabaseError
-from bloodnet.store.access import IDENTIFYING_TABLE, Access
 from bloodnet.store.address import Address
-from bloodnet.store.engines import make_engine
+from bloodnet.store.connections import IDENTIFYING_TABLE, Access, make_engine
 from bloodnet.store.failures import explained
 
 # The newest revision in alembic/. Knowing it spares every command the import of Alembic.
 SCHEMA_REVISION = "0003"
 
 DatabaseName = str | os.PathLike[str] | None
+
+
+def utc_now() -> str:
+    """The time, as the database holds it."""
+    return dt.datetime.now(dt.UTC).strftime("%Y-%m-%d %H:%M:%S")
 
 
 def _stored_revision(address: Address, connection: sa.Connection) -> str | None:

@@ -53,7 +53,7 @@ class DispatchResults:
     tables: DispatchTables
 
     def heading(self) -> dict[str, Any]:
-        return {"status": "checked"}
+        return {"status": Dispatch.success_status}
 
     def columns(self) -> dict[sa.Table, Any]:
         totals = {"date": self.problem.date, **dispatch_totals(self.problem, self.tables)}

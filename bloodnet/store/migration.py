@@ -13,9 +13,9 @@ from alembic.config import Config
 from alembic.script import ScriptDirectory
 
 from bloodnet.errors import DatabaseError
-from bloodnet.shipped import shipped
 from bloodnet.store.address import Address
 from bloodnet.store.schema import metadata
+from bloodnet.version import shipped
 
 
 def alembic_config() -> Config:

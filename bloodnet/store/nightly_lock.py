@@ -13,8 +13,8 @@ from filelock import FileLock, Timeout
 
 from bloodnet.errors import DatabaseError
 from bloodnet.store.address import Address
+from bloodnet.store.connections import NO_TIMEOUTS, plain_engine
 from bloodnet.store.failures import explained
-from bloodnet.store.postgresql import NO_TIMEOUTS, plain_engine
 
 WAIT_FOR_TURN_SECONDS = 3600
 _SECONDS_BETWEEN_TRIES = 0.5

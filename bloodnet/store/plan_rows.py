@@ -40,7 +40,7 @@ class PlanResults:
     def heading(self) -> dict[str, Any]:
         plan = self.plan
         errors = {name: getattr(plan.certificate, name) for name in CERTIFICATE}
-        return {"status": "optimal", "algorithm": plan.algorithm, **plan_totals(plan), **errors}
+        return {"status": Run.success_status, "algorithm": plan.algorithm, **plan_totals(plan), **errors}
 
     def columns(self) -> dict[sa.Table, Any]:
         plan, paths = self.plan, self.paths

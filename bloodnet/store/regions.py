@@ -1,9 +1,11 @@
-"""Regions as last loaded."""
+"""Regions as last loaded; a summary of each; and the dates with which each count of stock was loaded."""
 
+import datetime as dt
 import json
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, NamedTuple
 
+import pandas as pd
 import sqlalchemy as sa
 
 from bloodnet.errors import InputError, did_you_mean
@@ -11,8 +13,9 @@ from bloodnet.region.region import Region, clean_table
 from bloodnet.region.translations import with_history, written_history
 from bloodnet.store.findings import findings_from_json, findings_json
 from bloodnet.store.history import HISTORIES
-from bloodnet.store.rows import fetch, insert, next_id, to_frame, to_rows
-from bloodnet.store.schema.regions import REGION_TABLES, regions
+from bloodnet.store.rows import dates_as_text, fetch, insert, next_id, to_frame, to_rows
+from bloodnet.store.schema.regions import REGION_TABLES, demand_history, demand_series, regions
+from bloodnet.store.schema.runs import runs
 
 
 @dataclass(frozen=True)
@@ -107,3 +110,94 @@ def _replace_tables(connection: sa.Connection, region_id: int, region: Region) -
         connection.execute(table.delete().filter_by(region_id=region_id))
     for name, table in REGION_TABLES.items():
         insert(connection, table, {"region_id": region_id}, to_rows(table, dict(getattr(region, name))))
+
+
+_PRODUCTS = REGION_TABLES["products"]
+_NEWEST_DISPATCHES = (
+    sa.select(sa.func.max(runs.c.run_id))
+    .join(_PRODUCTS, (_PRODUCTS.c.region_id == runs.c.region_id) & (_PRODUCTS.c.product == runs.c.product))
+    .where(runs.c.kind == "dispatch", runs.c.purpose == "plan")
+    .group_by(runs.c.region_id, runs.c.product)
+    .correlate(None)
+)
+_FAILING_PRODUCTS = (
+    sa.select(regions.c.name, runs.c.run_id)
+    .join_from(runs, regions)
+    .where(runs.c.run_id.in_(_NEWEST_DISPATCHES), runs.c.status == "failed")
+    .order_by(runs.c.run_id)
+)
+
+
+def region_summaries(connection: sa.Connection) -> pd.DataFrame:
+    """Where a product's newest dispatch failed, that is the latest run: another product must not hide it."""
+    # A series at a time, so that each end is one step in the index and not a scan of the history.
+    series_end = sa.select(sa.func.max(demand_history.c.date)).where(
+        demand_history.c.series_id == demand_series.c.series_id
+    )
+    history_end = sa.select(sa.func.max(series_end.scalar_subquery())).where(
+        demand_series.c.region_id == regions.c.region_id
+    )
+    own = runs.alias()
+    latest = sa.select(sa.func.max(own.c.run_id)).where(
+        own.c.region_id == regions.c.region_id, own.c.purpose == "plan"
+    )
+    query = sa.select(
+        regions.c.name.label("region"),
+        *regions.c["source", "loaded_at"],
+        history_end.scalar_subquery().label("history_end"),
+        runs.c.run_id.label("latest_run"),
+        runs.c.status,
+        regions.c.retired_at.is_not(None).label("retired"),
+    ).select_from(regions.outerjoin(runs, runs.c.run_id == latest.scalar_subquery()))
+    found = connection.execute(query.order_by(regions.c.region_id))
+    columns = list(found.keys())
+    rows = pd.DataFrame([tuple(map(dates_as_text, row)) for row in found], columns=columns)
+    for region, run_id in connection.execute(_FAILING_PRODUCTS):
+        rows.loc[rows["region"] == region, ["latest_run", "status"]] = run_id, "failed"
+    return rows.astype({"latest_run": "Int64", "retired": bool})
+
+
+def stored_products(connection: sa.Connection, region_id: int) -> list[str]:
+    return sorted(connection.scalars(sa.select(_PRODUCTS.c.product).filter_by(region_id=region_id)))
+
+
+def retire_region(connection: sa.Connection, region_id: int, now: str) -> None:
+    connection.execute(regions.update().filter_by(region_id=region_id, retired_at=None), {"retired_at": now})
+
+
+_COUNTS_REMEMBERED = 400
+
+
+class StockDates(NamedTuple):
+    as_of: dt.date
+    history_end: dt.date | None
+
+
+class LoadedStock(NamedTuple):
+    """The dates that a stock table with given contents has been loaded with."""
+
+    first: StockDates
+    earliest_as_of: dt.date  # before the first only if a date was corrected
+
+
+def loaded_stock(connection: sa.Connection, region_id: int, stock_digest: str) -> LoadedStock | None:
+    if not (texts := _counts(connection, region_id).get(stock_digest)):
+        return None
+    as_of, history_end, earliest = texts
+    day = dt.date.fromisoformat
+    return LoadedStock(StockDates(day(as_of), day(history_end) if history_end else None), day(earliest))
+
+
+def remember_stock(connection: sa.Connection, region_id: int, stock_digest: str, now: StockDates) -> None:
+    counts = _counts(connection, region_id)
+    as_of, history_end = (day.isoformat() if day else "" for day in now)
+    *first, earliest = counts.pop(stock_digest, [as_of, history_end, as_of])
+    counts[stock_digest] = [*first, min(earliest, as_of)]
+    recent = dict(list(counts.items())[-_COUNTS_REMEMBERED:])
+    connection.execute(regions.update().filter_by(region_id=region_id), {"stock_loaded": json.dumps(recent)})
+
+
+def _counts(connection: sa.Connection, region_id: int) -> dict[str, list[str]]:
+    """By digest, the most recently loaded last: the first as_of and history's end, and the earliest as_of."""
+    stored = connection.scalar(sa.select(regions.c.stock_loaded).filter_by(region_id=region_id))
+    return dict(json.loads(stored or "{}"))

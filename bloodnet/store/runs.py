@@ -1,9 +1,9 @@
-"""Writing a run of either kind, and reading it back as it was written."""
+"""Write a run of any kind, and read it back as it was written."""
 
 import json
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from typing import Any, TypeVar, overload
+from typing import Any, Protocol, TypeVar, overload
 
 import sqlalchemy as sa
 
@@ -12,54 +12,72 @@ from bloodnet.findings import Finding
 from bloodnet.model.run import RunRecord
 from bloodnet.store.dispatch_rows import (
     DISPATCH_TABLES,
-    DispatchResults,
     dispatch_from_rows,
     problem_from_rows,
 )
 from bloodnet.store.findings import finding_columns, read_run_findings
 from bloodnet.store.inputs import Inputs, SealedInputs, network_from_rows, read_inputs
-from bloodnet.store.plan_rows import PLAN_TABLES, PlanResults, run_from_rows
+from bloodnet.store.plan_rows import PLAN_TABLES, run_from_rows
 from bloodnet.store.rows import Content, Rows, content_columns, next_id, to_rows
 from bloodnet.store.schema.dispatches import assumption_results
 from bloodnet.store.schema.inputs import inputs
 from bloodnet.store.schema.regions import regions
 from bloodnet.store.schema.runs import runs, warnings
 from bloodnet.store.seal import Record, Seal, read_record, write_record
+from bloodnet.version import versions
 
-# A run seals them all. Those of the other kind are empty, and so leave its digest alone.
+# A new kind of run adds its tables here, and the function that makes its record from their rows.
+# A run seals all these tables. Those of other kinds are empty, and so leave its digest alone.
 RUN_TABLES = (runs, warnings, *PLAN_TABLES, *DISPATCH_TABLES)
 _FROM_ROWS: dict[str, Callable[..., RunRecord]] = {"plan": run_from_rows, "dispatch": dispatch_from_rows}
 
-Kind = TypeVar("Kind", bound=RunRecord)
+RunType = TypeVar("RunType", bound=RunRecord)
 
 
 @dataclass(frozen=True)
-class Attempt:
-    """A run that is yet to be stored. It has either results or the reason why it failed."""
+class RunRequest:
+    """What was asked for, and when."""
 
+    kind: str
     region: str
-    started_at: str
-    versions: Mapping[str, str]
+    started_at: str  # UTC
+    product: str | None = None  # None asks for each product
     method: str = "auto"
-    changes: Sequence[str] = ()
-    kind: str = "plan"
-    product: str = ""
-    findings: Sequence[Finding] = ()
-    assumptions: Sequence[str] = ()
+    changes: Sequence[str] = ()  # a what-if's
+
+
+class Results(Protocol):
+    """A successful run's results, as they are stored."""
+
+    def heading(self) -> dict[str, Any]:
+        """Their columns of the table `runs`, with the status."""
+
+    def columns(self) -> dict[sa.Table, Any]:
+        """The columns of each of their own tables."""
+
+
+@dataclass(frozen=True)
+class FinishedRun:
+    """A run that is not stored yet. It has either `results` or the `reason` why it failed."""
+
+    request: RunRequest
     inputs: Inputs | None = None
-    results: PlanResults | DispatchResults | None = None
+    findings: tuple[Finding, ...] = ()
+    assumptions: tuple[str, ...] = ()
+    results: Results | None = None
     reason: str | None = None
 
     def rows(self) -> Rows:
+        request = self.request
         heading = {
-            "purpose": "what_if" if self.changes else "plan",
-            "started_at": self.started_at,
-            "method": self.method,
-            "changes": json.dumps(list(self.changes), ensure_ascii=False),
+            "purpose": "what_if" if request.changes else "plan",
+            "started_at": request.started_at,
+            "method": request.method,
+            "changes": json.dumps(list(request.changes), ensure_ascii=False),
             "reason": self.reason,
-            "versions": json.dumps(dict(self.versions)),
-            "kind": self.kind,
-            "product": self.product,
+            "versions": json.dumps(versions()),
+            "kind": request.kind,
+            "product": request.product,
             **(self.results.heading() if self.results else {"status": "failed"}),
         }
         texts = [finding.text for finding in self.findings]
@@ -75,45 +93,32 @@ class Attempt:
 
     def unstored(self) -> RunRecord:
         """The run as it would be stored, with no id and no digests."""
-        return _run(
-            self.rows(),
-            self.inputs,
-            self.findings,
-            run_id=None,
-            region=self.region,
-            digest=None,
-            inputs_digest=None,
-        )
+        identity = {"run_id": None, "region": self.request.region, "digest": None, "inputs_digest": None}
+        return _run(self.rows(), self.inputs, self.findings, **identity)
 
 
 class SealedRun:
-    """An attempt made ready to store, so that this work is done before the write lock is taken."""
+    """A run's rows and digests, which are worked out before the write lock is taken."""
 
-    def __init__(self, attempt: Attempt) -> None:
-        self.attempt = attempt
-        self.inputs = SealedInputs.of(attempt.inputs) if attempt.inputs else None
-        self.rows = attempt.rows()
+    def __init__(self, finished: FinishedRun) -> None:
+        self.finished = finished
+        self.inputs = SealedInputs.of(finished.inputs) if finished.inputs else None
+        self.rows = finished.rows()
         self.inputs_digest = self.inputs.seal.digest if self.inputs else None
-        self.seal = Seal.of(self.rows, _parent_digest(attempt.region, self.inputs_digest))
+        self.seal = Seal.of(self.rows, _parent_digest(finished.request.region, self.inputs_digest))
 
     def save(self, connection: sa.Connection, region_id: int) -> RunRecord:
         ids = {"run_id": next_id(connection, runs), "region_id": region_id}
         ids |= self.inputs.save(connection) if self.inputs else {}
-        findings = self.attempt.findings
-        write_record(connection, self.rows, ids, self.seal, {warnings: finding_columns(findings)})
+        finished = self.finished
+        write_record(connection, self.rows, ids, self.seal, {warnings: finding_columns(finished.findings)})
+        identity = {"run_id": ids["run_id"], "region": finished.request.region}
         digests = {"digest": self.seal.digest, "inputs_digest": self.inputs_digest}
-        return _run(
-            self.rows,
-            self.attempt.inputs,
-            findings,
-            run_id=ids["run_id"],
-            region=self.attempt.region,
-            **digests,
-        )
+        return _run(self.rows, finished.inputs, finished.findings, **identity, **digests)
 
 
 @dataclass(frozen=True)
-class FoundRun:
+class StoredRun:
     """A run's records as the database holds them now, damaged or not. The run's own comes last."""
 
     run_id: int
@@ -138,7 +143,7 @@ class FoundRun:
         return _run(own.rows, given, self.findings, run_id=self.run_id, region=self.region, **digests)
 
 
-def find_run(connection: sa.Connection, run_id: int) -> FoundRun:
+def find_run(connection: sa.Connection, run_id: int) -> StoredRun:
     query = sa.select(runs.c.run_id, runs.c.inputs_id, inputs.c.network_id, regions.c.name)
     query = query.select_from(runs.outerjoin(inputs).outerjoin(regions)).where(runs.c.run_id == run_id)
     ids = connection.execute(query).one()._asdict()
@@ -146,13 +151,13 @@ def find_run(connection: sa.Connection, run_id: int) -> FoundRun:
     parents = read_inputs(connection, ids) if ids["inputs_id"] is not None else ()
     inputs_digest = parents[-1].sealed.digest if parents else None
     own = read_record(connection, RUN_TABLES, ids, _parent_digest(region, inputs_digest))
-    return FoundRun(run_id, region, (*parents, own), read_run_findings(connection, run_id))
+    return StoredRun(run_id, region, (*parents, own), read_run_findings(connection, run_id))
 
 
 @overload
 def intact_run(connection: sa.Connection, run_id: int | None) -> RunRecord | None: ...
 @overload
-def intact_run(connection: sa.Connection, run_id: int | None, kind: type[Kind]) -> Kind | None: ...
+def intact_run(connection: sa.Connection, run_id: int | None, kind: type[RunType]) -> RunType | None: ...
 def intact_run(connection: sa.Connection, run_id: int | None, kind: type[Any] = RunRecord) -> Any:
     """The run, if there is one of this kind and its rows are as they were stored."""
     found = None if run_id is None else find_run(connection, run_id)

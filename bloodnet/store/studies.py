@@ -1,19 +1,31 @@
-"""Writing a study, and reading back a region's latest ones."""
+"""Write a study or a replay, and read it back."""
 
 import json
 from collections.abc import Mapping
+from typing import Any
 
 import numpy as np
 import pandas as pd
 import sqlalchemy as sa
 
 from bloodnet.model.network import Network
-from bloodnet.model.study import STUDY_KINDS, STUDY_NUMBERS, STUDY_TEXTS, Study
+from bloodnet.model.study import (
+    POLICIES,
+    REPLAY_COLUMNS,
+    REPLAYED,
+    STUDY_KINDS,
+    STUDY_NUMBERS,
+    STUDY_TEXTS,
+    Replay,
+    Study,
+)
 from bloodnet.store.inputs import Inputs, SealedInputs, network_from_rows, read_inputs
-from bloodnet.store.rows import dates_as_text, fetch, insert, next_id, to_columns, to_rows
+from bloodnet.store.rows import dates_as_text, fetch, insert, next_id, to_columns, to_frame, to_rows
+from bloodnet.store.schema.dispatches import input_product
 from bloodnet.store.schema.inputs import inputs
 from bloodnet.store.schema.regions import regions
-from bloodnet.store.schema.studies import studies, study_results
+from bloodnet.store.schema.studies import REPLAY_RESULTS, studies, study_results
+from bloodnet.version import versions
 
 
 def new_study(
@@ -22,7 +34,6 @@ def new_study(
     given: Inputs,
     kind: str,
     started_at: str,
-    versions: Mapping[str, str],
     history: pd.DataFrame | None = None,
 ) -> int:
     """Store what a study started from. Returns its id, for its results."""
@@ -33,7 +44,7 @@ def new_study(
         "inputs_id": SealedInputs.of(given).save(connection)["inputs_id"],
         "kind": kind,
         "started_at": started_at,
-        "versions": json.dumps(dict(versions)),
+        "versions": json.dumps(versions()),
         "history": None
         if history is None
         else history.to_json(orient="split", date_format="iso", double_precision=15),
@@ -81,3 +92,46 @@ def study_network(connection: sa.Connection, study_id: int) -> Network:
     region = found.pop("name")
     network, own = read_inputs(connection, found)
     return network_from_rows(region, {**network.rows, **own.rows})
+
+
+_REPLAYS = studies.join(regions).join(input_product, input_product.c.inputs_id == studies.c.inputs_id)
+
+
+def save_replay(connection: sa.Connection, study_id: int, tables: Mapping[str, pd.DataFrame]) -> None:
+    for name, table in REPLAY_RESULTS.items():
+        columns: dict[str, Any] = dict(tables[name])
+        for column, kind in REPLAY_COLUMNS[name].items():
+            if kind == "json":
+                columns[column] = [json.dumps(value, ensure_ascii=False) for value in columns[column]]
+        insert(connection, table, {"study_id": study_id}, to_rows(table, columns))
+
+
+def read_replay(connection: sa.Connection, study_id: int) -> Replay:
+    query = sa.select(regions.c.name, input_product.c.name, studies.c.started_at).select_from(_REPLAYS)
+    region, product, started_at = connection.execute(query.where(studies.c.study_id == study_id)).one()
+    tables = {name: _read_table(connection, study_id, name) for name in REPLAY_RESULTS}
+    return Replay(study_id, region, product, dates_as_text(started_at), **tables)
+
+
+def latest_replay(connection: sa.Connection, region: str, product: str) -> Replay | None:
+    """The newest with nothing changed, in which both policies completed every day."""
+    totals = REPLAY_RESULTS["totals"]
+    query = sa.select(studies.c.study_id).select_from(_REPLAYS.join(totals))
+    query = query.where(regions.c.name == region, input_product.c.name == product)
+    query = query.where(totals.c.scenario == "", totals.c.status == REPLAYED)
+    query = query.group_by(studies.c.study_id).having(sa.func.count() == len(POLICIES))
+    study_id = connection.scalar(query.order_by(studies.c.study_id.desc()).limit(1))
+    return None if study_id is None else read_replay(connection, study_id)
+
+
+def _read_table(connection: sa.Connection, study_id: int, name: str) -> pd.DataFrame:
+    table = REPLAY_RESULTS[name]
+    frame = to_frame(table, fetch(connection, table, {"study_id": study_id}))
+    for column, kind in REPLAY_COLUMNS[name].items():
+        if kind == "json":
+            frame[column] = pd.Series(list(map(json.loads, frame[column])), dtype=object)
+        elif kind == "date":
+            frame[column] = frame[column].dt.date
+        elif kind == "whole":  # a policy that failed has no figures
+            frame[column] = frame[column].astype("Int64" if frame[column].isna().any() else int)
+    return frame

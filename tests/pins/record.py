@@ -16,7 +16,7 @@ from pathlib import Path
 import numpy as np
 
 import bloodnet
-from bloodnet.pipeline.stock_sample import write_stock_sample
+from bloodnet.pipeline.drafting import write_stock_sample
 from bloodnet.stock.order_up_to import DaysOfStock, OrderUpTo
 from bloodnet.stock.planner.plan import plan_orders
 from bloodnet.stock.problem import StockProblem

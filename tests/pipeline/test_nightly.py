@@ -122,7 +122,7 @@ def test_overlapping_calls_take_turns_and_plan_once(db, north):
 
 
 def test_a_killed_call_blocks_nobody(db, north, tmp_path):
-    hang = "import bloodnet.pipeline.scheduled as s, time; "
+    hang = "import bloodnet.pipeline.nightly as s, time; "
     hang += "s._region_rows = lambda *_: (print(flush=True), time.sleep(99))"
     with subprocess.Popen(
         [COMMAND[0], "-c", f"{hang}; s.nightly(db={db!r})"], stdout=subprocess.PIPE

@@ -7,7 +7,7 @@ import pytest
 import bloodnet
 from bloodnet.progress import listening
 from bloodnet.store.database import Database
-from bloodnet.store.replays import latest_replay
+from bloodnet.store.studies import latest_replay
 from tests.regions import LAST_DAY, two_labs
 from tests.stock_regions import PLATELETS_ON_HAND, history, one_store
 

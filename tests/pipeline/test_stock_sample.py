@@ -6,7 +6,7 @@ import runpy
 import pytest
 
 import bloodnet
-from bloodnet.pipeline.stock_sample import write_stock_sample
+from bloodnet.pipeline.drafting import write_stock_sample
 from bloodnet_etl.fit.stock import stock_problem
 from bloodnet_etl.read.region import read_region
 from tests.regions import ROOT

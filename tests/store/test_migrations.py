@@ -16,7 +16,7 @@ from pytest_alembic.tests import (  # noqa: F401 (pytest collects them from here
 import bloodnet
 from bloodnet.store import database, migration
 from bloodnet.store.address import Address
-from bloodnet.store.engines import make_engine
+from bloodnet.store.connections import make_engine
 from bloodnet.store.schema import metadata
 from tests.regions import EXAMPLE_1, ROOT, connect, contents, count, execute, two_labs
 from tests.stock_regions import one_store

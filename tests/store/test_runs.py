@@ -72,7 +72,7 @@ def test_paths_add_up_to_the_link_flows_in_sql(db):
 
 
 def test_both_databases_hold_the_same_to_the_last_bit(new_database, monkeypatch, tmp_path):
-    for module in ("planning", "studies", "dispatching", "replaying"):
+    for module in ("planning", "studies", "dispatching"):
         monkeypatch.setattr(f"bloodnet.pipeline.{module}.utc_now", lambda: "2025-07-01 02:00:00")
     databases = [new_database(kind) for kind in ("sqlite", "postgresql")]
     for db in databases:

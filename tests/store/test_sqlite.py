@@ -11,10 +11,9 @@ from pathlib import Path, PureWindowsPath
 import pytest
 
 import bloodnet
-from bloodnet.store.access import IDENTIFYING_TABLE
+from bloodnet.store.connections import IDENTIFYING_TABLE, file_uri
 from bloodnet.store.database import SCHEMA_REVISION, Database
 from bloodnet.store.schema import metadata
-from bloodnet.store.sqlite import file_uri
 from tests.processes import command, obey_file_permissions, one_clear_line
 from tests.regions import EXAMPLE_1, connect, count, execute, two_labs
 

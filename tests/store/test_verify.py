@@ -5,13 +5,14 @@ import pytest
 import bloodnet
 from benchmarks.networks import awkward_network
 from bloodnet.model.plan import Plan
+from bloodnet.pipeline.handler import Job
 from bloodnet.pipeline.loading import stored_region
-from bloodnet.pipeline.planning import plan_attempt, solve_attempt, store_attempt
+from bloodnet.pipeline.planning import PlanHandler
 from bloodnet.reporting.region_files import write_region
 from bloodnet.store.database import Database
 from bloodnet.store.dispatch_rows import DISPATCH_TABLES, PROBLEM_TABLES
 from bloodnet.store.inputs import INPUT_TABLES, NETWORK_TABLES
-from bloodnet.store.runs import RUN_TABLES, Attempt
+from bloodnet.store.runs import RUN_TABLES, RunRequest
 from tests.regions import SAMPLE, connect, count, execute, two_labs
 from tests.stock_regions import OPTIONAL_TABLES, one_store
 
@@ -97,11 +98,11 @@ def test_a_run_that_was_wrong_when_it_was_sealed_does_not_verify(planned):
     network = bloodnet.show(1, db=planned).network
     other = replace(network, risk_aversion=30.0)
     entry, region = stored_region(database, "north")
-    attempt = solve_attempt(plan_attempt(Attempt("north", "2025-04-01 02:00:00", {}), other), region)
-    good = attempt.results.plan
+    handler, request = PlanHandler(database), RunRequest("plan", "north", "2025-04-01 02:00:00")
+    finished = handler.solve(region, {"": Job(request, other)})[""]
+    good = finished.results.plan
     dearer = Plan(network, good.flow, good.supply, good.price, good.algorithm, good.certificate)
-    forged = replace(attempt, inputs=network, results=replace(attempt.results, plan=dearer))
-    store_attempt(database, entry, forged)
+    handler.store(entry, replace(finished, inputs=network, results=replace(finished.results, plan=dearer)))
     assert "not proven cheapest" in faults(planned, 2)
     assert not faults(planned, 1)
 

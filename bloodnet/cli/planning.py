@@ -1,4 +1,7 @@
-"""The commands that make plans. Here as in the other commands, imports wait until they are needed."""
+"""The commands that start, check and load a region, and that plan it.
+
+Here as in the other commands, imports wait until they are needed, so that `--help` is quick.
+"""
 
 from enum import StrEnum
 from pathlib import Path
@@ -16,14 +19,64 @@ from bloodnet.cli.options import (
     Merge,
     Name,
     Output,
+    PathOrName,
     Product,
-    Region,
     Replace,
-    Sheet,
+    SheetOutput,
 )
-from bloodnet.cli.terminal import log_lines, print_json, say_result, warn, working
+from bloodnet.cli.terminal import log_lines, print_json, say, say_result, warn, working
 
 app = typer.Typer()
+
+
+@app.command()
+def init(
+    folder: Annotated[Path, typer.Argument(metavar="DIR")],
+    export: Annotated[
+        Path | None,
+        typer.Option("--from", metavar="EXPORT", help="Your own export of past demand, or a folder of them."),
+    ] = None,
+    stock: Annotated[
+        bool, typer.Option("--stock", help="With products and stock, for `bloodnet dispatch`.")
+    ] = False,
+    as_json: Json = False,
+) -> None:
+    """Start a region, from your export or a synthetic sample."""
+    from bloodnet.pipeline.drafting import write_draft, write_sample
+    from bloodnet_etl.draft.notes import NOTES, sections
+
+    plan_it = f"bloodnet {'dispatch' if stock else 'run'} {_as_typed(folder)}"
+    if export is None:
+        write_sample(folder, stock)
+        say_result(
+            f"Wrote a synthetic region to {folder}. Plan it with: {plan_it}", {"path": folder}, as_json
+        )
+        return
+    with working():
+        draft = write_draft(folder, export, stock)
+    warn(draft.warnings)
+    if as_json:
+        fields = ("hospitals", "products", "understood", "assumed", "questions", "next_steps", "warnings")
+        print_json({"path": folder} | {name: getattr(draft, name) for name in fields})
+        return
+    begun = "Drafted a region" if draft.hospitals else "Began a draft"
+    say(f"{begun} in {folder}, from {export}. These notes are also in its {NOTES}.")
+    for title, lines in sections(draft).items():
+        say()
+        say(title, bold=True)
+        for line in lines:
+            say(f"  {line}")
+    say()
+    if not draft.hospitals:
+        say("The draft is not finished. Answer in its files, then give this same command again.")
+    elif draft.questions:
+        say(f"Answer the questions, then plan it with: {plan_it}")
+    else:
+        say(f"{'Fill in stock.csv, then plan' if stock else 'Plan'} it with: {plan_it}")
+
+
+def _as_typed(folder: Path) -> str:
+    return f'"{folder}"' if " " in str(folder) else str(folder)
 
 
 class Method(StrEnum):
@@ -67,7 +120,7 @@ def load(
 
 @app.command()
 def run(
-    region: Region = None,
+    region: PathOrName = None,
     method: Annotated[
         Method, typer.Option(help="euler is the paper's method, over all paths.")
     ] = Method.auto,
@@ -80,9 +133,8 @@ def run(
     output: Output = None,
 ) -> None:
     """Plan one period with empty shelves, for capacity and routes."""
-    from bloodnet.cli.run_view import emit_run
-    from bloodnet.pipeline.planning import RunFailedError
-    from bloodnet.pipeline.records import compared_run
+    from bloodnet.cli.run_views import emit_run
+    from bloodnet.pipeline.planning import RunFailedError, plan_as_json
 
     try:
         with working():
@@ -97,16 +149,15 @@ def run(
             )
     except RunFailedError as error:
         if as_json:
-            emit_run(error.run, None, as_json, None)
-        else:
-            warn(error.run.warnings)
+            print_json(plan_as_json(error.run, None))
+        warn(error.run.warnings)
         raise
-    emit_run(stored, compared_run(stored, db=db), as_json, output)
+    emit_run(stored, db, as_json, output)
 
 
 @app.command()
 def dispatch(
-    region: Region = None,
+    region: PathOrName = None,
     product: Product = None,
     changes: Changes = None,
     close: Close = None,
@@ -115,10 +166,10 @@ def dispatch(
     replace: Replace = False,
     db: Db = None,
     as_json: Json = False,
-    output: Sheet = None,
+    output: SheetOutput = None,
 ) -> None:
     """Say what to collect and send today, given the stock."""
-    from bloodnet.cli.dispatch_view import emit_dispatches
+    from bloodnet.cli.run_views import emit_dispatches
     from bloodnet.pipeline.dispatching import ProductsFailedError
 
     try:
@@ -150,11 +201,11 @@ def paths(
     output: Output = None,
 ) -> None:
     """List the paths, with mu and each link's alpha_ap."""
-    from bloodnet.cli import tables, views
+    from bloodnet.cli import tables
 
     with working():
         found = bloodnet.paths(name, db=db, to=to)
-    tables.emit(found, as_json, output, views.paths)
+    tables.emit(found, as_json, output, tables.print_paths)
 
 
 @app.command()

@@ -1,0 +1,199 @@
+"""What each kind of run must provide, so that no command has to ask which kind a run is.
+
+A run is made in three steps, by a command and by `nightly` alike:
+
+    prepare   region → a `Job` for each run, with its fitted inputs
+    solve     jobs → a `FinishedRun` for each, with its results or the reason why it has none
+    store     `FinishedRun` → the sealed `RunRecord`
+
+To add a kind, subclass `RunHandler` and list it in `_HANDLERS`. Its rows go in `bloodnet.store.runs`.
+"""
+
+import pkgutil
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any, ClassVar, Generic, TypeVar
+
+from bloodnet.analysis.scenario import Scenario
+from bloodnet.errors import InputError
+from bloodnet.findings import Code, Finding
+from bloodnet.model.run import RunRecord
+from bloodnet.progress import announce
+from bloodnet.region.region import Region
+from bloodnet.reporting.overview import Overview
+from bloodnet.store import catalog
+from bloodnet.store.database import Database
+from bloodnet.store.inputs import Inputs, inputs_digest
+from bloodnet.store.regions import RegionEntry
+from bloodnet.store.rows import Rows
+from bloodnet.store.runs import FinishedRun, Results, RunRequest, SealedRun, intact_run
+
+# Named, and not imported, so that a command waits only for the libraries of its own kind of run.
+_HANDLERS = {
+    "plan": "bloodnet.pipeline.planning:PlanHandler",
+    "dispatch": "bloodnet.pipeline.dispatching:DispatchHandler",
+}
+
+InputsType = TypeVar("InputsType", bound=Inputs)
+RunType = TypeVar("RunType", bound=RunRecord)
+
+
+@dataclass(frozen=True)
+class Job(Generic[InputsType]):
+    """A run that has its inputs, and is ready to be solved."""
+
+    request: RunRequest
+    inputs: InputsType
+    findings: tuple[Finding, ...] = ()
+    assumptions: tuple[str, ...] = ()
+    previous: RunRecord | None = None  # the run that it will replace, which a solver may start from
+
+    def solved(self, results: Results, findings: Iterable[Finding]) -> FinishedRun:
+        return FinishedRun(self.request, self.inputs, (*self.findings, *findings), self.assumptions, results)
+
+    def failed(self, reason: str) -> FinishedRun:
+        return FinishedRun(self.request, self.inputs, self.findings, self.assumptions, reason=reason)
+
+    def refused(self, reason: str) -> FinishedRun:
+        """The inputs are at fault, so they are not stored."""
+        return FinishedRun(self.request, None, self.findings, self.assumptions, reason=reason)
+
+
+# By product, in order. A product whose inputs are refused is finished already.
+Prepared = dict[str, Job[InputsType] | FinishedRun]
+
+
+def jobs_of(prepared: Prepared[InputsType]) -> dict[str, Job[InputsType]]:
+    return {product: job for product, job in prepared.items() if isinstance(job, Job)}
+
+
+class RunHandler(ABC, Generic[InputsType, RunType]):
+    """Makes, checks and shows one kind of run, in one database."""
+
+    run_type: type[RunType]
+    output_suffixes: ClassVar[tuple[str, ...]]  # of the files that `write_output` writes
+
+    def __init__(self, database: Database) -> None:
+        self.database = database
+
+    # --- Making a run
+
+    @abstractmethod
+    def prepare(
+        self, region: Region, request: RunRequest, scenario: Scenario, tolerated: type[Exception] = InputError
+    ) -> Prepared[InputsType]:
+        """Fit the inputs of each run. This is done before a load is committed, so that it can refuse one.
+
+        Where there are several products, an error of the `tolerated` kind stops only the one that raised it.
+        """
+
+    def refuse_stale(
+        self, entry: RegionEntry, region: Region, prepared: Prepared[InputsType]
+    ) -> Prepared[InputsType]:
+        """Refuse the jobs whose inputs the region's earlier loads show to be out of date."""
+        return prepared
+
+    @abstractmethod
+    def solve(self, region: Region, jobs: Mapping[str, Job[InputsType]]) -> dict[str, FinishedRun]:
+        """By product. A job with no certified or checked result raises nothing, and has a `reason`."""
+
+    def store(self, entry: RegionEntry, finished: FinishedRun) -> RunType:
+        announce("Storing the run")
+        sealed = SealedRun(finished)
+        with self.database.writing() as connection:
+            return self.narrowed(sealed.save(connection, entry.region_id))
+
+    def narrowed(self, run: RunRecord) -> RunType:
+        assert isinstance(run, self.run_type)
+        return run
+
+    # --- What-ifs
+
+    def baseline(self, run: RunType) -> RunType | None:
+        """What a what-if is compared with: the latest run of its kind when it was made. Else None."""
+        if run.purpose != "what_if" or not self.database.exists():
+            return None
+        with self.database.reading() as connection:
+            latest = catalog.latest_run(connection, self.run_type, run.region, run.product, before=run.run_id)
+            return intact_run(connection, latest, self.run_type)
+
+    def baseline_warnings(
+        self, region: Region, product: str, unchanged_inputs: Callable[[], InputsType]
+    ) -> list[Finding]:
+        """Warn if the region itself has changed since the baseline, as that makes the comparison unfair.
+
+        This also fits the unchanged region, so a what-if cannot load files that would break a working one.
+        """
+        if not self.database.exists():
+            return []
+        with self.database.reading() as connection:
+            if (latest := catalog.latest_run(connection, self.run_type, region.name, product)) is None:
+                return []
+            digest = catalog.inputs_digest_of(connection, latest)
+        try:
+            if digest == inputs_digest(unchanged_inputs()):
+                return []
+        except InputError:
+            # A region with stock needs no plan of its own: it may have several products, and name none.
+            if not region.has_stock:
+                raise
+        text = (
+            f"The region itself has changed since its latest {self.run_type.kind}, run {latest}, so not all "
+            "of the difference is this what-if's. Run the region unchanged first, and then the what-if."
+        )
+        return [Finding(Code.REGION_CHANGED_SINCE_COMPARED_RUN, "", text)]
+
+    # --- For `nightly`, which nobody watches
+
+    @abstractmethod
+    def age_warnings(self, region: Region, inputs: InputsType) -> list[Finding]:
+        """Warn if today's date suggests that the exports have stopped."""
+
+    def change_warnings(self, job: Job[InputsType], finished: FinishedRun) -> list[Finding]:
+        """Warn if the results are so unlike the previous ones that a person should look."""
+        return []
+
+    @abstractmethod
+    def log_summary(self, run: RunType) -> str:
+        """Its main figures, in part of a line."""
+
+    def write_nightly_sheet(self, runs: Sequence[RunType], prefix: Path, is_new: bool) -> Path | None:
+        """Write the morning's sheet for one region's runs, if this kind has one. `prefix` starts its path."""
+        return None
+
+    # --- For a stored run
+
+    @abstractmethod
+    def recheck(self, run: RunType, rows: Rows) -> Iterable[str]:
+        """What is wrong with its results, when they are worked out again from its rows."""
+
+    @abstractmethod
+    def overview(self, run: RunType, baseline: RunType | None) -> tuple[Overview, str]:
+        """What the terminal shows, and a sentence on how to get the rows that do not fit there."""
+
+    @abstractmethod
+    def as_json(self, run: RunType, baseline: RunType | None) -> dict[str, Any]:
+        """What `--json` prints. The run may have failed."""
+
+    @abstractmethod
+    def write_output(self, run: RunType, baseline: RunType | None, path: Path) -> None:
+        """What `--output` writes."""
+
+    @abstractmethod
+    def write_workbook(self, run: RunType, path: Path) -> None:
+        """What `export` writes to an .xlsx file."""
+
+    @abstractmethod
+    def page(self, run: RunType) -> str:
+        """The HTML of `report`."""
+
+
+def handler_type(kind: str) -> type[RunHandler[Any, Any]]:
+    found: type[RunHandler[Any, Any]] = pkgutil.resolve_name(_HANDLERS[kind])
+    return found
+
+
+def handler_for(kind: str, database: Database) -> RunHandler[Any, Any]:
+    return handler_type(kind)(database)

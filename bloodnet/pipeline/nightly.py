@@ -1,0 +1,323 @@
+"""The nightly run, which nobody watches.
+
+For each region: reload its files if they changed, prepare its runs, solve those whose inputs are new, store
+and log each, and write the reports. A failure at any step is recorded, and stops nothing else.
+"""
+
+import logging
+import os
+import re
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import replace
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import pandas as pd
+
+from bloodnet.analysis.scenario import Scenario, listed
+from bloodnet.errors import BloodnetError, InputError, reason_for
+from bloodnet.findings import Code, Finding, names
+from bloodnet.model.run import RunRecord
+from bloodnet.pipeline.auditing import write_page
+from bloodnet.pipeline.handler import Job, Prepared, RunHandler, handler_for
+from bloodnet.pipeline.loading import load_files, stored_region
+from bloodnet.region.region import Region
+from bloodnet.store import catalog, regions
+from bloodnet.store.database import Database, DatabaseName, utc_now
+from bloodnet.store.inputs import inputs_digest
+from bloodnet.store.nightly_lock import nightly_lock
+from bloodnet.store.regions import RegionEntry
+from bloodnet.store.runs import FinishedRun, RunRequest, intact_run
+from bloodnet_etl.read.sources import fingerprint
+
+log = logging.getLogger("bloodnet.nightly")
+
+COLUMNS = [
+    "region",
+    "outcome",
+    "run_id",
+    "objective",
+    "collected",
+    "reason",
+    "warnings",
+    "report",
+    "product",
+    "sheet",
+]
+
+Row = dict[str, object]
+
+
+Handler = RunHandler[Any, Any]
+
+
+class _Outcome(NamedTuple):
+    """How one run of the night ended."""
+
+    run: RunRecord  # the new one, or the latest if its inputs are unchanged
+    is_new: bool
+    findings: Sequence[Finding]  # to be logged tonight
+
+
+class _Due(NamedTuple):
+    """A job that must be solved tonight, and the warnings to add to its run."""
+
+    job: Job[Any]
+    findings: Sequence[Finding]
+
+
+def nightly(
+    names: Iterable[str] = (), *, db: DatabaseName = None, reports: str | os.PathLike[str] | None = None
+) -> pd.DataFrame:
+    """Reload each region whose files changed, and plan it again. A region with stock is dispatched.
+
+    Args:
+        names: The regions. By default, all that are not retired.
+        db: The database, as for `run`.
+        reports: A folder for each run's report, and for the morning's sheets.
+
+    Returns:
+        A row for each region, or each product of a region with stock. Its `outcome` is planned, unchanged
+        or failed. A failure raises nothing, and stops no other row.
+
+    Raises:
+        InputError: There is no such region.
+        DatabaseError: The database cannot be used.
+    """
+    database = Database(db)
+    database.upgrade_if_file()
+    with database.reading() as connection:
+        entries = regions.list_regions(connection)
+        # With no region at all, looking for the only one gives the message.
+        asked: Iterable[str | None] = listed(names) or (
+            [None] if not entries else [name for name, entry in entries.items() if not entry.retired]
+        )
+        wanted = dict.fromkeys(regions.find_region(connection, name).name for name in asked)
+    if not wanted:
+        log.info("Every region is retired, so there is nothing to plan.")
+    with nightly_lock(
+        database.address, lambda: log.info("Another nightly run is under way; waiting for it.")
+    ):
+        rows = [row for name in wanted for row in _region_rows(database, name, reports)]
+    return pd.DataFrame(rows, columns=COLUMNS).astype({"run_id": "Int64"})
+
+
+def _region_rows(database: Database, name: str, reports: str | os.PathLike[str] | None) -> list[Row]:
+    """Not even a bug that one region or product sets off may cost the others their runs."""
+    try:
+        with database.reading() as connection:
+            entry = regions.find_region(connection, name)
+            products = regions.stored_products(connection, entry.region_id)
+        handler, tonight = _make_runs(database, entry, products)
+    except Exception as error:
+        return [_unstored_failure(name, "", error)]
+    outcomes: list[tuple[_Outcome, Row]] = []
+    rows: list[Row] = []
+    for product, each in tonight.items():
+        try:
+            outcome = each if isinstance(each, _Outcome) else _store(handler, entry, each)
+            rows.append(_logged_row(handler, outcome))
+            outcomes.append((outcome, rows[-1]))
+        except Exception as error:
+            rows.append(_unstored_failure(name, product, error))
+    if reports is not None:
+        _write_reports(handler, outcomes, Path(reports))
+    return rows
+
+
+def _handler(database: Database, has_stock: bool) -> Handler:
+    return handler_for("dispatch" if has_stock else "plan", database)
+
+
+def _make_runs(
+    database: Database, entry: RegionEntry, products_before: Sequence[str]
+) -> tuple[Handler, Mapping[str, FinishedRun | _Outcome]]:
+    """By product: tonight's run, which is yet to be stored, or the outcome that nothing has changed."""
+    started_at = utc_now()
+    try:
+        handler, region, prepared = _reload_and_prepare(database, entry, started_at)
+    except Exception as error:
+        # With no region to go by, each product of the last load gets a failed run.
+        handler = _handler(database, bool(products_before))
+        request, reason = RunRequest(handler.run_type.kind, entry.name, started_at), reason_for(error)
+        return handler, {
+            product: FinishedRun(replace(request, product=product), reason=reason)
+            for product in products_before or [""]
+        }
+    dropped = _dropped_product_warnings(products_before, region)
+    tonight: dict[str, FinishedRun | _Outcome | _Due] = {}
+    for product, each in prepared.items():
+        each = replace(each, findings=(*dropped, *each.findings))
+        tonight[product] = _compare_with_latest(handler, region, each) if isinstance(each, Job) else each
+    solved = _solve(handler, region, {name: due for name, due in tonight.items() if isinstance(due, _Due)})
+    return handler, {name: solved[name] if isinstance(each, _Due) else each for name, each in tonight.items()}
+
+
+def _reload_and_prepare(
+    database: Database, entry: RegionEntry, started_at: str
+) -> tuple[Handler, Region, Prepared[Any]]:
+    """The region as its files now have it, and the runs to make."""
+    source = Path(entry.source)
+
+    def prepare(region: Region) -> tuple[Handler, Prepared[Any]]:
+        if region.name != entry.name:
+            raise InputError(
+                f'{source} now calls itself "{region.name}". Set its `name` back to "{entry.name}", '
+                "or load it under the new name and retire the old one."
+            )
+        handler = _handler(database, region.has_stock)
+        request = RunRequest(handler.run_type.kind, entry.name, started_at)
+        return handler, handler.prepare(region, request, Scenario(), tolerated=Exception)
+
+    if fingerprint(source) == entry.fingerprint:
+        region = stored_region(database, entry.name)[1]
+        handler, prepared = prepare(region)
+    else:
+        log.info("%s: the files changed; loading %s", entry.name, source)
+        _, region, (handler, prepared) = load_files(database, source, prepare)
+    return handler, region, handler.refuse_stale(entry, region, prepared)
+
+
+def _dropped_product_warnings(products_before: Sequence[str], region: Region) -> list[Finding]:
+    """A table or a row that goes missing would otherwise end a product's orders with no word."""
+    dropped = sorted(set(products_before) - set(region.products["product"]))
+    if not dropped:
+        return []
+    instead = (
+        "" if region.has_stock else " The region has no stock now, so its plan starts from empty shelves."
+    )
+    return [
+        Finding(
+            Code.PRODUCT_DROPPED,
+            "products",
+            f"No more orders are made for {names(dropped)}, which the table products no longer has.{instead}",
+        )
+    ]
+
+
+def _compare_with_latest(handler: Handler, region: Region, job: Job[Any]) -> _Outcome | _Due | FinishedRun:
+    """A job is due unless the latest run has the same inputs. It is finished only if comparing fails."""
+    try:
+        with handler.database.reading() as connection:
+            latest_id = catalog.latest_run(connection, handler.run_type, region.name, job.request.product)
+            latest = intact_run(connection, latest_id)
+            # After a failure the run is stored again even if it is the same, to show that all is well again.
+            is_current = latest and not catalog.is_superseded(connection, latest)
+        findings = handler.age_warnings(region, job.inputs)
+        if latest and is_current and latest.inputs_digest == inputs_digest(job.inputs):
+            # Rows that were left out change no input, and must be logged all the same.
+            new = [finding for finding in job.findings if finding.text not in latest.warnings]
+            return _Outcome(latest, False, [*new, *findings])
+    except Exception as error:
+        return job.failed(reason_for(error))
+    if latest_id and not latest:
+        changed = f"Run {latest_id} has been changed since it was stored. Run `bloodnet verify`."
+        findings.append(Finding(Code.STORED_RUN_CHANGED, "", changed))
+    return _Due(replace(job, previous=latest), findings)
+
+
+def _solve(handler: Handler, region: Region, due: Mapping[str, _Due]) -> dict[str, FinishedRun]:
+    """Solve the jobs together. After a bug, solve each alone, so that only the one that sets it off fails."""
+    if not due:
+        return {}
+    try:
+        solved = handler.solve(region, {product: each.job for product, each in due.items()})
+        for product, (job, findings) in due.items():
+            run = solved[product]
+            solved[product] = replace(
+                run, findings=(*run.findings, *findings, *handler.change_warnings(job, run))
+            )
+    except Exception as error:
+        if len(due) == 1:
+            return {product: each.job.failed(reason_for(error)) for product, each in due.items()}
+        return {product: _solve(handler, region, {product: each})[product] for product, each in due.items()}
+    return solved
+
+
+def _store(handler: Handler, entry: RegionEntry, finished: FinishedRun) -> _Outcome:
+    """Results that cannot be stored leave a failed run, if that can be."""
+    try:
+        run = handler.store(entry, finished)
+    except Exception as error:
+        run = handler.store(
+            entry, replace(finished, results=None, reason=finished.reason or reason_for(error))
+        )
+    return _Outcome(run, True, run.findings)
+
+
+def _unstored_failure(region: str, product: str, error: Exception) -> Row:
+    reason = _logged(error, f"{', '.join(filter(None, (region, product)))}: failed")
+    return {
+        "region": region,
+        "product": product or None,
+        "outcome": "failed",
+        "reason": reason,
+        "warnings": [],
+    }
+
+
+def _names(run: RunRecord) -> list[str]:
+    """What tells it from the night's other runs."""
+    return [run.region, run.product] if run.is_per_product else [run.region]
+
+
+def _logged_row(handler: Handler, outcome: _Outcome) -> Row:
+    run, heading = outcome.run, ", ".join(_names(outcome.run))
+    row: Row = {
+        "region": run.region,
+        "product": run.product or None,
+        "run_id": run.run_id,
+        "warnings": [finding.text for finding in outcome.findings],
+    }
+    for finding in outcome.findings:
+        log.warning("%s: %s", heading, finding.text)
+    if run.failed:
+        return row | {"outcome": "failed", "reason": _logged(BloodnetError(run.reason), f"{heading}: failed")}
+    happened = "planned as" if outcome.is_new else "unchanged since"
+    log.info("%s: %s run %d: %s", heading, happened, run.run_id, handler.log_summary(run))
+    figures = {name: run.totals.get(name) for name in ("objective", "collected")}
+    return row | figures | {"outcome": "planned" if outcome.is_new else "unchanged"}
+
+
+def _write_reports(handler: Handler, outcomes: list[tuple[_Outcome, Row]], folder: Path) -> None:
+    """A new run replaces a file that another database left in the folder."""
+    succeeded = [(outcome, row) for outcome, row in outcomes if not outcome.run.failed]
+    for (run, is_new, _), row in succeeded:
+        heading = ", ".join(_names(run))
+        path = folder / f"{'-'.join(map(_file_name, _names(run)))}-run-{run.run_id}.html"
+        try:
+            if is_new or not os.path.exists(path):
+                write_page(handler, run, path)
+            row["report"] = str(path)
+            log.info("%s: report in %s", heading, path)
+        except Exception as error:
+            row["reason"] = _logged(error, f"{heading}: the {run.kind} stands, but has no report")
+    if succeeded:
+        written = _write_sheet(handler, [outcome for outcome, _ in outcomes], folder)
+        for _, row in succeeded:
+            row |= written
+
+
+def _write_sheet(handler: Handler, outcomes: Sequence[_Outcome], folder: Path) -> Row:
+    runs, is_new = [outcome.run for outcome in outcomes], any(outcome.is_new for outcome in outcomes)
+    region = runs[0].region
+    try:
+        sheet = handler.write_nightly_sheet(runs, folder / _file_name(region), is_new)
+    except Exception as error:
+        return {"reason": _logged(error, f"{region}: the orders stand, but have no sheet")}
+    if not sheet:
+        return {}
+    log.info("%s: the morning's sheet in %s", region, sheet)
+    return {"sheet": str(sheet)}
+
+
+def _file_name(name: str) -> str:
+    """A name may hold anything, slashes included. The run's id alone keeps the files apart."""
+    return re.sub(r"[^\w-]+", "-", name).strip("-")[:50] or "region"
+
+
+def _logged(error: Exception, heading: str) -> str:
+    reason = reason_for(error)
+    for line in reason.splitlines():
+        log.error("%s: %s", heading, line)
+    return reason
