@@ -32,8 +32,8 @@ def emit_study(kind: str, rows: pd.DataFrame, db: str | None, as_json: bool, out
 def warn_of_failures(rows: pd.DataFrame) -> None:
     """Raises a SolveError if every scenario failed."""
     failed = rows[rows["status"] == "failed"]
-    told = (f"{scenario} failed: {why}" for scenario, why in failed[["scenario", "reason"]].to_numpy())
-    warn(capped("Failed scenarios", told, len(failed)))
+    lines = (f"{scenario} failed: {why}" for scenario, why in failed[["scenario", "reason"]].to_numpy())
+    warn(capped("Failed scenarios", lines, len(failed)))
     if len(failed) == len(rows):
         raise SolveError("Every scenario failed.")
 

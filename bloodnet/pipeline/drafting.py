@@ -102,7 +102,10 @@ _DATES = ("date", "counted", "expiry", "available")
 
 
 def write_stock_sample(folder: Path, as_of: dt.date) -> None:
-    """Write it into an empty folder. Every date moves by the same whole weeks, so weekdays are kept."""
+    """Write the synthetic region with stock into an empty folder, dated so that it was counted on `as_of`.
+
+    Every date moves by the same whole weeks, so weekdays are kept.
+    """
     source = shipped("sample_data/stock")
     counts = _read(source / _COUNTS)
     counts = counts[counts["counted"].dt.day_of_week == as_of.weekday()]

@@ -1,4 +1,4 @@
-"""What needs a region's files and no database."""
+"""The functions that read and check a region without a database."""
 
 import os
 from collections.abc import Mapping

@@ -75,7 +75,7 @@ def load_files(
     _refuse_both(merge, replace)
     announce("Reading the files")
     # Taken first: a file that changes while it is read then counts as changed next time.
-    files_print = fingerprint(path)
+    files_fingerprint = fingerprint(path)
     files, source = read_region(path), _source(path)
     # Bad input must not leave a new, empty database behind.
     fitted_files = None if database.exists() else fit(files)
@@ -83,7 +83,7 @@ def load_files(
         _, stored, region = with_stored_history(connection, files, path, merge=merge, replace=replace)
         fitted = fitted_files if fitted_files and not stored else fit(region)
         announce("Storing the region")
-        entry = regions.save_region(connection, region, stored, source, files_print, utc_now())
+        entry = regions.save_region(connection, region, stored, source, files_fingerprint, utc_now())
         if dates := stock_dates(region):
             remember_stock(connection, entry.region_id, region.stock_digest, dates)
     return entry, region, fitted
@@ -117,7 +117,7 @@ def _refuse_both(merge: bool, replace: bool) -> None:
 
 
 def _source(path: Path) -> str:
-    """Links are left in it, so that `nightly` follows them to wherever they then point."""
+    """The absolute path. Symbolic links are left in it, so that `nightly` follows them anew."""
     whole, tidy = str(path.absolute()), os.path.normpath(path.absolute())
     return tidy if os.path.realpath(tidy) == os.path.realpath(whole) else whole
 
@@ -181,7 +181,10 @@ def stock_dates(region: Region) -> StockDates | None:
 
 
 def stale_stock_fault(database: Database, entry: RegionEntry, region: Region) -> str | None:
-    """Says that the stock is stale, if it is. The reader has already refused a `counted` that is too old."""
+    """The fault, if `as_of` has moved on since a stock table with these very contents was first loaded.
+
+    The reader has already refused a date in the column `counted` that is too old.
+    """
     if not (now := stock_dates(region)):
         return None
     with database.reading() as connection:

@@ -33,11 +33,8 @@ def stale_history_warnings(region: Region, inputs: Network) -> list[Finding]:
 def plan_a_week_before(database: Database, network: Network) -> Run | None:
     """Plans by weekday swing every weekend, so they are held against the same day a week before."""
     settings = network.settings
-    by_weekday = settings.get("by_weekday") == "yes" or (settings.get("fit"), network.period) == (
-        "forecast",
-        "day",
-    )
-    if not by_weekday or network.as_of is None:
+    is_daily_forecast = settings.get("fit") == "forecast" and network.period == "day"
+    if not (settings.get("by_weekday") == "yes" or is_daily_forecast) or network.as_of is None:
         return None
     day = network.as_of - dt.timedelta(weeks=1)
     with database.reading() as connection:

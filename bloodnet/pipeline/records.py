@@ -1,4 +1,4 @@
-"""Looking things up in the database."""
+"""The commands that list, read and query what is stored, and that look after the database."""
 
 from typing import Any
 

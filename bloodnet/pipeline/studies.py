@@ -148,7 +148,7 @@ def replay(
     workers: int = 1,
     scheduler: str | None = None,
 ) -> pd.DataFrame:
-    """Live through the region's last days with bloodnet's orders, and with the days-of-stock rule.
+    """Simulate the region's last days with bloodnet's orders, and with the days-of-stock rule.
 
     Both start from today's stock, meet the same demand and the same donors, and see only earlier history.
 
@@ -158,7 +158,7 @@ def replay(
         product: Only this product. By default, each one.
         changes: What if these values were different, as for `dispatch`.
         vary: Replay each combination of these values, as in `{"shelf_life": [5, 7]}`.
-        seed: Fixes the luck: the donors' groups, and the units that are lost in testing.
+        seed: Fixes the random draws: the donors' groups, and the units that are lost in testing.
         hospital_days, store_days: The days of stock that the rule keeps. By default, those that cost least.
         db, workers, scheduler: As for `sweep`.
 

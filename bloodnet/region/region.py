@@ -54,7 +54,7 @@ class Region(HasFindings):
     translations: pd.DataFrame = field(default_factory=partial(clean_table, "translations"))
     distances: pd.DataFrame = field(default_factory=partial(clean_table, "distances"))
     products: pd.DataFrame = field(default_factory=partial(clean_table, "products"))
-    # Only units that count, each row with its `units` and its `expiry`. A row of 0 units says "empty".
+    # Only usable units, each row with its `units` and its `expiry`. A row of 0 units says "empty".
     stock: pd.DataFrame = field(default_factory=partial(clean_table, "stock"))
     blood_groups: pd.DataFrame = field(default_factory=partial(clean_table, "blood_groups"))
     minimum_stock: pd.DataFrame = field(default_factory=partial(clean_table, "minimum_stock"))

@@ -72,9 +72,8 @@ def sample_scenarios(mean: Floats, variance: Floats, count: int, seed: int = 0) 
     random, groups = np.random.default_rng(seed), mean.shape[1]
     levels = (np.arange(count) + random.random((groups, count))) / count
     units = NegativeBinomial(mean[..., None], variance[..., None]).quantiles(levels).astype(int)
-    return np.stack([units[:, group, random.permutation(count)] for group in range(groups)]).transpose(
-        1, 2, 0
-    )
+    shuffled = [units[:, group, random.permutation(count)] for group in range(groups)]
+    return np.stack(shuffled).transpose(1, 2, 0)
 
 
 class Outdating(NamedTuple):

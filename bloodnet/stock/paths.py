@@ -22,9 +22,8 @@ from bloodnet.stock.planner.params import (
 )
 from bloodnet.stock.problem import ProductProblem
 
-NONE = (
-    -1
-)  # in place of a position: no shelf, zone or lane; or no group, which is the donors' mix or the total
+# In place of a position: no shelf, zone or lane; or no group, which is the donors' mix or the total.
+NONE = -1
 
 Chain = tuple[int, ...]  # positions in Links
 

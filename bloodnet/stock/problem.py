@@ -12,6 +12,7 @@ from bloodnet.model.network import Network
 
 # The fields of ProductProblem that are tables.
 PROBLEM_TABLES = ("blood_groups", "stock", "minimum_stock", "calendar")
+USUAL_USE_DAYS = 14
 
 
 @dataclass(frozen=True)
@@ -77,7 +78,7 @@ class ProductProblem:
     @property
     def usual_use(self) -> Floats:
         """[demand point, group]: an average day of the forecast's first two weeks."""
-        use: Floats = self.demand_mean[..., :14].mean(axis=-1)
+        use: Floats = self.demand_mean[..., :USUAL_USE_DAYS].mean(axis=-1)
         return use
 
     def on(self, date: dt.date, stock: pd.DataFrame, mean: Floats, variance: Floats) -> "ProductProblem":

@@ -148,11 +148,8 @@ class ProductData:
 
     def shipment(self, date: dt.date, lane: int, group: int, life: int, units: int) -> Order:
         """An order, from positions among the lanes and groups. The units have `life` days left."""
-        links, name, expiry = (
-            self.lanes.link_ids(lane),
-            self.problem.groups[group],
-            date + dt.timedelta(life - 1),
-        )
+        links, name = self.lanes.link_ids(lane), self.problem.groups[group]
+        expiry = date + dt.timedelta(life - 1)
         return Order(OrderKind.SHIPMENT, self.product.name, date, links, name, units, expiry)
 
 
@@ -277,10 +274,8 @@ def _demand_and_shelves(
 def _minimums(problem: ProductProblem, shelves: int) -> Floats:
     minimum, table = np.zeros((shelves, len(problem.groups) + 1)), problem.minimum_stock
     if len(table):
-        shelf, names = (
-            _shelves_named(problem.network, table["facility"]),
-            table["blood_group"].to_numpy(object),
-        )
+        shelf = _shelves_named(problem.network, table["facility"])
+        names = table["blood_group"].to_numpy(object)
         group = np.where(names == "", NONE, positions(names, problem.groups))
         known = (shelf != NONE) & ((group != NONE) | (names == ""))
         np.maximum.at(minimum, (shelf[known], group[known]), table["units"].to_numpy(float)[known])

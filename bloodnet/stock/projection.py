@@ -116,22 +116,22 @@ def _stock(data: ProductData, orders: Orders) -> _Stock:
 
 def _shortage_today(data: ProductData, stock: _Stock) -> _Shortage:
     """By formula where a group has no substitute and its stock is known, and otherwise by sampling."""
-    units, doubt = stock.this_morning, stock.this_morning_variance
+    units, stock_variance = stock.this_morning, stock.this_morning_variance
     mean, variance = data.demand.mean[..., 0], data.demand.variance[..., 0]
     demand = NegativeBinomial(mean, variance)
     chance, short, given = demand.survival(units.round()), demand.loss(units)[0], np.zeros(data.shape)
-    is_sampled = (data.compatibility.may_receive.sum(axis=1) > 1) | (doubt > 0)
+    is_sampled = (data.compatibility.may_receive.sum(axis=1) > 1) | (stock_variance > 0)
     sampled = np.flatnonzero(is_sampled.any(axis=1) & data.shelves.has_patients)
     for start in range(0, len(sampled), SHELVES_A_BATCH):
         shelf = sampled[start : start + SHELVES_A_BATCH]
         asked = sample_scenarios(mean[shelf], variance[shelf], DEMAND_SCENARIOS)  # [shelf, scenario, group]
-        there: Ints = units[shelf, None].round().astype(int)
-        if doubt[shelf].any():
-            there = sample_scenarios(units[shelf], doubt[shelf], DEMAND_SCENARIOS, seed=1)
-        issued = data.compatibility.issue(there, asked)
+        on_shelf: Ints = units[shelf, None].round().astype(int)
+        if stock_variance[shelf].any():
+            on_shelf = sample_scenarios(units[shelf], stock_variance[shelf], DEMAND_SCENARIOS, seed=1)
+        issued = data.compatibility.issue(on_shelf, asked)
         chance[shelf] = np.where(is_sampled[shelf], (issued.short > 0).mean(axis=1), chance[shelf])
         short[shelf] = np.where(is_sampled[shelf], issued.short.mean(axis=1), short[shelf])
-        given[shelf] = (issued.taken - np.minimum(there, asked)).mean(axis=1)
+        given[shelf] = (issued.taken - np.minimum(on_shelf, asked)).mean(axis=1)
 
     # From here on, [demand point, group]. A hospital that holds no stock shares the risk of the shelf that it
     # draws on.

@@ -19,6 +19,7 @@ from bloodnet.stock.paths import NONE, first_unit_cost
 from bloodnet.stock.planner.lp import LinkFlow, Program, define_link_limits
 from bloodnet.stock.planner.params import (
     DEFAULT_PARAMS,
+    LEAST_DIVISOR,
     NEGLIGIBLE_UNITS,
     PENALTY_IN_COST_SCALES,
     QUICKEST_PATH,
@@ -161,7 +162,7 @@ def find_sourcing(data: ProductData, params: Params = DEFAULT_PARAMS) -> Sourcin
     from_shelves = sums_at(lanes.target, shipped, shelves)
     is_collected_to = np.isin(np.arange(shelves), routes.target) & (from_donors >= from_shelves)
     is_depot = (sums_at(lanes.source, shipped, shelves) > 0) | is_collected_to | ~data.shelves.has_patients
-    lane_share = shipped / np.maximum(from_shelves + from_donors * is_depot, 1e-12)[lanes.target]
+    lane_share = shipped / np.maximum(from_shelves + from_donors * is_depot, LEAST_DIVISOR)[lanes.target]
 
     is_delivery = is_usual & ~is_depot[lanes.target]
     hospital = lanes.target[is_delivery]
@@ -214,9 +215,8 @@ class Suppliers:
     data: ProductData
     route_share: Floats  # [route]
     lane_share: Floats  # [lane]
-    echelons: list[
-        Ints
-    ]  # the usual lanes. A shelf is supplied in earlier echelons than it supplies others in
+    # The usual lanes, from the donors' end: those into a shelf are in earlier echelons than those out of it.
+    echelons: list[Ints]
     unit_cost: float  # of a unit on its first shelf
     shelf_cost: Floats  # [shelf]: of a unit, by the time that it is there
     route_cost: Floats  # [route]: the same, for a unit that comes this way
@@ -242,7 +242,7 @@ def find_suppliers(data: ProductData) -> Suppliers:
     flow, target = usual_flow(data, DEFAULT_PARAMS), np.append(routes.target, lanes.target)
 
     def shares(units: Floats) -> Floats:
-        return np.asarray(units / np.maximum(sums_at(target, units, shelves), 1e-12)[target])
+        return np.asarray(units / np.maximum(sums_at(target, units, shelves), LEAST_DIVISOR)[target])
 
     share = shares(np.append(flow.collected * routes.multiplier, flow.shipped))
     share = shares(share * (share > USUAL_SOURCE_SHARE))

@@ -99,10 +99,8 @@ class _Morning:
             yield f"{_subject(order)} {fault}."
 
     def _collect(self, order: Order, rows: Sequence[Row]) -> str:
-        links, arrives = (
-            [self._position[link] for link in order.route],
-            self._travel(order.route, order.units),
-        )
+        links = [self._position[link] for link in order.route]
+        arrives = self._travel(order.route, order.units)
         site, shelf, called = self._head[links[0]], self._head[links[-1]], self._links.blood_group[links[0]]
         expiry = self._today + dt.timedelta(self._problem.product.shelf_life)
         # It can go on at once only if nothing about it is left to chance.

@@ -30,8 +30,10 @@ IDENTIFYING_TABLE = "input_link_fits"
 
 def make_engine(address: Address, access: Access) -> sa.Engine:
     """Writers take turns from the start of their transaction. That lets them number rows without gaps."""
-    return sqlite_engine(address.file, access) if address.file else postgresql_engine(address.url, access)
+    return _sqlite_engine(address.file, access) if address.file else _postgresql_engine(address.url, access)
 
+
+# --- SQLite
 
 # Python cannot hear Ctrl-C while SQLite waits for a lock, so SQLite waits only this long at a time.
 _SHORT_WAIT_SECONDS = 0.25
@@ -39,7 +41,7 @@ _LOG_BYTES_BEFORE_CHECKPOINT = 4_000_000  # about SQLite's own default, of 1,000
 _WITHOUT_LOCKS = f"mode=ro&vfs={'win32' if os.name == 'nt' else 'unix'}-none"
 
 
-def sqlite_engine(file: Path, access: Access) -> sa.Engine:
+def _sqlite_engine(file: Path, access: Access) -> sa.Engine:
     def begin(connection: sa.Connection) -> None:
         driver: Any = connection.connection.driver_connection
         if access == "read":
@@ -146,6 +148,8 @@ def _when_free(connection: sqlite3.Connection, statement: str) -> list[Any]:
             time.sleep(0.02)
 
 
+# --- PostgreSQL
+
 WAIT_FOR_SERVER_SECONDS = 10
 _WRITER_LOCK = 0x626C6F6F6401  # "blood", then 1: a number that no other program is likely to lock
 
@@ -174,7 +178,7 @@ _ACT_AS_OWNER = f"""
     AND has_schema_privilege(relowner, relnamespace, 'CREATE')"""
 
 
-def postgresql_engine(url: sa.URL, access: Access) -> sa.Engine:
+def _postgresql_engine(url: sa.URL, access: Access) -> sa.Engine:
     # A writer must see what the writer before it committed, whatever the server's default.
     isolation = "REPEATABLE READ, READ ONLY" if access == "read" else "READ COMMITTED"
     opening = [f"SET TRANSACTION ISOLATION LEVEL {isolation}", NO_TIMEOUTS, _SESSION_SETTINGS]

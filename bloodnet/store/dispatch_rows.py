@@ -12,7 +12,7 @@ from bloodnet.model.network import Network
 from bloodnet.stock.problem import Product, ProductProblem
 from bloodnet.stock.run import Dispatch
 from bloodnet.stock.tables import DISPATCH_TOTALS, DispatchTables, dispatch_totals
-from bloodnet.store.rows import Content, Rows, to_columns, to_frame, to_rows
+from bloodnet.store.rows import Rows, TableRows, to_columns, to_frame, to_rows
 from bloodnet.store.schema import dispatches as schema
 
 PROBLEM_TABLES = (schema.input_product, *schema.PROBLEM_INPUTS.values(), schema.input_forecast)
@@ -84,7 +84,7 @@ def dispatch_from_rows(record: dict[str, Any], heading: dict[str, Any], inputs: 
     )
 
 
-def _order_table(table: sa.Table, rows: Content) -> pd.DataFrame:
+def _order_table(table: sa.Table, rows: TableRows) -> pd.DataFrame:
     frame = to_frame(table, rows)
     for name in frame.select_dtypes("datetime"):
         frame[name] = frame[name].dt.date

@@ -11,7 +11,7 @@ import sqlalchemy as sa
 from bloodnet.model.arrays import Ints
 from bloodnet.progress import announce
 from bloodnet.region.histories import key_numbers
-from bloodnet.store.rows import Row, Values, content_columns, insert_whole, next_id
+from bloodnet.store.rows import Row, Values, content_columns, insert_columns, next_id
 from bloodnet.store.schema import regions as tables
 
 _ROWS_AT_A_TIME = 100_000
@@ -19,7 +19,7 @@ _ROWS_AT_A_TIME = 100_000
 
 @dataclass(frozen=True)
 class History:
-    """Records by date, each in a series that holds the text of its key once."""
+    """A history's two tables. A series holds its labels, such as the facility, once for all of its dates."""
 
     series: sa.Table
     records: sa.Table
@@ -57,18 +57,18 @@ class History:
         new = np.argsort(keys, kind="stable")  # in key order, the inserts are appends
         if stored is not None and len(stored):
             stored_ids = self._series_ids(connection, region_id, stored)
-            twin = pd.Index(_keys(stored_ids, stored)).get_indexer(keys)
-            now, before = history[self.numbers].to_numpy(), stored[self.numbers].to_numpy()[twin]
-            same = (twin >= 0) & ((now == before) | np.isnan(now) & np.isnan(before)).all(axis=1)
+            stored_row = pd.Index(_keys(stored_ids, stored)).get_indexer(keys)
+            now, before = history[self.numbers].to_numpy(), stored[self.numbers].to_numpy()[stored_row]
+            same = (stored_row >= 0) & ((now == before) | np.isnan(now) & np.isnan(before)).all(axis=1)
             new = new[~same[new]]
             outdated = np.ones(len(stored), bool)
-            outdated[twin[same]] = False
+            outdated[stored_row[same]] = False
             gone = self._columns(stored, stored_ids, np.flatnonzero(outdated))
             self._delete(connection, gone["series_id"].tolist(), gone["date"].tolist())
         for start in range(0, len(new), _ROWS_AT_A_TIME):
             announce("Storing the history", start, len(new))
             columns = self._columns(history, series_ids, new[start : start + _ROWS_AT_A_TIME])
-            insert_whole(connection, self.records, columns)
+            insert_columns(connection, self.records, columns)
 
     def _series(self, connection: sa.Connection, region_id: int) -> dict[Row, int]:
         query = sa.select(*self.series.c["series_id", *self.labels]).filter_by(region_id=region_id)
@@ -85,7 +85,7 @@ class History:
         added = {key: number for number, key in enumerate(unknown, next_id(connection, self.series))}
         if rows := [(number, region_id, *key) for key, number in added.items()]:
             names = ["series_id", "region_id", *self.labels]
-            insert_whole(connection, self.series, dict(zip(names, np.array(rows, object).T, strict=True)))
+            insert_columns(connection, self.series, dict(zip(names, np.array(rows, object).T, strict=True)))
         known |= added
         return np.array([known[key] for key in keys], dtype=np.intp)[group]
 

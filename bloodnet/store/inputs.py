@@ -1,4 +1,4 @@
-"""What a run is given, a fitted network or a night's stock problem, to rows and back. Each is stored once."""
+"""A run's inputs to rows and back: a fitted network, or a product's problem. Equal inputs are stored once."""
 
 import datetime as dt
 import json
@@ -13,7 +13,7 @@ from bloodnet.model.network import LinkFit, Network, SettingValue
 from bloodnet.region.tables.settings import SETTINGS
 from bloodnet.stock.problem import ProductProblem
 from bloodnet.store.dispatch_rows import PROBLEM_TABLES, problem_rows
-from bloodnet.store.rows import Content, Rows, next_id, to_columns, to_rows
+from bloodnet.store.rows import Rows, TableRows, next_id, to_columns, to_rows
 from bloodnet.store.schema.dispatches import input_product
 from bloodnet.store.schema.inputs import (
     input_demand,
@@ -43,7 +43,7 @@ Inputs = Network | ProductProblem
 
 @dataclass(frozen=True)
 class SealedInputs:
-    """A network made ready to store, so that this work is done before the write lock is taken."""
+    """The inputs' rows and digests, which are worked out before the write lock is taken."""
 
     network_rows: Rows
     network_seal: Seal
@@ -73,10 +73,10 @@ def _save_once(
 ) -> int:
     tables = NETWORK_TABLES if networks in rows else INPUT_TABLES
     (key,) = tables[0].primary_key
-    twin = connection.scalar(sa.select(sa.func.max(key)).filter_by(digest=seal.digest, **ids))
-    # A twin is read back before it is shared: a new run must not rest on rows that were tampered with.
-    if twin and read_record(connection, tables, {**ids, key.name: twin}, parent_digest).intact:
-        return int(twin)
+    same = connection.scalar(sa.select(sa.func.max(key)).filter_by(digest=seal.digest, **ids))
+    # A stored copy is read back before it is shared: a new run must not rest on rows that were tampered with.
+    if same and read_record(connection, tables, {**ids, key.name: same}, parent_digest).intact:
+        return int(same)
     new = next_id(connection, tables[0])
     write_record(connection, rows, {**ids, key.name: new}, seal)
     return new
@@ -90,7 +90,7 @@ def read_inputs(connection: sa.Connection, ids: Mapping[str, Any]) -> tuple[Reco
 
 def _network_rows(network: Network) -> Rows:
     return {
-        networks: Content(),
+        networks: TableRows(),
         network_facilities: to_rows(network_facilities, network.table("facilities")),
         network_links: to_rows(network_links, network.table("links")),
     }

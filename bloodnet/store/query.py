@@ -46,7 +46,7 @@ def run_query(connection: sa.Connection, query: str) -> pd.DataFrame:
             columns = [column[0] for column in cursor.description or ()]
             rows = [tuple(map(_plain, row)) for row in cursor.fetchall()]
     except Exception as error:
-        raise _blame(error, on_sqlite) from None
+        raise _user_error(error, on_sqlite) from None
     finally:
         if on_sqlite:
             driver.set_authorizer(None)
@@ -55,7 +55,8 @@ def run_query(connection: sa.Connection, query: str) -> pd.DataFrame:
     return pd.DataFrame(rows, columns=_distinct(columns), dtype=object).pipe(_typed)
 
 
-def _blame(error: Exception, on_sqlite: bool) -> BaseException:
+def _user_error(error: Exception, on_sqlite: bool) -> BaseException:
+    """A message with a remedy if the query is at fault, and otherwise the error itself."""
     if isinstance(error, UnicodeError):
         return InputError("The query has a character that cannot be read. Type it again.")
     code = error_code(error)

@@ -21,7 +21,7 @@ _ROWS_AT_A_TIME = 20_000
 
 
 @dataclass(frozen=True, eq=False)
-class Content:
+class TableRows:
     """Some rows of one table: the values of each of its `content_columns`. A row is given as a tuple."""
 
     columns: Sequence[Values] = ()
@@ -36,11 +36,11 @@ class Content:
         return tuple(plain_values(values[[number]])[0] for values in self.columns)
 
 
-Rows = dict[sa.Table, Content]
+Rows = dict[sa.Table, TableRows]
 
 
 def content_columns(table: sa.Table) -> list[str]:
-    """The columns that say the same in any database: all but the owners' ids, the seal and the unsealed."""
+    """The columns that digests cover: all but the owners' ids, the seal and the unsealed."""
     return [column.name for column in _content(table)]
 
 
@@ -48,7 +48,7 @@ def _content(table: sa.Table) -> list[sa.Column[Any]]:
     return [c for c in table.c if not (c.info.get("owner") or c.info.get("unsealed") or c.name in _SEAL)]
 
 
-def _name_outside(column: sa.Column[Any]) -> str:
+def _name_in_python(column: sa.Column[Any]) -> str:
     return str(column.info.get("name", column.name))
 
 
@@ -64,18 +64,18 @@ def plain_values(values: Values) -> list[Any]:
     return values.tolist()  # type: ignore[no-any-return]
 
 
-def to_rows(table: sa.Table, columns: Mapping[str, Any]) -> Content:
+def to_rows(table: sa.Table, columns: Mapping[str, Any]) -> TableRows:
     """Columns to rows of content. Rows are numbered if no number is given, and an absent column is null."""
     length = max(map(len, columns.values()), default=0)
     stored = [_stored(column, columns, length) for column in _content(table)]
     if any(len(values) != length for values in stored):
         raise ValueError(f"The columns of {table.name} differ in length.")
-    return Content(stored)
+    return TableRows(stored)
 
 
 def _stored(column: sa.Column[Any], columns: Mapping[str, Any], length: int) -> Values:
     """A column as both databases give it back: NaN, NaT and infinity are null, −0 is 0, dates are text."""
-    if (name := _name_outside(column)) not in columns:
+    if (name := _name_in_python(column)) not in columns:
         if column.primary_key:
             return np.arange(length)
         if column.nullable:
@@ -104,12 +104,13 @@ def _date_texts(dates: Any) -> Values:
     return np.array([*texts, None], object)[which]  # a missing date is number -1
 
 
-def to_columns(table: sa.Table, rows: Content) -> dict[str, Any]:
+def to_columns(table: sa.Table, rows: TableRows) -> dict[str, Any]:
     """The inverse of `to_rows`: an array a column, with NaN for a null number."""
     content = _content(table)
     columns = rows.columns or [np.empty(0, object)] * len(content)
     return {
-        _name_outside(column): _array(column, values) for column, values in zip(content, columns, strict=True)
+        _name_in_python(column): _array(column, values)
+        for column, values in zip(content, columns, strict=True)
     }
 
 
@@ -124,7 +125,7 @@ def _array(column: sa.Column[Any], values: Values) -> Values:
     return np.array(values, float if isinstance(column.type, sa.Double | sa.Integer) else object)
 
 
-def to_frame(table: sa.Table, rows: Content) -> pd.DataFrame:
+def to_frame(table: sa.Table, rows: TableRows) -> pd.DataFrame:
     """Rows that are keyed by `position`, without it."""
     columns = to_columns(table, rows)
     del columns["position"]
@@ -132,16 +133,16 @@ def to_frame(table: sa.Table, rows: Content) -> pd.DataFrame:
 
 
 def insert(
-    connection: sa.Connection, table: sa.Table, ids: Mapping[str, Any], rows: Content, **unsealed: Values
+    connection: sa.Connection, table: sa.Table, ids: Mapping[str, Any], rows: TableRows, **unsealed: Values
 ) -> None:
     """Insert rows of content, all with the same owners, and the values of any unsealed columns."""
     if rows:
         owners = {name: np.full(len(rows), value) for name, value in owner_ids(table, ids).items()}
         content = dict(zip(content_columns(table), rows.columns, strict=True))
-        insert_whole(connection, table, owners | content | unsealed)
+        insert_columns(connection, table, owners | content | unsealed)
 
 
-def insert_whole(connection: sa.Connection, table: sa.Table, columns: Mapping[str, Values]) -> None:
+def insert_columns(connection: sa.Connection, table: sa.Table, columns: Mapping[str, Values]) -> None:
     # Straight to the driver, since SQLAlchemy's work on each row would cost several times the insert.
     quote = connection.dialect.identifier_preparer.quote
     columns = {quote(name): values for name, values in columns.items()}
@@ -151,7 +152,7 @@ def insert_whole(connection: sa.Connection, table: sa.Table, columns: Mapping[st
             cursor.execute(statement, values)
     else:
         with cursor.copy(f"COPY {table.name} ({', '.join(columns)}) FROM STDIN") as copy:
-            for row in Content(list(columns.values())):
+            for row in TableRows(list(columns.values())):
                 copy.write_row(row)
     cursor.close()
 
@@ -181,7 +182,7 @@ def _is_constant(values: Values) -> bool:
     return bool(pd.isna(values).all() if pd.isna(values[0]) else (values == values[0]).all())
 
 
-def fetch(connection: sa.Connection, table: sa.Table, ids: Mapping[str, Any]) -> Content:
+def fetch(connection: sa.Connection, table: sa.Table, ids: Mapping[str, Any]) -> TableRows:
     """The content of these owners' rows, in the order of the table's key."""
     columns = _content(table)
     # As text, since PostgreSQL holds dates that Python cannot, and `verify` must still name their rows.
@@ -193,7 +194,7 @@ def fetch(connection: sa.Connection, table: sa.Table, ids: Mapping[str, Any]) ->
         # Straight from the driver: wrapping each row would double the time.
         while rows := found.cursor.fetchmany(_ROWS_AT_A_TIME):
             parts.append(np.array(rows, object))
-    return Content(list(map(_fetched, np.concatenate(parts).T)))
+    return TableRows(list(map(_fetched, np.concatenate(parts).T)))
 
 
 def _fetched(values: Values) -> Values:

@@ -10,15 +10,11 @@ import sqlalchemy as sa
 from bloodnet.errors import DatabaseError
 from bloodnet.findings import Finding
 from bloodnet.model.run import RunRecord
-from bloodnet.store.dispatch_rows import (
-    DISPATCH_TABLES,
-    dispatch_from_rows,
-    problem_from_rows,
-)
+from bloodnet.store.dispatch_rows import DISPATCH_TABLES, dispatch_from_rows, problem_from_rows
 from bloodnet.store.findings import finding_columns, read_run_findings
 from bloodnet.store.inputs import Inputs, SealedInputs, network_from_rows, read_inputs
 from bloodnet.store.plan_rows import PLAN_TABLES, run_from_rows
-from bloodnet.store.rows import Content, Rows, content_columns, next_id, to_rows
+from bloodnet.store.rows import Rows, TableRows, content_columns, next_id, to_rows
 from bloodnet.store.schema.dispatches import assumption_results
 from bloodnet.store.schema.inputs import inputs
 from bloodnet.store.schema.regions import regions
@@ -88,7 +84,7 @@ class FinishedRun:
             **(self.results.columns() if self.results else {}),
         }
         return {
-            table: to_rows(table, columns[table]) if table in columns else Content() for table in RUN_TABLES
+            table: to_rows(table, columns[table]) if table in columns else TableRows() for table in RUN_TABLES
         }
 
     def unstored(self) -> RunRecord:

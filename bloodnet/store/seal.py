@@ -19,9 +19,9 @@ import pandas as pd
 import sqlalchemy as sa
 
 from bloodnet.store.rows import (
-    Content,
     Row,
     Rows,
+    TableRows,
     Values,
     content_columns,
     fetch,
@@ -66,10 +66,10 @@ class Seal:
         return np.frombuffer(self.checksums.get(table.name, b""), _CHECKSUM).tolist()  # type: ignore[no-any-return]
 
 
-def _lines(content: Content) -> list[bytes]:
+def _lines(content: TableRows) -> list[bytes]:
     """Each row as `ascii` writes its tuple, without the nulls at its end.
 
-    >>> _lines(Content([np.array([0, 1]), np.array(["é", None]), np.array([np.nan, np.nan])]))
+    >>> _lines(TableRows([np.array([0, 1]), np.array(["é", None]), np.array([np.nan, np.nan])]))
     [b"(0, '\\\\xe9')", b'(1,)']
     """
     lengths = np.zeros(len(content), int)
@@ -124,20 +124,20 @@ class Record:
                 yield from _compare(table, rows, before, after)
 
 
-def _compare(table: sa.Table, rows: Content, before: list[int], after: list[int]) -> Iterator[Damage]:
+def _compare(table: sa.Table, rows: TableRows, before: list[int], after: list[int]) -> Iterator[Damage]:
     was, now = set(before), set(after)
     old = new = 0
     while old < len(before) or new < len(after):
-        gone = old < len(before) and (new == len(after) or before[old] not in now)
-        strange = new < len(after) and (old == len(before) or after[new] not in was)
-        if gone and not strange:
+        is_gone = old < len(before) and (new == len(after) or before[old] not in now)
+        is_new = new < len(after) and (old == len(before) or after[new] not in was)
+        if is_gone and not is_new:
             yield Damage(table, "missing", old, None, rows[new - 1] if new else None)
-        elif strange and not gone:
+        elif is_new and not is_gone:
             yield Damage(table, "added", old, rows[new])
         elif before[old] != after[new]:
             yield Damage(table, "changed", old, rows[new])
-        old += gone or not strange
-        new += strange or not gone
+        old += is_gone or not is_new
+        new += is_new or not is_gone
 
 
 def write_record(
@@ -162,5 +162,7 @@ def read_record(
     stored = connection.execute(
         sa.select(header.c.digest, header.c.checksums).filter_by(**owner_ids(header, ids))
     ).first()
-    rows = {table: fetch(connection, table, ids) if content_columns(table) else Content() for table in tables}
+    rows = {
+        table: fetch(connection, table, ids) if content_columns(table) else TableRows() for table in tables
+    }
     return Record(rows, Seal.from_columns(*stored or ("", "")), Seal.of(rows, parent_digest))

@@ -8,7 +8,7 @@ import pytest
 import sqlalchemy as sa
 
 from bloodnet.store.database import Database
-from bloodnet.store.rows import Content, fetch, insert, to_rows
+from bloodnet.store.rows import TableRows, fetch, insert, to_rows
 from bloodnet.store.schema.base import Day, key, optional
 from bloodnet.store.seal import Seal
 
@@ -59,7 +59,7 @@ def test_columns_are_sealed_as_their_rows_would_be():
         drawn = [
             (kind, some(draw, values, count)) for kind, values in draw.choices(kinds, k=draw.randint(1, 5))
         ]
-        content = Content([np.array(values, kind) for kind, values in drawn])
+        content = TableRows([np.array(values, kind) for kind, values in drawn])
         assert seal(content) == plain_seal(zip(*(values for _, values in drawn), strict=True))
 
 

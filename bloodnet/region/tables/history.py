@@ -2,11 +2,7 @@
 
 from dataclasses import replace
 
-from bloodnet.region.declarations import (
-    InputTable,
-    count,
-    words,
-)
+from bloodnet.region.declarations import InputTable, count, words
 from bloodnet.region.tables.common import (
     ABO,
     BLOOD_GROUP,

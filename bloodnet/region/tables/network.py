@@ -4,25 +4,8 @@ import math
 from dataclasses import replace
 
 from bloodnet.model.network import KINDS
-from bloodnet.region.declarations import (
-    Condition,
-    InputTable,
-    choice,
-    count,
-    declare,
-    money,
-    share,
-    words,
-)
-from bloodnet.region.tables.common import (
-    BLOOD_GROUP,
-    FACILITY,
-    FROM,
-    LINK,
-    NO_OR_YES,
-    PRODUCT,
-    TO,
-)
+from bloodnet.region.declarations import Condition, InputTable, choice, count, declare, money, share, words
+from bloodnet.region.tables.common import BLOOD_GROUP, FACILITY, FROM, LINK, NO_OR_YES, PRODUCT, TO
 
 _KIND_SPELLINGS = {
     "origin": "source, donors",

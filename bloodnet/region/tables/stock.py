@@ -2,16 +2,7 @@
 
 from dataclasses import replace
 
-from bloodnet.region.declarations import (
-    Condition,
-    InputTable,
-    choice,
-    count,
-    declare,
-    money,
-    share,
-    words,
-)
+from bloodnet.region.declarations import Condition, InputTable, choice, count, declare, money, share, words
 from bloodnet.region.tables.common import (
     ABO,
     DATE,

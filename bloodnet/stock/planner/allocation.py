@@ -94,9 +94,8 @@ def allocate(
 
     values = program.solve().values
     if len(shelves := shelves_with_waste(model, costs, values[placed])):
-        values = program.solve_again(
-            placed[shelves], sampled_costs(model, costs, values[placed], shelves)
-        ).values
+        sampled = sampled_costs(model, costs, values[placed], shelves)
+        values = program.solve_again(placed[shelves], sampled).values
     return Allocation(values[shipments.units], bands)
 
 
@@ -273,10 +272,8 @@ def define_planned_transfers(model: AllocationModel, shipments: Shipments, trans
 
     daily_demand = zones.total(data.demand.average)[pairs % len(zones)]
     small = np.ceil((daily_demand + planned) * params.small_transfer_change + TINY)
-    small_cost, large_cost = (
-        params.small_transfer_change_cost * costs.scale,
-        costs.scale + data.product.expiry_cost,
-    )
+    small_cost = params.small_transfer_change_cost * costs.scale
+    large_cost = costs.scale + data.product.expiry_cost
     # Sending fewer must not pay for itself by the transport that it saves.
     for sign, saved in ((-1, 0.0), (1, transport[:, None])):
         program.add(rows, program.variables(saved + small_cost, small), sign)

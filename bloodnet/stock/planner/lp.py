@@ -19,6 +19,7 @@ from bloodnet.stock.planner.params import (
     COARSE_STRIDE,
     EVEN_PIECES_BELOW,
     FINE_COST_BUCKETS,
+    LEAST_COEFFICIENT,
     MOST_SIMPLEX_ROWS,
     ROWS_A_PART,
     SECONDS_A_PROGRAM,
@@ -83,7 +84,7 @@ class Program:
     def add(self, rows: Ints, variables: Ints, factor: ArrayLike = 1.0) -> None:
         """Add factor × variable to each row."""
         rows, variables, factors = np.broadcast_arrays(rows, variables, np.asarray(factor, float))
-        kept = (rows != ABSENT) & (variables != ABSENT) & (np.abs(factors) > 1e-8)
+        kept = (rows != ABSENT) & (variables != ABSENT) & (np.abs(factors) > LEAST_COEFFICIENT)
         self._terms.append((rows[kept], variables[kept], factors[kept]))
 
     def solve(self) -> Solution:

@@ -36,9 +36,8 @@ class ShadowPrices(NamedTuple):
     fresh: Floats  # [shelf, group]: the price of such a unit
     expiry_loss: Floats  # what is lost if it expires here
     substitution: Floats  # what it costs if one of the group's patients needs a substitute
-    ageing: (
-        Floats  # [shelf, group, life]: how much less a unit that is left tonight is worth than a fresh one
-    )
+    # [shelf, group, life]: how much less a unit that is left tonight is worth than a fresh one.
+    ageing: Floats
     by_day: Floats  # [shelf, group, day]: of one more unit in the zone, on each of the next few days alone
 
 

@@ -33,8 +33,7 @@ class Params:
     average_days: int = _tuned(14, against=7, most=14)
     # Supply is planned for so many shelf lives, between FEWEST_PLAN_DAYS and MOST_PLAN_DAYS.
     plan_shelf_lives: int = _tuned(2, against=1)
-    # The plan runs at least so many days past the outlook that users see, as its last days collect too
-    # little.
+    # The plan runs at least so many days past the outlook, as its own last days collect too little.
     days_past_horizon: int = _tuned(7, against=0)
     # So many days after the lead time are planned one by one.
     single_days: int = _tuned(6, against=2)
@@ -114,8 +113,7 @@ class Params:
     least_recovery: float = _tuned(0.1, against=0.0, most=1)
     # The skewness of a zone's uncertainty is taken to be at most this.
     most_skewness: float = _tuned(1.5, against=0.01)
-    # Which of the PRICE_LEVELS are a shortage curve's breakpoints, on the day that today's collection
-    # arrives,
+    # Which of the PRICE_LEVELS are a shortage curve's breakpoints, when today's collection arrives,
     fine_shortage_grid: tuple[int, ...] = _tuned(
         (0, 3, 6, 8, 10, 11, 12, 13, 14, 15, 16, 17, 18, 19, 20, 22, 24, 26, 28, 31),
         against=(0, 6, 10, 13, 16, 19, 22, 26, 31),
@@ -128,8 +126,7 @@ class Params:
     base_stock_grid: tuple[float, ...] = _tuned(
         (-2.5, -1.5, -0.7, 0, 0.6, 1.2, 1.8, 2.5, 3.3, 4.2, 5.4, 7), against=(-2.5, 0, 2.5, 7)
     )
-    # Base stock is for the day that today's collection arrives, unless an average day is so many times as
-    # busy.
+    # Base stock is for the day that today's collection arrives, unless it is so many times quieter than most.
     quiet_day_ratio: float = _tuned(3.0, against=1000.0)
     # A substitute is often scarcer than the unit that it stands in for, by this share of the cost scale.
     substitute_scarcity: float = _tuned(0.25, against=0.0)
@@ -154,11 +151,9 @@ class Params:
     least_substitution_share: float = _tuned(0.5, against=0.0, most=1)
     # plus this share of the cost scale.
     least_substitution_cost: float = _tuned(0.01, against=0.0)
-    # A group with next to no donors is taken to have this share of them, when the likely substitute is
-    # guessed.
+    # In guessing the likely substitute, this is added to each group's share of the donors.
     least_donor_share: float = _tuned(0.01, against=0.001, most=1)
-    # At least this share of a group's patients is taken to need a substitute, even where the group is
-    # stocked,
+    # At least this share of a group's patients is taken to need a substitute, even if the group is stocked,
     least_substituted: float = _tuned(0.2, against=0.0, most=1)
     # and at most this share, where the shelf has some of the group now.
     most_substituted: float = _tuned(0.6, against=1.0, most=1)
@@ -169,8 +164,7 @@ class Params:
     least_waste_sampled: float = _tuned(0.05, against=1e9)
     # with so many scenarios of today's demand.
     waste_scenarios: int = _tuned(64, against=16)
-    # A sampled chance that a unit is not used is at most so many times the formula's, lest one scenario
-    # decide.
+    # A sampled chance that a unit is left is at most so many times the formula's, so no one scenario decides.
     most_sampled_ratio: float = _tuned(10.0, against=1e9)
 
     # --- Allocation: shortage, minimum stock and transfers
@@ -232,9 +226,8 @@ MOST_ZONES_UNCLUSTERED, ZONES_A_CLUSTER = 6, 3
 # After so many time buckets, a link's cost curve keeps only one breakpoint in COARSE_STRIDE.
 FINE_COST_BUCKETS, COARSE_STRIDE = 3, 3
 SECONDS_A_PROGRAM = 600.0
-ROWS_A_PART = (
-    1000  # parts of a program that share no variable are solved apart, in batches of about this size
-)
+# Parts of a program that share no variable are solved apart, in batches of about this size.
+ROWS_A_PART = 1000
 MOST_SIMPLEX_ROWS = 5000  # of a part of the supply program. A larger one is solved by interior points
 SHELVES_A_BATCH, SAMPLED_COST_SHELVES_A_BATCH = 100, 20  # bound the memory that sampling takes
 
@@ -243,9 +236,10 @@ SHELVES_A_BATCH, SAMPLED_COST_SHELVES_A_BATCH = 100, 20  # bound the memory that
 TINY = 1e-9
 # An amount this near to a whole number is that number: any amount, and one of today's collections.
 TOLERANCE, COLLECTION_TOLERANCE = 1e-6, 1e-7
-NEGLIGIBLE_UNITS = (
-    1e-3  # an expected expiry below this is none. Every shelf has this demand, to get a supplier
-)
+# An expected expiry below this is none. Every shelf has this demand, so that it gets a supplier.
+NEGLIGIBLE_UNITS = 1e-3
+LEAST_DIVISOR = 1e-12  # in place of a supply of 0, where shares of it are taken
+LEAST_COEFFICIENT = 1e-8  # a smaller term is left out of a program
 # Finite bounds that are never reached, in days of the region's demand: on a route, and on a zone's supply.
 AMPLE_ROUTE_DAYS, AMPLE_SUPPLY_DAYS = 1e3, 100
 AMPLE_UNITS = 1e3  # above all expected demand, so that none goes unmet

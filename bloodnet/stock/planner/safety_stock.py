@@ -152,9 +152,8 @@ def _echelon_base_stock(model: SupplyModel, sets: GroupSets) -> _BaseStock:
 
 def _base_stock(value: Floats, ahead: Floats) -> Floats:
     """[..., price]: the units that are worth more than it. Between points, value falls geometrically."""
-    height = np.log(np.maximum(np.minimum.accumulate(value, axis=-1), LEAST_PRICE))[..., None] - np.log(
-        _PRICES
-    )
+    falling = np.maximum(np.minimum.accumulate(value, axis=-1), LEAST_PRICE)
+    height = np.log(falling)[..., None] - np.log(_PRICES)
     part = np.clip(height[..., :-1, :] / np.maximum(-np.diff(height[..., :1], axis=-2), TINY), 0, 1)
     between = np.floor(part * np.diff(ahead)[..., None] + TINY).sum(axis=-2)
     units: Floats = ahead[..., :1] + (height[..., 0, :] > 0) * (1 + between)

@@ -176,18 +176,10 @@ class TransferLanes(NamedTuple):
 
 
 def _transfer_lanes(model: SupplyModel) -> TransferLanes:
-    data, sourcing, buckets, capacity = (
-        model.data,
-        model.sourcing,
-        model.buckets,
-        model.schedule.lane_capacity,
-    )
+    data, sourcing, buckets = model.data, model.sourcing, model.buckets
     lanes, zones, groups, costs = data.lanes, sourcing.zones, data.shape[1], sourcing.costs
-    from_zone, to_zone, to_depot = (
-        zones.of_shelf[lanes.source],
-        zones.of_shelf[lanes.target],
-        zones.is_depot[lanes.target],
-    )
+    from_zone, to_zone = zones.of_shelf[lanes.source], zones.of_shelf[lanes.target]
+    to_depot, capacity = zones.is_depot[lanes.target], model.schedule.lane_capacity
     crosses = (
         zones.is_depot[lanes.source] & ~sourcing.is_delivery & (to_zone != NONE) & (to_zone != from_zone)
     )

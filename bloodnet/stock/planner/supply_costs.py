@@ -50,8 +50,8 @@ def define_shortage(model: SupplyModel, balances: Balances, curves: ShortageCurv
 def define_outdating(model: SupplyModel, balances: Balances) -> None:
     """Expected outdating is a rising curve of the units that have fallen due, less their expected demand.
 
-        Σ pieces ≥ overdue + what expired within a new unit's life + the demand that new units miss + a
-        constant expired ≥ Σ slope × pieces
+        Σ pieces ≥ overdue + expired within a new unit's life + the demand that new units miss + a constant
+        expired ≥ Σ slope × pieces
 
     For stock that exists, the slope is the chance P that demand falls short of those units. A unit that is
     still to be collected is replaced when it goes, so its slope a day is P over its expected stay.
@@ -119,12 +119,8 @@ def _busy_day_factor(model: SupplyModel) -> Floats:
 
 def define_minimum_stock(model: SupplyModel, balances: Balances, curves: ShortageCurves) -> None:
     """morning stock + missed ≥ Σ max(each hospital's minimum, its demand until its next van) + a margin."""
-    program, zones, shelves, product = (
-        model.program,
-        model.sourcing.zones,
-        model.data.shelves,
-        model.data.product,
-    )
+    program, zones = model.program, model.sourcing.zones
+    shelves, product = model.data.shelves, model.data.product
     has_minimum = zones.total(shelves.minimum)[..., None] > 0
     if not has_minimum.any():
         return

@@ -228,11 +228,8 @@ class Inventory:
         """Vans leave. Returns the units that leave each shelf, and the loss that the multipliers expect."""
         sent, loss, start = np.zeros(self._shelves.shape[:2], int), 0.0, self.first_problem.date.toordinal()
         for order in orders:
-            links, group, day = (
-                [self._link[name] for name in order.route],
-                self._group[order.blood_group],
-                self._day,
-            )
+            links = [self._link[name] for name in order.route]
+            group, day = self._group[order.blood_group], self._day
             source, last_day = int(self._links.tail[links[0]]), order.last_day.toordinal() - start
             if not 0 <= last_day - self._day < self._shelves.shape[-1]:
                 raise ValueError(f"On {self.date}, units are shipped that are not on the shelf.")
@@ -240,10 +237,8 @@ class Inventory:
             sent[source, group] += order.units
             for link in links:
                 self._link_flow[day][link] += order.units
-                day, loss = (
-                    day + int(self._links.days[link]),
-                    loss + order.units * (1 - self._links.multiplier[link]),
-                )
+                day += int(self._links.days[link])
+                loss += order.units * (1 - self._links.multiplier[link])
             if day > last_day:
                 raise ValueError(f"On {self.date}, units are shipped that would arrive expired.")
             self._arriving[day].append(_Lot(int(self._links.head[links[-1]]), group, last_day, order.units))

@@ -1,6 +1,7 @@
 """The pieces that the tables are declared with.
 
-An owner's column says whose row this is, differs from one database to the next, and is never sealed.
+An *owner* column holds the id of the run, region or inputs that a row belongs to. Ids differ from one
+database to the next, so they are never sealed.
 A column that ends in `_no` is a position in the network's arrays, from 0.
 No key cascades: nothing may take a run's rows away as a side effect.
 """
@@ -40,7 +41,7 @@ metadata = sa.MetaData(
 Day = sa.Date().with_variant(sa.Text(), "sqlite")
 Moment = sa.DateTime().with_variant(sa.Text(), "sqlite")
 
-# These are words of SQL.
+# These are reserved words in SQL.
 _STORED_AS = {"from": "from_facility", "to": "to_facility"}
 
 
