@@ -1,1 +1,1 @@
-"""The network, its curves and a plan for it. No I/O."""
+"""The network model: a network, its costs and demand distributions, and a plan for it. No I/O."""

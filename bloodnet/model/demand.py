@@ -1,4 +1,4 @@
-"""All the demand points of a network, whatever their distributions, with their penalties."""
+"""The table of demand points, and their expected shortage and surplus penalties at a given supply."""
 
 from __future__ import annotations
 
@@ -11,7 +11,7 @@ from typing import ClassVar
 import numpy as np
 
 from bloodnet.model.arrays import Floats, Ints, NetworkTable, Texts
-from bloodnet.model.distributions import DISTRIBUTIONS, Distribution, Parameters
+from bloodnet.model.distributions import DISTRIBUTIONS, DemandParameters, Distribution
 
 
 @dataclass(frozen=True, eq=False)
@@ -23,7 +23,7 @@ class DemandPoints(NetworkTable):
     A normal or gamma demand may instead have a `mean` and a `variance`, and then has no sample.
     """
 
-    file_names: ClassVar = {name: f"demand_{name}" for name in ("low", "high", "mean", "variance")}
+    column_names: ClassVar = {name: f"demand_{name}" for name in ("low", "high", "mean", "variance")}
     facility_fields = ("facility",)
 
     facility: Ints
@@ -42,23 +42,24 @@ class DemandPoints(NetworkTable):
     def demand(self) -> Demand:
         return Demand(self)
 
-    def parameters(self, members: Ints | slice) -> Parameters:
+    def parameters(self, members: Ints | slice) -> DemandParameters:
         samples = self.sample[members] if isinstance(members, slice) else [self.sample[k] for k in members]
-        return Parameters(
+        return DemandParameters(
             self.low[members], self.high[members], samples, self.mean[members], self.variance[members]
         )
 
 
 class Demand:
-    """The demand d at every demand point. Each method takes and gives one value a demand point.
+    """The demand d at every demand point. Methods take and return one value per demand point.
 
     v is a supply, λ⁻ the shortage penalty and λ⁺ the surplus penalty.
 
     Attributes:
         mean: E d.
-        most: The highest demand there can be. No plan gains by supplying more.
+        by_distribution: For each distribution in use, its demand points' positions and their `Distribution`.
+        maximum: The highest possible demand. No plan gains by supplying more.
         target_supply: The least v with P(d ≤ v) ≥ the service level; 0 where there is no service level.
-        required: The supply that comes before all costs; 0 but after `with_required`.
+        required: The supply that must be delivered whatever it costs. It is 0 except after `with_required`.
         highest_saving: The most that one unit saves anywhere, and so the highest useful price.
     """
 
@@ -71,7 +72,7 @@ class Demand:
             members = slice(None) if len(names) == 1 else np.flatnonzero(points.distribution == name)
             self.by_distribution.append((members, DISTRIBUTIONS[name](points.parameters(members))))
         self.mean = self._gather(lambda group, _: group.mean)
-        self.most = self._gather(lambda group, _: group.corners[-1])
+        self.maximum = self._gather(lambda group, _: group.breakpoints[-1])
         self.target_supply = self.required = np.zeros(len(self.mean))
         self.highest_saving = float(self.shortage_penalty.max(initial=0.0))
         has_level = points.service_level > 0
@@ -79,7 +80,7 @@ class Demand:
         if self.has_service_levels:
             # Rounded, as 1 − 0.9 is a little under 0.1, which would ask for one observed demand more.
             chance = np.where(has_level, np.minimum((1 - points.service_level).round(15), 1 - 1e-15), 0.0)
-            self.target_supply = self._covering(chance) * has_level
+            self.target_supply = self._inverse_survival(chance) * has_level
 
     def with_required(self, required: Floats, reward: float) -> Demand:
         """The same demand, where each unit up to `required` saves `reward`, which is above every penalty.
@@ -90,9 +91,9 @@ class Demand:
         changed.required, changed.highest_saving = required, reward
         return changed
 
-    def exceeds(self, supply: Floats) -> Floats:
+    def survival(self, supply: Floats) -> Floats:
         """P(demand > supply)."""
-        return self._gather(lambda group, members: group.exceeds(supply[members]))
+        return self._gather(lambda group, members: group.survival(supply[members]))
 
     def shortage(self, supply: Floats) -> Floats:
         """E(d − v)⁺."""
@@ -108,38 +109,40 @@ class Demand:
 
     def marginal_saving(self, supply: Floats) -> Floats:
         """The expected penalty that one more unit saves: λ⁻ P(d > v) − λ⁺ P(d ≤ v)."""
-        return self.saving_at_chance(self.exceeds(supply), slice(None))
+        return self.saving_at_survival(self.survival(supply), slice(None))
 
-    def saving_at_chance(self, chance: Floats, members: Ints | slice) -> Floats:
-        """What a unit saves if it is used with this chance: λ⁻·chance − λ⁺·(1 − chance)."""
+    def saving_at_survival(self, chance: Floats, members: Ints | slice) -> Floats:
+        """The marginal saving where P(d > v) = chance: λ⁻·chance − λ⁺·(1 − chance)."""
         return self.shortage_penalty[members] * chance - self.surplus_penalty[members] * (1 - chance)
 
     def best_supply(self, price: Floats) -> Floats:
         """The least supply that minimizes penalty + price·supply, for prices ≥ 0.
 
-        It is the least v with P(d > v) ≤ (price + λ⁺) / (λ⁻ + λ⁺), and at least what is required.
+        This is the newsvendor quantity, the least v with P(d > v) ≤ (price + λ⁺) / (λ⁻ + λ⁺), raised to
+        `required` where that is more.
         """
         wanted = price < self.shortage_penalty
         chance = np.divide(
             price + self.surplus_penalty, self._both_penalties, np.zeros(len(price)), where=wanted
         )
-        best = self._covering(chance) * wanted
+        best = self._inverse_survival(chance) * wanted
         return (
             np.maximum(best, self.required * (price < self.highest_saving))
             if self.has_service_levels
             else best
         )
 
-    def distance_to_corner(self, supply: Floats) -> Floats:
+    def distance_to_breakpoint(self, supply: Floats) -> Floats:
         """How far each supply is from the nearest one at which the marginal saving jumps or bends."""
-        nearest = self._gather(lambda group, members: np.abs(group.corners - supply[members]).min(axis=0))
+        nearest = self._gather(lambda group, members: np.abs(group.breakpoints - supply[members]).min(axis=0))
         return np.minimum(nearest, np.abs(self.required - supply))
 
-    def _covering(self, chance: Floats) -> Floats:
-        return self._gather(lambda group, members: group.covering(chance[members]))
+    def _inverse_survival(self, chance: Floats) -> Floats:
+        return self._gather(lambda group, members: group.inverse_survival(chance[members]))
 
-    def _gather(self, ask: Callable[[Distribution, Ints | slice], Floats]) -> Floats:
-        answers = np.empty(len(self.shortage_penalty))
+    def _gather(self, compute: Callable[[Distribution, Ints | slice], Floats]) -> Floats:
+        """Call `compute` for each distribution, and put the results in the demand points' order."""
+        results = np.empty(len(self.shortage_penalty))
         for members, group in self.by_distribution:
-            answers[members] = ask(group, members)
-        return answers
+            results[members] = compute(group, members)
+        return results

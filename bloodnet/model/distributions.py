@@ -9,11 +9,11 @@ import scipy  # which imports scipy.special on first use: reading a region does 
 
 from bloodnet.model.arrays import Floats
 
-# An unbounded demand ends where its chance of being exceeded is lost in rounding.
+# An unbounded distribution is cut off where P(d > v) falls to this, which is lost in rounding.
 NEGLIGIBLE = 1e-18
 
 
-class Parameters(NamedTuple):
+class DemandParameters(NamedTuple):
     """What defines the demand of some demand points. Each distribution takes what it needs."""
 
     low: Floats
@@ -30,19 +30,19 @@ class Distribution(ABC):
     """
 
     mean: Floats
-    corners: Floats  # one column a demand point: the supplies, in order, where P(d > v) jumps or bends
-    smooth = True  # False where P(d > v) is a straight line from each corner to the next
+    breakpoints: Floats  # [breakpoint, demand point]: the supplies, in order, where P(d > v) jumps or bends
+    smooth = True  # False where P(d > v) is linear between its breakpoints
 
     @abstractmethod
-    def __init__(self, given: Parameters) -> None: ...
+    def __init__(self, given: DemandParameters) -> None: ...
 
     @abstractmethod
-    def exceeds(self, supply: Floats) -> Floats:
+    def survival(self, supply: Floats) -> Floats:
         """P(d > v)."""
 
     @abstractmethod
-    def covering(self, chance: Floats) -> Floats:
-        """The least supply that demand exceeds with at most this chance, which is in [0, 1)."""
+    def inverse_survival(self, chance: Floats) -> Floats:
+        """The least v with P(d > v) ≤ chance, for a chance in [0, 1)."""
 
     @abstractmethod
     def shortage(self, supply: Floats) -> Floats:
@@ -52,9 +52,9 @@ class Distribution(ABC):
         """The expected surplus, E(v − d)⁺ = v − E d + E(d − v)⁺."""
         return np.maximum(supply - self.mean + self.shortage(supply), 0.0)
 
-    def chances_between(self, knots: Floats) -> tuple[Floats, Floats]:
+    def survival_between(self, knots: Floats) -> tuple[Floats, Floats]:
         """P(d > v) just after each row of knots, and just before the next."""
-        chance = self.exceeds(knots)
+        chance = self.survival(knots)
         return chance[:-1], chance[1:]
 
 
@@ -66,36 +66,36 @@ class Uniform(Distribution):
         E(v − d)⁺ = (v − low)² / 2(high − low)
 
     >>> blank = np.array([np.nan])
-    >>> demand = Uniform(Parameters(np.array([10.0]), np.array([30.0]), [], blank, blank))
-    >>> demand.exceeds(np.array([25.0])).item(), demand.shortage(np.array([25.0])).item()
+    >>> demand = Uniform(DemandParameters(np.array([10.0]), np.array([30.0]), [], blank, blank))
+    >>> demand.survival(np.array([25.0])).item(), demand.shortage(np.array([25.0])).item()
     (0.25, 0.625)
     """
 
     smooth = False
 
-    def __init__(self, given: Parameters) -> None:
+    def __init__(self, given: DemandParameters) -> None:
         self.low, self.high = given.low, given.high
         self.mean = (self.low + self.high) / 2
-        self.corners = np.array([np.zeros(len(self.low)), self.low, self.high])
-        self._spread = np.maximum(self.high - self.low, 1e-200)
+        self.breakpoints = np.array([np.zeros(len(self.low)), self.low, self.high])
+        self._range = np.maximum(self.high - self.low, 1e-200)
 
-    def exceeds(self, supply: Floats) -> Floats:
-        return np.minimum(np.maximum(self.high - supply, 0.0) / self._spread, 1.0)
+    def survival(self, supply: Floats) -> Floats:
+        return np.minimum(np.maximum(self.high - supply, 0.0) / self._range, 1.0)
 
-    def covering(self, chance: Floats) -> Floats:
+    def inverse_survival(self, chance: Floats) -> Floats:
         return self.high - chance * (self.high - self.low)
 
     def shortage(self, supply: Floats) -> Floats:
         within = self.high - np.minimum(np.maximum(supply, self.low), self.high)
-        shortage: Floats = within * within / (2 * self._spread) + np.maximum(self.low - supply, 0.0)
+        shortage: Floats = within * within / (2 * self._range) + np.maximum(self.low - supply, 0.0)
         return shortage
 
     def surplus(self, supply: Floats) -> Floats:
         within = np.minimum(np.maximum(supply, self.low), self.high) - self.low
-        surplus: Floats = within * within / (2 * self._spread) + np.maximum(supply - self.high, 0.0)
+        surplus: Floats = within * within / (2 * self._range) + np.maximum(supply - self.high, 0.0)
         return surplus
 
-    def chances_between(self, knots: Floats) -> tuple[Floats, Floats]:
+    def survival_between(self, knots: Floats) -> tuple[Floats, Floats]:
         after, before = np.ones((2, 2, len(self.low)))
         before[1] = 0.0
         return after, before
@@ -110,16 +110,16 @@ class Normal(Distribution):
     φ and Φ are the density and the distribution function of the standard normal.
     """
 
-    def __init__(self, given: Parameters) -> None:
+    def __init__(self, given: DemandParameters) -> None:
         self._center, self._deviation = _moments(given)
-        nothing = np.zeros(len(self._center))
-        self.mean = self.shortage(nothing)
-        self.corners = np.array([nothing, self.covering(nothing)])
+        zeros = np.zeros(len(self._center))
+        self.mean = self.shortage(zeros)
+        self.breakpoints = np.array([zeros, self.inverse_survival(zeros)])
 
-    def exceeds(self, supply: Floats) -> Floats:
+    def survival(self, supply: Floats) -> Floats:
         return scipy.special.ndtr((self._center - supply) / self._deviation)
 
-    def covering(self, chance: Floats) -> Floats:
+    def inverse_survival(self, chance: Floats) -> Floats:
         return np.maximum(
             self._center - self._deviation * scipy.special.ndtri(np.maximum(chance, NEGLIGIBLE)), 0.0
         )
@@ -133,7 +133,7 @@ class Normal(Distribution):
         )
 
     def _expected_beyond(self, margin: Floats) -> Floats:
-        """How far a draw is expected to lie beyond m + margin."""
+        """The loss function E(x − m − margin)⁺ of the untruncated normal x."""
         z = margin / self._deviation
         beyond: Floats = self._deviation * (
             np.exp(-z * z / 2) / np.sqrt(2 * np.pi) - z * scipy.special.ndtr(-z)
@@ -150,22 +150,22 @@ class Gamma(Distribution):
     Q is the regularized upper incomplete gamma function.
     """
 
-    def __init__(self, given: Parameters) -> None:
+    def __init__(self, given: DemandParameters) -> None:
         self.mean, deviation = _moments(given)
         self._shape, self._scale = (self.mean / deviation) ** 2, deviation**2 / self.mean
-        nothing = np.zeros(len(self.mean))
-        self.corners = np.array([nothing, self.covering(nothing)])
+        zeros = np.zeros(len(self.mean))
+        self.breakpoints = np.array([zeros, self.inverse_survival(zeros)])
 
-    def exceeds(self, supply: Floats) -> Floats:
+    def survival(self, supply: Floats) -> Floats:
         return scipy.special.gammaincc(self._shape, supply / self._scale)
 
-    def covering(self, chance: Floats) -> Floats:
+    def inverse_survival(self, chance: Floats) -> Floats:
         supply: Floats = self._scale * scipy.special.gammainccinv(self._shape, np.maximum(chance, NEGLIGIBLE))
         return supply
 
     def shortage(self, supply: Floats) -> Floats:
         above = self.mean * scipy.special.gammaincc(self._shape + 1, supply / self._scale)
-        return np.maximum(above - supply * self.exceeds(supply), 0.0)
+        return np.maximum(above - supply * self.survival(supply), 0.0)
 
     def surplus(self, supply: Floats) -> Floats:
         below = self.mean * scipy.special.gammainc(self._shape + 1, supply / self._scale)
@@ -183,7 +183,7 @@ class Empirical(Distribution):
 
     smooth = False
 
-    def __init__(self, given: Parameters) -> None:
+    def __init__(self, given: DemandParameters) -> None:
         samples = given.samples
         self._count = np.array([len(sample) for sample in samples])
         rank = np.arange(self._count.max())[:, None]
@@ -192,12 +192,12 @@ class Empirical(Distribution):
         self._values = np.concatenate(samples)[first + np.minimum(rank, self._count - 1)]
         self._observed = rank < self._count
         self.mean = self._average(self._values)
-        self.corners = np.vstack([np.zeros(len(samples)), self._values])
+        self.breakpoints = np.vstack([np.zeros(len(samples)), self._values])
 
-    def exceeds(self, supply: Floats) -> Floats:
+    def survival(self, supply: Floats) -> Floats:
         return self._average((self._values > supply).astype(float))
 
-    def covering(self, chance: Floats) -> Floats:
+    def inverse_survival(self, chance: Floats) -> Floats:
         rank = self._count - 1 - np.floor(chance * self._count * (1 + 1e-15)).astype(np.intp)
         supply: Floats = self._values[np.maximum(rank, 0), np.arange(len(rank))]
         return supply
@@ -208,7 +208,7 @@ class Empirical(Distribution):
     def surplus(self, supply: Floats) -> Floats:
         return self._average(np.maximum(supply - self._values, 0.0))
 
-    def chances_between(self, knots: Floats) -> tuple[Floats, Floats]:
+    def survival_between(self, knots: Floats) -> tuple[Floats, Floats]:
         chance = np.maximum(self._count - np.arange(len(self._values))[:, None], 0) / self._count
         return chance, chance
 
@@ -225,11 +225,11 @@ DISTRIBUTIONS: dict[str, type[Distribution]] = {
 }
 
 
-def _moments(given: Parameters) -> tuple[Floats, Floats]:
+def _moments(given: DemandParameters) -> tuple[Floats, Floats]:
     """The mean and the standard deviation: those given, or else the sample's, with n − 1."""
     count = np.array([len(sample) for sample in given.samples])
-    owner, values = np.repeat(np.arange(len(count)), count), np.concatenate(given.samples)
-    mean = np.bincount(owner, values, len(count)) / np.maximum(count, 1)
-    variance = np.bincount(owner, (values - mean[owner]) ** 2, len(count)) / np.maximum(count - 1, 1)
+    point, values = np.repeat(np.arange(len(count)), count), np.concatenate(given.samples)
+    mean = np.bincount(point, values, len(count)) / np.maximum(count, 1)
+    variance = np.bincount(point, (values - mean[point]) ** 2, len(count)) / np.maximum(count - 1, 1)
     sampled = np.isnan(given.mean)
     return np.where(sampled, mean, given.mean), np.sqrt(np.where(sampled, variance, given.variance))

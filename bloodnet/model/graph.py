@@ -14,11 +14,11 @@ if TYPE_CHECKING:
 _NOT_ATTRIBUTES = ("facility", "link", "from", "to", "sample", "observations")
 
 
-def to_networkx(tables: Mapping[str, Columns], **of_the_whole: Any) -> nx.MultiDiGraph[str]:
+def to_networkx(tables: Mapping[str, Columns], **graph_attributes: Any) -> nx.MultiDiGraph[str]:
     """Facilities by id and links keyed by id, with their other columns as attributes."""
     import networkx as nx
 
-    graph: nx.MultiDiGraph[str] = nx.MultiDiGraph(**of_the_whole)
+    graph: nx.MultiDiGraph[str] = nx.MultiDiGraph(**graph_attributes)
     for nodes in (tables["facilities"], tables["demand_points"]):
         graph.add_nodes_from(zip(nodes["facility"], _attributes(nodes), strict=True))
     links = tables["links"]

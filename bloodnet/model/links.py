@@ -1,9 +1,12 @@
-"""A network's links, and what each costs at a flow f.
+"""The table of links, and the cost of each link as a function of its flow f:
 
     g(f) = operating + discarding + θ × risk
 
-It is convex, rising, and 0 at f = 0. θ is the aversion to risk.
+θ is the risk aversion. g is convex, rising, and 0 at f = 0. `LinkCosts` adds it up from a `Quadratic` and
+any of the `SMOOTH_CURVES`.
 """
+
+from __future__ import annotations
 
 from dataclasses import dataclass
 from typing import ClassVar, Protocol
@@ -15,14 +18,14 @@ from bloodnet.model.arrays import Floats, Ints, NetworkTable, Texts
 
 @dataclass(frozen=True, eq=False)
 class Links(NetworkTable):
-    file_names: ClassVar = {"id": "link", "tail": "from", "head": "to"}
+    column_names: ClassVar = {"id": "link", "tail": "from", "head": "to"}
     facility_fields = ("tail", "head")
     stock_fields = ("days", "weekdays", "blood_group")
 
     id: Texts
     tail: Ints
     head: Ints
-    multiplier: Floats
+    multiplier: Floats  # α: the share of the flow that arrives
     capacity: Floats  # infinite where there is no limit
     cost_linear: Floats
     cost_quadratic: Floats
@@ -38,8 +41,89 @@ class Links(NetworkTable):
     blood_group: Texts  # "" is the donors' mix
 
     def price_difference(self, price: Floats) -> Floats:
-        """α_a π_head − π_tail: what a unit that enters each link is worth at its head, less at its tail."""
+        """α·π_head − π_tail: the value that a unit gains by crossing each link, at the prices π."""
         return self.multiplier * price[self.head] - price[self.tail]
+
+
+class LinkCosts:
+    """The costs of all links. Methods take and return one value per link.
+
+    Attributes:
+        base: The linear and quadratic terms of operating cost, discarding and θ × risk, added up.
+        discard: The cost of discarding alone.
+        risk: The risk alone, before it is multiplied by θ, the risk aversion.
+        smooth: The positions of the links whose cost has further terms, which are not quadratic.
+        is_linear: For each link, whether its marginal cost is constant.
+        is_free: For each link, whether it costs nothing.
+    """
+
+    def __init__(self, links: Links, risk_aversion: float) -> None:
+        self._capacity = links.capacity
+        per_unit = links.cost_linear + links.cost_power * (links.cost_exponent == 1)
+        per_wasted_unit = links.discard_per_wasted_unit * (1 - links.multiplier)
+        self._operating = Quadratic(per_unit, links.cost_quadratic)
+        self.discard = Quadratic(per_wasted_unit + links.discard_linear, links.discard_quadratic)
+        self.risk = Quadratic(links.risk_linear, links.risk_quadratic)
+        self.base = Quadratic(
+            per_unit + self.discard.linear + risk_aversion * links.risk_linear,
+            links.cost_quadratic + links.discard_quadratic + risk_aversion * links.risk_quadratic,
+        )
+        self.smooth: Ints = np.empty(0, np.intp)
+        self._curves: list[Curve] = []
+        if any(len(curve.links_with(links)) for curve in SMOOTH_CURVES):
+            self.smooth = np.unique(np.concatenate([curve.links_with(links) for curve in SMOOTH_CURVES]))
+            self._curves = [curve(links, self.smooth) for curve in SMOOTH_CURVES]
+        self.is_linear = self.base.quadratic == 0
+        self.is_linear[self.smooth] = False
+        self.is_free = self.is_linear & (self.base.linear == 0)
+
+    def operating(self, flow: Floats) -> Floats:
+        """cost_linear·f + cost_quadratic·f² + cost_power·f^cost_exponent, for the flow f."""
+        return self._with_curves(self._operating.value(flow), flow)
+
+    def total(self, flow: Floats) -> Floats:
+        """g(f) = operating + discarding + θ × risk."""
+        return self._with_curves(self.base.value(flow), flow)
+
+    def marginal(self, flow: Floats) -> Floats:
+        """g′(f): the cost of one more unit."""
+        marginal = self.base.marginal(flow)
+        if self._curves:
+            marginal[self.smooth] = self.smooth_marginal(flow[self.smooth])
+        return marginal
+
+    def smooth_marginal(self, flow: Floats) -> Floats:
+        """The marginal cost of the links in `smooth` alone."""
+        marginal = self.base.linear[self.smooth] + 2 * self.base.quadratic[self.smooth] * flow
+        for curve in self._curves:
+            marginal += curve.marginal(flow)
+        return marginal
+
+    def best_flow(self, revenue: Floats) -> Floats:
+        """The least flow within capacity that minimizes g(f) − revenue·f; infinite if none does.
+
+        For g(f) = l·f + q·f², it is clip((revenue − l) / 2q, 0, capacity). Smooth curves use bisection.
+        """
+        profit = np.maximum(revenue - self.base.linear, 0.0)
+        with np.errstate(divide="ignore", invalid="ignore", over="ignore"):
+            best = np.minimum(np.fmax(profit / (2 * self.base.quadratic), 0.0), self._capacity)
+            if self._curves:
+                best[self.smooth] = self._bisect(revenue[self.smooth], best[self.smooth])
+        return best
+
+    def _bisect(self, revenue: Floats, most: Floats) -> Floats:
+        # Positive floats sort as their bits do, so bisecting the bits finds any flow to its last digit.
+        low, high = np.zeros(len(most), np.int64), np.abs(most).view(np.int64)
+        for _ in range(63):
+            middle = low + (high - low) // 2
+            is_profitable = self.smooth_marginal(middle.view(np.float64)) < revenue
+            low, high = np.where(is_profitable, middle, low), np.where(is_profitable, high, middle)
+        return np.where(low == 0, 0.0, high.view(np.float64))
+
+    def _with_curves(self, cost: Floats, flow: Floats) -> Floats:
+        for curve in self._curves:
+            cost[self.smooth] += curve.value(flow[self.smooth])
+        return cost
 
 
 class Curve(Protocol):
@@ -89,84 +173,3 @@ class Power:
 
 # The terms of operating cost that no quadratic can express.
 SMOOTH_CURVES = (Power,)
-
-
-class LinkCosts:
-    """The costs of all links. Each method takes and gives one value a link.
-
-    Attributes:
-        base: The linear and quadratic terms of operating cost, discarding and θ × risk, added up.
-        discard: The cost of discarding alone.
-        risk: The risk alone, before it is multiplied by θ, the risk aversion.
-        smooth: The positions of the links whose cost has further terms, which are not quadratic.
-        is_linear: Whether a link's cost is the same for each unit.
-        is_free: Whether it is 0.
-    """
-
-    def __init__(self, links: Links, risk_aversion: float) -> None:
-        self._capacity = links.capacity
-        per_unit = links.cost_linear + links.cost_power * (links.cost_exponent == 1)
-        per_wasted_unit = links.discard_per_wasted_unit * (1 - links.multiplier)
-        self._operating = Quadratic(per_unit, links.cost_quadratic)
-        self.discard = Quadratic(per_wasted_unit + links.discard_linear, links.discard_quadratic)
-        self.risk = Quadratic(links.risk_linear, links.risk_quadratic)
-        self.base = Quadratic(
-            per_unit + self.discard.linear + risk_aversion * links.risk_linear,
-            links.cost_quadratic + links.discard_quadratic + risk_aversion * links.risk_quadratic,
-        )
-        self.smooth: Ints = np.empty(0, np.intp)
-        self._curves: list[Curve] = []
-        if any(len(curve.links_with(links)) for curve in SMOOTH_CURVES):
-            self.smooth = np.unique(np.concatenate([curve.links_with(links) for curve in SMOOTH_CURVES]))
-            self._curves = [curve(links, self.smooth) for curve in SMOOTH_CURVES]
-        self.is_linear = self.base.quadratic == 0
-        self.is_linear[self.smooth] = False
-        self.is_free = self.is_linear & (self.base.linear == 0)
-
-    def operating(self, flow: Floats) -> Floats:
-        """cost_linear·f + cost_quadratic·f² + cost_power·f^cost_exponent, for the flow f."""
-        return self._with_curves(self._operating.value(flow), flow)
-
-    def total(self, flow: Floats) -> Floats:
-        """g(f) = operating + discarding + θ × risk."""
-        return self._with_curves(self.base.value(flow), flow)
-
-    def marginal(self, flow: Floats) -> Floats:
-        """g′(f): the cost of one more unit."""
-        marginal = self.base.marginal(flow)
-        if self._curves:
-            marginal[self.smooth] = self.smooth_marginal(flow[self.smooth])
-        return marginal
-
-    def smooth_marginal(self, flow: Floats) -> Floats:
-        """The marginal cost of the links in `smooth` alone."""
-        marginal = self.base.linear[self.smooth] + 2 * self.base.quadratic[self.smooth] * flow
-        for curve in self._curves:
-            marginal += curve.marginal(flow)
-        return marginal
-
-    def best_flow(self, reward: Floats) -> Floats:
-        """The least flow within capacity that minimizes g(f) − reward·f; infinite if none does.
-
-        For g(f) = l·f + q·f², it is clip((reward − l) / 2q, 0, capacity). Smooth curves are searched.
-        """
-        profit = np.maximum(reward - self.base.linear, 0.0)
-        with np.errstate(divide="ignore", invalid="ignore", over="ignore"):
-            best = np.minimum(np.fmax(profit / (2 * self.base.quadratic), 0.0), self._capacity)
-            if self._curves:
-                best[self.smooth] = self._bisect(reward[self.smooth], best[self.smooth])
-        return best
-
-    def _bisect(self, reward: Floats, most: Floats) -> Floats:
-        # Positive floats sort as their bits do, so halving the bits finds any flow to its last digit.
-        low, high = np.zeros(len(most), np.int64), np.abs(most).view(np.int64)
-        for _ in range(63):
-            middle = low + (high - low) // 2
-            is_profitable = self.smooth_marginal(middle.view(np.float64)) < reward
-            low, high = np.where(is_profitable, middle, low), np.where(is_profitable, high, middle)
-        return np.where(low == 0, 0.0, high.view(np.float64))
-
-    def _with_curves(self, cost: Floats, flow: Floats) -> Floats:
-        for curve in self._curves:
-            cost[self.smooth] += curve.value(flow[self.smooth])
-        return cost

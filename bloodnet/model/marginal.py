@@ -1,27 +1,30 @@
-"""What one unit more or less costs at each facility: the highest and lowest prices that prove a plan.
+"""Sensitivity analysis of an optimal plan: what one more unit at each facility costs, or is worth.
 
-Where a facility is idle or capacities bind, many prices prove the same plan, so the plan's own price need
-not be what a unit costs. Prices π prove a plan if, on each link with the multiplier α:
+Prices π *prove* a plan (they are optimal duals) if, on each link with the multiplier α:
 
     α·π_head − π_tail ≤ marginal cost     where the link can carry more
     α·π_head − π_tail ≥ marginal cost     where it can carry less
 
-Where blood is scarce: the places from which one more unit would go toward a missed service level.
+Where a facility is idle or capacities bind, many prices do. So the plan's own price need not be what a unit
+costs. `cost_of_one_more`, `highest_prices` and `lowest_prices` give the ends of that range.
 
-Where targets cannot all be met, the supplies v are those that maximize Σ target·log(min(v, target)), which
-is called proportional fairness. One more unit adds target/v to that sum, so it belongs to the hospital with
-the smallest share v/target that it can reach. Hospitals behind one full link so get equal shares, but for
-what is lost on the way, and none that can be reached gets nothing.
+Where service levels are missed, a unit's worth is not money. The supplies v then maximize
+Σ target·log(min(v, target)), which is proportional fairness. One more unit adds target/v to that sum, so it
+belongs to the hospital with the smallest share v/target that it can reach. `is_scarce` says whether there is
+one, and `least_reachable_share` gives that share.
 """
 
 import numpy as np
 
 from bloodnet.model.arrays import Flags, Floats, Ints
 from bloodnet.model.network import Network
-from bloodnet.model.reach import spread
+from bloodnet.model.reach import reachable_from
 
 SUPPLY_ROUNDING = 1e-12  # a supply this near a jump in its marginal saving counts as on it
-_UNLIMITED = 1e200  # stands for infinity, which no factor could make smaller
+_LARGE = 1e200  # in place of infinity, which no factor could make smaller
+
+# Two routes whose losses differ by less than this on each link count as equal.
+_LOSS_TOLERANCE = 1e-6
 
 
 def cost_of_one_more(network: Network, flow: Floats, price: Floats) -> Floats:
@@ -29,7 +32,7 @@ def cost_of_one_more(network: Network, flow: Floats, price: Floats) -> Floats:
 
     It is the highest price that the links alone allow. `price` is any that proves the plan.
     """
-    rise = _room_to_move(network, flow, price, np.full(len(price), np.inf), rising=True)
+    rise = _price_range(network, flow, price, np.full(len(price), np.inf), rising=True)
     return np.where(rise < np.inf, price + rise, np.nan)
 
 
@@ -42,7 +45,7 @@ def highest_prices(network: Network, flow: Floats, supply: Floats, price: Floats
     just_under = supply * (1 - SUPPLY_ROUNDING)
     could_give_up = just_under > demand.target_supply
     most[network.demand_points.facility[could_give_up]] = demand.marginal_saving(just_under)[could_give_up]
-    return price + _room_to_move(network, flow, price, most - price, rising=True)
+    return price + _price_range(network, flow, price, most - price, rising=True)
 
 
 def lowest_prices(network: Network, flow: Floats, supply: Floats, price: Floats) -> Floats:
@@ -52,9 +55,9 @@ def lowest_prices(network: Network, flow: Floats, supply: Floats, price: Floats)
     """
     demand, least = network.demand, np.zeros(len(price))
     saving = demand.marginal_saving(supply * (1 + SUPPLY_ROUNDING))
-    least[network.demand_points.facility] = np.maximum(saving, 0.0) * (supply < demand.most)
+    least[network.demand_points.facility] = np.maximum(saving, 0.0) * (supply < demand.maximum)
     least = np.minimum(least, price)  # on a steep curve, the saving may fall to the price within rounding
-    lowest = price - _room_to_move(network, flow, price, price - least, rising=False)
+    lowest = price - _price_range(network, flow, price, price - least, rising=False)
     lowest = np.where(lowest > 1e-11 * price, lowest, least)
 
     # An idle facility's price may have been so high that the subtraction left no digits. Work it out afresh.
@@ -71,16 +74,57 @@ def lowest_prices(network: Network, flow: Floats, supply: Floats, price: Floats)
         np.maximum.at(lowest, tail, offer)
 
 
-def _room_to_move(network: Network, flow: Floats, price: Floats, room: Floats, rising: bool) -> Floats:
+def is_scarce(network: Network, flow: Floats, misses: Flags, rounding: float = 0.0) -> Flags:
+    """For each facility, whether one more unit there could get to a demand point marked in `misses`."""
+    source, sink, _ = _residual_arcs(network, flow, rounding)
+    marked = np.zeros(len(network.facilities.id), bool)
+    marked[network.demand_points.facility[misses]] = True
+    return reachable_from(marked, sink, source)
+
+
+def least_reachable_share(network: Network, flow: Floats, share: Floats, rounding: float) -> Floats:
+    """For each facility, the least of share/μ over the demand points that one more unit there could get to.
+
+    μ is the part of the unit that would arrive, over the residual network. The result is infinite where the
+    unit can get to no demand point that lacks anything.
+
+    Args:
+        share: For each demand point, the share of its target that it has; infinite if it lacks nothing.
+        rounding: A flow that is this near a bound counts as on it.
+    """
+    source, sink, arriving = _residual_arcs(network, flow, rounding)
+    useful = is_scarce(network, flow, share < np.inf, rounding)[sink]
+    at_facilities = np.full(len(network.facilities.id), np.inf)
+    at_facilities[network.demand_points.facility] = share
+    factor = (1 + _LOSS_TOLERANCE) / arriving[useful]
+    return _greatest_solution(at_facilities, source[useful], sink[useful], factor, np.zeros(len(factor)))
+
+
+def _residual_arcs(network: Network, flow: Floats, rounding: float) -> tuple[Ints, Ints, Floats]:
+    """The residual network: each arc's source, sink and the share of a unit that arrives.
+
+    A unit can go forward over a link that is not full, or backward over a used link, by cancelling flow.
+    """
+    links = network.links
+    has_room, is_used = flow + rounding < links.capacity * (1 - 1e-12), flow > rounding
+    return (
+        np.concatenate([links.tail[has_room], links.head[is_used]]),
+        np.concatenate([links.head[has_room], links.tail[is_used]]),
+        np.concatenate([links.multiplier[has_room], 1 / links.multiplier[is_used]]),
+    )
+
+
+def _price_range(network: Network, flow: Floats, price: Floats, room: Floats, rising: bool) -> Floats:
+    """How far each price can rise (or else fall) and still prove the plan, and no farther than `room`."""
     links = network.links
     can_carry_more, can_carry_less = flow < links.capacity, flow > 0
-    loss = network.costs.marginal(flow) - links.price_difference(price)  # on one more unit
-    loss[can_carry_more & can_carry_less] = 0.0
+    reduced_cost = network.costs.marginal(flow) - links.price_difference(price)
+    reduced_cost[can_carry_more & can_carry_less] = 0.0
     room = np.where(network.facilities.is_origin, 0.0, np.maximum(room, 0.0))
     # A rise at a link's tail allows one at its head if it can carry more; a fall, if it can carry less.
     forward, backward = (can_carry_more, can_carry_less) if rising else (can_carry_less, can_carry_more)
-    slack = loss if rising else -loss
-    return greatest_within_limits(
+    slack = reduced_cost if rising else -reduced_cost
+    return _greatest_solution(
         room,
         limited=np.concatenate([links.head[forward], links.tail[backward]]),
         by=np.concatenate([links.tail[forward], links.head[backward]]),
@@ -89,22 +133,20 @@ def _room_to_move(network: Network, flow: Floats, price: Floats, room: Floats, r
     )
 
 
-def greatest_within_limits(
-    ceiling: Floats, limited: Ints, by: Ints, factor: Floats, offset: Floats
-) -> Floats:
+def _greatest_solution(ceiling: Floats, limited: Ints, by: Ints, factor: Floats, offset: Floats) -> Floats:
     """The greatest x ≤ ceiling with x[limited] ≤ factor·x[by] + offset; infinite where nothing limits it.
 
     By policy iteration: each round picks the tightest limit on each x, and solves those as equations.
-    Shortest paths would not do, as moving flow from a lossy link to a better one is a cycle that frees blood.
+    Bellman-Ford would not end: moving flow from a lossy link to a better one is a cycle that gains blood.
     """
-    value = np.minimum(ceiling, _UNLIMITED)
+    value = np.minimum(ceiling, _LARGE)
     parent, slope, base = np.arange(len(value)), np.zeros(len(value)), value.copy()
     while True:
         offer = factor * value[by] + offset
         least = value * (1 - 1e-11)
         better = np.flatnonzero(offer < least[limited])
         if not len(better):
-            return np.where(value < np.sqrt(_UNLIMITED), value, np.inf)
+            return np.where(value < np.sqrt(_LARGE), value, np.inf)
         np.minimum.at(least, limited[better], offer[better])
         chosen = better[offer[better] == least[limited[better]]]
         chosen = chosen[np.unique(limited[chosen], return_index=True)[1]]
@@ -114,7 +156,7 @@ def greatest_within_limits(
 
 
 def _solve_along_parents(parent: Ints, slope: Floats, base: Floats) -> Floats:
-    """Solve x = slope·x[parent] + base, looking twice as far up the parents each time.
+    """Solve x = slope·x[parent] + base by pointer jumping: each round looks twice as far up the parents.
 
     >>> _solve_along_parents(np.array([0, 0, 1]), np.array([0, 2.0, 1]), np.array([5.0, 1, 1])).tolist()
     [5.0, 11.0, 12.0]
@@ -124,44 +166,3 @@ def _solve_along_parents(parent: Ints, slope: Floats, base: Floats) -> Floats:
             break
         parent, slope, base = parent[parent], slope * slope[parent], slope * base[parent] + base
     return base
-
-
-# Two routes whose losses differ by less than this on each link count as equal.
-_LOSS_TOLERANCE = 1e-6
-
-
-def least_share_in_reach(network: Network, flow: Floats, share: Floats, rounding: float) -> Floats:
-    """For each facility, the least of share/μ over the demand points that one more unit there could get to.
-
-    μ is the part of the unit that would arrive. It can go forward over a link that is not full, or backward
-    over a used link, by freeing what that link carries. The result is infinite where it can get to none.
-
-    Args:
-        share: For each demand point, the share of its target that it has; infinite if it lacks nothing.
-        rounding: A flow that is this near a bound counts as on it.
-    """
-    source, sink, arriving = _moves(network, flow, rounding)
-    useful = is_scarce(network, flow, share < np.inf, rounding)[sink]
-    at_facilities = np.full(len(network.facilities.id), np.inf)
-    at_facilities[network.demand_points.facility] = share
-    factor = (1 + _LOSS_TOLERANCE) / arriving[useful]
-    return greatest_within_limits(at_facilities, source[useful], sink[useful], factor, np.zeros(len(factor)))
-
-
-def is_scarce(network: Network, flow: Floats, misses: Flags, rounding: float = 0.0) -> Flags:
-    """For each facility, whether one more unit there could get to a demand point that `misses`."""
-    source, sink, _ = _moves(network, flow, rounding)
-    marked = np.zeros(len(network.facilities.id), bool)
-    marked[network.demand_points.facility[misses]] = True
-    return spread(marked, sink, source)
-
-
-def _moves(network: Network, flow: Floats, rounding: float) -> tuple[Ints, Ints, Floats]:
-    """From where to where one link lets a unit be moved, and how much arrives."""
-    links = network.links
-    has_room, is_used = flow + rounding < links.capacity * (1 - 1e-12), flow > rounding
-    return (
-        np.concatenate([links.tail[has_room], links.head[is_used]]),
-        np.concatenate([links.head[has_room], links.tail[is_used]]),
-        np.concatenate([links.multiplier[has_room], 1 / links.multiplier[is_used]]),
-    )

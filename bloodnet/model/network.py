@@ -35,7 +35,7 @@ SettingValue = str | int | float
 
 @dataclass(frozen=True, eq=False)
 class Facilities(NetworkTable):
-    file_names: ClassVar = {"id": "facility"}
+    column_names: ClassVar = {"id": "facility"}
     stock_fields = ("holds_stock",)
 
     id: Texts
@@ -90,7 +90,7 @@ class Network(PicklesFields, HasFindings):
     # How the numbers above came about. The solvers read none of this.
     period: str = "day"
     as_of: dt.date | None = None
-    settings: Mapping[str, SettingValue] = field(default_factory=dict)  # all in force, defaults included
+    settings: Mapping[str, SettingValue] = field(default_factory=dict)
     link_fits: tuple[LinkFit, ...] = ()
     findings: tuple[Finding, ...] = ()
     product: str = ""  # the one that is planned, where the settings or the history name it

@@ -1,10 +1,6 @@
 """Paths from the origins to the demand points, with the shares α_ap and μ_p of the paper.
 
-A plan's link flows, split into flows along paths.
-
-Each supply is followed back toward the origins as a batch. At each facility, the batches that leave it are
-laid end to end, and so are the flows that arrive. A batch is cut wherever one arriving flow ends and the next
-begins, and each part goes back over its own link.
+`enumerate_paths` lists all the paths of a network. `split_into_paths` finds those that carry a plan's flow.
 """
 
 from __future__ import annotations
@@ -20,23 +16,23 @@ from bloodnet.errors import InputError, did_you_mean
 from bloodnet.model.arrays import Flags, Floats, Ints, sums_at
 from bloodnet.model.network import Network
 from bloodnet.model.plan import Plan
-from bloodnet.model.reach import reachable, spread
+from bloodnet.model.reach import reachable, reachable_from
 
 if TYPE_CHECKING:
     import networkx as nx
 
 MOST_PATHS = 100_000
-# Among facilities that all reach one another, paths can only be counted by walking them.
-_MOST_WALKS = 100_000
+# Within a strongly connected component, paths can only be counted one by one.
+_MOST_PATHS_COUNTED = 100_000
 
 
 @dataclass(frozen=True, eq=False)
 class Paths:
-    """Path p is link[offsets[p]:offsets[p + 1]], from its origin on."""
+    """Many paths, packed end to end. Path p has the links link[offsets[p]:offsets[p + 1]], origin first."""
 
     offsets: Ints
     link: Ints  # positions in Links
-    alpha_ap: Floats  # beside `link`: the share of the path's flow that enters that link
+    alpha_ap: Floats  # for each entry of `link`: the share of the path's flow that enters that link
     point: Ints  # for each path, its end's position in DemandPoints
     mu: Floats  # for each path, the share that arrives
 
@@ -72,20 +68,22 @@ def enumerate_paths(network: Network, to: str | None = None) -> Paths:
     """
     ends = _ends(network, to)
     if (at_least := _count_shortest(network, list(ends))) > MOST_PATHS:
-        raise InputError(_too_many(f"at least {at_least:,.0f} paths", to))
+        raise InputError(_too_many_fault(f"at least {at_least:,.0f} paths", to))
     graph = _graph_between(network, ends)
     origins = [int(origin) for origin in np.flatnonzero(network.facilities.is_origin) if origin in graph]
-    count = _count(graph, origins, ends)
+    count = _count_paths(graph, origins, ends)
     if count is None or count > MOST_PATHS:
-        raise InputError(_too_many("too many paths to count" if count is None else f"{count:,} paths", to))
+        raise InputError(
+            _too_many_fault("too many paths to count" if count is None else f"{count:,} paths", to)
+        )
 
     routes: list[list[int]] = []
     points: list[int] = []
-    backwards = graph.reverse()  # walked from each demand point, as far fewer links lead in than out
+    backwards = graph.reverse()  # searched from each demand point, as far fewer links lead in than out
     for end, point in ends.items():
         if end in graph:
             found = sorted(
-                [link for _, _, link in reversed(walk)] for walk in _walks(backwards, end, origins)
+                [link for _, _, link in reversed(walk)] for walk in _simple_paths(backwards, end, origins)
             )
             routes += found
             points += [point] * len(found)
@@ -121,21 +119,23 @@ def _graph_between(network: Network, ends: dict[int, int]) -> nx.MultiDiGraph[in
     links = network.links
     is_end: Flags = np.isin(np.arange(len(network.facilities.id)), list(ends))
     usable = (links.capacity > 0) & reachable(network)[links.tail]
-    usable &= spread(is_end, links.head[usable], links.tail[usable])[links.head]
+    usable &= reachable_from(is_end, links.head[usable], links.tail[usable])[links.head]
     graph: nx.MultiDiGraph[int] = nx.MultiDiGraph()
     for link in np.flatnonzero(usable).tolist():
         graph.add_edge(int(links.tail[link]), int(links.head[link]), link)
     return graph
 
 
-def _walks(graph: nx.Graph[int], start: int, ends: Iterable[int]) -> Iterator[list[tuple[int, int, int]]]:
+def _simple_paths(
+    graph: nx.Graph[int], start: int, ends: Iterable[int]
+) -> Iterator[list[tuple[int, int, int]]]:
     """The simple paths from start to any end, each link as (from, to, position)."""
     import networkx as nx
 
     return cast("Iterator[list[tuple[int, int, int]]]", nx.all_simple_edge_paths(graph, start, ends))
 
 
-def _count(graph: nx.MultiDiGraph[int], origins: list[int], ends: dict[int, int]) -> int | None:
+def _count_paths(graph: nx.MultiDiGraph[int], origins: list[int], ends: dict[int, int]) -> int | None:
     """How many paths there are; None if cycles make them too many to count."""
     import networkx as nx
 
@@ -148,10 +148,10 @@ def _count(graph: nx.MultiDiGraph[int], origins: list[int], ends: dict[int, int]
         if len(members) > 1:
             inside = graph.subgraph(members).copy()
             for entrance in (member for member in members if entering[member]):
-                for walk in _walks(inside, entrance, members - {entrance}):
+                for walk in _simple_paths(inside, entrance, members - {entrance}):
                     arriving[walk[-1][1]] += entering[entrance]
                     walks += 1
-                    if walks > _MOST_WALKS:
+                    if walks > _MOST_PATHS_COUNTED:
                         return None
         for member, paths in arriving.items():
             count += paths * (member in ends)
@@ -160,7 +160,7 @@ def _count(graph: nx.MultiDiGraph[int], origins: list[int], ends: dict[int, int]
     return count
 
 
-def _too_many(found: str, to: str | None) -> str:
+def _too_many_fault(found: str, to: str | None) -> str:
     if to is None:
         return (
             f"The network has {found}, and at most {MOST_PATHS:,} are listed. "
@@ -172,13 +172,17 @@ def _too_many(found: str, to: str | None) -> str:
     )
 
 
-_ROUNDING = 1e-10  # of all that passes through a facility
+_ROUNDING = 1e-10  # as a share of all that passes through a facility
 
 
 def split_into_paths(plan: Plan) -> tuple[Paths, Floats]:
-    """The paths that carry flow, by demand point, and the flow x_p that enters each.
+    """Flow decomposition: the paths that carry flow, by demand point, and the flow x_p that enters each.
 
-    Many splits give the same link flows. This one has at most one path for each link and demand point.
+    Many decompositions give the same link flows. This one has at most one path per link and demand point.
+
+    Each supply is traced back toward the origins as a batch. At each facility, the batches that leave are
+    laid end to end, and so are the flows that arrive. A batch is cut wherever one arriving flow ends and the
+    next begins, and each part goes back over its own link.
     """
     network, links = plan.network, plan.network.links
     flow, depth = _without_cycles(network, plan.flow)
@@ -197,7 +201,7 @@ def split_into_paths(plan: Plan) -> tuple[Paths, Floats]:
         if not len(here):
             continue
         into = np.flatnonzero((flow > 0) & (sums_at(at[here], units[here], len(depth)) > 0)[links.head])
-        batch, link, share = _matched(
+        batch, link, share = _match_batches(
             at[here], units[here], links.head[into], (flow * links.multiplier)[into]
         )
         batch, link, new_steps = here[batch], into[link], len(step_link) + np.arange(len(batch))
@@ -206,14 +210,18 @@ def split_into_paths(plan: Plan) -> tuple[Paths, Floats]:
         units = np.append(units[waiting], units[batch] * share / links.multiplier[link])
         point = np.append(point[waiting], point[batch])
     order = np.lexsort([step_link[step], point])
-    return Paths.from_links(network, *_routes(step[order], step_link, next_step), point[order]), units[order]
+    return Paths.from_links(
+        network, *_paths_of_steps(step[order], step_link, next_step), point[order]
+    ), units[order]
 
 
-def _matched(left_at: Ints, leaving: Floats, arrived_at: Ints, arriving: Floats) -> tuple[Ints, Ints, Floats]:
+def _match_batches(
+    left_at: Ints, leaving: Floats, arrived_at: Ints, arriving: Floats
+) -> tuple[Ints, Ints, Floats]:
     """Pairs of a batch that leaves a facility and a flow that arrives there, and the batch's share in each.
 
     >>> here = np.zeros(2, np.intp)
-    >>> [part.tolist() for part in _matched(here, np.array([2.0, 2]), here, np.array([1.0, 3]))]
+    >>> [part.tolist() for part in _match_batches(here, np.array([2.0, 2]), here, np.array([1.0, 3]))]
     [[0, 0, 1], [0, 1, 1], [0.5, 0.5, 1.0]]
     """
     batches, start, end = _end_to_end(left_at, leaving)
@@ -235,7 +243,10 @@ def _matched(left_at: Ints, leaving: Floats, arrived_at: Ints, arriving: Floats)
 
 
 def _end_to_end(facility: Ints, amount: Floats) -> tuple[Ints, Floats, Floats]:
-    """The amounts' order by facility, and where each begins and ends. The nth facility's fill [n, n + 1]."""
+    """The order that sorts the amounts by facility, and each one's start and end in that order.
+
+    The nth facility's amounts are scaled to fill the interval [n, n + 1].
+    """
     order = np.argsort(facility, kind="stable")
     facility, share = facility[order], (amount / np.bincount(facility, amount)[facility])[order]
     is_last = np.append(facility[1:] != facility[:-1], True)
@@ -245,7 +256,7 @@ def _end_to_end(facility: Ints, amount: Floats) -> tuple[Ints, Floats, Floats]:
     return order, np.append(0.0, end[:-1]), end
 
 
-def _routes(first_step: Ints, step_link: Ints, next_step: Ints) -> tuple[Ints, Ints]:
+def _paths_of_steps(first_step: Ints, step_link: Ints, next_step: Ints) -> tuple[Ints, Ints]:
     """The `offsets` and `link` of the paths that begin with these steps."""
     path, step, layers = np.arange(len(first_step)), first_step, []
     lengths = np.zeros(len(path), np.intp)
@@ -262,13 +273,13 @@ def _routes(first_step: Ints, step_link: Ints, next_step: Ints) -> tuple[Ints, I
 
 
 def _without_cycles(network: Network, flow: Floats) -> tuple[Floats, Ints]:
-    """The flow that comes from the origins, and for each facility the most links that it takes to get there.
+    """The flow without its cycles, and each facility's depth: the most links on a used path to it.
 
-    Blood that goes round and round is on no path. The solvers leave none, but other plans may.
+    Flow round a cycle is on no path. The solvers leave none, but other plans may.
     """
     links, is_origin = network.links, network.facilities.is_origin
     while True:
-        flow = flow * spread(is_origin, links.tail[flow > 0], links.head[flow > 0])[links.tail]
+        flow = flow * reachable_from(is_origin, links.tail[flow > 0], links.head[flow > 0])[links.tail]
         depth, left = np.zeros(len(is_origin), np.intp), np.flatnonzero(flow > 0)
         while len(left):
             depth[links.head[left]] += 1
@@ -278,7 +289,7 @@ def _without_cycles(network: Network, flow: Floats) -> tuple[Floats, Ints]:
             left = left[onward]
         else:
             return flow, depth
-        # Each link that is left follows another, so walking back along them must come round.
+        # Each link that is left follows another, so walking back along them must find a cycle.
         link_into = dict(zip(links.head[left].tolist(), left.tolist(), strict=True))
         walk = [int(left[0])]
         while (link := link_into[links.tail[walk[-1]]]) not in walk:

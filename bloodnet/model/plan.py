@@ -1,4 +1,4 @@
-"""A plan: flows, supplies and the prices that prove them. All else is derived from those, on demand."""
+"""A plan: flows, supplies and the prices that prove them optimal. Other results are derived on demand."""
 
 from __future__ import annotations
 
@@ -109,7 +109,7 @@ class Plan(PicklesFields):
         supply: The units that each demand point keeps. The paper calls this its projected demand.
         price: For each facility, a price of a unit there that proves the plan. Other prices may prove it
             too, so use `marginal_cost` for what one more unit costs.
-        algorithm: "qp" if it was solved from nothing, "newton" if from a `start`, or "euler".
+        algorithm: "qp" if it was solved from scratch, "newton" if from a `start`, or "euler".
         certificate: The check that it passed.
     """
 
@@ -189,8 +189,8 @@ class Plan(PicklesFields):
     @cached_property
     def stockout_probability(self) -> Floats:
         """P(demand > supply). A supply within rounding of a known or observed demand meets it."""
-        exact = self.network.demand.exceeds(self.supply)
-        rounded_up = self.network.demand.exceeds(self.supply * (1 + 1e-9))
+        exact = self.network.demand.survival(self.supply)
+        rounded_up = self.network.demand.survival(self.supply * (1 + 1e-9))
         return np.where(exact - rounded_up > 1e-6, rounded_up, exact)
 
     @cached_property
@@ -232,15 +232,15 @@ class Plan(PicklesFields):
         return to_networkx(tables, name=network.name, risk_aversion=float(network.risk_aversion))
 
 
-_NAMING_COLUMNS = {
+_KEY_COLUMNS = {
     "links": ("link", "from", "to"),
     "demand_points": ("facility", "demand_low", "demand_high"),
 }
 
 
 def result_frame(network: Network, table: str, results: Columns) -> pd.DataFrame:
-    """Results on links or demand points, after the columns that say which each row is."""
+    """The results for `table` ("links" or "demand_points"), after the columns that identify each row."""
     import pandas as pd
 
     inputs = network.table(table)
-    return pd.DataFrame({name: inputs[name] for name in _NAMING_COLUMNS[table]} | results)
+    return pd.DataFrame({name: inputs[name] for name in _KEY_COLUMNS[table]} | results)

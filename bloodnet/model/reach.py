@@ -1,4 +1,4 @@
-"""What the origins can reach, and at what cost."""
+"""Graph searches: which facilities blood can reach, and at what least cost."""
 
 import numpy as np
 
@@ -7,8 +7,8 @@ from bloodnet.model.links import Links
 from bloodnet.model.network import Network
 
 
-def spread(marked: Flags, tail: Ints, head: Ints) -> Flags:
-    """The marked facilities, and all that these links lead to from them."""
+def reachable_from(marked: Flags, tail: Ints, head: Ints) -> Flags:
+    """The marked facilities, and all that can be reached from them over the links tail → head."""
     marked = marked.copy()
     while len(new := head[marked[tail] & ~marked[head]]):
         marked[new] = True
@@ -19,14 +19,14 @@ def reachable(network: Network) -> Flags:
     """For each facility, whether open links lead to it from an origin."""
     links = network.links
     is_open = links.capacity > 0
-    return spread(network.facilities.is_origin, links.tail[is_open], links.head[is_open])
+    return reachable_from(network.facilities.is_origin, links.tail[is_open], links.head[is_open])
 
 
-def cheapest(price: Floats, links: Links, unit_cost: Floats, usable: Flags) -> Floats:
-    """Prices ≥ 0, each lowered to the least cost of buying elsewhere and sending over usable links.
+def shortest_path_prices(price: Floats, links: Links, unit_cost: Floats, usable: Flags) -> Floats:
+    """Each price, lowered to the least cost of buying a unit elsewhere and sending it over usable links.
 
-    That is, price[head] ≤ (price[tail] + unit_cost) / multiplier on each, by Bellman and Ford's method.
-    No cycle gains blood or money, so it ends within the longest path's length.
+    Bellman-Ford: it repeats until price[head] ≤ (price[tail] + unit_cost) / multiplier on every usable link.
+    Prices must be ≥ 0. No cycle gains blood or money, so it takes no more rounds than the longest path.
     """
     price = price.copy()
     tail, head = links.tail[usable], links.head[usable]
@@ -40,6 +40,6 @@ def cheapest(price: Floats, links: Links, unit_cost: Floats, usable: Flags) -> F
 
 
 def cost_from_origins(network: Network, unit_cost: Floats) -> Floats:
-    """The least cost of one unit at each facility, capacities aside; infinite where none can arrive."""
+    """The least cost of one unit at each facility over open links, full or not; infinite if unreachable."""
     price = np.where(network.facilities.is_origin, 0.0, np.inf)
-    return cheapest(price, network.links, unit_cost, network.links.capacity > 0)
+    return shortest_path_prices(price, network.links, unit_cost, network.links.capacity > 0)

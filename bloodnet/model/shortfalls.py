@@ -6,19 +6,19 @@ import numpy as np
 
 from bloodnet.findings import Code, Finding, some
 from bloodnet.model.arrays import Flags, Floats, Ints
-from bloodnet.model.marginal import is_scarce, least_share_in_reach
+from bloodnet.model.marginal import is_scarce, least_reachable_share
 from bloodnet.model.plan import Plan
 from bloodnet.model.reach import cost_from_origins, reachable
 
-_AS_GOOD_AS_SURE = 0.999
+_NEARLY_CERTAIN = 0.999
 
-# Which demand points it applies to, the words after "because", and what to add to each one's name.
-Reason = tuple[Flags, str, Callable[[int], str]]
+# Which demand points it applies to, the words after "because", and the detail that follows each name.
+_Reason = tuple[Flags, str, Callable[[int], str]]
 
 
 def shortfall_warnings(plan: Plan) -> list[Finding]:
     """Who misses a service level, and who is sure to run short. Each reason gives at most one warning."""
-    return [*_missed_service_levels(plan), *_sure_to_run_short(plan), *_service_levels_without_end(plan)]
+    return [*_missed_service_levels(plan), *_sure_to_run_short(plan), *_unbounded_service_levels(plan)]
 
 
 def _missed_service_levels(plan: Plan) -> list[Finding]:
@@ -27,18 +27,18 @@ def _missed_service_levels(plan: Plan) -> list[Finding]:
     network, points, target = plan.network, plan.network.demand_points, plan.network.demand.target_supply
     cut_off, bottleneck = ~reachable(network)[points.facility], _links_that_limit_shares(plan)
 
-    def lack(point: int) -> str:
+    def gap_text(point: int) -> str:
         level = f"{100 * points.service_level[point]:.6g}%"
         reached = np.floor(1000 * (1 - plan.stockout_probability[point]) + 1e-6) / 10  # never rounded up
         under, needed = _number(plan.below_target[point]), _number(target[point])
         return f"{under} under the {needed} units that {level} needs, so it reaches {reached:g}%"
 
-    reasons: list[Reason] = [
-        (cut_off, "no origin reaches {them}", lambda point: f" ({lack(point)})"),
+    reasons: list[_Reason] = [
+        (cut_off, "no origin reaches {them}", lambda point: f" ({gap_text(point)})"),
         (
             ~cut_off,
             "too little can get through",
-            lambda point: f" ({'; '.join([lack(point), *_is_full(plan, bottleneck[point])])})",
+            lambda point: f" ({'; '.join([gap_text(point), *_full_link_text(plan, bottleneck[point])])})",
         ),
     ]
     verbs = "misses its service level", "miss their service levels"
@@ -47,11 +47,11 @@ def _missed_service_levels(plan: Plan) -> list[Finding]:
 
 def _sure_to_run_short(plan: Plan) -> list[Finding]:
     network, points, chance = plan.network, plan.network.demand_points, plan.stockout_probability
-    short = (chance >= _AS_GOOD_AS_SURE) | ((plan.supply == 0) & (plan.expected_demand > 0))
+    short = (chance >= _NEARLY_CERTAIN) | ((plan.supply == 0) & (plan.expected_demand > 0))
     short &= ~(points.service_level > 0)  # those are judged by their service level
     if not short.any():
         return []
-    # What one more unit would cost at today's flows, if full links could carry it.
+    # What one more unit would cost at the plan's flows, if full links could carry it.
     links, unit_cost = network.links, network.costs.marginal(plan.flow)
     at_facilities = cost_from_origins(network, unit_cost)
     offer = (at_facilities[links.tail] + unit_cost) / links.multiplier
@@ -59,27 +59,27 @@ def _sure_to_run_short(plan: Plan) -> list[Finding]:
     bottleneck = _bottlenecks(plan, capacity_premiums(plan), on_cheapest_route)
     cost = at_facilities[points.facility]
     cut_off = np.isinf(cost)
-    held_back = (bottleneck >= 0) & (cost < network.demand.marginal_saving(plan.supply) * (1 - 1e-6))
+    capacity_binds = (bottleneck >= 0) & (cost < network.demand.marginal_saving(plan.supply) * (1 - 1e-6))
     bottleneck_end = np.append(links.head, 0)[bottleneck]
-    comes_second = is_scarce(network, plan.flow, plan.below_target > 0)[bottleneck_end]
+    yields_to_targets = is_scarce(network, plan.flow, plan.below_target > 0)[bottleneck_end]
 
     def full_link(point: int) -> str:
-        return f" ({_is_full(plan, bottleneck[point])[0]})"
+        return f" ({_full_link_text(plan, bottleneck[point])[0]})"
 
     def both_costs(point: int) -> str:
-        odds = "" if chance[point] >= _AS_GOOD_AS_SURE else f" at a {chance[point]:.0%} chance of need"
+        odds = "" if chance[point] >= _NEARLY_CERTAIN else f" at a {chance[point]:.0%} chance of need"
         penalty = _number(points.shortage_penalty[point])
         return f" (penalty {penalty}{odds}, one more unit costs {_number(cost[point])})"
 
-    reasons: list[Reason] = [
+    reasons: list[_Reason] = [
         (cut_off, "no origin reaches {them}", lambda _: ""),
-        (held_back & ~comes_second, "a capacity binds", full_link),
+        (capacity_binds & ~yields_to_targets, "a capacity binds", full_link),
         (
-            held_back & comes_second,
+            capacity_binds & yields_to_targets,
             "a capacity binds and hospitals with a service level come first (give {them} one too, to share)",
             full_link,
         ),
-        (~cut_off & ~held_back, "the shortage penalty is at or below the cost of supply", both_costs),
+        (~cut_off & ~capacity_binds, "the shortage penalty is at or below the cost of supply", both_costs),
     ]
     return _warnings(
         Code.SURE_TO_RUN_SHORT,
@@ -91,22 +91,22 @@ def _sure_to_run_short(plan: Plan) -> list[Finding]:
     )
 
 
-def _service_levels_without_end(plan: Plan) -> list[Finding]:
+def _unbounded_service_levels(plan: Plan) -> list[Finding]:
     points, target = plan.network.demand_points, plan.network.demand.target_supply
-    endless = (points.service_level == 1) & (
+    unbounded = (points.service_level == 1) & (
         (points.distribution == "normal") | (points.distribution == "gamma")
     )
 
     def supply(point: int) -> str:
         return f" ({_number(target[point])} units, where {_number(plan.expected_demand[point])} are expected)"
 
-    reason = endless, "normal and gamma demand have no highest value (use a level such as 99.9%)", supply
+    reason = unbounded, "normal and gamma demand have no highest value (use a level such as 99.9%)", supply
     verbs = "needs a huge supply for a service level of 100%", "need huge supplies for service levels of 100%"
-    return _warnings(Code.SERVICE_LEVEL_NEEDS_HUGE_SUPPLY, plan, endless, target, verbs, [reason])
+    return _warnings(Code.SERVICE_LEVEL_NEEDS_HUGE_SUPPLY, plan, unbounded, target, verbs, [reason])
 
 
 def capacity_premiums(plan: Plan, price: Floats | None = None) -> Floats:
-    """What one more unit would earn on each full link: α·π_head − π_tail − marginal cost. NaN on other links.
+    """The shadow price of each full link's capacity: α·π_head − π_tail − marginal cost. NaN on other links.
 
     α is the link's multiplier, and π the given prices or else the plan's.
     """
@@ -123,7 +123,7 @@ def _links_that_limit_shares(plan: Plan) -> Ints:
     """For each demand point, the full link on its routes across which the shares of targets fall most."""
     network, target, misses = plan.network, plan.network.demand.target_supply, plan.below_target > 0
     share = np.divide(plan.supply, target, np.full(len(target), np.inf), where=misses)
-    scarcity = 1 / np.maximum(least_share_in_reach(network, plan.flow, share, rounding=0.0), 1e-100)
+    scarcity = 1 / np.maximum(least_reachable_share(network, plan.flow, share, rounding=0.0), 1e-100)
     premium = np.where(_are_full(plan), network.links.price_difference(scarcity), np.nan)
     return _bottlenecks(plan, premium, plan.flow > 0)
 
@@ -144,16 +144,20 @@ def _bottlenecks(plan: Plan, premium: Floats, on_route: Flags) -> Ints:
     return bottlenecks
 
 
-def _is_full(plan: Plan, link: int) -> list[str]:
+def _full_link_text(plan: Plan, link: int) -> list[str]:
+    """A phrase that names the link, or none if `link` is −1."""
     return (
         [f'link "{plan.network.links.id[link]}" is full at {_number(plan.flow[link])}'] if link >= 0 else []
     )
 
 
 def _warnings(
-    code: Code, plan: Plan, among: Flags, size: Floats, verbs: tuple[str, str], reasons: list[Reason]
+    code: Code, plan: Plan, among: Flags, size: Floats, verbs: tuple[str, str], reasons: list[_Reason]
 ) -> list[Finding]:
-    """A sentence for each reason that applies, naming the hospitals with the greatest `size` first."""
+    """A warning for each reason that applies to any demand point in `among`, largest `size` first.
+
+    `verbs` is what is said of them, in the singular and the plural.
+    """
     names, warnings = plan.network.facilities.id[plan.network.demand_points.facility], []
     for applies, because, detail in reasons:
         if count := len(points := np.flatnonzero(among & applies)):

@@ -1,4 +1,8 @@
-"""Stored studies: sweeps, outage scans and backtests, with a row for each scenario; and replays."""
+"""Studies as the database holds them, with the names of their columns.
+
+A `Study` is a sweep, an outage scan or a backtest, with a row for each scenario. A `Replay` compares
+bloodnet's orders with the days-of-stock rule over a product's history.
+"""
 
 from __future__ import annotations
 
@@ -45,21 +49,18 @@ class Study:
     rows: pd.DataFrame
 
 
-if TYPE_CHECKING:
-    import pandas as pd
-
 BLOODNET, RULE = POLICIES = ("bloodnet", "days-of-stock")
-REPLAYED = "replayed"  # the status of a policy that lived through every day. It is not said to be the best
+REPLAYED = "replayed"  # the status of a policy that was simulated to the last day; it claims no optimality
 
 OUTCOMES = ("demand", "short", "expired", "substituted")  # in units
-# The figures whose difference between the policies has a margin for luck, in the column NAME_margin.
+# The figures whose difference between the policies has a confidence half-width, in the column NAME_margin.
 COMPARED = ("cost", "short", "expired", "substituted")
-_OUTCOMES = dict.fromkeys(OUTCOMES, "whole")
+_OUTCOME_TYPES = dict.fromkeys(OUTCOMES, "whole")
 
 # The columns of each table after `scenario` and `policy`, with their types. docs/outputs-and-sql.md has them.
 REPLAY_COLUMNS = {
     "totals": {
-        **{"status": "text", "reason": "text", "cost": "number", **_OUTCOMES, "days_of_stock": "number"},
+        **{"status": "text", "reason": "text", "cost": "number", **_OUTCOME_TYPES, "days_of_stock": "number"},
         **dict.fromkeys(("spent", "penalties", "stock_used"), "number"),
         **dict.fromkeys(("opening", "collected", "lost", "closing"), "whole"),
         **{f"{name}_margin": "number" for name in COMPARED},
@@ -67,9 +68,9 @@ REPLAY_COLUMNS = {
         **{"first_date": "date", "last_date": "date", "days": "whole", "seed": "whole"},
         **dict.fromkeys(("changes", "assumptions", "warnings"), "json"),
     },
-    "by_group": {"blood_group": "text", **_OUTCOMES, "days_of_stock": "number"},
-    "by_facility": {"facility": "text", **_OUTCOMES, "days_of_stock": "number"},
-    "by_day": {"date": "date", "cost": "number", **_OUTCOMES, "held": "whole"},
+    "by_group": {"blood_group": "text", **_OUTCOME_TYPES, "days_of_stock": "number"},
+    "by_facility": {"facility": "text", **_OUTCOME_TYPES, "days_of_stock": "number"},
+    "by_day": {"date": "date", "cost": "number", **_OUTCOME_TYPES, "held": "whole"},
 }
 BREAKDOWNS = ("by_group", "by_facility", "by_day")
 

@@ -12,7 +12,7 @@ from bloodnet.model.arrays import Flags, Floats, Texts, sums_at
 from bloodnet.model.demand import Demand
 from bloodnet.model.network import Network
 from bloodnet.model.plan import Plan
-from bloodnet.model.reach import cheapest, spread
+from bloodnet.model.reach import reachable_from, shortest_path_prices
 from bloodnet.solver.program import Program, Solution
 
 
@@ -73,9 +73,9 @@ def _without_stray_flows(
         return flow, supply
     while (cut := tiny & _least_on_cycles(network, flow, used)).any():
         used &= ~cut
-    fed = spread(network.facilities.is_origin, links.tail[used], links.head[used])
+    fed = reachable_from(network.facilities.is_origin, links.tail[used], links.head[used])
     supply = supply * fed[facility]
-    feeds = spread(sums_at(facility, supply, size) > 0, links.head[used], links.tail[used])
+    feeds = reachable_from(sums_at(facility, supply, size) > 0, links.head[used], links.tail[used])
     return flow * (used & fed[links.tail] & feeds[links.head]), supply
 
 
@@ -119,10 +119,12 @@ def _definite_prices(
     idle[links.head[flow > 0]] = False
     if idle.any():
         usable = idle[links.head] & (links.capacity > 0)
-        first_unit = cheapest(np.where(idle, highest, price), links, network.costs.base.linear, usable)
+        first_unit = shortest_path_prices(
+            np.where(idle, highest, price), links, network.costs.base.linear, usable
+        )
         # A clearly higher price comes from a steep curve whose flow was too small to keep.
         price = np.where(price > first_unit + 1e-8 * least_price, price, first_unit)
     # On a link that costs nothing, even rounding in a price would look like a profit.
     if (free := network.costs.is_free & (flow < links.capacity)).any():
-        price = cheapest(price, links, network.costs.base.linear, free)
+        price = shortest_path_prices(price, links, network.costs.base.linear, free)
     return price

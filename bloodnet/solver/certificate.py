@@ -4,10 +4,10 @@ import numpy as np
 
 from bloodnet.model.arrays import Floats, least_positive, sums_at
 from bloodnet.model.demand import Demand
-from bloodnet.model.marginal import SUPPLY_ROUNDING, least_share_in_reach
+from bloodnet.model.marginal import SUPPLY_ROUNDING, least_reachable_share
 from bloodnet.model.network import Network
 from bloodnet.model.plan import BALANCE_TOLERANCE, MISMATCH_TOLERANCE, Certificate
-from bloodnet.model.reach import cheapest
+from bloodnet.model.reach import shortest_path_prices
 
 # Where a plan has no flow or no cost, ratios are taken against this share of the problem's least scale.
 _FLOOR = 1e-6
@@ -105,7 +105,7 @@ def _gap(
     # lowered until none earns anything.
     unlimited = costs.is_linear & (links.capacity == np.inf)
     if unlimited.any():
-        price = cheapest(price, links, costs.base.linear, unlimited)
+        price = shortest_path_prices(price, links, costs.base.linear, unlimited)
     reward, paid = links.price_difference(price) * ~unlimited, price[network.demand_points.facility]
     best_flow, best_supply = costs.best_flow(reward), demand.best_supply(paid)
     on_links = costs.total(best_flow) - reward * best_flow
@@ -135,14 +135,14 @@ def _link_mismatches(network: Network, flow: Floats, price: Floats, floor: float
 
 def _demand_mismatches(demand: Demand, supply: Floats, paid: Floats, floor: float, largest: float) -> Floats:
     """The same for each demand point, whose marginal saving must match its price."""
-    wants_more = (demand.marginal_saving(supply * (1 + SUPPLY_ROUNDING)) - paid) * (supply < demand.most)
+    wants_more = (demand.marginal_saving(supply * (1 + SUPPLY_ROUNDING)) - paid) * (supply < demand.maximum)
     wants_less = (paid - demand.marginal_saving(supply * (1 - SUPPLY_ROUNDING))) * (supply > demand.required)
     last_digit = 1e-15 * demand.surplus_penalty  # of 1 − P(demand > supply)
     price_error = np.maximum(np.maximum(wants_more, wants_less) - last_digit, 0.0) / np.maximum(paid, floor)
     if price_error.max(initial=0.0) <= MISMATCH_TOLERANCE:
         return price_error
     # Near a corner is not enough: the price must not call for a supply beyond it.
-    room = np.maximum(demand.distance_to_corner(supply), np.abs(demand.best_supply(paid) - supply))
+    room = np.maximum(demand.distance_to_breakpoint(supply), np.abs(demand.best_supply(paid) - supply))
     return np.minimum(price_error, room / largest)
 
 
@@ -157,7 +157,7 @@ def _sharing_errors(network: Network, flow: Floats, supply: Floats, largest: flo
         return np.zeros(0)
     nothing_lacking = np.full(len(supply), np.inf)
     share = np.divide(supply + rounding, target, nothing_lacking.copy(), where=misses)
-    in_reach = least_share_in_reach(network, flow, share, MISMATCH_TOLERANCE * largest)
+    in_reach = least_reachable_share(network, flow, share, MISMATCH_TOLERANCE * largest)
     spare = np.maximum(supply - rounding, 0.0)
     own = np.divide(spare, target, nothing_lacking, where=(spare <= target) & (target > 0))
     at_points = in_reach[network.demand_points.facility]

@@ -99,14 +99,14 @@ def _demand_pieces(
     owners = len(network.links.id) + np.arange(len(points.facility))
     parts = []
     for members, group in demand.by_distribution:
-        knots = group.corners
+        knots = group.breakpoints
         if group.smooth:
-            more = [knots, group.covering(_CHANCES)]
+            more = [knots, group.inverse_survival(_CHANCES)]
             if near is not None:
                 best = demand.best_supply(near.price[points.facility])
                 more.append(knots_around(near.supply[members], best[members]))
             knots = np.sort(np.minimum(np.vstack(more), knots[-1]), axis=0)
-        saving = demand.saving_at_chance(np.array(group.chances_between(knots)), members)
+        saving = demand.saving_at_survival(np.array(group.survival_between(knots)), members)
         if group.smooth:
             # With free blood and no surplus penalty, supply would stop wherever rounding made the saving 0.
             saving = np.where(saving > 0, np.maximum(saving, 1e-9 * least_price), saving)
@@ -135,7 +135,7 @@ def _smooth_link_pieces(network: Network, demand: Demand, near: Candidate | None
     # No unit is worth more than the highest saving, so no flow reaches a marginal cost of twice that.
     highest = 2 * demand.highest_saving
     most = costs.best_flow(np.full(len(links.id), highest))[costs.smooth]
-    likely_most = np.minimum(most, demand.most.sum())
+    likely_most = np.minimum(most, demand.maximum.sum())
     knots = _SHARES * likely_most
     if near is not None:
         flow = near.flow[costs.smooth]

@@ -28,7 +28,7 @@ def test_continuous_demand_agrees_with_integration(name, sample):
     assert demand.mean == approx(area(expected.sf, 0, 200))
     assert demand.best_supply(np.array([10.0])) == approx(expected.ppf(0.9))
     for supply in np.array([[0.0], [2], [4.5], [20]]):
-        assert demand.exceeds(supply) == approx(expected.sf(supply))
+        assert demand.survival(supply) == approx(expected.sf(supply))
         assert demand.shortage(supply) == approx(area(expected.sf, supply[0], 200), abs=1e-7)
         assert demand.surplus(supply) == approx(area(expected.cdf, 0, supply[0]), abs=1e-7)
 
@@ -38,7 +38,7 @@ def test_distributions_and_samples_of_different_lengths_mix():
     demand = small("", samples, distribution=["empirical", "uniform", "empirical"]).demand
     supply = np.array([4.0, 3, 1])
     assert demand.mean.tolist() == [3, 3, 5]
-    assert demand.exceeds(supply).tolist() == [0.25, 0, 1]
+    assert demand.survival(supply).tolist() == [0.25, 0, 1]
     assert demand.shortage(supply).tolist() == [0.5, 0, 4]
     assert demand.surplus(supply).tolist() == [1.5, 0, 0]
     # At a penalty of 100, a price of 49 buys the supply that is short at most 49% of the time.

@@ -10,7 +10,7 @@ import scipy
 from bloodnet.findings import Code, Finding, HasFindings, counted, quoted, some
 from bloodnet.model.arrays import Flags, Floats, Ints
 from bloodnet.model.demand import DemandPoints
-from bloodnet.model.distributions import DISTRIBUTIONS, Parameters
+from bloodnet.model.distributions import DISTRIBUTIONS, DemandParameters
 from bloodnet.model.plan import Plan
 from bloodnet.region.region import Region
 from bloodnet_etl.fit.demand import (
@@ -91,8 +91,10 @@ def _against_forecasts(plan: Plan, past: list[Forecast], totals: pd.DataFrame) -
     cells = scored & (mean >= LEAST_FORECAST) & (promised < 1) & (plan.supply > 0)
     if cells.any():
         mean, variance = mean[cells], variance[cells]
-        given = Parameters(*bounds_with_moments(mean, variance), (mean[:0],) * len(mean), mean, variance)
-        supply[cells] = DISTRIBUTIONS[str(settings["distribution"])](given).covering(promised[cells])
+        given = DemandParameters(
+            *bounds_with_moments(mean, variance), (mean[:0],) * len(mean), mean, variance
+        )
+        supply[cells] = DISTRIBUTIONS[str(settings["distribution"])](given).inverse_survival(promised[cells])
     return scored.sum(axis=0), (scored & (units > JUST_MET * supply)).sum(axis=0)
 
 

@@ -74,7 +74,7 @@ def test_typed_moments(tmp_path):
     assert fit(tmp_path, demand_points=MOMENTS).demand_points.high.tolist() == pytest.approx([16, 3])
     points = fit(tmp_path, demand_points=MOMENTS, settings={"distribution": "normal"}).demand_points
     assert points.distribution.tolist() == ["normal", "uniform"]
-    assert points.demand.exceeds(np.array([12.0, 3.0])) == pytest.approx([stats.norm.sf(12, 10, 12**0.5), 0])
+    assert points.demand.survival(np.array([12.0, 3.0])) == pytest.approx([stats.norm.sf(12, 10, 12**0.5), 0])
 
 
 def test_moments_cannot_be_empirical(tmp_path):

@@ -7,7 +7,7 @@ import numpy as np
 from bloodnet.findings import Assumption, names
 from bloodnet.model.arrays import least_positive
 from bloodnet.model.network import Network
-from bloodnet.model.reach import cheapest
+from bloodnet.model.reach import shortest_path_prices
 from bloodnet.region.region import Region
 from bloodnet.region.values.numbers import number_text
 from bloodnet.stock.problem import Product
@@ -67,7 +67,9 @@ class DefaultCosts:
         """
         network, links = self._network, len(self._network.links.id)
         at_origins = np.where(network.facilities.is_origin, 0.0, np.inf)
-        price = cheapest(at_origins, network.links, network.costs.total(np.ones(links)), np.ones(links, bool))
+        price = shortest_path_prices(
+            at_origins, network.links, network.costs.total(np.ones(links)), np.ones(links, bool)
+        )
         price = price[network.demand_points.facility]
         if ((price > 0) & np.isfinite(price)).any():
             return least_positive(price)
