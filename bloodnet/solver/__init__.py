@@ -1,1 +1,1 @@
-"""The methods that find a plan, and the certificate that checks it."""
+"""The methods that find a plan, and the certificate that checks it. Start at `methods.solve`."""

@@ -1,4 +1,4 @@
-"""A plan that is not certified yet, and how it maps to and from a program's pieces."""
+"""A plan that is not certified yet, and its conversion to and from a quadratic program's solution."""
 
 from __future__ import annotations
 
@@ -13,7 +13,7 @@ from bloodnet.model.demand import Demand
 from bloodnet.model.network import Network
 from bloodnet.model.plan import Plan
 from bloodnet.model.reach import reachable_from, shortest_path_prices
-from bloodnet.solver.program import Program, Solution
+from bloodnet.solver.quadratic_program import QpSolution, QuadraticProgram
 
 
 class Candidate(NamedTuple):
@@ -33,26 +33,28 @@ class Candidate(NamedTuple):
         )
 
     @staticmethod
-    def from_pieces(network: Network, demand: Demand, program: Program, solution: Solution) -> Candidate:
-        """Add up the pieces of each link and demand point, and clear away the errors of rounding."""
+    def from_pieces(
+        network: Network, demand: Demand, program: QuadraticProgram, solution: QpSolution
+    ) -> Candidate:
+        """Add up the pieces of each link and demand point, and clean up rounding errors."""
         links = len(network.links.id)
-        totals = sums_at(program.owner, solution.flow, links + len(network.demand_points.facility))
+        totals = sums_at(program.arc, solution.flow, links + len(network.demand_points.facility))
         # The widths of full pieces may add up to a last digit more or less than the last one's end.
-        at_end = np.abs(totals[program.owner] - program.end) <= 1e-13 * totals[program.owner]
-        totals[program.owner[at_end]] = program.end[at_end]
-        flow, supply = _without_stray_flows(network, totals[:links], totals[links:], program.least_flow)
-        price = _definite_prices(
-            network, flow, solution.price[:-1], program.least_price, demand.highest_saving
+        at_end = np.abs(totals[program.arc] - program.end) <= 1e-13 * totals[program.arc]
+        totals[program.arc[at_end]] = program.end[at_end]
+        flow, supply = _without_stray_flows(network, totals[:links], totals[links:], program.flow_floor)
+        price = _canonical_prices(
+            network, flow, solution.price[:-1], program.price_floor, demand.highest_saving
         )
         return Candidate(
-            flow, _onto_smooth_curves(demand, supply, price[network.demand_points.facility]), price
+            flow, _snapped_supplies(demand, supply, price[network.demand_points.facility]), price
         )
 
-    def in_pieces(self, program: Program) -> Solution:
-        """Each piece carries clip(its owner's flow − its start, 0, its width)."""
+    def in_pieces(self, program: QuadraticProgram) -> QpSolution:
+        """Each piece carries clip(its arc's flow − its start, 0, its width)."""
         totals = np.concatenate([self.flow, self.supply])
-        flow = np.minimum(np.maximum(totals[program.owner] - program.start, 0.0), program.width)
-        return Solution(flow, np.concatenate([self.price, [0.0]]))
+        flow = np.minimum(np.maximum(totals[program.arc] - program.start, 0.0), program.width)
+        return QpSolution(flow, np.concatenate([self.price, [0.0]]))
 
 
 def _by_id(values: Floats, ids: Texts, wanted: Texts) -> Floats:
@@ -63,12 +65,12 @@ def _by_id(values: Floats, ids: Texts, wanted: Texts) -> Floats:
 
 
 def _without_stray_flows(
-    network: Network, flow: Floats, supply: Floats, least_flow: float
+    network: Network, flow: Floats, supply: Floats, flow_floor: float
 ) -> tuple[Floats, Floats]:
     """Drop what rounding has left on cycles, and on links that lead from no origin or to no supply."""
     links, facility, size = network.links, network.demand_points.facility, len(network.facilities.id)
     used = flow > 0
-    tiny = used & (flow < 1e-8 * flow.max(initial=least_flow))
+    tiny = used & (flow < 1e-8 * flow.max(initial=flow_floor))
     if used.any() and not tiny.any():
         return flow, supply
     while (cut := tiny & _least_on_cycles(network, flow, used)).any():
@@ -80,19 +82,19 @@ def _without_stray_flows(
 
 
 def _least_on_cycles(network: Network, flow: Floats, used: Flags) -> Flags:
-    """In each group of facilities that used links join in cycles, the link that carries least."""
+    """In each strongly connected component of the used links, the link that carries least."""
     links, size = network.links, len(network.facilities.id)
     graph = sparse.csr_array((flow[used], (links.tail[used], links.head[used])), shape=(size, size))
-    group = csgraph.connected_components(graph, connection="strong")[1]
-    inside = used & (group[links.tail] == group[links.head])
+    component = csgraph.connected_components(graph, connection="strong")[1]
+    inside = used & (component[links.tail] == component[links.head])
     least = np.full(size, np.inf)
-    np.minimum.at(least, group[links.tail[inside]], flow[inside])
-    is_least: Flags = inside & (flow == least[group[links.tail]])
+    np.minimum.at(least, component[links.tail[inside]], flow[inside])
+    is_least: Flags = inside & (flow == least[component[links.tail]])
     return is_least
 
 
-def _onto_smooth_curves(demand: Demand, supply: Floats, price: Floats) -> Floats:
-    """Move each supply that is within rounding of the best one at its price onto that.
+def _snapped_supplies(demand: Demand, supply: Floats, price: Floats) -> Floats:
+    """Where demand is smooth, replace a supply by the best one at its price if they differ only by rounding.
 
     It may have stopped at the end of a piece, and on a steep curve even so small an error matters.
     """
@@ -106,10 +108,10 @@ def _onto_smooth_curves(demand: Demand, supply: Floats, price: Floats) -> Floats
     return supply
 
 
-def _definite_prices(
-    network: Network, flow: Floats, price: Floats, least_price: float, highest: float
+def _canonical_prices(
+    network: Network, flow: Floats, price: Floats, price_floor: float, highest: float
 ) -> Floats:
-    """One of the many sets of prices that may prove a plan.
+    """A standard choice among the many sets of prices that may prove a plan.
 
     They lie between 0 and the `highest` saving, and an idle facility's is the cost of a first unit there.
     """
@@ -123,7 +125,7 @@ def _definite_prices(
             np.where(idle, highest, price), links, network.costs.base.linear, usable
         )
         # A clearly higher price comes from a steep curve whose flow was too small to keep.
-        price = np.where(price > first_unit + 1e-8 * least_price, price, first_unit)
+        price = np.where(price > first_unit + 1e-8 * price_floor, price, first_unit)
     # On a link that costs nothing, even rounding in a price would look like a profit.
     if (free := network.costs.is_free & (flow < links.capacity)).any():
         price = shortest_path_prices(price, links, network.costs.base.linear, free)

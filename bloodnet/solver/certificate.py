@@ -1,4 +1,7 @@
-"""The proof that a plan is optimal, from its flows, supplies and prices alone and the true curves."""
+"""Checks that a plan is optimal: its feasibility, its duality gap and complementary slackness.
+
+It uses only the plan's flows, supplies and prices and the true curves, and none of the solver's code.
+"""
 
 import numpy as np
 
@@ -9,7 +12,7 @@ from bloodnet.model.network import Network
 from bloodnet.model.plan import BALANCE_TOLERANCE, MISMATCH_TOLERANCE, Certificate
 from bloodnet.model.reach import shortest_path_prices
 
-# Where a plan has no flow or no cost, ratios are taken against this share of the problem's least scale.
+# Where a plan has no flow or no cost, errors are relative to this share of the smallest demand or price.
 _FLOOR = 1e-6
 # Flows are known only to their last digits, which matters where a marginal cost is very steep.
 _FLOW_ROUNDING = 1e-10
@@ -37,19 +40,19 @@ def certify(network: Network, flow: Floats, supply: Floats, price: Floats) -> Ce
         return Certificate(np.inf, np.inf, np.inf, place, place)
 
     price, largest = price * ~network.facilities.is_origin, largest_flow(network, flow)
-    when_busy = network.costs.marginal(np.full(len(flow), largest))
-    least_price = _FLOOR * least_positive(when_busy, network.demand.shortage_penalty)
+    marginal_at_largest = network.costs.marginal(np.full(len(flow), largest))
+    price_floor = _FLOOR * least_positive(marginal_at_largest, network.demand.shortage_penalty)
 
     if (demand := network.demand).has_service_levels:
         demand = demand.with_required(np.minimum(demand.target_supply, supply), np.inf)
     imbalances = _imbalances(network, flow, supply) / largest
-    on_links = _link_mismatches(network, flow, price, least_price, largest)
+    on_links = _link_mismatches(network, flow, price, price_floor, largest)
     at_points = _demand_mismatches(
-        demand, supply, price[network.demand_points.facility], least_price, largest
+        demand, supply, price[network.demand_points.facility], price_floor, largest
     )
     balance, unbalanced = _worst(network, imbalances, BALANCE_TOLERANCE)
     mismatch, mismatched = _worst(network, np.concatenate([on_links, at_points]), MISMATCH_TOLERANCE)
-    gap = _gap(network, demand, flow, supply, price, floor=least_price * largest)
+    gap = _gap(network, demand, flow, supply, price, floor=price_floor * largest)
     if not demand.has_service_levels:
         return Certificate(balance, gap, mismatch, unbalanced, mismatched)
     unfair, too_well_supplied = _worst(
@@ -68,6 +71,7 @@ def largest_flow(network: Network, flow: Floats) -> float:
 
 
 def _worst(network: Network, errors: Floats, tolerance: float) -> tuple[float, str]:
+    """The largest error, and the name of its place if it is above the tolerance."""
     worst = float(errors.max(initial=0.0))
     return worst, "" if worst <= tolerance else _place(network, int(errors.argmax()))
 
@@ -81,18 +85,18 @@ def _place(network: Network, position: int) -> str:
 
 
 def _imbalances(network: Network, flow: Floats, supply: Floats) -> Floats:
-    """flow − capacity on each link, and |arrives − leaves − supply| at each facility but an origin."""
+    """flow − capacity on each link, and |inflow − outflow − supply| at each facility but an origin."""
     links, size = network.links, len(network.facilities.id)
-    left = sums_at(links.head, links.multiplier * flow, size) - sums_at(links.tail, flow, size)
-    left[network.demand_points.facility] -= supply
-    left[network.facilities.is_origin] = 0.0
-    return np.concatenate([flow - links.capacity, np.zeros(len(supply)), np.abs(left)])
+    excess = sums_at(links.head, links.multiplier * flow, size) - sums_at(links.tail, flow, size)
+    excess[network.demand_points.facility] -= supply
+    excess[network.facilities.is_origin] = 0.0
+    return np.concatenate([flow - links.capacity, np.zeros(len(supply)), np.abs(excess)])
 
 
 def _gap(
     network: Network, demand: Demand, flow: Floats, supply: Floats, price: Floats, floor: float
 ) -> float:
-    """|objective − bound| / objective. Any prices π give a lower bound on the cost of every plan:
+    """|objective − bound| / objective. Any prices π give a Lagrangian lower bound on every plan's cost:
 
         bound = Σ over links  min over f of [g(f) − (α·π_head − π_tail)·f]
               + Σ over demand points  min over v of [penalty(v) + π·v]
@@ -106,9 +110,9 @@ def _gap(
     unlimited = costs.is_linear & (links.capacity == np.inf)
     if unlimited.any():
         price = shortest_path_prices(price, links, costs.base.linear, unlimited)
-    reward, paid = links.price_difference(price) * ~unlimited, price[network.demand_points.facility]
-    best_flow, best_supply = costs.best_flow(reward), demand.best_supply(paid)
-    on_links = costs.total(best_flow) - reward * best_flow
+    revenue, paid = links.price_difference(price) * ~unlimited, price[network.demand_points.facility]
+    best_flow, best_supply = costs.best_flow(revenue), demand.best_supply(paid)
+    on_links = costs.total(best_flow) - revenue * best_flow
     bound = on_links.sum() + (demand.penalty(best_supply) + paid * best_supply).sum()
     bound = np.maximum(bound, 0.0)  # no cost is negative
     objective = costs.total(flow).sum() + demand.penalty(supply).sum()
@@ -137,11 +141,11 @@ def _demand_mismatches(demand: Demand, supply: Floats, paid: Floats, floor: floa
     """The same for each demand point, whose marginal saving must match its price."""
     wants_more = (demand.marginal_saving(supply * (1 + SUPPLY_ROUNDING)) - paid) * (supply < demand.maximum)
     wants_less = (paid - demand.marginal_saving(supply * (1 - SUPPLY_ROUNDING))) * (supply > demand.required)
-    last_digit = 1e-15 * demand.surplus_penalty  # of 1 − P(demand > supply)
+    last_digit = 1e-15 * demand.surplus_penalty  # the rounding error of λ⁺·(1 − P(demand > supply))
     price_error = np.maximum(np.maximum(wants_more, wants_less) - last_digit, 0.0) / np.maximum(paid, floor)
     if price_error.max(initial=0.0) <= MISMATCH_TOLERANCE:
         return price_error
-    # Near a corner is not enough: the price must not call for a supply beyond it.
+    # Near a breakpoint is not enough: the price must not call for a supply beyond it.
     room = np.maximum(demand.distance_to_breakpoint(supply), np.abs(demand.best_supply(paid) - supply))
     return np.minimum(price_error, room / largest)
 
@@ -155,12 +159,14 @@ def _sharing_errors(network: Network, flow: Floats, supply: Floats, largest: flo
     target, rounding = network.demand.target_supply, BALANCE_TOLERANCE * largest
     if not (misses := supply + rounding < target).any():
         return np.zeros(0)
-    nothing_lacking = np.full(len(supply), np.inf)
-    share = np.divide(supply + rounding, target, nothing_lacking.copy(), where=misses)
-    in_reach = least_reachable_share(network, flow, share, MISMATCH_TOLERANCE * largest)
+    infinite = np.full(len(supply), np.inf)
+    share = np.divide(supply + rounding, target, infinite.copy(), where=misses)
+    least_share = least_reachable_share(network, flow, share, MISMATCH_TOLERANCE * largest)
     spare = np.maximum(supply - rounding, 0.0)
-    own = np.divide(spare, target, nothing_lacking, where=(spare <= target) & (target > 0))
-    at_points = in_reach[network.demand_points.facility]
+    own = np.divide(spare, target, infinite, where=(spare <= target) & (target > 0))
+    at_points = least_share[network.demand_points.facility]
     has_more = (spare > 0) & (at_points < own)
     errors = 1 - np.divide(at_points, own, np.ones(len(own)), where=has_more)
-    return np.concatenate([np.zeros(len(flow)), errors, network.facilities.is_origin & (in_reach < np.inf)])
+    return np.concatenate(
+        [np.zeros(len(flow)), errors, network.facilities.is_origin & (least_share < np.inf)]
+    )

@@ -1,4 +1,4 @@
-"""The paper's method: projected steps on the path flows, of shrinking length."""
+"""The paper's Euler method: projected gradient steps on the path flows, of shrinking length."""
 
 from collections.abc import Iterator
 from itertools import count, islice
@@ -14,9 +14,9 @@ from bloodnet.model.paths import MOST_PATHS, Paths, enumerate_paths
 from bloodnet.model.reach import cost_from_origins
 from bloodnet.progress import announce
 from bloodnet.solver.candidate import Candidate
-from bloodnet.solver.laplacian import Laplacian
 from bloodnet.solver.pieces import cut_into_pieces
-from bloodnet.solver.ties import least_squares
+from bloodnet.solver.qp import least_norm_flows
+from bloodnet.solver.quadratic_program import Laplacian
 
 MOST_STEPS = 500_000
 # A larger network gets fewer steps: this many, divided by the links on all its paths.
@@ -85,7 +85,7 @@ def _without_free_cycles(network: Network, flow: Floats) -> Floats:
     free = np.flatnonzero(network.costs.is_free & (flow > 0))
     if len(free) > 1:
         # The program's first pieces are the links.
-        flow[free] = least_squares(
+        flow[free] = least_norm_flows(
             cut_into_pieces(network, network.demand).only(free), Laplacian.of(network), flow[free]
         )
     return flow

@@ -1,4 +1,4 @@
-"""From a network to a certified plan."""
+"""`solve`: runs a method, and returns the first of its candidate plans that passes the certificate."""
 
 from collections.abc import Iterator
 
@@ -56,6 +56,7 @@ def _refuse_unknown(method: str) -> None:
 
 
 def _attempts(network: Network, method: str, start: Plan | None) -> Iterator[tuple[str, Iterator[Candidate]]]:
+    """Each algorithm to try in turn, with its candidates, which are only computed when asked for."""
     if method == "euler":
         yield "euler", euler_candidates(network)
         return
