@@ -1,1 +1,1 @@
-"""Periods, demand and links: clean tables to a network."""
+"""Fits a region's tables into a model: `network.fit_network` for a plan, `stock` for a dispatch."""

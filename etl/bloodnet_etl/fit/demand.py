@@ -1,4 +1,4 @@
-"""Each demand point's distribution, from what is typed for it, its own observations or its history."""
+"""Fits each demand point's distribution to its typed figures, its typed observations or its history."""
 
 import math
 from collections import deque
@@ -19,7 +19,7 @@ from bloodnet_etl.fit.history_forecast import total_forecasts
 from bloodnet_etl.fit.periods import from_history, positions
 
 LEAST_FORECAST = 1e-4  # units. A forecast that has faded below this is a known demand of 0.
-_ABOUT_NAMES = (
+_CODES_ABOUT_NAMES = (
     Code.DOUBTFUL_NAME,
     Code.HISTORY_OF_UNKNOWN_NAME,
     Code.HISTORY_UNDER_ANOTHER_NAME,
@@ -44,7 +44,8 @@ def fit_demand(
     has_moments = points["demand_mean"].notna().to_numpy() & ~has_bounds
     _refuse_empirical_moments(settings, points["facility"][has_moments].tolist())
     observed = observations_of(points, fitted_periods(totals, settings))
-    counts = np.where(has_bounds | has_moments, 0, (~np.isnan(observed)).sum(axis=1))
+    is_typed = has_bounds | has_moments
+    counts = np.where(is_typed, 0, (~np.isnan(observed)).sum(axis=1))
     mean, variance = typed_moments(points) if has_moments.any() else np.full((2, len(points)), np.nan)
     if settings["fit"] == "forecast":
         forecast = forecast or deque(total_forecasts(settings, totals), maxlen=1)[0]
@@ -52,11 +53,9 @@ def fit_demand(
         counts = np.where(forecasted, forecast.observations, counts)
         mean = np.where(forecasted, forecast.mean * (forecast.mean >= LEAST_FORECAST), mean)
         variance = np.where(forecasted, forecast.variance, variance)
-        unobserved, has_moments = ~has_bounds & ~has_moments & (counts == 0), has_moments | forecasted
-    else:
-        unobserved = ~has_bounds & ~has_moments & (counts == 0)
+        has_moments = has_moments | forecasted
     if not allow_unobserved:
-        _refuse_unobserved(points["facility"][unobserved].tolist(), totals, settings)
+        _refuse_unobserved(points["facility"][~is_typed & (counts == 0)].tolist(), totals, settings)
 
     scale, is_uniform = float(settings["demand_scale"]), settings["distribution"] == "uniform"
     with np.errstate(over="ignore", invalid="ignore"):
@@ -65,6 +64,7 @@ def fit_demand(
         mean, variance = mean * scale, variance * scale * scale
         low, high = np.where(has_moments, bounds_with_moments(mean, variance), bounds * scale)
     refuse_too_large(points["facility"], np.isfinite(high) & ~(has_moments & np.isinf(variance)))
+    # Typed bounds and a known demand are uniform, whatever the setting.
     is_shaped = ~has_bounds & (low < high) & (not is_uniform)
     sampled, no_sample = is_shaped & ~has_moments, np.empty(0)
     return DemandPoints(
@@ -85,7 +85,7 @@ def fit_demand(
 
 
 def fitted_periods(totals: pd.DataFrame, settings: Mapping[str, SettingValue]) -> Floats:
-    """The rows of the window; with `by_weekday`, those on the weekday after the last."""
+    """The last `window` rows of `totals`. With `by_weekday`, only those on the weekday that is planned."""
     window = totals.to_numpy(np.float64)[-int(settings["window"]) :]
     if settings["by_weekday"] == "no":
         return window
@@ -122,13 +122,13 @@ def typed_moments(points: pd.DataFrame) -> tuple[Floats, Floats]:
 
 
 def bounds_with_moments(mean: Floats, variance: Floats) -> tuple[Floats, Floats]:
-    """Those of a uniform demand: mean ± √(3·variance), narrowed about the mean where it would go below 0.
+    """The bounds of a uniform demand: mean ± √(3·variance), narrowed about the mean to stay above 0.
 
     >>> bounds_with_moments(np.array([10.0, 1.0]), np.array([3.0, 3.0]))
     (array([7., 0.]), array([13.,  2.]))
     """
-    reach = np.minimum(math.sqrt(3) * np.sqrt(variance), mean)
-    return mean - reach, mean + reach
+    half_width = np.minimum(math.sqrt(3) * np.sqrt(variance), mean)
+    return mean - half_width, mean + half_width
 
 
 def _sample_moments(observed: Floats) -> tuple[Floats, Floats]:
@@ -146,7 +146,7 @@ def _sample_bounds(observed: Floats, by_moments: bool) -> Floats:
     ends = np.array([values[:, 0], values.max(axis=1)])
     if not by_moments:
         return ends
-    # Rounding in the mean must not turn a constant series into a sliver of a range.
+    # Rounding in the mean must not give a constant series a tiny range.
     return np.where(ends[0] == ends[1], ends, bounds_with_moments(*_sample_moments(observed)))
 
 
@@ -161,9 +161,9 @@ def refuse_too_large(ids: "pd.Series[str]", is_finite: Flags) -> None:
 def misspelling_notes(region: Region) -> list[str]:
     """The warnings to repeat under a refusal: a misspelt or changed name is the usual reason for one."""
     return [
-        f"Note: {one.text}"
-        for one in region.findings
-        if one.code in _ABOUT_NAMES or one.subject == "translations"
+        f"Note: {finding.text}"
+        for finding in region.findings
+        if finding.code in _CODES_ABOUT_NAMES or finding.subject == "translations"
     ]
 
 

@@ -11,7 +11,8 @@ from bloodnet.region.histories import Days
 from bloodnet.region.values.holidays import NO_HOLIDAYS, holidays_between
 from bloodnet_etl.fit.forecast import Forecast, forecasts
 
-# Ten years of days. Older ones would weigh nothing, and one mistyped year could fill the memory.
+# The most history that is forecast from: ten years of days.
+# Older ones would weigh nothing, and one mistyped year could fill the memory.
 MOST_PERIODS = 3660
 
 
@@ -32,7 +33,7 @@ def holiday_days(
 
 
 def holidays_used(holidays: Days) -> dict[str, SettingValue]:
-    """What a run seals with its settings, as the package's past dates change between its versions."""
+    """The holidays as a setting to store with the run: they differ between versions of their package."""
     return {"holiday_dates": " ".join(map(str, holidays))} if len(holidays) else {}
 
 

@@ -1,4 +1,4 @@
-"""Multipliers and operating costs that `links` leaves blank, from the counts and invoices in link_history."""
+"""Fits the multipliers and operating costs that `links` leaves blank to the records in `link_history`."""
 
 import datetime as dt
 
@@ -12,11 +12,10 @@ from bloodnet.region.histories import distinct_days
 from bloodnet.region.networks import distance_costs
 from bloodnet.region.region import Region
 from bloodnet.region.tables.settings import settings_in_force
-from bloodnet_etl.fit.period_grid import PeriodGrid, row_period
-from bloodnet_etl.fit.periods import positions
+from bloodnet_etl.fit.periods import PeriodGrid, positions, row_period
 
 OPERATING_COST = ("cost_linear", "cost_quadratic", "cost_power", "cost_exponent")
-NARROW_FLOWS = 0.25  # their range, as a share of their mean
+NARROW_FLOWS = 0.25  # flows whose range is under this share of their mean say little of a curve
 POOR_FIT = 0.5  # R²
 
 
@@ -78,27 +77,27 @@ def _fit_to_history(
 
 
 def _period_totals(region: Region, link: Ints, wanted: Ints, as_of: dt.date | None) -> list[Floats]:
-    """Units in, units out and cost, by whole period (down) and wanted link (across)."""
+    """Units in, units out and cost, each [whole period, wanted link]."""
     settings, history = settings_in_force(region.settings), region.link_history
     period, missing = str(settings["period"]), str(settings["missing"])
     series = pd.Index(wanted).get_indexer(pd.Index(link))
     days = history["date"].to_numpy().astype("datetime64[D]")
-    distinct = distinct_days(days[link >= 0])
-    rows = row_period("link_history", distinct, period, missing)
-    end = as_of or distinct[-1].item()
-    calendar = PeriodGrid.of(distinct, rows, period, end)
+    dates = distinct_days(days[link >= 0])
+    rows = row_period("link_history", dates, period, missing)
+    end = as_of or dates[-1].item()
+    grid = PeriodGrid.of(dates, rows, period, end)
     used = (series >= 0) & (days <= np.datetime64(end))
     days, series = days[used], series[used]
     slots = [
-        calendar.spread(days, series, history[column].to_numpy(np.float64)[used], len(wanted))
+        grid.sum_by_slot(days, series, history[column].to_numpy(np.float64)[used], len(wanted))
         for column in ("units_in", "units_out", "cost")
     ]
     if missing == "skip":
-        return [calendar.totals(values) for values in slots]
-    idle = np.isnan(slots[0]) & calendar.begun(days, series, len(wanted))
-    # A period with no record at all has no invoice, which is not an invoice for nothing.
-    unrecorded = calendar.totals((~idle).astype(np.float64)) == 0
-    return [np.where(unrecorded, np.nan, calendar.totals(np.where(idle, 0.0, values))) for values in slots]
+        return [grid.totals(values) for values in slots]
+    idle = np.isnan(slots[0]) & grid.has_begun(days, series, len(wanted))
+    # A period with no record at all has an unknown cost, not a cost of 0.
+    unrecorded = grid.totals((~idle).astype(np.float64)) == 0
+    return [np.where(unrecorded, np.nan, grid.totals(np.where(idle, 0.0, values))) for values in slots]
 
 
 def _multiplier(name: str, entered: Floats, arrived: Floats, findings: FindingLog) -> float:
@@ -120,7 +119,7 @@ def _cost_curve(name: str, flow: Floats, cost: Floats, findings: FindingLog) -> 
     levels = len(np.unique(flow))
     terms, residual = nnls(design, cost)
     if levels < 3:
-        # Many curves then fit equally well. Take the plainest, never one that makes the link free.
+        # Many curves then fit equally well. Take the simplest, never one that makes the link free.
         for simpler in ([0, 1], [1]):
             candidate, its_residual = nnls(design[:, simpler], cost)
             if its_residual <= residual + 1e-9 * np.linalg.norm(cost):

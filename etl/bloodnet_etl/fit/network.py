@@ -1,4 +1,4 @@
-"""A region's clean tables to the network that is solved: blanks filled, demand and link costs fitted."""
+"""Turns a region's tables into the `Network` that is solved: fills the blanks, and fits demand and links."""
 
 import datetime as dt
 from dataclasses import replace
@@ -32,7 +32,7 @@ def fit_network(region: Region) -> Network:
     region = _with_no_demand_where_unused(region, as_planned(with_distance_links(region)), findings)
     settings = settings_in_force(region.settings)
     as_of = dt.date.fromisoformat(str(settings["as_of"])) if "as_of" in settings else None
-    findings.refuse(*_lacking_penalties(region))
+    findings.refuse(*_missing_penalty_faults(region))
     with findings.collecting():
         history = DemandHistory(region)
         as_of = history.as_of
@@ -68,18 +68,19 @@ def history_end(region: Region) -> dt.date | None:
 
 
 def _with_no_demand_where_unused(whole: Region, planned: Region, findings: FindingLog) -> Region:
-    """A hospital whose history shows only other products, as a clinic's may show no platelets, needs none.
+    """Give a demand of 0 to each hospital whose history has only other products.
 
-    That holds where no record means no demand, or the region has stock. Elsewhere the fit refuses it.
+    This is done only where `missing` is zero or the region has stock. Elsewhere the fit refuses the hospital.
+    `whole` has all the products, and `planned` is `as_planned(whole)`.
     """
     product = Translations(whole.translations).name("product", str(planned.settings.get("product", "")))
     if not product or not (whole.has_stock or whole.settings.get("missing") == "zero"):
         return planned
     history, points = whole.demand_history, planned.demand_points
-    may_be_it = where(history["product"], lambda name: not name or id_key(name) == id_key(product))
-    others = set(names_in(history["facility"])) - set(names_in(history["facility"][may_be_it]))
+    may_be_product = where(history["product"], lambda name: not name or id_key(name) == id_key(product))
+    others = set(names_in(history["facility"])) - set(names_in(history["facility"][may_be_product]))
     unused = points["facility"].isin(others).to_numpy() & from_history(points)
-    if not unused.any() or not may_be_it.any():
+    if not unused.any() or not may_be_product.any():
         return planned
     what = f"Planned with no demand, as their history has other products but no {product}"
     findings.warn(Code.ONLY_OTHER_PRODUCTS_USED, product, what, names(points["facility"][unused].tolist()))
@@ -87,8 +88,8 @@ def _with_no_demand_where_unused(whole: Region, planned: Region, findings: Findi
     return replace(planned, demand_points=points.assign(**bounds))
 
 
-def _lacking_penalties(region: Region) -> list[str]:
-    """A region with stock may leave them blank, as a dispatch has a default. A plan would supply nothing."""
+def _missing_penalty_faults(region: Region) -> list[str]:
+    """A region with stock may leave them blank for a dispatch, but a plan would then supply nothing."""
     points = region.demand_points
     lacking = points["facility"][points["shortage_penalty"].isna() & points["service_level"].isna()].tolist()
     fault = (
@@ -99,7 +100,7 @@ def _lacking_penalties(region: Region) -> list[str]:
 
 
 def _fit_history(history: DemandHistory) -> tuple[DemandPoints, dict[str, SettingValue], list[Finding]]:
-    """The demand, the holidays that it rests on, and the warnings."""
+    """The fitted demand, the setting that records the holidays used, and the warnings."""
     window, is_forecast = history.window(), history.settings["fit"] == "forecast"
     totals = history.totals(history.records(MOST_PERIODS) if is_forecast else window)
     findings = FindingLog()

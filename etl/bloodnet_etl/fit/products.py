@@ -1,4 +1,4 @@
-"""One product of a region with stock, as a region of its own."""
+"""Selects one product of a region with stock, as a region of its own."""
 
 import datetime as dt
 from dataclasses import replace
@@ -44,7 +44,7 @@ def last_history_date(region: Region) -> dt.date | None:
 
 
 def as_planned(region: Region) -> Region:
-    """The region as `run` and the studies take it: if it has stock, only the product of its setting."""
+    """The region that `run` and the studies plan. With stock, only the setting `product` is kept."""
     if not region.has_stock:
         return region
     return only_product(region, product_named(region, str(region.settings.get("product", ""))))
@@ -86,14 +86,8 @@ def _history_of(region: Region, product: str) -> tuple[pd.DataFrame, list[Findin
             )
         named = blank
     elif blank.any():
-        warnings = [
-            Finding(
-                Code.HISTORY_WITHOUT_PRODUCT,
-                "demand_history",
-                f"Left out {counted(int(blank.sum()), 'row')} of demand_history with no product.",
-            )
-        ]
+        text = f"Left out {counted(int(blank.sum()), 'row')} of demand_history with no product."
+        warnings = [Finding(Code.HISTORY_WITHOUT_PRODUCT, "demand_history", text)]
     rows = history if named.all() else history[named].reset_index(drop=True)
-    return rows.assign(
-        product=pd.Categorical.from_codes(np.zeros(len(rows), np.int8), pd.Index([product]))
-    ), warnings
+    column = pd.Categorical.from_codes(np.zeros(len(rows), np.int8), pd.Index([product]))
+    return rows.assign(product=column), warnings

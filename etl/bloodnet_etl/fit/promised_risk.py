@@ -1,4 +1,4 @@
-"""Would the stockout probabilities that a plan promises have come true in the history that it rests on?"""
+"""Tests the stockout probabilities that a plan promises against the history that it was fitted on."""
 
 from collections import deque
 from dataclasses import dataclass, replace
@@ -20,19 +20,18 @@ from bloodnet_etl.fit.demand import (
     fitted_periods,
     observations_of,
 )
-from bloodnet_etl.fit.forecast import Forecast
+from bloodnet_etl.fit.forecast import RATES, Forecast
 from bloodnet_etl.fit.history_forecast import MOST_PERIODS, total_forecasts
 from bloodnet_etl.fit.periods import DemandHistory, from_history
 from bloodnet_etl.fit.products import as_planned
-from bloodnet_etl.fit.smoothers import RATES
 
-FALSE_ALARM = 0.05  # the most chance of a warning where every promise is true, however many there are
+SIGNIFICANCE_LEVEL = 0.05  # for all demand points together: the most chance of a false warning
 JUST_MET = 1 + 1e-9  # rounding must not make a stockout of a demand that was just met
 
 
 @dataclass(frozen=True, eq=False)
 class HistoryRisk(HasFindings):
-    """One value a demand point, in the plan's order."""
+    """One value per demand point, in the plan's order."""
 
     history_stockout_rate: Floats  # NaN where there are no periods
     history_periods: Ints  # 0 where the demand was typed, or changed by a what-if
@@ -40,9 +39,9 @@ class HistoryRisk(HasFindings):
 
 
 def history_risk(region: Region, plan: Plan) -> HistoryRisk:
-    """The share of the fitted periods in which each demand point's demand passed the plan's supply.
+    """The share of the fitted periods in which each demand point's demand exceeded the plan's supply.
 
-    With `fit` = forecast, each of the last `window` periods is instead held against the supply that its own
+    With `fit` = forecast, each of the last `window` periods is instead compared with the supply that its own
     forecast needed for the same promise. `region` is the one that was fitted, before any what-if: the
     settings are taken from the plan.
     """
@@ -64,18 +63,19 @@ def history_risk(region: Region, plan: Plan) -> HistoryRisk:
             from_history(points), _against_forecasts(plan, past, totals), (periods, stockouts)
         )
     fitted = fit_demand(region, totals, allow_unobserved=True, forecast=past[-1] if past else None)
-    periods = np.where(_as_fitted(planned, fitted), periods, 0)
+    periods = np.where(_is_unchanged(planned, fitted), periods, 0)
     rate = np.divide(stockouts, periods, np.full(len(periods), np.nan), where=periods > 0)
     return HistoryRisk(rate, periods, _warnings(plan, stockouts, periods))
 
 
-def _as_fitted(planned: DemandPoints, fitted: DemandPoints) -> Flags:
+def _is_unchanged(planned: DemandPoints, fitted: DemandPoints) -> Flags:
+    """For each demand point, whether the plan has its demand as fitted, and not as a what-if changed it."""
     same = (planned.low == fitted.low) & (planned.high == fitted.high)
     return np.asarray(same & (planned.observations > 0))
 
 
 def _against_forecasts(plan: Plan, past: list[Forecast], totals: pd.DataFrame) -> tuple[Ints, Ints]:
-    """The periods and the stockouts. `past` has the forecasts of the last rows, then the plan's own."""
+    """The counts of periods and of stockouts. `past` has the last rows' forecasts, then the plan's own."""
     settings, (*earlier, latest) = plan.network.settings, past
     shape = (len(earlier), len(plan.supply))  # [period, demand point]; no demand_scale is applied in here
     units = totals.to_numpy(np.float64)[len(totals) - len(earlier) :]
@@ -98,12 +98,12 @@ def _against_forecasts(plan: Plan, past: list[Forecast], totals: pd.DataFrame) -
     return scored.sum(axis=0), (scored & (units > JUST_MET * supply)).sum(axis=0)
 
 
-def chance_of_difference(promised: Floats, stockouts: Ints, periods: Ints) -> Floats:
+def binomial_p_value(promised: Floats, stockouts: Ints, periods: Ints) -> Floats:
     """The two-sided p-value of so many stockouts, if each period had the promised chance of one.
 
     It is twice the lesser of the binomial P(X ≥ stockouts) and P(X ≤ stockouts), and at most 1.
 
-    >>> chance_of_difference(np.array([0.5, 0.5]), np.array([0, 2]), np.array([4, 4]))
+    >>> binomial_p_value(np.array([0.5, 0.5]), np.array([0, 2]), np.array([4, 4]))
     array([0.125, 1.   ])
     """
     at_most = scipy.special.bdtr(stockouts, periods, promised)
@@ -115,26 +115,29 @@ def chance_of_difference(promised: Floats, stockouts: Ints, periods: Ints) -> Fl
 
 
 def _warnings(plan: Plan, stockouts: Ints, periods: Ints) -> tuple[Finding, ...]:
-    """Bonferroni's rule shares FALSE_ALARM among the demand points. One that gets nothing has no promise."""
+    """A binomial test for each demand point that is supplied, with the Bonferroni correction."""
     network, tested = plan.network, np.flatnonzero((periods > 0) & (plan.supply > 0))
     promised, stockouts, periods = (
         np.clip(plan.stockout_probability[tested], 0, 1),
         stockouts[tested],
         periods[tested],
     )
-    untrue = np.flatnonzero(chance_of_difference(promised, stockouts, periods) * len(tested) < FALSE_ALARM)
-    if not len(untrue):
+    rejected = np.flatnonzero(
+        binomial_p_value(promised, stockouts, periods) * len(tested) < SIGNIFICANCE_LEVEL
+    )
+    if not len(rejected):
         return ()
     rate, names = stockouts / periods, network.facilities.name[network.demand_points.facility[tested]]
     # Those who were promised too little risk come first.
-    worst_first = untrue[np.argsort((promised - rate)[untrue], kind="stable")]
+    worst_first = rejected[np.argsort((promised - rate)[rejected], kind="stable")]
     cases = (
         f"{quoted(names[at])} is promised {promised[at]:.1%}, and would have run short on {rate[at]:.0%} of "
         f"{counted(int(periods[at]), network.period)}"
         for at in worst_first
     )
+    listed = some(cases, len(rejected), "; ")
     text = (
-        f"The history does not bear out the promised chance of a stockout: {some(cases, len(untrue), '; ')}. "
+        f"The history does not bear out the promised chance of a stockout: {listed}. "
         "Another distribution or fit may suit such demand better: `bloodnet backtest` compares them."
     )
     return (Finding(Code.PROMISED_RISK_NOT_BORNE_OUT, "", text),)

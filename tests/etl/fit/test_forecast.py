@@ -7,7 +7,7 @@ from scipy import stats
 from bloodnet.errors import InputError
 from bloodnet.region.values.holidays import holiday_code, holidays_between
 from bloodnet_etl.fit.forecast import forecasts, weekdays_of
-from bloodnet_etl.fit.group_forecast import group_forecasts
+from bloodnet_etl.fit.stock.group_forecast import group_forecasts
 from tests.etl.fit.synthetic import DISPERSION, MONDAY, NO_HOLIDAYS, SHARES, WEEK, drawn, means
 
 

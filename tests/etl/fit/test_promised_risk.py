@@ -7,7 +7,7 @@ from scipy import stats
 from bloodnet.analysis.scenario import Scenario, ScenarioBase
 from bloodnet.solver.methods import solve
 from bloodnet_etl.fit.forecast import forecasts
-from bloodnet_etl.fit.promised_risk import chance_of_difference, history_risk
+from bloodnet_etl.fit.promised_risk import binomial_p_value, history_risk
 from bloodnet_etl.read.region import read_region
 from tests.etl.fit.stock_regions import AS_OF, day, link, stock_region
 from tests.etl.fit.synthetic import NO_HOLIDAYS, drawn, means
@@ -96,5 +96,5 @@ def test_among_many_true_promises_only_the_false_one_is_named():
 
 
 def test_the_chance_is_the_binomials():
-    found = chance_of_difference(np.array([0.1, 0.1, 0.0, 0.0]), np.array([20, 2, 0, 1]), np.full(4, 91))
+    found = binomial_p_value(np.array([0.1, 0.1, 0.0, 0.0]), np.array([20, 2, 0, 1]), np.full(4, 91))
     assert found == pytest.approx([2 * stats.binom.sf(19, 91, 0.1), 2 * stats.binom.cdf(2, 91, 0.1), 1, 0])

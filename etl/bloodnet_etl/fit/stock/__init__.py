@@ -1,4 +1,4 @@
-"""A region with stock to one product's problem: its groups, shelves, demand and costs."""
+"""Fits a region with stock into one product's dispatch problem. Start at `product_fit.stock_problem`."""
 
 from bloodnet_etl.fit.products import stock_products
 from bloodnet_etl.fit.stock.product_fit import stock_as_of, stock_problem

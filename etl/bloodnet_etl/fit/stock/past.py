@@ -1,4 +1,4 @@
-"""One product's last days of history, each with what was known the night before."""
+"""The inputs of a replay: one product's last days of demand, each with the forecast of the night before."""
 
 import datetime as dt
 from collections.abc import Iterator
@@ -13,13 +13,13 @@ from bloodnet.findings import Assumption, Code, Finding, counted, names, quoted
 from bloodnet.model.arrays import Floats, Ints
 from bloodnet.region.region import Region
 from bloodnet.stock.problem import ProductProblem
-from bloodnet_etl.fit.stock.demand import Moments
+from bloodnet_etl.fit.stock.daily_demand import Moments
 from bloodnet_etl.fit.stock.product_fit import ProductFit
 
 USUAL_DAYS = 91
 # Of history before the first day that is replayed. The forecast needs four weeks to learn the weekdays.
 FEWEST_EARLIER_DAYS, USUAL_EARLIER_DAYS = 7, 28
-MOST_UNITS_A_DAY = 200_000  # a replay follows every unit
+MOST_UNITS_A_DAY = 200_000  # a replay simulates each unit
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,7 +34,7 @@ class PastDay:
 class Past:
     """The last `days` days of a product's history. With no number, up to USUAL_DAYS of them.
 
-    Each forecast rests on earlier days alone, and `demand_forecast`, being today's, does not win over it.
+    Each forecast rests on earlier days alone, and today's `demand_forecast` does not override it.
     The groups' shares, the fitted links and the default costs are those of the night before the first day.
 
     Raises:
@@ -51,10 +51,13 @@ class Past:
         self.days = _days_to_replay(str(fit.settings["product"]), self._known_days, days)
         self._rows = range(end - self.days, end)
         self.first_date: dt.date = fit.history.totals.index[self._rows[0]].date()
-        fit.forget_after(self.first_date - dt.timedelta(1))
+        fit.refit_until(self.first_date - dt.timedelta(1))
 
     def first_problem(self) -> tuple[ProductProblem, list[Assumption]]:
-        """The first morning, with today's stock as old then as it is now; and what was assumed."""
+        """The first morning's problem, and what was assumed.
+
+        The replay starts from the current stock, with each unit's remaining life unchanged.
+        """
         forecast, night = next(self.each_day(0)).forecast, self.first_date - dt.timedelta(1)
         try:
             problem, assumed = self._fit.problem_with(forecast)
@@ -64,8 +67,8 @@ class Past:
             raise InputError(
                 *error.faults, "Or replay fewer days: links are fitted on earlier ones."
             ) from None
-        back = pd.Timedelta(self._fit.as_of - night)
-        dates = {name: (problem.stock[name] - back).dt.as_unit("s") for name in ("expiry", "available")}
+        shift = pd.Timedelta(self._fit.as_of - night)
+        dates = {name: (problem.stock[name] - shift).dt.as_unit("s") for name in ("expiry", "available")}
         network = replace(
             problem.network,
             as_of=night,
@@ -77,14 +80,14 @@ class Past:
     def each_day(self, seed: int) -> Iterator[PastDay]:
         """Oldest first. Demand that was not recorded is drawn from the forecast."""
         fit = self._fit
-        nights = islice(fit.forecast.nights(), self._rows.start, None)
-        for day, (row, night) in enumerate(zip(self._rows, nights, strict=False)):
+        each_night = islice(fit.forecaster.each_night(), self._rows.start, None)
+        for day, (row, night) in enumerate(zip(self._rows, each_night, strict=False)):
             date = self.first_date + dt.timedelta(day)
             forecast = fit.demand.on_past_night(night, np.datetime64(date) + np.arange(len(fit.sources.days)))
             _refuse_too_many(date, max(forecast.mean[..., 0].sum(), self._totals[row] * fit.demand.scale))
-            luck = np.random.default_rng([seed, date.toordinal()])
-            recorded = fit.forecast.demanded(row, night, fit.demand.scale, luck)
-            drawn = _drawn(forecast.mean[..., 0], forecast.variance[..., 0], luck)
+            rng = np.random.default_rng([seed, date.toordinal()])
+            recorded = fit.forecaster.demanded(row, night, fit.demand.scale, rng)
+            drawn = _draw_demand(forecast.mean[..., 0], forecast.variance[..., 0], rng)
             yield PastDay(date, forecast, np.where(self._is_reported[row, :, None], recorded, drawn))
 
     def _warnings(self) -> Iterator[Finding]:
@@ -105,7 +108,7 @@ class Past:
                 f"{names(ids[gaps > 0].tolist())}. The demand on those days was drawn from the forecast. If "
                 "there was none, give the setting missing: zero.",
             )
-        if (typed := sources.typed | sources.own_only).any():
+        if (typed := sources.typed | sources.only_overrides).any():
             yield Finding(
                 Code.TYPED_DEMAND_DRAWN,
                 "",
@@ -140,14 +143,14 @@ def _refuse_too_many(date: dt.date, units: float) -> None:
         )
 
 
-def _drawn(mean: Floats, variance: Floats, luck: np.random.Generator) -> Ints:
-    """Whole numbers with these means, and as near to these variances as their kind allows.
+def _draw_demand(mean: Floats, variance: Floats, rng: np.random.Generator) -> Ints:
+    """Random whole numbers with these means, and variances as near to these as whole numbers allow.
 
     With a variance above the mean, it is negative binomial: Poisson, with a gamma-distributed mean.
-    Otherwise the share variance / mean of the demand is Poisson, and the rest is steady.
+    Otherwise the share variance / mean of the demand is Poisson, and the rest is constant.
     """
     ratio = np.divide(variance, mean, np.ones(mean.shape), where=mean > 0)
     excess = np.maximum(ratio - 1, 1e-9)
-    random = luck.poisson(np.where(ratio > 1, luck.gamma(mean / excess, excess), mean * ratio))
-    steady = np.floor(mean * np.maximum(1 - ratio, 0) + luck.random(mean.shape))
-    return np.asarray(random + steady, np.intp)
+    random = rng.poisson(np.where(ratio > 1, rng.gamma(mean / excess, excess), mean * ratio))
+    constant = np.floor(mean * np.maximum(1 - ratio, 0) + rng.random(mean.shape))
+    return np.asarray(random + constant, np.intp)

@@ -1,4 +1,4 @@
-"""A region with stock to one product's problem for the night: every blank filled, every table sorted.
+"""Builds one product's `ProductProblem` from a region with stock: every blank filled, every table sorted.
 
 What a problem holds is final. Written out as a region, with its demand as `demand_forecast` and with no
 `demand_scale`, it reads back as the very same problem.
@@ -14,7 +14,7 @@ import numpy as np
 import pandas as pd
 
 from bloodnet.errors import InputError
-from bloodnet.findings import Assumption, FindingLog
+from bloodnet.findings import Assumption, Code, Finding, FindingLog, names, quoted
 from bloodnet.model.network import Network
 from bloodnet.progress import announce
 from bloodnet.region.networks import network_from_tables, with_distance_links
@@ -23,22 +23,29 @@ from bloodnet.region.tables.settings import settings_in_force
 from bloodnet.stock.problem import ProductProblem
 from bloodnet_etl.fit.history_forecast import holiday_days, holidays_used
 from bloodnet_etl.fit.links import fit_links
-from bloodnet_etl.fit.products import last_history_date, only_product, product_named
-from bloodnet_etl.fit.stock.costs import DefaultCosts
-from bloodnet_etl.fit.stock.demand import Moments, Sources, StockDemand
-from bloodnet_etl.fit.stock.groups import GroupChoice, UnitsByGroup, units_by_group, usual_detail
-from bloodnet_etl.fit.stock.history import HistoryForecast, StockHistory
-from bloodnet_etl.fit.stock.notes import (
-    assumed_of_demand,
+from bloodnet_etl.fit.products import last_history_date, only_product, product_named, stock_products
+from bloodnet_etl.fit.stock.daily_demand import (
+    DailyDemand,
+    DemandSources,
+    Moments,
+    daily_demand_warnings,
+    demand_assumptions,
     refuse_unknown_demand,
-    shared_links,
-    warnings_of_demand,
 )
-from bloodnet_etl.fit.stock.tables import StockTables, in_plan_groups, refuse_vague_groups
-from bloodnet_etl.fit.stock.workdays import open_days
+from bloodnet_etl.fit.stock.defaults import DefaultCosts, open_days
+from bloodnet_etl.fit.stock.group_forecast import GroupForecaster, GroupHistory
+from bloodnet_etl.fit.stock.opening_stock import OpeningStock
+from bloodnet_etl.fit.stock.plan_groups import (
+    GroupChoice,
+    UnitsByGroup,
+    in_plan_groups,
+    refuse_groups_without_rhd,
+    units_by_group,
+    usual_detail,
+)
 
-LEAST_WEEKS = 3
-_SETTINGS_OF_RUN = ("window", "distribution", "fit", "by_weekday")
+LEAST_WEEKS = 3  # of forecast
+_SETTINGS_OF_RUN = ("window", "distribution", "fit", "by_weekday")  # these play no part in a problem
 _SORTED_BY = {
     "facilities": ["facility"],
     "links": ["link"],
@@ -47,25 +54,6 @@ _SORTED_BY = {
     "calendar": ["link", "date"],
     "demand_forecast": ["facility", "date", "blood_group", "units", "variance"],
 }
-
-
-def stock_as_of(region: Region) -> dt.date:
-    """The day at whose end the shelves stand, for all products.
-
-    It is the setting `as_of`, or else the last date of any product's history.
-    A later `counted` moves it there.
-
-    Raises:
-        InputError: The region has none of the three.
-    """
-    counted = region.stock["counted"].max()
-    known = [day for day in (_history_as_of(region), None if pd.isna(counted) else counted.date()) if day]
-    if not known:
-        raise InputError(
-            "Nothing says which day the stock is of, as there is no demand_history. Give stock a column "
-            "counted, with the date of the count, or give the setting as_of."
-        )
-    return max(known)
 
 
 def stock_problem(region: Region, product: str) -> tuple[ProductProblem, list[Assumption]]:
@@ -80,15 +68,37 @@ def stock_problem(region: Region, product: str) -> tuple[ProductProblem, list[As
     return ProductFit(region, product).problem()
 
 
+def stock_as_of(region: Region) -> dt.date:
+    """The day at whose end the stock is known, for all products.
+
+    It is the setting `as_of`, or else the last date of any product's history. If the stock was `counted`
+    later than that, it is the day of the count.
+
+    Raises:
+        InputError: The region has none of the three.
+    """
+    counted = region.stock["counted"].max()
+    known = [day for day in (_history_as_of(region), None if pd.isna(counted) else counted.date()) if day]
+    if not known:
+        raise InputError(
+            "Nothing says which day the stock is of, as there is no demand_history. Give stock a column "
+            "counted, with the date of the count, or give the setting as_of."
+        )
+    return max(known)
+
+
 def _history_as_of(region: Region) -> dt.date | None:
-    """The last day on which no record may mean no demand. Later days, up to a `counted`, are unreported."""
+    """The last day that the history covers. Days from then to a later count are unreported, never 0."""
     if "as_of" in region.settings:
         return dt.date.fromisoformat(str(region.settings["as_of"]))
     return last_history_date(region)
 
 
 class ProductFit:
-    """One product of a region, with its groups chosen and its demand ready to be forecast."""
+    """One product of a region, with its groups chosen and its demand ready to be forecast.
+
+    `whole` is the region with all its products, and `region` has only this one.
+    """
 
     def __init__(self, whole: Region, product: str) -> None:
         if not whole.has_stock:
@@ -109,67 +119,73 @@ class ProductFit:
         history_as_of = (_history_as_of(whole) or self.as_of).isoformat()
         self.region = region = replace(region, **tables, settings={**region.settings, "as_of": history_as_of})
         self.settings = settings_in_force(region.settings, has_stock=True)
-        self.tables, self.history = StockTables(region, self.as_of), StockHistory(region)
+        self.opening_stock, self.history = OpeningStock(region, self.as_of), GroupHistory(region)
 
         weeks = max(LEAST_WEEKS, math.ceil(int(self.settings["horizon"]) / 7) + 1)
         days = np.datetime64(self.as_of) + 1 + np.arange(7 * weeks)
-        self.sources = Sources(region, self.history.observations > 0, days)
+        self.sources = DemandSources(region, self.history.observations > 0, days)
         refuse_unknown_demand(whole, self.history, self.sources)
 
-        asked, self._detail = self.history.units, self.history.detail
+        demand_units, self._detail = self.history.units, self.history.detail
         # The analyst's own forecast sets the groups only where it is all the demand that there is.
-        if not asked and (self.sources.own_only | self.sources.own_throughout).all():
-            asked = units_by_group(self.sources.own_rows)
-            self._detail = usual_detail(asked)
-        self._learn(asked, self.as_of)
+        if not demand_units and (self.sources.only_overrides | self.sources.fully_overridden).all():
+            demand_units = units_by_group(self.sources.override_rows)
+            self._detail = usual_detail(demand_units)
+        self._fit(demand_units, self.as_of)
 
-    def forget_after(self, day: dt.date) -> None:
-        """Fit the groups' shares and the links to the records up to this day. Every group keeps its place."""
-        self._learn(dict.fromkeys(self.asked, 0.0) | self.history.units_until(day), day)
+    def refit_until(self, day: dt.date) -> None:
+        """Fit the groups' shares and the links to the records up to this day. The list of groups stays."""
+        self._fit(dict.fromkeys(self.demand_units, 0.0) | self.history.units_until(day), day)
 
-    def _learn(self, asked: UnitsByGroup, known_until: dt.date) -> None:
-        self.asked, self._known_until, self.choice = asked, known_until, GroupChoice(self.region)
-        self.groups = self.choice.groups(units_by_group(self.tables.on_hand), asked, self._detail)
+    def _fit(self, demand_units: UnitsByGroup, known_until: dt.date) -> None:
+        self.demand_units, self._known_until, self.choice = (
+            demand_units,
+            known_until,
+            GroupChoice(self.region),
+        )
+        self.groups = self.choice.groups(
+            units_by_group(self.opening_stock.on_hand), demand_units, self._detail
+        )
         holidays = holiday_days(self.settings, self.history.totals, self.sources.days[-1].item())
-        self.forecast = HistoryForecast(self.history, self.groups, holidays)
-        self.demand = StockDemand(self.region, self.sources, self.groups, holidays)
+        self.forecaster = GroupForecaster(self.history, self.groups, holidays)
+        self.demand = DailyDemand(self.region, self.sources, self.groups, holidays)
 
     def problem(self) -> tuple[ProductProblem, list[Assumption]]:
         """The problem for the day after `as_of`, and what was assumed."""
-        (tonight,) = deque(self.forecast.nights(), maxlen=1)
+        (tonight,) = deque(self.forecaster.each_night(), maxlen=1)
         problem, assumed = self.problem_with(self.demand.tonight(tonight))
-        of_demand = assumed_of_demand(self.history, self.sources, self.as_of)
+        of_demand = demand_assumptions(self.history, self.sources, self.as_of)
         return problem, [*map(Assumption, of_demand), *assumed]
 
     def problem_with(self, demand: Moments) -> tuple[ProductProblem, list[Assumption]]:
         """The problem with this forecast, and what was assumed of the groups and the costs."""
-        groups, tables = self.groups, self.tables
+        groups, opening_stock = self.groups, self.opening_stock
         # Units collected on the last day may enter a link some days later.
         last = self.sources.days[-1].item() + dt.timedelta(
             int(np.nan_to_num(self.region.links["days"].max()))
         )
-        opening = open_days(self.region, self._known_until + dt.timedelta(1), last)
-        costs = DefaultCosts(self.region, self._network(opening.weekdays))
+        workdays = open_days(self.region, self._known_until + dt.timedelta(1), last)
+        costs = DefaultCosts(self.region, self._network(workdays.weekdays))
         network, product = costs.with_penalties(), costs.product(len(groups.names))
-        donor_share = self.choice.donor_share(groups, self.asked)
-        stock, minimum_stock = tables.stock(groups), tables.minimum_stock(groups)
-        tables.warn_of_gaps(network, ~self.sources.none)
-        of_demand = warnings_of_demand(self.whole, self.history, self.sources, groups, network)
-        findings = (*network.findings, *tables.findings, *self.choice.findings, *of_demand)
+        donor_share = self.choice.donor_share(groups, self.demand_units)
+        stock, minimum_stock = opening_stock.stock(groups), opening_stock.minimum_stock(groups)
+        opening_stock.warn_of_gaps(network, ~self.sources.none)
+        of_demand = daily_demand_warnings(self.whole, self.history, self.sources, groups, network)
+        findings = (*network.findings, *opening_stock.findings, *self.choice.findings, *of_demand)
         problem = ProductProblem(
-            replace(network, findings=(*findings, *shared_links(self.whole, product.name))),
+            replace(network, findings=(*findings, *_shared_link_warnings(self.whole, product.name))),
             product,
             pd.DataFrame({"blood_group": groups.names, "donor_share": donor_share}),
             stock,
             minimum_stock,
-            opening.calendar,
+            workdays.calendar,
             *demand,
         )
-        return problem, [*map(Assumption, (*self.choice.assumed, *opening.assumed)), *costs.assumed]
+        return problem, [*map(Assumption, (*self.choice.assumed, *workdays.assumed)), *costs.assumed]
 
     def _network(self, weekdays: "pd.Series[str]") -> Network:
         region, findings = self.region, FindingLog()
-        refuse_vague_groups("links", region.links, self.groups)
+        refuse_groups_without_rhd("links", region.links, self.groups)
         numbers, link_fits = fit_links(region, self._known_until, findings)
         findings.raise_faults()
         no_demand = np.zeros(len(region.demand_points))
@@ -188,9 +204,25 @@ class ProductFit:
             tables,
             risk_aversion=float(settings["risk_aversion"]),
             as_of=self.as_of,
-            settings=settings | {"as_of": self.as_of.isoformat()} | holidays_used(self.forecast.holidays),
+            settings=settings | {"as_of": self.as_of.isoformat()} | holidays_used(self.forecaster.holidays),
             link_fits=link_fits,
             findings=(*region.findings, *findings),
             product=str(settings["product"]),
             has_stock=True,
         )
+
+
+def _shared_link_warnings(whole: Region, product: str) -> list[Finding]:
+    """The warning, if any, that other products may collect on this one's links from an origin."""
+    facilities, links = whole.facilities, whole.links
+    from_origin = links["from"].isin(facilities["facility"][facilities["kind"] == "origin"])
+    shared = sorted(links["link"][from_origin & (links["product"] == "")])
+    others = [name for name in stock_products(whole) if name != product]
+    if not (shared and others):
+        return []
+    text = (
+        f"{quoted(product)} is collected on the same links as {names(others)}: {names(shared)}. Each product "
+        "is planned as if it had their whole capacity and its own donors. Give each its own links, with a "
+        "product."
+    )
+    return [Finding(Code.SHARED_COLLECTION_LINKS, product, text)]

@@ -1,7 +1,7 @@
-"""The blood groups that a product is planned by, and their shares of patients and of donors.
+"""Chooses the blood groups that a product is planned by, and their shares of patients and of donors.
 
-Tables may record groups in more or less detail: not at all, by ABO, or by ABO and RhD. A plan is as detailed
-as both the stock and the demand allow.
+Tables may record groups in more or less *detail*: not at all, by ABO, or by ABO and RhD. A plan is as
+detailed as both the stock and the demand allow.
 """
 
 from collections.abc import Iterable, Mapping
@@ -18,7 +18,7 @@ from bloodnet.region.region import Region
 NO_GROUPS, ABO, ABO_AND_RH = 0, 1, 2
 _RECORDED = {NO_GROUPS: "no blood groups", ABO: "ABO groups with no RhD"}
 _PLANNED = {NO_GROUPS: "as one group", ABO: "by ABO alone"}
-SHARES_SLACK = 0.02  # how far typed shares may be from adding up to 1, for rounding
+_SHARES_TOLERANCE = 0.02  # how far typed shares may be from adding up to 1, for rounding
 
 UnitsByGroup = Mapping[str, float]
 
@@ -38,7 +38,7 @@ def at_detail(group: str, detail: int) -> str:
 
 def usual_detail(units: UnitsByGroup) -> int:
     """The most detail that at least half of the units are recorded in."""
-    weights = {group: amount + 1e-9 for group, amount in units.items()}  # rows of 0 units tell the detail too
+    weights = {group: amount + 1e-9 for group, amount in units.items()}  # rows of 0 units count too
     for detail in (ABO_AND_RH, ABO):
         detailed = sum(weight for group, weight in weights.items() if detail_of(group) >= detail)
         if weights and 2 * detailed >= sum(weights.values()):
@@ -75,12 +75,12 @@ class PlanGroups:
 
     def summed(self, units: UnitsByGroup) -> Floats:
         """Units by the plan's groups. Those with no group say nothing of the shares, and are left out."""
-        told = (group for group in sorted(units) if group or self.detail == NO_GROUPS)
-        return sum((units[group] * self.split(group) for group in told), np.zeros(len(self.names)))
+        counted = (group for group in sorted(units) if group or self.detail == NO_GROUPS)
+        return sum((units[group] * self.split(group) for group in counted), np.zeros(len(self.names)))
 
 
 class GroupChoice:
-    """Chooses the groups of a region with one product, and keeps what it must tell."""
+    """Chooses one product's groups and shares. Its assumptions and warnings gather in its attributes."""
 
     def __init__(self, region: Region) -> None:
         self._region = region
@@ -104,8 +104,10 @@ class GroupChoice:
     def donor_share(self, groups: PlanGroups, demand: UnitsByGroup) -> Floats:
         if not self._typed("donor_share") and len(groups.names) > 1:
             self.assumed.append("Donors have the same mix of groups as patients, as no donor_share is given.")
-        asked = groups.summed(demand)
-        return self._shares("donor_share", groups, asked if asked.any() else groups.patient_share)
+        demand_units = groups.summed(demand)
+        return self._shares(
+            "donor_share", groups, demand_units if demand_units.any() else groups.patient_share
+        )
 
     def _typed(self, column: str) -> dict[str, float]:
         return units_by_group(self._region.blood_groups, column)
@@ -132,6 +134,7 @@ class GroupChoice:
         return detail
 
     def _names(self, detail: int, demand: Iterable[str]) -> list[str]:
+        """The groups, at this detail, that any table mentions."""
         region = self._region
         tables = (
             region.stock,
@@ -148,7 +151,7 @@ class GroupChoice:
         return sorted(found) or [""]
 
     def _shares(self, column: str, groups: PlanGroups, fallback: Floats) -> Floats:
-        """Typed shares, with what they leave of 1 shared among the other groups as `fallback` is."""
+        """The typed shares. What they leave of 1 goes to the other groups, in proportion to `fallback`."""
         typed = self._typed(column)
         if len(groups.names) == 1:
             return np.ones(1)
@@ -160,7 +163,7 @@ class GroupChoice:
         total = float(shares.sum())
         if not total:
             raise InputError(f"blood_groups: every {column} is 0. Give the shares, or leave them all blank.")
-        if abs(total - 1) > SHARES_SLACK:
+        if abs(total - 1) > _SHARES_TOLERANCE:
             text = f"blood_groups: {column} adds up to {total:.0%}, and was scaled to 100%."
             self.findings.append(Finding(Code.SHARES_SCALED, "blood_groups", text))
         if column == "donor_share" and (lacking := blank & (shares < 1e-9) & (fallback > 0)).any():
@@ -171,3 +174,17 @@ class GroupChoice:
             self.findings.append(Finding(Code.NO_DONOR_SHARE, "blood_groups", text))
         # Shares that already add up stay as they are, to the last digit, so that an export reads back.
         return shares if abs(total - 1) < 1e-12 else shares / total
+
+
+def in_plan_groups(rows: pd.DataFrame, groups: PlanGroups) -> pd.DataFrame:
+    """The rows, with each blood group cut down to the plan's detail."""
+    planned = {group: at_detail(group, groups.detail) for group in rows["blood_group"].unique()}
+    return rows.assign(blood_group=rows["blood_group"].map(planned).astype("str"))
+
+
+def refuse_groups_without_rhd(table: str, rows: pd.DataFrame, groups: PlanGroups) -> None:
+    if vague := sorted(g for g in rows["blood_group"].unique() if g and detail_of(g) < groups.detail):
+        raise InputError(
+            f"{table}: the blood_group {names(vague)} has no RhD, though the stock and the demand have. "
+            f"Write {vague[0]}+ or {vague[0]}-."
+        )

@@ -1,15 +1,23 @@
-"""The costs that `products` and `demand_points` leave blank, in proportion to the cheapest unit."""
+"""What a dispatch assumes where the tables are silent, each with a sentence that tells the user.
 
+`DefaultCosts` fills blank costs and penalties. `open_days` says which days "workdays" are.
+"""
+
+import datetime as dt
 from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
+import pandas as pd
 
 from bloodnet.findings import Assumption, names
 from bloodnet.model.arrays import least_positive
 from bloodnet.model.network import Network
 from bloodnet.model.reach import shortest_path_prices
 from bloodnet.region.region import Region
+from bloodnet.region.values.holidays import NO_HOLIDAYS, holidays_between, weekend_of
 from bloodnet.region.values.numbers import number_text
+from bloodnet.region.values.weekdays import DAYS, WORKDAYS
 from bloodnet.stock.problem import Product
 
 # Each blank cost, as a multiple of what the cheapest unit costs. docs/daily-orders.md says why.
@@ -22,7 +30,7 @@ DEFAULT_COSTS = {
 
 
 class DefaultCosts:
-    """Fills the blank costs of a region with one product, and keeps a sentence on each in `assumed`."""
+    """Fills one product's blank costs, in proportion to its cheapest unit, and lists them in `assumed`."""
 
     def __init__(self, region: Region, network: Network) -> None:
         self._region, self._network = region, network
@@ -75,3 +83,38 @@ class DefaultCosts:
             return least_positive(price)
         penalties = self._region.demand_points["shortage_penalty"].to_numpy(np.float64)
         return least_positive(penalties / DEFAULT_COSTS["shortage_penalty"])
+
+
+class OpenDays(NamedTuple):
+    weekdays: "pd.Series[str]"  # of each link, as in "Mon Wed Fri"
+    calendar: pd.DataFrame  # the region's, with a closure for each holiday that it has no row for
+    assumed: list[str]
+
+
+def open_days(region: Region, first: dt.date, last: dt.date) -> OpenDays:
+    """When the links are open from `first` to `last`.
+
+    `workdays` means the working week of the country in the setting `holidays`, less its public holidays.
+    """
+    links, calendar = region.links, region.calendar[["link", "date", "until", "capacity"]]
+    working = links["link"][links["weekdays"] == WORKDAYS].tolist()
+    if not working:
+        return OpenDays(links["weekdays"], calendar, [])
+    code = str(region.settings.get("holidays", NO_HOLIDAYS))
+    weekend = weekend_of(code, first)
+    week = " ".join(name for day, name in enumerate(DAYS) if day not in weekend)
+    closures = [
+        (link, day, day, 0.0)
+        for day in map(pd.Timestamp, holidays_between(code, first, last))
+        for link in sorted(
+            set(working) - set(calendar["link"][(calendar["date"] <= day) & (day <= calendar["until"])])
+        )
+    ]
+    if closures:
+        closed = pd.DataFrame(closures, columns=calendar.columns).astype(calendar.dtypes)
+        calendar = pd.concat([calendar, closed]).sort_values(["link", "date"], ignore_index=True)
+    holiday_note = "public holidays too, as the setting holidays names no country"
+    if code != NO_HOLIDAYS:
+        holiday_note = f"but not the public holidays of {code}"
+    assumed = f"The workdays of {names(working)} are {week}, {holiday_note}."
+    return OpenDays(links["weekdays"].replace(WORKDAYS, week), calendar, [assumed])

@@ -1,4 +1,4 @@
-"""One product's stock and minimum stock, as the planner takes them: in date, in the plan's groups, sorted."""
+"""x"""
 
 import datetime as dt
 
@@ -10,14 +10,19 @@ from bloodnet.findings import MOST_NAMED, Code, Finding, counted, names, quoted,
 from bloodnet.model.arrays import Flags
 from bloodnet.model.network import Network
 from bloodnet.region.region import Region
-from bloodnet_etl.fit.stock.groups import PlanGroups, at_detail, detail_of
+from bloodnet_etl.fit.stock.plan_groups import (
+    PlanGroups,
+    detail_of,
+    in_plan_groups,
+    refuse_groups_without_rhd,
+)
 
-STOCK_ORDER = ["facility", "blood_group", "expiry", "available", "unit_id", "units"]
-STOCK_COLUMNS = ["facility", "blood_group", "expiry", "available", "units", "unit_id"]
+_STOCK_ORDER = ["facility", "blood_group", "expiry", "available", "unit_id", "units"]
+_STOCK_COLUMNS = ["facility", "blood_group", "expiry", "available", "units", "unit_id"]
 
 
-class StockTables:
-    """The shelves of a region with one product at the end of `as_of`, and the warnings on them."""
+class OpeningStock:
+    """One product's stock at the end of `as_of`. Warnings on what is left out gather in `findings`."""
 
     def __init__(self, region: Region, as_of: dt.date) -> None:
         self._region, self._as_of = region, pd.Timestamp(as_of)
@@ -67,7 +72,10 @@ class StockTables:
             self.findings.append(Finding(code, "stock", text))
 
     def stock(self, groups: PlanGroups) -> pd.DataFrame:
-        """A unit whose group is in doubt is left out. One on its way with no group is the donors' mix."""
+        """The usable units. One whose group has less detail than the plan's is left out.
+
+        But units in transit may have no group at all. They are taken to have the donors' mix.
+        """
         stock = self._units
         is_mix = (stock["blood_group"] == "") & (stock["available"] > self._morning)
         vague = (stock["blood_group"].map(detail_of) < groups.detail) & ~is_mix
@@ -75,12 +83,12 @@ class StockTables:
             Code.STOCK_WITHOUT_GROUP, stock[vague], "whose blood group is blank or lacks its RhD"
         )
         stock = in_plan_groups(stock[~vague], groups).astype({"units": np.int64})
-        return stock.sort_values(STOCK_ORDER, ignore_index=True)[STOCK_COLUMNS]
+        return stock.sort_values(_STOCK_ORDER, ignore_index=True)[_STOCK_COLUMNS]
 
     def minimum_stock(self, groups: PlanGroups) -> pd.DataFrame:
         """Minimums with more detail than the plan are added up. The greater of two for one group holds."""
         rows = self._region.minimum_stock
-        refuse_vague_groups("minimum_stock", rows, groups)
+        refuse_groups_without_rhd("minimum_stock", rows, groups)
         rows = in_plan_groups(rows.assign(detail=rows["blood_group"].map(detail_of)), groups)
         sums = rows.groupby(["facility", "blood_group", "detail"], as_index=False)[["units"]].sum()
         return (
@@ -90,7 +98,7 @@ class StockTables:
         )
 
     def warn_of_gaps(self, network: Network, has_demand: Flags) -> None:
-        """Of what the file may have failed to list. `has_demand` is by demand point."""
+        """Warn of stock that the file may have failed to list. `has_demand` is by demand point."""
         stock, points = self._region.stock, self._region.demand_points["facility"]
         has_shelf = network.facilities.holds_stock[network.demand_points.facility]
         if unlisted := points[~points.isin(stock["facility"]) & has_demand & has_shelf].tolist():
@@ -110,16 +118,3 @@ class StockTables:
             is_named = any(network.product in link for link in slow[:MOST_NAMED])
             subject = network.product if is_named else "stock"
             self.findings.append(Finding(Code.NOTHING_IN_TRANSIT, subject, text))
-
-
-def in_plan_groups(rows: pd.DataFrame, groups: PlanGroups) -> pd.DataFrame:
-    planned = {group: at_detail(group, groups.detail) for group in rows["blood_group"].unique()}
-    return rows.assign(blood_group=rows["blood_group"].map(planned).astype("str"))
-
-
-def refuse_vague_groups(table: str, rows: pd.DataFrame, groups: PlanGroups) -> None:
-    if vague := sorted(g for g in rows["blood_group"].unique() if g and detail_of(g) < groups.detail):
-        raise InputError(
-            f"{table}: the blood_group {names(vague)} has no RhD, though the stock and the demand have. "
-            f"Write {vague[0]}+ or {vague[0]}-."
-        )
