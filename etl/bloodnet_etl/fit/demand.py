@@ -122,7 +122,7 @@ def typed_moments(points: pd.DataFrame) -> tuple[Floats, Floats]:
 
 
 def bounds_with_moments(mean: Floats, variance: Floats) -> tuple[Floats, Floats]:
-    """The bounds of a uniform demand: mean ± √(3·variance), narrowed about the mean to stay above 0.
+    """The uniform bounds: mean ± √(3·variance), narrowed about the mean to stay at or above 0.
 
     >>> bounds_with_moments(np.array([10.0, 1.0]), np.array([3.0, 3.0]))
     (array([7., 0.]), array([13.,  2.]))

@@ -57,11 +57,8 @@ def _typing_slips(history: DemandHistory, window: SlotDemand, fitted: Flags) -> 
         ranked(counts // 2),
         ranked(counts - 1 - tenth),
     )
-    high = (
-        (units >= _HIGH_OVER_DECILE * high_decile)
-        & (units >= _HIGH_OVER_MEDIAN * median)
-        & (units >= SMALLEST_SLIP)
-    )
+    high = (units >= _HIGH_OVER_DECILE * high_decile) & (units >= _HIGH_OVER_MEDIAN * median)
+    high &= units >= SMALLEST_SLIP
     low = (_LOW_UNDER_DECILE * units <= low_decile) & (_LOW_UNDER_MEDIAN * units <= median)
     low &= (units > 0) & (low_decile >= SMALLEST_SLIP)
     slots, points = np.nonzero((high | low) & fitted & (median > 0) & (counts >= FEW_OBSERVATIONS))
@@ -96,18 +93,13 @@ def _stopped_records(history: DemandHistory, window: SlotDemand, fitted: Flags) 
     """A hospital that always reported and then stopped has more likely lost its feed than its patients."""
     recorded = ~np.isnan(window.units)
     slots_since_last, counts = np.argmax(recorded[::-1], axis=0), recorded.sum(axis=0)
-    regular = (counts >= FEW_OBSERVATIONS) & (
-        counts >= REGULAR_SHARE * (window.has_begun.sum(axis=0) - slots_since_last)
-    )
+    expected = window.has_begun.sum(axis=0) - slots_since_last
+    regular = (counts >= FEW_OBSERVATIONS) & (counts >= REGULAR_SHARE * expected)
     stopped = regular & (slots_since_last >= _SLOTS_UNTIL_STOPPED[history.row_period])
     what = f"Regular records have stopped, and the {history.row_period}s since then {_what_gaps_do(history)}"
     has_no_record = (counts == 0) & window.has_begun[0]
-    return _list_points(
-        what,
-        history,
-        fitted & (stopped | has_no_record),
-        np.where(has_no_record, len(recorded), slots_since_last),
-    )
+    lacking = np.where(has_no_record, len(recorded), slots_since_last)
+    return _list_points(what, history, fitted & (stopped | has_no_record), lacking)
 
 
 def _late_starts(history: DemandHistory, window: SlotDemand, fitted: Flags) -> str | None:

@@ -11,8 +11,7 @@ from bloodnet.region.histories import Days
 from bloodnet.region.values.holidays import NO_HOLIDAYS, holidays_between
 from bloodnet_etl.fit.forecast import Forecast, forecasts
 
-# The most history that is forecast from: ten years of days.
-# Older ones would weigh nothing, and one mistyped year could fill the memory.
+# Ten years of days. Older ones would weigh nothing, and one mistyped year could fill the memory.
 MOST_PERIODS = 3660
 
 

@@ -122,9 +122,8 @@ def _warnings(plan: Plan, stockouts: Ints, periods: Ints) -> tuple[Finding, ...]
         stockouts[tested],
         periods[tested],
     )
-    rejected = np.flatnonzero(
-        binomial_p_value(promised, stockouts, periods) * len(tested) < SIGNIFICANCE_LEVEL
-    )
+    p_value = binomial_p_value(promised, stockouts, periods)
+    rejected = np.flatnonzero(p_value * len(tested) < SIGNIFICANCE_LEVEL)
     if not len(rejected):
         return ()
     rate, names = stockouts / periods, network.facilities.name[network.demand_points.facility[tested]]

@@ -80,8 +80,8 @@ class Past:
     def each_day(self, seed: int) -> Iterator[PastDay]:
         """Oldest first. Demand that was not recorded is drawn from the forecast."""
         fit = self._fit
-        each_night = islice(fit.forecaster.each_night(), self._rows.start, None)
-        for day, (row, night) in enumerate(zip(self._rows, each_night, strict=False)):
+        nights = islice(fit.forecaster.each_night(), self._rows.start, None)
+        for day, (row, night) in enumerate(zip(self._rows, nights, strict=False)):
             date = self.first_date + dt.timedelta(day)
             forecast = fit.demand.on_past_night(night, np.datetime64(date) + np.arange(len(fit.sources.days)))
             _refuse_too_many(date, max(forecast.mean[..., 0].sum(), self._totals[row] * fit.demand.scale))

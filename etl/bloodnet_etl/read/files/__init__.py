@@ -1,1 +1,1 @@
-"""Text files, workbooks and DataFrames, each turned into the same grid of cells."""
+"""Reads text files, workbooks and DataFrames, each into the same `Grid` of cells."""

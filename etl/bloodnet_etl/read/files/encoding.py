@@ -1,4 +1,4 @@
-"""A text file's bytes to UTF-8. Whatever has to be assumed is told."""
+"""Converts a text file's bytes to UTF-8, and warns if it had to guess their encoding."""
 
 import codecs
 import re
@@ -8,19 +8,20 @@ from bloodnet.findings import Code, FindingLog, quoted
 from bloodnet.region.tables.settings import CODE_PAGES
 from bloodnet.region.values.text import clean
 
-_MARKS = (
+_BYTE_ORDER_MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),  # before UTF-16, whose mark it starts with
     (codecs.BOM_UTF32_BE, "utf-32"),
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
 _SAMPLE_BYTES = 1 << 16
-_HIGH = re.compile(rb"[\x80-\xff]")
+_NON_ASCII = re.compile(rb"[\x80-\xff]")
 _CELL_END = re.compile(rb'[\r\n\t,;"]')
 _RESAVE = "Save it again as CSV UTF-8."
 
 
 def to_utf8(data: bytes, place: str, code_page: str | None, findings: FindingLog, table: str = "") -> bytes:
+    """`code_page`, if given, is the encoding of text that turns out not to be Unicode."""
     if wide := _wide_encoding(data):
         data = _decode(data, wide, place).encode()
     if data.startswith(codecs.BOM_UTF8):
@@ -35,18 +36,20 @@ def to_utf8(data: bytes, place: str, code_page: str | None, findings: FindingLog
     try:
         data.decode()
     except UnicodeDecodeError as error:
-        return _decode(data, code_page or _assume(data, error.start, place, table, findings), place).encode()
+        code_page = code_page or _guess_code_page(data, error.start, place, table, findings)
+        return _decode(data, code_page, place).encode()
     return data
 
 
 def opening_text(data: bytes) -> str:
-    """How a file begins, well enough to tell its format, whatever its encoding."""
+    """The start of a file as text, decoded well enough to recognize its format."""
     encoding = _wide_encoding(data) or "utf-8-sig"
     return data[:_SAMPLE_BYTES].decode(encoding, "replace").lstrip("\ufeff \t\r\n")
 
 
 def _wide_encoding(data: bytes) -> str | None:
-    for mark, encoding in _MARKS:
+    """The name of the encoding if it is UTF-16 or UTF-32."""
+    for mark, encoding in _BYTE_ORDER_MARKS:
         if data.startswith(mark):
             return encoding
     # Without a mark, UTF-16 shows in the NUL beside each Latin letter and digit.
@@ -64,7 +67,7 @@ def _decode(data: bytes, encoding: str, place: str) -> str:
         raise InputError(f"{place}, row {row}: the text is not valid {encoding}. {_RESAVE}") from None
 
 
-def _assume(data: bytes, first_bad: int, place: str, table: str, findings: FindingLog) -> str:
+def _guess_code_page(data: bytes, first_bad: int, place: str, table: str, findings: FindingLog) -> str:
     """The code page, where the text is plainly Western or Cyrillic. Others look too much alike."""
     start = max(data.rfind(b"\n", 0, first_bad) + 1, first_bad - 1000)
     sample = data[start : start + _SAMPLE_BYTES]
@@ -105,14 +108,15 @@ def _is_utf8(data: bytes) -> bool:
 def _looks_western(sample: bytes) -> bool:
     """Accented letters come singly or in pairs, among plain ones."""
     in_runs = sum(map(len, re.findall(rb"[\x80-\xff]{3,}", sample)))
-    return in_runs <= len(_HIGH.findall(sample)) / 4 and "\ufffd" not in sample.decode("cp1252", "replace")
+    is_valid = "\ufffd" not in sample.decode("cp1252", "replace")
+    return is_valid and in_runs <= len(_NON_ASCII.findall(sample)) / 4
 
 
 def _looks_cyrillic(sample: bytes) -> bool:
     """Whole words, cased as words are, with a language's share of vowels."""
     words = re.findall(r"[\u0400-\u04ff]{3,}", sample.decode("cp1251", "replace"))
     letters = "".join(words).lower()
-    if len(letters) < 0.7 * len(_HIGH.findall(sample)):
+    if len(letters) < 0.7 * len(_NON_ASCII.findall(sample)):
         return False
     cased = all(word.islower() or word.istitle() or word.isupper() for word in words)
     vowels = sum(map(letters.count, "аеёиоуыэюяіїє"))

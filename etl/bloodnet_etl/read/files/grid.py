@@ -1,4 +1,7 @@
-"""Cells before they have a meaning. A column is held as its distinct values, so each is parsed once."""
+"""A `Grid` is a file's or worksheet's cells, before any is read as a header, a number or a date.
+
+Each column is dictionary-encoded as `Cells`, so that each distinct value is parsed only once.
+"""
 
 from __future__ import annotations
 
@@ -21,12 +24,13 @@ Codes = NDArray[np.int32]
 
 @dataclass(frozen=True)
 class Merged:
-    """A cell that shows its neighbour's value. That is right for a name, and unclear for a number."""
+    """A later cell of a merged range, with the first one's value. That suits a name, but not a number."""
 
     value: object
 
 
 def objects(values: Iterable[object]) -> Texts:
+    """The values as a one-dimensional array of objects, whatever they are."""
     return np.fromiter(values, dtype=object)
 
 
@@ -59,7 +63,7 @@ def _distinct(column: Texts | pd.Series[Any]) -> tuple[Codes, Texts]:
 
 @dataclass(frozen=True, eq=False)
 class Cells:
-    """The cell at position `i` shows `texts[codes[i]]`, and was stored as `values[codes[i]]`."""
+    """A column. The cell at position `i` shows `texts[codes[i]]`, and was stored as `values[codes[i]]`."""
 
     codes: Codes
     values: Texts
@@ -72,7 +76,7 @@ class Cells:
 
     @staticmethod
     def joined(parts: Sequence[Cells]) -> Cells:
-        """One column after another."""
+        """The parts, one below another."""
         merged, values = _distinct(np.concatenate([part.values for part in parts]))
         texts = np.empty(len(values), object)
         texts[merged] = np.concatenate([part.texts for part in parts])
@@ -82,7 +86,7 @@ class Cells:
 
     @staticmethod
     def side_by_side(parts: Sequence[Cells], between: str) -> Cells:
-        """Several columns' texts as one."""
+        """For each row, the parts' texts joined by `between`."""
         combinations, codes = np.unique([part.codes for part in parts], axis=1, return_inverse=True)
         columns = (part.texts[its_codes] for part, its_codes in zip(parts, combinations, strict=True))
         return Cells.of(objects(map(between.join, zip(*columns, strict=True)))).take(codes.ravel())
@@ -113,9 +117,9 @@ class Cells:
 
 @dataclass(frozen=True, eq=False)
 class Grid:
-    """A file or a sheet. Position 0 in each column is the row that a spreadsheet shows as 1."""
+    """A text file or a worksheet. Position 0 in each column is the row that a spreadsheet shows as 1."""
 
-    place: str
+    place: str  # its name in messages
     columns: list[Cells]
     separator: str = ""  # of a text file
     lengths: Codes | None = None  # how many cells each row of a text file has
@@ -141,11 +145,11 @@ def grid_of_frame(place: str, frame: pd.DataFrame) -> Grid:
     columns = []
     for header, column in [*named, *frame.items()]:
         if column.dtype == object:
-            column = column.map(hashable)
+            column = column.map(_hashable)
         columns.append(Cells.joined([Cells.of(objects([text_of(header)])), Cells.of(column)]))
     return Grid(place, columns, separator=",")  # so that "1.234" means what it does in Python
 
 
-def hashable(value: object) -> object:
+def _hashable(value: object) -> object:
     """A value that is safe to group by: True would be taken for 1, and a list cannot be hashed."""
     return value if type(value) is str or is_stored_number(value) else text_of(value)

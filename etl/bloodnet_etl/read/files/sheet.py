@@ -1,4 +1,4 @@
-"""One sheet's cells as a workbook lists them. Its size is checked before any room is set aside for it."""
+"""What the readers of all workbook formats share: their base class, and the `Worksheet` that they fill."""
 
 import datetime as dt
 import math
@@ -15,36 +15,14 @@ DAY_ZERO_1904 = dt.date(1904, 1, 1)
 
 
 class Unreadable(Exception):
-    """Why a workbook or a sheet is not read, and the remedy. Whoever catches it adds the place."""
+    """Why a workbook or a sheet cannot be read, and the remedy. `Workbook` adds the file's name."""
 
 
-def column_letters(position: int) -> str:
-    """What a spreadsheet calls the column at this position: A, B, ... AA."""
-    return (column_letters(position // 26 - 1) if position >= 26 else "") + chr(ord("A") + position % 26)
+class Worksheet:
+    """Collects a worksheet's cells. Its size is checked before they are laid out in an array.
 
-
-def check_extent(height: int, width: int) -> None:
-    """A sheet is held as a whole rectangle, so one far-off cell could take all memory."""
-    if height * width > limits.SHEET_CELLS or width > limits.SHEET_COLUMNS:
-        raise Unreadable(
-            f"reaches to {column_letters(width - 1)}{height}, and a sheet may span {limits.SHEET_CELLS:,} "
-            f"cells and {limits.SHEET_COLUMNS:,} columns. Delete stray cells far from the table, or save "
-            "it as CSV."
-        )
-
-
-def error_text(shown: str | None) -> str:
-    """A text that is sure to be refused as an error, whatever the program shows for it."""
-    return shown if shown and spreadsheet_error(shown) else "#ERROR!"
-
-
-def shows_number(text: str) -> bool:
-    number = read_number(text)
-    return not (math.isnan(number.point) and math.isnan(number.comma))
-
-
-class Sheet:
-    """Rows and columns count from 0. A value is a text or a number; a date is its ISO text."""
+    Rows and columns count from 0. A value is a text or a number; a date is its ISO text.
+    """
 
     def __init__(self) -> None:
         self.height = self.width = 0
@@ -77,10 +55,11 @@ class Sheet:
         return [Cells.of(column) for column in cells.T]
 
     def _spread_merged(self, cells: Texts) -> None:
-        """A merged text goes down only: across, it is a title or a label.
+        """Copy each merged range's value into its other cells.
 
-        A number also goes across, so that it is refused there and not taken for a blank. A column with
-        nothing of its own is passed over: report writers use those to set the widths of others.
+        A text is copied down only: across, it is a title or a label. A number is also copied across, so that
+        it is refused there and not taken for a blank. Columns that are otherwise empty are skipped: report
+        writers use those to set the widths of others.
         """
         in_use = (cells != "").any(axis=0)
         room = cells.size
@@ -97,24 +76,49 @@ class Sheet:
             block[0, 0] = value
 
 
-class Sheets:
-    """A workbook in one format. A format that must be read whole fills `read` as it opens the file."""
+class WorkbookReader:
+    """Reads one format. A reader that must parse the whole file at once calls `add` for each sheet."""
 
     day_zero: dt.date | None = None  # the day that is stored as 0, where that is not Excel's usual one
 
     def __init__(self) -> None:
-        self.read: dict[str, Sheet] = {}
+        self.parsed: dict[str, Worksheet] = {}
 
     def names(self) -> list[str]:
-        return list(self.read)
+        return list(self.parsed)
 
-    def sheet(self, name: str) -> Sheet:
-        return self.read[name]
+    def sheet(self, name: str) -> Worksheet:
+        return self.parsed[name]
 
     def is_empty(self, name: str) -> bool:
         return not self.sheet(name).height
 
-    def add(self, name: str) -> Sheet:
-        if name in self.read:
+    def add(self, name: str) -> Worksheet:
+        if name in self.parsed:
             raise Unreadable(f'two sheets are called "{name}". Rename one.')
-        return self.read.setdefault(name, Sheet())
+        return self.parsed.setdefault(name, Worksheet())
+
+
+def column_letters(position: int) -> str:
+    """What a spreadsheet calls the column at this position: A, B, ... AA."""
+    return (column_letters(position // 26 - 1) if position >= 26 else "") + chr(ord("A") + position % 26)
+
+
+def check_extent(height: int, width: int) -> None:
+    """A sheet is held as a whole rectangle, so one far-off cell could take all memory."""
+    if height * width > limits.SHEET_CELLS or width > limits.SHEET_COLUMNS:
+        raise Unreadable(
+            f"reaches to {column_letters(width - 1)}{height}, and a sheet may span {limits.SHEET_CELLS:,} "
+            f"cells and {limits.SHEET_COLUMNS:,} columns. Delete stray cells far from the table, or save "
+            "it as CSV."
+        )
+
+
+def error_text(shown: str | None) -> str:
+    """The text for an error cell: what it shows if that is a known error, or else "#ERROR!"."""
+    return shown if shown and spreadsheet_error(shown) else "#ERROR!"
+
+
+def shows_number(text: str) -> bool:
+    number = read_number(text)
+    return not (math.isnan(number.point) and math.isnan(number.comma))

@@ -1,4 +1,6 @@
-"""A web page that a report writer saved as .xls. As in Excel, its tables stand one below another."""
+"""A web page that a report writer saved as .xls. As in Excel, its tables go one below another."""
+
+from __future__ import annotations
 
 import re
 from contextlib import suppress
@@ -7,12 +9,35 @@ from html.parser import HTMLParser
 
 from bloodnet.region import limits
 from bloodnet.region.values.text import UNCALCULATED, clean
-from bloodnet_etl.read.files.sheet import Sheet, Sheets, Unreadable, check_extent, error_text, shows_number
+from bloodnet_etl.read.files.sheet import (
+    Unreadable,
+    WorkbookReader,
+    Worksheet,
+    check_extent,
+    error_text,
+    shows_number,
+)
 
-_UNSEEN = {"script", "style", "title", "xml", "comment"}
-_NEW_LINE = {"br", "p", "div", "li", "caption", "h1", "h2", "h3", "h4", "h5", "h6"}
+_HIDDEN_TAGS = {"script", "style", "title", "xml", "comment"}
+_LINE_BREAK_TAGS = {"br", "p", "div", "li", "caption", "h1", "h2", "h3", "h4", "h5", "h6"}
 _ROW_GROUPS = {"thead", "tbody", "tfoot"}
 _WIDEST_CELL = 1000  # as in a browser
+
+
+class HtmlReader(WorkbookReader):
+    def __init__(self, text: str) -> None:
+        super().__init__()
+        page = _PageParser()
+        page.feed(text)
+        page.close()
+        if not page.has_table or re.search(r"<frameset\b", text, re.IGNORECASE):
+            raise Unreadable(
+                "is a web page with no table in it, such as a sign-in page, or one that only points to its "
+                "sheets. Export it again, or open it in Excel and save it as .xlsx."
+            )
+        if len(page.open) > 1:
+            raise Unreadable("ends in the middle of a table, so it was cut short. Export it again.")
+        _lay_out(page.rows, self.add(""))
 
 
 @dataclass(slots=True)
@@ -47,7 +72,7 @@ class _Table:
     group: object = field(default_factory=object)  # no cell spans from a header into the body
 
 
-class _Page(HTMLParser):
+class _PageParser(HTMLParser):
     """Gathers the rows of all tables, in order. End tags of rows and cells may be left out."""
 
     def __init__(self) -> None:
@@ -55,16 +80,16 @@ class _Page(HTMLParser):
         self.rows: list[tuple[_Table, object, list[_Cell]]] = []
         self.open = [_Table(0)]  # the page itself: each line outside a table is a row of one cell
         self.has_table = False
-        self._unseen: str | None = None
+        self._hidden_tag: str | None = None
 
     def handle_starttag(self, tag: str, attrs: list[tuple[str, str | None]]) -> None:
         table = self.open[-1]
         if tag in ("td", "th"):
             self._start_cell(table, dict(attrs))
-        elif tag in _UNSEEN:
-            self._unseen = tag
+        elif tag in _HIDDEN_TAGS:
+            self._hidden_tag = tag
         elif tag == "table":
-            self.has_table, self._unseen = True, None
+            self.has_table, self._hidden_tag = True, None
             self._end_line(table)
             self.open.append(_Table(len(self.rows)))
         elif tag == "tr":
@@ -79,8 +104,8 @@ class _Page(HTMLParser):
         table = self.open[-1]
         if tag in ("td", "th"):
             table.cell = None
-        elif tag == self._unseen:
-            self._unseen = None
+        elif tag == self._hidden_tag:
+            self._hidden_tag = None
         elif tag == "table" and len(self.open) > 1:
             self._end_table()
         elif tag in ("body", "html"):
@@ -91,7 +116,7 @@ class _Page(HTMLParser):
 
     def handle_data(self, data: str) -> None:
         table = self.open[-1]
-        if self._unseen or (table.cell is None and data.isspace()):
+        if self._hidden_tag or (table.cell is None and data.isspace()):
             return
         if table.cell is None and table.row is not None:
             return  # between two cells, where it would move the later ones
@@ -112,7 +137,7 @@ class _Page(HTMLParser):
             table.row = table.cell = None
             if tag != "tr":
                 table.group = object()
-        elif tag in _NEW_LINE:
+        elif tag in _LINE_BREAK_TAGS:
             self._end_line(table)
 
     def _end_line(self, table: _Table) -> None:
@@ -135,23 +160,7 @@ class _Page(HTMLParser):
             outer.cell.texts += filled[0].texts if filled else []
 
 
-class WebPageSheets(Sheets):
-    def __init__(self, text: str) -> None:
-        super().__init__()
-        page = _Page()
-        page.feed(text)
-        page.close()
-        if not page.has_table or re.search(r"<frameset\b", text, re.IGNORECASE):
-            raise Unreadable(
-                "is a web page with no table in it, such as a sign-in page, or one that only points to its "
-                "sheets. Export it again, or open it in Excel and save it as .xlsx."
-            )
-        if len(page.open) > 1:
-            raise Unreadable("ends in the middle of a table, so it was cut short. Export it again.")
-        _lay_out(page.rows, self.add(""))
-
-
-def _lay_out(rows: list[tuple[_Table, object, list[_Cell]]], sheet: Sheet) -> None:
+def _lay_out(rows: list[tuple[_Table, object, list[_Cell]]], sheet: Worksheet) -> None:
     """Give each cell its column: the first that no cell of an earlier row still covers."""
     group_end = {group: at + 1 for at, (_, group, _) in enumerate(rows)}
     covered_until: dict[int, int] = {}

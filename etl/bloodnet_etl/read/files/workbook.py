@@ -1,4 +1,4 @@
-"""The sheets of a workbook as grids. Its format is told by its content, since its name often misleads."""
+"""Reads a workbook's sheets as grids. The format is recognized by content, as file names often mislead."""
 
 import codecs
 import email
@@ -14,12 +14,10 @@ from bloodnet.region import limits
 from bloodnet.region.values.text import clean
 from bloodnet_etl.read.files.encoding import opening_text, to_utf8
 from bloodnet_etl.read.files.grid import Grid
-from bloodnet_etl.read.files.ods import OdsSheets
-from bloodnet_etl.read.files.sheet import Sheets, Unreadable
-from bloodnet_etl.read.files.sheet import column_letters as column_letters
-from bloodnet_etl.read.files.web_page import WebPageSheets
-from bloodnet_etl.read.files.xlsx import XlsxSheets, part_key
-from bloodnet_etl.read.files.xml_spreadsheet import NAMESPACE, XmlSheets
+from bloodnet_etl.read.files.sheet import Unreadable, WorkbookReader
+from bloodnet_etl.read.files.web_page import HtmlReader
+from bloodnet_etl.read.files.xlsx import XlsxReader, part_key
+from bloodnet_etl.read.files.xml_formats import SPREADSHEET_ML, OdsReader, SpreadsheetMlReader
 
 _ZIP = b"PK\x03\x04"
 # Microsoft's container, and the bare records of Excel 2 to 97 that some report writers leave without it.
@@ -36,18 +34,10 @@ _XML_DECLARATION = re.compile(rb"\s*<\?xml\s[^>]*\?>")
 _SAVE_AGAIN = "Save it as .xlsx, or as CSV UTF-8."
 
 
-def holds_sheets(data: bytes) -> bool:
-    """Whether a file is for `Workbook`. If not, it is text with separators, whatever its name ends in."""
-    if data.startswith((_ZIP, *_XLS)):
-        return True
-    opening = opening_text(data)
-    return any(pattern.match(opening) for pattern in (_MARKUP, _WEB_ARCHIVE, _TABLE_AFTER_TITLE))
-
-
 class Workbook:
     """An .xlsx, .xls or .ods workbook, an XML spreadsheet or a web page.
 
-    `code_page` serves for text whose encoding the file does not give, and `findings` hears what was assumed.
+    `code_page` is for text whose encoding the file does not give. A guessed encoding is logged in `findings`.
     """
 
     def __init__(
@@ -57,26 +47,26 @@ class Workbook:
         self._cells_read = 0
         with self._reading(place):
             if data.startswith(_ZIP):
-                self._sheets = _zipped(data)
+                self._reader = _zip_reader(data)
             elif data.startswith(_XLS):
-                self._sheets = _xls(data, code_page)
+                self._reader = _xls_reader(data, code_page)
             elif holds_sheets(data):
-                self._sheets = _marked_up(data, place, code_page, findings or FindingLog())
+                self._reader = _markup_reader(data, place, code_page, findings or FindingLog())
             else:
                 raise Unreadable(
                     "cannot be read as a workbook; it may be damaged, or be one table as text. "
                     "Save it again as .xlsx, or put each table in a file of its own in one folder."
                 )
-            self.sheets = self._sheets.names()
+            self.sheets = self._reader.names()
 
     def is_empty(self, sheet: str) -> bool:
         with self._reading(self.place):
-            return self._sheets.is_empty(sheet)
+            return self._reader.is_empty(sheet)
 
     def grid(self, sheet: str) -> Grid:
         place = f'{self.place}, sheet "{clean(sheet)}"' if sheet else self.place
         with self._reading(place):
-            cells = self._sheets.sheet(sheet)
+            cells = self._reader.sheet(sheet)
             if cells.height * cells.width <= limits.SHEET_CELLS:  # else `columns` says where it reaches to
                 self._cells_read += cells.height * cells.width
             if self._cells_read > limits.WORKBOOK_CELLS:
@@ -84,10 +74,11 @@ class Workbook:
                     f"with it, the sheets span more than the limit of {limits.WORKBOOK_CELLS:,} cells. "
                     "Save the tables as CSV files."
                 )
-            return Grid(place, cells.columns(), day_zero=self._sheets.day_zero)
+            return Grid(place, cells.columns(), day_zero=self._reader.day_zero)
 
     @contextmanager
     def _reading(self, place: str) -> Iterator[None]:
+        """Turn any failure of a reader into an InputError that names the place."""
         try:
             yield
         except (InputError, KeyboardInterrupt, SystemExit):
@@ -101,6 +92,14 @@ class Workbook:
             ) from error
 
 
+def holds_sheets(data: bytes) -> bool:
+    """Whether a file is for `Workbook`. If not, it is text with separators, whatever its name ends in."""
+    if data.startswith((_ZIP, *_XLS)):
+        return True
+    opening = opening_text(data)
+    return any(pattern.match(opening) for pattern in (_MARKUP, _WEB_ARCHIVE, _TABLE_AFTER_TITLE))
+
+
 def _check_unpacked(size: int) -> None:
     if size > limits.WORKBOOK_UNPACKED_BYTES:
         raise Unreadable(
@@ -109,28 +108,28 @@ def _check_unpacked(size: int) -> None:
         )
 
 
-def _zipped(data: bytes) -> Sheets:
+def _zip_reader(data: bytes) -> WorkbookReader:
     archive = zipfile.ZipFile(io.BytesIO(data))
     _check_unpacked(sum(part.file_size for part in archive.infolist()))
     parts = {part_key(name): name for name in archive.namelist()}
     if "xl/workbook.xml" in parts:
-        return XlsxSheets(data, archive)
+        return XlsxReader(data, archive)
     if "content.xml" in parts:
         with archive.open(parts["content.xml"]) as content:
-            return OdsSheets(content)
+            return OdsReader(content)
     if "xl/workbook.bin" in parts or "index/document.iwa" in parts:
         raise Unreadable(f"this kind of workbook (.xlsb, .numbers) is not read. {_SAVE_AGAIN}")
     raise Unreadable("is a zip archive, and no workbook that can be read. Unpack it, or save it as .xlsx.")
 
 
-def _xls(data: bytes, code_page: str | None) -> Sheets:
-    from bloodnet_etl.read.files.xls import XlsSheets
+def _xls_reader(data: bytes, code_page: str | None) -> WorkbookReader:
+    from bloodnet_etl.read.files.xls import XlsReader  # late, so that only .xls files load xlrd
 
     _check_unpacked(len(data))
-    return XlsSheets(data, code_page)
+    return XlsReader(data, code_page)
 
 
-def _marked_up(data: bytes, place: str, code_page: str | None, findings: FindingLog) -> Sheets:
+def _markup_reader(data: bytes, place: str, code_page: str | None, findings: FindingLog) -> WorkbookReader:
     _check_unpacked(len(data))
     if _WEB_ARCHIVE.match(opening_text(data)):
         data = _page_in_archive(data)
@@ -144,13 +143,13 @@ def _marked_up(data: bytes, place: str, code_page: str | None, findings: Finding
     text = to_utf8(data, place, code_page, findings)
     if declaration := _XML_DECLARATION.match(text):
         text = text[declaration.end() :]  # it names the encoding that the text no longer has
-    if NAMESPACE in opening and re.search(r"<(\w+:)?Workbook\b", opening):
-        return XmlSheets(text)
+    if SPREADSHEET_ML in opening and re.search(r"<(\w+:)?Workbook\b", opening):
+        return SpreadsheetMlReader(text)
     if "<office:document" in opening:
-        return OdsSheets(io.BytesIO(text))
+        return OdsReader(io.BytesIO(text))
     if declaration and not re.search(r"<html\b", opening, re.IGNORECASE):
         raise Unreadable(f"is XML, but no spreadsheet. Open it in Excel. {_SAVE_AGAIN}")
-    return WebPageSheets(text.decode())
+    return HtmlReader(text.decode())
 
 
 def _page_in_archive(data: bytes) -> bytes:

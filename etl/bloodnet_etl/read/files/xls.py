@@ -1,4 +1,4 @@
-"""An .xls workbook of Excel 97 to 2003, read by xlrd, which tells an error cell from a blank."""
+"""An .xls workbook of Excel 97 to 2003, read by xlrd, which distinguishes an error cell from a blank."""
 
 import io
 import struct
@@ -8,7 +8,7 @@ from typing import Any
 import xlrd
 
 from bloodnet_etl.read.files.grid import text_of
-from bloodnet_etl.read.files.sheet import DAY_ZERO_1904, Sheet, Sheets, error_text
+from bloodnet_etl.read.files.sheet import DAY_ZERO_1904, WorkbookReader, Worksheet, error_text
 
 # From Microsoft's [MS-XLS]: the records Formula, BOF and EOF, and the parts of a Formula.
 _FORMULA, _BEGIN, _END = 0x0006, 0x0809, 0x000A
@@ -16,7 +16,7 @@ _CALCULATE_ON_OPENING = 0b11
 _EMPTY_TEXT_LITERAL = b"\x17\x00"
 
 
-class XlsSheets(Sheets):
+class XlsReader(WorkbookReader):
     def __init__(self, data: bytes, code_page: str | None) -> None:
         super().__init__()
         # Merged cells come only with the formatting. xlrd would print its remarks among our output.
@@ -34,8 +34,8 @@ class XlsSheets(Sheets):
     def names(self) -> list[str]:
         return list(self._book.sheet_names())
 
-    def sheet(self, name: str) -> Sheet:
-        source, sheet = self._book.sheet_by_name(name), Sheet()
+    def sheet(self, name: str) -> Worksheet:
+        source, sheet = self._book.sheet_by_name(name), Worksheet()
         for row in range(source.nrows):
             values = list(map(self._value, source.row_types(row), source.row_values(row)))
             while values and values[-1] == "":

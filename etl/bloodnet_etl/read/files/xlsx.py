@@ -16,24 +16,19 @@ import numpy as np
 from bloodnet.model.arrays import Texts
 from bloodnet.region.values.text import UNCALCULATED
 from bloodnet_etl.read.files.grid import Cells
-from bloodnet_etl.read.files.sheet import DAY_ZERO_1904, Sheet, Sheets, check_extent, error_text
+from bloodnet_etl.read.files.sheet import DAY_ZERO_1904, WorkbookReader, Worksheet, check_extent, error_text
 
 _FILLED_CELL = re.compile(rb"""<(?:\w++:)?+c\s[^>]*?\br=["']([A-Za-z]{1,3}+)(\d++)["'][^>]*+(?<!/)>""")
 _CELL_WITHOUT_ADDRESS = re.compile(rb"<(?:\w+:)?c(?:>|\s(?![^>]*\br=))")
 _CONTENT = re.compile(rb"<(?:\w+:)?(?:v|is|f)[ />]")
-# Apart, since a pattern that starts with fixed text is found several times sooner.
+# Three patterns, not one: a pattern that starts with fixed text is found several times faster.
 _ERROR_OR_FORMULA = tuple(map(re.compile, (rb"""t=["']e["']""", rb"<f[ />]", rb":f[ />]")))
 _CALCULATE_SHEET = re.compile(rb"""sheetCalcPr[^>]*fullCalcOnLoad=["'](?:1|true)""")
 _ZERO = re.compile(r"\s*[-+]?0*\.?0*(?:e[-+]?\d+)?\s*", re.IGNORECASE)
 _TRUE = ("1", "true")
 
 
-def part_key(name: str) -> str:
-    """Some report writers name a workbook's parts with backslashes, or in another case."""
-    return posixpath.normpath(name.replace("\\", "/")).lstrip("/").lower()
-
-
-class XlsxSheets(Sheets):
+class XlsxReader(WorkbookReader):
     def __init__(self, data: bytes, archive: zipfile.ZipFile) -> None:
         from python_calamine import CalamineWorkbook
 
@@ -54,16 +49,16 @@ class XlsxSheets(Sheets):
     def is_empty(self, name: str) -> bool:
         return not _CONTENT.search(self._part(self._sheet_parts[name]))
 
-    def sheet(self, name: str) -> Sheet:
+    def sheet(self, name: str) -> Worksheet:
         xml = self._part(self._sheet_parts[name])
         check_extent(*_extent(xml))
-        source, sheet = self._book.get_sheet_by_name(name), Sheet()
+        source, sheet = self._book.get_sheet_by_name(name), Worksheet()
         if (values := np.array(source.to_python(skip_empty_area=False), object)).size:
             sheet.put(0, 0, _with_dates_as_text(values), *values.shape)
         if any(pattern.search(xml) for pattern in _ERROR_OR_FORMULA):
             uncalculated = self._uncalculated or bool(_CALCULATE_SHEET.search(xml))
             for at, column, cell in _cells(xml):
-                sheet.put(at, column, _fault(cell, uncalculated))
+                sheet.put(at, column, _error_marker(cell, uncalculated))
         for (top, left), (bottom, right) in source.merged_cell_ranges or ():
             sheet.merge(top, left, bottom + 1 - top, right + 1 - left)
         return sheet
@@ -84,6 +79,11 @@ class XlsxSheets(Sheets):
         }
 
 
+def part_key(name: str) -> str:
+    """A part's name, normalized: some report writers use backslashes, or another case."""
+    return posixpath.normpath(name.replace("\\", "/")).lstrip("/").lower()
+
+
 def _with_dates_as_text(values: Texts) -> Texts:
     """Whatever is neither text nor a number becomes the text that it shows: dates, times, TRUE and FALSE."""
     kept = np.fromiter(map({str, float, int}.__contains__, map(type, values.flat)), bool).reshape(
@@ -98,7 +98,7 @@ def _column_number(letters: str) -> int:
 
 
 def _extent(xml: bytes) -> tuple[int, int]:
-    """The height and width of the rectangle for which calamine will set aside room."""
+    """The height and width of the rectangle that calamine will allocate."""
     height = width = 0
     is_usual = b"<c>" not in xml and 0 < xml.count(b"<c ") == xml.count(b"<c r=")  # far quicker to see
     if not is_usual and _CELL_WITHOUT_ADDRESS.search(xml):
@@ -130,8 +130,8 @@ def _cells(xml: bytes) -> Iterator[tuple[int, int, ElementTree.Element]]:
         element.clear()
 
 
-def _fault(cell: ElementTree.Element, uncalculated: bool) -> str:
-    """What stands for a cell that has an error or no result in place of a value. Otherwise ""."""
+def _error_marker(cell: ElementTree.Element, uncalculated: bool) -> str:
+    """The text to put in a cell that holds an error or an uncalculated formula; "" for any other."""
     value, formula = cell.findtext("{*}v"), cell.findtext("{*}f")
     if cell.get("t") == "e":
         return error_text(value)

@@ -1,1 +1,1 @@
-"""Several exports, and the stored history, to one history in which nothing counts twice."""
+"""Merges several exports and the stored history so that nothing counts twice. Start at `overlay`."""

@@ -1,4 +1,4 @@
-"""A bag counts once, however many rows and exports list it."""
+"""Counts each bag once in a demand history, however many rows and exports list it."""
 
 from __future__ import annotations
 
@@ -16,6 +16,8 @@ from bloodnet.region.tables import HISTORY_KEYS
 from bloodnet.region.values.products import is_no_demand
 from bloodnet_etl.read.tables.bags import bag_numbers, listed_again
 from bloodnet_etl.read.tables.table import Table
+
+_IGNORE_UNITS = "to count each bag once, ignore that column in the columns table"
 
 
 @dataclass(frozen=True, eq=False)
@@ -47,7 +49,7 @@ def each_bag_once(listings: Sequence[Listing], findings: FindingLog) -> list[Lis
     days = np.concatenate([day_numbers(listings[at].rows) for at in chosen])
     is_counted = np.concatenate([listings[at].is_counted for at in chosen])
     source = np.repeat(chosen, [len(listings[at].rows) for at in chosen])
-    # A later export has the last word on a bag whose date it covers, even if it now dates the bag earlier.
+    # A later export decides for a bag whose date it covers, even if it now dates the bag earlier.
     again = listed_again(bags, is_counted, source * 100_000 + days)
     resent = np.zeros(len(bags), bool)
     if len(chosen) > 1:
@@ -56,27 +58,27 @@ def each_bag_once(listings: Sequence[Listing], findings: FindingLog) -> list[Lis
     ends = np.cumsum([len(listings[at].rows) for at in chosen])
     parts = {at: slice(end - len(listings[at].rows), end) for at, end in zip(chosen, ends, strict=True)}
     for at, part in parts.items():
-        result[at] = _once(listings[at], again[part] & ~resent[part], findings)
+        result[at] = _without_repeats(listings[at], again[part] & ~resent[part], findings)
     _warn_of_returned(listings, parts, bags, days, is_counted & ~again, findings)
     for before, after in pairwise(chosen):
         result[after] = _with_start_of_day(
             result[before], result[after], bags[parts[before]], bags[parts[after]]
         )
     if len(chosen) > 1:
-        _warn_of_other_bags(result, parts, bags, source, findings)
+        _warn_of_replaced_bags(result, parts, bags, source, findings)
     return result
 
 
-def _warn_of_other_bags(
+def _warn_of_replaced_bags(
     listings: Sequence[Listing], parts: dict[int, slice], bags: Ints, source: Ints, findings: FindingLog
 ) -> None:
-    """An export that is sent again lists the same bags. Two wards' exports have none in common."""
+    """Warn where the bags that replace an export's are all different ones, as in two wards' exports."""
     keys = key_numbers(stacked([listings[at].rows for at in parts]), HISTORY_KEYS["demand_history"])
     replaced_by, last_listed_by = (
         pd.Series(source).groupby(by).transform("max").to_numpy() for by in (keys, bags)
     )
-    goes_on_with_day = [at for at in parts if listings[at].earlier_that_day is not None]
-    replaced = (replaced_by > source) & (bags >= 0) & ~np.isin(replaced_by, goes_on_with_day)
+    continuing_a_day = [at for at in parts if listings[at].earlier_that_day is not None]
+    replaced = (replaced_by > source) & (bags >= 0) & ~np.isin(replaced_by, continuing_a_day)
     for at, part in parts.items():
         rows = replaced[part]
         if rows.any() and (last_listed_by[part][rows] == at).all():
@@ -89,7 +91,7 @@ def _warn_of_other_bags(
             )
 
 
-def _once(listing: Listing, again: Flags, findings: FindingLog) -> Listing:
+def _without_repeats(listing: Listing, again: Flags, findings: FindingLog) -> Listing:
     table = listing.table
     if not again.any():
         return listing
@@ -107,9 +109,6 @@ def _once(listing: Listing, again: Flags, findings: FindingLog) -> Listing:
     return replace(listing, is_counted=listing.is_counted & ~again)
 
 
-_IGNORE_UNITS = "to count each bag once, ignore that column in the columns table"
-
-
 def _warn_of_returned(
     listings: Sequence[Listing],
     parts: dict[int, slice],
@@ -118,7 +117,7 @@ def _warn_of_returned(
     counts: Flags,
     findings: FindingLog,
 ) -> None:
-    """Ignoring the row that says "returned" leaves the bag's issue to count."""
+    """Warn where a bag's issue counts, though a later row, which is ignored, says "returned" or the like."""
     for at, part in parts.items():
         listing = listings[at]
         if "status" not in listing.table.cells or listing.is_counted.all():

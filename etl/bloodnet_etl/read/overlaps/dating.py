@@ -1,4 +1,4 @@
-"""Exports that date one week or month differently. Their rows would pass for days, and be added together."""
+"""Exports that date the same week or month differently: aligned where possible, and otherwise refused."""
 
 from collections.abc import Callable, Sequence
 from dataclasses import replace
@@ -12,41 +12,44 @@ from bloodnet.model.arrays import Flags, Ints
 from bloodnet.region.histories import Days, day_text, month_ends, place_in_period, spacing
 from bloodnet.region.tables import HISTORY_KEYS
 from bloodnet.region.values.dates import latest_today
-from bloodnet_etl.read.overlaps.export import Export, Stack
+from bloodnet_etl.read.overlaps.export import Export, StackedExports
 
 # Beside daily rows, a row is a week's or month's total if it holds at least this share of their units.
 TOTAL_SHARE = 0.6
 
 
-def dated_alike(table: str, exports: Sequence[Export], period: str, findings: FindingLog) -> list[Export]:
-    """The exports, with one date for each week or month wherever it is plain which period a row is for."""
+def align_dates(table: str, exports: Sequence[Export], period: str, findings: FindingLog) -> list[Export]:
+    """The exports, with one date for each week or month wherever it is plain which period a row is for.
+
+    If one export dates March by its 1st and another by its 31st, the rows would pass for days and be added.
+    """
     if period == "month":
-        return _months_alike(table, exports, findings)
-    return _weeks_alike(table, exports, findings) if period == "week" else list(exports)
+        return _align_months(table, exports, findings)
+    return _align_weeks(table, exports, findings) if period == "week" else list(exports)
 
 
-def row_periods(exports: Sequence[Export], period: str) -> list[str]:
-    """What the rows of each export stand for. An export of a single date is judged by the others."""
-    shown = [e.period or (spacing(e.days) if len(e.days) > 1 else "") for e in exports]
-    shown = [
-        kind if kind in (period, "") or e.period else "day" for e, kind in zip(exports, shown, strict=True)
+def _row_periods(exports: Sequence[Export], period: str) -> list[str]:
+    """Whether each export's rows are days, weeks or months. One with a single date is judged by the rest."""
+    kinds = [e.period or (spacing(e.days) if len(e.days) > 1 else "") for e in exports]
+    kinds = [
+        kind if kind in (period, "") or e.period else "day" for e, kind in zip(exports, kinds, strict=True)
     ]
-    if period == "day" or "day" in shown:
-        return [kind or "day" for kind in shown]
+    if period == "day" or "day" in kinds:
+        return [kind or "day" for kind in kinds]
     places = [int(place_in_period(export.days[-1:])[period][0]) for export in exports]
-    usual = {place for place, kind in zip(places, shown, strict=True) if kind == period}
+    usual = {place for place, kind in zip(places, kinds, strict=True) if kind == period}
     if period == "week":
         usual = {(place + step) % 7 for place in usual for step in (-1, 0, 1)}
     elif usual or len({e.days[0].astype("datetime64[M]") for e in exports}) < len(
         {e.days[0] for e in exports}
     ):
         usual |= {0, -1}
-    fit = all(kind or place in usual for place, kind in zip(places, shown, strict=True))
-    return [kind or (period if fit else "day") for kind in shown]
+    all_fit = all(kind or place in usual for place, kind in zip(places, kinds, strict=True))
+    return [kind or (period if all_fit else "day") for kind in kinds]
 
 
-def _months_alike(table: str, exports: Sequence[Export], findings: FindingLog) -> list[Export]:
-    kinds = row_periods(exports, "month")
+def _align_months(table: str, exports: Sequence[Export], findings: FindingLog) -> list[Export]:
+    kinds = _row_periods(exports, "month")
     monthly = [export for export, kind in zip(exports, kinds, strict=True) if kind == "month"]
     days = np.unique(np.concatenate([export.days for export in monthly])) if monthly else np.array([])
     if len(days) < 2 or spacing(days) == "month":
@@ -61,7 +64,7 @@ def _months_alike(table: str, exports: Sequence[Export], findings: FindingLog) -
     return [_redated(table, e, moved, what, findings) if e in monthly else e for e in exports]
 
 
-def _weeks_alike(table: str, exports: Sequence[Export], findings: FindingLog) -> list[Export]:
+def _align_weeks(table: str, exports: Sequence[Export], findings: FindingLog) -> list[Export]:
     """Where an export says that its weeks end on Sundays, rows on Mondays bear their week's first day."""
     last_days = {_weekday(export.days[-1:])[0] for export in exports if export.period == "week"}
     if len(last_days) != 1 or any(not e.period and len(set(_weekday(e.days))) > 2 for e in exports):
@@ -101,15 +104,15 @@ def _redated(
     return replace(export, rows=redate(export.rows), withdrawn=redate(export.withdrawn))
 
 
-def dating_faults(stack: Stack, kept: Flags, period: str) -> list[str]:
+def dating_faults(stack: StackedExports, kept: Flags, period: str) -> list[str]:
     """A fault where a week's or month's total is kept beside another export's rows for the same days."""
     styles = [
         (kind, int(_weekday(export.days[-1:])[0]) if kind == "week" else 0)
-        for export, kind in zip(stack.exports, row_periods(stack.exports, period), strict=True)
+        for export, kind in zip(stack.exports, _row_periods(stack.exports, period), strict=True)
     ]
     if len(set(styles)) < 2:
         return []
-    series = stack.numbers("date", "blood_group")
+    series = stack.key_ids("date", "blood_group")
     rows = {
         s: np.flatnonzero(kept & np.array([s == own for own in styles])[stack.source]) for s in set(styles)
     }
@@ -123,23 +126,23 @@ def dating_faults(stack: Stack, kept: Flags, period: str) -> list[str]:
         totals = rows[whole][np.isin(cell[rows[whole]], cell[rows[other]])]
         parts = rows[other][np.isin(cell[rows[other]], cell[totals])]
         if len(totals) and (other[0] != "day" or _are_totals(stack, totals, parts)):
-            return [_fault(stack, kind, int(totals[0]), int(parts[cell[parts] == cell[totals[0]]][0]))]
+            return [_dating_fault(stack, kind, int(totals[0]), int(parts[cell[parts] == cell[totals[0]]][0]))]
     return []
 
 
-def _are_totals(stack: Stack, totals: Ints, days: Ints) -> bool:
-    """A few corrections to daily rows can fall a week or a month apart too."""
+def _are_totals(stack: StackedExports, totals: Ints, days: Ints) -> bool:
+    """Whether these rows are totals of the daily rows, and not corrections that fall a period apart."""
     if stack.exports[stack.source[totals[0]]].period:
         return True
     several = len(np.unique(stack.day[days])) >= 2 * len(np.unique(stack.day[totals]))
     return several and bool(stack.units[totals].sum() >= TOTAL_SHARE * stack.units[days].sum())
 
 
-def _fault(stack: Stack, kind: str, total: int, other: int) -> str:
+def _dating_fault(stack: StackedExports, kind: str, total: int, other: int) -> str:
     hint = ' (under the header "week starting", a date is the week\'s first day)' if kind == "week" else ""
     return (
         f"{stack.table}: two exports date one {kind} differently, so its units would be counted twice. For "
         f"{quoted(stack.subject(total))}, {stack.place(total)} has a whole {kind} on "
         f"{day_text(stack.day[total])}, and {stack.place(other)} has a row on {day_text(stack.day[other])}. "
-        f"Date them one way{hint}; or {stack.way_out(total, other)}."
+        f"Date them one way{hint}; or {stack.remedy(total, other)}."
     )

@@ -1,4 +1,4 @@
-"""One export of a history, and several side by side."""
+"""An `Export` of a history, and `StackedExports`, which lines several up to be compared."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -17,14 +17,21 @@ STORED = "the stored history"
 
 @dataclass(frozen=True, eq=False)
 class Export:
-    """Its rows hold one total a key, under the names that it wrote."""
+    """One file of history, with one total for each key, under the names that the file uses.
+
+    A *key* is a facility, date, product and blood group; or in link_history, a link and a date.
+    """
 
     place: str  # a file, a sheet, or STORED
     rows: pd.DataFrame
     # Rows that it lists and does not count, such as a bag since returned. They remove an earlier total.
     withdrawn: pd.DataFrame
     period: str = ""  # "week" or "month" where it says so itself; its weeks are then dated by their last day
-    lists_bags: bool = False  # a row a bag, so a key that it lacks had no demand
+    lists_bags: bool = False  # it has a row for each bag, so a key that it lacks had no demand
+
+    @property
+    def is_stored(self) -> bool:
+        return self.place == STORED
 
     @cached_property
     def days(self) -> Days:
@@ -32,14 +39,21 @@ class Export:
         return distinct_days(days.astype("datetime64[D]"))
 
 
-class Stack:
-    """The rows of several exports, oldest first, with the withdrawn rows after them all."""
+class StackedExports:
+    """The rows of several exports, oldest first, with the withdrawn rows after them all.
+
+    Attributes:
+        written: The rows, under the names that their files use.
+        translated: The same rows, under the names that those stand for.
+        source: For each row, the position of its export.
+        is_counted: False for a withdrawn row, whose `units` are 0.
+    """
 
     def __init__(self, table: str, exports: Sequence[Export], translations: Translations) -> None:
         self.table, self.exports, self.keys = table, exports, HISTORY_KEYS[table]
         parts = [*(export.rows for export in exports), *(export.withdrawn for export in exports)]
         self.written = stacked(parts)
-        self.meant = meant_names(self.written, translations)
+        self.translated = meant_names(self.written, translations)
         part = np.repeat(np.arange(len(parts)), [len(rows) for rows in parts])
         self.source: Ints = part % len(exports)
         self.is_counted: Flags = part < len(exports)
@@ -47,25 +61,25 @@ class Stack:
         measure = next(name for name in self.written.columns if name not in self.keys)
         self.units: Floats = np.where(self.is_counted, self.written[measure].to_numpy(), 0.0)
 
-    def numbers(self, *without: str) -> Ints:
-        """A number from 0 up for each row, shared by the rows of one key, leaving out some of its columns."""
-        return pd.factorize(key_numbers(self.meant, [key for key in self.keys if key not in without]))[0]
+    def key_ids(self, *without: str) -> Ints:
+        """An id for each row, from 0 up. Rows share one if their keys agree but for the columns `without`."""
+        return pd.factorize(key_numbers(self.translated, [key for key in self.keys if key not in without]))[0]
 
-    def latest_source(self, numbers: Ints) -> Ints:
-        """For each row, the last export that has a row of the same number."""
-        latest = np.zeros(numbers.max(initial=0) + 1, np.intp)
-        np.maximum.at(latest, numbers, self.source)
-        return latest[numbers]
+    def latest_source(self, ids: Ints) -> Ints:
+        """For each row, the last export that has a row with the same id."""
+        latest = np.zeros(ids.max(initial=0) + 1, np.intp)
+        np.maximum.at(latest, ids, self.source)
+        return latest[ids]
 
     def place(self, row: int) -> str:
         return self.exports[int(self.source[row])].place
 
     def subject(self, row: int) -> str:
         """The row's facility or link."""
-        return str(self.meant[self.keys[0]].iloc[row])
+        return str(self.translated[self.keys[0]].iloc[row])
 
-    def way_out(self, *rows: int) -> str:
-        """How to be rid of one of two exports that do not agree."""
-        if any(self.place(row) == STORED for row in rows):
+    def remedy(self, *rows: int) -> str:
+        """What to tell the user to do about the conflicting exports that these rows are from."""
+        if any(self.exports[self.source[row]].is_stored for row in rows):
             return "load with --replace to keep only the files' history"
         return "remove one of the two exports, and load with --replace if it is stored"

@@ -10,7 +10,7 @@ from bloodnet.model.arrays import Flags
 from bloodnet.region.histories import day_text, key_numbers, where
 from bloodnet.region.translations import Translations
 from bloodnet.region.values.groups import blood_group, says_no_group
-from bloodnet_etl.read.overlaps.export import Stack
+from bloodnet_etl.read.overlaps.export import StackedExports
 
 
 def beside_groups(history: pd.DataFrame, marked: Flags) -> Flags:
@@ -32,24 +32,24 @@ def mixed_group_faults(history: pd.DataFrame, place: str, remedy: str) -> list[s
     return capped(place, faults, len(mixed))
 
 
-def unmatched_group_faults(stack: Stack, kept: Flags, translations: Translations) -> list[str]:
+def unmatched_group_faults(stack: StackedExports, kept: Flags, translations: Translations) -> list[str]:
     """A fault where two exports cover one facility and date, and each has a group that the other lacks.
 
     That is harmless where the groups are plainly different, as with an export for each group.
     """
-    groups = pd.Categorical(stack.meant["blood_group"])
+    groups = pd.Categorical(stack.translated["blood_group"])
     own = set(translations.of("blood_group").values())
 
-    def may_be_one(one: str, other: str) -> bool:
+    def may_overlap(one: str, other: str) -> bool:
         if not one or not other or one == other:
             return False
         if all(blood_group(group) or group in own or says_no_group(group) for group in (one, other)):
             return one.rstrip("+-") == other or other.rstrip("+-") == one
         return True
 
-    if not any(may_be_one(*pair) for pair in product(groups.categories, repeat=2)):
+    if not any(may_overlap(*pair) for pair in product(groups.categories, repeat=2)):
         return []
-    cell = stack.numbers("blood_group")
+    cell = stack.key_ids("blood_group")
     shared = np.flatnonzero(np.isin(cell, cell[stack.source < stack.latest_source(cell)]))
     rows = pd.DataFrame(
         {"row": shared, "cell": cell[shared], "source": stack.source[shared], "group": groups.take(shared)}
@@ -60,22 +60,21 @@ def unmatched_group_faults(stack: Stack, kept: Flags, translations: Translations
     for pair in pairs.drop_duplicates(["source_x", "source_y", "group_x", "group_y"]).to_dict("records"):
         earlier, later = used[pair["source_x"]], used[pair["source_y"]]
         one, other = pair["group_x"], pair["group_y"]
-        if one not in later and other not in earlier and may_be_one(one, other):
-            return [
-                _fault(stack, pair["row_x"], pair["row_y"], sorted(earlier - later), sorted(later - earlier))
-            ]
+        if one not in later and other not in earlier and may_overlap(one, other):
+            before, after = sorted(earlier - later), sorted(later - earlier)
+            return [_group_fault(stack, pair["row_x"], pair["row_y"], before, after)]
     return []
 
 
-def warn_of_dropped_groups(stack: Stack, earlier: Flags, findings: FindingLog) -> None:
+def warn_of_dropped_groups(stack: StackedExports, earlier: Flags, findings: FindingLog) -> None:
     """An earlier row is kept where a later export covers its date, and has its group only on other dates.
 
     The later export may hold just some corrections, or the row's units may now be under another group.
     """
-    groups = stack.meant["blood_group"].cat
+    groups = stack.translated["blood_group"].cat
     if len(groups.categories) < 2:
         return
-    latest = stack.latest_source(stack.numbers("blood_group"))
+    latest = stack.latest_source(stack.key_ids("blood_group"))
     codes, width = groups.codes.to_numpy(), len(groups.categories)
     listed = np.bincount(stack.source * width + codes, minlength=len(stack.exports) * width) > 0
     rows = np.flatnonzero(
@@ -93,14 +92,14 @@ def warn_of_dropped_groups(stack: Stack, earlier: Flags, findings: FindingLog) -
         )
 
 
-def _fault(stack: Stack, earlier: int, later: int, before: list[str], after: list[str]) -> str:
-    strange = [group for group in (*after, *before) if not blood_group(group)]
+def _group_fault(stack: StackedExports, earlier: int, later: int, before: list[str], after: list[str]) -> str:
+    unknown = [group for group in (*after, *before) if not blood_group(group)]
     remedy = "Give RhD in both or in neither"
-    if strange:
-        remedy = f"Add a row to translations for each, such as blood_group,{strange[0]},O+ if it means O+"
+    if unknown:
+        remedy = f"Add a row to translations for each, such as blood_group,{unknown[0]},O+ if it means O+"
     return (
         f"demand_history: {stack.place(earlier)} and {stack.place(later)} both cover "
         f"{quoted(stack.subject(later))} on {day_text(stack.day[later])}, but their blood groups cannot be "
         f"matched: {names(before)} against {names(after)}. The units would be counted twice. {remedy}; "
-        f"or {stack.way_out(earlier, later)}."
+        f"or {stack.remedy(earlier, later)}."
     )

@@ -1,4 +1,4 @@
-"""Two names in the stored history that now stand for one thing, by a new translation or spelling."""
+"""Stored rows whose names have come to mean the same, through a new translation or spelling."""
 
 from functools import partial
 
@@ -17,16 +17,16 @@ SAME_SHARE, SAME_RECORDS = 0.8, 3
 
 
 def sent_twice(stored: pd.DataFrame, before: Translations, now: Translations, findings: FindingLog) -> Flags:
-    """The stored rows that are also stored under another name. Other rows that now meet are told, and added.
+    """Mark the stored rows that are copies, now that a new translation makes two names mean the same.
 
-    Both arise. After a rename, a rolling export sends the same days again under the new name. And two
-    product codes for red cells each hold their own units.
+    After a rename, a rolling export sends the same days again under the new name: those are copies. Two
+    product codes for red cells each hold their own units: those are added, with a warning.
     """
     twice = np.zeros(len(stored), bool)
     for column in NAME_COLUMNS:
-        meant = now.namer(column)
-        was = {name: before.as_given(column, name) for name in names_in(stored[column])}
-        if len({(was[name], meant(name)) for name in was}) == len(set(map(meant, was))):
+        name_now = now.namer(column)
+        meanings = {(before.as_given(column, name), name_now(name)) for name in names_in(stored[column])}
+        if len(meanings) == len({new for _, new in meanings}):  # no two names have become one
             continue
         used = np.flatnonzero(~where(stored[column], partial(now.ignores, column)))
         rows = pd.DataFrame(
@@ -44,17 +44,19 @@ def sent_twice(stored: pd.DataFrame, before: Translations, now: Translations, fi
 
 
 def _copies(rows: pd.DataFrame, findings: FindingLog) -> Ints:
+    """The old name's rows that the new name has too, for each pair of names whose units mostly agree."""
     days = {name: np.sort(its.to_numpy()) for name, its in rows.groupby("name")["day"]}
-    meeting = rows[rows.duplicated("key", keep=False)]
-    equal = meeting.merge(meeting, on=["key", "units"]).query("name_x < name_y")
+    colliding = rows[rows.duplicated("key", keep=False)]
+    equal = colliding.merge(colliding, on=["key", "units"]).query("name_x < name_y")
     copies = [np.array([], np.intp)]
     for pair, same in equal.groupby(["name_x", "name_y"]):
         old, new = sorted(map(str, pair), key=lambda name: days[name][-1])
         first, last = max(days[old][0], days[new][0]), days[old][-1]
         most = max(((days[name] >= first) & (days[name] <= last)).sum() for name in (old, new))
         if len(same) >= max(SAME_RECORDS, SAME_SHARE * most):
-            of_new = meeting["key"][meeting["name"] == new]
-            copies.append(meeting["row"][(meeting["name"] == old) & meeting["key"].isin(of_new)].to_numpy())
+            of_new = colliding["key"][colliding["name"] == new]
+            is_copy = (colliding["name"] == old) & colliding["key"].isin(of_new)
+            copies.append(colliding["row"][is_copy].to_numpy())
             findings.warn(
                 Code.STORED_RECORDS_COUNTED_ONCE,
                 "demand_history",

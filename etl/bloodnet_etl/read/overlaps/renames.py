@@ -1,4 +1,4 @@
-"""A hospital or product whose history stops as another's starts: most likely, it was renamed."""
+"""Warns of a hospital or product whose history stops as another's starts: most likely, it was renamed."""
 
 import re
 from collections.abc import Collection, Iterator
@@ -31,11 +31,15 @@ _CODES = "Product codes with no row in translations are not planned"
 SILENT_GAPS = 3
 LONGEST_PAUSE = 31  # days between the two names, as when the exports failed for a while
 MOST_COMPARED = 200  # series that stop, and series that start
+# Two series may be one if their names are this similar, from 0 to 1. Otherwise the smaller level must be this
+# share of the larger: where the units agree on shared days, after a short pause, or after a long one.
+_SIMILAR_NAMES = 0.6
+_SIZE_IF_SENT_AGAIN, _SIZE_AFTER_SHORT_PAUSE, _SIZE_AFTER_LONG_PAUSE = 0.5, 0.25, 0.7
 
 
 @dataclass(frozen=True, eq=False)
-class Span:
-    """The records of one series, by date."""
+class _Span:
+    """The records of one series by date: of a facility, a product, or a product at a facility."""
 
     facility: str
     product: str
@@ -54,7 +58,7 @@ def warn_of_renames(
     translations: Translations,
     findings: FindingLog,
 ) -> None:
-    """`history` is translated, and has the rows of facilities that are no demand point too.
+    """Warn of likely renames. `history` is translated, and includes facilities that are no demand point.
 
     `products` are those that are planned; none where the region does not say. A name that is translated to
     itself is known to be no other's old name.
@@ -65,7 +69,7 @@ def warn_of_renames(
     if codes and products and not any(map(is_product_code, products)):
         findings.warn(Code.UNTRANSLATED_PRODUCT_CODES, "demand_history", _CODES, names(codes))
     hospitals = [s for s in _spans(history, ["facility"]) if not translations.means("facility", s.facility)]
-    for old, new in _successions(hospitals, "facility", set(demand_points)):
+    for old, new in _likely_renames(hospitals, "facility", set(demand_points)):
         _warn_of_rename("facility", old, new, demand_points, findings)
     if len(names_in(history["product"])) > 1:
         _warn_of_products(
@@ -82,20 +86,20 @@ def _warn_of_products(
     held = {name for name in names_in(history["product"]) if name and not translations.means("product", name)}
     wanted = {name for name in held if not planned or id_key(name) in planned}
     series = [span for span in _spans(history, ["facility", "product"]) if span.product in held]
-    by_hospital: dict[str, list[Span]] = {}
+    by_hospital: dict[str, list[_Span]] = {}
     for span in series:
         by_hospital.setdefault(span.facility, []).append(span)
     whole = [span for span in _spans(history, ["product"]) if span.product in held]
-    told: set[str] = set()
+    warned: set[str] = set()
     for spans in (whole, *by_hospital.values()):
-        for old, new in _successions(spans, "product", wanted):
+        for old, new in _likely_renames(spans, "product", wanted):
             # At one hospital, a rare product comes and goes by chance.
-            if old.product not in told and (spans is whole or _has_stopped(old, new.last)):
-                told.add(old.product)
+            if old.product not in warned and (spans is whole or _has_stopped(old, new.last)):
+                warned.add(old.product)
                 _warn_of_rename("product", old, new, wanted, findings)
     end = max((span.last for span in whole), default=0)
     for span in whole:
-        if span.product in wanted - told and _has_stopped(span, end) and end - span.last >= 7:
+        if span.product in wanted - warned and _has_stopped(span, end) and end - span.last >= 7:
             findings.warn(
                 Code.PRODUCT_HISTORY_STOPS,
                 span.product,
@@ -121,17 +125,17 @@ def warn_of_unmatched_hospitals(history: pd.DataFrame, points: pd.DataFrame, fin
                 name,
                 _UNMATCHED,
                 f"{quoted(name)} has none, and {quoted(old)} is no demand point. If they are one facility, "
-                f"add the row {_row('facility', old, name)} to translations",
+                f"add the row {_csv_row('facility', old, name)} to translations",
             )
 
 
-def _row(*cells: str) -> str:
+def _csv_row(*cells: str) -> str:
     return ",".join(
         '"{}"'.format(cell.replace('"', '""')) if re.search('[,"]', cell) else cell for cell in cells
     )
 
 
-def _spans(history: pd.DataFrame, columns: list[str]) -> list[Span]:
+def _spans(history: pd.DataFrame, columns: list[str]) -> list[_Span]:
     """A span for each series; none where all cover the same dates, so that none stops or starts."""
     if history.empty:
         return []
@@ -157,40 +161,43 @@ def _spans(history: pd.DataFrame, columns: list[str]) -> list[Span]:
     records = np.split(cells % width + start, breaks), np.split(totals, breaks)
     for facility, product, own, units in zip(*labels, *records, strict=True):
         gap = max(float(own[-1] - own[0]) / max(len(own) - 1, 1), least)
-        spans.append(Span(facility, product, own, units, int(own[0]), int(own[-1]), gap, float(units.mean())))
+        spans.append(
+            _Span(facility, product, own, units, int(own[0]), int(own[-1]), gap, float(units.mean()))
+        )
     return spans
 
 
-def _has_stopped(span: Span, end: int) -> bool:
+def _has_stopped(span: _Span, end: int) -> bool:
     return span.last > span.first and end - span.last >= SILENT_GAPS * span.gap
 
 
-def _successions(spans: list[Span], column: str, planned: set[str]) -> Iterator[tuple[Span, Span]]:
+def _likely_renames(spans: list[_Span], column: str, planned: set[str]) -> Iterator[tuple[_Span, _Span]]:
     """Each old name with its likeliest new one. At least one of the two is planned."""
     start, end = min((s.first for s in spans), default=0), max((s.last for s in spans), default=0)
     ending = sorted((s for s in spans if s.last < end), key=lambda s: -s.level)[:MOST_COMPARED]
-    going_on = sorted(spans, key=lambda s: (s.first == start, -s.level))[:MOST_COMPARED]
+    starting = sorted(spans, key=lambda s: (s.first == start, -s.level))[:MOST_COMPARED]
     pairs = []
     for old in ending:
-        for new in going_on:
+        for new in starting:
             both = getattr(old, column), getattr(new, column)
             if old.last >= new.last or not planned.intersection(both):
                 continue
             size = min(old.level, new.level) / max(old.level, new.level, 1e-9)
-            if size > 0.5 and _is_sent_again(old, new, both[0] in planned):
-                pairs.append((3.0, old, new))
+            if size > _SIZE_IF_SENT_AGAIN and _is_sent_again(old, new, both[0] in planned):
+                pairs.append((3.0, old, new))  # above any score below
             elif _follows(old, new, start, end, planned.issuperset(both)):
-                likeness, pause = _likeness(column, *both), (new.first - old.last) / old.gap
-                if likeness > 0.6 or (likeness >= 0 and size > (0.25 if abs(pause) <= SILENT_GAPS else 0.7)):
-                    pairs.append((likeness + size - abs(pause) / 100, old, new))
-    taken: set[Span] = set()
+                similarity, pause = _name_similarity(column, *both), (new.first - old.last) / old.gap
+                least_size = _SIZE_AFTER_SHORT_PAUSE if abs(pause) <= SILENT_GAPS else _SIZE_AFTER_LONG_PAUSE
+                if similarity > _SIMILAR_NAMES or (similarity >= 0 and size > least_size):
+                    pairs.append((similarity + size - abs(pause) / 100, old, new))
+    taken: set[_Span] = set()
     for _, old, new in sorted(pairs, key=lambda pair: -pair[0]):
         if not {old, new} & taken:
             taken |= {old, new}
             yield old, new
 
 
-def _is_sent_again(old: Span, new: Span, old_is_planned: bool) -> bool:
+def _is_sent_again(old: _Span, new: _Span, old_is_planned: bool) -> bool:
     """Whether the days that the two share have the same units, as when an export repeats recent days."""
     if new.first > old.last or (new.first <= old.first and not old_is_planned):  # then nothing is lost
         return False
@@ -199,7 +206,8 @@ def _is_sent_again(old: Span, new: Span, old_is_planned: bool) -> bool:
     return len(set(old.units[in_old][same])) >= SAME_RECORDS and bool(same.mean() >= SAME_SHARE)
 
 
-def _follows(old: Span, new: Span, start: int, end: int, both_planned: bool) -> bool:
+def _follows(old: _Span, new: _Span, start: int, end: int, both_planned: bool) -> bool:
+    """Whether `new` begins about when `old` ends. The whole history runs from `start` to `end`."""
     pause = max(SILENT_GAPS * max(old.gap, new.gap), 0 if both_planned else LONGEST_PAUSE)
     if old.first >= new.first or new.first - old.last > pause:
         return False
@@ -208,11 +216,11 @@ def _follows(old: Span, new: Span, start: int, end: int, both_planned: bool) -> 
         return False
     # Among names that are both planned, small clinics stop and start all the time.
     is_daily_use = old.gap <= 1.5 and old.last - old.first >= 7 and new.first >= old.last
-    is_plain = _has_stopped(old, end) and new.first - start >= SILENT_GAPS * new.gap
-    return not both_planned or is_plain or is_daily_use
+    is_clear = _has_stopped(old, end) and new.first - start >= SILENT_GAPS * new.gap
+    return not both_planned or is_clear or is_daily_use
 
 
-def _likeness(column: str, old: str, new: str) -> float:
+def _name_similarity(column: str, old: str, new: str) -> float:
     """From 0 to 1; or -1 for names that are plainly of different products."""
     if column == "product" and (kind := product_named(old)) and (other := product_named(new)):
         return 1.0 if kind == other else -1.0
@@ -220,7 +228,7 @@ def _likeness(column: str, old: str, new: str) -> float:
 
 
 def _warn_of_rename(
-    column: str, old: Span, new: Span, planned: Collection[str], findings: FindingLog
+    column: str, old: _Span, new: _Span, planned: Collection[str], findings: FindingLog
 ) -> None:
     before, after = getattr(old, column), getattr(new, column)
     value, means = (before, after) if after in planned else (after, before)
@@ -234,5 +242,5 @@ def _warn_of_rename(
         _RENAMED,
         f"{quoted(before)} ends on {day_text(old.last)}{at}, and {quoted(after)} begins on "
         f"{day_text(new.first)}. If they are one {column}, {spare}"
-        f"add the row {_row(column, value, means)} to translations",
+        f"add the row {_csv_row(column, value, means)} to translations",
     )
