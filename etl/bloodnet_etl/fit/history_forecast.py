@@ -32,7 +32,7 @@ def holiday_days(
 
 
 def holidays_used(holidays: Days) -> dict[str, SettingValue]:
-    """What a run seals with its settings, as the package's past dates change between its versions."""
+    """The holidays as a setting to store with the run: they differ between versions of their package."""
     return {"holiday_dates": " ".join(map(str, holidays))} if len(holidays) else {}
 
 
