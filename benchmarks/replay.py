@@ -31,7 +31,7 @@ def long_sample() -> Region:
 
 
 def timed(region: Region, product: str) -> tuple[Counter[str], pd.DataFrame]:
-    """The seconds of each part, told apart by the steps that the replay announces; and its totals."""
+    """The seconds spent in each part, which the replay's progress labels identify; and its totals."""
     seconds: Counter[str] = Counter()
     since, part = time.process_time(), "rest"
 
@@ -69,5 +69,5 @@ def main() -> None:
     parts = "bloodnet's nights | finding the rule's days | the rest | times bloodnet's nights alone"
     print_table("Time", f"product | in all (≤ {AIM_SECONDS} s) | {parts}", times)
     print_table(
-        "Outcome", "product | policy | demand | short | expired | substituted | cost | luck", outcomes
+        "Outcome", "product | policy | demand | short | expired | substituted | cost | half-width", outcomes
     )

@@ -1,1 +1,1 @@
-"""Questions about a network: what if, what breaks, where to invest, would it have worked."""
+"""What-ifs, studies (sweeps, outage scans, backtests and replays), and checks and diffs of stored runs."""

@@ -1,4 +1,7 @@
-"""Would it have worked? Plan each past period from what was known before it, and score it on what came."""
+"""A rolling-origin backtest of the ways to fit demand.
+
+Each past period is planned from the history before it, by each method, and scored on its real demand.
+"""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
@@ -7,8 +10,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from bloodnet.analysis.batches import Summary, summarize_each
-from bloodnet.analysis.workers import Pool
+from bloodnet.analysis.workers import Pool, Summary, summarize_each
 from bloodnet.errors import InputError
 from bloodnet.findings import FindingLog
 from bloodnet.model.arrays import Flags
@@ -24,7 +26,7 @@ from bloodnet_etl.fit.links import fit_links
 from bloodnet_etl.fit.periods import period_totals
 from bloodnet_etl.fit.products import as_planned
 
-DEFAULT_PERIODS = {"day": 28, "week": 12, "month": 6}
+_DEFAULT_PERIODS = {"day": 28, "week": 12, "month": 6}
 
 _FITS = {
     "uniform-moments": {"distribution": "uniform", "fit": "moments"},
@@ -34,7 +36,7 @@ _FITS = {
     "empirical": {"distribution": "empirical"},
 }
 _FORECAST_SHAPES = ("uniform", "normal", "gamma")
-_SUPPLY_THE_MEAN = "mean"  # the habit that the fits should beat
+_SUPPLY_THE_MEAN = "mean"  # the baseline that the fits should beat
 _COLUMNS = [
     *("method", "status", "cost", "shortage", "surplus", "fill_rate"),
     *("promised_stockout_rate", "stockout_rate", "periods", "reason", "scenario", "changes"),
@@ -45,35 +47,35 @@ _COLUMNS = [
 def run_backtest(
     region: Region, network: Network, periods: int | None, pool: Pool | None
 ) -> tuple[pd.DataFrame, pd.DataFrame]:
-    """A row a way of fitting, cheapest first; and the history that was fitted on and scored against."""
-    periods = DEFAULT_PERIODS[network.period] if periods is None else periods
+    """A row for each method, cheapest first; and the history that was fitted on and scored against."""
+    periods = _DEFAULT_PERIODS[network.period] if periods is None else periods
     if periods < 1:
         raise InputError(f"--periods must be 1 or more, not {periods}.")
     region = as_planned(region)
     history = period_totals(region).tail(max(MOST_PERIODS, periods + int(network.settings["window"])))
     totals = history.tail(periods + int(network.settings["window"]))
-    replay = _Replay(region.with_only("facilities", "demand_points"), network, totals, {}, {})
+    backtest = _Backtest(region.with_only("facilities", "demand_points"), network, totals, {}, {})
     # The forecast goes through the whole history, once. The other fits need only the rows of `totals`.
     for row, forecast in enumerate(total_forecasts(network.settings, history), len(totals) - len(history)):
         if (
             max(1, len(totals) - periods) <= row < len(totals)
-            and replay.scored_points(row).any()
-            and (links := _links_as_known(region, network, totals.index[row - 1]))
+            and backtest.scored_points(row).any()
+            and (links := _links_as_of(region, network, totals.index[row - 1]))
         ):
-            replay.links[row], replay.forecasts[row] = links, forecast
-    if not replay.links:
+            backtest.links[row], backtest.forecasts[row] = links, forecast
+    if not backtest.links:
         raise InputError(
             f"A backtest needs a {network.period} of demand_history with an earlier one to fit on, "
             "and earlier link_history too where links are fitted. Load more history."
         )
     methods = _methods(network.settings)
-    cases = [(method, settings, row) for method, settings in methods.items() for row in replay.links]
-    scores = summarize_each("Planning past periods", replay.score, cases, pool)
-    count = len(replay.links)
+    cases = [(method, settings, row) for method, settings in methods.items() for row in backtest.links]
+    scores = summarize_each("Planning past periods", backtest.score, cases, pool)
+    count = len(backtest.links)
     rows = [
-        _summed(method, settings, scores[place * count : (place + 1) * count])
+        _method_totals(method, settings, scores[position * count : (position + 1) * count])
         | {"in_use": method == _method_in_use(network.settings)}
-        for place, (method, settings) in enumerate(methods.items())
+        for position, (method, settings) in enumerate(methods.items())
     ]
     return pd.DataFrame(rows, columns=_COLUMNS).sort_values("cost", kind="stable", ignore_index=True), history
 
@@ -98,15 +100,15 @@ def _methods(in_use: Mapping[str, SettingValue]) -> dict[str, dict[str, str]]:
     return methods | {_SUPPLY_THE_MEAN: methods["uniform-moments"]}
 
 
-def _links_as_known(region: Region, network: Network, day: pd.Timestamp) -> Links | None:
-    """Later invoices are the future too. None where those before the day cannot fit a link."""
+def _links_as_of(region: Region, network: Network, day: pd.Timestamp) -> Links | None:
+    """The links as fitted with no look-ahead, on link_history up to that day. None if that is too little."""
     if not network.link_fits:
         return network.links
     findings = FindingLog()
     numbers, _ = fit_links(region, day.date(), findings)
     if findings.faults:
         return None
-    # What the history leaves blank has its default, today as on that day.
+    # A number that the history does not give has the same default then as now.
     fitted: dict[str, Any] = {
         name: np.where(np.isnan(numbers[name]), getattr(network.links, name), numbers[name])
         for name in ("multiplier", "cost_linear", "cost_quadratic")
@@ -115,26 +117,28 @@ def _links_as_known(region: Region, network: Network, day: pd.Timestamp) -> Link
 
 
 @dataclass(frozen=True)
-class _Replay:
+class _Backtest:
+    """What a worker needs to plan and score one period by one method."""
+
     region: Region
     network: Network
-    totals: pd.DataFrame
+    totals: pd.DataFrame  # demand, [period, demand point]
     links: dict[int, Links]  # for each row of `totals` that is scored
     forecasts: dict[int, Forecast]  # for the same rows
 
     def scored_points(self, row: int) -> Flags:
-        """The same for every method, or their costs could not be compared."""
+        """Those with a record now and in the window. All methods share them, so that costs compare."""
         earlier = self.totals.iloc[:row].tail(int(self.network.settings["window"]))
         return np.asarray(earlier.notna().any().to_numpy() & self.totals.iloc[row].notna().to_numpy())
 
     def score(self, case: tuple[str, dict[str, str], int]) -> Summary:
         method, settings, row = case
         scored = self.scored_points(row)
-        points = _only(scored, self._fit(method, settings, row))
+        points = _without_unscored(scored, self._fit(method, settings, row))
         plan = solve(replace(self.network, links=self.links[row], demand_points=points))
         real = self.totals.iloc[row].to_numpy()[scored] * float(self.network.settings["demand_scale"])
         supply = plan.supply[scored]
-        # As for stockout probability, rounding must not make a stockout of a demand that was just met.
+        # A demand that is met but for rounding is no stockout, as in the plan's stockout probability.
         shortage = np.where(real > supply * (1 + 1e-9), real - supply, 0)
         surplus = np.maximum(supply - real, 0)
         penalties = points.shortage_penalty[scored] @ shortage + points.surplus_penalty[scored] @ surplus
@@ -162,21 +166,22 @@ class _Replay:
             return replace(points, low=mean, high=mean)
         if settings.get("by_weekday") == "yes" and not points.observations.all():
             # A demand point that has not yet seen this weekday is fitted on all days.
-            return _mixed(points.observations > 0, points, fit(by_weekday="no"))
+            return _demand_where(points.observations > 0, points, fit(by_weekday="no"))
         return points
 
 
-def _only(scored: Flags, points: DemandPoints) -> DemandPoints:
-    """The others need nothing, but a hub among them still passes blood on."""
+def _without_unscored(scored: Flags, points: DemandPoints) -> DemandPoints:
+    """Set the unscored points' demand to 0. They stay in the network, since a hub still passes blood on."""
     count = len(scored)
     uniform, zero = np.full(count, "uniform", dtype=object), np.zeros(count)
     none = replace(
         points, distribution=uniform, low=zero, high=zero, mean=zero * np.nan, variance=zero * np.nan
     )
-    return _mixed(scored, points, replace(none, sample=(zero[:0],) * count))
+    return _demand_where(scored, points, replace(none, sample=(zero[:0],) * count))
 
 
-def _mixed(first: Flags, one: DemandPoints, other: DemandPoints) -> DemandPoints:
+def _demand_where(first: Flags, one: DemandPoints, other: DemandPoints) -> DemandPoints:
+    """Like `np.where`: each point's demand is from `one` where `first` is true, and else from `other`."""
     demand = {
         name: np.where(first, getattr(one, name), getattr(other, name))
         for name in ("distribution", "low", "high", "mean", "variance")
@@ -185,7 +190,7 @@ def _mixed(first: Flags, one: DemandPoints, other: DemandPoints) -> DemandPoints
     return replace(one, **demand, sample=sample)
 
 
-def _summed(method: str, settings: dict[str, str], scores: Sequence[Summary]) -> Summary:
+def _method_totals(method: str, settings: dict[str, str], scores: Sequence[Summary]) -> Summary:
     words = (
         "supply the mean"
         if method == _SUPPLY_THE_MEAN

@@ -1,4 +1,4 @@
-"""A Dask cluster, which somebody else may have installed and secured."""
+"""A pool of workers on a Dask cluster, which somebody else may have installed and secured."""
 
 import logging
 import pickle
@@ -42,7 +42,7 @@ class ClusterPool:
     def submit(self, work: Callable[..., Any], *arguments: Any) -> Future[Any]:
         self._check_connection()
         # Workers may join at any time, so each task first asks its worker for its versions.
-        task = (_Call(_same_bloodnet, (self._versions["bloodnet"],)), _Call(work, arguments))
+        task = (_Call(_checked_versions, (self._versions["bloodnet"],)), _Call(work, arguments))
         return self._executor.submit(pickle.loads, pickle.dumps(task))
 
     def result(self, future: Future[Any]) -> Any:
@@ -51,7 +51,7 @@ class ClusterPool:
         except self._dask.KilledWorker:
             raise BrokenExecutor from None
         except (ImportError, AttributeError) as error:
-            raise _needs_same_bloodnet(str(error)) from None
+            raise _version_error(str(error)) from None
         for name, ours in self._versions.items():
             if name != "python" and their_versions.get(name) != ours and name not in self._warned_of:
                 self._warned_of.add(name)
@@ -74,7 +74,7 @@ class ClusterPool:
             raise BloodnetError(f"the Dask cluster had no worker for {WAIT_FOR_WORKERS_SECONDS} seconds")
 
     def close(self) -> None:
-        # A scheduler that has stopped answering does not answer a goodbye either.
+        # Closing times out if the scheduler has stopped answering.
         with suppress(TimeoutError):
             self._client.close(timeout=WAIT_FOR_CLUSTER_SECONDS)
 
@@ -103,20 +103,20 @@ class _Call:
         return self.function, self.arguments
 
 
-def _same_bloodnet(wanted: str) -> dict[str, str]:
-    """Runs on a worker, and returns its versions."""
+def _checked_versions(wanted: str) -> dict[str, str]:
+    """Runs on a worker. Returns its packages' versions, or raises if its bloodnet is not `wanted`."""
     found = versions()
     if found["bloodnet"] != wanted:
-        raise _needs_same_bloodnet(f"one has {found['bloodnet']}, and this machine has {wanted}")
+        raise _version_error(f"one has {found['bloodnet']}, and this machine has {wanted}")
     return found
 
 
-def _needs_same_bloodnet(detail: str) -> BloodnetError:
+def _version_error(detail: str) -> BloodnetError:
     return BloodnetError(f"the workers need the same bloodnet as this machine ({detail})")
 
 
 def _check_is_scheduler(dask: Any, address: str) -> None:
-    """Dask's own time limit leaves out the first exchange, so on a wrong port its client waits for ever."""
+    """Ask what is at the address. Dask's timeout skips the handshake, so it hangs on a wrong port."""
 
     async def identity() -> Any:
         async with dask.rpc(address, connection_args=dask.Security().get_connection_args("client")) as server:
@@ -140,14 +140,16 @@ def _connection_explained(address: str) -> Iterator[None]:
     except BloodnetError:
         raise
     except Exception as error:
-        said = " ".join(str(error).split()).rstrip(".")[:200]
+        reason = " ".join(str(error).split()).rstrip(".")[:200]
         if isinstance(error, ValueError):
-            raise InputError(f'--scheduler "{address}": {said}. Write it as tcp://HOST:PORT.') from None
+            raise InputError(f'--scheduler "{address}": {reason}. Write it as tcp://HOST:PORT.') from None
         if isinstance(error, ImportError):
-            raise BloodnetError(f"The Dask scheduler at {address} cannot be used: {said}. {_GUIDE}") from None
-        if address.startswith("tls://") or "encryption" in said:
             raise BloodnetError(
-                f"No secure connection to a Dask scheduler at {address}: {said}. Check that it is running, "
+                f"The Dask scheduler at {address} cannot be used: {reason}. {_GUIDE}"
+            ) from None
+        if address.startswith("tls://") or "encryption" in reason:
+            raise BloodnetError(
+                f"No secure connection to a Dask scheduler at {address}: {reason}. Check that it is running, "
                 f"that the address starts with tls://, and the certificates in Dask's settings. {_GUIDE}"
             ) from None
         raise BloodnetError(

@@ -10,13 +10,13 @@ from bloodnet.errors import InputError
 from bloodnet.model.run import COSTS, UNITS, RunRecord
 from bloodnet.stock.tables import DISPATCH_TOTALS
 
-COLUMNS = ["section", "table", "id", "column", "before", "after", "change"]
+_COLUMNS = ["section", "table", "id", "column", "before", "after", "change"]
 
 # Two certified plans of one network may differ by this share of the largest figure, which is no change.
 _SOLVER_NOISE = 1e-7
 _DAYS_OF_FORECAST = 7
 
-# The columns that say which row is which. Rows that share them are added up.
+# The columns that identify a row. Rows that share them are added up.
 _KEYS = {
     "facilities": ["facility"],
     "links": ["link"],
@@ -31,7 +31,7 @@ _KEYS = {
     "collections": ["date", "site", "blood_group"],
     "shelves": ["facility", "blood_group"],
 }
-# Totals in one unit, which can be ranked against one another.
+# Groups of totals that share a unit, and so can be ranked together. A run may lack any of them.
 _TOTALS = (("objective",), COSTS, UNITS, [name for name in DISPATCH_TOTALS if name not in UNITS])
 
 
@@ -41,6 +41,7 @@ class _Section(NamedTuple):
     column: str
 
 
+# The result columns that are compared, for each run that has the table.
 _SECTIONS = (
     _Section("flow", "links", "flow"),
     _Section("supply", "demand_points", "projected_demand"),
@@ -59,15 +60,20 @@ def compare_runs(before: RunRecord, after: RunRecord) -> pd.DataFrame:
             "Compare two of one kind; `bloodnet runs` lists them."
         )
     earlier, later = _input_tables(before), _input_tables(after)
-    rows = [["input", table, *row] for table in earlier for row in _changed(earlier[table], later[table])]
-    rows.sort(key=_weight, reverse=True)
+    rows = [
+        ["input", table, *row] for table in earlier for row in _cell_changes(earlier[table], later[table])
+    ]
+    rows.sort(key=_input_rank, reverse=True)
     if not (before.failed or after.failed):
         rows += _result_changes(before, after)
-    return pd.DataFrame(rows, columns=COLUMNS, dtype=object).astype({"change": float})
+    return pd.DataFrame(rows, columns=_COLUMNS, dtype=object).astype({"change": float})
 
 
-def _weight(row: list[object]) -> tuple[float, float]:
-    """Inputs come in different units, so rank by relative change, below settings and what has no size."""
+def _input_rank(row: list[object]) -> tuple[float, float]:
+    """A sort key: (relative change, absolute change), since inputs come in different units.
+
+    Settings, and changes that are not from one number to another, rank highest.
+    """
     _, table, _, _, before, after, _ = row
     if table != "settings" and isinstance(before, float) and isinstance(after, float):
         size = abs(after - before)
@@ -85,29 +91,34 @@ def _input_tables(run: RunRecord) -> dict[str, pd.DataFrame]:
         "sample_deviation": [sample.std(ddof=1) if len(sample) else np.nan for sample in samples],
     }
     tables = {name: pd.DataFrame(table).replace(np.inf, np.nan) for name, table in columns.items()}
-    tables = {name: _by_id(name, table) for name, table in (tables | run.more_inputs()).items()}
-    if "stock" in tables:
-        # Bag by bag and day by day, two nights would differ in thousands of rows.
-        forecast = tables["demand_forecast"].groupby(level=0).head(_DAYS_OF_FORECAST)
-        tables["demand_forecast"] = _added_up(forecast["units"]).to_frame("units_in_a_week")
-        tables["stock"] = _added_up(tables["stock"]["units"]).to_frame()
+    tables = {name: _comparable(name, table) for name, table in (tables | run.more_inputs()).items()}
     settings = {name: value for name, value in network.settings.items() if name != "holiday_dates"}
     return {"settings": pd.DataFrame([settings], index=[""]), **tables}
 
 
-def _by_id(name: str, table: pd.DataFrame) -> pd.DataFrame:
-    """With its keys joined into one text, as the index. Dates are text too."""
+def _comparable(name: str, table: pd.DataFrame) -> pd.DataFrame:
+    """Stock and forecasts are summed: by bag and by day, two nights would differ in thousands of rows."""
+    table = _indexed_by_id(name, table)
+    if name == "demand_forecast":
+        first_week = table.groupby(level=0).head(_DAYS_OF_FORECAST)
+        return _sum_by_id(first_week["units"]).to_frame("units_in_a_week")
+    return _sum_by_id(table["units"]).to_frame() if name == "stock" else table
+
+
+def _indexed_by_id(name: str, table: pd.DataFrame) -> pd.DataFrame:
+    """The table, indexed by its key columns joined with spaces. Dates become text."""
     table = table.astype(dict.fromkeys(table.select_dtypes("datetime"), "str"))
     first, *others = (table[key].astype("str").fillna("") for key in _KEYS[name])
     ids = first.str.cat(pd.concat(others, axis=1), " ").str.strip() if others else first
     return table.drop(columns=_KEYS[name]).set_axis(pd.Index(ids, name=None))
 
 
-def _added_up(values: "pd.Series[float]") -> "pd.Series[float]":
+def _sum_by_id(values: "pd.Series[float]") -> "pd.Series[float]":
     return values.astype(float).groupby(level=0, sort=False).sum()
 
 
-def _changed(before: pd.DataFrame, after: pd.DataFrame) -> Iterator[list[object]]:
+def _cell_changes(before: pd.DataFrame, after: pd.DataFrame) -> Iterator[list[object]]:
+    """[id, column, before, after, change] for each row that was removed or added, and each changed cell."""
     for key in before.index.difference(after.index, sort=False):
         yield [key, "", "present", "removed", None]
     for key in after.index.difference(before.index, sort=False):
@@ -129,20 +140,20 @@ def _result_changes(before: RunRecord, after: RunRecord) -> Iterator[list[object
             pd.Series({name: run.totals[name] for name in names if name in run.totals}, dtype=float)
             for run in (before, after)
         )
-        yield from (["total", "", "", *row] for row in _moved(old, new))
+        yield from (["total", "", "", *row] for row in _differences(old, new))
     both = before.result_tables(), after.result_tables()
     for section, table, column in _SECTIONS:
         if table in both[0]:
-            old, new = (_added_up(_by_id(table, tables[table])[column]) for tables in both)
+            old, new = (_sum_by_id(_indexed_by_id(table, tables[table])[column]) for tables in both)
             if section == "risk":  # a hospital that is gone has not become safe
                 old, new = old.align(new, join="inner")
-            yield from ([section, table, name, column, *figures] for name, *figures in _moved(old, new))
+            yield from ([section, table, name, column, *figures] for name, *figures in _differences(old, new))
 
 
-def _moved(
+def _differences(
     before: "pd.Series[float]", after: "pd.Series[float]"
 ) -> Iterator[tuple[str, float, float, float]]:
-    """What only one run has is blank in the other, and counts there as 0."""
+    """(id, before, after, change), largest first. An id that one side lacks is NaN there, and counts as 0."""
     before, after = before.align(after)
     change = after.fillna(0) - before.fillna(0)
     ranked = change.abs().sort_values(ascending=False, kind="stable")

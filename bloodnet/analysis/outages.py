@@ -1,51 +1,46 @@
-"""Close each facility, or link, in turn, and see what that costs and whom it hurts."""
+"""The outage scan: close each facility or link in turn, and solve the plan again."""
 
 from functools import partial
 
 import numpy as np
 import pandas as pd
 
-from bloodnet.analysis.batches import Summary, summarize_each
-from bloodnet.analysis.scenario import closed, links_at
-from bloodnet.analysis.scenario_figures import LATER_FIGURES, scenario_figures
-from bloodnet.analysis.workers import Pool
+from bloodnet.analysis.scenario import links_at, with_links_closed
+from bloodnet.analysis.workers import Pool, Summary, summarize_each
 from bloodnet.findings import and_more
 from bloodnet.model.arrays import Flags, Texts
 from bloodnet.model.plan import Plan
 from bloodnet.model.reach import reachable
-from bloodnet.model.run import TOTALS
+from bloodnet.model.run import TOTALS, plan_totals
 from bloodnet.solver.methods import solve
 
-_HARDEST_HIT = 3
+_HARDEST_HIT_NAMED = 3
 _CUT_OFF_NAMED = 10
 # A rise in expected shortage below this share of a hospital's demand is the solver's rounding.
-_NOTICEABLE = 1e-6
+_SHORTAGE_TOLERANCE = 1e-6
 
-_LEADING = [
-    "status",
-    "objective",
-    "extra_cost",
-    "expected_shortage",
-    "added_shortage",
-    "hardest_hit",
-    "cut_off",
+_OUTAGE_COLUMNS = [
+    *("status", "objective", "extra_cost", "expected_shortage", "added_shortage", "hardest_hit", "cut_off"),
+    *(*TOTALS, "reason", "scenario", "changes"),
 ]
+# They come last in a study's rows, so that the released columns keep their places.
+LATER_FIGURES = ("extra_spending", "added_below_target")
 
-Outage = tuple[str, int]  # "facility" or "link", and its position
+_Outage = tuple[str, int]  # "facility" or "link", and its position
 
 
 def run_outages(start: Plan, with_links: bool, pool: Pool | None) -> pd.DataFrame:
-    """A row an outage, worst first.
+    """Close each facility (and each link, if asked) in turn. Returns a row an outage, worst first.
 
-    A missed service level costs no money, so the units below service levels count before the extra cost.
-    Outages that could not be solved come before all, since nothing says that they are harmless.
+    A missed service level costs no money, so outages rank by units below service levels, then by extra cost.
+    Those that could not be solved come first, since nothing says that they are harmless.
     """
     network = start.network
     closable = ~np.isin(network.facilities.kind, ("origin", "demand_point"))
     outages = [("facility", int(position)) for position in np.flatnonzero(closable)]
     if with_links:
         outages += [("link", int(position)) for position in np.flatnonzero(network.links.capacity > 0)]
-    work = partial(_summarize, start, reachable(network)[network.demand_points.facility])
+    work = partial(_solve_outage, start, reachable(network)[network.demand_points.facility])
     ids = {"facility": network.facilities.id, "link": network.links.id}
     rows = [
         {what: ids[what][position], **summary, "scenario": f"close {ids[what][position]}", "changes": {}}
@@ -53,8 +48,8 @@ def run_outages(start: Plan, with_links: bool, pool: Pool | None) -> pd.DataFram
             outages, summarize_each("Closing", work, outages, pool), strict=True
         )
     ]
-    columns = ["facility", *["link"] * with_links, *_LEADING, *TOTALS, "reason", "scenario", "changes"]
-    table = pd.DataFrame(rows, columns=list(dict.fromkeys([*columns, *LATER_FIGURES])))
+    columns = ["facility", *["link"] * with_links, *_OUTAGE_COLUMNS, *LATER_FIGURES]
+    table = pd.DataFrame(rows, columns=list(dict.fromkeys(columns)))
     # Facilities in series do the same harm but for rounding, which should not decide their order.
     harm = pd.DataFrame(
         {
@@ -66,16 +61,16 @@ def run_outages(start: Plan, with_links: bool, pool: Pool | None) -> pd.DataFram
     return table.loc[worst_first.index].reset_index(drop=True)
 
 
-def _summarize(start: Plan, was_reached: Flags, outage: Outage) -> Summary:
+def _solve_outage(start: Plan, was_reached: Flags, outage: _Outage) -> Summary:
     what, position = outage
     network, points = start.network, start.network.demand_points.facility
     links = links_at(network, position) if what == "facility" else np.array([position])
-    network = closed(network, links)
+    network = with_links_closed(network, links)
     # A plan that does not use what closes stays optimal.
     plan = solve(network, start=start) if start.flow[links].any() else start
     added = plan.expected_shortage - start.expected_shortage
-    hit = np.flatnonzero(added > _NOTICEABLE * start.expected_demand)
-    hardest = hit[np.argsort(-added[hit], kind="stable")[:_HARDEST_HIT]]
+    hit = np.flatnonzero(added > _SHORTAGE_TOLERANCE * start.expected_demand)
+    hardest = hit[np.argsort(-added[hit], kind="stable")[:_HARDEST_HIT_NAMED]]
     unsupplied = was_reached & (plan.supply == 0)
     cut_off = unsupplied & ~reachable(network)[points] if unsupplied.any() else unsupplied
     names = network.facilities.id
@@ -86,12 +81,22 @@ def _summarize(start: Plan, was_reached: Flags, outage: Outage) -> Summary:
     return {
         **figures,
         "added_shortage": float(added.sum()),
-        "hardest_hit": _listed(names[points[hardest]]),
-        "cut_off": _listed(names[points[cut_off]]),
+        "hardest_hit": _names_cell(names[points[hardest]]),
+        "cut_off": _names_cell(names[points[cut_off]]),
     }
 
 
-def _listed(names: Texts) -> str | None:
-    """Semicolons part the names, and the count of the rest too."""
+def _names_cell(names: Texts) -> str | None:
+    """The first names, as "A; B; and 3 more", or None. This is stored, and the reports split it again."""
     rest = and_more(len(names) - _CUT_OFF_NAMED).strip()
     return "; ".join(filter(None, [*names[:_CUT_OFF_NAMED], rest])) or None
+
+
+def scenario_figures(start: Plan, plan: Plan) -> dict[str, float]:
+    """The plan's totals, and how it differs from `start`, which is the plan of the unchanged region."""
+    return {
+        **plan_totals(plan),
+        "extra_cost": plan.objective - start.objective,
+        "extra_spending": plan.costs.spending - start.costs.spending,
+        "added_below_target": float(plan.below_target.sum() - start.below_target.sum()),
+    }

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 from bloodnet.analysis.scenario import Scenario
-from bloodnet.analysis.stock_scenario import changed_problem, changed_region, standing_assumptions
+from bloodnet.analysis.stock_scenario import changed_problem, changed_region, remaining_assumptions
 from bloodnet.progress import announce
 from bloodnet.region.region import Region
 from bloodnet.stock.order_up_to import DaysOfStock
@@ -16,20 +16,20 @@ from bloodnet_etl.fit.stock.past import Past
 
 
 class PastRegion:
-    """One product under one scenario, from the first morning of the replay."""
+    """One product's past days under one scenario, ready to be simulated under any policy."""
 
     def __init__(self, region: Region, product: str, scenario: Scenario, days: int | None, seed: int) -> None:
         self.past, self.seed = Past(changed_region(region, scenario), product, days), seed
         problem, assumed = self.past.first_problem()
         self.problem = changed_problem(problem, scenario)
-        self.assumptions = standing_assumptions(assumed, product, scenario)
+        self.assumptions = remaining_assumptions(assumed, product, scenario)
 
     def days(self) -> Iterator[Day]:
         """Each day's forecast, from the history before it, and its demand."""
         return (Day(*day.forecast, day.demanded) for day in self.past.each_day(self.seed))
 
     def simulate(self, policy: Policy, step: str = "") -> Accounts:
-        """`step` names the work to the user."""
+        """`step` labels the progress bar."""
         name = self.problem.product.name
 
         def announced() -> Iterator[dict[str, Day]]:

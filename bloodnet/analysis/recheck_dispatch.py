@@ -9,7 +9,7 @@ from bloodnet.stock.validate import table_faults
 
 
 def recheck_dispatch(run: Dispatch) -> Iterator[str]:
-    """What does not add up. Unlike a digest, this also catches rows that were wrong when they were sealed."""
+    """The faults in a dispatch's orders and totals."""
     if run.failed:
         return
     if not (run.problem and run.tables):

@@ -1,6 +1,7 @@
-"""A variant of a region, with changes and closed facilities, for what-ifs, sweeps and outages.
+"""A scenario is a set of changes and closed facilities. This builds the network that a plan solves under one.
 
-Settings change the fit. Links and demand points are changed after it, so `*=` scales fitted values too.
+Settings are changed before the fit. Links and demand points are changed after it, so `*=` scales fitted
+values too. `stock_scenario` does the same for a dispatch.
 """
 
 from collections.abc import Iterable, Mapping
@@ -8,8 +9,13 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from bloodnet.analysis.changes import Change, row_ids, split_assignment
-from bloodnet.analysis.editing import with_demand_changed, with_links_changed
+from bloodnet.analysis.changes import (
+    Change,
+    row_ids,
+    split_assignment,
+    with_demand_changed,
+    with_links_changed,
+)
 from bloodnet.errors import InputError, did_you_mean
 from bloodnet.findings import FindingLog, names
 from bloodnet.model.arrays import Ints
@@ -19,7 +25,7 @@ from bloodnet.region.region import Region
 from bloodnet.region.tables.settings import settings_in_force
 from bloodnet_etl.fit.network import fit_network
 
-_FITS_KEPT = 16
+_FIT_CACHE_SIZE = 16
 
 
 @dataclass(frozen=True)
@@ -39,6 +45,7 @@ class Scenario:
         return cls(tuple(parsed), tuple(listed(close)))
 
     def steps(self) -> list[str]:
+        """Each change and closure as text, such as `demand_scale=1.1` or `close Lab`."""
         return [*map(str, self.changes), *(f"close {facility}" for facility in self.close)]
 
     def of_table(self, table: str) -> list[Change]:
@@ -53,13 +60,17 @@ class Scenario:
 
 
 def listed(values: object) -> list[str]:
-    """One value is a list of one, and a text is not a list of its letters."""
+    """One value or several, as a list of texts.
+
+    >>> listed("rbc"), listed([5, None])
+    (['rbc'], ['5', ''])
+    """
     many = values if isinstance(values, Iterable) and not isinstance(values, str) else [values]
     return ["" if value is None else str(value) for value in many]
 
 
 class ScenarioBase:
-    """A region that scenarios start from. It keeps its fits for the settings that come up again."""
+    """The region that scenarios start from, with a cache of its fitted networks by changed settings."""
 
     def __init__(self, region: Region) -> None:
         self.name, self._region = region.name, region
@@ -78,13 +89,13 @@ class ScenarioBase:
             network = with_links_changed(network, changes)
         if changes := scenario.of_table("demand_points"):
             network = with_demand_changed(network, changes)
-            _refuse_unprotected(network, changes)
+            _refuse_unserved(network, changes)
         for facility in scenario.close:
-            network = closed(network, links_at(network, position_of(network, facility)))
+            network = with_links_closed(network, links_at(network, facility_position(network, facility)))
         return network
 
     def trimmed_for(self, example: Scenario) -> "ScenarioBase":
-        """What workers need for scenarios like this one: without the tables, unless they must fit again."""
+        """A base to send to workers for scenarios like `example`. It has no tables unless they must refit."""
         if any(change.key != "risk_aversion" for change in example.of_table("settings")):
             return self
         trimmed = ScenarioBase(self._region.with_only())
@@ -95,7 +106,7 @@ class ScenarioBase:
         risk_aversion = changed.pop("risk_aversion", None)  # no fit depends on it
         key = tuple(sorted(changed.items()))
         if key not in self._fits:
-            if len(self._fits) >= _FITS_KEPT:
+            if len(self._fits) >= _FIT_CACHE_SIZE:
                 self._fits.popitem()
             self._fits[key] = fit_network(
                 replace(self._region, settings={**self._region.settings, **changed})
@@ -107,13 +118,13 @@ class ScenarioBase:
         return replace(network, risk_aversion=float(risk_aversion), settings=settings)
 
 
-def _refuse_unprotected(network: Network, changes: Iterable[Change]) -> None:
+def _refuse_unserved(network: Network, changes: Iterable[Change]) -> None:
     """A hospital that loses its service level, and has no penalty, would be sent nothing."""
     points = network.demand_points
-    unprotected = np.isnan(points.service_level) & (points.shortage_penalty == 0)
+    unserved = np.isnan(points.service_level) & (points.shortage_penalty == 0)
     for change in changes:
         rows = change.rows_in(network)
-        if change.value is None and (ids := row_ids(network, change.table)[rows[unprotected[rows]]].tolist()):
+        if change.value is None and (ids := row_ids(network, change.table)[rows[unserved[rows]]].tolist()):
             raise InputError(
                 f"{change}: that leaves {names(ids)} with no service_level and no shortage_penalty. "
                 f"Add demand_points.{change.row}.shortage_penalty=V."
@@ -124,13 +135,13 @@ def links_at(network: Network, facility: int) -> Ints:
     return np.flatnonzero((network.links.tail == facility) | (network.links.head == facility))
 
 
-def closed(network: Network, links: Ints) -> Network:
+def with_links_closed(network: Network, links: Ints) -> Network:
     capacity = network.links.capacity.copy()
     capacity[links] = 0
     return replace(network, links=replace(network.links, capacity=capacity))
 
 
-def position_of(network: Network, facility: str) -> int:
+def facility_position(network: Network, facility: str) -> int:
     ids = network.facilities.id
     for position in np.flatnonzero(ids == facility):
         return int(position)

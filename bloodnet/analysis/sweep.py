@@ -1,4 +1,4 @@
-"""Solve every combination of some values."""
+"""The sweep: solve the plan again for every combination of some values."""
 
 import itertools
 import math
@@ -7,19 +7,18 @@ from functools import partial
 
 import pandas as pd
 
-from bloodnet.analysis.batches import Summary, summarize_each
 from bloodnet.analysis.changes import Change, split_assignment
+from bloodnet.analysis.outages import LATER_FIGURES, scenario_figures
 from bloodnet.analysis.scenario import Scenario, ScenarioBase, listed
-from bloodnet.analysis.scenario_figures import LATER_FIGURES, scenario_figures
-from bloodnet.analysis.workers import Pool
+from bloodnet.analysis.workers import Pool, Summary, summarize_each
 from bloodnet.errors import InputError
 from bloodnet.model.plan import Plan
 from bloodnet.model.run import TOTALS
 from bloodnet.solver.methods import solve
 
-MOST_SCENARIOS = 100_000
+_MOST_COMBINATIONS = 100_000
 
-Axes = list[list[Change]]
+Axes = list[list[Change]]  # for each key that is varied, a change for each of its values
 
 
 def parse_axes(vary: Mapping[str, Iterable[object]] | Iterable[str]) -> Axes:
@@ -35,9 +34,9 @@ def parse_axes(vary: Mapping[str, Iterable[object]] | Iterable[str]) -> Axes:
     keys = [axis[0].key for axis in axes]
     if repeated := [key for key in keys if keys.count(key) > 1]:
         raise InputError(f"{repeated[0]} is varied twice. List all of its values in one --vary.")
-    if (count := math.prod(map(len, axes))) > MOST_SCENARIOS:
+    if (count := math.prod(map(len, axes))) > _MOST_COMBINATIONS:
         raise InputError(
-            f"That is {count:,} combinations, and the limit is {MOST_SCENARIOS:,}. Vary less at once."
+            f"That is {count:,} combinations, and the limit is {_MOST_COMBINATIONS:,}. Vary less at once."
         )
     return axes
 
@@ -45,9 +44,9 @@ def parse_axes(vary: Mapping[str, Iterable[object]] | Iterable[str]) -> Axes:
 def run_sweep(base: ScenarioBase, start: Plan, axes: Axes, pool: Pool | None) -> pd.DataFrame:
     """A row for each combination of the values on `axes`. `start` is the plan of the unchanged region."""
     for axis in axes:
-        axis[0].rows_in(start.network)  # A misspelt id is the command's fault, not one scenario's.
+        axis[0].rows_in(start.network)  # A misspelt id fails the command, and not each scenario.
     scenarios = [Scenario(changes) for changes in itertools.product(*axes)]
-    work = partial(_summarize, base.trimmed_for(scenarios[0]), start)
+    work = partial(_solve_scenario, base.trimmed_for(scenarios[0]), start)
     rows = []
     for scenario, summary in zip(scenarios, summarize_each("Sweeping", work, scenarios, pool), strict=True):
         values = {change.label: change.value for change in scenario.changes}
@@ -59,5 +58,5 @@ def run_sweep(base: ScenarioBase, start: Plan, axes: Axes, pool: Pool | None) ->
     )
 
 
-def _summarize(base: ScenarioBase, start: Plan, scenario: Scenario) -> Summary:
+def _solve_scenario(base: ScenarioBase, start: Plan, scenario: Scenario) -> Summary:
     return scenario_figures(start, solve(base.network_for(scenario), start=start))

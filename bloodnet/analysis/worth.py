@@ -1,4 +1,4 @@
-"""Where to invest: what one more unit of a capacity, or one point less loss on a link, would save."""
+"""Marginal values of links: what one more unit of capacity, or one point less loss, would save."""
 
 from dataclasses import replace
 
@@ -13,42 +13,38 @@ from bloodnet.model.shortfalls import capacity_premiums
 from bloodnet.progress import announce
 from bloodnet.solver.methods import solve
 
-CAPACITIES_CONFIRMED = 5
-LOSSES_CONFIRMED = 3
+_CAPACITIES_CONFIRMED = 5
+_LOSSES_CONFIRMED = 3
 _PRICE_ROUNDING = 1e-9
 
 
 def link_worths(plan: Plan) -> dict[str, Floats]:
     """For each link, the estimated and the confirmed saving from more capacity and from less loss.
 
-    An estimate comes from the plan's prices, and can be too high: two equal capacities in series share one
-    premium, yet easing either alone saves nothing. Any prices that prove the plan give an upper limit,
-    and the least of those limits picks the few links that are worth solving again.
+    An estimate comes from the plan's shadow prices. Those need not be unique, so it can be too high: two
+    equal capacities in series share one premium, yet raising either alone saves nothing. Any optimal prices
+    give an upper bound on the saving. The least bound picks the few links to confirm by solving again.
     """
     announce("Valuing the bottlenecks")
     links = plan.network.links
     multiplier = np.minimum(links.multiplier + ONE_POINT, 1)
-    capacity = most_saved_by_capacity = _capacity_worth(plan, plan.price)
-    loss = most_saved_by_loss = _loss_worth(plan, plan.price, multiplier)
+    capacity = capacity_bound = _capacity_worth(plan, plan.price)
+    loss = loss_bound = _loss_worth(plan, plan.price, multiplier)
     if not np.isnan(capacity).all():  # with no full link, a used facility has only one price
-        proof = plan.network, plan.flow, plan.supply, plan.price
-        lowest, highest = lowest_prices(*proof), highest_prices(*proof)
-        most_saved_by_capacity = np.fmin.reduce(
-            [capacity, *(_capacity_worth(plan, p) for p in (lowest, highest))]
-        )
-        most_saved_by_capacity[most_saved_by_capacity <= _PRICE_ROUNDING * plan.price[links.head]] = 0.0
-        most_saved_by_loss = _loss_worth(plan, lowest, multiplier)
-    confirmed_capacity = _confirm(
-        plan, most_saved_by_capacity, "capacity", links.capacity + 1, CAPACITIES_CONFIRMED
-    )
-    confirmed_capacity[most_saved_by_capacity == 0] = 0.0
-    confirmed_loss = _confirm(plan, most_saved_by_loss, "multiplier", multiplier, LOSSES_CONFIRMED)
+        solution = plan.network, plan.flow, plan.supply, plan.price
+        lowest, highest = lowest_prices(*solution), highest_prices(*solution)
+        capacity_bound = np.fmin.reduce([capacity, *(_capacity_worth(plan, p) for p in (lowest, highest))])
+        capacity_bound[capacity_bound <= _PRICE_ROUNDING * plan.price[links.head]] = 0.0
+        loss_bound = _loss_worth(plan, lowest, multiplier)
+    confirmed_capacity = _confirm(plan, capacity_bound, "capacity", links.capacity + 1, _CAPACITIES_CONFIRMED)
+    confirmed_capacity[capacity_bound == 0] = 0.0
+    confirmed_loss = _confirm(plan, loss_bound, "multiplier", multiplier, _LOSSES_CONFIRMED)
     return dict(zip(WORTHS, (capacity, confirmed_capacity, loss, confirmed_loss), strict=True))
 
 
 @np.errstate(invalid="ignore")  # the highest prices may be infinite at both ends, which sets no limit
 def _capacity_worth(plan: Plan, price: Floats) -> Floats:
-    """The premium on each full link; NaN on the others."""
+    """The shadow price of each full link's capacity; NaN on the others."""
     return capacity_premiums(plan, _money_saved(plan, price))
 
 
@@ -70,20 +66,20 @@ def _money_saved(plan: Plan, price: Floats) -> Floats:
     return np.where(is_scarce(plan.network, plan.flow, misses), np.minimum(price, at_most), price)
 
 
-def _confirm(plan: Plan, most_saved: Floats, column: str, eased: Floats, count: int) -> Floats:
-    """Solve again for each of the few links that may save most, with its `column` eased. NaN elsewhere."""
+def _confirm(plan: Plan, bound: Floats, column: str, relaxed: Floats, count: int) -> Floats:
+    """The saving found by solving again with `column` relaxed, for the `count` highest bounds; else NaN."""
     network = plan.network
-    confirmed = np.full(len(most_saved), np.nan)
-    largest = np.argsort(-most_saved, kind="stable")[:count]  # NaN sorts last
-    for link in largest[most_saved[largest] > 0]:
+    confirmed = np.full(len(bound), np.nan)
+    largest = np.argsort(-bound, kind="stable")[:count]  # NaN sorts last
+    for link in largest[bound[largest] > 0]:
         values = getattr(network.links, column).copy()
-        values[link] = eased[link]
+        values[link] = relaxed[link]
         try:
             better = solve(replace(network, links=replace(network.links, **{column: values})), start=plan)
         except SolveError:
             continue  # The estimate stays unconfirmed, which is no reason to withhold a certified plan.
         saving = plan.objective - better.objective
-        # Less than the two plans' own gaps is no saving.
-        doubt = (abs(plan.certificate.gap) + abs(better.certificate.gap) + 1e-15) * plan.objective
-        confirmed[link] = saving if saving > doubt else 0
+        # A saving within the two plans' duality gaps is noise.
+        tolerance = (abs(plan.certificate.gap) + abs(better.certificate.gap) + 1e-15) * plan.objective
+        confirmed[link] = saving if saving > tolerance else 0
     return confirmed

@@ -13,8 +13,7 @@ import pytest
 
 import bloodnet
 from bloodnet.analysis import cluster
-from bloodnet.analysis.batches import summarize_each
-from bloodnet.analysis.workers import open_pool
+from bloodnet.analysis.workers import open_pool, summarize_each
 from tests.processes import square
 from tests.regions import ROOT
 

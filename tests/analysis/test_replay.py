@@ -5,7 +5,13 @@ import pandas as pd
 import pytest
 
 from bloodnet.analysis.past_region import PastRegion
-from bloodnet.analysis.replay import POLICY_MAKERS, ReplayedPolicy, ReplayOptions, Replays, luck_margin
+from bloodnet.analysis.replay import (
+    POLICY_MAKERS,
+    ReplayedPolicy,
+    ReplayOptions,
+    Replays,
+    confidence_half_width,
+)
 from bloodnet.analysis.scenario import Scenario
 from bloodnet.stock.order_up_to import DaysOfStock, OrderUpTo
 from bloodnet.stock.orders import Orders
@@ -74,7 +80,7 @@ def rule(hospital_days, store_days):
     return OrderUpTo(DaysOfStock(hospital_days, store_days))
 
 
-def test_both_policies_meet_the_same_luck():
+def test_both_policies_use_common_random_numbers():
     """Where bloodnet is made to order as the rule does, nothing is left to tell them apart."""
 
     def totals(seed):
@@ -135,14 +141,14 @@ def test_orders_that_fail_their_check_fail_that_policy_alone():
 
 
 @pytest.mark.parametrize("days", [21, 30, 365])
-def test_luck_alone_passes_its_margin_once_in_twenty(days):
+def test_noise_alone_passes_the_half_width_once_in_twenty(days):
     """The days hang together: each shares its noise with the next."""
     noise = np.random.default_rng(days).normal(size=(1500, days + 1))
     differences = noise[:, 1:] + noise[:, :-1]
-    assert np.mean([abs(row.sum()) > luck_margin(row) for row in differences]) == pytest.approx(
+    assert np.mean([abs(row.sum()) > confidence_half_width(row) for row in differences]) == pytest.approx(
         0.05, abs=0.02
     )
 
 
-def test_under_three_weeks_luck_cannot_be_told():
-    assert np.isnan(luck_margin(np.arange(20.0)))
+def test_under_three_weeks_there_is_no_half_width():
+    assert np.isnan(confidence_half_width(np.arange(20.0)))

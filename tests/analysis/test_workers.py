@@ -9,8 +9,7 @@ import psutil
 import pytest
 
 import bloodnet
-from bloodnet.analysis.batches import summarize_each
-from bloodnet.analysis.workers import open_pool
+from bloodnet.analysis.workers import open_pool, summarize_each
 from bloodnet.progress import listening
 from tests.processes import COMMAND, square_or_die, wait_for
 from tests.regions import SAMPLE, count
