@@ -1,4 +1,4 @@
-"""Write a file or a folder whole or not at all, and say plainly why not."""
+"""Write a file or a folder atomically, and turn the system's errors into plain messages."""
 
 import errno
 import os
@@ -52,12 +52,16 @@ def new_file(path: Path) -> Iterator[Path]:
         if old and not old.st_mode & 0o222:
             raise PermissionError(errno.EACCES, "it is marked read-only")
         target = Path(os.path.realpath(path))
-        with _copied_into(path) if old and _must_stay(target, old) else _renamed_to(target, old) as draft:
+        with (
+            _copied_into(path)
+            if old and _must_overwrite_in_place(target, old)
+            else _renamed_to(target, old) as draft
+        ):
             yield draft
 
 
-def _must_stay(file: Path, old: os.stat_result) -> bool:
-    """Whether the file can be filled again, but not replaced by one just like it."""
+def _must_overwrite_in_place(file: Path, old: os.stat_result) -> bool:
+    """Whether renaming a draft over the file would fail, or lose its type, its hard links or its owner."""
     if not stat.S_ISREG(old.st_mode) or old.st_nlink > 1 or not os.access(file.parent, os.W_OK):
         return True
     if sys.platform == "win32" or os.geteuid() == 0:
@@ -68,7 +72,7 @@ def _must_stay(file: Path, old: os.stat_result) -> bool:
 
 @contextmanager
 def _renamed_to(file: Path, old: os.stat_result | None) -> Iterator[Path]:
-    """The usual way. Whoever reads the file sees all of the old one or all of the new."""
+    """Yields a draft that is then renamed to the file, so a reader sees all of the old or all of the new."""
     file.parent.mkdir(parents=True, exist_ok=True)
     draft = _draft_in(file.parent)
     try:

@@ -1,7 +1,10 @@
-"""How a number is written, alike in the terminal, the workbook and the page."""
+"""How numbers and headings are written, alike in the terminal, the workbook and the page."""
 
 import math
 from collections.abc import Callable, Iterable
+from typing import Any
+
+NEGLIGIBLE = 1e-8  # as a share of a plan's demand, flow or cost, this is the solver's rounding
 
 
 def number(value: float, signed: bool = False) -> str:
@@ -66,3 +69,17 @@ def change(before: float, after: float) -> str:
         return "no change" if math.isclose(before, after, rel_tol=1e-7) else "within 0.1%"
     relative = f" ({after / before - 1:+.1%})" if after < 10 * before else ""
     return number(after - before, signed=True) + relative
+
+
+def zero_if_negligible(values: Any, scale: Any) -> Any:
+    """A number or a column, with 0 for whatever is negligible beside `scale`.
+
+    >>> zero_if_negligible(-1e-12, 100), zero_if_negligible(0.5, 100)
+    (0.0, 0.5)
+    """
+    return values * (abs(values) > NEGLIGIBLE * scale) + 0.0  # adding 0.0 turns -0.0 into 0.0
+
+
+def sentence_case(text: str) -> str:
+    """Unlike `str.capitalize`, it leaves the other letters alone: a currency or a name may be among them."""
+    return text[:1].upper() + text[1:]

@@ -1,6 +1,6 @@
-"""What a person is shown of a result: paragraphs, headline figures and lists, in reading order.
+"""An overview is what a person is shown of a result: paragraphs, headline figures and tables, in order.
 
-An overview says nothing of its layout. The terminal, the workbook and the page each draw the same one.
+It says nothing of layout. The terminal, the workbook and the page each draw the same one.
 """
 
 import math

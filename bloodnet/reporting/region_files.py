@@ -1,4 +1,4 @@
-"""A fitted network to CSV files that read back as the very same network, with no history."""
+"""Write a fitted network as a region's CSV files, which read back as the same network with no history."""
 
 import csv
 import math
@@ -29,7 +29,7 @@ def write_region(
             key: tables["demand_points"][key] for key in ("facility", "shortage_penalty")
         }
     tables["settings"] = _settings(network, name)
-    tables |= {table: dict(rows) for table, rows in (more or {}).items() if _says_something(table, rows)}
+    tables |= {table: dict(rows) for table, rows in (more or {}).items() if _has_content(table, rows)}
     if network.has_stock and "stock" not in tables:  # a row of 0 units says that the shelves are empty
         shelves = network.facilities.id[network.facilities.holds_stock]
         tables["stock"] = {"facility": shelves, "units": [0] * len(shelves)}
@@ -38,8 +38,8 @@ def write_region(
         _write_table(folder / f"{table}.csv", table, columns)
 
 
-def _says_something(table: str, rows: pd.DataFrame) -> bool:
-    """One group with no name is no table of groups."""
+def _has_content(table: str, rows: pd.DataFrame) -> bool:
+    """A region without blood groups has one unnamed group, which is not written."""
     return len(rows) > 0 and (table != "blood_groups" or bool(rows["blood_group"].any()))
 
 

@@ -10,10 +10,10 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from benchmarks.networks import synthetic_network
-from bloodnet.reporting.charts.axes import number_axis
-from bloodnet.reporting.charts.map import region_map
-from bloodnet.reporting.charts.studies import sweep
+from bloodnet.reporting.charts import number_axis
 from bloodnet.reporting.labels import Labels
+from bloodnet.reporting.plan.map import region_map
+from bloodnet.reporting.plan.page import sweep_chart
 from bloodnet.solver.methods import solve
 
 LABELS = Labels("Vale", "", "day", None, "EUR", {})
@@ -37,7 +37,7 @@ def swept(changes):
         "risk_cost": 20.0 * n,
     }
     rows = pd.DataFrame({"changes": changes, "scenario": list(map(str, changes)), "risk": 7.0 - n, **money})
-    return sweep(rows, LABELS)
+    return sweep_chart(rows, LABELS)
 
 
 def titles(chart):

@@ -10,10 +10,9 @@ import pytest
 
 from bloodnet.errors import SolveError
 from bloodnet.region.networks import network_from_tables
-from bloodnet.reporting.labels import Labels
+from bloodnet.reporting.labels import Labels, is_import
 from bloodnet.reporting.overview import Column, Figure, Headline, Listing, Paragraph
 from bloodnet.reporting.overviews.studies import backtest_verdict, hardest_hit
-from bloodnet.reporting.plan.figures import is_import
 from bloodnet.reporting.spreadsheets import write_workbook
 from tests.regions import write_tables
 from tests.small_region import PLAN, VALE, shown, squeezed

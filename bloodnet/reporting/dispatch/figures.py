@@ -11,21 +11,25 @@ from typing import Any
 import pandas as pd
 
 from bloodnet.model.network import KINDS
-from bloodnet.reporting.labels import Labels
-from bloodnet.reporting.plan.figures import is_import
+from bloodnet.reporting.labels import Labels, is_import
 from bloodnet.stock.problem import ProductProblem
+from bloodnet.stock.run import Dispatch
 from bloodnet.stock.tables import DispatchTables
 
-# From here on, a shelf is listed as at risk. Nearly every shelf has some small chance.
+# The chance of running short from which a shelf is listed. Nearly every shelf has some small chance.
 AT_RISK = 0.01
 # Fewer units than this are not worth a line in the list of what may expire.
-LIKELY_TO_EXPIRE = 0.1
+_LIKELY_TO_EXPIRE = 0.1
 
 
 @dataclass(frozen=True, eq=False)
 class DispatchFigures:
     problem: ProductProblem
     tables: DispatchTables
+
+    @classmethod
+    def of(cls, run: Dispatch) -> "DispatchFigures":
+        return cls(*run.checked_tables())
 
     @cached_property
     def labels(self) -> Labels:
@@ -34,6 +38,12 @@ class DispatchFigures:
     @property
     def has_groups(self) -> bool:
         return self.problem.groups != [""]
+
+    @cached_property
+    def tiers(self) -> dict[str, int]:
+        """Each facility's stage in the supply chain, by its id: 0 for an origin, and last for a hospital."""
+        facilities = self.problem.network.facilities
+        return dict(zip(facilities.id, map(KINDS.index, facilities.kind), strict=True))
 
     @cached_property
     def collections(self) -> pd.DataFrame:
@@ -85,7 +95,6 @@ class DispatchFigures:
         Here its `link` lists them all. A transfer goes to no later tier, but sideways or back.
         """
         network, rows = self.problem.network, self.tables.shipments
-        tiers = dict(zip(network.facilities.id, map(KINDS.index, network.facilities.kind), strict=True))
         days = dict(zip(network.links.id, network.links.days.tolist(), strict=True))
         journey = rows["from"].isin(network.facilities.id[network.facilities.holds_stock]).cumsum().to_numpy()
         joined: dict[str, Any] = dict.fromkeys(rows.columns, "first")
@@ -93,7 +102,7 @@ class DispatchFigures:
         rows = rows.assign(days=rows["link"].map(days)).groupby(journey).agg(joined).reset_index(drop=True)
         rows = rows.astype({"units": int}).assign(
             arrives=[self.problem.date + dt.timedelta(days=count) for count in rows["days"].tolist()],
-            is_transfer=rows["to"].map(tiers) <= rows["from"].map(tiers),
+            is_transfer=rows["to"].map(self.tiers) <= rows["from"].map(self.tiers),
         )
         return self._named(rows.drop(columns="days"), "from", "to")
 
@@ -189,9 +198,10 @@ class DispatchFigures:
     def expiring(self) -> pd.DataFrame:
         """The units that may expire where they lie, with `facility_name`, the greatest loss first."""
         rows = self.tables.expiring.astype({"units": int, "moved": int})
-        rows = rows[(rows["expected_expiry_unless_moved"] >= LIKELY_TO_EXPIRE) | (rows["moved"] > 0)]
+        rows = rows[(rows["expected_expiry_unless_moved"] >= _LIKELY_TO_EXPIRE) | (rows["moved"] > 0)]
         rows = rows.sort_values("expected_expiry_unless_moved", ascending=False, kind="stable")
         return self._named(rows, "facility")
 
     def _named(self, rows: pd.DataFrame, *columns: str) -> pd.DataFrame:
+        """Add `COLUMN_name`, the display name, for each of these columns of facility ids."""
         return rows.assign(**{f"{column}_name": rows[column].map(self.labels.names) for column in columns})

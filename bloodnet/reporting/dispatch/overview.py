@@ -1,12 +1,36 @@
-"""What a manager is shown of one product's orders: first the answer and the risks, then the work."""
+"""A dispatch's overview: first the answer and the risks, then the work. Also its part of a diff.
 
+The terminal, the workbook and the page share its headline and lists.
+"""
+
+import math
+import re
 from collections.abc import Sequence
 
-from bloodnet.findings import Code, Severity
-from bloodnet.reporting.dispatch import lists
-from bloodnet.reporting.dispatch.figures import DispatchFigures
-from bloodnet.reporting.overview import Block, Headline, Listing, Overview, Paragraph
+import pandas as pd
+
+from bloodnet.findings import Code, Severity, counted
+from bloodnet.reporting.diff import RunDiff
+from bloodnet.reporting.dispatch.figures import AT_RISK, DispatchFigures
+from bloodnet.reporting.formats import number, percent, share
+from bloodnet.reporting.labels import run_name
+from bloodnet.reporting.overview import (
+    Block,
+    Column,
+    Figure,
+    Headline,
+    Listing,
+    Overview,
+    Paragraph,
+    before_and_after,
+    if_any,
+)
 from bloodnet.stock.run import Dispatch
+
+NOBODY_AT_RISK = f"No hospital has as much as a {AT_RISK:.0%} chance of running short of a group today."
+
+# With more senders than this, a list for each would fill many screens.
+_MOST_SENDERS = 8
 
 # What heads a finding that needs action today. With several products, `{of}` names the finding's own.
 _SHORT_AHEAD = "SHORT{of} IN THE COMING DAYS"
@@ -16,40 +40,54 @@ _OTHER_HEADING = "CHECK THE ORDERS{of}"
 
 def dispatch_overview(run: Dispatch, against: Dispatch | None = None) -> Overview:
     """`against` is the dispatch that a what-if is compared with."""
-    day = DispatchFigures(*run.checked_tables())
-    listings = [
-        lists.collections(day),
-        lists.imports(day),
-        *lists.vans(day),
-        lists.transfers(day),
-        lists.stock_by_group(day),
-        lists.expiring(day),
-        lists.outlook(day),
-    ]
-    at_risk: Block = lists.at_risk(day) if len(day.at_risk) else Paragraph([lists.NOBODY_AT_RISK])
-    headline = lists.headline(day)
+    figures = DispatchFigures.of(run)
+    work = [collections(figures), imports(figures), *vans(figures), transfers(figures)]
+    stock = [stock_by_group(figures), expiring(figures), outlook(figures)]
+    risks: Block = at_risk(figures) if len(figures.at_risk) else Paragraph([NOBODY_AT_RISK])
     if against:
         compared = comparison(against, run, "Against the latest dispatch")
-        answer = [compared, at_risk, Headline(headline, "The what-if in full")]
+        answer = [compared, risks, Headline(headline(figures), "The what-if in full")]
     else:
-        answer = [Headline(headline), at_risk]
+        answer = [Headline(headline(figures)), risks]
+    overview = [_introduction(run, figures), *answer, *filter(len, work + stock)]
+    if run.assumptions:
+        overview.append(Paragraph([f"- {words}" for words in run.assumptions], "What was assumed"))
+    return overview
+
+
+def dispatch_diff(diff: RunDiff, before: Dispatch, after: Dispatch) -> list[Listing]:
+    """How two dispatches' results differ."""
+    # A row's id is its keys joined by spaces, with the blood group last.
+    groups = {group for run in (before, after) for group in run.checked_tables()[0].groups if group}
+    pattern = f"(?s)^(.*?)(?: ({'|'.join(map(re.escape, groups)) or '(?!)'}))?$"
+
+    def place_and_group(heading: str, ids: "pd.Series[str]") -> list[Column]:
+        parts = ids.astype("str").str.extract(pattern)
+        place = Column(heading, parts[0]) if heading == "link" else diff.facility_column(heading, parts[0])
+        return [place, *if_any(Column("group", parts[1]))]
+
+    collected, sent, risk = map(diff.section, ("collection", "shipment", "risk"))
+    # A collection's id starts with its date. The other days are an outlook.
+    collected = collected[collected["id"].str[:10].isin([str(before.date), str(after.date)])]
+    sites = [Column("day", collected["id"].str[:10]), *place_and_group("site", collected["id"].str[11:])]
     return [
-        introduction(run, day),
-        *answer,
-        *filter(len, listings),
-        *(
-            [Paragraph([f"- {words}" for words in run.assumptions], "What was assumed")]
-            if run.assumptions
-            else []
-        ),
+        comparison(before, after, "Totals"),
+        diff.listing("Units to collect", sites, _as_counts(collected)),
+        diff.listing("Units to send", place_and_group("link", sent["id"]), _as_counts(sent)),
+        diff.listing("Chance of running short", place_and_group("hospital", risk["id"]), risk, "share"),
     ]
 
 
-def introduction(run: Dispatch, day: DispatchFigures) -> Paragraph:
-    labels = day.labels
+def _as_counts(rows: pd.DataFrame) -> pd.DataFrame:
+    """Whole units, with 0 for an order that one run does not have."""
+    return rows[["before", "after", "change"]].astype(float).fillna(0).round().astype(int)
+
+
+def _introduction(run: Dispatch, figures: DispatchFigures) -> Paragraph:
+    labels = figures.labels
     kind = "what-if" if run.changes else "orders"
     return Paragraph(
-        title=f"{_name(run).capitalize()}: {labels.subject}, {kind} for {labels.planned_period}",
+        title=f"{run_name(run).capitalize()}: {labels.subject}, {kind} for {labels.planned_period}",
         lines=[
             f"What if: {', '.join(run.changes)}. These are not orders to follow." if run.changes else "",
             labels.past_note(),
@@ -71,15 +109,11 @@ def action_lines(runs: Sequence[Dispatch]) -> list[str]:
     return lines
 
 
-def comparison(before: Dispatch, after: Dispatch, title: str) -> Listing:
-    earlier, later = (DispatchFigures(*run.checked_tables()) for run in (before, after))
-    if before.date != after.date:
-        title += f", for {before.date} and {after.date}"
-    return lists.comparison(earlier, later, title, _name(before), _name(after))
-
-
 def all_warnings(runs: Sequence[Dispatch]) -> list[str]:
-    """Each once. One that does not hold for every product starts with its product, unless it names it."""
+    """The warnings of several products' dispatches, each once.
+
+    One that only some products have is prefixed with its product, unless that is already its subject.
+    """
     common = set.intersection(*(set(run.warnings) for run in runs)) if runs else set()
     named = (
         one.text if one.text in common or one.subject == run.product else f"{run.product}: {one.text}"
@@ -89,5 +123,182 @@ def all_warnings(runs: Sequence[Dispatch]) -> list[str]:
     return list(dict.fromkeys(named))
 
 
-def _name(run: Dispatch) -> str:
-    return "dry run" if run.run_id is None else f"run {run.run_id}"
+def headline(figures: DispatchFigures) -> list[Figure]:
+    collected, imported, sent = figures.collected, figures.imported, figures.sent
+    sites = figures.collections_today.query("not is_import")["site"].nunique()
+    at_sites = f" at {counted(sites, 'site')}" if sites else ""
+    on_vans = f" on {counted(len(figures.vans), 'van')}" if sent else ""
+    transferred = f", {figures.transferred:,} of them as transfers" if figures.transferred else ""
+    shortage, demand = round(figures.shortage, 2), figures.demand_today
+    short = percent(share(figures.shortage, demand) if shortage else 0)
+    moved = int(figures.expiring["moved"].sum())
+    after_moving = f", after moving {moved:,}" if moved else ""
+    return [
+        Figure("Collect", collected, _units(collected) + at_sites),
+        *([Figure("Import", imported, _units(imported))] if imported else []),
+        Figure("Send", sent, _units(sent) + on_vans + transferred),
+        Figure("In stock", figures.on_hand, _units(figures.on_hand) + _days_of_stock_words(figures)),
+        Figure("Shortage", shortage, f"units expected today, {short} of a demand of {number(demand)}"),
+        Figure(
+            "Expiry", round(figures.expiry, 2), f"units of today's stock expected to expire{after_moving}"
+        ),
+    ]
+
+
+def _units(count: int) -> str:
+    return "unit" if count == 1 else "units"
+
+
+def _days_of_stock_words(figures: DispatchFigures) -> str:
+    if math.isnan(figures.days_of_stock):
+        return ""
+    groups = figures.stock_by_group.dropna(subset="days_of_stock")
+    words = f", enough for {figures.days_of_stock:.1f} days"
+    if len(groups) > 1:
+        lowest = groups.sort_values("days_of_stock", kind="stable").iloc[0]
+        words += f"; {lowest['blood_group']} is lowest, with {lowest['days_of_stock']:.1f}"
+    return words
+
+
+def comparison(before: Dispatch, after: Dispatch, title: str) -> Listing:
+    """Two dispatches' totals side by side."""
+
+    def totals(run: Dispatch) -> dict[str, float]:
+        figures = DispatchFigures.of(run)
+        later = figures.outlook.iloc[1:]
+        return {
+            "units to collect today": figures.collected,
+            "units to import today": figures.imported,
+            "units to obtain on later days": round(later["collected"].sum() + later["imported"].sum()),
+            "units to send": figures.sent,
+            "units in stock": figures.on_hand,
+            "units short today": round(figures.shortage, 2),
+            "units likely to expire": round(figures.expiry, 2),
+            "hospitals at risk": figures.hospitals_at_risk,
+        }
+
+    if before.date != after.date:
+        title += f", for {before.date} and {after.date}"
+    old, new = totals(before), totals(after)
+    rows = {name: (old[name], new[name]) for name in new}
+    return before_and_after(title, run_name(before), run_name(after), rows)
+
+
+def at_risk(figures: DispatchFigures) -> Listing:
+    rows = figures.at_risk
+    columns = [
+        Column("hospital", rows["facility_name"]),
+        *_group_column(rows),
+        Column("will hold", rows["after"].astype(int)),
+        Column("daily demand", rows["daily_demand"]),
+        Column("units short", rows["expected_shortage"]),
+        Column("chance of running short", rows["stockout_probability"], "share"),
+    ]
+    return Listing("Who is at risk today, most units short first", columns, most=5)
+
+
+def collections(figures: DispatchFigures) -> Listing:
+    rows = figures.collections_today.query("not is_import")
+    columns = [Column("site", rows["site_name"]), *_collection_columns(rows)]
+    return Listing("What to collect today", columns, most=20)
+
+
+def imports(figures: DispatchFigures) -> Listing:
+    rows = figures.collections_today.query("is_import")
+    columns = [Column("from", rows["origin_name"]), *_collection_columns(rows)]
+    return Listing("What to import today", columns, most=10)
+
+
+def _collection_columns(rows: pd.DataFrame) -> list[Column]:
+    by_group = rows["blood_group"].notna().any()
+    return [
+        *([Column("group", rows["blood_group"].fillna("any"))] if by_group else []),
+        Column("units", rows["units"]),
+        Column("for", rows["facility_name"]),
+        Column("ready on", rows["available"]),
+    ]
+
+
+def vans(figures: DispatchFigures) -> list[Listing]:
+    """A list for each sender, or one of the fullest vans where there are many senders. No transfers."""
+    rows = figures.vans[~figures.vans["is_transfer"].astype(bool)]
+    groups = [group for group in figures.problem.groups if group and rows[group].any()]
+
+    def load(vans: pd.DataFrame) -> list[Column]:
+        return [
+            Column("to", vans["to_name"]),
+            *if_any(Column("link", vans["link"].where(vans.duplicated(["from", "to"], keep=False)))),
+            Column("units", vans["units"]),
+            *(Column(group, vans[group]) for group in groups),
+            *_arrival_column(figures, vans),
+        ]
+
+    if rows["from"].nunique() > _MOST_SENDERS:
+        return [Listing("Vans, fullest first", [Column("from", rows["from_name"]), *load(rows)], most=20)]
+    return [Listing(f"Vans from {name}", load(sent), most=20) for name, sent in rows.groupby("from_name")]
+
+
+def transfers(figures: DispatchFigures) -> Listing:
+    rows = figures.shipments[figures.shipments["is_transfer"].astype(bool)]
+    rows = rows.sort_values(["expiry", "units"], ascending=[True, False], kind="stable")
+    columns = [
+        Column("from", rows["from_name"]),
+        Column("to", rows["to_name"]),
+        *_group_column(rows),
+        Column("units", rows["units"]),
+        Column("expiry", rows["expiry"]),
+        *_arrival_column(figures, rows),
+    ]
+    return Listing("Transfers, first to expire first", columns, most=10)
+
+
+def stock_by_group(figures: DispatchFigures) -> Listing:
+    rows = figures.stock_by_group
+    columns = [
+        *_group_column(rows),
+        Column("in stock", rows["on_hand"]),
+        *if_any(Column("on its way", rows["on_its_way"].round().astype(int))),
+        Column("daily demand", rows["daily_demand"]),
+        Column("days of stock", rows["days_of_stock"], "tenths"),
+        Column("likely to expire", rows["expected_expiry"].astype(float), "tenths"),
+    ]
+    return Listing("Days of stock in the whole region", columns)
+
+
+def expiring(figures: DispatchFigures) -> Listing:
+    rows = figures.expiring
+    columns = [
+        Column("where", rows["facility_name"]),
+        *_group_column(rows),
+        Column("expiry", rows["expiry"]),
+        Column("units", rows["units"]),
+        Column("would expire", rows["expected_expiry_unless_moved"], "tenths"),
+        Column("moved today", rows["moved"]),
+    ]
+    return Listing("Units that may expire unless moved", columns, most=8)
+
+
+def outlook(figures: DispatchFigures) -> Listing:
+    """A row a week, with the weekdays across. It has no rows if nothing is to be collected."""
+    later = figures.outlook.iloc[1:]
+    has_units = later[["collected", "imported"]].to_numpy().any()
+    weeks = [later.iloc[start : start + 7] for start in range(0, len(later), 7) if has_units]
+    actions = {"collected": "collect"} | ({"imported": "import"} if later["imported"].any() else {})
+    rows = [
+        [f"{action} from {week['date'].iloc[0]}", *map(round, week[column]), *[None] * (7 - len(week))]
+        for column, action in actions.items()
+        for week in weeks
+    ]
+    headings = ["", *(f"{date:%a}" for date in later["date"].iloc[:7])]
+    columns = [Column(heading, [row[place] for row in rows]) for place, heading in enumerate(headings)]
+    note = "These are not orders: each morning's dispatch decides that day's."
+    return Listing("Outlook for the next days", columns, note=note)
+
+
+def _group_column(rows: pd.DataFrame) -> list[Column]:
+    return if_any(Column("group", rows["blood_group"]))
+
+
+def _arrival_column(figures: DispatchFigures, rows: pd.DataFrame) -> list[Column]:
+    """Only where something takes more than today."""
+    return [Column("arrives", rows["arrives"])] if (rows["arrives"] != figures.problem.date).any() else []

@@ -1,39 +1,179 @@
-"""Gather what a dispatch's report says, and fill in its template."""
+"""A dispatch's HTML report: the values for its template, and its charts."""
 
-from bloodnet.model.study import Replay
-from bloodnet.reporting.charts.replay import running_totals
-from bloodnet.reporting.charts.shelves import shelf_grid, shelf_legend
-from bloodnet.reporting.charts.stock import collection_outlook, days_by_group, expiry_by_day
-from bloodnet.reporting.dispatch import lists as dispatch_lists
+import math
+from typing import Any
+
+import pandas as pd
+from markupsafe import Markup
+
+from bloodnet.findings import counted
+from bloodnet.model.study import BLOODNET, RULE, Replay
+from bloodnet.reporting.charts import (
+    Axis,
+    Bar,
+    Line,
+    bar_chart,
+    day_chart,
+    legend,
+    line_chart,
+    number_axis,
+    risk_legend_entries,
+    risk_shade,
+)
+from bloodnet.reporting.dispatch import overview
 from bloodnet.reporting.dispatch.figures import DispatchFigures
-from bloodnet.reporting.dispatch.overview import comparison
+from bloodnet.reporting.formats import number, percent
+from bloodnet.reporting.labels import Labels
+from bloodnet.reporting.markup import render, sortable_heading, tag
 from bloodnet.reporting.overview import Listing
 from bloodnet.reporting.overviews.replay import replay_overview
-from bloodnet.reporting.templates import render
 from bloodnet.stock.run import Dispatch
+
+_NOTABLE_EXPIRY = 0.5  # a shelf is coloured if this many of its units are expected to expire
+_MOST_DAYS = 99
+_POLICY_NAMES = {BLOODNET: "bloodnet", RULE: "the rule"}
+
+_Shelf = dict[Any, Any]  # a row of `DispatchFigures.shelves`
 
 
 def dispatch_page(run: Dispatch, against: Dispatch | None = None, replay: Replay | None = None) -> str:
     """`against` is the dispatch that a what-if is compared with, and `replay` the product's latest."""
-    day = DispatchFigures(*run.checked_tables())
+    figures = DispatchFigures.of(run)
     charts = {
-        "days": days_by_group(day),
-        "expiry": expiry_by_day(day),
-        "outlook": collection_outlook(day),
+        "days": _days_of_stock_chart(figures),
+        "expiry": _expiry_chart(figures),
+        "outlook": _outlook_chart(figures),
     }
-    replayed = replay_overview(replay, day.labels) if replay else []
+    shades = [*risk_legend_entries()[1:], ("sky", "units likely to expire")]
+    replayed = replay_overview(replay, figures.labels) if replay else []
     return render(
         "dispatch.html",
         run=run,
-        day=day,
-        labels=day.labels,
-        lists=dispatch_lists,
-        compared=comparison(against, run, "Against the latest dispatch") if against else None,
+        figures=figures,
+        labels=figures.labels,
+        overview=overview,
+        compared=overview.comparison(against, run, "Against the latest dispatch") if against else None,
         charts={name: chart for name, chart in charts.items() if chart},
-        shelf_grid=shelf_grid(day),
-        shelf_legend=shelf_legend(),
+        shelf_grid=_shelf_grid(figures),
+        shelf_legend=legend(shades, "Chance of running short today"),
         replay=replay,
         replay_answer=replayed[0] if replay else None,
         replay_lists=[block for block in replayed if isinstance(block, Listing)],
-        replay_charts=running_totals(replay, day.labels) if replay else {},
+        replay_charts=_replay_charts(replay, figures.labels) if replay else {},
     )
+
+
+def _days_of_stock_chart(figures: DispatchFigures) -> Markup:
+    """A bar a blood group, the lowest highlighted. A rare group's may be very long, so bars are capped."""
+    rows = figures.stock_by_group
+    days = rows["days_of_stock"]
+    longest = 3 * days.median() or math.inf
+
+    def bar(row: dict[Any, Any]) -> Bar:
+        name = row["blood_group"] or "All"
+        if math.isnan(row["days_of_stock"]):
+            return Bar(name, 0, "no demand")
+        colour = "vermilion" if row["days_of_stock"] == days.min() < days.max() else "blue"
+        return Bar(
+            name, min(row["days_of_stock"], longest), f"{row['days_of_stock']:,.1f} days", colour=colour
+        )
+
+    return bar_chart([bar(row) for row in rows.to_dict("records")])
+
+
+def _expiry_chart(figures: DispatchFigures) -> Markup | None:
+    stock, today = figures.problem.stock, figures.problem.date
+    stock = stock[stock["available"] <= pd.Timestamp(today)]
+    held = stock.groupby(stock["expiry"].dt.date)["units"].sum().astype(float)
+    if not held.any():
+        return None
+    by_date = figures.tables.expiring.groupby("expiry")["expected_expiry_unless_moved"].sum().astype(float)
+    lost = by_date.reindex(held.index, fill_value=0).clip(upper=held)
+    units = pd.DataFrame({"would expire unless moved": lost, "others": held - lost})
+    colours = dict(zip(units.columns, ("vermilion", "sky"), strict=True))
+    return day_chart("Units in stock by their last day of use", units, colours, today)
+
+
+def _outlook_chart(figures: DispatchFigures) -> Markup | None:
+    rows, today = figures.outlook.set_index("date"), figures.problem.date
+    if not rows.to_numpy().any():
+        return None
+    is_today = rows.index == today
+    units = {
+        "to collect today": rows["collected"] * is_today,
+        "to collect later": rows["collected"] * ~is_today,
+        "to import": rows["imported"],
+    }
+    colours = dict(zip(units, ("blue", "sky", "orange"), strict=True))
+    return day_chart("Units to collect on each day", pd.DataFrame(units).round(), colours, today)
+
+
+def _shelf_grid(figures: DispatchFigures) -> Markup:
+    """Days of stock on every shelf: a row a facility, a column a group, coloured for shortage or expiry.
+
+    Stores come first, then the hospitals with the fewest days. Those with no stock or use are left out.
+    """
+    shelves = figures.shelves.fillna({"blood_group": ""})
+    totals = shelves.groupby(["facility", "facility_name", "is_hospital"])[["after", "daily_demand"]].sum()
+    totals = totals[totals.any(axis=1)]
+    totals["days_of_stock"] = totals["after"] / totals["daily_demand"].where(totals["daily_demand"] > 0)
+    totals = totals.reset_index().sort_values(["is_hospital", "days_of_stock"], kind="stable")
+    by_place = {(shelf["facility"], shelf["blood_group"]): shelf for shelf in shelves.to_dict("records")}
+    rows = []
+    for total in totals.to_dict("records"):
+        cells = [tag("td", total["facility_name"]), tag("td", f"{total['after']:,.0f}", class_="n wide-only")]
+        cells += [_days_cell(total, "n all")] * figures.has_groups
+        cells += [
+            _coloured_cell(by_place.get((total["facility"], group))) for group in figures.problem.groups
+        ]
+        rows.append(tag("tr", *cells, class_=None if total["is_hospital"] else "store"))
+    groups = ["All", *figures.problem.groups] if figures.has_groups else ["Days of stock"]
+    headings = [sortable_heading("Shelf"), sortable_heading("Units", "n wide-only")]
+    headings += [sortable_heading(group, "n") for group in groups]
+    return tag("table", tag("thead", tag("tr", *headings)), tag("tbody", *rows), class_="shelves")
+
+
+def _coloured_cell(shelf: _Shelf | None) -> Markup:
+    if shelf is None:
+        return tag("td", "–", class_="n")
+    if shade := risk_shade(shelf["stockout_probability"]):
+        return _days_cell(
+            shelf, f"n shade-{shade}", f", {percent(shelf['stockout_probability'])} chance of running short"
+        )
+    if shelf["expected_expiry"] >= _NOTABLE_EXPIRY:
+        return _days_cell(shelf, "n sky", f", {number(shelf['expected_expiry'])} likely to expire")
+    return _days_cell(shelf, "n")
+
+
+def _days_cell(shelf: _Shelf, classes: str, more: str = "") -> Markup:
+    days = shelf["days_of_stock"]
+    if math.isnan(days):
+        text = "–"
+    elif days > _MOST_DAYS:
+        text = f">{_MOST_DAYS}"
+    else:
+        text = f"{days:.0f}" if days >= 10 or not days else f"{days:.1f}"
+    return tag("td", text, class_=classes, title=counted(round(shelf["after"]), "unit") + more)
+
+
+def _replay_charts(replay: Replay, labels: Labels) -> dict[str, Markup]:
+    """Each policy's running total of shortage, expiry and cost: a chart for each, by its name."""
+    titles = {"short": "Units short", "expired": "Units expired", "cost": labels.money("Cost")}
+    first, last = replay.by_day["date"].min(), replay.by_day["date"].max()
+    x_axis = Axis(first.toordinal(), last.toordinal(), {day.toordinal(): str(day) for day in (first, last)})
+    charts = {}
+    for figure, title in titles.items():
+        lines = []
+        for policy, name in _POLICY_NAMES.items():
+            days = replay.by_day[replay.by_day["policy"] == policy].sort_values("date")
+            so_far = days[figure].cumsum().tolist()
+            tooltips = [
+                f"{name}, to {day}: {total:,.0f}" for day, total in zip(days["date"], so_far, strict=True)
+            ]
+            x = [day.toordinal() for day in days["date"]]
+            lines.append(Line(x, so_far, tooltips, f"{name} {so_far[-1]:,.0f}"))
+        y_axis = number_axis(
+            [0, *(total for line in lines for total in line.y)], f"{title}, added up", least_step=1
+        )
+        charts[figure] = line_chart(f"{title} under each policy", lines, x_axis, y_axis, 160)
+    return charts

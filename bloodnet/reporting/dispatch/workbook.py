@@ -1,16 +1,16 @@
-"""A dispatch's record as a workbook: a first sheet for people, then every table under its stored names."""
+"""A dispatch's record as a workbook."""
 
 from pathlib import Path
 
 import pandas as pd
 
 from bloodnet.reporting.dispatch.overview import dispatch_overview
-from bloodnet.reporting.overview import with_warnings
-from bloodnet.reporting.spreadsheets import write_workbook
+from bloodnet.reporting.spreadsheets import write_run_workbook
 from bloodnet.stock.run import Dispatch
 
 
-def write_dispatch(run: Dispatch, path: Path) -> None:
+def write_dispatch(run: Dispatch, path: Path, against: Dispatch | None = None) -> None:
+    """The overview, then the stored tables. `against` is the dispatch that a what-if is compared with."""
     problem, _ = run.checked_tables()
     summary = {
         **{name: getattr(run, name) for name in ("run_id", "region", "product", "date", "purpose", "status")},
@@ -19,12 +19,9 @@ def write_dispatch(run: Dispatch, path: Path) -> None:
         **run.totals,
         "inputs_digest": run.inputs_digest,
     }
-    stock = problem.stock.astype(dict.fromkeys(("expiry", "available"), "str"))
-    sheets = {
-        "Summary": pd.DataFrame({"item": summary.keys(), "value": summary.values()}),
+    tables = {
         **{name.capitalize(): table for name, table in run.result_tables().items()},
-        "Stock": stock,
+        "Stock": problem.stock.astype(dict.fromkeys(("expiry", "available"), "str")),
         "Assumptions": pd.DataFrame({"assumption": run.assumptions}),
-        "Warnings": pd.DataFrame({"warning": run.warnings}),
     }
-    write_workbook({"Overview": with_warnings(dispatch_overview(run), run.warnings), **sheets}, path)
+    write_run_workbook(run, dispatch_overview(run, against), summary, tables, path)

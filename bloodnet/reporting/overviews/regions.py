@@ -1,4 +1,4 @@
-"""What a person is shown of the list of regions."""
+"""The overview of the list of regions."""
 
 import pandas as pd
 

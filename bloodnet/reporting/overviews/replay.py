@@ -1,4 +1,7 @@
-"""What a person is shown of a replay."""
+"""The overview of a replay: bloodnet's planner against the days-of-stock rule.
+
+Users see the half-width of a difference's confidence interval under the heading "luck".
+"""
 
 import math
 from typing import Any
@@ -12,12 +15,12 @@ from bloodnet.reporting.labels import Labels
 from bloodnet.reporting.overview import Column, Listing, Overview, Paragraph, if_any
 
 _MOST_FACILITIES = 12
-_UNITS = ("short", "expired", "substituted")
+_COMPARED_UNITS = ("short", "expired", "substituted")
 _COST_NOTE = (
     "Total cost is the money spent, plus penalties, which nobody pays, plus the stock used: what the stock "
     "was worth at the start, less what it was worth at the end."
 )
-_LUCK_NOTE = "A difference smaller than the last column may be luck."
+_HALF_WIDTH_NOTE = "A difference smaller than the last column may be luck."
 _PAIR_NOTE = "Each pair is bloodnet / the rule."
 
 
@@ -28,12 +31,11 @@ def replay_overview(replay: Replay, labels: Labels) -> Overview:
     title = f"Replay of {replay.region}, {replay.product}: {days}"
     assumed = list(dict.fromkeys(line for lines in totals["assumptions"][::-1] for line in lines))
     ending: Overview = [Paragraph(assumed, "Assumed")] if assumed else []
-    if len(totals) > len(POLICIES) or (totals["status"] != REPLAYED).any():
-        failed = int((totals["status"] != REPLAYED).sum())
-        failures = f"{failed:,} of the {len(totals):,} rows below failed, and cannot be compared." * bool(
-            failed
-        )
-        return [Paragraph([failures, _currency(labels)], title), *_scenarios(totals), *ending]
+    failed = int((totals["status"] != REPLAYED).sum())
+    if len(totals) > len(POLICIES) or failed:
+        failures = f"{failed:,} of the {len(totals):,} rows below failed, and cannot be compared."
+        introduction = Paragraph([failures if failed else "", _currency(labels)], title)
+        return [introduction, *_scenarios(totals), *ending]
     changed = f"What if {first['scenario']}?" if first["scenario"] else ""
     by_group = [_by_group(replay.by_group)] if len(replay.by_group) > len(POLICIES) else []
     return [
@@ -47,11 +49,12 @@ def replay_overview(replay: Replay, labels: Labels) -> Overview:
 
 def replay_verdict(totals: pd.DataFrame, labels: Labels) -> list[str]:
     """The answer in a few sentences, from the two rows of one scenario in which neither policy failed."""
-    ours, rule = _pair(totals)
+    planner, rule = _pair(totals)
+    needed = counted(int(planner["demand"]), "unit")
     return [
-        f"Patients needed {counted(int(ours['demand']), 'unit')}. With bloodnet's orders, {_losses(ours)}.",
+        f"Patients needed {needed}. With bloodnet's orders, {_losses(planner)}.",
         f"With the rule of {_rule_days(rule)}, {_losses(rule)}.",
-        _cost_verdict(ours["cost"], rule["cost"], ours["cost_margin"], labels),
+        _cost_verdict(planner["cost"], rule["cost"], planner["cost_margin"], labels),
     ]
 
 
@@ -59,18 +62,19 @@ def _losses(row: Any) -> str:
     return f"{int(row['short']):,} went short and {int(row['expired']):,} expired"
 
 
-def _cost_verdict(ours: float, rule: float, margin: float, labels: Labels) -> str:
-    if math.isclose(ours, rule, rel_tol=1e-9, abs_tol=1e-9):
+def _cost_verdict(planner: float, rule: float, half_width: float, labels: Labels) -> str:
+    if math.isclose(planner, rule, rel_tol=1e-9, abs_tol=1e-9):
         return "Their total cost was the same."
-    size = f"{number(abs(ours - rule))} {labels.currency}".strip()
-    share = f" ({percent(abs(ours / rule - 1))})" if rule > 0 else ""
-    if math.isnan(margin):
-        luck = "That may be luck: it takes three weeks or more to tell."
-    elif abs(ours - rule) > margin:
-        luck = f"That is more than luck would explain, which is up to {number(float(margin))}."
+    size = f"{number(abs(planner - rule))} {labels.currency}".strip()
+    share = f" ({percent(abs(planner / rule - 1))})" if rule > 0 else ""
+    if math.isnan(half_width):
+        significance = "That may be luck: it takes three weeks or more to tell."
+    elif abs(planner - rule) > half_width:
+        significance = f"That is more than luck would explain, which is up to {number(float(half_width))}."
     else:
-        luck = f"That may be luck, which could explain up to {number(float(margin))}."
-    return f"With bloodnet, the total cost was {size}{share} {'lower' if ours < rule else 'higher'}. {luck}"
+        significance = f"That may be luck, which could explain up to {number(float(half_width))}."
+    direction = "lower" if planner < rule else "higher"
+    return f"With bloodnet, the total cost was {size}{share} {direction}. {significance}"
 
 
 def _rule_days(rule: Any) -> str:
@@ -88,60 +92,65 @@ def _currency(labels: Labels) -> str:
 
 
 def _totals(totals: pd.DataFrame, labels: Labels) -> Listing:
-    counts = {f"units {name}": name for name in (*_UNITS, "collected")}
+    counts = {f"units {name}": name for name in (*_COMPARED_UNITS, "collected")}
     figures = {"days of stock": "days_of_stock", "money spent": "spent", "penalties": "penalties"}
     rows = counts | figures | {"stock used": "stock_used", "total cost": "cost"}
-    ours, rule = (
+    planner, rule = (
         [int(row[name]) if label in counts else float(row[name]) for label, name in rows.items()]
         for row in _pair(totals)
     )
-    margins = [float(totals.iloc[0].get(f"{name}_margin", math.nan)) for name in rows.values()]
-    luck = if_any(Column("luck", margins, "mixed"))
+    half_widths = [float(totals.iloc[0].get(f"{name}_margin", math.nan)) for name in rows.values()]
+    uncertainty = if_any(Column("luck", half_widths, "mixed"))
     columns = [
         Column("", list(rows)),
-        Column("bloodnet", ours, "mixed"),
+        Column("bloodnet", planner, "mixed"),
         Column("the rule", rule, "mixed"),
-        Column("difference", [one - other for one, other in zip(ours, rule, strict=True)], "mixed change"),
-        *luck,
+        Column("difference", [one - other for one, other in zip(planner, rule, strict=True)], "mixed change"),
+        *uncertainty,
     ]
-    notes = (_LUCK_NOTE * bool(luck), _COST_NOTE, _currency(labels))
+    notes = (_HALF_WIDTH_NOTE * bool(uncertainty), _COST_NOTE, _currency(labels))
     return Listing("In all", columns, note=" ".join(filter(None, notes)))
 
 
 def _side_by_side(rows: pd.DataFrame) -> tuple[pd.DataFrame, pd.DataFrame]:
-    ours, rule = (rows[rows["policy"] == policy].reset_index(drop=True) for policy in POLICIES)
-    return ours, rule
+    planner, rule = (rows[rows["policy"] == policy].reset_index(drop=True) for policy in POLICIES)
+    return planner, rule
 
 
-def _paired_columns(ours: pd.DataFrame, rule: pd.DataFrame) -> list[Column]:
+def _paired_columns(planner: pd.DataFrame, rule: pd.DataFrame) -> list[Column]:
     def pairs(name: str, form: str) -> list[str]:
         cells = [
-            ["" if pd.isna(value) else format(value, form) for value in rows[name]] for rows in (ours, rule)
+            ["" if pd.isna(value) else format(value, form) for value in rows[name]]
+            for rows in (planner, rule)
         ]
         left, right = (max(map(len, side), default=0) for side in cells)
         return [f"{a:>{left}} / {b:>{right}}" if a or b else "" for a, b in zip(*cells, strict=True)]
 
     return [
-        Column("demand", ours["demand"]),
-        *(Column(name, pairs(name, ",")) for name in _UNITS if ours[name].any() or rule[name].any()),
+        Column("demand", planner["demand"]),
+        *(
+            Column(name, pairs(name, ","))
+            for name in _COMPARED_UNITS
+            if planner[name].any() or rule[name].any()
+        ),
         Column("days of stock", pairs("days_of_stock", ",.1f")),
     ]
 
 
 def _by_group(rows: pd.DataFrame) -> Listing:
-    ours, rule = _side_by_side(rows)
-    columns = [Column("group", ours["blood_group"]), *_paired_columns(ours, rule)]
+    planner, rule = _side_by_side(rows)
+    columns = [Column("group", planner["blood_group"]), *_paired_columns(planner, rule)]
     return Listing("By blood group", columns, note=_PAIR_NOTE)
 
 
 def _by_facility(rows: pd.DataFrame, labels: Labels) -> Listing:
     is_used = (rows["demand"] > 0) | (rows["expired"] > 0) | (rows["days_of_stock"] > 0)
-    ours, rule = _side_by_side(rows[rows["facility"].isin(rows["facility"][is_used])])
+    planner, rule = _side_by_side(rows[rows["facility"].isin(rows["facility"][is_used])])
     weights = ["short", "expired", "demand"]
-    order = (ours[weights] + rule[weights]).sort_values(weights, ascending=False, kind="stable").index
-    ours, rule = ours.loc[order], rule.loc[order]
-    names = [labels.names.get(facility, facility) for facility in ours["facility"]]
-    columns = [Column("facility", names), *_paired_columns(ours, rule)]
+    order = (planner[weights] + rule[weights]).sort_values(weights, ascending=False, kind="stable").index
+    planner, rule = planner.loc[order], rule.loc[order]
+    names = [labels.names.get(facility, facility) for facility in planner["facility"]]
+    columns = [Column("facility", names), *_paired_columns(planner, rule)]
     return Listing("By hospital and store, most short first", columns, _MOST_FACILITIES, _PAIR_NOTE)
 
 
@@ -152,24 +161,24 @@ def _scenarios(totals: pd.DataFrame) -> Overview:
         for key, values in changes.items()
         if values.nunique(dropna=False) > 1
     ]
-    ours, rule = _side_by_side(totals)
+    planner, rule = _side_by_side(totals)
     each = [
         *keys,
         Column("policy", totals["policy"].replace(RULE, "the rule")),
-        *(Column(name, totals[name]) for name in _UNITS),
+        *(Column(name, totals[name]) for name in _COMPARED_UNITS),
         Column("days of stock", totals["days_of_stock"]),
         Column("money spent", totals["spent"]),
         Column("total cost", totals["cost"]),
         *if_any(Column("status", totals["status"].where(totals["status"] != REPLAYED))),
     ]
-    luck = if_any(Column("luck", ours["cost_margin"]))
+    uncertainty = if_any(Column("luck", planner["cost_margin"]))
     compared = [
-        Column("scenario", ours["scenario"]),
+        Column("scenario", planner["scenario"]),
         Column("rule at hospitals", rule["hospital_days"], "exact"),
         *if_any(Column("rule at stores", rule["store_days"], "exact")),
-        Column("bloodnet saves", rule["cost"] - ours["cost"]),
-        *luck,
+        Column("bloodnet saves", rule["cost"] - planner["cost"]),
+        *uncertainty,
     ]
-    note = _LUCK_NOTE if luck else "Under three weeks, any difference may be luck."
+    note = _HALF_WIDTH_NOTE if uncertainty else "Under three weeks, any difference may be luck."
     comparison = [Listing("The rule's days, and the saving in total cost", compared, note=note)]
     return [Listing("Each scenario", each, note=_COST_NOTE), *(comparison if keys else [])]

@@ -1,32 +1,43 @@
-"""What a person is shown of the list of runs."""
+"""The overview of the list of runs."""
 
 import datetime as dt
+from typing import NamedTuple
 
 import pandas as pd
 
+from bloodnet.reporting.formats import zero_if_negligible
 from bloodnet.reporting.overview import Column, Listing, Overview, Paragraph, if_any, if_filled
-from bloodnet.reporting.plan.figures import without_rounding
+
+
+class _KindStyle(NamedTuple):
+    """How the list shows one kind of run."""
+
+    what_if: str = "what-if"  # what a what-if of this kind is called
+    whole_units: bool = False  # whether it collects whole units. Its shortage then has two decimals
+
+
+_KIND_STYLES = {"plan": _KindStyle(), "dispatch": _KindStyle("dispatch what-if", whole_units=True)}
 
 
 def runs_overview(rows: pd.DataFrame) -> Overview:
     if rows.empty:
         return [Paragraph(["There are no runs yet."])]
-    is_dispatch = (rows["kind"] == "dispatch") & rows["collected"].notna()
+    is_whole = rows["kind"].map(lambda kind: _style(kind).whole_units) & rows["collected"].notna()
     collected = [
-        int(units) if whole else units for units, whole in zip(rows["collected"], is_dispatch, strict=True)
+        int(units) if whole else units for units, whole in zip(rows["collected"], is_whole, strict=True)
     ]
-    shortage = without_rounding(
+    shortage = zero_if_negligible(
         rows["expected_shortage"].astype(float), rows["expected_demand"].astype(float).fillna(0)
     )
     columns = [
         Column("run", rows["run_id"], "exact"),
         Column("region", rows["region"]),
         *if_any(Column("product", rows["product"])),
-        Column("kind", list(map(_kind, rows["kind"], rows["purpose"], rows["status"]))),
+        Column("kind", list(map(_kind_words, rows["kind"], rows["purpose"], rows["status"]))),
         Column("made (UTC)", rows["started_at"].str[:16]),
         *if_filled(Column("for", list(map(_first_day, rows["as_of"])))),
         Column("units to collect", collected, "mixed"),
-        Column("units short", shortage.mask(is_dispatch, shortage.round(2)), "mixed"),
+        Column("units short", shortage.mask(is_whole, shortage.round(2)), "mixed"),
         *if_filled(Column("money spent", rows["spending"], "mixed")),
         *if_filled(Column("total cost", rows["objective"], "mixed")),
         *if_any(Column("currency", rows["currency"].where(rows["objective"].notna()))),
@@ -34,10 +45,13 @@ def runs_overview(rows: pd.DataFrame) -> Overview:
     return [Listing("", columns)]
 
 
-def _kind(kind: str, purpose: str, status: str) -> str:
-    words = kind
-    if purpose == "what_if":
-        words = "dispatch what-if" if kind == "dispatch" else "what-if"
+def _style(kind: str) -> _KindStyle:
+    """A run whose stored kind was damaged must still be listed."""
+    return _KIND_STYLES.get(kind, _KindStyle())
+
+
+def _kind_words(kind: str, purpose: str, status: str) -> str:
+    words = _style(kind).what_if if purpose == "what_if" else kind
     return f"{words}, FAILED" if status == "failed" else words
 
 

@@ -1,20 +1,20 @@
-"""What a person is shown of a sweep, an outage scan and a backtest."""
+"""The overviews of a sweep, an outage scan and a backtest."""
 
 import re
 
 import pandas as pd
 
 from bloodnet.findings import counted
-from bloodnet.reporting.formats import number, percent
+from bloodnet.reporting.formats import number, percent, zero_if_negligible
 from bloodnet.reporting.labels import Labels
 from bloodnet.reporting.overview import Column, Listing, Overview, Paragraph, if_any
-from bloodnet.reporting.plan.figures import left_over, penalties_and_risk, spending, without_rounding
+from bloodnet.reporting.plan.figures import left_over, penalties_and_risk, spending
 
 TOTAL_COST_NOTE = "Total cost is the money spent, plus penalties and risk, which nobody pays."
 
 _WORST_OUTAGES = 15
-_A_TIE = 1e-6
-_METHODS = {
+_TIE_TOLERANCE = 1e-6
+_METHOD_NAMES = {
     "mean": "supply the average",
     "uniform-moments": "uniform",
     "uniform-range": "least to most",
@@ -27,7 +27,7 @@ def sweep_overview(rows: pd.DataFrame, labels: Labels) -> Overview:
     columns = [
         *(Column(key, rows[key], "exact") for key in varied),
         Column("collected or imported", rows["collected"]),
-        Column("units short", without_rounding(rows["expected_shortage"], rows["expected_demand"])),
+        Column("units short", zero_if_negligible(rows["expected_shortage"], rows["expected_demand"])),
         *_below_target(rows),
         Column("units wasted", rows["wasted"]),
         Column("left over", left_over(rows)),
@@ -51,11 +51,11 @@ def outages_overview(rows: pd.DataFrame, labels: Labels) -> Overview:
     columns = [
         Column("closed", closed_names(rows, labels)),
         Column(
-            "more units short", without_rounding(rows["added_shortage"], rows["expected_demand"]), "change"
+            "more units short", zero_if_negligible(rows["added_shortage"], rows["expected_demand"]), "change"
         ),
         *_below_target(rows),
-        Column("change in spending", without_rounding(rows["extra_spending"], rows["objective"]), "change"),
-        Column("change in total cost", without_rounding(rows["extra_cost"], rows["objective"]), "change"),
+        Column("change in spending", zero_if_negligible(rows["extra_spending"], rows["objective"]), "change"),
+        Column("change in total cost", zero_if_negligible(rows["extra_cost"], rows["objective"]), "change"),
         Column("hardest hit", hardest_hit(rows, labels)),
         *_failures(rows),
     ]
@@ -77,6 +77,7 @@ def hardest_hit(rows: pd.DataFrame, labels: Labels) -> list[str]:
     """For each outage, the hospital that loses most, or those that it cuts off."""
 
     def first_and_others(listed: str) -> tuple[str, int]:
+        """From a stored list of ids, such as "A; B; and 3 more"."""
         first, *others = listed.split("; ")
         unnamed = re.fullmatch(r"and ([\d,]+) more", others[-1]) if others else None
         count = len(others) + (int(unnamed[1].replace(",", "")) - 1 if unnamed else 0)
@@ -121,7 +122,7 @@ def method_name(method: str) -> str:
     for ending, words in {"-weekday": "by weekday", "-forecast": "forecast"}.items():
         if method.endswith(ending):
             return f"{method_name(method.removesuffix(ending))}, {words}"
-    return _METHODS.get(method, method)
+    return _METHOD_NAMES.get(method, method)
 
 
 def backtest_verdict(rows: pd.DataFrame, labels: Labels) -> list[str]:
@@ -136,8 +137,8 @@ def backtest_verdict(rows: pd.DataFrame, labels: Labels) -> list[str]:
     eligible = fitted
     if labels.has_service_levels:
         allowed = max(fitted["promised_stockout_rate"].max(), fitted["stockout_rate"].min())
-        eligible = fitted[fitted["stockout_rate"] <= allowed + _A_TIE]
-    best = eligible[eligible["cost"] <= eligible["cost"].min() * (1 + _A_TIE)]
+        eligible = fitted[fitted["stockout_rate"] <= allowed + _TIE_TOLERANCE]
+    best = eligible[eligible["cost"] <= eligible["cost"].min() * (1 + _TIE_TOLERANCE)]
     if len(best) == len(fitted) > 1:
         return [
             "No way of fitting did better than another: bounds are typed, or penalties or capacities decide."
@@ -172,7 +173,7 @@ def _cost_note(labels: Labels) -> str:
 
 def _below_target(rows: pd.DataFrame) -> list[Column]:
     added = rows["added_below_target"]
-    return if_any(Column("more below target", without_rounding(added, rows["expected_demand"]), "change"))
+    return if_any(Column("more below target", zero_if_negligible(added, rows["expected_demand"]), "change"))
 
 
 def _failures(rows: pd.DataFrame) -> list[Column]:

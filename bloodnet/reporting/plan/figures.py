@@ -1,52 +1,17 @@
 """A plan's figures and rankings, each worked out once for the terminal, the workbook and the page."""
 
-import re
 from dataclasses import dataclass
 from typing import Any
 
-import numpy as np
 import pandas as pd
 
-from bloodnet.model.arrays import Flags
-from bloodnet.model.network import Network
 from bloodnet.model.run import COSTS, ONE_POINT, Run
-from bloodnet.reporting.formats import share
-from bloodnet.reporting.labels import Labels
+from bloodnet.reporting.formats import NEGLIGIBLE, share, zero_if_negligible
+from bloodnet.reporting.labels import Labels, is_import
 
 COST_NAMES = dict(zip(COSTS, ("operating", "discarding", "risk", "shortage", "surplus"), strict=True))
-SPENT = ("operating_cost", "discard_cost")
-NOT_SPENT = ("shortage_cost", "surplus_cost", "risk_cost")
-
-# Below this share of all demand, a number of units is the solver's rounding.
-_ROUNDING = 1e-8
-_SAYS_IMPORT = re.compile(r"\b(import(s|ed)?|purchase[sd]?|bought)\b", re.IGNORECASE)
-
-
-def spending(totals: Any) -> Any:
-    """The money that is really paid. `totals` is one run's, or a table with a row a scenario."""
-    return sum(totals[name] for name in SPENT)
-
-
-def penalties_and_risk(totals: Any) -> Any:
-    """The rest of the objective, which steers the plan but is paid to nobody."""
-    return sum(totals[name] for name in NOT_SPENT)
-
-
-def left_over(totals: Any) -> Any:
-    """The units that the hospitals can expect not to use.
-
-    For a supply v and a demand d, E(v − d)⁺ = v − E(d) + E(d − v)⁺.
-
-    >>> left_over({"delivered": 12.0, "expected_demand": 10.0, "expected_shortage": 0.5})
-    2.5
-    """
-    units = totals["delivered"] - totals["expected_demand"] + totals["expected_shortage"]
-    return without_rounding(units, totals["expected_demand"])
-
-
-def without_rounding(units: Any, demand: Any) -> Any:
-    """0 in place of a number of units too small to be real."""
-    return units * (abs(units) > _ROUNDING * demand) + 0.0
+SPENDING_PARTS = ("operating_cost", "discard_cost")
+PENALTY_PARTS = ("shortage_cost", "surplus_cost", "risk_cost")
 
 
 @dataclass(frozen=True)
@@ -73,7 +38,7 @@ class PlanFigures:
             imported=float(sources["units"][sources["is_import"]].sum()),
             delivered=totals["delivered"],
             demand=totals["expected_demand"],
-            shortage=without_rounding(totals["expected_shortage"], totals["expected_demand"]),
+            shortage=zero_if_negligible(totals["expected_shortage"], totals["expected_demand"]),
             below_target=float(run.certified_plan().below_target.sum()),
             waste=totals["wasted"],
             left_over=left_over(totals),
@@ -95,32 +60,34 @@ class PlanFigures:
         return share(self.shortage, self.demand)
 
 
-def labels_of(run: Run) -> Labels:
-    return Labels.of(run.certified_plan().network, run.product)
+def spending(totals: Any) -> Any:
+    """The money that is really paid. `totals` is one run's, or a table with a row a scenario."""
+    return sum(totals[name] for name in SPENDING_PARTS)
+
+
+def penalties_and_risk(totals: Any) -> Any:
+    """The rest of the objective, which steers the plan but is paid to nobody."""
+    return sum(totals[name] for name in PENALTY_PARTS)
+
+
+def left_over(totals: Any) -> Any:
+    """The units that the hospitals can expect not to use.
+
+    For a supply v and a demand d, E(v − d)⁺ = v − E(d) + E(d − v)⁺.
+
+    >>> left_over({"delivered": 12.0, "expected_demand": 10.0, "expected_shortage": 0.5})
+    2.5
+    """
+    units = totals["delivered"] - totals["expected_demand"] + totals["expected_shortage"]
+    return zero_if_negligible(units, totals["expected_demand"])
 
 
 def hospitals(run: Run) -> pd.DataFrame:
     """`run.demand_points` with each one's `name`, those with the most units short first."""
     points = run.demand_points
-    shortage = without_rounding(points["expected_shortage"], points["expected_demand"])
-    named = points.assign(name=points["facility"].map(labels_of(run).names), expected_shortage=shortage)
+    shortage = zero_if_negligible(points["expected_shortage"], points["expected_demand"])
+    named = points.assign(name=points["facility"].map(Labels.of_run(run).names), expected_shortage=shortage)
     return named.sort_values(["expected_shortage", "stockout_probability"], ascending=False, kind="stable")
-
-
-def is_import(network: Network) -> Flags:
-    """For each facility, whether it is an origin of blood that the service does not collect itself.
-
-    Such an origin has "import" or "purchase" in its id or name. Or it feeds no collection site or blood
-    center, while another origin does.
-    """
-    facilities, links = network.facilities, network.links
-    collects = np.zeros(len(facilities.id), dtype=bool)
-    collects[links.tail[np.isin(facilities.kind[links.head], ("collection_site", "blood_center"))]] = True
-    imports: Flags = facilities.is_origin & ~collects & (facilities.is_origin & collects).any()
-    for origin in np.flatnonzero(facilities.is_origin):
-        words = f"{facilities.id[origin]} {facilities.name[origin]}".replace("_", " ")
-        imports[origin] |= bool(_SAYS_IMPORT.search(words))
-    return imports
 
 
 def collection_by_site(run: Run) -> pd.DataFrame:
@@ -128,7 +95,7 @@ def collection_by_site(run: Run) -> pd.DataFrame:
 
     Donors' blood has one row a site, and no origin. It comes before the imports, and the most comes first.
     """
-    network, names = run.certified_plan().network, labels_of(run).names
+    network, names = run.certified_plan().network, Labels.of_run(run).names
     from_origin = network.facilities.is_origin[network.links.tail]
     links = run.links.assign(is_import=is_import(network)[network.links.tail])[from_origin]
     links = _in_use(links.assign(origin=links["from"].where(links["is_import"], "")), run)
@@ -140,7 +107,7 @@ def collection_by_site(run: Run) -> pd.DataFrame:
 
 def routes_in_use(run: Run) -> pd.DataFrame:
     """`run.links` that carry blood on from a site, with `from_name` and `to_name`, busiest first."""
-    network, names = run.certified_plan().network, labels_of(run).names
+    network, names = run.certified_plan().network, Labels.of_run(run).names
     links = _in_use(run.links[~network.facilities.is_origin[network.links.tail]], run)
     named = links.assign(from_name=links["from"].map(names), to_name=links["to"].map(names))
     # Links in series carry the same but for rounding, which should not decide their order.
@@ -148,7 +115,7 @@ def routes_in_use(run: Run) -> pd.DataFrame:
 
 
 def _in_use(links: pd.DataFrame, run: Run) -> pd.DataFrame:
-    return links[links["flow"] > _ROUNDING * run.totals["collected"]]
+    return links[links["flow"] > NEGLIGIBLE * run.totals["collected"]]
 
 
 def bottlenecks(run: Run) -> pd.DataFrame:
@@ -169,6 +136,7 @@ def losses_worth_cutting(run: Run) -> pd.DataFrame:
 
 
 def _confirmed(run: Run, kind: str) -> pd.DataFrame:
+    """The links with a confirmed saving from more capacity or less loss, as `saves`, most first."""
     links = run.links.rename(columns={f"{kind}_worth_confirmed": "saves"})
     return links[links["saves"] > 0].sort_values("saves", ascending=False, kind="stable")
 

@@ -1,9 +1,11 @@
-"""What a person is shown of one plan: first what a director needs, then what the staff do."""
+"""A plan's overview: first what a director needs, then what the staff do. Also its part of a diff."""
 
 from dataclasses import replace
 
 from bloodnet.model.run import Run
+from bloodnet.reporting.diff import RunDiff
 from bloodnet.reporting.formats import number, percent
+from bloodnet.reporting.labels import Labels
 from bloodnet.reporting.overview import (
     Column,
     Figure,
@@ -16,10 +18,10 @@ from bloodnet.reporting.overview import (
     if_filled,
 )
 from bloodnet.reporting.plan import figures
-from bloodnet.reporting.plan.figures import COST_NAMES, NOT_SPENT, SPENT, PlanFigures, labels_of
+from bloodnet.reporting.plan.figures import COST_NAMES, PENALTY_PARTS, SPENDING_PARTS, PlanFigures
 
 # What two plans are compared on, by the names of `PlanFigures`.
-COMPARED_UNITS = {
+_COMPARED_UNITS = {
     "collected": "units collected",
     "imported": "units imported",
     "shortage": "units short",
@@ -27,10 +29,17 @@ COMPARED_UNITS = {
     "waste": "units wasted",
     "left_over": "units left over",
 }
-COMPARED_MONEY = {
+_COMPARED_MONEY = {
     "spending": "money spent",
     "penalties_and_risk": "penalties and risk",
     "total_cost": "total cost",
+}
+_COST_PARTS = {
+    "operating_cost": "spent on operating",
+    "discard_cost": "spent on discarding",
+    "risk_cost": "risk",
+    "shortage_cost": "shortage penalty",
+    "surplus_cost": "surplus penalty",
 }
 
 
@@ -40,13 +49,29 @@ def plan_overview(run: Run, against: Run | None = None) -> Overview:
     if against:
         compared = comparison(against, run, "Against the latest plan")
         in_full = Headline(headline(run), "The what-if in full")
-        return [introduction(run), compared, at_risk, in_full, *filter(len, moves)]
+        return [_introduction(run), compared, at_risk, in_full, *filter(len, moves)]
     advice = [capacity_advice(run), loss_advice(run)]
-    return [introduction(run), Headline(headline(run)), at_risk, *filter(len, moves + advice)]
+    return [_introduction(run), Headline(headline(run)), at_risk, *filter(len, moves + advice)]
 
 
-def introduction(run: Run) -> Paragraph:
-    labels = labels_of(run)
+def plan_diff(diff: RunDiff, before: Run, after: Run) -> list[Listing]:
+    """How two plans' results differ."""
+    totals, flows, supply, risk = map(diff.section, ("total", "flow", "supply", "risk"))
+    costs = totals[totals["column"].isin(_COST_PARTS)]
+    parts = Column("", costs["column"].map(_COST_PARTS))
+    return [
+        comparison(before, after, "Totals"),
+        diff.listing(Labels.of_run(after).money("Parts of the total cost"), [parts], costs),
+        diff.listing("Units sent", [Column("link", flows["id"])], flows),
+        diff.listing("Supply", [diff.facility_column("hospital", supply["id"])], supply),
+        diff.listing(
+            "Chance of running short", [diff.facility_column("hospital", risk["id"])], risk, "share"
+        ),
+    ]
+
+
+def _introduction(run: Run) -> Paragraph:
+    labels = Labels.of_run(run)
     kind = "what-if" if run.changes else "plan"
     return Paragraph(
         title=f"Run {run.run_id}: {labels.subject}, {kind} for {labels.planned_period}",
@@ -60,7 +85,7 @@ def introduction(run: Run) -> Paragraph:
 
 
 def headline(run: Run) -> list[Figure]:
-    plan, currency = PlanFigures.of(run), labels_of(run).currency
+    plan, currency = PlanFigures.of(run), Labels.of_run(run).currency
 
     def money(label: str, value: float, detail: str) -> Figure:
         return Figure(label, value, f"{currency} {detail}".strip())
@@ -83,15 +108,16 @@ def headline(run: Run) -> list[Figure]:
             plan.left_over,
             f"units expected at hospitals, {percent(plan.left_over_share)} of those delivered",
         ),
-        money("Spending", plan.spending, parts(SPENT)),
-        money("Penalties", plan.penalties_and_risk, parts(NOT_SPENT)),
+        money("Spending", plan.spending, parts(SPENDING_PARTS)),
+        money("Penalties", plan.penalties_and_risk, parts(PENALTY_PARTS)),
         money("Total cost", plan.total_cost, "(of which only the spending is money paid out)"),
     ]
 
 
 def comparison(before: Run, after: Run, title: str) -> Listing:
-    labels, earlier, later = labels_of(after), PlanFigures.of(before), PlanFigures.of(after)
-    compared = COMPARED_UNITS | {name: labels.money(words) for name, words in COMPARED_MONEY.items()}
+    """Two plans' totals side by side."""
+    labels, earlier, later = Labels.of_run(after), PlanFigures.of(before), PlanFigures.of(after)
+    compared = _COMPARED_UNITS | {name: labels.money(words) for name, words in _COMPARED_MONEY.items()}
     rows = {words: (getattr(earlier, name), getattr(later, name)) for name, words in compared.items()}
     listing = before_and_after(title, f"run {before.run_id}", f"run {after.run_id}", rows)
     return (
@@ -105,7 +131,7 @@ def hospitals_at_risk(run: Run) -> Listing:
     points = figures.hospitals(run)
     more = points.reindex(columns=["service_level", "history_stockout_rate"]).astype(float)
     seen = if_filled(Column("in history", more["history_stockout_rate"], "share"))
-    period = labels_of(run).period
+    period = Labels.of_run(run).period
     return Listing(
         "Hospitals at risk, most units short first",
         [
@@ -158,13 +184,13 @@ def capacity_advice(run: Run) -> Listing:
         [
             Column("link", links["link"]),
             Column("full at", links["capacity"], "exact"),
-            Column(labels_of(run).money("one more unit is worth"), links["saves"]),
+            Column(Labels.of_run(run).money("one more unit is worth"), links["saves"]),
         ],
     )
 
 
 def loss_advice(run: Run) -> Listing:
-    links, labels = figures.losses_worth_cutting(run), labels_of(run)
+    links, labels = figures.losses_worth_cutting(run), Labels.of_run(run)
     return Listing(
         "Where to invest in losing less",
         [

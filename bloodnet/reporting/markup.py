@@ -1,14 +1,46 @@
-"""A listing as an HTML table."""
+"""Write HTML: fill in a page's template, and build elements and tables. Users' text is escaped here.
+
+A page is one file, with its styles, script and charts inside it. The templates are in assets/.
+"""
 
 import datetime as dt
 import re
 
-from markupsafe import Markup
+from jinja2 import Environment, PackageLoader, StrictUndefined
+from markupsafe import Markup, escape
 
-from bloodnet.reporting.charts.markup import tag
+from bloodnet.findings import counted
+from bloodnet.reporting.formats import number, percent, sentence_case
 from bloodnet.reporting.overview import Column, Listing
 
-HIGH_CHANCE = 0.25  # from here on, a share is marked
+_HIGH_CHANCE = 0.25  # a share of this or more is highlighted
+
+
+def render(template: str, **values: object) -> str:
+    environment = Environment(
+        loader=PackageLoader("bloodnet.reporting", "assets"),
+        autoescape=True,
+        undefined=StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+    )
+    filters = (counted, html_table, number, percent, sentence_case, with_code)
+    environment.filters |= {one.__name__: one for one in filters}
+    return environment.get_template(template).render(values)
+
+
+def tag(name: str, *children: object, **attributes: object) -> Markup:
+    """An element. Children that are not `Markup` are text. In an attribute's name, `_` stands for `-`.
+
+    >>> tag("text", "A & B", class_="label", text_anchor="end", dx=None)
+    Markup('<text class="label" text-anchor="end">A &amp; B</text>')
+    """
+    written = "".join(
+        f' {key.rstrip("_").replace("_", "-")}="{escape(value)}"'
+        for key, value in attributes.items()
+        if value is not None
+    )
+    return Markup(f"<{name}{written}>{''.join(map(escape, children))}</{name}>")
 
 
 def html_table(listing: Listing, most: int | None = None, sortable: bool = False) -> Markup:
@@ -32,7 +64,7 @@ def _column(column: Column, most: int | None, sortable: bool) -> list[Markup]:
         if not is_number or value is None:
             cells.append(tag("td", text, class_="date" if isinstance(value, dt.date) else None))
             continue
-        is_high = column.style == "share" and value >= HIGH_CHANCE
+        is_high = column.style == "share" and value >= _HIGH_CHANCE
         exact = f"{value:.5g}" if sortable and isinstance(value, float) else None
         cells.append(tag("td", text, class_="n high" if is_high else "n", data_value=exact))
     return cells
@@ -43,13 +75,9 @@ def sortable_heading(text: str, classes: str | None = None) -> Markup:
     return tag("th", tag("span", text, role="button", tabindex=0), class_=classes)
 
 
-def sentence_case(text: str) -> str:
-    """Unlike `str.capitalize`, it leaves the other letters alone: a currency or a name may be among them."""
-    return text[:1].upper() + text[1:]
-
-
 def with_code(text: str) -> Markup:
-    """
+    """Text in backticks becomes code.
+
     >>> with_code("Run `bloodnet verify` <now>.")
     Markup('Run <code>bloodnet verify</code> &lt;now&gt;.')
     """
