@@ -16,7 +16,7 @@ from scipy import stats
 
 from benchmarks.solver import print_table
 from benchmarks.stock_regions import PRODUCTS, SIZES, synthetic_region
-from bloodnet.analysis.past_region import PastRegion
+from bloodnet.analysis.replay import PastRegion
 from bloodnet.analysis.scenario import Scenario
 from bloodnet.model.arrays import Floats
 from bloodnet.stock.order_up_to import DaysOfStock, Levels, OrderUpTo, Usage

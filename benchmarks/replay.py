@@ -10,7 +10,7 @@ import pandas as pd
 
 import bloodnet
 from benchmarks.solver import print_table
-from bloodnet.analysis.replay import ReplayOptions, Replays
+from bloodnet.analysis.replay import PolicyComparison, ReplayOptions
 from bloodnet.analysis.scenario import Scenario
 from bloodnet.progress import listening
 from bloodnet.region.region import Region
@@ -42,7 +42,7 @@ def timed(region: Region, product: str) -> tuple[Counter[str], pd.DataFrame]:
         part = "search" if "trying" in step else "bloodnet" if step.endswith("bloodnet") else "rest"
 
     with listening(note):
-        (done,) = Replays(region, [product], Scenario(), [], ReplayOptions(DAYS)).run(None)
+        (done,) = PolicyComparison(region, [product], Scenario(), [], ReplayOptions(DAYS)).run(None)
     note("")
     return seconds, done.tables["totals"]
 

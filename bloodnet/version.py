@@ -5,7 +5,7 @@ from pathlib import Path
 __version__ = "0.3.0"
 
 
-def versions() -> dict[str, str]:
+def software_versions() -> dict[str, str]:
     """The versions of everything that could move a number."""
     # Imported here, because `bloodnet --version` and `--help` should not wait for them.
     import platform

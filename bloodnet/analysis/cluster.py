@@ -10,7 +10,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from bloodnet.errors import BloodnetError, InputError
-from bloodnet.version import versions
+from bloodnet.version import software_versions
 
 WAIT_FOR_CLUSTER_SECONDS = 15
 WAIT_FOR_WORKERS_SECONDS = 60
@@ -36,7 +36,7 @@ class ClusterPool:
             self.width = max(1, self._threads())
         self._executor: Executor = self._client.get_executor(pure=False)
         self._last_had_workers = time.monotonic()
-        self._versions = versions()
+        self._versions = software_versions()
         self._warned_of: set[str] = set()
 
     def submit(self, work: Callable[..., Any], *arguments: Any) -> Future[Any]:
@@ -105,7 +105,7 @@ class _Call:
 
 def _checked_versions(wanted: str) -> dict[str, str]:
     """Runs on a worker. Returns its packages' versions, or raises if its bloodnet is not `wanted`."""
-    found = versions()
+    found = software_versions()
     if found["bloodnet"] != wanted:
         raise _version_error(f"one has {found['bloodnet']}, and this machine has {wanted}")
     return found

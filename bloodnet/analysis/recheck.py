@@ -3,6 +3,7 @@
 Unlike a digest, this also catches rows that were already wrong when they were stored.
 """
 
+import math
 from collections.abc import Iterator
 
 import numpy as np
@@ -12,6 +13,9 @@ from bloodnet.model.paths import Paths
 from bloodnet.model.plan import Plan
 from bloodnet.model.run import Run, plan_totals
 from bloodnet.solver.certificate import certify, largest_flow
+from bloodnet.stock.run import Dispatch
+from bloodnet.stock.tables import dispatch_totals
+from bloodnet.stock.validate import table_faults
 
 # Another machine or release may round the last digits otherwise.
 _ROUNDING = 1e-9
@@ -20,7 +24,7 @@ _PATH_SLACK = 1e-6
 _MOST_NAMED = 3  # rows, for each wrong column
 
 
-def recheck(run: Run, paths: Paths, path_flow: Floats) -> Iterator[str]:
+def recheck_plan(run: Run, paths: Paths, path_flow: Floats) -> Iterator[str]:
     """The faults in a plan's certificate, totals, results and paths."""
     plan = run.plan
     if plan is None:
@@ -70,3 +74,16 @@ def _mismatches(what: str, names: Texts, stored: Floats, derived: Floats) -> Ite
             f'The stored {what} at "{names[wrong]}" is {stored[wrong]:.12g}, '
             f"but works out as {derived[wrong]:.12g}."
         )
+
+
+def recheck_dispatch(run: Dispatch) -> Iterator[str]:
+    """The faults in a dispatch's orders and totals."""
+    if run.failed:
+        return
+    if not (run.problem and run.tables):
+        yield "The stock that the orders were made for is missing."
+        return
+    yield from table_faults(run.problem, run.tables)
+    for name, value in dispatch_totals(run.problem, run.tables).items():
+        if not math.isclose(run.totals[name], value, rel_tol=1e-9):
+            yield f"The stored {name} is {run.totals[name]:.12g}, but the orders give {value:.12g}."

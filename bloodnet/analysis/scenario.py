@@ -36,13 +36,13 @@ class Scenario:
     @classmethod
     def parse(cls, changes: Mapping[str, object] | Iterable[str], close: Iterable[str]) -> "Scenario":
         """From texts like `K=V` and `K*=V`, or from a mapping of `K` or `K*` to values."""
-        pairs = changes.items() if isinstance(changes, Mapping) else map(split_assignment, listed(changes))
+        pairs = changes.items() if isinstance(changes, Mapping) else map(split_assignment, as_texts(changes))
         findings, parsed = FindingLog(), []
         for key, value in pairs:
             with findings.collecting():
                 parsed.append(Change.parse(key, value))
         findings.raise_faults()
-        return cls(tuple(parsed), tuple(listed(close)))
+        return cls(tuple(parsed), tuple(as_texts(close)))
 
     def steps(self) -> list[str]:
         """Each change and closure as text, such as `demand_scale=1.1` or `close Lab`."""
@@ -59,10 +59,10 @@ class Scenario:
         return changed
 
 
-def listed(values: object) -> list[str]:
+def as_texts(values: object) -> list[str]:
     """One value or several, as a list of texts.
 
-    >>> listed("rbc"), listed([5, None])
+    >>> as_texts("rbc"), as_texts([5, None])
     (['rbc'], ['5', ''])
     """
     many = values if isinstance(values, Iterable) and not isinstance(values, str) else [values]

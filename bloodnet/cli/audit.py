@@ -27,7 +27,7 @@ def runs(
 ) -> None:
     """List the stored runs."""
     from bloodnet.cli.tables import emit_overview
-    from bloodnet.reporting.overviews.runs import runs_overview
+    from bloodnet.reporting.records import runs_overview
 
     rows = bloodnet.runs(name, db=db, last=last)
     emit_overview(rows, runs_overview(rows), as_json, output)
@@ -37,7 +37,7 @@ def runs(
 def regions(db: Db = None, as_json: Json = False, output: Output = None) -> None:
     """List the loaded regions."""
     from bloodnet.cli.tables import emit_overview
-    from bloodnet.reporting.overviews.regions import regions_overview
+    from bloodnet.reporting.records import regions_overview
 
     rows = bloodnet.regions(db=db)
     emit_overview(rows, regions_overview(rows), as_json, output)
@@ -107,13 +107,16 @@ def diff(before: RunId, after: RunId, db: Db = None, as_json: Json = False, outp
     """Show which inputs changed between two runs, and what that did."""
     from bloodnet.analysis.diff import compare_runs
     from bloodnet.cli.tables import emit_overview
-    from bloodnet.reporting.overviews.diff import diff_overview
+    from bloodnet.pipeline.handler import handler_for
+    from bloodnet.reporting.diff import diff_overview
+    from bloodnet.store.database import Database
 
     run_ids = _chosen(before, db), _chosen(after, db)
     with working():
         earlier, later = (bloodnet.show(run_id, db=db) for run_id in run_ids)
         changes = compare_runs(earlier, later)
-    emit_overview(changes, diff_overview(changes, earlier, later), as_json, output)
+    overview = diff_overview(changes, earlier, later, handler_for(later.kind, Database(db)).diff_listings)
+    emit_overview(changes, overview, as_json, output)
 
 
 @app.command()

@@ -134,7 +134,8 @@ def run(
 ) -> None:
     """Plan one period with empty shelves, for capacity and routes."""
     from bloodnet.cli.run_views import emit_run
-    from bloodnet.pipeline.planning import RunFailedError, plan_as_json
+    from bloodnet.pipeline.planning import PlanHandler, RunFailedError
+    from bloodnet.store.database import Database
 
     try:
         with working():
@@ -149,7 +150,7 @@ def run(
             )
     except RunFailedError as error:
         if as_json:
-            print_json(plan_as_json(error.run, None))
+            print_json(PlanHandler(Database(db)).as_json(error.run, None))
         warn(error.run.warnings)
         raise
     emit_run(stored, db, as_json, output)

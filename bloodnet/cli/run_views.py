@@ -9,10 +9,9 @@ from bloodnet.cli.terminal import print_json, say, warn, written_first
 from bloodnet.model.run import RunRecord
 from bloodnet.pipeline.handler import handler_for
 from bloodnet.reporting.dispatch.figures import DispatchFigures
-from bloodnet.reporting.dispatch.lists import all_products
-from bloodnet.reporting.dispatch.overview import action_lines, all_warnings
+from bloodnet.reporting.dispatch.overview import action_lines, all_products, all_warnings
+from bloodnet.reporting.dispatch.sheet import write_sheet
 from bloodnet.reporting.overview import Paragraph
-from bloodnet.reporting.sheet.write import write_sheet
 from bloodnet.stock.run import Dispatch
 from bloodnet.store.database import Database
 

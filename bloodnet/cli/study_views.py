@@ -10,12 +10,12 @@ from bloodnet.cli.terminal import note, print_json, say, warn
 from bloodnet.errors import SolveError
 from bloodnet.findings import capped
 from bloodnet.model.study import BREAKDOWNS, REPLAYED, Replay
-from bloodnet.pipeline.records import records, study_labels
+from bloodnet.pipeline.records import study_labels
 from bloodnet.pipeline.studies import stored_replays
 from bloodnet.reporting.overview import Overview, with_warnings
-from bloodnet.reporting.overviews.replay import replay_overview
-from bloodnet.reporting.overviews.studies import backtest_overview, outages_overview, sweep_overview
-from bloodnet.reporting.spreadsheets import write_table, write_workbook
+from bloodnet.reporting.replay import replay_overview
+from bloodnet.reporting.spreadsheets import json_rows, write_table, write_workbook
+from bloodnet.reporting.studies import backtest_overview, outages_overview, sweep_overview
 
 _OVERVIEWS = {"sweep": sweep_overview, "outages": outages_overview, "backtest": backtest_overview}
 
@@ -52,7 +52,7 @@ def emit_replay(rows: pd.DataFrame, db: str | None, as_json: bool, output: Path 
         _write(rows, replays, with_warnings(overview, warnings), output)
         note(f"Wrote {len(rows):,} rows to {output}")
     if as_json:
-        print_json(records(rows))
+        print_json(json_rows(rows))
     elif not output:
         print_overview(overview, "--output FILE.xlsx writes them whole")
     warn(warnings)

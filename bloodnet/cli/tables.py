@@ -10,9 +10,8 @@ import pandas as pd
 from rich.cells import cell_len
 
 from bloodnet.cli.terminal import escape_controls, note, print_json, say
-from bloodnet.pipeline.records import records
 from bloodnet.reporting.overview import Column, Headline, Listing, Overview, Paragraph
-from bloodnet.reporting.spreadsheets import write_table
+from bloodnet.reporting.spreadsheets import json_rows, write_table
 
 View = Callable[[pd.DataFrame], None]
 
@@ -33,7 +32,7 @@ def emit(
         write_table(table, output, overview)
         note(f"Wrote {len(table):,} rows to {output}")
     if as_json:
-        print_json(records(table))
+        print_json(json_rows(table))
     elif not output:
         (view or print_table)(table)
 

@@ -7,7 +7,7 @@ from dataclasses import replace as with_fields
 from pathlib import Path
 from typing import Any
 
-from bloodnet.analysis.recheck_dispatch import recheck_dispatch
+from bloodnet.analysis.recheck import recheck_dispatch
 from bloodnet.analysis.scenario import Scenario
 from bloodnet.analysis.stock_scenario import changed_region, scenario_problem
 from bloodnet.errors import DatabaseError, InputError, SolveError, did_you_mean, reason_for
@@ -20,15 +20,15 @@ from bloodnet.pipeline.loading import (
     stale_stock_fault,
     with_stored_history,
 )
-from bloodnet.pipeline.records import records
 from bloodnet.progress import announce
 from bloodnet.region.region import Region
 from bloodnet.region.values.text import id_key
-from bloodnet.reporting.dispatch.overview import dispatch_overview
+from bloodnet.reporting.diff import RunDiff
+from bloodnet.reporting.dispatch.overview import dispatch_diff, dispatch_overview, write_dispatch_workbook
 from bloodnet.reporting.dispatch.page import dispatch_page
-from bloodnet.reporting.dispatch.workbook import write_dispatch
-from bloodnet.reporting.overview import Overview
-from bloodnet.reporting.sheet.write import write_sheet
+from bloodnet.reporting.dispatch.sheet import write_sheet
+from bloodnet.reporting.overview import Listing, Overview
+from bloodnet.reporting.spreadsheets import json_rows
 from bloodnet.stock.orders import Orders
 from bloodnet.stock.planner.plan import plan_orders
 from bloodnet.stock.policy import orders_by_product
@@ -45,6 +45,11 @@ from bloodnet.store.runs import FinishedRun, RunRequest
 from bloodnet.store.studies import latest_replay
 from bloodnet_etl.fit.stock import stock_problem, stock_products
 from bloodnet_etl.read.region import read_region
+
+_JSON_HEADING = (
+    *("run_id", "kind", "region", "product", "date", "purpose"),
+    *("status", "reason", "started_at", "changes"),
+)
 
 
 class ProductsFailedError(Exception):
@@ -244,13 +249,25 @@ class DispatchHandler(RunHandler[ProductProblem, Dispatch]):
         return dispatch_overview(run, baseline), for_all_rows
 
     def as_json(self, run: Dispatch, baseline: Dispatch | None) -> dict[str, Any]:
-        return dispatch_as_json(run, baseline)
+        return {
+            **{name: getattr(run, name) for name in _JSON_HEADING},
+            "as_of": run.network.as_of if run.network else None,
+            **{name: run.totals.get(name) for name in DISPATCH_TOTALS},
+            "against": baseline and {"run_id": baseline.run_id, **baseline.totals},
+            "inputs_digest": run.inputs_digest,
+            "warnings": run.warnings,
+            "assumptions": run.assumptions,
+            **{name: json_rows(table) for name, table in run.result_tables().items()},
+        }
 
     def write_output(self, run: Dispatch, baseline: Dispatch | None, path: Path) -> None:
         write_sheet([run], path)
 
     def write_workbook(self, run: Dispatch, path: Path) -> None:
-        write_dispatch(run, path)
+        write_dispatch_workbook(run, path)
+
+    def diff_listings(self, diff: RunDiff, before: Dispatch, after: Dispatch) -> list[Listing]:
+        return dispatch_diff(diff, before, after)
 
     def page(self, run: Dispatch) -> str:
         with self.database.reading() as connection:
@@ -270,20 +287,3 @@ def _checked(job: Job[ProductProblem], orders: Orders | SolveError) -> FinishedR
     if faults := table_faults(problem, tables):
         return job.failed(f"The orders failed their check. {some(faults, len(faults), ' ')}")
     return job.solved(DispatchResults(problem, tables), projection.findings)
-
-
-_WHICH_RUN = ("run_id", "kind", "region", "product", "date", "purpose")
-_HOW_IT_WENT = ("status", "reason", "started_at", "changes")
-
-
-def dispatch_as_json(run: Dispatch, against: Dispatch | None) -> dict[str, Any]:
-    return {
-        **{name: getattr(run, name) for name in (*_WHICH_RUN, *_HOW_IT_WENT)},
-        "as_of": run.network.as_of if run.network else None,
-        **{name: run.totals.get(name) for name in DISPATCH_TOTALS},
-        "against": against and {"run_id": against.run_id, **against.totals},
-        "inputs_digest": run.inputs_digest,
-        "warnings": run.warnings,
-        "assumptions": run.assumptions,
-        **{name: records(table) for name, table in run.result_tables().items()},
-    }

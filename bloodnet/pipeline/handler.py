@@ -22,7 +22,8 @@ from bloodnet.findings import Code, Finding
 from bloodnet.model.run import RunRecord
 from bloodnet.progress import announce
 from bloodnet.region.region import Region
-from bloodnet.reporting.overview import Overview
+from bloodnet.reporting.diff import RunDiff
+from bloodnet.reporting.overview import Listing, Overview
 from bloodnet.store import catalog
 from bloodnet.store.database import Database
 from bloodnet.store.inputs import Inputs, inputs_digest
@@ -184,6 +185,10 @@ class RunHandler(ABC, Generic[InputsType, RunType]):
     @abstractmethod
     def write_workbook(self, run: RunType, path: Path) -> None:
         """What `export` writes to an .xlsx file."""
+
+    @abstractmethod
+    def diff_listings(self, diff: RunDiff, before: RunType, after: RunType) -> list[Listing]:
+        """What `diff` shows of two runs' results."""
 
     @abstractmethod
     def page(self, run: RunType) -> str:

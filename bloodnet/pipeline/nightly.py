@@ -14,7 +14,7 @@ from typing import Any, NamedTuple
 
 import pandas as pd
 
-from bloodnet.analysis.scenario import Scenario, listed
+from bloodnet.analysis.scenario import Scenario, as_texts
 from bloodnet.errors import BloodnetError, InputError, reason_for
 from bloodnet.findings import Code, Finding, names
 from bloodnet.model.run import RunRecord
@@ -89,7 +89,7 @@ def nightly(
     with database.reading() as connection:
         entries = regions.list_regions(connection)
         # With no region at all, looking for the only one gives the message.
-        asked: Iterable[str | None] = listed(names) or (
+        asked: Iterable[str | None] = as_texts(names) or (
             [None] if not entries else [name for name, entry in entries.items() if not entry.retired]
         )
         wanted = dict.fromkeys(regions.find_region(connection, name).name for name in asked)

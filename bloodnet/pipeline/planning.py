@@ -1,5 +1,6 @@
 """Plans: `run` and `paths`, and the handler that makes, checks and shows a plan."""
 
+import datetime as dt
 import os
 from collections.abc import Iterable, Mapping
 from dataclasses import replace as with_fields
@@ -9,30 +10,28 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from bloodnet.analysis.drift import sharp_moves
-from bloodnet.analysis.recheck import recheck
+from bloodnet.analysis.diff import sharp_moves
+from bloodnet.analysis.recheck import recheck_plan
 from bloodnet.analysis.scenario import Scenario, ScenarioBase
 from bloodnet.analysis.worth import link_worths
 from bloodnet.errors import InputError, SolveError
-from bloodnet.findings import Finding
+from bloodnet.findings import Code, Finding
 from bloodnet.model.network import Network
 from bloodnet.model.paths import enumerate_paths, split_into_paths
 from bloodnet.model.run import TOTALS, TRACK_RECORD, Run
 from bloodnet.model.shortfalls import shortfall_warnings
 from bloodnet.pipeline.handler import Job, Prepared, RunHandler, jobs_of
 from bloodnet.pipeline.loading import load_and_prepare, stored_region
-from bloodnet.pipeline.nightly_warnings import plan_a_week_before, stale_history_warnings
-from bloodnet.pipeline.records import records
 from bloodnet.progress import announce
 from bloodnet.region.region import Region
+from bloodnet.reporting.diff import RunDiff
 from bloodnet.reporting.formats import number
 from bloodnet.reporting.labels import Labels
-from bloodnet.reporting.overview import Overview
+from bloodnet.reporting.overview import Listing, Overview
 from bloodnet.reporting.plan.figures import by_stockout_probability
-from bloodnet.reporting.plan.overview import plan_overview
+from bloodnet.reporting.plan.overview import plan_diff, plan_overview, write_plan_workbook
 from bloodnet.reporting.plan.page import plan_page
-from bloodnet.reporting.plan.workbook import write_plan
-from bloodnet.reporting.spreadsheets import write_table
+from bloodnet.reporting.spreadsheets import json_rows, write_table
 from bloodnet.solver.methods import refuse_unsuited, solve
 from bloodnet.store import catalog
 from bloodnet.store.database import Database, DatabaseName, utc_now
@@ -40,10 +39,12 @@ from bloodnet.store.plan_rows import PlanResults, paths_from_rows
 from bloodnet.store.rows import Rows
 from bloodnet.store.runs import FinishedRun, RunRequest, intact_run
 from bloodnet.store.studies import latest_studies
-from bloodnet_etl.fit.network import fit_network
+from bloodnet_etl.fit.network import fit_network, history_end
 from bloodnet_etl.fit.promised_risk import history_risk
 
 _PLANS_IN_TREND = 90
+# By period: two periods and the time that an export may take, but a week for days.
+_USUAL_HISTORY_AGE_DAYS = {"day": 7, "week": 21, "month": 75}
 
 
 class RunFailedError(SolveError):
@@ -148,9 +149,8 @@ class PlanHandler(RunHandler[Network, Run]):
         if request.changes:
             unfair = self.baseline_warnings(region, network.product, lambda: base.network)
             network = with_fields(network, findings=(*network.findings, *unfair))
-        return {
-            network.product: Job(with_fields(request, product=network.product), network, network.findings)
-        }
+        job = Job(with_fields(request, product=network.product), network, network.findings)
+        return {network.product: job}
 
     def solve(self, region: Region, jobs: Mapping[str, Job[Network]]) -> dict[str, FinishedRun]:
         return {product: self._solve(region, job) for product, job in jobs.items()}
@@ -170,60 +170,79 @@ class PlanHandler(RunHandler[Network, Run]):
         return job.solved(results, (*shortfall_warnings(plan), *seen.findings))
 
     def age_warnings(self, region: Region, inputs: Network) -> list[Finding]:
-        return stale_history_warnings(region, inputs)
+        allowed = region.settings.get("max_history_age_days", _USUAL_HISTORY_AGE_DAYS[inputs.period])
+        # Unless as_of is given it is the history's end, which spares a scan of the history.
+        end = history_end(region) if "as_of" in region.settings else inputs.as_of
+        if end is None:
+            return []
+        remedy = "Check that the export still arrives."
+        if inputs.as_of and inputs.as_of < end:
+            end, remedy = inputs.as_of, "Remove the setting as_of, which hides the later history."
+        age = (dt.date.today() - end).days
+        stale = f"The demand history is stale: it ends on {end}, {age} days ago"
+        text = f"{stale}, and max_history_age_days is {allowed}. {remedy}"
+        return [Finding(Code.STALE_HISTORY, "demand_history", text)] if age > float(allowed) else []
 
     def change_warnings(self, job: Job[Network], finished: FinishedRun) -> list[Finding]:
         if not isinstance(finished.results, PlanResults):
             return []
-        earlier = plan_a_week_before(self.database, job.inputs) or job.previous
+        earlier = self._plan_a_week_before(job.inputs) or job.previous
         return sharp_moves(self.narrowed(earlier), finished.results.plan) if earlier else []
+
+    def _plan_a_week_before(self, network: Network) -> Run | None:
+        """Plans by weekday swing every weekend, so they are compared with the same day a week before."""
+        settings = network.settings
+        is_daily_forecast = settings.get("fit") == "forecast" and network.period == "day"
+        if not (settings.get("by_weekday") == "yes" or is_daily_forecast) or network.as_of is None:
+            return None
+        day = network.as_of - dt.timedelta(weeks=1)
+        with self.database.reading() as connection:
+            return intact_run(connection, catalog.latest_run(connection, Run, network.name, as_of=day), Run)
 
     def log_summary(self, run: Run) -> str:
         collected, cost = number(run.totals["collected"]), number(run.totals["objective"])
         return f"collect {collected} units, cost {cost} {Labels.of_run(run).currency}".strip()
 
     def recheck(self, run: Run, rows: Rows) -> Iterable[str]:
-        return recheck(run, *paths_from_rows(rows))
+        return recheck_plan(run, *paths_from_rows(rows))
 
     def overview(self, run: Run, baseline: Run | None) -> tuple[Overview, str]:
         return plan_overview(run, baseline), "--output FILE.xlsx writes them whole"
 
     def as_json(self, run: Run, baseline: Run | None) -> dict[str, Any]:
-        return plan_as_json(run, baseline)
+        certificate = run.plan.certificate if run.plan else None
+        network = run.network
+        heading = ("run_id", "region", "purpose", "status", "reason", "started_at", "method", "changes")
+        return {
+            **{name: getattr(run, name) for name in heading},
+            "as_of": network.as_of if network else None,
+            "period": network.period if network else None,
+            **{name: run.totals.get(name) for name in TOTALS},
+            **{name: getattr(certificate, name, None) for name in ("gap", "balance", "mismatch")},
+            "against": baseline and {"run_id": baseline.run_id, **baseline.totals},
+            "inputs_digest": run.inputs_digest,
+            "warnings": run.warnings,
+            "links": json_rows(run.links),
+            "demand_points": json_rows(run.demand_points),
+        }
 
     def write_output(self, run: Run, baseline: Run | None, path: Path) -> None:
         if path.suffix.lower() == ".xlsx":
-            write_plan(run, path, baseline)
+            write_plan_workbook(run, path, baseline)
         else:
             write_table(by_stockout_probability(run), path)
 
     def write_workbook(self, run: Run, path: Path) -> None:
-        write_plan(run, path)
+        write_plan_workbook(run, path)
+
+    def diff_listings(self, diff: RunDiff, before: Run, after: Run) -> list[Listing]:
+        return plan_diff(diff, before, after)
 
     def page(self, run: Run) -> str:
         assert run.run_id
         with self.database.reading() as connection:
-            previous = intact_run(
-                connection, catalog.latest_run(connection, Run, run.region, before=run.run_id), Run
-            )
+            previous_id = catalog.latest_run(connection, Run, run.region, before=run.run_id)
+            previous = intact_run(connection, previous_id, Run)
             plans = catalog.list_plans(connection, run.region, run.run_id, _PLANS_IN_TREND)
             studies = latest_studies(connection, run.region)
         return plan_page(run, previous, plans[plans["product"].fillna("") == run.product], studies)
-
-
-def plan_as_json(run: Run, against: Run | None) -> dict[str, Any]:
-    certificate = run.plan.certificate if run.plan else None
-    network = run.network
-    heading = ("run_id", "region", "purpose", "status", "reason", "started_at", "method", "changes")
-    return {
-        **{name: getattr(run, name) for name in heading},
-        "as_of": network.as_of if network else None,
-        "period": network.period if network else None,
-        **{name: run.totals.get(name) for name in TOTALS},
-        **{name: getattr(certificate, name, None) for name in ("gap", "balance", "mismatch")},
-        "against": against and {"run_id": against.run_id, **against.totals},
-        "inputs_digest": run.inputs_digest,
-        "warnings": run.warnings,
-        "links": records(run.links),
-        "demand_points": records(run.demand_points),
-    }

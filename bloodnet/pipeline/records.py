@@ -1,13 +1,10 @@
 """The commands that list, read and query what is stored, and that look after the database."""
 
-from typing import Any
-
 import pandas as pd
 
 from bloodnet.model.run import Run
 from bloodnet.progress import announce
 from bloodnet.reporting.labels import Labels
-from bloodnet.reporting.spreadsheets import plain_rows
 from bloodnet.stock.run import Dispatch
 from bloodnet.store import catalog
 from bloodnet.store.database import Database, DatabaseName, utc_now
@@ -138,8 +135,3 @@ def upgrade(*, db: DatabaseName = None) -> str:
         DatabaseError: It is another program's or a newer bloodnet's, or it cannot be changed.
     """
     return Database(db).upgrade()
-
-
-def records(table: pd.DataFrame) -> list[dict[str, Any]]:
-    columns = list(map(str, table.columns))
-    return [dict(zip(columns, row, strict=True)) for row in plain_rows(table)]

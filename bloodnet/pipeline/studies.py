@@ -6,17 +6,16 @@ from typing import Any
 import pandas as pd
 
 from bloodnet.analysis.backtest import run_backtest
-from bloodnet.analysis.outages import run_outages
-from bloodnet.analysis.replay import ReplayOptions, Replays
+from bloodnet.analysis.replay import PolicyComparison, ReplayOptions
 from bloodnet.analysis.scenario import Scenario, ScenarioBase
-from bloodnet.analysis.sweep import parse_axes, run_sweep
+from bloodnet.analysis.sensitivity import parse_axes, run_outages, run_sweep
 from bloodnet.analysis.workers import open_pool
 from bloodnet.model.plan import Plan
 from bloodnet.model.study import BREAKDOWNS, Replay
 from bloodnet.pipeline.dispatching import chosen_products, refuse_without_stock
 from bloodnet.pipeline.loading import stored_region
-from bloodnet.pipeline.records import records
 from bloodnet.progress import announce
+from bloodnet.reporting.spreadsheets import json_rows
 from bloodnet.solver.methods import solve
 from bloodnet.store.database import Database, DatabaseName, utc_now
 from bloodnet.store.studies import new_study, read_replay, save_replay, save_scenarios
@@ -174,7 +173,9 @@ def replay(
     options = ReplayOptions(days, seed, hospital_days, store_days)
     fixed, axes = Scenario.parse(changes, ()), parse_axes(vary) if vary else []
     entry, tables = stored_region(database, region)
-    work = Replays(tables, chosen_products(refuse_without_stock(tables), product), fixed, axes, options)
+    work = PolicyComparison(
+        tables, chosen_products(refuse_without_stock(tables), product), fixed, axes, options
+    )
     with open_pool(workers, scheduler) as pool:
         done = work.run(pool)
     announce("Storing the study")
@@ -197,7 +198,7 @@ def _with_breakdowns(replay: Replay) -> pd.DataFrame:
     totals, keys = replay.totals, ["scenario", "policy"]
     nested: dict[str, Any] = {}
     for name in BREAKDOWNS:
-        rows = {key: records(part.drop(columns=keys)) for key, part in getattr(replay, name).groupby(keys)}
+        rows = {key: json_rows(part.drop(columns=keys)) for key, part in getattr(replay, name).groupby(keys)}
         nested[name] = [rows.get(key, []) for key in totals[keys].itertuples(index=False, name=None)]
     heading = pd.DataFrame({"region": replay.region, "product": replay.product}, totals.index)
     changed = pd.DataFrame(totals["changes"].tolist(), totals.index)

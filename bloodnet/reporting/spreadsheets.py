@@ -53,6 +53,11 @@ def plain_rows(table: pd.DataFrame) -> Iterator[list[Any]]:
         yield [None if is_missing(value) else value for value in row]
 
 
+def json_rows(table: pd.DataFrame) -> list[dict[str, Any]]:
+    columns = list(map(str, table.columns))
+    return [dict(zip(columns, row, strict=True)) for row in plain_rows(table)]
+
+
 def write_table(table: pd.DataFrame, path: Path, overview: Overview | None = None) -> None:
     """Write a CSV file or, if the name ends in .xlsx, a workbook whose second worksheet is the overview."""
     if path.suffix.lower() == ".xlsx":

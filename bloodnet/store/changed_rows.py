@@ -1,11 +1,15 @@
-"""Name the rows of a run that are not as they were stored."""
+"""Name the rows of a run that are not as they were stored, by comparing each row's checksum."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import Literal
 
 import sqlalchemy as sa
 
-from bloodnet.store.rows import Row, Rows, content_columns
+from bloodnet.store.rows import Row, Rows, TableRows, content_columns
 from bloodnet.store.runs import StoredRun
 from bloodnet.store.schema.inputs import input_demand, network_facilities, network_links
-from bloodnet.store.seal import Damage
+from bloodnet.store.seal import Record
 
 _MOST_ROWS_NAMED = 20
 
@@ -13,11 +17,20 @@ _MOST_ROWS_NAMED = 20
 _NAMED_IN = {"facility_no": network_facilities, "link_no": network_links, "point_no": input_demand}
 
 
+@dataclass(frozen=True)
+class _Damage:
+    table: sa.Table
+    what: Literal["changed", "missing", "added"]
+    number: int  # the row's place among the rows as they were sealed
+    row: Row | None  # as it is now
+    after: Row | None = None  # the row before a missing one
+
+
 def name_damage(found: StoredRun) -> list[str]:
     for record in reversed(found.records):
         if not record.sealed.digest:
             return [f"Table {next(iter(record.rows)).name}: the run's row is missing."]
-    damaged = [damage for record in found.records for damage in record.damage()]
+    damaged = [damage for record in found.records for damage in _damage_in(record)]
     faults = [_describe(damage, found.rows) for damage in damaged[:_MOST_ROWS_NAMED]]
     if len(damaged) > _MOST_ROWS_NAMED:
         faults.append(f"{len(damaged) - _MOST_ROWS_NAMED:,} more rows differ.")
@@ -28,12 +41,35 @@ def name_damage(found: StoredRun) -> list[str]:
     return faults
 
 
-def _describe(damage: Damage, rows: Rows) -> str:
+def _damage_in(record: Record) -> Iterator[_Damage]:
+    for table, rows in record.rows.items():
+        before, after = (seal.row_checksums(table) for seal in (record.sealed, record.now))
+        if before != after:
+            yield from _compare(table, rows, before, after)
+
+
+def _compare(table: sa.Table, rows: TableRows, before: list[int], after: list[int]) -> Iterator[_Damage]:
+    was, now = set(before), set(after)
+    old = new = 0
+    while old < len(before) or new < len(after):
+        is_gone = old < len(before) and (new == len(after) or before[old] not in now)
+        is_new = new < len(after) and (old == len(before) or after[new] not in was)
+        if is_gone and not is_new:
+            yield _Damage(table, "missing", old, None, rows[new - 1] if new else None)
+        elif is_new and not is_gone:
+            yield _Damage(table, "added", old, rows[new])
+        elif before[old] != after[new]:
+            yield _Damage(table, "changed", old, rows[new])
+        old += is_gone or not is_new
+        new += is_new or not is_gone
+
+
+def _describe(damage: _Damage, rows: Rows) -> str:
     verb = "is missing" if damage.what == "missing" else f"was {damage.what}"
     return f"Table {damage.table.name}: {_which(damage, rows)} {verb}."
 
 
-def _which(damage: Damage, rows: Rows) -> str:
+def _which(damage: _Damage, rows: Rows) -> str:
     table = damage.table
     keys = _keys(table)
     if not keys:

@@ -20,7 +20,7 @@ from bloodnet.store.schema.inputs import inputs
 from bloodnet.store.schema.regions import regions
 from bloodnet.store.schema.runs import runs, warnings
 from bloodnet.store.seal import Record, Seal, read_record, write_record
-from bloodnet.version import versions
+from bloodnet.version import software_versions
 
 # A new kind of run adds its tables here, and the function that makes its record from their rows.
 # A run seals all these tables. Those of other kinds are empty, and so leave its digest alone.
@@ -71,7 +71,7 @@ class FinishedRun:
             "method": request.method,
             "changes": json.dumps(list(request.changes), ensure_ascii=False),
             "reason": self.reason,
-            "versions": json.dumps(versions()),
+            "versions": json.dumps(software_versions()),
             "kind": request.kind,
             "product": request.product,
             **(self.results.heading() if self.results else {"status": "failed"}),

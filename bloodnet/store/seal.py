@@ -10,16 +10,15 @@ import base64
 import hashlib
 import json
 import zlib
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from typing import Any, Literal
+from typing import Any
 
 import numpy as np
 import pandas as pd
 import sqlalchemy as sa
 
 from bloodnet.store.rows import (
-    Row,
     Rows,
     TableRows,
     Values,
@@ -97,17 +96,8 @@ def _texts(values: Values, form: bytes) -> Values:
 
 
 @dataclass(frozen=True)
-class Damage:
-    table: sa.Table
-    what: Literal["changed", "missing", "added"]
-    number: int  # the row's place among the rows as they were sealed
-    row: Row | None  # as it is now
-    after: Row | None = None  # the row before a missing one
-
-
-@dataclass(frozen=True)
 class Record:
-    """A record as it was found."""
+    """A record's rows as they are, with the seal that was stored and the one they give now."""
 
     rows: Rows
     sealed: Seal
@@ -116,28 +106,6 @@ class Record:
     @property
     def intact(self) -> bool:
         return self.sealed == self.now
-
-    def damage(self) -> Iterator[Damage]:
-        for table, rows in self.rows.items():
-            before, after = (seal.row_checksums(table) for seal in (self.sealed, self.now))
-            if before != after:
-                yield from _compare(table, rows, before, after)
-
-
-def _compare(table: sa.Table, rows: TableRows, before: list[int], after: list[int]) -> Iterator[Damage]:
-    was, now = set(before), set(after)
-    old = new = 0
-    while old < len(before) or new < len(after):
-        is_gone = old < len(before) and (new == len(after) or before[old] not in now)
-        is_new = new < len(after) and (old == len(before) or after[new] not in was)
-        if is_gone and not is_new:
-            yield Damage(table, "missing", old, None, rows[new - 1] if new else None)
-        elif is_new and not is_gone:
-            yield Damage(table, "added", old, rows[new])
-        elif before[old] != after[new]:
-            yield Damage(table, "changed", old, rows[new])
-        old += is_gone or not is_new
-        new += is_new or not is_gone
 
 
 def write_record(

@@ -25,7 +25,7 @@ from bloodnet.store.schema.dispatches import input_product
 from bloodnet.store.schema.inputs import inputs
 from bloodnet.store.schema.regions import regions
 from bloodnet.store.schema.studies import REPLAY_RESULTS, studies, study_results
-from bloodnet.version import versions
+from bloodnet.version import software_versions
 
 
 def new_study(
@@ -44,7 +44,7 @@ def new_study(
         "inputs_id": SealedInputs.of(given).save(connection)["inputs_id"],
         "kind": kind,
         "started_at": started_at,
-        "versions": json.dumps(versions()),
+        "versions": json.dumps(software_versions()),
         "history": None
         if history is None
         else history.to_json(orient="split", date_format="iso", double_precision=15),

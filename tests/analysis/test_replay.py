@@ -4,12 +4,12 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from bloodnet.analysis.past_region import PastRegion
 from bloodnet.analysis.replay import (
     POLICY_MAKERS,
+    PastRegion,
+    PolicyComparison,
     ReplayedPolicy,
     ReplayOptions,
-    Replays,
     confidence_half_width,
 )
 from bloodnet.analysis.scenario import Scenario
@@ -85,9 +85,9 @@ def test_both_policies_use_common_random_numbers():
 
     def totals(seed):
         makers = POLICY_MAKERS | {"bloodnet": lambda *_: ReplayedPolicy(rule(2, 1))}
-        (done,) = Replays(short_lived(), ["rbc"], Scenario(), [], ReplayOptions(10, seed, 2, 1), makers).run(
-            None
-        )
+        (done,) = PolicyComparison(
+            short_lived(), ["rbc"], Scenario(), [], ReplayOptions(10, seed, 2, 1), makers
+        ).run(None)
         return done.tables["totals"].loc[:, "cost":"closing"].to_dict("records")
 
     ours, by_rule = totals(seed=3)
@@ -98,7 +98,7 @@ def test_both_policies_use_common_random_numbers():
 
 def test_the_rules_days_are_the_best_of_all_that_could_be_tried(monkeypatch):
     choices = (0, 1, 2, 5)
-    monkeypatch.setattr("bloodnet.analysis.past_region.DAYS_TRIED", choices)
+    monkeypatch.setattr("bloodnet.analysis.replay.DAYS_TRIED", choices)
     start = past_region(short_lived(), 7)
     costs = {days: start.simulate(rule(*days)).cost for days in itertools.product(choices, repeat=2)}
     assert costs[start.best_days_of_stock()] == min(costs.values())
@@ -133,7 +133,7 @@ def test_orders_that_fail_their_check_fail_that_policy_alone():
 
     makers = POLICY_MAKERS | {"bloodnet": lambda *_: ReplayedPolicy(too_many)}
     region, options = short_lived(stock=STOCK[:3]), ReplayOptions(2, 0, 2, 1)
-    (done,) = Replays(region, ["rbc"], Scenario(), [], options, makers).run(None)
+    (done,) = PolicyComparison(region, ["rbc"], Scenario(), [], options, makers).run(None)
     totals = done.tables["totals"]
     assert totals["status"].tolist() == ["failed", "replayed"]
     assert totals["reason"][0].startswith(f"The orders for {day(-1)} failed their check.")

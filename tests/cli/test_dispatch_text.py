@@ -10,9 +10,9 @@ import pytest
 from bloodnet.analysis.diff import compare_runs
 from bloodnet.cli.tables import print_overview
 from bloodnet.findings import Code, Finding, Severity
+from bloodnet.reporting.diff import diff_overview
 from bloodnet.reporting.dispatch.figures import DispatchFigures
-from bloodnet.reporting.dispatch.overview import action_lines, all_warnings, dispatch_overview
-from bloodnet.reporting.overviews.diff import diff_overview
+from bloodnet.reporting.dispatch.overview import action_lines, all_warnings, dispatch_diff, dispatch_overview
 from tests.regions import ROOT
 from tests.reporting.dispatches import many_hospitals
 from tests.small_dispatch import ORDERS, day, dispatch
@@ -135,7 +135,7 @@ def test_a_what_if(printed):
 
 def test_a_diff(printed):
     before, after = dispatch(), dispatch(2, ("close N",), **SHUT)
-    assert printed(diff_overview(compare_runs(before, after), before, after)) == squeezed(
+    assert printed(diff_overview(compare_runs(before, after), before, after, dispatch_diff)) == squeezed(
         f"""
         Run 1: Vale, red cells, for Monday 2024-03-11.
         Run 2: Vale, red cells, for Monday 2024-03-11. What if: close N.

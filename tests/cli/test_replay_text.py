@@ -9,7 +9,7 @@ import pytest
 from bloodnet.cli.tables import print_overview
 from bloodnet.model.study import Replay
 from bloodnet.reporting.labels import Labels
-from bloodnet.reporting.overviews.replay import replay_overview, replay_verdict
+from bloodnet.reporting.replay import replay_overview, replay_verdict
 from tests.small_region import squeezed
 
 LABELS = Labels("north", "", "day", None, "EUR", {"A": "Ash General"})

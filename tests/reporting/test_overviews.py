@@ -12,8 +12,8 @@ from bloodnet.errors import SolveError
 from bloodnet.region.networks import network_from_tables
 from bloodnet.reporting.labels import Labels, is_import
 from bloodnet.reporting.overview import Column, Figure, Headline, Listing, Paragraph
-from bloodnet.reporting.overviews.studies import backtest_verdict, hardest_hit
 from bloodnet.reporting.spreadsheets import write_workbook
+from bloodnet.reporting.studies import backtest_verdict, hardest_hit
 from tests.regions import write_tables
 from tests.small_region import PLAN, VALE, shown, squeezed
 
@@ -167,8 +167,8 @@ def test_a_missed_service_level_is_not_shown_as_a_saving(cli, tmp_path):
 @pytest.mark.parametrize(
     ("module", "command"),
     [
-        ("sweep", "sweep --vary risk_aversion=0,1"),
-        ("outages", "outages"),
+        ("sensitivity", "sweep --vary risk_aversion=0,1"),
+        ("sensitivity", "outages"),
         ("backtest", "backtest --periods 1"),
     ],
 )

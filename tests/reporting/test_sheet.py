@@ -11,7 +11,7 @@ import pytest
 
 from bloodnet.errors import InputError, SolveError
 from bloodnet.findings import Code, Finding
-from bloodnet.reporting.sheet.write import write_sheet
+from bloodnet.reporting.dispatch.sheet import write_sheet
 from tests.reporting.dispatches import failed, many_hospitals, platelets, red_cells, typed_dispatch
 from tests.reporting.pages import spills
 from tests.stock.problems import planned, random_problem

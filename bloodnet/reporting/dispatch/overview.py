@@ -1,4 +1,4 @@
-"""A dispatch's overview: first the answer and the risks, then the work. Also its part of a diff.
+"""A dispatch's overview: first the answer and the risks, then the work. Also its diff and workbook.
 
 The terminal, the workbook and the page share its headline and lists.
 """
@@ -6,6 +6,7 @@ The terminal, the workbook and the page share its headline and lists.
 import math
 import re
 from collections.abc import Sequence
+from pathlib import Path
 
 import pandas as pd
 
@@ -25,6 +26,7 @@ from bloodnet.reporting.overview import (
     before_and_after,
     if_any,
 )
+from bloodnet.reporting.spreadsheets import write_run_workbook
 from bloodnet.stock.run import Dispatch
 
 NOBODY_AT_RISK = f"No hospital has as much as a {AT_RISK:.0%} chance of running short of a group today."
@@ -83,6 +85,24 @@ def _as_counts(rows: pd.DataFrame) -> pd.DataFrame:
     return rows[["before", "after", "change"]].astype(float).fillna(0).round().astype(int)
 
 
+def write_dispatch_workbook(run: Dispatch, path: Path, against: Dispatch | None = None) -> None:
+    """The overview, then the stored tables. `against` is the dispatch that a what-if is compared with."""
+    problem, _ = run.checked_tables()
+    summary = {
+        **{name: getattr(run, name) for name in ("run_id", "region", "product", "date", "purpose", "status")},
+        "changes": "; ".join(run.changes) or None,
+        "started_at (UTC)": run.started_at,
+        **run.totals,
+        "inputs_digest": run.inputs_digest,
+    }
+    tables = {
+        **{name.capitalize(): table for name, table in run.result_tables().items()},
+        "Stock": problem.stock.astype(dict.fromkeys(("expiry", "available"), "str")),
+        "Assumptions": pd.DataFrame({"assumption": run.assumptions}),
+    }
+    write_run_workbook(run, dispatch_overview(run, against), summary, tables, path)
+
+
 def _introduction(run: Dispatch, figures: DispatchFigures) -> Paragraph:
     labels = figures.labels
     kind = "what-if" if run.changes else "orders"
@@ -121,6 +141,20 @@ def all_warnings(runs: Sequence[Dispatch]) -> list[str]:
         for one in run.findings
     )
     return list(dict.fromkeys(named))
+
+
+def all_products(products: Sequence[DispatchFigures]) -> Listing:
+    """A row for each product's headline."""
+    columns = [
+        Column("product", [one.labels.product for one in products]),
+        Column("collect", [one.collected for one in products]),
+        *if_any(Column("import", [one.imported for one in products])),
+        Column("send", [one.sent for one in products]),
+        Column("days of stock", [one.days_of_stock for one in products], "tenths"),
+        Column("hospitals at risk", [one.hospitals_at_risk for one in products]),
+        Column("likely to expire", [one.expiry for one in products], "tenths"),
+    ]
+    return Listing(f"{products[0].labels.region}, {products[0].labels.planned_period}: all products", columns)
 
 
 def headline(figures: DispatchFigures) -> list[Figure]:

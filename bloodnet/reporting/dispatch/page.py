@@ -26,7 +26,7 @@ from bloodnet.reporting.formats import number, percent
 from bloodnet.reporting.labels import Labels
 from bloodnet.reporting.markup import render, sortable_heading, tag
 from bloodnet.reporting.overview import Listing
-from bloodnet.reporting.overviews.replay import replay_overview
+from bloodnet.reporting.replay import replay_overview
 from bloodnet.stock.run import Dispatch
 
 _NOTABLE_EXPIRY = 0.5  # a shelf is coloured if this many of its units are expected to expire

@@ -1,6 +1,7 @@
-"""A plan's overview: first what a director needs, then what the staff do. Also its part of a diff."""
+"""A plan's overview: first what a director needs, then what the staff do. Also its diff and workbook."""
 
 from dataclasses import replace
+from pathlib import Path
 
 from bloodnet.model.run import Run
 from bloodnet.reporting.diff import RunDiff
@@ -19,6 +20,7 @@ from bloodnet.reporting.overview import (
 )
 from bloodnet.reporting.plan import figures
 from bloodnet.reporting.plan.figures import COST_NAMES, PENALTY_PARTS, SPENDING_PARTS, PlanFigures
+from bloodnet.reporting.spreadsheets import write_run_workbook
 
 # What two plans are compared on, by the names of `PlanFigures`.
 _COMPARED_UNITS = {
@@ -68,6 +70,31 @@ def plan_diff(diff: RunDiff, before: Run, after: Run) -> list[Listing]:
             "Chance of running short", [diff.facility_column("hospital", risk["id"])], risk, "share"
         ),
     ]
+
+
+def write_plan_workbook(run: Run, path: Path, against: Run | None = None) -> None:
+    """The overview, then the stored tables. `against` is the plan that a what-if is compared with."""
+    plan = run.certified_plan()
+    summary = {
+        "run_id": run.run_id,
+        "region": run.region,
+        "purpose": run.purpose,
+        "changes": "; ".join(run.changes) or None,
+        "planned_for": Labels.of_run(run).planned_period,
+        "started_at (UTC)": run.started_at,
+        "status": run.status,
+        **run.totals,
+        "gap": plan.certificate.gap,
+        "inputs_digest": run.inputs_digest,
+    }
+    from_origins = run.links[plan.network.facilities.is_origin[plan.network.links.tail]]
+    collected = from_origins.sort_values("flow", ascending=False, kind="stable")
+    tables = {
+        "Collection": collected[["link", "from", "to", "flow"]],
+        "Demand points": figures.by_stockout_probability(run),
+        "Links": run.links,
+    }
+    write_run_workbook(run, plan_overview(run, against), summary, tables, path)
 
 
 def _introduction(run: Run) -> Paragraph:

@@ -14,17 +14,17 @@ from bloodnet.reporting.formats import number, percent, share, zero_if_negligibl
 from bloodnet.reporting.labels import Labels
 from bloodnet.reporting.markup import render, tag
 from bloodnet.reporting.overview import Column, Listing
-from bloodnet.reporting.overviews.studies import (
+from bloodnet.reporting.plan import figures, overview
+from bloodnet.reporting.plan.figures import COST_NAMES, PENALTY_PARTS, SPENDING_PARTS, spending
+from bloodnet.reporting.plan.map import region_map
+from bloodnet.reporting.plan.sankey import sankey
+from bloodnet.reporting.studies import (
     TOTAL_COST_NOTE,
     backtest_verdict,
     closed_names,
     hardest_hit,
     method_name,
 )
-from bloodnet.reporting.plan import figures, overview
-from bloodnet.reporting.plan.figures import COST_NAMES, PENALTY_PARTS, SPENDING_PARTS, spending
-from bloodnet.reporting.plan.map import region_map
-from bloodnet.reporting.plan.sankey import sankey
 
 _WORST_OUTAGES = 8
 _MOST_LABELLED = 10

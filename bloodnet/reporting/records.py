@@ -1,4 +1,4 @@
-"""The overview of the list of runs."""
+"""The overviews of the list of runs and the list of regions."""
 
 import datetime as dt
 from typing import NamedTuple
@@ -57,3 +57,21 @@ def _kind_words(kind: str, purpose: str, status: str) -> str:
 
 def _first_day(as_of: object) -> dt.date | None:
     return dt.date.fromisoformat(as_of) + dt.timedelta(days=1) if isinstance(as_of, str) else None
+
+
+def regions_overview(rows: pd.DataFrame) -> Overview:
+    if rows.empty:
+        return [Paragraph(["No region is loaded yet."])]
+    latest = [
+        None if pd.isna(run_id) else f"{run_id}, FAILED" if status == "failed" else str(run_id)
+        for run_id, status in zip(rows["latest_run"], rows["status"], strict=True)
+    ]
+    columns = [
+        Column("region", rows["region"]),
+        Column("loaded (UTC)", rows["loaded_at"].str[:16]),
+        Column("history ends", rows["history_end"]),
+        Column("latest run", latest),
+        *if_any(Column("state", ["retired" if retired else None for retired in rows["retired"]])),
+        Column("source", rows["source"]),
+    ]
+    return [Listing("", columns)]

@@ -1,12 +1,20 @@
-"""The outage scan: close each facility or link in turn, and solve the plan again."""
+"""Sensitivity analysis of a plan: sweeps and outage scans.
 
+A sweep solves every combination of some values. An outage scan closes each facility or link in turn.
+"""
+
+import itertools
+import math
+from collections.abc import Iterable, Mapping
 from functools import partial
 
 import numpy as np
 import pandas as pd
 
-from bloodnet.analysis.scenario import links_at, with_links_closed
+from bloodnet.analysis.changes import Change, split_assignment
+from bloodnet.analysis.scenario import Scenario, ScenarioBase, as_texts, links_at, with_links_closed
 from bloodnet.analysis.workers import Pool, Summary, summarize_each
+from bloodnet.errors import InputError
 from bloodnet.findings import and_more
 from bloodnet.model.arrays import Flags, Texts
 from bloodnet.model.plan import Plan
@@ -14,6 +22,7 @@ from bloodnet.model.reach import reachable
 from bloodnet.model.run import TOTALS, plan_totals
 from bloodnet.solver.methods import solve
 
+_MOST_COMBINATIONS = 100_000
 _HARDEST_HIT_NAMED = 3
 _CUT_OFF_NAMED = 10
 # A rise in expected shortage below this share of a hospital's demand is the solver's rounding.
@@ -24,9 +33,51 @@ _OUTAGE_COLUMNS = [
     *(*TOTALS, "reason", "scenario", "changes"),
 ]
 # They come last in a study's rows, so that the released columns keep their places.
-LATER_FIGURES = ("extra_spending", "added_below_target")
+_LATER_FIGURES = ("extra_spending", "added_below_target")
 
+Axes = list[list[Change]]  # for each key that is varied, a change for each of its values
 _Outage = tuple[str, int]  # "facility" or "link", and its position
+
+
+def parse_axes(vary: Mapping[str, Iterable[object]] | Iterable[str]) -> Axes:
+    """From texts like `K=1,2,3` and `K*=0.9,1.1`, or from a mapping of `K` or `K*` to values."""
+    if isinstance(vary, Mapping):
+        given = [(key, as_texts(values)) for key, values in vary.items()]
+    else:
+        assignments = map(split_assignment, as_texts(vary))
+        given = [(key, values.removesuffix(",").split(",")) for key, values in assignments]
+    axes = [[Change.parse(key, value) for value in values] for key, values in given]
+    if not axes or not all(axes):
+        raise InputError("Say what to vary, as in --vary risk_aversion=0,0.5,1.")
+    keys = [axis[0].key for axis in axes]
+    if repeated := [key for key in keys if keys.count(key) > 1]:
+        raise InputError(f"{repeated[0]} is varied twice. List all of its values in one --vary.")
+    if (count := math.prod(map(len, axes))) > _MOST_COMBINATIONS:
+        raise InputError(
+            f"That is {count:,} combinations, and the limit is {_MOST_COMBINATIONS:,}. Vary less at once."
+        )
+    return axes
+
+
+def run_sweep(base: ScenarioBase, start: Plan, axes: Axes, pool: Pool | None) -> pd.DataFrame:
+    """A row for each combination of the values on `axes`. `start` is the plan of the unchanged region."""
+    for axis in axes:
+        axis[0].rows_in(start.network)  # A misspelt id fails the command, and not each scenario.
+    scenarios = [Scenario(changes) for changes in itertools.product(*axes)]
+    work = partial(_solve_scenario, base.trimmed_for(scenarios[0]), start)
+    rows = []
+    for scenario, summary in zip(scenarios, summarize_each("Sweeping", work, scenarios, pool), strict=True):
+        values = {change.label: change.value for change in scenario.changes}
+        rows.append({**values, **summary, "scenario": ", ".join(scenario.steps()), "changes": values})
+    keys = [axis[0].label for axis in axes]
+    return pd.DataFrame(
+        rows,
+        columns=[*keys, "status", *TOTALS, "extra_cost", "reason", "scenario", "changes", *_LATER_FIGURES],
+    )
+
+
+def _solve_scenario(base: ScenarioBase, start: Plan, scenario: Scenario) -> Summary:
+    return _scenario_figures(start, solve(base.network_for(scenario), start=start))
 
 
 def run_outages(start: Plan, with_links: bool, pool: Pool | None) -> pd.DataFrame:
@@ -48,7 +99,7 @@ def run_outages(start: Plan, with_links: bool, pool: Pool | None) -> pd.DataFram
             outages, summarize_each("Closing", work, outages, pool), strict=True
         )
     ]
-    columns = ["facility", *["link"] * with_links, *_OUTAGE_COLUMNS, *LATER_FIGURES]
+    columns = ["facility", *["link"] * with_links, *_OUTAGE_COLUMNS, *_LATER_FIGURES]
     table = pd.DataFrame(rows, columns=list(dict.fromkeys(columns)))
     # Facilities in series do the same harm but for rounding, which should not decide their order.
     harm = pd.DataFrame(
@@ -74,7 +125,7 @@ def _solve_outage(start: Plan, was_reached: Flags, outage: _Outage) -> Summary:
     unsupplied = was_reached & (plan.supply == 0)
     cut_off = unsupplied & ~reachable(network)[points] if unsupplied.any() else unsupplied
     names = network.facilities.id
-    figures = scenario_figures(start, plan)
+    figures = _scenario_figures(start, plan)
     if figures["added_below_target"] <= 0:
         # Unless it misses service levels, a plan with fewer links can be cheaper only by rounding.
         figures["extra_cost"] = max(figures["extra_cost"], 0.0)
@@ -92,7 +143,7 @@ def _names_cell(names: Texts) -> str | None:
     return "; ".join(filter(None, [*names[:_CUT_OFF_NAMED], rest])) or None
 
 
-def scenario_figures(start: Plan, plan: Plan) -> dict[str, float]:
+def _scenario_figures(start: Plan, plan: Plan) -> dict[str, float]:
     """The plan's totals, and how it differs from `start`, which is the plan of the unchanged region."""
     return {
         **plan_totals(plan),

@@ -1,1 +1,0 @@
-"""What a person is shown of each command's table: studies, replays, differences, runs and regions."""

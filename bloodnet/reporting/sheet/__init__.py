@@ -1,1 +1,0 @@
-"""The morning's sheet: the orders of a dispatch, as the staff carry them out."""
