@@ -22,6 +22,11 @@ class Date(NamedTuple):
     period: Literal["day", "week", "month"] = "day"  # a numbered week is its Sunday, a month its 1st
     minutes: int = 0  # the time of day, since midnight; 0 also where none is given
 
+    @property
+    def is_valid(self) -> bool:
+        """Whether the text is a date in at least one order."""
+        return bool(self.dmy or self.mdy)
+
     def day(self, order: str | None) -> dt.date | None:
         """With no order, only a day on which both agree."""
         if order:
@@ -132,8 +137,7 @@ def without_accents(text: str) -> str:
 
 
 def is_date(text: str) -> bool:
-    date = read_date(text)
-    return bool(date.dmy or date.mdy)
+    return read_date(text).is_valid
 
 
 def _timestamp(text: str) -> Date:

@@ -27,6 +27,7 @@ _TYPOGRAPHY = str.maketrans("‘’´`‐‑–—−", "''''-----", " ")
 _SPREADSHEET_ERROR = re.compile(r"#(N/A|NV|[^\W\d][\w/¡]*[!?]|¡[\w/]+!|¿\w+\?|GETTING_DATA|#{2,})")
 
 DASHES = ("-", "--", "–", "—")  # in a cell of their own
+_NO_VALUE = {"", *DASHES, "?", "n/a", "na", "n.a.", "null", "none", "unknown", "pending", "untyped"}
 # Stands in for the value that a workbook's formula does not have.
 UNCALCULATED = "#UNCALCULATED!"
 
@@ -66,6 +67,11 @@ def id_key(name: str) -> str:
     """An id apart from case, spacing, typography and an export's .0 after a number. A+ is not A-."""
     key = name.casefold().translate(_TYPOGRAPHY)
     return key[:-2] if key.endswith(".0") and key[:-2].isdecimal() else key
+
+
+def means_blank(text: str) -> bool:
+    """Whether a cell is blank, or says in words that it is."""
+    return text.casefold() in _NO_VALUE
 
 
 def is_total(text: str) -> bool:

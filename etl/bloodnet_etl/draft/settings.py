@@ -5,34 +5,33 @@ from collections.abc import Sequence
 import numpy as np
 import pandas as pd
 
-from bloodnet.findings import Code, FindingLog, counted, quoted
+from bloodnet.findings import counted, quoted
 from bloodnet.region.histories import Days, spacing
-from bloodnet.region.values.dates import Date, read_date
+from bloodnet.region.values.dates import ORDERS, Date
 from bloodnet_etl.draft.draft import Answer, Draft
-from bloodnet_etl.read.tables.date_columns import read_dates
+from bloodnet_etl.read.tables.dates import HISTORY_DATES, DateColumn, distinct_dates
+from bloodnet_etl.read.tables.history_dates import vote_on_history
 from bloodnet_etl.read.tables.table import Table
 
 FEW_UNITS = 3  # a hospital that sometimes takes no more than this will sometimes take none
 
 
 def draft_dates(tables: Sequence[Table], draft: Draft) -> None:
-    """`date_order` is written down even where the dates show it, as one night's export may not."""
-    dates = {text: read_date(text) for table in tables for text in table.cells["date"].texts}
-    periods = {order: _period(list(dates.values()), order) for order in ("dmy", "mdy")}
+    """Draft date_order and period. Even a clear order is written, as a later export may not show it."""
+    dates = distinct_dates([DateColumn(table, "date", HISTORY_DATES) for table in tables])
+    periods = {order: _period(dates.dates, order) for order in ORDERS}
     given = draft.settings["date_order"].value if "date_order" in draft.settings else ""
-    order, is_open = given if given in periods else "dmy", False
-    if not given and any(date.has_order for date in dates.values()):
-        findings = FindingLog()
-        read_dates(tables, None, "day", findings)
-        is_open = Code.DATE_ORDER_UNCLEAR in findings.fault_codes
-        both = [text for text, date in dates.items() if date.dmy and date.mdy and date.dmy != date.mdy]
-        order = max(periods, key=lambda order: sum(bool(date.day(order)) for date in dates.values()))
+    order, is_open = given if given in ORDERS else "dmy", False
+    if not given and dates.has_order().any():
+        vote = vote_on_history(dates)
+        order, is_open = vote.order, bool(vote.unclear)
         draft.settings["date_order"] = Answer(order, is_open)
-        if is_open:
-            dmy, mdy = (f"{day.day} {day:%B %Y}" for day in dates[both[0]][:2] if day)
+        if vote.unclear:
+            _, row = vote.unclear
+            dmy, mdy = (f"{day.day} {day:%B %Y}" for day in (dates.days(one)[row].item() for one in ORDERS))
             draft.questions.append(
-                f"settings.csv: is {quoted(both[0])} {dmy} or {mdy}? For date_order, write dmy if the day "
-                "comes first, or mdy if the month does."
+                f"settings.csv: is {quoted(dates.text(row))} {dmy} or {mdy}? For date_order, write dmy if "
+                "the day comes first, or mdy if the month does."
             )
     is_open &= periods["dmy"] != periods["mdy"]
     draft.settings.setdefault("period", Answer(periods[order], is_open))

@@ -26,9 +26,9 @@ from bloodnet_etl.read.files.grid import grid_of_frame
 from bloodnet_etl.read.history import LoadedRegion, with_histories
 from bloodnet_etl.read.region_tables import RegionTables
 from bloodnet_etl.read.stock.region import with_stock
-from bloodnet_etl.read.tables.date_columns import read_dates
 from bloodnet_etl.read.tables.distances import read_distances
 from bloodnet_etl.read.tables.histories import HistoryReader
+from bloodnet_etl.read.tables.history_dates import read_history_dates
 from bloodnet_etl.read.tables.loading import Loader, Source, sources_of
 from bloodnet_etl.read.tables.network import check_network, name_links
 from bloodnet_etl.read.tables.number_columns import NumberReader
@@ -100,7 +100,7 @@ def _read(name: str, sources: Mapping[str, list[Source]], findings: FindingLog) 
             numbers,
             findings,
         )
-        dates = read_dates(tables[history], loaded.setting("date_order"), loader.period, findings)
+        dates = read_history_dates(tables[history], loaded.setting("date_order"), loader.period, findings)
         exports[history], left_out[history] = reader.read(tables[history], dates), reader.left_out
         frames[history] = empty_history(history)
     name = loaded.setting("name") or clean(name)

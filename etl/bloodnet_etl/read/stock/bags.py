@@ -8,9 +8,8 @@ import pandas as pd
 
 from bloodnet.findings import FindingLog, quoted
 from bloodnet.model.arrays import Flags, Texts
-from bloodnet.region.values.text import id_key, spreadsheet_error
+from bloodnet.region.values.text import id_key, means_blank, spreadsheet_error
 from bloodnet_etl.read.files.grid import Cells, objects
-from bloodnet_etl.read.stock.reading import says_nothing
 from bloodnet_etl.read.tables.bags import bag_numbers, product_codes
 from bloodnet_etl.read.tables.table import Table
 
@@ -29,7 +28,7 @@ def read_unit_ids(table: Table, findings: FindingLog) -> Texts:
         if _ROUNDED_NUMBER.fullmatch(text) or spreadsheet_error(text)
     }
     findings.refuse(*table.faults_of_texts("unit_id", faults))
-    return objects("" if says_nothing(text) else text for text in cells.texts)[cells.codes]
+    return objects("" if means_blank(text) else text for text in cells.texts)[cells.codes]
 
 
 def _plain(ids: Texts) -> Cells:

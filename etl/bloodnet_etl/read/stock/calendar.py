@@ -8,8 +8,8 @@ import pandas as pd
 from bloodnet.findings import Code
 from bloodnet.model.arrays import Flags
 from bloodnet.region.networks import link_ids
-from bloodnet_etl.read.stock.dates import ONE_DAY, DateColumn, order_shown
 from bloodnet_etl.read.stock.reading import Reading
+from bloodnet_etl.read.tables.dates import ONE_DAY, STOCK_DATES, DateColumn
 from bloodnet_etl.read.tables.table import Table
 
 
@@ -18,8 +18,8 @@ def read_calendar(table: Table, reading: Reading) -> list[pd.DataFrame]:
     links = reading.required_ids(
         table, "link", link_ids(reading.region.links, reading.region.distances), "link"
     )
-    columns = DateColumn(table, "date"), DateColumn(table, "until")
-    order = order_shown(columns, reading.setting("date_order"), findings)
+    columns = [DateColumn(table, name, STOCK_DATES) for name in ("date", "until")]
+    order = reading.date_order(*columns)
     first, last = (column.checked_days(order, findings) for column in columns)
     reading.refuse_blanks(table, "date")
     reading.refuse(table, "until", last < first, "is before the row's first day. Check both, or swap them.")

@@ -12,10 +12,10 @@ from bloodnet.model.arrays import Texts
 from bloodnet.region.values.text import spreadsheet_error
 from bloodnet_etl.read.stock.count_dates import CountDates, history_end
 from bloodnet_etl.read.stock.count_layout import as_plain_count
-from bloodnet_etl.read.stock.dates import NO_DAY
 from bloodnet_etl.read.stock.reading import Reading
 from bloodnet_etl.read.stock.several_files import joined_files
 from bloodnet_etl.read.stock.shelves import Shelves
+from bloodnet_etl.read.tables.dates import NO_DAY
 from bloodnet_etl.read.tables.table import Table
 from bloodnet_etl.read.tables.values import refuse_blanks
 

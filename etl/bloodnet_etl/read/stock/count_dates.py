@@ -1,15 +1,25 @@
 """The dates of a count of stock: in which order they are written, and which day the count stands for."""
 
+from functools import partial
 from typing import Any
 
 import numpy as np
 
-from bloodnet.findings import quoted
 from bloodnet.model.arrays import Flags, Floats
 from bloodnet.region.histories import Days
-from bloodnet.region.values.dates import ORDERS, latest_today, read_label_date
-from bloodnet_etl.read.stock.dates import NO_DAY, ONE_DAY, DateColumn, as_day, other_order
+from bloodnet.region.values.dates import latest_today
 from bloodnet_etl.read.stock.reading import Reading
+from bloodnet_etl.read.tables.dates import (
+    LABEL_DATES,
+    NO_DAY,
+    ONE_DAY,
+    STOCK_DATES,
+    DateColumn,
+    WrittenDates,
+    as_day,
+    refuse_swapped_by_excel,
+    vote_on_order,
+)
 from bloodnet_etl.read.tables.table import Table
 
 _CLEAR_MAJORITY = 3  # times as many rows must speak for one order as for the other
@@ -34,9 +44,11 @@ class CountDates:
     def __init__(self, table: Table, shelf_life: Floats, end: np.datetime64) -> None:
         self.life, self.end = whole_days(shelf_life), end
         self.expiry, self.collected = (
-            DateColumn(table, name, read_label_date) for name in ("expiry", "collected")
+            DateColumn(table, name, LABEL_DATES) for name in ("expiry", "collected")
         )
-        self.available, self.counted = (DateColumn(table, name) for name in ("available", "counted"))
+        self.available, self.counted = (
+            DateColumn(table, name, STOCK_DATES) for name in ("available", "counted")
+        )
 
     def counted_days(self, order: str) -> Days:
         """A morning's count is of the end of the day before, unless that day itself is `as_of`."""
@@ -49,35 +61,24 @@ class CountDates:
         return np.fmax.reduce(counted[counted <= as_day(latest_today())], initial=self.end)  # type: ignore[no-any-return]
 
     def order(self, reading: Reading) -> str:
-        """The setting's order, or else the one in which the dates make sense. With neither, a fault."""
+        """The setting date_order, or else the order in which the dates make sense. With neither, a fault."""
         columns = [self.expiry, self.collected, self.available, self.counted]
         if not any(column.has_order().any() for column in columns):
             return "dmy"  # either will do
-        order = reading.setting("date_order") or self._order_that_fits(columns, reading)
+        if not (order := reading.setting("date_order")):
+            vote = vote_on_order(columns, majority=_CLEAR_MAJORITY, expected=self)
+            vote.refuse_if_unclear(reading.findings)
+            order = vote.order
         for column in (self.expiry, self.collected):
-            self._check_half_converted(column, order, reading)
+            if column.only(order)[column.has_order()].all():
+                is_likely = partial(self.is_expected, column, order=order)
+                refuse_swapped_by_excel(column, order, is_likely, reading.findings)
         return order
 
-    def _order_that_fits(self, columns: list[DateColumn], reading: Reading) -> str:
-        votes = dict.fromkeys(ORDERS, 0)
-        for column in columns:
-            fits = {order: self._fits(column, column.days(order), order) for order in ORDERS}
-            for order in ORDERS:
-                alone = column.only(order) | (column.ambiguous() & fits[order] & ~fits[other_order(order)])
-                votes[order] += int(alone.sum())
-        order = max(votes, key=votes.__getitem__)
-        if votes[order] and votes[order] >= _CLEAR_MAJORITY * votes[other_order(order)]:
-            return order
-        for column in columns:
-            # A date that fits in neither order is left out, or refused, whichever is meant.
-            fits_one = [self._fits(column, column.days(either), either) for either in ORDERS]
-            matters = column.ambiguous() & (fits_one[0] | fits_one[1] | np.isnat(self.as_of(order)))
-            if matters.any():
-                column.ask_for_order(matters, reading.findings)
-                break
-        return order
+    def can_judge(self, order: str) -> bool:
+        return not np.isnat(self.as_of(order))
 
-    def _fits(self, column: DateColumn, days: Days, order: str) -> Flags:
+    def is_expected(self, column: WrittenDates, days: Days, order: str) -> Flags:
         """Which days lie where this column's should."""
         if column is self.counted:
             return (days <= as_day(latest_today())) & ~(days < self.end)
@@ -85,22 +86,3 @@ class CountDates:
         first = as_of if column is self.expiry else as_of - self.life
         last = as_of if column is self.collected else as_of + self.life
         return (first <= days) & (days <= last)
-
-    def _check_half_converted(self, column: DateColumn, order: str, reading: Reading) -> None:
-        """Excel set to the other order turns 05/01 into May 1st, and leaves 13/01 as text."""
-        days, as_text = column.days(order), column.has_order()
-        converted = ~as_text & ~np.isnat(days)
-        if not as_text.any() or not converted.any() or (as_text & ~column.only(order)).any():
-            return
-        dates = days[converted].tolist()
-        if any(date.day > 12 for date in dates):
-            return
-        swapped = days.copy()
-        swapped[converted] = [date.replace(month=date.day, day=date.month) for date in dates]
-        if (suspect := converted & (swapped != days) & self._fits(column, swapped, order)).any():
-            at, table = int(np.argmax(suspect)), column.table
-            reading.findings.refuse(
-                f"{table.cell(column.name, at)}: {quoted(table.cells[column.name].text(at))} may be "
-                f"{swapped[at]}. Only the dates up to the 12th are written this way, as when Excel swaps day "
-                "and month. Use the export as it was before Excel opened it, or write all dates one way."
-            )

@@ -9,12 +9,12 @@ from bloodnet.findings import Code, quoted
 from bloodnet.region.tables.stock import GIVE_EXPIRY
 from bloodnet.region.values.dates import read_date, read_label_date
 from bloodnet.region.values.products import product_named, products_named
-from bloodnet.region.values.text import DASHES, is_summary, is_total
+from bloodnet.region.values.text import DASHES, is_summary, is_total, means_blank
 from bloodnet_etl.read.files.grid import Cells, objects
 from bloodnet_etl.read.stock.count_dates import history_end
-from bloodnet_etl.read.stock.dates import ONE_DAY, as_day
-from bloodnet_etl.read.stock.reading import Reading, says_nothing
+from bloodnet_etl.read.stock.reading import Reading
 from bloodnet_etl.read.stock.unread_columns import check_unread_columns
+from bloodnet_etl.read.tables.dates import ONE_DAY, as_day
 from bloodnet_etl.read.tables.owners import named_in, own_names
 from bloodnet_etl.read.tables.table import Table
 
@@ -94,12 +94,12 @@ def _with_plain_cells(table: Table) -> Table:
 
 def _date_and_time(pair: str) -> str:
     date, time = pair.split("\t")
-    if not (day := read_label_date(date)).dmy and not day.mdy:
+    if not (day := read_label_date(date)).is_valid:
         return date
     if time.isdecimal() and len(time) <= 4:  # 0630, or what Excel leaves of it
         time = f"{int(time) // 100}:{int(time) % 100:02}"
     plain = date if day.has_order else str(day.dmy)
-    return date if day.minutes or says_nothing(time) else f"{plain} {time}"
+    return date if day.minutes or means_blank(time) else f"{plain} {time}"
 
 
 def _with_product_of_file(table: Table, reading: Reading) -> Table:
@@ -125,7 +125,7 @@ def _check_title(table: Table, reading: Reading) -> None:
     for title in () if "counted" in table.cells else table.captions:
         words = dated[1].split()[:6] if (dated := _AS_OF.search(title)) else []
         dates = (read_date(" ".join(words[:length]).rstrip(".,;)")) for length in range(len(words), 0, -1))
-        date = next((date for date in dates if date.period == "day" and (date.dmy or date.mdy)), None)
+        date = next((date for date in dates if date.period == "day" and date.is_valid), None)
         if date and all(as_day(day) < end for day in (date.dmy, date.mdy) if day):
             reading.findings.refuse(
                 f"{table.place}: its title says {quoted(title)}, but the region's as_of is {end}, so the "

@@ -12,18 +12,12 @@ from bloodnet.region.region import Region
 from bloodnet.region.tables import TABLES
 from bloodnet.region.translations import Translations
 from bloodnet.region.values.groups import blood_group, says_no_group
-from bloodnet.region.values.text import DASHES, id_key, is_summary, spreadsheet_error
+from bloodnet.region.values.text import id_key, is_summary, means_blank, spreadsheet_error
 from bloodnet_etl.read.files.grid import Cells, objects
+from bloodnet_etl.read.tables.dates import DateColumn, vote_on_order
 from bloodnet_etl.read.tables.number_columns import NumberReader
 from bloodnet_etl.read.tables.table import Table
 from bloodnet_etl.read.tables.values import read_numbers, refuse_blanks
-
-_NO_VALUE = {"", *DASHES, "?", "n/a", "na", "n.a.", "null", "none", "unknown", "pending", "untyped"}
-
-
-def says_nothing(text: str) -> bool:
-    """Whether a cell is blank, or says in words that it is."""
-    return text.casefold() in _NO_VALUE
 
 
 def _ungrouped(counts: Cells, separator: str) -> Cells:
@@ -48,6 +42,14 @@ class Reading:
     def setting(self, name: str) -> str | None:
         return str(self.region.settings[name]) if name in self.region.settings else None
 
+    def date_order(self, *columns: DateColumn) -> str:
+        """The setting date_order, or else the order that a date such as 13/06/2025 shows."""
+        if setting := self.setting("date_order"):
+            return setting
+        vote = vote_on_order(columns)
+        vote.refuse_if_unclear(self.findings)
+        return vote.order
+
     def refuse(self, table: Table, column: str, bad: Flags, fault: str) -> None:
         """Refuse some cells. `fault` follows the cell's text."""
         if bad.any():
@@ -56,7 +58,7 @@ class Reading:
 
     def refuse_blanks(self, table: Table, column: str) -> None:
         """Also those that are written in words, such as n/a."""
-        blank = table.cells[column].where(says_nothing)
+        blank = table.cells[column].where(means_blank)
         self.findings.refuse(
             *table.faults(column, blank, lambda _: "is blank. Fill it in, or remove the row.")
         )
@@ -114,7 +116,7 @@ class Reading:
             or f"{quoted(text)} is no blood group. Write it as in O- or AB+; or add to the translations "
             f"table: blood_group,{text},GROUP (or ignore)"
             for text in cells.texts[groups == ""]
-            if not (says_nothing(text) or says_no_group(text) or is_summary(text))
+            if not (means_blank(text) or says_no_group(text) or is_summary(text))
         }
         self.findings.refuse(*table.faults_of_texts("blood_group", faults))
         return groups[cells.codes]

@@ -16,10 +16,10 @@ from bloodnet.region.values.text import is_summary, spreadsheet_error
 from bloodnet_etl.read.stock.added_counts import check_added_counts
 from bloodnet_etl.read.stock.bags import bags_of, read_unit_ids, repeats
 from bloodnet_etl.read.stock.count_dates import CountDates, history_end, whole_days
-from bloodnet_etl.read.stock.dates import NOON, ONE_DAY, as_day
 from bloodnet_etl.read.stock.reading import Reading
 from bloodnet_etl.read.stock.statuses import marked_rows, not_available
 from bloodnet_etl.read.tables.bags import SMALLEST_VOLUME
+from bloodnet_etl.read.tables.dates import NOON, ONE_DAY, as_day
 from bloodnet_etl.read.tables.table import Table
 from bloodnet_etl.read.tables.values import refuse_blanks
 

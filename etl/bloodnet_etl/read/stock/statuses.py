@@ -7,8 +7,8 @@ import numpy as np
 from bloodnet.findings import quoted
 from bloodnet.model.arrays import Flags
 from bloodnet.region.values.dates import without_accents
-from bloodnet.region.values.text import header_key, spreadsheet_error
-from bloodnet_etl.read.stock.reading import Reading, says_nothing
+from bloodnet.region.values.text import header_key, means_blank, spreadsheet_error
+from bloodnet_etl.read.stock.reading import Reading
 from bloodnet_etl.read.tables.table import Table
 
 # Matched without case, spacing or accents. "count" is what the translations table makes of any other word.
@@ -87,4 +87,4 @@ def marked_rows(table: Table) -> dict[str, Flags]:
 
 
 def _says_yes(text: str) -> bool:
-    return not (says_nothing(text) or _NO.fullmatch(text))
+    return not (means_blank(text) or _NO.fullmatch(text))

@@ -10,9 +10,9 @@ from bloodnet.region.values.text import id_key, is_summary, is_total
 from bloodnet.region.values.weekdays import read_weekdays
 from bloodnet_etl.read.files.grid import objects
 from bloodnet_etl.read.stock.count_dates import history_end
-from bloodnet_etl.read.stock.dates import DateColumn, order_shown
 from bloodnet_etl.read.stock.reading import Reading
 from bloodnet_etl.read.stock.unread_columns import check_unread_groups
+from bloodnet_etl.read.tables.dates import STOCK_DATES, DateColumn
 from bloodnet_etl.read.tables.network import refuse_repeats, texts
 from bloodnet_etl.read.tables.number_columns import NumberReader
 from bloodnet_etl.read.tables.table import Table
@@ -93,7 +93,7 @@ def read_minimum_stock(table: Table, reading: Reading) -> list[pd.DataFrame]:
 
 def read_demand_forecast(table: Table, reading: Reading) -> list[pd.DataFrame]:
     check_unread_groups(table, reading)
-    order = order_shown([DateColumn(table, "date")], reading.setting("date_order"), reading.findings)
+    order = reading.date_order(DateColumn(table, "date", STOCK_DATES))
     parts = []
     for product, rows, own in reading.by_product(table, reading.required_products(table)):
         hospitals = texts(own.region.demand_points, "facility")
@@ -101,7 +101,7 @@ def read_demand_forecast(table: Table, reading: Reading) -> list[pd.DataFrame]:
         forecast = pd.DataFrame(
             {
                 "facility": own.required_ids(rows, "facility", hospitals, "demand point"),
-                "date": DateColumn(rows, "date").checked_days(order, own.findings),
+                "date": DateColumn(rows, "date", STOCK_DATES).checked_days(order, own.findings),
                 "product": product,
                 "blood_group": own.groups(rows),
                 "units": own.numbers(rows, "units"),

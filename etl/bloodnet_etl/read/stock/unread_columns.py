@@ -12,10 +12,10 @@ from bloodnet.region.values.groups import blood_group
 from bloodnet.region.values.products import is_product_code, product_named, products_named
 from bloodnet_etl.read.files.grid import Cells
 from bloodnet_etl.read.stock.count_dates import history_end
-from bloodnet_etl.read.stock.dates import ONE_DAY, as_day
 from bloodnet_etl.read.stock.reading import Reading
 from bloodnet_etl.read.stock.statuses import is_marker, is_taken
 from bloodnet_etl.read.tables.bags import may_head_counts
+from bloodnet_etl.read.tables.dates import ONE_DAY, as_day
 from bloodnet_etl.read.tables.table import Table
 
 _SAMPLE = 200  # distinct values are enough to tell what a column holds

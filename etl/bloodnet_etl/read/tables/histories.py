@@ -8,7 +8,16 @@ import pandas as pd
 
 from bloodnet.findings import Code, FindingLog, counted, nearest, quoted, some
 from bloodnet.model.arrays import Flags
-from bloodnet.region.histories import categorical, empty_history, key_numbers, renamed, stacked, summed, where
+from bloodnet.region.histories import (
+    Days,
+    categorical,
+    empty_history,
+    key_numbers,
+    renamed,
+    stacked,
+    summed,
+    where,
+)
 from bloodnet.region.tables import HISTORY_KEYS, TABLES
 from bloodnet.region.translations import Translations, meant_names
 from bloodnet.region.values.groups import UNKNOWN_GROUP
@@ -17,12 +26,11 @@ from bloodnet_etl.read.overlaps.bags import Listing, each_bag_once
 from bloodnet_etl.read.overlaps.export import Export
 from bloodnet_etl.read.overlaps.groups import beside_groups
 from bloodnet_etl.read.tables.added_rows import check_added_rows, check_statuses
-from bloodnet_etl.read.tables.date_columns import Dates
+from bloodnet_etl.read.tables.history_dates import by_last_day
 from bloodnet_etl.read.tables.number_columns import NumberReader
 from bloodnet_etl.read.tables.table import Table
 from bloodnet_etl.read.tables.translating import has_ignored_status
 from bloodnet_etl.read.tables.values import distinct_texts, read_numbers, refuse_blanks
-from bloodnet_etl.read.tables.weeks import by_last_day
 
 
 @dataclass
@@ -44,7 +52,7 @@ class HistoryReader:
         self.namers = {name: self.translations.speller(name) for name in ("product", "blood_group")}
         self._left_out = [empty_history(self.name)]
 
-    def read(self, tables: Sequence[Table], dates: Sequence[Dates]) -> list[Export]:
+    def read(self, tables: Sequence[Table], dates: Sequence[Days]) -> list[Export]:
         """An export for each table, with the rows of the region's own demand points or links."""
         self._match_names({text for table in tables for text in table.cells[self.subject].texts})
         listings = [self._listing(*export) for export in zip(tables, dates, strict=True)]
@@ -88,7 +96,7 @@ class HistoryReader:
                 some(listed, len(counts)),
             )
 
-    def _listing(self, table: Table, dates: Dates) -> Listing:
+    def _listing(self, table: Table, dates: Days) -> Listing:
         if not len(table):
             self.findings.warn(
                 Code.NO_RECORDS, self.name, "Histories with a header and no records", table.place
@@ -113,7 +121,7 @@ class HistoryReader:
         listing = Listing(table, rows, is_counted, period)
         return listing if usable.all() else listing.take(usable)
 
-    def _typed(self, table: Table, dates: Dates) -> tuple[pd.DataFrame, Flags]:
+    def _typed(self, table: Table, dates: Days) -> tuple[pd.DataFrame, Flags]:
         """The table's values, and which of its records have a name that cannot be read."""
         columns: dict[str, object] = {}
         unreadable = np.zeros(len(table), bool)
