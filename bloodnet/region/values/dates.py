@@ -2,11 +2,11 @@
 
 import datetime as dt
 import re
-import unicodedata
 from functools import lru_cache
 from typing import Literal, NamedTuple
 
 from bloodnet.findings import Code
+from bloodnet.region.values.text import without_accents
 
 EARLIEST = dt.date(1970, 1, 1)
 ORDERS = {"dmy": "day first", "mdy": "month first"}
@@ -132,12 +132,18 @@ def month_number(word: str) -> int | None:
     return months[0] if len(months) == 1 else None
 
 
-def without_accents(text: str) -> str:
-    return "".join(c for c in unicodedata.normalize("NFKD", text) if not unicodedata.combining(c))
-
-
 def is_date(text: str) -> bool:
     return read_date(text).is_valid
+
+
+def is_written_date(text: str) -> bool:
+    """A date, and not just a number that Excel could show as one."""
+    date = read_date(text)
+    return date.is_valid and date.assumed != Code.SERIAL_DATES
+
+
+def is_label_date(text: str) -> bool:
+    return read_label_date(text).is_valid
 
 
 def _timestamp(text: str) -> Date:

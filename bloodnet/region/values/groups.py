@@ -4,6 +4,8 @@ import re
 import unicodedata
 from functools import lru_cache
 
+from bloodnet.region.values.text import without_accents
+
 # English, French, German, Spanish, Italian, Portuguese, Dutch and Indonesian, without accents.
 _POSITIVE = r"\+(?:ve)?|plus|p|pos(?:itive|itif|itiv|itivo|itiva|itief)?"
 _NEGATIVE = r"-(?:ve)?|minus|n|neg(?:ative|atif|ativ|ativo|ativa|atief)?"
@@ -17,6 +19,7 @@ _GROUP = re.compile(
     rf"(?P<abo>a[12]?b|a[12]?|b|o|0|zero|nul|cero)(?:iv|i{{1,3}})?(?:[-/]?{_RH})?",
 )
 _RH_ALONE = re.compile(_RH)
+_RH_FLAGS = {"1": "+", "true": "+", "yes": "+", "y": "+", "0": "-", "false": "-", "no": "-"}
 UNKNOWN_GROUP = "unknown"
 _NO_GROUP = {
     UNKNOWN_GROUP,
@@ -63,6 +66,11 @@ def blood_group(text: str) -> str | None:
     return (letters if letters in ("A", "B", "AB") else "O") + sign
 
 
+def is_full_group(text: str) -> bool:
+    """Whether a text gives both ABO and RhD, as "O neg" does and "A" does not."""
+    return (blood_group(text) or "").endswith(("+", "-"))
+
+
 def rh_sign(text: str) -> str | None:
     """The sign, + or -, of an RhD type on its own, as in a column beside ABO. None if it is neither.
 
@@ -71,6 +79,11 @@ def rh_sign(text: str) -> str | None:
     """
     written = _RH_ALONE.fullmatch(_bare(text))
     return _sign(written) if written else None
+
+
+def rh_sign_or_flag(text: str) -> str | None:
+    """As `rh_sign`, for a column that is headed as RhD, where "yes" and 1 are positive too."""
+    return rh_sign(text) or _RH_FLAGS.get(text.casefold())
 
 
 def says_no_group(text: str) -> bool:
@@ -84,6 +97,5 @@ def _sign(written: re.Match[str]) -> str:
 
 def _bare(text: str) -> str:
     """In lower case, with no accents, spaces, brackets or stops, and without an export's .0 after a code."""
-    letters = (c for c in unicodedata.normalize("NFKD", text.casefold()) if not unicodedata.combining(c))
-    text = unicodedata.normalize("NFC", "".join(letters)).translate(_LOOKALIKES)
+    text = unicodedata.normalize("NFC", without_accents(text.casefold())).translate(_LOOKALIKES)
     return re.sub(r"(?<=\d)\.0$|[\s_.,:'()\[\]]", "", text)

@@ -67,6 +67,12 @@ def read_number(text: str) -> Number:
     return Number(math.nan if "," in text else value, math.nan if "." in text else value)
 
 
+def is_number(text: str) -> bool:
+    """With either decimal mark."""
+    number = read_number(text)
+    return not (math.isnan(number.point) and math.isnan(number.comma))
+
+
 def _read_any(text: str) -> Number:
     # NFKC turns full-width digits into plain ones, but would also turn 10² into 102.
     if any(character.isnumeric() and not character.isdecimal() for character in text):

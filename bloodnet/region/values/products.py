@@ -3,6 +3,8 @@
 import re
 import unicodedata
 
+from bloodnet.region.values.text import word_key
+
 _PRODUCTS = {
     "red cells": r"p?rbcs?|prc|red (blood )?cells?|erythrocytes?",
     "platelets": r"plts?|platelets?|thrombocytes?",
@@ -12,6 +14,7 @@ _PRODUCTS = {
 }
 # ISBT 128: E or F and four digits describe a blood product; three more characters give its type and division.
 _PRODUCT_CODE = re.compile(r"(=?<)?[EF]\d{4}([0-9A-Za-z][0-9A-Z][0-9a-z])?")
+_DONATION_NUMBER = re.compile(r"=?[A-Z]\d{12}\w{0,3}")  # ISBT 128
 # The stems are in the languages of the month names.
 _NO_DEMAND = re.compile(
     r"\b(expir|outdate|out of date|discard|dispos(ed|al)|destr[ou]|wast(e|age)|cancel|void|return|reject"
@@ -22,6 +25,18 @@ _NO_DEMAND = re.compile(
 )
 _DEMAND = re.compile(
     r"(re-?)?issued?|transfused|shipped|delivered|dispatched|used|requested|ordered|completed?"
+)
+
+
+# These two match a `word_key`. "count" is what the translations table makes of any other word.
+_AVAILABLE = re.compile(
+    r"count|avail(able)?(for(issue|use))?|(in|free)?stock|(in)?inventory|on(hand|shelf)|free|ok|usable"
+    r"|indate|ready(for(issue|use))?|un(reserved|allocated|assigned|crossmatched)"
+    r"|disponibles?|disponibile|disponivel|verfugbar|frei|beschikbaar|tersedia"
+)
+_UNAVAILABLE = re.compile(
+    r"reserved?|reserviert|reservad[oa]|allocated|(cross|x)match(ed)?|xm|(in)?quarantined?|quarantane|quarantaine"
+    r"|issued|transfused|discard(ed)?|destroyed|disposed|wasted|expired|outdated|(un|not)available"
 )
 
 
@@ -40,6 +55,11 @@ def is_product_code(text: str) -> bool:
     return bool(_PRODUCT_CODE.fullmatch(text))
 
 
+def is_donation_number(text: str) -> bool:
+    """Whether a text has the form of an ISBT 128 donation number, such as W1234 25 123456."""
+    return bool(_DONATION_NUMBER.fullmatch(text.replace(" ", "")))
+
+
 def is_no_demand(status: str) -> bool:
     """Whether a status plainly says that a unit was not used: expired, discarded, cancelled or returned."""
     plain = unicodedata.normalize("NFKD", status.casefold()).encode("ascii", "ignore").decode()
@@ -49,3 +69,13 @@ def is_no_demand(status: str) -> bool:
 def is_demand(status: str) -> bool:
     """Whether a status plainly says that a unit was asked for or used."""
     return bool(_DEMAND.fullmatch(status.casefold()))
+
+
+def is_available(status: str) -> bool:
+    """Whether a status of stock plainly says that the unit is there for the next patient."""
+    return bool(_AVAILABLE.fullmatch(word_key(status)))
+
+
+def is_unavailable(status: str) -> bool:
+    """Whether a status of stock plainly says that the unit is reserved, quarantined or gone."""
+    return bool(_UNAVAILABLE.fullmatch(word_key(status)))

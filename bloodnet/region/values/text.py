@@ -63,6 +63,15 @@ def header_key(name: str) -> str:
     return re.sub(r"[\W_]+", "", plain) or name
 
 
+def without_accents(text: str) -> str:
+    return "".join(c for c in unicodedata.normalize("NFKD", text) if not unicodedata.combining(c))
+
+
+def word_key(text: str) -> str:
+    """As `header_key`, and without accents."""
+    return header_key(without_accents(text))
+
+
 def id_key(name: str) -> str:
     """An id apart from case, spacing, typography and an export's .0 after a number. A+ is not A-."""
     key = name.casefold().translate(_TYPOGRAPHY)

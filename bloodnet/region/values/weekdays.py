@@ -4,7 +4,8 @@ import re
 
 from bloodnet.errors import InputError
 from bloodnet.findings import quoted
-from bloodnet.region.values.dates import without_accents
+from bloodnet.region.values.dates import WEEKDAY
+from bloodnet.region.values.text import without_accents
 
 WORKDAYS = "workdays"  # which days those are depends on the setting holidays
 DAYS = ("Mon", "Tue", "Wed", "Thu", "Fri", "Sat", "Sun")
@@ -60,6 +61,19 @@ def read_weekdays(text: str) -> str:
             "leave it blank for every day."
         )
     return " ".join(DAYS[day] for day in sorted(days))
+
+
+def is_weekday(text: str) -> bool:
+    """One day's English name, such as "Tue"."""
+    return bool(re.fullmatch(WEEKDAY, text.casefold()))
+
+
+def names_weekdays(text: str) -> bool:
+    """Whether `read_weekdays` reads it, and it is too long to be a mere code, as "F" may be."""
+    try:
+        return len(text) > 2 and bool(read_weekdays(text))
+    except InputError:
+        return False
 
 
 def _day(word: str) -> int | None:

@@ -12,7 +12,7 @@ from bloodnet.findings import names, quoted
 from bloodnet.region.values.dates import month_number
 from bloodnet.region.values.groups import blood_group
 from bloodnet.region.values.text import header_key, id_key, spreadsheet_error
-from bloodnet_etl.draft.clues import HOSPITAL, plain_words, product_family
+from bloodnet_etl.draft.clues import HOSPITAL, product_family, sounds_like_hospital
 from bloodnet_etl.draft.draft import Draft
 from bloodnet_etl.read.tables.owners import own_names
 from bloodnet_etl.read.tables.table import Table
@@ -52,7 +52,7 @@ def _owners(tables: Sequence[Table], draft: Draft) -> list[str]:
             )
         draft.assumed.append("With no column for the hospital, each file or sheet is named after its own.")
     elif owners:
-        owners = [owners[0] if HOSPITAL.search(plain_words(owners[0])) else UNNAMED]
+        owners = [owners[0] if sounds_like_hospital(owners[0]) else UNNAMED]
         draft.assumed.append(
             f"With no column for the hospital, all rows are one hospital's, here called {quoted(owners[0])}."
         )

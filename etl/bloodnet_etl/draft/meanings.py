@@ -12,7 +12,7 @@ from bloodnet.region.values.products import is_demand, is_no_demand, is_product_
 from bloodnet.region.values.text import id_key, is_summary, spreadsheet_error
 from bloodnet_etl.draft.clues import number_in, product_family
 from bloodnet_etl.draft.draft import Answer, Draft
-from bloodnet_etl.read.tables.added_rows import MOST_CODES
+from bloodnet_etl.read.tables.profile import MOST_CODES
 from bloodnet_etl.read.tables.table import Table
 
 RED_CELLS = "red cells"

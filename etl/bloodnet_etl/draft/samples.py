@@ -8,8 +8,9 @@ import numpy as np
 from bloodnet.errors import InputError
 from bloodnet.findings import FindingLog
 from bloodnet.region import limits
+from bloodnet.region.values.dates import is_written_date
 from bloodnet.region.values.text import header_key, is_summary
-from bloodnet_etl.draft.clues import Sample, is_written_date, number_in
+from bloodnet_etl.draft.clues import ColumnSample, number_in
 from bloodnet_etl.draft.draft import HISTORY
 from bloodnet_etl.read.files.delimited import read_delimited
 from bloodnet_etl.read.files.encoding import to_utf8
@@ -22,7 +23,7 @@ from bloodnet_etl.read.tables.headers import Vocabulary
 SAMPLE_ROWS = 2000
 
 
-def sample_columns(path: Path, place: str, code_page: str | None) -> list[Sample]:
+def sample_columns(path: Path, place: str, code_page: str | None) -> list[ColumnSample]:
     """Each column of the export's table, with rows from all through it. Titles are passed over."""
     grid = _grid(read_bytes(path, place), place, code_page)
     header = _header_row([grid.row(at) for at in range(min(grid.height, limits.TITLE_ROWS + 1))])
@@ -37,7 +38,7 @@ def sample_columns(path: Path, place: str, code_page: str | None) -> list[Sample
         cells = column.take(rows)
         is_value = ~(cells.blank() | cells.where(name.__eq__) | cells.where(is_summary))
         cells = cells.take(is_value)
-        samples.append(Sample(name, cells, len(cells) / len(rows)))
+        samples.append(ColumnSample(name, cells, len(rows)))
     return samples
 
 

@@ -13,8 +13,8 @@ from bloodnet.region.region import clean_table
 from bloodnet.region.tables import HISTORY_KEYS
 from bloodnet.region.tables.settings import settings_in_force
 from bloodnet.region.translations import Translations, planned_products
+from bloodnet.region.values.numbers import is_number
 from bloodnet.region.values.text import id_key
-from bloodnet_etl.read.files.sheet import shows_number
 from bloodnet_etl.read.tables.loading import Loader, Source
 from bloodnet_etl.read.tables.planned_rows import planned_demand
 from bloodnet_etl.read.tables.settings import is_given, read_own_headers, read_worded_settings
@@ -39,9 +39,7 @@ class RegionTables:
         # A released region may hold a table called products that has nothing to do with stock.
         products = self.load("products", FindingLog())
         if "stock" not in sources:
-            products = [
-                table for table in products if all(map(shows_number, table.cells["shelf_life"].texts))
-            ]
+            products = [table for table in products if all(map(is_number, table.cells["shelf_life"].texts))]
         if products:
             loader.conditions |= {Condition.HAS_STOCK}
         tables["facilities"] = self.load("facilities")

@@ -5,7 +5,8 @@ import pandas as pd
 from bloodnet.findings import Code, FindingLog, quoted
 from bloodnet.model.arrays import Flags
 from bloodnet_etl.read.files.grid import Codes
-from bloodnet_etl.read.tables.added_rows import MOST_KINDS, totals_by_value
+from bloodnet_etl.read.tables.added_rows import totals_by_value
+from bloodnet_etl.read.tables.profile import MOST_CATEGORIES
 from bloodnet_etl.read.tables.table import Table
 
 
@@ -42,7 +43,7 @@ def check_added_counts(table: Table, rows: pd.DataFrame, counts: Flags, findings
         what = "Rows of stock for the same shelf and expiry were added together; remove any that are doubles"
         findings.warn(Code.ROWS_ADDED_TOGETHER, table.name, what, table.lines(again))
     for header, column in apart:
-        if header and len(column.texts) <= MOST_KINDS:
+        if header and len(column.texts) <= MOST_CATEGORIES:
             totals = totals_by_value(column, rows["units"].to_numpy())
             findings.warn(
                 Code.UNKNOWN_COLUMN_SPLITS_UNITS,

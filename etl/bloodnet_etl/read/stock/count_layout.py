@@ -16,6 +16,7 @@ from bloodnet_etl.read.stock.reading import Reading
 from bloodnet_etl.read.stock.unread_columns import check_unread_columns
 from bloodnet_etl.read.tables.dates import ONE_DAY, as_day
 from bloodnet_etl.read.tables.owners import named_in, own_names
+from bloodnet_etl.read.tables.profile import ColumnProfile
 from bloodnet_etl.read.tables.table import Table
 
 _COUNT = re.compile(r"\d{1,4}|[-–—]*")
@@ -63,9 +64,10 @@ def _with_available_as_meant(table: Table, reading: Reading) -> Table:
         return table
     cells, headers = dict(table.cells), dict(table.headers)
     column, header = cells.pop("available"), headers.pop("available")
-    if all(map(_COUNT.fullmatch, column.texts)) and not table.across and any(map(str.isdigit, column.texts)):
+    profile = ColumnProfile(header, column, sample_size=None)
+    if profile.every_value(_COUNT.fullmatch) and profile.any_value(str.isdigit) and not table.across:
         name, cells["units"] = "units", column
-    elif "status" not in cells and all(not text or text.casefold() in _YES_OR_NO for text in column.texts):
+    elif "status" not in cells and profile.every_value(lambda text: text.casefold() in _YES_OR_NO):
         statuses = objects(_YES_OR_NO.get(text.casefold(), "") for text in column.texts)
         name, cells["status"] = "status", Cells.of(statuses).take(column.codes)
     else:

@@ -6,22 +6,10 @@ import numpy as np
 
 from bloodnet.findings import quoted
 from bloodnet.model.arrays import Flags
-from bloodnet.region.values.dates import without_accents
-from bloodnet.region.values.text import header_key, means_blank, spreadsheet_error
+from bloodnet.region.values.products import is_available, is_unavailable
+from bloodnet.region.values.text import means_blank, spreadsheet_error, word_key
 from bloodnet_etl.read.stock.reading import Reading
 from bloodnet_etl.read.tables.table import Table
-
-# Matched without case, spacing or accents. "count" is what the translations table makes of any other word.
-_AVAILABLE = re.compile(
-    r"count|avail(able)?(for(issue|use))?|(in|free)?stock|(in)?inventory|on(hand|shelf)|free|ok|usable"
-    r"|indate|ready(for(issue|use))?|un(reserved|allocated|assigned|crossmatched)"
-    r"|disponibles?|disponibile|disponivel|verfugbar|frei|beschikbaar|tersedia"
-)
-_TAKEN = re.compile(
-    r"reserved?|reserviert|reservad[oa]|allocated|(cross|x)match(ed)?|xm|(in)?quarantined?|quarantane|quarantaine"
-    r"|issued|transfused|discard(ed)?|destroyed|disposed|wasted|expired|outdated|(un|not)available"
-)
-
 
 _MARKER = re.compile(
     r"(units|qty|is)?(reserved|allocated|assigned|(cross|x)matched|quarantined?)(for|to|until|units|qty|patient)?"
@@ -36,15 +24,6 @@ _NO = re.compile(r"no?|f|false|0([.,]0*)?", re.IGNORECASE)
 _MOST_STATUSES = 100  # a column with more values holds something else
 
 
-def _key(text: str) -> str:
-    return header_key(without_accents(text))
-
-
-def is_taken(status: str) -> bool:
-    """Whether a status plainly says that the unit is not there for the next patient."""
-    return bool(_TAKEN.fullmatch(_key(status)))
-
-
 def not_available(table: Table, reading: Reading) -> Flags:
     """The rows whose status leaves them out. A status that is not known is refused.
 
@@ -53,35 +32,36 @@ def not_available(table: Table, reading: Reading) -> Flags:
     if "status" not in table.cells:
         return np.zeros(len(table), bool)
     cells = table.cells["status"]
-    available = cells.where(lambda text: _AVAILABLE.fullmatch(_key(text)))
+    available = cells.where(is_available)
     faults = {
         text: spreadsheet_error(text)
         or f"is a unit with the status {quoted(text)} there to be used? Add to the translations table "
         f"stock.status,{text},count if it is, or stock.status,{text},ignore if it is not."
         for text in cells.texts
-        if text and not (_AVAILABLE.fullmatch(_key(text)) or is_taken(text))
+        if text and not (is_available(text) or is_unavailable(text))
     }
     reading.findings.refuse(*table.faults_of_texts("status", faults))
     return ~available if available.any() else ~cells.blank()
 
 
 def is_marker(header: str) -> bool:
-    return is_taken(header) or bool(_MARKER.fullmatch(_key(header)))
+    return is_unavailable(header) or bool(_MARKER.fullmatch(word_key(header)))
 
 
 def marked_rows(table: Table) -> dict[str, Flags]:
     """For each unknown column that says which units are spoken for or gone, the rows that it marks."""
-    if _NET_COUNT.search(_key(table.headers.get("units", ""))):
+    if _NET_COUNT.search(word_key(table.headers.get("units", ""))):
         return {}
     marked = {}
-    for header, cells in zip(table.unused_headers, table.unused, strict=True):
+    for column in table.unknown_columns():
+        header, cells = column.header, column.cells
         if is_marker(header):
             marked[header] = cells.where(_says_yes)
         elif "status" in table.cells:
-            if header and len(cells.texts) <= _MOST_STATUSES and not _EARLIER.search(_key(header)):
-                marked[header] = cells.where(is_taken)
+            if column.distinct <= _MOST_STATUSES and not _EARLIER.search(word_key(header)):
+                marked[header] = cells.where(is_unavailable)
         # Filled for every bag, "Date issued" is the day that its supplier sent it.
-        elif _FATE.fullmatch(_key(header)) and not (filled := cells.where(_says_yes)).all():
+        elif _FATE.fullmatch(word_key(header)) and not (filled := cells.where(_says_yes)).all():
             marked[header] = filled
     return marked
 

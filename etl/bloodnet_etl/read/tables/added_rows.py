@@ -12,11 +12,10 @@ from bloodnet.region.tables.settings import COUNT, IGNORE
 from bloodnet.region.translations import Translations
 from bloodnet.region.values.products import is_demand, is_no_demand, is_product_code
 from bloodnet_etl.read.files.grid import Cells
-from bloodnet_etl.read.tables.bags import SMALLEST_VOLUME, holds_serial_numbers
+from bloodnet_etl.read.tables.bags import SMALLEST_VOLUME
+from bloodnet_etl.read.tables.profile import HALF, MOST_CATEGORIES, MOST_CODES, ColumnProfile
 from bloodnet_etl.read.tables.table import Table
 
-MOST_KINDS = 30  # a column with more values holds order numbers or people's names, which are never shown
-MOST_CODES = 1000
 _OF_PEOPLE = re.compile(r"staff|employee|user|operator|driver|tech|patient|donor|mrn|order|\bby\b", re.I)
 
 
@@ -35,7 +34,7 @@ def check_added_rows(table: Table, rows: pd.DataFrame, keys: Ints, findings: Fin
             )
     if table.row_is_a_unit or not again.any():
         return
-    if "units" in table.headers and holds_serial_numbers(table.cells["units"]):
+    if "units" in table.headers and ColumnProfile("", table.cells["units"]).holds_serial_numbers:
         findings.refuse(
             f"{table.cell('units', 0)}: {table.cells['units'].text(0)} and the rest are bag numbers, "
             "which are never added up. Add to the columns table: "
@@ -65,16 +64,15 @@ def check_added_rows(table: Table, rows: pd.DataFrame, keys: Ints, findings: Fin
 
 def _check_unknown_columns(table: Table, units: Floats, keys: Ints | None, findings: FindingLog) -> None:
     """`keys` is None where no rows were added together."""
-    for header, cells in zip(table.unused_headers, table.unused, strict=True):
-        if not header or not 1 < len(cells.texts) <= MOST_CODES:
+    for column in table.unknown_columns(MOST_CODES):
+        if not 1 < column.distinct <= MOST_CODES:
             continue
-        codes = [] if "product" in table.cells else list(filter(is_product_code, cells.texts))
-        holds_codes = len(codes) > max(1, len(cells.texts) / 2) and not _OF_PEOPLE.search(header)
-        if not holds_codes and len(cells.texts) > MOST_KINDS:
+        header, cells = column.header, column.cells
+        codes = [] if "product" in table.cells else column.matching(is_product_code)
+        holds_codes = len(codes) > max(1, HALF * column.distinct) and not _OF_PEOPLE.search(header)
+        if not holds_codes and column.distinct > MOST_CATEGORIES:
             continue
-        splits = keys is not None and len(pd.unique(keys * len(cells.texts) + cells.codes)) > len(
-            pd.unique(keys)
-        )
+        splits = keys is not None and _splits(keys, cells)
         place = f"{table.place}, column {quoted(header)}"
         if holds_codes and splits:
             findings.refuse(
@@ -82,7 +80,7 @@ def _check_unknown_columns(table: Table, units: Floats, keys: Ints | None, findi
                 f"together. Add to the columns table: {table.name},product,{header}; or, to add them all the "
                 f"same, {table.name},{IGNORE},{header}"
             )
-        elif splits or any(map(is_no_demand, cells.texts)):
+        elif splits or column.any_value(is_no_demand):
             findings.warn(
                 Code.UNKNOWN_COLUMN_SPLITS_UNITS,
                 table.name,
@@ -92,12 +90,17 @@ def _check_unknown_columns(table: Table, units: Floats, keys: Ints | None, findi
             )
 
 
+def _splits(keys: Ints, cells: Cells) -> bool:
+    """Whether some rows with the same key differ in this column."""
+    return len(pd.unique(keys * len(cells.texts) + cells.codes)) > len(pd.unique(keys))
+
+
 def totals_by_value(cells: Cells, units: Floats) -> str:
     """Each value with its units, the largest first."""
     totals = np.bincount(cells.codes, np.nan_to_num(units), len(cells.texts))
     order = np.argsort(-totals, kind="stable")
     listed = [f"{quoted(cells.texts[at]) if cells.texts[at] else 'blank'} {totals[at]:,.10g}" for at in order]
-    return ", ".join(listed) if len(listed) <= MOST_KINDS else some(listed, len(listed))
+    return ", ".join(listed) if len(listed) <= MOST_CATEGORIES else some(listed, len(listed))
 
 
 def check_statuses(table: Table, units: Floats, translations: Translations, findings: FindingLog) -> None:

@@ -10,16 +10,13 @@ from bloodnet.model.arrays import Flags, Ints
 from bloodnet.region.values.products import is_product_code
 from bloodnet.region.values.text import id_key
 from bloodnet_etl.read.files.grid import Cells, objects
+from bloodnet_etl.read.tables.profile import HALF, MOST_CODES, ColumnProfile
 from bloodnet_etl.read.tables.table import Table
 
-SAMPLE = 1000
 SMALLEST_VOLUME = 150  # mL. So many units in one bag are more likely its volume.
-# An export of events lists a bag a few times. A column that repeats more than this holds something else.
-MOST_ROWS_A_BAG = 5
 # What stands in for a number that is not known, and what Excel leaves of a long one.
 _NO_NUMBER = re.compile(r"\D*|[0\W]*|[\d.,]+E\+\d+", re.IGNORECASE)
 _COUNT = re.compile(r"(count|(sub|grand )?-?total|sum|number of|anzahl|summe|jumlah)\b", re.IGNORECASE)
-_WHOLE = re.compile(r"[0-9]{1,30}")
 
 
 def is_count_of_bags(text: str) -> bool:
@@ -29,31 +26,6 @@ def is_count_of_bags(text: str) -> bool:
 
 def may_head_counts(header: str) -> bool:
     return header.casefold() in ("unit", "bag")
-
-
-def holds_bag_numbers(cells: Cells, header: str) -> bool:
-    """Whether a column is fit to be `unit_id`. One headed Unit or Bag may hold a ward, or a count."""
-    texts = [text for text in cells.texts[:SAMPLE] if text]
-    if (~cells.blank()).sum() > MOST_ROWS_A_BAG * len(cells.texts):
-        return False
-    digits = 5 if may_head_counts(header) else 1
-    return holds_serial_numbers(cells) or 2 * sum(
-        sum(map(str.isdigit, text)) >= digits for text in texts
-    ) >= len(texts)
-
-
-def holds_serial_numbers(cells: Cells) -> bool:
-    """Whether a column has whole numbers, nearly all different, that are too long or too close for counts."""
-    texts = cells.texts[:SAMPLE]
-    if len(cells) < 5 or len(cells.texts) < 0.9 * len(cells) or not all(map(_WHOLE.fullmatch, texts)):
-        return False
-    if all(text.endswith("0") for text in texts):
-        return False
-    numbers, lengths = list(map(int, texts)), set(map(len, texts))
-    are_close = max(numbers) - min(numbers) <= 10 * len(cells)
-    if len(lengths) > 1 or min(lengths) < 5:  # fifty counts so close together would have some repeats
-        return are_close and len(cells.texts) >= max(50, 0.99 * len(cells))
-    return are_close or min(lengths) > 5
 
 
 def bag_numbers(tables: Sequence[Table]) -> Ints:
@@ -87,7 +59,8 @@ def _blank(table: Table) -> Cells:
 def product_codes(table: Table) -> Cells:
     """The column of ISBT codes if there is one beside the product's name, and else the product."""
     for cells in table.unused:
-        if len(cells.texts) < SAMPLE and len(cells) and cells.where(is_product_code).mean() > 0.5:
+        column = ColumnProfile("", cells)
+        if column.distinct < MOST_CODES and column.row_count(is_product_code) > HALF * column.rows:
             return cells
     return table.written.get("product") or table.cells.get("product") or _blank(table)
 

@@ -8,9 +8,10 @@ from bloodnet.errors import InputError
 from bloodnet.findings import Code, FindingLog, quoted, row_list
 from bloodnet.model.arrays import Flags
 from bloodnet.region.tables import HISTORY_KEYS
-from bloodnet.region.values.dates import WEEKDAY, is_date
+from bloodnet.region.values.dates import is_date
 from bloodnet.region.values.numbers import read_number
 from bloodnet.region.values.text import id_key, is_summary, is_total
+from bloodnet.region.values.weekdays import is_weekday
 from bloodnet_etl.read.files.grid import Grid
 from bloodnet_etl.read.tables.headers import Vocabulary
 from bloodnet_etl.read.tables.shape import Shape
@@ -101,7 +102,7 @@ class Body:
             return units
         units[first] = all(
             id_key(text) not in self.facilities
-            and (is_plain_unit(text, self.vocabulary.period) or re.fullmatch(WEEKDAY, text.casefold()))
+            and (is_plain_unit(text, self.vocabulary.period) or is_weekday(text))
             for text in cells
         )
         return units

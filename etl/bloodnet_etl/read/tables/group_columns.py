@@ -7,11 +7,10 @@ from typing import NamedTuple
 import pandas as pd
 
 from bloodnet.region.translations import Translations
-from bloodnet.region.values.groups import blood_group, rh_sign, says_no_group
+from bloodnet.region.values.groups import blood_group, rh_sign_or_flag, says_no_group
 from bloodnet_etl.read.files.grid import Cells, objects
 
 _SHORT_GROUP = re.compile(r"(ab|a|b|o)[pn]\.?", re.IGNORECASE)
-_FLAGS = {"1": "+", "true": "+", "yes": "+", "y": "+", "0": "-", "false": "-", "no": "-"}
 
 
 class GroupHeader(NamedTuple):
@@ -55,25 +54,11 @@ def _split(header: str, translations: Translations) -> GroupHeader | None:
     return None
 
 
-def _sign(text: str) -> str | None:
-    return rh_sign(text) or _FLAGS.get(text.casefold())
-
-
-def holds_rh(cells: Cells) -> bool:
-    filled = ~cells.blank()
-    return len(cells.texts) < 100 and 2 * cells.where(_sign).sum() >= filled.sum()
-
-
-def holds_abo(cells: Cells) -> bool:
-    filled = ~cells.blank()
-    return len(cells.texts) < 100 and 2 * cells.where(blood_group).sum() >= filled.sum()
-
-
 def with_rh(abo: Cells, rh: Cells) -> Cells:
     """One column of groups. Parts that make no group, as "A" and "weak D", stay as they are written."""
 
     def joined(letters: str, rhd: str) -> str:
-        group, sign = blood_group(letters), _sign(rhd)
+        group, sign = blood_group(letters), rh_sign_or_flag(rhd)
         if not group or not rhd or (says_no_group(rhd) and not sign):
             return letters
         return group.rstrip("+-") + sign if sign and group[-1] in f"{sign}ABO" else f"{letters} {rhd}"

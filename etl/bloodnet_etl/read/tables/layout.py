@@ -16,11 +16,12 @@ from bloodnet_etl.read.tables.bags import is_count_of_bags
 from bloodnet_etl.read.tables.body import Body
 from bloodnet_etl.read.tables.headers import Vocabulary
 from bloodnet_etl.read.tables.near_misses import meant_for
+from bloodnet_etl.read.tables.profile import HALF, ColumnProfile
 from bloodnet_etl.read.tables.records import Records, with_date_parts
 from bloodnet_etl.read.tables.shape import Shape
 from bloodnet_etl.read.tables.table import Table
 
-MOST_PRODUCTS = 500  # a column with more distinct values holds something else
+_MOST_PRODUCTS = 500  # a column with more distinct values holds something else
 
 
 class Layout:
@@ -54,12 +55,12 @@ class Layout:
         """Under a header that is not known, products would be added together."""
         for at in self.unused:
             header, texts = self.headers[at], self.grid.columns[at].texts
-            if not header or self.vocabulary.is_ignored(header) or len(texts) > MOST_PRODUCTS:
+            if not header or self.vocabulary.is_ignored(header) or len(texts) > _MOST_PRODUCTS:
                 continue
-            cells = self._cells(at)
-            named = {product: text for text in cells.texts if (product := product_named(text))}
+            column = ColumnProfile(header, self._cells(at))
+            named = column.examples(product_named)
             # Remarks mention products too, but only here and there.
-            if len(set(named.values())) > 1 and cells.blank().mean() < 0.5:
+            if len(named) > 1 and column.filled_share > HALF:
                 self.findings.refuse(
                     f"{self.header_place}, column {quoted(header)}: holds products "
                     f"({names(list(named.values()))}), which are never added together. Add to the columns "

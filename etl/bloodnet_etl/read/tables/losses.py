@@ -8,21 +8,11 @@ import numpy as np
 from bloodnet.findings import Code, FindingLog, quoted
 from bloodnet.model.arrays import Flags, Floats
 from bloodnet.region.rules import TOTAL_LOSS, one_minus
-from bloodnet.region.values.numbers import read_number
-from bloodnet_etl.read.files.grid import Cells
 from bloodnet_etl.read.tables.number_columns import NumberReader
 from bloodnet_etl.read.tables.table import Table
 
 LIKELY_SHARE = 0.2  # under "Loss %", 0.08 is most likely a cell that Excel shows as 8%; 0.5 is not 50%
-_PERCENT = re.compile(r"%|percent|pct", re.IGNORECASE)
-
-
-def holds_losses(cells: Cells, header: str) -> bool:
-    """Whether a column is fit to be `loss`. It may instead count units, or money, or hold remarks."""
-    numbers = [read_number(text) for text in cells.texts if text]
-    values = np.array([np.fmin(n.point, n.comma) if n.sign in ("", "%") else np.inf for n in numbers])
-    most = 100 if _PERCENT.search(header) else 1
-    return not numbers or bool((values < most).any() and not (values >= most).any())
+PERCENT = re.compile(r"%|percent|pct", re.IGNORECASE)
 
 
 def with_losses(multiplier: Floats, table: Table, numbers: NumberReader, findings: FindingLog) -> Floats:
@@ -59,7 +49,7 @@ def with_losses(multiplier: Floats, table: Table, numbers: NumberReader, finding
 def _losses(table: Table, multiplier: Floats, numbers: NumberReader, findings: FindingLog) -> Floats:
     """As shares. Under a header that says percent, a plain 8 is 8%."""
     column, cells = table.declared["loss"], table.cells["loss"]
-    if not _PERCENT.search(table.headers["loss"]):
+    if not PERCENT.search(table.headers["loss"]):
         return numbers.read(table, column)
     written = numbers.read(table, replace(column, high=100))
     plain = (written > 0) & ~cells.where(lambda text: "%" in text)

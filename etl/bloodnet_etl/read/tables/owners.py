@@ -10,6 +10,7 @@ from bloodnet.region.values.groups import blood_group
 from bloodnet.region.values.text import header_key, id_key
 from bloodnet_etl.read.files.grid import Grid
 from bloodnet_etl.read.tables.headers import Vocabulary
+from bloodnet_etl.read.tables.profile import ColumnProfile, one_of
 from bloodnet_etl.read.tables.shape import Shape
 
 _PLACE = re.compile(r'(?P<file>.*?)(?:, sheet "(?P<sheet>.*)")?')
@@ -83,7 +84,7 @@ def stock_owner(grid: Grid, shape: Shape, vocabulary: Vocabulary) -> str | None:
     for at, cells in enumerate(grid.columns):
         if vocabulary.is_ignored(headers[at]) or _SUPPLIER.search(headers[at]):
             continue
-        own = (t for t in cells.take(below).texts if id_key(t) in facilities)
+        own = ColumnProfile(headers[at], cells.take(below), sample_size=None).matching(one_of(facilities))
         listed = {
             facilities[id_key(t)] for t in own if at == column or at not in shape.used or not _is_value(t)
         }

@@ -15,11 +15,12 @@ from bloodnet.region.values.products import product_named
 from bloodnet.region.values.text import header_key
 from bloodnet_etl.read.files.grid import Cells, Grid, objects
 from bloodnet_etl.read.files.sheet import column_letters
-from bloodnet_etl.read.tables.bags import SAMPLE, may_head_counts
+from bloodnet_etl.read.tables.bags import may_head_counts
 from bloodnet_etl.read.tables.date_parts import lacks_year, years_from_title
 from bloodnet_etl.read.tables.group_columns import group_headers, with_rh
 from bloodnet_etl.read.tables.headers import Vocabulary
 from bloodnet_etl.read.tables.owners import own_names
+from bloodnet_etl.read.tables.profile import SAMPLE_SIZE
 from bloodnet_etl.read.tables.shape import Shape
 from bloodnet_etl.read.tables.table import Table, pivot_value
 from bloodnet_etl.read.tables.timestamps import one_time_a_day
@@ -109,7 +110,11 @@ class Records:
         if not may_head_counts(header) or header_key(header) in self.vocabulary.own:
             return
         dates, rows = cells["date"], len(cells["date"])
-        if rows > 2 and all(map(str.isdigit, cells["unit_id"].texts[:SAMPLE])) and ":" not in dates.text(0):
+        if (
+            rows > 2
+            and all(map(str.isdigit, cells["unit_id"].texts[:SAMPLE_SIZE]))
+            and ":" not in dates.text(0)
+        ):
             keys = [cells[name].codes for name in self.vocabulary.declared.history_key if name in cells]
             if not pd.MultiIndex.from_arrays(keys).has_duplicates:
                 table = self.vocabulary.table

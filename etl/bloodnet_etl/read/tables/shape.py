@@ -9,7 +9,8 @@ from bloodnet.region.values.text import header_key, id_key
 from bloodnet_etl.read.files.grid import Grid
 from bloodnet_etl.read.tables.group_columns import group_headers
 from bloodnet_etl.read.tables.headers import Vocabulary
-from bloodnet_etl.read.tables.misfits import misfit
+from bloodnet_etl.read.tables.misfits import unmet_requirement
+from bloodnet_etl.read.tables.profile import ColumnProfile
 
 
 @dataclass(frozen=True)
@@ -69,7 +70,7 @@ def without_misfits(grid: Grid, shape: Shape, vocabulary: Vocabulary) -> Shape:
         found[name] = [at]
         if header_key(row[at]) not in vocabulary.own:
             below = grid.columns[at].take(np.arange(shape.header + 1, grid.height))
-            if needs := misfit(name, row[at], below, found.keys()):
+            if needs := unmet_requirement(name, ColumnProfile(row[at], below), found.keys()):
                 misfits[at] = needs
                 del found[name]
     return replace(shape, found=found, misfits=misfits)

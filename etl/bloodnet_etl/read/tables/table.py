@@ -11,6 +11,7 @@ from bloodnet.findings import capped, quoted, row_list
 from bloodnet.model.arrays import Flags, Ints
 from bloodnet.region.declarations import InputTable
 from bloodnet_etl.read.files.grid import Cells, text_of
+from bloodnet_etl.read.tables.profile import SAMPLE_SIZE, ColumnProfile
 
 
 def pivot_value(table: str) -> str:
@@ -47,6 +48,11 @@ class Table:
     @property
     def planned(self) -> Flags:
         return np.ones(len(self), bool) if self.unplanned is None else ~self.unplanned
+
+    def unknown_columns(self, sample_size: int | None = SAMPLE_SIZE) -> list[ColumnProfile]:
+        """The profile of each unused column that has a header, unless the columns table ignores it."""
+        columns = zip(self.unused_headers, self.unused, strict=True)
+        return [ColumnProfile(header, cells, sample_size) for header, cells in columns if header]
 
     def take(self, records: Ints | Flags) -> Table:
         return replace(
