@@ -306,27 +306,41 @@ def test_so_is_a_column_of_demand_points(tmp_path, header, value):
     assert f'"{header}"' in told(region)
 
 
+UNREADABLE = (
+    "Rows with a cell that cannot be read were left out, as the plan does not use them: "
+    "demand_history.csv, row 3."
+)
+NO_RECORD = "Units that are blank, a dash or n/a were taken as no record: demand_history.csv, row 3."
+UNKNOWN = 'Left out 1 row of demand_history for an unknown demand point: "Elm".'
+RENAMED = (
+    'One name\'s history stops as another\'s starts: "Elm" ends on 2025-06-02, and "A" begins on 2025-06-03. '
+    "If they are one facility, add the row facility,Elm,A to translations."
+)
+
+
 @pytest.mark.parametrize(
-    "row",
+    ("row", "of_other_product", "of_other_facility"),
     [
-        "A,2025-06-02,<3,",
-        "A,2025-06-02,-,",
-        "A,soon,2,",
-        "A,2025-06-02,-2,",
-        "A,2025-06-02,2,#N/A",
-        "A,Jun 2025,9,",
+        ("A,2025-06-02,<3,", [UNREADABLE], [UNKNOWN]),
+        ("A,2025-06-02,-,", [NO_RECORD], [NO_RECORD]),
+        ("A,soon,2,", [UNREADABLE], [UNKNOWN]),
+        ("A,2025-06-02,-2,", [UNREADABLE], [UNKNOWN]),
+        ("A,2025-06-02,2,#N/A", [UNREADABLE], [UNKNOWN, RENAMED]),
+        ("A,Jun 2025,9,", [UNREADABLE], [UNKNOWN]),
     ],
 )
-def test_a_bad_cell_refuses_only_where_the_plan_would_use_it(tmp_path, row):
+def test_a_bad_cell_refuses_only_where_the_plan_would_use_it(
+    tmp_path, row, of_other_product, of_other_facility
+):
     header, good = "facility,date,units,blood_group,product", "A,2025-06-03,3,,RBC"
     settings = {"product": "rbc"}
     assert "row 3" in refusal(
         read, tmp_path, demand_history=history(good, f"{row},RBC", header=header), settings=settings
     )
-    for other in (f"{row},plasma", f"Elm{row[1:]},RBC"):
+    for other, warnings in ((f"{row},plasma", of_other_product), (f"Elm{row[1:]},RBC", of_other_facility)):
         region = read(tmp_path, demand_history=history(good, other, header=header), settings=settings)
         assert records(region) == {("A", "2025-06-03", 3)}
-        assert "row 3" in told(region) or "Elm" in told(region) or ",-," in row
+        assert list(region.warnings) == warnings
 
 
 def test_a_row_whose_product_cannot_be_read_may_be_the_planned_one(tmp_path):
