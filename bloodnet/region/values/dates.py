@@ -9,6 +9,7 @@ from bloodnet.findings import Code
 from bloodnet.region.values.text import without_accents
 
 EARLIEST = dt.date(1970, 1, 1)
+LEAP_YEAR = 2024  # stands in for a missing year, as it has every day
 ORDERS = {"dmy": "day first", "mdy": "month first"}
 
 
@@ -144,6 +145,16 @@ def is_written_date(text: str) -> bool:
 
 def is_label_date(text: str) -> bool:
     return read_label_date(text).is_valid
+
+
+def lacks_year(text: str) -> bool:
+    """As "January" and "23 Jun" do."""
+    return (
+        len(text) < 20
+        and any(map(str.isalpha, text))
+        and not is_date(text)
+        and is_date(f"{text} {LEAP_YEAR}")
+    )
 
 
 def _timestamp(text: str) -> Date:

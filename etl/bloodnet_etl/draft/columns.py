@@ -20,10 +20,9 @@ from bloodnet_etl.draft.clues import (
 )
 from bloodnet_etl.draft.draft import HISTORY, Answer, Draft
 from bloodnet_etl.draft.samples import is_date_label
-from bloodnet_etl.read.tables.group_columns import group_headers
-from bloodnet_etl.read.tables.headers import Vocabulary
-from bloodnet_etl.read.tables.misfits import unmet_requirement
+from bloodnet_etl.read.tables.headers import Vocabulary, group_headers
 from bloodnet_etl.read.tables.profile import HALF, MOST_CATEGORIES
+from bloodnet_etl.read.tables.shape import unmet_requirement
 
 _HOLDS = {
     "facility": "the hospital",
@@ -44,10 +43,12 @@ class ColumnGuesser:
 
     def __init__(self, samples: Sequence[ColumnSample], draft: Draft) -> None:
         self.draft = draft
-        self.own = {header_key(header.value): name for name, header in draft.columns}
-        self.vocabulary = Vocabulary(HISTORY, self.own)
+        self.custom = {header_key(header.value): name for name, header in draft.columns}
+        self.vocabulary = Vocabulary(HISTORY, self.custom)
         self.found: dict[str, ColumnSample] = {}
-        self.free = [s for s in samples if not is_summary(s.header) and header_key(s.header) not in self.own]
+        self.free = [
+            s for s in samples if not is_summary(s.header) and header_key(s.header) not in self.custom
+        ]
         self.totals = [s for s in samples if is_summary(s.header) and s.holds_numbers()]
         self.rejected: list[ColumnSample] = []  # the reader would take these for what they are not
         matched = self.vocabulary.match([sample.header for sample in samples])
@@ -74,7 +75,7 @@ class ColumnGuesser:
     def _take_known(self, name: str, samples: list[ColumnSample], matched: set[str]) -> None:
         """Columns whose header the reader knows, or the draft does."""
         first = samples[0]
-        is_settled = header_key(first.header) in self.own
+        is_settled = header_key(first.header) in self.custom
         if not is_settled and name == "units" and "unit_id" not in matched and first.holds_serial_numbers:
             self._choose("unit_id", [first])
         elif not is_settled and self._is_misleading(name, first, matched):
@@ -263,7 +264,7 @@ class ColumnGuesser:
                 or sample.holds_weekdays()
                 or (sample.holds_products() and "product" in self.found)
                 or (sample.names_hospitals() and "facility" in self.found)
-                or self.vocabulary.nearly(sample.header, self.found)
+                or self.vocabulary.near_match(sample.header, self.found)
             )
             if sample.header and not has_kinds:
                 self.draft.columns.append((IGNORE, Answer(sample.header)))

@@ -10,8 +10,8 @@ from bloodnet.region.rules import parse_value
 from bloodnet.region.tables.settings import SETTINGS
 from bloodnet.region.values.text import clean
 from bloodnet_etl.draft.draft import HISTORY, Answer, Draft, Rows
+from bloodnet_etl.read.loading import Loader
 from bloodnet_etl.read.sources import TEXT_SUFFIXES, WORKBOOK_SUFFIXES, exports_in, opening, read_bytes
-from bloodnet_etl.read.tables.loading import Loader
 
 
 def copy_exports(export: Path, folder: Path, findings: FindingLog) -> list[Path]:

@@ -14,8 +14,7 @@ from bloodnet.region.values.groups import blood_group
 from bloodnet.region.values.text import header_key, id_key, spreadsheet_error
 from bloodnet_etl.draft.clues import HOSPITAL, product_family, sounds_like_hospital
 from bloodnet_etl.draft.draft import Draft
-from bloodnet_etl.read.tables.owners import own_names
-from bloodnet_etl.read.tables.table import Table
+from bloodnet_etl.read.tables.table import Table, sheet_and_file_names
 
 UNNAMED = "Hospital"
 _NO_NAME = re.compile(
@@ -41,7 +40,7 @@ def draft_hospitals(tables: Sequence[Table], draft: Draft) -> None:
 
 def _owners(tables: Sequence[Table], draft: Draft) -> list[str]:
     """Whose demand the tables with no facility column hold."""
-    found = [next(filter(None, map(_hospital_in, own_names(table.place))), "") for table in tables]
+    found = [next(filter(None, map(_hospital_in, sheet_and_file_names(table.place))), "") for table in tables]
     owners = list({header_key(name): name for name in found}.values())
     if len(owners) > 1:
         if others := [name for name in owners if product_family(name) or blood_group(name)]:

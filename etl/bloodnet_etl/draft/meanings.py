@@ -107,11 +107,11 @@ def _described(code: str, tables: Sequence[Table]) -> str | None:
 
 def draft_groups(tables: Sequence[Table], draft: Draft) -> None:
     """Only a dispatch must know each group. `run` adds them together."""
-    strange = [t for t in units_by("blood_group", tables) if not blood_group(t) and not says_no_group(t)]
-    for text in strange:
+    unmatched = [t for t in units_by("blood_group", tables) if not blood_group(t) and not says_no_group(t)]
+    for text in unmatched:
         draft.translations["blood_group", text] = Answer(text, is_open=True)
-    if strange:
+    if unmatched:
         draft.questions.append(
-            f"translations.csv: which blood group is each of {names(strange)}? Under means, write it as in "
+            f"translations.csv: which blood group is each of {names(unmatched)}? Under means, write it as in "
             "O- or AB+, or write unknown."
         )

@@ -22,9 +22,8 @@ from bloodnet_etl.draft.samples import sample_columns
 from bloodnet_etl.draft.settings import draft_dates, draft_missing
 from bloodnet_etl.draft.summary import describe
 from bloodnet_etl.read.files.grid import grid_of_frame
+from bloodnet_etl.read.loading import Loader, RegionTables, Source
 from bloodnet_etl.read.region import read_region
-from bloodnet_etl.read.region_tables import RegionTables
-from bloodnet_etl.read.tables.loading import Loader, Source
 from bloodnet_etl.read.tables.table import Table
 
 

@@ -8,7 +8,7 @@ import numpy as np
 from bloodnet.errors import InputError
 from bloodnet.findings import FindingLog
 from bloodnet.region import limits
-from bloodnet.region.values.dates import is_written_date
+from bloodnet.region.values.dates import is_written_date, lacks_year
 from bloodnet.region.values.text import header_key, is_summary
 from bloodnet_etl.draft.clues import ColumnSample, number_in
 from bloodnet_etl.draft.draft import HISTORY
@@ -17,7 +17,6 @@ from bloodnet_etl.read.files.encoding import to_utf8
 from bloodnet_etl.read.files.grid import Grid
 from bloodnet_etl.read.files.workbook import Workbook, holds_sheets
 from bloodnet_etl.read.sources import read_bytes
-from bloodnet_etl.read.tables.date_parts import lacks_year
 from bloodnet_etl.read.tables.headers import Vocabulary
 
 SAMPLE_ROWS = 2000

@@ -66,6 +66,7 @@ def _with_overlaid(
     stored_translations: Translations | None,
     findings: FindingLog,
 ) -> LoadedRegion:
+    """The region with each history made from its exports, a later one replacing an earlier one's totals."""
     translations, period = (
         Translations(loaded.translations),
         str(settings_in_force(loaded.settings)["period"]),
@@ -90,7 +91,7 @@ def _with_overlaid(
 def _warn_of_old_statuses(
     stored: pd.DataFrame, before: Translations, now: Translations, findings: FindingLog
 ) -> None:
-    """Only totals are stored, so a row's status cannot be looked up again."""
+    """Warn if a status is now translated differently. Only totals are stored, so they cannot follow."""
     values = {*before.of("status"), *now.of("status")}
     changed = sorted(
         value for value in values if before.ignores("status", value) != now.ignores("status", value)

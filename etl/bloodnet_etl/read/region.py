@@ -24,19 +24,17 @@ from bloodnet.region.tables.network import (
 from bloodnet.region.values.text import clean
 from bloodnet_etl.read.files.grid import grid_of_frame
 from bloodnet_etl.read.history import LoadedRegion, with_histories
-from bloodnet_etl.read.region_tables import RegionTables
+from bloodnet_etl.read.loading import Loader, RegionTables, Source, sources_of
 from bloodnet_etl.read.stock.region import with_stock
-from bloodnet_etl.read.tables.distances import read_distances
-from bloodnet_etl.read.tables.histories import HistoryReader
-from bloodnet_etl.read.tables.history_dates import read_history_dates
-from bloodnet_etl.read.tables.loading import Loader, Source, sources_of
-from bloodnet_etl.read.tables.network import check_network, name_links
-from bloodnet_etl.read.tables.number_columns import NumberReader
-from bloodnet_etl.read.tables.settings import (
+from bloodnet_etl.read.tables.config_tables import (
     read_numeric_settings,
-    unknown,
+    unknown_name_fault,
 )
-from bloodnet_etl.read.tables.values import read_frame
+from bloodnet_etl.read.tables.history_dates import read_history_dates
+from bloodnet_etl.read.tables.history_reader import HistoryReader
+from bloodnet_etl.read.tables.network import check_network, name_links, read_distances
+from bloodnet_etl.read.tables.number_columns import NumberReader
+from bloodnet_etl.read.tables.typed_columns import read_frame
 
 
 def read_region(path: Path) -> Region:
@@ -64,7 +62,7 @@ def region_from_frames(
     sources: dict[str, list[Source]] = {}
     for table, frame in frames.items():
         if table not in TABLES:
-            findings.refuse(f"tables: {unknown('table', table, TABLES)}")
+            findings.refuse(f"tables: {unknown_name_fault('table', table, TABLES)}")
         elif table in REQUIRED_TABLES or not frame.empty:
             sources[table] = [partial(Loader.from_grid, grid=grid_of_frame(table, frame), table=table)]
     return _read(name, sources, findings)
@@ -108,7 +106,7 @@ def _read(name: str, sources: Mapping[str, list[Source]], findings: FindingLog) 
         findings.refuse("The region has no name. Give the setting name.")
     region = LoadedRegion(name=name, settings=settings, translations=loaded.translations, **frames)
     region = with_histories(replace(region, exports=exports, left_out=left_out["demand_history"]), findings)
-    if findings.faults:  # they may follow from it
+    if findings.faults:  # the faults may come from translations that were not read
         findings.refuse(*(f"Note: {one.text}" for one in findings if one.code is Code.TRANSLATIONS_NOT_READ))
     findings.raise_faults()
     region = with_stock(region, loaded)

@@ -30,8 +30,153 @@ _IN_THE_CLOUD = re.compile(r"\.(.+)\.icloud")  # stands for a file that macOS ha
 _READER_VERSION = b"reader 2\n"
 
 
+def table_files(folder: Path, findings: FindingLog) -> dict[str, list[Path]]:
+    """The files of each table. A folder of exports is listed oldest first.
+
+    A table that is read only under a condition may have several: that is a fault only if it comes to be read.
+    """
+    entries = _entries(folder)
+    with opening(folder):
+        stems = {entry.name: entry.stem for entry in entries if _is_table_file(entry) and not entry.is_dir()}
+        # Beside a file called stock, a folder of that name more likely holds its old copies.
+        by_fridge = ["stock"] if _named("products", stems) and not _named("stock", stems) else []
+        folders = set(map(header_key, (*HISTORY_KEYS, *by_fridge)))
+        stems |= {
+            entry.name: entry.name
+            for entry in entries
+            if header_key(entry.name) in folders and (entry.is_dir() or _is_broken_link(entry))
+        }
+    superseded = _superseded(stems)
+    where = clean(str(folder))
+    stems = {name: stem for name, stem in stems.items() if name not in superseded}
+    chosen = choose(stems, where, "file", findings)
+    for name, table in superseded.items():
+        if _may_be_read(table, chosen.keys()):
+            findings.warn(
+                Code.TABLE_IN_ANOTHER_FILE,
+                table,
+                "Not read, as another file holds the table",
+                f"{clean(name)} ({clean(chosen[table])})",
+            )
+    _warn_of_unread(
+        [entry for entry in entries if entry.name not in stems | superseded], chosen.keys(), findings
+    )
+    if not chosen and (workbooks := [clean(entry.name) for entry in entries if is_workbook(entry)]):
+        findings.refuse(f"{where}: if the region is the workbook {names(workbooks)}, give that file's path.")
+    files = {
+        table: [folder / name for name in _named(table, stems)] for table in chosen if TABLES[table].when
+    }
+    return {
+        table: exports_in(folder / name, findings)
+        if stems[name] == name
+        else files.get(table, [folder / name])
+        for table, name in chosen.items()
+    }
+
+
+def choose(stems: dict[str, str], where: str, noun: str, findings: FindingLog) -> dict[str, str]:
+    """The file or sheet of each table that has one, given each one's name without its suffix."""
+    found = {table: its_names for table in TABLES if (its_names := _named(table, stems))}
+    for table, its_names in found.items():
+        if header_key(stems[its_names[0]]) != header_key(table) and _may_be_read(table, found.keys()):
+            findings.warn(
+                Code.TABLE_UNDER_ANOTHER_NAME,
+                table,
+                "Tables were found under other names",
+                f"{clean(its_names[0])} as {table}",
+            )
+        if len(its_names) > 1 and (noun == "sheet" or not TABLES[table].when):
+            both = names([clean(name) for name in its_names])
+            findings.refuse(f"{where}: {both} each hold the table {table}. Keep one, and move the rest away.")
+    taken = {name for its_names in found.values() for name in its_names}
+    unused = {header_key(stem): clean(name) for name, stem in stems.items() if name not in taken}
+    _check_unused_names(found.keys(), unused, where, noun, findings)
+    return {table: its_names[0] for table, its_names in found.items()}
+
+
+def exports_in(folder: Path, findings: FindingLog) -> list[Path]:
+    """The table files in a folder of exports, in natural order of their names: 2 comes before 10."""
+    _check_link(folder, clean(folder.name))
+    exports = []
+    for entry in _entries(folder):
+        place = f"{folder.name}/{entry.name}"
+        if header_key(entry.stem) == "readme":
+            continue
+        if _is_table_file(entry):
+            exports.append(entry)
+        elif fault := _unread_fault(entry, place):
+            findings.refuse(fault)
+        else:
+            findings.warn(
+                Code.FILE_TYPE_NOT_READ,
+                "",
+                f"Not read, as an export is a file whose name ends in {_ENDINGS}",
+                clean(place),
+            )
+    return exports
+
+
+def fingerprint(path: Path) -> str:
+    """A hash of the names and contents of the files that `read_region` would read."""
+    if is_folder(path):
+        findings = FindingLog()
+        found = table_files(path, findings)
+        # A second file for one table is not read, but it does change what reading gives.
+        root, faults = path, "\n".join(findings.faults).replace(clean(str(path)), "")
+    else:
+        found, root, faults = {"facilities": [path]}, path.parent, ""
+    digest = hashlib.sha256(_READER_VERSION + faults.encode())
+    for table, files in found.items():
+        for file in files:
+            name = file.relative_to(root).as_posix()
+            try:
+                contents = hashlib.sha256(read_bytes(file, clean(name))).hexdigest()
+            except InputError:
+                if TABLES[table].when is None:
+                    raise
+                contents = "unreadable"  # reading says whether that matters
+            digest.update(f"{name!a} {contents}\n".encode())
+    return digest.hexdigest()
+
+
+def is_folder(region: Path) -> bool:
+    """True if the region is a folder, and False if it is a workbook. Anything else is refused."""
+    shown = clean(str(region))
+    with opening(region):
+        if region.is_dir():
+            return True
+        _check_link(region, shown)
+        if not region.exists():
+            raise InputError(f"{shown}: no such folder or workbook. Check the path.")
+    if not is_workbook(region):
+        raise InputError(
+            f"{shown}: a region is a folder of tables, or one .xlsx, .xls or .ods workbook. Give one."
+        )
+    return False
+
+
+def is_workbook(path: Path) -> bool:
+    """By its name. `holds_sheets` goes by its content."""
+    return _suffix(path) in WORKBOOK_SUFFIXES
+
+
+def read_bytes(path: Path, place: str) -> bytes:
+    with opening(place):
+        _check_link(path, place)
+        size = path.stat().st_size
+        if not path.is_file():
+            raise InputError(f"{place}: is not an ordinary file. Put the table in one.")
+        if size > limits.FILE_BYTES:
+            raise InputError(
+                f"{place}: has {size:,} bytes, and the limit is {limits.FILE_BYTES:,}. "
+                "Leave out the oldest history, or split it into a folder of exports."
+            )
+        return path.read_bytes()
+
+
 @contextmanager
 def opening(place: object) -> Iterator[None]:
+    """Turn an OSError into an InputError that names the place."""
     try:
         yield
     except OSError as error:
@@ -53,43 +198,8 @@ def _check_link(path: Path, place: str) -> None:
         )
 
 
-def read_bytes(path: Path, place: str) -> bytes:
-    with opening(place):
-        _check_link(path, place)
-        size = path.stat().st_size
-        if not path.is_file():
-            raise InputError(f"{place}: is not an ordinary file. Put the table in one.")
-        if size > limits.FILE_BYTES:
-            raise InputError(
-                f"{place}: has {size:,} bytes, and the limit is {limits.FILE_BYTES:,}. "
-                "Leave out the oldest history, or split it into a folder of exports."
-            )
-        return path.read_bytes()
-
-
 def _suffix(path: Path) -> str:
     return path.suffix.lower().rstrip()
-
-
-def is_workbook(path: Path) -> bool:
-    """By its name. `holds_sheets` tells by its content."""
-    return _suffix(path) in WORKBOOK_SUFFIXES
-
-
-def is_folder(region: Path) -> bool:
-    """Whether the region is a folder or a workbook. Anything else is refused."""
-    shown = clean(str(region))
-    with opening(region):
-        if region.is_dir():
-            return True
-        _check_link(region, shown)
-        if not region.exists():
-            raise InputError(f"{shown}: no such folder or workbook. Check the path.")
-    if not is_workbook(region):
-        raise InputError(
-            f"{shown}: a region is a folder of tables, or one .xlsx, .xls or .ods workbook. Give one."
-        )
-    return False
 
 
 def _named(table: str, stems: dict[str, str]) -> list[str]:
@@ -101,32 +211,12 @@ def _named(table: str, stems: dict[str, str]) -> list[str]:
 
 
 def _may_be_read(table: str, chosen: Set[str]) -> bool:
-    """A region with no stock may use the names of the tables of stock for anything."""
+    """Whether a region with the `chosen` tables reads this one. If not, its name is free for other uses."""
     when = TABLES[table].when
     return when is None or (when is Condition.HAS_STOCK and {"products", "stock"} <= chosen)
 
 
-def choose(stems: dict[str, str], where: str, noun: str, findings: FindingLog) -> dict[str, str]:
-    """The file or sheet of each table that has one, given each one's name without its suffix."""
-    found = {table: its_names for table in TABLES if (its_names := _named(table, stems))}
-    for table, its_names in found.items():
-        if header_key(stems[its_names[0]]) != header_key(table) and _may_be_read(table, found.keys()):
-            findings.warn(
-                Code.TABLE_UNDER_ANOTHER_NAME,
-                table,
-                "Tables were found under other names",
-                f"{clean(its_names[0])} as {table}",
-            )
-        if len(its_names) > 1 and (noun == "sheet" or not TABLES[table].when):
-            both = names([clean(name) for name in its_names])
-            findings.refuse(f"{where}: {both} each hold the table {table}. Keep one, and move the rest away.")
-    taken = {name for its_names in found.values() for name in its_names}
-    unused = {header_key(stem): clean(name) for name, stem in stems.items() if name not in taken}
-    _look_for_strays(found.keys(), unused, where, noun, findings)
-    return {table: its_names[0] for table, its_names in found.items()}
-
-
-def _look_for_strays(
+def _check_unused_names(
     chosen: Set[str], unused: dict[str, str], where: str, noun: str, findings: FindingLog
 ) -> None:
     """Refuse a missing table, and name the unread files or sheets that look meant to be read."""
@@ -170,60 +260,16 @@ def _look_for_strays(
             )
 
 
-def table_files(folder: Path, findings: FindingLog) -> dict[str, list[Path]]:
-    """The files of each table. A folder of exports is listed oldest first.
-
-    A table that is read only under a condition may have several: that is a fault only if it comes to be read.
-    """
-    entries = _entries(folder)
-    with opening(folder):
-        stems = {entry.name: entry.stem for entry in entries if _is_table_file(entry) and not entry.is_dir()}
-        # Beside a file called stock, a folder of that name more likely holds its old copies.
-        by_fridge = ["stock"] if _named("products", stems) and not _named("stock", stems) else []
-        folders = set(map(header_key, (*HISTORY_KEYS, *by_fridge)))
-        stems |= {
-            entry.name: entry.name
-            for entry in entries
-            if header_key(entry.name) in folders and (entry.is_dir() or _is_broken_link(entry))
-        }
-    originals = _originals(stems)
-    where = clean(str(folder))
-    stems = {name: stem for name, stem in stems.items() if name not in originals}
-    chosen = choose(stems, where, "file", findings)
-    for name, table in originals.items():
-        if _may_be_read(table, chosen.keys()):
-            findings.warn(
-                Code.TABLE_IN_ANOTHER_FILE,
-                table,
-                "Not read, as another file holds the table",
-                f"{clean(name)} ({clean(chosen[table])})",
-            )
-    _tell_of_unread(
-        [entry for entry in entries if entry.name not in stems | originals], chosen.keys(), findings
-    )
-    if not chosen and (workbooks := [clean(entry.name) for entry in entries if is_workbook(entry)]):
-        findings.refuse(f"{where}: if the region is the workbook {names(workbooks)}, give that file's path.")
-    files = {
-        table: [folder / name for name in _named(table, stems)] for table in chosen if TABLES[table].when
-    }
-    return {
-        table: exports_in(folder / name, findings)
-        if stems[name] == name
-        else files.get(table, [folder / name])
-        for table, name in chosen.items()
-    }
-
-
-def _originals(stems: dict[str, str]) -> dict[str, str]:
+def _superseded(stems: dict[str, str]) -> dict[str, str]:
     """Each .xls or .ods file whose table another file holds too, with that table."""
     second = {name: stem for name, stem in stems.items() if _suffix(Path(name)) in _SECOND_CHOICE_SUFFIXES}
     first = {name: stem for name, stem in stems.items() if name not in second}
     return {name: table for table in TABLES if _named(table, first) for name in _named(table, second)}
 
 
-def _tell_of_unread(entries: list[Path], chosen: Set[str], findings: FindingLog) -> None:
-    """Of whatever bears the name of a table that has no file: an archive, a shortcut, a folder."""
-    lacking = {header_key(t): t for t in TABLES if t not in chosen and _may_be_read(t, chosen | {"stock"})}
+def _warn_of_unread(entries: list[Path], chosen: Set[str], findings: FindingLog) -> None:
+    """Report whatever has a table's name but cannot be read as one: an archive, a shortcut, a folder."""
+    missing = {header_key(t): t for t in TABLES if t not in chosen and _may_be_read(t, chosen | {"stock"})}
     for entry in entries:
         if header_key(entry.name) == "stock" and "stock" in chosen and _may_be_read("stock", chosen):
             findings.warn(
@@ -233,7 +279,7 @@ def _tell_of_unread(entries: list[Path], chosen: Set[str], findings: FindingLog)
                 f"the folder {clean(entry.name)}",
             )
         in_cloud = _IN_THE_CLOUD.fullmatch(entry.name)
-        if table := lacking.get(header_key((in_cloud[1] if in_cloud else entry.name).partition(".")[0])):
+        if table := missing.get(header_key((in_cloud[1] if in_cloud else entry.name).partition(".")[0])):
             if fault := _unread_fault(entry, entry.name):
                 findings.refuse(fault)
             else:
@@ -267,47 +313,3 @@ def _natural_order(path: Path) -> tuple[Sequence[str | int], str]:
 
 def _is_table_file(path: Path) -> bool:
     return _suffix(path) in TEXT_SUFFIXES + WORKBOOK_SUFFIXES
-
-
-def exports_in(folder: Path, findings: FindingLog) -> list[Path]:
-    _check_link(folder, clean(folder.name))
-    exports = []
-    for entry in _entries(folder):
-        place = f"{folder.name}/{entry.name}"
-        if header_key(entry.stem) == "readme":
-            continue
-        if _is_table_file(entry):
-            exports.append(entry)
-        elif fault := _unread_fault(entry, place):
-            findings.refuse(fault)
-        else:
-            findings.warn(
-                Code.FILE_TYPE_NOT_READ,
-                "",
-                f"Not read, as an export is a file whose name ends in {_ENDINGS}",
-                clean(place),
-            )
-    return exports
-
-
-def fingerprint(path: Path) -> str:
-    """A hash of the names and contents of the files that `read_region` would read."""
-    if is_folder(path):
-        findings = FindingLog()
-        found = table_files(path, findings)
-        # A second file for one table is not read, but it does change what reading gives.
-        root, faults = path, "\n".join(findings.faults).replace(clean(str(path)), "")
-    else:
-        found, root, faults = {"facilities": [path]}, path.parent, ""
-    digest = hashlib.sha256(_READER_VERSION + faults.encode())
-    for table, files in found.items():
-        for file in files:
-            name = file.relative_to(root).as_posix()
-            try:
-                contents = hashlib.sha256(read_bytes(file, clean(name))).hexdigest()
-            except InputError:
-                if TABLES[table].when is None:
-                    raise
-                contents = "unreadable"  # reading says whether that matters
-            digest.update(f"{name!a} {contents}\n".encode())
-    return digest.hexdigest()

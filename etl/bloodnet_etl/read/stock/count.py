@@ -17,7 +17,7 @@ from bloodnet_etl.read.stock.several_files import joined_files
 from bloodnet_etl.read.stock.shelves import Shelves
 from bloodnet_etl.read.tables.dates import NO_DAY
 from bloodnet_etl.read.tables.table import Table
-from bloodnet_etl.read.tables.values import refuse_blanks
+from bloodnet_etl.read.tables.typed_columns import refuse_blanks
 
 
 def count_digest(tables: Sequence[Table]) -> str:

@@ -15,9 +15,9 @@ from bloodnet_etl.read.stock.count_dates import history_end
 from bloodnet_etl.read.stock.reading import Reading
 from bloodnet_etl.read.stock.unread_columns import check_unread_columns
 from bloodnet_etl.read.tables.dates import ONE_DAY, as_day
-from bloodnet_etl.read.tables.owners import named_in, own_names
+from bloodnet_etl.read.tables.find_shape import named_in
 from bloodnet_etl.read.tables.profile import ColumnProfile
-from bloodnet_etl.read.tables.table import Table
+from bloodnet_etl.read.tables.table import Table, sheet_and_file_names
 
 _COUNT = re.compile(r"\d{1,4}|[-–—]*")
 _YES_OR_NO = dict.fromkeys(("y", "yes", "true"), "available") | dict.fromkeys(
@@ -109,7 +109,7 @@ def _with_product_of_file(table: Table, reading: Reading) -> Table:
     if "product" in table.cells:
         return table
     product = named_in(table.place, reading.of_product)
-    labels = (*own_names(table.place), " ".join(table.captions))
+    labels = (*sheet_and_file_names(table.place), " ".join(table.captions))
     mentions = (products_named(label.replace("_", " ")) for label in labels)
     if not product and (kind := next((kinds[0] for kinds in mentions if len(kinds) == 1), None)):
         alike = [name for name in reading.of_product if product_named(name) == kind]

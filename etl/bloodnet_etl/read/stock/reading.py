@@ -17,7 +17,7 @@ from bloodnet_etl.read.files.grid import Cells, objects
 from bloodnet_etl.read.tables.dates import DateColumn, vote_on_order
 from bloodnet_etl.read.tables.number_columns import NumberReader
 from bloodnet_etl.read.tables.table import Table
-from bloodnet_etl.read.tables.values import read_numbers, refuse_blanks
+from bloodnet_etl.read.tables.typed_columns import read_numbers, refuse_blanks
 
 
 def _ungrouped(counts: Cells, separator: str) -> Cells:

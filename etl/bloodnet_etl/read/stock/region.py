@@ -14,7 +14,7 @@ from bloodnet.findings import MOST_FAULTS, Code, FindingLog, counted, names
 from bloodnet.region.declarations import Condition
 from bloodnet.region.region import Region, clean_table
 from bloodnet.region.tables import TABLES
-from bloodnet_etl.read.region_tables import RegionTables
+from bloodnet_etl.read.loading import RegionTables
 from bloodnet_etl.read.stock.calendar import read_calendar
 from bloodnet_etl.read.stock.count import count_digest, read_count
 from bloodnet_etl.read.stock.reading import Reading
@@ -25,8 +25,8 @@ from bloodnet_etl.read.stock.typed_tables import (
     read_minimum_stock,
     read_products,
 )
+from bloodnet_etl.read.tables.config_tables import has_ignored_status, translate
 from bloodnet_etl.read.tables.table import Table
-from bloodnet_etl.read.tables.translating import has_ignored_status, translate
 
 AnyRegion = TypeVar("AnyRegion", bound=Region)
 

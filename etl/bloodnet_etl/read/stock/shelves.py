@@ -21,7 +21,7 @@ from bloodnet_etl.read.stock.statuses import marked_rows, not_available
 from bloodnet_etl.read.tables.bags import SMALLEST_VOLUME
 from bloodnet_etl.read.tables.dates import NOON, ONE_DAY, as_day
 from bloodnet_etl.read.tables.table import Table
-from bloodnet_etl.read.tables.values import refuse_blanks
+from bloodnet_etl.read.tables.typed_columns import refuse_blanks
 
 _NOT_A_DAY = (
     " If the column holds counts or statuses, add to the columns table: stock,units,{0} or stock,status,{0}"

@@ -13,10 +13,10 @@ from bloodnet_etl.read.stock.count_dates import history_end
 from bloodnet_etl.read.stock.reading import Reading
 from bloodnet_etl.read.stock.unread_columns import check_unread_groups
 from bloodnet_etl.read.tables.dates import STOCK_DATES, DateColumn
-from bloodnet_etl.read.tables.network import refuse_repeats, texts
+from bloodnet_etl.read.tables.network import column_texts
 from bloodnet_etl.read.tables.number_columns import NumberReader
 from bloodnet_etl.read.tables.table import Table
-from bloodnet_etl.read.tables.values import read_frame
+from bloodnet_etl.read.tables.typed_columns import read_frame, refuse_repeats
 
 
 def _without_totals(table: Table, totals: Flags, findings: FindingLog) -> Table:
@@ -80,7 +80,9 @@ def read_minimum_stock(table: Table, reading: Reading) -> list[pd.DataFrame]:
     check_unread_groups(table, reading)
     parts = []
     for product, rows, own in reading.by_product(table, reading.required_products(table)):
-        facilities = own.required_ids(rows, "facility", texts(own.region.facilities, "facility"), "facility")
+        facilities = own.required_ids(
+            rows, "facility", column_texts(own.region.facilities, "facility"), "facility"
+        )
         groups, units = own.groups(rows), own.numbers(rows, "units")
         own.refuse_where_no_stock(rows, facilities, units > 0, "or remove this row")
         shelves = np.where(facilities == "", "", facilities + np.where(groups == "", "", " " + groups))
@@ -96,7 +98,7 @@ def read_demand_forecast(table: Table, reading: Reading) -> list[pd.DataFrame]:
     order = reading.date_order(DateColumn(table, "date", STOCK_DATES))
     parts = []
     for product, rows, own in reading.by_product(table, reading.required_products(table)):
-        hospitals = texts(own.region.demand_points, "facility")
+        hospitals = column_texts(own.region.demand_points, "facility")
         own.refuse_blanks(rows, "date")
         forecast = pd.DataFrame(
             {

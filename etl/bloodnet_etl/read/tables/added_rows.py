@@ -1,4 +1,4 @@
-"""What the rows that one export adds together have in common, and what tells them apart."""
+"""Checks on the rows of one export that are added together: are they doubles, or different things?"""
 
 import re
 
@@ -16,11 +16,11 @@ from bloodnet_etl.read.tables.bags import SMALLEST_VOLUME
 from bloodnet_etl.read.tables.profile import HALF, MOST_CATEGORIES, MOST_CODES, ColumnProfile
 from bloodnet_etl.read.tables.table import Table
 
-_OF_PEOPLE = re.compile(r"staff|employee|user|operator|driver|tech|patient|donor|mrn|order|\bby\b", re.I)
+_ABOUT_PEOPLE = re.compile(r"staff|employee|user|operator|driver|tech|patient|donor|mrn|order|\bby\b", re.I)
 
 
 def check_added_rows(table: Table, rows: pd.DataFrame, keys: Ints, findings: FindingLog) -> None:
-    """Tell which records were added to another. `rows` are the table's values, and `keys` their keys."""
+    """Warn of records that share a key, and so are added up. `rows` are their values."""
     again = repeated(keys)
     if table.name == "demand_history":
         _check_unknown_columns(table, rows["units"].to_numpy(), keys if again.any() else None, findings)
@@ -63,13 +63,13 @@ def check_added_rows(table: Table, rows: pd.DataFrame, keys: Ints, findings: Fin
 
 
 def _check_unknown_columns(table: Table, units: Floats, keys: Ints | None, findings: FindingLog) -> None:
-    """`keys` is None where no rows were added together."""
+    """Look for products or statuses under an unknown header. `keys` is None if no rows share one."""
     for column in table.unknown_columns(MOST_CODES):
         if not 1 < column.distinct <= MOST_CODES:
             continue
         header, cells = column.header, column.cells
         codes = [] if "product" in table.cells else column.matching(is_product_code)
-        holds_codes = len(codes) > max(1, HALF * column.distinct) and not _OF_PEOPLE.search(header)
+        holds_codes = len(codes) > max(1, HALF * column.distinct) and not _ABOUT_PEOPLE.search(header)
         if not holds_codes and column.distinct > MOST_CATEGORIES:
             continue
         splits = keys is not None and _splits(keys, cells)
@@ -104,10 +104,10 @@ def totals_by_value(cells: Cells, units: Floats) -> str:
 
 
 def check_statuses(table: Table, units: Floats, translations: Translations, findings: FindingLog) -> None:
-    """Refuse a status that plainly is no demand, and tell of any other that counts with no row to say so."""
+    """Refuse an untranslated status such as Expired, and warn of others that count as demand."""
     cells = table.cells["status"]
-    untold = [text for text in cells.texts if text and not translations.means("status", text)]
-    for text in filter(is_no_demand, untold[:MOST_CODES]):
+    untranslated = [text for text in cells.texts if text and not translations.means("status", text)]
+    for text in filter(is_no_demand, untranslated[:MOST_CODES]):
         records: Flags = cells.where(text.__eq__) & table.planned
         if records.any():
             findings.refuse(
@@ -116,8 +116,8 @@ def check_statuses(table: Table, units: Floats, translations: Translations, find
                 f"to leave these rows out, or status,{text},{COUNT} to count them."
             )
     # One order may be listed once as issued, and again as transfused.
-    is_plain = len(untold) == 1 and is_demand(untold[0])
-    counted = cells.where(set(untold).__contains__) & table.planned
+    is_plain = len(untranslated) == 1 and is_demand(untranslated[0])
+    counted = cells.where(set(untranslated).__contains__) & table.planned
     if counted.any() and not is_plain:
         findings.warn(
             Code.UNTRANSLATED_STATUSES,

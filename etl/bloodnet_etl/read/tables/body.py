@@ -1,4 +1,4 @@
-"""Which rows hold records. Titles, units, notes and totals are set aside, and told."""
+"""Which rows of a grid hold records. Titles, units, notes and totals are left out, with a warning."""
 
 import re
 
@@ -13,20 +13,21 @@ from bloodnet.region.values.numbers import read_number
 from bloodnet.region.values.text import id_key, is_summary, is_total
 from bloodnet.region.values.weekdays import is_weekday
 from bloodnet_etl.read.files.grid import Grid
-from bloodnet_etl.read.tables.headers import Vocabulary
+from bloodnet_etl.read.tables.headers import Vocabulary, is_plain_unit
 from bloodnet_etl.read.tables.shape import Shape
-from bloodnet_etl.read.tables.units import is_plain_unit
 
 _PAGE = re.compile(r"page \d+( ?(of|/) ?\d+)?", re.IGNORECASE)
 _NOTE = re.compile(r"[#*(`]|.*:|.*\b(rows?|records?|printed|generated|exported|end of|page)\b", re.IGNORECASE)
 
 
-def _is_number(text: str) -> bool:
+def _is_amount(text: str) -> bool:
     number = read_number(text)
     return number.point >= 0 or number.comma >= 0
 
 
 class Body:
+    """`rows` marks the rows that are still taken for records: at first, all filled ones below the header."""
+
     def __init__(self, grid: Grid, shape: Shape, vocabulary: Vocabulary, findings: FindingLog) -> None:
         self.grid, self.shape, self.vocabulary, self.findings = grid, shape, vocabulary, findings
         self.facilities, self.position = vocabulary.facilities, shape.position
@@ -36,30 +37,32 @@ class Body:
         self.rows[: shape.header + 1] = False
 
     def trim(self) -> None:
+        """Leave out each kind of row that is no record."""
         self._check_titles()
         headers = self._repeated_headers()
-        self.set_aside(Code.REPEATED_HEADERS, "Repeated header rows were left out", headers)
-        self.set_aside(Code.ROW_OF_UNITS, "A row of units under the header was left out", self._units())
-        self.set_aside(Code.NOTES_LEFT_OUT, "Notes below the table were left out", self._footnotes())
-        self.set_aside(
+        self.leave_out(Code.REPEATED_HEADERS, "Repeated header rows were left out", headers)
+        self.leave_out(Code.ROW_OF_UNITS, "A row of units under the header was left out", self._units())
+        self.leave_out(Code.NOTES_LEFT_OUT, "Notes below the table were left out", self._footnotes())
+        self.leave_out(
             Code.NOTES_LEFT_OUT,
             "Page numbers, repeated titles and comments were left out",
-            self._interruptions(),
+            self._page_breaks(),
         )
-        self.set_aside(Code.TOTALS_LEFT_OUT, "Totals rows were left out", self._totals())
-        self.set_aside(Code.TOTALS_LEFT_OUT, "Totals rows were left out", self._unlabelled_total())
+        self.leave_out(Code.TOTALS_LEFT_OUT, "Totals rows were left out", self._totals())
+        self.leave_out(Code.TOTALS_LEFT_OUT, "Totals rows were left out", self._unlabelled_total())
         if self.shape.across and self.position:
             self._check_sections(headers)
 
     def lines(self, rows: Flags) -> str:
         return f"{self.grid.place}, {row_list((np.flatnonzero(rows) + 1).tolist())}"
 
-    def set_aside(self, code: Code, why: str, rows: Flags) -> None:
+    def leave_out(self, code: Code, why: str, rows: Flags) -> None:
         if (rows := rows & self.rows).any():
             self.findings.warn(code, self.vocabulary.table, why, self.lines(rows))
             self.rows &= ~rows
 
     def _check_titles(self) -> None:
+        """Warn of the rows above the header, and refuse one that looks like a record."""
         above = self.filled[: self.shape.header] > 0
         if not above.any():
             return
@@ -72,7 +75,7 @@ class Body:
             names_facility = self.vocabulary.table in ("facilities", "link_history") or any(
                 id_key(text) in self.facilities for text in row
             )
-            if is_filled and names_facility and not self.shape.across and any(map(_is_number, values)):
+            if is_filled and names_facility and not self.shape.across and any(map(_is_amount, values)):
                 raise InputError(
                     f"{self.grid.place}, row {at + 1}: this looks like a record, but the header is below it, "
                     f"in row {self.shape.header + 1}. Put the header first."
@@ -107,8 +110,8 @@ class Body:
         )
         return units
 
-    def _interruptions(self) -> Flags:
-        """What a printed report puts between its pages. In a history, a comment may head another product."""
+    def _page_breaks(self) -> Flags:
+        """Page numbers, repeated titles and comments. In a history comments stay: one may name a product."""
         found = np.zeros(self.grid.height, bool)
         lone = self.rows & (self.filled == 1)
         if not lone.any():
@@ -145,18 +148,17 @@ class Body:
         # A labelled row that lacks a key, such as its date. Of a link, it must lack both ends.
         for row in np.flatnonzero(self.rows & np.any([self.blank[at] for at in keys], axis=0)):
             cells = self.grid.row(int(row))
-            names_none = all(not cells[at] or self._is_strange_label(cells[at]) for at in keys)
+            names_none = all(not cells[at] or self._is_summary_label(cells[at]) for at in keys)
             totals[row] = (names_none or table in HISTORY_KEYS) and any(map(is_summary, cells))
         if "facility" in self.position and table != "facilities":
-            totals |= columns[self.position["facility"]].where(self._is_strange_label)
+            totals |= columns[self.position["facility"]].where(self._is_summary_label)
         if table in HISTORY_KEYS:
             if "date" in self.position:
                 totals |= columns[self.position["date"]].where(is_summary)
-            for name in (
-                "unit_id",
-                "status",
-                *(["blood_group"] if self.shape.owner and self.shape.across else []),
-            ):
+            labelled = ["unit_id", "status"]
+            if self.shape.implied_facility and self.shape.across:
+                labelled.append("blood_group")
+            for name in labelled:
                 if name in self.position:
                     totals |= columns[self.position[name]].where(is_total)
             # A subtotal over wards, say, would count each unit twice.
@@ -184,8 +186,8 @@ class Body:
         return total
 
     def _check_sections(self, headers: Flags) -> None:
-        """One pivot below another, for each product say, would be added to it."""
-        empty = np.all([self.blank[at] for at in self.shape.spread], axis=0)
+        """Refuse one pivot below another, such as one for each product, as the two would be added up."""
+        empty = np.all([self.blank[at] for at in self.shape.pivoted], axis=0)
         labels = [name for name in ("facility", "date", *self.position) if name in self.position]
         label = self.grid.columns[self.position[labels[0]]]
         captions = empty & label.where(lambda text: id_key(text) not in self.facilities and not is_date(text))
@@ -206,5 +208,5 @@ class Body:
                     "product or blood_group column."
                 )
 
-    def _is_strange_label(self, text: str) -> bool:
+    def _is_summary_label(self, text: str) -> bool:
         return id_key(text) not in self.facilities and is_summary(text)

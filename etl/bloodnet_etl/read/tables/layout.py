@@ -1,4 +1,4 @@
-"""From a grid to a table's records: headers and row lengths are checked, and pivots unfolded."""
+"""From a grid and its shape to a table: the headers and row lengths are checked, and the records taken."""
 
 import re
 from collections import Counter
@@ -14,8 +14,7 @@ from bloodnet_etl.read.files.grid import Cells, Grid
 from bloodnet_etl.read.files.sheet import column_letters
 from bloodnet_etl.read.tables.bags import is_count_of_bags
 from bloodnet_etl.read.tables.body import Body
-from bloodnet_etl.read.tables.headers import Vocabulary
-from bloodnet_etl.read.tables.near_misses import meant_for
+from bloodnet_etl.read.tables.headers import Vocabulary, intended_column
 from bloodnet_etl.read.tables.profile import HALF, ColumnProfile
 from bloodnet_etl.read.tables.records import Records, with_date_parts
 from bloodnet_etl.read.tables.shape import Shape
@@ -38,7 +37,7 @@ class Layout:
         self.body.trim()
         if "unit_id" in self.position:
             counts = self.grid.columns[self.position["unit_id"]].where(is_count_of_bags)
-            self.body.set_aside(Code.TOTALS_LEFT_OUT, "Totals rows were left out", counts)
+            self.body.leave_out(Code.TOTALS_LEFT_OUT, "Totals rows were left out", counts)
         self._check_headers()
         self._check_row_lengths()
         self._check_split_numbers()
@@ -47,12 +46,12 @@ class Layout:
         # In a text file, a row with only remarks may be a record that failed to split.
         if not self.shape.across and not self.grid.separator:
             remarks = np.all([self.body.blank[at] for at in self.position.values()], axis=0)
-            self.body.set_aside(Code.NOTES_LEFT_OUT, "Notes beside the table were left out", remarks)
+            self.body.leave_out(Code.NOTES_LEFT_OUT, "Notes beside the table were left out", remarks)
         records = Records(self.grid, self.shape, self.vocabulary, self.findings)
         return records.table(np.flatnonzero(self.body.rows), self.unused)
 
     def _check_unread_products(self) -> None:
-        """Under a header that is not known, products would be added together."""
+        """Refuse an unknown column of products, whose units would be added together."""
         for at in self.unused:
             header, texts = self.headers[at], self.grid.columns[at].texts
             if not header or self.vocabulary.is_ignored(header) or len(texts) > _MOST_PRODUCTS:
@@ -74,18 +73,18 @@ class Layout:
             at for at in self.unused if self.headers[at] and not self.vocabulary.is_ignored(self.headers[at])
         ]
         totals = [at for at in named if self.shape.across and is_summary(self.headers[at])]
-        unknown = [at for at in named if at not in totals and at not in self.shape.misfits]
+        unknown = [at for at in named if at not in totals and at not in self.shape.mismatches]
         near_misses = {
             at: near
             for at in (unknown if self.shape.across != "facility" else ())
             if (
-                near := meant_for(
-                    self.headers[at], partial(self._cells, at), self.shape.gives, self.vocabulary
+                near := intended_column(
+                    self.headers[at], partial(self._cells, at), self.shape.provides, self.vocabulary
                 )
             )
         }
         faults = self.vocabulary.faults(self.headers, near_misses, self.shape.found)
-        repeats = Counter(self.headers[at] for at in self.shape.spread)
+        repeats = Counter(self.headers[at] for at in self.shape.pivoted)
         faults += [
             f"column {quoted(header)}: this header occurs {count} times. Keep one such column, or correct it."
             for header, count in repeats.items()
@@ -93,10 +92,10 @@ class Layout:
         ]
         if faults:
             self.findings.refuse(*capped(place, (f"{place}, {fault}" for fault in faults), len(faults)))
-        for stand_in in self.vocabulary.stand_ins(self.headers, self.shape.found):
+        for substitute in self.vocabulary.substitutes(self.headers, self.shape.found):
             what = "A file lacks the header that the columns table names, and another was read"
             self.findings.warn(
-                Code.ANOTHER_HEADER_READ, self.vocabulary.table, what, f"{self.grid.place}, {stand_in}"
+                Code.ANOTHER_HEADER_READ, self.vocabulary.table, what, f"{self.grid.place}, {substitute}"
             )
         if totals:
             self.findings.warn(
@@ -125,7 +124,7 @@ class Layout:
                 "Unknown columns were left out",
                 self._columns(unknown),
             )
-        for at, needs in self.shape.misfits.items():
+        for at, needs in self.shape.mismatches.items():
             what = "Columns were left out that have a known name, but not the values that go with it"
             self.findings.warn(
                 Code.COLUMNS_WITH_WRONG_VALUES,
@@ -141,7 +140,7 @@ class Layout:
         return f"{self.grid.place}, {names([self.headers[at] for at in positions])}"
 
     def _check_row_lengths(self) -> None:
-        """A stray or lost separator moves every later cell under the wrong header."""
+        """Refuse rows with too many cells: a stray separator moves later cells under the wrong header."""
         grid, first = self.grid, min(self.shape.used)
         overflowing = np.zeros(grid.height, bool)
         for at in self.unused:
@@ -179,7 +178,7 @@ class Layout:
         self.body.rows &= ~overflowing
 
     def _check_split_numbers(self) -> None:
-        """Where rows leave off an unused last column, the end of an unquoted 1,124 can slip into it."""
+        """Refuse an unquoted 1,124 whose end may have slipped into an unused last column."""
         grid, last = self.grid, max(self.shape.used)
         if grid.separator != "," or grid.lengths is None or last + 1 not in self.unused:
             return

@@ -1,7 +1,9 @@
-"""The rows of a grid to records: pivots are unfolded, and a value that is in parts is put together."""
+"""The rows of a grid to records: pivots are unpivoted, and a date or a group in parts is put together."""
 
 import re
+from collections.abc import Sequence
 from dataclasses import replace
+from itertools import pairwise
 
 import numpy as np
 import pandas as pd
@@ -10,42 +12,29 @@ from bloodnet.errors import InputError
 from bloodnet.findings import Code, FindingLog, names, quoted
 from bloodnet.model.arrays import Ints, Texts
 from bloodnet.region.tables.settings import IGNORE
-from bloodnet.region.values.dates import is_date
+from bloodnet.region.values.dates import LEAP_YEAR, is_date, lacks_year, read_date
+from bloodnet.region.values.groups import blood_group, rh_sign_or_flag, says_no_group
 from bloodnet.region.values.products import product_named
 from bloodnet.region.values.text import header_key
 from bloodnet_etl.read.files.grid import Cells, Grid, objects
 from bloodnet_etl.read.files.sheet import column_letters
 from bloodnet_etl.read.tables.bags import may_head_counts
-from bloodnet_etl.read.tables.date_parts import lacks_year, years_from_title
-from bloodnet_etl.read.tables.group_columns import group_headers, with_rh
-from bloodnet_etl.read.tables.headers import Vocabulary
-from bloodnet_etl.read.tables.owners import own_names
+from bloodnet_etl.read.tables.headers import Vocabulary, group_headers
 from bloodnet_etl.read.tables.profile import SAMPLE_SIZE
 from bloodnet_etl.read.tables.shape import Shape
-from bloodnet_etl.read.tables.table import Table, pivot_value
-from bloodnet_etl.read.tables.timestamps import one_time_a_day
+from bloodnet_etl.read.tables.table import Table, constant_cells, pivot_value, sheet_and_file_names
 
 _DATE_PARTS = ("year", "month", "day")
 
 
-def with_date_parts(grid: Grid, shape: Shape) -> Shape:
-    """The shape with the columns that together give the date, if several do. `date` is the last of them."""
-    if shape.across == "date":
-        return shape
-    parts = {name: at for name, at in shape.position.items() if name in _DATE_PARTS}
-    found = {name: positions for name, positions in shape.found.items() if name not in parts}
-    if "date" in found:
-        column = grid.columns[found["date"][0]]
-        if not parts or any(map(is_date, column.texts)):
-            return replace(shape, found=found)
-        # Day and Month are also names for a whole date, and were taken for that.
-        parts["day" if "month" in parts else "month"] = found["date"][0]
-    ordered = [parts[name] for name in _DATE_PARTS if name in parts]
-    if not ordered:
-        return shape
-    # 24-1-15 could be read in any order.
-    is_clear = "year" in parts and not any(len(year) == 2 for year in grid.columns[parts["year"]].texts)
-    return replace(shape, found=found | {"date": ordered[-1:]}, date_parts=ordered if is_clear else [])
+_YEARS = re.compile(r"(?<![\d.,])((?:19|20)\d\d)(?:\s?[-/–]\s?(?:19|20)?(\d\d))?(?!\d)")
+_ABOUT_THE_REPORT = re.compile(
+    r"(?i)\b(printed|generated|exported|created|updated|run on|as of|copyright)\b|©"
+)
+_MANY_TIMESTAMPS = 5000
+_TIME = re.compile(
+    r"(?:[ 01]\d|2[0-3]):[0-5]\d(?::[0-5]\d(?:[.,]\d+)?)?(?: ?[AaPp][Mm])?(?P<zone>Z| ?[-+]\d\d(?::?\d\d)?)?"
+)
 
 
 class Records:
@@ -54,7 +43,7 @@ class Records:
         self.date_parts, self.headers = shape.date_parts, grid.row(shape.header)
         self.place = f"{grid.place}, row {shape.header + 1}"
         titles = [" ".join(filter(None, grid.row(at))) for at in range(shape.header)]
-        corner = self.headers[: min(shape.spread)] if shape.across == "date" and shape.spread else []
+        corner = self.headers[: min(shape.pivoted)] if shape.across == "date" and shape.pivoted else []
         self.captions = [text for text in (*titles, *corner) if text]
 
     def table(self, rows: Ints, unused: list[int]) -> Table:
@@ -62,34 +51,34 @@ class Records:
         shape, columns, declared = self.shape, self.grid.columns, self.vocabulary.declared
         cells: dict[str, Cells] = {}
         if shape.across:
-            rows, cells = self._unfolded(rows)
+            rows, cells = self._unpivoted(rows)
         cells = {name: columns[at].take(rows) for name, at in shape.position.items()} | cells
         headers = {name: self.headers[at] or column_letters(at) for name, at in shape.position.items()}
         is_export = bool(declared.history_key) or {"blood_group", "units"} <= {c.name for c in declared}
         others = {at: columns[at].take(rows) for at in unused if is_export}
         if declared.history_key:
             self._complete_dates(cells, rows)
-            if (days := one_time_a_day(cells["date"])) is not cells["date"]:
+            if (days := _one_time_a_day(cells["date"])) is not cells["date"]:
                 others[-1], cells["date"] = cells["date"], days  # the time still tells two rows apart
         if "abo" in cells:
             cells.setdefault("blood_group", cells.pop("abo"))
             headers.setdefault("blood_group", headers.pop("abo"))
         if "rh" in cells and "blood_group" in cells:
-            cells["blood_group"] = with_rh(cells["blood_group"], cells.pop("rh"))
-        if shape.owner:
-            cells["facility"] = _same(shape.owner, len(rows))
+            cells["blood_group"] = _with_rh(cells["blood_group"], cells.pop("rh"))
+        if shape.implied_facility:
+            cells["facility"] = constant_cells(shape.implied_facility, len(rows))
             what = "With no facility column, all rows were taken to be one facility's"
             self.findings.warn(
                 Code.FACILITY_ASSUMED,
                 self.vocabulary.table,
                 what,
-                f"{self.grid.place} as {quoted(shape.owner)}",
+                f"{self.grid.place} as {quoted(shape.implied_facility)}",
             )
         row_is_a_unit = "units" not in cells and any(column.name == "unit_id" for column in declared)
         if row_is_a_unit:
             if declared.history_key and "unit_id" in cells:
                 self._check_for_counts(cells, headers["unit_id"])
-            cells["units"] = _same("1", len(rows))
+            cells["units"] = constant_cells("1", len(rows))
         return Table(
             declared=declared,
             place=self.grid.place,
@@ -106,8 +95,11 @@ class Records:
         )
 
     def _check_for_counts(self, cells: dict[str, Cells], header: str) -> None:
-        """Under the header Unit, large totals look like bag numbers. But no two of them share a date."""
-        if not may_head_counts(header) or header_key(header) in self.vocabulary.own:
+        """Refuse a column headed Unit that may hold large counts and not bag numbers.
+
+        Bags often share a facility and a date, and totals never do.
+        """
+        if not may_head_counts(header) or header_key(header) in self.vocabulary.custom:
             return
         dates, rows = cells["date"], len(cells["date"])
         if (
@@ -126,28 +118,28 @@ class Records:
     def _unknown_header(self, at: int) -> str:
         return "" if at < 0 or self.vocabulary.is_ignored(self.headers[at]) else self.headers[at]
 
-    def _unfolded(self, rows: Ints) -> tuple[Ints, dict[str, Cells]]:
-        """A record for each filled cell of a pivot: the row of each, and what its cell and header give."""
+    def _unpivoted(self, rows: Ints) -> tuple[Ints, dict[str, Cells]]:
+        """A record for each filled cell of a pivot: its row, and the columns from its cell and its header."""
         assert self.shape.across
-        spread = self.shape.spread
-        units = Cells.joined([self.grid.columns[at].take(rows) for at in spread])
+        pivoted = self.shape.pivoted
+        units = Cells.joined([self.grid.columns[at].take(rows) for at in pivoted])
         filled = np.flatnonzero(~units.blank())
         which, row = np.divmod(filled, max(len(rows), 1))
-        headers = objects(self.headers[at] for at in spread)
+        headers = objects(self.headers[at] for at in pivoted)
         cells = {
             pivot_value(self.vocabulary.table): units.take(filled),
             self.shape.across: Cells.of(headers).take(which),
         }
         if self.shape.across == "blood_group":
             groups, products = self._groups_and_products()
-            cells["blood_group"] = Cells(np.arange(len(spread), dtype=np.int32), headers, groups).take(which)
+            cells["blood_group"] = Cells(np.arange(len(pivoted), dtype=np.int32), headers, groups).take(which)
             if products is not None:
                 cells["product"] = Cells.of(products).take(which)
         return rows[row], cells
 
     def _groups_and_products(self) -> tuple[Texts, Texts | None]:
-        """What each header across names. Headers such as "RBC O+" give a product too."""
-        headers = {at: self.headers[at] for at in self.shape.spread}
+        """The group that each pivoted header names; and its product, if they are like "RBC O+"."""
+        headers = {at: self.headers[at] for at in self.shape.pivoted}
         parts = list(group_headers(headers, self.vocabulary.translations).values())
         groups, rests = objects(part.group for part in parts), objects(part.rest for part in parts)
         has_products = "product" not in self.shape.found and all(map(product_named, rests))
@@ -155,20 +147,10 @@ class Records:
         seen: dict[object, str] = {}
         for header, group, kind in zip(headers.values(), groups, kinds, strict=True):
             other = seen.setdefault((group, kind), header)
-            if other == header and group in (
-                "O",
-                "A",
-                "B",
-                "AB",
-            ):  # beside O+, O may be the total or the rest
-                other = next(
-                    (
-                        h
-                        for h, g in zip(headers.values(), groups, strict=True)
-                        if g[:-1] == group and g[-1] in "+-"
-                    ),
-                    header,
-                )
+            if other == header and group in ("O", "A", "B", "AB"):
+                # Beside O+, O may be the total or the rest.
+                pairs = zip(headers.values(), groups, strict=True)
+                other = next((h for h, g in pairs if g in (f"{group}+", f"{group}-")), header)
             if other == header and not has_products and kind != kinds[0]:
                 other = next(iter(headers.values()))
             if other != header:
@@ -180,6 +162,7 @@ class Records:
         return groups, rests if has_products else None
 
     def _complete_dates(self, cells: dict[str, Cells], rows: Ints) -> None:
+        """Give `cells["date"]` whole dates, where their parts are in other columns or in the title."""
         dates = cells["date"]
         if self.date_parts:
             parts = [_whole_numbers(self.grid.columns[at].take(rows)) for at in self.date_parts]
@@ -201,10 +184,10 @@ class Records:
         elif "year" in map(header_key, self.headers):  # its years are unclear, and no title may overrule them
             return
         elif 0 < len(dates.texts) <= 366 and 2 * sum(map(lacks_year, dates.texts)) > len(dates.texts):
-            labels = [self.headers[at] for at in self.shape.spread] if self.shape.across == "date" else []
+            labels = [self.headers[at] for at in self.shape.pivoted] if self.shape.across == "date" else []
             labels = labels or [text for text in dates.texts[pd.unique(dates.codes)] if text]
-            captions = [self.captions, *([name] for name in own_names(self.grid.place))]
-            years = dict(zip(labels, years_from_title(labels, captions, self.place), strict=True))
+            captions = [self.captions, *([name] for name in sheet_and_file_names(self.grid.place))]
+            years = dict(zip(labels, _years_from_title(labels, captions, self.place), strict=True))
             texts = objects(f"{text} {years[text]}" if text else "" for text in dates.texts)
             cells["date"] = replace(dates, texts=texts)
             example = f"{self.grid.place} ({quoted(labels[0])} of {years[labels[0]]})"
@@ -216,10 +199,93 @@ class Records:
             )
 
 
-def _same(text: str, length: int) -> Cells:
-    return Cells(np.zeros(length, np.int32), objects([text]), objects([text]))
+def with_date_parts(grid: Grid, shape: Shape) -> Shape:
+    """The shape with its `date_parts`, if the date is split over columns. `date` is then the last of them."""
+    if shape.across == "date":
+        return shape
+    parts = {name: at for name, at in shape.position.items() if name in _DATE_PARTS}
+    found = {name: positions for name, positions in shape.found.items() if name not in parts}
+    if "date" in found:
+        column = grid.columns[found["date"][0]]
+        if not parts or any(map(is_date, column.texts)):
+            return replace(shape, found=found)
+        # Day and Month are also names for a whole date, and were taken for that.
+        parts["day" if "month" in parts else "month"] = found["date"][0]
+    ordered = [parts[name] for name in _DATE_PARTS if name in parts]
+    if not ordered:
+        return shape
+    # 24-1-15 could be read in any order.
+    is_clear = "year" in parts and not any(len(year) == 2 for year in grid.columns[parts["year"]].texts)
+    return replace(shape, found=found | {"date": ordered[-1:]}, date_parts=ordered if is_clear else [])
 
 
 def _whole_numbers(cells: Cells) -> Cells:
     """Without the .0 that some exports write after a year or a month."""
     return replace(cells, texts=objects(text.removesuffix(".0") for text in cells.texts))
+
+
+def _with_rh(abo: Cells, rh: Cells) -> Cells:
+    """One column of groups. Parts that make no group, as "A" and "weak D", stay as they are written."""
+
+    def joined(letters: str, rhd: str) -> str:
+        group, sign = blood_group(letters), rh_sign_or_flag(rhd)
+        if not group or not rhd or (says_no_group(rhd) and not sign):
+            return letters
+        return group.rstrip("+-") + sign if sign and group[-1] in f"{sign}ABO" else f"{letters} {rhd}"
+
+    width = len(rh.texts)
+    codes, pairs = pd.factorize(abo.codes.astype(int) * width + rh.codes)
+    groups = objects(joined(abo.texts[pair // width], rh.texts[pair % width]) for pair in pairs)
+    return Cells.of(groups).take(codes)
+
+
+def _years_from_title(labels: Sequence[str], captions: Sequence[Sequence[str]], place: str) -> list[str]:
+    """The year of each label such as "January", from the first kind of caption that gives one.
+
+    Under a title such as "2024/25", the year changes where the months start again.
+    """
+    days = [read_date(f"{label} {LEAP_YEAR}").dmy for label in labels]
+    restarts = [0, *(int(bool(before and after and after < before)) for before, after in pairwise(days))]
+    years = next(filter(None, map(_years_in, captions)), [])
+    if not years or len(years) != 1 + sum(restarts) or years[-1] - years[0] != sum(restarts):
+        doubt = (
+            f"the title's {' and '.join(map(str, years))} does not settle it"
+            if years
+            else "no title gives it"
+        )
+        raise InputError(
+            f'{place}: {names(labels)} have no year, and {doubt}. Write them as in "{labels[0]} '
+            f'{years[0] if years else 2025}", or add a column called year.'
+        )
+    return [str(years[0] + sum(restarts[: at + 1])) for at in range(len(labels))]
+
+
+def _years_in(captions: Sequence[str]) -> list[int]:
+    years = set()
+    # The date on which a report was printed says nothing of its months.
+    for text in captions:
+        if not is_date(text) and not _ABOUT_THE_REPORT.search(text):
+            for first, second in _YEARS.findall(re.sub(r"\d{4}-\d\d-\d\d|\d\d?[./]\d\d?[./]\d{4}", "", text)):
+                years.add(int(first))
+                if second and int(second) == (int(first) + 1) % 100:
+                    years.add(int(first) + 1)
+    return sorted(years)
+
+
+def _one_time_a_day(cells: Cells) -> Cells:
+    """The column with one timestamp in place of all those that differ from it only in their time of day.
+
+    A million timestamps fall on a few hundred dates, and only those need parsing.
+    """
+    if len(cells.texts) < _MANY_TIMESTAMPS:
+        return cells
+    texts = cells.texts.tolist()
+    hours = [max(text.find(":") - 2, 0) for text in texts]
+    day = pd.factorize(objects([text[:at] for text, at in zip(texts, hours, strict=True)]))[0]
+    time, times = pd.factorize(objects([text[at:] for text, at in zip(texts, hours, strict=True)]))
+    # What is left of each time is its zone; or all of it, if it is no time.
+    rests = objects(plain["zone"] or " " if (plain := _TIME.fullmatch(t)) else t for t in times)
+    left = pd.factorize(rests)[0]
+    alike = pd.factorize(day * len(times) + left[time])[0].astype(np.int32)
+    first = np.flatnonzero(~pd.Index(alike).duplicated())
+    return Cells(alike[cells.codes], cells.values[first], cells.texts[first])

@@ -2,34 +2,36 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
+from pathlib import PurePosixPath
 
 import numpy as np
 
 from bloodnet.findings import capped, quoted, row_list
 from bloodnet.model.arrays import Flags, Ints
 from bloodnet.region.declarations import InputTable
-from bloodnet_etl.read.files.grid import Cells, text_of
+from bloodnet_etl.read.files.grid import Cells, objects, text_of
 from bloodnet_etl.read.tables.profile import SAMPLE_SIZE, ColumnProfile
 
-
-def pivot_value(table: str) -> str:
-    """The column that the cells of a pivot give."""
-    return "distance" if table == "distances" else "units"
+_PLACE = re.compile(r'(?P<file>.*?)(?:, sheet "(?P<sheet>.*)")?')
 
 
 @dataclass(frozen=True, eq=False)
 class Table:
-    """In a pivot, each filled cell is a record, and the column named by `across` comes from the header."""
+    """The records of one file or sheet. Their cells are still texts.
 
-    declared: InputTable  # as this region has it read
-    place: str
-    separator: str
+    In a pivot, each filled cell is a record, and the column named by `across` comes from the header.
+    """
+
+    declared: InputTable  # with the columns that apply in this region
+    place: str  # the file, and any sheet, as messages name it
+    separator: str  # "" in a workbook
     cells: dict[str, Cells]  # by declared column; only those that the file has
     headers: dict[str, str]  # what the file calls them
     header_row: int
-    rows: Ints
+    rows: Ints  # each record's row in the file, from 1
     across: str | None = None
     unused: list[Cells] = field(default_factory=list)  # an export's other columns, to tell rows apart
     unused_headers: list[str] = field(default_factory=list)  # "" for one that the columns table ignores
@@ -65,7 +67,7 @@ class Table:
         )
 
     def cell(self, column: str, record: int) -> str:
-        """Where to find one value in the file."""
+        """Where one value is in the file, as in: stock.csv, row 3, column "Expiry"."""
         row = self.header_row if column == self.across else self.rows[record]
         if self.across and column in (pivot_value(self.name), self.across):
             labels = self.written.get(self.across, self.cells[self.across])
@@ -75,11 +77,11 @@ class Table:
         return f"{self.place}, row {row}, column {quoted(header)}"
 
     def lines(self, records: Flags) -> str:
-        """Where to find some records in the file."""
+        """Where some records are in the file, as in: stock.csv, rows 3, 4."""
         return f"{self.place}, {row_list(np.unique(self.rows[records]).tolist())}"
 
     def faults(self, column: str, bad: Flags, fault: Callable[[int], str]) -> list[str]:
-        """A line for each of the first few bad records that are planned; `fault` says what is wrong."""
+        """A message for each of the first few bad records that are planned. `fault(record)` gives its end."""
         records = np.flatnonzero(bad & self.planned)
         # In a pivot, many records share one label's cell.
         if self.across and column != pivot_value(self.name) and len(records):
@@ -89,8 +91,28 @@ class Table:
         return capped(f"{self.place}, column {quoted(self.headers.get(column, column))}", lines, len(records))
 
     def faults_of_texts(self, column: str, faults: Mapping[str, str]) -> list[str]:
-        """The same, given what is wrong with each bad text."""
+        """As `faults`, given what is wrong with each bad text."""
         if not faults:
             return []
         cells = self.cells[column]
         return self.faults(column, cells.where(faults.get), lambda at: faults[cells.text(at)])
+
+
+def sheet_and_file_names(place: str) -> list[str]:
+    """The names in a place: that of its sheet, if it has one, and then that of its file.
+
+    >>> sheet_and_file_names('exports/june.xlsx, sheet "North"')
+    ['North', 'june']
+    """
+    parts = _PLACE.fullmatch(place)
+    assert parts
+    return [name for name in (parts["sheet"], PurePosixPath(parts["file"]).stem) if name]
+
+
+def pivot_value(table: str) -> str:
+    """The column that the cells of a pivot give."""
+    return "distance" if table == "distances" else "units"
+
+
+def constant_cells(text: str, length: int) -> Cells:
+    return Cells(np.zeros(length, np.int32), objects([text]), objects([text]))

@@ -1,4 +1,4 @@
-"""Each export of a history to one total a key."""
+"""Each export of a history to one total a key, such as a facility, date, product and group."""
 
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass, replace
@@ -20,17 +20,20 @@ from bloodnet.region.histories import (
 )
 from bloodnet.region.tables import HISTORY_KEYS, TABLES
 from bloodnet.region.translations import Translations, meant_names
+from bloodnet.region.values.dates import is_date
 from bloodnet.region.values.groups import UNKNOWN_GROUP
-from bloodnet.region.values.text import id_key, is_summary
+from bloodnet.region.values.text import DASHES, id_key, is_summary, spreadsheet_error
 from bloodnet_etl.read.overlaps.bags import Listing, each_bag_once
 from bloodnet_etl.read.overlaps.export import Export
 from bloodnet_etl.read.overlaps.groups import beside_groups
 from bloodnet_etl.read.tables.added_rows import check_added_rows, check_statuses
+from bloodnet_etl.read.tables.config_tables import has_ignored_status, without_ignored_names
 from bloodnet_etl.read.tables.history_dates import by_last_day
 from bloodnet_etl.read.tables.number_columns import NumberReader
 from bloodnet_etl.read.tables.table import Table
-from bloodnet_etl.read.tables.translating import has_ignored_status
-from bloodnet_etl.read.tables.values import distinct_texts, read_numbers, refuse_blanks
+from bloodnet_etl.read.tables.typed_columns import distinct_texts, read_numbers, refuse_blanks, warn_of_totals
+
+_NO_RECORD = {"", "n/a", "na", "n.a.", "null"}
 
 
 @dataclass
@@ -56,7 +59,7 @@ class HistoryReader:
         """An export for each table, with the rows of the region's own demand points or links."""
         self._match_names({text for table in tables for text in table.cells[self.subject].texts})
         listings = [self._listing(*export) for export in zip(tables, dates, strict=True)]
-        self._warn_of_strangers()
+        self._warn_of_unknown_names()
         return [self._export(listing) for listing in each_bag_once(listings, self.findings)]
 
     @property
@@ -68,22 +71,25 @@ class HistoryReader:
         return self.translations.name(self.subject, name) in self.ids
 
     def _match_names(self, written: set[str]) -> None:
-        strange = sorted(
+        """Match each unknown name to the one id that differs from it only in case or spacing."""
+        unmatched = sorted(
             name
             for name in written
             if name and not self._is_known(name) and not self.translations.means(self.subject, name)
         )
-        if not strange:
+        if not unmatched:
             return
         alike: dict[str, list[str]] = {}
         for known in self.ids:
             alike.setdefault(id_key(known), []).append(known)
-        self.respelt = {name: found[0] for name in strange if len(found := alike.get(id_key(name), [])) == 1}
+        self.respelt = {
+            name: found[0] for name in unmatched if len(found := alike.get(id_key(name), [])) == 1
+        }
         for name, known in self.respelt.items():
             what = f"Names in {self.name} were matched to ids that are written a little differently"
             self.findings.warn(Code.NAMES_RESPELT, self.name, what, f"{quoted(name)} as {quoted(known)}")
 
-    def _warn_of_strangers(self) -> None:
+    def _warn_of_unknown_names(self) -> None:
         counts = self.left_out[self.subject].value_counts()
         counts = counts[(counts > 0) & (counts.index != "")]
         if len(counts):
@@ -97,6 +103,7 @@ class HistoryReader:
             )
 
     def _listing(self, table: Table, dates: Days) -> Listing:
+        """The table's usable records, parsed but not yet added up."""
         if not len(table):
             self.findings.warn(
                 Code.NO_RECORDS, self.name, "Histories with a header and no records", table.place
@@ -146,13 +153,13 @@ class HistoryReader:
         return pd.DataFrame(columns, copy=False), unreadable
 
     def _group_totals(self, table: Table, rows: pd.DataFrame) -> Flags:
-        """The rows whose group is "Total" or "All", beside the groups they sum. Alone, they have no group."""
+        """The rows to leave out, as their group is "Total" or "All" beside the groups that they sum.
+
+        Such a row on its own stays, with no group. The groups are changed in `rows` itself.
+        """
         labelled, blank = table.cells["blood_group"].where(is_summary), table.cells["blood_group"].blank()
         totals = beside_groups(rows, labelled)
-        if totals.any():
-            self.findings.warn(
-                Code.TOTALS_LEFT_OUT, self.name, "Totals rows were left out", table.lines(totals)
-            )
+        warn_of_totals(table, totals, self.findings)
         if labelled.any():
             rows["blood_group"] = renamed(
                 rows["blood_group"], lambda group: "" if is_summary(group) else group
@@ -172,6 +179,7 @@ class HistoryReader:
         return totals
 
     def _export(self, listing: Listing) -> Export:
+        """The listing's totals by key."""
         withdrawn = empty_history(self.name)
         lists_bags = listing.lists_bags
         if not listing.is_counted.all():
@@ -200,3 +208,67 @@ class HistoryReader:
                     f"{table.lines(own)}: {quoted(name)} is a demand point, but here it is the sum of the "
                     "others. Remove the totals, or give that facility another id."
                 )
+
+
+def planned_demand(
+    table: Table,
+    demand_points: Collection[str],
+    products: Collection[str],
+    translations: Translations,
+    missing_is_given: bool,
+    findings: FindingLog,
+) -> Table:
+    """Demand history without ignored and unreported rows, and with the rows marked that no plan uses.
+
+    A bad cell in a marked row is no reason to refuse the load. With no `demand_points`, or no `products`, any
+    may be planned.
+    """
+    table = _with_unplanned(without_ignored_names(table, translations), demand_points, products, translations)
+    return _without_unreported(table, missing_is_given, findings)
+
+
+def _with_unplanned(
+    table: Table, demand_points: Collection[str], products: Collection[str], translations: Translations
+) -> Table:
+    """Marks the rows of another product or facility, and those of an ignored status."""
+    unplanned = has_ignored_status(table, translations)
+    for column, planned in (("facility", demand_points), ("product", products)):
+        keys = set(map(id_key, planned))
+        if keys and column in table.cells:
+            cells = table.cells[column]
+            others = [
+                text and not spreadsheet_error(text) and id_key(translations.name(column, text)) not in keys
+                for text in cells.texts
+            ]
+            unplanned |= np.array(others, bool)[cells.codes]
+    if not unplanned.any():
+        return table
+    # A row that failed to split, or whose cells have slipped sideways, may be anybody's.
+    points = set(map(id_key, demand_points))
+    broken = table.cells["date"].blank() & table.cells["units"].blank()
+    for column in ("date", "units"):
+        broken |= table.cells[column].where(lambda text: not text.isdigit() and id_key(text) in points)
+    # The header of a second table, whose rows would pass for more of the first.
+    broken |= table.cells["units"].where(lambda text: not text.isdigit() and is_date(text))
+    return replace(table, unplanned=unplanned & ~broken)
+
+
+def _without_unreported(table: Table, missing_is_given: bool, findings: FindingLog) -> Table:
+    """Demand history without the cells that hold no count. A dash may mean zero: `missing` must say."""
+    units = table.cells["units"]
+    dashes = units.where(DASHES.__contains__)
+    if not missing_is_given:
+        fault = "a dash may mean no demand or no record. Give the setting missing: zero or skip."
+        findings.refuse(*table.faults("units", dashes, lambda _: fault))
+    unreported = dashes | units.where(lambda text: text.casefold() in _NO_RECORD)
+    # A row with no date either may be a record that failed to split. It stays, to be refused.
+    unreported &= ~table.cells["date"].blank()
+    if not unreported.any():
+        return table
+    findings.warn(
+        Code.BLANK_UNITS,
+        table.name,
+        "Units that are blank, a dash or n/a were taken as no record",
+        table.lines(unreported),
+    )
+    return table.take(~unreported)
