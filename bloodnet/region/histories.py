@@ -1,4 +1,4 @@
-"""Histories as arrays: millions of rows, with few distinct names."""
+"""Fast operations on histories, which have millions of rows but few distinct names and dates."""
 
 from collections.abc import Callable, Sequence
 from typing import Any
@@ -58,7 +58,7 @@ def empty_history(table: str) -> pd.DataFrame:
 
 
 def stacked(histories: Sequence[pd.DataFrame]) -> pd.DataFrame:
-    """One history below another. They have the same columns."""
+    """The histories concatenated. They have the same columns."""
     columns: dict[str, object] = {}
     for name in histories[0].columns:
         parts = [history[name] for history in histories]
@@ -116,7 +116,7 @@ def month_ends(days: Days) -> Days:
 
 
 def distinct_days(days: Days) -> Days:
-    """In ascending order."""
+    """As `np.unique`, but with no sort."""
     if not len(days):
         return days
     first = days.min()
@@ -125,13 +125,13 @@ def distinct_days(days: Days) -> Days:
 
 
 def place_in_period(days: Days) -> dict[str, Ints]:
-    """Where each day falls in its month, with -1 for the last day, and in its week."""
+    """Under "month", each day's position in its month, with -1 for the last; under "week", in its week."""
     of_month = (days - days.astype("datetime64[M]")).astype(np.intp)
     return {"month": np.where(days == month_ends(days), -1, of_month), "week": days.astype(np.intp) % 7}
 
 
 def spacing(days: Days) -> str:
-    """Whether two or more distinct days, in order, are spaced as the rows of a "day", "week" or "month"."""
+    """How two or more distinct days, in ascending order, are spaced: by "day", "week" or "month"."""
     gaps, places, months = np.diff(days).astype(np.intp), place_in_period(days), days.astype("datetime64[M]")
     # Monthly rows may wander a few days, to the first or the last working day.
     wandering = len(days) > 2 and gaps.min() >= 25 and np.median(gaps) <= 32 and (gaps % 7).any()

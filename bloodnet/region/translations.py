@@ -40,6 +40,7 @@ class Translations:
         return dict(self._rows.get(column, {}).values())
 
     def as_given(self, column: str, value: str) -> str:
+        """What the table says that a value stands for, or else the value itself."""
         return self.means(column, value) or value
 
     def name(self, column: str, value: str) -> str:
@@ -50,14 +51,14 @@ class Translations:
         return self.means(column, value) == IGNORE
 
     def namer(self, column: str) -> Callable[[str], str]:
-        """As `name`, and with one spelling for RBC and rbc: the first that it meets."""
+        """A function like `name`, which also gives RBC and rbc one spelling: the first that it meets."""
         if column == "facility":  # two ids may differ by case alone
             return partial(self.name, column)
         spellings: dict[str, str] = {}
         return lambda value: spellings.setdefault(id_key(name := self.name(column, value)), name)
 
-    def speller(self, column: str) -> Callable[[str], str]:
-        """One spelling to store for each product or group. A value that has a row is stored untranslated."""
+    def stored_namer(self, column: str) -> Callable[[str], str]:
+        """As `namer`, for the names to store: a value that has a row stays untranslated."""
         spellings: dict[str, str] = {}
 
         def spelling(value: str) -> str:

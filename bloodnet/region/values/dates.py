@@ -1,4 +1,4 @@
-"""Dates as people write them. Each is read both ways, since only its column can say which is meant."""
+"""Dates as people write them. Each is read day-first and month-first, as only its column can say which."""
 
 import datetime as dt
 import re
@@ -14,11 +14,11 @@ ORDERS = {"dmy": "day first", "mdy": "month first"}
 
 
 class Date(NamedTuple):
-    """None stands where the text cannot be read in that order."""
+    """A text's day, read day-first (`dmy`) and month-first (`mdy`). None where it is no date that way."""
 
     dmy: dt.date | None
     mdy: dt.date | None
-    assumed: Code | None = None  # what had to be assumed, to be told
+    assumed: Code | None = None  # the warning for what had to be assumed
     has_order: bool = False  # the day and the month are both numbers, before the year
     period: Literal["day", "week", "month"] = "day"  # a numbered week is its Sunday, a month its 1st
     minutes: int = 0  # the time of day, since midnight; 0 also where none is given
@@ -29,7 +29,7 @@ class Date(NamedTuple):
         return bool(self.dmy or self.mdy)
 
     def day(self, order: str | None) -> dt.date | None:
-        """With no order, only a day on which both agree."""
+        """The day in this order. With no order, only a day on which both agree."""
         if order:
             return self.dmy if order == "dmy" else self.mdy
         return self.dmy if self.dmy == self.mdy else None
@@ -93,6 +93,11 @@ def latest_today() -> dt.date:
 
 @lru_cache(maxsize=1 << 14)
 def read_date(text: str) -> Date:
+    """A date, week or month in any usual form, with any time of day. NOT_A_DATE if it is none.
+
+    >>> [str(day) for day in read_date("01/02/2025")[:2]], read_date("Jun 2025").period
+    (['2025-02-01', '2025-01-02'], 'month')
+    """
     text = without_accents(re.sub("[년월일年月日]", " ", text.casefold()))
     text = _BESIDE.sub("", re.sub("[\u2010-\u2014\u2212]", "-", text)).strip()
     if serial := _SERIAL.fullmatch(text):
@@ -148,7 +153,7 @@ def is_label_date(text: str) -> bool:
 
 
 def lacks_year(text: str) -> bool:
-    """As "January" and "23 Jun" do."""
+    """Whether a text would be a date with a year after it, as "January" and "23 Jun" would."""
     return (
         len(text) < 20
         and any(map(str.isalpha, text))

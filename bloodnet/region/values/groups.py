@@ -87,7 +87,7 @@ def rh_sign_or_flag(text: str) -> str | None:
 
 
 def says_no_group(text: str) -> bool:
-    """Whether a text stands where a unit's group is not known, or is none of the eight."""
+    """Whether a text says that a unit has no known group, as "unknown" and "pooled" do."""
     return _bare(text) in _NO_GROUP
 
 

@@ -1,4 +1,4 @@
-"""Numbers as people write them. Each is read both ways, since only its file can say which is meant."""
+"""Numbers as people write them. Each is read with either decimal mark, as only its file can say which."""
 
 import math
 import re
@@ -11,7 +11,7 @@ from bloodnet.model.arrays import Floats, Texts
 
 
 class Number(NamedTuple):
-    """NaN stands where the text cannot be read with that decimal mark."""
+    """A text's value with a decimal point, and with a decimal comma. NaN where it is no number that way."""
 
     point: float
     comma: float
@@ -68,7 +68,7 @@ def read_number(text: str) -> Number:
 
 
 def is_number(text: str) -> bool:
-    """With either decimal mark."""
+    """Whether a text is a number with either decimal mark."""
     number = read_number(text)
     return not (math.isnan(number.point) and math.isnan(number.comma))
 

@@ -1,12 +1,13 @@
-"""Words and codes that name a blood product, and statuses that say what became of a unit."""
+"""Words and codes for a blood product or a bag, and statuses that say what became of a unit."""
 
 import re
 import unicodedata
 
 from bloodnet.region.values.text import word_key
 
+RED_CELLS = "red cells"
 _PRODUCTS = {
-    "red cells": r"p?rbcs?|prc|red (blood )?cells?|erythrocytes?",
+    RED_CELLS: r"p?rbcs?|prc|red (blood )?cells?|erythrocytes?",
     "platelets": r"plts?|platelets?|thrombocytes?",
     "plasma": r"ffp|plasma",
     "cryoprecipitate": r"cryo(precipitate)?",
@@ -27,7 +28,6 @@ _DEMAND = re.compile(
     r"(re-?)?issued?|transfused|shipped|delivered|dispatched|used|requested|ordered|completed?"
 )
 
-
 # These two match a `word_key`. "count" is what the translations table makes of any other word.
 _AVAILABLE = re.compile(
     r"count|avail(able)?(for(issue|use))?|(in|free)?stock|(in)?inventory|on(hand|shelf)|free|ok|usable"
@@ -46,7 +46,7 @@ def products_named(text: str) -> list[str]:
 
 
 def product_named(text: str) -> str | None:
-    """The first of them."""
+    """The first product that a text mentions."""
     return next(iter(products_named(text)), None)
 
 

@@ -1,4 +1,4 @@
-"""Text as it is kept, and as it is compared."""
+"""Text: how a cell is cleaned, the keys by which names are compared, and words such as Total."""
 
 import re
 import unicodedata
@@ -55,9 +55,12 @@ def are_clean(values: Iterable[Any]) -> bool:
 
 @lru_cache(maxsize=1 << 16)
 def header_key(name: str) -> str:
-    """What is left of a header or a choice when case, spacing and punctuation do not count.
+    """The key by which headers and choices are compared: without case, spacing or punctuation.
 
-    The sign of a blood group does count, or leaving out the column O+ would leave out O- too.
+    The sign of a blood group is kept, or leaving out the column O+ would leave out O- too.
+
+    >>> header_key("Unit_No."), header_key("O+")
+    ('unitno', 'oplus')
     """
     plain = _SIGNED_GROUP.sub(r"\1plus", unicodedata.normalize("NFKC", name).casefold())
     return re.sub(r"[\W_]+", "", plain) or name
@@ -73,7 +76,11 @@ def word_key(text: str) -> str:
 
 
 def id_key(name: str) -> str:
-    """An id apart from case, spacing, typography and an export's .0 after a number. A+ is not A-."""
+    """The key by which names are compared: without case, spacing, typography or a .0 after a number.
+
+    >>> id_key("St Mary’s"), id_key("101.0"), id_key("A-")
+    ("stmary's", '101', 'a-')
+    """
     key = name.casefold().translate(_TYPOGRAPHY)
     return key[:-2] if key.endswith(".0") and key[:-2].isdecimal() else key
 
@@ -84,12 +91,12 @@ def means_blank(text: str) -> bool:
 
 
 def is_total(text: str) -> bool:
-    """A word such as "Total", on its own."""
+    """Whether a text is just a word such as "Total"."""
     return not text[-1:].isdigit() and bool(_SUMMARY.fullmatch(text))
 
 
 def is_summary(text: str) -> bool:
-    """Any label of a summary row or column, such as "Total", "North total" or "Average"."""
+    """Whether a text labels a summary row or column, as "Total", "North total" and "Average" do."""
     # The first test is for speed, as an export may have a million timestamps.
     return not (text[:1].isdigit() and text[-1:].isdigit()) and bool(_SUMMARY_OF.fullmatch(text))
 

@@ -6,11 +6,15 @@ from typing import NamedTuple
 from bloodnet.findings import Finding
 
 HISTORY = "demand_history"
-Rows = list[tuple[str, ...]]  # the first is the header
+Rows = list[tuple[str, ...]]  # a table to write; the first row is its header
 
 
 class Answer(NamedTuple):
-    """A cell of the draft. One that is open is written blank, and `value` only serves to read on."""
+    """A cell of the drafted tables.
+
+    An *open* one is a question for the analyst, and is written blank. Its `value` is then a provisional
+    guess, if there is one, which lets the drafting go on.
+    """
 
     value: str
     is_open: bool = False
@@ -21,12 +25,12 @@ class Answer(NamedTuple):
 
 @dataclass
 class Draft:
-    columns: list[tuple[str, Answer]] = field(default_factory=list)  # a column of history, and its header
+    columns: list[tuple[str, Answer]] = field(default_factory=list)  # each declared column, and its header
     translations: dict[tuple[str, str], Answer] = field(default_factory=dict)  # by column and value
     settings: dict[str, Answer] = field(default_factory=dict)
     hospitals: list[str] = field(default_factory=list)  # none, until the export can be laid out
     products: list[str] = field(default_factory=list)  # under the names that they are planned by
-    has_no_facility_column: bool = False  # as the analyst has answered
+    has_no_facility_column: bool = False  # the analyst said so, by deleting that row of columns.csv
     findings: list[Finding] = field(default_factory=list)
     # Sentences for the analyst.
     understood: list[str] = field(default_factory=list)
@@ -42,13 +46,13 @@ class Draft:
         return any(name == column and header.is_open for name, header in self.columns)
 
     @property
-    def is_stopped(self) -> bool:
+    def is_blocked(self) -> bool:
         """Whether a question must be answered before even the hospitals can be listed."""
         answers = [*(header for _, header in self.columns), *self.settings.values()]
         return self.is_open("facility") or any(answer.is_open and not answer.value for answer in answers)
 
-    def reading_tables(self, provisional: bool = False) -> dict[str, Rows]:
-        """Those of `columns`, `translations` and `settings` that have rows."""
+    def config_tables(self, provisional: bool = False) -> dict[str, Rows]:
+        """Those of `columns`, `translations` and `settings` with rows. `provisional` fills in guesses."""
         tables: dict[str, Rows] = {
             "columns": [
                 ("table", "column", "header"),

@@ -34,9 +34,9 @@ def copy_exports(export: Path, folder: Path, findings: FindingLog) -> list[Path]
 
 
 def _name_of_copy(file: Path) -> str:
-    """Of two exports that overlap, the later name wins, so this one must come first.
+    """A name that sorts first, since of two exports that overlap, the later name wins.
 
-    The reader tells a file's format by its content, but passes over a name with an unknown ending.
+    The reader recognizes a file's format by its content, but skips a name with an unknown suffix.
     """
     return f"0 {file.name}" + ("" if file.suffix.lower() in TEXT_SUFFIXES + WORKBOOK_SUFFIXES else ".csv")
 
@@ -54,7 +54,7 @@ def _as_text(cell: str) -> str:
 
 
 def read_answers(folder: Path) -> Draft:
-    """A draft with the rows that are filled in, in the `columns` and `settings` of an unfinished one."""
+    """The analyst's answers, from the columns.csv and settings.csv of an unfinished draft."""
     draft, findings = Draft(), FindingLog()
 
     def rows(name: str, *columns: str) -> list[tuple[str, ...]]:

@@ -1,21 +1,36 @@
-"""The simplest network that serves an export's hospitals: donors, one center, and a link to each."""
+"""The hospitals of an export, and the simplest network for them: donors, one center, and a link to each."""
 
-from collections.abc import Collection
+import re
+from collections import Counter
+from collections.abc import Collection, Sequence
+from itertools import dropwhile
 
-from bloodnet.findings import names
+import numpy as np
+
+from bloodnet.errors import InputError
+from bloodnet.findings import names, quoted
 from bloodnet.region.tables.network import (
     PLACEHOLDER_DELIVERY_COST,
     PLACEHOLDER_MAKING_COST,
     PLACEHOLDER_SHORTAGE_PENALTY,
     PLACEHOLDER_SURPLUS_PENALTY,
 )
-from bloodnet.region.values.text import id_key
-from bloodnet_etl.draft.clues import product_family
+from bloodnet.region.values.dates import month_number
+from bloodnet.region.values.groups import blood_group
+from bloodnet.region.values.products import RED_CELLS
+from bloodnet.region.values.text import header_key, id_key, spreadsheet_error
 from bloodnet_etl.draft.draft import Draft, Rows
-from bloodnet_etl.draft.meanings import RED_CELLS
+from bloodnet_etl.draft.samples import HOSPITAL_WORDS, product_family, sounds_like_hospital
+from bloodnet_etl.read.tables.table import Table, sheet_and_file_names
 
-# Shelf lives in days, at the short end of what services allow, and who may stand in for whom.
-_USUAL = {
+_UNNAMED = "Hospital"
+_GENERAL_WORD = re.compile(
+    r"\d+|[qw]\d\d?|v\d|(sheet|tabelle|feuil|hoja|export|book|table|part|week)\d*|demand|history|issue[ds]|usage"
+    r"|report|data|blood|units|daily|weekly|monthly|final|copy|new|old|to|of"
+)
+
+# The shelf life in days, at the short end of what services allow, and the rule of compatibility.
+_PRODUCT_DEFAULTS = {
     RED_CELLS: ("35", "red_cells"),
     "platelets": ("5", "platelets"),
     "plasma": ("365", "plasma"),
@@ -24,9 +39,67 @@ _USUAL = {
 }
 
 
+def draft_hospitals(tables: Sequence[Table], draft: Draft) -> None:
+    """List the hospitals. Names that differ only in case or spacing are one, spelt as in most rows."""
+    rows = Counter[str]()
+    unnamed = [table for table in tables if "facility" not in table.headers and table.across != "facility"]
+    for cells in (table.cells["facility"] for table in tables if table not in unnamed):
+        counts = np.bincount(cells.codes, minlength=len(cells.texts))
+        for text, count in zip(cells.texts, counts, strict=True):
+            rows[text] += int(count)
+    spellings: dict[str, str] = {}
+    for name in [*(name for name, _ in rows.most_common()), *_implied_hospitals(unnamed, draft)]:
+        if name and not spreadsheet_error(name):
+            spellings.setdefault(id_key(name), name)
+    draft.hospitals = sorted(spellings.values(), key=str.casefold)
+
+
+def _implied_hospitals(tables: Sequence[Table], draft: Draft) -> list[str]:
+    """The hospitals of the tables that have no facility column, from the names of their files or sheets."""
+    found = [next(filter(None, map(_hospital_in, sheet_and_file_names(table.place))), "") for table in tables]
+    hospitals = list({header_key(name): name for name in found}.values())
+    if len(hospitals) > 1:
+        if others := [name for name in hospitals if product_family(name) or blood_group(name)]:
+            raise InputError(
+                f"The exports have no column for the hospital, and are named for products or blood groups "
+                f"({names(others)}), which would be taken for hospitals. Draft a region from one of them, or "
+                "export a table that has the hospital, product and group as columns."
+            )
+        draft.assumed.append("With no column for the hospital, each file or sheet is named after its own.")
+    elif hospitals:
+        name = hospitals[0] if sounds_like_hospital(hospitals[0]) else _UNNAMED
+        hospitals = [name]
+        draft.assumed.append(
+            f"With no column for the hospital, all rows are one hospital's, here called {quoted(name)}."
+        )
+    return hospitals
+
+
+def _hospital_in(name: str) -> str:
+    """A file's or sheet's name without the dates and general words at its ends.
+
+    >>> [_hospital_in(name) for name in ("issues_St Ann_2025-06", "Clinic 2 June", "Sheet1")]
+    ['St Ann', 'Clinic 2', '']
+    """
+    words = re.findall(r"[^\W_]+(?:['’]\w+)?", name)
+
+    def is_general(at: int) -> bool:
+        word = words[at].casefold()
+        is_its_number = (
+            at and word.isdigit() and len(word) < 4 and HOSPITAL_WORDS.search(words[at - 1].casefold())
+        )
+        return not is_its_number and bool(_GENERAL_WORD.fullmatch(word) or month_number(word))
+
+    kept = list(dropwhile(is_general, reversed(list(dropwhile(is_general, range(len(words)))))))
+    return " ".join(words[at] for at in reversed(kept))
+
+
 def network_tables(hospitals: list[str], stocked: list[str] | None = None) -> dict[str, Rows]:
-    """With `stocked` products, each has its own link from the donors, and links have the columns of stock."""
-    donors, center = _unused("Donors", hospitals), center_name(hospitals)
+    """The tables facilities, links and demand_points, with placeholder costs.
+
+    Each `stocked` product has its own link from the donors, and the links then have the columns for stock.
+    """
+    donors, center = _unique_name("Donors", hospitals), center_name(hospitals)
     making, delivering = str(PLACEHOLDER_MAKING_COST), str(PLACEHOLDER_DELIVERY_COST)
     links: Rows = [
         ("link", "from", "to", "cost_linear", "capacity", "loss", "days", "weekdays", "product"),
@@ -53,10 +126,10 @@ def network_tables(hospitals: list[str], stocked: list[str] | None = None) -> di
 
 
 def center_name(hospitals: Collection[str]) -> str:
-    return _unused("Blood center", hospitals)
+    return _unique_name("Blood center", hospitals)
 
 
-def _unused(name: str, taken: Collection[str]) -> str:
+def _unique_name(name: str, taken: Collection[str]) -> str:
     keys = set(map(id_key, taken))
     while id_key(name) in keys:
         name += " (ours)"
@@ -64,9 +137,9 @@ def _unused(name: str, taken: Collection[str]) -> str:
 
 
 def stock_tables(draft: Draft) -> dict[str, Rows]:
-    """`products`, and a count with no rows, which a dispatch refuses until it is filled in."""
+    """The table products; and stock, with no rows, which a dispatch refuses until it is filled in."""
     products = [name for name in draft.products if product_family(name)] or draft.products[:1] or [RED_CELLS]
-    rows: Rows = [(name, *_USUAL.get(product_family(name) or "", ("", ""))) for name in products]
+    rows: Rows = [(name, *_PRODUCT_DEFAULTS.get(product_family(name) or "", ("", ""))) for name in products]
     if not draft.products:
         draft.assumed.append(f"The export names no product, so it is taken to be {RED_CELLS} (products.csv).")
     if others := [name for name in draft.products if name not in products]:

@@ -2,12 +2,18 @@
 
 from pathlib import Path
 
+import pandas as pd
+
+from bloodnet.findings import counted, quoted, some
+from bloodnet.region.tables.settings import IGNORE
 from bloodnet_etl.draft.draft import HISTORY, Draft
 from bloodnet_etl.draft.network import center_name
 
 NOTES = "README.md"
 _FINISHED = "# A region drafted by bloodnet init"
 _UNFINISHED = "# An unfinished draft. Answer below, and give the same bloodnet init command again"
+
+_MOST_LISTED = 10
 
 
 def next_steps(draft: Draft, stock: bool) -> list[str]:
@@ -21,7 +27,7 @@ def next_steps(draft: Draft, stock: bool) -> list[str]:
     )
     timing = " Under days and weekdays, give how long each link takes and when it is open." if stock else ""
     return [
-        *[count] * stock,
+        *([count] if stock else []),
         *draft.next_steps,
         "links.csv: replace the placeholders under cost_linear with what a unit costs to make and to "
         f"deliver. Add any capacity and loss.{timing}",
@@ -32,7 +38,7 @@ def next_steps(draft: Draft, stock: bool) -> list[str]:
 
 
 def sections(draft: Draft) -> dict[str, list[str]]:
-    """Each heading that has lines, with them."""
+    """The lines under each heading that has any."""
     titled = {
         "Read from the export": draft.understood,
         "Assumed; please check": draft.assumed,
@@ -53,3 +59,39 @@ def write_notes(draft: Draft, folder: Path) -> None:
 def is_unfinished(folder: Path) -> bool:
     notes = folder / NOTES
     return notes.is_file() and notes.read_bytes().startswith(_UNFINISHED.encode())
+
+
+def describe(history: pd.DataFrame | None, draft: Draft) -> list[str]:
+    """What was read from the export, in lines that an analyst can check against their own figures.
+
+    A figure that rests on an open question is not given. `history` is None if it could not be read.
+    """
+    hospitals = draft.hospitals
+    lines = [f"Hospitals: {len(hospitals):,} ({some(hospitals, len(hospitals), most=_MOST_LISTED)})"]
+    if history is not None and len(history):
+        order = draft.settings.get("date_order")
+        if not (draft.is_open("date") or (order and order.is_open)):
+            dates, period = history["date"], draft.settings["period"].value
+            form = "%Y-%m" if period == "month" else "%Y-%m-%d"
+            lines.append(
+                f"Dates: {dates.min():{form}} to {dates.max():{form}}, {counted(dates.nunique(), period)}"
+            )
+            lines.append(f"Period: a plan covers one {period}")
+        is_open = any(answer.is_open for answer in draft.translations.values())
+        if not (is_open or draft.is_open("units") or draft.is_open("unit_id")):
+            lines.append(f"Units: {history['units'].sum():,.10g}")
+            lines += [
+                f"Products: {_totals(history, 'product')}",
+                f"Groups: {_totals(history, 'blood_group')}",
+            ]
+    if ignored := [header.value for name, header in draft.columns if name == IGNORE]:
+        lines.append(f"Columns left out: {some(map(quoted, ignored), len(ignored), most=len(ignored))}")
+    return lines
+
+
+def _totals(history: pd.DataFrame, column: str) -> str:
+    totals = history.groupby(column, observed=True)["units"].sum().sort_values(ascending=False, kind="stable")
+    if list(totals.index) == [""]:
+        return "not given"
+    listed = (f"{name or 'blank'} {units:,.10g}" for name, units in totals.items())
+    return some(listed, len(totals), most=_MOST_LISTED)

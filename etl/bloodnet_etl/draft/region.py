@@ -15,12 +15,16 @@ from bloodnet.region.values.text import clean, header_key, id_key
 from bloodnet_etl.draft.columns import ColumnGuesser
 from bloodnet_etl.draft.draft import HISTORY, Answer, Draft
 from bloodnet_etl.draft.folder import copy_exports, write_tables
-from bloodnet_etl.draft.hospitals import draft_hospitals
-from bloodnet_etl.draft.meanings import draft_groups, draft_products, draft_statuses
-from bloodnet_etl.draft.network import network_tables, stock_tables
+from bloodnet_etl.draft.network import draft_hospitals, network_tables, stock_tables
+from bloodnet_etl.draft.notes import describe
 from bloodnet_etl.draft.samples import sample_columns
-from bloodnet_etl.draft.settings import draft_dates, draft_missing
-from bloodnet_etl.draft.summary import describe
+from bloodnet_etl.draft.settings_and_translations import (
+    draft_dates,
+    draft_groups,
+    draft_missing,
+    draft_products,
+    draft_statuses,
+)
 from bloodnet_etl.read.files.grid import grid_of_frame
 from bloodnet_etl.read.loading import Loader, RegionTables, Source
 from bloodnet_etl.read.region import read_region
@@ -32,7 +36,7 @@ def draft_region(
 ) -> tuple[Draft, Region | None]:
     """Write a region into an empty folder. Returns the draft, and the region if it can be read as it stands.
 
-    Where the hospitals cannot be told, the draft has none, and only its `columns` and `settings` are written.
+    If the hospitals cannot be listed, the draft has none, and only its `columns` and `settings` are written.
     `answered` is such a draft, as the analyst completed it.
 
     Raises:
@@ -43,8 +47,8 @@ def draft_region(
     draft = answered or Draft()
     draft.findings += findings
     across = _draft_columns(files, draft)
-    if draft.is_stopped:
-        write_tables(draft.reading_tables(), folder)
+    if draft.is_blocked:
+        write_tables(draft.config_tables(), folder)
         return draft, None
     tables = _lay_out(files, draft, across)
     draft_hospitals(tables, draft)
@@ -59,7 +63,7 @@ def draft_region(
     region = _read_back(folder, draft, lists_bags)
     more = stock_tables(draft) if stock else {}
     stocked = [row[0] for row in more["products"][1:]] if stock else None
-    write_tables(draft.reading_tables() | network_tables(draft.hospitals, stocked) | more, folder)
+    write_tables(draft.config_tables() | network_tables(draft.hospitals, stocked) | more, folder)
     return draft, None if draft.questions else region
 
 
@@ -68,7 +72,7 @@ def _place(file: Path) -> str:
 
 
 def _draft_columns(files: Sequence[Path], draft: Draft) -> list[str]:
-    """Returns the hospitals that head columns or rows of a pivot."""
+    """Work out what each file's columns mean. Returns the hospitals that head a pivot's columns or rows."""
     code_page = draft.settings["encoding"].value if "encoding" in draft.settings else None
     hospitals: list[str] = []
     unseen = {header_key(header.value): header.value for _, header in draft.columns}
@@ -85,7 +89,7 @@ def _draft_columns(files: Sequence[Path], draft: Draft) -> list[str]:
         hospitals += ColumnGuesser(samples, draft).guess()
         for sample in samples:
             unseen.pop(header_key(sample.header), None)
-        if draft.is_stopped:
+        if draft.is_blocked:
             break
     if unseen:
         raise InputError(f"columns.csv: the export has no header {names(list(unseen.values()))}. Correct it.")
@@ -94,17 +98,18 @@ def _draft_columns(files: Sequence[Path], draft: Draft) -> list[str]:
 
 
 def _lay_out(files: Sequence[Path], draft: Draft, hospitals: list[str]) -> list[Table]:
-    typed = draft.reading_tables(provisional=True)
+    """The exports as tables of cells, read with the draft's provisional answers."""
+    config = draft.config_tables(provisional=True)
     if hospitals:
-        typed["facilities"] = network_tables(hospitals)["facilities"]
+        config["facilities"] = network_tables(hospitals)["facilities"]
     sources: dict[str, list[Source]] = {}
-    for name, (header, *rows) in typed.items():
+    for name, (header, *rows) in config.items():
         grid = grid_of_frame(f"{name}.csv", pd.DataFrame(rows, columns=header))
         sources[name] = [partial(Loader.from_grid, grid=grid, table=name)]
     sources[HISTORY] = [partial(Loader.from_file, path=f, place=_place(f), table=HISTORY) for f in files]
     findings = FindingLog()
     tables = RegionTables(sources, findings, whole_region=False).tables[HISTORY]
-    if len(tables) < len(files):  # other faults are told later, when the draft is read back
+    if len(tables) < len(files):  # other faults are reported later, when the draft is read back
         findings.raise_faults()
     if not any(map(len, tables)):
         raise InputError(f"{_place(files[0])}: has no rows of demand below its header. Export it again.")
@@ -125,7 +130,7 @@ def _read_back(folder: Path, draft: Draft, lists_bags: bool) -> Region | None:
     usual = {"missing": "zero" if lists_bags else "skip", "fit": "forecast", "distribution": "gamma"}
     for name, value in (usual | {"holidays": "", "currency": ""}).items():
         draft.settings.setdefault(name, Answer(value))
-    write_tables(draft.reading_tables(provisional=True) | network_tables(draft.hospitals), folder)
+    write_tables(draft.config_tables(provisional=True) | network_tables(draft.hospitals), folder)
     try:
         region = read_region(folder)
     except InputError as error:

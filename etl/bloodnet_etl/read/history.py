@@ -67,10 +67,8 @@ def _with_overlaid(
     findings: FindingLog,
 ) -> LoadedRegion:
     """The region with each history made from its exports, a later one replacing an earlier one's totals."""
-    translations, period = (
-        Translations(loaded.translations),
-        str(settings_in_force(loaded.settings)["period"]),
-    )
+    translations = Translations(loaded.translations)
+    period = str(settings_in_force(loaded.settings)["period"])
     links = overlay("link_history", exports["link_history"], translations, period, findings)[0]
     rows, is_stored = overlay("demand_history", exports["demand_history"], translations, period, findings)
     if stored_translations is not None:
@@ -108,7 +106,8 @@ def _warn_of_old_statuses(
 
 def _respelt(rows: pd.DataFrame, translations: Translations) -> pd.DataFrame:
     """With one spelling for each product and group. An earlier version may have stored another."""
-    columns = {name: renamed(rows[name], translations.speller(name)) for name in ("product", "blood_group")}
+    namer = translations.stored_namer
+    columns = {name: renamed(rows[name], namer(name)) for name in ("product", "blood_group")}
     joins = any(len(column.categories) < len(rows[name].cat.categories) for name, column in columns.items())
     rows = rows.assign(**columns)
     return summed(rows, HISTORY_KEYS["demand_history"]) if joins else rows

@@ -46,7 +46,6 @@ from bloodnet_etl.read.tables.typed_columns import with_null_words_blank
 
 _BAG_COLUMNS = ("facility", "product", "blood_group", "abo", "rh", "unit_id")
 
-
 _FIRST_SERIAL_IN_STOCK = 40_000  # below it, five digits are an ISBT 128 date without its first zero
 
 
@@ -87,9 +86,9 @@ class Loader:
         # A sheet with a facility column is read before any that has none.
         found = [(grid, shape) for grid, shape in found if not shape.implied_facility] or found
         parts = {grid: self._part_named(grid, shape, table) for grid, shape in found}
-        own = [(grid, shape) for grid, shape in found if parts[grid]]
-        if len(found) > 1 and 0 < len(own) == len({parts[grid] for grid, _ in own}):
-            read = [grid for grid, _ in own]
+        named_parts = [(grid, shape) for grid, shape in found if parts[grid]]
+        if len(found) > 1 and 0 < len(named_parts) == len({parts[grid] for grid, _ in named_parts}):
+            read = [grid for grid, _ in named_parts]
             for grid in (grid for grid in grids if grid not in read):
                 self.findings.warn(
                     Code.SHEETS_NOT_READ,
@@ -97,7 +96,7 @@ class Loader:
                     "Sheets that are named after no facility or product were left out",
                     grid.place,
                 )
-            return [self._lay_out(grid, shape, table) for grid, shape in own]
+            return [self._lay_out(grid, shape, table) for grid, shape in named_parts]
         if len(found) > 1:
             raise InputError(
                 f"{workbook.place}: several of the sheets {names([clean(s) for s in workbook.sheets])} may "
@@ -112,11 +111,8 @@ class Loader:
     def _part_named(self, grid: Grid, shape: Shape, table: str) -> str:
         """The facility that a sheet is named after; in stock, with any product. "" where there is neither."""
         if table != "stock":
-            return (
-                shape.implied_facility
-                if shape.implied_facility and named_in(grid.place, [shape.implied_facility])
-                else ""
-            )
+            implied = shape.implied_facility
+            return implied if implied and named_in(grid.place, [implied]) else ""
         facility = named_in(grid.place, self.facilities.values())
         return " ".join(filter(None, (facility, product_named(sheet_and_file_names(grid.place)[0]))))
 

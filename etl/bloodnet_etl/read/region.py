@@ -25,11 +25,8 @@ from bloodnet.region.values.text import clean
 from bloodnet_etl.read.files.grid import grid_of_frame
 from bloodnet_etl.read.history import LoadedRegion, with_histories
 from bloodnet_etl.read.loading import Loader, RegionTables, Source, sources_of
-from bloodnet_etl.read.stock.region import with_stock
-from bloodnet_etl.read.tables.config_tables import (
-    read_numeric_settings,
-    unknown_name_fault,
-)
+from bloodnet_etl.read.stock.all_tables import with_stock
+from bloodnet_etl.read.tables.config_tables import no_such, read_numeric_settings
 from bloodnet_etl.read.tables.history_dates import read_history_dates
 from bloodnet_etl.read.tables.history_reader import HistoryReader
 from bloodnet_etl.read.tables.network import check_network, name_links, read_distances
@@ -62,7 +59,7 @@ def region_from_frames(
     sources: dict[str, list[Source]] = {}
     for table, frame in frames.items():
         if table not in TABLES:
-            findings.refuse(f"tables: {unknown_name_fault('table', table, TABLES)}")
+            findings.refuse(f"tables: {no_such('table', table, TABLES)}")
         elif table in REQUIRED_TABLES or not frame.empty:
             sources[table] = [partial(Loader.from_grid, grid=grid_of_frame(table, frame), table=table)]
     return _read(name, sources, findings)

@@ -1,6 +1,11 @@
-"""The stock table as a whole: its columns, its products, and the day that it stands for."""
+"""The table stock as a whole: from its files or sheets to the clean rows of each product.
+
+A *count* is a list of the units on hand at the end of one day, `as_of`. Each file is first normalized, as
+reports of stock hold subtotals, titles and columns that are not what their headers suggest.
+"""
 
 import hashlib
+import re
 from collections.abc import Sequence, Set
 from dataclasses import replace
 
@@ -9,15 +14,68 @@ import pandas as pd
 
 from bloodnet.findings import Code, FindingLog, code_of_unknown, counted, nearest, quoted, some
 from bloodnet.model.arrays import Texts
-from bloodnet.region.values.text import spreadsheet_error
-from bloodnet_etl.read.stock.count_dates import CountDates, history_end
-from bloodnet_etl.read.stock.count_layout import as_plain_count
-from bloodnet_etl.read.stock.reading import Reading
-from bloodnet_etl.read.stock.several_files import joined_files
-from bloodnet_etl.read.stock.shelves import Shelves
-from bloodnet_etl.read.tables.dates import NO_DAY
-from bloodnet_etl.read.tables.table import Table
-from bloodnet_etl.read.tables.typed_columns import refuse_blanks
+from bloodnet.region.tables.stock import GIVE_EXPIRY
+from bloodnet.region.values.dates import read_date, read_label_date
+from bloodnet.region.values.products import product_named, products_named
+from bloodnet.region.values.text import DASHES, is_summary, is_total, means_blank
+from bloodnet_etl.read.files.grid import Cells, objects
+from bloodnet_etl.read.stock.count_dates import CountDates
+from bloodnet_etl.read.stock.duplicates import joined_files
+from bloodnet_etl.read.stock.product_count import ProductCount
+from bloodnet_etl.read.stock.reader import StockReader
+from bloodnet_etl.read.stock.unknown_columns import check_unknown_columns
+from bloodnet_etl.read.tables.dates import NO_DAY, ONE_DAY, as_day
+from bloodnet_etl.read.tables.find_shape import named_in
+from bloodnet_etl.read.tables.profile import ColumnProfile
+from bloodnet_etl.read.tables.table import Table, constant_cells, sheet_and_file_names
+from bloodnet_etl.read.tables.typed_columns import refuse_blanks, refuse_spreadsheet_errors, warn_of_totals
+
+_SMALL_COUNT = re.compile(r"\d{1,4}|[-–—]*")
+_YES_OR_NO = {
+    **dict.fromkeys(("y", "yes", "true"), "available"),
+    **dict.fromkeys(("n", "no", "false"), "unavailable"),
+}
+_AS_OF = re.compile(
+    r"\b(?:as (?:of|at|on)|(?:printed|generated|exported|counted)(?: on| at)?"
+    r"|(?:report|run|print) date):? (.*)",
+    re.IGNORECASE,
+)
+
+
+def read_count(tables: Sequence[Table], reader: StockReader) -> list[pd.DataFrame]:
+    """The clean rows of each product, from all the files or sheets of the count."""
+    tables = [_normalized(table, reader) for table in _with_rows(tables, reader)]
+    named = [(table, reader.products(table)) for table in tables]
+    listed = {product for _, products in named for product in products}
+    lives = dict(zip(reader.region.products["product"], reader.region.products["shelf_life"], strict=True))
+    files, days, undated = [], [], []
+    for table, products in named:
+        _check_other_products(table, products, listed, reader)
+        rows, planned = table.take(products != ""), products[products != ""]
+        dates = CountDates(rows, np.array([lives[name] for name in planned], float), reader.history_end())
+        order = dates.order(reader)
+        files.append((rows, planned, order))
+        days.append(dates.as_of(order))
+        if np.isnat(dates.counted.days(order)).all():
+            undated.append(table.place)
+    if reader.findings.faults or not files:
+        return []
+    if len(files) > 1:
+        what = "With no column counted, an old file among several of stock cannot be noticed"
+        for place in undated:
+            reader.findings.warn(Code.STOCK_FILE_UNDATED, "stock", what, place)
+    as_of = np.fmax.reduce(np.array(days, "M8[D]"))
+    parts: dict[str, dict[str, pd.DataFrame]] = {}
+    for table, products, order in files:
+        for product, rows, its_reader in reader.by_product(table, products):
+            count = ProductCount(rows, product, int(lives[product]), order, as_of, its_reader)
+            parts.setdefault(product, {})[table.place] = count.read()
+    return [
+        joined_files(by_place, product, reader.product_findings[product]).assign(
+            product=product, counted=as_of if len(undated) < len(files) else NO_DAY
+        )
+        for product, by_place in parts.items()
+    ]
 
 
 def count_digest(tables: Sequence[Table]) -> str:
@@ -29,87 +87,52 @@ def count_digest(tables: Sequence[Table]) -> str:
     return hashlib.sha256("\n".join(sorted(records)).encode()).hexdigest() if tables else ""
 
 
-def read_count(tables: Sequence[Table], reading: Reading) -> list[pd.DataFrame]:
-    """The clean rows of each product, from all the files or sheets of the count."""
-    tables = [as_plain_count(table, reading) for table in _with_rows(tables, reading)]
-    named = [(table, reading.products(table)) for table in tables]
-    listed = {product for _, products in named for product in products}
-    lives = dict(zip(reading.region.products["product"], reading.region.products["shelf_life"], strict=True))
-    files, days, undated = [], [], []
-    for table, products in named:
-        _tell_of_other_products(table, products, listed, reading)
-        rows, planned = table.take(products != ""), products[products != ""]
-        dates = CountDates(rows, np.array([lives[name] for name in planned], float), history_end(reading))
-        order = dates.order(reading)
-        files.append((rows, planned, order))
-        days.append(dates.as_of(order))
-        if np.isnat(dates.counted.days(order)).all():
-            undated.append(table.place)
-    if reading.findings.faults or not files:
-        return []
-    for place in undated if len(files) > 1 else ():
-        what = "With no column counted, an old file among several of stock cannot be noticed"
-        reading.findings.warn(Code.STOCK_FILE_UNDATED, "stock", what, place)
-    as_of = np.fmax.reduce(np.array(days, "M8[D]"))
-    parts: dict[str, dict[str, pd.DataFrame]] = {}
-    for table, products, order in files:
-        for product, rows, own in reading.by_product(table, products):
-            shelves = Shelves(rows, product, int(lives[product]), order, as_of, own)
-            parts.setdefault(product, {})[table.place] = shelves.read()
-    return [
-        joined_files(by_place, product, reading.of_product[product]).assign(
-            product=product, counted=as_of if len(undated) < len(files) else NO_DAY
-        )
-        for product, by_place in parts.items()
-    ]
-
-
-def _with_rows(tables: Sequence[Table], reading: Reading) -> list[Table]:
-    """One of several fridges may be empty. If all are, the export has more likely failed."""
+def _with_rows(tables: Sequence[Table], reader: StockReader) -> list[Table]:
+    """The tables that have rows. One fridge may be empty; if all are, the export has likely failed."""
     filled = [table for table in tables if len(table)]
     for table in (table for table in tables if not len(table)):
         if filled:
-            reading.findings.warn(
+            reader.findings.warn(
                 Code.NO_RECORDS, table.name, "Files of stock with a header and no rows", table.place
             )
         else:
-            reading.findings.refuse(
+            reader.findings.refuse(
                 f"{table.place}: has no rows of stock. Export it again; or, if the shelves are empty, give a "
                 "row of 0 units."
             )
     return filled
 
 
-def _tell_of_other_products(table: Table, products: Texts, stocked: Set[str], reading: Reading) -> None:
-    """A fridge holds products that are not planned. But one of those may be a planned one by another name.
+def _check_other_products(table: Table, products: Texts, stocked: Set[str], reader: StockReader) -> None:
+    """Warn of stock whose product is not planned.
 
-    `stocked` are the products that have a row in any file.
+    If a planned product has no row in any file (those that have are `stocked`), it may be here under another
+    name, and so is refused.
     """
     others = products == ""
     if "product" not in table.cells or not others.any():
         return
     rows = table.take(others)
     names = rows.cells["product"]
-    errors = {text: fault for text in names.texts if (fault := spreadsheet_error(text))}
-    reading.findings.refuse(*rows.faults_of_texts("product", errors))
-    unheard = replace(reading, findings=FindingLog())
-    units = np.nan_to_num(unheard.numbers(rows, "units"))
+    refuse_spreadsheet_errors(rows, "product", reader.findings)
+    silent = replace(reader, findings=FindingLog())
+    units = np.nan_to_num(silent.numbers(rows, "units"))
     totals = pd.Series(units).groupby(names.all_texts()).sum().sort_values(ascending=False, kind="stable")
     hints = (
-        f"{quoted(str(name)) + nearest(str(name), reading.of_product) if name else 'blank'}: {total:,.0f}"
+        f"{quoted(str(name)) + nearest(str(name), reader.product_names) if name else 'blank'}: {total:,.0f}"
         for name, total in totals.items()
     )
     listed = some(hints, len(totals))
     code = code_of_unknown(
-        filter(None, map(str, totals.index)), reading.of_product, Code.STOCK_OF_UNKNOWN_PRODUCT
+        filter(None, map(str, totals.index)), reader.product_names, Code.STOCK_OF_UNKNOWN_PRODUCT
     )
-    reading.findings.warn(
+    reader.findings.warn(
         code,
         table.name,
         f"Left out {counted(int(units.sum()), 'unit')} of stock whose product is not in the products table",
         f"{table.lines(others)} ({listed})",
     )
-    for product, findings in reading.of_product.items():
+    for product, findings in reader.product_findings.items():
         if product in stocked:
             continue
         if names.blank().any():
@@ -119,4 +142,121 @@ def _tell_of_other_products(table: Table, products: Texts, stocked: Set[str], re
                 f"{table.place}: has no row of {product}, but has products that are not known ({listed}). "
                 f"Say what each means in the translations table, as in product,{totals.index[0]},{product}; "
                 f"or, if there is no {product} in stock, give it a row of 0 units."
+            )
+
+
+def _normalized(table: Table, reader: StockReader) -> Table:
+    """The table with just its records, and each value in the column that is meant for it."""
+    table = _without_subtotals(table, reader)
+    table = _with_available_reinterpreted(table, reader)
+    table = _with_dashes_and_times_read(table)
+    if table.row_is_a_unit and "unit_id" not in table.cells:
+        what = "With no column units or unit_id, each row of stock counts as one unit"
+        reader.findings.warn(Code.ROW_COUNTED_AS_ONE_UNIT, table.name, what, table.place)
+    check_unknown_columns(table, reader)
+    _check_title(table, reader)
+    return _with_product_of_file(table, reader)
+
+
+def _without_subtotals(table: Table, reader: StockReader) -> Table:
+    """Without rows labelled as totals. A total over groups stays for now, as it may be all there is."""
+    totals = np.zeros(len(table), bool)
+    for name in table.cells.keys() & {"unit_id", "status", *GIVE_EXPIRY}:
+        totals |= table.cells[name].where(lambda text: not text[-4:].isdigit() and is_summary(text))
+    if "product" in table.cells:
+        totals |= table.cells["product"].where(
+            lambda text: text not in reader.product_names and is_summary(text)
+        )
+    for cells in table.unused:
+        totals |= cells.where(is_total)
+    if not totals.any() or totals.all():
+        return table
+    warn_of_totals(table, totals, reader.findings)
+    return table.take(~totals)
+
+
+def _with_available_reinterpreted(table: Table, reader: StockReader) -> Table:
+    """A column called Available may hold no dates. Read it as units or as a status, if it holds those."""
+    if "available" not in table.cells or table.cells["available"].blank().all():
+        return table
+    cells, headers = dict(table.cells), dict(table.headers)
+    column, header = cells.pop("available"), headers.pop("available")
+    profile = ColumnProfile(header, column, sample_size=None)
+    if profile.every_value(_SMALL_COUNT.fullmatch) and profile.any_value(str.isdigit) and not table.across:
+        name, cells["units"] = "units", column
+    elif "status" not in cells and profile.every_value(lambda text: text.casefold() in _YES_OR_NO):
+        statuses = objects(_YES_OR_NO.get(text.casefold(), "") for text in column.texts)
+        name, cells["status"] = "status", Cells.of(statuses).take(column.codes)
+    else:
+        return table
+    reader.findings.warn(
+        Code.DATE_COLUMN_READ_AS_ANOTHER,
+        table.name,
+        f"A column of stock holds no dates, so was read as {name}",
+        f"{table.place}, {quoted(header)}",
+    )
+    row_is_a_unit = table.row_is_a_unit and name != "units"
+    return replace(table, cells=cells, headers=headers | {name: header}, row_is_a_unit=row_is_a_unit)
+
+
+def _with_dashes_and_times_read(table: Table) -> Table:
+    """With 0 for a dash among the counts, and with the column expiry_time joined to expiry."""
+    cells, units = dict(table.cells), table.cells["units"]
+    if any(text in DASHES for text in units.texts):
+        values = objects("0" if value in DASHES else value for value in units.values)
+        cells["units"] = Cells.of(values).take(units.codes)
+    if "expiry" in cells and "expiry_time" in cells:
+        pairs = Cells.side_by_side([cells["expiry"], cells.pop("expiry_time")], "\t")
+        cells["expiry"] = Cells.of(objects(map(_date_and_time, pairs.values))).take(pairs.codes)
+    return replace(table, cells=cells)
+
+
+def _date_and_time(pair: str) -> str:
+    date, time = pair.split("\t")
+    if not (day := read_label_date(date)).is_valid:
+        return date
+    if time.isdecimal() and len(time) <= 4:  # 0630, or what Excel leaves of it
+        time = f"{int(time) // 100}:{int(time) % 100:02}"
+    plain = date if day.has_order else str(day.dmy)
+    return date if day.minutes or means_blank(time) else f"{plain} {time}"
+
+
+def _with_product_of_file(table: Table, reader: StockReader) -> Table:
+    """With no column of products, a title or a name such as platelets.csv says which it is."""
+    if "product" in table.cells:
+        return table
+    product = named_in(table.place, reader.product_names)
+    labels = (*sheet_and_file_names(table.place), " ".join(table.captions))
+    mentions = (products_named(label.replace("_", " ")) for label in labels)
+    if not product and (kind := next((kinds[0] for kinds in mentions if len(kinds) == 1), None)):
+        alike = [name for name in reader.product_names if product_named(name) == kind]
+        product = alike[0] if len(alike) == 1 else kind
+    if not product:
+        return table
+    what = "With no product column, all rows were taken to be one product's"
+    reader.findings.warn(Code.PRODUCT_ASSUMED, product, what, f"{table.place} as {quoted(product)}")
+    return replace(table, cells=table.cells | {"product": constant_cells(product, len(table))})
+
+
+def _check_title(table: Table, reader: StockReader) -> None:
+    """Refuse a report whose title, such as "Stock as at 13/06/2025", shows that it is old."""
+    if "counted" in table.cells:
+        return
+    end = reader.history_end()
+    for title in table.captions:
+        words = dated[1].split()[:6] if (dated := _AS_OF.search(title)) else []
+        dates = (read_date(" ".join(words[:length]).rstrip(".,;)")) for length in range(len(words), 0, -1))
+        date = next((date for date in dates if date.period == "day" and date.is_valid), None)
+        if date and all(as_day(day) < end for day in (date.dmy, date.mdy) if day):
+            reader.findings.refuse(
+                f"{table.place}: its title says {quoted(title)}, but the region's as_of is {end}, so the "
+                "count is out of date. Export the stock again."
+            )
+        elif date and all(as_day(day) > end + ONE_DAY for day in (date.dmy, date.mdy) if day):
+            what = f"The stock was taken for the end of {end}, though its title gives a later day"
+            reader.findings.warn(
+                Code.STOCK_TITLE_DATED_LATER,
+                table.name,
+                f"{what}; add a column counted, or a newer history",
+                table.place,
             )

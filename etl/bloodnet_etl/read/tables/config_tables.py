@@ -42,9 +42,7 @@ def read_text_settings(table: Table, findings: FindingLog) -> dict[str, SettingV
     refuse_blanks(table, "setting", findings)
     unmatched = (names == "") & ~written.blank()
     findings.refuse(
-        *table.faults(
-            "setting", unmatched, lambda at: unknown_name_fault("setting", written.text(at), SETTINGS)
-        )
+        *table.faults("setting", unmatched, lambda at: no_such("setting", written.text(at), SETTINGS))
     )
     refuse_repeats(table, "setting", names, "Keep one of the two.", findings)
     settings: dict[str, SettingValue] = {}
@@ -84,7 +82,7 @@ def _setting_names(table: Table) -> Texts:
 
 def read_custom_headers(table: Table, findings: FindingLog) -> dict[str, dict[str, str]]:
     """The columns table: for each table, the column that each `header_key` means."""
-    own: dict[str, dict[str, str]] = {}
+    custom: dict[str, dict[str, str]] = {}
     for column in table.cells:
         refuse_blanks(table, column, findings)
     for at in range(len(table)):
@@ -93,19 +91,17 @@ def read_custom_headers(table: Table, findings: FindingLog) -> dict[str, dict[st
             continue
         target = {header_key(known): known for known in TABLES}.get(header_key(name))
         if target is None:
-            findings.refuse(f"{table.cell('table', at)}: {unknown_name_fault('table', name, TABLES)}")
+            findings.refuse(f"{table.cell('table', at)}: {no_such('table', name, TABLES)}")
             continue
         columns = {header_key(known): known for known in (*(c.name for c in TABLES[target]), IGNORE)}
         meant = columns.get(header_key(column))
         if meant is None:
-            findings.refuse(
-                f"{table.cell('column', at)}: {unknown_name_fault('column', column, columns.values())}"
-            )
-        elif (earlier := own.setdefault(target, {}).setdefault(header_key(header), meant)) != meant:
+            findings.refuse(f"{table.cell('column', at)}: {no_such('column', column, columns.values())}")
+        elif (earlier := custom.setdefault(target, {}).setdefault(header_key(header), meant)) != meant:
             findings.refuse(
                 f"{table.cell('header', at)}: {quoted(header)} already means {earlier}. Keep one row."
             )
-    return own
+    return custom
 
 
 def read_translations(table: Table, facilities: Mapping[str, str], findings: FindingLog) -> pd.DataFrame:
@@ -147,9 +143,7 @@ def _translation_rows(table: Table, facilities: Mapping[str, str], findings: Fin
             continue
         if not (column := _TRANSLATED_COLUMNS.get(header_key(written))):
             known = (*NAME_COLUMNS, *STATUS_COLUMNS)
-            findings.refuse(
-                f"{table.cell('column', at)}: {unknown_name_fault('column to translate', written, known)}"
-            )
+            findings.refuse(f"{table.cell('column', at)}: {no_such('column to translate', written, known)}")
             continue
         means = _meaning(column, means, facilities)
         if column in STATUS_COLUMNS and means not in (COUNT, IGNORE):
@@ -217,6 +211,7 @@ def translate(table: Table, translations: Translations, status: str = "status") 
     return replace(table, cells=cells, written=written)
 
 
-def unknown_name_fault(noun: str, text: str, known: Collection[str]) -> str:
+def no_such(noun: str, text: str, known: Collection[str]) -> str:
+    """The fault of an unknown name, with the nearest known one or else all of them."""
     hint = did_you_mean(text, known) or f" Use one of {', '.join(known)}."
     return f"no {noun} {quoted(text)}.{hint}"

@@ -32,8 +32,7 @@ _AS_A_MATRIX = " (a matrix has the ids of facilities across its top, and down it
 _COUNT_ROWS = f" (or, if each row is one unit, demand_history,units,{ONE_A_ROW})"
 _RECORD_COLUMNS = {"units", "unit_id", "blood_group", "abo", "expiry"}
 
-
-_SHORT_NAME = 3
+_SHORTEST_ID = 3  # that counts as a part of a longer name
 _WITHIN_A_BUILDING = re.compile(r".*location|fridge")
 _SUPPLIER = re.compile(r"suppl|source|origin|\bfrom\b|collect", re.IGNORECASE)
 _LABELLED = re.compile(r"(?:hospital|facility|site|location):? (.*)", re.IGNORECASE)
@@ -62,9 +61,7 @@ def find_shape(grid: Grid, vocabulary: Vocabulary) -> Shape:
         if vocabulary.table == "distances" and (matrix := distance_matrix(top, vocabulary)):
             return matrix
         hint = _AS_A_MATRIX if vocabulary.table == "distances" else ""
-        raise InputError(
-            *(fault + hint for fault in _missing_column_faults(grid.place, top, lists, vocabulary))
-        )
+        raise _missing_columns(grid.place, top, lists, vocabulary, hint)
     return _history_shape(grid, top, lists, vocabulary)
 
 
@@ -84,10 +81,8 @@ def _history_shape(grid: Grid, top: list[list[str]], lists: list[Shape], vocabul
             if facility := _implied_facility_of_history(grid.place, top, shape, vocabulary):
                 return replace(without_mismatches(grid, shape, vocabulary), implied_facility=facility)
             hint = "" if len(vocabulary.demand_points or ()) < 2 else _name_the_file("demand_history")
-            raise InputError(
-                *(fault + hint for fault in _missing_column_faults(grid.place, top, [shape], vocabulary))
-            )
-    raise InputError(*_missing_column_faults(grid.place, top, lists, vocabulary))
+            raise _missing_columns(grid.place, top, [shape], vocabulary, hint)
+    raise _missing_columns(grid.place, top, lists, vocabulary)
 
 
 def _stock_count_shape(grid: Grid, top: list[list[str]], vocabulary: Vocabulary) -> Shape:
@@ -110,19 +105,14 @@ def _stock_count_shape(grid: Grid, top: list[list[str]], vocabulary: Vocabulary)
     complete = (s for s in shapes if not vocabulary.missing(s.provides) and _RECORD_COLUMNS & {*s.provides})
     shape = next((s for s in complete if likelihood(s)[0]), None) or max(shapes, key=likelihood)
     missing = vocabulary.missing(shape.provides)
-    if (
-        shape.provides
-        and missing in ([], ["facility"])
-        and (facility := _implied_facility_of_stock(grid, shape, vocabulary))
-    ):
+    has_the_rest = shape.provides and missing in ([], ["facility"])
+    if has_the_rest and (facility := _implied_facility_of_stock(grid, shape, vocabulary)):
         found = {name: positions for name, positions in shape.found.items() if name != "facility"}
         return replace(shape, found=found, implied_facility=facility)
     if not missing:
         return shape
     hint = _name_the_file("stock") if (missing, vocabulary.table) == (["facility"], "stock") else ""
-    raise InputError(
-        *(fault + hint for fault in _missing_column_faults(grid.place, top, [shape], vocabulary))
-    )
+    raise _missing_columns(grid.place, top, [shape], vocabulary, hint)
 
 
 def _is_title_or_record(top: list[list[str]], shape: Shape, vocabulary: Vocabulary) -> bool:
@@ -140,27 +130,28 @@ def _name_the_file(folder: str) -> str:
     )
 
 
-def _missing_column_faults(
-    place: str, top: list[list[str]], shapes: list[Shape], vocabulary: Vocabulary
-) -> list[str]:
+def _missing_columns(
+    place: str, top: list[list[str]], shapes: list[Shape], vocabulary: Vocabulary, hint: str = ""
+) -> InputError:
+    """A fault for each required column that the most complete of these shapes lacks."""
     shape = max(shapes, key=lambda shape: (len(shape.provides), sum(map(bool, top[shape.header]))))
     headers = [header for header in top[shape.header] if header]
-    nearly = {vocabulary.near_match(header, shape.found): header for header in headers}
-    return [
+    near_matches = {vocabulary.near_match(header, shape.found): header for header in headers}
+    faults = [
         f'{place}, row {shape.header + 1}: no column "{column}" among {names(headers)}. Add it or rename '
         f"one; or say which it is in the columns table: {vocabulary.table},"
-        f"{column},{nearly.get(column, 'HEADER')}"
+        f"{column},{near_matches.get(column, 'HEADER')}"
         + (_COUNT_ROWS if (vocabulary.table, column) == ("demand_history", "units") else "")
         for column in vocabulary.missing(shape.provides)
     ]
+    return InputError(*(fault + hint for fault in faults))
 
 
 def named_in(place: str, ids: Iterable[str]) -> str | None:
     """The one id that the sheet's or the file's name holds, as in "st_marys 2025-06.csv"."""
     keys = {name: header_key(name) for name in ids}
-    return next(
-        (found[0] for name in sheet_and_file_names(place) if len(found := _ids_in(name, keys)) == 1), None
-    )
+    mentions = (_ids_in(name, keys) for name in sheet_and_file_names(place))
+    return next((found[0] for found in mentions if len(found) == 1), None)
 
 
 def _ids_in(text: str, keys: Mapping[str, str]) -> list[str]:
@@ -171,7 +162,7 @@ def _ids_in(text: str, keys: Mapping[str, str]) -> list[str]:
         name
         for name, key in keys.items()
         # The 1 of export_1 is no facility, so a short or numeric id must be the whole name.
-        if key == "".join(words) or (key in runs and len(key) >= _SHORT_NAME and not key.isdigit())
+        if key == "".join(words) or (key in runs and len(key) >= _SHORTEST_ID and not key.isdigit())
     ]
     # "North General" holds "General" too.
     return [one for one in found if not any(keys[one] in keys[other] for other in found if other != one)]
@@ -216,9 +207,9 @@ def _implied_facility_of_stock(grid: Grid, shape: Shape, vocabulary: Vocabulary)
     for at, cells in enumerate(grid.columns):
         if vocabulary.is_ignored(headers[at]) or _SUPPLIER.search(headers[at]):
             continue
-        own = ColumnProfile(headers[at], cells.take(below), sample_size=None).matching(one_of(facilities))
+        ids = ColumnProfile(headers[at], cells.take(below), sample_size=None).matching(one_of(facilities))
         listed = {
-            facilities[id_key(t)] for t in own if at == column or at not in shape.used or not _is_value(t)
+            facilities[id_key(t)] for t in ids if at == column or at not in shape.used or not _is_value(t)
         }
         if listed and at == column:
             return None

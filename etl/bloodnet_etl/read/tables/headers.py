@@ -33,12 +33,11 @@ _KEYWORDS = {
     },
     "demand_points": {"surplus_penalty": {"surplus", "wastage"}},
 }
+_NOT_DAYS = {"per", "h", "hr", "hrs", "hours", "min", "mins", "minutes", "km", "miles"}
 # Similarities of two headers, from 0 to 1.
 _NEAR = 0.8  # the least for a near match
 _SWAPPED_LETTERS = 0.89  # the same letters in another order, which difflib scores too low in a short word
 _DUPLICATE_HANDICAP = 0.1  # taken off where the table already has the column
-_NOT_DAYS = {"per", "h", "hr", "hrs", "hours", "min", "mins", "minutes", "km", "miles"}
-
 
 _NEAR_MISS_SAMPLE = 50  # distinct values
 _SHORT_GROUP = re.compile(r"(ab|a|b|o)[pn]\.?", re.IGNORECASE)
@@ -206,8 +205,7 @@ def intended_column(
 ) -> str | None:
     """The declared column that an unknown one looks meant for, if any.
 
-    Its header decides; in a region with stock, its values do too. `cells` gives them, only if they are
-    needed.
+    Its header decides; in a region with stock, its values do too. `cells` fetches them when needed.
     """
     near, table = vocabulary.near_match(header, present), vocabulary.table
     if Condition.HAS_STOCK not in vocabulary.conditions or table not in ("stock", "links", "calendar"):

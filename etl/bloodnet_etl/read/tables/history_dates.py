@@ -133,8 +133,7 @@ def by_last_day(table: Table, dates: Days, period: str, findings: FindingLog) ->
 
 
 def _are_weekly(dates: Days) -> bool:
-    """Whether most dates fall on one weekday. The fit refuses those that do not."""
+    """Whether most dates fall on one weekday. The fit refuses any date that does not."""
     days = distinct_days(dates[~np.isnat(dates)].astype("datetime64[D]"))
-    return bool(
-        len(days) and np.bincount(place_in_period(days)["week"]).max() >= _USUAL_WEEKDAY_SHARE * len(days)
-    )
+    by_weekday = np.bincount(place_in_period(days)["week"])
+    return bool(len(days) and by_weekday.max() >= _USUAL_WEEKDAY_SHARE * len(days))

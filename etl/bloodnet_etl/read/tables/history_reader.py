@@ -52,7 +52,7 @@ class HistoryReader:
         self.keys = HISTORY_KEYS[self.name]
         self.subject, _, self.units = (column.name for column in TABLES[self.name] if column.required)
         self.respelt: dict[str, str] = {}
-        self.namers = {name: self.translations.speller(name) for name in ("product", "blood_group")}
+        self.namers = {name: self.translations.stored_namer(name) for name in ("product", "blood_group")}
         self._left_out = [empty_history(self.name)]
 
     def read(self, tables: Sequence[Table], dates: Sequence[Days]) -> list[Export]:

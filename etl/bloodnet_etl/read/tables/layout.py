@@ -74,15 +74,7 @@ class Layout:
         ]
         totals = [at for at in named if self.shape.across and is_summary(self.headers[at])]
         unknown = [at for at in named if at not in totals and at not in self.shape.mismatches]
-        near_misses = {
-            at: near
-            for at in (unknown if self.shape.across != "facility" else ())
-            if (
-                near := intended_column(
-                    self.headers[at], partial(self._cells, at), self.shape.provides, self.vocabulary
-                )
-            )
-        }
+        near_misses = {at: near for at in unknown if (near := self._intended_column(at))}
         faults = self.vocabulary.faults(self.headers, near_misses, self.shape.found)
         repeats = Counter(self.headers[at] for at in self.shape.pivoted)
         faults += [
@@ -94,16 +86,9 @@ class Layout:
             self.findings.refuse(*capped(place, (f"{place}, {fault}" for fault in faults), len(faults)))
         for substitute in self.vocabulary.substitutes(self.headers, self.shape.found):
             what = "A file lacks the header that the columns table names, and another was read"
-            self.findings.warn(
-                Code.ANOTHER_HEADER_READ, self.vocabulary.table, what, f"{self.grid.place}, {substitute}"
-            )
+            self._warn(Code.ANOTHER_HEADER_READ, what, f"{self.grid.place}, {substitute}")
         if totals:
-            self.findings.warn(
-                Code.TOTALS_LEFT_OUT,
-                self.vocabulary.table,
-                "Totals columns were left out",
-                self._columns(totals),
-            )
+            self._warn(Code.TOTALS_LEFT_OUT, "Totals columns were left out", self._columns(totals))
         if unknown and self.shape.across == "facility":
             ids = self.facilities.values()
             hints = (f"{quoted(self.headers[at])}{nearest(self.headers[at], ids)}" for at in unknown)
@@ -111,27 +96,22 @@ class Layout:
             code = code_of_unknown(
                 (self.headers[at] for at in unknown), ids, Code.COLUMNS_OF_UNKNOWN_FACILITY
             )
-            self.findings.warn(
-                code,
-                self.vocabulary.table,
-                "Columns that name no facility of the region were left out",
-                listed,
-            )
+            self._warn(code, "Columns that name no facility of the region were left out", listed)
         elif unknown:
-            self.findings.warn(
-                Code.UNKNOWN_COLUMNS,
-                self.vocabulary.table,
-                "Unknown columns were left out",
-                self._columns(unknown),
-            )
+            self._warn(Code.UNKNOWN_COLUMNS, "Unknown columns were left out", self._columns(unknown))
         for at, needs in self.shape.mismatches.items():
             what = "Columns were left out that have a known name, but not the values that go with it"
-            self.findings.warn(
-                Code.COLUMNS_WITH_WRONG_VALUES,
-                self.vocabulary.table,
-                what,
-                f"{self._columns([at])} ({needs})",
-            )
+            self._warn(Code.COLUMNS_WITH_WRONG_VALUES, what, f"{self._columns([at])} ({needs})")
+
+    def _intended_column(self, at: int) -> str | None:
+        if self.shape.across == "facility":  # an unknown header is then an unknown facility
+            return None
+        return intended_column(
+            self.headers[at], partial(self._cells, at), self.shape.provides, self.vocabulary
+        )
+
+    def _warn(self, code: Code, what: str, place: str) -> None:
+        self.findings.warn(code, self.vocabulary.table, what, place)
 
     def _cells(self, position: int) -> Cells:
         return self.grid.columns[position].take(self.body.rows)
@@ -149,20 +129,14 @@ class Layout:
                     overflowing |= stray
                 else:
                     where = f"{grid.place}, column {column_letters(at)}"
-                    self.findings.warn(
-                        Code.COLUMNS_WITHOUT_HEADER,
-                        self.vocabulary.table,
-                        "Columns with no header were left out",
-                        where,
-                    )
+                    self._warn(Code.COLUMNS_WITHOUT_HEADER, "Columns with no header were left out", where)
         if grid.lengths is not None and self.body.rows.any():
             usual = max(grid.lengths[self.shape.header], grid.lengths[self.body.rows].min())
             overflowing |= self.body.rows & (grid.lengths > usual)
             last = max(self.shape.used)
             if (short := self.body.rows & (grid.lengths <= last)).any():
-                self.findings.warn(
+                self._warn(
                     Code.SHORT_ROWS,
-                    self.vocabulary.table,
                     "Rows shorter than the header were taken to end in blanks",
                     self.body.lines(short),
                 )

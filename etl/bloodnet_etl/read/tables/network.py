@@ -21,7 +21,6 @@ from bloodnet_etl.read.tables.typed_columns import refuse_blanks, refuse_repeats
 
 _ReadTable = tuple[Table, pd.DataFrame]
 
-
 _NO_ROAD = {"", "-", "–", "—", "--", "x", "n/a", "na", "n.a.", "null", "none", "inf", "∞"}
 _TIERS = {kind: tier for tier, kind in enumerate(KINDS)}
 

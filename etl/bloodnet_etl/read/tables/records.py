@@ -26,7 +26,6 @@ from bloodnet_etl.read.tables.table import Table, constant_cells, pivot_value, s
 
 _DATE_PARTS = ("year", "month", "day")
 
-
 _YEARS = re.compile(r"(?<![\d.,])((?:19|20)\d\d)(?:\s?[-/–]\s?(?:19|20)?(\d\d))?(?!\d)")
 _ABOUT_THE_REPORT = re.compile(
     r"(?i)\b(printed|generated|exported|created|updated|run on|as of|copyright)\b|©"
@@ -102,11 +101,8 @@ class Records:
         if not may_head_counts(header) or header_key(header) in self.vocabulary.custom:
             return
         dates, rows = cells["date"], len(cells["date"])
-        if (
-            rows > 2
-            and all(map(str.isdigit, cells["unit_id"].texts[:SAMPLE_SIZE]))
-            and ":" not in dates.text(0)
-        ):
+        are_numbers = all(map(str.isdigit, cells["unit_id"].texts[:SAMPLE_SIZE]))
+        if rows > 2 and are_numbers and ":" not in dates.text(0):
             keys = [cells[name].codes for name in self.vocabulary.declared.history_key if name in cells]
             if not pd.MultiIndex.from_arrays(keys).has_duplicates:
                 table = self.vocabulary.table

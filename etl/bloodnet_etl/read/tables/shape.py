@@ -75,7 +75,7 @@ def list_shape(grid: Grid, at: int, vocabulary: Vocabulary) -> Shape:
 
 
 def without_mismatches(grid: Grid, shape: Shape, vocabulary: Vocabulary) -> Shape:
-    """The shape without the columns whose values belie their header, as a Unit that holds wards does."""
+    """The shape without the columns whose values contradict their header, such as a Unit of wards."""
     found, mismatches, row = dict(shape.found), {}, grid.row(shape.header)
     for name in [column.name for column in vocabulary.declared if column.later and column.name in found]:
         at = found[name][0]
@@ -150,6 +150,7 @@ def pivots_in(top: list[list[str]], vocabulary: Vocabulary) -> Iterator[tuple[in
 def _dates_across(
     top: list[list[str]], at: int, vocabulary: Vocabulary, is_label: Callable[[str], bool]
 ) -> tuple[int, Shape] | None:
+    """The pivot whose row `at` has dates across, with their number. `is_label` recognizes one."""
     row, facilities = top[at], vocabulary.facilities
     dates = [position for position, text in enumerate(row) if is_label(text)]
     if not dates or any(id_key(text) in facilities for text in row[: dates[0]] if not is_summary(text)):
@@ -182,6 +183,7 @@ def _dates_across(
 
 
 def _facilities_across(top: list[list[str]], at: int, vocabulary: Vocabulary) -> tuple[int, Shape] | None:
+    """The pivot whose row `at` has facilities across, with their number."""
     row, facilities = top[at], vocabulary.facilities
     known = [position for position, text in enumerate(row) if id_key(text) in facilities]
     others = ["" if id_key(text) in facilities else text for text in row]

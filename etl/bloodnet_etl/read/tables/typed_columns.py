@@ -23,7 +23,6 @@ _NULLS = {"na", "null"}  # what R and SQL write for a blank
 _NO_LIMIT = {"unlimited", "no limit", "∞"}
 _COORDINATES = ("latitude", "longitude")
 
-
 _LIKELY_SHARE = 0.2  # under "Loss %", 0.08 is most likely a cell that Excel shows as 8%; 0.5 is not 50%
 PERCENT = re.compile(r"%|percent|pct", re.IGNORECASE)
 

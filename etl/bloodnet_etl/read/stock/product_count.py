@@ -12,47 +12,53 @@ from bloodnet.findings import Code, counted, names, nearest, quoted, some
 from bloodnet.model.arrays import Flags, Floats, Texts
 from bloodnet.region.histories import Days
 from bloodnet.region.values.dates import latest_today
+from bloodnet.region.values.products import is_available, is_unavailable
 from bloodnet.region.values.text import is_summary, spreadsheet_error
-from bloodnet_etl.read.stock.added_counts import check_added_counts
-from bloodnet_etl.read.stock.bags import bags_of, read_unit_ids, repeats
-from bloodnet_etl.read.stock.count_dates import CountDates, history_end, whole_days
-from bloodnet_etl.read.stock.reading import Reading
-from bloodnet_etl.read.stock.statuses import marked_rows, not_available
+from bloodnet_etl.read.stock.count_dates import CountDates, whole_days
+from bloodnet_etl.read.stock.duplicates import bag_keys, check_added_counts, read_unit_ids, repeated_bags
+from bloodnet_etl.read.stock.reader import StockReader
+from bloodnet_etl.read.stock.unknown_columns import marked_rows
 from bloodnet_etl.read.tables.bags import SMALLEST_VOLUME
 from bloodnet_etl.read.tables.dates import NOON, ONE_DAY, as_day
+from bloodnet_etl.read.tables.profile import HALF
 from bloodnet_etl.read.tables.table import Table
-from bloodnet_etl.read.tables.typed_columns import refuse_blanks
+from bloodnet_etl.read.tables.typed_columns import refuse_blanks, refuse_spreadsheet_errors, warn_of_totals
 
 _NOT_A_DAY = (
     " If the column holds counts or statuses, add to the columns table: stock,units,{0} or stock,status,{0}"
 )
 
 
-def units_text(units: Floats) -> str:
-    return counted(int(np.nansum(units)), "unit")
+class ProductCount:
+    """One product's rows in one file. `is_counted` marks those that no check has yet left out.
 
-
-class Shelves:
-    """`order` and `as_of` are those of the whole file. `as_of` is NaT where the files give no date."""
+    `order` is the file's date order. `as_of` is the day of the whole count, or NaT if no file gives one.
+    """
 
     def __init__(
-        self, table: Table, product: str, shelf_life: int, order: str, as_of: np.datetime64, reading: Reading
+        self,
+        table: Table,
+        product: str,
+        shelf_life: int,
+        order: str,
+        as_of: np.datetime64,
+        reader: StockReader,
     ) -> None:
-        self.table, self.product, self.life, self.reading = table, product, shelf_life, reading
-        self.order, self.as_of, self.findings = order, as_of, reading.findings
-        self.dates = CountDates(table, np.full(len(table), float(shelf_life)), history_end(reading))
+        self.table, self.product, self.shelf_life, self.reader = table, product, shelf_life, reader
+        self.order, self.as_of, self.findings = order, as_of, reader.findings
+        self.dates = CountDates(table, np.full(len(table), float(shelf_life)), reader.history_end())
         self.units = self._units()
-        self.counts: Flags = self.units > 0  # the rows that still count
+        self.is_counted: Flags = self.units > 0  # each check can only clear rows
 
     def read(self) -> pd.DataFrame:
-        """The rows that count, each with its `bag`."""
-        facilities, groups = self._facilities(), self.reading.groups(self.table)
+        """The rows that count, with the clean table's columns and `bag`, from `bag_keys`."""
+        facilities, groups = self._facilities(), self.reader.groups(self.table)
         self._leave_out_group_totals(facilities, groups)
-        listed = self.counts.copy()
-        taken = self._leave_out_by_status()
+        listed = self.is_counted.copy()
+        unavailable = self._leave_out_by_status()
         remedy = "or list these units at the facility where they will be shelved"
-        self.reading.refuse_where_no_stock(self.table, facilities, self.counts, remedy)
-        self._check_counted(facilities, (facilities != "") & ~taken)
+        self.reader.refuse_where_no_stock(self.table, facilities, self.is_counted, remedy)
+        self._check_counted(facilities, (facilities != "") & ~unavailable)
         available = self._available()
         expiry = self._expiry(available)
         if (groups[listed] != "").any():
@@ -67,24 +73,27 @@ class Shelves:
                 "available": available,
                 "units": self.units,
                 "unit_id": ids,
-                "bag": np.where(listed, bags_of(self.table, ids), ""),
+                "bag": np.where(listed, bag_keys(self.table, ids), ""),
             }
         )
         self._count_bags_once(rows)
-        check_added_counts(self.table, rows, self.counts, self.findings)
+        check_added_counts(self.table, rows, self.is_counted, self.findings)
         return self._clean(rows)
 
     def _leave_out(self, code: Code, rows: Flags, why: str, detail: str = "") -> None:
-        if (rows := rows & self.counts).any():
-            what = f"Left out {units_text(self.units[rows])} of {self.product} {why}"
+        """Stop counting these rows, with a warning. `why` ends its sentence."""
+        if (rows := rows & self.is_counted).any():
+            what = f"Left out {_units_text(self.units[rows])} of {self.product} {why}"
             self.findings.warn(
                 code, self.product, what, self.table.lines(rows) + (f" ({detail})" if detail else "")
             )
-            self.counts &= ~rows
+            self.is_counted &= ~rows
 
     def _totals(self, names: Texts, rows: Flags) -> Counter[str]:
+        """The units of these rows that still count, by name."""
         totals = Counter[str]()
-        for name, units in zip(names[rows & self.counts], self.units[rows & self.counts], strict=True):
+        rows = rows & self.is_counted
+        for name, units in zip(names[rows], self.units[rows], strict=True):
             totals[name] += int(units)
         return totals
 
@@ -92,10 +101,10 @@ class Shelves:
         table = self.table
         fault = "is blank. Write the count, or 0 for an empty shelf."
         self.findings.refuse(*table.faults("units", table.cells["units"].blank(), lambda _: fault))
-        units = self.reading.numbers(table, "units")
+        units = self.reader.numbers(table, "units")
         if "unit_id" in table.cells and np.median(units) >= SMALLEST_VOLUME:
             header = table.headers.get("units", "units")
-            self.reading.refuse(
+            self.reader.refuse(
                 table,
                 "units",
                 ~table.cells["unit_id"].blank() & (np.arange(len(table)) == np.argmax(units)),
@@ -105,12 +114,14 @@ class Shelves:
         return units
 
     def _facilities(self) -> Texts:
-        """An export may cover other regions' hospitals too. If most of it does, the names were misread."""
-        table, known = self.table, self.reading.region.facilities["facility"].tolist()
+        """Each row's facility, or "" if it is unknown.
+
+        An export may cover other regions' hospitals too. If most of its rows do, the names were misread.
+        """
+        table, known = self.table, self.reader.region.facilities["facility"].tolist()
         refuse_blanks(table, "facility", self.findings)
-        facilities, written = self.reading.matched(table, "facility", known), table.cells["facility"]
-        errors = {text: fault for text in written.texts if (fault := spreadsheet_error(text))}
-        self.findings.refuse(*table.faults_of_texts("facility", errors))
+        facilities, written = self.reader.matched(table, "facility", known), table.cells["facility"]
+        refuse_spreadsheet_errors(table, "facility", self.findings)
         unknown = (facilities == "") & ~written.blank()
         if totals := self._totals(written.all_texts(), unknown):
             hints = (
@@ -121,7 +132,7 @@ class Shelves:
             remedy = (
                 f"Add to the translations table: facility,{name},ID if it is one of yours, or else ignore"
             )
-            if unknown.mean() > 0.5:
+            if unknown.mean() > HALF:
                 self.findings.refuse(
                     f"{table.place}: most rows of {self.product} name no facility of the region ({listed}). "
                     + remedy
@@ -136,27 +147,23 @@ class Shelves:
 
     def _leave_out_group_totals(self, facilities: Texts, groups: Texts) -> None:
         """A row whose group is "Total" or "All" sums those beside it. Alone, it just has no group."""
-        if "blood_group" in self.table.cells:
-            totals = self.table.cells["blood_group"].where(is_summary)
-            if totals.any() and (totals := totals & np.isin(facilities, facilities[groups != ""])).any():
-                self.findings.warn(
-                    Code.TOTALS_LEFT_OUT,
-                    self.table.name,
-                    "Totals rows were left out",
-                    self.table.lines(totals),
-                )
-                self.counts &= ~totals
+        cells = self.table.cells
+        if "blood_group" in cells and (totals := cells["blood_group"].where(is_summary)).any():
+            totals &= np.isin(facilities, facilities[groups != ""])
+            warn_of_totals(self.table, totals, self.findings)
+            self.is_counted &= ~totals
 
     def _leave_out_by_status(self) -> Flags:
-        taken = not_available(self.table, self.reading)
-        if taken.any():
-            totals = self._totals(self.table.cells["status"].all_texts(), taken)
+        """Leave out what a status or an unknown column marks as unavailable. Returns the status's rows."""
+        unavailable = _unavailable_by_status(self.table, self.reader)
+        if unavailable.any():
+            totals = self._totals(self.table.cells["status"].all_texts(), unavailable)
             listed = ", ".join(
                 f"{quoted(name) if name else 'blank'}: {n:,}" for name, n in sorted(totals.items())
             )
-            self._leave_out(Code.STOCK_LEFT_OUT_BY_STATUS, taken, "by status", listed)
+            self._leave_out(Code.STOCK_LEFT_OUT_BY_STATUS, unavailable, "by status", listed)
         for header, marked in marked_rows(self.table).items():
-            if (in_part := marked & self.counts & (self.units > 1)).any():
+            if (in_part := marked & self.is_counted & (self.units > 1)).any():
                 self.findings.refuse(
                     f"{self.table.lines(in_part)}, column {quoted(header)}: some of a row's units may not be "
                     "available. Make sure that the column read as units has only those that are; then add to "
@@ -165,24 +172,25 @@ class Shelves:
             self._leave_out(
                 Code.STOCK_MARKED_UNAVAILABLE, marked & ~in_part, f"that the column {quoted(header)} marks"
             )
-        return taken
+        return unavailable
 
     def _check_counted(self, facilities: Texts, rows: Flags) -> None:
+        """Refuse those of `rows` that were counted before `as_of`, and any date in the future."""
         table, column = self.table, self.dates.counted
         written = column.checked_days(self.order, self.findings)
-        self.reading.refuse(table, "counted", written > as_day(latest_today()), "is in the future. Check it.")
+        self.reader.refuse(table, "counted", written > as_day(latest_today()), "is in the future. Check it.")
         days = self.dates.counted_days(self.order)
         if (stale := rows & (days < self.as_of)).any():
             header = table.headers["counted"]
             other = f" If {quoted(header)} is another date, add to the columns table: stock,ignore,{header}"
-            why = "another count is of" if self.as_of != self.dates.end else "the region's as_of is"
+            why = "another count is of" if self.as_of != self.dates.history_end else "the region's as_of is"
             self.findings.refuse(
                 f"{table.lines(stale)}: {self.product} at {names(sorted(set(facilities[stale])))} counted on "
                 f"{days[stale].min()}, but {why} {self.as_of}, so the count is out of date. Export the stock "
                 "again, with every shelf as it stood at the end of one day."
                 + (other if header.casefold() == "date" else "")
             )
-        if self.as_of > self.dates.end and (undated := rows & self.counts & np.isnat(days)).any():
+        if self.as_of > self.dates.history_end and (undated := rows & self.is_counted & np.isnat(days)).any():
             what = f"Stock with no date in counted was taken to be of {self.as_of}, as the rest is"
             self.findings.warn(Code.COUNT_DATE_ASSUMED, table.name, what, table.lines(undated))
         if (early := rows & column.in_morning() & (days == written)).any():
@@ -190,7 +198,7 @@ class Shelves:
             self.findings.warn(Code.COUNTED_IN_THE_MORNING, table.name, what, table.lines(early))
 
     def _available(self) -> Days:
-        """A unit that comes at noon or later has missed that morning."""
+        """The first day on which each unit can be used. One that arrives from noon on waits a day."""
         column, remedy = self.dates.available, _NOT_A_DAY.format(self.table.headers.get("available"))
         days = column.checked_days(self.order, self.findings, remedy)
         return np.where(column.minutes() >= NOON, days + ONE_DAY, days)
@@ -200,29 +208,31 @@ class Shelves:
         expiry = self.dates.expiry.checked_days(self.order, self.findings)
         expiry = np.where(self.dates.expiry.in_morning(), expiry - ONE_DAY, expiry)
         collected = self.dates.collected.checked_days(self.order, self.findings)
-        expiry = np.where(np.isnat(expiry), collected + whole_days(self.life), expiry)
-        days_left, age = (self.reading.numbers(self.table, name) for name in ("days_left", "age"))
-        days_left = np.where(np.isnan(days_left), self.life - age, days_left)
+        expiry = np.where(np.isnat(expiry), collected + whole_days(self.shelf_life), expiry)
+        days_left, age = (self.reader.numbers(self.table, name) for name in ("days_left", "age"))
+        days_left = np.where(np.isnan(days_left), self.shelf_life - age, days_left)
         return np.where(np.isnat(expiry), self.as_of + whole_days(days_left), expiry)
 
     def _expiry(self, available: Days) -> Days:
-        faults = len(self.findings.faults)
-        expiry, latest = self._written_expiry(), self.as_of + whole_days(self.life)
-        undated, rows = np.isnat(expiry), self.counts.copy()
-        if not rows.any() or len(self.findings.faults) > faults:
+        """Each row's last day of use. Implausible ones are left out; if most are, the file is refused."""
+        faults_before = len(self.findings.faults)
+        expiry, latest = self._written_expiry(), self.as_of + whole_days(self.shelf_life)
+        undated, rows = np.isnat(expiry), self.is_counted.copy()
+        if not rows.any() or len(self.findings.faults) > faults_before:
             return expiry
         if undated[self.units > 0].all():
             return self._assumed_expiry(available)
         expired, ahead = expiry <= self.as_of, expiry > latest
         # A unit whose last day was as_of is gone too, but is no sign of a wrong file.
-        if 2 * (misfits := rows & (undated | (expiry < self.as_of) | ahead)).sum() > rows.sum():
-            self._refuse_dates(expiry, misfits, rows)
+        implausible = rows & (undated | (expiry < self.as_of) | ahead)
+        if implausible.sum() > HALF * rows.sum():
+            self._refuse_dates(expiry, implausible, rows)
             return expiry
         self._leave_out(Code.STOCK_EXPIRED, expired, f"that expired by the end of {self.as_of}")
         self._leave_out(
             Code.EXPIRY_BEYOND_SHELF_LIFE,
             ahead,
-            f"whose expiry is more than its shelf life of {counted(self.life, 'day')} ahead",
+            f"whose expiry is more than its shelf life of {counted(self.shelf_life, 'day')} ahead",
         )
         self._leave_out(Code.STOCK_WITHOUT_EXPIRY, undated, "that have no expiry date")
         self._leave_out(
@@ -231,55 +241,80 @@ class Shelves:
         return expiry
 
     def _assumed_expiry(self, available: Days) -> Days:
+        """For a file with no expiry dates: half of the shelf life is left."""
         if np.isnat(self.as_of):
             self.findings.refuse(
                 f"{self.table.place}: {self.product} has no expiry dates, and nothing says which day the "
                 "stock was counted. Add a column counted, or give the setting as_of."
             )
             return np.full(len(self.table), self.as_of)
-        half = max(1, self.life // 2)
+        half = max(1, self.shelf_life // 2)
         self.findings.warn(
             Code.EXPIRY_ASSUMED,
             self.product,
             f"No expiry dates were given for {self.product}, so its units are taken to expire in "
             f"{counted(half, 'day')}, half of its shelf life",
-            f"{self.table.place} ({units_text(self.units[self.counts])})",
+            f"{self.table.place} ({_units_text(self.units[self.is_counted])})",
         )
         expiry: Days = np.fmax(self.as_of + whole_days(half), available)
-        late = expiry > self.as_of + whole_days(self.life)
+        late = expiry > self.as_of + whole_days(self.shelf_life)
         self._leave_out(Code.STOCK_EXPIRES_BEFORE_USE, late, "that will expire before they are available")
         return expiry
 
-    def _refuse_dates(self, expiry: Days, misfits: Flags, rows: Flags) -> None:
-        at = int(np.argmax(misfits))
+    def _refuse_dates(self, expiry: Days, implausible: Flags, rows: Flags) -> None:
+        at = int(np.argmax(implausible))
         example = "has no expiry date" if np.isnat(expiry[at]) else f"expires on {expiry[at]}"
         as_of = "" if np.isnat(self.as_of) else f" The stock is for the end of {self.as_of}."
         self.findings.refuse(
-            f"{self.table.place}: {misfits.sum():,} of the {counted(int(rows.sum()), 'row')} of "
+            f"{self.table.place}: {implausible.sum():,} of the {counted(int(rows.sum()), 'row')} of "
             f"{self.product} have expired, have no date, or expire more than its shelf life of "
-            f"{counted(self.life, 'day')} ahead; row {self.table.rows[at]} {example}.{as_of} Export the "
-            "stock again if the file is old. Otherwise check the dates, shelf_life and the setting "
+            f"{counted(self.shelf_life, 'day')} ahead; row {self.table.rows[at]} {example}.{as_of} Export "
+            "the stock again if the file is old. Otherwise check the dates, shelf_life and the setting "
             "date_order."
         )
 
     def _count_bags_once(self, rows: pd.DataFrame) -> None:
         ids = rows["unit_id"].to_numpy(object)
-        doubtful, further = repeats(rows, self.counts)
+        doubtful, duplicate = repeated_bags(rows, self.is_counted)
         for out, why in (
             (doubtful, "whose bag another row leaves out, or gives another blood group"),
-            (further, "whose bag is listed more than once, and counts once"),
+            (duplicate, "whose bag is listed more than once, and counts once"),
         ):
-            numbers = sorted(set(ids[out & self.counts]))
+            numbers = sorted(set(ids[out & self.is_counted]))
             self._leave_out(Code.BAG_LISTED_TWICE, out, why, some(map(quoted, numbers), len(numbers)))
 
     def _clean(self, rows: pd.DataFrame) -> pd.DataFrame:
         """The rows that count, and a row of 0 units for each shelf that is listed and has none."""
-        region = self.reading.region
+        region = self.reader.region
         shelves = set(region.facilities["facility"][region.holds_stock()])
-        kept = rows[self.counts]
+        kept = rows[self.is_counted]
         if empty := sorted(shelves.intersection(rows["facility"]).difference(kept["facility"])):
             zeros = pd.DataFrame(
                 {"facility": empty, "blood_group": "", "unit_id": "", "bag": "", "units": 0.0}
             )
             kept = pd.concat([kept, zeros])
         return kept
+
+
+def _unavailable_by_status(table: Table, reader: StockReader) -> Flags:
+    """The rows whose status leaves them out. A status that is not known is refused.
+
+    A blank counts where only the exceptions are marked, and is in doubt where other rows say "available".
+    """
+    if "status" not in table.cells:
+        return np.zeros(len(table), bool)
+    cells = table.cells["status"]
+    available = cells.where(is_available)
+    faults = {
+        text: spreadsheet_error(text)
+        or f"is a unit with the status {quoted(text)} there to be used? Add to the translations table "
+        f"stock.status,{text},count if it is, or stock.status,{text},ignore if it is not."
+        for text in cells.texts
+        if text and not (is_available(text) or is_unavailable(text))
+    }
+    reader.findings.refuse(*table.faults_of_texts("status", faults))
+    return ~available if available.any() else ~cells.blank()
+
+
+def _units_text(units: Floats) -> str:
+    return counted(int(np.nansum(units)), "unit")

@@ -6,37 +6,36 @@ all products where it belongs to none, and never `run`.
 
 import re
 from dataclasses import replace
-from typing import Any, TypeVar
+from typing import Any
 
 import pandas as pd
 
 from bloodnet.findings import MOST_FAULTS, Code, FindingLog, counted, names
 from bloodnet.region.declarations import Condition
-from bloodnet.region.region import Region, clean_table
+from bloodnet.region.region import clean_table
 from bloodnet.region.tables import TABLES
+from bloodnet.region.translations import AnyRegion
 from bloodnet_etl.read.loading import RegionTables
-from bloodnet_etl.read.stock.calendar import read_calendar
 from bloodnet_etl.read.stock.count import count_digest, read_count
-from bloodnet_etl.read.stock.reading import Reading
-from bloodnet_etl.read.stock.typed_tables import (
+from bloodnet_etl.read.stock.manual_tables import (
     links_with_stock,
     read_blood_groups,
+    read_calendar,
     read_demand_forecast,
     read_minimum_stock,
     read_products,
 )
+from bloodnet_etl.read.stock.reader import StockReader
 from bloodnet_etl.read.tables.config_tables import has_ignored_status, translate
 from bloodnet_etl.read.tables.table import Table
 
-AnyRegion = TypeVar("AnyRegion", bound=Region)
-
-_READERS = {
+_MANUAL_TABLES = {
     "blood_groups": read_blood_groups,
     "minimum_stock": read_minimum_stock,
     "calendar": read_calendar,
     "demand_forecast": read_demand_forecast,
 }
-_TABLES = ("stock", *_READERS)
+_TABLES = ("stock", *_MANUAL_TABLES)
 _NO_STOCK = (
     "The region has products with a shelf_life, and no stock table. Add a file or sheet called stock, with "
     "the columns facility, product, blood_group, expiry and units. A file for each facility goes in a folder "
@@ -53,31 +52,32 @@ def with_stock(region: AnyRegion, loaded: RegionTables) -> AnyRegion:
     products = read_products(_load(loaded, "products", findings)[0], loaded.setting("decimal_mark"), findings)
     findings.raise_faults()
     region = replace(region, products=products)
-    of_product = {name: FindingLog() for name in products["product"]}
-    reading = Reading(region, loaded.loader.translations, findings, of_product)
-    links = links_with_stock(loaded.tables["links"][0], reading)
+    product_findings = {name: FindingLog() for name in products["product"]}
+    reader = StockReader(region, loaded.loader.translations, findings, product_findings)
+    links = links_with_stock(loaded.tables["links"][0], reader)
     findings.raise_faults()
 
     parts: dict[str, list[pd.DataFrame]] = {}
     for name in _TABLES:
         shared = FindingLog()
-        tables, own_reading = _load(loaded, name, shared), replace(reading, findings=shared)
-        translated = [_translated(table, reading) for table in tables]
+        tables, shared_reader = _load(loaded, name, shared), replace(reader, findings=shared)
+        translated = [_translated(table, reader) for table in tables]
         if name == "stock":
-            digest, parts[name] = count_digest(tables), read_count(translated, own_reading)
+            digest, parts[name] = count_digest(tables), read_count(translated, shared_reader)
             if not tables and not shared.faults:
                 shared.refuse(_NO_STOCK)
         else:
-            parts[name] = [part for table in translated for part in _READERS[name](table, own_reading)]
+            read = _MANUAL_TABLES[name]
+            parts[name] = [part for table in translated for part in read(table, shared_reader)]
         findings.add_warnings_of(shared)
-        for own in of_product.values():
-            own.refuse(*shared.faults)
+        for log in product_findings.values():
+            log.refuse(*shared.faults)
 
-    faults = _faults_by_product(of_product, findings)
-    sound = [product for product in of_product if product not in faults]
-    for product in sound:  # of the others, nothing was counted
-        findings.add_warnings_of(of_product[product])
-    clean: dict[str, Any] = {name: _joined(name, parts[name], sound) for name in _TABLES}
+    faults = _faults_by_product(product_findings, findings)
+    valid = [product for product in product_findings if product not in faults]
+    for product in valid:  # of the others, nothing was counted
+        findings.add_warnings_of(product_findings[product])
+    clean: dict[str, Any] = {name: _joined(name, parts[name], valid) for name in _TABLES}
     return replace(region, links=links, stock_digest=digest, stock_faults=faults, **clean)
 
 
@@ -101,8 +101,11 @@ def _warn_if_meant_for_stock(loaded: RegionTables) -> None:
         loaded.findings.warn(Code.STOCK_TABLES_NOT_READ, "products", what, ", ".join(present) + why)
 
 
-def _faults_by_product(of_product: dict[str, FindingLog], findings: FindingLog) -> dict[str, tuple[str, ...]]:
-    faults = {name: tuple(dict.fromkeys(own.faults)) for name, own in of_product.items() if own.faults}
+def _faults_by_product(
+    product_findings: dict[str, FindingLog], findings: FindingLog
+) -> dict[str, tuple[str, ...]]:
+    """The faults of each product that has any. Warns that those products cannot be dispatched."""
+    faults = {name: tuple(dict.fromkeys(log.faults)) for name, log in product_findings.items() if log.faults}
     stopped: dict[tuple[str, ...], list[str]] = {}  # products with the same faults share one warning
     for product, its_faults in faults.items():
         stopped.setdefault(its_faults, []).append(product)
@@ -118,19 +121,19 @@ def _faults_by_product(of_product: dict[str, FindingLog], findings: FindingLog) 
     return {product: its_faults[:MOST_FAULTS] for product, its_faults in faults.items()}
 
 
-def _translated(table: Table, reading: Reading) -> Table:
-    if (ignored := has_ignored_status(table, reading.translations, "stock.status")).any():
+def _translated(table: Table, reader: StockReader) -> Table:
+    if (ignored := has_ignored_status(table, reader.translations, "stock.status")).any():
         what = f"Left out {counted(int(ignored.sum()), 'row')} of stock whose status is translated as ignore"
-        reading.findings.warn(Code.STOCK_LEFT_OUT_BY_STATUS, table.name, what, table.lines(ignored))
-    return translate(table, reading.translations, "stock.status")
+        reader.findings.warn(Code.STOCK_LEFT_OUT_BY_STATUS, table.name, what, table.lines(ignored))
+    return translate(table, reader.translations, "stock.status")
 
 
-def _joined(name: str, parts: list[pd.DataFrame], sound: list[str]) -> pd.DataFrame:
-    """One clean table, of the products that have no fault, in an order that owes nothing to the file's."""
+def _joined(name: str, parts: list[pd.DataFrame], valid: list[str]) -> pd.DataFrame:
+    """One clean table of the `valid` products, sorted so that the files' order has no effect."""
     parts = [
-        part for part in parts if len(part) and ("product" not in part or part["product"].iloc[0] in sound)
+        part for part in parts if len(part) and ("product" not in part or part["product"].iloc[0] in valid)
     ]
-    if not parts or not sound:
+    if not parts or not valid:
         return clean_table(name)
     types = {
         column.name: "M8[s]" if column.type == "date" else float if column.is_number else "str"

@@ -1,4 +1,4 @@
-"""What reading any table of stock needs: the region's own names, and a place for each product's faults."""
+"""Reads the columns that the tables of stock share: facilities, products, groups, numbers and dates."""
 
 import re
 from collections.abc import Collection, Iterator
@@ -14,33 +14,34 @@ from bloodnet.region.translations import Translations
 from bloodnet.region.values.groups import blood_group, says_no_group
 from bloodnet.region.values.text import id_key, is_summary, means_blank, spreadsheet_error
 from bloodnet_etl.read.files.grid import Cells, objects
-from bloodnet_etl.read.tables.dates import DateColumn, vote_on_order
+from bloodnet_etl.read.tables.dates import NO_DAY, DateColumn, as_day, vote_on_order
 from bloodnet_etl.read.tables.number_columns import NumberReader
 from bloodnet_etl.read.tables.table import Table
 from bloodnet_etl.read.tables.typed_columns import read_numbers, refuse_blanks
 
 
-def _ungrouped(counts: Cells, separator: str) -> Cells:
-    """A whole number written as 1,063 is over a thousand. But beside 5,000, the commas may be decimal."""
-    grouped = re.compile(rf"[1-9]\d{{0,2}}[{',' if separator == ',' else ',.'}]\d{{3}}")
-    written = [value for value in counts.values if isinstance(value, str) and grouped.fullmatch(value)]
-    if not written or any(text.endswith("000") for text in written):
-        return counts
-    values = objects(re.sub("[,.]", "", value) if value in written else value for value in counts.values)
-    return Cells.of(values).take(counts.codes)
-
-
 @dataclass(frozen=True, eq=False)
-class Reading:
-    """`region` has its network, history and products. `findings` takes the faults of what is being read."""
+class StockReader:
+    """`region` already has its network, history and products. Faults and warnings go to `findings`."""
 
     region: Region
     translations: Translations
     findings: FindingLog
-    of_product: dict[str, FindingLog]  # kept apart, so that a fault stops only its own product
+    product_findings: dict[str, FindingLog]  # kept apart, so that a fault stops only its own product
+
+    @property
+    def product_names(self) -> Collection[str]:
+        return self.product_findings.keys()
 
     def setting(self, name: str) -> str | None:
         return str(self.region.settings[name]) if name in self.region.settings else None
+
+    def history_end(self) -> np.datetime64:
+        """The setting as_of, or else the last date of any product's history. NaT where there is neither."""
+        if given := self.setting("as_of"):
+            return as_day(given)
+        dates = self.region.demand_history["date"].to_numpy()
+        return dates.max().astype("M8[D]") if len(dates) else NO_DAY
 
     def date_order(self, *columns: DateColumn) -> str:
         """The setting date_order, or else the order that a date such as 13/06/2025 shows."""
@@ -57,7 +58,7 @@ class Reading:
             self.findings.refuse(*table.faults(column, bad, lambda at: f"{quoted(cells.text(at))} {fault}"))
 
     def refuse_blanks(self, table: Table, column: str) -> None:
-        """Also those that are written in words, such as n/a."""
+        """Refuse each blank, and each word for one, such as n/a."""
         blank = table.cells[column].where(means_blank)
         self.findings.refuse(
             *table.faults(column, blank, lambda _: "is blank. Fill it in, or remove the row.")
@@ -69,7 +70,8 @@ class Reading:
         if column.required:
             refuse_blanks(table, name, self.findings)
         if column.type == "integer" and name in table.cells and not self.setting("decimal_mark"):
-            table = replace(table, cells=table.cells | {name: _ungrouped(table.cells[name], table.separator)})
+            counts = _without_thousands_marks(table.cells[name], table.separator)
+            table = replace(table, cells=table.cells | {name: counts})
         return read_numbers(table, column, NumberReader([table], self.setting("decimal_mark"), self.findings))
 
     def matched(self, table: Table, column: str, known: Collection[str]) -> Texts:
@@ -87,7 +89,7 @@ class Reading:
         return objects(map(match, cells.texts))[cells.codes]
 
     def required_ids(self, table: Table, column: str, known: Collection[str], noun: str) -> Texts:
-        """As `matched`, for a table that the analyst typed: a blank or an unknown name is refused."""
+        """As `matched`, for a table that is filled in by hand: a blank or an unknown name is refused."""
         refuse_blanks(table, column, self.findings)
         ids = self.matched(table, column, known)
         self.refuse_unknown(table, column, ids == "", known, noun)
@@ -106,7 +108,7 @@ class Reading:
         self.findings.refuse(*table.faults(column, bad & ~cells.blank(), fault))
 
     def groups(self, table: Table) -> Texts:
-        """Each row's group, as in O- or AB+. "" where it gives none, or all, or was refused."""
+        """Each row's group, as in O- or AB+. "" where it is blank, unknown or "All", or was refused."""
         if "blood_group" not in table.cells:
             return np.full(len(table), "", object)
         cells = table.cells["blood_group"]
@@ -122,6 +124,7 @@ class Reading:
         return groups[cells.codes]
 
     def refuse_where_no_stock(self, table: Table, facilities: Texts, rows: Flags, remedy: str) -> None:
+        """Refuse those of `rows` whose facility holds no stock."""
         all_ids = self.region.facilities["facility"].to_numpy(object)
         without = set(all_ids[~self.region.holds_stock()])
         bad = rows & np.fromiter((name in without for name in facilities), bool, len(facilities))
@@ -131,7 +134,7 @@ class Reading:
 
     def products(self, table: Table) -> Texts:
         """Each row's product, "" where it names none of the region's. With one product, a blank is that."""
-        known = list(self.of_product)
+        known = list(self.product_names)
         only = known[0] if len(known) == 1 else ""
         if "product" not in table.cells:
             if not only:
@@ -146,16 +149,26 @@ class Reading:
         return products
 
     def required_products(self, table: Table) -> Texts:
-        """As `products`, for a table that the analyst typed: a row with no known product is refused."""
+        """As `products`, for a table that is filled in by hand: a row with no known product is refused."""
         products = self.products(table)
         if "product" in table.cells:
-            if len(self.of_product) > 1:
+            if len(self.product_names) > 1:
                 refuse_blanks(table, "product", self.findings)
-            self.refuse_unknown(table, "product", products == "", self.of_product, "product")
+            self.refuse_unknown(table, "product", products == "", self.product_names, "product")
         return products
 
-    def by_product(self, table: Table, products: Texts) -> Iterator[tuple[str, Table, "Reading"]]:
-        """Each product that has rows, with them, and with a reading whose faults stop it alone."""
-        for product, findings in self.of_product.items():
+    def by_product(self, table: Table, products: Texts) -> Iterator[tuple[str, Table, "StockReader"]]:
+        """Each product that has rows, those rows, and a reader whose faults stop that product alone."""
+        for product, findings in self.product_findings.items():
             if (rows := products == product).any():
                 yield product, table if rows.all() else table.take(rows), replace(self, findings=findings)
+
+
+def _without_thousands_marks(counts: Cells, separator: str) -> Cells:
+    """The counts with 1,063 written as 1063. Not if one is like 5,000, as its comma may be decimal."""
+    grouped = re.compile(rf"[1-9]\d{{0,2}}[{',' if separator == ',' else ',.'}]\d{{3}}")
+    written = [value for value in counts.values if isinstance(value, str) and grouped.fullmatch(value)]
+    if not written or any(text.endswith("000") for text in written):
+        return counts
+    values = objects(re.sub("[,.]", "", value) if value in written else value for value in counts.values)
+    return Cells.of(values).take(counts.codes)
