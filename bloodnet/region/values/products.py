@@ -1,10 +1,13 @@
-"""Words and codes that name a blood product, and statuses that say what became of a unit."""
+"""Words and codes for a blood product or a bag, and statuses that say what became of a unit."""
 
 import re
 import unicodedata
 
+from bloodnet.region.values.text import word_key
+
+RED_CELLS = "red cells"
 _PRODUCTS = {
-    "red cells": r"p?rbcs?|prc|red (blood )?cells?|erythrocytes?",
+    RED_CELLS: r"p?rbcs?|prc|red (blood )?cells?|erythrocytes?",
     "platelets": r"plts?|platelets?|thrombocytes?",
     "plasma": r"ffp|plasma",
     "cryoprecipitate": r"cryo(precipitate)?",
@@ -12,6 +15,7 @@ _PRODUCTS = {
 }
 # ISBT 128: E or F and four digits describe a blood product; three more characters give its type and division.
 _PRODUCT_CODE = re.compile(r"(=?<)?[EF]\d{4}([0-9A-Za-z][0-9A-Z][0-9a-z])?")
+_DONATION_NUMBER = re.compile(r"=?[A-Z]\d{12}\w{0,3}")  # ISBT 128
 # The stems are in the languages of the month names.
 _NO_DEMAND = re.compile(
     r"\b(expir|outdate|out of date|discard|dispos(ed|al)|destr[ou]|wast(e|age)|cancel|void|return|reject"
@@ -24,6 +28,17 @@ _DEMAND = re.compile(
     r"(re-?)?issued?|transfused|shipped|delivered|dispatched|used|requested|ordered|completed?"
 )
 
+# These two match a `word_key`. "count" is what the translations table makes of any other word.
+_AVAILABLE = re.compile(
+    r"count|avail(able)?(for(issue|use))?|(in|free)?stock|(in)?inventory|on(hand|shelf)|free|ok|usable"
+    r"|indate|ready(for(issue|use))?|un(reserved|allocated|assigned|crossmatched)"
+    r"|disponibles?|disponibile|disponivel|verfugbar|frei|beschikbaar|tersedia"
+)
+_UNAVAILABLE = re.compile(
+    r"reserved?|reserviert|reservad[oa]|allocated|(cross|x)match(ed)?|xm|(in)?quarantined?|quarantane|quarantaine"
+    r"|issued|transfused|discard(ed)?|destroyed|disposed|wasted|expired|outdated|(un|not)available"
+)
+
 
 def products_named(text: str) -> list[str]:
     """The products, such as "red cells", that a text mentions."""
@@ -31,13 +46,18 @@ def products_named(text: str) -> list[str]:
 
 
 def product_named(text: str) -> str | None:
-    """The first of them."""
+    """The first product that a text mentions."""
     return next(iter(products_named(text)), None)
 
 
 def is_product_code(text: str) -> bool:
     """Whether a text has the form of an ISBT 128 product code, such as E0336V00."""
     return bool(_PRODUCT_CODE.fullmatch(text))
+
+
+def is_donation_number(text: str) -> bool:
+    """Whether a text has the form of an ISBT 128 donation number, such as W1234 25 123456."""
+    return bool(_DONATION_NUMBER.fullmatch(text.replace(" ", "")))
 
 
 def is_no_demand(status: str) -> bool:
@@ -49,3 +69,13 @@ def is_no_demand(status: str) -> bool:
 def is_demand(status: str) -> bool:
     """Whether a status plainly says that a unit was asked for or used."""
     return bool(_DEMAND.fullmatch(status.casefold()))
+
+
+def is_available(status: str) -> bool:
+    """Whether a status of stock plainly says that the unit is there for the next patient."""
+    return bool(_AVAILABLE.fullmatch(word_key(status)))
+
+
+def is_unavailable(status: str) -> bool:
+    """Whether a status of stock plainly says that the unit is reserved, quarantined or gone."""
+    return bool(_UNAVAILABLE.fullmatch(word_key(status)))

@@ -1,4 +1,4 @@
-"""What the rows that one export adds together have in common, and what tells them apart."""
+"""Checks on the rows of one export that are added together: are they doubles, or different things?"""
 
 import re
 
@@ -12,16 +12,15 @@ from bloodnet.region.tables.settings import COUNT, IGNORE
 from bloodnet.region.translations import Translations
 from bloodnet.region.values.products import is_demand, is_no_demand, is_product_code
 from bloodnet_etl.read.files.grid import Cells
-from bloodnet_etl.read.tables.bags import SMALLEST_VOLUME, holds_serial_numbers
+from bloodnet_etl.read.tables.bags import SMALLEST_VOLUME
+from bloodnet_etl.read.tables.profile import HALF, MOST_CATEGORIES, MOST_CODES, ColumnProfile
 from bloodnet_etl.read.tables.table import Table
 
-MOST_KINDS = 30  # a column with more values holds order numbers or people's names, which are never shown
-MOST_CODES = 1000
-_OF_PEOPLE = re.compile(r"staff|employee|user|operator|driver|tech|patient|donor|mrn|order|\bby\b", re.I)
+_ABOUT_PEOPLE = re.compile(r"staff|employee|user|operator|driver|tech|patient|donor|mrn|order|\bby\b", re.I)
 
 
 def check_added_rows(table: Table, rows: pd.DataFrame, keys: Ints, findings: FindingLog) -> None:
-    """Tell which records were added to another. `rows` are the table's values, and `keys` their keys."""
+    """Warn of records that share a key, and so are added up. `rows` are their values."""
     again = repeated(keys)
     if table.name == "demand_history":
         _check_unknown_columns(table, rows["units"].to_numpy(), keys if again.any() else None, findings)
@@ -35,7 +34,7 @@ def check_added_rows(table: Table, rows: pd.DataFrame, keys: Ints, findings: Fin
             )
     if table.row_is_a_unit or not again.any():
         return
-    if "units" in table.headers and holds_serial_numbers(table.cells["units"]):
+    if "units" in table.headers and ColumnProfile("", table.cells["units"]).holds_serial_numbers:
         findings.refuse(
             f"{table.cell('units', 0)}: {table.cells['units'].text(0)} and the rest are bag numbers, "
             "which are never added up. Add to the columns table: "
@@ -64,17 +63,16 @@ def check_added_rows(table: Table, rows: pd.DataFrame, keys: Ints, findings: Fin
 
 
 def _check_unknown_columns(table: Table, units: Floats, keys: Ints | None, findings: FindingLog) -> None:
-    """`keys` is None where no rows were added together."""
-    for header, cells in zip(table.unused_headers, table.unused, strict=True):
-        if not header or not 1 < len(cells.texts) <= MOST_CODES:
+    """Look for products or statuses under an unknown header. `keys` is None if no rows share one."""
+    for column in table.unknown_columns(MOST_CODES):
+        if not 1 < column.distinct <= MOST_CODES:
             continue
-        codes = [] if "product" in table.cells else list(filter(is_product_code, cells.texts))
-        holds_codes = len(codes) > max(1, len(cells.texts) / 2) and not _OF_PEOPLE.search(header)
-        if not holds_codes and len(cells.texts) > MOST_KINDS:
+        header, cells = column.header, column.cells
+        codes = [] if "product" in table.cells else column.matching(is_product_code)
+        holds_codes = len(codes) > max(1, HALF * column.distinct) and not _ABOUT_PEOPLE.search(header)
+        if not holds_codes and column.distinct > MOST_CATEGORIES:
             continue
-        splits = keys is not None and len(pd.unique(keys * len(cells.texts) + cells.codes)) > len(
-            pd.unique(keys)
-        )
+        splits = keys is not None and _splits(keys, cells)
         place = f"{table.place}, column {quoted(header)}"
         if holds_codes and splits:
             findings.refuse(
@@ -82,7 +80,7 @@ def _check_unknown_columns(table: Table, units: Floats, keys: Ints | None, findi
                 f"together. Add to the columns table: {table.name},product,{header}; or, to add them all the "
                 f"same, {table.name},{IGNORE},{header}"
             )
-        elif splits or any(map(is_no_demand, cells.texts)):
+        elif splits or column.any_value(is_no_demand):
             findings.warn(
                 Code.UNKNOWN_COLUMN_SPLITS_UNITS,
                 table.name,
@@ -92,19 +90,24 @@ def _check_unknown_columns(table: Table, units: Floats, keys: Ints | None, findi
             )
 
 
+def _splits(keys: Ints, cells: Cells) -> bool:
+    """Whether some rows with the same key differ in this column."""
+    return len(pd.unique(keys * len(cells.texts) + cells.codes)) > len(pd.unique(keys))
+
+
 def totals_by_value(cells: Cells, units: Floats) -> str:
     """Each value with its units, the largest first."""
     totals = np.bincount(cells.codes, np.nan_to_num(units), len(cells.texts))
     order = np.argsort(-totals, kind="stable")
     listed = [f"{quoted(cells.texts[at]) if cells.texts[at] else 'blank'} {totals[at]:,.10g}" for at in order]
-    return ", ".join(listed) if len(listed) <= MOST_KINDS else some(listed, len(listed))
+    return ", ".join(listed) if len(listed) <= MOST_CATEGORIES else some(listed, len(listed))
 
 
 def check_statuses(table: Table, units: Floats, translations: Translations, findings: FindingLog) -> None:
-    """Refuse a status that plainly is no demand, and tell of any other that counts with no row to say so."""
+    """Refuse an untranslated status such as Expired, and warn of others that count as demand."""
     cells = table.cells["status"]
-    untold = [text for text in cells.texts if text and not translations.means("status", text)]
-    for text in filter(is_no_demand, untold[:MOST_CODES]):
+    untranslated = [text for text in cells.texts if text and not translations.means("status", text)]
+    for text in filter(is_no_demand, untranslated[:MOST_CODES]):
         records: Flags = cells.where(text.__eq__) & table.planned
         if records.any():
             findings.refuse(
@@ -113,8 +116,8 @@ def check_statuses(table: Table, units: Floats, translations: Translations, find
                 f"to leave these rows out, or status,{text},{COUNT} to count them."
             )
     # One order may be listed once as issued, and again as transfused.
-    is_plain = len(untold) == 1 and is_demand(untold[0])
-    counted = cells.where(set(untold).__contains__) & table.planned
+    is_plain = len(untranslated) == 1 and is_demand(untranslated[0])
+    counted = cells.where(set(untranslated).__contains__) & table.planned
     if counted.any() and not is_plain:
         findings.warn(
             Code.UNTRANSLATED_STATUSES,

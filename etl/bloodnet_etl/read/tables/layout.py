@@ -1,4 +1,4 @@
-"""From a grid to a table's records: headers and row lengths are checked, and pivots unfolded."""
+"""From a grid and its shape to a table: the headers and row lengths are checked, and the records taken."""
 
 import re
 from collections import Counter
@@ -14,13 +14,13 @@ from bloodnet_etl.read.files.grid import Cells, Grid
 from bloodnet_etl.read.files.sheet import column_letters
 from bloodnet_etl.read.tables.bags import is_count_of_bags
 from bloodnet_etl.read.tables.body import Body
-from bloodnet_etl.read.tables.headers import Vocabulary
-from bloodnet_etl.read.tables.near_misses import meant_for
+from bloodnet_etl.read.tables.headers import Vocabulary, intended_column
+from bloodnet_etl.read.tables.profile import HALF, ColumnProfile
 from bloodnet_etl.read.tables.records import Records, with_date_parts
 from bloodnet_etl.read.tables.shape import Shape
 from bloodnet_etl.read.tables.table import Table
 
-MOST_PRODUCTS = 500  # a column with more distinct values holds something else
+_MOST_PRODUCTS = 500  # a column with more distinct values holds something else
 
 
 class Layout:
@@ -37,7 +37,7 @@ class Layout:
         self.body.trim()
         if "unit_id" in self.position:
             counts = self.grid.columns[self.position["unit_id"]].where(is_count_of_bags)
-            self.body.set_aside(Code.TOTALS_LEFT_OUT, "Totals rows were left out", counts)
+            self.body.leave_out(Code.TOTALS_LEFT_OUT, "Totals rows were left out", counts)
         self._check_headers()
         self._check_row_lengths()
         self._check_split_numbers()
@@ -46,20 +46,20 @@ class Layout:
         # In a text file, a row with only remarks may be a record that failed to split.
         if not self.shape.across and not self.grid.separator:
             remarks = np.all([self.body.blank[at] for at in self.position.values()], axis=0)
-            self.body.set_aside(Code.NOTES_LEFT_OUT, "Notes beside the table were left out", remarks)
+            self.body.leave_out(Code.NOTES_LEFT_OUT, "Notes beside the table were left out", remarks)
         records = Records(self.grid, self.shape, self.vocabulary, self.findings)
         return records.table(np.flatnonzero(self.body.rows), self.unused)
 
     def _check_unread_products(self) -> None:
-        """Under a header that is not known, products would be added together."""
+        """Refuse an unknown column of products, whose units would be added together."""
         for at in self.unused:
             header, texts = self.headers[at], self.grid.columns[at].texts
-            if not header or self.vocabulary.is_ignored(header) or len(texts) > MOST_PRODUCTS:
+            if not header or self.vocabulary.is_ignored(header) or len(texts) > _MOST_PRODUCTS:
                 continue
-            cells = self._cells(at)
-            named = {product: text for text in cells.texts if (product := product_named(text))}
+            column = ColumnProfile(header, self._cells(at))
+            named = column.examples(product_named)
             # Remarks mention products too, but only here and there.
-            if len(set(named.values())) > 1 and cells.blank().mean() < 0.5:
+            if len(named) > 1 and column.filled_share > HALF:
                 self.findings.refuse(
                     f"{self.header_place}, column {quoted(header)}: holds products "
                     f"({names(list(named.values()))}), which are never added together. Add to the columns "
@@ -73,18 +73,10 @@ class Layout:
             at for at in self.unused if self.headers[at] and not self.vocabulary.is_ignored(self.headers[at])
         ]
         totals = [at for at in named if self.shape.across and is_summary(self.headers[at])]
-        unknown = [at for at in named if at not in totals and at not in self.shape.misfits]
-        near_misses = {
-            at: near
-            for at in (unknown if self.shape.across != "facility" else ())
-            if (
-                near := meant_for(
-                    self.headers[at], partial(self._cells, at), self.shape.gives, self.vocabulary
-                )
-            )
-        }
+        unknown = [at for at in named if at not in totals and at not in self.shape.mismatches]
+        near_misses = {at: near for at in unknown if (near := self._intended_column(at))}
         faults = self.vocabulary.faults(self.headers, near_misses, self.shape.found)
-        repeats = Counter(self.headers[at] for at in self.shape.spread)
+        repeats = Counter(self.headers[at] for at in self.shape.pivoted)
         faults += [
             f"column {quoted(header)}: this header occurs {count} times. Keep one such column, or correct it."
             for header, count in repeats.items()
@@ -92,18 +84,11 @@ class Layout:
         ]
         if faults:
             self.findings.refuse(*capped(place, (f"{place}, {fault}" for fault in faults), len(faults)))
-        for stand_in in self.vocabulary.stand_ins(self.headers, self.shape.found):
+        for substitute in self.vocabulary.substitutes(self.headers, self.shape.found):
             what = "A file lacks the header that the columns table names, and another was read"
-            self.findings.warn(
-                Code.ANOTHER_HEADER_READ, self.vocabulary.table, what, f"{self.grid.place}, {stand_in}"
-            )
+            self._warn(Code.ANOTHER_HEADER_READ, what, f"{self.grid.place}, {substitute}")
         if totals:
-            self.findings.warn(
-                Code.TOTALS_LEFT_OUT,
-                self.vocabulary.table,
-                "Totals columns were left out",
-                self._columns(totals),
-            )
+            self._warn(Code.TOTALS_LEFT_OUT, "Totals columns were left out", self._columns(totals))
         if unknown and self.shape.across == "facility":
             ids = self.facilities.values()
             hints = (f"{quoted(self.headers[at])}{nearest(self.headers[at], ids)}" for at in unknown)
@@ -111,27 +96,22 @@ class Layout:
             code = code_of_unknown(
                 (self.headers[at] for at in unknown), ids, Code.COLUMNS_OF_UNKNOWN_FACILITY
             )
-            self.findings.warn(
-                code,
-                self.vocabulary.table,
-                "Columns that name no facility of the region were left out",
-                listed,
-            )
+            self._warn(code, "Columns that name no facility of the region were left out", listed)
         elif unknown:
-            self.findings.warn(
-                Code.UNKNOWN_COLUMNS,
-                self.vocabulary.table,
-                "Unknown columns were left out",
-                self._columns(unknown),
-            )
-        for at, needs in self.shape.misfits.items():
+            self._warn(Code.UNKNOWN_COLUMNS, "Unknown columns were left out", self._columns(unknown))
+        for at, needs in self.shape.mismatches.items():
             what = "Columns were left out that have a known name, but not the values that go with it"
-            self.findings.warn(
-                Code.COLUMNS_WITH_WRONG_VALUES,
-                self.vocabulary.table,
-                what,
-                f"{self._columns([at])} ({needs})",
-            )
+            self._warn(Code.COLUMNS_WITH_WRONG_VALUES, what, f"{self._columns([at])} ({needs})")
+
+    def _intended_column(self, at: int) -> str | None:
+        if self.shape.across == "facility":  # an unknown header is then an unknown facility
+            return None
+        return intended_column(
+            self.headers[at], partial(self._cells, at), self.shape.provides, self.vocabulary
+        )
+
+    def _warn(self, code: Code, what: str, place: str) -> None:
+        self.findings.warn(code, self.vocabulary.table, what, place)
 
     def _cells(self, position: int) -> Cells:
         return self.grid.columns[position].take(self.body.rows)
@@ -140,7 +120,7 @@ class Layout:
         return f"{self.grid.place}, {names([self.headers[at] for at in positions])}"
 
     def _check_row_lengths(self) -> None:
-        """A stray or lost separator moves every later cell under the wrong header."""
+        """Refuse rows with too many cells: a stray separator moves later cells under the wrong header."""
         grid, first = self.grid, min(self.shape.used)
         overflowing = np.zeros(grid.height, bool)
         for at in self.unused:
@@ -149,20 +129,14 @@ class Layout:
                     overflowing |= stray
                 else:
                     where = f"{grid.place}, column {column_letters(at)}"
-                    self.findings.warn(
-                        Code.COLUMNS_WITHOUT_HEADER,
-                        self.vocabulary.table,
-                        "Columns with no header were left out",
-                        where,
-                    )
+                    self._warn(Code.COLUMNS_WITHOUT_HEADER, "Columns with no header were left out", where)
         if grid.lengths is not None and self.body.rows.any():
             usual = max(grid.lengths[self.shape.header], grid.lengths[self.body.rows].min())
             overflowing |= self.body.rows & (grid.lengths > usual)
             last = max(self.shape.used)
             if (short := self.body.rows & (grid.lengths <= last)).any():
-                self.findings.warn(
+                self._warn(
                     Code.SHORT_ROWS,
-                    self.vocabulary.table,
                     "Rows shorter than the header were taken to end in blanks",
                     self.body.lines(short),
                 )
@@ -178,7 +152,7 @@ class Layout:
         self.body.rows &= ~overflowing
 
     def _check_split_numbers(self) -> None:
-        """Where rows leave off an unused last column, the end of an unquoted 1,124 can slip into it."""
+        """Refuse an unquoted 1,124 whose end may have slipped into an unused last column."""
         grid, last = self.grid, max(self.shape.used)
         if grid.separator != "," or grid.lengths is None or last + 1 not in self.unused:
             return
