@@ -222,11 +222,16 @@ class Assumption:
 
 
 def counted(count: int, noun: str) -> str:
+    """As in "1 row" or "1,200 rows"."""
     return f"{count:,} {noun}{'' if count == 1 else 's'}"
 
 
-def some(items: Iterable[object], count: int, separator: str = ", ", most: int = MOST_NAMED) -> str:
-    """The first `most` of `count` items. Those not shown are never worked out."""
+def first_few(items: Iterable[object], count: int, separator: str = ", ", most: int = MOST_NAMED) -> str:
+    """The first `most` of `count` items. Those that are not shown are never worked out.
+
+    >>> first_few("abcd", 4, most=2)
+    'a, b and 2 more'
+    """
     return separator.join(str(item) for item in islice(items, most)) + and_more(count - most)
 
 
@@ -235,15 +240,17 @@ def and_more(count: int) -> str:
 
 
 def quoted(text: str) -> str:
+    """A user's text within a message. A long one is cut short."""
     return f'"{text}"' if len(text) <= 80 else f'"{text[:77]}..."'
 
 
-def names(texts: Sequence[str]) -> str:
-    return some(map(quoted, texts), len(texts))
+def name_list(texts: Sequence[str]) -> str:
+    """The first few, each in quotes."""
+    return first_few(map(quoted, texts), len(texts))
 
 
 def nearest_id(name: str, known: Collection[str]) -> str:
-    """A sentence that offers the nearest id. A short id with one slip has too little left to look alike."""
+    """A sentence that offers the nearest id. A short id is matched by one wrong or look-alike character."""
 
     def shape(text: str) -> str:
         return text.casefold().translate(str.maketrans("oil", "011")).lstrip("0")
@@ -272,7 +279,7 @@ def code_of_unknown(unknown: Iterable[str], known: Collection[str], otherwise: C
 
 
 def row_list(rows: Sequence[int]) -> str:
-    return f"row{'' if len(rows) == 1 else 's'} {some(rows, len(rows))}"
+    return f"row{'' if len(rows) == 1 else 's'} {first_few(rows, len(rows))}"
 
 
 def capped(place: str, faults: Iterable[str], count: int) -> list[str]:
@@ -291,7 +298,7 @@ class _Entry(NamedTuple):
 
 
 class FindingLog:
-    """Gathers faults and warnings, so that all are told at once. Iterate over it for its findings."""
+    """Gathers faults and warnings, so that all are reported at once. Iterate over it for its findings."""
 
     def __init__(self) -> None:
         self.faults: list[str] = []
@@ -314,7 +321,7 @@ class FindingLog:
         for entry in self._entries:
             by_what.setdefault(entry.what, []).append(entry)
         for what, entries in by_what.items():
-            places, last = some((entry.place for entry in entries), len(entries), "; "), entries[-1]
+            places, last = first_few((entry.place for entry in entries), len(entries), "; "), entries[-1]
             subject = last.subject if all(entry.subject == last.subject for entry in entries) else ""
             yield Finding(last.code, subject, f"{what}: {places}.")
 

@@ -13,7 +13,7 @@ import pandas as pd
 from bloodnet.stock.planner.plan import plan_orders
 from bloodnet.stock.problem import StockProblem
 from bloodnet.stock.simulation.simulator import Simulator
-from bloodnet_etl.fit.stock.past import Past
+from bloodnet_etl.fit.stock.past import PastDays
 from bloodnet_etl.read.region import region_from_frames
 
 Row = dict[str, object]
@@ -180,7 +180,7 @@ def typed_tables(rng: np.random.Generator) -> dict[str, pd.DataFrame]:
 def last_counts(tables: dict[str, pd.DataFrame], product: str, planned_days: int) -> pd.DataFrame:
     """The stock on each of the last seven nights, after starting from empty shelves."""
     empty = pd.DataFrame({"facility": MAIN, "product": [RED, PLATELETS], "units": 0})
-    past = Past(region_from_frames("stock", tables | {"stock": empty}, {}), product, planned_days)
+    past = PastDays(region_from_frames("stock", tables | {"stock": empty}, {}), product, planned_days)
     simulator, counts = Simulator(StockProblem((past.first_problem()[0],)), seed=2012), []
     inventory = simulator.inventories[product]
     for day in past.each_day(seed=2012):

@@ -20,8 +20,7 @@ from bloodnet.model.network import Network, SettingValue
 from bloodnet.region.region import Region
 from bloodnet.solver.methods import solve
 from bloodnet_etl.fit.demand import fit_demand
-from bloodnet_etl.fit.forecast import Forecast
-from bloodnet_etl.fit.history_forecast import MOST_PERIODS, total_forecasts
+from bloodnet_etl.fit.forecast import MOST_PERIODS, Forecast, total_forecasts
 from bloodnet_etl.fit.links import fit_links
 from bloodnet_etl.fit.periods import period_totals
 from bloodnet_etl.fit.products import as_planned

@@ -15,7 +15,7 @@ from bloodnet.errors import InputError, did_you_mean
 from bloodnet.findings import capped
 from bloodnet.model.arrays import Floats, Ints
 from bloodnet.model.network import Network, SettingValue
-from bloodnet.region.declarations import Column
+from bloodnet.region.declarations import InputColumn
 from bloodnet.region.networks import as_typed, filled
 from bloodnet.region.rules import (
     TOTAL_LOSS,
@@ -31,7 +31,7 @@ from bloodnet.region.tables.settings import READING_SETTINGS, SETTINGS
 from bloodnet.region.values.numbers import number_text
 
 _TABLES = ("links", "demand_points", "products")
-_FACTOR = Column("a factor", "number", "What K*=V multiplies by.", sign="percent")
+_FACTOR = InputColumn("a factor", "number", "What K*=V multiplies by.", sign="percent")
 _FIXED_SETTINGS = {
     "period": "costs, capacities and bounds are for one period",
     "name": "it says which region this is",
@@ -45,7 +45,7 @@ class Change:
 
     table: str  # settings, links, demand_points or products
     row: str  # an id or *; empty for a setting
-    column: Column
+    column: InputColumn
     value: SettingValue | None  # None is a blank: a capacity with no limit, or no service level
     multiplies: bool  # written K*=V
 
@@ -117,7 +117,7 @@ def row_ids(network: Network, table: str) -> np.ndarray:
     return network.links.id if table == "links" else network.facilities.id[network.demand_points.facility]
 
 
-def _parse_key(key: str) -> tuple[str, str, Column]:
+def _parse_key(key: str) -> tuple[str, str, InputColumn]:
     """The table, row and column that a key names.
 
     A key is a setting, or TABLE.ID.COLUMN. A column of products may stand alone, for every product.
@@ -228,7 +228,7 @@ def _refuse_blanks(change: Change, values: Floats) -> None:
         raise InputError(f"{change}: there is no {name} to multiply. {remedy}.")
 
 
-def _beyond_bounds(column: Column, values: Floats) -> Breach:
+def _beyond_bounds(column: InputColumn, values: Floats) -> Breach:
     return Breach(column.name, out_of_bounds(column, values), lambda row: bounds_fault(column, values[row]))
 
 

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from bloodnet.errors import InputError
-from bloodnet.findings import Code, Finding, quoted, some
+from bloodnet.findings import Code, Finding, first_few, quoted
 from bloodnet.model.plan import Plan
 from bloodnet.model.run import COSTS, UNITS, Run, RunRecord, plan_totals
 from bloodnet.stock.tables import DISPATCH_TOTALS
@@ -185,7 +185,7 @@ def sharp_moves(earlier: Run, plan: Plan) -> list[Finding]:
     moved.sort(key=change.__getitem__, reverse=True)
     if moved:
         each = (f"{quoted(name)} from {before[name]:,.4g} to {supply[name]:,.4g}" for name in moved)
-        moves.append(f"supply to {some(each, len(moved))}")
+        moves.append(f"supply to {first_few(each, len(moved))}")
     if not moves:
         return []
     text = (

@@ -9,7 +9,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from bloodnet.model.arrays import Floats, Texts
-from bloodnet.model.paths import Paths
+from bloodnet.model.paths import PlanPaths
 from bloodnet.model.plan import Plan
 from bloodnet.model.run import Run, plan_totals
 from bloodnet.solver.certificate import certify, largest_flow
@@ -24,7 +24,7 @@ _PATH_SLACK = 1e-6
 _MOST_NAMED = 3  # rows, for each wrong column
 
 
-def recheck_plan(run: Run, paths: Paths, path_flow: Floats) -> Iterator[str]:
+def recheck_plan(run: Run, paths: PlanPaths, path_flow: Floats) -> Iterator[str]:
     """The faults in a plan's certificate, totals, results and paths."""
     plan = run.plan
     if plan is None:
@@ -41,7 +41,7 @@ def recheck_plan(run: Run, paths: Paths, path_flow: Floats) -> Iterator[str]:
     yield from _recheck_paths(plan, hospitals, paths, path_flow)
 
 
-def _recheck_paths(plan: Plan, hospitals: Texts, paths: Paths, path_flow: Floats) -> Iterator[str]:
+def _recheck_paths(plan: Plan, hospitals: Texts, paths: PlanPaths, path_flow: Floats) -> Iterator[str]:
     """Check the paths' multipliers, and that their flows add up to the plan's.
 
     `alpha_ap` is the share of a path's flow that reaches a link, and `mu` the share that reaches its end.

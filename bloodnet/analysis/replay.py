@@ -29,7 +29,7 @@ from bloodnet.stock.policy import Policy
 from bloodnet.stock.problem import ProductProblem, StockProblem
 from bloodnet.stock.simulation.accounts import Accounts
 from bloodnet.stock.simulation.runner import Day, RuleTrials, least_cost_settings, simulate
-from bloodnet_etl.fit.stock.past import Past
+from bloodnet_etl.fit.stock.past import PastDays
 
 _MOST_SCENARIOS, _MOST_DAYS, _MOST_SEED = 1000, 365, 2**31 - 1
 _FEWEST_BATCHES, _MOST_BATCHES, _CONFIDENCE = 3, 13, 0.95
@@ -58,7 +58,7 @@ class PastRegion:
     """One product's past days under one scenario, ready to be simulated under any policy."""
 
     def __init__(self, region: Region, product: str, scenario: Scenario, days: int | None, seed: int) -> None:
-        self.past, self.seed = Past(changed_region(region, scenario), product, days), seed
+        self.past, self.seed = PastDays(changed_region(region, scenario), product, days), seed
         problem, assumed = self.past.first_problem()
         self.problem = changed_problem(problem, scenario)
         self.assumptions = remaining_assumptions(assumed, product, scenario)

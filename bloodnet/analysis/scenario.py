@@ -17,7 +17,7 @@ from bloodnet.analysis.changes import (
     with_links_changed,
 )
 from bloodnet.errors import InputError, did_you_mean
-from bloodnet.findings import FindingLog, names
+from bloodnet.findings import FindingLog, name_list
 from bloodnet.model.arrays import Ints
 from bloodnet.model.network import Network, SettingValue
 from bloodnet.region.declarations import Condition
@@ -126,7 +126,7 @@ def _refuse_unserved(network: Network, changes: Iterable[Change]) -> None:
         rows = change.rows_in(network)
         if change.value is None and (ids := row_ids(network, change.table)[rows[unserved[rows]]].tolist()):
             raise InputError(
-                f"{change}: that leaves {names(ids)} with no service_level and no shortage_penalty. "
+                f"{change}: that leaves {name_list(ids)} with no service_level and no shortage_penalty. "
                 f"Add demand_points.{change.row}.shortage_penalty=V."
             )
 

@@ -17,8 +17,8 @@ from bloodnet.analysis.workers import Pool, Summary, summarize_each
 from bloodnet.errors import InputError
 from bloodnet.findings import and_more
 from bloodnet.model.arrays import Flags, Texts
+from bloodnet.model.network import reachable
 from bloodnet.model.plan import Plan
-from bloodnet.model.reach import reachable
 from bloodnet.model.run import TOTALS, plan_totals
 from bloodnet.solver.methods import solve
 

@@ -17,8 +17,7 @@ one, and `least_reachable_share` gives that share.
 import numpy as np
 
 from bloodnet.model.arrays import Flags, Floats, Ints
-from bloodnet.model.network import Network
-from bloodnet.model.reach import reachable_from
+from bloodnet.model.network import Network, reachable_from
 
 SUPPLY_ROUNDING = 1e-12  # a supply this near a jump in its marginal saving counts as on it
 _LARGE = 1e200  # in place of infinity, which no factor could make smaller

@@ -1,4 +1,4 @@
-"""A region as it is solved: every blank filled, every demand fitted, held as arrays.
+"""A region as it is solved, held as arrays; its export to networkx; and searches of its graph.
 
 Nothing here is changed in place; `dataclasses.replace` makes a variant that shares the other arrays.
 """
@@ -6,15 +6,17 @@ Nothing here is changed in place; `dataclasses.replace` makes a variant that sha
 from __future__ import annotations
 
 import datetime as dt
-from collections.abc import Mapping
+import math
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import TYPE_CHECKING, Any, ClassVar
 
+import numpy as np
+
 from bloodnet.findings import Finding, HasFindings
-from bloodnet.model.arrays import Columns, Flags, Floats, NetworkTable, PicklesFields, Texts
+from bloodnet.model.arrays import Columns, Flags, Floats, Ints, NetworkTable, PicklesFields, Texts
 from bloodnet.model.demand import Demand, DemandPoints
-from bloodnet.model.graph import to_networkx
 from bloodnet.model.links import LinkCosts, Links
 
 if TYPE_CHECKING:
@@ -130,3 +132,67 @@ class Network(PicklesFields, HasFindings):
     def to_networkx(self) -> nx.MultiDiGraph[str]:
         """Facilities by id and links keyed by id, with their inputs as attributes that GraphML accepts."""
         return to_networkx(self.tables(), name=self.name, risk_aversion=float(self.risk_aversion))
+
+
+_NOT_ATTRIBUTES = ("facility", "link", "from", "to", "sample", "observations")
+
+
+def to_networkx(tables: Mapping[str, Columns], **graph_attributes: Any) -> nx.MultiDiGraph[str]:
+    """Facilities by id and links keyed by id, with their other columns as attributes."""
+    import networkx as nx
+
+    graph: nx.MultiDiGraph[str] = nx.MultiDiGraph(**graph_attributes)
+    for nodes in (tables["facilities"], tables["demand_points"]):
+        graph.add_nodes_from(zip(nodes["facility"], _attributes(nodes), strict=True))
+    links = tables["links"]
+    for tail, head, link, row in zip(
+        links["from"], links["to"], links["link"], _attributes(links), strict=True
+    ):
+        graph.add_edge(tail, head, link, **row)
+    return graph
+
+
+def _attributes(table: Columns) -> Iterator[dict[str, Any]]:
+    """Rows of plain Python values. Blanks and unlimited capacities are left out: GraphML has no null."""
+    columns = {name: values.tolist() for name, values in table.items() if name not in _NOT_ATTRIBUTES}
+    for row in zip(*columns.values(), strict=True):
+        named = zip(columns, row, strict=True)
+        yield {name: value for name, value in named if isinstance(value, str) or math.isfinite(value)}
+
+
+def reachable_from(marked: Flags, tail: Ints, head: Ints) -> Flags:
+    """The marked facilities, and all that can be reached from them over the links tail → head."""
+    marked = marked.copy()
+    while len(new := head[marked[tail] & ~marked[head]]):
+        marked[new] = True
+    return marked
+
+
+def reachable(network: Network) -> Flags:
+    """For each facility, whether open links lead to it from an origin."""
+    links = network.links
+    is_open = links.capacity > 0
+    return reachable_from(network.facilities.is_origin, links.tail[is_open], links.head[is_open])
+
+
+def shortest_path_prices(price: Floats, links: Links, unit_cost: Floats, usable: Flags) -> Floats:
+    """Each price, lowered to the least cost of buying a unit elsewhere and sending it over usable links.
+
+    Bellman-Ford: it repeats until price[head] ≤ (price[tail] + unit_cost) / multiplier on every usable link.
+    Prices must be ≥ 0. No cycle gains blood or money, so it takes no more rounds than the longest path.
+    """
+    price = price.copy()
+    tail, head = links.tail[usable], links.head[usable]
+    multiplier, cost = links.multiplier[usable], unit_cost[usable]
+    while True:
+        offer = (price[tail] + cost) / multiplier
+        better = np.flatnonzero(offer < price[head])
+        if not len(better):
+            return price
+        np.minimum.at(price, head[better], offer[better])
+
+
+def cost_from_origins(network: Network, unit_cost: Floats) -> Floats:
+    """The least cost of one unit at each facility over open links, full or not; infinite if unreachable."""
+    price = np.where(network.facilities.is_origin, 0.0, np.inf)
+    return shortest_path_prices(price, network.links, unit_cost, network.links.capacity > 0)

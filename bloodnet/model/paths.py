@@ -14,9 +14,8 @@ import numpy as np
 
 from bloodnet.errors import InputError, did_you_mean
 from bloodnet.model.arrays import Flags, Floats, Ints, sums_at
-from bloodnet.model.network import Network
+from bloodnet.model.network import Network, reachable, reachable_from
 from bloodnet.model.plan import Plan
-from bloodnet.model.reach import reachable, reachable_from
 
 if TYPE_CHECKING:
     import networkx as nx
@@ -27,7 +26,7 @@ _MOST_PATHS_COUNTED = 100_000
 
 
 @dataclass(frozen=True, eq=False)
-class Paths:
+class PlanPaths:
     """Many paths, packed end to end. Path p has the links link[offsets[p]:offsets[p + 1]], origin first."""
 
     offsets: Ints
@@ -40,7 +39,7 @@ class Paths:
         return len(self.point)
 
     @classmethod
-    def along(cls, network: Network, routes: Sequence[Sequence[int]], points: Sequence[int]) -> Paths:
+    def along(cls, network: Network, routes: Sequence[Sequence[int]], points: Sequence[int]) -> PlanPaths:
         """From each path's links in order, and the demand point at which it ends."""
         lengths = np.fromiter(map(len, routes), np.intp, len(routes))
         offsets = np.concatenate([[0], np.cumsum(lengths)])
@@ -48,7 +47,7 @@ class Paths:
         return cls.from_links(network, offsets, link, np.array(points, np.intp))
 
     @classmethod
-    def from_links(cls, network: Network, offsets: Ints, link: Ints, point: Ints) -> Paths:
+    def from_links(cls, network: Network, offsets: Ints, link: Ints, point: Ints) -> PlanPaths:
         """Work out α_ap, the product of the multipliers before link a on path p, and μ_p, that of all."""
         alpha_ap, mu = np.ones(len(link)), np.ones(len(point))
         lengths, going = np.diff(offsets), np.arange(len(point))
@@ -60,7 +59,7 @@ class Paths:
         return cls(offsets, link, alpha_ap, point, mu)
 
 
-def enumerate_paths(network: Network, to: str | None = None) -> Paths:
+def enumerate_paths(network: Network, to: str | None = None) -> PlanPaths:
     """Every path over open links that visits no facility twice, to one demand point or to all.
 
     Raises:
@@ -87,7 +86,7 @@ def enumerate_paths(network: Network, to: str | None = None) -> Paths:
             )
             routes += found
             points += [point] * len(found)
-    return Paths.along(network, routes, points)
+    return PlanPaths.along(network, routes, points)
 
 
 def _ends(network: Network, to: str | None) -> dict[int, int]:
@@ -175,7 +174,7 @@ def _too_many_fault(found: str, to: str | None) -> str:
 _ROUNDING = 1e-10  # as a share of all that passes through a facility
 
 
-def split_into_paths(plan: Plan) -> tuple[Paths, Floats]:
+def split_into_paths(plan: Plan) -> tuple[PlanPaths, Floats]:
     """Flow decomposition: the paths that carry flow, by demand point, and the flow x_p that enters each.
 
     Many decompositions give the same link flows. This one has at most one path per link and demand point.
@@ -210,7 +209,7 @@ def split_into_paths(plan: Plan) -> tuple[Paths, Floats]:
         units = np.append(units[waiting], units[batch] * share / links.multiplier[link])
         point = np.append(point[waiting], point[batch])
     order = np.lexsort([step_link[step], point])
-    return Paths.from_links(
+    return PlanPaths.from_links(
         network, *_paths_of_steps(step[order], step_link, next_step), point[order]
     ), units[order]
 

@@ -9,9 +9,8 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from bloodnet.model.arrays import Columns, Floats, PicklesFields
-from bloodnet.model.graph import to_networkx
 from bloodnet.model.marginal import cost_of_one_more
-from bloodnet.model.network import Network
+from bloodnet.model.network import Network, to_networkx
 
 if TYPE_CHECKING:
     import networkx as nx

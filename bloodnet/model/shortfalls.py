@@ -4,11 +4,11 @@ from collections.abc import Callable
 
 import numpy as np
 
-from bloodnet.findings import Code, Finding, some
+from bloodnet.findings import Code, Finding, first_few
 from bloodnet.model.arrays import Flags, Floats, Ints
 from bloodnet.model.marginal import is_scarce, least_reachable_share
+from bloodnet.model.network import cost_from_origins, reachable
 from bloodnet.model.plan import Plan
-from bloodnet.model.reach import cost_from_origins, reachable
 
 _NEARLY_CERTAIN = 0.999
 
@@ -162,7 +162,7 @@ def _warnings(
     for applies, because, detail in reasons:
         if count := len(points := np.flatnonzero(among & applies)):
             ordered = points[np.argsort(-size[points], kind="stable")]
-            listed = some((f'"{names[point]}"{detail(point)}' for point in ordered), count)
+            listed = first_few((f'"{names[point]}"{detail(point)}' for point in ordered), count)
             who, them = (
                 (f"1 hospital {verbs[0]}", "it")
                 if count == 1

@@ -11,7 +11,7 @@ from bloodnet.analysis.recheck import recheck_dispatch
 from bloodnet.analysis.scenario import Scenario
 from bloodnet.analysis.stock_scenario import changed_region, scenario_problem
 from bloodnet.errors import DatabaseError, InputError, SolveError, did_you_mean, reason_for
-from bloodnet.findings import Code, Finding, names, some
+from bloodnet.findings import Code, Finding, first_few, name_list
 from bloodnet.pipeline.handler import Job, Prepared, RunHandler, jobs_of
 from bloodnet.pipeline.loading import (
     RegionName,
@@ -174,7 +174,7 @@ def chosen_products(region: Region, only: str | None) -> list[str]:
     chosen = [product for product in products if only is None or id_key(product) == id_key(only)]
     if not chosen:
         hint = did_you_mean(str(only), products)
-        raise InputError(f'--product: there is no product "{only}", only {names(products)}.{hint}')
+        raise InputError(f'--product: there is no product "{only}", only {name_list(products)}.{hint}')
     return chosen
 
 
@@ -285,5 +285,5 @@ def _checked(job: Job[ProductProblem], orders: Orders | SolveError) -> FinishedR
     tables = DispatchTables(*order_tables(problem, orders), projection.shelves, projection.expiring)
     announce("Checking the orders")
     if faults := table_faults(problem, tables):
-        return job.failed(f"The orders failed their check. {some(faults, len(faults), ' ')}")
+        return job.failed(f"The orders failed their check. {first_few(faults, len(faults), ' ')}")
     return job.solved(DispatchResults(problem, tables), projection.findings)

@@ -15,8 +15,7 @@ from bloodnet.region.tables import TABLES
 from bloodnet.region.values.text import header_key
 from bloodnet.reporting.files import writing_to
 from bloodnet.version import shipped
-from bloodnet_etl.draft.draft import HISTORY, Draft
-from bloodnet_etl.draft.folder import read_answers
+from bloodnet_etl.draft.draft import HISTORY, Draft, read_answers
 from bloodnet_etl.draft.notes import NOTES, is_unfinished, next_steps, write_notes
 from bloodnet_etl.draft.region import draft_region
 from bloodnet_etl.fit.network import fit_network

@@ -16,7 +16,7 @@ import pandas as pd
 
 from bloodnet.analysis.scenario import Scenario, as_texts
 from bloodnet.errors import BloodnetError, InputError, reason_for
-from bloodnet.findings import Code, Finding, names
+from bloodnet.findings import Code, Finding, name_list
 from bloodnet.model.run import RunRecord
 from bloodnet.pipeline.auditing import write_page
 from bloodnet.pipeline.handler import Job, Prepared, RunHandler, handler_for
@@ -190,7 +190,8 @@ def _dropped_product_warnings(products_before: Sequence[str], region: Region) ->
         Finding(
             Code.PRODUCT_DROPPED,
             "products",
-            f"No more orders are made for {names(dropped)}, which the table products no longer has.{instead}",
+            f"No more orders are made for {name_list(dropped)}, "
+            f"which the table products no longer has.{instead}",
         )
     ]
 

@@ -19,7 +19,7 @@ class Condition(Enum):
 
 
 @dataclass(frozen=True)
-class Column:
+class InputColumn:
     """A column or a setting. Names and choices are matched in any case and spacing."""
 
     name: str
@@ -51,21 +51,21 @@ class Column:
 @dataclass(frozen=True)
 class InputTable:
     name: str
-    columns: tuple[Column, ...]
+    columns: tuple[InputColumn, ...]
     required: bool = False
     spellings: tuple[str, ...] = ()  # file and sheet names that count where nothing bears the table's own
     history_key: tuple[str, ...] = ()  # a history grows with each load, and holds one row for each of these
     when: Condition | None = None
     kept: bool = True  # False where it only says how to read the others
 
-    def __iter__(self) -> Iterator[Column]:
+    def __iter__(self) -> Iterator[InputColumn]:
         return iter(self.columns)
 
-    def __getitem__(self, name: str) -> Column:
+    def __getitem__(self, name: str) -> InputColumn:
         return next(column for column in self.columns if column.name == name)
 
     @property
-    def kept_columns(self) -> list[Column]:
+    def kept_columns(self) -> list[InputColumn]:
         """The columns of its clean table."""
         return [column for column in self.columns if column.kept]
 
@@ -86,25 +86,25 @@ def words(listed: str) -> tuple[str, ...]:
 
 def declare(
     name: str, type: Type, help: str, spellings: str = "", fallbacks: str = "", **more: Any
-) -> Column:
-    return Column(name, type, help, spellings=words(spellings), fallbacks=words(fallbacks), **more)
+) -> InputColumn:
+    return InputColumn(name, type, help, spellings=words(spellings), fallbacks=words(fallbacks), **more)
 
 
-def money(name: str, help: str, spellings: str = "", **more: Any) -> Column:
+def money(name: str, help: str, spellings: str = "", **more: Any) -> InputColumn:
     usual: dict[str, Any] = {"default": 0.0, "unit": "money a unit", "sign": "currency"}
     return declare(name, "number", help, spellings, **usual | more)
 
 
-def count(name: str, help: str, spellings: str = "", **more: Any) -> Column:
+def count(name: str, help: str, spellings: str = "", **more: Any) -> InputColumn:
     usual: dict[str, Any] = {"high": 1e15, "unit": "units"}
     return declare(name, "number", help, spellings, **usual | more)
 
 
-def share(name: str, help: str, spellings: str = "", **more: Any) -> Column:
+def share(name: str, help: str, spellings: str = "", **more: Any) -> InputColumn:
     return declare(name, "number", help, spellings, high=1, sign="percent", **more)
 
 
-def choice(name: str, help: str, choices: Mapping[str, str], spellings: str = "", **more: Any) -> Column:
+def choice(name: str, help: str, choices: Mapping[str, str], spellings: str = "", **more: Any) -> InputColumn:
     """`choices` gives each one's other spellings."""
     spelt = {option: words(others) for option, others in choices.items()}
     return declare(name, "choice", help, spellings, choices=spelt, **more)

@@ -14,7 +14,7 @@ import pandas as pd
 from bloodnet.errors import InputError
 from bloodnet.model.arrays import Columns, Floats
 from bloodnet.model.network import NETWORK_TABLES, Network
-from bloodnet.region.declarations import Column
+from bloodnet.region.declarations import InputColumn
 from bloodnet.region.region import Region, clean_table
 from bloodnet.region.tables import TABLES
 from bloodnet.region.tables.common import NO_OR_YES
@@ -44,7 +44,7 @@ def filled_columns(table: str, given: Mapping[str, Any]) -> Columns:
     return columns
 
 
-def filled(column: Column, values: Any, length: int) -> Any:
+def filled(column: InputColumn, values: Any, length: int) -> Any:
     """One column as a network holds it. A number with no default stays NaN."""
     if column.is_number:
         numbers = np.full(length, np.nan) if values is None else np.array(values, float)

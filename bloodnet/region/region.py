@@ -11,13 +11,13 @@ import pandas as pd
 from bloodnet.findings import Finding, HasFindings
 from bloodnet.model.arrays import Flags
 from bloodnet.model.network import SettingValue
-from bloodnet.region.declarations import Column
+from bloodnet.region.declarations import InputColumn
 from bloodnet.region.tables import TABLES
 
 KEPT_TABLES = tuple(name for name, table in TABLES.items() if table.kept)
 
 
-def blanks(column: Column, length: int) -> Any:
+def blanks(column: InputColumn, length: int) -> Any:
     """A column of a clean table with nothing in it."""
     if column.type == "date":
         return np.full(length, "NaT", "datetime64[s]")

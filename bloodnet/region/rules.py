@@ -12,13 +12,13 @@ from bloodnet.findings import quoted
 from bloodnet.model.arrays import Flags, Floats
 from bloodnet.model.network import SettingValue
 from bloodnet.region import limits
-from bloodnet.region.declarations import Column
+from bloodnet.region.declarations import InputColumn
 from bloodnet.region.values.dates import EARLIEST, latest_today, read_date
 from bloodnet.region.values.numbers import number_text, read_number
 from bloodnet.region.values.text import clean, header_key, spreadsheet_error
 
 
-def parse_value(column: Column, text: str) -> SettingValue:
+def parse_value(column: InputColumn, text: str) -> SettingValue:
     """One typed value; a blank is the default. A fault gives the value and the remedy, but no place."""
     text = clean(text)
     if not text:
@@ -56,7 +56,7 @@ def parse_day(text: str, order: str | None = None) -> dt.date:
     return day
 
 
-def _choice(column: Column, text: str) -> str:
+def _choice(column: InputColumn, text: str) -> str:
     for choice, spellings in column.choices.items():
         if header_key(text) in map(header_key, (choice, *spellings)):
             return choice
@@ -71,7 +71,7 @@ def _observation(text: str) -> float:
     return number.point
 
 
-def _number(column: Column, text: str) -> int | float:
+def _number(column: InputColumn, text: str) -> int | float:
     number = read_number(text)
     if "," in text and abs(number.point - number.comma) > 0:
         point, comma = number_text(number.point), number_text(number.comma)
@@ -84,11 +84,11 @@ def _number(column: Column, text: str) -> int | float:
     return int(value) if column.type == "integer" else value
 
 
-def allows_sign(column: Column, sign: str) -> bool:
+def allows_sign(column: InputColumn, sign: str) -> bool:
     return not sign or column.sign == ("percent" if sign == "%" else "currency")
 
 
-def number_fault(column: Column, text: str) -> str:
+def number_fault(column: InputColumn, text: str) -> str:
     if fault := spreadsheet_error(text):
         return fault
     if sign := read_number(text).sign:
@@ -97,7 +97,7 @@ def number_fault(column: Column, text: str) -> str:
     return f"{quoted(text)} is not a number. Write the number alone, with no unit or note{blank}."
 
 
-def out_of_bounds(column: Column, values: Floats) -> Flags:
+def out_of_bounds(column: InputColumn, values: Floats) -> Flags:
     """Which values the column does not allow. NaN is a blank; only a capacity may be infinite."""
     bad = (values <= column.low if column.above_low else values < column.low) | (values > column.high)
     if column.type == "integer":
@@ -106,13 +106,13 @@ def out_of_bounds(column: Column, values: Floats) -> Flags:
     return bad
 
 
-def bounds_text(column: Column) -> str:
+def bounds_text(column: InputColumn) -> str:
     if column.high == math.inf:
         return f"{column.low:g} or more"
     return f"in {'(' if column.above_low else '['}{column.low:g}, {column.high:g}]"
 
 
-def bounds_fault(column: Column, value: float) -> str:
+def bounds_fault(column: InputColumn, value: float) -> str:
     """What to say of a value that `out_of_bounds` marks."""
     shown = number_text(value)
     if math.isinf(value):

@@ -16,7 +16,7 @@ from bloodnet.region.histories import renamed, summed, where
 from bloodnet.region.region import Region
 from bloodnet.region.tables import HISTORY_KEYS
 from bloodnet.region.tables.settings import IGNORE, NAME_COLUMNS
-from bloodnet.region.values.groups import blood_group
+from bloodnet.region.values.blood import blood_group
 from bloodnet.region.values.text import id_key
 
 AnyRegion = TypeVar("AnyRegion", bound=Region)

@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from bloodnet.errors import InputError
-from bloodnet.findings import names
+from bloodnet.findings import name_list
 from bloodnet.model.arrays import Columns
 from bloodnet.model.network import NETWORK_TABLES, Network
 from bloodnet.region.networks import as_typed
@@ -66,7 +66,7 @@ def _settings(network: Network, name: str) -> Columns:
     shapes = sorted(set(network.demand_points.distribution) - {"uniform"})
     if len(shapes) > 1:
         raise InputError(
-            f"A region's files hold one distribution beside uniform, and this has {names(shapes)}."
+            f"A region's files hold one distribution beside uniform, and this has {name_list(shapes)}."
         )
     settings = {
         "name": name,

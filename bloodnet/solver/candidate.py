@@ -10,9 +10,8 @@ from scipy.sparse import csgraph
 
 from bloodnet.model.arrays import Flags, Floats, Texts, sums_at
 from bloodnet.model.demand import Demand
-from bloodnet.model.network import Network
+from bloodnet.model.network import Network, reachable_from, shortest_path_prices
 from bloodnet.model.plan import Plan
-from bloodnet.model.reach import reachable_from, shortest_path_prices
 from bloodnet.solver.quadratic_program import QpSolution, QuadraticProgram
 
 

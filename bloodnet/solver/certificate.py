@@ -8,9 +8,8 @@ import numpy as np
 from bloodnet.model.arrays import Floats, least_positive, sums_at
 from bloodnet.model.demand import Demand
 from bloodnet.model.marginal import SUPPLY_ROUNDING, least_reachable_share
-from bloodnet.model.network import Network
+from bloodnet.model.network import Network, shortest_path_prices
 from bloodnet.model.plan import BALANCE_TOLERANCE, MISMATCH_TOLERANCE, Certificate
-from bloodnet.model.reach import shortest_path_prices
 
 # Where a plan has no flow or no cost, errors are relative to this share of the smallest demand or price.
 _FLOOR = 1e-6

@@ -7,15 +7,14 @@ import numpy as np
 from scipy import sparse
 
 from bloodnet.errors import InputError, SolveError
-from bloodnet.findings import quoted, some
+from bloodnet.findings import first_few, quoted
 from bloodnet.model.arrays import Flags, Floats, Texts
-from bloodnet.model.network import Network
-from bloodnet.model.paths import MOST_PATHS, Paths, enumerate_paths
-from bloodnet.model.reach import cost_from_origins
+from bloodnet.model.network import Network, cost_from_origins
+from bloodnet.model.paths import MOST_PATHS, PlanPaths, enumerate_paths
 from bloodnet.progress import announce
 from bloodnet.solver.candidate import Candidate
 from bloodnet.solver.pieces import cut_into_pieces
-from bloodnet.solver.qp import least_norm_flows
+from bloodnet.solver.qp_solver import least_norm_flows
 from bloodnet.solver.quadratic_program import Laplacian
 
 MOST_STEPS = 500_000
@@ -34,7 +33,7 @@ def euler_candidates(network: Network) -> Iterator[Candidate]:
         F_p(x) = Σ_a α_ap·g_a′(f_a) − μ_p·s_k(v_k)
 
     is the marginal cost of path p. g_a′ is link a's marginal cost at its flow f_a, and s_k the marginal
-    saving at the supply v_k of the path's demand point. α_ap and μ_p are the shares of `Paths`.
+    saving at the supply v_k of the path's demand point. α_ap and μ_p are the shares of `PlanPaths`.
 
     Raises:
         InputError: The method cannot take this network.
@@ -96,7 +95,7 @@ def _prices(network: Network, flow: Floats) -> Floats:
     return np.minimum(cost_from_origins(network, network.costs.marginal(flow)), network.demand.highest_saving)
 
 
-def euler_paths(network: Network) -> Paths:
+def euler_paths(network: Network) -> PlanPaths:
     """The paths to step on. Raises InputError for a network that the method cannot take."""
     _refuse_what_is_not_smooth(network)
     try:
@@ -119,7 +118,7 @@ def _refuse_what_is_not_smooth(network: Network) -> None:
     faults = []
     for what, kind, names, found in refused:
         if found.any():
-            places = some(map(quoted, names[found]), int(found.sum()), most=1)
+            places = first_few(map(quoted, names[found]), int(found.sum()), most=1)
             faults.append(f"Euler's method cannot take {what}, as at {kind} {places}. {_REMEDY}")
     if faults:
         raise InputError(*faults)

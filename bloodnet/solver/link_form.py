@@ -13,12 +13,11 @@ import numpy as np
 
 from bloodnet.model.arrays import Floats, Ints, sums_at
 from bloodnet.model.demand import Demand
-from bloodnet.model.network import Network
-from bloodnet.model.reach import cost_from_origins
+from bloodnet.model.network import Network, cost_from_origins
 from bloodnet.solver.candidate import Candidate
 from bloodnet.solver.newton import newton
 from bloodnet.solver.pieces import cut_into_pieces, is_exact
-from bloodnet.solver.qp import least_norm_flows, solve_qp, solve_warm
+from bloodnet.solver.qp_solver import least_norm_flows, solve_qp, solve_warm
 from bloodnet.solver.quadratic_program import Laplacian, QpSolution, QuadraticProgram
 
 _MOST_ROUNDS = 30

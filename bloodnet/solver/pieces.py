@@ -10,8 +10,7 @@ import numpy as np
 
 from bloodnet.model.arrays import Flags, Floats, Ints, least_positive
 from bloodnet.model.demand import Demand
-from bloodnet.model.network import Network
-from bloodnet.model.reach import reachable
+from bloodnet.model.network import Network, reachable
 from bloodnet.solver.candidate import Candidate
 from bloodnet.solver.quadratic_program import QuadraticProgram, link_ends
 

@@ -13,12 +13,11 @@ import numpy as np
 from bloodnet.model.arrays import Flags, Floats, least_positive, sums_at
 from bloodnet.model.demand import Demand
 from bloodnet.model.marginal import is_scarce, lowest_prices
-from bloodnet.model.network import Network
-from bloodnet.model.reach import cost_from_origins, reachable
+from bloodnet.model.network import Network, cost_from_origins, reachable
 from bloodnet.solver.candidate import Candidate
 from bloodnet.solver.link_form import link_form_candidates
 from bloodnet.solver.pieces import Pieces, between_knots, join_pieces, knots_around
-from bloodnet.solver.qp import solve_qp, solve_warm
+from bloodnet.solver.qp_solver import solve_qp, solve_warm
 from bloodnet.solver.quadratic_program import Laplacian, QpSolution
 
 _REWARD_RATIO = 100  # of each reward to the one before, and of the first to a likely price

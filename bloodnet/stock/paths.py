@@ -12,7 +12,7 @@ import numpy as np
 
 from bloodnet.model.arrays import Flags, Floats, Ints, least_positive
 from bloodnet.model.network import Network
-from bloodnet.region.values.weekdays import DAYS
+from bloodnet.region.values.workdays import DAYS
 from bloodnet.stock.planner.params import (
     FEWEST_LINKS,
     FEWEST_PATHS_A_LINK,

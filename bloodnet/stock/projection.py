@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from bloodnet.findings import Code, Finding, HasFindings, Severity, names, quoted, some
+from bloodnet.findings import Code, Finding, HasFindings, Severity, first_few, name_list, quoted
 from bloodnet.model.arrays import Flags, Floats, Ints
 from bloodnet.stock.distributions import NegativeBinomial, project_outdating, sample_scenarios
 from bloodnet.stock.orders import Order, OrderKind, Orders
@@ -240,7 +240,8 @@ def _out_of_reach(data: ProductData, zones: Zones) -> Iterator[Finding]:
         yield Finding(
             Code.NO_SHELF_IN_REACH,
             "",
-            f"Every patient goes short at {names(unserved)}: no stock is held there, and no shelf can reach "
+            f"Every patient goes short at {name_list(unserved)}: no stock is held there, "
+            "and no shelf can reach "
             "it on the same day. Set holds_stock to yes, or give it a link of 0 days from a shelf.",
         )
     has_no_zone = np.append(zones.of_shelf == NONE, False)[shelf]
@@ -248,7 +249,8 @@ def _out_of_reach(data: ProductData, zones: Zones) -> Iterator[Finding]:
         yield Finding(
             Code.NO_OPEN_ROUTE,
             "",
-            f"No open route from donors or from a store reaches {names(cut_off)} in the coming two weeks.",
+            f"No open route from donors or from a store reaches {name_list(cut_off)} in the coming two "
+            "weeks.",
             Severity.ACT_TODAY,
         )
 
@@ -262,7 +264,7 @@ def _at_risk_today(data: ProductData, chance: Floats) -> Iterator[Finding]:
         yield Finding(
             Code.SHORTAGE_RISK_TODAY,
             "",
-            f"Patients are at risk of going short today at {some(each, len(at_risk))}.",
+            f"Patients are at risk of going short today at {first_few(each, len(at_risk))}.",
         )
 
 
@@ -279,5 +281,5 @@ def _missed_minimums(data: ProductData, this_morning: Floats) -> Iterator[Findin
         yield Finding(
             Code.MINIMUM_STOCK_MISSED,
             "",
-            f"The minimum stock is missed this morning: {some(each, len(shelf), '; ')}.",
+            f"The minimum stock is missed this morning: {first_few(each, len(shelf), '; ')}.",
         )

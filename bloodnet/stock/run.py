@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 
 import pandas as pd
 
-from bloodnet.model.graph import to_networkx
+from bloodnet.model.network import to_networkx
 from bloodnet.model.run import RunRecord
 from bloodnet.stock.problem import ProductProblem
 from bloodnet.stock.tables import TABLE_COLUMNS, DispatchTables

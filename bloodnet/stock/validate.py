@@ -9,7 +9,7 @@ from typing import Any
 import pandas as pd
 
 from bloodnet.findings import quoted
-from bloodnet.region.values.weekdays import DAYS
+from bloodnet.region.values.workdays import DAYS
 from bloodnet.stock.orders import Order, OrderKind, Orders, OrderStatus
 from bloodnet.stock.problem import ProductProblem, StockProblem
 from bloodnet.stock.tables import DispatchTables

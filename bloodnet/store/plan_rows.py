@@ -10,7 +10,7 @@ import sqlalchemy as sa
 
 from bloodnet.model.arrays import Columns, Floats
 from bloodnet.model.network import Network
-from bloodnet.model.paths import Paths
+from bloodnet.model.paths import PlanPaths
 from bloodnet.model.plan import Certificate, Plan, result_frame
 from bloodnet.model.run import DEMAND_RESULTS, TOTALS, TRACK_RECORD, WORTHS, Run, plan_totals
 from bloodnet.region.networks import as_typed
@@ -32,7 +32,7 @@ class PlanResults:
     """A certified plan and all that is recorded with it."""
 
     plan: Plan
-    paths: Paths
+    paths: PlanPaths
     path_flow: Floats
     worths: Mapping[str, Floats]
     track_record: Mapping[str, Floats] = field(default_factory=dict)
@@ -90,8 +90,10 @@ def _frame(network: Network, table: str, results: Columns, shown: tuple[str, ...
     return result_frame(network, table, {name: columns[name] for name in shown})
 
 
-def paths_from_rows(rows: Rows) -> tuple[Paths, Floats]:
+def paths_from_rows(rows: Rows) -> tuple[PlanPaths, Floats]:
     """The paths, and the flow that enters each."""
     heads, steps = (to_columns(table, rows[table]) for table in (path_results, path_steps))
     offsets = np.append(np.searchsorted(steps["path"], heads["path"]), len(steps["path"]))
-    return Paths(offsets, steps["link_no"], steps["alpha_ap"], heads["point_no"], heads["mu"]), heads["flow"]
+    return PlanPaths(offsets, steps["link_no"], steps["alpha_ap"], heads["point_no"], heads["mu"]), heads[
+        "flow"
+    ]

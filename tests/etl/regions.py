@@ -67,7 +67,7 @@ def records(region) -> set[tuple]:
     return set(zip(rows["facility"], rows["date"].dt.strftime("%Y-%m-%d"), rows["units"], strict=True))
 
 
-def told(read_or_fitted) -> str:
+def warning_text(read_or_fitted) -> str:
     return "\n".join(read_or_fitted.warnings)
 
 

@@ -1,6 +1,6 @@
 import numpy as np
 
-from bloodnet.model.reach import reachable
+from bloodnet.model.network import reachable
 from bloodnet.solver.methods import solve
 from tests.networks import example, shortfall_texts, small
 

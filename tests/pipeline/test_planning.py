@@ -71,7 +71,7 @@ def test_a_network_can_be_built_from_dataframes():
 
 
 def test_solve_and_report_stay_functions_whatever_is_imported_first():
-    script = "import bloodnet.solver.qp, bloodnet.reporting.files, bloodnet as b; "
+    script = "import bloodnet.solver.qp_solver, bloodnet.reporting.files, bloodnet as b; "
     script += "print(callable(b.solve), callable(b.report))"
     assert subprocess.check_output([sys.executable, "-c", script], text=True) == "True True\n"
 

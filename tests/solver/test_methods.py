@@ -20,7 +20,7 @@ from bloodnet.errors import InputError, SolveError
 from bloodnet.model.plan import Certificate
 from bloodnet.solver import link_form, methods
 from bloodnet.solver.methods import solve
-from bloodnet.solver.qp import solve_qp
+from bloodnet.solver.qp_solver import solve_qp
 from tests.networks import example, path_form_optimum, small, with_links, with_points
 
 pytestmark = pytest.mark.filterwarnings("error::RuntimeWarning")
@@ -155,7 +155,9 @@ def test_nearby_networks_are_solved_by_newton_to_the_same_plan(shares):
 def test_a_large_network_with_linear_costs_is_solved_again_without_a_whole_qp(monkeypatch):
     network = synthetic_network(3600, 1, 1, 0.2)
     start, parts = solve(network), []
-    monkeypatch.setattr("bloodnet.solver.qp.solve_qp", lambda *part: parts.append(part) or solve_qp(*part))
+    monkeypatch.setattr(
+        "bloodnet.solver.qp_solver.solve_qp", lambda *part: parts.append(part) or solve_qp(*part)
+    )
     stores = np.flatnonzero(network.facilities.kind[network.links.tail] == "storage_facility")
     busy = network.links.tail[
         stores[np.argsort(-start.flow[stores])[30:33]]

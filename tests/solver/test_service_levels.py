@@ -9,7 +9,7 @@ from scipy import stats
 from benchmarks.networks import awkward_network, synthetic_network, with_facility_closed, with_service_levels
 from bloodnet.analysis.worth import link_worths
 from bloodnet.errors import InputError
-from bloodnet.model.reach import reachable
+from bloodnet.model.network import reachable
 from bloodnet.solver.certificate import certify
 from bloodnet.solver.methods import solve
 from tests.networks import path_form_optimum, shortfall_texts, small, with_links, with_points

@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 
-from bloodnet.region.declarations import Column, declare, words
+from bloodnet.region.declarations import InputColumn, declare, words
 
 NO_OR_YES = {"no": "false, n, 0", "yes": "true, y, 1"}
 MOST_DAYS = 3660  # frozen red cells keep for ten years
@@ -61,7 +61,7 @@ STOCK_GROUP = replace(
 )
 
 
-def _export_column(name: str, help: str, spellings: str = "", fallbacks: str = "") -> Column:
+def _export_column(name: str, help: str, spellings: str = "", fallbacks: str = "") -> InputColumn:
     """A column of an export. Reading turns it into the table's own columns, so it is not kept."""
     return declare(name, "text", help, spellings, fallbacks, kept=False, later=True)
 

@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from bloodnet.model.network import SettingValue
 from bloodnet.region.declarations import Condition, InputTable, choice, declare, money, words
 from bloodnet.region.tables.common import NO_OR_YES
-from bloodnet.region.values.holidays import holiday_code
+from bloodnet.region.values.workdays import holiday_code
 
 SETTINGS_TABLE = InputTable(
     "settings",

@@ -19,7 +19,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from bloodnet.findings import Code, Finding, Severity, names
+from bloodnet.findings import Code, Finding, Severity, name_list
 from bloodnet.model.arrays import Flags, Floats, Ints, sums_at
 from bloodnet.stock.paths import NONE, first_unit_cost
 from bloodnet.stock.planner.lp import ABSENT, LinkFlow, define_link_limits
@@ -287,6 +287,6 @@ def supply_findings(data: ProductData, zones: Zones, supply: SupplyPlan) -> Iter
             Code.SUPPLY_FALLS_BEHIND,
             "",
             f"Supply falls behind demand {when}, by about {short[is_lacking].sum():,.0f} units. "
-            f"The lack is shared among those at risk: {names(hospitals)}.",
+            f"The lack is shared among those at risk: {name_list(hospitals)}.",
             Severity.ACT_TODAY,
         )

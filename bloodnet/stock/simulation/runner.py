@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from bloodnet.errors import SolveError
-from bloodnet.findings import some
+from bloodnet.findings import first_few
 from bloodnet.model.arrays import Floats, Ints
 from bloodnet.progress import listening
 from bloodnet.stock.order_up_to import Levels, Usage, order_up_to, usage_on
@@ -78,7 +78,7 @@ def _checked_orders(policy: Policy, problem: StockProblem) -> Orders:
         raise SolveError(f"On {problem.date}: {error}") from None
     if faults := order_faults(problem, orders):
         raise SolveError(
-            f"The orders for {problem.date} failed their check. {some(faults, len(faults), ' ')}"
+            f"The orders for {problem.date} failed their check. {first_few(faults, len(faults), ' ')}"
         )
     return orders
 

@@ -4,7 +4,7 @@ import sqlalchemy as sa
 from sqlalchemy.schema import SchemaItem
 
 from bloodnet.model.network import KINDS
-from bloodnet.region.declarations import Column
+from bloodnet.region.declarations import InputColumn
 from bloodnet.region.tables import TABLES
 from bloodnet.store.schema import base
 from bloodnet.store.schema.base import key, optional, owner, owner_key, refers, required, table
@@ -34,7 +34,7 @@ _TYPES = {"number": sa.Double, "integer": sa.Integer, "date": base.Day}
 _NEVER_NULL = ("name", "link", "demand_observations")
 
 
-def _stored(column: Column) -> SchemaItem:
+def _stored(column: InputColumn) -> SchemaItem:
     kind = _TYPES.get(column.type, sa.Text)
     if (column.required and not column.unless) or column.name in _NEVER_NULL:
         return required(column.name, kind)

@@ -2,11 +2,11 @@
 
 from collections.abc import Callable, Sequence
 
-from bloodnet.findings import names, quoted
+from bloodnet.findings import name_list, quoted
 from bloodnet.region.tables.settings import IGNORE, ONE_A_ROW
 from bloodnet.region.translations import Translations
+from bloodnet.region.values.blood import product_named
 from bloodnet.region.values.dates import is_date, latest_today
-from bloodnet.region.values.products import product_named
 from bloodnet.region.values.text import header_key, is_summary
 from bloodnet_etl.draft.draft import HISTORY, Answer, Draft
 from bloodnet_etl.draft.samples import (
@@ -237,7 +237,7 @@ class ColumnGuesser:
         elif self._has_hospitals_across():
             self.unassigned = [sample for sample in self.unassigned if sample not in numbers]
             headers = [sample.header for sample in numbers]
-            self.draft.assumed.append(f"Each of the columns {names(headers)} holds a hospital's units.")
+            self.draft.assumed.append(f"Each of the columns {name_list(headers)} holds a hospital's units.")
             return headers
         else:
             self._units_or_bags([sample for sample in numbers if not sample.header_has(OTHER_NUMBER_WORDS)])
@@ -266,7 +266,7 @@ class ColumnGuesser:
         for header in headers:
             if not product_named(header):
                 self.draft.translations["product", header] = Answer(header)
-        self.draft.assumed.append(f"Each of the columns {names(headers)} holds a product's units.")
+        self.draft.assumed.append(f"Each of the columns {name_list(headers)} holds a product's units.")
 
     def _one_a_row(self) -> None:
         self.draft.columns.append(("units", Answer(ONE_A_ROW)))

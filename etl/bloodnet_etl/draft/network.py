@@ -8,16 +8,15 @@ from itertools import dropwhile
 import numpy as np
 
 from bloodnet.errors import InputError
-from bloodnet.findings import names, quoted
+from bloodnet.findings import name_list, quoted
 from bloodnet.region.tables.network import (
     PLACEHOLDER_DELIVERY_COST,
     PLACEHOLDER_MAKING_COST,
     PLACEHOLDER_SHORTAGE_PENALTY,
     PLACEHOLDER_SURPLUS_PENALTY,
 )
+from bloodnet.region.values.blood import RED_CELLS, blood_group
 from bloodnet.region.values.dates import month_number
-from bloodnet.region.values.groups import blood_group
-from bloodnet.region.values.products import RED_CELLS
 from bloodnet.region.values.text import header_key, id_key, spreadsheet_error
 from bloodnet_etl.draft.draft import Draft, Rows
 from bloodnet_etl.draft.samples import HOSPITAL_WORDS, product_family, sounds_like_hospital
@@ -62,7 +61,8 @@ def _implied_hospitals(tables: Sequence[Table], draft: Draft) -> list[str]:
         if others := [name for name in hospitals if product_family(name) or blood_group(name)]:
             raise InputError(
                 f"The exports have no column for the hospital, and are named for products or blood groups "
-                f"({names(others)}), which would be taken for hospitals. Draft a region from one of them, or "
+                f"({name_list(others)}), which would be taken for hospitals. "
+                "Draft a region from one of them, or "
                 "export a table that has the hospital, product and group as columns."
             )
         draft.assumed.append("With no column for the hospital, each file or sheet is named after its own.")
@@ -143,7 +143,7 @@ def stock_tables(draft: Draft) -> dict[str, Rows]:
     if not draft.products:
         draft.assumed.append(f"The export names no product, so it is taken to be {RED_CELLS} (products.csv).")
     if others := [name for name in draft.products if name not in products]:
-        draft.next_steps.append(f"products.csv: to dispatch {names(others)} too, add a row for each.")
+        draft.next_steps.append(f"products.csv: to dispatch {name_list(others)} too, add a row for each.")
     if rows[0][1]:
         lives = ", ".join(f"{name} {days} days" for name, days, _ in rows)
         draft.assumed.append(f"Shelf lives: {lives} (products.csv).")

@@ -4,7 +4,7 @@ from pathlib import Path
 
 import pandas as pd
 
-from bloodnet.findings import counted, quoted, some
+from bloodnet.findings import counted, first_few, quoted
 from bloodnet.region.tables.settings import IGNORE
 from bloodnet_etl.draft.draft import HISTORY, Draft
 from bloodnet_etl.draft.network import center_name
@@ -67,7 +67,7 @@ def describe(history: pd.DataFrame | None, draft: Draft) -> list[str]:
     A figure that rests on an open question is not given. `history` is None if it could not be read.
     """
     hospitals = draft.hospitals
-    lines = [f"Hospitals: {len(hospitals):,} ({some(hospitals, len(hospitals), most=_MOST_LISTED)})"]
+    lines = [f"Hospitals: {len(hospitals):,} ({first_few(hospitals, len(hospitals), most=_MOST_LISTED)})"]
     if history is not None and len(history):
         order = draft.settings.get("date_order")
         if not (draft.is_open("date") or (order and order.is_open)):
@@ -85,7 +85,7 @@ def describe(history: pd.DataFrame | None, draft: Draft) -> list[str]:
                 f"Groups: {_totals(history, 'blood_group')}",
             ]
     if ignored := [header.value for name, header in draft.columns if name == IGNORE]:
-        lines.append(f"Columns left out: {some(map(quoted, ignored), len(ignored), most=len(ignored))}")
+        lines.append(f"Columns left out: {first_few(map(quoted, ignored), len(ignored), most=len(ignored))}")
     return lines
 
 
@@ -94,4 +94,4 @@ def _totals(history: pd.DataFrame, column: str) -> str:
     if list(totals.index) == [""]:
         return "not given"
     listed = (f"{name or 'blank'} {units:,.10g}" for name, units in totals.items())
-    return some(listed, len(totals), most=_MOST_LISTED)
+    return first_few(listed, len(totals), most=_MOST_LISTED)

@@ -8,13 +8,12 @@ from pathlib import Path
 import pandas as pd
 
 from bloodnet.errors import InputError
-from bloodnet.findings import Code, FindingLog, names
+from bloodnet.findings import Code, FindingLog, name_list
 from bloodnet.region.region import Region
 from bloodnet.region.tables.settings import ONE_A_ROW
 from bloodnet.region.values.text import clean, header_key, id_key
 from bloodnet_etl.draft.columns import ColumnGuesser
-from bloodnet_etl.draft.draft import HISTORY, Answer, Draft
-from bloodnet_etl.draft.folder import copy_exports, write_tables
+from bloodnet_etl.draft.draft import HISTORY, Answer, Draft, copy_exports, write_tables
 from bloodnet_etl.draft.network import draft_hospitals, network_tables, stock_tables
 from bloodnet_etl.draft.notes import describe
 from bloodnet_etl.draft.samples import sample_columns
@@ -92,7 +91,9 @@ def _draft_columns(files: Sequence[Path], draft: Draft) -> list[str]:
         if draft.is_blocked:
             break
     if unseen:
-        raise InputError(f"columns.csv: the export has no header {names(list(unseen.values()))}. Correct it.")
+        raise InputError(
+            f"columns.csv: the export has no header {name_list(list(unseen.values()))}. Correct it."
+        )
     draft.assumed = list(dict.fromkeys(draft.assumed))
     return hospitals
 

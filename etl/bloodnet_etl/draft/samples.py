@@ -10,6 +10,16 @@ import numpy as np
 from bloodnet.errors import InputError
 from bloodnet.findings import FindingLog
 from bloodnet.region import limits
+from bloodnet.region.values.blood import (
+    RED_CELLS,
+    blood_group,
+    is_demand,
+    is_donation_number,
+    is_no_demand,
+    is_product_code,
+    product_named,
+    rh_sign,
+)
 from bloodnet.region.values.dates import (
     ORDERS,
     is_date,
@@ -19,18 +29,9 @@ from bloodnet.region.values.dates import (
     month_number,
     read_date,
 )
-from bloodnet.region.values.groups import blood_group, rh_sign
 from bloodnet.region.values.numbers import read_number
-from bloodnet.region.values.products import (
-    RED_CELLS,
-    is_demand,
-    is_donation_number,
-    is_no_demand,
-    is_product_code,
-    product_named,
-)
 from bloodnet.region.values.text import header_key, is_summary, without_accents
-from bloodnet.region.values.weekdays import is_weekday
+from bloodnet.region.values.workdays import is_weekday
 from bloodnet_etl.draft.draft import HISTORY
 from bloodnet_etl.read.files.delimited import read_delimited
 from bloodnet_etl.read.files.encoding import to_utf8

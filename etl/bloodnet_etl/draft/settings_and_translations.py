@@ -6,12 +6,18 @@ from collections.abc import Sequence
 import numpy as np
 import pandas as pd
 
-from bloodnet.findings import counted, names, quoted
+from bloodnet.findings import counted, name_list, quoted
 from bloodnet.region.histories import Days, spacing
 from bloodnet.region.tables.settings import COUNT, IGNORE
+from bloodnet.region.values.blood import (
+    RED_CELLS,
+    blood_group,
+    is_demand,
+    is_no_demand,
+    is_product_code,
+    says_no_group,
+)
 from bloodnet.region.values.dates import ORDERS, Date
-from bloodnet.region.values.groups import blood_group, says_no_group
-from bloodnet.region.values.products import RED_CELLS, is_demand, is_no_demand, is_product_code
 from bloodnet.region.values.text import id_key, is_summary, spreadsheet_error
 from bloodnet_etl.draft.draft import Answer, Draft
 from bloodnet_etl.draft.samples import number_in, product_family
@@ -138,7 +144,7 @@ def draft_products(tables: Sequence[Table], draft: Draft) -> None:
         # The analyst's answers must meet the other names of the same product.
         planned = {text: families[text] or text for text in units} | dict.fromkeys(codes, RED_CELLS)
         draft.questions.append(
-            f"translations.csv: which product is each of the codes {names(codes)}? Under means, write "
+            f"translations.csv: which product is each of the codes {name_list(codes)}? Under means, write "
             f"{RED_CELLS}, platelets, plasma or another name, or {IGNORE}."
         )
     totals = Counter[str]()
@@ -148,7 +154,7 @@ def draft_products(tables: Sequence[Table], draft: Draft) -> None:
             draft.translations["product", text] = Answer(name, is_open=text in codes)
     for name in totals:
         if joined := [text for text in units if planned[text] == name != text and text not in codes]:
-            draft.assumed.append(f"The product {name} is {names(joined)} (translations.csv).")
+            draft.assumed.append(f"The product {name} is {name_list(joined)} (translations.csv).")
     draft.products = sorted(totals, key=lambda name: (product_family(name) != RED_CELLS, -totals[name]))
     draft.settings.setdefault("product", Answer(draft.products[0]))
     if len(totals) > 1 or codes:
@@ -177,7 +183,8 @@ def draft_groups(tables: Sequence[Table], draft: Draft) -> None:
         draft.translations["blood_group", text] = Answer(text, is_open=True)
     if unmatched:
         draft.questions.append(
-            f"translations.csv: which blood group is each of {names(unmatched)}? Under means, write it as in "
+            f"translations.csv: which blood group is each of {name_list(unmatched)}? Under means, "
+            "write it as in "
             "O- or AB+, or write unknown."
         )
 

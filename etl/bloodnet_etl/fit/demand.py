@@ -8,14 +8,13 @@ import numpy as np
 import pandas as pd
 
 from bloodnet.errors import InputError
-from bloodnet.findings import Code, capped, names, quoted
+from bloodnet.findings import Code, capped, name_list, quoted
 from bloodnet.model.arrays import Flags, Floats
 from bloodnet.model.demand import DemandPoints
 from bloodnet.model.network import SettingValue
 from bloodnet.region.region import Region
 from bloodnet.region.tables.settings import settings_in_force
-from bloodnet_etl.fit.forecast import Forecast
-from bloodnet_etl.fit.history_forecast import total_forecasts
+from bloodnet_etl.fit.forecast import Forecast, total_forecasts
 from bloodnet_etl.fit.periods import from_history, positions
 
 LEAST_FORECAST = 1e-4  # units. A forecast that has faded below this is a known demand of 0.
@@ -174,7 +173,7 @@ def _refuse_empirical_moments(settings: Mapping[str, SettingValue], with_moments
     if settings["fit"] == "forecast":
         raise InputError(f"settings: fit forecast gives a mean and a variance, {remedy}")
     if with_moments:
-        raise InputError(f"demand_points: demand_mean is given for {names(with_moments)}, {remedy}")
+        raise InputError(f"demand_points: demand_mean is given for {name_list(with_moments)}, {remedy}")
 
 
 def _refuse_unobserved(ids: list[str], totals: pd.DataFrame, settings: Mapping[str, SettingValue]) -> None:

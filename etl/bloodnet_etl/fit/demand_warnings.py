@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from bloodnet.findings import Code, Finding, counted, quoted, some
+from bloodnet.findings import Code, Finding, counted, first_few, quoted
 from bloodnet.model.arrays import Flags, Floats, Ints
 from bloodnet.model.demand import DemandPoints
 from bloodnet_etl.fit.periods import LONGEST_DAYS, DemandHistory, SlotDemand, from_history
@@ -40,7 +40,7 @@ def _list_points(what: str, history: DemandHistory, points: Flags, counts: Ints)
     """`what`, then the marked demand points, each with its count. None if none is marked."""
     marked = np.flatnonzero(points)
     listed = (f"{quoted(history.ids.iloc[at])} ({counts[at]})" for at in marked)
-    return f"{what}: {some(listed, len(marked))}." if len(marked) else None
+    return f"{what}: {first_few(listed, len(marked))}." if len(marked) else None
 
 
 def _typing_slips(history: DemandHistory, window: SlotDemand, fitted: Flags) -> str | None:
@@ -70,7 +70,9 @@ def _typing_slips(history: DemandHistory, window: SlotDemand, fitted: Flags) -> 
         f"{quoted(history.ids.iloc[at])}, {dates[slot]}: {units[slot, at]:.10g} (usually {median[at]:.10g})"
         for slot, at in zip(slots[largest], points[largest], strict=True)
     )
-    return f"Possible typing slips in demand_history, kept as they are: {some(listed, len(slots), '; ')}."
+    return (
+        f"Possible typing slips in demand_history, kept as they are: {first_few(listed, len(slots), '; ')}."
+    )
 
 
 def _few_observations(history: DemandHistory, demand: DemandPoints, fitted: Flags) -> str | None:
@@ -133,7 +135,7 @@ def _partial_groups(history: DemandHistory, window: SlotDemand) -> str | None:
         if FEW_OBSERVATIONS <= len(slots) == np.ptp(slots) + 1 and len(slots) < len(dates):
             partial.append(f"{group} ({dates[slots[0]]} to {dates[slots[-1]]})")
     what = "Some blood groups cover only part of the window, so the sums on other dates may be too low"
-    return f"{what}: {some(partial, len(partial))}." if partial else None
+    return f"{what}: {first_few(partial, len(partial))}." if partial else None
 
 
 def _low_last_period(window: SlotDemand, fitted: Flags) -> str | None:

@@ -7,15 +7,21 @@ Each part is a class with `estimate` and `update`, which works on all series (de
 `update`, `reported` is 1 for a series with a record in the period, and 0 for one that must stay unchanged.
 `scored` is the same, but also 0 for a series' first record, which had no forecast and so has no error.
 A *rate* is a forgetting rate: at each update, the weight of the past is multiplied by 1 − rate.
+
+`total_forecasts` applies the method to a region's own history, with its own holidays.
 """
 
-from collections.abc import Iterator
+import datetime as dt
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 
 import numpy as np
+import pandas as pd
 
 from bloodnet.model.arrays import Flags, Floats, Ints
+from bloodnet.model.network import SettingValue
 from bloodnet.region.histories import Days
+from bloodnet.region.values.workdays import NO_HOLIDAYS, holidays_between
 
 TINY = 1e-12
 _CLIP_DEVIATIONS = 4
@@ -224,3 +230,34 @@ class Dispersion:
         weight = scored / (mean + self._half_weight_mean)
         self._squares = kept * self._squares + weight * error**2
         self._count = kept * self._count + weight * mean
+
+
+# Ten years of days. Older ones would weigh nothing, and one mistyped year could fill the memory.
+MOST_PERIODS = 3660
+
+
+def first_day_of(totals: pd.DataFrame) -> np.datetime64:
+    """The date of the first row of `period_totals`. With no rows, any date serves."""
+    return np.datetime64(totals.index[0].date() if len(totals) else dt.date(2000, 1, 1), "D")
+
+
+def holiday_days(
+    settings: Mapping[str, SettingValue], totals: pd.DataFrame, until: dt.date | None = None
+) -> Days:
+    """The holidays from the first row of `totals` to `until`, or else to the day after its last row."""
+    if settings["period"] != "day" or not len(totals):
+        return np.array([], "datetime64[D]")
+    last = until or totals.index[-1].date() + dt.timedelta(days=1)
+    code = str(settings.get("holidays", NO_HOLIDAYS))
+    return np.array(holidays_between(code, totals.index[0].date(), last), "datetime64[D]")
+
+
+def holidays_used(holidays: Days) -> dict[str, SettingValue]:
+    """The holidays as a setting to store with the run: they differ between versions of their package."""
+    return {"holiday_dates": " ".join(map(str, holidays))} if len(holidays) else {}
+
+
+def total_forecasts(settings: Mapping[str, SettingValue], totals: pd.DataFrame) -> Iterator[Forecast]:
+    """Each demand point's forecast for each row of `period_totals`, and then for the period after them."""
+    units, holidays = totals.to_numpy(np.float64), holiday_days(settings, totals)
+    return forecasts(units, str(settings["period"]), first_day_of(totals), holidays)

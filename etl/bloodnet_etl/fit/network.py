@@ -4,7 +4,7 @@ import datetime as dt
 from dataclasses import replace
 from typing import Any
 
-from bloodnet.findings import Code, Finding, FindingLog, names
+from bloodnet.findings import Code, Finding, FindingLog, name_list
 from bloodnet.model.demand import DemandPoints
 from bloodnet.model.network import Network, SettingValue
 from bloodnet.progress import announce
@@ -16,7 +16,7 @@ from bloodnet.region.translations import Translations
 from bloodnet.region.values.text import id_key
 from bloodnet_etl.fit.demand import fit_demand, misspelling_notes
 from bloodnet_etl.fit.demand_warnings import demand_warnings
-from bloodnet_etl.fit.history_forecast import MOST_PERIODS, holiday_days, holidays_used
+from bloodnet_etl.fit.forecast import MOST_PERIODS, holiday_days, holidays_used
 from bloodnet_etl.fit.links import fit_links
 from bloodnet_etl.fit.periods import DemandHistory, from_history
 from bloodnet_etl.fit.products import as_planned, last_history_date
@@ -83,7 +83,9 @@ def _with_no_demand_where_unused(whole: Region, planned: Region, findings: Findi
     if not unused.any() or not may_be_product.any():
         return planned
     what = f"Planned with no demand, as their history has other products but no {product}"
-    findings.warn(Code.ONLY_OTHER_PRODUCTS_USED, product, what, names(points["facility"][unused].tolist()))
+    findings.warn(
+        Code.ONLY_OTHER_PRODUCTS_USED, product, what, name_list(points["facility"][unused].tolist())
+    )
     bounds = {name: points[name].mask(unused, 0.0) for name in ("demand_low", "demand_high")}
     return replace(planned, demand_points=points.assign(**bounds))
 
@@ -93,7 +95,8 @@ def _missing_penalty_faults(region: Region) -> list[str]:
     points = region.demand_points
     lacking = points["facility"][points["shortage_penalty"].isna() & points["service_level"].isna()].tolist()
     fault = (
-        f"demand_points: there is no shortage_penalty for {names(lacking)}. Only `dispatch` has a default "
+        f"demand_points: there is no shortage_penalty for {name_list(lacking)}. "
+        "Only `dispatch` has a default "
         "for it. Give a shortage_penalty or a service_level."
     )
     return [fault] if lacking else []

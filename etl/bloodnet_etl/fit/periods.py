@@ -14,7 +14,7 @@ import numpy as np
 import pandas as pd
 
 from bloodnet.errors import InputError, did_you_mean
-from bloodnet.findings import capped, names, quoted, some
+from bloodnet.findings import capped, first_few, name_list, quoted
 from bloodnet.model.arrays import Flags, Floats, Ints
 from bloodnet.region.histories import Days, distinct_days, month_ends, place_in_period, spacing
 from bloodnet.region.region import Region
@@ -74,7 +74,7 @@ class DemandHistory:
         products = pd.Categorical(self.region.demand_history["product"])
         counts = np.bincount(products.codes[known], minlength=len(products.categories))
         held = sorted(products.categories[counts > 0])
-        listed = names([product or "(blank)" for product in held])
+        listed = name_list([product or "(blank)" for product in held])
         wanted = Translations(self.region.translations).name("product", str(self.settings.get("product", "")))
         self.product = wanted or (held[0] if held else "")
         if not held or (len(held) == 1 and not wanted):
@@ -105,7 +105,8 @@ class DemandHistory:
         if (last - before).astype(int) > int(self.settings["window"]) * LONGEST_DAYS[self.period]:
             who = sorted(self.ids.iloc[np.unique(self.point[self.days == last])])
             raise InputError(
-                f"demand_history: the last date, {last} (for {names(who)}), is more than a window after the "
+                f"demand_history: the last date, {last} (for {name_list(who)}), "
+                "is more than a window after the "
                 f"rest, which end on {before}. Correct its year, and load with --replace if it is stored; "
                 "or give the setting as_of."
             )
@@ -232,12 +233,14 @@ def row_period(table: str, days: Days, period: str, missing: str) -> str:
         return "day"
     if found != period:
         raise InputError(
-            f"{table}: its dates are {ADJECTIVES[found]} ({some(days, len(days))}), but period is {period}. "
+            f"{table}: its dates are {ADJECTIVES[found]} ({first_few(days, len(days))}), "
+            f"but period is {period}. "
             f"Use daily rows, or set period to {found}, with costs and capacities for one {found}."
         )
     if len(days) > 3 and gaps.min() > LONGEST_DAYS[period] and missing != "zero":
         raise InputError(
-            f"{table}: its dates ({some(days, len(days))}) are all more than a {period} apart, so a row may "
+            f"{table}: its dates ({first_few(days, len(days))}) are all more than a {period} apart, "
+            "so a row may "
             f"stand for several. Give a row a {period}; or, if the others had no demand, set missing to zero."
         )
     return found
@@ -274,6 +277,6 @@ def _refuse_stray_dates(table: str, days: Days) -> None:
         if counts.max() >= max(4, 0.75 * len(days)):
             strays = days[pattern != values[counts.argmax()]]
             raise InputError(
-                f"{table}: its dates are {ADJECTIVES[period]}, except {some(strays, len(strays))}. "
+                f"{table}: its dates are {ADJECTIVES[period]}, except {first_few(strays, len(strays))}. "
                 f"Correct those, and give the setting period as {period}."
             )

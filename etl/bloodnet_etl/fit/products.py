@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from bloodnet.errors import InputError, did_you_mean
-from bloodnet.findings import Code, Finding, counted, names, quoted
+from bloodnet.findings import Code, Finding, counted, name_list, quoted
 from bloodnet.region.region import Region
 from bloodnet.region.translations import Translations
 from bloodnet.region.values.text import id_key
@@ -24,7 +24,7 @@ def product_named(region: Region, wanted: str) -> str:
     products = stock_products(region)
     if not wanted and len(products) > 1:
         raise InputError(
-            f"products: there are several ({names(products)}), and each is planned on its own. "
+            f"products: there are several ({name_list(products)}), and each is planned on its own. "
             "Give the setting product, to say which one to plan."
         )
     for name in (wanted, Translations(region.translations).name("product", wanted)):
@@ -32,7 +32,7 @@ def product_named(region: Region, wanted: str) -> str:
             if not name or id_key(product) == id_key(name):
                 return product
     raise InputError(
-        f"products: there is no {quoted(wanted)}, only {names(products)}.{did_you_mean(wanted, products)}"
+        f"products: there is no {quoted(wanted)}, only {name_list(products)}.{did_you_mean(wanted, products)}"
     )
 
 

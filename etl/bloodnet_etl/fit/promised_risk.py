@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 import scipy
 
-from bloodnet.findings import Code, Finding, HasFindings, counted, quoted, some
+from bloodnet.findings import Code, Finding, HasFindings, counted, first_few, quoted
 from bloodnet.model.arrays import Flags, Floats, Ints
 from bloodnet.model.demand import DemandPoints
 from bloodnet.model.distributions import DISTRIBUTIONS, DemandParameters
@@ -20,8 +20,7 @@ from bloodnet_etl.fit.demand import (
     fitted_periods,
     observations_of,
 )
-from bloodnet_etl.fit.forecast import RATES, Forecast
-from bloodnet_etl.fit.history_forecast import MOST_PERIODS, total_forecasts
+from bloodnet_etl.fit.forecast import MOST_PERIODS, RATES, Forecast, total_forecasts
 from bloodnet_etl.fit.periods import DemandHistory, from_history
 from bloodnet_etl.fit.products import as_planned
 
@@ -134,7 +133,7 @@ def _warnings(plan: Plan, stockouts: Ints, periods: Ints) -> tuple[Finding, ...]
         f"{counted(int(periods[at]), network.period)}"
         for at in worst_first
     )
-    listed = some(cases, len(rejected), "; ")
+    listed = first_few(cases, len(rejected), "; ")
     text = (
         f"The history does not bear out the promised chance of a stockout: {listed}. "
         "Another distribution or fit may suit such demand better: `bloodnet backtest` compares them."

@@ -5,17 +5,21 @@ from dataclasses import dataclass, field, replace
 
 import pandas as pd
 
-from bloodnet.findings import Code, FindingLog, names
+from bloodnet.findings import Code, FindingLog, name_list
 from bloodnet.region.histories import empty_history, renamed, stacked, summed
 from bloodnet.region.region import Region
 from bloodnet.region.tables import HISTORY_KEYS
 from bloodnet.region.tables.settings import settings_in_force
 from bloodnet.region.translations import Translations, planned_products, with_history, written_history
 from bloodnet_etl.read.overlaps.export import STORED, Export
-from bloodnet_etl.read.overlaps.groups import mixed_group_faults
-from bloodnet_etl.read.overlaps.joined import sent_twice
+from bloodnet_etl.read.overlaps.mismatches import mixed_group_faults
 from bloodnet_etl.read.overlaps.overlay import overlay
-from bloodnet_etl.read.overlaps.renames import RENAME_CODES, warn_of_renames, warn_of_unmatched_hospitals
+from bloodnet_etl.read.overlaps.renames import (
+    RENAME_CODES,
+    stored_copies,
+    warn_of_renames,
+    warn_of_unmatched_hospitals,
+)
 
 
 @dataclass(frozen=True, eq=False)
@@ -73,7 +77,7 @@ def _with_overlaid(
     rows, is_stored = overlay("demand_history", exports["demand_history"], translations, period, findings)
     if stored_translations is not None:
         _warn_of_old_statuses(rows[is_stored], stored_translations, translations, findings)
-        is_stored[is_stored] = sent_twice(rows[is_stored], stored_translations, translations, findings)
+        is_stored[is_stored] = stored_copies(rows[is_stored], stored_translations, translations, findings)
         rows = _respelt(rows[~is_stored].reset_index(drop=True) if is_stored.any() else rows, translations)
     region = with_history(replace(loaded, link_history=links), rows)
     history = region.demand_history
@@ -100,7 +104,7 @@ def _warn_of_old_statuses(
             "demand_history",
             "A changed translation of a status cannot correct the stored totals; export those dates "
             "again, or load with --replace",
-            f"{names(changed)}, {stored['date'].min():%Y-%m-%d} to {stored['date'].max():%Y-%m-%d}",
+            f"{name_list(changed)}, {stored['date'].min():%Y-%m-%d} to {stored['date'].max():%Y-%m-%d}",
         )
 
 

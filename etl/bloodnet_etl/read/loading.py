@@ -13,7 +13,7 @@ from pathlib import Path
 import pandas as pd
 
 from bloodnet.errors import InputError
-from bloodnet.findings import Code, FindingLog, names, quoted
+from bloodnet.findings import Code, FindingLog, name_list, quoted
 from bloodnet.model.network import SettingValue
 from bloodnet.progress import announce
 from bloodnet.region.declarations import Condition
@@ -21,9 +21,9 @@ from bloodnet.region.region import clean_table
 from bloodnet.region.tables import HISTORY_KEYS, REQUIRED_TABLES, TABLES
 from bloodnet.region.tables.settings import settings_in_force
 from bloodnet.region.translations import Translations, planned_products
+from bloodnet.region.values.blood import product_named
 from bloodnet.region.values.dates import DATE_WARNINGS, read_date
 from bloodnet.region.values.numbers import is_number
-from bloodnet.region.values.products import product_named
 from bloodnet.region.values.text import clean, header_key, id_key
 from bloodnet_etl.read.files.delimited import read_delimited
 from bloodnet_etl.read.files.encoding import to_utf8
@@ -99,7 +99,8 @@ class Loader:
             return [self._lay_out(grid, shape, table) for grid, shape in named_parts]
         if len(found) > 1:
             raise InputError(
-                f"{workbook.place}: several of the sheets {names([clean(s) for s in workbook.sheets])} may "
+                f"{workbook.place}: "
+                f"several of the sheets {name_list([clean(s) for s in workbook.sheets])} may "
                 f"hold {table}. Name the right one {table}, or save each as a file of its own."
             )
         if len(grids) > 1 or (named and len(workbook.sheets) > 1):
@@ -262,7 +263,7 @@ class RegionTables:
                 )
             return []
         if len(tables := self.load("distances")) > 1:
-            both = names([table.place for table in tables])
+            both = name_list([table.place for table in tables])
             self.findings.refuse(f"{both} each hold the table distances. Keep one, and move the rest away.")
         return tables[:1]
 

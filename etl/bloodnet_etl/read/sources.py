@@ -9,7 +9,7 @@ from difflib import get_close_matches
 from pathlib import Path
 
 from bloodnet.errors import InputError
-from bloodnet.findings import Code, FindingLog, names, quoted
+from bloodnet.findings import Code, FindingLog, name_list, quoted
 from bloodnet.region import limits
 from bloodnet.region.declarations import Condition
 from bloodnet.region.tables import HISTORY_KEYS, REQUIRED_TABLES, TABLES
@@ -62,7 +62,9 @@ def table_files(folder: Path, findings: FindingLog) -> dict[str, list[Path]]:
         [entry for entry in entries if entry.name not in stems | superseded], chosen.keys(), findings
     )
     if not chosen and (workbooks := [clean(entry.name) for entry in entries if is_workbook(entry)]):
-        findings.refuse(f"{where}: if the region is the workbook {names(workbooks)}, give that file's path.")
+        findings.refuse(
+            f"{where}: if the region is the workbook {name_list(workbooks)}, give that file's path."
+        )
     files = {
         table: [folder / name for name in _named(table, stems)] for table in chosen if TABLES[table].when
     }
@@ -86,7 +88,7 @@ def choose(stems: dict[str, str], where: str, noun: str, findings: FindingLog) -
                 f"{clean(its_names[0])} as {table}",
             )
         if len(its_names) > 1 and (noun == "sheet" or not TABLES[table].when):
-            both = names([clean(name) for name in its_names])
+            both = name_list([clean(name) for name in its_names])
             findings.refuse(f"{where}: {both} each hold the table {table}. Keep one, and move the rest away.")
     taken = {name for its_names in found.values() for name in its_names}
     unused = {header_key(stem): clean(name) for name, stem in stems.items() if name not in taken}

@@ -11,7 +11,17 @@ from bloodnet_etl.fit.demand import fit_demand
 from bloodnet_etl.fit.network import fit_network, history_end
 from bloodnet_etl.fit.periods import period_totals
 from bloodnet_etl.read.region import read_region
-from tests.etl.regions import A_FROM_HISTORY, BOUNDS, LAST_DAY, daily, fit, history, read, refusal, told
+from tests.etl.regions import (
+    A_FROM_HISTORY,
+    BOUNDS,
+    LAST_DAY,
+    daily,
+    fit,
+    history,
+    read,
+    refusal,
+    warning_text,
+)
 
 GROUPED = "facility,date,units,blood_group"
 PRODUCTS = "facility,date,units,product"
@@ -223,7 +233,7 @@ def test_a_backtest_may_go_on_without_a_demand_point(tmp_path):
     ],
 )
 def test_warnings(tmp_path, units, settings, words):
-    assert words in told(fitted(tmp_path, units, **settings))
+    assert words in warning_text(fitted(tmp_path, units, **settings))
 
 
 def test_a_slip_is_kept(tmp_path):
@@ -232,14 +242,14 @@ def test_a_slip_is_kept(tmp_path):
 
 def test_a_hospital_whose_records_stop_is_named(tmp_path):
     rows = history(*daily([5] * 30 + [None] * 8), *daily([5] * 38, "B"))
-    assert 'count as no demand: "A" (8)' in told(
+    assert 'count as no demand: "A" (8)' in warning_text(
         fit(tmp_path, demand_history=rows, settings={"missing": "zero"})
     )
 
 
 def test_a_group_whose_export_ends_early_is_named(tmp_path):
     rows = history(*daily([5] * 9, more=",O+"), *daily([2] * 7 + [None] * 2, more=",A+"), header=GROUPED)
-    assert "A+ (2025-06-22 to 2025-06-28)" in told(fit(tmp_path, demand_history=rows))
+    assert "A+ (2025-06-22 to 2025-06-28)" in warning_text(fit(tmp_path, demand_history=rows))
 
 
 @pytest.mark.parametrize("units", [[0] * 40 + [30] + [0] * 40, [1, 0, 2, 1] * 10 + [12, 1]])

@@ -5,7 +5,7 @@ import pytest
 from scipy import stats
 
 from bloodnet.errors import InputError
-from bloodnet.region.values.holidays import holiday_code, holidays_between
+from bloodnet.region.values.workdays import holiday_code, holidays_between
 from bloodnet_etl.fit.forecast import forecasts, weekdays_of
 from bloodnet_etl.fit.stock.group_forecast import group_forecasts
 from tests.etl.fit.synthetic import DISPERSION, MONDAY, NO_HOLIDAYS, SHARES, WEEK, drawn, means

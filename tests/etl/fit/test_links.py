@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from tests.etl.regions import BOUNDS, daily, fit, history, refusal, told
+from tests.etl.regions import BOUNDS, daily, fit, history, refusal, warning_text
 
 HEADER = "link,date,units_in,units_out,cost"
 FLOWS = [20, 70, 35, 50, 90, 41]
@@ -67,11 +67,11 @@ def test_weekdays_only_need_missing_zero(tmp_path):
 def test_one_level_of_flow_never_makes_a_link_free(tmp_path):
     network = fitted(tmp_path, invoices([50] * 5, lambda f: 400))
     assert numbers(network)[1:] == pytest.approx((8, 0))
-    assert "tell fixed, linear and quadratic cost apart" in told(network)
+    assert "tell fixed, linear and quadratic cost apart" in warning_text(network)
 
 
 def test_a_poor_fit_is_told(tmp_path):
-    assert "explains little" in told(fitted(tmp_path, invoices(FLOWS, lambda f: 1000 - f)))
+    assert "explains little" in warning_text(fitted(tmp_path, invoices(FLOWS, lambda f: 1000 - f)))
 
 
 def test_more_out_than_in_is_refused(tmp_path):
@@ -84,6 +84,6 @@ def test_monthly_invoices_do_not_fit_a_daily_plan(tmp_path):
 
 
 def test_an_unknown_link_is_told(tmp_path):
-    assert '"inn" (Did you mean "in"?)' in told(
+    assert '"inn" (Did you mean "in"?)' in warning_text(
         fitted(tmp_path, history("inn,2025-04-01,9,9,5", header=HEADER))
     )

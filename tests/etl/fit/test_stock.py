@@ -7,7 +7,7 @@ import pytest
 from bloodnet_etl.fit.network import fit_network, history_end
 from bloodnet_etl.fit.stock import stock_as_of, stock_problem, stock_products
 from tests.etl.fit.stock_regions import AS_OF, ROWS, day, history, link, lot, noisy_history, stock_region
-from tests.etl.regions import refusal, told
+from tests.etl.regions import refusal, warning_text
 
 TWO_PRODUCTS = {
     "products": [*ROWS["products"], {"product": "plt", "shelf_life": 5, "shortage_penalty": 7000}],
@@ -153,18 +153,18 @@ def test_units_in_doubt_are_left_out_with_a_warning():
         "3 units of stock whose expiry",
         "4 units of stock whose blood",
     ):
-        assert words in told(found.network)
+        assert words in warning_text(found.network)
     assert "Export the stock again" in refusal(problem, stock=[lot(expiry=0)] * 2 + [lot()])
 
 
 def test_a_hospital_with_no_row_is_warned_of_and_a_row_of_0_says_empty():
     assert not problem().network.warnings
-    assert 'no row for "B"' in told(problem(stock=ROWS["stock"][:2]).network)
+    assert 'no row for "B"' in warning_text(problem(stock=ROWS["stock"][:2]).network)
 
 
 def test_routes_that_take_days_with_nothing_on_its_way_are_warned_of():
     links = [ROWS["links"][0] | {"days": 2}, *ROWS["links"][1:]]
-    assert "nothing on its way" in told(problem(links=links).network)
+    assert "nothing on its way" in warning_text(problem(links=links).network)
     assert not problem(links=links, stock=[*ROWS["stock"], lot(available=day(1))]).network.warnings
 
 
@@ -175,8 +175,8 @@ def test_each_product_has_its_own_links_penalty_stock_and_demand():
     assert red.network.demand_points.shortage_penalty.tolist() == [1000, 3000]
     assert platelets.network.demand_points.shortage_penalty.tolist() == [7000, 7000]
     assert platelets.demand_mean[:, :, 0].tolist() == [[4], [0]] and platelets.stock["units"].tolist() == [10]
-    assert 'only other products at "B"' in told(platelets.network)
-    assert 'same links as "plt": "in"' in told(red.network)
+    assert 'only other products at "B"' in warning_text(platelets.network)
+    assert 'same links as "plt": "in"' in warning_text(red.network)
     assert 'Did you mean "plt"' in refusal(problem, "plts", **TWO_PRODUCTS)
 
 

@@ -3,7 +3,7 @@ import pytest
 
 from bloodnet_etl.fit.stock import stock_problem
 from tests.etl.fit.stock_regions import AS_OF, DAILY, ROWS, day, history, lot, noisy_history, stock_region
-from tests.etl.regions import refusal, told
+from tests.etl.regions import refusal, warning_text
 
 TYPED = [
     {"facility": "A", "shortage_penalty": 1, "demand_low": 4, "demand_high": 28},
@@ -109,7 +109,9 @@ def test_typed_shares_are_completed_and_add_up_to_1():
     assert partly.blood_groups["donor_share"].tolist() == pytest.approx([0.28, 0.6, 0.12])
     over = problem(blood_groups=shares("donor_share", {"O+": 0.9, "A+": 0.3}))
     assert over.blood_groups["donor_share"].tolist() == pytest.approx([0.25, 0.75, 0])
-    assert "adds up to 120%" in told(over.network) and 'no donor_share for "O-"' in told(over.network)
+    assert "adds up to 120%" in warning_text(over.network) and 'no donor_share for "O-"' in warning_text(
+        over.network
+    )
 
 
 def test_history_with_no_groups_is_split_by_patient_share_or_else_is_one_group():
@@ -125,7 +127,7 @@ def test_history_with_no_groups_is_split_by_patient_share_or_else_is_one_group()
     whole = problem(demand_history=rows, minimum_stock=minimums)
     assert demand(whole) == {"": 20} and set(whole.stock["blood_group"]) == {""}
     assert whole.minimum_stock.to_numpy().tolist() == [["A", "", 5]]
-    assert "planned as one group" in told(whole.network)
+    assert "planned as one group" in warning_text(whole.network)
 
 
 def test_a_hospital_that_records_no_groups_takes_patient_share():

@@ -4,7 +4,7 @@ import pytest
 
 from bloodnet.store.inputs import inputs_digest
 from bloodnet_etl.fit.stock import stock_problem
-from bloodnet_etl.fit.stock.past import Past
+from bloodnet_etl.fit.stock.past import PastDays
 from tests.etl.fit.stock_regions import DAILY, ROWS, day, history, link, lot, noisy_history, stock_region
 from tests.etl.regions import refusal
 
@@ -12,7 +12,7 @@ FITTED_LINKS = [link("in", "O", "S"), *ROWS["links"][1:]]
 
 
 def past(days=None, **changes):
-    return Past(stock_region(**changes), "rbc", days)
+    return PastDays(stock_region(**changes), "rbc", days)
 
 
 def demanded(found, seed=0):

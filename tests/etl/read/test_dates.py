@@ -1,6 +1,6 @@
 import pytest
 
-from tests.etl.regions import history, read, records, refusal, told
+from tests.etl.regions import history, read, records, refusal, warning_text
 
 
 def dated(*dates):
@@ -52,7 +52,7 @@ def test_dates_as_people_write_them(tmp_path, text):
 def test_what_is_assumed_of_a_date_is_told(tmp_path, text, words):
     region = read(tmp_path, demand_history=dated(text))
     assert days(region) == ["2025-05-26"]
-    assert words in told(region)
+    assert words in warning_text(region)
 
 
 @pytest.mark.parametrize(

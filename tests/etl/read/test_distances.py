@@ -9,7 +9,7 @@ from bloodnet.analysis.scenario import Scenario, ScenarioBase
 from bloodnet.store.inputs import inputs_digest
 from bloodnet_etl.fit.network import fit_network
 from bloodnet_etl.fit.stock import stock_problem
-from tests.etl.regions import FACILITIES, daily, history, read, refusal, told
+from tests.etl.regions import FACILITIES, daily, history, read, refusal, warning_text
 
 TWO_CENTRES = FACILITIES + "D,blood_center\n"
 SUPPLY = "link,from,to,cost_linear\nc,O,C,100\nd,O,D,90\n"
@@ -113,7 +113,7 @@ def test_two_files_and_an_id_that_is_taken_are_refused(tmp_path):
 
 
 def test_what_may_be_a_slip_is_warned_of(tmp_path):
-    warnings = told(region(tmp_path, "km,A,B,Elsewhere\nC,0,20,5\nO,7,,\n"))
+    warnings = warning_text(region(tmp_path, "km,A,B,Elsewhere\nC,0,20,5\nO,7,,\n"))
     assert '"Elsewhere"' in warnings and "A distance of 0" in warnings and '"O->A"' in warnings
 
 
@@ -121,9 +121,9 @@ def test_without_its_setting_the_name_may_hold_anything(tmp_path):
     plain = fit_network(read(tmp_path / "plain"))
     files = {"distances.csv": "notes\nnone\n", "distances.txt": MATRIX}
     other = fit_network(read(tmp_path / "other", files))
-    assert inputs_digest(other) == inputs_digest(plain) and "needs the setting cost_per_distance" in told(
-        other
-    )
+    assert inputs_digest(other) == inputs_digest(
+        plain
+    ) and "needs the setting cost_per_distance" in warning_text(other)
 
 
 def test_a_setting_that_would_do_nothing_is_refused(tmp_path):

@@ -13,9 +13,9 @@ from tests.etl.regions import (
     read,
     records,
     refusal,
-    told,
     totals,
     translations,
+    warning_text,
     write,
 )
 
@@ -75,7 +75,7 @@ def test_a_bag_listed_twice_counts_once_on_its_last_row(tmp_path):
         tmp_path, demand_history=history("B,2025-06-03,W1", "A,2025-06-01,W1", "A,2025-06-01,W2", header=BAGS)
     )
     assert records(region) == {("A", "2025-06-01", 1), ("B", "2025-06-03", 1)}
-    assert 'counted once, on their last row: demand_history.csv, row 3 (such as "W1")' in told(region)
+    assert 'counted once, on their last row: demand_history.csv, row 3 (such as "W1")' in warning_text(region)
 
 
 @pytest.mark.parametrize(("header", "more"), [("product", ""), ("ISBT,product", ",RBC")])
@@ -96,7 +96,7 @@ def test_bags_with_their_own_units_are_added_as_written_and_a_repeat_is_told(tmp
         tmp_path, demand_history=history("A,2025-06-01,W1,1", "A,2025-06-02,W1,1", header=BAGS + ",units")
     )
     assert totals(region, "facility") == {"A": 2}
-    assert "counted again" in told(region)
+    assert "counted again" in warning_text(region)
 
 
 def test_a_bag_with_no_group_is_no_total(tmp_path):
@@ -129,21 +129,21 @@ def test_other_statuses_count_and_are_told_with_their_totals(tmp_path):
     rows = history("A,2025-06-01,3,Final", "A,2025-06-02,4,Draft", header="facility,date,units,status")
     region = read(tmp_path, demand_history=rows)
     assert totals(region, "facility") == {"A": 7}
-    assert '"Draft" 4, "Final" 3' in told(region)
+    assert '"Draft" 4, "Final" 3' in warning_text(region)
 
 
 def test_a_bag_whose_return_is_ignored_is_told(tmp_path):
     rows = history("A,2025-06-01,W1,Issued", "A,2025-06-02,W1,Returned", header=BAGS + ",status")
     region = read(tmp_path, demand_history=rows, translations=translations("status,Returned,ignore"))
-    assert "says that they were not used: demand_history.csv, row 3 (1 bag)" in told(region)
+    assert "says that they were not used: demand_history.csv, row 3 (1 bag)" in warning_text(region)
 
 
 def test_an_unknown_column_that_tells_added_rows_apart_is_shown_with_totals(tmp_path):
     rows = history(
         "A,2025-06-01,3,Ery", "A,2025-06-01,8,Thr", "A,2025-06-02,1,Ery", header="facility,date,units,Sorte"
     )
-    assert 'column "Sorte": "Thr" 8, "Ery" 4' in told(read(tmp_path, demand_history=rows))
-    assert "Sorte" not in told(read(tmp_path, demand_history=rows, columns=mapped("ignore,Sorte")))
+    assert 'column "Sorte": "Thr" 8, "Ery" 4' in warning_text(read(tmp_path, demand_history=rows))
+    assert "Sorte" not in warning_text(read(tmp_path, demand_history=rows, columns=mapped("ignore,Sorte")))
 
 
 def test_product_codes_under_an_unknown_header_are_refused(tmp_path):
@@ -153,7 +153,7 @@ def test_product_codes_under_an_unknown_header_are_refused(tmp_path):
 
 def test_added_rows_are_told_with_their_facility_and_date(tmp_path):
     region = read(tmp_path, demand_history=history("A,2025-06-01,3", "B,2025-06-01,3", "B,2025-06-01,4"))
-    assert 'added together: demand_history.csv, row 4 ("B" on 2025-06-01)' in told(region)
+    assert 'added together: demand_history.csv, row 4 ("B" on 2025-06-01)' in warning_text(region)
 
 
 @pytest.mark.parametrize(
@@ -278,7 +278,7 @@ def test_a_sheet_for_each_hospital(tmp_path):
     book.save(write(tmp_path, **HOSPITALS) / "demand_history.xlsx")
     region = read_region(tmp_path)
     assert totals(region, "facility") == {"General": 9, "North General": 7}
-    assert 'left out: demand_history.xlsx, sheet "All"' in told(region)
+    assert 'left out: demand_history.xlsx, sheet "All"' in warning_text(region)
 
 
 @pytest.mark.parametrize(
@@ -291,7 +291,7 @@ def test_a_column_that_only_shares_a_name_is_left_out(tmp_path, header, value):
     )
     region = read(tmp_path, demand_history=rows)
     assert totals(region, "facility") == {"A": 4}
-    assert "left out" in told(region) and f'"{header}"' in told(region)
+    assert "left out" in warning_text(region) and f'"{header}"' in warning_text(region)
 
 
 @pytest.mark.parametrize(
@@ -303,7 +303,7 @@ def test_so_is_a_column_of_demand_points(tmp_path, header, value):
     )
     region = read(tmp_path, demand_points=points)
     assert region.demand_points[header].isna().all()
-    assert f'"{header}"' in told(region)
+    assert f'"{header}"' in warning_text(region)
 
 
 UNREADABLE = (
@@ -354,12 +354,12 @@ def test_a_bad_count_after_as_of_is_not_used_either(tmp_path):
         demand_history=history("A,2025-06-01,3", "A,2025-06-02,tbc"),
         settings={"as_of": "2025-06-01"},
     )
-    assert "does not use them: demand_history.csv, row 3" in told(region)
+    assert "does not use them: demand_history.csv, row 3" in warning_text(region)
 
 
 def test_a_name_that_is_only_shown_may_be_bad(tmp_path):
     facilities = "facility,kind,name\nO,origin,#REF!\nC,blood_center,\nA,hospital,Ash\nB,hospital,\n"
-    assert 'row 2, column "name"' in told(read(tmp_path, facilities=facilities))
+    assert 'row 2, column "name"' in warning_text(read(tmp_path, facilities=facilities))
 
 
 def test_a_bad_coordinate_is_left_blank(tmp_path):
@@ -368,11 +368,11 @@ def test_a_bad_coordinate_is_left_blank(tmp_path):
     )
     region = read(tmp_path, facilities=facilities)
     assert region.facilities["latitude"].isna().tolist() == [False, True, True, True]
-    assert 'facilities.csv, row 3, column "lat"' in told(region)
+    assert 'facilities.csv, row 3, column "lat"' in warning_text(region)
 
 
 def test_dates_before_a_first_record_are_told_where_missing_is_zero(tmp_path):
     rows = history(*daily([4] * 10, "B"), *daily([None] * 5 + [3] * 5))
-    assert 'give it a first row of 0: "A" (5)' in told(
+    assert 'give it a first row of 0: "A" (5)' in warning_text(
         fit(tmp_path, demand_history=rows, settings={"missing": "zero"})
     )

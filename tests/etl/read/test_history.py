@@ -1,7 +1,7 @@
 import pytest
 
 from bloodnet_etl.read.history import merge_history
-from tests.etl.regions import BOUNDS, FACILITIES, daily, history, read, records, refusal, told
+from tests.etl.regions import BOUNDS, FACILITIES, daily, history, read, records, refusal, warning_text
 
 GROUPED = "facility,date,units,blood_group"
 PRODUCTS = "facility,date,units,product"
@@ -10,12 +10,12 @@ PRODUCTS = "facility,date,units,product"
 def test_rows_of_one_key_are_summed_and_doubles_are_told(tmp_path):
     region = read(tmp_path, demand_history=history("A,2025-06-01,3", "A,2025-06-01,4", "A,2025-06-01,4"))
     assert records(region) == {("A", "2025-06-01", 11)}
-    assert "remove them if they are doubles: demand_history.csv, row 4" in told(region)
+    assert "remove them if they are doubles: demand_history.csv, row 4" in warning_text(region)
 
 
 def test_orders_that_differ_elsewhere_are_no_doubles(tmp_path):
     rows = history("A,2025-06-01,1,17", "A,2025-06-01,1,18", header="facility,date,units,order")
-    assert "doubles" not in told(read(tmp_path, demand_history=rows))
+    assert "doubles" not in warning_text(read(tmp_path, demand_history=rows))
 
 
 def test_later_exports_win_in_natural_order(tmp_path):
@@ -67,9 +67,9 @@ def test_strangers_are_counted_and_the_nearest_name_offered(tmp_path):
         ),
     )
     assert records(region) == {("St Mary's", "2025-06-03", 2)}
-    assert "3 rows of demand_history" in told(region)
-    assert '"St Marys" (Did you mean "St Mary\'s"?), "C"' in told(region)
-    assert '"STMARY\'S" as "St Mary\'s"' in told(region)
+    assert "3 rows of demand_history" in warning_text(region)
+    assert '"St Marys" (Did you mean "St Mary\'s"?), "C"' in warning_text(region)
+    assert '"STMARY\'S" as "St Mary\'s"' in warning_text(region)
 
 
 def test_a_name_that_is_like_two_ids_is_matched_to_neither(tmp_path):
@@ -86,11 +86,11 @@ def test_a_whole_number_id_exported_with_a_point_is_matched(tmp_path):
     rows = history("1.0,2025-06-01,5", "01,2025-06-01,7", header="link,date,units_in")
     region = read(tmp_path, links="link,from,to\n1,O,C\n", link_history=rows)
     assert region.link_history[["link", "units_in"]].to_numpy().tolist() == [["1", 5]]
-    assert '"1.0" as "1"' in told(region)
+    assert '"1.0" as "1"' in warning_text(region)
 
 
 def test_an_export_with_no_records_is_told(tmp_path):
-    assert "no records: demand_history.csv" in told(read(tmp_path, demand_history=history()))
+    assert "no records: demand_history.csv" in warning_text(read(tmp_path, demand_history=history()))
 
 
 def test_negative_units_are_refused(tmp_path):
@@ -143,4 +143,4 @@ def test_exports_that_disagree_throughout_are_told_but_a_correction_is_not(tmp_p
         "demand_history/O.csv": history(*daily(later)),
         "demand_history/README.txt": "Drop exports here.",
     }
-    assert ("demand_history/A.csv" in told(read(tmp_path, exports))) == is_told
+    assert ("demand_history/A.csv" in warning_text(read(tmp_path, exports))) == is_told

@@ -9,8 +9,8 @@ from tests.etl.regions import (
     read,
     records,
     refusal,
-    told,
     totals,
+    warning_text,
 )
 
 ROWS = ("A,2025-06-01,3", "A,2025-06-02,4", "B,2025-06-02,5")
@@ -51,7 +51,7 @@ WITH_TOTAL = {"facilities": FACILITIES + "Total,demand_point\n", "demand_points"
 def test_what_surrounds_the_records_is_left_out_and_told(tmp_path, text, words):
     region = read(tmp_path, demand_history=text)
     assert records(region) == RECORDS
-    assert words in told(region)
+    assert words in warning_text(region)
 
 
 @pytest.mark.parametrize(
@@ -134,11 +134,11 @@ def test_a_header_may_name_the_period_that_is_planned(tmp_path, header):
 def test_a_stand_in_for_the_regions_own_header_is_told(tmp_path):
     columns = "table,column,header\ndemand_history,units,QTY_ORD\n"
     region = read(tmp_path, demand_history=history(*ROWS, header="facility,date,Qty"), columns=columns)
-    assert '"Qty" as units' in told(region)
+    assert '"Qty" as units' in warning_text(region)
 
 
 def test_an_unknown_column_is_told(tmp_path):
-    assert '"Distance km"' in told(read(tmp_path, links=one_link("Distance km", "1")))
+    assert '"Distance km"' in warning_text(read(tmp_path, links=one_link("Distance km", "1")))
 
 
 def test_the_columns_table_can_leave_a_column_out(tmp_path):
@@ -174,7 +174,7 @@ def test_a_row_a_unit_with_no_bag_numbers(tmp_path):
         tmp_path, demand_history=rows, columns="table,column,header\ndemand_history,units,one a row\n"
     )
     assert records(region) == {("A", "2025-06-30", 3)}
-    assert "added" not in told(region)
+    assert "added" not in warning_text(region)
 
 
 def test_products_across(tmp_path):

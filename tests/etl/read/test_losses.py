@@ -3,13 +3,13 @@
 import pytest
 
 from bloodnet.analysis.scenario import Scenario, ScenarioBase
-from tests.etl.regions import one_link, read, refusal, told
+from tests.etl.regions import one_link, read, refusal, warning_text
 
 
 def multipliers(folder, header, *rows):
     lines = "".join(f"l{at},O,C,{row}\n" for at, row in enumerate(rows))
     region = read(folder, links=f"link,from,to,{header}\n{lines}")
-    return region.links["multiplier"].fillna(1).tolist(), told(region)
+    return region.links["multiplier"].fillna(1).tolist(), warning_text(region)
 
 
 @pytest.mark.parametrize(

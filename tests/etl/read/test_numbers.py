@@ -6,7 +6,7 @@ import pytest
 from bloodnet.region.rules import breaches, out_of_bounds, parse_value
 from bloodnet.region.tables import TABLES
 from bloodnet.region.tables.settings import SETTINGS
-from tests.etl.regions import one_link, read, refusal, told
+from tests.etl.regions import one_link, read, refusal, warning_text
 
 
 @pytest.mark.parametrize(
@@ -72,7 +72,7 @@ def test_a_negative_cost_is_refused(tmp_path, text):
 def test_words_for_a_blank(tmp_path):
     region = read(tmp_path, links=one_link("capacity,cost_linear", "Unlimited,NULL"))
     assert region.links[["capacity", "cost_linear"]].isna().all(axis=None)
-    assert '"Unlimited"' in told(region)
+    assert '"Unlimited"' in warning_text(region)
     assert "without cost_exponent" in refusal(
         read, tmp_path, links=one_link("cost_power,cost_exponent", "2,NA")
     )
@@ -113,13 +113,13 @@ def test_a_file_of_the_same_style_settles_it_and_that_is_told(tmp_path):
         demand_points="facility;shortage_penalty\nA;0,5\nB;1\n",
     )
     assert region.links["capacity"][0] == 1234
-    assert '"1.234" as 1234' in told(region)
+    assert '"1.234" as 1234' in warning_text(region)
 
 
 def test_a_comma_separator_settles_it_and_that_is_told(tmp_path):
     region = read(tmp_path, links=one_link("capacity", '"1,234"'))
     assert region.links["capacity"][0] == 1234
-    assert "decimal_mark" in told(region)
+    assert "decimal_mark" in warning_text(region)
 
 
 def test_a_price_with_three_decimals_is_not_settled_by_the_separator(tmp_path):

@@ -19,9 +19,9 @@ from tests.etl.regions import (
     loaded_in_turn,
     read,
     refusal,
-    told,
     totals,
     translations,
+    warning_text,
     write,
 )
 
@@ -146,7 +146,7 @@ def test_a_week_that_has_not_ended_is_left_out(tmp_path):
     rows = weekly(latest_today() - dt.timedelta(2), header="week starting")
     network = fit(tmp_path, demand_history=rows, settings=WEEKS)
     assert network.as_of == latest_today() - dt.timedelta(3)
-    assert "has not ended was left out: demand_history.csv, row 5" in told(network)
+    assert "has not ended was left out: demand_history.csv, row 5" in warning_text(network)
 
 
 @pytest.mark.parametrize(
@@ -188,7 +188,7 @@ def test_a_translated_name_replaces_the_one_that_it_stands_for(both, units, is_t
         history(*daily([5, 6])), history(*daily(units, "H1")), translations=translations("facility,H1,A")
     )
     assert totals(region, "facility") == {"A": sum(units)}
-    assert ("under another name" in told(region)) == is_told
+    assert ("under another name" in warning_text(region)) == is_told
 
 
 def test_exports_of_bags_for_each_abo_group_add_up(both):
@@ -200,14 +200,14 @@ def test_a_group_that_a_later_export_drops_from_a_date_is_kept_and_told(both):
     later = history(
         "A,2025-06-29,5,O+", "A,2025-06-29,5,A-", "A,2025-06-30,12,O+", header="facility,date,units,group"
     )
-    assert '1 time, first "A" A- on 2025-06-30' in told(both(grouped("O+", "A-"), later))
+    assert '1 time, first "A" A- on 2025-06-30' in warning_text(both(grouped("O+", "A-"), later))
 
 
 def test_a_bag_entered_late_wipes_out_no_weeks(both):
     earlier = bags(*(f"{day:02},W{day}{n},O+," for day in range(1, 21) for n in "xyz"))
     region = both(earlier, bags("02,W99,A+,", *(f"21,W21{n},O+," for n in "xyz")))
     assert totals(region, "blood_group") == {"O+": 63, "A+": 1}
-    assert "must hold whole days" in told(region)
+    assert "must hold whole days" in warning_text(region)
 
 
 def test_a_day_cut_between_two_exports_of_bags_has_both_parts(tmp_path):
@@ -217,7 +217,7 @@ def test_a_day_cut_between_two_exports_of_bags_has_both_parts(tmp_path):
 
 def test_an_export_that_starts_in_the_middle_of_a_day_is_told(both):
     region = both(history(*daily([40, 40, 40])), history(*daily([15, 40])))
-    assert "2025-06-29 (15 units, not 40)" in told(region)
+    assert "2025-06-29 (15 units, not 40)" in warning_text(region)
 
 
 @pytest.mark.parametrize("seed", range(3))
@@ -267,4 +267,4 @@ def test_two_exports_of_the_same_days_with_no_bag_in_common_are_told(tmp_path, s
         return history(*rows, header=BAGS)
 
     files = {"demand_history/east.csv": bags("W1 W2"), "demand_history/west.csv": bags(second_ward)}
-    assert ("lists other bags" in told(read(tmp_path, files))) == is_told
+    assert ("lists other bags" in warning_text(read(tmp_path, files))) == is_told

@@ -16,7 +16,7 @@ from tests.etl.regions import (
     read,
     records,
     refusal,
-    told,
+    warning_text,
     write,
 )
 
@@ -102,7 +102,7 @@ def test_two_files_for_one_table_are_refused(tmp_path, name):
 
 @pytest.mark.parametrize("name", ["setings.csv", "demand_history (1).csv"])
 def test_a_file_that_looks_meant_to_be_read_is_named(tmp_path, name):
-    assert name in told(read(tmp_path, {name: ""}, demand_history=history()))
+    assert name in warning_text(read(tmp_path, {name: ""}, demand_history=history()))
 
 
 def test_a_table_in_an_old_format_is_not_passed_over(tmp_path):

@@ -7,7 +7,7 @@ import pytest
 from bloodnet.pipeline.targets import check_target
 from bloodnet_etl.read.sources import fingerprint
 from tests.etl.read.stock import fridges
-from tests.etl.regions import LINKS, daily, history, read, records, refusal, told, write
+from tests.etl.regions import LINKS, daily, history, read, records, refusal, warning_text, write
 
 HISTORY = history(*daily([3]))
 with_links = pytest.mark.skipif(os.name == "nt", reason="Windows lets few accounts make links")
@@ -32,12 +32,12 @@ def test_odd_names(tmp_path, name):
 def test_an_original_beside_the_file_saved_from_it(tmp_path):
     region = read(tmp_path, {"links.xls": "from,to\n", "routes.csv": LINKS}, links=None)
     assert len(region.links) == 3
-    assert "Not read, as another file holds the table: links.xls (routes.csv)" in told(region)
+    assert "Not read, as another file holds the table: links.xls (routes.csv)" in warning_text(region)
 
 
 @pytest.mark.parametrize("name", ["demand_history.csv.gz", "demand_history.lnk", "demand_history.csv/part-0"])
 def test_what_only_bears_a_tables_name_is_told(tmp_path, name):
-    assert f"{name.partition('/')[0]} (for demand_history)" in told(read(tmp_path, {name: HISTORY}))
+    assert f"{name.partition('/')[0]} (for demand_history)" in warning_text(read(tmp_path, {name: HISTORY}))
 
 
 @pytest.mark.parametrize("name", [".settings.csv.icloud", "demand_history/.june.csv.icloud"])
@@ -46,7 +46,7 @@ def test_a_file_that_is_only_in_the_cloud(tmp_path, name):
 
 
 def test_a_second_download_of_the_stock_is_told(tmp_path):
-    assert "in a folder called stock: stock (1).csv" in told(
+    assert "in a folder called stock: stock (1).csv" in warning_text(
         fridges.read(tmp_path, files={"stock (1).csv": ""})
     )
 

@@ -9,7 +9,17 @@ from bloodnet.errors import InputError
 from bloodnet.region import limits
 from bloodnet_etl.fit.network import fit_network
 from bloodnet_etl.read.files import delimited
-from tests.etl.regions import FACILITIES, LINKS, daily, history, one_link, read, records, refusal, told
+from tests.etl.regions import (
+    FACILITIES,
+    LINKS,
+    daily,
+    history,
+    one_link,
+    read,
+    records,
+    refusal,
+    warning_text,
+)
 
 
 def named(name):
@@ -33,7 +43,7 @@ def test_unicode(tmp_path, encoding):
 def test_an_assumed_code_page_is_told(tmp_path, name, page):
     region = read(tmp_path, facilities=named(name).encode(page))
     assert region.facilities["name"][0] == name
-    assert page in told(region)
+    assert page in warning_text(region)
 
 
 @pytest.mark.parametrize(
@@ -116,7 +126,7 @@ def test_a_bad_row_is_found_amid_many(tmp_path, row):
 
 def test_short_rows_are_told(tmp_path):
     region = read(tmp_path, links='from,to,link,capacity\nO,C,"a,b",5\nC,A,c\nC,B,d,1\n')
-    assert "shorter than the header were taken to end in blanks: links.csv, row 3" in told(region)
+    assert "shorter than the header were taken to end in blanks: links.csv, row 3" in warning_text(region)
 
 
 def test_a_row_with_another_separator_is_not_taken_for_a_note(tmp_path):

@@ -21,9 +21,9 @@ from tests.etl.regions import (
     loaded_in_turn,
     read,
     refusal,
-    told,
     totals,
     translations,
+    warning_text,
     write,
 )
 
@@ -40,7 +40,7 @@ def of_products(*series):
 
 
 def advised_row(region):
-    return re.search(r"add the row (.*?) to translations", told(region))[1]
+    return re.search(r"add the row (.*?) to translations", warning_text(region))[1]
 
 
 def test_codes_of_one_product_are_added_and_ignored_rows_are_dropped(tmp_path):
@@ -93,7 +93,9 @@ def test_faults_in_the_table(tmp_path, rows, words):
 
 
 def test_a_file_that_only_shares_the_name_is_left_out(tmp_path):
-    assert "translations was not read" in told(read(tmp_path, translations="english,welsh\nblood,gwaed\n"))
+    assert "translations was not read" in warning_text(
+        read(tmp_path, translations="english,welsh\nblood,gwaed\n")
+    )
 
 
 def test_the_setting_product_may_be_an_old_name(tmp_path):
@@ -138,7 +140,7 @@ def test_a_hospital_renamed_in_the_network_alone_is_refused_with_the_row_that_me
 
 def test_two_demand_points_may_be_one_hospital(tmp_path):
     region = read(tmp_path, demand_history=history(*daily(UNITS, last=MAY), *daily(UNITS, "B")))
-    assert 'take "A" out of the network, and add the row facility,A,B' in told(region)
+    assert 'take "A" out of the network, and add the row facility,A,B' in warning_text(region)
 
 
 def test_clinics_that_order_now_and_then_are_no_renames(tmp_path):
@@ -165,7 +167,7 @@ def test_a_product_whose_whole_history_is_sent_under_a_new_name_is_told(tmp_path
 
 def test_a_hospital_that_is_a_day_late_is_not_taken_for_another(tmp_path):
     rows = history(*daily(UNITS, last=LAST_DAY - dt.timedelta(1)), *daily(UNITS[:20], "Elm"))
-    assert "translations" not in told(read(tmp_path, demand_history=rows))
+    assert "translations" not in warning_text(read(tmp_path, demand_history=rows))
 
 
 def test_a_name_that_is_translated_to_itself_is_no_old_name(tmp_path):
@@ -184,7 +186,7 @@ def test_a_status_that_is_newly_ignored_tells_which_stored_dates_it_cannot_corre
         },
     )
     assert totals(region, "facility") == {"A": 3}
-    assert '"Moved", 2025-06-28 to 2025-06-29' in told(region)
+    assert '"Moved", 2025-06-28 to 2025-06-29' in warning_text(region)
 
 
 def test_a_product_renamed_at_one_hospital_is_told(tmp_path):
@@ -196,7 +198,7 @@ def test_a_product_renamed_at_one_hospital_is_told(tmp_path):
 
 def test_a_planned_product_that_stops_is_told_but_is_not_joined_to_another(tmp_path):
     rows = of_products(("RBC", UNITS, MAY), ("Platelets", UNITS, LAST_DAY))
-    said = told(read(tmp_path, demand_history=rows, settings={"product": "RBC"}))
+    said = warning_text(read(tmp_path, demand_history=rows, settings={"product": "RBC"}))
     assert '"RBC" (2025-05-31, not 2025-06-30)' in said and "translations" not in said
 
 
@@ -208,7 +210,7 @@ def test_a_new_product_code_is_told(tmp_path):
         settings={"product": "RBC"},
         translations=translations("product,E0336V00,RBC"),
     )
-    assert 'are not planned: "E0382V00"' in told(region)
+    assert 'are not planned: "E0382V00"' in warning_text(region)
 
 
 def test_days_stored_under_both_names_count_once_when_they_are_joined(tmp_path):
@@ -219,7 +221,7 @@ def test_days_stored_under_both_names_count_once_when_they_are_joined(tmp_path):
         {"translations": translations("product,RBC,Red cells")},
     )
     assert totals(region, "product") == {"Red cells": sum(UNITS)}
-    assert "now count once" in told(region)
+    assert "now count once" in warning_text(region)
 
 
 def test_stored_codes_with_their_own_units_are_added_and_told(tmp_path):
@@ -229,7 +231,7 @@ def test_stored_codes_with_their_own_units_are_added_and_told(tmp_path):
         {"translations": translations("product,E1,RBC", "product,E2,RBC")},
     )
     assert totals(region, "product") == {"RBC": sum(UNITS) + 30}
-    assert '"E1", "E2", on 30 dates' in told(region)
+    assert '"E1", "E2", on 30 dates' in warning_text(region)
 
 
 def test_a_group_stored_under_an_old_spelling_is_replaced(tmp_path):

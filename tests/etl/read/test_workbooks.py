@@ -6,7 +6,7 @@ import xlsxwriter
 
 from bloodnet.region import limits
 from bloodnet_etl.read.region import read_region
-from tests.etl.regions import read, records, refusal, told
+from tests.etl.regions import read, records, refusal, warning_text
 
 MAY_26, MAY_27 = dt.date(2025, 5, 26), dt.date(2025, 5, 27)
 HISTORY = [["facility", "date", "units"], ["A", MAY_26, 3]]
@@ -50,7 +50,7 @@ def test_an_optional_sheet_may_be_empty(tmp_path):
         demand_points=[["facility", "shortage_penalty"], ["A", 5]],
         settings=[],
     )
-    assert 'Empty sheets were left out: North.xlsx, "settings"' in told(read_region(path))
+    assert 'Empty sheets were left out: North.xlsx, "settings"' in warning_text(read_region(path))
 
 
 @pytest.mark.parametrize(
@@ -100,7 +100,7 @@ def test_the_sheet_with_the_header_is_found(tmp_path):
     save(tmp_path / "demand_history.xlsx", Notes=[["Draft"]], Data=HISTORY)
     region = read(tmp_path)
     assert records(region) == {("A", "2025-05-26", 3)}
-    assert 'sheet "Data"' in told(region)
+    assert 'sheet "Data"' in warning_text(region)
 
 
 def test_a_sheet_a_year_is_refused(tmp_path):

@@ -1,6 +1,6 @@
 import pytest
 
-from bloodnet.region.values.groups import blood_group, rh_sign
+from bloodnet.region.values.blood import blood_group, rh_sign
 
 SPELLINGS = {
     "O+": "O+|o pos|OPOS|O-Positive|O Rh(D) pos|0 Rh+|0 positiv|O RhD positif|O +ve|O(I) Rh+|5100|=%51A0|OP",

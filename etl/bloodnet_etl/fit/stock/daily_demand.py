@@ -13,7 +13,7 @@ import numpy as np
 import pandas as pd
 
 from bloodnet.errors import InputError
-from bloodnet.findings import Code, Finding, capped, counted, names, quoted
+from bloodnet.findings import Code, Finding, capped, counted, name_list, quoted
 from bloodnet.model.arrays import Flags, Floats, Ints, sums_at
 from bloodnet.model.network import Network
 from bloodnet.region.histories import Days
@@ -204,7 +204,8 @@ def refuse_unknown_demand(whole: Region, history: GroupHistory, sources: DemandS
         faults += capped("demand_points", lines, len(unknown))
         if unknown and (unlisted := sorted(name for name in others if name and id_key(name) not in keys)):
             faults.append(
-                f"Note: demand_history has rows of {names(unlisted)}, which products does not list. If that "
+                f"Note: demand_history has rows of {name_list(unlisted)}, which products does not list. "
+                "If that "
                 f"is {quoted(product)}, say so in translations."
             )
     if faults:
@@ -267,5 +268,7 @@ def daily_demand_warnings(
 
 def _listed(history: GroupHistory, points: Flags) -> str:
     return (
-        "every demand point" if points.all() and len(points) > 1 else names(history.rows.ids[points].tolist())
+        "every demand point"
+        if points.all() and len(points) > 1
+        else name_list(history.rows.ids[points].tolist())
     )

@@ -10,14 +10,12 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from bloodnet.findings import Assumption, names
+from bloodnet.findings import Assumption, name_list
 from bloodnet.model.arrays import least_positive
-from bloodnet.model.network import Network
-from bloodnet.model.reach import shortest_path_prices
+from bloodnet.model.network import Network, shortest_path_prices
 from bloodnet.region.region import Region
-from bloodnet.region.values.holidays import NO_HOLIDAYS, holidays_between, weekend_of
 from bloodnet.region.values.numbers import number_text
-from bloodnet.region.values.weekdays import DAYS, WORKDAYS
+from bloodnet.region.values.workdays import DAYS, NO_HOLIDAYS, WORKDAYS, holidays_between, weekend_of
 from bloodnet.stock.problem import Product
 
 # Each blank cost, as a multiple of what the cheapest unit costs. docs/daily-orders.md says why.
@@ -41,7 +39,7 @@ class DefaultCosts:
         points = self._region.demand_points
         penalty = points["shortage_penalty"].to_numpy(np.float64, copy=True)
         if (blank := np.isnan(penalty)).any():
-            where = "" if blank.all() else f" for {names(sorted(points['facility'][blank]))}"
+            where = "" if blank.all() else f" for {name_list(sorted(points['facility'][blank]))}"
             penalty[blank] = self._default("shortage_penalty", where)
         penalties = replace(self._network.demand_points, shortage_penalty=penalty)
         return replace(self._network, demand_points=penalties)
@@ -116,5 +114,5 @@ def open_days(region: Region, first: dt.date, last: dt.date) -> OpenDays:
     holiday_note = "public holidays too, as the setting holidays names no country"
     if code != NO_HOLIDAYS:
         holiday_note = f"but not the public holidays of {code}"
-    assumed = f"The workdays of {names(working)} are {week}, {holiday_note}."
+    assumed = f"The workdays of {name_list(working)} are {week}, {holiday_note}."
     return OpenDays(links["weekdays"].replace(WORKDAYS, week), calendar, [assumed])

@@ -16,13 +16,22 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from bloodnet.errors import InputError
-from bloodnet.findings import names
+from bloodnet.findings import name_list
 from bloodnet.model.arrays import Flags, Floats, Ints, sums_at
 from bloodnet.region.histories import Days
 from bloodnet.region.region import Region
-from bloodnet.region.values.groups import blood_group, says_no_group
-from bloodnet_etl.fit.forecast import EARLY_PERIODS, RATES, TINY, Dispersion, Forecast, forecasts, winsorized
-from bloodnet_etl.fit.history_forecast import MOST_PERIODS, first_day_of
+from bloodnet.region.values.blood import blood_group, says_no_group
+from bloodnet_etl.fit.forecast import (
+    EARLY_PERIODS,
+    MOST_PERIODS,
+    RATES,
+    TINY,
+    Dispersion,
+    Forecast,
+    first_day_of,
+    forecasts,
+    winsorized,
+)
 from bloodnet_etl.fit.periods import LONGEST_DAYS, DemandHistory
 from bloodnet_etl.fit.stock.plan_groups import PlanGroups, at_detail, detail_of, usual_detail
 
@@ -69,7 +78,7 @@ class GroupHistory:
         if unknown := [text for text in used if text and not blood_group(text) and not says_no_group(text)]:
             raise InputError(
                 "demand_history: stock is planned by blood group, but these are not known groups: "
-                f"{names(unknown)}. Say in translations which group each stands for."
+                f"{name_list(unknown)}. Say in translations which group each stands for."
             )
 
     def units_until(self, day: dt.date) -> dict[str, float]:

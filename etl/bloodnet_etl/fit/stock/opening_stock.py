@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from bloodnet.errors import InputError
-from bloodnet.findings import MOST_NAMED, Code, Finding, counted, names, quoted, some
+from bloodnet.findings import MOST_NAMED, Code, Finding, counted, first_few, name_list, quoted
 from bloodnet.model.arrays import Flags
 from bloodnet.model.network import Network
 from bloodnet.region.region import Region
@@ -40,8 +40,9 @@ class OpeningStock:
         if len(old):
             days = sorted(old["counted"].dt.strftime("%Y-%m-%d").unique())
             raise InputError(
-                f"stock: the units at {names(sorted(old['facility'].unique()))} were counted on "
-                f"{some(days, len(days))}, but the plan starts from the end of {self._as_of:%Y-%m-%d}. Some "
+                f"stock: the units at {name_list(sorted(old['facility'].unique()))} were counted on "
+                f"{first_few(days, len(days))}, "
+                f"but the plan starts from the end of {self._as_of:%Y-%m-%d}. Some "
                 "will have been used since. Export the stock again."
             )
 
@@ -67,7 +68,7 @@ class OpeningStock:
 
     def _warn_left_out(self, code: Code, rows: pd.DataFrame, why: str) -> None:
         if len(rows):
-            where = names(sorted(rows["facility"].unique()))
+            where = name_list(sorted(rows["facility"].unique()))
             text = f"Left out {counted(int(rows['units'].sum()), 'unit')} of stock {why}, at {where}."
             self.findings.append(Finding(code, "stock", text))
 
@@ -103,14 +104,15 @@ class OpeningStock:
         has_shelf = network.facilities.holds_stock[network.demand_points.facility]
         if unlisted := points[~points.isin(stock["facility"]) & has_demand & has_shelf].tolist():
             text = (
-                f"The stock has no row for {names(unlisted)}, so the shelves there are planned as empty. If "
+                f"The stock has no row for {name_list(unlisted)}, "
+                "so the shelves there are planned as empty. If "
                 "they are, give a row of 0 units."
             )
             self.findings.append(Finding(Code.NO_STOCK_ROW, "stock", text))
         slow = network.links.id[network.links.days > 0].tolist()
         if slow and not (stock["available"] > self._as_of).any():
             text = (
-                f"Some links take days ({names(slow)}), but the stock lists nothing on its way. Earlier "
+                f"Some links take days ({name_list(slow)}), but the stock lists nothing on its way. Earlier "
                 "orders are never assumed, so you may collect or send twice. List the units in testing or on "
                 "the road, each with the date that it is available."
             )

@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from bloodnet.errors import InputError
-from bloodnet.findings import Assumption, Code, Finding, counted, names, quoted
+from bloodnet.findings import Assumption, Code, Finding, counted, name_list, quoted
 from bloodnet.model.arrays import Floats, Ints
 from bloodnet.region.region import Region
 from bloodnet.stock.problem import ProductProblem
@@ -31,7 +31,7 @@ class PastDay:
     demanded: Ints  # [demand point, group]
 
 
-class Past:
+class PastDays:
     """The last `days` days of a product's history. With no number, up to USUAL_DAYS of them.
 
     Each forecast rests on earlier days alone, and today's `demand_forecast` does not override it.
@@ -105,14 +105,15 @@ class Past:
                 Code.MISSING_DAYS_DRAWN,
                 "demand_history",
                 f"The history lacks {counted(int(gaps.sum()), 'day')} in all at "
-                f"{names(ids[gaps > 0].tolist())}. The demand on those days was drawn from the forecast. If "
+                f"{name_list(ids[gaps > 0].tolist())}. "
+                "The demand on those days was drawn from the forecast. If "
                 "there was none, give the setting missing: zero.",
             )
         if (typed := sources.typed | sources.only_overrides).any():
             yield Finding(
                 Code.TYPED_DEMAND_DRAWN,
                 "",
-                f"No history is used for {names(ids[typed].tolist())}. Their demand was drawn at random, "
+                f"No history is used for {name_list(ids[typed].tolist())}. Their demand was drawn at random, "
                 "around the figures that you gave.",
             )
 

@@ -11,7 +11,7 @@ import numpy as np
 import pandas as pd
 
 from bloodnet.errors import InputError
-from bloodnet.findings import Code, Finding, names
+from bloodnet.findings import Code, Finding, name_list
 from bloodnet.model.arrays import Flags, Floats
 from bloodnet.region.region import Region
 
@@ -168,7 +168,8 @@ class GroupChoice:
             self.findings.append(Finding(Code.SHARES_SCALED, "blood_groups", text))
         if column == "donor_share" and (lacking := blank & (shares < 1e-9) & (fallback > 0)).any():
             text = (
-                f"blood_groups gives no donor_share for {names(np.array(groups.names)[lacking].tolist())}, "
+                "blood_groups gives no donor_share for "
+                f"{name_list(np.array(groups.names)[lacking].tolist())}, "
                 "so collections are taken to bring none."
             )
             self.findings.append(Finding(Code.NO_DONOR_SHARE, "blood_groups", text))
@@ -185,6 +186,6 @@ def in_plan_groups(rows: pd.DataFrame, groups: PlanGroups) -> pd.DataFrame:
 def refuse_groups_without_rhd(table: str, rows: pd.DataFrame, groups: PlanGroups) -> None:
     if vague := sorted(g for g in rows["blood_group"].unique() if g and detail_of(g) < groups.detail):
         raise InputError(
-            f"{table}: the blood_group {names(vague)} has no RhD, though the stock and the demand have. "
+            f"{table}: the blood_group {name_list(vague)} has no RhD, though the stock and the demand have. "
             f"Write {vague[0]}+ or {vague[0]}-."
         )

@@ -14,14 +14,14 @@ import numpy as np
 import pandas as pd
 
 from bloodnet.errors import InputError
-from bloodnet.findings import Assumption, Code, Finding, FindingLog, names, quoted
+from bloodnet.findings import Assumption, Code, Finding, FindingLog, name_list, quoted
 from bloodnet.model.network import Network
 from bloodnet.progress import announce
 from bloodnet.region.networks import network_from_tables, with_distance_links
 from bloodnet.region.region import Region
 from bloodnet.region.tables.settings import settings_in_force
 from bloodnet.stock.problem import ProductProblem
-from bloodnet_etl.fit.history_forecast import holiday_days, holidays_used
+from bloodnet_etl.fit.forecast import holiday_days, holidays_used
 from bloodnet_etl.fit.links import fit_links
 from bloodnet_etl.fit.products import last_history_date, only_product, product_named, stock_products
 from bloodnet_etl.fit.stock.daily_demand import (
@@ -221,7 +221,8 @@ def _shared_link_warnings(whole: Region, product: str) -> list[Finding]:
     if not (shared and others):
         return []
     text = (
-        f"{quoted(product)} is collected on the same links as {names(others)}: {names(shared)}. Each product "
+        f"{quoted(product)} is collected on the same links as {name_list(others)}: {name_list(shared)}. "
+        "Each product "
         "is planned as if it had their whole capacity and its own donors. Give each its own links, with a "
         "product."
     )

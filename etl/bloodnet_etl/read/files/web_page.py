@@ -8,14 +8,14 @@ from dataclasses import dataclass, field
 from html.parser import HTMLParser
 
 from bloodnet.region import limits
+from bloodnet.region.values.numbers import is_number
 from bloodnet.region.values.text import UNCALCULATED, clean
-from bloodnet_etl.read.files.sheet import (
+from bloodnet_etl.read.files.worksheet import (
     Unreadable,
     WorkbookReader,
     Worksheet,
     check_extent,
     error_text,
-    shows_number,
 )
 
 _HIDDEN_TAGS = {"script", "style", "title", "xml", "comment"}
@@ -57,7 +57,7 @@ class _Cell:
             return error_text(shown)
         # Excel and LibreOffice show a number rounded, and keep the whole of it beside.
         stored = self.attributes.get("x:num") or self.attributes.get("sdval")
-        if stored and (not shown or shows_number(shown)):
+        if stored and (not shown or is_number(shown)):
             with suppress(ValueError):
                 return float(stored)
         return UNCALCULATED if not shown and "x:fmla" in self.attributes else shown

@@ -14,8 +14,8 @@ from bloodnet.region import limits
 from bloodnet.region.values.text import clean
 from bloodnet_etl.read.files.encoding import opening_text, to_utf8
 from bloodnet_etl.read.files.grid import Grid
-from bloodnet_etl.read.files.sheet import Unreadable, WorkbookReader
 from bloodnet_etl.read.files.web_page import HtmlReader
+from bloodnet_etl.read.files.worksheet import Unreadable, WorkbookReader
 from bloodnet_etl.read.files.xlsx import XlsxReader, part_key
 from bloodnet_etl.read.files.xml_formats import SPREADSHEET_ML, OdsReader, SpreadsheetMlReader
 

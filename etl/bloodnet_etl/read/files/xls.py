@@ -8,7 +8,7 @@ from typing import Any
 import xlrd
 
 from bloodnet_etl.read.files.grid import text_of
-from bloodnet_etl.read.files.sheet import DAY_ZERO_1904, WorkbookReader, Worksheet, error_text
+from bloodnet_etl.read.files.worksheet import DAY_ZERO_1904, WorkbookReader, Worksheet, error_text
 
 # From Microsoft's [MS-XLS]: the records Formula, BOF and EOF, and the parts of a Formula.
 _FORMULA, _BEGIN, _END = 0x0006, 0x0809, 0x000A

@@ -16,7 +16,13 @@ import numpy as np
 from bloodnet.model.arrays import Texts
 from bloodnet.region.values.text import UNCALCULATED
 from bloodnet_etl.read.files.grid import Cells
-from bloodnet_etl.read.files.sheet import DAY_ZERO_1904, WorkbookReader, Worksheet, check_extent, error_text
+from bloodnet_etl.read.files.worksheet import (
+    DAY_ZERO_1904,
+    WorkbookReader,
+    Worksheet,
+    check_extent,
+    error_text,
+)
 
 _FILLED_CELL = re.compile(rb"""<(?:\w++:)?+c\s[^>]*?\br=["']([A-Za-z]{1,3}+)(\d++)["'][^>]*+(?<!/)>""")
 _CELL_WITHOUT_ADDRESS = re.compile(rb"<(?:\w+:)?c(?:>|\s(?![^>]*\br=))")

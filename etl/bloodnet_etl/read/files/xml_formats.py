@@ -10,7 +10,7 @@ from xml.etree.ElementTree import Element
 
 from bloodnet.region.values.dates import EXCEL_DAY_ZERO
 from bloodnet.region.values.text import UNCALCULATED, spreadsheet_error
-from bloodnet_etl.read.files.sheet import DAY_ZERO_1904, WorkbookReader, Worksheet, error_text
+from bloodnet_etl.read.files.worksheet import DAY_ZERO_1904, WorkbookReader, Worksheet, error_text
 
 _OFFICE, _TABLE, _TEXT = (
     f"{{urn:oasis:names:tc:opendocument:xmlns:{name}:1.0}}" for name in ("office", "table", "text")

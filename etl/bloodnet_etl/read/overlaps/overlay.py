@@ -9,9 +9,13 @@ from bloodnet.findings import Code, FindingLog, counted
 from bloodnet.model.arrays import Flags, Floats, Ints, sums_at
 from bloodnet.region.histories import day_text, empty_history, key_numbers
 from bloodnet.region.translations import Translations
-from bloodnet_etl.read.overlaps.dating import align_dates, dating_faults
 from bloodnet_etl.read.overlaps.export import Export, StackedExports
-from bloodnet_etl.read.overlaps.groups import unmatched_group_faults, warn_of_dropped_groups
+from bloodnet_etl.read.overlaps.mismatches import (
+    align_dates,
+    dating_faults,
+    unmatched_group_faults,
+    warn_of_dropped_groups,
+)
 
 FEW_CORRECTIONS = 5  # up to this many changed totals, or lost units, are no cause for a warning
 # A date with less than this share of an earlier export's units may be only a part of that day.

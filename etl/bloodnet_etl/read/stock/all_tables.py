@@ -10,7 +10,7 @@ from typing import Any
 
 import pandas as pd
 
-from bloodnet.findings import MOST_FAULTS, Code, FindingLog, counted, names
+from bloodnet.findings import MOST_FAULTS, Code, FindingLog, counted, name_list
 from bloodnet.region.declarations import Condition
 from bloodnet.region.region import clean_table
 from bloodnet.region.tables import TABLES
@@ -86,7 +86,7 @@ def _load(loaded: RegionTables, name: str, findings: FindingLog) -> list[Table]:
     tables = loaded.load(name, findings)
     holders = list(dict.fromkeys(re.split('/|, sheet "', table.place)[0] for table in tables))
     if len(holders) > 1:
-        findings.refuse(f"{names(holders)} each hold the table {name}. Keep one, and move the rest away.")
+        findings.refuse(f"{name_list(holders)} each hold the table {name}. Keep one, and move the rest away.")
         return tables[:1]
     return tables
 

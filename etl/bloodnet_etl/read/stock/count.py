@@ -12,11 +12,11 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from bloodnet.findings import Code, FindingLog, code_of_unknown, counted, nearest, quoted, some
+from bloodnet.findings import Code, FindingLog, code_of_unknown, counted, first_few, nearest, quoted
 from bloodnet.model.arrays import Texts
 from bloodnet.region.tables.stock import GIVE_EXPIRY
+from bloodnet.region.values.blood import product_named, products_named
 from bloodnet.region.values.dates import read_date, read_label_date
-from bloodnet.region.values.products import product_named, products_named
 from bloodnet.region.values.text import DASHES, is_summary, is_total, means_blank
 from bloodnet_etl.read.files.grid import Cells, objects
 from bloodnet_etl.read.stock.count_dates import CountDates
@@ -122,7 +122,7 @@ def _check_other_products(table: Table, products: Texts, stocked: Set[str], read
         f"{quoted(str(name)) + nearest(str(name), reader.product_names) if name else 'blank'}: {total:,.0f}"
         for name, total in totals.items()
     )
-    listed = some(hints, len(totals))
+    listed = first_few(hints, len(totals))
     code = code_of_unknown(
         filter(None, map(str, totals.index)), reader.product_names, Code.STOCK_OF_UNKNOWN_PRODUCT
     )

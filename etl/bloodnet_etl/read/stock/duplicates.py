@@ -7,7 +7,7 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from bloodnet.findings import Code, FindingLog, counted, names, quoted
+from bloodnet.findings import Code, FindingLog, counted, name_list, quoted
 from bloodnet.model.arrays import Flags, Texts
 from bloodnet.region.values.text import id_key, means_blank, spreadsheet_error
 from bloodnet_etl.read.files.grid import Cells, Codes, objects
@@ -120,7 +120,7 @@ def joined_files(by_place: Mapping[str, pd.DataFrame], product: str, findings: F
         if out.any():
             units = counted(int(rows["units"][out].sum()), "unit")
             what = f"Left out {units} of {product} whose bag is in another file too"
-            findings.warn(Code.BAG_LISTED_TWICE, product, what, names(sorted(set(rows["unit_id"][out]))))
+            findings.warn(Code.BAG_LISTED_TWICE, product, what, name_list(sorted(set(rows["unit_id"][out]))))
         rows = rows[~out]
     return _with_split_bags_numbered(rows.drop(columns=["bag", "place"]))
 
@@ -129,7 +129,7 @@ def _check_shared_shelves(rows: pd.DataFrame, product: str, findings: FindingLog
     """Files that hold the same group at one facility are added only where their bags show them to differ."""
     shared = rows[rows.groupby(["facility", "blood_group"])["place"].transform("nunique") > 1]
     for facility, its_rows in shared.groupby("facility"):
-        places = names(sorted(set(its_rows["place"])))
+        places = name_list(sorted(set(its_rows["place"])))
         if (its_rows["bag"] == "").any() or its_rows["bag"].duplicated().any():
             findings.refuse(
                 f"{places} each count {product} at {quoted(str(facility))}, so its units may be counted "

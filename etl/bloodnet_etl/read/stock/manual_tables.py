@@ -13,7 +13,7 @@ from bloodnet.findings import Code, FindingLog, quoted
 from bloodnet.model.arrays import Flags, Texts
 from bloodnet.region.networks import link_ids
 from bloodnet.region.values.text import id_key, is_summary, is_total
-from bloodnet.region.values.weekdays import read_weekdays
+from bloodnet.region.values.workdays import read_weekdays
 from bloodnet_etl.read.files.grid import objects
 from bloodnet_etl.read.stock.reader import StockReader
 from bloodnet_etl.read.stock.unknown_columns import check_unknown_groups

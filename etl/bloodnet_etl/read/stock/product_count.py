@@ -8,11 +8,11 @@ from collections import Counter
 import numpy as np
 import pandas as pd
 
-from bloodnet.findings import Code, counted, names, nearest, quoted, some
+from bloodnet.findings import Code, counted, first_few, name_list, nearest, quoted
 from bloodnet.model.arrays import Flags, Floats, Texts
 from bloodnet.region.histories import Days
+from bloodnet.region.values.blood import is_available, is_unavailable
 from bloodnet.region.values.dates import latest_today
-from bloodnet.region.values.products import is_available, is_unavailable
 from bloodnet.region.values.text import is_summary, spreadsheet_error
 from bloodnet_etl.read.stock.count_dates import CountDates, whole_days
 from bloodnet_etl.read.stock.duplicates import bag_keys, check_added_counts, read_unit_ids, repeated_bags
@@ -127,7 +127,7 @@ class ProductCount:
             hints = (
                 f"{quoted(name)}{nearest(name, known)}: {units:,}" for name, units in totals.most_common()
             )
-            listed = some(hints, len(totals))
+            listed = first_few(hints, len(totals))
             name = totals.most_common(1)[0][0]
             remedy = (
                 f"Add to the translations table: facility,{name},ID if it is one of yours, or else ignore"
@@ -185,7 +185,8 @@ class ProductCount:
             other = f" If {quoted(header)} is another date, add to the columns table: stock,ignore,{header}"
             why = "another count is of" if self.as_of != self.dates.history_end else "the region's as_of is"
             self.findings.refuse(
-                f"{table.lines(stale)}: {self.product} at {names(sorted(set(facilities[stale])))} counted on "
+                f"{table.lines(stale)}: "
+                f"{self.product} at {name_list(sorted(set(facilities[stale])))} counted on "
                 f"{days[stale].min()}, but {why} {self.as_of}, so the count is out of date. Export the stock "
                 "again, with every shelf as it stood at the end of one day."
                 + (other if header.casefold() == "date" else "")
@@ -281,7 +282,7 @@ class ProductCount:
             (duplicate, "whose bag is listed more than once, and counts once"),
         ):
             numbers = sorted(set(ids[out & self.is_counted]))
-            self._leave_out(Code.BAG_LISTED_TWICE, out, why, some(map(quoted, numbers), len(numbers)))
+            self._leave_out(Code.BAG_LISTED_TWICE, out, why, first_few(map(quoted, numbers), len(numbers)))
 
     def _clean(self, rows: pd.DataFrame) -> pd.DataFrame:
         """The rows that count, and a row of 0 units for each shelf that is listed and has none."""

@@ -6,12 +6,12 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from bloodnet.findings import FindingLog, names, nearest_id, quoted
+from bloodnet.findings import FindingLog, name_list, nearest_id, quoted
 from bloodnet.model.arrays import Flags, Floats, Texts
 from bloodnet.region.region import Region
 from bloodnet.region.tables import TABLES
 from bloodnet.region.translations import Translations
-from bloodnet.region.values.groups import blood_group, says_no_group
+from bloodnet.region.values.blood import blood_group, says_no_group
 from bloodnet.region.values.text import id_key, is_summary, means_blank, spreadsheet_error
 from bloodnet_etl.read.files.grid import Cells, objects
 from bloodnet_etl.read.tables.dates import NO_DAY, DateColumn, as_day, vote_on_order
@@ -102,7 +102,7 @@ class StockReader:
 
         def fault(at: int) -> str:
             text = cells.text(at)
-            remedy = nearest_id(text, known) or f" Use one of {names(list(known))}."
+            remedy = nearest_id(text, known) or f" Use one of {name_list(list(known))}."
             return spreadsheet_error(text) or f"no {noun} {quoted(text)}.{remedy}"
 
         self.findings.refuse(*table.faults(column, bad & ~cells.blank(), fault))
@@ -140,7 +140,7 @@ class StockReader:
             if not only:
                 self.findings.refuse(
                     f'{table.place}, row {table.header_row}: no column "product", and the region has several '
-                    f"({names(known)}). Add it, or say which it is in the columns table: "
+                    f"({name_list(known)}). Add it, or say which it is in the columns table: "
                     f"{table.name},product,HEADER"
                 )
             return np.full(len(table), only, object)

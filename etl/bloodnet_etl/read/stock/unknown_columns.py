@@ -8,12 +8,17 @@ import re
 
 import pandas as pd
 
-from bloodnet.findings import names, quoted
+from bloodnet.findings import name_list, quoted
 from bloodnet.model.arrays import Flags
 from bloodnet.region.tables.stock import GIVE_EXPIRY
+from bloodnet.region.values.blood import (
+    is_full_group,
+    is_product_code,
+    is_unavailable,
+    product_named,
+    products_named,
+)
 from bloodnet.region.values.dates import read_date, read_label_date
-from bloodnet.region.values.groups import is_full_group
-from bloodnet.region.values.products import is_product_code, is_unavailable, product_named, products_named
 from bloodnet.region.values.text import means_blank, word_key
 from bloodnet_etl.read.stock.reader import StockReader
 from bloodnet_etl.read.tables.bags import may_head_counts
@@ -46,7 +51,7 @@ def check_unknown_columns(table: Table, reader: StockReader) -> None:
     if "status" not in table.cells:
         for column in table.unknown_columns(_SAMPLE_SIZE):
             if (statuses := column.matching(is_unavailable)) and not _is_marker(column.header):
-                _refuse(table, column, "status", f"statuses ({names(statuses)})", reader)
+                _refuse(table, column, "status", f"statuses ({name_list(statuses)})", reader)
     if "product" not in table.cells:
         _check_products(table, reader)
     if table.row_is_a_unit:
@@ -118,9 +123,9 @@ def _check_products(table: Table, reader: StockReader) -> None:
         codes = column.examples(lambda text: text.lstrip("=<")[:5] if is_product_code(text) else None)
         # Remarks mention products too, but only here and there.
         if named and len(named.keys() | planned) > 1 and column.filled_share > HALF:
-            _refuse(table, column, "product", f"products ({names(list(named.values()))})", reader)
+            _refuse(table, column, "product", f"products ({name_list(list(named.values()))})", reader)
         elif len(codes) > 1 and column.value_share(is_product_code) > HALF:
-            holds = f"ISBT 128 product codes ({names(list(codes.values()))})"
+            holds = f"ISBT 128 product codes ({name_list(list(codes.values()))})"
             _refuse(table, column, "product", holds, reader)
 
 

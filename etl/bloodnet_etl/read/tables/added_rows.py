@@ -5,12 +5,12 @@ import re
 import numpy as np
 import pandas as pd
 
-from bloodnet.findings import Code, FindingLog, names, quoted, some
+from bloodnet.findings import Code, FindingLog, first_few, name_list, quoted
 from bloodnet.model.arrays import Flags, Floats, Ints
 from bloodnet.region.histories import key_numbers, repeated
 from bloodnet.region.tables.settings import COUNT, IGNORE
 from bloodnet.region.translations import Translations
-from bloodnet.region.values.products import is_demand, is_no_demand, is_product_code
+from bloodnet.region.values.blood import is_demand, is_no_demand, is_product_code
 from bloodnet_etl.read.files.grid import Cells
 from bloodnet_etl.read.tables.bags import SMALLEST_VOLUME
 from bloodnet_etl.read.tables.profile import HALF, MOST_CATEGORIES, MOST_CODES, ColumnProfile
@@ -76,7 +76,7 @@ def _check_unknown_columns(table: Table, units: Floats, keys: Ints | None, findi
         place = f"{table.place}, column {quoted(header)}"
         if holds_codes and splits:
             findings.refuse(
-                f"{place}: holds ISBT 128 product codes ({names(codes)}), and products are never added "
+                f"{place}: holds ISBT 128 product codes ({name_list(codes)}), and products are never added "
                 f"together. Add to the columns table: {table.name},product,{header}; or, to add them all the "
                 f"same, {table.name},{IGNORE},{header}"
             )
@@ -100,7 +100,7 @@ def totals_by_value(cells: Cells, units: Floats) -> str:
     totals = np.bincount(cells.codes, np.nan_to_num(units), len(cells.texts))
     order = np.argsort(-totals, kind="stable")
     listed = [f"{quoted(cells.texts[at]) if cells.texts[at] else 'blank'} {totals[at]:,.10g}" for at in order]
-    return ", ".join(listed) if len(listed) <= MOST_CATEGORIES else some(listed, len(listed))
+    return ", ".join(listed) if len(listed) <= MOST_CATEGORIES else first_few(listed, len(listed))
 
 
 def check_statuses(table: Table, units: Floats, translations: Translations, findings: FindingLog) -> None:

@@ -11,7 +11,7 @@ from bloodnet.region.tables import HISTORY_KEYS
 from bloodnet.region.values.dates import is_date
 from bloodnet.region.values.numbers import read_number
 from bloodnet.region.values.text import id_key, is_summary, is_total
-from bloodnet.region.values.weekdays import is_weekday
+from bloodnet.region.values.workdays import is_weekday
 from bloodnet_etl.read.files.grid import Grid
 from bloodnet_etl.read.tables.headers import Vocabulary, is_plain_unit
 from bloodnet_etl.read.tables.shape import Shape

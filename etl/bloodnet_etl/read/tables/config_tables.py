@@ -16,7 +16,7 @@ from bloodnet.region.rules import parse_day, parse_value
 from bloodnet.region.tables import TABLES
 from bloodnet.region.tables.settings import COUNT, IGNORE, NAME_COLUMNS, SETTINGS, STATUS_COLUMNS
 from bloodnet.region.translations import Translations
-from bloodnet.region.values.groups import blood_group
+from bloodnet.region.values.blood import blood_group
 from bloodnet.region.values.text import header_key, id_key
 from bloodnet_etl.read.files.grid import Cells, objects
 from bloodnet_etl.read.tables.number_columns import NumberReader

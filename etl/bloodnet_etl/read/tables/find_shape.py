@@ -7,10 +7,10 @@ from dataclasses import replace
 import numpy as np
 
 from bloodnet.errors import InputError
-from bloodnet.findings import names
+from bloodnet.findings import name_list
 from bloodnet.region import limits
 from bloodnet.region.tables.settings import ONE_A_ROW
-from bloodnet.region.values.groups import blood_group
+from bloodnet.region.values.blood import blood_group
 from bloodnet.region.values.text import header_key, id_key
 from bloodnet_etl.read.files.grid import Grid
 from bloodnet_etl.read.tables.headers import Vocabulary
@@ -138,7 +138,7 @@ def _missing_columns(
     headers = [header for header in top[shape.header] if header]
     near_matches = {vocabulary.near_match(header, shape.found): header for header in headers}
     faults = [
-        f'{place}, row {shape.header + 1}: no column "{column}" among {names(headers)}. Add it or rename '
+        f'{place}, row {shape.header + 1}: no column "{column}" among {name_list(headers)}. Add it or rename '
         f"one; or say which it is in the columns table: {vocabulary.table},"
         f"{column},{near_matches.get(column, 'HEADER')}"
         + (_COUNT_ROWS if (vocabulary.table, column) == ("demand_history", "units") else "")

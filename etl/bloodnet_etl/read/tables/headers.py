@@ -7,17 +7,17 @@ from difflib import SequenceMatcher
 from functools import cache, cached_property
 from typing import NamedTuple
 
-from bloodnet.findings import names, quoted
-from bloodnet.region.declarations import Column, Condition, InputTable
+from bloodnet.findings import name_list, quoted
+from bloodnet.region.declarations import Condition, InputColumn, InputTable
 from bloodnet.region.tables import TABLES
 from bloodnet.region.tables.settings import ADJECTIVES, IGNORE, ONE_A_ROW
 from bloodnet.region.tables.stock import GIVE_EXPIRY
 from bloodnet.region.translations import Translations
+from bloodnet.region.values.blood import blood_group, says_no_group
 from bloodnet.region.values.dates import is_label_date
-from bloodnet.region.values.groups import blood_group, says_no_group
 from bloodnet.region.values.numbers import CURRENCY, is_number
 from bloodnet.region.values.text import header_key
-from bloodnet.region.values.weekdays import names_weekdays
+from bloodnet.region.values.workdays import names_weekdays
 from bloodnet_etl.read.files.grid import Cells
 from bloodnet_etl.read.tables.profile import HALF, ColumnProfile
 
@@ -157,7 +157,7 @@ class Vocabulary:
                 remedy = "Rename or remove all but one"
                 if len(set(map(header_key, both))) > 1:
                     remedy += f", or choose in the columns table: {self.table},{column},{both[0]}"
-                faults.append(f"column {quoted(both[1])}: {names(both)} each mean {column}. {remedy}.")
+                faults.append(f"column {quoted(both[1])}: {name_list(both)} each mean {column}. {remedy}.")
         for header, near in ((headers[at], near) for at, near in near_misses.items()):
             faults.append(
                 f'column {quoted(header)}: no such column. Did you mean "{near}"? Rename it; '
@@ -172,7 +172,7 @@ def _words_of(header: str) -> set[str]:
 
 
 @cache
-def _spellings(column: Column) -> list[set[str]]:
+def _spellings(column: InputColumn) -> list[set[str]]:
     """The sets of header keys that mean a column, in order of preference."""
     return [
         set(map(header_key, (column.name, *column.spellings))),
@@ -186,7 +186,7 @@ def _similarity(one: str, other: str) -> float:
     return SequenceMatcher(None, one, other).ratio() if min(len(one), len(other)) > 3 else 0.0
 
 
-def _shares_words(table: str, column: Column, words: set[str]) -> bool:
+def _shares_words(table: str, column: InputColumn, words: set[str]) -> bool:
     """Whether a header's words point to a column, as "Capacity per week" does to capacity.
 
     Only for columns whose absence would change the plan.
@@ -222,7 +222,7 @@ def intended_column(
     return near if not is_about_another and _could_hold(vocabulary.declared[near], column) else None
 
 
-def _could_hold(declared: Column, column: ColumnProfile) -> bool:
+def _could_hold(declared: InputColumn, column: ColumnProfile) -> bool:
     """Whether most of a column's values are of the declared column's type."""
     if declared.is_number:
         return column.value_share(is_number) > HALF

@@ -6,12 +6,12 @@ from functools import partial
 
 import numpy as np
 
-from bloodnet.findings import Code, FindingLog, capped, code_of_unknown, names, nearest, quoted, some
+from bloodnet.findings import Code, FindingLog, capped, code_of_unknown, first_few, name_list, nearest, quoted
 from bloodnet.region.tables.settings import IGNORE
-from bloodnet.region.values.products import product_named
+from bloodnet.region.values.blood import product_named
 from bloodnet.region.values.text import is_summary
 from bloodnet_etl.read.files.grid import Cells, Grid
-from bloodnet_etl.read.files.sheet import column_letters
+from bloodnet_etl.read.files.worksheet import column_letters
 from bloodnet_etl.read.tables.bags import is_count_of_bags
 from bloodnet_etl.read.tables.body import Body
 from bloodnet_etl.read.tables.headers import Vocabulary, intended_column
@@ -62,7 +62,8 @@ class Layout:
             if len(named) > 1 and column.filled_share > HALF:
                 self.findings.refuse(
                     f"{self.header_place}, column {quoted(header)}: holds products "
-                    f"({names(list(named.values()))}), which are never added together. Add to the columns "
+                    f"({name_list(list(named.values()))}), which are never added together. "
+                    "Add to the columns "
                     f"table: demand_history,product,{header}; or, to add them all the same, "
                     f"demand_history,{IGNORE},{header}"
                 )
@@ -92,7 +93,7 @@ class Layout:
         if unknown and self.shape.across == "facility":
             ids = self.facilities.values()
             hints = (f"{quoted(self.headers[at])}{nearest(self.headers[at], ids)}" for at in unknown)
-            listed = f"{self.grid.place}, {some(hints, len(unknown))}"
+            listed = f"{self.grid.place}, {first_few(hints, len(unknown))}"
             code = code_of_unknown(
                 (self.headers[at] for at in unknown), ids, Code.COLUMNS_OF_UNKNOWN_FACILITY
             )
@@ -117,7 +118,7 @@ class Layout:
         return self.grid.columns[position].take(self.body.rows)
 
     def _columns(self, positions: list[int]) -> str:
-        return f"{self.grid.place}, {names([self.headers[at] for at in positions])}"
+        return f"{self.grid.place}, {name_list([self.headers[at] for at in positions])}"
 
     def _check_row_lengths(self) -> None:
         """Refuse rows with too many cells: a stray separator moves later cells under the wrong header."""

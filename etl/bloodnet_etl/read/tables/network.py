@@ -5,7 +5,7 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 import pandas as pd
 
-from bloodnet.findings import Code, FindingLog, code_of_unknown, nearest, nearest_id, quoted, some
+from bloodnet.findings import Code, FindingLog, code_of_unknown, first_few, nearest, nearest_id, quoted
 from bloodnet.model.arrays import Flags, Texts
 from bloodnet.model.network import KINDS
 from bloodnet.region.networks import made_links
@@ -154,7 +154,7 @@ def _ids(
     meant = objects(translations.name("facility", text) for text in cells.texts)
     ids = objects(name if name in known else alike.get(id_key(name), "") for name in meant)
     if unknown := [name for name in meant[ids == ""] if name not in ("", IGNORE)]:
-        listed = some((f"{quoted(name)}{nearest(name, known)}" for name in unknown), len(unknown))
+        listed = first_few((f"{quoted(name)}{nearest(name, known)}" for name in unknown), len(unknown))
         code = code_of_unknown(unknown, known, Code.DISTANCES_OF_UNKNOWN_FACILITY)
         findings.warn(
             code,
@@ -195,5 +195,5 @@ def _check_made_links(
             "distances",
             "Distances make links that go around the blood centers and laboratories; leave those cells "
             "blank if blood must be tested first",
-            f"{place}, {some(map(quoted, made['link'][skips]), int(skips.sum()))}",
+            f"{place}, {first_few(map(quoted, made['link'][skips]), int(skips.sum()))}",
         )

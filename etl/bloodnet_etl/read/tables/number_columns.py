@@ -12,7 +12,7 @@ import numpy as np
 
 from bloodnet.findings import Code, FindingLog, quoted
 from bloodnet.model.arrays import Flags, Floats, Texts
-from bloodnet.region.declarations import Column
+from bloodnet.region.declarations import InputColumn
 from bloodnet.region.rules import allows_sign, bounds_fault, number_fault, out_of_bounds
 from bloodnet.region.tables import HISTORY_KEYS, TABLES
 from bloodnet.region.values.numbers import number_text, read_numbers
@@ -38,7 +38,7 @@ class NumberReader:
             self._parsed |= own
             self._shown[table.place, table.separator] = _marks_shown(own.values())
 
-    def read(self, table: Table, column: Column, findings: FindingLog | None = None) -> Floats:
+    def read(self, table: Table, column: InputColumn, findings: FindingLog | None = None) -> Floats:
         """NaN for a blank, and for a cell that was refused. The faults go to `findings`, if it is given."""
         name, findings = column.name, findings or self._findings
         parsed = self._parsed.get(table.cells[name]) or _ParsedNumbers.of(table.cells[name], column)
@@ -132,7 +132,7 @@ class _ParsedNumbers:
     signs: Texts
 
     @staticmethod
-    def of(cells: Cells, column: Column) -> _ParsedNumbers:
+    def of(cells: Cells, column: InputColumn) -> _ParsedNumbers:
         typed = np.fromiter(map(isinstance, cells.values, repeat(str)), bool)
         point, comma, signs = np.empty(len(typed)), np.empty(len(typed)), np.full(len(typed), "", object)
         point[typed], comma[typed], signs[typed] = read_numbers(cells.texts[typed])

@@ -2,7 +2,7 @@
 
 A profile only measures. Its caller decides, with a named threshold:
 
->>> from bloodnet.region.values.groups import blood_group
+>>> from bloodnet.region.values.blood import blood_group
 >>> from bloodnet_etl.read.files.grid import objects
 >>> column = ColumnProfile("Type", Cells.of(objects(["O+", "O+", "A-", "O+", "see note", ""])))
 >>> column.matching(blood_group), column.row_share(blood_group), column.value_share(blood_group) > HALF
@@ -13,9 +13,9 @@ A *kind* of value is any test of one text, so a new kind is just a new function.
 
     dates      is_date, is_written_date, is_label_date
     numbers    is_number
-    groups     blood_group, is_full_group, rh_sign
-    products   product_named, is_product_code, is_donation_number, is_demand, is_no_demand, is_unavailable
-    weekdays   is_weekday, names_weekdays
+    blood      blood_group, is_full_group, rh_sign; product_named, is_product_code, is_donation_number;
+               is_demand, is_no_demand, is_unavailable
+    workdays   is_weekday, names_weekdays
 
 `one_of` and `with_digits`, below, make the kinds for a region's facilities and for bag numbers.
 

@@ -9,15 +9,14 @@ import numpy as np
 import pandas as pd
 
 from bloodnet.errors import InputError
-from bloodnet.findings import Code, FindingLog, names, quoted
+from bloodnet.findings import Code, FindingLog, name_list, quoted
 from bloodnet.model.arrays import Ints, Texts
 from bloodnet.region.tables.settings import IGNORE
+from bloodnet.region.values.blood import blood_group, product_named, rh_sign_or_flag, says_no_group
 from bloodnet.region.values.dates import LEAP_YEAR, is_date, lacks_year, read_date
-from bloodnet.region.values.groups import blood_group, rh_sign_or_flag, says_no_group
-from bloodnet.region.values.products import product_named
 from bloodnet.region.values.text import header_key
 from bloodnet_etl.read.files.grid import Cells, Grid, objects
-from bloodnet_etl.read.files.sheet import column_letters
+from bloodnet_etl.read.files.worksheet import column_letters
 from bloodnet_etl.read.tables.bags import may_head_counts
 from bloodnet_etl.read.tables.headers import Vocabulary, group_headers
 from bloodnet_etl.read.tables.profile import SAMPLE_SIZE
@@ -151,7 +150,7 @@ class Records:
                 other = next(iter(headers.values()))
             if other != header:
                 raise InputError(
-                    f"{self.place}: the columns {names([other, header])} may count the same units, or "
+                    f"{self.place}: the columns {name_list([other, header])} may count the same units, or "
                     "different things. Keep one set of blood groups, and leave out each other column in the "
                     f"columns table, as in {self.vocabulary.table},{IGNORE},{header}"
                 )
@@ -168,7 +167,7 @@ class Records:
                     parts[1], texts=objects(re.sub(r"(?i)^w\D*", "", t) for t in parts[1].texts)
                 )
             cells["date"] = Cells.side_by_side(parts, "-W" if is_week else "-")
-            headers = names([self.headers[at] for at in self.date_parts])
+            headers = name_list([self.headers[at] for at in self.date_parts])
             self.findings.warn(
                 Code.DATE_FROM_SEVERAL_COLUMNS,
                 self.vocabulary.table,
@@ -250,7 +249,7 @@ def _years_from_title(labels: Sequence[str], captions: Sequence[Sequence[str]], 
             else "no title gives it"
         )
         raise InputError(
-            f'{place}: {names(labels)} have no year, and {doubt}. Write them as in "{labels[0]} '
+            f'{place}: {name_list(labels)} have no year, and {doubt}. Write them as in "{labels[0]} '
             f'{years[0] if years else 2025}", or add a column called year.'
         )
     return [str(years[0] + sum(restarts[: at + 1])) for at in range(len(labels))]

@@ -12,7 +12,7 @@ from bloodnet.errors import InputError
 from bloodnet.findings import Code, FindingLog, quoted
 from bloodnet.model.arrays import Flags, Floats, Texts
 from bloodnet.region import limits
-from bloodnet.region.declarations import Column
+from bloodnet.region.declarations import InputColumn
 from bloodnet.region.region import clean_table
 from bloodnet.region.rules import TOTAL_LOSS, breaches, one_minus, parse_value
 from bloodnet.region.values.text import spreadsheet_error
@@ -119,7 +119,7 @@ def warn_of_totals(table: Table, totals: Flags, findings: FindingLog) -> None:
         findings.warn(Code.TOTALS_LEFT_OUT, table.name, "Totals rows were left out", table.lines(totals))
 
 
-def distinct_texts(table: Table, column: Column, findings: FindingLog) -> Texts:
+def distinct_texts(table: Table, column: InputColumn, findings: FindingLog) -> Texts:
     """The parsed value of each distinct text of a text or choice column; "" where it was refused."""
     cells = table.cells[column.name]
     values = cells.texts.copy()
@@ -135,13 +135,13 @@ def distinct_texts(table: Table, column: Column, findings: FindingLog) -> Texts:
     return values
 
 
-def read_texts(table: Table, column: Column, findings: FindingLog) -> Texts:
+def read_texts(table: Table, column: InputColumn, findings: FindingLog) -> Texts:
     if column.name not in table.cells:
         return np.full(len(table), "", object)
     return distinct_texts(table, column, findings)[table.cells[column.name].codes]
 
 
-def read_numbers(table: Table, column: Column, numbers: NumberReader) -> Floats:
+def read_numbers(table: Table, column: InputColumn, numbers: NumberReader) -> Floats:
     return numbers.read(table, column) if column.name in table.cells else np.full(len(table), np.nan)
 
 

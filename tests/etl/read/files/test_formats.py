@@ -16,7 +16,7 @@ from bloodnet.region import limits
 from bloodnet_etl.read.files.grid import Merged
 from bloodnet_etl.read.files.workbook import Workbook
 from bloodnet_etl.read.region import read_region
-from tests.etl.regions import read, records, refusal, told
+from tests.etl.regions import read, records, refusal, warning_text
 
 UNCALCULATED = "#UNCALCULATED!"
 LINKS = [["from", "to", "capacity"], ["O", "C", 12.5], ["C", "A", ""]]
@@ -223,7 +223,7 @@ HISTORY_1904 = [["facility", "date", "units"], ["A", 44375, 3]]  # 44,375 days a
 def test_serial_dates_count_from_the_workbooks_own_first_day(tmp_path, data):
     region = read(tmp_path, {"demand_history.xls": data})
     assert records(region) == {("A", "2025-06-29", 3)}
-    assert '"44375" as 2025-06-29' in told(region)
+    assert '"44375" as 2025-06-29' in warning_text(region)
 
 
 def test_as_of_counts_from_the_workbooks_own_first_day(tmp_path):

@@ -5,7 +5,7 @@ import pytest
 
 from bloodnet_etl.fit.network import fit_network
 from tests.etl.read.stock.fridges import HEADER, SOUND, TWO_PRODUCTS, faults, read, shelves, table
-from tests.etl.regions import FACILITIES, told
+from tests.etl.regions import FACILITIES, warning_text
 
 FIVE = ("A", "O+", "2025-07-10", 5)
 BAGS = "Location,Unit No,ABO/Rh,Exp Date"
@@ -28,7 +28,7 @@ def test_a_row_a_bag(tmp_path):
 def test_rows_with_neither_a_count_nor_a_number(tmp_path):
     region = read(tmp_path, table(*["A,O+,2025-07-10"] * 2, header="facility,blood_group,expiry"))
     assert region.stock["units"].sum() == 2
-    assert "each row of stock counts as one unit" in told(region)
+    assert "each row of stock counts as one unit" in warning_text(region)
 
 
 def test_groups_across_with_no_expiry(tmp_path):
@@ -38,7 +38,7 @@ def test_groups_across_with_no_expiry(tmp_path):
         ("B", "A-", "2025-07-17", 2),
         ("B", "O+", "2025-07-17", 1),
     ]
-    assert "expire in 17 days, half of its shelf life: stock.csv (6 units)" in told(region)
+    assert "expire in 17 days, half of its shelf life: stock.csv (6 units)" in warning_text(region)
 
 
 def test_abo_and_rh_apart(tmp_path):
@@ -49,7 +49,7 @@ def test_abo_and_rh_apart(tmp_path):
 def test_subtotals_are_not_stock(tmp_path, subtotal):
     region = read(tmp_path, table(SOUND, subtotal))
     assert shelves(region) == [FIVE]
-    assert told(region) == "Totals rows were left out: stock.csv, row 3."
+    assert warning_text(region) == "Totals rows were left out: stock.csv, row 3."
 
 
 @pytest.mark.parametrize(
@@ -65,8 +65,8 @@ def test_subtotals_are_not_stock(tmp_path, subtotal):
 def test_the_same_bag_twice(tmp_path, again, left, words, step):
     region = read(tmp_path, table(*["A,W 1,O+,2025-07-10,Available", again][::step], header=BAGS + ",status"))
     assert [(facility, expiry) for facility, _, expiry, _ in shelves(region)] == left
-    assert words in told(region)
-    assert '"W 1"' in told(region)
+    assert words in warning_text(region)
+    assert '"W 1"' in warning_text(region)
 
 
 def test_the_parts_of_a_split_bag_differ(tmp_path):
@@ -87,7 +87,10 @@ def test_statuses(tmp_path):
     )
     region = read(tmp_path, stock, translations=translations)
     assert region.stock["units"].tolist() == [1, 32]
-    assert "Left out 30 units of red cells by status: stock.csv, rows 3, 4, 5, 6 (blank: 16, " in told(region)
+    assert (
+        "Left out 30 units of red cells by status: stock.csv, rows 3, 4, 5, 6 (blank: 16, "
+        in warning_text(region)
+    )
 
 
 def test_a_blank_status_counts_where_only_exceptions_are_marked(tmp_path):
@@ -116,8 +119,8 @@ def test_a_shelf_whose_units_are_all_left_out_is_listed_as_empty(tmp_path):
 def test_doubt_leaves_a_unit_out(tmp_path, row, words):
     region = read(tmp_path, table(SOUND, row))
     assert shelves(region) == [FIVE]
-    assert f"Left out 7 units of red cells {words}" in told(region)
-    assert "stock.csv, row 3" in told(region)
+    assert f"Left out 7 units of red cells {words}" in warning_text(region)
+    assert "stock.csv, row 3" in warning_text(region)
 
 
 @pytest.mark.parametrize(
@@ -150,7 +153,7 @@ def test_a_fault_stops_the_dispatch_and_not_the_plan(tmp_path, stock, words):
     assert words in faults(region)
     assert faults(region).startswith("stock.csv")
     assert region.stock.empty
-    assert "No dispatch of red cells can be made" in told(fit_network(region))
+    assert "No dispatch of red cells can be made" in warning_text(fit_network(region))
 
 
 def test_a_facility_may_say_that_it_holds_stock(tmp_path):
@@ -166,7 +169,7 @@ def test_a_fault_is_kept_to_its_product(tmp_path):
     region = read(tmp_path, table(*rows, header=WITH_PRODUCT), products=TWO_PRODUCTS)
     assert list(region.stock_faults) == ["platelets"]
     assert region.stock[["product", "units"]].to_numpy().tolist() == [["red cells", 5]]
-    assert 'not in the products table: stock.csv, rows 4, 5 ("cryo": 4)' in told(region)
+    assert 'not in the products table: stock.csv, rows 4, 5 ("cryo": 4)' in warning_text(region)
 
 
 def test_several_products_must_be_named(tmp_path):
@@ -203,7 +206,7 @@ def test_a_column_that_marks_bags_as_spoken_for(tmp_path, header, no, yes):
     stock = table(f"A,W1,O+,2025-07-10,{no}", f"A,W2,O+,2025-07-10,{yes}", header=f"{BAGS},{header}")
     region = read(tmp_path, stock)
     assert region.stock["unit_id"].tolist() == ["W1"]
-    assert f'1 unit of red cells that the column "{header}" marks' in told(region)
+    assert f'1 unit of red cells that the column "{header}" marks' in warning_text(region)
     assert len(read(tmp_path, stock, columns=f"table,column,header\nstock,ignore,{header}\n").stock) == 2
 
 

@@ -1,7 +1,7 @@
 import pytest
 
 from tests.etl.read.stock.fridges import HEADER, SOUND, faults, read, shelves, table
-from tests.etl.regions import told
+from tests.etl.regions import warning_text
 
 PLASMA = "product,shelf_life\nred cells,365\n"
 
@@ -70,7 +70,7 @@ def test_units_on_their_way(tmp_path):
     region = read(tmp_path, table(*rows, header=HEADER + ",available"))
     assert shelves(region) == [("A", "O+", "2025-07-10", 5), ("C", "", "2025-08-04", 9)]
     assert str(region.stock["available"].max().date()) == "2025-07-02"
-    assert "1 unit of red cells that will expire before they are available" in told(region)
+    assert "1 unit of red cells that will expire before they are available" in warning_text(region)
 
 
 def counted(folder, *days, **tables):

@@ -7,7 +7,7 @@ import pytest
 
 from bloodnet_etl.fit.stock import stock_problem
 from tests.etl.read.stock.fridges import HEADER, SOUND, TWO_PRODUCTS, faults, read, shelves, table
-from tests.etl.regions import LINKS, daily, history, refusal, told
+from tests.etl.regions import LINKS, daily, history, refusal, warning_text
 
 FIVE = ("A", "O+", "2025-07-10", 5)
 COUNT = "Group,Expiry,Qty\nO+,2025-07-10,{}\n"
@@ -34,7 +34,7 @@ def bags(*numbers, at="A"):
 def test_with_no_facility_column_the_stock_is_the_one_hospitals(tmp_path):
     region = read(tmp_path, COUNT.format(5), **ONE_HOSPITAL)
     assert shelves(region) == [FIVE]
-    assert 'one facility\'s: stock.csv as "A"' in told(region)
+    assert 'one facility\'s: stock.csv as "A"' in warning_text(region)
 
 
 @pytest.mark.parametrize(
@@ -130,9 +130,11 @@ def test_bags_that_another_column_shows_to_be_gone(tmp_path, header, free, gone)
 
 
 def test_rows_that_are_added_are_told(tmp_path):
-    assert "remove any that are doubles: stock.csv, row 3" in told(read(tmp_path, table(SOUND, SOUND)))
+    assert "remove any that are doubles: stock.csv, row 3" in warning_text(
+        read(tmp_path, table(SOUND, SOUND))
+    )
     stock = table(SOUND + ",Held", "A,O+,2025-07-10,9,Target", header=HEADER + ",Measure")
-    assert '"Target" 9, "Held" 5' in told(read(tmp_path, stock))
+    assert '"Target" 9, "Held" 5' in warning_text(read(tmp_path, stock))
 
 
 def test_a_whole_count_with_a_thousands_separator(tmp_path):
@@ -185,7 +187,7 @@ def test_typed_tables_are_laid_out_as_freely(tmp_path):
 
 def test_a_volume_beside_a_bag_number_in_the_history_is_told(tmp_path):
     rows = history(*daily([280], more=",W100001"), header="facility,date,Quantity,Unit No")
-    assert "may be its volume" in told(read(tmp_path, demand_history=rows))
+    assert "may be its volume" in warning_text(read(tmp_path, demand_history=rows))
 
 
 def test_the_headers_given_for_the_history_serve_the_stock(tmp_path):
@@ -197,7 +199,7 @@ def test_the_headers_given_for_the_history_serve_the_stock(tmp_path):
 def test_a_list_of_products_with_remarks_for_shelf_lives_gives_no_stock(tmp_path):
     region = read(tmp_path, files={"stock.csv": None}, products="product,shelf life\nRBC,35 days\n")
     assert not region.has_stock
-    assert "Not read" in told(region)
+    assert "Not read" in warning_text(region)
 
 
 @pytest.mark.parametrize(

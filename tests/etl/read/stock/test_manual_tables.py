@@ -3,10 +3,10 @@ import random
 
 import pytest
 
-from bloodnet.region.values.weekdays import read_weekdays
+from bloodnet.region.values.workdays import read_weekdays
 from tests.etl import regions
 from tests.etl.read.stock.fridges import HEADER, SOUND, TWO_PRODUCTS, faults, read, table
-from tests.etl.regions import refusal, told
+from tests.etl.regions import refusal, warning_text
 
 CALENDAR = "link,date,until,capacity"
 
@@ -21,7 +21,7 @@ def test_without_a_shelf_life_nothing_of_stock_is_read(tmp_path, products):
     region = read(tmp_path, "item\npens\n", others, products=products, links=links("weekdays", "often"))
     assert not region.has_stock
     assert (region.stock_faults, set(region.links["weekdays"])) == ({}, {""})
-    assert "shelf_life" in told(region)
+    assert "shelf_life" in warning_text(region)
 
 
 def test_products_need_a_stock_table(tmp_path):
@@ -107,7 +107,7 @@ def test_where_calendar_rows_overlap_the_lower_capacity_holds(tmp_path):
         for day in range((row.date.date() - start).days, (row.until.date() - start).days + 1)
     ]
     assert sorted(days) == sorted(lowest.items())
-    assert "the lower capacity holds" in told(region)
+    assert "the lower capacity holds" in warning_text(region)
 
 
 def test_a_closure_with_no_end_in_sight(tmp_path):

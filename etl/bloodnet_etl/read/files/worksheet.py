@@ -1,13 +1,12 @@
 """What the readers of all workbook formats share: their base class, and the `Worksheet` that they fill."""
 
 import datetime as dt
-import math
 
 import numpy as np
 
 from bloodnet.model.arrays import Texts
 from bloodnet.region import limits
-from bloodnet.region.values.numbers import read_number
+from bloodnet.region.values.numbers import is_number
 from bloodnet.region.values.text import UNCALCULATED, spreadsheet_error
 from bloodnet_etl.read.files.grid import Cells, Merged
 
@@ -69,7 +68,7 @@ class Worksheet:
                 raise Unreadable("its merged cells overlap. Unmerge them.")
             if not block.size or (value := block[0, 0]) == "":
                 continue
-            if isinstance(value, str) and not (shows_number(value) or spreadsheet_error(value)):
+            if isinstance(value, str) and not (is_number(value) or spreadsheet_error(value)):
                 block[:, 0] = Merged(value)
             else:
                 block[:, in_use[left : left + width]] = Merged(value)
@@ -117,8 +116,3 @@ def check_extent(height: int, width: int) -> None:
 def error_text(shown: str | None) -> str:
     """The text for an error cell: what it shows if that is a known error, or else "#ERROR!"."""
     return shown if shown and spreadsheet_error(shown) else "#ERROR!"
-
-
-def shows_number(text: str) -> bool:
-    number = read_number(text)
-    return not (math.isnan(number.point) and math.isnan(number.comma))

@@ -13,7 +13,7 @@ from bloodnet.findings import Code, FindingLog, counted, quoted
 from bloodnet.model.arrays import Flags, Ints
 from bloodnet.region.histories import day_numbers, key_numbers, stacked
 from bloodnet.region.tables import HISTORY_KEYS
-from bloodnet.region.values.products import is_no_demand
+from bloodnet.region.values.blood import is_no_demand
 from bloodnet_etl.read.tables.bags import bag_numbers, listed_again
 from bloodnet_etl.read.tables.table import Table
 
@@ -21,7 +21,7 @@ _IGNORE_UNITS = "to count each bag once, ignore that column in the columns table
 
 
 @dataclass(frozen=True, eq=False)
-class Listing:
+class ExportRecords:
     """An export's records before they are added up: their cells, their values, and whether each counts."""
 
     table: Table
@@ -34,12 +34,12 @@ class Listing:
     def lists_bags(self) -> bool:
         return "unit_id" in self.table.cells and bool((self.rows["units"] == 1).all())
 
-    def take(self, records: Flags) -> Listing:
+    def take(self, records: Flags) -> ExportRecords:
         rows = self.rows[records].reset_index(drop=True)
         return replace(self, table=self.table.take(records), rows=rows, is_counted=self.is_counted[records])
 
 
-def each_bag_once(listings: Sequence[Listing], findings: FindingLog) -> list[Listing]:
+def each_bag_once(listings: Sequence[ExportRecords], findings: FindingLog) -> list[ExportRecords]:
     """The listings, in which a bag with several rows counts only on the last."""
     result = list(listings)
     chosen = [at for at, listing in enumerate(listings) if len(listing.rows) and listing.lists_bags]
@@ -70,7 +70,7 @@ def each_bag_once(listings: Sequence[Listing], findings: FindingLog) -> list[Lis
 
 
 def _warn_of_replaced_bags(
-    listings: Sequence[Listing], parts: dict[int, slice], bags: Ints, source: Ints, findings: FindingLog
+    listings: Sequence[ExportRecords], parts: dict[int, slice], bags: Ints, source: Ints, findings: FindingLog
 ) -> None:
     """Warn where the bags that replace an export's are all different ones, as in two wards' exports."""
     keys = key_numbers(stacked([listings[at].rows for at in parts]), HISTORY_KEYS["demand_history"])
@@ -91,7 +91,7 @@ def _warn_of_replaced_bags(
             )
 
 
-def _without_repeats(listing: Listing, again: Flags, findings: FindingLog) -> Listing:
+def _without_repeats(listing: ExportRecords, again: Flags, findings: FindingLog) -> ExportRecords:
     table = listing.table
     if not again.any():
         return listing
@@ -110,7 +110,7 @@ def _without_repeats(listing: Listing, again: Flags, findings: FindingLog) -> Li
 
 
 def _warn_of_returned(
-    listings: Sequence[Listing],
+    listings: Sequence[ExportRecords],
     parts: dict[int, slice],
     bags: Ints,
     days: Ints,
@@ -139,7 +139,9 @@ def _warn_of_returned(
             )
 
 
-def _with_start_of_day(before: Listing, after: Listing, bags_before: Ints, bags_after: Ints) -> Listing:
+def _with_start_of_day(
+    before: ExportRecords, after: ExportRecords, bags_before: Ints, bags_after: Ints
+) -> ExportRecords:
     """Where one export ends in the middle of a day and the next goes on from there, both parts count."""
     days_before, days_after = day_numbers(before.rows), day_numbers(after.rows)
     shared = days_before == days_after.min()
