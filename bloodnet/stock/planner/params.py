@@ -19,8 +19,8 @@ import numpy as np
 Value = TypeVar("Value")
 
 
-def _tuned(value: Value, against: Value, most: float = np.inf) -> Value:
-    return field(default=value, metadata={"against": against, "most": most})
+def _tuned(value: Value, *, against: Value, earns: str = "", most: float = np.inf) -> Value:
+    return field(default=value, metadata={"against": against, "earns": earns, "most": most})
 
 
 @dataclass(frozen=True)
@@ -30,17 +30,17 @@ class Params:
     # --- How far the planner looks ahead, and in what detail
 
     # "An average day" is the mean of so many coming days.
-    average_days: int = _tuned(14, against=7, most=14)
+    average_days: int = _tuned(14, against=7, most=14, earns="+0.4 ± 1.1 | -0.2 ± 0.4")
     # Supply is planned for so many shelf lives, between FEWEST_PLAN_DAYS and MOST_PLAN_DAYS.
-    plan_shelf_lives: int = _tuned(2, against=1)
+    plan_shelf_lives: int = _tuned(2, against=1, earns="-2.0 ± 5.0 | 0")
     # The plan runs at least so many days past the outlook, as its own last days collect too little.
-    days_past_horizon: int = _tuned(7, against=0)
+    days_past_horizon: int = _tuned(7, against=0, earns="0 | +0.0 ± 3.2")
     # So many days after the lead time are planned one by one.
-    single_days: int = _tuned(6, against=2)
+    single_days: int = _tuned(6, against=2, earns="+7.1 ± 6.3 | +2.6 ± 3.9")
     # The days in each later time bucket. The last length repeats.
-    bucket_days: tuple[int, ...] = _tuned((2, 4, 7, 14, 21), against=(21,))
+    bucket_days: tuple[int, ...] = _tuned((2, 4, 7, 14, 21), against=(21,), earns="+1.2 ± 4.4 | +1.4 ± 4.5")
     # Buckets also end on so many of the days when stock is lowest, such as the last of a closure.
-    most_low_days: int = _tuned(2, against=0)
+    most_low_days: int = _tuned(2, against=0, earns="-1.1 ± 2.4 | -0.9 ± 2.7")
     # Stock counts as low once supply is so many days' demand behind.
     low_day_backlog: float = _tuned(2.0, against=0.0)
 

@@ -1,0 +1,69 @@
+"""The benchmarks of the orders, on too few days to judge by: they must run, and count rightly."""
+
+from dataclasses import fields, replace
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+from benchmarks import quality
+from benchmarks.constants import AGAINST, changed_params
+from benchmarks.stock_regions import PRODUCTS, SIZES
+from bloodnet.stock.planner import params
+from bloodnet.stock.planner.params import DEFAULT_PARAMS, Params
+from bloodnet.stock.planner.plan import plan_orders
+from tests.stock.problems import planned
+
+SMALLEST = next(iter(SIZES))
+
+
+@pytest.fixture(autouse=True)
+def few_days(monkeypatch):
+    monkeypatch.setattr(quality, "WARM_UP_DAYS", 1)
+    monkeypatch.setattr(quality, "SCORED_DAYS", 3)
+
+
+def test_every_policy_is_scored_on_the_same_days_after_the_warm_up():
+    case = quality.Case("platelets", SMALLEST, seed=0)
+    scores = quality.compare(case).set_index("policy")
+    assert (scores["demand"] == sum(day.demand.sum() for day in list(case.past().days())[1:])).all()
+    assert scores.loc["safety stock", "avoidable"] <= scores.loc["days of stock", "avoidable"]
+
+
+def test_the_unavoidable_cost_is_the_hall_the_test_and_the_van():
+    past = quality.Case("red cells", SMALLEST, seed=0).past()
+    links = past.problem.network.links
+    vans = links.cost_linear[[name.startswith("van") for name in links.id]]
+    making = (PRODUCTS["red cells"].collection_cost + 45) / 0.96
+    assert making + vans.min() < quality.cheapest_unit(past) < making + vans.max()
+
+
+def test_the_margin_is_students_t_on_the_logarithms():
+    # The logarithms are −0.1, 0 and 0.1, and t is 4.303 for two degrees of freedom.
+    half_width = 4.303 * 0.1 / np.sqrt(3)
+    lowest, highest = 2 * np.exp([-half_width, half_width])
+    assert quality.mean_ratio(2 * np.exp([-0.1, 0, 0.1])) == pytest.approx(
+        (2, (highest - lowest) / 2), rel=1e-3
+    )
+
+
+@pytest.mark.parametrize("product", PRODUCTS)
+def test_other_constants_give_other_orders_that_can_still_be_carried_out(product):
+    problem, others = (
+        quality.Case(product, SMALLEST, seed=0).past().problem,
+        replace(DEFAULT_PARAMS, **AGAINST),
+    )
+    assert planned(problem, lambda morning: plan_orders(morning, others)).orders != planned(problem).orders
+
+
+def test_a_constant_is_tried_at_the_value_given_and_a_wrong_one_is_refused():
+    assert changed_params("fairness=0.3") == ("fairness", Params(fairness=0.3))
+    for argument, words in (("fairnes", "There is no constant fairnes"), ("fairness=-1", "must be from 0")):
+        with pytest.raises(SystemExit, match=words):
+            changed_params(argument)
+
+
+def test_each_constant_is_used():
+    file = Path(params.__file__)
+    source = "".join(each.read_text("utf-8") for each in file.parents[1].rglob("*.py") if each != file)
+    assert [each.name for each in fields(Params) if f"params.{each.name}" not in source] == []
