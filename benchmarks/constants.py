@@ -46,7 +46,9 @@ def main(arguments: list[str]) -> None:
         for name, params in changes:
             ratios = np.array(list(pool.map(partial(avoidable_cost, params), CASES))) / usual
             by_product = map(mean_ratio, np.split(ratios, len(PRODUCTS)))
-            figures = (f"{100 * (mean - 1):+.1f} ± {100 * margin:.1f}" for mean, margin in by_product)
+            figures = (
+                f"{100 * (mean - 1):+.1f} ± {100 * (high - low) / 2:.1f}" for mean, low, high in by_product
+            )
             print(name, getattr(params, name), *figures, sep=" | ", flush=True)
 
 

@@ -111,11 +111,11 @@ def compare(case: Case) -> pd.DataFrame:
     return pd.DataFrame(scores).T.rename_axis("policy").reset_index().assign(**case._asdict())
 
 
-def mean_ratio(ratios: Sequence[float]) -> tuple[float, float]:
-    """The geometric mean, and half the width of its confidence interval by Student's t."""
+def mean_ratio(ratios: Sequence[float]) -> Floats:
+    """The geometric mean, and the two ends of its confidence interval by Student's t on the logarithms."""
     logs = np.log(ratios)
     half_width = stats.t.ppf((1 + CONFIDENCE) / 2, len(logs) - 1) * stats.sem(logs)
-    return float(np.exp(logs.mean())), float(np.exp(logs.mean()) * np.sinh(half_width))
+    return np.exp(logs.mean() + np.array([0, -half_width, half_width]))
 
 
 def main() -> None:
@@ -128,9 +128,14 @@ def main() -> None:
     parts = [(*key, ratios.loc[key]) for key in each_combination(PRODUCTS, SIZES)] + [("both", "all", ratios)]
     print_table(
         f"bloodnet's avoidable cost, as a share of each rule's, over {len(SEEDS)} seeds",
-        f"product | region | {' | '.join(rules)}",
+        f"product | region | {' | '.join(rules)} | worst seed against safety stock",
         [
-            [product, size, *("{:.2f} ± {:.2f}".format(*mean_ratio(part[rule])) for rule in rules)]
+            [
+                product,
+                size,
+                *("{:.2f} ({:.2f}-{:.2f})".format(*mean_ratio(part[rule])) for rule in rules),
+                f"{part['safety stock'].max():.2f}",
+            ]
             for product, size, part in parts
         ],
     )

@@ -38,7 +38,7 @@ def run_until_call(action, db, fatal_call, calls):
     # Generators count each time that they go on, so they put kills in the middle of the bulk inserts.
     watched = (
         "insert",
-        "insert_whole",
+        "insert_columns",
         "do_execute",
         "do_commit",
         "do_close",

@@ -113,15 +113,16 @@ def dispatch(
         )
     if entry:
         prepared = _refuse_if_no_job(handler.refuse_stale(entry, tables, prepared))
-    jobs = jobs_of(prepared)
-    if entry and scenario.steps():
-        jobs = {name: handler.with_baseline_warnings(tables, job) for name, job in jobs.items()}
-    solved = handler.solve(tables, jobs)
-    finished = [solved[name] if isinstance(each, Job) else each for name, each in prepared.items()]
-    dispatches = [
-        handler.store(entry, each) if entry and not dry_run else handler.narrowed(each.unstored())
-        for each in finished
-    ]
+    dispatches = []
+    for batch in handler.batches(prepared):
+        jobs = jobs_of(batch)
+        if entry and scenario.steps():
+            jobs = {name: handler.with_baseline_warnings(tables, job) for name, job in jobs.items()}
+        solved = handler.solve(tables, jobs) if jobs else {}
+        for name, each in batch.items():
+            finished = solved[name] if isinstance(each, Job) else each
+            run = handler.store(entry, finished) if entry and not dry_run else finished.unstored()
+            dispatches.append(handler.narrowed(run))
     _raise_failures(dispatches)
     return dispatches
 
@@ -186,7 +187,7 @@ def _refuse_if_no_job(prepared: Prepared[ProductProblem]) -> Prepared[ProductPro
 
 
 class DispatchHandler(RunHandler[ProductProblem, Dispatch]):
-    """A dispatch: one product's checked orders for one morning. The products are planned together."""
+    """A dispatch: one product's checked orders for one morning."""
 
     run_type = Dispatch
     output_suffixes = (".csv", ".xlsx", ".html")

@@ -3,7 +3,7 @@
 A run is made in three steps, by a command and by `nightly` alike:
 
     prepare   region → a `Job` for each run, with its fitted inputs
-    solve     jobs → a `FinishedRun` for each, with its results or the reason why it has none
+    solve     a batch of jobs → a `FinishedRun` for each, with its results or the reason why it failed
     store     `FinishedRun` → the sealed `RunRecord`
 
 To add a kind, subclass `RunHandler` and list it in `_HANDLERS`. Its rows go in `bloodnet.store.runs`.
@@ -95,6 +95,13 @@ class RunHandler(ABC, Generic[InputsType, RunType]):
     ) -> Prepared[InputsType]:
         """Refuse the jobs whose inputs the region's earlier loads show to be out of date."""
         return prepared
+
+    def batches(self, prepared: Prepared[InputsType]) -> list[Prepared[InputsType]]:
+        """The runs that must be solved together. While products share nothing, each is a batch of its own.
+
+        A batch is stored before the next is solved, so a crash or a time limit costs no other its results.
+        """
+        return [{product: each} for product, each in prepared.items()]
 
     @abstractmethod
     def solve(self, region: Region, jobs: Mapping[str, Job[InputsType]]) -> dict[str, FinishedRun]:

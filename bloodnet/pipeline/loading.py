@@ -53,7 +53,7 @@ def load(
 
 
 def _any_network(region: Region) -> Network:
-    """One product's faults must not keep the others' stock and history out."""
+    """The first product's network that can be fitted. One product's faults must not stop the load."""
     if not region.has_stock:
         return fit_network(region)
     *others, last = stock_products(region)
@@ -123,7 +123,7 @@ def _source(path: Path) -> str:
 
 
 def path_of(region: RegionName) -> Path | None:
-    """None where it is no path, and so a loaded region's name."""
+    """The path of the region's files, or None if it is given by the name under which it is loaded."""
     is_path = region is not None and (isinstance(region, os.PathLike) or os.path.exists(region))
     return Path(region) if region is not None and is_path else None
 

@@ -113,7 +113,7 @@ def _region_rows(database: Database, name: str, reports: str | os.PathLike[str] 
         return [_unstored_failure(name, "", error)]
     outcomes: list[tuple[_Outcome, Row]] = []
     rows: list[Row] = []
-    for product, each in tonight.items():
+    for product, each in tonight:
         try:
             outcome = each if isinstance(each, _Outcome) else _store(handler, entry, each)
             rows.append(_logged_row(handler, outcome))
@@ -131,8 +131,11 @@ def _handler(database: Database, has_stock: bool) -> Handler:
 
 def _make_runs(
     database: Database, entry: RegionEntry, products_before: Sequence[str]
-) -> tuple[Handler, Mapping[str, FinishedRun | _Outcome]]:
-    """By product: tonight's run, which is yet to be stored, or the outcome that nothing has changed."""
+) -> tuple[Handler, Iterable[tuple[str, FinishedRun | _Outcome]]]:
+    """Each product with tonight's run, or with the outcome that nothing has changed.
+
+    A batch is solved only when the caller gets to it, and so after the earlier ones are stored.
+    """
     started_at = utc_now()
     try:
         handler, region, prepared = _reload_and_prepare(database, entry, started_at)
@@ -140,17 +143,27 @@ def _make_runs(
         # With no region to go by, each product of the last load gets a failed run.
         handler = _handler(database, bool(products_before))
         request, reason = RunRequest(handler.run_type.kind, entry.name, started_at), reason_for(error)
-        return handler, {
-            product: FinishedRun(replace(request, product=product), reason=reason)
+        return handler, [
+            (product, FinishedRun(replace(request, product=product), reason=reason))
             for product in products_before or [""]
-        }
+        ]
     dropped = _dropped_product_warnings(products_before, region)
-    tonight: dict[str, FinishedRun | _Outcome | _Due] = {}
-    for product, each in prepared.items():
-        each = replace(each, findings=(*dropped, *each.findings))
-        tonight[product] = _compare_with_latest(handler, region, each) if isinstance(each, Job) else each
-    solved = _solve(handler, region, {name: due for name, due in tonight.items() if isinstance(due, _Due)})
-    return handler, {name: solved[name] if isinstance(each, _Due) else each for name, each in tonight.items()}
+    prepared = {name: replace(each, findings=(*dropped, *each.findings)) for name, each in prepared.items()}
+    return handler, (
+        run for batch in handler.batches(prepared) for run in _make_batch(handler, region, batch)
+    )
+
+
+def _make_batch(
+    handler: Handler, region: Region, batch: Prepared[Any]
+) -> list[tuple[str, FinishedRun | _Outcome]]:
+    compared = {
+        name: _compare_with_latest(handler, region, each) if isinstance(each, Job) else each
+        for name, each in batch.items()
+    }
+    due = {name: each for name, each in compared.items() if isinstance(each, _Due)}
+    solved = _solve(handler, region, due) if due else {}
+    return [(name, solved[name] if isinstance(each, _Due) else each) for name, each in compared.items()]
 
 
 def _reload_and_prepare(
@@ -218,9 +231,6 @@ def _compare_with_latest(handler: Handler, region: Region, job: Job[Any]) -> _Ou
 
 
 def _solve(handler: Handler, region: Region, due: Mapping[str, _Due]) -> dict[str, FinishedRun]:
-    """Solve the jobs together. After a bug, solve each alone, so that only the one that sets it off fails."""
-    if not due:
-        return {}
     try:
         solved = handler.solve(region, {product: each.job for product, each in due.items()})
         for product, (job, findings) in due.items():
@@ -229,9 +239,7 @@ def _solve(handler: Handler, region: Region, due: Mapping[str, _Due]) -> dict[st
                 run, findings=(*run.findings, *findings, *handler.change_warnings(job, run))
             )
     except Exception as error:
-        if len(due) == 1:
-            return {product: each.job.failed(reason_for(error)) for product, each in due.items()}
-        return {product: _solve(handler, region, {product: each})[product] for product, each in due.items()}
+        return {product: each.job.failed(reason_for(error)) for product, each in due.items()}
     return solved
 
 

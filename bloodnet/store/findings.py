@@ -32,7 +32,7 @@ def findings_json(findings: Sequence[Finding]) -> str:
 
 
 def findings_from_json(texts: str, fields: str | None) -> tuple[Finding, ...]:
-    """From a region's columns `warnings` and `findings`. No text is lost if the second is the shorter."""
+    """From a region's columns `warnings` and `findings`. A warning with no entry gets the default code."""
     of_each = chain(json.loads(fields or "[]"), repeat((None, None, None)))
     return tuple(_finding(text, *own) for text, own in zip(json.loads(texts), of_each, strict=False))
 

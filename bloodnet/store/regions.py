@@ -129,7 +129,7 @@ _FAILING_PRODUCTS = (
 
 
 def region_summaries(connection: sa.Connection) -> pd.DataFrame:
-    """Where a product's newest dispatch failed, that is the latest run: another product must not hide it."""
+    """A row for each region, with its latest run. A product whose newest dispatch failed comes first."""
     # A series at a time, so that each end is one step in the index and not a scan of the history.
     series_end = sa.select(sa.func.max(demand_history.c.date)).where(
         demand_history.c.series_id == demand_series.c.series_id

@@ -42,9 +42,7 @@ def test_the_margin_is_students_t_on_the_logarithms():
     # The logarithms are −0.1, 0 and 0.1, and t is 4.303 for two degrees of freedom.
     half_width = 4.303 * 0.1 / np.sqrt(3)
     lowest, highest = 2 * np.exp([-half_width, half_width])
-    assert quality.mean_ratio(2 * np.exp([-0.1, 0, 0.1])) == pytest.approx(
-        (2, (highest - lowest) / 2), rel=1e-3
-    )
+    assert quality.mean_ratio(2 * np.exp([-0.1, 0, 0.1])) == pytest.approx([2, lowest, highest], rel=1e-3)
 
 
 @pytest.mark.parametrize("product", PRODUCTS)

@@ -99,3 +99,19 @@ def test_files_that_cannot_be_read_fail_every_product(sqlite, bank):
     write_tables(bank, links=[*LINKS, ("x", "Store", "Nowhere")])
     assert outcomes(sqlite) == {"platelets": "failed", "red cells": "failed"}
     assert count(sqlite, "run_summary") == 0
+
+
+@pytest.mark.parametrize("command", [bloodnet.dispatch, bloodnet.nightly])
+def test_a_product_is_stored_before_the_next_is_planned(sqlite, bank, monkeypatch, command):
+    plan_orders = dispatching.plan_orders
+
+    def interrupted(problem):
+        if any(each.product.name == "red cells" for each in problem.products):
+            raise KeyboardInterrupt
+        return plan_orders(problem)
+
+    bloodnet.load(bank, db=sqlite)
+    monkeypatch.setattr(dispatching, "plan_orders", interrupted)
+    with pytest.raises(KeyboardInterrupt):
+        command(db=sqlite)
+    assert bloodnet.runs(db=sqlite)[["product", "status"]].values.tolist() == [["platelets", "checked"]]

@@ -187,6 +187,25 @@ def test_the_later_stages_load_each_van_to_last_until_the_next_trip_of_the_sched
     assert sent(plan(region("")), "Store>A") == sent(plan(region("Mon Thu")), "Store>A") == 30
 
 
+@pytest.mark.parametrize("no_shelf", [(), ("A",)])
+def test_a_van_that_the_schedule_drops_is_as_one_that_the_calendar_closes(monkeypatch, no_shelf):
+    """A dearer van takes over at a hospital with a shelf. One with none goes unserved."""
+
+    def region(*calendar):
+        links = [SUPPLY, VANS[0], link("Store", "A", "taxi", cost_linear=50)]
+        stock = [("Store", "", 20, 90)]
+        return problem(links, {"A": 10}, stock, dispersion=0, no_shelf=no_shelf, calendar=calendar)
+
+    closed = region(("Store>A", 0, 30, 0))
+
+    def without_the_van(products, sourcings, params):
+        return [schedule_on(products[0], sourcings[0], product_data(closed).link_capacity, params)]
+
+    usual, by_calendar = (plan_orders(StockProblem((each,))) for each in (region(), closed))
+    monkeypatch.setattr("bloodnet.stock.planner.plan.schedule_trips", without_the_van)
+    assert plan_orders(StockProblem((region(),))).lines == by_calendar.lines != usual.lines
+
+
 @pytest.mark.parametrize("change", [{"fairness": -0.1}, {"terminal_value": 1.5}, {"queue_grid": (1, 1)}])
 def test_a_constant_out_of_its_range_is_refused(change):
     with pytest.raises(ValueError, match=f"{next(iter(change))} must be"):

@@ -32,7 +32,6 @@ from bloodnet.stock.planner.sampled_costs import sampled_costs, shelves_with_was
 from bloodnet.stock.planner.supply import SupplyPlan, Transfers
 from bloodnet.stock.planner.trips import Schedule
 from bloodnet.stock.product_data import Lots, ProductData
-from bloodnet.stock.sourcing import Sourcing
 
 
 class Allocation(NamedTuple):
@@ -69,16 +68,11 @@ class Shipments(NamedTuple):
 
 
 def allocate(
-    data: ProductData,
-    sourcing: Sourcing,
-    schedule: Schedule,
-    supply: SupplyPlan,
-    lots: Lots,
-    residual_capacity: Floats,
-    params: Params,
+    schedule: Schedule, supply: SupplyPlan, lots: Lots, residual_capacity: Floats, params: Params
 ) -> Allocation:
     """`lots` includes today's collections, and `residual_capacity` is what they leave of each [link, day]."""
-    prices = shadow_prices(data, sourcing, schedule, supply, params)
+    data, sourcing = schedule.data, schedule.sourcing
+    prices = shadow_prices(schedule, supply, params)
     lots = lots.only(lots.arrival < schedule.protection_interval[lots.shelf, 0])
     all_bands = np.array(params.life_bands)
     bands = np.unique(all_bands[band_of(all_bands, np.append(lots.life, prices.fresh_life))])
@@ -138,7 +132,11 @@ def define_shipments(model: AllocationModel, residual_capacity: Floats, cluster:
 
 
 def _is_offered(model: AllocationModel, lane_capacity: Floats, cluster: Ints) -> Flags:
-    """[lane]. One between two clusters of zones would join their programs, so it waits until it is needed."""
+    """[lane]: whether it gets variables.
+
+    A lane between two clusters of zones would join their programs into one slower one. So it gets variables
+    only if it is a usual lane, or its target is short of stock.
+    """
     data, sourcing, zones, lanes = model.data, model.sourcing, model.sourcing.zones, model.data.lanes
     donors, patients = _pools(data)
     mean, variance = _protected_demand(model, model.protection_interval, donors, patients)

@@ -41,9 +41,8 @@ class ShadowPrices(NamedTuple):
     by_day: Floats  # [shelf, group, day]: of one more unit in the zone, on each of the next few days alone
 
 
-def shadow_prices(
-    data: ProductData, sourcing: Sourcing, schedule: Schedule, supply: SupplyPlan, params: Params
-) -> ShadowPrices:
+def shadow_prices(schedule: Schedule, supply: SupplyPlan, params: Params) -> ShadowPrices:
+    data, sourcing = schedule.data, schedule.sourcing
     product, costs, zone = data.product, sourcing.costs, sourcing.zones.of_shelf
 
     def by_shelf(by_zone: Floats, in_no_zone: Floats | float) -> Floats:
@@ -216,8 +215,8 @@ def _transshipment_cost(basis: CostBasis, days: Ints, unused: Floats) -> Floats:
 def _lost_pooling(basis: CostBasis, is_spare: Floats) -> Floats:
     """[shelf, group]. A unit at the depot can still go wherever the next days' need turns out to be.
 
-    One at a hospital cannot, for as long as the hospital has used less than one σ of its demand. With w that
-    chance on each day, it must earn b = Σ w·(the day's price − b) today.
+    One at a hospital cannot, for as long as it is spare: until the hospital has used one σ of its demand.
+    With w that chance on each day, lost pooling = Σ w × the day's price / (1 + Σ w).
     """
     lost = (is_spare * basis.prices.by_day).sum(axis=-1) / (1 + is_spare.sum(axis=-1))
     return np.asarray((lost + AVOID * basis.sourcing.costs.scale) * ~basis.sourcing.zones.is_depot[:, None])

@@ -1,9 +1,13 @@
 """Every constant of dispatch. None of them changes whether the orders can be carried out.
 
-`Params` holds those that shape the planner's orders. Each was set by judgement, on synthetic regions. Beside
-each stands what it earns: by how many percent the avoidable cost rises if it has the value `against`, for red
-cells | for platelets, with a 95% margin. A figure within its margin has not been shown to matter.
-`python -m benchmarks.constants` measures them; docs/benchmarks.md has the method.
+`Params` holds those that shape the planner's orders. Each was set by judgement, on synthetic regions.
+
+    single_days: int = _tuned(6, against=2, earns="+7.1 ± 6.3 | +2.6 ± 3.9")
+
+This says that with 2 in place of 6, the avoidable cost rises by 7.1% for red cells and by 2.6% for platelets.
+The margins are 95%, so a figure within its margin has not been shown to matter. A plain 0 is under 0.05%.
+That cost puts no price on a missed minimum or on unfairness, so it does not show what the constants for those
+are worth. `python -m benchmarks.constants` measures them; docs/benchmarks.md has the method.
 
 The constants after it are limits, tolerances and tie-breaks, or belong to the projection or the order-up-to
 rule. They are not tuned.
@@ -42,12 +46,12 @@ class Params:
     # Buckets also end on so many of the days when stock is lowest, such as the last of a closure.
     most_low_days: int = _tuned(2, against=0, earns="-1.1 ± 2.4 | -0.9 ± 2.7")
     # Stock counts as low once supply is so many days' demand behind.
-    low_day_backlog: float = _tuned(2.0, against=0.0)
+    low_day_backlog: float = _tuned(2.0, against=0.0, earns="+0.9 ± 2.7 | -0.6 ± 2.2")
 
     # --- Sourcing and trips
 
     # A lane is a usual one if it brings more than this share of a shelf's supply.
-    usual_lane_share: float = _tuned(0.02, against=0.3, most=1)
+    usual_lane_share: float = _tuned(0.02, against=0.3, most=1, earns="0 | 0")
     # A shelf depends on a lane that brings more than this share. Transfers on it are planned in full detail.
     main_lane_share: float = _tuned(0.3, against=0.02, most=1)
     # A shelf is stocked to last until its next van, but for at most so many days.

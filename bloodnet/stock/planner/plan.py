@@ -1,13 +1,16 @@
 """How a night's orders are made: five stages, each of which takes the values that the earlier ones return.
 
-    stage        decides                                              for           in
-    sourcing     who usually supplies whom                            each product  ../sourcing.py
+    stage        decides                                              sees          in
+    sourcing     who usually supplies whom                            one product   ../sourcing.py
     trips        the days on which each van and donor session goes    all products  trips.py
     supply       the coming weeks' collections, and a unit's price    all products  supply.py
-    allocation   where each unit does most good this morning          each product  allocation.py
-    rounding     whole units, of exact expiry                         each product  rounding.py
+    allocation   where each unit does most good this morning          one product   allocation.py
+    rounding     whole units, of exact expiry                         one product   rounding.py
 
 Each of those files opens with its model. Every constant is in params.py.
+
+Products share no van and no donors today. So the stages that see them all still plan each alone, and the
+commands pass in one at a time: see `RunHandler.batches`.
 
 Where a new cost goes depends on what it is paid for:
 
@@ -51,20 +54,21 @@ def plan_orders(problem: StockProblem, params: Params = DEFAULT_PARAMS) -> Order
     products = [product_data(each, params) for each in problem.products]
     sourcings = [find_sourcing(data, params) for data in products]
     schedules = schedule_trips(products, sourcings, params)
-    supplies = plan_supply(products, sourcings, schedules, params)
+    supplies = plan_supply(schedules, params)
 
     lines: list[Order] = []
     findings = {}
-    for data, sourcing, schedule, supply in zip(products, sourcings, schedules, supplies, strict=True):
+    for schedule, supply in zip(schedules, supplies, strict=True):
+        data = schedule.data
         # Collections are made whole first: they use the links too, and some can be sent on this morning.
-        collected, residual_capacity = round_collections(data, sourcing.zones, schedule, supply.collected)
+        collected, residual_capacity = round_collections(schedule, supply.collected)
         lots = data.stock.joined(collected_lots(data.problem, data.routes, collected[:, 0]))
-        allocation = allocate(data, sourcing, schedule, supply, lots, residual_capacity, params)
+        allocation = allocate(schedule, supply, lots, residual_capacity, params)
         shipments = round_shipments(data, lots, allocation, residual_capacity)
 
         lines += _collection_orders(data, collected)
         lines += (data.shipment(problem.date, *shipment) for shipment in shipments)
-        findings[data.product.name] = tuple(supply_findings(data, sourcing.zones, supply))
+        findings[data.product.name] = tuple(supply_findings(data, schedule.sourcing.zones, supply))
     return Orders(tuple(lines), findings)
 
 

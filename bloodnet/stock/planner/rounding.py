@@ -19,7 +19,6 @@ from bloodnet.stock.planner.marginal_costs import band_of
 from bloodnet.stock.planner.params import COLLECTION_TOLERANCE, NEGLIGIBLE_UNITS, TOLERANCE
 from bloodnet.stock.planner.trips import Schedule
 from bloodnet.stock.product_data import Lots, ProductData
-from bloodnet.stock.sourcing import Zones
 
 Move = tuple[int, int, int]  # lane, group, and band or life
 
@@ -38,9 +37,10 @@ class Shipment(NamedTuple):
     units: int
 
 
-def round_collections(data: ProductData, zones: Zones, schedule: Schedule, planned: Floats) -> Collections:
+def round_collections(schedule: Schedule, planned: Floats) -> Collections:
     """`planned` is [route, day]. Today's is rounded within each zone and group, and later days' by route."""
-    routes, residual, horizon = data.routes, schedule.link_capacity.copy(), data.problem.horizon
+    data, zones = schedule.data, schedule.sourcing.zones
+    routes, residual, horizon = data.routes, data.link_capacity.copy(), data.problem.horizon
     today = np.floor(planned[:, 0] + COLLECTION_TOLERANCE).astype(int)
     np.subtract.at(residual, (routes.leg_link, routes.leg_day), today[routes.leg_path])
     zone_and_group = zones.of_shelf[routes.target] * (data.shape[1] + 1) + data.route_group

@@ -41,7 +41,7 @@ from bloodnet.stock.planner.supply_costs import define_minimum_stock, define_out
 from bloodnet.stock.planner.supply_model import Balances, SupplyModel, define_balances, supply_model
 from bloodnet.stock.planner.trips import Schedule
 from bloodnet.stock.product_data import ProductData
-from bloodnet.stock.sourcing import Sourcing, Zones
+from bloodnet.stock.sourcing import Zones
 
 
 class Transfers(NamedTuple):
@@ -66,14 +66,9 @@ class SupplyPlan:
     price_by_day: Floats
 
 
-def plan_supply(
-    products: Sequence[ProductData],
-    sourcings: Sequence[Sourcing],
-    schedules: Sequence[Schedule],
-    params: Params,
-) -> list[SupplyPlan]:
+def plan_supply(schedules: Sequence[Schedule], params: Params) -> list[SupplyPlan]:
     """A plan for each product. Each has donors of its own, so each is a program of its own."""
-    return [_solve(supply_model(*each, params)) for each in zip(products, sourcings, schedules, strict=True)]
+    return [_solve(supply_model(schedule, params)) for schedule in schedules]
 
 
 def _solve(model: SupplyModel) -> SupplyPlan:
@@ -254,7 +249,7 @@ def define_capacities(model: SupplyModel, flows: list[LinkFlow]) -> None:
     """Collections and transfers share each link's capacity, and its rising cost."""
     data, buckets = model.data, model.buckets
     most = SUPPLY_CURVE_DAYS * data.demand.average.sum() + data.shelves.minimum.sum()
-    capacity = buckets.total(model.schedule.link_capacity)
+    capacity = buckets.total(data.link_capacity)
     define_link_limits(model.program, data.network, flows, capacity, buckets.length, most, model.params)
 
 

@@ -49,9 +49,9 @@ class SupplyModel:
         return self.buckets.last >= self.data.product.shelf_life
 
 
-def supply_model(data: ProductData, sourcing: Sourcing, schedule: Schedule, params: Params) -> SupplyModel:
+def supply_model(schedule: Schedule, params: Params) -> SupplyModel:
     """With no variable or constraint yet."""
-    zones = sourcing.zones
+    data, sourcing, zones = schedule.data, schedule.sourcing, schedule.sourcing.zones
     mean, variance = zones.total(data.demand.mean), zones.total(data.demand.variance)
     low = low_days(mean.sum(axis=1), schedule.supply_capacity.sum(axis=1), schedule.lead_time, params)
     buckets = time_buckets(data.days, int(schedule.lead_time.max(initial=0)), low, params)
@@ -78,7 +78,8 @@ class Balances(NamedTuple):
     # ABSENT.
     arrival_rows: Ints
     due_rows: Ints
-    # [2, zone, group, bucket]. These rows take all demand as issued from its own group, until told otherwise.
+    # [2, zone, group, bucket]. These rows take all demand as issued from its own group. `define_shortage`
+    # corrects them for substitutes and shortage.
     outflow_rows: Ints
     outdating: Outdating  # of the stock that exists already
     may_expire: Flags

@@ -6,7 +6,7 @@ Constraints: a link runs only on its weekdays, and as the calendar allows.
 
 So every link runs whenever it is open. A fixed cost for a van or a session belongs in `schedule_trips`, which
 sees every product: it would set a link's capacity to 0 on the days that are not worth a trip. The later
-stages read capacities only from the `Schedule`, and so would load each van to last until the next one. That
+stages know a product only by its `Schedule`, and so would load each van to last until the next one. That
 keeps yes-or-no choices out of the supply program, whose duals the allocation needs.
 """
 
@@ -18,15 +18,16 @@ import numpy as np
 from bloodnet.model.arrays import Floats, Ints, next_true
 from bloodnet.stock.paths import NONE
 from bloodnet.stock.planner.params import AMPLE_SUPPLY_DAYS, Params
-from bloodnet.stock.product_data import ProductData
-from bloodnet.stock.sourcing import Sourcing
+from bloodnet.stock.product_data import ProductData, with_link_capacity
+from bloodnet.stock.sourcing import Sourcing, find_sourcing
 
 
 @dataclass(frozen=True, eq=False)
 class Schedule:
     """When one product can move, and how much of it."""
 
-    link_capacity: Floats  # [link, day]; 0 on a day with no trip
+    data: ProductData  # its `link_capacity` is 0 on a day with no trip
+    sourcing: Sourcing  # by the trips that run
     route_capacity: Floats  # [route, day]
     lane_capacity: Floats  # [lane, day]
     supply_capacity: Floats  # [zone, group, day]: the most that could be collected for it
@@ -49,6 +50,10 @@ def schedule_trips(
 
 def schedule_on(data: ProductData, sourcing: Sourcing, link_capacity: Floats, params: Params) -> Schedule:
     """The schedule, if the links run on the days when their `link_capacity` is above 0."""
+    if not np.array_equal(link_capacity, data.link_capacity):
+        # Without its usual van, a hospital may have another supplier.
+        data = with_link_capacity(data, link_capacity, params)
+        sourcing = find_sourcing(data, params)
     routes, lanes, usual = data.routes, data.lanes, sourcing.is_usual_lane
     route_capacity, lane_capacity = (paths.capacity(link_capacity, data.days) for paths in (routes, lanes))
     travel_days = np.zeros(data.shape[0], int)
@@ -57,7 +62,8 @@ def schedule_on(data: ProductData, sourcing: Sourcing, link_capacity: Floats, pa
     is_certain = (routes.multiplier == 1) & ((data.route_group != NONE) | (data.donor_share.max() == 1))
     route_days = routes.days + ((routes.days == 0) & ~is_certain & ~data.shelves.has_patients[routes.target])
     return Schedule(
-        link_capacity=link_capacity,
+        data=data,
+        sourcing=sourcing,
         route_capacity=route_capacity,
         lane_capacity=lane_capacity,
         supply_capacity=_supply_capacity(data, sourcing, route_capacity, lane_capacity),

@@ -99,7 +99,7 @@ def copy_exports(export: Path, folder: Path, findings: FindingLog) -> list[Path]
 
 
 def _name_of_copy(file: Path) -> str:
-    """A name that sorts first, since of two exports that overlap, the later name wins.
+    """A name that sorts first, since where exports overlap, the file whose name sorts last wins.
 
     The reader recognizes a file's format by its content, but skips a name with an unknown suffix.
     """
