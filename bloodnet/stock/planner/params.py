@@ -53,22 +53,24 @@ class Params:
     # A lane is a usual one if it brings more than this share of a shelf's supply.
     usual_lane_share: float = _tuned(0.02, against=0.3, most=1, earns="0 | 0")
     # A shelf depends on a lane that brings more than this share. Transfers on it are planned in full detail.
-    main_lane_share: float = _tuned(0.3, against=0.02, most=1)
+    main_lane_share: float = _tuned(0.3, against=0.02, most=1, earns="-0.1 ± 0.6 | +0.1 ± 0.9")
     # A shelf is stocked to last until its next van, but for at most so many days.
-    longest_protection_interval: int = _tuned(14, against=28)
+    longest_protection_interval: int = _tuned(14, against=28, earns="0 | 0")
     # A unit that is transshipped before it expires still loses this share of its value, by being old.
-    transshipment_loss: float = _tuned(0.2, against=0.0, most=1)
+    transshipment_loss: float = _tuned(0.2, against=0.0, most=1, earns="-1.1 ± 3.3 | -1.9 ± 4.1")
 
     # --- Supply: stock balances and transfers
 
     # Stock that is left when the plan ends is worth this share of a unit's cost. With no value, a group that
     # is a little ahead of demand would be left to expire.
-    terminal_value: float = _tuned(0.9, against=0.0, most=1)
+    terminal_value: float = _tuned(0.9, against=0.0, most=1, earns="-2.6 ± 10.0 | -1.3 ± 3.4")
     # That value is given to at most the demand of this share of a shelf life.
-    terminal_stock: float = _tuned(0.75, against=1.0, most=1)
+    terminal_stock: float = _tuned(0.75, against=1.0, most=1, earns="+0.2 ± 2.0 | -1.6 ± 2.5")
     # Transferred units have one of these shares of a fresh unit's life, so that none gets younger on the way.
     # A transfer that only evens out two zones has the middle one.
-    transfer_life_shares: tuple[float, ...] = _tuned((0.15, 0.5, 1.0), against=(0.9, 0.95, 1.0))
+    transfer_life_shares: tuple[float, ...] = _tuned(
+        (0.15, 0.5, 1.0), against=(0.9, 0.95, 1.0), earns="+0.0 ± 0.1 | -0.2 ± 0.7"
+    )
     # Such a lateral transfer is planned on one day in so many, which keeps the program small.
     lateral_transfer_days: int = _tuned(2, against=1)
     # What is collected straight to a hospital that supplies nobody is at most so many days of its use.
