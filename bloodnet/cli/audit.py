@@ -76,14 +76,14 @@ def show(
 ) -> None:
     """Print a stored run."""
     from bloodnet.cli.run_views import emit_run
-    from bloodnet.pipeline.handler import handler_type
     from bloodnet.pipeline.targets import check_target
+    from bloodnet.pipeline.viewers import VIEWERS
 
     run_id = _chosen(run, db)
     with working():
         stored = bloodnet.show(run_id, db=db)
     if output:
-        check_target(output, *handler_type(stored.kind).output_suffixes)
+        check_target(output, *VIEWERS[stored.kind].output_suffixes)
         stored.refuse_failed()
     emit_run(stored, db, as_json, output)
 
@@ -107,15 +107,14 @@ def diff(before: RunId, after: RunId, db: Db = None, as_json: Json = False, outp
     """Show which inputs changed between two runs, and what that did."""
     from bloodnet.analysis.diff import compare_runs
     from bloodnet.cli.tables import emit_overview
-    from bloodnet.pipeline.handler import handler_for
+    from bloodnet.pipeline.viewers import viewer_for
     from bloodnet.reporting.diff import diff_overview
-    from bloodnet.store.database import Database
 
     run_ids = _chosen(before, db), _chosen(after, db)
     with working():
         earlier, later = (bloodnet.show(run_id, db=db) for run_id in run_ids)
         changes = compare_runs(earlier, later)
-    overview = diff_overview(changes, earlier, later, handler_for(later.kind, Database(db)).diff_listings)
+    overview = diff_overview(changes, earlier, later, viewer_for(later, db).diff_listings)
     emit_overview(changes, overview, as_json, output)
 
 

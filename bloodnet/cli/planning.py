@@ -134,8 +134,8 @@ def run(
 ) -> None:
     """Plan one period with empty shelves, for capacity and routes."""
     from bloodnet.cli.run_views import emit_run
-    from bloodnet.pipeline.planning import PlanHandler, RunFailedError
-    from bloodnet.store.database import Database
+    from bloodnet.pipeline.planning import RunFailedError
+    from bloodnet.pipeline.viewers import viewer_for
 
     try:
         with working():
@@ -150,7 +150,7 @@ def run(
             )
     except RunFailedError as error:
         if as_json:
-            print_json(PlanHandler(Database(db)).as_json(error.run, None))
+            print_json(viewer_for(error.run, db).as_json(error.run, None))
         warn(error.run.warnings)
         raise
     emit_run(stored, db, as_json, output)

@@ -9,9 +9,9 @@ import pandas as pd
 
 from bloodnet.analysis.diff import compare_runs
 from bloodnet.model.run import RunRecord
-from bloodnet.pipeline.handler import RunHandler, handler_for
 from bloodnet.pipeline.records import show
 from bloodnet.pipeline.targets import check_target
+from bloodnet.pipeline.viewers import RunViewer, viewer_for
 from bloodnet.progress import announce
 from bloodnet.reporting.files import new_file, new_folder
 from bloodnet.reporting.region_files import write_region
@@ -34,8 +34,8 @@ def verify(run: int | str | None = None, *, db: DatabaseName = None) -> pd.DataF
     Raises:
         InputError: There is no such run.
     """
-    database, rows = Database(db), []
-    with database.reading() as connection:
+    rows = []
+    with Database(db).reading() as connection:
         run_ids = catalog.run_ids(connection) if run is None else [catalog.resolve_run(connection, run)]
         previous = 0
         for done, run_id in enumerate(run_ids):
@@ -45,7 +45,7 @@ def verify(run: int | str | None = None, *, db: DatabaseName = None) -> pd.DataF
                 gone = f"Runs {previous + 1} to {run_id - 1} are" if run_id > previous + 2 else "The run is"
                 rows.append((previous + 1, "", False, [f"{gone} missing from table runs."]))
             found = find_run(connection, run_id)
-            faults = _faults(database, found)
+            faults = _faults(found, db)
             rows.append((run_id, found.region, not faults, faults))
             previous = run_id
         if run is None:
@@ -56,11 +56,11 @@ def verify(run: int | str | None = None, *, db: DatabaseName = None) -> pd.DataF
     return pd.DataFrame(rows, columns=["run_id", "region", "verified", "faults"])
 
 
-def _faults(database: Database, found: StoredRun) -> list[str]:
+def _faults(found: StoredRun, db: DatabaseName) -> list[str]:
     faults = name_damage(found)
     try:
         run = found.rebuild()
-        faults += handler_for(run.kind, database).recheck(run, found.rows)
+        faults += viewer_for(run, db).recheck(run, found.rows)
     except (ArithmeticError, AssertionError, AttributeError, LookupError, TypeError, ValueError):
         # Damaged rows need not make a run at all.
         faults.append("The rows no longer make a whole run, so its figures cannot be worked out again.")
@@ -104,7 +104,7 @@ def export(run: int | str, target: str | os.PathLike[str], *, db: DatabaseName =
     network = stored.given_network()
     announce("Writing")
     if suffix == ".xlsx":
-        handler_for(stored.kind, Database(db)).write_workbook(stored, path)
+        viewer_for(stored, db).write_workbook(stored, path)
     elif suffix == ".graphml":
         with new_file(path) as partial:
             nx.write_graphml(stored.to_networkx(), partial)
@@ -134,13 +134,13 @@ def report(
     path = Path(output)
     check_target(path, ".html", ".htm")
     stored = show(run, db=db)
-    write_page(handler_for(stored.kind, Database(db)), stored, path)
+    write_page(viewer_for(stored, db), stored, path)
     return path
 
 
-def write_page(handler: RunHandler[Any, Any], run: RunRecord, path: Path) -> None:
+def write_page(viewer: RunViewer[Any], run: RunRecord, path: Path) -> None:
     run.refuse_failed()
     announce("Drawing the report")
-    page = handler.page(run)
+    page = viewer.page(run)
     with new_file(path) as partial:
         partial.write_text(page, encoding="utf-8")

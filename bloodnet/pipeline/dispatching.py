@@ -1,13 +1,11 @@
-"""Dispatches: `dispatch`, and the handler that makes, checks and shows each product's orders."""
+"""Dispatches: `dispatch`, and the handler that makes each product's orders."""
 
 import datetime as dt
 import os
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace as with_fields
 from pathlib import Path
-from typing import Any
 
-from bloodnet.analysis.recheck import recheck_dispatch
 from bloodnet.analysis.scenario import Scenario
 from bloodnet.analysis.stock_scenario import changed_region, scenario_problem
 from bloodnet.errors import DatabaseError, InputError, SolveError, did_you_mean, reason_for
@@ -20,36 +18,25 @@ from bloodnet.pipeline.loading import (
     stale_stock_fault,
     with_stored_history,
 )
+from bloodnet.pipeline.viewers import DispatchViewer
 from bloodnet.progress import announce
 from bloodnet.region.region import Region
 from bloodnet.region.values.text import id_key
-from bloodnet.reporting.diff import RunDiff
-from bloodnet.reporting.dispatch.overview import dispatch_diff, dispatch_overview, write_dispatch_workbook
-from bloodnet.reporting.dispatch.page import dispatch_page
 from bloodnet.reporting.dispatch.sheet import write_sheet
-from bloodnet.reporting.overview import Listing, Overview
-from bloodnet.reporting.spreadsheets import json_rows
 from bloodnet.stock.orders import Orders
 from bloodnet.stock.planner.plan import plan_orders
 from bloodnet.stock.policy import orders_by_product
 from bloodnet.stock.problem import ProductProblem, StockProblem
 from bloodnet.stock.projection import project
 from bloodnet.stock.run import Dispatch
-from bloodnet.stock.tables import DISPATCH_TOTALS, DispatchTables, order_tables
+from bloodnet.stock.tables import DispatchTables, order_tables
 from bloodnet.stock.validate import table_faults
 from bloodnet.store.database import Database, DatabaseName, utc_now
 from bloodnet.store.dispatch_rows import DispatchResults
 from bloodnet.store.regions import RegionEntry
-from bloodnet.store.rows import Rows
 from bloodnet.store.runs import FinishedRun, RunRequest
-from bloodnet.store.studies import latest_replay
 from bloodnet_etl.fit.stock import stock_problem, stock_products
 from bloodnet_etl.read.region import read_region
-
-_JSON_HEADING = (
-    *("run_id", "kind", "region", "product", "date", "purpose"),
-    *("status", "reason", "started_at", "changes"),
-)
 
 
 class ProductsFailedError(Exception):
@@ -186,11 +173,8 @@ def _refuse_if_no_job(prepared: Prepared[ProductProblem]) -> Prepared[ProductPro
     return prepared
 
 
-class DispatchHandler(RunHandler[ProductProblem, Dispatch]):
+class DispatchHandler(DispatchViewer, RunHandler[ProductProblem, Dispatch]):
     """A dispatch: one product's checked orders for one morning."""
-
-    run_type = Dispatch
-    output_suffixes = (".csv", ".xlsx", ".html")
 
     def prepare(
         self, region: Region, request: RunRequest, scenario: Scenario, tolerated: type[Exception] = InputError
@@ -239,41 +223,6 @@ class DispatchHandler(RunHandler[ProductProblem, Dispatch]):
         if is_new or not os.path.exists(path):
             write_sheet(runs, path)
         return path
-
-    def recheck(self, run: Dispatch, rows: Rows) -> Iterable[str]:
-        return recheck_dispatch(run)
-
-    def overview(self, run: Dispatch, baseline: Dispatch | None) -> tuple[Overview, str]:
-        for_all_rows = "--output FILE.xlsx writes every order"
-        if run.run_id is not None:
-            for_all_rows += f", and `bloodnet export {run.run_id} FILE.xlsx` every list"
-        return dispatch_overview(run, baseline), for_all_rows
-
-    def as_json(self, run: Dispatch, baseline: Dispatch | None) -> dict[str, Any]:
-        return {
-            **{name: getattr(run, name) for name in _JSON_HEADING},
-            "as_of": run.network.as_of if run.network else None,
-            **{name: run.totals.get(name) for name in DISPATCH_TOTALS},
-            "against": baseline and {"run_id": baseline.run_id, **baseline.totals},
-            "inputs_digest": run.inputs_digest,
-            "warnings": run.warnings,
-            "assumptions": run.assumptions,
-            **{name: json_rows(table) for name, table in run.result_tables().items()},
-        }
-
-    def write_output(self, run: Dispatch, baseline: Dispatch | None, path: Path) -> None:
-        write_sheet([run], path)
-
-    def write_workbook(self, run: Dispatch, path: Path) -> None:
-        write_dispatch_workbook(run, path)
-
-    def diff_listings(self, diff: RunDiff, before: Dispatch, after: Dispatch) -> list[Listing]:
-        return dispatch_diff(diff, before, after)
-
-    def page(self, run: Dispatch) -> str:
-        with self.database.reading() as connection:
-            replay = latest_replay(connection, run.region, run.product)
-        return dispatch_page(run, self.baseline(run), replay)
 
 
 def _checked(job: Job[ProductProblem], orders: Orders | SolveError) -> FinishedRun:

@@ -6,39 +6,31 @@ A run is made in three steps, by a command and by `nightly` alike:
     solve     a batch of jobs → a `FinishedRun` for each, with its results or the reason why it failed
     store     `FinishedRun` → the sealed `RunRecord`
 
-To add a kind, subclass `RunHandler` and list it in `_HANDLERS`. Its rows go in `bloodnet.store.runs`.
+A handler also checks and shows its stored runs. That half is its `RunViewer`, which stands apart so that
+`show` and `report` need not import the solvers.
+
+To add a kind, subclass both. Its rows go in `bloodnet.store.runs`.
 """
 
-import pkgutil
-from abc import ABC, abstractmethod
+from abc import abstractmethod
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any, ClassVar, Generic, TypeVar
+from typing import Generic, TypeVar
 
 from bloodnet.analysis.scenario import Scenario
 from bloodnet.errors import InputError
 from bloodnet.findings import Code, Finding
 from bloodnet.model.run import RunRecord
+from bloodnet.pipeline.viewers import RunType, RunViewer
 from bloodnet.progress import announce
 from bloodnet.region.region import Region
-from bloodnet.reporting.diff import RunDiff
-from bloodnet.reporting.overview import Listing, Overview
 from bloodnet.store import catalog
-from bloodnet.store.database import Database
 from bloodnet.store.inputs import Inputs, inputs_digest
 from bloodnet.store.regions import RegionEntry
-from bloodnet.store.rows import Rows
-from bloodnet.store.runs import FinishedRun, Results, RunRequest, SealedRun, intact_run
-
-# Named, and not imported, so that a command waits only for the libraries of its own kind of run.
-_HANDLERS = {
-    "plan": "bloodnet.pipeline.planning:PlanHandler",
-    "dispatch": "bloodnet.pipeline.dispatching:DispatchHandler",
-}
+from bloodnet.store.runs import FinishedRun, Results, RunRequest, SealedRun
 
 InputsType = TypeVar("InputsType", bound=Inputs)
-RunType = TypeVar("RunType", bound=RunRecord)
 
 
 @dataclass(frozen=True)
@@ -70,16 +62,8 @@ def jobs_of(prepared: Prepared[InputsType]) -> dict[str, Job[InputsType]]:
     return {product: job for product, job in prepared.items() if isinstance(job, Job)}
 
 
-class RunHandler(ABC, Generic[InputsType, RunType]):
+class RunHandler(RunViewer[RunType], Generic[InputsType, RunType]):
     """Makes, checks and shows one kind of run, in one database."""
-
-    run_type: type[RunType]
-    output_suffixes: ClassVar[tuple[str, ...]]  # of the files that `write_output` writes
-
-    def __init__(self, database: Database) -> None:
-        self.database = database
-
-    # --- Making a run
 
     @abstractmethod
     def prepare(
@@ -116,16 +100,6 @@ class RunHandler(ABC, Generic[InputsType, RunType]):
     def narrowed(self, run: RunRecord) -> RunType:
         assert isinstance(run, self.run_type)
         return run
-
-    # --- What-ifs
-
-    def baseline(self, run: RunType) -> RunType | None:
-        """What a what-if is compared with: the latest run of its kind when it was made. Else None."""
-        if run.purpose != "what_if" or not self.database.exists():
-            return None
-        with self.database.reading() as connection:
-            latest = catalog.latest_run(connection, self.run_type, run.region, run.product, before=run.run_id)
-            return intact_run(connection, latest, self.run_type)
 
     def baseline_warnings(
         self, region: Region, product: str, unchanged_inputs: Callable[[], InputsType]
@@ -170,42 +144,3 @@ class RunHandler(ABC, Generic[InputsType, RunType]):
     def write_nightly_sheet(self, runs: Sequence[RunType], prefix: Path, is_new: bool) -> Path | None:
         """Write the morning's sheet for one region's runs, if this kind has one. `prefix` starts its path."""
         return None
-
-    # --- For a stored run
-
-    @abstractmethod
-    def recheck(self, run: RunType, rows: Rows) -> Iterable[str]:
-        """What is wrong with its results, when they are worked out again from its rows."""
-
-    @abstractmethod
-    def overview(self, run: RunType, baseline: RunType | None) -> tuple[Overview, str]:
-        """What the terminal shows, and a sentence on how to get the rows that do not fit there."""
-
-    @abstractmethod
-    def as_json(self, run: RunType, baseline: RunType | None) -> dict[str, Any]:
-        """What `--json` prints. The run may have failed."""
-
-    @abstractmethod
-    def write_output(self, run: RunType, baseline: RunType | None, path: Path) -> None:
-        """What `--output` writes."""
-
-    @abstractmethod
-    def write_workbook(self, run: RunType, path: Path) -> None:
-        """What `export` writes to an .xlsx file."""
-
-    @abstractmethod
-    def diff_listings(self, diff: RunDiff, before: RunType, after: RunType) -> list[Listing]:
-        """What `diff` shows of two runs' results."""
-
-    @abstractmethod
-    def page(self, run: RunType) -> str:
-        """The HTML of `report`."""
-
-
-def handler_type(kind: str) -> type[RunHandler[Any, Any]]:
-    found: type[RunHandler[Any, Any]] = pkgutil.resolve_name(_HANDLERS[kind])
-    return found
-
-
-def handler_for(kind: str, database: Database) -> RunHandler[Any, Any]:
-    return handler_type(kind)(database)

@@ -19,8 +19,10 @@ from bloodnet.errors import BloodnetError, InputError, reason_for
 from bloodnet.findings import Code, Finding, name_list
 from bloodnet.model.run import RunRecord
 from bloodnet.pipeline.auditing import write_page
-from bloodnet.pipeline.handler import Job, Prepared, RunHandler, handler_for
+from bloodnet.pipeline.dispatching import DispatchHandler
+from bloodnet.pipeline.handler import Job, Prepared, RunHandler
 from bloodnet.pipeline.loading import load_files, stored_region
+from bloodnet.pipeline.planning import PlanHandler
 from bloodnet.region.region import Region
 from bloodnet.store import catalog, regions
 from bloodnet.store.database import Database, DatabaseName, utc_now
@@ -126,7 +128,7 @@ def _region_rows(database: Database, name: str, reports: str | os.PathLike[str] 
 
 
 def _handler(database: Database, has_stock: bool) -> Handler:
-    return handler_for("dispatch" if has_stock else "plan", database)
+    return DispatchHandler(database) if has_stock else PlanHandler(database)
 
 
 def _make_runs(

@@ -1,48 +1,37 @@
-"""Plans: `run` and `paths`, and the handler that makes, checks and shows a plan."""
+"""Plans: `run` and `paths`, and the handler that makes a plan."""
 
 import datetime as dt
 import os
 from collections.abc import Iterable, Mapping
 from dataclasses import replace as with_fields
-from pathlib import Path
-from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from bloodnet.analysis.diff import sharp_moves
-from bloodnet.analysis.recheck import recheck_plan
 from bloodnet.analysis.scenario import Scenario, ScenarioBase
 from bloodnet.analysis.worth import link_worths
 from bloodnet.errors import InputError, SolveError
 from bloodnet.findings import Code, Finding
 from bloodnet.model.network import Network
 from bloodnet.model.paths import enumerate_paths, split_into_paths
-from bloodnet.model.run import TOTALS, TRACK_RECORD, Run
+from bloodnet.model.run import TRACK_RECORD, Run
 from bloodnet.model.shortfalls import shortfall_warnings
 from bloodnet.pipeline.handler import Job, Prepared, RunHandler, jobs_of
 from bloodnet.pipeline.loading import load_and_prepare, stored_region
+from bloodnet.pipeline.viewers import PlanViewer
 from bloodnet.progress import announce
 from bloodnet.region.region import Region
-from bloodnet.reporting.diff import RunDiff
 from bloodnet.reporting.formats import number
 from bloodnet.reporting.labels import Labels
-from bloodnet.reporting.overview import Listing, Overview
-from bloodnet.reporting.plan.figures import by_stockout_probability
-from bloodnet.reporting.plan.overview import plan_diff, plan_overview, write_plan_workbook
-from bloodnet.reporting.plan.page import plan_page
-from bloodnet.reporting.spreadsheets import json_rows, write_table
 from bloodnet.solver.methods import refuse_unsuited, solve
 from bloodnet.store import catalog
 from bloodnet.store.database import Database, DatabaseName, utc_now
-from bloodnet.store.plan_rows import PlanResults, paths_from_rows
-from bloodnet.store.rows import Rows
+from bloodnet.store.plan_rows import PlanResults
 from bloodnet.store.runs import FinishedRun, RunRequest, intact_run
-from bloodnet.store.studies import latest_studies
 from bloodnet_etl.fit.network import fit_network, history_end
 from bloodnet_etl.fit.promised_risk import history_risk
 
-_PLANS_IN_TREND = 90
 # By period: two periods and the time that an export may take, but a week for days.
 _USUAL_HISTORY_AGE_DAYS = {"day": 7, "week": 21, "month": 75}
 
@@ -134,11 +123,8 @@ def paths(region: str | None = None, *, db: DatabaseName = None, to: str | None 
     )
 
 
-class PlanHandler(RunHandler[Network, Run]):
+class PlanHandler(PlanViewer, RunHandler[Network, Run]):
     """A plan: one period's flows through a network, with a certificate that none cost less."""
-
-    run_type = Run
-    output_suffixes = (".csv", ".xlsx")
 
     def prepare(
         self, region: Region, request: RunRequest, scenario: Scenario, tolerated: type[Exception] = InputError
@@ -202,47 +188,3 @@ class PlanHandler(RunHandler[Network, Run]):
     def log_summary(self, run: Run) -> str:
         collected, cost = number(run.totals["collected"]), number(run.totals["objective"])
         return f"collect {collected} units, cost {cost} {Labels.of_run(run).currency}".strip()
-
-    def recheck(self, run: Run, rows: Rows) -> Iterable[str]:
-        return recheck_plan(run, *paths_from_rows(rows))
-
-    def overview(self, run: Run, baseline: Run | None) -> tuple[Overview, str]:
-        return plan_overview(run, baseline), "--output FILE.xlsx writes them whole"
-
-    def as_json(self, run: Run, baseline: Run | None) -> dict[str, Any]:
-        certificate = run.plan.certificate if run.plan else None
-        network = run.network
-        heading = ("run_id", "region", "purpose", "status", "reason", "started_at", "method", "changes")
-        return {
-            **{name: getattr(run, name) for name in heading},
-            "as_of": network.as_of if network else None,
-            "period": network.period if network else None,
-            **{name: run.totals.get(name) for name in TOTALS},
-            **{name: getattr(certificate, name, None) for name in ("gap", "balance", "mismatch")},
-            "against": baseline and {"run_id": baseline.run_id, **baseline.totals},
-            "inputs_digest": run.inputs_digest,
-            "warnings": run.warnings,
-            "links": json_rows(run.links),
-            "demand_points": json_rows(run.demand_points),
-        }
-
-    def write_output(self, run: Run, baseline: Run | None, path: Path) -> None:
-        if path.suffix.lower() == ".xlsx":
-            write_plan_workbook(run, path, baseline)
-        else:
-            write_table(by_stockout_probability(run), path)
-
-    def write_workbook(self, run: Run, path: Path) -> None:
-        write_plan_workbook(run, path)
-
-    def diff_listings(self, diff: RunDiff, before: Run, after: Run) -> list[Listing]:
-        return plan_diff(diff, before, after)
-
-    def page(self, run: Run) -> str:
-        assert run.run_id
-        with self.database.reading() as connection:
-            previous_id = catalog.latest_run(connection, Run, run.region, before=run.run_id)
-            previous = intact_run(connection, previous_id, Run)
-            plans = catalog.list_plans(connection, run.region, run.run_id, _PLANS_IN_TREND)
-            studies = latest_studies(connection, run.region)
-        return plan_page(run, previous, plans[plans["product"].fillna("") == run.product], studies)

@@ -1,0 +1,176 @@
+"""How each kind of stored run is checked and shown: the half of its handler that needs no solver."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Iterable
+from pathlib import Path
+from typing import Any, ClassVar, Generic, TypeVar
+
+from bloodnet.analysis.recheck import recheck_dispatch, recheck_plan
+from bloodnet.model.run import TOTALS, Run, RunRecord
+from bloodnet.reporting.diff import RunDiff
+from bloodnet.reporting.dispatch.overview import dispatch_diff, dispatch_overview, write_dispatch_workbook
+from bloodnet.reporting.dispatch.page import dispatch_page
+from bloodnet.reporting.dispatch.sheet import write_sheet
+from bloodnet.reporting.overview import Listing, Overview
+from bloodnet.reporting.plan.figures import by_stockout_probability
+from bloodnet.reporting.plan.overview import plan_diff, plan_overview, write_plan_workbook
+from bloodnet.reporting.plan.page import plan_page
+from bloodnet.reporting.spreadsheets import json_rows, write_table
+from bloodnet.stock.run import Dispatch
+from bloodnet.stock.tables import DISPATCH_TOTALS
+from bloodnet.store import catalog
+from bloodnet.store.database import Database, DatabaseName
+from bloodnet.store.plan_rows import paths_from_rows
+from bloodnet.store.rows import Rows
+from bloodnet.store.runs import intact_run
+from bloodnet.store.studies import latest_replay, latest_studies
+
+RunType = TypeVar("RunType", bound=RunRecord)
+
+_PLANS_IN_TREND = 90
+_DISPATCH_HEADING = (
+    *("run_id", "kind", "region", "product", "date", "purpose"),
+    *("status", "reason", "started_at", "changes"),
+)
+
+
+class RunViewer(ABC, Generic[RunType]):
+    """Checks and shows one kind of run, in one database. A new one must be listed in `VIEWERS`."""
+
+    run_type: type[RunType]
+    output_suffixes: ClassVar[tuple[str, ...]]  # of the files that `write_output` writes
+
+    def __init__(self, database: Database) -> None:
+        self.database = database
+
+    def baseline(self, run: RunType) -> RunType | None:
+        """What a what-if is compared with: the latest run of its kind when it was made. Else None."""
+        if run.purpose != "what_if" or not self.database.exists():
+            return None
+        with self.database.reading() as connection:
+            latest = catalog.latest_run(connection, self.run_type, run.region, run.product, before=run.run_id)
+            return intact_run(connection, latest, self.run_type)
+
+    @abstractmethod
+    def recheck(self, run: RunType, rows: Rows) -> Iterable[str]:
+        """What is wrong with its results, when they are worked out again from its rows."""
+
+    @abstractmethod
+    def overview(self, run: RunType, baseline: RunType | None) -> tuple[Overview, str]:
+        """What the terminal shows, and a sentence on how to get the rows that do not fit there."""
+
+    @abstractmethod
+    def as_json(self, run: RunType, baseline: RunType | None) -> dict[str, Any]:
+        """What `--json` prints. The run may have failed."""
+
+    @abstractmethod
+    def write_output(self, run: RunType, baseline: RunType | None, path: Path) -> None:
+        """What `--output` writes."""
+
+    @abstractmethod
+    def write_workbook(self, run: RunType, path: Path) -> None:
+        """What `export` writes to an .xlsx file."""
+
+    @abstractmethod
+    def diff_listings(self, diff: RunDiff, before: RunType, after: RunType) -> list[Listing]:
+        """What `diff` shows of two runs' results."""
+
+    @abstractmethod
+    def page(self, run: RunType) -> str:
+        """The HTML of `report`."""
+
+
+class PlanViewer(RunViewer[Run]):
+    run_type = Run
+    output_suffixes = (".csv", ".xlsx")
+
+    def recheck(self, run: Run, rows: Rows) -> Iterable[str]:
+        return recheck_plan(run, *paths_from_rows(rows))
+
+    def overview(self, run: Run, baseline: Run | None) -> tuple[Overview, str]:
+        return plan_overview(run, baseline), "--output FILE.xlsx writes them whole"
+
+    def as_json(self, run: Run, baseline: Run | None) -> dict[str, Any]:
+        certificate = run.plan.certificate if run.plan else None
+        network = run.network
+        heading = ("run_id", "region", "purpose", "status", "reason", "started_at", "method", "changes")
+        return {
+            **{name: getattr(run, name) for name in heading},
+            "as_of": network.as_of if network else None,
+            "period": network.period if network else None,
+            **{name: run.totals.get(name) for name in TOTALS},
+            **{name: getattr(certificate, name, None) for name in ("gap", "balance", "mismatch")},
+            "against": baseline and {"run_id": baseline.run_id, **baseline.totals},
+            "inputs_digest": run.inputs_digest,
+            "warnings": run.warnings,
+            "links": json_rows(run.links),
+            "demand_points": json_rows(run.demand_points),
+        }
+
+    def write_output(self, run: Run, baseline: Run | None, path: Path) -> None:
+        if path.suffix.lower() == ".xlsx":
+            write_plan_workbook(run, path, baseline)
+        else:
+            write_table(by_stockout_probability(run), path)
+
+    def write_workbook(self, run: Run, path: Path) -> None:
+        write_plan_workbook(run, path)
+
+    def diff_listings(self, diff: RunDiff, before: Run, after: Run) -> list[Listing]:
+        return plan_diff(diff, before, after)
+
+    def page(self, run: Run) -> str:
+        assert run.run_id
+        with self.database.reading() as connection:
+            previous_id = catalog.latest_run(connection, Run, run.region, before=run.run_id)
+            previous = intact_run(connection, previous_id, Run)
+            plans = catalog.list_plans(connection, run.region, run.run_id, _PLANS_IN_TREND)
+            studies = latest_studies(connection, run.region)
+        return plan_page(run, previous, plans[plans["product"].fillna("") == run.product], studies)
+
+
+class DispatchViewer(RunViewer[Dispatch]):
+    run_type = Dispatch
+    output_suffixes = (".csv", ".xlsx", ".html")
+
+    def recheck(self, run: Dispatch, rows: Rows) -> Iterable[str]:
+        return recheck_dispatch(run)
+
+    def overview(self, run: Dispatch, baseline: Dispatch | None) -> tuple[Overview, str]:
+        for_all_rows = "--output FILE.xlsx writes every order"
+        if run.run_id is not None:
+            for_all_rows += f", and `bloodnet export {run.run_id} FILE.xlsx` every list"
+        return dispatch_overview(run, baseline), for_all_rows
+
+    def as_json(self, run: Dispatch, baseline: Dispatch | None) -> dict[str, Any]:
+        return {
+            **{name: getattr(run, name) for name in _DISPATCH_HEADING},
+            "as_of": run.network.as_of if run.network else None,
+            **{name: run.totals.get(name) for name in DISPATCH_TOTALS},
+            "against": baseline and {"run_id": baseline.run_id, **baseline.totals},
+            "inputs_digest": run.inputs_digest,
+            "warnings": run.warnings,
+            "assumptions": run.assumptions,
+            **{name: json_rows(table) for name, table in run.result_tables().items()},
+        }
+
+    def write_output(self, run: Dispatch, baseline: Dispatch | None, path: Path) -> None:
+        write_sheet([run], path)
+
+    def write_workbook(self, run: Dispatch, path: Path) -> None:
+        write_dispatch_workbook(run, path)
+
+    def diff_listings(self, diff: RunDiff, before: Dispatch, after: Dispatch) -> list[Listing]:
+        return dispatch_diff(diff, before, after)
+
+    def page(self, run: Dispatch) -> str:
+        with self.database.reading() as connection:
+            replay = latest_replay(connection, run.region, run.product)
+        return dispatch_page(run, self.baseline(run), replay)
+
+
+VIEWERS: dict[str, type[RunViewer[Any]]] = {Run.kind: PlanViewer, Dispatch.kind: DispatchViewer}
+
+
+def viewer_for(run: RunRecord, db: DatabaseName) -> RunViewer[Any]:
+    return VIEWERS[run.kind](Database(db))
