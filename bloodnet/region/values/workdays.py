@@ -13,6 +13,9 @@ from bloodnet.findings import quoted
 from bloodnet.region.values.dates import WEEKDAY
 from bloodnet.region.values.text import without_accents
 
+if TYPE_CHECKING:
+    from holidays import HolidayBase
+
 WORKDAYS = "workdays"  # which days those are depends on the setting holidays
 DAYS = ("Mon", "Tue", "Wed", "Thu", "Fri", "Sat", "Sun")
 
@@ -91,9 +94,6 @@ def _day(word: str) -> int | None:
             return days[0]
     return None
 
-
-if TYPE_CHECKING:
-    from holidays import HolidayBase
 
 NO_HOLIDAYS = "none"
 _EXAMPLE = "Write a country's ISO code, as in KR, or a part's, as in GB-ENG."
