@@ -72,70 +72,75 @@ class Params:
         (0.15, 0.5, 1.0), against=(0.9, 0.95, 1.0), earns="+0.0 ± 0.1 | -0.2 ± 0.7"
     )
     # Such a lateral transfer is planned on one day in so many, which keeps the program small.
-    lateral_transfer_days: int = _tuned(2, against=1)
+    lateral_transfer_days: int = _tuned(2, against=1, earns="-0.6 ± 0.8 | -0.5 ± 1.1")
     # What is collected straight to a hospital that supplies nobody is at most so many days of its use.
-    direct_collection_days: float = _tuned(2.0, against=10.0)
+    direct_collection_days: float = _tuned(2.0, against=10.0, earns="0 | 0")
     # A link's rising cost is cut into so many straight pieces.
-    link_cost_pieces: int = _tuned(36, against=12)
+    link_cost_pieces: int = _tuned(36, against=12, earns="-0.2 ± 1.5 | +0.8 ± 4.0")
 
     # --- Supply: the costs of substitution, outdating and minimum stock
 
     # A patient reaches a later substitute only where the earlier ones have run out too, which is hard to
     # arrange. So it costs up to this share of the cost scale more.
-    later_substitute_cost: float = _tuned(0.3, against=0.0)
+    later_substitute_cost: float = _tuned(0.3, against=0.0, earns="-3.0 ± 3.4 | -0.7 ± 4.2")
     # Each substitute is this much as likely to be given as the one before it.
-    substitute_decay: float = _tuned(0.5, against=1.0, most=1)
+    substitute_decay: float = _tuned(0.5, against=1.0, most=1, earns="-4.0 ± 5.4 | +0.8 ± 3.3")
     # The breakpoints of expected outdating, in σ from the mean demand.
     outdating_grid: tuple[float, ...] = _tuned(
-        (-3, -2.2, -1.7, -1.3, -0.9, -0.5, 0, 0.6, 1.4, 3), against=(-3, -1.3, 0, 3)
+        (-3, -2.2, -1.7, -1.3, -0.9, -0.5, 0, 0.6, 1.4, 3),
+        against=(-3, -1.3, 0, 3),
+        earns="+0.1 ± 1.4 | -1.4 ± 2.3",
     )
     # Past this chance of expiry, a unit of today's collection is given no credit for a longer stay.
-    likely_expiry: float = _tuned(0.15, against=1.0, most=1)
+    likely_expiry: float = _tuned(0.15, against=1.0, most=1, earns="0 | +0.3 ± 1.0")
     # Outdating that the curve expects, but that an empty shelf cannot have, costs so many expired units.
-    unmet_outdating_cost: float = _tuned(2.0, against=1.0)
+    unmet_outdating_cost: float = _tuned(2.0, against=1.0, earns="+0.8 ± 1.2 | +0.3 ± 2.9")
     # A zone's old units lie in many fridges, and cannot all be where the next patient is. For each day of
     # usable life, they miss this share of a day's demand,
-    missed_demand_a_day: float = _tuned(0.45, against=0.0)
+    missed_demand_a_day: float = _tuned(0.45, against=0.0, earns="+1.4 ± 2.6 | +1.1 ± 3.5")
     # not counting so many first days of life,
-    missed_demand_after_days: float = _tuned(3.0, against=0.0)
+    missed_demand_after_days: float = _tuned(3.0, against=0.0, earns="0 | -0.2 ± 3.8")
     # and up to so many days' demand in all.
-    most_missed_demand_days: float = _tuned(2.0, against=6.0)
+    most_missed_demand_days: float = _tuned(2.0, against=6.0, earns="+0.4 ± 1.1 | 0")
     # An expiry loses this share more for each σ by which the day after it is busy,
-    busy_day_after: float = _tuned(0.3, against=0.0)
+    busy_day_after: float = _tuned(0.3, against=0.0, earns="0 | -0.1 ± 2.1")
     # but at most this share more or less.
-    most_busy_day_effect: float = _tuned(0.4, against=0.9, most=0.9)
+    most_busy_day_effect: float = _tuned(0.4, against=0.9, most=0.9, earns="0 | -0.1 ± 0.5")
     # A zone keeps so many σ of its uncertainty above its hospitals' minimum stocks.
-    minimum_stock_margin: float = _tuned(2.0, against=0.0)
+    minimum_stock_margin: float = _tuned(2.0, against=0.0, earns="+0.9 ± 2.6 | 0")
 
     # --- Supply: safety stock
 
     # The forecast's level may be too low by this share, day after day. A known demand has no such error.
-    level_error: float = _tuned(0.04, against=0.0, most=1)
+    level_error: float = _tuned(0.04, against=0.0, most=1, earns="+2.7 ± 3.7 | -0.1 ± 5.5")
     # That error adds up unless spare donors could make good so many times as much,
-    level_error_cover: float = _tuned(1.5, against=1.0)
+    level_error_cover: float = _tuned(1.5, against=1.0, earns="+0.0 ± 1.1 | 0")
     # for at most this share of a shelf life.
-    level_error_life_share: float = _tuned(0.5, against=1.0, most=1)
+    level_error_life_share: float = _tuned(0.5, against=1.0, most=1, earns="-1.3 ± 1.3 | +0.5 ± 1.2")
     # Where substitutes can help, each day of collection makes good at least this share of earlier surprises.
-    least_recovery: float = _tuned(0.1, against=0.0, most=1)
+    least_recovery: float = _tuned(0.1, against=0.0, most=1, earns="+0.6 ± 2.3 | -2.9 ± 3.6")
     # The skewness of a zone's uncertainty is taken to be at most this.
-    most_skewness: float = _tuned(1.5, against=0.01)
+    most_skewness: float = _tuned(1.5, against=0.01, earns="-1.0 ± 3.9 | -3.0 ± 3.0")
     # Which of the PRICE_LEVELS are a shortage curve's breakpoints, when today's collection arrives,
     fine_shortage_grid: tuple[int, ...] = _tuned(
         (0, 3, 6, 8, 10, 11, 12, 13, 14, 15, 16, 17, 18, 19, 20, 22, 24, 26, 28, 31),
         against=(0, 6, 10, 13, 16, 19, 22, 26, 31),
+        earns="-1.8 ± 3.0 | -0.6 ± 3.0",
     )
     # and on other days.
     coarse_shortage_grid: tuple[int, ...] = _tuned(
-        (0, 6, 10, 13, 16, 19, 22, 26, 31), against=(0, 10, 19, 31)
+        (0, 6, 10, 13, 16, 19, 22, 26, 31), against=(0, 10, 19, 31), earns="-4.1 ± 9.5 | +4.2 ± 3.8"
     )
     # Where a hospital's base stock is worked out exactly, in σ from its mean demand.
     base_stock_grid: tuple[float, ...] = _tuned(
-        (-2.5, -1.5, -0.7, 0, 0.6, 1.2, 1.8, 2.5, 3.3, 4.2, 5.4, 7), against=(-2.5, 0, 2.5, 7)
+        (-2.5, -1.5, -0.7, 0, 0.6, 1.2, 1.8, 2.5, 3.3, 4.2, 5.4, 7),
+        against=(-2.5, 0, 2.5, 7),
+        earns="-3.1 ± 10.9 | +0.5 ± 3.4",
     )
     # Base stock is for the day that today's collection arrives, unless it is so many times quieter than most.
-    quiet_day_ratio: float = _tuned(3.0, against=1000.0)
+    quiet_day_ratio: float = _tuned(3.0, against=1000.0, earns="0 | 0")
     # A substitute is often scarcer than the unit that it stands in for, by this share of the cost scale.
-    substitute_scarcity: float = _tuned(0.25, against=0.0)
+    substitute_scarcity: float = _tuned(0.25, against=0.0, earns="-2.4 ± 1.5 | -0.4 ± 3.4")
     # A hospital is usually stocked until a unit saves only its holding cost and this share of an expiry.
     usual_outdating_risk: float = _tuned(0.2, against=1.0, most=1)
 
