@@ -142,22 +142,26 @@ class Params:
     # A substitute is often scarcer than the unit that it stands in for, by this share of the cost scale.
     substitute_scarcity: float = _tuned(0.25, against=0.0, earns="-2.4 ± 1.5 | -0.4 ± 3.4")
     # A hospital is usually stocked until a unit saves only its holding cost and this share of an expiry.
-    usual_outdating_risk: float = _tuned(0.2, against=1.0, most=1)
+    usual_outdating_risk: float = _tuned(0.2, against=1.0, most=1, earns="+1.1 ± 3.4 | -1.0 ± 3.1")
 
     # --- Allocation: what a unit costs in each place
 
     # The fewest days of life in each band. Units in one band count as equally old.
     life_bands: tuple[int, ...] = _tuned(
-        (1, 2, 3, 4, 5, 6, 8, 12, 18, 25, 32, 40, 60, 100, 200, 300), against=(1, 2, 4, 8, 32, 100)
+        (1, 2, 3, 4, 5, 6, 8, 12, 18, 25, 32, 40, 60, 100, 200, 300),
+        against=(1, 2, 4, 8, 32, 100),
+        earns="+15.1 ± 6.2 | +10.0 ± 5.3",
     )
     # The ends of the segments of a shelf's queue, in σ from the mean demand.
-    queue_grid: tuple[float, ...] = _tuned((-1.2, -0.3, 0.5, 1.3, 2.2, 3.5), against=(-1.2, 1.3, 3.5))
+    queue_grid: tuple[float, ...] = _tuned(
+        (-1.2, -0.3, 0.5, 1.3, 2.2, 3.5), against=(-1.2, 1.3, 3.5), earns="+0.0 ± 3.0 | +1.0 ± 4.6"
+    )
     # A unit in the last segment, which has no end, is taken to be this share further back than its start.
-    last_segment_depth: float = _tuned(0.25, against=0.0)
+    last_segment_depth: float = _tuned(0.25, against=0.0, earns="0 | 0")
     # An old unit can go to fewer places. With d days left, it loses this share of its value, divided by d.
-    old_unit_loss: float = _tuned(0.1, against=0.0, most=1)
+    old_unit_loss: float = _tuned(0.1, against=0.0, most=1, earns="+5.6 ± 5.2 | +1.9 ± 2.9")
     # That value is at least this share of the cost scale, so that units in surplus still go oldest first.
-    surplus_unit_value: float = _tuned(0.05, against=0.0)
+    surplus_unit_value: float = _tuned(0.05, against=0.0, earns="+0.3 ± 0.5 | -1.8 ± 1.8")
     # Needing a substitute costs at least this share of its penalty, even where the substitute is in surplus,
     least_substitution_share: float = _tuned(0.5, against=0.0, most=1)
     # plus this share of the cost scale.
