@@ -163,13 +163,13 @@ class Params:
     # That value is at least this share of the cost scale, so that units in surplus still go oldest first.
     surplus_unit_value: float = _tuned(0.05, against=0.0, earns="+0.3 ± 0.5 | -1.8 ± 1.8")
     # Needing a substitute costs at least this share of its penalty, even where the substitute is in surplus,
-    least_substitution_share: float = _tuned(0.5, against=0.0, most=1)
+    least_substitution_share: float = _tuned(0.5, against=0.0, most=1, earns="+1.4 ± 2.7 | -1.3 ± 3.2")
     # plus this share of the cost scale.
-    least_substitution_cost: float = _tuned(0.01, against=0.0)
+    least_substitution_cost: float = _tuned(0.01, against=0.0, earns="+0.4 ± 0.5 | -2.3 ± 2.3")
     # In guessing the likely substitute, this is added to each group's share of the donors.
-    least_donor_share: float = _tuned(0.01, against=0.001, most=1)
+    least_donor_share: float = _tuned(0.01, against=0.001, most=1, earns="+1.4 ± 3.0 | +0.2 ± 2.8")
     # At least this share of a group's patients is taken to need a substitute, even if the group is stocked,
-    least_substituted: float = _tuned(0.2, against=0.0, most=1)
+    least_substituted: float = _tuned(0.2, against=0.0, most=1, earns="+7.0 ± 5.2 | +1.4 ± 3.7")
     # and at most this share, where the shelf has some of the group now.
     most_substituted: float = _tuned(0.6, against=1.0, most=1)
     # A unit at the depot is credited with being free to go anywhere on so many coming days.
