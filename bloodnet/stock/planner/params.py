@@ -171,43 +171,45 @@ class Params:
     # At least this share of a group's patients is taken to need a substitute, even if the group is stocked,
     least_substituted: float = _tuned(0.2, against=0.0, most=1, earns="+7.0 ± 5.2 | +1.4 ± 3.7")
     # and at most this share, where the shelf has some of the group now.
-    most_substituted: float = _tuned(0.6, against=1.0, most=1)
+    most_substituted: float = _tuned(0.6, against=1.0, most=1, earns="-0.1 ± 0.3 | -2.3 ± 2.6")
     # A unit at the depot is credited with being free to go anywhere on so many coming days.
-    pooling_days: int = _tuned(3, against=1, most=5)
+    pooling_days: int = _tuned(3, against=1, most=5, earns="+0.3 ± 2.2 | -2.6 ± 2.9")
     # A hospital's costs are sampled where using its old units as substitutes could save this share of the
     # cost scale,
-    least_waste_sampled: float = _tuned(0.05, against=1e9)
+    least_waste_sampled: float = _tuned(0.05, against=1e9, earns="-2.2 ± 3.3 | +0.6 ± 4.5")
     # with so many scenarios of today's demand.
-    waste_scenarios: int = _tuned(64, against=16)
+    waste_scenarios: int = _tuned(64, against=16, earns="-0.8 ± 3.1 | -0.7 ± 3.1")
     # A sampled chance that a unit is left is at most so many times the formula's, so no one scenario decides.
-    most_sampled_ratio: float = _tuned(10.0, against=1e9)
+    most_sampled_ratio: float = _tuned(10.0, against=1e9, earns="0 | 0")
 
     # --- Allocation: shortage, minimum stock and transfers
 
     # The breakpoints of expected shortage at a hospital, in σ from the mean demand.
     shortage_grid: tuple[float, ...] = _tuned(
-        (-1.5, -0.5, 0.3, 1, 1.5, 2, 2.5, 3, 3.6, 4.3, 5.2, 6.5), against=(-1.5, 0.3, 2, 3.6, 6.5)
+        (-1.5, -0.5, 0.3, 1, 1.5, 2, 2.5, 3, 3.6, 4.3, 5.2, 6.5),
+        against=(-1.5, 0.3, 2, 3.6, 6.5),
+        earns="+0.4 ± 5.8 | +3.2 ± 4.9",
     )
     # Where blood is lacking, the demand below that grid is cut into so many equal parts.
-    rationing_steps: int = _tuned(10, against=1)
+    rationing_steps: int = _tuned(10, against=1, earns="0 | -0.4 ± 1.2")
     # A hospital that has nothing has this share added to its penalty, so that a lack is shared.
-    fairness: float = _tuned(0.1, against=0.0)
+    fairness: float = _tuned(0.1, against=0.0, earns="0 | -0.7 ± 3.0")
     # Serving a patient saves at least this share of the penalty, however scarce the unit that it takes.
-    least_penalty_saved: float = _tuned(0.25, against=0.0, most=1)
+    least_penalty_saved: float = _tuned(0.25, against=0.0, most=1, earns="0 | +1.2 ± 1.8")
     # A zone is lacking if it has less than its mean demand and so many σ. Other clusters may then send to it.
-    lacking_margin: float = _tuned(2.0, against=0.0)
+    lacking_margin: float = _tuned(2.0, against=0.0, earns="0 | 0")
     # A unit below a minimum stock costs so many times the most that moving it could,
-    minimum_stock_priority: float = _tuned(2.0, against=1.0)
+    minimum_stock_priority: float = _tuned(2.0, against=1.0, earns="-0.1 ± 0.7 | 0")
     # plus, this morning, so many shortage penalties at a hospital, so that it comes before all else,
-    hospital_minimum_penalties: float = _tuned(10.0, against=1.0)
+    hospital_minimum_penalties: float = _tuned(10.0, against=1.0, earns="0 | 0")
     # or so many at a store, so that it gives way to patients who would probably go short.
-    store_minimum_penalties: float = _tuned(0.25, against=10.0)
+    store_minimum_penalties: float = _tuned(0.25, against=10.0, earns="+0.2 ± 0.7 | 0")
     # A minimum is to hold until the next van against the mean demand and so many σ.
-    minimum_stock_safety: float = _tuned(1.0, against=0.0)
+    minimum_stock_safety: float = _tuned(1.0, against=0.0, earns="-0.6 ± 1.2 | 0")
     # A transfer may differ from the supply plan by this share of its size and of a day's demand,
-    small_transfer_change: float = _tuned(0.25, against=0.0)
+    small_transfer_change: float = _tuned(0.25, against=0.0, earns="-0.1 ± 0.8 | +0.5 ± 0.5")
     # at this share of the cost scale a unit. A larger difference costs as much as an expiry.
-    small_transfer_change_cost: float = _tuned(0.1, against=1.0)
+    small_transfer_change_cost: float = _tuned(0.1, against=1.0, earns="+0.2 ± 0.5 | +0.4 ± 0.6")
 
     def __post_init__(self) -> None:
         for each in fields(self):
