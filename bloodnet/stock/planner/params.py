@@ -23,7 +23,7 @@ import numpy as np
 Value = TypeVar("Value")
 
 
-def _tuned(value: Value, *, against: Value, earns: str = "", most: float = np.inf) -> Value:
+def _tuned(value: Value, *, against: Value, earns: str, most: float = np.inf) -> Value:
     return field(default=value, metadata={"against": against, "earns": earns, "most": most})
 
 
