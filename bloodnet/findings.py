@@ -198,7 +198,7 @@ class Finding:
     """A warning. People read its text; code goes by the other fields, and never by the words."""
 
     code: Code
-    # The one table, product, facility or link that it is about, or "". The text must name such a product.
+    # The one table, product, facility or link that it is about, or "".
     subject: str
     text: str
     severity: Severity = Severity.WARNING

@@ -1,9 +1,12 @@
 """What bloodnet does with a finding or a fault of each kind."""
 
+from dataclasses import replace
+
 import pytest
 
 import bloodnet
 from bloodnet.findings import Code, Finding, FindingLog
+from bloodnet.reporting.dispatch.overview import all_warnings
 from tests.regions import history, two_labs
 from tests.stock_regions import LINKS, PRODUCTS, one_store, stock
 
@@ -84,3 +87,15 @@ def test_a_link_named_after_its_product_says_whose_the_warning_is(cli, tmp_path)
     told = cli("dispatch", one_store(tmp_path / "bank", links=links, stock=on_hand), "--dry-run").err
     assert 'warning: Some links take days ("test red cells")' in told
     assert 'warning: platelets: Some links take days ("agitate")' in told
+
+
+def test_any_warning_that_names_its_product_gets_no_prefix(tmp_path):
+    one, other = bloodnet.dispatch(one_store(tmp_path / "bank"), dry_run=True, db=tmp_path / "no.db")
+    runs = [
+        replace(run, findings=(Finding(Code.TOO_FEW_FLOWS, link, f"Too few flows: {link}."),))
+        for run, link in ((one, f"test {one.product}"), (other, "agitate"))
+    ]
+    assert all_warnings(runs) == [
+        f"Too few flows: test {one.product}.",
+        f"{other.product}: Too few flows: agitate.",
+    ]

@@ -132,13 +132,13 @@ def action_lines(runs: Sequence[Dispatch]) -> list[str]:
 def all_warnings(runs: Sequence[Dispatch]) -> list[str]:
     """The warnings of several products' dispatches, each once.
 
-    One that only some products have is prefixed with its product, unless that is already its subject.
+    One that only some products have is prefixed with its product, unless it shows that name already.
     """
     common = set.intersection(*(set(run.warnings) for run in runs)) if runs else set()
     named = (
-        one.text if one.text in common or one.subject == run.product else f"{run.product}: {one.text}"
+        warning if warning in common or run.product in warning else f"{run.product}: {warning}"
         for run in runs
-        for one in run.findings
+        for warning in run.warnings
     )
     return list(dict.fromkeys(named))
 

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from bloodnet.errors import InputError
-from bloodnet.findings import MOST_NAMED, Code, Finding, counted, first_few, name_list, quoted
+from bloodnet.findings import Code, Finding, counted, first_few, name_list, quoted
 from bloodnet.model.arrays import Flags
 from bloodnet.model.network import Network
 from bloodnet.region.region import Region
@@ -116,7 +116,4 @@ class OpeningStock:
                 "orders are never assumed, so you may collect or send twice. List the units in testing or on "
                 "the road, each with the date that it is available."
             )
-            # Links are often named after their product, and then the text names it too.
-            is_named = any(network.product in link for link in slow[:MOST_NAMED])
-            subject = network.product if is_named else "stock"
-            self.findings.append(Finding(Code.NOTHING_IN_TRANSIT, subject, text))
+            self.findings.append(Finding(Code.NOTHING_IN_TRANSIT, "stock", text))
