@@ -6,7 +6,6 @@ A page is one file, with its styles, script and charts inside it. The templates 
 import datetime as dt
 import re
 
-from jinja2 import Environment, PackageLoader, StrictUndefined
 from markupsafe import Markup, escape
 
 from bloodnet.findings import counted
@@ -17,6 +16,9 @@ _HIGH_CHANCE = 0.25  # a share of this or more is highlighted
 
 
 def render(template: str, **values: object) -> str:
+    # Imported here, because a command that draws no page should not wait for it.
+    from jinja2 import Environment, PackageLoader, StrictUndefined
+
     environment = Environment(
         loader=PackageLoader("bloodnet.reporting", "assets"),
         autoescape=True,

@@ -12,8 +12,6 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
-import xlsxwriter
-
 from bloodnet.reporting.spreadsheets import write_cell
 
 WIDTH = 90  # in letters: what fits between the margins of A4
@@ -80,6 +78,9 @@ _Row = tuple[float, list[tuple[Cell, str]]]
 
 
 def sheet_workbook(sheet: MorningSheet) -> bytes:
+    # Imported here, because a command that writes no workbook should not wait for it.
+    import xlsxwriter
+
     content = io.BytesIO()
     font = {"font_name": "Arial", "font_size": 10}
     with xlsxwriter.Workbook(content, {"in_memory": True, "default_format_properties": font}) as book:

@@ -12,7 +12,7 @@ The order is "dmy" or "mdy". None stands for an order that could not be settled.
 import datetime as dt
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from functools import partial
+from functools import cached_property, partial
 from typing import NamedTuple, Protocol
 
 import numpy as np
@@ -55,8 +55,13 @@ class WrittenDates:
         self, texts: list[str], dates: list[Date], codes: Codes, place: Callable[[int], str], rules: DateRules
     ) -> None:
         self.texts, self.dates, self.codes, self.place, self.rules = texts, dates, codes, place, rules
-        allowed = [date if rules.allows_periods or date.period == "day" else NOT_A_DATE for date in dates]
-        self._days = {order: np.array([date.day(order) for date in allowed], "M8[D]") for order in ORDERS}
+
+    @cached_property
+    def _days(self) -> dict[str, Days]:
+        """Worked out only when asked for: most columns of a history never are."""
+        allows_periods = self.rules.allows_periods
+        allowed = [date if allows_periods or date.period == "day" else NOT_A_DATE for date in self.dates]
+        return {order: np.array([date.day(order) for date in allowed], "M8[D]") for order in ORDERS}
 
     def text(self, row: int) -> str:
         return self.texts[int(self.codes[row])]
