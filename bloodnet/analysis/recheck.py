@@ -85,5 +85,5 @@ def recheck_dispatch(run: Dispatch) -> Iterator[str]:
         return
     yield from table_faults(run.problem, run.tables)
     for name, value in dispatch_totals(run.problem, run.tables).items():
-        if not math.isclose(run.totals[name], value, rel_tol=1e-9):
+        if not math.isclose(run.totals[name], value, rel_tol=_ROUNDING):
             yield f"The stored {name} is {run.totals[name]:.12g}, but the orders give {value:.12g}."

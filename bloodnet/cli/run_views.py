@@ -49,7 +49,7 @@ def emit_dispatches(
             print_json([viewer.as_json(run, viewer.baseline(run)) for run in dispatches])
         else:
             if are_several := len(planned) > 1:
-                totals = all_products([DispatchFigures(*run.checked_tables()) for run in planned])
+                totals = all_products([DispatchFigures.of(run) for run in planned])
                 actions = action_lines(planned)
                 print_overview([totals, Paragraph(actions)] if actions else [totals])
             for run in planned:

@@ -161,7 +161,7 @@ def test_a_diff(printed):
 def test_a_shipment_through_a_place_with_no_shelf_counts_once():
     """Birch has no shelf here, so what goes through it reaches Ash a day after it leaves the store."""
     through = [("TB", "T", "B", "A+", day(9), 21), ("BA", "B", "A", "A+", day(9), 21)]
-    figures = DispatchFigures(*dispatch(shipments=through, with_shelves="TA").checked_tables())
+    figures = DispatchFigures.of(dispatch(shipments=through, with_shelves="TA"))
     assert figures.sent == 21
     assert figures.shipments[["link", "from", "to", "arrives"]].to_numpy().tolist() == [
         ["TB; BA", "T", "A", day(1)]

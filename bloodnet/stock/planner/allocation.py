@@ -71,13 +71,12 @@ def allocate(
     schedule: Schedule, supply: SupplyPlan, lots: Lots, residual_capacity: Floats, params: Params
 ) -> Allocation:
     """`lots` includes today's collections, and `residual_capacity` is what they leave of each [link, day]."""
-    data, sourcing = schedule.data, schedule.sourcing
     prices = shadow_prices(schedule, supply, params)
     lots = lots.only(lots.arrival < schedule.protection_interval[lots.shelf, 0])
     all_bands = np.array(params.life_bands)
     bands = np.unique(all_bands[band_of(all_bands, np.append(lots.life, prices.fresh_life))])
     program = Program("Planning shipments")
-    model = AllocationModel(data, sourcing, schedule, prices, bands, params, program, lots)
+    model = AllocationModel(schedule, prices, bands, params, program, lots)
 
     # Of equally good plans, the one that is found depends on this order.
     shipments = define_shipments(model, residual_capacity, supply.transfers.cluster)

@@ -83,12 +83,18 @@ def _substitution_cost(data: ProductData, fresh: Floats, cost_scale: float, para
 class CostBasis:
     """What one product's marginal costs are worked out from."""
 
-    data: ProductData
-    sourcing: Sourcing
     schedule: Schedule
     prices: ShadowPrices
     bands: Ints  # the fewest days of life in each band that is in use
     params: Params
+
+    @property
+    def data(self) -> ProductData:
+        return self.schedule.data
+
+    @property
+    def sourcing(self) -> Sourcing:
+        return self.schedule.sourcing
 
 
 @dataclass(frozen=True, eq=False)

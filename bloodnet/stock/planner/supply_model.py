@@ -36,12 +36,18 @@ class SupplyModel:
     """One product's supply program, and what each `define_…` function reads to add its block."""
 
     program: Program
-    data: ProductData
-    sourcing: Sourcing
     schedule: Schedule
     buckets: TimeBuckets
     demand: ZoneDemand
     params: Params
+
+    @property
+    def data(self) -> ProductData:
+        return self.schedule.data
+
+    @property
+    def sourcing(self) -> Sourcing:
+        return self.schedule.sourcing
 
     @property
     def has_new_units_due(self) -> Flags:
@@ -64,7 +70,7 @@ def supply_model(schedule: Schedule, params: Params) -> SupplyModel:
         zones.total(use * penalty) / zones.total(use),
     )
     program = Program("Planning collections", use_interior_point=True)
-    return SupplyModel(program, data, sourcing, schedule, buckets, demand, params)
+    return SupplyModel(program, schedule, buckets, demand, params)
 
 
 class Balances(NamedTuple):

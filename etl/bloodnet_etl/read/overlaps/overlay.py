@@ -136,7 +136,7 @@ def _unlisted_rows(stack: StackedExports, source: int, kept: Flags, findings: Fi
             earlier &= is_named
 
     def by_day(rows: Flags, units: Floats) -> Floats:
-        return np.bincount(stack.day[rows] - first, units[rows], last - first + 1).astype(float)
+        return sums_at(stack.day[rows] - first, units[rows], last - first + 1)
 
     # A bag that was entered late, weeks before the export's other dates, must not wipe out the weeks between.
     lacking, listed = by_day(earlier & kept, stack.units), by_day(own, stack.written["units"].to_numpy())

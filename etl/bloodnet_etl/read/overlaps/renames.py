@@ -14,7 +14,7 @@ import numpy as np
 import pandas as pd
 
 from bloodnet.findings import MOST_NAMED, Code, FindingLog, counted, name_list, quoted
-from bloodnet.model.arrays import Flags, Floats, Ints
+from bloodnet.model.arrays import Flags, Floats, Ints, sums_at
 from bloodnet.region.histories import day_numbers, day_text, key_numbers, names_in, renamed, where
 from bloodnet.region.tables import HISTORY_KEYS
 from bloodnet.region.tables.settings import NAME_COLUMNS
@@ -157,7 +157,7 @@ def _spans(history: pd.DataFrame, columns: list[str]) -> list[_Span]:
     width = int(days.max()) - start + 1
     cells, cell = np.unique(series * width + days - start, return_inverse=True)
     breaks = np.flatnonzero(np.diff(cells // width)) + 1
-    totals = np.bincount(cell, history["units"].to_numpy()).astype(float)
+    totals = sums_at(cell, history["units"].to_numpy(), len(cells))
     least = float(np.median(np.diff(np.flatnonzero(np.bincount(days - start)))))
     labels = (
         history[name].iloc[row[present]].tolist() if name in columns else [""] * len(present)

@@ -17,7 +17,6 @@ from bloodnet_etl.read.tables.dates import (
     WrittenDates,
     as_day,
     refuse_swapped_by_excel,
-    vote_on_order,
 )
 from bloodnet_etl.read.tables.table import Table
 
@@ -55,10 +54,7 @@ class CountDates:
         columns = [self.expiry, self.collected, self.available, self.counted]
         if not any(column.has_order().any() for column in columns):
             return "dmy"  # either will do
-        if not (order := reader.setting("date_order")):
-            vote = vote_on_order(columns, majority=_CLEAR_MAJORITY, expected=self)
-            vote.refuse_if_unclear(reader.findings)
-            order = vote.order
+        order = reader.date_order(*columns, majority=_CLEAR_MAJORITY, expected=self)
         for column in (self.expiry, self.collected):
             if column.only(order)[column.has_order()].all():
                 is_likely = partial(self.is_expected, column, order=order)

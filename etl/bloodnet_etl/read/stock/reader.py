@@ -14,7 +14,7 @@ from bloodnet.region.translations import Translations
 from bloodnet.region.values.blood import blood_group, says_no_group
 from bloodnet.region.values.text import id_key, is_summary, means_blank, spreadsheet_error
 from bloodnet_etl.read.files.grid import Cells, objects
-from bloodnet_etl.read.tables.dates import NO_DAY, DateColumn, as_day, vote_on_order
+from bloodnet_etl.read.tables.dates import NO_DAY, DateColumn, ExpectedDates, as_day, vote_on_order
 from bloodnet_etl.read.tables.number_columns import NumberReader
 from bloodnet_etl.read.tables.table import Table
 from bloodnet_etl.read.tables.typed_columns import read_numbers, refuse_blanks
@@ -43,11 +43,13 @@ class StockReader:
         dates = self.region.demand_history["date"].to_numpy()
         return dates.max().astype("M8[D]") if len(dates) else NO_DAY
 
-    def date_order(self, *columns: DateColumn) -> str:
-        """The setting date_order, or else the order that a date such as 13/06/2025 shows."""
+    def date_order(
+        self, *columns: DateColumn, majority: int = 1, expected: ExpectedDates | None = None
+    ) -> str:
+        """The setting date_order, or else the order that `vote_on_order` chooses. With neither, a fault."""
         if setting := self.setting("date_order"):
             return setting
-        vote = vote_on_order(columns)
+        vote = vote_on_order(columns, majority=majority, expected=expected)
         vote.refuse_if_unclear(self.findings)
         return vote.order
 
