@@ -58,14 +58,14 @@ class PastRegion:
     """One product's past days under one scenario, ready to be simulated under any policy."""
 
     def __init__(self, region: Region, product: str, scenario: Scenario, days: int | None, seed: int) -> None:
-        self.past, self.seed = PastDays(changed_region(region, scenario), product, days), seed
-        problem, assumed = self.past.first_problem()
+        self.history, self.seed = PastDays(changed_region(region, scenario), product, days), seed
+        problem, assumed = self.history.first_problem()
         self.problem = changed_problem(problem, scenario)
         self.assumptions = remaining_assumptions(assumed, product, scenario)
 
     def days(self) -> Iterator[Day]:
         """Each day's forecast, from the history before it, and its demand."""
-        return (Day(*day.forecast, day.demanded) for day in self.past.each_day(self.seed))
+        return (Day(*day.forecast, day.demanded) for day in self.history.each_day(self.seed))
 
     def simulate(self, policy: Policy, step: str = "") -> Accounts:
         """`step` labels the progress bar."""
@@ -73,7 +73,7 @@ class PastRegion:
 
         def announced() -> Iterator[dict[str, Day]]:
             for count, day in enumerate(self.days()):
-                announce(step, count, self.past.days)
+                announce(step, count, self.history.days)
                 yield {name: day}
 
         return simulate(policy, StockProblem((self.problem,)), announced(), self.seed)[name]
@@ -89,7 +89,7 @@ class PastRegion:
             tried += 1
             trial = f"{step}: trying its days ({tried})"
             days = DaysOfStock(at_hospitals, at_stores)
-            return trials.accounts(days, lambda count: announce(trial, count, self.past.days)).cost
+            return trials.accounts(days, lambda count: announce(trial, count, self.history.days)).cost
 
         life = self.problem.product.shelf_life
         possible = [float(days) for days in DAYS_TRIED if days <= life + 1]
@@ -191,8 +191,8 @@ class PolicyComparison:
 
     def _scenario_rows(self, scenario: Scenario, demand: pd.DataFrame, both: list[Summary]) -> list[Summary]:
         shared: dict[str, Any] = {
-            "scenario": ", ".join(_shortened(str(change)) for change in scenario.changes),
-            "changes": {_shortened(change.label): change.value for change in scenario.changes},
+            "scenario": ", ".join(_without_products_prefix(str(change)) for change in scenario.changes),
+            "changes": {_without_products_prefix(change.label): change.value for change in scenario.changes},
             "first_date": demand.index[0].date(),
             "last_date": demand.index[-1].date(),
             "days": len(demand),
@@ -222,7 +222,7 @@ class _Job:
     def simulate(self, case: tuple[str, Scenario, str]) -> Summary:
         (product, scenario, policy), options = case, self.options
         start = PastRegion(self.region, product, scenario, options.days, options.seed)
-        step = ", ".join([product, *map(_shortened, scenario.steps()), policy])
+        step = ", ".join([product, *map(_without_products_prefix, scenario.steps()), policy])
         replayed = self.policies[policy](start, options, step)
         accounts = start.simulate(replayed.policy, step)
         notes = {
@@ -238,14 +238,14 @@ class _Job:
         }
 
 
-def _shortened(text: str) -> str:
+def _without_products_prefix(text: str) -> str:
     """`products.*.shelf_life` as users write it: `shelf_life`."""
     return text.removeprefix("products.*.")
 
 
 def _daily_demand(start: PastRegion) -> pd.DataFrame:
     """[day, demand point], all blood groups together."""
-    network, days = start.problem.network, start.past.each_day(start.seed)
+    network, days = start.problem.network, start.history.each_day(start.seed)
     totals = {pd.Timestamp(day.date): day.demanded.sum(axis=1) for day in days}
     return pd.DataFrame(totals, index=network.facilities.id[network.demand_points.facility]).T
 

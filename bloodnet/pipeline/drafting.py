@@ -20,6 +20,9 @@ from bloodnet_etl.draft.notes import NOTES, is_unfinished, next_steps, write_not
 from bloodnet_etl.draft.region import draft_region
 from bloodnet_etl.fit.network import fit_network
 
+_COUNTS = "counts.csv"  # the stock on each of the history's last seven nights
+_DATES = ("date", "counted", "expiry", "available")
+
 
 def init(
     folder: str | os.PathLike[str], export: str | os.PathLike[str] | None = None, stock: bool = False
@@ -94,10 +97,6 @@ def _refuse_taken(folder: Path, names: Collection[str], allowed: Collection[str]
     entries = folder.iterdir() if folder.exists() else ()
     if taken := sorted(e.name for e in entries if header_key(e.stem) in keys and e.name not in allowed):
         raise InputError(f"{folder} already holds {', '.join(taken)}. Name a new folder.")
-
-
-_COUNTS = "counts.csv"  # the stock on each of the history's last seven nights
-_DATES = ("date", "counted", "expiry", "available")
 
 
 def write_stock_sample(folder: Path, as_of: dt.date) -> None:

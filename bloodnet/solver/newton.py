@@ -21,7 +21,8 @@ _MOST_ROUNDS = 25
 _WEIGHT_RATIO = 100  # by which a proximal weight falls in one round
 
 _TRIAL_LENGTHS = [16.0**power for power in range(8)]  # to bracket the line search
-_NEAR_ENOUGH = (0.9, 1.001)  # a trial length is taken as it is if the share of `rate` lost is in this range
+# A trial length is taken as it is if the share of `rate` lost is in this range.
+_LEAST_RATE_LOST, _MOST_RATE_LOST = 0.9, 1.001
 
 # An active-set guess pays where a step is this short, and a full step would free this many linear pieces.
 _SHORT_STEP, _MANY_CHANGES = 0.5, 6
@@ -182,11 +183,11 @@ def _line_search(
     for longest in _TRIAL_LENGTHS:
         change = np.minimum(np.maximum(past_bound + longest * flow_move, least), most)
         rate_lost = price_difference * change
-        if (total := rate_lost.sum() + longest * curvature) >= _NEAR_ENOUGH[0] * rate:
+        if (total := rate_lost.sum() + longest * curvature) >= _LEAST_RATE_LOST * rate:
             break
     else:
         return 1.0
-    if total <= _NEAR_ENOUGH[1] * rate:
+    if total <= _MOST_RATE_LOST * rate:
         return longest
 
     meeting_a_bound = np.flatnonzero((change != 0) & (change != longest * flow_move))

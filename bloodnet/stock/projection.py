@@ -240,9 +240,8 @@ def _out_of_reach(data: ProductData, zones: Zones) -> Iterator[Finding]:
         yield Finding(
             Code.NO_SHELF_IN_REACH,
             "",
-            f"Every patient goes short at {name_list(unserved)}: no stock is held there, "
-            "and no shelf can reach "
-            "it on the same day. Set holds_stock to yes, or give it a link of 0 days from a shelf.",
+            f"Every patient goes short at {name_list(unserved)}: no stock is held there, and no shelf can "
+            "reach it on the same day. Set holds_stock to yes, or give it a link of 0 days from a shelf.",
         )
     has_no_zone = np.append(zones.of_shelf == NONE, False)[shelf]
     if cut_off := data.problem.hospitals[has_demand & has_no_zone].tolist():

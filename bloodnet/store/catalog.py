@@ -16,7 +16,7 @@ from bloodnet.store.schema.inputs import inputs
 from bloodnet.store.schema.regions import regions
 from bloodnet.store.schema.runs import link_results, runs
 
-_KIND = sa.func.coalesce(runs.c.kind, "plan")  # the first release had only plans, and stored no kind
+_KIND = sa.func.coalesce(runs.c.kind, "plan")  # a plan's kind is stored as null
 _SUMMARY = sa.select(
     runs.c.run_id,
     regions.c.name.label("region"),
@@ -107,6 +107,7 @@ def other_products(connection: sa.Connection, run_id: int) -> list[tuple[str, in
     own = connection.execute(
         sa.select(*runs.c["region_id", "kind", "product"]).filter_by(run_id=run_id)
     ).one()
+    # A plan's kind is null.
     products = set(stored_products(connection, own.region_id)) - {own.product} if own.kind else set()
     newest = sa.select(sa.func.max(runs.c.run_id)).group_by(runs.c.product).correlate(None)
     newest = newest.where(_NO_WHAT_IF, runs.c.kind == own.kind, runs.c.region_id == own.region_id)

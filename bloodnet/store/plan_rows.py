@@ -94,6 +94,5 @@ def paths_from_rows(rows: Rows) -> tuple[PlanPaths, Floats]:
     """The paths, and the flow that enters each."""
     heads, steps = (to_columns(table, rows[table]) for table in (path_results, path_steps))
     offsets = np.append(np.searchsorted(steps["path"], heads["path"]), len(steps["path"]))
-    return PlanPaths(offsets, steps["link_no"], steps["alpha_ap"], heads["point_no"], heads["mu"]), heads[
-        "flow"
-    ]
+    paths = PlanPaths(offsets, steps["link_no"], steps["alpha_ap"], heads["point_no"], heads["mu"])
+    return paths, heads["flow"]

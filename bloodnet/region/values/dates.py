@@ -148,7 +148,8 @@ def is_written_date(text: str) -> bool:
     return date.is_valid and date.assumed != Code.SERIAL_DATES
 
 
-def is_label_date(text: str) -> bool:
+def is_bag_date(text: str) -> bool:
+    """A date as on a bag's label: any date, or an ISBT 128 code."""
     return read_label_date(text).is_valid
 
 

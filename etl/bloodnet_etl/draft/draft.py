@@ -61,7 +61,7 @@ class Draft:
         return self.is_open("facility") or any(answer.is_open and not answer.value for answer in answers)
 
     def config_tables(self, provisional: bool = False) -> dict[str, Rows]:
-        """Those of `columns`, `translations` and `settings` with rows. `provisional` fills in guesses."""
+        """The tables columns, translations and settings, if they have rows. `provisional` adds guesses."""
         tables: dict[str, Rows] = {
             "columns": [
                 ("table", "column", "header"),

@@ -60,10 +60,9 @@ def _implied_hospitals(tables: Sequence[Table], draft: Draft) -> list[str]:
     if len(hospitals) > 1:
         if others := [name for name in hospitals if product_family(name) or blood_group(name)]:
             raise InputError(
-                f"The exports have no column for the hospital, and are named for products or blood groups "
-                f"({name_list(others)}), which would be taken for hospitals. "
-                "Draft a region from one of them, or "
-                "export a table that has the hospital, product and group as columns."
+                "The exports have no column for the hospital, and are named for products or blood groups "
+                f"({name_list(others)}), which would be taken for hospitals. Draft a region from one of "
+                "them, or export a table that has the hospital, product and group as columns."
             )
         draft.assumed.append("With no column for the hospital, each file or sheet is named after its own.")
     elif hospitals:

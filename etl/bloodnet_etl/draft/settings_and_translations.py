@@ -183,9 +183,8 @@ def draft_groups(tables: Sequence[Table], draft: Draft) -> None:
         draft.translations["blood_group", text] = Answer(text, is_open=True)
     if unmatched:
         draft.questions.append(
-            f"translations.csv: which blood group is each of {name_list(unmatched)}? Under means, "
-            "write it as in "
-            "O- or AB+, or write unknown."
+            f"translations.csv: which blood group is each of {name_list(unmatched)}? Under means, write it "
+            "as in O- or AB+, or write unknown."
         )
 
 

@@ -95,9 +95,8 @@ def _missing_penalty_faults(region: Region) -> list[str]:
     points = region.demand_points
     lacking = points["facility"][points["shortage_penalty"].isna() & points["service_level"].isna()].tolist()
     fault = (
-        f"demand_points: there is no shortage_penalty for {name_list(lacking)}. "
-        "Only `dispatch` has a default "
-        "for it. Give a shortage_penalty or a service_level."
+        f"demand_points: there is no shortage_penalty for {name_list(lacking)}. Only `dispatch` has a "
+        "default for it. Give a shortage_penalty or a service_level."
     )
     return [fault] if lacking else []
 

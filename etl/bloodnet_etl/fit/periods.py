@@ -105,10 +105,9 @@ class DemandHistory:
         if (last - before).astype(int) > int(self.settings["window"]) * LONGEST_DAYS[self.period]:
             who = sorted(self.ids.iloc[np.unique(self.point[self.days == last])])
             raise InputError(
-                f"demand_history: the last date, {last} (for {name_list(who)}), "
-                "is more than a window after the "
-                f"rest, which end on {before}. Correct its year, and load with --replace if it is stored; "
-                "or give the setting as_of."
+                f"demand_history: the last date, {last} (for {name_list(who)}), is more than a window after "
+                f"the rest, which end on {before}. Correct its year, and load with --replace if it is "
+                "stored; or give the setting as_of."
             )
 
     @property

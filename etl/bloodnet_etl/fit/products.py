@@ -44,7 +44,7 @@ def last_history_date(region: Region) -> dt.date | None:
 
 
 def as_planned(region: Region) -> Region:
-    """The region that `run` and the studies plan. With stock, only the setting `product` is kept."""
+    """The region that `run` and the studies plan. With stock, only the product that its setting names."""
     if not region.has_stock:
         return region
     return only_product(region, product_named(region, str(region.settings.get("product", ""))))

@@ -99,9 +99,8 @@ class Loader:
             return [self._lay_out(grid, shape, table) for grid, shape in named_parts]
         if len(found) > 1:
             raise InputError(
-                f"{workbook.place}: "
-                f"several of the sheets {name_list([clean(s) for s in workbook.sheets])} may "
-                f"hold {table}. Name the right one {table}, or save each as a file of its own."
+                f"{workbook.place}: several of the sheets {name_list([clean(s) for s in workbook.sheets])} "
+                f"may hold {table}. Name the right one {table}, or save each as a file of its own."
             )
         if len(grids) > 1 or (named and len(workbook.sheets) > 1):
             self.findings.warn(

@@ -10,7 +10,7 @@ from bloodnet.region.values.blood import (
     is_unavailable,
     product_named,
 )
-from bloodnet.region.values.dates import is_date, is_label_date, is_written_date
+from bloodnet.region.values.dates import is_bag_date, is_date, is_written_date
 from bloodnet.region.values.numbers import is_number
 from bloodnet.region.values.workdays import names_weekdays
 from bloodnet_etl.read.files.grid import Cells, objects
@@ -41,7 +41,7 @@ def test_a_blank_is_of_no_kind(texts):
     [
         (is_date, ["2025-06-30", "45838"]),
         (is_written_date, ["2025-06-30"]),
-        (is_label_date, ["2025-06-30", "45838", "025181"]),
+        (is_bag_date, ["2025-06-30", "45838", "025181"]),
         (is_number, ["45838", "025181", "1,5"]),
         (blood_group, ["A", "O neg"]),
         (is_full_group, ["O neg"]),

@@ -204,9 +204,8 @@ def refuse_unknown_demand(whole: Region, history: GroupHistory, sources: DemandS
         faults += capped("demand_points", lines, len(unknown))
         if unknown and (unlisted := sorted(name for name in others if name and id_key(name) not in keys)):
             faults.append(
-                f"Note: demand_history has rows of {name_list(unlisted)}, which products does not list. "
-                "If that "
-                f"is {quoted(product)}, say so in translations."
+                f"Note: demand_history has rows of {name_list(unlisted)}, which products does not list. If "
+                f"that is {quoted(product)}, say so in translations."
             )
     if faults:
         raise InputError(*faults, *misspelling_notes(whole))

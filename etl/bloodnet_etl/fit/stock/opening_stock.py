@@ -1,4 +1,4 @@
-"""x"""
+"""One product's stock and minimum stock, as the planner takes them: in date, in the plan's groups, sorted."""
 
 import datetime as dt
 
@@ -41,9 +41,8 @@ class OpeningStock:
             days = sorted(old["counted"].dt.strftime("%Y-%m-%d").unique())
             raise InputError(
                 f"stock: the units at {name_list(sorted(old['facility'].unique()))} were counted on "
-                f"{first_few(days, len(days))}, "
-                f"but the plan starts from the end of {self._as_of:%Y-%m-%d}. Some "
-                "will have been used since. Export the stock again."
+                f"{first_few(days, len(days))}, but the plan starts from the end of {self._as_of:%Y-%m-%d}. "
+                "Some will have been used since. Export the stock again."
             )
 
     def _in_date(self, stock: pd.DataFrame) -> pd.DataFrame:
@@ -104,9 +103,8 @@ class OpeningStock:
         has_shelf = network.facilities.holds_stock[network.demand_points.facility]
         if unlisted := points[~points.isin(stock["facility"]) & has_demand & has_shelf].tolist():
             text = (
-                f"The stock has no row for {name_list(unlisted)}, "
-                "so the shelves there are planned as empty. If "
-                "they are, give a row of 0 units."
+                f"The stock has no row for {name_list(unlisted)}, so the shelves there are planned as "
+                "empty. If they are, give a row of 0 units."
             )
             self.findings.append(Finding(Code.NO_STOCK_ROW, "stock", text))
         slow = network.links.id[network.links.days > 0].tolist()

@@ -138,11 +138,8 @@ class ProductFit:
         self._fit(dict.fromkeys(self.demand_units, 0.0) | self.history.units_until(day), day)
 
     def _fit(self, demand_units: UnitsByGroup, known_until: dt.date) -> None:
-        self.demand_units, self._known_until, self.choice = (
-            demand_units,
-            known_until,
-            GroupChoice(self.region),
-        )
+        self.demand_units, self._known_until = demand_units, known_until
+        self.choice = GroupChoice(self.region)
         self.groups = self.choice.groups(
             units_by_group(self.opening_stock.on_hand), demand_units, self._detail
         )
@@ -222,8 +219,7 @@ def _shared_link_warnings(whole: Region, product: str) -> list[Finding]:
         return []
     text = (
         f"{quoted(product)} is collected on the same links as {name_list(others)}: {name_list(shared)}. "
-        "Each product "
-        "is planned as if it had their whole capacity and its own donors. Give each its own links, with a "
-        "product."
+        "Each product is planned as if it had their whole capacity and its own donors. Give each its own "
+        "links, with a product."
     )
     return [Finding(Code.SHARED_COLLECTION_LINKS, product, text)]

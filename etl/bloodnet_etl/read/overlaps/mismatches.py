@@ -242,6 +242,5 @@ def _group_fault(stack: StackedExports, earlier: int, later: int, before: list[s
         f"demand_history: {stack.place(earlier)} and {stack.place(later)} both cover "
         f"{quoted(stack.subject(later))} on {day_text(stack.day[later])}, but their blood groups cannot be "
         f"matched: {name_list(before)} against {name_list(after)}. The units would be counted twice. "
-        f"{remedy}; "
-        f"or {stack.remedy(earlier, later)}."
+        f"{remedy}; or {stack.remedy(earlier, later)}."
     )

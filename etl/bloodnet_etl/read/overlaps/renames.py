@@ -22,7 +22,7 @@ from bloodnet.region.translations import Translations, meant_names
 from bloodnet.region.values.blood import is_product_code, product_named
 from bloodnet.region.values.text import id_key
 
-# The kinds of warning that this module gives.
+# The warnings that `merge_history` drops from those of the files, and finds anew in the whole history.
 RENAME_CODES = (
     Code.POSSIBLE_RENAME,
     Code.PRODUCT_HISTORY_STOPS,
@@ -33,6 +33,8 @@ _RENAMED = "One name's history stops as another's starts"
 _STOPPED = "A planned product's history ends well before the rest; check its export, and its name there"
 _UNMATCHED = "A demand point may have its history under another name"
 _CODES = "Product codes with no row in translations are not planned"
+# Two names hold the same records where this share of them, and this many, have the same units.
+SAME_SHARE, SAME_RECORDS = 0.8, 3
 # A series has stopped, or had not begun, after this many of its usual gaps between records.
 SILENT_GAPS = 3
 LONGEST_PAUSE = 31  # days between the two names, as when the exports failed for a while
@@ -250,10 +252,6 @@ def _warn_of_rename(
         f"{day_text(new.first)}. If they are one {column}, {spare}"
         f"add the row {_csv_row(column, value, means)} to translations",
     )
-
-
-# Two names hold the same records where this share of them, and this many, have the same units.
-SAME_SHARE, SAME_RECORDS = 0.8, 3
 
 
 def stored_copies(

@@ -21,7 +21,7 @@ _IGNORE_UNITS = "to count each bag once, ignore that column in the columns table
 
 
 @dataclass(frozen=True, eq=False)
-class ExportRecords:
+class ExportListing:
     """An export's records before they are added up: their cells, their values, and whether each counts."""
 
     table: Table
@@ -34,12 +34,12 @@ class ExportRecords:
     def lists_bags(self) -> bool:
         return "unit_id" in self.table.cells and bool((self.rows["units"] == 1).all())
 
-    def take(self, records: Flags) -> ExportRecords:
+    def take(self, records: Flags) -> ExportListing:
         rows = self.rows[records].reset_index(drop=True)
         return replace(self, table=self.table.take(records), rows=rows, is_counted=self.is_counted[records])
 
 
-def each_bag_once(listings: Sequence[ExportRecords], findings: FindingLog) -> list[ExportRecords]:
+def each_bag_once(listings: Sequence[ExportListing], findings: FindingLog) -> list[ExportListing]:
     """The listings, in which a bag with several rows counts only on the last."""
     result = list(listings)
     chosen = [at for at, listing in enumerate(listings) if len(listing.rows) and listing.lists_bags]
@@ -70,7 +70,7 @@ def each_bag_once(listings: Sequence[ExportRecords], findings: FindingLog) -> li
 
 
 def _warn_of_replaced_bags(
-    listings: Sequence[ExportRecords], parts: dict[int, slice], bags: Ints, source: Ints, findings: FindingLog
+    listings: Sequence[ExportListing], parts: dict[int, slice], bags: Ints, source: Ints, findings: FindingLog
 ) -> None:
     """Warn where the bags that replace an export's are all different ones, as in two wards' exports."""
     keys = key_numbers(stacked([listings[at].rows for at in parts]), HISTORY_KEYS["demand_history"])
@@ -91,7 +91,7 @@ def _warn_of_replaced_bags(
             )
 
 
-def _without_repeats(listing: ExportRecords, again: Flags, findings: FindingLog) -> ExportRecords:
+def _without_repeats(listing: ExportListing, again: Flags, findings: FindingLog) -> ExportListing:
     table = listing.table
     if not again.any():
         return listing
@@ -110,7 +110,7 @@ def _without_repeats(listing: ExportRecords, again: Flags, findings: FindingLog)
 
 
 def _warn_of_returned(
-    listings: Sequence[ExportRecords],
+    listings: Sequence[ExportListing],
     parts: dict[int, slice],
     bags: Ints,
     days: Ints,
@@ -140,8 +140,8 @@ def _warn_of_returned(
 
 
 def _with_start_of_day(
-    before: ExportRecords, after: ExportRecords, bags_before: Ints, bags_after: Ints
-) -> ExportRecords:
+    before: ExportListing, after: ExportListing, bags_before: Ints, bags_after: Ints
+) -> ExportListing:
     """Where one export ends in the middle of a day and the next goes on from there, both parts count."""
     days_before, days_after = day_numbers(before.rows), day_numbers(after.rows)
     shared = days_before == days_after.min()

@@ -185,10 +185,9 @@ class ProductCount:
             other = f" If {quoted(header)} is another date, add to the columns table: stock,ignore,{header}"
             why = "another count is of" if self.as_of != self.dates.history_end else "the region's as_of is"
             self.findings.refuse(
-                f"{table.lines(stale)}: "
-                f"{self.product} at {name_list(sorted(set(facilities[stale])))} counted on "
-                f"{days[stale].min()}, but {why} {self.as_of}, so the count is out of date. Export the stock "
-                "again, with every shelf as it stood at the end of one day."
+                f"{table.lines(stale)}: {self.product} at {name_list(sorted(set(facilities[stale])))} "
+                f"counted on {days[stale].min()}, but {why} {self.as_of}, so the count is out of date. "
+                "Export the stock again, with every shelf as it stood at the end of one day."
                 + (other if header.casefold() == "date" else "")
             )
         if self.as_of > self.dates.history_end and (undated := rows & self.is_counted & np.isnat(days)).any():

@@ -36,9 +36,8 @@ def check_added_rows(table: Table, rows: pd.DataFrame, keys: Ints, findings: Fin
         return
     if "units" in table.headers and ColumnProfile("", table.cells["units"]).holds_serial_numbers:
         findings.refuse(
-            f"{table.cell('units', 0)}: {table.cells['units'].text(0)} and the rest are bag numbers, "
-            "which are never added up. Add to the columns table: "
-            f"{table.name},unit_id,{table.headers['units']}"
+            f"{table.cell('units', 0)}: {table.cells['units'].text(0)} and the rest are bag numbers, which "
+            f"are never added up. Add to the columns table: {table.name},unit_id,{table.headers['units']}"
         )
     cells = pd.DataFrame({str(at): c.codes for at, c in enumerate([*table.cells.values(), *table.unused])})
     doubled = repeated(key_numbers(cells, list(cells.columns)))

@@ -14,7 +14,7 @@ from bloodnet.region.tables.settings import ADJECTIVES, IGNORE, ONE_A_ROW
 from bloodnet.region.tables.stock import GIVE_EXPIRY
 from bloodnet.region.translations import Translations
 from bloodnet.region.values.blood import blood_group, says_no_group
-from bloodnet.region.values.dates import is_label_date
+from bloodnet.region.values.dates import is_bag_date
 from bloodnet.region.values.numbers import CURRENCY, is_number
 from bloodnet.region.values.text import header_key
 from bloodnet.region.values.workdays import names_weekdays
@@ -214,7 +214,7 @@ def intended_column(
     if table == "links":
         return "weekdays" if "weekdays" not in present and column.every_value(names_weekdays) else near
     if table == "calendar":
-        return "until" if "until" not in present and column.every_value(is_label_date) else near
+        return "until" if "until" not in present and column.every_value(is_bag_date) else near
     # A fridge's export has many columns that share a word with ours: Collected By, Status Date, Donor Age.
     if not near or (near in GIVE_EXPIRY[1:] and set(GIVE_EXPIRY) & set(present)):
         return None
@@ -226,7 +226,7 @@ def _could_hold(declared: InputColumn, column: ColumnProfile) -> bool:
     """Whether most of a column's values are of the declared column's type."""
     if declared.is_number:
         return column.value_share(is_number) > HALF
-    holds_dates = column.value_share(is_label_date) > HALF
+    holds_dates = column.value_share(is_bag_date) > HALF
     return holds_dates if declared.type == "date" else bool(column.values) and not holds_dates
 
 

@@ -25,7 +25,7 @@ from bloodnet.region.values.dates import is_date
 from bloodnet.region.values.text import DASHES, id_key, is_summary, spreadsheet_error
 from bloodnet_etl.read.overlaps.export import Export
 from bloodnet_etl.read.overlaps.mismatches import beside_groups
-from bloodnet_etl.read.overlaps.repeated_bags import ExportRecords, each_bag_once
+from bloodnet_etl.read.overlaps.repeated_bags import ExportListing, each_bag_once
 from bloodnet_etl.read.tables.added_rows import check_added_rows, check_statuses
 from bloodnet_etl.read.tables.config_tables import has_ignored_status, without_ignored_names
 from bloodnet_etl.read.tables.history_dates import by_last_day
@@ -102,7 +102,7 @@ class HistoryReader:
                 first_few(listed, len(counts)),
             )
 
-    def _listing(self, table: Table, dates: Days) -> ExportRecords:
+    def _listing(self, table: Table, dates: Days) -> ExportListing:
         """The table's usable records, parsed but not yet added up."""
         if not len(table):
             self.findings.warn(
@@ -125,7 +125,7 @@ class HistoryReader:
             check_statuses(table, rows[self.units].to_numpy(), self.translations, self.findings)
         if "blood_group" in table.cells:
             usable &= ~self._group_totals(table, rows)
-        listing = ExportRecords(table, rows, is_counted, period)
+        listing = ExportListing(table, rows, is_counted, period)
         return listing if usable.all() else listing.take(usable)
 
     def _typed(self, table: Table, dates: Days) -> tuple[pd.DataFrame, Flags]:
@@ -178,7 +178,7 @@ class HistoryReader:
             totals |= unplanned
         return totals
 
-    def _export(self, listing: ExportRecords) -> Export:
+    def _export(self, listing: ExportListing) -> Export:
         """The listing's totals by key."""
         withdrawn = empty_history(self.name)
         lists_bags = listing.lists_bags

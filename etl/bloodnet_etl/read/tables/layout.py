@@ -62,9 +62,8 @@ class Layout:
             if len(named) > 1 and column.filled_share > HALF:
                 self.findings.refuse(
                     f"{self.header_place}, column {quoted(header)}: holds products "
-                    f"({name_list(list(named.values()))}), which are never added together. "
-                    "Add to the columns "
-                    f"table: demand_history,product,{header}; or, to add them all the same, "
+                    f"({name_list(list(named.values()))}), which are never added together. Add to the "
+                    f"columns table: demand_history,product,{header}; or, to add them all the same, "
                     f"demand_history,{IGNORE},{header}"
                 )
 

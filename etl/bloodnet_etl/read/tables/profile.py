@@ -11,7 +11,7 @@ A profile only measures. Its caller decides, with a named threshold:
 A *kind* of value is any test of one text, so a new kind is just a new function. The usual ones are in
 `bloodnet.region.values`:
 
-    dates      is_date, is_written_date, is_label_date
+    dates      is_date, is_written_date, is_bag_date
     numbers    is_number
     blood      blood_group, is_full_group, rh_sign; product_named, is_product_code, is_donation_number;
                is_demand, is_no_demand, is_unavailable
