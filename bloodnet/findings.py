@@ -31,9 +31,12 @@ class Code(StrEnum):
     TRANSLATIONS_NOT_READ = auto()
     STOCK_TABLES_NOT_READ = auto()
     ENCODING_ASSUMED = auto()
+    WORKBOOK_NOT_STANDARD = auto()
 
     # A table's rows and columns.
     ROWS_ABOVE_HEADER = auto()
+    HEADER_OF_TWO_ROWS = auto()
+    NAMES_FILLED_DOWN = auto()
     REPEATED_HEADERS = auto()
     ROW_OF_UNITS = auto()  # such as "days" or "EUR", under the header
     NOTES_LEFT_OUT = auto()
@@ -62,6 +65,7 @@ class Code(StrEnum):
     TIME_ZONES_IGNORED = auto()
     DATE_FROM_SEVERAL_COLUMNS = auto()
     YEAR_ASSUMED = auto()
+    MONTH_ASSUMED = auto()
     UNFINISHED_WEEK = auto()
 
     # Names.
@@ -76,6 +80,8 @@ class Code(StrEnum):
     TRANSLATED_TO_UNKNOWN_FACILITY = auto()
     UNTRANSLATED_PRODUCT_CODES = auto()
     UNTRANSLATED_STATUSES = auto()
+    SPECIAL_UNITS_JOINED = auto()
+    PRODUCT_CODES_JOINED = auto()
 
     # Links and costs.
     PLACEHOLDER_COSTS = auto()
@@ -88,6 +94,7 @@ class Code(StrEnum):
     TOO_FEW_FLOWS = auto()
     POOR_COST_FIT = auto()
     SHARED_COLLECTION_LINKS = auto()
+    IMPORT_ASSUMED = auto()
 
     # Exports that overlap each other, or the stored history.
     REPEATED_BAGS_COUNTED_ONCE = auto()
@@ -99,6 +106,7 @@ class Code(StrEnum):
     PART_OF_A_DAY_EXPORTED = auto()
     GROUP_MISSING_FROM_LATER_EXPORT = auto()
     MOST_TOTALS_REPLACED = auto()
+    EXPORTS_MAY_BE_WARDS = auto()
     TOTALS_REPLACED_UNDER_ANOTHER_NAME = auto()
     STATUS_TRANSLATION_CHANGED = auto()
     STORED_RECORDS_COUNTED_ONCE = auto()
@@ -117,13 +125,17 @@ class Code(StrEnum):
     ROW_COUNTED_AS_ONE_UNIT = auto()
     EXPIRY_ASSUMED = auto()
     NO_STOCK_ROW = auto()
+    STOCK_ROWS_VANISHED = auto()
     NOTHING_IN_TRANSIT = auto()
+    ARRIVAL_ASSUMED = auto()
 
     # Units of stock that were left out.
     STOCK_OF_UNKNOWN_PRODUCT = auto()
     STOCK_AT_UNKNOWN_FACILITY = auto()
     STOCK_LEFT_OUT_BY_STATUS = auto()
     STOCK_MARKED_UNAVAILABLE = auto()
+    STOCK_NOT_FOR_ANY_PATIENT = auto()
+    STOCK_OVERDUE = auto()
     STOCK_WITHOUT_GROUP = auto()
     STOCK_WITHOUT_EXPIRY = auto()
     STOCK_EXPIRED = auto()
@@ -144,6 +156,9 @@ class Code(StrEnum):
     ONLY_OTHER_PRODUCTS_USED = auto()
     TYPED_DEMAND_FOR_EACH_PRODUCT = auto()
     FORECAST_HAS_PASSED = auto()
+    DEMAND_FOR_ONE_PATIENT = auto()
+    HOLIDAYS_OF_WHOLE_COUNTRY = auto()
+    HOLIDAYS_NOT_KNOWN = auto()
 
     # Blood groups.
     BAGS_WITHOUT_GROUP = auto()

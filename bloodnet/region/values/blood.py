@@ -1,10 +1,10 @@
-"""Blood groups, products, bag numbers and statuses, as people and laboratory systems write them."""
+"""Blood groups, as people and laboratory systems write them."""
 
 import re
 import unicodedata
 from functools import lru_cache
 
-from bloodnet.region.values.text import without_accents, word_key
+from bloodnet.region.values.text import without_accents
 
 # English, French, German, Spanish, Italian, Portuguese, Dutch and Indonesian, without accents.
 _POSITIVE = r"\+(?:ve)?|plus|p|pos(?:itive|itif|itiv|itivo|itiva|itief)?"
@@ -99,79 +99,3 @@ def _bare(text: str) -> str:
     """In lower case, with no accents, spaces, brackets or stops, and without an export's .0 after a code."""
     text = unicodedata.normalize("NFC", without_accents(text.casefold())).translate(_LOOKALIKES)
     return re.sub(r"(?<=\d)\.0$|[\s_.,:'()\[\]]", "", text)
-
-
-RED_CELLS = "red cells"
-_PRODUCTS = {
-    RED_CELLS: r"p?rbcs?|prc|red (blood )?cells?|erythrocytes?",
-    "platelets": r"plts?|platelets?|thrombocytes?",
-    "plasma": r"ffp|plasma",
-    "cryoprecipitate": r"cryo(precipitate)?",
-    "whole blood": r"whole blood",
-}
-# ISBT 128: E or F and four digits describe a blood product; three more characters give its type and division.
-_PRODUCT_CODE = re.compile(r"(=?<)?[EF]\d{4}([0-9A-Za-z][0-9A-Z][0-9a-z])?")
-_DONATION_NUMBER = re.compile(r"=?[A-Z]\d{12}\w{0,3}")  # ISBT 128
-# The stems are in the languages of the month names.
-_NO_DEMAND = re.compile(
-    r"\b(expir|outdate|out of date|discard|dispos(ed|al)|destr[ou]|wast(e|age)|cancel|void|return|reject"
-    r"|recall|quarantin|not (issued|transfused|used)|unused"
-    r"|perime|annul|retour|detruit|abgelaufen|verfall|verw[oe]rf|vernicht|storn|zuruck|ruckgabe"
-    r"|caduc|vencid|descart|desech|anulad|devuel|devol|scadut|scartat|eliminat|restitui"
-    r"|verlopen|vernietig|geannuleerd|kadaluw?arsa|kedaluwarsa|(di)?batal|dikembalikan|retur|(di)?musnah)"
-)
-_DEMAND = re.compile(
-    r"(re-?)?issued?|transfused|shipped|delivered|dispatched|used|requested|ordered|completed?"
-)
-
-# These two match a `word_key`. "count" is what the translations table makes of any other word.
-_AVAILABLE = re.compile(
-    r"count|avail(able)?(for(issue|use))?|(in|free)?stock|(in)?inventory|on(hand|shelf)|free|ok|usable"
-    r"|indate|ready(for(issue|use))?|un(reserved|allocated|assigned|crossmatched)"
-    r"|disponibles?|disponibile|disponivel|verfugbar|frei|beschikbaar|tersedia"
-)
-_UNAVAILABLE = re.compile(
-    r"reserved?|reserviert|reservad[oa]|allocated|(cross|x)match(ed)?|xm|(in)?quarantined?|quarantane|quarantaine"
-    r"|issued|transfused|discard(ed)?|destroyed|disposed|wasted|expired|outdated|(un|not)available"
-)
-
-
-def products_named(text: str) -> list[str]:
-    """The products, such as "red cells", that a text mentions."""
-    return [name for name, words in _PRODUCTS.items() if re.search(rf"\b({words})\b", text, re.I)]
-
-
-def product_named(text: str) -> str | None:
-    """The first product that a text mentions."""
-    return next(iter(products_named(text)), None)
-
-
-def is_product_code(text: str) -> bool:
-    """Whether a text has the form of an ISBT 128 product code, such as E0336V00."""
-    return bool(_PRODUCT_CODE.fullmatch(text))
-
-
-def is_donation_number(text: str) -> bool:
-    """Whether a text has the form of an ISBT 128 donation number, such as W1234 25 123456."""
-    return bool(_DONATION_NUMBER.fullmatch(text.replace(" ", "")))
-
-
-def is_no_demand(status: str) -> bool:
-    """Whether a status plainly says that a unit was not used: expired, discarded, cancelled or returned."""
-    plain = unicodedata.normalize("NFKD", status.casefold()).encode("ascii", "ignore").decode()
-    return bool(_NO_DEMAND.search(plain.replace("_", " ")))
-
-
-def is_demand(status: str) -> bool:
-    """Whether a status plainly says that a unit was asked for or used."""
-    return bool(_DEMAND.fullmatch(status.casefold()))
-
-
-def is_available(status: str) -> bool:
-    """Whether a status of stock plainly says that the unit is there for the next patient."""
-    return bool(_AVAILABLE.fullmatch(word_key(status)))
-
-
-def is_unavailable(status: str) -> bool:
-    """Whether a status of stock plainly says that the unit is reserved, quarantined or gone."""
-    return bool(_UNAVAILABLE.fullmatch(word_key(status)))

@@ -5,8 +5,8 @@ from collections.abc import Callable, Sequence
 from bloodnet.findings import name_list, quoted
 from bloodnet.region.tables.settings import IGNORE, ONE_A_ROW
 from bloodnet.region.translations import Translations
-from bloodnet.region.values.blood import product_named
 from bloodnet.region.values.dates import is_date, latest_today
+from bloodnet.region.values.products import product_named
 from bloodnet.region.values.text import header_key, is_summary
 from bloodnet_etl.draft.draft import HISTORY, Answer, Draft
 from bloodnet_etl.draft.samples import (

@@ -15,8 +15,9 @@ from bloodnet.region.tables.network import (
     PLACEHOLDER_SHORTAGE_PENALTY,
     PLACEHOLDER_SURPLUS_PENALTY,
 )
-from bloodnet.region.values.blood import RED_CELLS, blood_group
+from bloodnet.region.values.blood import blood_group
 from bloodnet.region.values.dates import month_number
+from bloodnet.region.values.products import RED_CELLS
 from bloodnet.region.values.text import header_key, id_key, spreadsheet_error
 from bloodnet_etl.draft.draft import Draft, Rows
 from bloodnet_etl.draft.samples import HOSPITAL_WORDS, product_family, sounds_like_hospital

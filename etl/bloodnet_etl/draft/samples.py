@@ -10,16 +10,7 @@ import numpy as np
 from bloodnet.errors import InputError
 from bloodnet.findings import FindingLog
 from bloodnet.region import limits
-from bloodnet.region.values.blood import (
-    RED_CELLS,
-    blood_group,
-    is_demand,
-    is_donation_number,
-    is_no_demand,
-    is_product_code,
-    product_named,
-    rh_sign,
-)
+from bloodnet.region.values.blood import blood_group, rh_sign
 from bloodnet.region.values.dates import (
     ORDERS,
     is_date,
@@ -29,7 +20,10 @@ from bloodnet.region.values.dates import (
     month_number,
     read_date,
 )
+from bloodnet.region.values.isbt import is_donation_number, is_product_code
 from bloodnet.region.values.numbers import read_number
+from bloodnet.region.values.products import RED_CELLS, product_named
+from bloodnet.region.values.statuses import is_demand, is_no_demand
 from bloodnet.region.values.text import header_key, is_summary, without_accents
 from bloodnet.region.values.workdays import is_weekday
 from bloodnet_etl.draft.draft import HISTORY

@@ -9,15 +9,11 @@ import pandas as pd
 from bloodnet.findings import counted, name_list, quoted
 from bloodnet.region.histories import Days, spacing
 from bloodnet.region.tables.settings import COUNT, IGNORE
-from bloodnet.region.values.blood import (
-    RED_CELLS,
-    blood_group,
-    is_demand,
-    is_no_demand,
-    is_product_code,
-    says_no_group,
-)
+from bloodnet.region.values.blood import blood_group, says_no_group
 from bloodnet.region.values.dates import ORDERS, Date
+from bloodnet.region.values.isbt import is_product_code
+from bloodnet.region.values.products import RED_CELLS
+from bloodnet.region.values.statuses import is_demand, is_no_demand
 from bloodnet.region.values.text import id_key, is_summary, spreadsheet_error
 from bloodnet_etl.draft.draft import Answer, Draft
 from bloodnet_etl.draft.samples import number_in, product_family

@@ -21,9 +21,9 @@ from bloodnet.region.region import clean_table
 from bloodnet.region.tables import HISTORY_KEYS, REQUIRED_TABLES, TABLES
 from bloodnet.region.tables.settings import settings_in_force
 from bloodnet.region.translations import Translations, planned_products
-from bloodnet.region.values.blood import product_named
 from bloodnet.region.values.dates import DATE_WARNINGS, read_date
 from bloodnet.region.values.numbers import is_number
+from bloodnet.region.values.products import product_named
 from bloodnet.region.values.text import clean, header_key, id_key
 from bloodnet_etl.read.files.delimited import read_delimited
 from bloodnet_etl.read.files.encoding import to_utf8

@@ -2,16 +2,12 @@
 
 import pytest
 
-from bloodnet.region.values.blood import (
-    blood_group,
-    is_donation_number,
-    is_full_group,
-    is_product_code,
-    is_unavailable,
-    product_named,
-)
+from bloodnet.region.values.blood import blood_group, is_full_group
 from bloodnet.region.values.dates import is_bag_date, is_date, is_written_date
+from bloodnet.region.values.isbt import is_donation_number, is_product_code
 from bloodnet.region.values.numbers import is_number
+from bloodnet.region.values.products import product_named
+from bloodnet.region.values.statuses import is_unavailable
 from bloodnet.region.values.workdays import names_weekdays
 from bloodnet_etl.read.files.grid import Cells, objects
 from bloodnet_etl.read.tables.profile import ColumnProfile, one_of, with_digits

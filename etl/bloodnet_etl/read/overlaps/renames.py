@@ -19,7 +19,8 @@ from bloodnet.region.histories import day_numbers, day_text, key_numbers, names_
 from bloodnet.region.tables import HISTORY_KEYS
 from bloodnet.region.tables.settings import NAME_COLUMNS
 from bloodnet.region.translations import Translations, meant_names
-from bloodnet.region.values.blood import is_product_code, product_named
+from bloodnet.region.values.isbt import is_product_code
+from bloodnet.region.values.products import product_named
 from bloodnet.region.values.text import id_key
 
 # The warnings that `merge_history` drops from those of the files, and finds anew in the whole history.

@@ -13,7 +13,7 @@ from bloodnet.findings import Code, FindingLog, counted, quoted
 from bloodnet.model.arrays import Flags, Ints
 from bloodnet.region.histories import day_numbers, key_numbers, stacked
 from bloodnet.region.tables import HISTORY_KEYS
-from bloodnet.region.values.blood import is_no_demand
+from bloodnet.region.values.statuses import is_no_demand
 from bloodnet_etl.read.tables.bags import bag_numbers, listed_again
 from bloodnet_etl.read.tables.table import Table
 

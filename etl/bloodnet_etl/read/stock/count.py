@@ -15,8 +15,8 @@ import pandas as pd
 from bloodnet.findings import Code, FindingLog, code_of_unknown, counted, first_few, nearest, quoted
 from bloodnet.model.arrays import Texts
 from bloodnet.region.tables.stock import GIVE_EXPIRY
-from bloodnet.region.values.blood import product_named, products_named
 from bloodnet.region.values.dates import read_date, read_label_date
+from bloodnet.region.values.products import product_named, products_named
 from bloodnet.region.values.text import DASHES, is_summary, is_total, means_blank
 from bloodnet_etl.read.files.grid import Cells, objects
 from bloodnet_etl.read.stock.count_dates import CountDates

@@ -11,8 +11,8 @@ import pandas as pd
 from bloodnet.findings import Code, counted, first_few, name_list, nearest, quoted
 from bloodnet.model.arrays import Flags, Floats, Texts
 from bloodnet.region.histories import Days
-from bloodnet.region.values.blood import is_available, is_unavailable
 from bloodnet.region.values.dates import latest_today
+from bloodnet.region.values.statuses import is_available, is_unavailable
 from bloodnet.region.values.text import is_summary, spreadsheet_error
 from bloodnet_etl.read.stock.count_dates import CountDates, whole_days
 from bloodnet_etl.read.stock.duplicates import bag_keys, check_added_counts, read_unit_ids, repeated_bags

@@ -11,14 +11,11 @@ import pandas as pd
 from bloodnet.findings import name_list, quoted
 from bloodnet.model.arrays import Flags
 from bloodnet.region.tables.stock import GIVE_EXPIRY
-from bloodnet.region.values.blood import (
-    is_full_group,
-    is_product_code,
-    is_unavailable,
-    product_named,
-    products_named,
-)
+from bloodnet.region.values.blood import is_full_group
 from bloodnet.region.values.dates import read_date, read_label_date
+from bloodnet.region.values.isbt import is_product_code
+from bloodnet.region.values.products import product_named, products_named
+from bloodnet.region.values.statuses import is_unavailable
 from bloodnet.region.values.text import means_blank, word_key
 from bloodnet_etl.read.stock.reader import StockReader
 from bloodnet_etl.read.tables.bags import may_head_counts

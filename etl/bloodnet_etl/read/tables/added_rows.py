@@ -10,7 +10,8 @@ from bloodnet.model.arrays import Flags, Floats, Ints
 from bloodnet.region.histories import key_numbers, repeated
 from bloodnet.region.tables.settings import COUNT, IGNORE
 from bloodnet.region.translations import Translations
-from bloodnet.region.values.blood import is_demand, is_no_demand, is_product_code
+from bloodnet.region.values.isbt import is_product_code
+from bloodnet.region.values.statuses import is_demand, is_no_demand
 from bloodnet_etl.read.files.grid import Cells
 from bloodnet_etl.read.tables.bags import SMALLEST_VOLUME
 from bloodnet_etl.read.tables.profile import HALF, MOST_CATEGORIES, MOST_CODES, ColumnProfile

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from bloodnet.model.arrays import Flags, Ints
-from bloodnet.region.values.blood import is_product_code
+from bloodnet.region.values.isbt import is_product_code
 from bloodnet.region.values.text import id_key
 from bloodnet_etl.read.files.grid import Cells, objects
 from bloodnet_etl.read.tables.profile import HALF, MOST_CODES, ColumnProfile

@@ -8,7 +8,7 @@ import numpy as np
 
 from bloodnet.findings import Code, FindingLog, capped, code_of_unknown, first_few, name_list, nearest, quoted
 from bloodnet.region.tables.settings import IGNORE
-from bloodnet.region.values.blood import product_named
+from bloodnet.region.values.products import product_named
 from bloodnet.region.values.text import is_summary
 from bloodnet_etl.read.files.grid import Cells, Grid
 from bloodnet_etl.read.files.worksheet import column_letters

@@ -13,8 +13,10 @@ A *kind* of value is any test of one text, so a new kind is just a new function.
 
     dates      is_date, is_written_date, is_bag_date
     numbers    is_number
-    blood      blood_group, is_full_group, rh_sign; product_named, is_product_code, is_donation_number;
-               is_demand, is_no_demand, is_unavailable
+    blood      blood_group, is_full_group, rh_sign
+    products   product_named
+    isbt       is_product_code, is_donation_number
+    statuses   is_demand, is_no_demand, is_unavailable
     workdays   is_weekday, names_weekdays
 
 `one_of` and `with_digits`, below, make the kinds for a region's facilities and for bag numbers.

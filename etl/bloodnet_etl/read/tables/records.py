@@ -12,8 +12,9 @@ from bloodnet.errors import InputError
 from bloodnet.findings import Code, FindingLog, name_list, quoted
 from bloodnet.model.arrays import Ints, Texts
 from bloodnet.region.tables.settings import IGNORE
-from bloodnet.region.values.blood import blood_group, product_named, rh_sign_or_flag, says_no_group
+from bloodnet.region.values.blood import blood_group, rh_sign_or_flag, says_no_group
 from bloodnet.region.values.dates import LEAP_YEAR, is_date, lacks_year, read_date
+from bloodnet.region.values.products import product_named
 from bloodnet.region.values.text import header_key
 from bloodnet_etl.read.files.grid import Cells, Grid, objects
 from bloodnet_etl.read.files.worksheet import column_letters

@@ -10,9 +10,10 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from bloodnet.region.declarations import Condition
-from bloodnet.region.values.blood import blood_group, product_named, rh_sign_or_flag
+from bloodnet.region.values.blood import blood_group, rh_sign_or_flag
 from bloodnet.region.values.dates import is_date, lacks_year
 from bloodnet.region.values.numbers import is_number, read_number
+from bloodnet.region.values.products import product_named
 from bloodnet.region.values.text import header_key, id_key, is_summary
 from bloodnet_etl.read.files.grid import Grid
 from bloodnet_etl.read.tables.bags import may_head_counts
