@@ -19,6 +19,7 @@ from bloodnet.region.values.numbers import CURRENCY, is_number
 from bloodnet.region.values.text import header_key
 from bloodnet.region.values.workdays import names_weekdays
 from bloodnet_etl.read.files.grid import Cells
+from bloodnet_etl.read.files.worksheet import column_letters
 from bloodnet_etl.read.tables.profile import HALF, ColumnProfile
 
 _REMARK = re.compile(r"[(\[].*[)\]]$")
@@ -92,7 +93,7 @@ class Vocabulary:
         found: dict[str, list[int]] = {}
         free = {}
         for at, header in enumerate(headers):
-            named = self.custom.get(header_key(header))
+            named = self.custom.get(header_key(header or name_by_position(at))) if self.custom else None
             if named and (named == IGNORE or any(column.name == named for column in self.declared)):
                 found.setdefault(named, []).append(at)
             elif header:
@@ -122,7 +123,8 @@ class Vocabulary:
             f"{quoted(header)} as {column}"
             for column, positions in found.items()
             if column in self.custom.values()
-            and header_key(header := headers[positions[0]]) not in (*self.custom, header_key(column))
+            and (header := headers[positions[0]])
+            and header_key(header) not in (*self.custom, header_key(column))
         ]
 
     def near_match(self, header: str, present: Iterable[str]) -> str | None:
@@ -165,6 +167,11 @@ class Vocabulary:
                 f"or {self.table},{IGNORE},{header} to leave it out."
             )
         return faults
+
+
+def name_by_position(at: int) -> str:
+    """What messages and the columns table call a column that has no header, as in "column F"."""
+    return f"column {column_letters(at)}"
 
 
 def _words_of(header: str) -> set[str]:

@@ -11,10 +11,9 @@ from bloodnet.region.tables.settings import IGNORE
 from bloodnet.region.values.products import product_named
 from bloodnet.region.values.text import is_summary
 from bloodnet_etl.read.files.grid import Cells, Grid
-from bloodnet_etl.read.files.worksheet import column_letters
 from bloodnet_etl.read.tables.bags import is_count_of_bags
 from bloodnet_etl.read.tables.body import Body
-from bloodnet_etl.read.tables.headers import Vocabulary, intended_column
+from bloodnet_etl.read.tables.headers import Vocabulary, intended_column, name_by_position
 from bloodnet_etl.read.tables.profile import HALF, ColumnProfile
 from bloodnet_etl.read.tables.records import Records, with_date_parts
 from bloodnet_etl.read.tables.shape import Shape
@@ -124,11 +123,13 @@ class Layout:
         grid, first = self.grid, min(self.shape.used)
         overflowing = np.zeros(grid.height, bool)
         for at in self.unused:
-            if not self.headers[at] and (stray := self.body.rows & ~self.body.blank[at]).any():
+            if self.headers[at] or self.vocabulary.is_ignored(name_by_position(at)):
+                continue
+            if (stray := self.body.rows & ~self.body.blank[at]).any():
                 if at > first and (self.shape.across or (grid.separator and not any(self.headers[at:]))):
                     overflowing |= stray
                 else:
-                    where = f"{grid.place}, column {column_letters(at)}"
+                    where = f"{grid.place}, {name_by_position(at)}"
                     self._warn(Code.COLUMNS_WITHOUT_HEADER, "Columns with no header were left out", where)
         if grid.lengths is not None and self.body.rows.any():
             usual = max(grid.lengths[self.shape.header], grid.lengths[self.body.rows].min())

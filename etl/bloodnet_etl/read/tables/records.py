@@ -19,7 +19,7 @@ from bloodnet.region.values.text import header_key
 from bloodnet_etl.read.files.grid import Cells, Grid, objects
 from bloodnet_etl.read.files.worksheet import column_letters
 from bloodnet_etl.read.tables.bags import may_head_counts
-from bloodnet_etl.read.tables.headers import Vocabulary, group_headers
+from bloodnet_etl.read.tables.headers import Vocabulary, group_headers, name_by_position
 from bloodnet_etl.read.tables.profile import SAMPLE_SIZE
 from bloodnet_etl.read.tables.shape import Shape
 from bloodnet_etl.read.tables.table import Table, constant_cells, pivot_value, sheet_and_file_names
@@ -88,7 +88,7 @@ class Records:
             rows=rows + 1,
             across=shape.across,
             unused=list(others.values()),
-            unused_headers=[self._unknown_header(at) for at in others],
+            unused_headers=[self._unknown_header(at, column) for at, column in others.items()],
             captions=self.captions,
             row_is_a_unit=row_is_a_unit,
         )
@@ -111,8 +111,12 @@ class Records:
                     f"the columns table: {table},units,{header} or {table},unit_id,{header}"
                 )
 
-    def _unknown_header(self, at: int) -> str:
-        return "" if at < 0 or self.vocabulary.is_ignored(self.headers[at]) else self.headers[at]
+    def _unknown_header(self, at: int, cells: Cells) -> str:
+        """The name of an unused column; "" if it is ignored, or has neither a header nor values."""
+        if at < 0 or not (self.headers[at] or cells.texts.any()):
+            return ""
+        header = self.headers[at] or name_by_position(at)
+        return "" if self.vocabulary.is_ignored(header) else header
 
     def _unpivoted(self, rows: Ints) -> tuple[Ints, dict[str, Cells]]:
         """A record for each filled cell of a pivot: its row, and the columns from its cell and its header."""

@@ -34,7 +34,8 @@ class Table:
     rows: Ints  # each record's row in the file, from 1
     across: str | None = None
     unused: list[Cells] = field(default_factory=list)  # an export's other columns, to tell rows apart
-    unused_headers: list[str] = field(default_factory=list)  # "" for one that the columns table ignores
+    # "column F" for one with values and no header; "" for one with neither, or that the columns table ignores
+    unused_headers: list[str] = field(default_factory=list)
     captions: list[str] = field(default_factory=list)  # its titles, and the corner of a pivot
     row_is_a_unit: bool = False  # the file has no units, so each record was given 1
     written: dict[str, Cells] = field(default_factory=dict)  # the cells that were translated, as they were
@@ -52,7 +53,7 @@ class Table:
         return np.ones(len(self), bool) if self.unplanned is None else ~self.unplanned
 
     def unknown_columns(self, sample_size: int | None = SAMPLE_SIZE) -> list[ColumnProfile]:
-        """The profile of each unused column that has a header, unless the columns table ignores it."""
+        """The profile of each unused column with a header or values, unless the columns table ignores it."""
         columns = zip(self.unused_headers, self.unused, strict=True)
         return [ColumnProfile(header, cells, sample_size) for header, cells in columns if header]
 
