@@ -95,6 +95,7 @@ def synthetic_problem(hospitals: int, seed: int = 1) -> ProductProblem:
         "available": TODAY.astype("datetime64[s]"),
         "units": counts[shelf_at, group, life],
         "unit_id": "",
+        "product_code": "",
     }
     tables = {
         "facilities": {

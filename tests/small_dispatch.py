@@ -84,7 +84,9 @@ def problem(shelves):
         network=network,
         product=Product("red cells", 35, "red_cells", 10, 50, 1),
         blood_groups=pd.DataFrame({"blood_group": ["A+", "O-"], "donor_share": [0.9, 0.1]}),
-        stock=pd.DataFrame(later).assign(facility="T", expiry=pd.Timestamp(day(33)), unit_id=""),
+        stock=pd.DataFrame(later).assign(
+            facility="T", expiry=pd.Timestamp(day(33)), unit_id="", product_code=""
+        ),
         minimum_stock=pd.DataFrame(columns=["facility", "blood_group", "units"]),
         calendar=pd.DataFrame(columns=["link", "date", "until", "capacity"]),
         demand_mean=mean,

@@ -1,15 +1,35 @@
-"""A code, a subject and a severity for each warning of a run or a region."""
+"""Each warning's code, subject and severity; each bag's product code; and which origins are imports."""
 
 import json
 from collections.abc import Sequence
 
 import sqlalchemy as sa
-from alembic import op
+from alembic import context, op
 
 revision = "0003"
 down_revision = "0002"
 
-NEW_COLUMNS = {"warnings": ("code", "subject", "severity"), "regions": ("findings",)}
+NEW_COLUMNS = {
+    "warnings": ("code", "subject", "severity"),
+    "regions": ("findings",),
+    "facilities": ("source",),
+    "network_facilities": ("source",),
+    "region_stock": ("product_code",),
+    "input_stock": ("product_code",),
+}
+
+# These keep their columns in place, so PostgreSQL keeps what rests on them.
+CHANGED_VIEWS = {
+    "dispatch_stock": """
+        SELECT r.run_id, g.name AS region, r.product, x.facility, x.blood_group, x.expiry, x.available,
+               x.units, x.unit_id, x.product_code
+        FROM runs r JOIN regions g ON g.region_id = r.region_id
+        JOIN input_stock x ON x.inputs_id = r.inputs_id WHERE r.kind = 'dispatch'""",
+    "stock_records": """
+        SELECT g.name AS region, x.facility, x.product, x.blood_group, x.expiry, x.available, x.units,
+               x.unit_id, x.counted, x.product_code
+        FROM regions g JOIN region_stock x ON x.region_id = g.region_id""",
+}
 
 # Stored warnings have only their words to go by, and those can no longer change. These are the kinds that
 # bloodnet acts on, by how they start.
@@ -29,14 +49,28 @@ def upgrade() -> None:
     for table, columns in NEW_COLUMNS.items():
         for column in columns:
             op.add_column(table, sa.Column(column, sa.Text()))
+    for name, query in CHANGED_VIEWS.items():
+        _replace_view(name, query)
     _fill_runs(op.get_bind())
     _fill_regions(op.get_bind())
 
 
 def downgrade() -> None:
+    old_views = context.script.get_revision(down_revision).module.NEW_VIEWS
+    for name in CHANGED_VIEWS:
+        op.execute(f"DROP VIEW {name}")
+        op.execute(f"CREATE VIEW {name} AS {old_views[name]}")
     for table, columns in NEW_COLUMNS.items():
         for column in columns:
             op.drop_column(table, column)
+
+
+def _replace_view(name: str, query: str) -> None:
+    if op.get_bind().dialect.name == "sqlite":
+        op.execute(f"DROP VIEW IF EXISTS {name}")
+        op.execute(f"CREATE VIEW {name} AS {query}")
+    else:
+        op.execute(f"CREATE OR REPLACE VIEW {name} AS {query}")
 
 
 def _fill_runs(connection: sa.Connection) -> None:

@@ -46,6 +46,7 @@ class Facilities(NetworkTable):
     latitude: Floats  # NaN where not given
     longitude: Floats
     holds_stock: Flags
+    source: Texts  # of an origin: "donors" or "import"; "" where not given
 
     @cached_property
     def is_origin(self) -> Flags:

@@ -33,6 +33,9 @@ def write_region(
     if network.has_stock and "stock" not in tables:  # a row of 0 units says that the shelves are empty
         shelves = network.facilities.id[network.facilities.holds_stock]
         tables["stock"] = {"facility": shelves, "units": [0] * len(shelves)}
+    elif network.has_stock and any(codes := tables["stock"]["product_code"]):
+        # With no name beside them, the codes would be read as the products.
+        tables["stock"]["product"] = [*tables["products"]["product"]] * len(codes)
     folder.mkdir(parents=True, exist_ok=True)
     for table, columns in tables.items():
         _write_table(folder / f"{table}.csv", table, columns)

@@ -39,8 +39,8 @@ class ProductProblem:
     product: Product
     # blood_group, donor_share (adding up to 1). Its rows are the group axis of every array.
     blood_groups: pd.DataFrame
-    # facility, blood_group, expiry, available, units, unit_id. `available` is the planned date for a unit on
-    # hand. A unit that comes later may have no group yet: it is the donors' mix.
+    # facility, blood_group, expiry, available, units, unit_id, product_code. `available` is the planned date
+    # for a unit on hand. A unit that comes later may have no group yet: it is the donors' mix.
     stock: pd.DataFrame
     # facility, blood_group ("" is the total), units
     minimum_stock: pd.DataFrame

@@ -52,7 +52,9 @@ def typed_dispatch(
     }
     settings = {"horizon": 14, "currency": "EUR"}
     network = network_from_tables(record["region"], tables, as_of=day(-1), settings=settings, has_stock=True)
-    stock = pd.DataFrame(stock, columns=["facility", "blood_group", "expiry", "units", "unit_id"])
+    stock = pd.DataFrame(stock, columns=["facility", "blood_group", "expiry", "units", "unit_id"]).assign(
+        product_code=""
+    )
     dates = {"expiry": list(map(day, stock["expiry"])), "available": TODAY}
     demand = np.full((len(hospitals), len(groups), 21), float(DAILY_DEMAND))
     problem = ProductProblem(

@@ -74,8 +74,8 @@ def problem(
     )
     mean = np.stack([np.zeros((len(donors), 21)) + np.array(each, ndmin=2) for each in demand.values()])
     costs = {"substitution_penalty": 30, "expiry_cost": 25, "holding_cost": 0.5}
-    lots = [(*row[:3], row[4] if len(row) > 4 else 0, row[3], "") for row in stock]
-    stock_columns = ["facility", "blood_group", "expiry", "available", "units", "unit_id"]
+    lots = [(*row[:3], row[4] if len(row) > 4 else 0, row[3], "", "") for row in stock]
+    stock_columns = ["facility", "blood_group", "expiry", "available", "units", "unit_id", "product_code"]
     return ProductProblem(
         network,
         Product(**{"name": PRODUCT, "shelf_life": 35, "compatibility": "red_cells", **costs, **product}),

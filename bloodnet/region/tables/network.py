@@ -42,6 +42,12 @@ FACILITIES_TABLE = InputTable(
             NO_OR_YES,
             when=Condition.HAS_STOCK,
         ),
+        choice(
+            "source",
+            "For an origin: whether its blood is from your own donors, or is ordered from a supplier.",
+            {"donors": "donor", "import": "imports, imported, purchase, purchased, bought, supplier"},
+            later=True,
+        ),
     ),
     required=True,
     spellings=words("facility, sites, nodes"),

@@ -116,6 +116,13 @@ STOCK_TABLE = InputTable(
             "snapshot date, report date, export date, date",
         ),
         declare(
+            "product_code",
+            "text",
+            "The code on the bag's label, which the pick list shows. Its translation wins over `product`.",
+            "component code, isbt code, isbt product code",
+            later=True,
+        ),
+        declare(
             "collected",
             "date",
             "In place of `expiry`, which is then `shelf_life` days later.",

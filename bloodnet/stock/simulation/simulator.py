@@ -197,7 +197,7 @@ class Inventory:
             "expiry": (start + last_day).astype("datetime64[s]"),
             "available": (start + arrival).astype("datetime64[s]"),
             "units": units,
-            "unit_id": np.full(len(units), "", object),
+            **dict.fromkeys(("unit_id", "product_code"), np.full(len(units), "", object)),
         }
         return pd.DataFrame(columns)
 

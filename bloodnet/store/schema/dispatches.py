@@ -40,6 +40,7 @@ PROBLEM_INPUTS = {
         required("available", Day),
         required("units", sa.Integer),
         _text_or_blank("unit_id"),
+        _text_or_blank("product_code"),
     ),
     "minimum_stock": _input(
         "input_minimum_stock",

@@ -28,6 +28,7 @@ network_facilities = table(
     optional("latitude"),
     optional("longitude"),
     optional("holds_stock", sa.Integer, null_means=0),
+    optional("source", sa.Text, null_means=""),
     base.one_of("kind", KINDS),
     sa.UniqueConstraint("facility", "network_id"),
 )

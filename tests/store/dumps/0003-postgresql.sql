@@ -262,7 +262,8 @@ CREATE TABLE public.input_stock (
     expiry date NOT NULL,
     available date NOT NULL,
     units integer NOT NULL,
-    unit_id text
+    unit_id text,
+    product_code text
 );
 CREATE VIEW public.dispatch_stock AS
  SELECT r.run_id,
@@ -273,7 +274,8 @@ CREATE VIEW public.dispatch_stock AS
     x.expiry,
     x.available,
     x.units,
-    x.unit_id
+    x.unit_id,
+    x.product_code
    FROM ((public.runs r
      JOIN public.regions g ON ((g.region_id = r.region_id)))
      JOIN public.input_stock x ON ((x.inputs_id = r.inputs_id)))
@@ -352,6 +354,7 @@ CREATE TABLE public.facilities (
     latitude double precision,
     longitude double precision,
     holds_stock text,
+    source text,
     CONSTRAINT ck_facilities_kind CHECK ((kind = ANY (ARRAY['origin'::text, 'collection_site'::text, 'blood_center'::text, 'component_lab'::text, 'storage_facility'::text, 'distribution_center'::text, 'demand_point'::text])))
 );
 CREATE TABLE public.facility_results (
@@ -611,6 +614,7 @@ CREATE TABLE public.network_facilities (
     latitude double precision,
     longitude double precision,
     holds_stock integer,
+    source text,
     CONSTRAINT ck_network_facilities_kind CHECK ((kind = ANY (ARRAY['origin'::text, 'collection_site'::text, 'blood_center'::text, 'component_lab'::text, 'storage_facility'::text, 'distribution_center'::text, 'demand_point'::text])))
 );
 CREATE TABLE public.network_links (
@@ -728,7 +732,8 @@ CREATE TABLE public.region_stock (
     units integer,
     unit_id text,
     available date,
-    counted date
+    counted date,
+    product_code text
 );
 CREATE TABLE public.replay_by_day (
     study_id integer NOT NULL,
@@ -1012,7 +1017,8 @@ CREATE VIEW public.stock_records AS
     x.available,
     x.units,
     x.unit_id,
-    x.counted
+    x.counted,
+    x.product_code
    FROM (public.regions g
      JOIN public.region_stock x ON ((x.region_id = g.region_id)));
 CREATE VIEW public.study_inputs AS
@@ -1425,23 +1431,23 @@ INSERT INTO public.demand_series VALUES (10, 3, 'General', 'platelets', 'O-');
 INSERT INTO public.demand_series VALUES (11, 3, 'Clinic', 'platelets', 'O+');
 INSERT INTO public.dispatch_totals VALUES (5, '2025-04-01', 70, 0, 34, 11.960323714285714, 0.001142, 1.470438);
 INSERT INTO public.expiry_results VALUES (5, 0, 'Clinic', 'O+', '2025-04-03', 12, 9.402765, 9);
-INSERT INTO public.facilities VALUES (1, 0, 'O', 'origin', '', NULL, NULL, NULL);
-INSERT INTO public.facilities VALUES (1, 1, 'CS1', 'collection_site', '', NULL, NULL, NULL);
-INSERT INTO public.facilities VALUES (1, 2, 'BC1', 'blood_center', '', NULL, NULL, NULL);
-INSERT INTO public.facilities VALUES (1, 3, 'CL1', 'component_lab', '', NULL, NULL, NULL);
-INSERT INTO public.facilities VALUES (1, 4, 'SF1', 'storage_facility', '', NULL, NULL, NULL);
-INSERT INTO public.facilities VALUES (1, 5, 'DC1', 'distribution_center', '', NULL, NULL, NULL);
-INSERT INTO public.facilities VALUES (1, 6, 'R1', 'demand_point', '', NULL, NULL, NULL);
-INSERT INTO public.facilities VALUES (2, 0, 'Donors', 'origin', '', NULL, NULL, NULL);
-INSERT INTO public.facilities VALUES (2, 1, 'East lab', 'component_lab', '', NULL, NULL, NULL);
-INSERT INTO public.facilities VALUES (2, 2, 'West lab', 'component_lab', '', NULL, NULL, NULL);
-INSERT INTO public.facilities VALUES (2, 3, 'General', 'demand_point', '', NULL, NULL, NULL);
-INSERT INTO public.facilities VALUES (2, 4, 'Clinic', 'demand_point', '', NULL, NULL, NULL);
-INSERT INTO public.facilities VALUES (3, 0, 'Donors', 'origin', '', NULL, NULL, NULL);
-INSERT INTO public.facilities VALUES (3, 1, 'Lab', 'component_lab', '', NULL, NULL, NULL);
-INSERT INTO public.facilities VALUES (3, 2, 'Store', 'storage_facility', '', NULL, NULL, NULL);
-INSERT INTO public.facilities VALUES (3, 3, 'General', 'demand_point', '', NULL, NULL, NULL);
-INSERT INTO public.facilities VALUES (3, 4, 'Clinic', 'demand_point', '', NULL, NULL, NULL);
+INSERT INTO public.facilities VALUES (1, 0, 'O', 'origin', '', NULL, NULL, NULL, NULL);
+INSERT INTO public.facilities VALUES (1, 1, 'CS1', 'collection_site', '', NULL, NULL, NULL, NULL);
+INSERT INTO public.facilities VALUES (1, 2, 'BC1', 'blood_center', '', NULL, NULL, NULL, NULL);
+INSERT INTO public.facilities VALUES (1, 3, 'CL1', 'component_lab', '', NULL, NULL, NULL, NULL);
+INSERT INTO public.facilities VALUES (1, 4, 'SF1', 'storage_facility', '', NULL, NULL, NULL, NULL);
+INSERT INTO public.facilities VALUES (1, 5, 'DC1', 'distribution_center', '', NULL, NULL, NULL, NULL);
+INSERT INTO public.facilities VALUES (1, 6, 'R1', 'demand_point', '', NULL, NULL, NULL, NULL);
+INSERT INTO public.facilities VALUES (2, 0, 'Donors', 'origin', '', NULL, NULL, NULL, NULL);
+INSERT INTO public.facilities VALUES (2, 1, 'East lab', 'component_lab', '', NULL, NULL, NULL, NULL);
+INSERT INTO public.facilities VALUES (2, 2, 'West lab', 'component_lab', '', NULL, NULL, NULL, NULL);
+INSERT INTO public.facilities VALUES (2, 3, 'General', 'demand_point', '', NULL, NULL, NULL, NULL);
+INSERT INTO public.facilities VALUES (2, 4, 'Clinic', 'demand_point', '', NULL, NULL, NULL, NULL);
+INSERT INTO public.facilities VALUES (3, 0, 'Donors', 'origin', '', NULL, NULL, NULL, NULL);
+INSERT INTO public.facilities VALUES (3, 1, 'Lab', 'component_lab', '', NULL, NULL, NULL, NULL);
+INSERT INTO public.facilities VALUES (3, 2, 'Store', 'storage_facility', '', NULL, NULL, NULL, NULL);
+INSERT INTO public.facilities VALUES (3, 3, 'General', 'demand_point', '', NULL, NULL, NULL, NULL);
+INSERT INTO public.facilities VALUES (3, 4, 'Clinic', 'demand_point', '', NULL, NULL, NULL, NULL);
 INSERT INTO public.facility_results VALUES (1, 0, 1, 0);
 INSERT INTO public.facility_results VALUES (1, 1, 1, 14.857142857142858);
 INSERT INTO public.facility_results VALUES (1, 2, 1, 27.761904761904763);
@@ -1478,12 +1484,12 @@ INSERT INTO public.input_forecast VALUES (4, 5, 'General', 'O-', '[0.96031,1.027
 INSERT INTO public.input_link_fits VALUES (2, 0, 2, 'east', 10, 1, 1, 76.79820627802687, 0.99849470078926);
 INSERT INTO public.input_link_fits VALUES (3, 0, 3, 'east', 10, 1, 1, 76.79820627802687, 0.99849470078926);
 INSERT INTO public.input_product VALUES (4, 0, 'red cells', 35, 'red_cells', 30, 25, 0.5);
-INSERT INTO public.input_stock VALUES (4, 0, 'Clinic', 'O+', '2025-04-03', '2025-04-01', 12, NULL);
-INSERT INTO public.input_stock VALUES (4, 1, 'General', 'O+', '2025-04-09', '2025-04-01', 2, NULL);
-INSERT INTO public.input_stock VALUES (4, 2, 'Store', NULL, '2025-05-04', '2025-04-02', 5, NULL);
-INSERT INTO public.input_stock VALUES (4, 3, 'Store', 'A+', '2025-04-22', '2025-04-01', 17, NULL);
-INSERT INTO public.input_stock VALUES (4, 4, 'Store', 'O+', '2025-04-20', '2025-04-01', 30, NULL);
-INSERT INTO public.input_stock VALUES (4, 5, 'Store', 'O-', '2025-04-25', '2025-04-01', 9, NULL);
+INSERT INTO public.input_stock VALUES (4, 0, 'Clinic', 'O+', '2025-04-03', '2025-04-01', 12, NULL, NULL);
+INSERT INTO public.input_stock VALUES (4, 1, 'General', 'O+', '2025-04-09', '2025-04-01', 2, NULL, NULL);
+INSERT INTO public.input_stock VALUES (4, 2, 'Store', NULL, '2025-05-04', '2025-04-02', 5, NULL, NULL);
+INSERT INTO public.input_stock VALUES (4, 3, 'Store', 'A+', '2025-04-22', '2025-04-01', 17, NULL, NULL);
+INSERT INTO public.input_stock VALUES (4, 4, 'Store', 'O+', '2025-04-20', '2025-04-01', 30, NULL, NULL);
+INSERT INTO public.input_stock VALUES (4, 5, 'Store', 'O-', '2025-04-25', '2025-04-01', 9, NULL, NULL);
 INSERT INTO public.inputs VALUES (1, 1, 1, 'day', NULL, '{"by_weekday": "no", "demand_scale": 1.0, "distribution": "uniform", "fit": "moments", "missing": "skip", "period": "day", "risk_aversion": 1.0, "window": 91}', 'b6aacee94a5a6da3cc45f61155b0d063201b4643116dae86cf107c0b302887e3', '{"inputs": "3OLpaw==", "input_demand": "imv8BA=="}');
 INSERT INTO public.inputs VALUES (2, 2, 1, 'day', '2025-03-31', '{"as_of": "2025-03-31", "by_weekday": "no", "demand_scale": 1.0, "distribution": "uniform", "fit": "moments", "missing": "skip", "period": "day", "risk_aversion": 1.0, "window": 91}', '71bff21430789c5952addddf5deb2d48e2486f713dc5bfb3c386db006be70ca1', '{"inputs": "udY+Qw==", "input_demand": "MwVyjfWBMbw=", "input_link_fits": "99MmnA=="}');
 INSERT INTO public.inputs VALUES (3, 3, 1, 'day', '2025-03-31', '{"as_of": "2025-03-31", "by_weekday": "no", "demand_scale": 1.0, "distribution": "empirical", "fit": "moments", "missing": "skip", "period": "day", "risk_aversion": 1.0, "window": 91}', '24d1d4214d6472701c71c015d995988ad06a0955d410b354c55be2fac612528c', '{"inputs": "w2OrJA==", "input_demand": "fCQdjU6CcnA=", "input_link_fits": "99MmnA=="}');
@@ -1531,28 +1537,28 @@ INSERT INTO public.links VALUES (3, 1, 'test', 'Lab', 'Store', 0.95, NULL, 40, N
 INSERT INTO public.links VALUES (3, 2, 'van-general', 'Store', 'General', 1, NULL, 4, NULL, NULL, NULL, NULL, NULL, NULL, NULL, NULL, NULL, NULL, NULL, NULL);
 INSERT INTO public.links VALUES (3, 3, 'van-clinic', 'Store', 'Clinic', 1, NULL, 7, NULL, NULL, NULL, NULL, NULL, NULL, NULL, NULL, NULL, NULL, NULL, NULL);
 INSERT INTO public.links VALUES (3, 4, 'back', 'Clinic', 'General', 1, NULL, 15, NULL, NULL, NULL, NULL, NULL, NULL, NULL, NULL, NULL, NULL, NULL, NULL);
-INSERT INTO public.network_facilities VALUES (1, 0, 'O', 'origin', 'O', NULL, NULL, NULL);
-INSERT INTO public.network_facilities VALUES (1, 1, 'CS1', 'collection_site', 'CS1', NULL, NULL, NULL);
-INSERT INTO public.network_facilities VALUES (1, 2, 'BC1', 'blood_center', 'BC1', NULL, NULL, NULL);
-INSERT INTO public.network_facilities VALUES (1, 3, 'CL1', 'component_lab', 'CL1', NULL, NULL, NULL);
-INSERT INTO public.network_facilities VALUES (1, 4, 'SF1', 'storage_facility', 'SF1', NULL, NULL, NULL);
-INSERT INTO public.network_facilities VALUES (1, 5, 'DC1', 'distribution_center', 'DC1', NULL, NULL, NULL);
-INSERT INTO public.network_facilities VALUES (1, 6, 'R1', 'demand_point', 'R1', NULL, NULL, NULL);
-INSERT INTO public.network_facilities VALUES (2, 0, 'Donors', 'origin', 'Donors', NULL, NULL, NULL);
-INSERT INTO public.network_facilities VALUES (2, 1, 'East lab', 'component_lab', 'East lab', NULL, NULL, NULL);
-INSERT INTO public.network_facilities VALUES (2, 2, 'West lab', 'component_lab', 'West lab', NULL, NULL, NULL);
-INSERT INTO public.network_facilities VALUES (2, 3, 'General', 'demand_point', 'General', NULL, NULL, NULL);
-INSERT INTO public.network_facilities VALUES (2, 4, 'Clinic', 'demand_point', 'Clinic', NULL, NULL, NULL);
-INSERT INTO public.network_facilities VALUES (3, 0, 'Donors', 'origin', 'Donors', NULL, NULL, NULL);
-INSERT INTO public.network_facilities VALUES (3, 1, 'East lab', 'component_lab', 'East lab', NULL, NULL, NULL);
-INSERT INTO public.network_facilities VALUES (3, 2, 'West lab', 'component_lab', 'West lab', NULL, NULL, NULL);
-INSERT INTO public.network_facilities VALUES (3, 3, 'General', 'demand_point', 'General', NULL, NULL, NULL);
-INSERT INTO public.network_facilities VALUES (3, 4, 'Clinic', 'demand_point', 'Clinic', NULL, NULL, NULL);
-INSERT INTO public.network_facilities VALUES (4, 0, 'Clinic', 'demand_point', 'Clinic', NULL, NULL, 1);
-INSERT INTO public.network_facilities VALUES (4, 1, 'Donors', 'origin', 'Donors', NULL, NULL, NULL);
-INSERT INTO public.network_facilities VALUES (4, 2, 'General', 'demand_point', 'General', NULL, NULL, 1);
-INSERT INTO public.network_facilities VALUES (4, 3, 'Lab', 'component_lab', 'Lab', NULL, NULL, NULL);
-INSERT INTO public.network_facilities VALUES (4, 4, 'Store', 'storage_facility', 'Store', NULL, NULL, 1);
+INSERT INTO public.network_facilities VALUES (1, 0, 'O', 'origin', 'O', NULL, NULL, NULL, NULL);
+INSERT INTO public.network_facilities VALUES (1, 1, 'CS1', 'collection_site', 'CS1', NULL, NULL, NULL, NULL);
+INSERT INTO public.network_facilities VALUES (1, 2, 'BC1', 'blood_center', 'BC1', NULL, NULL, NULL, NULL);
+INSERT INTO public.network_facilities VALUES (1, 3, 'CL1', 'component_lab', 'CL1', NULL, NULL, NULL, NULL);
+INSERT INTO public.network_facilities VALUES (1, 4, 'SF1', 'storage_facility', 'SF1', NULL, NULL, NULL, NULL);
+INSERT INTO public.network_facilities VALUES (1, 5, 'DC1', 'distribution_center', 'DC1', NULL, NULL, NULL, NULL);
+INSERT INTO public.network_facilities VALUES (1, 6, 'R1', 'demand_point', 'R1', NULL, NULL, NULL, NULL);
+INSERT INTO public.network_facilities VALUES (2, 0, 'Donors', 'origin', 'Donors', NULL, NULL, NULL, NULL);
+INSERT INTO public.network_facilities VALUES (2, 1, 'East lab', 'component_lab', 'East lab', NULL, NULL, NULL, NULL);
+INSERT INTO public.network_facilities VALUES (2, 2, 'West lab', 'component_lab', 'West lab', NULL, NULL, NULL, NULL);
+INSERT INTO public.network_facilities VALUES (2, 3, 'General', 'demand_point', 'General', NULL, NULL, NULL, NULL);
+INSERT INTO public.network_facilities VALUES (2, 4, 'Clinic', 'demand_point', 'Clinic', NULL, NULL, NULL, NULL);
+INSERT INTO public.network_facilities VALUES (3, 0, 'Donors', 'origin', 'Donors', NULL, NULL, NULL, NULL);
+INSERT INTO public.network_facilities VALUES (3, 1, 'East lab', 'component_lab', 'East lab', NULL, NULL, NULL, NULL);
+INSERT INTO public.network_facilities VALUES (3, 2, 'West lab', 'component_lab', 'West lab', NULL, NULL, NULL, NULL);
+INSERT INTO public.network_facilities VALUES (3, 3, 'General', 'demand_point', 'General', NULL, NULL, NULL, NULL);
+INSERT INTO public.network_facilities VALUES (3, 4, 'Clinic', 'demand_point', 'Clinic', NULL, NULL, NULL, NULL);
+INSERT INTO public.network_facilities VALUES (4, 0, 'Clinic', 'demand_point', 'Clinic', NULL, NULL, 1, NULL);
+INSERT INTO public.network_facilities VALUES (4, 1, 'Donors', 'origin', 'Donors', NULL, NULL, NULL, NULL);
+INSERT INTO public.network_facilities VALUES (4, 2, 'General', 'demand_point', 'General', NULL, NULL, 1, NULL);
+INSERT INTO public.network_facilities VALUES (4, 3, 'Lab', 'component_lab', 'Lab', NULL, NULL, NULL, NULL);
+INSERT INTO public.network_facilities VALUES (4, 4, 'Store', 'storage_facility', 'Store', NULL, NULL, 1, NULL);
 INSERT INTO public.network_links VALUES (1, 0, 'a', 'O', 'CS1', 1, NULL, 6, 1, 0, 1, 0, 0, 0, 0, 2, NULL, NULL, NULL);
 INSERT INTO public.network_links VALUES (1, 1, 'b', 'CS1', 'BC1', 1, NULL, 7, 2, 0, 1, 0, 0, 0, 0, 0, NULL, NULL, NULL);
 INSERT INTO public.network_links VALUES (1, 2, 'c', 'BC1', 'CL1', 1, NULL, 11, 1, 0, 1, 0, 0, 0, 0, 0, NULL, NULL, NULL);
@@ -1599,25 +1605,25 @@ INSERT INTO public.path_steps VALUES (3, 1, 1, 0, 1);
 INSERT INTO public.path_steps VALUES (3, 1, 2, 2, 0.9);
 INSERT INTO public.region_products VALUES (3, 0, 'red cells', 35, 'red_cells', NULL, 30, 25, 0.5);
 INSERT INTO public.region_products VALUES (3, 1, 'platelets', 7, 'platelets', NULL, 30, 25, NULL);
-INSERT INTO public.region_stock VALUES (3, 0, 'Clinic', 'platelets', 'O+', '2025-04-03', 1, NULL, NULL, NULL);
-INSERT INTO public.region_stock VALUES (3, 1, 'Clinic', 'red cells', 'O+', '2025-04-03', 12, NULL, NULL, NULL);
-INSERT INTO public.region_stock VALUES (3, 2, 'General', 'platelets', 'O-', '2025-04-03', 3, NULL, NULL, NULL);
-INSERT INTO public.region_stock VALUES (3, 3, 'General', 'red cells', 'O+', '2025-04-09', 2, NULL, NULL, NULL);
-INSERT INTO public.region_stock VALUES (3, 4, 'Store', 'platelets', NULL, '2025-04-06', 6, NULL, '2025-04-02', NULL);
-INSERT INTO public.region_stock VALUES (3, 5, 'Store', 'platelets', 'A+', '2025-04-05', 8, NULL, NULL, NULL);
-INSERT INTO public.region_stock VALUES (3, 6, 'Store', 'platelets', 'O+', '2025-04-04', 14, NULL, NULL, NULL);
-INSERT INTO public.region_stock VALUES (3, 7, 'Store', 'red cells', NULL, '2025-05-04', 5, NULL, '2025-04-02', NULL);
-INSERT INTO public.region_stock VALUES (3, 8, 'Store', 'red cells', 'A+', '2025-04-22', 17, NULL, NULL, NULL);
-INSERT INTO public.region_stock VALUES (3, 9, 'Store', 'red cells', 'O+', '2025-04-20', 30, NULL, NULL, NULL);
-INSERT INTO public.region_stock VALUES (3, 10, 'Store', 'red cells', 'O-', '2025-04-25', 9, NULL, NULL, NULL);
-INSERT INTO public.regions VALUES (1, 'paper-example-1', '/data/paper-example-1', '589da3a77829dbcd3992457324ee3d173d6825191a7ef377f4d3a66d1bbfd20d', '2026-12-25 00:53:36', '{"risk_aversion": 1.0}', '[]', NULL, NULL, NULL, NULL, NULL, '[]');
-INSERT INTO public.regions VALUES (2, 'north', '/data/north', '4e207111d1c28d2f234e21f486e2823f81b68f33a54041116d79ef355b7ef7ef', '2026-12-25 00:53:37', '{}', '[]', NULL, NULL, NULL, NULL, NULL, '[]');
-INSERT INTO public.regions VALUES (3, 'bank', '/data/bank', '53b35182edbd7088753d21903718e285137f2518a26f1c5a67e5d64ff831e715', '2026-12-25 00:53:40', '{}', '[]', NULL, NULL, '8e51cee488b58423ea9f61ffee201c6db4601a4e95ff8a4ac419a7fa3abf7b55', NULL, '{"8e51cee488b58423ea9f61ffee201c6db4601a4e95ff8a4ac419a7fa3abf7b55": ["2025-03-31", "2025-03-31", "2025-03-31"]}', '[]');
-INSERT INTO public.runs VALUES (1, 1, 1, 'plan', 'optimal', '2026-12-25 00:53:35', 'auto', 'qp', '[]', NULL, 204.23809523809524, 75.70748299319729, 0, 4.35827664399093, 124.17233560090702, 0, 4.35827664399093, 1.4761904761904763, 1.4761904761904763, 0, 2.5, 1.2417233560090701, 0, 1.3915968711552441e-16, 5.770068619861602e-17, '{"bloodnet": "0.2.0", "python": "3.11.7", "numpy": "2.4.6", "scipy": "1.17.1", "pandas": "3.1.2", "piqp": "0.7.0", "qdldl": "0.1.9.post1"}', '3554810e63164f67e27808217b0bef1f56df2c86869d39f3872f5029f2426c65', '{"runs": "OZ7Ufg==", "facility_results": "RdRxCQC1HZ/1x1apwE6XviZw/d/d1FghkbU/iQ==", "link_results": "Zy9zSgUXW2CjXyMewWcLNO/O0+KN9vvI", "demand_results": "gDpePg==", "path_results": "bMmnRw==", "path_steps": "YN0witdtcMd0HFoZuQzxXQlZlHe+6dQ6"}', NULL, NULL);
-INSERT INTO public.runs VALUES (2, 2, 2, 'plan', 'optimal', '2026-12-25 00:53:37', 'auto', 'qp', '[]', NULL, 993.8822577045933, 730.7655895809163, 0, 112.94369715073019, 45.38110332964223, 104.7918676433046, 112.94369715073019, 31.08069508818248, 29.0682696576894, 2.0124254304930815, 24.5, 0.06940166568515171, 1.5392576632666152e-16, 0, 4.88440204564795e-17, '{"bloodnet": "0.2.0", "python": "3.11.7", "numpy": "2.4.6", "scipy": "1.17.1", "pandas": "3.1.2", "piqp": "0.7.0", "qdldl": "0.1.9.post1"}', '27b10a835930db696ad5637671f5e0efacd1c729c4048b12ef47d84e537f9ff4', '{"runs": "tacS0Q==", "facility_results": "RdRxCX8tJeoP4wQ8cnEFOjT7/rk=", "link_results": "I48FL547P/x3Q2C15SufpuhGMZE=", "demand_results": "/za3xjHWbjQ=", "path_results": "69NHDZ23asVrr3E7", "path_steps": "YN0wimar5p8auo2RPy1CYp9jG0xQxYj1"}', NULL, NULL);
-INSERT INTO public.runs VALUES (3, 2, 3, 'what_if', 'optimal', '2026-12-25 00:53:37', 'auto', 'qp', '["distribution=empirical", "close West lab"]', NULL, 14953.071939579891, 56.671939579891436, 0, 6.4, 14890, 0, 6.4, 8, 7.2, 0.7999999999999998, 24.5, 17.3, 0, 0, 0, '{"bloodnet": "0.2.0", "python": "3.11.7", "numpy": "2.4.6", "scipy": "1.17.1", "pandas": "3.1.2", "piqp": "0.7.0", "qdldl": "0.1.9.post1"}', '0bf04c3bab73e60ad6608ad6cf9297a713204ab1b69d268fc308e60fd036a55e', '{"runs": "jKYDVg==", "warnings": "PtQllpkt77w=", "facility_results": "RdRxCTAKQU+0XvsD90qAFD4n4XA=", "link_results": "GgLPOTKfkBF3Q2C1ei2f18ck+SU=", "demand_results": "jls975Nz5pQ=", "path_results": "3/D3qg==", "path_steps": "YN0wimar5p8="}', NULL, NULL);
-INSERT INTO public.runs VALUES (4, 2, NULL, 'plan', 'failed', '2026-12-25 00:53:39', 'auto', NULL, '[]', 'links.csv, row 2, column "to": no facility "Nowhere". Add it to facilities.', NULL, NULL, NULL, NULL, NULL, NULL, NULL, NULL, NULL, NULL, NULL, NULL, NULL, NULL, NULL, '{"bloodnet": "0.2.0", "python": "3.11.7", "numpy": "2.4.6", "scipy": "1.17.1", "pandas": "3.1.2", "piqp": "0.7.0", "qdldl": "0.1.9.post1"}', 'db4b52ee44d5c3a85db9825473b3598e6c626fd6d706cad02a523fd84a6dc0d5', '{"runs": "3pUkIw=="}', NULL, NULL);
-INSERT INTO public.runs VALUES (5, 3, 4, 'plan', 'checked', '2026-12-25 00:53:39', 'auto', NULL, '[]', NULL, NULL, NULL, NULL, NULL, NULL, NULL, NULL, NULL, NULL, NULL, NULL, NULL, NULL, NULL, NULL, '{"bloodnet": "0.2.0", "python": "3.11.7", "numpy": "2.4.6", "scipy": "1.17.1", "pandas": "3.1.2", "piqp": "0.7.0", "qdldl": "0.1.9.post1"}', '626c8d2b2059d7e453a62cba2c2ea5040c0c64a50389fa4b5f14a3519fe25e67', '{"runs": "H7Oxlg==", "warnings": "GHE6PQ==", "dispatch_totals": "HQqZ5g==", "assumption_results": "TCEQJlTn4Ps=", "shipment_results": "Rwm7G5IaxP5f9KeUaaSjIfKu9W7+GxaySIL94g==", "collection_results": "CzFPC+lfNP5R+jzPZewnT1atOxIeUhUNZRP9DVQdLlw7sbMw", "shelf_results": "M1MWg9mnHnnyS4ySYqEkCFT0x6IibhMFE0KLnB546fezC9gD", "expiry_results": "Vy9LTQ=="}', 'dispatch', 'red cells');
+INSERT INTO public.region_stock VALUES (3, 0, 'Clinic', 'platelets', 'O+', '2025-04-03', 1, NULL, NULL, NULL, NULL);
+INSERT INTO public.region_stock VALUES (3, 1, 'Clinic', 'red cells', 'O+', '2025-04-03', 12, NULL, NULL, NULL, NULL);
+INSERT INTO public.region_stock VALUES (3, 2, 'General', 'platelets', 'O-', '2025-04-03', 3, NULL, NULL, NULL, NULL);
+INSERT INTO public.region_stock VALUES (3, 3, 'General', 'red cells', 'O+', '2025-04-09', 2, NULL, NULL, NULL, NULL);
+INSERT INTO public.region_stock VALUES (3, 4, 'Store', 'platelets', NULL, '2025-04-06', 6, NULL, '2025-04-02', NULL, NULL);
+INSERT INTO public.region_stock VALUES (3, 5, 'Store', 'platelets', 'A+', '2025-04-05', 8, NULL, NULL, NULL, NULL);
+INSERT INTO public.region_stock VALUES (3, 6, 'Store', 'platelets', 'O+', '2025-04-04', 14, NULL, NULL, NULL, NULL);
+INSERT INTO public.region_stock VALUES (3, 7, 'Store', 'red cells', NULL, '2025-05-04', 5, NULL, '2025-04-02', NULL, NULL);
+INSERT INTO public.region_stock VALUES (3, 8, 'Store', 'red cells', 'A+', '2025-04-22', 17, NULL, NULL, NULL, NULL);
+INSERT INTO public.region_stock VALUES (3, 9, 'Store', 'red cells', 'O+', '2025-04-20', 30, NULL, NULL, NULL, NULL);
+INSERT INTO public.region_stock VALUES (3, 10, 'Store', 'red cells', 'O-', '2025-04-25', 9, NULL, NULL, NULL, NULL);
+INSERT INTO public.regions VALUES (1, 'paper-example-1', '/data/paper-example-1', '589da3a77829dbcd3992457324ee3d173d6825191a7ef377f4d3a66d1bbfd20d', '2027-01-01 04:16:24', '{"risk_aversion": 1.0}', '[]', NULL, NULL, NULL, NULL, NULL, '[]');
+INSERT INTO public.regions VALUES (2, 'north', '/data/north', '4e207111d1c28d2f234e21f486e2823f81b68f33a54041116d79ef355b7ef7ef', '2027-01-01 04:16:24', '{}', '[]', NULL, NULL, NULL, NULL, NULL, '[]');
+INSERT INTO public.regions VALUES (3, 'bank', '/data/bank', '53b35182edbd7088753d21903718e285137f2518a26f1c5a67e5d64ff831e715', '2027-01-01 04:16:25', '{}', '[]', NULL, NULL, '8e51cee488b58423ea9f61ffee201c6db4601a4e95ff8a4ac419a7fa3abf7b55', NULL, '{"8e51cee488b58423ea9f61ffee201c6db4601a4e95ff8a4ac419a7fa3abf7b55": ["2025-03-31", "2025-03-31", "2025-03-31"]}', '[]');
+INSERT INTO public.runs VALUES (1, 1, 1, 'plan', 'optimal', '2027-01-01 04:16:23', 'auto', 'qp', '[]', NULL, 204.23809523809524, 75.70748299319729, 0, 4.35827664399093, 124.17233560090702, 0, 4.35827664399093, 1.4761904761904763, 1.4761904761904763, 0, 2.5, 1.2417233560090701, 0, 1.3915968711552441e-16, 5.770068619861602e-17, '{"bloodnet": "0.3.0", "python": "3.11.7", "numpy": "2.4.6", "scipy": "1.17.1", "pandas": "3.1.2", "piqp": "0.7.0", "qdldl": "0.1.9.post1"}', 'b2571fac6ecb69bac8e3b5693b36d45e7fef5a882ef9b1c9460fd0028de7ace7', '{"runs": "hP3ujQ==", "facility_results": "RdRxCQC1HZ/1x1apwE6XviZw/d/d1FghkbU/iQ==", "link_results": "Zy9zSgUXW2CjXyMewWcLNO/O0+KN9vvI", "demand_results": "gDpePg==", "path_results": "bMmnRw==", "path_steps": "YN0witdtcMd0HFoZuQzxXQlZlHe+6dQ6"}', NULL, NULL);
+INSERT INTO public.runs VALUES (2, 2, 2, 'plan', 'optimal', '2027-01-01 04:16:24', 'auto', 'qp', '[]', NULL, 993.8822577045933, 730.7655895809163, 0, 112.94369715073019, 45.38110332964223, 104.7918676433046, 112.94369715073019, 31.08069508818248, 29.0682696576894, 2.0124254304930815, 24.5, 0.06940166568515171, 1.5392576632666152e-16, 0, 4.88440204564795e-17, '{"bloodnet": "0.3.0", "python": "3.11.7", "numpy": "2.4.6", "scipy": "1.17.1", "pandas": "3.1.2", "piqp": "0.7.0", "qdldl": "0.1.9.post1"}', '6759a710eeecb872f10e22b7685219386cc9d99e825961cbc0125258114c5b71', '{"runs": "/b3C1g==", "facility_results": "RdRxCX8tJeoP4wQ8cnEFOjT7/rk=", "link_results": "I48FL547P/x3Q2C15SufpuhGMZE=", "demand_results": "/za3xjHWbjQ=", "path_results": "69NHDZ23asVrr3E7", "path_steps": "YN0wimar5p8auo2RPy1CYp9jG0xQxYj1"}', NULL, NULL);
+INSERT INTO public.runs VALUES (3, 2, 3, 'what_if', 'optimal', '2027-01-01 04:16:24', 'auto', 'qp', '["distribution=empirical", "close West lab"]', NULL, 14953.071939579891, 56.671939579891436, 0, 6.4, 14890, 0, 6.4, 8, 7.2, 0.7999999999999998, 24.5, 17.3, 0, 0, 0, '{"bloodnet": "0.3.0", "python": "3.11.7", "numpy": "2.4.6", "scipy": "1.17.1", "pandas": "3.1.2", "piqp": "0.7.0", "qdldl": "0.1.9.post1"}', '638530a009a8f050eae3432428486beb435c5394fd1fe36c0e81fbc04c2733b2', '{"runs": "lKIP9A==", "warnings": "PtQllpkt77w=", "facility_results": "RdRxCTAKQU+0XvsD90qAFD4n4XA=", "link_results": "GgLPOTKfkBF3Q2C1ei2f18ck+SU=", "demand_results": "jls975Nz5pQ=", "path_results": "3/D3qg==", "path_steps": "YN0wimar5p8="}', NULL, NULL);
+INSERT INTO public.runs VALUES (4, 2, NULL, 'plan', 'failed', '2027-01-01 04:16:25', 'auto', NULL, '[]', 'links.csv, row 2, column "to": no facility "Nowhere". Add it to facilities.', NULL, NULL, NULL, NULL, NULL, NULL, NULL, NULL, NULL, NULL, NULL, NULL, NULL, NULL, NULL, '{"bloodnet": "0.3.0", "python": "3.11.7", "numpy": "2.4.6", "scipy": "1.17.1", "pandas": "3.1.2", "piqp": "0.7.0", "qdldl": "0.1.9.post1"}', 'f0f4d45b4cd9076375d92649469c1e1e8c13c1ca2576304004d17ae08e178ffb', '{"runs": "bxnJDg=="}', NULL, NULL);
+INSERT INTO public.runs VALUES (5, 3, 4, 'plan', 'checked', '2027-01-01 04:16:25', 'auto', NULL, '[]', NULL, NULL, NULL, NULL, NULL, NULL, NULL, NULL, NULL, NULL, NULL, NULL, NULL, NULL, NULL, NULL, '{"bloodnet": "0.3.0", "python": "3.11.7", "numpy": "2.4.6", "scipy": "1.17.1", "pandas": "3.1.2", "piqp": "0.7.0", "qdldl": "0.1.9.post1"}', 'e051df67e1d1634ebb7e0141ecf8d547b972485a6477d2a17c6b717664b3f827', '{"runs": "/m1uWA==", "warnings": "GHE6PQ==", "dispatch_totals": "HQqZ5g==", "assumption_results": "TCEQJlTn4Ps=", "shipment_results": "Rwm7G5IaxP5f9KeUaaSjIfKu9W7+GxaySIL94g==", "collection_results": "CzFPC+lfNP5R+jzPZewnT1atOxIeUhUNZRP9DVQdLlw7sbMw", "shelf_results": "M1MWg9mnHnnyS4ySYqEkCFT0x6IibhMFE0KLnB546fezC9gD", "expiry_results": "Vy9LTQ=="}', 'dispatch', 'red cells');
 INSERT INTO public.shelf_results VALUES (5, 0, 'Clinic', 'A+', 0, 1, 0, 8.927205019639851, 0, 0.086238, 0.11201714285714284, 0);
 INSERT INTO public.shelf_results VALUES (5, 1, 'Clinic', 'O+', 12, 2, 9, 5.828641277105263, 0, 0.864777, 0.8578328571428572, 0);
 INSERT INTO public.shelf_results VALUES (5, 2, 'Clinic', 'O-', 0, 1, 0, 35.4061080594418, 0.000511, 0.495396, 0.028243714285714285, 0.000519);
@@ -1634,8 +1640,8 @@ INSERT INTO public.shipment_results VALUES (5, 3, 'van-clinic', 'Store', 'Clinic
 INSERT INTO public.shipment_results VALUES (5, 4, 'van-general', 'Store', 'General', 'A+', '2025-04-22', 11);
 INSERT INTO public.shipment_results VALUES (5, 5, 'van-general', 'Store', 'General', 'O+', '2025-04-20', 5);
 INSERT INTO public.shipment_results VALUES (5, 6, 'van-general', 'Store', 'General', 'O-', '2025-04-25', 5);
-INSERT INTO public.studies VALUES (1, 2, 2, 'sweep', '2026-12-25 00:53:38', '{"bloodnet": "0.2.0", "python": "3.11.7", "numpy": "2.4.6", "scipy": "1.17.1", "pandas": "3.1.2", "piqp": "0.7.0", "qdldl": "0.1.9.post1"}', NULL);
-INSERT INTO public.studies VALUES (2, 2, 2, 'outages', '2026-12-25 00:53:38', '{"bloodnet": "0.2.0", "python": "3.11.7", "numpy": "2.4.6", "scipy": "1.17.1", "pandas": "3.1.2", "piqp": "0.7.0", "qdldl": "0.1.9.post1"}', NULL);
+INSERT INTO public.studies VALUES (1, 2, 2, 'sweep', '2027-01-01 04:16:24', '{"bloodnet": "0.3.0", "python": "3.11.7", "numpy": "2.4.6", "scipy": "1.17.1", "pandas": "3.1.2", "piqp": "0.7.0", "qdldl": "0.1.9.post1"}', NULL);
+INSERT INTO public.studies VALUES (2, 2, 2, 'outages', '2027-01-01 04:16:24', '{"bloodnet": "0.3.0", "python": "3.11.7", "numpy": "2.4.6", "scipy": "1.17.1", "pandas": "3.1.2", "piqp": "0.7.0", "qdldl": "0.1.9.post1"}', NULL);
 INSERT INTO public.study_results VALUES (1, 1, 'risk_aversion=0', '{"risk_aversion": 0.0}', 'optimal', NULL, NULL, NULL, NULL, NULL, NULL, 880.2196416289135, 737.3085599682287, 0, 0, 34.969151350044044, 107.94193031064071, 114.38638601075652, 31.236435399040502, 29.214949981480242, 2.0214854175470984, 24.5, 0.05369346219315453, -113.66261607567981, NULL, NULL, NULL, NULL, NULL, NULL, NULL, NULL, NULL, NULL, 6.54297038731238, 0, NULL);
 INSERT INTO public.study_results VALUES (1, 2, 'risk_aversion=2', '{"risk_aversion": 2.0}', 'optimal', NULL, NULL, NULL, NULL, NULL, NULL, 1106.116608758699, 724.3364968702142, 0, 223.05945527970027, 56.98612777241857, 101.73452883636577, 111.52972763985014, 30.92702855145539, 28.923542468955965, 2.003486082512376, 24.5, 0.0868788642621848, 112.23435105410567, NULL, NULL, NULL, NULL, NULL, NULL, NULL, NULL, NULL, NULL, -6.429092710702093, 0, NULL);
 INSERT INTO public.study_results VALUES (2, 1, 'close West lab', '{}', 'optimal', NULL, 'West lab', NULL, 'General; Clinic', 'Clinic', NULL, 14953.07193958016, 56.67193957989071, 0, 6.4, 14890.00000000027, 0, 6.4, 8, 7.199999999999701, 0.7999999999999998, 24.5, 17.3000000000003, 13959.189681875567, 17.230598334315147, NULL, NULL, NULL, NULL, NULL, NULL, NULL, NULL, NULL, -674.0936500010256, 0, NULL);

@@ -311,13 +311,13 @@ CREATE TABLE "demand_points" (
 	demand_mean DOUBLE, 
 	demand_variance DOUBLE, 
 	CONSTRAINT pk_demand_points PRIMARY KEY (region_id, position), 
-	CONSTRAINT ck_demand_points_demand_high CHECK (demand_high >= demand_low), 
 	CONSTRAINT uq_demand_points_region_id_facility UNIQUE (region_id, facility), 
 	CONSTRAINT ck_demand_points_shortage_penalty CHECK (shortage_penalty >= 0), 
-	CONSTRAINT ck_demand_points_demand_low CHECK (demand_low >= 0), 
+	CONSTRAINT fk_demand_points_region_id FOREIGN KEY(region_id) REFERENCES regions (region_id), 
 	CONSTRAINT ck_demand_points_surplus_penalty CHECK (surplus_penalty >= 0), 
-	CONSTRAINT fk_demand_points_region_id_facility FOREIGN KEY(region_id, facility) REFERENCES facilities (region_id, facility), 
-	CONSTRAINT fk_demand_points_region_id FOREIGN KEY(region_id) REFERENCES regions (region_id)
+	CONSTRAINT ck_demand_points_demand_high CHECK (demand_high >= demand_low), 
+	CONSTRAINT ck_demand_points_demand_low CHECK (demand_low >= 0), 
+	CONSTRAINT fk_demand_points_region_id_facility FOREIGN KEY(region_id, facility) REFERENCES facilities (region_id, facility)
 )
  WITHOUT ROWID
 
@@ -414,7 +414,7 @@ CREATE TABLE facilities (
 	kind TEXT NOT NULL, 
 	name TEXT NOT NULL, 
 	latitude DOUBLE, 
-	longitude DOUBLE, holds_stock TEXT, 
+	longitude DOUBLE, holds_stock TEXT, source TEXT, 
 	CONSTRAINT pk_facilities PRIMARY KEY (region_id, position), 
 	CONSTRAINT ck_facilities_kind CHECK (kind IN ('origin', 'collection_site', 'blood_center', 'component_lab', 'storage_facility', 'distribution_center', 'demand_point')), 
 	CONSTRAINT fk_facilities_region_id FOREIGN KEY(region_id) REFERENCES regions (region_id), 
@@ -423,23 +423,23 @@ CREATE TABLE facilities (
  WITHOUT ROWID
 
 ;
-INSERT INTO "facilities" VALUES(1,0,'O','origin','',NULL,NULL,NULL);
-INSERT INTO "facilities" VALUES(1,1,'CS1','collection_site','',NULL,NULL,NULL);
-INSERT INTO "facilities" VALUES(1,2,'BC1','blood_center','',NULL,NULL,NULL);
-INSERT INTO "facilities" VALUES(1,3,'CL1','component_lab','',NULL,NULL,NULL);
-INSERT INTO "facilities" VALUES(1,4,'SF1','storage_facility','',NULL,NULL,NULL);
-INSERT INTO "facilities" VALUES(1,5,'DC1','distribution_center','',NULL,NULL,NULL);
-INSERT INTO "facilities" VALUES(1,6,'R1','demand_point','',NULL,NULL,NULL);
-INSERT INTO "facilities" VALUES(2,0,'Donors','origin','',NULL,NULL,NULL);
-INSERT INTO "facilities" VALUES(2,1,'East lab','component_lab','',NULL,NULL,NULL);
-INSERT INTO "facilities" VALUES(2,2,'West lab','component_lab','',NULL,NULL,NULL);
-INSERT INTO "facilities" VALUES(2,3,'General','demand_point','',NULL,NULL,NULL);
-INSERT INTO "facilities" VALUES(2,4,'Clinic','demand_point','',NULL,NULL,NULL);
-INSERT INTO "facilities" VALUES(3,0,'Donors','origin','',NULL,NULL,NULL);
-INSERT INTO "facilities" VALUES(3,1,'Lab','component_lab','',NULL,NULL,NULL);
-INSERT INTO "facilities" VALUES(3,2,'Store','storage_facility','',NULL,NULL,NULL);
-INSERT INTO "facilities" VALUES(3,3,'General','demand_point','',NULL,NULL,NULL);
-INSERT INTO "facilities" VALUES(3,4,'Clinic','demand_point','',NULL,NULL,NULL);
+INSERT INTO "facilities" VALUES(1,0,'O','origin','',NULL,NULL,NULL,NULL);
+INSERT INTO "facilities" VALUES(1,1,'CS1','collection_site','',NULL,NULL,NULL,NULL);
+INSERT INTO "facilities" VALUES(1,2,'BC1','blood_center','',NULL,NULL,NULL,NULL);
+INSERT INTO "facilities" VALUES(1,3,'CL1','component_lab','',NULL,NULL,NULL,NULL);
+INSERT INTO "facilities" VALUES(1,4,'SF1','storage_facility','',NULL,NULL,NULL,NULL);
+INSERT INTO "facilities" VALUES(1,5,'DC1','distribution_center','',NULL,NULL,NULL,NULL);
+INSERT INTO "facilities" VALUES(1,6,'R1','demand_point','',NULL,NULL,NULL,NULL);
+INSERT INTO "facilities" VALUES(2,0,'Donors','origin','',NULL,NULL,NULL,NULL);
+INSERT INTO "facilities" VALUES(2,1,'East lab','component_lab','',NULL,NULL,NULL,NULL);
+INSERT INTO "facilities" VALUES(2,2,'West lab','component_lab','',NULL,NULL,NULL,NULL);
+INSERT INTO "facilities" VALUES(2,3,'General','demand_point','',NULL,NULL,NULL,NULL);
+INSERT INTO "facilities" VALUES(2,4,'Clinic','demand_point','',NULL,NULL,NULL,NULL);
+INSERT INTO "facilities" VALUES(3,0,'Donors','origin','',NULL,NULL,NULL,NULL);
+INSERT INTO "facilities" VALUES(3,1,'Lab','component_lab','',NULL,NULL,NULL,NULL);
+INSERT INTO "facilities" VALUES(3,2,'Store','storage_facility','',NULL,NULL,NULL,NULL);
+INSERT INTO "facilities" VALUES(3,3,'General','demand_point','',NULL,NULL,NULL,NULL);
+INSERT INTO "facilities" VALUES(3,4,'Clinic','demand_point','',NULL,NULL,NULL,NULL);
 CREATE TABLE facility_results (
 	run_id INTEGER NOT NULL, 
 	facility_no INTEGER NOT NULL, 
@@ -601,19 +601,19 @@ CREATE TABLE input_stock (
 	expiry TEXT NOT NULL, 
 	available TEXT NOT NULL, 
 	units INTEGER NOT NULL, 
-	unit_id TEXT, 
+	unit_id TEXT, product_code TEXT, 
 	CONSTRAINT pk_input_stock PRIMARY KEY (inputs_id, position), 
 	CONSTRAINT fk_input_stock_inputs_id FOREIGN KEY(inputs_id) REFERENCES inputs (inputs_id)
 )
  WITHOUT ROWID
 
 ;
-INSERT INTO "input_stock" VALUES(4,0,'Clinic','O+','2025-04-03','2025-04-01',12,NULL);
-INSERT INTO "input_stock" VALUES(4,1,'General','O+','2025-04-09','2025-04-01',2,NULL);
-INSERT INTO "input_stock" VALUES(4,2,'Store',NULL,'2025-05-04','2025-04-02',5,NULL);
-INSERT INTO "input_stock" VALUES(4,3,'Store','A+','2025-04-22','2025-04-01',17,NULL);
-INSERT INTO "input_stock" VALUES(4,4,'Store','O+','2025-04-20','2025-04-01',30,NULL);
-INSERT INTO "input_stock" VALUES(4,5,'Store','O-','2025-04-25','2025-04-01',9,NULL);
+INSERT INTO "input_stock" VALUES(4,0,'Clinic','O+','2025-04-03','2025-04-01',12,NULL,NULL);
+INSERT INTO "input_stock" VALUES(4,1,'General','O+','2025-04-09','2025-04-01',2,NULL,NULL);
+INSERT INTO "input_stock" VALUES(4,2,'Store',NULL,'2025-05-04','2025-04-02',5,NULL,NULL);
+INSERT INTO "input_stock" VALUES(4,3,'Store','A+','2025-04-22','2025-04-01',17,NULL,NULL);
+INSERT INTO "input_stock" VALUES(4,4,'Store','O+','2025-04-20','2025-04-01',30,NULL,NULL);
+INSERT INTO "input_stock" VALUES(4,5,'Store','O-','2025-04-25','2025-04-01',9,NULL,NULL);
 CREATE TABLE inputs (
 	inputs_id INTEGER NOT NULL, 
 	network_id INTEGER NOT NULL, 
@@ -763,7 +763,7 @@ CREATE TABLE network_facilities (
 	kind TEXT NOT NULL, 
 	name TEXT NOT NULL, 
 	latitude DOUBLE, 
-	longitude DOUBLE, holds_stock INTEGER, 
+	longitude DOUBLE, holds_stock INTEGER, source TEXT, 
 	CONSTRAINT pk_network_facilities PRIMARY KEY (network_id, facility_no), 
 	CONSTRAINT ck_network_facilities_kind CHECK (kind IN ('origin', 'collection_site', 'blood_center', 'component_lab', 'storage_facility', 'distribution_center', 'demand_point')), 
 	CONSTRAINT fk_network_facilities_network_id FOREIGN KEY(network_id) REFERENCES networks (network_id), 
@@ -772,28 +772,28 @@ CREATE TABLE network_facilities (
  WITHOUT ROWID
 
 ;
-INSERT INTO "network_facilities" VALUES(1,0,'O','origin','O',NULL,NULL,NULL);
-INSERT INTO "network_facilities" VALUES(1,1,'CS1','collection_site','CS1',NULL,NULL,NULL);
-INSERT INTO "network_facilities" VALUES(1,2,'BC1','blood_center','BC1',NULL,NULL,NULL);
-INSERT INTO "network_facilities" VALUES(1,3,'CL1','component_lab','CL1',NULL,NULL,NULL);
-INSERT INTO "network_facilities" VALUES(1,4,'SF1','storage_facility','SF1',NULL,NULL,NULL);
-INSERT INTO "network_facilities" VALUES(1,5,'DC1','distribution_center','DC1',NULL,NULL,NULL);
-INSERT INTO "network_facilities" VALUES(1,6,'R1','demand_point','R1',NULL,NULL,NULL);
-INSERT INTO "network_facilities" VALUES(2,0,'Donors','origin','Donors',NULL,NULL,NULL);
-INSERT INTO "network_facilities" VALUES(2,1,'East lab','component_lab','East lab',NULL,NULL,NULL);
-INSERT INTO "network_facilities" VALUES(2,2,'West lab','component_lab','West lab',NULL,NULL,NULL);
-INSERT INTO "network_facilities" VALUES(2,3,'General','demand_point','General',NULL,NULL,NULL);
-INSERT INTO "network_facilities" VALUES(2,4,'Clinic','demand_point','Clinic',NULL,NULL,NULL);
-INSERT INTO "network_facilities" VALUES(3,0,'Donors','origin','Donors',NULL,NULL,NULL);
-INSERT INTO "network_facilities" VALUES(3,1,'East lab','component_lab','East lab',NULL,NULL,NULL);
-INSERT INTO "network_facilities" VALUES(3,2,'West lab','component_lab','West lab',NULL,NULL,NULL);
-INSERT INTO "network_facilities" VALUES(3,3,'General','demand_point','General',NULL,NULL,NULL);
-INSERT INTO "network_facilities" VALUES(3,4,'Clinic','demand_point','Clinic',NULL,NULL,NULL);
-INSERT INTO "network_facilities" VALUES(4,0,'Clinic','demand_point','Clinic',NULL,NULL,1);
-INSERT INTO "network_facilities" VALUES(4,1,'Donors','origin','Donors',NULL,NULL,NULL);
-INSERT INTO "network_facilities" VALUES(4,2,'General','demand_point','General',NULL,NULL,1);
-INSERT INTO "network_facilities" VALUES(4,3,'Lab','component_lab','Lab',NULL,NULL,NULL);
-INSERT INTO "network_facilities" VALUES(4,4,'Store','storage_facility','Store',NULL,NULL,1);
+INSERT INTO "network_facilities" VALUES(1,0,'O','origin','O',NULL,NULL,NULL,NULL);
+INSERT INTO "network_facilities" VALUES(1,1,'CS1','collection_site','CS1',NULL,NULL,NULL,NULL);
+INSERT INTO "network_facilities" VALUES(1,2,'BC1','blood_center','BC1',NULL,NULL,NULL,NULL);
+INSERT INTO "network_facilities" VALUES(1,3,'CL1','component_lab','CL1',NULL,NULL,NULL,NULL);
+INSERT INTO "network_facilities" VALUES(1,4,'SF1','storage_facility','SF1',NULL,NULL,NULL,NULL);
+INSERT INTO "network_facilities" VALUES(1,5,'DC1','distribution_center','DC1',NULL,NULL,NULL,NULL);
+INSERT INTO "network_facilities" VALUES(1,6,'R1','demand_point','R1',NULL,NULL,NULL,NULL);
+INSERT INTO "network_facilities" VALUES(2,0,'Donors','origin','Donors',NULL,NULL,NULL,NULL);
+INSERT INTO "network_facilities" VALUES(2,1,'East lab','component_lab','East lab',NULL,NULL,NULL,NULL);
+INSERT INTO "network_facilities" VALUES(2,2,'West lab','component_lab','West lab',NULL,NULL,NULL,NULL);
+INSERT INTO "network_facilities" VALUES(2,3,'General','demand_point','General',NULL,NULL,NULL,NULL);
+INSERT INTO "network_facilities" VALUES(2,4,'Clinic','demand_point','Clinic',NULL,NULL,NULL,NULL);
+INSERT INTO "network_facilities" VALUES(3,0,'Donors','origin','Donors',NULL,NULL,NULL,NULL);
+INSERT INTO "network_facilities" VALUES(3,1,'East lab','component_lab','East lab',NULL,NULL,NULL,NULL);
+INSERT INTO "network_facilities" VALUES(3,2,'West lab','component_lab','West lab',NULL,NULL,NULL,NULL);
+INSERT INTO "network_facilities" VALUES(3,3,'General','demand_point','General',NULL,NULL,NULL,NULL);
+INSERT INTO "network_facilities" VALUES(3,4,'Clinic','demand_point','Clinic',NULL,NULL,NULL,NULL);
+INSERT INTO "network_facilities" VALUES(4,0,'Clinic','demand_point','Clinic',NULL,NULL,1,NULL);
+INSERT INTO "network_facilities" VALUES(4,1,'Donors','origin','Donors',NULL,NULL,NULL,NULL);
+INSERT INTO "network_facilities" VALUES(4,2,'General','demand_point','General',NULL,NULL,1,NULL);
+INSERT INTO "network_facilities" VALUES(4,3,'Lab','component_lab','Lab',NULL,NULL,NULL,NULL);
+INSERT INTO "network_facilities" VALUES(4,4,'Store','storage_facility','Store',NULL,NULL,1,NULL);
 CREATE TABLE network_links (
 	network_id INTEGER NOT NULL, 
 	link_no INTEGER NOT NULL, 
@@ -1003,24 +1003,24 @@ CREATE TABLE region_stock (
 	units INTEGER, 
 	unit_id TEXT, 
 	available TEXT, 
-	counted TEXT, 
+	counted TEXT, product_code TEXT, 
 	CONSTRAINT pk_region_stock PRIMARY KEY (region_id, position), 
 	CONSTRAINT fk_region_stock_region_id FOREIGN KEY(region_id) REFERENCES regions (region_id)
 )
  WITHOUT ROWID
 
 ;
-INSERT INTO "region_stock" VALUES(3,0,'Clinic','platelets','O+','2025-04-03',1,NULL,NULL,NULL);
-INSERT INTO "region_stock" VALUES(3,1,'Clinic','red cells','O+','2025-04-03',12,NULL,NULL,NULL);
-INSERT INTO "region_stock" VALUES(3,2,'General','platelets','O-','2025-04-03',3,NULL,NULL,NULL);
-INSERT INTO "region_stock" VALUES(3,3,'General','red cells','O+','2025-04-09',2,NULL,NULL,NULL);
-INSERT INTO "region_stock" VALUES(3,4,'Store','platelets',NULL,'2025-04-06',6,NULL,'2025-04-02',NULL);
-INSERT INTO "region_stock" VALUES(3,5,'Store','platelets','A+','2025-04-05',8,NULL,NULL,NULL);
-INSERT INTO "region_stock" VALUES(3,6,'Store','platelets','O+','2025-04-04',14,NULL,NULL,NULL);
-INSERT INTO "region_stock" VALUES(3,7,'Store','red cells',NULL,'2025-05-04',5,NULL,'2025-04-02',NULL);
-INSERT INTO "region_stock" VALUES(3,8,'Store','red cells','A+','2025-04-22',17,NULL,NULL,NULL);
-INSERT INTO "region_stock" VALUES(3,9,'Store','red cells','O+','2025-04-20',30,NULL,NULL,NULL);
-INSERT INTO "region_stock" VALUES(3,10,'Store','red cells','O-','2025-04-25',9,NULL,NULL,NULL);
+INSERT INTO "region_stock" VALUES(3,0,'Clinic','platelets','O+','2025-04-03',1,NULL,NULL,NULL,NULL);
+INSERT INTO "region_stock" VALUES(3,1,'Clinic','red cells','O+','2025-04-03',12,NULL,NULL,NULL,NULL);
+INSERT INTO "region_stock" VALUES(3,2,'General','platelets','O-','2025-04-03',3,NULL,NULL,NULL,NULL);
+INSERT INTO "region_stock" VALUES(3,3,'General','red cells','O+','2025-04-09',2,NULL,NULL,NULL,NULL);
+INSERT INTO "region_stock" VALUES(3,4,'Store','platelets',NULL,'2025-04-06',6,NULL,'2025-04-02',NULL,NULL);
+INSERT INTO "region_stock" VALUES(3,5,'Store','platelets','A+','2025-04-05',8,NULL,NULL,NULL,NULL);
+INSERT INTO "region_stock" VALUES(3,6,'Store','platelets','O+','2025-04-04',14,NULL,NULL,NULL,NULL);
+INSERT INTO "region_stock" VALUES(3,7,'Store','red cells',NULL,'2025-05-04',5,NULL,'2025-04-02',NULL,NULL);
+INSERT INTO "region_stock" VALUES(3,8,'Store','red cells','A+','2025-04-22',17,NULL,NULL,NULL,NULL);
+INSERT INTO "region_stock" VALUES(3,9,'Store','red cells','O+','2025-04-20',30,NULL,NULL,NULL,NULL);
+INSERT INTO "region_stock" VALUES(3,10,'Store','red cells','O-','2025-04-25',9,NULL,NULL,NULL,NULL);
 CREATE TABLE region_translations (
 	region_id INTEGER NOT NULL, 
 	position INTEGER NOT NULL, 
@@ -1044,9 +1044,9 @@ CREATE TABLE regions (
 	CONSTRAINT pk_regions PRIMARY KEY (region_id), 
 	CONSTRAINT uq_regions_name UNIQUE (name)
 );
-INSERT INTO "regions" VALUES(1,'paper-example-1','/data/paper-example-1','589da3a77829dbcd3992457324ee3d173d6825191a7ef377f4d3a66d1bbfd20d','2026-12-25 00:53:29','{"risk_aversion": 1.0}','[]',NULL,NULL,NULL,NULL,NULL,'[]');
-INSERT INTO "regions" VALUES(2,'north','/data/north','4e207111d1c28d2f234e21f486e2823f81b68f33a54041116d79ef355b7ef7ef','2026-12-25 00:53:30','{}','[]',NULL,NULL,NULL,NULL,NULL,'[]');
-INSERT INTO "regions" VALUES(3,'bank','/data/bank','53b35182edbd7088753d21903718e285137f2518a26f1c5a67e5d64ff831e715','2026-12-25 00:53:33','{}','[]',NULL,NULL,'8e51cee488b58423ea9f61ffee201c6db4601a4e95ff8a4ac419a7fa3abf7b55',NULL,'{"8e51cee488b58423ea9f61ffee201c6db4601a4e95ff8a4ac419a7fa3abf7b55": ["2025-03-31", "2025-03-31", "2025-03-31"]}','[]');
+INSERT INTO "regions" VALUES(1,'paper-example-1','/data/paper-example-1','589da3a77829dbcd3992457324ee3d173d6825191a7ef377f4d3a66d1bbfd20d','2027-01-01 04:16:20','{"risk_aversion": 1.0}','[]',NULL,NULL,NULL,NULL,NULL,'[]');
+INSERT INTO "regions" VALUES(2,'north','/data/north','4e207111d1c28d2f234e21f486e2823f81b68f33a54041116d79ef355b7ef7ef','2027-01-01 04:16:21','{}','[]',NULL,NULL,NULL,NULL,NULL,'[]');
+INSERT INTO "regions" VALUES(3,'bank','/data/bank','53b35182edbd7088753d21903718e285137f2518a26f1c5a67e5d64ff831e715','2027-01-01 04:16:22','{}','[]',NULL,NULL,'8e51cee488b58423ea9f61ffee201c6db4601a4e95ff8a4ac419a7fa3abf7b55',NULL,'{"8e51cee488b58423ea9f61ffee201c6db4601a4e95ff8a4ac419a7fa3abf7b55": ["2025-03-31", "2025-03-31", "2025-03-31"]}','[]');
 CREATE TABLE replay_by_day (
 	study_id INTEGER NOT NULL, 
 	position INTEGER NOT NULL, 
@@ -1170,17 +1170,17 @@ CREATE TABLE "runs" (
 	kind TEXT, 
 	product TEXT, 
 	CONSTRAINT pk_runs PRIMARY KEY (run_id), 
-	CONSTRAINT fk_runs_region_id FOREIGN KEY(region_id) REFERENCES regions (region_id), 
 	CONSTRAINT ck_runs_purpose CHECK (purpose IN ('plan', 'what_if')), 
 	CONSTRAINT fk_runs_inputs_id FOREIGN KEY(inputs_id) REFERENCES inputs (inputs_id), 
+	CONSTRAINT fk_runs_region_id FOREIGN KEY(region_id) REFERENCES regions (region_id), 
 	CONSTRAINT ck_runs_status CHECK (status IN ('optimal', 'checked', 'failed')), 
 	CONSTRAINT ck_runs_outcome CHECK (status = 'optimal' AND inputs_id IS NOT NULL AND objective IS NOT NULL AND gap IS NOT NULL OR status = 'failed' AND reason IS NOT NULL AND objective IS NULL OR status = 'checked' AND inputs_id IS NOT NULL AND kind IS NOT NULL)
 );
-INSERT INTO "runs" VALUES(1,1,1,'plan','optimal','2026-12-25 00:53:27','auto','qp','[]',NULL,2.04238095238095240802e+02,7.5707482993197288577e+01,0.0,4.35827664399093,1.2417233560090701872e+02,0.0,4.35827664399093,1.47619047619047627506e+00,1.47619047619047627506e+00,0.0,2.5,1.24172335600907013386e+00,0.0,1.39159687115524414134e-16,5.77006861986160219692e-17,'{"bloodnet": "0.2.0", "python": "3.11.7", "numpy": "2.4.6", "scipy": "1.17.1", "pandas": "3.1.2", "piqp": "0.7.0", "qdldl": "0.1.9.post1"}','0b4c16a4177f875201b0b1a139baff4168e37e4d90545f80b12a3c48455bcb6b','{"runs": "uU+PNg==", "facility_results": "RdRxCQC1HZ/1x1apwE6XviZw/d/d1FghkbU/iQ==", "link_results": "Zy9zSgUXW2CjXyMewWcLNO/O0+KN9vvI", "demand_results": "gDpePg==", "path_results": "bMmnRw==", "path_steps": "YN0witdtcMd0HFoZuQzxXQlZlHe+6dQ6"}',NULL,NULL);
-INSERT INTO "runs" VALUES(2,2,2,'plan','optimal','2026-12-25 00:53:29','auto','qp','[]',NULL,9.93882257704593257557e+02,7.30765589580916298485e+02,0.0,1.12943697150730187677e+02,4.53811033296422294824e+01,1.04791867643304598795e+02,1.12943697150730187677e+02,3.10806950881824803909e+01,29.0682696576894,2.01242543049308153513e+00,24.5,6.94016656851517144133e-02,1.53925766326661519131e-16,0.0,4.88440204564795e-17,'{"bloodnet": "0.2.0", "python": "3.11.7", "numpy": "2.4.6", "scipy": "1.17.1", "pandas": "3.1.2", "piqp": "0.7.0", "qdldl": "0.1.9.post1"}','f651b32b87cb77a8d72b347919505eea7b99bd8dd7d31fe0ddbf24fedf4ffdcc','{"runs": "v3IbKA==", "facility_results": "RdRxCX8tJeoP4wQ8cnEFOjT7/rk=", "link_results": "I48FL547P/x3Q2C15SufpuhGMZE=", "demand_results": "/za3xjHWbjQ=", "path_results": "69NHDZ23asVrr3E7", "path_steps": "YN0wimar5p8auo2RPy1CYp9jG0xQxYj1"}',NULL,NULL);
-INSERT INTO "runs" VALUES(3,2,3,'what_if','optimal','2026-12-25 00:53:30','auto','qp','["distribution=empirical", "close West lab"]',NULL,1.49530719395798914776e+04,5.66719395798914362663e+01,0.0,6.4,14890.0,0.0,6.4,8.0,7.2,7.99999999999999822364e-01,24.5,17.3,0.0,0.0,0.0,'{"bloodnet": "0.2.0", "python": "3.11.7", "numpy": "2.4.6", "scipy": "1.17.1", "pandas": "3.1.2", "piqp": "0.7.0", "qdldl": "0.1.9.post1"}','83e24d52142ee656cf7e264acd42fe6fc17782378b5261a243d64eb5676d590f','{"runs": "tBG2Dw==", "warnings": "PtQllpkt77w=", "facility_results": "RdRxCTAKQU+0XvsD90qAFD4n4XA=", "link_results": "GgLPOTKfkBF3Q2C1ei2f18ck+SU=", "demand_results": "jls975Nz5pQ=", "path_results": "3/D3qg==", "path_steps": "YN0wimar5p8="}',NULL,NULL);
-INSERT INTO "runs" VALUES(4,2,NULL,'plan','failed','2026-12-25 00:53:32','auto',NULL,'[]','links.csv, row 2, column "to": no facility "Nowhere". Add it to facilities.',NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL,'{"bloodnet": "0.2.0", "python": "3.11.7", "numpy": "2.4.6", "scipy": "1.17.1", "pandas": "3.1.2", "piqp": "0.7.0", "qdldl": "0.1.9.post1"}','a8e51af270fe8933768c17d53974d4c034d2db71ec8547e01d8a929764f7a5bd','{"runs": "x9AgiQ=="}',NULL,NULL);
-INSERT INTO "runs" VALUES(5,3,4,'plan','checked','2026-12-25 00:53:32','auto',NULL,'[]',NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL,'{"bloodnet": "0.2.0", "python": "3.11.7", "numpy": "2.4.6", "scipy": "1.17.1", "pandas": "3.1.2", "piqp": "0.7.0", "qdldl": "0.1.9.post1"}','8eab58c8299875d98b02e888a72df66886d17622c5c63aa1bce1bbd7414f3bd6','{"runs": "aNkETA==", "warnings": "GHE6PQ==", "dispatch_totals": "HQqZ5g==", "assumption_results": "TCEQJlTn4Ps=", "shipment_results": "Rwm7G5IaxP5f9KeUaaSjIfKu9W7+GxaySIL94g==", "collection_results": "CzFPC+lfNP5R+jzPZewnT1atOxIeUhUNZRP9DVQdLlw7sbMw", "shelf_results": "M1MWg9mnHnnyS4ySYqEkCFT0x6IibhMFE0KLnB546fezC9gD", "expiry_results": "Vy9LTQ=="}','dispatch','red cells');
+INSERT INTO "runs" VALUES(1,1,1,'plan','optimal','2027-01-01 04:16:20','auto','qp','[]',NULL,2.04238095238095240802e+02,7.5707482993197288577e+01,0.0,4.35827664399093,1.2417233560090701872e+02,0.0,4.35827664399093,1.47619047619047627506e+00,1.47619047619047627506e+00,0.0,2.5,1.24172335600907013386e+00,0.0,1.39159687115524414134e-16,5.77006861986160219692e-17,'{"bloodnet": "0.3.0", "python": "3.11.7", "numpy": "2.4.6", "scipy": "1.17.1", "pandas": "3.1.2", "piqp": "0.7.0", "qdldl": "0.1.9.post1"}','919c1dabf3f8669ccceccb7a965410990dbbdcbd753e0998a8c191df646f69b2','{"runs": "Mzw5yw==", "facility_results": "RdRxCQC1HZ/1x1apwE6XviZw/d/d1FghkbU/iQ==", "link_results": "Zy9zSgUXW2CjXyMewWcLNO/O0+KN9vvI", "demand_results": "gDpePg==", "path_results": "bMmnRw==", "path_steps": "YN0witdtcMd0HFoZuQzxXQlZlHe+6dQ6"}',NULL,NULL);
+INSERT INTO "runs" VALUES(2,2,2,'plan','optimal','2027-01-01 04:16:21','auto','qp','[]',NULL,9.93882257704593257557e+02,7.30765589580916298485e+02,0.0,1.12943697150730187677e+02,4.53811033296422294824e+01,1.04791867643304598795e+02,1.12943697150730187677e+02,3.10806950881824803909e+01,29.0682696576894,2.01242543049308153513e+00,24.5,6.94016656851517144133e-02,1.53925766326661519131e-16,0.0,4.88440204564795e-17,'{"bloodnet": "0.3.0", "python": "3.11.7", "numpy": "2.4.6", "scipy": "1.17.1", "pandas": "3.1.2", "piqp": "0.7.0", "qdldl": "0.1.9.post1"}','912c7c78af20f514157cc483d162c3c12c74b83583ff51599fce8480069cd225','{"runs": "fT3L2w==", "facility_results": "RdRxCX8tJeoP4wQ8cnEFOjT7/rk=", "link_results": "I48FL547P/x3Q2C15SufpuhGMZE=", "demand_results": "/za3xjHWbjQ=", "path_results": "69NHDZ23asVrr3E7", "path_steps": "YN0wimar5p8auo2RPy1CYp9jG0xQxYj1"}',NULL,NULL);
+INSERT INTO "runs" VALUES(3,2,3,'what_if','optimal','2027-01-01 04:16:21','auto','qp','["distribution=empirical", "close West lab"]',NULL,1.49530719395798914776e+04,5.66719395798914362663e+01,0.0,6.4,14890.0,0.0,6.4,8.0,7.2,7.99999999999999822364e-01,24.5,17.3,0.0,0.0,0.0,'{"bloodnet": "0.3.0", "python": "3.11.7", "numpy": "2.4.6", "scipy": "1.17.1", "pandas": "3.1.2", "piqp": "0.7.0", "qdldl": "0.1.9.post1"}','62c6b127e373bcc9dee4d13fd751cf4c53158daf5e3af5d9e0dccf6e8f24fd1d','{"runs": "p22/1Q==", "warnings": "PtQllpkt77w=", "facility_results": "RdRxCTAKQU+0XvsD90qAFD4n4XA=", "link_results": "GgLPOTKfkBF3Q2C1ei2f18ck+SU=", "demand_results": "jls975Nz5pQ=", "path_results": "3/D3qg==", "path_steps": "YN0wimar5p8="}',NULL,NULL);
+INSERT INTO "runs" VALUES(4,2,NULL,'plan','failed','2027-01-01 04:16:22','auto',NULL,'[]','links.csv, row 2, column "to": no facility "Nowhere". Add it to facilities.',NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL,'{"bloodnet": "0.3.0", "python": "3.11.7", "numpy": "2.4.6", "scipy": "1.17.1", "pandas": "3.1.2", "piqp": "0.7.0", "qdldl": "0.1.9.post1"}','d28045f19e30d35ce604426a16d4829bf097595078c51001bdb4df041c8dcdbe','{"runs": "8uO4dQ=="}',NULL,NULL);
+INSERT INTO "runs" VALUES(5,3,4,'plan','checked','2027-01-01 04:16:22','auto',NULL,'[]',NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL,'{"bloodnet": "0.3.0", "python": "3.11.7", "numpy": "2.4.6", "scipy": "1.17.1", "pandas": "3.1.2", "piqp": "0.7.0", "qdldl": "0.1.9.post1"}','c93a51c603f18ba4102ad34232227d02015e2b98f97926b5a5becf9b566df9e9','{"runs": "/tV/8Q==", "warnings": "GHE6PQ==", "dispatch_totals": "HQqZ5g==", "assumption_results": "TCEQJlTn4Ps=", "shipment_results": "Rwm7G5IaxP5f9KeUaaSjIfKu9W7+GxaySIL94g==", "collection_results": "CzFPC+lfNP5R+jzPZewnT1atOxIeUhUNZRP9DVQdLlw7sbMw", "shelf_results": "M1MWg9mnHnnyS4ySYqEkCFT0x6IibhMFE0KLnB546fezC9gD", "expiry_results": "Vy9LTQ=="}','dispatch','red cells');
 CREATE TABLE shelf_results (
 	run_id INTEGER NOT NULL, 
 	position INTEGER NOT NULL, 
@@ -1241,12 +1241,12 @@ CREATE TABLE "studies" (
 	versions TEXT NOT NULL, 
 	history TEXT, 
 	CONSTRAINT pk_studies PRIMARY KEY (study_id), 
-	CONSTRAINT fk_studies_inputs_id FOREIGN KEY(inputs_id) REFERENCES inputs (inputs_id), 
 	CONSTRAINT fk_studies_region_id FOREIGN KEY(region_id) REFERENCES regions (region_id), 
+	CONSTRAINT fk_studies_inputs_id FOREIGN KEY(inputs_id) REFERENCES inputs (inputs_id), 
 	CONSTRAINT ck_studies_kind CHECK (kind IN ('sweep', 'outages', 'backtest', 'replay'))
 );
-INSERT INTO "studies" VALUES(1,2,2,'sweep','2026-12-25 00:53:31','{"bloodnet": "0.2.0", "python": "3.11.7", "numpy": "2.4.6", "scipy": "1.17.1", "pandas": "3.1.2", "piqp": "0.7.0", "qdldl": "0.1.9.post1"}',NULL);
-INSERT INTO "studies" VALUES(2,2,2,'outages','2026-12-25 00:53:31','{"bloodnet": "0.2.0", "python": "3.11.7", "numpy": "2.4.6", "scipy": "1.17.1", "pandas": "3.1.2", "piqp": "0.7.0", "qdldl": "0.1.9.post1"}',NULL);
+INSERT INTO "studies" VALUES(1,2,2,'sweep','2027-01-01 04:16:21','{"bloodnet": "0.3.0", "python": "3.11.7", "numpy": "2.4.6", "scipy": "1.17.1", "pandas": "3.1.2", "piqp": "0.7.0", "qdldl": "0.1.9.post1"}',NULL);
+INSERT INTO "studies" VALUES(2,2,2,'outages','2027-01-01 04:16:21','{"bloodnet": "0.3.0", "python": "3.11.7", "numpy": "2.4.6", "scipy": "1.17.1", "pandas": "3.1.2", "piqp": "0.7.0", "qdldl": "0.1.9.post1"}',NULL);
 CREATE TABLE study_results (
 	study_id INTEGER NOT NULL, 
 	position INTEGER NOT NULL, 
@@ -1452,9 +1452,6 @@ CREATE VIEW dispatch_shelves AS
 CREATE VIEW dispatch_expiring AS 
         SELECT r.run_id, g.name AS region, r.product, x.facility, x.blood_group, x.expiry, x.units, x.expected_expiry_unless_moved, x.moved
         FROM runs r JOIN regions g ON g.region_id = r.region_id JOIN expiry_results x ON x.run_id = r.run_id WHERE r.kind = 'dispatch';
-CREATE VIEW dispatch_stock AS 
-        SELECT r.run_id, g.name AS region, r.product, x.facility, x.blood_group, x.expiry, x.available, x.units, x.unit_id
-        FROM runs r JOIN regions g ON g.region_id = r.region_id JOIN input_stock x ON x.inputs_id = r.inputs_id WHERE r.kind = 'dispatch';
 CREATE VIEW dispatch_warnings AS 
         SELECT r.run_id, g.name AS region, r.product, x.position, x.warning
         FROM runs r JOIN regions g ON g.region_id = r.region_id JOIN warnings x ON x.run_id = r.run_id WHERE r.kind = 'dispatch';
@@ -1485,8 +1482,13 @@ CREATE VIEW replay_days AS
         JOIN regions g ON g.region_id = s.region_id
         JOIN input_product p ON p.inputs_id = s.inputs_id
         JOIN replay_by_day x ON x.study_id = s.study_id;
+CREATE VIEW dispatch_stock AS 
+        SELECT r.run_id, g.name AS region, r.product, x.facility, x.blood_group, x.expiry, x.available,
+               x.units, x.unit_id, x.product_code
+        FROM runs r JOIN regions g ON g.region_id = r.region_id
+        JOIN input_stock x ON x.inputs_id = r.inputs_id WHERE r.kind = 'dispatch';
 CREATE VIEW stock_records AS 
         SELECT g.name AS region, x.facility, x.product, x.blood_group, x.expiry, x.available, x.units,
-               x.unit_id, x.counted
+               x.unit_id, x.counted, x.product_code
         FROM regions g JOIN region_stock x ON x.region_id = g.region_id;
 COMMIT;

@@ -17,8 +17,8 @@ from bloodnet_etl.fit.stock.plan_groups import (
     refuse_groups_without_rhd,
 )
 
-_STOCK_ORDER = ["facility", "blood_group", "expiry", "available", "unit_id", "units"]
-_STOCK_COLUMNS = ["facility", "blood_group", "expiry", "available", "units", "unit_id"]
+_STOCK_ORDER = ["facility", "blood_group", "expiry", "available", "unit_id", "units", "product_code"]
+_STOCK_COLUMNS = ["facility", "blood_group", "expiry", "available", "units", "unit_id", "product_code"]
 
 
 class OpeningStock:

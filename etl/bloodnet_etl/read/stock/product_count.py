@@ -12,13 +12,14 @@ from bloodnet.findings import Code, counted, first_few, name_list, nearest, quot
 from bloodnet.model.arrays import Flags, Floats, Texts
 from bloodnet.region.histories import Days
 from bloodnet.region.values.dates import latest_today
+from bloodnet.region.values.isbt import is_product_code
 from bloodnet.region.values.statuses import is_available, is_unavailable
 from bloodnet.region.values.text import is_summary, spreadsheet_error
 from bloodnet_etl.read.stock.count_dates import CountDates, whole_days
 from bloodnet_etl.read.stock.duplicates import bag_keys, check_added_counts, read_unit_ids, repeated_bags
 from bloodnet_etl.read.stock.reader import StockReader
 from bloodnet_etl.read.stock.unknown_columns import marked_rows
-from bloodnet_etl.read.tables.bags import SMALLEST_VOLUME
+from bloodnet_etl.read.tables.bags import SMALLEST_VOLUME, product_codes
 from bloodnet_etl.read.tables.dates import NOON, ONE_DAY, as_day
 from bloodnet_etl.read.tables.profile import HALF
 from bloodnet_etl.read.tables.table import Table
@@ -73,6 +74,7 @@ class ProductCount:
                 "available": available,
                 "units": self.units,
                 "unit_id": ids,
+                "product_code": self._product_codes(),
                 "bag": np.where(listed, bag_keys(self.table, ids), ""),
             }
         )
@@ -112,6 +114,13 @@ class ProductCount:
                 f"columns table: stock,ignore,{header}",
             )
         return units
+
+    def _product_codes(self) -> Texts:
+        """Each row's code as it is written. Where the product is given only by its name, there is none."""
+        codes = product_codes(self.table)
+        if "product_code" in self.table.cells:
+            return codes.all_texts()
+        return np.where(codes.where(is_product_code), codes.all_texts(), "")
 
     def _facilities(self) -> Texts:
         """Each row's facility, or "" if it is unknown.
@@ -290,7 +299,8 @@ class ProductCount:
         kept = rows[self.is_counted]
         if empty := sorted(shelves.intersection(rows["facility"]).difference(kept["facility"])):
             zeros = pd.DataFrame(
-                {"facility": empty, "blood_group": "", "unit_id": "", "bag": "", "units": 0.0}
+                {"facility": empty, "units": 0.0}
+                | dict.fromkeys(("blood_group", "unit_id", "product_code", "bag"), "")
             )
             kept = pd.concat([kept, zeros])
         return kept

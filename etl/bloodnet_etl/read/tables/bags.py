@@ -41,6 +41,8 @@ def bag_numbers(tables: Sequence[Table]) -> Ints:
 
 def product_codes(table: Table) -> Cells:
     """The column of ISBT codes if there is one beside the product's name, and else the product."""
+    if "product_code" in table.cells:
+        return table.cells["product_code"]
     for cells in table.unused:
         column = ColumnProfile("", cells)
         if column.distinct < MOST_CODES and column.row_count(is_product_code) > HALF * column.rows:

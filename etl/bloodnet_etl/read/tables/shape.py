@@ -9,7 +9,8 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from bloodnet.region.declarations import Condition
+from bloodnet.region.declarations import Condition, InputColumn
+from bloodnet.region.tables.network import FACILITIES_TABLE
 from bloodnet.region.values.blood import blood_group, rh_sign_or_flag
 from bloodnet.region.values.dates import is_date, lacks_year
 from bloodnet.region.values.numbers import is_number, read_number
@@ -103,6 +104,8 @@ def unmet_requirement(name: str, column: ColumnProfile, found: Set[str]) -> str 
         return "service_level holds shares, such as 0.95 or 95%"
     if name == "loss" and "multiplier" in found and not _holds_losses(column):
         return "loss holds shares, such as 0.03 or 3%"
+    if name == "source" and not _holds_choices(column, FACILITIES_TABLE[name]):
+        return "source holds donors or import"
     pair = {"demand_mean", "demand_variance"}
     if name in pair and not pair <= found:
         return "demand_mean and demand_variance go together"
@@ -119,6 +122,11 @@ def _holds_bag_numbers(column: ColumnProfile) -> bool:
 
 def _holds_group_part(column: ColumnProfile, kind: Kind) -> bool:
     return column.distinct <= _MOST_GROUP_SPELLINGS and column.row_count(kind) >= HALF * column.filled_rows
+
+
+def _holds_choices(column: ColumnProfile, declared: InputColumn) -> bool:
+    keys = {header_key(word) for option, others in declared.choices.items() for word in (option, *others)}
+    return all(header_key(text) in keys for text in column.values)
 
 
 def _holds_shares(column: ColumnProfile) -> bool:
