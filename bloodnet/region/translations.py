@@ -17,6 +17,7 @@ from bloodnet.region.region import Region
 from bloodnet.region.tables import HISTORY_KEYS
 from bloodnet.region.tables.settings import IGNORE, NAME_COLUMNS
 from bloodnet.region.values.blood import blood_group
+from bloodnet.region.values.isbt import description_code
 from bloodnet.region.values.text import id_key
 
 AnyRegion = TypeVar("AnyRegion", bound=Region)
@@ -31,8 +32,15 @@ class Translations:
             self._rows.setdefault(column, {})[id_key(value)] = value, means
 
     def means(self, column: str, value: str) -> str | None:
-        """What the table says that a value stands for; None where it has no row for the value."""
-        row = self._rows[column].get(id_key(value)) if column in self._rows else None
+        """What the table says that a value stands for; None where it has no row for the value.
+
+        An ISBT 128 product code with no row of its own takes that of its first five characters.
+        """
+        if not (rows := self._rows.get(column)):
+            return None
+        row = rows.get(id_key(value))
+        if not row and column == "product" and (described := description_code(value)):
+            row = rows.get(id_key(described))
         return row[1] if row else None
 
     def of(self, column: str) -> dict[str, str]:

@@ -4,6 +4,7 @@ import re
 import unicodedata
 from functools import lru_cache
 
+from bloodnet.region.values.isbt import coded_group, codes_no_group
 from bloodnet.region.values.text import without_accents
 
 # English, French, German, Spanish, Italian, Portuguese, Dutch and Indonesian, without accents.
@@ -37,14 +38,6 @@ _NO_GROUP = {
 }
 _LOOKALIKES = str.maketrans("аво‐‑–—−", "abo-----")  # the letters are Cyrillic
 
-# ISBT 128 writes `ggre`: two digits for the group, a phenotype and a 0. Other values of `gg` mark directed
-# and autologous units, which are not for any patient, and are left for the analyst to translate.
-_ISBT = re.compile(r"(?:=?%)?(\d\d)[0-9a-z]0")
-_ISBT_GROUPS = {
-    **{"95": "O-", "51": "O+", "06": "A-", "62": "A+", "17": "B-", "73": "B+", "28": "AB-", "84": "AB+"},
-    **{"55": "O", "66": "A", "77": "B", "88": "AB"},
-}
-
 
 @lru_cache(maxsize=1 << 12)
 def blood_group(text: str) -> str | None:
@@ -54,8 +47,8 @@ def blood_group(text: str) -> str | None:
     ['O-', 'AB+', 'A+', 'B', None]
     """
     bare = _bare(text)
-    if code := _ISBT.fullmatch("0600" if bare == "600" else bare):  # Excel drops the first zero
-        return _ISBT_GROUPS.get(code[1])
+    if coded := coded_group(bare):
+        return coded
     written = _GROUP.fullmatch(_WORDS_FOR_GROUP.sub("", bare).lstrip("-") if bare[:1] != "-" else bare)
     if not written:
         return None
@@ -88,7 +81,7 @@ def rh_sign_or_flag(text: str) -> str | None:
 
 def says_no_group(text: str) -> bool:
     """Whether a text says that a unit has no known group, as "unknown" and "pooled" do."""
-    return _bare(text) in _NO_GROUP
+    return _bare(text) in _NO_GROUP or codes_no_group(text)
 
 
 def _sign(written: re.Match[str]) -> str:
