@@ -12,16 +12,47 @@ _INVISIBLE = re.compile(
     r"\ud800-\udfff\ufeff\ufffe\uffff]"
 )
 _KEPT_AS_TEXT = re.compile(r'="([^"]*)"')  # how exports stop Excel from turning 007 into 7
+# Words are in lower case, and in the languages of the month names; also Russian, Korean, Japanese, Chinese.
 _SUMS = (
-    "totals?|sub ?-?totals?|grand total|sum|total général|sous-total|totale|totaal|gesamt(?:ergebnis|summe)?"
-    "|summe|suma|jumlah|итого|всего|합계|소계|총계|合計|合计|总计|小計|小计"
+    "totals?|sub ?-?tota(?:ls?|le|al)|grand total|sum|total g[ée]n[ée]ral|sous[- ]total|totaux|totale|totali"
+    "|totales|totais|totaal|totalen|eindtotaal|gesamt(?:ergebnis|summe)?|insgesamt|(?:zwischen|teil)?summe"
+    "|suma|jumlah|jml|sub ?-?jumlah|итого?|всего|합계|소계|총계|총합계?|合計|合计|总计|總計|総計|小計|小计"
 )
+_STATISTICS = (
+    "averages?|avg|overall|ytd|median[ae]?|médiane|mediaan|(?:min|max)imum|cumul(?:ative)?|kumulati[fv]"
+    "|(?:tages|wochen|monats|jahres|gesamt)?(?:durchschnitt|mittelwert)|promedio|acumulado|gemiddelde?"
+    "|rata ?-? ?rata|rata2|rerata|rataan|ma[kx]simal|maksimum|minimal|tertinggi|terendah|keseluruhan"
+    "|std ?dev|standard deviation|[ée]cart[- ]type|standardabweichung"
+    "|среднее|в среднем|медиана|минимум|максимум|сумма|[일월연]?평균|최[소대][값치]?|누계"
+    "|[日月年]?平均[値值]?|最[小大][値值]?|中央値|中位数|累計|累计"
+)
+# These are also names of people and places, and so of hospitals.
+_NAMES_TOO = (
+    "mean|suma?|soma?|somm[ae]|moyenne|moy|m[eé]di[ao]|mittel|min|max|maks|m[ií]nim[ao]|m[aá]xim[ao]"
+    "|massim[ao]"
+)
+_PERIODS = (
+    "per|par|pro|por|al|daily|weekly|monthly|yearly|annual|day|week|month|year|jour(?:nali[eè]re?)?|mois|an"
+    "|ann[ée]e|(?:mensu|annu)el(?:le)?|g[eé]n[eé]rale?|tag|monat|jahr|di[aá]ri[ao]|d[ií]a|m[eê]se?|mens[ua]*l"
+    "|anual|a[nñ]n?o|geral|giorno|giornalier[ao]|mensile|annu[ao]|annuale|complessiv[ao]|dag|maand|jaar"
+    "|(?:hari|minggu|bulan|tahun)(?:an)?|global|grand|значение|[0-9]+"
+)
+_WORD = f"(?:{_SUMS}|{_STATISTICS}|{_NAMES_TOO})"
 _SUMMARY = re.compile(rf"({_SUMS})\W*", re.IGNORECASE)
 _SUMMARY_OF = re.compile(
-    rf"({_SUMS}|average|avg|mean|overall|ytd)\b.*|.*\b({_SUMS})\W*"
-    r"|all( (hospitals|facilities|sites))?|median|(min|max)(imum)?",
+    rf"\W*(?:(?:{_PERIODS})\W+)?{_WORD}(?:\W+(?:{_PERIODS}|{_WORD})){{0,4}}\W*(?:\(.*\))?"
+    rf"|(?:{_SUMS}|{_STATISTICS}|mean)\b.*|.*\b(?:{_SUMS}|{_STATISTICS})\W*|{_WORD}\W+(?:per|par|pro|por)\b.*"
+    r"|all(?: (?:hospitals|facilities|sites))?|(?:tous les|alle|todos l?os|tutti gli|semua) "
+    r"(?:h[oô]pitaux|krankenhäuser|kliniken|ziekenhuizen|hospitales|hospitais|ospedali|rs|rumah sakit)",
     re.IGNORECASE,
 )
+_SUMMARY_WORD = re.compile(rf"\b{_WORD}\b", re.IGNORECASE)
+_NAME_TOO = re.compile(rf"\b(?:{_NAMES_TOO})\b", re.IGNORECASE)
+_HOSPITAL = re.compile(
+    r"\b(?:hospital|hospice|h[oô]pital|cl[ií]ni|klini|ospedale|medical|cent[er])", re.IGNORECASE
+)
+_LINK_WORD = re.compile(r"\b(?:per|par|pro|por|of|for|all|del?|des|dos?)\b", re.IGNORECASE)
+_LONGEST_LABEL = 80  # characters
 _SIGNED_GROUP = re.compile(r"(?<![^\W_])((?:ab|a|b|o|0) ?(?:rh)?[ (]?)\+")
 _TYPOGRAPHY = str.maketrans("‘’´`‐‑–—−", "''''-----", " ")
 _SPREADSHEET_ERROR = re.compile(r"#(N/A|NV|[^\W\d][\w/¡]*[!?]|¡[\w/]+!|¿\w+\?|GETTING_DATA|#{2,})")
@@ -98,7 +129,26 @@ def is_total(text: str) -> bool:
 def is_summary(text: str) -> bool:
     """Whether a text labels a summary row or column, as "Total", "North total" and "Average" do."""
     # The first test is for speed, as an export may have a million timestamps.
-    return not (text[:1].isdigit() and text[-1:].isdigit()) and bool(_SUMMARY_OF.fullmatch(text))
+    if (text[:1].isdigit() and text[-1:].isdigit()) or len(text) > _LONGEST_LABEL:
+        return False
+    return bool(_SUMMARY_OF.fullmatch(text))
+
+
+def may_be_name_or_summary(text: str) -> bool:
+    """Whether only its numbers can show if a label is a hospital's or a summary's.
+
+    >>> [may_be_name_or_summary(text) for text in ("Media", "Total Care Clinic", "Total North", "Ash")]
+    [True, True, False, False]
+    """
+    if _NAME_TOO.search(text) or not _SUMMARY_WORD.search(text):
+        return bool(_NAME_TOO.search(text))
+    # "Hospital total" and "Average per hospital" name none.
+    return bool(_HOSPITAL.search(text)) and len(_LINK_WORD.sub("", without_summary_words(text)).split()) > 1
+
+
+def without_summary_words(text: str) -> str:
+    """What a label such as "Total North" is the summary of."""
+    return _SUMMARY_WORD.sub("", text).strip(" :-–")
 
 
 def spreadsheet_error(text: str) -> str | None:

@@ -13,11 +13,13 @@ from bloodnet.region.values.numbers import read_number
 from bloodnet.region.values.text import id_key, is_summary, is_total
 from bloodnet.region.values.workdays import is_weekday
 from bloodnet_etl.read.files.grid import Grid
-from bloodnet_etl.read.tables.headers import Vocabulary, is_plain_unit
+from bloodnet_etl.read.tables.headers import Vocabulary, is_plain_unit, repeats_weekly
 from bloodnet_etl.read.tables.shape import Shape
+from bloodnet_etl.read.tables.summaries import summaries_among_names
 
 _PAGE = re.compile(r"page \d+( ?(of|/) ?\d+)?", re.IGNORECASE)
 _NOTE = re.compile(r"[#*(`]|.*:|.*\b(rows?|records?|printed|generated|exported|end of|page)\b", re.IGNORECASE)
+_FEWEST_NUMBERED = 4  # columns. A shorter row of 1, 2, 3 may be a record.
 
 
 def _is_amount(text: str) -> bool:
@@ -98,15 +100,21 @@ class Body:
         return rows
 
     def _units(self) -> Flags:
-        """The first row, where it only says what the columns hold, or the weekdays of a pivot's dates."""
+        """The first row, where it only numbers the columns, or gives their units or their weekdays."""
         units, first = np.zeros(self.grid.height, bool), int(np.argmax(self.rows))
         cells = [text for at in self.shape.used if (text := self.grid.columns[at].text(first))]
         if self.vocabulary.table == "settings" or not cells:  # "name" is a setting
             return units
-        units[first] = all(
-            id_key(text) not in self.facilities
-            and (is_plain_unit(text, self.vocabulary.period) or is_weekday(text))
-            for text in cells
+        numbers = [text.strip("()") for text in self.grid.row(first)]
+        is_numbering = (
+            bool(self.shape.across)
+            and len(numbers) >= _FEWEST_NUMBERED
+            and numbers == [str(at + 1) for at in range(len(numbers))]
+        )
+        units[first] = not any(id_key(text) in self.facilities for text in cells) and (
+            is_numbering
+            or (len(cells) <= len(self.shape.pivoted) and repeats_weekly(cells))
+            or all(is_plain_unit(text, self.vocabulary.period) or is_weekday(text) for text in cells)
         )
         return units
 
@@ -151,7 +159,7 @@ class Body:
             names_none = all(not cells[at] or self._is_summary_label(cells[at]) for at in keys)
             totals[row] = (names_none or table in HISTORY_KEYS) and any(map(is_summary, cells))
         if "facility" in self.position and table != "facilities":
-            totals |= columns[self.position["facility"]].where(self._is_summary_label)
+            totals |= self._summaries_for_facilities(self.rows & ~totals)
         if table in HISTORY_KEYS:
             if "date" in self.position:
                 totals |= columns[self.position["date"]].where(is_summary)
@@ -167,6 +175,11 @@ class Body:
                 if (self.rows & ~subtotals).any():
                     totals |= subtotals
         return totals
+
+    def _summaries_for_facilities(self, rows: Flags) -> Flags:
+        if self.vocabulary.demand_points is None and self.vocabulary.table == "demand_history":
+            return summaries_among_names(self.grid, self.shape, rows)
+        return self.grid.columns[self.position["facility"]].where(self._is_summary_label)
 
     def _unlabelled_total(self) -> Flags:
         """A last row that holds only numbers, each the sum of its column."""

@@ -40,6 +40,7 @@ _NEAR = 0.8  # the least for a near match
 _SWAPPED_LETTERS = 0.89  # the same letters in another order, which difflib scores too low in a short word
 _DUPLICATE_HANDICAP = 0.1  # taken off where the table already has the column
 
+_FEWEST_WEEKDAY_NAMES = 4  # initials repeat, as in S S R K J S M
 _NEAR_MISS_SAMPLE = 50  # distinct values
 _SHORT_GROUP = re.compile(r"(ab|a|b|o)[pn]\.?", re.IGNORECASE)
 # None of these can change what a number means. "000s", "mL" and "k$" can.
@@ -291,3 +292,9 @@ def is_plain_unit(text: str, period: str) -> bool:
     """Whether a text only says what a column holds, as "units/day", "($ per bag)" and "dd.mm.yyyy" do."""
     words = re.findall(r"[^-–/.,()\[\] ]+", without_period(text, period))
     return all(map(_PLAIN_WORD.fullmatch, words))
+
+
+def repeats_weekly(texts: Sequence[str]) -> bool:
+    """Whether a row is words that come round every seventh column, as weekdays do in any language."""
+    are_words = all(text[:1].isalpha() for text in texts) and len(set(texts)) >= _FEWEST_WEEKDAY_NAMES
+    return are_words and len(texts) > 7 and texts[7:] == texts[:-7]

@@ -14,6 +14,7 @@ from bloodnet.region.histories import (
     empty_history,
     key_numbers,
     renamed,
+    repeated,
     stacked,
     summed,
     where,
@@ -204,10 +205,15 @@ class HistoryReader:
             # The totals row may stand alone, or beside the facility's own row and count that too.
             beside = mine.sum() - mine.max()
             if len(others) > 2 and np.allclose((mine.max() - beside).reindex(others.index), others):
-                self.findings.refuse(
-                    f"{table.lines(own)}: {quoted(name)} is a demand point, but here it is the sum of the "
-                    "others. Remove the totals, or give that facility another id."
-                )
+                doubt = "it is the sum of the others"
+            elif table.across == "date" and repeated(key_numbers(rows[own], self.keys)).any():
+                doubt = "it has two rows, and one may be a summary"
+            else:
+                continue
+            self.findings.refuse(
+                f"{table.lines(own)}: {quoted(name)} is a demand point, but here {doubt}. Remove the "
+                "summary, or give that facility another id."
+            )
 
 
 def planned_demand(

@@ -48,6 +48,11 @@ class Shape:
         return [*self.position.values(), *self.pivoted]
 
     @property
+    def counts(self) -> list[int]:
+        """The positions of the columns that hold units."""
+        return self.pivoted or self.found.get("units", [])[:1]
+
+    @property
     def provides(self) -> list[str]:
         """The declared columns that its records will have."""
         return [*self.found, *([self.across, "units"] if self.across else [])]
@@ -262,4 +267,5 @@ def distance_matrix(top: list[list[str]], vocabulary: Vocabulary) -> Shape | Non
         return None
     row = top[header]
     named = [at for at in range(left + 1, len(row)) if row[at] and not vocabulary.is_ignored(row[at])]
-    return Shape(header, {"from": [left]}, "to", [at for at in named if not is_summary(row[at])])
+    pivoted = [at for at in named if known[header, at] or not is_summary(row[at])]
+    return Shape(header, {"from": [left]}, "to", pivoted)
