@@ -12,13 +12,14 @@ from bloodnet.region.values.dates import is_date
 from bloodnet.region.values.numbers import read_number
 from bloodnet.region.values.text import id_key, is_summary, is_total
 from bloodnet.region.values.workdays import is_weekday
-from bloodnet_etl.read.files.grid import Grid
+from bloodnet_etl.read.files.grid import Cells, Grid
 from bloodnet_etl.read.tables.headers import Vocabulary, is_plain_unit, repeats_weekly
+from bloodnet_etl.read.tables.headings import NOTE, filled_cells
+from bloodnet_etl.read.tables.sections import Sections
 from bloodnet_etl.read.tables.shape import Shape
 from bloodnet_etl.read.tables.summaries import summaries_among_names
 
 _PAGE = re.compile(r"page \d+( ?(of|/) ?\d+)?", re.IGNORECASE)
-_NOTE = re.compile(r"[#*(`]|.*:|.*\b(rows?|records?|printed|generated|exported|end of|page)\b", re.IGNORECASE)
 _FEWEST_NUMBERED = 4  # columns. A shorter row of 1, 2, 3 may be a record.
 
 
@@ -34,9 +35,10 @@ class Body:
         self.grid, self.shape, self.vocabulary, self.findings = grid, shape, vocabulary, findings
         self.facilities, self.position = vocabulary.facilities, shape.position
         self.blank = [column.blank() for column in grid.columns]
-        self.filled = sum((~blank for blank in self.blank), np.zeros(grid.height, np.int32))
+        self.filled = filled_cells(grid)
         self.rows: Flags = self.filled > 0
-        self.rows[: shape.header + 1] = False
+        self.rows[: shape.header + 1] = self.rows[list(shape.headings)] = False
+        self.facility_of_rows: Cells | None = None  # where only headings give it
 
     def trim(self) -> None:
         """Leave out each kind of row that is no record."""
@@ -50,9 +52,11 @@ class Body:
             "Page numbers, repeated titles and comments were left out",
             self._page_breaks(),
         )
+        if {"facility", "units"} <= {column.name for column in self.vocabulary.declared}:
+            self._fill_sections()
         self.leave_out(Code.TOTALS_LEFT_OUT, "Totals rows were left out", self._totals())
         self.leave_out(Code.TOTALS_LEFT_OUT, "Totals rows were left out", self._unlabelled_total())
-        if self.shape.across and self.position:
+        if self.shape.across and self.position and not self.shape.headings:
             self._check_sections(headers)
 
     def lines(self, rows: Flags) -> str:
@@ -63,9 +67,22 @@ class Body:
             self.findings.warn(code, self.vocabulary.table, why, self.lines(rows))
             self.rows &= ~rows
 
+    def _fill_sections(self) -> None:
+        sections = Sections(self.grid, self.shape, self.vocabulary, self.rows)
+        if not sections.filled:
+            return
+        self.grid, self.facility_of_rows = sections.filled_grid, sections.facilities
+        self.blank = [column.blank() for column in self.grid.columns]
+        for name, rows in sections.filled.items():
+            what = f"Rows with no {name} were given the one at the top of their section"
+            self.findings.warn(Code.NAMES_FILLED_DOWN, self.vocabulary.table, what, self.lines(rows))
+        self.rows &= ~(sections.summaries & (self.filled == 1))
+        self.leave_out(Code.TOTALS_LEFT_OUT, "Totals rows were left out", sections.summaries)
+
     def _check_titles(self) -> None:
         """Warn of the rows above the header, and refuse one that looks like a record."""
         above = self.filled[: self.shape.header] > 0
+        above[[row for row in self.shape.headings if row < self.shape.header]] = False
         if not above.any():
             return
         required = [self.position[name] for name in self.vocabulary.required if name in self.position]
@@ -142,7 +159,7 @@ class Body:
         first_column = next(at for at, blank in enumerate(self.blank) if not blank.all())
         for at in np.flatnonzero(self.rows[last + 1 :]) + last + 1:
             text = self.grid.columns[first_column].text(at)
-            apart = not self.filled[at - 1] or notes[at - 1] or _NOTE.match(text)
+            apart = not self.filled[at - 1] or notes[at - 1] or NOTE.match(text)
             is_prose = len(re.findall("[,;|]", text)) < 2 or re.match(r"(?i)\W*(notes?|sources?):", text)
             notes[at] = bool(apart and re.search(r"[^\d.,]", text) and is_prose)
         return notes

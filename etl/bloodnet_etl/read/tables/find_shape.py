@@ -14,6 +14,7 @@ from bloodnet.region.values.blood import blood_group
 from bloodnet.region.values.text import header_key, id_key
 from bloodnet_etl.read.files.grid import Grid
 from bloodnet_etl.read.tables.headers import Vocabulary
+from bloodnet_etl.read.tables.headings import facility_headings
 from bloodnet_etl.read.tables.profile import ColumnProfile, one_of
 from bloodnet_etl.read.tables.shape import (
     Shape,
@@ -45,6 +46,13 @@ def find_shape(grid: Grid, vocabulary: Vocabulary) -> Shape:
         raise InputError(
             f"{grid.place}: is empty. Export it again, or fill it in under the headers {required}."
         )
+    shape = _shape_under_one_header(grid, vocabulary)
+    if "facility" in shape.found and "units" in (column.name for column in vocabulary.declared):
+        return replace(shape, headings=facility_headings(grid, shape, vocabulary))
+    return shape
+
+
+def _shape_under_one_header(grid: Grid, vocabulary: Vocabulary) -> Shape:
     top = [grid.row(at) for at in range(min(grid.height, limits.TITLE_ROWS + 1))]
     lists = []
     if vocabulary.table in _STOCK_COUNTS:
@@ -78,6 +86,8 @@ def _history_shape(grid: Grid, top: list[list[str]], lists: list[Shape], vocabul
             return without_mismatches(grid, shape, vocabulary)
     for shape in [*lists, *pivots]:
         if vocabulary.missing(shape.provides) == ["facility"]:
+            if headings := facility_headings(grid, shape, vocabulary):
+                return replace(without_mismatches(grid, shape, vocabulary), headings=headings)
             if facility := _implied_facility_of_history(grid.place, top, shape, vocabulary):
                 return replace(without_mismatches(grid, shape, vocabulary), implied_facility=facility)
             hint = "" if len(vocabulary.demand_points or ()) < 2 else _name_the_file("demand_history")
@@ -106,6 +116,8 @@ def _stock_count_shape(grid: Grid, top: list[list[str]], vocabulary: Vocabulary)
     shape = next((s for s in complete if likelihood(s)[0]), None) or max(shapes, key=likelihood)
     missing = vocabulary.missing(shape.provides)
     has_the_rest = shape.provides and missing in ([], ["facility"])
+    if has_the_rest and (headings := facility_headings(grid, shape, vocabulary)):
+        return replace(shape, headings=headings)
     if has_the_rest and (facility := _implied_facility_of_stock(grid, shape, vocabulary)):
         found = {name: positions for name, positions in shape.found.items() if name != "facility"}
         return replace(shape, found=found, implied_facility=facility)

@@ -46,8 +46,8 @@ class Layout:
         if not self.shape.across and not self.grid.separator:
             remarks = np.all([self.body.blank[at] for at in self.position.values()], axis=0)
             self.body.leave_out(Code.NOTES_LEFT_OUT, "Notes beside the table were left out", remarks)
-        records = Records(self.grid, self.shape, self.vocabulary, self.findings)
-        return records.table(np.flatnonzero(self.body.rows), self.unused)
+        records = Records(self.body.grid, self.shape, self.vocabulary, self.findings)
+        return records.table(np.flatnonzero(self.body.rows), self.unused, self.body.facility_of_rows)
 
     def _check_unread_products(self) -> None:
         """Refuse an unknown column of products, whose units would be added together."""

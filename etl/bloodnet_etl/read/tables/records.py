@@ -45,14 +45,19 @@ class Records:
         corner = self.headers[: min(shape.pivoted)] if shape.across == "date" and shape.pivoted else []
         self.captions = [text for text in (*titles, *corner) if text]
 
-    def table(self, rows: Ints, unused: list[int]) -> Table:
-        """The records of these rows of the grid. `unused` are the columns that mean nothing to the table."""
+    def table(self, rows: Ints, unused: list[int], facilities: Cells | None) -> Table:
+        """The records of these rows of the grid. `unused` are the columns that mean nothing to the table.
+
+        `facilities` has each row's, where headings give them and no column does.
+        """
         shape, columns, declared = self.shape, self.grid.columns, self.vocabulary.declared
         cells: dict[str, Cells] = {}
         if shape.across:
             rows, cells = self._unpivoted(rows)
         cells = {name: columns[at].take(rows) for name, at in shape.position.items()} | cells
         headers = {name: self.headers[at] or column_letters(at) for name, at in shape.position.items()}
+        if facilities:
+            cells["facility"], headers["facility"] = facilities.take(rows), "facility"
         is_export = bool(declared.history_key) or {"blood_group", "units"} <= {c.name for c in declared}
         others = {at: columns[at].take(rows) for at in unused if is_export}
         if declared.history_key:

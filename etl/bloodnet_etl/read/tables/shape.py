@@ -37,6 +37,7 @@ class Shape:
     pivoted: list[int] = field(default_factory=list)  # and the positions of those headers
     date_parts: list[int] = field(default_factory=list)  # the columns of a date in parts, from the year down
     implied_facility: str = ""  # the facility of every row, where no column gives one
+    headings: dict[int, str] = field(default_factory=dict)  # or by row, that of the records below it
     mismatches: dict[int, str] = field(default_factory=dict)  # by position, each `unmet_requirement`
 
     @property

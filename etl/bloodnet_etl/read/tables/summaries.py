@@ -1,9 +1,12 @@
 """Tells a hospital called Media from a row of means, where no region lists the hospitals: by its numbers."""
 
+from collections.abc import Iterable
+
 import numpy as np
 import pandas as pd
 
 from bloodnet.model.arrays import Flags, Floats, Ints
+from bloodnet.region.histories import key_numbers
 from bloodnet.region.values.numbers import read_numbers
 from bloodnet.region.values.text import id_key, is_summary, may_be_name_or_summary, without_summary_words
 from bloodnet_etl.read.files.grid import Cells, Grid
@@ -24,12 +27,11 @@ def summaries_among_names(grid: Grid, shape: Shape, rows: Flags) -> Flags:
         return summaries
     counts = np.transpose([amounts(grid.columns[at]) for at in shape.counts])
     labels = [at for name, at in shape.position.items() if name != "facility" and at not in shape.counts]
-    codes = [np.zeros(grid.height), *(grid.columns[at].codes for at in (*labels, *shape.date_parts))]
-    keys = pd.MultiIndex.from_arrays(codes).factorize()[0]
+    keys = row_keys(np.zeros(grid.height, np.intp), [grid.columns[at] for at in (*labels, *shape.date_parts)])
     plain = rows & ~doubtful & ~summaries
     known = set(map(id_key, names.take(plain).texts)) - {""}
     # A subtotal covers the rows since the last summary.
-    block = np.cumsum(plain & ~np.roll(plain, 1))
+    block = np.cumsum(plain & ~np.roll(plain, 1), dtype=np.intp)
     for name in names.take(doubtful).texts:
         own = np.flatnonzero(doubtful & names.where(name.__eq__))
         fits = np.array([_fits(counts, row, plain & (keys == keys[row]), block) for row in own[:_ROWS_TRIED]])
@@ -47,6 +49,12 @@ def amounts(cells: Cells) -> Floats:
     """Each cell's number, with whichever decimal mark it allows; NaN where it holds none."""
     point, comma, _ = read_numbers(cells.texts)
     return np.where(np.isnan(point), comma, point)[cells.codes]
+
+
+def row_keys(sections: Ints, columns: Iterable[Cells]) -> Ints:
+    """A number that rows share if they are in one section and agree in these columns."""
+    frame = pd.DataFrame({str(at): column.codes for at, column in enumerate(columns)} | {"section": sections})
+    return key_numbers(frame, list(frame.columns))
 
 
 def _fits(counts: Floats, row: int, peers: Flags, block: Ints) -> Ints:
