@@ -6,7 +6,7 @@ from functools import lru_cache
 from typing import Literal, NamedTuple
 
 from bloodnet.findings import Code
-from bloodnet.region.values.text import without_accents
+from bloodnet.region.values.text import means_blank, without_accents
 
 EARLIEST = dt.date(1970, 1, 1)
 LEAP_YEAR = 2024  # stands in for a missing year, as it has every day
@@ -21,7 +21,8 @@ class Date(NamedTuple):
     assumed: Code | None = None  # the warning for what had to be assumed
     has_order: bool = False  # the day and the month are both numbers, before the year
     period: Literal["day", "week", "month"] = "day"  # a numbered week is its Sunday, a month its 1st
-    minutes: int = 0  # the time of day, since midnight; 0 also where none is given
+    # The time of day, since midnight. None also for a plain 00:00, which databases append to a date.
+    minutes: int | None = None
 
     @property
     def is_valid(self) -> bool:
@@ -68,7 +69,9 @@ _TIME = re.compile(
 _CLOCK = re.compile(r"(\d\d?)(?:[:.h](\d\d)[\d:.,]*)?(?: ?([ap])\.? ?m\b)?")
 _CLOCK_DIGITS = re.compile(r"(?<=[-/.a-z\d]\d\d) ([01]\d|2[0-3])([0-5]\d)$")  # as in 06/30/25 2359
 _PACKED = re.compile(rf"((?:19|20)\d\d)(\d\d)(?:(\d\d)(?:\.0|[t ]?({_HOUR})([0-5]\d)(?:[0-5]\d)?)?)?")
-_ISBT = re.compile(r"(?:[=&][>*])?0?([0-3]\d)([0-3]\d\d)(?:([01]\d|2[0-3])([0-5]\d))?(?:\.0)?")
+# ISBT 128 (ST-001, 2.4.4 to 2.4.9): an expiry, a collection or a production, with any data identifier.
+_ISBT = re.compile(r"(?:[=&]?[>*}])?(?:0|(?=[0-3]))(\d\d)([0-3]\d\d)(?: ?([01]\d|2[0-3])([0-5]\d))?(?:\.0)?")
+_LAST_MINUTE = 23 * 60 + 59  # what ISBT 128 writes where no time is given
 _WEEK_NUMBER = r"(?:w|wk|week|kw|cw)[-. ]?(?P<week>\d\d?)"
 _WEEKS = (
     re.compile(rf"(?P<year>\d{{4}})[-/, ]*{_WEEK_NUMBER}(?:-(?P<weekday>[1-7]))?"),
@@ -102,7 +105,8 @@ def read_date(text: str) -> Date:
     text = _BESIDE.sub("", re.sub("[\u2010-\u2014\u2212]", "-", text)).strip()
     if serial := _SERIAL.fullmatch(text):
         day = EXCEL_DAY_ZERO + dt.timedelta(int(serial[1]))
-        return Date(day, day, Code.SERIAL_DATES, minutes=round(float(f"0.{serial[2] or 0}") * 24 * 60))
+        minutes = round(float(f"0.{serial[2] or 0}") * 24 * 60)
+        return Date(day, day, Code.SERIAL_DATES, minutes=minutes or None)
     if label := _WEEK_OF.match(text):
         return _timestamp(text[label.end() :].strip())._replace(period="week")
     for pattern in _WEEKS:
@@ -115,7 +119,7 @@ def read_label_date(text: str) -> Date:
     """A date on a bag: any that `read_date` knows, or ISBT 128's `cyyjjj` or `cyyjjjhhmm`.
 
     `c` is 0 in this century, and Excel drops it. `jjj` is the day of the year. The five digits that are left
-    could also be a serial date, but only one from before 2010.
+    could also be a serial date, but only one from before 2010. The time 0000 is the start of the day.
 
     >>> [str(read_label_date(text).dmy) for text in ("0270052359", "27005", "46392")]
     ['2027-01-05', '2027-01-05', '2027-01-05']
@@ -124,7 +128,26 @@ def read_label_date(text: str) -> Date:
         return read_date(text.replace(" 24:00", " 23:59"))
     year, day_of_year, hour, minute = (int(part or 0) for part in code.groups())
     day = dt.date(2000 + year, 1, 1) + dt.timedelta(day_of_year - 1)
-    return Date(day, day, minutes=60 * hour + minute) if day.year == 2000 + year else NOT_A_DATE
+    minutes = 60 * hour + minute if code[3] else None
+    return Date(day, day, minutes=minutes) if day.year == 2000 + year else NOT_A_DATE
+
+
+def with_time_of_day(text: str, time: str) -> str:
+    """A date on a bag, joined with a time from a column of its own, unless it has an earlier time itself.
+
+    >>> [with_time_of_day(text, "0") for text in ("027005", "0270052359", "2027-01-05", "0270050630")]
+    ['0270050000', '0270050000', '2027-01-05 0:00', '0270050630']
+    """
+    date = read_label_date(text)
+    if not date.is_valid or date.minutes not in (None, _LAST_MINUTE) or means_blank(time):
+        return text
+    if time.isdecimal() and len(time) <= 4:  # 0630, or what Excel leaves of it
+        if code := _ISBT.fullmatch(text):
+            return f"0{code[1]}{code[2]}{time:0>4}" if time != "2400" else text
+        time = f"{int(time) // 100}:{int(time) % 100:02}"
+    if date.has_order:
+        return text if date.minutes else f"{text} {time}"
+    return f"{date.dmy} {time}"
 
 
 def month_number(word: str) -> int | None:
@@ -172,7 +195,7 @@ def _timestamp(text: str) -> Date:
     date = _calendar_date(text[: time.start()] + (time["year"] or ""))
     if date.period != "day":  # "Jun 30 08:00" lacks its year
         return NOT_A_DATE
-    date = date._replace(minutes=_minutes(time[0]))
+    date = date._replace(minutes=_minutes(time[0]) or None)
     return date._replace(assumed=Code.TIME_ZONES_IGNORED) if time["zone"] else date
 
 
@@ -201,7 +224,7 @@ def _calendar_date(text: str) -> Date:
     if packed := _PACKED.fullmatch(text):
         year, month, day, hour, minute = packed.groups()
         date = _date(year, month, day)
-        return date._replace(minutes=60 * int(hour) + int(minute)) if hour and date.dmy else date
+        return date._replace(minutes=60 * int(hour) + int(minute) or None) if hour and date.dmy else date
     parts = [part for part in re.findall(r"\d+|[a-z]+", text) if part not in _FILLERS]
     words = [part for part in parts if part.isalpha()]
     numbers = [part for part in parts if part.isdigit()]

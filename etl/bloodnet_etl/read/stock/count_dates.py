@@ -33,7 +33,7 @@ class CountDates:
         self.shelf_life, self.history_end = whole_days(shelf_life), history_end
         self.expiry = DateColumn(table, "expiry", LABEL_DATES)
         self.collected = DateColumn(table, "collected", LABEL_DATES)
-        self.available = DateColumn(table, "available", STOCK_DATES)
+        self.available = DateColumn(table, "available", LABEL_DATES)
         self.counted = DateColumn(table, "counted", STOCK_DATES)
 
     def counted_days(self, order: str) -> Days:
@@ -54,12 +54,25 @@ class CountDates:
         columns = [self.expiry, self.collected, self.available, self.counted]
         if not any(column.has_order().any() for column in columns):
             return "dmy"  # either will do
-        order = reader.date_order(*columns, majority=_CLEAR_MAJORITY, expected=self)
+        order = reader.date_order(columns, majority=_CLEAR_MAJORITY, expected=self)
         for column in (self.expiry, self.collected):
-            if column.only(order)[column.has_order()].all():
-                is_likely = partial(self.is_expected, column, order=order)
-                refuse_swapped_by_excel(column, order, is_likely, reader.findings)
+            is_likely = partial(self.is_expected, column, order=order)
+            refuse_swapped_by_excel(column, order, is_likely, reader.findings)
+        # These hold a few days close together, so Excel may have converted them all.
+        for column in (self.available, self.counted):
+            is_likely = partial(self._is_nearer, column, order=order)
+            refuse_swapped_by_excel(column, order, is_likely, reader.findings, beside=columns)
         return order
+
+    def _is_nearer(self, column: WrittenDates, days: Days, order: str) -> Flags:
+        """Which days are expected, and are nearer to the count than those that the column has."""
+        near = self.history_end if column is self.counted else self.as_of(order)
+        is_farther = abs(days - near) >= abs(column.days(order) - near)
+        return (
+            self.is_expected(column, days, order)
+            & ~is_farther
+            & (not np.isnat(near) or column.has_order().any())
+        )
 
     def can_judge(self, order: str) -> bool:
         return not np.isnat(self.as_of(order))

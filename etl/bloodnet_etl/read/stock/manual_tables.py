@@ -91,7 +91,7 @@ def read_minimum_stock(table: Table, reader: StockReader) -> list[pd.DataFrame]:
 
 def read_demand_forecast(table: Table, reader: StockReader) -> list[pd.DataFrame]:
     check_unknown_groups(table, reader)
-    order = reader.date_order(DateColumn(table, "date", STOCK_DATES))
+    order = reader.typed_date_order(DateColumn(table, "date", STOCK_DATES))
     parts = []
     for product, rows, its_reader in reader.by_product(table, reader.required_products(table)):
         hospitals = column_texts(its_reader.region.demand_points, "facility")
@@ -145,7 +145,7 @@ def read_calendar(table: Table, reader: StockReader) -> list[pd.DataFrame]:
     findings = reader.findings
     links = reader.required_ids(table, "link", link_ids(reader.region.links, reader.region.distances), "link")
     columns = [DateColumn(table, name, STOCK_DATES) for name in ("date", "until")]
-    order = reader.date_order(*columns)
+    order = reader.typed_date_order(*columns)
     first, last = (column.checked_days(order, findings) for column in columns)
     reader.refuse_blanks(table, "date")
     reader.refuse(table, "until", last < first, "is before the row's first day. Check both, or swap them.")

@@ -1,8 +1,9 @@
 """Reads the columns that the tables of stock share: facilities, products, groups, numbers and dates."""
 
 import re
-from collections.abc import Collection, Iterator
+from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 
@@ -12,9 +13,19 @@ from bloodnet.region.region import Region
 from bloodnet.region.tables import TABLES
 from bloodnet.region.translations import Translations
 from bloodnet.region.values.blood import blood_group, says_no_group
+from bloodnet.region.values.isbt import coded_group
 from bloodnet.region.values.text import id_key, is_summary, means_blank, spreadsheet_error
 from bloodnet_etl.read.files.grid import Cells, objects
-from bloodnet_etl.read.tables.dates import NO_DAY, DateColumn, ExpectedDates, as_day, vote_on_order
+from bloodnet_etl.read.tables.dates import (
+    NO_DAY,
+    DateColumn,
+    WrittenDates,
+    as_day,
+    distinct_dates,
+    refuse_swapped_by_excel,
+    span,
+    vote_on_order,
+)
 from bloodnet_etl.read.tables.number_columns import NumberReader
 from bloodnet_etl.read.tables.table import Table
 from bloodnet_etl.read.tables.typed_columns import read_numbers, refuse_blanks
@@ -43,15 +54,21 @@ class StockReader:
         dates = self.region.demand_history["date"].to_numpy()
         return dates.max().astype("M8[D]") if len(dates) else NO_DAY
 
-    def date_order(
-        self, *columns: DateColumn, majority: int = 1, expected: ExpectedDates | None = None
-    ) -> str:
-        """The setting date_order, or else the order that `vote_on_order` chooses. With neither, a fault."""
+    def date_order(self, columns: Sequence[WrittenDates], **rules: Any) -> str:
+        """The setting date_order, or else what `vote_on_order` chooses by `rules`. With neither, a fault."""
         if setting := self.setting("date_order"):
             return setting
-        vote = vote_on_order(columns, majority=majority, expected=expected)
+        vote = vote_on_order(columns, **rules)
         vote.refuse_if_unclear(self.findings)
         return vote.order
+
+    def typed_date_order(self, *columns: DateColumn) -> str:
+        """As `date_order`, for dates near the count that are typed by hand, so that some may be slips."""
+        dates, near = distinct_dates(columns), self.history_end()
+        order = self.date_order([dates], doubt_single_vote=True, near=near)
+        written = span(dates.days(order), near)
+        refuse_swapped_by_excel(dates, order, lambda days: bool(span(days, near) < written), self.findings)
+        return order
 
     def refuse(self, table: Table, column: str, bad: Flags, fault: str) -> None:
         """Refuse some cells. `fault` follows the cell's text."""
@@ -123,7 +140,10 @@ class StockReader:
             if not (means_blank(text) or says_no_group(text) or is_summary(text))
         }
         self.findings.refuse(*table.faults_of_texts("blood_group", faults))
-        return groups[cells.codes]
+        written = table.written.get("blood_group", cells)
+        # Among ISBT 128's codes, 0 is no group O, but what Excel leaves of 0000, "not known".
+        is_unknown = written.where("0".__eq__) & any(map(coded_group, written.texts))
+        return np.where(is_unknown, "", groups[cells.codes])
 
     def refuse_where_no_stock(self, table: Table, facilities: Texts, rows: Flags, remedy: str) -> None:
         """Refuse those of `rows` whose facility holds no stock."""

@@ -31,6 +31,7 @@ ONE_DAY = np.timedelta64(1, "D")
 NOON = 12 * 60  # in minutes since midnight
 _OTHER_ORDER = {"dmy": "mdy", "mdy": "dmy"}
 _FEWEST_TO_DOUBT_A_VOTE = 3  # ambiguous dates, whose span may speak against a single vote
+_MUCH_TIGHTER = 2  # one reading of some dates spans so many times fewer days than the other
 
 
 @dataclass(frozen=True)
@@ -71,11 +72,12 @@ class WrittenDates:
         return self._days[order][self.codes]
 
     def minutes(self) -> Ints:
-        """Each row's time of day, since midnight. 0 also where it has none."""
-        return np.array([date.minutes for date in self.dates], np.int64)[self.codes]
+        """Each row's time of day, since midnight; -1 where it has none."""
+        minutes = [-1 if date.minutes is None else date.minutes for date in self.dates]
+        return np.array(minutes, np.int64)[self.codes]
 
     def in_morning(self) -> Flags:
-        return (self.minutes() > 0) & (self.minutes() < NOON)
+        return (self.minutes() >= 0) & (self.minutes() < NOON)
 
     def has_order(self) -> Flags:
         """The rows in which the day and the month are both numbers, before the year."""
@@ -180,6 +182,7 @@ def vote_on_order(
     majority: int = 1,
     expected: ExpectedDates | None = None,
     doubt_single_vote: bool = False,
+    near: np.datetime64 = NO_DAY,
 ) -> Vote:
     """Choose between day-first and month-first. Each row that is a day in only one order votes for it.
 
@@ -189,6 +192,8 @@ def vote_on_order(
         expected: With it, an ambiguous row votes too, if it lies where it is expected in only one order.
         doubt_single_vote: One vote may be a typing slip. It then settles nothing if the ambiguous dates
             would span fewer days in the other order.
+        near: A day that the dates should lie close to. The votes settle nothing if the ambiguous dates would
+            be much closer to it in the other order.
     """
 
     def is_expected(column: WrittenDates, order: str) -> Flags:
@@ -203,6 +208,8 @@ def vote_on_order(
             votes[order] += int((column.only(order) | likelier).sum())
     winner = max(votes, key=votes.__getitem__)
     is_doubted = doubt_single_vote and sum(votes.values()) == 1 and _other_order_is_tighter(columns, winner)
+    if not np.isnat(near):
+        is_doubted |= any(_other_order_is_nearer(column, winner, near) for column in columns)
     if votes[winner] >= max(1, majority * votes[_OTHER_ORDER[winner]]) and not is_doubted:
         return Vote(winner, is_settled=True)
     for column in columns:
@@ -223,21 +230,35 @@ def _other_order_is_tighter(columns: Sequence[WrittenDates], order: str) -> bool
     return len(days) >= _FEWEST_TO_DOUBT_A_VOTE and bool(np.ptp(other_days) < np.ptp(days))
 
 
+def _other_order_is_nearer(column: WrittenDates, order: str, near: np.datetime64) -> bool:
+    days = column.days(order)
+    other_days = np.where(column.ambiguous(), column.days(_OTHER_ORDER[order]), days)
+    return bool(_MUCH_TIGHTER * span(other_days, near) < span(days, near))
+
+
+def span(days: Days, beside: np.datetime64) -> np.timedelta64:
+    """The time from the first to the last of these days and one more. NaT does not count."""
+    return np.fmax.reduce(days, initial=beside) - np.fmin.reduce(days, initial=beside)  # type: ignore[no-any-return]
+
+
 def refuse_swapped_by_excel(
-    column: WrittenDates, order: str, is_likely: Callable[[Days], Flags | bool], findings: FindingLog
+    column: WrittenDates,
+    order: str,
+    is_likely: Callable[[Days], Flags | bool],
+    findings: FindingLog,
+    beside: Sequence[WrittenDates] = (),
 ) -> None:
     """Refuse a column that Excel, set to the other order, has half converted.
 
     It turns 01/06/2025 into January 6th, and leaves 13/06/2025 as text. `is_likely` is given the column's
     days with the converted ones swapped back, and says whether they make sense: for each row, or for all.
+    The text that was left may be in a column `beside` this one.
     """
-    days, as_text = column.days(order), column.has_order()
-    converted = ~as_text & ~np.isnat(days)
-    fits_both = ~np.isnat(column.days("dmy")) & ~np.isnat(column.days("mdy"))
-    if not as_text.any() or not converted.any() or (as_text & fits_both).any():
-        return
+    days = column.days(order)
+    converted = ~column.has_order() & ~np.isnat(days)
+    left_as_text = np.concatenate([each.only(order)[each.has_order()] for each in (column, *beside)])
     dates = days[converted].tolist()
-    if any(date.day > 12 for date in dates):
+    if not len(left_as_text) or not left_as_text.all() or not dates or any(date.day > 12 for date in dates):
         return
     swapped = days.copy()
     swapped[converted] = [date.replace(month=date.day, day=date.month) for date in dates]
