@@ -8,8 +8,12 @@ from functools import lru_cache
 
 from bloodnet.region.values.special_units import AUTOLOGOUS, DIRECTED, one_patient_use
 
-# 2.4.1: a facility, a year and a serial number. Two flags and a check character may follow.
-_DONATION_NUMBER = re.compile(r"=?([A-Z][0-9A-Z]{2}\d{10}|[1-9][0-9A-Z]{2}\d{10})[0-9A-Z]{0,2}[0-9A-Z*]?")
+# 2.4.1: a facility, a year and a serial number. The standard allows a digit first, but without the data
+# identifier that is likelier to be some other number. Two flags and a check character may follow.
+_DONATION_NUMBER = re.compile(r"(?:=|(?=[A-Z]))([1-9A-Z][0-9A-Z]{2}\d{10})([0-9A-Z*]{0,3})")
+_NUMBERED_PART = re.compile(r"=?[0-9A-Z]{13}[-._](?!00)\w+")  # a laboratory's own, as in W123425123456-02
+_NUMBER_AND_CODE = re.compile(r"=?[A-Z](?: ?\d){12}\w{0,3}?\W*([EF]\w\d{3}\w{3})", re.IGNORECASE)
+_CHECK_CHARACTERS = "0123456789ABCDEFGHIJKLMNOPQRSTUVWXYZ*"
 _SPACING = re.compile(r"[\s._\-\[\]()]")
 
 # 2.4.3: five characters describe the product. One for its type of collection and two for its division follow.
@@ -69,17 +73,36 @@ _RESTRICTED_GROUPS = {
 def donation_number(text: str) -> str | None:
     """The 13 characters of a donation number, without its identifier, spacing, flags or check character.
 
-    >>> donation_number("=A99992112345601"), donation_number("a9999 21 123456 01 [3]")
-    ('A999921123456', 'A999921123456')
+    Any other ending stays, as laboratories mark the parts of a split bag so.
+
+    >>> [donation_number(text) for text in ("=A99992112345601", "a9999 21 123456 3", "A999921123456B")]
+    ['A999921123456', 'A999921123456', 'A999921123456B']
     """
-    written = _DONATION_NUMBER.fullmatch(_SPACING.sub("", text).upper())
-    # The standard allows a digit first, but without its = that is likelier to be some other number.
-    return written[1] if written and not text[:1].isdigit() else None
+    text = text.upper()
+    if not (written := _DONATION_NUMBER.fullmatch(text if text.isalnum() else _SPACING.sub("", text))):
+        return None
+    number, ending = written.groups()
+    if len(ending) == 1:
+        return number if ending == _check_character(number) else number + ending
+    are_flags = ending[:2].isdigit() and not _NUMBERED_PART.fullmatch(text)
+    return number if are_flags else number + ending
+
+
+def _check_character(number: str) -> str:
+    """By ISO/IEC 7064, modulo 37-2."""
+    total = sum(int(character, 36) << place for place, character in enumerate(reversed(number), 1))
+    return _CHECK_CHARACTERS[(1 - total) % 37]
 
 
 def is_donation_number(text: str) -> bool:
     """Whether a text has the form of an ISBT 128 donation number, such as W1234 25 123456."""
     return donation_number(text) is not None
+
+
+def code_after_number(text: str) -> str:
+    """The product code in a text such as "W123425123456 E0336V00", which names one bag. "" if it has none."""
+    written = _NUMBER_AND_CODE.fullmatch(text)
+    return written[1] if written else ""
 
 
 @lru_cache(maxsize=1 << 12)
@@ -91,8 +114,8 @@ def _product_code(text: str) -> re.Match[str] | None:
 
 def is_product_code(text: str) -> bool:
     """Whether a text has the form of an ISBT 128 product code, such as E0336V00 or EA007."""
-    # E03361 may be a code with its type of collection, but is no sign that its column holds codes.
-    return _product_code(text) is not None and not re.fullmatch(r"\w\d{5}", text)
+    # E03361 and E0336101 may be codes, but are likelier to be the numbers of orders or of staff.
+    return _product_code(text) is not None and not re.fullmatch(r"\w\d{5}((?!00)\d\d)?", text)
 
 
 def description_code(text: str) -> str | None:
@@ -103,6 +126,17 @@ def description_code(text: str) -> str | None:
     """
     code = _product_code(text)
     return code[1].upper() if code else None
+
+
+def part_of_donation(text: str) -> str | None:
+    """What tells the bags of one donation apart: a product code's description and division, as in E0336 A0.
+
+    The type of collection does not, since a bag may be relabelled with another.
+    """
+    if not (code := _product_code(text)):
+        return None
+    division = code.string[code.end(1) + 1 :]
+    return f"{code[1]} {division or '00'}".upper()
 
 
 def restricted_use(text: str) -> str | None:

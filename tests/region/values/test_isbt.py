@@ -17,17 +17,17 @@ from bloodnet.region.values.isbt import (
 @pytest.mark.parametrize(
     "text",
     [
-        "G151724600123",
-        "=G15172460012300",
-        "G1517 24 600123",
-        "G151 724 600 123 X",
-        "g1517-24-600123",
-        "G1517 24 600123 01 [*]",
-        "G15172460012381K",
+        "A999921123456",
+        "=A99992112345600",
+        "A9999 21 123456",
+        "A999 921 123 456 3",
+        "a9999-21-123456",
+        "A9999 21 123456 01 [3]",
+        "A999921123456633",
     ],
 )
 def test_a_donation_number_is_the_same_however_it_is_written(text):
-    assert donation_number(text) == "G151724600123"
+    assert donation_number(text) == "A999921123456"  # figure 2
 
 
 def test_a_facility_may_have_letters_and_after_the_identifier_may_begin_with_a_digit():
@@ -48,7 +48,7 @@ def test_a_facility_may_have_letters_and_after_the_identifier_may_begin_with_a_d
         ("E1A2BVA0", "E1A2B"),
         ("F0012000", "F0012"),
         ("S12954A0", "S1295"),
-        ("T1295003", "T1295"),
+        ("=<T1295003", "T1295"),
         ("X0004V00", "X0004"),
         ("YA001100", "YA001"),
         ("CRA12V00", "CRA12"),

@@ -9,14 +9,14 @@ import pandas as pd
 
 from bloodnet.findings import Code, FindingLog, counted, name_list, quoted
 from bloodnet.model.arrays import Flags, Texts
-from bloodnet.region.values.text import id_key, means_blank, spreadsheet_error
+from bloodnet.region.values.text import means_blank, spreadsheet_error
 from bloodnet_etl.read.files.grid import Cells, Codes, objects
 from bloodnet_etl.read.tables.added_rows import totals_by_value
-from bloodnet_etl.read.tables.bags import bag_numbers, product_codes
+from bloodnet_etl.read.tables.bags import bag_id_key, bag_numbers, donation_parts
 from bloodnet_etl.read.tables.profile import MOST_CATEGORIES
 from bloodnet_etl.read.tables.table import Table
 
-_ROUNDED_NUMBER = re.compile(r"\d[.,]\d+e\+?\d+", re.IGNORECASE)
+_ROUNDED_NUMBER = re.compile(r"\d([.,]\d+e\+?|e\+)\d+", re.IGNORECASE)
 _ROUNDED = "is a bag number that a spreadsheet has rounded. Use the export as it was before Excel opened it."
 
 
@@ -35,10 +35,19 @@ def read_unit_ids(table: Table, findings: FindingLog) -> Texts:
 
 
 def bag_keys(table: Table, ids: Texts) -> Texts:
-    """A key that the rows of one bag share: its id and its product code as written. "" if it has no id."""
-    plain, codes = _id_keys(ids), product_codes(table)
-    numbered = bag_numbers([replace(table, cells=table.cells | {"unit_id": plain})]) >= 0
-    return np.where(numbered, plain.all_texts() + "\t" + objects(map(id_key, codes.texts))[codes.codes], "")
+    """A key that the rows of one bag share: its id and its part of the donation. "" if it has no id."""
+    keys = _id_keys(ids)
+    numbered = bag_numbers([replace(table, cells=table.cells | {"unit_id": keys})]) >= 0
+    return np.where(numbered, keys.all_texts() + "\t" + donation_parts(table).all_texts(), "")
+
+
+def _bags(rows: pd.DataFrame) -> "pd.Series[str]":
+    """The column `bag`. A row with no product code may be any bag of its donation, so is taken for one."""
+    bags, has_code = rows["bag"], rows["product_code"] != ""
+    if has_code.all() or not has_code.any():
+        return bags
+    coded = bags.where(has_code).groupby(bags.str.partition("\t")[0]).transform("min")
+    return bags.where(has_code | coded.isna(), coded)
 
 
 def repeated_bags(rows: pd.DataFrame, is_counted: Flags) -> tuple[Flags, Flags]:
@@ -49,6 +58,7 @@ def repeated_bags(rows: pd.DataFrame, is_counted: Flags) -> tuple[Flags, Flags]:
     those that would count on their own.
     """
     doubtful, duplicate = np.zeros((2, len(rows)), bool)
+    rows = rows.assign(bag=_bags(rows))
     repeated = ((rows["bag"] != "") & rows["bag"].duplicated(keep=False)).to_numpy()
     if repeated.any():
         again = rows.assign(is_counted=is_counted)[repeated]
@@ -147,7 +157,7 @@ def _check_shared_shelves(rows: pd.DataFrame, product: str, findings: FindingLog
 def _with_split_bags_numbered(rows: pd.DataFrame) -> pd.DataFrame:
     """With a number after the id of each part of a split bag, as in W1/2.
 
-    The clean table has no product codes. Written out and read again, the parts would pass for one bag.
+    Only a name or another column may tell the parts apart. Written out and read again, they would be one bag.
     """
     ids = rows["unit_id"].to_numpy(object)
     keys = pd.Series(_id_keys(ids).codes, rows.index)
@@ -159,4 +169,4 @@ def _with_split_bags_numbered(rows: pd.DataFrame) -> pd.DataFrame:
 
 
 def _id_keys(ids: Texts) -> Cells:
-    return Cells.of(objects(map(id_key, ids)))
+    return Cells.of(objects(map(bag_id_key, ids)))

@@ -1,7 +1,5 @@
 """Checks on the rows of one export that are added together: are they doubles, or different things?"""
 
-import re
-
 import numpy as np
 import pandas as pd
 
@@ -13,11 +11,9 @@ from bloodnet.region.translations import Translations
 from bloodnet.region.values.isbt import is_product_code
 from bloodnet.region.values.statuses import is_demand, is_no_demand
 from bloodnet_etl.read.files.grid import Cells
-from bloodnet_etl.read.tables.bags import SMALLEST_VOLUME
+from bloodnet_etl.read.tables.bags import SMALLEST_VOLUME, is_about_people
 from bloodnet_etl.read.tables.profile import HALF, MOST_CATEGORIES, MOST_CODES, ColumnProfile
 from bloodnet_etl.read.tables.table import Table
-
-_ABOUT_PEOPLE = re.compile(r"staff|employee|user|operator|driver|tech|patient|donor|mrn|order|\bby\b", re.I)
 
 
 def check_added_rows(table: Table, rows: pd.DataFrame, keys: Ints, findings: FindingLog) -> None:
@@ -69,7 +65,7 @@ def _check_unknown_columns(table: Table, units: Floats, keys: Ints | None, findi
             continue
         header, cells = column.header, column.cells
         codes = [] if "product" in table.cells else column.matching(is_product_code)
-        holds_codes = len(codes) > max(1, HALF * column.distinct) and not _ABOUT_PEOPLE.search(header)
+        holds_codes = len(codes) > max(1, HALF * column.distinct) and not is_about_people(header)
         if not holds_codes and column.distinct > MOST_CATEGORIES:
             continue
         splits = keys is not None and _splits(keys, cells)

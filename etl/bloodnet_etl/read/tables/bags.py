@@ -1,53 +1,118 @@
 """Bag numbers, in exports that have a row for each bag."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
 
-from bloodnet.model.arrays import Flags, Ints
-from bloodnet.region.values.isbt import is_product_code
-from bloodnet.region.values.text import id_key
+from bloodnet.model.arrays import Flags, Ints, Texts
+from bloodnet.region.values.isbt import code_after_number, donation_number, is_product_code, part_of_donation
+from bloodnet.region.values.text import id_key, word_key
 from bloodnet_etl.read.files.grid import Cells, objects
-from bloodnet_etl.read.tables.profile import HALF, MOST_CODES, ColumnProfile
+from bloodnet_etl.read.tables.profile import HALF, MOST_CODES, SAMPLE_SIZE, ColumnProfile
 from bloodnet_etl.read.tables.table import Table, constant_cells
 
 SMALLEST_VOLUME = 150  # mL. So many units in one bag are more likely its volume.
 # What stands in for a number that is not known, and what Excel leaves of a long one.
 _NO_NUMBER = re.compile(r"\D*|[0\W]*|[\d.,]+E\+\d+", re.IGNORECASE)
 _COUNT = re.compile(r"(count|(sub|grand )?-?total|sum|number of|anzahl|summe|jumlah)\b", re.IGNORECASE)
+_ABOUT_PEOPLE = re.compile(r"staff|employee|user|operator|driver|tech|patient|donor|mrn|order|\bby\b", re.I)
+_DONATION_NUMBER_LENGTH = 13
+_CODE_HEADER = re.compile(r"(prod(u[ck]t)?|comp(onent)?)code|cod(e|igo|ice)?(de|del|do)?(prod|compo)[a-z]*")
+_DIVISION_HEADER = re.compile(
+    r"(?<![a-z])(div(ision)?|aliquot|split|part[e]?|portion|pack|container|teil|fraction)(?![a-z])", re.I
+)
+_ANY_DIVISION = re.compile(r"\d\d?( ?(/|of) ?\d)?|[A-Z][0A-Z]?0*", re.IGNORECASE)
+_ISBT_DIVISION = re.compile(r"00?|[A-Z][0a-z]")
 
 
 def bag_numbers(tables: Sequence[Table]) -> Ints:
     """For the rows of these tables in turn, a number that the rows of one bag share; -1 where it has no id.
 
-    A bag is its `unit_id` with its product code as written, since the parts of a split bag share the id.
+    A bag is its `unit_id` with its `donation_parts`, since all that is made of one donation shares the id.
     """
     ids = _joined([table.cells.get("unit_id") or constant_cells("", len(table)) for table in tables])
-    numbers = ids.codes.astype(np.intp)
-    texts = ids.texts
-    # One id may be spaced differently in two exports, or be a number in one cell and a text in another.
-    if len(tables) > 1 or not tables[0].separator:
-        numbers, texts = pd.factorize(objects(text.replace(" ", "") for text in ids.texts))
+    numbers, texts = ids.codes.astype(np.intp), ids.texts
+    if len(tables) > 1 or not tables[0].separator or not _are_written_alike(texts):
+        numbers, texts = pd.factorize(objects(map(bag_id_key, ids.texts)))
         numbers = numbers[ids.codes]
     unknown = np.asarray(texts == "")
     shared = np.flatnonzero(np.bincount(numbers, minlength=len(texts)) > 1)
     unknown[shared] = [bool(_NO_NUMBER.fullmatch(text)) for text in texts[shared]]
-    codes = _joined([product_codes(table) for table in tables])
-    kinds = pd.factorize(objects(map(id_key, codes.texts)))[0][codes.codes]
-    return np.where(unknown[numbers], -1, numbers * len(codes.texts) + kinds)
+    parts = _joined([donation_parts(table) for table in tables])
+    return np.where(unknown[numbers], -1, numbers * len(parts.texts) + parts.codes)
+
+
+def bag_id_key(text: str) -> str:
+    """The key by which bag numbers are compared. Excel drops the zeros before one that is all digits."""
+    if len(text) <= _DONATION_NUMBER_LENGTH and text.isalnum():  # for speed
+        return text.lstrip("0") if text.isdigit() else text.upper()
+    return donation_number(text) or id_key(text).upper()
+
+
+def _are_written_alike(ids: Texts) -> bool:
+    """Whether no two of these can have one key. One look at them all is far quicker than a key for each."""
+    joined, lengths = "|" + "|".join(ids), set(map(len, ids)) - {0}
+    is_plain = joined.replace("|", "").isalnum() and joined == joined.upper()
+    has_all_zeros = len(lengths) == 1 or "|0" not in joined
+    return is_plain and has_all_zeros and max(lengths) <= _DONATION_NUMBER_LENGTH
+
+
+def donation_parts(table: Table) -> Cells:
+    """For each row, what tells it from the other bags of its donation: its product, and any division."""
+    codes = product_codes(table)
+    parts = _recoded(codes, lambda text: part_of_donation(text) or id_key(text))
+    if "" in codes.texts:  # a bag with no code goes by its product's name
+        parts = Cells.of(
+            np.where(codes.blank(), _recoded(_names(table), id_key).all_texts(), parts.all_texts())
+        )
+    for header, cells in zip(table.unused_headers, table.unused, strict=True):
+        if _holds_divisions(ColumnProfile(header, cells)):
+            divisions = _recoded(cells, lambda text: id_key(text).lstrip("0"))
+            parts = _recoded(Cells.side_by_side([parts, divisions], " "), str)
+    return parts
+
+
+def _holds_divisions(column: ColumnProfile) -> bool:
+    if column.distinct > MOST_CODES:
+        return False
+    if _DIVISION_HEADER.search(column.header):
+        return column.every_value(_ANY_DIVISION.fullmatch)
+    return {"A0", "B0"} <= {*column.values} and column.every_value(_ISBT_DIVISION.fullmatch)
 
 
 def product_codes(table: Table) -> Cells:
-    """The column of ISBT codes if there is one beside the product's name, and else the product."""
+    """The codes of the rows' products, wherever the table has them; or else the products' names."""
     if "product_code" in table.cells:
         return table.cells["product_code"]
-    for cells in table.unused:
-        column = ColumnProfile("", cells)
-        if column.distinct < MOST_CODES and column.row_count(is_product_code) > HALF * column.rows:
-            return cells
+    columns = map(ColumnProfile, table.unused_headers, table.unused)
+    few = [
+        column for column in columns if column.distinct < MOST_CODES and not is_about_people(column.header)
+    ]
+    for column in few:
+        if column.row_share(is_product_code) > HALF:
+            return column.cells
+    names, ids = _names(table), table.cells.get("unit_id")
+    if ids and any(map(code_after_number, ids.texts[:SAMPLE_SIZE])):
+        return _recoded(ids, code_after_number)
+    local = (column.cells for column in few if _CODE_HEADER.fullmatch(word_key(column.header)))
+    return names if any(map(is_product_code, names.texts[:MOST_CODES])) else next(local, names)
+
+
+def is_about_people(header: str) -> bool:
+    """Whether a column holds the numbers of staff, patients or orders, which may look like product codes."""
+    return bool(_ABOUT_PEOPLE.search(header))
+
+
+def _names(table: Table) -> Cells:
     return table.written.get("product") or table.cells.get("product") or constant_cells("", len(table))
+
+
+def _recoded(cells: Cells, key: Callable[[str], str]) -> Cells:
+    keys = Cells.of(objects(map(key, cells.texts)))
+    return replace(keys, codes=keys.codes[cells.codes])
 
 
 def listed_again(bags: Ints, rows: Flags, days: Ints) -> Flags:
