@@ -43,6 +43,10 @@ class Translations:
             row = rows.get(id_key(described))
         return row[1] if row else None
 
+    def has_row(self, column: str, value: str) -> bool:
+        """Whether a value has a row of its very own."""
+        return id_key(value) in self._rows.get(column, ())
+
     def of(self, column: str) -> dict[str, str]:
         """Each translated value of a column, with what it stands for."""
         return dict(self._rows.get(column, {}).values())

@@ -5,12 +5,14 @@ ICCBBA's database, which is licensed.
 """
 
 import re
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 from functools import lru_cache
 
+from bloodnet.region.values.dates import is_written_date
 from bloodnet.region.values.products import RED_CELLS, product_named, spaced_words
 
 AUTOLOGOUS, DIRECTED = "autologous", "directed"
+NEONATAL = "neonatal"
 
 _CMV = r"(?:anti ?)?(?:h?cmv|c[iy]tomegal\w+)(?: (?:ab|ak|igg|antibod\w+|status))?"
 # These match `spaced_words`, in which a minus sign that ends a word is "neg".
@@ -19,7 +21,7 @@ _KINDS = {
     r"|bestr(?:ahl\w+|aald\w*)?|gamma|x ?ray(?:ed)?|(?:p?rbcs?|prc|rcc|plts?|lr|lp)(?: i|ir?|irr)",
     "CMV-negative": rf"{_CMV} ?(?:(?:sero ?)?neg\w*|n(?! a\b)|free|frei|vrij|non ?reactive|nr)"
     rf"|(?:sero ?)?neg\w* (?:for|pour|fur|para|per|voor|untuk) {_CMV}",
-    "neonatal": r"neo|neonat\w*|new ?borns?|infants?|bab(?:y|ies)\w*|pa?ed(?:s|i|ia)?(?: ?packs?)?"
+    NEONATAL: r"neo|neonat\w*|new ?borns?|infants?|bab(?:y|ies)\w*|pa?ed(?:s|i|ia)?(?: ?packs?)?"
     r"|p(?:ae|e|a)diatri\w+|kinder\w*|neugeboren\w*|nouveaux? nes?|recien nacidos?|recem nascidos?|bayi|anak"
     r"|iut|intra ?uterin\w*|exchange|exsanguino\w*|austausch\w*|wisseltransfusie",
     "washed": r"wash(?:ed)?|wshd?|wrc|wrbc|lavee?s?|lava[dt][aeio]s?|deplasmatis\w+"
@@ -42,6 +44,26 @@ _NOT_BEFORE = (
 )
 _YET_TO_BE = r"(?:to|must) be|for|awaiting|needs?|pending"
 _NOT_AFTER = r"no|n|not|none|false|0|nein|nee|tidak|unknown|untested|pending"
+_YES = {
+    "y",
+    "yes",
+    "true",
+    "t",
+    "1",
+    "x",
+    "✓",
+    "✔",
+    "oui",
+    "o",
+    "ja",
+    "j",
+    "si",
+    "sí",
+    "sì",
+    "s",
+    "sim",
+    "ya",
+}
 # A minus that is a sign, as in "CMV-" and "CMV -ve", and no hyphen or dash.
 _MINUS = re.compile(r"[-−–]ve\b|(?<=\w)[-−–](?!\w)|[-−–](?= ?(?:$|[,;/|)]))", re.IGNORECASE)
 
@@ -67,6 +89,34 @@ def special_kinds(text: str) -> tuple[str, ...]:
     if product_named(text) in (RED_CELLS, "platelets") and _says(words, _FROZEN):
         kinds.add("cryopreserved")
     return tuple(kind for kind in _KINDS if kind in kinds)
+
+
+def is_yes(text: str) -> bool:
+    return text.casefold() in _YES
+
+
+def kinds_marked(header: str, text: str) -> tuple[str, ...]:
+    """The kinds that a cell gives its row: in words, by a yes or a date under a kind, or by a test's result.
+
+    >>> [kinds_marked(*cell) for cell in [("Irradiated", "Y"), ("Irradiated", "N"), ("CMV", "neg")]]
+    [('irradiated',), (), ('CMV-negative',)]
+    """
+    if own := special_kinds(header):
+        is_marked = is_yes(text) or is_written_date(text) or text.casefold().startswith("neg")
+        return special_kinds(text) or (own if is_marked else ())
+    return special_kinds(text) or (special_kinds(f"{header} {text}") if header else ())
+
+
+def best_product(product: str, kinds: Collection[str], products: Iterable[str]) -> str:
+    """Of `product` and those of its family, the most special that asks for no kind beyond these; or "".
+
+    >>> best_product("RBC", ["irradiated", "washed"], ["irradiated platelets", "irradiated red cells"])
+    'irradiated red cells'
+    """
+    family = product_named(product)
+    alike = [product, *sorted(name for name in products if family and product_named(name) == family)]
+    fitting = [name for name in alike if set(special_kinds(name)).issubset(kinds)]
+    return max(fitting, key=lambda name: len(special_kinds(name)), default="")
 
 
 def special_name(family: str, kinds: Iterable[str]) -> str:
