@@ -22,6 +22,7 @@ from bloodnet.stock.planner.params import (
     LEAST_DIVISOR,
     NEGLIGIBLE_UNITS,
     PENALTY_IN_COST_SCALES,
+    PROHIBITIVE_PENALTIES,
     QUICKEST_PATH,
     SOURCING_CURVE_DAYS,
     USUAL_SOURCE_SHARE,
@@ -45,10 +46,11 @@ def usual_flow(data: ProductData, params: Params) -> UsualFlow:
     Objective:   the paths' costs, and a cost of lacking that is above that of any supply.
     Constraints: at each shelf, arrivals + lacking − shipped out = demand; each link's average capacity.
     """
-    program, routes, lanes = Program("Finding each hospital's usual supplier"), data.routes, data.lanes
+    scale, routes, lanes = _cheapest_supply(data), data.routes, data.lanes
+    program = Program("Finding each hospital's usual supplier", scale)
     use, days = data.demand.average, params.average_days
     demand, link_cost = use.sum(axis=1) + NEGLIGIBLE_UNITS, first_unit_cost(data.network)
-    tie_break = QUICKEST_PATH * least_positive(link_cost)
+    tie_break = QUICKEST_PATH * (least_positive(link_cost) if link_cost.any() else scale)
     route_cost = routes.cost(link_cost) + tie_break * routes.days
     lane_cost = lanes.cost(link_cost, route_cost.min() if len(routes) else 0) + tie_break * (1 + lanes.days)
     lane_cost += data.product.holding_cost * lanes.days
@@ -56,13 +58,19 @@ def usual_flow(data: ProductData, params: Params) -> UsualFlow:
     # Donors called by group can meet only a part of the demand, however cheap they are.
     share_of_use = np.append(use.sum(axis=0) / max(demand.sum(), NEGLIGIBLE_UNITS), np.inf)[data.route_group]
     route_capacity = routes.capacity(data.link_capacity, days).mean(axis=1)
-    collected = program.variables(route_cost, np.minimum(route_capacity, share_of_use * max(demand.sum(), 1)))
-    shipped = program.variables(lane_cost, lanes.capacity(data.link_capacity, days).mean(axis=1))
+    route_capacity = np.minimum(route_capacity, share_of_use * max(demand.sum(), 1))
+    lane_capacity = lanes.capacity(data.link_capacity, days).mean(axis=1)
+    is_route_tried, is_lane_tried = _worth_trying(
+        data, link_cost, np.append(route_capacity, lane_capacity) > 0
+    )
+    collected = program.variables(route_cost, route_capacity, where=is_route_tried)
+    shipped = program.variables(lane_cost, lane_capacity, where=is_lane_tried)
     # Where donors are too few, the lack is put at a store if possible, so that its hospitals stay its own.
     is_first_shelf = np.isin(np.arange(len(demand)), routes.target)
     rank = 1 + ~is_first_shelf + 2 * data.shelves.has_patients
     every_link = data.network.costs.marginal(np.full(len(link_cost), demand.sum())).sum()
-    lacking = program.variables(rank * (every_link / routes.multiplier.min(initial=1) + lane_cost.sum() + 1))
+    any_supply = every_link / routes.multiplier.min(initial=1) + lane_cost.sum()
+    lacking = program.variables(rank * (any_supply + min(scale, 1)))
 
     balance = program.equations(demand)
     program.add(balance, lacking)
@@ -80,6 +88,29 @@ def usual_flow(data: ProductData, params: Params) -> UsualFlow:
     values = program.solve().values
     on_routes, on_lanes = (sums_at(f.link, values[f.variable] * f.share, len(link_cost)) for f in flows)
     return UsualFlow(values[collected], values[shipped], data.network.costs.marginal(on_routes + on_lanes))
+
+
+def _worth_trying(data: ProductData, link_cost: Floats, is_open: Flags) -> list[Flags]:
+    """[route] and [lane]: all but those at a prohibitive price, to a shelf that has another way in.
+
+    Such a price is a way to forbid a path, so it must not pass for what a unit usually costs.
+    """
+    target = np.append(data.routes.target, data.lanes.target)
+    is_affordable = np.append(data.routes.cost(link_cost), data.lanes.cost(link_cost)) <= _prohibitive_cost(
+        data
+    )
+    return np.split(is_affordable | ~np.isin(target, target[is_affordable & is_open]), [len(data.routes)])
+
+
+def _prohibitive_cost(data: ProductData) -> float:
+    return PROHIBITIVE_PENALTIES * float(data.shelves.shortage_penalty.max(initial=0)) or np.inf
+
+
+def _cheapest_supply(data: ProductData) -> float:
+    """One unit's least cost above 0 on a route; or else on a link, or else for a night's holding."""
+    on_links = data.network.costs.total(np.ones(len(data.network.links.id)))
+    costs = data.routes.cost(on_links), on_links, np.array([data.product.holding_cost])
+    return next((least_positive(each) for each in costs if each.any()), 1.0)
 
 
 @dataclass(frozen=True, eq=False)
@@ -125,7 +156,7 @@ class Zones:
 
 class UsualCosts(NamedTuple):
     unit: float  # of a unit on its first shelf
-    scale: float  # the same, but never 0. Small costs are shares of it
+    scale: float  # the same, but never 0 or prohibitive. Small costs are shares of it
     delivery: Floats  # [shelf]: of bringing a unit from its depot
     # [lane]. A unit's usual delivery is paid sooner or later, so a shipment costs only what it adds to that.
     detour: Floats
@@ -169,7 +200,7 @@ def find_sourcing(data: ProductData, params: Params = DEFAULT_PARAMS) -> Sourcin
     share = shipped[is_delivery] / from_shelves[hospital]
     delivery_cost = sums_at(hospital, share * lane_cost[is_delivery], shelves)
     detour_cost = lane_cost + delivery_cost[lanes.source] - delivery_cost[lanes.target]
-    scale = unit_cost or least_positive(
+    scale = min(unit_cost, _prohibitive_cost(data)) or least_positive(
         data.shelves.shortage_penalty / PENALTY_IN_COST_SCALES, flow.link_cost
     )
 

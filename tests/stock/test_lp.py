@@ -1,3 +1,9 @@
+import _thread
+import signal
+import threading
+import time
+from concurrent.futures import ThreadPoolExecutor
+
 import highspy
 import numpy as np
 import pytest
@@ -5,7 +11,9 @@ import pytest
 from bloodnet.errors import SolveError
 from bloodnet.progress import listening
 from bloodnet.stock.planner import lp
+from bloodnet.stock.planner.highs import Status
 from bloodnet.stock.planner.lp import Program
+from tests.processes import wait_for
 
 
 def shops(count):
@@ -40,11 +48,86 @@ def test_a_program_with_no_answer_is_an_error():
         program.solve()
 
 
-def test_the_callers_own_use_of_highs_with_threads_does_no_harm():
+def test_a_second_solve_has_the_whole_limit_again(monkeypatch):
+    clocks, run = [], highspy.Highs.run
+
+    def watched(highs):
+        clocks.append((highs.getRunTime(), highs.getOptionValue("time_limit")[1]))
+        return run(highs)
+
+    monkeypatch.setattr(highspy.Highs, "run", watched)
+    monkeypatch.setattr(time, "monotonic", lambda: 0.0)
+    program, bought, _ = shops(500)
+    program.solve()
+    assert (program.solve_again(bought[:, 0], np.full(500, 1e4)).values[bought] == [0, 5]).all()
+    used, limit = clocks[1]
+    assert used > 0
+    assert limit == used + lp.SECONDS_A_PROGRAM
+
+
+@pytest.mark.parametrize("currency", [1e-12, 1, 1e21])
+def test_values_and_duals_in_any_currency(currency):
+    program = Program("Buying", cost_scale=currency)
+    bought, needs = program.variables(np.array([3, 2]) * currency, 4), program.rows(lower=5)
+    program.add(needs, bought)
+    solution = program.solve()
+    assert solution.values[bought].tolist() == [1, 4]
+    assert solution.duals[needs] == 3 * currency
+    assert program.solve_again(bought[:1], np.array([currency])).values[bought].tolist() == [4, 1]
+
+
+def own_model_is_solved(threads):
+    highs = highspy.Highs()
+    highs.silent()
+    highs.setOptionValue("threads", threads)
+    highs.minimize(highs.addVariable(lb=1))
+    return highs.getModelStatus() == Status.kOptimal
+
+
+def test_the_callers_own_pool_of_threads_is_left_as_it_was():
     highspy.Highs.resetGlobalScheduler(True)
-    other = highspy.Highs()
-    other.silent()
-    other.setOptionValue("threads", 2)
-    other.minimize(other.addVariable(lb=1))
+    shops(1)[0].solve()
+    assert own_model_is_solved(threads=3)
     program, bought, _ = shops(1)
     assert program.solve().values[bought].tolist() == [[4, 1]]
+    program.add(program.rows(upper=1), bought)
+    with pytest.raises(SolveError):
+        program.solve()
+    # HiGHS refuses another size only while the first pool stands.
+    assert not own_model_is_solved(threads=2)
+    assert own_model_is_solved(threads=3)
+    highspy.Highs.resetGlobalScheduler(True)
+
+
+def test_two_threads_solve_at_once(monkeypatch):
+    both, run = threading.Barrier(2, timeout=60), highspy.Highs.run
+    monkeypatch.setattr(highspy.Highs, "run", lambda highs: (both.wait(), run(highs)))
+
+    def units_bought(count):
+        return shops(count)[0].solve().values.sum()
+
+    with ThreadPoolExecutor(2) as pool:
+        assert list(pool.map(units_bought, [300, 700])) == [5 * 300, 5 * 700]
+
+
+@pytest.mark.parametrize("use_interior_point", [False, True])
+def test_ctrl_c_stops_highs_and_is_then_raised(use_interior_point, monkeypatch, request):
+    ended, run = [], highspy.Highs.run
+
+    def interrupted(highs):
+        _thread.interrupt_main()
+        wait_for(lambda: highs.getOptionValue("time_limit")[1] == 0)  # which stops a presolve
+        highs.setOptionValue("time_limit", np.inf)
+        run(highs)
+        ended.append(highs.getModelStatus())
+
+    before = signal.signal(signal.SIGINT, signal.default_int_handler)  # a background job ignores it
+    request.addfinalizer(lambda: signal.signal(signal.SIGINT, before))
+    monkeypatch.setattr(highspy.Highs, "run", interrupted)
+    monkeypatch.setattr(lp, "MOST_SIMPLEX_ROWS", 0)
+    program, random = Program("Mixing", use_interior_point=use_interior_point), np.random.default_rng(0)
+    program.add(program.rows(np.ones((40, 1))), program.variables(random.random(60)), random.random((40, 60)))
+    with pytest.raises(KeyboardInterrupt):
+        program.solve()
+    assert ended == [Status.kInterrupt]
+    assert signal.getsignal(signal.SIGINT) is signal.default_int_handler

@@ -75,7 +75,7 @@ def allocate(
     lots = lots.only(lots.arrival < schedule.protection_interval[lots.shelf, 0])
     all_bands = np.array(params.life_bands)
     bands = np.unique(all_bands[band_of(all_bands, np.append(lots.life, prices.fresh_life))])
-    program = Program("Planning shipments")
+    program = Program("Planning shipments", schedule.sourcing.costs.scale)
     model = AllocationModel(schedule, prices, bands, params, program, lots)
 
     # Of equally good plans, the one that is found depends on this order.

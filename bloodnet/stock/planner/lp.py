@@ -2,9 +2,8 @@
 
 import time
 from dataclasses import dataclass
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
-import highspy
 import numpy as np
 from numpy.typing import ArrayLike
 from scipy import sparse
@@ -15,30 +14,23 @@ from bloodnet.model.arrays import Floats, Ints
 from bloodnet.model.network import Network
 from bloodnet.progress import announce
 from bloodnet.stock.paths import first_unit_cost
+from bloodnet.stock.planner.highs import HighsModel, Status
 from bloodnet.stock.planner.params import (
     COARSE_STRIDE,
     EVEN_PIECES_BELOW,
     FINE_COST_BUCKETS,
     LEAST_COEFFICIENT,
+    LEAST_COST_SCALE,
+    MOST_COST_SCALE,
+    MOST_RESCALED_COST,
     MOST_SIMPLEX_ROWS,
+    RESCALED_COST,
     ROWS_A_PART,
     SECONDS_A_PROGRAM,
     Params,
 )
 
 ABSENT = -1  # in place of a variable or a row: terms with it are dropped, and its value and dual are 0
-
-# Answers of equal cost differ by method and by the number of threads, so both are fixed.
-_OPTIONS = {
-    "output_flag": False,
-    "solver": "simplex",
-    "threads": 1,
-    "presolve": "off",
-    "simplex_scale_strategy": 0,  # none
-    "simplex_dual_edge_weight_strategy": 1,  # Devex
-}
-_INTERIOR_POINT = {"solver": "ipm", "presolve": "on", "run_crossover": "choose"}
-_STATUS = highspy.HighsModelStatus
 
 
 @dataclass(frozen=True, eq=False)
@@ -59,9 +51,13 @@ class Program:
     [1.0, 4.0]
     """
 
-    def __init__(self, step: str, use_interior_point: bool = False) -> None:
-        """`step` names the work to the user. The interior point method is used only on large parts."""
-        self._step, self._use_interior_point = step, use_interior_point
+    def __init__(self, step: str, cost_scale: float = 1.0, use_interior_point: bool = False) -> None:
+        """`step` names the work to the user, and `cost_scale` is what a unit usually costs.
+
+        The interior point method is used only on large parts.
+        """
+        self._step, self._cost_scale, self._use_interior_point = step, cost_scale, use_interior_point
+        self._cost_factor = 1.0
         self._variables = [np.empty((3, 0))]  # cost, lower, upper
         self._rows = [np.empty((2, 0))]  # lower, upper
         self._terms: list[tuple[Ints, Ints, Floats]] = [(np.empty(0, int), np.empty(0, int), np.empty(0))]
@@ -90,58 +86,50 @@ class Program:
     def solve(self) -> Solution:
         """Raises SolveError if HiGHS finds no answer, or takes longer than SECONDS_A_PROGRAM."""
         variables, rows = np.hstack(self._variables), np.hstack(self._rows)
+        self._cost_factor = _cost_factor(self._cost_scale, variables[0])
+        variables[0] *= self._cost_factor
         row, column, factor = map(np.concatenate, zip(*self._terms, strict=True))
         matrix = sparse.csc_array((factor, (row, column)), shape=(rows.shape[1], variables.shape[1]))
         self._shape, parts = matrix.shape, _independent_parts(matrix)
-        self._parts = [
-            _Part(
-                r,
-                c,
-                _highs_model(matrix if len(parts) == 1 else matrix[:, c][r], variables[:, c], rows[:, r]),
-            )
-            for r, c in parts
-            if len(c)
-        ]
-        for part in self._parts:
-            if self._use_interior_point and len(part.rows) > MOST_SIMPLEX_ROWS:
-                for option, value in _INTERIOR_POINT.items():
-                    part.highs.setOptionValue(option, value)
+        self._parts = []
+        for r, c in parts:
+            if len(c):
+                entries = matrix if len(parts) == 1 else matrix[:, c][r]
+                interior_point = self._use_interior_point and len(r) > MOST_SIMPLEX_ROWS
+                model = HighsModel(entries, variables[:, c], rows[:, r], interior_point)
+                self._parts.append(_Part(r, c, model))
         return self._run()
 
     def solve_again(self, variables: Ints, cost: Floats) -> Solution:
         """With new costs for these variables, starting from the last answer."""
         changed = np.full(self._shape[1] + 1, np.nan)
-        changed[variables] = cost
-        for _, columns, highs in self._parts:
-            at = np.flatnonzero(~np.isnan(changed[columns])).astype(np.int32)
-            highs.changeColsCost(len(at), at, changed[columns[at]])
+        changed[variables] = cost * self._cost_factor
+        for _, columns, model in self._parts:
+            at = np.flatnonzero(~np.isnan(changed[columns]))
+            model.change_costs(at, changed[columns[at]])
         return self._run()
 
     def _run(self) -> Solution:
         solution = Solution(np.zeros(self._shape[1] + 1), np.zeros(self._shape[0] + 1))
         deadline = time.monotonic() + SECONDS_A_PROGRAM
-        for done, (rows, columns, highs) in enumerate(self._parts):
+        for done, (rows, columns, model) in enumerate(self._parts):
             announce(self._step, done, len(self._parts))
-            highs.setOptionValue("time_limit", max(deadline - time.monotonic(), 0.0))
-            highs.run()
-            if highs.getModelStatus() not in (_STATUS.kOptimal, _STATUS.kTimeLimit):
-                _retry_with_safeguards(highs)
-            self._refuse_unsolved(highs)
-            found = highs.getSolution()
-            solution.values[columns], solution.duals[rows] = found.col_value, found.row_dual
-        return solution
+            self._solve_part(model, deadline)
+            solution.values[columns], solution.duals[rows] = model.values_and_duals()
+        return Solution(solution.values, solution.duals / self._cost_factor)
 
-    def _refuse_unsolved(self, highs: Any) -> None:
-        status = highs.getModelStatus()
-        if status == _STATUS.kTimeLimit:
+    def _solve_part(self, model: HighsModel, deadline: float) -> None:
+        status = model.solve(deadline)
+        if status == Status.kTimeLimit:
             raise SolveError(
                 f"{self._step} was stopped at its limit of {SECONDS_A_PROGRAM:g} seconds, so there are no "
                 "orders. Split the region, or remove links that are never used."
             )
-        if status != _STATUS.kOptimal:
+        if status != Status.kOptimal:
             raise SolveError(
                 f"{self._step} failed, so there are no orders: HiGHS reports "
-                f'"{highs.modelStatusToString(status)}". Look for a cost or a demand of an extreme size.'
+                f'"{model.status_text()}". Look for a cost or a demand of an extreme size, '
+                "such as a penalty that is a trillion times the cost of a unit."
             )
 
 
@@ -207,32 +195,22 @@ def define_link_limits(
 class _Part(NamedTuple):
     rows: Ints
     columns: Ints
-    highs: Any
+    model: HighsModel
 
 
-def _highs_model(matrix: sparse.csc_array, variables: Floats, rows: Floats) -> Any:
-    highs: Any = highspy.Highs()  # type: ignore[no-untyped-call]
-    for option, value in _OPTIONS.items():
-        highs.setOptionValue(option, value)
-    height, width = matrix.shape
-    by_column, minimize, continuous = 1, 1, np.zeros(width, np.int32)
-    entries = matrix.indptr.astype(np.int32), matrix.indices.astype(np.int32), matrix.data
-    bounds = [np.ascontiguousarray(values) for values in (*variables, *rows)]
-    highs.passModel(width, height, matrix.nnz, by_column, minimize, 0.0, *bounds, *entries, continuous)
-    return highs
+def _cost_factor(cost_scale: float, costs: Floats) -> float:
+    """What to multiply costs by, as HiGHS's tolerances are the same in every currency.
 
+    It is a power of two, which rounds no cost.
 
-def _retry_with_safeguards(highs: Any) -> None:
-    """Try once more, with the safeguards that `_OPTIONS` leaves out for speed."""
-    if highs.getModelStatus() == _STATUS.kNotset:
-        # HiGHS refuses to run if the caller's own code has started it with another number of threads.
-        highspy.Highs.resetGlobalScheduler(True)
-    else:
-        highs.clearSolver()
-        highs.setOptionValue("solver", "simplex")
-        highs.setOptionValue("presolve", "on")
-        highs.setOptionValue("simplex_scale_strategy", 2)
-    highs.run()
+    >>> _cost_factor(90, np.array([90.0])), _cost_factor(2**30, np.array([2.0**30]))
+    (1.0, 1.1920928955078125e-07)
+    """
+    if LEAST_COST_SCALE <= cost_scale <= MOST_COST_SCALE:
+        return 1.0
+    largest = np.abs(costs).max(initial=cost_scale)
+    factor = min(RESCALED_COST / cost_scale, max(MOST_RESCALED_COST / largest, 1))
+    return float(2 ** np.floor(np.log2(factor)))
 
 
 def _append(blocks: list[Floats], fields: tuple[ArrayLike, ...], where: ArrayLike) -> Ints:

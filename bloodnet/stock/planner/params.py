@@ -232,6 +232,7 @@ AVOID = 1e-3  # a planned expiry, substitute or transfer; or a unit that leaves 
 # These two are shares of the cheapest link's cost.
 FEWEST_LINKS, QUICKEST_PATH = 1e-6, 1e-3
 PENALTY_IN_COST_SCALES = 10  # gives a cost scale where blood is free
+PROHIBITIVE_PENALTIES = 10  # a price above so many of the highest shortage penalty never sets the cost scale
 
 # --- Limits on size and time
 
@@ -257,6 +258,10 @@ TOLERANCE, COLLECTION_TOLERANCE = 1e-6, 1e-7
 NEGLIGIBLE_UNITS = 1e-3
 LEAST_DIVISOR = 1e-12  # in place of a supply of 0, where shares of it are taken
 LEAST_COEFFICIENT = 1e-8  # a smaller term is left out of a program
+# HiGHS takes a cost below 1e-7 for none, and fails where most are huge. So a cost scale outside this range
+LEAST_COST_SCALE, MOST_COST_SCALE = 1, 200_000
+# is brought to about the first of these, as far as that raises no cost above the second.
+RESCALED_COST, MOST_RESCALED_COST = 128, 1e12
 # Finite bounds that are never reached, in days of the region's demand: on a route, and on a zone's supply.
 AMPLE_ROUTE_DAYS, AMPLE_SUPPLY_DAYS = 1e3, 100
 AMPLE_UNITS = 1e3  # above all expected demand, so that none goes unmet

@@ -134,7 +134,7 @@ def _echelon_base_stock(model: SupplyModel, sets: GroupSets) -> _BaseStock:
         sourcing.overage_loss(np.full((data.shape[0], 1), expiry_loss), params)[shelf] * others[:, None]
     )
     substitution = product.substitution_penalty + params.substitute_scarcity * sourcing.costs.scale
-    shortage = model.demand.shortage_penalty[zones.member_zone, None] + TINY
+    shortage = model.demand.shortage_penalty[zones.member_zone, None] + TINY * min(sourcing.costs.scale, 1)
     saved = np.where(sets.has_substitute, substitution, shortage)
     units = _base_stock(
         needed - (at_stake / saved)[..., None] * expires / days_on_shelf(expires, life), ahead

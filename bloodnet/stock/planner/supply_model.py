@@ -69,7 +69,7 @@ def supply_model(schedule: Schedule, params: Params) -> SupplyModel:
         buckets.total(variance),
         zones.total(use * penalty) / zones.total(use),
     )
-    program = Program("Planning collections", use_interior_point=True)
+    program = Program("Planning collections", sourcing.costs.scale, use_interior_point=True)
     return SupplyModel(program, schedule, buckets, demand, params)
 
 
