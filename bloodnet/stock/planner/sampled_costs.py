@@ -48,23 +48,18 @@ def _sample(
     """For each segment but the last: what a unit adds to the other costs, and the chance that it is left."""
     data = basis.data
     queue = placed.sum(axis=2).cumsum(axis=-1).round()  # [shelf, group, band]: the units up to each band
-    count, is_changed = queue[..., -1].astype(np.int32), np.eye(data.shape[1], dtype=bool)
-
-    # [shelf, group, n]: the overage that is saved if a group's first n units are used.
-    place = np.arange(count.max() + 1)
-    segment = (start[..., None, 1:] <= place[:, None]).sum(axis=-1)
-    band = (queue[..., None, :-1] <= place[:, None]).sum(axis=-1)
-    row, group = np.arange(len(shelf))[:, None, None], np.arange(data.shape[1])[:, None]
-    each = overage[row, group, segment, band]
-    saved = each.cumsum(axis=-1) - each
+    count, is_changed = queue[..., -1], np.eye(data.shape[1], dtype=bool)
 
     # The axes are [shelf, changed group, its count, scenario, group].
     mean, variance = data.demand.mean[shelf, :, 0], data.demand.variance[shelf, :, 0]
-    demand: Any = sample_scenarios(mean, variance, basis.params.waste_scenarios).astype(np.int32)  # for speed
-    on_hand = np.where(is_changed[:, None], start[..., None].astype(np.int32), count[:, None, None])
-    issued = data.compatibility.issue(on_hand[..., None, :], demand[:, None, None])
+    demand = sample_scenarios(mean, variance, basis.params.waste_scenarios)
+    on_hand = np.where(is_changed[:, None], start[..., None], count[:, None, None])
+    whole: Any = np.int32 if max(on_hand.max(), demand.max()) <= np.iinfo(np.int32).max else int  # for speed
+    issued = data.compatibility.issue(
+        on_hand[..., None, :].astype(whole), demand[:, None, None].astype(whole)
+    )
     of_others = np.minimum(issued.taken, count[:, None, None, None])
-    others_saved = saved[row[..., None, None], group[:, 0], of_others].mean(axis=3) * ~is_changed[:, None]
+    others_saved = _overage_saved(of_others, start, queue, overage).mean(axis=3) * ~is_changed[:, None]
     taken, substituted, short = (units.mean(axis=3) for units in issued)
     penalties = data.product.substitution_penalty * (substituted + short)
     cost = (penalties + basis.prices.fresh[shelf, None, None] * (taken + short) - others_saved).sum(axis=-1)
@@ -72,6 +67,28 @@ def _sample(
     width = np.diff(start)
     used = np.diff((taken * is_changed[:, None]).sum(axis=-1)) / width
     return np.diff(_lower_hull(start, cost)) / width, 1 - used
+
+
+def _overage_saved(used: Floats, start: Floats, queue: Floats, overage: Floats) -> Floats:
+    """The overage of each group's first so many units. `used` and the result are [shelf, ..., group].
+
+    A unit's overage changes only where a segment or a band begins, so the total is straight between those.
+
+    >>> start, queue, overage = np.array([[[0, 2]]]), np.array([[[1, 9]]]), np.array([[[[1, 10], [0, 100]]]])
+    >>> _overage_saved(np.array([[[1], [2], [4]]]), start, queue, overage).ravel().tolist()
+    [1.0, 11.0, 211.0]
+    """
+    places = np.sort(np.concatenate([start, queue], axis=-1))
+    segment, band = (
+        (ends[..., None, :] <= places[..., :-1, None]).sum(axis=-1)
+        for ends in (start[..., 1:], queue[..., :-1])
+    )
+    saved = np.empty(used.shape)
+    for shelf, group in np.ndindex(places.shape[:2]):
+        each = overage[shelf, group, segment[shelf, group], band[shelf, group]]
+        totals = np.append(0, np.cumsum(each * np.diff(places[shelf, group])))
+        saved[shelf, ..., group] = np.interp(used[shelf, ..., group], places[shelf, group], totals)
+    return saved
 
 
 def _lower_hull(x: Floats, y: Floats) -> Floats:

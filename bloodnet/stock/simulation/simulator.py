@@ -17,6 +17,7 @@ from bloodnet.stock.paths import daily_capacity, on_demand_paths
 from bloodnet.stock.problem import ProductProblem, StockProblem
 
 MIX = -1  # in place of a group: the donors' mix, drawn on arrival
+MOST_DRAWN_SINGLY = 1_000_000  # of one collection or lot. The rest are drawn together, which bounds memory
 
 
 @dataclass(frozen=True, eq=False)
@@ -210,18 +211,20 @@ class Inventory:
         collected = lost = 0
         for order in orders:
             links, day, share = [self._link[name] for name in order.route], self._day, 1.0
-            survival, donor = self._random_stream(order.route).random((order.units, 2)).T
+            stream, rest = self._random_stream(order.route), max(order.units - MOST_DRAWN_SINGLY, 0)
+            survival, donor = stream.random((order.units - rest, 2)).T
             for link in links:
-                self._link_flow[day][link] += np.count_nonzero(survival < share)
+                self._link_flow[day][link] += np.count_nonzero(survival < share) + rest
+                rest = rest and int(stream.binomial(rest, self._links.multiplier[link]))
                 day, share = day + int(self._links.days[link]), share * self._links.multiplier[link]
             last_day = self._day + self.first_problem.product.shelf_life
-            arrives = (survival < share) & (day <= last_day)
-            by_group = dict(enumerate(self._donors_by_group(donor[arrives]).tolist()))
+            arriving = self._donors_by_group(donor[survival < share], rest, stream) * (day <= last_day)
+            by_group = dict(enumerate(arriving.tolist()))
             if called := self._links.blood_group[links[0]]:
-                by_group = {self._group[called]: int(arrives.sum())}
+                by_group = {self._group[called]: int(arriving.sum())}
             shelf = int(self._links.head[links[-1]])
             self._arriving[day] += [_Lot(shelf, group, last_day, n) for group, n in by_group.items() if n]
-            collected, lost = collected + order.units, lost + order.units - int(arrives.sum())
+            collected, lost = collected + order.units, lost + order.units - int(arriving.sum())
         return collected, lost
 
     def ship(self, orders: Iterable[Order]) -> tuple[Ints, float]:
@@ -293,7 +296,8 @@ class Inventory:
             by_group = np.zeros(self._shelves.shape[1], int)
             if group == MIX:
                 stream = self._random_stream((self._network.facilities.id[facility], str(last_day)))
-                by_group = self._donors_by_group(stream.random(units))
+                draws = stream.random(min(units, MOST_DRAWN_SINGLY))
+                by_group = self._donors_by_group(draws, units - len(draws), stream)
             else:
                 by_group[group] = units
             self._shelves[facility, :, last_day - self._day] += by_group
@@ -305,10 +309,11 @@ class Inventory:
             [self._seed, self.date.toordinal(), zlib.crc32("\n".join(names).encode())]
         )
 
-    def _donors_by_group(self, draws: Floats) -> Ints:
-        """From a draw in [0, 1) for each unit."""
+    def _donors_by_group(self, draws: Floats, rest: int, stream: np.random.Generator) -> Ints:
+        """Of the units that each have a draw in [0, 1), and of `rest` more."""
         shares = self._mix.cumsum()
-        return np.bincount(np.searchsorted(shares / shares[-1], draws, side="right"), minlength=len(shares))
+        drawn = np.bincount(np.searchsorted(shares / shares[-1], draws, side="right"), minlength=len(shares))
+        return drawn + stream.multinomial(rest, self._mix / shares[-1]) if rest else drawn
 
 
 def _first_units(queue: Ints, count: Ints) -> Ints:
