@@ -9,3 +9,4 @@ SHEET_CELLS = 30_000_000
 SHEET_COLUMNS = 16_384  # as in Excel
 TITLE_ROWS = 50
 TEXT_LENGTH = 500
+DAILY_UNITS = 1_000_000_000  # of one hospital's demand in a dispatch

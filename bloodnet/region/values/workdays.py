@@ -6,6 +6,7 @@ import datetime as dt
 import re
 import warnings
 from difflib import get_close_matches
+from functools import lru_cache
 from typing import TYPE_CHECKING
 
 from bloodnet.errors import InputError
@@ -97,6 +98,12 @@ def _day(word: str) -> int | None:
 
 NO_HOLIDAYS = "none"
 _EXAMPLE = "Write a country's ISO code, as in KR, or a part's, as in GB-ENG."
+_USUAL_WEEKEND = (5, 6)
+# The package's categories. "de_facto" has such days as Midsummer Eve in Sweden.
+_DAYS_OFF_FOR_ALL, _DAYS_OFF_FOR_SOME = ("public", "de_facto"), ("bank", "government", "optional")
+# A later year with no more than this share of these years' holidays lacks some.
+_YEARS_KNOWN, _FEWEST_OF_USUAL = range(2023, 2026), 0.4
+_CALENDARS_KEPT = 512
 
 
 def holiday_code(text: str) -> str:
@@ -131,10 +138,22 @@ def holidays_between(code: str, first: dt.date, last: dt.date) -> list[dt.date]:
     >>> [str(day) for day in holidays_between("GB-ENG", dt.date(2021, 12, 1), dt.date(2021, 12, 31))]
     ['2021-12-27', '2021-12-28']
     """
+    return [] if code == NO_HOLIDAYS else list(_named_holidays(code, first, last))
+
+
+def weekend_days_worked(code: str, first: dt.date, last: dt.date) -> list[dt.date]:
+    """The days of a weekend that were made working days, to make up for a bridge between holidays.
+
+    >>> [str(day) for day in weekend_days_worked("HU", dt.date(2024, 12, 1), dt.date(2024, 12, 31))]
+    ['2024-12-07', '2024-12-14']
+    """
     if code == NO_HOLIDAYS:
         return []
-    calendar = _calendar(code, range(first.year, last.year + 1))
-    return [day for day in sorted(calendar) if first <= day <= last and not calendar.is_weekend(day)]
+    # One in December may make up for a day in January, and the other way about.
+    calendar = _calendar(code, range(first.year - 1, last.year + 2))
+    return sorted(
+        day for day in calendar.weekend_workdays if first <= day <= last and calendar.is_weekend(day)
+    )
 
 
 def weekend_of(code: str, day: dt.date) -> set[int]:
@@ -143,10 +162,71 @@ def weekend_of(code: str, day: dt.date) -> set[int]:
     >>> sorted(weekend_of("IL", dt.date(2025, 6, 30))), sorted(weekend_of("none", dt.date(2025, 6, 30)))
     ([4, 5], [5, 6])
     """
+    return {each.weekday() for each in _weekend_days(code, day, day + dt.timedelta(6))}
+
+
+def days_off(code: str, first: dt.date, last: dt.date) -> set[dt.date]:
+    """The holidays, and each day that is not worked of what was the weekend at the time."""
+    weekends = _weekend_days(code, first, last) - set(weekend_days_worked(code, first, last))
+    return weekends | set(holidays_between(code, first, last))
+
+
+def office_holidays(code: str, first: dt.date, last: dt.date) -> dict[dt.date, str]:
+    """The working days on which banks, the government or some employers close, with their names."""
     if code == NO_HOLIDAYS:
-        return {5, 6}
-    calendar, week = _calendar(code), (day + dt.timedelta(later) for later in range(7))
-    return {day.weekday() for day in week if calendar.is_weekend(day)}
+        return {}
+    public = _named_holidays(code, first, last)
+    offices = _named_holidays(code, first, last, _DAYS_OFF_FOR_SOME)
+    return {day: name for day, name in offices.items() if day not in public}
+
+
+def parts_with_more_days_off(code: str, first: dt.date, last: dt.date) -> list[str]:
+    """Their codes. A country alone has only the holidays that its parts share."""
+    if code == NO_HOLIDAYS or "-" in code:
+        return []
+    shared, parts = days_off(code, first, last), (f"{code}-{part}" for part in _calendar(code).subdivisions)
+    return [part for part in parts if days_off(part, first, last) - shared]
+
+
+def years_not_known(code: str, first: dt.date, last: dt.date) -> list[int]:
+    """Those for which the package gives no holidays, or lacks the ones that follow the moon.
+
+    It raises no error for either: its tables of those dates end, and later years have only the fixed ones.
+    """
+    if code == NO_HOLIDAYS:
+        return []
+    fewest = _FEWEST_OF_USUAL * max(_holiday_count(code, year) for year in _YEARS_KNOWN)
+    years = range(first.year, last.year + 1)
+    return [
+        year for year in years if _holiday_count(code, year) <= (fewest if year > _YEARS_KNOWN[-1] else 0)
+    ]
+
+
+def _holiday_count(code: str, year: int) -> int:
+    """0 where the package warns that it does not cover the year."""
+    from holidays import country_holidays
+
+    with warnings.catch_warnings(record=True, action="always") as heard:
+        count = len(country_holidays(code.partition("-")[0], years=year))
+    return 0 if any(warning.category is UserWarning for warning in heard) else count
+
+
+def _named_holidays(
+    code: str, first: dt.date, last: dt.date, categories: tuple[str, ...] = _DAYS_OFF_FOR_ALL
+) -> dict[dt.date, str]:
+    calendar = _calendar(code, range(first.year, last.year + 1), categories)
+    return {
+        day: name
+        for day, name in sorted(calendar.items())
+        if first <= day <= last and not calendar.is_weekend(day)
+    }
+
+
+def _weekend_days(code: str, first: dt.date, last: dt.date) -> set[dt.date]:
+    days = (first + dt.timedelta(later) for later in range((last - first).days + 1))
+    if code == NO_HOLIDAYS:
+        return {day for day in days if day.weekday() in _USUAL_WEEKEND}
+    return set(filter(_calendar(code).is_weekend, days))
 
 
 def _nearest_code(text: str, countries: dict[str, str]) -> str | None:
@@ -162,12 +242,17 @@ def _nearest_code(text: str, countries: dict[str, str]) -> str | None:
     return next((codes[name] for name in get_close_matches(text.upper(), codes, n=1, cutoff=0.8)), None)
 
 
-def _calendar(code: str, years: range | None = None) -> HolidayBase:
+@lru_cache(_CALENDARS_KEPT)
+def _calendar(code: str, years: range = range(0), categories: tuple[str, ...] = ()) -> HolidayBase:
+    """Of those categories that the country has, or else of its public holidays. It never adds a year."""
     from holidays import country_holidays
 
     country, _, part = code.partition("-")
-    with warnings.catch_warnings(action="ignore"):  # its notes on deprecated parts are for programmers
-        return country_holidays(country, subdiv=part or None, years=years)
+    known = [name for name in categories if name in _calendar(country).supported_categories]
+    with warnings.catch_warnings(action="ignore"):  # they are for programmers, and name no setting
+        return country_holidays(
+            country, part or None, years, expand=False, language="en_US", categories=known or None
+        )
 
 
 def _country_names() -> dict[str, str]:

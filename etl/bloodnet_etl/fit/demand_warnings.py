@@ -1,10 +1,13 @@
 """Warnings about a demand history that an analyst should see before trusting its fit, one of each kind."""
 
+import datetime as dt
+
 import numpy as np
 
 from bloodnet.findings import Code, Finding, counted, first_few, quoted
 from bloodnet.model.arrays import Flags, Floats, Ints
 from bloodnet.model.demand import DemandPoints
+from bloodnet_etl.fit.holiday_warnings import holiday_warnings
 from bloodnet_etl.fit.periods import LONGEST_DAYS, DemandHistory, SlotDemand, from_history
 
 FEW_OBSERVATIONS = 6
@@ -18,6 +21,14 @@ _SLOTS_UNTIL_STOPPED = {"day": 7, "week": 3, "month": 3}
 
 
 def demand_warnings(history: DemandHistory, window: SlotDemand, demand: DemandPoints) -> list[Finding]:
+    """For a plan of one period. Of its ways to fit demand, only a forecast of days uses the holidays."""
+    warnings, as_of = history_warnings(history, window, demand), history.as_of
+    if history.settings["fit"] == "forecast" and history.period == "day" and as_of and len(history.dates):
+        warnings += holiday_warnings(history.settings, history.dates[0].item(), as_of + dt.timedelta(1))
+    return warnings
+
+
+def history_warnings(history: DemandHistory, window: SlotDemand, demand: DemandPoints) -> list[Finding]:
     fitted = from_history(history.region.demand_points)
     if not fitted.any():
         return []

@@ -12,7 +12,7 @@ A *rate* is a forgetting rate: at each update, the weight of the past is multipl
 """
 
 import datetime as dt
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass
 
 import numpy as np
@@ -21,7 +21,7 @@ import pandas as pd
 from bloodnet.model.arrays import Flags, Floats, Ints
 from bloodnet.model.network import SettingValue
 from bloodnet.region.histories import Days
-from bloodnet.region.values.workdays import NO_HOLIDAYS, holidays_between
+from bloodnet.region.values.workdays import NO_HOLIDAYS, holidays_between, weekend_days_worked
 
 TINY = 1e-12
 _CLIP_DEVIATIONS = 4
@@ -31,6 +31,8 @@ _REGION_PRIOR_UNITS = 10  # the region's weekday and holiday factors get half we
 _LEAST_FACTOR = 0.01
 _HOLIDAY_RATE = 0.03  # per holiday
 _MOST_HOLIDAY_FACTOR = 3
+_WEDNESDAY = 2  # stands for a day of the weekend that is worked, as it is a working day in every country
+NO_DAYS: Days = np.array([], "datetime64[D]")
 _DISPERSION_PRIOR_ERRORS = 5  # the region's dispersion counts as this many of a series' own errors
 _HALF_WEIGHT_MEAN = 0.05  # see Dispersion
 EARLY_PERIODS, _EARLY_RATE = 21, 0.25  # the first errors lack weekday factors, so they are forgotten fast
@@ -48,10 +50,11 @@ class Forecast:
     # Of the next period.
     mean: Floats
     variance: Floats
+    worked: Days  # the days of a weekend that are working days
 
     def daily_means(self, days: Days, holidays: Days) -> Floats:
         """[series, day], for days after that history. A day's variance is its mean times `dispersion`."""
-        factors = self.weekday_factors[weekdays_of(days)].T
+        factors = self.weekday_factors[_weekdays_as_worked(days, self.worked)].T
         return self.level[:, None] * factors * np.where(np.isin(days, holidays), self.holiday_factor, 1.0)
 
 
@@ -74,15 +77,17 @@ RATES = {
 }
 
 
-def forecasts(units: Floats, period: str, first_day: np.datetime64, holidays: Days) -> Iterator[Forecast]:
+def forecasts(
+    units: Floats, period: str, first_day: np.datetime64, holidays: Days, worked: Days = NO_DAYS
+) -> Iterator[Forecast]:
     """The forecast from before each row of `units`, and then from after the last.
 
     `units` is [period, series], with NaN where there is no record. `first_day`, the date of its first row,
-    and `holidays` matter only where `period` is a day. A row is not read until its forecast has been given.
+    `holidays` and the days of a weekend that are `worked` matter only where `period` is a day. A row is not
+    read until its forecast has been given.
 
     >>> months = np.array([[np.nan], [90.0], [np.nan], [90.0]])
-    >>> no_days = np.array([], "datetime64[D]")
-    >>> [round(f.mean[0]) for f in forecasts(months, "month", np.datetime64("2025-01-31"), no_days)]
+    >>> [round(f.mean[0]) for f in forecasts(months, "month", np.datetime64("2025-01-31"), NO_DAYS)]
     [0, 0, 90, 90, 90]
     """
     rates, series, is_daily = RATES[period], units.shape[1], period == "day"
@@ -91,14 +96,14 @@ def forecasts(units: Floats, period: str, first_day: np.datetime64, holidays: Da
     level, weekday_factors, holiday_factor = _Level(series, rates), _WeekdayFactors(series), _HolidayFactor()
     dispersions = Dispersion(series, rates, _HALF_WEIGHT_MEAN)
     observations, no_factors = np.zeros(series, np.intp), np.ones((7, series))
-    for row, weekday in enumerate(weekdays_of(days).tolist()):
+    for row, weekday in enumerate(_weekdays_as_worked(days, worked).tolist()):
         dispersion = np.maximum(dispersions.estimate(), 1)
         factors = weekday_factors.estimate(dispersion) if is_daily and series else no_factors
         usual, on_holiday = level.estimate(), holiday_factor.estimate()
         factor = factors[weekday] * on_holiday if is_holiday[row] else factors[weekday]
         mean = usual * factor
         variance = dispersion * mean
-        yield Forecast(usual, factors, on_holiday, dispersion, observations, mean, variance)
+        yield Forecast(usual, factors, on_holiday, dispersion, observations, mean, variance, worked)
         if row == len(units):
             return
 
@@ -233,6 +238,10 @@ class Dispersion:
 
 
 # Ten years of days. Older ones would weigh nothing, and one mistyped year could fill the memory.
+def _weekdays_as_worked(days: Days, worked: Days) -> Ints:
+    return np.where(np.isin(days, worked), _WEDNESDAY, weekdays_of(days))
+
+
 MOST_PERIODS = 3660
 
 
@@ -245,11 +254,27 @@ def holiday_days(
     settings: Mapping[str, SettingValue], totals: pd.DataFrame, until: dt.date | None = None
 ) -> Days:
     """The holidays from the first row of `totals` to `until`, or else to the day after its last row."""
+    return _days_of(holidays_between, settings, totals, until)
+
+
+def worked_days(
+    settings: Mapping[str, SettingValue], totals: pd.DataFrame, until: dt.date | None = None
+) -> Days:
+    """As `holiday_days`, for the days of a weekend that are working days."""
+    return _days_of(weekend_days_worked, settings, totals, until)
+
+
+def _days_of(
+    between: Callable[[str, dt.date, dt.date], list[dt.date]],
+    settings: Mapping[str, SettingValue],
+    totals: pd.DataFrame,
+    until: dt.date | None,
+) -> Days:
     if settings["period"] != "day" or not len(totals):
-        return np.array([], "datetime64[D]")
+        return NO_DAYS
     last = until or totals.index[-1].date() + dt.timedelta(days=1)
     code = str(settings.get("holidays", NO_HOLIDAYS))
-    return np.array(holidays_between(code, totals.index[0].date(), last), "datetime64[D]")
+    return np.array(between(code, totals.index[0].date(), last), "datetime64[D]")
 
 
 def holidays_used(holidays: Days) -> dict[str, SettingValue]:
@@ -260,4 +285,6 @@ def holidays_used(holidays: Days) -> dict[str, SettingValue]:
 def total_forecasts(settings: Mapping[str, SettingValue], totals: pd.DataFrame) -> Iterator[Forecast]:
     """Each demand point's forecast for each row of `period_totals`, and then for the period after them."""
     units, holidays = totals.to_numpy(np.float64), holiday_days(settings, totals)
-    return forecasts(units, str(settings["period"]), first_day_of(totals), holidays)
+    return forecasts(
+        units, str(settings["period"]), first_day_of(totals), holidays, worked_days(settings, totals)
+    )

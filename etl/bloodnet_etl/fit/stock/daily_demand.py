@@ -17,10 +17,11 @@ from bloodnet.findings import Code, Finding, capped, counted, name_list, quoted
 from bloodnet.model.arrays import Flags, Floats, Ints, sums_at
 from bloodnet.model.network import Network
 from bloodnet.region.histories import Days
+from bloodnet.region.limits import DAILY_UNITS
 from bloodnet.region.region import Region
 from bloodnet.region.values.text import id_key
-from bloodnet_etl.fit.demand import misspelling_notes, refuse_too_large, typed_moments
-from bloodnet_etl.fit.demand_warnings import demand_warnings
+from bloodnet_etl.fit.demand import misspelling_notes, typed_moments
+from bloodnet_etl.fit.demand_warnings import history_warnings
 from bloodnet_etl.fit.forecast import weekdays_of
 from bloodnet_etl.fit.periods import from_history, positions
 from bloodnet_etl.fit.products import stock_products
@@ -146,7 +147,13 @@ class DailyDemand:
     def _scaled_and_rounded(self, demand: Moments) -> Moments:
         with np.errstate(over="ignore", invalid="ignore"):
             mean, variance = demand.mean * self.scale, demand.variance * self.scale * self.scale
-        refuse_too_large(self._ids, np.isfinite((mean + variance).sum(axis=(1, 2))))
+            is_plausible = (mean.sum(axis=1) <= DAILY_UNITS) & (variance.sum(axis=1) <= DAILY_UNITS**2)
+        if too_large := self._ids[~is_plausible.all(axis=1)].tolist():
+            raise InputError(
+                f"The demand of {name_list(too_large)} is too large: the limit is {DAILY_UNITS:,} units a "
+                "day, for its mean and for its standard deviation. Check demand_history, demand_points, "
+                "demand_forecast and demand_scale."
+            )
         mean = _rounded(mean)
         return Moments(mean, np.where(mean > 0, _rounded(variance), 0.0))
 
@@ -241,7 +248,7 @@ def daily_demand_warnings(
     if sources.history.any():
         # Only demand points that are forecast can rest on too few days.
         observations = np.where(sources.history, history.observations, np.iinfo(np.intp).max)
-        warnings += demand_warnings(
+        warnings += history_warnings(
             rows, rows.window(), replace(network.demand_points, observations=observations)
         )
     if len(whole.products) > 1 and (typed := sources.typed & ~sources.fully_overridden).any():

@@ -10,12 +10,13 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from bloodnet.findings import Assumption, name_list
+from bloodnet.findings import Assumption, first_few, name_list
 from bloodnet.model.arrays import least_positive
 from bloodnet.model.network import Network, shortest_path_prices
+from bloodnet.region.limits import DAILY_UNITS
 from bloodnet.region.region import Region
 from bloodnet.region.values.numbers import number_text
-from bloodnet.region.values.workdays import DAYS, NO_HOLIDAYS, WORKDAYS, holidays_between, weekend_of
+from bloodnet.region.values.workdays import DAYS, NO_HOLIDAYS, WORKDAYS, days_off, office_holidays, weekend_of
 from bloodnet.stock.problem import Product
 
 # Each blank cost, as a multiple of what the cheapest unit costs. docs/daily-orders.md says why.
@@ -85,34 +86,49 @@ class DefaultCosts:
 
 class OpenDays(NamedTuple):
     weekdays: "pd.Series[str]"  # of each link, as in "Mon Wed Fri"
-    calendar: pd.DataFrame  # the region's, with a closure for each holiday that it has no row for
+    calendar: pd.DataFrame  # the region's, with a row for each exception to that week that it has none for
     assumed: list[str]
 
 
 def open_days(region: Region, first: dt.date, last: dt.date) -> OpenDays:
     """When the links are open from `first` to `last`.
 
-    `workdays` means the working week of the country in the setting `holidays`, less its public holidays.
+    `workdays` means the working days of the country in the setting `holidays`: its working week, less its
+    public holidays, and with the days of a weekend that it works.
     """
     links, calendar = region.links, region.calendar[["link", "date", "until", "capacity"]]
-    working = links["link"][links["weekdays"] == WORKDAYS].tolist()
-    if not working:
+    working = links[links["weekdays"] == WORKDAYS]
+    if working.empty:
         return OpenDays(links["weekdays"], calendar, [])
     code = str(region.settings.get("holidays", NO_HOLIDAYS))
-    weekend = weekend_of(code, first)
+    weekend, closed = weekend_of(code, first), days_off(code, first, last)
     week = " ".join(name for day, name in enumerate(DAYS) if day not in weekend)
-    closures = [
-        (link, day, day, 0.0)
-        for day in map(pd.Timestamp, holidays_between(code, first, last))
+    exceptions = [
+        day for day in pd.date_range(first, last) if (day.date() in closed) != (day.weekday() in weekend)
+    ]
+    # A row of the calendar must give a number.
+    capacities = dict(zip(working["link"], np.fmin(working["capacity"], DAILY_UNITS), strict=True))
+    rows = [
+        (link, day, day, 0.0 if day.date() in closed else capacities[link])
+        for day in exceptions
         for link in sorted(
-            set(working) - set(calendar["link"][(calendar["date"] <= day) & (day <= calendar["until"])])
+            set(capacities) - set(calendar["link"][(calendar["date"] <= day) & (day <= calendar["until"])])
         )
     ]
-    if closures:
-        closed = pd.DataFrame(closures, columns=calendar.columns).astype(calendar.dtypes)
-        calendar = pd.concat([calendar, closed]).sort_values(["link", "date"], ignore_index=True)
+    if rows:
+        added = pd.DataFrame(rows, columns=calendar.columns).astype(calendar.dtypes)
+        calendar = pd.concat([calendar, added]).sort_values(["link", "date"], ignore_index=True)
     holiday_note = "public holidays too, as the setting holidays names no country"
     if code != NO_HOLIDAYS:
         holiday_note = f"but not the public holidays of {code}"
-    assumed = f"The workdays of {name_list(working)} are {week}, {holiday_note}."
-    return OpenDays(links["weekdays"].replace(WORKDAYS, week), calendar, [assumed])
+    assumed = [f"The workdays of {name_list(list(capacities))} are {week}, {holiday_note}."]
+    if worked := [day.date() for day in exceptions if day.date() not in closed]:
+        assumed.append(
+            f"Workdays include {first_few(worked, len(worked))}, when {code} works at the weekend."
+        )
+    if offices := office_holidays(code, first, last):
+        listed = first_few((f"{day} ({name})" for day, name in offices.items()), len(offices))
+        assumed.append(
+            f"Workdays include {listed}, when some offices close. If yours do, say so in calendar."
+        )
+    return OpenDays(links["weekdays"].replace(WORKDAYS, week), calendar, assumed)

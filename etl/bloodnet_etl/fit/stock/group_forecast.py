@@ -24,6 +24,7 @@ from bloodnet.region.values.blood import blood_group, says_no_group
 from bloodnet_etl.fit.forecast import (
     EARLY_PERIODS,
     MOST_PERIODS,
+    NO_DAYS,
     RATES,
     TINY,
     Dispersion,
@@ -115,8 +116,8 @@ class GroupHistory:
 class GroupForecaster:
     """Forecasts a history in the groups that it records, and splits each of those into the plan's."""
 
-    def __init__(self, history: GroupHistory, groups: PlanGroups, holidays: Days) -> None:
-        self._history, self._groups, self.holidays = history, groups, holidays
+    def __init__(self, history: GroupHistory, groups: PlanGroups, holidays: Days, worked: Days) -> None:
+        self._history, self._groups, self.holidays, self._worked = history, groups, holidays, worked
         detail = min(history.detail, groups.detail)
         recorded = sorted({at_detail(name, detail) for name in groups.names})
         self._by_group = history.by_group(recorded)
@@ -130,7 +131,9 @@ class GroupForecaster:
         totals, count, typed = self._history.totals, len(self._patient_share), self._groups.has_patient_share
         prior = PATIENT_SHARE_UNITS * self._patient_share if typed else np.full(count, 1 / count)
         units, first = totals.to_numpy(np.float64), first_day_of(totals)
-        for forecast in group_forecasts(units, self._by_group, prior, "day", first, self.holidays):
+        for forecast in group_forecasts(
+            units, self._by_group, prior, "day", first, self.holidays, self._worked
+        ):
             shares, dispersion = forecast.shares, forecast.dispersion
             if typed:
                 shares = np.where(forecast.has_groups[:, None], shares, self._patient_share)
@@ -164,6 +167,7 @@ def group_forecasts(
     period: str,
     first_day: np.datetime64,
     holidays: Days,
+    worked: Days = NO_DAYS,
 ) -> Iterator[GroupForecast]:
     """As `forecasts` of `totals`, and split by group.
 
@@ -175,7 +179,7 @@ def group_forecasts(
     group_shares = _GroupShares(points, prior_units, LONGEST_DAYS[period])
     dispersions = Dispersion(points * groups, rates, HALF_WEIGHT_MEAN)
     grouped_periods = np.zeros((points, 1))
-    for row, total in enumerate(forecasts(totals, period, first_day, holidays)):
+    for row, total in enumerate(forecasts(totals, period, first_day, holidays, worked)):
         shares = group_shares.estimate()
         # With no errors by group to go on, the groups share the total's variance as they share its mean.
         own = np.maximum(dispersions.estimate(), 1).reshape(points, groups)

@@ -19,7 +19,7 @@ from bloodnet_etl.fit.stock.product_fit import ProductFit
 USUAL_DAYS = 91
 # Of history before the first day that is replayed. The forecast needs four weeks to learn the weekdays.
 FEWEST_EARLIER_DAYS, USUAL_EARLIER_DAYS = 7, 28
-MOST_UNITS_A_DAY = 200_000  # a replay simulates each unit
+MOST_UNITS_A_DAY = 200_000  # of a region. More is surely a slip
 
 
 @dataclass(frozen=True, eq=False)
@@ -44,7 +44,7 @@ class PastDays:
     def __init__(self, region: Region, product: str, days: int | None) -> None:
         self._fit = fit = ProductFit(region, product)
         self._is_reported = fit.history.totals.notna().to_numpy() & fit.sources.history  # [day, demand point]
-        self._totals = np.nansum(fit.history.totals.to_numpy(), axis=1)
+        self._recorded = np.nan_to_num(fit.history.totals.to_numpy(np.float64))
         reported = np.flatnonzero(self._is_reported.any(axis=1))
         end = int(reported.max(initial=-1)) + 1
         self._known_days = end - int(reported.min(initial=end))
@@ -84,7 +84,8 @@ class PastDays:
         for day, (row, night) in enumerate(zip(self._rows, nights, strict=False)):
             date = self.first_date + dt.timedelta(day)
             forecast = fit.demand.on_past_night(night, np.datetime64(date) + np.arange(len(fit.sources.days)))
-            _refuse_too_many(date, max(forecast.mean[..., 0].sum(), self._totals[row] * fit.demand.scale))
+            for units in (self._recorded[row] * fit.demand.scale, forecast.mean[..., 0].sum(axis=1)):
+                _refuse_too_many(date, units, fit.history.rows.ids)
             rng = np.random.default_rng([seed, date.toordinal()])
             recorded = fit.forecaster.demanded(row, night, fit.demand.scale, rng)
             drawn = _draw_demand(forecast.mean[..., 0], forecast.variance[..., 0], rng)
@@ -136,11 +137,12 @@ def _days_to_replay(product: str, known: int, wanted: int | None) -> int:
     return min(days, most)
 
 
-def _refuse_too_many(date: dt.date, units: float) -> None:
-    if units > MOST_UNITS_A_DAY:
+def _refuse_too_many(date: dt.date, units: Floats, ids: "pd.Series[str]") -> None:
+    if units.sum() > MOST_UNITS_A_DAY:
         raise InputError(
-            f"The demand on {date} is about {units:,.0f} units, and a replay takes at most "
-            f"{MOST_UNITS_A_DAY:,} a day. Check demand_history, demand_points and demand_scale."
+            f"The demand on {date} is about {units.sum():,.0f} units, and a replay takes at most "
+            f"{MOST_UNITS_A_DAY:,} a day. {quoted(ids.iloc[int(units.argmax())])} has the most. Check "
+            "demand_history, demand_points and demand_scale."
         )
 
 

@@ -21,7 +21,8 @@ from bloodnet.region.networks import network_from_tables, with_distance_links
 from bloodnet.region.region import Region
 from bloodnet.region.tables.settings import settings_in_force
 from bloodnet.stock.problem import ProductProblem
-from bloodnet_etl.fit.forecast import holiday_days, holidays_used
+from bloodnet_etl.fit.forecast import holiday_days, holidays_used, worked_days
+from bloodnet_etl.fit.holiday_warnings import holiday_warnings
 from bloodnet_etl.fit.links import fit_links
 from bloodnet_etl.fit.products import last_history_date, only_product, product_named, stock_products
 from bloodnet_etl.fit.stock.daily_demand import (
@@ -143,8 +144,9 @@ class ProductFit:
         self.groups = self.choice.groups(
             units_by_group(self.opening_stock.on_hand), demand_units, self._detail
         )
-        holidays = holiday_days(self.settings, self.history.totals, self.sources.days[-1].item())
-        self.forecaster = GroupForecaster(self.history, self.groups, holidays)
+        span = self.settings, self.history.totals, self.sources.days[-1].item()
+        holidays = holiday_days(*span)
+        self.forecaster = GroupForecaster(self.history, self.groups, holidays, worked_days(*span))
         self.demand = DailyDemand(self.region, self.sources, self.groups, holidays)
 
     def problem(self) -> tuple[ProductProblem, list[Assumption]]:
@@ -168,6 +170,9 @@ class ProductFit:
         stock, minimum_stock = opening_stock.stock(groups), opening_stock.minimum_stock(groups)
         opening_stock.warn_of_gaps(network, ~self.sources.none)
         of_demand = daily_demand_warnings(self.whole, self.history, self.sources, groups, network)
+        if self.sources.history.any() or workdays.assumed:
+            first = self.history.totals.index[0].date() if self.sources.history.any() else self._known_until
+            of_demand += holiday_warnings(self.settings, first, last)
         findings = (*network.findings, *opening_stock.findings, *self.choice.findings, *of_demand)
         problem = ProductProblem(
             replace(network, findings=(*findings, *_shared_link_warnings(self.whole, product.name))),
