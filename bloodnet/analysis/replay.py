@@ -31,7 +31,8 @@ from bloodnet.stock.simulation.accounts import Accounts
 from bloodnet.stock.simulation.runner import Day, RuleTrials, least_cost_settings, simulate
 from bloodnet_etl.fit.stock.past import PastDays
 
-_MOST_SCENARIOS, _MOST_DAYS, _MOST_SEED = 1000, 365, 2**31 - 1
+MOST_REPLAYED = 1000  # combinations of the values that are varied
+_MOST_DAYS, _MOST_SEED = 365, 2**31 - 1
 _FEWEST_BATCHES, _MOST_BATCHES, _CONFIDENCE = 3, 13, 0.95
 
 
@@ -153,10 +154,6 @@ class PolicyComparison:
         options: ReplayOptions,
         policies: Mapping[str, PolicyMaker] = POLICY_MAKERS,
     ) -> None:
-        if (count := math.prod(map(len, axes))) > _MOST_SCENARIOS:
-            raise InputError(
-                f"That is {count:,} replays, and the limit is {_MOST_SCENARIOS:,}. Vary less at once."
-            )
         examples = Scenario((*fixed.changes, *(axis[0] for axis in axes)))
         for change in examples.changes:
             if change.key == "as_of":

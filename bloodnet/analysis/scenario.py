@@ -6,6 +6,7 @@ values too. `stock_scenario` does the same for a dispatch.
 
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, replace
+from itertools import islice
 
 import numpy as np
 
@@ -59,14 +60,14 @@ class Scenario:
         return changed
 
 
-def as_texts(values: object) -> list[str]:
-    """One value or several, as a list of texts.
+def as_texts(values: object, most: int | None = None) -> list[str]:
+    """One value or the first `most` of several, as a list of texts.
 
     >>> as_texts("rbc"), as_texts([5, None])
     (['rbc'], ['5', ''])
     """
     many = values if isinstance(values, Iterable) and not isinstance(values, str) else [values]
-    return ["" if value is None else str(value) for value in many]
+    return ["" if value is None else str(value) for value in islice(many, most)]
 
 
 class ScenarioBase:

@@ -22,7 +22,7 @@ from bloodnet.model.plan import Plan
 from bloodnet.model.run import TOTALS, plan_totals
 from bloodnet.solver.methods import solve
 
-_MOST_COMBINATIONS = 100_000
+MOST_SWEPT = 100_000
 _HARDEST_HIT_NAMED = 3
 _CUT_OFF_NAMED = 10
 # A rise in expected shortage below this share of a hospital's demand is the solver's rounding.
@@ -39,23 +39,26 @@ Axes = list[list[Change]]  # for each key that is varied, a change for each of i
 _Outage = tuple[str, int]  # "facility" or "link", and its position
 
 
-def parse_axes(vary: Mapping[str, Iterable[object]] | Iterable[str]) -> Axes:
-    """From texts like `K=1,2,3` and `K*=0.9,1.1`, or from a mapping of `K` or `K*` to values."""
+def parse_axes(vary: Mapping[str, Iterable[object]] | Iterable[str], most: int) -> Axes:
+    """From texts like `K=1,2,3` and `K*=0.9,1.1`, or from a mapping of `K` or `K*` to values.
+
+    More than `most` combinations are refused before any value is read.
+    """
     if isinstance(vary, Mapping):
-        given = [(key, as_texts(values)) for key, values in vary.items()]
+        given = [(key, as_texts(values, most + 1)) for key, values in vary.items()]
     else:
         assignments = map(split_assignment, as_texts(vary))
         given = [(key, values.removesuffix(",").split(",")) for key, values in assignments]
+    sizes = [len(values) for _, values in given]
+    if (count := math.prod(sizes)) > most:
+        counted = f"at least {count:,}" if most + 1 in sizes else f"{count:,}"
+        raise InputError(f"That is {counted} combinations, and the limit is {most:,}. Vary less at once.")
     axes = [[Change.parse(key, value) for value in values] for key, values in given]
     if not axes or not all(axes):
         raise InputError("Say what to vary, as in --vary risk_aversion=0,0.5,1.")
     keys = [axis[0].key for axis in axes]
     if repeated := [key for key in keys if keys.count(key) > 1]:
         raise InputError(f"{repeated[0]} is varied twice. List all of its values in one --vary.")
-    if (count := math.prod(map(len, axes))) > _MOST_COMBINATIONS:
-        raise InputError(
-            f"That is {count:,} combinations, and the limit is {_MOST_COMBINATIONS:,}. Vary less at once."
-        )
     return axes
 
 

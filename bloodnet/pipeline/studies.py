@@ -6,9 +6,9 @@ from typing import Any
 import pandas as pd
 
 from bloodnet.analysis.backtest import run_backtest
-from bloodnet.analysis.replay import PolicyComparison, ReplayOptions
+from bloodnet.analysis.replay import MOST_REPLAYED, PolicyComparison, ReplayOptions
 from bloodnet.analysis.scenario import Scenario, ScenarioBase
-from bloodnet.analysis.sensitivity import parse_axes, run_outages, run_sweep
+from bloodnet.analysis.sensitivity import MOST_SWEPT, parse_axes, run_outages, run_sweep
 from bloodnet.analysis.workers import open_pool
 from bloodnet.model.plan import Plan
 from bloodnet.model.study import BREAKDOWNS, Replay
@@ -46,7 +46,7 @@ def sweep(
         InputError: An argument has a fault, or the region cannot be planned.
         SolveError: The region as it is has no certified plan.
     """
-    axes = parse_axes(vary)
+    axes = parse_axes(vary, MOST_SWEPT)
     study = _Study("sweep", db, region)
     with open_pool(workers, scheduler) as pool:
         return study.stored(run_sweep(study.base, study.plan(), axes, pool))
@@ -171,7 +171,7 @@ def replay(
     """
     database, started_at = Database(db), utc_now()
     options = ReplayOptions(days, seed, hospital_days, store_days)
-    fixed, axes = Scenario.parse(changes, ()), parse_axes(vary) if vary else []
+    fixed, axes = Scenario.parse(changes, ()), parse_axes(vary, MOST_REPLAYED) if vary else []
     entry, tables = stored_region(database, region)
     work = PolicyComparison(
         tables, chosen_products(refuse_without_stock(tables), product), fixed, axes, options

@@ -1,6 +1,7 @@
 """The overviews of a sweep, an outage scan and a backtest."""
 
 import re
+from collections.abc import Collection
 
 import pandas as pd
 
@@ -13,6 +14,7 @@ from bloodnet.reporting.plan.figures import left_over, penalties_and_risk, spend
 TOTAL_COST_NOTE = "Total cost is the money spent, plus penalties and risk, which nobody pays."
 
 _WORST_OUTAGES = 15
+_UNNAMED = re.compile(r"and ([\d,]+) more")
 _TIE_TOLERANCE = 1e-6
 _METHOD_NAMES = {
     "mean": "supply the average",
@@ -78,8 +80,8 @@ def hardest_hit(rows: pd.DataFrame, labels: Labels) -> list[str]:
 
     def first_and_others(listed: str) -> tuple[str, int]:
         """From a stored list of ids, such as "A; B; and 3 more"."""
-        first, *others = listed.split("; ")
-        unnamed = re.fullmatch(r"and ([\d,]+) more", others[-1]) if others else None
+        first, *others = _split_ids(listed, labels.names)
+        unnamed = _UNNAMED.fullmatch(others[-1]) if others else None
         count = len(others) + (int(unnamed[1].replace(",", "")) - 1 if unnamed else 0)
         return labels.names.get(first, first), count
 
@@ -90,6 +92,21 @@ def hardest_hit(rows: pd.DataFrame, labels: Labels) -> list[str]:
         return first_and_others(hit)[0] if isinstance(hit, str) else ""
 
     return list(map(words, rows["hardest_hit"], rows["cut_off"]))
+
+
+def _split_ids(listed: str, known: Collection[str]) -> list[str]:
+    """An id may itself hold the separator, so the list is cut where that leaves only known ids, if it can be.
+
+    >>> _split_ids("A; B; C; and 3 more", {"A", "A; B", "B; C"})
+    ['A', 'B; C', 'and 3 more']
+    """
+    pieces = listed.split("; ")
+    ids_up_to: dict[int, list[str]] = {0: []}
+    for end in range(1, len(pieces) + 1):
+        for start in list(ids_up_to):
+            if (name := "; ".join(pieces[start:end])) in known or _UNNAMED.fullmatch(name):
+                ids_up_to.setdefault(end, [*ids_up_to[start], name])
+    return ids_up_to.get(len(pieces), pieces)
 
 
 def backtest_overview(rows: pd.DataFrame, labels: Labels) -> Overview:

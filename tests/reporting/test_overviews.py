@@ -111,6 +111,16 @@ def test_all_who_are_cut_off_are_counted():
     ]
 
 
+def test_an_id_that_holds_the_separator_is_one_hospital():
+    labels = replace(LABELS, names={"Elm": "Elm", "Elm; East": "Elm, east wing", "Oak": "Oak"})
+    rows = pd.DataFrame({"hardest_hit": "Elm; East; Oak", "cut_off": [None, "Elm; East", "Elm; Elm; East"]})
+    assert hardest_hit(rows, labels) == [
+        "Elm, east wing",
+        "CUT OFF: Elm, east wing",
+        "CUT OFF: Elm and 1 other",
+    ]
+
+
 @pytest.mark.parametrize(
     ("in_use", "words"),
     [
