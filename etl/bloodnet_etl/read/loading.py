@@ -5,7 +5,7 @@
 
 import datetime as dt
 import re
-from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import partial
 from pathlib import Path
@@ -36,10 +36,13 @@ from bloodnet_etl.read.tables.config_tables import (
     read_text_settings,
     read_translations,
 )
-from bloodnet_etl.read.tables.find_shape import find_shape, named_in
+from bloodnet_etl.read.tables.days_of_month import without_days_to_come
+from bloodnet_etl.read.tables.find_shape import named_in
+from bloodnet_etl.read.tables.find_table import find_table
 from bloodnet_etl.read.tables.headers import Vocabulary
 from bloodnet_etl.read.tables.history_reader import planned_demand
 from bloodnet_etl.read.tables.layout import Layout
+from bloodnet_etl.read.tables.month_sheets import month_sheets
 from bloodnet_etl.read.tables.shape import Shape
 from bloodnet_etl.read.tables.table import Table, sheet_and_file_names
 from bloodnet_etl.read.tables.typed_columns import with_null_words_blank
@@ -61,9 +64,10 @@ class Loader:
     facilities: dict[str, str] = field(default_factory=dict)  # each id or translated name, by its `id_key`
     demand_points: Sequence[str] | None = ()  # None for an export that has no region around it
     translations: Translations = field(default_factory=Translations)
+    products: Collection[str] = ()  # the `id_key` of each that the region plans
 
     def from_grid(self, grid: Grid, table: str) -> list[Table]:
-        return [self._lay_out(grid, self._shape(grid, table), table)]
+        return [self._lay_out(*find_table(grid, self._vocabulary(table)), table)]
 
     def from_sheet(self, workbook: Workbook, sheet: str, table: str) -> list[Table]:
         return self.from_grid(workbook.grid(sheet), table)
@@ -82,14 +86,16 @@ class Loader:
         """The sheet with the table's name; or else the one with its header; or a sheet for each hospital."""
         named = [sheet for sheet in workbook.sheets if header_key(sheet) == header_key(table)]
         grids = [grid for grid in map(workbook.grid, named or workbook.sheets) if not grid.is_empty()]
+        if months := month_sheets(grids, self._vocabulary(table), self.findings):
+            return [self._lay_out(grid, shape, table) for grid, shape in months]
         found = list(self._with_shapes(grids or [Grid(workbook.place, [])], table))
         # A sheet with a facility column is read before any that has none.
         found = [(grid, shape) for grid, shape in found if not shape.implied_facility] or found
         parts = {grid: self._part_named(grid, shape, table) for grid, shape in found}
         named_parts = [(grid, shape) for grid, shape in found if parts[grid]]
         if len(found) > 1 and 0 < len(named_parts) == len({parts[grid] for grid, _ in named_parts}):
-            read = [grid for grid, _ in named_parts]
-            for grid in (grid for grid in grids if grid not in read):
+            read = [grid.place for grid, _ in named_parts]
+            for grid in (grid for grid in grids if grid.place not in read):
                 self.findings.warn(
                     Code.SHEETS_NOT_READ,
                     table,
@@ -122,12 +128,12 @@ class Loader:
         try:
             for grid in grids:
                 try:
-                    shape = self._shape(grid, table)
+                    found = find_table(grid, self._vocabulary(table))
                 except InputError as error:
                     errors.append(error)
                 else:
                     any_found = True
-                    yield grid, shape
+                    yield found
         except InputError as error:  # the text does not split by this separator
             errors.append(error)
         if not any_found:
@@ -144,11 +150,9 @@ class Loader:
             self.facilities,
             self.demand_points,
             self.translations,
+            self.products,
             from_history={key: column for key, column in of_history.items() if column in _BAG_COLUMNS},
         )
-
-    def _shape(self, grid: Grid, table: str) -> Shape:
-        return find_shape(grid, self._vocabulary(table))
 
     def _lay_out(self, grid: Grid, shape: Shape, table: str) -> Table:
         layout = Layout(grid, shape, self._vocabulary(table), self.findings)
@@ -219,11 +223,15 @@ class RegionTables:
         loader.demand_points = points if whole_region else None
         loader.facilities = {id_key(name): name for name in translations.of("facility")} | loader.facilities
         tables["distances"] = self._distances()
-        tables |= {name: self.load(name) for name in HISTORY_KEYS}
         planned = planned_products(self.settings, _names(products, "product"), translations)
+        loader.products = set(map(id_key, planned))
+        tables |= {name: self.load(name) for name in HISTORY_KEYS}
+        history = without_days_to_come(
+            tables["demand_history"], self.setting("as_of"), self.setting("date_order"), findings
+        )
         tables["demand_history"] = [
             planned_demand(table, points, planned, translations, "missing" in self.settings, findings)
-            for table in tables["demand_history"]
+            for table in history
         ]
 
     def setting(self, name: str) -> str | None:

@@ -46,25 +46,17 @@ def find_shape(grid: Grid, vocabulary: Vocabulary) -> Shape:
         raise InputError(
             f"{grid.place}: is empty. Export it again, or fill it in under the headers {required}."
         )
-    shape = _shape_under_one_header(grid, vocabulary)
-    if "facility" in shape.found and "units" in (column.name for column in vocabulary.declared):
-        return replace(shape, headings=facility_headings(grid, shape, vocabulary))
-    return shape
-
-
-def _shape_under_one_header(grid: Grid, vocabulary: Vocabulary) -> Shape:
-    top = [grid.row(at) for at in range(min(grid.height, limits.TITLE_ROWS + 1))]
-    lists = []
+    top, lists = top_rows(grid), []
     if vocabulary.table in _STOCK_COUNTS:
         return _stock_count_shape(grid, top, vocabulary)
     for at in range(len(top)):
         lists.append(list_shape(grid, at, vocabulary))
         if all(name in lists[-1].found for name in vocabulary.required):
-            return lists[-1]
+            return with_facility(grid, lists[-1], vocabulary)
     # Second choice: a row in which other columns replace required ones. A title's words could do that too.
     for shape in lists:
         if not vocabulary.missing(shape.provides):
-            return shape
+            return with_facility(grid, shape, vocabulary)
     if vocabulary.table != "demand_history":
         if vocabulary.table == "distances" and (matrix := distance_matrix(top, vocabulary)):
             return matrix
@@ -83,15 +75,10 @@ def _history_shape(grid: Grid, top: list[list[str]], lists: list[Shape], vocabul
     ]
     for shape in pivots:
         if "facility" in shape.provides:
-            return without_mismatches(grid, shape, vocabulary)
+            return with_facility(grid, without_mismatches(grid, shape, vocabulary), vocabulary)
     for shape in [*lists, *pivots]:
         if vocabulary.missing(shape.provides) == ["facility"]:
-            if headings := facility_headings(grid, shape, vocabulary):
-                return replace(without_mismatches(grid, shape, vocabulary), headings=headings)
-            if facility := _implied_facility_of_history(grid.place, top, shape, vocabulary):
-                return replace(without_mismatches(grid, shape, vocabulary), implied_facility=facility)
-            hint = "" if len(vocabulary.demand_points or ()) < 2 else _name_the_file("demand_history")
-            raise _missing_columns(grid.place, top, [shape], vocabulary, hint)
+            return with_facility(grid, without_mismatches(grid, shape, vocabulary), vocabulary)
     raise _missing_columns(grid.place, top, lists, vocabulary)
 
 
@@ -114,17 +101,32 @@ def _stock_count_shape(grid: Grid, top: list[list[str]], vocabulary: Vocabulary)
 
     complete = (s for s in shapes if not vocabulary.missing(s.provides) and _RECORD_COLUMNS & {*s.provides})
     shape = next((s for s in complete if likelihood(s)[0]), None) or max(shapes, key=likelihood)
-    missing = vocabulary.missing(shape.provides)
-    has_the_rest = shape.provides and missing in ([], ["facility"])
-    if has_the_rest and (headings := facility_headings(grid, shape, vocabulary)):
-        return replace(shape, headings=headings)
-    if has_the_rest and (facility := _implied_facility_of_stock(grid, shape, vocabulary)):
-        found = {name: positions for name, positions in shape.found.items() if name != "facility"}
-        return replace(shape, found=found, implied_facility=facility)
+    return with_facility(grid, shape, vocabulary)
+
+
+def with_facility(grid: Grid, shape: Shape, vocabulary: Vocabulary) -> Shape:
+    """The shape with the facilities that headings or names give. Raises InputError if it lacks a column."""
+    table, top, missing = vocabulary.table, top_rows(grid), vocabulary.missing(shape.provides)
+    if table in (*_STOCK_COUNTS, "demand_history") and shape.provides and missing in ([], ["facility"]):
+        if headings := facility_headings(grid, shape, vocabulary):
+            return replace(shape, headings=headings)
+        if table in _STOCK_COUNTS:
+            facility = _implied_facility_of_stock(grid, shape, vocabulary)
+        else:
+            facility = _implied_facility_of_history(grid.place, top, shape, vocabulary) if missing else None
+        if facility:
+            found = {name: positions for name, positions in shape.found.items() if name != "facility"}
+            return replace(shape, found=found, implied_facility=facility)
     if not missing:
         return shape
-    hint = _name_the_file("stock") if (missing, vocabulary.table) == (["facility"], "stock") else ""
+    has_several = table == "demand_history" and len(vocabulary.demand_points or ()) > 1
+    hint = _name_the_file(table) if missing == ["facility"] and (table == "stock" or has_several) else ""
     raise _missing_columns(grid.place, top, [shape], vocabulary, hint)
+
+
+def top_rows(grid: Grid) -> list[list[str]]:
+    """The texts of the rows among which the header must be."""
+    return [grid.row(at) for at in range(min(grid.height, limits.TITLE_ROWS + 1))]
 
 
 def _is_title_or_record(top: list[list[str]], shape: Shape, vocabulary: Vocabulary) -> bool:

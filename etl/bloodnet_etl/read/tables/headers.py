@@ -62,6 +62,8 @@ class Vocabulary:
     facilities: Mapping[str, str] = field(default_factory=dict)  # each id or translated name, by its `id_key`
     demand_points: Sequence[str] | None = ()  # None for an export that has no region around it
     translations: Translations = field(default_factory=Translations)
+    products: Collection[str] = ()  # the `id_key` of each that the region plans
+    implied: Collection[str] = ()  # the columns that need not be found, as a sheet's name gives them
     from_history: Mapping[str, str] = field(default_factory=dict)  # as `custom`, but given for the history
 
     @cached_property
@@ -79,7 +81,7 @@ class Vocabulary:
 
     def missing(self, found: Collection[str]) -> list[str]:
         """The required columns that were not found, unless one that may replace them was."""
-        found = [*found, "units"] if self.counts_rows else found
+        found = [*found, *(["units"] if self.counts_rows else []), *self.implied]
         return [
             column.name
             for column in self.declared

@@ -6,19 +6,24 @@ from functools import partial
 
 import numpy as np
 
+from bloodnet.errors import InputError
 from bloodnet.findings import Code, FindingLog, capped, code_of_unknown, first_few, name_list, nearest, quoted
 from bloodnet.region.tables.settings import IGNORE
 from bloodnet.region.values.products import product_named
-from bloodnet.region.values.text import is_summary
+from bloodnet.region.values.text import id_key, is_summary
 from bloodnet_etl.read.files.grid import Cells, Grid
+from bloodnet_etl.read.files.worksheet import column_letters
 from bloodnet_etl.read.tables.bags import is_count_of_bags
 from bloodnet_etl.read.tables.body import Body
+from bloodnet_etl.read.tables.captions import months_in
+from bloodnet_etl.read.tables.days_of_month import day_number, holds_day_numbers
 from bloodnet_etl.read.tables.headers import Vocabulary, intended_column, name_by_position
 from bloodnet_etl.read.tables.profile import HALF, ColumnProfile
 from bloodnet_etl.read.tables.records import Records, with_date_parts
 from bloodnet_etl.read.tables.shape import Shape
 from bloodnet_etl.read.tables.table import Table
 
+_LONGEST_CAPTION = 2  # cells, as in "Month:" and "June"
 _MOST_PRODUCTS = 500  # a column with more distinct values holds something else
 
 
@@ -33,14 +38,17 @@ class Layout:
         self.body = Body(grid, shape, vocabulary, findings)
 
     def table(self) -> Table:
+        self._tell_of_header()
         self.body.trim()
         if "unit_id" in self.position:
             counts = self.grid.columns[self.position["unit_id"]].where(is_count_of_bags)
             self.body.leave_out(Code.TOTALS_LEFT_OUT, "Totals rows were left out", counts)
+        self._check_other_months()
         self._check_headers()
         self._check_row_lengths()
         self._check_split_numbers()
-        if self.vocabulary.table == "demand_history" and "product" not in self.position:
+        has_products = "product" in {*self.position, *self.shape.labels}
+        if self.vocabulary.table == "demand_history" and not has_products:
             self._check_unread_products()
         # In a text file, a row with only remarks may be a record that failed to split.
         if not self.shape.across and not self.grid.separator:
@@ -48,6 +56,32 @@ class Layout:
             self.body.leave_out(Code.NOTES_LEFT_OUT, "Notes beside the table were left out", remarks)
         records = Records(self.body.grid, self.shape, self.vocabulary, self.findings)
         return records.table(np.flatnonzero(self.body.rows), self.unused, self.body.facility_of_rows)
+
+    def _tell_of_header(self) -> None:
+        first, last = self.shape.first_header, self.shape.header
+        if first is not None and first < last:
+            place = f"{self.grid.place}, rows {first + 1} to {last + 1}"
+            if labels := self.shape.labels:
+                meanings = ", ".join(f"{name} {quoted(texts[0])}" for name, texts in labels.items())
+                place += f" (column {column_letters(self.shape.pivoted[0])} as {meanings})"
+            self._warn(Code.HEADER_OF_TWO_ROWS, "Several rows were read as one header", place)
+
+    def _check_other_months(self) -> None:
+        """Refuse a month that heads more rows of numbered days, as they would pass for the first month's."""
+        if "month" in self.shape.provides or not self._numbers_days():
+            return
+        for row in map(int, np.flatnonzero(self.body.rows & (self.body.filled <= _LONGEST_CAPTION))):
+            for text in filter(months_in, self.grid.row(row)):
+                if id_key(text) not in self.facilities:
+                    raise InputError(
+                        f"{self.grid.place}, row {row + 1}: {quoted(text)} may begin another month. Give "
+                        "each month a sheet or file of its own, or add a column called month."
+                    )
+
+    def _numbers_days(self) -> bool:
+        if "date" in self.position and not self.shape.date_parts:
+            return holds_day_numbers(self._cells(self.position["date"]))
+        return any(map(day_number, self.shape.labels.get("date", ())))
 
     def _check_unread_products(self) -> None:
         """Refuse an unknown column of products, whose units would be added together."""
@@ -88,7 +122,7 @@ class Layout:
             self._warn(Code.ANOTHER_HEADER_READ, what, f"{self.grid.place}, {substitute}")
         if totals:
             self._warn(Code.TOTALS_LEFT_OUT, "Totals columns were left out", self._columns(totals))
-        if unknown and self.shape.across == "facility":
+        if unknown and self.shape.has_only_facilities_across:
             ids = self.facilities.values()
             hints = (f"{quoted(self.headers[at])}{nearest(self.headers[at], ids)}" for at in unknown)
             listed = f"{self.grid.place}, {first_few(hints, len(unknown))}"
@@ -103,7 +137,7 @@ class Layout:
             self._warn(Code.COLUMNS_WITH_WRONG_VALUES, what, f"{self._columns([at])} ({needs})")
 
     def _intended_column(self, at: int) -> str | None:
-        if self.shape.across == "facility":  # an unknown header is then an unknown facility
+        if self.shape.has_only_facilities_across:
             return None
         return intended_column(
             self.headers[at], partial(self._cells, at), self.shape.provides, self.vocabulary

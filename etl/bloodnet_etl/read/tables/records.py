@@ -1,9 +1,7 @@
 """The rows of a grid to records: pivots are unpivoted, and a date or a group in parts is put together."""
 
 import re
-from collections.abc import Sequence
 from dataclasses import replace
-from itertools import pairwise
 
 import numpy as np
 import pandas as pd
@@ -13,12 +11,14 @@ from bloodnet.findings import Code, FindingLog, name_list, quoted
 from bloodnet.model.arrays import Ints, Texts
 from bloodnet.region.tables.settings import IGNORE
 from bloodnet.region.values.blood import blood_group, rh_sign_or_flag, says_no_group
-from bloodnet.region.values.dates import LEAP_YEAR, is_date, lacks_year, read_date
+from bloodnet.region.values.dates import is_date, lacks_year
 from bloodnet.region.values.products import product_named
 from bloodnet.region.values.text import header_key
 from bloodnet_etl.read.files.grid import Cells, Grid, objects
 from bloodnet_etl.read.files.worksheet import column_letters
 from bloodnet_etl.read.tables.bags import may_head_counts
+from bloodnet_etl.read.tables.captions import years_from_title
+from bloodnet_etl.read.tables.days_of_month import holds_day_numbers, with_whole_dates
 from bloodnet_etl.read.tables.headers import Vocabulary, group_headers, name_by_position
 from bloodnet_etl.read.tables.profile import SAMPLE_SIZE
 from bloodnet_etl.read.tables.shape import Shape
@@ -26,10 +26,6 @@ from bloodnet_etl.read.tables.table import Table, constant_cells, pivot_value, s
 
 _DATE_PARTS = ("year", "month", "day")
 
-_YEARS = re.compile(r"(?<![\d.,])((?:19|20)\d\d)(?:\s?[-/–]\s?(?:19|20)?(\d\d))?(?!\d)")
-_ABOUT_THE_REPORT = re.compile(
-    r"(?i)\b(printed|generated|exported|created|updated|run on|as of|copyright)\b|©"
-)
 _MANY_TIMESTAMPS = 5000
 _TIME = re.compile(
     r"(?:[ 01]\d|2[0-3]):[0-5]\d(?::[0-5]\d(?:[.,]\d+)?)?(?: ?[AaPp][Mm])?(?P<zone>Z| ?[-+]\d\d(?::?\d\d)?)?"
@@ -43,7 +39,7 @@ class Records:
         self.place = f"{grid.place}, row {shape.header + 1}"
         titles = [" ".join(filter(None, grid.row(at))) for at in range(shape.header)]
         corner = self.headers[: min(shape.pivoted)] if shape.across == "date" and shape.pivoted else []
-        self.captions = [text for text in (*titles, *corner) if text]
+        self.captions = [text for text in (*titles, *shape.captions, *corner) if text]
 
     def table(self, rows: Ints, unused: list[int], facilities: Cells | None) -> Table:
         """The records of these rows of the grid. `unused` are the columns that mean nothing to the table.
@@ -60,7 +56,9 @@ class Records:
             cells["facility"], headers["facility"] = facilities.take(rows), "facility"
         is_export = bool(declared.history_key) or {"blood_group", "units"} <= {c.name for c in declared}
         others = {at: columns[at].take(rows) for at in unused if is_export}
-        if declared.history_key:
+        has_dates = bool(declared.history_key) or "date" in shape.labels
+        numbers_days = has_dates and self._numbers_days(cells, headers)
+        if has_dates and not numbers_days:
             self._complete_dates(cells, rows)
             if (days := _one_time_a_day(cells["date"])) is not cells["date"]:
                 others[-1], cells["date"] = cells["date"], days  # the time still tells two rows apart
@@ -83,7 +81,7 @@ class Records:
             if declared.history_key and "unit_id" in cells:
                 self._check_for_counts(cells, headers["unit_id"])
             cells["units"] = constant_cells("1", len(rows))
-        return Table(
+        table = Table(
             declared=declared,
             place=self.grid.place,
             separator=self.grid.separator,
@@ -96,7 +94,14 @@ class Records:
             unused_headers=[self._unknown_header(at, column) for at, column in others.items()],
             captions=self.captions,
             row_is_a_unit=row_is_a_unit,
+            above=list(shape.labels),
+            is_form=shape.is_form or "date" in shape.labels,
         )
+        return with_whole_dates(table, shape.month, self.findings) if numbers_days else table
+
+    def _numbers_days(self, cells: dict[str, Cells], headers: dict[str, str]) -> bool:
+        is_one_column = "date" in cells and not self.date_parts
+        return is_one_column and holds_day_numbers(cells["date"], headers.get("date", ""))
 
     def _check_for_counts(self, cells: dict[str, Cells], header: str) -> None:
         """Refuse a column headed Unit that may hold large counts and not bag numbers.
@@ -135,7 +140,13 @@ class Records:
             pivot_value(self.vocabulary.table): units.take(filled),
             self.shape.across: Cells.of(headers).take(which),
         }
-        if self.shape.across == "blood_group":
+        if self.shape.labels:
+            # Messages name a count's column by the value, and not the text, of its label.
+            each = np.arange(len(pivoted), dtype=np.int32)
+            for name, labels in self.shape.labels.items():
+                own = Cells(each, headers, objects(labels)) if name == self.shape.across else None
+                cells[name] = (own or Cells.of(objects(labels))).take(which)
+        elif self.shape.across == "blood_group":
             groups, products = self._groups_and_products()
             cells["blood_group"] = Cells(np.arange(len(pivoted), dtype=np.int32), headers, groups).take(which)
             if products is not None:
@@ -168,6 +179,12 @@ class Records:
 
     def _complete_dates(self, cells: dict[str, Cells], rows: Ints) -> None:
         """Give `cells["date"]` whole dates, where their parts are in other columns or in the title."""
+        if "date" not in cells:
+            month = f"{self.shape.month:%Y-%m}"
+            what = "With no date column, all rows were taken to be the totals of the sheet's month"
+            place = f"{self.grid.place} as {month}"
+            self.findings.warn(Code.MONTH_ASSUMED, self.vocabulary.table, what, place)
+            cells["date"] = constant_cells(month, len(rows))
         dates = cells["date"]
         if self.date_parts:
             parts = [_whole_numbers(self.grid.columns[at].take(rows)) for at in self.date_parts]
@@ -190,9 +207,11 @@ class Records:
             return
         elif 0 < len(dates.texts) <= 366 and 2 * sum(map(lacks_year, dates.texts)) > len(dates.texts):
             labels = [self.headers[at] for at in self.shape.pivoted] if self.shape.across == "date" else []
+            labels = list(dict.fromkeys(self.shape.labels["date"])) if "date" in self.shape.labels else labels
             labels = labels or [text for text in dates.texts[pd.unique(dates.codes)] if text]
             captions = [self.captions, *([name] for name in sheet_and_file_names(self.grid.place))]
-            years = dict(zip(labels, _years_from_title(labels, captions, self.place), strict=True))
+            captions = [[f"year {self.shape.month.year}"]] if self.shape.month else captions
+            years = dict(zip(labels, years_from_title(labels, captions, self.place), strict=True))
             texts = objects(f"{text} {years[text]}" if text else "" for text in dates.texts)
             cells["date"] = replace(dates, texts=texts)
             example = f"{self.grid.place} ({quoted(labels[0])} of {years[labels[0]]})"
@@ -206,7 +225,7 @@ class Records:
 
 def with_date_parts(grid: Grid, shape: Shape) -> Shape:
     """The shape with its `date_parts`, if the date is split over columns. `date` is then the last of them."""
-    if shape.across == "date":
+    if shape.across == "date" or "date" in shape.labels:
         return shape
     parts = {name: at for name, at in shape.position.items() if name in _DATE_PARTS}
     found = {name: positions for name, positions in shape.found.items() if name not in parts}
@@ -214,6 +233,8 @@ def with_date_parts(grid: Grid, shape: Shape) -> Shape:
         column = grid.columns[found["date"][0]]
         if not parts or any(map(is_date, column.texts)):
             return replace(shape, found=found)
+        if parts.keys() == {"month"} and holds_day_numbers(column):
+            return shape  # the month's cell has the year, or a title has
         # Day and Month are also names for a whole date, and were taken for that.
         parts["day" if "month" in parts else "month"] = found["date"][0]
     ordered = [parts[name] for name in _DATE_PARTS if name in parts]
@@ -242,39 +263,6 @@ def _with_rh(abo: Cells, rh: Cells) -> Cells:
     codes, pairs = pd.factorize(abo.codes.astype(int) * width + rh.codes)
     groups = objects(joined(abo.texts[pair // width], rh.texts[pair % width]) for pair in pairs)
     return Cells.of(groups).take(codes)
-
-
-def _years_from_title(labels: Sequence[str], captions: Sequence[Sequence[str]], place: str) -> list[str]:
-    """The year of each label such as "January", from the first kind of caption that gives one.
-
-    Under a title such as "2024/25", the year changes where the months start again.
-    """
-    days = [read_date(f"{label} {LEAP_YEAR}").dmy for label in labels]
-    restarts = [0, *(int(bool(before and after and after < before)) for before, after in pairwise(days))]
-    years = next(filter(None, map(_years_in, captions)), [])
-    if not years or len(years) != 1 + sum(restarts) or years[-1] - years[0] != sum(restarts):
-        doubt = (
-            f"the title's {' and '.join(map(str, years))} does not settle it"
-            if years
-            else "no title gives it"
-        )
-        raise InputError(
-            f'{place}: {name_list(labels)} have no year, and {doubt}. Write them as in "{labels[0]} '
-            f'{years[0] if years else 2025}", or add a column called year.'
-        )
-    return [str(years[0] + sum(restarts[: at + 1])) for at in range(len(labels))]
-
-
-def _years_in(captions: Sequence[str]) -> list[int]:
-    years = set()
-    # The date on which a report was printed says nothing of its months.
-    for text in captions:
-        if not is_date(text) and not _ABOUT_THE_REPORT.search(text):
-            for first, second in _YEARS.findall(re.sub(r"\d{4}-\d\d-\d\d|\d\d?[./]\d\d?[./]\d{4}", "", text)):
-                years.add(int(first))
-                if second and int(second) == (int(first) + 1) % 100:
-                    years.add(int(first) + 1)
-    return sorted(years)
 
 
 def _one_time_a_day(cells: Cells) -> Cells:

@@ -4,6 +4,7 @@ Each function here tries one way to read a grid, and `find_shape` chooses among 
 the grid's first rows, among which the header must be.
 """
 
+import datetime as dt
 from collections.abc import Callable, Iterator, Set
 from dataclasses import dataclass, field, replace
 
@@ -38,6 +39,12 @@ class Shape:
     date_parts: list[int] = field(default_factory=list)  # the columns of a date in parts, from the year down
     implied_facility: str = ""  # the facility of every row, where no column gives one
     headings: dict[int, str] = field(default_factory=dict)  # or by row, that of the records below it
+    # Where the header was several rows, or only numbers the days: by column, what each of `pivoted` means.
+    labels: dict[str, list[str]] = field(default_factory=dict)
+    first_header: int | None = None  # the first of those rows
+    captions: list[str] = field(default_factory=list)  # their words over all the counts, such as "June"
+    is_form: bool = False  # as in `Table`
+    month: dt.date | None = None  # in a workbook with a sheet for each month, this one's first day
     mismatches: dict[int, str] = field(default_factory=dict)  # by position, each `unmet_requirement`
 
     @property
@@ -49,6 +56,11 @@ class Shape:
         return [*self.position.values(), *self.pivoted]
 
     @property
+    def has_only_facilities_across(self) -> bool:
+        """An unknown header is then an unknown facility."""
+        return self.across == "facility" and len(self.labels) < 2
+
+    @property
     def counts(self) -> list[int]:
         """The positions of the columns that hold units."""
         return self.pivoted or self.found.get("units", [])[:1]
@@ -56,7 +68,7 @@ class Shape:
     @property
     def provides(self) -> list[str]:
         """The declared columns that its records will have."""
-        return [*self.found, *([self.across, "units"] if self.across else [])]
+        return [*self.found, *([*(self.labels or [self.across]), "units"] if self.across else [])]
 
     def unused(self, width: int) -> list[int]:
         taken = {*self.pivoted, *self.date_parts}.union(*self.found.values())

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Collection, Mapping
 from dataclasses import dataclass, field, replace
 from pathlib import PurePosixPath
 
@@ -33,6 +33,8 @@ class Table:
     header_row: int
     rows: Ints  # each record's row in the file, from 1
     across: str | None = None
+    above: Collection[str] = ()  # all the columns that come from the header, where it has several rows
+    is_form: bool = False  # its dates were written ahead of time, so its last zeros may be days to come
     unused: list[Cells] = field(default_factory=list)  # an export's other columns, to tell rows apart
     # "column F" for one with values and no header; "" for one with neither, or that the columns table ignores
     unused_headers: list[str] = field(default_factory=list)
@@ -69,8 +71,8 @@ class Table:
 
     def cell(self, column: str, record: int) -> str:
         """Where one value is in the file, as in: stock.csv, row 3, column "Expiry"."""
-        row = self.header_row if column == self.across else self.rows[record]
-        if self.across and column in (pivot_value(self.name), self.across):
+        row = self.header_row if column in (self.across, *self.above) else self.rows[record]
+        if self.across and column in (pivot_value(self.name), self.across, *self.above):
             labels = self.written.get(self.across, self.cells[self.across])
             header = text_of(labels.values[labels.codes[record]])
         else:
@@ -86,7 +88,7 @@ class Table:
         records = np.flatnonzero(bad & self.planned)
         # In a pivot, many records share one label's cell.
         if self.across and column != pivot_value(self.name) and len(records):
-            cell_of = self.cells[column].codes if column == self.across else self.rows
+            cell_of = self.cells[column].codes if column in (self.across, *self.above) else self.rows
             records = records[np.sort(np.unique(cell_of[records], return_index=True)[1])]
         lines = (f"{self.cell(column, record)}: {fault(record)}" for record in map(int, records))
         return capped(f"{self.place}, column {quoted(self.headers.get(column, column))}", lines, len(records))

@@ -1,0 +1,139 @@
+"""A workbook of demand with a sheet for each month, perhaps beside one that sums up the year."""
+
+import re
+from dataclasses import replace
+
+import numpy as np
+
+from bloodnet.errors import InputError
+from bloodnet.findings import Code, FindingLog, name_list
+from bloodnet.region.values.dates import is_written_date, lacks_year
+from bloodnet.region.values.text import is_summary, without_accents
+from bloodnet_etl.read.files.grid import Grid
+from bloodnet_etl.read.tables.captions import Month, month_alone, months_in, sheet_month, with_years
+from bloodnet_etl.read.tables.days_of_month import holds_day_numbers
+from bloodnet_etl.read.tables.find_shape import named_in
+from bloodnet_etl.read.tables.find_table import find_table
+from bloodnet_etl.read.tables.headers import Vocabulary
+from bloodnet_etl.read.tables.profile import HALF, ColumnProfile
+from bloodnet_etl.read.tables.shape import Shape
+from bloodnet_etl.read.tables.table import sheet_and_file_names
+
+_OVERVIEW = re.compile(
+    r"\b(summary|overview|pivot|dashboard|charts?|annual|year(ly)?|re[ck]ap\w*|synthese|bilan|annee|annuel"
+    r"|(jahres)?ubersicht|zusammenfassung|jahr|resum(e|en|o)|an[nu]*o|anual|riepilogo|overzicht|jaar\w*"
+    r"|ringkasan|tahunan|q[1-4]|(tri|se)me?st\w+|triwulan)\b|^\W*(fy ?)?\d{4}([-/]\d{2,4})?$"
+)
+
+Found = tuple[Grid, Shape]
+
+
+def is_overview(sheet: str) -> bool:
+    """Whether a sheet's name says that it sums up others, as "Rekap" and "2025" do."""
+    plain = without_accents(sheet.casefold())
+    return not month_alone(sheet) and (is_summary(sheet) or bool(_OVERVIEW.search(plain)))
+
+
+def month_sheets(grids: list[Grid], vocabulary: Vocabulary, findings: FindingLog) -> list[Found]:
+    """The sheets of the months, each with its month. Empty unless the workbook is laid out that way."""
+    named = [grid for grid in grids if len(months_in(_name(grid))) == 1 and not is_overview(_name(grid))]
+    if vocabulary.table != "demand_history" or len(grids) < 2 or not named:
+        return []
+    found, faults = {}, {}
+    for grid in grids:
+        try:
+            found[grid] = _table_in(grid, vocabulary, is_a_month=grid in named)
+        except InputError as error:
+            faults[grid] = error
+    read = [grid for grid in named if grid in found]
+    others = [grid for grid in found if grid not in read and not _sums_up(*found[grid])]
+    if not read or others:  # another sheet may hold more demand, or the same again
+        return []
+    for grid in named:
+        if grid in faults and month_alone(_name(grid)) and _has_counts(grid):
+            raise faults[grid]
+    sheets = _with_months([found[grid] for grid in read], vocabulary)
+    for grid in (grid for grid in grids if grid not in read):
+        what = "Sheets that hold no single month's demand were left out"
+        findings.warn(Code.SHEETS_NOT_READ, vocabulary.table, what, grid.place)
+    return sheets
+
+
+def _name(grid: Grid) -> str:
+    return sheet_and_file_names(grid.place)[0]
+
+
+def _table_in(grid: Grid, vocabulary: Vocabulary, is_a_month: bool) -> Found:
+    """A month's sheet needs no dates, if it has none."""
+    try:
+        return find_table(grid, vocabulary)
+    except InputError as error:
+        if not is_a_month or has_dates(grid):
+            raise
+        try:
+            return find_table(grid, replace(vocabulary, implied=("date",)))
+        except InputError:
+            raise error from None
+
+
+def has_dates(grid: Grid) -> bool:
+    """Whether a sheet has what may be dates, or the numbers of its days, in a column or in a row."""
+    for column in grid.columns:
+        profile = ColumnProfile("", column)
+        is_dated = profile.row_share(lambda text: is_written_date(text) or lacks_year(text)) > HALF
+        if is_dated or (holds_day_numbers(column) and {"27", "28"} <= set(column.texts)):
+            return True
+    return any({"27", "28"} <= set(grid.row(at)) for at in range(min(grid.height, 5)))
+
+
+def _sums_up(grid: Grid, shape: Shape) -> bool:
+    """Whether a sheet is an overview by its name, or has a row or a column for each month."""
+    dates = _dates(grid, shape)
+    return is_overview(_name(grid)) or (len(dates) > 1 and all(map(month_alone, dates)))
+
+
+def _has_counts(grid: Grid) -> bool:
+    """False for a form that has not been filled in. One column may number its rows or days."""
+    return sum(column.where(lambda text: re.match("[1-9]", text)).sum() > 1 for column in grid.columns) > 1
+
+
+def _with_months(sheets: list[Found], vocabulary: Vocabulary) -> list[Found]:
+    file_place = sheets[0][0].place.partition(', sheet "')[0]
+    parts: dict[str | None, list[tuple[Grid, Shape, Month]]] = {}
+    for grid, shape in sheets:
+        titles = [" ".join(filter(None, grid.row(at))) for at in range(shape.header)]
+        month = sheet_month(grid.place, [*titles, *shape.captions])
+        assert month
+        parts.setdefault(_facility_of(grid, shape, vocabulary), []).append((grid, shape, month))
+    result = []
+    for part in parts.values():
+        months = [month for _, _, month in part]
+        if len(set(months)) < len(months):
+            twice = [_name(grid) for grid, _, month in part if months.count(month) > 1]
+            raise InputError(
+                f"{file_place}: the sheets {name_list(twice)} are for the same month. Keep one; or put their "
+                "rows in one sheet, or give each its year."
+            )
+        if all("year" in s.found or any(map(is_written_date, _dates(g, s))) for g, s, _ in part):
+            result += [(grid, replace(shape, is_form=True)) for grid, shape, _ in part]
+            continue
+        firsts = with_years(months, sheet_and_file_names(file_place)[0], file_place)
+        dated = sorted(zip(firsts, part, strict=True), key=lambda pair: pair[0])
+        result += [(grid, replace(shape, month=first, is_form=True)) for first, (grid, shape, _) in dated]
+    return result
+
+
+def _facility_of(grid: Grid, shape: Shape, vocabulary: Vocabulary) -> str | None:
+    """The facility whose sheet it is, if it has no column of them."""
+    if vocabulary.demand_points is None and shape.implied_facility:
+        return " ".join(word for word in re.findall(r"[^\W\d_]+", _name(grid)) if not month_alone(word))
+    return named_in(grid.place, [shape.implied_facility]) if shape.implied_facility else None
+
+
+def _dates(grid: Grid, shape: Shape) -> list[str]:
+    """The distinct texts that stand for dates, down a column or across."""
+    texts = shape.labels.get("date") or [grid.columns[at].text(shape.header) for at in shape.pivoted]
+    if "date" in shape.found:
+        below = np.arange(shape.header + 1, grid.height)
+        texts = list(grid.columns[shape.position["date"]].take(below).texts)
+    return [text for text in texts if text and not is_summary(text)]
