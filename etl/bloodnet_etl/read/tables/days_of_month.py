@@ -93,6 +93,12 @@ def _months(table: Table, month: dt.date | None, findings: FindingLog) -> Cells:
 
 
 def _month_of_captions(table: Table) -> dt.date:
+    for column in table.unknown_columns():
+        if len(set(map(month_alone, column.values))) > 1 and column.value_share(month_alone) > HALF:
+            raise InputError(
+                f"{table.place}, row {table.header_row}, column {quoted(column.header)}: holds months. Add "
+                f"to the columns table: {table.name},month,{column.header}"
+            )
     if not (month := sheet_month(table.place, table.captions)):
         raise InputError(
             f"{table.place}, row {table.header_row}: the days are numbered, and nothing gives their month. "

@@ -1,6 +1,5 @@
 """Finds a table in a grid, whether its header is one row or several, and its dates whole or in parts."""
 
-from contextlib import suppress
 from dataclasses import replace
 
 import numpy as np
@@ -28,23 +27,28 @@ def find_table(grid: Grid, vocabulary: Vocabulary) -> tuple[Grid, Shape]:
     """The grid with its header in one row, and its shape. Raises InputError if it lacks a column."""
     if not {"facility", "units"} <= {column.name for column in vocabulary.declared} or grid.is_empty():
         return grid, find_shape(grid, vocabulary)
+    vocabulary = _with_day_headers(grid, vocabulary)
+    plain = plain_shape(grid, vocabulary)
+    if pivot := stacked_pivot(grid, plain, vocabulary):
+        grid, shape = pivot
+        return grid, with_facility(grid, without_mismatches(grid, shape, vocabulary), vocabulary)
     top = top_rows(grid)
-    vocabulary = with_day_headers(grid, vocabulary)
+    if plain:  # the row above a whole header is a title
+        unheaded = (column for column, text in zip(grid.columns, top[plain.header], strict=True) if not text)
+        is_whole = all(column.blank()[max(plain.header - 1, 0) :].all() for column in unheaded)
+        top = [] if is_whole else top[: plain.header + 2]
+    return _stacked_list(grid, top, vocabulary) or (grid, plain or find_shape(grid, vocabulary))
+
+
+def plain_shape(grid: Grid, vocabulary: Vocabulary) -> Shape | None:
+    """The grid's shape under a header of one row, if it has one."""
     try:
-        plain = find_shape(grid, vocabulary)
+        return find_shape(grid, vocabulary)
     except InputError:
-        if found := _stacked_pivot(grid, None, vocabulary) or _stacked_list(grid, top, vocabulary):
-            return found
-        raise
-    found = _stacked_pivot(grid, plain, vocabulary)
-    # The row above a whole header is a title.
-    unheaded = (column for column, text in zip(grid.columns, top[plain.header], strict=True) if not text)
-    if not found and any(not column.blank()[max(plain.header - 1, 0) :].all() for column in unheaded):
-        found = _stacked_list(grid, top[: plain.header + 2], vocabulary)
-    return found or (grid, plain)
+        return None
 
 
-def with_day_headers(grid: Grid, vocabulary: Vocabulary) -> Vocabulary:
+def _with_day_headers(grid: Grid, vocabulary: Vocabulary) -> Vocabulary:
     """The vocabulary, in which a header such as Tanggal means the date if the days' numbers are below it."""
     if not vocabulary.declared.history_key:
         return vocabulary
@@ -59,15 +63,15 @@ def with_day_headers(grid: Grid, vocabulary: Vocabulary) -> Vocabulary:
     return replace(vocabulary, custom={**days, **vocabulary.custom}) if days else vocabulary
 
 
-def _stacked_pivot(grid: Grid, plain: Shape | None, vocabulary: Vocabulary) -> tuple[Grid, Shape] | None:
+def stacked_pivot(grid: Grid, plain: Shape | None, vocabulary: Vocabulary) -> tuple[Grid, Shape] | None:
+    """The grid as a pivot with a `StackedHeader`, unless its `plain_shape` says as much."""
     top = top_rows(grid)
     header = stacked_header(top, vocabulary, grid.place, len(top) if plain is None else plain.header + 4)
     if not header or not _says_more(header, plain, vocabulary):
         return None
     grid = header.joined(grid)
-    if not (shape := pivot_shape(grid, header, vocabulary)):
-        return None
-    return grid, with_facility(grid, without_mismatches(grid, shape, vocabulary), vocabulary)
+    shape = _pivot_shape(grid, header, vocabulary)
+    return (grid, shape) if shape else None
 
 
 def _says_more(header: StackedHeader, plain: Shape | None, vocabulary: Vocabulary) -> bool:
@@ -84,7 +88,7 @@ def _says_more(header: StackedHeader, plain: Shape | None, vocabulary: Vocabular
     return any(len(set(level.labels.values())) > 1 for level in upper)
 
 
-def pivot_shape(grid: Grid, header: StackedHeader, vocabulary: Vocabulary) -> Shape | None:
+def _pivot_shape(grid: Grid, header: StackedHeader, vocabulary: Vocabulary) -> Shape | None:
     """The shape of a grid whose header has been joined. None if its levels do not fit its other columns."""
     beside = _ColumnsBeside(grid, header, vocabulary)
     labels = {level.kind: list(level.labels.values()) for level in header.levels}
@@ -169,9 +173,8 @@ def _stacked_list(grid: Grid, top: list[list[str]], vocabulary: Vocabulary) -> t
         if not vocabulary.match([text for text, single in zip(texts, alone, strict=True) if not single]):
             continue
         joined = with_header(grid, at - 1, at, texts)
-        with suppress(InputError):
-            if (shape := find_shape(joined, vocabulary)).header == at:
-                return joined, replace(shape, first_header=at - 1)
+        if (shape := plain_shape(joined, vocabulary)) and shape.header == at:
+            return joined, replace(shape, first_header=at - 1)
     return None
 
 

@@ -34,9 +34,8 @@ def facility_headings(grid: Grid, shape: Shape, vocabulary: Vocabulary) -> dict[
     texts = _lone_texts(grid, filled)
     if not any(row > shape.header for row in texts):
         return {}
-    is_record = (filled > 1) & ~grid.columns[shape.used[0]].where(
-        grid.row(shape.header)[shape.used[0]].__eq__
-    )
+    first = next((column for column in grid.columns if column.text(shape.header)), grid.columns[0])
+    is_record = (filled > 1) & ~first.where(first.text(shape.header).__eq__)
     is_record[: shape.header + 1] = is_record[list(texts)] = False
     records = np.flatnonzero(is_record)
     if not len(records) or _have_facilities(grid, shape, records):

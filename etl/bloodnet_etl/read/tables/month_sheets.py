@@ -36,7 +36,7 @@ def is_overview(sheet: str) -> bool:
 
 def month_sheets(grids: list[Grid], vocabulary: Vocabulary, findings: FindingLog) -> list[Found]:
     """The sheets of the months, each with its month. Empty unless the workbook is laid out that way."""
-    named = [grid for grid in grids if len(months_in(_name(grid))) == 1 and not is_overview(_name(grid))]
+    named = list(filter(names_a_month, grids))
     if vocabulary.table != "demand_history" or len(grids) < 2 or not named:
         return []
     found, faults = {}, {}
@@ -57,6 +57,12 @@ def month_sheets(grids: list[Grid], vocabulary: Vocabulary, findings: FindingLog
         what = "Sheets that hold no single month's demand were left out"
         findings.warn(Code.SHEETS_NOT_READ, vocabulary.table, what, grid.place)
     return sheets
+
+
+def names_a_month(grid: Grid) -> bool:
+    """Whether it is a worksheet whose name is one month's."""
+    *sheet, _ = sheet_and_file_names(grid.place)
+    return bool(sheet) and len(months_in(sheet[0])) == 1 and not is_overview(sheet[0])
 
 
 def _name(grid: Grid) -> str:

@@ -100,7 +100,9 @@ class Records:
         return with_whole_dates(table, shape.month, self.findings) if numbers_days else table
 
     def _numbers_days(self, cells: dict[str, Cells], headers: dict[str, str]) -> bool:
-        is_one_column = "date" in cells and not self.date_parts
+        # Beside a month's column, one for the year is left out of the shape only if its years are unclear.
+        has_unclear_years = "year" not in cells and "year" in map(header_key, self.headers)
+        is_one_column = "date" in cells and not self.date_parts and not has_unclear_years
         return is_one_column and holds_day_numbers(cells["date"], headers.get("date", ""))
 
     def _check_for_counts(self, cells: dict[str, Cells], header: str) -> None:

@@ -123,7 +123,7 @@ class Sections:
         if at == self.facility_at and self.shape.headings:
             heads[list(self.shape.headings)] = True
         elif self.labels[at] in ("facility", "product"):
-            section = _last(self.records & ~blank) + 1
+            section = last_marked(self.records & ~blank) + 1
             # A row of one label among rows of more heads a section within this one.
             below = self.records & blank
             is_inner = np.any([self._blank(other) for other in self.labels if other > at][-1:], axis=0)
@@ -145,7 +145,7 @@ class Sections:
             return np.zeros(self.grid.height, bool)
         by_facility = self.filled.get("facility")
         first_rows = starts if by_facility is None else starts & ~by_facility
-        sections = (_last(starts) + 1, _last(first_rows) + 1, np.zeros(self.grid.height, np.intp))
+        sections = (last_marked(starts) + 1, last_marked(first_rows) + 1, np.zeros(self.grid.height, np.intp))
         hold_sums: Flags = np.any([self._hold_sums(section, self.records) for section in sections], axis=0)
         return self.rows & unlabelled & hold_sums
 
@@ -169,8 +169,8 @@ class Sections:
     def _fill(self, at: int, starts: Flags, outer_starts: Flags) -> Ints:
         """Fill the blanks that no wider section parts from their name. Returns the row of each row's name."""
         own = np.arange(self.grid.height)
-        first_rows = _last(starts)
-        filled = self.records & ~starts & (first_rows == _last(outer_starts))
+        first_rows = last_marked(starts)
+        filled = self.records & ~starts & (first_rows == last_marked(outer_starts))
         source = np.where(filled, first_rows, own)
         self.columns[at] = self.columns[at].take(source)
         self.filled[self.labels[at]] = filled | self.filled.get(self.labels[at], False)
@@ -180,7 +180,7 @@ class Sections:
         """Refuse a filled row that looks like the first of a section whose name is missing."""
         rows = np.flatnonzero(self.records)
         is_filled, section = first_rows[rows] != rows, first_rows[rows]
-        ended = _last(self.subtotals & ~self.grid.columns[max(at, 0)].blank())[rows] > section
+        ended = last_marked(self.subtotals & ~self.grid.columns[max(at, 0)].blank())[rows] > section
         has_headings = at == self.facility_at and bool(self.shape.headings)
         doubts = {"it follows that section's total": ended & (not has_headings)}
         if self.shape.counts and "unit_id" not in self.shape.found and not has_headings:
@@ -208,7 +208,7 @@ class Sections:
         is_new = ~pd.Index(self._keys(rows, section, kinds)).duplicated()
         is_empty = np.all([column.blank() for column in self.grid.columns], axis=0)
         gaps = is_empty | (self.rows & ~self.records & ~self.summaries)
-        parted = (_last(gaps)[rows] > np.roll(rows, 1)) & (section == np.roll(section, 1))
+        parted = (last_marked(gaps)[rows] > np.roll(rows, 1)) & (section == np.roll(section, 1))
         parted[0] = False
         for place in np.flatnonzero(parted & is_new):
             before, row = int(rows[place - 1]), int(rows[place])
@@ -256,6 +256,6 @@ class Sections:
                 raise InputError(f"{self.grid.place}, row {row + 1}: has no product. Fill it in.")
 
 
-def _last(marked: Flags) -> Ints:
+def last_marked(marked: Flags) -> Ints:
     """For each row, the last marked row at or above it; -1 where there is none."""
     return np.maximum.accumulate(np.where(marked, np.arange(len(marked)), -1))
