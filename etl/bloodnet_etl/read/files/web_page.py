@@ -3,13 +3,16 @@
 from __future__ import annotations
 
 import re
-from contextlib import suppress
 from dataclasses import dataclass, field
+from functools import lru_cache
 from html.parser import HTMLParser
 
+from bloodnet.findings import Code
 from bloodnet.region import limits
+from bloodnet.region.values.dates import is_written_date, read_date
 from bloodnet.region.values.numbers import is_number
-from bloodnet.region.values.text import UNCALCULATED, clean
+from bloodnet.region.values.text import UNCALCULATED, clean, spreadsheet_error
+from bloodnet_etl.read.files.moments import DAY_ZERO_1904, serial_value
 from bloodnet_etl.read.files.worksheet import (
     Unreadable,
     WorkbookReader,
@@ -18,17 +21,21 @@ from bloodnet_etl.read.files.worksheet import (
     error_text,
 )
 
-_HIDDEN_TAGS = {"script", "style", "title", "xml", "comment"}
+_HIDDEN_TAGS = {"script", "style", "title", "xml", "comment", "template", "rt", "rp"}
 _LINE_BREAK_TAGS = {"br", "p", "div", "li", "caption", "h1", "h2", "h3", "h4", "h5", "h6"}
 _ROW_GROUPS = {"thead", "tbody", "tfoot"}
 _WIDEST_CELL = 1000  # as in a browser
+_EXCEL_COMMENT = re.compile(r"<!\[if !supportAnnotations\]>.*?<!\[endif\]>", re.DOTALL)
+_STORED_NUMBER = re.compile(r"-?\d+(?:[.,]\d+)?(?:[eE][-+]?\d{1,3})?")  # LibreOffice uses the user's mark
+_CLOCK = re.compile(r"\d:\d\d")
+_FIRST_SERIAL, _LAST_SERIAL = 20_000, 80_000  # a number between them may be a date
 
 
 class HtmlReader(WorkbookReader):
     def __init__(self, text: str) -> None:
         super().__init__()
         page = _PageParser()
-        page.feed(text)
+        page.feed(_EXCEL_COMMENT.sub("", text))
         page.close()
         if not page.has_table or re.search(r"<frameset\b", text, re.IGNORECASE):
             raise Unreadable(
@@ -44,23 +51,66 @@ class HtmlReader(WorkbookReader):
 class _Cell:
     attributes: dict[str, str | None]
     texts: list[str] = field(default_factory=list)
+    unwritten: str = ""  # what a tick box, a field or a picture in it says
 
     def span(self, name: str) -> int | None:
         digits = re.match(r"\s*(\d{1,9})", self.attributes.get(name) or "") if self.attributes else None
         return int(digits[1]) if digits else None
 
     def value(self) -> object:
-        shown = clean("".join(self.texts))
+        shown = clean("".join(self.texts)) or self.unwritten
         if not self.attributes:
             return shown
         if "x:err" in self.attributes:
             return error_text(shown)
-        # Excel and LibreOffice show a number rounded, and keep the whole of it beside.
+        # Excel and LibreOffice show a value in its format, and keep the value itself beside.
+        if truth := self.attributes.get("x:bool"):
+            return truth.capitalize()
         stored = self.attributes.get("x:num") or self.attributes.get("sdval")
-        if stored and (not shown or is_number(shown)):
-            with suppress(ValueError):
-                return float(stored)
-        return UNCALCULATED if not shown and "x:fmla" in self.attributes else shown
+        if stored and (self.attributes.get("sdnum") or "").endswith(";BOOLEAN"):
+            return str(stored != "0")
+        if stored:
+            return _stored_value(stored, shown)
+        formula = self.attributes.get("x:fmla")
+        return UNCALCULATED if not shown and formula and '""' not in formula else shown
+
+
+@lru_cache(maxsize=1 << 14)
+def _stored_value(stored: str, shown: str) -> object:
+    """What a workbook would give for the number `stored`. Only `shown` says whether that is a date."""
+    if shown.startswith("Err:") or (spreadsheet_error(shown) and shown.strip("#")):  # ### is a narrow column
+        return error_text(shown)
+    if not _STORED_NUMBER.fullmatch(stored):
+        return shown
+    number = float(stored.replace(",", "."))
+    is_plain, may_be_date = not shown or is_number(shown), _FIRST_SERIAL <= number < _LAST_SERIAL
+    if is_plain and not may_be_date:
+        return number
+    for day_zero in (None, DAY_ZERO_1904):  # a page need not say which its workbook had
+        if _shows(shown, moment := str(serial_value(number, day_zero))):
+            return moment
+    if not is_plain and (may_be_date or is_written_date(shown)):
+        return shown
+    return serial_value(number) if _CLOCK.search(shown) else number
+
+
+def _shows(shown: str, moment: str) -> bool:
+    """Whether a text is this moment's date in either order, or its month, or its day with no year."""
+    for date in (read_date(shown), read_date(f"{shown} {moment[:4]}")):
+        length = len("2025-06" if date.period == "month" else "2025-06-30")
+        if date.is_valid and date.assumed != Code.SERIAL_DATES:
+            return any(str(day)[:length] == moment[:length] for day in (date.dmy, date.mdy))
+    return False
+
+
+def _unwritten(tag: str, attributes: dict[str, str | None]) -> str:
+    """A mark such as "on hold" may be only a ticked box or a picture, and must not pass for a blank."""
+    if tag == "img":
+        return clean(attributes.get("alt") or "")
+    kind = (attributes.get("type") or "text").lower()
+    if kind in ("checkbox", "radio"):
+        return str("checked" in attributes)
+    return clean(attributes.get("value") or "") if kind in ("text", "number", "date") else ""
 
 
 @dataclass(eq=False)
@@ -86,6 +136,8 @@ class _PageParser(HTMLParser):
         table = self.open[-1]
         if tag in ("td", "th"):
             self._start_cell(table, dict(attrs))
+        elif tag in ("input", "img") and table.cell and table.row is not None:
+            table.cell.unwritten = table.cell.unwritten or _unwritten(tag, dict(attrs))
         elif tag in _HIDDEN_TAGS:
             self._hidden_tag = tag
         elif tag == "table":
@@ -104,7 +156,7 @@ class _PageParser(HTMLParser):
         table = self.open[-1]
         if tag in ("td", "th"):
             table.cell = None
-        elif tag == self._hidden_tag:
+        elif tag in (self._hidden_tag, "ruby"):
             self._hidden_tag = None
         elif tag == "table" and len(self.open) > 1:
             self._end_table()
@@ -157,7 +209,13 @@ class _PageParser(HTMLParser):
             outer.holds_tables = True
         else:
             del self.rows[inner.first_row :]
-            outer.cell.texts += filled[0].texts if filled else []
+            for cell in filled:
+                if outer.cell.value() == "":
+                    outer.cell.attributes |= {
+                        k: v for k, v in cell.attributes.items() if not k.endswith("span")
+                    }
+                    outer.cell.unwritten = cell.unwritten
+                outer.cell.texts += cell.texts
 
 
 def _lay_out(rows: list[tuple[_Table, object, list[_Cell]]], sheet: Worksheet) -> None:

@@ -6,13 +6,14 @@ import io
 import re
 import zipfile
 from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from contextlib import contextmanager
 
 from bloodnet.errors import InputError
 from bloodnet.findings import FindingLog
 from bloodnet.region import limits
 from bloodnet.region.values.text import clean
-from bloodnet_etl.read.files.encoding import opening_text, to_utf8
+from bloodnet_etl.read.files.charsets import codec_named
+from bloodnet_etl.read.files.encoding import EncodingChoice, declared_codec, opening_text, to_utf8
 from bloodnet_etl.read.files.grid import Grid
 from bloodnet_etl.read.files.web_page import HtmlReader
 from bloodnet_etl.read.files.worksheet import Unreadable, WorkbookReader
@@ -29,7 +30,6 @@ _MARKUP = re.compile(
 )
 _TABLE_AFTER_TITLE = re.compile(r"[^\n\t,;|]*(?:\n|<br[^>]*>|\s)*<table[^>]*>\s*<t[rhb]", re.IGNORECASE)
 _WEB_ARCHIVE = re.compile(r"mime-version:", re.IGNORECASE)
-_DECLARED_ENCODING = re.compile(r"""<(?:meta|\?xml)[^>]*(?:charset|encoding)=["']?([-\w]+)""", re.IGNORECASE)
 _XML_DECLARATION = re.compile(rb"\s*<\?xml\s[^>]*\?>")
 _SAVE_AGAIN = "Save it as .xlsx, or as CSV UTF-8."
 
@@ -45,13 +45,14 @@ class Workbook:
     ) -> None:
         self.place = place
         self._cells_read = 0
+        findings = findings or FindingLog()
         with self._reading(place):
             if data.startswith(_ZIP):
                 self._reader = _zip_reader(data)
             elif data.startswith(_XLS):
-                self._reader = _xls_reader(data, code_page)
+                self._reader = _xls_reader(data, EncodingChoice(place, code_page, findings))
             elif holds_sheets(data):
-                self._reader = _markup_reader(data, place, code_page, findings or FindingLog())
+                self._reader = _markup_reader(data, place, code_page, findings)
             else:
                 raise Unreadable(
                     "cannot be read as a workbook; it may be damaged, or be one table as text. "
@@ -122,25 +123,20 @@ def _zip_reader(data: bytes) -> WorkbookReader:
     raise Unreadable("is a zip archive, and no workbook that can be read. Unpack it, or save it as .xlsx.")
 
 
-def _xls_reader(data: bytes, code_page: str | None) -> WorkbookReader:
+def _xls_reader(data: bytes, encoding: EncodingChoice) -> WorkbookReader:
     from bloodnet_etl.read.files.xls import XlsReader  # late, so that only .xls files load xlrd
 
     _check_unpacked(len(data))
-    return XlsReader(data, code_page)
+    return XlsReader(data, encoding)
 
 
 def _markup_reader(data: bytes, place: str, code_page: str | None, findings: FindingLog) -> WorkbookReader:
     _check_unpacked(len(data))
+    label = ""
     if _WEB_ARCHIVE.match(opening_text(data)):
-        data = _page_in_archive(data)
+        data, label = _page_in_archive(data)
     opening = opening_text(data)
-    if declared := _DECLARED_ENCODING.search(opening):
-        with suppress(LookupError):
-            name = codecs.lookup(declared[1]).name
-            # As in a browser, these two mean Windows' Western code page. Unicode is known by its bytes.
-            name = "cp1252" if name in ("iso8859-1", "ascii") else name
-            code_page = code_page if name.startswith("utf") else name
-    text = to_utf8(data, place, code_page, findings)
+    text = to_utf8(data, place, code_page, findings, declared=codec_named(label) or declared_codec(data))
     if declaration := _XML_DECLARATION.match(text):
         text = text[declaration.end() :]  # it names the encoding that the text no longer has
     if SPREADSHEET_ML in opening and re.search(r"<(\w+:)?Workbook\b", opening):
@@ -152,17 +148,18 @@ def _markup_reader(data: bytes, place: str, code_page: str | None, findings: Fin
     return HtmlReader(text.decode())
 
 
-def _page_in_archive(data: bytes) -> bytes:
-    """The one page with a table in a "single file web page", which is packed as an e-mail is."""
+def _page_in_archive(data: bytes) -> tuple[bytes, str]:
+    """The one page with a table in a "single file web page", packed as an e-mail is, and its charset."""
     parts = email.message_from_bytes(data.removeprefix(codecs.BOM_UTF8).lstrip()).walk()
-    pages = [part.get_payload(decode=True) for part in parts if part.get_content_type() == "text/html"]
     tables = [
-        page
-        for page in pages
-        if isinstance(page, bytes) and b"<table" in page.lower() and b"<frameset" not in page.lower()
+        (page, part.get_content_charset(""))
+        for part in parts
+        if part.get_content_type() == "text/html"
+        and isinstance(page := part.get_payload(decode=True), bytes)
+        and b"<table" in page.lower()
+        and b"<frameset" not in page.lower()
+        and b'target="frSheet"' not in page  # Excel adds a page that only holds the tabs of the sheets
     ]
-    # Excel adds a page that only holds the tabs of the sheets.
-    tables = [page for page in tables if b'target="frSheet"' not in page]
     if len(tables) != 1:
         raise Unreadable(f"is a web archive with {len(tables)} pages of tables, not one. {_SAVE_AGAIN}")
     return tables[0]

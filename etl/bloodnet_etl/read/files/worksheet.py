@@ -10,8 +10,6 @@ from bloodnet.region.values.numbers import is_number
 from bloodnet.region.values.text import UNCALCULATED, spreadsheet_error
 from bloodnet_etl.read.files.grid import Cells, Merged
 
-DAY_ZERO_1904 = dt.date(1904, 1, 1)
-
 
 class Unreadable(Exception):
     """Why a workbook or a sheet cannot be read, and the remedy. `Workbook` adds the file's name."""

@@ -4,6 +4,7 @@ calamine gives an error cell, or a formula that was never calculated, as a blank
 capacity, so those cells are looked for in the sheet's XML.
 """
 
+import datetime as dt
 import io
 import posixpath
 import re
@@ -16,13 +17,8 @@ import numpy as np
 from bloodnet.model.arrays import Texts
 from bloodnet.region.values.text import UNCALCULATED
 from bloodnet_etl.read.files.grid import Cells
-from bloodnet_etl.read.files.worksheet import (
-    DAY_ZERO_1904,
-    WorkbookReader,
-    Worksheet,
-    check_extent,
-    error_text,
-)
+from bloodnet_etl.read.files.moments import DAY, DAY_ZERO_1904, serial_value
+from bloodnet_etl.read.files.worksheet import WorkbookReader, Worksheet, check_extent, error_text
 
 _FILLED_CELL = re.compile(rb"""<(?:\w++:)?+c\s[^>]*?\br=["']([A-Za-z]{1,3}+)(\d++)["'][^>]*+(?<!/)>""")
 _CELL_WITHOUT_ADDRESS = re.compile(rb"<(?:\w+:)?c(?:>|\s(?![^>]*\br=))")
@@ -60,7 +56,7 @@ class XlsxReader(WorkbookReader):
         check_extent(*_extent(xml))
         source, sheet = self._book.get_sheet_by_name(name), Worksheet()
         if (values := np.array(source.to_python(skip_empty_area=False), object)).size:
-            sheet.put(0, 0, _with_dates_as_text(values), *values.shape)
+            sheet.put(0, 0, _with_dates_as_text(values, self.day_zero), *values.shape)
         if any(pattern.search(xml) for pattern in _ERROR_OR_FORMULA):
             uncalculated = self._uncalculated or bool(_CALCULATE_SHEET.search(xml))
             for at, column, cell in _cells(xml):
@@ -90,12 +86,19 @@ def part_key(name: str) -> str:
     return posixpath.normpath(name.replace("\\", "/")).lstrip("/").lower()
 
 
-def _with_dates_as_text(values: Texts) -> Texts:
+def _with_dates_as_text(values: Texts, day_zero: dt.date | None) -> Texts:
     """Whatever is neither text nor a number becomes the text that it shows: dates, times, TRUE and FALSE."""
     kept = np.fromiter(map({str, float, int}.__contains__, map(type, values.flat)), bool).reshape(
         values.shape
     )
-    values[~kept] = Cells.of(values[~kept]).all_texts()
+    others = Cells.of(values[~kept])
+    texts = others.texts.copy()
+    for at, value in enumerate(others.values):
+        if isinstance(value, dt.timedelta):
+            texts[at] = serial_value(value / DAY, day_zero)
+        elif isinstance(value, dt.time):
+            texts[at] = value.isoformat("seconds")
+    values[~kept] = texts[others.codes]
     return values
 
 
@@ -141,7 +144,7 @@ def _error_marker(cell: ElementTree.Element, uncalculated: bool) -> str:
     value, formula = cell.findtext("{*}v"), cell.findtext("{*}f")
     if cell.get("t") == "e":
         return error_text(value)
-    if formula is None:
+    if formula is None or (value and cell.get("t") == "b"):
         return ""
     if cell.get("t") == "inlineStr":
         value = "".join(text for inline in cell.iterfind("{*}is") for text in inline.itertext())

@@ -10,17 +10,18 @@ from xml.etree.ElementTree import Element
 
 from bloodnet.region.values.dates import EXCEL_DAY_ZERO
 from bloodnet.region.values.text import UNCALCULATED, spreadsheet_error
-from bloodnet_etl.read.files.worksheet import DAY_ZERO_1904, WorkbookReader, Worksheet, error_text
+from bloodnet_etl.read.files.moments import DAY_ZERO_1904, iso_duration_value, iso_moment_text
+from bloodnet_etl.read.files.worksheet import WorkbookReader, Worksheet, error_text
 
 _OFFICE, _TABLE, _TEXT = (
     f"{{urn:oasis:names:tc:opendocument:xmlns:{name}:1.0}}" for name in ("office", "table", "text")
 )
 _LIBREOFFICE_TYPE = "{urn:org:documentfoundation:names:experimental:calc:xmlns:calcext:1.0}value-type"
 _ODS_SPACES = {f"{_TEXT}{name}" for name in ("s", "tab", "line-break")}
+_ODS_ASIDES = {f"{_TEXT}ruby-text", f"{_TEXT}note", f"{_OFFICE}annotation"}  # a reading aid, or a remark
 
 SPREADSHEET_ML = "urn:schemas-microsoft-com:office:spreadsheet"
 _SS = f"{{{SPREADSHEET_ML}}}"
-_MIDNIGHT = re.compile(r"T00:00:00(\.0*)?$")
 
 
 class OdsReader(WorkbookReader):
@@ -41,7 +42,7 @@ class OdsReader(WorkbookReader):
                     sheet, row = self.add(name) if name else Worksheet(), 0
             elif event == "end" and element.tag == f"{_TABLE}table-row" and depth == 1:
                 repeats = _ods_count(element, "number-rows-repeated")
-                _read_ods_row(element, sheet, row, repeats)
+                _read_ods_row(element, sheet, row, repeats, self.day_zero)
                 row += repeats
                 element.clear()
             elif element.tag == f"{_TABLE}null-date":
@@ -53,20 +54,20 @@ def _ods_count(element: Element, attribute: str) -> int:
     return int(element.get(_TABLE + attribute, 1))
 
 
-def _read_ods_row(element: Element, sheet: Worksheet, row: int, repeats: int) -> None:
+def _read_ods_row(
+    element: Element, sheet: Worksheet, row: int, repeats: int, day_zero: dt.date | None
+) -> None:
     column = 0
     for cell in element:
-        width = _ods_count(cell, "number-columns-repeated")
-        if cell.tag == f"{_TABLE}table-cell":
-            sheet.put(row, column, _ods_value(cell), repeats, width)
+        if cell.tag in (f"{_TABLE}table-cell", f"{_TABLE}covered-table-cell"):
+            width = _ods_count(cell, "number-columns-repeated")
+            sheet.put(row, column, _ods_value(cell, day_zero), repeats, width)
             spans = _ods_count(cell, "number-rows-spanned"), _ods_count(cell, "number-columns-spanned")
             sheet.merge(row, column, max(spans[0], repeats) if spans != (1, 1) else 1, spans[1])
-        elif cell.tag != f"{_TABLE}covered-table-cell":
-            continue
-        column += width
+            column += width
 
 
-def _ods_value(cell: Element) -> object:
+def _ods_value(cell: Element, day_zero: dt.date | None) -> object:
     kind = cell.get(f"{_OFFICE}value-type")
     paragraphs = cell.findall(f"{_TEXT}p")  # not those of a comment, which lie deeper
     shown = " ".join("".join(_ods_texts(paragraph)) for paragraph in paragraphs)
@@ -77,22 +78,25 @@ def _ods_value(cell: Element) -> object:
         # OpenOffice stores an error as the number 0, and only shows what it is.
         if spreadsheet_error(shown) or shown.startswith("Err:"):
             return error_text(shown)
-        others = any(cell.get(f"{_OFFICE}{name}-value") for name in ("string", "date", "boolean"))
+        others = any(cell.get(f"{_OFFICE}{name}-value") for name in ("string", "date", "time", "boolean"))
         if not paragraphs and not others and not float(stored or 0):
             return UNCALCULATED
-    if kind in ("float", "percentage", "currency") and stored and shown not in ("TRUE", "FALSE"):
-        return float(stored)
+    if kind in ("float", "percentage", "currency") and stored:
+        return shown.capitalize() if shown in ("TRUE", "FALSE") else float(stored)
     if kind == "date":
-        return cell.get(f"{_OFFICE}date-value", shown).replace("T", " ").removesuffix(" 00:00:00")
+        return iso_moment_text(cell.get(f"{_OFFICE}date-value", shown))
+    if kind == "time":
+        return iso_duration_value(cell.get(f"{_OFFICE}time-value", shown), day_zero)
     if kind == "boolean":
         return cell.get(f"{_OFFICE}boolean-value", shown).capitalize()
-    return cell.get(f"{_OFFICE}string-value") or shown or cell.get(f"{_OFFICE}time-value", "")
+    return cell.get(f"{_OFFICE}string-value") or shown
 
 
 def _ods_texts(element: Element) -> Iterator[str]:
     yield " " if element.tag in _ODS_SPACES else element.text or ""
     for child in element:
-        yield from _ods_texts(child)
+        if child.tag not in _ODS_ASIDES:
+            yield from _ods_texts(child)
         yield child.tail or ""
 
 
@@ -147,9 +151,9 @@ def _ml_value(data: Element) -> object:
     if kind == "Error":
         return error_text(text)
     if kind == "Boolean":
-        return {"1": "True", "0": "False"}.get(text, text)
+        return {"1": "True", "0": "False"}.get(text, text.capitalize())
     if kind == "DateTime":
-        return _MIDNIGHT.sub("", text).replace("T", " ")
+        return iso_moment_text(text)
     if kind == "Number" and re.fullmatch(r"[-+]?(\d+\.?\d*|\.\d+)([eE][-+]?\d+)?", text):
         return float(text)
     return text
