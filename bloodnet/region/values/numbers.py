@@ -31,6 +31,7 @@ CURRENCY = (
     r"(?:[A-Z]{0,2}\$|[£¥¢\u20a0-\u20c0฿]|Rp\.?|Rs\.?|RM|R(?= \d)|Fr\.|[KTU]Sh|TL|kr\.?|zł|Kč|Ft|lei|руб\.?"
     rf"|원|円|元|(?i:euros?|{_CURRENCY_CODES.replace(' ', '|')}))"
 )
+_ARABIC_MARKS = str.maketrans("٫٬", ".,")
 _ACCOUNTING_ZERO = re.compile(rf"({CURRENCY}) ?-|- ?({CURRENCY})")  # how Excel shows a price of 0
 _WRITTEN = re.compile(
     rf"(?P<minus>[-+]?) ?(?P<before>{CURRENCY})? ?(?P<late_minus>-?)"
@@ -77,7 +78,10 @@ def _read_any(text: str) -> Number:
     # NFKC turns full-width digits into plain ones, but would also turn 10² into 102.
     if any(character.isnumeric() and not character.isdecimal() for character in text):
         return NOT_A_NUMBER
-    text = unicodedata.normalize("NFKC", text).replace("−", "-").replace("’", "'")
+    text = unicodedata.normalize("NFKC", text).replace("−", "-").replace("’", "'").replace("٪", "%")
+    if (western := text.translate(_ARABIC_MARKS)) != text:  # these leave no doubt which is the decimal mark
+        number = _read_any(re.sub(r"\d", lambda digit: str(int(digit[0])), western))
+        return number._replace(comma=number.point)
     if text.startswith("(") and text.endswith(")"):
         text = "-" + text[1:-1]
     if zero := _ACCOUNTING_ZERO.fullmatch(text):

@@ -75,6 +75,11 @@ def test_line_ends(tmp_path, ending):
     assert read(tmp_path, links=LINKS.replace("\n", ending)).links["to"].tolist() == ["C", "A", "B"]
 
 
+@pytest.mark.parametrize(("text", "value"), [("١٬٢٣٤٫٥", 1234.5), ("1٫234", 1.234), ("1٬234", 1234)])
+def test_arabic_marks_need_no_setting(tmp_path, text, value):
+    assert read(tmp_path, links=one_link("capacity", text, ";")).links["capacity"][0] == value
+
+
 def test_a_separator_line_is_no_row(tmp_path):
     assert 'row 2, column "capacity"' in refusal(
         read, tmp_path, links="sep=;\n" + one_link("capacity", "x", ";")

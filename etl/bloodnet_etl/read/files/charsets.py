@@ -12,8 +12,8 @@ import webencodings
 
 WESTERN = "cp1252"
 _WIDER_CODECS = {"gbk": "gb18030", "iso2022_jp": "iso2022_jp_ext"}
-# Browsers do not know these, but old workbooks and report writers name them.
-_OTHER_CODE_PAGES = re.compile(r"cp(?:437|7\d\d|8[56]\d|950)|mac-\w+|johab")
+# Browsers do not know these names, but the setting encoding, old workbooks and report writers use them.
+_OTHER_CODE_PAGES = re.compile(r"cp(?:437|[789]\d\d)|mac-\w+|johab")
 # From what Python's codec reads to what a browser does.
 _SIGNS_IN_BROWSERS = {
     "big5hkscs": str.maketrans("•､‾∼♁☉¥¢£", "‧﹑¯～⊕⊙￥￠￡"),

@@ -6,6 +6,7 @@ the next stream. Its switch for those lets damage through too. Here, as in Excel
 
 import struct
 from collections.abc import Sequence
+from contextlib import suppress
 from typing import NamedTuple
 
 SIGNATURE = b"\xd0\xcf\x11\xe0"
@@ -69,10 +70,11 @@ def stream_named(data: bytes, *names: str) -> bytes:
     entries = list(map(_Entry._make, _ENTRY.iter_unpack(sectors.chain(directory))))
     streams, root = _top_streams(entries), entries[0]
     entry = next(streams[name] for name in map(str.lower, names) if name in streams)
-    mini_stream = sectors.chain(root.first_sector, root.size) if root.first_sector >= 0 else b""
     if entry.size >= cutoff:
+        with suppress(ValueError):  # the small streams are not needed, but must lie elsewhere
+            sectors.chain(root.first_sector, root.size)
         return sectors.chain(entry.first_sector, entry.size)
-    mini_sectors = _Sectors(mini_stream, 1 << mini_shift)
+    mini_sectors = _Sectors(sectors.chain(root.first_sector, root.size), 1 << mini_shift)
     mini_sectors.following = [number for (number,) in struct.iter_unpack("<i", sectors.chain(mini_table))]
     return mini_sectors.chain(entry.first_sector, entry.size)
 

@@ -26,7 +26,7 @@ _LINE_BREAK_TAGS = {"br", "p", "div", "li", "caption", "h1", "h2", "h3", "h4", "
 _ROW_GROUPS = {"thead", "tbody", "tfoot"}
 _WIDEST_CELL = 1000  # as in a browser
 _EXCEL_COMMENT = re.compile(r"<!\[if !supportAnnotations\]>.*?<!\[endif\]>", re.DOTALL)
-_STORED_NUMBER = re.compile(r"-?\d+(?:[.,]\d+)?(?:[eE][-+]?\d{1,3})?")  # LibreOffice uses the user's mark
+_STORED_NUMBER = re.compile(r"-?\d+(?:[.,٫]\d+)?(?:[eE][-+]?\d{1,3})?")  # LibreOffice uses the user's mark
 _CLOCK = re.compile(r"\d:\d\d")
 _FIRST_SERIAL, _LAST_SERIAL = 20_000, 80_000  # a number between them may be a date
 
@@ -82,7 +82,7 @@ def _stored_value(stored: str, shown: str) -> object:
         return error_text(shown)
     if not _STORED_NUMBER.fullmatch(stored):
         return shown
-    number = float(stored.replace(",", "."))
+    number = float(stored.replace(",", ".").replace("٫", "."))
     is_plain, may_be_date = not shown or is_number(shown), _FIRST_SERIAL <= number < _LAST_SERIAL
     if is_plain and not may_be_date:
         return number

@@ -1,98 +1,30 @@
 """Each format gives the same cells, whatever the file is called."""
 
 import datetime as dt
-import io
 import re
-import shutil
-import subprocess
-import zipfile
 
-import openpyxl
 import pytest
-import xlsxwriter
 import xlwt
 
 from bloodnet.region import limits
 from bloodnet_etl.read.files.grid import Merged
-from bloodnet_etl.read.files.workbook import Workbook
 from bloodnet_etl.read.region import read_region
+from tests.etl.read.files.makers import (
+    cells,
+    ods,
+    ods_cell,
+    ods_row,
+    page,
+    xls,
+    xlsx,
+    xml_cell,
+    xml_sheet,
+    zipped,
+)
 from tests.etl.regions import read, records, refusal, warning_text
 
 UNCALCULATED = "#UNCALCULATED!"
 LINKS = [["from", "to", "capacity"], ["O", "C", 12.5], ["C", "A", ""]]
-
-
-def cells(data):
-    book = Workbook(data if isinstance(data, bytes) else data.encode(), "file")
-    grid = book.grid(book.sheets[0])
-    return [[column.values[column.codes[row]] for column in grid.columns] for row in range(grid.height)]
-
-
-def zipped(parts):
-    made = io.BytesIO()
-    with zipfile.ZipFile(made, "w", zipfile.ZIP_DEFLATED) as archive:
-        for name, content in parts.items():
-            archive.writestr(name, content)
-    return made.getvalue()
-
-
-def xls(dates_1904=False, **sheets):
-    book, made = xlwt.Workbook(), io.BytesIO()
-    book.dates_1904 = dates_1904
-    for name, rows in sheets.items():
-        sheet = book.add_sheet(name)
-        for at, row in enumerate(rows):
-            for column, value in enumerate(row):
-                style = xlwt.easyxf(num_format_str="yyyy-mm-dd" if isinstance(value, dt.date) else "General")
-                sheet.write(at, column, value, style)
-    book.save(made)
-    return made.getvalue()
-
-
-def xlsx(rows, edit=lambda xml: xml, rename=lambda name: name, **options):
-    made = io.BytesIO()
-    with xlsxwriter.Workbook(made, {"in_memory": True, **options}) as book:
-        sheet = book.add_worksheet()
-        for at, row in enumerate(rows):
-            sheet.write_row(at, 0, row)
-    with zipfile.ZipFile(made) as parts:
-        return zipped({rename(name): edit(parts.read(name).decode()) for name in parts.namelist()})
-
-
-def ods(rows, before=""):
-    spaces = " ".join(
-        f'xmlns:{name}="urn:oasis:names:tc:opendocument:xmlns:{name}:1.0"'
-        for name in ("office", "table", "text")
-    )
-    sheet = f'<table:table table:name="S">{rows}</table:table>'
-    return zipped(
-        {"content.xml": f"<office:document-content {spaces}>{before}{sheet}</office:document-content>"}
-    )
-
-
-def ods_row(*values, rows=1, columns=1):
-    repeat = f'table:number-columns-repeated="{columns}"'
-    row = "".join(
-        f"<table:table-cell {repeat}><text:p>{value}</text:p></table:table-cell>" for value in values
-    )
-    return f'<table:table-row table:number-rows-repeated="{rows}">{row}</table:table-row>'
-
-
-def xml_sheet(*rows, before=""):
-    space = "urn:schemas-microsoft-com:office:spreadsheet"
-    table = "".join(row if row.startswith("<Row") else f"<Row>{row}</Row>" for row in rows)
-    return (
-        f'\n<?xml version="1.0"?><Workbook xmlns="{space}" xmlns:ss="{space}">{before}'
-        f'<Worksheet ss:Name="S"><Table>{table}</Table></Worksheet></Workbook>'
-    )
-
-
-def xml_cell(value, kind="String", more=""):
-    return f'<Cell {more}><Data ss:Type="{kind}">{value}</Data></Cell>'
-
-
-def page(rows):
-    return f"<table>{''.join('<tr>' + ''.join(f'<td>{cell}' for cell in row) for row in rows)}</table>"
 
 
 FORMATS = {
@@ -115,28 +47,6 @@ def test_a_format_is_told_by_its_content(tmp_path, kind, suffix):
     assert links["capacity"].fillna(-1).tolist() == [12.5, -1]
 
 
-@pytest.mark.skipif(not shutil.which("soffice"), reason="needs LibreOffice")
-@pytest.mark.parametrize("suffix", ["ods", "xls", "html"])
-def test_what_libreoffice_saves(tmp_path, tmp_path_factory, suffix):
-    book = openpyxl.Workbook()
-    sheet = book.active
-    sheet.append(["Zoë", "=1/0", '=IF(1>2,1,"")', "=2-2", dt.date(2025, 5, 26), 0.96512])
-    sheet.append([None, 1, 2, "=3+4", "x", 1234.5])
-    sheet["F1"].number_format, sheet["F2"].number_format = "0%", "#,##0"
-    sheet["A1"].comment = openpyxl.comments.Comment("a remark", "")
-    sheet.merge_cells("A1:A2")
-    book.save(tmp_path / "book.xlsx")
-    profile = f"-env:UserInstallation={(tmp_path_factory.getbasetemp() / 'office').as_uri()}"
-    command = ["soffice", profile, "--headless", "--convert-to", suffix, "book.xlsx"]
-    subprocess.run(command, cwd=tmp_path, check=True, capture_output=True, timeout=120)
-    if not (saved := tmp_path / f"book.{suffix}").exists():
-        pytest.skip("needs LibreOffice Calc")
-    assert cells(saved.read_bytes()) == [
-        ["Zoë", "#DIV/0!", "", 0, "2025-05-26", 0.96512],
-        [Merged("Zoë"), 1, 2, 7, "x", 1234.5],
-    ]
-
-
 def test_a_whole_region_in_an_old_workbook(tmp_path):
     (tmp_path / "North.xls").write_bytes(
         xls(
@@ -148,11 +58,6 @@ def test_a_whole_region_in_an_old_workbook(tmp_path):
         )
     )
     assert records(read_region(tmp_path / "North.xls")) == {("101", "2025-05-26", 3)}
-
-
-def ods_cell(attributes, shown=None):
-    text = "" if shown is None else f"<text:p>{shown}</text:p>"
-    return ods(f"<table:table-row><table:table-cell {attributes}>{text}</table:table-cell></table:table-row>")
 
 
 ZERO_FORMULA = 'table:formula="of:=6*10" office:value-type="float" office:value="0"'
@@ -291,10 +196,6 @@ def test_tables_that_only_lay_a_page_out():
     inner = page([["a", page([["b"]])], ["c", "d"]])
     html = f"<style>td {{}}</style><table><tr><td rowspan=2>Logo<td>{inner}<tr><td>End</table>"
     assert cells(html) == [["Logo", ""], ["a", "b"], ["c", "d"], ["End", ""]]
-
-
-def test_a_web_page_says_its_own_encoding():
-    assert cells(('<meta charset="windows-1250">' + page([["Łódź"]])).encode("cp1250")) == [["Łódź"]]
 
 
 @pytest.mark.parametrize(
