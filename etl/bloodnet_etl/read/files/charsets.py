@@ -28,12 +28,12 @@ _SHIFT_JIS_ROW = 188
 def codec_named(label: str) -> str | None:
     """Python's codec for a label. None if the label is unknown.
 
-    >>> [codec_named(label) for label in ("ISO-8859-1", "x-sjis", "cp936", "cp850", "base64")]
+    >>> [codec_named(label) for label in ("ISO-8859-1", "x-sjis", "windows-936", "cp850", "base64")]
     ['cp1252', 'cp932', 'gb18030', 'cp850', None]
     """
     if not (encoding := webencodings.lookup(label)):
         try:
-            name = codecs.lookup(label).name
+            name = codecs.lookup(re.sub(r"(?i)^(?:windows-?)?(?=\d+$)", "cp", label)).name
         except (LookupError, ValueError):
             return None
         if not (encoding := webencodings.lookup(name.replace("_", "-")) or webencodings.lookup(name)):

@@ -7,7 +7,6 @@ from dataclasses import dataclass, field
 from functools import lru_cache
 from html.parser import HTMLParser
 
-from bloodnet.findings import Code
 from bloodnet.region import limits
 from bloodnet.region.values.dates import is_written_date, read_date
 from bloodnet.region.values.numbers import is_number
@@ -21,7 +20,7 @@ from bloodnet_etl.read.files.worksheet import (
     error_text,
 )
 
-_HIDDEN_TAGS = {"script", "style", "title", "xml", "comment", "template", "rt", "rp"}
+_HIDDEN_TAGS = {"script", "style", "title", "xml", "comment", "rt", "rp"}
 _LINE_BREAK_TAGS = {"br", "p", "div", "li", "caption", "h1", "h2", "h3", "h4", "h5", "h6"}
 _ROW_GROUPS = {"thead", "tbody", "tfoot"}
 _WIDEST_CELL = 1000  # as in a browser
@@ -96,11 +95,11 @@ def _stored_value(stored: str, shown: str) -> object:
 
 def _shows(shown: str, moment: str) -> bool:
     """Whether a text is this moment's date in either order, or its month, or its day with no year."""
-    for date in (read_date(shown), read_date(f"{shown} {moment[:4]}")):
-        length = len("2025-06" if date.period == "month" else "2025-06-30")
-        if date.is_valid and date.assumed != Code.SERIAL_DATES:
-            return any(str(day)[:length] == moment[:length] for day in (date.dmy, date.mdy))
-    return False
+    has_year = is_written_date(shown)
+    date = read_date(shown if has_year else f"{shown} {moment[:4]}")
+    length = len("2025-06" if date.period == "month" else "2025-06-30")
+    is_alike = any(str(day)[:length] == moment[:length] for day in (date.dmy, date.mdy))
+    return is_alike and (has_year or date.period == "day")
 
 
 def _unwritten(tag: str, attributes: dict[str, str | None]) -> str:
@@ -135,6 +134,7 @@ class _PageParser(HTMLParser):
     def handle_starttag(self, tag: str, attrs: list[tuple[str, str | None]]) -> None:
         table = self.open[-1]
         if tag in ("td", "th"):
+            self._hidden_tag = None
             self._start_cell(table, dict(attrs))
         elif tag in ("input", "img") and table.cell and table.row is not None:
             table.cell.unwritten = table.cell.unwritten or _unwritten(tag, dict(attrs))
@@ -211,9 +211,8 @@ class _PageParser(HTMLParser):
             del self.rows[inner.first_row :]
             for cell in filled:
                 if outer.cell.value() == "":
-                    outer.cell.attributes |= {
-                        k: v for k, v in cell.attributes.items() if not k.endswith("span")
-                    }
+                    stored = {name: text for name, text in cell.attributes.items() if "span" not in name}
+                    outer.cell.attributes |= stored
                     outer.cell.unwritten = cell.unwritten
                 outer.cell.texts += cell.texts
 

@@ -33,13 +33,12 @@ AWKWARD = [
     ("007", "@", "007"),
     ("Zoë  &\n<Éloi>\xa0", "General", "Zoë & <Éloi>"),
     ("_x0041_", "General", "_x0041_"),
-    (("=1<2", True), "BOOLEAN", "True"),
-    (("=1>2", False), "BOOLEAN", "False"),
     (("=3+4", 7), "General", 7),
     (("=1/0", "#DIV/0!"), "General", "#DIV/0!"),
 ]
 # These have no saved result until LibreOffice has calculated them.
 CALCULATED = [(("=2-2", 0), "General", 0), (('=IF(1>2,1,"")', ""), "General", "")]
+TRUTHS = [(("=1<2", True), "BOOLEAN", "True"), (("=1>2", False), "BOOLEAN", "False")]
 DAYS_BEFORE_1904 = 1462
 COMMA_LOCALE = """<oor:items xmlns:oor="http://openoffice.org/2001/registry">
 <item oor:path="/org.openoffice.Setup/L10N">
@@ -69,13 +68,14 @@ def assert_read_as(path, rows):
 
 @pytest.mark.parametrize("date_1904", [False, True])
 def test_as_a_library_saves_them(tmp_path, date_1904):
-    assert_read_as(save(tmp_path / "book.xlsx", AWKWARD, date_1904), AWKWARD)
+    assert_read_as(save(tmp_path / "book.xlsx", AWKWARD + TRUTHS, date_1904), AWKWARD + TRUTHS)
 
 
 @pytest.mark.skipif(not shutil.which("soffice"), reason="needs LibreOffice")
 @pytest.mark.parametrize("suffix", ["ods", "fods", "xls", "html"])
 def test_as_libreoffice_saves_them_with_a_decimal_comma(tmp_path, tmp_path_factory, suffix):
-    rows, profile = CALCULATED + AWKWARD, tmp_path_factory.getbasetemp() / "office-de"
+    rows = CALCULATED + AWKWARD + ([] if suffix == "xls" else TRUTHS)  # there it stores these as 1 and 0
+    profile = tmp_path_factory.getbasetemp() / "office-de"
     if not profile.exists():
         (profile / "user").mkdir(parents=True)
         (profile / "user/registrymodifications.xcu").write_text(COMMA_LOCALE, encoding="utf-8")
@@ -136,7 +136,8 @@ AS_OTHERS_WRITE = {
     6.125: [in_page('<td sdval="6٫125">6٫13')],
     1234567: [in_page('<td x:num="1234567">####')],
     "": [in_page("""<td x:fmla='=IF(B1,1,"")'></td><td>a""")],
-    # No date of either calendar is shown here, so the text is left to be refused.
+    # These do not show whether the days count from 1900 or from 1904.
+    "June": [in_page('<td x:num="45810">June')],
     "Monday": [in_page('<td x:num="45810">Monday')],
 }
 
