@@ -79,7 +79,8 @@ def donation_number(text: str) -> str | None:
     ['A999921123456', 'A999921123456', 'A999921123456B']
     """
     text = text.upper()
-    if not (written := _DONATION_NUMBER.fullmatch(text if text.isalnum() else _SPACING.sub("", text))):
+    written = _DONATION_NUMBER.fullmatch(text) or _DONATION_NUMBER.fullmatch(_SPACING.sub("", text))
+    if not written:
         return None
     number, ending = written.groups()
     if len(ending) == 1:

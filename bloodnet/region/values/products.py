@@ -8,14 +8,15 @@ from bloodnet.region.values.text import without_accents
 RED_CELLS = "red cells"
 # In the languages of the month names. PC, TC, CP and CE are left out: each stands for more than one product.
 _PRODUCTS = {
-    RED_CELLS: r"(?:p|lr|lp|w)?rbcs?|prcs?|rcc|wrc|cgr|ek|(?:red|packed) (?:blood )?cells?|erys?"
+    RED_CELLS: r"p?rbcs?|prcs?|rcc|wrc|cgr|ek|(?:red|packed) ?(?:blood )?cells?|erys?"
     r"|er[iy]th?ro[czs][iy]t\w*|hematies|hemacias|emazie|globul\w+ (?:rouges?|rojos?|rossi|vermelhos?)"
     r"|rode bloedcellen|darah merah",
     "platelets": r"plts?|platelets?|th?rombo[czs][iy]t(?!open)\w*|plaquet\w+|piastrin\w+"
     r"|bloedplaatjes|tk|sdp|rdp|prp",
     "plasma": r"ffp|pfc|gfp|fp ?24|pf ?24|(?:\w*frisch|octa)?plasmas?|octaplas(?:lg)?|cryosupernatant",
     "cryoprecipitate": r"[ck]r[iy]o(?:pr(?:e|a|ae)[czs]ipit\w+)?",
-    "whole blood": r"whole blood|lto?wb|vollblut|sang total|sang(?:re|ue) (?:total|entera|completa|intero)"
+    "whole blood": r"whole blood|(?:lto?)?wb|vollblut|sang total"
+    r"|sang(?:re|ue) (?:total|entera|completa|intero)"
     r"|vol ?bloed|darah (?:lengkap|utuh)",
     "granulocytes": r"granulo[czs][iy]t\w*",
 }
@@ -36,11 +37,20 @@ _MADE_FROM = re.compile(
     r"\b(?:(?:in|en|em|dans|from|aus|de|da|uit) (?:\d+ )?(?:plasma|whole blood|vollblut|sang\w* total)"
     r"|whole blood derived)\b"
 )
+_CAPITAL_WITHIN = re.compile(r"(?<=[A-Za-z][a-z]{2})(?=[A-Z])")
+_QUALIFIER = r"(i|irr?|irrad\w*|l[rpd]?|w|ped|neo|auto|cmv\w*)?"
+_RUN_TOGETHER = re.compile(rf"{_QUALIFIER}(p?rbcs?|prc|rcc|plts?|ffp){_QUALIFIER}")
 
 
 def spaced_words(text: str) -> str:
-    """In lower case and without accents, with one space for whatever parts two words."""
-    return " ".join(re.findall(r"[^\W_]+", without_accents(text.casefold())))
+    """In lower case and without accents, with one space between words, even those that were run together.
+
+    >>> spaced_words("WashedRedCells_LRBCIRR")
+    'washed red cells l rbc irr'
+    """
+    words = re.findall(r"[^\W_]+", without_accents(_CAPITAL_WITHIN.sub(" ", text).casefold()))
+    parts = (found.groups() if (found := _RUN_TOGETHER.fullmatch(word)) else [word] for word in words)
+    return " ".join(part for its_parts in parts for part in its_parts if part)
 
 
 @lru_cache(maxsize=1 << 12)

@@ -14,20 +14,23 @@ from bloodnet.region.values.products import RED_CELLS, product_named, spaced_wor
 AUTOLOGOUS, DIRECTED = "autologous", "directed"
 NEONATAL = "neonatal"
 
+_SHORT = r"(?:p?rbcs?|prc|rcc|plts?)"
 _CMV = r"(?:anti ?)?(?:h?cmv|c[iy]tomegal\w+)(?: (?:ab|ak|igg|antibod\w+|status))?"
 # These match `spaced_words`, in which a minus sign that ends a word is "neg".
 _KINDS = {
-    "irradiated": r"irr?ad(?!ia(?:tor|teur|dor))\w*|irr|irrd|ird|irraggiat\w+|di ?ir?radiasi"
-    r"|bestr(?:ahl\w+|aald\w*)?|gamma|x ?ray(?:ed)?|(?:p?rbcs?|prc|rcc|plts?|lr|lp)(?: i|ir?|irr)",
+    "irradiated": r"(?<!for )irr?ad(?!ia(?:tor|teur|dor))\w*|irr|irrd|ird|irraggiat\w+"
+    r"|di ?ir?radiasi|bestrahl\w+"
+    rf"|bestr(?:aald\w*)?|gamma(?! glob)|x ?ray(?:ed)?|(?:{_SHORT}|lr) ir?|ir? {_SHORT}",
     "CMV-negative": rf"{_CMV} ?(?:(?:sero ?)?neg\w*|n(?! a\b)|free|frei|vrij|non ?reactive|nr)"
     rf"|(?:sero ?)?neg\w* (?:for|pour|fur|para|per|voor|untuk) {_CMV}",
     NEONATAL: r"neo|neonat\w*|new ?borns?|infants?|bab(?:y|ies)\w*|pa?ed(?:s|i|ia)?(?: ?packs?)?"
     r"|p(?:ae|e|a)diatri\w+|kinder\w*|neugeboren\w*|nouveaux? nes?|recien nacidos?|recem nascidos?|bayi|anak"
-    r"|iut|intra ?uterin\w*|exchange|exsanguino\w*|austausch\w*|wisseltransfusie",
-    "washed": r"wash(?:ed)?|wshd?|wrc|wrbc|lavee?s?|lava[dt][aeio]s?|deplasmatis\w+"
+    r"|iut|intra ?uterin\w*|exchange (?:transfusion|red|rbc|unit)|exsanguino\w*|austausch\w*"
+    r"|wisseltransfusie|aliquots?|lvt|large volume transfusion",
+    "washed": rf"wash(?:ed)?|wshd?|wrc|w {_SHORT}|{_SHORT} w$|lavee?s?|lava[dt][aeio]s?|deplasmatis\w+"
     r"|gewas(?:ch|s)en\w*|(?:di)?cuci",
     "phenotyped": r"(?:ph|f)a?eno(?:t[iy]p\w*)?|phanotyp\w+|genot[iy]p\w+|getypeerd\w*|typisiert\w*"
-    r"|(?:antigen|ag) (?:neg\w*|matched|typed)|(?:kell|k|fy ?[ab]|jk ?[ab]) neg\w*|rare",
+    r"|(?:antigen|ag|kell|k) (?:neg\w*|matched|typed)|(?:fy|jk) ?[ab] neg\w*|rare",
     "HLA-matched": r"hla|hpa",
     "IgA-deficient": r"iga",
     "HbS-negative": r"(?:hb ?s|hgb ?s|sickle(?: cell)?) neg\w*",
@@ -36,13 +39,14 @@ _KINDS = {
 # Plasma is always frozen, but frozen cells are special.
 _FROZEN = r"frozen|thawed|(?:de|des|s)?congel\w+|(?:tief)?gefroren\w*|(?:in|diep)gevroren|bevroren"
 _ONE_PATIENT = {
-    AUTOLOGOUS: r"autolo+g\w*|autol|eigenblut\w*|autotransfus\w+|predeposit\w*",
+    AUTOLOGOUS: r"autolo+g\w*|autol|eigenblut\w*|autotransfus\w+|predeposit\w*"
+    rf"|auto (?:{_SHORT}|red|wb)|(?:{_SHORT}|cells|wb) auto",
     DIRECTED: r"directed|designated|dedicated|dirigee?s?|dirigid[ao]s?|dedicat[aeio]|gerichtete?\w?",
 }
 _NOT_BEFORE = (
     r"non?|not|never|un|nicht|nao|niet|sin|sem|sans|senza|ohne|zonder|without|tidak|belum|bukan|tanpa"
 )
-_YET_TO_BE = r"(?:to|must) be|for|awaiting|needs?|pending"
+_YET_TO_BE = r"(?:to|must) be|awaiting|needs?|pending"
 _NOT_AFTER = r"no|n|not|none|false|0|nein|nee|tidak|unknown|untested|pending"
 _YES = {
     "y",

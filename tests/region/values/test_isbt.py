@@ -74,7 +74,12 @@ def test_only_allogeneic_types_of_collection_are_for_any_patient():
     assert {restricted_use(f"E0424{kind}00") for kind in "A1X8x"} == {"autologous"}
     assert {restricted_use(f"E0424{kind}00") for kind in "Dd23L"} == {"directed"}
     assert restricted_use("E0424Z00") == "of an unknown type of collection"
-    assert restricted_use("RBC (E0424100)") == restricted_use("CGR autologue") == "autologous"
+    assert (
+        restricted_use("RBC (E0424100)")
+        == restricted_use("CGR autologue")
+        == restricted_use("AutoRBC")
+        == "autologous"
+    )
     assert not any(map(restricted_use, ("E0424", "T1295003", "RBC E0424V00", "non-directed RBC")))
 
 

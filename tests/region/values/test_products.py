@@ -8,7 +8,8 @@ from bloodnet.region.values.products import product_named, products_named
 from bloodnet.region.values.special_units import special_kinds, special_name
 
 NAMES = {
-    "red cells": "LR_RBC; Erythrozytenkonzentrat; CGR déleucocyté; Concentrado de hematíes; Hemácias; "
+    "red cells": "RedCells; LRBC; RBCIRR; "
+    "LR_RBC; Erythrozytenkonzentrat; CGR déleucocyté; Concentrado de hematíes; Hemácias; "
     "Packed cells; "
     "Globuli rossi; Sel darah merah; Red cells, plasma reduced; Red cells from whole blood; "
     "RBC cryo-preserved",
@@ -23,13 +24,15 @@ NAMES = {
     "granulocytes": "Granulocytes; Granulozyten",
 }
 KINDS = {
-    "irradiated": "IRR; RBC-I; RBC_IRRAD; CGR irradié; EK bestrahlt; hematíes irradiados; emazie irradiate; "
+    "irradiated": "IRRBC; RBC IR; PLTIRR; IrradiatedRBC; "
+    "IRR; RBC-I; RBC_IRRAD; CGR irradié; EK bestrahlt; hematíes irradiados; emazie irradiate; "
     "bestraald; "
     "PRC iradiasi; RED BLOOD CELLS|CPD>AS1/500mL/refg|Irradiated|ResLeu:<5E6; Irradiated: yes; IRR, CMV pos",
     "CMV-negative": "CMV neg; CMV-; CMV -ve; RBC CMV- O+; CMVneg; anti-CMV negativ; CMV seronegative; "
     "CMV (-); "
     "negative for CMV; CMV-negative, not irradiated",
-    "neonatal": "Paed pack; pedipack; Neonatal RBC; IUT; CGR pédiatrique; Baby-EK; pädiatrisch",
+    "neonatal": "Red cells for neonatal use; RBC for IUT; PedRBC; "
+    "Paed pack; pedipack; Neonatal RBC; IUT; CGR pédiatrique; Baby-EK; pädiatrisch",
     "washed": "Washed RBC; EK gewaschen; hemácias lavadas; CGR déplasmatisé; WRC",
     "phenotyped": "CGR phénotypé; fenotipado; antigen-negative; phänotypisiert",
     "HLA-matched": "HLA selected platelets",
@@ -56,6 +59,7 @@ def test_each_kind_of_special_unit_is_known_by_its_usual_words():
     [
         "Leukoreduced red cells SAGM; Apheresis platelets; Pooled platelets; Fresh frozen plasma; RBC O-; "
         "E0424V00",
+        "sent for irradiation; Plasma for exchange; Gamma globulin; RBC w/ additive; RBC II",
         "non-irradiated; Not irradiated; unirradiated; nicht bestrahlt; unbestrahlt; no irradiado; "
         "Irradiated: No",
         "CMV pos; CMV+; CMV untested; CMV-positive; CMV - unknown; CMV; CMV N/A; unwashed; to be irradiated",

@@ -120,7 +120,7 @@ class SpecialDemand:
             if is_planned[row]:
                 facility = self.translations.name("facility", table.cells["facility"].text(row))
                 lacking = kinds.difference(special_kinds(product))
-                code = "" if is_described else description_code(code) or ""
+                code = "" if is_described or lacking else description_code(code) or ""
                 rows.append((facility, product, name, lacking, code, totals[at]))
         if (moved := (moved_to != "")[alike]).any():
             what = "Issues were counted for a special product, by what their other columns say"
