@@ -4,7 +4,7 @@ import pytest
 
 from bloodnet.findings import Code
 from tests.etl.read.stock.fridges import PRODUCTS
-from tests.etl.regions import history, read, totals, translations
+from tests.etl.regions import history, loaded_in_turn, read, totals, translations
 
 WITH_IRRADIATED = PRODUCTS + "irradiated red cells,28\n"
 
@@ -97,3 +97,17 @@ def test_a_row_of_its_own_counts_such_a_bag_with_a_warning(tmp_path):
     region = issues(tmp_path, "product", "A,E5001100", means=["E5001100,red cells"])
     assert totals(region, "product") == {"red cells": 1}
     assert "count as demand" in said(region, Code.DEMAND_FOR_ONE_PATIENT)
+
+
+def test_stored_totals_are_cleared_when_their_units_become_another_products(tmp_path):
+    rows = ("A,2025-06-30,red cells,Y,3", "B,2025-06-30,red cells,Y,2", "B,2025-06-30,red cells,N,7")
+    export = history(*rows, header="facility,date,product,Irradiated,units")
+    nights = ({"demand_history": export, "products": products} for products in (PRODUCTS, WITH_IRRADIATED))
+    region = loaded_in_turn(tmp_path, *nights)
+    assert totals(region, "product") == {"irradiated red cells": 5, "red cells": 7}
+    assert not said(region, Code.ROWS_ADDED_TOGETHER)
+
+
+def test_a_day_with_only_autologous_issues_had_no_demand(tmp_path):
+    export = history("A,2025-06-29,4,N", "A,2025-06-30,2,Y", header="facility,date,units,Autologous")
+    assert totals(read(tmp_path, demand_history=export), "date") == {"2025-06-29": 4, "2025-06-30": 0}

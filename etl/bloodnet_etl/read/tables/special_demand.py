@@ -14,6 +14,7 @@ import pandas as pd
 
 from bloodnet.findings import Code, FindingLog, counted, name_list, quoted
 from bloodnet.model.arrays import Flags, Texts
+from bloodnet.region.tables import HISTORY_KEYS
 from bloodnet.region.tables.settings import IGNORE
 from bloodnet.region.translations import Translations
 from bloodnet.region.values.isbt import description_code, is_product_code, restricted_group, restricted_use
@@ -34,6 +35,7 @@ from bloodnet_etl.read.tables.profile import HALF, MOST_CODES, ColumnProfile
 from bloodnet_etl.read.tables.table import Table, constant_cells
 
 _ABOUT_THE_UNIT = re.compile(r"attrib|modif|special(?!i?ty)|require|process|qualif|merkmal", re.IGNORECASE)
+_KEY = HISTORY_KEYS["demand_history"]
 # A hospital stands out if so much of its units have a code that so little of the others' units have.
 _OWN_CODE_SHARE, _OTHERS_CODE_SHARE = 0.8, 0.2
 
@@ -48,12 +50,19 @@ class SpecialDemand:
 
     def read(self, tables: Sequence[Table]) -> list[Table]:
         """The exports without the bags for one patient, and with each row under the product that it is."""
-        parts = [self._with_special_products(self._for_any_patient(self._by_code(one))) for one in tables]
+        parts = list(map(self._read, tables))
         if totals := [part for _, part in parts if len(part)]:
             for product, rows in pd.concat(totals, ignore_index=True).groupby("product"):
                 self._warn_of_kinds(str(product), rows)
                 self._warn_of_codes(str(product), rows[rows["code"] != ""])
         return [table for table, _ in parts]
+
+    def _read(self, written: Table) -> tuple[Table, pd.DataFrame]:
+        table = self._by_code(written)
+        left_out = _names(table).where(partial(self.translations.ignores, "product"))
+        left_out |= self._not_for_any_patient(table, table.planned & ~left_out)
+        table, summary = self._with_special_products(table, table.planned & ~left_out)
+        return _corrected(written, table, left_out), summary
 
     def _meant(self, name: str) -> str:
         """The product that a name stands for. A blank stands for the only one, if there is but one."""
@@ -68,15 +77,15 @@ class SpecialDemand:
             return table
         meant, named = meant[codes.codes], objects(map(self._meant, names.texts))[names.codes]
         differs = (meant != "") & (meant != named)
-        return _with_products(table, differs, codes.all_texts()).take(meant != IGNORE)
+        return _with_products(table, differs, codes.all_texts())
 
-    def _for_any_patient(self, table: Table) -> Table:
+    def _not_for_any_patient(self, table: Table, planned: Flags) -> Flags:
         left_out = np.zeros(len(table), bool)
         names = _names(table)
         # A product such as "autologous red cells" is added to no other.
         is_apart = names.where(lambda name: restricted_use(self._meant(name)))
         for column, cells, use in _restrictions(table):
-            if not (rows := cells.where(use) & table.planned & ~is_apart & ~left_out).any():
+            if not (rows := cells.where(use) & planned & ~is_apart & ~left_out).any():
                 continue
             is_meant = rows & cells.where(partial(self.translations.has_row, column))
             for its_rows, what in (
@@ -92,22 +101,22 @@ class SpecialDemand:
                     place = f"{table.lines(its_rows)} (such as {quoted(text)}: {use(text)})"
                     self.findings.warn(Code.DEMAND_FOR_ONE_PATIENT, table.name, what, place)
             left_out |= rows & ~is_meant
-        return table.take(~left_out) if left_out.any() else table
+        return left_out
 
-    def _with_special_products(self, table: Table) -> tuple[Table, pd.DataFrame]:
+    def _with_special_products(self, table: Table, planned: Flags) -> tuple[Table, pd.DataFrame]:
         """Also its units by facility, product, `kinds` that the product lacks, and unexplained `code`."""
         names, codes, marks = _names(table), product_codes(table), list(_marking_columns(table))
         described = {description_code(text) for text in codes.texts} - {None}
         if not (marks or len(described) > 1 or any(map(special_kinds, names.texts))):
             return table, pd.DataFrame()
         is_described = any(column.value_share(product_named) > HALF for column in _few_valued(table))
-        alike = table.planned.astype(np.intp)
+        alike = planned.astype(np.intp)
         for cells in (table.cells["facility"], names, codes, *(column.cells for column in marks)):
             alike = pd.factorize(alike * len(cells.texts) + cells.codes)[0]
         amounts = table.cells["units"]
         units = np.nan_to_num([np.fmax(*read_number(text)[:2]) for text in amounts.texts])[amounts.codes]
         firsts, totals = np.unique(alike, return_index=True)[1], np.bincount(alike, units)
-        moved_to, rows, is_planned = np.full(len(firsts), "", object), [], table.planned
+        moved_to, rows = np.full(len(firsts), "", object), []
         for at, row in enumerate(firsts):
             name, code = names.text(row), codes.text(row)
             product, kinds = self._meant(name), set(special_kinds(name))
@@ -117,7 +126,7 @@ class SpecialDemand:
             best = best_product(product, kinds.union(special_kinds(product)), self.products)
             if best != product and not is_settled:
                 product = moved_to[at] = best
-            if is_planned[row]:
+            if planned[row]:
                 facility = self.translations.name("facility", table.cells["facility"].text(row))
                 lacking = kinds.difference(special_kinds(product))
                 code = "" if is_described or lacking else description_code(code) or ""
@@ -175,6 +184,31 @@ def _with_products(table: Table, rows: Flags, products: Texts) -> Table:
         return table
     cells = Cells.of(np.where(rows, products, _names(table).all_texts()))
     return replace(table, cells=table.cells | {"product": cells})
+
+
+def _corrected(written: Table, table: Table, left_out: Flags) -> Table:
+    """`table` without the rows left out, and with a row of 0 for each total of `written` that has lost all.
+
+    That row clears the total that an earlier load stored. A list of bags does so without it.
+    """
+    if table is written and not left_out.any():
+        return table
+    if written.row_is_a_unit or "unit_id" in written.cells:
+        return table.take(~left_out)
+    names = _names(written).all_texts()
+    is_gone = left_out | (names != _names(table).all_texts())
+    keys = pd.DataFrame({name: written.cells[name].codes for name in _KEY if name in written.cells})
+    is_emptied = (
+        pd.Series(is_gone).groupby([keys[name] for name in keys]).transform("all") & ~keys.duplicated()
+    )
+    rows = np.concatenate([np.flatnonzero(~left_out), np.flatnonzero(is_emptied)])
+    is_added, table = np.arange(len(rows)) >= (~left_out).sum(), table.take(rows)
+    if "product" in table.cells:
+        table = _with_products(table, is_added, names[rows])
+    units = table.cells["units"]
+    return replace(
+        table, cells=table.cells | {"units": Cells.of(np.where(is_added, "0", units.values[units.codes]))}
+    )
 
 
 def _few_valued(table: Table) -> list[ColumnProfile]:
