@@ -111,3 +111,22 @@ def test_stored_totals_are_cleared_when_their_units_become_another_products(tmp_
 def test_a_day_with_only_autologous_issues_had_no_demand(tmp_path):
     export = history("A,2025-06-29,4,N", "A,2025-06-30,2,Y", header="facility,date,units,Autologous")
     assert totals(read(tmp_path, demand_history=export), "date") == {"2025-06-29": 4, "2025-06-30": 0}
+
+
+def test_a_count_of_special_units_does_not_mark_its_whole_row(tmp_path):
+    export = history(
+        "A,2025-06-30,red cells,12,1,1", header="facility,date,product,units,Irradiated,Directed"
+    )
+    region = read(tmp_path, demand_history=export, products=WITH_IRRADIATED)
+    assert totals(region, "product") == {"red cells": 12}
+    assert '"Irradiated"' in said(region, Code.SPECIAL_UNITS_JOINED)
+    assert '"Directed"' in said(region, Code.DEMAND_FOR_ONE_PATIENT)
+
+
+def test_a_code_that_ordinary_units_share_is_not_to_be_translated(tmp_path):
+    rows, means = ("A,E5001V00,neg", "B,E5001V00,pos"), ["E5001,red cells"]
+    text = said(issues(tmp_path, "product,CMV", *rows, means=means), Code.SPECIAL_UNITS_JOINED)
+    assert "plan the product CMV-negative red cells: 1 unit" in text
+    products = PRODUCTS + "CMV-negative red cells,35\n"
+    apart = issues(tmp_path, "product,CMV", *rows, means=means, products=products)
+    assert totals(apart, "product") == {"CMV-negative red cells": 1, "red cells": 1}

@@ -58,6 +58,7 @@ class SpecialDemand:
         return [table for table, _ in parts]
 
     def _read(self, written: Table) -> tuple[Table, pd.DataFrame]:
+        self._warn_of_counts(written)
         table = self._by_code(written)
         left_out = _names(table).where(partial(self.translations.ignores, "product"))
         left_out |= self._not_for_any_patient(table, table.planned & ~left_out)
@@ -121,8 +122,8 @@ class SpecialDemand:
             name, code = names.text(row), codes.text(row)
             product, kinds = self._meant(name), set(special_kinds(name))
             kinds.update(*(kinds_marked(column.header, column.cells.text(row)) for column in marks))
-            # To translate a special unit's own name or code is how the analyst joins it with ordinary ones.
-            is_settled = product != name and (is_product_code(name) or kinds == set(special_kinds(name)))
+            # To translate a special unit's own name is how the analyst joins it with ordinary ones.
+            is_settled = product != name and kinds == set(special_kinds(name))
             best = best_product(product, kinds.union(special_kinds(product)), self.products)
             if best != product and not is_settled:
                 product = moved_to[at] = best
@@ -138,6 +139,17 @@ class SpecialDemand:
         summary = pd.DataFrame(rows, columns=["facility", "product", "name", "kinds", "code", "units"])
         return _with_products(table, moved, moved_to[alike]), summary
 
+    def _warn_of_counts(self, table: Table) -> None:
+        for column in table.unknown_columns():
+            header = column.header
+            if (use := one_patient_use(header) or " ".join(special_kinds(header))) and _counts(column, table):
+                code = Code.DEMAND_FOR_ONE_PATIENT if one_patient_use(header) else Code.SPECIAL_UNITS_JOINED
+                what = (
+                    f"A column seems to count {use} units, which are not kept apart from ordinary demand; to "
+                    "do so, give them rows of their own, with that word in their product's name"
+                )
+                self.findings.warn(code, table.name, what, f"{table.place}, column {quoted(header)}")
+
     def _warn_of_kinds(self, product: str, rows: pd.DataFrame) -> None:
         totals = rows.groupby("facility")["units"].sum()
         for kind in sorted(set().union(*rows["kinds"])):
@@ -148,7 +160,8 @@ class SpecialDemand:
                 if hospitals.any():
                     place += f", and {word} such units went to {name_list(list(shares.index[hospitals]))}"
             own = special_name(product_named(product) or product, [kind, *special_kinds(product)])
-            names = sorted(name for name in set(special["name"]) if self.translations.means("product", name))
+            only_special = set(special["name"]).difference(rows["name"].drop(special.index))
+            names = sorted(name for name in only_special if self.translations.means("product", name))
             own_names = [name for name in names if is_product_code(name) or kind in special_kinds(name)]
             remedy = f"plan the product {own}" if product else "plan them as a product"
             remedy += "" if all(special["name"]) else ", and give the export a column product"
@@ -193,7 +206,7 @@ def _corrected(written: Table, table: Table, left_out: Flags) -> Table:
     """
     if table is written and not left_out.any():
         return table
-    if written.row_is_a_unit or "unit_id" in written.cells:
+    if _lists_bags(written):
         return table.take(~left_out)
     names = _names(written).all_texts()
     is_gone = left_out | (names != _names(table).all_texts())
@@ -214,7 +227,16 @@ def _corrected(written: Table, table: Table, left_out: Flags) -> Table:
 def _few_valued(table: Table) -> list[ColumnProfile]:
     """The unread columns that may describe a unit. One that is ignored may too: it only has no header."""
     columns = map(ColumnProfile, table.unused_headers, table.unused)
-    return [column for column in columns if column.distinct <= MOST_CODES]
+    return [column for column in columns if column.distinct <= MOST_CODES and not _counts(column, table)]
+
+
+def _counts(column: ColumnProfile, table: Table) -> bool:
+    """Whether a column's numbers may be a part of each row's units, so that a 1 is no yes."""
+    return not _lists_bags(table) and column.any_value(lambda text: text.isdecimal() and text.strip("0"))
+
+
+def _lists_bags(table: Table) -> bool:
+    return table.row_is_a_unit or "unit_id" in table.cells
 
 
 def _marking_columns(table: Table) -> Iterator[ColumnProfile]:
