@@ -1,4 +1,4 @@
-"""Each warning's code, subject and severity; each bag's product code; and which origins are imports."""
+"""Each warning's code, subject and severity; a bag's product code and status; which origins are imports."""
 
 import json
 from collections.abc import Sequence
@@ -14,7 +14,7 @@ NEW_COLUMNS = {
     "regions": ("findings",),
     "facilities": ("source",),
     "network_facilities": ("source",),
-    "region_stock": ("product_code",),
+    "region_stock": ("product_code", "status"),
     "input_stock": ("product_code",),
 }
 
@@ -27,7 +27,7 @@ CHANGED_VIEWS = {
         JOIN input_stock x ON x.inputs_id = r.inputs_id WHERE r.kind = 'dispatch'""",
     "stock_records": """
         SELECT g.name AS region, x.facility, x.product, x.blood_group, x.expiry, x.available, x.units,
-               x.unit_id, x.counted, x.product_code
+               x.unit_id, x.counted, x.product_code, x.status
         FROM regions g JOIN region_stock x ON x.region_id = g.region_id""",
 }
 

@@ -55,6 +55,7 @@ class Region(HasFindings):
     distances: pd.DataFrame = field(default_factory=partial(clean_table, "distances"))
     products: pd.DataFrame = field(default_factory=partial(clean_table, "products"))
     # Only usable units, each row with its `units` and its `expiry`. A row of 0 units says "empty".
+    # `status` is "coming" for units in testing or in transit, and else blank.
     stock: pd.DataFrame = field(default_factory=partial(clean_table, "stock"))
     blood_groups: pd.DataFrame = field(default_factory=partial(clean_table, "blood_groups"))
     minimum_stock: pd.DataFrame = field(default_factory=partial(clean_table, "minimum_stock"))

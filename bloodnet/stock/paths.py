@@ -11,7 +11,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from bloodnet.model.arrays import Flags, Floats, Ints, least_positive
-from bloodnet.model.network import Network
+from bloodnet.model.network import Network, cost_from_origins
 from bloodnet.region.values.workdays import DAYS
 from bloodnet.stock.planner.params import (
     FEWEST_LINKS,
@@ -162,6 +162,24 @@ def on_demand_paths(network: Network) -> Paths:
     by_cost = np.argsort(paths.cost(_cost_of_one_unit(network)), kind="stable")
     _, first = np.unique(paths.end[by_cost], return_index=True)
     return Paths(network, [paths.chains[path] for path in by_cost[first]])
+
+
+def usual_days(network: Network) -> Ints:
+    """[facility]: the days of the route or lane that supplies it most cheaply; of equals, the slowest.
+
+    It is 0 where no open path leads to a shelf.
+    """
+    links, cost = network.links, _cost_of_one_unit(network)
+    price, is_open, most_days = cost_from_origins(network, cost), links.capacity > 0, int(links.days.sum())
+    chains = [
+        chain for find in (find_routes, find_lanes) for chain in find(network, is_open, most_days).chains
+    ]
+    paths = Paths(network, chains)
+    order = np.lexsort((-paths.days, price[links.tail[paths.first_link]] + paths.cost(cost)))
+    ends, first = np.unique(paths.end[order], return_index=True)
+    days = np.zeros(len(price), np.intp)
+    days[ends] = paths.days[order[first]]
+    return days
 
 
 def _find_chains(

@@ -61,30 +61,30 @@ STOCK_GROUP = replace(
 )
 
 
-def _export_column(name: str, help: str, spellings: str = "", fallbacks: str = "") -> InputColumn:
+def export_column(name: str, help: str, spellings: str = "", fallbacks: str = "") -> InputColumn:
     """A column of an export. Reading turns it into the table's own columns, so it is not kept."""
     return declare(name, "text", help, spellings, fallbacks, kept=False, later=True)
 
 
-UNIT_ID = _export_column(
+UNIT_ID = export_column(
     "unit_id",
     "The bag's number. With no `units`, a row is one unit.",
     "unit number, unit no, unit nr, bag id, bag number, bag no, donation number, donation no, donation id, "
     "donation identification number, din",
     "pack number, pack no, pack id, serial number, serial no, barcode, unit barcode, unit, bag",
 )
-STATUS = _export_column(
+STATUS = export_column(
     "status",
     "What became of the units. `translations` says which statuses count.",
     "unit status, bag status",
     "final status, issue status, order status, disposition, final disposition, fate, outcome",
 )
-ABO = _export_column("abo", "The ABO part of the blood group.", "abo type")
-RH = _export_column(
+ABO = export_column("abo", "The ABO part of the blood group.", "abo type")
+RH = export_column(
     "rh",
     "The RhD part of the blood group, such as POS or -.",
     "rhd, rh type, rhd type, rh factor, rhesus, rhesus factor, rh group",
 )
-YEAR = _export_column("year", "The year, where the date is in parts.")
-MONTH = _export_column("month", "The month's name or number.")
-DAY = _export_column("day", "The day of the month.")
+YEAR = export_column("year", "The year, where the date is in parts.")
+MONTH = export_column("month", "The month's name or number.")
+DAY = export_column("day", "The day of the month.")

@@ -147,8 +147,10 @@ COLUMNS_TABLE = InputTable(
 
 
 NAME_COLUMNS = ("facility", "product", "blood_group")
-STATUS_COLUMNS = ("status", "stock.status")
 COUNT = "count"
+COMING = "coming"  # of a unit in testing or in transit
+STATUS_MEANINGS = {"status": (COUNT, IGNORE), "stock.status": (COUNT, COMING, IGNORE)}
+STATUS_COLUMNS = tuple(STATUS_MEANINGS)
 
 # What an export's codes and old names stand for.
 TRANSLATIONS_TABLE = InputTable(
@@ -164,7 +166,7 @@ TRANSLATIONS_TABLE = InputTable(
         declare(
             "means",
             "text",
-            "What it stands for; for a status, `count`. `ignore` drops its rows.",
+            "What it stands for; for a status, `count`, or in stock also `coming`. `ignore` drops its rows.",
             required=True,
         ),
     ),

@@ -14,6 +14,7 @@ from bloodnet.region.tables.common import (
     STATUS,
     STOCK_GROUP,
     UNIT_ID,
+    export_column,
 )
 
 # What is kept in stock, for how long, and at what cost.
@@ -122,6 +123,12 @@ STOCK_TABLE = InputTable(
             "component code, isbt code, isbt product code",
             later=True,
         ),
+        replace(
+            STATUS,
+            help="Whether the units are available, left out or `coming`. There may be several such columns.",
+            fallbacks=(*STATUS.fallbacks, *words("stock status, inventory status, current status, state")),
+            kept=True,
+        ),
         declare(
             "collected",
             "date",
@@ -157,11 +164,16 @@ STOCK_TABLE = InputTable(
             "exp time, expiration time",
             kept=False,
         ),
-        replace(
-            STATUS,
-            help="Whether the units are available. Those that are reserved or in quarantine are left out.",
-            fallbacks=(*STATUS.fallbacks, *words("stock status, inventory status, current status, state")),
-            later=False,
+        export_column("on_hold", "Anything but a blank or a no leaves the row out. There may be several."),
+        export_column("usable", "A blank or a no leaves the row out. There may be several."),
+        declare(
+            "held_units",
+            "integer",
+            "How many of the row's `units` cannot be given. There may be several.",
+            unit="units",
+            high=1e9,
+            kept=False,
+            later=True,
         ),
         ABO,
         RH,

@@ -3,7 +3,8 @@
 import re
 import unicodedata
 
-from bloodnet.region.values.text import word_key
+from bloodnet.region.values.special_units import one_patient_use
+from bloodnet.region.values.text import DASHES, without_accents, word_key
 
 # The stems are in the languages of the month names.
 _NO_DEMAND = re.compile(
@@ -17,15 +18,78 @@ _DEMAND = re.compile(
     r"(re-?)?issued?|transfused|shipped|delivered|dispatched|used|requested|ordered|completed?"
 )
 
-# These two match a `word_key`. "count" is what the translations table makes of any other word.
+# These match the whole of a `word_key`.
 _AVAILABLE = re.compile(
-    r"count|avail(able)?(for(issue|use))?|(in|free)?stock|(in)?inventory|on(hand|shelf)|free|ok|usable"
-    r"|indate|ready(for(issue|use))?|un(reserved|allocated|assigned|crossmatched)"
-    r"|disponibles?|disponibile|disponivel|verfugbar|frei|beschikbaar|tersedia"
+    r"avail(able)?(for(issue|use))?|(in|free)?stock|(in)?inventory|on(hand|shelf)|free|ok|usable|issuable"
+    r"|indate|ready(for(issue|use))?|un(reserved|allocated|assigned|crossmatched|restricted)|approved"
+    r"|allogene?ic|homologous|disponibles?|disponibile|disponivel|verfugbar|frei|beschikbaar|tersedia"
 )
-_UNAVAILABLE = re.compile(
-    r"reserved?|reserviert|reservad[oa]|allocated|(cross|x)match(ed)?|xm|(in)?quarantined?|quarantane|quarantaine"
-    r"|issued|transfused|discard(ed)?|destroyed|disposed|wasted|expired|outdated|(un|not)available"
+_RESERVED = (
+    r"reserved?|reservee|reserviert|reservad[oa]|riservat[oa]|gereserveerd|dipesan|allocated|assigned"
+    r"|(cross|x)match(ed)?|xm|gekreuzt"
+)
+_GONE = r"issued|transfused|shipped|ausgegeben|transfundi(ert|d[oa])|transfusee?|trasfus[oa]|uitgegeven"
+_QUARANTINED = (
+    r"(in|en|em|di)?(quarantined?|quarantane|quarantaine|cuarentena|quarant?ena|quarentena|karantina)"
+)
+_UNFIT = (
+    r"(on|qa|qc)?(hold|held)|recall(ed)?|withdrawn|(b)?locked|rejected|damaged|contaminated|reactive|biohazard"
+    r"|discard(ed)?|destroyed|disposed|wasted|expired|outdated|missing|lost|autologous|directed|unusable"
+    r"|(un|not)available|notfor(issue|use|transfusion)|donot(issue|use)"
+    r"|gesperrt|ruckruf|verworfen|abgelaufen|verfallen|eigenblut|bloquee?|rappelee?|perimee?|detruite?"
+    r"|bloquead[oa]|retenid[oa]|retid[oa]|caducad[oa]|vencid[oa]|descartad[oa]|bloccat[oa]|scadut[oa]"
+    r"|scartat[oa]|geblokkeerd|verlopen|afgekeurd|ditahan|diblokir|rusak|kadaluw?arsa|kedaluwarsa"
+)
+_UNAVAILABLE = re.compile("|".join((_RESERVED, _GONE, _QUARANTINED, _UNFIT)))
+_IS_UNFIT, _IS_QUARANTINED = re.compile(_UNFIT), re.compile(_QUARANTINED)
+_YES = {
+    "y",
+    "yes",
+    "true",
+    "t",
+    "1",
+    "1.0",
+    "x",
+    "✓",
+    "✔",
+    "oui",
+    "vrai",
+    "ja",
+    "j",
+    "wahr",
+    "si",
+    "sim",
+    "ya",
+}
+_NO = re.compile(r"no?|f|false|0([.,]0*)?|non|faux|nein|falsch|falso|nao|nee|onwaar|tidak")
+_NOTHING = {"", *DASHES, "n/a", "na", "n.a.", "null", "none", "nil"}
+_CAMEL_CASE = re.compile(r"(?<=[a-z]{2})(?=[A-Z][a-z])|(?<=[a-z]{3})(?=[A-Z])")  # but not mL or UoM
+
+# These are searched for in `plain_words`.
+_NOT_READY = re.compile(
+    r"^(testing|transit|processing|pending)$|\b(in|under|being|en|em) ?(test|transit|process|prufung)"
+    r"|\b(un|not (yet )?)(tested|labell?ed|released|screened|received)"
+    r"|\b(pending|awaiting) (\w+ )?(test|result|release|label|serolog|screen|qc|nat\b|receipt|delivery)"
+    r"|\b(test\w*|results?|release) (pending|outstanding|in progress)|\ben ?route|\bon (order|(its|the) way)"
+    r"|\b(inbound|incoming)\b|unterwegs|ungetestet|\ben camino|\ba caminho|onderweg|\bdalam (perjalanan|uji)"
+)
+_STOP = (
+    r"quar[ae]nt|cuarent|karantin|\b(on ?)?hold\b|recall|look ?back|\breject|discard|biohaz|autolog|eigenblut"
+    r"|\bwasted?\b|\b(do not|not for) (use|issue|transfus)|\bun(usable|suitable|available|fit)|sperr|ruckruf"
+    r"|\bbloquee?s?\b|\bbloquead|\bbloccat|geblokk|diblokir|\brappel|descart|scartat|afgekeurd"
+)
+_MENTIONS_STOP = re.compile(_STOP)
+_HEADS_UNUSABLE = re.compile(rf"{_STOP}|\b(reserved|(cross ?|x)matched|expired|outdated|directed)\b")
+_MENTIONS_DOUBT = re.compile(
+    rf"{_STOP}|\b({_RESERVED}|{_GONE}|{_QUARANTINED}|{_UNFIT})\b|reservat|cross ?match|\ballocat|\bpatient"
+    r"|\brecipient|\bpa[cz]iente?|\bpasien|\breturn|\bleak|\bbroken|\bclot|ha?emoly|\bfail"
+    r"|\bdefer|excursion|\balarm|\bresearch|\btraining|\brestricted|\bsuspen|\binvestigat|\bpending|\bawait"
+    r"|\b(auto|nok|bad|out of)\b"
+    r"|\btransit\b|\bordered\b|\bdo not\b|\bnot for\b|\ben (attente|cours)|\bpendi?ente|\bin attesa"
+)
+_REVERSES = re.compile(
+    r"\b(not?|non|excl\w*|except|without|from|cleared|released|lifted|ended"
+    r"|ohne|sans|sin|senza|sem|zonder|tanpa)\b"
 )
 
 
@@ -46,5 +110,73 @@ def is_available(status: str) -> bool:
 
 
 def is_unavailable(status: str) -> bool:
-    """Whether a status of stock plainly says that the unit is reserved, quarantined or gone."""
+    """Whether a status of stock plainly says that the unit is reserved, quarantined, unfit or gone."""
     return bool(_UNAVAILABLE.fullmatch(word_key(status)))
+
+
+def is_unfit(status: str) -> bool:
+    """Whether a status of stock plainly says that the unit may not be given, as "Recalled" does."""
+    return bool(_IS_UNFIT.fullmatch(word_key(status)))
+
+
+def is_not_ready(status: str) -> bool:
+    """Whether a status of stock says that the unit is in testing, in quarantine or on its way."""
+    return bool(_NOT_READY.search(plain_words(status)) or _IS_QUARANTINED.fullmatch(word_key(status)))
+
+
+def mentions_stop(text: str) -> bool:
+    """Whether a text has a word such as "quarantine" or "hold", which no hospital or product is called."""
+    return bool(_MENTIONS_STOP.search(plain_words(text)))
+
+
+def heads_unusable_units(text: str) -> bool:
+    """Whether a title or a heading says that the units under it are not for the next patient.
+
+    >>> [heads_unusable_units(text) for text in ("Quarantined units", "Excluding quarantine", "Issued")]
+    [True, False, True]
+    """
+    is_named = _HEADS_UNUSABLE.search(plain_words(text)) and not may_reverse(text)
+    return bool(is_named) or is_unavailable(text) or is_not_ready(text)
+
+
+def may_reverse(text: str) -> bool:
+    """Whether a text has a word that may turn its meaning round, as in "Not reserved" or "Hold lifted"."""
+    return bool(_REVERSES.search(plain_words(text)))
+
+
+def mentions_doubt(text: str) -> bool:
+    """Whether a text has any word that may keep a unit from the next patient. It errs towards yes."""
+    words = plain_words(text)
+    return bool(_MENTIONS_DOUBT.search(words) or _NOT_READY.search(words) or one_patient_use(text))
+
+
+def says_yes(text: str) -> bool:
+    return without_accents(text.casefold()) in _YES
+
+
+def says_no(text: str) -> bool:
+    return bool(_NO.fullmatch(without_accents(text.casefold())))
+
+
+def is_flag(text: str) -> bool:
+    return says_yes(text) or says_no(text)
+
+
+def says_nothing(text: str) -> bool:
+    """Whether a cell is blank, or says so. "Pending" and "unknown" do say something of a unit."""
+    return text.casefold() in _NOTHING
+
+
+def is_mark(text: str) -> bool:
+    """Whether a cell marks its row, by holding anything but a blank or a no."""
+    return not (says_nothing(text) or says_no(text))
+
+
+def plain_words(text: str) -> str:
+    """The runs of letters, in lower case and without accents.
+
+    >>> plain_words("QC_onHold (Zurückgerufen)")
+    'qc on hold zuruckgerufen'
+    """
+    plain = text if text.isascii() else without_accents(text)
+    return " ".join(re.findall(r"[^\W\d_]+", _CAMEL_CASE.sub(" ", plain).casefold()))

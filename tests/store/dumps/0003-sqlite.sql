@@ -311,13 +311,13 @@ CREATE TABLE "demand_points" (
 	demand_mean DOUBLE, 
 	demand_variance DOUBLE, 
 	CONSTRAINT pk_demand_points PRIMARY KEY (region_id, position), 
-	CONSTRAINT uq_demand_points_region_id_facility UNIQUE (region_id, facility), 
-	CONSTRAINT ck_demand_points_shortage_penalty CHECK (shortage_penalty >= 0), 
 	CONSTRAINT fk_demand_points_region_id FOREIGN KEY(region_id) REFERENCES regions (region_id), 
-	CONSTRAINT ck_demand_points_surplus_penalty CHECK (surplus_penalty >= 0), 
-	CONSTRAINT ck_demand_points_demand_high CHECK (demand_high >= demand_low), 
 	CONSTRAINT ck_demand_points_demand_low CHECK (demand_low >= 0), 
-	CONSTRAINT fk_demand_points_region_id_facility FOREIGN KEY(region_id, facility) REFERENCES facilities (region_id, facility)
+	CONSTRAINT uq_demand_points_region_id_facility UNIQUE (region_id, facility), 
+	CONSTRAINT fk_demand_points_region_id_facility FOREIGN KEY(region_id, facility) REFERENCES facilities (region_id, facility), 
+	CONSTRAINT ck_demand_points_shortage_penalty CHECK (shortage_penalty >= 0), 
+	CONSTRAINT ck_demand_points_demand_high CHECK (demand_high >= demand_low), 
+	CONSTRAINT ck_demand_points_surplus_penalty CHECK (surplus_penalty >= 0)
 )
  WITHOUT ROWID
 
@@ -1003,24 +1003,24 @@ CREATE TABLE region_stock (
 	units INTEGER, 
 	unit_id TEXT, 
 	available TEXT, 
-	counted TEXT, product_code TEXT, 
+	counted TEXT, product_code TEXT, status TEXT, 
 	CONSTRAINT pk_region_stock PRIMARY KEY (region_id, position), 
 	CONSTRAINT fk_region_stock_region_id FOREIGN KEY(region_id) REFERENCES regions (region_id)
 )
  WITHOUT ROWID
 
 ;
-INSERT INTO "region_stock" VALUES(3,0,'Clinic','platelets','O+','2025-04-03',1,NULL,NULL,NULL,NULL);
-INSERT INTO "region_stock" VALUES(3,1,'Clinic','red cells','O+','2025-04-03',12,NULL,NULL,NULL,NULL);
-INSERT INTO "region_stock" VALUES(3,2,'General','platelets','O-','2025-04-03',3,NULL,NULL,NULL,NULL);
-INSERT INTO "region_stock" VALUES(3,3,'General','red cells','O+','2025-04-09',2,NULL,NULL,NULL,NULL);
-INSERT INTO "region_stock" VALUES(3,4,'Store','platelets',NULL,'2025-04-06',6,NULL,'2025-04-02',NULL,NULL);
-INSERT INTO "region_stock" VALUES(3,5,'Store','platelets','A+','2025-04-05',8,NULL,NULL,NULL,NULL);
-INSERT INTO "region_stock" VALUES(3,6,'Store','platelets','O+','2025-04-04',14,NULL,NULL,NULL,NULL);
-INSERT INTO "region_stock" VALUES(3,7,'Store','red cells',NULL,'2025-05-04',5,NULL,'2025-04-02',NULL,NULL);
-INSERT INTO "region_stock" VALUES(3,8,'Store','red cells','A+','2025-04-22',17,NULL,NULL,NULL,NULL);
-INSERT INTO "region_stock" VALUES(3,9,'Store','red cells','O+','2025-04-20',30,NULL,NULL,NULL,NULL);
-INSERT INTO "region_stock" VALUES(3,10,'Store','red cells','O-','2025-04-25',9,NULL,NULL,NULL,NULL);
+INSERT INTO "region_stock" VALUES(3,0,'Clinic','platelets','O+','2025-04-03',1,NULL,NULL,NULL,NULL,NULL);
+INSERT INTO "region_stock" VALUES(3,1,'Clinic','red cells','O+','2025-04-03',12,NULL,NULL,NULL,NULL,NULL);
+INSERT INTO "region_stock" VALUES(3,2,'General','platelets','O-','2025-04-03',3,NULL,NULL,NULL,NULL,NULL);
+INSERT INTO "region_stock" VALUES(3,3,'General','red cells','O+','2025-04-09',2,NULL,NULL,NULL,NULL,NULL);
+INSERT INTO "region_stock" VALUES(3,4,'Store','platelets',NULL,'2025-04-06',6,NULL,'2025-04-02',NULL,NULL,NULL);
+INSERT INTO "region_stock" VALUES(3,5,'Store','platelets','A+','2025-04-05',8,NULL,NULL,NULL,NULL,NULL);
+INSERT INTO "region_stock" VALUES(3,6,'Store','platelets','O+','2025-04-04',14,NULL,NULL,NULL,NULL,NULL);
+INSERT INTO "region_stock" VALUES(3,7,'Store','red cells',NULL,'2025-05-04',5,NULL,'2025-04-02',NULL,NULL,NULL);
+INSERT INTO "region_stock" VALUES(3,8,'Store','red cells','A+','2025-04-22',17,NULL,NULL,NULL,NULL,NULL);
+INSERT INTO "region_stock" VALUES(3,9,'Store','red cells','O+','2025-04-20',30,NULL,NULL,NULL,NULL,NULL);
+INSERT INTO "region_stock" VALUES(3,10,'Store','red cells','O-','2025-04-25',9,NULL,NULL,NULL,NULL,NULL);
 CREATE TABLE region_translations (
 	region_id INTEGER NOT NULL, 
 	position INTEGER NOT NULL, 
@@ -1044,9 +1044,9 @@ CREATE TABLE regions (
 	CONSTRAINT pk_regions PRIMARY KEY (region_id), 
 	CONSTRAINT uq_regions_name UNIQUE (name)
 );
-INSERT INTO "regions" VALUES(1,'paper-example-1','/data/paper-example-1','589da3a77829dbcd3992457324ee3d173d6825191a7ef377f4d3a66d1bbfd20d','2027-01-01 04:16:20','{"risk_aversion": 1.0}','[]',NULL,NULL,NULL,NULL,NULL,'[]');
-INSERT INTO "regions" VALUES(2,'north','/data/north','4e207111d1c28d2f234e21f486e2823f81b68f33a54041116d79ef355b7ef7ef','2027-01-01 04:16:21','{}','[]',NULL,NULL,NULL,NULL,NULL,'[]');
-INSERT INTO "regions" VALUES(3,'bank','/data/bank','53b35182edbd7088753d21903718e285137f2518a26f1c5a67e5d64ff831e715','2027-01-01 04:16:22','{}','[]',NULL,NULL,'8e51cee488b58423ea9f61ffee201c6db4601a4e95ff8a4ac419a7fa3abf7b55',NULL,'{"8e51cee488b58423ea9f61ffee201c6db4601a4e95ff8a4ac419a7fa3abf7b55": ["2025-03-31", "2025-03-31", "2025-03-31"]}','[]');
+INSERT INTO "regions" VALUES(1,'paper-example-1','/data/paper-example-1','589da3a77829dbcd3992457324ee3d173d6825191a7ef377f4d3a66d1bbfd20d','2027-01-01 04:41:54','{"risk_aversion": 1.0}','[]',NULL,NULL,NULL,NULL,NULL,'[]');
+INSERT INTO "regions" VALUES(2,'north','/data/north','4e207111d1c28d2f234e21f486e2823f81b68f33a54041116d79ef355b7ef7ef','2027-01-01 04:41:55','{}','[]',NULL,NULL,NULL,NULL,NULL,'[]');
+INSERT INTO "regions" VALUES(3,'bank','/data/bank','53b35182edbd7088753d21903718e285137f2518a26f1c5a67e5d64ff831e715','2027-01-01 04:42:00','{}','[]',NULL,NULL,'8e51cee488b58423ea9f61ffee201c6db4601a4e95ff8a4ac419a7fa3abf7b55',NULL,'{"8e51cee488b58423ea9f61ffee201c6db4601a4e95ff8a4ac419a7fa3abf7b55": ["2025-03-31", "2025-03-31", "2025-03-31"]}','[]');
 CREATE TABLE replay_by_day (
 	study_id INTEGER NOT NULL, 
 	position INTEGER NOT NULL, 
@@ -1170,17 +1170,17 @@ CREATE TABLE "runs" (
 	kind TEXT, 
 	product TEXT, 
 	CONSTRAINT pk_runs PRIMARY KEY (run_id), 
+	CONSTRAINT fk_runs_region_id FOREIGN KEY(region_id) REFERENCES regions (region_id), 
 	CONSTRAINT ck_runs_purpose CHECK (purpose IN ('plan', 'what_if')), 
 	CONSTRAINT fk_runs_inputs_id FOREIGN KEY(inputs_id) REFERENCES inputs (inputs_id), 
-	CONSTRAINT fk_runs_region_id FOREIGN KEY(region_id) REFERENCES regions (region_id), 
 	CONSTRAINT ck_runs_status CHECK (status IN ('optimal', 'checked', 'failed')), 
 	CONSTRAINT ck_runs_outcome CHECK (status = 'optimal' AND inputs_id IS NOT NULL AND objective IS NOT NULL AND gap IS NOT NULL OR status = 'failed' AND reason IS NOT NULL AND objective IS NULL OR status = 'checked' AND inputs_id IS NOT NULL AND kind IS NOT NULL)
 );
-INSERT INTO "runs" VALUES(1,1,1,'plan','optimal','2027-01-01 04:16:20','auto','qp','[]',NULL,2.04238095238095240802e+02,7.5707482993197288577e+01,0.0,4.35827664399093,1.2417233560090701872e+02,0.0,4.35827664399093,1.47619047619047627506e+00,1.47619047619047627506e+00,0.0,2.5,1.24172335600907013386e+00,0.0,1.39159687115524414134e-16,5.77006861986160219692e-17,'{"bloodnet": "0.3.0", "python": "3.11.7", "numpy": "2.4.6", "scipy": "1.17.1", "pandas": "3.1.2", "piqp": "0.7.0", "qdldl": "0.1.9.post1"}','919c1dabf3f8669ccceccb7a965410990dbbdcbd753e0998a8c191df646f69b2','{"runs": "Mzw5yw==", "facility_results": "RdRxCQC1HZ/1x1apwE6XviZw/d/d1FghkbU/iQ==", "link_results": "Zy9zSgUXW2CjXyMewWcLNO/O0+KN9vvI", "demand_results": "gDpePg==", "path_results": "bMmnRw==", "path_steps": "YN0witdtcMd0HFoZuQzxXQlZlHe+6dQ6"}',NULL,NULL);
-INSERT INTO "runs" VALUES(2,2,2,'plan','optimal','2027-01-01 04:16:21','auto','qp','[]',NULL,9.93882257704593257557e+02,7.30765589580916298485e+02,0.0,1.12943697150730187677e+02,4.53811033296422294824e+01,1.04791867643304598795e+02,1.12943697150730187677e+02,3.10806950881824803909e+01,29.0682696576894,2.01242543049308153513e+00,24.5,6.94016656851517144133e-02,1.53925766326661519131e-16,0.0,4.88440204564795e-17,'{"bloodnet": "0.3.0", "python": "3.11.7", "numpy": "2.4.6", "scipy": "1.17.1", "pandas": "3.1.2", "piqp": "0.7.0", "qdldl": "0.1.9.post1"}','912c7c78af20f514157cc483d162c3c12c74b83583ff51599fce8480069cd225','{"runs": "fT3L2w==", "facility_results": "RdRxCX8tJeoP4wQ8cnEFOjT7/rk=", "link_results": "I48FL547P/x3Q2C15SufpuhGMZE=", "demand_results": "/za3xjHWbjQ=", "path_results": "69NHDZ23asVrr3E7", "path_steps": "YN0wimar5p8auo2RPy1CYp9jG0xQxYj1"}',NULL,NULL);
-INSERT INTO "runs" VALUES(3,2,3,'what_if','optimal','2027-01-01 04:16:21','auto','qp','["distribution=empirical", "close West lab"]',NULL,1.49530719395798914776e+04,5.66719395798914362663e+01,0.0,6.4,14890.0,0.0,6.4,8.0,7.2,7.99999999999999822364e-01,24.5,17.3,0.0,0.0,0.0,'{"bloodnet": "0.3.0", "python": "3.11.7", "numpy": "2.4.6", "scipy": "1.17.1", "pandas": "3.1.2", "piqp": "0.7.0", "qdldl": "0.1.9.post1"}','62c6b127e373bcc9dee4d13fd751cf4c53158daf5e3af5d9e0dccf6e8f24fd1d','{"runs": "p22/1Q==", "warnings": "PtQllpkt77w=", "facility_results": "RdRxCTAKQU+0XvsD90qAFD4n4XA=", "link_results": "GgLPOTKfkBF3Q2C1ei2f18ck+SU=", "demand_results": "jls975Nz5pQ=", "path_results": "3/D3qg==", "path_steps": "YN0wimar5p8="}',NULL,NULL);
-INSERT INTO "runs" VALUES(4,2,NULL,'plan','failed','2027-01-01 04:16:22','auto',NULL,'[]','links.csv, row 2, column "to": no facility "Nowhere". Add it to facilities.',NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL,'{"bloodnet": "0.3.0", "python": "3.11.7", "numpy": "2.4.6", "scipy": "1.17.1", "pandas": "3.1.2", "piqp": "0.7.0", "qdldl": "0.1.9.post1"}','d28045f19e30d35ce604426a16d4829bf097595078c51001bdb4df041c8dcdbe','{"runs": "8uO4dQ=="}',NULL,NULL);
-INSERT INTO "runs" VALUES(5,3,4,'plan','checked','2027-01-01 04:16:22','auto',NULL,'[]',NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL,'{"bloodnet": "0.3.0", "python": "3.11.7", "numpy": "2.4.6", "scipy": "1.17.1", "pandas": "3.1.2", "piqp": "0.7.0", "qdldl": "0.1.9.post1"}','c93a51c603f18ba4102ad34232227d02015e2b98f97926b5a5becf9b566df9e9','{"runs": "/tV/8Q==", "warnings": "GHE6PQ==", "dispatch_totals": "HQqZ5g==", "assumption_results": "TCEQJlTn4Ps=", "shipment_results": "Rwm7G5IaxP5f9KeUaaSjIfKu9W7+GxaySIL94g==", "collection_results": "CzFPC+lfNP5R+jzPZewnT1atOxIeUhUNZRP9DVQdLlw7sbMw", "shelf_results": "M1MWg9mnHnnyS4ySYqEkCFT0x6IibhMFE0KLnB546fezC9gD", "expiry_results": "Vy9LTQ=="}','dispatch','red cells');
+INSERT INTO "runs" VALUES(1,1,1,'plan','optimal','2027-01-01 04:41:52','auto','qp','[]',NULL,2.04238095238095240802e+02,7.5707482993197288577e+01,0.0,4.35827664399093,1.2417233560090701872e+02,0.0,4.35827664399093,1.47619047619047627506e+00,1.47619047619047627506e+00,0.0,2.5,1.24172335600907013386e+00,0.0,1.39159687115524414134e-16,5.77006861986160219692e-17,'{"bloodnet": "0.3.0", "python": "3.11.7", "numpy": "2.4.6", "scipy": "1.17.1", "pandas": "3.1.2", "piqp": "0.7.0", "qdldl": "0.1.9.post1"}','bd25f47a754212aabaadee7c69f8aaca8175dfab4c39bbab41552405fee349b8','{"runs": "2+JE+A==", "facility_results": "RdRxCQC1HZ/1x1apwE6XviZw/d/d1FghkbU/iQ==", "link_results": "Zy9zSgUXW2CjXyMewWcLNO/O0+KN9vvI", "demand_results": "gDpePg==", "path_results": "bMmnRw==", "path_steps": "YN0witdtcMd0HFoZuQzxXQlZlHe+6dQ6"}',NULL,NULL);
+INSERT INTO "runs" VALUES(2,2,2,'plan','optimal','2027-01-01 04:41:54','auto','qp','[]',NULL,9.93882257704593257557e+02,7.30765589580916298485e+02,0.0,1.12943697150730187677e+02,4.53811033296422294824e+01,1.04791867643304598795e+02,1.12943697150730187677e+02,3.10806950881824803909e+01,29.0682696576894,2.01242543049308153513e+00,24.5,6.94016656851517144133e-02,1.53925766326661519131e-16,0.0,4.88440204564795e-17,'{"bloodnet": "0.3.0", "python": "3.11.7", "numpy": "2.4.6", "scipy": "1.17.1", "pandas": "3.1.2", "piqp": "0.7.0", "qdldl": "0.1.9.post1"}','981721869296308159e7175e4ff752fd11b3501d74aaccb0cede9477ec3e52f7','{"runs": "m4ShoQ==", "facility_results": "RdRxCX8tJeoP4wQ8cnEFOjT7/rk=", "link_results": "I48FL547P/x3Q2C15SufpuhGMZE=", "demand_results": "/za3xjHWbjQ=", "path_results": "69NHDZ23asVrr3E7", "path_steps": "YN0wimar5p8auo2RPy1CYp9jG0xQxYj1"}',NULL,NULL);
+INSERT INTO "runs" VALUES(3,2,3,'what_if','optimal','2027-01-01 04:41:56','auto','qp','["distribution=empirical", "close West lab"]',NULL,1.49530719395798914776e+04,5.66719395798914362663e+01,0.0,6.4,14890.0,0.0,6.4,8.0,7.2,7.99999999999999822364e-01,24.5,17.3,0.0,0.0,0.0,'{"bloodnet": "0.3.0", "python": "3.11.7", "numpy": "2.4.6", "scipy": "1.17.1", "pandas": "3.1.2", "piqp": "0.7.0", "qdldl": "0.1.9.post1"}','56392359707516d549fc4d1bb7f66e6d7895f6117a11d044b3973e0b58313a1b','{"runs": "byRnTg==", "warnings": "PtQllpkt77w=", "facility_results": "RdRxCTAKQU+0XvsD90qAFD4n4XA=", "link_results": "GgLPOTKfkBF3Q2C1ei2f18ck+SU=", "demand_results": "jls975Nz5pQ=", "path_results": "3/D3qg==", "path_steps": "YN0wimar5p8="}',NULL,NULL);
+INSERT INTO "runs" VALUES(4,2,NULL,'plan','failed','2027-01-01 04:41:59','auto',NULL,'[]','links.csv, row 2, column "to": no facility "Nowhere". Add it to facilities.',NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL,'{"bloodnet": "0.3.0", "python": "3.11.7", "numpy": "2.4.6", "scipy": "1.17.1", "pandas": "3.1.2", "piqp": "0.7.0", "qdldl": "0.1.9.post1"}','bc818439a3aadd397127178145a2793daac0c6f088d67d65137261d0994cb9c2','{"runs": "md3YaQ=="}',NULL,NULL);
+INSERT INTO "runs" VALUES(5,3,4,'plan','checked','2027-01-01 04:41:59','auto',NULL,'[]',NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL,'{"bloodnet": "0.3.0", "python": "3.11.7", "numpy": "2.4.6", "scipy": "1.17.1", "pandas": "3.1.2", "piqp": "0.7.0", "qdldl": "0.1.9.post1"}','3c706179815fedd3336a8666977dba99e6032332bb28a35a1ab96372033d3c50','{"runs": "1jLuTg==", "warnings": "GHE6PQ==", "dispatch_totals": "HQqZ5g==", "assumption_results": "TCEQJlTn4Ps=", "shipment_results": "Rwm7G5IaxP5f9KeUaaSjIfKu9W7+GxaySIL94g==", "collection_results": "CzFPC+lfNP5R+jzPZewnT1atOxIeUhUNZRP9DVQdLlw7sbMw", "shelf_results": "M1MWg9mnHnnyS4ySYqEkCFT0x6IibhMFE0KLnB546fezC9gD", "expiry_results": "Vy9LTQ=="}','dispatch','red cells');
 CREATE TABLE shelf_results (
 	run_id INTEGER NOT NULL, 
 	position INTEGER NOT NULL, 
@@ -1245,8 +1245,8 @@ CREATE TABLE "studies" (
 	CONSTRAINT fk_studies_inputs_id FOREIGN KEY(inputs_id) REFERENCES inputs (inputs_id), 
 	CONSTRAINT ck_studies_kind CHECK (kind IN ('sweep', 'outages', 'backtest', 'replay'))
 );
-INSERT INTO "studies" VALUES(1,2,2,'sweep','2027-01-01 04:16:21','{"bloodnet": "0.3.0", "python": "3.11.7", "numpy": "2.4.6", "scipy": "1.17.1", "pandas": "3.1.2", "piqp": "0.7.0", "qdldl": "0.1.9.post1"}',NULL);
-INSERT INTO "studies" VALUES(2,2,2,'outages','2027-01-01 04:16:21','{"bloodnet": "0.3.0", "python": "3.11.7", "numpy": "2.4.6", "scipy": "1.17.1", "pandas": "3.1.2", "piqp": "0.7.0", "qdldl": "0.1.9.post1"}',NULL);
+INSERT INTO "studies" VALUES(1,2,2,'sweep','2027-01-01 04:41:57','{"bloodnet": "0.3.0", "python": "3.11.7", "numpy": "2.4.6", "scipy": "1.17.1", "pandas": "3.1.2", "piqp": "0.7.0", "qdldl": "0.1.9.post1"}',NULL);
+INSERT INTO "studies" VALUES(2,2,2,'outages','2027-01-01 04:41:57','{"bloodnet": "0.3.0", "python": "3.11.7", "numpy": "2.4.6", "scipy": "1.17.1", "pandas": "3.1.2", "piqp": "0.7.0", "qdldl": "0.1.9.post1"}',NULL);
 CREATE TABLE study_results (
 	study_id INTEGER NOT NULL, 
 	position INTEGER NOT NULL, 
@@ -1340,8 +1340,8 @@ CREATE VIEW study_inputs AS
         FROM studies s
         JOIN regions g ON g.region_id = s.region_id
         JOIN inputs i ON i.inputs_id = s.inputs_id;
-CREATE INDEX ix_runs_inputs_id ON runs (inputs_id);
 CREATE INDEX ix_runs_region_id_purpose_status_run_id ON runs (region_id, purpose, status, run_id);
+CREATE INDEX ix_runs_inputs_id ON runs (inputs_id);
 CREATE INDEX ix_studies_region_id_kind ON studies (region_id, kind);
 CREATE VIEW run_summary AS 
         SELECT r.run_id, g.name AS region, r.purpose, r.status, r.started_at, i.as_of, i.period,
@@ -1489,6 +1489,6 @@ CREATE VIEW dispatch_stock AS
         JOIN input_stock x ON x.inputs_id = r.inputs_id WHERE r.kind = 'dispatch';
 CREATE VIEW stock_records AS 
         SELECT g.name AS region, x.facility, x.product, x.blood_group, x.expiry, x.available, x.units,
-               x.unit_id, x.counted, x.product_code
+               x.unit_id, x.counted, x.product_code, x.status
         FROM regions g JOIN region_stock x ON x.region_id = g.region_id;
 COMMIT;

@@ -10,6 +10,8 @@ from bloodnet.findings import Code, Finding, counted, first_few, name_list, quot
 from bloodnet.model.arrays import Flags
 from bloodnet.model.network import Network
 from bloodnet.region.region import Region
+from bloodnet.region.tables.settings import COMING
+from bloodnet.stock.paths import usual_days
 from bloodnet_etl.fit.stock.plan_groups import (
     PlanGroups,
     detail_of,
@@ -27,6 +29,7 @@ class OpeningStock:
     def __init__(self, region: Region, as_of: dt.date) -> None:
         self._region, self._as_of = region, pd.Timestamp(as_of)
         self._morning = self._as_of + pd.Timedelta(days=1)
+        self._next_morning = self._morning + pd.Timedelta(days=1)
         self.findings: list[Finding] = []
         self._refuse_old_counts()
         self._units = self._in_date(region.stock[region.stock["units"] > 0])
@@ -46,7 +49,10 @@ class OpeningStock:
             )
 
     def _in_date(self, stock: pd.DataFrame) -> pd.DataFrame:
-        available = stock["available"].where(stock["available"] > self._morning, self._morning)
+        # Nobody has yet confirmed that a coming unit is there and fit, so no van of this morning may take it.
+        is_coming = stock["status"] == COMING
+        earliest = pd.Series(self._morning, stock.index, "M8[s]").mask(is_coming, self._next_morning)
+        available = stock["available"].where(stock["available"] > earliest, earliest)
         expired = ~(stock["expiry"] >= available)
         if 2 * expired.sum() > len(stock):
             raise InputError(
@@ -63,7 +69,27 @@ class OpeningStock:
         self._warn_left_out(
             Code.EXPIRY_BEYOND_SHELF_LIFE, stock[too_late], "whose expiry is more than a shelf life ahead"
         )
-        return stock.assign(available=available).loc[~expired & ~too_late]
+        lacks_date = is_coming & stock["available"].isna()
+        return stock.assign(available=available, lacks_date=lacks_date).loc[~expired & ~too_late]
+
+    def _with_usual_arrivals(self, network: Network) -> pd.DataFrame:
+        """The units, with those that are coming and have no date due after their route's usual days."""
+        stock, undated = self._units, self._units["lacks_date"]
+        if not undated.any():
+            return stock
+        days = pd.Series(usual_days(network), network.facilities.id)
+        due = self._as_of + pd.to_timedelta(stock["facility"].map(days), "D")
+        stock = stock.assign(available=stock["available"].mask(undated & (due > stock["available"]), due))
+        totals = stock[undated].groupby(["facility", "available"], as_index=False)[["units"]].sum()
+        listed = (f"{n:,.0f} at {quoted(name)} on {day:%Y-%m-%d}" for name, day, n in totals.to_numpy())
+        text = (
+            "Units that are coming, and have no date in available, are expected after their route's usual "
+            f"days: {first_few(listed, len(totals))}."
+        )
+        self.findings.append(Finding(Code.ARRIVAL_ASSUMED, "stock", text))
+        expired = stock["expiry"] < stock["available"]
+        self._warn_left_out(Code.STOCK_EXPIRES_BEFORE_USE, stock[expired], "that expire before they arrive")
+        return stock[~expired]
 
     def _warn_left_out(self, code: Code, rows: pd.DataFrame, why: str) -> None:
         if len(rows):
@@ -71,12 +97,12 @@ class OpeningStock:
             text = f"Left out {counted(int(rows['units'].sum()), 'unit')} of stock {why}, at {where}."
             self.findings.append(Finding(code, "stock", text))
 
-    def stock(self, groups: PlanGroups) -> pd.DataFrame:
+    def stock(self, groups: PlanGroups, network: Network) -> pd.DataFrame:
         """The usable units. One whose group has less detail than the plan's is left out.
 
         But units in transit may have no group at all. They are taken to have the donors' mix.
         """
-        stock = self._units
+        stock = self._with_usual_arrivals(network)
         is_mix = (stock["blood_group"] == "") & (stock["available"] > self._morning)
         vague = (stock["blood_group"].map(detail_of) < groups.detail) & ~is_mix
         self._warn_left_out(
@@ -108,10 +134,10 @@ class OpeningStock:
             )
             self.findings.append(Finding(Code.NO_STOCK_ROW, "stock", text))
         slow = network.links.id[network.links.days > 0].tolist()
-        if slow and not (stock["available"] > self._as_of).any():
+        if slow and not ((stock["available"] > self._as_of) | (stock["status"] == COMING)).any():
             text = (
                 f"Some links take days ({name_list(slow)}), but the stock lists nothing on its way. Earlier "
                 "orders are never assumed, so you may collect or send twice. List the units in testing or on "
-                "the road, each with the date that it is available."
+                "the road, each with the date that it is available, or with a status that means coming."
             )
             self.findings.append(Finding(Code.NOTHING_IN_TRANSIT, "stock", text))

@@ -167,7 +167,7 @@ class ProductFit:
         costs = DefaultCosts(self.region, self._network(workdays.weekdays))
         network, product = costs.with_penalties(), costs.product(len(groups.names))
         donor_share = self.choice.donor_share(groups, self.demand_units)
-        stock, minimum_stock = opening_stock.stock(groups), opening_stock.minimum_stock(groups)
+        stock, minimum_stock = opening_stock.stock(groups, network), opening_stock.minimum_stock(groups)
         opening_stock.warn_of_gaps(network, ~self.sources.none)
         of_demand = daily_demand_warnings(self.whole, self.history, self.sources, groups, network)
         if self.sources.history.any() or workdays.assumed:

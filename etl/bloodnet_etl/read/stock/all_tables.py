@@ -63,7 +63,8 @@ def with_stock(region: AnyRegion, loaded: RegionTables) -> AnyRegion:
         tables, shared_reader = _load(loaded, name, shared), replace(reader, findings=shared)
         translated = [_translated(table, reader) for table in tables]
         if name == "stock":
-            digest, parts[name] = count_digest(tables), read_count(translated, shared_reader)
+            custom = loaded.loader.custom_headers.get(name, {})
+            digest, parts[name] = count_digest(tables), read_count(translated, custom, shared_reader)
             if not tables and not shared.faults:
                 shared.refuse(_NO_STOCK)
         else:

@@ -6,7 +6,7 @@ reports of stock hold subtotals, titles and columns that are not what their head
 
 import hashlib
 import re
-from collections.abc import Sequence, Set
+from collections.abc import Mapping, Sequence, Set
 from dataclasses import replace
 
 import numpy as np
@@ -15,15 +15,27 @@ import pandas as pd
 from bloodnet.findings import Code, FindingLog, code_of_unknown, counted, first_few, nearest, quoted
 from bloodnet.model.arrays import Texts
 from bloodnet.region.tables.stock import GIVE_EXPIRY
-from bloodnet.region.values.dates import read_date, read_label_date
+from bloodnet.region.values.dates import latest_today, read_date, read_label_date
 from bloodnet.region.values.products import product_named, products_named
+from bloodnet.region.values.statuses import is_flag
 from bloodnet.region.values.text import DASHES, is_summary, is_total, means_blank
 from bloodnet_etl.read.files.grid import Cells, objects
+from bloodnet_etl.read.stock.availability import (
+    HELD_UNITS,
+    ON_HOLD,
+    USABLE,
+    as_unknown,
+    counts,
+    with_availability_columns,
+)
 from bloodnet_etl.read.stock.count_dates import CountDates
+from bloodnet_etl.read.stock.doubtful_columns import check_doubtful_columns
 from bloodnet_etl.read.stock.duplicates import joined_files
+from bloodnet_etl.read.stock.missing_columns import with_missing_columns_checked
 from bloodnet_etl.read.stock.product_count import ProductCount
 from bloodnet_etl.read.stock.reader import StockReader
-from bloodnet_etl.read.stock.unknown_columns import check_unknown_columns
+from bloodnet_etl.read.stock.special_products import special_products, with_products_of_codes
+from bloodnet_etl.read.stock.unknown_column import OnHand
 from bloodnet_etl.read.tables.dates import NO_DAY, ONE_DAY, as_day
 from bloodnet_etl.read.tables.find_shape import named_in
 from bloodnet_etl.read.tables.profile import ColumnProfile
@@ -31,10 +43,8 @@ from bloodnet_etl.read.tables.table import Table, constant_cells, sheet_and_file
 from bloodnet_etl.read.tables.typed_columns import refuse_blanks, refuse_spreadsheet_errors, warn_of_totals
 
 _SMALL_COUNT = re.compile(r"\d{1,4}|[-–—]*")
-_YES_OR_NO = {
-    **dict.fromkeys(("y", "yes", "true"), "available"),
-    **dict.fromkeys(("n", "no", "false"), "unavailable"),
-}
+# Release 0.2 did not read these, and a database remembers each count by its digest.
+_NOT_IN_DIGEST = {"product_code", ON_HOLD, USABLE, HELD_UNITS}
 _AS_OF = re.compile(
     r"\b(?:as (?:of|at|on)|(?:printed|generated|exported|counted)(?: on| at)?"
     r"|(?:report|run|print) date):? (.*)",
@@ -42,19 +52,23 @@ _AS_OF = re.compile(
 )
 
 
-def read_count(tables: Sequence[Table], reader: StockReader) -> list[pd.DataFrame]:
-    """The clean rows of each product, from all the files or sheets of the count."""
-    tables = [_normalized(table, reader) for table in _with_rows(tables, reader)]
-    named = [(table, reader.products(table)) for table in tables]
-    listed = {product for _, products in named for product in products}
+def read_count(tables: Sequence[Table], custom: Mapping[str, str], reader: StockReader) -> list[pd.DataFrame]:
+    """The clean rows of each product, from all the files or sheets of the count.
+
+    `custom` is the columns table's meaning for each `header_key`.
+    """
+    tables = [_normalized(table, custom, reader) for table in _with_rows(tables, reader)]
+    given = [(table, reader.products(table)) for table in tables]
+    named = [(table, products, special_products(table, products, reader)) for table, products in given]
+    listed = {product for _, *both in named for products in both for product in products}
     lives = dict(zip(reader.region.products["product"], reader.region.products["shelf_life"], strict=True))
     files, days, undated = [], [], []
-    for table, products in named:
-        _check_other_products(table, products, listed, reader)
+    for table, as_given, products in named:
+        _check_other_products(table, as_given, listed, reader)
         rows, planned = table.take(products != ""), products[products != ""]
         dates = CountDates(rows, np.array([lives[name] for name in planned], float), reader.history_end())
         order = dates.order(reader)
-        files.append((rows, planned, order))
+        files.append((rows, planned, order, dates))
         days.append(dates.as_of(order))
         if np.isnat(dates.counted.days(order)).all():
             undated.append(table.place)
@@ -66,10 +80,19 @@ def read_count(tables: Sequence[Table], reader: StockReader) -> list[pd.DataFram
             reader.findings.warn(Code.STOCK_FILE_UNDATED, "stock", what, place)
     as_of = np.fmax.reduce(np.array(days, "M8[D]"))
     parts: dict[str, dict[str, pd.DataFrame]] = {}
-    for table, products, order in files:
+    for table, products, order, dates in files:
+        on_hand, units, expiry = np.zeros(len(table), bool), np.zeros(len(table)), np.full(len(table), NO_DAY)
         for product, rows, its_reader in reader.by_product(table, products):
             count = ProductCount(rows, product, int(lives[product]), order, as_of, its_reader)
             parts.setdefault(product, {})[table.place] = count.read()
+            own = products == product
+            on_hand[own], units[own], expiry[own] = count.is_on_hand, count.listed_units, count.expiry
+        shows_order = reader.setting("date_order") or dates.expiry.has_order().any()
+        today = as_day(latest_today()) if np.isnat(as_of) else as_of
+        stock = OnHand(
+            table.take(on_hand), units[on_hand], expiry[on_hand], today, order if shows_order else None
+        )
+        _check_unknown_columns(stock, set(products), reader)
     return [
         joined_files(by_place, product, reader.product_findings[product]).assign(
             product=product, counted=as_of if len(undated) < len(files) else NO_DAY
@@ -78,11 +101,20 @@ def read_count(tables: Sequence[Table], reader: StockReader) -> list[pd.DataFram
     ]
 
 
+def _check_unknown_columns(stock: OnHand, products: Set[str], reader: StockReader) -> None:
+    """A doubt stops every product of the file, as a blank may be what says that a unit cannot be given."""
+    doubts = FindingLog()
+    check_doubtful_columns(stock, doubts)
+    reader.findings.add_warnings_of(doubts)
+    for product in products:
+        reader.product_findings[product].refuse(*doubts.faults)
+
+
 def count_digest(tables: Sequence[Table]) -> str:
     """A hash of the records as they are written, whatever their order. "" where there is no table."""
     records: list[str] = []
     for table in tables:
-        columns = (table.cells[name].all_texts() for name in sorted(table.cells))
+        columns = (table.cells[name].all_texts() for name in sorted(table.cells.keys() - _NOT_IN_DIGEST))
         records += map("\t".join, zip(*columns, strict=True))
     return hashlib.sha256("\n".join(sorted(records)).encode()).hexdigest() if tables else ""
 
@@ -115,8 +147,7 @@ def _check_other_products(table: Table, products: Texts, stocked: Set[str], read
     rows = table.take(others)
     names = rows.cells["product"]
     refuse_spreadsheet_errors(rows, "product", reader.findings)
-    silent = replace(reader, findings=FindingLog())
-    units = np.nan_to_num(silent.numbers(rows, "units"))
+    units = counts(rows, "units", reader)
     totals = pd.Series(units).groupby(names.all_texts()).sum().sort_values(ascending=False, kind="stable")
     hints = (
         f"{quoted(str(name)) + nearest(str(name), reader.product_names) if name else 'blank'}: {total:,.0f}"
@@ -145,17 +176,17 @@ def _check_other_products(table: Table, products: Texts, stocked: Set[str], read
             )
 
 
-def _normalized(table: Table, reader: StockReader) -> Table:
+def _normalized(table: Table, custom: Mapping[str, str], reader: StockReader) -> Table:
     """The table with just its records, and each value in the column that is meant for it."""
     table = _without_subtotals(table, reader)
     table = _with_available_reinterpreted(table, reader)
     table = _with_dashes_and_times_read(table)
+    table = with_missing_columns_checked(with_products_of_codes(table, reader), reader)
     if table.row_is_a_unit and "unit_id" not in table.cells:
         what = "With no column units or unit_id, each row of stock counts as one unit"
         reader.findings.warn(Code.ROW_COUNTED_AS_ONE_UNIT, table.name, what, table.place)
-    check_unknown_columns(table, reader)
     _check_title(table, reader)
-    return _with_product_of_file(table, reader)
+    return _with_product_of_file(with_availability_columns(table, custom, reader), reader)
 
 
 def _without_subtotals(table: Table, reader: StockReader) -> Table:
@@ -176,27 +207,20 @@ def _without_subtotals(table: Table, reader: StockReader) -> Table:
 
 
 def _with_available_reinterpreted(table: Table, reader: StockReader) -> Table:
-    """A column called Available may hold no dates. Read it as units or as a status, if it holds those."""
-    if "available" not in table.cells or table.cells["available"].blank().all():
+    """A column called Available may hold no dates, but the units, or a yes or no for each row."""
+    if "available" not in table.cells:
         return table
-    cells, headers = dict(table.cells), dict(table.headers)
-    column, header = cells.pop("available"), headers.pop("available")
-    profile = ColumnProfile(header, column, sample_size=None)
+    header = table.headers["available"]
+    profile = ColumnProfile(header, table.cells["available"], sample_size=None)
     if profile.every_value(_SMALL_COUNT.fullmatch) and profile.any_value(str.isdigit) and not table.across:
-        name, cells["units"] = "units", column
-    elif "status" not in cells and profile.every_value(lambda text: text.casefold() in _YES_OR_NO):
-        statuses = objects(_YES_OR_NO.get(text.casefold(), "") for text in column.texts)
-        name, cells["status"] = "status", Cells.of(statuses).take(column.codes)
-    else:
-        return table
-    reader.findings.warn(
-        Code.DATE_COLUMN_READ_AS_ANOTHER,
-        table.name,
-        f"A column of stock holds no dates, so was read as {name}",
-        f"{table.place}, {quoted(header)}",
-    )
-    row_is_a_unit = table.row_is_a_unit and name != "units"
-    return replace(table, cells=cells, headers=headers | {name: header}, row_is_a_unit=row_is_a_unit)
+        what = "A column of stock holds no dates, so was read as units"
+        reader.findings.warn(
+            Code.DATE_COLUMN_READ_AS_ANOTHER, table.name, what, f"{table.place}, {quoted(header)}"
+        )
+        cells = dict(table.cells)
+        cells["units"] = cells.pop("available")
+        return replace(table, cells=cells, headers=table.headers | {"units": header}, row_is_a_unit=False)
+    return as_unknown(table, "available") if profile.every_value(is_flag) else table
 
 
 def _with_dashes_and_times_read(table: Table) -> Table:

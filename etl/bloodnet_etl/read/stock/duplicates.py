@@ -66,9 +66,9 @@ def repeated_bags(rows: pd.DataFrame, is_counted: Flags) -> tuple[Flags, Flags]:
         doubtful[repeated] = ~by_bag["is_counted"].transform("all") | (
             by_bag["blood_group"].transform("nunique") > 1
         )
-        # Whatever the order of the rows, the most cautious stays: the earliest expiry, the fewest units.
-        order = ["expiry", "units", "available", "facility", "unit_id"]
-        ranked = again.sort_values(order, ascending=[name != "available" for name in order])
+        # Whatever the order of the rows, the most cautious stays: coming, earliest to expire, fewest units.
+        order = ["status", "expiry", "units", "available", "facility", "unit_id"]
+        ranked = again.sort_values(order, ascending=[name not in ("status", "available") for name in order])
         duplicate[ranked.index[ranked["bag"].duplicated()]] = True
     return doubtful, duplicate
 

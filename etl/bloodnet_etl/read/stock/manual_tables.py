@@ -15,8 +15,8 @@ from bloodnet.region.networks import link_ids
 from bloodnet.region.values.text import id_key, is_summary, is_total
 from bloodnet.region.values.workdays import read_weekdays
 from bloodnet_etl.read.files.grid import objects
+from bloodnet_etl.read.stock.missing_columns import check_unknown_groups
 from bloodnet_etl.read.stock.reader import StockReader
-from bloodnet_etl.read.stock.unknown_columns import check_unknown_groups
 from bloodnet_etl.read.tables.dates import ONE_DAY, STOCK_DATES, DateColumn
 from bloodnet_etl.read.tables.network import column_texts
 from bloodnet_etl.read.tables.number_columns import NumberReader

@@ -11,20 +11,22 @@ import pandas as pd
 from bloodnet.findings import Code, counted, first_few, name_list, nearest, quoted
 from bloodnet.model.arrays import Flags, Floats, Texts
 from bloodnet.region.histories import Days
+from bloodnet.region.tables.settings import COMING
 from bloodnet.region.values.dates import latest_today
-from bloodnet.region.values.isbt import is_product_code
-from bloodnet.region.values.statuses import is_available, is_unavailable
-from bloodnet.region.values.text import is_summary, spreadsheet_error
+from bloodnet.region.values.isbt import is_donation_number, is_product_code
+from bloodnet.region.values.statuses import mentions_stop
+from bloodnet.region.values.text import is_summary
+from bloodnet_etl.read.stock.availability import held_units, verdicts
 from bloodnet_etl.read.stock.count_dates import CountDates, whole_days
 from bloodnet_etl.read.stock.duplicates import bag_keys, check_added_counts, read_unit_ids, repeated_bags
 from bloodnet_etl.read.stock.reader import StockReader
-from bloodnet_etl.read.stock.unknown_columns import marked_rows
 from bloodnet_etl.read.tables.bags import SMALLEST_VOLUME, product_codes
-from bloodnet_etl.read.tables.dates import NOON, ONE_DAY, as_day
+from bloodnet_etl.read.tables.dates import NO_DAY, NOON, ONE_DAY, as_day
 from bloodnet_etl.read.tables.profile import HALF
 from bloodnet_etl.read.tables.table import Table
 from bloodnet_etl.read.tables.typed_columns import refuse_blanks, refuse_spreadsheet_errors, warn_of_totals
 
+_MOST_PARTS = 12  # of one donation, in one row
 _NOT_A_DAY = (
     " If the column holds counts or statuses, add to the columns table: stock,units,{0} or stock,status,{0}"
 )
@@ -48,8 +50,14 @@ class ProductCount:
         self.table, self.product, self.shelf_life, self.reader = table, product, shelf_life, reader
         self.order, self.as_of, self.findings = order, as_of, reader.findings
         self.dates = CountDates(table, np.full(len(table), float(shelf_life)), reader.history_end())
-        self.units = self._units()
+        self.units = self.listed_units = self._units()
         self.is_counted: Flags = self.units > 0  # each check can only clear rows
+        self.is_coming: Flags = np.zeros(len(table), bool)
+        self.expiry: Days = np.full(len(table), NO_DAY)  # until `read`
+
+    @property
+    def is_on_hand(self) -> Flags:
+        return self.is_counted & ~self.is_coming
 
     def read(self) -> pd.DataFrame:
         """The rows that count, with the clean table's columns and `bag`, from `bag_keys`."""
@@ -61,20 +69,22 @@ class ProductCount:
         self.reader.refuse_where_no_stock(self.table, facilities, self.is_counted, remedy)
         self._check_counted(facilities, (facilities != "") & ~unavailable)
         available = self._available()
-        expiry = self._expiry(available)
-        if (groups[listed] != "").any():
-            on_hand = np.isnat(available) | (available <= self.as_of + ONE_DAY)
-            self._leave_out(Code.STOCK_WITHOUT_GROUP, on_hand & (groups == ""), "that have no blood group")
         ids = read_unit_ids(self.table, self.findings)
+        self._leave_out_overdue(available, facilities, ids)
+        self.expiry = self._expiry(available)
+        if (groups[listed] != "").any():
+            is_there = self.is_on_hand & ~(available > self.as_of + ONE_DAY)
+            self._leave_out(Code.STOCK_WITHOUT_GROUP, is_there & (groups == ""), "that have no blood group")
         rows = pd.DataFrame(
             {
                 "facility": facilities,
                 "blood_group": groups,
-                "expiry": expiry,
+                "expiry": self.expiry,
                 "available": available,
                 "units": self.units,
                 "unit_id": ids,
                 "product_code": self._product_codes(),
+                "status": np.where(self.is_coming, COMING, ""),
                 "bag": np.where(listed, bag_keys(self.table, ids), ""),
             }
         )
@@ -104,15 +114,15 @@ class ProductCount:
         fault = "is blank. Write the count, or 0 for an empty shelf."
         self.findings.refuse(*table.faults("units", table.cells["units"].blank(), lambda _: fault))
         units = self.reader.numbers(table, "units")
-        if "unit_id" in table.cells and np.median(units) >= SMALLEST_VOLUME:
-            header = table.headers.get("units", "units")
-            self.reader.refuse(
-                table,
-                "units",
-                ~table.cells["unit_id"].blank() & (np.arange(len(table)) == np.argmax(units)),
-                "is too many for one bag, so may be a volume. To count each row as one unit, add to the "
-                f"columns table: stock,ignore,{header}",
-            )
+        if "unit_id" in table.cells:
+            ids = table.cells["unit_id"]
+            most = np.where(ids.where(is_donation_number), _MOST_PARTS, SMALLEST_VOLUME - 1)
+            remedy = "Export the stock with every quantity in bags"
+            if not ids.blank().any() and (units > 0).all():
+                header = table.headers.get("units", "units")
+                remedy = f"If every row is one bag, add to the columns table: stock,ignore,{header}"
+            fault = f"is too many for one bag, so may be a volume. {remedy}"
+            self.reader.refuse(table, "units", ~ids.blank() & (units > most), fault)
         return units
 
     def _product_codes(self) -> Texts:
@@ -138,9 +148,8 @@ class ProductCount:
             )
             listed = first_few(hints, len(totals))
             name = totals.most_common(1)[0][0]
-            remedy = (
-                f"Add to the translations table: facility,{name},ID if it is one of yours, or else ignore"
-            )
+            meaning = "ignore" if mentions_stop(name) else "ID if it is one of yours, or else ignore"
+            remedy = f"Add to the translations table: facility,{name},{meaning}"
             if unknown.mean() > HALF:
                 self.findings.refuse(
                     f"{table.place}: most rows of {self.product} name no facility of the region ({listed}). "
@@ -163,25 +172,33 @@ class ProductCount:
             self.is_counted &= ~totals
 
     def _leave_out_by_status(self) -> Flags:
-        """Leave out what a status or an unknown column marks as unavailable. Returns the status's rows."""
-        unavailable = _unavailable_by_status(self.table, self.reader)
-        if unavailable.any():
-            totals = self._totals(self.table.cells["status"].all_texts(), unavailable)
-            listed = ", ".join(
-                f"{quoted(name) if name else 'blank'}: {n:,}" for name, n in sorted(totals.items())
-            )
-            self._leave_out(Code.STOCK_LEFT_OUT_BY_STATUS, unavailable, "by status", listed)
-        for header, marked in marked_rows(self.table).items():
-            if (in_part := marked & self.is_counted & (self.units > 1)).any():
-                self.findings.refuse(
-                    f"{self.table.lines(in_part)}, column {quoted(header)}: some of a row's units may not be "
-                    "available. Make sure that the column read as units has only those that are; then add to "
-                    f"the columns table: stock,ignore,{header}"
-                )
-            self._leave_out(
-                Code.STOCK_MARKED_UNAVAILABLE, marked & ~in_part, f"that the column {quoted(header)} marks"
-            )
+        """Leave out what a status, a mark or a label keeps from the next patient. Returns those rows."""
+        unavailable = np.zeros(len(self.table), bool)
+        for verdict in verdicts(self.table, self.reader):
+            totals = self._totals(verdict.words.all_texts(), verdict.left_out) if verdict.words else Counter()
+            listed = (f"{quoted(name) if name else 'blank'}: {n:,}" for name, n in sorted(totals.items()))
+            self._leave_out(verdict.code, verdict.left_out, verdict.why, first_few(listed, len(totals)))
+            unavailable |= verdict.left_out
+            self.is_coming |= verdict.coming
+        held = np.where(self.is_counted, held_units(self.table, self.units, self.reader), 0)
+        if held.any():
+            what = f"Left out {_units_text(held)} of {self.product} that are read as held_units"
+            self.findings.warn(Code.STOCK_MARKED_UNAVAILABLE, self.product, what, self.table.lines(held > 0))
+            self.units = self.units - held
+            self.is_counted &= self.units > 0
         return unavailable
+
+    def _leave_out_overdue(self, available: Days, facilities: Texts, ids: Texts) -> None:
+        """A unit that is still coming after its day may be lost, or may have failed a test."""
+        overdue = self.is_counted & self.is_coming & (available <= self.as_of)
+        names = [
+            f"{quoted(number) if number else _units_text(units)} at {quoted(facility)}, due on {day}"
+            for number, units, facility, day in zip(
+                ids[overdue], self.units[overdue], facilities[overdue], available[overdue], strict=True
+            )
+        ]
+        why = "that are overdue; find out where they are, and correct their status or date"
+        self._leave_out(Code.STOCK_OVERDUE, overdue, why, first_few(names, len(names), "; "))
 
     def _check_counted(self, facilities: Texts, rows: Flags) -> None:
         """Refuse those of `rows` that were counted before `as_of`, and any date in the future."""
@@ -300,30 +317,10 @@ class ProductCount:
         if empty := sorted(shelves.intersection(rows["facility"]).difference(kept["facility"])):
             zeros = pd.DataFrame(
                 {"facility": empty, "units": 0.0}
-                | dict.fromkeys(("blood_group", "unit_id", "product_code", "bag"), "")
+                | dict.fromkeys(("blood_group", "unit_id", "product_code", "status", "bag"), "")
             )
             kept = pd.concat([kept, zeros])
         return kept
-
-
-def _unavailable_by_status(table: Table, reader: StockReader) -> Flags:
-    """The rows whose status leaves them out. A status that is not known is refused.
-
-    A blank counts where only the exceptions are marked, and is in doubt where other rows say "available".
-    """
-    if "status" not in table.cells:
-        return np.zeros(len(table), bool)
-    cells = table.cells["status"]
-    available = cells.where(is_available)
-    faults = {
-        text: spreadsheet_error(text)
-        or f"is a unit with the status {quoted(text)} there to be used? Add to the translations table "
-        f"stock.status,{text},count if it is, or stock.status,{text},ignore if it is not."
-        for text in cells.texts
-        if text and not (is_available(text) or is_unavailable(text))
-    }
-    reader.findings.refuse(*table.faults_of_texts("status", faults))
-    return ~available if available.any() else ~cells.blank()
 
 
 def _units_text(units: Floats) -> str:

@@ -14,7 +14,7 @@ from bloodnet.model.network import SettingValue
 from bloodnet.region.region import clean_table
 from bloodnet.region.rules import parse_day, parse_value
 from bloodnet.region.tables import TABLES
-from bloodnet.region.tables.settings import COUNT, IGNORE, NAME_COLUMNS, SETTINGS, STATUS_COLUMNS
+from bloodnet.region.tables.settings import IGNORE, NAME_COLUMNS, SETTINGS, STATUS_COLUMNS, STATUS_MEANINGS
 from bloodnet.region.translations import Translations
 from bloodnet.region.values.blood import blood_group
 from bloodnet.region.values.text import header_key, id_key
@@ -146,10 +146,9 @@ def _translation_rows(table: Table, facilities: Mapping[str, str], findings: Fin
             findings.refuse(f"{table.cell('column', at)}: {no_such('column to translate', written, known)}")
             continue
         means = _meaning(column, means, facilities)
-        if column in STATUS_COLUMNS and means not in (COUNT, IGNORE):
-            findings.refuse(
-                f"{table.cell('means', at)}: a status means {COUNT} or {IGNORE}. Write one of those."
-            )
+        if column in STATUS_COLUMNS and means not in STATUS_MEANINGS[column]:
+            allowed = " or ".join(STATUS_MEANINGS[column])
+            findings.refuse(f"{table.cell('means', at)}: a {column} means {allowed}. Write one of those.")
         earlier = rows.setdefault((column, id_key(value)), (at, value, means))
         if id_key(earlier[2]) != id_key(means):
             findings.refuse(

@@ -16,6 +16,7 @@ from bloodnet.region.translations import Translations
 from bloodnet.region.values.blood import blood_group, says_no_group
 from bloodnet.region.values.dates import is_bag_date
 from bloodnet.region.values.numbers import CURRENCY, is_number
+from bloodnet.region.values.statuses import mentions_doubt, plain_words
 from bloodnet.region.values.text import header_key
 from bloodnet.region.values.workdays import names_weekdays
 from bloodnet_etl.read.files.grid import Cells
@@ -35,6 +36,7 @@ _KEYWORDS = {
     "demand_points": {"surplus_penalty": {"surplus", "wastage"}},
 }
 _NOT_DAYS = {"per", "h", "hr", "hrs", "hours", "min", "mins", "minutes", "km", "miles"}
+_MEASURES = {"ml", "cc", "vol", "volume", "days", "age", "price", "cost"}  # these are no counts of bags
 # Similarities of two headers, from 0 to 1.
 _NEAR = 0.8  # the least for a near match
 _SWAPPED_LETTERS = 0.89  # the same letters in another order, which difflib scores too low in a short word
@@ -227,6 +229,10 @@ def intended_column(
         return "until" if "until" not in present and column.every_value(is_bag_date) else near
     # A fridge's export has many columns that share a word with ours: Collected By, Status Date, Donor Age.
     if not near or (near in GIVE_EXPIRY[1:] and set(GIVE_EXPIRY) & set(present)):
+        return None
+    # These are judged later, by their values. "Units on hold" and "Quantity (mL)" are no misspelt units.
+    is_measure = near == "units" and _MEASURES.intersection(plain_words(header).split())
+    if near in present or is_measure or mentions_doubt(header) or header_key(header) in vocabulary.custom:
         return None
     is_about_another = _words_of(header) & ({"by", *present} - {near, "units"})
     return near if not is_about_another and _could_hold(vocabulary.declared[near], column) else None

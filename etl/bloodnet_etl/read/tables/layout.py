@@ -10,6 +10,7 @@ from bloodnet.errors import InputError
 from bloodnet.findings import Code, FindingLog, capped, code_of_unknown, first_few, name_list, nearest, quoted
 from bloodnet.region.tables.settings import IGNORE
 from bloodnet.region.values.products import product_named
+from bloodnet.region.values.statuses import heads_unusable_units
 from bloodnet.region.values.text import id_key, is_summary
 from bloodnet_etl.read.files.grid import Cells, Grid
 from bloodnet_etl.read.files.worksheet import column_letters
@@ -39,6 +40,8 @@ class Layout:
 
     def table(self) -> Table:
         self._tell_of_header()
+        if self.vocabulary.table == "stock":
+            self._check_headings()
         self.body.trim()
         if "unit_id" in self.position:
             counts = self.grid.columns[self.position["unit_id"]].where(is_count_of_bags)
@@ -82,6 +85,18 @@ class Layout:
         if "date" in self.position and not self.shape.date_parts:
             return holds_day_numbers(self._cells(self.position["date"]))
         return any(map(day_number, self.shape.labels.get("date", ())))
+
+    def _check_headings(self) -> None:
+        """Refuse a heading such as "Quarantine" among rows of stock, as nothing says where its rows end."""
+        records = self.body.rows & (self.body.filled > 1)
+        lone = np.flatnonzero(self.body.rows & ~records)
+        for at in lone[lone < np.flatnonzero(records).max(initial=0)]:
+            text = "".join(self.grid.row(int(at)))
+            if id_key(text) not in self.facilities and heads_unusable_units(text):
+                raise InputError(
+                    f"{self.grid.place}, row {at + 1}: {quoted(text)} may head units that cannot be given. "
+                    "Export a status on each row, in place of headings; or keep those rows out of the stock."
+                )
 
     def _check_unread_products(self) -> None:
         """Refuse an unknown column of products, whose units would be added together."""
@@ -130,7 +145,7 @@ class Layout:
                 (self.headers[at] for at in unknown), ids, Code.COLUMNS_OF_UNKNOWN_FACILITY
             )
             self._warn(code, "Columns that name no facility of the region were left out", listed)
-        elif unknown:
+        elif unknown and self.vocabulary.table != "stock":  # there, each is judged by its values
             self._warn(Code.UNKNOWN_COLUMNS, "Unknown columns were left out", self._columns(unknown))
         for at, needs in self.shape.mismatches.items():
             what = "Columns were left out that have a known name, but not the values that go with it"
@@ -162,7 +177,7 @@ class Layout:
             if (stray := self.body.rows & ~self.body.blank[at]).any():
                 if at > first and (self.shape.across or (grid.separator and not any(self.headers[at:]))):
                     overflowing |= stray
-                else:
+                elif self.vocabulary.table != "stock":
                     where = f"{grid.place}, {name_by_position(at)}"
                     self._warn(Code.COLUMNS_WITHOUT_HEADER, "Columns with no header were left out", where)
         if grid.lengths is not None and self.body.rows.any():

@@ -141,7 +141,7 @@ def test_doubt_leaves_a_unit_out(tmp_path, row, words):
         (table("A,W1,O+,2025-07-10,280", header=BAGS + ",Quantity"), "stock,ignore,Quantity"),
         (table("A,O+,2025-07-10,1", header="facility,blood_group,Haltbar,units"), "stock,expiry,Haltbar"),
         (table(SOUND + ",Reserved", header=HEADER + ",Zustand"), "stock,status,Zustand"),
-        (table(SOUND + ",Y", header=HEADER + ",Crossmatched"), "stock,ignore,Crossmatched"),
+        (table(SOUND + ",2", header=HEADER + ",Crossmatched"), "stock,ignore,Crossmatched"),
         (table("A,O+,soon", header="facility,blood_group,Available"), "stock,status,Available"),
         (table("A,0 pos,3", header="facility,Blutgruppe,units"), "stock,blood_group,Blutgruppe"),
         ("Stock as at 29 June 2025 23:00 (all sites)\n" + table(SOUND), "the count is out of date"),

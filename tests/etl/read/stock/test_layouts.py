@@ -133,8 +133,8 @@ def test_rows_that_are_added_are_told(tmp_path):
     assert "remove any that are doubles: stock.csv, row 3" in warning_text(
         read(tmp_path, table(SOUND, SOUND))
     )
-    stock = table(SOUND + ",Held", "A,O+,2025-07-10,9,Target", header=HEADER + ",Measure")
-    assert '"Target" 9, "Held" 5' in warning_text(read(tmp_path, stock))
+    stock = table(SOUND + ",North", "A,O+,2025-07-10,9,South", header=HEADER + ",Supplier")
+    assert '"South" 9, "North" 5' in warning_text(read(tmp_path, stock))
 
 
 def test_a_whole_count_with_a_thousands_separator(tmp_path):

@@ -1,0 +1,187 @@
+"""The words by which a header or a value in a count of stock is known to be harmless, or to be a measure.
+
+A word that is missing here costs the analyst one row in the columns table. A wrong one can cost a patient.
+"""
+
+import re
+
+from bloodnet.region.values.statuses import is_available, is_not_ready, plain_words
+
+# What a harmless header is about. Each pattern matches one whole word.
+_VOLUME = r"vol|volumen?|ml|inhalt|weight|gewicht|poids|peso|berat"
+_DELIVERY = r"received|receipt|recd|rcvd|arrived|delivered|eingang|reception|recibido|diterima"
+_NAMED = (  # the values of these are names or words, and those of the others have digits
+    r"donor|donneur|donante|spender|supplier|vendor|source|origin|manufacturer|lieferant|fournisseur|proveedor"
+    r"|fornitore|fornecedor|leverancier|pemasok|operator|user|technician|technologist|tech|staff|initials"
+    r"|region|district|city|country|address|currency|anticoagulant|additive|solution"
+)
+_SUBJECT = re.compile(
+    rf"{_VOLUME}|{_DELIVERY}|{_NAMED}|donation|temp|temperat\w+|suhu|price|cost|value|invoice|preis|prix|precio"
+    r"|prezzo|preco|prijs|harga|lot|batch|charge|lote|segment|barcode|collection|collected|drawn|bled|created"
+    r"|modified|updated|entered|printed|exported|manufactured|prepared|min|minimum|max|maximum|target|reorder"
+    r"|par|capacity|days|age|hours|tage|jours|dias|giorni|dagen|hari|row|line|seq|phone|hb|ha?emoglobin"
+    r"|ha?ematocrit|yield|life"
+)
+_HEADS_NAMES = re.compile(rf"\b({_NAMED}|site|cent(re|er)|from)\b")
+_FILLER = re.compile(
+    r"id|no|nr|num|number|code|name|date|time|datetime|timestamp|at|on|of|in|to|per|unit|bag|site|cent(re|er)"
+    r"|level|last|left|remaining|until|till|expire|expiry|expiration|outdate|shelf|storage|stock|total|net|old"
+    r"|sex|gender|from|fridge|c|g|eur|usd|gbp|datum|fecha|data|tanggal|de|du|bis|verfall"
+)
+_OWN_NUMBER = re.compile(r"((inv|inventory|record|item|sr|s|sl) )?(id|no|nr|n|num)?")
+_ATTRIBUTE = re.compile(
+    r"leu[ck]o\w*( (reduced|depleted))?|ld|lr|filtered|apheresis|pooled|pathogen reduced|kell|antigens?"
+    r"|bag type|check (digit|char\w*)|(high )?tit(re|er)|hbs|sickle( neg\w*)?|cpda?|sag ?m|as|cp d|acd( a)?"
+)
+_EXPIRY = re.compile(r"\bexp|outdate|\b(use|good|valid|best)\b|verfall|haltbar|peremp|caduc|scaden|validad")
+_CLEARANCE = re.compile(
+    r"\b(releas|clear|tested|screened|approv|valid|verif|label|complete|pass|ok\b|active|present|fit\b|freig|liber)"
+)
+_COUNT = re.compile(r"\b(qty|quantity|count|counted|units|bags|hand|stock|total|balance|physical|actual)\b")
+_MOVED = re.compile(
+    rf"\b(opening|{_DELIVERY}|receipts|in|out|issued|issues|used|transfused|shipped|discarded|wasted|expired)\b"
+)
+_STATUS = re.compile(r"\b(stat(us|e|ut|o)|zustand|estado|etat)\b")
+_PLACE_WORD = (
+    r"shelf|rack|tray|drawer|bin|slot|position|row|fridge|refrigerator|freezer|agitator|incubator|cold|room"
+    r"|kuhlschrank|regal|fach|frigo|etagere|nevera|estante|koelkast|rak|kulkas"
+)
+_PLACE = re.compile(rf"\b({_PLACE_WORD}|location)\b")
+_PLAIN_PLACE = re.compile(rf"{_PLACE_WORD}|main|top|middle|bottom|left|right|blood|bank|stock|store|[a-frs]")
+_BAG = re.compile(
+    r"bags?|units?|un?|ea|each|pcs?|pieces?|doses?|packs?|pools?|stk?|stuck|beutel|poches?|bolsas?|sacc(a|he)"
+    r"|zak(ken)?|kantong|kolf|unidad(es?)?|ud"
+)
+_VOLUME_UNIT = re.compile(r"mls?|cc|cm|(milli)?lit(er|re|ro)s?|gram(me)?s?|kg|oz")
+_BOX = re.compile(r"(box(es)?|bx|cases?|cartons?|crates?|kartons?|cajas?|boites?)( of)?")
+_UNIT_OF_MEASURE = re.compile(
+    r"uo ?m|u ?m|(base |stock )?units?( of measure\w*)?|measure|einheit|me|unite|satuan"
+)
+DESCRIBED = {
+    "facility": re.compile(r"\b(facility|hospital|site|customer|location|store|depot) (name|code|id|no)\b"),
+    "product": re.compile(r"\b(product|component|item|material|description)\b"),
+    "product_code": re.compile(r"\b(product|component|item|material|description)\b"),
+    "blood_group": re.compile(r"\b(abo|rh|rhd|group)\b"),
+}
+
+
+def is_harmless(header: str) -> bool:
+    """Whether every word of a header is known, and it is about the donor, the price, the volume or the like.
+
+    >>> [is_harmless(text) for text in ("Donor ID", "Volume (mL)", "Donor deferred", "Temperature OK")]
+    [True, True, False, False]
+    """
+    phrase = plain_words(header)
+    rest = [word for word in phrase.split() if not _FILLER.fullmatch(word)]
+    is_numbering = bool(_OWN_NUMBER.fullmatch(phrase)) and bool(phrase or header == "#")
+    return is_numbering or (bool(rest) and all(map(_SUBJECT.fullmatch, rest)))
+
+
+def heads_names(header: str) -> bool:
+    """Whether a harmless header is one whose values may be words, as "Supplier" is and "Lot" is not."""
+    return bool(_HEADS_NAMES.search(plain_words(header)))
+
+
+def heads_operator(header: str) -> bool:
+    """Whether a header such as "Checked by" says who did something."""
+    return bool(re.search(r"ed by$", plain_words(header)))
+
+
+def heads_reference(header: str) -> bool:
+    """Whether a header such as "Order no" is that of a number which several bags may share."""
+    return bool(re.search(r" (id|no|nr|number|ref)$", plain_words(header))) and not heads_status_or_place(
+        header
+    )
+
+
+def heads_attribute(header: str) -> bool:
+    """Whether a header is a quality that an ordinary unit may have or lack, such as "Leukoreduced"."""
+    return is_attribute(re.sub(r"(?i)\b(is|flag|y|n)\b", "", plain_words(header)))
+
+
+def is_attribute(text: str) -> bool:
+    return bool(_ATTRIBUTE.fullmatch(plain_words(text)))
+
+
+def heads_delivery(header: str) -> bool:
+    """Whether a header may be the day on which a supplier sent the unit, or on which it came."""
+    return bool(
+        re.fullmatch(rf"(date (of )?)?({_DELIVERY}|issued?|ship(ped)?)( (date|on|at))?", plain_words(header))
+    )
+
+
+def heads_day_of_bag(header: str) -> bool:
+    """Whether a header is a day in a bag's own past, and not that of the report."""
+    return heads_delivery(header) or bool(re.search(r"collect|donat|draw|bled|manufact", plain_words(header)))
+
+
+def heads_expiry(header: str) -> bool:
+    return bool(_EXPIRY.search(plain_words(header))) and not is_harmless(header)
+
+
+def heads_clearance(header: str) -> bool:
+    """Whether a header such as "Released" is one under which a yes is the good news."""
+    is_good = _CLEARANCE.search(plain_words(header)) or is_available(header)
+    return (
+        bool(is_good) and not re.search(r"\b(not?|non)\b", plain_words(header)) and not is_not_ready(header)
+    )
+
+
+def heads_count(header: str) -> bool:
+    """Whether a header is a count of what is there, and not of what is held back."""
+    return bool(_COUNT.search(plain_words(header)) or any(map(is_available, plain_words(header).split())))
+
+
+def is_already_deducted(header: str, units_header: str, is_net: bool) -> bool:
+    """Whether the count that is read has allowed for this column, as a closing balance has for issues."""
+    if is_net:
+        return not heads_clearance(header)
+    is_closing = re.search(r"closing|balance", plain_words(units_header))
+    return bool(is_closing and _MOVED.search(plain_words(header)))
+
+
+def heads_status(header: str) -> bool:
+    return bool(_STATUS.fullmatch(plain_words(header)))
+
+
+def heads_status_or_place(header: str) -> bool:
+    return bool(_STATUS.search(plain_words(header)) or _PLACE.search(plain_words(header)))
+
+
+def is_plain_place(text: str, header: str) -> bool:
+    """Whether a text only numbers a place on the shelves, as "Fridge 2" does, or "B4" under "Rack"."""
+    parts = plain_words(text).split()
+    is_a_place = _PLACE.search(plain_words(text)) or re.fullmatch(
+        rf"({_PLACE_WORD})( no)?", plain_words(header)
+    )
+    return bool(is_a_place) and all(map(_PLAIN_PLACE.fullmatch, parts))
+
+
+def describes(header: str, name: str) -> bool:
+    """Whether a header is about the same thing as the column `name`, as "Hospital name" is about facility."""
+    return bool(DESCRIBED[name].search(plain_words(header)))
+
+
+def heads_volume(header: str) -> bool:
+    return bool(re.search(rf"\b({_VOLUME})\b", plain_words(header)))
+
+
+def heads_unit_of_measure(header: str) -> bool:
+    return bool(_UNIT_OF_MEASURE.fullmatch(plain_words(header)))
+
+
+def is_bag(text: str) -> bool:
+    """Whether a unit of measure counts bags."""
+    return bool(_BAG.fullmatch(plain_words(text))) and not any(map(str.isdigit, text))
+
+
+def is_volume(text: str, is_measure: bool) -> bool:
+    """Whether a text is a unit of volume or weight. L and g are so only in a column that `is_measure`."""
+    unit = text.casefold().rstrip(".")
+    return bool(_VOLUME_UNIT.fullmatch(unit)) or (is_measure and unit in ("l", "g", "dl", "cl"))
+
+
+def is_box(text: str) -> bool:
+    return bool(_BOX.fullmatch(plain_words(text))) and not re.fullmatch(
+        r"\D+ ?\d+", re.sub(r"(?i) of \d+", "", text)
+    )

@@ -1,0 +1,147 @@
+"""Which product a bag of stock belongs to, by its code and by what other columns say of it.
+
+Special units, such as irradiated ones, join ordinary ones only with a warning, as some patients can be given
+nothing else. An ordinary unit never passes for a special one.
+"""
+
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from bloodnet.findings import Code, counted, name_list
+from bloodnet.model.arrays import Texts
+from bloodnet.region.tables.settings import IGNORE
+from bloodnet.region.values.isbt import description_code
+from bloodnet.region.values.products import product_named
+from bloodnet.region.values.special_units import special_kinds, special_name
+from bloodnet.region.values.statuses import is_mark, may_reverse
+from bloodnet_etl.read.files.grid import Cells, Codes, objects
+from bloodnet_etl.read.stock.availability import counts
+from bloodnet_etl.read.stock.reader import StockReader
+from bloodnet_etl.read.tables.bags import product_codes
+from bloodnet_etl.read.tables.profile import MOST_CODES, ColumnProfile
+from bloodnet_etl.read.tables.table import Table, constant_cells
+
+
+def with_products_of_codes(table: Table, reader: StockReader) -> Table:
+    """With the translation of a bag's code in place of its product's name, which says less."""
+    codes = product_codes(table)
+    meant = objects(reader.translations.means("product", text) or "" for text in codes.texts)[codes.codes]
+    if "product" in table.cells:
+        otherwise = table.cells["product"]
+    elif "product_code" in table.cells and (meant.any() or len(set(map(description_code, codes.texts))) > 1):
+        otherwise = codes  # several codes may be several products
+    else:
+        return table
+    cells = table.cells | {"product": Cells.of(np.where(meant == "", otherwise.all_texts(), meant))}
+    return replace(table, cells=cells).take(meant != IGNORE)
+
+
+def special_products(table: Table, products: Texts, reader: StockReader) -> Texts:
+    """Each row's product: the region's special one that it fits best, or else its own. "" leaves it out."""
+    names = table.written.get("product", constant_cells("", len(table)))
+    claims = [
+        _Claims.of("", names),
+        *filter(None, (_claims_of(column) for column in table.unknown_columns())),
+    ]
+    is_translated = names.where(lambda name: reader.translations.means("product", name))
+    keys = pd.DataFrame({"product": products, "is_translated": is_translated})
+    keys = keys.assign(**{str(at): each.codes for at, each in enumerate(claims)})
+    alike = keys.groupby(list(keys.columns)).ngroup().to_numpy()
+    chosen, units = products.copy(), counts(table, "units", reader)
+    for row in np.unique(alike, return_index=True)[1]:
+        if not (product := products[row]):
+            continue
+        kinds = {*special_kinds(product)}.union(*(each.has[each.codes[row]] for each in claims))
+        kinds = kinds.difference(*(each.lacks[each.codes[row]] for each in claims))
+        # A translation of its name is how the analyst joins a special product with an ordinary one.
+        is_settled = is_translated[row] and kinds.issuperset(special_kinds(product))
+        rows = alike == alike[row]
+        chosen[rows] = best = product if is_settled else _best_product(product, kinds, reader)
+        if units[rows].any():
+            where = f"{table.lines(rows)} ({counted(int(units[rows].sum()), 'unit')})"
+            _warn(product, best, kinds, where, reader)
+    _warn_of_codes(table, chosen, reader)
+    return chosen
+
+
+def heads_special_kind(header: str) -> bool:
+    """Whether a header, such as "Irradiated" or "CMV", is that of a column which marks special units."""
+    return bool(special_kinds(header) or special_kinds(f"{header} negative"))
+
+
+class _Claims(NamedTuple):
+    """For each distinct value of a column, the special kinds that its rows have, and those that they lack."""
+
+    codes: Codes
+    has: list[tuple[str, ...]]
+    lacks: list[tuple[str, ...]]
+
+    @staticmethod
+    def of(header: str, cells: Cells) -> "_Claims":
+        own = special_kinds(header)
+        is_yes = [is_mark(text) and not may_reverse(text) for text in cells.texts]
+        has = [
+            special_kinds(f"{header} {text}") if yes else ()
+            for text, yes in zip(cells.texts, is_yes, strict=True)
+        ]
+        if not header:
+            has = list(map(special_kinds, cells.texts))
+        return _Claims(cells.codes, has, [() if yes else own for yes in is_yes])
+
+
+def _claims_of(column: ColumnProfile) -> _Claims | None:
+    if heads_special_kind(column.header):
+        return _Claims.of(column.header, column.cells)
+    is_telling = column.distinct <= MOST_CODES and column.any_value(special_kinds)
+    return _Claims.of("", column.cells) if is_telling else None
+
+
+def _best_product(product: str, kinds: set[str], reader: StockReader) -> str:
+    """Of the region's products of this family, the most special one that asks for no kind beyond these."""
+    family = product_named(product)
+    alike = [product, *(name for name in reader.product_names if family and product_named(name) == family)]
+    fitting = [name for name in alike if kinds.issuperset(special_kinds(name))]
+    return max(fitting, key=lambda name: len(special_kinds(name)), default="")
+
+
+def _warn(product: str, best: str, kinds: set[str], where: str, reader: StockReader) -> None:
+    findings = reader.product_findings[product]
+    if not best:
+        what = f"Left out stock of {product} that another column shows not to be so"
+        findings.warn(Code.STOCK_MARKED_UNAVAILABLE, product, what, where)
+    elif best != product:
+        what = f"Stock of {product} was counted as {best}, by what its other columns say"
+        findings.warn(Code.PRODUCT_ASSUMED, product, what, where)
+    for kind in sorted(kinds.difference(special_kinds(best))) if best else ():
+        own = special_name(product_named(best) or best, [kind])
+        what = (
+            f"Units of {best} that are {kind} are treated as ordinary ones, so a hospital that needs them "
+            f"may be sent others; to keep them apart, add the product {own}, and translate none of their "
+            f"names to {best}"
+        )
+        reader.product_findings[best].warn(Code.SPECIAL_UNITS_JOINED, best, what, where)
+
+
+def _warn_of_codes(table: Table, products: Texts, reader: StockReader) -> None:
+    """Warn where only their codes tell bags of one product apart. A code alone does not show what differs."""
+    codes = product_codes(table)
+    described = objects(description_code(text) or "" for text in codes.texts)[codes.codes]
+    is_translated = codes.where(lambda text: reader.translations.means("product", text))
+    names = [column.cells for column in table.unknown_columns() if column.every_value(product_named)]
+    names += [table.written["product"]] if "product" in table.written and not is_translated.all() else []
+    rows = pd.DataFrame({"product": products, **{str(at): column.codes for at, column in enumerate(names)}})
+    rows = rows[(described != "") & (products != "")]
+    is_mixed = (
+        pd.Series(described)[rows.index].groupby([rows[name] for name in rows]).transform("nunique") > 1
+    )
+    for product, its_rows in rows[is_mixed & ~is_translated[rows.index]].groupby("product"):
+        found = sorted(set(described[its_rows.index]))
+        what = (
+            f"Bags with different codes all count as {product}, though some may be irradiated or otherwise "
+            f"special; say what each is in the translations table, as in product,{found[0]},{product}"
+        )
+        where = f"{table.place} ({name_list(found)})"
+        reader.product_findings[str(product)].warn(Code.PRODUCT_CODES_JOINED, str(product), what, where)
