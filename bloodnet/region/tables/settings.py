@@ -2,6 +2,8 @@
 
 from collections.abc import Mapping
 
+import webencodings
+
 from bloodnet.model.network import SettingValue
 from bloodnet.region.declarations import Condition, InputTable, choice, declare, money, words
 from bloodnet.region.tables.common import NO_OR_YES
@@ -22,6 +24,26 @@ SETTINGS_TABLE = InputTable(
 ADJECTIVES = {"day": "daily", "week": "weekly", "month": "monthly"}
 DEFAULT_WINDOWS = {"day": 91, "week": 26, "month": 12}
 CODE_PAGES = ("cp874", "cp932", "cp936", "cp949", "cp950", *(f"cp{page}" for page in range(1250, 1259)))
+_PAGE_OF_ENCODING = {
+    "utf-8": "utf8",
+    "shift_jis": "cp932",
+    "gbk": "cp936",
+    "gb18030": "cp936",
+    "euc-kr": "cp949",
+    "big5": "cp950",
+}
+_NO_SETTING = ("utf-16le", "utf-16be", "replacement", "x-user-defined")  # seen in the bytes, or not read
+
+
+def _encodings() -> dict[str, str]:
+    """Windows' and DOS's code pages and the other encodings that browsers know, each with its other names."""
+    names: dict[str, list[str]] = {"utf8": []}
+    names |= {page: [page[2:], f"windows-{page[2:]}"] for page in (*CODE_PAGES, "cp437", "cp850")}
+    for label, name in webencodings.LABELS.items():
+        if name not in _NO_SETTING:
+            names.setdefault(_PAGE_OF_ENCODING.get(name, name.replace("windows-", "cp")), []).append(label)
+    return {name: ", ".join(labels) for name, labels in names.items()}
+
 
 _DECLARED = (
     declare("name", "text", "The region's name; the folder's or workbook's if not given."),
@@ -75,8 +97,8 @@ _DECLARED = (
     choice("decimal_mark", "Needed only where the numbers allow both.", {"point": "dot, .", "comma": ","}),
     choice(
         "encoding",
-        "The Windows code page of text files that are not Unicode.",
-        {"utf8": ""} | {page: f"{page[2:]}, windows-{page[2:]}" for page in CODE_PAGES},
+        "The encoding of text files that are not Unicode. A browser's name, such as `big5`, works too.",
+        _encodings(),
     ),
     declare(
         "max_history_age_days",

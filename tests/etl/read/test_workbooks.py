@@ -126,3 +126,13 @@ def test_a_far_off_cell_is_refused_before_it_takes_all_memory(tmp_path):
 def test_the_limit_on_unpacked_size(tmp_path, monkeypatch):
     monkeypatch.setattr(limits, "WORKBOOK_UNPACKED_BYTES", 1000)
     assert "the limit is 1,000" in refusal(read_region, save(tmp_path / "region.xlsx", Sheet1=HISTORY))
+
+
+@pytest.mark.parametrize(("stored", "is_whole"), [(3 + 1e-15, True), (3 - 1e-15, True), (3.000001, False)])
+def test_a_whole_number_may_have_a_formulas_noise(tmp_path, stored, is_whole):
+    save(tmp_path / "links.xlsx", Sheet1=[["from", "to", "days"], ["O", "C", stored]])
+    products = "product,shelf_life\nred cells,35\n"
+    if is_whole:
+        assert read(tmp_path, links=None, products=products).links["days"][0] == 3
+    else:
+        assert "not a whole number" in refusal(read, tmp_path, links=None, products=products)

@@ -20,6 +20,7 @@ from bloodnet_etl.read.files.grid import Cells, Merged, is_stored_number
 from bloodnet_etl.read.tables.table import Table
 
 _MARKS = ("point", "comma")
+_SPREADSHEET_PRECISION = 5e-15  # it shows 15 digits
 
 
 class NumberReader:
@@ -137,6 +138,8 @@ class _ParsedNumbers:
         point, comma, signs = np.empty(len(typed)), np.empty(len(typed)), np.full(len(typed), "", object)
         point[typed], comma[typed], signs[typed] = read_numbers(cells.texts[typed])
         point[~typed] = comma[~typed] = list(map(_stored_number, cells.values[~typed]))
+        if column.type == "integer":
+            point[~typed] = comma[~typed] = _without_noise(point[~typed])
         by_mark = {"point": point, "comma": comma}
         if column.high < 1000:  # a multiplier of 1.000 is not a thousand, nor is a latitude of 51.507
             for mark, values in by_mark.items():
@@ -154,6 +157,12 @@ class _ParsedNumbers:
 def _stored_number(value: Any) -> float:
     """A number that a workbook or a DataFrame holds as one. NaN for anything else."""
     return float(value) + 0.0 if is_stored_number(value) and isfinite(value) else nan
+
+
+def _without_noise(values: Floats) -> Floats:
+    """A formula may store 3.0000000000000004, which a spreadsheet shows, and saves as text, as 3."""
+    whole = np.round(values)
+    return np.where(np.abs(values - whole) <= _SPREADSHEET_PRECISION * np.abs(whole), whole, values)
 
 
 def _other(mark: str) -> str:

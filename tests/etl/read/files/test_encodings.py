@@ -122,3 +122,11 @@ def test_the_setting_in_a_text_file(tmp_path, name, written_in):
     facilities = (FACILITIES + f"{name},origin\n").encode(written_in)
     region = read(tmp_path, facilities=facilities, settings={"encoding": "cp936"})
     assert region.facilities["facility"].tolist()[-1] == name
+
+
+@pytest.mark.parametrize(("label", "stored", "name"), [row for row in LETTERS if row[0] != "x-user-defined"])
+def test_the_setting_takes_a_browsers_labels(tmp_path, label, stored, name):
+    region = read(
+        tmp_path, facilities=FACILITIES.encode() + stored + b",origin", settings={"encoding": label}
+    )
+    assert region.facilities["facility"].tolist()[-1] == name
