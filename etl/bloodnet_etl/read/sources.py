@@ -27,7 +27,7 @@ _HOUSEKEEPING = re.compile(
 )
 _IN_THE_CLOUD = re.compile(r"\.(.+)\.icloud")  # stands for a file that macOS has not downloaded
 # It changes when the same files come to be read differently, so that `nightly` loads them once more.
-_READER_VERSION = b"reader 2\n"
+_READER_VERSION = b"reader 3\n"
 
 
 def table_files(folder: Path, findings: FindingLog) -> dict[str, list[Path]]:
