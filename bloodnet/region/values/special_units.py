@@ -9,6 +9,7 @@ from collections.abc import Collection, Iterable
 from functools import lru_cache
 
 from bloodnet.region.values.dates import is_written_date
+from bloodnet.region.values.marks import says_yes
 from bloodnet.region.values.products import RED_CELLS, product_named, spaced_words
 
 AUTOLOGOUS, DIRECTED = "autologous", "directed"
@@ -48,26 +49,6 @@ _NOT_BEFORE = (
 )
 _YET_TO_BE = r"(?:to|must) be|awaiting|needs?|pending"
 _NOT_AFTER = r"no|n|not|none|false|0|nein|nee|tidak|unknown|untested|pending"
-_YES = {
-    "y",
-    "yes",
-    "true",
-    "t",
-    "1",
-    "x",
-    "✓",
-    "✔",
-    "oui",
-    "o",
-    "ja",
-    "j",
-    "si",
-    "sí",
-    "sì",
-    "s",
-    "sim",
-    "ya",
-}
 # A minus that is a sign, as in "CMV-" and "CMV -ve", and no hyphen or dash.
 _MINUS = re.compile(r"[-−–]ve\b|(?<=\w)[-−–](?!\w)|[-−–](?= ?(?:$|[,;/|)]))", re.IGNORECASE)
 
@@ -95,10 +76,6 @@ def special_kinds(text: str) -> tuple[str, ...]:
     return tuple(kind for kind in _KINDS if kind in kinds)
 
 
-def is_yes(text: str) -> bool:
-    return text.casefold() in _YES
-
-
 def kinds_marked(header: str, text: str) -> tuple[str, ...]:
     """The kinds that a cell gives its row: in words, by a yes or a date under a kind, or by a test's result.
 
@@ -106,7 +83,7 @@ def kinds_marked(header: str, text: str) -> tuple[str, ...]:
     [('irradiated',), (), ('CMV-negative',)]
     """
     if own := special_kinds(header):
-        is_marked = is_yes(text) or is_written_date(text) or text.casefold().startswith("neg")
+        is_marked = says_yes(text) or is_written_date(text) or text.casefold().startswith("neg")
         return special_kinds(text) or (own if is_marked else ())
     return special_kinds(text) or (special_kinds(f"{header} {text}") if header else ())
 

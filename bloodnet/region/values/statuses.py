@@ -4,7 +4,7 @@ import re
 import unicodedata
 
 from bloodnet.region.values.special_units import one_patient_use
-from bloodnet.region.values.text import DASHES, without_accents, word_key
+from bloodnet.region.values.text import without_accents, word_key
 
 # The stems are in the languages of the month names.
 _NO_DEMAND = re.compile(
@@ -42,27 +42,6 @@ _UNFIT = (
 )
 _UNAVAILABLE = re.compile("|".join((_RESERVED, _GONE, _QUARANTINED, _UNFIT)))
 _IS_UNFIT, _IS_QUARANTINED = re.compile(_UNFIT), re.compile(_QUARANTINED)
-_YES = {
-    "y",
-    "yes",
-    "true",
-    "t",
-    "1",
-    "1.0",
-    "x",
-    "✓",
-    "✔",
-    "oui",
-    "vrai",
-    "ja",
-    "j",
-    "wahr",
-    "si",
-    "sim",
-    "ya",
-}
-_NO = re.compile(r"no?|f|false|0([.,]0*)?|non|faux|nein|falsch|falso|nao|nee|onwaar|tidak")
-_NOTHING = {"", *DASHES, "n/a", "na", "n.a.", "null", "none", "nil"}
 _CAMEL_CASE = re.compile(r"(?<=[a-z]{2})(?=[A-Z][a-z])|(?<=[a-z]{3})(?=[A-Z])")  # but not mL or UoM
 
 # These are searched for in `plain_words`.
@@ -148,28 +127,6 @@ def mentions_doubt(text: str) -> bool:
     """Whether a text has any word that may keep a unit from the next patient. It errs towards yes."""
     words = plain_words(text)
     return bool(_MENTIONS_DOUBT.search(words) or _NOT_READY.search(words) or one_patient_use(text))
-
-
-def says_yes(text: str) -> bool:
-    return without_accents(text.casefold()) in _YES
-
-
-def says_no(text: str) -> bool:
-    return bool(_NO.fullmatch(without_accents(text.casefold())))
-
-
-def is_flag(text: str) -> bool:
-    return says_yes(text) or says_no(text)
-
-
-def says_nothing(text: str) -> bool:
-    """Whether a cell is blank, or says so. "Pending" and "unknown" do say something of a unit."""
-    return text.casefold() in _NOTHING
-
-
-def is_mark(text: str) -> bool:
-    """Whether a cell marks its row, by holding anything but a blank or a no."""
-    return not (says_nothing(text) or says_no(text))
 
 
 def plain_words(text: str) -> str:

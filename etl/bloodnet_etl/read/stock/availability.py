@@ -17,12 +17,11 @@ from bloodnet.model.arrays import Flags, Floats
 from bloodnet.region.tables.settings import COMING, COUNT, IGNORE
 from bloodnet.region.translations import Translations
 from bloodnet.region.values.isbt import restricted_group, restricted_use
+from bloodnet.region.values.marks import is_flag, is_mark, says_nothing, says_yes
 from bloodnet.region.values.numbers import is_number
 from bloodnet.region.values.statuses import (
     heads_unusable_units,
     is_available,
-    is_flag,
-    is_mark,
     is_not_ready,
     is_unavailable,
     is_unfit,
@@ -30,8 +29,6 @@ from bloodnet.region.values.statuses import (
     mentions_doubt,
     mentions_stop,
     plain_words,
-    says_nothing,
-    says_yes,
 )
 from bloodnet.region.values.text import header_key, spreadsheet_error
 from bloodnet_etl.read.files.grid import Cells, objects

@@ -30,7 +30,8 @@ _FILLER = re.compile(
 )
 _OWN_NUMBER = re.compile(r"((inv|inventory|record|item|sr|s|sl) )?(id|no|nr|n|num)?")
 _ATTRIBUTE = re.compile(
-    r"leu[ck]o\w*( (reduced|depleted))?|ld|lr|filtered|apheresis|pooled|pathogen reduced|kell|antigens?"
+    r"leu[ck]o\w*( (reduced|depleted))?|ld|lr|filtered|apheresis|pooled|pathogen reduced"
+    r"|kell|antigens?|(rh )?phenotype"
     r"|bag type|check (digit|char\w*)|(high )?tit(re|er)|hbs|sickle( neg\w*)?|cpda?|sag ?m|as|cp d|acd( a)?"
 )
 _EXPIRY = re.compile(r"\bexp|outdate|\b(use|good|valid|best)\b|verfall|haltbar|peremp|caduc|scaden|validad")

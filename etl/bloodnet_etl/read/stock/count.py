@@ -15,10 +15,10 @@ import pandas as pd
 from bloodnet.findings import Code, FindingLog, code_of_unknown, counted, first_few, nearest, quoted
 from bloodnet.model.arrays import Texts
 from bloodnet.region.tables.stock import GIVE_EXPIRY
-from bloodnet.region.values.dates import latest_today, read_date, read_label_date
+from bloodnet.region.values.dates import latest_today, read_date, with_time_of_day
+from bloodnet.region.values.marks import is_flag
 from bloodnet.region.values.products import product_named, products_named
-from bloodnet.region.values.statuses import is_flag
-from bloodnet.region.values.text import DASHES, is_summary, is_total, means_blank
+from bloodnet.region.values.text import DASHES, is_summary, is_total
 from bloodnet_etl.read.files.grid import Cells, objects
 from bloodnet_etl.read.stock.availability import (
     HELD_UNITS,
@@ -231,18 +231,9 @@ def _with_dashes_and_times_read(table: Table) -> Table:
         cells["units"] = Cells.of(values).take(units.codes)
     if "expiry" in cells and "expiry_time" in cells:
         pairs = Cells.side_by_side([cells["expiry"], cells.pop("expiry_time")], "\t")
-        cells["expiry"] = Cells.of(objects(map(_date_and_time, pairs.values))).take(pairs.codes)
+        joined = objects(with_time_of_day(*pair.split("\t")) for pair in pairs.values)
+        cells["expiry"] = Cells.of(joined).take(pairs.codes)
     return replace(table, cells=cells)
-
-
-def _date_and_time(pair: str) -> str:
-    date, time = pair.split("\t")
-    if not (day := read_label_date(date)).is_valid:
-        return date
-    if time.isdecimal() and len(time) <= 4:  # 0630, or what Excel leaves of it
-        time = f"{int(time) // 100}:{int(time) % 100:02}"
-    plain = date if day.has_order else str(day.dmy)
-    return date if day.minutes or means_blank(time) else f"{plain} {time}"
 
 
 def _with_product_of_file(table: Table, reader: StockReader) -> Table:

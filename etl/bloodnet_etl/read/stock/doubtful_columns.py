@@ -11,23 +11,21 @@ import pandas as pd
 
 from bloodnet.findings import Code, FindingLog, name_list
 from bloodnet.model.arrays import Flags, Floats
-from bloodnet.region.values.blood import blood_group, is_full_group
+from bloodnet.region.values.blood import blood_group, is_full_group, rh_sign
 from bloodnet.region.values.isbt import is_product_code
+from bloodnet.region.values.marks import is_mark
 from bloodnet.region.values.products import product_named
-from bloodnet.region.values.special_units import special_kinds
-from bloodnet.region.values.statuses import (
-    is_available,
-    mentions_doubt,
-)
+from bloodnet.region.values.special_units import kinds_marked, special_kinds
+from bloodnet.region.values.statuses import is_available, may_reverse, mentions_doubt
 from bloodnet.region.values.text import id_key, is_summary, spreadsheet_error
 from bloodnet_etl.read.files.grid import Cells
 from bloodnet_etl.read.stock import column_words as words
 from bloodnet_etl.read.stock.availability import STATUS, is_about_the_past, is_net_count
-from bloodnet_etl.read.stock.special_products import heads_special_kind
+from bloodnet_etl.read.stock.special_products import kinds_headed
 from bloodnet_etl.read.stock.unknown_column import OnHand, UnknownColumn, unit_of_measure_fault
-from bloodnet_etl.read.tables.bags import SMALLEST_VOLUME
+from bloodnet_etl.read.tables.bags import SMALLEST_VOLUME, holds_divisions
 from bloodnet_etl.read.tables.dates import ONE_DAY
-from bloodnet_etl.read.tables.profile import MOST_CATEGORIES, NEARLY_ALL, Kind, with_digits
+from bloodnet_etl.read.tables.profile import MOST_CATEGORIES, NEARLY_ALL, ColumnProfile, Kind, with_digits
 
 _FEWEST_FOR_A_PATTERN = 3  # fewer values can fit one by chance
 _FEWEST_IDS = 5  # rows; so few can all differ by chance, unless they are long
@@ -73,9 +71,22 @@ def _doubt_of_marks(column: UnknownColumn) -> _Doubt:
     return rows, "may say that some units are not there to be given"
 
 
+def _holds_attribute(column: UnknownColumn) -> bool:
+    """Whether it says what kind of unit each is, in values that leave no doubt whether it is special."""
+    header = column.header
+
+    def is_clear(text: str) -> bool:
+        return bool(kinds_marked(header, text) or rh_sign(text) or may_reverse(text) or not is_mark(text))
+
+    is_special = bool(kinds_headed(header)) and column.every(is_clear)
+    return not column.header_doubts and (
+        is_special or words.heads_attribute(header) or holds_divisions(ColumnProfile(header, column.cells))
+    )
+
+
 def _has_harmless_header(column: UnknownColumn) -> bool:
-    if heads_special_kind(column.header) or words.heads_attribute(column.header):
-        return not column.header_doubts
+    if _holds_attribute(column):
+        return True
     has_words = not column.every(with_digits(1))
     if has_words and (not words.heads_names(column.header) or any(map(is_available, column.values))):
         return False
@@ -117,8 +128,7 @@ def _may_date_several_counts(column: UnknownColumn) -> bool:
 def _are_harmless_flags(column: UnknownColumn) -> bool:
     if words.heads_clearance(column.header):
         return bool(column.marked.all())
-    is_attribute = heads_special_kind(column.header) or words.heads_attribute(column.header)
-    return (is_attribute and not column.header_doubts) or not column.marked.any()
+    return _holds_attribute(column) or not column.marked.any()
 
 
 def _doubt_of_numbers(column: UnknownColumn, numbers: Floats) -> _Doubt | None:

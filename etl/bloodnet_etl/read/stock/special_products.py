@@ -5,7 +5,6 @@ nothing else. An ordinary unit never passes for a special one.
 """
 
 from dataclasses import replace
-from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -15,9 +14,8 @@ from bloodnet.model.arrays import Texts
 from bloodnet.region.tables.settings import IGNORE
 from bloodnet.region.values.isbt import description_code
 from bloodnet.region.values.products import product_named
-from bloodnet.region.values.special_units import special_kinds, special_name
-from bloodnet.region.values.statuses import is_mark, may_reverse
-from bloodnet_etl.read.files.grid import Cells, Codes, objects
+from bloodnet.region.values.special_units import best_product, kinds_marked, special_kinds, special_name
+from bloodnet_etl.read.files.grid import Cells, objects
 from bloodnet_etl.read.stock.availability import counts
 from bloodnet_etl.read.stock.reader import StockReader
 from bloodnet_etl.read.tables.bags import product_codes
@@ -42,24 +40,29 @@ def with_products_of_codes(table: Table, reader: StockReader) -> Table:
 def special_products(table: Table, products: Texts, reader: StockReader) -> Texts:
     """Each row's product: the region's special one that it fits best, or else its own. "" leaves it out."""
     names = table.written.get("product", constant_cells("", len(table)))
-    claims = [
-        _Claims.of("", names),
-        *filter(None, (_claims_of(column) for column in table.unknown_columns())),
+    marks = [
+        ("", names),
+        *((column.header, column.cells) for column in table.unknown_columns() if _marks_kinds(column)),
     ]
-    is_translated = names.where(lambda name: reader.translations.means("product", name))
-    keys = pd.DataFrame({"product": products, "is_translated": is_translated})
-    keys = keys.assign(**{str(at): each.codes for at, each in enumerate(claims)})
-    alike = keys.groupby(list(keys.columns)).ngroup().to_numpy()
+    claims = [
+        Cells.of(objects(_claim(header, text) for text in cells.texts)).take(cells.codes)
+        for header, cells in marks
+    ]
+    alike = Cells.side_by_side([Cells.of(products), names, *claims], "|").codes
     chosen, units = products.copy(), counts(table, "units", reader)
     for row in np.unique(alike, return_index=True)[1]:
         if not (product := products[row]):
             continue
-        kinds = {*special_kinds(product)}.union(*(each.has[each.codes[row]] for each in claims))
-        kinds = kinds.difference(*(each.lacks[each.codes[row]] for each in claims))
-        # A translation of its name is how the analyst joins a special product with an ordinary one.
-        is_settled = is_translated[row] and kinds.issuperset(special_kinds(product))
+        said = {word for claim in claims for word in claim.text(row).split()}
+        kinds = {
+            kind for kind in (*special_kinds(product), *said) if kind[0] != "!" and f"!{kind}" not in said
+        }
+        # To translate a special unit's own name is how the analyst joins it with ordinary ones.
+        name = names.text(row)
+        is_joined = reader.translations.means("product", name) and kinds == set(special_kinds(name))
+        best = best_product(product, kinds, [] if is_joined else reader.product_names)
         rows = alike == alike[row]
-        chosen[rows] = best = product if is_settled else _best_product(product, kinds, reader)
+        chosen[rows] = best
         if units[rows].any():
             where = f"{table.lines(rows)} ({counted(int(units[rows].sum()), 'unit')})"
             _warn(product, best, kinds, where, reader)
@@ -67,44 +70,21 @@ def special_products(table: Table, products: Texts, reader: StockReader) -> Text
     return chosen
 
 
-def heads_special_kind(header: str) -> bool:
-    """Whether a header, such as "Irradiated" or "CMV", is that of a column which marks special units."""
-    return bool(special_kinds(header) or special_kinds(f"{header} negative"))
+def kinds_headed(header: str) -> tuple[str, ...]:
+    """The kinds of special unit that a column such as "Irradiated" or "CMV" marks."""
+    return special_kinds(header) or special_kinds(f"{header} negative")
 
 
-class _Claims(NamedTuple):
-    """For each distinct value of a column, the special kinds that its rows have, and those that they lack."""
-
-    codes: Codes
-    has: list[tuple[str, ...]]
-    lacks: list[tuple[str, ...]]
-
-    @staticmethod
-    def of(header: str, cells: Cells) -> "_Claims":
-        own = special_kinds(header)
-        is_yes = [is_mark(text) and not may_reverse(text) for text in cells.texts]
-        has = [
-            special_kinds(f"{header} {text}") if yes else ()
-            for text, yes in zip(cells.texts, is_yes, strict=True)
-        ]
-        if not header:
-            has = list(map(special_kinds, cells.texts))
-        return _Claims(cells.codes, has, [() if yes else own for yes in is_yes])
+def _marks_kinds(column: ColumnProfile) -> bool:
+    return bool(kinds_headed(column.header)) or (
+        column.distinct <= MOST_CODES and column.any_value(special_kinds)
+    )
 
 
-def _claims_of(column: ColumnProfile) -> _Claims | None:
-    if heads_special_kind(column.header):
-        return _Claims.of(column.header, column.cells)
-    is_telling = column.distinct <= MOST_CODES and column.any_value(special_kinds)
-    return _Claims.of("", column.cells) if is_telling else None
-
-
-def _best_product(product: str, kinds: set[str], reader: StockReader) -> str:
-    """Of the region's products of this family, the most special one that asks for no kind beyond these."""
-    family = product_named(product)
-    alike = [product, *(name for name in reader.product_names if family and product_named(name) == family)]
-    fitting = [name for name in alike if kinds.issuperset(special_kinds(name))]
-    return max(fitting, key=lambda name: len(special_kinds(name)), default="")
+def _claim(header: str, text: str) -> str:
+    """The kinds that a cell gives its row; and, each after a "!", those of its header that it does not."""
+    given = kinds_marked(header, text)
+    return " ".join([*given, *(f"!{kind}" for kind in kinds_headed(header) if kind not in given)])
 
 
 def _warn(product: str, best: str, kinds: set[str], where: str, reader: StockReader) -> None:

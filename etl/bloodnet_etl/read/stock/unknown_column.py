@@ -15,15 +15,9 @@ from bloodnet.region.histories import Days
 from bloodnet.region.tables.settings import IGNORE
 from bloodnet.region.tables.stock import GIVE_EXPIRY
 from bloodnet.region.values.dates import ORDERS, is_bag_date, read_label_date
+from bloodnet.region.values.marks import is_flag, is_mark, says_nothing
 from bloodnet.region.values.numbers import is_number, read_number
-from bloodnet.region.values.statuses import (
-    is_flag,
-    is_mark,
-    may_reverse,
-    mentions_doubt,
-    mentions_stop,
-    says_nothing,
-)
+from bloodnet.region.values.statuses import may_reverse, mentions_doubt, mentions_stop
 from bloodnet_etl.read.stock import column_words as words
 from bloodnet_etl.read.stock.availability import HELD_UNITS, ON_HOLD, STATUS, USABLE, is_about_the_past
 from bloodnet_etl.read.tables.dates import ONE_DAY

@@ -69,13 +69,13 @@ def donation_parts(table: Table) -> Cells:
             np.where(codes.blank(), _recoded(_names(table), id_key).all_texts(), parts.all_texts())
         )
     for header, cells in zip(table.unused_headers, table.unused, strict=True):
-        if _holds_divisions(ColumnProfile(header, cells)):
+        if holds_divisions(ColumnProfile(header, cells)):
             divisions = _recoded(cells, lambda text: id_key(text).lstrip("0"))
             parts = _recoded(Cells.side_by_side([parts, divisions], " "), str)
     return parts
 
 
-def _holds_divisions(column: ColumnProfile) -> bool:
+def holds_divisions(column: ColumnProfile) -> bool:
     if column.distinct > MOST_CODES:
         return False
     if _DIVISION_HEADER.search(column.header):

@@ -18,12 +18,12 @@ from bloodnet.region.tables import HISTORY_KEYS
 from bloodnet.region.tables.settings import IGNORE
 from bloodnet.region.translations import Translations
 from bloodnet.region.values.isbt import description_code, is_product_code, restricted_group, restricted_use
+from bloodnet.region.values.marks import says_yes
 from bloodnet.region.values.numbers import read_number
 from bloodnet.region.values.products import product_named
 from bloodnet.region.values.special_units import (
     NEONATAL,
     best_product,
-    is_yes,
     kinds_marked,
     one_patient_use,
     special_kinds,
@@ -270,6 +270,6 @@ def _restrictions(table: Table) -> Iterator[tuple[str, Cells, Callable[[str], st
 
 def _marked_use(header: str, text: str) -> str | None:
     """Only a description, a single word or a yes counts: "autologous stem cell transplant" is a diagnosis."""
-    if is_yes(text):
+    if says_yes(text):
         return one_patient_use(header) if len(header.split()) <= 2 else None
     return one_patient_use(text) if text.isalpha() or product_named(text) else None

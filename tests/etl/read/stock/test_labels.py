@@ -3,7 +3,7 @@
 import pytest
 
 from bloodnet.findings import Code
-from tests.etl.read.stock.fridges import PRODUCTS, read, table
+from tests.etl.read.stock.fridges import PRODUCTS, faults, read, table
 from tests.etl.regions import warning_text
 
 BAGS = "Hospital,Unit No,Expiry"
@@ -88,6 +88,16 @@ def test_an_ordinary_unit_never_passes_for_a_special_one(tmp_path):
     assert list(
         products(read(tmp_path, stock, products="product,shelf_life\nirradiated red cells,28\n"))
     ) == ["W1"]
+
+
+def test_a_mark_that_may_not_mean_irradiated_is_refused(tmp_path):
+    assert "stock,ignore,Irradiated" in faults(read(tmp_path, bags("Irradiated", "Y", "due")))
+
+
+def test_a_translated_code_goes_to_its_special_product_as_in_the_history(tmp_path):
+    stock, given = bags("Product,Irradiated", "RC1,N", "RC1,Y"), translations("product,RC1,red cells")
+    region = read(tmp_path, stock, products=WITH_IRRADIATED, translations=given)
+    assert products(region) == {"W1": "red cells", "W2": "irradiated red cells"}
 
 
 def test_a_translation_joins_them_and_the_warning_stays(tmp_path):

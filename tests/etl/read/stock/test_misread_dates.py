@@ -76,3 +76,9 @@ def test_excel_may_have_swapped_every_date_of_one_column(tmp_path):
         stock = table(f"A,O+,30/06/2025,5,{counted}", header=header)
         region = read(tmp_path, stock, settings=settings, demand_history=history)
         assert ("may be 2025-06-07" in str(region.stock_faults)) == bool(region.stock_faults) == is_refused
+
+
+def test_a_time_beside_an_isbt_128_date(tmp_path):
+    rows = ("A,025190,0000,1", "A,0251902359,630,2", "A,025190,2359,3", "A,2025-07-09,0000,4")
+    region = read(tmp_path, table(*rows, header="facility,expiry,expiry_time,units"))
+    assert [shelf[2] for shelf in shelves(region)] == ["2025-07-08"] * 2 + ["2025-07-09"] * 2
