@@ -60,9 +60,7 @@ def usual_flow(data: ProductData, params: Params) -> UsualFlow:
     route_capacity = routes.capacity(data.link_capacity, days).mean(axis=1)
     route_capacity = np.minimum(route_capacity, share_of_use * max(demand.sum(), 1))
     lane_capacity = lanes.capacity(data.link_capacity, days).mean(axis=1)
-    is_route_tried, is_lane_tried = _worth_trying(
-        data, link_cost, np.append(route_capacity, lane_capacity) > 0
-    )
+    is_route_tried, is_lane_tried = _worth_trying(data, link_cost, route_capacity > 0, lane_capacity > 0)
     collected = program.variables(route_cost, route_capacity, where=is_route_tried)
     shipped = program.variables(lane_cost, lane_capacity, where=is_lane_tried)
     # Where donors are too few, the lack is put at a store if possible, so that its hospitals stay its own.
@@ -90,16 +88,18 @@ def usual_flow(data: ProductData, params: Params) -> UsualFlow:
     return UsualFlow(values[collected], values[shipped], data.network.costs.marginal(on_routes + on_lanes))
 
 
-def _worth_trying(data: ProductData, link_cost: Floats, is_open: Flags) -> list[Flags]:
-    """[route] and [lane]: all but those at a prohibitive price, to a shelf that has another way in.
+def _worth_trying(
+    data: ProductData, link_cost: Floats, open_routes: Flags, open_lanes: Flags
+) -> tuple[Flags, Flags]:
+    """[route] and [lane]: the open ones, less those at a prohibitive price that can be done without.
 
     Such a price is a way to forbid a path, so it must not pass for what a unit usually costs.
     """
-    target = np.append(data.routes.target, data.lanes.target)
-    is_affordable = np.append(data.routes.cost(link_cost), data.lanes.cost(link_cost)) <= _prohibitive_cost(
-        data
-    )
-    return np.split(is_affordable | ~np.isin(target, target[is_affordable & is_open]), [len(data.routes)])
+    routes, lanes, most = data.routes, data.lanes, _prohibitive_cost(data)
+    fair_routes = open_routes & (routes.cost(link_cost) <= most)
+    fair_lanes = open_lanes & (lanes.cost(link_cost) <= most)
+    has_other_way = np.isin(lanes.target, np.append(routes.target[fair_routes], lanes.target[fair_lanes]))
+    return fair_routes if fair_routes.any() else open_routes, np.where(has_other_way, fair_lanes, open_lanes)
 
 
 def _prohibitive_cost(data: ProductData) -> float:

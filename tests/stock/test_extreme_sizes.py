@@ -7,6 +7,8 @@ import pytest
 
 from bloodnet.errors import SolveError
 from bloodnet.stock.planner import allocation
+from bloodnet.stock.product_data import product_data
+from bloodnet.stock.sourcing import find_suppliers
 from tests.stock.problems import DONORS, OneProduct, by_group, collection, link, planned, problem
 
 BILLION = 10**9
@@ -52,6 +54,11 @@ def test_the_store_is_still_used_where_every_source_is_prohibitive():
     links = [link("Donors", "Store", cost_linear=1e10), link("Store", "A", cost_linear=4)]
     collected, short = outcome(problem(links, {"A": 10}, [("Store", "", 20, 200)], dispersion=0))
     assert (collected, short) == (0, pytest.approx(0, abs=1e-6))
+
+
+def test_a_return_van_does_not_pass_for_a_cheaper_source_than_the_donors():
+    links = [link("Donors", "Store", cost_linear=100), link("Store", "A"), link("A", "Store")]
+    assert find_suppliers(product_data(problem(links, {"A": 10}, penalty=1))).unit_cost == pytest.approx(100)
 
 
 def test_a_huge_penalty_fills_the_capacity_or_is_refused():
