@@ -13,6 +13,8 @@ _DISK_FULL = "Free some disk space, or check the disk, and try again."
 _LOCKED = "Another program keeps it locked; end that program's transaction and try again."
 _GUIDE = "See docs/operations.md."
 _NAME_TAKEN = "Rename that table or view of your own, or give bloodnet a database or schema to itself."
+_COLUMN_TAKEN = "bloodnet now needs that name. Rename your own column, and upgrade again."
+_OWN_RULE = "If a trigger, index or constraint of your own forbids it, drop that. Else run `bloodnet verify`."
 
 # By the start of SQLite's error name or PostgreSQL's SQLSTATE.
 _REMEDIES_BY_CODE = {
@@ -26,17 +28,22 @@ _REMEDIES_BY_CODE = {
     "and of any -wal and -shm files beside it.",
     "SQLITE_CORRUPT": "Restore it from a backup.",
     "SQLITE_READONLY": "Make the file, its folder, and any -wal and -shm files beside it writable.",
+    "SQLITE_CONSTRAINT": _OWN_RULE,
+    "23": _OWN_RULE,
+    "P0001": _OWN_RULE,
     "22P05": "The database's encoding lacks a letter in your data. Use a database created as UTF8.",
     "25006": "Connect to a server and as a user that may write.",
     "2BP01": "A view or table of your own depends on it. Drop that, upgrade, and create it again.",
     "3F000": f"No schema on the role's search_path exists and is open to it. {_GUIDE}",
     "42501": f"Have the privilege granted, or connect as another user. {_GUIDE}",
+    "42701": _COLUMN_TAKEN,
     "42P07": _NAME_TAKEN,
     "57": "The server ended the work, and nothing of it was stored. Try again.",
 }
 # Errors while connecting have no code, and some others have none of their own.
 _REMEDIES_BY_WORDS = {
     "already exists": _NAME_TAKEN,
+    "duplicate column name": _COLUMN_TAKEN,
     "invalid connection option": f"Take that option out of the address. {_GUIDE}",
     "unsupported startup parameter": f"A pooler refuses that option, so set it on the role instead. {_GUIDE}",
     "statement pooling": "Have the pooler's pool_mode set to transaction or session.",

@@ -1,8 +1,7 @@
-"""Run the Alembic revisions without losing a row or a view."""
+"""Run the Alembic revisions without losing a row, or anything that a user has added."""
 
 import shutil
 import sqlite3
-import warnings
 from collections.abc import Iterator
 from contextlib import closing, contextmanager, suppress
 from pathlib import Path
@@ -14,6 +13,7 @@ from alembic.script import ScriptDirectory
 
 from bloodnet.errors import DatabaseError
 from bloodnet.store.address import Address
+from bloodnet.store.own_objects import own_objects_set_aside, working_objects
 from bloodnet.store.schema import metadata
 from bloodnet.version import shipped
 
@@ -94,42 +94,19 @@ def safe_to_rebuild(connection: sa.Connection) -> Iterator[None]:
     if connection.exec_driver_sql("PRAGMA foreign_keys").scalar():
         raise DatabaseError("Migrations need a connection with foreign keys off: use `bloodnet db upgrade`.")
     connection.exec_driver_sql("PRAGMA legacy_alter_table = ON")
-    orphans, attached, views = _orphans(connection), _attached(connection), _working_views(connection)
-    with warnings.catch_warnings():
-        warnings.filterwarnings("ignore", "Skipped unsupported reflection")  # such an index is put back below
+    orphans, worked = _orphans(connection), working_objects(connection)
+    with own_objects_set_aside(connection):
         yield
-    for name in attached.keys() - _attached(connection).keys():
-        table, statement = attached[name]
-        if sa.inspect(connection).has_table(table):
-            connection.exec_driver_sql(statement)
     if _orphans(connection) > orphans:
         raise DatabaseError("The upgrade would leave rows without their parents, and was undone.")
-    if broken := (views & set(sa.inspect(connection).get_view_names())) - _working_views(connection):
+    if broken := [
+        name for name, works in working_objects(connection).items() if worked.get(name) and not works
+    ]:
         raise DatabaseError(
-            f"The upgrade would break these views, and was undone: {', '.join(sorted(broken))}. "
-            "Drop them, or base them on bloodnet's views, and upgrade again."
+            f"The upgrade would break these views or triggers, and was undone: {', '.join(sorted(broken))}. "
+            "Drop them, or have them name each column with its table, and upgrade again."
         )
 
 
 def _orphans(connection: sa.Connection) -> int:
     return len(connection.exec_driver_sql("PRAGMA foreign_key_check").all())
-
-
-def _attached(connection: sa.Connection) -> dict[str, tuple[str, str]]:
-    """Each trigger, and each index on an expression, which Alembic does not copy: its table and its SQL."""
-    found = connection.exec_driver_sql(
-        "SELECT name, tbl_name, sql FROM sqlite_master m WHERE type = 'trigger' "
-        "OR type = 'index' AND EXISTS (SELECT 1 FROM pragma_index_info(m.name) WHERE cid = -2)"
-    )
-    return {name: (table, sql) for name, table, sql in found}
-
-
-def _working_views(connection: sa.Connection) -> set[str]:
-    working = set()
-    for name in sa.inspect(connection).get_view_names():
-        try:
-            connection.execute(sa.select(sa.literal_column("*")).select_from(sa.table(name)).limit(0))
-        except sa.exc.OperationalError:
-            continue
-        working.add(name)
-    return working
