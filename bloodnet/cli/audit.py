@@ -8,7 +8,7 @@ import typer
 
 import bloodnet
 from bloodnet.cli.options import Db, Json, Output, RunId
-from bloodnet.cli.terminal import note, say_result, working
+from bloodnet.cli.terminal import note, say_result, warn, working
 
 app = typer.Typer()
 db_app = typer.Typer(help="Look after the database.", no_args_is_help=True)
@@ -28,9 +28,12 @@ def runs(
     """List the stored runs."""
     from bloodnet.cli.tables import emit_overview
     from bloodnet.reporting.records import runs_overview
+    from bloodnet.store.runs import run_remedy
 
     rows = bloodnet.runs(name, db=db, last=last)
     emit_overview(rows, runs_overview(rows), as_json, output)
+    damaged = rows[["run_id", "fault"]].dropna().to_numpy()
+    warn(f"Run {run_id} is damaged. {fault} {run_remedy(run_id)}" for run_id, fault in damaged)
 
 
 @app.command()
@@ -41,6 +44,11 @@ def regions(db: Db = None, as_json: Json = False, output: Output = None) -> None
 
     rows = bloodnet.regions(db=db)
     emit_overview(rows, regions_overview(rows), as_json, output)
+    damaged = rows[["region", "fault"]].dropna().to_numpy()
+    warn(
+        f'The region "{name}" is damaged. {fault} `bloodnet verify` says what to do.'
+        for name, fault in damaged
+    )
 
 
 @app.command()
@@ -149,11 +157,13 @@ def verify(
     with working():
         verdicts = bloodnet.verify(run_id, db=db)
     tables.emit(verdicts, as_json, output, tables.print_verdicts)
-    if not verdicts["verified"].all():
-        failed = verdicts["run_id"][~verdicts["verified"]]
+    run_ids = verdicts["run_id"]
+    if len(failed := run_ids[~verdicts["verified"]].dropna()):
         raise bloodnet.BloodnetError(
-            f"{len(failed):,} of {len(verdicts):,} runs do not verify, first run {failed.iloc[0]}."
+            f"{len(failed):,} of {run_ids.count():,} runs do not verify, first run {failed.iloc[0]}."
         )
+    if run_ids.isna().any():
+        raise bloodnet.BloodnetError("The runs verify, but a region or a study cannot be read.")
 
 
 @app.command()

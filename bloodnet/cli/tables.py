@@ -146,6 +146,6 @@ def print_paths(table: pd.DataFrame) -> None:
 def print_verdicts(table: pd.DataFrame) -> None:
     for run_id, faults in zip(table["run_id"], table["faults"], strict=True):
         for fault in faults:
-            say(f"Run {run_id}: {fault}")
+            say(fault if pd.isna(run_id) else f"Run {run_id}: {fault}")
     if table["verified"].all():
         say(f"Run {table['run_id'][0]} verifies." if len(table) == 1 else f"All {len(table):,} runs verify.")

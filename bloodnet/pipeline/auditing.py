@@ -1,6 +1,7 @@
 """What is done with a stored run of any kind: verify it, compare it, export it and report on it."""
 
 import os
+from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
@@ -17,8 +18,12 @@ from bloodnet.reporting.files import new_file, new_folder
 from bloodnet.reporting.region_files import write_region
 from bloodnet.store import catalog
 from bloodnet.store.changed_rows import name_damage
+from bloodnet.store.counts import vanished_shelves
 from bloodnet.store.database import Database, DatabaseName
+from bloodnet.store.regions import list_regions, read_region
 from bloodnet.store.runs import StoredRun, find_run
+from bloodnet.store.stored_values import DamagedValueError
+from bloodnet.store.studies import study_faults
 
 
 def verify(run: int | str | None = None, *, db: DatabaseName = None) -> pd.DataFrame:
@@ -29,12 +34,13 @@ def verify(run: int | str | None = None, *, db: DatabaseName = None) -> pd.DataF
         db: The database, as for `run`.
 
     Returns:
-        A row a run, with `verified` and its `faults`. A run that fails raises nothing.
+        A row a run, with `verified` and its `faults`. A run that fails raises nothing. With no `run`, a
+        region or a study that holds a damaged value has a row too, with no `run_id`.
 
     Raises:
         InputError: There is no such run.
     """
-    rows = []
+    rows: list[tuple[int | None, str, bool, list[str]]] = []
     with Database(db).reading() as connection:
         run_ids = catalog.run_ids(connection) if run is None else [catalog.resolve_run(connection, run)]
         previous = 0
@@ -53,11 +59,24 @@ def verify(run: int | str | None = None, *, db: DatabaseName = None) -> pd.DataF
                 (run_id, "", False, ["The run is missing from table runs, though some of its rows remain."])
                 for run_id in catalog.orphaned_run_ids(connection, after=previous)
             ]
-    return pd.DataFrame(rows, columns=["run_id", "region", "verified", "faults"])
+            unsealed = [*_region_faults(connection), *study_faults(connection)]
+            rows += [(None, region, False, [fault]) for region, fault in unsealed]
+    verdicts = pd.DataFrame(rows, columns=["run_id", "region", "verified", "faults"])
+    return verdicts.astype({"run_id": "Int64"}) if verdicts["run_id"].isna().any() else verdicts
+
+
+def _region_faults(connection: Any) -> Iterator[tuple[str, str]]:
+    for name, entry in list_regions(connection).items():
+        try:
+            vanished_shelves(connection, entry.region_id, read_region(connection, entry).stock)
+        except DamagedValueError as error:
+            yield name, str(error)
 
 
 def _faults(found: StoredRun, db: DatabaseName) -> list[str]:
     faults = name_damage(found)
+    if found.bad_values():
+        return faults
     try:
         run = found.rebuild()
         faults += viewer_for(run, db).recheck(run, found.rows)

@@ -13,8 +13,9 @@ from bloodnet.model.network import Network
 from bloodnet.progress import announce
 from bloodnet.region.region import Region
 from bloodnet.store import regions
+from bloodnet.store.counts import LoadedStock, StockDates, loaded_stock, remember_count, vanished_shelves
 from bloodnet.store.database import Database, DatabaseName, utc_now
-from bloodnet.store.regions import LoadedStock, RegionEntry, StockDates, loaded_stock, remember_stock
+from bloodnet.store.regions import RegionEntry
 from bloodnet_etl.fit.network import fit_network
 from bloodnet_etl.fit.products import last_history_date
 from bloodnet_etl.fit.stock import stock_as_of, stock_problem, stock_products
@@ -80,12 +81,12 @@ def load_files(
     # Bad input must not leave a new, empty database behind.
     fitted_files = None if database.exists() else fit(files)
     with database.writing() as connection:
-        _, stored, region = with_stored_history(connection, files, path, merge=merge, replace=replace)
+        before, stored, region = with_stored_history(connection, files, path, merge=merge, replace=replace)
         fitted = fitted_files if fitted_files and not stored else fit(region)
         announce("Storing the region")
+        vanished = vanished_shelves(connection, before.region_id, region.stock) if before else []
         entry = regions.save_region(connection, region, stored, source, files_fingerprint, utc_now())
-        if dates := stock_dates(region):
-            remember_stock(connection, entry.region_id, region.stock_digest, dates)
+        remember_count(connection, entry.region_id, region.stock_digest, stock_dates(region), vanished)
     return entry, region, fitted
 
 
@@ -101,7 +102,7 @@ def with_stored_history(
             "Add --merge to keep its stored history, or --replace to keep only these files' history, "
             "or give this one another `name` in its settings."
         )
-    stored = regions.read_region(connection, entry) if entry and not replace else None
+    stored = regions.read_histories(connection, entry) if entry and not replace else None
     region = merge_history(stored, files) if stored else files
     if files.demand_history.empty and not region.demand_history.empty:
         kept = "The files hold no demand_history, so the stored one is used. --replace drops it."

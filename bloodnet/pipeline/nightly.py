@@ -172,6 +172,8 @@ def _reload_and_prepare(
     database: Database, entry: RegionEntry, started_at: str
 ) -> tuple[Handler, Region, Prepared[Any]]:
     """The region as its files now have it, and the runs to make."""
+    with database.reading() as connection:
+        regions.refuse_damaged_source(connection, entry)
     source = Path(entry.source)
 
     def prepare(region: Region) -> tuple[Handler, Prepared[Any]]:

@@ -23,7 +23,7 @@ def runs(region: str | None = None, *, db: DatabaseName = None, last: int | None
         last: Only the newest so many.
 
     Returns:
-        A row a run, oldest first.
+        A row a run, oldest first. A value that was damaged in the database is null, and told in `fault`.
 
     Raises:
         InputError: There is no such region.
@@ -78,7 +78,8 @@ def regions(*, db: DatabaseName = None) -> pd.DataFrame:
 
     Returns:
         A row a region: its `source`, `loaded_at`, `history_end`, `latest_run` with its `status`, and
-        whether it is `retired`. If a product's newest dispatch failed, that is the latest run.
+        whether it is `retired`. If a product's newest dispatch failed, that is the latest run. `fault` is as
+        for `runs`.
     """
     with Database(db).reading() as connection:
         return region_summaries(connection)

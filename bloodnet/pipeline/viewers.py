@@ -126,7 +126,8 @@ class PlanViewer(RunViewer[Run]):
             previous = intact_run(connection, previous_id, Run)
             plans = catalog.list_plans(connection, run.region, run.run_id, _PLANS_IN_TREND)
             studies = latest_studies(connection, run.region)
-        return plan_page(run, previous, plans[plans["product"].fillna("") == run.product], studies)
+        plans = plans[(plans["product"].fillna("") == run.product) & plans["fault"].isna()]
+        return plan_page(run, previous, plans, studies)
 
 
 class DispatchViewer(RunViewer[Dispatch]):

@@ -22,7 +22,7 @@ _KIND_STYLES = {"plan": _KindStyle(), "dispatch": _KindStyle("dispatch what-if",
 def runs_overview(rows: pd.DataFrame) -> Overview:
     if rows.empty:
         return [Paragraph(["There are no runs yet."])]
-    is_whole = rows["kind"].map(lambda kind: _style(kind).whole_units) & rows["collected"].notna()
+    is_whole = rows["kind"].map(lambda kind: _KIND_STYLES[kind].whole_units) & rows["collected"].notna()
     collected = [
         int(units) if whole else units for units, whole in zip(rows["collected"], is_whole, strict=True)
     ]
@@ -33,8 +33,8 @@ def runs_overview(rows: pd.DataFrame) -> Overview:
         Column("run", rows["run_id"], "exact"),
         Column("region", rows["region"]),
         *if_any(Column("product", rows["product"])),
-        Column("kind", list(map(_kind_words, rows["kind"], rows["purpose"], rows["status"]))),
-        Column("made (UTC)", rows["started_at"].str[:16]),
+        Column("kind", list(map(_kind_words, rows["kind"], rows["purpose"], rows["status"], rows["fault"]))),
+        Column("made (UTC)", _minutes(rows["started_at"])),
         *if_filled(Column("for", list(map(_first_day, rows["as_of"])))),
         Column("units to collect", collected, "mixed"),
         Column("units short", shortage.mask(is_whole, shortage.round(2)), "mixed"),
@@ -45,13 +45,14 @@ def runs_overview(rows: pd.DataFrame) -> Overview:
     return [Listing("", columns)]
 
 
-def _style(kind: str) -> _KindStyle:
-    """A run whose stored kind was damaged must still be listed."""
-    return _KIND_STYLES.get(kind, _KindStyle())
+def _minutes(moments: "pd.Series[str]") -> "pd.Series[str]":
+    return moments.astype("str").str[:16]
 
 
-def _kind_words(kind: str, purpose: str, status: str) -> str:
-    words = _style(kind).what_if if purpose == "what_if" else kind
+def _kind_words(kind: str, purpose: str, status: str, fault: object) -> str:
+    if isinstance(fault, str):
+        return "DAMAGED"
+    words = _KIND_STYLES[kind].what_if if purpose == "what_if" else kind
     return f"{words}, FAILED" if status == "failed" else words
 
 
@@ -68,7 +69,7 @@ def regions_overview(rows: pd.DataFrame) -> Overview:
     ]
     columns = [
         Column("region", rows["region"]),
-        Column("loaded (UTC)", rows["loaded_at"].str[:16]),
+        Column("loaded (UTC)", _minutes(rows["loaded_at"])),
         Column("history ends", rows["history_end"]),
         Column("latest run", latest),
         *if_any(Column("state", ["retired" if retired else None for retired in rows["retired"]])),

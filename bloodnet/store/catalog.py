@@ -10,11 +10,12 @@ import sqlalchemy as sa
 from bloodnet.errors import InputError, did_you_mean
 from bloodnet.model.run import Run, RunRecord
 from bloodnet.store.regions import stored_products
-from bloodnet.store.rows import dates_as_text
+from bloodnet.store.rows import is_an_id
 from bloodnet.store.schema.dispatches import dispatch_totals
 from bloodnet.store.schema.inputs import inputs
 from bloodnet.store.schema.regions import regions
 from bloodnet.store.schema.runs import link_results, runs
+from bloodnet.store.stored_values import as_text, readable_frame
 
 _KIND = sa.func.coalesce(runs.c.kind, "plan")  # a plan's kind is stored as null
 _SUMMARY = sa.select(
@@ -22,19 +23,16 @@ _SUMMARY = sa.select(
     regions.c.name.label("region"),
     *runs.c["purpose", "status", "started_at"],
     *inputs.c["as_of", "period"],
-    *runs.c["method", "objective"],
-    sa.func.coalesce(runs.c.collected, dispatch_totals.c.collected).label("collected"),
-    runs.c.wasted,
-    sa.func.coalesce(runs.c.expected_shortage, dispatch_totals.c.expected_shortage).label(
-        "expected_shortage"
-    ),
-    *runs.c["gap", "reason"],
-    _KIND.label("kind"),
-    runs.c.product,
-    (runs.c.operating_cost + runs.c.discard_cost).label("spending"),
-    runs.c.expected_demand,
+    *runs.c["method", "objective", "collected", "wasted", "expected_shortage", "gap", "reason"],
+    *runs.c["kind", "product", "expected_demand", "operating_cost", "discard_cost", "region_id", "inputs_id"],
+    *(dispatch_totals.c[name].label(f"dispatch_{name}") for name in ("collected", "expected_shortage")),
     inputs.c.settings,
-).select_from(runs.join(regions).outerjoin(inputs).outerjoin(dispatch_totals))
+).select_from(runs.outerjoin(regions).outerjoin(inputs).outerjoin(dispatch_totals))
+_LISTED = [
+    *("run_id", "region", "purpose", "status", "started_at", "as_of", "period", "method", "objective"),
+    *("collected", "wasted", "expected_shortage", "gap", "reason", "kind", "product", "spending"),
+    *("expected_demand", "currency", "fault"),
+]
 
 _NO_WHAT_IF = runs.c.purpose == "plan"
 
@@ -46,7 +44,8 @@ def run_ids(connection: sa.Connection) -> list[int]:
 def orphaned_run_ids(connection: sa.Connection, after: int) -> list[int]:
     """Later ids that have results, and so had a run."""
     ids = (
-        sa.select(table.c.run_id).where(table.c.run_id > after) for table in (link_results, dispatch_totals)
+        sa.select(table.c.run_id).where(table.c.run_id > after, is_an_id(table.c.run_id))
+        for table in (link_results, dispatch_totals)
     )
     return sorted(connection.scalars(sa.union(*ids)))
 
@@ -69,7 +68,7 @@ def resolve_run(connection: sa.Connection, run: int | str) -> int:
         and _newest(connection, runs.c.run_id == int(text))
     ):
         return int(text)
-    names = list(connection.scalars(sa.select(regions.c.name)))
+    names = list(map(as_text, connection.scalars(sa.select(regions.c.name))))
     if text not in names:
         raise InputError(
             f'There is no run "{run}". Give `latest`, a region\'s name, or an id from `bloodnet runs` '
@@ -104,21 +103,20 @@ def latest_run(
 
 def other_products(connection: sa.Connection, run_id: int) -> list[tuple[str, int, str]]:
     """For a dispatch: each other product of its region, with its newest run's id and status."""
-    own = connection.execute(
-        sa.select(*runs.c["region_id", "kind", "product"]).filter_by(run_id=run_id)
-    ).one()
-    # A plan's kind is null.
-    products = set(stored_products(connection, own.region_id)) - {own.product} if own.kind else set()
+    query = sa.select(*runs.c["region_id", "product"]).filter_by(run_id=run_id, kind="dispatch")
+    if not (own := connection.execute(query.where(is_an_id(runs.c.region_id))).first()):
+        return []
+    products = set(stored_products(connection, own.region_id)) - {own.product}
     newest = sa.select(sa.func.max(runs.c.run_id)).group_by(runs.c.product).correlate(None)
-    newest = newest.where(_NO_WHAT_IF, runs.c.kind == own.kind, runs.c.region_id == own.region_id)
-    query = sa.select(*runs.c["product", "run_id", "status"]).where(runs.c.run_id.in_(newest))
-    return sorted(
-        (row.product, row.run_id, row.status) for row in connection.execute(query) if row.product in products
+    newest = newest.where(_NO_WHAT_IF, _of_kind("dispatch"), runs.c.region_id == own.region_id)
+    rows = connection.execute(
+        sa.select(*runs.c["product", "run_id", "status"]).where(runs.c.run_id.in_(newest))
     )
+    return sorted((row.product, row.run_id, row.status) for row in rows if row.product in products)
 
 
 def region_of(connection: sa.Connection, run_id: int) -> str:
-    return str(connection.scalar(sa.select(regions.c.name).join(runs).where(runs.c.run_id == run_id)))
+    return as_text(connection.scalar(sa.select(regions.c.name).join(runs).where(runs.c.run_id == run_id)))
 
 
 def inputs_digest_of(connection: sa.Connection, run_id: int) -> str | None:
@@ -172,15 +170,10 @@ def _newest(connection: sa.Connection, *conditions: Any) -> int | None:
 
 
 def _summaries(connection: sa.Connection, limit: int | None, *conditions: Any) -> pd.DataFrame:
-    found = connection.execute(_SUMMARY.where(*conditions).order_by(runs.c.run_id.desc()).limit(limit))
-    columns = list(found.keys())
-    rows = pd.DataFrame([tuple(map(dates_as_text, row)) for row in found][::-1], columns=columns)
-    return rows.assign(currency=rows["settings"].map(_currency)).drop(columns="settings")
-
-
-def _currency(settings: Any) -> str | None:
-    """A run with no inputs has no settings, and one whose rows were damaged must still be listed."""
-    try:
-        return str(json.loads(settings)["currency"])
-    except (LookupError, TypeError, ValueError):
-        return None
+    rows = readable_frame(connection, _SUMMARY.where(*conditions).order_by(runs.c.run_id.desc()).limit(limit))
+    for name in ("collected", "expected_shortage"):
+        rows[name] = rows[name].astype(float).fillna(rows[f"dispatch_{name}"].astype(float))
+    rows["kind"] = rows["kind"].fillna("plan")
+    rows["spending"] = rows["operating_cost"].astype(float) + rows["discard_cost"].astype(float)
+    rows["currency"] = rows["settings"].map(lambda text: json.loads(text).get("currency"), na_action="ignore")
+    return rows[_LISTED][::-1].reset_index(drop=True)

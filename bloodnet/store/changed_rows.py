@@ -10,6 +10,7 @@ from bloodnet.store.rows import Row, Rows, TableRows, content_columns
 from bloodnet.store.runs import StoredRun
 from bloodnet.store.schema.inputs import input_demand, network_facilities, network_links
 from bloodnet.store.seal import Record
+from bloodnet.store.stored_values import as_text
 
 _MOST_ROWS_NAMED = 20
 
@@ -29,7 +30,7 @@ class _Damage:
 def name_damage(found: StoredRun) -> list[str]:
     for record in reversed(found.records):
         if not record.sealed.digest:
-            return [f"Table {next(iter(record.rows)).name}: the run's row is missing."]
+            return [f"Table {next(iter(record.rows)).name}: the run's row is missing.", *found.bad_ids]
     damaged = [damage for record in found.records for damage in _damage_in(record)]
     faults = [_describe(damage, found.rows) for damage in damaged[:_MOST_ROWS_NAMED]]
     if len(damaged) > _MOST_ROWS_NAMED:
@@ -38,7 +39,7 @@ def name_damage(found: StoredRun) -> list[str]:
         faults.append(
             "The digest does not match: it, or the region's name, or the run's inputs were changed."
         )
-    return faults
+    return faults + found.bad_values()
 
 
 def _damage_in(record: Record) -> Iterator[_Damage]:
@@ -66,7 +67,7 @@ def _compare(table: sa.Table, rows: TableRows, before: list[int], after: list[in
 
 def _describe(damage: _Damage, rows: Rows) -> str:
     verb = "is missing" if damage.what == "missing" else f"was {damage.what}"
-    return f"Table {damage.table.name}: {_which(damage, rows)} {verb}."
+    return as_text(f"Table {damage.table.name}: {_which(damage, rows)} {verb}.")
 
 
 def _which(damage: _Damage, rows: Rows) -> str:

@@ -10,6 +10,7 @@ import sqlalchemy as sa
 from bloodnet.findings import Code, Finding, Severity
 from bloodnet.store.rows import Values
 from bloodnet.store.schema.runs import warnings
+from bloodnet.store.stored_values import as_text
 
 _FIELDS = ("code", "subject", "severity")
 _CODES: dict[object, Code] = {code.value: code for code in Code}
@@ -41,7 +42,7 @@ def _finding(text: str, code: object, subject: object, severity: object) -> Find
     """No seal guards these fields, so a value that is null or unknown is read as the default."""
     return Finding(
         _CODES.get(code, Code.EARLIER_RELEASE),
-        str(subject or ""),
+        as_text(subject or ""),
         text,
         _SEVERITIES.get(severity, Severity.WARNING),
     )

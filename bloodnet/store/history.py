@@ -1,7 +1,8 @@
 """Demand and link histories: millions of rows, of which a night changes few."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
+from itertools import chain
 from typing import Any
 
 import numpy as np
@@ -11,10 +12,14 @@ import sqlalchemy as sa
 from bloodnet.model.arrays import Ints
 from bloodnet.progress import announce
 from bloodnet.region.histories import key_numbers
-from bloodnet.store.rows import Row, Values, content_columns, insert_columns, next_id
+from bloodnet.store.rows import Row, Values, as_stored, content_columns, insert_columns, next_id
 from bloodnet.store.schema import regions as tables
+from bloodnet.store.stored_values import column_faults
 
 _ROWS_AT_A_TIME = 100_000
+
+# Raises on the first of these sentences on damaged values, if there is one.
+Refuse = Callable[[Iterable[str | None]], None]
 
 
 @dataclass(frozen=True)
@@ -32,9 +37,12 @@ class History:
     def numbers(self) -> list[str]:
         return content_columns(self.records)[1:]
 
-    def read(self, connection: sa.Connection, region_id: int) -> pd.DataFrame:
+    def read(self, connection: sa.Connection, region_id: int, refuse: Refuse) -> pd.DataFrame:
         series = self._series(connection, region_id)
-        chunks = [self._chunk([]), *map(self._chunk, self._fetch(connection, region_id))]
+        ids = np.array(list(series.values()), object)
+        names = np.array(list(series), object).reshape(-1, len(self.labels)).T
+        refuse(column_faults(self.series, {"series_id": ids, **dict(zip(self.labels, names, strict=True))}))
+        chunks = [self._chunk(rows, refuse) for rows in chain([[]], self._fetch(connection, region_id))]
         columns = {name: np.concatenate([chunk[name] for chunk in chunks]) for name in chunks[0]}
         which = np.searchsorted(list(series.values()), columns.pop("series_id"))
         labels = {
@@ -103,7 +111,8 @@ class History:
             connection.execute(delete, keys)
 
     def _fetch(self, connection: sa.Connection, region_id: int) -> Iterator[list[Row]]:
-        query = sa.select(self.records).join(self.series).where(self.series.c.region_id == region_id)
+        query = sa.select(*map(as_stored, self.records.c)).join_from(self.records, self.series)
+        query = query.where(self.series.c.region_id == region_id)
         # Straight from the driver: wrapping each row would double the time.
         cursor: Any = connection.connection.cursor()
         cursor.execute(str(query.compile(connection, compile_kwargs={"literal_binds": True})))
@@ -112,9 +121,10 @@ class History:
             yield rows
         cursor.close()
 
-    def _chunk(self, rows: list[Row]) -> dict[str, Any]:
+    def _chunk(self, rows: list[Row], refuse: Refuse) -> dict[str, Any]:
         fields = [("series_id", np.intp), ("date", object), *((name, object) for name in self.numbers)]
         table = np.array(rows, dtype=fields)
+        refuse(column_faults(self.records, {name: table[name] for name, _ in fields}))
         which, days = pd.factorize(table["date"])
         return {
             "series_id": table["series_id"].copy(),

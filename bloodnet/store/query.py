@@ -12,6 +12,7 @@ import sqlalchemy as sa
 
 from bloodnet.errors import DatabaseError, InputError
 from bloodnet.store.failures import error_code, first_line, is_driver_error
+from bloodnet.store.stored_values import as_text
 
 _PRAGMAS_THAT_DESCRIBE = ("table_info", "table_xinfo", "table_list", "index_list", "index_info")
 
@@ -96,6 +97,8 @@ def _plain(value: Any) -> Any:
         return None
     if isinstance(value, bytes):
         return value.hex()
+    if isinstance(value, str):
+        return as_text(value)
     return str(value) if isinstance(value, dt.date | dt.time | dt.timedelta) else value
 
 

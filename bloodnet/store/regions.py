@@ -1,9 +1,9 @@
-"""Regions as last loaded; a summary of each; and the dates with which each count of stock was loaded."""
+"""Regions as last loaded, and a summary of each."""
 
-import datetime as dt
 import json
-from dataclasses import dataclass
-from typing import Any, NamedTuple
+from dataclasses import dataclass, replace
+from functools import partial
+from typing import Any
 
 import pandas as pd
 import sqlalchemy as sa
@@ -13,9 +13,27 @@ from bloodnet.region.region import Region, clean_table
 from bloodnet.region.translations import with_history, written_history
 from bloodnet.store.findings import findings_from_json, findings_json
 from bloodnet.store.history import HISTORIES
-from bloodnet.store.rows import dates_as_text, fetch, insert, next_id, to_frame, to_rows
+from bloodnet.store.rows import as_stored, fetch, insert, next_id, to_frame, to_rows
 from bloodnet.store.schema.regions import REGION_TABLES, demand_history, demand_series, regions
 from bloodnet.store.schema.runs import runs
+from bloodnet.store.stored_values import (
+    Rule,
+    as_text,
+    filled,
+    readable_frame,
+    refuse_damaged,
+    row_faults,
+    value_fault,
+)
+
+_IS_RETIRED = regions.c.retired_at.is_not(None)
+_RELOAD = "Load its files again, with `bloodnet load`."
+# The columns that name a row of an earlier table, and those that reading the files always fills.
+_NAMES_ROWS_OF = {
+    **dict.fromkeys(("facility", "from_facility", "to_facility"), ("facilities", "facility")),
+    "product": ("products", "product"),
+}
+_FILLED = {"stock": ("units",), "calendar": ("until",)}
 
 
 @dataclass(frozen=True)
@@ -28,12 +46,13 @@ class RegionEntry:
 
 
 def list_regions(connection: sa.Connection) -> dict[str, RegionEntry]:
-    query = sa.select(*regions.c["region_id", "name", "source", "fingerprint", "retired_at"])
-    rows = connection.execute(query.order_by("region_id"))
-    return {
-        row.name: RegionEntry(row[0], row.name, row.source, row.fingerprint, bool(row.retired_at))
-        for row in rows
-    }
+    """Damaged ones too, so that they hide no other. Reading one says what is wrong with it."""
+    query = sa.select(*regions.c["region_id", "name", "source", "fingerprint"], _IS_RETIRED)
+    entries = (
+        RegionEntry(region_id, *map(as_text, texts), retired=bool(retired))
+        for region_id, *texts, retired in connection.execute(query.order_by("region_id"))
+    )
+    return {entry.name: entry for entry in entries}
 
 
 def find_region(connection: sa.Connection, name: str | None) -> RegionEntry:
@@ -55,23 +74,72 @@ def find_region(connection: sa.Connection, name: str | None) -> RegionEntry:
 
 
 def read_region(connection: sa.Connection, entry: RegionEntry) -> Region:
-    ids = {"region_id": entry.region_id}
-    frames: dict[str, Any] = {
-        name: to_frame(table, fetch(connection, table, ids)) for name, table in REGION_TABLES.items()
-    }
-    for name, history in HISTORIES.items():
-        frames[name] = clean_table(name, dict(history.read(connection, entry.region_id)))
-    header = connection.execute(sa.select(regions).filter_by(**ids)).one()
-    faults = json.loads(header.stock_faults or "{}")
-    region = Region(
-        entry.name,
+    header = _read_header(connection, entry)
+    frames: dict[str, Any] = {}
+    for name in REGION_TABLES:
+        frames[name] = _read_table(connection, entry, name, frames, _RELOAD)
+    faults = json.loads(header["stock_faults"] or "{}")
+    return replace(
+        read_histories(connection, entry),
         **frames,
-        settings=json.loads(header.settings),
-        findings=findings_from_json(header.warnings, header.findings),
-        stock_digest=header.stock_digest or "",
+        settings=json.loads(header["settings"]),
+        findings=findings_from_json(header["warnings"], header["findings"]),
+        stock_digest=header["stock_digest"] or "",
         stock_faults={product: tuple(its_faults) for product, its_faults in faults.items()},
     )
+
+
+def read_histories(connection: sa.Connection, entry: RegionEntry) -> Region:
+    """Only what outlives a load: the histories, and their translations. So a load mends any other damage."""
+    remedy = (
+        "Correct that row in SQL. Or load the region with --replace, which keeps only its files' history."
+    )
+    frames: dict[str, Any] = {name: clean_table(name) for name in REGION_TABLES}
+    frames["translations"] = _read_table(connection, entry, "translations", {}, remedy)
+    for name, history in HISTORIES.items():
+        found = history.read(
+            connection, entry.region_id, partial(refuse_damaged, _named(entry), remedy=remedy)
+        )
+        frames[name] = clean_table(name, dict(found))
+    region = Region(entry.name, **frames, settings={})
     return with_history(region, region.demand_history)
+
+
+def refuse_damaged_source(connection: sa.Connection, entry: RegionEntry) -> None:
+    """For a caller that would otherwise look for the region's files in a place that it never had."""
+    _read_header(connection, entry, "name", "source")
+
+
+def _read_header(connection: sa.Connection, entry: RegionEntry, *names: str) -> dict[str, Any]:
+    columns = [regions.c[name] for name in names] or list(regions.c)
+    values = connection.execute(
+        sa.select(*map(as_stored, columns)).filter_by(region_id=entry.region_id)
+    ).one()
+    for column, value in zip(columns, values, strict=True):
+        # A load finds the region by the one, and keeps the other.
+        is_kept = column.name in ("name", "stock_loaded")
+        remedy = "Restore that value from a backup, or correct it in SQL." if is_kept else _RELOAD
+        refuse_damaged(_named(entry), [value_fault(column, value)], remedy)
+    return {column.name: value for column, value in zip(columns, values, strict=True)}
+
+
+def _read_table(
+    connection: sa.Connection, entry: RegionEntry, name: str, earlier: dict[str, pd.DataFrame], remedy: str
+) -> pd.DataFrame:
+    """`earlier` has the tables that its rows may name."""
+    table = REGION_TABLES[name]
+    rows = fetch(connection, table, {"region_id": entry.region_id})
+    rules = filled(*(table.c[column] for column in _FILLED.get(name, ())))
+    for column, (parent, key) in _NAMES_ROWS_OF.items():
+        if column in table.c and parent in earlier:
+            known = set(earlier[parent][key])
+            rules[column] = Rule(f"in the table {parent}", known.__contains__, allows_null=False)
+    refuse_damaged(_named(entry), row_faults(table, rows, rules), remedy)
+    return to_frame(table, rows)
+
+
+def _named(entry: RegionEntry) -> str:
+    return f'The region "{entry.name}"'
 
 
 def save_region(
@@ -147,57 +215,21 @@ def region_summaries(connection: sa.Connection) -> pd.DataFrame:
         history_end.scalar_subquery().label("history_end"),
         runs.c.run_id.label("latest_run"),
         runs.c.status,
-        regions.c.retired_at.is_not(None).label("retired"),
+        regions.c.retired_at.label("retired"),
     ).select_from(regions.outerjoin(runs, runs.c.run_id == latest.scalar_subquery()))
-    found = connection.execute(query.order_by(regions.c.region_id))
-    columns = list(found.keys())
-    rows = pd.DataFrame([tuple(map(dates_as_text, row)) for row in found], columns=columns)
+    rows = readable_frame(connection, query.order_by(regions.c.region_id), history_end=demand_history.c.date)
+    entries = list_regions(connection).values()
+    rows = rows.assign(region=[entry.name for entry in entries], retired=[entry.retired for entry in entries])
     for region, run_id in connection.execute(_FAILING_PRODUCTS):
         rows.loc[rows["region"] == region, ["latest_run", "status"]] = run_id, "failed"
     return rows.astype({"latest_run": "Int64", "retired": bool})
 
 
 def stored_products(connection: sa.Connection, region_id: int) -> list[str]:
-    return sorted(connection.scalars(sa.select(_PRODUCTS.c.product).filter_by(region_id=region_id)))
+    return sorted(
+        map(as_text, connection.scalars(sa.select(_PRODUCTS.c.product).filter_by(region_id=region_id)))
+    )
 
 
 def retire_region(connection: sa.Connection, region_id: int, now: str) -> None:
     connection.execute(regions.update().filter_by(region_id=region_id, retired_at=None), {"retired_at": now})
-
-
-_COUNTS_REMEMBERED = 400
-
-
-class StockDates(NamedTuple):
-    as_of: dt.date
-    history_end: dt.date | None
-
-
-class LoadedStock(NamedTuple):
-    """The dates that a stock table with given contents has been loaded with."""
-
-    first: StockDates
-    earliest_as_of: dt.date  # before the first only if a date was corrected
-
-
-def loaded_stock(connection: sa.Connection, region_id: int, stock_digest: str) -> LoadedStock | None:
-    if not (texts := _counts(connection, region_id).get(stock_digest)):
-        return None
-    as_of, history_end, earliest = texts
-    day = dt.date.fromisoformat
-    return LoadedStock(StockDates(day(as_of), day(history_end) if history_end else None), day(earliest))
-
-
-def remember_stock(connection: sa.Connection, region_id: int, stock_digest: str, now: StockDates) -> None:
-    counts = _counts(connection, region_id)
-    as_of, history_end = (day.isoformat() if day else "" for day in now)
-    *first, earliest = counts.pop(stock_digest, [as_of, history_end, as_of])
-    counts[stock_digest] = [*first, min(earliest, as_of)]
-    recent = dict(list(counts.items())[-_COUNTS_REMEMBERED:])
-    connection.execute(regions.update().filter_by(region_id=region_id), {"stock_loaded": json.dumps(recent)})
-
-
-def _counts(connection: sa.Connection, region_id: int) -> dict[str, list[str]]:
-    """By digest, the most recently loaded last: the first as_of and history's end, and the earliest as_of."""
-    stored = connection.scalar(sa.select(regions.c.stock_loaded).filter_by(region_id=region_id))
-    return dict(json.loads(stored or "{}"))

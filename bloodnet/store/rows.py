@@ -1,6 +1,5 @@
 """Rows in and out in bulk. A large run has millions, so they are held a column at a time."""
 
-import datetime as dt
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
@@ -18,6 +17,7 @@ _SEAL = ("digest", "checksums")
 # Many rows to a statement take half the time of one each. Any SQLite allows this many values.
 _VALUES_A_STATEMENT = 999
 _ROWS_AT_A_TIME = 20_000
+_LARGEST_ID = 2**31 - 1  # of PostgreSQL's integer
 
 
 @dataclass(frozen=True, eq=False)
@@ -185,9 +185,7 @@ def _is_constant(values: Values) -> bool:
 def fetch(connection: sa.Connection, table: sa.Table, ids: Mapping[str, Any]) -> TableRows:
     """The content of these owners' rows, in the order of the table's key."""
     columns = _content(table)
-    # As text, since PostgreSQL holds dates that Python cannot, and `verify` must still name their rows.
-    read = (sa.cast(c, sa.Text) if isinstance(c.type, sa.Date | sa.DateTime) else c for c in columns)
-    query = sa.select(*read).select_from(table).filter_by(**owner_ids(table, ids))
+    query = sa.select(*map(as_stored, columns)).select_from(table).filter_by(**owner_ids(table, ids))
     query = query.order_by(*table.primary_key)
     parts = [np.empty((0, len(columns)), object)]
     with connection.execute(query) as found:
@@ -207,8 +205,14 @@ def _fetched(values: Values) -> Values:
     return values.copy()
 
 
-def dates_as_text(value: Any) -> Any:
-    return str(value) if isinstance(value, dt.date) else value
+def as_stored(column: sa.ColumnElement[Any]) -> sa.ColumnElement[Any]:
+    """The column, for a SELECT. Dates come as text, since PostgreSQL holds some that Python cannot."""
+    return sa.cast(column, sa.Text) if isinstance(column.type, sa.Date | sa.DateTime) else column
+
+
+def is_an_id(column: sa.ColumnElement[Any]) -> sa.ColumnElement[bool]:
+    """Passes over a damaged one. To SQLite, a text or a blob is greater than any number."""
+    return (column < _LARGEST_ID) & (column == sa.cast(column, sa.Integer))
 
 
 def next_id(connection: sa.Connection, table: sa.Table) -> int:
@@ -216,7 +220,8 @@ def next_id(connection: sa.Connection, table: sa.Table) -> int:
     (key,) = table.primary_key
     # Its children count too: where the newest parent was deleted by hand, they still hold its id.
     holders = [other.c[key.name] for other in table.metadata.tables.values() if _first_key(other) == key.name]
-    return max(connection.scalar(sa.select(sa.func.max(column))) or 0 for column in holders) + 1
+    newest = (connection.scalar(sa.select(sa.func.max(column)).where(is_an_id(column))) for column in holders)
+    return max(number or 0 for number in newest) + 1
 
 
 def _first_key(table: sa.Table) -> str:

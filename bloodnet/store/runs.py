@@ -7,7 +7,6 @@ from typing import Any, Protocol, TypeVar, overload
 
 import sqlalchemy as sa
 
-from bloodnet.errors import DatabaseError
 from bloodnet.findings import Finding
 from bloodnet.model.run import RunRecord
 from bloodnet.store.dispatch_rows import DISPATCH_TABLES, dispatch_from_rows, problem_from_rows
@@ -20,6 +19,7 @@ from bloodnet.store.schema.inputs import inputs
 from bloodnet.store.schema.regions import regions
 from bloodnet.store.schema.runs import runs, warnings
 from bloodnet.store.seal import Record, Seal, read_record, write_record
+from bloodnet.store.stored_values import DamagedValueError, as_text, row_faults, value_fault
 from bloodnet.version import software_versions
 
 # A new kind of run adds its tables here, and the function that makes its record from their rows.
@@ -121,10 +121,17 @@ class StoredRun:
     region: str
     records: tuple[Record, ...]
     findings: Sequence[Finding]
+    bad_ids: Sequence[str] = ()  # a sentence on each damaged id that leads to its region or inputs
 
     @property
     def rows(self) -> Rows:
         return {table: rows for record in self.records for table, rows in record.rows.items()}
+
+    def bad_values(self) -> list[str]:
+        """A sentence on each column that holds what it cannot. Rows that match their seal hold none."""
+        changed = [record.rows for record in self.records if not record.intact]
+        found = (fault for rows in changed for table in rows for fault in row_faults(table, rows[table]))
+        return [*self.bad_ids, *found]
 
     def rebuild(self) -> RunRecord:
         *parents, own = self.records
@@ -140,14 +147,26 @@ class StoredRun:
 
 
 def find_run(connection: sa.Connection, run_id: int) -> StoredRun:
-    query = sa.select(runs.c.run_id, runs.c.inputs_id, inputs.c.network_id, regions.c.name)
-    query = query.select_from(runs.outerjoin(inputs).outerjoin(regions)).where(runs.c.run_id == run_id)
+    columns = (runs.c.run_id, runs.c.inputs_id, inputs.c.network_id, runs.c.region_id, regions.c.name)
+    query = (
+        sa.select(*columns)
+        .select_from(runs.outerjoin(inputs).outerjoin(regions))
+        .where(runs.c.run_id == run_id)
+    )
     ids = connection.execute(query).one()._asdict()
-    region = ids.pop("name") or ""
+    faults = {c.name: value_fault(c, ids[c.name]) for c in columns if ids[c.name] is not None}
+    region = as_text(ids["name"] or "")
+    ids = {name: None if faults.get(name) else ids[name] for name in ("run_id", "inputs_id", "network_id")}
     parents = read_inputs(connection, ids) if ids["inputs_id"] is not None else ()
     inputs_digest = parents[-1].sealed.digest if parents else None
     own = read_record(connection, RUN_TABLES, ids, _parent_digest(region, inputs_digest))
-    return StoredRun(run_id, region, (*parents, own), read_run_findings(connection, run_id))
+    return StoredRun(
+        run_id,
+        region,
+        (*parents, own),
+        read_run_findings(connection, run_id),
+        tuple(filter(None, faults.values())),
+    )
 
 
 @overload
@@ -164,9 +183,12 @@ def intact_run(connection: sa.Connection, run_id: int | None, kind: type[Any] = 
 def read_run(connection: sa.Connection, run_id: int) -> RunRecord:
     if run := intact_run(connection, run_id):
         return run
-    raise DatabaseError(
-        f"Run {run_id} has been changed since it was stored. `bloodnet verify {run_id}` names the rows."
-    )
+    named = "".join(f" {fault}" for fault in find_run(connection, run_id).bad_values()[:1])
+    raise DamagedValueError(f"Run {run_id} has been changed since it was stored.{named} {run_remedy(run_id)}")
+
+
+def run_remedy(run_id: int) -> str:
+    return f"`bloodnet verify {run_id}` names the rows. Restore them from a backup, or make a new run."
 
 
 def _parent_digest(region: str, inputs_digest: str | None) -> str:

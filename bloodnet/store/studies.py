@@ -1,7 +1,7 @@
 """Write a study or a replay, and read it back."""
 
 import json
-from collections.abc import Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from typing import Any
 
 import numpy as np
@@ -9,7 +9,9 @@ import pandas as pd
 import sqlalchemy as sa
 
 from bloodnet.model.network import Network
+from bloodnet.model.run import TOTALS
 from bloodnet.model.study import (
+    OUTCOMES,
     POLICIES,
     REPLAY_COLUMNS,
     REPLAYED,
@@ -20,12 +22,32 @@ from bloodnet.model.study import (
     Study,
 )
 from bloodnet.store.inputs import Inputs, SealedInputs, network_from_rows, read_inputs
-from bloodnet.store.rows import dates_as_text, fetch, insert, next_id, to_columns, to_frame, to_rows
+from bloodnet.store.rows import TableRows, as_stored, fetch, insert, next_id, to_columns, to_frame, to_rows
 from bloodnet.store.schema.dispatches import input_product
 from bloodnet.store.schema.inputs import inputs
 from bloodnet.store.schema.regions import regions
 from bloodnet.store.schema.studies import REPLAY_RESULTS, studies, study_results
+from bloodnet.store.stored_values import (
+    DamagedValueError,
+    as_text,
+    filled,
+    refuse_damaged,
+    row_faults,
+    value_fault,
+)
 from bloodnet.version import software_versions
+
+_REMEDY = "Make the study again: reports show the newest."
+# The columns that every release has filled, by the kind of study or the table of a replay.
+_FILLED_WHEN_SOLVED = {
+    "sweep": TOTALS,
+    "outages": (*TOTALS, "extra_cost", "added_shortage"),
+    "backtest": ("method", "periods", "cost", "promised_stockout_rate", "stockout_rate"),
+    "totals": (*OUTCOMES, "cost", "first_date", "last_date", "days", "changes", "assumptions", "warnings"),
+    "by_group": OUTCOMES,
+    "by_facility": (*OUTCOMES, "facility"),
+    "by_day": (*OUTCOMES, "date", "cost"),
+}
 
 
 def new_study(
@@ -70,18 +92,52 @@ def save_scenarios(connection: sa.Connection, study_id: int, rows: pd.DataFrame)
 
 def latest_studies(connection: sa.Connection, region: str) -> dict[str, Study]:
     """The newest study of each kind, with all of the study columns."""
-    query = sa.select(studies.c.study_id, studies.c.started_at, inputs.c.as_of)
-    query = query.select_from(studies.join(inputs).join(regions)).where(regions.c.name == region)
-    latest = {}
-    for kind in STUDY_KINDS:
-        found = connection.execute(query.where(studies.c.kind == kind).order_by(sa.desc("study_id"))).first()
-        if found:
-            study_id, started_at, as_of = map(dates_as_text, found)
-            columns = to_columns(study_results, fetch(connection, study_results, {"study_id": study_id}))
-            columns["changes"] = list(map(json.loads, columns["changes"]))
-            rows = pd.DataFrame(columns).drop(columns="position")
-            latest[kind] = Study(study_id, region, kind, started_at, as_of, rows)
-    return latest
+    query = sa.select(sa.func.max(studies.c.study_id)).select_from(studies.join(inputs).join(regions))
+    query = query.where(regions.c.name == region)
+    ids = {kind: connection.scalar(query.where(studies.c.kind == kind)) for kind in STUDY_KINDS}
+    return {kind: _read_study(connection, study_id) for kind, study_id in ids.items() if study_id}
+
+
+def _read_study(connection: sa.Connection, study_id: int) -> Study:
+    region, kind, started_at, as_of = _heading(connection, study_id)
+    found = fetch(connection, study_results, {"study_id": study_id})
+    _refuse_damaged(study_id, study_results, found, _FILLED_WHEN_SOLVED.get(kind, ()))
+    columns = to_columns(study_results, found)
+    columns["changes"] = list(map(json.loads, columns["changes"]))
+    return Study(study_id, region, kind, started_at, as_of, pd.DataFrame(columns).drop(columns="position"))
+
+
+def study_faults(connection: sa.Connection) -> Iterator[tuple[str, str]]:
+    """The region of each study that cannot be read, and why."""
+    query = sa.select(studies.c.study_id, studies.c.kind, regions.c.name).outerjoin_from(studies, regions)
+    for study_id, kind, region in connection.execute(query.order_by("study_id")).all():
+        try:
+            (read_replay if kind == "replay" else _read_study)(connection, study_id)
+        except DamagedValueError as error:
+            yield as_text(region or ""), str(error)
+
+
+def _heading(connection: sa.Connection, study_id: int, *more: sa.Column[Any]) -> list[Any]:
+    """Its region, kind, `started_at` and `as_of`, and any more of its product's columns."""
+    columns = [regions.c.name, studies.c.kind, studies.c.started_at, inputs.c.as_of, *more]
+    joined = studies.outerjoin(regions).outerjoin(inputs)
+    joined = joined.outerjoin(input_product, input_product.c.inputs_id == studies.c.inputs_id)
+    checked = [*studies.c["region_id", "inputs_id", "versions"], *columns]
+    query = sa.select(*map(as_stored, checked)).select_from(joined).where(studies.c.study_id == study_id)
+    values = list(connection.execute(query).first() or ())
+    refuse_damaged(f"Study {study_id}", map(value_fault, checked, values), _REMEDY)
+    return values[-len(columns) :]
+
+
+def _refuse_damaged(study_id: int, table: sa.Table, rows: TableRows, needed: Iterable[str]) -> None:
+    """The `needed` columns may be null only in the row of a scenario that failed."""
+    refuse_damaged(f"Study {study_id}", row_faults(table, rows), _REMEDY)
+    if "status" in table.c:
+        is_solved = to_columns(table, rows)["status"] != "failed"
+        rows = TableRows([values[is_solved] for values in rows.columns])
+    refuse_damaged(
+        f"Study {study_id}", row_faults(table, rows, filled(*(table.c[n] for n in needed))), _REMEDY
+    )
 
 
 def study_network(connection: sa.Connection, study_id: int) -> Network:
@@ -107,10 +163,9 @@ def save_replay(connection: sa.Connection, study_id: int, tables: Mapping[str, p
 
 
 def read_replay(connection: sa.Connection, study_id: int) -> Replay:
-    query = sa.select(regions.c.name, input_product.c.name, studies.c.started_at).select_from(_REPLAYS)
-    region, product, started_at = connection.execute(query.where(studies.c.study_id == study_id)).one()
+    region, _, started_at, _, product = _heading(connection, study_id, input_product.c.name)
     tables = {name: _read_table(connection, study_id, name) for name in REPLAY_RESULTS}
-    return Replay(study_id, region, product, dates_as_text(started_at), **tables)
+    return Replay(study_id, region, product, started_at, **tables)
 
 
 def latest_replay(connection: sa.Connection, region: str, product: str) -> Replay | None:
@@ -126,7 +181,9 @@ def latest_replay(connection: sa.Connection, region: str, product: str) -> Repla
 
 def _read_table(connection: sa.Connection, study_id: int, name: str) -> pd.DataFrame:
     table = REPLAY_RESULTS[name]
-    frame = to_frame(table, fetch(connection, table, {"study_id": study_id}))
+    rows = fetch(connection, table, {"study_id": study_id})
+    _refuse_damaged(study_id, table, rows, _FILLED_WHEN_SOLVED[name])
+    frame = to_frame(table, rows)
     for column, kind in REPLAY_COLUMNS[name].items():
         if kind == "json":
             frame[column] = pd.Series(list(map(json.loads, frame[column])), dtype=object)
