@@ -17,6 +17,10 @@ from bloodnet.region.values.dates import EARLIEST, latest_today, read_date
 from bloodnet.region.values.numbers import number_text, read_number
 from bloodnet.region.values.text import clean, header_key, spreadsheet_error
 
+# An entry of a PostgreSQL index holds 2,704 bytes, and our widest has three texts.
+_TEXT_BYTES = 880
+_MOST_BYTES_A_LETTER = 4  # in UTF-8
+
 
 def parse_value(column: InputColumn, text: str) -> SettingValue:
     """One typed value; a blank is the default. A fault gives the value and the remedy, but no place."""
@@ -37,7 +41,16 @@ def parse_value(column: InputColumn, text: str) -> SettingValue:
         return _number(column, text)
     if len(text) > limits.TEXT_LENGTH:
         raise InputError(f"{quoted(text)} is longer than {limits.TEXT_LENGTH} characters. Shorten it.")
+    if is_too_long(text):
+        raise InputError(
+            f"{quoted(text)} takes more than {_TEXT_BYTES} bytes, which a database cannot index. "
+            f"Shorten it to {_TEXT_BYTES // _MOST_BYTES_A_LETTER} characters."
+        )
     return column.parse(text) if column.parse else text
+
+
+def is_too_long(text: str) -> bool:
+    return len(text) > limits.TEXT_LENGTH or len(text.encode(errors="replace")) > _TEXT_BYTES
 
 
 def parse_day(text: str, order: str | None = None) -> dt.date:
