@@ -84,6 +84,7 @@ def show(
 ) -> None:
     """Print a stored run."""
     from bloodnet.cli.run_views import emit_run
+    from bloodnet.pipeline.sheets import is_file
     from bloodnet.pipeline.targets import check_target
     from bloodnet.pipeline.viewers import VIEWERS
 
@@ -92,6 +93,8 @@ def show(
         stored = bloodnet.show(run_id, db=db)
     if output:
         check_target(output, *VIEWERS[stored.kind].output_suffixes)
+        if stored.failed and stored.kind == "dispatch" and is_file(output):
+            emit_run(stored, db, as_json, output)  # else the file would pass for this run's sheet
         stored.refuse_failed()
     emit_run(stored, db, as_json, output)
 

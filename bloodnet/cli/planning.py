@@ -3,6 +3,7 @@
 Here as in the other commands, imports wait until they are needed, so that `--help` is quick.
 """
 
+from contextlib import nullcontext
 from enum import StrEnum
 from pathlib import Path
 from typing import Annotated
@@ -24,7 +25,7 @@ from bloodnet.cli.options import (
     Replace,
     SheetOutput,
 )
-from bloodnet.cli.terminal import log_lines, print_json, say, say_result, warn, working
+from bloodnet.cli.terminal import log_lines, note, print_json, reported, say, say_result, warn, working
 
 app = typer.Typer()
 
@@ -170,25 +171,24 @@ def dispatch(
     output: SheetOutput = None,
 ) -> None:
     """Say what to collect and send today, given the stock."""
-    from bloodnet.cli.run_views import emit_dispatches
-    from bloodnet.pipeline.dispatching import ProductsFailedError
+    from bloodnet.analysis.scenario import Scenario
+    from bloodnet.cli.run_views import emit_morning
+    from bloodnet.pipeline.dispatching import plan_morning
+    from bloodnet.pipeline.sheets import is_file, replace_sheet, unstored_failure
 
+    scenario = Scenario.parse(changes or (), close or ())
     try:
         with working():
-            dispatches = bloodnet.dispatch(
-                region,
-                dry_run,
-                db=db,
-                product=product,
-                changes=changes or (),
-                close=close or (),
-                merge=merge,
-                replace=replace,
-            )
-    except ProductsFailedError as error:
-        emit_dispatches(error.dispatches, db, as_json, output)
+            morning = plan_morning(region, dry_run, db, product, scenario, merge=merge, replace=replace)
+    except Exception as error:
+        if output and is_file(output):  # it would pass for this morning's sheet
+            with reported():
+                replace_sheet([unstored_failure(Path(region or "").stem, "", error)], output)
+                note(f"{output} now says that there are no orders.")
         raise
-    emit_dispatches(dispatches, db, as_json, output)
+    with reported() if any(run.failed for run in morning.dispatches) else nullcontext():
+        emit_morning(morning, db, as_json, output)
+    morning.raise_failures()
 
 
 @app.command()

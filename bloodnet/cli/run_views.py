@@ -1,22 +1,25 @@
 """Runs as text, as JSON or as a file."""
 
-from collections.abc import Sequence
 from functools import partial
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from bloodnet.cli.tables import print_overview
 from bloodnet.cli.terminal import print_json, say, warn, written_first
 from bloodnet.model.run import RunRecord
+from bloodnet.pipeline.sheets import replace_sheet
 from bloodnet.pipeline.viewers import viewer_for
+from bloodnet.reporting.dispatch.alerts import action_lines, skipped_alerts
 from bloodnet.reporting.dispatch.figures import DispatchFigures
-from bloodnet.reporting.dispatch.overview import action_lines, all_products, all_warnings
-from bloodnet.reporting.dispatch.sheet import write_sheet
+from bloodnet.reporting.dispatch.overview import all_products, all_warnings
 from bloodnet.reporting.overview import Paragraph
-from bloodnet.stock.run import Dispatch
+
+if TYPE_CHECKING:  # `show` need not import the planner
+    from bloodnet.pipeline.dispatching import Morning
 
 
 def emit_run(run: RunRecord, db: str | None, as_json: bool, output: Path | None) -> None:
-    """One run of any kind. It may have failed, unless there is an `output`."""
+    """One run of any kind. It may have failed."""
     viewer = viewer_for(run, db)
     baseline = viewer.baseline(run)
     with written_first(output, partial(viewer.write_output, run, baseline)):
@@ -38,13 +41,12 @@ def _print_failure(run: RunRecord) -> None:
         say(f"  {line}")
 
 
-def emit_dispatches(
-    dispatches: Sequence[Dispatch], db: str | None, as_json: bool, output: Path | None
-) -> None:
+def emit_morning(morning: "Morning", db: str | None, as_json: bool, output: Path | None) -> None:
     """One morning's products together. One that failed is only in the JSON and on the sheet."""
+    dispatches = morning.dispatches
     viewer = viewer_for(dispatches[0], db)
     planned = [run for run in dispatches if not run.failed]
-    with written_first(output if planned else None, partial(write_sheet, dispatches)):
+    with written_first(output, partial(replace_sheet, dispatches, alerts=skipped_alerts(morning.skipped))):
         if as_json:
             print_json([viewer.as_json(run, viewer.baseline(run)) for run in dispatches])
         else:

@@ -57,6 +57,15 @@ def fail(error: BloodnetError) -> None:
 
 
 @contextmanager
+def reported() -> Iterator[None]:
+    """Print a failure and go on, where another that matters more is about to end the command."""
+    try:
+        yield
+    except BloodnetError as error:
+        fail(error)
+
+
+@contextmanager
 def written_first(output: Path | None, write: Callable[[Path], None]) -> Iterator[None]:
     """Write a file before the block prints, since a closed pipe would leave the old file in its place.
 

@@ -1,8 +1,8 @@
 """Dispatches: `dispatch`, and the handler that makes each product's orders."""
 
 import datetime as dt
-import os
 from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass
 from dataclasses import replace as with_fields
 from pathlib import Path
 
@@ -16,13 +16,14 @@ from bloodnet.pipeline.loading import (
     load_and_prepare,
     path_of,
     stale_stock_fault,
+    vanished_warnings,
     with_stored_history,
 )
 from bloodnet.pipeline.viewers import DispatchViewer
 from bloodnet.progress import announce
 from bloodnet.region.region import Region
 from bloodnet.region.values.text import id_key
-from bloodnet.reporting.dispatch.sheet import write_sheet
+from bloodnet.reporting.origins import source_warnings
 from bloodnet.stock.orders import Orders
 from bloodnet.stock.planner.plan import plan_orders
 from bloodnet.stock.policy import orders_by_product
@@ -53,6 +54,36 @@ class ProductsUnsolvedError(ProductsFailedError, SolveError):
     pass
 
 
+class ProductsUnstoredError(ProductsFailedError, DatabaseError):
+    pass
+
+
+@dataclass(frozen=True)
+class Morning:
+    """What one `dispatch` made."""
+
+    dispatches: list[Dispatch]
+    skipped: list[str]  # the region's products that were not asked for
+    is_stored: bool  # False if the database did not take some product's run
+
+    def raise_failures(self) -> None:
+        failed = [one for one in self.dispatches if one.failed]
+        lines = [
+            f"No orders for {one.product}: {line}" for one in failed for line in str(one.reason).split("\n")
+        ]
+        error: ProductsUnstoredError | ProductsRefusedError | ProductsUnsolvedError
+        if not lines:
+            return
+        if not self.is_stored:
+            error = ProductsUnstoredError("\n".join(lines))
+        elif any(one.problem is None for one in failed):
+            error = ProductsRefusedError(*lines)
+        else:
+            error = ProductsUnsolvedError("\n".join(lines))
+        error.dispatches = self.dispatches
+        raise error
+
+
 def dispatch(
     region: RegionName = None,
     dry_run: bool = False,
@@ -81,10 +112,28 @@ def dispatch(
     Raises:
         InputError: The files or the arguments have faults, or the stock is stale.
         SolveError: No orders passed the check.
+        DatabaseError: Orders could not be stored, and so are not given.
         Where only some products fail, the others are stored first, and the error has all as `dispatches`.
     """
+    scenario = Scenario.parse(changes, close)
+    morning = plan_morning(region, dry_run, db, product, scenario, merge=merge, replace=replace)
+    morning.raise_failures()
+    return morning.dispatches
+
+
+def plan_morning(
+    region: RegionName,
+    dry_run: bool,
+    db: DatabaseName,
+    product: str | None,
+    scenario: Scenario,
+    *,
+    merge: bool,
+    replace: bool,
+) -> Morning:
+    """As `dispatch`, but a product that fails raises nothing, unless none could even be tried."""
     database, started_at = Database(db), utc_now()
-    handler, scenario = DispatchHandler(database), Scenario.parse(changes, close)
+    handler = DispatchHandler(database)
 
     def prepare(tables: Region) -> Prepared[ProductProblem]:
         request = RunRequest(Dispatch.kind, tables.name, started_at, product, changes=scenario.steps())
@@ -99,8 +148,8 @@ def dispatch(
             database, region, prepare, merge=merge, replace=replace, writes=not dry_run
         )
     if entry:
-        prepared = _refuse_if_no_job(handler.refuse_stale(entry, tables, prepared))
-    dispatches = []
+        prepared = _refuse_if_no_job(handler.against_earlier_loads(entry, tables, prepared))
+    dispatches, is_stored = [], True
     for batch in handler.batches(prepared):
         jobs = jobs_of(batch)
         if entry and scenario.steps():
@@ -108,10 +157,12 @@ def dispatch(
         solved = handler.solve(tables, jobs) if jobs else {}
         for name, each in batch.items():
             finished = solved[name] if isinstance(each, Job) else each
-            run = handler.store(entry, finished) if entry and not dry_run else finished.unstored()
+            try:
+                run = handler.store(entry, finished) if entry and not dry_run else finished.unstored()
+            except DatabaseError as error:
+                run, is_stored = finished.without_results(str(error)).unstored(), False
             dispatches.append(handler.narrowed(run))
-    _raise_failures(dispatches)
-    return dispatches
+    return Morning(dispatches, [name for name in stock_products(tables) if name not in prepared], is_stored)
 
 
 def _without_loading(
@@ -129,16 +180,6 @@ def _without_loading(
     except DatabaseError as error:
         unused = Finding(Code.DATABASE_NOT_USED, "", f"Only the files were used. {error}")
         return None, with_fields(files, findings=(*files.findings, unused))
-
-
-def _raise_failures(dispatches: Sequence[Dispatch]) -> None:
-    failed = [one for one in dispatches if one.failed]
-    lines = [f"No orders for {one.product}: {line}" for one in failed for line in str(one.reason).split("\n")]
-    if lines:
-        was_refused = any(one.problem is None for one in failed)
-        error = ProductsRefusedError(*lines) if was_refused else ProductsUnsolvedError("\n".join(lines))
-        error.dispatches = dispatches
-        raise error
 
 
 def refuse_without_stock(region: Region) -> Region:
@@ -188,15 +229,20 @@ class DispatchHandler(DispatchViewer, RunHandler[ProductProblem, Dispatch]):
             except tolerated as error:
                 prepared[product] = FinishedRun(own, reason=reason_for(error))
             else:
-                prepared[product] = Job(own, problem, problem.network.findings, tuple(assumptions))
+                findings = (*problem.network.findings, *source_warnings(problem.network))
+                prepared[product] = Job(own, problem, findings, tuple(assumptions))
         return _refuse_if_no_job(prepared)
 
-    def refuse_stale(
+    def against_earlier_loads(
         self, entry: RegionEntry, region: Region, prepared: Prepared[ProductProblem]
     ) -> Prepared[ProductProblem]:
         if stale := stale_stock_fault(self.database, entry, region):
             return prepared | {product: job.refused(stale) for product, job in jobs_of(prepared).items()}
-        return prepared
+        vanished = vanished_warnings(self.database, entry, region)
+        return {
+            product: with_fields(each, findings=(*vanished.get(product, ()), *each.findings))
+            for product, each in prepared.items()
+        }
 
     def with_baseline_warnings(self, region: Region, job: Job[ProductProblem]) -> Job[ProductProblem]:
         product = job.inputs.product.name
@@ -215,14 +261,6 @@ class DispatchHandler(DispatchViewer, RunHandler[ProductProblem, Dispatch]):
     def log_summary(self, run: Dispatch) -> str:
         collected, shipped = run.totals["collected"], run.totals["shipped"]
         return f"on {run.date}, collect {collected:,.0f} units and send {shipped:,.0f}"
-
-    def write_nightly_sheet(self, runs: Sequence[Dispatch], prefix: Path, is_new: bool) -> Path:
-        """A van carries every product, so they share one sheet. At least one of them must have orders."""
-        date = next(run.date for run in runs if not run.failed)
-        path = Path(f"{prefix}-sheet-{date}-run-{max(run.run_id or 0 for run in runs)}.xlsx")
-        if is_new or not os.path.exists(path):
-            write_sheet(runs, path)
-        return path
 
 
 def _checked(job: Job[ProductProblem], orders: Orders | SolveError) -> FinishedRun:

@@ -9,6 +9,7 @@ import pandas as pd
 from bloodnet.findings import FindingLog
 from bloodnet.model.network import Network
 from bloodnet.model.shortfalls import shortfall_warnings
+from bloodnet.reporting.origins import source_warnings
 from bloodnet.solver.methods import solve
 from bloodnet_etl.fit.network import fit_network
 from bloodnet_etl.fit.promised_risk import history_risk
@@ -71,6 +72,7 @@ def check(path: str | os.PathLike[str]) -> list[str]:
     findings, warnings = FindingLog(), list[str]()
     for product in stock_products(region):
         with findings.collecting():
-            warnings += stock_problem(region, product)[0].network.warnings
+            network = stock_problem(region, product)[0].network
+            warnings += [finding.text for finding in (*network.findings, *source_warnings(network))]
     findings.raise_faults()
     return list(dict.fromkeys(warnings))

@@ -13,9 +13,8 @@ To add a kind, subclass both. Its rows go in `bloodnet.store.runs`.
 """
 
 from abc import abstractmethod
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
-from pathlib import Path
 from typing import Generic, TypeVar
 
 from bloodnet.analysis.scenario import Scenario
@@ -74,10 +73,10 @@ class RunHandler(RunViewer[RunType], Generic[InputsType, RunType]):
         Where there are several products, an error of the `tolerated` kind stops only the one that raised it.
         """
 
-    def refuse_stale(
+    def against_earlier_loads(
         self, entry: RegionEntry, region: Region, prepared: Prepared[InputsType]
     ) -> Prepared[InputsType]:
-        """Refuse the jobs whose inputs the region's earlier loads show to be out of date."""
+        """Refuse the jobs whose inputs earlier loads show to be stale, and warn of what has gone missing."""
         return prepared
 
     def batches(self, prepared: Prepared[InputsType]) -> list[Prepared[InputsType]]:
@@ -140,7 +139,3 @@ class RunHandler(RunViewer[RunType], Generic[InputsType, RunType]):
     @abstractmethod
     def log_summary(self, run: RunType) -> str:
         """Its main figures, in part of a line."""
-
-    def write_nightly_sheet(self, runs: Sequence[RunType], prefix: Path, is_new: bool) -> Path | None:
-        """Write the morning's sheet for one region's runs, if this kind has one. `prefix` starts its path."""
-        return None

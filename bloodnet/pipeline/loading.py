@@ -1,14 +1,15 @@
-"""Load a region's files into the database, all or nothing; and notice when its stock is stale."""
+"""Load a region's files into the database, all or nothing; and notice a stale or incomplete count."""
 
 import os
 from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import replace as with_fields
+from itertools import chain
 from pathlib import Path
 from typing import Any, TypeVar
 
 from bloodnet.errors import InputError, did_you_mean
-from bloodnet.findings import Code, Finding
+from bloodnet.findings import Code, Finding, Severity, counted
 from bloodnet.model.network import Network
 from bloodnet.progress import announce
 from bloodnet.region.region import Region
@@ -40,17 +41,17 @@ def load(
 
     Returns:
         The network that the database now gives. For a region with stock, that of its first product.
-        Its `warnings` say what was left out, and whether the stock is stale.
+        Its `warnings` say what was left out, and whether the stock is stale or has lost rows.
 
     Raises:
         InputError: The files have faults. Nothing is stored.
     """
     database = Database(db)
     entry, region, network = load_files(database, Path(path), _any_network, merge=merge, replace=replace)
-    stale = stale_stock_fault(database, entry, region)
-    if not stale:
-        return network
-    return with_fields(network, findings=(*network.findings, Finding(Code.STALE_STOCK, "stock", stale)))
+    findings = [*chain(*vanished_warnings(database, entry, region).values()), *network.findings]
+    if stale := stale_stock_fault(database, entry, region):
+        findings.append(Finding(Code.STALE_STOCK, "stock", stale))
+    return with_fields(network, findings=tuple(findings))
 
 
 def _any_network(region: Region) -> Network:
@@ -96,7 +97,9 @@ def with_stored_history(
     """The region's entry and what is stored of it, if it was loaded before; and what loading would make."""
     _refuse_both(merge, replace)
     entry, source = regions.list_regions(connection).get(files.name), _source(path)
-    if entry and os.path.realpath(entry.source) != os.path.realpath(source) and not (merge or replace):
+    if entry and not (merge or replace):
+        regions.refuse_damaged_source(connection, entry)
+    if entry and not (merge or replace) and os.path.realpath(entry.source) != os.path.realpath(source):
         raise InputError(
             f'The region "{files.name}" was last loaded from {entry.source}, not from {source}. '
             "Add --merge to keep its stored history, or --replace to keep only these files' history, "
@@ -203,3 +206,31 @@ def _has_moved_on(loaded: LoadedStock, now: StockDates) -> bool:
     """A later `as_of` only corrects a mistake if it goes back to a date that the stock first came with."""
     is_corrected = now.history_end == loaded.first.history_end and now.as_of in loaded.first
     return now.as_of > loaded.earliest_as_of and not is_corrected
+
+
+def vanished_warnings(database: Database, entry: RegionEntry, region: Region) -> dict[str, list[Finding]]:
+    """By product, one for each shelf that held some when it was last counted, and now has no row.
+
+    It is planned as empty, so a hospital that an export has merely skipped would be sent far too much.
+    """
+    if not region.has_stock:
+        return {}
+    with database.reading() as connection:
+        vanished = vanished_shelves(connection, entry.region_id, region.stock)
+    shelves = region.facilities[region.holds_stock()].set_index("facility")
+    products = set(region.products["product"]) - region.stock_faults.keys()
+    findings: dict[str, list[Finding]] = {}
+    for facility, product, units, day in vanished:
+        if facility in shelves.index and product in products:
+            name = str(shelves.at[facility, "name"] or facility)
+            caller = "store" if shelves.at[facility, "kind"] == "demand_point" else "analyst"
+            text = (
+                f"{name} had {counted(units, 'unit')} of {product} at the count of {day or 'another day'}, "
+                "and now has no row, so it is planned as empty. Before a van leaves for it or from it, the "
+                f"{caller} must telephone {name} and ask what it holds. If it has stock, the van waits while "
+                "the analyst mends the count and prints a new sheet. If it has none, the analyst adds a row "
+                "of 0 units."
+            )
+            finding = Finding(Code.STOCK_ROWS_VANISHED, facility, text, Severity.ACT_TODAY)
+            findings.setdefault(product, []).append(finding)
+    return findings

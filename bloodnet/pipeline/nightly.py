@@ -6,7 +6,6 @@ and log each, and write the reports. A failure at any step is recorded, and stop
 
 import logging
 import os
-import re
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
@@ -23,7 +22,16 @@ from bloodnet.pipeline.dispatching import DispatchHandler
 from bloodnet.pipeline.handler import Job, Prepared, RunHandler
 from bloodnet.pipeline.loading import load_files, stored_region
 from bloodnet.pipeline.planning import PlanHandler
+from bloodnet.pipeline.sheets import (
+    file_name,
+    file_prefixes,
+    nightly_sheets,
+    unstored_failure,
+    write_nightly_sheet,
+)
 from bloodnet.region.region import Region
+from bloodnet.reporting.dispatch.alerts import dropped_alerts
+from bloodnet.stock.run import Dispatch
 from bloodnet.store import catalog, regions
 from bloodnet.store.database import Database, DatabaseName, utc_now
 from bloodnet.store.inputs import inputs_digest
@@ -100,30 +108,46 @@ def nightly(
     with nightly_lock(
         database.address, lambda: log.info("Another nightly run is under way; waiting for it.")
     ):
-        rows = [row for name in wanted for row in _region_rows(database, name, reports)]
+        prefixes = {} if reports is None else file_prefixes(entries, Path(reports))
+        rows = [row for name in wanted for row in _region_rows(database, name, prefixes.get(name))]
     return pd.DataFrame(rows, columns=COLUMNS).astype({"run_id": "Int64"})
 
 
-def _region_rows(database: Database, name: str, reports: str | os.PathLike[str] | None) -> list[Row]:
-    """Not even a bug that one region or product sets off may cost the others their runs."""
+def _region_rows(database: Database, name: str, prefix: Path | None) -> list[Row]:
+    """Not even a bug that one region or product sets off may cost the others their runs.
+
+    `prefix` starts the path of each report and sheet.
+    """
+    products: list[str] = []
     try:
         with database.reading() as connection:
             entry = regions.find_region(connection, name)
             products = regions.stored_products(connection, entry.region_id)
         handler, tonight = _make_runs(database, entry, products)
     except Exception as error:
-        return [_unstored_failure(name, "", error)]
-    outcomes: list[tuple[_Outcome, Row]] = []
-    rows: list[Row] = []
+        rows = [_failed_row(name, "", error)]
+        if prefix and (products or nightly_sheets(prefix)):
+            _write_sheet([unstored_failure(name, "", error)], rows, prefix, is_new=True)
+        return rows
+    runs: list[RunRecord] = []
+    rows, is_new = [], False
     for product, each in tonight:
         try:
             outcome = each if isinstance(each, _Outcome) else _store(handler, entry, each)
-            rows.append(_logged_row(handler, outcome))
-            outcomes.append((outcome, rows[-1]))
+            run, row = outcome.run, _logged_row(handler, outcome)
+            is_new |= outcome.is_new
+            if prefix and not run.failed:
+                row |= _write_report(handler, outcome, prefix)
         except Exception as error:
-            rows.append(_unstored_failure(name, product, error))
-    if reports is not None:
-        _write_reports(handler, outcomes, Path(reports))
+            run, row = unstored_failure(name, product, error), _failed_row(name, product, error)
+        runs.append(run)
+        rows.append(row)
+    if prefix and isinstance(handler, DispatchHandler):
+        dropped = [product for product in products if product not in {run.product for run in runs}]
+        _write_sheet(list(map(handler.narrowed, runs)), rows, prefix, is_new, dropped_alerts(dropped))
+    elif prefix and products:
+        gone = BloodnetError("The region no longer has a table products with any row.")
+        _write_sheet([unstored_failure(name, product, gone) for product in products], rows, prefix, is_new)
     return rows
 
 
@@ -192,7 +216,7 @@ def _reload_and_prepare(
     else:
         log.info("%s: the files changed; loading %s", entry.name, source)
         _, region, (handler, prepared) = load_files(database, source, prepare)
-    return handler, region, handler.refuse_stale(entry, region, prepared)
+    return handler, region, handler.against_earlier_loads(entry, region, prepared)
 
 
 def _dropped_product_warnings(products_before: Sequence[str], region: Region) -> list[Finding]:
@@ -222,16 +246,23 @@ def _compare_with_latest(handler: Handler, region: Region, job: Job[Any]) -> _Ou
             # After a failure the run is stored again even if it is the same, to show that all is well again.
             is_current = latest and not catalog.is_superseded(connection, latest)
         findings = handler.age_warnings(region, job.inputs)
+        # Rows that vanish, and a row of 0 units, give the same inputs but not the same sheet.
+        vanished = _vanished(job.findings)
+        is_current = latest and is_current and _vanished(latest.findings) == vanished
         if latest and is_current and latest.inputs_digest == inputs_digest(job.inputs):
             # Rows that were left out change no input, and must be logged all the same.
             new = [finding for finding in job.findings if finding.text not in latest.warnings]
-            return _Outcome(latest, False, [*new, *findings])
+            return _Outcome(latest, False, [*vanished, *new, *findings])
     except Exception as error:
         return job.failed(reason_for(error))
     if latest_id and not latest:
         changed = f"Run {latest_id} has been changed since it was stored. Run `bloodnet verify`."
         findings.append(Finding(Code.STORED_RUN_CHANGED, "", changed))
     return _Due(replace(job, previous=latest), findings)
+
+
+def _vanished(findings: Iterable[Finding]) -> list[Finding]:
+    return [finding for finding in findings if finding.code is Code.STOCK_ROWS_VANISHED]
 
 
 def _solve(handler: Handler, region: Region, due: Mapping[str, _Due]) -> dict[str, FinishedRun]:
@@ -252,13 +283,11 @@ def _store(handler: Handler, entry: RegionEntry, finished: FinishedRun) -> _Outc
     try:
         run = handler.store(entry, finished)
     except Exception as error:
-        run = handler.store(
-            entry, replace(finished, results=None, reason=finished.reason or reason_for(error))
-        )
+        run = handler.store(entry, finished.without_results(reason_for(error)))
     return _Outcome(run, True, run.findings)
 
 
-def _unstored_failure(region: str, product: str, error: Exception) -> Row:
+def _failed_row(region: str, product: str, error: Exception) -> Row:
     reason = _logged(error, f"{', '.join(filter(None, (region, product)))}: failed")
     return {
         "region": region,
@@ -292,41 +321,31 @@ def _logged_row(handler: Handler, outcome: _Outcome) -> Row:
     return row | figures | {"outcome": "planned" if outcome.is_new else "unchanged"}
 
 
-def _write_reports(handler: Handler, outcomes: list[tuple[_Outcome, Row]], folder: Path) -> None:
+def _write_report(handler: Handler, outcome: _Outcome, prefix: Path) -> Row:
     """A new run replaces a file that another database left in the folder."""
-    succeeded = [(outcome, row) for outcome, row in outcomes if not outcome.run.failed]
-    for (run, is_new, _), row in succeeded:
-        heading = ", ".join(_names(run))
-        path = folder / f"{'-'.join(map(_file_name, _names(run)))}-run-{run.run_id}.html"
-        try:
-            if is_new or not os.path.exists(path):
-                write_page(handler, run, path)
-            row["report"] = str(path)
-            log.info("%s: report in %s", heading, path)
-        except Exception as error:
-            row["reason"] = _logged(error, f"{heading}: the {run.kind} stands, but has no report")
-    if succeeded:
-        written = _write_sheet(handler, [outcome for outcome, _ in outcomes], folder)
-        for _, row in succeeded:
-            row |= written
+    run, heading = outcome.run, ", ".join(_names(outcome.run))
+    path = Path("-".join([str(prefix), *map(file_name, _names(run)[1:]), f"run-{run.run_id}.html"]))
+    try:
+        if outcome.is_new or not os.path.exists(path):
+            write_page(handler, run, path)
+    except Exception as error:
+        return {"reason": _logged(error, f"{heading}: the {run.kind} stands, but has no report")}
+    log.info("%s: report in %s", heading, path)
+    return {"report": str(path)}
 
 
-def _write_sheet(handler: Handler, outcomes: Sequence[_Outcome], folder: Path) -> Row:
-    runs, is_new = [outcome.run for outcome in outcomes], any(outcome.is_new for outcome in outcomes)
+def _write_sheet(
+    runs: Sequence[Dispatch], rows: Sequence[Row], prefix: Path, is_new: bool, alerts: Sequence[str] = ()
+) -> None:
+    """Also notes in each row where the sheet is, or why there is none."""
     region = runs[0].region
     try:
-        sheet = handler.write_nightly_sheet(runs, folder / _file_name(region), is_new)
+        written = {"sheet": str(write_nightly_sheet(runs, prefix, is_new, alerts))}
+        log.info("%s: the morning's sheet in %s", region, written["sheet"])
     except Exception as error:
-        return {"reason": _logged(error, f"{region}: the orders stand, but have no sheet")}
-    if not sheet:
-        return {}
-    log.info("%s: the morning's sheet in %s", region, sheet)
-    return {"sheet": str(sheet)}
-
-
-def _file_name(name: str) -> str:
-    """A name may hold anything, slashes included. The run's id alone keeps the files apart."""
-    return re.sub(r"[^\w-]+", "-", name).strip("-")[:50] or "region"
+        written = {"reason": _logged(error, f"{region}: the morning's sheet is not in order")}
+    for row in rows:
+        row |= written | ({"reason": row["reason"]} if row["outcome"] == "failed" else {})
 
 
 def _logged(error: Exception, heading: str) -> str:

@@ -1,16 +1,19 @@
 """How each kind of stored run is checked and shown: the half of its handler that needs no solver."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
+from functools import partial
 from pathlib import Path
 from typing import Any, ClassVar, Generic, TypeVar
 
 from bloodnet.analysis.recheck import recheck_dispatch, recheck_plan
 from bloodnet.model.run import TOTALS, Run, RunRecord
+from bloodnet.model.study import Replay, Study
+from bloodnet.pipeline.sheets import replace_sheet
 from bloodnet.reporting.diff import RunDiff
+from bloodnet.reporting.dispatch.alerts import replaced_alert, skipped_alerts
 from bloodnet.reporting.dispatch.overview import dispatch_diff, dispatch_overview, write_dispatch_workbook
 from bloodnet.reporting.dispatch.page import dispatch_page
-from bloodnet.reporting.dispatch.sheet import write_sheet
 from bloodnet.reporting.overview import Listing, Overview
 from bloodnet.reporting.plan.figures import by_stockout_probability
 from bloodnet.reporting.plan.overview import plan_diff, plan_overview, write_plan_workbook
@@ -21,9 +24,11 @@ from bloodnet.stock.tables import DISPATCH_TOTALS
 from bloodnet.store import catalog
 from bloodnet.store.database import Database, DatabaseName
 from bloodnet.store.plan_rows import paths_from_rows
+from bloodnet.store.regions import find_region, stored_products
 from bloodnet.store.rows import Rows
 from bloodnet.store.runs import intact_run
-from bloodnet.store.studies import latest_replay, latest_studies
+from bloodnet.store.stored_values import DamagedValueError
+from bloodnet.store.studies import STUDY_REMEDY, latest_replay, latest_studies
 
 RunType = TypeVar("RunType", bound=RunRecord)
 
@@ -127,7 +132,8 @@ class PlanViewer(RunViewer[Run]):
             plans = catalog.list_plans(connection, run.region, run.run_id, _PLANS_IN_TREND)
             studies = latest_studies(connection, run.region)
         plans = plans[(plans["product"].fillna("") == run.product) & plans["fault"].isna()]
-        return plan_page(run, previous, plans, studies)
+        draw = partial(plan_page, run, previous, plans)
+        return _with_studies(partial(draw, studies), partial(draw, {}), studies.values())
 
 
 class DispatchViewer(RunViewer[Dispatch]):
@@ -156,7 +162,18 @@ class DispatchViewer(RunViewer[Dispatch]):
         }
 
     def write_output(self, run: Dispatch, baseline: Dispatch | None, path: Path) -> None:
-        write_sheet([run], path)
+        """The sheet of one stored run, which says what the region's other runs would add to it."""
+        assert run.run_id
+        with self.database.reading() as connection:
+            newest = catalog.newest_dispatches(connection, run.region)
+            products = stored_products(connection, find_region(connection, run.region).region_id)
+            others = {product: newest.get(product) for product in products if product != run.product}
+            failed_ids = [other.run_id for other in others.values() if other and other.status == "failed"]
+            failed = list(filter(None, (intact_run(connection, run_id, Dispatch) for run_id in failed_ids)))
+        alerts = skipped_alerts([name for name in others if name not in {one.product for one in failed}])
+        if not run.changes and (latest := newest[run.product].run_id) > run.run_id:
+            alerts.insert(0, replaced_alert(run, latest))
+        replace_sheet([run, *failed], path, alerts)
 
     def write_workbook(self, run: Dispatch, path: Path) -> None:
         write_dispatch_workbook(run, path)
@@ -167,7 +184,22 @@ class DispatchViewer(RunViewer[Dispatch]):
     def page(self, run: Dispatch) -> str:
         with self.database.reading() as connection:
             replay = latest_replay(connection, run.region, run.product)
-        return dispatch_page(run, self.baseline(run), replay)
+        draw = partial(dispatch_page, run, self.baseline(run))
+        return _with_studies(partial(draw, replay), draw, [replay] if replay else [])
+
+
+def _with_studies(
+    draw: Callable[[], str], draw_without: Callable[[], str], studies: Iterable[Study | Replay]
+) -> str:
+    """Studies have no seal, so rows that were edited may each be sound, and yet not make a whole."""
+    try:
+        return draw()
+    except (ArithmeticError, LookupError, TypeError, ValueError) as error:
+        draw_without()  # if this fails too, they are not at fault
+        ids = " or ".join(str(study.study_id) for study in studies)
+        raise DamagedValueError(
+            f"Study {ids} cannot be drawn: its rows do not fit together ({error!r}). {STUDY_REMEDY}"
+        ) from None
 
 
 VIEWERS: dict[str, type[RunViewer[Any]]] = {Run.kind: PlanViewer, Dispatch.kind: DispatchViewer}

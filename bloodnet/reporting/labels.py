@@ -1,18 +1,13 @@
-"""What a region calls things: its product, period, money and facilities, and which origins are imports."""
+"""What a region calls things: its product, period, money and facilities."""
 
 import datetime as dt
-import re
 from collections.abc import Mapping
 from dataclasses import dataclass
 
-import numpy as np
 import pandas as pd
 
-from bloodnet.model.arrays import Flags
 from bloodnet.model.network import Network
 from bloodnet.model.run import RunRecord
-
-_SAYS_IMPORT = re.compile(r"\b(import(s|ed)?|purchase[sd]?|bought)\b", re.IGNORECASE)
 
 
 @dataclass(frozen=True)
@@ -103,22 +98,6 @@ def _display_names(ids: list[str], names: list[str]) -> dict[str, str]:
         key: f"{name} ({key})" if is_shared and name != key else name
         for key, name, is_shared in zip(ids, names, shared, strict=True)
     }
-
-
-def is_import(network: Network) -> Flags:
-    """For each facility, whether it is an origin of blood that the service does not collect itself.
-
-    Such an origin has "import" or "purchase" in its id or name. Or it feeds no collection site or blood
-    center, while another origin does.
-    """
-    facilities, links = network.facilities, network.links
-    collects = np.zeros(len(facilities.id), dtype=bool)
-    collects[links.tail[np.isin(facilities.kind[links.head], ("collection_site", "blood_center"))]] = True
-    imports: Flags = facilities.is_origin & ~collects & (facilities.is_origin & collects).any()
-    for origin in np.flatnonzero(facilities.is_origin):
-        words = f"{facilities.id[origin]} {facilities.name[origin]}".replace("_", " ")
-        imports[origin] |= bool(_SAYS_IMPORT.search(words))
-    return imports
 
 
 def run_name(run: RunRecord) -> str:

@@ -2,7 +2,7 @@
 
 import datetime as dt
 import json
-from typing import Any
+from typing import Any, NamedTuple
 
 import pandas as pd
 import sqlalchemy as sa
@@ -101,18 +101,27 @@ def latest_run(
     return _newest(connection, *conditions)
 
 
+class NewestRun(NamedTuple):
+    run_id: int
+    status: str
+
+
+def newest_dispatches(connection: sa.Connection, region: str) -> dict[str, NewestRun]:
+    """By product, failed or not. What-ifs do not count."""
+    newest = sa.select(sa.func.max(runs.c.run_id)).group_by(runs.c.product).correlate(None)
+    newest = newest.where(_NO_WHAT_IF, _of_kind("dispatch"), _of_region(region))
+    query = sa.select(*runs.c["product", "run_id", "status"]).where(runs.c.run_id.in_(newest))
+    return {product: NewestRun(*run) for product, *run in connection.execute(query)}
+
+
 def other_products(connection: sa.Connection, run_id: int) -> list[tuple[str, int, str]]:
     """For a dispatch: each other product of its region, with its newest run's id and status."""
-    query = sa.select(*runs.c["region_id", "product"]).filter_by(run_id=run_id, kind="dispatch")
-    if not (own := connection.execute(query.where(is_an_id(runs.c.region_id))).first()):
+    query = sa.select(regions.c.region_id, runs.c.product).join_from(runs, regions)
+    if not (own := connection.execute(query.where(runs.c.run_id == run_id, _of_kind("dispatch"))).first()):
         return []
-    products = set(stored_products(connection, own.region_id)) - {own.product}
-    newest = sa.select(sa.func.max(runs.c.run_id)).group_by(runs.c.product).correlate(None)
-    newest = newest.where(_NO_WHAT_IF, _of_kind("dispatch"), runs.c.region_id == own.region_id)
-    rows = connection.execute(
-        sa.select(*runs.c["product", "run_id", "status"]).where(runs.c.run_id.in_(newest))
-    )
-    return sorted((row.product, row.run_id, row.status) for row in rows if row.product in products)
+    newest = newest_dispatches(connection, region_of(connection, run_id))
+    others = (product for product in stored_products(connection, own.region_id) if product != own.product)
+    return [(product, *newest[product]) for product in others if product in newest]
 
 
 def region_of(connection: sa.Connection, run_id: int) -> str:

@@ -12,7 +12,7 @@ import sqlite3
 import time
 from collections.abc import Callable
 from contextlib import closing
-from functools import partial
+from operator import methodcaller
 from pathlib import Path, PurePath
 from typing import Any, Literal
 
@@ -63,7 +63,7 @@ def _connector(file: Path, access: Access) -> Callable[[], sqlite3.Connection]:
         mode = _mode(file, access)
         connection = _open(file, mode)
         # Else one text that is not UTF-8 would fail its whole query, and name no row.
-        connection.text_factory = partial(str, encoding="utf-8", errors="surrogateescape")
+        connection.text_factory = methodcaller("decode", "utf-8", "surrogateescape")
         try:
             if mode == _WITHOUT_LOCKS:
                 # SQLite then keeps the log's index in memory, and needs no -shm file.

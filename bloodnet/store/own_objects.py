@@ -73,7 +73,7 @@ def own_objects_set_aside(connection: sa.Connection) -> Iterator[None]:
 
 
 def _own_triggers_and_indexes(connection: sa.Connection) -> list[tuple[str, str, str, str]]:
-    """The type, name, table and SQL of each, oldest first, since triggers fire in an order that follows it."""
+    """The type, name, table and SQL of each, oldest first, which sets the order that triggers fire in."""
     query = "SELECT type, name, tbl_name, sql FROM sqlite_master WHERE sql IS NOT NULL ORDER BY rowid"
     return [
         (kind, name, table, sql)

@@ -26,7 +26,7 @@ from bloodnet.store.stored_values import (
     value_fault,
 )
 
-_IS_RETIRED = regions.c.retired_at.is_not(None)
+_IS_RETIRED = regions.c.retired_at.is_not(None).label("retired")
 _RELOAD = "Load its files again, with `bloodnet load`."
 # The columns that name a row of an earlier table, and those that reading the files always fills.
 _NAMES_ROWS_OF = {
@@ -49,8 +49,10 @@ def list_regions(connection: sa.Connection) -> dict[str, RegionEntry]:
     """Damaged ones too, so that they hide no other. Reading one says what is wrong with it."""
     query = sa.select(*regions.c["region_id", "name", "source", "fingerprint"], _IS_RETIRED)
     entries = (
-        RegionEntry(region_id, *map(as_text, texts), retired=bool(retired))
-        for region_id, *texts, retired in connection.execute(query.order_by("region_id"))
+        RegionEntry(
+            row.region_id, as_text(row.name), as_text(row.source), as_text(row.fingerprint), row.retired
+        )
+        for row in connection.execute(query.order_by("region_id"))
     )
     return {entry.name: entry for entry in entries}
 
@@ -116,8 +118,7 @@ def _read_header(connection: sa.Connection, entry: RegionEntry, *names: str) -> 
         sa.select(*map(as_stored, columns)).filter_by(region_id=entry.region_id)
     ).one()
     for column, value in zip(columns, values, strict=True):
-        # A load finds the region by the one, and keeps the other.
-        is_kept = column.name in ("name", "stock_loaded")
+        is_kept = column.name in ("name", "source", "stock_loaded")  # a load needs these, and mends the rest
         remedy = "Restore that value from a backup, or correct it in SQL." if is_kept else _RELOAD
         refuse_damaged(_named(entry), [value_fault(column, value)], remedy)
     return {column.name: value for column, value in zip(columns, values, strict=True)}

@@ -2,7 +2,7 @@
 
 import json
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, Protocol, TypeVar, overload
 
 import sqlalchemy as sa
@@ -86,6 +86,10 @@ class FinishedRun:
         return {
             table: to_rows(table, columns[table]) if table in columns else TableRows() for table in RUN_TABLES
         }
+
+    def without_results(self, reason: str) -> "FinishedRun":
+        """The failed run that is left of it. One that had failed already keeps its own reason."""
+        return replace(self, results=None, reason=self.reason or reason)
 
     def unstored(self) -> RunRecord:
         """The run as it would be stored, with no id and no digests."""

@@ -19,7 +19,7 @@ import sqlalchemy as sa
 from bloodnet.errors import DatabaseError, InputError
 from bloodnet.findings import quoted
 from bloodnet.model.run import Run
-from bloodnet.model.study import REPLAYED, STUDY_KINDS
+from bloodnet.model.study import POLICIES, REPLAYED, STUDY_KINDS
 from bloodnet.region.declarations import InputColumn
 from bloodnet.region.rules import out_of_bounds, parse_value
 from bloodnet.region.tables import TABLES
@@ -59,7 +59,7 @@ def _is_whole(value: object) -> bool:
 
 
 def _is_date(value: Any) -> bool:
-    return dt.date.fromisoformat(value).isoformat() == value
+    return bool(dt.date.fromisoformat(value).isoformat() == value)
 
 
 def is_plausible_day(value: Any) -> bool:
@@ -67,7 +67,7 @@ def is_plausible_day(value: Any) -> bool:
 
 
 def _fits(value: Any, shape: Any) -> bool:
-    """A shape is a test, `[shape]` for a list, `{str: shape}` for an object, or a tuple for a list of so many."""
+    """A shape is a test; `[shape]`, a list; `{str: shape}`, an object; or a tuple, a list of so many."""
     if isinstance(shape, tuple):
         return isinstance(value, list) and len(value) == len(shape) and all(map(_fits, value, shape))
     if isinstance(shape, list):
@@ -111,7 +111,7 @@ def _declared_rule(column: InputColumn) -> Rule:
             parse_value(column, value)
         return _is_text(value)
 
-    return one_of(*column.choices) if column.type == "choice" else Rule(f"a possible {column.name}", allows)
+    return one_of(*column.choices) if column.type == "choice" else Rule("a value that it can have", allows)
 
 
 _TEXTS, _SCALARS = json_rule([_is_text]), json_rule({str: _is_scalar})
@@ -121,6 +121,9 @@ _RULES = {
     **dict.fromkeys(("changes", "versions", "inputs.settings"), _SCALARS),
     **dict.fromkeys(("sample", "input_forecast.mean", "input_forecast.variance"), json_rule([_is_number])),
     "links.weekdays": Rule("a list of weekdays", lambda text: read_weekdays(text) == text),
+    "regions.source": Rule("a path", lambda text: _is_text(text) and "\0" not in text),
+    "region_stock.counted": Rule("a possible date", is_plausible_day),
+    "policy": one_of(*POLICIES),
     "regions.settings": json_rule(_are_settings),
     "regions.findings": json_rule([(_is_scalar,) * 3]),
     "regions.stock_faults": json_rule({str: [_is_text]}),
@@ -165,7 +168,7 @@ def value_fault(column: sa.Column[Any], value: Any, rule: Rule | None = None, ro
     try:
         if value is not None and rule.allows(value):
             return None
-    except (InputError, ArithmeticError, RecursionError, TypeError, ValueError):
+    except (InputError, ArithmeticError, AttributeError, RecursionError, TypeError, ValueError):
         pass
     return f"Table {column.table.name}, column {column.name}{row}: {_shown(value)} is not {rule.words}."
 
@@ -223,7 +226,8 @@ def readable_frame(
     `taken_from` gives the column behind each computed one. Any may be null, as after an outer join.
     """
     selected = dict(query.selected_columns.items())
-    columns = {name: getattr(each, "element", each) for name, each in selected.items()} | taken_from
+    columns: dict[str, Any] = {name: getattr(each, "element", each) for name, each in selected.items()}
+    columns |= taken_from
     query = query.with_only_columns(*(as_stored(each).label(name) for name, each in selected.items()))
     rows = []
     for found in connection.execute(query).mappings():

@@ -37,13 +37,23 @@ from bloodnet.store.stored_values import (
 )
 from bloodnet.version import software_versions
 
-_REMEDY = "Make the study again: reports show the newest."
+STUDY_REMEDY = "Make the study again: reports show the newest."
 # The columns that every release has filled, by the kind of study or the table of a replay.
 _FILLED_WHEN_SOLVED = {
     "sweep": TOTALS,
     "outages": (*TOTALS, "extra_cost", "added_shortage"),
     "backtest": ("method", "periods", "cost", "promised_stockout_rate", "stockout_rate"),
-    "totals": (*OUTCOMES, "cost", "first_date", "last_date", "days", "changes", "assumptions", "warnings"),
+    "totals": (
+        *OUTCOMES,
+        "cost",
+        "collected",
+        "first_date",
+        "last_date",
+        "days",
+        "changes",
+        "assumptions",
+        "warnings",
+    ),
     "by_group": OUTCOMES,
     "by_facility": (*OUTCOMES, "facility"),
     "by_day": (*OUTCOMES, "date", "cost"),
@@ -125,18 +135,18 @@ def _heading(connection: sa.Connection, study_id: int, *more: sa.Column[Any]) ->
     checked = [*studies.c["region_id", "inputs_id", "versions"], *columns]
     query = sa.select(*map(as_stored, checked)).select_from(joined).where(studies.c.study_id == study_id)
     values = list(connection.execute(query).first() or ())
-    refuse_damaged(f"Study {study_id}", map(value_fault, checked, values), _REMEDY)
+    refuse_damaged(f"Study {study_id}", map(value_fault, checked, values), STUDY_REMEDY)
     return values[-len(columns) :]
 
 
 def _refuse_damaged(study_id: int, table: sa.Table, rows: TableRows, needed: Iterable[str]) -> None:
     """The `needed` columns may be null only in the row of a scenario that failed."""
-    refuse_damaged(f"Study {study_id}", row_faults(table, rows), _REMEDY)
+    refuse_damaged(f"Study {study_id}", row_faults(table, rows), STUDY_REMEDY)
     if "status" in table.c:
         is_solved = to_columns(table, rows)["status"] != "failed"
         rows = TableRows([values[is_solved] for values in rows.columns])
     refuse_damaged(
-        f"Study {study_id}", row_faults(table, rows, filled(*(table.c[n] for n in needed))), _REMEDY
+        f"Study {study_id}", row_faults(table, rows, filled(*(table.c[n] for n in needed))), STUDY_REMEDY
     )
 
 

@@ -10,7 +10,8 @@ import pytest
 
 from bloodnet.errors import SolveError
 from bloodnet.region.networks import network_from_tables
-from bloodnet.reporting.labels import Labels, is_import
+from bloodnet.reporting.labels import Labels
+from bloodnet.reporting.origins import is_import
 from bloodnet.reporting.overview import Column, Figure, Headline, Listing, Paragraph
 from bloodnet.reporting.spreadsheets import write_workbook
 from bloodnet.reporting.studies import backtest_verdict, hardest_hit

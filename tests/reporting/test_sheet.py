@@ -9,7 +9,7 @@ from dataclasses import replace
 import openpyxl
 import pytest
 
-from bloodnet.errors import InputError, SolveError
+from bloodnet.errors import InputError
 from bloodnet.findings import Code, Finding
 from bloodnet.reporting.dispatch.sheet import write_sheet
 from tests.reporting.dispatches import failed, many_hospitals, platelets, red_cells, typed_dispatch
@@ -127,9 +127,8 @@ def test_a_what_if_is_marked_on_every_page_and_names_stay_text(printed):
     pages = printed([red_cells(changes=("close lab",), names=NAMES, region="R&D &G &[Page] <i>")])
     assert len(pages) == 8
     for page in pages:
-        assert page.startswith(
-            "R&D &G &[Page] <i> · Tuesday 2025-07-01 · red cells: run 7 WHAT-IF: DO NOT CARRY OUT"
-        )
+        assert "R&D &G &[Page] <i> · Tuesday 2025-07-01 · red cells: run 7 WHAT-IF: DO NOT CARRY OUT" in page
+        assert "That day is already past" in page
     assert "What if: close lab." in pages[0]
     assert all(name in pages[0] for name in NAMES.values())
 
@@ -172,10 +171,31 @@ def test_the_page_fits_a_phone(visit, tmp_path):
     [
         (lambda: [red_cells()], "sheet.pdf", InputError, "End the name in .xlsx or .csv or .html"),
         (lambda: [red_cells(), platelets(region="Hill")], "sheet.csv", InputError, "one region for one date"),
-        (lambda: [failed(red_cells(), "No stock.")], "sheet.csv", SolveError, "It failed: No stock."),
     ],
 )
 def test_refusals(tmp_path, dispatches, name, error, message):
     with pytest.raises(error, match=message):
         write_sheet(dispatches(), tmp_path / name)
     assert list(tmp_path.iterdir()) == []
+
+
+def test_each_bag_has_its_product_code_beside_its_number(printed, tmp_path):
+    stock = [("store", "O+", 10, *bag) for bag in ((1, "W7"), (1, "W7"), (1, "W8/2"), (1, "W9"), (2, ""))]
+    dispatch = typed_dispatch({"A": "Ash"}, stock, [("store>A", "O+", 10, 6)])
+    coded = dispatch.problem.stock.assign(product_code=["E0001VB0", "E0001VA0", "E0002V00", "", "E0003V00"])
+    dispatch = replace(dispatch, problem=replace(dispatch.problem, stock=coded))
+    assert csv_rows([dispatch], tmp_path, "bags", "product_codes") == [
+        ("W7; W7; W8/2; W9", "E0001VA0; E0001VB0; E0002V00; ")
+    ]
+    van = printed([dispatch])[-1].replace(",", "")
+    assert "W7 (E0001VA0) W7 (E0001VB0)" in van and "W8/2 (E0002V00)" in van
+    assert "2 with no number (E0003V00)" in van
+
+
+def test_each_collection_and_import_says_who_acts(tmp_path):
+    assert csv_rows([red_cells()], tmp_path, "action", "origin", "who")[:2] == [
+        ("collect", "donors", "Town Hall collects"),
+        ("import", "abroad", "Main Store orders from Imports"),
+    ]
+    in_doubt = csv_rows([red_cells(names={"donors": "Purchase"})], tmp_path, "who")[0]
+    assert in_doubt == ("Town Hall collects, or orders from Purchase if that is a supplier",)

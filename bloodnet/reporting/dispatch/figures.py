@@ -11,7 +11,8 @@ from typing import Any
 import pandas as pd
 
 from bloodnet.model.network import KINDS
-from bloodnet.reporting.labels import Labels, is_import
+from bloodnet.reporting.labels import Labels
+from bloodnet.reporting.origins import Source, sources
 from bloodnet.stock.problem import ProductProblem
 from bloodnet.stock.run import Dispatch
 from bloodnet.stock.tables import DispatchTables
@@ -47,11 +48,13 @@ class DispatchFigures:
 
     @cached_property
     def collections(self) -> pd.DataFrame:
-        """Of all dates, with `is_import`, `origin_name`, `site_name` and `facility_name`."""
+        """Of all dates, with the origin's `Source`, and `origin_name`, `site_name` and `facility_name`."""
         network, rows = self.problem.network, self.tables.collections
         origin_of = dict(zip(network.links.id, network.links.tail, strict=True))
         origins = [origin_of[route[0]] for route in rows["route"]]
-        rows = rows.assign(origin=network.facilities.id[origins], is_import=is_import(network)[origins])
+        source_of = pd.DataFrame.from_dict(sources(network), orient="index", columns=list(Source._fields))
+        flags = {name: source_of[name].loc[origins].to_numpy(bool) for name in Source._fields}
+        rows = rows.assign(origin=network.facilities.id[origins], **flags)
         return self._named(rows[rows["units"] > 0], "origin", "site", "facility")
 
     @cached_property

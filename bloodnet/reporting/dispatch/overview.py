@@ -10,8 +10,9 @@ from pathlib import Path
 
 import pandas as pd
 
-from bloodnet.findings import Code, Severity, counted
+from bloodnet.findings import counted
 from bloodnet.reporting.diff import RunDiff
+from bloodnet.reporting.dispatch.alerts import action_lines
 from bloodnet.reporting.dispatch.figures import AT_RISK, DispatchFigures
 from bloodnet.reporting.formats import number, percent, share
 from bloodnet.reporting.labels import run_name
@@ -33,11 +34,6 @@ NOBODY_AT_RISK = f"No hospital has as much as a {AT_RISK:.0%} chance of running 
 
 # With more senders than this, a list for each would fill many screens.
 _MOST_SENDERS = 8
-
-# What heads a finding that needs action today. With several products, `{of}` names the finding's own.
-_SHORT_AHEAD = "SHORT{of} IN THE COMING DAYS"
-_HEADINGS = {Code.SUPPLY_FALLS_BEHIND: _SHORT_AHEAD, Code.NO_OPEN_ROUTE: _SHORT_AHEAD}
-_OTHER_HEADING = "CHECK THE ORDERS{of}"
 
 
 def dispatch_overview(run: Dispatch, against: Dispatch | None = None) -> Overview:
@@ -115,18 +111,6 @@ def _introduction(run: Dispatch, figures: DispatchFigures) -> Paragraph:
             *action_lines([run]),
         ],
     )
-
-
-def action_lines(runs: Sequence[Dispatch]) -> list[str]:
-    """The findings that need action today, each with its heading. They head the screen and the sheet."""
-    lines = []
-    for run in runs:
-        of = f" OF {run.product.upper()}" if len(runs) > 1 else ""
-        for finding in run.findings:
-            if finding.severity is Severity.ACT_TODAY:
-                heading = _HEADINGS.get(finding.code, _OTHER_HEADING).format(of=of)
-                lines.append(f"{heading}. {finding.text}")
-    return lines
 
 
 def all_warnings(runs: Sequence[Dispatch]) -> list[str]:
@@ -233,7 +217,8 @@ def at_risk(figures: DispatchFigures) -> Listing:
 
 def collections(figures: DispatchFigures) -> Listing:
     rows = figures.collections_today.query("not is_import")
-    columns = [Column("site", rows["site_name"]), *_collection_columns(rows)]
+    in_doubt = Column("or order from", rows["origin_name"].mask(rows["is_sure"]))
+    columns = [Column("site", rows["site_name"]), *if_any(in_doubt), *_collection_columns(rows)]
     return Listing("What to collect today", columns, most=20)
 
 

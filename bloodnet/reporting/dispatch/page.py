@@ -21,6 +21,7 @@ from bloodnet.reporting.charts import (
     risk_shade,
 )
 from bloodnet.reporting.dispatch import overview
+from bloodnet.reporting.dispatch.alerts import action_lines
 from bloodnet.reporting.dispatch.figures import DispatchFigures
 from bloodnet.reporting.formats import number, percent
 from bloodnet.reporting.labels import Labels
@@ -52,6 +53,7 @@ def dispatch_page(run: Dispatch, against: Dispatch | None = None, replay: Replay
         figures=figures,
         labels=figures.labels,
         overview=overview,
+        actions=action_lines([run]),
         compared=overview.comparison(against, run, "Against the latest dispatch") if against else None,
         charts={name: chart for name, chart in charts.items() if chart},
         shelf_grid=_shelf_grid(figures),

@@ -6,6 +6,7 @@ It is a workbook or a page to print, or a CSV file for other programs.
 import datetime as dt
 import itertools
 from collections.abc import Sequence
+from dataclasses import replace
 from operator import itemgetter
 from pathlib import Path
 from typing import Any
@@ -14,7 +15,14 @@ import pandas as pd
 
 from bloodnet.errors import InputError
 from bloodnet.findings import counted
-from bloodnet.reporting.dispatch.overview import action_lines, all_warnings
+from bloodnet.reporting.dispatch.alerts import (
+    action_lines,
+    failure_alerts,
+    failure_lines,
+    past_alerts,
+    vanished_lines,
+)
+from bloodnet.reporting.dispatch.overview import all_warnings
 from bloodnet.reporting.dispatch.sheet_layout import (
     WIDTH,
     Bags,
@@ -36,35 +44,38 @@ _SUFFIXES = (".xlsx", ".csv", ".html", ".htm")
 _CSV_COLUMNS = [
     *("region", "date", "run", "purpose", "product", "action", "link", "from", "to"),
     *("blood_group", "expiry", "units", "arrives", "bags", "note"),
+    *("product_codes", "origin", "who", "alert"),
 ]
+_SUMMARY_FIELDS = [Field("Pick list", 13), Field("From", 23), Field("To", 27), Field("Load", 27)]
 
 _WHAT_IF_CAUTION = "WHAT-IF: DO NOT CARRY OUT"
 
 _Line = dict[Any, Any]  # a row of `shipment_lines` or `collection_lines`
 
 
-def write_sheet(dispatches: Sequence[Dispatch], path: Path) -> None:
+def write_sheet(dispatches: Sequence[Dispatch], path: Path, alerts: Sequence[str] = ()) -> None:
     """Write one morning's orders for the staff.
 
     Args:
-        dispatches: One for each product, all of one region and date. The sheet names any that failed.
+        dispatches: One for each product, all of one region and date. Any or all of them may have failed.
         path: Its name ends in .xlsx, .csv, .html or .htm.
+        alerts: For the head of every page: what the dispatches themselves cannot show.
 
     Raises:
         InputError: The name or the place will not do, or the dispatches are of different mornings.
-        SolveError: Every dispatch failed.
     """
     suffix = path.suffix.lower()
     if suffix not in _SUFFIXES:
         raise InputError(f"Cannot write {path}. End the name in {' or '.join(_SUFFIXES)}.")
-    if dispatches and all(dispatch.failed for dispatch in dispatches):
-        dispatches[0].refuse_failed()
-    if len({(dispatch.region, dispatch.date) for dispatch in dispatches if not dispatch.failed}) != 1:
+    planned = [dispatch for dispatch in dispatches if not dispatch.failed]
+    if not dispatches or len({(dispatch.region, dispatch.date) for dispatch in planned}) > 1:
         raise InputError("A sheet holds the orders of one region for one date.")
+    if planned:
+        alerts = [*alerts, *past_alerts(Labels.of_run(planned[0]))]
     if suffix == ".csv":
-        write_table(_csv_table(dispatches), path)
+        write_table(_csv_table(dispatches, alerts), path)
         return
-    sheet = _contents(dispatches)
+    sheet = _contents(dispatches, alerts) if planned else _no_orders(dispatches, alerts)
     is_workbook = suffix == ".xlsx"
     content = (
         sheet_workbook(sheet) if is_workbook else render("sheet.html", sheet=sheet, width=WIDTH).encode()
@@ -73,15 +84,36 @@ def write_sheet(dispatches: Sequence[Dispatch], path: Path) -> None:
         draft.write_bytes(content)
 
 
-def _csv_table(dispatches: Sequence[Dispatch]) -> pd.DataFrame:
-    """A row an order. It is for other programs, so facilities go by their ids."""
+def _csv_table(dispatches: Sequence[Dispatch], alerts: Sequence[str]) -> pd.DataFrame:
+    """A row an order, after the rows that say what is amiss. It is for programs, so facilities go by ids."""
     planned = [dispatch for dispatch in dispatches if not dispatch.failed]
-    collected, sent = collection_lines(planned), shipment_lines(planned)
-    failed = [
-        {"run": one.run_id, "product": one.product, "action": "failed", "note": one.reason}
+    rows: list[_Line] = [
+        {
+            "run": one.run_id,
+            "product": one.product,
+            "action": "failed",
+            "note": one.reason,
+            "who": "the analyst",
+        }
         for one in dispatches
         if one.failed
     ]
+    rows += [
+        {"run": one.run_id, "product": one.product, "action": "check", "to": facility, "note": line}
+        for one, facility, line in vanished_lines(dispatches)
+    ]
+    rows += _csv_orders(planned) if planned else []
+    common, vanished = [*failure_alerts(dispatches), *alerts], _by_facility(dispatches)
+    for row in rows:
+        own = [line for end in ("from", "to") for line in vanished.get(row.get(end, ""), ())]
+        row["alert"] = " ".join([*common, *own])
+    purpose = _caution(dispatches) or "orders"
+    table = pd.DataFrame(rows, columns=_CSV_COLUMNS, dtype=object)
+    return table.assign(region=dispatches[0].region, date=(planned or dispatches)[0].date, purpose=purpose)
+
+
+def _csv_orders(planned: Sequence[Dispatch]) -> list[_Line]:
+    collected, sent = collection_lines(planned), shipment_lines(planned)
     collected = collected.assign(
         action=collected["is_import"].map({False: "collect", True: "import"}),
         link=["; ".join(route) for route in collected["route"]],
@@ -92,15 +124,43 @@ def _csv_table(dispatches: Sequence[Dispatch]) -> pd.DataFrame:
         },
     )
     sent = sent.assign(
-        action=sent["is_transfer"].map({False: "send", True: "transfer"}), bags=sent["bags"].map("; ".join)
+        action=sent["is_transfer"].map({False: "send", True: "transfer"}),
+        bags=sent["bags"].map("; ".join),
+        product_codes=["; ".join(codes) if any(codes) else "" for codes in sent["product_codes"]],
+        who=[f"{name} sends" for name in sent["from_name"]],
     )
-    rows = [*failed, *collected.to_dict("records"), *sent.to_dict("records")]
-    purpose = _WHAT_IF_CAUTION if any(dispatch.changes for dispatch in dispatches) else "orders"
-    table = pd.DataFrame(rows, columns=_CSV_COLUMNS, dtype=object)
-    return table.assign(region=planned[0].region, date=planned[0].date, purpose=purpose)
+    return [*collected.to_dict("records"), *sent.to_dict("records")]
 
 
-def _contents(dispatches: Sequence[Dispatch]) -> MorningSheet:
+def _by_facility(dispatches: Sequence[Dispatch]) -> dict[str, list[str]]:
+    lines: dict[str, list[str]] = {}
+    for _, facility, line in vanished_lines(dispatches):
+        lines.setdefault(facility, []).append(line)
+    return lines
+
+
+def _caution(dispatches: Sequence[Dispatch]) -> str:
+    return _WHAT_IF_CAUTION if any(dispatch.changes for dispatch in dispatches) else ""
+
+
+def _header(dispatches: Sequence[Dispatch], when: str) -> str:
+    def outcome(run: Dispatch) -> str:
+        return run_name(run) if not run.failed else f"{run_name(run)} FAILED" if run.run_id else "FAILED"
+
+    runs = [f"{one.product}: {outcome(one)}" for one in dispatches if one.product]
+    return " · ".join(filter(None, [dispatches[0].region, when, *runs]))
+
+
+def _no_orders(dispatches: Sequence[Dispatch], alerts: Sequence[str]) -> MorningSheet:
+    """It takes the place of a sheet, so that nobody goes looking for an older one."""
+    lines = ["Do not pick from an earlier sheet.", *failure_lines(dispatches)]
+    alerts = [*failure_alerts(dispatches), *alerts]
+    part = Part("Summary", "No orders", lines, _SUMMARY_FIELDS, rows=[], alerts=alerts)
+    header = _header(dispatches, f"tried at {dispatches[0].started_at[:16]} UTC")
+    return MorningSheet(header, _caution(dispatches), [part])
+
+
+def _contents(dispatches: Sequence[Dispatch], alerts: Sequence[str]) -> MorningSheet:
     """A summary, the collections and imports, then a pick list for each van and each transfer."""
     planned = [dispatch for dispatch in dispatches if not dispatch.failed]
     problem = planned[0].checked_tables()[0]
@@ -115,17 +175,21 @@ def _contents(dispatches: Sequence[Dispatch]) -> MorningSheet:
     ]
     has_groups = any(dispatch.checked_tables()[0].groups != [""] for dispatch in planned)
     has_bags = bool(lines["bags"].map(len).any())
-    runs = [f"{one.product}: {run_name(one)}{' FAILED' * one.failed}" for one in dispatches]
-    return MorningSheet(
-        header=" · ".join([labels.region, labels.planned_period, *runs]),
-        caution=_WHAT_IF_CAUTION if any(dispatch.changes for dispatch in dispatches) else "",
-        parts=[
-            _summary(dispatches, labels, collections, numbered),
-            *_collections(collections[~collections["is_import"]], "Collections"),
-            *_collections(collections[collections["is_import"]], "Imports"),
-            *(_pick_list(name, van, problem.date, has_groups, has_bags) for name, van in numbered),
-        ],
-    )
+    vanished, common = _by_facility(dispatches), [*failure_alerts(dispatches), *alerts]
+    parts = [
+        replace(
+            _summary(dispatches, labels, collections, numbered), alerts=[*common, *action_lines(dispatches)]
+        )
+    ]
+    for title, is_import in (("Collections", False), ("Imports", True)):
+        if len(rows := collections[collections["is_import"] == is_import]):
+            own = [line for shelf in rows["facility"].unique() for line in vanished.get(shelf, ())]
+            parts.append(replace(_collections(rows, title), alerts=[*common, *own]))
+    for name, van in numbered:
+        own = [line for end in ("from", "to") for line in vanished.get(van[0][end], ())]
+        on_van = [*failure_alerts(dispatches, telephone=van[0]["to_name"]), *alerts, *own]
+        parts.append(replace(_pick_list(name, van, problem.date, has_groups, has_bags), alerts=on_van))
+    return MorningSheet(_header(dispatches, labels.planned_period), _caution(dispatches), parts)
 
 
 def _grouped(lines: pd.DataFrame, *keys: str) -> list[list[_Line]]:
@@ -154,9 +218,7 @@ def _summary(
     transfers = sum(van[0]["is_transfer"] for _, van in vans)
     lines = [
         *[f"What if: {', '.join(changes)}."] * bool(changes),
-        labels.past_note(),
-        *(f"NO ORDERS for {one.product}. Its run failed: {one.reason}" for one in dispatches if one.failed),
-        *action_lines(dispatches),
+        *failure_lines(dispatches),
         f"Units to collect: {collected or 'none'}." + f" To import: {imported}." * bool(imported),
         f"Send {counted(len(vans) - transfers, 'van')} and {counted(transfers, 'transfer')}.",
         *[f"This summary ends with {counted(len(warnings), 'warning')}."] * bool(warnings),
@@ -164,17 +226,15 @@ def _summary(
     return Part(
         tab="Summary",
         title=f"Orders for {labels.planned_period}",
-        lines=list(filter(None, lines)),
-        fields=[Field("Pick list", 13), Field("From", 23), Field("To", 27), Field("Load", 27)],
+        lines=lines,
+        fields=_SUMMARY_FIELDS,
         rows=[[name, van[0]["from_name"], van[0]["to_name"], _units_by_product(van)] for name, van in vans],
         notes=[f"Warning: {warning}" for warning in warnings],
     )
 
 
-def _collections(collections: pd.DataFrame, title: str) -> list[Part]:
+def _collections(collections: pd.DataFrame, title: str) -> Part:
     """One row for each site, product and group, so that a site reads its own figure without adding up."""
-    if collections.empty:
-        return []
     are_imports = bool(collections["is_import"].all())
     where = "origin_name" if are_imports else "site_name"
     ordered = collections.sort_values([where, "product", "blood_group"], kind="stable")
@@ -186,14 +246,19 @@ def _collections(collections: pd.DataFrame, title: str) -> list[Part]:
             route = " → ".join(filter(None, stops)) or line["site_name"]
             routes.append(f"{line['units']:,} to " * (len(lines) > 1) + f"{route}, ready {line['available']}")
         first, units = lines[0], sum(line["units"] for line in lines)
-        rows.append([first[where], first["product"], first["blood_group"] or "any", units, "\n".join(routes)])
+        group, who = first["blood_group"] or "any", "\n".join(dict.fromkeys(line["who"] for line in lines))
+        rows.append([first[where], first["product"], group, units, "\n".join(routes), who])
     fields = [
-        Field("From" if are_imports else "Site", 24),
-        *(Field("Product", 13), Field("Group", 8), Field("Units", 9, is_number=True)),
-        Field("Where it goes", 36),
+        Field("From" if are_imports else "Site", 15),
+        *(Field("Product", 11), Field("Group", 7), Field("Units", 8, is_number=True)),
+        *(Field("Where it goes", 29), Field("Who acts", 20)),
     ]
     in_all = _units_by_product(ordered.to_dict("records"))
-    return [Part(title, title, [f"Units in all: {in_all}."], fields, rows)]
+    return Part(title, title, [f"Units in all: {in_all}."], fields, rows)
+
+
+def _labelled(number: str, code: str) -> str:
+    return f"{number} ({code})" if code else number
 
 
 def _pick_list(name: str, van: list[_Line], today: dt.date, has_groups: bool, has_bags: bool) -> Part:
@@ -210,7 +275,7 @@ def _pick_list(name: str, van: list[_Line], today: dt.date, has_groups: bool, ha
             *[line["blood_group"]] * has_groups,
             line["expiry"],
             line["units"],
-            Bags(line["bags"], line["note"]),
+            Bags(list(map(_labelled, line["bags"], line["product_codes"])), line["note"]),
         ]
         for line in van
     ]

@@ -20,6 +20,7 @@ _A4 = 9  # Excel's code for the paper
 _LINE_HEIGHT, _PADDING, _TALLEST_ROW = 13, 4, 409  # in points
 _PAGE_HEIGHT = 700  # in points, within the margins. It fits Letter too
 _MOST_PAGES = 1000  # on one worksheet: Excel allows 1,023 page breaks
+_BOLD = 1.1  # how much more room bold letters take
 _LONGEST_TAB = 31
 _LINES_PER_ROW = 6  # so that a page can break within a long list of bags
 
@@ -27,6 +28,7 @@ _RULED: dict[str, Any] = {"bottom": 1, "bottom_color": "#b9c2cb"}
 _FORMATS: dict[str, dict[str, Any]] = {
     "header": {"font_color": "#444444"},
     "caution": {"bold": True, "border": 2, "bg_color": "#ffe0cc", "align": "center"},
+    "alert": {"bold": True, "border": 2},
     "title": {"bold": True, "font_size": 15},
     "text": {},
     "heading": {"bold": True, "bottom": 2},
@@ -39,7 +41,7 @@ _FORMATS: dict[str, dict[str, Any]] = {
 
 @dataclass(frozen=True)
 class Bags:
-    numbers: Sequence[str]
+    numbers: Sequence[str]  # each with its product code
     note: str  # on the units that have no number
 
 
@@ -64,6 +66,7 @@ class Part:
     rows: Sequence[Sequence[Cell]]
     notes: Sequence[str] = ()  # under the table
     signatures: Sequence[str] = ()
+    alerts: Sequence[str] = ()  # above the title, each in a box
 
 
 @dataclass(frozen=True)
@@ -130,7 +133,8 @@ def _pages(part: Part, page_height: float) -> list[list[_Row]]:
         if row[0] > left:
             title = _full_width_row(part.title + " (continued)" * bool(pages), "title", size=1.6)
             lines = [] if pages else [_full_width_row(line, "text") for line in part.lines]
-            pages.append([title, *lines, *[headings] * (count < len(body))])
+            alerts = [] if pages else [_full_width_row(alert, "alert", _BOLD) for alert in part.alerts]
+            pages.append([*alerts, title, *lines, *[headings] * (count < len(body))])
             left = page_height - sum(height for height, _ in pages[-1])
         pages[-1].append(row)
         left -= row[0]

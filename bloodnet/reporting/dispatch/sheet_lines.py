@@ -11,10 +11,11 @@ from bloodnet.stock.problem import ProductProblem
 from bloodnet.stock.run import Dispatch
 
 _Lot = tuple[str, str, Any]  # a facility, a blood group and an expiry
+_Label = tuple[str, str]  # a bag's number and its product code. Either may be blank
 
 
 def shipment_lines(dispatches: Sequence[Dispatch]) -> pd.DataFrame:
-    """`DispatchFigures.shipments` with their `run`, `product`, `bags` and `note`.
+    """`DispatchFigures.shipments` with their `run`, `product`, `bags`, `product_codes` and `note`.
 
     Deliveries come before transfers, and a store's vans before those of the hubs that it feeds. Within a van,
     the lines follow the products, the region's order of groups, and the expiry.
@@ -35,7 +36,7 @@ def shipment_lines(dispatches: Sequence[Dispatch]) -> pd.DataFrame:
 
 
 def collection_lines(dispatches: Sequence[Dispatch]) -> pd.DataFrame:
-    """`DispatchFigures.collections_today` with their `run`, `product`, and `onward_route` from the site."""
+    """`DispatchFigures.collections_today` with `run`, `product`, `who`, and `onward_route` from the site."""
     tables = []
     for dispatch in dispatches:
         figures = DispatchFigures.of(dispatch)
@@ -44,12 +45,25 @@ def collection_lines(dispatches: Sequence[Dispatch]) -> pd.DataFrame:
         onward = [
             " → ".join(figures.labels.names[leads_to[link]] for link in route[1:]) for route in rows["route"]
         ]
-        tables.append(rows.assign(run=dispatch.run_id, product=dispatch.product, onward_route=onward))
+        who = list(map(_who_acts, rows.to_dict("records")))
+        tables.append(
+            rows.assign(run=dispatch.run_id, product=dispatch.product, onward_route=onward, who=who)
+        )
     return pd.concat(tables, ignore_index=True).sort_values(["is_import", "site_name"], kind="stable")
 
 
+def _who_acts(line: Mapping[Any, Any]) -> str:
+    """Where an origin may be either, both are said, so that somebody places the order."""
+    site, origin = line["site_name"], line["origin_name"]
+    if line["is_import"]:
+        return f"{site} orders from {origin}" + ", or collects if those are its donors" * (
+            not line["is_sure"]
+        )
+    return f"{site} collects" + f", or orders from {origin} if that is a supplier" * (not line["is_sure"])
+
+
 def _pick_bags(problem: ProductProblem, shipments: pd.DataFrame, names: Mapping[str, str]) -> pd.DataFrame:
-    """For each of `DispatchFigures.shipments`: its `bags`, and a `note` on the units that have no number.
+    """For each of `DispatchFigures.shipments`: its `bags`, their `product_codes`, and a `note` on the rest.
 
     A shipment takes bags from the sender's own shelf first, and no bag is taken twice. What the shelf cannot
     give reaches the sender that same morning. Those bags are on the list of the van that brings them, so the
@@ -70,33 +84,36 @@ def _pick_bags(problem: ProductProblem, shipments: pd.DataFrame, names: Mapping[
         if passed_on := int(line["units"]) - taken.total():
             source = " or ".join(arriving_from[lot]) or "today's collection"
             notes.append(f"{passed_on:,} arriving this morning from {source}")
-        if (unnumbered := taken.pop("", 0)) and has_numbers:
-            notes.insert(0, f"{unnumbered:,} with no number")
+        unnumbered = [
+            f"{count:,} with no number" + f" ({code})" * bool(code)
+            for (number, code), count in taken.items()
+            if not number and (has_numbers or code)
+        ]
         # A row of the stock file may give one number to several units.
-        bags = [number if count == 1 else f"{number} ×{count}" for number, count in taken.items()]
-        picks.append((bags, "; ".join(notes)))
-    return pd.DataFrame(picks, columns=["bags", "note"], index=shipments.index)
+        bags = [number + f" ×{count}" * (count > 1) for (number, _), count in taken.items() if number]
+        picks.append((bags, [code for number, code in taken if number], "; ".join([*unnumbered, *notes])))
+    return pd.DataFrame(picks, columns=["bags", "product_codes", "note"], index=shipments.index)
 
 
-def _bags_on_hand(problem: ProductProblem) -> dict[_Lot, deque[tuple[str, int]]]:
-    """Each lot's (bag number, units), in order of number. Units with no number come last."""
+def _bags_on_hand(problem: ProductProblem) -> dict[_Lot, deque[tuple[_Label, int]]]:
+    """Each lot's (label, units), in order of number. Units with no number come last."""
     stock = problem.stock[problem.stock["available"] <= pd.Timestamp(problem.date)]
     stock = stock.assign(expiry=stock["expiry"].dt.date, unnumbered=stock["unit_id"] == "")
-    shelves: dict[_Lot, deque[tuple[str, int]]] = defaultdict(deque)
-    columns = ["facility", "blood_group", "expiry", "unit_id", "units"]
-    stock = stock.sort_values(["unnumbered", "unit_id"])
-    for facility, group, expiry, number, units in stock[columns].to_numpy():
+    shelves: dict[_Lot, deque[tuple[_Label, int]]] = defaultdict(deque)
+    columns = ["facility", "blood_group", "expiry", "unit_id", "product_code", "units"]
+    stock = stock.sort_values(["unnumbered", "unit_id", "product_code"])
+    for facility, group, expiry, number, code, units in stock[columns].to_numpy():
         if units >= 1:
-            shelves[facility, group, expiry].append((number, int(units)))
+            shelves[facility, group, expiry].append(((number, code), int(units)))
     return shelves
 
 
-def _take(shelf: deque[tuple[str, int]], wanted: int) -> Counter[str]:
-    taken: Counter[str] = Counter()
+def _take(shelf: deque[tuple[_Label, int]], wanted: int) -> Counter[_Label]:
+    taken: Counter[_Label] = Counter()
     while wanted and shelf:
-        number, units = shelf.popleft()
+        label, units = shelf.popleft()
         if units > wanted:
-            shelf.appendleft((number, units - wanted))
-        taken[number] += min(units, wanted)
+            shelf.appendleft((label, units - wanted))
+        taken[label] += min(units, wanted)
         wanted -= min(units, wanted)
     return taken

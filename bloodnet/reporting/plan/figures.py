@@ -7,7 +7,8 @@ import pandas as pd
 
 from bloodnet.model.run import COSTS, ONE_POINT, Run
 from bloodnet.reporting.formats import NEGLIGIBLE, share, zero_if_negligible
-from bloodnet.reporting.labels import Labels, is_import
+from bloodnet.reporting.labels import Labels
+from bloodnet.reporting.origins import is_import
 
 COST_NAMES = dict(zip(COSTS, ("operating", "discarding", "risk", "shortage", "surplus"), strict=True))
 SPENDING_PARTS = ("operating_cost", "discard_cost")
