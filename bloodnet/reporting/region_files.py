@@ -1,6 +1,5 @@
 """Write a fitted network as a region's CSV files, which read back as the same network with no history."""
 
-import csv
 import math
 from collections.abc import Mapping
 from pathlib import Path
@@ -12,6 +11,7 @@ from bloodnet.errors import InputError
 from bloodnet.findings import name_list
 from bloodnet.model.arrays import Columns
 from bloodnet.model.network import NETWORK_TABLES, Network
+from bloodnet.region.csv_files import write_csv
 from bloodnet.region.networks import as_typed
 from bloodnet.region.tables import TABLES
 from bloodnet.region.values.numbers import number_text
@@ -50,11 +50,7 @@ def _write_table(path: Path, table: str, columns: Columns) -> None:
     declared = {column.name: column for column in TABLES[table]}
     texts = {name: list(map(_text, values)) for name, values in columns.items() if name in declared}
     written = {name: cells for name, cells in texts.items() if any(cells) or not declared[name].later}
-    # The byte-order mark is how Excel knows UTF-8.
-    with path.open("w", encoding="utf-8-sig", newline="") as file:
-        rows = csv.writer(file)
-        rows.writerow(written)
-        rows.writerows(zip(*written.values(), strict=True))
+    write_csv(path, [written, *zip(*written.values(), strict=True)])
 
 
 def _text(value: object) -> str:
