@@ -44,7 +44,8 @@ def init(
 ) -> None:
     """Start a region, from your export or a synthetic sample."""
     from bloodnet.pipeline.drafting import write_draft, write_sample
-    from bloodnet_etl.draft.notes import NOTES, sections
+    from bloodnet_etl.draft.folder import NOTES
+    from bloodnet_etl.draft.notes import sections
 
     plan_it = f"bloodnet {'dispatch' if stock else 'run'} {_as_typed(folder)}"
     if export is None:
@@ -57,8 +58,10 @@ def init(
         draft = write_draft(folder, export, stock)
     warn(draft.warnings)
     if as_json:
-        fields = ("hospitals", "products", "understood", "assumed", "questions", "next_steps", "warnings")
-        print_json({"path": folder} | {name: getattr(draft, name) for name in fields})
+        fields = ("hospitals", "products", "understood", "assumed", "questions", "product_questions")
+        print_json(
+            {"path": folder} | {name: getattr(draft, name) for name in (*fields, "next_steps", "warnings")}
+        )
         return
     begun = "Drafted a region" if draft.hospitals else "Began a draft"
     say(f"{begun} in {folder}, from {export}. These notes are also in its {NOTES}.")
@@ -69,9 +72,9 @@ def init(
             say(f"  {line}")
     say()
     if not draft.hospitals:
-        say("The draft is not finished. Answer in its files, then give this same command again.")
+        say("The draft is not finished. Answer as it says above, then give this same command again.")
     elif draft.questions:
-        say(f"Answer the questions, then plan it with: {plan_it}")
+        say("Answer the questions before you change anything else, then give this same command again.")
     else:
         say(f"{'Fill in stock.csv, then plan' if stock else 'Plan'} it with: {plan_it}")
 

@@ -15,8 +15,17 @@ from bloodnet.region.tables import TABLES
 from bloodnet.region.values.text import header_key
 from bloodnet.reporting.files import writing_to
 from bloodnet.version import shipped
-from bloodnet_etl.draft.draft import HISTORY, Draft, read_answers
-from bloodnet_etl.draft.notes import NOTES, is_unfinished, next_steps, write_notes
+from bloodnet_etl.draft.draft import HISTORY, Draft
+from bloodnet_etl.draft.folder import (
+    ANSWER_FILES,
+    DRAFTED_FILES,
+    NOTES,
+    changed_files,
+    make_way,
+    read_answers,
+    seal,
+)
+from bloodnet_etl.draft.notes import is_unfinished, next_steps, write_notes
 from bloodnet_etl.draft.region import draft_region
 from bloodnet_etl.fit.network import fit_network
 
@@ -59,25 +68,33 @@ def write_sample(folder: Path, stock: bool) -> None:
 
 
 def write_draft(folder: Path, export: Path, stock: bool) -> Draft:
-    """A draft that stopped at a question is taken up again, with the answers that its files now hold."""
+    """A draft with questions is made again, with the answers that its files now hold.
+
+    Any other file of it that the analyst has changed stays as it is.
+    """
     with writing_to(folder), tempfile.TemporaryDirectory() as scratch:
         if export.is_dir() and export.resolve() == folder.resolve():
             raise InputError(f"{folder} is the folder of exports, which is never changed. Name a new folder.")
         resumed = is_unfinished(folder)
-        ours = [NOTES, "columns.csv", "settings.csv"] if resumed else []
+        ours = [NOTES, *ANSWER_FILES, *DRAFTED_FILES] if resumed else []
         # An export that already has its place in the folder stays there.
         is_placed = export.resolve().parent == folder.resolve() and export.stem == HISTORY
         _refuse_taken(folder, [NOTES, *TABLES], [*ours, *[export.name] * is_placed])
-        draft, region = draft_region(export, Path(scratch), read_answers(folder) if resumed else None, stock)
-        if region:
+        draft, kept = (read_answers(folder), changed_files(folder, export)) if resumed else (Draft(), [])
+        given = set(draft.settings)
+        # A fault names the export's copy, so that is where it may have been mended.
+        source = folder / HISTORY if HISTORY in kept else export
+        if region := draft_region(source, Path(scratch), draft, stock):
             findings = FindingLog()
             with findings.collecting():
                 draft.findings += fit_network(region).findings
             draft.questions += findings.faults
-        draft.next_steps = next_steps(draft, stock)
-        write_notes(draft, Path(scratch))
-        if is_placed or not draft.hospitals:
+        draft.next_steps = next_steps(draft, stock, kept)
+        if is_placed or HISTORY in kept or not draft.hospitals:
             shutil.rmtree(Path(scratch, HISTORY))
+        write_notes(draft, Path(scratch), seal(Path(scratch), draft, given))
+        if resumed:
+            make_way(folder, Path(scratch), kept)
         _place_files(Path(scratch), folder, ours)
     return draft
 
@@ -88,7 +105,10 @@ def _place_files(source: Path, folder: Path, replaceable: Collection[str] = ()) 
         _refuse_taken(folder, [entry.name for entry in entries], replaceable)
         folder.mkdir(parents=True, exist_ok=True)
         for entry in entries:
-            (shutil.copytree if entry.is_dir() else shutil.copyfile)(entry, folder / entry.name)
+            if entry.is_dir():
+                shutil.copytree(entry, folder / entry.name, dirs_exist_ok=True)
+            else:
+                shutil.copyfile(entry, folder / entry.name)
 
 
 def _refuse_taken(folder: Path, names: Collection[str], allowed: Collection[str]) -> None:

@@ -5,23 +5,26 @@ from collections.abc import Callable, Sequence
 from bloodnet.findings import name_list, quoted
 from bloodnet.region.tables.settings import IGNORE, ONE_A_ROW
 from bloodnet.region.translations import Translations
-from bloodnet.region.values.dates import is_date, latest_today
+from bloodnet.region.values.dates import is_date
+from bloodnet.region.values.isbt import is_product_code
 from bloodnet.region.values.products import product_named
+from bloodnet.region.values.special_units import special_kinds
 from bloodnet.region.values.text import header_key, is_summary
-from bloodnet_etl.draft.draft import HISTORY, Answer, Draft
+from bloodnet_etl.draft.draft import HISTORY, ONE_A_COLUMN, Answer, Draft
+from bloodnet_etl.draft.hospitals import HospitalSearch
 from bloodnet_etl.draft.samples import (
     BAG_WORDS,
-    DAY_WORDS,
     HOSPITAL_WORDS,
     INCIDENTAL_WORDS,
     OTHER_NUMBER_WORDS,
     QUANTITY_WORDS,
     ColumnSample,
-    is_date_label,
+    is_measure,
     product_family,
 )
+from bloodnet_etl.read.tables.header_levels import is_date_label
 from bloodnet_etl.read.tables.headers import Vocabulary, group_headers
-from bloodnet_etl.read.tables.profile import HALF, MOST_CATEGORIES
+from bloodnet_etl.read.tables.profile import MOST_CATEGORIES
 from bloodnet_etl.read.tables.shape import unmet_requirement
 
 _HOLDS = {
@@ -33,9 +36,12 @@ _HOLDS = {
     "rh": "the RhD type",
 }
 _IF_A_ROW_IS_A_BAG = f" It must count bags, not milliliters. If each row is one bag, write: {ONE_A_ROW}"
-_EARLIEST_YEAR = 1990
+_IF_THERE_IS_ONE_HOSPITAL = " If all rows are one hospital's, delete that row."
+_IF_EACH_HAS_A_COLUMN = (
+    f" If each of the columns {{}} is a hospital's, write: {ONE_A_COLUMN}. Add the row "
+    f"{HISTORY},{IGNORE},HEADER for any that is not."
+)
 _MOST_OPTIONS = 6  # in one question
-_FEW_NAMES = 10  # so few may be hospitals even if none repeats
 # The reader takes these for the facility where no header is better.
 _VAGUE_HEADERS = ("id", "code", "name", "location")
 
@@ -59,8 +65,10 @@ class ColumnGuesser:
         matched = self.vocabulary.match([sample.header for sample in samples])
         labels = [sample for sample in self.unassigned if is_date_label(sample.header)]
         self.dates_across = len(labels) > 1 and "date" not in matched
+        self.headed_products = [samples[at] for at in matched.get("product", ())]
         for name, positions in matched.items():
-            self._take_known(name, [samples[at] for at in positions], set(matched))
+            if name != "product" or name in self.custom.values():  # else another column may say more
+                self._take_known(name, [samples[at] for at in positions], set(matched))
         counts = {
             at: s.header for at, s in enumerate(self.unassigned) if s.holds_numbers() or not s.filled_rows
         }
@@ -74,13 +82,14 @@ class ColumnGuesser:
     def guess(self) -> list[str]:
         """Assign or ignore each column.
 
-        Returns the hospitals that head a pivot's rows or columns, as the reader recognizes such a pivot only
-        by their names.
+        Returns the hospitals that head a pivot's columns, as the reader recognizes it only by their names.
         """
         if not self.dates_across:
             self._date()
         self._optional_columns()
-        hospitals = self._facility() + ([] if self._has_units() else self._units())
+        hospitals = self._facility()
+        if not (hospitals or self._has_units() or self.draft.is_open("facility")):
+            self._units()
         if not self.draft.is_blocked:  # else the answer may be any of the rest
             self._ignore_the_rest()
         return hospitals
@@ -96,13 +105,11 @@ class ColumnGuesser:
         elif len(samples) > 1:
             self._ask(name, samples)
         else:
-            self.found[name] = first
-            self.unassigned = [sample for sample in self.unassigned if sample is not first]
+            self._take(name, first)
 
     def _is_misleading(self, name: str, sample: ColumnSample, matched: set[str]) -> bool:
-        if name == "facility" and header_key(sample.header) in _VAGUE_HEADERS:
-            has_better = any(other.header_has(HOSPITAL_WORDS) for other in self.unassigned)
-            return has_better or self._identifies_rows(sample)
+        if name == "facility":
+            return header_key(sample.header) in _VAGUE_HEADERS  # it is then weighed with the other columns
         if name == "date":
             return sample.holds_weekdays()
         if name == "units":
@@ -142,6 +149,9 @@ class ColumnGuesser:
 
     def _add(self, name: str, sample: ColumnSample, is_open: bool) -> None:
         self.draft.columns.append((name, Answer(sample.header, is_open)))
+        self._take(name, sample)
+
+    def _take(self, name: str, sample: ColumnSample) -> None:
         self.found[name] = sample
         self.unassigned = [other for other in self.unassigned if other is not sample]
 
@@ -163,85 +173,90 @@ class ColumnGuesser:
     def _date_parts(self) -> None:
         found = self.found
         if "year" not in found:
-            years = self._candidates(lambda s: s.holds_numbers(_EARLIEST_YEAR, latest_today().year))
-            self._choose("year", years[:1])
+            self._choose("year", self._candidates(ColumnSample.holds_years)[:1])
         if "year" in found and not {"date", "month"} & found.keys():
             self._choose("month", self._candidates(ColumnSample.holds_months))
         if "year" in found and "day" not in found:
-            days = self._candidates(lambda s: s.header_has(DAY_WORDS) and s.holds_numbers(1, 31))
-            self._choose("day", days)
+            self._choose("day", self._candidates(ColumnSample.holds_days))
 
     def _optional_columns(self) -> None:
         if "product" not in self.found:
-            products = self._candidates(ColumnSample.holds_products)
-            products = products or self._candidates(ColumnSample.holds_product_codes)
-            # Of a code and its description, the description says more.
-            self._choose("product", sorted(products, key=lambda s: s.row_share(product_family) < HALF)[:1])
+            self._product()
         if not (self.groups_across or {"blood_group", "abo"} & self.found.keys()):
             self._choose("blood_group", self._candidates(ColumnSample.holds_groups))
         if "rh" not in self.found and {"blood_group", "abo"} & self.found.keys():
             self._choose("rh", self._candidates(ColumnSample.holds_rh))
-        if "status" not in self.found:
+        is_only_label = (
+            self.dates_across and "facility" not in self.found and len(self._candidates(bool)) == 1
+        )
+        if "status" not in self.found and not is_only_label:
             self._choose("status", self._candidates(ColumnSample.holds_statuses))
         if "unit_id" not in self.found:
             self._choose("unit_id", self._candidates(ColumnSample.holds_donation_numbers)[:1])
 
+    def _product(self) -> None:
+        """Of several columns of products, take the one that tells the most apart. The others describe it."""
+        headed, named = self.headed_products, self._candidates(ColumnSample.holds_products)
+        products = headed + [sample for sample in named if sample not in headed]
+        # With no other column of products, one such as Irradiated parts the export's one product in two.
+        marks = self._candidates(ColumnSample.holds_special_flags)
+        products = products or self._candidates(ColumnSample.holds_product_codes)[:1] or marks[:1]
+        if len(headed) > 1 and not named:
+            self._ask("product", headed)
+        elif products:
+            best = max(products, key=_detail_of_products)
+            if [best] == headed:
+                self._take("product", best)
+                return
+            self._choose("product", [best])
+            # The stock would be read by the other header. Its codes need no row, as they win over its names.
+            if headed and not best.mostly(is_product_code):
+                self.draft.other_columns.append(("stock", "product", best.header))
+
     def _facility(self) -> list[str]:
-        """Find the column of hospitals. Returns their names, if it is a pivot's column with no header."""
-        if "facility" in self.found or self._has_hospitals_across():
+        """Find the column of hospitals. Returns their names, if each has a column of its own."""
+        search = HospitalSearch(self.found, self.rejected, self.dates_across)
+        if known := self.found.get("facility"):
+            if header_key(known.header) in self.custom or not search.may_be_patients(known):
+                return []
+            self.unassigned.insert(0, self.found.pop("facility"))
+            self.rejected.append(known)
+        counts = [] if self._has_units() else self._candidates(ColumnSample.holds_counts)
+        if header_key(ONE_A_COLUMN) in self.custom:
+            return self._hospitals_across(counts)
+        if self.draft.has_no_facility_column:
             return []
-        corner = [s for s in self.unassigned if not s.header and s.filled_share > HALF]
-        if self.dates_across and corner:
-            return list(corner[0].cells.texts)
-        possible = self._candidates(ColumnSample.may_name_hospitals)
-        likely = [sample for sample in possible if sample.names_hospitals()]
-        if len(likely) > 1 and len({sample.distinct for sample in likely}) == 1:  # a code and a name
-            likely = [max(likely, key=lambda sample: sum(map(str.isalpha, sample.cells.text(0))))]
-        possible = [
-            s for s in possible if s.distinct > 1 and not s.holds_numbers() and not self._identifies_rows(s)
-        ]
-        if len(likely) == 1 or (self.dates_across and len(possible) == 1):
-            self._choose("facility", likely or possible)
-        elif (likely or possible) and not self.draft.has_no_facility_column:
-            self._ask("facility", likely or possible, " If all rows are one hospital's, delete that row.")
+        possible = self._candidates(lambda sample: sample is known or search.may_hold_hospitals(sample))
+        likely = search.likely_among(possible)
+        may_be_across = sum(not is_measure(sample.header) for sample in counts) > 1
+        if len(likely) == 1 and not search.may_be_patients(likely[0]):
+            self._choose("facility", likely)
+        elif may_be_across and not possible and search.are_hospitals(counts):
+            return self._hospitals_across(counts)
+        elif possible or may_be_across:
+            across = _IF_EACH_HAS_A_COLUMN.format(name_list([sample.header for sample in counts]))
+            options = likely + [sample for sample in possible if sample not in likely]
+            self._ask("facility", options, _IF_THERE_IS_ONE_HOSPITAL + across * may_be_across)
         return []
 
-    def _identifies_rows(self, sample: ColumnSample) -> bool:
-        """Whether a column hardly repeats, as order numbers do. Never in a pivot, with a row a hospital."""
-        return not self.dates_across and sample.distinct > max(_FEW_NAMES, HALF * sample.filled_rows)
+    def _hospitals_across(self, counts: list[ColumnSample]) -> list[str]:
+        self.unassigned = [sample for sample in self.unassigned if sample not in counts]
+        headers = [sample.header for sample in counts]
+        self.draft.assumed.append(f"Each of the columns {name_list(headers)} holds a hospital's units.")
+        return headers
 
     def _has_units(self) -> bool:
         is_across = self.dates_across or self.groups_across
         return is_across or self.vocabulary.counts_rows or bool({"units", "unit_id"} & self.found.keys())
 
-    def _has_hospitals_across(self) -> bool:
-        """Whether all that is left is several columns of numbers, and none is headed as a quantity."""
-        left = self._candidates(
-            lambda s: s.holds_numbers() or (s.filled_share > HALF and not s.holds_weekdays())
-        )
-        return (
-            len(left) > 1
-            and not (self._has_units() or "facility" in self.found)
-            and all(
-                s.holds_numbers() and (s.header_has(HOSPITAL_WORDS) or not s.header_has(QUANTITY_WORDS))
-                for s in left
-            )
-        )
-
-    def _units(self) -> list[str]:
-        """Find the column of units. Returns the hospitals, if each has its own."""
-        numbers = self._candidates(lambda s: s.holds_numbers() and not s.holds_serial_numbers)
+    def _units(self) -> None:
+        numbers = self._candidates(ColumnSample.holds_counts)
         products = [s for s in numbers if product_family(s.header) and not s.header_has(HOSPITAL_WORDS)]
-        if len({product_family(sample.header) for sample in products}) > 1 and "product" not in self.found:
-            self._products_across(products)
-        elif self._has_hospitals_across():
-            self.unassigned = [sample for sample in self.unassigned if sample not in numbers]
-            headers = [sample.header for sample in numbers]
-            self.draft.assumed.append(f"Each of the columns {name_list(headers)} holds a hospital's units.")
-            return headers
+        kinds = {(product_family(sample.header), special_kinds(sample.header)) for sample in products}
+        if len(kinds) > 1 and "product" not in self.found:
+            self._products_across([s for s in numbers if s in products or not is_measure(s.header)])
         else:
             self._units_or_bags([sample for sample in numbers if not sample.header_has(OTHER_NUMBER_WORDS)])
-        return []
 
     def _units_or_bags(self, numbers: list[ColumnSample]) -> None:
         likely = [sample for sample in numbers if sample.header_has(QUANTITY_WORDS)]
@@ -265,7 +280,7 @@ class ColumnGuesser:
         # The reader knows a product in a header by its English name, or by its row in `translations`.
         for header in headers:
             if not product_named(header):
-                self.draft.translations["product", header] = Answer(header)
+                self.draft.translations.setdefault(("product", header), Answer(header))
         self.draft.assumed.append(f"Each of the columns {name_list(headers)} holds a product's units.")
 
     def _one_a_row(self) -> None:
@@ -273,7 +288,10 @@ class ColumnGuesser:
         self.draft.assumed.append("No column holds a quantity, so each row counts as one unit (columns.csv).")
 
     def _ignore_the_rest(self) -> None:
-        """Ignore the other columns, except those that may hold products or statuses: runs warn of them."""
+        """Ignore the other columns, except those that may hold products or statuses: runs warn of them.
+
+        Those that mark special units are left to `draft_products`.
+        """
         for sample in self.unassigned:
             has_categories = 1 < sample.distinct <= MOST_CATEGORIES and not (
                 sample in self.rejected
@@ -285,5 +303,11 @@ class ColumnGuesser:
                 or (sample.names_hospitals() and "facility" in self.found)
                 or self.vocabulary.near_match(sample.header, self.found)
             )
-            if sample.header and not has_categories:
+            if sample.header and not has_categories and not sample.marks_special_units():
                 self.draft.columns.append((IGNORE, Answer(sample.header)))
+
+
+def _detail_of_products(sample: ColumnSample) -> tuple[bool, int]:
+    """Whether a column holds ISBT 128 codes, which a count has too; and how many products it tells apart."""
+    products = {(product_family(text) or text, special_kinds(text)) for text in sample.all_values if text}
+    return sample.mostly(is_product_code), len(products)

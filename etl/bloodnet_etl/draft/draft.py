@@ -1,20 +1,18 @@
-"""A draft: what is known of an export so far, its files, and the answers that the analyst types in them."""
+"""A draft: what is known of an export so far, and what is still to be asked."""
 
 import csv
-from collections.abc import Mapping
+import io
 from dataclasses import dataclass, field
-from pathlib import Path
 from typing import NamedTuple
 
-from bloodnet.errors import InputError
-from bloodnet.findings import Finding, FindingLog
-from bloodnet.region.rules import parse_value
-from bloodnet.region.tables.settings import SETTINGS
-from bloodnet.region.values.text import clean
-from bloodnet_etl.read.loading import Loader
-from bloodnet_etl.read.sources import TEXT_SUFFIXES, WORKBOOK_SUFFIXES, exports_in, opening, read_bytes
+import pandas as pd
+
+from bloodnet.findings import Finding
+from bloodnet.region.tables.settings import COUNT, IGNORE, NAME_COLUMNS
+from bloodnet.region.translations import Translations
 
 HISTORY = "demand_history"
+ONE_A_COLUMN = "one a column"  # in place of the header of the facility, where each hospital has a column
 Rows = list[tuple[str, ...]]  # a table to write; the first row is its header
 
 
@@ -35,16 +33,21 @@ class Answer(NamedTuple):
 @dataclass
 class Draft:
     columns: list[tuple[str, Answer]] = field(default_factory=list)  # each declared column, and its header
+    other_columns: Rows = field(default_factory=list)  # the rows of columns.csv for other tables
     translations: dict[tuple[str, str], Answer] = field(default_factory=dict)  # by column and value
     settings: dict[str, Answer] = field(default_factory=dict)
     hospitals: list[str] = field(default_factory=list)  # none, until the export can be laid out
     products: list[str] = field(default_factory=list)  # under the names that they are planned by
+    unnamed_product: str = ""  # that of an export with no column for it
+    shelf_lives: dict[str, str] = field(default_factory=dict)  # those that the analyst gave, by `id_key`
+    needs_another_export: bool = False  # a question is answered in the export itself, and not in a table
     has_no_facility_column: bool = False  # the analyst said so, by deleting that row of columns.csv
     findings: list[Finding] = field(default_factory=list)
     # Sentences for the analyst.
     understood: list[str] = field(default_factory=list)
     assumed: list[str] = field(default_factory=list)
     questions: list[str] = field(default_factory=list)  # each must be answered before a plan can be made
+    product_questions: list[str] = field(default_factory=list)  # these hold up only the products they name
     next_steps: list[str] = field(default_factory=list)
 
     @property
@@ -54,18 +57,42 @@ class Draft:
     def is_open(self, column: str) -> bool:
         return any(name == column and header.is_open for name, header in self.columns)
 
+    def translator(self, provisional: bool = False) -> Translations:
+        """The translations so far, each leading to its last name. `provisional` adds guesses."""
+        rows = [
+            (*key, means.value)
+            for key, means in self.translations.items()
+            if provisional or not means.is_open
+        ]
+        steps = Translations(pd.DataFrame(rows))
+
+        def last_name(column: str, name: str) -> str:
+            for _ in rows if column in NAME_COLUMNS else ():
+                if name == (name := steps.as_given(column, name)):
+                    break
+            return name.casefold() if name.casefold() in (IGNORE, COUNT) else name
+
+        return Translations(
+            pd.DataFrame([(column, text, last_name(column, means)) for column, text, means in rows])
+        )
+
     @property
     def is_blocked(self) -> bool:
         """Whether a question must be answered before even the hospitals can be listed."""
         answers = [*(header for _, header in self.columns), *self.settings.values()]
-        return self.is_open("facility") or any(answer.is_open and not answer.value for answer in answers)
+        has_no_guess = any(answer.is_open and not answer.value for answer in answers)
+        return self.needs_another_export or self.is_open("facility") or has_no_guess
 
     def config_tables(self, provisional: bool = False) -> dict[str, Rows]:
-        """The tables columns, translations and settings, if they have rows. `provisional` adds guesses."""
+        """The tables columns, translations and settings, if they have rows or questions.
+
+        `provisional` adds guesses.
+        """
         tables: dict[str, Rows] = {
             "columns": [
                 ("table", "column", "header"),
                 *((HISTORY, name, header.text(provisional)) for name, header in self.columns),
+                *self.other_columns,
             ],
             "translations": [
                 ("column", "value", "means"),
@@ -76,67 +103,11 @@ class Draft:
                 *((name, value.text(provisional)) for name, value in self.settings.items()),
             ],
         }
-        return {name: rows for name, rows in tables.items() if len(rows) > 1}
+        asked = {question.partition(".csv")[0] for question in self.questions}
+        return {name: rows for name, rows in tables.items() if len(rows) > 1 or name in asked}
 
 
-def copy_exports(export: Path, folder: Path, findings: FindingLog) -> list[Path]:
-    """Copy a file, or a folder's exports, to the folder `demand_history`, where later ones can join them."""
-    shown = clean(str(export))
-    with opening(export):
-        if not export.exists():
-            raise InputError(f"{shown}: no such file or folder. Check the path.")
-        files = exports_in(export, findings) if export.is_dir() else [export]
-    findings.raise_faults()
-    if not files:
-        raise InputError(
-            f"{shown}: holds no export. Give a .csv, .xlsx or similar file, or a folder of them."
-        )
-    (folder / HISTORY).mkdir()
-    copies = [folder / HISTORY / (file.name if export.is_dir() else _name_of_copy(file)) for file in files]
-    for file, copy in zip(files, copies, strict=True):
-        copy.write_bytes(read_bytes(file, clean(str(file))))
-    return copies
-
-
-def _name_of_copy(file: Path) -> str:
-    """A name that sorts first, since where exports overlap, the file whose name sorts last wins.
-
-    The reader recognizes a file's format by its content, but skips a name with an unknown suffix.
-    """
-    return f"0 {file.name}" + ("" if file.suffix.lower() in TEXT_SUFFIXES + WORKBOOK_SUFFIXES else ".csv")
-
-
-def write_tables(tables: Mapping[str, Rows], folder: Path) -> None:
-    for name, rows in tables.items():
-        # The byte-order mark is how Excel knows UTF-8.
-        with (folder / f"{name}.csv").open("w", encoding="utf-8-sig", newline="") as file:
-            csv.writer(file).writerows([map(_as_text, row) for row in rows])
-
-
-def _as_text(cell: str) -> str:
-    """A space in front keeps Excel from running a name as a formula. The reader drops it."""
-    return f" {cell}" if cell.startswith(("=", "+", "-", "@")) else cell
-
-
-def read_answers(folder: Path) -> Draft:
-    """The analyst's answers, from the columns.csv and settings.csv of an unfinished draft."""
-    draft, findings = Draft(), FindingLog()
-
-    def rows(name: str, *columns: str) -> list[tuple[str, ...]]:
-        if not (file := folder / f"{name}.csv").exists():
-            return []
-        (table,) = Loader(findings).from_file(file, file.name, name)
-        return list(zip(*(table.cells[column].all_texts() for column in columns), strict=True))
-
-    columns = rows("columns", "column", "header")
-    # A row that was left blank is asked for again. That of the facility may be deleted, to say there is none.
-    draft.columns = [(column, Answer(header)) for column, header in columns if header]
-    draft.has_no_facility_column = (folder / "columns.csv").exists() and all(
-        row[0] != "facility" for row in columns
-    )
-    for name, value in rows("settings", "setting", "value"):
-        if value:
-            spelt = str(parse_value(SETTINGS[name], value)) if name in SETTINGS else value
-            draft.settings[name] = Answer(spelt)
-    findings.raise_faults()
-    return draft
+def as_row(*cells: str) -> str:
+    """A row to type into a CSV file. A cell that holds a comma is in quotes."""
+    csv.writer(text := io.StringIO(), lineterminator="").writerow(cells)
+    return text.getvalue()

@@ -8,7 +8,7 @@ from itertools import dropwhile
 import numpy as np
 
 from bloodnet.errors import InputError
-from bloodnet.findings import name_list, quoted
+from bloodnet.findings import first_few, name_list, quoted
 from bloodnet.region.tables.network import (
     PLACEHOLDER_DELIVERY_COST,
     PLACEHOLDER_MAKING_COST,
@@ -17,10 +17,17 @@ from bloodnet.region.tables.network import (
 )
 from bloodnet.region.values.blood import blood_group
 from bloodnet.region.values.dates import month_number
-from bloodnet.region.values.products import RED_CELLS
 from bloodnet.region.values.text import header_key, id_key, spreadsheet_error
-from bloodnet_etl.draft.draft import Draft, Rows
-from bloodnet_etl.draft.samples import HOSPITAL_WORDS, product_family, sounds_like_hospital
+from bloodnet_etl.draft.draft import ONE_A_COLUMN, Draft, Rows
+from bloodnet_etl.draft.samples import (
+    HOSPITAL_WORDS,
+    MEASURE_WORDS,
+    plain_words,
+    product_family,
+    sounds_like_hospital,
+)
+from bloodnet_etl.read.tables.config_tables import translate
+from bloodnet_etl.read.tables.profile import HALF
 from bloodnet_etl.read.tables.table import Table, sheet_and_file_names
 
 _UNNAMED = "Hospital"
@@ -29,28 +36,32 @@ _GENERAL_WORD = re.compile(
     r"|report|data|blood|units|daily|weekly|monthly|final|copy|new|old|to|of"
 )
 
-# The shelf life in days, at the short end of what services allow, and the rule of compatibility.
-_PRODUCT_DEFAULTS = {
-    RED_CELLS: ("35", "red_cells"),
-    "platelets": ("5", "platelets"),
-    "plasma": ("365", "plasma"),
-    "cryoprecipitate": ("365", "plasma"),
-    "whole blood": ("21", "exact"),
-}
-
 
 def draft_hospitals(tables: Sequence[Table], draft: Draft) -> None:
-    """List the hospitals. Names that differ only in case or spacing are one, spelt as in most rows."""
+    """List those with demand. Names that differ only in case or spacing are one, spelt as in most rows."""
     rows = Counter[str]()
+    translations = draft.translator()
+    tables = [translate(table, translations) for table in tables]
     unnamed = [table for table in tables if "facility" not in table.headers and table.across != "facility"]
     for cells in (table.cells["facility"] for table in tables if table not in unnamed):
         counts = np.bincount(cells.codes, minlength=len(cells.texts))
         for text, count in zip(cells.texts, counts, strict=True):
             rows[text] += int(count)
+    is_settled = any(header.value == ONE_A_COLUMN for _, header in draft.columns)
+    measures = list(filter(_names_no_hospital, filter(None, rows)))
+    if len(measures) > HALF * len(rows) and not is_settled and any(t.across == "facility" for t in tables):
+        raise InputError(
+            f"The export's columns for {name_list(measures)} would be taken for hospitals. Keep only those "
+            "that hold the demand, and give the export a column for the hospital."
+        )
     spellings: dict[str, str] = {}
     for name in [*(name for name, _ in rows.most_common()), *_implied_hospitals(unnamed, draft)]:
         if name and not spreadsheet_error(name):
             spellings.setdefault(id_key(name), name)
+    if not spellings:
+        raise InputError(
+            "The export has no row that counts as demand and names a hospital. Check its statuses."
+        )
     draft.hospitals = sorted(spellings.values(), key=str.casefold)
 
 
@@ -59,11 +70,12 @@ def _implied_hospitals(tables: Sequence[Table], draft: Draft) -> list[str]:
     found = [next(filter(None, map(_hospital_in, sheet_and_file_names(table.place))), "") for table in tables]
     hospitals = list({header_key(name): name for name in found}.values())
     if len(hospitals) > 1:
-        if others := [name for name in hospitals if product_family(name) or blood_group(name)]:
+        others = [t.place for t, name in zip(tables, found, strict=True) if _names_no_hospital(name)]
+        if others:
             raise InputError(
-                "The exports have no column for the hospital, and are named for products or blood groups "
-                f"({name_list(others)}), which would be taken for hospitals. Draft a region from one of "
-                "them, or export a table that has the hospital, product and group as columns."
+                "The exports have no column for the hospital, and not all are named for one: "
+                f"{first_few(others, len(others), '; ')}. Name each after its hospital, keep only the one "
+                "with the demand, or export a table that has the hospital, product and group as columns."
             )
         draft.assumed.append("With no column for the hospital, each file or sheet is named after its own.")
     elif hospitals:
@@ -73,6 +85,11 @@ def _implied_hospitals(tables: Sequence[Table], draft: Draft) -> list[str]:
             f"With no column for the hospital, all rows are one hospital's, here called {quoted(name)}."
         )
     return hospitals
+
+
+def _names_no_hospital(name: str) -> bool:
+    is_a_measure = not MEASURE_WORDS.sub("", plain_words(name)).strip()
+    return is_a_measure or bool(product_family(name) or blood_group(name))
 
 
 def _hospital_in(name: str) -> str:
@@ -134,22 +151,3 @@ def _unique_name(name: str, taken: Collection[str]) -> str:
     while id_key(name) in keys:
         name += " (ours)"
     return name
-
-
-def stock_tables(draft: Draft) -> dict[str, Rows]:
-    """The table products; and stock, with no rows, which a dispatch refuses until it is filled in."""
-    products = [name for name in draft.products if product_family(name)] or draft.products[:1] or [RED_CELLS]
-    rows: Rows = [(name, *_PRODUCT_DEFAULTS.get(product_family(name) or "", ("", ""))) for name in products]
-    if not draft.products:
-        draft.assumed.append(f"The export names no product, so it is taken to be {RED_CELLS} (products.csv).")
-    if others := [name for name in draft.products if name not in products]:
-        draft.next_steps.append(f"products.csv: to dispatch {name_list(others)} too, add a row for each.")
-    if rows[0][1]:
-        lives = ", ".join(f"{name} {days} days" for name, days, _ in rows)
-        draft.assumed.append(f"Shelf lives: {lives} (products.csv).")
-    else:
-        draft.questions.append(f"products.csv: give the shelf_life of {products[0]}, in days.")
-    return {
-        "products": [("product", "shelf_life", "compatibility"), *rows],
-        "stock": [("facility", "product", "blood_group", "expiry", "units")],
-    }

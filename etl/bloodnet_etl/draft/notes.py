@@ -1,5 +1,6 @@
 """What the analyst is told of a draft, in the terminal and in the region's README."""
 
+from collections.abc import Sequence
 from pathlib import Path
 
 import pandas as pd
@@ -7,16 +8,22 @@ import pandas as pd
 from bloodnet.findings import counted, first_few, quoted
 from bloodnet.region.tables.settings import IGNORE
 from bloodnet_etl.draft.draft import HISTORY, Draft
+from bloodnet_etl.draft.folder import NOTES
 from bloodnet_etl.draft.network import center_name
 
-NOTES = "README.md"
 _FINISHED = "# A region drafted by bloodnet init"
 _UNFINISHED = "# An unfinished draft. Answer below, and give the same bloodnet init command again"
+
+_KEPT_EXPORT = "you had changed this folder, so the draft is of the exports in it."
+_KEPT_TABLE = (
+    "you had changed it, so it stays as it was. See that it has the rows of each hospital and product."
+)
 
 _MOST_LISTED = 10
 
 
-def next_steps(draft: Draft, stock: bool) -> list[str]:
+def next_steps(draft: Draft, stock: bool, kept: Sequence[str]) -> list[str]:
+    """`kept` are the files of an earlier draft that the analyst changed."""
     if not draft.hospitals:
         return []
     count = (
@@ -28,7 +35,11 @@ def next_steps(draft: Draft, stock: bool) -> list[str]:
     timing = " Under days and weekdays, give how long each link takes and when it is open." if stock else ""
     return [
         *([count] if stock else []),
-        *draft.next_steps,
+        *(
+            f"{name}: {_KEPT_EXPORT if name == HISTORY else _KEPT_TABLE}"
+            for name in kept
+            if name != "stock.csv"
+        ),
         "links.csv: replace the placeholders under cost_linear with what a unit costs to make and to "
         f"deliver. Add any capacity and loss.{timing}",
         "demand_points.csv: replace the placeholders with what a unit short and a unit left over cost.",
@@ -43,16 +54,19 @@ def sections(draft: Draft) -> dict[str, list[str]]:
         "Read from the export": draft.understood,
         "Assumed; please check": draft.assumed,
         "To answer before a plan can be made": draft.questions,
+        "To answer before these products can be dispatched": draft.product_questions,
         "To fill in next": draft.next_steps,
     }
     return {title: lines for title, lines in titled.items() if lines}
 
 
-def write_notes(draft: Draft, folder: Path) -> None:
-    parts = [_FINISHED if draft.hospitals else _UNFINISHED]
+def write_notes(draft: Draft, folder: Path, seal: str) -> None:
+    parts = [_UNFINISHED if draft.questions else _FINISHED]
     for title, lines in (sections(draft) | {"Warnings": draft.warnings}).items():
         if lines:
             parts += [f"## {title}", "\n".join(f"- {line}" for line in lines)]
+    if draft.questions:
+        parts.append(seal)
     (folder / NOTES).write_text("\n\n".join(parts) + "\n", encoding="utf-8")
 
 

@@ -1,6 +1,7 @@
 """From an export to a region's files, step by step. Each step reads the export with what is known so far."""
 
 from collections.abc import Sequence
+from copy import deepcopy
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
@@ -9,97 +10,143 @@ import pandas as pd
 
 from bloodnet.errors import InputError
 from bloodnet.findings import Code, FindingLog, name_list
+from bloodnet.region.histories import where
 from bloodnet.region.region import Region
-from bloodnet.region.tables.settings import ONE_A_ROW
-from bloodnet.region.values.text import clean, header_key, id_key
+from bloodnet.region.tables.settings import IGNORE, ONE_A_ROW
+from bloodnet.region.values.text import header_key, id_key
 from bloodnet_etl.draft.columns import ColumnGuesser
-from bloodnet_etl.draft.draft import HISTORY, Answer, Draft, copy_exports, write_tables
-from bloodnet_etl.draft.network import draft_hospitals, network_tables, stock_tables
+from bloodnet_etl.draft.draft import HISTORY, ONE_A_COLUMN, Answer, Draft
+from bloodnet_etl.draft.folder import copy_exports, write_tables
+from bloodnet_etl.draft.network import draft_hospitals, network_tables
 from bloodnet_etl.draft.notes import describe
-from bloodnet_etl.draft.samples import sample_columns
+from bloodnet_etl.draft.products import draft_products
 from bloodnet_etl.draft.settings_and_translations import (
     draft_dates,
     draft_groups,
     draft_missing,
-    draft_products,
     draft_statuses,
 )
+from bloodnet_etl.draft.sheets import ExportFile
+from bloodnet_etl.draft.stock import stock_tables, stocked_products
 from bloodnet_etl.read.files.grid import grid_of_frame
 from bloodnet_etl.read.loading import Loader, RegionTables, Source
 from bloodnet_etl.read.region import read_region
 from bloodnet_etl.read.tables.table import Table
 
 
-def draft_region(
-    export: Path, folder: Path, answered: Draft | None, stock: bool
-) -> tuple[Draft, Region | None]:
-    """Write a region into an empty folder. Returns the draft, and the region if it can be read as it stands.
+def draft_region(export: Path, folder: Path, draft: Draft, stock: bool) -> Region | None:
+    """Write a region into an empty folder. Returns the region, if it can be read as it stands.
 
-    If the hospitals cannot be listed, the draft has none, and only its `columns` and `settings` are written.
-    `answered` is such a draft, as the analyst completed it.
+    If the hospitals cannot be listed, the draft has none, and only the tables that hold answers are written.
+    `draft` begins with any answers that the analyst gave to an earlier one.
 
     Raises:
         InputError: The export holds no table that could be read as demand, whatever its columns mean.
     """
     findings = FindingLog()
-    files = copy_exports(export, folder, findings)
-    draft = answered or Draft()
+    paths = copy_exports(export, folder, findings)
     draft.findings += findings
-    across = _draft_columns(files, draft)
-    if draft.is_blocked:
+    if not (tables := _tables(paths, draft)):
         write_tables(draft.config_tables(), folder)
-        return draft, None
-    tables = _lay_out(files, draft, across)
-    draft_hospitals(tables, draft)
+        return None
     draft_dates(tables, draft)
     draft_statuses(tables, draft)
-    draft_products(tables, draft)
+    draft_products(tables, draft, stock, export.name if export.is_dir() else "")
+    draft_hospitals(tables, draft)
     if stock:
         _check_daily(draft)
         draft_groups(tables, draft)
     lists_bags = all(table.row_is_a_unit for table in tables)
     del tables
-    region = _read_back(folder, draft, lists_bags)
-    more = stock_tables(draft) if stock else {}
-    stocked = [row[0] for row in more["products"][1:]] if stock else None
+    return _write_region(folder, draft, stock, lists_bags)
+
+
+def _write_region(folder: Path, draft: Draft, stock: bool, lists_bags: bool) -> Region | None:
+    """Settle what depends on the history as it is read, and write the tables."""
+    given = set(draft.settings)
+    if draft.products:
+        draft.settings.setdefault("product", Answer(draft.products[0]))
+    region = _read_back(folder, draft, stock, lists_bags)
+    if region and "missing" not in given:
+        draft_missing(_history_of(draft.products if stock else _planned(draft), region), lists_bags, draft)
+        region = _with_setting(region, "missing", draft)
+    stocked = stocked_products(region, draft) if stock else []
+    if stocked and draft.products and "product" not in given:
+        draft.settings["product"] = Answer(stocked[0])
+    if len(draft.products) > 1:
+        draft.assumed.append(f"A run plans one product: {draft.settings['product'].value} (settings.csv).")
+    # Without stock, a hospital that takes only other products is refused, unless a gap is no demand.
+    if region and draft.products and (stock or draft.settings["missing"].value != "zero"):
+        _keep_hospitals_of(stocked or _planned(draft), region, draft)
+    more = stock_tables(stocked, draft) if stock else {}
     write_tables(draft.config_tables() | network_tables(draft.hospitals, stocked) | more, folder)
-    return draft, None if draft.questions else region
+    if draft.questions or not region:
+        return None
+    return replace(
+        _with_setting(region, "product", draft) if draft.products else region,
+        demand_points=region.demand_points[region.demand_points["facility"].isin(draft.hospitals)],
+        findings=tuple(one for one in region.findings if one.code is not Code.PRODUCT_CANNOT_BE_DISPATCHED),
+    )
 
 
-def _place(file: Path) -> str:
-    return clean(f"{HISTORY}/{file.name}")
-
-
-def _draft_columns(files: Sequence[Path], draft: Draft) -> list[str]:
-    """Work out what each file's columns mean. Returns the hospitals that head a pivot's columns or rows."""
+def _tables(paths: Sequence[Path], draft: Draft) -> list[Table]:
+    """The export as tables of cells. None, if a question must be answered first."""
     code_page = draft.settings["encoding"].value if "encoding" in draft.settings else None
-    hospitals: list[str] = []
-    unseen = {header_key(header.value): header.value for _, header in draft.columns}
-    unseen.pop(header_key(ONE_A_ROW), None)
-    for file in files:
-        try:
-            samples = sample_columns(file, _place(file), code_page)
-        except InputError as error:
-            if code_page or Code.ENCODING_UNCLEAR not in error.codes:
-                raise
-            draft.settings["encoding"] = Answer("", is_open=True)
-            draft.questions.append(f"settings.csv: {error}")
+    try:
+        files = [ExportFile(path, code_page) for path in paths]
+    except InputError as error:
+        if code_page or Code.ENCODING_UNCLEAR not in error.codes:
+            raise
+        draft.settings["encoding"] = Answer("", is_open=True)
+        draft.questions.append(f"settings.csv: {error}")
+        return []
+    given = deepcopy(draft)
+    unclear = [file for file in files if not file.has_one_table]
+    if not unclear:
+        across = _draft_columns(files, draft)
+        if draft.is_blocked:
+            draft.understood = [line for file in files for line in file.describe_sheets()]
             return []
-        hospitals += ColumnGuesser(samples, draft).guess()
-        for sample in samples:
-            unseen.pop(header_key(sample.header), None)
+        tables, faults = _lay_out(files, draft, across)
+        unclear = [file for file in files if not file.was_read_whole(tables, faults)]
+    if unclear:
+        vars(draft).update(vars(given))  # the columns may be those of the wrong sheet
+        for file in unclear:
+            file.ask_which_sheet(draft)
+        return []
+    if not all(file.tables_among(tables) for file in files):
+        # Any other fault is reported later, when the draft is read back.
+        if not all("columns table" in fault for fault in faults.faults):
+            faults.raise_faults()
+        draft.questions += [f"columns.csv: {fault}" for fault in faults.faults]
+        return []
+    if not any(map(len, tables)):
+        raise InputError(f"{files[0].place}: has no rows of demand below its header. Export it again.")
+    draft.understood = [line for file in files for line in file.describe_sheets()]
+    return tables
+
+
+def _draft_columns(files: Sequence[ExportFile], draft: Draft) -> list[str]:
+    """Work out what each sheet's columns mean. Returns the hospitals that head a pivot's columns."""
+    sheets = [sheet for file in files for sheet in file.likely]
+    headers = {header_key(sample.header) for sheet in sheets for sample in sheet.samples}
+    headers |= {header_key(ONE_A_ROW), header_key(ONE_A_COLUMN)}
+    named = [header.value for name, header in draft.columns if name != IGNORE]
+    if unseen := [header for header in named if header_key(header) not in headers]:
+        raise InputError(f"columns.csv: the export has no header {name_list(unseen)}. Correct it.")
+    hospitals: list[str] = []
+    for sheet in sheets:
+        hospitals += ColumnGuesser(sheet.samples, draft).guess()
         if draft.is_blocked:
             break
-    if unseen:
-        raise InputError(
-            f"columns.csv: the export has no header {name_list(list(unseen.values()))}. Correct it."
-        )
     draft.assumed = list(dict.fromkeys(draft.assumed))
-    return hospitals
+    return list(dict.fromkeys(hospitals))
 
 
-def _lay_out(files: Sequence[Path], draft: Draft, hospitals: list[str]) -> list[Table]:
-    """The exports as tables of cells, read with the draft's provisional answers."""
+def _lay_out(
+    files: Sequence[ExportFile], draft: Draft, hospitals: list[str]
+) -> tuple[list[Table], FindingLog]:
+    """The exports as the reader lays them out with the draft's provisional answers, and its faults."""
     config = draft.config_tables(provisional=True)
     if hospitals:
         config["facilities"] = network_tables(hospitals)["facilities"]
@@ -107,14 +154,9 @@ def _lay_out(files: Sequence[Path], draft: Draft, hospitals: list[str]) -> list[
     for name, (header, *rows) in config.items():
         grid = grid_of_frame(f"{name}.csv", pd.DataFrame(rows, columns=header))
         sources[name] = [partial(Loader.from_grid, grid=grid, table=name)]
-    sources[HISTORY] = [partial(Loader.from_file, path=f, place=_place(f), table=HISTORY) for f in files]
+    sources[HISTORY] = [partial(Loader.from_file, path=f.path, place=f.place, table=HISTORY) for f in files]
     findings = FindingLog()
-    tables = RegionTables(sources, findings, whole_region=False).tables[HISTORY]
-    if len(tables) < len(files):  # other faults are reported later, when the draft is read back
-        findings.raise_faults()
-    if not any(map(len, tables)):
-        raise InputError(f"{_place(files[0])}: has no rows of demand below its header. Export it again.")
-    return tables
+    return RegionTables(sources, findings, whole_region=False).tables[HISTORY], findings
 
 
 def _check_daily(draft: Draft) -> None:
@@ -125,13 +167,17 @@ def _check_daily(draft: Draft) -> None:
         )
 
 
-def _read_back(folder: Path, draft: Draft, lists_bags: bool) -> Region | None:
-    """Read the draft as a run would, with provisional answers, to choose `missing` and to describe it."""
+def _read_back(folder: Path, draft: Draft, stock: bool, lists_bags: bool) -> Region | None:
+    """Read the draft as a run would, with provisional answers, and describe it."""
     is_given = "missing" in draft.settings
     usual = {"missing": "zero" if lists_bags else "skip", "fit": "forecast", "distribution": "gamma"}
     for name, value in (usual | {"holidays": "", "currency": ""}).items():
         draft.settings.setdefault(name, Answer(value))
-    write_tables(draft.config_tables(provisional=True) | network_tables(draft.hospitals), folder)
+    tables = draft.config_tables(provisional=True) | network_tables(draft.hospitals)
+    if stock:  # the products bear on how the history is read, but their shelf lives do not
+        names = draft.products or [draft.unnamed_product]
+        tables["products"] = [("product", "shelf_life"), *((name, "1") for name in names)]
+    write_tables(tables, folder)
     try:
         region = read_region(folder)
     except InputError as error:
@@ -139,13 +185,36 @@ def _read_back(folder: Path, draft: Draft, lists_bags: bool) -> Region | None:
             draft.questions += error.faults
         if not (is_given or lists_bags):
             draft.settings["missing"] = Answer("")  # so that a run asks, if there are many gaps
-        draft.understood = describe(None, draft)
+        draft.understood += describe(None, draft)
         return None
-    history = region.demand_history
-    draft.understood = describe(history, draft)
-    if "product" in draft.settings:
-        keys = history["product"].cat.categories.map(id_key)
-        history = history[(keys == id_key(draft.settings["product"].value))[history["product"].cat.codes]]
-    if len(history) and not is_given:
-        draft_missing(history, lists_bags, draft)
-    return replace(region, settings={**region.settings, "missing": draft.settings["missing"].value})
+    draft.understood += describe(region.demand_history, draft)
+    return region
+
+
+def _with_setting(region: Region, name: str, draft: Draft) -> Region:
+    return replace(region, settings={**region.settings, name: draft.settings[name].value})
+
+
+def _planned(draft: Draft) -> list[str]:
+    """The product that a run plans, if the export names any."""
+    return (
+        [draft.translator(provisional=True).name("product", draft.settings["product"].value)]
+        if draft.products
+        else []
+    )
+
+
+def _history_of(products: Sequence[str], region: Region) -> pd.DataFrame:
+    """All of it, if there are no products."""
+    history, keys = region.demand_history, set(map(id_key, products))
+    return history[where(history["product"], lambda name: not keys or id_key(name) in keys)]
+
+
+def _keep_hospitals_of(products: Sequence[str], region: Region, draft: Draft) -> None:
+    users = set(map(id_key, _history_of(products, region)["facility"].unique()))
+    if users and (others := [name for name in draft.hospitals if id_key(name) not in users]):
+        draft.hospitals = [name for name in draft.hospitals if name not in others]
+        draft.assumed.append(
+            f"These have no record of {' or '.join(products)}, and are not in the network: "
+            f"{name_list(others)}. Add them if you plan another product."
+        )

@@ -3,13 +3,10 @@
 import math
 import re
 import unicodedata
-from pathlib import Path
 
 import numpy as np
 
-from bloodnet.errors import InputError
-from bloodnet.findings import FindingLog
-from bloodnet.region import limits
+from bloodnet.model.arrays import Ints
 from bloodnet.region.values.blood import blood_group, rh_sign
 from bloodnet.region.values.dates import (
     ORDERS,
@@ -23,19 +20,15 @@ from bloodnet.region.values.dates import (
 from bloodnet.region.values.isbt import is_donation_number, is_product_code
 from bloodnet.region.values.numbers import read_number
 from bloodnet.region.values.products import RED_CELLS, product_named
+from bloodnet.region.values.special_units import kinds_marked, special_kinds
 from bloodnet.region.values.statuses import is_demand, is_no_demand
-from bloodnet.region.values.text import header_key, is_summary, without_accents
+from bloodnet.region.values.text import is_summary, without_accents
 from bloodnet.region.values.workdays import is_weekday
-from bloodnet_etl.draft.draft import HISTORY
-from bloodnet_etl.read.files.delimited import read_delimited
-from bloodnet_etl.read.files.encoding import to_utf8
-from bloodnet_etl.read.files.grid import Cells, Grid
-from bloodnet_etl.read.files.workbook import Workbook, holds_sheets
-from bloodnet_etl.read.sources import read_bytes
-from bloodnet_etl.read.tables.headers import Vocabulary
+from bloodnet_etl.read.files.grid import Cells
 from bloodnet_etl.read.tables.profile import (
     HALF,
     MOST_CATEGORIES,
+    MOST_CODES,
     NEARLY_ALL,
     SERIAL_DIGITS,
     ColumnProfile,
@@ -43,10 +36,7 @@ from bloodnet_etl.read.tables.profile import (
     with_digits,
 )
 
-_SAMPLE_ROWS = 2000
-_NEARLY_FULL = 0.75  # of the filled cells of the fullest row
-_PLAIN_ROW_SCORE = 3  # a row of only words, or mostly of dates, scores as much as so many known headers
-
+_EARLIEST_YEAR = 1990
 _MOSTLY = 0.8  # of the filled rows
 _HOSPITAL_NAME_SHARE = 0.4  # lower, as many hospitals' names have no word for one
 # Each of these matches the start of a word in `plain_words`, in the languages of the month names.
@@ -71,24 +61,44 @@ INCIDENTAL_WORDS = re.compile(
     r"\b(ward|dep(art|t)|station|service|special|doctor|physician|clinician|consultant|patient|mrn|sex|gender"
     r"|staff|user|tech|operator|driver|by\b|priority|urgen|shift|diagnos|indication|comment|note|remark|time)"
 )
+WARD_WORDS = re.compile(r"\b(ward|dep(art|t)|station|service|special(i?ty)|diagnos|indication|patient)")
+_ID_WORDS = re.compile(r"^(id|no|nr|cod(e|igo)?|kode)\b|\b(id|no|nr|num(ber|ero)?|code|kode|key|index|ref)$")
+_CALENDAR_WORDS = re.compile(r"(year|quarter|month|week(day|end)?|day( of \w+)?|dow|(is )?holiday)")
+# These count something else, even in a header that has a word for a hospital.
+_STATISTIC_WORDS = re.compile(
+    r"\b(beds?|admissions?|stays?|patients|population|rate|ratio|percent|pct|share|score|km|miles|distance"
+    r"|lat(itude)?|lon(gitude)?|price|costs?|charges?|stock|inventory)\b"
+)
+# Whole words, as the name of a town may begin like one.
+MEASURE_WORDS = re.compile(
+    r"\b(qty|qte|qtd|quantity|quantite|cantidad|menge|anzahl|aantal|jumlah|units|bags|packs|count|demand|usage"
+    r"|(un)?used|(issu|request|order|ship|transfus|wast|expir|discard|return|collect|receiv|reject|cancel)"
+    r"(e|es|s|[pl]?ed|ions?|ments?|age)?|supply|supplied|(cross|x) ?match(ed)?|outdated|shortages?|unmet"
+    r"|totals?|sum|avg|mean|min|max|value|amount|ml|vol(ume)?|age|weight|hb|temp(erature)?|rain(fall)?"
+    r"|adults?|child(ren)?|(fe)?males?|(wo)?men|donors?|donations?|new|regular|repeat|routine|urgent|elective"
+    r"|emergency|surg(ery|eries|ical)|(in|out)patients?|opening|closing|balance|forecast|actual|target"
+    r"|permintaan|pemenuhan|terpenuhi|bestellt|geliefert|solicitad[ao]s|entregad[ao]s)\b|수량"
+)
 DAY_WORDS = re.compile(r"\b(day|dia|tag|jour|giorno|dag|tanggal|tgl)\b|^[일日]$")
-_PRODUCT_STEMS = {
-    RED_CELLS: r"er[iy]th?ro|hemati|hemacia|globul|emazie|packed cell|(cgr|ek|rcc|prbc)\b",
-    "platelets": r"th?rombo|plaquet|piastrin|(tk|tc)\b",
-    "plasma": r"(pfc|gfp|fp24)\b",
-    "whole blood": r"(wb|vollblut)\b",
-}
+_SPECIAL_WORDS = re.compile(r"\b(special\b|attribut|modif|requirement|cmv)")
+# Too short for the reader to trust. A draft says what it took them for.
+_ABBREVIATIONS = {"tc": "platelets", "thrombo": "platelets", "erythro": RED_CELLS, "wb": "whole blood"}
 
 
 class ColumnSample(ColumnProfile):
     """A column of an export, profiled on some of its rows, with the draft's guesses at what it holds.
 
-    `cells` are just the filled ones among the `rows` that were sampled.
+    `by_row` has a cell for each row that was sampled, and `cells` are just those that hold values. A rare
+    value may be in neither, but is among `all_values`: the first distinct ones of the whole column.
     """
 
-    def __init__(self, header: str, cells: Cells, rows: int) -> None:
-        super().__init__(header, cells, sample_size=None)
-        self.rows = rows
+    def __init__(self, header: str, column: Cells, rows: Ints) -> None:
+        self.by_row = by_row = column.take(rows)
+        self.has_value = ~(by_row.blank() | by_row.where(header.__eq__) | by_row.where(is_summary))
+        super().__init__(header, by_row.take(self.has_value), sample_size=None)
+        self.rows = len(rows)
+        below = column.take(np.arange(rows[0], len(column))).texts[:MOST_CODES]
+        self.all_values: list[str] = [text for text in below if text != header]
 
     def header_has(self, words: re.Pattern[str]) -> bool:
         return bool(words.search(plain_words(self.header)))
@@ -120,7 +130,7 @@ class ColumnSample(ColumnProfile):
     def holds_product_codes(self) -> bool:
         """A system's own codes, which only the header shows to be products."""
         is_other = self.header_has(QUANTITY_WORDS) or self.holds_dates() or self.holds_groups()
-        return self.header_has(_PRODUCT_WORDS) and 1 < self.distinct <= MOST_CATEGORIES and not is_other
+        return self.header_has(_PRODUCT_WORDS) and self.distinct <= MOST_CATEGORIES and not is_other
 
     def holds_groups(self) -> bool:
         """A, B and 0 alone are not enough: wards may be called A and B, and a count may be 0."""
@@ -132,7 +142,31 @@ class ColumnSample(ColumnProfile):
         return self.mostly(is_donation_number)
 
     def names_hospitals(self) -> bool:
-        return self.header_has(HOSPITAL_WORDS) or self.row_share(sounds_like_hospital) >= _HOSPITAL_NAME_SHARE
+        is_headed = self.header_has(HOSPITAL_WORDS) and not self.header_has(_STATISTIC_WORDS)
+        return is_headed or self.row_share(sounds_like_hospital) >= _HOSPITAL_NAME_SHARE
+
+    def is_headed_as_id(self) -> bool:
+        return self.header_has(_ID_WORDS)
+
+    def holds_counts(self) -> bool:
+        """Numbers that may be units: no ids, and no part of a date."""
+        is_other = self.is_headed_as_id() or _CALENDAR_WORDS.fullmatch(plain_words(self.header).strip())
+        return self.holds_numbers() and not self.holds_serial_numbers and not is_other
+
+    def is_headed_as_special(self) -> bool:
+        return bool(special_kinds(self.header)) or self.header_has(_SPECIAL_WORDS)
+
+    def holds_special_flags(self) -> bool:
+        """Yes or no in every row, under a header such as Irradiated."""
+        is_binary = self.distinct == 2 and "" not in self.all_values and not self.holds_numbers()
+        return is_binary and bool(special_kinds(self.header)) and self.marks_special_units()
+
+    def marks_special_units(self) -> bool:
+        """Whether it says of some rows that they are irradiated or the like. A neonatal ward does not."""
+        is_a_place = self.names_hospitals() or (
+            self.header_has(WARD_WORDS) and not special_kinds(self.header)
+        )
+        return not is_a_place and any(kinds_marked(self.header, text) for text in self.all_values)
 
     def holds_weekdays(self) -> bool:
         return self.mostly(is_weekday)
@@ -141,12 +175,22 @@ class ColumnSample(ColumnProfile):
         is_other = self.header_has(DAY_WORDS) or self.header_has(QUANTITY_WORDS)
         return self.mostly(month_number) or (self.holds_numbers(1, 12) and not is_other)
 
+    def holds_years(self) -> bool:
+        return self.holds_numbers(_EARLIEST_YEAR, latest_today().year)
+
+    def holds_days(self) -> bool:
+        return self.header_has(DAY_WORDS) and self.holds_numbers(1, 31)
+
+    def holds_date_parts(self) -> bool:
+        return self.holds_years() or self.holds_days() or self.mostly(lacks_year)
+
     def holds_rh(self) -> bool:
         """Not P and N alone, as a column of Y and N is far likelier."""
         return self.mostly(lambda text: text.casefold() not in ("p", "n") and rh_sign(text))
 
     def holds_statuses(self) -> bool:
-        if self.distinct > MOST_CATEGORIES or self.header_has(INCIDENTAL_WORDS) or self.names_hospitals():
+        is_other = self.header_has(INCIDENTAL_WORDS) or self.names_hospitals() or self.is_headed_as_special()
+        if self.distinct > MOST_CATEGORIES or is_other:
             return False
         is_likely = self.header_has(_STATUS_WORDS) or self.row_share(is_demand) >= HALF
         return (is_likely and self.distinct > 1) or self.any_value(is_no_demand)
@@ -157,60 +201,13 @@ class ColumnSample(ColumnProfile):
         return are_long and self.distinct > NEARLY_ALL * self.filled_rows and not self.holds_dates()
 
     def may_name_hospitals(self) -> bool:
-        is_other = self.holds_dates() or self.holds_weekdays() or self.holds_products()
-        return self.filled_share > HALF and not self.header_has(INCIDENTAL_WORDS) and not is_other
-
-
-def sample_columns(path: Path, place: str, code_page: str | None) -> list[ColumnSample]:
-    """Each column of the export's table, sampled at evenly spaced rows. Titles are skipped."""
-    grid = _grid(read_bytes(path, place), place, code_page)
-    header = _header_row([grid.row(at) for at in range(min(grid.height, limits.TITLE_ROWS + 1))])
-    if header is None or header + 1 == grid.height:
-        raise InputError(
-            f"{place}: holds no table of demand. That takes a row of headers, and rows below it with dates "
-            "and units."
+        is_other = (
+            self.holds_dates()
+            or self.holds_weekdays()
+            or self.holds_products()
+            or self.is_headed_as_special()
         )
-    rows = np.unique(np.linspace(header + 1, grid.height - 1, _SAMPLE_ROWS).astype(np.intp))
-    samples = []
-    for name, column in zip(grid.row(header), grid.columns, strict=True):
-        cells = column.take(rows)
-        is_value = ~(cells.blank() | cells.where(name.__eq__) | cells.where(is_summary))
-        cells = cells.take(is_value)
-        samples.append(ColumnSample(name, cells, len(rows)))
-    return samples
-
-
-def _grid(data: bytes, place: str, code_page: str | None) -> Grid:
-    """Of a workbook, the sheet with the table's name, or else the largest."""
-    if not holds_sheets(data):
-        return next(read_delimited(to_utf8(data, place, code_page, FindingLog()), place))
-    workbook = Workbook(data, place, code_page)
-    named = [sheet for sheet in workbook.sheets if header_key(sheet) == header_key(HISTORY)]
-    grids = map(workbook.grid, named or workbook.sheets)
-    return max(grids, key=lambda grid: grid.height * len(grid.columns), default=Grid(place, []))
-
-
-def _header_row(top: list[list[str]]) -> int | None:
-    """Of the rows that are about as full as the fullest, the first that looks most like a header."""
-    filled = [[text for text in row if text] for row in top]
-    most = max(map(len, filled), default=0)
-    vocabulary = Vocabulary(HISTORY)
-
-    def header_score(at: int) -> int:
-        labels = sum(map(is_date_label, filled[at]))
-        has_numbers = any(not math.isnan(number_in(text)) for text in filled[at])
-        is_plain = labels > max(1, len(filled[at]) / 2) or not (labels or has_numbers)
-        known_headers = 0 if labels and not is_plain else len(vocabulary.match(top[at]))
-        return _PLAIN_ROW_SCORE * is_plain + known_headers
-
-    full = [at for at, row in enumerate(filled) if len(row) >= max(2, min(most - 1, _NEARLY_FULL * most))]
-    best = max(full, key=header_score, default=None)
-    return best if best is not None and header_score(best) else None
-
-
-def is_date_label(header: str) -> bool:
-    """Whether a header is a date, with or without its year, as in a pivot."""
-    return is_written_date(header) or lacks_year(header)
+        return self.filled_share > HALF and not self.header_has(INCIDENTAL_WORDS) and not is_other
 
 
 def plain_words(text: str) -> str:
@@ -226,8 +223,18 @@ def sounds_like_hospital(name: str) -> bool:
 def product_family(text: str) -> str | None:
     """The product, such as "red cells", that a name or an abbreviation suggests."""
     words = plain_words(text)
-    suggested = (name for name, stems in _PRODUCT_STEMS.items() if re.search(rf"\b(?:{stems})", words))
-    return product_named(words) or next(suggested, None)
+    return (
+        product_named(text)
+        or product_named(words)
+        or next(filter(None, map(_ABBREVIATIONS.get, words.split())), None)
+    )
+
+
+def is_measure(label: str) -> bool:
+    """Whether a header, or a row's label, says what is counted and not for whom."""
+    words = plain_words(label)
+    is_of_units = MEASURE_WORDS.search(words) or product_family(label) or special_kinds(label)
+    return bool(_STATISTIC_WORDS.search(words) or (is_of_units and not sounds_like_hospital(label)))
 
 
 def number_in(text: str) -> float:

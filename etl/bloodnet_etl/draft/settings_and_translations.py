@@ -1,6 +1,5 @@
-"""The settings and translations that an export needs, for its dates, gaps, statuses, products and groups."""
+"""The settings and translations that an export needs, for its dates, gaps, statuses and groups."""
 
-from collections import Counter
 from collections.abc import Sequence
 
 import numpy as np
@@ -11,15 +10,12 @@ from bloodnet.region.histories import Days, spacing
 from bloodnet.region.tables.settings import COUNT, IGNORE
 from bloodnet.region.values.blood import blood_group, says_no_group
 from bloodnet.region.values.dates import ORDERS, Date
-from bloodnet.region.values.isbt import is_product_code
-from bloodnet.region.values.products import RED_CELLS
 from bloodnet.region.values.statuses import is_demand, is_no_demand
 from bloodnet.region.values.text import id_key, is_summary, spreadsheet_error
 from bloodnet_etl.draft.draft import Answer, Draft
-from bloodnet_etl.draft.samples import number_in, product_family
+from bloodnet_etl.draft.samples import number_in
 from bloodnet_etl.read.tables.dates import HISTORY_DATES, DateColumn, distinct_dates
 from bloodnet_etl.read.tables.history_dates import vote_on_history
-from bloodnet_etl.read.tables.profile import MOST_CODES
 from bloodnet_etl.read.tables.table import Table
 
 _FEW_UNITS = 3  # a hospital that sometimes takes no more than this will sometimes take none
@@ -62,24 +58,35 @@ def draft_missing(history: pd.DataFrame, lists_bags: bool, draft: Draft) -> None
     """Draft the setting missing: is a gap no demand (zero), or no report (skip)?
 
     A gap is a period with no record, after a hospital's first. It is zero in a list of bags; and also where
-    the export lists no zeros, and most gaps are at small hospitals or on regular weekdays. The analyst is
-    asked if nothing settles it and a hospital lacks most of its records. `history` is that of the planned
-    product.
+    the export lists no zeros, and most gaps are at small hospitals, on regular weekdays, or beside another
+    product's record. The analyst is asked if nothing settles it and a hospital lacks most of its records.
+    `history` is that of the planned products, and each has its own gaps.
     """
-    totals = history.groupby(["facility", "date"], observed=True)["units"].sum().reset_index()
+    if not len(history):
+        return
+    totals = history.groupby(["facility", "product", "date"], observed=True)["units"].sum().reset_index()
+    series = [totals["facility"], totals["product"]]
     period = draft.settings["period"].value
     step = {"day": 1, "week": 7, "month": 365.25 / 12}[period]
-    by_hospital = totals.groupby("facility", observed=True)
+    by_hospital = totals.groupby(series, observed=True)
     expected = ((totals["date"].max() - by_hospital["date"].min()).dt.days / step).round() + 1
     gaps = (expected - by_hospital.size()).clip(lower=0)
     count = int(gaps.sum())
     is_small = by_hospital["units"].min() <= _FEW_UNITS
     # Regular gaps are those on weekdays that never have a record, such as a hospital's Sundays.
-    weekdays = totals["date"].dt.day_of_week.groupby(totals["facility"], observed=True).nunique()
+    weekdays = totals["date"].dt.day_of_week.groupby(series, observed=True).nunique()
     weekday_gaps = expected * (7 - weekdays) / 7
     is_regular = (period == "day") & (expected >= _FEWEST_DAYS) & (gaps <= weekday_gaps * _GAP_MARGIN)
     lists_zeros = (totals["units"] == 0).any()
-    is_zero = lists_bags or (not lists_zeros and gaps[is_small | is_regular].sum() > count / 2)
+    # A hospital that has a record of another product did report.
+    reported = (
+        totals.groupby("facility", observed=True)["date"]
+        .transform("nunique")
+        .groupby(series, observed=True)
+        .first()
+    )
+    explained = gaps.where(is_small | is_regular, np.minimum(gaps, reported - by_hospital.size()))
+    is_zero = lists_bags or (not lists_zeros and explained.sum() > count / 2)
     is_open = not (is_zero or lists_zeros) and bool((gaps > expected / 2).any())
     draft.settings["missing"] = Answer("zero" if is_zero else "skip", is_open)
     how_many = f"{count:,} of {counted(int(expected.sum()), period)}"
@@ -100,7 +107,7 @@ def draft_missing(history: pd.DataFrame, lists_bags: bool, draft: Draft) -> None
 
 def draft_statuses(tables: Sequence[Table], draft: Draft) -> None:
     """Translate each status as count or ignore, and ask about those that are not clear."""
-    units = _units_by("status", tables)
+    units, given = units_by("status", tables), draft.translator()
     demanded = list(filter(is_demand, units))
     # Without bag numbers, one unit may be listed as issued and again as transfused.
     if len(demanded) > 1 and not all("unit_id" in table.cells for table in tables):
@@ -109,7 +116,10 @@ def draft_statuses(tables: Sequence[Table], draft: Draft) -> None:
     if len(units) == 1 and not any(meanings.values()):  # it tells no rows apart
         meanings = dict.fromkeys(units, COUNT)
     for text, means in meanings.items():
-        draft.translations["status", text] = Answer(means or COUNT, is_open=not means)
+        if answered := given.means("status", text):
+            meanings[text] = answered
+        else:
+            draft.translations["status", text] = Answer(means or COUNT, is_open=not means)
 
     def listed(means: str) -> str:
         return ", ".join(f"{quoted(t)} ({units[t]:,.0f} units)" for t in units if meanings[t] == means)
@@ -124,57 +134,14 @@ def draft_statuses(tables: Sequence[Table], draft: Draft) -> None:
         )
 
 
-def draft_products(tables: Sequence[Table], draft: Draft) -> None:
-    """Choose the product to plan. Its several names or codes are joined, or a plan would miss some."""
-    units = _units_by("product", tables)
-    if not units:
-        return
-    families = {text: product_family(text) or _family_from_description(text, tables) for text in units}
-    sizes = Counter(families.values())
-    planned = {
-        text: family if family and (sizes[family] > 1 or not product_family(text)) else text
-        for text, family in families.items()
-    }
-    codes = [text for text in units if not families[text] and _is_code(text)] if len(units) > 1 else []
-    if codes:
-        # The analyst's answers must meet the other names of the same product.
-        planned = {text: families[text] or text for text in units} | dict.fromkeys(codes, RED_CELLS)
-        draft.questions.append(
-            f"translations.csv: which product is each of the codes {name_list(codes)}? Under means, write "
-            f"{RED_CELLS}, platelets, plasma or another name, or {IGNORE}."
-        )
-    totals = Counter[str]()
-    for text, name in planned.items():
-        totals[name] += round(units[text])
-        if name != text:
-            draft.translations["product", text] = Answer(name, is_open=text in codes)
-    for name in totals:
-        if joined := [text for text in units if planned[text] == name != text and text not in codes]:
-            draft.assumed.append(f"The product {name} is {name_list(joined)} (translations.csv).")
-    draft.products = sorted(totals, key=lambda name: (product_family(name) != RED_CELLS, -totals[name]))
-    draft.settings.setdefault("product", Answer(draft.products[0]))
-    if len(totals) > 1 or codes:
-        draft.assumed.append(f"A run plans one product: {draft.settings['product'].value} (settings.csv).")
-
-
-def _is_code(text: str) -> bool:
-    return is_product_code(text) or (" " not in text and any(map(str.isdigit, text)))
-
-
-def _family_from_description(code: str, tables: Sequence[Table]) -> str | None:
-    """The product, such as "red cells", that another column names in all of a code's rows."""
-    for table in (table for table in tables if "product" in table.cells):
-        rows = table.cells["product"].where(code.__eq__)
-        for cells in (cells for cells in table.unused if len(cells.texts) <= MOST_CODES):
-            families = set(map(product_family, cells.take(rows).texts))
-            if len(families) == 1 and None not in families:
-                return families.pop()
-    return None
-
-
 def draft_groups(tables: Sequence[Table], draft: Draft) -> None:
     """Ask about each group that cannot be read. Only a dispatch needs them: `run` adds them together."""
-    unmatched = [t for t in _units_by("blood_group", tables) if not blood_group(t) and not says_no_group(t)]
+    given = draft.translator()
+    unmatched = [
+        text
+        for text in units_by("blood_group", tables)
+        if not (blood_group(text) or says_no_group(text) or given.means("blood_group", text))
+    ]
     for text in unmatched:
         draft.translations["blood_group", text] = Answer(text, is_open=True)
     if unmatched:
@@ -184,7 +151,7 @@ def draft_groups(tables: Sequence[Table], draft: Draft) -> None:
         )
 
 
-def _units_by(column: str, tables: Sequence[Table]) -> dict[str, float]:
+def units_by(column: str, tables: Sequence[Table]) -> dict[str, float]:
     """The approximate units for each value of a column, the largest first."""
     totals: dict[str, float] = {}
     spellings: dict[str, str] = {}

@@ -8,54 +8,10 @@ import pytest
 import xlwt
 
 import bloodnet
-from bloodnet.pipeline.drafting import write_draft
 from bloodnet_etl.fit.stock import stock_problem
 from bloodnet_etl.read.region import read_region
+from tests.etl.draft.usage import BAGS, DAYS, DEMAND, NORTH, SOUTH, TOTALS, answer, listed, planned
 from tests.etl.regions import history, refusal, totals
-
-DAYS = [dt.date(2025, 6, 10) + dt.timedelta(at) for at in range(14)]
-NORTH, SOUTH = "North General", "South Clinic"
-# 6 and 4 units a day.
-DEMAND = [(name, day, units) for day in DAYS for name, units in ((NORTH, 6), (SOUTH, 4))]
-BAGS = [
-    (name, day, 100_003 + 7 * (10 * at + bag)) for at, (name, day, n) in enumerate(DEMAND) for bag in range(n)
-]
-TOTALS = {NORTH: 84, SOUTH: 56}
-
-
-def listed(header, row, rows=DEMAND):
-    """An export. In `row`, 0 is the hospital, 1 the date, and 2 the units or the bag's number."""
-    return history(*(row.format(*values) for values in rows), header=header)
-
-
-@pytest.fixture
-def draft(tmp_path):
-    def drafted(content, name="export.csv", stock=False):
-        files = content if isinstance(content, dict) else {"": content}
-        for inner, text in files.items():
-            (path := tmp_path / name / inner).parent.mkdir(exist_ok=True)
-            path.write_bytes(text if isinstance(text, bytes) else text.encode())
-        return write_draft(tmp_path / "region", tmp_path / name, stock)
-
-    return drafted
-
-
-@pytest.fixture
-def region(tmp_path):
-    return tmp_path / "region"
-
-
-def answer(file, old, new):
-    text = file.read_text("utf-8-sig")
-    assert old in text
-    file.write_text(text.replace(old, new), "utf-8")
-
-
-def planned(region):
-    """The units of each hospital, once the region has given a plan."""
-    assert bloodnet.solve(bloodnet.read_network(region)).objective > 0
-    return totals(read_region(region), "facility")
-
 
 EXPORTS = {
     "known headers": listed("Hospital,Date,Units", "{0},{1},{2}"),
@@ -176,8 +132,8 @@ def test_each_run_warns_of_the_placeholders_that_are_left(draft, region):
         (
             listed("Hospital,Date,Qty,Prod", "{0},{1},{2},E0336V00\n{0},{1},1,E3077V00"),
             "translations",
-            "E0336V00,\nproduct,E3077V00,\n",
-            "E0336V00,red cells\nproduct,E3077V00,ignore\n",
+            "E0336,\nproduct,E3077,\n",
+            "E0336,red cells\nproduct,E3077,ignore\n",
         ),
     ],
 )
@@ -226,7 +182,7 @@ def test_plain_statuses_and_the_names_of_one_product_are_drafted_and_told(draft,
         + f"{NORTH},{DAYS[0]},500,E3077V00,Apheresis PLT,Issued\n"
     )
     drafted = draft(export)
-    assert "Products: platelets 500, red cells 168" in drafted.understood
+    assert "Products: platelets 500, red cells 140, irradiated red cells 28" in drafted.understood
     assert 'left out: "Expired" (252 units)' in " ".join(drafted.assumed)
     assert bloodnet.read_network(region).product == "red cells"
 
@@ -295,7 +251,7 @@ def test_with_stock_an_unfilled_count_is_no_empty_shelf(draft, region):
         (
             {"RBC.csv": "Date,Units\n2025-06-01,3\n", "FFP.csv": "Date,Units\n2025-06-01,3\n"},
             False,
-            "named for products",
+            "may hold several",
         ),
         (history("A,2025-01,3", "A,2025-02,3"), True, "stock is planned day by day"),
     ],
