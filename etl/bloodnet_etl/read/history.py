@@ -20,6 +20,7 @@ from bloodnet_etl.read.overlaps.renames import (
     warn_of_renames,
     warn_of_unmatched_hospitals,
 )
+from bloodnet_etl.read.overlaps.wards import check_wards, with_wards_added
 
 
 @dataclass(frozen=True, eq=False)
@@ -32,8 +33,9 @@ class LoadedRegion(Region):
 
 def with_histories(loaded: LoadedRegion, findings: FindingLog) -> LoadedRegion:
     """The region with the histories that its exports make."""
+    exports = _with_wards_settled(loaded, loaded.exports["demand_history"], findings)
+    loaded = replace(loaded, exports={**loaded.exports, "demand_history": exports})
     region = _with_overlaid(loaded, loaded.exports, None, findings)
-    exports = loaded.exports["demand_history"]
     place = exports[0].place if len(exports) == 1 else "demand_history"
     remedy = "Give every such row its group, or remove the total."
     findings.refuse(*mixed_group_faults(region.demand_history, place, remedy))
@@ -50,6 +52,7 @@ def merge_history(stored: Region, loaded: Region) -> Region:
         loaded = LoadedRegion(**{**vars(loaded), "exports": files})
     exports = {name: [_as_export(STORED, stored, name), *loaded.exports[name]] for name in HISTORY_KEYS}
     findings = FindingLog()
+    _with_wards_settled(loaded, exports["demand_history"], findings)
     region = _with_overlaid(loaded, exports, Translations(stored.translations), findings)
     remedy = "Load with --replace to keep only the files' history."
     place = "demand_history, with the stored history"
@@ -58,6 +61,20 @@ def merge_history(stored: Region, loaded: Region) -> Region:
     # The whole history shows better than the files alone which names stop and start.
     of_files = (finding for finding in loaded.findings if finding.code not in RENAME_CODES)
     return replace(region, findings=tuple(dict.fromkeys((*of_files, *findings))), exports={})
+
+
+def _with_wards_settled(region: Region, exports: Sequence[Export], findings: FindingLog) -> Sequence[Export]:
+    """The exports of demand, added or checked as overlapping_exports says.
+
+    The stored history is never added to, or a second load of the same files would double it.
+    """
+    rule, translations = region.settings.get("overlapping_exports"), Translations(region.translations)
+    period = str(settings_in_force(region.settings)["period"])
+    if rule == "add" and not any(export.is_stored for export in exports):
+        return with_wards_added(exports, translations, period, findings)
+    if rule != "replace":
+        check_wards(exports, translations, period, findings)
+    return exports
 
 
 def _as_export(place: str, region: Region, table: str) -> Export:

@@ -42,10 +42,11 @@ from bloodnet_etl.read.tables.find_table import find_table
 from bloodnet_etl.read.tables.headers import Vocabulary
 from bloodnet_etl.read.tables.history_reader import planned_demand
 from bloodnet_etl.read.tables.layout import Layout
-from bloodnet_etl.read.tables.month_sheets import month_sheets
+from bloodnet_etl.read.tables.month_sheets import is_overview, month_sheets
 from bloodnet_etl.read.tables.shape import Shape
 from bloodnet_etl.read.tables.table import Table, sheet_and_file_names
 from bloodnet_etl.read.tables.typed_columns import with_null_words_blank
+from bloodnet_etl.read.tables.ward_names import series_of, ward_in
 
 _BAG_COLUMNS = ("facility", "product", "blood_group", "abo", "rh", "unit_id")
 
@@ -103,6 +104,8 @@ class Loader:
                     grid.place,
                 )
             return [self._lay_out(grid, shape, table) for grid, shape in named_parts]
+        if table == "demand_history" and (wards := self._ward_sheets(found, grids)):
+            return [self._lay_out(grid, shape, table) for grid, shape in wards]
         if len(found) > 1:
             raise InputError(
                 f"{workbook.place}: several of the sheets {name_list([clean(s) for s in workbook.sheets])} "
@@ -113,6 +116,18 @@ class Loader:
                 Code.SHEETS_NOT_READ, table, "Only one sheet of a workbook was read", found[0][0].place
             )
         return [self._lay_out(*found[0], table)]
+
+    def _ward_sheets(self, found: list[tuple[Grid, Shape]], grids: list[Grid]) -> list[tuple[Grid, Shape]]:
+        """The sheets that are named after wards, if there are several and any other only sums them up."""
+        names = {grid: sheet_and_file_names(grid.place)[0] for grid, _ in found}
+        wards = [(grid, shape) for grid, shape in found if not is_overview(names[grid])]
+        if len(wards) < 2 or not all(ward_in(names[grid]) for grid, _ in wards):
+            return []
+        read = [grid.place for grid, _ in wards]
+        for place in (grid.place for grid in grids if grid.place not in read):
+            what = "Sheets that hold no single ward's demand were left out"
+            self.findings.warn(Code.SHEETS_NOT_READ, "demand_history", what, place)
+        return wards
 
     def _part_named(self, grid: Grid, shape: Shape, table: str) -> str:
         """The facility that a sheet is named after; in stock, with any product. "" where there is neither."""
@@ -229,6 +244,8 @@ class RegionTables:
         history = without_days_to_come(
             tables["demand_history"], self.setting("as_of"), self.setting("date_order"), findings
         )
+        if self.setting("overlapping_exports") == "add":
+            history = [replace(table, series=series_of(table)) for table in history]
         tables["demand_history"] = [
             planned_demand(table, points, planned, translations, "missing" in self.settings, findings)
             for table in history

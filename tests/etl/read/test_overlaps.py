@@ -257,14 +257,3 @@ def test_stored_weeks_that_move_leave_no_row_behind(tmp_path, db):
     stored = bloodnet.sql("SELECT date FROM demand_records ORDER BY date", db=db)["date"]
     assert [str(date)[:10] for date in stored] == ["2025-06-08", "2025-06-15", "2025-06-22", "2025-06-29"]
     assert network.as_of == SUNDAY
-
-
-@pytest.mark.parametrize(("second_ward", "is_told"), [("W3 W4", True), ("W1 W4", False)])
-def test_two_exports_of_the_same_days_with_no_bag_in_common_are_told(tmp_path, second_ward, is_told):
-    def bags(numbers):
-        days = (LAST_DAY - dt.timedelta(1), LAST_DAY)
-        rows = (f"A,{day},{number},O+,Issued" for day, number in zip(days, numbers.split(), strict=True))
-        return history(*rows, header=BAGS)
-
-    files = {"demand_history/east.csv": bags("W1 W2"), "demand_history/west.csv": bags(second_ward)}
-    assert ("lists other bags" in warning_text(read(tmp_path, files))) == is_told

@@ -7,7 +7,7 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
-from bloodnet.model.arrays import Flags, Floats, Ints
+from bloodnet.model.arrays import Flags, Floats, Ints, Texts
 from bloodnet.region.histories import Days, day_numbers, distinct_days, key_numbers, stacked
 from bloodnet.region.tables import HISTORY_KEYS
 from bloodnet.region.translations import Translations, meant_names
@@ -28,10 +28,17 @@ class Export:
     withdrawn: pd.DataFrame
     period: str = ""  # "week" or "month" where it says so itself; its weeks are then dated by their last day
     lists_bags: bool = False  # it has a row for each bag, so a key that it lacks had no demand
+    series: str = ""  # as in `Table`
+    wards: frozenset[str] = frozenset()  # that its name or an unknown column gives
+    bags: Sequence[Texts] = ()  # the distinct bag numbers of each of its files, if it is one of several
 
     @property
     def is_stored(self) -> bool:
         return self.place == STORED
+
+    @cached_property
+    def bag_numbers(self) -> set[str]:
+        return {number.replace(" ", "") for numbers in self.bags for number in numbers} - {""}
 
     @cached_property
     def days(self) -> Days:

@@ -78,12 +78,12 @@ def _warn_of_replaced(
                 "the two should be added, put them in one file",
                 export.place,
             )
-        elif is_most:
+        elif is_most and stack.table == "link_history":  # `check_wards` looks more closely at demand
             findings.warn(
                 Code.MOST_TOTALS_REPLACED,
                 stack.table,
                 "Later exports replaced most of a file's totals with others; if they should be added, "
-                "put them in one file, or tell them apart by a product or blood_group column",
+                "put them in one file",
                 export.place,
             )
     _warn_of_partial_first_days(stack, rows, latest, before, after, findings)

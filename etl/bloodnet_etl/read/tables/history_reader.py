@@ -33,6 +33,7 @@ from bloodnet_etl.read.tables.history_dates import by_last_day
 from bloodnet_etl.read.tables.number_columns import NumberReader
 from bloodnet_etl.read.tables.table import Table
 from bloodnet_etl.read.tables.typed_columns import distinct_texts, read_numbers, refuse_blanks, warn_of_totals
+from bloodnet_etl.read.tables.ward_names import wards_of
 
 _NO_RECORD = {"", "n/a", "na", "n.a.", "null"}
 
@@ -61,7 +62,14 @@ class HistoryReader:
         self._match_names({text for table in tables for text in table.cells[self.subject].texts})
         listings = [self._listing(*export) for export in zip(tables, dates, strict=True)]
         self._warn_of_unknown_names()
-        return [self._export(listing) for listing in each_bag_once(listings, self.findings)]
+        # A bag that two wards list was demand in each, and one's export is no later part of the other's.
+        for series in dict.fromkeys(table.series for table in tables):
+            own = [at for at, table in enumerate(tables) if table.series == series]
+            for at, listing in zip(
+                own, each_bag_once([listings[at] for at in own], self.findings), strict=True
+            ):
+                listings[at] = listing
+        return [self._export(listing, is_alone=len(listings) == 1) for listing in listings]
 
     @property
     def left_out(self) -> pd.DataFrame:
@@ -179,10 +187,11 @@ class HistoryReader:
             totals |= unplanned
         return totals
 
-    def _export(self, listing: ExportListing) -> Export:
+    def _export(self, listing: ExportListing, is_alone: bool) -> Export:
         """The listing's totals by key."""
         withdrawn = empty_history(self.name)
         lists_bags = listing.lists_bags
+        bags = [listing.table.cells["unit_id"].texts] if lists_bags and not is_alone else []
         if not listing.is_counted.all():
             withdrawn = summed(listing.rows[~listing.is_counted].fillna({self.units: 0}), self.keys)
             listing = listing.take(listing.is_counted)
@@ -192,7 +201,8 @@ class HistoryReader:
         check_added_rows(table, rows, key_numbers(rows, self.keys), self.findings)
         if listing.earlier_that_day is not None:
             rows = stacked([listing.earlier_that_day, rows])
-        return Export(table.place, summed(rows, self.keys), withdrawn, listing.period, lists_bags)
+        export = Export(table.place, summed(rows, self.keys), withdrawn, listing.period, lists_bags)
+        return replace(export, series=table.series, wards=wards_of(table), bags=bags)
 
     def _check_facility_called_total(self, table: Table, rows: pd.DataFrame) -> None:
         """Where a demand point is called Total, a totals row would pass for its demand."""

@@ -34,6 +34,7 @@ class Table:
     rows: Ints  # each record's row in the file, from 1
     across: str | None = None
     above: Collection[str] = ()  # all the columns that come from the header, where it has several rows
+    series: str = ""  # where exports are added together, what it shares with those that it may replace
     is_form: bool = False  # its dates were written ahead of time, so its last zeros may be days to come
     unused: list[Cells] = field(default_factory=list)  # an export's other columns, to tell rows apart
     # "column F" for one with values and no header; "" for one with neither, or that the columns table ignores
