@@ -57,6 +57,8 @@ def test_the_months_that_a_caption_names(text, months):
     [
         ("issues.csv", "Issues, February 2025\nPrinted 4 March 2025\n" + across(28)),
         ("2025-02.csv", across(28, "0")),
+        ("issues.csv", "Month:,February,Year:,2025\n" + across(28)),
+        ("issues.csv", "Bulan: 2 Tahun: 2025\n" + across(28)),
         ("issues 2025.csv", "Bulan: Februari\n" + across(28, "-")),
         ("issues.csv", f"Febrero de 2025\nHospital,Día{',' * 30}\n,{DAYS}\nA,{counts(28, 'x')}\n"),
         (

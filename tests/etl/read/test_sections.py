@@ -110,6 +110,7 @@ def test_sections_of_stock(tmp_path, text):
         "Hospital,Group,Expiry,Qty|A,O+,exp,5|,A+,exp,2||,B+,exp,1",
         "Hospital,Group,Expiry,Qty|A,O+,exp,5|,A+,exp,2|,Total,,7|,B+,exp,1",
         "Hospital,Group,Expiry,Qty,Note|A,O+,exp,5,|,A+,exp,2,|,,,,moved to Larch|,B+,exp,1,",
+        "Hospital,Group,Expiry,Qty,Status|A,O+,exp,5,Reserved|,A+,exp,2,|B,O+,exp,7,|,B+,exp,1,",
         "Unit No,Group,Expiry|Location: A|W1,O+,exp|Location: B,2 bags,Fridge 1|W2,O+,exp|Location: C",
         "Unit No,Group,Expiry,Rh|Location: A|W1,O,exp,+|Larch,2 bags|W2,O,exp,+|W3,O,exp,+|Location: C",
         "Group,Expiry,Qty|Location: A|O+,exp,5|Quarantine|O+,exp,2|Location: B|O+,exp,7",

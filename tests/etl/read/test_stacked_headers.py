@@ -32,6 +32,8 @@ def stock(folder, text, **tables):
         "Issues|,2024,2024,2025,2025|Hospital,11,12,1,2|A,1,2,4,8",
         "No,Hospital,2024,,,2025,,,Total|,,Nov,Des,Jumlah,Jan,Feb,Jumlah,|1,A,1,2,3,4,8,12,15",
         "Hospital,2024,,2025,|,Month,,,|,Nov,Dec,Jan,Feb|A,1,2,4,8",
+        "Hospital,Tahun 2024,,Tahun 2025,|,Nov,Dec,Jan,Feb|A,1,2,4,8",
+        "Hospital,Nov 2024,,Dec 2024,,Jan 2025,,Feb 2025,|" + ",Expired,Issued" * 4 + "|A,9,1,9,2,9,4,9,8",
         "Issues 2024/25|Hospital,Month,,,,Total|,Nov,Dec,Jan,Feb,|A,1,2,4,8,15",
     ],
 )
@@ -101,6 +103,7 @@ def test_a_title_over_a_whole_header_stays_a_title(tmp_path):
         ("Hospital,Date,RBC,,FFP,|,,O+,A-,O+,A-|A,day,1,2,x,8", 'row 3, column "FFP O+"'),
         ("Hospital,Date,RBC,,,FFP|,,O+,A-,O+,A-|A,day,1,2,4,8", '"RBC O+": this header occurs 2 times'),
         ("Hospital,Date,Issued,,Returned,|,,O+,A-,O+,A-|A,day,1,2,4,8", "demand_history,ignore,Returned"),
+        ("Month,A,,B,|,2024,2025,2024,2025|Jan,1,2,4,8|Feb,1,2,4,8", "no header"),
         ("Hospital,2024,,,2025|,Nov,Dec,Jan,Feb|A,1,2,4,8", '"Jan" is under 2024'),
         ("Hospital,Jan 2025,,,,Feb 2025,,,|,1,2,3,4,1,2,3,4|A,1,2,4,8,1,2,4,8", "no header"),
     ],
@@ -136,6 +139,7 @@ def test_stock(tmp_path, text):
     "text",
     [
         "Hospital,Available,,Reserved,|,O+,A-,O+,A-|A,1,2,4,8",
+        "Hospital,Red cells,,Of which held,|,O+,A-,O+,A-|A,4,8,1,2",
         "Hospital,Opening,,Closing,|,O+,A-,O+,A-|A,1,2,4,8",
         "Hospital,Red cells,,,Note|,O+,A-,Status,|A,1,2,Recalled?,x",
         "Hospital,Red cells,,,|,O+,A-,State,|A,1,2,Quarantined,",

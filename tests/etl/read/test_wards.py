@@ -35,6 +35,12 @@ def test_what_are_plainly_two_wards_are_refused(tmp_path, exports):
     assert "set overlapping_exports to add" in refusal(read, tmp_path, exports)
 
 
+def test_a_column_of_wards_shows_it_even_if_it_is_ignored(tmp_path):
+    exports = files(a=of_ward("East", [1]), b=of_ward("West", [1]))
+    columns = "table,column,header\ndemand_history,ignore,Department\n"
+    assert '"east" and "west"' in refusal(read, tmp_path, exports, columns=columns)
+
+
 @pytest.mark.parametrize("units", [[5], [5, 6], [5, 6, 7, 8, 9, 10, 11]])
 def test_other_numbers_for_the_same_days_are_told(tmp_path, units):
     first, second = history(*daily(units)), history(*daily([2] * len(units)))

@@ -26,8 +26,9 @@ _FIRST_OF_RANGE = re.compile(r"\b0?1\.? ?(?:-|–|to|au|bis|al?|t/m|s/d|s\.d\.) 
 _NUMBERED_MONTHS = (
     re.compile(rf"(?<!\d)(?P<year>{_YEAR})[-./ m]?(?P<month>0[1-9]|1[0-2])(?!\d)"),
     re.compile(rf"(?<!\d)(?P<month>0[1-9]|1[0-2])[-./ ](?P<year>{_YEAR})(?!\d)"),
-    re.compile(r"(?<!\d)(?P<month>0?[1-9]|1[0-2]) ?[월月]"),
 )
+_EAST_ASIAN_MONTH = re.compile(r"(?<!\d)(0?[1-9]|1[0-2]) ?[월月]")
+_LABELLED_MONTH = re.compile(r"\b(?:month|mois|monat|mese?|maand|bulan) ?:? (0?[1-9]|1[0-2])(?![-./\d])")
 _WORD = re.compile(rf"(?P<word>[a-z]{{3,}})(?:[-./, ]*(?:del? )?(?P<year>{_YEAR})(?!\d))?")
 # Other runs of three letters, such as "des" and "set", are a month only before a year; "out" not even then.
 _SHORT_NAMES = "jan feb mar apr may mai mei jun jul aug sep oct okt nov dec"
@@ -50,8 +51,8 @@ def month_alone(text: str) -> Month | None:
     """
     if number := month_number(text.removesuffix(".")):
         return Month(number)
-    if numbered := _NUMBERED_MONTHS[-1].fullmatch(text):
-        return Month(int(numbered["month"]))
+    if numbered := _EAST_ASIAN_MONTH.fullmatch(text):
+        return Month(int(numbered[1]))
     date = read_date(text.replace("_", " "))
     if (day := date.day(None)) and day.day == 1 and date.period != "week":
         return Month(day.month, day.year)
@@ -64,17 +65,17 @@ def months_in(text: str) -> list[Month]:
     >>> [months_in(text) for text in ("Issues, 1-30 June 2025", "Sorties des CGR au 5 juin 2025")]
     [[Month(number=6, year=2025)], []]
     """
-    numbered = [Month(int(month)) for month in _NUMBERED_MONTHS[-1].findall(text)]
     plain = without_accents(text.casefold()).replace("_", " ")
     if report := _ABOUT_THE_REPORT.search(plain):
         plain = plain[: report.start()]
     if month := month_alone(text) or month_alone(_NUMBER_IN_FRONT.sub("", plain)):
         return [month]
     dates = [date for date in _WHOLE_DATE.finditer(plain) if is_date(date[0])]
-    found = _months_spanned(dates, plain) + numbered
+    found = _months_spanned(dates, plain)
+    found += [Month(int(month)) for month in _EAST_ASIAN_MONTH.findall(text) + _LABELLED_MONTH.findall(plain)]
     for date in dates:
         plain = plain.replace(date[0], " ")
-    for pattern in _NUMBERED_MONTHS[:-1]:
+    for pattern in _NUMBERED_MONTHS:
         found += [Month(int(match["month"]), int(match["year"])) for match in pattern.finditer(plain)]
     for word, year in _WORD.findall(_NO_MONTH.sub("", plain)):
         if (number := month_number(word)) and (year or len(word) > 3 or word in _SHORT_NAMES.split()):

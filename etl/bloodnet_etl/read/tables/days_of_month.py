@@ -27,7 +27,7 @@ _DAY = re.compile(
     re.IGNORECASE,
 )
 _OTHER_PERIOD = re.compile(r"week|wk|period|^month|quarter|year")
-_YEAR = re.compile(r"((?:19|20)\d\d)(?:\.0|[년年])?")
+_YEAR = re.compile(r"(?i)(?:(?:year|ann[ée]e|jahr|a[nñ]n?o|jaar|tahun) )?((?:19|20)\d\d)(?:\.0|[년年])?")
 _MOST_SPELLINGS = 100  # of the days. A column with more values holds something else.
 
 

@@ -76,16 +76,13 @@ def stacked_pivot(grid: Grid, plain: Shape | None, vocabulary: Vocabulary) -> tu
 
 def _says_more(header: StackedHeader, plain: Shape | None, vocabulary: Vocabulary) -> bool:
     """Whether the rows above the counts' labels are more than titles. `plain` takes them for titles."""
-    upper = header.levels[1:]
-    if any(level.is_guessed for level in upper) and not header.repeats_labels:
-        return False
     if plain is None or header.repeats_labels:
         return True
     if header.first == header.last:  # numbered days; they may also be facilities, or lie beside their total
         return plain.across is None and ("units" not in plain.found or vocabulary.period != "month")
     if plain.header != header.last or not plain.across or set(header.adds_headers) - set(plain.used):
         return True
-    return any(len(set(level.labels.values())) > 1 for level in upper)
+    return any(len(set(level.labels.values())) > 1 for level in header.levels[1:])
 
 
 def _pivot_shape(grid: Grid, header: StackedHeader, vocabulary: Vocabulary) -> Shape | None:

@@ -16,6 +16,7 @@ from bloodnet_etl.read.tables.days_of_month import day_number, year_number
 from bloodnet_etl.read.tables.headers import Vocabulary, group_headers
 
 CAPTION = "caption"  # a word over all the counts, such as "Month" or "Units issued"
+MEASURE = "measure"  # such as Requested and Issued, under each month
 NUMBER = "number"  # of a day or a month, as the row above it shows
 WORD = "word"  # a name that only the row above it can explain
 _PAST_THE_DAYS = "32"
@@ -26,7 +27,6 @@ class Level(NamedTuple):
 
     kind: str
     labels: dict[int, str]
-    is_guessed: bool = False  # not every label is known to be of that kind
 
 
 def lowest_levels(row: Sequence[str], vocabulary: Vocabulary) -> Iterator[Level]:
@@ -39,8 +39,10 @@ def lowest_levels(row: Sequence[str], vocabulary: Vocabulary) -> Iterator[Level]
     groups = {at: g.group for at, g in group_headers(cells, vocabulary.translations).items() if not g.rest}
     signed = {group[:-1] for group in groups.values() if group[-1] in "+-"}  # beside O+, O may be a total
     names = those(lambda text: not (is_number(text) or is_summary(text) or vocabulary.match([text])))
+    is_history = bool(vocabulary.declared.history_key)
+    repeated = those(lambda text: is_history and not is_number(text) and row.count(text) > 1)
     products = those(lambda text: is_product(text, vocabulary))
-    if products and vocabulary.declared.history_key:  # in stock, another word may qualify the counts
+    if products and is_history:  # in stock, another word may qualify the counts
         products |= {
             at: text for at, text in names.items() if at > min(products) and not is_status(text, vocabulary)
         }
@@ -51,6 +53,7 @@ def lowest_levels(row: Sequence[str], vocabulary: Vocabulary) -> Iterator[Level]
         Level("rh", those(rh_sign)),
         Level("facility", those(lambda text: id_key(text) in vocabulary.facilities)),
         Level("product", products),
+        Level(MEASURE, repeated if "units" in vocabulary.match(list(repeated.values())) else {}),
         Level(WORD, names if vocabulary.demand_points is None else {}),
     )
     return (level for level in levels if len(level.labels) > 1)
@@ -62,7 +65,7 @@ def kind_above(labels: Sequence[str], below: str, vocabulary: Vocabulary) -> tup
         ("year", below in (NUMBER, "date", "month"), year_number),
         ("month", below == NUMBER, month_alone),
         ("abo", below == "rh", lambda text: blood_group(text) in ("A", "B", "AB", "O")),
-        ("date", below != "date", is_date_label),
+        ("date", below not in ("date", NUMBER), is_date_label),
     ):
         if is_under and all(map(test, labels)):
             return kind, False

@@ -92,6 +92,11 @@ class Records:
             across=shape.across,
             unused=list(others.values()),
             unused_headers=[self._unknown_header(at, column) for at, column in others.items()],
+            ignored={
+                self.headers[at]: place
+                for place, at in enumerate(others)
+                if at >= 0 and self.vocabulary.is_ignored(self.headers[at])
+            },
             captions=self.captions,
             row_is_a_unit=row_is_a_unit,
             above=list(shape.labels),

@@ -91,6 +91,7 @@ class Sections:
             self.summaries |= self.subtotals | self._unlabelled_subtotals(written == 0, outer_starts)
             self._check_other_headings()
             self._check_products()
+            self._check_statuses(outer_starts)
 
     def _with_headings(self) -> Cells:
         height, headings = self.grid.height, self.shape.headings
@@ -254,6 +255,17 @@ class Sections:
             if blank.any() and not blank.all():
                 row = np.flatnonzero(self.records)[np.argmax(blank)]
                 raise InputError(f"{self.grid.place}, row {row + 1}: has no product. Fill it in.")
+
+    def _check_statuses(self, starts: Flags) -> None:
+        """Refuse a status that is written only where a section starts: it may stand for all of it."""
+        if "status" in self.shape.found:
+            written = self.records & ~self._blank(self.shape.position["status"])
+            if written.any() and not (written & ~starts).any():
+                row = int(np.argmax(self.records & ~starts))
+                raise InputError(
+                    f"{self.grid.place}, row {row + 1}: has no status, and may have that of its section's "
+                    "first row. Write the status in each row."
+                )
 
 
 def last_marked(marked: Flags) -> Ints:

@@ -11,18 +11,21 @@ import numpy as np
 from bloodnet.errors import InputError
 from bloodnet.findings import quoted
 from bloodnet.region.tables.settings import IGNORE
-from bloodnet.region.values.blood import blood_group, rh_sign
+from bloodnet.region.values.blood import blood_group, is_full_group, rh_sign
 from bloodnet.region.values.dates import EARLIEST, LEAP_YEAR, lacks_year, read_date
 from bloodnet.region.values.numbers import is_number
-from bloodnet.region.values.text import is_summary, means_blank
+from bloodnet.region.values.text import id_key, is_summary, means_blank
 from bloodnet_etl.read.files.grid import Cells, Grid, objects
 from bloodnet_etl.read.tables.days_of_month import day_number, year_number
 from bloodnet_etl.read.tables.header_levels import (
     CAPTION,
+    MEASURE,
     NUMBER,
     WORD,
     Level,
     count_up,
+    is_date_label,
+    is_product,
     is_status,
     kind_above,
     lowest_levels,
@@ -118,18 +121,35 @@ class _Stack:
         self.beside = list(self.row)  # the header of each column that is no count
 
     def header(self) -> StackedHeader | None:
+        if any(map(self._labels_a_record, self.row[: min(self.levels[0].labels)])):
+            return None
         while self.first and self.last - self.first < _MOST_LEVELS and self._add_row_above():
             self.first -= 1
         if not self._settle_kinds():
             return None
         texts = [self._text(at) for at in range(len(self.row))]
         counts = [at for at in self.levels[0].labels if not self._is_left_out(at, texts[at])]
-        levels = [level._replace(labels={at: level.labels[at] for at in counts}) for level in self.levels]
+        if (
+            lowest := self.levels[0]
+        ).kind == MEASURE:  # the units are one of them, as they would be in a list
+            words = list(dict.fromkeys(lowest.labels.values()))
+            chosen = [words[at] for at in self.vocabulary.match(words).get("units", ())]
+            counts = [at for at in counts if [lowest.labels[at]] == chosen] if self.levels[1:] else []
+        levels = [
+            level._replace(labels={at: level.labels[at] for at in counts})
+            for level in self.levels
+            if level.kind != MEASURE
+        ]
         added = [at for at, text in enumerate(self.beside) if text and not self.row[at]]
         return StackedHeader(self.first, self.last, texts, levels, self.captions, added) if counts else None
 
+    def _labels_a_record(self, text: str) -> bool:
+        return bool(is_date_label(text) or is_full_group(text) or id_key(text) in self.vocabulary.facilities)
+
     def _add_row_above(self) -> bool:
         row, lowest = self.top[self.first - 1], self.levels[0]
+        if any(text.endswith(":") for text in row):  # a title, such as "Printed:" and a date
+            return False
         if lowest.kind == WORD:  # the words to the left of the first label head no counts
             start = next((at for at in lowest.labels if row[at] and row[at] != self.row[at]), len(row))
             counts = {at: text for at, text in lowest.labels.items() if at >= start and row[at] != text}
@@ -153,19 +173,30 @@ class _Stack:
         kind, is_guessed = kind_above(meant, self.levels[-1].kind, self.vocabulary)
         if kind in (level.kind for level in self.levels) or (not kind and len(self.levels) > 2):
             return False
-        if status := next((text for text in meant if is_status(text, self.vocabulary)), None):
-            if kind == CAPTION and self.vocabulary.declared.history_key:
-                return False
-            raise InputError(
-                f"{self.place}, row {self.first}: {quoted(status)} heads some of the counts. Leave them "
-                f"out in the columns table: {self.vocabulary.table},{IGNORE},{status}"
-            )
+        if is_guessed and len(set(counts.values())) == len(counts):  # the row below does without it
+            return False
+        if not self.vocabulary.declared.history_key or kind != CAPTION:
+            self._check_labels(meant, kind)
+        if kind == "year":
+            labels = {at: str(year_number(text) or text) for at, text in labels.items()}
         if kind == CAPTION:
             self.captions.append(meant[0])
         else:
-            self.levels.append(Level(kind, labels, is_guessed))
+            self.levels.append(Level(kind, labels))
         self.above.append({at: text for at, text in spread.items() if kind != CAPTION or text != meant[0]})
         return True
+
+    def _check_labels(self, labels: list[str], kind: str) -> None:
+        """Refuse a label that may qualify the other counts: a status, or in stock any that is no product."""
+        table, is_stock = self.vocabulary.table, not self.vocabulary.declared.history_key
+        for text in labels:
+            is_odd = is_stock and kind == "product" and not is_product(text, self.vocabulary)
+            if is_odd or is_status(text, self.vocabulary):
+                raise InputError(
+                    f"{self.place}, row {self.first}: {quoted(text)} heads some of the counts, and is no "
+                    f"product or facility. If no other count includes its units, add to the columns table: "
+                    f"{table},{IGNORE},{text}. If one does, export the file without them."
+                )
 
     def _means_no_count(self, label: str) -> bool:
         is_known = label in self.vocabulary.facilities.values()
@@ -199,10 +230,10 @@ class _Stack:
             is_named = any("facility" in self.vocabulary.match([text]) for text in self.captions)
             if not (is_named or {"product", "blood_group", "date"} & set(kinds)):
                 return False
-            levels[0] = levels[0]._replace(kind="facility", is_guessed=True)
+            levels[0] = levels[0]._replace(kind="facility")
         elif "year" in kinds and not all(map(lacks_year, levels[kinds.index("year") - 1].labels.values())):
-            years = levels.pop(kinds.index("year")).labels
-            return all(year in levels[0].labels[at] for at, year in years.items() if year_number(year))
+            years, dates = levels.pop(kinds.index("year")).labels, levels[kinds.index("year") - 1].labels
+            return all(year[2:] in dates[at] for at, year in years.items() if year_number(year))
         elif kinds[:2] == ["date", "year"]:
             self._check_years()
         return self.first < self.last and levels[0].kind != "rh"
@@ -227,7 +258,7 @@ class _Stack:
         highest = max(day_number(text) or 0 for text in numbers.values())
         if not all(map(count_up, blocks)):
             return False
-        if above == ["year"] and highest <= 12:
+        if above == ["year"] and highest <= 12 and max(map(len, blocks)) > 1:
             years = self.levels.pop(1).labels
             months = {at: f"{year_number(years[at])}-{day_number(numbers[at]):02}" for at in numbers}
             self.levels[0] = Level("date", months)

@@ -39,6 +39,7 @@ class Table:
     unused: list[Cells] = field(default_factory=list)  # an export's other columns, to tell rows apart
     # "column F" for one with values and no header; "" for one with neither, or that the columns table ignores
     unused_headers: list[str] = field(default_factory=list)
+    ignored: dict[str, int] = field(default_factory=dict)  # the place in `unused` of each ignored header
     captions: list[str] = field(default_factory=list)  # its titles, and the corner of a pivot
     row_is_a_unit: bool = False  # the file has no units, so each record was given 1
     written: dict[str, Cells] = field(default_factory=dict)  # the cells that were translated, as they were

@@ -4,7 +4,7 @@ import re
 
 from bloodnet.region.values.dates import month_number
 from bloodnet.region.values.text import id_key, without_accents
-from bloodnet_etl.read.tables.profile import MOST_CATEGORIES
+from bloodnet_etl.read.tables.profile import MOST_CATEGORIES, ColumnProfile
 from bloodnet_etl.read.tables.table import Table, sheet_and_file_names
 
 # In the languages of the month names, without accents.
@@ -16,7 +16,7 @@ _WARD = re.compile(
     rf"\b(?:(?:{_ANY_WARD}) ?(?:\d\d?[a-z]?|[a-z]+)\b|[npch]?icu\b|itu\b|uci\b|uti\b|[iu]gd\b|theat(?:re|er)"
     r"|intensi[vf]|reanim|emergenc|urgen[cz]|notaufnahme|pronto soccorso|surg|chirurg|cirur?g|bedah|bloc\b"
     r"|matern|obstet|kebidanan|geburt|pa?ediat|kinder|neonat|on[ck]olog|ha?ematolog|[ck]ardio|ortho|trauma"
-    r"|dial[yi]s|(?:in|out)patient|rawat \w+)"
+    r"|dial[yi]s|(?:in|out)patient|rawat \w+)\w*"
 )
 _WARD_HEADER = re.compile(
     rf"\b(?:{_ANY_WARD}|clinical (?:area|unit)|special(?:i?ty)|cost cent(?:er|re))\b|^unit$"
@@ -47,7 +47,8 @@ def series_of(table: Table) -> str:
 
 
 def _wards_in_column(table: Table) -> frozenset[str]:
-    for column in table.unknown_columns():
+    ignored = (ColumnProfile(header, table.unused[at]) for header, at in table.ignored.items())
+    for column in (*table.unknown_columns(), *ignored):
         if _WARD_HEADER.search(_plain(column.header)) and 0 < len(column.values) <= MOST_CATEGORIES:
             return frozenset(map(id_key, column.values))
     return frozenset()
