@@ -177,6 +177,11 @@ def test_a_row_a_unit_with_no_bag_numbers(tmp_path):
     assert "added" not in warning_text(region)
 
 
+def test_an_unknown_column_of_products_in_another_language_is_told(tmp_path):
+    rows = history(f"{ROWS[0]},Hématies", f"{ROWS[0]},Plaquettes", header="facility,date,units,Nature")
+    assert '"Hématies" 3, "Plaquettes" 3' in warning_text(read(tmp_path, demand_history=rows))
+
+
 def test_products_across(tmp_path):
     region = read(tmp_path, demand_history="Date,Hospital,Red cells,FFP,Total\n2025-06-30,A,5,2,7\n")
     assert totals(region, "product") == {"Red cells": 5, "FFP": 2}

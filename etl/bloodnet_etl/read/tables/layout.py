@@ -25,6 +25,12 @@ from bloodnet_etl.read.tables.shape import Shape
 from bloodnet_etl.read.tables.table import Table
 
 _LONGEST_CAPTION = 2  # cells, as in "Month:" and "June"
+# A column of products in another language has always been read, with a warning, so it still is.
+_IN_ENGLISH = re.compile(
+    r"\b(p?rbcs?|prc|red (blood )?cells?|erythrocytes?|plts?|platelets?|thrombocytes?|ffp|plasma"
+    r"|cryo(precipitate)?|whole blood)\b",
+    re.IGNORECASE,
+)
 _MOST_PRODUCTS = 500  # a column with more distinct values holds something else
 
 
@@ -105,7 +111,7 @@ class Layout:
             if not header or self.vocabulary.is_ignored(header) or len(texts) > _MOST_PRODUCTS:
                 continue
             column = ColumnProfile(header, self._cells(at))
-            named = column.examples(product_named)
+            named = column.examples(lambda text: product_named(text) if _IN_ENGLISH.search(text) else None)
             # Remarks mention products too, but only here and there.
             if len(named) > 1 and column.filled_share > HALF:
                 self.findings.refuse(
