@@ -2,6 +2,7 @@
 
 import json
 from collections.abc import Sequence
+from contextlib import suppress
 
 import sqlalchemy as sa
 from alembic import context, op
@@ -92,8 +93,10 @@ def _fill_regions(connection: sa.Connection) -> None:
     for region_id, texts in connection.execute(sa.text("SELECT region_id, warnings FROM regions")).all():
         # A dispatch of a region with no products repeats the warnings about that table.
         subjects = connection.scalars(products, {"id": region_id}).all() or ["products"]
-        findings = json.dumps([_fields(text, subjects) for text in json.loads(texts)])
-        connection.execute(update, {"findings": findings, "id": region_id})
+        # A damaged value is left as it is. Reading the region names it.
+        with suppress(AttributeError, TypeError, ValueError):
+            findings = json.dumps([_fields(text, subjects) for text in json.loads(texts)])
+            connection.execute(update, {"findings": findings, "id": region_id})
 
 
 def _fields(text: str, subjects: Sequence[str]) -> tuple[str, str, str]:

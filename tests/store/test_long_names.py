@@ -29,3 +29,8 @@ def test_the_longest_names_load_and_run(db, tmp_path):
 def test_one_more_letter_is_refused():
     with pytest.raises(bloodnet.InputError, match="Shorten it to 220 characters"):
         parse_value(FACILITY, name(221, 0))
+
+
+def test_check_names_the_row_of_a_name_that_is_too_long(tmp_path):
+    with pytest.raises(bloodnet.InputError, match=r"facilities.csv.*row 6.*880 bytes"):
+        bloodnet.check(two_labs(tmp_path / "north", rename={"Clinic": name(221, 0)}))

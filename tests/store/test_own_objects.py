@@ -126,3 +126,12 @@ def test_own_objects_on_postgresql(new_database):
     assert [execute(db, query) for query in queries] == before
     run = bloodnet.run("north", db=db)
     assert execute(db, queries[1])[-1] == (run.run_id, "nobody", 2 * run.totals["objective"])
+
+
+@pytest.mark.parametrize("value", ["'[1'", "'[1]'", "x'ff'"])
+def test_a_damaged_value_does_not_stop_the_upgrade(sqlite, value):
+    restore(sqlite, "sqlite", "0002")
+    execute(sqlite, f"UPDATE regions SET warnings = {value}", f"UPDATE warnings SET warning = {value}")
+    bloodnet.upgrade(db=sqlite)
+    with pytest.raises(bloodnet.DatabaseError, match="Table regions, column warnings"):
+        bloodnet.run("north", db=sqlite)

@@ -23,8 +23,7 @@ regions = sa.Table(
     optional("max_distance"),  # the setting, where the view supply_routes can read it
     optional("stock_digest", sa.Text),
     optional("stock_faults", sa.Text),  # JSON
-    # JSON: for each recent stock digest, the as_of at which that stock was first loaded.
-    optional("stock_loaded", sa.Text),
+    optional("stock_loaded", sa.Text),  # JSON: see `bloodnet.store.counts`
     optional("findings", sa.Text),  # JSON: the code, subject and severity of each of `warnings`
     sa.UniqueConstraint("name"),
 )

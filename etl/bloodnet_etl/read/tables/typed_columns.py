@@ -11,10 +11,9 @@ import pandas as pd
 from bloodnet.errors import InputError
 from bloodnet.findings import Code, FindingLog, quoted
 from bloodnet.model.arrays import Flags, Floats, Texts
-from bloodnet.region import limits
 from bloodnet.region.declarations import InputColumn
 from bloodnet.region.region import clean_table
-from bloodnet.region.rules import TOTAL_LOSS, breaches, one_minus, parse_value
+from bloodnet.region.rules import TOTAL_LOSS, breaches, is_too_long, one_minus, parse_value
 from bloodnet.region.values.text import spreadsheet_error
 from bloodnet_etl.read.tables.number_columns import NumberReader
 from bloodnet_etl.read.tables.table import Table
@@ -126,7 +125,7 @@ def distinct_texts(table: Table, column: InputColumn, findings: FindingLog) -> T
     faults = {}
     is_free = column.type == "text" and not column.parse
     for at, text in enumerate(cells.texts.tolist()):
-        if text and (not is_free or text[0] == "#" or len(text) > limits.TEXT_LENGTH):
+        if text and (not is_free or text[0] == "#" or is_too_long(text)):
             try:
                 values[at] = parse_value(column, text)
             except InputError as error:
