@@ -17,6 +17,7 @@ from bloodnet.model.arrays import Flags
 from bloodnet.model.demand import DemandPoints
 from bloodnet.model.links import Links
 from bloodnet.model.network import Network, SettingValue
+from bloodnet.region.networks import with_distance_links
 from bloodnet.region.region import Region
 from bloodnet.solver.methods import solve
 from bloodnet_etl.fit.demand import fit_demand
@@ -50,7 +51,7 @@ def run_backtest(
     periods = _DEFAULT_PERIODS[network.period] if periods is None else periods
     if periods < 1:
         raise InputError(f"--periods must be 1 or more, not {periods}.")
-    region = as_planned(region)
+    region = as_planned(with_distance_links(region))
     history = period_totals(region).tail(max(MOST_PERIODS, periods + int(network.settings["window"])))
     totals = history.tail(periods + int(network.settings["window"]))
     backtest = _Backtest(region.with_only("facilities", "demand_points"), network, totals, {}, {})

@@ -182,3 +182,20 @@ def test_a_backtest_names_no_winner_in_a_tie(cli, tmp_path):
     typed = [("facility", "shortage_penalty", "demand_low", "demand_high"), ("H", 100, 4, 6)]
     cli("load", one_hospital(tmp_path / "r", [5] * 20, demand_points=typed))
     assert "No way of fitting did better" in cli("backtest", "--periods", 2).out
+
+
+def test_a_backtest_fits_invoices_beside_links_that_distances_make(sqlite, tmp_path):
+    """A unit costs 10 on the invoiced link, of which 0.9 arrives, and then 8 km × 0.5 on the road."""
+    invoices = [("a", LAST_DAY - dt.timedelta(back), 50, 45) for back in range(20)]
+    tables = {
+        "facilities": [("facility", "kind"), ("O", "origin"), ("C", "storage"), ("H", "demand_point")],
+        "links": [("link", "from", "to", "cost_linear"), ("a", "O", "C", 10)],
+        "distances": [("from", "to", "distance"), ("C", "H", 8)],
+        "settings": [("setting", "value"), ("cost_per_distance", 0.5)],
+        "link_history": [("link", "date", "units_in", "units_out"), *invoices],
+    }
+    bloodnet.load(one_hospital(tmp_path / "r", [28, 32] * 15, **tables), db=sqlite)
+    rows = bloodnet.backtest(periods=1, db=sqlite)
+    supply = 32 - rows["shortage"] + rows["surplus"]
+    penalties = 100 * rows["shortage"] + 20 * rows["surplus"]
+    np.testing.assert_allclose(rows["cost"] - penalties, supply * (10 / 0.9 + 4))
