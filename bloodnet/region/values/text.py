@@ -52,6 +52,7 @@ _HOSPITAL = re.compile(
     r"\b(?:hospital|hospice|h[oô]pital|cl[ií]ni|klini|ospedale|medical|cent[er])", re.IGNORECASE
 )
 _LINK_WORD = re.compile(r"\b(?:per|par|pro|por|of|for|all|del?|des|dos?)\b", re.IGNORECASE)
+_THREE_LETTERS = re.compile(r"[A-Za-z]{3}|[^\x00-\x7f]")  # or one of another script
 _LONGEST_LABEL = 80  # characters
 _SIGNED_GROUP = re.compile(r"(?<![^\W_])((?:ab|a|b|o|0) ?(?:rh)?[ (]?)\+")
 _TYPOGRAPHY = str.maketrans("‘’´`‐‑–—−", "''''-----", " ")
@@ -128,10 +129,10 @@ def is_total(text: str) -> bool:
 
 def is_summary(text: str) -> bool:
     """Whether a text labels a summary row or column, as "Total", "North total" and "Average" do."""
-    # The first test is for speed, as an export may have a million timestamps.
-    if (text[:1].isdigit() and text[-1:].isdigit()) or len(text) > _LONGEST_LABEL:
+    # The first tests are for speed, as an export may have a million timestamps or bag numbers.
+    if (text[:1].isdigit() and text[-1:].isdigit()) or not _THREE_LETTERS.search(text):
         return False
-    return bool(_SUMMARY_OF.fullmatch(text))
+    return len(text) <= _LONGEST_LABEL and bool(_SUMMARY_OF.fullmatch(text))
 
 
 def may_be_name_or_summary(text: str) -> bool:

@@ -104,6 +104,7 @@ def test_a_title_over_a_whole_header_stays_a_title(tmp_path):
         ("Hospital,Date,RBC,,,FFP|,,O+,A-,O+,A-|A,day,1,2,4,8", '"RBC O+": this header occurs 2 times'),
         ("Hospital,Date,Issued,,Returned,|,,O+,A-,O+,A-|A,day,1,2,4,8", "demand_history,ignore,Returned"),
         ("Month,A,,B,|,2024,2025,2024,2025|Jan,1,2,4,8|Feb,1,2,4,8", "no header"),
+        ("Hospital,2024,,2025,|,Nov,Dce,Jan,Feb|A,1,2,4,8", '"Dce"'),
         ("Hospital,2024,,,2025|,Nov,Dec,Jan,Feb|A,1,2,4,8", '"Jan" is under 2024'),
         ("Hospital,Jan 2025,,,,Feb 2025,,,|,1,2,3,4,1,2,3,4|A,1,2,4,8,1,2,4,8", "no header"),
     ],

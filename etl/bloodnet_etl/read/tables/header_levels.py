@@ -14,6 +14,7 @@ from bloodnet.region.values.text import id_key, is_summary
 from bloodnet_etl.read.tables.captions import month_alone
 from bloodnet_etl.read.tables.days_of_month import day_number, year_number
 from bloodnet_etl.read.tables.headers import Vocabulary, group_headers
+from bloodnet_etl.read.tables.profile import HALF
 
 CAPTION = "caption"  # a word over all the counts, such as "Month" or "Units issued"
 MEASURE = "measure"  # such as Requested and Issued, under each month
@@ -46,9 +47,13 @@ def lowest_levels(row: Sequence[str], vocabulary: Vocabulary) -> Iterator[Level]
         products |= {
             at: text for at, text in names.items() if at > min(products) and not is_status(text, vocabulary)
         }
+    dates = those(is_date_label)
+    if len(dates) > HALF * len(names):  # a word among the dates is a mistyped one, to be refused as such
+        span = range(min(dates), max(dates) + 1)
+        dates = {at: text for at, text in cells.items() if at in dates or (at in span and at in names)}
     levels = (
         Level(NUMBER, {} if _PAST_THE_DAYS in row else those(day_number)),
-        Level("date", those(is_date_label)),
+        Level("date", dates),
         Level("blood_group", {at: group for at, group in groups.items() if group not in signed}),
         Level("rh", those(rh_sign)),
         Level("facility", those(lambda text: id_key(text) in vocabulary.facilities)),

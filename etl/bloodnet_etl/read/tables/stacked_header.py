@@ -231,7 +231,7 @@ class _Stack:
             if not (is_named or {"product", "blood_group", "date"} & set(kinds)):
                 return False
             levels[0] = levels[0]._replace(kind="facility")
-        elif "year" in kinds and not all(map(lacks_year, levels[kinds.index("year") - 1].labels.values())):
+        elif "year" in kinds and not any(map(lacks_year, levels[kinds.index("year") - 1].labels.values())):
             years, dates = levels.pop(kinds.index("year")).labels, levels[kinds.index("year") - 1].labels
             return all(year[2:] in dates[at] for at, year in years.items() if year_number(year))
         elif kinds[:2] == ["date", "year"]:
