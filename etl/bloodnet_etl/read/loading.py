@@ -42,7 +42,7 @@ from bloodnet_etl.read.tables.find_table import find_table
 from bloodnet_etl.read.tables.headers import Vocabulary
 from bloodnet_etl.read.tables.history_reader import planned_demand
 from bloodnet_etl.read.tables.layout import Layout
-from bloodnet_etl.read.tables.month_sheets import is_overview, month_sheets
+from bloodnet_etl.read.tables.month_sheets import is_overview, month_sheets, names_a_month
 from bloodnet_etl.read.tables.shape import Shape
 from bloodnet_etl.read.tables.table import Table, sheet_and_file_names
 from bloodnet_etl.read.tables.typed_columns import with_null_words_blank
@@ -106,6 +106,8 @@ class Loader:
             return [self._lay_out(grid, shape, table) for grid, shape in named_parts]
         if table == "demand_history" and (wards := self._ward_sheets(found, grids)):
             return [self._lay_out(grid, shape, table) for grid, shape in wards]
+        if not any(map(names_a_month, grids)):  # a plain table is read before a report that may be made of it
+            found = [(grid, shape) for grid, shape in found if not shape.is_a_report] or found
         if len(found) > 1:
             raise InputError(
                 f"{workbook.place}: several of the sheets {name_list([clean(s) for s in workbook.sheets])} "

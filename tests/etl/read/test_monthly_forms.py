@@ -178,3 +178,15 @@ def test_sheets_of_hospitals_that_no_region_lists(tmp_path):
 )
 def test_doubtful_sheets_are_refused(tmp_path, sheets, name, words):
     assert words in refusal(of_sheets, tmp_path, sheets, name)
+
+
+@pytest.mark.parametrize(
+    "sheets",
+    [
+        {"Issues June": "Hospital,Date,Units\nA,2025-06-02,7", "Stock June": "Hospital,Units\nA,90"},
+        {"Data": "Hospital,Month,Units\nA,2025-05,3\nA,2025-06,4", "June": "Hospital,Units\nA,90"},
+        {"Data": "Hospital,Date,Units\nA,2025-06-02,7", "Report": "June 2025\n" + across(30)},
+    ],
+)
+def test_the_one_plain_table_of_a_workbook_is_still_the_one_that_is_read(tmp_path, sheets):
+    assert totals(of_sheets(tmp_path, sheets), "facility") == {"A": 7}

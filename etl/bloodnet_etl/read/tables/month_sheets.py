@@ -8,7 +8,7 @@ import numpy as np
 from bloodnet.errors import InputError
 from bloodnet.findings import Code, FindingLog, name_list
 from bloodnet.region.values.dates import is_written_date, lacks_year
-from bloodnet.region.values.text import is_summary, without_accents
+from bloodnet.region.values.text import id_key, is_summary, without_accents
 from bloodnet_etl.read.files.grid import Grid
 from bloodnet_etl.read.tables.captions import Month, month_alone, months_in, sheet_month, with_years
 from bloodnet_etl.read.tables.days_of_month import holds_day_numbers
@@ -36,21 +36,23 @@ def is_overview(sheet: str) -> bool:
 
 def month_sheets(grids: list[Grid], vocabulary: Vocabulary, findings: FindingLog) -> list[Found]:
     """The sheets of the months, each with its month. Empty unless the workbook is laid out that way."""
-    named = list(filter(names_a_month, grids))
+    named = [g for g in grids if names_a_month(g) and id_key(_name(g)) not in vocabulary.facilities]
     if vocabulary.table != "demand_history" or len(grids) < 2 or not named:
         return []
-    found, faults = {}, {}
-    for grid in grids:
-        try:
-            found[grid] = _table_in(grid, vocabulary, is_a_month=grid in named)
-        except InputError as error:
-            faults[grid] = error
-    read = [grid for grid in named if grid in found]
-    others = [grid for grid in found if grid not in read and not _sums_up(*found[grid])]
-    if not read or others:  # another sheet may hold more demand, or the same again
+    found, faults = _tables_in(grids, vocabulary)
+    if not found.keys() & named:  # each may hold just its month's totals
+        undated = [grid for grid in named if not has_dates(grid)]
+        found |= _tables_in(undated, replace(vocabulary, implied=("date",)))[0]
+    read = [grid for grid in named if grid in found and not _lists_months(*found[grid])]
+
+    def sums_up(grid: Grid) -> bool:
+        return is_overview(_name(grid)) or (len(read) > 1 and _lists_months(*found[grid]))
+
+    # Any other sheet may hold more demand, or the same again.
+    if not read or not all(sums_up(grid) for grid in found if grid not in read):
         return []
     for grid in named:
-        if grid in faults and month_alone(_name(grid)) and _has_counts(grid):
+        if grid not in found and month_alone(_name(grid)) and _has_counts(grid):
             raise faults[grid]
     sheets = _with_months([found[grid] for grid in read], vocabulary)
     for grid in (grid for grid in grids if grid not in read):
@@ -69,17 +71,14 @@ def _name(grid: Grid) -> str:
     return sheet_and_file_names(grid.place)[0]
 
 
-def _table_in(grid: Grid, vocabulary: Vocabulary, is_a_month: bool) -> Found:
-    """A month's sheet needs no dates, if it has none."""
-    try:
-        return find_table(grid, vocabulary)
-    except InputError as error:
-        if not is_a_month or has_dates(grid):
-            raise
+def _tables_in(grids: list[Grid], vocabulary: Vocabulary) -> tuple[dict[Grid, Found], dict[Grid, InputError]]:
+    found, faults = {}, {}
+    for grid in grids:
         try:
-            return find_table(grid, replace(vocabulary, implied=("date",)))
-        except InputError:
-            raise error from None
+            found[grid] = find_table(grid, vocabulary)
+        except InputError as error:
+            faults[grid] = error
+    return found, faults
 
 
 def has_dates(grid: Grid) -> bool:
@@ -92,10 +91,10 @@ def has_dates(grid: Grid) -> bool:
     return any({"27", "28"} <= set(grid.row(at)) for at in range(min(grid.height, 5)))
 
 
-def _sums_up(grid: Grid, shape: Shape) -> bool:
-    """Whether a sheet is an overview by its name, or has a row or a column for each month."""
+def _lists_months(grid: Grid, shape: Shape) -> bool:
+    """Whether a sheet has a row or a column for each month."""
     dates = _dates(grid, shape)
-    return is_overview(_name(grid)) or (len(dates) > 1 and all(map(month_alone, dates)))
+    return len(dates) > 1 and all(map(month_alone, dates))
 
 
 def _has_counts(grid: Grid) -> bool:

@@ -56,6 +56,11 @@ class Shape:
         return [*self.position.values(), *self.pivoted]
 
     @property
+    def is_a_report(self) -> bool:
+        """Whether it has headings, numbered days across, or a header of several rows."""
+        return bool(self.headings) or self.first_header is not None
+
+    @property
     def has_only_facilities_across(self) -> bool:
         """An unknown header is then an unknown facility."""
         return self.across == "facility" and len(self.labels) < 2
