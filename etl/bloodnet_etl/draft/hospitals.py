@@ -1,13 +1,12 @@
 """Which of an export's columns may name its hospitals. Measures and the ids of other things never do."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
-from bloodnet.model.arrays import Ints
 from bloodnet_etl.draft.samples import QUANTITY_WORDS, ColumnSample, is_measure, number_in
-from bloodnet_etl.read.tables.profile import HALF, NEARLY_ALL
+from bloodnet_etl.read.tables.profile import HALF
 
 _FEW_NAMES = 10  # so few may be hospitals even if none repeats
 _FEWEST_ROWS_A_HOSPITAL = 5  # an id with fewer rows, in an export of many dates, is likelier a patient's
@@ -29,15 +28,17 @@ class HospitalSearch:
         is_varied = sample.distinct > 1 and not self._identifies_rows(sample)
         if not sample.holds_numbers():
             return is_varied or sample.names_hospitals() or (sample in self.vague and sample.distinct == 1)
-        is_headed = sample.names_hospitals() and not sample.header_has(QUANTITY_WORDS)
+        is_headed = sample.is_headed_as_id() or (
+            sample.names_hospitals() and not sample.header_has(QUANTITY_WORDS)
+        )
         if self.dates_across:
-            return is_varied and (is_headed or sample.is_headed_as_id())
-        if not is_varied or self._tells_rows_apart():  # each date has one row
-            return False
-        # Ids recur on most dates. Counts that tell a date's rows apart by chance are more varied.
-        recurs = sample.filled_rows >= HALF * sample.distinct * len(np.unique(self._row_keys()))
-        is_a_key = recurs and self._tells_rows_apart(sample) and not is_measure(sample.header)
-        return is_headed or sample.is_headed_as_id() or is_a_key
+            return is_varied and is_headed
+        dates, rows = self._count_distinct(_DATE_COLUMNS)
+        if is_headed:  # unless each date has one row, as where each hospital has a column
+            return is_varied and dates < rows
+        # Ids recur on most dates, and counts are mostly more varied.
+        recurs = sample.filled_rows >= HALF * sample.distinct * dates
+        return is_varied and recurs and not (is_measure(sample.header) or self._tells_rows_apart())
 
     def likely_among(self, possible: list[ColumnSample]) -> list[ColumnSample]:
         likely = [sample for sample in possible if sample.names_hospitals()]
@@ -69,15 +70,16 @@ class HospitalSearch:
         dates = max((self.found[name].distinct for name in _DATE_COLUMNS if name in self.found), default=1)
         return min(max(dates / _DATES_A_ROW, 1), _FEWEST_ROWS_A_HOSPITAL)
 
-    def _row_keys(self, *more: ColumnSample) -> Ints:
-        """A number for each dated row, which rows share that agree in the columns found, and in `more`."""
+    def _count_distinct(self, names: Collection[str]) -> tuple[int, int]:
+        """How many dated rows differ in these columns, as far as they were found; and how many there are."""
         dated = [self.found[name].has_value for name in _DATE_COLUMNS if name in self.found]
         if not dated:
-            return np.zeros(0, np.intp)
-        columns = [sample for name, sample in self.found.items() if name not in ("units", "unit_id")]
-        codes = np.array([sample.by_row.codes for sample in (*columns, *more)])[:, np.any(dated, axis=0)]
-        return np.unique(codes, axis=1, return_inverse=True)[1].ravel()
+            return 0, 0
+        codes = np.array([self.found[name].by_row.codes for name in names if name in self.found])
+        rows = codes[:, np.any(dated, axis=0)]
+        return np.unique(rows, axis=1).shape[1], rows.shape[1]
 
-    def _tells_rows_apart(self, *more: ColumnSample) -> bool:
-        keys = self._row_keys(*more)
-        return len(np.unique(keys)) >= NEARLY_ALL * len(keys)
+    def _tells_rows_apart(self) -> bool:
+        """Whether the columns that were found, such as the date and the product, leave no two rows alike."""
+        distinct, rows = self._count_distinct(self.found.keys() - {"units", "unit_id"})
+        return distinct == rows

@@ -26,10 +26,7 @@ from bloodnet_etl.draft.product_meanings import (
     marking_columns,
     products_of_values,
 )
-from bloodnet_etl.draft.samples import (
-    MEASURE_WORDS,
-    plain_words,
-)
+from bloodnet_etl.draft.samples import MEASURE_WORDS, plain_words
 from bloodnet_etl.draft.settings_and_translations import units_by
 from bloodnet_etl.read.tables.special_demand import SpecialDemand
 from bloodnet_etl.read.tables.table import Table

@@ -108,7 +108,7 @@ def _tables(paths: Sequence[Path], draft: Draft) -> list[Table]:
             draft.understood = [line for file in files for line in file.describe_sheets()]
             return []
         tables, faults = _lay_out(files, draft, across)
-        unclear = [file for file in files if not file.was_read_whole(tables, faults)]
+        unclear = [file for file in files if not file.was_read_whole(tables)]
     if unclear:
         vars(draft).update(vars(given))  # the columns may be those of the wrong sheet
         for file in unclear:
@@ -130,6 +130,7 @@ def _draft_columns(files: Sequence[ExportFile], draft: Draft) -> list[str]:
     """Work out what each sheet's columns mean. Returns the hospitals that head a pivot's columns."""
     sheets = [sheet for file in files for sheet in file.likely]
     headers = {header_key(sample.header) for sheet in sheets for sample in sheet.samples}
+    headers |= {header_key(text) for sheet in sheets for row in sheet.top for text in row}
     headers |= {header_key(ONE_A_ROW), header_key(ONE_A_COLUMN)}
     named = [header.value for name, header in draft.columns if name != IGNORE]
     if unseen := [header for header in named if header_key(header) not in headers]:

@@ -39,6 +39,7 @@ class Sheet(NamedTuple):
     name: str
     samples: list[ColumnSample]  # none, if it holds no table
     is_a_month: bool
+    top: list[list[str]]  # its first rows, among which are its headers as it writes them
 
     @property
     def headers(self) -> set[str]:
@@ -81,8 +82,10 @@ class ExportFile:
                 f"{self.place}: holds no table of demand. That takes a row of headers, and rows below it "
                 "with dates and units."
             )
-        dated = [sheet for sheet in tables if sheet.has_dates()] or tables
-        self.likely = [sheet for sheet in dated if not is_overview(sheet.name)] or dated
+        self.dated = [sheet for sheet in tables if sheet.has_dates()] or tables
+        # Beside one other sheet, a summary may be the demand itself. Beside several parts, it is their sum.
+        parts = [sheet for sheet in self.dated if not is_overview(sheet.name)]
+        self.likely = parts if len(parts) > 1 or any(sheet.is_a_month for sheet in parts) else self.dated
 
     @property
     def has_one_table(self) -> bool:
@@ -92,24 +95,24 @@ class ExportFile:
     def tables_among(self, tables: Sequence[Table]) -> list[Table]:
         return [t for t in tables if t.place == self.place or t.place.startswith(f"{self.place}, sheet ")]
 
-    def was_read_whole(self, tables: Sequence[Table], faults: FindingLog) -> bool:
-        """Whether the reader took the likely sheets and no others, or failed for some other reason."""
+    def was_read_whole(self, tables: Sequence[Table]) -> bool:
+        """Whether the reader took the likely sheets and no others, or failed on sheets that are plain."""
         if not (own := self.tables_among(tables)):
-            return not any(fault.startswith(f"{self.place}: several") for fault in faults.faults)
+            return len(self.likely) == 1 or all(sheet.is_a_month for sheet in self.likely)
         read = {sheet_and_file_names(table.place)[0] for table in own}
         return len(self.sheet_names) == 1 or read == {sheet.name for sheet in self.likely}
 
     def ask_which_sheet(self, draft: Draft) -> None:
         options = (
             f"{quoted(sheet.name)} (with {name_list([s.header for s in sheet.samples if s.header])})"
-            for sheet in self.likely
+            for sheet in self.dated
         )
-        listed = first_few(options, len(self.likely), " or ")
+        listed = first_few(options, len(self.dated), " or ")
         draft.needs_another_export = True
         draft.questions.append(
             f"Which sheet of {self.shown} holds the demand? It may be {listed}. In the export, name that "
-            f"sheet {HISTORY}. If several are parts of it, keep only those, and name each after its month or "
-            "its hospital."
+            f"sheet {HISTORY}. If several are parts of it, keep only those and name each after its month or "
+            "its hospital; or save each as a file, and give their folder as the export."
         )
 
     def describe_sheets(self) -> list[str]:
@@ -130,17 +133,17 @@ class ExportFile:
 
 def _sampled(name: str, grid: Grid) -> Sheet:
     """A table's columns, sampled at evenly spaced rows. Titles are skipped."""
-    is_a_month = bool(name) and names_a_month(grid)
-    grid, header = as_list(grid, _header_row(top_rows(grid)))
+    is_a_month, top = names_a_month(grid), top_rows(grid)
+    grid, header = as_list(grid, _header_row(top))
     if header is None or header + 1 == grid.height:
-        return Sheet(name, [], is_a_month)
+        return Sheet(name, [], is_a_month, top)
     rows = np.unique(np.linspace(header + 1, grid.height - 1, _SAMPLE_ROWS).astype(np.intp))
     samples = [ColumnSample(column.text(header), column, rows) for column in grid.columns]
     for at, sample in enumerate(samples):
         # Such as the labels of a pivot's rows. Numbers with no header may have slipped there.
         if not sample.header and sample.filled_share > HALF and not sample.holds_numbers():
             sample.header = name_by_position(at)
-    return Sheet(name, samples, is_a_month)
+    return Sheet(name, samples, is_a_month, top)
 
 
 def _header_row(top: list[list[str]]) -> int | None:

@@ -86,7 +86,7 @@ def stock_tables(stocked: Sequence[str], draft: Draft) -> dict[str, Rows]:
     """The table products; and stock, with no rows, which a dispatch refuses until it is filled in."""
     rows: Rows = [(name, *(_defaults(name) or ("", ""))) for name in stocked]
     lives = {name: draft.shelf_lives.get(id_key(name), days) for name, days, _ in rows}
-    if known := [f"{name} {days} days" for name, days in lives.items() if days]:
+    if known := [f"{name} {days} day{'s' * (days != '1')}" for name, days in lives.items() if days]:
         draft.assumed.append(f"Shelf lives: {', '.join(known)} (products.csv).")
     if unknown := [name for name, days in lives.items() if not days]:
         draft.questions.append(

@@ -220,3 +220,15 @@ def test_a_product_that_cannot_be_forecast_is_told_of_and_stops_no_other(draft, 
     (region / "stock.csv").write_text("facility,expiry,units\nBlood center,2025-07-09,30\n")
     bloodnet.check(region)
     assert list(products(region)) == ["RBC"] and planned(region) == TOTALS
+
+
+def test_the_advice_on_dispatching_an_unknown_product_works(draft, region):
+    draft(listed("Hospital,Date,Units,Product", "{0},{1},2,Kleber\n{0},{1},{2},Washed PLT"), stock=True)
+    for file, row in (
+        ("products.csv", "Kleber,90,exact"),
+        ("links.csv", "make,Donors,Blood center,50,,,,,Kleber"),
+    ):
+        (region / file).write_text(f"{(region / file).read_text()}{row}\n")
+    (region / "stock.csv").write_text("facility,product,units\nBlood center,Kleber,0\n")
+    dispatches = bloodnet.dispatch(region, dry_run=True, changes={"horizon": 2})
+    assert [len(dispatch.collections) > 0 for dispatch in dispatches] == [True, True]

@@ -44,6 +44,12 @@ def test_which_of_two_dated_sheets_is_asked(tmp_path, region, other):
     assert not write_draft(region, book, False).questions and planned(region) == TOTALS
 
 
+def test_a_summary_beside_one_other_sheet_may_be_the_demand(tmp_path, region):
+    trips = [["Date", "Van", "Km"], *([str(day), "Van 1", 80] for day in DAYS)]
+    book = write_book(tmp_path / "b.xlsx", {"Summary": ORDERS, "Trips": trips})
+    assert write_draft(region, book, False).questions[0].startswith("Which sheet")
+
+
 def test_sheets_that_are_named_for_measures_are_no_hospitals(tmp_path, region):
     rows = [row[1:] for row in ORDERS[::2]]
     book = write_book(tmp_path / "b.xlsx", {"Requested": rows, "Wasted": rows})
@@ -58,6 +64,7 @@ def by_number(header, row):
     ("export", "header", "expected"),
     [
         (by_number("Date,zone_id,Units", "{1},{0},{2}"), "zone_id", {"1": 84, "2": 56}),
+        (by_number("Date,Kreis,Units", "{1},{0},1\n{1},{0},{2}"), "Kreis", {"1": 98, "2": 70}),
         (by_number("Date,Kreis,Wieviel", "{1},{0},{2}"), "Kreis", {"1": 84, "2": 56}),
         (listed("Hospital No,Date,Unit No,To", "{2},{1},{2},{0[0]}", BAGS), "To", {"N": 84, "S": 56}),
         (listed("Name,Date,Units,Dest", "x{2},{1},{2},{0[0]}"), "Dest", {"N": 84, "S": 56}),
