@@ -100,6 +100,11 @@ _DECLARED = (
         "The encoding of text files that are not Unicode. A browser's name, such as `big5`, works too.",
         _encodings(),
     ),
+    choice(
+        "overlapping_exports",
+        "Whether exports for the same hospital and dates are different wards, or corrections.",
+        {"add": "", "replace": ""},
+    ),
     declare(
         "max_history_age_days",
         "integer",
@@ -134,7 +139,7 @@ _DECLARED = (
 )
 SETTINGS = {setting.name: setting for setting in _DECLARED}
 # These say how the files are written, and have no bearing on a plan once they are read.
-READING_SETTINGS = ("date_order", "decimal_mark", "encoding")
+READING_SETTINGS = ("date_order", "decimal_mark", "encoding", "overlapping_exports")
 
 
 def settings_in_force(given: Mapping[str, SettingValue], has_stock: bool = False) -> dict[str, SettingValue]:
