@@ -174,7 +174,10 @@ def _draft_names(products: dict[str, Product], draft: Draft, may_ask: bool) -> N
     for name in _distinct(names.values()):
         joined = _distinct(rows[t] for t in names if names[t] == name != t and t not in codes)
         if joined:
-            doubt = f" If one is irradiated or otherwise special, make it mean, say, irradiated {name}."
+            doubt = (
+                f" If one is irradiated or otherwise special, make it mean, say, irradiated {name}. To "
+                "dispatch that, add its rows to products.csv and links.csv."
+            )
             has_doubt = sum(map(_is_code, joined)) > 1 and not special_kinds(name)
             draft.assumed.append(
                 f"The product {name} is {name_list(joined)} (translations.csv).{doubt * has_doubt}"
