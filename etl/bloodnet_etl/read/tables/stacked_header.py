@@ -12,7 +12,7 @@ from bloodnet.errors import InputError
 from bloodnet.findings import quoted
 from bloodnet.region.tables.settings import IGNORE
 from bloodnet.region.values.blood import blood_group, is_full_group, rh_sign
-from bloodnet.region.values.dates import EARLIEST, LEAP_YEAR, lacks_year, read_date
+from bloodnet.region.values.dates import EARLIEST, LEAP_YEAR, is_written_date, lacks_year, read_date
 from bloodnet.region.values.numbers import is_number
 from bloodnet.region.values.text import id_key, is_summary, means_blank
 from bloodnet_etl.read.files.grid import Cells, Grid, objects
@@ -121,7 +121,9 @@ class _Stack:
         self.beside = list(self.row)  # the header of each column that is no count
 
     def header(self) -> StackedHeader | None:
-        if any(map(self._labels_a_record, self.row[: min(self.levels[0].labels)])):
+        lowest = self.levels[0]
+        is_record = lowest.kind == WORD and any(map(is_written_date, self.row))
+        if is_record or any(map(self._labels_a_record, self.row[: min(lowest.labels)])):
             return None
         while self.first and self.last - self.first < _MOST_LEVELS and self._add_row_above():
             self.first -= 1
