@@ -165,7 +165,7 @@ STOCK_TABLE = InputTable(
             kept=False,
         ),
         export_column("on_hold", "Anything but a blank or a no leaves the row out. There may be several."),
-        export_column("usable", "A blank or a no leaves the row out. There may be several."),
+        export_column("usable", "Only a row with a yes or a past date counts. There may be several."),
         declare(
             "held_units",
             "integer",

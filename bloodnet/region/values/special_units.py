@@ -9,7 +9,7 @@ from collections.abc import Collection, Iterable
 from functools import lru_cache
 
 from bloodnet.region.values.dates import is_written_date
-from bloodnet.region.values.marks import says_yes
+from bloodnet.region.values.marks import says_nothing, says_yes
 from bloodnet.region.values.products import RED_CELLS, product_named, spaced_words
 
 AUTOLOGOUS, DIRECTED = "autologous", "directed"
@@ -83,7 +83,8 @@ def kinds_marked(header: str, text: str) -> tuple[str, ...]:
     [('irradiated',), (), ('CMV-negative',)]
     """
     if own := special_kinds(header):
-        is_marked = says_yes(text) or is_written_date(text) or text.casefold().startswith("neg")
+        is_negative = text.casefold().startswith("neg") and all(kind.endswith("negative") for kind in own)
+        is_marked = says_yes(text) or (is_written_date(text) and not says_nothing(text)) or is_negative
         return special_kinds(text) or (own if is_marked else ())
     return special_kinds(text) or (special_kinds(f"{header} {text}") if header else ())
 

@@ -58,18 +58,24 @@ _STOP = (
     r"|\bbloquee?s?\b|\bbloquead|\bbloccat|geblokk|diblokir|\brappel|descart|scartat|afgekeurd"
 )
 _MENTIONS_STOP = re.compile(_STOP)
-_HEADS_UNUSABLE = re.compile(rf"{_STOP}|\b(reserved|(cross ?|x)matched|expired|outdated|directed)\b")
+_HEADS_UNUSABLE = re.compile(rf"{_STOP}|\b(?!reserves?\b)({_UNAVAILABLE.pattern})s?\b")
+# In a title, these are about the report, or about where the stock is.
+_INNOCENT = re.compile(r"issued\W*((on|at|by)\b|\d)|report issued|(stocks?|units|blood|inventory) held", re.I)
 _MENTIONS_DOUBT = re.compile(
     rf"{_STOP}|\b({_RESERVED}|{_GONE}|{_QUARANTINED}|{_UNFIT})\b|reservat|cross ?match|\ballocat|\bpatient"
     r"|\brecipient|\bpa[cz]iente?|\bpasien|\breturn|\bleak|\bbroken|\bclot|ha?emoly|\bfail"
     r"|\bdefer|excursion|\balarm|\bresearch|\btraining|\brestricted|\bsuspen|\binvestigat|\bpending|\bawait"
-    r"|\b(auto|nok|bad|out of)\b"
+    r"|\b(auto|nok|out of)\b|^bad$|\b(not|non|nicht) ?(ok|conform|frei|good|pass|approved|cleared)|\bdefe[ck]t"
     r"|\btransit\b|\bordered\b|\bdo not\b|\bnot for\b|\ben (attente|cours)|\bpendi?ente|\bin attesa"
 )
-_REVERSES = re.compile(
-    r"\b(not?|non|excl\w*|except|without|from|cleared|released|lifted|ended"
-    r"|ohne|sans|sin|senza|sem|zonder|tanpa)\b"
+# A phrase that takes back its own words of doubt. "Do not use" and "not tested" do not.
+_DENIAL = re.compile(
+    r"\b(excl\w*|except|without|ohne|sans|sin|senza|sem|zonder|tanpa)\b.*"
+    r"|\b(released|cleared|removed) from \w+"
+    rf"|\b(not?|non|never|nicht|kein\w*|niet|nao|tidak) (on |in )?({_UNAVAILABLE.pattern}|reservation)\b"
+    r"|\w+ (cleared|lifted|ended|released)\b(?<!not released)(?<!yet released)(?<!not cleared)"
 )
+_GOOD_RESULT = re.compile(r"cleared|released|lifted|pass(ed)?|completed?|conform\w*|good|neg\w*|nr|normal")
 
 
 def is_no_demand(status: str) -> bool:
@@ -93,6 +99,11 @@ def is_unavailable(status: str) -> bool:
     return bool(_UNAVAILABLE.fullmatch(word_key(status)))
 
 
+def is_gone(status: str) -> bool:
+    """Whether a status of stock plainly says that the unit has been issued or sent away."""
+    return bool(re.fullmatch(_GONE, word_key(status)))
+
+
 def is_unfit(status: str) -> bool:
     """Whether a status of stock plainly says that the unit may not be given, as "Recalled" does."""
     return bool(_IS_UNFIT.fullmatch(word_key(status)))
@@ -114,13 +125,24 @@ def heads_unusable_units(text: str) -> bool:
     >>> [heads_unusable_units(text) for text in ("Quarantined units", "Excluding quarantine", "Issued")]
     [True, False, True]
     """
-    is_named = _HEADS_UNUSABLE.search(plain_words(text)) and not may_reverse(text)
-    return bool(is_named) or is_unavailable(text) or is_not_ready(text)
+    words = _DENIAL.sub("", plain_words(_INNOCENT.sub("", text))).strip()
+    # A blood reserve is stock, but what is "réservé" is not.
+    return bool(_HEADS_UNUSABLE.search(words) or _NOT_READY.search(words)) or "réservé" in text.casefold()
 
 
-def may_reverse(text: str) -> bool:
-    """Whether a text has a word that may turn its meaning round, as in "Not reserved" or "Hold lifted"."""
-    return bool(_REVERSES.search(plain_words(text)))
+def denies_doubt(text: str) -> bool:
+    """Whether a text takes back all its words of doubt.
+
+    >>> [denies_doubt(text) for text in ("Not reserved", "Hold lifted", "Recalled - do not use", "No. held")]
+    [True, True, False, False]
+    """
+    words = plain_words(re.sub(r"(?i)\bno\.", "", text))
+    return mentions_doubt(words) and not mentions_doubt(_DENIAL.sub("", words))
+
+
+def is_all_clear(text: str) -> bool:
+    """Whether a status or a result is good news, as "Passed", "Non-reactive" and "Available" are."""
+    return is_available(text) or bool(_GOOD_RESULT.fullmatch(plain_words(text))) or denies_doubt(text)
 
 
 def mentions_doubt(text: str) -> bool:

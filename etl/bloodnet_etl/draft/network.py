@@ -26,7 +26,7 @@ from bloodnet_etl.draft.samples import (
     product_family,
     sounds_like_hospital,
 )
-from bloodnet_etl.read.tables.config_tables import translate
+from bloodnet_etl.read.tables.config_tables import has_ignored_status, translate_names
 from bloodnet_etl.read.tables.profile import HALF
 from bloodnet_etl.read.tables.table import Table, sheet_and_file_names
 
@@ -41,7 +41,7 @@ def draft_hospitals(tables: Sequence[Table], draft: Draft) -> None:
     """List those with demand. Names that differ only in case or spacing are one, spelt as in most rows."""
     rows = Counter[str]()
     translations = draft.translator()
-    tables = [translate(table, translations) for table in tables]
+    tables = [translate_names(t.take(~has_ignored_status(t, translations)), translations) for t in tables]
     unnamed = [table for table in tables if "facility" not in table.headers and table.across != "facility"]
     for cells in (table.cells["facility"] for table in tables if table not in unnamed):
         counts = np.bincount(cells.codes, minlength=len(cells.texts))

@@ -15,6 +15,7 @@ from bloodnet.region.declarations import Condition
 from bloodnet.region.region import clean_table
 from bloodnet.region.tables import TABLES
 from bloodnet.region.translations import AnyRegion
+from bloodnet.region.values.statuses import mentions_doubt
 from bloodnet_etl.read.loading import RegionTables
 from bloodnet_etl.read.stock.count import count_digest, read_count
 from bloodnet_etl.read.stock.manual_tables import (
@@ -26,7 +27,8 @@ from bloodnet_etl.read.stock.manual_tables import (
     read_products,
 )
 from bloodnet_etl.read.stock.reader import StockReader
-from bloodnet_etl.read.tables.config_tables import has_ignored_status, translate
+from bloodnet_etl.read.tables.bags import bag_id_key
+from bloodnet_etl.read.tables.config_tables import has_ignored_status, translate_names
 from bloodnet_etl.read.tables.table import Table
 
 _MANUAL_TABLES = {
@@ -61,7 +63,7 @@ def with_stock(region: AnyRegion, loaded: RegionTables) -> AnyRegion:
     for name in _TABLES:
         shared = FindingLog()
         tables, shared_reader = _load(loaded, name, shared), replace(reader, findings=shared)
-        translated = [_translated(table, reader) for table in tables]
+        translated = _translated(tables, reader)
         if name == "stock":
             custom = loaded.loader.custom_headers.get(name, {})
             digest, parts[name] = count_digest(tables), read_count(translated, custom, shared_reader)
@@ -122,11 +124,30 @@ def _faults_by_product(
     return {product: its_faults[:MOST_FAULTS] for product, its_faults in faults.items()}
 
 
-def _translated(table: Table, reader: StockReader) -> Table:
-    if (ignored := has_ignored_status(table, reader.translations, "stock.status")).any():
-        what = f"Left out {counted(int(ignored.sum()), 'row')} of stock whose status is translated as ignore"
-        reader.findings.warn(Code.STOCK_LEFT_OUT_BY_STATUS, table.name, what, table.lines(ignored))
-    return translate(table, reader.translations, "stock.status")
+def _translated(tables: list[Table], reader: StockReader) -> list[Table]:
+    """Without the rows whose status is translated as ignore, so that their other cells need not be sound.
+
+    But a row such as "QA hold" stays if another row lists its bag, since it rules that one out too.
+    """
+    ignored = [has_ignored_status(table, reader.translations, "stock.status") for table in tables]
+    numbered = [
+        (table, rows) for table, rows in zip(tables, ignored, strict=True) if "unit_id" in table.cells
+    ]
+    if any(rows.any() for _, rows in numbered):
+        others = {
+            bag_id_key(text) for table, rows in numbered for text in table.cells["unit_id"].take(~rows).texts
+        }
+        for table, rows in (pair for pair in numbered if pair[1].any()):
+            is_listed = table.cells["unit_id"].where(lambda text: text and bag_id_key(text) in others)
+            rows &= ~(is_listed & table.cells["status"].where(mentions_doubt))
+    for table, rows in zip(tables, ignored, strict=True):
+        if rows.any():
+            what = f"Left out {counted(int(rows.sum()), 'row')} of stock whose status is translated as ignore"
+            reader.findings.warn(Code.STOCK_LEFT_OUT_BY_STATUS, table.name, what, table.lines(rows))
+    return [
+        translate_names(table.take(~rows), reader.translations)
+        for table, rows in zip(tables, ignored, strict=True)
+    ]
 
 
 def _joined(name: str, parts: list[pd.DataFrame], valid: list[str]) -> pd.DataFrame:

@@ -16,16 +16,18 @@ from bloodnet.findings import Code, FindingLog, quoted
 from bloodnet.model.arrays import Flags, Floats
 from bloodnet.region.tables.settings import COMING, COUNT, IGNORE
 from bloodnet.region.translations import Translations
+from bloodnet.region.values.dates import is_written_date, read_date
 from bloodnet.region.values.isbt import restricted_group, restricted_use
 from bloodnet.region.values.marks import is_flag, is_mark, says_nothing, says_yes
 from bloodnet.region.values.numbers import is_number
 from bloodnet.region.values.statuses import (
+    denies_doubt,
     heads_unusable_units,
+    is_all_clear,
     is_available,
     is_not_ready,
     is_unavailable,
     is_unfit,
-    may_reverse,
     mentions_doubt,
     mentions_stop,
     plain_words,
@@ -34,24 +36,27 @@ from bloodnet.region.values.text import header_key, spreadsheet_error
 from bloodnet_etl.read.files.grid import Cells, objects
 from bloodnet_etl.read.stock.reader import StockReader
 from bloodnet_etl.read.tables.bags import product_codes
+from bloodnet_etl.read.tables.dates import as_day
 from bloodnet_etl.read.tables.profile import MOST_CODES, ColumnProfile
-from bloodnet_etl.read.tables.table import Table, sheet_and_file_names
+from bloodnet_etl.read.tables.table import Table, constant_cells, sheet_and_file_names
 
-# The kinds of column. In `Table.cells`, any but the first is under its kind and header: "on_hold:Recalled".
+# The kinds of column. In `Table.cells`, any but the first has a number after its kind, as in "on_hold:7".
 STATUS, ON_HOLD, USABLE, HELD_UNITS = _KINDS = ("status", "on_hold", "usable", "held_units")
 _LABEL = "label"  # what the bag's codes, number and place say
 
 # Words of a header that leave its meaning as it is: "Hold reason" says what "Hold" does.
 _AFFIXES = re.compile(
     r"\b(is|units?|qty|date|time|datetime|of|on|at|by|for|to|until|flag|ind|indicator|y|n|yn|reason|code"
-    r"|name|id|no|number|mrn)\b"
+    r"|name|id|no$|number|mrn)\b"
 )
 _HOLD_NOUN = re.compile(r"(reservation|allocation|disposal|look ?back)|(?P<held>.+) patient")
 # Beside a status of Available, these may be left over from an issue that came back.
 _DISPOSITION = re.compile(r"issued?|transfus(ed|ion)|shipped|patient|recipient")
 _CLEARED = re.compile(r"tested|(qc|qa|tests?) passed|passed (qc|qa)")
-_EARLIER = re.compile(r"\b(prev\w*|prior|former|old)\b")
-_NET_COUNT = re.compile(r"avail|usable|issuable|\bfree\b|unreserved|disponib|verfugbar|beschikbaar|tersedia")
+_EARLIER = re.compile(r"\b(prev|previous|prior|former|old)\b")
+_NET_COUNT = re.compile(
+    r"(?<!not )\b(avail|usable|issuable|free\b|unreserved|disponib|verfugbar|beschikbaar|tersedia)"
+)
 
 
 def with_availability_columns(table: Table, custom: Mapping[str, str], reader: StockReader) -> Table:
@@ -59,13 +64,13 @@ def with_availability_columns(table: Table, custom: Mapping[str, str], reader: S
 
     `custom` is the columns table's meaning for each `header_key`.
     """
-    _check_names(table, reader.findings)
+    table = _with_status_of_title(table)
     for name in (ON_HOLD, USABLE):  # a header such as "On hold" may head marks, or counts
         key = header_key(table.headers.get(name, ""))
         if key == header_key(name) and key not in custom:
             table = as_unknown(table, name)
     cells, written, headers = dict(table.cells), dict(table.written), dict(table.headers)
-    meaning_in = partial(_meanings, translations=reader.translations)
+    meaning_in = partial(_meanings, reader=reader)
     for kind in cells.keys() & _KINDS:
         cells[kind] = meaning_in(kind, written.setdefault(kind, cells[kind]))
     has_counts = bool((counts(table, "units", reader) > 1).any())
@@ -74,7 +79,7 @@ def with_availability_columns(table: Table, custom: Mapping[str, str], reader: S
         profile = ColumnProfile(header, column, sample_size=None)
         kind = header and (custom.get(header_key(header)) or _sure_kind(profile, table, has_counts, reader))
         if kind in _KINDS:
-            name = f"{kind}:{header}"
+            name = f"{kind}:{len(cells)}"
             cells[name], written[name], headers[name] = meaning_in(kind, column), column, header
         else:
             unread.append((header, column))
@@ -122,42 +127,48 @@ def status_meaning(status: str, translations: Translations) -> str:
     return COUNT if is_available(status) else IGNORE if is_unavailable(status) else ""
 
 
-def _meanings(kind: str, column: Cells, translations: Translations) -> Cells:
+def _meanings(kind: str, column: Cells, reader: StockReader) -> Cells:
     if kind == HELD_UNITS:
         return column
     if kind == STATUS:
-        meanings = objects(status_meaning(text, translations) for text in column.texts)
+        meanings = objects(status_meaning(text, reader.translations) for text in column.texts)
         # A blank counts where only the exceptions are marked, and is in doubt where others say "available".
         meanings[column.texts == ""] = IGNORE if COUNT in meanings else COUNT
     elif kind == ON_HOLD:
         meanings = objects(IGNORE if is_mark(text) else COUNT for text in column.texts)
     else:
-        meanings = objects(map(_usable_meaning, column.texts))
+        meanings = objects(_usable_meaning(text, reader.history_end()) for text in column.texts)
     return Cells.of(meanings).take(column.codes)
 
 
-def _usable_meaning(text: str) -> str:
+def may_say_usable(text: str) -> bool:
+    """Whether a mark is a yes, or the date of one."""
+    return says_yes(text) or is_all_clear(text) or is_written_date(text)
+
+
+def _usable_meaning(text: str, as_of: np.datetime64) -> str:
     if not is_mark(text):
         return IGNORE
-    return "" if mentions_doubt(text) or may_reverse(text) else COUNT
+    date = read_date(text)
+    is_to_come = is_written_date(text) and all(as_day(day) > as_of for day in (date.dmy, date.mdy) if day)
+    return IGNORE if is_to_come else COUNT if may_say_usable(text) else ""
 
 
 def _sure_kind(column: ColumnProfile, table: Table, has_counts: bool, reader: StockReader) -> str:
     """The kind of an unknown column, if its header and values allow only one reading. Otherwise ""."""
     subject = " ".join(_AFFIXES.sub("", plain_words(column.header)).split())
+    is_hold = _heads_holds(subject, STATUS in table.cells) or is_unavailable(column.header)
+    if not (is_hold or is_available(subject) or _CLEARED.fullmatch(subject)):
+        return STATUS if STATUS in table.cells and _is_second_status(column, reader.translations) else ""
     marks = column.matching(is_mark)
     # A number may be a mark, or the part of a row's units that is meant.
     if (has_counts or is_net_count(table)) and any(map(is_number, marks)):
         return ""
-    if _heads_holds(subject, STATUS in table.cells):
-        are_plain = all(map(says_yes, marks))
-        # A patient's name beside 30 units may claim only one. A date on every row is no exception.
-        is_vague = has_counts or column.cells.where(is_mark).all()
-        is_reversed = any(is_available(mark) or may_reverse(mark) for mark in marks)
-        return ON_HOLD if are_plain or not (is_vague or is_reversed) else ""
-    if (is_available(subject) or _CLEARED.fullmatch(subject)) and column.every_value(is_flag):
-        return USABLE
-    return STATUS if STATUS in table.cells and _is_second_status(column, reader.translations) else ""
+    if not is_hold:
+        return USABLE if column.every_value(is_flag) else ""
+    # A patient's name beside 30 units may claim only one. A date on every row is no exception.
+    is_vague = has_counts or column.cells.where(is_mark).all() or any(map(is_all_clear, marks))
+    return ON_HOLD if all(map(says_yes, marks)) or not is_vague else ""
 
 
 def _heads_holds(subject: str, has_status: bool) -> bool:
@@ -206,16 +217,16 @@ def _restrictions(table: Table, translations: Translations) -> Cells:
     return Cells.of(reasons)
 
 
-def _check_names(table: Table, findings: FindingLog) -> None:
-    """Refuse a file, sheet or report that is called "Quarantine" or the like, unless its rows say more."""
+def _with_status_of_title(table: Table) -> Table:
+    """A file, sheet or report called "Quarantine" or the like gives that status to rows with no other."""
     has_status = STATUS in table.cells and not table.cells[STATUS].blank().all()
-    if has_status or ("available" in table.cells and not table.cells["available"].blank().any()):
-        return
-    for name in filter(heads_unusable_units, (*sheet_and_file_names(table.place), *table.captions)):
-        findings.refuse(
-            f"{table.place}: its name or title, {quoted(name)}, says that its units may not be there to be "
-            "given. Give each row a status, in a column of that name; or keep it out of the stock."
-        )
+    is_dated = "available" in table.cells and not table.cells["available"].blank().any()
+    title = next(filter(heads_unusable_units, (*sheet_and_file_names(table.place), *table.captions)), None)
+    if has_status or is_dated or title is None:
+        return table
+    status = {STATUS: constant_cells(plain_words(title), len(table))}  # without the date, which changes
+    headers = table.headers | {STATUS: "its name or title"}
+    return replace(table, cells=table.cells | status, written=table.written | status, headers=headers)
 
 
 class Verdict(NamedTuple):
@@ -256,15 +267,13 @@ def _fault(kind: str, header: str, written: Cells, row: int) -> str:
     if error := spreadsheet_error(text):
         return error
     if kind == USABLE:
-        return (
-            f"{quoted(text)} may not mean yes. Change its row in the columns table to stock,status,{header}"
-        )
+        return f"is neither a yes nor a date. Change its row in the columns table to stock,status,{header}"
     options = {
         COUNT: "if it may be given to any patient now",
         COMING: "if it is in testing, or on its way to this facility",
         IGNORE: "if it is not to be counted",
     }
-    if is_unfit(text) or is_not_ready(text) or (mentions_doubt(text) and not may_reverse(text)):
+    if is_unfit(text) or is_not_ready(text) or (mentions_doubt(text) and not denies_doubt(text)):
         del options[COUNT]
     rows = "; or ".join(f"stock.status,{text},{meaning} {when}" for meaning, when in options.items())
     if is_unfit(text):

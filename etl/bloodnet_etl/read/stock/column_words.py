@@ -5,7 +5,15 @@ A word that is missing here costs the analyst one row in the columns table. A wr
 
 import re
 
-from bloodnet.region.values.statuses import is_available, is_not_ready, plain_words
+from bloodnet.region.values.products import product_named
+from bloodnet.region.values.special_units import special_kinds
+from bloodnet.region.values.statuses import (
+    denies_doubt,
+    is_available,
+    is_not_ready,
+    mentions_doubt,
+    plain_words,
+)
 
 # What a harmless header is about. Each pattern matches one whole word.
 _VOLUME = r"vol|volumen?|ml|inhalt|weight|gewicht|poids|peso|berat"
@@ -13,20 +21,21 @@ _DELIVERY = r"received|receipt|recd|rcvd|arrived|delivered|eingang|reception|rec
 _NAMED = (  # the values of these are names or words, and those of the others have digits
     r"donor|donneur|donante|spender|supplier|vendor|source|origin|manufacturer|lieferant|fournisseur|proveedor"
     r"|fornitore|fornecedor|leverancier|pemasok|operator|user|technician|technologist|tech|staff|initials"
-    r"|region|district|city|country|address|currency|anticoagulant|additive|solution"
+    r"|hersteller|fabricante?|entnahmeort|collecte|region|district|city|country|address|currency|anticoagulant|additive|solution"
 )
 _SUBJECT = re.compile(
     rf"{_VOLUME}|{_DELIVERY}|{_NAMED}|donation|temp|temperat\w+|suhu|price|cost|value|invoice|preis|prix|precio"
     r"|prezzo|preco|prijs|harga|lot|batch|charge|lote|segment|barcode|collection|collected|drawn|bled|created"
     r"|modified|updated|entered|printed|exported|manufactured|prepared|min|minimum|max|maximum|target|reorder"
     r"|par|capacity|days|age|hours|tage|jours|dias|giorni|dagen|hari|row|line|seq|phone|hb|ha?emoglobin"
-    r"|ha?ematocrit|yield|life"
+    r"|ha?ematocrit|hct|yield|life|week|month|year|entnahme\w*|prelevement|extraccion|prelievo|afname\w*|druck\w*"
 )
 _HEADS_NAMES = re.compile(rf"\b({_NAMED}|site|cent(re|er)|from)\b")
 _FILLER = re.compile(
     r"id|no|nr|num|number|code|name|date|time|datetime|timestamp|at|on|of|in|to|per|unit|bag|site|cent(re|er)"
     r"|level|last|left|remaining|until|till|expire|expiry|expiration|outdate|shelf|storage|stock|total|net|old"
     r"|sex|gender|from|fridge|c|g|eur|usd|gbp|datum|fecha|data|tanggal|de|du|bis|verfall"
+    r"|standard|average|unitaire|unitario|satuan|hand|since|print|report"
 )
 _OWN_NUMBER = re.compile(r"((inv|inventory|record|item|sr|s|sl) )?(id|no|nr|n|num)?")
 _ATTRIBUTE = re.compile(
@@ -36,11 +45,16 @@ _ATTRIBUTE = re.compile(
 )
 _EXPIRY = re.compile(r"\bexp|outdate|\b(use|good|valid|best)\b|verfall|haltbar|peremp|caduc|scaden|validad")
 _CLEARANCE = re.compile(
-    r"\b(releas|clear|tested|screened|approv|valid|verif|label|complete|pass|ok\b|active|present|fit\b|freig|liber)"
+    r"\b(releas|clear|tested|screened|approv|valid|verif|label|complete|pass|ok\b|active|present"
+    r"|fit\b|freig|liber|getest|vrijgegeven|conform|apto|utili[sz]a|transfusable|idone|layak|lolos)"
 )
 _COUNT = re.compile(r"\b(qty|quantity|count|counted|units|bags|hand|stock|total|balance|physical|actual)\b")
 _MOVED = re.compile(
-    rf"\b(opening|{_DELIVERY}|receipts|in|out|issued|issues|used|transfused|shipped|discarded|wasted|expired)\b"
+    rf"((qty|units|stock) )?(opening|{_DELIVERY}|receipts|in|out|issued|issues|used|transfused|shipped"
+    r"|discarded|wasted|expired)( (qty|units|stock|balance))?"
+)
+_VERDICT = re.compile(
+    r"result|\btest|serolog|inspect|quality|\b(qc|qa|nat|hiv|hbv|hcv|hbs ?ag|htlv|syphilis)\b|stock type"
 )
 _STATUS = re.compile(r"\b(stat(us|e|ut|o)|zustand|estado|etat)\b")
 _PLACE_WORD = (
@@ -48,15 +62,27 @@ _PLACE_WORD = (
     r"|kuhlschrank|regal|fach|frigo|etagere|nevera|estante|koelkast|rak|kulkas"
 )
 _PLACE = re.compile(rf"\b({_PLACE_WORD}|location)\b")
-_PLAIN_PLACE = re.compile(rf"{_PLACE_WORD}|main|top|middle|bottom|left|right|blood|bank|stock|store|[a-frs]")
+_PLAIN_PLACE = re.compile(
+    rf"{_PLACE_WORD}|main|top|upper|middle|lower|bottom|left|right|blood|bank|stock|store|[a-grs]"
+)
 _BAG = re.compile(
-    r"bags?|units?|un?|ea|each|pcs?|pieces?|doses?|packs?|pools?|stk?|stuck|beutel|poches?|bolsas?|sacc(a|he)"
+    r"bags?|units?|un?|ea|each|pc[se]?|pieces?|doses?|packs?|pools?|stk?|stuck|beutel|poches?|bolsas?|sacc(a|he)"
     r"|zak(ken)?|kantong|kolf|unidad(es?)?|ud"
 )
-_VOLUME_UNIT = re.compile(r"mls?|cc|cm|(milli)?lit(er|re|ro)s?|gram(me)?s?|kg|oz")
+_VOLUME_UNIT = re.compile(r"(\d+ ?)?(ml[st]?|cc|cm[3³]|ltr|(mill?i)?lit(er|re|r[oi])s?|gram(me)?s?|kg|oz)")
+_IN_VOLUME = re.compile(
+    r"\b(quantit\w+|qty|amounts?|figures|stock|all) (are )?(in )?(ml|cc|(mill?i)?lit(er|re)s)\b"
+)
 _BOX = re.compile(r"(box(es)?|bx|cases?|cartons?|crates?|kartons?|cajas?|boites?)( of)?")
 _UNIT_OF_MEASURE = re.compile(
-    r"uo ?m|u ?m|(base |stock )?units?( of measure\w*)?|measure|einheit|me|unite|satuan"
+    r"(\w+ )?(uo ?m|udm|u ?m|b ?un|unit( of measure\w*)?|measure|\w*einheit|me"
+    r"|unite|unita|unidade?|eenheid|satuan)( de \w+| di misura)?"
+)
+# With the names of products, of special kinds and of attributes, these are all that a description holds.
+_DESCRIPTIVE = re.compile(
+    r"red|blood|cells?|packed|whole|fresh|frozen|concentrates?|concentrado|konzentrat|in|with|added|additive"
+    r"|solution|reduced|depleted|adult|dose|pack|unit|ml|refg|rt|res|leu|resleu|e|c|k|x|pas|cp|d|plt|non|not|un"
+    r"|cmv|neg|negative|pos|positive|matched|antigen|de|di|globules|rouges|standard|divided|part|split"
 )
 DESCRIBED = {
     "facility": re.compile(r"\b(facility|hospital|site|customer|location|store|depot) (name|code|id|no)\b"),
@@ -85,7 +111,12 @@ def heads_names(header: str) -> bool:
 
 def heads_operator(header: str) -> bool:
     """Whether a header such as "Checked by" says who did something."""
-    return bool(re.search(r"ed by$", plain_words(header)))
+    return plain_words(header).endswith("ed by")
+
+
+def heads_clerk(header: str) -> bool:
+    """Whether a header says who typed the record. A blank there is no sign that something was left undone."""
+    return bool(re.fullmatch(r"(last )?(created|modified|updated|entered) by", plain_words(header)))
 
 
 def heads_reference(header: str) -> bool:
@@ -102,6 +133,28 @@ def heads_attribute(header: str) -> bool:
 
 def is_attribute(text: str) -> bool:
     return bool(_ATTRIBUTE.fullmatch(plain_words(text)))
+
+
+def is_description(text: str) -> bool:
+    """Whether every word of a text describes a product, so that it makes no remark on the bag.
+
+    >>> [is_description(text) for text in ("RED CELLS SAGM, irradiated", "RBC bag punctured", "irradiate")]
+    [True, False, False]
+    """
+
+    def describes_unit(word: str) -> bool:
+        is_kind = special_kinds(word) and word != "irradiate"
+        return bool(_DESCRIPTIVE.fullmatch(word) or is_kind or product_named(word) or is_attribute(word))
+
+    is_telling = product_named(text) or special_kinds(text) or is_attribute(text)
+    return bool(is_telling) and all(map(describes_unit, plain_words(text).split()))
+
+
+def kinds_headed(header: str) -> tuple[str, ...]:
+    """The kinds of special unit that a column such as "CMV" marks. "Irradiation required" marks none."""
+    if re.search(r"requ|need|\b(due|by|before|to|for|irradiate|wash)\b", plain_words(header)):
+        return ()
+    return special_kinds(header) or special_kinds(f"{header} negative")
 
 
 def heads_delivery(header: str) -> bool:
@@ -123,9 +176,8 @@ def heads_expiry(header: str) -> bool:
 def heads_clearance(header: str) -> bool:
     """Whether a header such as "Released" is one under which a yes is the good news."""
     is_good = _CLEARANCE.search(plain_words(header)) or is_available(header)
-    return (
-        bool(is_good) and not re.search(r"\b(not?|non)\b", plain_words(header)) and not is_not_ready(header)
-    )
+    is_denied = re.search(r"\b(not?|non)\b", plain_words(header)) or is_not_ready(header)
+    return (bool(is_good) and not is_denied) or denies_doubt(header)
 
 
 def heads_count(header: str) -> bool:
@@ -135,14 +187,15 @@ def heads_count(header: str) -> bool:
 
 def is_already_deducted(header: str, units_header: str, is_net: bool) -> bool:
     """Whether the count that is read has allowed for this column, as a closing balance has for issues."""
-    if is_net:
-        return not heads_clearance(header)
     is_closing = re.search(r"closing|balance", plain_words(units_header))
-    return bool(is_closing and _MOVED.search(plain_words(header)))
+    is_moved = (is_net or is_closing) and _MOVED.fullmatch(plain_words(header))
+    return bool(is_moved) or (is_net and mentions_doubt(header))
 
 
-def heads_status(header: str) -> bool:
-    return bool(_STATUS.fullmatch(plain_words(header)))
+def heads_verdict(header: str) -> bool:
+    """Whether a header is a status or a test, under which even one value throughout may be bad news."""
+    phrase = plain_words(header)
+    return bool(_STATUS.search(phrase) or _VERDICT.search(phrase)) and not heads_expiry(header)
 
 
 def heads_status_or_place(header: str) -> bool:
@@ -180,6 +233,11 @@ def is_volume(text: str, is_measure: bool) -> bool:
     """Whether a text is a unit of volume or weight. L and g are so only in a column that `is_measure`."""
     unit = text.casefold().rstrip(".")
     return bool(_VOLUME_UNIT.fullmatch(unit)) or (is_measure and unit in ("l", "g", "dl", "cl"))
+
+
+def says_in_volume(title: str) -> bool:
+    """Whether a title says that the quantities are volumes."""
+    return bool(_IN_VOLUME.search(plain_words(title)))
 
 
 def is_box(text: str) -> bool:

@@ -6,7 +6,7 @@ reports of stock hold subtotals, titles and columns that are not what their head
 
 import hashlib
 import re
-from collections.abc import Mapping, Sequence, Set
+from collections.abc import Iterable, Mapping, Sequence, Set
 from dataclasses import replace
 
 import numpy as np
@@ -16,8 +16,10 @@ from bloodnet.findings import Code, FindingLog, code_of_unknown, counted, first_
 from bloodnet.model.arrays import Texts
 from bloodnet.region.tables.stock import GIVE_EXPIRY
 from bloodnet.region.values.dates import latest_today, read_date, with_time_of_day
+from bloodnet.region.values.isbt import restricted_use
 from bloodnet.region.values.marks import is_flag
 from bloodnet.region.values.products import product_named, products_named
+from bloodnet.region.values.special_units import special_kinds
 from bloodnet.region.values.text import DASHES, is_summary, is_total
 from bloodnet_etl.read.files.grid import Cells, objects
 from bloodnet_etl.read.stock.availability import (
@@ -28,6 +30,7 @@ from bloodnet_etl.read.stock.availability import (
     counts,
     with_availability_columns,
 )
+from bloodnet_etl.read.stock.column_words import says_in_volume
 from bloodnet_etl.read.stock.count_dates import CountDates
 from bloodnet_etl.read.stock.doubtful_columns import check_doubtful_columns
 from bloodnet_etl.read.stock.duplicates import joined_files
@@ -171,9 +174,19 @@ def _check_other_products(table: Table, products: Texts, stocked: Set[str], read
         else:
             findings.refuse(
                 f"{table.place}: has no row of {product}, but has products that are not known ({listed}). "
-                f"Say what each means in the translations table, as in product,{totals.index[0]},{product}; "
+                f"Say what each means in the translations table, as in {_example(totals.index, product)}; "
                 f"or, if there is no {product} in stock, give it a row of 0 units."
             )
+
+
+def _example(names: Iterable[str], product: str) -> str:
+    """A row of translations. It never gives the product a name that is another's, or that is less special."""
+
+    def may_mean(name: str) -> bool:
+        is_other = len({product_named(name), product_named(product)} - {None}) > 1
+        return not is_other and special_kinds(name) == special_kinds(product) and not restricted_use(name)
+
+    return f"product,{next(filter(may_mean, names), 'NAME')},{product}"
 
 
 def _normalized(table: Table, custom: Mapping[str, str], reader: StockReader) -> Table:
@@ -254,7 +267,10 @@ def _with_product_of_file(table: Table, reader: StockReader) -> Table:
 
 
 def _check_title(table: Table, reader: StockReader) -> None:
-    """Refuse a report whose title, such as "Stock as at 13/06/2025", shows that it is old."""
+    """Refuse a report whose title shows that it is old, as "As at 13/06/2025" may, or that it counts mL."""
+    for title in filter(says_in_volume, table.captions * (not table.row_is_a_unit)):
+        remedy = "Export the stock with every quantity in bags."
+        reader.findings.refuse(f"{table.place}: its title says {quoted(title)}. {remedy}")
     if "counted" in table.cells:
         return
     end = reader.history_end()

@@ -11,21 +11,25 @@ import pandas as pd
 
 from bloodnet.findings import Code, FindingLog, name_list
 from bloodnet.model.arrays import Flags, Floats
-from bloodnet.region.values.blood import blood_group, is_full_group, rh_sign
+from bloodnet.region.values.blood import blood_group, is_full_group
 from bloodnet.region.values.isbt import is_product_code
-from bloodnet.region.values.marks import is_mark
 from bloodnet.region.values.products import product_named
-from bloodnet.region.values.special_units import kinds_marked, special_kinds
-from bloodnet.region.values.statuses import is_available, may_reverse, mentions_doubt
+from bloodnet.region.values.statuses import denies_doubt, is_all_clear, is_available, mentions_doubt
 from bloodnet.region.values.text import id_key, is_summary, spreadsheet_error
 from bloodnet_etl.read.files.grid import Cells
 from bloodnet_etl.read.stock import column_words as words
-from bloodnet_etl.read.stock.availability import STATUS, is_about_the_past, is_net_count
-from bloodnet_etl.read.stock.special_products import kinds_headed
+from bloodnet_etl.read.stock.availability import is_about_the_past, is_net_count
 from bloodnet_etl.read.stock.unknown_column import OnHand, UnknownColumn, unit_of_measure_fault
 from bloodnet_etl.read.tables.bags import SMALLEST_VOLUME, holds_divisions
 from bloodnet_etl.read.tables.dates import ONE_DAY
-from bloodnet_etl.read.tables.profile import MOST_CATEGORIES, NEARLY_ALL, ColumnProfile, Kind, with_digits
+from bloodnet_etl.read.tables.profile import (
+    MOST_CATEGORIES,
+    MOST_CODES,
+    NEARLY_ALL,
+    ColumnProfile,
+    Kind,
+    with_digits,
+)
 
 _FEWEST_FOR_A_PATTERN = 3  # fewer values can fit one by chance
 _FEWEST_IDS = 5  # rows; so few can all differ by chance, unless they are long
@@ -72,23 +76,19 @@ def _doubt_of_marks(column: UnknownColumn) -> _Doubt:
 
 
 def _holds_attribute(column: UnknownColumn) -> bool:
-    """Whether it says what kind of unit each is, in values that leave no doubt whether it is special."""
+    """Whether it says what kind of unit each is. `special_products` has warned of any that are special."""
     header = column.header
-
-    def is_clear(text: str) -> bool:
-        return bool(kinds_marked(header, text) or rh_sign(text) or may_reverse(text) or not is_mark(text))
-
-    is_special = bool(kinds_headed(header)) and column.every(is_clear)
-    return not column.header_doubts and (
-        is_special or words.heads_attribute(header) or holds_divisions(ColumnProfile(header, column.cells))
-    )
+    if column.header_doubts:
+        return False
+    is_headed = words.kinds_headed(header) or words.heads_attribute(header)
+    return bool(is_headed) or holds_divisions(ColumnProfile(header, column.cells))
 
 
 def _has_harmless_header(column: UnknownColumn) -> bool:
-    if _holds_attribute(column):
+    if _holds_attribute(column) or words.heads_clerk(column.header):
         return True
-    has_words = not column.every(with_digits(1))
-    if has_words and (not words.heads_names(column.header) or any(map(is_available, column.values))):
+    has_words = not all(map(with_digits(1), column.forms))
+    if has_words and (not words.heads_names(column.header) or any(map(is_available, column.forms))):
         return False
     # A unit with no day of receipt may not have come.
     return words.is_harmless(column.header) and (column.is_full or not words.heads_delivery(column.header))
@@ -144,7 +144,8 @@ def _doubt_of_numbers(column: UnknownColumn, numbers: Floats) -> _Doubt | None:
         return (
             (too_much, "is too much for one bag, and no column is read as units") if too_much.any() else None
         )
-    if _has_harmless_header(column) and not (column.holds_flags and words.heads_delivery(header)):
+    is_place = column.is_full and words.is_plain_place("", header)
+    if is_place or (_has_harmless_header(column) and not words.heads_delivery(header)):
         return None
     is_count = words.heads_count(header) and not column.header_doubts
     if column.holds_flags and not (stock.has_counts and is_count):
@@ -171,8 +172,9 @@ def _cannot_be_fewer_units(column: UnknownColumn, numbers: Floats) -> bool:
     if stock.may_lack_units:
         return False
     if stock.has_counts:
-        may_be_codes = 1 < kinds < len(set(stock.units)) and not words.heads_count(column.header)
-        return bool((numbers >= stock.units).all()) and not may_be_codes
+        may_be_codes, may_be_all = 1 < kinds < len(set(stock.units)), (numbers == stock.units).all()
+        is_plain = words.heads_count(column.header) or not (may_be_codes or may_be_all)
+        return bool((numbers >= stock.units).all() and is_plain)
     are_volumes = numbers.min() >= SMALLEST_VOLUME and numbers.max() <= _LARGEST_VOLUME
     return kinds == 1 or kinds > MOST_CATEGORIES or bool(are_volumes and kinds >= _FEWEST_FOR_A_PATTERN)
 
@@ -183,10 +185,7 @@ def _holds_ids(column: UnknownColumn, must_be_long: bool = False) -> bool:
     are_distinct = len(column.values) >= NEARLY_ALL * rows
     if column.every(with_digits(_ID_DIGITS)):
         return are_distinct or words.heads_reference(column.header)
-    if must_be_long or not are_distinct or not column.every(with_digits(1)):
-        return False
-    forms = {re.sub(r"\d+", "0", text) for text in column.values}
-    return rows >= _FEWEST_IDS and len(forms) == 1
+    return not must_be_long and are_distinct and rows >= _FEWEST_IDS and len(column.forms) == 1
 
 
 def _is_harmless_text(column: UnknownColumn) -> bool:
@@ -194,31 +193,29 @@ def _is_harmless_text(column: UnknownColumn) -> bool:
     if is_about_the_past(header) and words.heads_status_or_place(header):
         return True
     if column.header_doubts:
-        return False
-    if column.is_full and _agrees(column, "facility", id_key):
+        return column.every(denies_doubt)
+    if column.is_full and len(column.values) <= MOST_CODES and _agrees(column, "facility", id_key):
         return True
-    if any(map(mentions_doubt, column.values)):
+    if column.has_words_of_doubt:
         return False
     if column.every(is_full_group):
         return _agrees(column, "blood_group", blood_group)
-    if column.every(lambda text: product_named(text) or is_product_code(text)):
-        return _agrees(column, "product", product_named)
-    if _has_harmless_header(column) or column.every(
-        lambda text: special_kinds(text) or words.is_attribute(text)
-    ):
+    if _has_harmless_header(column):
         return True
-    return column.is_full and not any(map(spreadsheet_error, column.values)) and _singles_out_no_row(column)
+    if column.every(lambda text: words.is_description(text) or is_product_code(text)):
+        return _agrees(column, "product", product_named)
+    return column.is_full and not any(map(spreadsheet_error, column.forms)) and _singles_out_no_row(column)
 
 
 def _singles_out_no_row(column: UnknownColumn) -> bool:
     """Whether texts on every row all say the same, or only number the rows or their places."""
-    header, table = column.header, column.stock.table
-    kinds: tuple[Kind, ...] = (is_available, words.is_bag, _TIME_OF_DAY.fullmatch)
+    header = column.header
+    kinds: tuple[Kind, ...] = (is_all_clear, words.is_bag, _TIME_OF_DAY.fullmatch)
     if any(map(column.every, kinds)) or words.heads_operator(header):
         return True
     if len(column.values) == 1:
-        is_status = words.heads_status(header) and STATUS not in table.cells
-        return not is_status and not (words.heads_unit_of_measure(header) and column.stock.has_counts)
+        is_measure = words.heads_unit_of_measure(header) and column.stock.has_counts
+        return not (is_measure or words.heads_verdict(header) or words.heads_clearance(header))
     return (
         column.every(lambda text: words.is_plain_place(text, header))
         or _holds_ids(column)

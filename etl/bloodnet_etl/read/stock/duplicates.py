@@ -124,15 +124,19 @@ def check_added_counts(table: Table, rows: pd.DataFrame, is_counted: Flags, find
 def joined_files(by_place: Mapping[str, pd.DataFrame], product: str, findings: FindingLog) -> pd.DataFrame:
     """One product's rows from all files, each bag once. `by_place` has each file's `ProductCount.read`."""
     rows = pd.concat([part.assign(place=place) for place, part in by_place.items()], ignore_index=True)
+    is_counted = rows["is_counted"].to_numpy(bool)
     if len(by_place) > 1:
-        _check_shared_shelves(rows[rows["units"] > 0], product, findings)
-        out = np.logical_or(*repeated_bags(rows, np.ones(len(rows), bool)))
-        if out.any():
+        _check_shared_shelves(rows[is_counted & (rows["units"] > 0)], product, findings)
+        # A store lists a bag as issued, and the hospital that has it lists it as available.
+        shelves = rows["bag"] + "\t" + rows["facility"]
+        rows = rows[~rows["is_gone"] | shelves.isin(shelves[is_counted])].reset_index(drop=True)
+        is_counted = rows["is_counted"].to_numpy(bool)
+        if (out := np.logical_or(*repeated_bags(rows, is_counted)) & is_counted).any():
             units = counted(int(rows["units"][out].sum()), "unit")
             what = f"Left out {units} of {product} whose bag is in another file too"
             findings.warn(Code.BAG_LISTED_TWICE, product, what, name_list(sorted(set(rows["unit_id"][out]))))
-        rows = rows[~out]
-    return _with_split_bags_numbered(rows.drop(columns=["bag", "place"]))
+        is_counted = is_counted & ~out
+    return _with_split_bags_numbered(rows[is_counted].drop(columns=["bag", "place", "is_counted", "is_gone"]))
 
 
 def _check_shared_shelves(rows: pd.DataFrame, product: str, findings: FindingLog) -> None:

@@ -14,7 +14,7 @@ from bloodnet.region.histories import Days
 from bloodnet.region.tables.settings import COMING
 from bloodnet.region.values.dates import latest_today
 from bloodnet.region.values.isbt import is_donation_number, is_product_code
-from bloodnet.region.values.statuses import mentions_stop
+from bloodnet.region.values.statuses import is_gone, mentions_stop
 from bloodnet.region.values.text import is_summary
 from bloodnet_etl.read.stock.availability import held_units, verdicts
 from bloodnet_etl.read.stock.count_dates import CountDates, whole_days
@@ -60,7 +60,7 @@ class ProductCount:
         return self.is_counted & ~self.is_coming
 
     def read(self) -> pd.DataFrame:
-        """The rows that count, with the clean table's columns and `bag`, from `bag_keys`."""
+        """The rows of `_clean`, with the clean table's columns and `bag`, from `bag_keys`."""
         facilities, groups = self._facilities(), self.reader.groups(self.table)
         self._leave_out_group_totals(facilities, groups)
         listed = self.is_counted.copy()
@@ -90,7 +90,7 @@ class ProductCount:
         )
         self._count_bags_once(rows)
         check_added_counts(self.table, rows, self.is_counted, self.findings)
-        return self._clean(rows)
+        return self._clean(rows, unavailable)
 
     def _leave_out(self, code: Code, rows: Flags, why: str, detail: str = "") -> None:
         """Stop counting these rows, with a warning. `why` ends its sentence."""
@@ -309,17 +309,23 @@ class ProductCount:
             numbers = sorted(set(ids[out & self.is_counted]))
             self._leave_out(Code.BAG_LISTED_TWICE, out, why, first_few(map(quoted, numbers), len(numbers)))
 
-    def _clean(self, rows: pd.DataFrame) -> pd.DataFrame:
-        """The rows that count, and a row of 0 units for each shelf that is listed and has none."""
+    def _clean(self, rows: pd.DataFrame, unavailable: Flags) -> pd.DataFrame:
+        """The rows that count, and a row of 0 units for each shelf that is listed and has none.
+
+        Bags that a status or a mark left out stay too, as not `is_counted`: another file may list them.
+        """
         region = self.reader.region
         shelves = set(region.facilities["facility"][region.holds_stock()])
-        kept = rows[self.is_counted]
-        if empty := sorted(shelves.intersection(rows["facility"]).difference(kept["facility"])):
-            zeros = pd.DataFrame(
-                {"facility": empty, "units": 0.0}
-                | dict.fromkeys(("blood_group", "unit_id", "product_code", "status", "bag"), "")
-            )
-            kept = pd.concat([kept, zeros])
+        statuses = self.table.written.get("status")
+        is_sent = unavailable & (statuses.where(is_gone) if statuses else False)
+        rows = rows.assign(is_counted=self.is_counted, is_gone=is_sent)
+        kept = rows[self.is_counted | (unavailable & (rows["bag"] != ""))]
+        if empty := sorted(
+            shelves.intersection(rows["facility"]).difference(rows["facility"][self.is_counted])
+        ):
+            blanks = dict.fromkeys(("blood_group", "unit_id", "product_code", "status", "bag"), "")
+            zeros = {"facility": empty, "units": 0.0, "is_counted": True, "is_gone": False} | blanks
+            kept = pd.concat([kept, pd.DataFrame(zeros)])
         return kept
 
 

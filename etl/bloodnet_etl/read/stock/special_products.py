@@ -4,6 +4,7 @@ Special units, such as irradiated ones, join ordinary ones only with a warning, 
 nothing else. An ordinary unit never passes for a special one.
 """
 
+import re
 from dataclasses import replace
 
 import numpy as np
@@ -12,15 +13,21 @@ import pandas as pd
 from bloodnet.findings import Code, counted, name_list
 from bloodnet.model.arrays import Texts
 from bloodnet.region.tables.settings import IGNORE
+from bloodnet.region.values.blood import rh_sign
 from bloodnet.region.values.isbt import description_code
+from bloodnet.region.values.marks import is_mark
 from bloodnet.region.values.products import product_named
 from bloodnet.region.values.special_units import best_product, kinds_marked, special_kinds, special_name
+from bloodnet.region.values.text import means_blank
 from bloodnet_etl.read.files.grid import Cells, objects
 from bloodnet_etl.read.stock.availability import counts
+from bloodnet_etl.read.stock.column_words import heads_operator, is_description, is_harmless, kinds_headed
 from bloodnet_etl.read.stock.reader import StockReader
 from bloodnet_etl.read.tables.bags import product_codes
 from bloodnet_etl.read.tables.profile import MOST_CODES, ColumnProfile
 from bloodnet_etl.read.tables.table import Table, constant_cells
+
+_NEGATION = re.compile(r"\b(non|not|un)[- ]?", re.IGNORECASE)
 
 
 def with_products_of_codes(table: Table, reader: StockReader) -> Table:
@@ -55,7 +62,9 @@ def special_products(table: Table, products: Texts, reader: StockReader) -> Text
             continue
         said = {word for claim in claims for word in claim.text(row).split()}
         kinds = {
-            kind for kind in (*special_kinds(product), *said) if kind[0] != "!" and f"!{kind}" not in said
+            kind
+            for kind in (*special_kinds(product), *said)
+            if kind[0] not in "!?" and f"!{kind}" not in said
         }
         # To translate a special unit's own name is how the analyst joins it with ordinary ones.
         name = names.text(row)
@@ -65,26 +74,29 @@ def special_products(table: Table, products: Texts, reader: StockReader) -> Text
         chosen[rows] = best
         if units[rows].any():
             where = f"{table.lines(rows)} ({counted(int(units[rows].sum()), 'unit')})"
-            _warn(product, best, kinds, where, reader)
+            _warn(product, best, kinds | {word[1:] for word in said if word[0] == "?"}, where, reader)
     _warn_of_codes(table, chosen, reader)
     return chosen
 
 
-def kinds_headed(header: str) -> tuple[str, ...]:
-    """The kinds of special unit that a column such as "Irradiated" or "CMV" marks."""
-    return special_kinds(header) or special_kinds(f"{header} negative")
-
-
 def _marks_kinds(column: ColumnProfile) -> bool:
-    return bool(kinds_headed(column.header)) or (
-        column.distinct <= MOST_CODES and column.any_value(special_kinds)
-    )
+    """A remark such as "irradiate before issue", or a supplier called Gamma, makes no bag special."""
+    if kinds_headed(column.header) or is_harmless(column.header) or heads_operator(column.header):
+        return bool(kinds_headed(column.header))
+    return column.distinct <= MOST_CODES and column.any_value(is_description)
 
 
 def _claim(header: str, text: str) -> str:
-    """The kinds that a cell gives its row; and, each after a "!", those of its header that it does not."""
+    """The kinds that a cell gives its row; after a "!", those that it denies; after a "?", unclear ones."""
+    if not (headed := kinds_headed(header)):
+        if header and not is_description(text):
+            return ""
+        given, named = special_kinds(text), special_kinds(_NEGATION.sub("", text))
+        return " ".join([*given, *(f"!{kind}" for kind in named if kind not in given)])
     given = kinds_marked(header, text)
-    return " ".join([*given, *(f"!{kind}" for kind in kinds_headed(header) if kind not in given)])
+    is_unclear = is_mark(text) and not (rh_sign(text) or means_blank(text) or _NEGATION.match(text))
+    others = [kind for kind in headed if kind not in given]
+    return " ".join([*given, *(f"!{kind}" for kind in others), *(f"?{kind}" for kind in others * is_unclear)])
 
 
 def _warn(product: str, best: str, kinds: set[str], where: str, reader: StockReader) -> None:
@@ -98,9 +110,9 @@ def _warn(product: str, best: str, kinds: set[str], where: str, reader: StockRea
     for kind in sorted(kinds.difference(special_kinds(best))) if best else ():
         own = special_name(product_named(best) or best, [kind])
         what = (
-            f"Units of {best} that are {kind} are treated as ordinary ones, so a hospital that needs them "
-            f"may be sent others; to keep them apart, add the product {own}, and translate none of their "
-            f"names to {best}"
+            f"Units of {best} that are marked as {kind} are treated as ordinary ones, so a hospital that "
+            f"needs them may be sent others; to keep them apart, add the product {own}, and translate none "
+            f"of their names to {best}"
         )
         reader.product_findings[best].warn(Code.SPECIAL_UNITS_JOINED, best, what, where)
 

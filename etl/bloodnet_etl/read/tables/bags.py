@@ -19,6 +19,9 @@ SMALLEST_VOLUME = 150  # mL. So many units in one bag are more likely its volume
 _NO_NUMBER = re.compile(r"\D*|[0\W]*|[\d.,]+E\+\d+", re.IGNORECASE)
 _COUNT = re.compile(r"(count|(sub|grand )?-?total|sum|number of|anzahl|summe|jumlah)\b", re.IGNORECASE)
 _ABOUT_PEOPLE = re.compile(r"staff|employee|user|operator|driver|tech|patient|donor|mrn|order|\bby\b", re.I)
+_ABOUT_LOTS = re.compile(r"(?<![a-z])(lot|batch|charge|slot|bin|rack|shelf|segment)(?![a-z])", re.IGNORECASE)
+_ABOUT_CODES = re.compile(r"prod|compon|isbt", re.IGNORECASE)
+_BLOOD_CODE = re.compile(r"(=?<)|[EF][0-9A-Z]\d{3}", re.IGNORECASE)
 _DONATION_NUMBER_LENGTH = 13
 _CODE_HEADER = re.compile(r"(prod(u[ck]t)?|comp(onent)?)code|cod(e|igo|ice)?(de|del|do)?(prod|compo)[a-z]*")
 _DIVISION_HEADER = re.compile(
@@ -89,16 +92,26 @@ def product_codes(table: Table) -> Cells:
         return table.cells["product_code"]
     columns = map(ColumnProfile, table.unused_headers, table.unused)
     few = [
-        column for column in columns if column.distinct < MOST_CODES and not is_about_people(column.header)
+        column
+        for column in columns
+        if column.distinct < MOST_CODES
+        and not is_about_people(column.header)
+        and not _ABOUT_LOTS.search(column.header)
     ]
     for column in few:
-        if column.row_share(is_product_code) > HALF:
+        is_headed = _ABOUT_CODES.search(column.header)
+        if column.row_share(is_product_code if is_headed else _is_plainly_a_code) > HALF:
             return column.cells
     names, ids = _names(table), table.cells.get("unit_id")
     if ids and any(map(code_after_number, ids.texts[:SAMPLE_SIZE])):
         return _recoded(ids, code_after_number)
     local = (column.cells for column in few if _CODE_HEADER.fullmatch(word_key(column.header)))
     return names if any(map(is_product_code, names.texts[:MOST_CODES])) else next(local, names)
+
+
+def _is_plainly_a_code(text: str) -> bool:
+    """A lot number such as B2401100, or a slot such as F1-1001, also has the form of a product code."""
+    return bool(_BLOOD_CODE.match(text)) and is_product_code(text)
 
 
 def is_about_people(header: str) -> bool:

@@ -192,20 +192,16 @@ def has_ignored_status(table: Table, translations: Translations, status: str = "
     return table.cells["status"].where(partial(translations.ignores, status))
 
 
-def translate(table: Table, translations: Translations, status: str = "status") -> Table:
-    """The table without its ignored rows, and with each name and status replaced by what it stands for.
+def translate_names(table: Table, translations: Translations) -> Table:
+    """The table without the rows of ignored names, and with each name replaced by what it stands for.
 
-    `status` is what the translations call this table's status. The cells as they were are in `written`.
+    The cells as they were are in `written`.
     """
     table = without_ignored_names(table, translations)
-    table = table.take(~has_ignored_status(table, translations, status))
-    written = {name: table.cells[name] for name in (*NAME_COLUMNS, "status") if name in table.cells}
+    written = {name: table.cells[name] for name in NAME_COLUMNS if name in table.cells}
     cells = dict(table.cells)
     for name, column in written.items():
-        meant = objects(
-            translations.name(status if name == "status" else name, text) for text in column.texts
-        )
-        distinct = Cells.of(meant)
+        distinct = Cells.of(objects(translations.name(name, text) for text in column.texts))
         cells[name] = replace(distinct, codes=distinct.codes[column.codes])
     return replace(table, cells=cells, written=written)
 

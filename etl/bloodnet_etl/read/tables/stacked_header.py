@@ -122,7 +122,7 @@ class _Stack:
 
     def header(self) -> StackedHeader | None:
         lowest = self.levels[0]
-        is_record = lowest.kind == WORD and any(map(is_written_date, self.row))
+        is_record = lowest.kind not in ("date", NUMBER) and any(map(is_written_date, self.row))
         if is_record or any(map(self._labels_a_record, self.row[: min(lowest.labels)])):
             return None
         while self.first and self.last - self.first < _MOST_LEVELS and self._add_row_above():

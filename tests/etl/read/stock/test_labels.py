@@ -83,6 +83,8 @@ def test_special_units_go_to_their_own_product_where_there_is_one(tmp_path, head
 
 
 def test_an_ordinary_unit_never_passes_for_a_special_one(tmp_path):
+    stock = bags("Product,Text", "irradiated red cells,RBC non-irradiated")
+    assert products(read(tmp_path, stock, products=WITH_IRRADIATED)) == {"W1": "red cells"}
     stock = bags("Product,Irradiated", "irradiated red cells,Y", "irradiated red cells,N")
     assert products(read(tmp_path, stock, products=WITH_IRRADIATED))["W2"] == "red cells"
     assert list(
@@ -90,8 +92,41 @@ def test_an_ordinary_unit_never_passes_for_a_special_one(tmp_path):
     ) == ["W1"]
 
 
-def test_a_mark_that_may_not_mean_irradiated_is_refused(tmp_path):
-    assert "stock,ignore,Irradiated" in faults(read(tmp_path, bags("Irradiated", "Y", "due")))
+@pytest.mark.parametrize(
+    ("header", "cell"),
+    [
+        ("Irradiated", "due"),
+        ("Irradiated", "Negative"),
+        ("Irradiation date", "1900-01-01"),
+        ("Supplier", "Gamma Biologicals"),
+        ("Entered by", "IRR"),
+    ],
+)
+def test_only_a_sure_mark_makes_a_unit_special(tmp_path, header, cell):
+    region = read(tmp_path, bags(f"Product,{header}", f"red cells,{cell}"), products=WITH_IRRADIATED)
+    assert products(region) == {"W1": "red cells"}
+    assert (Code.SPECIAL_UNITS_JOINED in codes(region)) == (cell == "due")
+
+
+@pytest.mark.parametrize(
+    ("header", "cell"), [("Irradiation required", "Y"), ("Note", "irradiate before issue")]
+)
+def test_a_unit_that_is_still_to_be_irradiated_is_asked_about(tmp_path, header, cell):
+    stock = bags(f"Product,{header}", f"red cells,{cell}", "red cells,")
+    assert f'column "{header}"' in faults(read(tmp_path, stock, products=WITH_IRRADIATED))
+
+
+def test_no_remedy_turns_ordinary_units_into_special_ones(tmp_path):
+    region = read(tmp_path, bags("Product", "RBC"), products=WITH_IRRADIATED)
+    assert "product,RBC,red cells" in faults(region)
+    assert "product,NAME,irradiated red cells" in faults(region, "irradiated red cells")
+
+
+@pytest.mark.parametrize(
+    ("header", "cells"), [("Lot No", ("E2401100", "E2401200")), ("Ref no", ("B2401100", "B2401200"))]
+)
+def test_a_lot_number_is_no_product_code(tmp_path, header, cells):
+    assert len(products(read(tmp_path, bags(header, *cells)))) == 2
 
 
 def test_a_translated_code_goes_to_its_special_product_as_in_the_history(tmp_path):

@@ -57,6 +57,8 @@ THE_OTHER_FOUR = ["W101", "W102", "W104", "W105"]
         ("Autologous", "N", "Y"),
         ("In testing", "no", "yes"),
         ("Usable", "Y", "N"),
+        ("Hold,Hold", "N,N", "Y,N"),
+        ("Date issued", "1900-01-01", "2025-06-29"),
         ("Tested", "1", "0"),
         ("Status,Available", "In stock,Y", "In stock,"),
         ("Status,QA state", "Available,Approved", "Available,Rejected"),
@@ -80,6 +82,10 @@ def test_a_column_whose_meaning_is_sure_is_read(tmp_path, header, usual, odd):
         ("Released on", "2025-06-20", "", "usable"),
         ("Received", "2025-06-20", "", "usable"),
         ("Comment", "", "label torn", "on_hold"),
+        ("Comment", "", "RBC bag punctured", "on_hold"),
+        ("Comment", "", "for baby in bed 4", "on_hold"),
+        ("No recall", "Y", "N", "usable"),
+        ("Date tested", "2025-06-20", "1899-12-30 00:00:00", "usable"),
         ("Thawed", "", "2025-06-29", "on_hold"),
         ("Temperature excursion", "No", "Yes", "on_hold"),
         ("Donor deferred", "", "Y", "on_hold"),
@@ -162,6 +168,10 @@ def test_no_header_hides_marks_on_some_rows(tmp_path):
         ("Kell", two_of_six("neg", "pos")),
         ("Shelf", ["A1", "A2", "B1", "B2", "C1", "C2"]),
         ("Where", two_of_six("Fridge 1", "Fridge 2")),
+        ("Rack", two_of_six(1, 3)),
+        ("Recall status", ["Not recalled"] * 6),
+        ("HIV", ["Non-reactive"] * 6),
+        ("Created by", two_of_six("ab", "")),
         ("ZDAT", two_of_six("2025-06-02 08:10", "2025-06-21 17:45")),
         ("Received", ["07/06/2025"] * 6),
         ("Printed", ["2025-07-01"] * 6),
@@ -190,6 +200,10 @@ def test_only_the_rows_that_would_be_on_hand_are_judged(tmp_path):
         ("Released", "N"),
         ("Where", "Quarantine"),
         ("Patient", "MRN 4"),
+        ("Lot status", "Q"),
+        ("HBsAg", "POS"),
+        ("Getestet", "nein"),
+        ("Due", "2025-07-01 18:00"),
         ("Label group", "A POS"),
     ],
 )
@@ -199,7 +213,7 @@ def test_bad_news_on_every_row_is_no_constant_to_pass_over(tmp_path, header, cel
 
 def test_a_refusal_shows_no_value_and_offers_nothing_that_its_words_rule_out(tmp_path):
     region = read(tmp_path, bags("Note", two_of_six("", "hold for bed 12")))
-    assert offered(region, "Note") == ["on_hold", "status"]
+    assert offered(region, "Note") == ["on_hold"]
     assert "bed 12" not in faults(region)
 
 
@@ -225,6 +239,19 @@ def test_a_second_count_that_may_be_the_true_one(tmp_path, header):
     stock = lots(header, [28, 12, 7, 20, 4, 9])
     assert "units" in offered(read(tmp_path, stock), header)
     assert read(tmp_path, stock, columns=columns(f"units,{header}")).stock["units"].sum() == 80
+
+
+@pytest.mark.parametrize(
+    ("units", "header", "cells"),
+    [
+        ("Balance", "In quarantine", [3, 0, 0, 1, 0, 0]),
+        ("Available units", "Physical count", [28, 12, 7, 20, 4, 9]),
+        ("Qty", "Received", [28, 12, 7, 20, 4, 9]),
+        ("Qty", "Committed", COUNTS),
+    ],
+)
+def test_counts_that_may_take_something_away(tmp_path, units, header, cells):
+    assert "may be a second count" in faults(read(tmp_path, lots(header, cells, units)))
 
 
 def test_held_units_beyond_the_count_are_refused(tmp_path):
@@ -323,6 +350,9 @@ def test_a_blank_status_is_in_doubt_beside_another_products(tmp_path):
     "files",
     [
         {"stock.csv": "Quarantined units\n" + bags("Kell", ["neg"])},
+        {"stock.csv": "Recalled units - do not use\n" + bags("Kell", ["neg"])},
+        {"stock.csv": "Status: Allocated\n" + bags("Kell", ["neg"])},
+        {"stock.csv": None, "stock/blocked_stock.csv": bags("Kell", ["neg"])},
         {"stock.csv": bags("Kell", ["neg"]) + "ON HOLD,,,,\nA,W7,O+,2025-07-10,neg\n"},
         {
             "stock.csv": None,
@@ -332,12 +362,49 @@ def test_a_blank_status_is_in_doubt_beside_another_products(tmp_path):
     ],
 )
 def test_a_title_a_heading_or_a_name_that_says_that_units_cannot_be_given(tmp_path, files):
-    assert re.search("units may not be there|may head units", faults(read(tmp_path, files=files)))
+    assert re.search("its name or title|may head units", faults(read(tmp_path, files=files)))
 
 
-def test_a_title_that_says_the_opposite(tmp_path):
-    stock = "Stock held, excluding quarantine\n" + bags("Kell", ["neg"])
-    assert numbers(read(tmp_path, stock)) == ["W100"]
+@pytest.mark.parametrize("title", ["Stock held, excluding quarantine", "Blood reserves, issued 30/06/2025"])
+def test_a_title_that_says_no_such_thing(tmp_path, title):
+    assert numbers(read(tmp_path, f'"{title}"\n' + bags("Kell", ["neg"]))) == ["W100"]
+
+
+def test_a_title_is_translated_as_a_status(tmp_path):
+    given = "column,value,means\nstock.status,in transit on,coming\n"
+    region = read(tmp_path, "In transit on 30/06/2025\n" + bags("Kell", ["neg"]), translations=given)
+    assert region.stock["status"].tolist() == ["coming"]
+
+
+def test_a_title_that_says_millilitres(tmp_path):
+    assert "every quantity in bags" in faults(
+        read(tmp_path, "All quantities in mL\n" + lots("Kell", [""] * 6))
+    )
+
+
+@pytest.mark.parametrize(
+    ("row", "left"),
+    [
+        ("A,W100,O+,2025-07-10,Recalled", []),
+        ("C,W100,O+,2025-07-10,Quarantined", []),
+        ("C,W100,O+,2025-07-10,QA hold 2", []),
+        ("A,W100,O+,2025-07-10,Issued", []),
+        ("C,W100,O+,2025-07-10,Issued", ["W100"]),  # the store sent it to the hospital that has it
+    ],
+)
+def test_a_bag_that_another_file_rules_out(tmp_path, row, left):
+    files = {"stock/all.csv": bags("Status", ["OK"]), "stock/more.csv": table(row, header=BAGS + ",Status")}
+    given = "column,value,means\nstock.status,QA hold 2,ignore\n"
+    assert numbers(read(tmp_path, files={"stock.csv": None} | files, translations=given)) == left
+
+
+def test_only_a_yes_or_a_past_date_makes_a_row_usable(tmp_path):
+    given = {"columns": columns("usable,FRG")}
+    assert numbers(read(tmp_path, bags("FRG", ["Y", "2025-06-20", "2025-07-09", ""]), **given)) == [
+        "W100",
+        "W101",
+    ]
+    assert "neither a yes nor a date" in faults(read(tmp_path, bags("FRG", ["Y", "TBC"]), **given))
 
 
 def test_a_quarantine_fridge_that_is_translated_to_its_hospital(tmp_path):
