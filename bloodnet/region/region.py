@@ -68,6 +68,8 @@ class Region(HasFindings):
     stock_faults: Mapping[str, tuple[str, ...]] = field(default_factory=dict)
     # demand_history under the names that the exports wrote, which is what is stored. None if the same.
     written_history: pd.DataFrame | None = None
+    # Where it has been cut to one product of several, whether the whole history has daily rows.
+    is_part_of_daily_history: bool = False
 
     @property
     def has_stock(self) -> bool:

@@ -2,6 +2,8 @@
 
 from collections.abc import Callable, Sequence
 
+import numpy as np
+
 from bloodnet.findings import name_list, quoted
 from bloodnet.region.tables.settings import IGNORE, ONE_A_ROW
 from bloodnet.region.translations import Translations
@@ -9,7 +11,7 @@ from bloodnet.region.values.dates import is_date
 from bloodnet.region.values.isbt import is_product_code
 from bloodnet.region.values.products import product_named
 from bloodnet.region.values.special_units import special_kinds
-from bloodnet.region.values.text import header_key, is_summary
+from bloodnet.region.values.text import header_key, is_summary, may_be_name_or_summary
 from bloodnet_etl.draft.draft import HISTORY, ONE_A_COLUMN, Answer, Draft
 from bloodnet_etl.draft.hospitals import HospitalSearch
 from bloodnet_etl.draft.samples import (
@@ -26,6 +28,7 @@ from bloodnet_etl.read.tables.header_levels import is_date_label
 from bloodnet_etl.read.tables.headers import Vocabulary, group_headers
 from bloodnet_etl.read.tables.profile import MOST_CATEGORIES
 from bloodnet_etl.read.tables.shape import unmet_requirement
+from bloodnet_etl.read.tables.summaries import amounts, summarizes
 
 _HOLDS = {
     "facility": "the hospital",
@@ -57,10 +60,11 @@ class ColumnGuesser:
         self.custom = {header_key(header.value): name for name, header in draft.columns}
         self.vocabulary = Vocabulary(HISTORY, self.custom)
         self.found: dict[str, ColumnSample] = {}
+        summaries = [sample for sample in samples if _is_summary_column(sample, samples)]
         self.unassigned = [
-            s for s in samples if not is_summary(s.header) and header_key(s.header) not in self.custom
+            s for s in samples if s not in summaries and header_key(s.header) not in self.custom
         ]
-        self.totals = [s for s in samples if is_summary(s.header) and s.holds_numbers()]
+        self.totals = [sample for sample in summaries if sample.holds_numbers()]
         self.rejected: list[ColumnSample] = []  # those whose header the reader knows, but would misread
         matched = self.vocabulary.match([sample.header for sample in samples])
         labels = [sample for sample in self.unassigned if is_date_label(sample.header)]
@@ -311,3 +315,13 @@ def _detail_of_products(sample: ColumnSample) -> tuple[bool, int]:
     """Whether a column holds ISBT 128 codes, which a count has too; and how many products it tells apart."""
     products = {(product_family(text) or text, special_kinds(text)) for text in sample.all_values if text}
     return sample.mostly(is_product_code), len(products)
+
+
+def _is_summary_column(sample: ColumnSample, samples: Sequence[ColumnSample]) -> bool:
+    """By its header; or by its numbers, where the header may also be a hospital's name, such as Media."""
+    if not (may_be_name_or_summary(sample.header) and sample.holds_counts()):
+        return is_summary(sample.header)
+    others = [s for s in samples if s is not sample and s.holds_counts() and not is_summary(s.header)]
+    if not others or any(is_date_label(other.header) for other in others):
+        return is_summary(sample.header)
+    return summarizes(amounts(sample.by_row), np.array([amounts(other.by_row) for other in others]))

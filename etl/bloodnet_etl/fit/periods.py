@@ -96,6 +96,8 @@ class DemandHistory:
     @cached_property
     def row_period(self) -> str:
         self._refuse_lone_last_date()
+        if self.region.is_part_of_daily_history and self.settings["missing"] == "zero":
+            return "day"  # a rare product may be used only on a weekly clinic's day
         return row_period("demand_history", self.dates, self.period, str(self.settings["missing"]))
 
     def _refuse_lone_last_date(self) -> None:

@@ -9,6 +9,7 @@ import pandas as pd
 
 from bloodnet.errors import InputError, did_you_mean
 from bloodnet.findings import Code, Finding, counted, name_list, quoted
+from bloodnet.region.histories import distinct_days
 from bloodnet.region.region import Region
 from bloodnet.region.translations import Translations
 from bloodnet.region.values.text import id_key
@@ -68,7 +69,20 @@ def only_product(region: Region, product: str) -> Region:
     if not np.isnan(penalty := tables["products"]["shortage_penalty"].iloc[0]):
         tables["demand_points"] = region.demand_points.assign(shortage_penalty=penalty)
     settings = {**region.settings, "product": product}
-    return replace(region, **tables, settings=settings, findings=(*region.findings, *warnings))
+    is_daily = len(tables["demand_history"]) < len(region.demand_history) and _is_daily(region.demand_history)
+    return replace(
+        region,
+        **tables,
+        settings=settings,
+        findings=(*region.findings, *warnings),
+        is_part_of_daily_history=is_daily,
+    )
+
+
+def _is_daily(history: pd.DataFrame) -> bool:
+    """Whether most of its dates follow one another."""
+    gaps = np.diff(distinct_days(history["date"].to_numpy().astype("datetime64[D]"))).astype(np.intp)
+    return len(gaps) > 0 and bool(np.median(gaps) == 1)
 
 
 def _history_of(region: Region, product: str) -> tuple[pd.DataFrame, list[Finding]]:

@@ -232,3 +232,16 @@ def test_the_advice_on_dispatching_an_unknown_product_works(draft, region):
     (region / "stock.csv").write_text("facility,product,units\nBlood center,Kleber,0\n")
     dispatches = bloodnet.dispatch(region, dry_run=True, changes={"horizon": 2})
     assert [len(dispatch.collections) > 0 for dispatch in dispatches] == [True, True]
+
+
+def test_a_product_of_a_weekly_clinic_is_dispatched(draft, region):
+    weekly = "".join(f"Day unit,{day},2,RBC washed\n" for day in DAYS[::7])
+    drafted = draft(listed("Hospital,Date,Units,Product", "{0},{1},{2},RBC") + weekly, stock=True)
+    assert list(products(region)) == ["RBC", "RBC washed"] and "Day unit" in drafted.hospitals
+    (region / "stock.csv").write_text("facility,product,expiry,units\nBlood center,RBC washed,2025-07-01,9\n")
+    assert len(bloodnet.dispatch(region, dry_run=True, changes={"horizon": 2})) == 2
+
+
+def test_special_units_may_have_their_own_columns_of_groups(draft, region):
+    draft(listed("Hospital,Date,RBC O+,RBC A+,RBC irr O+,RBC irr A+", "{0},{1},{2},0,1,0"), stock=True)
+    assert demand(region) == {"RBC": 140, "RBC irr": len(DEMAND)}

@@ -13,6 +13,7 @@ from bloodnet.region.tables.settings import IGNORE
 from bloodnet.region.values.blood import blood_group, rh_sign_or_flag, says_no_group
 from bloodnet.region.values.dates import is_date, lacks_year
 from bloodnet.region.values.products import product_named
+from bloodnet.region.values.special_units import special_kinds
 from bloodnet.region.values.text import header_key
 from bloodnet_etl.read.files.grid import Cells, Grid, objects
 from bloodnet_etl.read.files.worksheet import column_letters
@@ -166,7 +167,7 @@ class Records:
         parts = list(group_headers(headers, self.vocabulary.translations).values())
         groups, rests = objects(part.group for part in parts), objects(part.rest for part in parts)
         has_products = "product" not in self.shape.found and all(map(product_named, rests))
-        kinds = [product_named(rest) if has_products else header_key(rest) for rest in rests]
+        kinds = [(product_named(r), special_kinds(r)) if has_products else header_key(r) for r in rests]
         seen: dict[object, str] = {}
         for header, group, kind in zip(headers.values(), groups, kinds, strict=True):
             other = seen.setdefault((group, kind), header)
