@@ -11,6 +11,7 @@ from bloodnet.model.network import Network
 from bloodnet.model.shortfalls import shortfall_warnings
 from bloodnet.reporting.origins import source_warnings
 from bloodnet.solver.methods import solve
+from bloodnet_etl.draft.stock import awaits_count
 from bloodnet_etl.fit.network import fit_network
 from bloodnet_etl.fit.promised_risk import history_risk
 from bloodnet_etl.fit.stock import stock_problem, stock_products
@@ -65,7 +66,7 @@ def check(path: str | os.PathLike[str]) -> list[str]:
         InputError: With a line for each fault.
     """
     region = read_region(Path(path))
-    if not region.has_stock:
+    if not region.has_stock or awaits_count(Path(path)):  # a warning then says that no dispatch can be made
         plan = solve(fit_network(region))
         found = (*plan.network.findings, *shortfall_warnings(plan), *history_risk(region, plan).findings)
         return [finding.text for finding in found]

@@ -58,14 +58,17 @@ _STOP = (
     r"|\bbloquee?s?\b|\bbloquead|\bbloccat|geblokk|diblokir|\brappel|descart|scartat|afgekeurd"
 )
 _MENTIONS_STOP = re.compile(_STOP)
-_HEADS_UNUSABLE = re.compile(rf"{_STOP}|\b(?!reserves?\b)({_UNAVAILABLE.pattern})s?\b")
+_HEADS_UNUSABLE = re.compile(
+    rf"{_STOP}|\b(?!reserves?\b)({_UNAVAILABLE.pattern}|return|riservat[ei])(e|en|s)?\b"
+)
 # In a title, these are about the report, or about where the stock is.
 _INNOCENT = re.compile(r"issued\W*((on|at|by)\b|\d)|report issued|(stocks?|units|blood|inventory) held", re.I)
 _MENTIONS_DOUBT = re.compile(
     rf"{_STOP}|\b({_RESERVED}|{_GONE}|{_QUARANTINED}|{_UNFIT})\b|reservat|cross ?match|\ballocat|\bpatient"
     r"|\brecipient|\bpa[cz]iente?|\bpasien|\breturn|\bleak|\bbroken|\bclot|ha?emoly|\bfail"
+    r"|\bdefe[ck]t|\bdestination|\b(transfer|ship) to|\bmrn\b|\bremoved|\brequested|\bon loan"
     r"|\bdefer|excursion|\balarm|\bresearch|\btraining|\brestricted|\bsuspen|\binvestigat|\bpending|\bawait"
-    r"|\b(auto|nok|out of)\b|^bad$|\b(not|non|nicht) ?(ok|conform|frei|good|pass|approved|cleared)|\bdefe[ck]t"
+    r"|\b(auto|nok|out of)\b|^bad$|\b(not|non|nicht) ?(ok|conform|frei|good|pass|approved|cleared)"
     r"|\btransit\b|\bordered\b|\bdo not\b|\bnot for\b|\ben (attente|cours)|\bpendi?ente|\bin attesa"
 )
 # A phrase that takes back its own words of doubt. "Do not use" and "not tested" do not.

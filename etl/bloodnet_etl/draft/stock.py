@@ -1,7 +1,9 @@
 """The tables products and stock of a draft: which products can be dispatched, and how long each keeps."""
 
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import replace
+from pathlib import Path
 
 from bloodnet.errors import InputError
 from bloodnet.findings import name_list, quoted
@@ -29,6 +31,8 @@ _SHORTER_LIVES = {(RED_CELLS, "irradiated"): 28, (RED_CELLS, "washed"): 14, ("pl
 # Such a unit is chosen for more than its patient's ABO and RhD, so no other group stands in for it.
 _MATCHED_KINDS = {NEONATAL, "phenotyped"}
 _COMPATIBILITIES = "red_cells, platelets, plasma or exact"
+_NO_COUNT_YET = "# Replace this line with the count of stock"
+_LONGEST_DRAFT = 1000  # bytes of stock.csv
 
 
 def stocked_products(region: Region | None, draft: Draft) -> list[str]:
@@ -96,5 +100,12 @@ def stock_tables(stocked: Sequence[str], draft: Draft) -> dict[str, Rows]:
         )
     return {
         "products": [("product", "shelf_life", "compatibility"), *rows],
-        "stock": [("facility", "product", "blood_group", "expiry", "units")],
+        "stock": [("facility", "product", "blood_group", "expiry", "units"), (_NO_COUNT_YET,)],
     }
+
+
+def awaits_count(region: Path) -> bool:
+    """Whether the folder's stock.csv is still as it was drafted, and so is no export that came out empty."""
+    with suppress(OSError), (region / "stock.csv").open("rb") as file:
+        return file.read(_LONGEST_DRAFT).splitlines()[1:] == [_NO_COUNT_YET.encode()]
+    return False

@@ -192,6 +192,11 @@ def is_already_deducted(header: str, units_header: str, is_net: bool) -> bool:
     return bool(is_moved) or (is_net and mentions_doubt(header))
 
 
+def heads_test(header: str) -> bool:
+    """Whether a header such as "QC" is one under which a no may mean not passed, or not done."""
+    return bool(re.fullmatch(r"qc|qa|tests?|inspect\w+|checked", plain_words(header)))
+
+
 def heads_verdict(header: str) -> bool:
     """Whether a header is a status or a test, under which even one value throughout may be bad news."""
     phrase = plain_words(header)

@@ -51,7 +51,9 @@ def check_doubtful_columns(stock: OnHand, findings: FindingLog) -> None:
             findings.refuse(fault)
         elif column.values and (doubt := _doubt(column)):
             findings.refuse(column.fault(*doubt))
-        elif not (table.across == "facility" or (table.across and is_summary(profile.header))):
+        elif table.across == "facility" or (table.across and is_summary(profile.header)):
+            continue  # the layout has told of these
+        elif not words.kinds_headed(profile.header):
             passed.append(profile.header)
     if passed:
         where = f"{table.place}, {name_list(passed)}"
@@ -90,8 +92,25 @@ def _has_harmless_header(column: UnknownColumn) -> bool:
     has_words = not all(map(with_digits(1), column.forms))
     if has_words and (not words.heads_names(column.header) or any(map(is_available, column.forms))):
         return False
+    if not has_words and (_has_suffixes(column) or _holds_short_codes(column)):
+        return False
     # A unit with no day of receipt may not have come.
     return words.is_harmless(column.header) and (column.is_full or not words.heads_delivery(column.header))
+
+
+def _has_suffixes(column: UnknownColumn) -> bool:
+    """Whether some numbers have a mark after them that others lack, as in "B100*" or "L1 BLOCK"."""
+    bare = {re.sub(r"\D+$", "", form) for form in column.forms if not form.endswith("0")}
+    return not bare.isdisjoint(column.forms)
+
+
+def _holds_short_codes(column: UnknownColumn) -> bool:
+    """A "Donation code" of 0 or 1 is no id, and may say whom the unit is for."""
+    return (
+        column.header.casefold().endswith("code")
+        and len(column.values) > 1
+        and not column.every(with_digits(2))
+    )
 
 
 def _doubt_of_dates(column: UnknownColumn) -> _Doubt | None:
@@ -128,7 +147,7 @@ def _may_date_several_counts(column: UnknownColumn) -> bool:
 def _are_harmless_flags(column: UnknownColumn) -> bool:
     if words.heads_clearance(column.header):
         return bool(column.marked.all())
-    return _holds_attribute(column) or not column.marked.any()
+    return _holds_attribute(column) or not (column.marked.any() or words.heads_test(column.header))
 
 
 def _doubt_of_numbers(column: UnknownColumn, numbers: Floats) -> _Doubt | None:
@@ -184,7 +203,7 @@ def _holds_ids(column: UnknownColumn, must_be_long: bool = False) -> bool:
     rows = len(set(column.stock.table.rows))
     are_distinct = len(column.values) >= NEARLY_ALL * rows
     if column.every(with_digits(_ID_DIGITS)):
-        return are_distinct or words.heads_reference(column.header)
+        return (are_distinct or words.heads_reference(column.header)) and not _has_suffixes(column)
     return not must_be_long and are_distinct and rows >= _FEWEST_IDS and len(column.forms) == 1
 
 
@@ -192,10 +211,10 @@ def _is_harmless_text(column: UnknownColumn) -> bool:
     header = column.header
     if is_about_the_past(header) and words.heads_status_or_place(header):
         return True
-    if column.header_doubts:
-        return column.every(denies_doubt)
     if column.is_full and len(column.values) <= MOST_CODES and _agrees(column, "facility", id_key):
         return True
+    if column.header_doubts:
+        return column.every(denies_doubt)
     if column.has_words_of_doubt:
         return False
     if column.every(is_full_group):

@@ -17,7 +17,13 @@ from bloodnet.region.values.blood import rh_sign
 from bloodnet.region.values.isbt import description_code
 from bloodnet.region.values.marks import is_mark
 from bloodnet.region.values.products import product_named
-from bloodnet.region.values.special_units import best_product, kinds_marked, special_kinds, special_name
+from bloodnet.region.values.special_units import (
+    NEONATAL,
+    best_product,
+    kinds_marked,
+    special_kinds,
+    special_name,
+)
 from bloodnet.region.values.text import means_blank
 from bloodnet_etl.read.files.grid import Cells, objects
 from bloodnet_etl.read.stock.availability import counts
@@ -25,7 +31,7 @@ from bloodnet_etl.read.stock.column_words import heads_operator, is_description,
 from bloodnet_etl.read.stock.reader import StockReader
 from bloodnet_etl.read.tables.bags import product_codes
 from bloodnet_etl.read.tables.profile import MOST_CODES, ColumnProfile
-from bloodnet_etl.read.tables.table import Table, constant_cells
+from bloodnet_etl.read.tables.table import Table, constant_cells, sheet_and_file_names
 
 _NEGATION = re.compile(r"\b(non|not|un)[- ]?", re.IGNORECASE)
 
@@ -55,6 +61,7 @@ def special_products(table: Table, products: Texts, reader: StockReader) -> Text
         Cells.of(objects(_claim(header, text) for text in cells.texts)).take(cells.codes)
         for header, cells in marks
     ]
+    claims.append(constant_cells(_claim_of_titles(table), len(table)))
     alike = Cells.side_by_side([Cells.of(products), names, *claims], "|").codes
     chosen, units = products.copy(), counts(table, "units", reader)
     for row in np.unique(alike, return_index=True)[1]:
@@ -97,6 +104,19 @@ def _claim(header: str, text: str) -> str:
     is_unclear = is_mark(text) and not (rh_sign(text) or means_blank(text) or _NEGATION.match(text))
     others = [kind for kind in headed if kind not in given]
     return " ".join([*given, *(f"!{kind}" for kind in others), *(f"?{kind}" for kind in others * is_unclear)])
+
+
+def _claim_of_titles(table: Table) -> str:
+    """A name such as "RBC irradiated" is sure. Within other words a kind is unclear, or is a ward's name."""
+    titles = (*sheet_and_file_names(table.place), *table.captions)
+    sure = [
+        kind
+        for title in titles
+        if is_description(title) and product_named(title)
+        for kind in special_kinds(title)
+    ]
+    unclear = {kind for title in titles for kind in special_kinds(title)} - {NEONATAL}
+    return " ".join([*sure, *(f"?{kind}" for kind in sorted(unclear))])
 
 
 def _warn(product: str, best: str, kinds: set[str], where: str, reader: StockReader) -> None:

@@ -116,6 +116,12 @@ def test_a_unit_that_is_still_to_be_irradiated_is_asked_about(tmp_path, header, 
     assert f'column "{header}"' in faults(read(tmp_path, stock, products=WITH_IRRADIATED))
 
 
+def test_a_file_that_is_named_after_special_units(tmp_path):
+    files = {"stock.csv": None, "stock/RBC irradiated.csv": bags("Supplier", "North")}
+    assert Code.SPECIAL_UNITS_JOINED in codes(read(tmp_path, files=files))
+    assert products(read(tmp_path, files=files, products=WITH_IRRADIATED)) == {"W1": "irradiated red cells"}
+
+
 def test_no_remedy_turns_ordinary_units_into_special_ones(tmp_path):
     region = read(tmp_path, bags("Product", "RBC"), products=WITH_IRRADIATED)
     assert "product,RBC,red cells" in faults(region)
