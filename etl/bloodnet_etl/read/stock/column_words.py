@@ -19,28 +19,30 @@ from bloodnet.region.values.statuses import (
 _VOLUME = r"vol|volumen?|ml|inhalt|weight|gewicht|poids|peso|berat"
 _DELIVERY = r"received|receipt|recd|rcvd|arrived|delivered|eingang|reception|recibido|diterima"
 _NAMED = (  # the values of these are names or words, and those of the others have digits
-    r"donor|donneur|donante|spender|supplier|vendor|source|origin|manufacturer|lieferant|fournisseur|proveedor"
-    r"|fornitore|fornecedor|leverancier|pemasok|operator|user|technician|technologist|tech|staff|initials"
-    r"|hersteller|fabricante?|entnahmeort|collecte|region|district|city|country|address|currency|anticoagulant|additive|solution"
+    r"donor|donneur|donante|donatore|doador|spender|pendonor|supplier|vendor|source|origin|origen|asal"
+    r"|manufacturer|hersteller|fabricante?|lieferant|fournisseur|proveedor|fornitore|fornecedor|leverancier"
+    r"|pemasok|entnahmeort|collecte|operator|user|technician|technologist|tech|staff|initials|bearbeiter"
+    r"|petugas|region|district|city|country|address|email|weekday|currency|anticoagulant|additive|solution"
 )
 _SUBJECT = re.compile(
-    rf"{_VOLUME}|{_DELIVERY}|{_NAMED}|donation|temp|temperat\w+|suhu|price|cost|value|invoice|preis|prix|precio"
-    r"|prezzo|preco|prijs|harga|lot|batch|charge|lote|segment|barcode|collection|collected|drawn|bled|created"
-    r"|modified|updated|entered|printed|exported|manufactured|prepared|min|minimum|max|maximum|target|reorder"
-    r"|par|capacity|days|age|hours|tage|jours|dias|giorni|dagen|hari|row|line|seq|phone|hb|ha?emoglobin"
-    r"|ha?ematocrit|hct|yield|life|week|month|year|entnahme\w*|prelevement|extraccion|prelievo|afname\w*|druck\w*"
+    rf"{_VOLUME}|{_DELIVERY}|{_NAMED}|donation|temp|temperat\w+|suhu|price|cost|value|invoice|po|preis|prix"
+    r"|precio|prezzo|preco|prijs|harga|lot|batch|charge|lote|segment|barcode|collection|collected|drawn|bled"
+    r"|entnahme\w*|prelevement|extraccion|prelievo|afname\w*|created|modified|updated|entered|printed|druck\w*"
+    r"|exported|manufactured|prepared|min|minimum|max|maximum|target|reorder|par|capacity|days|daily|age|hours"
+    r"|tage|jours|dias|giorni|dagen|hari|week|month|year|band|life|row|line|seq|phone|hb|ha?emoglobin"
+    r"|ha?ematocrit|hct|yield|size"
 )
 _HEADS_NAMES = re.compile(rf"\b({_NAMED}|site|cent(re|er)|from)\b")
 _FILLER = re.compile(
     r"id|no|nr|num|number|code|name|date|time|datetime|timestamp|at|on|of|in|to|per|unit|bag|site|cent(re|er)"
     r"|level|last|left|remaining|until|till|expire|expiry|expiration|outdate|shelf|storage|stock|total|net|old"
     r"|sex|gender|from|fridge|c|g|eur|usd|gbp|datum|fecha|data|tanggal|de|du|bis|verfall"
-    r"|standard|average|unitaire|unitario|satuan|hand|since|print|report"
+    r"|standard|average|unitaire|unitario|satuan|hand|since|print|report|inventory|use|nama|centro|darah"
 )
 _OWN_NUMBER = re.compile(r"((inv|inventory|record|item|sr|s|sl) )?(id|no|nr|n|num)?")
 _ATTRIBUTE = re.compile(
     r"leu[ck]o\w*( (reduced|depleted))?|ld|lr|filtered|apheresis|pooled|pathogen reduced"
-    r"|kell|antigens?|(rh )?phenotype"
+    r"|kell|antigens?|(rh )?phenotype|rhesusformel|jenis kantong"
     r"|bag type|check (digit|char\w*)|(high )?tit(re|er)|hbs|sickle( neg\w*)?|cpda?|sag ?m|as|cp d|acd( a)?"
 )
 _EXPIRY = re.compile(r"\bexp|outdate|\b(use|good|valid|best)\b|verfall|haltbar|peremp|caduc|scaden|validad")
@@ -63,13 +65,13 @@ _PLACE_WORD = (
 )
 _PLACE = re.compile(rf"\b({_PLACE_WORD}|location)\b")
 _PLAIN_PLACE = re.compile(
-    rf"{_PLACE_WORD}|main|top|upper|middle|lower|bottom|left|right|blood|bank|stock|store|[a-grs]"
+    rf"{_PLACE_WORD}|main|top|upper|middle|lower|bottom|left|right|blood|bank|stock|store|[a-gi-prs]"
 )
 _BAG = re.compile(
     r"bags?|units?|un?|ea|each|pc[se]?|pieces?|doses?|packs?|pools?|stk?|stuck|beutel|poches?|bolsas?|sacc(a|he)"
-    r"|zak(ken)?|kantong|kolf|unidad(es?)?|ud"
+    r"|zak(ken)?|kantong|kolf|labu|konserven?|unites?|nos|unidad(es?)?|ud"
 )
-_VOLUME_UNIT = re.compile(r"(\d+ ?)?(ml[st]?|cc|cm[3³]|ltr|(mill?i)?lit(er|re|r[oi])s?|gram(me)?s?|kg|oz)")
+_VOLUME_UNIT = re.compile(r"(ml[st]?|cc|cm[3³]|ltr|(mill?i)?lit(er|re|r[oi])s?|gram(me)?s?|kg|oz)")
 _IN_VOLUME = re.compile(
     r"\b(quantit\w+|qty|amounts?|figures|stock|all) (are )?(in )?(ml|cc|(mill?i)?lit(er|re)s)\b"
 )
@@ -170,7 +172,7 @@ def heads_day_of_bag(header: str) -> bool:
 
 
 def heads_expiry(header: str) -> bool:
-    return bool(_EXPIRY.search(plain_words(header))) and not is_harmless(header)
+    return bool(_EXPIRY.search(plain_words(header)))
 
 
 def heads_clearance(header: str) -> bool:
@@ -235,8 +237,8 @@ def is_bag(text: str) -> bool:
 
 
 def is_volume(text: str, is_measure: bool) -> bool:
-    """Whether a text is a unit of volume or weight. L and g are so only in a column that `is_measure`."""
-    unit = text.casefold().rstrip(".")
+    """Whether a text is a unit of volume or weight. L and "100 mL" are so only if the column `is_measure`."""
+    unit = text.casefold().rstrip(".").lstrip("0123456789 " * is_measure)
     return bool(_VOLUME_UNIT.fullmatch(unit)) or (is_measure and unit in ("l", "g", "dl", "cl"))
 
 

@@ -14,7 +14,13 @@ from bloodnet.model.arrays import Flags, Floats
 from bloodnet.region.values.blood import blood_group, is_full_group
 from bloodnet.region.values.isbt import is_product_code
 from bloodnet.region.values.products import product_named
-from bloodnet.region.values.statuses import denies_doubt, is_all_clear, is_available, mentions_doubt
+from bloodnet.region.values.statuses import (
+    denies_doubt,
+    is_all_clear,
+    is_available,
+    is_not_ready,
+    mentions_doubt,
+)
 from bloodnet.region.values.text import id_key, is_summary, spreadsheet_error
 from bloodnet_etl.read.files.grid import Cells
 from bloodnet_etl.read.stock import column_words as words
@@ -214,8 +220,11 @@ def _is_harmless_text(column: UnknownColumn) -> bool:
     if column.is_full and len(column.values) <= MOST_CODES and _agrees(column, "facility", id_key):
         return True
     if column.header_doubts:
-        return column.every(denies_doubt)
-    if column.has_words_of_doubt:
+        return column.every(lambda text: denies_doubt(text) or (column.is_full and is_available(text)))
+    is_untested = words.kinds_headed(header) and column.every(
+        lambda t: is_not_ready(t) or not mentions_doubt(t)
+    )
+    if column.has_words_of_doubt and not is_untested:  # a unit with no test for CMV is an ordinary one
         return False
     if column.every(is_full_group):
         return _agrees(column, "blood_group", blood_group)

@@ -6,6 +6,7 @@ nothing else. An ordinary unit never passes for a special one.
 
 import re
 from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -50,38 +51,37 @@ def with_products_of_codes(table: Table, reader: StockReader) -> Table:
     return replace(table, cells=cells).take(meant != IGNORE)
 
 
+class _Claim(NamedTuple):
+    """What a cell or a title says of its rows: the special kinds that they have, lack, or may have."""
+
+    has: tuple[str, ...] = ()
+    lacks: tuple[str, ...] = ()
+    may_have: tuple[str, ...] = ()
+
+
 def special_products(table: Table, products: Texts, reader: StockReader) -> Texts:
     """Each row's product: the region's special one that it fits best, or else its own. "" leaves it out."""
     names = table.written.get("product", constant_cells("", len(table)))
-    marks = [
-        ("", names),
-        *((column.header, column.cells) for column in table.unknown_columns() if _marks_kinds(column)),
-    ]
+    marks = [(column.header, column.cells) for column in table.unknown_columns() if _marks_kinds(column)]
     claims = [
-        Cells.of(objects(_claim(header, text) for text in cells.texts)).take(cells.codes)
-        for header, cells in marks
+        objects(_claim(header, text) for text in cells.texts)[cells.codes]
+        for header, cells in [("", names), *marks]
     ]
-    claims.append(constant_cells(_claim_of_titles(table), len(table)))
-    alike = Cells.side_by_side([Cells.of(products), names, *claims], "|").codes
-    chosen, units = products.copy(), counts(table, "units", reader)
-    for row in np.unique(alike, return_index=True)[1]:
+    keys = [pd.factorize(column)[0] for column in (products, names.codes, *claims)]
+    _, firsts, alike = np.unique(keys, axis=1, return_index=True, return_inverse=True)
+    chosen, units, of_titles = products.copy(), counts(table, "units", reader), _claim_of_titles(table)
+    for at, row in enumerate(firsts):
         if not (product := products[row]):
             continue
-        said = {word for claim in claims for word in claim.text(row).split()}
-        kinds = {
-            kind
-            for kind in (*special_kinds(product), *said)
-            if kind[0] not in "!?" and f"!{kind}" not in said
-        }
+        said = [_Claim(special_kinds(product)), of_titles, *(column[row] for column in claims)]
+        has, lacks, may_have = (set().union(*part) for part in zip(*said, strict=True))
+        kinds, name, rows = has - lacks, names.text(row), alike.ravel() == at
         # To translate a special unit's own name is how the analyst joins it with ordinary ones.
-        name = names.text(row)
         is_joined = reader.translations.means("product", name) and kinds == set(special_kinds(name))
-        best = best_product(product, kinds, [] if is_joined else reader.product_names)
-        rows = alike == alike[row]
-        chosen[rows] = best
+        chosen[rows] = best = best_product(product, kinds, [] if is_joined else reader.product_names)
         if units[rows].any():
             where = f"{table.lines(rows)} ({counted(int(units[rows].sum()), 'unit')})"
-            _warn(product, best, kinds | {word[1:] for word in said if word[0] == "?"}, where, reader)
+            _warn(product, best, kinds | may_have, where, reader)
     _warn_of_codes(table, chosen, reader)
     return chosen
 
@@ -93,36 +93,33 @@ def _marks_kinds(column: ColumnProfile) -> bool:
     return column.distinct <= MOST_CODES and column.any_value(is_description)
 
 
-def _claim(header: str, text: str) -> str:
-    """The kinds that a cell gives its row; after a "!", those that it denies; after a "?", unclear ones."""
-    if not (headed := kinds_headed(header)):
-        if header and not is_description(text):
-            return ""
-        given, named = special_kinds(text), special_kinds(_NEGATION.sub("", text))
-        return " ".join([*given, *(f"!{kind}" for kind in named if kind not in given)])
-    given = kinds_marked(header, text)
-    is_unclear = is_mark(text) and not (rh_sign(text) or means_blank(text) or _NEGATION.match(text))
-    others = [kind for kind in headed if kind not in given]
-    return " ".join([*given, *(f"!{kind}" for kind in others), *(f"?{kind}" for kind in others * is_unclear)])
+def _claim(header: str, text: str) -> _Claim:
+    """`header` is blank for the product's own name."""
+    if headed := kinds_headed(header):
+        has = kinds_marked(header, text)
+        lacks = tuple(kind for kind in headed if kind not in has)
+        is_unclear = is_mark(text) and not (rh_sign(text) or means_blank(text) or _NEGATION.match(text))
+        return _Claim(has, lacks, lacks if is_unclear else ())
+    if header and not is_description(text):
+        return _Claim()
+    has = special_kinds(text)
+    return _Claim(has, tuple(kind for kind in special_kinds(_NEGATION.sub("", text)) if kind not in has))
 
 
-def _claim_of_titles(table: Table) -> str:
+def _claim_of_titles(table: Table) -> _Claim:
     """A name such as "RBC irradiated" is sure. Within other words a kind is unclear, or is a ward's name."""
     titles = (*sheet_and_file_names(table.place), *table.captions)
-    sure = [
-        kind
-        for title in titles
-        if is_description(title) and product_named(title)
-        for kind in special_kinds(title)
-    ]
-    unclear = {kind for title in titles for kind in special_kinds(title)} - {NEONATAL}
-    return " ".join([*sure, *(f"?{kind}" for kind in sorted(unclear))])
+    sure = [title for title in titles if is_description(title) and product_named(title)]
+    has = tuple(kind for title in sure for kind in special_kinds(title))
+    return _Claim(
+        has, may_have=tuple({kind for title in titles for kind in special_kinds(title)} - {NEONATAL})
+    )
 
 
 def _warn(product: str, best: str, kinds: set[str], where: str, reader: StockReader) -> None:
     findings = reader.product_findings[product]
     if not best:
-        what = f"Left out stock of {product} that another column shows not to be so"
+        what = f"Left out stock that is listed as {product}, but that another column shows to be ordinary"
         findings.warn(Code.STOCK_MARKED_UNAVAILABLE, product, what, where)
     elif best != product:
         what = f"Stock of {product} was counted as {best}, by what its other columns say"
@@ -153,7 +150,8 @@ def _warn_of_codes(table: Table, products: Texts, reader: StockReader) -> None:
         found = sorted(set(described[its_rows.index]))
         what = (
             f"Bags with different codes all count as {product}, though some may be irradiated or otherwise "
-            f"special; say what each is in the translations table, as in product,{found[0]},{product}"
+            f"special; add a row such as product,{found[0]},NAME to the translations table for each, with "
+            f"the name {product} only for ordinary units"
         )
         where = f"{table.place} ({name_list(found)})"
         reader.product_findings[str(product)].warn(Code.PRODUCT_CODES_JOINED, str(product), what, where)
