@@ -31,7 +31,6 @@ class Code(StrEnum):
     TRANSLATIONS_NOT_READ = auto()
     STOCK_TABLES_NOT_READ = auto()
     ENCODING_ASSUMED = auto()
-    WORKBOOK_NOT_STANDARD = auto()
 
     # A table's rows and columns.
     ROWS_ABOVE_HEADER = auto()
