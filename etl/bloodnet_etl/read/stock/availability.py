@@ -249,7 +249,7 @@ def verdicts(table: Table, reader: StockReader) -> Iterator[Verdict]:
         fault = partial(_fault, kind, header, written)
         reader.findings.refuse(*table.faults(name, meanings == "", fault))
         if kind == _LABEL:
-            code, why = Code.STOCK_NOT_FOR_ANY_PATIENT, "that are not for any patient"
+            code, why = Code.STOCK_NOT_FOR_ANY_PATIENT, "whose label restricts their use"
         elif name != STATUS:
             code = Code.STOCK_MARKED_UNAVAILABLE
             why = (

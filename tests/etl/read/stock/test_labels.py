@@ -45,7 +45,7 @@ def test_a_bag_for_one_patient_or_for_none_is_left_out(tmp_path, header, usual, 
     more = {"translations": translations(*given)} if given else {}
     region = read(tmp_path, bags(header, usual, odd, usual), **more)
     assert list(products(region)) == ["W1", "W3"]
-    assert "Left out 1 unit of red cells that are not for any patient: stock.csv, row 3" in warning_text(
+    assert "Left out 1 unit of red cells whose label restricts their use: stock.csv, row 3" in warning_text(
         region
     )
 
