@@ -4,7 +4,7 @@ A *count* is a list of the units on hand at the end of one day, `as_of`.
 """
 
 import hashlib
-from collections.abc import Iterable, Mapping, Sequence, Set
+from collections.abc import Mapping, Sequence, Set
 
 import numpy as np
 import pandas as pd
@@ -141,10 +141,11 @@ def _check_other_products(table: Table, products: Texts, stocked: Set[str], read
     refuse_spreadsheet_errors(rows, "product", reader.findings)
     units = counts(rows, "units", reader)
     totals = pd.Series(units).groupby(names.all_texts()).sum().sort_values(ascending=False, kind="stable")
-    hints = (
-        f"{quoted(str(name)) + nearest(str(name), reader.product_names) if name else 'blank'}: {total:,.0f}"
-        for name, total in totals.items()
-    )
+
+    def with_hint(name: str) -> str:
+        return quoted(name) + nearest(name, [each for each in reader.product_names if _may_mean(name, each)])
+
+    hints = (f"{with_hint(str(name)) if name else 'blank'}: {total:,.0f}" for name, total in totals.items())
     listed = first_few(hints, len(totals))
     code = code_of_unknown(
         filter(None, map(str, totals.index)), reader.product_names, Code.STOCK_OF_UNKNOWN_PRODUCT
@@ -161,18 +162,15 @@ def _check_other_products(table: Table, products: Texts, stocked: Set[str], read
         if names.blank().any():
             refuse_blanks(rows, "product", findings)
         else:
+            example = next((name for name in totals.index if _may_mean(name, product)), "NAME")
             findings.refuse(
                 f"{table.place}: has no row of {product}, but has products that are not known ({listed}). "
-                f"Say what each means in the translations table, as in {_example(totals.index, product)}; "
+                f"Say what each means in the translations table, as in product,{example},{product}; "
                 f"or, if there is no {product} in stock, give it a row of 0 units."
             )
 
 
-def _example(names: Iterable[str], product: str) -> str:
-    """A row of translations. It never gives the product a name that is another's, or that is less special."""
-
-    def may_mean(name: str) -> bool:
-        is_other = len({product_named(name), product_named(product)} - {None}) > 1
-        return not is_other and special_kinds(name) == special_kinds(product) and not restricted_use(name)
-
-    return f"product,{next(filter(may_mean, names), 'NAME')},{product}"
+def _may_mean(name: str, product: str) -> bool:
+    """Whether that is safe to suggest: not for another product's name, nor a more or less special one."""
+    is_other = len({product_named(name), product_named(product)} - {None}) > 1
+    return not is_other and special_kinds(name) == special_kinds(product) and not restricted_use(name)
