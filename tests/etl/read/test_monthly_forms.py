@@ -171,6 +171,11 @@ def test_sheets_of_hospitals_that_no_region_lists(tmp_path):
         ({"Dec": across(31), "Jan": across(31)}, "2025.xlsx", "does not settle it"),
         ({"Nov": across(30), "Dec": across(31)}, "export January 2025.xlsx", "year of December"),
         ({"Jan": across(31), "Jan (2)": across(31)}, "2025.xlsx", "same month"),
+        (
+            {"Q4": "Hospital,Date,Units\nA,2024-12-30,7", "Jan": across(31)},
+            "2025.xlsx",
+            "several of the sheets",
+        ),
         ({"Jan": across(31), "Fbe": across(28)}, "2025.xlsx", "several of the sheets"),
         ({"Jan": across(31), "Feb": "January 2025\n" + across(28)}, "2025.xlsx", "more than one month"),
         ({"Jan": down(31), "Feb": down(28, "Nr,Stück")}, "2025.xlsx", 'sheet "Feb"'),
@@ -185,6 +190,12 @@ def test_doubtful_sheets_are_refused(tmp_path, sheets, name, words):
     [
         {"Issues June": "Hospital,Date,Units\nA,2025-06-02,7", "Stock June": "Hospital,Units\nA,90"},
         {"Data": "Hospital,Month,Units\nA,2025-05,3\nA,2025-06,4", "June": "Hospital,Units\nA,90"},
+        {"2025": "Hospital,Date,Units\nA,2025-06-02,7", "June": "Hospital,Units\nA,90"},
+        {
+            "2025": "Hospital,Date,Units\nA,2025-06-02,7",
+            **dict.fromkeys(("May", "June"), "Hospital,Units\nA,90"),
+        },
+        {"Export June": "Issues since April\nHospital,Date,Units\nA,2025-06-02,7", "Notes": "None"},
         {"Data": "Hospital,Date,Units\nA,2025-06-02,7", "Report": "June 2025\n" + across(30)},
     ],
 )

@@ -7,7 +7,7 @@ import numpy as np
 
 from bloodnet.errors import InputError
 from bloodnet.findings import Code, FindingLog, name_list
-from bloodnet.region.values.dates import is_written_date, lacks_year
+from bloodnet.region.values.dates import ORDERS, is_written_date, lacks_year, read_date
 from bloodnet.region.values.text import id_key, is_summary, without_accents
 from bloodnet_etl.read.files.grid import Grid
 from bloodnet_etl.read.tables.captions import Month, month_alone, months_in, sheet_month, with_years
@@ -40,21 +40,19 @@ def month_sheets(grids: list[Grid], vocabulary: Vocabulary, findings: FindingLog
     if vocabulary.table != "demand_history" or len(grids) < 2 or not named:
         return []
     found, faults = _tables_in(grids, vocabulary)
-    if not found.keys() & named:  # each may hold just its month's totals
-        undated = [grid for grid in named if not has_dates(grid)]
-        found |= _tables_in(undated, replace(vocabulary, implied=("date",)))[0]
+    if not found.keys() & named:
+        found |= _monthly_totals(named, list(found.values()), vocabulary)
     read = [grid for grid in named if grid in found and not _lists_months(*found[grid])]
-
-    def sums_up(grid: Grid) -> bool:
-        return is_overview(_name(grid)) or (len(read) > 1 and _lists_months(*found[grid]))
-
+    months = [found[grid] for grid in read]
     # Any other sheet may hold more demand, or the same again.
-    if not read or not all(sums_up(grid) for grid in found if grid not in read):
+    if not read or not all(_sums_up(found[grid], months) for grid in found if grid not in read):
         return []
     for grid in named:
         if grid not in found and month_alone(_name(grid)) and _has_counts(grid):
             raise faults[grid]
-    sheets = _with_months([found[grid] for grid in read], vocabulary)
+    if len(found) == 1 and any(map(is_written_date, _dates(*months[0]))):
+        return []  # it is an ordinary export, whatever its sheet is called
+    sheets = _with_months(months, vocabulary)
     for grid in (grid for grid in grids if grid not in read):
         what = "Sheets that hold no single month's demand were left out"
         findings.warn(Code.SHEETS_NOT_READ, vocabulary.table, what, grid.place)
@@ -95,6 +93,26 @@ def _lists_months(grid: Grid, shape: Shape) -> bool:
     """Whether a sheet has a row or a column for each month."""
     dates = _dates(grid, shape)
     return len(dates) > 1 and all(map(month_alone, dates))
+
+
+def _monthly_totals(named: list[Grid], dated: list[Found], vocabulary: Vocabulary) -> dict[Grid, Found]:
+    """The sheets with no dates, which hold their month's totals unless they are extracts of another."""
+    undated = [grid for grid in named if not has_dates(grid)]
+    if dated and (len(undated) < 2 or not all(_lists_months(*sheet) for sheet in dated)):
+        return {}
+    return _tables_in(undated, replace(vocabulary, implied=("date",)))[0]
+
+
+def _sums_up(sheet: Found, months: list[Found]) -> bool:
+    """Whether a sheet only repeats those of the months. One called "2024" may hold the days of last year."""
+    if _lists_months(*sheet):
+        return is_overview(_name(sheet[0])) or len(months) > 1
+    known = {month for grid, _ in months for month in months_in(_name(grid))}
+    dates = [read_date(text) for text in _dates(*sheet) if is_written_date(text)]
+    return is_overview(_name(sheet[0])) and any(
+        all(day and known & {Month(day.month), Month(day.month, day.year)} for day in days)
+        for days in ([date.day(order) for date in dates] for order in ORDERS)
+    )
 
 
 def _has_counts(grid: Grid) -> bool:
