@@ -59,3 +59,12 @@ def test_a_regions_own_hospital_is_kept_but_not_beside_a_mean_of_that_name(tmp_p
     assert "may be a summary" in refusal(
         read, tmp_path, demand_history=export + ",Media,20,30,50\n", **tables
     )
+
+
+def test_rows_of_one_bag_each_are_no_means_of_one_another(tmp_path):
+    rows = [f"{name},2025-06-0{day},1\n" for day in (1, 2, 3) for name in ("A", "B", "Máxima MC")]
+    assert hospitals(without_region(tmp_path, "Hospital,Date,Units\n" + "".join(rows))) == {
+        "A",
+        "B",
+        "Máxima MC",
+    }

@@ -69,8 +69,8 @@ def _agreement(own: Floats, others: Floats) -> Ints:
     if not len(others):
         return np.zeros((2, len(_STATISTICS) + 1), np.intp)
     expected = np.array([getattr(pd.DataFrame(others), name)() for name in _STATISTICS])
-    # Any small hospital has zeros.
-    compared = ~np.isnan(own + expected) & (own + expected > 0)
+    # Any small hospital has zeros, and in a list of bags every row has a 1.
+    compared = np.maximum(own, expected) > 1 + _ROUNDING
     agree = compared & (np.abs(own - expected) <= _ROUNDING)
     # Nobody else has fractions of a unit, so these are means of some kind.
     fractions = int((own % 1 > 0).any() and not (others % 1 > 0).any())
