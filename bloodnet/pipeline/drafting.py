@@ -21,6 +21,7 @@ from bloodnet_etl.draft.folder import (
     DRAFTED_FILES,
     NOTES,
     changed_files,
+    faults_of_kept,
     make_way,
     read_answers,
     seal,
@@ -88,7 +89,7 @@ def write_draft(folder: Path, export: Path, stock: bool) -> Draft:
             findings = FindingLog()
             with findings.collecting():
                 draft.findings += fit_network(region).findings
-            draft.questions += findings.faults
+            draft.questions += [*findings.faults, *faults_of_kept(folder, Path(scratch), kept)]
         draft.next_steps = next_steps(draft, stock, kept)
         if is_placed or HISTORY in kept or not draft.hospitals:
             shutil.rmtree(Path(scratch, HISTORY))

@@ -6,25 +6,33 @@ notes end in a *seal*: a digest of each file and setting as it was drafted. What
 
 import hashlib
 import re
+import shutil
+import tempfile
 from collections.abc import Collection, Mapping
 from functools import partial
 from pathlib import Path
 
 from bloodnet.errors import InputError
-from bloodnet.findings import FindingLog
+from bloodnet.findings import FindingLog, name_list
 from bloodnet.region.csv_files import FORMULAS_AND_IDS, write_csv
 from bloodnet.region.rules import parse_value
 from bloodnet.region.tables.settings import SETTINGS
 from bloodnet.region.values.text import clean, header_key, id_key
 from bloodnet_etl.draft.draft import HISTORY, Answer, Draft, Rows
 from bloodnet_etl.read.loading import Loader
-from bloodnet_etl.read.sources import TEXT_SUFFIXES, WORKBOOK_SUFFIXES, exports_in, opening, read_bytes
+from bloodnet_etl.read.region import read_region
+from bloodnet_etl.read.sources import (
+    SORTS_FIRST,
+    TEXT_SUFFIXES,
+    WORKBOOK_SUFFIXES,
+    exports_in,
+    opening,
+    read_bytes,
+)
 
 NOTES = "README.md"
 ANSWER_FILES = ("columns.csv", "settings.csv", "translations.csv")
 DRAFTED_FILES = (HISTORY, "facilities.csv", "links.csv", "demand_points.csv", "products.csv", "stock.csv")
-
-SORTS_FIRST = "0 "
 
 _SEAL = re.compile(rb"<!-- as drafted: ([0-9a-f ]*) -->")
 _DIGEST_LENGTH = 8
@@ -108,6 +116,25 @@ def changed_files(folder: Path, export: Path) -> list[str]:
         for name in DRAFTED_FILES
         if _is_changed(folder, name) or whole.is_relative_to((folder / name).resolve())
     ]
+
+
+def faults_of_kept(folder: Path, new: Path, kept: Collection[str]) -> list[str]:
+    """What a run would refuse in the `new` draft, once the tables that were `kept` take their places."""
+    if not (tables := set(kept) - {HISTORY}):
+        return []
+    with tempfile.TemporaryDirectory() as both:
+        shutil.copytree(new, both, dirs_exist_ok=True)
+        for name in tables:
+            shutil.copyfile(folder / name, Path(both, name))
+        try:
+            read_region(Path(both))
+        except InputError as error:
+            return [
+                f"You changed {name_list(sorted(tables))}, which your answers may no longer fit. Mend what "
+                "follows, or delete a file to have it drafted again.",
+                *error.faults,
+            ]
+    return []
 
 
 def make_way(folder: Path, new: Path, kept: Collection[str]) -> None:

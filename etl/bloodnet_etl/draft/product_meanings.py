@@ -12,13 +12,13 @@ from bloodnet.region.values.isbt import is_product_code
 from bloodnet.region.values.products import RED_CELLS, products_named
 from bloodnet.region.values.special_units import NEONATAL, kinds_marked, special_kinds, special_name
 from bloodnet.region.values.text import id_key
-from bloodnet_etl.draft.folder import SORTS_FIRST
 from bloodnet_etl.draft.samples import (
     ColumnSample,
     product_family,
     sounds_like_hospital,
 )
 from bloodnet_etl.read.files.grid import Cells
+from bloodnet_etl.read.sources import SORTS_FIRST
 from bloodnet_etl.read.tables.profile import MOST_CODES
 from bloodnet_etl.read.tables.table import Table, sheet_and_file_names
 

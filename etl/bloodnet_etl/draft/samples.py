@@ -35,6 +35,7 @@ from bloodnet_etl.read.tables.profile import (
     Kind,
     with_digits,
 )
+from bloodnet_etl.read.tables.special_demand import may_describe_units
 
 _EARLIEST_YEAR = 1990
 _MOSTLY = 0.8  # of the filled rows
@@ -61,7 +62,7 @@ INCIDENTAL_WORDS = re.compile(
     r"\b(ward|dep(art|t)|station|service|special|doctor|physician|clinician|consultant|patient|mrn|sex|gender"
     r"|staff|user|tech|operator|driver|by\b|priority|urgen|shift|diagnos|indication|comment|note|remark|time)"
 )
-WARD_WORDS = re.compile(r"\b(ward|dep(art|t)|station|service|special(i?ty)|diagnos|indication|patient)")
+_WARD_WORDS = re.compile(r"\b(ward|dep(art|t)|station|service|special(i?ty)|diagnos|indication|patient)")
 _ID_WORDS = re.compile(r"^(id|no|nr|cod(e|igo)?|kode)\b|\b(id|no|nr|num(ber|ero)?|code|kode|key|index|ref)$")
 _CALENDAR_WORDS = re.compile(r"(year|quarter|month|week(day|end)?|day( of \w+)?|dow|(is )?holiday)")
 # These count something else, even in a header that has a word for a hospital.
@@ -163,10 +164,9 @@ class ColumnSample(ColumnProfile):
 
     def marks_special_units(self) -> bool:
         """Whether it says of some rows that they are irradiated or the like. A neonatal ward does not."""
-        is_a_place = self.names_hospitals() or (
-            self.header_has(WARD_WORDS) and not special_kinds(self.header)
-        )
-        return not is_a_place and any(kinds_marked(self.header, text) for text in self.all_values)
+        is_a_ward = self.header_has(_WARD_WORDS) and not special_kinds(self.header)
+        is_other = is_a_ward or self.names_hospitals() or not may_describe_units(self.header, self.all_values)
+        return not is_other and any(kinds_marked(self.header, text) for text in self.all_values)
 
     def holds_weekdays(self) -> bool:
         return self.mostly(is_weekday)

@@ -12,13 +12,12 @@ from bloodnet.findings import FindingLog, first_few, name_list, quoted
 from bloodnet.region.values.dates import is_written_date
 from bloodnet.region.values.text import clean, header_key
 from bloodnet_etl.draft.draft import HISTORY, Draft
-from bloodnet_etl.draft.folder import SORTS_FIRST
 from bloodnet_etl.draft.samples import ColumnSample, number_in
 from bloodnet_etl.read.files.delimited import read_delimited
 from bloodnet_etl.read.files.encoding import to_utf8
 from bloodnet_etl.read.files.grid import Grid
 from bloodnet_etl.read.files.workbook import Workbook, holds_sheets
-from bloodnet_etl.read.sources import read_bytes
+from bloodnet_etl.read.sources import SORTS_FIRST, read_bytes
 from bloodnet_etl.read.tables.as_list import as_list
 from bloodnet_etl.read.tables.find_shape import top_rows
 from bloodnet_etl.read.tables.header_levels import is_date_label

@@ -237,11 +237,11 @@ class Dispersion:
         self._count = kept * self._count + weight * mean
 
 
-# Ten years of days. Older ones would weigh nothing, and one mistyped year could fill the memory.
 def _weekdays_as_worked(days: Days, worked: Days) -> Ints:
     return np.where(np.isin(days, worked), _WEDNESDAY, weekdays_of(days))
 
 
+# Ten years of days. Older ones would weigh nothing, and one mistyped year could fill the memory.
 MOST_PERIODS = 3660
 
 

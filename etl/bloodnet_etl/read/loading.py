@@ -240,7 +240,9 @@ class RegionTables:
         loader.demand_points = points if whole_region else None
         loader.facilities = {id_key(name): name for name in translations.of("facility")} | loader.facilities
         tables["distances"] = self._distances()
-        planned = planned_products(self.settings, _names(products, "product"), translations)
+        self.planned_products = planned = planned_products(
+            self.settings, _names(products, "product"), translations
+        )
         loader.products = set(map(id_key, planned))
         tables |= {name: self.load(name) for name in HISTORY_KEYS}
         history = without_days_to_come(

@@ -11,7 +11,6 @@ import pandas as pd
 
 from bloodnet.findings import Code, FindingLog, counted
 from bloodnet.progress import announce
-from bloodnet.region.declarations import Condition
 from bloodnet.region.histories import empty_history
 from bloodnet.region.networks import link_ids
 from bloodnet.region.region import Region, clean_table
@@ -22,7 +21,6 @@ from bloodnet.region.tables.network import (
     PLACEHOLDER_SHORTAGE_PENALTY,
     PLACEHOLDER_SURPLUS_PENALTY,
 )
-from bloodnet.region.translations import planned_products
 from bloodnet.region.values.text import clean
 from bloodnet_etl.read.files.grid import grid_of_frame
 from bloodnet_etl.read.history import LoadedRegion, with_histories
@@ -85,7 +83,7 @@ def _read(name: str, sources: Mapping[str, list[Source]], findings: FindingLog) 
     check_network(read, findings)
     _warn_of_placeholders(frames["links"], frames["demand_points"], findings)
     frames["distances"] = read_distances(tables["distances"], frames, loader.translations, numbers, findings)
-    special = SpecialDemand(_planned_products(loaded), loader.translations, findings)
+    special = SpecialDemand(loaded.planned_products, loader.translations, findings)
     tables["demand_history"] = special.read(tables["demand_history"])
     exports, left_out = {}, {}
     links = link_ids(frames["links"], frames["distances"]) if tables["link_history"] else []
@@ -113,13 +111,6 @@ def _read(name: str, sources: Mapping[str, list[Source]], findings: FindingLog) 
     findings.raise_faults()
     region = with_stock(region, loaded)
     return replace(region, findings=tuple(findings))
-
-
-def _planned_products(loaded: RegionTables) -> set[str]:
-    has_stock = Condition.HAS_STOCK in loaded.loader.conditions
-    tables = loaded.load("products", FindingLog()) if has_stock else []
-    names = (name for table in tables for name in table.cells["product"].texts)
-    return planned_products(loaded.settings, names, loaded.loader.translations)
 
 
 def _warn_of_placeholders(links: pd.DataFrame, demand_points: pd.DataFrame, findings: FindingLog) -> None:

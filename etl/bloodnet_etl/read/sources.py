@@ -19,6 +19,7 @@ TEXT_SUFFIXES = (".csv", ".tsv", ".txt")
 # Often the original from which a .csv or .xlsx file was saved, so read only where there is no such file.
 _SECOND_CHOICE_SUFFIXES = (".xls", ".ods")
 WORKBOOK_SUFFIXES = (".xlsx", ".xlsm", *_SECOND_CHOICE_SUFFIXES)
+SORTS_FIRST = "0 "  # begins the name of the copy that `init` makes of an export
 _UNREAD_WORKBOOKS = (".xlsb", ".numbers")
 _ENDINGS = ".csv, .tsv, .txt, .xlsx, .xlsm, .xls or .ods"
 # What desktops and file servers leave in a folder.

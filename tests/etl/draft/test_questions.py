@@ -217,3 +217,15 @@ LAYOUTS = {
 def test_the_layouts_of_reports_are_drafted(tmp_path, region, layout):
     drafted = write_draft(region, write_book(tmp_path / "b.xlsx", LAYOUTS[layout]), True)
     assert not drafted.questions and planned(region) == TOTALS
+
+
+def test_a_changed_table_that_the_answers_no_longer_fit_is_asked_about(draft, region):
+    export = listed("Hospital,Date,Units,Product", "{0},{1},{2},E5001V00\n{0},{1},1,E5002V00")
+    draft(export, stock=True)
+    answer(region / "products.csv", ",35,", ",42,")
+    answer(region / "translations.csv", "E5001,", "E5001,red cells")
+    answer(region / "translations.csv", "E5002,", "E5002,platelets")
+    assert 'You changed "products.csv"' in draft(export, stock=True).questions[0]
+    (region / "products.csv").unlink()
+    assert not draft(export, stock=True).questions
+    assert planned(region) == {NORTH: 84 + 14, SOUTH: 56 + 14}

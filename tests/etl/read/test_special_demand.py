@@ -130,3 +130,11 @@ def test_a_code_that_ordinary_units_share_is_not_to_be_translated(tmp_path):
     products = PRODUCTS + "CMV-negative red cells,35\n"
     apart = issues(tmp_path, "product,CMV", *rows, means=means, products=products)
     assert totals(apart, "product") == {"CMV-negative red cells": 1, "red cells": 1}
+
+
+@pytest.mark.parametrize(
+    ("header", "text"), [("Transplant type", "Autologous"), ("Delivery", "Dedicated"), ("Location", "X-ray")]
+)
+def test_what_is_said_of_the_patient_or_the_journey_marks_no_unit(tmp_path, header, text):
+    region = issues(tmp_path, f"product,{header}", f"A,red cells,{text}", products=WITH_IRRADIATED)
+    assert totals(region, "product") == {"red cells": 1}

@@ -24,6 +24,8 @@ def bags(*numbers):
 PLAINLY_WARDS = [
     (files(ICU_2025_06=FIRST, Theatre_2025_06=SECOND), 98),
     (files(ward_1=FIRST, ward_2=FIRST), 56),
+    (files(Ward_3_2025_06=FIRST, Ward_4_2025_06=SECOND), 98),
+    (files(ward_3_20250630=FIRST, ward_4_20250630=SECOND), 98),
     (files(export_1=of_ward("East", [1, 2]), export_2=of_ward("West", [4, 8])), 15),
     (files(east=bags("W10001", "W10002"), west=bags("W10003", "W10004")), 4),
     ({"demand_history.xlsx": workbook({"Maternity": FIRST, "Surgery": SECOND, "Total": FIRST})}, 98),
@@ -59,6 +61,7 @@ def test_also_where_the_earlier_export_has_other_hospitals(tmp_path):
     "exports",
     [
         files(ICU_1=FIRST, ICU_2=FIRST.replace(",7\n", ",9\n")),
+        files(Blood_Service_export=FIRST, Blood_Service_report=FIRST),
         files(june=FIRST, june_correction=history(*daily([9]))),
         files(a=history(*daily([4, 2, None])), b=history(*daily([5, 6]))),
         files(a=bags("W10001", "W10002"), b=bags("W10001", "W10004")),

@@ -37,3 +37,25 @@ def test_a_ward_that_lags_or_has_left_the_folder_is_told(tmp_path):
 def test_the_later_export_replaces_where_the_setting_says_so(tmp_path):
     region = read(tmp_path, files(ICU=FIRST, Theatre=SECOND), settings=REPLACE)
     assert (totals(region, "facility"), region.warnings) == ({"A": 70}, ())
+
+
+@pytest.mark.parametrize(
+    "names",
+    [
+        ("0 east 2025-06", "east 2025-07"),
+        ("east 250629", "east 250630"),
+        ("east 29 June 2025", "east 30 June 2025"),
+        ("east 29Jun25", "east 30Jun25"),
+        ("east 29-06-25", "east 30-06-25"),
+        ("east 20250630T0800", "east 20250630T1700"),
+    ],
+)
+def test_a_ward_is_not_added_to_itself_however_its_exports_are_dated(tmp_path, names):
+    exports = files(**{names[0]: FIRST, names[1]: history(*daily([2] * 7)), "west": SECOND})
+    assert totals(read(tmp_path, exports, settings=ADD), "facility") == {"A": 14 + 70}
+
+
+def test_wards_with_one_name_are_not_told_to_set_what_is_set(tmp_path):
+    text = warning_text(read(tmp_path, files(**{"list (1)": FIRST, "list (2)": SECOND}), settings=ADD))
+    assert "names that differ by a word" in text
+    assert "to add" not in text

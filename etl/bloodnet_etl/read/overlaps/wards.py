@@ -22,6 +22,8 @@ from bloodnet_etl.read.tables.profile import HALF, NEARLY_ALL
 
 _TABLE = "demand_history"
 _SETTING = "overlapping_exports"
+_SET_TO_ADD = f"set {_SETTING} to add"
+_NAME_APART = "give them names that differ by a word, and not only by a date, a number or a version"
 
 
 class _Overlap(NamedTuple):
@@ -42,9 +44,17 @@ class _Overlap(NamedTuple):
 
 
 def check_wards(
-    exports: Sequence[Export], translations: Translations, period: str, findings: FindingLog
+    exports: Sequence[Export],
+    translations: Translations,
+    period: str,
+    findings: FindingLog,
+    is_series: bool = False,
 ) -> None:
-    """Refuse an export that would replace another ward's, and warn of one that may."""
+    """Refuse an export that would replace another ward's, and warn of one that may.
+
+    With `is_series`, the setting says to add exports, but these have the same name.
+    """
+    to_add = _NAME_APART if is_series else _SET_TO_ADD
     for overlap in _overlaps(exports, translations, period):
         where = f"{quoted(overlap.facility)} from {day_text(overlap.first_day)}"
         if _share_a_workbook(overlap) and overlap.changed and not _sign_of_wards(overlap):
@@ -55,7 +65,8 @@ def check_wards(
         elif sign := _sign_of_wards(overlap):
             findings.refuse(
                 f"{overlap.place} both cover {where}, and {sign}. If each holds other units, as two wards "
-                f"do, set {_SETTING} to add. If the later corrects the other, set it to replace."
+                f"do, {to_add}. If the later corrects the other, "
+                f"{'remove the earlier' if is_series else 'set it to replace'}."
             )
         elif overlap.changed > HALF * overlap.totals and (
             overlap.changed > FEW_CORRECTIONS or not overlap.is_a_small_part
@@ -65,7 +76,7 @@ def check_wards(
                 _TABLE,
                 "A later export replaced most of the totals that it shares with an earlier one. If it is "
                 "another ward's, the demand is now too low: keep both exports in the folder demand_history, "
-                f"and set {_SETTING} to add. If it is a correction, set that to replace",
+                f"and {to_add}{'' if is_series else '. If it is a correction, set that to replace'}",
                 f"{overlap.place} ({overlap.changed:,} of {counted(overlap.totals, 'total')} of {where})",
             )
 
@@ -78,7 +89,7 @@ def with_wards_added(
     for export in (export for export in exports if len(export.days)):
         series.setdefault(export.series, []).append(export)
     for own in series.values():
-        check_wards(own, translations, period, findings)
+        check_wards(own, translations, period, findings, is_series=True)
     if len(series) < 2:
         return list(exports)
     parts = [_merged(own, overlay(_TABLE, own, translations, period, findings)[0]) for own in series.values()]

@@ -35,6 +35,9 @@ from bloodnet_etl.read.tables.profile import HALF, MOST_CODES, ColumnProfile
 from bloodnet_etl.read.tables.table import Table, constant_cells
 
 _ABOUT_THE_UNIT = re.compile(r"attrib|modif|special(?!i?ty)|require|process|qualif|merkmal", re.IGNORECASE)
+# A ward may be called X-ray, a transplant may be autologous, and a delivery dedicated.
+_ABOUT_THE_PATIENT = re.compile(r"(?<![a-z])(ward|dep(art|t)|location|diagnos|transplant|graft)", re.I)
+_ABOUT_THE_JOURNEY = re.compile(r"deliver|transport|courier|route", re.IGNORECASE)
 _KEY = HISTORY_KEYS["demand_history"]
 # A hospital stands out if so much of its units have a code that so little of the others' units have.
 _OWN_CODE_SHARE, _OTHERS_CODE_SHARE = 0.8, 0.2
@@ -226,8 +229,22 @@ def _corrected(written: Table, table: Table, left_out: Flags) -> Table:
 
 def _few_valued(table: Table) -> list[ColumnProfile]:
     """The unread columns that may describe a unit. One that is ignored may too: it only has no header."""
-    columns = map(ColumnProfile, table.unused_headers, table.unused)
-    return [column for column in columns if column.distinct <= MOST_CODES and not _counts(column, table)]
+    headers = dict(enumerate(table.unused_headers)) | {at: header for header, at in table.ignored.items()}
+    columns = ((ColumnProfile(table.unused_headers[at], table.unused[at]), headers[at]) for at in headers)
+    return [
+        column
+        for column, header in columns
+        if column.distinct <= MOST_CODES
+        and not _counts(column, table)
+        and may_describe_units(header, column.values)
+    ]
+
+
+def may_describe_units(header: str, values: Collection[str]) -> bool:
+    """False for a column about the patient, unless it plainly speaks of units too."""
+    if not _ABOUT_THE_PATIENT.search(header) or special_kinds(header) or _ABOUT_THE_UNIT.search(header):
+        return True
+    return any(product_named(text) or "irrad" in text.lower() for text in values)
 
 
 def _counts(column: ColumnProfile, table: Table) -> bool:
@@ -272,4 +289,5 @@ def _marked_use(header: str, text: str) -> str | None:
     """Only a description, a single word or a yes counts: "autologous stem cell transplant" is a diagnosis."""
     if says_yes(text):
         return one_patient_use(header) if len(header.split()) <= 2 else None
-    return one_patient_use(text) if text.isalpha() or product_named(text) else None
+    is_a_mark = text.isalpha() and not _ABOUT_THE_JOURNEY.search(header)
+    return one_patient_use(text) if is_a_mark or product_named(text) else None

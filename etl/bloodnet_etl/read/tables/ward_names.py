@@ -4,16 +4,18 @@ import re
 
 from bloodnet.region.values.dates import month_number
 from bloodnet.region.values.text import id_key, without_accents
+from bloodnet_etl.read.sources import SORTS_FIRST
 from bloodnet_etl.read.tables.profile import MOST_CATEGORIES, ColumnProfile
 from bloodnet_etl.read.tables.table import Table, sheet_and_file_names
 
 # In the languages of the month names, without accents.
-_ANY_WARD = (
-    r"wards?|dep(?:t|artment|artement|artamento)|station|abteilung|service|servi[cz]i?o|reparto|afdeling"
-    r"|ruang(?:an)?|bangsal|planta|enfermaria|floor|wing"
-)
+_ONLY_A_WARD = r"wards?|station|abteilung|reparto|afdeling|ruang(?:an)?|bangsal|planta|enfermaria|floor|wing"
+# These may be whoever made the export, as in "Blood Service report". So only a number or a letter names one.
+_WARD_OR_SENDER = r"dep(?:t|artment|artement|artamento)|service|servi[cz]i?o"
+_ANY_WARD = f"{_ONLY_A_WARD}|{_WARD_OR_SENDER}"
 _WARD = re.compile(
-    rf"\b(?:(?:{_ANY_WARD}) ?(?:\d\d?[a-z]?|[a-z]+)\b|[npch]?icu\b|itu\b|uci\b|uti\b|[iu]gd\b|theat(?:re|er)"
+    rf"\b(?:(?:{_ANY_WARD})(?: ?\d\d?[a-z]?| [a-z])\b|(?:{_ONLY_A_WARD}) ?(?!s\b)[a-z]+\b"
+    r"|[npch]?icu\b|itu\b|uci\b|uti\b|[iu]gd\b|theat(?:re|er)"
     r"|intensi[vf]|reanim|emergenc|urgen[cz]|notaufnahme|pronto soccorso|surg|chirurg|cirur?g|bedah|bloc\b"
     r"|matern|obstet|kebidanan|geburt|pa?ediat|kinder|neonat|on[ck]olog|ha?ematolog|[ck]ardio|ortho|trauma"
     r"|dial[yi]s|(?:in|out)patient|rawat \w+)\w*"
@@ -21,7 +23,12 @@ _WARD = re.compile(
 _WARD_HEADER = re.compile(
     rf"\b(?:{_ANY_WARD}|clinical (?:area|unit)|special(?:i?ty)|cost cent(?:er|re))\b|^unit$"
 )
-_DATE = re.compile(r"(?<!\d)(?:(?:\d\d? ){0,2}(?:19|20)\d\d(?: ?\d\d){0,5}|(?:w|wk|week|q) ?\d\d?)(?!\d)")
+_YEAR = r"(?:19|20)\d\d"
+_WARD_NUMBER = re.compile(rf"\b({_ONLY_A_WARD}) (\d\d?)\b(?! \d\d {_YEAR}\b)")
+_DATE = re.compile(
+    rf"\b(?:\d\d? \d\d? {_YEAR}(?: ?\d\d){{0,3}}|\d\d? {_YEAR}(?! \d)|\d\d \d\d \d\d|{_YEAR} \d \d\d?)\b"
+    rf"|(?<!\d)(?:{_YEAR}(?:[ t]?\d\d){{0,5}}|\d{{6}}|\d{{8}})(?!\d)|(?<![a-z])(?:w|wk|week|q) ?\d\d?\b"
+)
 _VERSION = re.compile(r"v\d+|rev\d*|revised|corrected|corrections?|fixed|updated?|final|new|old|copy|resent")
 
 
@@ -56,8 +63,11 @@ def _wards_in_column(table: Table) -> frozenset[str]:
 
 def _lasting_words(name: str) -> str:
     """A name without its dates, and words such as "corrected"."""
-    words = _DATE.sub(" ", _plain(re.sub(r"\(\d+\)", "", name))).split()
-    return " ".join(word for word in words if not (month_number(word) or _VERSION.fullmatch(word)))
+    plain = _plain(re.sub(r"\(\d+\)", "", name.removeprefix(SORTS_FIRST)))
+    plain = _DATE.sub(" ", _WARD_NUMBER.sub(r"\1_\2", plain))  # joined, a ward's number is no part of a date
+    for month in filter(month_number, re.findall(r"[a-z]+", plain)):
+        plain = re.sub(rf"\b(?:\d\d?(?:st|nd|rd|th)? ?)?{month}(?: ?\d\d?)?\b", " ", plain)
+    return " ".join(word for word in plain.replace("_", " ").split() if not _VERSION.fullmatch(word))
 
 
 def _plain(text: str) -> str:
