@@ -184,7 +184,8 @@ def dispatch(
         with working():
             morning = plan_morning(region, dry_run, db, product, scenario, merge=merge, replace=replace)
     except Exception as error:
-        if output and is_file(output):  # it would pass for this morning's sheet
+        # The file would pass for this morning's sheet. But a what-if that fails says nothing of the morning.
+        if output and is_file(output) and not scenario.steps():
             with reported():
                 replace_sheet([unstored_failure(Path(region or "").stem, "", error)], output)
                 note(f"{output} now says that there are no orders.")

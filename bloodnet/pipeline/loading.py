@@ -9,10 +9,11 @@ from pathlib import Path
 from typing import Any, TypeVar
 
 from bloodnet.errors import InputError, did_you_mean
-from bloodnet.findings import Code, Finding, Severity, counted
+from bloodnet.findings import Code, Finding
 from bloodnet.model.network import Network
 from bloodnet.progress import announce
 from bloodnet.region.region import Region
+from bloodnet.reporting.dispatch.alerts import vanished_finding
 from bloodnet.store import regions
 from bloodnet.store.counts import LoadedStock, StockDates, loaded_stock, remember_count, vanished_shelves
 from bloodnet.store.database import Database, DatabaseName, utc_now
@@ -223,14 +224,5 @@ def vanished_warnings(database: Database, entry: RegionEntry, region: Region) ->
     for facility, product, units, day in vanished:
         if facility in shelves.index and product in products:
             name = str(shelves.at[facility, "name"] or facility)
-            caller = "store" if shelves.at[facility, "kind"] == "demand_point" else "analyst"
-            text = (
-                f"{name} had {counted(units, 'unit')} of {product} at the count of {day or 'another day'}, "
-                "and now has no row, so it is planned as empty. Before a van leaves for it or from it, the "
-                f"{caller} must telephone {name} and ask what it holds. If it has stock, the van waits while "
-                "the analyst mends the count and prints a new sheet. If it has none, the analyst adds a row "
-                "of 0 units."
-            )
-            finding = Finding(Code.STOCK_ROWS_VANISHED, facility, text, Severity.ACT_TODAY)
-            findings.setdefault(product, []).append(finding)
+            findings.setdefault(product, []).append(vanished_finding(facility, name, product, units, day))
     return findings

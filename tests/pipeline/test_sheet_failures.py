@@ -3,15 +3,18 @@
 import csv
 import datetime as dt
 import errno
+from dataclasses import replace
 from pathlib import Path
 
 import openpyxl
 import pytest
 
 import bloodnet
-from bloodnet.findings import Code, Severity
+from bloodnet.findings import MOST_OF_A_KIND, Code, Severity
 from bloodnet.pipeline.dispatching import DispatchHandler
+from bloodnet.reporting.dispatch.alerts import action_lines, vanished_finding
 from tests.regions import LAST_DAY, write_tables
+from tests.small_dispatch import dispatch
 
 SHELVES = {"Depot": 40, "Elm": 9, "Fir": 1}
 
@@ -184,3 +187,30 @@ def test_vanished_rows_head_the_log_the_screen_the_report_and_their_own_vans_pag
     cli("nightly", "--reports", "out")
     (sheet,) = tmp_path.glob("out/*.xlsx")
     assert told not in str(tabs(sheet))
+
+
+def test_a_hospital_that_vanishes_has_one_box_for_all_its_products(bank, cli):
+    cli("load", bank)
+    tables = count(1)
+    write_tables(bank, **tables | {"stock": [row for row in tables["stock"] if row[0] != "Elm"]})
+    cli("dispatch", bank, "--output", "a.xlsx")
+    for tab in ("Summary", "From Depot"):
+        words = tabs("a.xlsx")[tab]
+        assert words.count("MISSING FROM THE COUNT") == words.count("must telephone Elm") == 1
+        box = words.partition("must telephone")[0]
+        assert "9 units of cryo" in box and "9 units of plasma" in box
+    cli("show", 2, "--output", "a.csv")
+    assert [row["who"] for row in csv_rows("a.csv") if row["action"] == "check"] == ["the store"]
+
+
+def test_the_head_of_the_sheet_names_every_facility_that_has_vanished():
+    names = [f"Ward {number}" for number in range(MOST_OF_A_KIND + 2)]
+    findings = tuple(vanished_finding(name, name, "red cells", 3, "") for name in names)
+    *boxes, rest = action_lines([replace(dispatch(), findings=findings)])
+    assert len(boxes) == MOST_OF_A_KIND and rest.endswith(f"The same goes for {names[-2]}, {names[-1]}.")
+
+
+def test_a_what_if_that_is_refused_leaves_the_file_as_it_was(bank, cli, tmp_path):
+    (tmp_path / "today.csv").write_text("good orders")
+    cli("dispatch", bank, "--close", "Atlantis", "--output", "today.csv", status=2)
+    assert (tmp_path / "today.csv").read_text() == "good orders"

@@ -5,46 +5,72 @@ bears on that van is said there again.
 """
 
 from collections.abc import Collection, Sequence
+from typing import NamedTuple
 
-from bloodnet.findings import Code, Finding, Severity, capped, first_few
+from bloodnet.findings import MOST_OF_A_KIND, Code, Finding, Severity, counted, first_few
 from bloodnet.reporting.labels import Labels
 from bloodnet.stock.run import Dispatch
 
 # What heads a finding that needs action today. With several products, `{of}` names the finding's own.
 _SHORT_AHEAD = "SHORT{of} IN THE COMING DAYS"
-_HEADINGS = {
-    Code.SUPPLY_FALLS_BEHIND: _SHORT_AHEAD,
-    Code.NO_OPEN_ROUTE: _SHORT_AHEAD,
-    Code.STOCK_ROWS_VANISHED: "STOCK{of} MISSING FROM THE COUNT",
-}
+_HEADINGS = {Code.SUPPLY_FALLS_BEHIND: _SHORT_AHEAD, Code.NO_OPEN_ROUTE: _SHORT_AHEAD}
 _OTHER_HEADING = "CHECK THE ORDERS{of}"
+_VANISHED_HEADING = "STOCK MISSING FROM THE COUNT"
+# For the analyst's log. An alert has the staff's instructions in its place, once for all products.
+_VANISHED_REMEDY = " That shelf is planned as empty. Mend the count, or give it a row of 0 units."
 _MOST_FAULTS_PRINTED = 3
+
+
+class VanishedAlert(NamedTuple):
+    name: str  # of the facility
+    who: str
+    line: str
 
 
 def action_lines(runs: Sequence[Dispatch]) -> list[str]:
     """The findings that need action today, each with its heading. They head the screen and the sheet."""
-    lines = []
+    vanished = list(vanished_alerts(runs).values())
+    lines = [alert.line for alert in vanished[:MOST_OF_A_KIND]]
+    if others := [alert.name for alert in vanished[MOST_OF_A_KIND:]]:
+        lines.append(f"{_VANISHED_HEADING}. The same goes for {', '.join(others)}.")
     for run in runs:
-        own = [
-            _headed(finding, run, runs) for finding in run.findings if finding.severity is Severity.ACT_TODAY
-        ]
-        lines += capped(f"Among the warnings on {run.product}", own, len(own))
+        of = f" OF {run.product.upper()}" if len(runs) > 1 else ""
+        for finding in run.findings:
+            if finding.severity is Severity.ACT_TODAY and finding.code is not Code.STOCK_ROWS_VANISHED:
+                lines.append(f"{_HEADINGS.get(finding.code, _OTHER_HEADING).format(of=of)}. {finding.text}")
     return lines
 
 
-def _headed(finding: Finding, run: Dispatch, runs: Sequence[Dispatch]) -> str:
-    of = f" OF {run.product.upper()}" if len(runs) > 1 else ""
-    return f"{_HEADINGS.get(finding.code, _OTHER_HEADING).format(of=of)}. {finding.text}"
+def vanished_finding(facility: str, name: str, product: str, units: int, day: str) -> Finding:
+    """`day` is that of the last count that listed the shelf. It is empty if that count had none."""
+    count = f"the count of {day}" if day else "an earlier count"
+    text = f"{name} had {counted(units, 'unit')} of {product} at {count}, and none is listed there now."
+    return Finding(Code.STOCK_ROWS_VANISHED, facility, text + _VANISHED_REMEDY, Severity.ACT_TODAY)
 
 
-def vanished_lines(runs: Sequence[Dispatch]) -> list[tuple[Dispatch, str, str]]:
-    """The run, the facility and the line, for each shelf whose rows have gone from the count."""
-    return [
-        (run, finding.subject, _headed(finding, run, runs))
-        for run in runs
-        for finding in run.findings
-        if finding.code is Code.STOCK_ROWS_VANISHED and not run.failed
-    ]
+def vanished_alerts(runs: Sequence[Dispatch]) -> dict[str, VanishedAlert]:
+    """By facility, one for each whose rows have gone from the count, whatever the number of products."""
+    found: dict[str, list[tuple[Dispatch, Finding]]] = {}
+    for run in runs:
+        for finding in run.findings:
+            if finding.code is Code.STOCK_ROWS_VANISHED and not run.failed:
+                found.setdefault(finding.subject, []).append((run, finding))
+    return {
+        facility: _vanished_alert(own[0][0], facility, [finding for _, finding in own])
+        for facility, own in found.items()
+    }
+
+
+def _vanished_alert(run: Dispatch, facility: str, findings: Sequence[Finding]) -> VanishedAlert:
+    name, facilities = Labels.of_run(run).names.get(facility, facility), run.given_network().facilities
+    who = "the store" if facility in facilities.id[facilities.kind == "demand_point"] else "the analyst"
+    facts = " ".join(finding.text.removesuffix(_VANISHED_REMEDY) for finding in findings)
+    line = (
+        f"{_VANISHED_HEADING}. {facts} These orders assume that it has none. Before a van leaves for it or "
+        f"from it, {who} must telephone {name} and ask. If it has stock, the van waits for a new sheet from "
+        "the analyst. If not, the van goes, and the analyst adds a row of 0 units."
+    )
+    return VanishedAlert(name, who, line)
 
 
 def failure_lines(runs: Sequence[Dispatch]) -> list[str]:

@@ -5,7 +5,7 @@ It is a workbook or a page to print, or a CSV file for other programs.
 
 import datetime as dt
 import itertools
-from collections.abc import Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 from operator import itemgetter
 from pathlib import Path
@@ -16,11 +16,12 @@ import pandas as pd
 from bloodnet.errors import InputError
 from bloodnet.findings import counted
 from bloodnet.reporting.dispatch.alerts import (
+    VanishedAlert,
     action_lines,
     failure_alerts,
     failure_lines,
     past_alerts,
-    vanished_lines,
+    vanished_alerts,
 )
 from bloodnet.reporting.dispatch.overview import all_warnings
 from bloodnet.reporting.dispatch.sheet_layout import (
@@ -99,14 +100,14 @@ def _csv_table(dispatches: Sequence[Dispatch], alerts: Sequence[str]) -> pd.Data
         if one.failed
     ]
     rows += [
-        {"run": one.run_id, "product": one.product, "action": "check", "to": facility, "note": line}
-        for one, facility, line in vanished_lines(dispatches)
+        {"run": one.run_id, "product": one.product, "action": "check", "to": at, "note": line, "who": who}
+        for one in dispatches
+        for at, (_, who, line) in vanished_alerts([one]).items()
     ]
     rows += _csv_orders(planned) if planned else []
-    common, vanished = [*failure_alerts(dispatches), *alerts], _by_facility(dispatches)
+    common, vanished = [*failure_alerts(dispatches), *alerts], vanished_alerts(dispatches)
     for row in rows:
-        own = [line for end in ("from", "to") for line in vanished.get(row.get(end, ""), ())]
-        row["alert"] = " ".join([*common, *own])
+        row["alert"] = " ".join([*common, *_lines_on(vanished, [row.get("from"), row.get("to")])])
     purpose = _caution(dispatches) or "orders"
     table = pd.DataFrame(rows, columns=_CSV_COLUMNS, dtype=object)
     return table.assign(region=dispatches[0].region, date=(planned or dispatches)[0].date, purpose=purpose)
@@ -132,11 +133,8 @@ def _csv_orders(planned: Sequence[Dispatch]) -> list[_Line]:
     return [*collected.to_dict("records"), *sent.to_dict("records")]
 
 
-def _by_facility(dispatches: Sequence[Dispatch]) -> dict[str, list[str]]:
-    lines: dict[str, list[str]] = {}
-    for _, facility, line in vanished_lines(dispatches):
-        lines.setdefault(facility, []).append(line)
-    return lines
+def _lines_on(vanished: Mapping[str, VanishedAlert], facilities: Iterable[Any]) -> list[str]:
+    return [vanished[facility].line for facility in dict.fromkeys(facilities) if facility in vanished]
 
 
 def _caution(dispatches: Sequence[Dispatch]) -> str:
@@ -175,7 +173,7 @@ def _contents(dispatches: Sequence[Dispatch], alerts: Sequence[str]) -> MorningS
     ]
     has_groups = any(dispatch.checked_tables()[0].groups != [""] for dispatch in planned)
     has_bags = bool(lines["bags"].map(len).any())
-    vanished, common = _by_facility(dispatches), [*failure_alerts(dispatches), *alerts]
+    vanished, common = vanished_alerts(dispatches), [*failure_alerts(dispatches), *alerts]
     parts = [
         replace(
             _summary(dispatches, labels, collections, numbered), alerts=[*common, *action_lines(dispatches)]
@@ -183,10 +181,10 @@ def _contents(dispatches: Sequence[Dispatch], alerts: Sequence[str]) -> MorningS
     ]
     for title, is_import in (("Collections", False), ("Imports", True)):
         if len(rows := collections[collections["is_import"] == is_import]):
-            own = [line for shelf in rows["facility"].unique() for line in vanished.get(shelf, ())]
+            own = _lines_on(vanished, rows["facility"])
             parts.append(replace(_collections(rows, title), alerts=[*common, *own]))
     for name, van in numbered:
-        own = [line for end in ("from", "to") for line in vanished.get(van[0][end], ())]
+        own = _lines_on(vanished, [van[0]["from"], van[0]["to"]])
         on_van = [*failure_alerts(dispatches, telephone=van[0]["to_name"]), *alerts, *own]
         parts.append(replace(_pick_list(name, van, problem.date, has_groups, has_bags), alerts=on_van))
     return MorningSheet(_header(dispatches, labels.planned_period), _caution(dispatches), parts)
