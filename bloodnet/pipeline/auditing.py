@@ -68,7 +68,7 @@ def verify(run: int | str | None = None, *, db: DatabaseName = None) -> pd.DataF
 def _region_faults(connection: Any) -> Iterator[tuple[str, str]]:
     for name, entry in list_regions(connection).items():
         try:
-            vanished_shelves(connection, entry.region_id, read_region(connection, entry).stock)
+            vanished_shelves(connection, entry.region_id, read_region(connection, entry).stock, None)
         except DamagedValueError as error:
             yield name, str(error)
 

@@ -86,9 +86,10 @@ def load_files(
         before, stored, region = with_stored_history(connection, files, path, merge=merge, replace=replace)
         fitted = fitted_files if fitted_files and not stored else fit(region)
         announce("Storing the region")
-        vanished = vanished_shelves(connection, before.region_id, region.stock) if before else []
+        dates = stock_dates(region)
+        vanished = vanished_shelves(connection, before.region_id, region.stock, dates) if before else []
         entry = regions.save_region(connection, region, stored, source, files_fingerprint, utc_now())
-        remember_count(connection, entry.region_id, region.stock_digest, stock_dates(region), vanished)
+        remember_count(connection, entry.region_id, region.stock_digest, dates, vanished)
     return entry, region, fitted
 
 
@@ -217,7 +218,7 @@ def vanished_warnings(database: Database, entry: RegionEntry, region: Region) ->
     if not region.has_stock:
         return {}
     with database.reading() as connection:
-        vanished = vanished_shelves(connection, entry.region_id, region.stock)
+        vanished = vanished_shelves(connection, entry.region_id, region.stock, stock_dates(region))
     shelves = region.facilities[region.holds_stock()].set_index("facility")
     products = set(region.products["product"]) - region.stock_faults.keys()
     findings: dict[str, list[Finding]] = {}

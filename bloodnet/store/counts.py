@@ -12,6 +12,7 @@ from typing import Any, NamedTuple
 import pandas as pd
 import sqlalchemy as sa
 
+from bloodnet.region.tables.settings import COMING
 from bloodnet.store.rows import fetch, to_frame
 from bloodnet.store.schema.regions import REGION_TABLES, regions
 from bloodnet.store.stored_values import is_plausible_day, json_rule, refuse_damaged, row_faults, value_fault
@@ -50,7 +51,9 @@ def loaded_stock(connection: sa.Connection, region_id: int, stock_digest: str) -
     return LoadedStock(StockDates(day(as_of), day(history_end) if history_end else None), day(earliest))
 
 
-def vanished_shelves(connection: sa.Connection, region_id: int, stock: pd.DataFrame) -> list[VanishedShelf]:
+def vanished_shelves(
+    connection: sa.Connection, region_id: int, stock: pd.DataFrame, dates: StockDates | None
+) -> list[VanishedShelf]:
     """The shelves that `stock` has no row for, and that held units when they were last listed.
 
     The answer is the same before and after `stock` is stored.
@@ -61,10 +64,18 @@ def vanished_shelves(connection: sa.Connection, region_id: int, stock: pd.DataFr
     shelves = [VanishedShelf(*shelf) for shelf in remembered.get(_VANISHED, ())]
     rows = fetch(connection, _STOCK, {"region_id": region_id})
     if not any(row_faults(_STOCK, rows)):  # a damaged count must not stop the load that replaces it
-        held = to_frame(_STOCK, rows).groupby(["facility", "product"], as_index=False)[["units"]].sum()
+        held = _on_shelves(to_frame(_STOCK, rows), counted)
         shelves += [VanishedShelf(at, of, int(units), counted) for at, of, units in held.to_numpy() if units]
-    listed = set(stock[["facility", "product"]].drop_duplicates().itertuples(index=False, name=None))
+    now = _on_shelves(stock, str(dates.as_of) if dates else "")
+    listed = set(zip(now["facility"], now["product"], strict=True))
     return sorted(shelf for shelf in shelves if (shelf.facility, shelf.product) not in listed)
+
+
+def _on_shelves(stock: pd.DataFrame, as_of: str) -> pd.DataFrame:
+    """The units by facility and product. Rows of those on their way do not show that a shelf was counted."""
+    is_later = stock["available"] > pd.Timestamp(as_of) + pd.Timedelta(days=1)
+    rows = stock[~is_later & (stock["status"] != COMING)]
+    return rows.groupby(["facility", "product"], as_index=False)[["units"]].sum()
 
 
 def remember_count(

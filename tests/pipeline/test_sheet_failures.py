@@ -214,3 +214,18 @@ def test_a_what_if_that_is_refused_leaves_the_file_as_it_was(bank, cli, tmp_path
     (tmp_path / "today.csv").write_text("good orders")
     cli("dispatch", bank, "--close", "Atlantis", "--output", "today.csv", status=2)
     assert (tmp_path / "today.csv").read_text() == "good orders"
+
+
+@pytest.mark.parametrize("on_its_way", [("", "On the road"), ("2025-04-09", "Available")])
+def test_units_on_their_way_do_not_hide_a_shelf_that_has_vanished(db, bank, on_its_way):
+    def load(night, elm):
+        tables = count(night, Elm=elm)
+        header, *rows = tables["stock"]
+        rows = [*((*row, "", "Available") for row in rows), ("Elm", "plasma", 2, "2025-04-20", *on_its_way)]
+        tables["stock"] = [(*header, "available", "status"), *rows]
+        tables["translations"] = [("column", "value", "means"), ("stock.status", "On the road", "coming")]
+        return vanished(bloodnet.load(write_tables(bank, **tables), db=db).findings)
+
+    assert load(0, elm=9) == {}
+    assert load(1, elm=None) == {"Elm": "Elm had 9 units of plasma at the count of 2025-03-31"}
+    assert load(2, elm=0) == load(3, elm=None) == {}

@@ -310,8 +310,9 @@ class ProductCount:
             self._leave_out(Code.BAG_LISTED_TWICE, out, why, first_few(map(quoted, numbers), len(numbers)))
 
     def _clean(self, rows: pd.DataFrame, unavailable: Flags) -> pd.DataFrame:
-        """The rows that count, and a row of 0 units for each shelf that is listed and has none.
+        """The rows that count, and a row of 0 units for each shelf that is listed and has none on it.
 
+        Units on their way do not list a shelf, as they often come from another export than its count.
         Bags that a status or a mark left out stay too, as not `is_counted`: another file may list them.
         """
         region = self.reader.region
@@ -320,9 +321,9 @@ class ProductCount:
         is_sent = unavailable & (statuses.where(is_gone) if statuses else False)
         rows = rows.assign(is_counted=self.is_counted, is_gone=is_sent)
         kept = rows[self.is_counted | (unavailable & (rows["bag"] != ""))]
-        if empty := sorted(
-            shelves.intersection(rows["facility"]).difference(rows["facility"][self.is_counted])
-        ):
+        is_there = ~self.is_coming & ~(rows["available"] > self.as_of + ONE_DAY)
+        listed, stocked = rows["facility"][is_there], rows["facility"][is_there & self.is_counted]
+        if empty := sorted(shelves.intersection(listed).difference(stocked)):
             blanks = dict.fromkeys(("blood_group", "unit_id", "product_code", "status", "bag"), "")
             zeros = {"facility": empty, "units": 0.0, "is_counted": True, "is_gone": False} | blanks
             kept = pd.concat([kept, pd.DataFrame(zeros)])
