@@ -200,7 +200,8 @@ def test_a_hospital_that_vanishes_has_one_box_for_all_its_products(bank, cli):
         box = words.partition("must telephone")[0]
         assert "9 units of cryo" in box and "9 units of plasma" in box
     cli("show", 2, "--output", "a.csv")
-    assert [row["who"] for row in csv_rows("a.csv") if row["action"] == "check"] == ["the store"]
+    checks = [(row["who"], row["units"]) for row in csv_rows("a.csv") if row["action"] == "check"]
+    assert checks == [("the store", "0")]
 
 
 def test_the_head_of_the_sheet_names_every_facility_that_has_vanished():

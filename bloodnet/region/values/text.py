@@ -42,7 +42,8 @@ _SUMMARY = re.compile(rf"({_SUMS})\W*", re.IGNORECASE)
 _SUMMARY_OF = re.compile(
     rf"\W*(?:(?:{_PERIODS})\W+)?{_WORD}(?:\W+(?:{_PERIODS}|{_WORD})){{0,4}}\W*(?:\(.*\))?"
     rf"|(?:{_SUMS}|{_STATISTICS}|mean)\b.*|.*\b(?:{_SUMS}|{_STATISTICS})\W*|{_WORD}\W+(?:per|par|pro|por)\b.*"
-    r"|all(?: (?:hospitals|facilities|sites))?|(?:tous les|alle|todos l?os|tutti gli|semua) "
+    r"|all(?: (?:hospitals|facilities|sites|products|components))?"
+    r"|(?:tous les|alle|todos l?os|tutti gli|semua) "
     r"(?:h[oô]pitaux|krankenhäuser|kliniken|ziekenhuizen|hospitales|hospitais|ospedali|rs|rumah sakit)",
     re.IGNORECASE,
 )

@@ -99,8 +99,9 @@ def _csv_table(dispatches: Sequence[Dispatch], alerts: Sequence[str]) -> pd.Data
         for one in dispatches
         if one.failed
     ]
+    check = {"action": "check", "units": 0}  # so that a script which adds up every row is still right
     rows += [
-        {"run": one.run_id, "product": one.product, "action": "check", "to": at, "note": line, "who": who}
+        {"run": one.run_id, "product": one.product, "to": at, "note": line, "who": who, **check}
         for one in dispatches
         for at, (_, who, line) in vanished_alerts([one]).items()
     ]
