@@ -11,6 +11,7 @@ from functools import partial
 from typing import NamedTuple
 
 import numpy as np
+import pandas as pd
 
 from bloodnet.findings import Code, FindingLog, quoted
 from bloodnet.model.arrays import Flags, Floats
@@ -247,7 +248,8 @@ def verdicts(table: Table, reader: StockReader) -> Iterator[Verdict]:
             continue
         written, meanings = table.written[name], column.all_texts()
         fault = partial(_fault, kind, header, written)
-        reader.findings.refuse(*table.faults(name, meanings == "", fault))
+        is_first = ~pd.Index(written.codes).duplicated()  # one translation mends all the rows of a value
+        reader.findings.refuse(*table.faults(name, (meanings == "") & is_first, fault))
         if kind == _LABEL:
             code, why = Code.STOCK_NOT_FOR_ANY_PATIENT, "whose label restricts their use"
         elif name != STATUS:

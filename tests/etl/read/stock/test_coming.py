@@ -71,6 +71,11 @@ def test_count_is_not_offered_for_words_that_speak_against_it(tmp_path, status):
     assert ",count" not in fault
 
 
+def test_each_unknown_status_is_asked_about_once(tmp_path):
+    rows = (f"A,W{at},O+,2025-07-30,{'Code 4' if at < 20 else 'Code 5'}," for at in range(22))
+    assert faults(read(tmp_path, table(*rows, header=HEADER))).count("what is a unit") == 2
+
+
 def test_a_recalled_unit_cannot_be_translated_into_stock(tmp_path):
     stock = table(ON_HAND, "A,W2,O+,2025-07-30,Recalled,", header=HEADER)
     assert "cannot count" in faults(read(tmp_path, stock, translations=meaning("Recalled", "count")))
