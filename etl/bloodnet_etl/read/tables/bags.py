@@ -50,8 +50,9 @@ def bag_numbers(tables: Sequence[Table]) -> Ints:
 
 def bag_id_key(text: str) -> str:
     """The key by which bag numbers are compared. Excel drops the zeros before one that is all digits."""
-    if len(text) <= _DONATION_NUMBER_LENGTH and text.isalnum():  # for speed
-        return text.lstrip("0") if text.isdigit() else text.upper()
+    bare = text.replace(" ", "")
+    if len(bare) <= _DONATION_NUMBER_LENGTH and bare.isalnum():  # for speed
+        return bare.lstrip("0") if bare.isdigit() else bare.upper()
     return donation_number(text) or id_key(text).upper()
 
 
