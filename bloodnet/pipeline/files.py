@@ -11,11 +11,11 @@ from bloodnet.model.network import Network
 from bloodnet.model.shortfalls import shortfall_warnings
 from bloodnet.reporting.origins import source_warnings
 from bloodnet.solver.methods import solve
-from bloodnet_etl.draft.stock import awaits_count
 from bloodnet_etl.fit.network import fit_network
 from bloodnet_etl.fit.promised_risk import history_risk
 from bloodnet_etl.fit.stock import stock_problem, stock_products
 from bloodnet_etl.read.region import read_region, region_from_frames
+from bloodnet_etl.read.sources import awaits_count
 
 
 def read_network(path: str | os.PathLike[str]) -> Network:

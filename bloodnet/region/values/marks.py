@@ -35,4 +35,4 @@ def is_mark(text: str) -> bool:
 
 
 def _plain(text: str) -> str:
-    return text.casefold() if text.isascii() else without_accents(text.casefold())
+    return without_accents(text.casefold())

@@ -44,7 +44,7 @@ _UNAVAILABLE = re.compile("|".join((_RESERVED, _GONE, _QUARANTINED, _UNFIT)))
 _IS_UNFIT, _IS_QUARANTINED = re.compile(_UNFIT), re.compile(_QUARANTINED)
 _CAMEL_CASE = re.compile(r"(?<=[a-z]{2})(?=[A-Z][a-z])|(?<=[a-z]{3})(?=[A-Z])")  # but not mL or UoM
 
-# These are searched for in `plain_words`.
+# These are searched for in `letter_words`.
 _NOT_READY = re.compile(
     r"^(testing|transit|processing|pending)$|\b(in|under|being|en|em) ?(test|transit|process|prufung)"
     r"|\b(un|not (yet )?)(tested|labell?ed|released|screened|received)"
@@ -114,12 +114,12 @@ def is_unfit(status: str) -> bool:
 
 def is_not_ready(status: str) -> bool:
     """Whether a status of stock says that the unit is in testing, in quarantine or on its way."""
-    return bool(_NOT_READY.search(plain_words(status)) or _IS_QUARANTINED.fullmatch(word_key(status)))
+    return bool(_NOT_READY.search(letter_words(status)) or _IS_QUARANTINED.fullmatch(word_key(status)))
 
 
 def mentions_stop(text: str) -> bool:
     """Whether a text has a word such as "quarantine" or "hold", which no hospital or product is called."""
-    return bool(_MENTIONS_STOP.search(plain_words(text)))
+    return bool(_MENTIONS_STOP.search(letter_words(text)))
 
 
 def heads_unusable_units(text: str) -> bool:
@@ -128,7 +128,7 @@ def heads_unusable_units(text: str) -> bool:
     >>> [heads_unusable_units(text) for text in ("Quarantined units", "Excluding quarantine", "Issued")]
     [True, False, True]
     """
-    words = _DENIAL.sub("", plain_words(_INNOCENT.sub("", text))).strip()
+    words = _DENIAL.sub("", letter_words(_INNOCENT.sub("", text))).strip()
     # A blood reserve is stock, but what is "réservé" is not.
     return bool(_HEADS_UNUSABLE.search(words) or _NOT_READY.search(words)) or "réservé" in text.casefold()
 
@@ -139,26 +139,26 @@ def denies_doubt(text: str) -> bool:
     >>> [denies_doubt(text) for text in ("Not reserved", "Hold lifted", "Recalled - do not use", "No. held")]
     [True, True, False, False]
     """
-    words = plain_words(re.sub(r"(?i)\bno\.", "", text))
+    words = letter_words(re.sub(r"(?i)\bno\.", "", text))
     return mentions_doubt(words) and not mentions_doubt(_DENIAL.sub("", words))
 
 
 def is_all_clear(text: str) -> bool:
     """Whether a status or a result is good news, as "Passed", "Non-reactive" and "Available" are."""
-    return is_available(text) or bool(_GOOD_RESULT.fullmatch(plain_words(text))) or denies_doubt(text)
+    return is_available(text) or bool(_GOOD_RESULT.fullmatch(letter_words(text))) or denies_doubt(text)
 
 
 def mentions_doubt(text: str) -> bool:
     """Whether a text has any word that may keep a unit from the next patient. It errs towards yes."""
-    words = plain_words(text)
+    words = letter_words(text)
     return bool(_MENTIONS_DOUBT.search(words) or _NOT_READY.search(words) or one_patient_use(text))
 
 
-def plain_words(text: str) -> str:
+def letter_words(text: str) -> str:
     """The runs of letters, in lower case and without accents.
 
-    >>> plain_words("QC_onHold (Zurückgerufen)")
+    >>> letter_words("QC_onHold (Zurückgerufen)")
     'qc on hold zuruckgerufen'
     """
-    plain = text if text.isascii() else without_accents(text)
+    plain = without_accents(text)
     return " ".join(re.findall(r"[^\W\d_]+", _CAMEL_CASE.sub(" ", plain).casefold()))

@@ -100,6 +100,8 @@ def header_key(name: str) -> str:
 
 
 def without_accents(text: str) -> str:
+    if text.isascii():  # for speed
+        return text
     return "".join(c for c in unicodedata.normalize("NFKD", text) if not unicodedata.combining(c))
 
 

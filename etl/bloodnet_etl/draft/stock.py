@@ -1,9 +1,7 @@
 """The tables products and stock of a draft: which products can be dispatched, and how long each keeps."""
 
 from collections.abc import Sequence
-from contextlib import suppress
 from dataclasses import replace
-from pathlib import Path
 
 from bloodnet.errors import InputError
 from bloodnet.findings import name_list, quoted
@@ -15,6 +13,7 @@ from bloodnet_etl.draft.draft import Draft, Rows, as_row
 from bloodnet_etl.draft.product_meanings import Product
 from bloodnet_etl.fit.periods import DemandHistory
 from bloodnet_etl.fit.products import as_planned, last_history_date
+from bloodnet_etl.read.sources import NO_COUNT_YET
 
 # The shelf life in days, at the short end of what services allow, and the rule of compatibility.
 _DEFAULTS = {
@@ -31,8 +30,6 @@ _SHORTER_LIVES = {(RED_CELLS, "irradiated"): 28, (RED_CELLS, "washed"): 14, ("pl
 # Such a unit is chosen for more than its patient's ABO and RhD, so no other group stands in for it.
 _MATCHED_KINDS = {NEONATAL, "phenotyped"}
 _COMPATIBILITIES = "red_cells, platelets, plasma or exact"
-_NO_COUNT_YET = "# Replace this line with the count of stock"
-_LONGEST_DRAFT = 1000  # bytes of stock.csv
 
 
 def stocked_products(region: Region | None, draft: Draft) -> list[str]:
@@ -100,12 +97,5 @@ def stock_tables(stocked: Sequence[str], draft: Draft) -> dict[str, Rows]:
         )
     return {
         "products": [("product", "shelf_life", "compatibility"), *rows],
-        "stock": [("facility", "product", "blood_group", "expiry", "units"), (_NO_COUNT_YET,)],
+        "stock": [("facility", "product", "blood_group", "expiry", "units"), (NO_COUNT_YET,)],
     }
-
-
-def awaits_count(region: Path) -> bool:
-    """Whether the folder's stock.csv is still as it was drafted, and so is no export that came out empty."""
-    with suppress(OSError), (region / "stock.csv").open("rb") as file:
-        return file.read(_LONGEST_DRAFT).splitlines()[1:] == [_NO_COUNT_YET.encode()]
-    return False

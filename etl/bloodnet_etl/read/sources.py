@@ -4,7 +4,7 @@ import hashlib
 import os
 import re
 from collections.abc import Iterator, Sequence, Set
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from difflib import get_close_matches
 from pathlib import Path
 
@@ -20,6 +20,8 @@ TEXT_SUFFIXES = (".csv", ".tsv", ".txt")
 _SECOND_CHOICE_SUFFIXES = (".xls", ".ods")
 WORKBOOK_SUFFIXES = (".xlsx", ".xlsm", *_SECOND_CHOICE_SUFFIXES)
 SORTS_FIRST = "0 "  # begins the name of the copy that `init` makes of an export
+NO_COUNT_YET = "# Replace this line with the count of stock"  # the one row of the stock.csv that `init` makes
+_LONGEST_DRAFT = 1000  # bytes of that file
 _UNREAD_WORKBOOKS = (".xlsb", ".numbers")
 _ENDINGS = ".csv, .tsv, .txt, .xlsx, .xlsm, .xls or .ods"
 # What desktops and file servers leave in a folder.
@@ -140,6 +142,13 @@ def fingerprint(path: Path) -> str:
                 contents = "unreadable"  # reading says whether that matters
             digest.update(f"{name!a} {contents}\n".encode())
     return digest.hexdigest()
+
+
+def awaits_count(region: Path) -> bool:
+    """Whether the folder's stock.csv is still as it was drafted, and so is no export that came out empty."""
+    with suppress(OSError), (region / "stock.csv").open("rb") as file:
+        return file.read(_LONGEST_DRAFT).splitlines()[1:] == [NO_COUNT_YET.encode()]
+    return False
 
 
 def is_folder(region: Path) -> bool:

@@ -29,9 +29,9 @@ from bloodnet.region.values.statuses import (
     is_not_ready,
     is_unavailable,
     is_unfit,
+    letter_words,
     mentions_doubt,
     mentions_stop,
-    plain_words,
 )
 from bloodnet.region.values.text import header_key, spreadsheet_error
 from bloodnet_etl.read.files.grid import Cells, objects
@@ -115,7 +115,7 @@ def counts(table: Table, name: str, reader: StockReader) -> Floats:
 
 def is_net_count(table: Table) -> bool:
     """Whether the column of units says that it has only those that are available."""
-    return bool(_NET_COUNT.search(plain_words(table.headers.get("units", ""))))
+    return bool(_NET_COUNT.search(letter_words(table.headers.get("units", ""))))
 
 
 def status_meaning(status: str, translations: Translations) -> str:
@@ -157,7 +157,7 @@ def _usable_meaning(text: str, as_of: np.datetime64) -> str:
 
 def _sure_kind(column: ColumnProfile, table: Table, has_counts: bool, reader: StockReader) -> str:
     """The kind of an unknown column, if its header and values allow only one reading. Otherwise ""."""
-    subject = " ".join(_AFFIXES.sub("", plain_words(column.header)).split())
+    subject = " ".join(_AFFIXES.sub("", letter_words(column.header)).split())
     is_hold = _heads_holds(subject, STATUS in table.cells) or is_unavailable(column.header)
     if not (is_hold or is_available(subject) or _CLEARED.fullmatch(subject)):
         return STATUS if STATUS in table.cells and _is_second_status(column, reader.translations) else ""
@@ -193,7 +193,7 @@ def _is_second_status(column: ColumnProfile, translations: Translations) -> bool
 
 def is_about_the_past(header: str) -> bool:
     """Whether a header such as "Previous status" says that its values no longer hold."""
-    return bool(_EARLIER.search(plain_words(header)))
+    return bool(_EARLIER.search(letter_words(header)))
 
 
 def _restrictions(table: Table, translations: Translations) -> Cells:
@@ -225,7 +225,7 @@ def _with_status_of_title(table: Table) -> Table:
     title = next(filter(heads_unusable_units, (*sheet_and_file_names(table.place), *table.captions)), None)
     if has_status or is_dated or title is None:
         return table
-    status = {STATUS: constant_cells(plain_words(title), len(table))}  # without the date, which changes
+    status = {STATUS: constant_cells(letter_words(title), len(table))}  # without the date, which changes
     headers = table.headers | {STATUS: "its name or title"}
     return replace(table, cells=table.cells | status, written=table.written | status, headers=headers)
 

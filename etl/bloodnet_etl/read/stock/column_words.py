@@ -11,8 +11,8 @@ from bloodnet.region.values.statuses import (
     denies_doubt,
     is_available,
     is_not_ready,
+    letter_words,
     mentions_doubt,
-    plain_words,
 )
 
 # What a harmless header is about. Each pattern matches one whole word.
@@ -100,7 +100,7 @@ def is_harmless(header: str) -> bool:
     >>> [is_harmless(text) for text in ("Donor ID", "Volume (mL)", "Donor deferred", "Temperature OK")]
     [True, True, False, False]
     """
-    phrase = plain_words(header)
+    phrase = letter_words(header)
     rest = [word for word in phrase.split() if not _FILLER.fullmatch(word)]
     is_numbering = bool(_OWN_NUMBER.fullmatch(phrase)) and bool(phrase or header == "#")
     return is_numbering or (bool(rest) and all(map(_SUBJECT.fullmatch, rest)))
@@ -108,33 +108,33 @@ def is_harmless(header: str) -> bool:
 
 def heads_names(header: str) -> bool:
     """Whether a harmless header is one whose values may be words, as "Supplier" is and "Lot" is not."""
-    return bool(_HEADS_NAMES.search(plain_words(header)))
+    return bool(_HEADS_NAMES.search(letter_words(header)))
 
 
 def heads_operator(header: str) -> bool:
     """Whether a header such as "Checked by" says who did something."""
-    return plain_words(header).endswith("ed by")
+    return letter_words(header).endswith("ed by")
 
 
 def heads_clerk(header: str) -> bool:
     """Whether a header says who typed the record. A blank there is no sign that something was left undone."""
-    return bool(re.fullmatch(r"(last )?(created|modified|updated|entered) by", plain_words(header)))
+    return bool(re.fullmatch(r"(last )?(created|modified|updated|entered) by", letter_words(header)))
 
 
 def heads_reference(header: str) -> bool:
     """Whether a header such as "Order no" is that of a number which several bags may share."""
-    return bool(re.search(r" (id|no|nr|number|ref)$", plain_words(header))) and not heads_status_or_place(
+    return bool(re.search(r" (id|no|nr|number|ref)$", letter_words(header))) and not heads_status_or_place(
         header
     )
 
 
 def heads_attribute(header: str) -> bool:
     """Whether a header is a quality that an ordinary unit may have or lack, such as "Leukoreduced"."""
-    return is_attribute(re.sub(r"(?i)\b(is|flag|y|n)\b", "", plain_words(header)))
+    return is_attribute(re.sub(r"(?i)\b(is|flag|y|n)\b", "", letter_words(header)))
 
 
 def is_attribute(text: str) -> bool:
-    return bool(_ATTRIBUTE.fullmatch(plain_words(text)))
+    return bool(_ATTRIBUTE.fullmatch(letter_words(text)))
 
 
 def is_description(text: str) -> bool:
@@ -149,12 +149,12 @@ def is_description(text: str) -> bool:
         return bool(_DESCRIPTIVE.fullmatch(word) or is_kind or product_named(word) or is_attribute(word))
 
     is_telling = product_named(text) or special_kinds(text) or is_attribute(text)
-    return bool(is_telling) and all(map(describes_unit, plain_words(text).split()))
+    return bool(is_telling) and all(map(describes_unit, letter_words(text).split()))
 
 
 def kinds_headed(header: str) -> tuple[str, ...]:
     """The kinds of special unit that a column such as "CMV" marks. "Irradiation required" marks none."""
-    if re.search(r"requ|need|\b(due|by|before|to|for|irradiate|wash)\b", plain_words(header)):
+    if re.search(r"requ|need|\b(due|by|before|to|for|irradiate|wash)\b", letter_words(header)):
         return ()
     return special_kinds(header) or special_kinds(f"{header} negative")
 
@@ -162,78 +162,80 @@ def kinds_headed(header: str) -> tuple[str, ...]:
 def heads_delivery(header: str) -> bool:
     """Whether a header may be the day on which a supplier sent the unit, or on which it came."""
     return bool(
-        re.fullmatch(rf"(date (of )?)?({_DELIVERY}|issued?|ship(ped)?)( (date|on|at))?", plain_words(header))
+        re.fullmatch(rf"(date (of )?)?({_DELIVERY}|issued?|ship(ped)?)( (date|on|at))?", letter_words(header))
     )
 
 
 def heads_day_of_bag(header: str) -> bool:
     """Whether a header is a day in a bag's own past, and not that of the report."""
-    return heads_delivery(header) or bool(re.search(r"collect|donat|draw|bled|manufact", plain_words(header)))
+    return heads_delivery(header) or bool(
+        re.search(r"collect|donat|draw|bled|manufact", letter_words(header))
+    )
 
 
 def heads_expiry(header: str) -> bool:
-    return bool(_EXPIRY.search(plain_words(header)))
+    return bool(_EXPIRY.search(letter_words(header)))
 
 
 def heads_clearance(header: str) -> bool:
     """Whether a header such as "Released" is one under which a yes is the good news."""
-    is_good = _CLEARANCE.search(plain_words(header)) or is_available(header)
-    is_denied = re.search(r"\b(not?|non)\b", plain_words(header)) or is_not_ready(header)
+    is_good = _CLEARANCE.search(letter_words(header)) or is_available(header)
+    is_denied = re.search(r"\b(not?|non)\b", letter_words(header)) or is_not_ready(header)
     return (bool(is_good) and not is_denied) or denies_doubt(header)
 
 
 def heads_count(header: str) -> bool:
     """Whether a header is a count of what is there, and not of what is held back."""
-    return bool(_COUNT.search(plain_words(header)) or any(map(is_available, plain_words(header).split())))
+    return bool(_COUNT.search(letter_words(header)) or any(map(is_available, letter_words(header).split())))
 
 
 def is_already_deducted(header: str, units_header: str, is_net: bool) -> bool:
     """Whether the count that is read has allowed for this column, as a closing balance has for issues."""
-    is_closing = re.search(r"closing|balance", plain_words(units_header))
-    is_moved = (is_net or is_closing) and _MOVED.fullmatch(plain_words(header))
+    is_closing = re.search(r"closing|balance", letter_words(units_header))
+    is_moved = (is_net or is_closing) and _MOVED.fullmatch(letter_words(header))
     return bool(is_moved) or (is_net and mentions_doubt(header))
 
 
 def heads_test(header: str) -> bool:
     """Whether a header such as "QC" is one under which a no may mean not passed, or not done."""
-    return bool(re.fullmatch(r"qc|qa|tests?|inspect\w+|checked", plain_words(header)))
+    return bool(re.fullmatch(r"qc|qa|tests?|inspect\w+|checked", letter_words(header)))
 
 
 def heads_verdict(header: str) -> bool:
     """Whether a header is a status or a test, under which even one value throughout may be bad news."""
-    phrase = plain_words(header)
+    phrase = letter_words(header)
     return bool(_STATUS.search(phrase) or _VERDICT.search(phrase)) and not heads_expiry(header)
 
 
 def heads_status_or_place(header: str) -> bool:
-    return bool(_STATUS.search(plain_words(header)) or _PLACE.search(plain_words(header)))
+    return bool(_STATUS.search(letter_words(header)) or _PLACE.search(letter_words(header)))
 
 
 def is_plain_place(text: str, header: str) -> bool:
     """Whether a text only numbers a place on the shelves, as "Fridge 2" does, or "B4" under "Rack"."""
-    parts = plain_words(text).split()
-    is_a_place = _PLACE.search(plain_words(text)) or re.fullmatch(
-        rf"({_PLACE_WORD})( no)?", plain_words(header)
+    parts = letter_words(text).split()
+    is_a_place = _PLACE.search(letter_words(text)) or re.fullmatch(
+        rf"({_PLACE_WORD})( no)?", letter_words(header)
     )
     return bool(is_a_place) and all(map(_PLAIN_PLACE.fullmatch, parts))
 
 
 def describes(header: str, name: str) -> bool:
     """Whether a header is about the same thing as the column `name`, as "Hospital name" is about facility."""
-    return bool(DESCRIBED[name].search(plain_words(header)))
+    return bool(DESCRIBED[name].search(letter_words(header)))
 
 
 def heads_volume(header: str) -> bool:
-    return bool(re.search(rf"\b({_VOLUME})\b", plain_words(header)))
+    return bool(re.search(rf"\b({_VOLUME})\b", letter_words(header)))
 
 
 def heads_unit_of_measure(header: str) -> bool:
-    return bool(_UNIT_OF_MEASURE.fullmatch(plain_words(header)))
+    return bool(_UNIT_OF_MEASURE.fullmatch(letter_words(header)))
 
 
 def is_bag(text: str) -> bool:
     """Whether a unit of measure counts bags."""
-    return bool(_BAG.fullmatch(plain_words(text))) and not any(map(str.isdigit, text))
+    return bool(_BAG.fullmatch(letter_words(text))) and not any(map(str.isdigit, text))
 
 
 def is_volume(text: str, is_measure: bool) -> bool:
@@ -244,10 +246,10 @@ def is_volume(text: str, is_measure: bool) -> bool:
 
 def says_in_volume(title: str) -> bool:
     """Whether a title says that the quantities are volumes."""
-    return bool(_IN_VOLUME.search(plain_words(title)))
+    return bool(_IN_VOLUME.search(letter_words(title)))
 
 
 def is_box(text: str) -> bool:
-    return bool(_BOX.fullmatch(plain_words(text))) and not re.fullmatch(
+    return bool(_BOX.fullmatch(letter_words(text))) and not re.fullmatch(
         r"\D+ ?\d+", re.sub(r"(?i) of \d+", "", text)
     )

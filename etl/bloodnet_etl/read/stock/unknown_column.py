@@ -144,8 +144,9 @@ class UnknownColumn:
 
     def fault(self, rows: Flags, doubt: str) -> str:
         """No value is shown, as it may be a patient's name."""
-        ways = "; ".join(f"if {_RIGHT_IF[name]}, add stock,{name},{self.header}" for name in self._readings())
-        if self._readings() == [IGNORE]:
+        readings = self._readings()
+        ways = "; ".join(f"if {_RIGHT_IF[name]}, add stock,{name},{self.header}" for name in readings)
+        if readings == [IGNORE]:
             doubt += ". If the count includes units that cannot be given, export it without them"
         return f"{self.place(rows)}: {doubt}. Say what it is in the columns table: {ways}"
 

@@ -16,7 +16,7 @@ from bloodnet.region.translations import Translations
 from bloodnet.region.values.blood import blood_group, says_no_group
 from bloodnet.region.values.dates import is_bag_date
 from bloodnet.region.values.numbers import CURRENCY, is_number
-from bloodnet.region.values.statuses import mentions_doubt, plain_words
+from bloodnet.region.values.statuses import letter_words, mentions_doubt
 from bloodnet.region.values.text import header_key
 from bloodnet.region.values.workdays import names_weekdays
 from bloodnet_etl.read.files.grid import Cells
@@ -231,7 +231,7 @@ def intended_column(
     if not near or (near in GIVE_EXPIRY[1:] and set(GIVE_EXPIRY) & set(present)):
         return None
     # These are judged later, by their values. "Units on hold" and "Quantity (mL)" are no misspelt units.
-    is_measure = near == "units" and _MEASURES.intersection(plain_words(header).split())
+    is_measure = near == "units" and _MEASURES.intersection(letter_words(header).split())
     if near in present or is_measure or mentions_doubt(header) or header_key(header) in vocabulary.custom:
         return None
     is_about_another = _words_of(header) & ({"by", *present} - {near, "units"})
