@@ -180,6 +180,9 @@ class Code(StrEnum):
     SHORTAGE_RISK_TODAY = auto()
     SUPPLY_FALLS_BEHIND = auto()
     MINIMUM_STOCK_MISSED = auto()
+    FIRM_ORDER_UNMET = auto()
+    LATER_FIRM_ORDER_AT_RISK = auto()
+    KEPT_VAN_LOST_BAGS = auto()
 
     # A replay.
     LITTLE_HISTORY_BEFORE_REPLAY = auto()

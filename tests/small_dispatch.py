@@ -6,9 +6,10 @@ import numpy as np
 import pandas as pd
 
 from bloodnet.region.networks import network_from_tables
+from bloodnet.stock.picking import pick_bags
 from bloodnet.stock.problem import Product, ProductProblem
 from bloodnet.stock.run import Dispatch
-from bloodnet.stock.tables import TABLE_COLUMNS, DispatchTables, dispatch_totals
+from bloodnet.stock.tables import TABLE_COLUMNS, DispatchTables, dispatch_totals, table_orders
 
 
 def day(later):
@@ -98,9 +99,11 @@ def dispatch(run_id=1, changes=(), with_shelves="TAB", **tables):
     """`tables` take the place of those in ORDERS."""
     night = problem(with_shelves)
     rows = ORDERS | tables
-    orders = DispatchTables(
-        **{name: pd.DataFrame(rows[name], columns=list(TABLE_COLUMNS[name])) for name in rows}
-    )
+    rows["shipments"] = [(*row, "cover") for row in rows["shipments"]]
+    rows["collections"] = [(*row, "order" if row[0] == day(0) else "outlook") for row in rows["collections"]]
+    frames = {name: pd.DataFrame(rows[name], columns=list(TABLE_COLUMNS[name])) for name in rows}
+    bags = pick_bags(night, table_orders(night, frames["shipments"], frames["collections"]))
+    orders = DispatchTables(**frames, bags=bags)
     return Dispatch(
         run_id=run_id,
         region="Vale",

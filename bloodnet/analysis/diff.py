@@ -34,6 +34,7 @@ _KEYS = {
     "stock": ["facility", "blood_group"],
     "minimum_stock": ["facility", "blood_group"],
     "calendar": ["link", "date"],
+    "firm_orders": ["link", "date", "weekdays", "blood_group"],
     "demand_forecast": ["facility", "blood_group"],
     "shipments": ["link", "blood_group"],
     "collections": ["date", "site", "blood_group"],

@@ -25,6 +25,7 @@ from bloodnet.region.region import Region
 from bloodnet.region.values.text import id_key
 from bloodnet.reporting.origins import source_warnings
 from bloodnet.stock.orders import Orders
+from bloodnet.stock.picking import pick_bags
 from bloodnet.stock.planner.plan import plan_orders
 from bloodnet.stock.policy import orders_by_product
 from bloodnet.stock.problem import ProductProblem, StockProblem
@@ -270,7 +271,9 @@ def _checked(job: Job[ProductProblem], orders: Orders | SolveError) -> FinishedR
     problem = job.inputs
     announce(f"Working out the risks for {job.request.product}")
     projection = project(problem, orders)
-    tables = DispatchTables(*order_tables(problem, orders), projection.shelves, projection.expiring)
+    tables = DispatchTables(
+        *order_tables(problem, orders), projection.shelves, projection.expiring, pick_bags(problem, orders)
+    )
     announce("Checking the orders")
     if faults := table_faults(problem, tables):
         return job.failed(f"The orders failed their check. {first_few(faults, len(faults), ' ')}")

@@ -62,6 +62,7 @@ class Region(HasFindings):
     # `until` is filled, and a link's rows never overlap.
     calendar: pd.DataFrame = field(default_factory=partial(clean_table, "calendar"))
     demand_forecast: pd.DataFrame = field(default_factory=partial(clean_table, "demand_forecast"))
+    firm_orders: pd.DataFrame = field(default_factory=partial(clean_table, "firm_orders"))
     # Of the stock table's records as they are written, in any order. It shows when a count is not new.
     stock_digest: str = ""
     # By product, why it cannot be dispatched. Its rows are left out of the tables of stock.

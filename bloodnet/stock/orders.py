@@ -19,6 +19,17 @@ class OrderStatus(StrEnum):
     OUTLOOK = "outlook"  # expected for a later day, and likely to change
 
 
+class Reason(StrEnum):
+    """Why a shipment is made. `planner/reasons.py` says how each is found."""
+
+    COVER = "cover"  # patients of this group may need it before the next van
+    MINIMUM = "minimum"  # it keeps up a minimum stock
+    FIRM = "firm"  # a person ordered it
+    SUBSTITUTE = "substitute"  # it stands in for other groups
+    RESCUE = "rescue"  # it is old, and is likelier to be used there
+    REBALANCE = "rebalance"  # it evens out the stores
+
+
 class Order(NamedTuple):
     """So many units of one product, to set out along one route on one day."""
 
@@ -30,7 +41,7 @@ class Order(NamedTuple):
     units: int
     expiry: dt.date | None = None  # of a shipment's units
     status: OrderStatus = OrderStatus.ORDER
-    reason: str = ""  # why it was made, if its policy says
+    reason: str = ""  # a `Reason`, if its policy gives one
 
     @property
     def last_day(self) -> dt.date:

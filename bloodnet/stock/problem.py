@@ -1,7 +1,7 @@
 """What a morning's orders depend on: every product of a region, with its network, stock and forecast."""
 
 import datetime as dt
-from dataclasses import asdict, dataclass, replace
+from dataclasses import asdict, dataclass, field, replace
 from functools import cached_property
 
 import numpy as np
@@ -9,9 +9,11 @@ import pandas as pd
 
 from bloodnet.model.arrays import Floats, Texts
 from bloodnet.model.network import Network
+from bloodnet.stock.amendments import Amendment
 
 # The fields of ProductProblem that are tables.
-PROBLEM_TABLES = ("blood_groups", "stock", "minimum_stock", "calendar")
+PROBLEM_TABLES = ("blood_groups", "stock", "minimum_stock", "calendar", "firm_orders")
+FIRM_ORDER_COLUMNS = ("link", "date", "weekdays", "blood_group", "units", "reason")
 USUAL_USE_DAYS = 14
 
 
@@ -49,6 +51,11 @@ class ProductProblem:
     # [demand point, group, day]. Day 0 is the planned date; there are whole weeks of days, three or more.
     demand_mean: Floats
     demand_variance: Floats
+    # FIRM_ORDER_COLUMNS. A row has a `date`, or else NaT and `weekdays` as in "Mon Thu". A blank group is the
+    # total. No two dated rows, and no two standing ones, are for the same link, group and day.
+    firm_orders: pd.DataFrame = field(default_factory=lambda: pd.DataFrame(columns=FIRM_ORDER_COLUMNS))
+    # This morning's, oldest first. A run stores them with its results, so they move no digest of inputs.
+    amendments: tuple[Amendment, ...] = ()
 
     @property
     def date(self) -> dt.date:
@@ -84,7 +91,9 @@ class ProductProblem:
     def on(self, date: dt.date, stock: pd.DataFrame, mean: Floats, variance: Floats) -> "ProductProblem":
         """The same product and network on another morning, with that morning's stock and forecast."""
         network = replace(self.network, as_of=date - dt.timedelta(days=1))
-        return replace(self, network=network, stock=stock, demand_mean=mean, demand_variance=variance)
+        return replace(
+            self, network=network, stock=stock, demand_mean=mean, demand_variance=variance, amendments=()
+        )
 
     def tables(self) -> dict[str, pd.DataFrame]:
         """Its own input tables, which beside its network make a region with no history."""

@@ -10,8 +10,10 @@ import pandas as pd
 
 from bloodnet.model.network import to_networkx
 from bloodnet.model.run import RunRecord
+from bloodnet.stock.amendments import Amendment
+from bloodnet.stock.orders import Orders
 from bloodnet.stock.problem import ProductProblem
-from bloodnet.stock.tables import TABLE_COLUMNS, DispatchTables
+from bloodnet.stock.tables import TABLE_COLUMNS, DispatchTables, table_orders
 
 if TYPE_CHECKING:
     import networkx as nx
@@ -43,7 +45,7 @@ class Dispatch(RunRecord):
 
     @property
     def shipments(self) -> pd.DataFrame:
-        """What to send today: a row for each link, blood group and expiry."""
+        """What to send today: a row for each link, blood group and expiry, with its reason."""
         return self._table("shipments")
 
     @property
@@ -60,6 +62,25 @@ class Dispatch(RunRecord):
     def expiring(self) -> pd.DataFrame:
         """The units that may well expire where they lie, and how many of them are moved."""
         return self._table("expiring")
+
+    @property
+    def bags(self) -> pd.DataFrame:
+        """The pick lists: which bags go on which van."""
+        return self._table("bags")
+
+    @property
+    def amendments(self) -> tuple[Amendment, ...]:
+        """What people have changed this morning, oldest first."""
+        return self.problem.amendments if self.problem else ()
+
+    @property
+    def amends(self) -> int | None:
+        """The run that `amend` changed to make this one."""
+        return next((each.amends for each in self.amendments if not each.is_carried), None)
+
+    def checked_orders(self) -> Orders:
+        problem, tables = self.checked_tables()
+        return table_orders(problem, tables.shipments, tables.collections)
 
     def more_inputs(self) -> dict[str, pd.DataFrame]:
         return self.problem.tables() if self.problem else {}

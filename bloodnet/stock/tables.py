@@ -1,18 +1,20 @@
 """One product's orders and their projection, as the tables that a dispatch shows and stores."""
 
 import datetime as dt
+from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import Any
 
 import pandas as pd
 
-from bloodnet.stock.orders import OrderKind, Orders
+from bloodnet.stock.orders import Order, OrderKind, Orders, OrderStatus, Reason
 from bloodnet.stock.problem import ProductProblem
 
 # Dates are `datetime.date`, and no blood group is None.
 TABLE_COLUMNS = {
-    "shipments": ("link", "from", "to", "blood_group", "expiry", "units"),
+    "shipments": ("link", "from", "to", "blood_group", "expiry", "units", "reason"),
     # `route` is a list of link ids, and `site` the facility that its first link leads to.
-    "collections": ("date", "site", "route", "facility", "available", "blood_group", "units"),
+    "collections": ("date", "site", "route", "facility", "available", "blood_group", "units", "status"),
     "shelves": (
         "facility",
         "blood_group",
@@ -27,6 +29,12 @@ TABLE_COLUMNS = {
     ),
     # The units on hand that may well expire where they lie, and how many of them the shipments move.
     "expiring": ("facility", "blood_group", "expiry", "units", "expected_expiry_unless_moved", "moved"),
+    # The pick lists. `link` is a `route_name`, and `from` and `to` are shelves. A bag that its sender gets
+    # only this morning `arrives_from` another facility, and is listed on the van that brings it too.
+    "bags": (
+        *("link", "from", "to", "blood_group", "expiry", "units"),
+        *("unit_id", "product_code", "arrives_from"),
+    ),
 }
 DISPATCH_TOTALS = ("on_hand", "collected", "shipped", "daily_demand", "expected_shortage", "expected_expiry")
 
@@ -37,6 +45,31 @@ class DispatchTables:
     collections: pd.DataFrame
     shelves: pd.DataFrame
     expiring: pd.DataFrame
+    bags: pd.DataFrame
+
+
+class LinkEnds:
+    """Each link's `tail` and `head`, by their ids."""
+
+    def __init__(self, problem: ProductProblem) -> None:
+        links, names = problem.network.links, problem.network.facilities.id
+        self.tail, self.head, self._days = (
+            dict(zip(links.id.tolist(), values.tolist(), strict=True))
+            for values in (names[links.tail], names[links.head], links.days)
+        )
+
+    def days(self, route: Sequence[str]) -> int:
+        return sum(self._days[link] for link in route)
+
+
+def plain_rows(table: pd.DataFrame) -> list[list[Any]]:
+    """With "" for a blank."""
+    rows: list[list[Any]] = table.astype(object).fillna("").to_numpy().tolist()
+    return rows
+
+
+def route_name(route: Sequence[str]) -> str:
+    return "; ".join(route)
 
 
 def order_tables(problem: ProductProblem, orders: Orders) -> tuple[pd.DataFrame, pd.DataFrame]:
@@ -44,27 +77,48 @@ def order_tables(problem: ProductProblem, orders: Orders) -> tuple[pd.DataFrame,
 
     A shipment that passes facilities with no shelf has a row for each of its links, one after another.
     """
-    links, names = problem.network.links, problem.network.facilities.id
-    tail, head, days = (
-        dict(zip(links.id.tolist(), values.tolist(), strict=True))
-        for values in (names[links.tail], names[links.head], links.days)
-    )
-    orders = orders.of_product(problem.product.name)
+    ends, orders = LinkEnds(problem), orders.of_product(problem.product.name)
     shipments = [
-        (link, tail[link], head[link], order.blood_group or None, order.expiry, order.units)
+        (link, ends.tail[link], ends.head[link], *_load(order), str(order.reason) or None)
         for order in orders.of_kind(OrderKind.SHIPMENT)
         for link in order.route
     ]
     collections = []
     for order in orders.of_kind(OrderKind.COLLECTION):
-        site, shelf = head[order.route[0]], head[order.route[-1]]
-        available = order.date + dt.timedelta(sum(days[link] for link in order.route))
-        group = order.blood_group or None
-        collections.append((order.date, site, list(order.route), shelf, available, group, order.units))
+        site, shelf = ends.head[order.route[0]], ends.head[order.route[-1]]
+        available, group = order.date + dt.timedelta(ends.days(order.route)), order.blood_group or None
+        status = str(Reason.FIRM if order.reason == Reason.FIRM else order.status)
+        collections.append(
+            (order.date, site, list(order.route), shelf, available, group, order.units, status)
+        )
     return (
         pd.DataFrame(shipments, columns=list(TABLE_COLUMNS["shipments"])),
         pd.DataFrame(collections, columns=list(TABLE_COLUMNS["collections"])),
     )
+
+
+def _load(order: Order) -> tuple[str | None, dt.date | None, int]:
+    return order.blood_group or None, order.expiry, order.units
+
+
+def table_orders(problem: ProductProblem, shipments: pd.DataFrame, collections: pd.DataFrame) -> Orders:
+    """The inverse of `order_tables`, for tables that have passed their check."""
+    facilities, product, today = problem.network.facilities, problem.product.name, problem.date
+    shelves = set(facilities.id[facilities.holds_stock])
+
+    lines = []
+    for date, _, route, _, _, group, units, status in plain_rows(collections):
+        order = Order(OrderKind.COLLECTION, product, date, tuple(route), group, round(units))
+        order = order._replace(reason=Reason.FIRM if status == Reason.FIRM else "")
+        lines.append(order._replace(status=OrderStatus.OUTLOOK) if date > today else order)
+    route = []
+    for link, _, to, group, expiry, units, reason in plain_rows(shipments):
+        route.append(link)
+        if to in shelves:
+            order = Order(OrderKind.SHIPMENT, product, today, tuple(route), group, int(units), expiry)
+            lines.append(order._replace(reason=reason))
+            route = []
+    return Orders(tuple(lines))
 
 
 def dispatch_totals(problem: ProductProblem, tables: DispatchTables) -> dict[str, float]:

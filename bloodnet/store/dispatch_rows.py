@@ -1,7 +1,8 @@
 """A stock problem and its orders, to rows and back."""
 
+import datetime as dt
 import json
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -9,14 +10,21 @@ import pandas as pd
 import sqlalchemy as sa
 
 from bloodnet.model.network import Network
+from bloodnet.stock.amendments import Action, AmendedLink, Amendment, AmendmentCost, FixedUnits
+from bloodnet.stock.picking import pick_bags
 from bloodnet.stock.problem import Product, ProductProblem
 from bloodnet.stock.run import Dispatch
-from bloodnet.stock.tables import DISPATCH_TOTALS, DispatchTables, dispatch_totals
-from bloodnet.store.rows import Rows, TableRows, to_columns, to_frame, to_rows
+from bloodnet.stock.tables import DISPATCH_TOTALS, DispatchTables, dispatch_totals, table_orders
+from bloodnet.store.rows import Row, Rows, TableRows, to_columns, to_frame, to_rows
 from bloodnet.store.schema import dispatches as schema
 
 PROBLEM_TABLES = (schema.input_product, *schema.PROBLEM_INPUTS.values(), schema.input_forecast)
-DISPATCH_TABLES = (schema.dispatch_totals, schema.assumption_results, *schema.ORDER_RESULTS.values())
+DISPATCH_TABLES = (
+    schema.dispatch_totals,
+    schema.assumption_results,
+    *schema.ORDER_RESULTS.values(),
+    schema.amendment_results,
+)
 
 
 def problem_rows(problem: ProductProblem) -> Rows:
@@ -42,7 +50,9 @@ def problem_from_rows(network: Network, rows: Rows) -> ProductProblem:
     mean, variance = (
         np.array(list(map(json.loads, forecast[name])), float).reshape(shape) for name in ("mean", "variance")
     )
-    return ProductProblem(network, Product(*product), **tables, demand_mean=mean, demand_variance=variance)
+    return ProductProblem(
+        network, Product(*product), **tables, demand_mean=mean, demand_variance=variance, amendments=()
+    )
 
 
 @dataclass(frozen=True)
@@ -61,6 +71,8 @@ class DispatchResults:
             schema.dispatch_totals: {name: [value] for name, value in totals.items()},
             **{table: dict(getattr(self.tables, name)) for name, table in schema.ORDER_RESULTS.items()},
         }
+        if amendments := self.problem.amendments:
+            columns[schema.amendment_results] = dict(pd.DataFrame(list(map(_amendment_row, amendments))))
         collections = columns[schema.ORDER_RESULTS["collections"]]
         collections["route"] = [_json(list(route)) for route in collections["route"]]
         return columns
@@ -69,9 +81,14 @@ class DispatchResults:
 def dispatch_from_rows(record: dict[str, Any], heading: dict[str, Any], inputs: Any, rows: Rows) -> Dispatch:
     tables, totals = None, {}
     if inputs and heading["status"] != "failed":
+        inputs = replace(inputs, amendments=tuple(map(_amendment, rows[schema.amendment_results])))
         tables = DispatchTables(
             **{name: _order_table(table, rows[table]) for name, table in schema.ORDER_RESULTS.items()}
         )
+        if tables.bags.empty and tables.shipments["reason"].isna().all():
+            # Revision 0002 stored neither. Its sheets picked the bags in this same way.
+            orders = table_orders(inputs, tables.shipments, tables.collections)
+            tables = replace(tables, bags=pick_bags(inputs, orders))
         ((_, *figures),) = rows[schema.dispatch_totals]
         totals = dict(zip(DISPATCH_TOTALS, figures, strict=True))
     return Dispatch(
@@ -88,11 +105,30 @@ def _order_table(table: sa.Table, rows: TableRows) -> pd.DataFrame:
     frame = to_frame(table, rows)
     for name in frame.select_dtypes("datetime"):
         frame[name] = frame[name].dt.date
-    frame["blood_group"] = frame["blood_group"].astype(object).where(frame["blood_group"].notna(), None)
+    for name in (column.name for column in table.c if column.nullable and isinstance(column.type, sa.Text)):
+        frame[name] = frame[name].astype(object).where(frame[name].notna(), None)
     if "route" in frame:
         frame["route"] = pd.Series(list(map(json.loads, frame["route"])), dtype=object)
     return frame
 
 
+def _amendment_row(amendment: Amendment) -> dict[str, Any]:
+    stored = {"links": _json(list(amendment.links)), "carried": amendment.is_carried}
+    return vars(amendment) | amendment.cost._asdict() | stored
+
+
+def _amendment(row: Row) -> Amendment:
+    _, amends, who, amended_at, what, why, listed, *cost, is_carried = row
+    links = tuple(
+        AmendedLink(
+            link,
+            Action(action),
+            tuple(FixedUnits(group, day and dt.date.fromisoformat(day), n) for group, day, n in fixed),
+        )
+        for link, action, fixed in json.loads(listed)
+    )
+    return Amendment(amends, who, amended_at, what, why, links, AmendmentCost(*cost), bool(is_carried))
+
+
 def _json(values: list[Any]) -> str:
-    return json.dumps(values, separators=(",", ":"), ensure_ascii=False)
+    return json.dumps(values, separators=(",", ":"), ensure_ascii=False, default=dt.date.isoformat)

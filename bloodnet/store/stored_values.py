@@ -120,6 +120,7 @@ _RULES = {
     **dict.fromkeys(("runs.changes", "warnings", "assumptions", "route"), _TEXTS),
     **dict.fromkeys(("changes", "versions", "inputs.settings"), _SCALARS),
     **dict.fromkeys(("sample", "input_forecast.mean", "input_forecast.variance"), json_rule([_is_number])),
+    "amendment_results.links": json_rule([(_is_text, _is_text, [(_is_text, _is_scalar, _is_whole)])]),
     "links.weekdays": Rule("a list of weekdays", lambda text: read_weekdays(text) == text),
     "regions.source": Rule("a path", lambda text: _is_text(text) and "\0" not in text),
     "region_stock.counted": Rule("a possible date", is_plausible_day),

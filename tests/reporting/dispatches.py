@@ -7,9 +7,10 @@ import numpy as np
 import pandas as pd
 
 from bloodnet.region.networks import network_from_tables
+from bloodnet.stock.picking import pick_bags
 from bloodnet.stock.problem import Product, ProductProblem
 from bloodnet.stock.run import Dispatch
-from bloodnet.stock.tables import TABLE_COLUMNS, DispatchTables, dispatch_totals
+from bloodnet.stock.tables import TABLE_COLUMNS, DispatchTables, dispatch_totals, table_orders
 
 TODAY = dt.date(2025, 7, 1)
 GROUPS = ("O-", "O+", "A-", "A+", "B-", "B+", "AB-", "AB+")
@@ -68,15 +69,27 @@ def typed_dispatch(
         demand,
     )
     sent = _table(
-        "shipments", [(link, *link.split(">"), g or None, day(e), n) for link, g, e, n in shipments]
+        "shipments", [(link, *link.split(">"), g or None, day(e), n, "cover") for link, g, e, n in shipments]
     )
     collected = [
-        (day(when), route[0].split(">")[1], route, "store", day(when + 2), group, float(units))
+        (
+            day(when),
+            route[0].split(">")[1],
+            route,
+            "store",
+            day(when + 2),
+            group,
+            float(units),
+            "outlook" if when else "order",
+        )
         for when, route, group, units in collections
     ]
     expiring = _table("expiring", [(at, group or None, day(e), *rest) for at, group, e, *rest in expiring])
     shelves = _shelves(problem, hospitals, sent, dict(risks), expiring)
-    orders = DispatchTables(sent, _table("collections", collected), shelves, expiring)
+    collected = _table("collections", collected)
+    orders = DispatchTables(
+        sent, collected, shelves, expiring, pick_bags(problem, table_orders(problem, sent, collected))
+    )
     return Dispatch(
         **{"purpose": "what_if" if record["changes"] else "plan", "assumptions": ()} | record,
         **{"status": "checked", "started_at": "2025-07-01 02:00:00", "method": "", "reason": None},

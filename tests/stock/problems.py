@@ -8,8 +8,9 @@ import pandas as pd
 
 from bloodnet.region.networks import network_from_tables
 from bloodnet.stock.orders import Order, OrderKind, Orders
+from bloodnet.stock.picking import pick_bags
 from bloodnet.stock.planner.plan import plan_orders
-from bloodnet.stock.problem import Product, ProductProblem, StockProblem
+from bloodnet.stock.problem import FIRM_ORDER_COLUMNS, Product, ProductProblem, StockProblem
 from bloodnet.stock.projection import project
 from bloodnet.stock.simulation.simulator import Simulator
 from bloodnet.stock.tables import DispatchTables, order_tables
@@ -46,6 +47,7 @@ def problem(
     no_shelf=(),
     minimums=(),
     calendar=(),
+    firm=(),
     penalty=2000,
     dispersion=1.5,
     horizon=14,
@@ -54,6 +56,7 @@ def problem(
     """`demand` is each hospital's mean, over [group, day]. Names that start "Donors" are origins.
 
     Dates are days from TODAY. A row of `stock` is (facility, group, expiry, units) and, if later, available.
+    A row of `firm` is (link, day or weekdays, group, units).
     """
     donors = donors or {"": 1.0}
     names = sorted({*demand, *shelves, *(row[end] for row in links for end in ("from", "to"))})
@@ -85,7 +88,16 @@ def problem(
         _table(calendar, ["link", "date", "until", "capacity"], ("date", "until")),
         mean,
         mean * dispersion,
+        firm_table(firm),
     )
+
+
+def firm_table(rows):
+    rows = [
+        (name, *((None, when) if isinstance(when, str) else (day(when), "")), group, units, "")
+        for name, when, group, units in rows
+    ]
+    return pd.DataFrame(rows, columns=FIRM_ORDER_COLUMNS).astype({"date": "datetime64[s]", "units": int})
 
 
 def by_group(units, donors=DONORS):
@@ -118,7 +130,9 @@ def planned(problem, policy=plan_orders):
     """One product's orders, which have passed their check, with their tables and findings."""
     orders = policy(StockProblem((problem,)))
     projection = project(problem, orders)
-    tables = DispatchTables(*order_tables(problem, orders), projection.shelves, projection.expiring)
+    tables = DispatchTables(
+        *order_tables(problem, orders), projection.shelves, projection.expiring, pick_bags(problem, orders)
+    )
     assert order_faults(StockProblem((problem,)), orders) == table_faults(problem, tables) == []
     return Planned(orders, tables, projection.findings)
 

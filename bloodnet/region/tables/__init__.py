@@ -8,6 +8,7 @@ from bloodnet.region.tables.stock import (
     BLOOD_GROUPS_TABLE,
     CALENDAR_TABLE,
     DEMAND_FORECAST_TABLE,
+    FIRM_ORDERS_TABLE,
     MINIMUM_STOCK_TABLE,
     PRODUCTS_TABLE,
     STOCK_TABLE,
@@ -31,6 +32,7 @@ TABLES: dict[str, InputTable] = {
         MINIMUM_STOCK_TABLE,
         CALENDAR_TABLE,
         DEMAND_FORECAST_TABLE,
+        FIRM_ORDERS_TABLE,
     )
 }
 REQUIRED_TABLES = tuple(name for name, table in TABLES.items() if table.required)

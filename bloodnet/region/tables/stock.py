@@ -253,6 +253,30 @@ CALENDAR_TABLE = InputTable(
 )
 
 
+# What people have decided already: vans that are promised, and donors who are booked.
+FIRM_ORDERS_TABLE = InputTable(
+    "firm_orders",
+    (
+        LINK,
+        declare(
+            "units",
+            "integer",
+            "Exactly this many enter the link on that day. 0 is none.",
+            unit="units",
+            required=True,
+            high=1e9,
+        ),
+        declare("date", "date", "The day. It wins over a standing order."),
+        declare("weekdays", "text", "In place of `date`, for a standing order, as in `Mon Thu`."),
+        PRODUCT,
+        replace(STOCK_GROUP, help="Blank is the total of all groups."),
+        declare("reason", "text", "Why it was ordered. The sheet shows it."),
+        RH,
+    ),
+    when=Condition.HAS_STOCK,
+)
+
+
 # The analyst's own figures for coming days, such as from a surgery list. They win over history.
 DEMAND_FORECAST_TABLE = InputTable(
     "demand_forecast",

@@ -3,8 +3,9 @@
 import sqlalchemy as sa
 from sqlalchemy.schema import SchemaItem
 
+from bloodnet.stock.amendments import AmendmentCost
 from bloodnet.stock.tables import DISPATCH_TOTALS
-from bloodnet.store.schema.base import Day, key, not_negative, optional, owner_key, required, table
+from bloodnet.store.schema.base import Day, Moment, key, not_negative, optional, owner_key, required, table
 
 
 def _input(name: str, *items: SchemaItem) -> sa.Table:
@@ -55,6 +56,15 @@ PROBLEM_INPUTS = {
         required("until", Day),
         required("capacity"),
     ),
+    "firm_orders": _input(
+        "input_firm_orders",
+        required("link", sa.Text),
+        optional("date", Day),
+        _text_or_blank("weekdays"),
+        _text_or_blank("blood_group"),
+        required("units", sa.Integer),
+        _text_or_blank("reason"),
+    ),
 }
 
 # A row for each demand point and group. The figures are JSON arrays, by day from the planned date.
@@ -72,6 +82,19 @@ dispatch_totals = table(
 
 assumption_results = _result("assumption_results", required("assumption", sa.Text))
 
+# Every amendment that holds this morning. `carried` is 1 where an earlier run made it.
+amendment_results = _result(
+    "amendment_results",
+    required("amends", sa.Integer),
+    required("who", sa.Text),
+    required("amended_at", Moment),
+    required("what", sa.Text),
+    required("why", sa.Text),
+    required("links", sa.Text),  # JSON
+    *map(required, AmendmentCost._fields),
+    required("carried", sa.Integer),
+)
+
 # One for each table of the orders, by its name.
 ORDER_RESULTS = {
     "shipments": _result(
@@ -82,6 +105,7 @@ ORDER_RESULTS = {
         optional("blood_group", sa.Text),
         required("expiry", Day),
         required("units", sa.Integer),
+        optional("reason", sa.Text),
         *not_negative("units"),
     ),
     "collections": _result(
@@ -93,6 +117,7 @@ ORDER_RESULTS = {
         required("available", Day),
         optional("blood_group", sa.Text),
         required("units"),
+        optional("status", sa.Text),
         *not_negative("units"),
     ),
     "shelves": _result(
@@ -111,5 +136,15 @@ ORDER_RESULTS = {
         required("units", sa.Integer),
         required("expected_expiry_unless_moved"),
         required("moved", sa.Integer),
+    ),
+    "bags": _result(
+        "bag_results",
+        required("link", sa.Text),
+        required("from", sa.Text),
+        required("to", sa.Text),
+        optional("blood_group", sa.Text),
+        required("expiry", Day),
+        required("units", sa.Integer),
+        *(optional(name, sa.Text) for name in ("unit_id", "product_code", "arrives_from")),
     ),
 }

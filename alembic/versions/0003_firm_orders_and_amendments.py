@@ -1,4 +1,4 @@
-"""Each warning's code, subject and severity; a bag's product code and status; which origins are imports."""
+"""Firm orders, amendments, reasons and pick lists; typed warnings; bags' codes and statuses; imports."""
 
 import json
 from collections.abc import Sequence
@@ -17,10 +17,62 @@ NEW_COLUMNS = {
     "network_facilities": ("source",),
     "region_stock": ("product_code", "status"),
     "input_stock": ("product_code",),
+    "shipment_results": ("reason",),
+    "collection_results": ("status",),
+}
+
+# Written as in revision 0002.
+NEW_TABLES = {
+    ("regions", "region_id"): {
+        "region_firm_orders": """link text, units whole, date day?, weekdays text?, product text?,
+            blood_group text?, reason text?""",
+    },
+    ("inputs", "inputs_id"): {
+        "input_firm_orders": """link text, date day?, weekdays text?, blood_group text?, units whole,
+            reason text?""",
+    },
+    ("runs", "run_id"): {
+        "bag_results": """link text, from_facility text, to_facility text, blood_group text?, expiry day,
+            units whole, unit_id text?, product_code text?, arrives_from text?""",
+        "amendment_results": """amends whole, who text, amended_at moment, what text, why text, links text,
+            added_spending number, added_shortage number, added_expiry number, added_penalties number,
+            carried whole""",
+    },
+}
+
+_RUNS = "runs r JOIN regions g ON g.region_id = r.region_id"
+_MORNINGS = f"{_RUNS} JOIN dispatch_totals t ON t.run_id = r.run_id"
+
+NEW_VIEWS = {
+    "dispatch_firm_orders": f"""
+        SELECT r.run_id, g.name AS region, r.product, x.link, x.date, x.weekdays, x.blood_group, x.units,
+               x.reason
+        FROM {_RUNS} JOIN input_firm_orders x ON x.inputs_id = r.inputs_id WHERE r.kind = 'dispatch'""",
+    "dispatch_amendments": f"""
+        SELECT r.run_id, g.name AS region, r.product, t.date, x.amends, x.who, x.amended_at, x.what, x.why,
+               x.added_spending, x.added_shortage, x.added_expiry, x.added_penalties
+        FROM {_MORNINGS} JOIN amendment_results x ON x.run_id = r.run_id WHERE x.carried = 0""",
+    "dispatch_bags": f"""
+        SELECT r.run_id, g.name AS region, r.product, t.date, x.link, x.from_facility, x.to_facility,
+               x.blood_group, x.expiry, x.units, x.unit_id, x.product_code, x.arrives_from,
+               CASE WHEN EXISTS (
+                   SELECT 1 FROM runs later JOIN dispatch_totals d ON d.run_id = later.run_id
+                   WHERE later.region_id = r.region_id AND later.purpose = 'plan' AND later.status = 'checked'
+                     AND later.run_id > r.run_id AND later.product = r.product AND d.date = t.date
+               ) THEN 1 ELSE 0 END AS replaced
+        FROM {_MORNINGS} JOIN bag_results x ON x.run_id = r.run_id WHERE r.purpose = 'plan'""",
 }
 
 # These keep their columns in place, so PostgreSQL keeps what rests on them.
 CHANGED_VIEWS = {
+    "dispatch_shipments": f"""
+        SELECT r.run_id, g.name AS region, r.product, x.link, x.from_facility, x.to_facility, x.blood_group,
+               x.expiry, x.units, x.reason
+        FROM {_RUNS} JOIN shipment_results x ON x.run_id = r.run_id WHERE r.kind = 'dispatch'""",
+    "dispatch_collections": f"""
+        SELECT r.run_id, g.name AS region, r.product, x.date, x.site, x.route, x.facility, x.available,
+               x.blood_group, x.units, x.status
+        FROM {_RUNS} JOIN collection_results x ON x.run_id = r.run_id WHERE r.kind = 'dispatch'""",
     "dispatch_stock": """
         SELECT r.run_id, g.name AS region, r.product, x.facility, x.blood_group, x.expiry, x.available,
                x.units, x.unit_id, x.product_code
@@ -50,28 +102,31 @@ def upgrade() -> None:
     for table, columns in NEW_COLUMNS.items():
         for column in columns:
             op.add_column(table, sa.Column(column, sa.Text()))
+    earlier = context.script.get_revision(down_revision).module
+    for (parent, owner), tables in NEW_TABLES.items():
+        for name, listed in tables.items():
+            earlier._create_table(name, parent, owner, listed)
     for name, query in CHANGED_VIEWS.items():
-        _replace_view(name, query)
+        earlier._replace_view(name, query)
+    for name, query in NEW_VIEWS.items():
+        op.execute(f"CREATE VIEW {name} AS {query}")
     _fill_runs(op.get_bind())
     _fill_regions(op.get_bind())
 
 
 def downgrade() -> None:
     old_views = context.script.get_revision(down_revision).module.NEW_VIEWS
+    for name in NEW_VIEWS:
+        op.execute(f"DROP VIEW {name}")
+    for tables in NEW_TABLES.values():
+        for name in tables:
+            op.drop_table(name)
     for name in CHANGED_VIEWS:
         op.execute(f"DROP VIEW {name}")
         op.execute(f"CREATE VIEW {name} AS {old_views[name]}")
     for table, columns in NEW_COLUMNS.items():
         for column in columns:
             op.drop_column(table, column)
-
-
-def _replace_view(name: str, query: str) -> None:
-    if op.get_bind().dialect.name == "sqlite":
-        op.execute(f"DROP VIEW IF EXISTS {name}")
-        op.execute(f"CREATE VIEW {name} AS {query}")
-    else:
-        op.execute(f"CREATE OR REPLACE VIEW {name} AS {query}")
 
 
 def _fill_runs(connection: sa.Connection) -> None:

@@ -1,0 +1,59 @@
+"""What a person changed in a morning's orders after they were made: who, when, what, why, and the cost."""
+
+import datetime as dt
+from collections.abc import Iterable
+from dataclasses import dataclass
+from enum import StrEnum, auto
+from typing import NamedTuple
+
+
+class Action(StrEnum):
+    SEND = auto()
+    CANCEL = auto()
+    KEEP = auto()  # the van is packed or gone
+    REOPEN = auto()  # the link's earlier amendments no longer hold
+
+
+class FixedUnits(NamedTuple):
+    """Exactly so many of this morning's units take a link."""
+
+    blood_group: str  # "" is the total
+    expiry: dt.date | None  # None is any
+    units: int
+
+
+class AmendedLink(NamedTuple):
+    """One link after an amendment. Unless it is reopened, `fixed` replaces its firm orders for the day."""
+
+    link: str
+    action: Action
+    fixed: tuple[FixedUnits, ...]
+
+
+class AmendmentCost(NamedTuple):
+    """What an amendment was expected to add. Below 0, it is what it took away."""
+
+    added_spending: float  # money that is really paid: for vans, donors and discarding
+    added_shortage: float  # units
+    added_expiry: float  # units
+    added_penalties: float  # for shortage and substitutes. Nobody pays these
+
+
+@dataclass(frozen=True)
+class Amendment:
+    """What one `amend` did to one product."""
+
+    amends: int  # the run that it changed
+    who: str
+    amended_at: str  # UTC
+    what: str  # as in "cancel van Ash; send van Birch=O-:4"
+    why: str
+    links: tuple[AmendedLink, ...]
+    cost: AmendmentCost
+    is_carried: bool = False  # an earlier run of this morning made it, and it still holds
+
+
+def amended_links(amendments: Iterable[Amendment]) -> dict[str, tuple[AmendedLink, Amendment]]:
+    """By link, the last word on it, with the amendment that said it. A reopened link has none."""
+    last = {each.link: (each, amendment) for amendment in amendments for each in amendment.links}
+    return {link: said for link, said in last.items() if said[0].action is not Action.REOPEN}
