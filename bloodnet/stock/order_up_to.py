@@ -13,6 +13,7 @@ from typing import NamedTuple, Protocol
 import numpy as np
 
 from bloodnet.model.arrays import Floats, Ints, next_true, sums_at
+from bloodnet.stock.least_change import meet_firm_orders
 from bloodnet.stock.orders import Order, Orders
 from bloodnet.stock.paths import NONE
 from bloodnet.stock.planner.params import FILL_STEPS, LOW_SHELF, ORDINARY_PRICE, RARE_USE, TINY
@@ -139,7 +140,8 @@ class OrderUpTo:
                 part.units_by(part.life - 1, shape)
                 for part in map(lots.only, (lots.is_on_hand, ~lots.is_on_hand))
             )
-            lines += order_up_to(self.levels, usage, on_hand.astype(int), in_transit)
+            own = order_up_to(self.levels, usage, on_hand.astype(int), in_transit)
+            lines += meet_firm_orders(product_data(each), own) if len(each.firm_orders) else own
         return Orders(tuple(lines))
 
 

@@ -13,6 +13,7 @@ import numpy as np
 from bloodnet.model.arrays import Flags, Floats, Ints, least_positive
 from bloodnet.model.network import Network, cost_from_origins
 from bloodnet.region.values.workdays import DAYS
+from bloodnet.stock.firm_orders import firm_orders
 from bloodnet.stock.planner.params import (
     FEWEST_LINKS,
     FEWEST_PATHS_A_LINK,
@@ -29,7 +30,14 @@ Chain = tuple[int, ...]  # positions in Links
 
 
 def daily_capacity(problem: ProductProblem, first_day: int, days: int) -> Floats:
-    """[link, day], from `first_day` days after the planned date. The calendar wins over the weekdays."""
+    """[link, day], from `first_day` days after the planned date. No more than a firm total may enter."""
+    capacity, firm = scheduled_capacity(problem, first_day, days), firm_orders(problem, first_day, days)
+    capacity[firm.link] = np.fmin(capacity[firm.link], firm.total)
+    return capacity
+
+
+def scheduled_capacity(problem: ProductProblem, first_day: int, days: int) -> Floats:
+    """The same, without the firm orders. The calendar wins over the weekdays."""
     links, calendar = problem.network.links, problem.calendar
     patterns, pattern = np.unique(links.weekdays.astype(str), return_inverse=True)
     is_open = np.array([[not text or day in text for day in DAYS] for text in patterns], bool)

@@ -14,6 +14,7 @@ import pandas as pd
 from bloodnet.model.arrays import Flags, Floats, Ints, Texts
 from bloodnet.model.network import Network
 from bloodnet.stock.compatibility import Compatibility
+from bloodnet.stock.firm_orders import FirmOrders, firm_orders
 from bloodnet.stock.orders import Order, OrderKind
 from bloodnet.stock.paths import (
     NONE,
@@ -22,6 +23,7 @@ from bloodnet.stock.paths import (
     find_lanes,
     find_routes,
     on_demand_paths,
+    scheduled_capacity,
     shelf_positions,
 )
 from bloodnet.stock.planner.params import DEFAULT_PARAMS, FEWEST_PLAN_DAYS, MOST_PLAN_DAYS, TINY, Params
@@ -120,6 +122,7 @@ class ProductData:
     route_group: Ints  # [route]: the group that its donors are called by, or NONE
     lanes: Paths
     link_capacity: Floats  # [link, day], until the last path that sets out within the plan has arrived
+    firm: FirmOrders  # for the same days
 
     @property
     def product(self) -> Product:
@@ -146,11 +149,13 @@ class ProductData:
             OrderKind.COLLECTION, self.product.name, date, self.routes.link_ids(route), called, units
         )
 
-    def shipment(self, date: dt.date, lane: int, group: int, life: int, units: int) -> Order:
+    def shipment(
+        self, date: dt.date, lane: int, group: int, life: int, units: int, reason: str = ""
+    ) -> Order:
         """An order, from positions among the lanes and groups. The units have `life` days left."""
         links, name = self.lanes.link_ids(lane), self.problem.groups[group]
         expiry = date + dt.timedelta(life - 1)
-        return Order(OrderKind.SHIPMENT, self.product.name, date, links, name, units, expiry)
+        return Order(OrderKind.SHIPMENT, self.product.name, date, links, name, units, expiry, reason=reason)
 
 
 def product_data(problem: ProductProblem, params: Params = DEFAULT_PARAMS) -> ProductData:
@@ -159,7 +164,7 @@ def product_data(problem: ProductProblem, params: Params = DEFAULT_PARAMS) -> Pr
     days = int(np.clip(params.plan_shelf_lives * shelf_life, FEWEST_PLAN_DAYS, MOST_PLAN_DAYS))
     days = max(days, problem.horizon + params.days_past_horizon)
 
-    is_usable = daily_capacity(problem, 0, 2 * days).any(axis=1)
+    is_usable = scheduled_capacity(problem, 0, 2 * days).any(axis=1)
     is_usable &= ~facilities.is_origin[links.tail] | np.isin(links.blood_group, ["", *problem.groups])
     most_days = min(shelf_life, MOST_PLAN_DAYS)
     routes, lanes = find_routes(network, is_usable, most_days), find_lanes(network, is_usable, most_days)
@@ -178,6 +183,7 @@ def product_data(problem: ProductProblem, params: Params = DEFAULT_PARAMS) -> Pr
         route_group=positions(links.blood_group[routes.first_link], problem.groups),
         lanes=lanes,
         link_capacity=link_capacity,
+        firm=firm_orders(problem, 0, link_capacity.shape[1]),
     )
 
 

@@ -13,6 +13,7 @@ import pandas as pd
 from bloodnet.findings import Code, Finding, HasFindings, Severity, first_few, name_list, quoted
 from bloodnet.model.arrays import Flags, Floats, Ints
 from bloodnet.stock.distributions import NegativeBinomial, project_outdating, sample_scenarios
+from bloodnet.stock.due_orders import firm_findings
 from bloodnet.stock.orders import Order, OrderKind, Orders
 from bloodnet.stock.paths import NONE, Paths
 from bloodnet.stock.planner.params import (
@@ -74,6 +75,7 @@ def project(problem: ProductProblem, orders: Orders) -> Projection:
         _shelves_table(data, zones, stock, shortage, expiry),
         _expiring_table(data, stock, expiry_unless_moved),
         (
+            *firm_findings(data, orders.lines),
             *_out_of_reach(data, zones),
             *_at_risk_today(data, shortage.chance),
             *orders.findings.get(problem.product.name, ()),

@@ -12,17 +12,17 @@ from bloodnet.findings import quoted
 from bloodnet.region.values.workdays import DAYS
 from bloodnet.stock.orders import Order, OrderKind, Orders, OrderStatus
 from bloodnet.stock.problem import ProductProblem, StockProblem
-from bloodnet.stock.tables import DispatchTables
+from bloodnet.stock.tables import DispatchTables, route_name
+from bloodnet.stock.validate_firm import FirmCheck, Lot
 
-Lot = tuple[str, str, dt.date]  # facility, blood group, expiry
 Row = dict[str, Any]
 
 
 def order_faults(problem: StockProblem, orders: Orders) -> list[str]:
     """One sentence for each thing that stops the orders from being carried out; none if they can be.
 
-    Units must be whole, on the shelf, in date on arrival, on open links and within capacity. The outlook is
-    not checked.
+    Units must be whole, on the shelf, in date on arrival, on open links and within capacity, and firm orders
+    must be honoured. The outlook is not checked.
     """
     mornings = {each.product.name: _Morning(each) for each in problem.products}
     faults = []
@@ -32,14 +32,15 @@ def order_faults(problem: StockProblem, orders: Orders) -> list[str]:
         elif order.status != OrderStatus.OUTLOOK:
             faults += mornings[order.product].carry_out(order)
     for morning in mornings.values():
-        faults += [*morning.stock_faults(), *morning.capacity_faults()]
+        faults += [*morning.stock_faults(), *morning.capacity_faults(), *morning.firm_faults()]
     return faults
 
 
 def table_faults(problem: ProductProblem, tables: DispatchTables) -> list[str]:
     """As `order_faults`, for the orders as they are shown and stored.
 
-    The other columns must agree with the routes too, and the shelves table must count the units rightly.
+    The other columns must agree with the routes too, the shelves table must count the units rightly, and
+    the pick lists must hold those units and no bag twice.
     """
     morning, product = _Morning(problem), problem.product.name
     faults: list[str] = []
@@ -58,7 +59,9 @@ def table_faults(problem: ProductProblem, tables: DispatchTables) -> list[str]:
         *faults,
         *morning.stock_faults(),
         *morning.capacity_faults(),
+        *morning.firm_faults(),
         *morning.count_faults(_rows(tables.shelves)),
+        *morning.bag_faults(_rows(tables.bags)),
     ]
 
 
@@ -78,13 +81,19 @@ class _Morning:
 
         self._stock: Counter[Lot] = Counter()
         self._counts: dict[str, Counter[tuple[str, str]]] = defaultdict(Counter)
+        self._bags: Counter[tuple[Lot, str]] = Counter()  # on hand, by their numbers
         for row in _rows(problem.stock):
             group = self._known_group(row["blood_group"])
             if group is not None and _date(row["available"]) <= self._today <= _date(row["expiry"]):
                 self._stock[row["facility"], group, _date(row["expiry"])] += row["units"]
+                self._bags[(row["facility"], group, _date(row["expiry"])), row["unit_id"]] += row["units"]
                 self._counts["on_hand"][row["facility"], group] += row["units"]
         self._moves: list[tuple[Lot, Lot | None, int]] = []  # from, to (if it arrives at once), units
         self._load: Counter[tuple[str, dt.date]] = Counter()
+        self._orders: list[Order] = []  # those with no fault of their own
+        self._calendar = defaultdict(list)
+        for row in _rows(problem.calendar):
+            self._calendar[row["link"]].append(row)
 
     def carry_out(self, order: Order, rows: Sequence[Row] = ()) -> Iterator[str]:
         """The faults of this order alone. `rows` are those that show it in a table."""
@@ -97,6 +106,8 @@ class _Morning:
         )
         if fault:
             yield f"{_subject(order)} {fault}."
+        else:
+            self._orders.append(order)
 
     def _collect(self, order: Order, rows: Sequence[Row]) -> str:
         links = [self._position[link] for link in order.route]
@@ -157,19 +168,45 @@ class _Morning:
                 yield f"{quoted(facility)} lacks {_units(units, group)} of expiry {expiry} to send."
 
     def capacity_faults(self) -> Iterator[str]:
-        calendar = defaultdict(list)
-        for row in _rows(self._problem.calendar):
-            calendar[row["link"]].append(row)
         for (link, day), units in self._load.items():
-            weekdays = self._links.weekdays[self._position[link]].split() or DAYS
-            capacity = self._links.capacity[self._position[link]] if DAYS[day.weekday()] in weekdays else 0
-            for row in calendar[link]:
-                if _date(row["date"]) <= day <= _date(row["date" if pd.isna(row["until"]) else "until"]):
-                    capacity = row["capacity"]
+            capacity = self._capacity(link, day)
             if units > 0 == capacity:
                 yield f"Link {quoted(link)} is closed on {day}, when {_units(units, '')} would enter it."
             elif units > capacity + 1e-6:
                 yield f"Link {quoted(link)} would carry {units:g} on {day}, over its capacity, {capacity:g}."
+
+    def _capacity(self, link: str, day: dt.date) -> float:
+        for row in self._calendar[link]:
+            if _date(row["date"]) <= day <= _date(row["date" if pd.isna(row["until"]) else "until"]):
+                return float(row["capacity"])
+        weekdays = self._links.weekdays[self._position[link]].split() or DAYS
+        return self._links.capacity.item(self._position[link]) if DAYS[day.weekday()] in weekdays else 0
+
+    def firm_faults(self) -> Iterator[str]:
+        if len(self._problem.firm_orders) or self._problem.amendments:
+            yield from FirmCheck(self._problem, self._orders, self._stock, self._capacity).faults()
+
+    def bag_faults(self, rows: list[Row]) -> Iterator[str]:
+        unlisted: Counter[tuple[str, str, str, str, dt.date]] = Counter()
+        for order in (order for order in self._orders if order.kind == OrderKind.SHIPMENT):
+            ends = self._ends(order.route[0])[0], self._ends(order.route[-1])[1]
+            unlisted[route_name(order.route), *ends, order.blood_group, order.last_day] += order.units
+        left = self._bags.copy()
+        for row in rows:
+            kind = _group(row), _date(row["expiry"])
+            unlisted[row["link"], row["from"], row["to"], *kind] -= row["units"]
+            if isinstance(row["unit_id"], str):
+                left[(row["from"], *kind), row["unit_id"]] -= row["units"]
+                left[(row["to"], *kind), row["unit_id"]] += row["units"]
+        for (link, _, _, group, expiry), units in unlisted.items():
+            if units:
+                wrong = (
+                    f"lacks {_units(units, group)}" if units > 0 else f"has {_units(-units, group)} too many"
+                )
+                yield f"The pick list of {quoted(link)} {wrong} of expiry {expiry}."
+        for ((facility, _, _), number), units in left.items():
+            if units < 0:
+                yield f"Bag {quoted(number)} is picked at {quoted(facility)} more often than it is there."
 
     def count_faults(self, rows: list[Row]) -> Iterator[str]:
         for column in ("on_hand", "received", "sent"):

@@ -5,66 +5,52 @@ A linear program over one product's shelves, blood groups and bands of life.
 Variables:   the units shipped on each lane; and the units that end the morning in each segment of each
              shelf's queue.
 Objective:   transport + each unit's marginal cost where it ends (marginal_costs.py) − the shortage that is
-             prevented until each hospital's next van + missed minimums + changes to the planned transfers.
+             prevented until each hospital's next van + missed minimums + changes to the planned transfers
+             + missed firm orders (firm_allocation.py).
 Constraints: every unit is kept or shipped; only units on hand are shipped, to arrive in date; the links'
              capacities.
 """
 
-from dataclasses import dataclass
-from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 
-from bloodnet.model.arrays import Flags, Floats, Ints
+from bloodnet.model.arrays import Flags, Floats, Ints, Texts
 from bloodnet.stock.distributions import NegativeBinomial, breakpoints, distinct_integers, units_ahead
 from bloodnet.stock.paths import NONE, first_unit_cost
+from bloodnet.stock.planner.allocation_model import (
+    AllocationModel,
+    Shipments,
+    add_net_shipments,
+    pools,
+    protected_demand,
+    shortage_saved,
+)
+from bloodnet.stock.planner.firm_allocation import (
+    define_firm_orders,
+    define_firm_reserve,
+    with_small_firm_vans,
+)
 from bloodnet.stock.planner.lp import ABSENT, LinkFlow, Program, define_link_limits
 from bloodnet.stock.planner.marginal_costs import (
-    CostBasis,
     MarginalCosts,
     band_of,
     marginal_costs,
     shadow_prices,
 )
 from bloodnet.stock.planner.params import AVOID, MOVE_LEAST, TINY, TOLERANCE, Params
+from bloodnet.stock.planner.reasons import Causes, find_reasons
 from bloodnet.stock.planner.sampled_costs import sampled_costs, shelves_with_waste
 from bloodnet.stock.planner.supply import SupplyPlan, Transfers
 from bloodnet.stock.planner.trips import Schedule
-from bloodnet.stock.product_data import Lots, ProductData
+from bloodnet.stock.product_data import Lots
 
 
 class Allocation(NamedTuple):
     shipped: Floats  # [lane, group, band], nearly all in whole units
     bands: Ints  # the fewest days of life in each band
-
-
-@dataclass(frozen=True, eq=False)
-class AllocationModel(CostBasis):
-    """One product's allocation program, and what each `define_…` function reads to add its block."""
-
-    program: Program
-    lots: Lots  # those that are there before their shelf's next van
-
-    @property
-    def protection_interval(self) -> Ints:
-        """[shelf]: how long this morning's stock must last."""
-        return self.schedule.protection_interval[:, 0]
-
-    def by_band(self, chosen: Flags) -> Floats:
-        """[shelf, group, band]: the units of the chosen lots."""
-        lots = self.lots.only(chosen)
-        return lots.units_by(band_of(self.bands, lots.life), (*self.data.shape, len(self.bands)))
-
-    @cached_property
-    def stock(self) -> Floats:
-        """[shelf, group, band]: all the lots, in whole units."""
-        return np.round(self.by_band(self.lots.arrival >= 0))
-
-
-class Shipments(NamedTuple):
-    units: Ints  # variables, [lane, group, band]
-    cost: Floats  # [lane]
+    reasons: Texts  # [lane, group, band]
+    last_unit_cost: Floats  # [shelf, group, band]: of a unit at the back of the queue
 
 
 def allocate(
@@ -72,7 +58,8 @@ def allocate(
 ) -> Allocation:
     """`lots` includes today's collections, and `residual_capacity` is what they leave of each [link, day]."""
     prices = shadow_prices(schedule, supply, params)
-    lots = lots.only(lots.arrival < schedule.protection_interval[lots.shelf, 0])
+    schedule, all_lots = with_small_firm_vans(schedule, lots, params)
+    lots = all_lots.only(all_lots.arrival < schedule.protection_interval[all_lots.shelf, 0])
     all_bands = np.array(params.life_bands)
     bands = np.unique(all_bands[band_of(all_bands, np.append(lots.life, prices.fresh_life))])
     program = Program("Planning shipments", schedule.sourcing.costs.scale)
@@ -82,14 +69,22 @@ def allocate(
     shipments = define_shipments(model, residual_capacity, supply.transfers.cluster)
     most_useful = define_shortage(model, shipments)
     costs, placed = define_queues(model, shipments, most_useful)
-    define_minimum_stock(model, shipments)
+    missed_minimum = define_minimum_stock(model, shipments)
     define_planned_transfers(model, shipments, supply.transfers)
+    missed_firm = np.append(
+        define_firm_orders(model, shipments), define_firm_reserve(model, shipments, all_lots)
+    )
 
-    values = program.solve().values
+    values, placed_cost = program.solve().values, costs.total
     if len(shelves := shelves_with_waste(model, costs, values[placed])):
-        sampled = sampled_costs(model, costs, values[placed], shelves)
-        values = program.solve_again(placed[shelves], sampled).values
-    return Allocation(values[shipments.units], bands)
+        placed_cost[shelves] = sampled_costs(model, costs, values[placed], shelves)
+        values = program.solve_again(placed[shelves], placed_cost[shelves]).values
+    shipped = values[shipments.units]
+    causes = Causes(missed_firm, missed_minimum, placed, placed_cost, supply.transfers)
+    last_place = values[placed].sum(axis=(2, 3))[..., None] - 0.5
+    last_segment = (costs.start[..., 1:] <= last_place).sum(axis=-1)[..., None, None]
+    last_unit_cost = np.take_along_axis(placed_cost, last_segment, axis=2)[:, :, 0]
+    return Allocation(shipped, bands, find_reasons(model, shipments, causes, shipped), last_unit_cost)
 
 
 def define_shipments(model: AllocationModel, residual_capacity: Floats, cluster: Ints) -> Shipments:
@@ -100,7 +95,8 @@ def define_shipments(model: AllocationModel, residual_capacity: Floats, cluster:
     in_time = model.sourcing.zones.is_depot[lanes.target] | (
         lanes.days < model.protection_interval[lanes.target]
     )
-    is_open = (most >= 1) & in_time & _is_offered(model, capacity, cluster)
+    is_firm = np.isin(np.arange(len(lanes)), model.schedule.firm.lane)
+    is_open = (most >= 1) & (is_firm | (in_time & _is_offered(model, capacity, cluster)))
     is_open = is_open[:, None, None] & (model.bands > lanes.days[:, None, None])
     # A unit that arrives this morning may go on at once.
     at_once, can_leave = lanes.days == 0, on_hand > 0
@@ -137,8 +133,8 @@ def _is_offered(model: AllocationModel, lane_capacity: Floats, cluster: Ints) ->
     only if it is a usual lane, or its target is short of stock.
     """
     data, sourcing, zones, lanes = model.data, model.sourcing, model.sourcing.zones, model.data.lanes
-    donors, patients = _pools(data)
-    mean, variance = _protected_demand(model, model.protection_interval, donors, patients)
+    donors, patients = pools(data)
+    mean, variance = protected_demand(model, model.protection_interval, donors, patients)
     wanted = mean + model.params.lacking_margin * np.sqrt(variance)
     wanted = np.maximum(wanted, data.shelves.minimum[:, :-1] @ donors.T)
     van_is_too_small = sourcing.is_delivery & (lane_capacity < wanted.max(axis=1)[lanes.target])
@@ -161,7 +157,7 @@ def define_shortage(model: AllocationModel, shipments: Shipments) -> Floats:
     is_affected = np.isin(np.arange(len(travel_days)), np.append(lanes.target[is_quicker], lanes.source))
     if (is_affected & (travel_days > 0)).any():
         _define_shortage_within(model, shipments, travel_days * is_affected, is_quicker)
-    useful: Floats = (most[..., None] * _pools(model.data)[0]).max(axis=1)
+    useful: Floats = (most[..., None] * pools(model.data)[0]).max(axis=1)
     return useful
 
 
@@ -173,13 +169,8 @@ def _define_shortage_within(
     Returns the most units of each pool that could be of use, [shelf, pool].
     """
     program, data, params, costs = model.program, model.data, model.params, model.sourcing.costs
-    (donors, patients), mix = _pools(data), data.donor_share + TINY
-    penalty = np.maximum(data.shelves.shortage_penalty - costs.delivery, 0)[:, None]
-    # A patient who goes short leaves a unit for another day. Today's patient still comes first.
-    unit_price = model.prices.fresh @ (donors * mix).T / (donors @ mix)
-    saved = np.maximum(penalty - unit_price, penalty * params.least_penalty_saved)
-
-    mean, variance = (moment[..., None] for moment in _protected_demand(model, days, donors, patients))
+    (donors, patients), saved = pools(data), shortage_saved(model)
+    mean, variance = (moment[..., None] for moment in protected_demand(model, days, donors, patients))
     points = breakpoints(mean, variance, params.shortage_grid)
     steps = params.rationing_steps if _zones_lacking(model, donors, mean[..., 0]).any() else 1
     points = distinct_integers(np.concatenate([np.arange(steps) / steps * points[..., :1], points], axis=-1))
@@ -195,7 +186,7 @@ def _define_shortage_within(
     stock = np.round(model.by_band(model.lots.arrival < days[model.lots.shelf]))
     rows = program.rows(lower=-(stock * lasts[:, None]).sum(axis=-1) @ donors.T, where=is_useful.any(axis=-1))
     program.add(rows[..., None], pieces, -1)
-    _add_net_shipments(model, shipments, rows, donors, arrives, lasts)
+    add_net_shipments(model, shipments, rows, donors, arrives, lasts)
     useful: Floats = (points[..., 1:] * is_useful).max(axis=-1)
     return useful
 
@@ -208,7 +199,7 @@ def define_queues(
     Returns the segments' costs, and their variables.
     """
     program, data, lanes, own_group = model.program, model.data, model.data.lanes, np.eye(model.data.shape[1])
-    demand = _protected_demand(model, model.protection_interval, own_group, own_group)
+    demand = protected_demand(model, model.protection_interval, own_group, own_group)
     most = np.maximum(most_useful, data.shelves.minimum[:, :-1])
     costs = marginal_costs(model, demand, model.stock.sum(axis=-1), most)
     may_be_there = model.stock > 0
@@ -224,12 +215,15 @@ def define_queues(
     return costs, placed
 
 
-def define_minimum_stock(model: AllocationModel, shipments: Shipments) -> None:
-    """stock + missed ≥ minimum: this morning, and at a lower cost on the morning before the next van."""
+def define_minimum_stock(model: AllocationModel, shipments: Shipments) -> Ints:
+    """stock + missed ≥ minimum: this morning, and at a lower cost on the morning before the next van.
+
+    Returns the missed.
+    """
     program, data, params, shelves = model.program, model.data, model.params, model.data.shelves
     if not shelves.minimum.any():
-        return
-    counted, interval = shelves.minimum_groups, model.protection_interval
+        return np.empty(0, int)
+    counted, interval, missed = shelves.minimum_groups, model.protection_interval, []
     moving = model.prices.ageing.max() + model.sourcing.costs.scale + shipments.cost.max(initial=0)
     cost_later = params.minimum_stock_priority * moving
     penalties = np.where(
@@ -246,8 +240,10 @@ def define_minimum_stock(model: AllocationModel, shipments: Shipments) -> None:
         wanted = shelves.minimum + np.maximum(demand - expiring, 0)
         is_required = (shelves.minimum > 0) & (cost > 0)[:, None]
         rows = program.rows(np.ceil(wanted - lasting - TOLERANCE), where=is_required)
-        _add_net_shipments(model, shipments, rows, counted, data.lanes.days <= days[data.lanes.target], lasts)
-        program.add(rows, program.variables(cost[:, None], where=rows != ABSENT))
+        add_net_shipments(model, shipments, rows, counted, data.lanes.days <= days[data.lanes.target], lasts)
+        missed.append(program.variables(cost[:, None], where=rows != ABSENT))
+        program.add(rows, missed[-1])
+    return np.ravel(missed)
 
 
 def define_planned_transfers(model: AllocationModel, shipments: Shipments, transfers: Transfers) -> None:
@@ -265,7 +261,9 @@ def define_planned_transfers(model: AllocationModel, shipments: Shipments, trans
     )
     np.maximum.at(transport, pair, costs.detour[lane])
     rows = program.equations(np.round(planned))
-    program.add(rows[pair][..., None], shipments.units[lane])
+    is_free = np.ones((len(data.lanes), data.shape[1]), bool)  # firm transfers were planned apart
+    is_free[model.schedule.firm.lane] = ~model.schedule.firm.is_fixed[..., 0]
+    program.add(rows[pair][..., None], shipments.units[lane], is_free[lane, :, None])
 
     daily_demand = zones.total(data.demand.average)[pairs % len(zones)]
     small = np.ceil((daily_demand + planned) * params.small_transfer_change + TINY)
@@ -277,43 +275,7 @@ def define_planned_transfers(model: AllocationModel, shipments: Shipments, trans
         program.add(rows, program.variables(saved + large_cost, where=rows != ABSENT), sign)
 
 
-def _pools(data: ProductData) -> tuple[Floats, Floats]:
-    donors, patients = data.compatibility.pools()
-    return donors.astype(float), patients.astype(float)
-
-
-def _protected_demand(
-    model: AllocationModel, days: Ints, donors: Floats, patients: Floats
-) -> tuple[Floats, Floats]:
-    """The mean and variance, [shelf, pool], of the demand on so many days that a shipment could still meet.
-
-    What goes short before the usual van arrives is lost, and leaves nothing to make up.
-    """
-    demand, travel_days = model.data.demand, model.schedule.travel_days
-    mean, variance = (moment[..., 0] @ patients.T for moment in demand.before(days[:, None, None]))
-    if not travel_days.any():
-        return mean, variance
-    until_van = np.where(travel_days < days, travel_days, 0)[:, None, None]
-    early = NegativeBinomial(*(moment[..., 0] @ patients.T for moment in demand.before(until_van)))
-    lost = early.loss(model.stock.sum(axis=-1) @ donors.T)[0]
-    share = (1 - lost / (mean + TINY)).clip(0)
-    return mean * share, variance * share
-
-
 def _zones_lacking(model: AllocationModel, donors: Floats, wanted: Floats) -> Flags:
     """[zone]: whether it has less of some pool than its shelves want. `wanted` is [shelf, pool]."""
     spare = model.sourcing.zones.total(model.stock.sum(axis=-1) @ donors.T - wanted)
     return np.asarray((spare < 0).any(axis=1))
-
-
-def _add_net_shipments(
-    model: AllocationModel, shipments: Shipments, rows: Ints, counted: Floats, arrives: Flags, weight: Floats
-) -> None:
-    """To each of the rows, [shelf, set], add what arrives less what leaves of the groups that it counts.
-
-    `counted` is [set, group], `arrives` is [lane], and `weight` is [shelf, band].
-    """
-    sets, group = np.nonzero(counted)
-    for shelf, sign in ((model.data.lanes.target, arrives), (model.data.lanes.source, -1)):
-        factor = (weight[shelf].T * sign).T
-        model.program.add(rows[shelf][:, sets, None], shipments.units[:, group], factor[:, None])

@@ -7,14 +7,17 @@ asks for a pool of another size. So the pool of the caller's thread is never mad
 
 import threading
 import time
+from collections.abc import Iterator
 from concurrent.futures import Future, wait
+from contextlib import contextmanager
 from typing import Any
 
 import highspy
 import numpy as np
 from scipy import sparse
 
-from bloodnet.model.arrays import Floats, Ints
+from bloodnet.model.arrays import Flags, Floats, Ints
+from bloodnet.stock.planner.params import WHOLE_GAP
 
 Status = highspy.HighsModelStatus
 _CALLBACKS = highspy.cb.HighsCallbackType
@@ -29,8 +32,10 @@ _OPTIONS = {
     "simplex_dual_edge_weight_strategy": 1,  # Devex
 }
 _INTERIOR_POINT = {"solver": "ipm", "presolve": "on", "run_crossover": "choose"}
+_WHOLE_NUMBERS = {"solver": "choose", "presolve": "on", "mip_rel_gap": 0.0, "mip_abs_gap": WHOLE_GAP}
 # What `_OPTIONS` leaves out for speed.
 _SAFEGUARDS = {"solver": "simplex", "presolve": "on", "simplex_scale_strategy": 2}
+_WHOLE_SAFEGUARDS = {"presolve": "off", "simplex_scale_strategy": 2}
 _SECONDS_A_WAIT = 0.1  # on Windows, Ctrl-C does not end a wait
 
 
@@ -38,26 +43,36 @@ class HighsModel:
     """`variables` is [cost, lower and upper, variable], and `rows` is [lower and upper, row]."""
 
     def __init__(
-        self, matrix: sparse.csc_array, variables: Floats, rows: Floats, interior_point: bool
+        self, matrix: sparse.csc_array, variables: Floats, rows: Floats, is_whole: Flags, interior_point: bool
     ) -> None:
         highs: Any = highspy.Highs()  # type: ignore[no-untyped-call]
         self._highs = highs
-        self._set(_OPTIONS | (_INTERIOR_POINT if interior_point else {}))
+        self._safeguards = _WHOLE_SAFEGUARDS if is_whole.any() else _SAFEGUARDS
+        self._set(
+            _OPTIONS | (_WHOLE_NUMBERS if is_whole.any() else _INTERIOR_POINT if interior_point else {})
+        )
         height, width = matrix.shape
-        by_column, minimize, continuous = 1, 1, np.zeros(width, np.int32)
+        by_column, minimize, kinds = 1, 1, is_whole.astype(np.int32)
         entries = matrix.indptr.astype(np.int32), matrix.indices.astype(np.int32), matrix.data
         bounds = [np.ascontiguousarray(values) for values in (*variables, *rows)]
-        highs.passModel(width, height, matrix.nnz, by_column, minimize, 0.0, *bounds, *entries, continuous)
+        highs.passModel(width, height, matrix.nnz, by_column, minimize, 0.0, *bounds, *entries, kinds)
 
     def change_costs(self, variables: Ints, cost: Floats) -> None:
         self._highs.changeColsCost(len(variables), variables.astype(np.int32), cost)
+
+    @contextmanager
+    def keeping_basis(self) -> Iterator[None]:
+        """The solves within leave no trace: the next starts from the same answer as the first of them."""
+        basis = self._highs.getBasis()
+        yield
+        self._highs.setBasis(basis)
 
     def solve(self, deadline: float) -> Status:
         """Start from the last answer, if any. `deadline` is by `time.monotonic`."""
         self._run(deadline)
         if self._highs.getModelStatus() not in (Status.kOptimal, Status.kTimeLimit):
             self._highs.clearSolver()
-            self._set(_SAFEGUARDS)
+            self._set(self._safeguards)
             self._run(deadline)
         status: Status = self._highs.getModelStatus()
         return status
@@ -101,7 +116,11 @@ def _run_in_own_thread(highs: Any) -> None:
     # Only the main thread hears signals. In a daemon thread, a callback could abort Python as it exits.
     is_main = threading.current_thread() is threading.main_thread()
     highs.setCallback(answer_callback, None)
-    for kind in (_CALLBACKS.kCallbackSimplexInterrupt, _CALLBACKS.kCallbackIpmInterrupt):
+    for kind in (
+        _CALLBACKS.kCallbackSimplexInterrupt,
+        _CALLBACKS.kCallbackIpmInterrupt,
+        _CALLBACKS.kCallbackMipInterrupt,
+    ):
         (highs.startCallback if is_main else highs.stopCallback)(kind)
     try:
         threading.Thread(target=run, name="HiGHS").start()

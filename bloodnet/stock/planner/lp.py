@@ -1,6 +1,7 @@
 """Linear programs that are built from whole arrays of variables and rows, and solved by HiGHS."""
 
 import time
+from contextlib import ExitStack
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -58,17 +59,24 @@ class Program:
         """
         self._step, self._cost_scale, self._use_interior_point = step, cost_scale, use_interior_point
         self._cost_factor = 1.0
-        self._variables = [np.empty((3, 0))]  # cost, lower, upper
+        self._variables = [np.empty((4, 0))]  # cost, lower, upper, is whole
         self._rows = [np.empty((2, 0))]  # lower, upper
         self._terms: list[tuple[Ints, Ints, Floats]] = [(np.empty(0, int), np.empty(0, int), np.empty(0))]
-        self._shape = (0, 0)
+        self._shape, self._costs = (0, 0), np.empty(0)
         self._parts: list[_Part] = []
 
     def variables(
-        self, cost: ArrayLike, upper: ArrayLike = np.inf, lower: ArrayLike = 0.0, where: ArrayLike = True
+        self,
+        cost: ArrayLike,
+        upper: ArrayLike = np.inf,
+        lower: ArrayLike = 0.0,
+        where: ArrayLike = True,
+        is_whole: bool = False,
     ) -> Ints:
         """Add variables, and return their positions. One that could only be at its bound is ABSENT."""
-        return _append(self._variables, (cost, lower, upper), np.logical_and(where, np.greater(upper, lower)))
+        return _append(
+            self._variables, (cost, lower, upper, is_whole), np.logical_and(where, np.greater(upper, lower))
+        )
 
     def rows(self, lower: ArrayLike = -np.inf, upper: ArrayLike = np.inf, where: ArrayLike = True) -> Ints:
         """Add constraints, lower ≤ row ≤ upper, and return their positions. `add` gives them their terms."""
@@ -85,7 +93,18 @@ class Program:
 
     def solve(self) -> Solution:
         """Raises SolveError if HiGHS finds no answer, or takes longer than SECONDS_A_PROGRAM."""
-        variables, rows = np.hstack(self._variables), np.hstack(self._rows)
+        return self._solve(np.hstack(self._variables))
+
+    def solve_for(self, variables: Ints, cost: Floats) -> Solution:
+        """As `solve`, for an objective that comes first: only these variables have a cost."""
+        fields = np.hstack(self._variables)
+        fields[0] = 0
+        fields[0, variables[variables != ABSENT]] = cost[variables != ABSENT]
+        return self._solve(fields)
+
+    def _solve(self, fields: Floats) -> Solution:
+        variables, is_whole, rows = fields[:3], fields[3] > 0, np.hstack(self._rows)
+        self._costs = np.append(variables[0], 0)
         self._cost_factor = _cost_factor(self._cost_scale, variables[0])
         variables[0] *= self._cost_factor
         row, column, factor = map(np.concatenate, zip(*self._terms, strict=True))
@@ -96,18 +115,32 @@ class Program:
             if len(c):
                 entries = matrix if len(parts) == 1 else matrix[:, c][r]
                 interior_point = self._use_interior_point and len(r) > MOST_SIMPLEX_ROWS
-                model = HighsModel(entries, variables[:, c], rows[:, r], interior_point)
+                model = HighsModel(entries, variables[:, c], rows[:, r], is_whole[c], interior_point)
                 self._parts.append(_Part(r, c, model))
         return self._run()
 
     def solve_again(self, variables: Ints, cost: Floats) -> Solution:
         """With new costs for these variables, starting from the last answer."""
-        changed = np.full(self._shape[1] + 1, np.nan)
-        changed[variables] = cost * self._cost_factor
-        for _, columns, model in self._parts:
-            at = np.flatnonzero(~np.isnan(changed[columns]))
-            model.change_costs(at, changed[columns[at]])
+        self._change_costs(variables, cost)
         return self._run()
+
+    def what_if(self, variables: Ints, cost: ArrayLike) -> Solution:
+        """As `solve_again`, but the program then goes back to its last costs and answer."""
+        before = self._costs[variables]
+        with ExitStack() as stack:
+            for part in self._parts:
+                stack.enter_context(part.model.keeping_basis())
+            self._change_costs(variables, cost)
+            solution = self._run()
+            self._change_costs(variables, before)
+        return solution
+
+    def _change_costs(self, variables: Ints, cost: ArrayLike) -> None:
+        is_changed = np.zeros(len(self._costs), bool)
+        is_changed[variables], self._costs[variables] = True, cost
+        for _, columns, model in self._parts:
+            at = np.flatnonzero(is_changed[columns])
+            model.change_costs(at, self._costs[columns[at]] * self._cost_factor)
 
     def _run(self) -> Solution:
         solution = Solution(np.zeros(self._shape[1] + 1), np.zeros(self._shape[0] + 1))

@@ -16,7 +16,7 @@ rule. They are not tuned.
 """
 
 from dataclasses import dataclass, field, fields
-from typing import Any, TypeVar
+from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
 
@@ -206,6 +206,9 @@ class Params:
     store_minimum_penalties: float = _tuned(0.25, against=10.0, earns="+0.2 ± 0.7 | 0")
     # A minimum is to hold until the next van against the mean demand and so many σ.
     minimum_stock_safety: float = _tuned(1.0, against=0.0, earns="-0.6 ± 1.2 | 0")
+    # So that a van need not wait for another, it takes units from its own shelf that cost up to this share of
+    # the cost scale more.
+    waiting_cost: float = _tuned(0.05, against=0.0, earns="TODO")
     # A transfer may differ from the supply plan by this share of its size and of a day's demand,
     small_transfer_change: float = _tuned(0.25, against=0.0, earns="-0.1 ± 0.8 | +0.5 ± 0.5")
     # at this share of the cost scale a unit. A larger difference costs as much as an expiry.
@@ -233,6 +236,40 @@ AVOID = 1e-3  # a planned expiry, substitute or transfer; or a unit that leaves 
 FEWEST_LINKS, QUICKEST_PATH = 1e-6, 1e-3
 PENALTY_IN_COST_SCALES = 10  # gives a cost scale where blood is free
 PROHIBITIVE_PENALTIES = 10  # a price above so many of the highest shortage penalty never sets the cost scale
+
+# --- Firm orders
+
+# A unit that a firm order lacks this morning costs so many shortage penalties, so that it comes before all
+# else. An amendment's costs twice that.
+FIRM_PENALTIES = 50
+
+
+class _MissedFirmCosts(NamedTuple):
+    """Of a unit, in least_change.py. Only their order matters, and that they are whole."""
+
+    firm: int = 1
+    amended: int = 2
+    given_up: int = 5  # more than one unit can gain, for its group and its total together
+
+
+class _ChangeCosts(NamedTuple):
+    """The same for the units that are moved, each of which costs 1."""
+
+    unreplaced: float = 2.0  # a line that loses a bag would rather have another
+    need: float = 0.3  # times the need for it, from 0 to 1
+    expiry: float = 0.2  # times the chance that it is not used in time
+    waiting: float = 0.1  # it has yet to reach its sender
+    order: float = 0.01  # of equals, the oldest unit and the cheapest path
+
+
+MISSED_FIRM_COSTS, CHANGE_COSTS = _MissedFirmCosts(), _ChangeCosts()
+NEED_PIECES = 7  # each twice as long as the one before
+WHOLE_GAP = 1e-3  # how near to its least cost a program in whole numbers must be proved
+
+# --- Reasons
+
+# A unit is rescued only if, by staying, it would lose this share of the cost scale more than a fresh one.
+LEAST_RESCUE = 0.02
 
 # --- Limits on size and time
 

@@ -7,7 +7,8 @@
     allocation   where each unit does most good this morning          one product   allocation.py
     rounding     whole units, of exact expiry                         one product   rounding.py
 
-Each of those files opens with its model. Every constant is in params.py.
+Each of those files opens with its model. Every constant is in params.py. Each stage allows for the firm
+orders, and ../least_change.py then makes good any unit of them that rounding has lost.
 
 Products share no van and no donors today. So the stages that see them all still plan each alone, and the
 commands pass in one at a time: see `RunHandler.batches`.
@@ -28,9 +29,10 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from bloodnet.model.arrays import Ints
+from bloodnet.model.arrays import Flags, Ints
 from bloodnet.progress import announce
-from bloodnet.stock.orders import Order, Orders, OrderStatus
+from bloodnet.stock.least_change import meet_firm_orders
+from bloodnet.stock.orders import Order, Orders, OrderStatus, Reason
 from bloodnet.stock.planner.allocation import allocate
 from bloodnet.stock.planner.params import DEFAULT_PARAMS, Params
 from bloodnet.stock.planner.rounding import round_collections, round_shipments
@@ -61,19 +63,20 @@ def plan_orders(problem: StockProblem, params: Params = DEFAULT_PARAMS) -> Order
     for schedule, supply in zip(schedules, supplies, strict=True):
         data = schedule.data
         # Collections are made whole first: they use the links too, and some can be sent on this morning.
-        collected, residual_capacity = round_collections(schedule, supply.collected)
+        collected, residual_capacity = round_collections(schedule, supply)
         lots = data.stock.joined(collected_lots(data.problem, data.routes, collected[:, 0]))
         allocation = allocate(schedule, supply, lots, residual_capacity, params)
-        shipments = round_shipments(data, lots, allocation, residual_capacity)
+        shipments = round_shipments(schedule, lots, allocation, residual_capacity, params)
 
-        lines += _collection_orders(data, collected)
-        lines += (data.shipment(problem.date, *shipment) for shipment in shipments)
+        sent = (data.shipment(problem.date, *shipment) for shipment in shipments)
+        lines += meet_firm_orders(data, [*_collection_orders(data, collected, supply.is_booked), *sent])
         findings[data.product.name] = tuple(supply_findings(data, schedule.sourcing.zones, supply))
     return Orders(tuple(lines), findings)
 
 
-def _collection_orders(data: ProductData, collected: Ints) -> Iterator[Order]:
-    """`collected` is [route, day]. Only today's are orders; the rest is an outlook."""
+def _collection_orders(data: ProductData, collected: Ints, is_booked: Flags) -> Iterator[Order]:
+    """Both are [route, day]. Only today's are orders; the rest is an outlook."""
     for day, route in np.argwhere(collected.T).tolist():
         order = data.collection(data.problem.date + dt.timedelta(day), route, collected.item(route, day))
+        order = order._replace(reason=Reason.FIRM) if is_booked[route, day] else order
         yield order._replace(status=OrderStatus.OUTLOOK) if day else order

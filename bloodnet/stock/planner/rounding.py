@@ -7,7 +7,7 @@ Constraints: the links' capacities; and only units that are on hand are shipped.
 """
 
 from collections import Counter, defaultdict
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from typing import NamedTuple
 
 import numpy as np
@@ -16,9 +16,10 @@ from bloodnet.model.arrays import Floats, Ints
 from bloodnet.stock.paths import Paths
 from bloodnet.stock.planner.allocation import Allocation
 from bloodnet.stock.planner.marginal_costs import band_of
-from bloodnet.stock.planner.params import COLLECTION_TOLERANCE, NEGLIGIBLE_UNITS, TOLERANCE
+from bloodnet.stock.planner.params import COLLECTION_TOLERANCE, NEGLIGIBLE_UNITS, TOLERANCE, Params
+from bloodnet.stock.planner.supply import SupplyPlan
 from bloodnet.stock.planner.trips import Schedule
-from bloodnet.stock.product_data import Lots, ProductData
+from bloodnet.stock.product_data import Lots
 
 Move = tuple[int, int, int]  # lane, group, and band or life
 
@@ -35,11 +36,12 @@ class Shipment(NamedTuple):
     group: int
     life: int  # days of use left, today included
     units: int
+    reason: str
 
 
-def round_collections(schedule: Schedule, planned: Floats) -> Collections:
-    """`planned` is [route, day]. Today's is rounded within each zone and group, and later days' by route."""
-    data, zones = schedule.data, schedule.sourcing.zones
+def round_collections(schedule: Schedule, supply: SupplyPlan) -> Collections:
+    """Today's are rounded within each zone and group, later bookings by day, and the rest by route."""
+    data, zones, planned = schedule.data, schedule.sourcing.zones, supply.collected
     routes, residual, horizon = data.routes, data.link_capacity.copy(), data.problem.horizon
     today = np.floor(planned[:, 0] + COLLECTION_TOLERANCE).astype(int)
     np.subtract.at(residual, (routes.leg_link, routes.leg_day), today[routes.leg_path])
@@ -54,15 +56,18 @@ def round_collections(schedule: Schedule, planned: Floats) -> Collections:
             residual[legs] -= 1
             lacking[total[route]] -= 1
     # Rounding the running total keeps a route that is used a little on many days.
-    later = np.diff(np.round(planned[:, 1:horizon].cumsum(axis=1)), prepend=0)
+    booked = (planned * supply.is_booked)[:, 1:horizon]
+    later = np.diff(np.round((planned[:, 1:horizon] - booked).cumsum(axis=1)), prepend=0)
+    later += np.diff(np.round(booked.cumsum(axis=0)), axis=0, prepend=0)
     later = np.minimum(later, schedule.route_capacity[:, 1:horizon])
     return Collections(np.column_stack([today, later]).astype(int), residual)
 
 
 def round_shipments(
-    data: ProductData, lots: Lots, allocation: Allocation, residual_capacity: Floats
+    schedule: Schedule, lots: Lots, allocation: Allocation, residual_capacity: Floats, params: Params
 ) -> list[Shipment]:
     """Rounded within each receiving shelf's total, and its total of each group."""
+    data = schedule.data
     picker, target = _Picker(data.lanes, lots, allocation.bands, residual_capacity), data.lanes.target
     lane, group, band = np.nonzero(allocation.shipped > TOLERANCE)
     # Within a band, the busiest hospital gets the oldest units.
@@ -83,9 +88,59 @@ def round_shipments(
             for total in totals[move]:
                 lacking[total] -= 1
     picker.send_all(unsent)
-    return sorted(
-        Shipment(*lot, int(units)) for lot, units in _without_cycles(data.lanes, picker.sent).items()
-    )
+    sent = Counter({move: int(units) for move, units in _without_cycles(data.lanes, picker.sent).items()})
+    reasons = {
+        move: allocation.reasons[move[0], move[1], band_of(allocation.bands, np.array(move[2]))]
+        for move in sent
+    }
+    for waiting, ready in _swaps_for_own_units(schedule, allocation, sent, params):
+        reasons.setdefault(ready, reasons[waiting])
+    return sorted(Shipment(*move, units, reasons[move]) for move, units in sent.items() if units)
+
+
+def _swaps_for_own_units(
+    schedule: Schedule, allocation: Allocation, sent: Counter[Move], params: Params
+) -> Iterator[tuple[Move, Move]]:
+    """Change `sent`, so that no van waits for units where its own shelf has some that would do as well.
+
+    They do as well if they last until the next van, and exchanging the two costs the allocation little.
+    Yields each move that lost units, with the one that gained them.
+    """
+    data, lanes = schedule.data, schedule.data.lanes
+    stock = data.stock.only(data.stock.is_on_hand)
+    # By shelf and group, and then by life: the units that it had and has not sent, and those that it is sent.
+    own: dict[tuple[int, int], Counter[int]] = defaultdict(Counter)
+    arriving: dict[tuple[int, int], Counter[int]] = defaultdict(Counter)
+    for shelf, group, life, units in np.column_stack([*stock[:3], stock.units]).astype(int).tolist():
+        own[shelf, group][life] += units
+    for (lane, group, life), units in sent.items():
+        own[lanes.source.item(lane), group][life] -= units
+        arriving[lanes.target.item(lane), group][life] += units
+    most_cost = params.waiting_cost * schedule.sourcing.costs.scale
+
+    is_swapping = True
+    while is_swapping:
+        is_swapping, swaps = False, []
+        for lane, group, life in sent:
+            source, target = lanes.source.item(lane), lanes.target.item(lane)
+            if own[source, group][life] < 0:
+                cost = allocation.last_unit_cost[target, group] - allocation.last_unit_cost[source, group]
+                lives = np.array([life, *+own[source, group]])
+                added = cost[band_of(allocation.bands, lives)] - cost[band_of(allocation.bands, lives[0])]
+                lasts = lives >= min(life, max(schedule.protection_interval[target, 0], lanes.days[lane] + 1))
+                swaps += [(added[at], lane, group, life, lives.item(at)) for at in np.flatnonzero(lasts)[1:]]
+        for added_cost, lane, group, life, own_life in sorted(swaps):
+            left, target = own[lanes.source.item(lane), group], (lanes.target.item(lane), group)
+            kept_there = (
+                own[target][life] + arriving[target][life]
+            )  # the next van may be waiting for the rest
+            units = min(sent[lane, group, life], -left[life], left[own_life], kept_there)
+            if units > 0 and added_cost <= most_cost:
+                is_swapping = True
+                sent.update({(lane, group, life): -units, (lane, group, own_life): units})
+                left.update({life: units, own_life: -units})
+                arriving[target].update({life: -units, own_life: units})
+                yield (lane, group, life), (lane, group, own_life)
 
 
 def _without_cycles(lanes: Paths, moves: Mapping[Move, float]) -> dict[Move, float]:

@@ -8,7 +8,7 @@ Objective:   collection + transport + holding + expiry + the penalties for short
              minimums − the value of the stock that is left at the end.
 Constraints: each zone's stock balance, with the oldest units issued first; expected shortage as a falling
              curve of the stock, and expected outdating as a rising one; minimum stocks; the links'
-             capacities.
+             capacities; and the firm orders (firm_supply.py).
 
 The duals of the balances are the shadow prices that the allocation works with.
 """
@@ -22,6 +22,7 @@ import numpy as np
 from bloodnet.findings import Code, Finding, Severity, name_list
 from bloodnet.model.arrays import Flags, Floats, Ints, sums_at
 from bloodnet.stock.paths import NONE, first_unit_cost
+from bloodnet.stock.planner.firm_supply import define_bookings, define_firm_deliveries, define_firm_transfers
 from bloodnet.stock.planner.lp import ABSENT, LinkFlow, define_link_limits
 from bloodnet.stock.planner.params import (
     AMPLE_ROUTE_DAYS,
@@ -38,7 +39,13 @@ from bloodnet.stock.planner.params import (
 )
 from bloodnet.stock.planner.safety_stock import shortage_curves
 from bloodnet.stock.planner.supply_costs import define_minimum_stock, define_outdating, define_shortage
-from bloodnet.stock.planner.supply_model import Balances, SupplyModel, define_balances, supply_model
+from bloodnet.stock.planner.supply_model import (
+    Balances,
+    SupplyModel,
+    add_transfers,
+    define_balances,
+    supply_model,
+)
 from bloodnet.stock.planner.trips import Schedule
 from bloodnet.stock.product_data import ProductData
 from bloodnet.stock.sourcing import Zones
@@ -58,6 +65,7 @@ class SupplyPlan:
     """One product's. Units are not yet whole."""
 
     collected: Floats  # [route, day]
+    is_booked: Flags  # [route, day]: a firm order fixes it
     short: Floats  # [zone, day]: the units that patients are expected to lack
     transfers: Transfers
     # [zone, group, life]: the shadow price of a unit that has so many days left today, and is there tonight.
@@ -78,16 +86,19 @@ def _solve(model: SupplyModel) -> SupplyPlan:
     short = define_shortage(model, balances, curves)
     define_outdating(model, balances)
     define_minimum_stock(model, balances, curves)
-    collected, share_of_bucket, on_routes = define_collections(model, balances)
+    collected, share_of_bucket, is_booked, on_routes = define_collections(model, balances)
     lanes = _transfer_lanes(model)
     transferred, on_lanes = define_transfers(model, balances, lanes)
     define_capacities(model, [on_routes, on_lanes])
+    define_firm_transfers(model, balances)
+    define_firm_deliveries(model, balances, curves)
     solution = model.program.solve()
 
     buckets, values = model.buckets, solution.values
     on_arrival, when_due = solution.duals[balances.arrival_rows], solution.duals[balances.due_rows]
     return SupplyPlan(
-        collected=buckets.each_day(values[collected].clip(0)) * share_of_bucket,
+        collected=values[collected].clip(0) * share_of_bucket,
+        is_booked=is_booked,
         short=buckets.each_day(values[short].sum(axis=1) / buckets.length),
         transfers=Transfers(
             lanes.source, lanes.target, values[transferred[..., 0]].sum(axis=1), lanes.cluster
@@ -97,25 +108,29 @@ def _solve(model: SupplyModel) -> SupplyPlan:
     )
 
 
-def define_collections(model: SupplyModel, balances: Balances) -> tuple[Ints, Floats, LinkFlow]:
+def define_collections(model: SupplyModel, balances: Balances) -> tuple[Ints, Floats, Flags, LinkFlow]:
     """Collections arrive after their route's days, and fall due a shelf life after they were collected.
 
-    A bucket's collection is spread over its days in proportion to their capacity. Returns the variables,
-    [route, bucket]; the share of each that falls on each day, [route, day]; and their flow on the links.
+    A bucket's collection is spread over its days in proportion to their capacity, but a booked day has a
+    variable of its own. Returns each [route, day]'s variable, the share of it that falls on that day, and
+    whether it is booked; and their flow on the links.
     """
     program, data, buckets, costs = model.program, model.data, model.buckets, model.sourcing.costs
     routes, day, zones = data.routes, np.arange(data.days), model.sourcing.zones
-    capacity = _collection_capacity(model)
-    most = buckets.total(capacity)
-    share = capacity / np.maximum(most, TINY)[:, buckets.of(day)]
     cost = routes.cost(first_unit_cost(data.network))
     holding_less_delivery = data.product.holding_cost * routes.days - costs.delivery[routes.target]
     cost += routes.multiplier * holding_less_delivery.clip(-cost)
+    booked, is_booked = define_bookings(model, cost)
+    capacity = _collection_capacity(model) * ~is_booked
+    most = buckets.total(capacity)
+    share = np.where(is_booked, booked != ABSENT, capacity / np.maximum(most, TINY)[:, buckets.of(day)])
     tie_break = COLLECT_LEAST_AND_LATEST * costs.scale * (2 - buckets.first / data.days)
     collected = program.variables(cost[:, None] + tie_break, most)
 
-    by_day, arriving = collected[:, buckets.of(day)], share * routes.multiplier[:, None]
+    by_day = np.where(is_booked, booked, collected[:, buckets.of(day)])
     zone, is_mix = zones.of_shelf[routes.target], data.route_group == NONE
+    is_of_use = (zone != NONE) & (model.schedule.route_days <= data.product.shelf_life)
+    arriving = share * (routes.multiplier * is_of_use)[:, None]
     for rows, days in (
         (balances.arrival_rows, model.schedule.route_days[:, None]),
         (balances.due_rows, data.product.shelf_life),
@@ -125,7 +140,7 @@ def define_collections(model: SupplyModel, balances: Balances) -> tuple[Ints, Fl
         program.add(of_one_group[~is_mix], by_day[~is_mix], -arriving[~is_mix])
         # The donors' mix has one total a zone and bucket, as a large network has many more routes than zones.
         is_reached = np.zeros((len(zones), len(buckets) + 1), bool)
-        route, when = np.nonzero(is_mix[:, None] & (capacity > 0) & (bucket < len(buckets)))
+        route, when = np.nonzero(is_mix[:, None] & (arriving > 0) & (bucket < len(buckets)))
         is_reached[zone[route], bucket[route, when]] = True
         mixed, totals = program.variables(0, where=is_reached), program.equations(0, where=is_reached)
         program.add(totals, mixed, -1)
@@ -140,7 +155,7 @@ def define_collections(model: SupplyModel, balances: Balances) -> tuple[Ints, Fl
         units=share[routes.leg_path] * (enters < data.days),
         share=routes.leg_flow[:, None],
     )
-    return collected, share, flow
+    return by_day, share, is_booked, flow
 
 
 def _collection_capacity(model: SupplyModel) -> Floats:
@@ -174,7 +189,12 @@ def _transfer_lanes(model: SupplyModel) -> TransferLanes:
     data, sourcing, buckets = model.data, model.sourcing, model.buckets
     lanes, zones, groups, costs = data.lanes, sourcing.zones, data.shape[1], sourcing.costs
     from_zone, to_zone = zones.of_shelf[lanes.source], zones.of_shelf[lanes.target]
-    to_depot, capacity = zones.is_depot[lanes.target], model.schedule.lane_capacity
+    to_depot, capacity, firm = (
+        zones.is_depot[lanes.target],
+        model.schedule.lane_capacity.copy(),
+        model.schedule.firm,
+    )
+    capacity[firm.lane] = np.where(firm.has_total, 0, capacity[firm.lane] - firm.units[:, -1])
     crosses = (
         zones.is_depot[lanes.source] & ~sourcing.is_delivery & (to_zone != NONE) & (to_zone != from_zone)
     )
@@ -196,7 +216,9 @@ def _transfer_lanes(model: SupplyModel) -> TransferLanes:
     days = np.append(lanes.days[trunk], side_days.round().astype(int))
     cost = np.append(lanes.cost(first_unit_cost(data.network), costs.unit)[trunk], side_cost.clip(0))
     cost += data.product.holding_cost * days + AVOID * costs.scale
-    trunk_capacity = np.repeat(buckets.total(capacity[trunk])[:, None], groups, axis=1)
+    is_free = np.ones((len(trunk), groups, data.days), bool)
+    is_free[np.isin(trunk, firm.lane)] = ~firm.is_fixed[np.isin(firm.lane, trunk)]
+    trunk_capacity = buckets.total(np.where(is_free, capacity[trunk, None], 0))
     is_lateral = np.append(~sourcing.is_main_lane[trunk], np.ones(len(pairs), bool))
     is_usual = np.append(sourcing.is_usual_lane[trunk], np.zeros(len(pairs), bool))
     order = np.lexsort((cost, ~is_usual, is_lateral))
@@ -216,10 +238,7 @@ def _clusters(zones: int, source: Ints, target: Ints, is_lateral: Flags) -> Ints
 
 
 def define_transfers(model: SupplyModel, balances: Balances, lanes: TransferLanes) -> tuple[Ints, LinkFlow]:
-    """A transfer takes units out of one zone's balances, and puts them into another's with the same expiry.
-
-    Returns the variables, [transfer, life, group, bucket], and their flow on the links.
-    """
+    """Returns the variables, [transfer, life, group, bucket], and their flow on the links."""
     program, data, buckets, params = model.program, model.data, model.buckets, model.params
     fresh_life = data.product.shelf_life + 1 - model.schedule.lead_time[lanes.source]
     shares = np.array(params.transfer_life_shares[::-1])
@@ -230,12 +249,7 @@ def define_transfers(model: SupplyModel, balances: Balances, lanes: TransferLane
     is_lateral_day = (buckets.length > 1) | (buckets.first % params.lateral_transfer_days == 0)
     is_open = is_offered[..., None, None] & (~lanes.is_lateral[:, None] | is_lateral_day)[:, None, None]
     units = program.variables(lanes.cost[:, None, None, None], lanes.capacity[:, None], where=is_open)
-
-    leaves, group = buckets.first + buckets.length // 2, np.arange(data.shape[1])[:, None]
-    arrives, due = leaves + lanes.days[:, None, None, None], buckets.of(leaves + life[..., None, None] - 1)
-    for zone, day, sign in ((lanes.source, leaves, 1), (lanes.target, arrives, -1)):
-        program.add(balances.arrival_rows[zone[:, None, None, None], group, buckets.of(day)], units, sign)
-        program.add(balances.due_rows[zone[:, None, None, None], group, due], units, sign)
+    leaves = add_transfers(model, balances, units, (lanes.source, lanes.target), lanes.days, life)
 
     transfer = np.full(len(data.lanes), ABSENT)
     transfer[lanes.between_depots] = np.arange(len(lanes.between_depots))

@@ -117,6 +117,23 @@ def define_balances(model: SupplyModel) -> Balances:
     return Balances(morning, overdue, expired, arrival_rows, due_rows, outflow_rows, outdating, may_expire)
 
 
+def add_transfers(
+    model: SupplyModel, balances: Balances, units: Ints, zones: tuple[Ints, Ints], days: Ints, life: Ints
+) -> Ints:
+    """A transfer takes units out of one zone's balances, and puts them into another's with the same expiry.
+
+    `units` are variables, [transfer, life, group, bucket]; `zones` are each transfer's source and target; and
+    `life` is [transfer, life]. Returns the day in each bucket on which they leave.
+    """
+    program, buckets = model.program, model.buckets
+    leaves, group = buckets.first + buckets.length // 2, np.arange(model.data.shape[1])[:, None]
+    arrives, due = leaves + days[:, None, None, None], buckets.of(leaves + life[..., None, None] - 1)
+    for zone, day, sign in zip(zones, (leaves, arrives), (1, -1), strict=True):
+        program.add(balances.arrival_rows[zone[:, None, None, None], group, buckets.of(day)], units, sign)
+        program.add(balances.due_rows[zone[:, None, None, None], group, due], units, sign)
+    return leaves
+
+
 def _define_stock(model: SupplyModel, arriving: Floats) -> tuple[Ints, Ints, Ints]:
     """Returns the mornings' variables, and the rows of the mornings and of the evenings."""
     program, product, costs = model.program, model.data.product, model.sourcing.costs

@@ -2,7 +2,7 @@
 
 Variables:   for each link and day, whether it runs.
 Objective:   none. A trip has no cost of its own, only that of its units, so there is nothing to weigh.
-Constraints: a link runs only on its weekdays, and as the calendar allows.
+Constraints: a link runs only on its weekdays, and as the calendar and the firm orders allow.
 
 So every link runs whenever it is open. A fixed cost for a van or a session belongs in `schedule_trips`, which
 sees every product: it would set a link's capacity to 0 on the days that are not worth a trip. The later
@@ -12,14 +12,25 @@ keeps yes-or-no choices out of the supply program, whose duals the allocation ne
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
-from bloodnet.model.arrays import Floats, Ints, next_true
-from bloodnet.stock.paths import NONE
-from bloodnet.stock.planner.params import AMPLE_SUPPLY_DAYS, Params
+from bloodnet.model.arrays import Flags, Floats, Ints, next_true
+from bloodnet.stock.paths import NONE, first_unit_cost
+from bloodnet.stock.planner.params import AMPLE_SUPPLY_DAYS, FIRM_PENALTIES, TINY, Params
 from bloodnet.stock.product_data import ProductData, with_link_capacity
 from bloodnet.stock.sourcing import Sourcing, find_sourcing
+
+
+class FirmShipments(NamedTuple):
+    """The firm orders on lanes, by the day on which their units set out."""
+
+    lane: Ints  # [firm lane]: the cheapest through each link that has any
+    units: Floats  # [firm lane, group, day], within the lane's capacity. The last group is their total
+    is_fixed: Flags  # [firm lane, group, day]: by its own firm order, or by one for the total
+    has_total: Flags  # [firm lane, day]
+    expected: Floats  # [firm lane, group, day]: a total is split like its destination's demand
 
 
 @dataclass(frozen=True, eq=False)
@@ -30,6 +41,7 @@ class Schedule:
     sourcing: Sourcing  # by the trips that run
     route_capacity: Floats  # [route, day]
     lane_capacity: Floats  # [lane, day]
+    firm: FirmShipments
     supply_capacity: Floats  # [zone, group, day]: the most that could be collected for it
     # [shelf, day]: how long that morning's stock must last, which is until the next van after it arrives.
     protection_interval: Ints
@@ -66,15 +78,53 @@ def schedule_on(data: ProductData, sourcing: Sourcing, link_capacity: Floats, pa
         sourcing=sourcing,
         route_capacity=route_capacity,
         lane_capacity=lane_capacity,
+        firm=_firm_shipments(data, sourcing, lane_capacity),
         supply_capacity=_supply_capacity(data, sourcing, route_capacity, lane_capacity),
-        protection_interval=_protection_intervals(data, sourcing, lane_capacity, params),
+        protection_interval=protection_intervals(data, sourcing, lane_capacity, params),
         travel_days=travel_days,
         route_days=route_days,
         lead_time=_lead_times(data, sourcing, route_days),
     )
 
 
-def _protection_intervals(
+def firm_priority(data: ProductData, sourcing: Sourcing) -> float:
+    """What a unit that a firm order lacks costs: more than anything that meeting it could."""
+    most = np.nan_to_num(data.firm.units).max(initial=0)
+    on_links = data.network.costs.marginal(
+        np.full(len(data.network.links.id), min(most, data.demand.weight.sum()))
+    )
+    moving = max(paths.cost(on_links).max(initial=0) for paths in (data.routes, data.lanes))
+    keeping = data.product.expiry_cost + data.product.holding_cost * data.days + sourcing.costs.scale
+    return float(FIRM_PENALTIES * (data.shelves.shortage_penalty.max(initial=0) + moving + keeping))
+
+
+def _firm_shipments(data: ProductData, sourcing: Sourcing, lane_capacity: Floats) -> FirmShipments:
+    firm, lanes = data.firm, data.lanes
+    leg = np.flatnonzero(np.isin(lanes.leg_link, firm.link))
+    cost = lanes.cost(first_unit_cost(data.network))[lanes.leg_path[leg]]
+    leg = leg[np.lexsort((cost, lanes.leg_day[leg]))]
+    leg = leg[np.unique(lanes.leg_link[leg], return_index=True)[1]]
+    lane, of_leg = np.unique(lanes.leg_path[leg], return_inverse=True)
+    row, enters = (
+        np.searchsorted(firm.link, lanes.leg_link[leg]),
+        np.arange(data.days) + lanes.leg_day[leg, None],
+    )
+    given = np.full((len(lane), data.shape[1] + 1, data.days), np.nan)
+    np.fmin.at(given, of_leg, np.take_along_axis(firm.units[row], enters[:, None], axis=-1))
+
+    is_given, units = ~np.isnan(given), np.nan_to_num(given)
+    named = units[:, :-1].sum(axis=1)
+    units[:, -1] = np.maximum(units[:, -1], named)
+    rest = units[:, -1] - named
+    use = data.demand.average + sourcing.zones.downstream(data.demand.average) + TINY * data.donor_share
+    share = use[lanes.target[lane], :, None] * ~is_given[:, :-1]
+    expected = units[:, :-1] + rest[:, None] * share / np.maximum(share.sum(axis=1, keepdims=True), TINY**2)
+    fits = np.minimum(lane_capacity[lane] / np.maximum(units[:, -1], TINY), 1)[:, None]
+    is_fixed = is_given[:, :-1] | is_given[:, -1:]
+    return FirmShipments(lane, units * fits, is_fixed, is_given[:, -1], expected * fits)
+
+
+def protection_intervals(
     data: ProductData, sourcing: Sourcing, lane_capacity: Floats, params: Params
 ) -> Ints:
     """protection interval = the days until the next usual van leaves + its days on the road."""

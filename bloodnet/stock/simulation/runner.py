@@ -87,7 +87,7 @@ class RuleTrials:
     """Simulates the order-up-to rule on one product's days again and again, with different levels.
 
     Each trial costs what `simulate` would give. It is quicker, because the rule's view of each morning is
-    worked out once, and the orders are not checked.
+    worked out once, and the orders are not checked. But a firm order acts here only as a limit on its link.
     """
 
     def __init__(self, first: ProductProblem, days: Iterable[Day], seed: int = 0) -> None:

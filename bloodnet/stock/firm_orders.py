@@ -1,0 +1,60 @@
+"""What people have fixed, by link and day: the table firm_orders, and this morning's amendments over it."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from bloodnet.model.arrays import Floats, Ints
+from bloodnet.region.values.workdays import DAYS
+from bloodnet.stock.amendments import amended_links
+from bloodnet.stock.problem import ProductProblem
+
+
+class FirmOrders(NamedTuple):
+    link: Ints  # [firm link]: positions in Links
+    # [firm link, group, day]: exactly so many enter it, or NaN where that is left to the policy. The last
+    # group is the total.
+    units: Floats
+
+    @property
+    def total(self) -> Floats:
+        """[firm link, day]."""
+        return self.units[:, -1]
+
+
+def firm_orders(problem: ProductProblem, first_day: int, days: int) -> FirmOrders:
+    """For so many days, from `first_day` days after the planned date.
+
+    A dated total replaces all of its link's standing orders. A dated group replaces that group's, and a
+    standing total makes room for it. An amendment replaces both.
+    """
+    table, amended = problem.firm_orders, amended_links(problem.amendments)
+    named = {*table["link"].tolist(), *amended}
+    link = np.flatnonzero([name in named for name in problem.network.links.id.tolist()] if named else [])
+    standing, dated = (np.full((len(link), len(problem.groups) + 1, days), np.nan) for _ in range(2))
+    if not len(link):
+        return FirmOrders(link, dated)
+
+    row_of = {name: at for at, name in enumerate(problem.network.links.id[link].tolist())}
+    column_of = {group: at for at, group in enumerate(problem.groups)} | {"": -1}
+    weekday = (problem.date.weekday() + first_day + np.arange(days)) % 7
+    day_of = (table["date"].to_numpy("datetime64[D]") - np.datetime64(problem.date)).astype(int) - first_day
+    rows = table[["link", "weekdays", "blood_group", "units"]].to_numpy().tolist()
+    for day, (name, weekdays, group, units) in zip(day_of.tolist(), rows, strict=True):
+        if weekdays:
+            is_ordered = np.array([each in weekdays for each in DAYS])[weekday]
+            standing[row_of[name], column_of[group], is_ordered] = units
+        elif 0 <= day < days:
+            dated[row_of[name], column_of[group], day] = units
+    firm: Floats = np.where(np.isnan(dated) & np.isnan(dated[:, -1:]), standing, dated)
+    firm[:, -1] = np.maximum(firm[:, -1], np.nansum(firm[:, :-1], axis=1))
+
+    for name, (said, _) in amended.items() if first_day == 0 else ():
+        if name in row_of:  # the files may have lost the link since
+            firm[row_of[name], :, 0] = np.nan
+            for group, expiry, units in said.fixed:
+                # A lot adds to its group. With no groups, the total has a row of its own.
+                if group in column_of and (group or not expiry):
+                    cell = row_of[name], column_of[group], 0
+                    firm[cell] = np.nan_to_num(firm[cell]) + units
+    return FirmOrders(link, firm)

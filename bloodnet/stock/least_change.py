@@ -1,0 +1,355 @@
+"""The least change to a morning's orders that meets its firm orders, or comes as near as can be.
+
+It finishes the orders of the planner and of the order-up-to rule, and it is all that an amendment does.
+
+Variables:   for each lot on each path, the whole units added and taken off; and whether each *line*, which is
+             one group on one path, changes at all.
+Objectives:  in turn, the fewest firm units missed; the fewest other lines changed; the fewest units moved,
+             taken from those who need them least.
+Constraints: no firm order is exceeded; only units that are there are sent; the links' capacities.
+"""
+
+import datetime as dt
+from collections import Counter, defaultdict
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+from scipy import sparse
+from scipy.sparse.csgraph import connected_components
+
+from bloodnet.model.arrays import Flags, Floats, Ints, next_true, sums_at
+from bloodnet.stock.amendments import amended_links
+from bloodnet.stock.distributions import NegativeBinomial
+from bloodnet.stock.due_orders import DueOrder, Moves, due_orders
+from bloodnet.stock.orders import Order, OrderStatus, Reason
+from bloodnet.stock.paths import NONE, first_unit_cost
+from bloodnet.stock.planner.lp import ABSENT, Program
+from bloodnet.stock.planner.params import CHANGE_COSTS, MISSED_FIRM_COSTS, NEED_PIECES, TINY
+from bloodnet.stock.product_data import ProductData
+
+
+def meet_firm_orders(data: ProductData, orders: Sequence[Order]) -> list[Order]:
+    """One product's orders, changed as little as can be. The outlook stays, and what is added is `firm`."""
+    if not len(data.firm.link):
+        return list(orders)
+    today = [order for order in orders if order.status != OrderStatus.OUTLOOK]
+    moves = Moves.of(data, today)
+    if not (unmet := [due for due in due_orders(data, moves) if due.is_unmet]):
+        return list(orders)
+
+    def unordered(order: Order) -> Order:
+        return order._replace(units=0, reason="")
+
+    helpful = dict.fromkeys([*_additions(data, moves, unmet), *_replacements(data, today, moves, unmet)])
+    known = set(map(unordered, today))
+    today += [order for order in helpful if order not in known]
+    may_grow = np.array([unordered(order) in helpful for order in today], bool)
+    units = _least_change(_Morning.of(data, Moves.of(data, today), may_grow)) if today else np.empty(0, int)
+    changed = _with_units(today, units.tolist())
+    return [*changed, *(order for order in orders if order.status == OrderStatus.OUTLOOK)]
+
+
+def _with_units(orders: Sequence[Order], units: Sequence[int]) -> list[Order]:
+    """A line that grows is `firm`. One that only takes other bags keeps its reason."""
+    growth: Counter[tuple[tuple[str, ...], str]] = Counter()
+    reasons = {(order.route, order.blood_group): order.reason for order in orders if order.units}
+    for order, count in zip(orders, units, strict=True):
+        growth[order.route, order.blood_group] += count - order.units
+    changed = []
+    for order, count in zip(orders, units, strict=True):
+        line = order.route, order.blood_group
+        if count:
+            changed.append(
+                order._replace(
+                    units=count, reason=Reason.FIRM if growth[line] > 0 else order.reason or reasons[line]
+                )
+            )
+    return changed
+
+
+def _additions(data: ProductData, moves: Moves, unmet: Sequence[DueOrder]) -> list[Order]:
+    """An order of 0 units for each lot that could go on a link that lacks some, or on the way to it."""
+    lanes, date = data.lanes, data.problem.date
+    lacking = [due.link for due in unmet if due.sent < due.units]
+    on_routes, on_lanes = (
+        np.unique(paths.leg_path[np.isin(paths.leg_link, lacking)]) for paths in (data.routes, lanes)
+    )
+    additions = [data.collection(date, route, 0) for route in on_routes.tolist()]
+    lots = _lots_on_hand(data)
+    for each in (moves, Moves.of(data, additions)):
+        for shelf, *lot in np.column_stack([each.paths.target, each.group, each.life])[
+            each.is_at_once
+        ].tolist():
+            lots[shelf].add(tuple(lot))
+    for lane in [*_supplying_lanes(data, lanes.source[on_lanes]), *on_lanes.tolist()]:
+        in_date = sorted(lot for lot in lots[lanes.source.item(lane)] if lot[1] > lanes.days[lane])
+        additions += (data.shipment(date, lane, *lot, 0) for lot in in_date)
+        lots[lanes.target.item(lane)].update(in_date if lanes.days[lane] == 0 else ())
+    return additions
+
+
+def _replacements(
+    data: ProductData, today: Sequence[Order], moves: Moves, unmet: Sequence[DueOrder]
+) -> Iterator[Order]:
+    """A store that loses units which it was to pass on may send others of that group from its shelf."""
+    paths, lots = moves.paths, _lots_on_hand(data)
+    losing = [at for due in unmet if due.sent > due.units for at in due.orders.tolist()]
+    shelves = np.zeros(data.shape[0] + 1, bool)  # the last is NONE
+    while not shelves[paths.target[losing]].all():
+        shelves[paths.target[losing]] = True
+        losing = np.flatnonzero(shelves[paths.source]).tolist()
+    for at in np.flatnonzero((shelves & np.append(~data.shelves.has_patients, False))[paths.source]).tolist():
+        for group, life in sorted(lots[paths.source.item(at)]):
+            if group == moves.group[at] and life > paths.days[at]:
+                yield today[at]._replace(
+                    units=0, reason="", expiry=data.problem.date + dt.timedelta(life - 1)
+                )
+
+
+def _lots_on_hand(data: ProductData) -> dict[int, set[tuple[int, int]]]:
+    """By shelf, each group and life."""
+    lots, stock = defaultdict(set), data.stock.only(data.stock.is_on_hand)
+    for shelf, group, life in np.column_stack([stock.shelf, stock.group, stock.life]).tolist():
+        lots[shelf].add((group, life))
+    return lots
+
+
+def _supplying_lanes(data: ProductData, senders: Ints) -> list[int]:
+    """The lanes by which stores nearer the donors could reach these shelves this morning, farthest first."""
+    lanes, steps = data.lanes, np.full(data.shape[0], np.inf)
+    steps[data.routes.target] = 0
+    for _ in range(data.shape[0]):
+        before = steps.copy()
+        np.minimum.at(steps, lanes.target, steps[lanes.source] + 1)
+        if (steps == before).all():
+            break
+    is_usable = (lanes.days == 0) & ~data.shelves.has_patients[lanes.source]
+    is_usable &= steps[lanes.source] < steps[lanes.target]
+    found: list[int] = []
+    while len(into := np.flatnonzero(is_usable & np.isin(lanes.target, senders))):
+        found, senders = [*into.tolist(), *found], lanes.source[into]
+    return found
+
+
+@dataclass(frozen=True, eq=False)
+class _Morning:
+    """The orders as they stand, and how far each may change. Arrays are [order] unless they say otherwise."""
+
+    data: ProductData
+    moves: Moves
+    due: list[DueOrder]
+    is_firm: Flags  # it counts towards a firm order that is not met yet
+    may_grow: Flags
+    source_lot: Ints  # a lot is one group and life at one shelf. NONE for a collection
+    target_lot: Ints  # NONE unless it arrives at once
+    on_hand: Floats  # [lot]
+    spare: Floats  # [lot]: what the orders leave
+
+    @classmethod
+    def of(cls, data: ProductData, moves: Moves, may_grow: Flags) -> "_Morning":
+        stock, paths = data.stock.only(data.stock.is_on_hand), moves.paths
+        places = [(stock.shelf, stock.group, stock.life)]
+        places += [(shelf, moves.group, moves.life) for shelf in (paths.source, paths.target)]
+        lots, lot = np.unique(np.vstack([np.column_stack(at) for at in places]), axis=0, return_inverse=True)
+        held, source, target = np.split(lot, [len(stock.shelf), len(stock.shelf) + len(paths)])
+        is_shipment, on_hand = paths.source != NONE, sums_at(held, stock.units, len(lots))
+        spare = on_hand + sums_at(target, 1.0 * moves.units * moves.is_at_once, len(lots))
+        spare -= sums_at(source, 1.0 * moves.units * is_shipment, len(lots))
+        due, is_firm = due_orders(data, moves), np.zeros(len(paths), bool)
+        for each in due:
+            is_firm[each.orders] |= each.is_unmet
+        ends = np.where(is_shipment, source, NONE), np.where(moves.is_at_once, target, NONE)
+        return cls(data, moves, due, is_firm, may_grow, *ends, on_hand, spare)
+
+    @cached_property
+    def may_change(self) -> Flags:
+        """Those that must or may grow or shrink, those that compete with them, and those that they feed."""
+        paths, chosen = self.moves.paths, self.is_firm | self.may_grow
+        is_limited = np.isfinite(self.data.link_capacity[paths.leg_link, paths.leg_day])
+        is_shared = np.isin(paths.leg_link, paths.leg_link[chosen[paths.leg_path] & is_limited])
+        chosen[paths.leg_path[is_shared]] = True
+        while True:
+            touched = np.append(self.source_lot[chosen], self.target_lot[chosen])
+            more = np.isin(self.source_lot, touched[touched != NONE]) & ~chosen
+            if not more.any():
+                return chosen
+            chosen |= more
+
+    @cached_property
+    def is_in_circle(self) -> Flags:
+        """Units that go round in a circle would seem to come from nowhere."""
+        moving = (self.source_lot != NONE) & (self.target_lot != NONE)
+        ends = self.source_lot[moving], self.target_lot[moving]
+        graph = sparse.csr_array((np.ones(moving.sum()), ends), shape=(len(self.spare),) * 2)
+        part = connected_components(graph, connection="strong")[1]
+        return np.asarray(moving & (part[self.source_lot] == part[self.target_lot]))
+
+    @cached_property
+    def most_added(self) -> Floats:
+        moves, paths = self.moves, self.moves.paths
+        wanted = sum(abs(due.units - due.sent) for due in self.due if due.is_unmet)
+        most = np.minimum(wanted, np.floor(paths.capacity(self.data.link_capacity, 1)[:, 0] + TINY))
+        # A tight bound keeps the solver's tolerance from hiding a change.
+        is_collection = paths.source == NONE
+        shippable = self.on_hand.sum() + (moves.units + most)[is_collection & moves.is_at_once].sum()
+        most = np.where(is_collection, most, np.minimum(most, shippable))
+        return np.asarray(most * (self.may_grow & (self.is_firm | ~self.is_in_circle)))
+
+    @cached_property
+    def held_after(self) -> Floats:
+        """The units of its group at its destination, once the orders as they stand have arrived."""
+        data, moves, paths = self.data, self.moves, self.moves.paths
+        held = data.stock.units_by(0 * data.stock.life, (*data.shape, 1))[..., 0]
+        shipped = np.flatnonzero(paths.source != NONE)
+        for shelf, sign in ((paths.target, 1), (paths.source, -1)):
+            np.add.at(held, (shelf[shipped], moves.group[shipped]), sign * moves.units[shipped])
+        return np.asarray(held[paths.target, moves.group])
+
+
+class _Changes(NamedTuple):
+    """Variables, [order]."""
+
+    more: Ints
+    fewer: Ints
+
+    def add_to(self, program: Program, rows: Ints, chosen: Ints | slice = slice(None)) -> None:
+        program.add(rows, self.more[chosen])
+        program.add(rows, self.fewer[chosen], -1)
+
+
+def _least_change(morning: _Morning) -> Ints:
+    """[order]: the units after it."""
+    program, units = Program("Meeting the firm orders"), morning.moves.units
+    changes = _Changes(
+        program.variables(1 + _cost_of_lot(morning), morning.most_added, is_whole=True),
+        program.variables(1, units * morning.may_change, is_whole=True),
+    )
+    _define_stock(program, morning, changes)
+    _define_capacities(program, morning, changes)
+    missed, missed_cost = _define_firm_orders(program, morning, changes)
+    is_changed = _define_lines(program, morning, changes)
+
+    for variables, cost in ((missed, missed_cost), (is_changed, np.ones(len(is_changed)))):
+        if (variables != ABSENT).any():
+            least = program.solve_for(variables, cost).values[variables] @ cost
+            program.add(program.rows(upper=np.round(least) + 0.5), variables, cost)
+    values = program.solve().values
+    return np.round(units + values[changes.more] - values[changes.fewer]).astype(int)
+
+
+def _cost_of_lot(morning: _Morning) -> Floats:
+    """Which units to add: those on the sender's own shelf, the oldest that will be used, the cheapest way."""
+    data, moves, paths = morning.data, morning.moves, morning.moves.paths
+    days, at = np.maximum(moves.life - paths.days, 0), (paths.target, moves.group)
+    demand = NegativeBinomial(data.demand.average[at] * days, data.demand.average_variance[at] * days)
+    unused = 1 - demand.survival(morning.held_after + morning.most_added / 2)
+    age = moves.life / moves.life.max()
+    is_waited_for = np.append(morning.on_hand == 0, False)[morning.source_lot]
+    cost = paths.cost(first_unit_cost(data.network))
+    # Where no unit is likely to be used in time, the freshest has the best chance.
+    life_cost = CHANGE_COSTS.expiry * unused * (2 - age) / 2 + CHANGE_COSTS.order * age
+    life_cost *= paths.source != NONE
+    return np.asarray(
+        life_cost + CHANGE_COSTS.waiting * is_waited_for + CHANGE_COSTS.order * cost / (cost.max() + TINY)
+    )
+
+
+def _define_stock(program: Program, morning: _Morning, changes: _Changes) -> None:
+    """more sent − more received at once ≤ spare, for each lot."""
+    is_sent = np.isin(np.arange(len(morning.spare)), morning.source_lot[morning.may_change])
+    rows = np.append(program.rows(upper=morning.spare, where=is_sent), ABSENT)
+    changes.add_to(program, rows[morning.source_lot])
+    program.add(rows[morning.target_lot], changes.fewer)
+    program.add(rows[morning.target_lot], changes.more, -1.0 * ~morning.is_in_circle)
+
+
+def _define_capacities(program: Program, morning: _Morning, changes: _Changes) -> None:
+    paths, capacity = morning.moves.paths, morning.data.link_capacity
+    legs, is_used = (paths.leg_link, paths.leg_day), np.zeros(capacity.shape, bool)
+    np.logical_or.at(is_used, legs, morning.may_change[paths.leg_path])
+    room = np.floor(capacity + TINY) - morning.moves.load(capacity.shape)
+    rows = program.rows(upper=room, where=is_used & np.isfinite(room))
+    changes.add_to(program, rows[legs], paths.leg_path)
+
+
+def _define_firm_orders(program: Program, morning: _Morning, changes: _Changes) -> tuple[Ints, Floats]:
+    """sent + missed = firm. Returns the variables of the units missed, and what each costs.
+
+    A firm order does not give up its units to another. Of those that lack some, an amendment comes first.
+    """
+    amended, links = amended_links(morning.data.problem.amendments), morning.data.network.links
+    missed, costs = [np.empty(0, int)], []
+    for due in morning.due:
+        if morning.may_change[due.orders].any():
+            lacking = due.units - due.sent
+            row = program.rows(lacking if due.is_exact else -np.inf, lacking)
+            changes.add_to(program, row, due.orders)
+            missed.append(
+                program.variables(0, [max(lacking, 0), min(due.sent, due.units)], where=due.is_exact)
+            )
+            program.add(row, missed[-1])
+            is_amended = links.id[due.link] in amended
+            costs += [
+                MISSED_FIRM_COSTS.amended if is_amended else MISSED_FIRM_COSTS.firm,
+                MISSED_FIRM_COSTS.given_up,
+            ]
+    return np.concatenate(missed), np.array(costs, float)
+
+
+def _define_lines(program: Program, morning: _Morning, changes: _Changes) -> Ints:
+    """A line's units change only if it is marked as changed. Returns the marks, but for the firm lines'.
+
+        more − fewer = Σ pieces gained − Σ pieces lost
+
+    The pieces follow the need for each unit at the line's destination, so that the least needed are lost.
+    """
+    moves, paths, chosen = morning.moves, morning.moves.paths, np.flatnonzero(morning.may_change)
+    lines: dict[tuple[tuple[int, ...], int], int] = {}
+    line = np.array([lines.setdefault((paths.chains[at], moves.group[at]), len(lines)) for at in chosen], int)
+    first = chosen[np.unique(line, return_index=True)[1]]
+    units = sums_at(line, moves.units[chosen].astype(float), len(lines))
+    most = sums_at(line, morning.most_added[chosen], len(lines))
+
+    is_counted = ~np.isin(np.arange(len(lines)), line[morning.is_firm[chosen]])
+    is_changed = program.variables(0, 1, where=is_counted, is_whole=True)
+    for variables, bound in ((changes.more, most), (changes.fewer, units)):
+        rows = program.rows(upper=0, where=is_counted & (bound > 0))
+        program.add(rows[line], variables[chosen])
+        program.add(rows, is_changed, -bound)
+
+    net = program.equations(0, where=np.ones(len(lines), bool))
+    changes.add_to(program, net[line], chosen)
+    ends = np.append(0, 2.0 ** np.arange(NEED_PIECES))  # the last piece has no end
+    width, held = np.diff(ends, append=np.inf), morning.held_after[first, None]
+    gained, lost = (_need(morning, first, place) for place in (held + ends + 1, held - ends))
+    program.add(
+        net[:, None],
+        program.variables(CHANGE_COSTS.need * (1 - gained), width, where=most[:, None] > ends),
+        -1,
+    )
+    cost = CHANGE_COSTS.unreplaced + CHANGE_COSTS.need * lost
+    program.add(net[:, None], program.variables(cost, width, where=units[:, None] > ends))
+    return is_changed
+
+
+def _need(morning: _Morning, orders: Ints, place: Floats) -> Floats:
+    """[order, piece], from 0 to 1: how much its destination needs the unit in that place of its queue.
+
+    It is the mean of three things: P(demand until the next van ≥ place); that demand's share of itself and
+    the stock, which tells apart those who hardly need it; and whether it keeps up a minimum stock.
+    """
+    data, paths = morning.data, morning.moves.paths
+    at = paths.target[orders], morning.moves.group[orders]
+    days = 1 + paths.days + next_true(paths.capacity(data.link_capacity, data.days)[:, 1:] >= 1)[:, 0]
+    mean, variance = (
+        moment[at][:, None] * days[orders, None]
+        for moment in (data.demand.average, data.demand.average_variance)
+    )
+    place = np.maximum(place, 1)
+    need = NegativeBinomial(mean, variance).survival(place - 1) + mean / (mean + place)
+    need += place <= data.shelves.minimum[at][:, None]
+    # A store's units are there for other hospitals, so it is taken to need them as much as not.
+    return np.where(data.shelves.has_patients[at[0], None], need / 3, 0.5)

@@ -1,0 +1,93 @@
+"""Firm orders in the allocation program: today's are met first, and later ones are allowed for."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from bloodnet.model.arrays import Ints, next_true
+from bloodnet.stock.amendments import amended_links
+from bloodnet.stock.due_orders import soonest_entry
+from bloodnet.stock.paths import NONE
+from bloodnet.stock.planner.allocation_model import AllocationModel, Shipments, add_net_shipments
+from bloodnet.stock.planner.lp import ABSENT
+from bloodnet.stock.planner.params import Params
+from bloodnet.stock.planner.trips import Schedule, firm_priority, protection_intervals
+from bloodnet.stock.product_data import Lots
+
+
+def with_small_firm_vans(schedule: Schedule, lots: Lots, params: Params) -> tuple[Schedule, Lots]:
+    """A later van whose firm total will not last until the one after it is not the hospital's next van.
+
+    This morning's stock must last beyond it, and its units count as on their way.
+    """
+    data, firm, lanes = schedule.data, schedule.firm, schedule.data.lanes
+    target, day = lanes.target[firm.lane], np.arange(data.days)
+    lasts = next_true(schedule.lane_capacity[firm.lane] > 0)[:, np.minimum(day + 1, data.days - 1)]
+    use = data.demand.average.sum(axis=1)[target, None] * (lasts - day)
+    is_small = firm.has_total & (day > 0) & (firm.units[:, -1] > 0) & (firm.units[:, -1] < use)
+    if not is_small.any():
+        return schedule, lots
+    capacity = schedule.lane_capacity.copy()
+    capacity[firm.lane] = np.where(is_small, 0, capacity[firm.lane])
+    interval = protection_intervals(data, schedule.sourcing, capacity, params)
+    at, group, leaves = np.nonzero(firm.expected * is_small[:, None])
+    units = firm.expected[at, group, leaves]
+    life = np.full(len(at), lots.life.max(initial=data.product.shelf_life))
+    coming = Lots(target[at], group, life, leaves + lanes.days[firm.lane[at]], units, 0 * units)
+    return replace(schedule, protection_interval=interval), lots.joined(coming)
+
+
+def define_firm_orders(model: AllocationModel, shipments: Shipments) -> Ints:
+    """Σ shipped through a link + missed = its firm order, for a group or in all. Returns the missed."""
+    program, data, firm, lanes = model.program, model.data, model.data.firm, model.data.lanes
+    leg = np.flatnonzero(np.isin(lanes.leg_link, firm.link))
+    row, day = np.searchsorted(firm.link, lanes.leg_link[leg]), lanes.leg_day[leg]
+    units, is_entered = firm.units.swapaxes(1, 2), np.zeros(firm.total.shape, bool)  # [firm link, day, group]
+    is_entered[row, day] = True
+    rows = program.equations(np.nan_to_num(units), where=is_entered[..., None] & ~np.isnan(units))
+    shipped = shipments.units[lanes.leg_path[leg]]
+    program.add(rows[row, day, :-1, None], shipped)
+    program.add(rows[row, day, -1:, None], shipped)
+
+    # A later morning's orders can still make up what enters the link on a later day.
+    is_due = np.arange(units.shape[1]) == soonest_entry(data)[firm.link, None]
+    is_amended = np.isin(data.network.links.id[firm.link], list(amended_links(data.problem.amendments)))
+    cost = firm_priority(data, model.sourcing) * (1 + is_amended[:, None]) * is_due
+    missed = program.variables(cost[..., None], where=rows != ABSENT)
+    program.add(rows, missed)
+    return missed
+
+
+def define_firm_reserve(model: AllocationModel, shipments: Shipments, lots: Lots) -> Ints:
+    """stock + missed ≥ the firm orders that must leave a shelf before anything ordered later can reach it.
+
+    Like a store's minimum, this gives way to patients who would probably go short. `lots` are all of them,
+    however late they arrive. Returns the missed.
+    """
+    program, data, schedule, firm = model.program, model.data, model.schedule, model.schedule.firm
+    counted, promised = data.shelves.minimum_groups, np.zeros((data.shape[0], data.shape[1] + 1, data.days))
+    np.add.at(promised, data.lanes.source[firm.lane], firm.units)
+    promised[..., 0] = 0
+    zone, has_van = model.sourcing.zones.of_shelf, np.zeros(data.shape[0], bool)
+    has_van[data.lanes.target[model.sourcing.is_usual_lane]] = True
+    # What is collected tomorrow arrives after the lead time. A day more allows for its uncertain groups.
+    until = np.where(
+        has_van & (zone != NONE), model.protection_interval, np.append(schedule.lead_time, 0)[zone] + 2
+    )
+    promised *= np.arange(data.days) < until[:, None, None]
+
+    cost = model.params.store_minimum_penalties * data.shelves.shortage_penalty.max(initial=0)
+    cost += model.params.minimum_stock_priority * model.sourcing.costs.scale
+    missed = [np.empty(0, int)]
+    for day in np.flatnonzero(promised.any(axis=(0, 1))).tolist():
+        there = lots.only((lots.arrival <= day) & (lots.life > day))
+        stock = there.units_by(0 * there.life, (*data.shape, 1))[..., 0] @ counted.T
+        rows = program.rows(
+            promised[..., : day + 1].sum(axis=-1) - np.floor(stock), where=promised[..., day] > 0
+        )
+        lasts = np.tile(model.bands > day, (data.shape[0], 1)).astype(float)
+        add_net_shipments(model, shipments, rows, counted, data.lanes.days <= day, lasts)
+        lacking = program.variables(cost, where=rows != ABSENT)
+        program.add(rows, lacking)
+        missed.append(lacking.ravel())
+    return np.concatenate(missed)

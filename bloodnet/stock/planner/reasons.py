@@ -1,0 +1,122 @@
+"""Why each unit is sent, from the allocation program's own terms. The first of these that holds is given.
+
+    firm        its link has a firm order; or it supplies a shelf that has one, and shrinks without that
+    minimum     the line shrinks when the program is solved again with no cost for a missed minimum
+    rescue      the line shrinks when it is solved again with every unit costed as a fresh one
+    rebalance   it is a transfer that the supply plan asked for, or one to a store that is not its usual van
+    substitute  most of what it saves in shortage is saved for other groups' patients
+    cover       otherwise: its own group's patients may need it, there or at the hospitals that it supplies
+
+A *line* is one group on one lane. Only a rescue may be a part of one: its oldest units.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from bloodnet.model.arrays import Flags, Floats, Ints, Texts
+from bloodnet.stock.distributions import NegativeBinomial
+from bloodnet.stock.orders import Reason
+from bloodnet.stock.planner.allocation_model import (
+    AllocationModel,
+    Shipments,
+    pools,
+    protected_demand,
+    shortage_saved,
+)
+from bloodnet.stock.planner.lp import ABSENT
+from bloodnet.stock.planner.marginal_costs import band_of
+from bloodnet.stock.planner.params import LEAST_RESCUE, TINY
+from bloodnet.stock.planner.supply import Transfers
+
+
+class Causes(NamedTuple):
+    """What `find_reasons` takes away in turn. The first three are the program's variables."""
+
+    missed_firm: Ints
+    missed_minimum: Ints
+    placed: Ints  # [shelf, group, segment, band]
+    placed_cost: Floats
+    transfers: Transfers
+
+
+def find_reasons(model: AllocationModel, shipments: Shipments, causes: Causes, shipped: Floats) -> Texts:
+    """[lane, group, band], for the program as it was last solved."""
+    data, lanes, firm = model.data, model.data.lanes, model.schedule.firm
+    line = shipped.sum(axis=-1)
+
+    def shrinkage(variables: Ints, cost: Floats | float, candidates: Flags) -> Floats:
+        """[lane, group]: how many fewer units the candidate lines have, if the variables cost this."""
+        if not (candidates & (line >= 0.5)).any() or (variables == ABSENT).all():
+            return np.zeros(line.shape)
+        without = model.program.what_if(variables, cost).values[shipments.units].sum(axis=-1)
+        return np.asarray((line - without) * candidates)
+
+    is_firm = np.zeros(line.shape, bool)
+    is_firm[firm.lane] = firm.is_fixed[..., 0]
+    promises = np.isin(lanes.target, lanes.source[firm.lane])[:, None] & ~is_firm
+    is_firm |= shrinkage(causes.missed_firm, 0, promises) >= 0.5
+
+    has_minimum = (data.shelves.minimum > 0) @ data.shelves.minimum_groups
+    has_minimum = (has_minimum + model.sourcing.zones.downstream(has_minimum))[lanes.target] > 0
+    is_minimum = shrinkage(causes.missed_minimum, 0, has_minimum & ~is_firm) >= 0.5
+
+    fresh = np.maximum(band_of(model.bands, model.prices.fresh_life), 0)[:, None, None, None]
+    as_fresh = np.take_along_axis(causes.placed_cost, np.maximum(fresh, np.arange(len(model.bands))), axis=-1)
+    old_loss = (causes.placed_cost - as_fresh).max(axis=2)
+    old = shipped * (old_loss >= LEAST_RESCUE * model.sourcing.costs.scale)[lanes.source]
+    rescued = shrinkage(causes.placed, as_fresh, old.any(axis=-1) & ~is_firm & ~is_minimum)
+    is_rescue = (old > 0) & (old.cumsum(axis=-1) - old / 2 <= rescued[..., None] + TINY)
+
+    in_turn = {
+        Reason.FIRM: is_firm[..., None],
+        Reason.MINIMUM: is_minimum[..., None],
+        Reason.RESCUE: is_rescue,
+        Reason.REBALANCE: _is_rebalance(model, causes.transfers)[..., None],
+        Reason.SUBSTITUTE: _is_substitute(model, line)[..., None],
+    }
+    first = np.select(list(in_turn.values()), list(range(len(in_turn))), len(in_turn))
+    reasons: Texts = np.array([*in_turn, Reason.COVER], object)[first]
+    return reasons
+
+
+def _is_rebalance(model: AllocationModel, transfers: Transfers) -> Flags:
+    """[lane, group]."""
+    data, sourcing, lanes, zones = model.data, model.sourcing, model.data.lanes, model.sourcing.zones
+    of_lanes = zones.of_shelf[np.column_stack([lanes.source, lanes.target])]
+    of_transfers = np.column_stack([transfers.source, transfers.target])
+    pairs, pair = np.unique(np.vstack([of_lanes, of_transfers]), axis=0, return_inverse=True)
+    planned = np.zeros((len(pairs), data.shape[1]))
+    np.add.at(planned, pair[len(lanes) :], transfers.units)
+    is_planned = planned[pair[: len(lanes)]] >= 0.5
+    is_to_store = ~data.shelves.has_patients[lanes.target]
+    return np.asarray((is_planned | is_to_store[:, None]) & ~sourcing.is_usual_lane[:, None])
+
+
+def _is_substitute(model: AllocationModel, line: Floats) -> Flags:
+    """[lane, group], judged by each line's middle unit.
+
+    That unit saves each pool the penalty × P(the pool's demand reaches it). The saving is shared among the
+    pool's patients by how many of each group are expected to find none of their own.
+    """
+    data, lanes, (donors, patients) = model.data, model.data.lanes, pools(model.data)
+    held, own = model.stock.sum(axis=-1), np.eye(data.shape[1])
+    np.add.at(held, lanes.target, line)
+    np.subtract.at(held, lanes.source, line)
+    lane, group = np.nonzero(line)
+    shelf, days = lanes.target[lane], model.protection_interval
+    ahead = (held[shelf] - own[group] * (line[lane, group, None] + 1) / 2).clip(0)  # [line, group]
+
+    of_pools, of_groups = (
+        NegativeBinomial(*(moment[shelf] for moment in protected_demand(model, days, *sets)))
+        for sets in ((donors, patients), (own, own))
+    )
+    saved = shortage_saved(model)[shelf] * of_pools.survival(ahead @ donors.T) * donors.T[group]
+    unserved, each = of_groups.loss(ahead)[0], np.arange(len(lane))
+    own_share = (unserved * own[group]) @ patients.T / (unserved @ patients.T + TINY)
+    for_own = (saved * own_share).sum(axis=1)
+    for_others = saved.sum(axis=1) - for_own
+    for_own += model.prices.substitution[shelf, group] * of_groups.survival(ahead)[each, group]
+    is_substitute = np.zeros(line.shape, bool)
+    is_substitute[lane, group] = (for_others > for_own) & data.shelves.has_patients[shelf]
+    return is_substitute

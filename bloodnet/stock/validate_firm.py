@@ -1,0 +1,158 @@
+"""Were the firm orders and the amendments honoured? Like validate.py, this shares no code with the planner.
+
+More than is firm is always a fault. Less is a fault where every route through the link plainly had room and a
+unit for it, unless other firm orders needed those.
+"""
+
+import datetime as dt
+from collections import Counter, defaultdict
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from itertools import islice
+
+import pandas as pd
+
+from bloodnet.findings import quoted
+from bloodnet.region.values.workdays import DAYS
+from bloodnet.stock.amendments import Action, amended_links
+from bloodnet.stock.orders import Order
+from bloodnet.stock.problem import ProductProblem
+from bloodnet.stock.tables import LinkEnds
+
+Lot = tuple[str, str, dt.date]  # facility, blood group, expiry
+Kind = tuple[str | None, dt.date | None]  # a blood group and an expiry. None is any
+Route = tuple[str, ...]
+
+_MOST_ROUTES = 100  # through one link. With more, a shortfall is not questioned
+
+
+class FirmCheck:
+    """`orders` are today's, each sound by itself. `on_hand` is the stock before them."""
+
+    def __init__(
+        self,
+        problem: ProductProblem,
+        orders: Sequence[Order],
+        on_hand: Mapping[Lot, int],
+        capacity: Callable[[str, dt.date], float],
+    ) -> None:
+        self._problem, self._on_hand, self._capacity = problem, on_hand, capacity
+        facilities, links = problem.network.facilities, problem.network.links
+        self._ends, self._amended = LinkEnds(problem), amended_links(problem.amendments)
+        self._origins = set(facilities.id[facilities.is_origin])
+        self._shelves = set(facilities.id[facilities.holds_stock])
+        self._called = dict(zip(links.id.tolist(), links.blood_group.tolist(), strict=True))
+        self._only_group = "".join(problem.blood_groups["blood_group"][problem.donor_share == 1])
+        self._rows = defaultdict(list)
+        for row in problem.firm_orders.to_dict("records"):
+            self._rows[row["link"]].append(row)
+        self._entering: dict[str, dict[dt.date, list[Order]]] = defaultdict(lambda: defaultdict(list))
+        self._leaving: dict[str, list[Order]] = defaultdict(list)
+        for order in orders:
+            self._leaving[self._ends.tail[order.route[0]]].append(order)
+            for link, date in self._entries(order.route):
+                self._entering[link][date].append(order)
+        self._into, self._out_of = defaultdict(list), defaultdict(list)
+        for link in self._called:
+            self._into[self._ends.head[link]].append(link)
+            self._out_of[self._ends.tail[link]].append(link)
+
+    def faults(self) -> Iterator[str]:
+        for link in sorted({*self._rows, *self._amended} & self._called.keys()):
+            routes = list(islice(self._routes_through(link), _MOST_ROUTES + 1))
+            soonest = min((dict(self._entries(route))[link] for route in routes), default=self._problem.date)
+            routes = [] if len(routes) > _MOST_ROUTES else routes
+            for date in sorted({soonest, *self._entering[link]}):
+                in_time = [route for route in routes if dict(self._entries(route))[link] == date == soonest]
+                yield from self._faults_on(link, date, in_time)
+
+    def _faults_on(self, link: str, date: dt.date, routes: Sequence[Route]) -> Iterator[str]:
+        firm, orders = self._firm(link, date), self._entering[link][date]
+        if any(expiry for _, expiry in firm):
+            firm = {(order.blood_group, order.expiry): 0 for order in orders} | firm
+        for kind, units in firm.items():
+            sent = sum(order.units for order in orders if self._is_of(kind, order))
+            if sent > units or (
+                sent < units and routes and all(self._has_more(r, link, kind) for r in routes)
+            ):
+                what = " ".join(filter(None, [kind[0] or "units", kind[1] and f"of expiry {kind[1]}"]))
+                yield f"Link {quoted(link)} is given {sent:g} {what} on {date}, but {units:g} are firm."
+
+    def _firm(self, link: str, date: dt.date) -> dict[Kind, int]:
+        if date == self._problem.date and link in self._amended:
+            said = self._amended[link][0]
+            lots: dict[Kind, int] = {(group, expiry): n for group, expiry, n in said.fixed if expiry}
+            if said.action is Action.KEEP and lots:
+                return lots
+            return {(group or None, None): units for group, _, units in said.fixed}
+        dated: dict[Kind, int] = {}
+        standing: dict[Kind, int] = {}
+        for row in self._rows.get(link, ()):
+            if DAYS[date.weekday()] in row["weekdays"].split():
+                standing[row["blood_group"] or None, None] = row["units"]
+            elif row["date"] == pd.Timestamp(date):
+                dated[row["blood_group"] or None, None] = row["units"]
+        firm = dated if (None, None) in dated else standing | dated
+        if (None, None) in firm:
+            firm[None, None] = max(firm[None, None], sum(firm.values()) - firm[None, None])
+        return firm
+
+    def _is_of(self, kind: Kind, order: Order) -> bool:
+        return kind[0] in (None, order.blood_group or self._only_group) and kind[1] in (None, order.expiry)
+
+    def _has_more(self, route: Route, link: str, kind: Kind) -> bool:
+        """Whether one more unit could take this route, if the orders that nobody fixed gave way."""
+        today, days, sender = self._problem.date, self._ends.days(route), self._ends.tail[route[0]]
+        for each, date in self._entries(route):
+            firm = self._firm(each, date)
+            room = min(self._capacity(each, date), firm.get((None, None), float("inf")))
+            taken = sum(order.units for order in self._entering[each][date] if self._serves_firm(order))
+            if room - taken < 1 or (each != link and firm) or days > self._problem.product.shelf_life:
+                return False
+        # A total cannot be made up from a group that is fixed too.
+        fixed = {group for group, _ in self._firm(link, dict(self._entries(route))[link])} - {kind[0]}
+        if sender in self._origins:
+            called = self._called[route[0]]
+            is_suitable = kind[0] in (None, called) and called in ("", *self._problem.groups)
+            return is_suitable and not kind[1] and not (fixed - {None})
+        taken_by_lot: Counter[Lot] = Counter()
+        for order in filter(self._serves_firm, self._leaving[sender]):
+            taken_by_lot[sender, order.blood_group, order.last_day] += order.units
+        return any(
+            units > taken_by_lot[facility, group, expiry]
+            for (facility, group, expiry), units in self._on_hand.items()
+            if facility == sender and expiry >= today + dt.timedelta(days) and group not in fixed
+            if kind[0] in (None, group) and kind[1] in (None, expiry)
+        )
+
+    def _serves_firm(self, order: Order, passed: frozenset[Order] = frozenset()) -> bool:
+        """It counts towards a firm order, or its units may be passed on this morning to one that does."""
+        entries = self._entries(order.route)
+        if any(self._is_of(kind, order) for link, date in entries for kind in self._firm(link, date)):
+            return True
+        onward = self._leaving[self._ends.head[order.route[-1]]] if not self._ends.days(order.route) else []
+        return any(
+            self._serves_firm(each, passed | {order})
+            for each in onward
+            if each not in passed
+            if not order.expiry or (each.blood_group, each.expiry) == (order.blood_group, order.expiry)
+        )
+
+    def _entries(self, route: Route) -> list[tuple[str, dt.date]]:
+        """Each link, with the day on which units that set out today enter it."""
+        today = self._problem.date
+        return [(link, today + dt.timedelta(self._ends.days(route[:at]))) for at, link in enumerate(route)]
+
+    def _routes_through(self, link: str) -> Iterator[Route]:
+        """From an origin or a shelf to the next shelf, passing no facility twice."""
+        ends = self._ends
+        unfinished: list[Route] = [(link,)]
+        while unfinished:
+            route = unfinished.pop()
+            first, last = ends.tail[route[0]], ends.head[route[-1]]
+            passed = {first, *(ends.head[each] for each in route)}
+            if first not in self._origins and first not in self._shelves:
+                unfinished += [(each, *route) for each in self._into[first] if ends.tail[each] not in passed]
+            elif last in self._shelves:
+                yield route
+            elif last not in self._origins:
+                unfinished += [(*route, each) for each in self._out_of[last] if ends.head[each] not in passed]
