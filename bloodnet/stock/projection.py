@@ -12,22 +12,23 @@ import pandas as pd
 
 from bloodnet.findings import Code, Finding, HasFindings, Severity, first_few, name_list, quoted
 from bloodnet.model.arrays import Flags, Floats, Ints
-from bloodnet.stock.distributions import NegativeBinomial, project_outdating, sample_scenarios
-from bloodnet.stock.orders import Order, OrderKind, Orders
-from bloodnet.stock.paths import NONE, Paths
+from bloodnet.stock.distributions import project_outdating
+from bloodnet.stock.movements import Movements, movements
+from bloodnet.stock.orders import Orders
+from bloodnet.stock.paths import NONE
 from bloodnet.stock.planner.params import (
     AT_RISK,
-    DEMAND_SCENARIOS,
     LISTED_EXPIRY_SHARE,
     LISTED_EXPIRY_UNITS,
     SAFE_FROM_EXPIRY,
-    SHELVES_A_BATCH,
     TINY,
 )
 from bloodnet.stock.problem import ProductProblem
-from bloodnet.stock.product_data import Lots, ProductData, collected_lots, positions, product_data
-from bloodnet.stock.sourcing import Zones, find_sourcing
+from bloodnet.stock.product_data import Lots, ProductData
+from bloodnet.stock.shortage import Shortage, at_hospitals, shortage_today
+from bloodnet.stock.sourcing import Zones
 from bloodnet.stock.tables import TABLE_COLUMNS
+from bloodnet.stock.until_next_van import find_waits
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -49,24 +50,17 @@ class _Stock(NamedTuple):
     # On hand, in transit and collected today: without the shipments, and with them.
     unmoved: Floats
     moved: Floats
-    # [shelf, group]: what today's patients find on the shelf.
-    this_morning: Floats
-    this_morning_variance: Floats
-
-
-class _Shortage(NamedTuple):
-    chance: Floats  # [demand point, group]: that a patient goes short today
-    units: Floats
-    substitutes_given: Floats  # [shelf, group]: today, to other groups' patients
+    this_morning: Floats  # [shelf, group]: what today's patients find on the shelf
 
 
 def project(problem: ProductProblem, orders: Orders) -> Projection:
     """The risks that one product is left with. The orders must be ones that can be carried out."""
-    data, orders = product_data(problem), orders.of_product(problem.product.name)
-    zones, stock = find_sourcing(data).zones, _stock(data, orders)
-    shortage = _shortage_today(data, stock)
+    waits = find_waits(problem)
+    data, zones, lots = waits.data, waits.sourcing.zones, movements(waits.data, orders)
+    stock, (by_shelf, substitutes_given) = _stock(data, lots), shortage_today(data, lots.moved)
+    shortage = at_hospitals(data, by_shelf, np.ones(len(problem.hospitals), int))
     # What is still to come is not counted as expiring here, but it does take its turn in the queue.
-    unmoved, moved = _outdating(data, zones, stock, shortage.substitutes_given)
+    unmoved, moved = _outdating(data, zones, stock, substitutes_given)
     expiry_unless_moved = unmoved * stock.on_hand / np.maximum(stock.unmoved, TINY)
     held = (stock.on_hand - stock.sent + stock.received).clip(0)
     expiry = (moved * held / np.maximum(stock.moved, TINY)).sum(axis=-1)
@@ -82,69 +76,21 @@ def project(problem: ProductProblem, orders: Orders) -> Projection:
     )
 
 
-def _stock(data: ProductData, orders: Orders) -> _Stock:
-    problem, link = data.problem, {name: at for at, name in enumerate(data.network.links.id.tolist())}
-
-    def paths_and_units(lines: list[Order], are_routes: bool) -> tuple[Paths, Ints]:
-        chains = [tuple(link[name] for name in order.route) for order in lines]
-        return Paths(data.network, chains, are_routes), np.array([order.units for order in lines], int)
-
-    collections, shipments = map(orders.to_carry_out, (OrderKind.COLLECTION, OrderKind.SHIPMENT))
-    unmoved = data.stock.joined(collected_lots(problem, *paths_and_units(collections, are_routes=True)))
-    lanes, units = paths_and_units(shipments, are_routes=False)
-    group = positions([order.blood_group for order in shipments], problem.groups)
-    life = np.array([(order.last_day - problem.date).days + 1 for order in shipments], int)
-    sent = Lots(lanes.source, group, life, 0 * life, units.astype(float), np.zeros(len(lanes)))
-    received = sent._replace(shelf=lanes.target, arrival=lanes.days)
-    moved = unmoved.joined(sent._replace(units=-sent.units)).joined(received)
+def _stock(data: ProductData, lots: Movements) -> _Stock:
+    moved = lots.moved
     lives, today = np.unique(moved.life), moved.only(moved.arrival == 0)
 
-    def by_life(lots: Lots) -> Floats:
-        return lots.units_by(np.searchsorted(lives, lots.life), (*data.shape, len(lives)))
+    def by_life(some: Lots) -> Floats:
+        return some.units_by(np.searchsorted(lives, some.life), (*data.shape, len(lives)))
 
     return _Stock(
         lives=lives,
         on_hand=by_life(data.stock.only(data.stock.is_on_hand)),
-        sent=by_life(sent),
-        received=by_life(received),
-        unmoved=by_life(unmoved),
+        sent=by_life(lots.sent),
+        received=by_life(lots.received),
+        unmoved=by_life(lots.unmoved),
         moved=by_life(moved),
         this_morning=by_life(today).sum(axis=-1),
-        this_morning_variance=by_life(today._replace(units=today.variance)).sum(axis=-1),
-    )
-
-
-def _shortage_today(data: ProductData, stock: _Stock) -> _Shortage:
-    """By formula where a group has no substitute and its stock is known, and otherwise by sampling."""
-    units, stock_variance = stock.this_morning, stock.this_morning_variance
-    mean, variance = data.demand.mean[..., 0], data.demand.variance[..., 0]
-    demand = NegativeBinomial(mean, variance)
-    chance, short, given = demand.survival(units.round()), demand.loss(units)[0], np.zeros(data.shape)
-    is_sampled = (data.compatibility.may_receive.sum(axis=1) > 1) | (stock_variance > 0)
-    sampled = np.flatnonzero(is_sampled.any(axis=1) & data.shelves.has_patients)
-    for start in range(0, len(sampled), SHELVES_A_BATCH):
-        shelf = sampled[start : start + SHELVES_A_BATCH]
-        asked = sample_scenarios(mean[shelf], variance[shelf], DEMAND_SCENARIOS)  # [shelf, scenario, group]
-        on_shelf: Ints = units[shelf, None].round().astype(int)
-        if stock_variance[shelf].any():
-            on_shelf = sample_scenarios(units[shelf], stock_variance[shelf], DEMAND_SCENARIOS, seed=1)
-        issued = data.compatibility.issue(on_shelf, asked)
-        chance[shelf] = np.where(is_sampled[shelf], (issued.short > 0).mean(axis=1), chance[shelf])
-        short[shelf] = np.where(is_sampled[shelf], issued.short.mean(axis=1), short[shelf])
-        given[shelf] = (issued.taken - np.minimum(on_shelf, asked)).mean(axis=1)
-
-    # From here on, [demand point, group]. A hospital that holds no stock shares the risk of the shelf that it
-    # draws on.
-    chance, short, of_shelf = (
-        np.vstack([each, np.zeros(data.shape[1])])[data.demand.point_shelf] for each in (chance, short, mean)
-    )
-    mean, variance = data.problem.demand_mean[..., 0], data.problem.demand_variance[..., 0]
-    has_patient = np.where(mean > 0, NegativeBinomial(mean, variance).survival(np.zeros(1)), 0)
-    is_served = data.demand.point_is_served[:, :1]
-    return _Shortage(
-        np.where(is_served, np.minimum(chance, has_patient), has_patient),
-        np.where(is_served, short * mean / np.maximum(of_shelf, TINY), mean),
-        given,
     )
 
 
@@ -186,7 +132,7 @@ def _expired(units: Floats, demand: Floats) -> Floats:
 
 
 def _shelves_table(
-    data: ProductData, zones: Zones, stock: _Stock, shortage: _Shortage, expiry: Floats
+    data: ProductData, zones: Zones, stock: _Stock, shortage: Shortage, expiry: Floats
 ) -> pd.DataFrame:
     ids, points, groups = data.network.facilities.id, data.network.demand_points.facility, data.shape[1]
     listed = np.union1d(data.shelves.facility, points)
