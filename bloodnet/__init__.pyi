@@ -5,6 +5,7 @@ from .errors import SolveError as SolveError
 from .model.network import Network as Network
 from .model.plan import Plan as Plan
 from .model.run import Run as Run
+from .pipeline.amending import amend as amend
 from .pipeline.auditing import diff as diff
 from .pipeline.auditing import export as export
 from .pipeline.auditing import report as report

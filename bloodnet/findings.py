@@ -205,6 +205,16 @@ class Code(StrEnum):
     NO_FLOW_TO_FIT = auto()
 
 
+# What a dispatch says of its own orders. An amendment works these out again, and keeps the rest.
+FOLLOW_FROM_ORDERS = frozenset(
+    {
+        *(Code.NO_SHELF_IN_REACH, Code.NO_OPEN_ROUTE, Code.SHORTAGE_RISK_TODAY, Code.SUPPLY_FALLS_BEHIND),
+        *(Code.MINIMUM_STOCK_MISSED, Code.FIRM_ORDER_UNMET, Code.LATER_FIRM_ORDER_AT_RISK),
+        Code.KEPT_VAN_LOST_BAGS,
+    }
+)
+
+
 class Severity(StrEnum):
     ACT_TODAY = auto()  # it heads a dispatch's screen and sheet
     WARNING = auto()
@@ -228,6 +238,9 @@ class HasFindings:
     def warnings(self) -> tuple[str, ...]:
         """The text of each finding."""
         return tuple(finding.text for finding in self.findings)
+
+    def findings_of(self, code: Code) -> tuple[Finding, ...]:
+        return tuple(finding for finding in self.findings if finding.code is code)
 
 
 @dataclass(frozen=True)

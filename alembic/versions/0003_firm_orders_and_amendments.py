@@ -89,6 +89,9 @@ CHANGED_VIEWS = {
 CODES = {
     "Supply falls behind demand": "supply_falls_behind",
     "No open route": "no_open_route",
+    "Patients are at risk of going short today": "shortage_risk_today",
+    "The minimum stock is missed": "minimum_stock_missed",
+    "Every patient goes short at": "no_shelf_in_reach",
     "One name's history stops as another's starts": "possible_rename",
     "A planned product's history ends well before the rest": "product_history_stops",
     "A demand point may have its history under another name": "history_under_another_name",

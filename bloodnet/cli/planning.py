@@ -196,6 +196,38 @@ def dispatch(
 
 
 @app.command()
+def amend(
+    reason: Annotated[str, typer.Option(metavar="TEXT", help="Why, for the audit trail and the sheet.")],
+    name: Name = None,
+    product: Product = None,
+    send: Annotated[
+        list[str] | None,
+        typer.Option(metavar="LINK=GROUP:UNITS", help="Exactly so many. With no group, it is the total."),
+    ] = None,
+    cancel: Annotated[list[str] | None, typer.Option(metavar="LINK", help="It takes nothing today.")] = None,
+    keep: Annotated[list[str] | None, typer.Option(metavar="LINK", help="It is packed or gone.")] = None,
+    reopen: Annotated[
+        list[str] | None, typer.Option(metavar="LINK", help="Its earlier amendments no longer hold.")
+    ] = None,
+    by: Annotated[str | None, typer.Option(metavar="WHO", help="Who decided. Default: your login.")] = None,
+    dry_run: Annotated[bool, typer.Option("--dry-run", help="Show what it would do. Store nothing.")] = False,
+    db: Db = None,
+    as_json: Json = False,
+    output: SheetOutput = None,
+) -> None:
+    """Change this morning's orders, and as little else as can be."""
+    from bloodnet.cli.run_views import emit_amended
+    from bloodnet.pipeline.amending import amend_morning, parse_requests
+
+    if dry_run and output:
+        raise bloodnet.InputError("A dry run changes no order, so it has no sheet. Leave out --output.")
+    requests = parse_requests(send or (), cancel or (), keep or (), reopen or ())
+    with working():
+        morning = amend_morning(name, requests, reason, product, by, dry_run, db)
+    emit_amended(morning, db, as_json, output)
+
+
+@app.command()
 def paths(
     name: Name = None,
     to: Annotated[

@@ -5,16 +5,18 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from bloodnet.cli.tables import print_overview
-from bloodnet.cli.terminal import print_json, say, warn, written_first
+from bloodnet.cli.terminal import note, print_json, say, warn, written_first
 from bloodnet.model.run import RunRecord
 from bloodnet.pipeline.sheets import replace_sheet
 from bloodnet.pipeline.viewers import viewer_for
 from bloodnet.reporting.dispatch.alerts import action_lines, skipped_alerts
+from bloodnet.reporting.dispatch.amended import amended_overview, new_warnings
 from bloodnet.reporting.dispatch.figures import DispatchFigures
 from bloodnet.reporting.dispatch.overview import all_products, all_warnings
 from bloodnet.reporting.overview import Paragraph
 
 if TYPE_CHECKING:  # `show` need not import the planner
+    from bloodnet.pipeline.amending import AmendedMorning
     from bloodnet.pipeline.dispatching import Morning
 
 
@@ -59,3 +61,22 @@ def emit_morning(morning: "Morning", db: str | None, as_json: bool, output: Path
                     say()
                 print_overview(*viewer.overview(run, viewer.baseline(run)))
         warn(all_warnings(dispatches))
+
+
+def emit_amended(morning: "AmendedMorning", db: str | None, as_json: bool, output: Path | None) -> None:
+    """Only what changed. The sheet has the whole morning."""
+    runs = [each.run for each in morning.amended]
+    write = partial(replace_sheet, morning.dispatches, alerts=skipped_alerts(morning.skipped))
+    with written_first(output, write):
+        if as_json:
+            print_json([viewer_for(run, db).as_json(run, None) for run in runs])
+        else:
+            for count, each in enumerate(morning.amended):
+                if count:
+                    say()
+                print_overview(amended_overview(each), "`bloodnet why` gives any hospital's")
+        warn(new_warnings(morning.amended))
+    if runs[0].run_id is None:
+        note("This was a dry run. Nothing was changed.")
+    elif not output:
+        note("Sheets that were printed before do not show this. --output FILE writes the amended one.")

@@ -9,7 +9,7 @@ from pathlib import Path
 from bloodnet.analysis.scenario import Scenario
 from bloodnet.analysis.stock_scenario import changed_region, scenario_problem
 from bloodnet.errors import DatabaseError, InputError, SolveError, did_you_mean, reason_for
-from bloodnet.findings import Code, Finding, first_few, name_list
+from bloodnet.findings import FOLLOW_FROM_ORDERS, Code, Finding, first_few, name_list
 from bloodnet.pipeline.handler import Job, Prepared, RunHandler, jobs_of
 from bloodnet.pipeline.loading import (
     RegionName,
@@ -24,8 +24,9 @@ from bloodnet.progress import announce
 from bloodnet.region.region import Region
 from bloodnet.region.values.text import id_key
 from bloodnet.reporting.origins import source_warnings
+from bloodnet.stock.amendments import amended_links
 from bloodnet.stock.orders import Orders
-from bloodnet.stock.picking import pick_bags
+from bloodnet.stock.picking import kept_bags_lost, pick_bags
 from bloodnet.stock.planner.plan import plan_orders
 from bloodnet.stock.policy import orders_by_product
 from bloodnet.stock.problem import ProductProblem, StockProblem
@@ -33,10 +34,11 @@ from bloodnet.stock.projection import project
 from bloodnet.stock.run import Dispatch
 from bloodnet.stock.tables import DispatchTables, order_tables
 from bloodnet.stock.validate import table_faults
+from bloodnet.store import catalog
 from bloodnet.store.database import Database, DatabaseName, utc_now
 from bloodnet.store.dispatch_rows import DispatchResults
 from bloodnet.store.regions import RegionEntry
-from bloodnet.store.runs import FinishedRun, RunRequest
+from bloodnet.store.runs import FinishedRun, RunRequest, SealedRun, intact_run
 from bloodnet_etl.fit.stock import stock_problem, stock_products
 from bloodnet_etl.read.region import read_region
 
@@ -199,8 +201,7 @@ def _is_about_products(finding: Finding) -> bool:
     return finding.subject == "products" or finding.code is Code.UNKNOWN_COLUMN_SPLITS_UNITS
 
 
-def chosen_products(region: Region, only: str | None) -> list[str]:
-    products = stock_products(region)
+def chosen_products(products: Sequence[str], only: str | None) -> list[str]:
     chosen = [product for product in products if only is None or id_key(product) == id_key(only)]
     if not chosen:
         hint = did_you_mean(str(only), products)
@@ -223,7 +224,7 @@ class DispatchHandler(DispatchViewer, RunHandler[ProductProblem, Dispatch]):
     ) -> Prepared[ProductProblem]:
         """For the request's product, or for each if it names none. Refuses a region where none has a job."""
         region, prepared = changed_region(refuse_without_stock(region), scenario), Prepared[ProductProblem]()
-        for product in chosen_products(region, request.product):
+        for product in chosen_products(stock_products(region), request.product):
             own = with_fields(request, product=product)
             try:
                 problem, assumptions = scenario_problem(region, product, scenario)
@@ -240,10 +241,27 @@ class DispatchHandler(DispatchViewer, RunHandler[ProductProblem, Dispatch]):
         if stale := stale_stock_fault(self.database, entry, region):
             return prepared | {product: job.refused(stale) for product, job in jobs_of(prepared).items()}
         vanished = vanished_warnings(self.database, entry, region)
+        prepared = prepared | {
+            product: self._after_earlier_run(job) for product, job in jobs_of(prepared).items()
+        }
         return {
             product: with_fields(each, findings=(*vanished.get(product, ()), *each.findings))
             for product, each in prepared.items()
         }
+
+    def _after_earlier_run(self, job: Job[ProductProblem]) -> Job[ProductProblem]:
+        """A morning that is planned again keeps its amendments, and its lines keep their bags."""
+        with self.database.reading() as connection:
+            run_id = catalog.morning_run(connection, job.request.region, job.inputs)
+            earlier = intact_run(connection, run_id, Dispatch)
+        if run_id and not earlier:
+            text = (
+                f"Run {run_id}, for this same morning, has been changed since it was stored, so its bags and "
+                "any amendments are not kept. Run `bloodnet verify`."
+            )
+            return with_fields(job, findings=(*job.findings, Finding(Code.STORED_RUN_CHANGED, "", text)))
+        carried = tuple(with_fields(each, is_carried=True) for each in earlier.amendments) if earlier else ()
+        return with_fields(job, inputs=with_fields(job.inputs, amendments=carried), previous=earlier)
 
     def with_baseline_warnings(self, region: Region, job: Job[ProductProblem]) -> Job[ProductProblem]:
         product = job.inputs.product.name
@@ -251,8 +269,23 @@ class DispatchHandler(DispatchViewer, RunHandler[ProductProblem, Dispatch]):
         return with_fields(job, findings=(*job.findings, *unfair))
 
     def solve(self, region: Region, jobs: Mapping[str, Job[ProductProblem]]) -> dict[str, FinishedRun]:
-        orders = orders_by_product(plan_orders, StockProblem(tuple(job.inputs for job in jobs.values())))
-        return {product: _checked(job, orders[job.inputs.product.name]) for product, job in jobs.items()}
+        return _planned(jobs)
+
+    def store(self, entry: RegionEntry, finished: FinishedRun) -> Dispatch:
+        """If the morning was amended while these orders were being made, they are made again."""
+        while isinstance(finished.results, DispatchResults) and not finished.request.changes:
+            announce("Storing the run")
+            problem, sealed = finished.results.problem, SealedRun(finished)
+            with self.database.writing() as connection:
+                latest = catalog.morning_run(connection, entry.name, problem)
+                if catalog.count_amendments(connection, latest) <= len(problem.amendments) or not intact_run(
+                    connection, latest
+                ):
+                    return self.narrowed(sealed.save(connection, entry.region_id))
+            findings = tuple(each for each in finished.findings if each.code not in FOLLOW_FROM_ORDERS)
+            job = self._after_earlier_run(Job(finished.request, problem, findings, finished.assumptions))
+            (finished,) = _planned({problem.product.name: job}).values()
+        return super().store(entry, finished)
 
     def age_warnings(self, region: Region, inputs: ProductProblem) -> list[Finding]:
         # Tomorrow's orders may be made tonight, but yesterday's are of no use to anyone.
@@ -264,17 +297,29 @@ class DispatchHandler(DispatchViewer, RunHandler[ProductProblem, Dispatch]):
         return f"on {run.date}, collect {collected:,.0f} units and send {shipped:,.0f}"
 
 
-def _checked(job: Job[ProductProblem], orders: Orders | SolveError) -> FinishedRun:
-    """The orders with their risks, if they pass the independent check."""
+def _planned(jobs: Mapping[str, Job[ProductProblem]]) -> dict[str, FinishedRun]:
+    orders = orders_by_product(plan_orders, StockProblem(tuple(job.inputs for job in jobs.values())))
+    return {product: checked_run(job, orders[job.inputs.product.name]) for product, job in jobs.items()}
+
+
+def checked_run(job: Job[ProductProblem], orders: Orders | SolveError) -> FinishedRun:
+    """The orders with their risks and their bags, if they pass the independent check."""
     if isinstance(orders, SolveError):
         return job.failed(str(orders))
     problem = job.inputs
     announce(f"Working out the risks for {job.request.product}")
     projection = project(problem, orders)
-    tables = DispatchTables(
-        *order_tables(problem, orders), projection.shelves, projection.expiring, pick_bags(problem, orders)
+    earlier = (
+        job.previous if isinstance(job.previous, Dispatch) and job.previous.date == problem.date else None
     )
+    bags = pick_bags(problem, orders, earlier.bags if earlier else None)
+    tables = DispatchTables(*order_tables(problem, orders), projection.shelves, projection.expiring, bags)
     announce("Checking the orders")
     if faults := table_faults(problem, tables):
         return job.failed(f"The orders failed their check. {first_few(faults, len(faults), ' ')}")
-    return job.solved(DispatchResults(problem, tables), projection.findings)
+    lost: list[Finding] = []
+    if earlier:
+        still_kept = amended_links(problem.amendments)
+        lost += (each for each in earlier.findings_of(Code.KEPT_VAN_LOST_BAGS) if each.subject in still_kept)
+        lost += kept_bags_lost(problem, earlier.bags, bags)
+    return job.solved(DispatchResults(problem, tables), [*lost, *projection.findings])

@@ -40,7 +40,7 @@ class Job(Generic[InputsType]):
     inputs: InputsType
     findings: tuple[Finding, ...] = ()
     assumptions: tuple[str, ...] = ()
-    previous: RunRecord | None = None  # the run that it will replace, which a solver may start from
+    previous: RunRecord | None = None  # the run that it will replace, to start from or to keep bags from
 
     def solved(self, results: Results, findings: Iterable[Finding]) -> FinishedRun:
         return FinishedRun(self.request, self.inputs, (*self.findings, *findings), self.assumptions, results)
@@ -76,7 +76,7 @@ class RunHandler(RunViewer[RunType], Generic[InputsType, RunType]):
     def against_earlier_loads(
         self, entry: RegionEntry, region: Region, prepared: Prepared[InputsType]
     ) -> Prepared[InputsType]:
-        """Refuse the jobs whose inputs earlier loads show to be stale, and warn of what has gone missing."""
+        """Refuse the jobs whose inputs are stale, warn of what has gone missing, and keep any amendments."""
         return prepared
 
     def batches(self, prepared: Prepared[InputsType]) -> list[Prepared[InputsType]]:

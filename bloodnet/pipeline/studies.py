@@ -19,6 +19,7 @@ from bloodnet.reporting.spreadsheets import json_rows
 from bloodnet.solver.methods import solve
 from bloodnet.store.database import Database, DatabaseName, utc_now
 from bloodnet.store.studies import new_study, read_replay, save_replay, save_scenarios
+from bloodnet_etl.fit.products import stock_products
 
 
 def sweep(
@@ -174,7 +175,7 @@ def replay(
     fixed, axes = Scenario.parse(changes, ()), parse_axes(vary, MOST_REPLAYED) if vary else []
     entry, tables = stored_region(database, region)
     work = PolicyComparison(
-        tables, chosen_products(refuse_without_stock(tables), product), fixed, axes, options
+        tables, chosen_products(stock_products(refuse_without_stock(tables)), product), fixed, axes, options
     )
     with open_pool(workers, scheduler) as pool:
         done = work.run(pool)

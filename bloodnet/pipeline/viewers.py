@@ -37,6 +37,7 @@ _DISPATCH_HEADING = (
     *("run_id", "kind", "region", "product", "date", "purpose"),
     *("status", "reason", "started_at", "changes"),
 )
+_AMENDMENT_FIELDS = ("amends", "who", "amended_at", "what", "why")
 
 
 class RunViewer(ABC, Generic[RunType]):
@@ -158,6 +159,11 @@ class DispatchViewer(RunViewer[Dispatch]):
             "inputs_digest": run.inputs_digest,
             "warnings": run.warnings,
             "assumptions": run.assumptions,
+            "amends": run.amends,
+            "amendments": [
+                {name: getattr(each, name) for name in _AMENDMENT_FIELDS} | each.cost._asdict()
+                for each in run.amendments
+            ],
             **{name: json_rows(table) for name, table in run.result_tables().items()},
         }
 

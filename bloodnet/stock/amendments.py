@@ -33,8 +33,8 @@ class AmendedLink(NamedTuple):
 class AmendmentCost(NamedTuple):
     """What an amendment was expected to add. Below 0, it is what it took away."""
 
-    added_spending: float  # money that is really paid: for vans, donors and discarding
-    added_shortage: float  # units
+    added_spending: float  # really paid: for today's vans, and for the donors of the whole supply plan
+    added_shortage: float  # units, until each hospital's next van; and later, if collections change
     added_expiry: float  # units
     added_penalties: float  # for shortage and substitutes. Nobody pays these
 

@@ -2,14 +2,17 @@
 
 import datetime as dt
 from collections import Counter, defaultdict
+from collections.abc import Iterator
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
 import pandas as pd
 
+from bloodnet.findings import Code, Finding, Severity, name_list, quoted
+from bloodnet.stock.amendments import Action, amended_links
 from bloodnet.stock.orders import OrderKind, Orders
 from bloodnet.stock.problem import ProductProblem
-from bloodnet.stock.tables import TABLE_COLUMNS, LinkEnds, plain_rows, route_name
+from bloodnet.stock.tables import TABLE_COLUMNS, LinkEnds, is_on_route, plain_rows, route_name
 
 Lot = tuple[str, str, dt.date]  # facility, blood group, expiry
 
@@ -81,6 +84,27 @@ def pick_bags(problem: ProductProblem, orders: Orders, earlier: pd.DataFrame | N
             (sender, group, expiry), label = line.lot, (text or None for text in bag)
             rows.append((line.link, sender, line.to, group or None, expiry, line.bags[bag], *label))
     return pd.DataFrame(rows, columns=list(TABLE_COLUMNS["bags"]), dtype=object).astype({"units": int})
+
+
+def kept_bags_lost(problem: ProductProblem, earlier: pd.DataFrame, bags: pd.DataFrame) -> Iterator[Finding]:
+    """A warning for each van that is packed or gone, and yet no longer lists a bag that it had."""
+    for link, (said, _) in amended_links(problem.amendments).items():
+        if said.action is Action.KEEP:
+            had, has = (
+                {
+                    number
+                    for name, number in plain_rows(table[["link", "unit_id"]])
+                    if number and is_on_route(link, name)
+                }
+                for table in (earlier, bags)
+            )
+            if lost := sorted(had - has):
+                text = (
+                    f"{quoted(link)} is packed or gone with {name_list(lost)}, which the stock no longer has "
+                    "as fit to send. The store must find out why. If a bag is recalled, it must stop the van "
+                    "or telephone the hospital."
+                )
+                yield Finding(Code.KEPT_VAN_LOST_BAGS, link, text, Severity.ACT_TODAY)
 
 
 def _fill(lines: list[_Line], at_hand: dict[Lot, Counter[Bag]]) -> None:

@@ -74,7 +74,7 @@ class FirmCheck:
             if sent > units or (
                 sent < units and routes and all(self._has_more(r, link, kind) for r in routes)
             ):
-                what = " ".join(filter(None, [kind[0] or "units", kind[1] and f"of expiry {kind[1]}"]))
+                what = (kind[0] or "units") + f" of expiry {kind[1]}" * bool(kind[1])
                 yield f"Link {quoted(link)} is given {sent:g} {what} on {date}, but {units:g} are firm."
 
     def _firm(self, link: str, date: dt.date) -> dict[Kind, int]:

@@ -9,9 +9,11 @@ import sqlalchemy as sa
 
 from bloodnet.errors import InputError, did_you_mean
 from bloodnet.model.run import Run, RunRecord
+from bloodnet.stock.problem import ProductProblem
+from bloodnet.stock.run import Dispatch
 from bloodnet.store.regions import stored_products
 from bloodnet.store.rows import is_an_id
-from bloodnet.store.schema.dispatches import dispatch_totals
+from bloodnet.store.schema.dispatches import amendment_results, dispatch_totals
 from bloodnet.store.schema.inputs import inputs
 from bloodnet.store.schema.regions import regions
 from bloodnet.store.schema.runs import link_results, runs
@@ -99,6 +101,16 @@ def latest_run(
         day = sa.literal(as_of.isoformat(), inputs.c.as_of.type)
         conditions.append(runs.c.inputs_id.in_(sa.select(inputs.c.inputs_id).filter_by(as_of=day)))
     return _newest(connection, *conditions)
+
+
+def morning_run(connection: sa.Connection, region: str, problem: ProductProblem) -> int | None:
+    """The latest dispatch of the problem's product for the problem's morning."""
+    return latest_run(connection, Dispatch, region, problem.product.name, as_of=problem.network.as_of)
+
+
+def count_amendments(connection: sa.Connection, run_id: int | None) -> int:
+    query = sa.select(sa.func.count()).select_from(amendment_results).filter_by(run_id=run_id)
+    return connection.scalar(query) or 0
 
 
 class NewestRun(NamedTuple):

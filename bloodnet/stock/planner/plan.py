@@ -25,12 +25,17 @@ Teach a new rule to ../simulation/simulator.py and ../validate.py first, so that
 """
 
 import datetime as dt
-from collections.abc import Iterator
+from collections import Counter
+from collections.abc import Iterator, Mapping
+from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 
+from bloodnet.findings import Finding
 from bloodnet.model.arrays import Flags, Ints
 from bloodnet.progress import announce
+from bloodnet.stock.firm_orders import FirmOrders
 from bloodnet.stock.least_change import meet_firm_orders
 from bloodnet.stock.orders import Order, Orders, OrderStatus, Reason
 from bloodnet.stock.planner.allocation import allocate
@@ -38,7 +43,7 @@ from bloodnet.stock.planner.params import DEFAULT_PARAMS, Params
 from bloodnet.stock.planner.rounding import round_collections, round_shipments
 from bloodnet.stock.planner.supply import plan_supply, supply_findings
 from bloodnet.stock.planner.trips import schedule_trips
-from bloodnet.stock.problem import StockProblem
+from bloodnet.stock.problem import ProductProblem, StockProblem
 from bloodnet.stock.product_data import ProductData, collected_lots, product_data
 from bloodnet.stock.sourcing import find_sourcing
 
@@ -72,6 +77,45 @@ def plan_orders(problem: StockProblem, params: Params = DEFAULT_PARAMS) -> Order
         lines += meet_firm_orders(data, [*_collection_orders(data, collected, supply.is_booked), *sent])
         findings[data.product.name] = tuple(supply_findings(data, schedule.sourcing.zones, supply))
     return Orders(tuple(lines), findings)
+
+
+class Outlook(NamedTuple):
+    lines: list[Order]  # the collections of the coming days
+    findings: tuple[Finding, ...]
+    # Over the whole supply plan.
+    spending: float  # on collections, today's too
+    shortage: float  # units, after today
+
+
+def plan_outlook(
+    problem: ProductProblem, today: Mapping[tuple[str, ...], int], params: Params = DEFAULT_PARAMS
+) -> Outlook:
+    """The supply stage alone, for a morning whose collections are settled. `today` has them by route."""
+    data = _with_today_firm(product_data(problem, params), today)
+    (schedule,) = schedule_trips([data], [find_sourcing(data, params)], params)
+    (supply,) = plan_supply([schedule], params)
+    orders = _collection_orders(data, round_collections(schedule, supply).units, supply.is_booked)
+    routes, flow = data.routes, np.zeros((len(data.network.links.id), data.days))
+    np.add.at(flow, routes.leg_link, supply.collected[routes.leg_path] * routes.leg_flow[:, None])
+    return Outlook(
+        [order for order in orders if order.status == OrderStatus.OUTLOOK],
+        tuple(supply_findings(data, schedule.sourcing.zones, supply)),
+        float(sum(data.network.costs.total(day).sum() for day in flow.T)),
+        float(supply.short[:, 1:].sum()),
+    )
+
+
+def _with_today_firm(data: ProductData, today: Mapping[tuple[str, ...], int]) -> ProductData:
+    """Each link from an origin has a firm order for what it collects today."""
+    link = np.union1d(data.firm.link, data.routes.first_link)
+    units = np.full((len(link), *data.firm.units.shape[1:]), np.nan)
+    units[np.searchsorted(link, data.firm.link)] = data.firm.units
+    collected: Counter[str] = Counter()
+    for route, count in today.items():
+        collected[route[0]] += count
+    for first in np.unique(data.routes.first_link).tolist():
+        units[np.searchsorted(link, first), -1, 0] = collected[data.network.links.id.item(first)]
+    return replace(data, firm=FirmOrders(link, units))
 
 
 def _collection_orders(data: ProductData, collected: Ints, is_booked: Flags) -> Iterator[Order]:

@@ -1,0 +1,279 @@
+"""`amend`: change the latest morning's orders, and store who changed what, why, and at what cost."""
+
+import getpass
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, replace
+
+from bloodnet.analysis.scenario import as_texts
+from bloodnet.errors import InputError, SolveError, did_you_mean
+from bloodnet.findings import FOLLOW_FROM_ORDERS, Code, name_list, quoted
+from bloodnet.pipeline.dispatching import DispatchHandler, checked_run, chosen_products
+from bloodnet.pipeline.handler import Job
+from bloodnet.progress import announce
+from bloodnet.region.values.blood import blood_group
+from bloodnet.region.values.text import id_key
+from bloodnet.reporting.dispatch.amended import AmendedRun
+from bloodnet.stock.amending import AmendedOrders, Request, amend_orders
+from bloodnet.stock.amendments import Action, Amendment, AmendmentCost
+from bloodnet.stock.picking import kept_bags_lost
+from bloodnet.stock.run import Dispatch
+from bloodnet.store import catalog
+from bloodnet.store.database import Database, DatabaseName, utc_now
+from bloodnet.store.dispatch_rows import DispatchResults
+from bloodnet.store.regions import find_region, stored_products
+from bloodnet.store.runs import FinishedRun, RunRequest, SealedRun, read_run
+
+MOST_UNITS = 10**9
+MOST_LETTERS = 1000  # of a reason, or of a person's name
+
+
+@dataclass(frozen=True)
+class AmendedMorning:
+    amended: list[AmendedRun]
+    earlier: list[Dispatch]  # each product's run before the amendment, failed or not
+    skipped: list[str]  # the region's products that have no run for this morning
+
+    @property
+    def dispatches(self) -> list[Dispatch]:
+        """The whole morning as it now stands."""
+        new = {each.run.product: each.run for each in self.amended}
+        return [new.get(run.product, run) for run in self.earlier]
+
+
+def amend(
+    region: str | None = None,
+    *,
+    reason: str,
+    product: str | None = None,
+    send: Mapping[str, object] | Iterable[str] = (),
+    cancel: Iterable[str] = (),
+    keep: Iterable[str] = (),
+    reopen: Iterable[str] = (),
+    by: str | None = None,
+    dry_run: bool = False,
+    db: DatabaseName = None,
+) -> list[Dispatch]:
+    """Change the latest morning's orders by the least that will do. Every other line keeps its bags.
+
+    Args:
+        region: A loaded region's name. Needless if only one is loaded.
+        reason: Why, for the audit trail and the sheet.
+        product: Only this product. `send` needs it where the link carries several.
+        send: Exactly so many units on a link: `["van Ash=O-:6"]`, or `{"van Ash": "O-:6"}`. With no group, it
+            is the total, or a session's donors.
+        cancel: Links that take nothing today.
+        keep: Vans that are packed or gone. No later amendment or dispatch of this morning changes them.
+        reopen: Links whose earlier amendments no longer hold. Their lines stay as they are.
+        by: Who decided. By default, the name that you logged in with.
+        dry_run: Store nothing.
+        db: The database, as for `run`.
+
+    Returns:
+        A new dispatch for each product that has any of these links. They become the latest.
+
+    Raises:
+        InputError: The amendment is impossible, or names no such link. Nothing is changed.
+    """
+    requests = parse_requests(send, cancel, keep, reopen)
+    return [each.run for each in amend_morning(region, requests, reason, product, by, dry_run, db).amended]
+
+
+def parse_requests(
+    send: Mapping[str, object] | Iterable[str],
+    cancel: Iterable[str],
+    keep: Iterable[str],
+    reopen: Iterable[str],
+) -> list[Request]:
+    texts = [f"{link}={load}" for link, load in send.items()] if isinstance(send, Mapping) else as_texts(send)
+    requests = [request for text in texts for request in _send_requests(text)]
+    for action, links in ((Action.CANCEL, cancel), (Action.KEEP, keep), (Action.REOPEN, reopen)):
+        requests += (Request(action, link) for link in as_texts(links))
+    if not requests:
+        raise InputError("Say what to change, with --send, --cancel, --keep or --reopen.")
+    return requests
+
+
+def _send_requests(text: str) -> Iterable[Request]:
+    """From `LINK=GROUP:UNITS` or `LINK=UNITS`. A comma and a space part several groups."""
+    link, _, loads = text.rpartition("=")
+    for load in loads.split(", "):
+        group, _, units = (part.strip() for part in load.rpartition(":"))
+        if not (link and units.isascii() and units.isdigit() and len(units) < len(str(MOST_UNITS))):
+            raise InputError(
+                f'--send {quoted(text)}: write LINK=GROUP:UNITS, as in "van Ash=O-:6", or LINK=UNITS for a '
+                f"total. The units are a whole number from 0, and under {MOST_UNITS:,}."
+            )
+        yield Request(Action.SEND, link, group, int(units))
+
+
+def amend_morning(
+    region: str | None,
+    requests: Sequence[Request],
+    reason: str,
+    product: str | None,
+    by: str | None,
+    dry_run: bool,
+    db: DatabaseName,
+) -> AmendedMorning:
+    """All the products' runs are stored, or none. If another run comes first, it is amended in its turn."""
+    who, why = _text("--by", _login_name() if by is None else by), _text("--reason", reason)
+    database = Database(db)
+    if not dry_run:
+        database.upgrade_if_file()
+    while True:
+        announce("Reading the orders")
+        with database.reading() as connection:
+            entry = find_region(connection, region)
+            products, newest = (
+                stored_products(connection, entry.region_id),
+                catalog.newest_dispatches(connection, entry.name),
+            )
+            runs = [read_run(connection, newest[name].run_id) for name in products if name in newest]
+        earlier = _latest_morning(entry.name, [run for run in runs if isinstance(run, Dispatch)])
+        record = Amendment(0, who, utc_now(), "", why, (), AmendmentCost(0, 0, 0, 0))
+        chosen = _chosen_runs(earlier, chosen_products(products, product))
+        made = {run: _amended(run, own, record) for run, own in _requests_by_run(chosen, requests)}
+        if dry_run:
+            new = [finished.unstored() for finished, _ in made.values()]
+            break
+        sealed = [SealedRun(finished) for finished, _ in made.values()]
+        announce("Storing the runs")
+        with database.writing() as connection:
+            if catalog.newest_dispatches(connection, entry.name) == newest:
+                new = [each.save(connection, entry.region_id) for each in sealed]
+                break
+    narrowed = DispatchHandler(database).narrowed
+    amended = [
+        AmendedRun(run, narrowed(now), *made[run][1].risks) for run, now in zip(made, new, strict=True)
+    ]
+    planned = {run.product for run in earlier}
+    return AmendedMorning(amended, earlier, [name for name in products if name not in planned])
+
+
+def _login_name() -> str:
+    try:
+        return getpass.getuser()
+    except (ImportError, KeyError, OSError):
+        raise InputError("Nothing says who you are. Give your name with --by.") from None
+
+
+def _text(option: str, given: str) -> str:
+    """On one line, and fit for any database."""
+    text = " ".join(str(given or "").replace("\0", " ").encode(errors="replace").decode().split())
+    if not 0 < len(text) <= MOST_LETTERS:
+        raise InputError(f"{option} must say something, in at most {MOST_LETTERS:,} letters.")
+    return text
+
+
+def _latest_morning(region: str, newest: Sequence[Dispatch]) -> list[Dispatch]:
+    """Of each product's newest run, those that failed and those for the last morning that was planned."""
+    if not newest:
+        raise InputError(f'The region "{region}" has no orders to amend. Make them with `bloodnet dispatch`.')
+    planned = [run for run in newest if not run.failed]
+    date = max(planned, key=lambda run: run.run_id or 0).date if planned else None
+    return [run for run in newest if run.failed or run.date == date]
+
+
+def _chosen_runs(morning: Sequence[Dispatch], products: Sequence[str]) -> list[Dispatch]:
+    runs = [run for run in morning if run.product in products]
+    if all(run.failed for run in runs):
+        failures = [f"Run {run.run_id}, of {run.product}, failed: {run.reason}" for run in runs]
+        lack = (
+            f"The latest morning has no orders for {name_list(products)}. Make them with `bloodnet dispatch`."
+        )
+        raise InputError(lack, *failures)
+    return runs
+
+
+def _requests_by_run(
+    runs: Sequence[Dispatch], requests: Sequence[Request]
+) -> list[tuple[Dispatch, list[Request]]]:
+    """Each product that has any of the links, with its requests in its own spelling of links and groups."""
+    by_run: dict[Dispatch, list[Request]] = {run: [] for run in runs if not run.failed}
+    for request in requests:
+        link, carriers = _find_link(request, list(by_run))
+        failed = [run for run in runs if run.failed]
+        if request.action is Action.SEND and len(carriers + failed) > 1:
+            products = name_list([run.product for run in carriers + failed])
+            raise InputError(f"--send: {quoted(link)} may carry {products}. Name one with --product.")
+        for run in carriers:
+            own = request._replace(link=link, blood_group=_find_group(request.blood_group, run))
+            for other in (each for each in by_run[run] if each.link == link and each != own):
+                if other.action is not own.action or other.blood_group == own.blood_group:
+                    raise InputError(f"--{other} and --{own} contradict each other. Give one of them.")
+            by_run[run] += [own] * (own not in by_run[run])
+    return [(run, own) for run, own in by_run.items() if own]
+
+
+def _find_link(request: Request, runs: Sequence[Dispatch]) -> tuple[str, list[Dispatch]]:
+    """The link's id, and the runs whose product may take it."""
+    networks = {run: run.given_network() for run in runs}
+    known = sorted({link for network in networks.values() for link in network.links.id.tolist()})
+    alike = (
+        [request.link] if request.link in known else [k for k in known if id_key(k) == id_key(request.link)]
+    )
+    if len(alike) == 1:
+        return alike[0], [run for run, network in networks.items() if alike[0] in network.links.id]
+    # People know a van by the hospital that it goes to.
+    leading_there = sorted(
+        {
+            link
+            for network in networks.values()
+            for link, head in zip(network.links.id.tolist(), network.links.head.tolist(), strict=True)
+            if id_key(request.link)
+            in map(id_key, (network.facilities.id[head], network.facilities.name[head]))
+        }
+    )
+    hint = (
+        f" That facility is reached by {name_list(leading_there)}."
+        if leading_there
+        else did_you_mean(request.link, known)
+    )
+    products = name_list([run.product for run in runs])
+    raise InputError(f"--{request.action}: there is no link {quoted(request.link)} for {products}.{hint}")
+
+
+def _find_group(text: str, run: Dispatch) -> str:
+    groups = run.checked_tables()[0].groups
+    for name in (text, blood_group(text)):
+        if name is not None and (name in groups or not text):
+            return name
+    has = f"It has {', '.join(groups)}" if groups != [""] else "It has no groups, so write LINK=UNITS"
+    raise InputError(f"--send: {run.product} has no blood group {quoted(text)}. {has}.")
+
+
+def _amended(
+    run: Dispatch, requests: Sequence[Request], record: Amendment
+) -> tuple[FinishedRun, AmendedOrders]:
+    announce(f"Amending the orders for {run.product}")
+    assert run.run_id
+    record = replace(record, amends=run.run_id, what="; ".join(map(str, requests)))
+    before = replace(run.checked_orders(), findings={run.product: run.findings_of(Code.SUPPLY_FALLS_BEHIND)})
+    try:
+        amended = amend_orders(run.checked_tables()[0], before, requests, record)
+    except InputError as error:
+        raise InputError(
+            *(f"{run.product}: {fault}" for fault in error.faults), "Nothing was changed."
+        ) from None
+    # What a van left without is still lacking once it is kept.
+    kept = [each.link for each in requests if each.action is Action.KEEP]
+    lacking = [finding for finding in run.findings_of(Code.FIRM_ORDER_UNMET) if finding.subject in kept]
+    findings = (*(each for each in run.findings if each.code not in FOLLOW_FROM_ORDERS), *lacking)
+    request = RunRequest(Dispatch.kind, run.region, record.amended_at, run.product)
+    finished = checked_run(Job(request, amended.problem, findings, run.assumptions, run), amended.orders)
+    if not isinstance(finished.results, DispatchResults):
+        raise SolveError(f"{run.product}: {finished.reason} Nothing was changed.")
+    tables = finished.results.tables
+    if lost := list(kept_bags_lost(amended.problem, run.bags, tables.bags)):
+        faults = (
+            f"{run.product}: That would take bags from {quoted(each.subject)}, which is packed or gone."
+            for each in lost
+        )
+        raise InputError(*faults, "Nothing was changed.")
+
+    *carried, last = amended.problem.amendments
+    expiry = float(tables.shelves["expected_expiry"].sum()) - run.totals["expected_expiry"]
+    last = replace(last, cost=last.cost._replace(added_expiry=expiry))
+    results = DispatchResults(replace(amended.problem, amendments=(*carried, last)), tables)
+    finished = replace(finished, results=results, findings=tuple(dict.fromkeys(finished.findings)))
+    return finished, amended

@@ -1,0 +1,163 @@
+"""What an amendment changed, and what that costs or risks. It leaves out all that stays as it was."""
+
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import pandas as pd
+
+from bloodnet.findings import Severity, first_few
+from bloodnet.reporting.dispatch.alerts import action_lines
+from bloodnet.reporting.dispatch.figures import AT_RISK, DispatchFigures
+from bloodnet.reporting.formats import number
+from bloodnet.reporting.labels import Labels, run_name
+from bloodnet.reporting.overview import Column, Listing, Overview, Paragraph, if_any
+from bloodnet.stock.amendments import Action, AmendmentCost
+from bloodnet.stock.run import Dispatch
+from bloodnet.stock.tables import plain_rows
+
+_MOST_BAGS = 12  # named for one line. The sheet has them all
+_LEAST_UNITS = 0.005  # a smaller change in what is expected rounds to none
+
+# By link, sender, destination and group: the bags before, and after.
+_Lines = dict[tuple[str, ...], tuple[Counter[str], Counter[str]]]
+
+
+@dataclass(frozen=True, eq=False)
+class AmendedRun:
+    earlier: Dispatch
+    run: Dispatch
+    # The `risk_until_next_van` of the hospitals whose stock changed.
+    risk_before: pd.DataFrame
+    risk_after: pd.DataFrame
+
+
+def amended_overview(amended: AmendedRun) -> Overview:
+    earlier, run = amended.earlier, amended.run
+    labels, last = Labels.of_run(run), run.amendments[-1]
+    lines = _changed_lines(earlier, run)
+    changes = [each for each in (_vans(lines, labels), _collections(earlier, run)) if len(each)]
+    kept = [each.link for each in last.links if each.action is Action.KEEP]
+    # Only what the amendment brought about.
+    alerts = [line for line in action_lines([run]) if line not in action_lines([earlier])]
+    subject = f"{labels.subject}, {labels.planned_period}"
+    introduction = Paragraph(
+        title=f"{run_name(run).capitalize()} amends run {earlier.run_id}: {subject}",
+        lines=[
+            f"{last.who}: {last.what}. Reason: {last.why}",
+            labels.past_note(),
+            *alerts,
+            f"Packed or gone, and now fixed: {', '.join(kept)}." * bool(kept),
+            "Every other line stays, with its bags." if changes else "No line changes.",
+        ],
+    )
+    overview: Overview = [introduction, *changes, *[_bags(lines)] * bool(lines)]
+    if len(risks := _risks(amended, labels)):
+        overview.append(risks)
+    if any(abs(figure) >= _LEAST_UNITS for figure in last.cost):
+        overview.append(_cost(last.cost, labels))
+    return overview
+
+
+def new_warnings(amended: Sequence[AmendedRun]) -> list[str]:
+    return [
+        f"{each.run.product}: {finding.text}"
+        for each in amended
+        for finding in each.run.findings
+        if finding not in each.earlier.findings and finding.severity is not Severity.ACT_TODAY
+    ]
+
+
+def _changed_lines(earlier: Dispatch, run: Dispatch) -> _Lines:
+    lines: _Lines = {}
+    for side, each in enumerate((earlier, run)):
+        for link, sender, to, group, expiry, units, unit_id, *_ in plain_rows(each.bags):
+            label = unit_id or f"expiry {expiry}"
+            lines.setdefault((link, sender, to, group), (Counter(), Counter()))[side][label] += units
+    return {line: bags for line, bags in sorted(lines.items()) if bags[0] != bags[1]}
+
+
+def _vans(lines: _Lines, labels: Labels) -> Listing:
+    columns = [
+        Column("link", [link for link, *_ in lines]),
+        Column("to", [labels.names[to] for _, _, to, _ in lines]),
+        *if_any(Column("group", [group for *_, group in lines])),
+        Column("was", [before.total() for before, _ in lines.values()]),
+        Column("now", [after.total() for _, after in lines.values()]),
+    ]
+    return Listing("Lines that change", columns)
+
+
+def _bags(changed: _Lines) -> Paragraph:
+    def named(bags: Counter[str]) -> str:
+        each = (label + f" ×{units}" * (units > 1) for label, units in bags.items())
+        return first_few(each, len(bags), most=_MOST_BAGS)
+
+    lines = []
+    for (link, _, _, group), (before, after) in changed.items():
+        moves = [
+            f"{verb} {named(bags)}"
+            for verb, bags in (("take off", before - after), ("add", after - before))
+            if bags
+        ]
+        lines.append(f"- {link}{f', {group}' * bool(group)}: {'; '.join(moves)}")
+    return Paragraph(lines, "For the packers")
+
+
+def _collections(earlier: Dispatch, run: Dispatch) -> Listing:
+    """Today's by site, and then the outlook's total."""
+    figures = [DispatchFigures.of(each) for each in (earlier, run)]
+    rows: dict[str, list[int]] = {}
+    for side, each in enumerate(figures):
+        today = each.collections_today
+        places = today["site_name"].mask(
+            today["is_import"], "import from " + today["origin_name"].astype(str)
+        )
+        for place, units in zip(places, today["units"].tolist(), strict=True):
+            rows.setdefault(f"today, {place}", [0, 0])[side] += units
+    later = [round(each.outlook.iloc[1:][["collected", "imported"]].to_numpy().sum()) for each in figures]
+    rows = {
+        name: units
+        for name, units in (rows | {"the outlook's later days": later}).items()
+        if units[0] != units[1]
+    }
+    columns = [
+        Column(heading, [units[side] for units in rows.values()])
+        for side, heading in enumerate(("was", "now"))
+    ]
+    return Listing("Collections that change", [Column("", list(rows)), *columns])
+
+
+def _risks(amended: AmendedRun, labels: Labels) -> Listing:
+    rows = amended.risk_after.assign(was=amended.risk_before["stockout_probability"])
+    rows = rows.assign(change=rows["stockout_probability"] - rows["was"])
+    rows = rows[rows["change"].abs() >= AT_RISK].sort_values("change", ascending=False, kind="stable")
+    columns = [
+        Column("hospital", rows["facility"].map(labels.names)),
+        *if_any(Column("group", rows["blood_group"])),
+        Column("next van", rows["next_van"]),
+        Column("was", rows["was"], "share"),
+        Column("now", rows["stockout_probability"], "share"),
+    ]
+    return Listing("Chance of running short before the next van", columns, most=12)
+
+
+def _cost(cost: AmendmentCost, labels: Labels) -> Paragraph:
+    def units(added: float) -> str:
+        return (
+            "no change"
+            if abs(added) < _LEAST_UNITS
+            else f"{abs(added):,.2f} units {'more' if added > 0 else 'fewer'}"
+        )
+
+    def money(added: float) -> str:
+        amount = f"{number(abs(added))} {labels.currency}".strip()
+        return "no change" if abs(added) < _LEAST_UNITS else f"{amount} {'more' if added > 0 else 'less'}"
+
+    lines = [
+        f"Patients short: {units(cost.added_shortage)}.",
+        f"Expiry: {units(cost.added_expiry)}.",
+        f"Spent on vans and donors: {money(cost.added_spending)}.",
+        f"Penalties for shortage and substitutes, which nobody pays: {money(cost.added_penalties)}.",
+    ]
+    return Paragraph(lines, "What it is expected to cost")
