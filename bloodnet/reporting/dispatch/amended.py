@@ -155,7 +155,7 @@ def _cost(cost: AmendmentCost, labels: Labels) -> Paragraph:
         return "no change" if abs(added) < _LEAST_UNITS else f"{amount} {'more' if added > 0 else 'less'}"
 
     lines = [
-        f"Patients short: {units(cost.added_shortage)}.",
+        f"Shortage: {units(cost.added_shortage)}.",
         f"Expiry: {units(cost.added_expiry)}.",
         f"Spent on vans and donors: {money(cost.added_spending)}.",
         f"Penalties for shortage and substitutes, which nobody pays: {money(cost.added_penalties)}.",

@@ -4,7 +4,7 @@
     minimum     the line shrinks when the program is solved again with no cost for a missed minimum
     rescue      the line shrinks when it is solved again with every unit costed as a fresh one
     rebalance   it is a transfer that the supply plan asked for, or one to a store that is not its usual van
-    substitute  most of what it saves in shortage is saved for other groups' patients
+    substitute  most of what it saves is saved for other groups' patients, and it shrinks without that
     cover       otherwise: its own group's patients may need it, there or at the hospitals that it supplies
 
 A *line* is one group on one lane. Only a rescue may be a part of one: its oldest units.
@@ -61,23 +61,39 @@ def find_reasons(model: AllocationModel, shipments: Shipments, causes: Causes, s
     has_minimum = (has_minimum + model.sourcing.zones.downstream(has_minimum))[lanes.target] > 0
     is_minimum = shrinkage(causes.missed_minimum, 0, has_minimum & ~is_firm) >= 0.5
 
-    fresh = np.maximum(band_of(model.bands, model.prices.fresh_life), 0)[:, None, None, None]
-    as_fresh = np.take_along_axis(causes.placed_cost, np.maximum(fresh, np.arange(len(model.bands))), axis=-1)
-    old_loss = (causes.placed_cost - as_fresh).max(axis=2)
-    old = shipped * (old_loss >= LEAST_RESCUE * model.sourcing.costs.scale)[lanes.source]
+    as_fresh, old = _without_age(model, causes.placed_cost, shipped)
     rescued = shrinkage(causes.placed, as_fresh, old.any(axis=-1) & ~is_firm & ~is_minimum)
     is_rescue = (old > 0) & (old.cumsum(axis=-1) - old / 2 <= rescued[..., None] + TINY)
+
+    for_own, for_others = _saved_for_patients(model, line, (line + 1) / 2)
+    stands_in = (for_others > for_own) & ~is_firm & ~is_minimum
+    # The last unit is the first to go, so that is the saving to take away.
+    surcharge = _saved_for_patients(model, line, np.ones(line.shape))[1] * stands_in
+    dearer = (shipments.cost[:, None] + surcharge)[..., None]
+    is_substitute = shrinkage(shipments.units, dearer, stands_in) >= 0.5
 
     in_turn = {
         Reason.FIRM: is_firm[..., None],
         Reason.MINIMUM: is_minimum[..., None],
         Reason.RESCUE: is_rescue,
         Reason.REBALANCE: _is_rebalance(model, causes.transfers)[..., None],
-        Reason.SUBSTITUTE: _is_substitute(model, line)[..., None],
+        Reason.SUBSTITUTE: is_substitute[..., None],
     }
     first = np.select(list(in_turn.values()), list(range(len(in_turn))), len(in_turn))
     reasons: Texts = np.array([*in_turn, Reason.COVER], object)[first]
     return reasons
+
+
+def _without_age(model: AllocationModel, placed_cost: Floats, shipped: Floats) -> tuple[Floats, Floats]:
+    """The queues' costs if no unit were old; and the old units that are shipped, [lane, group, band]."""
+    source, bands = model.data.lanes.source, np.arange(len(model.bands))
+    fresh = np.maximum(band_of(model.bands, model.prices.fresh_life), 0)[:, None, None, None]
+    as_fresh = np.take_along_axis(placed_cost, np.maximum(fresh, bands), axis=-1)
+    is_old = (placed_cost - as_fresh).max(axis=2) >= LEAST_RESCUE * model.sourcing.costs.scale
+    old, is_given_up = shipped * is_old[source], np.zeros(is_old.shape, bool)
+    # At a quiet hospital even a fresh unit may expire, so what it gives up is taken to be safe there.
+    np.logical_or.at(is_given_up, source, (old > 0) & ~model.sourcing.zones.is_depot[source, None, None])
+    return np.where(is_given_up[:, :, None], np.minimum(as_fresh, 0), as_fresh), old
 
 
 def _is_rebalance(model: AllocationModel, transfers: Transfers) -> Flags:
@@ -93,11 +109,11 @@ def _is_rebalance(model: AllocationModel, transfers: Transfers) -> Flags:
     return np.asarray((is_planned | is_to_store[:, None]) & ~sourcing.is_usual_lane[:, None])
 
 
-def _is_substitute(model: AllocationModel, line: Floats) -> Flags:
-    """[lane, group], judged by each line's middle unit.
+def _saved_for_patients(model: AllocationModel, line: Floats, from_last: Floats) -> Floats:
+    """[2, lane, group]: what one unit of each line saves for its own group's patients, and for the others'.
 
-    That unit saves each pool the penalty × P(the pool's demand reaches it). The saving is shared among the
-    pool's patients by how many of each group are expected to find none of their own.
+    `from_last` says which unit: 1 is the last. It saves each pool the penalty × P(the pool's demand reaches
+    it). Its own group's part is what that would be with no other patients, and the substitutes spared.
     """
     data, lanes, (donors, patients) = model.data, model.data.lanes, pools(model.data)
     held, own = model.stock.sum(axis=-1), np.eye(data.shape[1])
@@ -105,18 +121,13 @@ def _is_substitute(model: AllocationModel, line: Floats) -> Flags:
     np.subtract.at(held, lanes.source, line)
     lane, group = np.nonzero(line)
     shelf, days = lanes.target[lane], model.protection_interval
-    ahead = (held[shelf] - own[group] * (line[lane, group, None] + 1) / 2).clip(0)  # [line, group]
+    ahead = (held[shelf] - own[group] * from_last[lane, group, None]).clip(0)  # [line, group]
 
-    of_pools, of_groups = (
-        NegativeBinomial(*(moment[shelf] for moment in protected_demand(model, days, *sets)))
-        for sets in ((donors, patients), (own, own))
-    )
-    saved = shortage_saved(model)[shelf] * of_pools.survival(ahead @ donors.T) * donors.T[group]
-    unserved, each = of_groups.loss(ahead)[0], np.arange(len(lane))
-    own_share = (unserved * own[group]) @ patients.T / (unserved @ patients.T + TINY)
-    for_own = (saved * own_share).sum(axis=1)
-    for_others = saved.sum(axis=1) - for_own
-    for_own += model.prices.substitution[shelf, group] * of_groups.survival(ahead)[each, group]
-    is_substitute = np.zeros(line.shape, bool)
-    is_substitute[lane, group] = (for_others > for_own) & data.shelves.has_patients[shelf]
-    return is_substitute
+    of_pools = NegativeBinomial(*(each[shelf] for each in protected_demand(model, days, donors, patients)))
+    of_own = NegativeBinomial(*(each[shelf, group, None] for each in protected_demand(model, days, own, own)))
+    saved, in_pools = shortage_saved(model)[shelf] * donors.T[group], ahead @ donors.T
+    for_all, for_own = ((saved * demand.survival(in_pools)).sum(axis=1) for demand in (of_pools, of_own))
+    spared = of_own.survival((ahead * own[group]).sum(axis=1, keepdims=True))[:, 0]
+    by_line = np.zeros((2, *line.shape))
+    by_line[:, lane, group] = for_own + model.prices.substitution[shelf, group] * spared, for_all - for_own
+    return by_line
