@@ -5,7 +5,18 @@ import platform
 import sys
 from importlib import import_module
 
-PARTS = ("solver", "linear", "resolving", "stress", "dispatch", "quality", "replay", "commands", "storage")
+PARTS = (
+    "solver",
+    "linear",
+    "resolving",
+    "stress",
+    "dispatch",
+    "amend",
+    "quality",
+    "replay",
+    "commands",
+    "storage",
+)
 
 if unknown := set(sys.argv[1:]) - set(PARTS):
     sys.exit(f"No benchmark {', '.join(unknown)}. Choose from {', '.join(PARTS)}.")

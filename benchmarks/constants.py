@@ -25,7 +25,7 @@ AGAINST = {each.name: each.metadata["against"] for each in fields(Params)}
 
 def avoidable_cost(params: Params, case: Case) -> float:
     past = case.past()
-    return score(past, past.simulate(partial(plan_orders, params=params)))["avoidable"]
+    return score(past, past.simulate(partial(plan_orders, params=params, explain=False)))["avoidable"]
 
 
 def changed_params(argument: str) -> tuple[str, Params]:

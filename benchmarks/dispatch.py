@@ -109,7 +109,9 @@ def synthetic_problem(hospitals: int, seed: int = 1) -> ProductProblem:
     as_of = TODAY.item() - dt.timedelta(1)
     mean = use[:, None, None] * shares[:, None] * np.tile([1.15, 1.15, 1.15, 1.15, 1.1, 0.7, 0.6], 3)
     return ProductProblem(
-        network_from_tables("synthetic", tables, as_of=as_of, settings={"horizon": 14}, has_stock=True),
+        network_from_tables(
+            "synthetic", tables, as_of=as_of, settings={"horizon": 14, "as_of": str(as_of)}, has_stock=True
+        ),
         Product("red cells", 35, "red_cells", substitution_penalty=30, expiry_cost=25, holding_cost=0.5),
         pd.DataFrame({"blood_group": list(SHARES), "donor_share": shares}),
         pd.DataFrame(stock),

@@ -7,6 +7,7 @@ Each rule gets the settings that do best on the very days that are scored.
 
 from collections.abc import Callable, Sequence
 from concurrent.futures import ProcessPoolExecutor
+from functools import partial
 from itertools import product as each_combination
 from typing import NamedTuple
 
@@ -104,7 +105,7 @@ def tuned_rules(past: PastRegion) -> dict[str, Levels]:
 def compare(case: Case) -> pd.DataFrame:
     """A row for each policy."""
     past = case.past()
-    policies = {"bloodnet": plan_orders} | {
+    policies = {"bloodnet": partial(plan_orders, explain=False)} | {
         name: OrderUpTo(levels) for name, levels in tuned_rules(past).items()
     }
     scores = {name: score(past, past.simulate(policy)) for name, policy in policies.items()}

@@ -7,6 +7,7 @@ import itertools
 import math
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
+from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -113,7 +114,7 @@ PolicyMaker = Callable[[PastRegion, ReplayOptions, str], ReplayedPolicy]
 
 
 def _planner(*_: object) -> ReplayedPolicy:
-    return ReplayedPolicy(plan_orders)
+    return ReplayedPolicy(partial(plan_orders, explain=False))
 
 
 def _days_of_stock_rule(past: PastRegion, options: ReplayOptions, step: str) -> ReplayedPolicy:

@@ -64,7 +64,8 @@ def _with_units(orders: Sequence[Order], units: Sequence[int]) -> list[Order]:
         if count:
             changed.append(
                 order._replace(
-                    units=count, reason=Reason.FIRM if growth[line] > 0 else order.reason or reasons[line]
+                    units=count,
+                    reason=Reason.FIRM if growth[line] > 0 else order.reason or reasons.get(line, ""),
                 )
             )
     return changed

@@ -144,7 +144,7 @@ def test_if_every_scenario_fails_so_does_the_command(cli, bank):
 
 
 def test_with_only_one_policy_left_the_command_fails_too(cli, bank, monkeypatch):
-    def too_slow(_):
+    def too_slow(_, explain):
         raise bloodnet.SolveError("It took too long.")
 
     monkeypatch.setattr("bloodnet.analysis.replay.plan_orders", too_slow)

@@ -54,7 +54,12 @@ class Allocation(NamedTuple):
 
 
 def allocate(
-    schedule: Schedule, supply: SupplyPlan, lots: Lots, residual_capacity: Floats, params: Params
+    schedule: Schedule,
+    supply: SupplyPlan,
+    lots: Lots,
+    residual_capacity: Floats,
+    params: Params,
+    explain: bool,
 ) -> Allocation:
     """`lots` includes today's collections, and `residual_capacity` is what they leave of each [link, day]."""
     prices = shadow_prices(schedule, supply, params)
@@ -84,7 +89,10 @@ def allocate(
     last_place = values[placed].sum(axis=(2, 3))[..., None] - 0.5
     last_segment = (costs.start[..., 1:] <= last_place).sum(axis=-1)[..., None, None]
     last_unit_cost = np.take_along_axis(placed_cost, last_segment, axis=2)[:, :, 0]
-    return Allocation(shipped, bands, find_reasons(model, shipments, causes, shipped), last_unit_cost)
+    reasons = (
+        find_reasons(model, shipments, causes, shipped) if explain else np.full(shipped.shape, "", object)
+    )
+    return Allocation(shipped, bands, reasons, last_unit_cost)
 
 
 def define_shipments(model: AllocationModel, residual_capacity: Floats, cluster: Ints) -> Shipments:

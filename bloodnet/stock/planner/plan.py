@@ -48,11 +48,12 @@ from bloodnet.stock.product_data import ProductData, collected_lots, product_dat
 from bloodnet.stock.sourcing import find_sourcing
 
 
-def plan_orders(problem: StockProblem, params: Params = DEFAULT_PARAMS) -> Orders:
+def plan_orders(problem: StockProblem, params: Params = DEFAULT_PARAMS, explain: bool = True) -> Orders:
     """Decide what to collect and what to send on the problem's date. This is bloodnet's `Policy`.
 
     The orders are good, and are not proved to be the best. The same problem always gives the same orders.
     `validate.order_faults` checks that they can be carried out, and `projection.project` gives their risks.
+    Without `explain`, the orders are the same and are made sooner, but have no reasons.
 
     Raises:
         SolveError: A program could not be solved within its time limit.
@@ -70,7 +71,7 @@ def plan_orders(problem: StockProblem, params: Params = DEFAULT_PARAMS) -> Order
         # Collections are made whole first: they use the links too, and some can be sent on this morning.
         collected, residual_capacity = round_collections(schedule, supply)
         lots = data.stock.joined(collected_lots(data.problem, data.routes, collected[:, 0]))
-        allocation = allocate(schedule, supply, lots, residual_capacity, params)
+        allocation = allocate(schedule, supply, lots, residual_capacity, params, explain)
         shipments = round_shipments(schedule, lots, allocation, residual_capacity, params)
 
         sent = (data.shipment(problem.date, *shipment) for shipment in shipments)

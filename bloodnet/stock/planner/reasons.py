@@ -2,7 +2,7 @@
 
     firm        its link has a firm order; or it supplies a shelf that has one, and shrinks without that
     minimum     the line shrinks when the program is solved again with no cost for a missed minimum
-    rescue      the line shrinks when it is solved again with every unit costed as a fresh one
+    rescue      the line shrinks when it is solved again with its old units costed as fresh ones
     rebalance   it is a transfer that the supply plan asked for, or one to a store that is not its usual van
     substitute  most of what it saves is saved for other groups' patients, and it shrinks without that
     cover       otherwise: its own group's patients may need it, there or at the hospitals that it supplies
@@ -85,15 +85,19 @@ def find_reasons(model: AllocationModel, shipments: Shipments, causes: Causes, s
 
 
 def _without_age(model: AllocationModel, placed_cost: Floats, shipped: Floats) -> tuple[Floats, Floats]:
-    """The queues' costs if no unit were old; and the old units that are shipped, [lane, group, band]."""
-    source, bands = model.data.lanes.source, np.arange(len(model.bands))
+    """The queues' costs if the old units that are shipped were safe where they lie; and those units."""
+    lanes, bands = model.data.lanes, np.arange(len(model.bands))
     fresh = np.maximum(band_of(model.bands, model.prices.fresh_life), 0)[:, None, None, None]
     as_fresh = np.take_along_axis(placed_cost, np.maximum(fresh, bands), axis=-1)
     is_old = (placed_cost - as_fresh).max(axis=2) >= LEAST_RESCUE * model.sourcing.costs.scale
-    old, is_given_up = shipped * is_old[source], np.zeros(is_old.shape, bool)
-    # At a quiet hospital even a fresh unit may expire, so what it gives up is taken to be safe there.
-    np.logical_or.at(is_given_up, source, (old > 0) & ~model.sourcing.zones.is_depot[source, None, None])
-    return np.where(is_given_up[:, :, None], np.minimum(as_fresh, 0), as_fresh), old
+    old = shipped * is_old[lanes.source]  # [lane, group, band]
+    is_sender, is_receiver = np.zeros((2, *is_old.shape), bool)
+    np.logical_or.at(is_sender, lanes.source, old > 0)
+    np.logical_or.at(is_receiver, lanes.target, old > 0)
+    # At a quiet hospital even a fresh unit may expire.
+    is_given_up = is_sender & ~model.sourcing.zones.is_depot[:, None, None]
+    as_fresh = np.where(is_given_up[:, :, None], np.minimum(as_fresh, 0), as_fresh)
+    return np.where((is_sender | is_receiver)[:, :, None], as_fresh, placed_cost), old
 
 
 def _is_rebalance(model: AllocationModel, transfers: Transfers) -> Flags:
@@ -125,8 +129,11 @@ def _saved_for_patients(model: AllocationModel, line: Floats, from_last: Floats)
 
     of_pools = NegativeBinomial(*(each[shelf] for each in protected_demand(model, days, donors, patients)))
     of_own = NegativeBinomial(*(each[shelf, group, None] for each in protected_demand(model, days, own, own)))
-    saved, in_pools = shortage_saved(model)[shelf] * donors.T[group], ahead @ donors.T
-    for_all, for_own = ((saved * demand.survival(in_pools)).sum(axis=1) for demand in (of_pools, of_own))
+    # With no other patients, it would be sent none of the other groups either.
+    alone = np.where(own[group], ahead, np.minimum(ahead, model.stock.sum(axis=-1)[shelf]))
+    saved = shortage_saved(model)[shelf] * donors.T[group]
+    for_all = (saved * of_pools.survival(ahead @ donors.T)).sum(axis=1)
+    for_own = np.minimum((saved * of_own.survival(alone @ donors.T)).sum(axis=1), for_all)
     spared = of_own.survival((ahead * own[group]).sum(axis=1, keepdims=True))[:, 0]
     by_line = np.zeros((2, *line.shape))
     by_line[:, lane, group] = for_own + model.prices.substitution[shelf, group] * spared, for_all - for_own
