@@ -48,7 +48,8 @@ def bank(tmp_path):
 def tabs(file):
     """Each worksheet's words."""
     book = openpyxl.load_workbook(file)
-    return {tab.title: " ".join(str(cell) for row in tab.values for cell in row if cell) for tab in book}
+    cells = {tab.title: [str(cell) for row in tab.values for cell in row if cell] for tab in book}
+    return {title: " ".join(texts).replace("\n", " ") for title, texts in cells.items()}
 
 
 def csv_rows(file):
@@ -109,7 +110,7 @@ def test_when_every_product_fails_the_sheet_says_so(bank, cli, tmp_path):
     assert "NO ORDERS for cryo, plasma" in summary and "Atlantis" in summary
     cli("dispatch", bank, "--output", "today.html", status=2)
     page = (tmp_path / "today.html").read_text(encoding="utf-8")
-    assert "NO ORDERS for any product" in page and "Van 1" not in page
+    assert "NO ORDERS for any product" in page and "Van:" not in page
     cli("show", 1, "--output", "old.csv")
     assert "OUT OF DATE: cryo has a later run, 3" in csv_rows("old.csv")[-1]["alert"]
     assert [row["product"] for row in csv_rows("old.csv") if row["action"] == "failed"] == ["plasma"]
@@ -178,7 +179,7 @@ def test_vanished_rows_head_the_log_the_screen_the_report_and_their_own_vans_pag
     (sheet,) = tmp_path.glob("out/*.xlsx")
     words = tabs(sheet)
     assert words["Summary"].index(told) < words["Summary"].index("Orders for")
-    before, after = words["From Depot"].split("Van 1: Depot to Elm")
+    before, after = words["From Depot"].split("Van: Depot to Elm")
     assert "store must telephone Elm" in before and told not in after
     cli("show", 2, "--output", "a.csv")
     marked = [(row["action"], row["to"]) for row in csv_rows("a.csv") if told in row["alert"]]

@@ -163,6 +163,14 @@ def platelets(**more):
     )
 
 
+def changed(dispatch, reasons=None, **fields):
+    """With these fields of its problem, and its bags picked again. `reasons` has one for each shipment."""
+    problem = replace(dispatch.problem, **fields)
+    sent = dispatch.shipments.assign(reason=reasons) if reasons else dispatch.shipments
+    bags = pick_bags(problem, table_orders(problem, sent, dispatch.collections))
+    return replace(dispatch, problem=problem, tables=replace(dispatch.tables, shipments=sent, bags=bags))
+
+
 def failed(dispatch, reason):
     return replace(
         dispatch, status="failed", reason=reason, problem=None, tables=None, network=None, totals={}

@@ -3,20 +3,18 @@
 It is a workbook or a page to print, or a CSV file for other programs.
 """
 
-import datetime as dt
 import itertools
-from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import replace
+from collections import Counter
+from collections.abc import Iterable, Iterator, Sequence
 from operator import itemgetter
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import pandas as pd
 
 from bloodnet.errors import InputError
 from bloodnet.findings import counted
 from bloodnet.reporting.dispatch.alerts import (
-    VanishedAlert,
     action_lines,
     failure_alerts,
     failure_lines,
@@ -24,43 +22,59 @@ from bloodnet.reporting.dispatch.alerts import (
     vanished_alerts,
 )
 from bloodnet.reporting.dispatch.overview import all_warnings
+from bloodnet.reporting.dispatch.sheet_amendments import amendments_made, cancelled_links, differences
+from bloodnet.reporting.dispatch.sheet_barcodes import HEIGHT
+from bloodnet.reporting.dispatch.sheet_csv import csv_table
 from bloodnet.reporting.dispatch.sheet_layout import (
+    STYLES,
     WIDTH,
-    Bags,
-    Cell,
+    Block,
     Field,
     MorningSheet,
+    Page,
     Part,
-    sheet_workbook,
+    Row,
+    pages_of,
+    paragraphs,
+    table,
+    text_row,
 )
-from bloodnet.reporting.dispatch.sheet_lines import collection_lines, shipment_lines
+from bloodnet.reporting.dispatch.sheet_lines import (
+    ProductOrders,
+    Van,
+    collection_lines,
+    units_by_product,
+    vans_of,
+)
+from bloodnet.reporting.dispatch.sheet_pick_lists import load_words, pick_list, unpack_list
+from bloodnet.reporting.dispatch.sheet_workbook import sheet_workbook
 from bloodnet.reporting.files import new_file
 from bloodnet.reporting.labels import Labels, run_name
 from bloodnet.reporting.markup import render
 from bloodnet.reporting.spreadsheets import write_table
+from bloodnet.stock.amendments import Action
 from bloodnet.stock.run import Dispatch
 
 _SUFFIXES = (".xlsx", ".csv", ".html", ".htm")
-
-_CSV_COLUMNS = [
-    *("region", "date", "run", "purpose", "product", "action", "link", "from", "to"),
-    *("blood_group", "expiry", "units", "arrives", "bags", "note"),
-    *("product_codes", "origin", "who", "alert"),
-]
-_SUMMARY_FIELDS = [Field("Pick list", 13), Field("From", 23), Field("To", 27), Field("Load", 27)]
-
 _WHAT_IF_CAUTION = "WHAT-IF: DO NOT CARRY OUT"
+# Each barcode is a picture, and a spreadsheet program is slow to open very many.
+_MOST_BARCODES_IN_A_WORKBOOK = 5000
 
-_Line = dict[Any, Any]  # a row of `shipment_lines` or `collection_lines`
+_CONTENTS_FIELDS = [Field("List", 360), Field("Load", 190), Field("Pages", 80)]
+_AMENDMENT_FIELDS = [Field("Amended (UTC)", 125), Field("By", 85), Field("What", 230), Field("Why", 190)]
 
 
-def write_sheet(dispatches: Sequence[Dispatch], path: Path, alerts: Sequence[str] = ()) -> None:
+def write_sheet(
+    dispatches: Sequence[Dispatch], path: Path, alerts: Sequence[str] = (), earlier: Sequence[Dispatch] = ()
+) -> None:
     """Write one morning's orders for the staff.
 
     Args:
         dispatches: One for each product, all of one region and date. Any or all of them may have failed.
         path: Its name ends in .xlsx, .csv, .html or .htm.
         alerts: For the head of every page: what the dispatches themselves cannot show.
+        earlier: The runs of the same morning that some or all of these replace. The pages then say what has
+            changed.
 
     Raises:
         InputError: The name or the place will not do, or the dispatches are of different mornings.
@@ -68,223 +82,223 @@ def write_sheet(dispatches: Sequence[Dispatch], path: Path, alerts: Sequence[str
     suffix = path.suffix.lower()
     if suffix not in _SUFFIXES:
         raise InputError(f"Cannot write {path}. End the name in {' or '.join(_SUFFIXES)}.")
-    planned = [dispatch for dispatch in dispatches if not dispatch.failed]
-    if not dispatches or len({(dispatch.region, dispatch.date) for dispatch in planned}) > 1:
+    mornings = {(run.region, run.date) for run in (*dispatches, *earlier) if not run.failed}
+    if not dispatches or len(mornings) > 1:
         raise InputError("A sheet holds the orders of one region for one date.")
-    if planned:
+    if planned := [dispatch for dispatch in dispatches if not dispatch.failed]:
         alerts = [*alerts, *past_alerts(Labels.of_run(planned[0]))]
     if suffix == ".csv":
-        write_table(_csv_table(dispatches, alerts), path)
+        write_table(csv_table(dispatches, alerts, _caution(dispatches) or "orders"), path)
         return
-    sheet = _contents(dispatches, alerts) if planned else _no_orders(dispatches, alerts)
     is_workbook = suffix == ".xlsx"
-    content = (
-        sheet_workbook(sheet) if is_workbook else render("sheet.html", sheet=sheet, width=WIDTH).encode()
+    sheet = (
+        _Morning(dispatches, alerts, earlier, is_workbook).sheet()
+        if planned
+        else _no_orders(dispatches, alerts)
     )
+    if is_workbook:
+        content = sheet_workbook(sheet)
+    else:
+        content = render(
+            "sheet.html", sheet=sheet, styles=STYLES, width=WIDTH, barcode_height=HEIGHT
+        ).encode()
     with new_file(path) as draft:
         draft.write_bytes(content)
-
-
-def _csv_table(dispatches: Sequence[Dispatch], alerts: Sequence[str]) -> pd.DataFrame:
-    """A row an order, after the rows that say what is amiss. It is for programs, so facilities go by ids."""
-    planned = [dispatch for dispatch in dispatches if not dispatch.failed]
-    rows: list[_Line] = [
-        {
-            "run": one.run_id,
-            "product": one.product,
-            "action": "failed",
-            "note": one.reason,
-            "who": "the analyst",
-        }
-        for one in dispatches
-        if one.failed
-    ]
-    check = {"action": "check", "units": 0}  # so that a script which adds up every row is still right
-    rows += [
-        {"run": one.run_id, "product": one.product, "to": at, "note": line, "who": who, **check}
-        for one in dispatches
-        for at, (_, who, line) in vanished_alerts([one]).items()
-    ]
-    rows += _csv_orders(planned) if planned else []
-    common, vanished = [*failure_alerts(dispatches), *alerts], vanished_alerts(dispatches)
-    for row in rows:
-        row["alert"] = " ".join([*common, *_lines_on(vanished, [row.get("from"), row.get("to")])])
-    purpose = _caution(dispatches) or "orders"
-    table = pd.DataFrame(rows, columns=_CSV_COLUMNS, dtype=object)
-    return table.assign(region=dispatches[0].region, date=(planned or dispatches)[0].date, purpose=purpose)
-
-
-def _csv_orders(planned: Sequence[Dispatch]) -> list[_Line]:
-    collected, sent = collection_lines(planned), shipment_lines(planned)
-    collected = collected.assign(
-        action=collected["is_import"].map({False: "collect", True: "import"}),
-        link=["; ".join(route) for route in collected["route"]],
-        arrives=collected["available"],
-        **{
-            "from": collected["site"].mask(collected["is_import"], collected["origin"]),
-            "to": collected["facility"],
-        },
-    )
-    sent = sent.assign(
-        action=sent["is_transfer"].map({False: "send", True: "transfer"}),
-        bags=sent["bags"].map("; ".join),
-        product_codes=["; ".join(codes) if any(codes) else "" for codes in sent["product_codes"]],
-        who=[f"{name} sends" for name in sent["from_name"]],
-    )
-    return [*collected.to_dict("records"), *sent.to_dict("records")]
-
-
-def _lines_on(vanished: Mapping[str, VanishedAlert], facilities: Iterable[Any]) -> list[str]:
-    return [vanished[facility].line for facility in dict.fromkeys(facilities) if facility in vanished]
 
 
 def _caution(dispatches: Sequence[Dispatch]) -> str:
     return _WHAT_IF_CAUTION if any(dispatch.changes for dispatch in dispatches) else ""
 
 
-def _header(dispatches: Sequence[Dispatch], when: str) -> str:
+def _title_and_head(dispatches: Sequence[Dispatch], when: str) -> tuple[str, list[Row]]:
     def outcome(run: Dispatch) -> str:
         return run_name(run) if not run.failed else f"{run_name(run)} FAILED" if run.run_id else "FAILED"
 
     runs = [f"{one.product}: {outcome(one)}" for one in dispatches if one.product]
-    return " · ".join(filter(None, [dispatches[0].region, when, *runs]))
+    header = " · ".join(filter(None, [dispatches[0].region, when, *runs]))
+    amended_at = max((each.amended_at for one in dispatches for each in one.amendments), default="")
+    cautions = filter(None, [_caution(dispatches), amended_at and f"AMENDED {amended_at[:16]} UTC"])
+    title = "WHAT-IF: " * bool(_caution(dispatches)) + "AMENDED: " * bool(amended_at) + header
+    return title, [text_row(header, "small"), *(text_row(caution, "caution") for caution in cautions)]
 
 
 def _no_orders(dispatches: Sequence[Dispatch], alerts: Sequence[str]) -> MorningSheet:
     """It takes the place of a sheet, so that nobody goes looking for an older one."""
     lines = ["Do not pick from an earlier sheet.", *failure_lines(dispatches)]
-    alerts = [*failure_alerts(dispatches), *alerts]
-    part = Part("Summary", "No orders", lines, _SUMMARY_FIELDS, rows=[], alerts=alerts)
-    header = _header(dispatches, f"tried at {dispatches[0].started_at[:16]} UTC")
-    return MorningSheet(header, _caution(dispatches), [part])
+    part = Part("Summary", "No orders", paragraphs(lines), [*failure_alerts(dispatches), *alerts])
+    title, head = _title_and_head(dispatches, f"tried at {dispatches[0].started_at[:16]} UTC")
+    return MorningSheet(title, head, pages_of(part, head))
 
 
-def _contents(dispatches: Sequence[Dispatch], alerts: Sequence[str]) -> MorningSheet:
+class _Listed(NamedTuple):
+    """A row of the summary, with the pages that it stands for."""
+
+    name: str
+    load: str
+    pages: Sequence[Page]
+    is_changed: bool = False
+
+
+class _Morning:
     """A summary, the collections and imports, then a pick list for each van and each transfer."""
-    planned = [dispatch for dispatch in dispatches if not dispatch.failed]
-    problem = planned[0].checked_tables()[0]
-    labels, collections = Labels.of(problem.network), collection_lines(planned)
-    lines = shipment_lines(planned)
-    # Products may have links of their own, and so may use one id for different ends.
-    vans = _grouped(lines, "from", "to", "link")
-    numbered = [
-        (f"{kind} {count}", van)
-        for kind, is_transfer in (("Van", False), ("Transfer", True))
-        for count, van in enumerate((van for van in vans if van[0]["is_transfer"] == is_transfer), 1)
-    ]
-    has_groups = any(dispatch.checked_tables()[0].groups != [""] for dispatch in planned)
-    has_bags = bool(lines["bags"].map(len).any())
-    vanished, common = vanished_alerts(dispatches), [*failure_alerts(dispatches), *alerts]
-    parts = [
-        replace(
-            _summary(dispatches, labels, collections, numbered), alerts=[*common, *action_lines(dispatches)]
+
+    def __init__(
+        self,
+        dispatches: Sequence[Dispatch],
+        alerts: Sequence[str],
+        earlier: Sequence[Dispatch],
+        is_workbook: bool,
+    ) -> None:
+        self.dispatches, self.alerts, self.replaces_a_sheet = dispatches, alerts, bool(earlier)
+        self.products = [ProductOrders(run) for run in dispatches if not run.failed]
+        self.vans, self.collections = vans_of(self.products), collection_lines(self.products)
+        self.differences = differences(self.products, self.vans, earlier)
+        self.vanished = vanished_alerts(dispatches)
+        self.period = Labels.of(self.products[0].problem.network).planned_period
+        self.title, self.head = _title_and_head(dispatches, self.period)
+        numbered = sum(bool(bag.unit_id) for van in self.vans for load in van.loads for bag in load.bags)
+        self.has_barcodes = not is_workbook or numbered <= _MOST_BARCODES_IN_A_WORKBOOK
+
+    def sheet(self) -> MorningSheet:
+        listed = [*self._collection_lists(), *self._van_lists()]
+        # The summary gives the other pages' numbers, which depend on its own length.
+        length = 1
+        while len(summary := pages_of(self._summary(listed, length + 1), self.head)) > length:
+            length = len(summary)
+        return MorningSheet(
+            self.title, self.head, [*summary, *(page for one in listed for page in one.pages)]
         )
-    ]
-    for title, is_import in (("Collections", False), ("Imports", True)):
-        if len(rows := collections[collections["is_import"] == is_import]):
-            own = _lines_on(vanished, rows["facility"])
-            parts.append(replace(_collections(rows, title), alerts=[*common, *own]))
-    for name, van in numbered:
-        own = _lines_on(vanished, [van[0]["from"], van[0]["to"]])
-        on_van = [*failure_alerts(dispatches, telephone=van[0]["to_name"]), *alerts, *own]
-        parts.append(replace(_pick_list(name, van, problem.date, has_groups, has_bags), alerts=on_van))
-    return MorningSheet(_header(dispatches, labels.planned_period), _caution(dispatches), parts)
+
+    def _alerts_on(self, facilities: Iterable[str], telephone: str = "each hospital") -> list[str]:
+        own = [self.vanished[at].line for at in dict.fromkeys(facilities) if at in self.vanished]
+        return [*failure_alerts(self.dispatches, telephone), *self.alerts, *own]
+
+    def _collection_lists(self) -> Iterator[_Listed]:
+        for title, is_import in (("Collections", False), ("Imports", True)):
+            lines = self.collections[self.collections["is_import"] == is_import]
+            changes = self.differences.collections.get(is_import, [])
+            if len(lines) or changes:
+                in_all = _units_in(lines) or "none"
+                blocks = paragraphs([f"Units in all: {in_all}."])
+                blocks += paragraphs([f"CHANGED. {change}" for change in changes], "alert")
+                blocks += _collection_table(lines, is_import)
+                part = Part(title, title, blocks, self._alerts_on(lines["facility"]))
+                yield _Listed(title, in_all, pages_of(part, self.head), bool(changes))
+
+    def _van_lists(self) -> Iterator[_Listed]:
+        changes, emptied = self.differences.vans, self.differences.emptied
+        vans = sorted([*self.vans, *emptied], key=lambda van: van.rank)
+        cancelled, titles = cancelled_links(self.products), Counter(van.title for van in vans)
+        going = {van.key for van in self.vans}
+        for van in vans:
+            route = {link for load in van.loads for link in load.route}
+            own = [key for key in cancelled if key.link in route]
+            cancelled_for = [product for key in own for product in cancelled.pop(key)]
+            if van.key in going:
+                alerts = self._alerts_on([van.key.sender, van.key.to], van.to_name)
+                part = pick_list(van, changes.get(van.key), alerts, self.has_barcodes)
+                load = _load_and_state(van, cancelled_for)
+            else:
+                part, load = unpack_list(van, changes[van.key]), "CANCELLED"
+            name = van.title + f", by {van.key.link}" * (titles[van.title] > 1)
+            yield _Listed(name, load, pages_of(part, self.head), van.key in changes)
+        names = {key: name for orders in self.products for key, name in orders.names.items()}
+        for key, products in cancelled.items():
+            name = f"{names[key.sender]} to {names[key.to]}, by {key.link}"
+            yield _Listed(name, f"CANCELLED: {', '.join(products)}", [])
+
+    def _summary(self, listed: Sequence[_Listed], first_page: int) -> Part:
+        starts = itertools.accumulate((len(one.pages) for one in listed), initial=first_page)
+        rows = [
+            [one.name, one.load, _page_range(start, len(one.pages))]
+            for one, start in zip(listed, starts, strict=False)
+        ]
+        amendments = [
+            [said.at[:16], said.who, f"{said.what} ({', '.join(products)})", said.why]
+            for said, products in amendments_made(self.products).items()
+        ]
+        warnings = [f"Warning: {warning}" for warning in all_warnings(self.dispatches)]
+        blocks = [*paragraphs(self._summary_lines(len(warnings))), *table(_AMENDMENT_FIELDS, amendments)]
+        if self.replaces_a_sheet:
+            blocks += _to_reprint([row for row, one in zip(rows, listed, strict=True) if one.is_changed])
+        blocks += [
+            *table(_CONTENTS_FIELDS, rows),
+            *paragraphs(warnings[:1], "spaced"),
+            *paragraphs(warnings[1:]),
+        ]
+        alerts = [*self._alerts_on([]), *action_lines(self.dispatches)]
+        return Part("Summary", f"Orders for {self.period}", blocks, alerts)
+
+    def _summary_lines(self, warnings: int) -> list[str]:
+        changes = dict.fromkeys(change for dispatch in self.dispatches for change in dispatch.changes)
+        collected, imported = (
+            _units_in(self.collections[self.collections["is_import"] == flag]) for flag in (False, True)
+        )
+        transfers = sum(van.is_transfer for van in self.vans)
+        no_barcodes = (
+            "There are too many bags for a workbook to hold their barcodes. A sheet named .html has them."
+        )
+        return [
+            *[f"What if: {', '.join(changes)}."] * bool(changes),
+            *failure_lines(self.dispatches),
+            f"Units to collect: {collected or 'none'}." + f" To import: {imported}." * bool(imported),
+            f"Send {counted(len(self.vans) - transfers, 'van')} and {counted(transfers, 'transfer')}.",
+            *[no_barcodes] * (not self.has_barcodes),
+            *[f"This summary ends with {counted(warnings, 'warning')}."] * bool(warnings),
+        ]
 
 
-def _grouped(lines: pd.DataFrame, *keys: str) -> list[list[_Line]]:
-    return [list(group) for _, group in itertools.groupby(lines.to_dict("records"), itemgetter(*keys))]
+def _to_reprint(changed: Sequence[Sequence[str]]) -> list[Block]:
+    if not changed:
+        return paragraphs(["No list has changed. Reprint only this summary."], "notice")
+    advice = "Reprint this summary and the changed lists, and take their earlier pages away. The others hold."
+    fields = [_CONTENTS_FIELDS[0]._replace(heading="Changed list"), *_CONTENTS_FIELDS[1:]]
+    return [*paragraphs([advice], "notice"), *table(fields, changed)]
 
 
-def _units_by_product(lines: Sequence[_Line]) -> str:
-    units: dict[str, int] = {}
-    for line in lines:
-        units[line["product"]] = units.get(line["product"], 0) + line["units"]
-    return ", ".join(f"{product} {count:,}" for product, count in units.items())
+def _page_range(first: int, count: int) -> str:
+    return "" if not count else str(first) if count == 1 else f"{first}-{first + count - 1}"
 
 
-def _summary(
-    dispatches: Sequence[Dispatch],
-    labels: Labels,
-    collections: pd.DataFrame,
-    vans: list[tuple[str, list[_Line]]],
-) -> Part:
-    changes = dict.fromkeys(change for dispatch in dispatches for change in dispatch.changes)
-    warnings = all_warnings(dispatches)
-    collected, imported = (
-        _units_by_product(collections[collections["is_import"] == flag].to_dict("records"))
-        for flag in (False, True)
+def _load_and_state(van: Van, cancelled_for: Sequence[str]) -> str:
+    states = {"PACKED OR GONE": van.products_with(Action.KEEP), "CANCELLED": cancelled_for}
+    return "\n".join(
+        [
+            load_words(van) + ". Send early" * van.is_awaited,
+            *(f"{state}: {', '.join(own)}" for state, own in states.items() if own),
+        ]
     )
-    transfers = sum(van[0]["is_transfer"] for _, van in vans)
-    lines = [
-        *[f"What if: {', '.join(changes)}."] * bool(changes),
-        *failure_lines(dispatches),
-        f"Units to collect: {collected or 'none'}." + f" To import: {imported}." * bool(imported),
-        f"Send {counted(len(vans) - transfers, 'van')} and {counted(transfers, 'transfer')}.",
-        *[f"This summary ends with {counted(len(warnings), 'warning')}."] * bool(warnings),
-    ]
-    return Part(
-        tab="Summary",
-        title=f"Orders for {labels.planned_period}",
-        lines=lines,
-        fields=_SUMMARY_FIELDS,
-        rows=[[name, van[0]["from_name"], van[0]["to_name"], _units_by_product(van)] for name, van in vans],
-        notes=[f"Warning: {warning}" for warning in warnings],
-    )
 
 
-def _collections(collections: pd.DataFrame, title: str) -> Part:
+def _units_in(lines: pd.DataFrame) -> str:
+    return units_by_product(zip(lines["product"], lines["units"], strict=True))
+
+
+def _collection_table(collections: pd.DataFrame, are_imports: bool) -> list[Block]:
     """One row for each site, product and group, so that a site reads its own figure without adding up."""
-    are_imports = bool(collections["is_import"].all())
-    where = "origin_name" if are_imports else "site_name"
-    ordered = collections.sort_values([where, "product", "blood_group"], kind="stable")
-    rows: list[list[Cell]] = []
-    for lines in _grouped(ordered, where, "product", "blood_group"):
-        routes = []
+    keys = ["origin_name" if are_imports else "site_name", "product", "blood_group"]
+    ordered = collections.sort_values(keys, kind="stable").to_dict("records")
+    rows: list[list[str | int]] = []
+    for (where, product, group), grouped in itertools.groupby(ordered, itemgetter(*keys)):
+        lines, routes = list(grouped), []
         for line in lines:
             stops = [line["site_name"] if are_imports else "", line["onward_route"]]
             route = " → ".join(filter(None, stops)) or line["site_name"]
             routes.append(f"{line['units']:,} to " * (len(lines) > 1) + f"{route}, ready {line['available']}")
-        first, units = lines[0], sum(line["units"] for line in lines)
-        group, who = first["blood_group"] or "any", "\n".join(dict.fromkeys(line["who"] for line in lines))
-        rows.append([first[where], first["product"], group, units, "\n".join(routes), who])
-    fields = [
-        Field("From" if are_imports else "Site", 15),
-        *(Field("Product", 11), Field("Group", 7), Field("Units", 8, is_number=True)),
-        *(Field("Where it goes", 29), Field("Who acts", 20)),
-    ]
-    in_all = _units_by_product(ordered.to_dict("records"))
-    return Part(title, title, [f"Units in all: {in_all}."], fields, rows)
-
-
-def _labelled(number: str, code: str) -> str:
-    return f"{number} ({code})" if code else number
-
-
-def _pick_list(name: str, van: list[_Line], today: dt.date, has_groups: bool, has_bags: bool) -> Part:
-    first = van[0]
-    fields = [
-        Field("Product", 14),
-        *[Field("Group", 8)] * has_groups,
-        *(Field("Expiry", 12), Field("Units", 9, is_number=True)),
-    ]
-    fields.append(Field("Bags" if has_bags else "Notes", WIDTH - sum(field.width for field in fields)))
-    rows: list[list[Cell]] = [
-        [
-            line["product"],
-            *[line["blood_group"]] * has_groups,
-            line["expiry"],
-            line["units"],
-            Bags(list(map(_labelled, line["bags"], line["product_codes"])), line["note"]),
+        who = [
+            *dict.fromkeys(line["who"] for line in lines),
+            *(_booked(line) for line in lines if line["reason"]),
         ]
-        for line in van
+        units = sum(line["units"] for line in lines)
+        rows.append([where, product, group or "any", units, "\n".join(routes), "\n".join(who)])
+    fields = [
+        Field("From" if are_imports else "Site", 95),
+        *(Field("Product", 77), Field("Group", 56), Field("Units", 62, "number-cell")),
+        *(Field("Where it goes", 205), Field("Who acts", 135)),
     ]
-    arrives = "today" if first["arrives"] == today else f"on {first['arrives']:%A} {first['arrives']}"
-    units = counted(sum(line["units"] for line in van), "unit")
-    return Part(
-        tab="Transfers" if first["is_transfer"] else f"From {first['from_name']}",
-        title=f"{name}: {first['from_name']} to {first['to_name']}",
-        lines=[f"{units}: {_units_by_product(van)}. Arrives {arrives}. Link: {first['link']}"],
-        fields=fields,
-        rows=rows,
-        signatures=("Picked by", "Checked by", "Received by"),
-    )
+    return table(fields, rows)
+
+
+def _booked(line: dict[Any, Any]) -> str:
+    what = "FIRM ORDER" if line["is_import"] else "BOOKED"
+    return f"{what}: {line['units']:,}" + f" ({line['firm_reason']})" * bool(line["firm_reason"])

@@ -1,54 +1,205 @@
-"""The morning sheet's lines: all products' shipments, with the bags to pick, and their collections."""
+"""What the morning sheet lists: each van with its products, their bags and reasons, and the collections."""
 
-from collections import Counter, defaultdict, deque
-from collections.abc import Mapping, Sequence
-from typing import Any
+import datetime as dt
+from collections import Counter, defaultdict
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Any, NamedTuple
 
 import pandas as pd
 
+from bloodnet.region.values.workdays import DAYS
 from bloodnet.reporting.dispatch.figures import DispatchFigures
-from bloodnet.stock.problem import ProductProblem
+from bloodnet.stock.amendments import Action, amended_links
+from bloodnet.stock.orders import Reason
 from bloodnet.stock.run import Dispatch
-
-_Lot = tuple[str, str, Any]  # a facility, a blood group and an expiry
-_Label = tuple[str, str]  # a bag's number and its product code. Either may be blank
+from bloodnet.stock.tables import plain_rows
 
 
-def shipment_lines(dispatches: Sequence[Dispatch]) -> pd.DataFrame:
-    """`DispatchFigures.shipments` with their `run`, `product`, `bags`, `product_codes` and `note`.
+class Bag(NamedTuple):
+    """A row of `Dispatch.bags`. A text that it lacks is ""."""
 
-    Deliveries come before transfers, and a store's vans before those of the hubs that it feeds. Within a van,
-    the lines follow the products, the region's order of groups, and the expiry.
+    group: str
+    expiry: dt.date
+    units: int
+    unit_id: str
+    product_code: str
+    arrives_from: str
+
+    @property
+    def number(self) -> str:
+        """A row of the stock file may give one number to several units."""
+        return self.unit_id + f" ×{self.units}" * (self.units > 1)
+
+
+class Shelf(NamedTuple):
+    holds: int
+    uses: float  # in a day
+    will_hold: int
+
+
+class ProductOrders:
+    """One product's dispatch, with what its vans look up in it."""
+
+    def __init__(self, run: Dispatch) -> None:
+        self.run, self.figures = run, DispatchFigures.of(run)
+        self.problem, self.names = self.figures.problem, self.figures.labels.names
+        self.amended = amended_links(run.amendments)
+        self.has_numbers = bool((self.problem.stock["unit_id"] != "").any())
+        self.hospitals = set(self.problem.hospitals)
+
+    @cached_property
+    def shelves(self) -> dict[str, dict[str, Shelf]]:
+        """By facility and group."""
+        shelves: dict[str, dict[str, Shelf]] = defaultdict(dict)
+        rows = self.figures.shelves[["facility", "blood_group", "on_hand", "daily_demand", "after"]]
+        for facility, group, holds, uses, will_hold in plain_rows(rows):
+            shelves[facility][group] = Shelf(int(holds), uses or 0.0, int(will_hold))
+        return dict(shelves)
+
+    def action_on(self, route: Iterable[str]) -> Action | None:
+        """What an amendment last did to any of these links."""
+        return next((self.amended[link][0].action for link in route if link in self.amended), None)
+
+    def why_firm(self, route: Iterable[str], group: str) -> str:
+        """The user's own words for today's firm orders of this group, and of the total, on these links."""
+        texts = []
+        for link in route:
+            if link in self.amended:
+                texts.append(self.amended[link][1].why)
+            else:
+                texts += [self._firm_reasons.get((link, each), "") for each in (group, "")]
+        return "; ".join(dict.fromkeys(filter(None, texts)))
+
+    @cached_property
+    def _firm_reasons(self) -> dict[tuple[str, str], str]:
+        """By link and group. A dated row wins over a standing one."""
+        rows, today = self.problem.firm_orders, self.problem.date
+        standing = rows[rows["date"].isna() & rows["weekdays"].str.contains(DAYS[today.weekday()])]
+        dated = rows[rows["date"] == pd.Timestamp(today)]
+        return {
+            (link, group): reason
+            for own in (standing, dated)
+            for link, group, reason in plain_rows(own[["link", "blood_group", "reason"]])
+        }
+
+
+@dataclass
+class Load:
+    """One product on one van."""
+
+    orders: ProductOrders
+    route: Sequence[str]  # its links
+    arrives: dt.date
+    # By group and expiry, the units for each `Reason`. It is "" in a run that gave none.
+    reasons: dict[tuple[str, dt.date], Counter[str]] = field(default_factory=lambda: defaultdict(Counter))
+    bags: list[Bag] = field(default_factory=list)  # in the region's order of groups, first to expire first
+
+    @property
+    def product(self) -> str:
+        return self.orders.run.product
+
+    @property
+    def units(self) -> int:
+        return sum(bag.units for bag in self.bags)
+
+    @property
+    def action(self) -> Action | None:
+        return self.orders.action_on(self.route)
+
+
+class VanKey(NamedTuple):
+    """Products may have links of their own, and so may use one id for different ends."""
+
+    sender: str
+    to: str
+    link: str
+
+
+@dataclass
+class Van:
+    key: VanKey
+    from_name: str
+    to_name: str
+    is_transfer: bool
+    tier: int  # of the sender
+    loads: list[Load] = field(default_factory=list)
+    is_awaited: bool = False  # some of its bags go on in other vans this morning
+
+    @property
+    def title(self) -> str:
+        """It has no number, which would change under the packers' hands when another van is cancelled."""
+        return f"{'Transfer' if self.is_transfer else 'Van'}: {self.from_name} to {self.to_name}"
+
+    @property
+    def rank(self) -> tuple[bool, int, str, str, str]:
+        """Deliveries come before transfers, and a store's vans before those of the hubs that it feeds."""
+        return self.is_transfer, self.tier, self.from_name, self.to_name, self.key.link
+
+    def products_with(self, action: Action) -> list[str]:
+        return [load.product for load in self.loads if load.action is action]
+
+
+def vans_of(products: Sequence[ProductOrders]) -> list[Van]:
+    """Deliveries and transfers, in the order of the sheet."""
+    vans: dict[VanKey, Van] = {}
+    for orders in products:
+        loads: dict[str, Load] = {}
+        for line in orders.figures.shipments.fillna({"blood_group": "", "reason": ""}).to_dict("records"):
+            key = VanKey(line["from"], line["to"], line["link"])
+            if key not in vans:
+                tier = orders.figures.tiers[key.sender]
+                vans[key] = Van(key, line["from_name"], line["to_name"], line["is_transfer"], tier)
+            if key.link not in loads:
+                route = list(dict.fromkeys([key.link, *key.link.split("; ")]))  # an id may have "; " in it
+                loads[key.link] = Load(orders, route, line["arrives"])
+                vans[key].loads.append(loads[key.link])
+            loads[key.link].reasons[line["blood_group"], line["expiry"]][line["reason"]] += line["units"]
+        for link, _, _, *bag in plain_rows(orders.run.bags):
+            loads[link].bags.append(Bag(*bag))
+        ranks = {group: rank for rank, group in enumerate(orders.problem.groups)}
+        for load in loads.values():
+            load.bags.sort(key=lambda bag: (ranks[bag.group], bag.expiry))
+    awaited = {
+        (bag.arrives_from, key.sender) for key, van in vans.items() for load in van.loads for bag in load.bags
+    }
+    for key, van in vans.items():
+        van.is_awaited = (key.sender, key.to) in awaited
+    return sorted(vans.values(), key=lambda van: van.rank)
+
+
+def units_by_product(units: Iterable[tuple[str, int]]) -> str:
+    totals: Counter[str] = Counter()
+    for product, count in units:
+        totals[product] += count
+    return ", ".join(f"{product} {count:,}" for product, count in totals.items())
+
+
+def collection_lines(products: Sequence[ProductOrders]) -> pd.DataFrame:
+    """`DispatchFigures.collections_today` with `run`, `product`, `who`, and `onward_route` from the site.
+
+    A firm one has the `reason` "firm", and the user's `firm_reason`. `amendment` is what one did to it.
     """
     tables = []
-    for count, dispatch in enumerate(dispatches):
-        figures = DispatchFigures.of(dispatch)
-        rows = figures.shipments.fillna({"blood_group": ""}).sort_values(["to_name", "link"], kind="stable")
-        rows = rows.join(_pick_bags(figures.problem, rows, figures.labels.names))
-        ranks: dict[str, Any] = {
-            "tier": rows["from"].map(figures.tiers),
-            "product_rank": count,
-            "group_rank": rows["blood_group"].map(figures.problem.groups.index),
-        }
-        tables.append(rows.assign(run=dispatch.run_id, product=dispatch.product, **ranks))
-    order = ["is_transfer", "tier", "from_name", "to_name", "link", "product_rank", "group_rank", "expiry"]
-    return pd.concat(tables, ignore_index=True).sort_values(order, kind="stable")
-
-
-def collection_lines(dispatches: Sequence[Dispatch]) -> pd.DataFrame:
-    """`DispatchFigures.collections_today` with `run`, `product`, `who`, and `onward_route` from the site."""
-    tables = []
-    for dispatch in dispatches:
-        figures = DispatchFigures.of(dispatch)
+    for orders in products:
+        run, figures = orders.run, orders.figures
         network, rows = figures.problem.network, figures.collections_today.fillna({"blood_group": ""})
         leads_to = dict(zip(network.links.id, network.facilities.id[network.links.head], strict=True))
         onward = [
             " → ".join(figures.labels.names[leads_to[link]] for link in route[1:]) for route in rows["route"]
         ]
-        who = list(map(_who_acts, rows.to_dict("records")))
-        tables.append(
-            rows.assign(run=dispatch.run_id, product=dispatch.product, onward_route=onward, who=who)
-        )
+        lines, is_firm = rows.to_dict("records"), rows["status"] == Reason.FIRM
+        added: dict[str, Any] = {
+            "who": list(map(_who_acts, lines)),
+            "reason": rows["status"].where(is_firm, ""),
+            "firm_reason": [
+                orders.why_firm(line["route"], line["blood_group"]) if firm else ""
+                for line, firm in zip(lines, is_firm, strict=True)
+            ],
+            "amendment": [str(orders.action_on(route) or "") for route in rows["route"]],
+        }
+        tables.append(rows.assign(run=run.run_id, product=run.product, onward_route=onward, **added))
     return pd.concat(tables, ignore_index=True).sort_values(["is_import", "site_name"], kind="stable")
 
 
@@ -60,60 +211,3 @@ def _who_acts(line: Mapping[Any, Any]) -> str:
             not line["is_sure"]
         )
     return f"{site} collects" + f", or orders from {origin} if that is a supplier" * (not line["is_sure"])
-
-
-def _pick_bags(problem: ProductProblem, shipments: pd.DataFrame, names: Mapping[str, str]) -> pd.DataFrame:
-    """For each of `DispatchFigures.shipments`: its `bags`, their `product_codes`, and a `note` on the rest.
-
-    A shipment takes bags from the sender's own shelf first, and no bag is taken twice. What the shelf cannot
-    give reaches the sender that same morning. Those bags are on the list of the van that brings them, so the
-    note only says where they come from.
-    """
-    shelves = _bags_on_hand(problem)
-    has_numbers = bool((problem.stock["unit_id"] != "").any())
-    lines = list(shipments.fillna({"blood_group": ""}).to_dict("records"))
-    arriving_from: dict[_Lot, dict[str, None]] = defaultdict(dict)
-    for line in lines:
-        if line["arrives"] == problem.date:
-            arriving_from[line["to"], line["blood_group"], line["expiry"]][names[line["from"]]] = None
-    picks = []
-    for line in lines:
-        lot = (line["from"], line["blood_group"], line["expiry"])
-        taken = _take(shelves[lot], int(line["units"]))
-        notes = []
-        if passed_on := int(line["units"]) - taken.total():
-            source = " or ".join(arriving_from[lot]) or "today's collection"
-            notes.append(f"{passed_on:,} arriving this morning from {source}")
-        unnumbered = [
-            f"{count:,} with no number" + f" ({code})" * bool(code)
-            for (number, code), count in taken.items()
-            if not number and (has_numbers or code)
-        ]
-        # A row of the stock file may give one number to several units.
-        bags = [number + f" ×{count}" * (count > 1) for (number, _), count in taken.items() if number]
-        picks.append((bags, [code for number, code in taken if number], "; ".join([*unnumbered, *notes])))
-    return pd.DataFrame(picks, columns=["bags", "product_codes", "note"], index=shipments.index)
-
-
-def _bags_on_hand(problem: ProductProblem) -> dict[_Lot, deque[tuple[_Label, int]]]:
-    """Each lot's (label, units), in order of number. Units with no number come last."""
-    stock = problem.stock[problem.stock["available"] <= pd.Timestamp(problem.date)]
-    stock = stock.assign(expiry=stock["expiry"].dt.date, unnumbered=stock["unit_id"] == "")
-    shelves: dict[_Lot, deque[tuple[_Label, int]]] = defaultdict(deque)
-    columns = ["facility", "blood_group", "expiry", "unit_id", "product_code", "units"]
-    stock = stock.sort_values(["unnumbered", "unit_id", "product_code"])
-    for facility, group, expiry, number, code, units in stock[columns].to_numpy():
-        if units >= 1:
-            shelves[facility, group, expiry].append(((number, code), int(units)))
-    return shelves
-
-
-def _take(shelf: deque[tuple[_Label, int]], wanted: int) -> Counter[_Label]:
-    taken: Counter[_Label] = Counter()
-    while wanted and shelf:
-        label, units = shelf.popleft()
-        if units > wanted:
-            shelf.appendleft((label, units - wanted))
-        taken[label] += min(units, wanted)
-        wanted -= min(units, wanted)
-    return taken
