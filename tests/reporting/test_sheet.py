@@ -145,7 +145,7 @@ def test_a_scanner_reads_each_barcode_from_the_paper(printed, tmp_path):
     output(
         "pdftoppm", "-r", "300", "-mono", "-f", "2", "-singlefile", tmp_path / "sheet.pdf", tmp_path / "van"
     )
-    found = zxingcpp.read_barcodes(Image.open(tmp_path / "van.pbm").convert("L"))
+    found = zxingcpp.read_barcodes(Image.open(tmp_path / "van.pbm").convert("L"), try_downscale=False)
     assert sorted(one.text for one in found) == sorted(filter(None, holds.values()))
     assert {one.symbology_identifier for one in found} == {"]C0"}
     (short,) = (one.position for one in found if one.text == "99123456")  # it is 79 bars wide
