@@ -13,6 +13,7 @@ PARTS = (
     "dispatch",
     "amend",
     "quality",
+    "reasons",
     "replay",
     "commands",
     "storage",

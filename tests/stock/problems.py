@@ -1,6 +1,7 @@
 """Synthetic stock problems: a small one to vary by hand, and random ones of every shape."""
 
 import datetime as dt
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -98,6 +99,12 @@ def firm_table(rows):
         for name, when, group, units in rows
     ]
     return pd.DataFrame(rows, columns=FIRM_ORDER_COLUMNS).astype({"date": "datetime64[s]", "units": int})
+
+
+def with_bag_numbers(morning):
+    """A row for each bag, from W001."""
+    stock = morning.stock.loc[morning.stock.index.repeat(morning.stock["units"])].reset_index(drop=True)
+    return replace(morning, stock=stock.assign(units=1, unit_id=[f"W{at + 1:03}" for at in stock.index]))
 
 
 def by_group(units, donors=DONORS):

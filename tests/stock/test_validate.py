@@ -46,11 +46,11 @@ def tables(shipments=(), collections=()):
         [(*key, *row) for key, row in counts.items()], columns=TABLE_COLUMNS["shelves"][:5]
     )
     given = (("shipments", shipments), ("collections", collections))
-    return DispatchTables(
-        *(pd.DataFrame(list(rows), columns=TABLE_COLUMNS[name]) for name, rows in given),
-        shelves,
-        pd.DataFrame(),
-    )
+    sent, collected = (pd.DataFrame(list(rows), columns=TABLE_COLUMNS[name][:-1]) for name, rows in given)
+    # No bag has a number. A journey through the hub has one row, for both of its links.
+    bags = sent[sent["link"] != "Hub>B"].assign(unit_id=None)
+    bags = bags.replace({"link": {"Store>Hub": "Store>Hub; Hub>B"}, "to": {"Hub": "B"}})
+    return DispatchTables(sent, collected, shelves, pd.DataFrame(), bags)
 
 
 def test_sound_orders_have_no_fault():

@@ -1,0 +1,179 @@
+"""An amendment changes the least that will do. The orders that it starts from are written by hand."""
+
+from collections import Counter
+from itertools import accumulate
+
+import numpy as np
+import pytest
+
+from bloodnet.errors import InputError
+from bloodnet.stock.amending import Request, amend_orders
+from bloodnet.stock.amendments import Action, Amendment, AmendmentCost
+from bloodnet.stock.orders import OrderKind, Orders
+from bloodnet.stock.problem import StockProblem
+from bloodnet.stock.validate import order_faults
+from tests.stock.problems import collection, link, planned, problem, random_problem, shipment
+
+RECORD = Amendment(1, "the clerk", "2025-06-30 06:00:00", "", "a test", (), AmendmentCost(0, 0, 0, 0))
+SUPPLY = link("Donors", "Store", "hall", cost_linear=150, days=2)
+
+
+def send(name, units, group=""):
+    return Request(Action.SEND, name, group, units)
+
+
+def cancel(name):
+    return Request(Action.CANCEL, name)
+
+
+def keep(name):
+    return Request(Action.KEEP, name)
+
+
+def amended(morning, orders, *requests):
+    made = amend_orders(morning, orders, requests, RECORD)
+    assert order_faults(StockProblem((made.problem,)), made.orders) == []
+    return made
+
+
+def loads(orders):
+    units = Counter()
+    for order in orders.to_carry_out(OrderKind.SHIPMENT):
+        units[order.route[0]] += order.units
+    return dict(units)
+
+
+def one_store(sent, spare=0, use=None, **more):
+    """Each hospital is sent so many, and the store has `spare` left."""
+    links = [SUPPLY, *(link("Store", name, name, cost_linear=5) for name in sent)]
+    stock = [("Store", "", 30, sum(sent.values()) + spare)]
+    morning = problem(links, use or dict.fromkeys(sent, 3), stock, **more)
+    return morning, Orders(tuple(shipment([name], "", 30, units) for name, units in sent.items() if units))
+
+
+def test_spare_units_are_used_first():
+    assert loads(amended(*one_store({"A": 2, "B": 5}, spare=4), send("A", 6)).orders) == {"A": 6, "B": 5}
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_as_few_other_lines_change_as_can(seed):
+    random = np.random.default_rng(seed)
+    others = {f"H{at}": int(units) for at, units in enumerate(random.integers(1, 9, 7))}
+    needed = int(random.integers(1, sum(others.values())))
+    after = loads(amended(*one_store({"A": 0, **others}, spare=2), send("A", needed + 2)).orders)
+    # The fewest lines that can give so many are the largest ones.
+    fewest = 1 + sum(total < needed for total in accumulate(sorted(others.values(), reverse=True)))
+    assert sum(after.get(name) != units for name, units in others.items()) == fewest
+    assert sum(after.values()) == sum(others.values()) + 2
+
+
+def test_units_are_taken_from_the_hospital_that_needs_them_least():
+    morning, orders = one_store({"A": 0, "Busy": 6, "Quiet": 6}, use={"A": 1, "Busy": 6, "Quiet": 0.5})
+    assert loads(amended(morning, orders, send("A", 3)).orders) == {"A": 3, "Busy": 6, "Quiet": 3}
+
+
+def test_no_unit_is_taken_from_a_firm_order_or_a_kept_van():
+    morning, orders = one_store({"A": 0, "B": 6, "C": 6, "D": 1, "E": 1}, firm=[("B", 0, "", 6)])
+    first = amended(morning, orders, keep("C"))
+    assert first.orders.lines == orders.lines
+    assert loads(amended(first.problem, first.orders, send("A", 2)).orders) == {"A": 2, "B": 6, "C": 6}
+    with pytest.raises(InputError, match='Only 2 could go, as Store has only 14 .* 12 must go on "B", "C"'):
+        amended(first.problem, first.orders, send("A", 3))
+    with pytest.raises(InputError, match="packed or gone, as the clerk said"):
+        amended(first.problem, first.orders, cancel("C"))
+    reopened = amended(first.problem, first.orders, Request(Action.REOPEN, "C"))
+    assert loads(amended(reopened.problem, reopened.orders, send("A", 3)).orders)["C"] == 3
+
+
+def test_an_amendment_wins_over_its_own_links_firm_order_and_frees_units_for_another():
+    morning, orders = one_store({"A": 4, "B": 2}, firm=[("A", 0, "", 4), ("B", 0, "", 5)])
+    assert loads(amended(morning, orders, cancel("A")).orders) == {"B": 5}
+
+
+def test_a_cancelled_van_can_be_replaced_by_a_taxi_with_one_group():
+    stock, lines = [("Store", "O-", 30, 9), ("Store", "O+", 30, 9)], [("O-", 30, 2), ("O+", 30, 5)]
+    morning = problem(
+        [SUPPLY, link("Store", "A", "A", capacity=8)], {"A": 2}, stock, donors={"O-": 0.2, "O+": 0.8}
+    )
+    orders = Orders(tuple(shipment(["A"], *line) for line in lines))
+    cancelled = amended(morning, orders, cancel("A"))
+    taxi = amended(cancelled.problem, cancelled.orders, send("A", 4, "O-"))
+    assert taxi.orders.lines == (shipment(["A"], "O-", 30, 4)._replace(reason="firm"),)
+    # On the full van, the other group gives up only the room that is needed.
+    assert [order.units for order in amended(morning, orders, send("A", 4, "O-")).orders.lines] == [4, 4]
+
+
+def through_a_hub(at_hub):
+    links = [SUPPLY, link("Store", "Hub", "trunk"), link("Hub", "A", "A"), link("Hub", "B", "B")]
+    stock = [("Store", "", 30, 20), ("Hub", "", 25, at_hub)]
+    lines = (shipment([name], "", 30, units) for name, units in {"trunk": 7, "A": 4, "B": 3}.items())
+    return problem(links, {"A": 3, "B": 3}, stock, shelves=("Store", "Hub")), Orders(tuple(lines))
+
+
+def test_a_hub_is_sent_what_it_must_pass_on():
+    assert loads(amended(*through_a_hub(0), send("A", 12)).orders) == {"trunk": 15, "A": 12, "B": 3}
+
+
+def test_without_its_own_van_a_hub_sends_what_it_has():
+    assert loads(amended(*through_a_hub(9), cancel("trunk")).orders) == {"A": 4, "B": 3}
+    assert sum(loads(amended(*through_a_hub(5), cancel("trunk")).orders).values()) == 5
+    with pytest.raises(InputError, match='take from 4 units that expire on 2025-07-30 on "A"'):
+        amended(*through_a_hub(9), cancel("trunk"), keep("A"))
+
+
+def test_no_unit_is_sent_out_only_to_be_sent_back():
+    links = [SUPPLY, link("Store", "A", "out"), link("A", "Store", "back")]
+    morning = problem(links, {"A": 1}, [("Store", "", 30, 20), ("A", "", 9, 3)])
+    with pytest.raises(InputError, match="Only 3 could go"):
+        amended(morning, Orders(), send("back", 5))
+
+
+def test_the_units_added_are_the_oldest_that_will_be_used():
+    stock = [("Store", "", life, 10) for life in (0, 6, 30)]
+    morning = problem([SUPPLY, link("Store", "A", "A"), link("Store", "B", "B")], {"A": 3, "B": 0.2}, stock)
+    lines = amended(morning, Orders(), send("A", 6), send("B", 4)).orders.lines
+    assert [(order.route[0], (order.expiry - order.date).days) for order in lines] == [("A", 6), ("B", 30)]
+
+
+def test_the_cost_of_a_cancelled_van_is_its_patients_less_its_fare():
+    morning, orders = one_store({"A": 3, "B": 3}, spare=50, dispersion=0)
+    cost = amended(morning, orders, cancel("A")).problem.amendments[-1].cost
+    assert (cost.added_spending, cost.added_shortage, cost.added_penalties) == (-3 * 5, 3, 3 * 2000)
+
+
+def test_a_cancelled_session_changes_no_other_order_and_its_lack_falls_on_a_later_day():
+    morning, orders = one_store({"A": 10}, spare=10, use={"A": 10}, dispersion=0)
+    orders = Orders((*orders.lines, collection(["hall"], 10)))
+    made = amended(morning, orders, cancel("hall"))
+    assert [order for order in made.orders.lines if order.date == morning.date] == [orders.lines[0]]
+    # The stock lasts two days, and tomorrow's donors are ready on the fourth.
+    cost = made.problem.amendments[-1].cost
+    assert (cost.added_shortage, cost.added_spending) == pytest.approx((10, -10 * 150), rel=0.02)
+    assert "Supply falls behind demand on 2025-07-02" in made.orders.findings["red cells"][0].text
+
+
+@pytest.mark.parametrize("seed", range(20))
+def test_on_any_network_an_amendment_is_honoured_or_refused(seed):
+    morning, random = random_problem(seed), np.random.default_rng(seed)
+    orders = planned(morning).orders
+    for _ in range(3):
+        name = str(random.choice([order.route[0] for order in orders.lines] or morning.network.links.id))
+        group, units = str(random.choice(["", *morning.groups[:2]])), int(random.choice([0, 2, 30]))
+        request = [cancel(name), keep(name), send(name, units, group)][random.integers(3)]
+        try:
+            made = amended(morning, orders, request)
+        except InputError:
+            assert request.action is not Action.KEEP
+            continue
+        today = [order for order in made.orders.lines if order.date == morning.date]
+        if request.action is Action.KEEP:
+            assert made.orders.lines == orders.lines
+        else:
+            on_link = [
+                each
+                for each in today
+                if each.route[0] == name and request.blood_group in ("", each.blood_group)
+            ]
+            assert sum(each.units for each in on_link) == request.units
+        morning, orders = made.problem, planned(made.problem, lambda _, made=made: made.orders).orders
+        planned(morning)  # and the planner honours it too, if the morning is dispatched again
