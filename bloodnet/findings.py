@@ -30,6 +30,7 @@ class Code(StrEnum):
     DISTANCES_NOT_READ = auto()
     TRANSLATIONS_NOT_READ = auto()
     STOCK_TABLES_NOT_READ = auto()
+    NOT_THE_TABLE = auto()  # it has a table's name, but not its columns
     ENCODING_ASSUMED = auto()
 
     # A table's rows and columns.
@@ -43,6 +44,7 @@ class Code(StrEnum):
     SHORT_ROWS = auto()
     DOUBLED_ROWS = auto()
     ROWS_ADDED_TOGETHER = auto()
+    REPEATED_ORDERS_COUNTED_ONCE = auto()
     UNPLANNED_ROWS_LEFT_OUT = auto()
     ANOTHER_HEADER_READ = auto()
     UNKNOWN_COLUMNS = auto()
@@ -66,6 +68,7 @@ class Code(StrEnum):
     YEAR_ASSUMED = auto()
     MONTH_ASSUMED = auto()
     UNFINISHED_WEEK = auto()
+    PAST_ORDER_MAY_BE_SWAPPED = auto()
 
     # Names.
     DOUBTFUL_NAME = auto()  # it is nearly a known one, or may need a translation
@@ -90,6 +93,7 @@ class Code(StrEnum):
     ZERO_DISTANCE = auto()
     DISTANCES_BYPASS_TESTING = auto()
     CALENDAR_ROWS_OVERLAP = auto()
+    FIRM_ORDER_OUT_OF_REACH = auto()
     TOO_FEW_FLOWS = auto()
     POOR_COST_FIT = auto()
     SHARED_COLLECTION_LINKS = auto()
@@ -165,6 +169,7 @@ class Code(StrEnum):
     STOCK_LACKS_GROUP_DETAIL = auto()
     DEMAND_LACKS_GROUP_DETAIL = auto()
     FORECAST_GROUPS_ADDED_TOGETHER = auto()
+    FIRM_ORDER_GROUPS_ADDED_TOGETHER = auto()
     SHARES_SCALED = auto()
     NO_DONOR_SHARE = auto()
 

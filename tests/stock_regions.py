@@ -65,6 +65,11 @@ RED_CELLS_ON_HAND, PLATELETS_ON_HAND = 30 + 17 + 9 + 2 + 12, 14 + 8 + 3 + 1
 OPTIONAL_TABLES = {
     "minimum_stock": [("facility", "product", "blood_group", "units"), ("Clinic", "red cells", "O-", 2)],
     "calendar": [("link", "date", "until", "capacity"), ("collect", MORNING + dt.timedelta(2), "", 0)],
+    "firm_orders": [
+        ("link", "date", "weekdays", "product", "blood_group", "units", "reason"),
+        ("van-general", MORNING + dt.timedelta(1), "", "red cells", "A+", 3, "hip list"),
+        ("van-clinic", "", "Mon Thu", "red cells", "", 2, ""),
+    ],
     "settings": {"demand_scale": 1.2, "horizon": 10, "currency": "EUR"},
 }
 

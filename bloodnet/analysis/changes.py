@@ -30,7 +30,7 @@ from bloodnet.region.tables import TABLES
 from bloodnet.region.tables.settings import READING_SETTINGS, SETTINGS
 from bloodnet.region.values.numbers import number_text
 
-_TABLES = ("links", "demand_points", "products")
+_TABLES = ("links", "demand_points", "products", "firm_orders", "bookings")
 _FACTOR = InputColumn("a factor", "number", "What K*=V multiplies by.", sign="percent")
 _FIXED_SETTINGS = {
     "period": "costs, capacities and bounds are for one period",
@@ -43,8 +43,8 @@ _FIXED_SETTINGS = {
 class Change:
     """One assignment, such as `links.*.capacity*=1.1` or `risk_aversion=0.5`."""
 
-    table: str  # settings, links, demand_points or products
-    row: str  # an id or *; empty for a setting
+    table: str  # settings, links, demand_points, products or firm_orders
+    row: str  # an id or *, which in firm_orders is a link's; empty for a setting
     column: InputColumn
     value: SettingValue | None  # None is a blank: a capacity with no limit, or no service level
     multiplies: bool  # written K*=V
@@ -87,7 +87,7 @@ class Change:
 
     def rows_in(self, network: Network) -> Ints:
         """The positions that it changes, among the links or the demand points."""
-        if self.table in ("settings", "products"):
+        if self.table not in ("links", "demand_points"):
             return np.empty(0, dtype=np.intp)
         ids = row_ids(network, self.table)
         rows = np.arange(len(ids)) if self.row == "*" else np.flatnonzero(ids == self.row)
@@ -134,7 +134,8 @@ def _parse_key(key: str) -> tuple[str, str, InputColumn]:
     row, _, name = rest.rpartition(".")
     if table not in _TABLES or not row:
         raise InputError(
-            f'"{key}" is not a setting, links.ID.COLUMN, demand_points.ID.COLUMN or products.ID.COLUMN.'
+            f'"{key}" is not a setting, links.ID.COLUMN, demand_points.ID.COLUMN, products.ID.COLUMN or '
+            "firm_orders.LINK.units."
             f"{did_you_mean(key, SETTINGS)}"
         )
     numbers = {column.name: column for column in TABLES[table] if column.is_number and column.changeable}
@@ -143,7 +144,7 @@ def _parse_key(key: str) -> tuple[str, str, InputColumn]:
             f'"{name}" cannot be changed.{did_you_mean(name, numbers)} '
             f"The numbers of {table} are {', '.join(numbers)}."
         )
-    return table, row, numbers[name]
+    return "firm_orders" if table == "bookings" else table, row, numbers[name]
 
 
 def with_links_changed(network: Network, changes: Sequence[Change]) -> Network:

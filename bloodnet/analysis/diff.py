@@ -1,6 +1,7 @@
 """Compare two runs: what changed in their inputs and results, and whether a plan moved sharply."""
 
 from collections.abc import Iterator
+from functools import reduce
 from typing import NamedTuple
 
 import numpy as np
@@ -118,7 +119,7 @@ def _indexed_by_id(name: str, table: pd.DataFrame) -> pd.DataFrame:
     """The table, indexed by its key columns joined with spaces. Dates become text."""
     table = table.astype(dict.fromkeys(table.select_dtypes("datetime"), "str"))
     first, *others = (table[key].astype("str").fillna("") for key in _KEYS[name])
-    ids = first.str.cat(pd.concat(others, axis=1), " ").str.strip() if others else first
+    ids = reduce(lambda text, more: (text + " " + more).str.strip(), others, first)
     return table.drop(columns=_KEYS[name]).set_axis(pd.Index(ids, name=None))
 
 

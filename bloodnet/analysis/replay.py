@@ -3,6 +3,7 @@
 Both meet the same demand and use common random numbers, so their results can be compared day by day.
 """
 
+import datetime as dt
 import itertools
 import math
 from collections.abc import Callable, Iterator, Mapping, Sequence
@@ -15,7 +16,12 @@ from scipy.special import stdtrit
 
 from bloodnet.analysis.scenario import Scenario
 from bloodnet.analysis.sensitivity import Axes
-from bloodnet.analysis.stock_scenario import changed_problem, changed_region, remaining_assumptions
+from bloodnet.analysis.stock_scenario import (
+    changed_problem,
+    changed_region,
+    dated_scenario,
+    remaining_assumptions,
+)
 from bloodnet.analysis.workers import Pool, Summary, summarize_each
 from bloodnet.errors import InputError
 from bloodnet.model.arrays import Floats
@@ -61,6 +67,13 @@ class PastRegion:
     def __init__(self, region: Region, product: str, scenario: Scenario, days: int | None, seed: int) -> None:
         self.history, self.seed = PastDays(changed_region(region, scenario), product, days), seed
         problem, assumed = self.history.first_problem()
+        scenario = dated_scenario(region, scenario, problem.date)
+        last = problem.date + dt.timedelta(self.history.days - 1)
+        for closure in scenario.close:
+            if closure.days and closure.days[0] > last:
+                raise InputError(
+                    f'--close "{closure}": the replay is of {problem.date} to {last}. Give days among those.'
+                )
         self.problem = changed_problem(problem, scenario)
         self.assumptions = remaining_assumptions(assumed, product, scenario)
 
@@ -161,7 +174,9 @@ class PolicyComparison:
                     f"{change}: a replay ends with the history. Use --days to say where it starts."
                 )
         changed_region(region, examples)
-        self._scenarios = [Scenario((*fixed.changes, *changes)) for changes in itertools.product(*axes)]
+        self._scenarios = [
+            Scenario((*fixed.changes, *changes), fixed.close) for changes in itertools.product(*axes)
+        ]
         self._job, self._inputs = _Job(region, options, policies), {}
         on_rows = Scenario(tuple(axis[0] for axis in axes if axis[0].table != "products"))
         for product in products:
@@ -187,9 +202,13 @@ class PolicyComparison:
         return replays
 
     def _scenario_rows(self, scenario: Scenario, demand: pd.DataFrame, both: list[Summary]) -> list[Summary]:
+        closed = dated_scenario(
+            self._job.region, Scenario(close=scenario.close), demand.index[0].date()
+        ).close
+        values = {_without_products_prefix(change.label): change.value for change in scenario.changes}
         shared: dict[str, Any] = {
-            "scenario": ", ".join(_without_products_prefix(str(change)) for change in scenario.changes),
-            "changes": {_without_products_prefix(change.label): change.value for change in scenario.changes},
+            "scenario": ", ".join(map(_without_products_prefix, Scenario(scenario.changes, closed).steps())),
+            "changes": values | ({"close": ", ".join(map(str, closed))} if closed else {}),
             "first_date": demand.index[0].date(),
             "last_date": demand.index[-1].date(),
             "days": len(demand),

@@ -1,4 +1,4 @@
-"""A scenario is a set of changes and closed facilities. This builds the network that a plan solves under one.
+"""A scenario is a set of changes and closures. This builds the network that a plan solves under one.
 
 Settings are changed before the fit. Links and demand points are changed after it, so `*=` scales fitted
 values too. `stock_scenario` does the same for a dispatch.
@@ -17,7 +17,8 @@ from bloodnet.analysis.changes import (
     with_demand_changed,
     with_links_changed,
 )
-from bloodnet.errors import InputError, did_you_mean
+from bloodnet.analysis.closures import Closure
+from bloodnet.errors import InputError
 from bloodnet.findings import FindingLog, name_list
 from bloodnet.model.arrays import Ints
 from bloodnet.model.network import Network, SettingValue
@@ -32,7 +33,7 @@ _FIT_CACHE_SIZE = 16
 @dataclass(frozen=True)
 class Scenario:
     changes: tuple[Change, ...] = ()
-    close: tuple[str, ...] = ()
+    close: tuple[Closure, ...] = ()
 
     @classmethod
     def parse(cls, changes: Mapping[str, object] | Iterable[str], close: Iterable[str]) -> "Scenario":
@@ -43,11 +44,11 @@ class Scenario:
             with findings.collecting():
                 parsed.append(Change.parse(key, value))
         findings.raise_faults()
-        return cls(tuple(parsed), tuple(as_texts(close)))
+        return cls(tuple(parsed), tuple(map(Closure, as_texts(close))))
 
     def steps(self) -> list[str]:
         """Each change and closure as text, such as `demand_scale=1.1` or `close Lab`."""
-        return [*map(str, self.changes), *(f"close {facility}" for facility in self.close)]
+        return [*map(str, self.changes), *(f"close {closure}" for closure in self.close)]
 
     def of_table(self, table: str) -> list[Change]:
         return [change for change in self.changes if change.table == table]
@@ -82,6 +83,8 @@ class ScenarioBase:
         return self.network_for(Scenario())
 
     def network_for(self, scenario: Scenario) -> Network:
+        for change in scenario.of_table("firm_orders"):
+            raise InputError(f"{change}: only `dispatch` and `replay` use firm orders.")
         for change in scenario.changes:
             if change.table == "products" or change.column.when is Condition.HAS_STOCK:
                 raise InputError(f"{change}: only `dispatch` and `replay` use {change.column.name}.")
@@ -91,8 +94,14 @@ class ScenarioBase:
         if changes := scenario.of_table("demand_points"):
             network = with_demand_changed(network, changes)
             _refuse_unserved(network, changes)
-        for facility in scenario.close:
-            network = with_links_closed(network, links_at(network, facility_position(network, facility)))
+        for closure in scenario.close:
+            name, when = closure.split([*network.facilities.id, *network.links.id])
+            if when is not None:
+                raise InputError(
+                    f'--close "{closure}": only `dispatch` and `replay` know one day from another. Use one '
+                    f'of those, or close it for the whole period: --close "{name}".'
+                )
+            network = with_links_closed(network, closure.links_in(network))
         return network
 
     def trimmed_for(self, example: Scenario) -> "ScenarioBase":
@@ -132,18 +141,7 @@ def _refuse_unserved(network: Network, changes: Iterable[Change]) -> None:
             )
 
 
-def links_at(network: Network, facility: int) -> Ints:
-    return np.flatnonzero((network.links.tail == facility) | (network.links.head == facility))
-
-
 def with_links_closed(network: Network, links: Ints) -> Network:
     capacity = network.links.capacity.copy()
     capacity[links] = 0
     return replace(network, links=replace(network.links, capacity=capacity))
-
-
-def facility_position(network: Network, facility: str) -> int:
-    ids = network.facilities.id
-    for position in np.flatnonzero(ids == facility):
-        return int(position)
-    raise InputError(f'--close: there is no facility "{facility}".{did_you_mean(facility, ids)}')

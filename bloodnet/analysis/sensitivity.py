@@ -12,7 +12,8 @@ import numpy as np
 import pandas as pd
 
 from bloodnet.analysis.changes import Change, split_assignment
-from bloodnet.analysis.scenario import Scenario, ScenarioBase, as_texts, links_at, with_links_closed
+from bloodnet.analysis.closures import links_at
+from bloodnet.analysis.scenario import Scenario, ScenarioBase, as_texts, with_links_closed
 from bloodnet.analysis.workers import Pool, Summary, summarize_each
 from bloodnet.errors import InputError
 from bloodnet.findings import and_more

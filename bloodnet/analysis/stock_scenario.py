@@ -1,8 +1,9 @@
 """Build one product's dispatch problem under a scenario.
 
-Settings are changed before the problem is built. All else is changed after, so `*=` scales defaults too.
+Settings and firm orders are changed before it is built, and all else after, so `*=` scales defaults too.
 """
 
+import datetime as dt
 from collections.abc import Sequence
 from dataclasses import replace
 
@@ -10,16 +11,21 @@ import numpy as np
 import pandas as pd
 
 from bloodnet.analysis.changes import Change, with_demand_changed, with_links_changed
-from bloodnet.analysis.scenario import Scenario, facility_position, links_at, with_links_closed
+from bloodnet.analysis.closures import with_days_closed
+from bloodnet.analysis.scenario import Scenario, with_links_closed
 from bloodnet.errors import InputError, did_you_mean
 from bloodnet.findings import Assumption
+from bloodnet.model.arrays import Flags
 from bloodnet.model.network import Network
+from bloodnet.region.firm_orders import rows_by_day, total_fault, working_week
 from bloodnet.region.networks import link_ids
 from bloodnet.region.region import Region
+from bloodnet.region.rules import bounds_fault, out_of_bounds
 from bloodnet.region.tables import TABLES
 from bloodnet.region.values.text import id_key
 from bloodnet.stock.problem import ProductProblem
-from bloodnet_etl.fit.stock import stock_problem
+from bloodnet_etl.fit.stock import stock_as_of, stock_problem
+from bloodnet_etl.fit.stock.firm_orders import coming_orders
 
 _ALWAYS_FORECAST = "a dispatch always uses the forecast. Use demand_scale, or the table demand_forecast"
 # Changes that would have no effect, or would plan from the wrong stock, each with the reason to give.
@@ -34,7 +40,7 @@ _REFUSED_CHANGES = {
 
 
 def changed_region(region: Region, scenario: Scenario) -> Region:
-    """The region with the scenario's settings. Refuses a change that would affect no product's dispatch."""
+    """The region with the scenario's settings and firm orders. Refuses a change that would affect nothing."""
     ids = {"links": link_ids(region.links, region.distances), "products": list(region.products["product"])}
     for change in scenario.changes:
         if why := _REFUSED_CHANGES.get(change.column.name):
@@ -44,13 +50,59 @@ def changed_region(region: Region, scenario: Scenario) -> Region:
             raise InputError(
                 f'{change}: {change.table} has no "{change.row}".{did_you_mean(change.row, known)}'
             )
-    return replace(region, settings={**region.settings, **scenario.changed_settings(region)})
+    region = replace(region, settings={**region.settings, **scenario.changed_settings(region)})
+    for change in scenario.of_table("firm_orders"):
+        region = replace(region, firm_orders=_with_units_changed(region, change))
+    return region
+
+
+def dated_scenario(region: Region, scenario: Scenario, morning: dt.date | None = None) -> Scenario:
+    """With its closures' dates read. Refuses a closure, or a change to firm orders, that has no day to come.
+
+    `morning` is the first that is planned. By default, it is that of a dispatch.
+    """
+    if not (scenario.close or scenario.of_table("firm_orders")):
+        return scenario
+    morning = morning or stock_as_of(region) + dt.timedelta(1)
+    for change in scenario.of_table("firm_orders"):
+        _ordered_rows(coming_orders(region, morning - dt.timedelta(1)), change, f" from {morning} on")
+    ids = [*region.facilities["facility"], *link_ids(region.links, region.distances)]
+    date_order = str(region.settings.get("date_order", ""))
+    return replace(scenario, close=tuple(each.dated(ids, morning, date_order) for each in scenario.close))
+
+
+def _ordered_rows(orders: pd.DataFrame, change: Change, when: str = "") -> Flags:
+    rows = np.array([_applies_to(change, link) for link in orders["link"]], bool)
+    if not rows.any():
+        raise InputError(
+            f'{change}: firm_orders has no row for "{change.row}"{when}.'
+            f"{did_you_mean(change.row, set(orders['link']))} --set only changes rows: add one to the table."
+        )
+    return rows
+
+
+def _with_units_changed(region: Region, change: Change) -> pd.DataFrame:
+    """Each row of the link is changed. A multiple is rounded down, so that groups still fit their total."""
+    orders, value = region.firm_orders, float(str(change.value))
+    rows, units = _ordered_rows(orders, change), orders["units"].to_numpy(copy=True)
+    units[rows] = np.floor(np.round(units[rows] * value, 6)) if change.multiplies else value
+    if out_of_bounds(change.column, units).any():
+        raise InputError(f"{change}: {bounds_fault(change.column, units.max())}")
+    groups, today = orders["blood_group"].tolist(), stock_as_of(region)
+    for order, found in rows_by_day(orders, working_week(region.settings, today)).items():
+        has_passed = isinstance(order.day, dt.date) and order.day <= today
+        if not has_passed and (fault := total_fault(order, {groups[at]: units[at] for at in found})):
+            raise InputError(
+                f'{change}: that changes each row of "{order.link}", so {fault}. Use *=, or edit the table.'
+            )
+    return orders.assign(units=units)
 
 
 def scenario_problem(region: Region, product: str, scenario: Scenario) -> tuple[ProductProblem, list[str]]:
     """The problem, and what was assumed. `region` is the one that `changed_region` gave."""
     problem, assumptions = stock_problem(region, product)
-    return changed_problem(problem, scenario), remaining_assumptions(assumptions, product, scenario)
+    changed = changed_problem(problem, dated_scenario(region, scenario))
+    return changed, remaining_assumptions(assumptions, product, scenario)
 
 
 def remaining_assumptions(assumptions: Sequence[Assumption], product: str, scenario: Scenario) -> list[str]:
@@ -60,7 +112,7 @@ def remaining_assumptions(assumptions: Sequence[Assumption], product: str, scena
 
 
 def changed_problem(problem: ProductProblem, scenario: Scenario) -> ProductProblem:
-    """With the scenario's changes to products, links and demand points, and its closures."""
+    """With the scenario's changes to products, links and demand points, and its closures, once dated."""
     network, product, calendar = problem.network, problem.product, problem.calendar
     point_changes = []
     for change in scenario.changes:
@@ -79,10 +131,13 @@ def changed_problem(problem: ProductProblem, scenario: Scenario) -> ProductProbl
     if link_changes := [c for c in scenario.of_table("links") if c.row == "*" or c.row in network.links.id]:
         network = with_links_changed(network, link_changes)
         calendar = _with_capacities_changed(calendar, network, link_changes)
-    for facility in scenario.close:
-        links = links_at(network, facility_position(network, facility))
-        network = with_links_closed(network, links)
-        calendar = calendar[~calendar["link"].isin(network.links.id[links])].reset_index(drop=True)
+    for closure in scenario.close:
+        links = closure.links_in(network)
+        if closure.days:
+            calendar = with_days_closed(calendar, network.links.id[links], closure.days)
+        else:
+            network = with_links_closed(network, links)
+            calendar = calendar[~calendar["link"].isin(network.links.id[links])].reset_index(drop=True)
     stock = _with_expiry_shifted(problem.stock, product.shelf_life - problem.product.shelf_life)
     return replace(problem, network=network, product=product, stock=stock, calendar=calendar)
 

@@ -53,7 +53,13 @@ Changes = Annotated[
         help="What if: K is a setting, or TABLE.ID.COLUMN as in links.van.capacity. K*=V multiplies.",
     ),
 ]
-Close = Annotated[list[str] | None, typer.Option(metavar="FACILITY", help="What if it were closed.")]
+Close = Annotated[
+    list[str] | None,
+    typer.Option(
+        metavar="ID[@DATES]",
+        help="What if this facility or link were closed. dispatch and replay take @today, or @DATE..DATE.",
+    ),
+]
 Product = Annotated[str | None, typer.Option(metavar="P", help="Only this product. Default: each one.")]
 Merge = Annotated[
     bool, typer.Option("--merge", help="The region came from another path before: keep its stored history.")

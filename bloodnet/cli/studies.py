@@ -5,7 +5,7 @@ from typing import Annotated
 import typer
 
 import bloodnet
-from bloodnet.cli.options import Changes, Db, Json, Name, Output, Product, Scheduler, Workers
+from bloodnet.cli.options import Changes, Close, Db, Json, Name, Output, Product, Scheduler, Workers
 from bloodnet.cli.terminal import working
 
 app = typer.Typer()
@@ -85,6 +85,7 @@ def replay(
     ] = None,
     product: Product = None,
     changes: Changes = None,
+    close: Close = None,
     vary: Annotated[
         list[str] | None,
         typer.Option(metavar="K=V,V,...", help="Replay each value, as in shelf_life=5,7. K*= multiplies."),
@@ -107,6 +108,7 @@ def replay(
             days=days,
             product=product,
             changes=changes or (),
+            close=close or (),
             vary=vary or (),
             seed=seed,
             hospital_days=hospital_days,

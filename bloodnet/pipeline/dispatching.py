@@ -7,7 +7,7 @@ from dataclasses import replace as with_fields
 from pathlib import Path
 
 from bloodnet.analysis.scenario import Scenario
-from bloodnet.analysis.stock_scenario import changed_region, scenario_problem
+from bloodnet.analysis.stock_scenario import changed_region, dated_scenario, scenario_problem
 from bloodnet.errors import DatabaseError, InputError, SolveError, did_you_mean, reason_for
 from bloodnet.findings import Code, Finding, first_few, name_list
 from bloodnet.pipeline.handler import Job, Prepared, RunHandler, jobs_of
@@ -104,7 +104,8 @@ def dispatch(
         db: The database, as for `run`.
         product: Only this product. By default, each one.
         changes: What if these values were different, as for `run`; also `{"shelf_life": 42}` and the like.
-        close: What if these facilities were closed, from today until further notice.
+        close: What if these facilities or links were closed: from today on, or only on some days, as in
+            `"Lab@today"` and `"Lab@2025-07-03..2025-07-04"`.
         merge, replace: As for `load`.
 
     Returns:
@@ -137,7 +138,8 @@ def plan_morning(
     handler = DispatchHandler(database)
 
     def prepare(tables: Region) -> Prepared[ProductProblem]:
-        request = RunRequest(Dispatch.kind, tables.name, started_at, product, changes=scenario.steps())
+        steps = dated_scenario(refuse_without_stock(tables), scenario).steps()
+        request = RunRequest(Dispatch.kind, tables.name, started_at, product, changes=steps)
         return handler.prepare(tables, request, scenario)
 
     path = path_of(region)

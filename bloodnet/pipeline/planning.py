@@ -64,7 +64,7 @@ def run(
         db: The database's file or URL. By default BLOODNET_DB, or else bloodnet.db.
         method: "auto", or "euler" for the paper's far slower method.
         changes: What if these values were different: `{"demand_scale": 1.1}` or `["links.*.capacity*=0.5"]`.
-        close: What if these facilities were closed.
+        close: What if these facilities or links were closed.
         merge, replace: As for `load`.
 
     Returns:

@@ -139,6 +139,7 @@ def replay(
     days: int | None = None,
     product: str | None = None,
     changes: Mapping[str, object] | Iterable[str] = (),
+    close: Iterable[str] = (),
     vary: Mapping[str, Iterable[object]] | Iterable[str] = (),
     seed: int = 0,
     hospital_days: float | None = None,
@@ -156,6 +157,7 @@ def replay(
         days: How many. By default 91, or fewer where the history is short.
         product: Only this product. By default, each one.
         changes: What if these values were different, as for `dispatch`.
+        close: What if these were closed, as for `dispatch`. `today` is the first day that is replayed.
         vary: Replay each combination of these values, as in `{"shelf_life": [5, 7]}`.
         seed: Fixes the random draws: the donors' groups, and the units that are lost in testing.
         hospital_days, store_days: The days of stock that the rule keeps. By default, those that cost least.
@@ -171,7 +173,7 @@ def replay(
     """
     database, started_at = Database(db), utc_now()
     options = ReplayOptions(days, seed, hospital_days, store_days)
-    fixed, axes = Scenario.parse(changes, ()), parse_axes(vary, MOST_REPLAYED) if vary else []
+    fixed, axes = Scenario.parse(changes, close), parse_axes(vary, MOST_REPLAYED) if vary else []
     entry, tables = stored_region(database, region)
     work = PolicyComparison(
         tables, chosen_products(refuse_without_stock(tables), product), fixed, axes, options

@@ -56,7 +56,8 @@ class InputTable:
     spellings: tuple[str, ...] = ()  # file and sheet names that count where nothing bears the table's own
     history_key: tuple[str, ...] = ()  # a history grows with each load, and holds one row for each of these
     when: Condition | None = None
-    kept: bool = True  # False where it only says how to read the others
+    kept: bool = True  # False where it only says how to read the others, or is read into another
+    later: bool = False  # a region with stock may have a file of its own by this name, from before the table
 
     def __iter__(self) -> Iterator[InputColumn]:
         return iter(self.columns)

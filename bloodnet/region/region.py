@@ -62,6 +62,7 @@ class Region(HasFindings):
     # `until` is filled, and a link's rows never overlap.
     calendar: pd.DataFrame = field(default_factory=partial(clean_table, "calendar"))
     demand_forecast: pd.DataFrame = field(default_factory=partial(clean_table, "demand_forecast"))
+    # With `bookings`. A row has a `date`, which may have passed, or else `weekdays` as in `links`.
     firm_orders: pd.DataFrame = field(default_factory=partial(clean_table, "firm_orders"))
     # Of the stock table's records as they are written, in any order. It shows when a count is not new.
     stock_digest: str = ""

@@ -53,7 +53,7 @@ def is_too_long(text: str) -> bool:
     return len(text) > limits.TEXT_LENGTH or len(text.encode(errors="replace")) > _TEXT_BYTES
 
 
-def parse_day(text: str, order: str | None = None) -> dt.date:
+def parse_day(text: str, order: str | None = None, allows_future: bool = False) -> dt.date:
     """A date that stands alone, with no column to settle its order."""
     date = read_date(text)
     days = {day for day in (date.dmy, date.mdy) if day and date.period == "day"}
@@ -64,7 +64,7 @@ def parse_day(text: str, order: str | None = None) -> dt.date:
     if not days:
         raise InputError(date_fault(text, None))
     day = days.pop()
-    if not is_plausible(day):
+    if not (allows_future or is_plausible(day)):
         raise InputError(date_fault(text, day))
     return day
 

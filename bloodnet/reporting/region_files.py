@@ -58,6 +58,8 @@ def _text(value: object) -> str:
         return "yes" if value else "no"
     if isinstance(value, float):
         return number_text(value) if math.isfinite(value) else ""
+    if value is pd.NaT:
+        return ""
     return f"{value:%Y-%m-%d}" if isinstance(value, pd.Timestamp) else str(value)
 
 

@@ -115,13 +115,16 @@ def _declared_rule(column: InputColumn) -> Rule:
 
 
 _TEXTS, _SCALARS = json_rule([_is_text]), json_rule({str: _is_scalar})
+_WEEKDAYS = Rule("a list of weekdays", lambda text: read_weekdays(text) == text)
 # By column, or by table and column.
 _RULES = {
     **dict.fromkeys(("runs.changes", "warnings", "assumptions", "route"), _TEXTS),
     **dict.fromkeys(("changes", "versions", "inputs.settings"), _SCALARS),
     **dict.fromkeys(("sample", "input_forecast.mean", "input_forecast.variance"), json_rule([_is_number])),
     "amendment_results.links": json_rule([(_is_text, _is_text, [(_is_text, _is_scalar, _is_whole)])]),
-    "links.weekdays": Rule("a list of weekdays", lambda text: read_weekdays(text) == text),
+    **dict.fromkeys(
+        ("links.weekdays", "region_firm_orders.weekdays", "input_firm_orders.weekdays"), _WEEKDAYS
+    ),
     "regions.source": Rule("a path", lambda text: _is_text(text) and "\0" not in text),
     "region_stock.counted": Rule("a possible date", is_plausible_day),
     "policy": one_of(*POLICIES),

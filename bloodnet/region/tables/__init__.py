@@ -6,6 +6,7 @@ from bloodnet.region.tables.network import DEMAND_POINTS_TABLE, DISTANCES_TABLE,
 from bloodnet.region.tables.settings import COLUMNS_TABLE, SETTINGS_TABLE, TRANSLATIONS_TABLE
 from bloodnet.region.tables.stock import (
     BLOOD_GROUPS_TABLE,
+    BOOKINGS_TABLE,
     CALENDAR_TABLE,
     DEMAND_FORECAST_TABLE,
     FIRM_ORDERS_TABLE,
@@ -33,6 +34,7 @@ TABLES: dict[str, InputTable] = {
         CALENDAR_TABLE,
         DEMAND_FORECAST_TABLE,
         FIRM_ORDERS_TABLE,
+        BOOKINGS_TABLE,
     )
 }
 REQUIRED_TABLES = tuple(name for name, table in TABLES.items() if table.required)

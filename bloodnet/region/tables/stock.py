@@ -257,24 +257,47 @@ CALENDAR_TABLE = InputTable(
 FIRM_ORDERS_TABLE = InputTable(
     "firm_orders",
     (
-        LINK,
+        replace(LINK, fallbacks=(*LINK.fallbacks[:-1], "van", "session", *LINK.fallbacks[-1:])),
         declare(
             "units",
             "integer",
             "Exactly this many enter the link on that day. 0 is none.",
+            "quantity, qty",
+            "number of units, no of units, bags, donors, donors booked, booked",
             unit="units",
             required=True,
             high=1e9,
         ),
-        declare("date", "date", "The day. It wins over a standing order."),
-        declare("weekdays", "text", "In place of `date`, for a standing order, as in `Mon Thu`."),
+        declare(
+            "date",
+            "date",
+            "The day that they enter the link. It wins over a standing order.",
+            "",
+            "dispatch date, ship date, session date, collection date, day",
+        ),
+        declare(
+            "weekdays",
+            "text",
+            "In place of `date`, for a standing order, as in `Mon Thu`, `daily` or `workdays`.",
+            "weekday, days of week, days of the week, day of week, day of the week, delivery days",
+            "days, day",
+        ),
         PRODUCT,
         replace(STOCK_GROUP, help="Blank is the total of all groups."),
-        declare("reason", "text", "Why it was ordered. The sheet shows it."),
+        declare(
+            "reason",
+            "text",
+            "Why it was ordered. The sheet shows it.",
+            "",
+            "note, notes, comment, comments, remarks",
+        ),
         RH,
     ),
     when=Condition.HAS_STOCK,
+    later=True,
 )
+# A region may keep its donors' diary apart from its vans. Both are read.
+BOOKINGS_TABLE = replace(FIRM_ORDERS_TABLE, name="bookings", kept=False)
 
 
 # The analyst's own figures for coming days, such as from a surgery list. They win over history.

@@ -18,6 +18,7 @@ if TYPE_CHECKING:
     from holidays import HolidayBase
 
 WORKDAYS = "workdays"  # which days those are depends on the setting holidays
+EVERY_DAY_IF_BLANK = "leave it blank for every day"
 DAYS = ("Mon", "Tue", "Wed", "Thu", "Fri", "Sat", "Sun")
 
 _ENGLISH = ("mondays", "tuesdays", "wednesdays weds", "thursdays", "fridays", "saturdays", "sundays")
@@ -43,10 +44,10 @@ _THROUGH = re.compile(r"\s*(?:[-\u2010-\u2014]|\.\.|\b(?:to|through|thru|bis|au?
 _BETWEEN = re.compile(r"(?:[\s,;/&+|]|\b(?:and|und|et|y|e|en|dan)\b)+")
 
 
-def read_weekdays(text: str) -> str:
+def read_weekdays(text: str, otherwise: str = EVERY_DAY_IF_BLANK) -> str:
     """Each day that a text names, in the week's order. A range may run over the weekend.
 
-    A word for working days, on its own, gives WORKDAYS.
+    A word for working days, on its own, gives WORKDAYS. `otherwise` ends the remedy of a fault.
 
     >>> [read_weekdays(text) for text in ("Sun-Tue", "mon, Wed & Friday", "workdays")]
     ['Mon Tue Sun', 'Mon Wed Fri', 'workdays']
@@ -68,7 +69,7 @@ def read_weekdays(text: str) -> str:
     if not days:
         raise InputError(
             f"{quoted(text)} does not name days of the week. Write them as in Mon-Fri or Mon Wed Fri, or "
-            "leave it blank for every day."
+            f"{otherwise}."
         )
     return " ".join(DAYS[day] for day in sorted(days))
 

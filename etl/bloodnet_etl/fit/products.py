@@ -58,7 +58,7 @@ def only_product(region: Region, product: str) -> Region:
     """
     tables: dict[str, Any] = {
         name: (table := getattr(region, name))[table["product"].isin(("", product))].reset_index(drop=True)
-        for name in ("links", "products", "stock", "minimum_stock", "demand_forecast")
+        for name in ("links", "products", "stock", "minimum_stock", "demand_forecast", "firm_orders")
     }
     if not len(tables["links"]):
         raise InputError(

@@ -159,9 +159,10 @@ class Loader:
     def _vocabulary(self, table: str) -> Vocabulary:
         # One laboratory system exports both the history and the stock, under the same headers.
         of_history = self.custom_headers.get("demand_history", {}) if table == "stock" else {}
+        of_orders = self.custom_headers.get("firm_orders", {}) if table == "bookings" else {}
         return Vocabulary(
             table,
-            self.custom_headers.get(table, {}),
+            {**of_orders, **self.custom_headers.get(table, {})},
             self.period,
             self.conditions,
             self.facilities,

@@ -292,7 +292,7 @@ def _warn_of_unread(entries: list[Path], chosen: Set[str], findings: FindingLog)
             )
         in_cloud = _IN_THE_CLOUD.fullmatch(entry.name)
         if table := missing.get(header_key((in_cloud[1] if in_cloud else entry.name).partition(".")[0])):
-            if fault := _unread_fault(entry, entry.name):
+            if not TABLES[table].later and (fault := _unread_fault(entry, entry.name)):
                 findings.refuse(fault)
             else:
                 what = f"Not read, as a table is a file whose name ends in {_ENDINGS}"

@@ -56,6 +56,18 @@ def link(name, tail, head, **more):
     return {"link": name, "from": tail, "to": head, **more}
 
 
+def order(when, units, group="", link="a", **more):
+    """A firm order, for some weekdays or for so many days after AS_OF."""
+    days = {"weekdays": when} if isinstance(when, str) else {"date": day(when)}
+    return {"link": link, "units": units, "blood_group": group, "product": "rbc", **days, **more}
+
+
+def listed(problem):
+    """The day, group and units of each of its firm orders."""
+    rows = problem.firm_orders.itertuples()
+    return [(row.weekdays or f"{row.date:%m-%d}", row.blood_group, row.units) for row in rows]
+
+
 ROWS = {
     "facilities": [
         {"facility": facility, "kind": kind}

@@ -13,10 +13,11 @@ import pandas as pd
 from bloodnet.findings import Assumption, first_few, name_list
 from bloodnet.model.arrays import least_positive
 from bloodnet.model.network import Network, shortest_path_prices
+from bloodnet.region.firm_orders import working_week
 from bloodnet.region.limits import DAILY_UNITS
 from bloodnet.region.region import Region
 from bloodnet.region.values.numbers import number_text
-from bloodnet.region.values.workdays import DAYS, NO_HOLIDAYS, WORKDAYS, days_off, office_holidays, weekend_of
+from bloodnet.region.values.workdays import NO_HOLIDAYS, WORKDAYS, days_off, office_holidays, weekend_of
 from bloodnet.stock.problem import Product
 
 # Each blank cost, as a multiple of what the cheapest unit costs. docs/daily-orders.md says why.
@@ -102,7 +103,7 @@ def open_days(region: Region, first: dt.date, last: dt.date) -> OpenDays:
         return OpenDays(links["weekdays"], calendar, [])
     code = str(region.settings.get("holidays", NO_HOLIDAYS))
     weekend, closed = weekend_of(code, first), days_off(code, first, last)
-    week = " ".join(name for day, name in enumerate(DAYS) if day not in weekend)
+    week = " ".join(working_week(region.settings, first))
     exceptions = [
         day for day in pd.date_range(first, last) if (day.date() in closed) != (day.weekday() in weekend)
     ]

@@ -142,6 +142,7 @@ class GroupChoice:
             region.minimum_stock,
             region.links,
             region.demand_forecast,
+            region.firm_orders,
         )
         written = {*demand, *(group for table in tables for group in table["blood_group"].unique())}
         found = {at_detail(group, detail) for group in written if detail_of(group) >= detail}

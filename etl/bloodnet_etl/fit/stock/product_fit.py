@@ -34,6 +34,7 @@ from bloodnet_etl.fit.stock.daily_demand import (
     refuse_unknown_demand,
 )
 from bloodnet_etl.fit.stock.defaults import DefaultCosts, open_days
+from bloodnet_etl.fit.stock.firm_orders import coming_orders, planned_orders
 from bloodnet_etl.fit.stock.group_forecast import GroupForecaster, GroupHistory
 from bloodnet_etl.fit.stock.opening_stock import OpeningStock
 from bloodnet_etl.fit.stock.plan_groups import (
@@ -140,7 +141,7 @@ class ProductFit:
 
     def _fit(self, demand_units: UnitsByGroup, known_until: dt.date) -> None:
         self.demand_units, self._known_until = demand_units, known_until
-        self.choice = GroupChoice(self.region)
+        self.choice = GroupChoice(replace(self.region, firm_orders=coming_orders(self.region, known_until)))
         self.groups = self.choice.groups(
             units_by_group(self.opening_stock.on_hand), demand_units, self._detail
         )
@@ -163,7 +164,9 @@ class ProductFit:
         last = self.sources.days[-1].item() + dt.timedelta(
             int(np.nan_to_num(self.region.links["days"].max()))
         )
-        workdays = open_days(self.region, self._known_until + dt.timedelta(1), last)
+        morning = self._known_until + dt.timedelta(1)
+        workdays = open_days(self.region, morning, last)
+        firm_orders, of_orders = planned_orders(self.region, groups, morning, last)
         costs = DefaultCosts(self.region, self._network(workdays.weekdays))
         network, product = costs.with_penalties(), costs.product(len(groups.names))
         donor_share = self.choice.donor_share(groups, self.demand_units)
@@ -173,7 +176,7 @@ class ProductFit:
         if self.sources.history.any() or workdays.assumed:
             first = self.history.totals.index[0].date() if self.sources.history.any() else self._known_until
             of_demand += holiday_warnings(self.settings, first, last)
-        findings = (*network.findings, *opening_stock.findings, *self.choice.findings, *of_demand)
+        findings = (*network.findings, *opening_stock.findings, *self.choice.findings, *of_demand, *of_orders)
         problem = ProductProblem(
             replace(network, findings=(*findings, *_shared_link_warnings(self.whole, product.name))),
             product,
@@ -182,6 +185,7 @@ class ProductFit:
             minimum_stock,
             workdays.calendar,
             *demand,
+            firm_orders,
         )
         return problem, [*map(Assumption, (*self.choice.assumed, *workdays.assumed)), *costs.assumed]
 

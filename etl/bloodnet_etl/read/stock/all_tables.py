@@ -8,6 +8,7 @@ import re
 from dataclasses import replace
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from bloodnet.findings import MOST_FAULTS, Code, FindingLog, counted, name_list
@@ -18,6 +19,7 @@ from bloodnet.region.translations import AnyRegion
 from bloodnet.region.values.statuses import mentions_doubt
 from bloodnet_etl.read.loading import RegionTables
 from bloodnet_etl.read.stock.count import count_digest, read_count
+from bloodnet_etl.read.stock.firm_orders import holds_firm_orders, read_firm_orders
 from bloodnet_etl.read.stock.manual_tables import (
     links_with_stock,
     read_blood_groups,
@@ -29,6 +31,7 @@ from bloodnet_etl.read.stock.manual_tables import (
 from bloodnet_etl.read.stock.reader import StockReader
 from bloodnet_etl.read.tables.bags import bag_id_key
 from bloodnet_etl.read.tables.config_tables import has_ignored_status, translate_names
+from bloodnet_etl.read.tables.dates import NO_DAY
 from bloodnet_etl.read.tables.table import Table
 
 _MANUAL_TABLES = {
@@ -37,7 +40,8 @@ _MANUAL_TABLES = {
     "calendar": read_calendar,
     "demand_forecast": read_demand_forecast,
 }
-_TABLES = ("stock", *_MANUAL_TABLES)
+_ORDER_TABLES = ("firm_orders", "bookings")
+_TABLES = ("stock", *_MANUAL_TABLES, "firm_orders")
 _NO_STOCK = (
     "The region has products with a shelf_life, and no stock table. Add a file or sheet called stock, with "
     "the columns facility, product, blood_group, expiry and units. A file for each facility goes in a folder "
@@ -58,17 +62,27 @@ def with_stock(region: AnyRegion, loaded: RegionTables) -> AnyRegion:
     reader = StockReader(region, loaded.loader.translations, findings, product_findings)
     links = links_with_stock(loaded.tables["links"][0], reader)
     findings.raise_faults()
+    reader = replace(reader, region=replace(region, links=links))
 
     parts: dict[str, list[pd.DataFrame]] = {}
     for name in _TABLES:
         shared = FindingLog()
-        tables, shared_reader = _load(loaded, name, shared), replace(reader, findings=shared)
+        shared_reader = replace(reader, findings=shared)
+        tables = (
+            _order_tables(loaded, shared_reader) if name == "firm_orders" else _load(loaded, name, shared)
+        )
         translated = _translated(tables, reader)
         if name == "stock":
             custom = loaded.loader.custom_headers.get(name, {})
             digest, parts[name] = count_digest(tables), read_count(translated, custom, shared_reader)
             if not tables and not shared.faults:
                 shared.refuse(_NO_STOCK)
+        elif name == "firm_orders":
+            parts[name] = (
+                read_firm_orders(translated, shared_reader, _last_past(reader, parts["stock"]))
+                if tables
+                else []
+            )
         else:
             read = _MANUAL_TABLES[name]
             parts[name] = [part for table in translated for part in read(table, shared_reader)]
@@ -94,9 +108,38 @@ def _load(loaded: RegionTables, name: str, findings: FindingLog) -> list[Table]:
     return tables
 
 
+def _order_tables(loaded: RegionTables, reader: StockReader) -> list[Table]:
+    """The tables of firm orders. A region may have used their names for something else, which is left out."""
+    found = []
+    for name in (name for name in _ORDER_TABLES if name in loaded.sources):
+        trial = FindingLog()
+        tables = _load(loaded, name, trial)
+        # A file that cannot be opened shows no columns. Only the plainer name is then taken at its word.
+        is_unreadable = bool(trial.faults) and not tables and Code.NOT_THE_TABLE not in trial.fault_codes
+        if any(holds_firm_orders(table, reader) for table in tables) or (
+            is_unreadable and name == "firm_orders"
+        ):
+            reader.findings.refuse(*trial.faults)
+            reader.findings.add_warnings_of(trial)
+            found += tables
+        elif tables or trial.faults:
+            why = f"{tables[0].place} names no link of the region" if tables else trial.faults[0]
+            what = "Not read as firm orders, so none of its rows is followed"
+            reader.findings.warn(Code.NOT_THE_TABLE, name, what, why.removesuffix("."))
+    return found
+
+
+def _last_past(reader: StockReader, stock: list[pd.DataFrame]) -> np.datetime64:
+    """The last day that has passed for every product, by the history or a later count. NaT with neither."""
+    history, points = reader.region.demand_history, reader.region.demand_points["facility"]
+    planned = replace(reader.region, demand_history=history[history["facility"].isin(points)])
+    counted = np.concatenate([[NO_DAY], *(part["counted"].to_numpy("M8[D]") for part in stock)])
+    return np.datetime64(np.fmax(replace(reader, region=planned).history_end(), np.fmin.reduce(counted)), "D")
+
+
 def _warn_if_meant_for_stock(loaded: RegionTables) -> None:
     """A region with no stock may use these names for anything, so they are never a fault."""
-    if present := [name for name in ("products", *_TABLES) if name in loaded.sources]:
+    if present := [name for name in ("products", *_TABLES, "bookings") if name in loaded.sources]:
         trial = FindingLog()
         loaded.load("products", trial)
         why = f" ({trial.faults[0].removesuffix('.')})" if trial.faults else ""

@@ -8,12 +8,10 @@ from itertools import pairwise
 import numpy as np
 import pandas as pd
 
-from bloodnet.errors import InputError
 from bloodnet.findings import Code, FindingLog, quoted
-from bloodnet.model.arrays import Flags, Texts
+from bloodnet.model.arrays import Flags
 from bloodnet.region.networks import link_ids
 from bloodnet.region.values.text import id_key, is_summary, is_total
-from bloodnet.region.values.workdays import read_weekdays
 from bloodnet_etl.read.files.grid import objects
 from bloodnet_etl.read.stock.missing_columns import check_unknown_groups
 from bloodnet_etl.read.stock.reader import StockReader
@@ -25,7 +23,7 @@ from bloodnet_etl.read.tables.typed_columns import read_frame, refuse_repeats, w
 
 
 def read_products(table: Table, decimal_mark: str | None, findings: FindingLog) -> pd.DataFrame:
-    table = _without_totals(table, table.cells["product"].where(is_total), findings)
+    table = without_totals(table, table.cells["product"].where(is_total), findings)
     products = read_frame(table, NumberReader([table], decimal_mark, findings), findings)
     first: dict[str, str] = {}
     spelt = objects(first.setdefault(id_key(name), name) for name in products["product"])
@@ -43,7 +41,7 @@ def links_with_stock(table: Table, reader: StockReader) -> pd.DataFrame:
         reader.refuse_unknown(table, "product", unknown, reader.product_names, "product")
         links["product"] = pd.array(products, dtype="str")
     if "weekdays" in table.cells:
-        links["weekdays"] = pd.array(_weekdays(table, reader), dtype="str")
+        links["weekdays"] = pd.array(reader.weekdays(table), dtype="str")
     if "blood_group" in table.cells:
         groups, facilities = reader.groups(table), reader.region.facilities
         from_origin = links["from"].isin(facilities["facility"][facilities["kind"] == "origin"]).to_numpy()
@@ -53,20 +51,8 @@ def links_with_stock(table: Table, reader: StockReader) -> pd.DataFrame:
     return links
 
 
-def _weekdays(table: Table, reader: StockReader) -> Texts:
-    cells, faults = table.cells["weekdays"], {}
-    days = np.full(len(cells.texts), "", object)
-    for at, text in enumerate(cells.texts):
-        try:
-            days[at] = text and read_weekdays(text)
-        except InputError as error:
-            faults[text] = str(error)
-    reader.findings.refuse(*table.faults_of_texts("weekdays", faults))
-    return days[cells.codes]
-
-
 def read_blood_groups(table: Table, reader: StockReader) -> list[pd.DataFrame]:
-    table = _without_totals(table, table.cells["blood_group"].where(is_summary), reader.findings)
+    table = without_totals(table, table.cells["blood_group"].where(is_summary), reader.findings)
     groups = reader.groups(table)
     reader.refuse_blanks(table, "blood_group")
     refuse_repeats(table, "blood_group", groups, "Give each group one row.", reader.findings)
@@ -187,6 +173,6 @@ def _lowest_capacities(rows: pd.DataFrame) -> pd.DataFrame:
     return pd.DataFrame(pieces, columns=rows.columns).astype(rows.dtypes)
 
 
-def _without_totals(table: Table, totals: Flags, findings: FindingLog) -> Table:
+def without_totals(table: Table, totals: Flags, findings: FindingLog) -> Table:
     warn_of_totals(table, totals, findings)
     return table.take(~totals)

@@ -23,7 +23,7 @@ def with_missing_columns_checked(table: Table, reader: StockReader) -> Table:
     """Refuse groups and products under an unknown header. Donation numbers are sure, so they are read."""
     check_unknown_groups(table, reader)
     if "product" not in table.cells:
-        _check_products(table, reader)
+        check_unknown_products(table, reader)
     if "unit_id" in table.cells and may_head_counts(header := table.headers["unit_id"]):
         ids = ColumnProfile(header, table.cells["unit_id"], sample_size=None)
         if not ids.any_value(with_digits(1)):  # it is a ward, or a unit of measure
@@ -51,7 +51,7 @@ def _refuse(table: Table, column: ColumnProfile, name: str, holds: str, reader: 
     )
 
 
-def _check_products(table: Table, reader: StockReader) -> None:
+def check_unknown_products(table: Table, reader: StockReader) -> None:
     """With no column of products, every row would count as the region's one product."""
     planned = set(filter(None, map(product_named, reader.product_names)))
     facilities = set(reader.region.facilities["facility"])

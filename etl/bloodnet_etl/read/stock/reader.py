@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 
+from bloodnet.errors import InputError
 from bloodnet.findings import FindingLog, name_list, nearest_id, quoted
 from bloodnet.model.arrays import Flags, Floats, Texts
 from bloodnet.region.region import Region
@@ -15,6 +16,7 @@ from bloodnet.region.translations import Translations
 from bloodnet.region.values.blood import blood_group, says_no_group
 from bloodnet.region.values.isbt import coded_group
 from bloodnet.region.values.text import id_key, is_summary, means_blank, spreadsheet_error
+from bloodnet.region.values.workdays import EVERY_DAY_IF_BLANK, read_weekdays
 from bloodnet_etl.read.files.grid import Cells, objects
 from bloodnet_etl.read.tables.dates import (
     NO_DAY,
@@ -144,6 +146,18 @@ class StockReader:
         # Among ISBT 128's codes, 0 is no group O, but what Excel leaves of 0000, "not known".
         is_unknown = written.where("0".__eq__) & any(map(coded_group, written.texts))
         return np.where(is_unknown, "", groups[cells.codes])
+
+    def weekdays(self, table: Table, otherwise: str = EVERY_DAY_IF_BLANK) -> Texts:
+        """Each row's, as `read_weekdays` gives them. "" where they are blank, or were refused."""
+        cells, faults = table.cells["weekdays"], {}
+        days = np.full(len(cells.texts), "", object)
+        for at, text in enumerate(cells.texts):
+            try:
+                days[at] = text and read_weekdays(text, otherwise)
+            except InputError as error:
+                faults[text] = str(error)
+        self.findings.refuse(*table.faults_of_texts("weekdays", faults))
+        return days[cells.codes]
 
     def refuse_where_no_stock(self, table: Table, facilities: Texts, rows: Flags, remedy: str) -> None:
         """Refuse those of `rows` whose facility holds no stock."""

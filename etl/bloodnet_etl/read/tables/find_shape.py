@@ -7,7 +7,7 @@ from dataclasses import replace
 import numpy as np
 
 from bloodnet.errors import InputError
-from bloodnet.findings import name_list
+from bloodnet.findings import Code, name_list
 from bloodnet.region import limits
 from bloodnet.region.tables.settings import ONE_A_ROW
 from bloodnet.region.values.blood import blood_group
@@ -44,7 +44,8 @@ def find_shape(grid: Grid, vocabulary: Vocabulary) -> Shape:
     if grid.is_empty():
         required = ", ".join(vocabulary.required)
         raise InputError(
-            f"{grid.place}: is empty. Export it again, or fill it in under the headers {required}."
+            f"{grid.place}: is empty. Export it again, or fill it in under the headers {required}.",
+            codes=[Code.NOT_THE_TABLE],
         )
     top, lists = top_rows(grid), []
     if vocabulary.table in _STOCK_COUNTS:
@@ -158,7 +159,7 @@ def _missing_columns(
         + (_COUNT_ROWS if (vocabulary.table, column) == ("demand_history", "units") else "")
         for column in vocabulary.missing(shape.provides)
     ]
-    return InputError(*(fault + hint for fault in faults))
+    return InputError(*(fault + hint for fault in faults), codes=[Code.NOT_THE_TABLE])
 
 
 def named_in(place: str, ids: Iterable[str]) -> str | None:

@@ -67,7 +67,9 @@ class Records:
             cells.setdefault("blood_group", cells.pop("abo"))
             headers.setdefault("blood_group", headers.pop("abo"))
         if "rh" in cells and "blood_group" in cells:
-            cells["blood_group"] = _with_rh(cells["blood_group"], cells.pop("rh"))
+            cells["blood_group"] = _with_rh(
+                cells["blood_group"], cells.pop("rh"), keeps_lone_rh=declared.later
+            )
         if shape.implied_facility:
             cells["facility"] = constant_cells(shape.implied_facility, len(rows))
             what = "With no facility column, all rows were taken to be one facility's"
@@ -258,11 +260,16 @@ def _whole_numbers(cells: Cells) -> Cells:
     return replace(cells, texts=objects(text.removesuffix(".0") for text in cells.texts))
 
 
-def _with_rh(abo: Cells, rh: Cells) -> Cells:
-    """One column of groups. Parts that make no group, as "A" and "weak D", stay as they are written."""
+def _with_rh(abo: Cells, rh: Cells, keeps_lone_rh: bool) -> Cells:
+    """One column of groups. Parts that make no group, as "A" and "weak D", stay as they are written.
+
+    With `keeps_lone_rh`, so does RhD beside a blank, which would otherwise pass for the total of all groups.
+    """
 
     def joined(letters: str, rhd: str) -> str:
         group, sign = blood_group(letters), rh_sign_or_flag(rhd)
+        if keeps_lone_rh and not letters and sign and rhd != "-":
+            return f"RhD {rhd}"
         if not group or not rhd or (says_no_group(rhd) and not sign):
             return letters
         return group.rstrip("+-") + sign if sign and group[-1] in f"{sign}ABO" else f"{letters} {rhd}"

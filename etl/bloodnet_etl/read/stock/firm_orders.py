@@ -1,0 +1,256 @@
+"""Reads `firm_orders` and `bookings`, which together make one table.
+
+Only a replay uses a row whose date has passed. So a fault in such a row is not reported: the row is dropped.
+"""
+
+import datetime as dt
+import re
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+
+from bloodnet.findings import Code, FindingLog, name_list, quoted
+from bloodnet.model.arrays import Flags, Texts
+from bloodnet.region import limits
+from bloodnet.region.firm_orders import rows_by_day, total_fault, working_week
+from bloodnet.region.histories import Days
+from bloodnet.region.networks import link_ids
+from bloodnet.region.tables import TABLES
+from bloodnet.region.values.blood import rh_sign, says_no_group
+from bloodnet.region.values.dates import is_date
+from bloodnet.region.values.text import DASHES, header_key, is_summary, is_total, means_blank
+from bloodnet.region.values.workdays import DAYS, names_weekdays
+from bloodnet_etl.read.files.grid import objects
+from bloodnet_etl.read.stock.manual_tables import without_totals
+from bloodnet_etl.read.stock.missing_columns import check_unknown_groups, check_unknown_products
+from bloodnet_etl.read.stock.reader import StockReader
+from bloodnet_etl.read.tables.dates import ONE_DAY, DateColumn, DateRules
+from bloodnet_etl.read.tables.table import Table, constant_cells
+
+_NO_VALUE = {"", *DASHES, "n/a", "na", "null"}
+# Beside other rows, "unknown" and "other" would be further units, and not the total.
+_NOTHING_CHOSEN = {*_NO_VALUE, "any", "all"}
+_CALLED_OFF = re.compile(r"\W*(cancel\w*|called off|void\w*|withdrawn|postponed|deleted)\W*", re.IGNORECASE)
+_ENDS_A_RANGE = re.compile(r"(valid)?(until|to|end|ends|through)(date)?|dateto|last(day|date)")
+_DATES = DateRules(is_blank=lambda text: not text)  # "pending" beside a weekday makes no standing order
+_NEAR = np.timedelta64(28, "D")
+
+
+def holds_firm_orders(table: Table, reader: StockReader) -> bool:
+    """Theatre bookings too may have an id and a quantity, but they name none of the region's links."""
+    is_plain = header_key(table.headers["link"]) == "link" and bool({"date", "weekdays"} & table.cells.keys())
+    return is_plain or bool(reader.matched(table, "link", _links(reader)).any())
+
+
+def read_firm_orders(
+    tables: list[Table], reader: StockReader, last_past: np.datetime64
+) -> list[pd.DataFrame]:
+    """Each product's rows. `last_past` is the day before the planned morning, or NaT if that is not known."""
+    found = [rows for table in tables for rows in _rows_of(table, reader, last_past)]
+    if not found:
+        return []
+    today = dt.date.today() if np.isnat(last_past) else pd.Timestamp(last_past).date()
+    week = working_week(reader.region.settings, today)
+    return [
+        _without_clashes(rows.reset_index(drop=True), week, reader.product_findings[str(product)])
+        for product, rows in pd.concat(found).groupby("product")
+    ]
+
+
+def _links(reader: StockReader) -> dict[str, str]:
+    """The product of each link; "" where it carries all."""
+    links = reader.region.links
+    own = dict(zip(links["link"], links["product"], strict=True))
+    return {link: own.get(link, "") for link in link_ids(links, reader.region.distances)}
+
+
+def _rows_of(table: Table, reader: StockReader, last_past: np.datetime64) -> list[pd.DataFrame]:
+    table = _with_every_column(_with_columns_checked(table, reader))
+    unheard = replace(reader, findings=FindingLog())  # each product's reader reports these cells' faults
+    has_no_link = reader.matched(table, "link", _links(reader)) == ""
+    has_no_day = table.cells["date"].blank() & table.cells["weekdays"].blank()
+    table = without_totals(
+        table, has_no_link & has_no_day & table.cells["link"].where(is_total), reader.findings
+    )
+    dates = DateColumn(table, "date", _DATES)
+    order = reader.typed_date_order(dates)
+    days = dates.checked_days(order, unheard.findings)
+    _warn_if_swapped(table, days, last_past, reader.findings)
+    # Beside other weekdays, a past date may be when a standing order began.
+    weekdays = unheard.weekdays(table)
+    table = replace(table, unplanned=(days <= last_past) & ((weekdays == "") | (weekdays == _weekday(days))))
+    products = _rows_by_product(table, reader, unheard.numbers(table, "units") == 0)
+    return [
+        _product_rows(table.take(rows), product, order, replace(reader, findings=log))
+        for product, log in reader.product_findings.items()
+        if (rows := products[product]).any()
+    ]
+
+
+def _with_columns_checked(table: Table, reader: StockReader) -> Table:
+    """Refuse a column that would change what the rows mean, were it read."""
+    check_unknown_groups(table, reader)
+    if "product" not in table.cells:
+        check_unknown_products(table, reader)
+    place = f"{table.place}, row {table.header_row}"
+    for column in table.unknown_columns(sample_size=None):
+        if _ENDS_A_RANGE.fullmatch(header_key(column.header)) and column.any_value(is_date):
+            fault = (
+                "may end a range of days, but a row is for one date or for every week. Give each day a row"
+            )
+        elif column.any_value(_CALLED_OFF.fullmatch):
+            fault = "marks some rows as called off, but every row is an order. Remove those rows"
+        elif (
+            "blood_group" not in table.cells
+            and header_key(column.header).startswith("rh")
+            and column.any_value(rh_sign)
+        ):
+            fault = "has RhD, but no ABO groups are given. Add a column blood_group"
+        else:
+            continue
+        reader.findings.refuse(
+            f"{place}, column {quoted(column.header)}: {fault}; or, to pass it over, add to the columns "
+            f"table: {table.name},ignore,{column.header}"
+        )
+    # Under the header Day, there may be dates or weekdays.
+    is_headed_day = header_key(table.headers.get("date", "")) == "day" and "weekdays" not in table.cells
+    if is_headed_day and all(map(names_weekdays, table.cells["date"].texts)):
+        cells = {name.replace("date", "weekdays"): column for name, column in table.cells.items()}
+        return replace(table, cells=cells, headers=table.headers | {"weekdays": table.headers["date"]})
+    return table
+
+
+def _with_every_column(table: Table) -> Table:
+    """With blanks for the columns that the file lacks, and for words such as n/a in place of a day."""
+    blank = constant_cells("", len(table))
+    cells = {column.name: blank for column in TABLES["firm_orders"].kept_columns} | table.cells
+    for name in ("date", "weekdays"):
+        cells[name] = replace(
+            cells[name], texts=objects("" if t.casefold() in _NO_VALUE else t for t in cells[name].texts)
+        )
+    return replace(table, cells=cells)
+
+
+def _weekday(days: Days) -> Texts:
+    return objects(DAYS[day.weekday()] if isinstance(day, dt.date) else "" for day in days.tolist())
+
+
+def _warn_if_swapped(table: Table, days: Days, last_past: np.datetime64, findings: FindingLog) -> None:
+    """Warn of past dates that would be coming ones with day and month swapped.
+
+    In a diary that goes back months, the dates after the 12th vouch for those around them.
+    """
+    passed = np.unique(days[days <= last_past])
+    sure = passed[np.array([day.day > 12 for day in passed.tolist()], bool)]
+    for day in np.setdiff1d(passed, sure):
+        date = day.item()
+        swapped = np.datetime64(date.replace(month=date.day, day=date.month))
+        is_soon = ONE_DAY <= swapped - last_past <= min(_NEAR, last_past - day)
+        if is_soon and not (np.abs(sure - day) <= _NEAR).any():
+            findings.warn(
+                Code.PAST_ORDER_MAY_BE_SWAPPED,
+                table.name,
+                "Firm orders were passed over as past, but their day and month may be swapped",
+                f"{table.lines(days == day)} ({day}, or {swapped})",
+            )
+
+
+def _rows_by_product(table: Table, reader: StockReader, sends_none: Flags) -> dict[str, Flags]:
+    """A blank product is the link's own, or the only one. An order of 0 units is for all that it carries."""
+    carried, names = _links(reader), list(reader.product_names)
+    own = objects(carried.get(link) for link in reader.matched(table, "link", carried))
+    products = reader.matched(table, "product", names)
+    is_open = (products == "") & table.cells["product"].where(lambda text: text.casefold() in _NOTHING_CHOSEN)
+    reader.refuse_unknown(table, "product", (products == "") & ~is_open, names, "product")
+    is_for_all = (own == "") & (sends_none | (len(names) == 1))
+
+    def fault(at: int) -> str:
+        return (
+            f"no product is given, and {quoted(table.cells['link'].text(at))} carries several "
+            f"({name_list(names)}). Say which, in a column product."
+        )
+
+    reader.findings.refuse(*table.faults("product", is_open & (own == "") & ~is_for_all, fault))
+    is_for_all |= pd.isna(own)  # its link is unknown, which each product then refuses
+    return {name: (products == name) | (is_open & (is_for_all | (own == name))) for name in names}
+
+
+def _product_rows(table: Table, product: str, order: str, reader: StockReader) -> pd.DataFrame:
+    """The sound rows, with what `_without_clashes` needs to know of each."""
+    carried = _links(reader)
+    links, units = reader.required_ids(table, "link", carried, "link"), reader.numbers(table, "units")
+    is_wrong_link = np.array([carried.get(link, "") not in ("", product) for link in links], bool)
+    fault = f"does not carry {product}. Correct the link or the product."
+    reader.refuse(table, "link", is_wrong_link, fault)
+
+    groups, written = reader.groups(table), table.cells["blood_group"]
+    is_no_group = (groups == "") & ~written.where(lambda t: t.casefold() in _NOTHING_CHOSEN or is_summary(t))
+    is_vague = is_no_group & written.where(lambda text: says_no_group(text) or means_blank(text))
+    reader.refuse(
+        table, "blood_group", is_vague, "is no blood group. Name one, or give the total with a blank."
+    )
+
+    days = DateColumn(table, "date", _DATES).checked_days(order, reader.findings)
+    weekdays, is_dated = reader.weekdays(table, "leave it blank and give a date"), ~np.isnat(days)
+    has_neither = table.cells["date"].blank() & table.cells["weekdays"].blank()
+    fault = "the row has no date and no weekdays. Give a date, or weekdays for a standing order."
+    reader.findings.refuse(*table.faults("date", has_neither, lambda _: fault))
+    has_both = is_dated & (weekdays != "") & (weekdays != _weekday(days))
+    fault = "is not the weekday of the row's date. Give only the date, or only weekdays for a standing order."
+    reader.refuse(table, "weekdays", has_both, fault)
+
+    reasons = objects(text[: limits.TEXT_LENGTH].strip() for text in table.cells["reason"].all_texts())
+    rows = pd.DataFrame(
+        {
+            "link": links,
+            "units": units,
+            "date": days,
+            "weekdays": np.where(is_dated, "", weekdays),
+            "product": product,
+            "blood_group": groups,
+            "reason": reasons,
+            "is_past": ~table.planned,
+            "place": [f"{table.place}, row {row}" for row in table.rows],
+            "other_cells": list(zip(reasons, *(cells.all_texts() for cells in table.unused), strict=True)),
+        }
+    )
+    is_faulty = (links == "") | is_wrong_link | np.isnan(units) | is_no_group | has_both
+    return rows.loc[~is_faulty & (is_dated | (weekdays != ""))]
+
+
+def _without_clashes(rows: pd.DataFrame, workdays: list[str], findings: FindingLog) -> pd.DataFrame:
+    """Refuse the rows that cannot both hold on a day.
+
+    A row that is repeated counts once. But equal units with another reason, or another donor's name beside
+    them, are likely meant to be added, so they clash too.
+    """
+    groups, units, places, others, is_past = (
+        rows[name].tolist() for name in ("blood_group", "units", "place", "other_cells", "is_past")
+    )
+    dropped, repeats = list[int](), dict[str, None]()
+    for order, positions in rows_by_day(rows, workdays).items():
+        first: dict[str, int] = {}
+        faults = []
+        for at in positions:
+            earlier = first.setdefault(groups[at], at)
+            if units[at] != units[earlier] or (units[at] and others[at] != others[earlier]):
+                faults.append(
+                    f"{places[at]}: {quoted(order.link)} already has an order of {units[earlier]:,.0f} "
+                    f"{groups[at] or 'in all'} on {order.day}, in {places[earlier]}. Rows are never added "
+                    "together: keep one, with all the units."
+                )
+            elif at != earlier and units[at] and not is_past[at]:
+                repeats[places[at]] = None
+        if fault := total_fault(order, {group: units[at] for group, at in first.items()}):
+            faults.append(
+                f"{places[first['']]}: for {quoted(order.link)}, {fault}. A row with no group is the total "
+                "of all groups: raise it, or remove it."
+            )
+        if not is_past[positions[0]]:
+            findings.refuse(*faults)
+        elif faults:
+            dropped += positions
+    for place in repeats:
+        findings.warn(Code.REPEATED_ORDERS_COUNTED_ONCE, "firm_orders", "Repeated orders count once", place)
+    return rows.drop(index=dropped)
