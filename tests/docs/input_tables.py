@@ -83,7 +83,7 @@ def generated():
     ]
     return {
         "file names": markdown(("table", "read", "also found as"), names),
-        **{name: columns_table("column", table) for name, table in TABLES.items()},
+        **{name: columns_table("column", table) for name, table in TABLES.items() if name != "bookings"},
         "all settings": columns_table("setting", SETTINGS.values()),
         "other headers": other_headers(),
     }

@@ -215,8 +215,9 @@ def _product_rows(table: Table, product: str, order: str, reader: StockReader) -
             "other_cells": list(zip(reasons, *(cells.all_texts() for cells in table.unused), strict=True)),
         }
     )
-    is_faulty = (links == "") | is_wrong_link | np.isnan(units) | is_no_group | has_both
-    return rows.loc[~is_faulty & (is_dated | (weekdays != ""))]
+    is_faulty: Flags = (links == "") | is_wrong_link | np.isnan(units) | is_no_group | has_both
+    has_day: Flags = is_dated | (weekdays != "")
+    return rows[has_day & ~is_faulty]
 
 
 def _without_clashes(rows: pd.DataFrame, workdays: list[str], findings: FindingLog) -> pd.DataFrame:

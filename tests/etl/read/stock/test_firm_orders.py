@@ -4,6 +4,7 @@ import pandas as pd
 import pytest
 
 from bloodnet.findings import Code
+from bloodnet_etl.read.region import read_region
 from tests.etl.read.stock.fridges import HEADER, SOUND, TWO_PRODUCTS, faults, read, table
 from tests.etl.regions import translations, warning_text
 
@@ -174,3 +175,11 @@ def test_a_past_date_that_may_be_swapped_is_named(tmp_path):
     assert "(2025-02-07, or 2025-07-02)" in warning_text(with_orders(tmp_path, "a,2025-02-07,,,4,"))
     diary = (f"a,{day.date()},,,4," for day in pd.date_range("2025-01-03", "2025-07-11", freq="7D"))
     assert Code.PAST_ORDER_MAY_BE_SWAPPED not in codes(with_orders(tmp_path, *diary))
+
+
+def test_both_may_be_sheets_of_the_regions_workbook(tmp_path):
+    with_orders(tmp_path, "a,,Mon,,4,", bookings="link,date,donors\nin,2025-07-03,11\n")
+    with pd.ExcelWriter(tmp_path / "region.xlsx") as workbook:
+        for file in tmp_path.glob("*.csv"):
+            pd.read_csv(file).to_excel(workbook, sheet_name=file.stem.replace("_", " ").title(), index=False)
+    assert orders(read_region(tmp_path / "region.xlsx")) == {("a", "Mon", "", 4), ("in", "07-03", "", 11)}
