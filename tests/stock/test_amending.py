@@ -77,7 +77,7 @@ def test_no_unit_is_taken_from_a_firm_order_or_a_kept_van():
     first = amended(morning, orders, keep("C"))
     assert first.orders.lines == orders.lines
     assert loads(amended(first.problem, first.orders, send("A", 2)).orders) == {"A": 2, "B": 6, "C": 6}
-    with pytest.raises(InputError, match='Only 2 could go, as Store has only 14 .* 12 must go on "B", "C"'):
+    with pytest.raises(InputError, match=r'Only 2 could go, as Store has only 14 .* 12 must go on "B", "C"'):
         amended(first.problem, first.orders, send("A", 3))
     with pytest.raises(InputError, match="packed or gone, as the clerk said"):
         amended(first.problem, first.orders, cancel("C"))

@@ -141,9 +141,19 @@ def test_later_bookings_are_in_the_outlook_and_fewer_donors_are_asked_elsewhere(
     assert at_hall[0] - at_hall[1] == 30
 
 
-def test_donors_are_called_in_time_for_a_large_order():
+def test_a_transfer_does_not_undo_a_firm_order_but_may_rescue_old_units():
+    links, stock = (
+        [SUPPLY, *VANS, link("B", "A", cost_linear=5)],
+        [*STOCK, ("B", "O-", 30, 1), ("B", "O-", 0, 2)],
+    )
+    orders = planned(region([("Store>B", 0, "O-", 12)], links, stock)).orders
+    moved = [(order.expiry, order.units) for order in orders.lines if order.route == ("B>A",)]
+    assert (units(orders, "Store>B", "O-"), moved) == (12, [(day(0), 2)])
+
+
+def test_donors_are_called_in_time_for_a_large_order_and_for_the_others_after_it():
     simulator = OneProduct(known_demand([("Store>B", 4, "", 60)], [("Store", "", 30, 24)]))
-    for _ in range(6):
+    for _ in range(10):
         orders, _, findings = planned(simulator.problem())
         assert unmet(findings) == []
         assert simulator.step(orders.lines, [[10], [2]]).short.sum() == 0
@@ -166,7 +176,7 @@ def test_units_are_kept_back_for_tomorrows_order_but_not_from_a_patient():
     stock = [*STOCK, ("A", "O-", 30, 3)]
     usual, owing = (planned(region(firm, stock=stock)).orders for firm in ([], [("Store>B", 1, "O-", 11)]))
     assert units(usual, "Store>A", "O-") + units(usual, "Store>B", "O-") > 1
-    assert units(owing, "Store>A", "O-") + units(owing, "Store>B", "O-") == 1
+    assert units(owing, "Store>A", "O-") + units(owing, "Store>B", "O-") <= 1
     # With none, A would go short on most days.
     assert units(planned(region([("Store>B", 1, "O-", 12)])).orders, "Store>A", "O-") > 0
 

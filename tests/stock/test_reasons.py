@@ -31,7 +31,7 @@ def two_stores():
 
 def through_a_hub(**more):
     links = [SUPPLY, VANS[0], link("Store", "Hub", cost_linear=3), link("Hub", "B", cost_linear=3)]
-    stock = [*FULL, ("B", "O+", 30, 5)]
+    stock = [*FULL[1:], ("Store", "O-", 30, 9), ("B", "O+", 30, 5)]
     demand = {"A": np.array([[1], [8], [6]]), "B": np.array([[0], [0.3], [0]])}
     return problem(links, demand, stock, donors=GROUPS, shelves=("Store", "Hub"), **more)
 

@@ -29,6 +29,7 @@ from bloodnet.stock.planner.allocation_model import (
 from bloodnet.stock.planner.firm_allocation import (
     define_firm_orders,
     define_firm_reserve,
+    most_given_up,
     with_small_firm_vans,
 )
 from bloodnet.stock.planner.lp import ABSENT, LinkFlow, Program, define_link_limits
@@ -76,16 +77,15 @@ def allocate(
     costs, placed = define_queues(model, shipments, most_useful)
     missed_minimum = define_minimum_stock(model, shipments)
     define_planned_transfers(model, shipments, supply.transfers)
-    missed_firm = np.append(
-        define_firm_orders(model, shipments), define_firm_reserve(model, shipments, all_lots)
-    )
+    define_firm_orders(model, shipments)
+    define_firm_reserve(model, shipments, all_lots)
 
     values, placed_cost = program.solve().values, costs.total
     if len(shelves := shelves_with_waste(model, costs, values[placed])):
         placed_cost[shelves] = sampled_costs(model, costs, values[placed], shelves)
         values = program.solve_again(placed[shelves], placed_cost[shelves]).values
     shipped = values[shipments.units]
-    causes = Causes(missed_firm, missed_minimum, placed, placed_cost, supply.transfers)
+    causes = Causes(missed_minimum, placed, placed_cost, supply.transfers)
     last_place = values[placed].sum(axis=(2, 3))[..., None] - 0.5
     last_segment = (costs.start[..., 1:] <= last_place).sum(axis=-1)[..., None, None]
     last_unit_cost = np.take_along_axis(placed_cost, last_segment, axis=2)[:, :, 0]
@@ -118,7 +118,9 @@ def define_shipments(model: AllocationModel, residual_capacity: Floats, cluster:
     cost = lanes.cost(first_unit_cost(data.network), costs.unit)
     cost += costs.delivery[lanes.source] - costs.delivery[lanes.target] + MOVE_LEAST * costs.scale
     is_possible = can_leave[lanes.source] & is_open
-    units = program.variables(cost[:, None, None], most[:, None, None], where=is_possible)
+    units = program.variables(
+        cost[:, None, None], np.minimum(most[:, None, None], most_given_up(model, on_hand)), where=is_possible
+    )
 
     # Elsewhere the queue's balance already says that no more can leave than is there.
     has_more_coming = model.stock > on_hand

@@ -4,13 +4,13 @@ from dataclasses import replace
 
 import numpy as np
 
-from bloodnet.model.arrays import Ints, next_true
+from bloodnet.model.arrays import Floats, next_true
 from bloodnet.stock.amendments import amended_links
 from bloodnet.stock.due_orders import soonest_entry
 from bloodnet.stock.paths import NONE
 from bloodnet.stock.planner.allocation_model import AllocationModel, Shipments, add_net_shipments
 from bloodnet.stock.planner.lp import ABSENT
-from bloodnet.stock.planner.params import Params
+from bloodnet.stock.planner.params import ROTATED_LIFE_SHARE, Params
 from bloodnet.stock.planner.trips import Schedule, firm_priority, protection_intervals
 from bloodnet.stock.product_data import Lots
 
@@ -37,8 +37,20 @@ def with_small_firm_vans(schedule: Schedule, lots: Lots, params: Params) -> tupl
     return replace(schedule, protection_interval=interval), lots.joined(coming)
 
 
-def define_firm_orders(model: AllocationModel, shipments: Shipments) -> Ints:
-    """Σ shipped through a link + missed = its firm order, for a group or in all. Returns the missed."""
+def most_given_up(model: AllocationModel, on_hand: Floats) -> Floats:
+    """[lane, group, band]. So as not to undo a firm order, a transfer takes only old units."""
+    data, firm, lanes = model.data, model.schedule.firm, model.data.lanes
+    is_brought, is_fixed = np.zeros(data.shape, bool), np.zeros((len(lanes), data.shape[1]), bool)
+    np.logical_or.at(is_brought, lanes.target[firm.lane], firm.expected[..., 0] > 0)
+    is_fixed[firm.lane] = firm.is_fixed[..., 0]
+    is_transfer = data.shelves.has_patients[lanes.source] & ~model.sourcing.is_usual_lane
+    is_limited = is_brought[lanes.source] & is_transfer[:, None] & ~is_fixed
+    old = on_hand * (model.bands <= ROTATED_LIFE_SHARE * (data.product.shelf_life + 1))
+    return np.where(is_limited[..., None], old[lanes.source], np.inf)
+
+
+def define_firm_orders(model: AllocationModel, shipments: Shipments) -> None:
+    """Σ shipped through a link + missed = its firm order, for a group or in all."""
     program, data, firm, lanes = model.program, model.data, model.data.firm, model.data.lanes
     leg = np.flatnonzero(np.isin(lanes.leg_link, firm.link))
     row, day = np.searchsorted(firm.link, lanes.leg_link[leg]), lanes.leg_day[leg]
@@ -53,16 +65,14 @@ def define_firm_orders(model: AllocationModel, shipments: Shipments) -> Ints:
     is_due = np.arange(units.shape[1]) == soonest_entry(data)[firm.link, None]
     is_amended = np.isin(data.network.links.id[firm.link], list(amended_links(data.problem.amendments)))
     cost = firm_priority(data, model.sourcing) * (1 + is_amended[:, None]) * is_due
-    missed = program.variables(cost[..., None], where=rows != ABSENT)
-    program.add(rows, missed)
-    return missed
+    program.add(rows, program.variables(cost[..., None], where=rows != ABSENT))
 
 
-def define_firm_reserve(model: AllocationModel, shipments: Shipments, lots: Lots) -> Ints:
+def define_firm_reserve(model: AllocationModel, shipments: Shipments, lots: Lots) -> None:
     """stock + missed ≥ the firm orders that must leave a shelf before anything ordered later can reach it.
 
-    Like a store's minimum, this gives way to patients who would probably go short. `lots` are all of them,
-    however late they arrive. Returns the missed.
+    This gives way to patients who would probably go short today: tomorrow's order can still be changed.
+    `lots` are all of them, however late they arrive.
     """
     program, data, schedule, firm = model.program, model.data, model.schedule, model.schedule.firm
     counted, promised = data.shelves.minimum_groups, np.zeros((data.shape[0], data.shape[1] + 1, data.days))
@@ -76,9 +86,7 @@ def define_firm_reserve(model: AllocationModel, shipments: Shipments, lots: Lots
     )
     promised *= np.arange(data.days) < until[:, None, None]
 
-    cost = model.params.store_minimum_penalties * data.shelves.shortage_penalty.max(initial=0)
-    cost += model.params.minimum_stock_priority * model.sourcing.costs.scale
-    missed = [np.empty(0, int)]
+    cost = model.params.minimum_stock_priority * model.sourcing.costs.scale
     for day in np.flatnonzero(promised.any(axis=(0, 1))).tolist():
         there = lots.only((lots.arrival <= day) & (lots.life > day))
         stock = there.units_by(0 * there.life, (*data.shape, 1))[..., 0] @ counted.T
@@ -87,7 +95,4 @@ def define_firm_reserve(model: AllocationModel, shipments: Shipments, lots: Lots
         )
         lasts = np.tile(model.bands > day, (data.shape[0], 1)).astype(float)
         add_net_shipments(model, shipments, rows, counted, data.lanes.days <= day, lasts)
-        lacking = program.variables(cost, where=rows != ABSENT)
-        program.add(rows, lacking)
-        missed.append(lacking.ravel())
-    return np.concatenate(missed)
+        program.add(rows, program.variables(cost, where=rows != ABSENT))

@@ -108,6 +108,8 @@ class Params:
     most_busy_day_effect: float = _tuned(0.4, against=0.9, most=0.9, earns="0 | -0.1 ± 0.5")
     # A zone keeps so many σ of its uncertainty above its hospitals' minimum stocks.
     minimum_stock_margin: float = _tuned(2.0, against=0.0, earns="+0.9 ± 2.6 | 0")
+    # What a hospital holds over so many σ above its demand until its next van is no help to the others.
+    overstock_margin: float = _tuned(4.0, against=1e9, earns="TODO")
 
     # --- Supply: safety stock
 
@@ -242,6 +244,9 @@ PROHIBITIVE_PENALTIES = 10  # a price above so many of the highest shortage pena
 # A unit that a firm order lacks this morning costs so many shortage penalties, so that it comes before all
 # else. An amendment's costs twice that.
 FIRM_PENALTIES = 50
+# A hospital gives up no unit of a group that a firm order brings it that morning, unless the unit has only
+# this share of its shelf life left.
+ROTATED_LIFE_SHARE = 0.5
 
 
 class _MissedFirmCosts(NamedTuple):

@@ -1,13 +1,14 @@
 """Why each unit is sent, from the allocation program's own terms. The first of these that holds is given.
 
-    firm        its link has a firm order; or it supplies a shelf that has one, and shrinks without that
+    firm        its link has a firm order for its group, or for the total
     minimum     the line shrinks when the program is solved again with no cost for a missed minimum
     rescue      the line shrinks when it is solved again with its old units costed as fresh ones
     rebalance   it is a transfer that the supply plan asked for, or one to a store that is not its usual van
     substitute  most of what it saves is saved for other groups' patients, and it shrinks without that
     cover       otherwise: its own group's patients may need it, there or at the hospitals that it supplies
 
-A *line* is one group on one lane. Only a rescue may be a part of one: its oldest units.
+A *line* is one group on one lane. Only a rescue may be a part of one: its oldest units. A line that is
+mostly passed on that morning, for a firm order or a minimum, has that reason too.
 """
 
 from typing import NamedTuple
@@ -31,9 +32,8 @@ from bloodnet.stock.planner.supply import Transfers
 
 
 class Causes(NamedTuple):
-    """What `find_reasons` takes away in turn. The first three are the program's variables."""
+    """What `find_reasons` takes away in turn. The first two are the program's variables."""
 
-    missed_firm: Ints
     missed_minimum: Ints
     placed: Ints  # [shelf, group, segment, band]
     placed_cost: Floats
@@ -54,27 +54,21 @@ def find_reasons(model: AllocationModel, shipments: Shipments, causes: Causes, s
 
     is_firm = np.zeros(line.shape, bool)
     is_firm[firm.lane] = firm.is_fixed[..., 0]
-    promises = np.isin(lanes.target, lanes.source[firm.lane])[:, None] & ~is_firm
-    is_firm |= shrinkage(causes.missed_firm, 0, promises) >= 0.5
-
-    has_minimum = (data.shelves.minimum > 0) @ data.shelves.minimum_groups
-    has_minimum = (has_minimum + model.sourcing.zones.downstream(has_minimum))[lanes.target] > 0
+    has_minimum = ((data.shelves.minimum > 0) @ data.shelves.minimum_groups)[lanes.target] > 0
     is_minimum = shrinkage(causes.missed_minimum, 0, has_minimum & ~is_firm) >= 0.5
 
     as_fresh, old = _without_age(model, causes.placed_cost, shipped)
     rescued = shrinkage(causes.placed, as_fresh, old.any(axis=-1) & ~is_firm & ~is_minimum)
     is_rescue = (old > 0) & (old.cumsum(axis=-1) - old / 2 <= rescued[..., None] + TINY)
 
-    for_own, for_others = _saved_for_patients(model, line, (line + 1) / 2)
+    for_own, for_others = _saved_for_patients(model, line)
     stands_in = (for_others > for_own) & ~is_firm & ~is_minimum
-    # The last unit is the first to go, so that is the saving to take away.
-    surcharge = _saved_for_patients(model, line, np.ones(line.shape))[1] * stands_in
-    dearer = (shipments.cost[:, None] + surcharge)[..., None]
+    dearer = (shipments.cost[:, None] + for_others * stands_in)[..., None]
     is_substitute = shrinkage(shipments.units, dearer, stands_in) >= 0.5
 
     in_turn = {
-        Reason.FIRM: is_firm[..., None],
-        Reason.MINIMUM: is_minimum[..., None],
+        Reason.FIRM: _with_supply(model, line, is_firm)[..., None],
+        Reason.MINIMUM: _with_supply(model, line, is_minimum)[..., None],
         Reason.RESCUE: is_rescue,
         Reason.REBALANCE: _is_rebalance(model, causes.transfers)[..., None],
         Reason.SUBSTITUTE: is_substitute[..., None],
@@ -82,6 +76,19 @@ def find_reasons(model: AllocationModel, shipments: Shipments, causes: Causes, s
     first = np.select(list(in_turn.values()), list(range(len(in_turn))), len(in_turn))
     reasons: Texts = np.array([*in_turn, Reason.COVER], object)[first]
     return reasons
+
+
+def _with_supply(model: AllocationModel, line: Floats, chosen: Flags) -> Flags:
+    """[lane, group]: the chosen lines, and those that are mostly passed on to them this same morning."""
+    lanes, on_hand = model.data.lanes, model.by_band(model.lots.is_on_hand).sum(axis=-1)
+    while True:
+        sent, sent_on_chosen = np.zeros((2, *on_hand.shape))
+        np.add.at(sent, lanes.source, line)
+        np.add.at(sent_on_chosen, lanes.source, line * chosen)
+        passed_on = np.minimum(sent - on_hand, sent_on_chosen)[lanes.target] * (lanes.days == 0)[:, None]
+        if not (more := (line > 0) & (2 * passed_on >= line) & ~chosen).any():
+            return chosen
+        chosen = chosen | more
 
 
 def _without_age(model: AllocationModel, placed_cost: Floats, shipped: Floats) -> tuple[Floats, Floats]:
@@ -113,11 +120,11 @@ def _is_rebalance(model: AllocationModel, transfers: Transfers) -> Flags:
     return np.asarray((is_planned | is_to_store[:, None]) & ~sourcing.is_usual_lane[:, None])
 
 
-def _saved_for_patients(model: AllocationModel, line: Floats, from_last: Floats) -> Floats:
-    """[2, lane, group]: what one unit of each line saves for its own group's patients, and for the others'.
+def _saved_for_patients(model: AllocationModel, line: Floats) -> Floats:
+    """[2, lane, group]: what each line's middle unit saves for its own group's patients, and for the others.
 
-    `from_last` says which unit: 1 is the last. It saves each pool the penalty × P(the pool's demand reaches
-    it). Its own group's part is what that would be with no other patients, and the substitutes spared.
+    It saves each pool the penalty × P(the pool's demand reaches it). Its own group's part is what that would
+    be with no other patients, plus the substitutes that it spares them.
     """
     data, lanes, (donors, patients) = model.data, model.data.lanes, pools(model.data)
     held, own = model.stock.sum(axis=-1), np.eye(data.shape[1])
@@ -125,7 +132,7 @@ def _saved_for_patients(model: AllocationModel, line: Floats, from_last: Floats)
     np.subtract.at(held, lanes.source, line)
     lane, group = np.nonzero(line)
     shelf, days = lanes.target[lane], model.protection_interval
-    ahead = (held[shelf] - own[group] * from_last[lane, group, None]).clip(0)  # [line, group]
+    ahead = (held[shelf] - own[group] * (line[lane, group, None] + 1) / 2).clip(0)  # [line, group]
 
     of_pools = NegativeBinomial(*(each[shelf] for each in protected_demand(model, days, donors, patients)))
     of_own = NegativeBinomial(*(each[shelf, group, None] for each in protected_demand(model, days, own, own)))

@@ -55,6 +55,7 @@ class ShortageCurves(NamedTuple):
     slope: Floats
     stock_variance: Floats  # [zone, set, bucket]: that of U
     protected_demand: Floats  # [shelf, group, day]: the mean, from that morning until the next van
+    protected_variance: Floats
 
 
 def shortage_curves(model: SupplyModel, balances: Balances) -> ShortageCurves:
@@ -83,7 +84,7 @@ def shortage_curves(model: SupplyModel, balances: Balances) -> ShortageCurves:
         width[:, :, chosen, : len(grid)], slope[:, :, chosen, : len(grid)] = _pieces(
             list(grid), params, *parts
         )
-    return ShortageCurves(sets, width, slope, stock_variance, protected[0])
+    return ShortageCurves(sets, width, slope, stock_variance, *protected)
 
 
 def _group_sets(compatibility: Compatibility) -> GroupSets:

@@ -22,7 +22,7 @@ import numpy as np
 from bloodnet.findings import Code, Finding, Severity, name_list
 from bloodnet.model.arrays import Flags, Floats, Ints, sums_at
 from bloodnet.stock.paths import NONE, first_unit_cost
-from bloodnet.stock.planner.firm_supply import define_bookings, define_firm_deliveries, define_firm_transfers
+from bloodnet.stock.planner.firm_supply import define_bookings, define_firm_transfers
 from bloodnet.stock.planner.lp import ABSENT, LinkFlow, define_link_limits
 from bloodnet.stock.planner.params import (
     AMPLE_ROUTE_DAYS,
@@ -91,7 +91,6 @@ def _solve(model: SupplyModel) -> SupplyPlan:
     transferred, on_lanes = define_transfers(model, balances, lanes)
     define_capacities(model, [on_routes, on_lanes])
     define_firm_transfers(model, balances)
-    define_firm_deliveries(model, balances, curves)
     solution = model.program.solve()
 
     buckets, values = model.buckets, solution.values

@@ -4,6 +4,7 @@ import numpy as np
 
 from bloodnet.model.arrays import Floats, Ints
 from bloodnet.stock.distributions import NegativeBinomial, days_on_shelf, units_ahead
+from bloodnet.stock.paths import NONE
 from bloodnet.stock.planner.lp import ABSENT
 from bloodnet.stock.planner.params import AVOID, LEAST_VARIANCE, TINY
 from bloodnet.stock.planner.safety_stock import ShortageCurves
@@ -13,7 +14,7 @@ from bloodnet.stock.planner.supply_model import Balances, SupplyModel
 def define_shortage(model: SupplyModel, balances: Balances, curves: ShortageCurves) -> Ints:
     """Patients whom their own group does not serve get a substitute, or go short.
 
-        Σ pieces of a group set's curve ≤ the morning's stock of its donors' groups
+        Σ pieces of a group set's curve ≤ the morning's stock of its donors' groups − their overstock
         Σ slope × pieces of a group's own curve + substituted + short ≥ its demand
 
     A pool's pieces serve nobody in that row, but earn the shortage that they prevent. Returns the variables
@@ -29,6 +30,7 @@ def define_shortage(model: SupplyModel, balances: Balances, curves: ShortageCurv
     program.add(stocked[..., None], pieces)
     sets, donor = np.nonzero(curves.sets.donors)
     program.add(stocked[:, sets], balances.morning[:, donor], -1)
+    program.add(stocked[:, sets], _define_overstock(model, balances, curves)[:, donor])
 
     served = program.rows(lower=demand)
     program.add(served[..., None], pieces[:, :groups], curves.slope[:, :groups] * length[:, None])
@@ -45,6 +47,58 @@ def define_shortage(model: SupplyModel, balances: Balances, curves: ShortageCurv
     program.add(balances.outflow_rows[:, :, patient], substituted, -1)
     program.add(balances.outflow_rows[:, :, donor], substituted)
     return short
+
+
+def _define_overstock(model: SupplyModel, balances: Balances, curves: ShortageCurves) -> Ints:
+    """A zone's stock is pooled, but for what a hospital holds far beyond its need and cannot send on.
+
+        overstock ≤ Σ (each hospital's units − the most that it could use until its next van)⁺
+        overstock ≤ the morning's stock
+
+    Firm orders put units there, so each unit by which it falls short of the first line is one that they lack.
+    Returns the variables, [zone, group, bucket].
+    """
+    program, data, zones = model.program, model.data, model.sourcing.zones
+    mean, variance = curves.protected_demand, curves.protected_variance
+    useful = np.maximum(
+        mean + model.params.overstock_margin * np.sqrt(variance), data.shelves.minimum[:, :-1, None]
+    )
+    excess = zones.total(np.floor(_held_at_hospitals(model) - useful).clip(0))
+    most = np.maximum.reduceat(excess, model.buckets.first, axis=-1)
+    overstock = program.variables(-model.lacking_cost, most)
+    rows = program.rows(upper=0, where=overstock != ABSENT)
+    program.add(rows, overstock)
+    program.add(rows, balances.morning, -1)
+    return overstock
+
+
+def _held_at_hospitals(model: SupplyModel) -> Floats:
+    """[shelf, group, day]: what it has or is promised, less its mean demand so far, if it is sent no more.
+
+    One with a return lane holds only that morning's firm orders, as it can send on the rest.
+    """
+    data, firm, lots, sourcing = model.data, model.schedule.firm, model.data.stock, model.sourcing
+    promised = np.zeros((*data.shape, data.days))
+    np.add.at(promised, data.lanes.target[firm.lane], firm.expected)
+    # The zone's balance does not see these units expire, so they stay until new ones could replace them.
+    lag = 1 + int(model.schedule.lead_time.max(initial=0))
+    arriving, expiring = (
+        lots.units_by(day.clip(max=data.days), (*data.shape, data.days + 1))[..., :-1]
+        for day in (lots.arrival, lots.life + lag)
+    )
+    arriving += promised
+    life = min(data.product.shelf_life + 1, data.days)
+    expiring[..., life:] += promised[..., : data.days - life]
+    in_date, held, left = (
+        (arriving - expiring).cumsum(axis=-1),
+        np.zeros(promised.shape),
+        np.zeros(data.shape),
+    )
+    for day in range(data.days):
+        held[..., day] = np.minimum(left + arriving[..., day], in_date[..., day])
+        left = np.maximum(held[..., day] - data.demand.mean[..., day], 0)
+    held = np.where((sourcing.return_lane == NONE)[:, None, None], held, promised)
+    return np.asarray(held * ~sourcing.zones.is_depot[:, None, None])
 
 
 def define_outdating(model: SupplyModel, balances: Balances) -> None:

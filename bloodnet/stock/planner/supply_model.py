@@ -50,6 +50,12 @@ class SupplyModel:
         return self.schedule.sourcing
 
     @property
+    def lacking_cost(self) -> float:
+        """Of a unit that a firm order would lack: as much as a patient's, and enough to collect one for."""
+        least = self.sourcing.costs.scale + self.data.product.expiry_cost
+        return float(self.data.shelves.shortage_penalty.max(initial=0) + least)
+
+    @property
     def has_new_units_due(self) -> Flags:
         """[bucket]: whether today's collection has fallen due by its end."""
         return self.buckets.last >= self.data.product.shelf_life
