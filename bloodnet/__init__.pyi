@@ -11,6 +11,7 @@ from .pipeline.auditing import report as report
 from .pipeline.auditing import verify as verify
 from .pipeline.dispatching import dispatch as dispatch
 from .pipeline.drafting import init as init
+from .pipeline.explaining import why as why
 from .pipeline.files import build_network as build_network
 from .pipeline.files import check as check
 from .pipeline.files import read_network as read_network

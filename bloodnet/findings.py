@@ -179,6 +179,7 @@ class Code(StrEnum):
     NO_OPEN_ROUTE = auto()
     SHORTAGE_RISK_TODAY = auto()
     SUPPLY_FALLS_BEHIND = auto()
+    STORE_RUNS_LOW = auto()
     MINIMUM_STOCK_MISSED = auto()
     FIRM_ORDER_UNMET = auto()
     LATER_FIRM_ORDER_AT_RISK = auto()

@@ -1,15 +1,18 @@
 """A small synthetic dispatch whose orders are written out here, so that no figure depends on the planner."""
 
 import datetime as dt
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
 
 from bloodnet.region.networks import network_from_tables
+from bloodnet.stock.orders import Orders
 from bloodnet.stock.picking import pick_bags
 from bloodnet.stock.problem import Product, ProductProblem
 from bloodnet.stock.run import Dispatch
 from bloodnet.stock.tables import TABLE_COLUMNS, DispatchTables, dispatch_totals, table_orders
+from tests.stock.problems import planned
 
 
 def day(later):
@@ -99,7 +102,7 @@ def dispatch(run_id=1, changes=(), with_shelves="TAB", **tables):
     """`tables` take the place of those in ORDERS."""
     night = problem(with_shelves)
     rows = ORDERS | tables
-    rows["shipments"] = [(*row, "cover") for row in rows["shipments"]]
+    rows["shipments"] = [(*row, "rescue" if row[0] == "BA" else "cover") for row in rows["shipments"]]
     rows["collections"] = [(*row, "order" if row[0] == day(0) else "outlook") for row in rows["collections"]]
     frames = {name: pd.DataFrame(rows[name], columns=list(TABLE_COLUMNS[name])) for name in rows}
     bags = pick_bags(night, table_orders(night, frames["shipments"], frames["collections"]))
@@ -123,4 +126,12 @@ def dispatch(run_id=1, changes=(), with_shelves="TAB", **tables):
         assumptions=("An expired unit costs 50.",),
         problem=night,
         tables=orders,
+    )
+
+
+def dispatch_of(region, *lines):
+    """A run of any problem with these orders, and with the risks that follow from them."""
+    plan = planned(region, lambda _: Orders(lines))
+    return replace(
+        dispatch(), network=region.network, problem=region, tables=plan.tables, findings=plan.findings
     )

@@ -7,7 +7,7 @@ from typing import Annotated
 import typer
 
 import bloodnet
-from bloodnet.cli.options import Db, Json, Output, RunId
+from bloodnet.cli.options import Db, Json, Output, Product, RunId
 from bloodnet.cli.terminal import note, say_result, warn, working
 
 app = typer.Typer()
@@ -97,6 +97,29 @@ def show(
             emit_run(stored, db, as_json, output)  # else the file would pass for this run's sheet
         stored.refuse_failed()
     emit_run(stored, db, as_json, output)
+
+
+@app.command()
+def why(
+    facility: Annotated[
+        str, typer.Argument(metavar="FACILITY", help="A hospital, a store or a donor site: its id or name.")
+    ],
+    run: Annotated[
+        str | None,
+        typer.Argument(metavar="RUN", help="A run's id, or a region's name. Default: its latest morning."),
+    ] = None,
+    product: Product = None,
+    group: Annotated[str | None, typer.Option(metavar="G", help="Only this blood group, such as O-.")] = None,
+    db: Db = None,
+    as_json: Json = False,
+) -> None:
+    """Say what a facility gets today, and why."""
+    from bloodnet.cli.tables import emit_overview
+    from bloodnet.pipeline.explaining import find_answer
+
+    with working():
+        answer = find_answer(facility, run, product, group, db)
+    emit_overview(answer.table(), answer.overview(), as_json, None)
 
 
 @app.command()

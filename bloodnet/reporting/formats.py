@@ -1,7 +1,7 @@
 """How numbers and headings are written, alike in the terminal, the workbook and the page."""
 
 import math
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
 from typing import Any
 
 NEGLIGIBLE = 1e-8  # as a share of a plan's demand, flow or cost, this is the solver's rounding
@@ -78,6 +78,15 @@ def zero_if_negligible(values: Any, scale: Any) -> Any:
     (0.0, 0.5)
     """
     return values * (abs(values) > NEGLIGIBLE * scale) + 0.0  # adding 0.0 turns -0.0 into 0.0
+
+
+def in_words(items: Sequence[str]) -> str:
+    """As it would be read aloud.
+
+    >>> in_words(["A", "B", "O"]), in_words(["A"])
+    ('A, B and O', 'A')
+    """
+    return " and ".join(filter(None, [", ".join(items[:-1]), *items[-1:]]))
 
 
 def sentence_case(text: str) -> str:

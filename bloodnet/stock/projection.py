@@ -27,6 +27,7 @@ from bloodnet.stock.problem import ProductProblem
 from bloodnet.stock.product_data import Lots, ProductData
 from bloodnet.stock.shortage import Shortage, at_hospitals, shortage_today
 from bloodnet.stock.sourcing import Zones
+from bloodnet.stock.store_risk import StoreRisk
 from bloodnet.stock.tables import TABLE_COLUMNS
 from bloodnet.stock.until_next_van import find_waits
 
@@ -60,7 +61,9 @@ def project(problem: ProductProblem, orders: Orders) -> Projection:
     stock, (by_shelf, substitutes_given) = _stock(data, lots), shortage_today(data, lots.moved)
     shortage = at_hospitals(data, by_shelf, np.ones(len(problem.hospitals), int))
     # What is still to come is not counted as expiring here, but it does take its turn in the queue.
-    unmoved, moved = _outdating(data, zones, stock, substitutes_given)
+    unmoved, moved = outdating(
+        data, zones, stock.lives, np.stack([stock.unmoved, stock.moved]), substitutes_given
+    )
     expiry_unless_moved = unmoved * stock.on_hand / np.maximum(stock.unmoved, TINY)
     held = (stock.on_hand - stock.sent + stock.received).clip(0)
     expiry = (moved * held / np.maximum(stock.moved, TINY)).sum(axis=-1)
@@ -69,6 +72,7 @@ def project(problem: ProductProblem, orders: Orders) -> Projection:
         _expiring_table(data, stock, expiry_unless_moved),
         (
             *_out_of_reach(data, zones),
+            *StoreRisk(waits, lots.moved).findings(),
             *_at_risk_today(data, shortage.chance),
             *orders.findings.get(problem.product.name, ()),
             *_missed_minimums(data, stock.this_morning),
@@ -94,15 +98,17 @@ def _stock(data: ProductData, lots: Movements) -> _Stock:
     )
 
 
-def _outdating(data: ProductData, zones: Zones, stock: _Stock, substitutes_given: Floats) -> Floats:
-    """The units that are expected to expire, [without and with the shipments, shelf, group, life].
+def outdating(
+    data: ProductData, zones: Zones, lives: Ints, units: Floats, substitutes_given: Floats
+) -> Floats:
+    """Those of the `units` that are expected to expire. Both are [case, shelf, group, life].
 
     A depot's units are wanted by the hospitals that it supplies, once those have used their own.
     """
-    units, depot = np.stack([stock.unmoved, stock.moved]), zones.depot
+    depot = zones.depot
     dispersion = (data.demand.average_variance + TINY) / (data.demand.average + TINY)
-    demand = np.array(data.demand.before(stock.lives[None, None]))
-    demand += np.stack([substitutes_given, substitutes_given * dispersion])[..., None] * stock.lives
+    demand = np.array(data.demand.before(lives[None, None]))
+    demand += np.stack([substitutes_given, substitutes_given * dispersion])[..., None] * lives
     expired = np.zeros(units.shape)
     expired[:, ~zones.is_depot] = _expired(units[:, ~zones.is_depot], demand[:, ~zones.is_depot])
 
@@ -112,7 +118,7 @@ def _outdating(data: ProductData, zones: Zones, stock: _Stock, substitutes_given
     in_zone = _expired(units[:, depot] + downstream(units - expired), demand[:, depot] + downstream(demand))
     # A hospital's own units go first, so what expires is the depot's, though it may be of a later date.
     lost, at_depot = np.zeros(in_zone.shape[:-1]), units[:, depot]
-    for life in range(len(stock.lives)):
+    for life in range(len(lives)):
         lost += in_zone[..., life]
         in_zone[..., life] = np.minimum(lost, at_depot[..., life])
         lost -= in_zone[..., life]

@@ -22,6 +22,7 @@ class Shortage(NamedTuple):
     chance: Floats  # that a patient finds no suitable unit
     units: Floats
     substitutions: Floats
+    any_chance: Floats  # that a patient of any group does. Its last axis has the length 1
 
 
 def shortage_today(data: ProductData, lots: Lots) -> tuple[Shortage, Floats]:
@@ -34,6 +35,7 @@ def shortage_today(data: ProductData, lots: Lots) -> tuple[Shortage, Floats]:
     demand = NegativeBinomial(mean, variance)
     chance, short = demand.survival(units.round()), demand.loss(units)[0]
     substituted, given = np.zeros((2, *data.shape))
+    any_chance = 1 - (1 - chance).prod(axis=1, keepdims=True)
     is_sampled = (data.compatibility.may_receive.sum(axis=1) > 1) | (stock_variance > 0)
     for shelf in _batches(np.flatnonzero(is_sampled.any(axis=1) & data.shelves.has_patients)):
         asked = sample_scenarios(mean[shelf], variance[shelf], DEMAND_SCENARIOS)  # [shelf, scenario, group]
@@ -41,9 +43,9 @@ def shortage_today(data: ProductData, lots: Lots) -> tuple[Shortage, Floats]:
         issued = data.compatibility.issue(on_shelf, asked)
         chance[shelf] = np.where(is_sampled[shelf], (issued.short > 0).mean(axis=1), chance[shelf])
         short[shelf] = np.where(is_sampled[shelf], issued.short.mean(axis=1), short[shelf])
-        substituted[shelf] = issued.substituted.mean(axis=1)
+        substituted[shelf], any_chance[shelf] = issued.substituted.mean(axis=1), _any_chance(issued.short)
         given[shelf] = (issued.taken - np.minimum(on_shelf, asked)).mean(axis=1)
-    return Shortage(chance, short, substituted), given
+    return Shortage(chance, short, substituted, any_chance), given
 
 
 def shortages_over(data: ProductData, cases: Sequence[Lots], days: Ints) -> list[Shortage]:
@@ -51,7 +53,10 @@ def shortages_over(data: ProductData, cases: Sequence[Lots], days: Ints) -> list
 
     A shelf meets the same demands in every case and every call, so a difference between two is not noise.
     """
-    results = [Shortage(*np.zeros((3, *data.shape))) for _ in cases]
+    shelves, groups = data.shape
+    results = [
+        Shortage(*(np.zeros((shelves, count)) for count in (groups, groups, groups, 1))) for _ in cases
+    ]
     mean, variance = data.demand.mean, data.demand.variance
     for length in np.unique(days[days > 0]):
         for shelf in _batches(np.flatnonzero(days == length)):
@@ -84,13 +89,19 @@ def at_hospitals(data: ProductData, by_shelf: Shortage, days: Ints) -> Shortage:
     def has_patient(mean: Floats, variance: Floats) -> Floats:
         return np.where(mean > 0, NegativeBinomial(mean, variance).survival(np.zeros(1)), 0)
 
-    chance, short, substituted = map(of_its_shelf, by_shelf)
+    def either(on_shelf: Floats, served: Floats, unserved: Floats) -> Floats:
+        """P(a or b) = a + b − ab, as different days are independent."""
+        first, second = np.minimum(on_shelf, has_patient(*served)), has_patient(*unserved)
+        return np.asarray(first + second - first * second)
+
+    chance, short, substituted, any_chance = map(of_its_shelf, by_shelf)
     on_shelf = (of_its_shelf(data.demand.mean[..., :longest]) * is_counted[:, None]).sum(axis=-1)
     share = served[0] / np.maximum(on_shelf, TINY)
-    # P(either) = a + b − ab, as different days are independent.
-    on_served, on_unserved = np.minimum(chance, has_patient(*served)), has_patient(*unserved)
     return Shortage(
-        on_served + on_unserved - on_served * on_unserved, short * share + unserved[0], substituted * share
+        either(chance, served, unserved),
+        short * share + unserved[0],
+        substituted * share,
+        either(any_chance, served.sum(axis=-1, keepdims=True), unserved.sum(axis=-1, keepdims=True)),
     )
 
 
@@ -115,7 +126,13 @@ def _play(data: ProductData, lots: Lots, shelf: Ints, asked: Sequence[Ints]) -> 
                 used = np.minimum(held[life], taken)
                 held[life], taken = held[life] - used, taken - used
             held.pop(day + 1, None)  # they expire tonight
-    return Shortage((short > 0).mean(axis=1), short.mean(axis=1), substituted.mean(axis=1))
+    return Shortage(
+        (short > 0).mean(axis=1), short.mean(axis=1), substituted.mean(axis=1), _any_chance(short)
+    )
+
+
+def _any_chance(short: Ints) -> Floats:
+    return np.asarray(short.any(axis=-1, keepdims=True).mean(axis=1))
 
 
 def _moments(data: ProductData, lots: Lots) -> tuple[Floats, Floats]:

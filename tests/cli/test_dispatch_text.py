@@ -13,11 +13,12 @@ from bloodnet.findings import Code, Finding, Severity
 from bloodnet.reporting.diff import diff_overview
 from bloodnet.reporting.dispatch.alerts import action_lines
 from bloodnet.reporting.dispatch.figures import DispatchFigures
-from bloodnet.reporting.dispatch.overview import all_warnings, dispatch_diff, dispatch_overview
+from bloodnet.reporting.dispatch.overview import all_warnings, dispatch_diff, dispatch_overview, headline
 from tests.regions import ROOT
 from tests.reporting.dispatches import many_hospitals
-from tests.small_dispatch import ORDERS, day, dispatch
+from tests.small_dispatch import ORDERS, day, dispatch, dispatch_of
 from tests.small_region import squeezed
+from tests.stock.problems import DONORS, by_group, link, problem
 from tests.stock_regions import MORNING, PLATELETS_ON_HAND, RED_CELLS_ON_HAND, one_store
 
 # North Hall is shut, and the store has nothing of O- for Ash General.
@@ -61,7 +62,7 @@ def test_the_orders(printed):
         Collect  {19 + 7} units at 2 sites
         Import  3 units
         Send  {11 + 6 + 2 + 1 + 4} units on 3 vans, 4 of them as transfers
-        In stock  123 units, enough for {123 / 27:.1f} days; O- is lowest, with {o_minus / 5:.1f}
+        In stock  123 units, enough for {123 / 27:.1f} days; O- runs out first, in {o_minus / 5:.1f} days
         Shortage  {short:.2f} units expected today, {short / 27:.1%} of a demand of 27.0
         Expiry  {0.7 + 0.1 + 1.6:.2f} units of today's stock expected to expire, after moving 4
 
@@ -87,8 +88,12 @@ def test_the_orders(printed):
         Birch Clinic  1  0  1  2024-03-12
 
         Transfers, first to expire first
-        from  to  group  units  expiry
-        Birch Clinic  Ash General  A+  4  2024-03-12
+        from  to  group  units  expiry  reason
+        Birch Clinic  Ash General  A+  4  2024-03-12  rescue
+
+        What the stores hold after today's vans
+        store  units  A+  O-
+        Central Store  {93 - 17 + 9 - 3}  {93 - 17}  {9 - 3}
 
         Days of stock in the whole region
         group  in stock  on its way  daily demand  days of stock  likely to expire
@@ -121,7 +126,7 @@ def test_a_day_with_nothing_to_do(printed):
     assert lines[10:13] == [
         "No hospital has as much as a 1% chance of running short of a group today.",
         "",
-        "Days of stock in the whole region",
+        "What the stores hold after today's vans",
     ]
 
 
@@ -198,6 +203,36 @@ def test_severity_chooses_the_first_lines_and_the_code_their_heading():
         "SHORT OF RED CELLS IN THE COMING DAYS. Ash is cut off.",
         "CHECK THE ORDERS OF RED CELLS. Birch is low.",
     ]
+
+
+def test_what_matters_most_is_first_whatever_its_product():
+    def run(product, *codes):
+        findings = tuple(Finding(code, "", "Act.", Severity.ACT_TODAY) for code in codes)
+        return replace(dispatch(), product=product, findings=findings)
+
+    plasma = run("plasma", Code.SUPPLY_FALLS_BEHIND, Code.FIRM_ORDER_UNMET)
+    assert action_lines([plasma, run("red cells", Code.STORE_RUNS_LOW, Code.KEPT_VAN_LOST_BAGS)]) == [
+        "CHECK A VAN OF RED CELLS THAT HAS LEFT. Act.",
+        "FIRM ORDER OF PLASMA NOT MET. Act.",
+        "STORE RUNNING OUT OF RED CELLS. Act.",
+        "SHORT OF PLASMA IN THE COMING DAYS. Act.",
+    ]
+
+
+@pytest.mark.parametrize(
+    ("days", "words"),
+    [
+        ({"O-": 0, "O+": 0, "A-": 0}, "; O- and O+ have run out"),
+        ({"AB-": 0, "O-": 2}, "; O- runs out first, in 2.0 days"),
+        ({"O+": 1}, f"; O+ runs out first, in {(36 * 1 + 8 * 5) / 44:.1f} days, with substitutes"),
+        ({}, "enough for 5.0 days"),
+    ],
+)
+def test_the_headline_names_the_group_whose_patients_go_without_first(days, words):
+    """A hospital uses 100 a day, split like the donors, and holds 5 days of each group unless told."""
+    stock = [("A", group, 30, round(100 * share * days.get(group, 5))) for group, share in DONORS.items()]
+    run = dispatch_of(problem([link("Store", "A")], {"A": by_group(100)}, stock, donors=DONORS))
+    assert headline(DispatchFigures.of(run))[2].detail.endswith(words)
 
 
 def test_the_commands_print_the_orders_that_they_store(cli, tmp_path):

@@ -1,10 +1,13 @@
 """A dispatch's report in a browser."""
 
+from dataclasses import replace
+
 import pytest
 
 import bloodnet
 from bloodnet.findings import Code, Finding
 from bloodnet.reporting.dispatch.page import dispatch_page
+from bloodnet.stock.amendments import Amendment, AmendmentCost
 from tests.reporting.dispatches import many_hospitals, platelets, red_cells, typed_dispatch
 from tests.reporting.pages import drawn, hovers, spills
 from tests.stock_regions import RED_CELLS_ON_HAND, one_store
@@ -44,6 +47,7 @@ def test_three_hospitals(report):
         "expiry",
         "collections",
         "vans",
+        "why",
         "replay",
         "assumptions",
         "audit",
@@ -102,6 +106,19 @@ def test_who_is_at_risk_what_expires_and_what_to_collect(report):
     ]
 
 
+def test_amendments_reasons_stores_and_each_hospitals_why(report):
+    run, cost = red_cells(), AmendmentCost(0, 0, 0, 0)
+    said = Amendment(6, "<b>jo", "2025-07-01 06:10:00", "keep store>C", "<i>it has left", (), cost)
+    page = report(replace(run, problem=replace(run.problem, amendments=(said,))))
+    amended = 'AMENDED by <b>jo at 2025-07-01 06:10 UTC, from run 6: keep store>C. Why: "<i>it has left"'
+    assert amended in words(page, "#answer")
+    assert rows(page, "#store-table") == ["Main Store 2 2 0", "North Hub 1 0 1"]
+    assert "cover 13 patients may need them before the next van" in words(page, "#vans")
+    page.locator("#why summary").last.click()
+    assert "From Main Store it gets 3 O- and 2 O+, arriving on Wednesday 2025-07-02" in words(page, "#why")
+    assert spills(page) == []
+
+
 def test_a_year_of_expiry_dates_is_drawn_by_the_week(report):
     stock = [("store", "", days, 1, "") for days in range(364)]
     page = report(typed_dispatch({"A": "Ash"}, stock, [], groups=("",)))
@@ -128,8 +145,9 @@ def test_a_what_if_is_marked_and_names_stay_text(report):
 
 def test_2000_hospitals_can_be_mailed_and_each_can_be_found(report, tmp_path):
     page = report(many_hospitals(2000))
-    assert (tmp_path / "dispatch.html").stat().st_size < 2_500_000
+    assert (tmp_path / "dispatch.html").stat().st_size < 2_000_000
     assert (len(rows(page, "#shelf-table")), len(rows(page, "#risk-table"))) == (100, 15)
+    assert "These are 100 of 2,000 hospitals" in words(page, "#why")
     page.fill("#shelf-table input", "hospital 1999")
     assert [row[:13] for row in rows(page, "#shelf-table")] == ["Hospital 1999"]
     assert spills(page) == []

@@ -74,8 +74,9 @@ def test_a_persons_orders_are_projected_too():
     links = [link("Store", "Hub"), link("Hub", "A")]
     region = problem(links, {"A": 4}, [("Store", "", 9, 30)], dispersion=2)
     by_hand = Orders((shipment(["Store>Hub", "Hub>A"], "", 9, 3),))
-    _, tables, (finding,) = planned(region, lambda _: by_hand)
+    _, tables, findings = planned(region, lambda _: by_hand)
     at_hospital = tables.shelves.set_index("facility").loc["A"]
     assert at_hospital["received"] == 3
     assert at_hospital["stockout_probability"] == pytest.approx(stats.nbinom.sf(3, 4, 0.5))
-    assert finding.code == Code.SHORTAGE_RISK_TODAY
+    # No donors refill the store, and its 30 units do not last the two weeks that are counted.
+    assert [finding.code for finding in findings] == [Code.STORE_RUNS_LOW, Code.SHORTAGE_RISK_TODAY]

@@ -13,7 +13,14 @@ from bloodnet.stock.run import Dispatch
 
 # What heads a finding that needs action today. With several products, `{of}` names the finding's own.
 _SHORT_AHEAD = "SHORT{of} IN THE COMING DAYS"
-_HEADINGS = {Code.SUPPLY_FALLS_BEHIND: _SHORT_AHEAD, Code.NO_OPEN_ROUTE: _SHORT_AHEAD}
+# What matters most is first: what a person counts on and will not get, then the nearest lack.
+_HEADINGS = {
+    Code.KEPT_VAN_LOST_BAGS: "CHECK A VAN{of} THAT HAS LEFT",
+    Code.FIRM_ORDER_UNMET: "FIRM ORDER{of} NOT MET",
+    Code.STORE_RUNS_LOW: "STORE RUNNING OUT{of}",
+    Code.NO_OPEN_ROUTE: _SHORT_AHEAD,
+    Code.SUPPLY_FALLS_BEHIND: _SHORT_AHEAD,
+}
 _OTHER_HEADING = "CHECK THE ORDERS{of}"
 _VANISHED_HEADING = "STOCK MISSING FROM THE COUNT"
 # For the analyst's log. An alert has the staff's instructions in its place, once for all products.
@@ -28,17 +35,33 @@ class VanishedAlert(NamedTuple):
 
 
 def action_lines(runs: Sequence[Dispatch]) -> list[str]:
-    """The findings that need action today, each with its heading. They head the screen and the sheet."""
+    """The findings that need action today, each with its heading. They head the screen and the sheet.
+
+    A doubtful count is first, since every other line rests on it. The rest go by kind, across the products.
+    """
     vanished = list(vanished_alerts(runs).values())
     lines = [alert.line for alert in vanished[:MOST_OF_A_KIND]]
     if others := [alert.name for alert in vanished[MOST_OF_A_KIND:]]:
         lines.append(f"{_VANISHED_HEADING}. The same goes for {', '.join(others)}.")
-    for run in runs:
-        of = f" OF {run.product.upper()}" if len(runs) > 1 else ""
-        for finding in run.findings:
-            if finding.severity is Severity.ACT_TODAY and finding.code is not Code.STOCK_ROWS_VANISHED:
-                lines.append(f"{_HEADINGS.get(finding.code, _OTHER_HEADING).format(of=of)}. {finding.text}")
+    urgent = [
+        (finding, f" OF {run.product.upper()}" if len(runs) > 1 else "")
+        for run in runs
+        for finding in run.findings
+        if finding.severity is Severity.ACT_TODAY and finding.code is not Code.STOCK_ROWS_VANISHED
+    ]
+    rank = {code: at for at, code in enumerate(_HEADINGS)}
+    for finding, of in sorted(urgent, key=lambda each: rank.get(each[0].code, len(rank))):
+        lines.append(f"{_HEADINGS.get(finding.code, _OTHER_HEADING).format(of=of)}. {finding.text}")
     return lines
+
+
+def amendment_lines(run: Dispatch) -> list[str]:
+    """Who changed this morning's orders, when, what and why; oldest first."""
+    return [
+        f"AMENDED by {each.who} at {each.amended_at[:16]} UTC, from run {each.amends}: "
+        f'{each.what}. Why: "{each.why}"'
+        for each in run.amendments
+    ]
 
 
 def vanished_finding(facility: str, name: str, product: str, units: int, day: str) -> Finding:

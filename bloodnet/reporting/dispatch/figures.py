@@ -8,11 +8,14 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from bloodnet.model.network import KINDS
 from bloodnet.reporting.labels import Labels
 from bloodnet.reporting.origins import Source, sources
+from bloodnet.stock.orders import Reason
+from bloodnet.stock.pools import Pools
 from bloodnet.stock.problem import ProductProblem
 from bloodnet.stock.run import Dispatch
 from bloodnet.stock.tables import DispatchTables
@@ -21,6 +24,15 @@ from bloodnet.stock.tables import DispatchTables
 AT_RISK = 0.01
 # Fewer units than this are not worth a line in the list of what may expire.
 _LIKELY_TO_EXPIRE = 0.1
+# Each follows "sent because".
+REASON_WORDS: dict[str, str] = {
+    Reason.COVER: "patients may need them before the next van",
+    Reason.MINIMUM: "they keep up a minimum stock",
+    Reason.FIRM: "a person ordered them",
+    Reason.SUBSTITUTE: "they can stand in for other groups",
+    Reason.RESCUE: "they are old, and likelier to be used where they go",
+    Reason.REBALANCE: "they even out the stores",
+}
 
 
 @dataclass(frozen=True, eq=False)
@@ -162,6 +174,37 @@ class DispatchFigures:
         table["daily_demand"] = problem.demand_mean[:, :, :7].mean(axis=2).sum(axis=0)
         table["days_of_stock"] = table["on_hand"] / table["daily_demand"].where(table["daily_demand"] > 0)
         return table.rename_axis("blood_group").reset_index()
+
+    @cached_property
+    def first_to_run_out(self) -> tuple[list[str], float]:
+        """The groups whose patients would first find no suitable unit in the region, and their days of stock.
+
+        That is the pool with the least (units + 1) / daily demand, the time until one patient too many comes.
+        So a rare group is not named for having none, nor any group while its substitutes last. There are no
+        groups if all would run out together.
+        """
+        pools, rows = Pools.of(self.problem), self.stock_by_group
+        units, use = (
+            pools.donors @ rows["on_hand"].to_numpy(),
+            pools.patients @ rows["daily_demand"].to_numpy(),
+        )
+        with np.errstate(divide="ignore", invalid="ignore"):
+            first, days = np.argmin((units + 1) / use), units / use
+        if pools.donors[first].all() or not use[first]:
+            return [], self.days_of_stock
+        # After a heavy night, O- must not hide behind the larger lack of O+.
+        is_named = (np.arange(len(use)) == first) | (pools.is_last_resort & (days < 1) & (days[first] < 1))
+        return rows["blood_group"][pools.named_for[is_named].any(axis=0)].tolist(), float(
+            days[is_named].max()
+        )
+
+    @cached_property
+    def stores(self) -> pd.DataFrame:
+        """What each shelf that is no hospital's holds after the shipments: a row a name, a column a group."""
+        rows = self.shelves[~self.shelves["is_hospital"]].fillna({"blood_group": ""})
+        rows = rows[(rows["after"] > 0) | (rows["daily_demand"] > 0)]
+        held = rows.pivot_table("after", "facility_name", "blood_group", "sum")
+        return held.reindex(columns=self.problem.groups).fillna(0).astype(int)
 
     @property
     def on_hand(self) -> int:

@@ -12,9 +12,9 @@ import pandas as pd
 
 from bloodnet.findings import counted
 from bloodnet.reporting.diff import RunDiff
-from bloodnet.reporting.dispatch.alerts import action_lines
-from bloodnet.reporting.dispatch.figures import AT_RISK, DispatchFigures
-from bloodnet.reporting.formats import number, percent, share
+from bloodnet.reporting.dispatch.alerts import action_lines, amendment_lines
+from bloodnet.reporting.dispatch.figures import AT_RISK, REASON_WORDS, DispatchFigures
+from bloodnet.reporting.formats import in_words, number, percent, share
 from bloodnet.reporting.labels import run_name
 from bloodnet.reporting.overview import (
     Block,
@@ -40,7 +40,7 @@ def dispatch_overview(run: Dispatch, against: Dispatch | None = None) -> Overvie
     """`against` is the dispatch that a what-if is compared with."""
     figures = DispatchFigures.of(run)
     work = [collections(figures), imports(figures), *vans(figures), transfers(figures)]
-    stock = [stock_by_group(figures), expiring(figures), outlook(figures)]
+    stock = [stores(figures), stock_by_group(figures), expiring(figures), outlook(figures)]
     risks: Block = at_risk(figures) if len(figures.at_risk) else Paragraph([NOBODY_AT_RISK])
     if against:
         compared = comparison(against, run, "Against the latest dispatch")
@@ -109,6 +109,7 @@ def _introduction(run: Dispatch, figures: DispatchFigures) -> Paragraph:
             labels.past_note(),
             "Checked against the stock, the expiry dates, the calendar and the capacities.",
             *action_lines([run]),
+            *amendment_lines(run),
         ],
     )
 
@@ -170,11 +171,13 @@ def _units(count: int) -> str:
 def _days_of_stock_words(figures: DispatchFigures) -> str:
     if math.isnan(figures.days_of_stock):
         return ""
-    groups = figures.stock_by_group.dropna(subset="days_of_stock")
-    words = f", enough for {figures.days_of_stock:.1f} days"
-    if len(groups) > 1:
-        lowest = groups.sort_values("days_of_stock", kind="stable").iloc[0]
-        words += f"; {lowest['blood_group']} is lowest, with {lowest['days_of_stock']:.1f}"
+    words, (groups, days) = f", enough for {figures.days_of_stock:.1f} days", figures.first_to_run_out
+    if groups and not days:
+        words += f"; {in_words(groups)} {'has' if len(groups) == 1 else 'have'} run out"
+    elif groups:
+        own = figures.stock_by_group.set_index("blood_group")["days_of_stock"][groups[0]]
+        words += f"; {in_words(groups)} {'runs' if len(groups) == 1 else 'run'} out first, in {days:.1f} days"
+        words += "" if math.isclose(days, own) else ", with substitutes"
     return words
 
 
@@ -267,8 +270,24 @@ def transfers(figures: DispatchFigures) -> Listing:
         Column("units", rows["units"]),
         Column("expiry", rows["expiry"]),
         *_arrival_column(figures, rows),
+        *if_any(Column("reason", rows["reason"])),
     ]
     return Listing("Transfers, first to expire first", columns, most=10)
+
+
+def reasons(figures: DispatchFigures) -> Listing:
+    """It has no rows if the run stored no reasons."""
+    units = figures.shipments.groupby("reason")["units"].sum().sort_values(ascending=False, kind="stable")
+    meanings = [REASON_WORDS.get(str(reason), "") for reason in units.index]
+    columns = [Column("reason", list(units.index)), Column("units", units), Column("sent because", meanings)]
+    return Listing("Why the units are sent", columns)
+
+
+def stores(figures: DispatchFigures) -> Listing:
+    held = figures.stores
+    columns = [Column("store", list(held.index)), Column("units", held.sum(axis=1).astype(int))]
+    columns += [Column(group, held[group]) for group in held.columns if group]
+    return Listing("What the stores hold after today's vans", columns, most=_MOST_SENDERS)
 
 
 def stock_by_group(figures: DispatchFigures) -> Listing:

@@ -1,7 +1,7 @@
 """A dispatch's HTML report: the values for its template, and its charts."""
 
 import math
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 from markupsafe import Markup
@@ -21,7 +21,7 @@ from bloodnet.reporting.charts import (
     risk_shade,
 )
 from bloodnet.reporting.dispatch import overview
-from bloodnet.reporting.dispatch.alerts import action_lines
+from bloodnet.reporting.dispatch.alerts import action_lines, amendment_lines
 from bloodnet.reporting.dispatch.figures import DispatchFigures
 from bloodnet.reporting.formats import number, percent
 from bloodnet.reporting.labels import Labels
@@ -30,8 +30,12 @@ from bloodnet.reporting.overview import Listing
 from bloodnet.reporting.replay import replay_overview
 from bloodnet.stock.run import Dispatch
 
+if TYPE_CHECKING:
+    from bloodnet.reporting.dispatch.why.explain import Explanation
+
 _NOTABLE_EXPIRY = 0.5  # a shelf is coloured if this many of its units are expected to expire
 _MOST_DAYS = 99
+_MOST_EXPLAINED = 100  # hospitals. Each takes about 3 kB
 _POLICY_NAMES = {BLOODNET: "bloodnet", RULE: "the rule"}
 
 _Shelf = dict[Any, Any]  # a row of `DispatchFigures.shelves`
@@ -47,13 +51,17 @@ def dispatch_page(run: Dispatch, against: Dispatch | None = None, replay: Replay
     }
     shades = [*risk_legend_entries()[1:], ("sky", "units likely to expire")]
     replayed = replay_overview(replay, figures.labels) if replay else []
+    actions = action_lines([run])
     return render(
         "dispatch.html",
         run=run,
         figures=figures,
         labels=figures.labels,
         overview=overview,
-        actions=action_lines([run]),
+        actions=actions,
+        other_warnings=[text for text in run.warnings if not any(line.endswith(text) for line in actions)],
+        amendments=amendment_lines(run),
+        explained=_explained_hospitals(run, figures),
         compared=overview.comparison(against, run, "Against the latest dispatch") if against else None,
         charts={name: chart for name, chart in charts.items() if chart},
         shelf_grid=_shelf_grid(figures),
@@ -65,17 +73,26 @@ def dispatch_page(run: Dispatch, against: Dispatch | None = None, replay: Replay
     )
 
 
+def _explained_hospitals(run: Dispatch, figures: DispatchFigures) -> list["Explanation"]:
+    """By name. Where there are too many: those with the most units short today, and then the busiest."""
+    from bloodnet.reporting.dispatch.why.explain import explain  # `show` need not import the planner
+
+    shelves = figures.shelves[figures.shelves["is_hospital"]]
+    totals = shelves.groupby("facility")[["expected_shortage", "daily_demand"]].sum()
+    chosen = totals.nlargest(_MOST_EXPLAINED, ["expected_shortage", "daily_demand"]).index
+    return explain(run, sorted(chosen, key=figures.labels.names.__getitem__))
+
+
 def _days_of_stock_chart(figures: DispatchFigures) -> Markup:
-    """A bar a blood group, the lowest highlighted. A rare group's may be very long, so bars are capped."""
+    """A bar a blood group, the first to run out in red. A rare group's may be long, so is capped."""
     rows = figures.stock_by_group
-    days = rows["days_of_stock"]
-    longest = 3 * days.median() or math.inf
+    longest = 3 * rows["days_of_stock"].median() or math.inf
 
     def bar(row: dict[Any, Any]) -> Bar:
         name = row["blood_group"] or "All"
         if math.isnan(row["days_of_stock"]):
             return Bar(name, 0, "no demand")
-        colour = "vermilion" if row["days_of_stock"] == days.min() < days.max() else "blue"
+        colour = "vermilion" if name in figures.first_to_run_out[0] else "blue"
         return Bar(
             name, min(row["days_of_stock"], longest), f"{row['days_of_stock']:,.1f} days", colour=colour
         )

@@ -287,6 +287,12 @@ SAFE_FROM_EXPIRY = 4  # σ. Stock that is further below the mean demand is not f
 LISTED_EXPIRY_SHARE, LISTED_EXPIRY_UNITS = 0.25, 0.5
 AT_RISK = 0.2  # a hospital is named at this chance that a patient of some group goes short today
 LACKING_SHARE = 0.1  # supply is said to fall behind if a zone lacks this share of a coming day's demand
+# A store is named if its hospitals are expected to lack so many units. At LACKING_SHARE, it is an alarm.
+STORE_LACK_UNITS = 1.0
+# One that has none of its last resort, such as O- red cells, is named too. It is an alarm if its hospitals
+# use so many units before more arrives.
+EMPTY_STORE_USE = 1.0
+RESERVE_SHELF_LIFE = 10  # days. A store that has run out of a product with less is not named for that alone
 
 # --- The order-up-to rule
 

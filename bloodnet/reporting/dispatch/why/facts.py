@@ -1,0 +1,225 @@
+"""What one stored dispatch says of its facilities, and the phrases that their explanations share."""
+
+import datetime as dt
+from collections.abc import Iterable
+from dataclasses import dataclass
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from bloodnet.findings import counted, quoted
+from bloodnet.model.arrays import Floats, sums_at
+from bloodnet.region.values.workdays import DAYS
+from bloodnet.reporting.dispatch.figures import REASON_WORDS, DispatchFigures
+from bloodnet.reporting.formats import in_words
+from bloodnet.reporting.overview import Listing
+from bloodnet.stock.amendments import Action, amended_links
+from bloodnet.stock.movements import Movements, movements
+from bloodnet.stock.orders import Orders, Reason
+from bloodnet.stock.paths import shelf_positions
+from bloodnet.stock.store_risk import StoreRisk
+from bloodnet.stock.until_next_van import Waits, find_waits
+
+_AMENDED = {Action.CANCEL: "was cancelled", Action.KEEP: "was kept as packed", Action.SEND: "was changed"}
+
+
+class Explanation(NamedTuple):
+    """One facility and one product."""
+
+    name: str
+    summary: str  # what happens there today, in a sentence or two
+    lines: list[str]
+    listing: Listing
+    rows: pd.DataFrame  # the figures behind the words: a row a blood group
+
+
+@dataclass(frozen=True, eq=False)
+class Facts:
+    figures: DispatchFigures
+    orders: Orders
+    groups: list[str]  # those that were asked about. A region with none has ""
+
+    @cached_property
+    def waits(self) -> Waits:
+        return find_waits(self.figures.problem)
+
+    @cached_property
+    def lots(self) -> Movements:
+        return movements(self.waits.data, self.orders)
+
+    @cached_property
+    def store_risk(self) -> StoreRisk:
+        return StoreRisk(self.waits, self.lots.moved)
+
+    @property
+    def are_all_groups(self) -> bool:
+        return self.groups == self.figures.problem.groups
+
+    @property
+    def of_groups(self) -> str:
+        """To follow a number of units, where only some groups were asked about."""
+        return "" if self.are_all_groups else f" of {in_words(self.groups)}"
+
+    def name(self, facility: str) -> str:
+        return self.figures.labels.names[facility]
+
+    def position(self, facility: str) -> int:
+        return int(np.flatnonzero(self.figures.problem.network.facilities.id == facility)[0])
+
+    def shelf(self, facility: str) -> int:
+        """NONE where it holds no stock."""
+        return int(shelf_positions(self.figures.problem.network)[self.position(facility)])
+
+    def facility(self, shelf: int) -> str:
+        return str(self.figures.problem.network.facilities.id[self.waits.data.shelves.facility[shelf]])
+
+    def day(self, date: dt.date) -> str:
+        """With its date, since the words may be read on another day."""
+        return "today" if date == self.figures.problem.date else f"on {date:%A} {date}"
+
+    def stock_rows(self, facility: str) -> pd.DataFrame:
+        """By group: its stock and use, what is `on_its_way` from earlier days, and the `reason`."""
+        groups = len(self.figures.problem.groups)
+        start = self.position(facility) * groups
+        return self._stock.iloc[start : start + groups].droplevel(0)
+
+    @cached_property
+    def _stock(self) -> pd.DataFrame:
+        """For every facility and group, in their order."""
+        data, problem = self.waits.data, self.figures.problem
+        index = pd.MultiIndex.from_product([problem.network.facilities.id, problem.groups])
+        rows = self.figures.shelves.fillna({"blood_group": ""}).set_index(["facility", "blood_group"])
+        rows = rows[["on_hand", "received", "sent", "after", "daily_demand"]].reindex(index, fill_value=0)
+        coming = data.stock.only(~data.stock.is_on_hand)
+        row = data.shelves.facility[coming.shelf] * len(problem.groups) + coming.group
+        given = self._shipments[self._shipments["reason"] != ""].drop_duplicates(
+            ["to", "blood_group", "reason"]
+        )
+        reasons = (given["reason"] + ", ").groupby([given["to"], given["blood_group"]]).sum()
+        return rows.assign(
+            on_its_way=sums_at(row, coming.units, len(rows)),
+            reason=reasons.astype(str).str[:-2].reindex(index),
+        )
+
+    @cached_property
+    def _shipments(self) -> pd.DataFrame:
+        rows = self.figures.shipments.fillna({"blood_group": "", "reason": ""})
+        return rows[rows["blood_group"].isin(self.groups)]
+
+    def shipments(self, end: str, facility: str) -> pd.DataFrame:
+        """Those of the groups asked about whose `end`, "from" or "to", is the facility. A blank is ""."""
+        return self._shipments[self._shipments[end] == facility]
+
+    def shipment_lines(self, end: str, facility: str) -> list[str]:
+        """A sentence for each van and reason."""
+        lines, shipments = [], self.shipments(end, facility)
+        for (link, reason), rows in shipments.groupby(["link", "reason"]) if len(shipments) else ():
+            van, load = rows.iloc[0], units_by_group(rows.groupby("blood_group")["units"].sum())
+            start = f"From {van['from_name']} it gets" if end == "to" else f"To {van['to_name']} it sends"
+            because = f", because {REASON_WORDS[str(reason)]}" if reason in REASON_WORDS else ""
+            if reason == Reason.FIRM:
+                because += self.firm_words(str(link).split("; "), list(rows["blood_group"]))
+            lines.append(f"{start} {load}, arriving {self.day(van['arrives'])}{because}.")
+        if end == "to" and lines and self.figures.shipments["reason"].isna().all():
+            lines.append("This run stored no reasons for its lines.")
+        return lines
+
+    @cached_property
+    def firm_orders(self) -> pd.DataFrame:
+        """Those that hold today. An amendment wins over a dated row, and that over a standing one."""
+        problem = self.figures.problem
+        rows = problem.firm_orders[~problem.firm_orders["link"].isin(list(amended_links(problem.amendments)))]
+        is_standing = rows["weekdays"].astype(str).str.contains(DAYS[problem.date.weekday()])
+        both = pd.concat([rows[rows["date"] == pd.Timestamp(problem.date)], rows[is_standing]])
+        return both.drop_duplicates(["link", "blood_group"])
+
+    def firm_words(self, links: Iterable[str], groups: list[str]) -> str:
+        """What people wrote when they ordered these groups on these links, in brackets; or nothing."""
+        links, amended = list(links), amended_links(self.figures.problem.amendments)
+        names = {"", *groups} | {group.rstrip("+-") for group in groups}
+        rows = self.firm_orders[
+            self.firm_orders["link"].isin(links) & self.firm_orders["blood_group"].isin(names)
+        ]
+        said = [f'{amended[link][1].who}: "{amended[link][1].why}"' for link in links if link in amended]
+        said += [f'"{text}"' for text in rows["reason"] if text]
+        return f" ({'; '.join(dict.fromkeys(said))})" if said else ""
+
+    def last_words(self, links: Iterable[str]) -> list[str]:
+        """What people decided about these links: amendments, and firm orders of 0."""
+        links, lines = list(dict.fromkeys(links)), []
+        for link, (change, by) in amended_links(self.figures.problem.amendments).items():
+            if link in links:
+                lines.append(
+                    f'The order on {quoted(link)} {_AMENDED[change.action]} by {by.who}: "{by.why}".'
+                )
+        none = self.firm_orders[self.firm_orders["link"].isin(links) & (self.firm_orders["units"] == 0)]
+        for link, group, text in none[["link", "blood_group", "reason"]].to_numpy():
+            if not group or any(group in (each, each.rstrip("+-")) for each in self.groups):
+                what, why = f"no {group}" if group else "nothing", f': "{text}"' if text else ""
+                lines.append(f"A firm order says that {what} goes on {quoted(link)} today{why}.")
+        return lines
+
+    def is_stopped(self, links: Iterable[str]) -> bool:
+        """Whether a person has said that nothing at all goes on one of these links today."""
+        rows, amended = self.firm_orders, amended_links(self.figures.problem.amendments)
+        stopped = set(rows["link"][(rows["units"] == 0) & (rows["blood_group"] == "")])
+        stopped |= {
+            link for link, (change, _) in amended.items() if not any(each.units for each in change.fixed)
+        }
+        return not stopped.isdisjoint(links)
+
+    def links_at(self, facility: str) -> list[str]:
+        """Every link of the lanes that end at its shelf, and the links that leave it or reach it."""
+        lanes, links, at = self.waits.data.lanes, self.figures.problem.network.links, self.position(facility)
+        on_lanes = lanes.leg_link[lanes.end[lanes.leg_path] == at]
+        own = np.flatnonzero((links.head == at) | (links.tail == at))
+        return list(links.id[np.union1d(on_lanes, own)])
+
+    def store_warnings(self, facility: str) -> list[str]:
+        return [finding.text for finding in self.store_risk.low_stores if finding.subject == facility]
+
+    def coming(self, facility: str) -> list[str]:
+        """A sentence on the units that are in testing, on the road since earlier days, or collected today."""
+        stock, today = self.waits.data.stock, self.figures.problem.date
+        on_hand = stock.only(stock.is_on_hand)
+        lots = self.lots.unmoved.joined(on_hand._replace(units=-on_hand.units))
+        is_asked = np.isin(self.figures.problem.groups, self.groups)[lots.group]
+        lots = lots.only((lots.shelf == self.shelf(facility)) & is_asked)
+        by_day = np.bincount(lots.arrival, lots.units).round()
+        each = [
+            f"{by_day[day]:,.0f} {self.day(today + dt.timedelta(day))}"
+            for day in np.flatnonzero(by_day > 0).tolist()
+        ]
+        return (
+            [f"From donors, suppliers and earlier vans, it expects about {in_words(each)}."] if each else []
+        )
+
+
+def units_by_group(units: "pd.Series[int]") -> str:
+    """The most first.
+
+    >>> units_by_group(pd.Series({"O-": 2, "A+": 5, "B+": 0})), units_by_group(pd.Series({"": 1}))
+    ('5 A+ and 2 O-', '1 unit')
+    """
+    most_first = units[units > 0].sort_values(ascending=False, kind="stable")
+    return in_words(
+        [f"{n:,} {group}" if group else counted(int(n), "unit") for group, n in most_first.items()]
+    )
+
+
+def total_units(values: "pd.Series[float] | Floats") -> str:
+    total = round(float(values.sum()))
+    return counted(total, "unit") if total else "no units"
+
+
+def chance(share: float) -> str:
+    """Sampling cannot tell a small chance from none, so neither end is claimed.
+
+    >>> [chance(share) for share in (0, 0.034, 0.5, 1)]
+    ['under 0.1%', '3.4%', '50%', 'over 99%']
+    """
+    if share < 0.001:
+        return "under 0.1%"
+    return "over 99%" if share > 0.99 else f"{share:.0%}" if share >= 0.1 else f"{share:.1%}"

@@ -1,0 +1,180 @@
+"""What a hospital holds, uses and gets; its risk until the next van; and what other orders would do."""
+
+import datetime as dt
+from collections.abc import Iterator, Mapping
+
+import numpy as np
+import pandas as pd
+
+from bloodnet.findings import counted
+from bloodnet.model.arrays import Floats
+from bloodnet.reporting.dispatch.figures import AT_RISK
+from bloodnet.reporting.dispatch.why.facts import Explanation, Facts, chance, total_units, units_by_group
+from bloodnet.reporting.overview import Column, Listing, if_any, if_filled
+from bloodnet.stock.alternatives import supplying_lanes
+from bloodnet.stock.paths import NONE
+
+_NOTE = (
+    "Risk is the chance that a patient of the group finds no suitable unit before the next van. "
+    '"Saves" and "costs" are the chances that one unit decides whether a patient goes short.'
+)
+
+
+def explain_hospital(facts: Facts, point: int, alternatives: Mapping[str, Floats]) -> Explanation:
+    """`point` is its position among the demand points, and so its row in each of the `alternatives`."""
+    problem, waits = facts.figures.problem, facts.waits
+    facility = problem.hospitals[point]
+    shelf, next_van = facts.shelf(facility), waits.date(waits.hospital_next_van[point])
+    lane = np.append(supplying_lanes(waits), NONE)[shelf]
+    source = (
+        waits.data.demand.point_shelf[point]
+        if shelf == NONE
+        else np.append(waits.data.lanes.source, NONE)[lane]
+    )
+    supplier = None if source == NONE else facts.facility(source)
+    rows = facts.stock_rows(facility)
+    more = {name: values[point] for name, values in alternatives.items()}
+    more_rows = pd.DataFrame(
+        {**more, "role": "hospital", "supplier": supplier, "next_van": next_van}, rows.index
+    )
+    rows = rows.join(more_rows).loc[facts.groups]
+    use = f"uses about {rows['daily_demand'].sum():,.1f} a day"
+    risks = _risks(facts, rows, next_van, int(waits.hospital_days[point]))
+
+    if shelf == NONE:
+        summary = f"It holds no stock, and {use}{facts.of_groups}."
+        lines = [*_drawing(facts, point, supplier), *facts.last_words(facts.links_at(facility)), *risks]
+    else:
+        gets = total_units(rows["received"]) if rows["received"].any() else "nothing"
+        gets += " by van" * bool(coming := facts.coming(facility))
+        summary = f"It holds {total_units(rows['on_hand'])}{facts.of_groups}, {use}, and gets {gets} today."
+        lines = [
+            *facts.store_warnings(facility),
+            *facts.shipment_lines("to", facility),
+            *facts.last_words(facts.links_at(facility)),
+            *(() if rows["received"].any() else _why_nothing(facts, lane, rows)),
+            *facts.shipment_lines("from", facility),
+            *coming,
+            f"Its next delivery arrives {facts.day(next_van)}."
+            if next_van
+            else "No usual delivery is in sight.",
+            *risks,
+            *_one_unit(facts, rows, lane),
+        ]
+    if not rows[["on_hand", "received", "on_its_way", "daily_demand", "expected_shortage"]].to_numpy().any():
+        summary = f"It holds none{facts.of_groups}, is forecast to use none, and gets none today."
+        lines = facts.last_words(facts.links_at(facility))
+    return Explanation(facts.name(facility), summary, lines, _listing(rows, shelf != NONE), rows)
+
+
+def _drawing(facts: Facts, point: int, supplier: str | None) -> Iterator[str]:
+    if supplier is None:
+        yield "No shelf can reach it on the same day, so every patient goes short."
+        return
+    held, name = facts.stock_rows(supplier).loc[facts.groups, "after"], facts.name(supplier)
+    yield f"Its units are fetched from {name} as patients need them."
+    yield f"After today's vans, {name} has {units_by_group(held) or 'none'}."
+    if not facts.waits.data.demand.point_is_served[point, 0]:
+        yield "The way from there is closed today, so today's patients go short."
+    if date := facts.waits.date(facts.waits.hospital_next_van[point]):
+        yield f"The next delivery to {name} arrives {facts.day(date)}."
+
+
+def _why_nothing(facts: Facts, lane: int, rows: pd.DataFrame) -> Iterator[str]:
+    """The first cause that the facts bear out. A person's decision has been told already."""
+    data, problem = facts.waits.data, facts.figures.problem
+    is_safe = (
+        rows["any_stockout_probability" if facts.are_all_groups else "stockout_probability"].max() < AT_RISK
+    )
+    if lane == NONE:
+        yield "No store usually sends it a van." + " It holds enough for now." * bool(is_safe)
+        return
+    links, store = data.lanes.link_ids(lane), facts.name(rows["supplier"].iloc[0])
+    if facts.is_stopped(links):
+        return
+    room = data.lanes.capacity(data.link_capacity, 1)[lane, 0]
+    load = facts.figures.tables.shipments.groupby("link")["units"].sum().reindex(links, fill_value=0)
+    # The groups that could be given to the patients who are most at risk.
+    neediest = str(rows["stockout_probability"].idxmax())
+    suitable = np.array(problem.groups)[data.compatibility.may_receive[problem.groups.index(neediest)]]
+    at_store = facts.stock_rows(rows["supplier"].iloc[0]).loc[suitable]
+    for_them = f" that {neediest} patients can be given" if neediest else ""
+    if room < 1:
+        yield f"No van runs from {store} today."
+    elif is_safe:
+        yield "It holds enough to last until its next delivery."
+    elif (load.to_numpy() + 1 > data.link_capacity[data.lanes.legs(lane)]).any():
+        yield f"The van from {store} is full."
+    elif not at_store["after"].any():
+        gone = f" left: it sends its {total_units(at_store['sent'])} elsewhere" * bool(at_store["sent"].any())
+        yield f"{store} has no unit{for_them}{gone}."
+    else:
+        yield (
+            f"A van could run, and {store} keeps {total_units(at_store['after'])}{for_them}. The orders "
+            "weigh the risk below against expiry, the cost of delivery and other hospitals' needs."
+        )
+
+
+def _risks(facts: Facts, rows: pd.DataFrame, next_van: dt.date | None, days: int) -> Iterator[str]:
+    is_whole_wait = next_van == facts.figures.problem.date + dt.timedelta(days)
+    when = "before then" if is_whole_wait else f"in the next {counted(days, 'day')}"
+
+    def sentence(who: str, row: "pd.Series[float]", column: str) -> str:
+        given, without = chance(row[column]), chance(row[f"{column}_without_van"])
+        has_van = rows["received"].any() or given != without
+        both = f" with today's delivery, and {without} without it" if has_van else ""
+        return f"The chance that {who} goes short {when} is {given}{both}."
+
+    if not facts.are_all_groups:
+        yield from (
+            sentence(f"one of its {group} patients", row, "stockout_probability")
+            for group, row in rows.iterrows()
+        )
+        return
+    line, worst = (
+        sentence("a patient", rows.iloc[0], "any_stockout_probability"),
+        rows["stockout_probability"],
+    )
+    if len(rows) > 1 and worst.max() >= AT_RISK:
+        line += f" {worst.idxmax()} patients are most at risk, with {chance(worst.max())}."
+    yield line
+
+
+def _one_unit(facts: Facts, rows: pd.DataFrame, lane: int) -> Iterator[str]:
+    """For the group of which one more helps most. Of equals: one that the store has, then the busiest."""
+    ranked = rows.assign(has=rows["supplier_has"] > 0).sort_values(
+        ["one_more_shortage", "has", "daily_demand"], ascending=[True, False, False]
+    )
+    group, row = str(ranked.index[0]) or "unit", ranked.iloc[0]
+    line = (
+        f"For one more {group}, the chance is {chance(-row['one_more_shortage'])} that it saves a "
+        f"patient from going short, and {chance(row['one_more_expiry'])} that one more expires there."
+    )
+    if lane != NONE:
+        spare = f"{row['supplier_has']:,.0f}" if row["has"] else "none"
+        line += f" {facts.name(row['supplier'])} has {spare} left to give."
+    yield line
+    if pd.notna(row["one_fewer_shortage"]):
+        yield (
+            f"For one fewer, it is {chance(row['one_fewer_shortage'])} that one more patient goes short, and "
+            f"{chance(-row['one_fewer_expiry'])} that one fewer expires there."
+        )
+
+
+def _listing(rows: pd.DataFrame, holds_stock: bool) -> Listing:
+    rows = rows[rows[["on_hand", "received", "daily_demand", "stockout_probability"]].any(axis=1)]
+    without = Column("risk, no van", rows["stockout_probability_without_van"], "share")
+    columns = [
+        Column("uses a day", rows["daily_demand"].astype(float), "tenths"),
+        *if_any(Column("gets", rows["received"])),
+        *if_any(Column("sends", rows["sent"])),
+        Column("risk", rows["stockout_probability"], "share"),
+        *([without] if rows["received"].any() else []),
+        *if_filled(Column("1 more saves", (0 - rows["one_more_shortage"]).clip(0), "share")),
+        *if_filled(Column("1 more expires", rows["one_more_expiry"].clip(0, 1).round(3), "share")),
+        *if_filled(Column("1 fewer costs", rows["one_fewer_shortage"].clip(0), "share")),
+        *if_filled(Column("store has", rows["supplier_has"].round().astype("Int64"))),
+    ]
+    held = [Column("holds", rows["on_hand"])] * holds_stock
+    note = _NOTE if holds_stock else ""
+    return Listing("", [*if_any(Column("group", list(rows.index))), *held, *columns], note=note)

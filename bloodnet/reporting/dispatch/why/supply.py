@@ -1,0 +1,168 @@
+"""What a store holds and sends, and what a donor session collects or a laboratory passes on."""
+
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from bloodnet.findings import MOST_NAMED, counted, quoted
+from bloodnet.reporting.dispatch.why.facts import Explanation, Facts, total_units, units_by_group
+from bloodnet.reporting.formats import in_words
+from bloodnet.reporting.overview import Column, Listing, if_any, if_filled
+from bloodnet.stock.orders import Reason
+from bloodnet.stock.paths import NONE
+
+
+def explain_store(facts: Facts, facility: str) -> Explanation:
+    waits, shelf = facts.waits, facts.shelf(facility)
+    next_van = waits.date(waits.next_van[shelf])
+    rows = facts.stock_rows(facility).assign(role="store", next_van=next_van).loc[facts.groups]
+    sent, use = facts.shipments("from", facility), rows["daily_demand"].sum()
+    gets = f"gets {total_units(rows['received'])}, " if rows["received"].any() else ""
+    summary = (
+        f"It holds {total_units(rows['on_hand'])}{facts.of_groups}, {gets}sends {total_units(rows['sent'])}, "
+        f"and is left with {total_units(rows['after'])}."
+    )
+    lines = [
+        *facts.store_warnings(facility),
+        f"Its hospitals use about {use:,.1f} a day." if use else "No hospital usually depends on it.",
+        *facts.shipment_lines("to", facility),
+    ]
+    if len(sent):
+        by_place = sent.groupby("to_name")["units"].sum().sort_values(ascending=False, kind="stable")
+        each = [f"{units:,} to {name}" for name, units in by_place.iloc[:MOST_NAMED].items()]
+        if len(rest := by_place.iloc[MOST_NAMED:]):
+            each.append(f"{rest.sum():,} to {counted(len(rest), 'other')}")
+        lines.append(f"It sends {in_words(each)}.")
+    if len(by_reason := sent[sent["reason"] != ""].groupby("reason")["units"].sum()):
+        lines.append(f"By reason: {', '.join(f'{units:,} {reason}' for reason, units in by_reason.items())}.")
+    lines += [
+        *facts.last_words(facts.links_at(facility)),
+        *(facts.coming(facility) or ["Nothing is in testing or on the road for it."]),
+    ]
+    lines.append(
+        f"What sets out after today can first reach it {facts.day(next_van)}."
+        if next_van
+        else "No usual supply is in sight after today."
+    )
+    columns = [
+        *if_any(Column("group", list(rows.index))),
+        Column("holds", rows["on_hand"]),
+        *if_any(Column("gets", rows["received"])),
+        Column("sends", rows["sent"]),
+        Column("left", rows["after"]),
+        Column("its hospitals use a day", rows["daily_demand"].astype(float), "tenths"),
+        *if_any(Column("on its way", rows["on_its_way"].round().astype(int))),
+    ]
+    return Explanation(facts.name(facility), summary, lines, Listing("", columns), rows)
+
+
+def starts_collections(facts: Facts, facility: str) -> bool:
+    """Whether donors give there."""
+    network = facts.figures.problem.network
+    links = network.links
+    return bool(network.facilities.is_origin[links.tail[links.head == facts.position(facility)]].any())
+
+
+def explain_collections(facts: Facts, facility: str) -> Explanation:
+    """For any facility on a route: an origin, a donor session, or a laboratory that the units pass."""
+    figures, data, at = facts.figures, facts.waits.data, facts.position(facility)
+    links, is_origin = data.network.links, data.network.facilities.is_origin
+    touches = (links.tail == at) | (links.head == at)
+    own = set(links.id[touches])
+    ordered = figures.collections[
+        np.array([not own.isdisjoint(each) for each in figures.collections["route"]], bool)
+    ]
+    ordered = ordered.assign(link=[route[0] for route in ordered["route"]]).fillna({"blood_group": ""})
+    ordered = ordered[ordered["blood_group"].isin(["", *facts.groups])]
+    today = ordered[ordered["date"] == figures.problem.date].astype({"units": int})
+    # The links on which its own donors give, with today's capacity.
+    is_session = touches & is_origin[links.tail] & np.isin(links.blood_group, ["", *facts.groups])
+    capacity = pd.Series(data.link_capacity[is_session, 0], links.id[is_session])
+
+    summary = _summary(facts, facility, today, has_sessions=len(capacity) > 0)
+    lines = [_collection_line(facts, row, facility) for _, row in today.iterrows()]
+    lines += [*facts.last_words(links.id[touches]), *_capacity_lines(facts, capacity, today)]
+    for store in today["facility"].unique():
+        stock = facts.stock_rows(store).loc[facts.groups]
+        lines.append(
+            f"{facts.name(store)} holds {total_units(stock['after'])}{facts.of_groups} after today's vans, "
+            f"has {total_units(stock['on_its_way'])} on the way from earlier days, and its patients use about "
+            f"{stock['daily_demand'].sum():,.1f} a day."
+        )
+    later = ordered[ordered["date"] > figures.problem.date].groupby("date")["units"].sum().round()
+    if len(later := later[later > 0]):
+        units, when = later.iloc[0], facts.day(later.index[0])
+        lines.append(f"The outlook is for {units:,.0f} {when}, but that may change.")
+
+    columns = [
+        Column("at", today["site_name"]),
+        *if_any(Column("group", today["blood_group"])),
+        Column("units", today["units"]),
+        *if_filled(Column("capacity", today["link"].map(capacity), "exact")),
+        Column("status", today["status"]),
+        Column("for", today["facility_name"]),
+        Column("ready on", today["available"]),
+    ]
+    role = "origin" if is_origin[at] else "session" if len(capacity) else "passage"
+    rows = _rows(today, capacity, links.blood_group[is_session].tolist()).assign(role=role)
+    return Explanation(facts.name(facility), summary, lines, Listing("", columns), rows)
+
+
+def _summary(facts: Facts, facility: str, today: pd.DataFrame, has_sessions: bool) -> str:
+    units, shipments = total_units(today["units"]), facts.figures.tables.shipments
+    if facts.figures.problem.network.facilities.is_origin[facts.position(facility)]:
+        return f"It supplies {units} today."
+    passing = shipments["units"][shipments["to"] == facility].sum() if facts.shelf(facility) == NONE else 0
+    through = f" Vans carry {counted(int(passing), 'unit')} through it." if passing else ""
+    if has_sessions:
+        return (
+            f"It {'orders or collects' if today['is_import'].any() else 'collects'} {units} today.{through}"
+        )
+    return f"Of what is collected today, {units} will come this way.{through}"
+
+
+def _collection_line(facts: Facts, row: "pd.Series[Any]", facility: str) -> str:
+    group = row["blood_group"]
+    what = units_by_group(pd.Series({group: row["units"]})) + " of any group" * (
+        facts.figures.has_groups and not group
+    )
+    where = (
+        f" from {row['origin_name']}"
+        if row["is_import"]
+        else f" at {row['site_name']}" * (row["site"] != facility)
+    )
+    firm = f"a firm order{facts.firm_words([row['link']], [group])}"
+    whose = firm if row["status"] == Reason.FIRM else "bloodnet's order"
+    return f"{what}{where}: {whose}, to be ready at {row['facility_name']} {facts.day(row['available'])}."
+
+
+def _capacity_lines(facts: Facts, capacity: "pd.Series[float]", today: pd.DataFrame) -> Iterator[str]:
+    for link, most in capacity.items():
+        units, name = today["units"][today["link"] == link].sum(), quoted(str(link))
+        if facts.is_stopped([str(link)]):
+            continue
+        if most < 1:
+            yield f"{name} is closed today."
+        elif units + 1 > most:
+            yield f"{name} is full, at its capacity of {most:,g}."
+        else:
+            limit = f"could take {most:,g}" if np.isfinite(most) else "has no limit"
+            yield f"{name} is open and {limit}; the orders ask for {units or 'none'}."
+
+
+def _rows(today: pd.DataFrame, capacity: "pd.Series[float]", called: list[str]) -> pd.DataFrame:
+    """A row for each group that donors are called by, where "" is any."""
+
+    def listed(values: "pd.Series[str]") -> str:
+        return ", ".join(dict.fromkeys(values))
+
+    rows = today.groupby("blood_group").agg(
+        collected=("units", "sum"),
+        status=("status", listed),
+        ready_on=("available", "min"),
+        ready_at=("facility", listed),
+    )
+    rows = rows.reindex(sorted({*rows.index, *called}) or [""]).fillna({"collected": 0})
+    return rows.assign(capacity=capacity.groupby(np.array(called, object)).sum().replace(np.inf, np.nan))

@@ -1,0 +1,169 @@
+"""Whether the orders leave each store enough for its hospitals, until more reaches it.
+
+A *store* here is any shelf that supplies a hospital other than itself. Units are counted by `Pools`, so a
+group is not lacking while a substitute is at hand. Arrays are [shelf, pool] unless they say otherwise.
+"""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from bloodnet.findings import MOST_NAMED, Code, Finding, Severity, counted, name_list, quoted
+from bloodnet.model.arrays import Flags, Floats, Ints
+from bloodnet.stock.distributions import NegativeBinomial
+from bloodnet.stock.paths import NONE
+from bloodnet.stock.planner.params import (
+    EMPTY_STORE_USE,
+    LACKING_SHARE,
+    RESERVE_SHELF_LIFE,
+    STORE_LACK_UNITS,
+    TOLERANCE,
+)
+from bloodnet.stock.pools import Pools
+from bloodnet.stock.product_data import Lots
+from bloodnet.stock.until_next_van import Waits
+
+_FETCH = "Ask another store or a supplier for more today."
+_NO_RESERVE = "Until then it cannot answer an urgent call. Get some, or hold back any that is on a van."
+
+
+@dataclass(frozen=True, eq=False)
+class StoreRisk:
+    waits: Waits
+    lots: Lots  # after the orders
+
+    @cached_property
+    def pools(self) -> Pools:
+        return Pools.of(self.waits.data.problem)
+
+    @cached_property
+    def is_store(self) -> Flags:
+        """[shelf]"""
+        data = self.waits.data
+        holds_none = ~data.network.facilities.holds_stock[data.network.demand_points.facility]
+        is_drawn_on = np.isin(np.arange(data.shape[0]), data.demand.point_shelf[holds_none])
+        return is_drawn_on | (self.waits.sourcing.zones.downstream(data.demand.average.sum(axis=1)) > 0)
+
+    @cached_property
+    def is_refilled_daily(self) -> Flags:
+        """[shelf]: another store sends to it again tomorrow, within a day. Its risk is that store's."""
+        data, is_main = self.waits.data, self.waits.sourcing.is_main_lane
+        comes_tomorrow = (data.lanes.capacity(data.link_capacity, 2)[:, 1] >= 1) & (data.lanes.days <= 1)
+        return np.isin(np.arange(data.shape[0]), data.lanes.target[is_main & comes_tomorrow])
+
+    @cached_property
+    def arrivals(self) -> Floats:
+        """[shelf, pool, day]. Day 0 has what is on the shelf once the vans have left."""
+        shape = (*self.waits.data.shape, self.lots.arrival.max(initial=0) + 1)
+        return self.pools.donors @ self.lots.units_by(self.lots.arrival, shape)
+
+    @cached_property
+    def lack(self) -> tuple[Floats, Floats]:
+        """The units that its hospitals are expected to ask for in vain, and their share of the demand.
+
+        lack = max over d of E(calls_d − supply_d)⁺, for each day d until the store's next van
+        calls_d = Σ over its hospitals of (their demand to day d − what they can use of their own stock)⁺
+        supply_d = what can be used of its own stock and arrivals, and of those of the stores below it
+        """
+        data, and_below, is_store = self.waits.data, self._with_those_below, self.is_store[:, None]
+        longest = int(self.waits.days[self.is_store].max(initial=0))
+        mean, variance = self.pools.patients @ data.demand.cumulative[..., : longest + 1]
+        with_hospitals = and_below(mean)
+
+        lack, share = np.zeros((2, *mean.shape[:2]))
+        for days in range(1, longest + 1):
+            usable = self._usable(days, with_hospitals)
+            own = NegativeBinomial(mean[..., days], variance[..., days])
+            first, second = own.loss(usable * ~is_store)
+            calls = NegativeBinomial(and_below(first), and_below((second - first**2).clip(0)))
+            by_then = calls.loss(and_below(usable * is_store))[0] * (days <= self.waits.days)[:, None]
+            share = np.where(by_then > lack, by_then / (with_hospitals[..., days] + TOLERANCE), share)
+            lack = np.maximum(lack, by_then)
+        return lack * is_store, share
+
+    def _usable(self, days: int, demand_before: Floats) -> Floats:
+        """The units that can be used in so many days, oldest first, if demand is at its mean.
+
+        usable = min over l < days of (the demand of the first l days + the units that outlast them)
+        """
+        lots = self.lots.only(self.lots.arrival < days)
+        by_life = lots.units_by(np.minimum(lots.life, days) - 1, (*self.waits.data.shape, days))
+        outlasting = (self.pools.donors @ by_life)[..., ::-1].cumsum(axis=-1)[..., ::-1]
+        usable: Floats = (demand_before[..., :days] + outlasting).min(axis=-1).clip(0)
+        return usable
+
+    @cached_property
+    def use(self) -> Floats:
+        """Of its hospitals, on a day of the coming week."""
+        week = self.waits.data.demand.mean[..., :7].mean(axis=-1) @ self.pools.patients.T
+        return self._with_those_below(week)
+
+    @cached_property
+    def more_day(self) -> Ints:
+        """The first day by which a unit that is already on its way should have come, or NONE."""
+        has_come = (self.arrivals.cumsum(axis=-1) - self.arrivals[..., :1]).round() >= 1
+        return np.where(has_come.any(axis=-1), has_come.argmax(axis=-1), NONE)
+
+    def findings(self) -> Iterator[Finding]:
+        """The worst few of `low_stores`, and one that names the rest."""
+        yield from self.low_stores[:MOST_NAMED]
+        if others := self.low_stores[MOST_NAMED:]:
+            text = f"These stores are low too: {name_list([each.subject for each in others])}."
+            yield Finding(Code.STORE_RUNS_LOW, "", text, others[0].severity)
+
+    @cached_property
+    def low_stores(self) -> list[Finding]:
+        """One for each store that is low, the worst first."""
+        data, (lack, share) = self.waits.data, self.lack
+        is_watched = (self.is_store & ~self.is_refilled_daily)[:, None] & (self.use > 0)
+        is_lacking = is_watched & (lack >= STORE_LACK_UNITS)
+        # No reserve is kept of what soon expires, so an empty shelf of it says nothing.
+        is_empty = is_watched & self.pools.is_last_resort & (self.arrivals[..., 0].round() < 1)
+        is_empty &= data.product.shelf_life >= RESERVE_SHELF_LIFE
+        empty_days = np.where(self.more_day == NONE, self.waits.days[:, None], self.more_day)
+        must_fetch = np.asarray((is_lacking & (share >= LACKING_SHARE)).any(axis=1))
+        is_urgent = must_fetch | (is_empty & (self.use * empty_days >= EMPTY_STORE_USE)).any(axis=1)
+
+        def finding(shelf: int) -> Finding:
+            # The last resort first, and then the pool that lacks most.
+            pools = np.flatnonzero((is_empty | is_lacking)[shelf] & self.pools.is_last_resort).tolist()
+            pools += [int((lack * is_lacking)[shelf].argmax())] * bool(is_lacking[shelf].any())
+            facilities, at = data.network.facilities, data.shelves.facility[shelf]
+            facts = " It is also ".join(self._facts(shelf, pool) for pool in dict.fromkeys(pools))
+            text = f"{quoted(facilities.name[at])} is {facts}"
+            if not is_urgent[shelf]:
+                return Finding(Code.STORE_RUNS_LOW, facilities.id[at], text)
+            remedy = _FETCH if must_fetch[shelf] else _NO_RESERVE
+            return Finding(Code.STORE_RUNS_LOW, facilities.id[at], f"{text} {remedy}", Severity.ACT_TODAY)
+
+        worst_first = np.lexsort((-lack.max(axis=1), ~is_urgent))
+        return [finding(shelf) for shelf in worst_first if (is_empty | is_lacking)[shelf].any()]
+
+    def _facts(self, shelf: int, pool: int) -> str:
+        """They follow the store's name and "is"."""
+        groups, zones = np.array(self.waits.data.problem.groups), self.waits.sourcing.zones
+        held, lack = round(self.arrivals[shelf, pool, 0]), self.lack[0][shelf, pool]
+        left = counted(held, "unit") if held else "no units"
+        if len(groups) > 1 and not self.pools.donors[pool].all():
+            named = " or ".join(groups[self.pools.donors[pool]])
+            left = f"{f'{left} of' if held else 'no'} {named}"
+            left += ", for which no other group can stand in" * bool(self.pools.is_last_resort[pool])
+        theirs = zones.downstream(self.arrivals[:, pool].sum(axis=-1))[shelf]
+        lacking = f", and are expected to lack about {lack:,.0f}" if lack >= STORE_LACK_UNITS else ""
+        return (
+            f"left with {left}. Its hospitals use {self.use[shelf, pool]:,.1f} a day and hold "
+            f"{theirs:,.0f}{lacking}. {self._more(shelf, pool)}"
+        )
+
+    def _more(self, shelf: int, pool: int) -> str:
+        if (day := self.more_day[shelf, pool]) != NONE:
+            coming = self.arrivals[shelf, pool, 1 : day + 1].sum()
+            return f"About {coming:,.0f} more should reach it on {self.waits.date(day)}."
+        date = self.waits.date(self.waits.next_van[shelf])
+        then = f"its next supply is on {date}" if date else "no usual supply is open"
+        return f"None is on its way, and {then}."
+
+    def _with_those_below(self, by_shelf: Floats) -> Floats:
+        return by_shelf + self.waits.sourcing.zones.downstream(by_shelf)

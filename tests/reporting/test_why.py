@@ -1,0 +1,153 @@
+"""What `why` says of orders that are written out here. Its chances are held to closed forms."""
+
+from dataclasses import replace
+
+import pytest
+from scipy import stats
+
+from bloodnet.reporting.dispatch.why.explain import Answer, explain
+from bloodnet.stock.amendments import Action, AmendedLink, Amendment, AmendmentCost, FixedUnits
+from bloodnet.stock.order_up_to import DaysOfStock, OrderUpTo
+from bloodnet.stock.problem import StockProblem
+from tests.small_dispatch import dispatch, dispatch_of
+from tests.stock.problems import collection, day, link, problem, random_problem, shipment
+
+SUPPLY = link("Donors", "Store", days=2)
+VAN = shipment(["Store>A"], "", 2, 4)
+
+
+def region(van=(), stock=(("Store", "", 2, 9),), **more):
+    return problem(
+        [SUPPLY, link("Store", "A", **dict(van)), link("Store", "B")], {"A": 2, "B": 1}, stock, **more
+    )
+
+
+def told(run, facility="A", groups=()):
+    (each,) = explain(run, [facility], groups)
+    return " ".join([each.summary, *each.lines])
+
+
+def amended(night, action, *fixed):
+    links = (AmendedLink("Store>A", action, fixed),)
+    said = Amendment(1, "jo", "2025-06-30 06:00:00", "", "Snow", links, AmendmentCost(0, 0, 0, 0))
+    return replace(night, amendments=(said,))
+
+
+def with_firm_text(night):
+    return replace(
+        night, firm_orders=night.firm_orders.assign(reason=[f"text {at}" for at in night.firm_orders.index])
+    )
+
+
+def test_the_chances_are_those_of_three_days_demand():
+    """It holds 2 and gets 4. All expire on the night before the next van."""
+    night = region({"weekdays": "Mon Thu"}, [("Store", "", 2, 9), ("A", "", 2, 2)])
+    (each,) = explain(dispatch_of(night, VAN._replace(reason="cover")), ["A"])
+    demand, row = stats.nbinom(2 * 6, 2 / 3), each.rows.iloc[0]
+    expected = {
+        **dict.fromkeys(("stockout_probability", "any_stockout_probability"), demand.sf(6)),
+        "stockout_probability_without_van": demand.sf(2),
+        "one_more_shortage": -demand.sf(6),
+        "one_more_expiry": demand.cdf(6),
+        "one_fewer_shortage": demand.sf(5),
+        "one_fewer_expiry": -demand.cdf(5),
+    }
+    assert row[list(expected)].to_dict() == pytest.approx(expected, abs=0.03)
+    assert row[["next_van", "supplier", "supplier_has", "reason"]].tolist() == [day(3), "Store", 5, "cover"]
+    assert each.summary == "It holds 2 units, uses about 2.0 a day, and gets 4 units today."
+    assert each.lines[:2] == [
+        "From Store it gets 4 units, arriving today, because patients may need them before the next van.",
+        "Its next delivery arrives on Thursday 2025-07-03.",
+    ]
+
+
+def test_one_more_o_minus_saves_a_patient_of_any_group():
+    night = problem([SUPPLY, link("Store", "A")], {"A": [[0], [1]]}, donors={"O-": 0.1, "A+": 0.9})
+    (each,) = explain(dispatch_of(night), ["A"], ["O-"])
+    assert each.rows["one_more_shortage"].tolist() == pytest.approx(
+        [-stats.nbinom(2, 2 / 3).sf(0)], abs=0.002
+    )
+
+
+@pytest.mark.parametrize(
+    ("night", "lines", "cause"),
+    [
+        (region({"weekdays": "Tue"}), [], "No van runs from Store today."),
+        (region(stock=[("A", "", 9, 30)]), [], "It holds enough to last until its next delivery."),
+        (region(stock=[]), [], "Store has no unit."),
+        (
+            region(),
+            [shipment(["Store>B"], "", 2, 9)],
+            "Store has no unit left: it sends its 9 units elsewhere.",
+        ),
+        (region(), [], "A van could run, and Store keeps 9 units."),
+        (
+            with_firm_text(region(firm=[("Store>A", "Mon", "", 0)])),
+            [],
+            'nothing goes on "Store>A" today: "text 0".',
+        ),
+        (amended(region(), Action.CANCEL, FixedUnits("", None, 0)), [], 'was cancelled by jo: "Snow".'),
+    ],
+)
+def test_a_hospital_that_gets_nothing_is_told_the_one_true_cause(night, lines, cause):
+    (each,) = explain(dispatch_of(night, *lines), ["A"])
+    assert each.summary.endswith("gets nothing today.")
+    assert cause in each.lines[0]
+    assert each.lines[1].startswith("Its next delivery")
+
+
+def test_a_firm_line_quotes_the_last_word():
+    night = with_firm_text(
+        region(firm=[("Store>A", "Mon", "", 2), ("Store>A", 0, "", 4), ("Store>A", 1, "", 1)])
+    )
+    van = VAN._replace(reason="firm")
+    assert 'because a person ordered them ("text 1").' in told(dispatch_of(night, van))
+    kept = told(dispatch_of(amended(night, Action.KEEP, FixedUnits("", None, 4)), van))
+    assert 'ordered them (jo: "Snow"). The order on "Store>A" was kept as packed by jo' in kept
+
+
+def test_a_run_with_no_reasons_invents_none():
+    assert "arriving today. This run stored no reasons" in told(dispatch_of(region(), VAN))
+
+
+def test_a_hospital_that_holds_no_stock():
+    words = told(dispatch_of(region(no_shelf=["B"]), VAN), "B")
+    assert words.startswith("It holds no stock, and uses about 1.0 a day. Its units are fetched from Store")
+    assert "After today's vans, Store has 5 units." in words
+
+
+def test_a_store_and_its_donors():
+    words = told(dispatch_of(region(), VAN, collection(["Donors>Store"], 7)), "Store")
+    assert words.startswith("It holds 9 units, sends 4 units, and is left with 5 units.")
+    assert "Its hospitals use about 3.0 a day. It sends 4 to A." in words
+    assert "it expects about 7 on Wednesday 2025-07-02." in words
+    assert "It collects 7 units today." in words
+
+
+def test_a_donor_session():
+    links = [
+        link("Donors", "Hall", capacity=7, weekdays="Mon"),
+        link("Hall", "Store", days=2),
+        link("Store", "A"),
+    ]
+    night = with_firm_text(problem(links, {"A": 2}, [("Store", "", 9, 9)], firm=[("Donors>Hall", 0, "", 7)]))
+    run = dispatch_of(night, collection(["Donors>Hall", "Hall>Store"], 7)._replace(reason="firm"))
+    assert told(run, "Hall").startswith(
+        'It collects 7 units today. 7 units: a firm order ("text 0"), to be ready at Store on Wednesday '
+        '2025-07-02. "Donors>Hall" is full, at its capacity of 7. Store holds 9 units'
+    )
+    row = Answer("Hall", [(run, *explain(run, ["Hall"]))], []).table().iloc[0]
+    assert row[["collected", "status", "capacity", "ready_on"]].tolist() == [7, "firm", 7, day(2)]
+    assert "South Hall" not in told(dispatch(), "N")
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_any_facility_of_any_network_is_told_the_same_alone_as_in_a_report(seed):
+    night = random_problem(seed)
+    run = dispatch_of(night, *OrderUpTo(DaysOfStock(2, 3))(StockProblem((night,))).lines)
+    ids = night.network.facilities.id.tolist()
+    together = dict(zip(ids, explain(run, ids), strict=True))
+    for facility, each in together.items():
+        answer = Answer(facility, [(run, each)], [])
+        assert "nan" not in answer.table()["explanation"][0]
+    assert explain(run, ["H0"])[0].lines == together["H0"].lines
