@@ -57,7 +57,7 @@ def test_the_chances_are_those_of_three_days_demand():
     assert each.summary == "It holds 2 units, uses about 2.0 a day, and gets 4 units today."
     assert each.lines[:2] == [
         "From Store it gets 4 units, arriving today, because patients may need them before the next van.",
-        "Its next delivery arrives on Thursday 2025-07-03.",
+        "Its next van after today is due on Thursday 2025-07-03.",
     ]
 
 
@@ -73,7 +73,7 @@ def test_one_more_o_minus_saves_a_patient_of_any_group():
     ("night", "lines", "cause"),
     [
         (region({"weekdays": "Tue"}), [], "No van runs from Store today."),
-        (region(stock=[("A", "", 9, 30)]), [], "It holds enough to last until its next delivery."),
+        (region(stock=[("A", "", 9, 30)]), [], "It holds enough to last until its next van."),
         (region(stock=[]), [], "Store has no unit."),
         (
             region(),
@@ -93,7 +93,7 @@ def test_a_hospital_that_gets_nothing_is_told_the_one_true_cause(night, lines, c
     (each,) = explain(dispatch_of(night, *lines), ["A"])
     assert each.summary.endswith("gets nothing today.")
     assert cause in each.lines[0]
-    assert each.lines[1].startswith("Its next delivery")
+    assert each.lines[1].startswith("Its next van")
 
 
 def test_a_firm_line_quotes_the_last_word():

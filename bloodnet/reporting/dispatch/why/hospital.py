@@ -55,9 +55,9 @@ def explain_hospital(facts: Facts, point: int, alternatives: Mapping[str, Floats
             *(() if rows["received"].any() else _why_nothing(facts, lane, rows)),
             *facts.shipment_lines("from", facility),
             *coming,
-            f"Its next delivery arrives {facts.day(next_van)}."
+            f"Its next van after today is due {facts.day(next_van)}."
             if next_van
-            else "No usual delivery is in sight.",
+            else "No usual van is in sight.",
             *risks,
             *_one_unit(facts, rows, lane),
         ]
@@ -77,7 +77,7 @@ def _drawing(facts: Facts, point: int, supplier: str | None) -> Iterator[str]:
     if not facts.waits.data.demand.point_is_served[point, 0]:
         yield "The way from there is closed today, so today's patients go short."
     if date := facts.waits.date(facts.waits.hospital_next_van[point]):
-        yield f"The next delivery to {name} arrives {facts.day(date)}."
+        yield f"The next van to {name} is due {facts.day(date)}."
 
 
 def _why_nothing(facts: Facts, lane: int, rows: pd.DataFrame) -> Iterator[str]:
@@ -102,7 +102,7 @@ def _why_nothing(facts: Facts, lane: int, rows: pd.DataFrame) -> Iterator[str]:
     if room < 1:
         yield f"No van runs from {store} today."
     elif is_safe:
-        yield "It holds enough to last until its next delivery."
+        yield "It holds enough to last until its next van."
     elif (load.to_numpy() + 1 > data.link_capacity[data.lanes.legs(lane)]).any():
         yield f"The van from {store} is full."
     elif not at_store["after"].any():
@@ -122,7 +122,7 @@ def _risks(facts: Facts, rows: pd.DataFrame, next_van: dt.date | None, days: int
     def sentence(who: str, row: "pd.Series[float]", column: str) -> str:
         given, without = chance(row[column]), chance(row[f"{column}_without_van"])
         has_van = rows["received"].any() or given != without
-        both = f" with today's delivery, and {without} without it" if has_van else ""
+        both = f" with today's van, and {without} without it" if has_van else ""
         return f"The chance that {who} goes short {when} is {given}{both}."
 
     if not facts.are_all_groups:

@@ -88,8 +88,8 @@ def explain_collections(facts: Facts, facility: str) -> Explanation:
         stock = facts.stock_rows(store).loc[facts.groups]
         lines.append(
             f"{facts.name(store)} holds {total_units(stock['after'])}{facts.of_groups} after today's vans, "
-            f"has {total_units(stock['on_its_way'])} on the way from earlier days, and its patients use about "
-            f"{stock['daily_demand'].sum():,.1f} a day."
+            f"has {total_units(stock['on_its_way'])} on the way from earlier days, and its patients use "
+            f"about {stock['daily_demand'].sum():,.1f} a day."
         )
     later = ordered[ordered["date"] > figures.problem.date].groupby("date")["units"].sum().round()
     if len(later := later[later > 0]):
