@@ -15,7 +15,7 @@ from bloodnet.model.arrays import Flags, Floats, Ints
 from bloodnet.stock.distributions import NegativeBinomial
 from bloodnet.stock.paths import NONE
 from bloodnet.stock.planner.params import (
-    EMPTY_STORE_USE,
+    EMPTY_STORE_COVER,
     LACKING_SHARE,
     RESERVE_SHELF_LIFE,
     STORE_LACK_UNITS,
@@ -101,6 +101,11 @@ class StoreRisk:
         return self._with_those_below(week)
 
     @cached_property
+    def held_below(self) -> Floats:
+        """By the shelves that it supplies, with what is on its way to them."""
+        return self.waits.sourcing.zones.downstream(self.arrivals.sum(axis=-1))
+
+    @cached_property
     def more_day(self) -> Ints:
         """The first day by which a unit that is already on its way should have come, or NONE."""
         has_come = (self.arrivals.cumsum(axis=-1) - self.arrivals[..., :1]).round() >= 1
@@ -119,12 +124,12 @@ class StoreRisk:
         data, (lack, share) = self.waits.data, self.lack
         is_watched = (self.is_store & ~self.is_refilled_daily)[:, None] & (self.use > 0)
         is_lacking = is_watched & (lack >= STORE_LACK_UNITS)
-        # No reserve is kept of what soon expires, so an empty shelf of it says nothing.
         is_empty = is_watched & self.pools.is_last_resort & (self.arrivals[..., 0].round() < 1)
-        is_empty &= data.product.shelf_life >= RESERVE_SHELF_LIFE
-        empty_days = np.where(self.more_day == NONE, self.waits.days[:, None], self.more_day)
+        # An empty shelf alone says nothing of what soon expires, or where there are no groups to run out of.
+        is_empty &= data.product.shelf_life >= RESERVE_SHELF_LIFE and data.problem.groups != [""]
+        is_covered = (self.held_below >= EMPTY_STORE_COVER * self.use) & (self.more_day != NONE) & ~is_lacking
         must_fetch = np.asarray((is_lacking & (share >= LACKING_SHARE)).any(axis=1))
-        is_urgent = must_fetch | (is_empty & (self.use * empty_days >= EMPTY_STORE_USE)).any(axis=1)
+        is_urgent = must_fetch | (is_empty & ~is_covered).any(axis=1)
 
         def finding(shelf: int) -> Finding:
             # The last resort first, and then the pool that lacks most.
@@ -143,18 +148,17 @@ class StoreRisk:
 
     def _facts(self, shelf: int, pool: int) -> str:
         """They follow the store's name and "is"."""
-        groups, zones = np.array(self.waits.data.problem.groups), self.waits.sourcing.zones
+        groups = np.array(self.waits.data.problem.groups)
         held, lack = round(self.arrivals[shelf, pool, 0]), self.lack[0][shelf, pool]
         left = counted(held, "unit") if held else "no units"
         if len(groups) > 1 and not self.pools.donors[pool].all():
             named = " or ".join(groups[self.pools.donors[pool]])
             left = f"{f'{left} of' if held else 'no'} {named}"
             left += ", for which no other group can stand in" * bool(self.pools.is_last_resort[pool])
-        theirs = zones.downstream(self.arrivals[:, pool].sum(axis=-1))[shelf]
         lacking = f", and are expected to lack about {lack:,.0f}" if lack >= STORE_LACK_UNITS else ""
         return (
             f"left with {left}. Its hospitals use {self.use[shelf, pool]:,.1f} a day and hold "
-            f"{theirs:,.0f}{lacking}. {self._more(shelf, pool)}"
+            f"{self.held_below[shelf, pool]:,.0f}{lacking}. {self._more(shelf, pool)}"
         )
 
     def _more(self, shelf: int, pool: int) -> str:

@@ -233,7 +233,7 @@ def test_a_group_is_held_back_so_that_anothers_last_day_units_are_used():
 
 def test_too_few_donors_are_shared_and_the_hospitals_at_risk_are_named():
     region = problem([SUPPLY | {"capacity": 10}, *VANS], {"A": 20, "B": 20}, [("Store", "", 9, 30)])
-    _, orders, (today, later) = planned(region)
+    _, orders, (_store, today, later) = planned(region)
     assert sent(orders, "Store>A") + sent(orders, "Store>B") == 30
     assert collected(orders) == 10
     assert "at risk of going short today" in today.text

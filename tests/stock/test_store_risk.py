@@ -20,13 +20,13 @@ def warned(stock, *lines, links=LINKS, use=50, **more):
 
 
 def test_a_van_that_takes_the_last_o_minus_is_an_alarm():
-    stock = [*plenty("Store", ["O-"]), ("Store", "O-", 30, 40), ("Store", "O-", 30, 6, 2)]
-    assert warned(stock, shipment(["Store>A"], "O-", 30, 30)) == []
-    (found,) = warned(stock, shipment(["Store>A"], "O-", 30, 40))
+    stock = [*plenty("Store", ["O-"]), ("Store", "O-", 30, 24), ("Store", "O-", 30, 6, 2)]
+    assert warned(stock, shipment(["Store>A"], "O-", 30, 20)) == []
+    (found,) = warned(stock, shipment(["Store>A"], "O-", 30, 24))
     assert (found.subject, found.severity) == ("Store", Severity.ACT_TODAY)
     assert found.text.startswith(
         '"Store" is left with no O-, for which no other group can stand in. Its hospitals use 4.0 a day and '
-        f"hold 40. About 6 more should reach it on {day(2)}."
+        f"hold 24. About 6 more should reach it on {day(2)}."
     )
 
 
@@ -55,8 +55,8 @@ def test_lesser_cases_are_no_alarm():
     assert warned(plenty("A", expiry=5), compatibility="platelets", shelf_life=7) == []
     through_hub = [link("Donors", "Store"), link("Store", "Hub"), link("Hub", "A")]
     assert warned(plenty("Store"), links=through_hub, shelves=("Store", "Hub")) == []
-    (seldom_used,) = warned(plenty("A"), use=1)
-    assert seldom_used.severity is Severity.WARNING
+    (well_covered,) = warned([*plenty("A"), ("Store", "O-", 30, 6, 1)])
+    assert well_covered.severity is Severity.WARNING
 
 
 def test_a_hub_that_is_refilled_weekly_is_watched():

@@ -289,9 +289,9 @@ AT_RISK = 0.2  # a hospital is named at this chance that a patient of some group
 LACKING_SHARE = 0.1  # supply is said to fall behind if a zone lacks this share of a coming day's demand
 # A store is named if its hospitals are expected to lack so many units. At LACKING_SHARE, it is an alarm.
 STORE_LACK_UNITS = 1.0
-# One that has none of its last resort, such as O- red cells, is named too. It is an alarm if its hospitals
-# use so many units before more arrives.
-EMPTY_STORE_USE = 1.0
+# One that has none of its last resort, such as O- red cells, is an alarm too. It is only named if more is on
+# its way and its hospitals hold so many days of it: on simulated mornings, that is common and seldom harms.
+EMPTY_STORE_COVER = 7
 RESERVE_SHELF_LIFE = 10  # days. A store that has run out of a product with less is not named for that alone
 
 # --- The order-up-to rule
