@@ -66,7 +66,8 @@ def emit_morning(morning: "Morning", db: str | None, as_json: bool, output: Path
 def emit_amended(morning: "AmendedMorning", db: str | None, as_json: bool, output: Path | None) -> None:
     """Only what changed. The sheet has the whole morning."""
     runs = [each.run for each in morning.amended]
-    write = partial(replace_sheet, morning.dispatches, alerts=skipped_alerts(morning.skipped))
+    earlier, alerts = [each.earlier for each in morning.amended], skipped_alerts(morning.skipped)
+    write = partial(replace_sheet, morning.dispatches, alerts=alerts, earlier=earlier)
     with written_first(output, write):
         if as_json:
             print_json([viewer_for(run, db).as_json(run, None) for run in runs])

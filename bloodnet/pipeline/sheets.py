@@ -27,10 +27,12 @@ def unstored_failure(region: str, product: str, error: Exception) -> Dispatch:
     return run
 
 
-def replace_sheet(dispatches: Sequence[Dispatch], path: Path, alerts: Sequence[str] = ()) -> None:
+def replace_sheet(
+    dispatches: Sequence[Dispatch], path: Path, alerts: Sequence[str] = (), earlier: Sequence[Dispatch] = ()
+) -> None:
     """As `write_sheet`. If that fails, the file that was there is set aside."""
     try:
-        write_sheet(dispatches, path, alerts)
+        write_sheet(dispatches, path, alerts, earlier)
     except BloodnetError as error:
         if is_file(path):
             raise type(error)(f"{error}\n{_set_aside(path)[1]}") from None

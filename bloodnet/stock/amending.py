@@ -11,8 +11,9 @@ import pandas as pd
 from bloodnet.errors import InputError
 from bloodnet.findings import Finding, quoted
 from bloodnet.stock.amendments import Action, AmendedLink, Amendment, AmendmentCost, FixedUnits, amended_links
-from bloodnet.stock.due_orders import DueOrder, Moves, due_orders, ordered, shortfall_cause, soonest_entry
+from bloodnet.stock.due_orders import DueOrder, due_orders, ordered, shortfall_cause, soonest_entry
 from bloodnet.stock.least_change import meet_firm_orders
+from bloodnet.stock.movements import OrderArrays
 from bloodnet.stock.orders import Order, OrderKind, Orders, OrderStatus, Reason
 from bloodnet.stock.paths import NONE
 from bloodnet.stock.planner.plan import plan_outlook
@@ -54,7 +55,7 @@ def amend_orders(
         find_waits(problem),
         [order for order in before.lines if order.status != OrderStatus.OUTLOOK],
     )
-    moves = Moves.of(waits.data, lines)
+    moves = OrderArrays.of(waits.data, lines)
     by_link: dict[str, list[Request]] = {}
     for request in requests:
         by_link.setdefault(request.link, []).append(request)
@@ -79,7 +80,7 @@ def amend_orders(
 
 
 def _amended_link(
-    data: ProductData, lines: Sequence[Order], moves: Moves, requests: Sequence[Request]
+    data: ProductData, lines: Sequence[Order], moves: OrderArrays, requests: Sequence[Request]
 ) -> AmendedLink:
     """All that is fixed on one link, once its requests are granted."""
     action, name, paths = requests[0].action, requests[0].link, moves.paths
@@ -108,7 +109,7 @@ def _amended_link(
     elif "" in fixed:  # the rest of its load stays as it is
         fixed[""] = sum(asked.values()) + sum(o.units for o in load if o.blood_group not in asked)
     return AmendedLink(
-        name, action, tuple(FixedUnits(g, None, n) for g, n in sorted((fixed | asked).items()))
+        name, action, tuple(FixedUnits(g, None, n, g in asked) for g, n in sorted((fixed | asked).items()))
     )
 
 
@@ -146,7 +147,7 @@ def _refuse_shortfalls(
     data: ProductData, amended: Sequence[Order], due_before: Sequence[DueOrder], requests: Sequence[Request]
 ) -> None:
     """What is asked must be met in full, and no other firm order may lose by it."""
-    moves, links, faults = Moves.of(data, amended), data.network.links.id, []
+    moves, links, faults = OrderArrays.of(data, amended), data.network.links.id, []
     all_due, lacked = due_orders(data, moves), {due[:5]: due.units - due.sent for due in due_before}
     asked = {(each.link, each.blood_group) for each in requests if each.action is Action.SEND}
     reopened = {each.link for each in requests if each.action is Action.REOPEN}
@@ -197,7 +198,7 @@ def _hospitals_affected(
 ) -> list[str]:
     """Those that draw on a shelf whose stock changes, and those at the end of an amended link."""
     changed = {order._replace(reason="") for order in before} ^ {order._replace(reason="") for order in after}
-    paths, network = Moves.of(data, list(changed)).paths, data.network
+    paths, network = OrderArrays.of(data, list(changed)).paths, data.network
     shelves = np.append(paths.source, paths.target)
     is_affected = np.isin(data.demand.point_shelf, shelves[shelves != NONE])
     is_affected |= np.isin(
@@ -208,7 +209,7 @@ def _hospitals_affected(
 
 
 def _van_spending(data: ProductData, today: Sequence[Order]) -> float:
-    moves = Moves.of(data, [order for order in today if order.kind == OrderKind.SHIPMENT])
+    moves = OrderArrays.of(data, [order for order in today if order.kind == OrderKind.SHIPMENT])
     return float(sum(map(np.sum, map(data.network.costs.total, moves.load(data.link_capacity.shape).T))))
 
 

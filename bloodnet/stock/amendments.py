@@ -20,6 +20,7 @@ class FixedUnits(NamedTuple):
     blood_group: str  # "" is the total
     expiry: dt.date | None  # None is any
     units: int
+    is_asked: bool = True  # False where it was fixed before, or follows from what was asked
 
 
 class AmendedLink(NamedTuple):

@@ -8,46 +8,12 @@ from typing import NamedTuple
 import numpy as np
 
 from bloodnet.findings import Code, Finding, Severity, counted, first_few, quoted
-from bloodnet.model.arrays import Flags, Floats, Ints
+from bloodnet.model.arrays import Flags, Ints
 from bloodnet.stock.amendments import Action, amended_links
+from bloodnet.stock.movements import OrderArrays
 from bloodnet.stock.orders import Order, OrderStatus
-from bloodnet.stock.paths import NONE, Paths, scheduled_capacity
-from bloodnet.stock.product_data import ProductData, positions
-
-
-class Moves(NamedTuple):
-    """One product's orders for today, collections and shipments alike. Each array is [order]."""
-
-    paths: Paths  # a collection's `source` is NONE
-    group: Ints  # NONE for the donors' mix
-    life: Ints  # days of use left, today included
-    units: Ints
-
-    @classmethod
-    def of(cls, data: ProductData, today: Sequence[Order]) -> "Moves":
-        problem, link = data.problem, {name: at for at, name in enumerate(data.network.links.id.tolist())}
-        group = positions([order.blood_group for order in today], problem.groups)
-        if data.donor_share.max() == 1:
-            group[group == NONE] = data.donor_share.argmax()
-        fresh = problem.date + dt.timedelta(data.product.shelf_life)
-        return cls(
-            Paths(data.network, [tuple(link[name] for name in order.route) for order in today]),
-            group,
-            np.array([((order.expiry or fresh) - problem.date).days + 1 for order in today], int),
-            np.array([order.units for order in today], int),
-        )
-
-    @property
-    def is_at_once(self) -> Flags:
-        """It can be sent on this morning. A collection can only if nothing about it is left to chance."""
-        is_certain = (self.paths.source != NONE) | ((self.paths.multiplier == 1) & (self.group != NONE))
-        return np.asarray((self.paths.days == 0) & is_certain)
-
-    def load(self, shape: tuple[int, ...]) -> Floats:
-        """[link, day]: the units that enter it."""
-        load = np.zeros(shape)
-        np.add.at(load, (self.paths.leg_link, self.paths.leg_day), self.units[self.paths.leg_path])
-        return load
+from bloodnet.stock.paths import NONE, scheduled_capacity
+from bloodnet.stock.product_data import ProductData
 
 
 class DueOrder(NamedTuple):
@@ -67,7 +33,7 @@ class DueOrder(NamedTuple):
         return self.sent > self.units or (self.is_exact and self.sent < self.units)
 
 
-def due_orders(data: ProductData, moves: Moves) -> list[DueOrder]:
+def due_orders(data: ProductData, moves: OrderArrays) -> list[DueOrder]:
     paths, kept, due = moves.paths, _kept_lots(data), []
     entering: dict[tuple[int, int], list[int]] = defaultdict(list)
     for order, link, day in np.column_stack([paths.leg_path, paths.leg_link, paths.leg_day]).tolist():
@@ -109,7 +75,7 @@ def _kept_lots(data: ProductData) -> dict[int, list[tuple[int, int, int]]]:
     problem, kept = data.problem, defaultdict(list)
     for name, (said, _) in amended_links(problem.amendments).items():
         for link in np.flatnonzero(data.network.links.id == name).tolist():
-            for group, expiry, units in said.fixed if said.action is Action.KEEP else ():
+            for group, expiry, units, _ in said.fixed if said.action is Action.KEEP else ():
                 if expiry and group in problem.groups:
                     kept[link].append((problem.groups.index(group), (expiry - problem.date).days + 1, units))
     return dict(kept)
@@ -119,7 +85,10 @@ def firm_findings(data: ProductData, orders: Sequence[Order]) -> Iterator[Findin
     """A warning for each firm order that is not met today, and one for those that cannot be on later days."""
     if not len(data.firm.link):
         return
-    moves, links = Moves.of(data, [o for o in orders if o.status != OrderStatus.OUTLOOK]), data.network.links
+    moves, links = (
+        OrderArrays.of(data, [o for o in orders if o.status != OrderStatus.OUTLOOK]),
+        data.network.links,
+    )
     due = due_orders(data, moves)
     for each in (each for each in due if each.is_unmet):
         how_far = f"Only {each.sent:,} can go" if each.sent else "None can go"
@@ -155,7 +124,7 @@ def ordered(data: ProductData, due: DueOrder) -> str:
     )
 
 
-def shortfall_cause(data: ProductData, moves: Moves, all_due: Sequence[DueOrder], due: DueOrder) -> str:
+def shortfall_cause(data: ProductData, moves: OrderArrays, all_due: Sequence[DueOrder], due: DueOrder) -> str:
     """Why no more can be sent, for orders that `meet_firm_orders` gave."""
     links, load = data.network.links, moves.load(data.link_capacity.shape)
     own_capacity = scheduled_capacity(data.problem, due.day, 1)[due.link, 0]
@@ -181,7 +150,7 @@ def shortfall_cause(data: ProductData, moves: Moves, all_due: Sequence[DueOrder]
 
 
 def _stock_cause(
-    data: ProductData, moves: Moves, all_due: Sequence[DueOrder], due: DueOrder, lanes: Ints
+    data: ProductData, moves: OrderArrays, all_due: Sequence[DueOrder], due: DueOrder, lanes: Ints
 ) -> str:
     senders, days = np.unique(data.lanes.source[lanes]), data.lanes.days[lanes].min()
 

@@ -1,12 +1,15 @@
 """What people have fixed, by link and day: the table firm_orders, and this morning's amendments over it."""
 
+from collections import defaultdict
+from collections.abc import Collection, Iterable
 from typing import NamedTuple
 
 import numpy as np
+import pandas as pd
 
 from bloodnet.model.arrays import Floats, Ints
 from bloodnet.region.values.workdays import DAYS
-from bloodnet.stock.amendments import amended_links
+from bloodnet.stock.amendments import Action, amended_links
 from bloodnet.stock.problem import ProductProblem
 
 
@@ -52,9 +55,35 @@ def firm_orders(problem: ProductProblem, first_day: int, days: int) -> FirmOrder
     for name, (said, _) in amended.items() if first_day == 0 else ():
         if name in row_of:  # the files may have lost the link since
             firm[row_of[name], :, 0] = np.nan
-            for group, expiry, units in said.fixed:
+            for group, expiry, units, _ in said.fixed:
                 # A lot adds to its group. With no groups, the total has a row of its own.
                 if group in column_of and (group or not expiry):
                     cell = row_of[name], column_of[group], 0
                     firm[cell] = np.nan_to_num(firm[cell]) + units
     return FirmOrders(link, firm)
+
+
+class OwnWords(NamedTuple):
+    text: str
+    who: str = ""  # only an amendment says
+
+
+class FirmReasons:
+    """What people wrote beside today's firm orders."""
+
+    def __init__(self, problem: ProductProblem) -> None:
+        table, self._by_link = problem.firm_orders, defaultdict[str, dict[str, OwnWords]](dict)
+        dated = table[table["date"] == pd.Timestamp(problem.date)]
+        is_standing = table["weekdays"].astype(str).str.contains(DAYS[problem.date.weekday()])
+        standing = table[is_standing & ~table["link"].isin(dated["link"][dated["blood_group"] == ""])]
+        for link, group, text in pd.concat([standing, dated])[["link", "blood_group", "reason"]].to_numpy():
+            self._by_link[link][group] = OwnWords(text)
+        for amendment in problem.amendments:
+            for link, action, fixed in amendment.links:
+                asked = (each.blood_group for each in fixed if each.is_asked and action is Action.SEND)
+                self._by_link[link] |= dict.fromkeys(asked, OwnWords(amendment.why, amendment.who))
+
+    def of(self, links: Iterable[str], groups: Collection[str]) -> list[OwnWords]:
+        """For these groups, and for the total, on any of these links."""
+        said = (self._by_link[link].get(group) for link in links for group in (*groups, ""))
+        return [words for words in dict.fromkeys(said) if words and words.text]

@@ -23,7 +23,8 @@ from scipy.sparse.csgraph import connected_components
 from bloodnet.model.arrays import Flags, Floats, Ints, next_true, sums_at
 from bloodnet.stock.amendments import amended_links
 from bloodnet.stock.distributions import NegativeBinomial
-from bloodnet.stock.due_orders import DueOrder, Moves, due_orders
+from bloodnet.stock.due_orders import DueOrder, due_orders
+from bloodnet.stock.movements import OrderArrays
 from bloodnet.stock.orders import Order, OrderStatus, Reason
 from bloodnet.stock.paths import NONE, first_unit_cost
 from bloodnet.stock.planner.lp import ABSENT, Program
@@ -36,7 +37,7 @@ def meet_firm_orders(data: ProductData, orders: Sequence[Order]) -> list[Order]:
     if not len(data.firm.link):
         return list(orders)
     today = [order for order in orders if order.status != OrderStatus.OUTLOOK]
-    moves = Moves.of(data, today)
+    moves = OrderArrays.of(data, today)
     if not (unmet := [due for due in due_orders(data, moves) if due.is_unmet]):
         return list(orders)
 
@@ -47,7 +48,9 @@ def meet_firm_orders(data: ProductData, orders: Sequence[Order]) -> list[Order]:
     known = set(map(unordered, today))
     today += [order for order in helpful if order not in known]
     may_grow = np.array([unordered(order) in helpful for order in today], bool)
-    units = _least_change(_Morning.of(data, Moves.of(data, today), may_grow)) if today else np.empty(0, int)
+    units = (
+        _least_change(_Morning.of(data, OrderArrays.of(data, today), may_grow)) if today else np.empty(0, int)
+    )
     changed = _with_units(today, units.tolist())
     return [*changed, *(order for order in orders if order.status == OrderStatus.OUTLOOK)]
 
@@ -71,7 +74,7 @@ def _with_units(orders: Sequence[Order], units: Sequence[int]) -> list[Order]:
     return changed
 
 
-def _additions(data: ProductData, moves: Moves, unmet: Sequence[DueOrder]) -> list[Order]:
+def _additions(data: ProductData, moves: OrderArrays, unmet: Sequence[DueOrder]) -> list[Order]:
     """An order of 0 units for each lot that could go on a link that lacks some, or on the way to it."""
     lanes, date = data.lanes, data.problem.date
     lacking = [due.link for due in unmet if due.sent < due.units]
@@ -80,7 +83,7 @@ def _additions(data: ProductData, moves: Moves, unmet: Sequence[DueOrder]) -> li
     )
     additions = [data.collection(date, route, 0) for route in on_routes.tolist()]
     lots = _lots_on_hand(data)
-    for each in (moves, Moves.of(data, additions)):
+    for each in (moves, OrderArrays.of(data, additions)):
         for shelf, *lot in np.column_stack([each.paths.target, each.group, each.life])[
             each.is_at_once
         ].tolist():
@@ -93,7 +96,7 @@ def _additions(data: ProductData, moves: Moves, unmet: Sequence[DueOrder]) -> li
 
 
 def _replacements(
-    data: ProductData, today: Sequence[Order], moves: Moves, unmet: Sequence[DueOrder]
+    data: ProductData, today: Sequence[Order], moves: OrderArrays, unmet: Sequence[DueOrder]
 ) -> Iterator[Order]:
     """A store that loses units which it was to pass on may send others of that group from its shelf."""
     paths, lots = moves.paths, _lots_on_hand(data)
@@ -140,7 +143,7 @@ class _Morning:
     """The orders as they stand, and how far each may change. Arrays are [order] unless they say otherwise."""
 
     data: ProductData
-    moves: Moves
+    moves: OrderArrays
     due: list[DueOrder]
     is_firm: Flags  # it counts towards a firm order that is not met yet
     may_grow: Flags
@@ -150,7 +153,7 @@ class _Morning:
     spare: Floats  # [lot]: what the orders leave
 
     @classmethod
-    def of(cls, data: ProductData, moves: Moves, may_grow: Flags) -> "_Morning":
+    def of(cls, data: ProductData, moves: OrderArrays, may_grow: Flags) -> "_Morning":
         stock, paths = data.stock.only(data.stock.is_on_hand), moves.paths
         places = [(stock.shelf, stock.group, stock.life)]
         places += [(shelf, moves.group, moves.life) for shelf in (paths.source, paths.target)]

@@ -1,13 +1,50 @@
 """Where one product's units are, or are going, once a morning's orders have been carried out."""
 
+import datetime as dt
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
 
-from bloodnet.model.arrays import Ints
+from bloodnet.model.arrays import Flags, Floats, Ints
 from bloodnet.stock.orders import Order, OrderKind, Orders
-from bloodnet.stock.paths import Paths
+from bloodnet.stock.paths import NONE, Paths
 from bloodnet.stock.product_data import Lots, ProductData, collected_lots, positions
+
+
+class OrderArrays(NamedTuple):
+    """One product's orders for today, collections and shipments alike. Each array is [order]."""
+
+    paths: Paths  # a collection's `source` is NONE
+    group: Ints  # NONE for the donors' mix
+    life: Ints  # days of use left, today included
+    units: Ints
+
+    @classmethod
+    def of(cls, data: ProductData, today: Sequence[Order]) -> "OrderArrays":
+        problem, link = data.problem, {name: at for at, name in enumerate(data.network.links.id.tolist())}
+        group = positions([order.blood_group for order in today], problem.groups)
+        if data.donor_share.max() == 1:
+            group[group == NONE] = data.donor_share.argmax()
+        fresh = problem.date + dt.timedelta(data.product.shelf_life)
+        return cls(
+            Paths(data.network, [tuple(link[name] for name in order.route) for order in today]),
+            group,
+            np.array([((order.expiry or fresh) - problem.date).days + 1 for order in today], int),
+            np.array([order.units for order in today], int),
+        )
+
+    @property
+    def is_at_once(self) -> Flags:
+        """It can be sent on this morning. A collection can only if nothing about it is left to chance."""
+        is_certain = (self.paths.source != NONE) | ((self.paths.multiplier == 1) & (self.group != NONE))
+        return np.asarray((self.paths.days == 0) & is_certain)
+
+    def load(self, shape: tuple[int, ...]) -> Floats:
+        """[link, day]: the units that enter it."""
+        load = np.zeros(shape)
+        np.add.at(load, (self.paths.leg_link, self.paths.leg_day), self.units[self.paths.leg_path])
+        return load
 
 
 class Movements(NamedTuple):
@@ -24,17 +61,10 @@ class Movements(NamedTuple):
 
 def movements(data: ProductData, orders: Orders) -> Movements:
     """Other products' orders are passed over."""
-    problem, link = data.problem, {name: at for at, name in enumerate(data.network.links.id.tolist())}
-
-    def paths_and_units(lines: list[Order], are_routes: bool) -> tuple[Paths, Ints]:
-        chains = [tuple(link[name] for name in order.route) for order in lines]
-        return Paths(data.network, chains, are_routes), np.array([order.units for order in lines], int)
-
-    own = orders.of_product(problem.product.name)
-    collections, shipments = map(own.to_carry_out, (OrderKind.COLLECTION, OrderKind.SHIPMENT))
-    unmoved = data.stock.joined(collected_lots(problem, *paths_and_units(collections, are_routes=True)))
-    lanes, units = paths_and_units(shipments, are_routes=False)
-    group = positions([order.blood_group for order in shipments], problem.groups)
-    life = np.array([(order.last_day - problem.date).days + 1 for order in shipments], int)
+    own = orders.of_product(data.product.name)
+    collected, (lanes, group, life, units) = (
+        OrderArrays.of(data, own.to_carry_out(kind)) for kind in (OrderKind.COLLECTION, OrderKind.SHIPMENT)
+    )
+    unmoved = data.stock.joined(collected_lots(data.problem, collected.paths, collected.units))
     sent = Lots(lanes.source, group, life, 0 * life, units.astype(float), np.zeros(len(lanes)))
     return Movements(unmoved, sent, sent._replace(shelf=lanes.target, arrival=lanes.days))

@@ -80,10 +80,10 @@ class FirmCheck:
     def _firm(self, link: str, date: dt.date) -> dict[Kind, int]:
         if date == self._problem.date and link in self._amended:
             said = self._amended[link][0]
-            lots: dict[Kind, int] = {(group, expiry): n for group, expiry, n in said.fixed if expiry}
+            lots: dict[Kind, int] = {(group, expiry): n for group, expiry, n, _ in said.fixed if expiry}
             if said.action is Action.KEEP and lots:
                 return lots
-            return {(group or None, None): units for group, _, units in said.fixed}
+            return {(group or None, None): units for group, _, units, _ in said.fixed}
         dated: dict[Kind, int] = {}
         standing: dict[Kind, int] = {}
         for row in self._rows.get(link, ()):

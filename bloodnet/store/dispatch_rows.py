@@ -123,7 +123,9 @@ def _amendment(row: Row) -> Amendment:
         AmendedLink(
             link,
             Action(action),
-            tuple(FixedUnits(group, day and dt.date.fromisoformat(day), n) for group, day, n in fixed),
+            tuple(
+                FixedUnits(group, day and dt.date.fromisoformat(day), *rest) for group, day, *rest in fixed
+            ),
         )
         for link, action, fixed in json.loads(listed)
     )

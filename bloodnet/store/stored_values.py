@@ -121,7 +121,9 @@ _RULES = {
     **dict.fromkeys(("runs.changes", "warnings", "assumptions", "route"), _TEXTS),
     **dict.fromkeys(("changes", "versions", "inputs.settings"), _SCALARS),
     **dict.fromkeys(("sample", "input_forecast.mean", "input_forecast.variance"), json_rule([_is_number])),
-    "amendment_results.links": json_rule([(_is_text, _is_text, [(_is_text, _is_scalar, _is_whole)])]),
+    "amendment_results.links": json_rule(
+        [(_is_text, _is_text, [(_is_text, _is_scalar, _is_whole, _is_whole)])]
+    ),
     **dict.fromkeys(
         ("links.weekdays", "region_firm_orders.weekdays", "input_firm_orders.weekdays"), _WEEKDAYS
     ),

@@ -143,6 +143,7 @@ def test_verify_names_a_changed_order_and_a_changed_count(db, bank):
 
 def test_verify_names_each_emptied_table_of_a_dispatch(sqlite, bank, tmp_path, cli):
     bloodnet.dispatch(write_tables(bank, **OPTIONAL_TABLES), db=sqlite, product="red cells")
+    bloodnet.amend(reason="gone", keep="van-general", db=sqlite)
     for table in (*PROBLEM_TABLES, *DISPATCH_TABLES):
         damaged = str(shutil.copy(sqlite, tmp_path / f"{table.name}.db"))
         execute(damaged, f"DELETE FROM {table.name}")

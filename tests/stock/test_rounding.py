@@ -1,8 +1,11 @@
 import numpy as np
 
 from bloodnet.stock.planner.allocation import Allocation
+from bloodnet.stock.planner.params import DEFAULT_PARAMS
 from bloodnet.stock.planner.rounding import round_shipments
+from bloodnet.stock.planner.trips import schedule_trips
 from bloodnet.stock.product_data import product_data
+from bloodnet.stock.sourcing import find_sourcing
 from tests.stock.problems import link, problem
 
 
@@ -10,8 +13,10 @@ def rounded(planned, stock, **capacities):
     links = [link(*name.split(">"), capacity=capacities.get(name[-1], np.inf)) for name in planned]
     data = product_data(problem(links, {"A": 3, "B": 2, "C": 1}, stock))
     moves = np.array(list(planned.values()), float)[:, None, None]
-    shipments = round_shipments(data, data.stock, Allocation(moves, np.array([1])), data.link_capacity)
-    return [(list(planned)[lane], life, units) for lane, _, life, units in shipments]
+    (schedule,) = schedule_trips([data], [find_sourcing(data)], DEFAULT_PARAMS)
+    allocation = Allocation(moves, np.array([1]), np.full(moves.shape, ""), np.zeros((*data.shape, 1)))
+    shipments = round_shipments(schedule, data.stock, allocation, data.link_capacity, DEFAULT_PARAMS)
+    return [(list(planned)[each.lane], each.life, each.units) for each in shipments]
 
 
 def test_parts_of_units_become_whole_within_stock_and_capacity():

@@ -40,6 +40,7 @@ def fill(db, scratch):
     (north / "links.csv").write_text("from,to\nDonors,Nowhere\n")
     bloodnet.nightly(["north"], db=db)
     bloodnet.dispatch(one_store(scratch / "bank"), db=db, product="red cells")
+    bloodnet.amend("bank", reason="It has left.", keep="van-general", by="the store", db=db)
     execute(db, "UPDATE regions SET source = '/data/' || name")
 
 

@@ -58,7 +58,7 @@ def upgraded(request, db, kind):
     with connect(db) as connection:
         (connection.executescript if kind == "sqlite" else connection.execute)(script)
     bloodnet.upgrade(db=db)
-    return int(request.param > "0001")
+    return {"0001": 0, "0002": 1}.get(request.param, 2)
 
 
 def test_a_filled_database_of_each_schema_opens_whole(db, upgraded, tmp_path):
@@ -72,6 +72,21 @@ def test_a_filled_database_of_each_schema_opens_whole(db, upgraded, tmp_path):
     bloodnet.report(3, tmp_path / "old.html", db=db)
     bloodnet.dispatch(one_store(tmp_path / "bank"), db=db, product="platelets", merge=True)
     assert list(bloodnet.verify(db=db)["verified"]) == [True] * (7 + upgraded)
+
+
+def test_a_morning_of_any_schema_is_explained_and_amended_and_keeps_its_orders(db, upgraded, tmp_path):
+    if not upgraded:
+        bloodnet.dispatch(one_store(tmp_path / "bank"), db=db, product="red cells")
+    before = bloodnet.show("bank", db=db)
+    to_general = before.bags[before.bags["link"] == "van-general"]
+    assert bloodnet.why("General", db=db)["received"].sum() >= to_general["units"].sum() > 0
+    (after,) = bloodnet.amend("bank", reason="A taxi.", send="van-clinic=A+:1", product="red cells", db=db)
+    assert after.amends == before.run_id
+    assert (
+        after.bags[after.bags["link"] == "van-general"].to_numpy().tolist() == to_general.to_numpy().tolist()
+    )
+    assert count(db, "dispatch_amendments WHERE why = 'A taxi.'") == 1
+    assert bloodnet.verify(db=db)["verified"].all()
 
 
 def test_no_digest_moves_so_an_upgrade_plans_nothing_again(db, upgraded, tmp_path):

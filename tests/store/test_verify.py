@@ -74,6 +74,7 @@ def test_a_change_to_any_sealed_column_is_caught(sqlite, new_database, tmp_path)
     bloodnet.run(SAMPLE, db=sqlite, close=["Dunmarrow General"])
     dispatched = new_database("sqlite")
     bloodnet.dispatch(one_store(tmp_path / "bank", **OPTIONAL_TABLES), db=dispatched, product="red cells")
+    bloodnet.amend(reason="gone", keep="van-general", db=dispatched)
     for table in (*NETWORK_TABLES, *INPUT_TABLES, *RUN_TABLES):
         db = dispatched if table in (*PROBLEM_TABLES, *DISPATCH_TABLES) else sqlite
         with connect(db) as connection:

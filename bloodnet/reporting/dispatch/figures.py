@@ -14,6 +14,7 @@ import pandas as pd
 from bloodnet.model.network import KINDS
 from bloodnet.reporting.labels import Labels
 from bloodnet.reporting.origins import Source, sources
+from bloodnet.stock.firm_orders import FirmReasons
 from bloodnet.stock.orders import Reason
 from bloodnet.stock.pools import Pools
 from bloodnet.stock.problem import ProductProblem
@@ -47,6 +48,10 @@ class DispatchFigures:
     @cached_property
     def labels(self) -> Labels:
         return Labels.of(self.problem.network, self.problem.product.name)
+
+    @cached_property
+    def firm_reasons(self) -> FirmReasons:
+        return FirmReasons(self.problem)
 
     @property
     def has_groups(self) -> bool:

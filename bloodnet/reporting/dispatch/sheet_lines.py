@@ -9,7 +9,6 @@ from typing import Any, NamedTuple
 
 import pandas as pd
 
-from bloodnet.region.values.workdays import DAYS
 from bloodnet.reporting.dispatch.figures import DispatchFigures
 from bloodnet.stock.amendments import Action, amended_links
 from bloodnet.stock.orders import Reason
@@ -64,25 +63,7 @@ class ProductOrders:
 
     def why_firm(self, route: Iterable[str], group: str) -> str:
         """The user's own words for today's firm orders of this group, and of the total, on these links."""
-        texts = []
-        for link in route:
-            if link in self.amended:
-                texts.append(self.amended[link][1].why)
-            else:
-                texts += [self._firm_reasons.get((link, each), "") for each in (group, "")]
-        return "; ".join(dict.fromkeys(filter(None, texts)))
-
-    @cached_property
-    def _firm_reasons(self) -> dict[tuple[str, str], str]:
-        """By link and group. A dated row wins over a standing one."""
-        rows, today = self.problem.firm_orders, self.problem.date
-        standing = rows[rows["date"].isna() & rows["weekdays"].str.contains(DAYS[today.weekday()])]
-        dated = rows[rows["date"] == pd.Timestamp(today)]
-        return {
-            (link, group): reason
-            for own in (standing, dated)
-            for link, group, reason in plain_rows(own[["link", "blood_group", "reason"]])
-        }
+        return "; ".join(words.text for words in self.figures.firm_reasons.of(route, [group]))
 
 
 @dataclass

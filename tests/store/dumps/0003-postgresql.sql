@@ -14,10 +14,38 @@ SET default_table_access_method = heap;
 CREATE TABLE public.alembic_version (
     version_num character varying(32) NOT NULL
 );
+CREATE TABLE public.amendment_results (
+    run_id integer NOT NULL,
+    "position" integer NOT NULL,
+    amends integer NOT NULL,
+    who text NOT NULL,
+    amended_at timestamp without time zone NOT NULL,
+    what text NOT NULL,
+    why text NOT NULL,
+    links text NOT NULL,
+    added_spending double precision NOT NULL,
+    added_shortage double precision NOT NULL,
+    added_expiry double precision NOT NULL,
+    added_penalties double precision NOT NULL,
+    carried integer NOT NULL
+);
 CREATE TABLE public.assumption_results (
     run_id integer NOT NULL,
     "position" integer NOT NULL,
     assumption text NOT NULL
+);
+CREATE TABLE public.bag_results (
+    run_id integer NOT NULL,
+    "position" integer NOT NULL,
+    link text NOT NULL,
+    from_facility text NOT NULL,
+    to_facility text NOT NULL,
+    blood_group text,
+    expiry date NOT NULL,
+    units integer NOT NULL,
+    unit_id text,
+    product_code text,
+    arrives_from text
 );
 CREATE TABLE public.collection_results (
     run_id integer NOT NULL,
@@ -29,6 +57,7 @@ CREATE TABLE public.collection_results (
     available date NOT NULL,
     blood_group text,
     units double precision NOT NULL,
+    status text,
     CONSTRAINT ck_collection_results_units CHECK ((units >= (0)::double precision))
 );
 CREATE TABLE public.demand_history (
@@ -113,6 +142,16 @@ CREATE TABLE public.demand_results (
     CONSTRAINT ck_demand_results_projected_demand CHECK ((projected_demand >= (0)::double precision)),
     CONSTRAINT ck_demand_results_stockout_probability CHECK (((stockout_probability >= (0)::double precision) AND (stockout_probability <= (1)::double precision)))
 );
+CREATE TABLE public.dispatch_totals (
+    run_id integer NOT NULL,
+    date date NOT NULL,
+    on_hand double precision NOT NULL,
+    collected double precision NOT NULL,
+    shipped double precision NOT NULL,
+    daily_demand double precision NOT NULL,
+    expected_shortage double precision NOT NULL,
+    expected_expiry double precision NOT NULL
+);
 CREATE TABLE public.runs (
     run_id integer NOT NULL,
     region_id integer NOT NULL,
@@ -148,6 +187,25 @@ CREATE TABLE public.runs (
     CONSTRAINT ck_runs_purpose CHECK ((purpose = ANY (ARRAY['plan'::text, 'what_if'::text]))),
     CONSTRAINT ck_runs_status CHECK ((status = ANY (ARRAY['optimal'::text, 'checked'::text, 'failed'::text])))
 );
+CREATE VIEW public.dispatch_amendments AS
+ SELECT r.run_id,
+    g.name AS region,
+    r.product,
+    t.date,
+    x.amends,
+    x.who,
+    x.amended_at,
+    x.what,
+    x.why,
+    x.added_spending,
+    x.added_shortage,
+    x.added_expiry,
+    x.added_penalties
+   FROM (((public.runs r
+     JOIN public.regions g ON ((g.region_id = r.region_id)))
+     JOIN public.dispatch_totals t ON ((t.run_id = r.run_id)))
+     JOIN public.amendment_results x ON ((x.run_id = r.run_id)))
+  WHERE (x.carried = 0);
 CREATE VIEW public.dispatch_assumptions AS
  SELECT r.run_id,
     g.name AS region,
@@ -158,6 +216,32 @@ CREATE VIEW public.dispatch_assumptions AS
      JOIN public.regions g ON ((g.region_id = r.region_id)))
      JOIN public.assumption_results x ON ((x.run_id = r.run_id)))
   WHERE (r.kind = 'dispatch'::text);
+CREATE VIEW public.dispatch_bags AS
+ SELECT r.run_id,
+    g.name AS region,
+    r.product,
+    t.date,
+    x.link,
+    x.from_facility,
+    x.to_facility,
+    x.blood_group,
+    x.expiry,
+    x.units,
+    x.unit_id,
+    x.product_code,
+    x.arrives_from,
+        CASE
+            WHEN (EXISTS ( SELECT 1
+               FROM (public.runs later
+                 JOIN public.dispatch_totals d ON ((d.run_id = later.run_id)))
+              WHERE ((later.region_id = r.region_id) AND (later.purpose = 'plan'::text) AND (later.status = 'checked'::text) AND (later.run_id > r.run_id) AND (later.product = r.product) AND (d.date = t.date)))) THEN 1
+            ELSE 0
+        END AS replaced
+   FROM (((public.runs r
+     JOIN public.regions g ON ((g.region_id = r.region_id)))
+     JOIN public.dispatch_totals t ON ((t.run_id = r.run_id)))
+     JOIN public.bag_results x ON ((x.run_id = r.run_id)))
+  WHERE (r.purpose = 'plan'::text);
 CREATE VIEW public.dispatch_collections AS
  SELECT r.run_id,
     g.name AS region,
@@ -168,7 +252,8 @@ CREATE VIEW public.dispatch_collections AS
     x.facility,
     x.available,
     x.blood_group,
-    x.units
+    x.units,
+    x.status
    FROM ((public.runs r
      JOIN public.regions g ON ((g.region_id = r.region_id)))
      JOIN public.collection_results x ON ((x.run_id = r.run_id)))
@@ -196,6 +281,30 @@ CREATE VIEW public.dispatch_expiring AS
    FROM ((public.runs r
      JOIN public.regions g ON ((g.region_id = r.region_id)))
      JOIN public.expiry_results x ON ((x.run_id = r.run_id)))
+  WHERE (r.kind = 'dispatch'::text);
+CREATE TABLE public.input_firm_orders (
+    inputs_id integer NOT NULL,
+    "position" integer NOT NULL,
+    link text NOT NULL,
+    date date,
+    weekdays text,
+    blood_group text,
+    units integer NOT NULL,
+    reason text
+);
+CREATE VIEW public.dispatch_firm_orders AS
+ SELECT r.run_id,
+    g.name AS region,
+    r.product,
+    x.link,
+    x.date,
+    x.weekdays,
+    x.blood_group,
+    x.units,
+    x.reason
+   FROM ((public.runs r
+     JOIN public.regions g ON ((g.region_id = r.region_id)))
+     JOIN public.input_firm_orders x ON ((x.inputs_id = r.inputs_id)))
   WHERE (r.kind = 'dispatch'::text);
 CREATE TABLE public.shelf_results (
     run_id integer NOT NULL,
@@ -238,6 +347,7 @@ CREATE TABLE public.shipment_results (
     blood_group text,
     expiry date NOT NULL,
     units integer NOT NULL,
+    reason text,
     CONSTRAINT ck_shipment_results_units CHECK ((units >= 0))
 );
 CREATE VIEW public.dispatch_shipments AS
@@ -249,7 +359,8 @@ CREATE VIEW public.dispatch_shipments AS
     x.to_facility,
     x.blood_group,
     x.expiry,
-    x.units
+    x.units,
+    x.reason
    FROM ((public.runs r
      JOIN public.regions g ON ((g.region_id = r.region_id)))
      JOIN public.shipment_results x ON ((x.run_id = r.run_id)))
@@ -280,16 +391,6 @@ CREATE VIEW public.dispatch_stock AS
      JOIN public.regions g ON ((g.region_id = r.region_id)))
      JOIN public.input_stock x ON ((x.inputs_id = r.inputs_id)))
   WHERE (r.kind = 'dispatch'::text);
-CREATE TABLE public.dispatch_totals (
-    run_id integer NOT NULL,
-    date date NOT NULL,
-    on_hand double precision NOT NULL,
-    collected double precision NOT NULL,
-    shipped double precision NOT NULL,
-    daily_demand double precision NOT NULL,
-    expected_shortage double precision NOT NULL,
-    expected_expiry double precision NOT NULL
-);
 CREATE TABLE public.inputs (
     inputs_id integer NOT NULL,
     network_id integer NOT NULL,
@@ -702,6 +803,17 @@ CREATE TABLE public.region_distances (
     from_facility text NOT NULL,
     to_facility text NOT NULL,
     distance double precision NOT NULL
+);
+CREATE TABLE public.region_firm_orders (
+    region_id integer NOT NULL,
+    "position" integer NOT NULL,
+    link text NOT NULL,
+    units integer NOT NULL,
+    date date,
+    weekdays text,
+    product text,
+    blood_group text,
+    reason text
 );
 CREATE TABLE public.region_minimum_stock (
     region_id integer NOT NULL,
@@ -1156,17 +1268,43 @@ CREATE VIEW public.supply_routes AS
      JOIN public.regions g ON ((g.region_id = reach.region_id)))
   WHERE (reach.upstream <> reach.downstream);
 INSERT INTO public.alembic_version VALUES ('0003');
+INSERT INTO public.amendment_results VALUES (6, 0, 5, 'the store', '2027-01-01 07:32:45', 'keep van-general', 'It has left.', '[["van-general","keep",[["A+","2025-04-22",11,true],["O+","2025-04-20",5,true],["O-","2025-04-25",5,true],["",null,21,true]]]]', 0, 0, 0, 0, 0);
 INSERT INTO public.assumption_results VALUES (5, 0, 'Demand is forecast from 28 days of history, up to 2025-03-31.');
 INSERT INTO public.assumption_results VALUES (5, 1, 'Donors have the same mix of groups as patients, as no donor_share is given.');
-INSERT INTO public.collection_results VALUES (5, 0, '2025-04-02', 'Lab', '["collect","test"]', 'Store', '2025-04-03', NULL, 11);
-INSERT INTO public.collection_results VALUES (5, 1, '2025-04-03', 'Lab', '["collect","test"]', 'Store', '2025-04-04', NULL, 20);
-INSERT INTO public.collection_results VALUES (5, 2, '2025-04-04', 'Lab', '["collect","test"]', 'Store', '2025-04-05', NULL, 21);
-INSERT INTO public.collection_results VALUES (5, 3, '2025-04-05', 'Lab', '["collect","test"]', 'Store', '2025-04-06', NULL, 21);
-INSERT INTO public.collection_results VALUES (5, 4, '2025-04-07', 'Lab', '["collect","test"]', 'Store', '2025-04-08', NULL, 27);
-INSERT INTO public.collection_results VALUES (5, 5, '2025-04-10', 'Lab', '["collect","test"]', 'Store', '2025-04-11', NULL, 25);
-INSERT INTO public.collection_results VALUES (5, 6, '2025-04-11', 'Lab', '["collect","test"]', 'Store', '2025-04-12', NULL, 24);
-INSERT INTO public.collection_results VALUES (5, 7, '2025-04-12', 'Lab', '["collect","test"]', 'Store', '2025-04-13', NULL, 25);
-INSERT INTO public.collection_results VALUES (5, 8, '2025-04-14', 'Lab', '["collect","test"]', 'Store', '2025-04-15', NULL, 13);
+INSERT INTO public.assumption_results VALUES (6, 0, 'Demand is forecast from 28 days of history, up to 2025-03-31.');
+INSERT INTO public.assumption_results VALUES (6, 1, 'Donors have the same mix of groups as patients, as no donor_share is given.');
+INSERT INTO public.bag_results VALUES (5, 0, 'van-clinic', 'Store', 'Clinic', 'A+', '2025-04-22', 1, NULL, NULL, NULL);
+INSERT INTO public.bag_results VALUES (5, 1, 'van-clinic', 'Store', 'Clinic', 'O+', '2025-04-20', 2, NULL, NULL, NULL);
+INSERT INTO public.bag_results VALUES (5, 2, 'van-clinic', 'Store', 'Clinic', 'O-', '2025-04-25', 1, NULL, NULL, NULL);
+INSERT INTO public.bag_results VALUES (5, 3, 'back', 'Clinic', 'General', 'O+', '2025-04-03', 9, NULL, NULL, NULL);
+INSERT INTO public.bag_results VALUES (5, 4, 'van-general', 'Store', 'General', 'A+', '2025-04-22', 11, NULL, NULL, NULL);
+INSERT INTO public.bag_results VALUES (5, 5, 'van-general', 'Store', 'General', 'O+', '2025-04-20', 5, NULL, NULL, NULL);
+INSERT INTO public.bag_results VALUES (5, 6, 'van-general', 'Store', 'General', 'O-', '2025-04-25', 5, NULL, NULL, NULL);
+INSERT INTO public.bag_results VALUES (6, 0, 'van-clinic', 'Store', 'Clinic', 'A+', '2025-04-22', 1, NULL, NULL, NULL);
+INSERT INTO public.bag_results VALUES (6, 1, 'van-clinic', 'Store', 'Clinic', 'O+', '2025-04-20', 2, NULL, NULL, NULL);
+INSERT INTO public.bag_results VALUES (6, 2, 'van-clinic', 'Store', 'Clinic', 'O-', '2025-04-25', 1, NULL, NULL, NULL);
+INSERT INTO public.bag_results VALUES (6, 3, 'back', 'Clinic', 'General', 'O+', '2025-04-03', 9, NULL, NULL, NULL);
+INSERT INTO public.bag_results VALUES (6, 4, 'van-general', 'Store', 'General', 'A+', '2025-04-22', 11, NULL, NULL, NULL);
+INSERT INTO public.bag_results VALUES (6, 5, 'van-general', 'Store', 'General', 'O+', '2025-04-20', 5, NULL, NULL, NULL);
+INSERT INTO public.bag_results VALUES (6, 6, 'van-general', 'Store', 'General', 'O-', '2025-04-25', 5, NULL, NULL, NULL);
+INSERT INTO public.collection_results VALUES (5, 0, '2025-04-02', 'Lab', '["collect","test"]', 'Store', '2025-04-03', NULL, 11, 'outlook');
+INSERT INTO public.collection_results VALUES (5, 1, '2025-04-03', 'Lab', '["collect","test"]', 'Store', '2025-04-04', NULL, 20, 'outlook');
+INSERT INTO public.collection_results VALUES (5, 2, '2025-04-04', 'Lab', '["collect","test"]', 'Store', '2025-04-05', NULL, 21, 'outlook');
+INSERT INTO public.collection_results VALUES (5, 3, '2025-04-05', 'Lab', '["collect","test"]', 'Store', '2025-04-06', NULL, 21, 'outlook');
+INSERT INTO public.collection_results VALUES (5, 4, '2025-04-07', 'Lab', '["collect","test"]', 'Store', '2025-04-08', NULL, 27, 'outlook');
+INSERT INTO public.collection_results VALUES (5, 5, '2025-04-10', 'Lab', '["collect","test"]', 'Store', '2025-04-11', NULL, 25, 'outlook');
+INSERT INTO public.collection_results VALUES (5, 6, '2025-04-11', 'Lab', '["collect","test"]', 'Store', '2025-04-12', NULL, 24, 'outlook');
+INSERT INTO public.collection_results VALUES (5, 7, '2025-04-12', 'Lab', '["collect","test"]', 'Store', '2025-04-13', NULL, 25, 'outlook');
+INSERT INTO public.collection_results VALUES (5, 8, '2025-04-14', 'Lab', '["collect","test"]', 'Store', '2025-04-15', NULL, 13, 'outlook');
+INSERT INTO public.collection_results VALUES (6, 0, '2025-04-02', 'Lab', '["collect","test"]', 'Store', '2025-04-03', NULL, 11, 'outlook');
+INSERT INTO public.collection_results VALUES (6, 1, '2025-04-03', 'Lab', '["collect","test"]', 'Store', '2025-04-04', NULL, 20, 'outlook');
+INSERT INTO public.collection_results VALUES (6, 2, '2025-04-04', 'Lab', '["collect","test"]', 'Store', '2025-04-05', NULL, 21, 'outlook');
+INSERT INTO public.collection_results VALUES (6, 3, '2025-04-05', 'Lab', '["collect","test"]', 'Store', '2025-04-06', NULL, 21, 'outlook');
+INSERT INTO public.collection_results VALUES (6, 4, '2025-04-07', 'Lab', '["collect","test"]', 'Store', '2025-04-08', NULL, 27, 'outlook');
+INSERT INTO public.collection_results VALUES (6, 5, '2025-04-10', 'Lab', '["collect","test"]', 'Store', '2025-04-11', NULL, 25, 'outlook');
+INSERT INTO public.collection_results VALUES (6, 6, '2025-04-11', 'Lab', '["collect","test"]', 'Store', '2025-04-12', NULL, 24, 'outlook');
+INSERT INTO public.collection_results VALUES (6, 7, '2025-04-12', 'Lab', '["collect","test"]', 'Store', '2025-04-13', NULL, 25, 'outlook');
+INSERT INTO public.collection_results VALUES (6, 8, '2025-04-14', 'Lab', '["collect","test"]', 'Store', '2025-04-15', NULL, 13, 'outlook');
 INSERT INTO public.demand_history VALUES (1, '2025-03-22', 26);
 INSERT INTO public.demand_history VALUES (1, '2025-03-23', 20);
 INSERT INTO public.demand_history VALUES (1, '2025-03-24', 21);
@@ -1432,7 +1570,9 @@ INSERT INTO public.demand_series VALUES (9, 3, 'General', 'platelets', 'A+');
 INSERT INTO public.demand_series VALUES (10, 3, 'General', 'platelets', 'O-');
 INSERT INTO public.demand_series VALUES (11, 3, 'Clinic', 'platelets', 'O+');
 INSERT INTO public.dispatch_totals VALUES (5, '2025-04-01', 70, 0, 34, 11.960323714285714, 0.001142, 1.470438);
+INSERT INTO public.dispatch_totals VALUES (6, '2025-04-01', 70, 0, 34, 11.960323714285714, 0.001142, 1.470438);
 INSERT INTO public.expiry_results VALUES (5, 0, 'Clinic', 'O+', '2025-04-03', 12, 9.402765, 9);
+INSERT INTO public.expiry_results VALUES (6, 0, 'Clinic', 'O+', '2025-04-03', 12, 9.402765, 9);
 INSERT INTO public.facilities VALUES (1, 0, 'O', 'origin', '', NULL, NULL, NULL, NULL);
 INSERT INTO public.facilities VALUES (1, 1, 'CS1', 'collection_site', '', NULL, NULL, NULL, NULL);
 INSERT INTO public.facilities VALUES (1, 2, 'BC1', 'blood_center', '', NULL, NULL, NULL, NULL);
@@ -1618,14 +1758,15 @@ INSERT INTO public.region_stock VALUES (3, 7, 'Store', 'red cells', NULL, '2025-
 INSERT INTO public.region_stock VALUES (3, 8, 'Store', 'red cells', 'A+', '2025-04-22', 17, NULL, NULL, NULL, NULL, NULL);
 INSERT INTO public.region_stock VALUES (3, 9, 'Store', 'red cells', 'O+', '2025-04-20', 30, NULL, NULL, NULL, NULL, NULL);
 INSERT INTO public.region_stock VALUES (3, 10, 'Store', 'red cells', 'O-', '2025-04-25', 9, NULL, NULL, NULL, NULL, NULL);
-INSERT INTO public.regions VALUES (1, 'paper-example-1', '/data/paper-example-1', '589da3a77829dbcd3992457324ee3d173d6825191a7ef377f4d3a66d1bbfd20d', '2027-01-01 04:42:04', '{"risk_aversion": 1.0}', '[]', NULL, NULL, NULL, NULL, NULL, '[]');
-INSERT INTO public.regions VALUES (2, 'north', '/data/north', '4e207111d1c28d2f234e21f486e2823f81b68f33a54041116d79ef355b7ef7ef', '2027-01-01 04:42:05', '{}', '[]', NULL, NULL, NULL, NULL, NULL, '[]');
-INSERT INTO public.regions VALUES (3, 'bank', '/data/bank', '53b35182edbd7088753d21903718e285137f2518a26f1c5a67e5d64ff831e715', '2027-01-01 04:42:09', '{}', '[]', NULL, NULL, '8e51cee488b58423ea9f61ffee201c6db4601a4e95ff8a4ac419a7fa3abf7b55', NULL, '{"8e51cee488b58423ea9f61ffee201c6db4601a4e95ff8a4ac419a7fa3abf7b55": ["2025-03-31", "2025-03-31", "2025-03-31"]}', '[]');
-INSERT INTO public.runs VALUES (1, 1, 1, 'plan', 'optimal', '2027-01-01 04:42:03', 'auto', 'qp', '[]', NULL, 204.23809523809524, 75.70748299319729, 0, 4.35827664399093, 124.17233560090702, 0, 4.35827664399093, 1.4761904761904763, 1.4761904761904763, 0, 2.5, 1.2417233560090701, 0, 1.3915968711552441e-16, 5.770068619861602e-17, '{"bloodnet": "0.3.0", "python": "3.11.7", "numpy": "2.4.6", "scipy": "1.17.1", "pandas": "3.1.2", "piqp": "0.7.0", "qdldl": "0.1.9.post1"}', 'ca5f629e4d0ced824fb11ed894aa8a287a6c611e2168f48e0ee3c72825348e01', '{"runs": "LwZ1MA==", "facility_results": "RdRxCQC1HZ/1x1apwE6XviZw/d/d1FghkbU/iQ==", "link_results": "Zy9zSgUXW2CjXyMewWcLNO/O0+KN9vvI", "demand_results": "gDpePg==", "path_results": "bMmnRw==", "path_steps": "YN0witdtcMd0HFoZuQzxXQlZlHe+6dQ6"}', NULL, NULL);
-INSERT INTO public.runs VALUES (2, 2, 2, 'plan', 'optimal', '2027-01-01 04:42:05', 'auto', 'qp', '[]', NULL, 993.8822577045933, 730.7655895809163, 0, 112.94369715073019, 45.38110332964223, 104.7918676433046, 112.94369715073019, 31.08069508818248, 29.0682696576894, 2.0124254304930815, 24.5, 0.06940166568515171, 1.5392576632666152e-16, 0, 4.88440204564795e-17, '{"bloodnet": "0.3.0", "python": "3.11.7", "numpy": "2.4.6", "scipy": "1.17.1", "pandas": "3.1.2", "piqp": "0.7.0", "qdldl": "0.1.9.post1"}', '7193a13143861d960fe9ca717951827e50b6dc809338245bd31521bc73984633', '{"runs": "T8769Q==", "facility_results": "RdRxCX8tJeoP4wQ8cnEFOjT7/rk=", "link_results": "I48FL547P/x3Q2C15SufpuhGMZE=", "demand_results": "/za3xjHWbjQ=", "path_results": "69NHDZ23asVrr3E7", "path_steps": "YN0wimar5p8auo2RPy1CYp9jG0xQxYj1"}', NULL, NULL);
-INSERT INTO public.runs VALUES (3, 2, 3, 'what_if', 'optimal', '2027-01-01 04:42:05', 'auto', 'qp', '["distribution=empirical", "close West lab"]', NULL, 14953.071939579891, 56.671939579891436, 0, 6.4, 14890, 0, 6.4, 8, 7.2, 0.7999999999999998, 24.5, 17.3, 0, 0, 0, '{"bloodnet": "0.3.0", "python": "3.11.7", "numpy": "2.4.6", "scipy": "1.17.1", "pandas": "3.1.2", "piqp": "0.7.0", "qdldl": "0.1.9.post1"}', '92a80d1d704956cd504881f6aeafc9c3892a3fe4f5e1dce5195a6fb13b51d779', '{"runs": "BK4cjg==", "warnings": "PtQllpkt77w=", "facility_results": "RdRxCTAKQU+0XvsD90qAFD4n4XA=", "link_results": "GgLPOTKfkBF3Q2C1ei2f18ck+SU=", "demand_results": "jls975Nz5pQ=", "path_results": "3/D3qg==", "path_steps": "YN0wimar5p8="}', NULL, NULL);
-INSERT INTO public.runs VALUES (4, 2, NULL, 'plan', 'failed', '2027-01-01 04:42:08', 'auto', NULL, '[]', 'links.csv, row 2, column "to": no facility "Nowhere". Add it to facilities.', NULL, NULL, NULL, NULL, NULL, NULL, NULL, NULL, NULL, NULL, NULL, NULL, NULL, NULL, NULL, '{"bloodnet": "0.3.0", "python": "3.11.7", "numpy": "2.4.6", "scipy": "1.17.1", "pandas": "3.1.2", "piqp": "0.7.0", "qdldl": "0.1.9.post1"}', 'fa240e7f6d8a40eefee68d980c873d66f74a1223ea0de28c48cc71ad777ad3d8', '{"runs": "ho63hw=="}', NULL, NULL);
-INSERT INTO public.runs VALUES (5, 3, 4, 'plan', 'checked', '2027-01-01 04:42:08', 'auto', NULL, '[]', NULL, NULL, NULL, NULL, NULL, NULL, NULL, NULL, NULL, NULL, NULL, NULL, NULL, NULL, NULL, NULL, '{"bloodnet": "0.3.0", "python": "3.11.7", "numpy": "2.4.6", "scipy": "1.17.1", "pandas": "3.1.2", "piqp": "0.7.0", "qdldl": "0.1.9.post1"}', '34b50fa5765ebc74e8e669eb2840c0a2d5b57e502263b9fdb55d4bbaba99739d', '{"runs": "2n4GHQ==", "warnings": "GHE6PQ==", "dispatch_totals": "HQqZ5g==", "assumption_results": "TCEQJlTn4Ps=", "shipment_results": "Rwm7G5IaxP5f9KeUaaSjIfKu9W7+GxaySIL94g==", "collection_results": "CzFPC+lfNP5R+jzPZewnT1atOxIeUhUNZRP9DVQdLlw7sbMw", "shelf_results": "M1MWg9mnHnnyS4ySYqEkCFT0x6IibhMFE0KLnB546fezC9gD", "expiry_results": "Vy9LTQ=="}', 'dispatch', 'red cells');
+INSERT INTO public.regions VALUES (1, 'paper-example-1', '/data/paper-example-1', 'ad5912bd521fa6ca6bedb7501994002fdd133fd5b977cb5749f127cf7e1197f2', '2027-01-01 07:32:43', '{"risk_aversion": 1.0}', '[]', NULL, NULL, NULL, NULL, NULL, '[]');
+INSERT INTO public.regions VALUES (2, 'north', '/data/north', '1bc5c8244eb4c9f23d55209ce08d6998378449f3e02fcea0af44c0e05bafd171', '2027-01-01 07:32:43', '{}', '[]', NULL, NULL, NULL, NULL, NULL, '[]');
+INSERT INTO public.regions VALUES (3, 'bank', '/data/bank', '1911a639e315e911896db2030362b610e242d6c81797f4b4de83558da47d2f56', '2027-01-01 07:32:45', '{}', '[]', NULL, NULL, '8e51cee488b58423ea9f61ffee201c6db4601a4e95ff8a4ac419a7fa3abf7b55', NULL, '{"8e51cee488b58423ea9f61ffee201c6db4601a4e95ff8a4ac419a7fa3abf7b55": ["2025-03-31", "2025-03-31", "2025-03-31"]}', '[]');
+INSERT INTO public.runs VALUES (1, 1, 1, 'plan', 'optimal', '2027-01-01 07:32:42', 'auto', 'qp', '[]', NULL, 204.23809523809524, 75.70748299319729, 0, 4.35827664399093, 124.17233560090702, 0, 4.35827664399093, 1.4761904761904763, 1.4761904761904763, 0, 2.5, 1.2417233560090701, 0, 1.3915968711552441e-16, 5.770068619861602e-17, '{"bloodnet": "0.3.0", "python": "3.11.7", "numpy": "2.4.6", "scipy": "1.17.1", "pandas": "3.1.2", "piqp": "0.7.0", "qdldl": "0.1.9.post1"}', '8e871cf1b04ed26d8dd8da8a3223d1ae6bcc9bcd9e6884fd4b338bdd5aa84e19', '{"runs": "VPra1g==", "facility_results": "RdRxCQC1HZ/1x1apwE6XviZw/d/d1FghkbU/iQ==", "link_results": "Zy9zSgUXW2CjXyMewWcLNO/O0+KN9vvI", "demand_results": "gDpePg==", "path_results": "bMmnRw==", "path_steps": "YN0witdtcMd0HFoZuQzxXQlZlHe+6dQ6"}', NULL, NULL);
+INSERT INTO public.runs VALUES (2, 2, 2, 'plan', 'optimal', '2027-01-01 07:32:43', 'auto', 'qp', '[]', NULL, 993.8822577045933, 730.7655895809163, 0, 112.94369715073019, 45.38110332964223, 104.7918676433046, 112.94369715073019, 31.08069508818248, 29.0682696576894, 2.0124254304930815, 24.5, 0.06940166568515171, 1.5392576632666152e-16, 0, 4.88440204564795e-17, '{"bloodnet": "0.3.0", "python": "3.11.7", "numpy": "2.4.6", "scipy": "1.17.1", "pandas": "3.1.2", "piqp": "0.7.0", "qdldl": "0.1.9.post1"}', 'ddc63950b8a9d382a012209b9923a7a3813439b74adcd7aaea7d2c0f5168659c', '{"runs": "SBfbOg==", "facility_results": "RdRxCX8tJeoP4wQ8cnEFOjT7/rk=", "link_results": "I48FL547P/x3Q2C15SufpuhGMZE=", "demand_results": "/za3xjHWbjQ=", "path_results": "69NHDZ23asVrr3E7", "path_steps": "YN0wimar5p8auo2RPy1CYp9jG0xQxYj1"}', NULL, NULL);
+INSERT INTO public.runs VALUES (3, 2, 3, 'what_if', 'optimal', '2027-01-01 07:32:44', 'auto', 'qp', '["distribution=empirical", "close West lab"]', NULL, 14953.071939579891, 56.671939579891436, 0, 6.4, 14890, 0, 6.4, 8, 7.2, 0.7999999999999998, 24.5, 17.3, 0, 0, 0, '{"bloodnet": "0.3.0", "python": "3.11.7", "numpy": "2.4.6", "scipy": "1.17.1", "pandas": "3.1.2", "piqp": "0.7.0", "qdldl": "0.1.9.post1"}', '09c2314c551a42e3fd6d419a4492dde26158e342aa1d43b9957a4e3cfde89068', '{"runs": "yn3EkQ==", "warnings": "PtQllpkt77w=", "facility_results": "RdRxCTAKQU+0XvsD90qAFD4n4XA=", "link_results": "GgLPOTKfkBF3Q2C1ei2f18ck+SU=", "demand_results": "jls975Nz5pQ=", "path_results": "3/D3qg==", "path_steps": "YN0wimar5p8="}', NULL, NULL);
+INSERT INTO public.runs VALUES (4, 2, NULL, 'plan', 'failed', '2027-01-01 07:32:44', 'auto', NULL, '[]', 'links.csv, row 2, column "to": no facility "Nowhere". Add it to facilities.', NULL, NULL, NULL, NULL, NULL, NULL, NULL, NULL, NULL, NULL, NULL, NULL, NULL, NULL, NULL, '{"bloodnet": "0.3.0", "python": "3.11.7", "numpy": "2.4.6", "scipy": "1.17.1", "pandas": "3.1.2", "piqp": "0.7.0", "qdldl": "0.1.9.post1"}', '09621a18fd055c993b26bf5f810da9d615ba7e7c9e23250714cde6cca874eff8', '{"runs": "dL3L1Q=="}', NULL, NULL);
+INSERT INTO public.runs VALUES (5, 3, 4, 'plan', 'checked', '2027-01-01 07:32:45', 'auto', NULL, '[]', NULL, NULL, NULL, NULL, NULL, NULL, NULL, NULL, NULL, NULL, NULL, NULL, NULL, NULL, NULL, NULL, '{"bloodnet": "0.3.0", "python": "3.11.7", "numpy": "2.4.6", "scipy": "1.17.1", "pandas": "3.1.2", "piqp": "0.7.0", "qdldl": "0.1.9.post1"}', '0a5e77847ba341ef59732ebbac2a0f3920c1e311971b2fcdb5db159ca83cd588', '{"runs": "j3m55g==", "warnings": "GHE6PQ==", "dispatch_totals": "HQqZ5g==", "assumption_results": "TCEQJlTn4Ps=", "shipment_results": "+HTF6zLdJJk6dMdVcZiC4248iYRndx+rsJuHrQ==", "collection_results": "2QzBhFply/Hyyk2ptVrgZkRMxyJMGaNAloM2bV2pHS5hMcvi", "shelf_results": "M1MWg9mnHnnyS4ySYqEkCFT0x6IibhMFE0KLnB546fezC9gD", "expiry_results": "Vy9LTQ==", "bag_results": "ARUDtOrk7kv6q2RrnfNVGfKu9W7+GxaySIL94g=="}', 'dispatch', 'red cells');
+INSERT INTO public.runs VALUES (6, 3, 4, 'plan', 'checked', '2027-01-01 07:32:45', 'auto', NULL, '[]', NULL, NULL, NULL, NULL, NULL, NULL, NULL, NULL, NULL, NULL, NULL, NULL, NULL, NULL, NULL, NULL, '{"bloodnet": "0.3.0", "python": "3.11.7", "numpy": "2.4.6", "scipy": "1.17.1", "pandas": "3.1.2", "piqp": "0.7.0", "qdldl": "0.1.9.post1"}', '2284983ad4c6100264b55acd4e2272a85beef66ff188cf2fa4c1b83f9b77b9ee', '{"runs": "j3m55g==", "warnings": "GHE6PQ==", "dispatch_totals": "HQqZ5g==", "assumption_results": "TCEQJlTn4Ps=", "shipment_results": "+HTF6zLdJJk6dMdVcZiC4248iYRndx+rsJuHrQ==", "collection_results": "2QzBhFply/Hyyk2ptVrgZkRMxyJMGaNAloM2bV2pHS5hMcvi", "shelf_results": "M1MWg9mnHnnyS4ySYqEkCFT0x6IibhMFE0KLnB546fezC9gD", "expiry_results": "Vy9LTQ==", "bag_results": "ARUDtOrk7kv6q2RrnfNVGfKu9W7+GxaySIL94g==", "amendment_results": "OdWTmw=="}', 'dispatch', 'red cells');
 INSERT INTO public.shelf_results VALUES (5, 0, 'Clinic', 'A+', 0, 1, 0, 8.927205019639851, 0, 0.086238, 0.11201714285714284, 0);
 INSERT INTO public.shelf_results VALUES (5, 1, 'Clinic', 'O+', 12, 2, 9, 5.828641277105263, 0, 0.864777, 0.8578328571428572, 0);
 INSERT INTO public.shelf_results VALUES (5, 2, 'Clinic', 'O-', 0, 1, 0, 35.4061080594418, 0.000511, 0.495396, 0.028243714285714285, 0.000519);
@@ -1635,15 +1776,31 @@ INSERT INTO public.shelf_results VALUES (5, 5, 'General', 'O-', 0, 5, 0, 5.11231
 INSERT INTO public.shelf_results VALUES (5, 6, 'Store', 'A+', 17, 0, 12, 1.2401795496518284, 0, 0, 4.031674285714286, 0);
 INSERT INTO public.shelf_results VALUES (5, 7, 'Store', 'O+', 30, 0, 7, 3.322558749958468, 0, 0.013855, 6.922375714285714, 0);
 INSERT INTO public.shelf_results VALUES (5, 8, 'Store', 'O-', 9, 0, 6, 2.9812961994436047, 0, 6.6e-05, 1.0062737142857143, 0);
-INSERT INTO public.shipment_results VALUES (5, 0, 'back', 'Clinic', 'General', 'O+', '2025-04-03', 9);
-INSERT INTO public.shipment_results VALUES (5, 1, 'van-clinic', 'Store', 'Clinic', 'A+', '2025-04-22', 1);
-INSERT INTO public.shipment_results VALUES (5, 2, 'van-clinic', 'Store', 'Clinic', 'O+', '2025-04-20', 2);
-INSERT INTO public.shipment_results VALUES (5, 3, 'van-clinic', 'Store', 'Clinic', 'O-', '2025-04-25', 1);
-INSERT INTO public.shipment_results VALUES (5, 4, 'van-general', 'Store', 'General', 'A+', '2025-04-22', 11);
-INSERT INTO public.shipment_results VALUES (5, 5, 'van-general', 'Store', 'General', 'O+', '2025-04-20', 5);
-INSERT INTO public.shipment_results VALUES (5, 6, 'van-general', 'Store', 'General', 'O-', '2025-04-25', 5);
-INSERT INTO public.studies VALUES (1, 2, 2, 'sweep', '2027-01-01 04:42:06', '{"bloodnet": "0.3.0", "python": "3.11.7", "numpy": "2.4.6", "scipy": "1.17.1", "pandas": "3.1.2", "piqp": "0.7.0", "qdldl": "0.1.9.post1"}', NULL);
-INSERT INTO public.studies VALUES (2, 2, 2, 'outages', '2027-01-01 04:42:07', '{"bloodnet": "0.3.0", "python": "3.11.7", "numpy": "2.4.6", "scipy": "1.17.1", "pandas": "3.1.2", "piqp": "0.7.0", "qdldl": "0.1.9.post1"}', NULL);
+INSERT INTO public.shelf_results VALUES (6, 0, 'Clinic', 'A+', 0, 1, 0, 8.927205019639851, 0, 0.086238, 0.11201714285714284, 0);
+INSERT INTO public.shelf_results VALUES (6, 1, 'Clinic', 'O+', 12, 2, 9, 5.828641277105263, 0, 0.864777, 0.8578328571428572, 0);
+INSERT INTO public.shelf_results VALUES (6, 2, 'Clinic', 'O-', 0, 1, 0, 35.4061080594418, 0.000511, 0.495396, 0.028243714285714285, 0.000519);
+INSERT INTO public.shelf_results VALUES (6, 3, 'General', 'A+', 0, 11, 0, 2.8063679038983, 0, 0, 3.919657142857143, 0);
+INSERT INTO public.shelf_results VALUES (6, 4, 'General', 'O+', 2, 14, 0, 2.638286244635092, 0, 0.010105, 6.064542857142857, 0);
+INSERT INTO public.shelf_results VALUES (6, 5, 'General', 'O-', 0, 5, 0, 5.112317618068975, 0.000536, 1e-06, 0.9780300000000001, 0.000623);
+INSERT INTO public.shelf_results VALUES (6, 6, 'Store', 'A+', 17, 0, 12, 1.2401795496518284, 0, 0, 4.031674285714286, 0);
+INSERT INTO public.shelf_results VALUES (6, 7, 'Store', 'O+', 30, 0, 7, 3.322558749958468, 0, 0.013855, 6.922375714285714, 0);
+INSERT INTO public.shelf_results VALUES (6, 8, 'Store', 'O-', 9, 0, 6, 2.9812961994436047, 0, 6.6e-05, 1.0062737142857143, 0);
+INSERT INTO public.shipment_results VALUES (5, 0, 'back', 'Clinic', 'General', 'O+', '2025-04-03', 9, 'rescue');
+INSERT INTO public.shipment_results VALUES (5, 1, 'van-clinic', 'Store', 'Clinic', 'A+', '2025-04-22', 1, 'cover');
+INSERT INTO public.shipment_results VALUES (5, 2, 'van-clinic', 'Store', 'Clinic', 'O+', '2025-04-20', 2, 'cover');
+INSERT INTO public.shipment_results VALUES (5, 3, 'van-clinic', 'Store', 'Clinic', 'O-', '2025-04-25', 1, 'cover');
+INSERT INTO public.shipment_results VALUES (5, 4, 'van-general', 'Store', 'General', 'A+', '2025-04-22', 11, 'cover');
+INSERT INTO public.shipment_results VALUES (5, 5, 'van-general', 'Store', 'General', 'O+', '2025-04-20', 5, 'cover');
+INSERT INTO public.shipment_results VALUES (5, 6, 'van-general', 'Store', 'General', 'O-', '2025-04-25', 5, 'cover');
+INSERT INTO public.shipment_results VALUES (6, 0, 'back', 'Clinic', 'General', 'O+', '2025-04-03', 9, 'rescue');
+INSERT INTO public.shipment_results VALUES (6, 1, 'van-clinic', 'Store', 'Clinic', 'A+', '2025-04-22', 1, 'cover');
+INSERT INTO public.shipment_results VALUES (6, 2, 'van-clinic', 'Store', 'Clinic', 'O+', '2025-04-20', 2, 'cover');
+INSERT INTO public.shipment_results VALUES (6, 3, 'van-clinic', 'Store', 'Clinic', 'O-', '2025-04-25', 1, 'cover');
+INSERT INTO public.shipment_results VALUES (6, 4, 'van-general', 'Store', 'General', 'A+', '2025-04-22', 11, 'cover');
+INSERT INTO public.shipment_results VALUES (6, 5, 'van-general', 'Store', 'General', 'O+', '2025-04-20', 5, 'cover');
+INSERT INTO public.shipment_results VALUES (6, 6, 'van-general', 'Store', 'General', 'O-', '2025-04-25', 5, 'cover');
+INSERT INTO public.studies VALUES (1, 2, 2, 'sweep', '2027-01-01 07:32:44', '{"bloodnet": "0.3.0", "python": "3.11.7", "numpy": "2.4.6", "scipy": "1.17.1", "pandas": "3.1.2", "piqp": "0.7.0", "qdldl": "0.1.9.post1"}', NULL);
+INSERT INTO public.studies VALUES (2, 2, 2, 'outages', '2027-01-01 07:32:44', '{"bloodnet": "0.3.0", "python": "3.11.7", "numpy": "2.4.6", "scipy": "1.17.1", "pandas": "3.1.2", "piqp": "0.7.0", "qdldl": "0.1.9.post1"}', NULL);
 INSERT INTO public.study_results VALUES (1, 1, 'risk_aversion=0', '{"risk_aversion": 0.0}', 'optimal', NULL, NULL, NULL, NULL, NULL, NULL, 880.2196416289135, 737.3085599682287, 0, 0, 34.969151350044044, 107.94193031064071, 114.38638601075652, 31.236435399040502, 29.214949981480242, 2.0214854175470984, 24.5, 0.05369346219315453, -113.66261607567981, NULL, NULL, NULL, NULL, NULL, NULL, NULL, NULL, NULL, NULL, 6.54297038731238, 0, NULL);
 INSERT INTO public.study_results VALUES (1, 2, 'risk_aversion=2', '{"risk_aversion": 2.0}', 'optimal', NULL, NULL, NULL, NULL, NULL, NULL, 1106.116608758699, 724.3364968702142, 0, 223.05945527970027, 56.98612777241857, 101.73452883636577, 111.52972763985014, 30.92702855145539, 28.923542468955965, 2.003486082512376, 24.5, 0.0868788642621848, 112.23435105410567, NULL, NULL, NULL, NULL, NULL, NULL, NULL, NULL, NULL, NULL, -6.429092710702093, 0, NULL);
 INSERT INTO public.study_results VALUES (2, 1, 'close West lab', '{}', 'optimal', NULL, 'West lab', NULL, 'General; Clinic', 'Clinic', NULL, 14953.07193958016, 56.67193957989071, 0, 6.4, 14890.00000000027, 0, 6.4, 8, 7.199999999999701, 0.7999999999999998, 24.5, 17.3000000000003, 13959.189681875567, 17.230598334315147, NULL, NULL, NULL, NULL, NULL, NULL, NULL, NULL, NULL, -674.0936500010256, 0, NULL);
@@ -1651,10 +1808,15 @@ INSERT INTO public.study_results VALUES (2, 2, 'close East lab', '{}', 'optimal'
 INSERT INTO public.warnings VALUES (3, 1, '1 hospital is sure to run short because no origin reaches it: "Clinic".', 'sure_to_run_short', '', 'warning');
 INSERT INTO public.warnings VALUES (3, 2, '1 hospital is sure to run short because a capacity binds: "General" (link "east" is full at 8).', 'sure_to_run_short', '', 'warning');
 INSERT INTO public.warnings VALUES (5, 1, '"red cells" is collected on the same links as "platelets": "collect". Each product is planned as if it had their whole capacity and its own donors. Give each its own links, with a product.', 'shared_collection_links', 'red cells', 'warning');
+INSERT INTO public.warnings VALUES (6, 1, '"red cells" is collected on the same links as "platelets": "collect". Each product is planned as if it had their whole capacity and its own donors. Give each its own links, with a product.', 'shared_collection_links', 'red cells', 'warning');
 ALTER TABLE ONLY public.alembic_version
     ADD CONSTRAINT alembic_version_pkc PRIMARY KEY (version_num);
+ALTER TABLE ONLY public.amendment_results
+    ADD CONSTRAINT pk_amendment_results PRIMARY KEY (run_id, "position");
 ALTER TABLE ONLY public.assumption_results
     ADD CONSTRAINT pk_assumption_results PRIMARY KEY (run_id, "position");
+ALTER TABLE ONLY public.bag_results
+    ADD CONSTRAINT pk_bag_results PRIMARY KEY (run_id, "position");
 ALTER TABLE ONLY public.collection_results
     ADD CONSTRAINT pk_collection_results PRIMARY KEY (run_id, "position");
 ALTER TABLE ONLY public.demand_history
@@ -1679,6 +1841,8 @@ ALTER TABLE ONLY public.input_calendar
     ADD CONSTRAINT pk_input_calendar PRIMARY KEY (inputs_id, "position");
 ALTER TABLE ONLY public.input_demand
     ADD CONSTRAINT pk_input_demand PRIMARY KEY (inputs_id, point_no);
+ALTER TABLE ONLY public.input_firm_orders
+    ADD CONSTRAINT pk_input_firm_orders PRIMARY KEY (inputs_id, "position");
 ALTER TABLE ONLY public.input_forecast
     ADD CONSTRAINT pk_input_forecast PRIMARY KEY (inputs_id, "position");
 ALTER TABLE ONLY public.input_link_fits
@@ -1717,6 +1881,8 @@ ALTER TABLE ONLY public.region_demand_forecast
     ADD CONSTRAINT pk_region_demand_forecast PRIMARY KEY (region_id, "position");
 ALTER TABLE ONLY public.region_distances
     ADD CONSTRAINT pk_region_distances PRIMARY KEY (region_id, "position");
+ALTER TABLE ONLY public.region_firm_orders
+    ADD CONSTRAINT pk_region_firm_orders PRIMARY KEY (region_id, "position");
 ALTER TABLE ONLY public.region_minimum_stock
     ADD CONSTRAINT pk_region_minimum_stock PRIMARY KEY (region_id, "position");
 ALTER TABLE ONLY public.region_products
@@ -1774,8 +1940,12 @@ CREATE INDEX ix_networks_digest ON public.networks USING btree (digest);
 CREATE INDEX ix_runs_inputs_id ON public.runs USING btree (inputs_id);
 CREATE INDEX ix_runs_region_id_purpose_status_run_id ON public.runs USING btree (region_id, purpose, status, run_id);
 CREATE INDEX ix_studies_region_id_kind ON public.studies USING btree (region_id, kind);
+ALTER TABLE ONLY public.amendment_results
+    ADD CONSTRAINT fk_amendment_results_run_id FOREIGN KEY (run_id) REFERENCES public.runs(run_id);
 ALTER TABLE ONLY public.assumption_results
     ADD CONSTRAINT fk_assumption_results_run_id FOREIGN KEY (run_id) REFERENCES public.runs(run_id);
+ALTER TABLE ONLY public.bag_results
+    ADD CONSTRAINT fk_bag_results_run_id FOREIGN KEY (run_id) REFERENCES public.runs(run_id);
 ALTER TABLE ONLY public.collection_results
     ADD CONSTRAINT fk_collection_results_run_id FOREIGN KEY (run_id) REFERENCES public.runs(run_id);
 ALTER TABLE ONLY public.demand_history
@@ -1808,6 +1978,8 @@ ALTER TABLE ONLY public.input_demand
     ADD CONSTRAINT fk_input_demand_inputs_id FOREIGN KEY (inputs_id) REFERENCES public.inputs(inputs_id);
 ALTER TABLE ONLY public.input_demand
     ADD CONSTRAINT fk_input_demand_network_id_facility FOREIGN KEY (network_id, facility) REFERENCES public.network_facilities(network_id, facility);
+ALTER TABLE ONLY public.input_firm_orders
+    ADD CONSTRAINT fk_input_firm_orders_inputs_id FOREIGN KEY (inputs_id) REFERENCES public.inputs(inputs_id);
 ALTER TABLE ONLY public.input_forecast
     ADD CONSTRAINT fk_input_forecast_inputs_id FOREIGN KEY (inputs_id) REFERENCES public.inputs(inputs_id);
 ALTER TABLE ONLY public.input_link_fits
@@ -1860,6 +2032,8 @@ ALTER TABLE ONLY public.region_demand_forecast
     ADD CONSTRAINT fk_region_demand_forecast_region_id FOREIGN KEY (region_id) REFERENCES public.regions(region_id);
 ALTER TABLE ONLY public.region_distances
     ADD CONSTRAINT fk_region_distances_region_id FOREIGN KEY (region_id) REFERENCES public.regions(region_id);
+ALTER TABLE ONLY public.region_firm_orders
+    ADD CONSTRAINT fk_region_firm_orders_region_id FOREIGN KEY (region_id) REFERENCES public.regions(region_id);
 ALTER TABLE ONLY public.region_minimum_stock
     ADD CONSTRAINT fk_region_minimum_stock_region_id FOREIGN KEY (region_id) REFERENCES public.regions(region_id);
 ALTER TABLE ONLY public.region_products

@@ -5,6 +5,27 @@ CREATE TABLE alembic_version (
 	CONSTRAINT alembic_version_pkc PRIMARY KEY (version_num)
 );
 INSERT INTO "alembic_version" VALUES('0003');
+CREATE TABLE amendment_results (
+	run_id INTEGER NOT NULL, 
+	position INTEGER NOT NULL, 
+	amends INTEGER NOT NULL, 
+	who TEXT NOT NULL, 
+	amended_at TEXT NOT NULL, 
+	what TEXT NOT NULL, 
+	why TEXT NOT NULL, 
+	links TEXT NOT NULL, 
+	added_spending DOUBLE NOT NULL, 
+	added_shortage DOUBLE NOT NULL, 
+	added_expiry DOUBLE NOT NULL, 
+	added_penalties DOUBLE NOT NULL, 
+	carried INTEGER NOT NULL, 
+	CONSTRAINT pk_amendment_results PRIMARY KEY (run_id, position), 
+	CONSTRAINT fk_amendment_results_run_id FOREIGN KEY(run_id) REFERENCES runs (run_id)
+)
+ WITHOUT ROWID
+
+;
+INSERT INTO "amendment_results" VALUES(6,0,5,'the store','2027-01-01 07:32:42','keep van-general','It has left.','[["van-general","keep",[["A+","2025-04-22",11,true],["O+","2025-04-20",5,true],["O-","2025-04-25",5,true],["",null,21,true]]]]',0.0,0.0,0.0,0.0,0);
 CREATE TABLE assumption_results (
 	run_id INTEGER NOT NULL, 
 	position INTEGER NOT NULL, 
@@ -17,6 +38,40 @@ CREATE TABLE assumption_results (
 ;
 INSERT INTO "assumption_results" VALUES(5,0,'Demand is forecast from 28 days of history, up to 2025-03-31.');
 INSERT INTO "assumption_results" VALUES(5,1,'Donors have the same mix of groups as patients, as no donor_share is given.');
+INSERT INTO "assumption_results" VALUES(6,0,'Demand is forecast from 28 days of history, up to 2025-03-31.');
+INSERT INTO "assumption_results" VALUES(6,1,'Donors have the same mix of groups as patients, as no donor_share is given.');
+CREATE TABLE bag_results (
+	run_id INTEGER NOT NULL, 
+	position INTEGER NOT NULL, 
+	link TEXT NOT NULL, 
+	from_facility TEXT NOT NULL, 
+	to_facility TEXT NOT NULL, 
+	blood_group TEXT, 
+	expiry TEXT NOT NULL, 
+	units INTEGER NOT NULL, 
+	unit_id TEXT, 
+	product_code TEXT, 
+	arrives_from TEXT, 
+	CONSTRAINT pk_bag_results PRIMARY KEY (run_id, position), 
+	CONSTRAINT fk_bag_results_run_id FOREIGN KEY(run_id) REFERENCES runs (run_id)
+)
+ WITHOUT ROWID
+
+;
+INSERT INTO "bag_results" VALUES(5,0,'van-clinic','Store','Clinic','A+','2025-04-22',1,NULL,NULL,NULL);
+INSERT INTO "bag_results" VALUES(5,1,'van-clinic','Store','Clinic','O+','2025-04-20',2,NULL,NULL,NULL);
+INSERT INTO "bag_results" VALUES(5,2,'van-clinic','Store','Clinic','O-','2025-04-25',1,NULL,NULL,NULL);
+INSERT INTO "bag_results" VALUES(5,3,'back','Clinic','General','O+','2025-04-03',9,NULL,NULL,NULL);
+INSERT INTO "bag_results" VALUES(5,4,'van-general','Store','General','A+','2025-04-22',11,NULL,NULL,NULL);
+INSERT INTO "bag_results" VALUES(5,5,'van-general','Store','General','O+','2025-04-20',5,NULL,NULL,NULL);
+INSERT INTO "bag_results" VALUES(5,6,'van-general','Store','General','O-','2025-04-25',5,NULL,NULL,NULL);
+INSERT INTO "bag_results" VALUES(6,0,'van-clinic','Store','Clinic','A+','2025-04-22',1,NULL,NULL,NULL);
+INSERT INTO "bag_results" VALUES(6,1,'van-clinic','Store','Clinic','O+','2025-04-20',2,NULL,NULL,NULL);
+INSERT INTO "bag_results" VALUES(6,2,'van-clinic','Store','Clinic','O-','2025-04-25',1,NULL,NULL,NULL);
+INSERT INTO "bag_results" VALUES(6,3,'back','Clinic','General','O+','2025-04-03',9,NULL,NULL,NULL);
+INSERT INTO "bag_results" VALUES(6,4,'van-general','Store','General','A+','2025-04-22',11,NULL,NULL,NULL);
+INSERT INTO "bag_results" VALUES(6,5,'van-general','Store','General','O+','2025-04-20',5,NULL,NULL,NULL);
+INSERT INTO "bag_results" VALUES(6,6,'van-general','Store','General','O-','2025-04-25',5,NULL,NULL,NULL);
 CREATE TABLE collection_results (
 	run_id INTEGER NOT NULL, 
 	position INTEGER NOT NULL, 
@@ -26,7 +81,7 @@ CREATE TABLE collection_results (
 	facility TEXT NOT NULL, 
 	available TEXT NOT NULL, 
 	blood_group TEXT, 
-	units DOUBLE NOT NULL, 
+	units DOUBLE NOT NULL, status TEXT, 
 	CONSTRAINT pk_collection_results PRIMARY KEY (run_id, position), 
 	CONSTRAINT ck_collection_results_units CHECK (units >= 0), 
 	CONSTRAINT fk_collection_results_run_id FOREIGN KEY(run_id) REFERENCES runs (run_id)
@@ -34,15 +89,24 @@ CREATE TABLE collection_results (
  WITHOUT ROWID
 
 ;
-INSERT INTO "collection_results" VALUES(5,0,'2025-04-02','Lab','["collect","test"]','Store','2025-04-03',NULL,11.0);
-INSERT INTO "collection_results" VALUES(5,1,'2025-04-03','Lab','["collect","test"]','Store','2025-04-04',NULL,20.0);
-INSERT INTO "collection_results" VALUES(5,2,'2025-04-04','Lab','["collect","test"]','Store','2025-04-05',NULL,21.0);
-INSERT INTO "collection_results" VALUES(5,3,'2025-04-05','Lab','["collect","test"]','Store','2025-04-06',NULL,21.0);
-INSERT INTO "collection_results" VALUES(5,4,'2025-04-07','Lab','["collect","test"]','Store','2025-04-08',NULL,27.0);
-INSERT INTO "collection_results" VALUES(5,5,'2025-04-10','Lab','["collect","test"]','Store','2025-04-11',NULL,25.0);
-INSERT INTO "collection_results" VALUES(5,6,'2025-04-11','Lab','["collect","test"]','Store','2025-04-12',NULL,24.0);
-INSERT INTO "collection_results" VALUES(5,7,'2025-04-12','Lab','["collect","test"]','Store','2025-04-13',NULL,25.0);
-INSERT INTO "collection_results" VALUES(5,8,'2025-04-14','Lab','["collect","test"]','Store','2025-04-15',NULL,13.0);
+INSERT INTO "collection_results" VALUES(5,0,'2025-04-02','Lab','["collect","test"]','Store','2025-04-03',NULL,11.0,'outlook');
+INSERT INTO "collection_results" VALUES(5,1,'2025-04-03','Lab','["collect","test"]','Store','2025-04-04',NULL,20.0,'outlook');
+INSERT INTO "collection_results" VALUES(5,2,'2025-04-04','Lab','["collect","test"]','Store','2025-04-05',NULL,21.0,'outlook');
+INSERT INTO "collection_results" VALUES(5,3,'2025-04-05','Lab','["collect","test"]','Store','2025-04-06',NULL,21.0,'outlook');
+INSERT INTO "collection_results" VALUES(5,4,'2025-04-07','Lab','["collect","test"]','Store','2025-04-08',NULL,27.0,'outlook');
+INSERT INTO "collection_results" VALUES(5,5,'2025-04-10','Lab','["collect","test"]','Store','2025-04-11',NULL,25.0,'outlook');
+INSERT INTO "collection_results" VALUES(5,6,'2025-04-11','Lab','["collect","test"]','Store','2025-04-12',NULL,24.0,'outlook');
+INSERT INTO "collection_results" VALUES(5,7,'2025-04-12','Lab','["collect","test"]','Store','2025-04-13',NULL,25.0,'outlook');
+INSERT INTO "collection_results" VALUES(5,8,'2025-04-14','Lab','["collect","test"]','Store','2025-04-15',NULL,13.0,'outlook');
+INSERT INTO "collection_results" VALUES(6,0,'2025-04-02','Lab','["collect","test"]','Store','2025-04-03',NULL,11.0,'outlook');
+INSERT INTO "collection_results" VALUES(6,1,'2025-04-03','Lab','["collect","test"]','Store','2025-04-04',NULL,20.0,'outlook');
+INSERT INTO "collection_results" VALUES(6,2,'2025-04-04','Lab','["collect","test"]','Store','2025-04-05',NULL,21.0,'outlook');
+INSERT INTO "collection_results" VALUES(6,3,'2025-04-05','Lab','["collect","test"]','Store','2025-04-06',NULL,21.0,'outlook');
+INSERT INTO "collection_results" VALUES(6,4,'2025-04-07','Lab','["collect","test"]','Store','2025-04-08',NULL,27.0,'outlook');
+INSERT INTO "collection_results" VALUES(6,5,'2025-04-10','Lab','["collect","test"]','Store','2025-04-11',NULL,25.0,'outlook');
+INSERT INTO "collection_results" VALUES(6,6,'2025-04-11','Lab','["collect","test"]','Store','2025-04-12',NULL,24.0,'outlook');
+INSERT INTO "collection_results" VALUES(6,7,'2025-04-12','Lab','["collect","test"]','Store','2025-04-13',NULL,25.0,'outlook');
+INSERT INTO "collection_results" VALUES(6,8,'2025-04-14','Lab','["collect","test"]','Store','2025-04-15',NULL,13.0,'outlook');
 CREATE TABLE demand_history (
 	series_id INTEGER NOT NULL, 
 	date TEXT NOT NULL, 
@@ -311,13 +375,13 @@ CREATE TABLE "demand_points" (
 	demand_mean DOUBLE, 
 	demand_variance DOUBLE, 
 	CONSTRAINT pk_demand_points PRIMARY KEY (region_id, position), 
-	CONSTRAINT fk_demand_points_region_id FOREIGN KEY(region_id) REFERENCES regions (region_id), 
-	CONSTRAINT ck_demand_points_demand_low CHECK (demand_low >= 0), 
-	CONSTRAINT uq_demand_points_region_id_facility UNIQUE (region_id, facility), 
-	CONSTRAINT fk_demand_points_region_id_facility FOREIGN KEY(region_id, facility) REFERENCES facilities (region_id, facility), 
 	CONSTRAINT ck_demand_points_shortage_penalty CHECK (shortage_penalty >= 0), 
+	CONSTRAINT fk_demand_points_region_id FOREIGN KEY(region_id) REFERENCES regions (region_id), 
+	CONSTRAINT fk_demand_points_region_id_facility FOREIGN KEY(region_id, facility) REFERENCES facilities (region_id, facility), 
 	CONSTRAINT ck_demand_points_demand_high CHECK (demand_high >= demand_low), 
-	CONSTRAINT ck_demand_points_surplus_penalty CHECK (surplus_penalty >= 0)
+	CONSTRAINT ck_demand_points_demand_low CHECK (demand_low >= 0), 
+	CONSTRAINT ck_demand_points_surplus_penalty CHECK (surplus_penalty >= 0), 
+	CONSTRAINT uq_demand_points_region_id_facility UNIQUE (region_id, facility)
 )
  WITHOUT ROWID
 
@@ -391,6 +455,7 @@ CREATE TABLE dispatch_totals (
 
 ;
 INSERT INTO "dispatch_totals" VALUES(5,'2025-04-01',70.0,0.0,34.0,1.1960323714285713947e+01,0.001142,1.470438);
+INSERT INTO "dispatch_totals" VALUES(6,'2025-04-01',70.0,0.0,34.0,1.1960323714285713947e+01,0.001142,1.470438);
 CREATE TABLE expiry_results (
 	run_id INTEGER NOT NULL, 
 	position INTEGER NOT NULL, 
@@ -407,6 +472,7 @@ CREATE TABLE expiry_results (
 
 ;
 INSERT INTO "expiry_results" VALUES(5,0,'Clinic','O+','2025-04-03',12,9.402765,9);
+INSERT INTO "expiry_results" VALUES(6,0,'Clinic','O+','2025-04-03',12,9.402765,9);
 CREATE TABLE facilities (
 	region_id INTEGER NOT NULL, 
 	position INTEGER NOT NULL, 
@@ -527,6 +593,21 @@ INSERT INTO "input_demand" VALUES(3,0,3,'General',900.0,20.0,'empirical',20.0,26
 INSERT INTO "input_demand" VALUES(3,1,3,'Clinic',500.0,30.0,'empirical',0.0,3.0,10,'[0.0, 0.0, 1.0, 1.0, 2.0, 2.0, 2.0, 3.0, 3.0, 3.0]',NULL,NULL,NULL);
 INSERT INTO "input_demand" VALUES(4,0,4,'Clinic',1500.0,0.0,'uniform',0.0,0.0,0,NULL,NULL,NULL,NULL);
 INSERT INTO "input_demand" VALUES(4,1,4,'General',2000.0,0.0,'uniform',0.0,0.0,0,NULL,NULL,NULL,NULL);
+CREATE TABLE input_firm_orders (
+	inputs_id INTEGER NOT NULL, 
+	position INTEGER NOT NULL, 
+	link TEXT NOT NULL, 
+	date TEXT, 
+	weekdays TEXT, 
+	blood_group TEXT, 
+	units INTEGER NOT NULL, 
+	reason TEXT, 
+	CONSTRAINT pk_input_firm_orders PRIMARY KEY (inputs_id, position), 
+	CONSTRAINT fk_input_firm_orders_inputs_id FOREIGN KEY(inputs_id) REFERENCES inputs (inputs_id)
+)
+ WITHOUT ROWID
+
+;
 CREATE TABLE input_forecast (
 	inputs_id INTEGER NOT NULL, 
 	position INTEGER NOT NULL, 
@@ -962,6 +1043,22 @@ CREATE TABLE region_distances (
  WITHOUT ROWID
 
 ;
+CREATE TABLE region_firm_orders (
+	region_id INTEGER NOT NULL, 
+	position INTEGER NOT NULL, 
+	link TEXT NOT NULL, 
+	units INTEGER NOT NULL, 
+	date TEXT, 
+	weekdays TEXT, 
+	product TEXT, 
+	blood_group TEXT, 
+	reason TEXT, 
+	CONSTRAINT pk_region_firm_orders PRIMARY KEY (region_id, position), 
+	CONSTRAINT fk_region_firm_orders_region_id FOREIGN KEY(region_id) REFERENCES regions (region_id)
+)
+ WITHOUT ROWID
+
+;
 CREATE TABLE region_minimum_stock (
 	region_id INTEGER NOT NULL, 
 	position INTEGER NOT NULL, 
@@ -1044,9 +1141,9 @@ CREATE TABLE regions (
 	CONSTRAINT pk_regions PRIMARY KEY (region_id), 
 	CONSTRAINT uq_regions_name UNIQUE (name)
 );
-INSERT INTO "regions" VALUES(1,'paper-example-1','/data/paper-example-1','589da3a77829dbcd3992457324ee3d173d6825191a7ef377f4d3a66d1bbfd20d','2027-01-01 04:41:54','{"risk_aversion": 1.0}','[]',NULL,NULL,NULL,NULL,NULL,'[]');
-INSERT INTO "regions" VALUES(2,'north','/data/north','4e207111d1c28d2f234e21f486e2823f81b68f33a54041116d79ef355b7ef7ef','2027-01-01 04:41:55','{}','[]',NULL,NULL,NULL,NULL,NULL,'[]');
-INSERT INTO "regions" VALUES(3,'bank','/data/bank','53b35182edbd7088753d21903718e285137f2518a26f1c5a67e5d64ff831e715','2027-01-01 04:42:00','{}','[]',NULL,NULL,'8e51cee488b58423ea9f61ffee201c6db4601a4e95ff8a4ac419a7fa3abf7b55',NULL,'{"8e51cee488b58423ea9f61ffee201c6db4601a4e95ff8a4ac419a7fa3abf7b55": ["2025-03-31", "2025-03-31", "2025-03-31"]}','[]');
+INSERT INTO "regions" VALUES(1,'paper-example-1','/data/paper-example-1','ad5912bd521fa6ca6bedb7501994002fdd133fd5b977cb5749f127cf7e1197f2','2027-01-01 07:32:40','{"risk_aversion": 1.0}','[]',NULL,NULL,NULL,NULL,NULL,'[]');
+INSERT INTO "regions" VALUES(2,'north','/data/north','1bc5c8244eb4c9f23d55209ce08d6998378449f3e02fcea0af44c0e05bafd171','2027-01-01 07:32:40','{}','[]',NULL,NULL,NULL,NULL,NULL,'[]');
+INSERT INTO "regions" VALUES(3,'bank','/data/bank','1911a639e315e911896db2030362b610e242d6c81797f4b4de83558da47d2f56','2027-01-01 07:32:41','{}','[]',NULL,NULL,'8e51cee488b58423ea9f61ffee201c6db4601a4e95ff8a4ac419a7fa3abf7b55',NULL,'{"8e51cee488b58423ea9f61ffee201c6db4601a4e95ff8a4ac419a7fa3abf7b55": ["2025-03-31", "2025-03-31", "2025-03-31"]}','[]');
 CREATE TABLE replay_by_day (
 	study_id INTEGER NOT NULL, 
 	position INTEGER NOT NULL, 
@@ -1171,16 +1268,17 @@ CREATE TABLE "runs" (
 	product TEXT, 
 	CONSTRAINT pk_runs PRIMARY KEY (run_id), 
 	CONSTRAINT fk_runs_region_id FOREIGN KEY(region_id) REFERENCES regions (region_id), 
-	CONSTRAINT ck_runs_purpose CHECK (purpose IN ('plan', 'what_if')), 
 	CONSTRAINT fk_runs_inputs_id FOREIGN KEY(inputs_id) REFERENCES inputs (inputs_id), 
+	CONSTRAINT ck_runs_purpose CHECK (purpose IN ('plan', 'what_if')), 
 	CONSTRAINT ck_runs_status CHECK (status IN ('optimal', 'checked', 'failed')), 
 	CONSTRAINT ck_runs_outcome CHECK (status = 'optimal' AND inputs_id IS NOT NULL AND objective IS NOT NULL AND gap IS NOT NULL OR status = 'failed' AND reason IS NOT NULL AND objective IS NULL OR status = 'checked' AND inputs_id IS NOT NULL AND kind IS NOT NULL)
 );
-INSERT INTO "runs" VALUES(1,1,1,'plan','optimal','2027-01-01 04:41:52','auto','qp','[]',NULL,2.04238095238095240802e+02,7.5707482993197288577e+01,0.0,4.35827664399093,1.2417233560090701872e+02,0.0,4.35827664399093,1.47619047619047627506e+00,1.47619047619047627506e+00,0.0,2.5,1.24172335600907013386e+00,0.0,1.39159687115524414134e-16,5.77006861986160219692e-17,'{"bloodnet": "0.3.0", "python": "3.11.7", "numpy": "2.4.6", "scipy": "1.17.1", "pandas": "3.1.2", "piqp": "0.7.0", "qdldl": "0.1.9.post1"}','bd25f47a754212aabaadee7c69f8aaca8175dfab4c39bbab41552405fee349b8','{"runs": "2+JE+A==", "facility_results": "RdRxCQC1HZ/1x1apwE6XviZw/d/d1FghkbU/iQ==", "link_results": "Zy9zSgUXW2CjXyMewWcLNO/O0+KN9vvI", "demand_results": "gDpePg==", "path_results": "bMmnRw==", "path_steps": "YN0witdtcMd0HFoZuQzxXQlZlHe+6dQ6"}',NULL,NULL);
-INSERT INTO "runs" VALUES(2,2,2,'plan','optimal','2027-01-01 04:41:54','auto','qp','[]',NULL,9.93882257704593257557e+02,7.30765589580916298485e+02,0.0,1.12943697150730187677e+02,4.53811033296422294824e+01,1.04791867643304598795e+02,1.12943697150730187677e+02,3.10806950881824803909e+01,29.0682696576894,2.01242543049308153513e+00,24.5,6.94016656851517144133e-02,1.53925766326661519131e-16,0.0,4.88440204564795e-17,'{"bloodnet": "0.3.0", "python": "3.11.7", "numpy": "2.4.6", "scipy": "1.17.1", "pandas": "3.1.2", "piqp": "0.7.0", "qdldl": "0.1.9.post1"}','981721869296308159e7175e4ff752fd11b3501d74aaccb0cede9477ec3e52f7','{"runs": "m4ShoQ==", "facility_results": "RdRxCX8tJeoP4wQ8cnEFOjT7/rk=", "link_results": "I48FL547P/x3Q2C15SufpuhGMZE=", "demand_results": "/za3xjHWbjQ=", "path_results": "69NHDZ23asVrr3E7", "path_steps": "YN0wimar5p8auo2RPy1CYp9jG0xQxYj1"}',NULL,NULL);
-INSERT INTO "runs" VALUES(3,2,3,'what_if','optimal','2027-01-01 04:41:56','auto','qp','["distribution=empirical", "close West lab"]',NULL,1.49530719395798914776e+04,5.66719395798914362663e+01,0.0,6.4,14890.0,0.0,6.4,8.0,7.2,7.99999999999999822364e-01,24.5,17.3,0.0,0.0,0.0,'{"bloodnet": "0.3.0", "python": "3.11.7", "numpy": "2.4.6", "scipy": "1.17.1", "pandas": "3.1.2", "piqp": "0.7.0", "qdldl": "0.1.9.post1"}','56392359707516d549fc4d1bb7f66e6d7895f6117a11d044b3973e0b58313a1b','{"runs": "byRnTg==", "warnings": "PtQllpkt77w=", "facility_results": "RdRxCTAKQU+0XvsD90qAFD4n4XA=", "link_results": "GgLPOTKfkBF3Q2C1ei2f18ck+SU=", "demand_results": "jls975Nz5pQ=", "path_results": "3/D3qg==", "path_steps": "YN0wimar5p8="}',NULL,NULL);
-INSERT INTO "runs" VALUES(4,2,NULL,'plan','failed','2027-01-01 04:41:59','auto',NULL,'[]','links.csv, row 2, column "to": no facility "Nowhere". Add it to facilities.',NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL,'{"bloodnet": "0.3.0", "python": "3.11.7", "numpy": "2.4.6", "scipy": "1.17.1", "pandas": "3.1.2", "piqp": "0.7.0", "qdldl": "0.1.9.post1"}','bc818439a3aadd397127178145a2793daac0c6f088d67d65137261d0994cb9c2','{"runs": "md3YaQ=="}',NULL,NULL);
-INSERT INTO "runs" VALUES(5,3,4,'plan','checked','2027-01-01 04:41:59','auto',NULL,'[]',NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL,'{"bloodnet": "0.3.0", "python": "3.11.7", "numpy": "2.4.6", "scipy": "1.17.1", "pandas": "3.1.2", "piqp": "0.7.0", "qdldl": "0.1.9.post1"}','3c706179815fedd3336a8666977dba99e6032332bb28a35a1ab96372033d3c50','{"runs": "1jLuTg==", "warnings": "GHE6PQ==", "dispatch_totals": "HQqZ5g==", "assumption_results": "TCEQJlTn4Ps=", "shipment_results": "Rwm7G5IaxP5f9KeUaaSjIfKu9W7+GxaySIL94g==", "collection_results": "CzFPC+lfNP5R+jzPZewnT1atOxIeUhUNZRP9DVQdLlw7sbMw", "shelf_results": "M1MWg9mnHnnyS4ySYqEkCFT0x6IibhMFE0KLnB546fezC9gD", "expiry_results": "Vy9LTQ=="}','dispatch','red cells');
+INSERT INTO "runs" VALUES(1,1,1,'plan','optimal','2027-01-01 07:32:40','auto','qp','[]',NULL,2.04238095238095240802e+02,7.5707482993197288577e+01,0.0,4.35827664399093,1.2417233560090701872e+02,0.0,4.35827664399093,1.47619047619047627506e+00,1.47619047619047627506e+00,0.0,2.5,1.24172335600907013386e+00,0.0,1.39159687115524414134e-16,5.77006861986160219692e-17,'{"bloodnet": "0.3.0", "python": "3.11.7", "numpy": "2.4.6", "scipy": "1.17.1", "pandas": "3.1.2", "piqp": "0.7.0", "qdldl": "0.1.9.post1"}','fe70512adfedf55ce3848a20d9e1518f239b8f6f7435ec8c2d45b79ae898dfd2','{"runs": "joS/rQ==", "facility_results": "RdRxCQC1HZ/1x1apwE6XviZw/d/d1FghkbU/iQ==", "link_results": "Zy9zSgUXW2CjXyMewWcLNO/O0+KN9vvI", "demand_results": "gDpePg==", "path_results": "bMmnRw==", "path_steps": "YN0witdtcMd0HFoZuQzxXQlZlHe+6dQ6"}',NULL,NULL);
+INSERT INTO "runs" VALUES(2,2,2,'plan','optimal','2027-01-01 07:32:40','auto','qp','[]',NULL,9.93882257704593257557e+02,7.30765589580916298485e+02,0.0,1.12943697150730187677e+02,4.53811033296422294824e+01,1.04791867643304598795e+02,1.12943697150730187677e+02,3.10806950881824803909e+01,29.0682696576894,2.01242543049308153513e+00,24.5,6.94016656851517144133e-02,1.53925766326661519131e-16,0.0,4.88440204564795e-17,'{"bloodnet": "0.3.0", "python": "3.11.7", "numpy": "2.4.6", "scipy": "1.17.1", "pandas": "3.1.2", "piqp": "0.7.0", "qdldl": "0.1.9.post1"}','321a4584bcd0c3b14b4322a34b1c802f0807ff29bdcecdbafa406e14037f958e','{"runs": "92rziA==", "facility_results": "RdRxCX8tJeoP4wQ8cnEFOjT7/rk=", "link_results": "I48FL547P/x3Q2C15SufpuhGMZE=", "demand_results": "/za3xjHWbjQ=", "path_results": "69NHDZ23asVrr3E7", "path_steps": "YN0wimar5p8auo2RPy1CYp9jG0xQxYj1"}',NULL,NULL);
+INSERT INTO "runs" VALUES(3,2,3,'what_if','optimal','2027-01-01 07:32:40','auto','qp','["distribution=empirical", "close West lab"]',NULL,1.49530719395798914776e+04,5.66719395798914362663e+01,0.0,6.4,14890.0,0.0,6.4,8.0,7.2,7.99999999999999822364e-01,24.5,17.3,0.0,0.0,0.0,'{"bloodnet": "0.3.0", "python": "3.11.7", "numpy": "2.4.6", "scipy": "1.17.1", "pandas": "3.1.2", "piqp": "0.7.0", "qdldl": "0.1.9.post1"}','d3d132602d03fb7f6b957c64f9526085e20a47ff9e009050a62af2b1e907483d','{"runs": "3I3OYQ==", "warnings": "PtQllpkt77w=", "facility_results": "RdRxCTAKQU+0XvsD90qAFD4n4XA=", "link_results": "GgLPOTKfkBF3Q2C1ei2f18ck+SU=", "demand_results": "jls975Nz5pQ=", "path_results": "3/D3qg==", "path_steps": "YN0wimar5p8="}',NULL,NULL);
+INSERT INTO "runs" VALUES(4,2,NULL,'plan','failed','2027-01-01 07:32:41','auto',NULL,'[]','links.csv, row 2, column "to": no facility "Nowhere". Add it to facilities.',NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL,'{"bloodnet": "0.3.0", "python": "3.11.7", "numpy": "2.4.6", "scipy": "1.17.1", "pandas": "3.1.2", "piqp": "0.7.0", "qdldl": "0.1.9.post1"}','e61eb1dc227db1af3c0f9e4ddc80a061a3efdb7fe816d1678939445819d2024a','{"runs": "Vw0siQ=="}',NULL,NULL);
+INSERT INTO "runs" VALUES(5,3,4,'plan','checked','2027-01-01 07:32:41','auto',NULL,'[]',NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL,'{"bloodnet": "0.3.0", "python": "3.11.7", "numpy": "2.4.6", "scipy": "1.17.1", "pandas": "3.1.2", "piqp": "0.7.0", "qdldl": "0.1.9.post1"}','a8487909d3ebe12875b8e47c4ef46e15d62db646c1ba8609a37a5d8a5f45a89a','{"runs": "ojclyA==", "warnings": "GHE6PQ==", "dispatch_totals": "HQqZ5g==", "assumption_results": "TCEQJlTn4Ps=", "shipment_results": "+HTF6zLdJJk6dMdVcZiC4248iYRndx+rsJuHrQ==", "collection_results": "2QzBhFply/Hyyk2ptVrgZkRMxyJMGaNAloM2bV2pHS5hMcvi", "shelf_results": "M1MWg9mnHnnyS4ySYqEkCFT0x6IibhMFE0KLnB546fezC9gD", "expiry_results": "Vy9LTQ==", "bag_results": "ARUDtOrk7kv6q2RrnfNVGfKu9W7+GxaySIL94g=="}','dispatch','red cells');
+INSERT INTO "runs" VALUES(6,3,4,'plan','checked','2027-01-01 07:32:42','auto',NULL,'[]',NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL,'{"bloodnet": "0.3.0", "python": "3.11.7", "numpy": "2.4.6", "scipy": "1.17.1", "pandas": "3.1.2", "piqp": "0.7.0", "qdldl": "0.1.9.post1"}','6100a4a31a736641fe25ade4ba9f603d3f4f75a26ed38904704e637089134651','{"runs": "j8GoTw==", "warnings": "GHE6PQ==", "dispatch_totals": "HQqZ5g==", "assumption_results": "TCEQJlTn4Ps=", "shipment_results": "+HTF6zLdJJk6dMdVcZiC4248iYRndx+rsJuHrQ==", "collection_results": "2QzBhFply/Hyyk2ptVrgZkRMxyJMGaNAloM2bV2pHS5hMcvi", "shelf_results": "M1MWg9mnHnnyS4ySYqEkCFT0x6IibhMFE0KLnB546fezC9gD", "expiry_results": "Vy9LTQ==", "bag_results": "ARUDtOrk7kv6q2RrnfNVGfKu9W7+GxaySIL94g==", "amendment_results": "/3Plzg=="}','dispatch','red cells');
 CREATE TABLE shelf_results (
 	run_id INTEGER NOT NULL, 
 	position INTEGER NOT NULL, 
@@ -1209,6 +1307,15 @@ INSERT INTO "shelf_results" VALUES(5,5,'General','O-',0,5,0,5.112317618068974667
 INSERT INTO "shelf_results" VALUES(5,6,'Store','A+',17,0,12,1.24017954965182841675e+00,0.0,0.0,4.03167428571428576589e+00,0.0);
 INSERT INTO "shelf_results" VALUES(5,7,'Store','O+',30,0,7,3.32255874995846811614e+00,0.0,0.013855,6.92237571428571385467e+00,0.0);
 INSERT INTO "shelf_results" VALUES(5,8,'Store','O-',9,0,6,2.98129619944360468863e+00,0.0,6.6e-05,1.00627371428571432687e+00,0.0);
+INSERT INTO "shelf_results" VALUES(6,0,'Clinic','A+',0,1,0,8.92720501963985135773e+00,0.0,0.086238,1.12017142857142842915e-01,0.0);
+INSERT INTO "shelf_results" VALUES(6,1,'Clinic','O+',12,2,9,5.82864127710526336301e+00,0.0,0.864777,8.57832857142857174714e-01,0.0);
+INSERT INTO "shelf_results" VALUES(6,2,'Clinic','O-',0,1,0,35.4061080594418,0.000511,0.495396,2.82437142857142851892e-02,0.000519);
+INSERT INTO "shelf_results" VALUES(6,3,'General','A+',0,11,0,2.8063679038983,0.0,0.0,3.91965714285714295073e+00,0.0);
+INSERT INTO "shelf_results" VALUES(6,4,'General','O+',2,14,0,2.63828624463509209263e+00,0.0,0.010105,6.06454285714285656894e+00,0.0);
+INSERT INTO "shelf_results" VALUES(6,5,'General','O-',0,5,0,5.11231761806897466726e+00,0.000536,1.0e-06,9.78030000000000065973e-01,0.000623);
+INSERT INTO "shelf_results" VALUES(6,6,'Store','A+',17,0,12,1.24017954965182841675e+00,0.0,0.0,4.03167428571428576589e+00,0.0);
+INSERT INTO "shelf_results" VALUES(6,7,'Store','O+',30,0,7,3.32255874995846811614e+00,0.0,0.013855,6.92237571428571385467e+00,0.0);
+INSERT INTO "shelf_results" VALUES(6,8,'Store','O-',9,0,6,2.98129619944360468863e+00,0.0,6.6e-05,1.00627371428571432687e+00,0.0);
 CREATE TABLE shipment_results (
 	run_id INTEGER NOT NULL, 
 	position INTEGER NOT NULL, 
@@ -1217,7 +1324,7 @@ CREATE TABLE shipment_results (
 	to_facility TEXT NOT NULL, 
 	blood_group TEXT, 
 	expiry TEXT NOT NULL, 
-	units INTEGER NOT NULL, 
+	units INTEGER NOT NULL, reason TEXT, 
 	CONSTRAINT pk_shipment_results PRIMARY KEY (run_id, position), 
 	CONSTRAINT ck_shipment_results_units CHECK (units >= 0), 
 	CONSTRAINT fk_shipment_results_run_id FOREIGN KEY(run_id) REFERENCES runs (run_id)
@@ -1225,13 +1332,20 @@ CREATE TABLE shipment_results (
  WITHOUT ROWID
 
 ;
-INSERT INTO "shipment_results" VALUES(5,0,'back','Clinic','General','O+','2025-04-03',9);
-INSERT INTO "shipment_results" VALUES(5,1,'van-clinic','Store','Clinic','A+','2025-04-22',1);
-INSERT INTO "shipment_results" VALUES(5,2,'van-clinic','Store','Clinic','O+','2025-04-20',2);
-INSERT INTO "shipment_results" VALUES(5,3,'van-clinic','Store','Clinic','O-','2025-04-25',1);
-INSERT INTO "shipment_results" VALUES(5,4,'van-general','Store','General','A+','2025-04-22',11);
-INSERT INTO "shipment_results" VALUES(5,5,'van-general','Store','General','O+','2025-04-20',5);
-INSERT INTO "shipment_results" VALUES(5,6,'van-general','Store','General','O-','2025-04-25',5);
+INSERT INTO "shipment_results" VALUES(5,0,'back','Clinic','General','O+','2025-04-03',9,'rescue');
+INSERT INTO "shipment_results" VALUES(5,1,'van-clinic','Store','Clinic','A+','2025-04-22',1,'cover');
+INSERT INTO "shipment_results" VALUES(5,2,'van-clinic','Store','Clinic','O+','2025-04-20',2,'cover');
+INSERT INTO "shipment_results" VALUES(5,3,'van-clinic','Store','Clinic','O-','2025-04-25',1,'cover');
+INSERT INTO "shipment_results" VALUES(5,4,'van-general','Store','General','A+','2025-04-22',11,'cover');
+INSERT INTO "shipment_results" VALUES(5,5,'van-general','Store','General','O+','2025-04-20',5,'cover');
+INSERT INTO "shipment_results" VALUES(5,6,'van-general','Store','General','O-','2025-04-25',5,'cover');
+INSERT INTO "shipment_results" VALUES(6,0,'back','Clinic','General','O+','2025-04-03',9,'rescue');
+INSERT INTO "shipment_results" VALUES(6,1,'van-clinic','Store','Clinic','A+','2025-04-22',1,'cover');
+INSERT INTO "shipment_results" VALUES(6,2,'van-clinic','Store','Clinic','O+','2025-04-20',2,'cover');
+INSERT INTO "shipment_results" VALUES(6,3,'van-clinic','Store','Clinic','O-','2025-04-25',1,'cover');
+INSERT INTO "shipment_results" VALUES(6,4,'van-general','Store','General','A+','2025-04-22',11,'cover');
+INSERT INTO "shipment_results" VALUES(6,5,'van-general','Store','General','O+','2025-04-20',5,'cover');
+INSERT INTO "shipment_results" VALUES(6,6,'van-general','Store','General','O-','2025-04-25',5,'cover');
 CREATE TABLE "studies" (
 	study_id INTEGER NOT NULL, 
 	region_id INTEGER NOT NULL, 
@@ -1241,12 +1355,12 @@ CREATE TABLE "studies" (
 	versions TEXT NOT NULL, 
 	history TEXT, 
 	CONSTRAINT pk_studies PRIMARY KEY (study_id), 
-	CONSTRAINT fk_studies_region_id FOREIGN KEY(region_id) REFERENCES regions (region_id), 
 	CONSTRAINT fk_studies_inputs_id FOREIGN KEY(inputs_id) REFERENCES inputs (inputs_id), 
+	CONSTRAINT fk_studies_region_id FOREIGN KEY(region_id) REFERENCES regions (region_id), 
 	CONSTRAINT ck_studies_kind CHECK (kind IN ('sweep', 'outages', 'backtest', 'replay'))
 );
-INSERT INTO "studies" VALUES(1,2,2,'sweep','2027-01-01 04:41:57','{"bloodnet": "0.3.0", "python": "3.11.7", "numpy": "2.4.6", "scipy": "1.17.1", "pandas": "3.1.2", "piqp": "0.7.0", "qdldl": "0.1.9.post1"}',NULL);
-INSERT INTO "studies" VALUES(2,2,2,'outages','2027-01-01 04:41:57','{"bloodnet": "0.3.0", "python": "3.11.7", "numpy": "2.4.6", "scipy": "1.17.1", "pandas": "3.1.2", "piqp": "0.7.0", "qdldl": "0.1.9.post1"}',NULL);
+INSERT INTO "studies" VALUES(1,2,2,'sweep','2027-01-01 07:32:41','{"bloodnet": "0.3.0", "python": "3.11.7", "numpy": "2.4.6", "scipy": "1.17.1", "pandas": "3.1.2", "piqp": "0.7.0", "qdldl": "0.1.9.post1"}',NULL);
+INSERT INTO "studies" VALUES(2,2,2,'outages','2027-01-01 07:32:41','{"bloodnet": "0.3.0", "python": "3.11.7", "numpy": "2.4.6", "scipy": "1.17.1", "pandas": "3.1.2", "piqp": "0.7.0", "qdldl": "0.1.9.post1"}',NULL);
 CREATE TABLE study_results (
 	study_id INTEGER NOT NULL, 
 	position INTEGER NOT NULL, 
@@ -1304,6 +1418,7 @@ CREATE TABLE warnings (
 INSERT INTO "warnings" VALUES(3,1,'1 hospital is sure to run short because no origin reaches it: "Clinic".','sure_to_run_short','','warning');
 INSERT INTO "warnings" VALUES(3,2,'1 hospital is sure to run short because a capacity binds: "General" (link "east" is full at 8).','sure_to_run_short','','warning');
 INSERT INTO "warnings" VALUES(5,1,'"red cells" is collected on the same links as "platelets": "collect". Each product is planned as if it had their whole capacity and its own donors. Give each its own links, with a product.','shared_collection_links','red cells','warning');
+INSERT INTO "warnings" VALUES(6,1,'"red cells" is collected on the same links as "platelets": "collect". Each product is planned as if it had their whole capacity and its own donors. Give each its own links, with a product.','shared_collection_links','red cells','warning');
 CREATE INDEX ix_networks_digest ON networks (digest);
 CREATE INDEX ix_inputs_digest ON inputs (digest);
 CREATE INDEX ix_inputs_network_id ON inputs (network_id);
@@ -1340,8 +1455,8 @@ CREATE VIEW study_inputs AS
         FROM studies s
         JOIN regions g ON g.region_id = s.region_id
         JOIN inputs i ON i.inputs_id = s.inputs_id;
-CREATE INDEX ix_runs_region_id_purpose_status_run_id ON runs (region_id, purpose, status, run_id);
 CREATE INDEX ix_runs_inputs_id ON runs (inputs_id);
+CREATE INDEX ix_runs_region_id_purpose_status_run_id ON runs (region_id, purpose, status, run_id);
 CREATE INDEX ix_studies_region_id_kind ON studies (region_id, kind);
 CREATE VIEW run_summary AS 
         SELECT r.run_id, g.name AS region, r.purpose, r.status, r.started_at, i.as_of, i.period,
@@ -1439,12 +1554,6 @@ CREATE VIEW latest_dispatches AS
             SELECT region_id, max(run_id) AS run_id FROM runs
             WHERE purpose = 'plan' AND status = 'checked' GROUP BY region_id, product
         ) newest JOIN dispatch_summary s ON s.run_id = newest.run_id;
-CREATE VIEW dispatch_shipments AS 
-        SELECT r.run_id, g.name AS region, r.product, x.link, x.from_facility, x.to_facility, x.blood_group, x.expiry, x.units
-        FROM runs r JOIN regions g ON g.region_id = r.region_id JOIN shipment_results x ON x.run_id = r.run_id WHERE r.kind = 'dispatch';
-CREATE VIEW dispatch_collections AS 
-        SELECT r.run_id, g.name AS region, r.product, x.date, x.site, x.route, x.facility, x.available, x.blood_group, x.units
-        FROM runs r JOIN regions g ON g.region_id = r.region_id JOIN collection_results x ON x.run_id = r.run_id WHERE r.kind = 'dispatch';
 CREATE VIEW dispatch_shelves AS 
         SELECT r.run_id, g.name AS region, r.product, x.facility, x.blood_group, x.on_hand, x.received, x.sent, x.days_of_stock, x.stockout_probability,
         x.expected_expiry, x.daily_demand, x.expected_shortage
@@ -1482,6 +1591,14 @@ CREATE VIEW replay_days AS
         JOIN regions g ON g.region_id = s.region_id
         JOIN input_product p ON p.inputs_id = s.inputs_id
         JOIN replay_by_day x ON x.study_id = s.study_id;
+CREATE VIEW dispatch_shipments AS 
+        SELECT r.run_id, g.name AS region, r.product, x.link, x.from_facility, x.to_facility, x.blood_group,
+               x.expiry, x.units, x.reason
+        FROM runs r JOIN regions g ON g.region_id = r.region_id JOIN shipment_results x ON x.run_id = r.run_id WHERE r.kind = 'dispatch';
+CREATE VIEW dispatch_collections AS 
+        SELECT r.run_id, g.name AS region, r.product, x.date, x.site, x.route, x.facility, x.available,
+               x.blood_group, x.units, x.status
+        FROM runs r JOIN regions g ON g.region_id = r.region_id JOIN collection_results x ON x.run_id = r.run_id WHERE r.kind = 'dispatch';
 CREATE VIEW dispatch_stock AS 
         SELECT r.run_id, g.name AS region, r.product, x.facility, x.blood_group, x.expiry, x.available,
                x.units, x.unit_id, x.product_code
@@ -1491,4 +1608,21 @@ CREATE VIEW stock_records AS
         SELECT g.name AS region, x.facility, x.product, x.blood_group, x.expiry, x.available, x.units,
                x.unit_id, x.counted, x.product_code, x.status
         FROM regions g JOIN region_stock x ON x.region_id = g.region_id;
+CREATE VIEW dispatch_firm_orders AS 
+        SELECT r.run_id, g.name AS region, r.product, x.link, x.date, x.weekdays, x.blood_group, x.units,
+               x.reason
+        FROM runs r JOIN regions g ON g.region_id = r.region_id JOIN input_firm_orders x ON x.inputs_id = r.inputs_id WHERE r.kind = 'dispatch';
+CREATE VIEW dispatch_amendments AS 
+        SELECT r.run_id, g.name AS region, r.product, t.date, x.amends, x.who, x.amended_at, x.what, x.why,
+               x.added_spending, x.added_shortage, x.added_expiry, x.added_penalties
+        FROM runs r JOIN regions g ON g.region_id = r.region_id JOIN dispatch_totals t ON t.run_id = r.run_id JOIN amendment_results x ON x.run_id = r.run_id WHERE x.carried = 0;
+CREATE VIEW dispatch_bags AS 
+        SELECT r.run_id, g.name AS region, r.product, t.date, x.link, x.from_facility, x.to_facility,
+               x.blood_group, x.expiry, x.units, x.unit_id, x.product_code, x.arrives_from,
+               CASE WHEN EXISTS (
+                   SELECT 1 FROM runs later JOIN dispatch_totals d ON d.run_id = later.run_id
+                   WHERE later.region_id = r.region_id AND later.purpose = 'plan' AND later.status = 'checked'
+                     AND later.run_id > r.run_id AND later.product = r.product AND d.date = t.date
+               ) THEN 1 ELSE 0 END AS replaced
+        FROM runs r JOIN regions g ON g.region_id = r.region_id JOIN dispatch_totals t ON t.run_id = r.run_id JOIN bag_results x ON x.run_id = r.run_id WHERE r.purpose = 'plan';
 COMMIT;

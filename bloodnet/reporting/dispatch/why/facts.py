@@ -11,7 +11,6 @@ import pandas as pd
 
 from bloodnet.findings import counted, quoted
 from bloodnet.model.arrays import Floats, sums_at
-from bloodnet.region.values.workdays import DAYS
 from bloodnet.reporting.dispatch.figures import REASON_WORDS, DispatchFigures
 from bloodnet.reporting.formats import in_words
 from bloodnet.reporting.overview import Listing
@@ -127,48 +126,41 @@ class Facts:
         return lines
 
     @cached_property
-    def firm_orders(self) -> pd.DataFrame:
-        """Those that hold today. An amendment wins over a dated row, and that over a standing one."""
-        problem = self.figures.problem
-        rows = problem.firm_orders[~problem.firm_orders["link"].isin(list(amended_links(problem.amendments)))]
-        is_standing = rows["weekdays"].astype(str).str.contains(DAYS[problem.date.weekday()])
-        both = pd.concat([rows[rows["date"] == pd.Timestamp(problem.date)], rows[is_standing]])
-        return both.drop_duplicates(["link", "blood_group"])
+    def _firm_zeros(self) -> list[tuple[str, str]]:
+        """Each link and group, or "" for the total, of which a person has said that none goes today."""
+        firm, problem = self.waits.data.firm, self.figures.problem
+        links, groups = problem.network.links.id[firm.link], [*problem.groups, ""]
+        return [(links[row], groups[group]) for row, group in np.argwhere(firm.units[..., 0] == 0).tolist()]
 
     def firm_words(self, links: Iterable[str], groups: list[str]) -> str:
         """What people wrote when they ordered these groups on these links, in brackets; or nothing."""
-        links, amended = list(links), amended_links(self.figures.problem.amendments)
-        names = {"", *groups} | {group.rstrip("+-") for group in groups}
-        rows = self.firm_orders[
-            self.firm_orders["link"].isin(links) & self.firm_orders["blood_group"].isin(names)
+        said = [
+            f"{who}: " * bool(who) + f'"{text}"' for text, who in self.figures.firm_reasons.of(links, groups)
         ]
-        said = [f'{amended[link][1].who}: "{amended[link][1].why}"' for link in links if link in amended]
-        said += [f'"{text}"' for text in rows["reason"] if text]
-        return f" ({'; '.join(dict.fromkeys(said))})" if said else ""
+        return f" ({'; '.join(said)})" if said else ""
 
     def last_words(self, links: Iterable[str]) -> list[str]:
         """What people decided about these links: amendments, and firm orders of 0."""
         links, lines = list(dict.fromkeys(links)), []
-        for link, (change, by) in amended_links(self.figures.problem.amendments).items():
+        amended = amended_links(self.figures.problem.amendments)
+        for link, (change, by) in amended.items():
             if link in links:
                 lines.append(
                     f'The order on {quoted(link)} {_AMENDED[change.action]} by {by.who}: "{by.why}".'
                 )
-        none = self.firm_orders[self.firm_orders["link"].isin(links) & (self.firm_orders["units"] == 0)]
-        for link, group, text in none[["link", "blood_group", "reason"]].to_numpy():
-            if not group or any(group in (each, each.rstrip("+-")) for each in self.groups):
-                what, why = f"no {group}" if group else "nothing", f': "{text}"' if text else ""
+        for link, group in self._firm_zeros:
+            if link in links and link not in amended and group in ("", *self.groups):
+                what, said = (
+                    f"no {group}" if group else "nothing",
+                    self.figures.firm_reasons.of([link], [group]),
+                )
+                why = f': "{said[0].text}"' if said else ""
                 lines.append(f"A firm order says that {what} goes on {quoted(link)} today{why}.")
         return lines
 
     def is_stopped(self, links: Iterable[str]) -> bool:
         """Whether a person has said that nothing at all goes on one of these links today."""
-        rows, amended = self.firm_orders, amended_links(self.figures.problem.amendments)
-        stopped = set(rows["link"][(rows["units"] == 0) & (rows["blood_group"] == "")])
-        stopped |= {
-            link for link, (change, _) in amended.items() if not any(each.units for each in change.fixed)
-        }
-        return not stopped.isdisjoint(links)
+        return any((link, "") in self._firm_zeros for link in links)
 
     def links_at(self, facility: str) -> list[str]:
         """Every link of the lanes that end at its shelf, and the links that leave it or reach it."""
