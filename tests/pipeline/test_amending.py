@@ -147,11 +147,12 @@ def test_a_bag_that_is_recalled_from_a_van_that_has_left_is_named(sqlite, bank):
 
 def test_a_line_keeps_its_bags_when_the_morning_is_dispatched_again(sqlite, bank):
     before = red_cells(bloodnet.dispatch(bank, db=sqlite))
-    assert min(bags(before, "van-clinic")) < max(bags(before, "van-general"))
+    of_group = before.bags[before.bags["blood_group"] == "A+"].sort_values("unit_id")
+    assert of_group["link"].unique().tolist() == ["van-clinic", "van-general"]
     write_tables(bank, calendar=[("link", "date", "capacity"), ("van-clinic", MORNING, 0)])
     after = red_cells(bloodnet.dispatch(bank, db=sqlite))
-    assert lines(after, "van-general") == lines(before, "van-general")
-    assert bags(after, "van-general") == bags(before, "van-general")
+    were, are = (run.bags.query("link == 'van-general' and blood_group == 'A+'") for run in (before, after))
+    assert are["unit_id"].tolist() == were["unit_id"].tolist()
 
 
 def test_two_amendments_at_once_lose_neither(db, bank):

@@ -6,7 +6,7 @@ import openpyxl
 import pytest
 
 from bloodnet.errors import InputError
-from bloodnet.stock.amendments import Action, AmendedLink, Amendment, AmendmentCost
+from bloodnet.stock.amendments import Action, AmendedLink, Amendment, AmendmentCost, FixedUnits
 from tests.reporting.dispatches import changed, failed, typed_dispatch
 from tests.reporting.sheets import csv_rows, page_words, written
 
@@ -21,7 +21,10 @@ def morning(donors=30, product="red cells", run_id=7, **units):
 
 
 def amendment(why="=flood & ice", at="07:42", **actions):
-    links = tuple(AmendedLink(f"store>{to}", action, ()) for to, action in actions.items())
+    links = tuple(
+        AmendedLink(f"store>{to}", action, (FixedUnits("O-", None, 2),) * (action is Action.SEND))
+        for to, action in actions.items()
+    )
     what = "; ".join(f"{link.action} {link.link}" for link in links)
     return Amendment(7, "pat", f"2025-07-01 {at}:10", what, why, links, AmendmentCost(0, 0, 0, 0))
 

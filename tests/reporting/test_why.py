@@ -103,7 +103,9 @@ def test_a_firm_line_quotes_the_last_word():
     van = VAN._replace(reason="firm")
     assert 'because a person ordered them ("text 1").' in told(dispatch_of(night, van))
     kept = told(dispatch_of(amended(night, Action.KEEP, FixedUnits("", None, 4)), van))
-    assert 'ordered them (jo: "Snow"). The order on "Store>A" was kept as packed by jo' in kept
+    assert 'ordered them ("text 1"). The order on "Store>A" was kept as packed by jo' in kept
+    sent = told(dispatch_of(amended(night, Action.SEND, FixedUnits("", None, 4)), van))
+    assert 'ordered them (jo: "Snow")' in sent
 
 
 def test_a_run_with_no_reasons_invents_none():
