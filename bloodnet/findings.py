@@ -331,6 +331,7 @@ class _Entry(NamedTuple):
     subject: str
     what: str
     place: str
+    severity: Severity
 
 
 class FindingLog:
@@ -345,8 +346,10 @@ class FindingLog:
         self.faults.extend(faults)
         self.fault_codes.update(codes)
 
-    def warn(self, code: Code, subject: str, what: str, place: str) -> None:
-        self._entries.append(_Entry(code, subject, what, place))
+    def warn(
+        self, code: Code, subject: str, what: str, place: str, severity: Severity = Severity.WARNING
+    ) -> None:
+        self._entries.append(_Entry(code, subject, what, place, severity))
 
     def add_warnings_of(self, other: "FindingLog") -> None:
         self._entries += other._entries
@@ -359,7 +362,7 @@ class FindingLog:
         for what, entries in by_what.items():
             places, last = first_few((entry.place for entry in entries), len(entries), "; "), entries[-1]
             subject = last.subject if all(entry.subject == last.subject for entry in entries) else ""
-            yield Finding(last.code, subject, f"{what}: {places}.")
+            yield Finding(last.code, subject, f"{what}: {places}.", last.severity)
 
     @contextmanager
     def collecting(self) -> Iterator[None]:

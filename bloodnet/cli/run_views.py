@@ -76,7 +76,7 @@ def emit_amended(morning: "AmendedMorning", db: str | None, as_json: bool, outpu
                 if count:
                     say()
                 print_overview(amended_overview(each), "`bloodnet why` gives any hospital's")
-        warn(new_warnings(morning.amended))
+        warn(new_warnings(morning.amended, [run for run in morning.dispatches if run not in runs]))
     if runs[0].run_id is None:
         note("This was a dry run. Nothing was changed.")
     elif not output:

@@ -79,6 +79,11 @@ def test_the_command_prints_only_what_changed_and_marks_the_sheet(cli, bank, tmp
     assert all(words in sheet for words in ("AMENDED", "hip list", "platelets"))
     assert "hip list" in cli("why", "Clinic").out
 
+    one_product = cli(
+        "amend", "--reason", "why", "--cancel", "van-general", "--product", "red cells", "--dry-run"
+    )
+    assert '"van-general" also carries platelets' in one_product.err
+
     made = json.loads(cli("amend", "--reason", "gone", "--keep", "van-clinic", "--json").out)
     assert made[0].keys() == json.loads(cli("dispatch", "--dry-run", "--json").out)[0].keys()
     assert [(run["amends"], [each["why"] for each in run["amendments"]]) for run in made] == [

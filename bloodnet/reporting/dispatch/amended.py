@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import pandas as pd
 
-from bloodnet.findings import Severity, first_few
+from bloodnet.findings import Severity, first_few, quoted
 from bloodnet.reporting.dispatch.alerts import action_lines
 from bloodnet.reporting.dispatch.figures import AT_RISK, DispatchFigures
 from bloodnet.reporting.formats import number
@@ -59,8 +59,22 @@ def amended_overview(amended: AmendedRun) -> Overview:
     return overview
 
 
-def new_warnings(amended: Sequence[AmendedRun]) -> list[str]:
-    return [
+def new_warnings(amended: Sequence[AmendedRun], others: Sequence[Dispatch]) -> list[str]:
+    """`others` are the morning's products that were not amended."""
+    vans = {
+        said.link: said.action
+        for each in amended
+        for said in each.run.amendments[-1].links
+        if said.action in (Action.CANCEL, Action.KEEP)
+    }
+    left_out = [
+        f"{quoted(link)} also carries {run.product}, which this leaves as it is. For the whole van, "
+        f"give --{action} without --product."
+        for run in others
+        for link, action in vans.items()
+        if link in run.shipments["link"].tolist()
+    ]
+    return left_out + [
         f"{each.run.product}: {finding.text}"
         for each in amended
         for finding in each.run.findings

@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from bloodnet.findings import MOST_FAULTS, Code, FindingLog, counted, name_list
+from bloodnet.findings import MOST_FAULTS, Code, FindingLog, Severity, counted, name_list
 from bloodnet.region.declarations import Condition
 from bloodnet.region.region import clean_table
 from bloodnet.region.tables import TABLES
@@ -125,7 +125,8 @@ def _order_tables(loaded: RegionTables, reader: StockReader) -> list[Table]:
         elif tables or trial.faults:
             why = f"{tables[0].place} names no link of the region" if tables else trial.faults[0]
             what = "Not read as firm orders, so none of its rows is followed"
-            reader.findings.warn(Code.NOT_THE_TABLE, name, what, why.removesuffix("."))
+            severity = Severity.ACT_TODAY if name == "firm_orders" else Severity.WARNING
+            reader.findings.warn(Code.NOT_THE_TABLE, name, what, why.removesuffix("."), severity)
     return found
 
 
