@@ -188,6 +188,7 @@ class Code(StrEnum):
     MINIMUM_STOCK_MISSED = auto()
     FIRM_ORDER_UNMET = auto()
     LATER_FIRM_ORDER_AT_RISK = auto()
+    FIRM_ORDERS_OUTRUN_SUPPLY = auto()
     KEPT_VAN_LOST_BAGS = auto()
 
     # A replay.
@@ -211,14 +212,18 @@ class Code(StrEnum):
     NO_FLOW_TO_FIT = auto()
 
 
-# What a dispatch says of its own orders. An amendment works these out again, and keeps the rest.
-FOLLOW_FROM_ORDERS = frozenset(
-    {
-        *(Code.NO_SHELF_IN_REACH, Code.NO_OPEN_ROUTE, Code.SHORTAGE_RISK_TODAY, Code.SUPPLY_FALLS_BEHIND),
-        *(Code.MINIMUM_STOCK_MISSED, Code.FIRM_ORDER_UNMET, Code.LATER_FIRM_ORDER_AT_RISK),
-        *(Code.KEPT_VAN_LOST_BAGS, Code.STORE_RUNS_LOW),
-    }
-)
+# What a dispatch says of its own orders. An amendment works these out again, and keeps the rest. Those of the
+# supply plan change only with the collections.
+FOLLOW_FROM_SUPPLY = frozenset({Code.SUPPLY_FALLS_BEHIND, Code.FIRM_ORDERS_OUTRUN_SUPPLY})
+FOLLOW_FROM_ORDERS = FOLLOW_FROM_SUPPLY | {
+    *(Code.NO_SHELF_IN_REACH, Code.NO_OPEN_ROUTE, Code.SHORTAGE_RISK_TODAY, Code.STORE_RUNS_LOW),
+    *(
+        Code.MINIMUM_STOCK_MISSED,
+        Code.FIRM_ORDER_UNMET,
+        Code.LATER_FIRM_ORDER_AT_RISK,
+        Code.KEPT_VAN_LOST_BAGS,
+    ),
+}
 
 
 class Severity(StrEnum):
@@ -245,8 +250,8 @@ class HasFindings:
         """The text of each finding."""
         return tuple(finding.text for finding in self.findings)
 
-    def findings_of(self, code: Code) -> tuple[Finding, ...]:
-        return tuple(finding for finding in self.findings if finding.code is code)
+    def findings_of(self, *codes: Code) -> tuple[Finding, ...]:
+        return tuple(finding for finding in self.findings if finding.code in codes)
 
 
 @dataclass(frozen=True)

@@ -36,7 +36,7 @@ NEW_TABLES = {
             units whole, unit_id text?, product_code text?, arrives_from text?""",
         "amendment_results": """amends whole, who text, amended_at moment, what text, why text, links text,
             added_spending number, added_shortage number, added_expiry number, added_penalties number,
-            carried whole""",
+            carried whole, changed_lines text, replanned_at moment?, missed_products text""",
     },
 }
 

@@ -1,21 +1,22 @@
 """`amend`: change the latest morning's orders, and store who changed what, why, and at what cost."""
 
 import getpass
+import re
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 
 from bloodnet.analysis.scenario import as_texts
 from bloodnet.errors import InputError, SolveError, did_you_mean
-from bloodnet.findings import FOLLOW_FROM_ORDERS, Code, name_list, quoted
+from bloodnet.findings import FOLLOW_FROM_ORDERS, FOLLOW_FROM_SUPPLY, Code, name_list, quoted
 from bloodnet.pipeline.dispatching import DispatchHandler, checked_run, chosen_products
 from bloodnet.pipeline.handler import Job
 from bloodnet.progress import announce
 from bloodnet.region.values.blood import blood_group
 from bloodnet.region.values.text import id_key
 from bloodnet.reporting.dispatch.amended import AmendedRun
-from bloodnet.stock.amending import AmendedOrders, Request, amend_orders
+from bloodnet.stock.amending import AmendedOrders, Request, amend_orders, changed_lines
 from bloodnet.stock.amendments import Action, Amendment, AmendmentCost
-from bloodnet.stock.picking import kept_bags_lost
+from bloodnet.stock.kept_vans import feeding_links
 from bloodnet.stock.run import Dispatch
 from bloodnet.store import catalog
 from bloodnet.store.database import Database, DatabaseName, utc_now
@@ -23,7 +24,7 @@ from bloodnet.store.dispatch_rows import DispatchResults
 from bloodnet.store.regions import find_region, stored_products
 from bloodnet.store.runs import FinishedRun, RunRequest, SealedRun, read_run
 
-MOST_UNITS = 10**9
+MOST_UNITS = 10**7
 MOST_LETTERS = 1000  # of a reason, or of a person's name
 
 
@@ -94,9 +95,9 @@ def parse_requests(
 
 
 def _send_requests(text: str) -> Iterable[Request]:
-    """From `LINK=GROUP:UNITS` or `LINK=UNITS`. A comma and a space part several groups."""
+    """From `LINK=GROUP:UNITS` or `LINK=UNITS`. Commas part several groups."""
     link, _, loads = text.rpartition("=")
-    for load in loads.split(", "):
+    for load in re.split(r",(?!\d{3}\b)", loads):
         group, _, units = (part.strip() for part in load.rpartition(":"))
         if not (link and units.isascii() and units.isdigit() and len(units) < len(str(MOST_UNITS))):
             raise InputError(
@@ -130,8 +131,12 @@ def amend_morning(
             )
             runs = [read_run(connection, newest[name].run_id) for name in products if name in newest]
         earlier = _latest_morning(entry.name, [run for run in runs if isinstance(run, Dispatch)])
-        record = Amendment(0, who, utc_now(), "", why, (), AmendmentCost(0, 0, 0, 0))
-        chosen = _chosen_runs(earlier, chosen_products(products, product))
+        meant = chosen_products(products, product)
+        chosen = _chosen_runs(earlier, meant)
+        missed = tuple(
+            name for name in meant if name not in {run.product for run in chosen if not run.failed}
+        )
+        record = Amendment(0, who, utc_now(), "", why, (), AmendmentCost(0, 0, 0, 0), missed_products=missed)
         made = {run: _amended(run, own, record) for run, own in _requests_by_run(chosen, requests)}
         if dry_run:
             new = [finished.unstored() for finished, _ in made.values()]
@@ -190,7 +195,7 @@ def _requests_by_run(
 ) -> list[tuple[Dispatch, list[Request]]]:
     """Each product that has any of the links, with its requests in its own spelling of links and groups."""
     by_run: dict[Dispatch, list[Request]] = {run: [] for run in runs if not run.failed}
-    for request in requests:
+    for request in _with_feeders(requests, list(by_run)):
         link, carriers = _find_link(request, list(by_run))
         failed = [run for run in runs if run.failed]
         if request.action is Action.SEND and len(carriers + failed) > 1:
@@ -200,9 +205,21 @@ def _requests_by_run(
             own = request._replace(link=link, blood_group=_find_group(request.blood_group, run))
             for other in (each for each in by_run[run] if each.link == link and each != own):
                 if other.action is not own.action or other.blood_group == own.blood_group:
-                    raise InputError(f"--{other} and --{own} contradict each other. Give one of them.")
+                    why = "" if request in requests else ", as a van that is kept has bags that came by it"
+                    raise InputError(f"--{other} and --{own} contradict each other{why}. Give one of them.")
             by_run[run] += [own] * (own not in by_run[run])
     return [(run, own) for run, own in by_run.items() if own]
+
+
+def _with_feeders(requests: Sequence[Request], runs: Sequence[Dispatch]) -> list[Request]:
+    """A van can be packed only once those that bring its bags have arrived, so they are kept too."""
+    every, orders = list(requests), {run: run.checked_orders().lines for run in runs}
+    for request in every:  # which grows
+        link, carriers = _find_link(request, runs)
+        for run in carriers if request.action is Action.KEEP else ():
+            feeders = feeding_links(run.checked_tables()[0], link, orders[run], run.bags)
+            every += [each for name in sorted(feeders) if (each := Request(Action.KEEP, name)) not in every]
+    return every
 
 
 def _find_link(request: Request, runs: Sequence[Dispatch]) -> tuple[str, list[Dispatch]]:
@@ -248,9 +265,9 @@ def _amended(
     announce(f"Amending the orders for {run.product}")
     assert run.run_id
     record = replace(record, amends=run.run_id, what="; ".join(map(str, requests)))
-    before = replace(run.checked_orders(), findings={run.product: run.findings_of(Code.SUPPLY_FALLS_BEHIND)})
+    before = replace(run.checked_orders(), findings={run.product: run.findings_of(*FOLLOW_FROM_SUPPLY)})
     try:
-        amended = amend_orders(run.checked_tables()[0], before, requests, record)
+        amended = amend_orders(run.checked_tables()[0], before, run.bags, requests, record)
     except InputError as error:
         raise InputError(
             *(f"{run.product}: {fault}" for fault in error.faults), "Nothing was changed."
@@ -264,16 +281,10 @@ def _amended(
     if not isinstance(finished.results, DispatchResults):
         raise SolveError(f"{run.product}: {finished.reason} Nothing was changed.")
     tables = finished.results.tables
-    if lost := list(kept_bags_lost(amended.problem, run.bags, tables.bags)):
-        faults = (
-            f"{run.product}: That would take bags from {quoted(each.subject)}, which is packed or gone."
-            for each in lost
-        )
-        raise InputError(*faults, "Nothing was changed.")
-
     *carried, last = amended.problem.amendments
     expiry = float(tables.shelves["expected_expiry"].sum()) - run.totals["expected_expiry"]
-    last = replace(last, cost=last.cost._replace(added_expiry=expiry))
+    changed = changed_lines(amended.problem, run.checked_tables()[1], tables)
+    last = replace(last, cost=last.cost._replace(added_expiry=expiry), changed_lines=changed)
     results = DispatchResults(replace(amended.problem, amendments=(*carried, last)), tables)
     finished = replace(finished, results=results, findings=tuple(dict.fromkeys(finished.findings)))
     return finished, amended

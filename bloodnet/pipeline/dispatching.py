@@ -6,6 +6,8 @@ from dataclasses import dataclass
 from dataclasses import replace as with_fields
 from pathlib import Path
 
+import pandas as pd
+
 from bloodnet.analysis.scenario import Scenario
 from bloodnet.analysis.stock_scenario import changed_region, dated_scenario, scenario_problem
 from bloodnet.errors import DatabaseError, InputError, SolveError, did_you_mean, reason_for
@@ -24,9 +26,10 @@ from bloodnet.progress import announce
 from bloodnet.region.region import Region
 from bloodnet.region.values.text import id_key
 from bloodnet.reporting.origins import source_warnings
-from bloodnet.stock.amendments import amended_links
+from bloodnet.stock.amendments import Action, Amendment, AmendmentCost
+from bloodnet.stock.kept_vans import kept_link
 from bloodnet.stock.orders import Orders
-from bloodnet.stock.picking import kept_bags_lost, pick_bags
+from bloodnet.stock.picking import pick_bags
 from bloodnet.stock.planner.plan import plan_orders
 from bloodnet.stock.policy import orders_by_product
 from bloodnet.stock.problem import ProductProblem, StockProblem
@@ -35,6 +38,7 @@ from bloodnet.stock.run import Dispatch
 from bloodnet.stock.tables import DispatchTables, order_tables
 from bloodnet.stock.validate import table_faults
 from bloodnet.store import catalog
+from bloodnet.store.amendments import count_amendments
 from bloodnet.store.database import Database, DatabaseName, utc_now
 from bloodnet.store.dispatch_rows import DispatchResults
 from bloodnet.store.regions import RegionEntry
@@ -256,13 +260,18 @@ class DispatchHandler(DispatchViewer, RunHandler[ProductProblem, Dispatch]):
         with self.database.reading() as connection:
             run_id = catalog.morning_run(connection, job.request.region, job.inputs)
             earlier = intact_run(connection, run_id, Dispatch)
+            missed = catalog.runs_that_missed_products(connection, job.request.region, job.inputs.date)
+            others = [run for each in missed if (run := intact_run(connection, each, Dispatch))]
         if run_id and not earlier:
             text = (
                 f"Run {run_id}, for this same morning, has been changed since it was stored, so its bags and "
                 "any amendments are not kept. Run `bloodnet verify`."
             )
             return with_fields(job, findings=(*job.findings, Finding(Code.STORED_RUN_CHANGED, "", text)))
-        carried = tuple(with_fields(each, is_carried=True) for each in earlier.amendments) if earlier else ()
+        held = _amendments_that_hold(job.inputs, earlier, [run.amendments[-1] for run in others])
+        carried = tuple(
+            with_fields(each, is_carried=True, replanned_at=job.request.started_at) for each in held
+        )
         return with_fields(job, inputs=with_fields(job.inputs, amendments=carried), previous=earlier)
 
     def with_baseline_warnings(self, region: Region, job: Job[ProductProblem]) -> Job[ProductProblem]:
@@ -280,7 +289,7 @@ class DispatchHandler(DispatchViewer, RunHandler[ProductProblem, Dispatch]):
             problem, sealed = finished.results.problem, SealedRun(finished)
             with self.database.writing() as connection:
                 latest = catalog.morning_run(connection, entry.name, problem)
-                if catalog.count_amendments(connection, latest) <= len(problem.amendments) or not intact_run(
+                if count_amendments(connection, latest) <= len(problem.amendments) or not intact_run(
                     connection, latest
                 ):
                     return self.narrowed(sealed.save(connection, entry.region_id))
@@ -297,6 +306,24 @@ class DispatchHandler(DispatchViewer, RunHandler[ProductProblem, Dispatch]):
     def log_summary(self, run: Dispatch) -> str:
         collected, shipped = run.totals["collected"], run.totals["shipped"]
         return f"on {run.date}, collect {collected:,.0f} units and send {shipped:,.0f}"
+
+
+def _amendments_that_hold(
+    problem: ProductProblem, earlier: Dispatch | None, of_other_products: Sequence[Amendment]
+) -> list[Amendment]:
+    """The product's own, and those that were made for whole vans while it had no orders."""
+    held, links = list(earlier.amendments if earlier else ()), set(problem.network.links.id)
+    for other in (each for each in of_other_products if problem.product.name in each.missed_products):
+        orders, bags = (earlier.checked_orders(), earlier.bags) if earlier else (Orders(), pd.DataFrame())
+        settled = {said.link for own in held if own.amended_at >= other.amended_at for said in own.links}
+        said = tuple(
+            kept_link(problem, each.link, orders.lines, bags) if each.action is Action.KEEP else each
+            for each in other.links
+            if each.link in links - settled and each.action is not Action.SEND
+        )
+        if said:
+            held.append(with_fields(other, links=said, cost=AmendmentCost(0, 0, 0, 0), changed_lines=()))
+    return held
 
 
 def _planned(jobs: Mapping[str, Job[ProductProblem]]) -> dict[str, FinishedRun]:
@@ -319,9 +346,4 @@ def checked_run(job: Job[ProductProblem], orders: Orders | SolveError) -> Finish
     announce("Checking the orders")
     if faults := table_faults(problem, tables):
         return job.failed(f"The orders failed their check. {first_few(faults, len(faults), ' ')}")
-    lost: list[Finding] = []
-    if earlier:
-        still_kept = amended_links(problem.amendments)
-        lost += (each for each in earlier.findings_of(Code.KEPT_VAN_LOST_BAGS) if each.subject in still_kept)
-        lost += kept_bags_lost(problem, earlier.bags, bags)
-    return job.solved(DispatchResults(problem, tables), [*lost, *projection.findings])
+    return job.solved(DispatchResults(problem, tables), projection.findings)

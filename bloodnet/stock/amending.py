@@ -1,7 +1,7 @@
 """Amend one product's orders by the least that will do, and say what that is expected to cost."""
 
-from collections import Counter
-from collections.abc import Sequence
+from collections import Counter, defaultdict
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
@@ -9,9 +9,18 @@ import numpy as np
 import pandas as pd
 
 from bloodnet.errors import InputError
-from bloodnet.findings import Finding, quoted
-from bloodnet.stock.amendments import Action, AmendedLink, Amendment, AmendmentCost, FixedUnits, amended_links
+from bloodnet.findings import Finding, name_list, quoted
+from bloodnet.stock.amendments import (
+    Action,
+    AmendedLink,
+    Amendment,
+    AmendmentCost,
+    ChangedLine,
+    FixedUnits,
+    amended_links,
+)
 from bloodnet.stock.due_orders import DueOrder, due_orders, ordered, shortfall_cause, soonest_entry
+from bloodnet.stock.kept_vans import kept_link, set_aside_kept
 from bloodnet.stock.least_change import meet_firm_orders
 from bloodnet.stock.movements import OrderArrays
 from bloodnet.stock.orders import Order, OrderKind, Orders, OrderStatus, Reason
@@ -19,7 +28,8 @@ from bloodnet.stock.paths import NONE
 from bloodnet.stock.planner.plan import plan_outlook
 from bloodnet.stock.problem import ProductProblem
 from bloodnet.stock.product_data import ProductData, product_data
-from bloodnet.stock.until_next_van import find_waits, risk_until_next_van
+from bloodnet.stock.tables import DispatchTables, plain_rows, route_name
+from bloodnet.stock.until_next_van import Waits, find_waits, risk_until_next_van
 
 
 class Request(NamedTuple):
@@ -37,37 +47,35 @@ class Request(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class AmendedOrders:
-    problem: ProductProblem  # with the new amendment last. Its cost leaves out expiry, which is projected
+    problem: ProductProblem  # with the new amendment last. It lacks its expiry and its changed lines
     orders: Orders
     # For each hospital whose stock changes, `risk_until_next_van` before and after.
     risks: tuple[pd.DataFrame, pd.DataFrame]
 
 
 def amend_orders(
-    problem: ProductProblem, before: Orders, requests: Sequence[Request], record: Amendment
+    problem: ProductProblem,
+    before: Orders,
+    bags: pd.DataFrame,
+    requests: Sequence[Request],
+    record: Amendment,
 ) -> AmendedOrders:
-    """`record` says who, when, what and why. Its links and its cost are filled in here.
+    """`bags` are those of `before`. `record` says who, when, what and why, and is given its links and cost.
 
     Raises:
         InputError: The requests cannot all be met, or not without taking from a firm order or a kept van.
     """
-    waits, lines = (
-        find_waits(problem),
-        [order for order in before.lines if order.status != OrderStatus.OUTLOOK],
-    )
-    moves = OrderArrays.of(waits.data, lines)
+    waits, lines = find_waits(problem), [order for order in before.lines if order.date == problem.date]
     by_link: dict[str, list[Request]] = {}
     for request in requests:
         by_link.setdefault(request.link, []).append(request)
-    record = replace(
-        record, links=tuple(_amended_link(waits.data, lines, moves, each) for each in by_link.values())
-    )
+    links = tuple(_amended_link(waits.data, lines, bags, each) for each in by_link.values())
     carried = tuple(replace(each, is_carried=True) for each in problem.amendments)
-    data = product_data(replace(problem, amendments=(*carried, record)))
+    data = product_data(replace(problem, amendments=(*carried, replace(record, links=links))))
 
-    amended = [_as_requested(order, requests) for order in meet_firm_orders(data, lines)]
-    _refuse_shortfalls(data, amended, due_orders(waits.data, moves), requests)
-    outlook = _outlook(problem, before, data.problem, amended)
+    amended = [_as_requested(order, requests) for order in _with_least_change(data, lines, by_link)]
+    _refuse_shortfalls(data, amended, due_orders(waits.data, OrderArrays.of(waits.data, lines)), requests)
+    outlook = _outlook(waits, before, data, amended)
     orders = Orders((*amended, *outlook.lines), {problem.product.name: outlook.findings})
 
     hospitals = _hospitals_affected(data, lines, amended, list(by_link))
@@ -76,56 +84,74 @@ def amend_orders(
         risk_until_next_van(data.problem, orders, facilities=hospitals, waits=replace(waits, data=data)),
     )
     cost = _cost(data, _van_spending(data, amended) - _van_spending(data, lines), risks, outlook)
-    return AmendedOrders(replace(problem, amendments=(*carried, replace(record, cost=cost))), orders, risks)
+    record = replace(record, links=links, cost=cost)
+    return AmendedOrders(replace(problem, amendments=(*carried, record)), orders, risks)
+
+
+def _with_least_change(data: ProductData, lines: Sequence[Order], named: Collection[str]) -> list[Order]:
+    """The orders that stay are in their earlier places."""
+    left, kept = set_aside_kept(data)
+    was_kept = {
+        each.route for said, _ in amended_links(data.problem.amendments).values() for each in said.bags
+    }
+    if Counter(order for order in lines if order.route in was_kept) != Counter(kept):
+        raise InputError(
+            f"A van that is packed or gone has bags that came by {name_list(sorted(named))}. "
+            "Reopen that van too."
+        )
+    changed = meet_firm_orders(left, [order for order in lines if order.route not in was_kept])
+    place = {order._replace(units=0, reason=""): at for at, order in enumerate(lines)}
+    return sorted(
+        [*kept, *changed], key=lambda order: place.get(order._replace(units=0, reason=""), len(place))
+    )
 
 
 def _amended_link(
-    data: ProductData, lines: Sequence[Order], moves: OrderArrays, requests: Sequence[Request]
+    data: ProductData, lines: Sequence[Order], bags: pd.DataFrame, requests: Sequence[Request]
 ) -> AmendedLink:
     """All that is fixed on one link, once its requests are granted."""
-    action, name, paths = requests[0].action, requests[0].link, moves.paths
+    action, name = requests[0].action, requests[0].link
     link = data.network.links.id.tolist().index(name)
     _refuse_request(data, link, requests)
-    load = [lines[at] for at in paths.leg_path[(paths.leg_link == link) & (paths.leg_day == 0)].tolist()]
-    total = sum(order.units for order in load)
     if action is Action.REOPEN:
-        return AmendedLink(name, action, ())
+        return AmendedLink(name, action)
     if action is Action.CANCEL:
-        return AmendedLink(name, action, (FixedUnits("", None, 0),))
+        return AmendedLink(name, action, (FixedUnits("", 0),))
     if action is Action.KEEP:
-        lots = Counter[FixedUnits]()
-        for order in (order for order in load if order.expiry):
-            lots[FixedUnits(order.blood_group, order.expiry, 0)] += order.units
-        kept = (lot._replace(units=units) for lot, units in sorted(lots.items()))
-        return AmendedLink(name, action, (*kept, FixedUnits("", None, total)))
+        return kept_link(data.problem, name, lines, bags)
 
     firm = data.firm.units[data.firm.link == link, :, 0].ravel().tolist()
     names = [*data.problem.groups, ""]
     fixed = {group: int(units) for group, units in zip(names, firm, strict=False) if not np.isnan(units)}
     asked = {request.blood_group: request.units for request in requests}
-    if "" in asked:
-        in_groups = sum(units for group, units in (fixed | asked).items() if group)
-        fixed = fixed if in_groups <= asked[""] else {}
+    if "" in asked:  # groups that were fixed before give way, if they would rule out the total
+        in_groups = [units for group, units in (fixed | asked).items() if group]
+        has_free_group = len(in_groups) < len(data.problem.groups)
+        fixed = (
+            fixed if sum(in_groups) == asked[""] or (sum(in_groups) < asked[""] and has_free_group) else {}
+        )
     elif "" in fixed:  # the rest of its load stays as it is
-        fixed[""] = sum(asked.values()) + sum(o.units for o in load if o.blood_group not in asked)
-    return AmendedLink(
-        name, action, tuple(FixedUnits(g, None, n, g in asked) for g, n in sorted((fixed | asked).items()))
-    )
+        rest = (order.units for order in lines if name in order.route and order.blood_group not in asked)
+        fixed[""] = sum(asked.values()) + sum(rest)
+    units = sorted((fixed | asked).items())
+    return AmendedLink(name, action, tuple(FixedUnits(group, n, group in asked) for group, n in units))
 
 
 def _refuse_request(data: ProductData, link: int, requests: Sequence[Request]) -> None:
     action, name = requests[0].action, requests[0].link
-    said, earlier = amended_links(data.problem.amendments).get(name, (None, None))
     if soonest_entry(data)[link] > 0:
         raise InputError(
             f"--{action}: today's units enter {quoted(name)} only on a later day. Name the link by which "
             "they set out, or give this one a row in firm_orders."
         )
-    if said and earlier and said.action is Action.KEEP and action in (Action.SEND, Action.CANCEL):
-        raise InputError(
-            f"--{action}: {quoted(name)} is packed or gone, as {earlier.who} said at {earlier.amended_at} "
-            f"UTC ({earlier.why}). If it is back at the store, first amend with --reopen {quoted(name)}."
-        )
+    for van, (said, by) in amended_links(data.problem.amendments).items():
+        is_in_the_way = said.action is Action.KEEP and van == name
+        is_in_the_way |= action is Action.CANCEL and any(name in each.route for each in said.bags)
+        if is_in_the_way and action in (Action.SEND, Action.CANCEL):
+            raise InputError(
+                f"--{action}: {quoted(van)} is packed or gone, as {by.who} said at {by.amended_at} UTC "
+                f"({by.why}). If it is back at the store, first amend with --reopen {quoted(van)}."
+            )
     groups = sum(request.units for request in requests if request.blood_group)
     if action is Action.SEND and any(not each.blood_group and each.units < groups for each in requests):
         raise InputError(
@@ -146,21 +172,31 @@ def _as_requested(order: Order, requests: Sequence[Request]) -> Order:
 def _refuse_shortfalls(
     data: ProductData, amended: Sequence[Order], due_before: Sequence[DueOrder], requests: Sequence[Request]
 ) -> None:
-    """What is asked must be met in full, and no other firm order may lose by it."""
+    """What is asked must be met in full. No other firm order may lose by it, unless a link is cancelled."""
     moves, links, faults = OrderArrays.of(data, amended), data.network.links.id, []
-    all_due, lacked = due_orders(data, moves), {due[:5]: due.units - due.sent for due in due_before}
+    all_due, sent_before = (
+        due_orders(data, moves),
+        {(due.link, due.day, due.group): due.sent for due in due_before},
+    )
     asked = {(each.link, each.blood_group) for each in requests if each.action is Action.SEND}
-    reopened = {each.link for each in requests if each.action is Action.REOPEN}
-    for due in (due for due in all_due if due.is_unmet and links[due.link] not in reopened):
+    named = {each.link for each in requests}
+    has_cancelled = any(each.action is Action.CANCEL for each in requests)
+    for due in (due for due in all_due if due.is_unmet):
         how_far = f"Only {due.sent:,} could go" if due.sent else "None could go"
         why = f"{how_far}, as {shortfall_cause(data, moves, all_due, due)}."
-        if (
-            due.life == NONE
-            and (links[due.link], data.problem.groups[due.group] * (due.group != NONE)) in asked
-        ):
+        is_asked = (links[due.link], data.problem.groups[due.group] * (due.group != NONE)) in asked
+        if links[due.link] in named and due.sent > due.units:
+            faults.append(f"Cannot keep to {ordered(data, due)}: {due.sent:,} are packed or gone already.")
+        elif is_asked:
             faults.append(f"Cannot send {ordered(data, due)}. {why}")
-        elif due.units - due.sent > lacked.get(due[:5], 0):
-            faults.append(f"That would take from {ordered(data, due)}, which are firm or kept. {why}")
+        elif (
+            due.sent < sent_before.get((due.link, due.day, due.group), 0)
+            and due.is_short
+            and not has_cancelled
+        ):
+            faults.append(
+                f"That would take from the firm order for {ordered(data, due)}. {why} Amend that too."
+            )
     if faults:
         raise InputError(*faults)
 
@@ -174,9 +210,7 @@ class _Outlook(NamedTuple):
     added_shortage: float = 0.0  # after today
 
 
-def _outlook(
-    problem: ProductProblem, before: Orders, amended_problem: ProductProblem, amended: Sequence[Order]
-) -> _Outlook:
+def _outlook(waits: Waits, before: Orders, data: ProductData, amended: Sequence[Order]) -> _Outlook:
     """It is planned again only if today's collections change."""
 
     def collected(orders: Sequence[Order]) -> dict[tuple[str, ...], int]:
@@ -185,11 +219,9 @@ def _outlook(
 
     if collected(before.lines) == collected(amended):
         later = [order for order in before.lines if order.status == OrderStatus.OUTLOOK]
-        return _Outlook(later, before.findings.get(problem.product.name, ()))
-    was, now = (
-        plan_outlook(problem, collected(before.lines)),
-        plan_outlook(amended_problem, collected(amended)),
-    )
+        return _Outlook(later, before.findings.get(data.product.name, ()))
+    was = plan_outlook(waits.data, waits.sourcing, collected(before.lines))
+    now = plan_outlook(data, waits.sourcing, collected(amended))
     return _Outlook(now.lines, now.findings, now.spending - was.spending, now.shortage - was.shortage)
 
 
@@ -231,4 +263,23 @@ def _cost(
         added_shortage=float(short.sum() + outlook.added_shortage),
         added_expiry=0.0,
         added_penalties=float(penalties + outlook.added_shortage * usual_penalty),
+    )
+
+
+def changed_lines(
+    problem: ProductProblem, before: DispatchTables, after: DispatchTables
+) -> tuple[ChangedLine, ...]:
+    """Today's collections and the vans' lines whose units or bags differ."""
+    loads: dict[tuple[str, ...], tuple[Counter[object], Counter[object]]] = defaultdict(
+        lambda: (Counter(), Counter())
+    )
+    for side, tables in enumerate((before, after)):
+        for link, sender, to, group, expiry, units, *label in plain_rows(tables.bags):
+            loads[link, sender, to, group][side][expiry, *label] += units
+        for date, site, route, shelf, _, group, units, _ in plain_rows(tables.collections):
+            loads[route_name(route), site, shelf, group][side][date] += round(units) * (date == problem.date)
+    return tuple(
+        ChangedLine(link, sender, to, group, was.total(), now.total())
+        for (link, sender, to, group), (was, now) in sorted(loads.items())
+        if +was != +now
     )

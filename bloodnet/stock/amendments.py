@@ -18,17 +18,46 @@ class FixedUnits(NamedTuple):
     """Exactly so many of this morning's units take a link."""
 
     blood_group: str  # "" is the total
-    expiry: dt.date | None  # None is any
     units: int
     is_asked: bool = True  # False where it was fixed before, or follows from what was asked
 
 
+class KeptBags(NamedTuple):
+    """A row of the pick list of a van that is packed or gone."""
+
+    route: tuple[str, ...]
+    sender: str
+    to: str
+    blood_group: str
+    expiry: dt.date
+    reason: str
+    units: int
+    unit_id: str
+    product_code: str
+    arrives_from: str
+
+
 class AmendedLink(NamedTuple):
-    """One link after an amendment. Unless it is reopened, `fixed` replaces its firm orders for the day."""
+    """One link after an amendment. Unless it is reopened, this replaces its firm orders for the day.
+
+    A van that is kept has its `bags`. Donors who are kept are `fixed`, like all that is sent or cancelled.
+    """
 
     link: str
     action: Action
-    fixed: tuple[FixedUnits, ...]
+    fixed: tuple[FixedUnits, ...] = ()
+    bags: tuple[KeptBags, ...] = ()
+
+
+class ChangedLine(NamedTuple):
+    """One group on one van, or a collection. The units may be the same, and the bags different."""
+
+    link: str  # a `route_name`
+    sender: str
+    to: str
+    blood_group: str
+    was: int
+    now: int
 
 
 class AmendmentCost(NamedTuple):
@@ -52,6 +81,9 @@ class Amendment:
     links: tuple[AmendedLink, ...]
     cost: AmendmentCost
     is_carried: bool = False  # an earlier run of this morning made it, and it still holds
+    changed_lines: tuple[ChangedLine, ...] = ()
+    replanned_at: str | None = None  # UTC. The whole morning was planned again after it, last at this time
+    missed_products: tuple[str, ...] = ()  # it was meant for these too, but they had no orders yet
 
 
 def amended_links(amendments: Iterable[Amendment]) -> dict[str, tuple[AmendedLink, Amendment]]:

@@ -7,9 +7,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from bloodnet.findings import Code, Finding, Severity, counted, first_few, quoted
+from bloodnet.findings import Code, Finding, Severity, counted, first_few, name_list, quoted
 from bloodnet.model.arrays import Flags, Ints
-from bloodnet.stock.amendments import Action, amended_links
 from bloodnet.stock.movements import OrderArrays
 from bloodnet.stock.orders import Order, OrderStatus
 from bloodnet.stock.paths import NONE, scheduled_capacity
@@ -22,43 +21,32 @@ class DueOrder(NamedTuple):
     link: int
     day: int  # on which the units enter the link
     group: int  # NONE is the total
-    life: int  # NONE is any
     units: int
     is_exact: bool  # False where a later morning's orders can still make it up
     orders: Ints  # those that count towards it
     sent: int
 
     @property
+    def is_short(self) -> bool:
+        return self.is_exact and self.sent < self.units
+
+    @property
     def is_unmet(self) -> bool:
-        return self.sent > self.units or (self.is_exact and self.sent < self.units)
+        return self.is_short or self.sent > self.units
 
 
 def due_orders(data: ProductData, moves: OrderArrays) -> list[DueOrder]:
-    paths, kept, due = moves.paths, _kept_lots(data), []
+    paths, soonest, due = moves.paths, soonest_entry(data), []
     entering: dict[tuple[int, int], list[int]] = defaultdict(list)
     for order, link, day in np.column_stack([paths.leg_path, paths.leg_link, paths.leg_day]).tolist():
         entering[link, day].append(order)
-    soonest = soonest_entry(data)
-
-    def add(link: int, day: int, group: int, life: int, units: int, orders: Ints) -> None:
-        sent = int(moves.units[orders].sum())
-        due.append(DueOrder(link, day, group, life, units, bool(day == soonest[link]), orders, sent))
-
     last_day = max(paths.leg_day.max(initial=0), soonest.max(initial=0))
     for row, column, day in np.argwhere(~np.isnan(data.firm.units[..., : last_day + 1])).tolist():
         link, group = data.firm.link.item(row), column if column < data.shape[1] else NONE
         orders = np.array(entering[link, day], int)
-        if not (day == 0 and link in kept):
-            of_group = orders if group == NONE else orders[moves.group[orders] == group]
-            add(link, day, group, NONE, int(data.firm.units[row, column, day]), of_group)
-    # A van that has left takes no other units in place of those that are missing.
-    for link, lots in kept.items():
-        others = np.array(entering[link, 0], int)
-        for group, life, units in lots:
-            is_lot = (moves.group[others] == group) & (moves.life[others] == life)
-            add(link, 0, group, life, units, others[is_lot])
-            others = others[~is_lot]
-        add(link, 0, NONE, NONE, 0, others)
+        orders = orders if group == NONE else orders[moves.group[orders] == group]
+        units, sent = int(data.firm.units[row, column, day]), int(moves.units[orders].sum())
+        due.append(DueOrder(link, day, group, units, bool(day == soonest[link]), orders, sent))
     return due
 
 
@@ -70,27 +58,14 @@ def soonest_entry(data: ProductData) -> Ints:
     return np.where(np.isinf(soonest), 0, soonest).astype(int)
 
 
-def _kept_lots(data: ProductData) -> dict[int, list[tuple[int, int, int]]]:
-    """By link, the group, life and units of each lot on a van that is packed or gone."""
-    problem, kept = data.problem, defaultdict(list)
-    for name, (said, _) in amended_links(problem.amendments).items():
-        for link in np.flatnonzero(data.network.links.id == name).tolist():
-            for group, expiry, units, _ in said.fixed if said.action is Action.KEEP else ():
-                if expiry and group in problem.groups:
-                    kept[link].append((problem.groups.index(group), (expiry - problem.date).days + 1, units))
-    return dict(kept)
-
-
 def firm_findings(data: ProductData, orders: Sequence[Order]) -> Iterator[Finding]:
     """A warning for each firm order that is not met today, and one for those that cannot be on later days."""
     if not len(data.firm.link):
         return
-    moves, links = (
-        OrderArrays.of(data, [o for o in orders if o.status != OrderStatus.OUTLOOK]),
-        data.network.links,
-    )
+    today, links = [order for order in orders if order.status != OrderStatus.OUTLOOK], data.network.links
+    moves = OrderArrays.of(data, today)
     due = due_orders(data, moves)
-    for each in (each for each in due if each.is_unmet):
+    for each in (each for each in due if each.is_short):
         how_far = f"Only {each.sent:,} can go" if each.sent else "None can go"
         cause = shortfall_cause(data, moves, due, each)
         text = f"There is a firm order for {ordered(data, each)}. {how_far}, as {cause}."
@@ -118,7 +93,6 @@ def ordered(data: ProductData, due: DueOrder) -> str:
     return (
         counted(due.units, "unit")
         + f" of {group}" * bool(group)
-        + f" that expire on {_date(data, due.life - 1)}" * (due.life != NONE)
         + f" on {quoted(links.id[due.link])} to {_name(data, links.head[due.link])}"
         + f" for {_date(data, due.day)}" * (due.day > 0)
     )
@@ -139,40 +113,51 @@ def shortfall_cause(data: ProductData, moves: OrderArrays, all_due: Sequence[Due
         if head in data.network.demand_points.facility and not data.network.facilities.holds_stock[head]:
             return f"{_name(data, head)} holds no stock, and is served only on demand"
         return "no open route leads through that link to a shelf"
-    room = data.link_capacity - load
+    if not len(lanes) and due.group not in (NONE, *data.route_group[routes]):
+        return "its donors are not called by that group"
+    if len(lanes) and (lack := _lack_of_stock(data, moves, all_due, due, lanes)):
+        return lack
     ways = [*map(data.routes.legs, routes), *map(data.lanes.legs, lanes)]
+    room = scheduled_capacity(data.problem, 0, load.shape[1]) - load
     if all(room[legs].min() < 1 for legs in ways):
         full = ways[0][0][room[ways[0]].argmin()]
         return f"{quoted(links.id[full])}, on the same route, is closed or has no more room"
-    if not len(lanes):
-        return "its donors are not called by that group"
-    return _stock_cause(data, moves, all_due, due, lanes)
+    on_the_way = np.intersect1d(np.concatenate([legs[0] for legs in ways]), data.firm.link)
+    if others := links.id[on_the_way[on_the_way != due.link]].tolist():
+        return f"the load of {name_list(others)}, on the same route, is fixed too (firm or kept)"
+    return "the rest of that link's load is fixed too, or its route's room is taken by other firm orders"
 
 
-def _stock_cause(
-    data: ProductData, moves: OrderArrays, all_due: Sequence[DueOrder], due: DueOrder, lanes: Ints
+def _lack_of_stock(
+    data: ProductData,
+    moves: OrderArrays,
+    all_due: Sequence[DueOrder],
+    due: DueOrder,
+    lanes: Ints,
 ) -> str:
+    """The cause in words, if the senders have no suitable unit left that is free to go."""
     senders, days = np.unique(data.lanes.source[lanes]), data.lanes.days[lanes].min()
+    named = [
+        each.group for each in all_due if (each.link, each.day) == (due.link, due.day) and each.group != NONE
+    ]
+    groups = np.setdiff1d(np.arange(data.shape[1]), named) if due.group == NONE else due.group
 
     def suits(shelf: Ints, group: Ints, life: Ints) -> Flags:
-        is_kind = ((due.group == NONE) | (group == due.group)) & ((due.life == NONE) | (life == due.life))
-        return np.asarray(np.isin(shelf, senders) & is_kind & (life > days))
+        return np.asarray(np.isin(shelf, senders) & np.isin(group, groups) & (life > days))
 
-    stock, is_spoken_for = data.stock, np.zeros(len(moves.units), bool)
+    stock, leaves = data.stock, suits(moves.paths.source, moves.group, moves.life) & (moves.units > 0)
     there = stock.units[stock.is_on_hand & suits(stock.shelf, stock.group, stock.life)].sum()
     there += moves.units[moves.is_at_once & suits(moves.paths.target, moves.group, moves.life)].sum()
-    for other in all_due:
-        is_spoken_for[other.orders] = True
-    is_spoken_for[due.orders] = False
-    is_spoken_for &= suits(moves.paths.source, moves.group, moves.life) & (moves.units > 0)
-
+    if there > moves.units[leaves].sum():
+        return ""
     names = " and ".join(_name(data, facility) for facility in data.shelves.facility[senders])
-    cause = f"{names} has {f'only {there:,.0f}' if there else 'none'} this morning"
+    cause = f"{names} has {f'only {there:,.0f}' if there else 'none'}"
+    cause += " of the groups that are not fixed" * (due.group == NONE and bool(named)) + " this morning"
     cause += " that would arrive in date" * bool(days)
-    if is_spoken_for.any():
-        vans = data.network.links.id[np.unique(moves.paths.first_link[is_spoken_for])]
-        taken = moves.units[is_spoken_for].sum()
-        cause += f", of which {taken:,} must go on {first_few(map(quoted, vans), len(vans))} (firm or kept)"
+    leaves[due.orders] = False
+    if leaves.any():
+        vans = data.network.links.id[np.unique(moves.paths.first_link[leaves])].tolist()
+        cause += f", of which {moves.units[leaves].sum():,} must go on {name_list(vans)} (firm or kept)"
     return cause
 
 

@@ -52,14 +52,12 @@ def firm_orders(problem: ProductProblem, first_day: int, days: int) -> FirmOrder
     firm: Floats = np.where(np.isnan(dated) & np.isnan(dated[:, -1:]), standing, dated)
     firm[:, -1] = np.maximum(firm[:, -1], np.nansum(firm[:, :-1], axis=1))
 
-    for name, (said, _) in amended.items() if first_day == 0 else ():
-        if name in row_of:  # the files may have lost the link since
+    if first_day == 0:
+        for name in amended.keys() & row_of.keys():  # the files may have lost a link or a group since
             firm[row_of[name], :, 0] = np.nan
-            for group, expiry, units, _ in said.fixed:
-                # A lot adds to its group. With no groups, the total has a row of its own.
-                if group in column_of and (group or not expiry):
-                    cell = row_of[name], column_of[group], 0
-                    firm[cell] = np.nan_to_num(firm[cell]) + units
+            for group, units, _ in amended[name][0].fixed:
+                if group in column_of:
+                    firm[row_of[name], column_of[group], 0] = units
     return FirmOrders(link, firm)
 
 
@@ -79,7 +77,7 @@ class FirmReasons:
         for link, group, text in pd.concat([standing, dated])[["link", "blood_group", "reason"]].to_numpy():
             self._by_link[link][group] = OwnWords(text)
         for amendment in problem.amendments:
-            for link, action, fixed in amendment.links:
+            for link, action, fixed, _ in amendment.links:
                 asked = (each.blood_group for each in fixed if each.is_asked and action is Action.SEND)
                 self._by_link[link] |= dict.fromkeys(asked, OwnWords(amendment.why, amendment.who))
 

@@ -33,7 +33,10 @@ from bloodnet.stock.product_data import ProductData
 
 
 def meet_firm_orders(data: ProductData, orders: Sequence[Order]) -> list[Order]:
-    """One product's orders, changed as little as can be. The outlook stays, and what is added is `firm`."""
+    """One product's orders, changed as little as can be. The outlook stays, and what is added is `firm`.
+
+    Kept vans are in neither `data` nor `orders`: see `set_aside_kept`.
+    """
     if not len(data.firm.link):
         return list(orders)
     today = [order for order in orders if order.status != OrderStatus.OUTLOOK]
@@ -44,7 +47,8 @@ def meet_firm_orders(data: ProductData, orders: Sequence[Order]) -> list[Order]:
     def unordered(order: Order) -> Order:
         return order._replace(units=0, reason="")
 
-    helpful = dict.fromkeys([*_additions(data, moves, unmet), *_replacements(data, today, moves, unmet)])
+    additions = _additions(data, moves, unmet)
+    helpful = dict.fromkeys([*additions, *_replacements(data, today, moves, unmet, additions)])
     known = set(map(unordered, today))
     today += [order for order in helpful if order not in known]
     may_grow = np.array([unordered(order) in helpful for order in today], bool)
@@ -76,41 +80,58 @@ def _with_units(orders: Sequence[Order], units: Sequence[int]) -> list[Order]:
 
 def _additions(data: ProductData, moves: OrderArrays, unmet: Sequence[DueOrder]) -> list[Order]:
     """An order of 0 units for each lot that could go on a link that lacks some, or on the way to it."""
-    lanes, date = data.lanes, data.problem.date
-    lacking = [due.link for due in unmet if due.sent < due.units]
-    on_routes, on_lanes = (
-        np.unique(paths.leg_path[np.isin(paths.leg_link, lacking)]) for paths in (data.routes, lanes)
-    )
-    additions = [data.collection(date, route, 0) for route in on_routes.tolist()]
-    lots = _lots_on_hand(data)
+    lanes, date, lots = data.lanes, data.problem.date, _lots_on_hand(data)
+    lacking = [due for due in unmet if due.is_short]
+    routes = np.unique(data.routes.leg_path[np.isin(data.routes.leg_link, [due.link for due in lacking])])
+    additions = [data.collection(date, route, 0) for route in routes.tolist()]
     for each in (moves, OrderArrays.of(data, additions)):
-        for shelf, *lot in np.column_stack([each.paths.target, each.group, each.life])[
-            each.is_at_once
-        ].tolist():
-            lots[shelf].add(tuple(lot))
-    for lane in [*_supplying_lanes(data, lanes.source[on_lanes]), *on_lanes.tolist()]:
-        in_date = sorted(lot for lot in lots[lanes.source.item(lane)] if lot[1] > lanes.days[lane])
-        additions += (data.shipment(date, lane, *lot, 0) for lot in in_date)
-        lots[lanes.target.item(lane)].update(in_date if lanes.days[lane] == 0 else ())
+        arriving = np.column_stack([each.paths.target, each.group, each.life])[each.is_at_once]
+        for shelf, group, life in arriving.tolist():
+            lots[shelf].add((group, life))
+    for due in lacking:
+        own = lanes.leg_path[lanes.leg_link == due.link]
+        for lane in [*_supplying_lanes(data, lanes.source[own]), *own.tolist()]:
+            there, days = lots[lanes.source.item(lane)], lanes.days[lane]
+            suitable = sorted(
+                (group, life) for group, life in there if due.group in (NONE, group) and life > days
+            )
+            additions += (data.shipment(date, lane, *lot, 0) for lot in suitable)
+            lots[lanes.target.item(lane)].update(() if days else suitable)
     return additions
 
 
 def _replacements(
-    data: ProductData, today: Sequence[Order], moves: OrderArrays, unmet: Sequence[DueOrder]
+    data: ProductData,
+    today: Sequence[Order],
+    moves: OrderArrays,
+    unmet: Sequence[DueOrder],
+    additions: Sequence[Order],
 ) -> Iterator[Order]:
-    """A store that loses units which it was to pass on may send others of that group from its shelf."""
-    paths, lots = moves.paths, _lots_on_hand(data)
+    """For each line that may lose its units, an order of 0 for each spare lot of its group at its sender.
+
+    It may lose them to one of the additions; or, at a store, because fewer arrive there.
+    """
+    paths, added = moves.paths, OrderArrays.of(data, additions)
     losing = [at for due in unmet if due.sent > due.units for at in due.orders.tolist()]
-    shelves = np.zeros(data.shape[0] + 1, bool)  # the last is NONE
-    while not shelves[paths.target[losing]].all():
-        shelves[paths.target[losing]] = True
-        losing = np.flatnonzero(shelves[paths.source]).tolist()
-    for at in np.flatnonzero((shelves & np.append(~data.shelves.has_patients, False))[paths.source]).tolist():
-        for group, life in sorted(lots[paths.source.item(at)]):
-            if group == moves.group[at] and life > paths.days[at]:
-                yield today[at]._replace(
-                    units=0, reason="", expiry=data.problem.date + dt.timedelta(life - 1)
-                )
+    gets_fewer = np.zeros(data.shape[0] + 1, bool)  # the last is NONE
+    while not gets_fewer[paths.target[losing]].all():
+        gets_fewer[paths.target[losing]] = True
+        losing = np.flatnonzero(gets_fewer[paths.source]).tolist()
+    gets_fewer &= np.append(~data.shelves.has_patients, False)
+    wanted = set(zip(added.paths.source.tolist(), added.group.tolist(), added.life.tolist(), strict=True))
+
+    spare: dict[tuple[int, int], Counter[int]] = defaultdict(Counter)
+    stock = data.stock.only(data.stock.is_on_hand)
+    sent = np.column_stack([paths.source, moves.group, moves.life, -moves.units]).tolist()
+    for shelf, group, life, units in [
+        *np.column_stack([*stock[:3], stock.units]).astype(int).tolist(),
+        *sent,
+    ]:
+        spare[shelf, group][life] += units
+    for order, days, (shelf, group, life, _) in zip(today, paths.days.tolist(), sent, strict=True):
+        if shelf != NONE and (gets_fewer[shelf] or (shelf, group, life) in wanted):
+            for other in sorted(each for each in +spare[shelf, group] if each > days):
+                yield order._replace(units=0, reason="", expiry=order.date + dt.timedelta(other - 1))
 
 
 def _lots_on_hand(data: ProductData) -> dict[int, set[tuple[int, int]]]:
@@ -122,19 +143,13 @@ def _lots_on_hand(data: ProductData) -> dict[int, set[tuple[int, int]]]:
 
 
 def _supplying_lanes(data: ProductData, senders: Ints) -> list[int]:
-    """The lanes by which stores nearer the donors could reach these shelves this morning, farthest first."""
-    lanes, steps = data.lanes, np.full(data.shape[0], np.inf)
-    steps[data.routes.target] = 0
-    for _ in range(data.shape[0]):
-        before = steps.copy()
-        np.minimum.at(steps, lanes.target, steps[lanes.source] + 1)
-        if (steps == before).all():
-            break
+    """The lanes by which stores could reach these shelves this morning, the farthest first."""
+    lanes, reached = data.lanes, senders
     is_usable = (lanes.days == 0) & ~data.shelves.has_patients[lanes.source]
-    is_usable &= steps[lanes.source] < steps[lanes.target]
+    is_usable &= lanes.capacity(data.link_capacity, 1)[:, 0] >= 1
     found: list[int] = []
-    while len(into := np.flatnonzero(is_usable & np.isin(lanes.target, senders))):
-        found, senders = [*into.tolist(), *found], lanes.source[into]
+    while (into := is_usable & np.isin(lanes.target, reached) & ~np.isin(lanes.source, reached)).any():
+        found, reached = [*np.flatnonzero(into).tolist(), *found], np.append(reached, lanes.source[into])
     return found
 
 

@@ -2,17 +2,15 @@
 
 import datetime as dt
 from collections import Counter, defaultdict
-from collections.abc import Iterator
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
 import pandas as pd
 
-from bloodnet.findings import Code, Finding, Severity, name_list, quoted
-from bloodnet.stock.amendments import Action, amended_links
+from bloodnet.stock.amendments import amended_links
 from bloodnet.stock.orders import OrderKind, Orders
 from bloodnet.stock.problem import ProductProblem
-from bloodnet.stock.tables import TABLE_COLUMNS, LinkEnds, is_on_route, plain_rows, route_name
+from bloodnet.stock.tables import TABLE_COLUMNS, LinkEnds, plain_rows, route_name
 
 Lot = tuple[str, str, dt.date]  # facility, blood group, expiry
 
@@ -23,6 +21,9 @@ class Bag(NamedTuple):
     unit_id: str
     product_code: str
     arrives_from: str  # the facility that sends it there this morning, if it is not on the shelf yet
+
+
+_Claims = dict[tuple[str, Lot], Counter[Bag]]  # by link and lot, the bags that a line is to have
 
 
 @dataclass
@@ -53,26 +54,32 @@ class _Line:
             if self.arrives_today:
                 at_hand[self.onward_lot][bag._replace(arrives_from=self.lot[0])] += units
 
+    def reclaim(self, bags: Counter[Bag], at_hand: dict[Lot, Counter[Bag]]) -> None:
+        for bag, units in bags.items():
+            self.take(bag, max(units - self.bags[bag], 0), at_hand)
+
 
 def pick_bags(problem: ProductProblem, orders: Orders, earlier: pd.DataFrame | None = None) -> pd.DataFrame:
     """The table `bags` for one product's shipments. `earlier` is that of the same morning's last run.
 
-    A line keeps the bags that it had. It takes any others from the sender's own shelf, in order of number,
-    and only then from what reaches the sender this morning.
+    A kept van has its own bags, and any other line keeps those that it had. It takes any others from the
+    sender's own shelf, in order of number, and only then from what reaches the sender this morning.
     """
     ends = LinkEnds(problem)
-    lines, at_hand, had = _lines(problem, orders, ends), _bags_on_hand(problem), _earlier_bags(earlier)
+    lines, at_hand, had = _lines(problem, orders, ends), bags_on_hand(problem), _earlier_bags(earlier)
+    kept = _kept_claims(problem)
     by_lot: dict[Lot, list[_Line]] = {lot: [] for lot in _senders_first(lines)}
     for line in lines:
         by_lot[line.lot].append(line)
     # Where units go round in a circle, a sender has more to give when its turn comes again.
-    lacking = -1
-    while lacking != (lacking := sum(line.lacking for line in lines)):
+    lacked, lacking = -1, sum(line.lacking for line in lines)
+    while lacking != lacked:
         for lot, own in by_lot.items():
-            for line in own:
-                for bag, units in had[line.link, lot].items():
-                    line.take(bag, units - line.bags[bag], at_hand)
+            for claims in (kept, had):
+                for line in own:
+                    line.reclaim(claims[line.link, lot], at_hand)
             _fill(own, at_hand)
+        lacked, lacking = lacking, sum(line.lacking for line in lines)
 
     # What is still lacking comes from today's collection, and has no numbers yet.
     collections = [order.route for order in orders.to_carry_out(OrderKind.COLLECTION)]
@@ -84,27 +91,6 @@ def pick_bags(problem: ProductProblem, orders: Orders, earlier: pd.DataFrame | N
             (sender, group, expiry), label = line.lot, (text or None for text in bag)
             rows.append((line.link, sender, line.to, group or None, expiry, line.bags[bag], *label))
     return pd.DataFrame(rows, columns=list(TABLE_COLUMNS["bags"]), dtype=object).astype({"units": int})
-
-
-def kept_bags_lost(problem: ProductProblem, earlier: pd.DataFrame, bags: pd.DataFrame) -> Iterator[Finding]:
-    """A warning for each van that is packed or gone, and yet no longer lists a bag that it had."""
-    for link, (said, _) in amended_links(problem.amendments).items():
-        if said.action is Action.KEEP:
-            had, has = (
-                {
-                    number
-                    for name, number in plain_rows(table[["link", "unit_id"]])
-                    if number and is_on_route(link, name)
-                }
-                for table in (earlier, bags)
-            )
-            if lost := sorted(had - has):
-                text = (
-                    f"{quoted(link)} is packed or gone with {name_list(lost)}, which the stock no longer has "
-                    "as fit to send. The store must find out why. If a bag is recalled, it must stop the van "
-                    "or telephone the hospital."
-                )
-                yield Finding(Code.KEPT_VAN_LOST_BAGS, link, text, Severity.ACT_TODAY)
 
 
 def _fill(lines: list[_Line], at_hand: dict[Lot, Counter[Bag]]) -> None:
@@ -142,7 +128,7 @@ def _senders_first(lines: list[_Line]) -> list[Lot]:
     return sorted(depth, key=depth.__getitem__)
 
 
-def _bags_on_hand(problem: ProductProblem) -> dict[Lot, Counter[Bag]]:
+def bags_on_hand(problem: ProductProblem) -> dict[Lot, Counter[Bag]]:
     """Each lot's, in order of number. Units with no number come last."""
     stock = problem.stock[problem.stock["available"] <= pd.Timestamp(problem.date)]
     stock = stock.assign(expiry=stock["expiry"].dt.date, unnumbered=stock["unit_id"] == "")
@@ -154,13 +140,22 @@ def _bags_on_hand(problem: ProductProblem) -> dict[Lot, Counter[Bag]]:
     return on_hand
 
 
-def _earlier_bags(earlier: pd.DataFrame | None) -> dict[tuple[str, Lot], Counter[Bag]]:
-    """By link and lot. If a line shrinks, it first keeps the bags that the next van was to take on."""
-    had: dict[tuple[str, Lot], Counter[Bag]] = defaultdict(Counter)
+def _kept_claims(problem: ProductProblem) -> _Claims:
+    claims: _Claims = defaultdict(Counter)
+    for said, _ in amended_links(problem.amendments).values():
+        for each in said.bags:
+            bag = Bag(each.unit_id, each.product_code, each.arrives_from)
+            claims[route_name(each.route), (each.sender, each.blood_group, each.expiry)][bag] = each.units
+    return claims
+
+
+def _earlier_bags(earlier: pd.DataFrame | None) -> _Claims:
+    """If a line shrinks, it first keeps the bags that the next van was to take on."""
+    claims: _Claims = defaultdict(Counter)
     rows = [] if earlier is None else plain_rows(earlier)
     passed_on = {(source, number, code) for *_, number, code, source in rows if source}
-    for link, sender, _, group, expiry, units, *label in sorted(
-        rows, key=lambda row: (row[1], *row[-3:-1]) not in passed_on
-    ):
-        had[link, (sender, group, expiry)][Bag(*label)] += units
-    return had
+    for are_passed_on in (True, False):
+        for link, sender, _, group, expiry, units, number, code, source in rows:
+            if ((sender, number, code) in passed_on) == are_passed_on:
+                claims[link, (sender, group, expiry)][Bag(number, code, source)] += units
+    return claims

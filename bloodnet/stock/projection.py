@@ -14,6 +14,7 @@ from bloodnet.findings import Code, Finding, HasFindings, Severity, first_few, n
 from bloodnet.model.arrays import Flags, Floats, Ints
 from bloodnet.stock.distributions import project_outdating
 from bloodnet.stock.due_orders import firm_findings
+from bloodnet.stock.kept_vans import lost_bag_findings
 from bloodnet.stock.movements import Movements, movements
 from bloodnet.stock.orders import Orders
 from bloodnet.stock.paths import NONE
@@ -72,6 +73,7 @@ def project(problem: ProductProblem, orders: Orders) -> Projection:
         _shelves_table(data, zones, stock, shortage, expiry),
         _expiring_table(data, stock, expiry_unless_moved),
         (
+            *lost_bag_findings(problem),
             *firm_findings(data, orders.lines),
             *_out_of_reach(data, zones),
             *StoreRisk(waits, lots.moved).findings(),

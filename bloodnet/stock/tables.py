@@ -72,11 +72,6 @@ def route_name(route: Sequence[str]) -> str:
     return "; ".join(route)
 
 
-def is_on_route(link: str, name: str) -> bool:
-    """`name` is a `route_name`."""
-    return f"; {link}; " in f"; {name}; "
-
-
 def order_tables(problem: ProductProblem, orders: Orders) -> tuple[pd.DataFrame, pd.DataFrame]:
     """The product's shipments and its collections.
 

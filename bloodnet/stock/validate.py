@@ -4,6 +4,7 @@ import datetime as dt
 import math
 from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence
+from functools import cached_property
 from typing import Any
 
 import pandas as pd
@@ -170,6 +171,8 @@ class _Morning:
     def capacity_faults(self) -> Iterator[str]:
         for (link, day), units in self._load.items():
             capacity = self._capacity(link, day)
+            if self._problem.amendments and units == self._firm_check.kept_load(link, day):
+                continue
             if units > 0 == capacity:
                 yield f"Link {quoted(link)} is closed on {day}, when {_units(units, '')} would enter it."
             elif units > capacity + 1e-6:
@@ -184,20 +187,26 @@ class _Morning:
 
     def firm_faults(self) -> Iterator[str]:
         if len(self._problem.firm_orders) or self._problem.amendments:
-            yield from FirmCheck(self._problem, self._orders, self._stock, self._capacity).faults()
+            yield from self._firm_check.faults()
+
+    @cached_property
+    def _firm_check(self) -> FirmCheck:
+        """Once every order has been carried out."""
+        return FirmCheck(self._problem, self._orders, self._stock, self._capacity)
 
     def bag_faults(self, rows: list[Row]) -> Iterator[str]:
         unlisted: Counter[tuple[str, str, str, str, dt.date]] = Counter()
         for order in (order for order in self._orders if order.kind == OrderKind.SHIPMENT):
             ends = self._ends(order.route[0])[0], self._ends(order.route[-1])[1]
             unlisted[route_name(order.route), *ends, order.blood_group, order.last_day] += order.units
-        left = self._bags.copy()
+        left, listed = self._bags.copy(), Counter[tuple[str, Lot, str]]()
         for row in rows:
             kind = _group(row), _date(row["expiry"])
             unlisted[row["link"], row["from"], row["to"], *kind] -= row["units"]
-            if isinstance(row["unit_id"], str):
-                left[(row["from"], *kind), row["unit_id"]] -= row["units"]
-                left[(row["to"], *kind), row["unit_id"]] += row["units"]
+            number = row["unit_id"] if isinstance(row["unit_id"], str) else ""
+            listed[row["link"], (row["from"], *kind), number] += row["units"]
+            left[(row["from"], *kind), number] -= row["units"]
+            left[(row["to"], *kind), number] += row["units"]
         for (link, _, _, group, expiry), units in unlisted.items():
             if units:
                 wrong = (
@@ -205,8 +214,9 @@ class _Morning:
                 )
                 yield f"The pick list of {quoted(link)} {wrong} of expiry {expiry}."
         for ((facility, _, _), number), units in left.items():
-            if units < 0:
+            if number and units < 0:
                 yield f"Bag {quoted(number)} is picked at {quoted(facility)} more often than it is there."
+        yield from self._firm_check.kept_faults(listed) if self._problem.amendments else ()
 
     def count_faults(self, rows: list[Row]) -> Iterator[str]:
         for column in ("on_hand", "received", "sent"):

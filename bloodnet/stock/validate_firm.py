@@ -16,10 +16,9 @@ from bloodnet.region.values.workdays import DAYS
 from bloodnet.stock.amendments import Action, amended_links
 from bloodnet.stock.orders import Order
 from bloodnet.stock.problem import ProductProblem
-from bloodnet.stock.tables import LinkEnds
+from bloodnet.stock.tables import LinkEnds, route_name
 
 Lot = tuple[str, str, dt.date]  # facility, blood group, expiry
-Kind = tuple[str | None, dt.date | None]  # a blood group and an expiry. None is any
 Route = tuple[str, ...]
 
 _MOST_ROUTES = 100  # through one link. With more, a shortfall is not questioned
@@ -42,6 +41,11 @@ class FirmCheck:
         self._shelves = set(facilities.id[facilities.holds_stock])
         self._called = dict(zip(links.id.tolist(), links.blood_group.tolist(), strict=True))
         self._only_group = "".join(problem.blood_groups["blood_group"][problem.donor_share == 1])
+        said = [each for each, _ in self._amended.values() if each.action is Action.KEEP]
+        self._kept_links, self._kept = (
+            {each.link for each in said},
+            {bags for each in said for bags in each.bags},
+        )
         self._rows = defaultdict(list)
         for row in problem.firm_orders.to_dict("records"):
             self._rows[row["link"]].append(row)
@@ -65,69 +69,95 @@ class FirmCheck:
                 in_time = [route for route in routes if dict(self._entries(route))[link] == date == soonest]
                 yield from self._faults_on(link, date, in_time)
 
-    def _faults_on(self, link: str, date: dt.date, routes: Sequence[Route]) -> Iterator[str]:
-        firm, orders = self._firm(link, date), self._entering[link][date]
-        if any(expiry for _, expiry in firm):
-            firm = {(order.blood_group, order.expiry): 0 for order in orders} | firm
-        for kind, units in firm.items():
-            sent = sum(order.units for order in orders if self._is_of(kind, order))
-            if sent > units or (
-                sent < units and routes and all(self._has_more(r, link, kind) for r in routes)
-            ):
-                what = (kind[0] or "units") + f" of expiry {kind[1]}" * bool(kind[1])
-                yield f"Link {quoted(link)} is given {sent:g} {what} on {date}, but {units:g} are firm."
+    def kept_faults(self, listed: Counter[tuple[str, Lot, str]]) -> Iterator[str]:
+        """`listed` is the pick lists: the units by route name, lot and bag number."""
+        kept: Counter[tuple[str, Lot, str]] = Counter()
+        for each in self._kept:
+            kept[route_name(each.route), (each.sender, each.blood_group, each.expiry), each.unit_id] += (
+                each.units
+            )
+        on_kept_vans = {
+            route_name(order.route)
+            for orders in self._leaving.values()
+            for order in orders
+            if self._is_kept(order)
+        }
+        missing = {(lot, number) for _, lot, number in kept - listed if number}
+        for name, lot, number in listed - kept:
+            what = f"Bag {quoted(number)}" if number else f"A unit of expiry {lot[2]}"
+            if name in on_kept_vans:
+                yield f"{what} is added to {quoted(name)}, which is packed or gone."
+            elif (lot, number) in missing:
+                yield f"{what} is picked for {quoted(name)}, but is on a van that is packed or gone."
 
-    def _firm(self, link: str, date: dt.date) -> dict[Kind, int]:
+    def _is_kept(self, order: Order) -> bool:
+        return bool(order.expiry) and any(
+            link in self._kept_links
+            for link, date in self._entries(order.route)
+            if date == self._problem.date
+        )
+
+    def kept_load(self, link: str, date: dt.date) -> int:
+        """What has gone has gone, even if the link has since been closed or given a smaller firm order."""
+        return sum(order.units for order in self._entering[link][date] if self._is_kept(order))
+
+    def _faults_on(self, link: str, date: dt.date, routes: Sequence[Route]) -> Iterator[str]:
+        for group, units in self._firm(link, date).items():
+            counted = [order for order in self._entering[link][date] if self._is_of(group, order)]
+            sent = sum(order.units for order in counted)
+            is_over = sent > units and not all(map(self._is_kept, counted))
+            if is_over or (sent < units and routes and all(self._has_more(r, link, group) for r in routes)):
+                given = f"{sent:g} {group or 'units'}"
+                yield f"Link {quoted(link)} is given {given} on {date}, but {units:g} are firm."
+
+    def _firm(self, link: str, date: dt.date) -> dict[str, int]:
+        """By group. "" is the total."""
         if date == self._problem.date and link in self._amended:
-            said = self._amended[link][0]
-            lots: dict[Kind, int] = {(group, expiry): n for group, expiry, n, _ in said.fixed if expiry}
-            if said.action is Action.KEEP and lots:
-                return lots
-            return {(group or None, None): units for group, _, units, _ in said.fixed}
-        dated: dict[Kind, int] = {}
-        standing: dict[Kind, int] = {}
+            return {group: units for group, units, _ in self._amended[link][0].fixed}
+        dated, standing = {}, {}
         for row in self._rows.get(link, ()):
             if DAYS[date.weekday()] in row["weekdays"].split():
-                standing[row["blood_group"] or None, None] = row["units"]
+                standing[row["blood_group"]] = row["units"]
             elif row["date"] == pd.Timestamp(date):
-                dated[row["blood_group"] or None, None] = row["units"]
-        firm = dated if (None, None) in dated else standing | dated
-        if (None, None) in firm:
-            firm[None, None] = max(firm[None, None], sum(firm.values()) - firm[None, None])
+                dated[row["blood_group"]] = row["units"]
+        firm = dated if "" in dated else standing | dated
+        if "" in firm:
+            firm[""] = max(firm[""], sum(firm.values()) - firm[""])
         return firm
 
-    def _is_of(self, kind: Kind, order: Order) -> bool:
-        return kind[0] in (None, order.blood_group or self._only_group) and kind[1] in (None, order.expiry)
+    def _is_of(self, group: str, order: Order) -> bool:
+        return group in ("", order.blood_group or self._only_group)
 
-    def _has_more(self, route: Route, link: str, kind: Kind) -> bool:
-        """Whether one more unit could take this route, if the orders that nobody fixed gave way."""
+    def _has_more(self, route: Route, link: str, wanted: str) -> bool:
+        """Whether one more unit of that group could take this route, if the free orders gave way."""
         today, days, sender = self._problem.date, self._ends.days(route), self._ends.tail[route[0]]
         for each, date in self._entries(route):
             firm = self._firm(each, date)
-            room = min(self._capacity(each, date), firm.get((None, None), float("inf")))
+            room = min(self._capacity(each, date), firm.get("", float("inf")))
             taken = sum(order.units for order in self._entering[each][date] if self._serves_firm(order))
-            if room - taken < 1 or (each != link and firm) or days > self._problem.product.shelf_life:
+            is_fixed = each in self._kept_links or (each != link and firm)
+            if room - taken < 1 or is_fixed or days > self._problem.product.shelf_life:
                 return False
         # A total cannot be made up from a group that is fixed too.
-        fixed = {group for group, _ in self._firm(link, dict(self._entries(route))[link])} - {kind[0]}
+        fixed = self._firm(link, dict(self._entries(route))[link]).keys() - {wanted, ""}
         if sender in self._origins:
             called = self._called[route[0]]
-            is_suitable = kind[0] in (None, called) and called in ("", *self._problem.groups)
-            return is_suitable and not kind[1] and not (fixed - {None})
+            return wanted in ("", called) and called in ("", *self._problem.groups) and not fixed
         taken_by_lot: Counter[Lot] = Counter()
         for order in filter(self._serves_firm, self._leaving[sender]):
             taken_by_lot[sender, order.blood_group, order.last_day] += order.units
         return any(
             units > taken_by_lot[facility, group, expiry]
             for (facility, group, expiry), units in self._on_hand.items()
-            if facility == sender and expiry >= today + dt.timedelta(days) and group not in fixed
-            if kind[0] in (None, group) and kind[1] in (None, expiry)
+            if facility == sender and expiry >= today + dt.timedelta(days)
+            if wanted in ("", group) and group not in fixed
         )
 
     def _serves_firm(self, order: Order, passed: frozenset[Order] = frozenset()) -> bool:
-        """It counts towards a firm order, or its units may be passed on this morning to one that does."""
+        """It is kept or firm, or its units may be passed on this morning to one that is."""
         entries = self._entries(order.route)
-        if any(self._is_of(kind, order) for link, date in entries for kind in self._firm(link, date)):
+        is_firm = any(self._is_of(group, order) for link, date in entries for group in self._firm(link, date))
+        if is_firm or self._is_kept(order):
             return True
         onward = self._leaving[self._ends.head[order.route[-1]]] if not self._ends.days(order.route) else []
         return any(

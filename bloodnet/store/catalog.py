@@ -108,9 +108,12 @@ def morning_run(connection: sa.Connection, region: str, problem: ProductProblem)
     return latest_run(connection, Dispatch, region, problem.product.name, as_of=problem.network.as_of)
 
 
-def count_amendments(connection: sa.Connection, run_id: int | None) -> int:
-    query = sa.select(sa.func.count()).select_from(amendment_results).filter_by(run_id=run_id)
-    return connection.scalar(query) or 0
+def runs_that_missed_products(connection: sa.Connection, region: str, date: dt.date) -> list[int]:
+    """The morning's amended runs whose amendment was meant for a product that had no orders, oldest first."""
+    day = sa.literal(date.isoformat(), dispatch_totals.c.date.type)
+    query = sa.select(runs.c.run_id).select_from(runs.join(amendment_results).join(dispatch_totals))
+    own = amendment_results.c.carried == 0, amendment_results.c.missed_products != "[]"
+    return sorted(connection.scalars(query.where(*own, _of_region(region), dispatch_totals.c.date == day)))
 
 
 class NewestRun(NamedTuple):

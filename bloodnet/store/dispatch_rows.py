@@ -1,6 +1,5 @@
 """A stock problem and its orders, to rows and back."""
 
-import datetime as dt
 import json
 from dataclasses import asdict, dataclass, replace
 from typing import Any
@@ -10,12 +9,12 @@ import pandas as pd
 import sqlalchemy as sa
 
 from bloodnet.model.network import Network
-from bloodnet.stock.amendments import Action, AmendedLink, Amendment, AmendmentCost, FixedUnits
 from bloodnet.stock.picking import pick_bags
 from bloodnet.stock.problem import Product, ProductProblem
 from bloodnet.stock.run import Dispatch
 from bloodnet.stock.tables import DISPATCH_TOTALS, DispatchTables, dispatch_totals, table_orders
-from bloodnet.store.rows import Row, Rows, TableRows, to_columns, to_frame, to_rows
+from bloodnet.store.amendments import amendment_columns, amendment_from_row
+from bloodnet.store.rows import Rows, TableRows, to_columns, to_frame, to_rows
 from bloodnet.store.schema import dispatches as schema
 
 PROBLEM_TABLES = (schema.input_product, *schema.PROBLEM_INPUTS.values(), schema.input_forecast)
@@ -72,7 +71,7 @@ class DispatchResults:
             **{table: dict(getattr(self.tables, name)) for name, table in schema.ORDER_RESULTS.items()},
         }
         if amendments := self.problem.amendments:
-            columns[schema.amendment_results] = dict(pd.DataFrame(list(map(_amendment_row, amendments))))
+            columns[schema.amendment_results] = amendment_columns(amendments)
         collections = columns[schema.ORDER_RESULTS["collections"]]
         collections["route"] = [_json(list(route)) for route in collections["route"]]
         return columns
@@ -81,7 +80,7 @@ class DispatchResults:
 def dispatch_from_rows(record: dict[str, Any], heading: dict[str, Any], inputs: Any, rows: Rows) -> Dispatch:
     tables, totals = None, {}
     if inputs and heading["status"] != "failed":
-        inputs = replace(inputs, amendments=tuple(map(_amendment, rows[schema.amendment_results])))
+        inputs = replace(inputs, amendments=tuple(map(amendment_from_row, rows[schema.amendment_results])))
         tables = DispatchTables(
             **{name: _order_table(table, rows[table]) for name, table in schema.ORDER_RESULTS.items()}
         )
@@ -112,25 +111,5 @@ def _order_table(table: sa.Table, rows: TableRows) -> pd.DataFrame:
     return frame
 
 
-def _amendment_row(amendment: Amendment) -> dict[str, Any]:
-    stored = {"links": _json(list(amendment.links)), "carried": amendment.is_carried}
-    return vars(amendment) | amendment.cost._asdict() | stored
-
-
-def _amendment(row: Row) -> Amendment:
-    _, amends, who, amended_at, what, why, listed, *cost, is_carried = row
-    links = tuple(
-        AmendedLink(
-            link,
-            Action(action),
-            tuple(
-                FixedUnits(group, day and dt.date.fromisoformat(day), *rest) for group, day, *rest in fixed
-            ),
-        )
-        for link, action, fixed in json.loads(listed)
-    )
-    return Amendment(amends, who, amended_at, what, why, links, AmendmentCost(*cost), bool(is_carried))
-
-
 def _json(values: list[Any]) -> str:
-    return json.dumps(values, separators=(",", ":"), ensure_ascii=False, default=dt.date.isoformat)
+    return json.dumps(values, separators=(",", ":"), ensure_ascii=False)

@@ -116,14 +116,16 @@ def _declared_rule(column: InputColumn) -> Rule:
 
 _TEXTS, _SCALARS = json_rule([_is_text]), json_rule({str: _is_scalar})
 _WEEKDAYS = Rule("a list of weekdays", lambda text: read_weekdays(text) == text)
+_KEPT_BAGS = ([_is_text], *(_is_text,) * 3, _is_date, _is_text, _is_whole, *(_is_text,) * 3)
 # By column, or by table and column.
 _RULES = {
-    **dict.fromkeys(("runs.changes", "warnings", "assumptions", "route"), _TEXTS),
+    **dict.fromkeys(("runs.changes", "warnings", "assumptions", "route", "missed_products"), _TEXTS),
     **dict.fromkeys(("changes", "versions", "inputs.settings"), _SCALARS),
     **dict.fromkeys(("sample", "input_forecast.mean", "input_forecast.variance"), json_rule([_is_number])),
     "amendment_results.links": json_rule(
-        [(_is_text, _is_text, [(_is_text, _is_scalar, _is_whole, _is_whole)])]
+        [(_is_text, _is_text, [(_is_text, _is_whole, _is_whole)], [_KEPT_BAGS])]
     ),
+    "changed_lines": json_rule([(*(_is_text,) * 4, _is_whole, _is_whole)]),
     **dict.fromkeys(
         ("links.weekdays", "region_firm_orders.weekdays", "input_firm_orders.weekdays"), _WEEKDAYS
     ),

@@ -141,13 +141,41 @@ def test_neither_nightly_nor_dispatch_undoes_it_until_the_next_morning(sqlite, b
     assert next_morning.amendments == () and bags(next_morning, "van-clinic")
 
 
-def test_a_bag_that_is_recalled_from_a_van_that_has_left_is_named(sqlite, bank):
+def test_a_van_that_has_left_is_not_refilled_and_a_recalled_bag_on_it_is_named(sqlite, bank):
     bloodnet.dispatch(bank, db=sqlite)
-    recalled = bags(red_cells(bloodnet.amend(reason="gone", keep="van-general", db=sqlite)), "van-general")[0]
-    write_tables(bank, stock=[row for row in numbered(stock()) if row[-1] != recalled])
+    kept = red_cells(bloodnet.amend(reason="gone", keep="van-general", db=sqlite))
+    recalled, booked_in, *others = bags(kept, "van-general")
+    rows = (("General", *row[1:]) if row[-1] == booked_in else row for row in numbered(stock()))
+    write_tables(bank, stock=[row for row in rows if row[-1] != recalled])
     for _ in range(2):
         run = red_cells(bloodnet.dispatch(bank, db=sqlite))
-        assert any(f'packed or gone with "{recalled}"' in warning for warning in run.warnings)
+        assert bags(run, "van-general") == others
+        assert any(f'packed or gone with "{recalled}", which' in warning for warning in run.warnings)
+
+
+def test_keeping_a_van_keeps_the_one_that_brought_its_bags(cli):
+    cli("init", "bank", "--stock")
+    bags = red_cells(bloodnet.dispatch("bank", product="red cells")).bags
+    van = bags["link"][bags["arrives_from"] == "Wexbury Store"].iloc[0]
+    assert f"now fixed: {van}, shuttle north" in " ".join(
+        cli("amend", "--keep", van, "--reason", "gone").out.split()
+    )
+    assert (
+        "Reopen that van too" in cli("amend", "--reopen", "shuttle north", "--reason", "back", status=2).err
+    )
+
+
+def test_a_broken_van_stays_cancelled_for_a_product_that_is_dispatched_later(cli, bank):
+    cli("dispatch", bank, "--product", "red cells")
+    assert "platelets has no orders" in cli("amend", "--cancel", "van-general", "--reason", "It broke").err
+    for _ in range(2):
+        (platelets,) = bloodnet.dispatch(product="platelets")
+        assert ([each.why for each in platelets.amendments], lines(platelets, "van-general")) == (
+            ["It broke"],
+            [],
+        )
+    bloodnet.amend(reason="Mended", reopen="van-general")
+    assert lines(bloodnet.dispatch(product="platelets")[0], "van-general")
 
 
 def test_a_line_keeps_its_bags_when_the_morning_is_dispatched_again(sqlite, bank):

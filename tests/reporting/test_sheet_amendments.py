@@ -22,7 +22,7 @@ def morning(donors=30, product="red cells", run_id=7, **units):
 
 def amendment(why="=flood & ice", at="07:42", **actions):
     links = tuple(
-        AmendedLink(f"store>{to}", action, (FixedUnits("O-", None, 2),) * (action is Action.SEND))
+        AmendedLink(f"store>{to}", action, (FixedUnits("O-", 2),) * (action is Action.SEND))
         for to, action in actions.items()
     )
     what = "; ".join(f"{link.action} {link.link}" for link in links)

@@ -7,6 +7,7 @@ from scipy import stats
 
 from bloodnet.reporting.dispatch.why.explain import Answer, explain
 from bloodnet.stock.amendments import Action, AmendedLink, Amendment, AmendmentCost, FixedUnits
+from bloodnet.stock.kept_vans import kept_link
 from bloodnet.stock.order_up_to import DaysOfStock, OrderUpTo
 from bloodnet.stock.problem import StockProblem
 from tests.small_dispatch import dispatch, dispatch_of
@@ -27,8 +28,8 @@ def told(run, facility="A", groups=()):
     return " ".join([each.summary, *each.lines])
 
 
-def amended(night, action, *fixed):
-    links = (AmendedLink("Store>A", action, fixed),)
+def amended(night, action, *fixed, bags=()):
+    links = (AmendedLink("Store>A", action, fixed, bags),)
     said = Amendment(1, "jo", "2025-06-30 06:00:00", "", "Snow", links, AmendmentCost(0, 0, 0, 0))
     return replace(night, amendments=(said,))
 
@@ -86,7 +87,7 @@ def test_one_more_o_minus_saves_a_patient_of_any_group():
             [],
             'nothing goes on "Store>A" today: "text 0".',
         ),
-        (amended(region(), Action.CANCEL, FixedUnits("", None, 0)), [], 'was cancelled by jo: "Snow".'),
+        (amended(region(), Action.CANCEL, FixedUnits("", 0)), [], 'was cancelled by jo: "Snow".'),
     ],
 )
 def test_a_hospital_that_gets_nothing_is_told_the_one_true_cause(night, lines, cause):
@@ -102,9 +103,10 @@ def test_a_firm_line_quotes_the_last_word():
     )
     van = VAN._replace(reason="firm")
     assert 'because a person ordered them ("text 1").' in told(dispatch_of(night, van))
-    kept = told(dispatch_of(amended(night, Action.KEEP, FixedUnits("", None, 4)), van))
+    packed = kept_link(night, "Store>A", [van], dispatch_of(night, van).bags)
+    kept = told(dispatch_of(amended(night, Action.KEEP, bags=packed.bags), van))
     assert 'ordered them ("text 1"). The order on "Store>A" was kept as packed by jo' in kept
-    sent = told(dispatch_of(amended(night, Action.SEND, FixedUnits("", None, 4)), van))
+    sent = told(dispatch_of(amended(night, Action.SEND, FixedUnits("", 4)), van))
     assert 'ordered them (jo: "Snow")' in sent
 
 

@@ -104,6 +104,14 @@ def test_one_that_cannot_be_met_is_met_as_far_as_it_can_be(row, more, sent, word
     assert (findings[0].code, findings[0].severity) == (Code.FIRM_ORDER_UNMET, Severity.ACT_TODAY)
 
 
+def test_the_cause_is_not_the_stock_where_there_is_plenty():
+    links = [SUPPLY, link("Store", "Depot", "trunk"), link("Depot", "A", "A"), link("Depot", "B", "B")]
+    (text,) = unmet(planned(region([("trunk", 0, "", 5), ("B", 0, "O+", 9)], links)).findings)
+    assert 'Only 5 can go, as the load of "trunk", on the same route, is fixed too' in text
+    (text,) = unmet(planned(region([("Store>B", 0, "O+", 2), ("Store>B", 0, "", 20)])).findings)
+    assert "Only 14 can go, as Store has only 12 of the groups that are not fixed" in text
+
+
 def test_booked_donors_need_room_further_on():
     links = [link("Donors", "Lab", "hall", days=1), link("Lab", "Store", "test", capacity=6), *VANS]
     orders, _, findings = planned(region([("hall", 0, "", 9)], links))
@@ -157,6 +165,15 @@ def test_donors_are_called_in_time_for_a_large_order_and_for_the_others_after_it
         orders, _, findings = planned(simulator.problem())
         assert unmet(findings) == []
         assert simulator.step(orders.lines, [[10], [2]]).short.sum() == 0
+
+
+def test_an_order_that_supply_cannot_reach_is_warned_of_days_ahead():
+    links, stock = [SUPPLY | {"capacity": 22}, *VANS], [("Store", "", 30, 24)]
+    # By day 5, four days' donors leave 10 a day over the use, and B needs 2 of its order that day.
+    for ordered, words in ((40, []), (100, ["come to 100 units, and about 58 of them may be lacking"])):
+        findings = planned(known_demand([("Store>B", 5, "", ordered)], stock, links)).findings
+        found = [each.text for each in findings if each.code is Code.FIRM_ORDERS_OUTRUN_SUPPLY]
+        assert len(found) == len(words) and all(map(str.__contains__, found, words))
 
 
 def test_a_store_is_stocked_for_what_it_owes_another():

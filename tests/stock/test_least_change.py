@@ -1,6 +1,7 @@
 """An amendment changes the least that will do. The orders that it starts from are written by hand."""
 
 from collections import Counter
+from dataclasses import replace
 from itertools import accumulate
 
 import numpy as np
@@ -10,9 +11,21 @@ from bloodnet.errors import InputError
 from bloodnet.stock.amending import Request, amend_orders
 from bloodnet.stock.amendments import Action, Amendment, AmendmentCost
 from bloodnet.stock.orders import OrderKind, Orders
+from bloodnet.stock.picking import pick_bags
 from bloodnet.stock.problem import StockProblem
-from bloodnet.stock.validate import order_faults
-from tests.stock.problems import collection, link, planned, problem, random_problem, shipment
+from bloodnet.stock.projection import project
+from bloodnet.stock.validate import order_faults, table_faults
+from tests.stock.problems import (
+    collection,
+    day,
+    firm_table,
+    link,
+    planned,
+    problem,
+    random_problem,
+    shipment,
+    with_bag_numbers,
+)
 
 RECORD = Amendment(1, "the clerk", "2025-06-30 06:00:00", "", "a test", (), AmendmentCost(0, 0, 0, 0))
 SUPPLY = link("Donors", "Store", "hall", cost_linear=150, days=2)
@@ -31,7 +44,7 @@ def keep(name):
 
 
 def amended(morning, orders, *requests):
-    made = amend_orders(morning, orders, requests, RECORD)
+    made = amend_orders(morning, orders, pick_bags(morning, orders), requests, RECORD)
     assert order_faults(StockProblem((made.problem,)), made.orders) == []
     return made
 
@@ -117,8 +130,78 @@ def test_a_hub_is_sent_what_it_must_pass_on():
 def test_without_its_own_van_a_hub_sends_what_it_has():
     assert loads(amended(*through_a_hub(9), cancel("trunk")).orders) == {"A": 4, "B": 3}
     assert sum(loads(amended(*through_a_hub(5), cancel("trunk")).orders).values()) == 5
-    with pytest.raises(InputError, match='take from 4 units that expire on 2025-07-30 on "A"'):
+    with pytest.raises(InputError, match="packed or gone has bags that came by"):
         amended(*through_a_hub(9), cancel("trunk"), keep("A"))
+
+
+def test_a_breakdown_is_accepted_though_a_firm_order_beyond_it_then_falls_short():
+    morning, orders = through_a_hub(0)
+    morning = replace(morning, firm_orders=firm_table([("A", 0, "", 4)]))
+    made = amended(morning, orders, cancel("trunk"))
+    assert "None can go, as Hub has none" in project(made.problem, made.orders).warnings[0]
+    with pytest.raises(InputError, match='take from the firm order for 4 units on "A"'):
+        amended(morning, orders, send("trunk", 3))
+
+
+def test_another_store_with_its_own_donors_helps_out():
+    links = [
+        SUPPLY,
+        link("Donors", "North", days=2),
+        link("Store", "North", "shuttle"),
+        link("North", "A", "A"),
+    ]
+    morning = problem(
+        links, {"A": 3}, [("Store", "", 30, 60), ("North", "", 30, 4)], shelves=("Store", "North")
+    )
+    assert loads(amended(morning, Orders(), send("A", 10)).orders) == {"A": 10, "shuttle": 6}
+
+
+@pytest.mark.parametrize("firm", [[], [("B", 0, "", 6)]])
+def test_a_line_that_loses_its_bags_gets_others_that_would_do(firm):
+    links = [SUPPLY, link("Store", "A", "A", days=3), link("Store", "B", "B")]
+    morning = problem(links, {"A": 3, "B": 3}, [("Store", "", 30, 6), ("Store", "", 2, 20)], firm=firm)
+    lines = amended(morning, Orders((shipment(["B"], "", 30, 6),)), send("A", 6)).orders.lines
+    assert [(order.route, order.expiry, order.units) for order in lines] == [
+        (("A",), day(30), 6),
+        (("B",), day(2), 6),
+    ]
+
+
+def test_keeping_the_link_to_a_ward_with_no_stock_leaves_it_served():
+    morning, orders = one_store({"Ward": 0}, spare=50, no_shelf=["Ward"])
+    kept, cancelled = (
+        amended(morning, orders, ask("Ward")).risks[1]["expected_shortage"].sum() for ask in (keep, cancel)
+    )
+    assert (kept, cancelled) == (0, 3)
+
+
+def test_a_kept_van_has_the_same_bags_for_the_same_drops_however_the_morning_is_planned_again():
+    links = [
+        SUPPLY,
+        link("Store", "Depot", "trunk"),
+        link("Depot", "B", "B"),
+        link("Depot", "C", "C"),
+        link("Store", "A", "A"),
+    ]
+    stock = [("Store", "", 30, 12), ("Store", "", 3, 12)]
+    morning = with_bag_numbers(problem(links, {"A": 3, "B": 3, "C": 3}, stock))
+    orders = Orders((shipment(["trunk", "B"], "", 30, 9), shipment(["trunk", "C"], "", 3, 1)))
+    kept = amended(morning, orders, keep("trunk"), send("A", 14)).problem
+    # B now has plenty, C has none, and the calendar has closed the link behind the van.
+    again = problem(links, {"A": 3, "B": 0.1, "C": 9}, stock, calendar=[("trunk", 0, 0, 0)])
+    bags = planned(replace(with_bag_numbers(again), amendments=kept.amendments)).tables.bags
+    on_trunk = bags[bags["link"] != "A"]
+    assert on_trunk.to_numpy().tolist() == pick_bags(morning, orders).to_numpy().tolist()
+
+    tables = planned(kept).tables
+    is_swapped = tables.bags["unit_id"].isin(["W001", "W010"])
+    swapped = tables.bags.replace({"unit_id": {"W001": "W010", "W010": "W001"}})
+    faults = table_faults(kept, replace(tables, bags=swapped))
+    assert set(tables.bags["link"][is_swapped]) == {"A", "trunk; B"}
+    assert sorted(faults) == [
+        'Bag "W001" is picked for "A", but is on a van that is packed or gone.',
+        'Bag "W010" is added to "trunk; B", which is packed or gone.',
+    ]
 
 
 def test_no_unit_is_sent_out_only_to_be_sent_back():
@@ -162,8 +245,8 @@ def test_on_any_network_an_amendment_is_honoured_or_refused(seed):
         request = [cancel(name), keep(name), send(name, units, group)][random.integers(3)]
         try:
             made = amended(morning, orders, request)
-        except InputError:
-            assert request.action is not Action.KEEP
+        except InputError as error:
+            assert request.action is not Action.KEEP or "bags that came by" in str(error)
             continue
         today = [order for order in made.orders.lines if order.date == morning.date]
         if request.action is Action.KEEP:

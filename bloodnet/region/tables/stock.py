@@ -266,7 +266,7 @@ FIRM_ORDERS_TABLE = InputTable(
             "number of units, no of units, bags, donors, donors booked, booked",
             unit="units",
             required=True,
-            high=1e9,
+            high=1e7,
         ),
         declare(
             "date",

@@ -6,8 +6,8 @@ from dataclasses import dataclass
 
 import pandas as pd
 
-from bloodnet.findings import Severity, first_few, quoted
-from bloodnet.reporting.dispatch.alerts import action_lines
+from bloodnet.findings import Severity, name_list, quoted
+from bloodnet.reporting.dispatch.alerts import action_lines, vanished_alerts
 from bloodnet.reporting.dispatch.figures import AT_RISK, DispatchFigures
 from bloodnet.reporting.formats import number
 from bloodnet.reporting.labels import Labels, run_name
@@ -16,7 +16,6 @@ from bloodnet.stock.amendments import Action, AmendmentCost
 from bloodnet.stock.run import Dispatch
 from bloodnet.stock.tables import plain_rows
 
-_MOST_BAGS = 12  # named for one line. The sheet has them all
 _LEAST_UNITS = 0.005  # a smaller change in what is expected rounds to none
 
 # By link, sender, destination and group: the bags before, and after.
@@ -40,6 +39,8 @@ def amended_overview(amended: AmendedRun) -> Overview:
     kept = [each.link for each in last.links if each.action is Action.KEEP]
     # Only what the amendment brought about.
     alerts = [line for line in action_lines([run]) if line not in action_lines([earlier])]
+    vanished = vanished_alerts([run])
+    unsure = sorted({labels.names[at] for at in amended.risk_after["facility"] if at in vanished})
     subject = f"{labels.subject}, {labels.planned_period}"
     introduction = Paragraph(
         title=f"{run_name(run).capitalize()} amends run {earlier.run_id}: {subject}",
@@ -47,6 +48,8 @@ def amended_overview(amended: AmendedRun) -> Overview:
             f"{last.who}: {last.what}. Reason: {last.why}",
             labels.past_note(),
             *alerts,
+            f"The count has no rows for {', '.join(unsure)}, so the risks below take it to be empty."
+            * bool(unsure),
             f"Packed or gone, and now fixed: {', '.join(kept)}." * bool(kept),
             "Every other line stays, with its bags." if changes else "No line changes.",
         ],
@@ -73,6 +76,12 @@ def new_warnings(amended: Sequence[AmendedRun], others: Sequence[Dispatch]) -> l
         for run in others
         for link, action in vans.items()
         if link in run.shipments["link"].tolist()
+    ]
+    missed = amended[0].run.amendments[-1].missed_products if vans else ()
+    left_out += [
+        f"{product} has no orders for this morning. When it is dispatched, "
+        f"nothing more will go on {name_list(list(vans))}."
+        for product in missed
     ]
     return left_out + [
         f"{each.run.product}: {finding.text}"
@@ -104,8 +113,7 @@ def _vans(lines: _Lines, labels: Labels) -> Listing:
 
 def _bags(changed: _Lines) -> Paragraph:
     def named(bags: Counter[str]) -> str:
-        each = (label + f" ×{units}" * (units > 1) for label, units in bags.items())
-        return first_few(each, len(bags), most=_MOST_BAGS)
+        return ", ".join(label + f" ×{units}" * (units > 1) for label, units in bags.items())
 
     lines = []
     for (link, _, _, group), (before, after) in changed.items():

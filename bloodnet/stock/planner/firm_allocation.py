@@ -16,9 +16,10 @@ from bloodnet.stock.product_data import Lots
 
 
 def with_small_firm_vans(schedule: Schedule, lots: Lots, params: Params) -> tuple[Schedule, Lots]:
-    """A later van whose firm total will not last until the one after it is not the hospital's next van.
+    """Make this morning's load last past any later van whose firm total is too small.
 
-    This morning's stock must last beyond it, and its units count as on their way.
+    Say that a hospital uses 10 a day, and tomorrow's van is fixed at 4. Today's load must then last two days,
+    with those 4 counted as on their way. Returns the schedule with such intervals, and the lots with those.
     """
     data, firm, lanes = schedule.data, schedule.firm, schedule.data.lanes
     target, day = lanes.target[firm.lane], np.arange(data.days)

@@ -109,7 +109,7 @@ class Params:
     # A zone keeps so many σ of its uncertainty above its hospitals' minimum stocks.
     minimum_stock_margin: float = _tuned(2.0, against=0.0, earns="+0.9 ± 2.6 | 0")
     # What a hospital holds over so many σ above its demand until its next van is no help to the others.
-    overstock_margin: float = _tuned(4.0, against=1e9, earns="TODO")
+    overstock_margin: float = _tuned(4.0, against=1e9, earns="+1.4 ± 2.1 | +1.0 ± 1.6")
 
     # --- Supply: safety stock
 
@@ -210,7 +210,7 @@ class Params:
     minimum_stock_safety: float = _tuned(1.0, against=0.0, earns="-0.6 ± 1.2 | 0")
     # So that a van need not wait for another, it takes units from its own shelf that cost up to this share of
     # the cost scale more.
-    waiting_cost: float = _tuned(0.05, against=0.0, earns="TODO")
+    waiting_cost: float = _tuned(0.05, against=0.0, earns="+0.3 ± 0.7 | -2.1 ± 2.8")
     # A transfer may differ from the supply plan by this share of its size and of a day's demand,
     small_transfer_change: float = _tuned(0.25, against=0.0, earns="-0.1 ± 0.8 | +0.5 ± 0.5")
     # at this share of the cost scale a unit. A larger difference costs as much as an expiry.
@@ -244,6 +244,7 @@ PROHIBITIVE_PENALTIES = 10  # a price above so many of the highest shortage pena
 # A unit that a firm order lacks this morning costs so many shortage penalties, so that it comes before all
 # else. An amendment's costs twice that.
 FIRM_PENALTIES = 50
+LATER_FIRM_PENALTIES = 0.75  # the same on a later day, so that the patients until then come first
 # A hospital gives up no unit of a group that a firm order brings it that morning, unless the unit has only
 # this share of its shelf life left.
 ROTATED_LIFE_SHARE = 0.5

@@ -36,6 +36,7 @@ from bloodnet.findings import Finding
 from bloodnet.model.arrays import Flags, Ints
 from bloodnet.progress import announce
 from bloodnet.stock.firm_orders import FirmOrders
+from bloodnet.stock.kept_vans import set_aside_kept
 from bloodnet.stock.least_change import meet_firm_orders
 from bloodnet.stock.orders import Order, Orders, OrderStatus, Reason
 from bloodnet.stock.planner.allocation import allocate
@@ -43,9 +44,9 @@ from bloodnet.stock.planner.params import DEFAULT_PARAMS, Params
 from bloodnet.stock.planner.rounding import round_collections, round_shipments
 from bloodnet.stock.planner.supply import plan_supply, supply_findings
 from bloodnet.stock.planner.trips import schedule_trips
-from bloodnet.stock.problem import ProductProblem, StockProblem
+from bloodnet.stock.problem import StockProblem
 from bloodnet.stock.product_data import ProductData, collected_lots, product_data
-from bloodnet.stock.sourcing import find_sourcing
+from bloodnet.stock.sourcing import Sourcing, find_sourcing
 
 
 def plan_orders(problem: StockProblem, params: Params = DEFAULT_PARAMS, explain: bool = True) -> Orders:
@@ -59,12 +60,14 @@ def plan_orders(problem: StockProblem, params: Params = DEFAULT_PARAMS, explain:
         SolveError: A program could not be solved within its time limit.
     """
     announce("Finding routes")
-    products = [product_data(each, params) for each in problem.products]
+    products, kept = zip(
+        *(set_aside_kept(product_data(each, params)) for each in problem.products), strict=True
+    )
     sourcings = [find_sourcing(data, params) for data in products]
     schedules = schedule_trips(products, sourcings, params)
     supplies = plan_supply(schedules, params)
 
-    lines: list[Order] = []
+    lines = [order for orders in kept for order in orders]
     findings = {}
     for schedule, supply in zip(schedules, supplies, strict=True):
         data = schedule.data
@@ -76,7 +79,7 @@ def plan_orders(problem: StockProblem, params: Params = DEFAULT_PARAMS, explain:
 
         sent = (data.shipment(problem.date, *shipment) for shipment in shipments)
         lines += meet_firm_orders(data, [*_collection_orders(data, collected, supply.is_booked), *sent])
-        findings[data.product.name] = tuple(supply_findings(data, schedule.sourcing.zones, supply))
+        findings[data.product.name] = tuple(supply_findings(schedule, supply))
     return Orders(tuple(lines), findings)
 
 
@@ -89,18 +92,21 @@ class Outlook(NamedTuple):
 
 
 def plan_outlook(
-    problem: ProductProblem, today: Mapping[tuple[str, ...], int], params: Params = DEFAULT_PARAMS
+    data: ProductData,
+    sourcing: Sourcing,
+    today: Mapping[tuple[str, ...], int],
+    params: Params = DEFAULT_PARAMS,
 ) -> Outlook:
     """The supply stage alone, for a morning whose collections are settled. `today` has them by route."""
-    data = _with_today_firm(product_data(problem, params), today)
-    (schedule,) = schedule_trips([data], [find_sourcing(data, params)], params)
+    data = _with_today_firm(data, today)
+    (schedule,) = schedule_trips([data], [sourcing], params)
     (supply,) = plan_supply([schedule], params)
     orders = _collection_orders(data, round_collections(schedule, supply).units, supply.is_booked)
     routes, flow = data.routes, np.zeros((len(data.network.links.id), data.days))
     np.add.at(flow, routes.leg_link, supply.collected[routes.leg_path] * routes.leg_flow[:, None])
     return Outlook(
         [order for order in orders if order.status == OrderStatus.OUTLOOK],
-        tuple(supply_findings(data, schedule.sourcing.zones, supply)),
+        tuple(supply_findings(schedule, supply)),
         float(sum(data.network.costs.total(day).sum() for day in flow.T)),
         float(supply.short[:, 1:].sum()),
     )

@@ -13,6 +13,7 @@ Constraints: each zone's stock balance, with the oldest units issued first; expe
 The duals of the balances are the shadow prices that the allocation works with.
 """
 
+import datetime as dt
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
@@ -38,7 +39,12 @@ from bloodnet.stock.planner.params import (
     Params,
 )
 from bloodnet.stock.planner.safety_stock import shortage_curves
-from bloodnet.stock.planner.supply_costs import define_minimum_stock, define_outdating, define_shortage
+from bloodnet.stock.planner.supply_costs import (
+    define_minimum_stock,
+    define_outdating,
+    define_overstock,
+    define_shortage,
+)
 from bloodnet.stock.planner.supply_model import (
     Balances,
     SupplyModel,
@@ -47,8 +53,6 @@ from bloodnet.stock.planner.supply_model import (
     supply_model,
 )
 from bloodnet.stock.planner.trips import Schedule
-from bloodnet.stock.product_data import ProductData
-from bloodnet.stock.sourcing import Zones
 
 
 class Transfers(NamedTuple):
@@ -67,6 +71,7 @@ class SupplyPlan:
     collected: Floats  # [route, day]
     is_booked: Flags  # [route, day]: a firm order fixes it
     short: Floats  # [zone, day]: the units that patients are expected to lack
+    firm_lacking: Floats  # [day]: the same for the firm deliveries
     transfers: Transfers
     # [zone, group, life]: the shadow price of a unit that has so many days left today, and is there tonight.
     price_by_life: Floats
@@ -83,7 +88,8 @@ def _solve(model: SupplyModel) -> SupplyPlan:
     # Of equally good plans, the one that is found depends on this order.
     balances = define_balances(model)
     curves = shortage_curves(model, balances)
-    short = define_shortage(model, balances, curves)
+    overstock = define_overstock(model, balances, curves)
+    short = define_shortage(model, balances, curves, overstock.units)
     define_outdating(model, balances)
     define_minimum_stock(model, balances, curves)
     collected, share_of_bucket, is_booked, on_routes = define_collections(model, balances)
@@ -99,6 +105,7 @@ def _solve(model: SupplyModel) -> SupplyPlan:
         collected=values[collected].clip(0) * share_of_bucket,
         is_booked=is_booked,
         short=buckets.each_day(values[short].sum(axis=1) / buckets.length),
+        firm_lacking=buckets.each_day(values[overstock.undelivered].sum(axis=(0, 1))),
         transfers=Transfers(
             lanes.source, lanes.target, values[transferred[..., 0]].sum(axis=1), lanes.cluster
         ),
@@ -280,9 +287,22 @@ def _price_by_life(model: SupplyModel, on_arrival: Floats, when_due: Floats) -> 
     return np.maximum.accumulate(price, axis=-1)
 
 
-def supply_findings(data: ProductData, zones: Zones, supply: SupplyPlan) -> Iterator[Finding]:
-    """A warning, if even this plan leaves some zone well short on a coming day."""
+def supply_findings(schedule: Schedule, supply: SupplyPlan) -> Iterator[Finding]:
+    """Warnings, if even this plan leaves some zone, or a firm order, well short on a coming day."""
+    data, zones = schedule.data, schedule.sourcing.zones
     days = slice(1, max(data.problem.horizon, 2))
+    promised = schedule.firm.units[:, -1, days].sum(axis=0)
+    if (is_unmet := (supply.firm_lacking[days] >= 1) & (promised > 0)).any():
+        day = int(is_unmet.argmax())
+        date, lacking = data.problem.date + dt.timedelta(1 + day), supply.firm_lacking[1 + day]
+        yield Finding(
+            Code.FIRM_ORDERS_OUTRUN_SUPPLY,
+            "firm_orders",
+            f"The firm orders for {date} come to {promised[day]:,.0f} units, and about "
+            f"{min(lacking, promised[day]):,.0f} of them may be lacking. Until then the stores keep units "
+            "back for them, and other hospitals get fewer. Lower those orders, or find more donors.",
+            Severity.ACT_TODAY,
+        )
     short, demand = supply.short[:, days], zones.total(data.demand.mean.sum(axis=1))[:, days]
     is_lacking = short > LACKING_SHARE * demand + TOLERANCE
     is_lacking &= (short * is_lacking).sum(axis=1, keepdims=True) >= 1

@@ -1,5 +1,7 @@
 """What a zone loses by too little stock and by too much, as convex curves in the supply program."""
 
+from typing import NamedTuple
+
 import numpy as np
 
 from bloodnet.model.arrays import Floats, Ints
@@ -11,7 +13,7 @@ from bloodnet.stock.planner.safety_stock import ShortageCurves
 from bloodnet.stock.planner.supply_model import Balances, SupplyModel
 
 
-def define_shortage(model: SupplyModel, balances: Balances, curves: ShortageCurves) -> Ints:
+def define_shortage(model: SupplyModel, balances: Balances, curves: ShortageCurves, overstock: Ints) -> Ints:
     """Patients whom their own group does not serve get a substitute, or go short.
 
         Σ pieces of a group set's curve ≤ the morning's stock of its donors' groups − their overstock
@@ -30,7 +32,7 @@ def define_shortage(model: SupplyModel, balances: Balances, curves: ShortageCurv
     program.add(stocked[..., None], pieces)
     sets, donor = np.nonzero(curves.sets.donors)
     program.add(stocked[:, sets], balances.morning[:, donor], -1)
-    program.add(stocked[:, sets], _define_overstock(model, balances, curves)[:, donor])
+    program.add(stocked[:, sets], overstock[:, donor])
 
     served = program.rows(lower=demand)
     program.add(served[..., None], pieces[:, :groups], curves.slope[:, :groups] * length[:, None])
@@ -49,37 +51,51 @@ def define_shortage(model: SupplyModel, balances: Balances, curves: ShortageCurv
     return short
 
 
-def _define_overstock(model: SupplyModel, balances: Balances, curves: ShortageCurves) -> Ints:
+class Overstock(NamedTuple):
+    """Variables, [zone, group, bucket]."""
+
+    units: Ints
+    undelivered: Ints  # of the later firm orders
+
+
+def define_overstock(model: SupplyModel, balances: Balances, curves: ShortageCurves) -> Overstock:
     """A zone's stock is pooled, but for what a hospital holds far beyond its need and cannot send on.
 
-        overstock ≤ Σ (each hospital's units − the most that it could use until its next van)⁺
+        overstock + undelivered so far ≥ Σ (a hospital's units − the most it could use until its next van)⁺
         overstock ≤ the morning's stock
 
-    Firm orders put units there, so each unit by which it falls short of the first line is one that they lack.
-    Returns the variables, [zone, group, bucket].
+    A hospital's units include those of its later firm orders, so the zone collects for them. On their day,
+    it aims at a margin more, as the donors' groups are left to chance.
     """
-    program, data, zones = model.program, model.data, model.sourcing.zones
-    mean, variance = curves.protected_demand, curves.protected_variance
-    useful = np.maximum(
-        mean + model.params.overstock_margin * np.sqrt(variance), data.shelves.minimum[:, :-1, None]
-    )
-    excess = zones.total(np.floor(_held_at_hospitals(model) - useful).clip(0))
-    most = np.maximum.reduceat(excess, model.buckets.first, axis=-1)
-    overstock = program.variables(-model.lacking_cost, most)
-    rows = program.rows(upper=0, where=overstock != ABSENT)
-    program.add(rows, overstock)
-    program.add(rows, balances.morning, -1)
-    return overstock
+    program, data, zones, firm = model.program, model.data, model.sourcing.zones, model.schedule.firm
+    promised = np.zeros((*data.shape, data.days))
+    np.add.at(promised, data.lanes.target[firm.lane], firm.expected)
+    useful = curves.protected_demand + model.params.overstock_margin * np.sqrt(curves.protected_variance)
+    useful = np.maximum(useful, data.shelves.minimum[:, :-1, None])
+    by_shelf = np.floor(_held_at_hospitals(model, promised) - useful).clip(0)
+    excess = np.maximum.reduceat(zones.total(by_shelf), model.buckets.first, axis=-1)
+    later = model.buckets.total(zones.total(np.minimum(by_shelf, promised) * (np.arange(data.days) > 0)))
+    margin = model.params.minimum_stock_margin * np.sqrt(curves.stock_variance[:, : data.shape[1]])
+
+    units = program.variables(0, where=excess > 0)
+    in_stock = program.rows(upper=0, where=excess > 0)
+    program.add(in_stock, units)
+    program.add(in_stock, balances.morning, -1)
+    undelivered = program.variables(model.lacking_cost, later)
+    rows = program.rows(excess + margin * (later > 0), where=excess > 0)
+    program.add(rows, units)
+    program.add(rows[..., None], undelivered[:, :, None], np.tri(len(model.buckets)))
+    # The zone may not have even the units that are there now, once it has let them expire.
+    program.add(rows, program.variables(model.lacking_cost * (1 + AVOID), where=excess > 0))
+    return Overstock(units, undelivered)
 
 
-def _held_at_hospitals(model: SupplyModel) -> Floats:
+def _held_at_hospitals(model: SupplyModel, promised: Floats) -> Floats:
     """[shelf, group, day]: what it has or is promised, less its mean demand so far, if it is sent no more.
 
     One with a return lane holds only that morning's firm orders, as it can send on the rest.
     """
-    data, firm, lots, sourcing = model.data, model.schedule.firm, model.data.stock, model.sourcing
-    promised = np.zeros((*data.shape, data.days))
-    np.add.at(promised, data.lanes.target[firm.lane], firm.expected)
+    data, lots, sourcing = model.data, model.data.stock, model.sourcing
     # The zone's balance does not see these units expire, so they stay until new ones could replace them.
     lag = 1 + int(model.schedule.lead_time.max(initial=0))
     arriving, expiring = (

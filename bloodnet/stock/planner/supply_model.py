@@ -16,7 +16,14 @@ import numpy as np
 from bloodnet.model.arrays import Flags, Floats, Ints, next_true
 from bloodnet.stock.distributions import Outdating, project_outdating
 from bloodnet.stock.planner.lp import ABSENT, Program
-from bloodnet.stock.planner.params import AMPLE_UNITS, AVOID, HOLD_LEAST, NEGLIGIBLE_UNITS, Params
+from bloodnet.stock.planner.params import (
+    AMPLE_UNITS,
+    AVOID,
+    HOLD_LEAST,
+    LATER_FIRM_PENALTIES,
+    NEGLIGIBLE_UNITS,
+    Params,
+)
 from bloodnet.stock.planner.time_buckets import TimeBuckets, low_days, time_buckets
 from bloodnet.stock.planner.trips import Schedule
 from bloodnet.stock.product_data import ProductData
@@ -51,9 +58,10 @@ class SupplyModel:
 
     @property
     def lacking_cost(self) -> float:
-        """Of a unit that a firm order would lack: as much as a patient's, and enough to collect one for."""
+        """Of a unit that a later firm order would lack: less than a patient's, but enough to collect one."""
+        penalties = self.data.shelves.shortage_penalty[self.data.shelves.has_patients]
         least = self.sourcing.costs.scale + self.data.product.expiry_cost
-        return float(self.data.shelves.shortage_penalty.max(initial=0) + least)
+        return float(max(LATER_FIRM_PENALTIES * penalties.min(initial=penalties.max(initial=0)), 2 * least))
 
     @property
     def has_new_units_due(self) -> Flags:

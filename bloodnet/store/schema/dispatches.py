@@ -93,6 +93,9 @@ amendment_results = _result(
     required("links", sa.Text),  # JSON
     *map(required, AmendmentCost._fields),
     required("carried", sa.Integer),
+    required("changed_lines", sa.Text),  # JSON
+    optional("replanned_at", Moment),
+    required("missed_products", sa.Text),  # JSON
 )
 
 # One for each table of the orders, by its name.

@@ -19,13 +19,16 @@ CREATE TABLE amendment_results (
 	added_expiry DOUBLE NOT NULL, 
 	added_penalties DOUBLE NOT NULL, 
 	carried INTEGER NOT NULL, 
+	changed_lines TEXT NOT NULL, 
+	replanned_at TEXT, 
+	missed_products TEXT NOT NULL, 
 	CONSTRAINT pk_amendment_results PRIMARY KEY (run_id, position), 
 	CONSTRAINT fk_amendment_results_run_id FOREIGN KEY(run_id) REFERENCES runs (run_id)
 )
  WITHOUT ROWID
 
 ;
-INSERT INTO "amendment_results" VALUES(6,0,5,'the store','2027-01-01 07:32:42','keep van-general','It has left.','[["van-general","keep",[["A+","2025-04-22",11,true],["O+","2025-04-20",5,true],["O-","2025-04-25",5,true],["",null,21,true]]]]',0.0,0.0,0.0,0.0,0);
+INSERT INTO "amendment_results" VALUES(6,0,5,'the store','2027-01-01 07:58:25','keep van-general','It has left.','[["van-general", "keep", [], [[["van-general"], "Store", "General", "A+", "2025-04-22", "cover", 11, "", "", ""], [["van-general"], "Store", "General", "O+", "2025-04-20", "cover", 5, "", "", ""], [["van-general"], "Store", "General", "O-", "2025-04-25", "cover", 5, "", "", ""]]]]',0.0,0.0,0.0,0.0,0,'[]',NULL,'["platelets"]');
 CREATE TABLE assumption_results (
 	run_id INTEGER NOT NULL, 
 	position INTEGER NOT NULL, 
@@ -376,11 +379,11 @@ CREATE TABLE "demand_points" (
 	demand_variance DOUBLE, 
 	CONSTRAINT pk_demand_points PRIMARY KEY (region_id, position), 
 	CONSTRAINT ck_demand_points_shortage_penalty CHECK (shortage_penalty >= 0), 
+	CONSTRAINT ck_demand_points_surplus_penalty CHECK (surplus_penalty >= 0), 
 	CONSTRAINT fk_demand_points_region_id FOREIGN KEY(region_id) REFERENCES regions (region_id), 
+	CONSTRAINT ck_demand_points_demand_low CHECK (demand_low >= 0), 
 	CONSTRAINT fk_demand_points_region_id_facility FOREIGN KEY(region_id, facility) REFERENCES facilities (region_id, facility), 
 	CONSTRAINT ck_demand_points_demand_high CHECK (demand_high >= demand_low), 
-	CONSTRAINT ck_demand_points_demand_low CHECK (demand_low >= 0), 
-	CONSTRAINT ck_demand_points_surplus_penalty CHECK (surplus_penalty >= 0), 
 	CONSTRAINT uq_demand_points_region_id_facility UNIQUE (region_id, facility)
 )
  WITHOUT ROWID
@@ -1141,9 +1144,9 @@ CREATE TABLE regions (
 	CONSTRAINT pk_regions PRIMARY KEY (region_id), 
 	CONSTRAINT uq_regions_name UNIQUE (name)
 );
-INSERT INTO "regions" VALUES(1,'paper-example-1','/data/paper-example-1','ad5912bd521fa6ca6bedb7501994002fdd133fd5b977cb5749f127cf7e1197f2','2027-01-01 07:32:40','{"risk_aversion": 1.0}','[]',NULL,NULL,NULL,NULL,NULL,'[]');
-INSERT INTO "regions" VALUES(2,'north','/data/north','1bc5c8244eb4c9f23d55209ce08d6998378449f3e02fcea0af44c0e05bafd171','2027-01-01 07:32:40','{}','[]',NULL,NULL,NULL,NULL,NULL,'[]');
-INSERT INTO "regions" VALUES(3,'bank','/data/bank','1911a639e315e911896db2030362b610e242d6c81797f4b4de83558da47d2f56','2027-01-01 07:32:41','{}','[]',NULL,NULL,'8e51cee488b58423ea9f61ffee201c6db4601a4e95ff8a4ac419a7fa3abf7b55',NULL,'{"8e51cee488b58423ea9f61ffee201c6db4601a4e95ff8a4ac419a7fa3abf7b55": ["2025-03-31", "2025-03-31", "2025-03-31"]}','[]');
+INSERT INTO "regions" VALUES(1,'paper-example-1','/data/paper-example-1','ad5912bd521fa6ca6bedb7501994002fdd133fd5b977cb5749f127cf7e1197f2','2027-01-01 07:58:24','{"risk_aversion": 1.0}','[]',NULL,NULL,NULL,NULL,NULL,'[]');
+INSERT INTO "regions" VALUES(2,'north','/data/north','1bc5c8244eb4c9f23d55209ce08d6998378449f3e02fcea0af44c0e05bafd171','2027-01-01 07:58:24','{}','[]',NULL,NULL,NULL,NULL,NULL,'[]');
+INSERT INTO "regions" VALUES(3,'bank','/data/bank','1911a639e315e911896db2030362b610e242d6c81797f4b4de83558da47d2f56','2027-01-01 07:58:25','{}','[]',NULL,NULL,'8e51cee488b58423ea9f61ffee201c6db4601a4e95ff8a4ac419a7fa3abf7b55',NULL,'{"8e51cee488b58423ea9f61ffee201c6db4601a4e95ff8a4ac419a7fa3abf7b55": ["2025-03-31", "2025-03-31", "2025-03-31"]}','[]');
 CREATE TABLE replay_by_day (
 	study_id INTEGER NOT NULL, 
 	position INTEGER NOT NULL, 
@@ -1267,18 +1270,18 @@ CREATE TABLE "runs" (
 	kind TEXT, 
 	product TEXT, 
 	CONSTRAINT pk_runs PRIMARY KEY (run_id), 
-	CONSTRAINT fk_runs_region_id FOREIGN KEY(region_id) REFERENCES regions (region_id), 
 	CONSTRAINT fk_runs_inputs_id FOREIGN KEY(inputs_id) REFERENCES inputs (inputs_id), 
 	CONSTRAINT ck_runs_purpose CHECK (purpose IN ('plan', 'what_if')), 
+	CONSTRAINT fk_runs_region_id FOREIGN KEY(region_id) REFERENCES regions (region_id), 
 	CONSTRAINT ck_runs_status CHECK (status IN ('optimal', 'checked', 'failed')), 
 	CONSTRAINT ck_runs_outcome CHECK (status = 'optimal' AND inputs_id IS NOT NULL AND objective IS NOT NULL AND gap IS NOT NULL OR status = 'failed' AND reason IS NOT NULL AND objective IS NULL OR status = 'checked' AND inputs_id IS NOT NULL AND kind IS NOT NULL)
 );
-INSERT INTO "runs" VALUES(1,1,1,'plan','optimal','2027-01-01 07:32:40','auto','qp','[]',NULL,2.04238095238095240802e+02,7.5707482993197288577e+01,0.0,4.35827664399093,1.2417233560090701872e+02,0.0,4.35827664399093,1.47619047619047627506e+00,1.47619047619047627506e+00,0.0,2.5,1.24172335600907013386e+00,0.0,1.39159687115524414134e-16,5.77006861986160219692e-17,'{"bloodnet": "0.3.0", "python": "3.11.7", "numpy": "2.4.6", "scipy": "1.17.1", "pandas": "3.1.2", "piqp": "0.7.0", "qdldl": "0.1.9.post1"}','fe70512adfedf55ce3848a20d9e1518f239b8f6f7435ec8c2d45b79ae898dfd2','{"runs": "joS/rQ==", "facility_results": "RdRxCQC1HZ/1x1apwE6XviZw/d/d1FghkbU/iQ==", "link_results": "Zy9zSgUXW2CjXyMewWcLNO/O0+KN9vvI", "demand_results": "gDpePg==", "path_results": "bMmnRw==", "path_steps": "YN0witdtcMd0HFoZuQzxXQlZlHe+6dQ6"}',NULL,NULL);
-INSERT INTO "runs" VALUES(2,2,2,'plan','optimal','2027-01-01 07:32:40','auto','qp','[]',NULL,9.93882257704593257557e+02,7.30765589580916298485e+02,0.0,1.12943697150730187677e+02,4.53811033296422294824e+01,1.04791867643304598795e+02,1.12943697150730187677e+02,3.10806950881824803909e+01,29.0682696576894,2.01242543049308153513e+00,24.5,6.94016656851517144133e-02,1.53925766326661519131e-16,0.0,4.88440204564795e-17,'{"bloodnet": "0.3.0", "python": "3.11.7", "numpy": "2.4.6", "scipy": "1.17.1", "pandas": "3.1.2", "piqp": "0.7.0", "qdldl": "0.1.9.post1"}','321a4584bcd0c3b14b4322a34b1c802f0807ff29bdcecdbafa406e14037f958e','{"runs": "92rziA==", "facility_results": "RdRxCX8tJeoP4wQ8cnEFOjT7/rk=", "link_results": "I48FL547P/x3Q2C15SufpuhGMZE=", "demand_results": "/za3xjHWbjQ=", "path_results": "69NHDZ23asVrr3E7", "path_steps": "YN0wimar5p8auo2RPy1CYp9jG0xQxYj1"}',NULL,NULL);
-INSERT INTO "runs" VALUES(3,2,3,'what_if','optimal','2027-01-01 07:32:40','auto','qp','["distribution=empirical", "close West lab"]',NULL,1.49530719395798914776e+04,5.66719395798914362663e+01,0.0,6.4,14890.0,0.0,6.4,8.0,7.2,7.99999999999999822364e-01,24.5,17.3,0.0,0.0,0.0,'{"bloodnet": "0.3.0", "python": "3.11.7", "numpy": "2.4.6", "scipy": "1.17.1", "pandas": "3.1.2", "piqp": "0.7.0", "qdldl": "0.1.9.post1"}','d3d132602d03fb7f6b957c64f9526085e20a47ff9e009050a62af2b1e907483d','{"runs": "3I3OYQ==", "warnings": "PtQllpkt77w=", "facility_results": "RdRxCTAKQU+0XvsD90qAFD4n4XA=", "link_results": "GgLPOTKfkBF3Q2C1ei2f18ck+SU=", "demand_results": "jls975Nz5pQ=", "path_results": "3/D3qg==", "path_steps": "YN0wimar5p8="}',NULL,NULL);
-INSERT INTO "runs" VALUES(4,2,NULL,'plan','failed','2027-01-01 07:32:41','auto',NULL,'[]','links.csv, row 2, column "to": no facility "Nowhere". Add it to facilities.',NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL,'{"bloodnet": "0.3.0", "python": "3.11.7", "numpy": "2.4.6", "scipy": "1.17.1", "pandas": "3.1.2", "piqp": "0.7.0", "qdldl": "0.1.9.post1"}','e61eb1dc227db1af3c0f9e4ddc80a061a3efdb7fe816d1678939445819d2024a','{"runs": "Vw0siQ=="}',NULL,NULL);
-INSERT INTO "runs" VALUES(5,3,4,'plan','checked','2027-01-01 07:32:41','auto',NULL,'[]',NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL,'{"bloodnet": "0.3.0", "python": "3.11.7", "numpy": "2.4.6", "scipy": "1.17.1", "pandas": "3.1.2", "piqp": "0.7.0", "qdldl": "0.1.9.post1"}','a8487909d3ebe12875b8e47c4ef46e15d62db646c1ba8609a37a5d8a5f45a89a','{"runs": "ojclyA==", "warnings": "GHE6PQ==", "dispatch_totals": "HQqZ5g==", "assumption_results": "TCEQJlTn4Ps=", "shipment_results": "+HTF6zLdJJk6dMdVcZiC4248iYRndx+rsJuHrQ==", "collection_results": "2QzBhFply/Hyyk2ptVrgZkRMxyJMGaNAloM2bV2pHS5hMcvi", "shelf_results": "M1MWg9mnHnnyS4ySYqEkCFT0x6IibhMFE0KLnB546fezC9gD", "expiry_results": "Vy9LTQ==", "bag_results": "ARUDtOrk7kv6q2RrnfNVGfKu9W7+GxaySIL94g=="}','dispatch','red cells');
-INSERT INTO "runs" VALUES(6,3,4,'plan','checked','2027-01-01 07:32:42','auto',NULL,'[]',NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL,'{"bloodnet": "0.3.0", "python": "3.11.7", "numpy": "2.4.6", "scipy": "1.17.1", "pandas": "3.1.2", "piqp": "0.7.0", "qdldl": "0.1.9.post1"}','6100a4a31a736641fe25ade4ba9f603d3f4f75a26ed38904704e637089134651','{"runs": "j8GoTw==", "warnings": "GHE6PQ==", "dispatch_totals": "HQqZ5g==", "assumption_results": "TCEQJlTn4Ps=", "shipment_results": "+HTF6zLdJJk6dMdVcZiC4248iYRndx+rsJuHrQ==", "collection_results": "2QzBhFply/Hyyk2ptVrgZkRMxyJMGaNAloM2bV2pHS5hMcvi", "shelf_results": "M1MWg9mnHnnyS4ySYqEkCFT0x6IibhMFE0KLnB546fezC9gD", "expiry_results": "Vy9LTQ==", "bag_results": "ARUDtOrk7kv6q2RrnfNVGfKu9W7+GxaySIL94g==", "amendment_results": "/3Plzg=="}','dispatch','red cells');
+INSERT INTO "runs" VALUES(1,1,1,'plan','optimal','2027-01-01 07:58:23','auto','qp','[]',NULL,2.04238095238095240802e+02,7.5707482993197288577e+01,0.0,4.35827664399093,1.2417233560090701872e+02,0.0,4.35827664399093,1.47619047619047627506e+00,1.47619047619047627506e+00,0.0,2.5,1.24172335600907013386e+00,0.0,1.39159687115524414134e-16,5.77006861986160219692e-17,'{"bloodnet": "0.3.0", "python": "3.11.7", "numpy": "2.4.6", "scipy": "1.17.1", "pandas": "3.1.2", "piqp": "0.7.0", "qdldl": "0.1.9.post1"}','7547c09ff445dcfdee9d5da657cb5ab0a1e363dc29d2c3ad2bc5f453bd9e0748','{"runs": "TWlg/g==", "facility_results": "RdRxCQC1HZ/1x1apwE6XviZw/d/d1FghkbU/iQ==", "link_results": "Zy9zSgUXW2CjXyMewWcLNO/O0+KN9vvI", "demand_results": "gDpePg==", "path_results": "bMmnRw==", "path_steps": "YN0witdtcMd0HFoZuQzxXQlZlHe+6dQ6"}',NULL,NULL);
+INSERT INTO "runs" VALUES(2,2,2,'plan','optimal','2027-01-01 07:58:24','auto','qp','[]',NULL,9.93882257704593257557e+02,7.30765589580916298485e+02,0.0,1.12943697150730187677e+02,4.53811033296422294824e+01,1.04791867643304598795e+02,1.12943697150730187677e+02,3.10806950881824803909e+01,29.0682696576894,2.01242543049308153513e+00,24.5,6.94016656851517144133e-02,1.53925766326661519131e-16,0.0,4.88440204564795e-17,'{"bloodnet": "0.3.0", "python": "3.11.7", "numpy": "2.4.6", "scipy": "1.17.1", "pandas": "3.1.2", "piqp": "0.7.0", "qdldl": "0.1.9.post1"}','d115aee24e891d3405b3ea43b918113788d948fd340f2272451c40d38c404095','{"runs": "EvNbtA==", "facility_results": "RdRxCX8tJeoP4wQ8cnEFOjT7/rk=", "link_results": "I48FL547P/x3Q2C15SufpuhGMZE=", "demand_results": "/za3xjHWbjQ=", "path_results": "69NHDZ23asVrr3E7", "path_steps": "YN0wimar5p8auo2RPy1CYp9jG0xQxYj1"}',NULL,NULL);
+INSERT INTO "runs" VALUES(3,2,3,'what_if','optimal','2027-01-01 07:58:24','auto','qp','["distribution=empirical", "close West lab"]',NULL,1.49530719395798914776e+04,5.66719395798914362663e+01,0.0,6.4,14890.0,0.0,6.4,8.0,7.2,7.99999999999999822364e-01,24.5,17.3,0.0,0.0,0.0,'{"bloodnet": "0.3.0", "python": "3.11.7", "numpy": "2.4.6", "scipy": "1.17.1", "pandas": "3.1.2", "piqp": "0.7.0", "qdldl": "0.1.9.post1"}','dba5f130b5d63630d241d939546154d6912b7fa02072d3ea9428593bbe3eba2d','{"runs": "t43JQg==", "warnings": "PtQllpkt77w=", "facility_results": "RdRxCTAKQU+0XvsD90qAFD4n4XA=", "link_results": "GgLPOTKfkBF3Q2C1ei2f18ck+SU=", "demand_results": "jls975Nz5pQ=", "path_results": "3/D3qg==", "path_steps": "YN0wimar5p8="}',NULL,NULL);
+INSERT INTO "runs" VALUES(4,2,NULL,'plan','failed','2027-01-01 07:58:25','auto',NULL,'[]','links.csv, row 2, column "to": no facility "Nowhere". Add it to facilities.',NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL,'{"bloodnet": "0.3.0", "python": "3.11.7", "numpy": "2.4.6", "scipy": "1.17.1", "pandas": "3.1.2", "piqp": "0.7.0", "qdldl": "0.1.9.post1"}','c3b3487186407369c5f52f5686088d6a0700f2f807bec64208e1dea22ffce326','{"runs": "/T/hrg=="}',NULL,NULL);
+INSERT INTO "runs" VALUES(5,3,4,'plan','checked','2027-01-01 07:58:25','auto',NULL,'[]',NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL,'{"bloodnet": "0.3.0", "python": "3.11.7", "numpy": "2.4.6", "scipy": "1.17.1", "pandas": "3.1.2", "piqp": "0.7.0", "qdldl": "0.1.9.post1"}','6e75109bf3792e76ab068df01343c0495fb53911fce2d5fd9f92e8f754c7db4c','{"runs": "LqtHew==", "warnings": "GHE6PQ==", "dispatch_totals": "HQqZ5g==", "assumption_results": "TCEQJlTn4Ps=", "shipment_results": "+HTF6zLdJJk6dMdVcZiC4248iYRndx+rsJuHrQ==", "collection_results": "2QzBhFply/Hyyk2ptVrgZkRMxyJMGaNAloM2bV2pHS5hMcvi", "shelf_results": "M1MWg9mnHnnyS4ySYqEkCFT0x6IibhMFE0KLnB546fezC9gD", "expiry_results": "Vy9LTQ==", "bag_results": "ARUDtOrk7kv6q2RrnfNVGfKu9W7+GxaySIL94g=="}','dispatch','red cells');
+INSERT INTO "runs" VALUES(6,3,4,'plan','checked','2027-01-01 07:58:25','auto',NULL,'[]',NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL,'{"bloodnet": "0.3.0", "python": "3.11.7", "numpy": "2.4.6", "scipy": "1.17.1", "pandas": "3.1.2", "piqp": "0.7.0", "qdldl": "0.1.9.post1"}','1d7fe4b469ac11d626e32986067ff2194ba83a3577a174cd02108a9716d2f12b','{"runs": "LqtHew==", "warnings": "GHE6PQ==", "dispatch_totals": "HQqZ5g==", "assumption_results": "TCEQJlTn4Ps=", "shipment_results": "+HTF6zLdJJk6dMdVcZiC4248iYRndx+rsJuHrQ==", "collection_results": "2QzBhFply/Hyyk2ptVrgZkRMxyJMGaNAloM2bV2pHS5hMcvi", "shelf_results": "M1MWg9mnHnnyS4ySYqEkCFT0x6IibhMFE0KLnB546fezC9gD", "expiry_results": "Vy9LTQ==", "bag_results": "ARUDtOrk7kv6q2RrnfNVGfKu9W7+GxaySIL94g==", "amendment_results": "RKaKSA=="}','dispatch','red cells');
 CREATE TABLE shelf_results (
 	run_id INTEGER NOT NULL, 
 	position INTEGER NOT NULL, 
@@ -1355,12 +1358,12 @@ CREATE TABLE "studies" (
 	versions TEXT NOT NULL, 
 	history TEXT, 
 	CONSTRAINT pk_studies PRIMARY KEY (study_id), 
-	CONSTRAINT fk_studies_inputs_id FOREIGN KEY(inputs_id) REFERENCES inputs (inputs_id), 
 	CONSTRAINT fk_studies_region_id FOREIGN KEY(region_id) REFERENCES regions (region_id), 
+	CONSTRAINT fk_studies_inputs_id FOREIGN KEY(inputs_id) REFERENCES inputs (inputs_id), 
 	CONSTRAINT ck_studies_kind CHECK (kind IN ('sweep', 'outages', 'backtest', 'replay'))
 );
-INSERT INTO "studies" VALUES(1,2,2,'sweep','2027-01-01 07:32:41','{"bloodnet": "0.3.0", "python": "3.11.7", "numpy": "2.4.6", "scipy": "1.17.1", "pandas": "3.1.2", "piqp": "0.7.0", "qdldl": "0.1.9.post1"}',NULL);
-INSERT INTO "studies" VALUES(2,2,2,'outages','2027-01-01 07:32:41','{"bloodnet": "0.3.0", "python": "3.11.7", "numpy": "2.4.6", "scipy": "1.17.1", "pandas": "3.1.2", "piqp": "0.7.0", "qdldl": "0.1.9.post1"}',NULL);
+INSERT INTO "studies" VALUES(1,2,2,'sweep','2027-01-01 07:58:25','{"bloodnet": "0.3.0", "python": "3.11.7", "numpy": "2.4.6", "scipy": "1.17.1", "pandas": "3.1.2", "piqp": "0.7.0", "qdldl": "0.1.9.post1"}',NULL);
+INSERT INTO "studies" VALUES(2,2,2,'outages','2027-01-01 07:58:25','{"bloodnet": "0.3.0", "python": "3.11.7", "numpy": "2.4.6", "scipy": "1.17.1", "pandas": "3.1.2", "piqp": "0.7.0", "qdldl": "0.1.9.post1"}',NULL);
 CREATE TABLE study_results (
 	study_id INTEGER NOT NULL, 
 	position INTEGER NOT NULL, 
@@ -1455,8 +1458,8 @@ CREATE VIEW study_inputs AS
         FROM studies s
         JOIN regions g ON g.region_id = s.region_id
         JOIN inputs i ON i.inputs_id = s.inputs_id;
-CREATE INDEX ix_runs_inputs_id ON runs (inputs_id);
 CREATE INDEX ix_runs_region_id_purpose_status_run_id ON runs (region_id, purpose, status, run_id);
+CREATE INDEX ix_runs_inputs_id ON runs (inputs_id);
 CREATE INDEX ix_studies_region_id_kind ON studies (region_id, kind);
 CREATE VIEW run_summary AS 
         SELECT r.run_id, g.name AS region, r.purpose, r.status, r.started_at, i.as_of, i.period,
