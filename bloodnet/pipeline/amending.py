@@ -64,7 +64,7 @@ def amend(
             is the total, or a session's donors.
         cancel: Links that take nothing today.
         keep: Vans that are packed or gone. No later amendment or dispatch of this morning changes them.
-        reopen: Links whose earlier amendments no longer hold. Their lines stay as they are.
+        reopen: Links whose earlier amendments no longer hold, so that their firm orders apply again.
         by: Who decided. By default, the name that you logged in with.
         dry_run: Store nothing.
         db: The database, as for `run`.

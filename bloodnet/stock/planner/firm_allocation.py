@@ -72,7 +72,7 @@ def define_firm_orders(model: AllocationModel, shipments: Shipments) -> None:
 def define_firm_reserve(model: AllocationModel, shipments: Shipments, lots: Lots) -> None:
     """stock + missed ≥ the firm orders that must leave a shelf before anything ordered later can reach it.
 
-    This gives way to patients who would probably go short today: tomorrow's order can still be changed.
+    This gives way to patients who are nearly sure to go short today: tomorrow's order can still be changed.
     `lots` are all of them, however late they arrive.
     """
     program, data, schedule, firm = model.program, model.data, model.schedule, model.schedule.firm
