@@ -1,7 +1,7 @@
 """Amend one product's orders by the least that will do, and say what that is expected to cost."""
 
 from collections import Counter, defaultdict
-from collections.abc import Collection, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
@@ -73,7 +73,7 @@ def amend_orders(
     carried = tuple(replace(each, is_carried=True) for each in problem.amendments)
     data = product_data(replace(problem, amendments=(*carried, replace(record, links=links))))
 
-    amended = [_as_requested(order, requests) for order in _with_least_change(data, lines, by_link)]
+    amended = [_as_requested(order, requests) for order in _with_least_change(data, lines, requests)]
     _refuse_shortfalls(data, amended, due_orders(waits.data, OrderArrays.of(waits.data, lines)), requests)
     outlook = _outlook(waits, before, data, amended)
     orders = Orders((*amended, *outlook.lines), {problem.product.name: outlook.findings})
@@ -88,16 +88,17 @@ def amend_orders(
     return AmendedOrders(replace(problem, amendments=(*carried, record)), orders, risks)
 
 
-def _with_least_change(data: ProductData, lines: Sequence[Order], named: Collection[str]) -> list[Order]:
+def _with_least_change(data: ProductData, lines: Sequence[Order], requests: Sequence[Request]) -> list[Order]:
     """The orders that stay are in their earlier places."""
     left, kept = set_aside_kept(data)
     was_kept = {
         each.route for said, _ in amended_links(data.problem.amendments).values() for each in said.bags
     }
+    if not (named := sorted({each.link for each in requests if each.action is not Action.KEEP})):
+        return list(lines)
     if Counter(order for order in lines if order.route in was_kept) != Counter(kept):
         raise InputError(
-            f"A van that is packed or gone has bags that came by {name_list(sorted(named))}. "
-            "Reopen that van too."
+            f"A van that is packed or gone has bags that came by {name_list(named)}. Reopen that van too."
         )
     changed = meet_firm_orders(left, [order for order in lines if order.route not in was_kept])
     place = {order._replace(units=0, reason=""): at for at, order in enumerate(lines)}

@@ -11,6 +11,7 @@ from itertools import pairwise
 import numpy as np
 import pandas as pd
 
+from bloodnet.errors import InputError
 from bloodnet.findings import Code, Finding, Severity, counted, name_list, quoted
 from bloodnet.stock.amendments import Action, AmendedLink, FixedUnits, KeptBags, amended_links
 from bloodnet.stock.movements import OrderArrays, movements
@@ -23,19 +24,27 @@ from bloodnet.stock.tables import LinkEnds, plain_rows, route_name
 
 def kept_link(problem: ProductProblem, link: str, orders: Iterable[Order], bags: pd.DataFrame) -> AmendedLink:
     """The link, fixed as one run's orders and `bags` have it."""
-    today = [order for order in orders if order.date == problem.date and link in order.route]
-    if link in problem.network.links.id[problem.network.facilities.is_origin[problem.network.links.tail]]:
-        return AmendedLink(link, Action.KEEP, (FixedUnits("", sum(order.units for order in today)),))
-    return AmendedLink(link, Action.KEEP, bags=_bags_on(link, today, bags))
+    today = _entering_today(problem, link, orders)
+    if collected := sum(order.units for order in today if order.kind == OrderKind.COLLECTION):
+        if collected < sum(order.units for order in today):
+            raise InputError(
+                f"--keep: {quoted(link)} carries both donations and shipments today. Name the link by which "
+                "each sets out."
+            )
+        return AmendedLink(link, Action.KEEP, (FixedUnits("", collected),))
+    return AmendedLink(link, Action.KEEP, bags=_bags_of(today, bags))
 
 
-def _bags_on(link: str, orders: Iterable[Order], bags: pd.DataFrame) -> tuple[KeptBags, ...]:
-    """The rows of a run's `bags` that take this link."""
-    on_link = {
-        (route_name(order.route), order.blood_group, order.expiry): order
-        for order in orders
-        if link in order.route
-    }
+def _entering_today(problem: ProductProblem, link: str, orders: Iterable[Order]) -> list[Order]:
+    ends, taking = (
+        LinkEnds(problem),
+        (each for each in orders if each.date == problem.date and link in each.route),
+    )
+    return [order for order in taking if not ends.days(order.route[: order.route.index(link)])]
+
+
+def _bags_of(orders: Iterable[Order], bags: pd.DataFrame) -> tuple[KeptBags, ...]:
+    on_link = {(route_name(order.route), order.blood_group, order.expiry): order for order in orders}
     kept = []
     for name, sender, to, group, expiry, units, *label in plain_rows(bags):
         if order := on_link.get((name, group, expiry)):
@@ -48,7 +57,11 @@ def feeding_links(
 ) -> set[str]:
     """The links that bring this one's bags to its sender. If it is packed, then they have arrived."""
     ends = LinkEnds(problem)
-    awaited = {(each.arrives_from, each.sender) for each in _bags_on(link, orders, bags) if each.arrives_from}
+    awaited = {
+        (each.arrives_from, each.sender)
+        for each in _bags_of(_entering_today(problem, link, orders), bags)
+        if each.arrives_from
+    }
     routes = (order.route for order in orders if order.date == problem.date and not ends.days(order.route))
     return {route[0] for route in routes if (ends.tail[route[0]], ends.head[route[-1]]) in awaited}
 
@@ -107,7 +120,7 @@ def set_aside_kept(data: ProductData) -> tuple[ProductData, list[Order]]:
     kept, firm = OrderArrays.of(data, orders), data.firm.units.copy()
     load = kept.load(data.link_capacity.shape)
     capacity = (data.link_capacity - load).clip(0)
-    capacity[np.setdiff1d(np.flatnonzero(np.isin(data.network.links.id, links)), data.routes.leg_link), 0] = 0
+    capacity[np.isin(data.network.links.id, links), 0] = 0
     firm[:, -1] -= load[data.firm.link]
     for group in np.unique(kept.group):
         firm[:, group] -= kept._replace(units=kept.units * (kept.group == group)).load(load.shape)[

@@ -41,14 +41,17 @@ def meet_firm_orders(data: ProductData, orders: Sequence[Order]) -> list[Order]:
         return list(orders)
     today = [order for order in orders if order.status != OrderStatus.OUTLOOK]
     moves = OrderArrays.of(data, today)
-    if not (unmet := [due for due in due_orders(data, moves) if due.is_unmet]):
+    all_due = due_orders(data, moves)
+    if not any(due.is_unmet for due in all_due):
         return list(orders)
 
     def unordered(order: Order) -> Order:
         return order._replace(units=0, reason="")
 
-    additions = _additions(data, moves, unmet)
-    helpful = dict.fromkeys([*additions, *_replacements(data, today, moves, unmet, additions)])
+    gets_fewer = _shelves_that_get_fewer(data, moves, all_due)
+    lacking = [due for due in all_due if due.is_short or gets_fewer[moves.paths.source[due.orders]].any()]
+    additions = _additions(data, moves, lacking)
+    helpful = dict.fromkeys([*additions, *_replacements(data, today, moves, gets_fewer, additions)])
     known = set(map(unordered, today))
     today += [order for order in helpful if order not in known]
     may_grow = np.array([unordered(order) in helpful for order in today], bool)
@@ -78,10 +81,19 @@ def _with_units(orders: Sequence[Order], units: Sequence[int]) -> list[Order]:
     return changed
 
 
-def _additions(data: ProductData, moves: OrderArrays, unmet: Sequence[DueOrder]) -> list[Order]:
-    """An order of 0 units for each lot that could go on a link that lacks some, or on the way to it."""
+def _shelves_that_get_fewer(data: ProductData, moves: OrderArrays, all_due: Sequence[DueOrder]) -> Flags:
+    """[shelf, and last NONE]: those beyond a link that carries more than is firm."""
+    losing = [at for due in all_due if due.sent > due.units for at in due.orders.tolist()]
+    paths, gets_fewer = moves.paths, np.zeros(data.shape[0] + 1, bool)
+    while not gets_fewer[paths.target[losing]].all():
+        gets_fewer[paths.target[losing]] = True
+        losing = np.flatnonzero(gets_fewer[paths.source]).tolist()
+    return gets_fewer
+
+
+def _additions(data: ProductData, moves: OrderArrays, lacking: Sequence[DueOrder]) -> list[Order]:
+    """An order of 0 units for each lot that could go on a link that may lack some, or on the way to it."""
     lanes, date, lots = data.lanes, data.problem.date, _lots_on_hand(data)
-    lacking = [due for due in unmet if due.is_short]
     routes = np.unique(data.routes.leg_path[np.isin(data.routes.leg_link, [due.link for due in lacking])])
     additions = [data.collection(date, route, 0) for route in routes.tolist()]
     for each in (moves, OrderArrays.of(data, additions)):
@@ -104,7 +116,7 @@ def _replacements(
     data: ProductData,
     today: Sequence[Order],
     moves: OrderArrays,
-    unmet: Sequence[DueOrder],
+    gets_fewer: Flags,
     additions: Sequence[Order],
 ) -> Iterator[Order]:
     """For each line that may lose its units, an order of 0 for each spare lot of its group at its sender.
@@ -112,12 +124,7 @@ def _replacements(
     It may lose them to one of the additions; or, at a store, because fewer arrive there.
     """
     paths, added = moves.paths, OrderArrays.of(data, additions)
-    losing = [at for due in unmet if due.sent > due.units for at in due.orders.tolist()]
-    gets_fewer = np.zeros(data.shape[0] + 1, bool)  # the last is NONE
-    while not gets_fewer[paths.target[losing]].all():
-        gets_fewer[paths.target[losing]] = True
-        losing = np.flatnonzero(gets_fewer[paths.source]).tolist()
-    gets_fewer &= np.append(~data.shelves.has_patients, False)
+    is_refilled = gets_fewer & np.append(~data.shelves.has_patients, False)
     wanted = set(zip(added.paths.source.tolist(), added.group.tolist(), added.life.tolist(), strict=True))
 
     spare: dict[tuple[int, int], Counter[int]] = defaultdict(Counter)
@@ -129,7 +136,7 @@ def _replacements(
     ]:
         spare[shelf, group][life] += units
     for order, days, (shelf, group, life, _) in zip(today, paths.days.tolist(), sent, strict=True):
-        if shelf != NONE and (gets_fewer[shelf] or (shelf, group, life) in wanted):
+        if shelf != NONE and (is_refilled[shelf] or (shelf, group, life) in wanted):
             for other in sorted(each for each in +spare[shelf, group] if each > days):
                 yield order._replace(units=0, reason="", expiry=order.date + dt.timedelta(other - 1))
 

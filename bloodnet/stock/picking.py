@@ -67,7 +67,11 @@ def pick_bags(problem: ProductProblem, orders: Orders, earlier: pd.DataFrame | N
     """
     ends = LinkEnds(problem)
     lines, at_hand, had = _lines(problem, orders, ends), bags_on_hand(problem), _earlier_bags(earlier)
-    kept = _kept_claims(problem)
+    kept, fresh = _kept_claims(problem), problem.date + dt.timedelta(problem.product.shelf_life)
+    for order in orders.to_carry_out(OrderKind.COLLECTION):
+        if not ends.days(order.route):  # it has no numbers yet
+            lot = ends.head[order.route[-1]], order.blood_group or _only_group(problem), fresh
+            at_hand[lot][Bag("", "", ends.tail[order.route[0]])] += order.units
     by_lot: dict[Lot, list[_Line]] = {lot: [] for lot in _senders_first(lines)}
     for line in lines:
         by_lot[line.lot].append(line)
@@ -81,12 +85,8 @@ def pick_bags(problem: ProductProblem, orders: Orders, earlier: pd.DataFrame | N
             _fill(own, at_hand)
         lacked, lacking = lacking, sum(line.lacking for line in lines)
 
-    # What is still lacking comes from today's collection, and has no numbers yet.
-    collections = [order.route for order in orders.to_carry_out(OrderKind.COLLECTION)]
-    origins = {ends.head[route[-1]]: ends.tail[route[0]] for route in collections if not ends.days(route)}
     rows = []
     for line in lines:
-        line.bags[Bag("", "", origins.get(line.lot[0], ""))] += line.lacking
         for bag in sorted(+line.bags, key=lambda bag: (bag.arrives_from, not bag.unit_id, bag)):
             (sender, group, expiry), label = line.lot, (text or None for text in bag)
             rows.append((line.link, sender, line.to, group or None, expiry, line.bags[bag], *label))
@@ -134,10 +134,16 @@ def bags_on_hand(problem: ProductProblem) -> dict[Lot, Counter[Bag]]:
     stock = stock.assign(expiry=stock["expiry"].dt.date, unnumbered=stock["unit_id"] == "")
     stock = stock.sort_values(["unnumbered", "unit_id", "product_code"])
     on_hand: dict[Lot, Counter[Bag]] = defaultdict(Counter)
+    only_group = _only_group(problem)
     columns = ["facility", "blood_group", "expiry", "unit_id", "product_code", "units"]
     for facility, group, expiry, number, code, units in stock[columns].to_numpy():
-        on_hand[facility, group, expiry][Bag(number, code, "")] += int(units)
+        on_hand[facility, group or only_group, expiry][Bag(number, code, "")] += int(units)
     return on_hand
+
+
+def _only_group(problem: ProductProblem) -> str:
+    """Where all donors are of one group, so are the units that name none."""
+    return "".join(problem.blood_groups["blood_group"][problem.donor_share == 1])
 
 
 def _kept_claims(problem: ProductProblem) -> _Claims:

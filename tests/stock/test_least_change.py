@@ -10,6 +10,7 @@ import pytest
 from bloodnet.errors import InputError
 from bloodnet.stock.amending import Request, amend_orders
 from bloodnet.stock.amendments import Action, Amendment, AmendmentCost
+from bloodnet.stock.kept_vans import feeding_links
 from bloodnet.stock.orders import OrderKind, Orders
 from bloodnet.stock.picking import pick_bags
 from bloodnet.stock.problem import StockProblem
@@ -143,6 +144,14 @@ def test_a_breakdown_is_accepted_though_a_firm_order_beyond_it_then_falls_short(
         amended(morning, orders, send("trunk", 3))
 
 
+def test_a_firm_transfer_goes_from_the_hospitals_own_shelf_when_its_van_is_cancelled():
+    links, groups = [SUPPLY, link("Store", "A", "A"), link("A", "B", "on")], {"O-": 0.5, "A+": 0.5}
+    stock = [("Store", "O-", 30, 9), ("A", "A+", 9, 3)]
+    morning = problem(links, {"A": 1, "B": 1}, stock, donors=groups, firm=[("on", 0, "", 1)])
+    orders = Orders((shipment(["A"], "O-", 30, 4), shipment(["on"], "O-", 30, 1)))
+    assert loads(amended(morning, orders, cancel("A")).orders) == {"on": 1}
+
+
 def test_another_store_with_its_own_donors_helps_out():
     links = [
         SUPPLY,
@@ -235,6 +244,13 @@ def test_a_cancelled_session_changes_no_other_order_and_its_lack_falls_on_a_late
     assert "Supply falls behind demand on 2025-07-02" in made.orders.findings["red cells"][0].text
 
 
+def with_feeders(morning, orders, request):
+    requests, bags = [request], pick_bags(morning, orders)
+    for each in requests if request.action is Action.KEEP else ():
+        requests += {*map(keep, feeding_links(morning, each.link, orders.lines, bags))} - {*requests}
+    return requests
+
+
 @pytest.mark.parametrize("seed", range(20))
 def test_on_any_network_an_amendment_is_honoured_or_refused(seed):
     morning, random = random_problem(seed), np.random.default_rng(seed)
@@ -244,9 +260,9 @@ def test_on_any_network_an_amendment_is_honoured_or_refused(seed):
         group, units = str(random.choice(["", *morning.groups[:2]])), int(random.choice([0, 2, 30]))
         request = [cancel(name), keep(name), send(name, units, group)][random.integers(3)]
         try:
-            made = amended(morning, orders, request)
-        except InputError as error:
-            assert request.action is not Action.KEEP or "bags that came by" in str(error)
+            made = amended(morning, orders, *with_feeders(morning, orders, request))
+        except InputError:
+            assert request.action is not Action.KEEP
             continue
         today = [order for order in made.orders.lines if order.date == morning.date]
         if request.action is Action.KEEP:

@@ -8,7 +8,7 @@ import pytest
 from bloodnet.stock.orders import Orders
 from bloodnet.stock.picking import pick_bags
 from bloodnet.stock.validate import table_faults
-from tests.stock.problems import link, planned, problem, shipment, with_bag_numbers
+from tests.stock.problems import collection, link, planned, problem, shipment, with_bag_numbers
 
 LINKS = [
     link("Donors", "Store", cost_linear=150, days=2),
@@ -47,6 +47,16 @@ def test_a_line_that_shrinks_keeps_the_bags_that_the_next_van_needs():
     first = picked(hub=3, b=2)
     first.loc[first["arrives_from"].notna(), "unit_id"] = "W003"
     assert numbers(picked(first, hub=1, b=2)) == {"Store>Hub": [3], "Hub>B": [7, 3]}
+
+
+def test_todays_collection_is_followed_from_van_to_van():
+    morning = problem([LINKS[0] | {"days": 0}, *LINKS[1:]], {"A": 1, "B": 1}, shelves=("Store", "Hub"))
+    lines = (collection(["Donors>Store"], 2), *(shipment([van], "", 35, 2) for van in ("Store>Hub", "Hub>B")))
+    bags = pick_bags(morning, Orders(lines))
+    assert bags[["link", "units", "arrives_from"]].to_numpy().tolist() == [
+        ["Hub>B", 2, "Store"],
+        ["Store>Hub", 2, "Donors"],
+    ]
 
 
 @pytest.mark.parametrize("own", [19, 21, 33])
