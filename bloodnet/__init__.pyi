@@ -17,6 +17,7 @@ from .pipeline.files import build_network as build_network
 from .pipeline.files import check as check
 from .pipeline.files import read_network as read_network
 from .pipeline.loading import load as load
+from .pipeline.mornings import sheet as sheet
 from .pipeline.nightly import nightly as nightly
 from .pipeline.planning import paths as paths
 from .pipeline.planning import run as run

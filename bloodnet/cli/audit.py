@@ -7,7 +7,7 @@ from typing import Annotated
 import typer
 
 import bloodnet
-from bloodnet.cli.options import Db, Json, Output, Product, RunId
+from bloodnet.cli.options import Db, Json, Name, Output, Product, RunId
 from bloodnet.cli.terminal import note, say_result, warn, working
 
 app = typer.Typer()
@@ -97,6 +97,24 @@ def show(
             emit_run(stored, db, as_json, output)  # else the file would pass for this run's sheet
         stored.refuse_failed()
     emit_run(stored, db, as_json, output)
+
+
+@app.command()
+def sheet(
+    name: Name = None,
+    output: Annotated[
+        Path, typer.Option(metavar="FILE", help="The sheet to write: .xlsx, .csv or .html.")
+    ] = Path("sheet.html"),
+    db: Db = None,
+    as_json: Json = False,
+) -> None:
+    """Write the latest morning's sheet, without planning again."""
+    from bloodnet.pipeline.mornings import write_latest_sheet
+
+    with working():
+        warnings = write_latest_sheet(name, output, db)
+    say_result(f"Wrote the sheet to {output}", {"path": output}, as_json)
+    warn(warnings)
 
 
 @app.command()

@@ -80,4 +80,4 @@ def emit_amended(morning: "AmendedMorning", db: str | None, as_json: bool, outpu
     if runs[0].run_id is None:
         note("This was a dry run. Nothing was changed.")
     elif not output:
-        note("Sheets that were printed before do not show this. --output FILE writes the amended one.")
+        note("Printed sheets do not show this. `bloodnet sheet --output FILE` writes the amended one.")

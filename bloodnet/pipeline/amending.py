@@ -10,6 +10,7 @@ from bloodnet.errors import InputError, SolveError, did_you_mean
 from bloodnet.findings import FOLLOW_FROM_ORDERS, FOLLOW_FROM_SUPPLY, Code, name_list, quoted
 from bloodnet.pipeline.dispatching import DispatchHandler, checked_run, chosen_products
 from bloodnet.pipeline.handler import Job
+from bloodnet.pipeline.mornings import latest_morning
 from bloodnet.progress import announce
 from bloodnet.region.values.blood import blood_group
 from bloodnet.region.values.text import id_key
@@ -21,8 +22,7 @@ from bloodnet.stock.run import Dispatch
 from bloodnet.store import catalog
 from bloodnet.store.database import Database, DatabaseName, utc_now
 from bloodnet.store.dispatch_rows import DispatchResults
-from bloodnet.store.regions import find_region, stored_products
-from bloodnet.store.runs import FinishedRun, RunRequest, SealedRun, read_run
+from bloodnet.store.runs import FinishedRun, RunRequest, SealedRun
 
 MOST_UNITS = 10**7
 MOST_LETTERS = 1000  # of a reason, or of a person's name
@@ -122,15 +122,7 @@ def amend_morning(
     if not dry_run:
         database.upgrade_if_file()
     while True:
-        announce("Reading the orders")
-        with database.reading() as connection:
-            entry = find_region(connection, region)
-            products, newest = (
-                stored_products(connection, entry.region_id),
-                catalog.newest_dispatches(connection, entry.name),
-            )
-            runs = [read_run(connection, newest[name].run_id) for name in products if name in newest]
-        earlier = _latest_morning(entry.name, [run for run in runs if isinstance(run, Dispatch)])
+        entry, products, newest, earlier = latest_morning(database, region, "amend")
         meant = chosen_products(products, product)
         chosen = _chosen_runs(earlier, meant)
         missed = tuple(
@@ -168,15 +160,6 @@ def _text(option: str, given: str) -> str:
     if not 0 < len(text) <= MOST_LETTERS:
         raise InputError(f"{option} must say something, in at most {MOST_LETTERS:,} letters.")
     return text
-
-
-def _latest_morning(region: str, newest: Sequence[Dispatch]) -> list[Dispatch]:
-    """Of each product's newest run, those that failed and those for the last morning that was planned."""
-    if not newest:
-        raise InputError(f'The region "{region}" has no orders to amend. Make them with `bloodnet dispatch`.')
-    planned = [run for run in newest if not run.failed]
-    date = max(planned, key=lambda run: run.run_id or 0).date if planned else None
-    return [run for run in newest if run.failed or run.date == date]
 
 
 def _chosen_runs(morning: Sequence[Dispatch], products: Sequence[str]) -> list[Dispatch]:

@@ -23,8 +23,12 @@ def csv_rows(dispatches, folder, *columns):
 
 
 def page_words(dispatches, folder, **options):
+    return words_of_pages(written(dispatches, folder / "sheet.html", **options))
+
+
+def words_of_pages(path):
     """Each page's, with no browser. The workbook has the same pages."""
-    text = written(dispatches, folder / "sheet.html", **options).read_text(encoding="utf-8")
+    text = path.read_text(encoding="utf-8")
     pages = (re.sub("<[^>]*>", "", page.replace("</p>", " ")) for page in text.split("<section>")[1:])
     return [" ".join(html.unescape(page).split()) for page in pages]
 

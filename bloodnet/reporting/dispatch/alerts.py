@@ -11,6 +11,8 @@ from bloodnet.findings import MOST_OF_A_KIND, Code, Finding, Severity, counted, 
 from bloodnet.reporting.labels import Labels
 from bloodnet.stock.run import Dispatch
 
+NOT_ON_THIS_SHEET = "NOT ON THIS SHEET"
+
 # What heads a finding that needs action today. With several products, `{of}` names the finding's own.
 _SHORT_AHEAD = "SHORT{of} IN THE COMING DAYS"
 # What matters most is first: what a person counts on and will not get, then the nearest lack.
@@ -135,7 +137,7 @@ def skipped_alerts(products: Sequence[str]) -> list[str]:
     if not products:
         return []
     return [
-        f"NOT ON THIS SHEET: {', '.join(products)}. The store must get those orders from the analyst, "
+        f"{NOT_ON_THIS_SHEET}: {', '.join(products)}. The store must get those orders from the analyst, "
         "or else order by hand."
     ]
 

@@ -15,6 +15,7 @@ import pandas as pd
 from bloodnet.errors import InputError
 from bloodnet.findings import counted
 from bloodnet.reporting.dispatch.alerts import (
+    NOT_ON_THIS_SHEET,
     action_lines,
     failure_alerts,
     failure_lines,
@@ -22,7 +23,19 @@ from bloodnet.reporting.dispatch.alerts import (
     vanished_alerts,
 )
 from bloodnet.reporting.dispatch.overview import all_warnings
-from bloodnet.reporting.dispatch.sheet_amendments import amendments_made, cancelled_links, differences
+from bloodnet.reporting.dispatch.sheet_amendments import (
+    Revision,
+    amendments_made,
+    cancelled_links,
+    collection_changes,
+    edits_by_list,
+    emptied_van,
+    outlasts_replanning,
+    plan_names,
+    replanned_at,
+    revision,
+    van_changes,
+)
 from bloodnet.reporting.dispatch.sheet_barcodes import HEIGHT
 from bloodnet.reporting.dispatch.sheet_csv import csv_table
 from bloodnet.reporting.dispatch.sheet_layout import (
@@ -61,6 +74,12 @@ _WHAT_IF_CAUTION = "WHAT-IF: DO NOT CARRY OUT"
 _MOST_BARCODES_IN_A_WORKBOOK = 5000
 
 _CONTENTS_FIELDS = [Field("List", 360), Field("Load", 190), Field("Pages", 80)]
+_CHANGED_FIELDS = [
+    Field("Changed list", 230),
+    Field("Changed (UTC)", 125),
+    Field("Void copies have", 215),
+    Field("Pages", 60),
+]
 _AMENDMENT_FIELDS = [Field("Amended (UTC)", 125), Field("By", 85), Field("What", 230), Field("Why", 190)]
 
 
@@ -73,8 +92,8 @@ def write_sheet(
         dispatches: One for each product, all of one region and date. Any or all of them may have failed.
         path: Its name ends in .xlsx, .csv, .html or .htm.
         alerts: For the head of every page: what the dispatches themselves cannot show.
-        earlier: The runs of the same morning that some or all of these replace. The pages then say what has
-            changed.
+        earlier: The runs of the same morning that some or all of these replace. A van's page then says
+            which bags to take off and to add.
 
     Raises:
         InputError: The name or the place will not do, or the dispatches are of different mornings.
@@ -117,7 +136,10 @@ def _title_and_head(dispatches: Sequence[Dispatch], when: str) -> tuple[str, lis
     runs = [f"{one.product}: {outcome(one)}" for one in dispatches if one.product]
     header = " · ".join(filter(None, [dispatches[0].region, when, *runs]))
     amended_at = max((each.amended_at for one in dispatches for each in one.amendments), default="")
-    cautions = filter(None, [_caution(dispatches), amended_at and f"AMENDED {amended_at[:16]} UTC"])
+    banner = amended_at and f"AMENDED {amended_at[:16]} UTC"
+    if again := replanned_at(dispatches):
+        banner += f" · PLANNED AGAIN {again[:16]} UTC"
+    cautions = filter(None, [_caution(dispatches), banner])
     title = "WHAT-IF: " * bool(_caution(dispatches)) + "AMENDED: " * bool(amended_at) + header
     return title, [text_row(header, "small"), *(text_row(caution, "caution") for caution in cautions)]
 
@@ -136,7 +158,7 @@ class _Listed(NamedTuple):
     name: str
     load: str
     pages: Sequence[Page]
-    is_changed: bool = False
+    revised: Revision | None = None
 
 
 class _Morning:
@@ -149,10 +171,14 @@ class _Morning:
         earlier: Sequence[Dispatch],
         is_workbook: bool,
     ) -> None:
-        self.dispatches, self.alerts, self.replaces_a_sheet = dispatches, alerts, bool(earlier)
+        self.dispatches, self.alerts = dispatches, alerts
         self.products = [ProductOrders(run) for run in dispatches if not run.failed]
         self.vans, self.collections = vans_of(self.products), collection_lines(self.products)
-        self.differences = differences(self.products, self.vans, earlier)
+        self.van_edits, self.collection_edits = edits_by_list(self.products)
+        self.changes = van_changes(self.products, self.vans, earlier)
+        self.has_every_product = len(self.products) == len(dispatches) and not any(
+            alert.startswith(NOT_ON_THIS_SHEET) for alert in alerts
+        )
         self.vanished = vanished_alerts(dispatches)
         self.period = Labels.of(self.products[0].problem.network).planned_period
         self.title, self.head = _title_and_head(dispatches, self.period)
@@ -176,36 +202,40 @@ class _Morning:
     def _collection_lists(self) -> Iterator[_Listed]:
         for title, is_import in (("Collections", False), ("Imports", True)):
             lines = self.collections[self.collections["is_import"] == is_import]
-            changes = self.differences.collections.get(is_import, [])
-            if len(lines) or changes:
-                in_all = _units_in(lines) or "none"
+            edits = self.collection_edits.get(is_import, [])
+            if len(lines) or edits:
+                in_all, revised = _units_in(lines) or "none", revision(edits)
                 blocks = paragraphs([f"Units in all: {in_all}."])
-                blocks += paragraphs([f"CHANGED. {change}" for change in changes], "alert")
+                if revised:
+                    blocks += paragraphs([revised.notice], "alert")
+                    blocks += paragraphs(collection_changes(edits, is_import))
                 blocks += _collection_table(lines, is_import)
                 part = Part(title, title, blocks, self._alerts_on(lines["facility"]))
-                yield _Listed(title, in_all, pages_of(part, self.head), bool(changes))
+                yield _Listed(title, in_all, pages_of(part, self.head), revised)
 
     def _van_lists(self) -> Iterator[_Listed]:
-        changes, emptied = self.differences.vans, self.differences.emptied
+        going = {van.key for van in self.vans}
+        emptied = [emptied_van(key, own[0].orders) for key, own in self.van_edits.items() if key not in going]
         vans = sorted([*self.vans, *emptied], key=lambda van: van.rank)
         cancelled, titles = cancelled_links(self.products), Counter(van.title for van in vans)
-        going = {van.key for van in self.vans}
         for van in vans:
-            route = {link for load in van.loads for link in load.route}
-            own = [key for key in cancelled if key.link in route]
-            cancelled_for = [product for key in own for product in cancelled.pop(key)]
-            if van.key in going:
-                alerts = self._alerts_on([van.key.sender, van.key.to], van.to_name)
-                part = pick_list(van, changes.get(van.key), alerts, self.has_barcodes)
-                load = _load_and_state(van, cancelled_for)
+            edits, change = self.van_edits.get(van.key, []), self.changes.get(van.key)
+            revised = revision(edits, outlasts_replanning(van, self.products)) if edits else None
+            alerts = self._alerts_on([van.key.sender, van.key.to], van.to_name)
+            if revised and not van.loads:
+                part, load = unpack_list(van, revised, change, alerts, self.has_every_product), "CANCELLED"
             else:
-                part, load = unpack_list(van, changes[van.key]), "CANCELLED"
+                part = pick_list(van, revised, change, alerts, self.has_barcodes)
+                off = [name for key, own in cancelled.items() if key.link in van.key.route for name in own]
+                load = _load_and_state(van, off)
             name = van.title + f", by {van.key.link}" * (titles[van.title] > 1)
-            yield _Listed(name, load, pages_of(part, self.head), van.key in changes)
+            yield _Listed(name, load, pages_of(part, self.head), revised)
         names = {key: name for orders in self.products for key, name in orders.names.items()}
+        with_pages = {link for van in vans for link in van.key.route}
         for key, products in cancelled.items():
-            name = f"{names[key.sender]} to {names[key.to]}, by {key.link}"
-            yield _Listed(name, f"CANCELLED: {', '.join(products)}", [])
+            if key.link not in with_pages:
+                name = f"{names[key.sender]} to {names[key.to]}, by {key.link}"
+                yield _Listed(name, f"CANCELLED: {', '.join(products)}", [])
 
     def _summary(self, listed: Sequence[_Listed], first_page: int) -> Part:
         starts = itertools.accumulate((len(one.pages) for one in listed), initial=first_page)
@@ -219,8 +249,13 @@ class _Morning:
         ]
         warnings = [f"Warning: {warning}" for warning in all_warnings(self.dispatches)]
         blocks = [*paragraphs(self._summary_lines(len(warnings))), *table(_AMENDMENT_FIELDS, amendments)]
-        if self.replaces_a_sheet:
-            blocks += _to_reprint([row for row, one in zip(rows, listed, strict=True) if one.is_changed])
+        if amendments:
+            changed = [
+                [one.name, one.revised.at, "\n".join(one.revised.void_copies), pages]
+                for one, (_, _, pages) in zip(listed, rows, strict=True)
+                if one.revised
+            ]
+            blocks += [*self._what_is_void(bool(changed)), *table(_CHANGED_FIELDS, changed)]
         blocks += [
             *table(_CONTENTS_FIELDS, rows),
             *paragraphs(warnings[:1], "spaced"),
@@ -228,6 +263,25 @@ class _Morning:
         ]
         alerts = [*self._alerts_on([]), *action_lines(self.dispatches)]
         return Part("Summary", f"Orders for {self.period}", blocks, alerts)
+
+    def _what_is_void(self, has_changed_lists: bool) -> list[Block]:
+        plans = plan_names(self.products)
+        changed = "Amendments changed the lists below. A copy of one from before its last change is void."
+        if again := replanned_at(self.dispatches):
+            kept = [van.title for van in self.vans if outlasts_replanning(van, self.products)]
+            but = f", but those of vans that were packed or gone by then ({'; '.join(kept)})" * bool(kept)
+            void = (
+                f"PLANNED AGAIN {again[:16]} UTC. Every earlier page is void{but}. Take void pages away, and "
+                f"reprint the whole sheet. An earlier page has a lower run in its top line than {plans}."
+            )
+            return [*paragraphs([void], "alert"), *paragraphs([changed] * has_changed_lists, "notice")]
+        if has_changed_lists:
+            advice = f"{changed} Take void copies away, and reprint those lists and this summary."
+        else:
+            advice = "No amendment has changed a list. Reprint this summary."
+        # The morning may have been dispatched twice before it was first amended.
+        others = f"Any other page holds, unless its top line has a lower run than {plans}."
+        return [*paragraphs([advice], "notice"), *paragraphs([others])]
 
     def _summary_lines(self, warnings: int) -> list[str]:
         changes = dict.fromkeys(change for dispatch in self.dispatches for change in dispatch.changes)
@@ -246,14 +300,6 @@ class _Morning:
             *[no_barcodes] * (not self.has_barcodes),
             *[f"This summary ends with {counted(warnings, 'warning')}."] * bool(warnings),
         ]
-
-
-def _to_reprint(changed: Sequence[Sequence[str]]) -> list[Block]:
-    if not changed:
-        return paragraphs(["No list has changed. Reprint only this summary."], "notice")
-    advice = "Reprint this summary and the changed lists, and take their earlier pages away. The others hold."
-    fields = [_CONTENTS_FIELDS[0]._replace(heading="Changed list"), *_CONTENTS_FIELDS[1:]]
-    return [*paragraphs([advice], "notice"), *table(fields, changed)]
 
 
 def _page_range(first: int, count: int) -> str:

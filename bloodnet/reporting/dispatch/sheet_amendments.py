@@ -1,11 +1,18 @@
-"""What amendments did to a morning's sheet: who made them, and how it differs from the one on the floor."""
+"""What amendments did to a morning's sheet: who made them, and which printed pages they made void.
 
-from collections import Counter
-from collections.abc import Iterator, Sequence
+Nothing says which sheets were printed, so every sheet tells of all the morning's amendments. Times can tie,
+so a copy is known by the runs at its top.
+"""
+
+import itertools
+from collections import Counter, defaultdict
+from collections.abc import Sequence
 from typing import NamedTuple
 
-from bloodnet.reporting.dispatch.sheet_lines import Bag, ProductOrders, Van, VanKey, collection_lines, vans_of
-from bloodnet.stock.amendments import Action
+from bloodnet.reporting.dispatch.sheet_lines import Bag, ProductOrders, Van, VanKey, vans_of
+from bloodnet.reporting.labels import run_name
+from bloodnet.reporting.origins import sources
+from bloodnet.stock.amendments import Action, Amendment, ChangedLine
 from bloodnet.stock.run import Dispatch
 from bloodnet.stock.tables import LinkEnds
 
@@ -13,16 +20,35 @@ ProductBags = list[tuple[str, Bag]]
 
 
 class VanChange(NamedTuple):
+    since: str  # the runs that it is measured from, as at the top of their pages
     take_off: ProductBags
     add: ProductBags
 
 
-class Differences(NamedTuple):
-    """From the sheet that this one replaces."""
+class Edit(NamedTuple):
+    """One line that one amendment changed."""
 
-    vans: dict[VanKey, VanChange]
-    emptied: list[Van]  # as they were. They now carry nothing
-    collections: dict[bool, list[str]]  # by whether they are imports
+    orders: ProductOrders
+    amendment: Amendment
+    line: ChangedLine
+
+
+class Revision(NamedTuple):
+    """When a list was last changed, and which copies of it are void."""
+
+    at: str  # UTC, to the minute
+    last_void: dict[str, int]  # by product, a run
+
+    @property
+    def void_copies(self) -> list[str]:
+        return [f"{product}: run {run_id} or lower" for product, run_id in self.last_void.items()]
+
+    @property
+    def notice(self) -> str:
+        return (
+            f"CHANGED {self.at} UTC. An earlier copy is void: one whose top line has "
+            f"{', or '.join(self.void_copies)}."
+        )
 
 
 class Said(NamedTuple):
@@ -56,31 +82,114 @@ def cancelled_links(products: Sequence[ProductOrders]) -> dict[VanKey, list[str]
     return cancelled
 
 
-def differences(
+def replanned_at(dispatches: Sequence[Dispatch]) -> str:
+    """When a product was last planned afresh after an amendment, in UTC. Else ""."""
+    if not (amendments := [each for run in dispatches for each in run.amendments]):
+        return ""
+    first = min(each.amended_at for each in amendments)
+    # A product that was never amended has no amendment to carry the time.
+    starts = [run.started_at for run in dispatches if not run.failed and not run.amendments]
+    times = [*(each.replanned_at or "" for each in amendments), *(at for at in starts if at > first)]
+    return max(times)
+
+
+def _planned_in(run: Dispatch) -> int | None:
+    """The run that last planned this product afresh."""
+    return next((each.amends for each in run.amendments if not each.replanned_at), run.run_id)
+
+
+def plan_names(products: Sequence[ProductOrders]) -> str:
+    """The runs that last planned afresh. A page from a lower one may differ in any way."""
+    return " · ".join(f"{orders.run.product}: run {_planned_in(orders.run)}" for orders in products)
+
+
+def outlasts_replanning(van: Van, products: Sequence[ProductOrders]) -> bool:
+    """Whether it was packed or gone, for every product that may take it, before they were planned again."""
+
+    def was_kept(orders: ProductOrders) -> bool:
+        is_replanned = any(each.replanned_at for each in orders.run.amendments)
+        said = (orders.amended[link] for link in van.key.route if link in orders.amended)
+        return any(own.action is Action.KEEP and (by.replanned_at or not is_replanned) for own, by in said)
+
+    carriers = [each for each in products if set(van.key.route) & set(each.problem.network.links.id)]
+    return all(map(was_kept, carriers))
+
+
+def edits_by_list(
+    products: Sequence[ProductOrders],
+) -> tuple[dict[VanKey, list[Edit]], dict[bool, list[Edit]]]:
+    """Those of each van; and those of the collections, by whether they are imports."""
+    vans: dict[VanKey, list[Edit]] = defaultdict(list)
+    collections: dict[bool, list[Edit]] = defaultdict(list)
+    for orders in (each for each in products if each.run.amendments):
+        ends, network = LinkEnds(orders.problem), orders.problem.network
+        suppliers = {network.facilities.id[at] for at, source in sources(network).items() if source.is_import}
+        for amendment in orders.run.amendments:
+            for line in amendment.changed_lines:
+                first = _first_link(line, ends)
+                if not first or line.to not in orders.names:
+                    continue  # it has left the region since, so the morning was planned again
+                edit = Edit(orders, amendment, line)
+                if ends.tail[first] == line.sender:
+                    vans[VanKey(line.sender, line.to, line.link)].append(edit)
+                else:  # a collection's `sender` is its site, where its first link ends
+                    collections[ends.tail[first] in suppliers].append(edit)
+    return dict(vans), dict(collections)
+
+
+def _first_link(line: ChangedLine, ends: LinkEnds) -> str | None:
+    """An id may have "; " in it."""
+    starts = itertools.accumulate(line.link.split("; "), "{}; {}".format)
+    return max((link for link in starts if link in ends.tail), key=len, default=None)
+
+
+def revision(edits: Sequence[Edit], was_kept: bool = False) -> Revision | None:
+    """Of the list that has these edits. Planning again makes its copies void too, unless it `was_kept`."""
+    if not edits:
+        return None
+    last_void = {}
+    for orders, amendment, _ in edits:  # each product's are oldest first
+        before_plan = 0 if was_kept else (_planned_in(orders.run) or 0) - 1
+        last_void[orders.run.product] = max(amendment.amends, before_plan)
+    return Revision(max(edit.amendment.amended_at for edit in edits)[:16], last_void)
+
+
+def emptied_van(key: VanKey, orders: ProductOrders) -> Van:
+    tiers, names = orders.figures.tiers, orders.names
+    return Van(key, names[key.sender], names[key.to], tiers[key.to] <= tiers[key.sender], tiers[key.sender])
+
+
+def collection_changes(edits: Sequence[Edit], is_import: bool) -> list[str]:
+    """A sentence for each. The figures from before the morning was planned again would mislead."""
+    sentences = []
+    for orders, amendment, line in (edit for edit in edits if not edit.amendment.replanned_at):
+        ends = LinkEnds(orders.problem)
+        where = ends.tail[_first_link(line, ends) or ""] if is_import else line.sender
+        sentences.append(
+            f"{amendment.amended_at[11:16]} UTC. {orders.names[where]}, {orders.run.product}, "
+            f"{line.blood_group or 'any group'}, for {orders.names[line.to]}: "
+            f"from {line.was:,} to {line.now:,}."
+        )
+    return sentences
+
+
+def van_changes(
     products: Sequence[ProductOrders], vans: Sequence[Van], earlier: Sequence[Dispatch]
-) -> Differences:
-    """A product with no `earlier` run is as it was. One that has no orders now has its own alert."""
+) -> dict[VanKey, VanChange]:
+    """For each van whose bags differ from those of `earlier`. A product with no such run is as it was."""
     if not earlier:
-        return Differences({}, [], {})
+        return {}
     replaced = {run.product: run for run in earlier}
-    runs = (replaced.get(orders.run.product, orders.run) for orders in products)
-    before = [ProductOrders(run) for run in runs if not run.failed]
-    vans_before, going = vans_of(before), {van.key for van in vans}
-    return Differences(
-        _van_changes(vans, vans_before),
-        [van for van in vans_before if van.key not in going],
-        {flag: list(_collection_changes(products, before, flag)) for flag in (False, True)},
-    )
-
-
-def _van_changes(vans: Sequence[Van], earlier: Sequence[Van]) -> dict[VanKey, VanChange]:
-    """For each van whose bags differ."""
-    now, before = ({van.key: _units_by_bag(van) for van in each} for each in (vans, earlier))
+    runs = [replaced.get(orders.run.product, orders.run) for orders in products]
+    # Every product is named, since a page from any other run may differ in more than these bags.
+    since = " · ".join(f"{run.product}: {run_name(run)}" for run in runs)
+    vans_before = vans_of([ProductOrders(run) for run in runs if not run.failed])
+    now, before = ({van.key: _units_by_bag(van) for van in each} for each in (vans, vans_before))
     changes = {}
     for key in now | before:
         has, had = now.get(key, Counter()), before.get(key, Counter())
         if has != had:
-            changes[key] = VanChange(_bags(had - has), _bags(has - had))
+            changes[key] = VanChange(since, _bags(had - has), _bags(has - had))
     return changes
 
 
@@ -95,25 +204,3 @@ def _units_by_bag(van: Van) -> Counter[tuple[str, Bag]]:
 
 def _bags(units: Counter[tuple[str, Bag]]) -> ProductBags:
     return [(product, bag._replace(units=count)) for (product, bag), count in units.items()]
-
-
-def _collection_changes(
-    products: Sequence[ProductOrders], earlier: Sequence[ProductOrders], is_import: bool
-) -> Iterator[str]:
-    """A sentence for each order, of the collections or of the imports, whose units differ."""
-    now, before = (_units_collected(each, is_import) for each in (products, earlier))
-    for order in now | before:
-        if now[order] != before[order]:
-            yield f"{order}: now {now[order]:,}, was {before[order]:,}."
-
-
-def _units_collected(products: Sequence[ProductOrders], is_import: bool) -> Counter[str]:
-    units: Counter[str] = Counter()
-    for line in collection_lines(products).to_dict("records") if products else []:
-        if line["is_import"] == is_import:
-            where, group = (
-                line["origin_name" if is_import else "site_name"],
-                line["blood_group"] or "any group",
-            )
-            units[f"{where}, {line['product']}, {group}, for {line['facility_name']}"] += line["units"]
-    return units

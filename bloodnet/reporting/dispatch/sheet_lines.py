@@ -97,6 +97,10 @@ class VanKey(NamedTuple):
     to: str
     link: str
 
+    @property
+    def route(self) -> list[str]:
+        return list(dict.fromkeys([self.link, *self.link.split("; ")]))  # an id may have "; " in it
+
 
 @dataclass
 class Van:
@@ -133,8 +137,7 @@ def vans_of(products: Sequence[ProductOrders]) -> list[Van]:
                 tier = orders.figures.tiers[key.sender]
                 vans[key] = Van(key, line["from_name"], line["to_name"], line["is_transfer"], tier)
             if key.link not in loads:
-                route = list(dict.fromkeys([key.link, *key.link.split("; ")]))  # an id may have "; " in it
-                loads[key.link] = Load(orders, route, line["arrives"])
+                loads[key.link] = Load(orders, key.route, line["arrives"])
                 vans[key].loads.append(loads[key.link])
             loads[key.link].reasons[line["blood_group"], line["expiry"]][line["reason"]] += line["units"]
         for link, _, _, *bag in plain_rows(orders.run.bags):

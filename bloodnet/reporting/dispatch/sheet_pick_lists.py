@@ -5,7 +5,7 @@ from collections import Counter
 from collections.abc import Sequence
 
 from bloodnet.findings import counted
-from bloodnet.reporting.dispatch.sheet_amendments import ProductBags, VanChange
+from bloodnet.reporting.dispatch.sheet_amendments import ProductBags, Revision, VanChange
 from bloodnet.reporting.dispatch.sheet_barcodes import bag_barcode
 from bloodnet.reporting.dispatch.sheet_layout import (
     WIDTH,
@@ -39,7 +39,9 @@ _REASONS = {
 }
 
 
-def pick_list(van: Van, change: VanChange | None, alerts: Sequence[str], has_barcodes: bool) -> Part:
+def pick_list(
+    van: Van, revised: Revision | None, change: VanChange | None, alerts: Sequence[str], has_barcodes: bool
+) -> Part:
     today = van.loads[0].orders.problem.date
     days = sorted({load.arrives for load in van.loads})
     arrives = " and ".join("today" if day == today else f"on {day:%A} {day}" for day in days)
@@ -48,11 +50,12 @@ def pick_list(van: Van, change: VanChange | None, alerts: Sequence[str], has_bar
     advice = ["Pack each product in its own box."] * (len(van.loads) > 1)
     advice += [f"Send it early: vans at {van.to_name} wait for some of its bags."] * van.is_awaited
     blocks = paragraphs(lines + [" ".join(advice)] * bool(advice))
+    if revised:
+        check = "If this van was packed from a void copy, check every bag against this one."
+        blocks += paragraphs([f"{revised.notice} {check}"], "alert")
     if change:
-        what_to_do = (
-            "If this van was packed from an earlier page, make only these changes. If not, pick its boxes."
-        )
-        blocks += [*paragraphs([f"CHANGED. {what_to_do}"], "alert"), *_changes(change)]
+        shortcut = f"If it was packed from the copy with exactly {change.since}, these changes are enough:"
+        blocks += [*paragraphs([shortcut], "notice"), *_changes(change)]
     for count, load in enumerate(van.loads):
         first, *others = _box(van, load, has_barcodes)
         blocks += [first._replace(starts_section=bool(count or change)), *others]
@@ -64,12 +67,18 @@ def pick_list(van: Van, change: VanChange | None, alerts: Sequence[str], has_bar
     )
 
 
-def unpack_list(van: Van, change: VanChange) -> Part:
-    """For a van that an earlier sheet sent, and that now carries nothing. Others may need its bags."""
-    advice = f"If it is packed, take these bags off and put them back in stock. Link: {van.key.link}"
-    return Part(
-        _tab(van), van.title, [*paragraphs([advice]), *_changes(change)], (), "CANCELLED. DO NOT SEND."
-    )
+def unpack_list(
+    van: Van, revised: Revision, change: VanChange | None, alerts: Sequence[str], has_every_product: bool
+) -> Part:
+    """For a van that an amendment emptied. Others may need its bags."""
+    products = ", ".join(revised.last_void)
+    advice = f"If it is packed, take off all its {products}, and put them back in stock. Link: {van.key.link}"
+    blocks = [*paragraphs([revised.notice], "alert"), *paragraphs([advice], "spaced")]
+    if change:
+        blocks += [*paragraphs([f"From the copy with exactly {change.since}:"], "notice"), *_changes(change)]
+    # The van may still have to take a product that is not on this sheet.
+    caution = "CANCELLED. DO NOT SEND." if has_every_product else f"CANCELLED. DO NOT SEND: {products}."
+    return Part(_tab(van), van.title, blocks, alerts, caution)
 
 
 def load_words(van: Van) -> str:
