@@ -48,6 +48,11 @@ class Closure:
         except InputError as error:
             raise InputError(f"--close {quoted(self.name)}: {error}") from None
 
+    def refuse_after(self, last: dt.date, span: str) -> None:
+        """Refuse it if it starts after the `last` day that is planned. `span` leads up to that date."""
+        if self.days and self.days[0] > last:
+            raise InputError(f'--close "{self}": {span} to {last}. Give days among those.')
+
     def links_in(self, network: Network) -> Ints:
         """A name that is both a facility's and a link's means the facility."""
         for facility in np.flatnonzero(network.facilities.id == self.name):

@@ -71,10 +71,7 @@ class PastRegion:
         scenario = dated_scenario(region, scenario, problem.date)
         last = problem.date + dt.timedelta(self.history.days - 1)
         for closure in scenario.close:
-            if closure.days and closure.days[0] > last:
-                raise InputError(
-                    f'--close "{closure}": the replay is of {problem.date} to {last}. Give days among those.'
-                )
+            closure.refuse_after(last, f"the replay is of {problem.date}")
         self.problem = changed_problem(problem, scenario)
         self.assumptions = remaining_assumptions(assumed, product, scenario)
 

@@ -23,6 +23,7 @@ from bloodnet.region.region import Region
 from bloodnet.region.rules import bounds_fault, out_of_bounds
 from bloodnet.region.tables import TABLES
 from bloodnet.region.values.text import id_key
+from bloodnet.stock.planner.params import DEFAULT_PARAMS, MOST_PLAN_DAYS
 from bloodnet.stock.problem import ProductProblem
 from bloodnet_etl.fit.stock import stock_as_of, stock_problem
 from bloodnet_etl.fit.stock.firm_orders import coming_orders
@@ -63,12 +64,17 @@ def dated_scenario(region: Region, scenario: Scenario, morning: dt.date | None =
     """
     if not (scenario.close or scenario.of_table("firm_orders")):
         return scenario
-    morning = morning or stock_as_of(region) + dt.timedelta(1)
+    is_dispatch, morning = morning is None, morning or stock_as_of(region) + dt.timedelta(1)
     for change in scenario.of_table("firm_orders"):
         _ordered_rows(coming_orders(region, morning - dt.timedelta(1)), change, f" from {morning} on")
     ids = [*region.facilities["facility"], *link_ids(region.links, region.distances)]
     date_order = str(region.settings.get("date_order", ""))
-    return replace(scenario, close=tuple(each.dated(ids, morning, date_order) for each in scenario.close))
+    close = tuple(each.dated(ids, morning, date_order) for each in scenario.close)
+    horizon = int({**region.settings, **scenario.changed_settings(region)}.get("horizon", 0))
+    days = max(MOST_PLAN_DAYS, horizon + DEFAULT_PARAMS.days_past_horizon)
+    for closure in close if is_dispatch else ():
+        closure.refuse_after(morning + dt.timedelta(days - 1), f"a dispatch plans at most from {morning}")
+    return replace(scenario, close=close)
 
 
 def _ordered_rows(orders: pd.DataFrame, change: Change, when: str = "") -> Flags:

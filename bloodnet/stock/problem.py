@@ -17,6 +17,12 @@ FIRM_ORDER_COLUMNS = ("link", "date", "weekdays", "blood_group", "units", "reaso
 USUAL_USE_DAYS = 14
 
 
+def week_mean(by_day: Floats) -> Floats:
+    """An average day of the coming week. Days are the last axis."""
+    mean: Floats = by_day[..., :7].mean(axis=-1)
+    return mean
+
+
 @dataclass(frozen=True)
 class Product:
     name: str

@@ -25,7 +25,7 @@ from bloodnet.stock.planner.params import (
     SAFE_FROM_EXPIRY,
     TINY,
 )
-from bloodnet.stock.problem import ProductProblem
+from bloodnet.stock.problem import ProductProblem, week_mean
 from bloodnet.stock.product_data import Lots, ProductData
 from bloodnet.stock.shortage import Shortage, at_hospitals, shortage_today
 from bloodnet.stock.sourcing import Zones
@@ -157,8 +157,8 @@ def _shelves_table(
     on_hand, received, sent = (
         column(each.sum(axis=-1)) for each in (stock.on_hand, stock.received, stock.sent)
     )
-    week = data.demand.mean[..., :7].mean(axis=-1)
-    daily = column(week + zones.downstream(week), data.problem.demand_mean[..., :7].mean(axis=-1))
+    week = week_mean(data.demand.mean)
+    daily = column(week + zones.downstream(week), week_mean(data.problem.demand_mean))
     columns = (
         np.repeat(ids[listed], groups),
         _group_names(data, np.tile(np.arange(groups), len(listed))),

@@ -12,6 +12,7 @@ import numpy as np
 
 from bloodnet.findings import MOST_NAMED, Code, Finding, Severity, counted, name_list, quoted
 from bloodnet.model.arrays import Flags, Floats, Ints
+from bloodnet.stock.amendments import Action, amended_links
 from bloodnet.stock.distributions import NegativeBinomial
 from bloodnet.stock.paths import NONE
 from bloodnet.stock.planner.params import (
@@ -22,6 +23,7 @@ from bloodnet.stock.planner.params import (
     TOLERANCE,
 )
 from bloodnet.stock.pools import Pools
+from bloodnet.stock.problem import week_mean
 from bloodnet.stock.product_data import Lots
 from bloodnet.stock.until_next_van import Waits
 
@@ -48,10 +50,26 @@ class StoreRisk:
 
     @cached_property
     def is_refilled_daily(self) -> Flags:
-        """[shelf]: another store sends to it again tomorrow, within a day. Its risk is that store's."""
-        data, is_main = self.waits.data, self.waits.sourcing.is_main_lane
-        comes_tomorrow = (data.lanes.capacity(data.link_capacity, 2)[:, 1] >= 1) & (data.lanes.days <= 1)
-        return np.isin(np.arange(data.shape[0]), data.lanes.target[is_main & comes_tomorrow])
+        """Another store is free to send to it today and tomorrow, within a day. Its risk is that store's."""
+        data, lanes = self.waits.data, self.waits.data.lanes
+        runs = (lanes.capacity(data.link_capacity, 2) >= 1).all(axis=1) & (lanes.days <= 1)
+        is_free = (self.waits.sourcing.is_main_lane & runs)[:, None] & ~self._is_lane_fixed
+        is_refilled = np.zeros((data.shape[0], is_free.shape[1]), bool)
+        np.logical_or.at(is_refilled, lanes.target, is_free)
+        return is_refilled
+
+    @property
+    def _is_lane_fixed(self) -> Flags:
+        """[lane, pool]: a person has settled what sets out today, by a firm order or an amendment."""
+        data, lanes = self.waits.data, self.waits.data.lanes
+        is_firm, said = ~np.isnan(data.firm.units[..., :2]), amended_links(data.problem.amendments)
+        is_fixed = np.zeros((len(data.network.links.id), len(self.pools.donors), 2), bool)  # by link and day
+        is_fixed[data.firm.link] = (self.pools.donors @ is_firm[:, :-1]) | is_firm[:, -1:]
+        kept = [link for link, (each, _) in said.items() if each.action is Action.KEEP]
+        is_fixed[np.isin(data.network.links.id, kept)] = True
+        by_lane = np.zeros((len(lanes), len(self.pools.donors)), bool)
+        np.logical_or.at(by_lane, lanes.leg_path, is_fixed[lanes.leg_link, :, lanes.leg_day.clip(max=1)])
+        return by_lane
 
     @cached_property
     def arrivals(self) -> Floats:
@@ -97,13 +115,22 @@ class StoreRisk:
     @cached_property
     def use(self) -> Floats:
         """Of its hospitals, on a day of the coming week."""
-        week = self.waits.data.demand.mean[..., :7].mean(axis=-1) @ self.pools.patients.T
-        return self._with_those_below(week)
+        return self._with_those_below(week_mean(self.waits.data.demand.mean) @ self.pools.patients.T)
 
     @cached_property
     def held_below(self) -> Floats:
         """By the shelves that it supplies, with what is on its way to them."""
         return self.waits.sourcing.zones.downstream(self.arrivals.sum(axis=-1))
+
+    @cached_property
+    def exposed_below(self) -> Floats:
+        """How many of its hospitals hold none this morning, or miss a minimum. Others' stock is no help."""
+        data, today = self.waits.data, self.lots.only(self.lots.arrival == 0)
+        held = today.units_by(today.arrival, (*data.shape, 1))[..., 0].round()
+        is_under = (held < data.shelves.minimum[:, :-1]) @ self.pools.donors.T
+        has_none = (held @ self.pools.donors.T < 1) & (self.use > 0)
+        is_exposed = (is_under | has_none) & data.shelves.has_patients[:, None]
+        return np.ceil(self.waits.sourcing.zones.downstream(is_exposed.astype(float)) - TOLERANCE)
 
     @cached_property
     def more_day(self) -> Ints:
@@ -122,12 +149,13 @@ class StoreRisk:
     def low_stores(self) -> list[Finding]:
         """One for each store that is low, the worst first."""
         data, (lack, share) = self.waits.data, self.lack
-        is_watched = (self.is_store & ~self.is_refilled_daily)[:, None] & (self.use > 0)
+        is_watched = self.is_store[:, None] & ~self.is_refilled_daily & (self.use > 0)
         is_lacking = is_watched & (lack >= STORE_LACK_UNITS)
         is_empty = is_watched & self.pools.is_last_resort & (self.arrivals[..., 0].round() < 1)
         # An empty shelf alone says nothing of what soon expires, or where there are no groups to run out of.
         is_empty &= data.product.shelf_life >= RESERVE_SHELF_LIFE and data.problem.groups != [""]
-        is_covered = (self.held_below >= EMPTY_STORE_COVER * self.use) & (self.more_day != NONE) & ~is_lacking
+        is_covered = (self.held_below >= EMPTY_STORE_COVER * self.use) & (self.more_day != NONE)
+        is_covered &= ~is_lacking & (self.exposed_below < 1)
         must_fetch = np.asarray((is_lacking & (share >= LACKING_SHARE)).any(axis=1))
         is_urgent = must_fetch | (is_empty & ~is_covered).any(axis=1)
 
@@ -136,8 +164,14 @@ class StoreRisk:
             pools = np.flatnonzero((is_empty | is_lacking)[shelf] & self.pools.is_last_resort).tolist()
             pools += [int((lack * is_lacking)[shelf].argmax())] * bool(is_lacking[shelf].any())
             facilities, at = data.network.facilities, data.shelves.facility[shelf]
-            facts = " It is also ".join(self._facts(shelf, pool) for pool in dict.fromkeys(pools))
-            text = f"{quoted(facilities.name[at])} is {facts}"
+            first, *others = dict.fromkeys(pools)
+            whom = f" for {patients}" if (patients := self._patients(first)) else ""
+            left = f"{quoted(facilities.name[at])} is left with {self._left(shelf, first)}{whom}"
+            parts = [f"{left}. {self._facts(shelf, first)}"]
+            for pool in others:
+                start = f"For {self._patients(pool) or 'all patients'} it has"
+                parts.append(f"{start} {self._left(shelf, pool)}. {self._facts(shelf, pool)}")
+            text = " ".join(parts)
             if not is_urgent[shelf]:
                 return Finding(Code.STORE_RUNS_LOW, facilities.id[at], text)
             remedy = _FETCH if must_fetch[shelf] else _NO_RESERVE
@@ -146,18 +180,32 @@ class StoreRisk:
         worst_first = np.lexsort((-lack.max(axis=1), ~is_urgent))
         return [finding(shelf) for shelf in worst_first if (is_empty | is_lacking)[shelf].any()]
 
+    def _patients(self, pool: int) -> str:
+        """Whom the pool is for. "" where that is everyone."""
+        pools, groups = self.pools, np.array(self.waits.data.problem.groups)
+        if pools.is_last_resort[pool] or pools.donors[pool].all():
+            return ""
+        named = pools.named_for[pool] if pools.named_for[pool].any() else pools.patients[pool]
+        return f"{' or '.join(groups[named])} patients"
+
+    def _left(self, shelf: int, pool: int) -> str:
+        held = round(self.arrivals[shelf, pool, 0])
+        if not self.pools.is_last_resort[pool] or self.pools.donors[pool].all():
+            kind = "suitable " * bool(self._patients(pool))
+            return counted(held, f"{kind}unit") if held else f"no {kind}units"
+        named = " or ".join(np.array(self.waits.data.problem.groups)[self.pools.donors[pool]])
+        left = f"{counted(held, 'unit')} of" if held else "no"
+        return f"{left} {named}, for which no other group can stand in"
+
     def _facts(self, shelf: int, pool: int) -> str:
-        """They follow the store's name and "is"."""
-        groups = np.array(self.waits.data.problem.groups)
-        held, lack = round(self.arrivals[shelf, pool, 0]), self.lack[0][shelf, pool]
-        left = counted(held, "unit") if held else "no units"
-        if len(groups) > 1 and not self.pools.donors[pool].all():
-            named = " or ".join(groups[self.pools.donors[pool]])
-            left = f"{f'{left} of' if held else 'no'} {named}"
-            left += ", for which no other group can stand in" * bool(self.pools.is_last_resort[pool])
+        lack, exposed = self.lack[0][shelf, pool], self.exposed_below[shelf, pool]
         lacking = f", and are expected to lack about {lack:,.0f}" if lack >= STORE_LACK_UNITS else ""
+        if not lacking and exposed >= 1:
+            verbs = "has none or misses its" if exposed == 1 else "have none or miss their"
+            lacking = f", but {exposed:,.0f} of them {verbs} minimum"
+        such = " such units" * bool(self._patients(pool))
         return (
-            f"left with {left}. Its hospitals use {self.use[shelf, pool]:,.1f} a day and hold "
+            f"Its hospitals use {self.use[shelf, pool]:,.1f}{such} a day and hold "
             f"{self.held_below[shelf, pool]:,.0f}{lacking}. {self._more(shelf, pool)}"
         )
 

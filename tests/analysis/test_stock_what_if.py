@@ -33,7 +33,7 @@ def closed_days(problem):
     [
         (["a@today"], {"a": [0]}),
         (["S@Tomorrow..2025-07-02"], {"in": [1, 2], "a": [1, 2], "b": [1, 2]}),
-        (["A@2025-06-01..today", "a@2025-07-04", "b@2099-01-01"], {"a": [0, 4]}),
+        (["A@2025-06-01..today", "a@2025-07-04", "b@2025-08-01"], {"a": [0, 4]}),
         (["b"], {"b": [0, 1, 2, 3, 4, 5, 6]}),
     ],
 )
@@ -62,6 +62,7 @@ def test_an_id_may_hold_an_at_sign_and_a_facility_wins_over_a_link():
     ("close", "words"),
     [
         ("a@2025-06-29", "has passed, as the plan starts on 2025-06-30"),
+        ("a@2072-01-01", "plans at most from 2025-06-30 to 2025-08-24"),
         ("a@tomorrow..today", "before it starts"),
         ("a@today..", "write one day or two"),
         ("a@soon", "is not a date"),

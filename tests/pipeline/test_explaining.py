@@ -1,5 +1,6 @@
 """`why` finds its facility and runs in the database, and says when they are not the ones to follow."""
 
+import datetime as dt
 import json
 import shutil
 
@@ -8,13 +9,18 @@ import pytest
 import bloodnet
 from bloodnet.errors import InputError
 from tests.regions import write_tables
-from tests.stock_regions import FACILITIES, one_store, stock
+from tests.stock_regions import FACILITIES, LINKS, MORNING, one_store, stock
 
+NO_TRANSFERS = [row for row in LINKS if row[0] != "back"]
 NAMED = [(*row, {"facility": "name", "General": "St Mary's"}.get(row[0], "")) for row in FACILITIES]
 
 
 def said(result):
     return " ".join(result.out.split())
+
+
+def told(facility, group=None):
+    return bloodnet.why(facility, group=group)["explanation"][0]
 
 
 def test_the_latest_morning_is_explained_without_its_files(cli, tmp_path):
@@ -39,6 +45,45 @@ def test_the_latest_morning_is_explained_without_its_files(cli, tmp_path):
     ]:
         with pytest.raises(InputError, match=fault):
             bloodnet.why(**{"facility": "General"} | options)
+
+
+def test_a_firm_total_is_no_capacity(cli, tmp_path):
+    firm = [
+        ("link", "date", "product", "blood_group", "units", "reason"),
+        ("van-general", MORNING, "red cells", "", 1, "only one"),
+        ("van-general", MORNING, "red cells", "O-", 1, ""),
+        ("collect", MORNING, "red cells", "", 20, "drive"),
+        ("collect", MORNING + dt.timedelta(1), "red cells", "", 25, "church"),
+    ]
+    cli(
+        "dispatch",
+        one_store(tmp_path / "north", firm_orders=firm, links=NO_TRANSFERS),
+        "--product",
+        "red cells",
+    )
+    hospital, session = told("General", "A+"), told("Lab")
+    assert (
+        "gets no A+ today, though it is sent other groups. "
+        'A firm order fixes "van-general" at 1 unit in all today: "only one". Its next van'
+    ) in hospital
+    assert 'fixes "collect" at 20 units in all today: "drive".' in session
+    assert "could take 60" in session and "A firm order books 25 units" in session
+
+
+def test_a_line_that_an_amendment_changed_is_not_put_down_to_the_planner(cli, tmp_path):
+    north = one_store(tmp_path / "north", links=NO_TRANSFERS)
+    cli("dispatch", north, "--product", "red cells")
+    cli("amend", "--product", "red cells", "--send", "van-clinic=A+:17", "--reason", "Trauma", "--by", "jo")
+    words = told("General", "A+")
+    assert 'amended by jo (send van-clinic=A+:17): "Trauma". By that, it gets' in words
+    assert "fewer A+. Its next van" in words
+
+    cli("amend", "--cancel", "van-general", "--reason", "Broke")
+    cli("amend", "--reopen", "van-general", "--reason", "Mended")
+    words = told("General")
+    assert '"Broke". By that' in words and '"Mended". That did not plan it again. Its next van' in words
+    cli("dispatch", north, "--product", "red cells")
+    assert not any(word in told("General") for word in ("Trauma", "Broke", "Mended"))
 
 
 def test_a_failed_or_replaced_run_is_said_first(cli, tmp_path):

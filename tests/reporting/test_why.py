@@ -88,6 +88,8 @@ def test_one_more_o_minus_saves_a_patient_of_any_group():
             'nothing goes on "Store>A" today: "text 0".',
         ),
         (amended(region(), Action.CANCEL, FixedUnits("", 0)), [], 'was cancelled by jo: "Snow".'),
+        (amended(region(), Action.KEEP), [], "It is packed or gone with nothing on it"),
+        (amended(region(), Action.REOPEN), [], "That did not plan it again."),
     ],
 )
 def test_a_hospital_that_gets_nothing_is_told_the_one_true_cause(night, lines, cause):
@@ -105,9 +107,22 @@ def test_a_firm_line_quotes_the_last_word():
     assert 'because a person ordered them ("text 1").' in told(dispatch_of(night, van))
     packed = kept_link(night, "Store>A", [van], dispatch_of(night, van).bags)
     kept = told(dispatch_of(amended(night, Action.KEEP, bags=packed.bags), van))
-    assert 'ordered them ("text 1"). The order on "Store>A" was kept as packed by jo' in kept
+    assert 'was kept by jo: "Snow". It is packed or gone with 4 units' in kept
+    assert 'ordered them ("text 1").' in kept
     sent = told(dispatch_of(amended(night, Action.SEND, FixedUnits("", 4)), van))
     assert 'ordered them (jo: "Snow")' in sent
+
+
+def test_one_unit_that_arrives_tomorrow():
+    words = told(dispatch_of(region({"days": 1}), VAN._replace(units=1, reason="rescue")))
+    assert "and gets 1 unit on Tuesday 2025-07-01." in words
+    assert "because the unit is old" in words
+
+
+def test_a_run_with_no_status_for_its_collections():
+    run = dispatch_of(region(), collection(["Donors>Store"], 7))
+    run.collections["status"] = None
+    assert "It supplies 7 units today." in told(run, "Donors")
 
 
 def test_a_run_with_no_reasons_invents_none():
@@ -137,7 +152,8 @@ def test_a_donor_session():
     night = with_firm_text(problem(links, {"A": 2}, [("Store", "", 9, 9)], firm=[("Donors>Hall", 0, "", 7)]))
     run = dispatch_of(night, collection(["Donors>Hall", "Hall>Store"], 7)._replace(reason="firm"))
     assert told(run, "Hall").startswith(
-        'It collects 7 units today. 7 units: a firm order ("text 0"), to be ready at Store on Wednesday '
+        'It collects 7 units today. A firm order fixes "Donors>Hall" at 7 units in all today: "text 0". '
+        '7 units: a firm order ("text 0"), to be ready at Store on Wednesday '
         '2025-07-02. "Donors>Hall" is full, at its capacity of 7. Store holds 9 units'
     )
     row = Answer("Hall", [(run, *explain(run, ["Hall"]))], []).table().iloc[0]

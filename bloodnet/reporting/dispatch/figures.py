@@ -17,7 +17,7 @@ from bloodnet.reporting.origins import Source, sources
 from bloodnet.stock.firm_orders import FirmReasons
 from bloodnet.stock.orders import Reason
 from bloodnet.stock.pools import Pools
-from bloodnet.stock.problem import ProductProblem
+from bloodnet.stock.problem import ProductProblem, week_mean
 from bloodnet.stock.run import Dispatch
 from bloodnet.stock.tables import DispatchTables
 
@@ -176,7 +176,7 @@ class DispatchFigures:
         table["on_its_way"] = (
             coming.reindex(groups, fill_value=0) + ungrouped * problem.blood_groups["donor_share"].to_numpy()
         )
-        table["daily_demand"] = problem.demand_mean[:, :, :7].mean(axis=2).sum(axis=0)
+        table["daily_demand"] = week_mean(problem.demand_mean).sum(axis=0)
         table["days_of_stock"] = table["on_hand"] / table["daily_demand"].where(table["daily_demand"] > 0)
         return table.rename_axis("blood_group").reset_index()
 

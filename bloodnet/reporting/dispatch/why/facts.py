@@ -9,19 +9,27 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from bloodnet.findings import counted, quoted
+from bloodnet.findings import counted
 from bloodnet.model.arrays import Floats, sums_at
 from bloodnet.reporting.dispatch.figures import REASON_WORDS, DispatchFigures
+from bloodnet.reporting.dispatch.why.decisions import Decisions
 from bloodnet.reporting.formats import in_words
 from bloodnet.reporting.overview import Listing
-from bloodnet.stock.amendments import Action, amended_links
 from bloodnet.stock.movements import Movements, movements
 from bloodnet.stock.orders import Orders, Reason
-from bloodnet.stock.paths import shelf_positions
+from bloodnet.stock.paths import scheduled_capacity, shelf_positions
 from bloodnet.stock.store_risk import StoreRisk
 from bloodnet.stock.until_next_van import Waits, find_waits
 
-_AMENDED = {Action.CANCEL: "was cancelled", Action.KEEP: "was kept as packed", Action.SEND: "was changed"}
+# As REASON_WORDS, for a single unit.
+_REASON_FOR_ONE: dict[str, str] = {
+    Reason.COVER: "a patient may need it before the next van",
+    Reason.MINIMUM: "it keeps up a minimum stock",
+    Reason.FIRM: "a person ordered it",
+    Reason.SUBSTITUTE: "it can stand in for other groups",
+    Reason.RESCUE: "the unit is old, and likelier to be used where it goes",
+    Reason.REBALANCE: "it evens out the stores",
+}
 
 
 class Explanation(NamedTuple):
@@ -51,6 +59,15 @@ class Facts:
     @cached_property
     def store_risk(self) -> StoreRisk:
         return StoreRisk(self.waits, self.lots.moved)
+
+    @cached_property
+    def decisions(self) -> Decisions:
+        return Decisions(self.figures, self.waits.data.firm, self.groups)
+
+    @cached_property
+    def capacity(self) -> Floats:
+        """[link, day]: what each could take. The planner's `link_capacity` is cut to the firm totals."""
+        return scheduled_capacity(self.figures.problem, 0, self.waits.data.link_capacity.shape[1])
 
     @property
     def are_all_groups(self) -> bool:
@@ -105,6 +122,12 @@ class Facts:
     @cached_property
     def _shipments(self) -> pd.DataFrame:
         rows = self.figures.shipments.fillna({"blood_group": "", "reason": ""})
+        # The planner's reason does not explain a line that an amendment has changed since.
+        changed = {(line.link, line.blood_group) for line in self.decisions.changed_lines}
+        is_changed = np.array(
+            [line in changed for line in zip(rows["link"], rows["blood_group"], strict=True)], bool
+        )
+        rows["reason"] = rows["reason"].mask(is_changed & (rows["reason"] != Reason.FIRM), "")
         return rows[rows["blood_group"].isin(self.groups)]
 
     def shipments(self, end: str, facility: str) -> pd.DataFrame:
@@ -117,7 +140,8 @@ class Facts:
         for (link, reason), rows in shipments.groupby(["link", "reason"]) if len(shipments) else ():
             van, load = rows.iloc[0], units_by_group(rows.groupby("blood_group")["units"].sum())
             start = f"From {van['from_name']} it gets" if end == "to" else f"To {van['to_name']} it sends"
-            because = f", because {REASON_WORDS[str(reason)]}" if reason in REASON_WORDS else ""
+            words = _REASON_FOR_ONE if rows["units"].sum() == 1 else REASON_WORDS
+            because = f", because {words[str(reason)]}" if reason in words else ""
             if reason == Reason.FIRM:
                 because += self.firm_words(str(link).split("; "), list(rows["blood_group"]))
             lines.append(f"{start} {load}, arriving {self.day(van['arrives'])}{because}.")
@@ -125,42 +149,12 @@ class Facts:
             lines.append("This run stored no reasons for its lines.")
         return lines
 
-    @cached_property
-    def _firm_zeros(self) -> list[tuple[str, str]]:
-        """Each link and group, or "" for the total, of which a person has said that none goes today."""
-        firm, problem = self.waits.data.firm, self.figures.problem
-        links, groups = problem.network.links.id[firm.link], [*problem.groups, ""]
-        return [(links[row], groups[group]) for row, group in np.argwhere(firm.units[..., 0] == 0).tolist()]
-
     def firm_words(self, links: Iterable[str], groups: list[str]) -> str:
         """What people wrote when they ordered these groups on these links, in brackets; or nothing."""
         said = [
             f"{who}: " * bool(who) + f'"{text}"' for text, who in self.figures.firm_reasons.of(links, groups)
         ]
         return f" ({'; '.join(said)})" if said else ""
-
-    def last_words(self, links: Iterable[str]) -> list[str]:
-        """What people decided about these links: amendments, and firm orders of 0."""
-        links, lines = list(dict.fromkeys(links)), []
-        amended = amended_links(self.figures.problem.amendments)
-        for link, (change, by) in amended.items():
-            if link in links:
-                lines.append(
-                    f'The order on {quoted(link)} {_AMENDED[change.action]} by {by.who}: "{by.why}".'
-                )
-        for link, group in self._firm_zeros:
-            if link in links and link not in amended and group in ("", *self.groups):
-                what, said = (
-                    f"no {group}" if group else "nothing",
-                    self.figures.firm_reasons.of([link], [group]),
-                )
-                why = f': "{said[0].text}"' if said else ""
-                lines.append(f"A firm order says that {what} goes on {quoted(link)} today{why}.")
-        return lines
-
-    def is_stopped(self, links: Iterable[str]) -> bool:
-        """Whether a person has said that nothing at all goes on one of these links today."""
-        return any((link, "") in self._firm_zeros for link in links)
 
     def links_at(self, facility: str) -> list[str]:
         """Every link of the lanes that end at its shelf, and the links that leave it or reach it."""

@@ -10,6 +10,7 @@ from bloodnet.findings import counted
 from bloodnet.model.arrays import Floats
 from bloodnet.reporting.dispatch.figures import AT_RISK
 from bloodnet.reporting.dispatch.why.facts import Explanation, Facts, chance, total_units, units_by_group
+from bloodnet.reporting.formats import in_words
 from bloodnet.reporting.overview import Column, Listing, if_any, if_filled
 from bloodnet.stock.alternatives import supplying_lanes
 from bloodnet.stock.paths import NONE
@@ -18,6 +19,7 @@ _NOTE = (
     "Risk is the chance that a patient of the group finds no suitable unit before the next van. "
     '"Saves" and "costs" are the chances that one unit decides whether a patient goes short.'
 )
+_WEIGHED = " The orders weigh the risk below against expiry, the cost of delivery and other hospitals' needs."
 
 
 def explain_hospital(facts: Facts, point: int, alternatives: Mapping[str, Floats]) -> Explanation:
@@ -40,19 +42,20 @@ def explain_hospital(facts: Facts, point: int, alternatives: Mapping[str, Floats
     rows = rows.join(more_rows).loc[facts.groups]
     use = f"uses about {rows['daily_demand'].sum():,.1f} a day"
     risks = _risks(facts, rows, next_van, int(waits.hospital_days[point]))
+    decided = facts.decisions.lines(facility, facts.links_at(facility))
 
     if shelf == NONE:
         summary = f"It holds no stock, and {use}{facts.of_groups}."
-        lines = [*_drawing(facts, point, supplier), *facts.last_words(facts.links_at(facility)), *risks]
+        lines = [*_drawing(facts, point, supplier), *decided, *risks]
     else:
-        gets = total_units(rows["received"]) if rows["received"].any() else "nothing"
-        gets += " by van" * bool(coming := facts.coming(facility))
-        summary = f"It holds {total_units(rows['on_hand'])}{facts.of_groups}, {use}, and gets {gets} today."
+        coming = facts.coming(facility)
+        gets = _gets(facts, facility, " by van" * bool(coming))
+        summary = f"It holds {total_units(rows['on_hand'])}{facts.of_groups}, {use}, and gets {gets}."
         lines = [
             *facts.store_warnings(facility),
+            *decided,
             *facts.shipment_lines("to", facility),
-            *facts.last_words(facts.links_at(facility)),
-            *(() if rows["received"].any() else _why_nothing(facts, lane, rows)),
+            *(() if rows["received"].any() else _why_nothing(facts, facility, lane, rows)),
             *facts.shipment_lines("from", facility),
             *coming,
             f"Its next van after today is due {facts.day(next_van)}."
@@ -63,8 +66,18 @@ def explain_hospital(facts: Facts, point: int, alternatives: Mapping[str, Floats
         ]
     if not rows[["on_hand", "received", "on_its_way", "daily_demand", "expected_shortage"]].to_numpy().any():
         summary = f"It holds none{facts.of_groups}, is forecast to use none, and gets none today."
-        lines = facts.last_words(facts.links_at(facility))
+        lines = decided
     return Explanation(facts.name(facility), summary, lines, _listing(rows, shelf != NONE), rows)
+
+
+def _gets(facts: Facts, facility: str, how: str) -> str:
+    """What today's vans bring, by the day on which it arrives."""
+    by_day = facts.shipments("to", facility).groupby("arrives")["units"].sum()
+    each = [f"{counted(by_day[day], 'unit')}{how} {facts.day(day)}" for day in by_day.index]
+    if each or facts.are_all_groups:
+        return in_words(each) or f"nothing{how} today"
+    has_van = (facts.figures.shipments["to"] == facility).any()
+    return f"no {' or '.join(facts.groups)}{how} today" + ", though it is sent other groups" * bool(has_van)
 
 
 def _drawing(facts: Facts, point: int, supplier: str | None) -> Iterator[str]:
@@ -80,39 +93,50 @@ def _drawing(facts: Facts, point: int, supplier: str | None) -> Iterator[str]:
         yield f"The next van to {name} is due {facts.day(date)}."
 
 
-def _why_nothing(facts: Facts, lane: int, rows: pd.DataFrame) -> Iterator[str]:
+def _why_nothing(facts: Facts, facility: str, lane: int, rows: pd.DataFrame) -> Iterator[str]:
     """The first cause that the facts bear out. A person's decision has been told already."""
-    data, problem = facts.waits.data, facts.figures.problem
+    data = facts.waits.data
     is_safe = (
         rows["any_stockout_probability" if facts.are_all_groups else "stockout_probability"].max() < AT_RISK
     )
+    changed = [line for line in facts.decisions.changed_lines if line.to == facility]
+    if any(line.blood_group in facts.groups for line in changed):
+        return
     if lane == NONE:
         yield "No store usually sends it a van." + " It holds enough for now." * bool(is_safe)
         return
     links, store = data.lanes.link_ids(lane), facts.name(rows["supplier"].iloc[0])
-    if facts.is_stopped(links):
+    if any(map(facts.decisions.leave_no_choice, links)):
         return
-    room = data.lanes.capacity(data.link_capacity, 1)[lane, 0]
-    load = facts.figures.tables.shipments.groupby("link")["units"].sum().reindex(links, fill_value=0)
-    # The groups that could be given to the patients who are most at risk.
-    neediest = str(rows["stockout_probability"].idxmax())
-    suitable = np.array(problem.groups)[data.compatibility.may_receive[problem.groups.index(neediest)]]
-    at_store = facts.stock_rows(rows["supplier"].iloc[0]).loc[suitable]
-    for_them = f" that {neediest} patients can be given" if neediest else ""
-    if room < 1:
+    legs, load = data.lanes.legs(lane), np.array([facts.decisions.load[link] for link in links])
+    if facts.capacity[legs].min() < 1:
         yield f"No van runs from {store} today."
     elif is_safe:
         yield "It holds enough to last until its next van."
-    elif (load.to_numpy() + 1 > data.link_capacity[data.lanes.legs(lane)]).any():
+    elif (load + 1 > facts.capacity[legs]).any():
         yield f"The van from {store} is full."
-    elif not at_store["after"].any():
-        gone = f" left: it sends its {total_units(at_store['sent'])} elsewhere" * bool(at_store["sent"].any())
-        yield f"{store} has no unit{for_them}{gone}."
+    elif (load + 1 > data.link_capacity[legs]).any():
+        yield f"A firm order for a later day fixes the load on part of the way from {store}."
     else:
+        yield from _at_the_store(facts, rows, is_as_planned=not changed)
+
+
+def _at_the_store(facts: Facts, rows: pd.DataFrame, is_as_planned: bool) -> Iterator[str]:
+    """What it has of the groups that could be given to the patients who are most at risk."""
+    groups, supplier = facts.figures.problem.groups, rows["supplier"].iloc[0]
+    neediest, store = str(rows["stockout_probability"].idxmax()), facts.name(supplier)
+    suitable = np.array(groups)[facts.waits.data.compatibility.may_receive[groups.index(neediest)]]
+    at_store = facts.stock_rows(supplier).loc[suitable]
+    for_them = f" for {neediest} patients" if neediest else ""
+    if at_store["after"].any():
         yield (
-            f"A van could run, and {store} keeps {total_units(at_store['after'])}{for_them}. The orders "
-            "weigh the risk below against expiry, the cost of delivery and other hospitals' needs."
+            f"A van could run, and {store} keeps {total_units(at_store['after'])}{for_them}."
+            + _WEIGHED * is_as_planned
         )
+    elif at_store["sent"].any():
+        yield f"{store} has no unit left{for_them}: it sends its {total_units(at_store['sent'])} elsewhere."
+    else:
+        yield f"{store} has no unit{for_them}."
 
 
 def _risks(facts: Facts, rows: pd.DataFrame, next_van: dt.date | None, days: int) -> Iterator[str]:

@@ -12,6 +12,7 @@ from bloodnet.reporting.formats import in_words
 from bloodnet.reporting.overview import Column, Listing, if_any, if_filled
 from bloodnet.stock.orders import Reason
 from bloodnet.stock.paths import NONE
+from bloodnet.stock.tables import route_name
 
 
 def explain_store(facts: Facts, facility: str) -> Explanation:
@@ -27,20 +28,20 @@ def explain_store(facts: Facts, facility: str) -> Explanation:
     lines = [
         *facts.store_warnings(facility),
         f"Its hospitals use about {use:,.1f} a day." if use else "No hospital usually depends on it.",
+        *facts.decisions.lines(facility, facts.links_at(facility), with_totals=False),
         *facts.shipment_lines("to", facility),
     ]
     if len(sent):
         by_place = sent.groupby("to_name")["units"].sum().sort_values(ascending=False, kind="stable")
-        each = [f"{units:,} to {name}" for name, units in by_place.iloc[:MOST_NAMED].items()]
-        if len(rest := by_place.iloc[MOST_NAMED:]):
-            each.append(f"{rest.sum():,} to {counted(len(rest), 'other')}")
+        named = MOST_NAMED + (len(by_place) == MOST_NAMED + 1)  # one other is as quickly named
+        each = [f"{units:,} to {name}" for name, units in by_place.iloc[:named].items()]
+        if len(rest := by_place.iloc[named:]):
+            each.append(f"{rest.sum():,} to {len(rest):,} other places")
         lines.append(f"It sends {in_words(each)}.")
-    if len(by_reason := sent[sent["reason"] != ""].groupby("reason")["units"].sum()):
+    if (sent["reason"] != "").any():
+        by_reason = sent.groupby(sent["reason"].replace("", "amended"))["units"].sum()
         lines.append(f"By reason: {', '.join(f'{units:,} {reason}' for reason, units in by_reason.items())}.")
-    lines += [
-        *facts.last_words(facts.links_at(facility)),
-        *(facts.coming(facility) or ["Nothing is in testing or on the road for it."]),
-    ]
+    lines += facts.coming(facility) or ["Nothing is in testing or on the road for it."]
     lines.append(
         f"What sets out after today can first reach it {facts.day(next_van)}."
         if next_van
@@ -74,16 +75,20 @@ def explain_collections(facts: Facts, facility: str) -> Explanation:
     ordered = figures.collections[
         np.array([not own.isdisjoint(each) for each in figures.collections["route"]], bool)
     ]
-    ordered = ordered.assign(link=[route[0] for route in ordered["route"]]).fillna({"blood_group": ""})
+    ordered = ordered.assign(link=[route[0] for route in ordered["route"]])
+    ordered = ordered.fillna({"blood_group": "", "status": ""})  # older runs stored no status
     ordered = ordered[ordered["blood_group"].isin(["", *facts.groups])]
     today = ordered[ordered["date"] == figures.problem.date].astype({"units": int})
     # The links on which its own donors give, with today's capacity.
     is_session = touches & is_origin[links.tail] & np.isin(links.blood_group, ["", *facts.groups])
-    capacity = pd.Series(data.link_capacity[is_session, 0], links.id[is_session])
+    capacity = pd.Series(facts.capacity[is_session, 0], links.id[is_session])
 
     summary = _summary(facts, facility, today, has_sessions=len(capacity) > 0)
-    lines = [_collection_line(facts, row, facility) for _, row in today.iterrows()]
-    lines += [*facts.last_words(links.id[touches]), *_capacity_lines(facts, capacity, today)]
+    lines = [
+        *facts.decisions.lines(facility, list(links.id[touches])),
+        *(_collection_line(facts, row, facility) for _, row in today.iterrows()),
+        *_capacity_lines(facts, capacity, today),
+    ]
     for store in today["facility"].unique():
         stock = facts.stock_rows(store).loc[facts.groups]
         lines.append(
@@ -91,17 +96,14 @@ def explain_collections(facts: Facts, facility: str) -> Explanation:
             f"has {total_units(stock['on_its_way'])} on the way from earlier days, and its patients use "
             f"about {stock['daily_demand'].sum():,.1f} a day."
         )
-    later = ordered[ordered["date"] > figures.problem.date].groupby("date")["units"].sum().round()
-    if len(later := later[later > 0]):
-        units, when = later.iloc[0], facts.day(later.index[0])
-        lines.append(f"The outlook is for {units:,.0f} {when}, but that may change.")
+    lines += _later_lines(facts, ordered[ordered["date"] > figures.problem.date])
 
     columns = [
         Column("at", today["site_name"]),
         *if_any(Column("group", today["blood_group"])),
         Column("units", today["units"]),
         *if_filled(Column("capacity", today["link"].map(capacity), "exact")),
-        Column("status", today["status"]),
+        *if_any(Column("status", today["status"])),
         Column("for", today["facility_name"]),
         Column("ready on", today["available"]),
     ]
@@ -134,14 +136,27 @@ def _collection_line(facts: Facts, row: "pd.Series[Any]", facility: str) -> str:
         else f" at {row['site_name']}" * (row["site"] != facility)
     )
     firm = f"a firm order{facts.firm_words([row['link']], [group])}"
-    whose = firm if row["status"] == Reason.FIRM else "bloodnet's order"
+    is_changed = any(line.link == route_name(row["route"]) for line in facts.decisions.changed_lines)
+    whose = firm if row["status"] == Reason.FIRM else "as amended" if is_changed else "bloodnet's order"
     return f"{what}{where}: {whose}, to be ready at {row['facility_name']} {facts.day(row['available'])}."
+
+
+def _later_lines(facts: Facts, later: pd.DataFrame) -> Iterator[str]:
+    """The next day that is booked, and the next that is only planned."""
+    is_booked = later["status"] == Reason.FIRM
+    for rows, sentence in (
+        (later[is_booked], "A firm order books {} {}."),
+        (later[~is_booked], "The outlook is for {} {}, but that may change."),
+    ):
+        by_day = rows.groupby("date")["units"].sum().round()
+        if len(by_day := by_day[by_day > 0]):
+            yield sentence.format(counted(int(by_day.iloc[0]), "unit"), facts.day(by_day.index[0]))
 
 
 def _capacity_lines(facts: Facts, capacity: "pd.Series[float]", today: pd.DataFrame) -> Iterator[str]:
     for link, most in capacity.items():
         units, name = today["units"][today["link"] == link].sum(), quoted(str(link))
-        if facts.is_stopped([str(link)]):
+        if facts.decisions.fixed.get(str(link), {}).get("") == 0:
             continue
         if most < 1:
             yield f"{name} is closed today."
@@ -155,8 +170,8 @@ def _capacity_lines(facts: Facts, capacity: "pd.Series[float]", today: pd.DataFr
 def _rows(today: pd.DataFrame, capacity: "pd.Series[float]", called: list[str]) -> pd.DataFrame:
     """A row for each group that donors are called by, where "" is any."""
 
-    def listed(values: "pd.Series[str]") -> str:
-        return ", ".join(dict.fromkeys(values))
+    def listed(values: "pd.Series[str]") -> str | None:
+        return ", ".join(dict.fromkeys(values)) or None
 
     rows = today.groupby("blood_group").agg(
         collected=("units", "sum"),

@@ -207,8 +207,12 @@ def heads_verdict(header: str) -> bool:
     return bool(_STATUS.search(phrase) or _VERDICT.search(phrase)) and not heads_expiry(header)
 
 
+def heads_status(header: str) -> bool:
+    return bool(_STATUS.search(letter_words(header)))
+
+
 def heads_status_or_place(header: str) -> bool:
-    return bool(_STATUS.search(letter_words(header)) or _PLACE.search(letter_words(header)))
+    return heads_status(header) or bool(_PLACE.search(letter_words(header)))
 
 
 def is_plain_place(text: str, header: str) -> bool:

@@ -4,7 +4,6 @@ Only a replay uses a row whose date has passed. So a fault in such a row is not 
 """
 
 import datetime as dt
-import re
 from dataclasses import replace
 
 import numpy as np
@@ -17,30 +16,33 @@ from bloodnet.region.firm_orders import rows_by_day, total_fault, working_week
 from bloodnet.region.histories import Days
 from bloodnet.region.networks import link_ids
 from bloodnet.region.tables import TABLES
-from bloodnet.region.values.blood import rh_sign, says_no_group
-from bloodnet.region.values.dates import is_date
+from bloodnet.region.values.blood import says_no_group
 from bloodnet.region.values.text import DASHES, header_key, is_summary, is_total, means_blank
 from bloodnet.region.values.workdays import DAYS, names_weekdays
 from bloodnet_etl.read.files.grid import objects
 from bloodnet_etl.read.stock.manual_tables import without_totals
-from bloodnet_etl.read.stock.missing_columns import check_unknown_groups, check_unknown_products
+from bloodnet_etl.read.stock.order_columns import check_unknown_columns, refuse_doubtful_reasons
 from bloodnet_etl.read.stock.reader import StockReader
+from bloodnet_etl.read.tables.config_tables import translate_names
 from bloodnet_etl.read.tables.dates import ONE_DAY, DateColumn, DateRules
 from bloodnet_etl.read.tables.table import Table, constant_cells
 
 _NO_VALUE = {"", *DASHES, "n/a", "na", "null"}
 # Beside other rows, "unknown" and "other" would be further units, and not the total.
 _NOTHING_CHOSEN = {*_NO_VALUE, "any", "all"}
-_CALLED_OFF = re.compile(r"\W*(cancel\w*|called off|void\w*|withdrawn|postponed|deleted)\W*", re.IGNORECASE)
-_ENDS_A_RANGE = re.compile(r"(valid)?(until|to|end|ends|through)(date)?|dateto|last(day|date)")
 _DATES = DateRules(is_blank=lambda text: not text)  # "pending" beside a weekday makes no standing order
 _NEAR = np.timedelta64(28, "D")
 
 
 def holds_firm_orders(table: Table, reader: StockReader) -> bool:
-    """Theatre bookings too may have an id and a quantity, but they name none of the region's links."""
+    """Theatre bookings too may have a link and a quantity, but they name none of the region's links.
+
+    Only the name firm_orders, with the table's own columns, is taken at its word.
+    """
     is_plain = header_key(table.headers["link"]) == "link" and bool({"date", "weekdays"} & table.cells.keys())
-    return is_plain or bool(reader.matched(table, "link", _links(reader)).any())
+    if is_plain and (table.name == "firm_orders" or not len(table)):
+        return True
+    return bool(reader.matched(translate_names(table, reader.translations), "link", _links(reader)).any())
 
 
 def read_firm_orders(
@@ -66,8 +68,7 @@ def _links(reader: StockReader) -> dict[str, str]:
 
 
 def _rows_of(table: Table, reader: StockReader, last_past: np.datetime64) -> list[pd.DataFrame]:
-    table = _with_every_column(_with_columns_checked(table, reader))
-    unheard = replace(reader, findings=FindingLog())  # each product's reader reports these cells' faults
+    written, table = table.cells.keys(), _with_every_column(_with_day_read(table))
     has_no_link = reader.matched(table, "link", _links(reader)) == ""
     has_no_day = table.cells["date"].blank() & table.cells["weekdays"].blank()
     table = without_totals(
@@ -75,11 +76,17 @@ def _rows_of(table: Table, reader: StockReader, last_past: np.datetime64) -> lis
     )
     dates = DateColumn(table, "date", _DATES)
     order = reader.typed_date_order(dates)
-    days = dates.checked_days(order, unheard.findings)
+    days = dates.days(order)
     _warn_if_swapped(table, days, last_past, reader.findings)
+    # A cell's fault must stop only its own product, which is not known until these two have been read.
+    unheard = replace(reader, findings=FindingLog())
     # Beside other weekdays, a past date may be when a standing order began.
     weekdays = unheard.weekdays(table)
     table = replace(table, unplanned=(days <= last_past) & ((weekdays == "") | (weekdays == _weekday(days))))
+    as_written = replace(table, cells={name: cells for name, cells in table.cells.items() if name in written})
+    table = table.take(table.planned | ~check_unknown_columns(as_written, reader))
+    if reader.findings.faults and written.isdisjoint({"date", "weekdays"}):
+        return []  # the column that may hold the dates has been named, which is more use than each row's lack
     products = _rows_by_product(table, reader, unheard.numbers(table, "units") == 0)
     return [
         _product_rows(table.take(rows), product, order, replace(reader, findings=log))
@@ -88,32 +95,8 @@ def _rows_of(table: Table, reader: StockReader, last_past: np.datetime64) -> lis
     ]
 
 
-def _with_columns_checked(table: Table, reader: StockReader) -> Table:
-    """Refuse a column that would change what the rows mean, were it read."""
-    check_unknown_groups(table, reader)
-    if "product" not in table.cells:
-        check_unknown_products(table, reader)
-    place = f"{table.place}, row {table.header_row}"
-    for column in table.unknown_columns(sample_size=None):
-        if _ENDS_A_RANGE.fullmatch(header_key(column.header)) and column.any_value(is_date):
-            fault = (
-                "may end a range of days, but a row is for one date or for every week. Give each day a row"
-            )
-        elif column.any_value(_CALLED_OFF.fullmatch):
-            fault = "marks some rows as called off, but every row is an order. Remove those rows"
-        elif (
-            "blood_group" not in table.cells
-            and header_key(column.header).startswith("rh")
-            and column.any_value(rh_sign)
-        ):
-            fault = "has RhD, but no ABO groups are given. Add a column blood_group"
-        else:
-            continue
-        reader.findings.refuse(
-            f"{place}, column {quoted(column.header)}: {fault}; or, to pass it over, add to the columns "
-            f"table: {table.name},ignore,{column.header}"
-        )
-    # Under the header Day, there may be dates or weekdays.
+def _with_day_read(table: Table) -> Table:
+    """Under the header Day, there may be dates or weekdays."""
     is_headed_day = header_key(table.headers.get("date", "")) == "day" and "weekdays" not in table.cells
     if is_headed_day and all(map(names_weekdays, table.cells["date"].texts)):
         cells = {name.replace("date", "weekdays"): column for name, column in table.cells.items()}
@@ -191,7 +174,8 @@ def _product_rows(table: Table, product: str, order: str, reader: StockReader) -
         table, "blood_group", is_vague, "is no blood group. Name one, or give the total with a blank."
     )
 
-    days = DateColumn(table, "date", _DATES).checked_days(order, reader.findings)
+    dates = DateColumn(table, "date", _DATES)
+    days = dates.checked_days(order, reader.findings)
     weekdays, is_dated = reader.weekdays(table, "leave it blank and give a date"), ~np.isnat(days)
     has_neither = table.cells["date"].blank() & table.cells["weekdays"].blank()
     fault = "the row has no date and no weekdays. Give a date, or weekdays for a standing order."
@@ -200,6 +184,8 @@ def _product_rows(table: Table, product: str, order: str, reader: StockReader) -
     fault = "is not the weekday of the row's date. Give only the date, or only weekdays for a standing order."
     reader.refuse(table, "weekdays", has_both, fault)
 
+    is_doubted = refuse_doubtful_reasons(table, units > 0, ~is_dated, reader)
+    others = (dates.minutes().clip(0), *(cells.all_texts() for cells in table.unused))
     reasons = objects(text[: limits.TEXT_LENGTH].strip() for text in table.cells["reason"].all_texts())
     rows = pd.DataFrame(
         {
@@ -212,10 +198,10 @@ def _product_rows(table: Table, product: str, order: str, reader: StockReader) -
             "reason": reasons,
             "is_past": ~table.planned,
             "place": [f"{table.place}, row {row}" for row in table.rows],
-            "other_cells": list(zip(reasons, *(cells.all_texts() for cells in table.unused), strict=True)),
+            "other_cells": list(zip(reasons, *others, strict=True)),
         }
     )
-    is_faulty: Flags = (links == "") | is_wrong_link | np.isnan(units) | is_no_group | has_both
+    is_faulty: Flags = (links == "") | is_wrong_link | np.isnan(units) | is_no_group | has_both | is_doubted
     has_day: Flags = is_dated | (weekdays != "")
     return rows[has_day & ~is_faulty]
 
@@ -223,8 +209,8 @@ def _product_rows(table: Table, product: str, order: str, reader: StockReader) -
 def _without_clashes(rows: pd.DataFrame, workdays: list[str], findings: FindingLog) -> pd.DataFrame:
     """Refuse the rows that cannot both hold on a day.
 
-    A row that is repeated counts once. But equal units with another reason, or another donor's name beside
-    them, are likely meant to be added, so they clash too.
+    A row that is repeated counts once. But equal units with another reason, time or donor's name beside
+    them are likely meant to be added, so they clash too.
     """
     groups, units, places, others, is_past = (
         rows[name].tolist() for name in ("blood_group", "units", "place", "other_cells", "is_past")

@@ -3,7 +3,7 @@
 import pandas as pd
 import pytest
 
-from bloodnet.findings import Code
+from bloodnet.findings import Code, Severity
 from bloodnet_etl.read.region import read_region
 from tests.etl.read.stock.fridges import HEADER, SOUND, TWO_PRODUCTS, faults, read, table
 from tests.etl.regions import translations, warning_text
@@ -71,6 +71,7 @@ def test_vans_and_bookings_make_one_table(tmp_path):
         ("firm_orders.csv", ""),
         ("firm_orders.numbers", "x"),
         ("bookings.csv", "id,date,qty\n17,2025-07-02,3\n"),
+        ("bookings.csv", "name,date,link,units\nBob,2025-07-02,https://x.example/1,2\n"),
         ("bookings.xlsx", b"PK\x03\x04 cut short"),
     ],
 )
@@ -78,6 +79,14 @@ def test_a_file_that_only_shares_the_name_is_left_out(tmp_path, name, content):
     region = read(tmp_path, files={name: content})
     assert orders(region) == set()
     assert "Not read" in warning_text(region) and name in warning_text(region)
+
+
+@pytest.mark.parametrize(
+    ("name", "severity"), [("firm_orders", Severity.ACT_TODAY), ("bookings", Severity.WARNING)]
+)
+def test_only_firm_orders_that_are_left_out_are_an_alarm(tmp_path, name, severity):
+    region = read(tmp_path, files={f"{name}.csv": "hospital,date,units\nA,2025-07-01,3\n"})
+    assert [each.severity for each in region.findings if each.code is Code.NOT_THE_TABLE] == [severity]
 
 
 def test_firm_orders_that_cannot_be_opened_stop_the_dispatch(tmp_path):
@@ -103,6 +112,10 @@ def test_firm_orders_that_cannot_be_opened_stop_the_dispatch(tmp_path):
             "order of 4 O- on 2025-07-01, in firm_orders.csv",
         ),
         (["a,2025-07-01,,,4,hip list", "a,2025-07-01,,,4,trauma"], "never added together"),
+        (["in,2025-07-01 09:00,,,5,", "in,2025-07-01 14:00,,,5,"], "never added together"),
+        (["a,2025-07-01,,,4,hip list - CANCELLED"], "called off"),
+        (["a,,Tue,,4,every 2 weeks"], "may limit the order"),
+        (["a,,Tue,,4,until 1 June"], "may limit the order"),
         (["a,,workdays,,4,", "a,,Fri Sat,,5,"], "4 in all on Fri"),
         (["a,,Mon,,5,", "a,,Mon Thu,O+,4,", "a,,daily,O-,2,"], "on Mon is 5, but its groups add up to 6"),
     ],
@@ -116,6 +129,18 @@ def test_a_row_that_is_not_clear_is_refused(tmp_path, rows, words):
     [
         ("until", "2025-07-04", "range of days"),
         ("status", "Cancelled", "called off"),
+        ("status", "Under review", "called off"),
+        ("outcome", "Rejected", "called off"),
+        ("cancelled", "yes", "called off"),
+        ("cancelled by", "Ann", "called off"),
+        ("active", "N", "called off"),
+        ("go", "N", "yes or no"),
+        ("expires", "2025-06-01", "range of days"),
+        ("start_date", "2025-09-01", "range of days"),
+        ("required by", "2025-07-04", "firm_orders,date,required by"),
+        ("frequency", "2", "how often"),
+        ("pattern", "fortnightly", "how often"),
+        ("O+", "2", "not the sum of its row"),
         ("kind", "O neg", "holds blood groups"),
         ("kind", "platelets", "holds products"),
         ("rh", "neg", "no ABO groups"),
@@ -125,6 +150,33 @@ def test_a_column_that_would_change_the_order_is_not_passed_over(tmp_path, heade
     assert words in faults(
         with_orders(tmp_path, f"a,2025-07-01,4,{cell}", header=f"link,date,units,{header}")
     )
+
+
+def test_harmless_columns_and_reasons_pass(tmp_path):
+    header = (
+        "link,date,units,notes,id,order no,entered by,created on,phone,status,cancelled,active,approved by"
+    )
+    rest = "1,45839,J,2025-06-20,01632 960123"
+    rows = (
+        f"a,2025-07-01,4,monthly clinic,{rest},Approved,no,Y,Ann",
+        f"b,2025-07-01,0,list cancelled,{rest},Confirmed,,yes,Ann",
+        f"a,2025-06-24,4,,{rest},Rejected,yes,N,",
+    )
+    assert orders(with_orders(tmp_path, *rows, header=header)) == {
+        ("a", "07-01", "", 4),
+        ("b", "07-01", "", 0),
+    }
+
+
+@pytest.mark.parametrize(("header", "row"), [("link,units", "a,4"), ("link,units,date", "a,4,2025-06-20")])
+def test_a_delivery_date_is_read_once_the_columns_table_says_so(tmp_path, header, row):
+    """On a van that takes a day, it is not the day on which the units set out."""
+    row, header, remedy = f"{row},2025-07-02", f"{header},Delivery date", "firm_orders,date,Delivery date"
+    assert remedy in faults(with_orders(tmp_path, row, header=header)).splitlines()[0]
+    region = with_orders(
+        tmp_path, row, header=header, columns=f"table,column,header\n{remedy}\nfirm_orders,ignore,date\n"
+    )
+    assert orders(region) == {("a", "07-02", "", 4)}
 
 
 def test_rhd_beside_no_abo_group_is_not_the_total(tmp_path):
