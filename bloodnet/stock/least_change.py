@@ -28,7 +28,13 @@ from bloodnet.stock.movements import OrderArrays
 from bloodnet.stock.orders import Order, OrderStatus, Reason
 from bloodnet.stock.paths import NONE, first_unit_cost
 from bloodnet.stock.planner.lp import ABSENT, Program
-from bloodnet.stock.planner.params import CHANGE_COSTS, MISSED_FIRM_COSTS, NEED_PIECES, TINY
+from bloodnet.stock.planner.params import (
+    CHANGE_COSTS,
+    MISSED_FIRM_COSTS,
+    MOST_STORES_IN_TURN,
+    NEED_PIECES,
+    TINY,
+)
 from bloodnet.stock.product_data import ProductData
 
 
@@ -155,7 +161,8 @@ def _supplying_lanes(data: ProductData, senders: Ints) -> list[int]:
     is_usable = (lanes.days == 0) & ~data.shelves.has_patients[lanes.source]
     is_usable &= lanes.capacity(data.link_capacity, 1)[:, 0] >= 1
     found: list[int] = []
-    while (into := is_usable & np.isin(lanes.target, reached) & ~np.isin(lanes.source, reached)).any():
+    for _ in range(MOST_STORES_IN_TURN):
+        into = is_usable & np.isin(lanes.target, reached) & ~np.isin(lanes.source, reached)
         found, reached = [*np.flatnonzero(into).tolist(), *found], np.append(reached, lanes.source[into])
     return found
 

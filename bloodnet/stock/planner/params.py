@@ -269,6 +269,7 @@ class _ChangeCosts(NamedTuple):
 
 
 MISSED_FIRM_COSTS, CHANGE_COSTS = _MissedFirmCosts(), _ChangeCosts()
+MOST_STORES_IN_TURN = 2  # that pass units on to meet one firm order
 NEED_PIECES = 7  # each twice as long as the one before
 WHOLE_GAP = 1e-3  # how near to its least cost a program in whole numbers must be proved
 
