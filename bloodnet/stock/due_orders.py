@@ -147,13 +147,15 @@ def _lack_of_stock(
 
     stock, leaves = data.stock, suits(moves.paths.source, moves.group, moves.life) & (moves.units > 0)
     there = stock.units[stock.is_on_hand & suits(stock.shelf, stock.group, stock.life)].sum()
-    there += moves.units[moves.is_at_once & suits(moves.paths.target, moves.group, moves.life)].sum()
+    brought = moves.units[moves.is_at_once & suits(moves.paths.target, moves.group, moves.life)].sum()
+    there += brought
     if there > moves.units[leaves].sum():
         return ""
     names = " and ".join(_name(data, facility) for facility in data.shelves.facility[senders])
     cause = f"{names} has {f'only {there:,.0f}' if there else 'none'}"
     cause += " of the groups that are not fixed" * (due.group == NONE and bool(named)) + " this morning"
     cause += " that would arrive in date" * bool(days)
+    cause += f" (counting {brought:,} that can be brought there)" * bool(brought)
     leaves[due.orders] = False
     if leaves.any():
         vans = data.network.links.id[np.unique(moves.paths.first_link[leaves])].tolist()

@@ -6,6 +6,7 @@ from itertools import accumulate
 
 import numpy as np
 import pytest
+from scipy.stats import nbinom
 
 from bloodnet.errors import InputError
 from bloodnet.stock.amending import Request, amend_orders
@@ -17,6 +18,7 @@ from bloodnet.stock.problem import StockProblem
 from bloodnet.stock.projection import project
 from bloodnet.stock.validate import order_faults, table_faults
 from tests.stock.problems import (
+    by_group,
     collection,
     day,
     firm_table,
@@ -242,6 +244,16 @@ def test_a_cancelled_session_changes_no_other_order_and_its_lack_falls_on_a_late
     cost = made.problem.amendments[-1].cost
     assert (cost.added_shortage, cost.added_spending) == pytest.approx((10, -10 * 150), rel=0.02)
     assert "Supply falls behind demand on 2025-07-02" in made.orders.findings["red cells"][0].text
+
+
+def test_a_cancelled_session_adds_risk_even_where_an_average_day_would_be_served():
+    groups, links = {"O-": 0.2, "O+": 0.8}, [SUPPLY, link("Store", "A", "A")]
+    stock = [("Store", "O-", 30, 9), ("Store", "O+", 30, 25)]
+    morning = problem(links, {"A": by_group(10, groups)}, stock, donors=groups)
+    made = amended(morning, Orders((collection(["hall"], 40),)), cancel("hall"))
+    # The 34 units must last three days, whose demand has a mean of 30 and a variance of 45.
+    beyond_stock = nbinom(60, 2 / 3).expect(lambda demand: np.maximum(demand - 34, 0))
+    assert made.problem.amendments[-1].cost.added_shortage == pytest.approx(beyond_stock, rel=0.5)
 
 
 def with_feeders(morning, orders, request):

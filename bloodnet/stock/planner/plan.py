@@ -108,7 +108,7 @@ def plan_outlook(
         [order for order in orders if order.status == OrderStatus.OUTLOOK],
         tuple(supply_findings(schedule, supply)),
         float(sum(data.network.costs.total(day).sum() for day in flow.T)),
-        float(supply.short[:, 1:].sum()),
+        supply.later_shortage,
     )
 
 

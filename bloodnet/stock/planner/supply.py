@@ -72,6 +72,7 @@ class SupplyPlan:
     is_booked: Flags  # [route, day]: a firm order fixes it
     short: Floats  # [zone, day]: the units that patients are expected to lack
     firm_lacking: Floats  # [day]: the same for the firm deliveries
+    later_shortage: float  # the units short after today, allowing for busy days too
     transfers: Transfers
     # [zone, group, life]: the shadow price of a unit that has so many days left today, and is there tonight.
     price_by_life: Floats
@@ -89,7 +90,7 @@ def _solve(model: SupplyModel) -> SupplyPlan:
     balances = define_balances(model)
     curves = shortage_curves(model, balances)
     overstock = define_overstock(model, balances, curves)
-    short = define_shortage(model, balances, curves, overstock.units)
+    shortage = define_shortage(model, balances, curves, overstock.units)
     define_outdating(model, balances)
     define_minimum_stock(model, balances, curves)
     collected, share_of_bucket, is_booked, on_routes = define_collections(model, balances)
@@ -104,7 +105,8 @@ def _solve(model: SupplyModel) -> SupplyPlan:
     return SupplyPlan(
         collected=values[collected].clip(0) * share_of_bucket,
         is_booked=is_booked,
-        short=buckets.each_day(values[short].sum(axis=1) / buckets.length),
+        short=buckets.each_day(values[shortage.short].sum(axis=1) / buckets.length),
+        later_shortage=float(shortage.with_chance(model, curves, values)[:, 1:].sum()),
         firm_lacking=buckets.each_day(values[overstock.undelivered].sum(axis=(0, 1))),
         transfers=Transfers(
             lanes.source, lanes.target, values[transferred[..., 0]].sum(axis=1), lanes.cluster

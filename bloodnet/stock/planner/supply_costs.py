@@ -13,14 +13,28 @@ from bloodnet.stock.planner.safety_stock import ShortageCurves
 from bloodnet.stock.planner.supply_model import Balances, SupplyModel
 
 
-def define_shortage(model: SupplyModel, balances: Balances, curves: ShortageCurves, overstock: Ints) -> Ints:
+class Shortage(NamedTuple):
+    """Variables."""
+
+    short: Ints  # [zone, group, bucket]: those whom even the expected stock cannot serve
+    pieces: Ints  # [zone, set, bucket, piece]: of the `ShortageCurves`
+
+    def with_chance(self, model: SupplyModel, curves: ShortageCurves, values: Floats) -> Floats:
+        """[zone, bucket]: the units short, allowing for busy days, when a pool lacks its safety stock."""
+        unsaved = (curves.slope * (curves.width - values[self.pieces])).sum(axis=-1) * model.buckets.length
+        in_pools = unsaved[:, curves.sets.is_pool].max(axis=1, initial=0)
+        return np.asarray(np.maximum(values[self.short].sum(axis=1), in_pools))
+
+
+def define_shortage(
+    model: SupplyModel, balances: Balances, curves: ShortageCurves, overstock: Ints
+) -> Shortage:
     """Patients whom their own group does not serve get a substitute, or go short.
 
         Σ pieces of a group set's curve ≤ the morning's stock of its donors' groups − their overstock
         Σ slope × pieces of a group's own curve + substituted + short ≥ its demand
 
-    A pool's pieces serve nobody in that row, but earn the shortage that they prevent. Returns the variables
-    of those who go short, [zone, group, bucket].
+    A pool's pieces serve nobody in that row, but earn the shortage that they prevent.
     """
     program, data, costs, params = model.program, model.data, model.sourcing.costs, model.params
     groups, length, demand = data.shape[1], model.buckets.length, model.demand.mean
@@ -48,7 +62,7 @@ def define_shortage(model: SupplyModel, balances: Balances, curves: ShortageCurv
     program.add(served[:, patient], substituted)
     program.add(balances.outflow_rows[:, :, patient], substituted, -1)
     program.add(balances.outflow_rows[:, :, donor], substituted)
-    return short
+    return Shortage(short, pieces)
 
 
 class Overstock(NamedTuple):
