@@ -289,9 +289,8 @@ class DispatchHandler(DispatchViewer, RunHandler[ProductProblem, Dispatch]):
             problem, sealed = finished.results.problem, SealedRun(finished)
             with self.database.writing() as connection:
                 latest = catalog.morning_run(connection, entry.name, problem)
-                if count_amendments(connection, latest) <= len(problem.amendments) or not intact_run(
-                    connection, latest
-                ):
+                is_amended_since = count_amendments(connection, latest) > len(problem.amendments)
+                if not (is_amended_since and intact_run(connection, latest)):
                     return self.narrowed(sealed.save(connection, entry.region_id))
             findings = tuple(each for each in finished.findings if each.code not in FOLLOW_FROM_ORDERS)
             job = self._after_earlier_run(Job(finished.request, problem, findings, finished.assumptions))

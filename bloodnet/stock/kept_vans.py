@@ -3,6 +3,7 @@
 A kept bag that its sender no longer has in stock is dropped from the orders, and no other takes its place.
 """
 
+import datetime as dt
 from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
@@ -36,10 +37,8 @@ def kept_link(problem: ProductProblem, link: str, orders: Iterable[Order], bags:
 
 
 def _entering_today(problem: ProductProblem, link: str, orders: Iterable[Order]) -> list[Order]:
-    ends, taking = (
-        LinkEnds(problem),
-        (each for each in orders if each.date == problem.date and link in each.route),
-    )
+    ends = LinkEnds(problem)
+    taking = (order for order in orders if order.date == problem.date and link in order.route)
     return [order for order in taking if not ends.days(order.route[: order.route.index(link)])]
 
 
@@ -73,8 +72,10 @@ def kept_bags(problem: ProductProblem) -> dict[KeptBags, int]:
     if not found:
         return found
     ends, at_hand = LinkEnds(problem), bags_on_hand(problem)
-    origins = set(problem.network.facilities.id[problem.network.facilities.is_origin])
-    waiting, is_moving = [each for each in found if _can_travel(problem, ends, each)], True
+    facilities = problem.network.facilities
+    origins, shelves = (set(facilities.id[flag]) for flag in (facilities.is_origin, facilities.holds_stock))
+    waiting = [each for each in found if _can_travel(each, ends, shelves, problem.date)]
+    is_moving = True
     while is_moving:  # again, for those that another kept van has just brought
         is_moving = False
         for each in waiting:
@@ -85,23 +86,19 @@ def kept_bags(problem: ProductProblem) -> dict[KeptBags, int]:
                 found[each], is_moving = found[each] + units, True
                 there[bag] -= units
                 if not ends.days(each.route):
-                    at_hand[each.to, each.blood_group, each.expiry][
-                        bag._replace(arrives_from=each.sender)
-                    ] += units
+                    further_on = at_hand[each.to, each.blood_group, each.expiry]
+                    further_on[bag._replace(arrives_from=each.sender)] += units
     return found
 
 
-def _can_travel(problem: ProductProblem, ends: LinkEnds, bags: KeptBags) -> bool:
+def _can_travel(bags: KeptBags, ends: LinkEnds, shelves: set[str], today: dt.date) -> bool:
     """The network may have been edited since."""
-    route, facilities = bags.route, problem.network.facilities
+    route = bags.route
     if not ends.tail.keys() >= set(route) or any(ends.head[a] != ends.tail[b] for a, b in pairwise(route)):
         return False
-    stops, shelves = (
-        [ends.tail[route[0]], *map(ends.head.get, route)],
-        set(facilities.id[facilities.holds_stock]),
-    )
+    stops = [ends.tail[route[0]], *(ends.head[link] for link in route)]
     is_same = [stop for stop in stops if stop in shelves] == [bags.sender, bags.to] == [stops[0], stops[-1]]
-    return is_same and (bags.expiry - problem.date).days >= ends.days(route)
+    return is_same and (bags.expiry - today).days >= ends.days(route)
 
 
 def set_aside_kept(data: ProductData) -> tuple[ProductData, list[Order]]:
@@ -123,13 +120,10 @@ def set_aside_kept(data: ProductData) -> tuple[ProductData, list[Order]]:
     capacity[np.isin(data.network.links.id, links), 0] = 0
     firm[:, -1] -= load[data.firm.link]
     for group in np.unique(kept.group):
-        firm[:, group] -= kept._replace(units=kept.units * (kept.group == group)).load(load.shape)[
-            data.firm.link
-        ]
-    stock = movements(data, Orders(tuple(orders))).moved
-    return replace(
-        data, stock=stock, link_capacity=capacity, firm=data.firm._replace(units=firm.clip(0))
-    ), orders
+        of_group = kept._replace(units=kept.units * (kept.group == group))
+        firm[:, group] -= of_group.load(load.shape)[data.firm.link]
+    stock, still_firm = movements(data, Orders(tuple(orders))).moved, data.firm._replace(units=firm.clip(0))
+    return replace(data, stock=stock, link_capacity=capacity, firm=still_firm), orders
 
 
 def lost_bag_findings(problem: ProductProblem) -> Iterator[Finding]:

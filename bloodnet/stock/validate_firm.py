@@ -42,10 +42,8 @@ class FirmCheck:
         self._called = dict(zip(links.id.tolist(), links.blood_group.tolist(), strict=True))
         self._only_group = "".join(problem.blood_groups["blood_group"][problem.donor_share == 1])
         said = [each for each, _ in self._amended.values() if each.action is Action.KEEP]
-        self._kept_links, self._kept = (
-            {each.link for each in said},
-            {bags for each in said for bags in each.bags},
-        )
+        self._kept_links = {each.link for each in said}
+        self._kept = {bags for each in said for bags in each.bags}
         self._rows = defaultdict(list)
         for row in problem.firm_orders.to_dict("records"):
             self._rows[row["link"]].append(row)
