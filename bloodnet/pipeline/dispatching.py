@@ -284,9 +284,11 @@ class DispatchHandler(DispatchViewer, RunHandler[ProductProblem, Dispatch]):
 
     def store(self, entry: RegionEntry, finished: FinishedRun) -> Dispatch:
         """If the morning was amended while these orders were being made, they are made again."""
-        while isinstance(finished.results, DispatchResults) and not finished.request.changes:
+        while (
+            finished.results and isinstance(finished.inputs, ProductProblem) and not finished.request.changes
+        ):
             announce("Storing the run")
-            problem, sealed = finished.results.problem, SealedRun(finished)
+            problem, sealed = finished.inputs, SealedRun(finished)
             with self.database.writing() as connection:
                 latest = catalog.morning_run(connection, entry.name, problem)
                 is_amended_since = count_amendments(connection, latest) > len(problem.amendments)

@@ -9,7 +9,7 @@ import sqlalchemy as sa
 import bloodnet
 from bloodnet.store.database import Database
 from tests.regions import EXAMPLE_2, EXAMPLE_3, LAST_DAY, LINKS, SAMPLE, count, execute, history, two_labs
-from tests.stock_regions import one_store
+from tests.stock_regions import OPTIONAL_TABLES, one_store
 
 VIEWS = {
     "run_summary": "run_id",
@@ -27,6 +27,9 @@ VIEWS = {
     "dispatch_summary": "run_id",
     "latest_dispatches": "run_id",
     "dispatch_shipments": "run_id, link, blood_group, expiry",
+    "dispatch_bags": "run_id, link, blood_group, expiry",
+    "dispatch_amendments": "run_id",
+    "dispatch_firm_orders": "run_id, link",
     "dispatch_collections": "run_id, date",
     "dispatch_shelves": "run_id, facility, blood_group",
     "dispatch_expiring": "run_id, facility, blood_group, expiry",
@@ -72,14 +75,15 @@ def test_paths_add_up_to_the_link_flows_in_sql(db):
 
 
 def test_both_databases_hold_the_same_to_the_last_bit(new_database, monkeypatch, tmp_path):
-    for module in ("planning", "studies", "dispatching"):
+    for module in ("planning", "studies", "dispatching", "amending"):
         monkeypatch.setattr(f"bloodnet.pipeline.{module}.utc_now", lambda: "2025-07-01 02:00:00")
     databases = [new_database(kind) for kind in ("sqlite", "postgresql")]
     for db in databases:
         bloodnet.run(SAMPLE, db=db)
         bloodnet.run(db=db, changes={"distribution": "gamma"}, close=["Dunmarrow General"])
         bloodnet.sweep(vary={"risk_aversion": [0, 2]}, db=db)
-        bloodnet.dispatch(one_store(tmp_path / "bank"), db=db)
+        bloodnet.dispatch(one_store(tmp_path / "bank", firm_orders=OPTIONAL_TABLES["firm_orders"]), db=db)
+        bloodnet.amend("bank", cancel=["van-general"], reason="Van broke down", db=db)
         bloodnet.replay("bank", days=2, product="platelets", hospital_days=2, store_days=1, db=db)
         with Database(db).reading() as connection:
             assert set(sa.inspect(connection).get_view_names()) == set(VIEWS)
