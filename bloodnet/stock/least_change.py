@@ -14,6 +14,7 @@ from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import compress
 from typing import NamedTuple
 
 import numpy as np
@@ -221,6 +222,14 @@ class _Morning:
         return np.asarray(moving & (part[self.source_lot] == part[self.target_lot]))
 
     @cached_property
+    def is_crossing(self) -> Flags:
+        """The orders as they stand send its group the opposite way, between the same two shelves."""
+        paths, group = self.moves.paths, self.moves.group
+        ways = list(zip(paths.source.tolist(), paths.target.tolist(), group.tolist(), strict=True))
+        taken = set(compress(ways, self.moves.units))
+        return np.array([(target, source, group) in taken for source, target, group in ways], bool)
+
+    @cached_property
     def most_added(self) -> Floats:
         moves, paths = self.moves, self.moves.paths
         wanted = sum(abs(due.units - due.sent) for due in self.due if due.is_unmet)
@@ -285,9 +294,8 @@ def _cost_of_lot(morning: _Morning) -> Floats:
     # Where no unit is likely to be used in time, the freshest has the best chance.
     life_cost = CHANGE_COSTS.expiry * unused * (2 - age) / 2 + CHANGE_COSTS.order * age
     life_cost *= paths.source != NONE
-    return np.asarray(
-        life_cost + CHANGE_COSTS.waiting * is_waited_for + CHANGE_COSTS.order * cost / (cost.max() + TINY)
-    )
+    path_cost = CHANGE_COSTS.crossing * morning.is_crossing + CHANGE_COSTS.order * cost / (cost.max() + TINY)
+    return np.asarray(life_cost + CHANGE_COSTS.waiting * is_waited_for + path_cost)
 
 
 def _define_stock(program: Program, morning: _Morning, changes: _Changes) -> None:

@@ -167,6 +167,14 @@ def test_another_store_with_its_own_donors_helps_out():
     assert loads(amended(morning, Orders(), send("A", 10)).orders) == {"A": 10, "shuttle": 6}
 
 
+def test_a_store_holds_back_what_it_was_sending_away_before_it_fetches_the_same_from_there():
+    links = [SUPPLY, link("Store", "North", "out"), link("North", "Store", "back"), link("Store", "A", "A")]
+    stock = [("Store", "", 30, 10), ("North", "", 20, 4)]
+    morning = problem(links, {"A": 3}, stock, shelves=("Store", "North"))
+    made = amended(morning, Orders((shipment(["out"], "", 30, 10),)), send("A", 2))
+    assert loads(made.orders) == {"A": 2, "out": 8}
+
+
 @pytest.mark.parametrize("firm", [[], [("B", 0, "", 6)]])
 def test_a_line_that_loses_its_bags_gets_others_that_would_do(firm):
     links = [SUPPLY, link("Store", "A", "A", days=3), link("Store", "B", "B")]

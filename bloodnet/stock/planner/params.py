@@ -261,6 +261,7 @@ class _MissedFirmCosts(NamedTuple):
 class _ChangeCosts(NamedTuple):
     """The same for the units that are moved, each of which costs 1."""
 
+    crossing: float = 3.0  # its group goes the other way too, and had better be held back
     unreplaced: float = 2.0  # a line that loses a bag would rather have another
     need: float = 0.3  # times the need for it, from 0 to 1
     expiry: float = 0.2  # times the chance that it is not used in time
