@@ -17,7 +17,11 @@ def test_it_gives_orders_for_today_and_a_plan_for_each_product(tmp_path):
     folder = bloodnet.init(tmp_path / "sample", stock=True)
     dispatches = bloodnet.dispatch(folder, db=tmp_path / "sample.db")
     assert [one.product for one in dispatches] == ["platelets", "red cells"]
-    assert all(one.date >= today and len(one.shipments) and not one.warnings for one in dispatches)
+    assert all(one.date >= today and len(one.shipments) for one in dispatches)
+    # Its files give no warning. On some weekdays the orders empty a store's O-, and say so.
+    assert [
+        text for one in dispatches for text in one.warnings if 'Store" is left with no O-' not in text
+    ] == []
     run = bloodnet.run(db=tmp_path / "sample.db", changes={"product": "platelets"})
     assert run.status == "optimal"
     with pytest.raises(bloodnet.InputError, match="already holds"):
