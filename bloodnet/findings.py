@@ -216,13 +216,14 @@ class Code(StrEnum):
 # supply plan change only with the collections.
 FOLLOW_FROM_SUPPLY = frozenset({Code.SUPPLY_FALLS_BEHIND, Code.FIRM_ORDERS_OUTRUN_SUPPLY})
 FOLLOW_FROM_ORDERS = FOLLOW_FROM_SUPPLY | {
-    *(Code.NO_SHELF_IN_REACH, Code.NO_OPEN_ROUTE, Code.SHORTAGE_RISK_TODAY, Code.STORE_RUNS_LOW),
-    *(
-        Code.MINIMUM_STOCK_MISSED,
-        Code.FIRM_ORDER_UNMET,
-        Code.LATER_FIRM_ORDER_AT_RISK,
-        Code.KEPT_VAN_LOST_BAGS,
-    ),
+    Code.NO_SHELF_IN_REACH,
+    Code.NO_OPEN_ROUTE,
+    Code.SHORTAGE_RISK_TODAY,
+    Code.STORE_RUNS_LOW,
+    Code.MINIMUM_STOCK_MISSED,
+    Code.FIRM_ORDER_UNMET,
+    Code.LATER_FIRM_ORDER_AT_RISK,
+    Code.KEPT_VAN_LOST_BAGS,
 }
 
 

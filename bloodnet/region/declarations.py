@@ -58,6 +58,7 @@ class InputTable:
     when: Condition | None = None
     kept: bool = True  # False where it only says how to read the others, or is read into another
     later: bool = False  # a region with stock may have a file of its own by this name, from before the table
+    refuses_lone_rh: bool = False  # RhD beside a blank group is a fault, as the row would pass for a total
 
     def __iter__(self) -> Iterator[InputColumn]:
         return iter(self.columns)

@@ -60,7 +60,7 @@ def alternatives(waits: Waits, lots: Movements, is_wanted: Flags) -> dict[str, F
         )
         figures[f"any_stockout_probability{ending}"] = np.broadcast_to(risk.any_chance, risk.chance.shape)
     for at, (name, change) in enumerate(changes.items()):
-        is_possible = by_point(np.abs(change.units_by(0 * change.shelf, (*data.shape, 1))[..., 0])) > 0
+        is_possible = by_point(np.abs(change.totals(data.shape))) > 0
         figures[f"{name}_shortage"] = np.where(is_possible, shortage[at].T, np.nan)
         figures[f"{name}_expiry"] = np.where(is_possible, by_point(expiry[at]), np.nan)
     return figures

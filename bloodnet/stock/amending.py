@@ -101,10 +101,8 @@ def _with_least_change(data: ProductData, lines: Sequence[Order], requests: Sequ
             f"A van that is packed or gone has bags that came by {name_list(named)}. Reopen that van too."
         )
     changed = meet_firm_orders(left, [order for order in lines if order.route not in was_kept])
-    place = {order._replace(units=0, reason=""): at for at, order in enumerate(lines)}
-    return sorted(
-        [*kept, *changed], key=lambda order: place.get(order._replace(units=0, reason=""), len(place))
-    )
+    place = {order.emptied: at for at, order in enumerate(lines)}
+    return sorted([*kept, *changed], key=lambda order: place.get(order.emptied, len(place)))
 
 
 def _amended_link(

@@ -48,6 +48,26 @@ class Issued(NamedTuple):
     short: Ints
 
 
+class Pools(NamedTuple):
+    """A pool is the donors who may serve some group, with all the patients who have no other donors.
+
+    Somebody goes short whenever a pool's patients need more than its donors' units. Each is [pool, group].
+
+    >>> pools = Compatibility("red_cells", ["O-", "O+"]).pools()
+    >>> pools.named_for.tolist(), pools.is_last_resort.tolist()
+    ([[True, False], [False, True]], [True, False])
+    """
+
+    donors: Flags
+    patients: Flags
+    named_for: Flags  # the patients who may be given every one of its donors
+
+    @property
+    def is_last_resort(self) -> Flags:
+        """[pool]: nothing stands in for it, and it stands in for all, as O- red cells do."""
+        return np.asarray((self.donors[:, None] <= self.donors).all(axis=(1, 2)))
+
+
 class Compatibility:
     """One product's table of substitutes, for a region's groups.
 
@@ -79,14 +99,10 @@ class Compatibility:
         for patient, donor in self.pairs:
             self.may_receive[patient, donor] = True
 
-    def pools(self) -> tuple[Flags, Flags]:
-        """The donors and the patients of each pool, both [pool, group].
-
-        A pool is the donors who may serve some group, with all the patients who have no other donors.
-        Somebody goes short whenever a pool's patients need more than its donors' units.
-        """
+    def pools(self) -> Pools:
         donors = np.unique(self.may_receive, axis=0)
-        return donors, np.asarray((self.may_receive[None] <= donors[:, None]).all(axis=2))
+        patients = np.asarray((self.may_receive[None] <= donors[:, None]).all(axis=2))
+        return Pools(donors, patients, np.asarray((self.may_receive[None] == donors[:, None]).all(axis=2)))
 
     def issue(self, on_hand: Ints, demand: Ints) -> Issued:
         """Give every patient their own group, and then those left a substitute. Both are [..., group]."""

@@ -52,16 +52,13 @@ def meet_firm_orders(data: ProductData, orders: Sequence[Order]) -> list[Order]:
     if not any(due.is_unmet for due in all_due):
         return list(orders)
 
-    def unordered(order: Order) -> Order:
-        return order._replace(units=0, reason="")
-
     gets_fewer = _shelves_that_get_fewer(data, moves, all_due)
     lacking = [due for due in all_due if due.is_short or gets_fewer[moves.paths.source[due.orders]].any()]
     additions = _additions(data, moves, lacking)
     helpful = dict.fromkeys([*additions, *_replacements(data, today, moves, gets_fewer, additions)])
-    known = set(map(unordered, today))
+    known = {order.emptied for order in today}
     today += [order for order in helpful if order not in known]
-    may_grow = np.array([unordered(order) in helpful for order in today], bool)
+    may_grow = np.array([order.emptied in helpful for order in today], bool)
     units = (
         _least_change(_Morning.of(data, OrderArrays.of(data, today), may_grow)) if today else np.empty(0, int)
     )
@@ -145,7 +142,7 @@ def _replacements(
     for order, days, (shelf, group, life, _) in zip(today, paths.days.tolist(), sent, strict=True):
         if shelf != NONE and (is_refilled[shelf] or (shelf, group, life) in wanted):
             for other in sorted(each for each in +spare[shelf, group] if each > days):
-                yield order._replace(units=0, reason="", expiry=order.date + dt.timedelta(other - 1))
+                yield order.emptied._replace(expiry=order.date + dt.timedelta(other - 1))
 
 
 def _lots_on_hand(data: ProductData) -> dict[int, set[tuple[int, int]]]:
@@ -244,7 +241,7 @@ class _Morning:
     def held_after(self) -> Floats:
         """The units of its group at its destination, once the orders as they stand have arrived."""
         data, moves, paths = self.data, self.moves, self.moves.paths
-        held = data.stock.units_by(0 * data.stock.life, (*data.shape, 1))[..., 0]
+        held = data.stock.totals(data.shape)
         shipped = np.flatnonzero(paths.source != NONE)
         for shelf, sign in ((paths.target, 1), (paths.source, -1)):
             np.add.at(held, (shelf[shipped], moves.group[shipped]), sign * moves.units[shipped])

@@ -44,6 +44,11 @@ class Order(NamedTuple):
     reason: str = ""  # a `Reason`, if its policy gives one
 
     @property
+    def emptied(self) -> "Order":
+        """With no units and no reason, so that it equals any order of the same lot on the same route."""
+        return self._replace(units=0, reason="")
+
+    @property
     def last_day(self) -> dt.date:
         """A shipment's expiry."""
         assert self.expiry, "only a shipment has an expiry"

@@ -59,6 +59,10 @@ class Lots(NamedTuple):
         np.add.at(units, (self.shelf, self.group, column), self.units)
         return units
 
+    def totals(self, shape: tuple[int, ...]) -> Floats:
+        """Their units in an array of this shape, [shelf, group]."""
+        return self.units_by(0 * self.shelf, (*shape, 1))[..., 0]
+
 
 @dataclass(frozen=True, eq=False)
 class Shelves:

@@ -137,11 +137,7 @@ def _any_chance(short: Ints) -> Floats:
 
 def _moments(data: ProductData, lots: Lots) -> tuple[Floats, Floats]:
     """The mean and the variance of their units, [shelf, group]."""
-    mean, variance = (
-        each.units_by(0 * lots.shelf, (*data.shape, 1))[..., 0]
-        for each in (lots, lots._replace(units=lots.variance))
-    )
-    return mean, variance
+    return lots.totals(data.shape), lots._replace(units=lots.variance).totals(data.shape)
 
 
 def _sample_stock(units: Floats, variance: Floats, seed: int) -> Ints:

@@ -13,6 +13,7 @@ import numpy as np
 from bloodnet.findings import MOST_NAMED, Code, Finding, Severity, counted, name_list, quoted
 from bloodnet.model.arrays import Flags, Floats, Ints
 from bloodnet.stock.amendments import Action, amended_links
+from bloodnet.stock.compatibility import Pools
 from bloodnet.stock.distributions import NegativeBinomial
 from bloodnet.stock.paths import NONE
 from bloodnet.stock.planner.params import (
@@ -22,7 +23,6 @@ from bloodnet.stock.planner.params import (
     STORE_LACK_UNITS,
     TOLERANCE,
 )
-from bloodnet.stock.pools import Pools
 from bloodnet.stock.problem import week_mean
 from bloodnet.stock.product_data import Lots
 from bloodnet.stock.until_next_van import Waits
@@ -38,7 +38,7 @@ class StoreRisk:
 
     @cached_property
     def pools(self) -> Pools:
-        return Pools.of(self.waits.data.problem)
+        return self.waits.data.compatibility.pools()
 
     @cached_property
     def is_store(self) -> Flags:
@@ -126,7 +126,7 @@ class StoreRisk:
     def exposed_below(self) -> Floats:
         """How many of its hospitals hold none this morning, or miss a minimum. Others' stock is no help."""
         data, today = self.waits.data, self.lots.only(self.lots.arrival == 0)
-        held = today.units_by(today.arrival, (*data.shape, 1))[..., 0].round()
+        held = today.totals(data.shape).round()
         is_under = (held < data.shelves.minimum[:, :-1]) @ self.pools.donors.T
         has_none = (held @ self.pools.donors.T < 1) & (self.use > 0)
         is_exposed = (is_under | has_none) & data.shelves.has_patients[:, None]

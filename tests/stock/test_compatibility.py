@@ -48,7 +48,7 @@ def test_no_shortage_is_less_than_a_pools(name):
     on_hand, demand = random.poisson(1.5, (2, 500, 8))
     issued = table.issue(on_hand, demand)
     assert (issued.taken.sum(axis=1) + issued.short.sum(axis=1) == demand.sum(axis=1)).all()
-    for donors, patients in zip(*table.pools(), strict=True):
+    for donors, patients, _ in zip(*table.pools(), strict=True):
         assert (issued.short @ patients >= demand @ patients - on_hand @ donors).all()
     for patient, donor in itertools.product(range(8), repeat=2):
         if table.may_receive[patient, donor]:

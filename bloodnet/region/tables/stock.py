@@ -295,6 +295,7 @@ FIRM_ORDERS_TABLE = InputTable(
     ),
     when=Condition.HAS_STOCK,
     later=True,
+    refuses_lone_rh=True,
 )
 # A region may keep its donors' diary apart from its vans. Both are read.
 BOOKINGS_TABLE = replace(FIRM_ORDERS_TABLE, name="bookings", kept=False)

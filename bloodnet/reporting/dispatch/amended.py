@@ -37,8 +37,8 @@ def amended_overview(amended: AmendedRun) -> Overview:
     lines = _changed_lines(earlier, run)
     changes = [each for each in (_vans(lines, labels), _collections(earlier, run)) if len(each)]
     kept = [each.link for each in last.links if each.action is Action.KEEP]
-    # Only what the amendment brought about.
-    alerts = [line for line in action_lines([run]) if line not in action_lines([earlier])]
+    known = action_lines([earlier])
+    alerts = [line for line in action_lines([run]) if line not in known]
     vanished = vanished_alerts([run])
     unsure = sorted({labels.names[at] for at in amended.risk_after["facility"] if at in vanished})
     subject = f"{labels.subject}, {labels.planned_period}"

@@ -14,12 +14,12 @@ import pandas as pd
 from bloodnet.model.network import KINDS
 from bloodnet.reporting.labels import Labels
 from bloodnet.reporting.origins import Source, sources
+from bloodnet.stock.compatibility import Compatibility
 from bloodnet.stock.firm_orders import FirmReasons
 from bloodnet.stock.orders import Reason
-from bloodnet.stock.pools import Pools
 from bloodnet.stock.problem import ProductProblem, week_mean
 from bloodnet.stock.run import Dispatch
-from bloodnet.stock.tables import DispatchTables
+from bloodnet.stock.tables import DispatchTables, LinkEnds
 
 # The chance of running short from which a shelf is listed. Nearly every shelf has some small chance.
 AT_RISK = 0.01
@@ -48,6 +48,10 @@ class DispatchFigures:
     @cached_property
     def labels(self) -> Labels:
         return Labels.of(self.problem.network, self.problem.product.name)
+
+    @cached_property
+    def link_ends(self) -> LinkEnds:
+        return LinkEnds(self.problem)
 
     @cached_property
     def firm_reasons(self) -> FirmReasons:
@@ -188,7 +192,8 @@ class DispatchFigures:
         So a rare group is not named for having none, nor any group while its substitutes last. There are no
         groups if all would run out together.
         """
-        pools, rows = Pools.of(self.problem), self.stock_by_group
+        pools = Compatibility(self.problem.product.compatibility, self.problem.groups).pools()
+        rows = self.stock_by_group
         units, use = (
             pools.donors @ rows["on_hand"].to_numpy(),
             pools.patients @ rows["daily_demand"].to_numpy(),

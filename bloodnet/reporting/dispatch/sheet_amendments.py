@@ -74,7 +74,7 @@ def cancelled_links(products: Sequence[ProductOrders]) -> dict[VanKey, list[str]
     cancelled: dict[VanKey, list[str]] = {}
     for orders in products:
         links = [link for link, (said, _) in orders.amended.items() if said.action is Action.CANCEL]
-        ends = LinkEnds(orders.problem)
+        ends = orders.figures.link_ends
         for link in filter(ends.tail.__contains__, links):  # an amendment may name other products' links
             cancelled.setdefault(VanKey(ends.tail[link], ends.head[link], link), []).append(
                 orders.run.product
@@ -122,7 +122,7 @@ def edits_by_list(
     vans: dict[VanKey, list[Edit]] = defaultdict(list)
     collections: dict[bool, list[Edit]] = defaultdict(list)
     for orders in (each for each in products if each.run.amendments):
-        ends, network = LinkEnds(orders.problem), orders.problem.network
+        ends, network = orders.figures.link_ends, orders.problem.network
         suppliers = {network.facilities.id[at] for at, source in sources(network).items() if source.is_import}
         for amendment in orders.run.amendments:
             for line in amendment.changed_lines:
@@ -163,7 +163,7 @@ def collection_changes(edits: Sequence[Edit], is_import: bool) -> list[str]:
     """A sentence for each. The figures from before the morning was planned again would mislead."""
     sentences = []
     for orders, amendment, line in (edit for edit in edits if not edit.amendment.replanned_at):
-        ends = LinkEnds(orders.problem)
+        ends = orders.figures.link_ends
         where = ends.tail[_first_link(line, ends) or ""] if is_import else line.sender
         sentences.append(
             f"{amendment.amended_at[11:16]} UTC. {orders.names[where]}, {orders.run.product}, "

@@ -10,6 +10,7 @@ from bloodnet.reporting.dispatch.alerts import failure_alerts, vanished_alerts
 from bloodnet.reporting.dispatch.sheet_lines import Bag, ProductOrders, Van, collection_lines, vans_of
 from bloodnet.stock.orders import Reason
 from bloodnet.stock.run import Dispatch
+from bloodnet.stock.tables import route_name
 
 # Programs may read these by their places, so a new one goes last.
 _COLUMNS = [
@@ -56,7 +57,7 @@ def _collections(products: Sequence[ProductOrders]) -> list[_Row]:
     lines = collection_lines(products)
     return lines.assign(
         action=lines["is_import"].map({False: "collect", True: "import"}),
-        link=["; ".join(route) for route in lines["route"]],
+        link=list(map(route_name, lines["route"])),
         arrives=lines["available"],
         **{"from": lines["site"].mask(lines["is_import"], lines["origin"]), "to": lines["facility"]},
     ).to_dict("records")

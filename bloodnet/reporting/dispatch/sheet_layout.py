@@ -103,9 +103,7 @@ class Block(NamedTuple):
     """Rows that stay on one page."""
 
     rows: Sequence[Row]
-    reminder: Sequence[
-        Row
-    ] = ()  # what goes above them if they start a page: the headings that they are under
+    reminder: Sequence[Row] = ()  # their headings, which go above them if they start a page
     starts_section: bool = False
 
 

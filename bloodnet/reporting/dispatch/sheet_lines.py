@@ -168,8 +168,7 @@ def collection_lines(products: Sequence[ProductOrders]) -> pd.DataFrame:
     tables = []
     for orders in products:
         run, figures = orders.run, orders.figures
-        network, rows = figures.problem.network, figures.collections_today.fillna({"blood_group": ""})
-        leads_to = dict(zip(network.links.id, network.facilities.id[network.links.head], strict=True))
+        leads_to, rows = figures.link_ends.head, figures.collections_today.fillna({"blood_group": ""})
         onward = [
             " → ".join(figures.labels.names[leads_to[link]] for link in route[1:]) for route in rows["route"]
         ]

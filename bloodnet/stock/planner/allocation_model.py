@@ -43,7 +43,7 @@ class Shipments(NamedTuple):
 
 
 def pools(data: ProductData) -> tuple[Floats, Floats]:
-    donors, patients = data.compatibility.pools()
+    donors, patients, _ = data.compatibility.pools()
     return donors.astype(float), patients.astype(float)
 
 

@@ -90,7 +90,7 @@ def define_firm_reserve(model: AllocationModel, shipments: Shipments, lots: Lots
     cost = model.params.minimum_stock_priority * model.sourcing.costs.scale
     for day in np.flatnonzero(promised.any(axis=(0, 1))).tolist():
         there = lots.only((lots.arrival <= day) & (lots.life > day))
-        stock = there.units_by(0 * there.life, (*data.shape, 1))[..., 0] @ counted.T
+        stock = there.totals(data.shape) @ counted.T
         rows = program.rows(
             promised[..., : day + 1].sum(axis=-1) - np.floor(stock), where=promised[..., day] > 0
         )

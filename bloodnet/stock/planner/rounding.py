@@ -131,9 +131,8 @@ def _swaps_for_own_units(
                 swaps += [(added[at], lane, group, life, lives.item(at)) for at in np.flatnonzero(lasts)[1:]]
         for added_cost, lane, group, life, own_life in sorted(swaps):
             left, target = own[lanes.source.item(lane), group], (lanes.target.item(lane), group)
-            kept_there = (
-                own[target][life] + arriving[target][life]
-            )  # the next van may be waiting for the rest
+            # The next van may be waiting for the rest.
+            kept_there = own[target][life] + arriving[target][life]
             units = min(sent[lane, group, life], -left[life], left[own_life], kept_there)
             if units > 0 and added_cost <= most_cost:
                 is_swapping = True

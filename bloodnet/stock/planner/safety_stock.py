@@ -88,7 +88,7 @@ def shortage_curves(model: SupplyModel, balances: Balances) -> ShortageCurves:
 
 
 def _group_sets(compatibility: Compatibility) -> GroupSets:
-    donors, patients = compatibility.pools()
+    donors, patients, _ = compatibility.pools()
     several, alone = donors.sum(axis=1) > 1, np.eye(donors.shape[1])
     return GroupSets(
         np.vstack([alone, donors[several]]),

@@ -13,9 +13,7 @@ from bloodnet.stock.planner.safety_stock import ShortageCurves
 from bloodnet.stock.planner.supply_model import Balances, SupplyModel
 
 
-class Shortage(NamedTuple):
-    """Variables."""
-
+class ShortageVariables(NamedTuple):
     short: Ints  # [zone, group, bucket]: those whom even the expected stock cannot serve
     pieces: Ints  # [zone, set, bucket, piece]: of the `ShortageCurves`
 
@@ -28,7 +26,7 @@ class Shortage(NamedTuple):
 
 def define_shortage(
     model: SupplyModel, balances: Balances, curves: ShortageCurves, overstock: Ints
-) -> Shortage:
+) -> ShortageVariables:
     """Patients whom their own group does not serve get a substitute, or go short.
 
         Σ pieces of a group set's curve ≤ the morning's stock of its donors' groups − their overstock
@@ -62,7 +60,7 @@ def define_shortage(
     program.add(served[:, patient], substituted)
     program.add(balances.outflow_rows[:, :, patient], substituted, -1)
     program.add(balances.outflow_rows[:, :, donor], substituted)
-    return Shortage(short, pieces)
+    return ShortageVariables(short, pieces)
 
 
 class Overstock(NamedTuple):

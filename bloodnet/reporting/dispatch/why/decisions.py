@@ -107,12 +107,8 @@ class Decisions:
 
     def _is_of(self, line: ChangedLine, facility: str) -> bool:
         """Whether it starts there, ends there, or passes through."""
-        return any(facility in self._ends.get(link, ()) for link in line.link.split("; "))
-
-    @cached_property
-    def _ends(self) -> dict[str, tuple[str, str]]:
-        links, ids = self.figures.problem.network.links, self.figures.problem.network.facilities.id
-        return dict(zip(links.id, zip(ids[links.tail], ids[links.head], strict=True), strict=True))
+        ends = self.figures.link_ends
+        return any(facility in (ends.tail.get(link), ends.head.get(link)) for link in line.link.split("; "))
 
     def _effect(self, facility: str, changed: list[ChangedLine]) -> str:
         added: dict[str, Counter[str]] = {"gets": Counter(), "supplies": Counter()}

@@ -68,7 +68,7 @@ class Records:
             headers.setdefault("blood_group", headers.pop("abo"))
         if "rh" in cells and "blood_group" in cells:
             cells["blood_group"] = _with_rh(
-                cells["blood_group"], cells.pop("rh"), keeps_lone_rh=declared.later
+                cells["blood_group"], cells.pop("rh"), keeps_lone_rh=declared.refuses_lone_rh
             )
         if shape.implied_facility:
             cells["facility"] = constant_cells(shape.implied_facility, len(rows))
