@@ -20,7 +20,7 @@ from bloodnet.model.arrays import Floats, Ints, NetworkTable, Texts
 class Links(NetworkTable):
     column_names: ClassVar = {"id": "link", "tail": "from", "head": "to"}
     facility_fields = ("tail", "head")
-    stock_fields = ("days", "weekdays", "blood_group")
+    stock_fields = ("days", "weekdays", "blood_group", "fixed_cost", "round", "urgent_cost")
 
     id: Texts
     tail: Ints
@@ -39,6 +39,9 @@ class Links(NetworkTable):
     days: Ints
     weekdays: Texts  # each open day, as in "Mon Wed Fri"; "" is every day
     blood_group: Texts  # "" is the donors' mix
+    fixed_cost: Floats  # once on each day that it carries anything, of any product
+    round: Texts  # "" is none
+    urgent_cost: Floats  # of a unit that is fetched for a patient; 0 where none can be
 
     def price_difference(self, price: Floats) -> Floats:
         """α·π_head − π_tail: the value that a unit gains by crossing each link, at the prices π."""

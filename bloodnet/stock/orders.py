@@ -62,11 +62,15 @@ class Orders:
     lines: tuple[Order, ...] = ()
     # By product: the trouble that the policy foresees and cannot prevent.
     findings: Mapping[str, tuple[Finding, ...]] = field(default_factory=dict)
+    # By product and facility: when the first van that sets out after today is expected there, or None if none
+    # is. A facility that is left out gets one whenever its usual link is open.
+    next_vans: Mapping[str, Mapping[str, dt.date | None]] = field(default_factory=dict)
 
     def of_product(self, product: str) -> "Orders":
         return Orders(
             tuple(order for order in self.lines if order.product == product),
             {product: self.findings.get(product, ())},
+            {product: self.next_vans.get(product, {})},
         )
 
     def of_kind(self, kind: OrderKind) -> list[Order]:

@@ -14,6 +14,7 @@ from bloodnet.stock.amendments import Amendment
 # The fields of ProductProblem that are tables.
 PROBLEM_TABLES = ("blood_groups", "stock", "minimum_stock", "calendar", "firm_orders")
 FIRM_ORDER_COLUMNS = ("link", "date", "weekdays", "blood_group", "units", "reason")
+LIMIT_COLUMNS = ("facility", "blood_group", "units")
 USUAL_USE_DAYS = 14
 
 
@@ -60,6 +61,10 @@ class ProductProblem:
     # FIRM_ORDER_COLUMNS. A row has a `date`, or else NaT and `weekdays` as in "Mon Thu". A blank group is the
     # total. No two dated rows, and no two standing ones, are for the same link, group and day.
     firm_orders: pd.DataFrame = field(default_factory=lambda: pd.DataFrame(columns=FIRM_ORDER_COLUMNS))
+    # As minimum_stock.
+    maximum_stock: pd.DataFrame = field(default_factory=lambda: pd.DataFrame(columns=LIMIT_COLUMNS))
+    # round, fixed_cost. It has every round that the links name.
+    rounds: pd.DataFrame = field(default_factory=lambda: pd.DataFrame(columns=["round", "fixed_cost"]))
     # This morning's, oldest first. A run stores them with its results, so they move no digest of inputs.
     amendments: tuple[Amendment, ...] = ()
 
@@ -93,6 +98,11 @@ class ProductProblem:
         """[demand point, group]: an average day of the forecast's first two weeks."""
         use: Floats = self.demand_mean[..., :USUAL_USE_DAYS].mean(axis=-1)
         return use
+
+    @cached_property
+    def round_costs(self) -> dict[str, float]:
+        """What each round's van costs on a day that it goes."""
+        return dict(zip(self.rounds["round"].tolist(), self.rounds["fixed_cost"].tolist(), strict=True))
 
     def on(self, date: dt.date, stock: pd.DataFrame, mean: Floats, variance: Floats) -> "ProductProblem":
         """The same product and network on another morning, with that morning's stock and forecast."""

@@ -70,12 +70,21 @@ class Shelves:
     has_patients: Flags
     shortage_penalty: Floats  # the mean over its patients
     minimum: Floats  # [shelf, minimum]: one for each group, and last the total
+    maximum: Floats  # the same; infinite where there is none
 
     @property
     def minimum_groups(self) -> Floats:
         """[minimum, group]: 1 where the group's units count towards that minimum."""
         groups = self.minimum.shape[1] - 1
         return np.vstack([np.eye(groups), np.ones(groups)])
+
+
+class UrgentLinks(NamedTuple):
+    """The links over which a hospital can fetch a unit for a patient, cheapest first. Each field is [link]."""
+
+    point: Ints  # the demand point
+    source: Ints  # the shelf
+    cost: Floats
 
 
 @dataclass(frozen=True, eq=False)
@@ -127,6 +136,7 @@ class ProductData:
     lanes: Paths
     link_capacity: Floats  # [link, day], until the last path that sets out within the plan has arrived
     firm: FirmOrders  # for the same days
+    urgent: UrgentLinks
 
     @property
     def product(self) -> Product:
@@ -188,7 +198,17 @@ def product_data(problem: ProductProblem, params: Params = DEFAULT_PARAMS) -> Pr
         lanes=lanes,
         link_capacity=link_capacity,
         firm=firm_orders(problem, 0, link_capacity.shape[1]),
+        urgent=urgent_links(network),
     )
+
+
+def urgent_links(network: Network) -> UrgentLinks:
+    links = network.links
+    point = pd.Index(network.demand_points.facility).get_indexer(pd.Index(links.head))
+    source = shelf_positions(network)[links.tail]
+    link = np.flatnonzero((links.urgent_cost > 0) & (point != NONE) & (source != NONE))
+    link = link[np.argsort(links.urgent_cost[link], kind="stable")]
+    return UrgentLinks(point[link], source[link], links.urgent_cost[link])
 
 
 def with_link_capacity(data: ProductData, link_capacity: Floats, params: Params) -> ProductData:
@@ -283,19 +303,21 @@ def _demand_and_shelves(
         facility=facility,
         has_patients=np.bincount(shelf, minlength=len(facility)) > 0,
         shortage_penalty=penalties / np.maximum(np.bincount(shelf, weight, len(facility)), TINY),
-        minimum=_minimums(problem, len(facility)),
+        minimum=_limits(problem, problem.minimum_stock, np.maximum, blank=0),
+        maximum=_limits(problem, problem.maximum_stock, np.minimum, blank=np.inf),
     )
 
 
-def _minimums(problem: ProductProblem, shelves: int) -> Floats:
-    minimum, table = np.zeros((shelves, len(problem.groups) + 1)), problem.minimum_stock
+def _limits(problem: ProductProblem, table: pd.DataFrame, tighter: np.ufunc, blank: float) -> Floats:
+    """[shelf, minimum], from a table of minimums or maximums."""
+    limits = np.full((problem.network.facilities.holds_stock.sum(), len(problem.groups) + 1), float(blank))
     if len(table):
         shelf = _shelves_named(problem.network, table["facility"])
         names = table["blood_group"].to_numpy(object)
         group = np.where(names == "", NONE, positions(names, problem.groups))
         known = (shelf != NONE) & ((group != NONE) | (names == ""))
-        np.maximum.at(minimum, (shelf[known], group[known]), table["units"].to_numpy(float)[known])
-    return minimum
+        tighter.at(limits, (shelf[known], group[known]), table["units"].to_numpy(float)[known])
+    return limits
 
 
 def _extended(forecast: Floats, days: int) -> Floats:

@@ -168,6 +168,10 @@ def _shelves_table(
         column(expiry).round(6),
         daily,
         column(by_point=shortage.units).round(6),
+        column(),
+        column(),
+        column(),
+        None,
     )
     return pd.DataFrame(dict(zip(TABLE_COLUMNS["shelves"], columns, strict=True)))
 

@@ -25,7 +25,11 @@ TABLE_COLUMNS = {
         "stockout_probability",  # that a patient of this group goes short here today; 0 at a store
         "expected_expiry",  # of the units that it holds after the shipments, if they stay there
         "daily_demand",  # over the coming week; at a store, that of the hospitals it serves
-        "expected_shortage",  # today
+        "expected_shortage",  # today, after urgent deliveries
+        "urgent_probability",  # that a unit is fetched urgently today, for a patient of this group here
+        "expected_urgent",  # those units
+        "expected_urgent_cost",
+        "next_van",  # when the first that sets out after today is expected there, or None
     ),
     # The units on hand that may well expire where they lie, and how many of them the shipments move.
     "expiring": ("facility", "blood_group", "expiry", "units", "expected_expiry_unless_moved", "moved"),

@@ -47,6 +47,8 @@ def problem(
     shelves=("Store",),
     no_shelf=(),
     minimums=(),
+    maximums=(),
+    rounds=(),
     calendar=(),
     firm=(),
     penalty=2000,
@@ -67,7 +69,7 @@ def problem(
     ]
     holds = [name in shelves or (name in demand and name not in no_shelf) for name in names]
     columns = dict.fromkeys(("link", "from", "to", *(column for row in links for column in row)))
-    blanks = {"weekdays": "", "blood_group": ""}
+    blanks = {"weekdays": "", "blood_group": "", "round": ""}
     tables = {
         "facilities": {"facility": names, "kind": kinds, "holds_stock": holds},
         "links": {name: [row.get(name, blanks.get(name, np.nan)) for row in links] for name in columns},
@@ -90,6 +92,8 @@ def problem(
         mean,
         mean * dispersion,
         firm_table(firm),
+        _table(maximums, ["facility", "blood_group", "units"]),
+        _table(dict(rounds).items(), ["round", "fixed_cost"]),
     )
 
 
