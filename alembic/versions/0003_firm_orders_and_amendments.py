@@ -1,4 +1,5 @@
-"""Firm orders, amendments, reasons and pick lists; typed warnings; bags' codes and statuses; imports."""
+"""Firm orders, amendments, reasons and pick lists; vans, urgent deliveries and maximum stocks; typed
+warnings; bags' codes and statuses; imports."""
 
 import json
 from collections.abc import Sequence
@@ -10,26 +11,37 @@ from alembic import context, op
 revision = "0003"
 down_revision = "0002"
 
+_VANS = "fixed_cost number?, round text?, urgent_cost number?"
+_URGENT = "expected_urgent number?, expected_urgent_cost number?"
+
+# Columns are written as in revision 0002.
 NEW_COLUMNS = {
-    "warnings": ("code", "subject", "severity"),
-    "regions": ("findings",),
-    "facilities": ("source",),
-    "network_facilities": ("source",),
-    "region_stock": ("product_code", "status"),
-    "input_stock": ("product_code",),
-    "shipment_results": ("reason",),
-    "collection_results": ("status",),
+    "warnings": "code text?, subject text?, severity text?",
+    "regions": "findings text?",
+    "facilities": "source text?",
+    "network_facilities": "source text?",
+    "links": _VANS,
+    "network_links": _VANS,
+    "region_stock": "product_code text?, status text?",
+    "input_stock": "product_code text?",
+    "dispatch_totals": f"trips number?, {_URGENT}",
+    "shipment_results": "reason text?",
+    "collection_results": "status text?",
+    "shelf_results": f"urgent_probability number?, {_URGENT}, next_van day?",
 }
 
-# Written as in revision 0002.
 NEW_TABLES = {
     ("regions", "region_id"): {
         "region_firm_orders": """link text, units whole, date day?, weekdays text?, product text?,
             blood_group text?, reason text?""",
+        "region_maximum_stock": "facility text, units whole, product text?, blood_group text?",
+        "region_rounds": "round text, fixed_cost number",
     },
     ("inputs", "inputs_id"): {
         "input_firm_orders": """link text, date day?, weekdays text?, blood_group text?, units whole,
             reason text?""",
+        "input_maximum_stock": "facility text, blood_group text?, units whole",
+        "input_rounds": "round text, fixed_cost number",
     },
     ("runs", "run_id"): {
         "bag_results": """link text, from_facility text, to_facility text, blood_group text?, expiry day,
@@ -42,6 +54,8 @@ NEW_TABLES = {
 
 _RUNS = "runs r JOIN regions g ON g.region_id = r.region_id"
 _MORNINGS = f"{_RUNS} JOIN dispatch_totals t ON t.run_id = r.run_id"
+_LINK_OF_X = """JOIN inputs i ON i.inputs_id = r.inputs_id
+        JOIN network_links l ON l.network_id = i.network_id AND l.link = x.link"""
 
 NEW_VIEWS = {
     "dispatch_firm_orders": f"""
@@ -61,14 +75,53 @@ NEW_VIEWS = {
                      AND later.run_id > r.run_id AND later.product = r.product AND d.date = t.date
                ) THEN 1 ELSE 0 END AS replaced
         FROM {_MORNINGS} JOIN bag_results x ON x.run_id = r.run_id WHERE r.purpose = 'plan'""",
+    "dispatch_trips": f"""
+        SELECT r.run_id, g.name AS region, r.product, t.date, x.link, x.from_facility, x.to_facility, l.round,
+               sum(x.units) AS units, coalesce(l.fixed_cost, 0) AS link_cost,
+               coalesce(v.fixed_cost, 0) AS round_cost
+        FROM {_MORNINGS} JOIN shipment_results x ON x.run_id = r.run_id {_LINK_OF_X}
+        LEFT JOIN input_rounds v ON v.inputs_id = r.inputs_id AND v.round = l.round
+        GROUP BY r.run_id, g.name, r.product, t.date, x.link, x.from_facility, x.to_facility, l.round,
+                 l.fixed_cost, v.fixed_cost""",
 }
 
 # These keep their columns in place, so PostgreSQL keeps what rests on them.
 CHANGED_VIEWS = {
+    "dispatch_summary": f"""
+        SELECT r.run_id, g.name AS region, r.product, r.purpose, r.status, r.started_at, i.as_of, t.date,
+               t.on_hand, t.collected, t.shipped, t.daily_demand, t.expected_shortage, t.expected_expiry,
+               r.reason, r.changes, i.settings, r.versions, i.digest AS inputs_digest, r.digest,
+               t.trips, t.expected_urgent, t.expected_urgent_cost
+        FROM {_RUNS}
+        LEFT JOIN inputs i ON i.inputs_id = r.inputs_id
+        LEFT JOIN dispatch_totals t ON t.run_id = r.run_id
+        WHERE r.kind = 'dispatch'""",
+    "latest_dispatches": """
+        SELECT s.run_id, s.region, s.product, s.purpose, s.status, s.started_at, s.as_of, s.date, s.on_hand,
+               s.collected, s.shipped, s.daily_demand, s.expected_shortage, s.expected_expiry, s.reason,
+               s.changes, s.settings, s.versions, s.inputs_digest, s.digest,
+               CASE WHEN EXISTS (
+                   SELECT 1 FROM runs f
+                   WHERE f.region_id = newest.region_id AND f.purpose = 'plan' AND f.status = 'failed'
+                     AND f.run_id > s.run_id AND f.kind = 'dispatch' AND f.product = s.product
+               ) THEN 1 ELSE 0 END AS later_run_failed,
+               s.trips, s.expected_urgent, s.expected_urgent_cost
+        FROM (
+            SELECT region_id, max(run_id) AS run_id FROM runs
+            WHERE purpose = 'plan' AND status = 'checked' GROUP BY region_id, product
+        ) newest JOIN dispatch_summary s ON s.run_id = newest.run_id""",
+    "dispatch_shelves": f"""
+        SELECT r.run_id, g.name AS region, r.product, x.facility, x.blood_group, x.on_hand, x.received,
+               x.sent, x.days_of_stock, x.stockout_probability, x.expected_expiry, x.daily_demand,
+               x.expected_shortage, coalesce(x.urgent_probability, 0) AS urgent_probability,
+               coalesce(x.expected_urgent, 0) AS expected_urgent,
+               coalesce(x.expected_urgent_cost, 0) AS expected_urgent_cost, x.next_van
+        FROM {_RUNS} JOIN shelf_results x ON x.run_id = r.run_id WHERE r.kind = 'dispatch'""",
     "dispatch_shipments": f"""
         SELECT r.run_id, g.name AS region, r.product, x.link, x.from_facility, x.to_facility, x.blood_group,
-               x.expiry, x.units, x.reason
-        FROM {_RUNS} JOIN shipment_results x ON x.run_id = r.run_id WHERE r.kind = 'dispatch'""",
+               x.expiry, x.units, x.reason, l.round
+        FROM {_RUNS} JOIN shipment_results x ON x.run_id = r.run_id {_LINK_OF_X}
+        WHERE r.kind = 'dispatch'""",
     "dispatch_collections": f"""
         SELECT r.run_id, g.name AS region, r.product, x.date, x.site, x.route, x.facility, x.available,
                x.blood_group, x.units, x.status
@@ -102,10 +155,10 @@ DOUBTFUL_NAME = ("for an unknown", "Did you mean", "translations")  # anywhere i
 
 
 def upgrade() -> None:
-    for table, columns in NEW_COLUMNS.items():
-        for column in columns:
-            op.add_column(table, sa.Column(column, sa.Text()))
     earlier = context.script.get_revision(down_revision).module
+    for table, listed in NEW_COLUMNS.items():
+        for column in earlier._columns(listed):
+            op.add_column(table, column)
     for (parent, owner), tables in NEW_TABLES.items():
         for name, listed in tables.items():
             earlier._create_table(name, parent, owner, listed)
@@ -118,25 +171,24 @@ def upgrade() -> None:
 
 
 def downgrade() -> None:
-    old_views = context.script.get_revision(down_revision).module.NEW_VIEWS
-    for name in NEW_VIEWS:
+    earlier = context.script.get_revision(down_revision).module
+    for name in reversed([*CHANGED_VIEWS, *NEW_VIEWS]):
         op.execute(f"DROP VIEW {name}")
     for tables in NEW_TABLES.values():
         for name in tables:
             op.drop_table(name)
     for name in CHANGED_VIEWS:
-        op.execute(f"DROP VIEW {name}")
-        op.execute(f"CREATE VIEW {name} AS {old_views[name]}")
-    for table, columns in NEW_COLUMNS.items():
-        for column in columns:
-            op.drop_column(table, column)
+        op.execute(f"CREATE VIEW {name} AS {earlier.NEW_VIEWS[name]}")
+    for table, listed in NEW_COLUMNS.items():
+        for column in earlier._columns(listed):
+            op.drop_column(table, column.name)
 
 
 def _fill_runs(connection: sa.Connection) -> None:
     query = "SELECT run_id, w.position, w.warning, r.product FROM warnings w JOIN runs r USING (run_id)"
     rows = [
         {"run_id": run_id, "position": position}
-        | dict(zip(NEW_COLUMNS["warnings"], _fields(str(text), [str(product or "")]), strict=True))
+        | dict(zip(("code", "subject", "severity"), _fields(str(text), [str(product or "")]), strict=True))
         for run_id, position, text, product in connection.execute(sa.text(query))
     ]
     update = """UPDATE warnings SET code = :code, subject = :subject, severity = :severity

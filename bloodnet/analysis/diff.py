@@ -34,6 +34,8 @@ _KEYS = {
     "blood_groups": ["blood_group"],
     "stock": ["facility", "blood_group"],
     "minimum_stock": ["facility", "blood_group"],
+    "maximum_stock": ["facility", "blood_group"],
+    "rounds": ["round"],
     "calendar": ["link", "date"],
     "firm_orders": ["link", "date", "weekdays", "blood_group"],
     "demand_forecast": ["facility", "blood_group"],

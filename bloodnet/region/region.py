@@ -59,6 +59,9 @@ class Region(HasFindings):
     stock: pd.DataFrame = field(default_factory=partial(clean_table, "stock"))
     blood_groups: pd.DataFrame = field(default_factory=partial(clean_table, "blood_groups"))
     minimum_stock: pd.DataFrame = field(default_factory=partial(clean_table, "minimum_stock"))
+    maximum_stock: pd.DataFrame = field(default_factory=partial(clean_table, "maximum_stock"))
+    # It has every round that `links` names.
+    rounds: pd.DataFrame = field(default_factory=partial(clean_table, "rounds"))
     # `until` is filled, and a link's rows never overlap.
     calendar: pd.DataFrame = field(default_factory=partial(clean_table, "calendar"))
     demand_forecast: pd.DataFrame = field(default_factory=partial(clean_table, "demand_forecast"))

@@ -12,7 +12,15 @@ from bloodnet.model.network import Network
 from bloodnet.stock.amendments import Amendment
 
 # The fields of ProductProblem that are tables.
-PROBLEM_TABLES = ("blood_groups", "stock", "minimum_stock", "calendar", "firm_orders")
+PROBLEM_TABLES = (
+    "blood_groups",
+    "stock",
+    "minimum_stock",
+    "calendar",
+    "firm_orders",
+    "maximum_stock",
+    "rounds",
+)
 FIRM_ORDER_COLUMNS = ("link", "date", "weekdays", "blood_group", "units", "reason")
 LIMIT_COLUMNS = ("facility", "blood_group", "units")
 USUAL_USE_DAYS = 14

@@ -12,9 +12,9 @@ from bloodnet.model.network import Network
 from bloodnet.stock.picking import pick_bags
 from bloodnet.stock.problem import Product, ProductProblem
 from bloodnet.stock.run import Dispatch
-from bloodnet.stock.tables import DISPATCH_TOTALS, DispatchTables, dispatch_totals, table_orders
+from bloodnet.stock.tables import DispatchTables, dispatch_totals, table_orders
 from bloodnet.store.amendments import amendment_columns, amendment_from_row
-from bloodnet.store.rows import Rows, TableRows, to_columns, to_frame, to_rows
+from bloodnet.store.rows import Rows, TableRows, content_columns, to_columns, to_frame, to_rows
 from bloodnet.store.schema import dispatches as schema
 
 PROBLEM_TABLES = (schema.input_product, *schema.PROBLEM_INPUTS.values(), schema.input_forecast)
@@ -88,8 +88,7 @@ def dispatch_from_rows(record: dict[str, Any], heading: dict[str, Any], inputs: 
             # Revision 0002 stored neither. Its sheets picked the bags in this same way.
             orders = table_orders(inputs, tables.shipments, tables.collections)
             tables = replace(tables, bags=pick_bags(inputs, orders))
-        ((_, *figures),) = rows[schema.dispatch_totals]
-        totals = dict(zip(DISPATCH_TOTALS, figures, strict=True))
+        totals = _totals(inputs, tables, rows[schema.dispatch_totals])
     return Dispatch(
         **record,
         totals=totals,
@@ -100,11 +99,19 @@ def dispatch_from_rows(record: dict[str, Any], heading: dict[str, Any], inputs: 
     )
 
 
+def _totals(problem: ProductProblem, tables: DispatchTables, rows: TableRows) -> dict[str, float]:
+    """Those that an earlier release did not store are worked out from its orders."""
+    ((_, *figures),) = rows
+    _, *names = content_columns(schema.dispatch_totals)
+    stored = {name: figure for name, figure in zip(names, figures, strict=True) if figure is not None}
+    return stored if len(stored) == len(names) else dispatch_totals(problem, tables) | stored
+
+
 def _order_table(table: sa.Table, rows: TableRows) -> pd.DataFrame:
     frame = to_frame(table, rows)
     for name in frame.select_dtypes("datetime"):
         frame[name] = frame[name].dt.date
-    for name in (column.name for column in table.c if column.nullable and isinstance(column.type, sa.Text)):
+    for name in (c.name for c in table.c if c.nullable and isinstance(c.type, sa.Text | sa.Date)):
         frame[name] = frame[name].astype(object).where(frame[name].notna(), None)
     if "route" in frame:
         frame["route"] = pd.Series(list(map(json.loads, frame["route"])), dtype=object)

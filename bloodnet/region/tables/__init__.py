@@ -2,7 +2,13 @@
 
 from bloodnet.region.declarations import InputTable
 from bloodnet.region.tables.history import DEMAND_HISTORY_TABLE, LINK_HISTORY_TABLE
-from bloodnet.region.tables.network import DEMAND_POINTS_TABLE, DISTANCES_TABLE, FACILITIES_TABLE, LINKS_TABLE
+from bloodnet.region.tables.network import (
+    DEMAND_POINTS_TABLE,
+    DISTANCES_TABLE,
+    FACILITIES_TABLE,
+    LINKS_TABLE,
+    ROUNDS_TABLE,
+)
 from bloodnet.region.tables.settings import COLUMNS_TABLE, SETTINGS_TABLE, TRANSLATIONS_TABLE
 from bloodnet.region.tables.stock import (
     BLOOD_GROUPS_TABLE,
@@ -10,6 +16,7 @@ from bloodnet.region.tables.stock import (
     CALENDAR_TABLE,
     DEMAND_FORECAST_TABLE,
     FIRM_ORDERS_TABLE,
+    MAXIMUM_STOCK_TABLE,
     MINIMUM_STOCK_TABLE,
     PRODUCTS_TABLE,
     STOCK_TABLE,
@@ -31,6 +38,8 @@ TABLES: dict[str, InputTable] = {
         STOCK_TABLE,
         BLOOD_GROUPS_TABLE,
         MINIMUM_STOCK_TABLE,
+        MAXIMUM_STOCK_TABLE,
+        ROUNDS_TABLE,
         CALENDAR_TABLE,
         DEMAND_FORECAST_TABLE,
         FIRM_ORDERS_TABLE,

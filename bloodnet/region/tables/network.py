@@ -154,6 +154,24 @@ LINKS_TABLE = InputTable(
 )
 
 
+# The vans that each serve several links. A link names its own in `round`.
+ROUNDS_TABLE = InputTable(
+    "rounds",
+    (
+        declare("round", "text", "Its name, as `links` writes it.", required=True),
+        money(
+            "fixed_cost",
+            "Paid once on each day that any of its links carries anything, all products together.",
+            unit="money",
+            default=None,
+            required=True,
+        ),
+    ),
+    when=Condition.HAS_STOCK,
+    later=True,
+)
+
+
 # The hospitals: what a unit short costs each, and any demand that is typed in.
 DEMAND_POINTS_TABLE = InputTable(
     "demand_points",

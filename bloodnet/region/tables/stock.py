@@ -204,26 +204,39 @@ BLOOD_GROUPS_TABLE = InputTable(
 )
 
 
-# What a shelf keeps whatever the forecast, such as O- for emergencies.
-MINIMUM_STOCK_TABLE = InputTable(
-    "minimum_stock",
-    (
-        replace(FACILITY, help="A facility that holds stock."),
-        declare(
-            "units",
-            "integer",
-            "The least to hold after the morning's arrivals.",
-            "minimum, min",
-            "minimum stock, min stock, minimum units, min units, minimum level, min level, quantity, qty",
-            unit="units",
-            required=True,
-            high=1e9,
+def _stock_limits(word: str, help: str) -> InputTable:
+    """The table of each shelf's minimum or maximum."""
+    short = word[:3]
+    fallbacks = (f"{start} {end}" for end in ("stock", "units", "level") for start in (word, short))
+    return InputTable(
+        f"{word}_stock",
+        (
+            replace(FACILITY, help="A facility that holds stock."),
+            declare(
+                "units",
+                "integer",
+                help,
+                f"{word}, {short}",
+                ", ".join([*fallbacks, "quantity", "qty"]),
+                unit="units",
+                required=True,
+                high=1e9,
+            ),
+            PRODUCT,
+            replace(STOCK_GROUP, help="Blank is the total of all groups."),
+            RH,
         ),
-        PRODUCT,
-        replace(STOCK_GROUP, help="Blank is the total of all groups."),
-        RH,
-    ),
-    when=Condition.HAS_STOCK,
+        when=Condition.HAS_STOCK,
+    )
+
+
+# What a shelf keeps whatever the forecast, such as O- for emergencies.
+MINIMUM_STOCK_TABLE = _stock_limits("minimum", "The least to hold after the morning's arrivals.")
+# What a fridge has room for, or a hospital is allowed.
+MAXIMUM_STOCK_TABLE = replace(
+    _stock_limits("maximum", "No order takes the shelf above this. With a total of 0, nothing is sent."),
+    later=True,
+    refuses_lone_rh=True,
 )
 
 

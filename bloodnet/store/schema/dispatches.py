@@ -4,7 +4,6 @@ import sqlalchemy as sa
 from sqlalchemy.schema import SchemaItem
 
 from bloodnet.stock.amendments import AmendmentCost
-from bloodnet.stock.tables import DISPATCH_TOTALS
 from bloodnet.store.schema.base import Day, Moment, key, not_negative, optional, owner_key, required, table
 
 
@@ -18,6 +17,12 @@ def _result(name: str, *items: SchemaItem) -> sa.Table:
 
 def _text_or_blank(name: str) -> SchemaItem:
     return optional(name, sa.Text, null_means="")
+
+
+def _stock_limits(name: str) -> sa.Table:
+    return _input(
+        name, required("facility", sa.Text), _text_or_blank("blood_group"), required("units", sa.Integer)
+    )
 
 
 input_product = _input(
@@ -43,12 +48,7 @@ PROBLEM_INPUTS = {
         _text_or_blank("unit_id"),
         _text_or_blank("product_code"),
     ),
-    "minimum_stock": _input(
-        "input_minimum_stock",
-        required("facility", sa.Text),
-        _text_or_blank("blood_group"),
-        required("units", sa.Integer),
-    ),
+    "minimum_stock": _stock_limits("input_minimum_stock"),
     "calendar": _input(
         "input_calendar",
         required("link", sa.Text),
@@ -65,6 +65,8 @@ PROBLEM_INPUTS = {
         required("units", sa.Integer),
         _text_or_blank("reason"),
     ),
+    "maximum_stock": _stock_limits("input_maximum_stock"),
+    "rounds": _input("input_rounds", required("round", sa.Text), required("fixed_cost")),
 }
 
 # A row for each demand point and group. The figures are JSON arrays, by day from the planned date.
@@ -77,7 +79,13 @@ input_forecast = _input(
 )
 
 dispatch_totals = table(
-    "dispatch_totals", owner_key("run_id", "runs"), required("date", Day), *map(required, DISPATCH_TOTALS)
+    "dispatch_totals",
+    owner_key("run_id", "runs"),
+    required("date", Day),
+    *map(
+        required, ("on_hand", "collected", "shipped", "daily_demand", "expected_shortage", "expected_expiry")
+    ),
+    *map(optional, ("trips", "expected_urgent", "expected_urgent_cost")),  # null in runs of revision 0002
 )
 
 assumption_results = _result("assumption_results", required("assumption", sa.Text))
@@ -130,6 +138,10 @@ ORDER_RESULTS = {
         *(required(name, sa.Integer) for name in ("on_hand", "received", "sent")),
         optional("days_of_stock"),
         *map(required, ("stockout_probability", "expected_expiry", "daily_demand", "expected_shortage")),
+        optional("urgent_probability", null_means=0.0),
+        optional("expected_urgent", null_means=0.0),
+        optional("expected_urgent_cost", null_means=0.0),
+        optional("next_van", Day),
     ),
     "expiring": _result(
         "expiry_results",

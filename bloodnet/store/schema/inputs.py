@@ -47,6 +47,9 @@ network_links = table(
     optional("days", sa.Integer, null_means=0),
     optional("weekdays", sa.Text, null_means=""),
     optional("blood_group", sa.Text, null_means=""),
+    optional("fixed_cost", null_means=0.0),
+    optional("round", sa.Text, null_means=""),
+    optional("urgent_cost", null_means=0.0),
     *base.link_checks("network_id", "network_facilities"),
     sa.UniqueConstraint("link", "network_id"),
 )

@@ -153,7 +153,10 @@ CREATE TABLE public.dispatch_totals (
     shipped double precision NOT NULL,
     daily_demand double precision NOT NULL,
     expected_shortage double precision NOT NULL,
-    expected_expiry double precision NOT NULL
+    expected_expiry double precision NOT NULL,
+    trips double precision,
+    expected_urgent double precision,
+    expected_urgent_cost double precision
 );
 CREATE TABLE public.runs (
     run_id integer NOT NULL,
@@ -321,7 +324,11 @@ CREATE TABLE public.shelf_results (
     stockout_probability double precision NOT NULL,
     expected_expiry double precision NOT NULL,
     daily_demand double precision NOT NULL,
-    expected_shortage double precision NOT NULL
+    expected_shortage double precision NOT NULL,
+    urgent_probability double precision,
+    expected_urgent double precision,
+    expected_urgent_cost double precision,
+    next_van date
 );
 CREATE VIEW public.dispatch_shelves AS
  SELECT r.run_id,
@@ -336,11 +343,61 @@ CREATE VIEW public.dispatch_shelves AS
     x.stockout_probability,
     x.expected_expiry,
     x.daily_demand,
-    x.expected_shortage
+    x.expected_shortage,
+    COALESCE(x.urgent_probability, (0)::double precision) AS urgent_probability,
+    COALESCE(x.expected_urgent, (0)::double precision) AS expected_urgent,
+    COALESCE(x.expected_urgent_cost, (0)::double precision) AS expected_urgent_cost,
+    x.next_van
    FROM ((public.runs r
      JOIN public.regions g ON ((g.region_id = r.region_id)))
      JOIN public.shelf_results x ON ((x.run_id = r.run_id)))
   WHERE (r.kind = 'dispatch'::text);
+CREATE TABLE public.inputs (
+    inputs_id integer NOT NULL,
+    network_id integer NOT NULL,
+    risk_aversion double precision NOT NULL,
+    period text NOT NULL,
+    as_of date,
+    settings text NOT NULL,
+    digest text NOT NULL,
+    checksums text NOT NULL,
+    CONSTRAINT ck_inputs_risk_aversion CHECK ((risk_aversion >= (0)::double precision))
+);
+CREATE TABLE public.network_links (
+    network_id integer NOT NULL,
+    link_no integer NOT NULL,
+    link text NOT NULL,
+    from_facility text NOT NULL,
+    to_facility text NOT NULL,
+    multiplier double precision NOT NULL,
+    capacity double precision,
+    cost_linear double precision NOT NULL,
+    cost_quadratic double precision NOT NULL,
+    cost_power double precision NOT NULL,
+    cost_exponent double precision NOT NULL,
+    discard_per_wasted_unit double precision NOT NULL,
+    discard_linear double precision NOT NULL,
+    discard_quadratic double precision NOT NULL,
+    risk_linear double precision NOT NULL,
+    risk_quadratic double precision NOT NULL,
+    days integer,
+    weekdays text,
+    blood_group text,
+    fixed_cost double precision,
+    round text,
+    urgent_cost double precision,
+    CONSTRAINT ck_network_links_capacity CHECK ((capacity >= (0)::double precision)),
+    CONSTRAINT ck_network_links_cost_exponent CHECK ((cost_exponent >= (1)::double precision)),
+    CONSTRAINT ck_network_links_cost_linear CHECK ((cost_linear >= (0)::double precision)),
+    CONSTRAINT ck_network_links_cost_power CHECK ((cost_power >= (0)::double precision)),
+    CONSTRAINT ck_network_links_cost_quadratic CHECK ((cost_quadratic >= (0)::double precision)),
+    CONSTRAINT ck_network_links_discard_linear CHECK ((discard_linear >= (0)::double precision)),
+    CONSTRAINT ck_network_links_discard_per_wasted_unit CHECK ((discard_per_wasted_unit >= (0)::double precision)),
+    CONSTRAINT ck_network_links_discard_quadratic CHECK ((discard_quadratic >= (0)::double precision)),
+    CONSTRAINT ck_network_links_multiplier CHECK (((multiplier > (0)::double precision) AND (multiplier <= (1)::double precision))),
+    CONSTRAINT ck_network_links_risk_linear CHECK ((risk_linear >= (0)::double precision)),
+    CONSTRAINT ck_network_links_risk_quadratic CHECK ((risk_quadratic >= (0)::double precision))
+);
 CREATE TABLE public.shipment_results (
     run_id integer NOT NULL,
     "position" integer NOT NULL,
@@ -363,10 +420,13 @@ CREATE VIEW public.dispatch_shipments AS
     x.blood_group,
     x.expiry,
     x.units,
-    x.reason
-   FROM ((public.runs r
+    x.reason,
+    l.round
+   FROM ((((public.runs r
      JOIN public.regions g ON ((g.region_id = r.region_id)))
      JOIN public.shipment_results x ON ((x.run_id = r.run_id)))
+     JOIN public.inputs i ON ((i.inputs_id = r.inputs_id)))
+     JOIN public.network_links l ON (((l.network_id = i.network_id) AND (l.link = x.link))))
   WHERE (r.kind = 'dispatch'::text);
 CREATE TABLE public.input_stock (
     inputs_id integer NOT NULL,
@@ -394,17 +454,6 @@ CREATE VIEW public.dispatch_stock AS
      JOIN public.regions g ON ((g.region_id = r.region_id)))
      JOIN public.input_stock x ON ((x.inputs_id = r.inputs_id)))
   WHERE (r.kind = 'dispatch'::text);
-CREATE TABLE public.inputs (
-    inputs_id integer NOT NULL,
-    network_id integer NOT NULL,
-    risk_aversion double precision NOT NULL,
-    period text NOT NULL,
-    as_of date,
-    settings text NOT NULL,
-    digest text NOT NULL,
-    checksums text NOT NULL,
-    CONSTRAINT ck_inputs_risk_aversion CHECK ((risk_aversion >= (0)::double precision))
-);
 CREATE VIEW public.dispatch_summary AS
  SELECT r.run_id,
     g.name AS region,
@@ -425,12 +474,41 @@ CREATE VIEW public.dispatch_summary AS
     i.settings,
     r.versions,
     i.digest AS inputs_digest,
-    r.digest
+    r.digest,
+    t.trips,
+    t.expected_urgent,
+    t.expected_urgent_cost
    FROM (((public.runs r
      JOIN public.regions g ON ((g.region_id = r.region_id)))
      LEFT JOIN public.inputs i ON ((i.inputs_id = r.inputs_id)))
      LEFT JOIN public.dispatch_totals t ON ((t.run_id = r.run_id)))
   WHERE (r.kind = 'dispatch'::text);
+CREATE TABLE public.input_rounds (
+    inputs_id integer NOT NULL,
+    "position" integer NOT NULL,
+    round text NOT NULL,
+    fixed_cost double precision NOT NULL
+);
+CREATE VIEW public.dispatch_trips AS
+ SELECT r.run_id,
+    g.name AS region,
+    r.product,
+    t.date,
+    x.link,
+    x.from_facility,
+    x.to_facility,
+    l.round,
+    sum(x.units) AS units,
+    COALESCE(l.fixed_cost, (0)::double precision) AS link_cost,
+    COALESCE(v.fixed_cost, (0)::double precision) AS round_cost
+   FROM ((((((public.runs r
+     JOIN public.regions g ON ((g.region_id = r.region_id)))
+     JOIN public.dispatch_totals t ON ((t.run_id = r.run_id)))
+     JOIN public.shipment_results x ON ((x.run_id = r.run_id)))
+     JOIN public.inputs i ON ((i.inputs_id = r.inputs_id)))
+     JOIN public.network_links l ON (((l.network_id = i.network_id) AND (l.link = x.link))))
+     LEFT JOIN public.input_rounds v ON (((v.inputs_id = r.inputs_id) AND (v.round = l.round))))
+  GROUP BY r.run_id, g.name, r.product, t.date, x.link, x.from_facility, x.to_facility, l.round, l.fixed_cost, v.fixed_cost;
 CREATE TABLE public.warnings (
     run_id integer NOT NULL,
     "position" integer NOT NULL,
@@ -520,6 +598,13 @@ CREATE TABLE public.input_link_fits (
     fixed_cost double precision,
     r_squared double precision
 );
+CREATE TABLE public.input_maximum_stock (
+    inputs_id integer NOT NULL,
+    "position" integer NOT NULL,
+    facility text NOT NULL,
+    blood_group text,
+    units integer NOT NULL
+);
 CREATE TABLE public.input_minimum_stock (
     inputs_id integer NOT NULL,
     "position" integer NOT NULL,
@@ -563,7 +648,10 @@ CREATE VIEW public.latest_dispatches AS
                FROM public.runs f
               WHERE ((f.region_id = newest.region_id) AND (f.purpose = 'plan'::text) AND (f.status = 'failed'::text) AND (f.run_id > s.run_id) AND (f.kind = 'dispatch'::text) AND (f.product = s.product)))) THEN 1
             ELSE 0
-        END AS later_run_failed
+        END AS later_run_failed,
+    s.trips,
+    s.expected_urgent,
+    s.expected_urgent_cost
    FROM (( SELECT runs.region_id,
             max(runs.run_id) AS run_id
            FROM public.runs
@@ -697,6 +785,9 @@ CREATE TABLE public.links (
     weekdays text,
     product text,
     blood_group text,
+    fixed_cost double precision,
+    round text,
+    urgent_cost double precision,
     CONSTRAINT ck_links_capacity CHECK ((capacity >= (0)::double precision)),
     CONSTRAINT ck_links_cost_exponent CHECK ((cost_exponent >= (1)::double precision)),
     CONSTRAINT ck_links_cost_linear CHECK ((cost_linear >= (0)::double precision)),
@@ -720,38 +811,6 @@ CREATE TABLE public.network_facilities (
     holds_stock integer,
     source text,
     CONSTRAINT ck_network_facilities_kind CHECK ((kind = ANY (ARRAY['origin'::text, 'collection_site'::text, 'blood_center'::text, 'component_lab'::text, 'storage_facility'::text, 'distribution_center'::text, 'demand_point'::text])))
-);
-CREATE TABLE public.network_links (
-    network_id integer NOT NULL,
-    link_no integer NOT NULL,
-    link text NOT NULL,
-    from_facility text NOT NULL,
-    to_facility text NOT NULL,
-    multiplier double precision NOT NULL,
-    capacity double precision,
-    cost_linear double precision NOT NULL,
-    cost_quadratic double precision NOT NULL,
-    cost_power double precision NOT NULL,
-    cost_exponent double precision NOT NULL,
-    discard_per_wasted_unit double precision NOT NULL,
-    discard_linear double precision NOT NULL,
-    discard_quadratic double precision NOT NULL,
-    risk_linear double precision NOT NULL,
-    risk_quadratic double precision NOT NULL,
-    days integer,
-    weekdays text,
-    blood_group text,
-    CONSTRAINT ck_network_links_capacity CHECK ((capacity >= (0)::double precision)),
-    CONSTRAINT ck_network_links_cost_exponent CHECK ((cost_exponent >= (1)::double precision)),
-    CONSTRAINT ck_network_links_cost_linear CHECK ((cost_linear >= (0)::double precision)),
-    CONSTRAINT ck_network_links_cost_power CHECK ((cost_power >= (0)::double precision)),
-    CONSTRAINT ck_network_links_cost_quadratic CHECK ((cost_quadratic >= (0)::double precision)),
-    CONSTRAINT ck_network_links_discard_linear CHECK ((discard_linear >= (0)::double precision)),
-    CONSTRAINT ck_network_links_discard_per_wasted_unit CHECK ((discard_per_wasted_unit >= (0)::double precision)),
-    CONSTRAINT ck_network_links_discard_quadratic CHECK ((discard_quadratic >= (0)::double precision)),
-    CONSTRAINT ck_network_links_multiplier CHECK (((multiplier > (0)::double precision) AND (multiplier <= (1)::double precision))),
-    CONSTRAINT ck_network_links_risk_linear CHECK ((risk_linear >= (0)::double precision)),
-    CONSTRAINT ck_network_links_risk_quadratic CHECK ((risk_quadratic >= (0)::double precision))
 );
 CREATE TABLE public.networks (
     network_id integer NOT NULL,
@@ -818,6 +877,14 @@ CREATE TABLE public.region_firm_orders (
     blood_group text,
     reason text
 );
+CREATE TABLE public.region_maximum_stock (
+    region_id integer NOT NULL,
+    "position" integer NOT NULL,
+    facility text NOT NULL,
+    units integer NOT NULL,
+    product text,
+    blood_group text
+);
 CREATE TABLE public.region_minimum_stock (
     region_id integer NOT NULL,
     "position" integer NOT NULL,
@@ -836,6 +903,12 @@ CREATE TABLE public.region_products (
     substitution_penalty double precision,
     expiry_cost double precision,
     holding_cost double precision
+);
+CREATE TABLE public.region_rounds (
+    region_id integer NOT NULL,
+    "position" integer NOT NULL,
+    round text NOT NULL,
+    fixed_cost double precision NOT NULL
 );
 CREATE TABLE public.region_stock (
     region_id integer NOT NULL,
@@ -1271,7 +1344,7 @@ CREATE VIEW public.supply_routes AS
      JOIN public.regions g ON ((g.region_id = reach.region_id)))
   WHERE (reach.upstream <> reach.downstream);
 INSERT INTO public.alembic_version VALUES ('0003');
-INSERT INTO public.amendment_results VALUES (6, 0, 5, 'the store', '2027-01-01 07:58:28', 'keep van-general', 'It has left.', '[["van-general", "keep", [], [[["van-general"], "Store", "General", "A+", "2025-04-22", "cover", 11, "", "", ""], [["van-general"], "Store", "General", "O+", "2025-04-20", "cover", 5, "", "", ""], [["van-general"], "Store", "General", "O-", "2025-04-25", "cover", 5, "", "", ""]]]]', 0, 0, 0, 0, 0, '[]', NULL, '["platelets"]');
+INSERT INTO public.amendment_results VALUES (6, 0, 5, 'the store', '2027-01-02 11:53:20', 'keep van-general', 'It has left.', '[["van-general", "keep", [], [[["van-general"], "Store", "General", "A+", "2025-04-22", "cover", 11, "", "", ""], [["van-general"], "Store", "General", "O+", "2025-04-20", "cover", 5, "", "", ""], [["van-general"], "Store", "General", "O-", "2025-04-25", "cover", 5, "", "", ""]]]]', 0, 0, 0, 0, 0, '[]', NULL, '["platelets"]');
 INSERT INTO public.assumption_results VALUES (5, 0, 'Demand is forecast from 28 days of history, up to 2025-03-31.');
 INSERT INTO public.assumption_results VALUES (5, 1, 'Donors have the same mix of groups as patients, as no donor_share is given.');
 INSERT INTO public.assumption_results VALUES (6, 0, 'Demand is forecast from 28 days of history, up to 2025-03-31.');
@@ -1572,8 +1645,8 @@ INSERT INTO public.demand_series VALUES (8, 3, 'General', 'platelets', 'O+');
 INSERT INTO public.demand_series VALUES (9, 3, 'General', 'platelets', 'A+');
 INSERT INTO public.demand_series VALUES (10, 3, 'General', 'platelets', 'O-');
 INSERT INTO public.demand_series VALUES (11, 3, 'Clinic', 'platelets', 'O+');
-INSERT INTO public.dispatch_totals VALUES (5, '2025-04-01', 70, 0, 34, 11.960323714285714, 0.001142, 1.470438);
-INSERT INTO public.dispatch_totals VALUES (6, '2025-04-01', 70, 0, 34, 11.960323714285714, 0.001142, 1.470438);
+INSERT INTO public.dispatch_totals VALUES (5, '2025-04-01', 70, 0, 34, 11.960323714285714, 0.001142, 1.470438, NULL, NULL, NULL);
+INSERT INTO public.dispatch_totals VALUES (6, '2025-04-01', 70, 0, 34, 11.960323714285714, 0.001142, 1.470438, NULL, NULL, NULL);
 INSERT INTO public.expiry_results VALUES (5, 0, 'Clinic', 'O+', '2025-04-03', 12, 9.402765, 9);
 INSERT INTO public.expiry_results VALUES (6, 0, 'Clinic', 'O+', '2025-04-03', 12, 9.402765, 9);
 INSERT INTO public.facilities VALUES (1, 0, 'O', 'origin', '', NULL, NULL, NULL, NULL);
@@ -1666,22 +1739,22 @@ INSERT INTO public.link_results VALUES (3, 2, 3, 7.2, 0, NULL, NULL, 0, NULL);
 INSERT INTO public.link_results VALUES (3, 3, 3, 0, 0, NULL, NULL, 0, NULL);
 INSERT INTO public.link_results VALUES (3, 4, 3, 0, 0, NULL, NULL, 0, NULL);
 INSERT INTO public.link_series VALUES (3, 2, 'east');
-INSERT INTO public.links VALUES (1, 0, 'a', 'O', 'CS1', 1, NULL, 6, 1, NULL, NULL, NULL, NULL, 0, NULL, 2, NULL, NULL, NULL, NULL);
-INSERT INTO public.links VALUES (1, 1, 'b', 'CS1', 'BC1', 1, NULL, 7, 2, NULL, NULL, NULL, NULL, 0, NULL, 0, NULL, NULL, NULL, NULL);
-INSERT INTO public.links VALUES (1, 2, 'c', 'BC1', 'CL1', 1, NULL, 11, 1, NULL, NULL, NULL, NULL, 0, NULL, 0, NULL, NULL, NULL, NULL);
-INSERT INTO public.links VALUES (1, 3, 'd', 'CL1', 'SF1', 1, NULL, 11, 3, NULL, NULL, NULL, NULL, 0, NULL, 0, NULL, NULL, NULL, NULL);
-INSERT INTO public.links VALUES (1, 4, 'e', 'SF1', 'DC1', 1, NULL, 2, 1, NULL, NULL, NULL, NULL, 0, NULL, 0, NULL, NULL, NULL, NULL);
-INSERT INTO public.links VALUES (1, 5, 'f', 'DC1', 'R1', 1, NULL, 1, 1, NULL, NULL, NULL, NULL, 0, NULL, 0, NULL, NULL, NULL, NULL);
-INSERT INTO public.links VALUES (2, 0, 'east', 'Donors', 'East lab', NULL, 8, NULL, NULL, NULL, NULL, NULL, NULL, NULL, NULL, 0.1, NULL, NULL, NULL, NULL);
-INSERT INTO public.links VALUES (2, 1, 'west', 'Donors', 'West lab', 0.95, NULL, 14, 0.5, NULL, NULL, NULL, NULL, NULL, NULL, 0.2, NULL, NULL, NULL, NULL);
-INSERT INTO public.links VALUES (2, 2, 'east-general', 'East lab', 'General', 1, NULL, 1, 0.1, NULL, NULL, NULL, NULL, NULL, NULL, NULL, NULL, NULL, NULL, NULL);
-INSERT INTO public.links VALUES (2, 3, 'west-general', 'West lab', 'General', 1, NULL, 2, 0.1, NULL, NULL, NULL, NULL, NULL, NULL, NULL, NULL, NULL, NULL, NULL);
-INSERT INTO public.links VALUES (2, 4, 'west-clinic', 'West lab', 'Clinic', 0.98, NULL, 3, 0.2, NULL, NULL, NULL, NULL, NULL, NULL, NULL, NULL, NULL, NULL, NULL);
-INSERT INTO public.links VALUES (3, 0, 'collect', 'Donors', 'Lab', 1, 60, 120, NULL, NULL, NULL, NULL, NULL, NULL, NULL, NULL, NULL, 'Mon Tue Wed Thu Fri Sat', NULL, NULL);
-INSERT INTO public.links VALUES (3, 1, 'test', 'Lab', 'Store', 0.95, NULL, 40, NULL, NULL, NULL, NULL, NULL, NULL, NULL, NULL, 1, NULL, NULL, NULL);
-INSERT INTO public.links VALUES (3, 2, 'van-general', 'Store', 'General', 1, NULL, 4, NULL, NULL, NULL, NULL, NULL, NULL, NULL, NULL, NULL, NULL, NULL, NULL);
-INSERT INTO public.links VALUES (3, 3, 'van-clinic', 'Store', 'Clinic', 1, NULL, 7, NULL, NULL, NULL, NULL, NULL, NULL, NULL, NULL, NULL, NULL, NULL, NULL);
-INSERT INTO public.links VALUES (3, 4, 'back', 'Clinic', 'General', 1, NULL, 15, NULL, NULL, NULL, NULL, NULL, NULL, NULL, NULL, NULL, NULL, NULL, NULL);
+INSERT INTO public.links VALUES (1, 0, 'a', 'O', 'CS1', 1, NULL, 6, 1, NULL, NULL, NULL, NULL, 0, NULL, 2, NULL, NULL, NULL, NULL, NULL, NULL, NULL);
+INSERT INTO public.links VALUES (1, 1, 'b', 'CS1', 'BC1', 1, NULL, 7, 2, NULL, NULL, NULL, NULL, 0, NULL, 0, NULL, NULL, NULL, NULL, NULL, NULL, NULL);
+INSERT INTO public.links VALUES (1, 2, 'c', 'BC1', 'CL1', 1, NULL, 11, 1, NULL, NULL, NULL, NULL, 0, NULL, 0, NULL, NULL, NULL, NULL, NULL, NULL, NULL);
+INSERT INTO public.links VALUES (1, 3, 'd', 'CL1', 'SF1', 1, NULL, 11, 3, NULL, NULL, NULL, NULL, 0, NULL, 0, NULL, NULL, NULL, NULL, NULL, NULL, NULL);
+INSERT INTO public.links VALUES (1, 4, 'e', 'SF1', 'DC1', 1, NULL, 2, 1, NULL, NULL, NULL, NULL, 0, NULL, 0, NULL, NULL, NULL, NULL, NULL, NULL, NULL);
+INSERT INTO public.links VALUES (1, 5, 'f', 'DC1', 'R1', 1, NULL, 1, 1, NULL, NULL, NULL, NULL, 0, NULL, 0, NULL, NULL, NULL, NULL, NULL, NULL, NULL);
+INSERT INTO public.links VALUES (2, 0, 'east', 'Donors', 'East lab', NULL, 8, NULL, NULL, NULL, NULL, NULL, NULL, NULL, NULL, 0.1, NULL, NULL, NULL, NULL, NULL, NULL, NULL);
+INSERT INTO public.links VALUES (2, 1, 'west', 'Donors', 'West lab', 0.95, NULL, 14, 0.5, NULL, NULL, NULL, NULL, NULL, NULL, 0.2, NULL, NULL, NULL, NULL, NULL, NULL, NULL);
+INSERT INTO public.links VALUES (2, 2, 'east-general', 'East lab', 'General', 1, NULL, 1, 0.1, NULL, NULL, NULL, NULL, NULL, NULL, NULL, NULL, NULL, NULL, NULL, NULL, NULL, NULL);
+INSERT INTO public.links VALUES (2, 3, 'west-general', 'West lab', 'General', 1, NULL, 2, 0.1, NULL, NULL, NULL, NULL, NULL, NULL, NULL, NULL, NULL, NULL, NULL, NULL, NULL, NULL);
+INSERT INTO public.links VALUES (2, 4, 'west-clinic', 'West lab', 'Clinic', 0.98, NULL, 3, 0.2, NULL, NULL, NULL, NULL, NULL, NULL, NULL, NULL, NULL, NULL, NULL, NULL, NULL, NULL);
+INSERT INTO public.links VALUES (3, 0, 'collect', 'Donors', 'Lab', 1, 60, 120, NULL, NULL, NULL, NULL, NULL, NULL, NULL, NULL, NULL, 'Mon Tue Wed Thu Fri Sat', NULL, NULL, NULL, NULL, NULL);
+INSERT INTO public.links VALUES (3, 1, 'test', 'Lab', 'Store', 0.95, NULL, 40, NULL, NULL, NULL, NULL, NULL, NULL, NULL, NULL, 1, NULL, NULL, NULL, NULL, NULL, NULL);
+INSERT INTO public.links VALUES (3, 2, 'van-general', 'Store', 'General', 1, NULL, 4, NULL, NULL, NULL, NULL, NULL, NULL, NULL, NULL, NULL, NULL, NULL, NULL, NULL, NULL, NULL);
+INSERT INTO public.links VALUES (3, 3, 'van-clinic', 'Store', 'Clinic', 1, NULL, 7, NULL, NULL, NULL, NULL, NULL, NULL, NULL, NULL, NULL, NULL, NULL, NULL, NULL, NULL, NULL);
+INSERT INTO public.links VALUES (3, 4, 'back', 'Clinic', 'General', 1, NULL, 15, NULL, NULL, NULL, NULL, NULL, NULL, NULL, NULL, NULL, NULL, NULL, NULL, NULL, NULL, NULL);
 INSERT INTO public.network_facilities VALUES (1, 0, 'O', 'origin', 'O', NULL, NULL, NULL, NULL);
 INSERT INTO public.network_facilities VALUES (1, 1, 'CS1', 'collection_site', 'CS1', NULL, NULL, NULL, NULL);
 INSERT INTO public.network_facilities VALUES (1, 2, 'BC1', 'blood_center', 'BC1', NULL, NULL, NULL, NULL);
@@ -1704,27 +1777,27 @@ INSERT INTO public.network_facilities VALUES (4, 1, 'Donors', 'origin', 'Donors'
 INSERT INTO public.network_facilities VALUES (4, 2, 'General', 'demand_point', 'General', NULL, NULL, 1, NULL);
 INSERT INTO public.network_facilities VALUES (4, 3, 'Lab', 'component_lab', 'Lab', NULL, NULL, NULL, NULL);
 INSERT INTO public.network_facilities VALUES (4, 4, 'Store', 'storage_facility', 'Store', NULL, NULL, 1, NULL);
-INSERT INTO public.network_links VALUES (1, 0, 'a', 'O', 'CS1', 1, NULL, 6, 1, 0, 1, 0, 0, 0, 0, 2, NULL, NULL, NULL);
-INSERT INTO public.network_links VALUES (1, 1, 'b', 'CS1', 'BC1', 1, NULL, 7, 2, 0, 1, 0, 0, 0, 0, 0, NULL, NULL, NULL);
-INSERT INTO public.network_links VALUES (1, 2, 'c', 'BC1', 'CL1', 1, NULL, 11, 1, 0, 1, 0, 0, 0, 0, 0, NULL, NULL, NULL);
-INSERT INTO public.network_links VALUES (1, 3, 'd', 'CL1', 'SF1', 1, NULL, 11, 3, 0, 1, 0, 0, 0, 0, 0, NULL, NULL, NULL);
-INSERT INTO public.network_links VALUES (1, 4, 'e', 'SF1', 'DC1', 1, NULL, 2, 1, 0, 1, 0, 0, 0, 0, 0, NULL, NULL, NULL);
-INSERT INTO public.network_links VALUES (1, 5, 'f', 'DC1', 'R1', 1, NULL, 1, 1, 0, 1, 0, 0, 0, 0, 0, NULL, NULL, NULL);
-INSERT INTO public.network_links VALUES (2, 0, 'east', 'Donors', 'East lab', 0.9, 8, 0, 0.6919990559358037, 0, 1, 0, 0, 0, 0, 0.1, NULL, NULL, NULL);
-INSERT INTO public.network_links VALUES (2, 1, 'west', 'Donors', 'West lab', 0.95, NULL, 14, 0.5, 0, 1, 0, 0, 0, 0, 0.2, NULL, NULL, NULL);
-INSERT INTO public.network_links VALUES (2, 2, 'east-general', 'East lab', 'General', 1, NULL, 1, 0.1, 0, 1, 0, 0, 0, 0, 0, NULL, NULL, NULL);
-INSERT INTO public.network_links VALUES (2, 3, 'west-general', 'West lab', 'General', 1, NULL, 2, 0.1, 0, 1, 0, 0, 0, 0, 0, NULL, NULL, NULL);
-INSERT INTO public.network_links VALUES (2, 4, 'west-clinic', 'West lab', 'Clinic', 0.98, NULL, 3, 0.2, 0, 1, 0, 0, 0, 0, 0, NULL, NULL, NULL);
-INSERT INTO public.network_links VALUES (3, 0, 'east', 'Donors', 'East lab', 0.9, 8, 0, 0.6919990559358037, 0, 1, 0, 0, 0, 0, 0.1, NULL, NULL, NULL);
-INSERT INTO public.network_links VALUES (3, 1, 'west', 'Donors', 'West lab', 0.95, 0, 14, 0.5, 0, 1, 0, 0, 0, 0, 0.2, NULL, NULL, NULL);
-INSERT INTO public.network_links VALUES (3, 2, 'east-general', 'East lab', 'General', 1, NULL, 1, 0.1, 0, 1, 0, 0, 0, 0, 0, NULL, NULL, NULL);
-INSERT INTO public.network_links VALUES (3, 3, 'west-general', 'West lab', 'General', 1, 0, 2, 0.1, 0, 1, 0, 0, 0, 0, 0, NULL, NULL, NULL);
-INSERT INTO public.network_links VALUES (3, 4, 'west-clinic', 'West lab', 'Clinic', 0.98, 0, 3, 0.2, 0, 1, 0, 0, 0, 0, 0, NULL, NULL, NULL);
-INSERT INTO public.network_links VALUES (4, 0, 'back', 'Clinic', 'General', 1, NULL, 15, 0, 0, 1, 0, 0, 0, 0, 0, NULL, NULL, NULL);
-INSERT INTO public.network_links VALUES (4, 1, 'collect', 'Donors', 'Lab', 1, 60, 120, 0, 0, 1, 0, 0, 0, 0, 0, NULL, 'Mon Tue Wed Thu Fri Sat', NULL);
-INSERT INTO public.network_links VALUES (4, 2, 'test', 'Lab', 'Store', 0.95, NULL, 40, 0, 0, 1, 0, 0, 0, 0, 0, 1, NULL, NULL);
-INSERT INTO public.network_links VALUES (4, 3, 'van-clinic', 'Store', 'Clinic', 1, NULL, 7, 0, 0, 1, 0, 0, 0, 0, 0, NULL, NULL, NULL);
-INSERT INTO public.network_links VALUES (4, 4, 'van-general', 'Store', 'General', 1, NULL, 4, 0, 0, 1, 0, 0, 0, 0, 0, NULL, NULL, NULL);
+INSERT INTO public.network_links VALUES (1, 0, 'a', 'O', 'CS1', 1, NULL, 6, 1, 0, 1, 0, 0, 0, 0, 2, NULL, NULL, NULL, NULL, NULL, NULL);
+INSERT INTO public.network_links VALUES (1, 1, 'b', 'CS1', 'BC1', 1, NULL, 7, 2, 0, 1, 0, 0, 0, 0, 0, NULL, NULL, NULL, NULL, NULL, NULL);
+INSERT INTO public.network_links VALUES (1, 2, 'c', 'BC1', 'CL1', 1, NULL, 11, 1, 0, 1, 0, 0, 0, 0, 0, NULL, NULL, NULL, NULL, NULL, NULL);
+INSERT INTO public.network_links VALUES (1, 3, 'd', 'CL1', 'SF1', 1, NULL, 11, 3, 0, 1, 0, 0, 0, 0, 0, NULL, NULL, NULL, NULL, NULL, NULL);
+INSERT INTO public.network_links VALUES (1, 4, 'e', 'SF1', 'DC1', 1, NULL, 2, 1, 0, 1, 0, 0, 0, 0, 0, NULL, NULL, NULL, NULL, NULL, NULL);
+INSERT INTO public.network_links VALUES (1, 5, 'f', 'DC1', 'R1', 1, NULL, 1, 1, 0, 1, 0, 0, 0, 0, 0, NULL, NULL, NULL, NULL, NULL, NULL);
+INSERT INTO public.network_links VALUES (2, 0, 'east', 'Donors', 'East lab', 0.9, 8, 0, 0.6919990559358037, 0, 1, 0, 0, 0, 0, 0.1, NULL, NULL, NULL, NULL, NULL, NULL);
+INSERT INTO public.network_links VALUES (2, 1, 'west', 'Donors', 'West lab', 0.95, NULL, 14, 0.5, 0, 1, 0, 0, 0, 0, 0.2, NULL, NULL, NULL, NULL, NULL, NULL);
+INSERT INTO public.network_links VALUES (2, 2, 'east-general', 'East lab', 'General', 1, NULL, 1, 0.1, 0, 1, 0, 0, 0, 0, 0, NULL, NULL, NULL, NULL, NULL, NULL);
+INSERT INTO public.network_links VALUES (2, 3, 'west-general', 'West lab', 'General', 1, NULL, 2, 0.1, 0, 1, 0, 0, 0, 0, 0, NULL, NULL, NULL, NULL, NULL, NULL);
+INSERT INTO public.network_links VALUES (2, 4, 'west-clinic', 'West lab', 'Clinic', 0.98, NULL, 3, 0.2, 0, 1, 0, 0, 0, 0, 0, NULL, NULL, NULL, NULL, NULL, NULL);
+INSERT INTO public.network_links VALUES (3, 0, 'east', 'Donors', 'East lab', 0.9, 8, 0, 0.6919990559358037, 0, 1, 0, 0, 0, 0, 0.1, NULL, NULL, NULL, NULL, NULL, NULL);
+INSERT INTO public.network_links VALUES (3, 1, 'west', 'Donors', 'West lab', 0.95, 0, 14, 0.5, 0, 1, 0, 0, 0, 0, 0.2, NULL, NULL, NULL, NULL, NULL, NULL);
+INSERT INTO public.network_links VALUES (3, 2, 'east-general', 'East lab', 'General', 1, NULL, 1, 0.1, 0, 1, 0, 0, 0, 0, 0, NULL, NULL, NULL, NULL, NULL, NULL);
+INSERT INTO public.network_links VALUES (3, 3, 'west-general', 'West lab', 'General', 1, 0, 2, 0.1, 0, 1, 0, 0, 0, 0, 0, NULL, NULL, NULL, NULL, NULL, NULL);
+INSERT INTO public.network_links VALUES (3, 4, 'west-clinic', 'West lab', 'Clinic', 0.98, 0, 3, 0.2, 0, 1, 0, 0, 0, 0, 0, NULL, NULL, NULL, NULL, NULL, NULL);
+INSERT INTO public.network_links VALUES (4, 0, 'back', 'Clinic', 'General', 1, NULL, 15, 0, 0, 1, 0, 0, 0, 0, 0, NULL, NULL, NULL, NULL, NULL, NULL);
+INSERT INTO public.network_links VALUES (4, 1, 'collect', 'Donors', 'Lab', 1, 60, 120, 0, 0, 1, 0, 0, 0, 0, 0, NULL, 'Mon Tue Wed Thu Fri Sat', NULL, NULL, NULL, NULL);
+INSERT INTO public.network_links VALUES (4, 2, 'test', 'Lab', 'Store', 0.95, NULL, 40, 0, 0, 1, 0, 0, 0, 0, 0, 1, NULL, NULL, NULL, NULL, NULL);
+INSERT INTO public.network_links VALUES (4, 3, 'van-clinic', 'Store', 'Clinic', 1, NULL, 7, 0, 0, 1, 0, 0, 0, 0, 0, NULL, NULL, NULL, NULL, NULL, NULL);
+INSERT INTO public.network_links VALUES (4, 4, 'van-general', 'Store', 'General', 1, NULL, 4, 0, 0, 1, 0, 0, 0, 0, 0, NULL, NULL, NULL, NULL, NULL, NULL);
 INSERT INTO public.networks VALUES (1, 'e7791faf6fbe39f5bc8b529ebc653c7d47c60bf37b4a7402a690f3c2c40e2746', '{"network_facilities": "WVCz/CBOG1Wgs/dS63ehR8DLWPpCkQLqm/YydQ==", "network_links": "SHkNWSlL4/lemZ9M4ZLrRrEd8iy1QU7H"}');
 INSERT INTO public.networks VALUES (2, '442cb6a5b2daa71f58f7030c8813784be6f113b675b3092c0c11b3a6741b820d', '{"network_facilities": "HZ7VugyVM9PXy6SRriY3FB/naNQ=", "network_links": "HyPF3EQqte6aD1+vqVcI/9Kxfj8="}');
 INSERT INTO public.networks VALUES (3, '144a50506de2869313b11545d8b7afd0444284774db5ec2b6d1b2ed823600b5b', '{"network_facilities": "HZ7VugyVM9PXy6SRriY3FB/naNQ=", "network_links": "HyPF3FVg0bGaD1+vxyp8mb92TAY="}');
@@ -1761,33 +1834,33 @@ INSERT INTO public.region_stock VALUES (3, 7, 'Store', 'red cells', NULL, '2025-
 INSERT INTO public.region_stock VALUES (3, 8, 'Store', 'red cells', 'A+', '2025-04-22', 17, NULL, NULL, NULL, NULL, NULL);
 INSERT INTO public.region_stock VALUES (3, 9, 'Store', 'red cells', 'O+', '2025-04-20', 30, NULL, NULL, NULL, NULL, NULL);
 INSERT INTO public.region_stock VALUES (3, 10, 'Store', 'red cells', 'O-', '2025-04-25', 9, NULL, NULL, NULL, NULL, NULL);
-INSERT INTO public.regions VALUES (1, 'paper-example-1', '/data/paper-example-1', 'ad5912bd521fa6ca6bedb7501994002fdd133fd5b977cb5749f127cf7e1197f2', '2027-01-01 07:58:27', '{"risk_aversion": 1.0}', '[]', NULL, NULL, NULL, NULL, NULL, '[]');
-INSERT INTO public.regions VALUES (2, 'north', '/data/north', '1bc5c8244eb4c9f23d55209ce08d6998378449f3e02fcea0af44c0e05bafd171', '2027-01-01 07:58:27', '{}', '[]', NULL, NULL, NULL, NULL, NULL, '[]');
-INSERT INTO public.regions VALUES (3, 'bank', '/data/bank', '1911a639e315e911896db2030362b610e242d6c81797f4b4de83558da47d2f56', '2027-01-01 07:58:28', '{}', '[]', NULL, NULL, '8e51cee488b58423ea9f61ffee201c6db4601a4e95ff8a4ac419a7fa3abf7b55', NULL, '{"8e51cee488b58423ea9f61ffee201c6db4601a4e95ff8a4ac419a7fa3abf7b55": ["2025-03-31", "2025-03-31", "2025-03-31"]}', '[]');
-INSERT INTO public.runs VALUES (1, 1, 1, 'plan', 'optimal', '2027-01-01 07:58:26', 'auto', 'qp', '[]', NULL, 204.23809523809524, 75.70748299319729, 0, 4.35827664399093, 124.17233560090702, 0, 4.35827664399093, 1.4761904761904763, 1.4761904761904763, 0, 2.5, 1.2417233560090701, 0, 1.3915968711552441e-16, 5.770068619861602e-17, '{"bloodnet": "0.3.0", "python": "3.11.7", "numpy": "2.4.6", "scipy": "1.17.1", "pandas": "3.1.2", "piqp": "0.7.0", "qdldl": "0.1.9.post1"}', '484caacfdc31637e0e574b52d766782e353ef64e73b5afe08aac3a4c4f697ef4', '{"runs": "lCsYNQ==", "facility_results": "RdRxCQC1HZ/1x1apwE6XviZw/d/d1FghkbU/iQ==", "link_results": "Zy9zSgUXW2CjXyMewWcLNO/O0+KN9vvI", "demand_results": "gDpePg==", "path_results": "bMmnRw==", "path_steps": "YN0witdtcMd0HFoZuQzxXQlZlHe+6dQ6"}', NULL, NULL);
-INSERT INTO public.runs VALUES (2, 2, 2, 'plan', 'optimal', '2027-01-01 07:58:27', 'auto', 'qp', '[]', NULL, 993.8822577045933, 730.7655895809163, 0, 112.94369715073019, 45.38110332964223, 104.7918676433046, 112.94369715073019, 31.08069508818248, 29.0682696576894, 2.0124254304930815, 24.5, 0.06940166568515171, 1.5392576632666152e-16, 0, 4.88440204564795e-17, '{"bloodnet": "0.3.0", "python": "3.11.7", "numpy": "2.4.6", "scipy": "1.17.1", "pandas": "3.1.2", "piqp": "0.7.0", "qdldl": "0.1.9.post1"}', '2fe0952ac344d17777a18e047f18d580d305921784e872267904c72b23a47fbb', '{"runs": "rY5zBg==", "facility_results": "RdRxCX8tJeoP4wQ8cnEFOjT7/rk=", "link_results": "I48FL547P/x3Q2C15SufpuhGMZE=", "demand_results": "/za3xjHWbjQ=", "path_results": "69NHDZ23asVrr3E7", "path_steps": "YN0wimar5p8auo2RPy1CYp9jG0xQxYj1"}', NULL, NULL);
-INSERT INTO public.runs VALUES (3, 2, 3, 'what_if', 'optimal', '2027-01-01 07:58:27', 'auto', 'qp', '["distribution=empirical", "close West lab"]', NULL, 14953.071939579891, 56.671939579891436, 0, 6.4, 14890, 0, 6.4, 8, 7.2, 0.7999999999999998, 24.5, 17.3, 0, 0, 0, '{"bloodnet": "0.3.0", "python": "3.11.7", "numpy": "2.4.6", "scipy": "1.17.1", "pandas": "3.1.2", "piqp": "0.7.0", "qdldl": "0.1.9.post1"}', '2401648042514a17777423f42dd192147864b9039e78b68223c25a0c8136776d', '{"runs": "mcp26w==", "warnings": "PtQllpkt77w=", "facility_results": "RdRxCTAKQU+0XvsD90qAFD4n4XA=", "link_results": "GgLPOTKfkBF3Q2C1ei2f18ck+SU=", "demand_results": "jls975Nz5pQ=", "path_results": "3/D3qg==", "path_steps": "YN0wimar5p8="}', NULL, NULL);
-INSERT INTO public.runs VALUES (4, 2, NULL, 'plan', 'failed', '2027-01-01 07:58:28', 'auto', NULL, '[]', 'links.csv, row 2, column "to": no facility "Nowhere". Add it to facilities.', NULL, NULL, NULL, NULL, NULL, NULL, NULL, NULL, NULL, NULL, NULL, NULL, NULL, NULL, NULL, '{"bloodnet": "0.3.0", "python": "3.11.7", "numpy": "2.4.6", "scipy": "1.17.1", "pandas": "3.1.2", "piqp": "0.7.0", "qdldl": "0.1.9.post1"}', '31afe305dcef9257622bebc8fccdc1590f90e7505daa3d83aa8186f8f5981065', '{"runs": "JqVfbA=="}', NULL, NULL);
-INSERT INTO public.runs VALUES (5, 3, 4, 'plan', 'checked', '2027-01-01 07:58:28', 'auto', NULL, '[]', NULL, NULL, NULL, NULL, NULL, NULL, NULL, NULL, NULL, NULL, NULL, NULL, NULL, NULL, NULL, NULL, '{"bloodnet": "0.3.0", "python": "3.11.7", "numpy": "2.4.6", "scipy": "1.17.1", "pandas": "3.1.2", "piqp": "0.7.0", "qdldl": "0.1.9.post1"}', '9ab88d52759ce1ff86649caa32209388b24ae403368e2e49943ada745720812a', '{"runs": "QiuYdQ==", "warnings": "GHE6PQ==", "dispatch_totals": "HQqZ5g==", "assumption_results": "TCEQJlTn4Ps=", "shipment_results": "+HTF6zLdJJk6dMdVcZiC4248iYRndx+rsJuHrQ==", "collection_results": "2QzBhFply/Hyyk2ptVrgZkRMxyJMGaNAloM2bV2pHS5hMcvi", "shelf_results": "M1MWg9mnHnnyS4ySYqEkCFT0x6IibhMFE0KLnB546fezC9gD", "expiry_results": "Vy9LTQ==", "bag_results": "ARUDtOrk7kv6q2RrnfNVGfKu9W7+GxaySIL94g=="}', 'dispatch', 'red cells');
-INSERT INTO public.runs VALUES (6, 3, 4, 'plan', 'checked', '2027-01-01 07:58:28', 'auto', NULL, '[]', NULL, NULL, NULL, NULL, NULL, NULL, NULL, NULL, NULL, NULL, NULL, NULL, NULL, NULL, NULL, NULL, '{"bloodnet": "0.3.0", "python": "3.11.7", "numpy": "2.4.6", "scipy": "1.17.1", "pandas": "3.1.2", "piqp": "0.7.0", "qdldl": "0.1.9.post1"}', '80513d77f6acf938fb98c2ebe92db1b44b2ecdc37e7070f7361a8f5481b7d28b', '{"runs": "QiuYdQ==", "warnings": "GHE6PQ==", "dispatch_totals": "HQqZ5g==", "assumption_results": "TCEQJlTn4Ps=", "shipment_results": "+HTF6zLdJJk6dMdVcZiC4248iYRndx+rsJuHrQ==", "collection_results": "2QzBhFply/Hyyk2ptVrgZkRMxyJMGaNAloM2bV2pHS5hMcvi", "shelf_results": "M1MWg9mnHnnyS4ySYqEkCFT0x6IibhMFE0KLnB546fezC9gD", "expiry_results": "Vy9LTQ==", "bag_results": "ARUDtOrk7kv6q2RrnfNVGfKu9W7+GxaySIL94g==", "amendment_results": "keYZTw=="}', 'dispatch', 'red cells');
-INSERT INTO public.shelf_results VALUES (5, 0, 'Clinic', 'A+', 0, 1, 0, 8.927205019639851, 0, 0.086238, 0.11201714285714284, 0);
-INSERT INTO public.shelf_results VALUES (5, 1, 'Clinic', 'O+', 12, 2, 9, 5.828641277105263, 0, 0.864777, 0.8578328571428572, 0);
-INSERT INTO public.shelf_results VALUES (5, 2, 'Clinic', 'O-', 0, 1, 0, 35.4061080594418, 0.000511, 0.495396, 0.028243714285714285, 0.000519);
-INSERT INTO public.shelf_results VALUES (5, 3, 'General', 'A+', 0, 11, 0, 2.8063679038983, 0, 0, 3.919657142857143, 0);
-INSERT INTO public.shelf_results VALUES (5, 4, 'General', 'O+', 2, 14, 0, 2.638286244635092, 0, 0.010105, 6.064542857142857, 0);
-INSERT INTO public.shelf_results VALUES (5, 5, 'General', 'O-', 0, 5, 0, 5.112317618068975, 0.000536, 1e-06, 0.9780300000000001, 0.000623);
-INSERT INTO public.shelf_results VALUES (5, 6, 'Store', 'A+', 17, 0, 12, 1.2401795496518284, 0, 0, 4.031674285714286, 0);
-INSERT INTO public.shelf_results VALUES (5, 7, 'Store', 'O+', 30, 0, 7, 3.322558749958468, 0, 0.013855, 6.922375714285714, 0);
-INSERT INTO public.shelf_results VALUES (5, 8, 'Store', 'O-', 9, 0, 6, 2.9812961994436047, 0, 6.6e-05, 1.0062737142857143, 0);
-INSERT INTO public.shelf_results VALUES (6, 0, 'Clinic', 'A+', 0, 1, 0, 8.927205019639851, 0, 0.086238, 0.11201714285714284, 0);
-INSERT INTO public.shelf_results VALUES (6, 1, 'Clinic', 'O+', 12, 2, 9, 5.828641277105263, 0, 0.864777, 0.8578328571428572, 0);
-INSERT INTO public.shelf_results VALUES (6, 2, 'Clinic', 'O-', 0, 1, 0, 35.4061080594418, 0.000511, 0.495396, 0.028243714285714285, 0.000519);
-INSERT INTO public.shelf_results VALUES (6, 3, 'General', 'A+', 0, 11, 0, 2.8063679038983, 0, 0, 3.919657142857143, 0);
-INSERT INTO public.shelf_results VALUES (6, 4, 'General', 'O+', 2, 14, 0, 2.638286244635092, 0, 0.010105, 6.064542857142857, 0);
-INSERT INTO public.shelf_results VALUES (6, 5, 'General', 'O-', 0, 5, 0, 5.112317618068975, 0.000536, 1e-06, 0.9780300000000001, 0.000623);
-INSERT INTO public.shelf_results VALUES (6, 6, 'Store', 'A+', 17, 0, 12, 1.2401795496518284, 0, 0, 4.031674285714286, 0);
-INSERT INTO public.shelf_results VALUES (6, 7, 'Store', 'O+', 30, 0, 7, 3.322558749958468, 0, 0.013855, 6.922375714285714, 0);
-INSERT INTO public.shelf_results VALUES (6, 8, 'Store', 'O-', 9, 0, 6, 2.9812961994436047, 0, 6.6e-05, 1.0062737142857143, 0);
+INSERT INTO public.regions VALUES (1, 'paper-example-1', '/data/paper-example-1', 'ad5912bd521fa6ca6bedb7501994002fdd133fd5b977cb5749f127cf7e1197f2', '2027-01-02 11:53:19', '{"risk_aversion": 1.0}', '[]', NULL, NULL, NULL, NULL, NULL, '[]');
+INSERT INTO public.regions VALUES (2, 'north', '/data/north', '1bc5c8244eb4c9f23d55209ce08d6998378449f3e02fcea0af44c0e05bafd171', '2027-01-02 11:53:19', '{}', '[]', NULL, NULL, NULL, NULL, NULL, '[]');
+INSERT INTO public.regions VALUES (3, 'bank', '/data/bank', '1911a639e315e911896db2030362b610e242d6c81797f4b4de83558da47d2f56', '2027-01-02 11:53:20', '{}', '[]', NULL, NULL, '8e51cee488b58423ea9f61ffee201c6db4601a4e95ff8a4ac419a7fa3abf7b55', NULL, '{"8e51cee488b58423ea9f61ffee201c6db4601a4e95ff8a4ac419a7fa3abf7b55": ["2025-03-31", "2025-03-31", "2025-03-31"]}', '[]');
+INSERT INTO public.runs VALUES (1, 1, 1, 'plan', 'optimal', '2027-01-02 11:53:18', 'auto', 'qp', '[]', NULL, 204.23809523809524, 75.70748299319729, 0, 4.35827664399093, 124.17233560090702, 0, 4.35827664399093, 1.4761904761904763, 1.4761904761904763, 0, 2.5, 1.2417233560090701, 0, 1.3915968711552441e-16, 5.770068619861602e-17, '{"bloodnet": "0.3.0", "python": "3.11.7", "numpy": "2.4.6", "scipy": "1.17.1", "pandas": "3.1.2", "piqp": "0.7.0", "qdldl": "0.1.9.post1"}', 'a60a0dbfb54e86df4dee1943448c9a295e20a7285f0690a11225aa5770dfd816', '{"runs": "fMU0nA==", "facility_results": "RdRxCQC1HZ/1x1apwE6XviZw/d/d1FghkbU/iQ==", "link_results": "Zy9zSgUXW2CjXyMewWcLNO/O0+KN9vvI", "demand_results": "gDpePg==", "path_results": "bMmnRw==", "path_steps": "YN0witdtcMd0HFoZuQzxXQlZlHe+6dQ6"}', NULL, NULL);
+INSERT INTO public.runs VALUES (2, 2, 2, 'plan', 'optimal', '2027-01-02 11:53:19', 'auto', 'qp', '[]', NULL, 993.8822577045933, 730.7655895809163, 0, 112.94369715073019, 45.38110332964223, 104.7918676433046, 112.94369715073019, 31.08069508818248, 29.0682696576894, 2.0124254304930815, 24.5, 0.06940166568515171, 1.5392576632666152e-16, 0, 4.88440204564795e-17, '{"bloodnet": "0.3.0", "python": "3.11.7", "numpy": "2.4.6", "scipy": "1.17.1", "pandas": "3.1.2", "piqp": "0.7.0", "qdldl": "0.1.9.post1"}', '4980f32181d0d4d0a3f1d57017e0e46bcdafcf72d567a0da0b701d9c5def9633', '{"runs": "A4C/HA==", "facility_results": "RdRxCX8tJeoP4wQ8cnEFOjT7/rk=", "link_results": "I48FL547P/x3Q2C15SufpuhGMZE=", "demand_results": "/za3xjHWbjQ=", "path_results": "69NHDZ23asVrr3E7", "path_steps": "YN0wimar5p8auo2RPy1CYp9jG0xQxYj1"}', NULL, NULL);
+INSERT INTO public.runs VALUES (3, 2, 3, 'what_if', 'optimal', '2027-01-02 11:53:19', 'auto', 'qp', '["distribution=empirical", "close West lab"]', NULL, 14953.071939579891, 56.671939579891436, 0, 6.4, 14890, 0, 6.4, 8, 7.2, 0.7999999999999998, 24.5, 17.3, 0, 0, 0, '{"bloodnet": "0.3.0", "python": "3.11.7", "numpy": "2.4.6", "scipy": "1.17.1", "pandas": "3.1.2", "piqp": "0.7.0", "qdldl": "0.1.9.post1"}', '641597d0627711d19a8a57a739777c167ee2c7e0405774e6c5c86ffc06728ed3', '{"runs": "RpNL9A==", "warnings": "PtQllpkt77w=", "facility_results": "RdRxCTAKQU+0XvsD90qAFD4n4XA=", "link_results": "GgLPOTKfkBF3Q2C1ei2f18ck+SU=", "demand_results": "jls975Nz5pQ=", "path_results": "3/D3qg==", "path_steps": "YN0wimar5p8="}', NULL, NULL);
+INSERT INTO public.runs VALUES (4, 2, NULL, 'plan', 'failed', '2027-01-02 11:53:20', 'auto', NULL, '[]', 'links.csv, row 2, column "to": no facility "Nowhere". Add it to facilities.', NULL, NULL, NULL, NULL, NULL, NULL, NULL, NULL, NULL, NULL, NULL, NULL, NULL, NULL, NULL, '{"bloodnet": "0.3.0", "python": "3.11.7", "numpy": "2.4.6", "scipy": "1.17.1", "pandas": "3.1.2", "piqp": "0.7.0", "qdldl": "0.1.9.post1"}', '149b6f5fd7ca3102afd433e6f902187ff6887e8cb7f927e8b2c9c09dde8830b8', '{"runs": "kM3mrw=="}', NULL, NULL);
+INSERT INTO public.runs VALUES (5, 3, 4, 'plan', 'checked', '2027-01-02 11:53:20', 'auto', NULL, '[]', NULL, NULL, NULL, NULL, NULL, NULL, NULL, NULL, NULL, NULL, NULL, NULL, NULL, NULL, NULL, NULL, '{"bloodnet": "0.3.0", "python": "3.11.7", "numpy": "2.4.6", "scipy": "1.17.1", "pandas": "3.1.2", "piqp": "0.7.0", "qdldl": "0.1.9.post1"}', '7777e12180d4f6b7c07e99c6598b67e59f7c605c32831709583cbd237896ce24', '{"runs": "qLVvGw==", "warnings": "GHE6PQ==", "dispatch_totals": "HQqZ5g==", "assumption_results": "TCEQJlTn4Ps=", "shipment_results": "+HTF6zLdJJk6dMdVcZiC4248iYRndx+rsJuHrQ==", "collection_results": "2QzBhFply/Hyyk2ptVrgZkRMxyJMGaNAloM2bV2pHS5hMcvi", "shelf_results": "M1MWg9mnHnnyS4ySYqEkCFT0x6IibhMFE0KLnB546fezC9gD", "expiry_results": "Vy9LTQ==", "bag_results": "ARUDtOrk7kv6q2RrnfNVGfKu9W7+GxaySIL94g=="}', 'dispatch', 'red cells');
+INSERT INTO public.runs VALUES (6, 3, 4, 'plan', 'checked', '2027-01-02 11:53:20', 'auto', NULL, '[]', NULL, NULL, NULL, NULL, NULL, NULL, NULL, NULL, NULL, NULL, NULL, NULL, NULL, NULL, NULL, NULL, '{"bloodnet": "0.3.0", "python": "3.11.7", "numpy": "2.4.6", "scipy": "1.17.1", "pandas": "3.1.2", "piqp": "0.7.0", "qdldl": "0.1.9.post1"}', 'feb62cab78d2469ff854d70a3f4bd9ea6070488040d9bf46a344edb4f07b3f19', '{"runs": "qLVvGw==", "warnings": "GHE6PQ==", "dispatch_totals": "HQqZ5g==", "assumption_results": "TCEQJlTn4Ps=", "shipment_results": "+HTF6zLdJJk6dMdVcZiC4248iYRndx+rsJuHrQ==", "collection_results": "2QzBhFply/Hyyk2ptVrgZkRMxyJMGaNAloM2bV2pHS5hMcvi", "shelf_results": "M1MWg9mnHnnyS4ySYqEkCFT0x6IibhMFE0KLnB546fezC9gD", "expiry_results": "Vy9LTQ==", "bag_results": "ARUDtOrk7kv6q2RrnfNVGfKu9W7+GxaySIL94g==", "amendment_results": "9cO+OQ=="}', 'dispatch', 'red cells');
+INSERT INTO public.shelf_results VALUES (5, 0, 'Clinic', 'A+', 0, 1, 0, 8.927205019639851, 0, 0.086238, 0.11201714285714284, 0, NULL, NULL, NULL, NULL);
+INSERT INTO public.shelf_results VALUES (5, 1, 'Clinic', 'O+', 12, 2, 9, 5.828641277105263, 0, 0.864777, 0.8578328571428572, 0, NULL, NULL, NULL, NULL);
+INSERT INTO public.shelf_results VALUES (5, 2, 'Clinic', 'O-', 0, 1, 0, 35.4061080594418, 0.000511, 0.495396, 0.028243714285714285, 0.000519, NULL, NULL, NULL, NULL);
+INSERT INTO public.shelf_results VALUES (5, 3, 'General', 'A+', 0, 11, 0, 2.8063679038983, 0, 0, 3.919657142857143, 0, NULL, NULL, NULL, NULL);
+INSERT INTO public.shelf_results VALUES (5, 4, 'General', 'O+', 2, 14, 0, 2.638286244635092, 0, 0.010105, 6.064542857142857, 0, NULL, NULL, NULL, NULL);
+INSERT INTO public.shelf_results VALUES (5, 5, 'General', 'O-', 0, 5, 0, 5.112317618068975, 0.000536, 1e-06, 0.9780300000000001, 0.000623, NULL, NULL, NULL, NULL);
+INSERT INTO public.shelf_results VALUES (5, 6, 'Store', 'A+', 17, 0, 12, 1.2401795496518284, 0, 0, 4.031674285714286, 0, NULL, NULL, NULL, NULL);
+INSERT INTO public.shelf_results VALUES (5, 7, 'Store', 'O+', 30, 0, 7, 3.322558749958468, 0, 0.013855, 6.922375714285714, 0, NULL, NULL, NULL, NULL);
+INSERT INTO public.shelf_results VALUES (5, 8, 'Store', 'O-', 9, 0, 6, 2.9812961994436047, 0, 6.6e-05, 1.0062737142857143, 0, NULL, NULL, NULL, NULL);
+INSERT INTO public.shelf_results VALUES (6, 0, 'Clinic', 'A+', 0, 1, 0, 8.927205019639851, 0, 0.086238, 0.11201714285714284, 0, NULL, NULL, NULL, NULL);
+INSERT INTO public.shelf_results VALUES (6, 1, 'Clinic', 'O+', 12, 2, 9, 5.828641277105263, 0, 0.864777, 0.8578328571428572, 0, NULL, NULL, NULL, NULL);
+INSERT INTO public.shelf_results VALUES (6, 2, 'Clinic', 'O-', 0, 1, 0, 35.4061080594418, 0.000511, 0.495396, 0.028243714285714285, 0.000519, NULL, NULL, NULL, NULL);
+INSERT INTO public.shelf_results VALUES (6, 3, 'General', 'A+', 0, 11, 0, 2.8063679038983, 0, 0, 3.919657142857143, 0, NULL, NULL, NULL, NULL);
+INSERT INTO public.shelf_results VALUES (6, 4, 'General', 'O+', 2, 14, 0, 2.638286244635092, 0, 0.010105, 6.064542857142857, 0, NULL, NULL, NULL, NULL);
+INSERT INTO public.shelf_results VALUES (6, 5, 'General', 'O-', 0, 5, 0, 5.112317618068975, 0.000536, 1e-06, 0.9780300000000001, 0.000623, NULL, NULL, NULL, NULL);
+INSERT INTO public.shelf_results VALUES (6, 6, 'Store', 'A+', 17, 0, 12, 1.2401795496518284, 0, 0, 4.031674285714286, 0, NULL, NULL, NULL, NULL);
+INSERT INTO public.shelf_results VALUES (6, 7, 'Store', 'O+', 30, 0, 7, 3.322558749958468, 0, 0.013855, 6.922375714285714, 0, NULL, NULL, NULL, NULL);
+INSERT INTO public.shelf_results VALUES (6, 8, 'Store', 'O-', 9, 0, 6, 2.9812961994436047, 0, 6.6e-05, 1.0062737142857143, 0, NULL, NULL, NULL, NULL);
 INSERT INTO public.shipment_results VALUES (5, 0, 'back', 'Clinic', 'General', 'O+', '2025-04-03', 9, 'rescue');
 INSERT INTO public.shipment_results VALUES (5, 1, 'van-clinic', 'Store', 'Clinic', 'A+', '2025-04-22', 1, 'cover');
 INSERT INTO public.shipment_results VALUES (5, 2, 'van-clinic', 'Store', 'Clinic', 'O+', '2025-04-20', 2, 'cover');
@@ -1802,8 +1875,8 @@ INSERT INTO public.shipment_results VALUES (6, 3, 'van-clinic', 'Store', 'Clinic
 INSERT INTO public.shipment_results VALUES (6, 4, 'van-general', 'Store', 'General', 'A+', '2025-04-22', 11, 'cover');
 INSERT INTO public.shipment_results VALUES (6, 5, 'van-general', 'Store', 'General', 'O+', '2025-04-20', 5, 'cover');
 INSERT INTO public.shipment_results VALUES (6, 6, 'van-general', 'Store', 'General', 'O-', '2025-04-25', 5, 'cover');
-INSERT INTO public.studies VALUES (1, 2, 2, 'sweep', '2027-01-01 07:58:27', '{"bloodnet": "0.3.0", "python": "3.11.7", "numpy": "2.4.6", "scipy": "1.17.1", "pandas": "3.1.2", "piqp": "0.7.0", "qdldl": "0.1.9.post1"}', NULL);
-INSERT INTO public.studies VALUES (2, 2, 2, 'outages', '2027-01-01 07:58:27', '{"bloodnet": "0.3.0", "python": "3.11.7", "numpy": "2.4.6", "scipy": "1.17.1", "pandas": "3.1.2", "piqp": "0.7.0", "qdldl": "0.1.9.post1"}', NULL);
+INSERT INTO public.studies VALUES (1, 2, 2, 'sweep', '2027-01-02 11:53:19', '{"bloodnet": "0.3.0", "python": "3.11.7", "numpy": "2.4.6", "scipy": "1.17.1", "pandas": "3.1.2", "piqp": "0.7.0", "qdldl": "0.1.9.post1"}', NULL);
+INSERT INTO public.studies VALUES (2, 2, 2, 'outages', '2027-01-02 11:53:19', '{"bloodnet": "0.3.0", "python": "3.11.7", "numpy": "2.4.6", "scipy": "1.17.1", "pandas": "3.1.2", "piqp": "0.7.0", "qdldl": "0.1.9.post1"}', NULL);
 INSERT INTO public.study_results VALUES (1, 1, 'risk_aversion=0', '{"risk_aversion": 0.0}', 'optimal', NULL, NULL, NULL, NULL, NULL, NULL, 880.2196416289135, 737.3085599682287, 0, 0, 34.969151350044044, 107.94193031064071, 114.38638601075652, 31.236435399040502, 29.214949981480242, 2.0214854175470984, 24.5, 0.05369346219315453, -113.66261607567981, NULL, NULL, NULL, NULL, NULL, NULL, NULL, NULL, NULL, NULL, 6.54297038731238, 0, NULL);
 INSERT INTO public.study_results VALUES (1, 2, 'risk_aversion=2', '{"risk_aversion": 2.0}', 'optimal', NULL, NULL, NULL, NULL, NULL, NULL, 1106.116608758699, 724.3364968702142, 0, 223.05945527970027, 56.98612777241857, 101.73452883636577, 111.52972763985014, 30.92702855145539, 28.923542468955965, 2.003486082512376, 24.5, 0.0868788642621848, 112.23435105410567, NULL, NULL, NULL, NULL, NULL, NULL, NULL, NULL, NULL, NULL, -6.429092710702093, 0, NULL);
 INSERT INTO public.study_results VALUES (2, 1, 'close West lab', '{}', 'optimal', NULL, 'West lab', NULL, 'General; Clinic', 'Clinic', NULL, 14953.07193958016, 56.67193957989071, 0, 6.4, 14890.00000000027, 0, 6.4, 8, 7.199999999999701, 0.7999999999999998, 24.5, 17.3000000000003, 13959.189681875567, 17.230598334315147, NULL, NULL, NULL, NULL, NULL, NULL, NULL, NULL, NULL, -674.0936500010256, 0, NULL);
@@ -1850,10 +1923,14 @@ ALTER TABLE ONLY public.input_forecast
     ADD CONSTRAINT pk_input_forecast PRIMARY KEY (inputs_id, "position");
 ALTER TABLE ONLY public.input_link_fits
     ADD CONSTRAINT pk_input_link_fits PRIMARY KEY (inputs_id, "position");
+ALTER TABLE ONLY public.input_maximum_stock
+    ADD CONSTRAINT pk_input_maximum_stock PRIMARY KEY (inputs_id, "position");
 ALTER TABLE ONLY public.input_minimum_stock
     ADD CONSTRAINT pk_input_minimum_stock PRIMARY KEY (inputs_id, "position");
 ALTER TABLE ONLY public.input_product
     ADD CONSTRAINT pk_input_product PRIMARY KEY (inputs_id, "position");
+ALTER TABLE ONLY public.input_rounds
+    ADD CONSTRAINT pk_input_rounds PRIMARY KEY (inputs_id, "position");
 ALTER TABLE ONLY public.input_stock
     ADD CONSTRAINT pk_input_stock PRIMARY KEY (inputs_id, "position");
 ALTER TABLE ONLY public.inputs
@@ -1886,10 +1963,14 @@ ALTER TABLE ONLY public.region_distances
     ADD CONSTRAINT pk_region_distances PRIMARY KEY (region_id, "position");
 ALTER TABLE ONLY public.region_firm_orders
     ADD CONSTRAINT pk_region_firm_orders PRIMARY KEY (region_id, "position");
+ALTER TABLE ONLY public.region_maximum_stock
+    ADD CONSTRAINT pk_region_maximum_stock PRIMARY KEY (region_id, "position");
 ALTER TABLE ONLY public.region_minimum_stock
     ADD CONSTRAINT pk_region_minimum_stock PRIMARY KEY (region_id, "position");
 ALTER TABLE ONLY public.region_products
     ADD CONSTRAINT pk_region_products PRIMARY KEY (region_id, "position");
+ALTER TABLE ONLY public.region_rounds
+    ADD CONSTRAINT pk_region_rounds PRIMARY KEY (region_id, "position");
 ALTER TABLE ONLY public.region_stock
     ADD CONSTRAINT pk_region_stock PRIMARY KEY (region_id, "position");
 ALTER TABLE ONLY public.region_translations
@@ -1989,10 +2070,14 @@ ALTER TABLE ONLY public.input_link_fits
     ADD CONSTRAINT fk_input_link_fits_inputs_id FOREIGN KEY (inputs_id) REFERENCES public.inputs(inputs_id);
 ALTER TABLE ONLY public.input_link_fits
     ADD CONSTRAINT fk_input_link_fits_network_id_link FOREIGN KEY (network_id, link) REFERENCES public.network_links(network_id, link);
+ALTER TABLE ONLY public.input_maximum_stock
+    ADD CONSTRAINT fk_input_maximum_stock_inputs_id FOREIGN KEY (inputs_id) REFERENCES public.inputs(inputs_id);
 ALTER TABLE ONLY public.input_minimum_stock
     ADD CONSTRAINT fk_input_minimum_stock_inputs_id FOREIGN KEY (inputs_id) REFERENCES public.inputs(inputs_id);
 ALTER TABLE ONLY public.input_product
     ADD CONSTRAINT fk_input_product_inputs_id FOREIGN KEY (inputs_id) REFERENCES public.inputs(inputs_id);
+ALTER TABLE ONLY public.input_rounds
+    ADD CONSTRAINT fk_input_rounds_inputs_id FOREIGN KEY (inputs_id) REFERENCES public.inputs(inputs_id);
 ALTER TABLE ONLY public.input_stock
     ADD CONSTRAINT fk_input_stock_inputs_id FOREIGN KEY (inputs_id) REFERENCES public.inputs(inputs_id);
 ALTER TABLE ONLY public.inputs
@@ -2037,10 +2122,14 @@ ALTER TABLE ONLY public.region_distances
     ADD CONSTRAINT fk_region_distances_region_id FOREIGN KEY (region_id) REFERENCES public.regions(region_id);
 ALTER TABLE ONLY public.region_firm_orders
     ADD CONSTRAINT fk_region_firm_orders_region_id FOREIGN KEY (region_id) REFERENCES public.regions(region_id);
+ALTER TABLE ONLY public.region_maximum_stock
+    ADD CONSTRAINT fk_region_maximum_stock_region_id FOREIGN KEY (region_id) REFERENCES public.regions(region_id);
 ALTER TABLE ONLY public.region_minimum_stock
     ADD CONSTRAINT fk_region_minimum_stock_region_id FOREIGN KEY (region_id) REFERENCES public.regions(region_id);
 ALTER TABLE ONLY public.region_products
     ADD CONSTRAINT fk_region_products_region_id FOREIGN KEY (region_id) REFERENCES public.regions(region_id);
+ALTER TABLE ONLY public.region_rounds
+    ADD CONSTRAINT fk_region_rounds_region_id FOREIGN KEY (region_id) REFERENCES public.regions(region_id);
 ALTER TABLE ONLY public.region_stock
     ADD CONSTRAINT fk_region_stock_region_id FOREIGN KEY (region_id) REFERENCES public.regions(region_id);
 ALTER TABLE ONLY public.region_translations

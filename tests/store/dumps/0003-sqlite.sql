@@ -28,7 +28,7 @@ CREATE TABLE amendment_results (
  WITHOUT ROWID
 
 ;
-INSERT INTO "amendment_results" VALUES(6,0,5,'the store','2027-01-01 07:58:25','keep van-general','It has left.','[["van-general", "keep", [], [[["van-general"], "Store", "General", "A+", "2025-04-22", "cover", 11, "", "", ""], [["van-general"], "Store", "General", "O+", "2025-04-20", "cover", 5, "", "", ""], [["van-general"], "Store", "General", "O-", "2025-04-25", "cover", 5, "", "", ""]]]]',0.0,0.0,0.0,0.0,0,'[]',NULL,'["platelets"]');
+INSERT INTO "amendment_results" VALUES(6,0,5,'the store','2027-01-02 11:53:17','keep van-general','It has left.','[["van-general", "keep", [], [[["van-general"], "Store", "General", "A+", "2025-04-22", "cover", 11, "", "", ""], [["van-general"], "Store", "General", "O+", "2025-04-20", "cover", 5, "", "", ""], [["van-general"], "Store", "General", "O-", "2025-04-25", "cover", 5, "", "", ""]]]]',0.0,0.0,0.0,0.0,0,'[]',NULL,'["platelets"]');
 CREATE TABLE assumption_results (
 	run_id INTEGER NOT NULL, 
 	position INTEGER NOT NULL, 
@@ -378,13 +378,13 @@ CREATE TABLE "demand_points" (
 	demand_mean DOUBLE, 
 	demand_variance DOUBLE, 
 	CONSTRAINT pk_demand_points PRIMARY KEY (region_id, position), 
+	CONSTRAINT ck_demand_points_demand_low CHECK (demand_low >= 0), 
 	CONSTRAINT ck_demand_points_shortage_penalty CHECK (shortage_penalty >= 0), 
+	CONSTRAINT ck_demand_points_demand_high CHECK (demand_high >= demand_low), 
 	CONSTRAINT ck_demand_points_surplus_penalty CHECK (surplus_penalty >= 0), 
 	CONSTRAINT fk_demand_points_region_id FOREIGN KEY(region_id) REFERENCES regions (region_id), 
-	CONSTRAINT ck_demand_points_demand_low CHECK (demand_low >= 0), 
-	CONSTRAINT fk_demand_points_region_id_facility FOREIGN KEY(region_id, facility) REFERENCES facilities (region_id, facility), 
-	CONSTRAINT ck_demand_points_demand_high CHECK (demand_high >= demand_low), 
-	CONSTRAINT uq_demand_points_region_id_facility UNIQUE (region_id, facility)
+	CONSTRAINT uq_demand_points_region_id_facility UNIQUE (region_id, facility), 
+	CONSTRAINT fk_demand_points_region_id_facility FOREIGN KEY(region_id, facility) REFERENCES facilities (region_id, facility)
 )
  WITHOUT ROWID
 
@@ -450,15 +450,15 @@ CREATE TABLE dispatch_totals (
 	shipped DOUBLE NOT NULL, 
 	daily_demand DOUBLE NOT NULL, 
 	expected_shortage DOUBLE NOT NULL, 
-	expected_expiry DOUBLE NOT NULL, 
+	expected_expiry DOUBLE NOT NULL, trips DOUBLE, expected_urgent DOUBLE, expected_urgent_cost DOUBLE, 
 	CONSTRAINT pk_dispatch_totals PRIMARY KEY (run_id), 
 	CONSTRAINT fk_dispatch_totals_run_id FOREIGN KEY(run_id) REFERENCES runs (run_id)
 )
  WITHOUT ROWID
 
 ;
-INSERT INTO "dispatch_totals" VALUES(5,'2025-04-01',70.0,0.0,34.0,1.1960323714285713947e+01,0.001142,1.470438);
-INSERT INTO "dispatch_totals" VALUES(6,'2025-04-01',70.0,0.0,34.0,1.1960323714285713947e+01,0.001142,1.470438);
+INSERT INTO "dispatch_totals" VALUES(5,'2025-04-01',70.0,0.0,34.0,1.1960323714285713947e+01,0.001142,1.470438,NULL,NULL,NULL);
+INSERT INTO "dispatch_totals" VALUES(6,'2025-04-01',70.0,0.0,34.0,1.1960323714285713947e+01,0.001142,1.470438,NULL,NULL,NULL);
 CREATE TABLE expiry_results (
 	run_id INTEGER NOT NULL, 
 	position INTEGER NOT NULL, 
@@ -649,6 +649,18 @@ CREATE TABLE input_link_fits (
 ;
 INSERT INTO "input_link_fits" VALUES(2,0,2,'east',10,1,1,7.67982062780268677232e+01,0.99849470078926);
 INSERT INTO "input_link_fits" VALUES(3,0,3,'east',10,1,1,7.67982062780268677232e+01,0.99849470078926);
+CREATE TABLE input_maximum_stock (
+	inputs_id INTEGER NOT NULL, 
+	position INTEGER NOT NULL, 
+	facility TEXT NOT NULL, 
+	blood_group TEXT, 
+	units INTEGER NOT NULL, 
+	CONSTRAINT pk_input_maximum_stock PRIMARY KEY (inputs_id, position), 
+	CONSTRAINT fk_input_maximum_stock_inputs_id FOREIGN KEY(inputs_id) REFERENCES inputs (inputs_id)
+)
+ WITHOUT ROWID
+
+;
 CREATE TABLE input_minimum_stock (
 	inputs_id INTEGER NOT NULL, 
 	position INTEGER NOT NULL, 
@@ -677,6 +689,17 @@ CREATE TABLE input_product (
 
 ;
 INSERT INTO "input_product" VALUES(4,0,'red cells',35,'red_cells',30.0,25.0,0.5);
+CREATE TABLE input_rounds (
+	inputs_id INTEGER NOT NULL, 
+	position INTEGER NOT NULL, 
+	round TEXT NOT NULL, 
+	fixed_cost DOUBLE NOT NULL, 
+	CONSTRAINT pk_input_rounds PRIMARY KEY (inputs_id, position), 
+	CONSTRAINT fk_input_rounds_inputs_id FOREIGN KEY(inputs_id) REFERENCES inputs (inputs_id)
+)
+ WITHOUT ROWID
+
+;
 CREATE TABLE input_stock (
 	inputs_id INTEGER NOT NULL, 
 	position INTEGER NOT NULL, 
@@ -803,7 +826,7 @@ CREATE TABLE links (
 	discard_linear DOUBLE, 
 	discard_quadratic DOUBLE, 
 	risk_linear DOUBLE, 
-	risk_quadratic DOUBLE, days INTEGER, weekdays TEXT, product TEXT, blood_group TEXT, 
+	risk_quadratic DOUBLE, days INTEGER, weekdays TEXT, product TEXT, blood_group TEXT, fixed_cost DOUBLE, round TEXT, urgent_cost DOUBLE, 
 	CONSTRAINT pk_links PRIMARY KEY (region_id, position), 
 	CONSTRAINT ck_links_capacity CHECK (capacity >= 0), 
 	CONSTRAINT ck_links_cost_exponent CHECK (cost_exponent >= 1), 
@@ -824,22 +847,22 @@ CREATE TABLE links (
  WITHOUT ROWID
 
 ;
-INSERT INTO "links" VALUES(1,0,'a','O','CS1',1.0,NULL,6.0,1.0,NULL,NULL,NULL,NULL,0.0,NULL,2.0,NULL,NULL,NULL,NULL);
-INSERT INTO "links" VALUES(1,1,'b','CS1','BC1',1.0,NULL,7.0,2.0,NULL,NULL,NULL,NULL,0.0,NULL,0.0,NULL,NULL,NULL,NULL);
-INSERT INTO "links" VALUES(1,2,'c','BC1','CL1',1.0,NULL,11.0,1.0,NULL,NULL,NULL,NULL,0.0,NULL,0.0,NULL,NULL,NULL,NULL);
-INSERT INTO "links" VALUES(1,3,'d','CL1','SF1',1.0,NULL,11.0,3.0,NULL,NULL,NULL,NULL,0.0,NULL,0.0,NULL,NULL,NULL,NULL);
-INSERT INTO "links" VALUES(1,4,'e','SF1','DC1',1.0,NULL,2.0,1.0,NULL,NULL,NULL,NULL,0.0,NULL,0.0,NULL,NULL,NULL,NULL);
-INSERT INTO "links" VALUES(1,5,'f','DC1','R1',1.0,NULL,1.0,1.0,NULL,NULL,NULL,NULL,0.0,NULL,0.0,NULL,NULL,NULL,NULL);
-INSERT INTO "links" VALUES(2,0,'east','Donors','East lab',NULL,8.0,NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL,0.1,NULL,NULL,NULL,NULL);
-INSERT INTO "links" VALUES(2,1,'west','Donors','West lab',0.95,NULL,14.0,0.5,NULL,NULL,NULL,NULL,NULL,NULL,0.2,NULL,NULL,NULL,NULL);
-INSERT INTO "links" VALUES(2,2,'east-general','East lab','General',1.0,NULL,1.0,0.1,NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL);
-INSERT INTO "links" VALUES(2,3,'west-general','West lab','General',1.0,NULL,2.0,0.1,NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL);
-INSERT INTO "links" VALUES(2,4,'west-clinic','West lab','Clinic',0.98,NULL,3.0,0.2,NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL);
-INSERT INTO "links" VALUES(3,0,'collect','Donors','Lab',1.0,60.0,120.0,NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL,'Mon Tue Wed Thu Fri Sat',NULL,NULL);
-INSERT INTO "links" VALUES(3,1,'test','Lab','Store',0.95,NULL,40.0,NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL,1,NULL,NULL,NULL);
-INSERT INTO "links" VALUES(3,2,'van-general','Store','General',1.0,NULL,4.0,NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL);
-INSERT INTO "links" VALUES(3,3,'van-clinic','Store','Clinic',1.0,NULL,7.0,NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL);
-INSERT INTO "links" VALUES(3,4,'back','Clinic','General',1.0,NULL,15.0,NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL);
+INSERT INTO "links" VALUES(1,0,'a','O','CS1',1.0,NULL,6.0,1.0,NULL,NULL,NULL,NULL,0.0,NULL,2.0,NULL,NULL,NULL,NULL,NULL,NULL,NULL);
+INSERT INTO "links" VALUES(1,1,'b','CS1','BC1',1.0,NULL,7.0,2.0,NULL,NULL,NULL,NULL,0.0,NULL,0.0,NULL,NULL,NULL,NULL,NULL,NULL,NULL);
+INSERT INTO "links" VALUES(1,2,'c','BC1','CL1',1.0,NULL,11.0,1.0,NULL,NULL,NULL,NULL,0.0,NULL,0.0,NULL,NULL,NULL,NULL,NULL,NULL,NULL);
+INSERT INTO "links" VALUES(1,3,'d','CL1','SF1',1.0,NULL,11.0,3.0,NULL,NULL,NULL,NULL,0.0,NULL,0.0,NULL,NULL,NULL,NULL,NULL,NULL,NULL);
+INSERT INTO "links" VALUES(1,4,'e','SF1','DC1',1.0,NULL,2.0,1.0,NULL,NULL,NULL,NULL,0.0,NULL,0.0,NULL,NULL,NULL,NULL,NULL,NULL,NULL);
+INSERT INTO "links" VALUES(1,5,'f','DC1','R1',1.0,NULL,1.0,1.0,NULL,NULL,NULL,NULL,0.0,NULL,0.0,NULL,NULL,NULL,NULL,NULL,NULL,NULL);
+INSERT INTO "links" VALUES(2,0,'east','Donors','East lab',NULL,8.0,NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL,0.1,NULL,NULL,NULL,NULL,NULL,NULL,NULL);
+INSERT INTO "links" VALUES(2,1,'west','Donors','West lab',0.95,NULL,14.0,0.5,NULL,NULL,NULL,NULL,NULL,NULL,0.2,NULL,NULL,NULL,NULL,NULL,NULL,NULL);
+INSERT INTO "links" VALUES(2,2,'east-general','East lab','General',1.0,NULL,1.0,0.1,NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL);
+INSERT INTO "links" VALUES(2,3,'west-general','West lab','General',1.0,NULL,2.0,0.1,NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL);
+INSERT INTO "links" VALUES(2,4,'west-clinic','West lab','Clinic',0.98,NULL,3.0,0.2,NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL);
+INSERT INTO "links" VALUES(3,0,'collect','Donors','Lab',1.0,60.0,120.0,NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL,'Mon Tue Wed Thu Fri Sat',NULL,NULL,NULL,NULL,NULL);
+INSERT INTO "links" VALUES(3,1,'test','Lab','Store',0.95,NULL,40.0,NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL,1,NULL,NULL,NULL,NULL,NULL,NULL);
+INSERT INTO "links" VALUES(3,2,'van-general','Store','General',1.0,NULL,4.0,NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL);
+INSERT INTO "links" VALUES(3,3,'van-clinic','Store','Clinic',1.0,NULL,7.0,NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL);
+INSERT INTO "links" VALUES(3,4,'back','Clinic','General',1.0,NULL,15.0,NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL);
 CREATE TABLE network_facilities (
 	network_id INTEGER NOT NULL, 
 	facility_no INTEGER NOT NULL, 
@@ -894,7 +917,7 @@ CREATE TABLE network_links (
 	discard_linear DOUBLE NOT NULL, 
 	discard_quadratic DOUBLE NOT NULL, 
 	risk_linear DOUBLE NOT NULL, 
-	risk_quadratic DOUBLE NOT NULL, days INTEGER, weekdays TEXT, blood_group TEXT, 
+	risk_quadratic DOUBLE NOT NULL, days INTEGER, weekdays TEXT, blood_group TEXT, fixed_cost DOUBLE, round TEXT, urgent_cost DOUBLE, 
 	CONSTRAINT pk_network_links PRIMARY KEY (network_id, link_no), 
 	CONSTRAINT ck_network_links_capacity CHECK (capacity >= 0), 
 	CONSTRAINT ck_network_links_cost_exponent CHECK (cost_exponent >= 1), 
@@ -915,27 +938,27 @@ CREATE TABLE network_links (
  WITHOUT ROWID
 
 ;
-INSERT INTO "network_links" VALUES(1,0,'a','O','CS1',1.0,NULL,6.0,1.0,0.0,1.0,0.0,0.0,0.0,0.0,2.0,NULL,NULL,NULL);
-INSERT INTO "network_links" VALUES(1,1,'b','CS1','BC1',1.0,NULL,7.0,2.0,0.0,1.0,0.0,0.0,0.0,0.0,0.0,NULL,NULL,NULL);
-INSERT INTO "network_links" VALUES(1,2,'c','BC1','CL1',1.0,NULL,11.0,1.0,0.0,1.0,0.0,0.0,0.0,0.0,0.0,NULL,NULL,NULL);
-INSERT INTO "network_links" VALUES(1,3,'d','CL1','SF1',1.0,NULL,11.0,3.0,0.0,1.0,0.0,0.0,0.0,0.0,0.0,NULL,NULL,NULL);
-INSERT INTO "network_links" VALUES(1,4,'e','SF1','DC1',1.0,NULL,2.0,1.0,0.0,1.0,0.0,0.0,0.0,0.0,0.0,NULL,NULL,NULL);
-INSERT INTO "network_links" VALUES(1,5,'f','DC1','R1',1.0,NULL,1.0,1.0,0.0,1.0,0.0,0.0,0.0,0.0,0.0,NULL,NULL,NULL);
-INSERT INTO "network_links" VALUES(2,0,'east','Donors','East lab',0.9,8.0,0.0,6.91999055935803686345e-01,0.0,1.0,0.0,0.0,0.0,0.0,0.1,NULL,NULL,NULL);
-INSERT INTO "network_links" VALUES(2,1,'west','Donors','West lab',0.95,NULL,14.0,0.5,0.0,1.0,0.0,0.0,0.0,0.0,0.2,NULL,NULL,NULL);
-INSERT INTO "network_links" VALUES(2,2,'east-general','East lab','General',1.0,NULL,1.0,0.1,0.0,1.0,0.0,0.0,0.0,0.0,0.0,NULL,NULL,NULL);
-INSERT INTO "network_links" VALUES(2,3,'west-general','West lab','General',1.0,NULL,2.0,0.1,0.0,1.0,0.0,0.0,0.0,0.0,0.0,NULL,NULL,NULL);
-INSERT INTO "network_links" VALUES(2,4,'west-clinic','West lab','Clinic',0.98,NULL,3.0,0.2,0.0,1.0,0.0,0.0,0.0,0.0,0.0,NULL,NULL,NULL);
-INSERT INTO "network_links" VALUES(3,0,'east','Donors','East lab',0.9,8.0,0.0,6.91999055935803686345e-01,0.0,1.0,0.0,0.0,0.0,0.0,0.1,NULL,NULL,NULL);
-INSERT INTO "network_links" VALUES(3,1,'west','Donors','West lab',0.95,0.0,14.0,0.5,0.0,1.0,0.0,0.0,0.0,0.0,0.2,NULL,NULL,NULL);
-INSERT INTO "network_links" VALUES(3,2,'east-general','East lab','General',1.0,NULL,1.0,0.1,0.0,1.0,0.0,0.0,0.0,0.0,0.0,NULL,NULL,NULL);
-INSERT INTO "network_links" VALUES(3,3,'west-general','West lab','General',1.0,0.0,2.0,0.1,0.0,1.0,0.0,0.0,0.0,0.0,0.0,NULL,NULL,NULL);
-INSERT INTO "network_links" VALUES(3,4,'west-clinic','West lab','Clinic',0.98,0.0,3.0,0.2,0.0,1.0,0.0,0.0,0.0,0.0,0.0,NULL,NULL,NULL);
-INSERT INTO "network_links" VALUES(4,0,'back','Clinic','General',1.0,NULL,15.0,0.0,0.0,1.0,0.0,0.0,0.0,0.0,0.0,NULL,NULL,NULL);
-INSERT INTO "network_links" VALUES(4,1,'collect','Donors','Lab',1.0,60.0,120.0,0.0,0.0,1.0,0.0,0.0,0.0,0.0,0.0,NULL,'Mon Tue Wed Thu Fri Sat',NULL);
-INSERT INTO "network_links" VALUES(4,2,'test','Lab','Store',0.95,NULL,40.0,0.0,0.0,1.0,0.0,0.0,0.0,0.0,0.0,1,NULL,NULL);
-INSERT INTO "network_links" VALUES(4,3,'van-clinic','Store','Clinic',1.0,NULL,7.0,0.0,0.0,1.0,0.0,0.0,0.0,0.0,0.0,NULL,NULL,NULL);
-INSERT INTO "network_links" VALUES(4,4,'van-general','Store','General',1.0,NULL,4.0,0.0,0.0,1.0,0.0,0.0,0.0,0.0,0.0,NULL,NULL,NULL);
+INSERT INTO "network_links" VALUES(1,0,'a','O','CS1',1.0,NULL,6.0,1.0,0.0,1.0,0.0,0.0,0.0,0.0,2.0,NULL,NULL,NULL,NULL,NULL,NULL);
+INSERT INTO "network_links" VALUES(1,1,'b','CS1','BC1',1.0,NULL,7.0,2.0,0.0,1.0,0.0,0.0,0.0,0.0,0.0,NULL,NULL,NULL,NULL,NULL,NULL);
+INSERT INTO "network_links" VALUES(1,2,'c','BC1','CL1',1.0,NULL,11.0,1.0,0.0,1.0,0.0,0.0,0.0,0.0,0.0,NULL,NULL,NULL,NULL,NULL,NULL);
+INSERT INTO "network_links" VALUES(1,3,'d','CL1','SF1',1.0,NULL,11.0,3.0,0.0,1.0,0.0,0.0,0.0,0.0,0.0,NULL,NULL,NULL,NULL,NULL,NULL);
+INSERT INTO "network_links" VALUES(1,4,'e','SF1','DC1',1.0,NULL,2.0,1.0,0.0,1.0,0.0,0.0,0.0,0.0,0.0,NULL,NULL,NULL,NULL,NULL,NULL);
+INSERT INTO "network_links" VALUES(1,5,'f','DC1','R1',1.0,NULL,1.0,1.0,0.0,1.0,0.0,0.0,0.0,0.0,0.0,NULL,NULL,NULL,NULL,NULL,NULL);
+INSERT INTO "network_links" VALUES(2,0,'east','Donors','East lab',0.9,8.0,0.0,6.91999055935803686345e-01,0.0,1.0,0.0,0.0,0.0,0.0,0.1,NULL,NULL,NULL,NULL,NULL,NULL);
+INSERT INTO "network_links" VALUES(2,1,'west','Donors','West lab',0.95,NULL,14.0,0.5,0.0,1.0,0.0,0.0,0.0,0.0,0.2,NULL,NULL,NULL,NULL,NULL,NULL);
+INSERT INTO "network_links" VALUES(2,2,'east-general','East lab','General',1.0,NULL,1.0,0.1,0.0,1.0,0.0,0.0,0.0,0.0,0.0,NULL,NULL,NULL,NULL,NULL,NULL);
+INSERT INTO "network_links" VALUES(2,3,'west-general','West lab','General',1.0,NULL,2.0,0.1,0.0,1.0,0.0,0.0,0.0,0.0,0.0,NULL,NULL,NULL,NULL,NULL,NULL);
+INSERT INTO "network_links" VALUES(2,4,'west-clinic','West lab','Clinic',0.98,NULL,3.0,0.2,0.0,1.0,0.0,0.0,0.0,0.0,0.0,NULL,NULL,NULL,NULL,NULL,NULL);
+INSERT INTO "network_links" VALUES(3,0,'east','Donors','East lab',0.9,8.0,0.0,6.91999055935803686345e-01,0.0,1.0,0.0,0.0,0.0,0.0,0.1,NULL,NULL,NULL,NULL,NULL,NULL);
+INSERT INTO "network_links" VALUES(3,1,'west','Donors','West lab',0.95,0.0,14.0,0.5,0.0,1.0,0.0,0.0,0.0,0.0,0.2,NULL,NULL,NULL,NULL,NULL,NULL);
+INSERT INTO "network_links" VALUES(3,2,'east-general','East lab','General',1.0,NULL,1.0,0.1,0.0,1.0,0.0,0.0,0.0,0.0,0.0,NULL,NULL,NULL,NULL,NULL,NULL);
+INSERT INTO "network_links" VALUES(3,3,'west-general','West lab','General',1.0,0.0,2.0,0.1,0.0,1.0,0.0,0.0,0.0,0.0,0.0,NULL,NULL,NULL,NULL,NULL,NULL);
+INSERT INTO "network_links" VALUES(3,4,'west-clinic','West lab','Clinic',0.98,0.0,3.0,0.2,0.0,1.0,0.0,0.0,0.0,0.0,0.0,NULL,NULL,NULL,NULL,NULL,NULL);
+INSERT INTO "network_links" VALUES(4,0,'back','Clinic','General',1.0,NULL,15.0,0.0,0.0,1.0,0.0,0.0,0.0,0.0,0.0,NULL,NULL,NULL,NULL,NULL,NULL);
+INSERT INTO "network_links" VALUES(4,1,'collect','Donors','Lab',1.0,60.0,120.0,0.0,0.0,1.0,0.0,0.0,0.0,0.0,0.0,NULL,'Mon Tue Wed Thu Fri Sat',NULL,NULL,NULL,NULL);
+INSERT INTO "network_links" VALUES(4,2,'test','Lab','Store',0.95,NULL,40.0,0.0,0.0,1.0,0.0,0.0,0.0,0.0,0.0,1,NULL,NULL,NULL,NULL,NULL);
+INSERT INTO "network_links" VALUES(4,3,'van-clinic','Store','Clinic',1.0,NULL,7.0,0.0,0.0,1.0,0.0,0.0,0.0,0.0,0.0,NULL,NULL,NULL,NULL,NULL,NULL);
+INSERT INTO "network_links" VALUES(4,4,'van-general','Store','General',1.0,NULL,4.0,0.0,0.0,1.0,0.0,0.0,0.0,0.0,0.0,NULL,NULL,NULL,NULL,NULL,NULL);
 CREATE TABLE networks (
 	network_id INTEGER NOT NULL, 
 	digest TEXT NOT NULL, 
@@ -1062,6 +1085,19 @@ CREATE TABLE region_firm_orders (
  WITHOUT ROWID
 
 ;
+CREATE TABLE region_maximum_stock (
+	region_id INTEGER NOT NULL, 
+	position INTEGER NOT NULL, 
+	facility TEXT NOT NULL, 
+	units INTEGER NOT NULL, 
+	product TEXT, 
+	blood_group TEXT, 
+	CONSTRAINT pk_region_maximum_stock PRIMARY KEY (region_id, position), 
+	CONSTRAINT fk_region_maximum_stock_region_id FOREIGN KEY(region_id) REFERENCES regions (region_id)
+)
+ WITHOUT ROWID
+
+;
 CREATE TABLE region_minimum_stock (
 	region_id INTEGER NOT NULL, 
 	position INTEGER NOT NULL, 
@@ -1093,6 +1129,17 @@ CREATE TABLE region_products (
 ;
 INSERT INTO "region_products" VALUES(3,0,'red cells',35,'red_cells',NULL,30.0,25.0,0.5);
 INSERT INTO "region_products" VALUES(3,1,'platelets',7,'platelets',NULL,30.0,25.0,NULL);
+CREATE TABLE region_rounds (
+	region_id INTEGER NOT NULL, 
+	position INTEGER NOT NULL, 
+	round TEXT NOT NULL, 
+	fixed_cost DOUBLE NOT NULL, 
+	CONSTRAINT pk_region_rounds PRIMARY KEY (region_id, position), 
+	CONSTRAINT fk_region_rounds_region_id FOREIGN KEY(region_id) REFERENCES regions (region_id)
+)
+ WITHOUT ROWID
+
+;
 CREATE TABLE region_stock (
 	region_id INTEGER NOT NULL, 
 	position INTEGER NOT NULL, 
@@ -1144,9 +1191,9 @@ CREATE TABLE regions (
 	CONSTRAINT pk_regions PRIMARY KEY (region_id), 
 	CONSTRAINT uq_regions_name UNIQUE (name)
 );
-INSERT INTO "regions" VALUES(1,'paper-example-1','/data/paper-example-1','ad5912bd521fa6ca6bedb7501994002fdd133fd5b977cb5749f127cf7e1197f2','2027-01-01 07:58:24','{"risk_aversion": 1.0}','[]',NULL,NULL,NULL,NULL,NULL,'[]');
-INSERT INTO "regions" VALUES(2,'north','/data/north','1bc5c8244eb4c9f23d55209ce08d6998378449f3e02fcea0af44c0e05bafd171','2027-01-01 07:58:24','{}','[]',NULL,NULL,NULL,NULL,NULL,'[]');
-INSERT INTO "regions" VALUES(3,'bank','/data/bank','1911a639e315e911896db2030362b610e242d6c81797f4b4de83558da47d2f56','2027-01-01 07:58:25','{}','[]',NULL,NULL,'8e51cee488b58423ea9f61ffee201c6db4601a4e95ff8a4ac419a7fa3abf7b55',NULL,'{"8e51cee488b58423ea9f61ffee201c6db4601a4e95ff8a4ac419a7fa3abf7b55": ["2025-03-31", "2025-03-31", "2025-03-31"]}','[]');
+INSERT INTO "regions" VALUES(1,'paper-example-1','/data/paper-example-1','ad5912bd521fa6ca6bedb7501994002fdd133fd5b977cb5749f127cf7e1197f2','2027-01-02 11:53:16','{"risk_aversion": 1.0}','[]',NULL,NULL,NULL,NULL,NULL,'[]');
+INSERT INTO "regions" VALUES(2,'north','/data/north','1bc5c8244eb4c9f23d55209ce08d6998378449f3e02fcea0af44c0e05bafd171','2027-01-02 11:53:16','{}','[]',NULL,NULL,NULL,NULL,NULL,'[]');
+INSERT INTO "regions" VALUES(3,'bank','/data/bank','1911a639e315e911896db2030362b610e242d6c81797f4b4de83558da47d2f56','2027-01-02 11:53:17','{}','[]',NULL,NULL,'8e51cee488b58423ea9f61ffee201c6db4601a4e95ff8a4ac419a7fa3abf7b55',NULL,'{"8e51cee488b58423ea9f61ffee201c6db4601a4e95ff8a4ac419a7fa3abf7b55": ["2025-03-31", "2025-03-31", "2025-03-31"]}','[]');
 CREATE TABLE replay_by_day (
 	study_id INTEGER NOT NULL, 
 	position INTEGER NOT NULL, 
@@ -1271,17 +1318,17 @@ CREATE TABLE "runs" (
 	product TEXT, 
 	CONSTRAINT pk_runs PRIMARY KEY (run_id), 
 	CONSTRAINT fk_runs_inputs_id FOREIGN KEY(inputs_id) REFERENCES inputs (inputs_id), 
-	CONSTRAINT ck_runs_purpose CHECK (purpose IN ('plan', 'what_if')), 
 	CONSTRAINT fk_runs_region_id FOREIGN KEY(region_id) REFERENCES regions (region_id), 
+	CONSTRAINT ck_runs_purpose CHECK (purpose IN ('plan', 'what_if')), 
 	CONSTRAINT ck_runs_status CHECK (status IN ('optimal', 'checked', 'failed')), 
 	CONSTRAINT ck_runs_outcome CHECK (status = 'optimal' AND inputs_id IS NOT NULL AND objective IS NOT NULL AND gap IS NOT NULL OR status = 'failed' AND reason IS NOT NULL AND objective IS NULL OR status = 'checked' AND inputs_id IS NOT NULL AND kind IS NOT NULL)
 );
-INSERT INTO "runs" VALUES(1,1,1,'plan','optimal','2027-01-01 07:58:23','auto','qp','[]',NULL,2.04238095238095240802e+02,7.5707482993197288577e+01,0.0,4.35827664399093,1.2417233560090701872e+02,0.0,4.35827664399093,1.47619047619047627506e+00,1.47619047619047627506e+00,0.0,2.5,1.24172335600907013386e+00,0.0,1.39159687115524414134e-16,5.77006861986160219692e-17,'{"bloodnet": "0.3.0", "python": "3.11.7", "numpy": "2.4.6", "scipy": "1.17.1", "pandas": "3.1.2", "piqp": "0.7.0", "qdldl": "0.1.9.post1"}','7547c09ff445dcfdee9d5da657cb5ab0a1e363dc29d2c3ad2bc5f453bd9e0748','{"runs": "TWlg/g==", "facility_results": "RdRxCQC1HZ/1x1apwE6XviZw/d/d1FghkbU/iQ==", "link_results": "Zy9zSgUXW2CjXyMewWcLNO/O0+KN9vvI", "demand_results": "gDpePg==", "path_results": "bMmnRw==", "path_steps": "YN0witdtcMd0HFoZuQzxXQlZlHe+6dQ6"}',NULL,NULL);
-INSERT INTO "runs" VALUES(2,2,2,'plan','optimal','2027-01-01 07:58:24','auto','qp','[]',NULL,9.93882257704593257557e+02,7.30765589580916298485e+02,0.0,1.12943697150730187677e+02,4.53811033296422294824e+01,1.04791867643304598795e+02,1.12943697150730187677e+02,3.10806950881824803909e+01,29.0682696576894,2.01242543049308153513e+00,24.5,6.94016656851517144133e-02,1.53925766326661519131e-16,0.0,4.88440204564795e-17,'{"bloodnet": "0.3.0", "python": "3.11.7", "numpy": "2.4.6", "scipy": "1.17.1", "pandas": "3.1.2", "piqp": "0.7.0", "qdldl": "0.1.9.post1"}','d115aee24e891d3405b3ea43b918113788d948fd340f2272451c40d38c404095','{"runs": "EvNbtA==", "facility_results": "RdRxCX8tJeoP4wQ8cnEFOjT7/rk=", "link_results": "I48FL547P/x3Q2C15SufpuhGMZE=", "demand_results": "/za3xjHWbjQ=", "path_results": "69NHDZ23asVrr3E7", "path_steps": "YN0wimar5p8auo2RPy1CYp9jG0xQxYj1"}',NULL,NULL);
-INSERT INTO "runs" VALUES(3,2,3,'what_if','optimal','2027-01-01 07:58:24','auto','qp','["distribution=empirical", "close West lab"]',NULL,1.49530719395798914776e+04,5.66719395798914362663e+01,0.0,6.4,14890.0,0.0,6.4,8.0,7.2,7.99999999999999822364e-01,24.5,17.3,0.0,0.0,0.0,'{"bloodnet": "0.3.0", "python": "3.11.7", "numpy": "2.4.6", "scipy": "1.17.1", "pandas": "3.1.2", "piqp": "0.7.0", "qdldl": "0.1.9.post1"}','dba5f130b5d63630d241d939546154d6912b7fa02072d3ea9428593bbe3eba2d','{"runs": "t43JQg==", "warnings": "PtQllpkt77w=", "facility_results": "RdRxCTAKQU+0XvsD90qAFD4n4XA=", "link_results": "GgLPOTKfkBF3Q2C1ei2f18ck+SU=", "demand_results": "jls975Nz5pQ=", "path_results": "3/D3qg==", "path_steps": "YN0wimar5p8="}',NULL,NULL);
-INSERT INTO "runs" VALUES(4,2,NULL,'plan','failed','2027-01-01 07:58:25','auto',NULL,'[]','links.csv, row 2, column "to": no facility "Nowhere". Add it to facilities.',NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL,'{"bloodnet": "0.3.0", "python": "3.11.7", "numpy": "2.4.6", "scipy": "1.17.1", "pandas": "3.1.2", "piqp": "0.7.0", "qdldl": "0.1.9.post1"}','c3b3487186407369c5f52f5686088d6a0700f2f807bec64208e1dea22ffce326','{"runs": "/T/hrg=="}',NULL,NULL);
-INSERT INTO "runs" VALUES(5,3,4,'plan','checked','2027-01-01 07:58:25','auto',NULL,'[]',NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL,'{"bloodnet": "0.3.0", "python": "3.11.7", "numpy": "2.4.6", "scipy": "1.17.1", "pandas": "3.1.2", "piqp": "0.7.0", "qdldl": "0.1.9.post1"}','6e75109bf3792e76ab068df01343c0495fb53911fce2d5fd9f92e8f754c7db4c','{"runs": "LqtHew==", "warnings": "GHE6PQ==", "dispatch_totals": "HQqZ5g==", "assumption_results": "TCEQJlTn4Ps=", "shipment_results": "+HTF6zLdJJk6dMdVcZiC4248iYRndx+rsJuHrQ==", "collection_results": "2QzBhFply/Hyyk2ptVrgZkRMxyJMGaNAloM2bV2pHS5hMcvi", "shelf_results": "M1MWg9mnHnnyS4ySYqEkCFT0x6IibhMFE0KLnB546fezC9gD", "expiry_results": "Vy9LTQ==", "bag_results": "ARUDtOrk7kv6q2RrnfNVGfKu9W7+GxaySIL94g=="}','dispatch','red cells');
-INSERT INTO "runs" VALUES(6,3,4,'plan','checked','2027-01-01 07:58:25','auto',NULL,'[]',NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL,'{"bloodnet": "0.3.0", "python": "3.11.7", "numpy": "2.4.6", "scipy": "1.17.1", "pandas": "3.1.2", "piqp": "0.7.0", "qdldl": "0.1.9.post1"}','1d7fe4b469ac11d626e32986067ff2194ba83a3577a174cd02108a9716d2f12b','{"runs": "LqtHew==", "warnings": "GHE6PQ==", "dispatch_totals": "HQqZ5g==", "assumption_results": "TCEQJlTn4Ps=", "shipment_results": "+HTF6zLdJJk6dMdVcZiC4248iYRndx+rsJuHrQ==", "collection_results": "2QzBhFply/Hyyk2ptVrgZkRMxyJMGaNAloM2bV2pHS5hMcvi", "shelf_results": "M1MWg9mnHnnyS4ySYqEkCFT0x6IibhMFE0KLnB546fezC9gD", "expiry_results": "Vy9LTQ==", "bag_results": "ARUDtOrk7kv6q2RrnfNVGfKu9W7+GxaySIL94g==", "amendment_results": "RKaKSA=="}','dispatch','red cells');
+INSERT INTO "runs" VALUES(1,1,1,'plan','optimal','2027-01-02 11:53:15','auto','qp','[]',NULL,2.04238095238095240802e+02,7.5707482993197288577e+01,0.0,4.35827664399093,1.2417233560090701872e+02,0.0,4.35827664399093,1.47619047619047627506e+00,1.47619047619047627506e+00,0.0,2.5,1.24172335600907013386e+00,0.0,1.39159687115524414134e-16,5.77006861986160219692e-17,'{"bloodnet": "0.3.0", "python": "3.11.7", "numpy": "2.4.6", "scipy": "1.17.1", "pandas": "3.1.2", "piqp": "0.7.0", "qdldl": "0.1.9.post1"}','feb93b859e62b68c9ba2fd4532c3341c9adea64552ceed411b80d448257c91f5','{"runs": "jHqoYQ==", "facility_results": "RdRxCQC1HZ/1x1apwE6XviZw/d/d1FghkbU/iQ==", "link_results": "Zy9zSgUXW2CjXyMewWcLNO/O0+KN9vvI", "demand_results": "gDpePg==", "path_results": "bMmnRw==", "path_steps": "YN0witdtcMd0HFoZuQzxXQlZlHe+6dQ6"}',NULL,NULL);
+INSERT INTO "runs" VALUES(2,2,2,'plan','optimal','2027-01-02 11:53:16','auto','qp','[]',NULL,9.93882257704593257557e+02,7.30765589580916298485e+02,0.0,1.12943697150730187677e+02,4.53811033296422294824e+01,1.04791867643304598795e+02,1.12943697150730187677e+02,3.10806950881824803909e+01,29.0682696576894,2.01242543049308153513e+00,24.5,6.94016656851517144133e-02,1.53925766326661519131e-16,0.0,4.88440204564795e-17,'{"bloodnet": "0.3.0", "python": "3.11.7", "numpy": "2.4.6", "scipy": "1.17.1", "pandas": "3.1.2", "piqp": "0.7.0", "qdldl": "0.1.9.post1"}','9b9f155841a67bc5ea4febe41031497fcd0d0774776f1d5fd28a1e0905eeed16','{"runs": "gwGlCw==", "facility_results": "RdRxCX8tJeoP4wQ8cnEFOjT7/rk=", "link_results": "I48FL547P/x3Q2C15SufpuhGMZE=", "demand_results": "/za3xjHWbjQ=", "path_results": "69NHDZ23asVrr3E7", "path_steps": "YN0wimar5p8auo2RPy1CYp9jG0xQxYj1"}',NULL,NULL);
+INSERT INTO "runs" VALUES(3,2,3,'what_if','optimal','2027-01-02 11:53:16','auto','qp','["distribution=empirical", "close West lab"]',NULL,1.49530719395798914776e+04,5.66719395798914362663e+01,0.0,6.4,14890.0,0.0,6.4,8.0,7.2,7.99999999999999822364e-01,24.5,17.3,0.0,0.0,0.0,'{"bloodnet": "0.3.0", "python": "3.11.7", "numpy": "2.4.6", "scipy": "1.17.1", "pandas": "3.1.2", "piqp": "0.7.0", "qdldl": "0.1.9.post1"}','64337969a9b4da0877db301cf827f26af4c6fa8613eecede2f5dbcb4be6e8c59','{"runs": "E8Kalg==", "warnings": "PtQllpkt77w=", "facility_results": "RdRxCTAKQU+0XvsD90qAFD4n4XA=", "link_results": "GgLPOTKfkBF3Q2C1ei2f18ck+SU=", "demand_results": "jls975Nz5pQ=", "path_results": "3/D3qg==", "path_steps": "YN0wimar5p8="}',NULL,NULL);
+INSERT INTO "runs" VALUES(4,2,NULL,'plan','failed','2027-01-02 11:53:17','auto',NULL,'[]','links.csv, row 2, column "to": no facility "Nowhere". Add it to facilities.',NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL,'{"bloodnet": "0.3.0", "python": "3.11.7", "numpy": "2.4.6", "scipy": "1.17.1", "pandas": "3.1.2", "piqp": "0.7.0", "qdldl": "0.1.9.post1"}','22c4d4add6bce46392142935c866869b4d05abcd39f3bf51d0381c02833fd434','{"runs": "jLiuAw=="}',NULL,NULL);
+INSERT INTO "runs" VALUES(5,3,4,'plan','checked','2027-01-02 11:53:17','auto',NULL,'[]',NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL,'{"bloodnet": "0.3.0", "python": "3.11.7", "numpy": "2.4.6", "scipy": "1.17.1", "pandas": "3.1.2", "piqp": "0.7.0", "qdldl": "0.1.9.post1"}','4dde0a288b0715364bbad650011a54e8b5628b815f758a9c7864866b8318c7b4','{"runs": "K9wm9w==", "warnings": "GHE6PQ==", "dispatch_totals": "HQqZ5g==", "assumption_results": "TCEQJlTn4Ps=", "shipment_results": "+HTF6zLdJJk6dMdVcZiC4248iYRndx+rsJuHrQ==", "collection_results": "2QzBhFply/Hyyk2ptVrgZkRMxyJMGaNAloM2bV2pHS5hMcvi", "shelf_results": "M1MWg9mnHnnyS4ySYqEkCFT0x6IibhMFE0KLnB546fezC9gD", "expiry_results": "Vy9LTQ==", "bag_results": "ARUDtOrk7kv6q2RrnfNVGfKu9W7+GxaySIL94g=="}','dispatch','red cells');
+INSERT INTO "runs" VALUES(6,3,4,'plan','checked','2027-01-02 11:53:17','auto',NULL,'[]',NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL,'{"bloodnet": "0.3.0", "python": "3.11.7", "numpy": "2.4.6", "scipy": "1.17.1", "pandas": "3.1.2", "piqp": "0.7.0", "qdldl": "0.1.9.post1"}','201538e61470e32b3ffcbd0ab5f3590bd793d45b59e23e02150e23ebe07beec9','{"runs": "K9wm9w==", "warnings": "GHE6PQ==", "dispatch_totals": "HQqZ5g==", "assumption_results": "TCEQJlTn4Ps=", "shipment_results": "+HTF6zLdJJk6dMdVcZiC4248iYRndx+rsJuHrQ==", "collection_results": "2QzBhFply/Hyyk2ptVrgZkRMxyJMGaNAloM2bV2pHS5hMcvi", "shelf_results": "M1MWg9mnHnnyS4ySYqEkCFT0x6IibhMFE0KLnB546fezC9gD", "expiry_results": "Vy9LTQ==", "bag_results": "ARUDtOrk7kv6q2RrnfNVGfKu9W7+GxaySIL94g==", "amendment_results": "zypBrQ=="}','dispatch','red cells');
 CREATE TABLE shelf_results (
 	run_id INTEGER NOT NULL, 
 	position INTEGER NOT NULL, 
@@ -1294,31 +1341,31 @@ CREATE TABLE shelf_results (
 	stockout_probability DOUBLE NOT NULL, 
 	expected_expiry DOUBLE NOT NULL, 
 	daily_demand DOUBLE NOT NULL, 
-	expected_shortage DOUBLE NOT NULL, 
+	expected_shortage DOUBLE NOT NULL, urgent_probability DOUBLE, expected_urgent DOUBLE, expected_urgent_cost DOUBLE, next_van TEXT, 
 	CONSTRAINT pk_shelf_results PRIMARY KEY (run_id, position), 
 	CONSTRAINT fk_shelf_results_run_id FOREIGN KEY(run_id) REFERENCES runs (run_id)
 )
  WITHOUT ROWID
 
 ;
-INSERT INTO "shelf_results" VALUES(5,0,'Clinic','A+',0,1,0,8.92720501963985135773e+00,0.0,0.086238,1.12017142857142842915e-01,0.0);
-INSERT INTO "shelf_results" VALUES(5,1,'Clinic','O+',12,2,9,5.82864127710526336301e+00,0.0,0.864777,8.57832857142857174714e-01,0.0);
-INSERT INTO "shelf_results" VALUES(5,2,'Clinic','O-',0,1,0,35.4061080594418,0.000511,0.495396,2.82437142857142851892e-02,0.000519);
-INSERT INTO "shelf_results" VALUES(5,3,'General','A+',0,11,0,2.8063679038983,0.0,0.0,3.91965714285714295073e+00,0.0);
-INSERT INTO "shelf_results" VALUES(5,4,'General','O+',2,14,0,2.63828624463509209263e+00,0.0,0.010105,6.06454285714285656894e+00,0.0);
-INSERT INTO "shelf_results" VALUES(5,5,'General','O-',0,5,0,5.11231761806897466726e+00,0.000536,1.0e-06,9.78030000000000065973e-01,0.000623);
-INSERT INTO "shelf_results" VALUES(5,6,'Store','A+',17,0,12,1.24017954965182841675e+00,0.0,0.0,4.03167428571428576589e+00,0.0);
-INSERT INTO "shelf_results" VALUES(5,7,'Store','O+',30,0,7,3.32255874995846811614e+00,0.0,0.013855,6.92237571428571385467e+00,0.0);
-INSERT INTO "shelf_results" VALUES(5,8,'Store','O-',9,0,6,2.98129619944360468863e+00,0.0,6.6e-05,1.00627371428571432687e+00,0.0);
-INSERT INTO "shelf_results" VALUES(6,0,'Clinic','A+',0,1,0,8.92720501963985135773e+00,0.0,0.086238,1.12017142857142842915e-01,0.0);
-INSERT INTO "shelf_results" VALUES(6,1,'Clinic','O+',12,2,9,5.82864127710526336301e+00,0.0,0.864777,8.57832857142857174714e-01,0.0);
-INSERT INTO "shelf_results" VALUES(6,2,'Clinic','O-',0,1,0,35.4061080594418,0.000511,0.495396,2.82437142857142851892e-02,0.000519);
-INSERT INTO "shelf_results" VALUES(6,3,'General','A+',0,11,0,2.8063679038983,0.0,0.0,3.91965714285714295073e+00,0.0);
-INSERT INTO "shelf_results" VALUES(6,4,'General','O+',2,14,0,2.63828624463509209263e+00,0.0,0.010105,6.06454285714285656894e+00,0.0);
-INSERT INTO "shelf_results" VALUES(6,5,'General','O-',0,5,0,5.11231761806897466726e+00,0.000536,1.0e-06,9.78030000000000065973e-01,0.000623);
-INSERT INTO "shelf_results" VALUES(6,6,'Store','A+',17,0,12,1.24017954965182841675e+00,0.0,0.0,4.03167428571428576589e+00,0.0);
-INSERT INTO "shelf_results" VALUES(6,7,'Store','O+',30,0,7,3.32255874995846811614e+00,0.0,0.013855,6.92237571428571385467e+00,0.0);
-INSERT INTO "shelf_results" VALUES(6,8,'Store','O-',9,0,6,2.98129619944360468863e+00,0.0,6.6e-05,1.00627371428571432687e+00,0.0);
+INSERT INTO "shelf_results" VALUES(5,0,'Clinic','A+',0,1,0,8.92720501963985135773e+00,0.0,0.086238,1.12017142857142842915e-01,0.0,NULL,NULL,NULL,NULL);
+INSERT INTO "shelf_results" VALUES(5,1,'Clinic','O+',12,2,9,5.82864127710526336301e+00,0.0,0.864777,8.57832857142857174714e-01,0.0,NULL,NULL,NULL,NULL);
+INSERT INTO "shelf_results" VALUES(5,2,'Clinic','O-',0,1,0,35.4061080594418,0.000511,0.495396,2.82437142857142851892e-02,0.000519,NULL,NULL,NULL,NULL);
+INSERT INTO "shelf_results" VALUES(5,3,'General','A+',0,11,0,2.8063679038983,0.0,0.0,3.91965714285714295073e+00,0.0,NULL,NULL,NULL,NULL);
+INSERT INTO "shelf_results" VALUES(5,4,'General','O+',2,14,0,2.63828624463509209263e+00,0.0,0.010105,6.06454285714285656894e+00,0.0,NULL,NULL,NULL,NULL);
+INSERT INTO "shelf_results" VALUES(5,5,'General','O-',0,5,0,5.11231761806897466726e+00,0.000536,1.0e-06,9.78030000000000065973e-01,0.000623,NULL,NULL,NULL,NULL);
+INSERT INTO "shelf_results" VALUES(5,6,'Store','A+',17,0,12,1.24017954965182841675e+00,0.0,0.0,4.03167428571428576589e+00,0.0,NULL,NULL,NULL,NULL);
+INSERT INTO "shelf_results" VALUES(5,7,'Store','O+',30,0,7,3.32255874995846811614e+00,0.0,0.013855,6.92237571428571385467e+00,0.0,NULL,NULL,NULL,NULL);
+INSERT INTO "shelf_results" VALUES(5,8,'Store','O-',9,0,6,2.98129619944360468863e+00,0.0,6.6e-05,1.00627371428571432687e+00,0.0,NULL,NULL,NULL,NULL);
+INSERT INTO "shelf_results" VALUES(6,0,'Clinic','A+',0,1,0,8.92720501963985135773e+00,0.0,0.086238,1.12017142857142842915e-01,0.0,NULL,NULL,NULL,NULL);
+INSERT INTO "shelf_results" VALUES(6,1,'Clinic','O+',12,2,9,5.82864127710526336301e+00,0.0,0.864777,8.57832857142857174714e-01,0.0,NULL,NULL,NULL,NULL);
+INSERT INTO "shelf_results" VALUES(6,2,'Clinic','O-',0,1,0,35.4061080594418,0.000511,0.495396,2.82437142857142851892e-02,0.000519,NULL,NULL,NULL,NULL);
+INSERT INTO "shelf_results" VALUES(6,3,'General','A+',0,11,0,2.8063679038983,0.0,0.0,3.91965714285714295073e+00,0.0,NULL,NULL,NULL,NULL);
+INSERT INTO "shelf_results" VALUES(6,4,'General','O+',2,14,0,2.63828624463509209263e+00,0.0,0.010105,6.06454285714285656894e+00,0.0,NULL,NULL,NULL,NULL);
+INSERT INTO "shelf_results" VALUES(6,5,'General','O-',0,5,0,5.11231761806897466726e+00,0.000536,1.0e-06,9.78030000000000065973e-01,0.000623,NULL,NULL,NULL,NULL);
+INSERT INTO "shelf_results" VALUES(6,6,'Store','A+',17,0,12,1.24017954965182841675e+00,0.0,0.0,4.03167428571428576589e+00,0.0,NULL,NULL,NULL,NULL);
+INSERT INTO "shelf_results" VALUES(6,7,'Store','O+',30,0,7,3.32255874995846811614e+00,0.0,0.013855,6.92237571428571385467e+00,0.0,NULL,NULL,NULL,NULL);
+INSERT INTO "shelf_results" VALUES(6,8,'Store','O-',9,0,6,2.98129619944360468863e+00,0.0,6.6e-05,1.00627371428571432687e+00,0.0,NULL,NULL,NULL,NULL);
 CREATE TABLE shipment_results (
 	run_id INTEGER NOT NULL, 
 	position INTEGER NOT NULL, 
@@ -1362,8 +1409,8 @@ CREATE TABLE "studies" (
 	CONSTRAINT fk_studies_inputs_id FOREIGN KEY(inputs_id) REFERENCES inputs (inputs_id), 
 	CONSTRAINT ck_studies_kind CHECK (kind IN ('sweep', 'outages', 'backtest', 'replay'))
 );
-INSERT INTO "studies" VALUES(1,2,2,'sweep','2027-01-01 07:58:25','{"bloodnet": "0.3.0", "python": "3.11.7", "numpy": "2.4.6", "scipy": "1.17.1", "pandas": "3.1.2", "piqp": "0.7.0", "qdldl": "0.1.9.post1"}',NULL);
-INSERT INTO "studies" VALUES(2,2,2,'outages','2027-01-01 07:58:25','{"bloodnet": "0.3.0", "python": "3.11.7", "numpy": "2.4.6", "scipy": "1.17.1", "pandas": "3.1.2", "piqp": "0.7.0", "qdldl": "0.1.9.post1"}',NULL);
+INSERT INTO "studies" VALUES(1,2,2,'sweep','2027-01-02 11:53:16','{"bloodnet": "0.3.0", "python": "3.11.7", "numpy": "2.4.6", "scipy": "1.17.1", "pandas": "3.1.2", "piqp": "0.7.0", "qdldl": "0.1.9.post1"}',NULL);
+INSERT INTO "studies" VALUES(2,2,2,'outages','2027-01-02 11:53:17','{"bloodnet": "0.3.0", "python": "3.11.7", "numpy": "2.4.6", "scipy": "1.17.1", "pandas": "3.1.2", "piqp": "0.7.0", "qdldl": "0.1.9.post1"}',NULL);
 CREATE TABLE study_results (
 	study_id INTEGER NOT NULL, 
 	position INTEGER NOT NULL, 
@@ -1539,28 +1586,6 @@ CREATE VIEW demand_records AS
         WHERE 'ignore' NOT IN (
             coalesce(t_facility.means, ''), coalesce(t_product.means, ''), coalesce(t_blood_group.means, '')
         );
-CREATE VIEW dispatch_summary AS 
-        SELECT r.run_id, g.name AS region, r.product, r.purpose, r.status, r.started_at, i.as_of, t.date,
-               t.on_hand, t.collected, t.shipped, t.daily_demand, t.expected_shortage, t.expected_expiry,
-               r.reason, r.changes, i.settings, r.versions, i.digest AS inputs_digest, r.digest
-        FROM runs r JOIN regions g ON g.region_id = r.region_id
-        LEFT JOIN inputs i ON i.inputs_id = r.inputs_id
-        LEFT JOIN dispatch_totals t ON t.run_id = r.run_id
-        WHERE r.kind = 'dispatch';
-CREATE VIEW latest_dispatches AS 
-        SELECT s.*, CASE WHEN EXISTS (
-                   SELECT 1 FROM runs f
-                   WHERE f.region_id = newest.region_id AND f.purpose = 'plan' AND f.status = 'failed'
-                     AND f.run_id > s.run_id AND f.kind = 'dispatch' AND f.product = s.product
-               ) THEN 1 ELSE 0 END AS later_run_failed
-        FROM (
-            SELECT region_id, max(run_id) AS run_id FROM runs
-            WHERE purpose = 'plan' AND status = 'checked' GROUP BY region_id, product
-        ) newest JOIN dispatch_summary s ON s.run_id = newest.run_id;
-CREATE VIEW dispatch_shelves AS 
-        SELECT r.run_id, g.name AS region, r.product, x.facility, x.blood_group, x.on_hand, x.received, x.sent, x.days_of_stock, x.stockout_probability,
-        x.expected_expiry, x.daily_demand, x.expected_shortage
-        FROM runs r JOIN regions g ON g.region_id = r.region_id JOIN shelf_results x ON x.run_id = r.run_id WHERE r.kind = 'dispatch';
 CREATE VIEW dispatch_expiring AS 
         SELECT r.run_id, g.name AS region, r.product, x.facility, x.blood_group, x.expiry, x.units, x.expected_expiry_unless_moved, x.moved
         FROM runs r JOIN regions g ON g.region_id = r.region_id JOIN expiry_results x ON x.run_id = r.run_id WHERE r.kind = 'dispatch';
@@ -1594,10 +1619,42 @@ CREATE VIEW replay_days AS
         JOIN regions g ON g.region_id = s.region_id
         JOIN input_product p ON p.inputs_id = s.inputs_id
         JOIN replay_by_day x ON x.study_id = s.study_id;
+CREATE VIEW dispatch_summary AS 
+        SELECT r.run_id, g.name AS region, r.product, r.purpose, r.status, r.started_at, i.as_of, t.date,
+               t.on_hand, t.collected, t.shipped, t.daily_demand, t.expected_shortage, t.expected_expiry,
+               r.reason, r.changes, i.settings, r.versions, i.digest AS inputs_digest, r.digest,
+               t.trips, t.expected_urgent, t.expected_urgent_cost
+        FROM runs r JOIN regions g ON g.region_id = r.region_id
+        LEFT JOIN inputs i ON i.inputs_id = r.inputs_id
+        LEFT JOIN dispatch_totals t ON t.run_id = r.run_id
+        WHERE r.kind = 'dispatch';
+CREATE VIEW latest_dispatches AS 
+        SELECT s.run_id, s.region, s.product, s.purpose, s.status, s.started_at, s.as_of, s.date, s.on_hand,
+               s.collected, s.shipped, s.daily_demand, s.expected_shortage, s.expected_expiry, s.reason,
+               s.changes, s.settings, s.versions, s.inputs_digest, s.digest,
+               CASE WHEN EXISTS (
+                   SELECT 1 FROM runs f
+                   WHERE f.region_id = newest.region_id AND f.purpose = 'plan' AND f.status = 'failed'
+                     AND f.run_id > s.run_id AND f.kind = 'dispatch' AND f.product = s.product
+               ) THEN 1 ELSE 0 END AS later_run_failed,
+               s.trips, s.expected_urgent, s.expected_urgent_cost
+        FROM (
+            SELECT region_id, max(run_id) AS run_id FROM runs
+            WHERE purpose = 'plan' AND status = 'checked' GROUP BY region_id, product
+        ) newest JOIN dispatch_summary s ON s.run_id = newest.run_id;
+CREATE VIEW dispatch_shelves AS 
+        SELECT r.run_id, g.name AS region, r.product, x.facility, x.blood_group, x.on_hand, x.received,
+               x.sent, x.days_of_stock, x.stockout_probability, x.expected_expiry, x.daily_demand,
+               x.expected_shortage, coalesce(x.urgent_probability, 0) AS urgent_probability,
+               coalesce(x.expected_urgent, 0) AS expected_urgent,
+               coalesce(x.expected_urgent_cost, 0) AS expected_urgent_cost, x.next_van
+        FROM runs r JOIN regions g ON g.region_id = r.region_id JOIN shelf_results x ON x.run_id = r.run_id WHERE r.kind = 'dispatch';
 CREATE VIEW dispatch_shipments AS 
         SELECT r.run_id, g.name AS region, r.product, x.link, x.from_facility, x.to_facility, x.blood_group,
-               x.expiry, x.units, x.reason
-        FROM runs r JOIN regions g ON g.region_id = r.region_id JOIN shipment_results x ON x.run_id = r.run_id WHERE r.kind = 'dispatch';
+               x.expiry, x.units, x.reason, l.round
+        FROM runs r JOIN regions g ON g.region_id = r.region_id JOIN shipment_results x ON x.run_id = r.run_id JOIN inputs i ON i.inputs_id = r.inputs_id
+        JOIN network_links l ON l.network_id = i.network_id AND l.link = x.link
+        WHERE r.kind = 'dispatch';
 CREATE VIEW dispatch_collections AS 
         SELECT r.run_id, g.name AS region, r.product, x.date, x.site, x.route, x.facility, x.available,
                x.blood_group, x.units, x.status
@@ -1628,4 +1685,13 @@ CREATE VIEW dispatch_bags AS
                      AND later.run_id > r.run_id AND later.product = r.product AND d.date = t.date
                ) THEN 1 ELSE 0 END AS replaced
         FROM runs r JOIN regions g ON g.region_id = r.region_id JOIN dispatch_totals t ON t.run_id = r.run_id JOIN bag_results x ON x.run_id = r.run_id WHERE r.purpose = 'plan';
+CREATE VIEW dispatch_trips AS 
+        SELECT r.run_id, g.name AS region, r.product, t.date, x.link, x.from_facility, x.to_facility, l.round,
+               sum(x.units) AS units, coalesce(l.fixed_cost, 0) AS link_cost,
+               coalesce(v.fixed_cost, 0) AS round_cost
+        FROM runs r JOIN regions g ON g.region_id = r.region_id JOIN dispatch_totals t ON t.run_id = r.run_id JOIN shipment_results x ON x.run_id = r.run_id JOIN inputs i ON i.inputs_id = r.inputs_id
+        JOIN network_links l ON l.network_id = i.network_id AND l.link = x.link
+        LEFT JOIN input_rounds v ON v.inputs_id = r.inputs_id AND v.round = l.round
+        GROUP BY r.run_id, g.name, r.product, t.date, x.link, x.from_facility, x.to_facility, l.round,
+                 l.fixed_cost, v.fixed_cost;
 COMMIT;
