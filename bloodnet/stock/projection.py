@@ -10,14 +10,14 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from bloodnet.findings import Code, Finding, HasFindings, Severity, first_few, name_list, quoted
+from bloodnet.findings import Code, Finding, HasFindings, first_few, quoted
 from bloodnet.model.arrays import Flags, Floats, Ints
 from bloodnet.stock.distributions import project_outdating
 from bloodnet.stock.due_orders import firm_findings
 from bloodnet.stock.kept_vans import lost_bag_findings
 from bloodnet.stock.movements import Movements, movements
 from bloodnet.stock.orders import Orders
-from bloodnet.stock.paths import NONE
+from bloodnet.stock.out_of_reach import out_of_reach
 from bloodnet.stock.planner.params import (
     AT_RISK,
     LISTED_EXPIRY_SHARE,
@@ -75,7 +75,7 @@ def project(problem: ProductProblem, orders: Orders) -> Projection:
         (
             *lost_bag_findings(problem),
             *firm_findings(data, orders.lines),
-            *_out_of_reach(data, zones),
+            *out_of_reach(data, zones, lots.moved),
             *StoreRisk(waits, lots.moved).findings(),
             *_at_risk_today(data, shortage.chance),
             *orders.findings.get(problem.product.name, ()),
@@ -192,26 +192,6 @@ def _expiring_table(data: ProductData, stock: _Stock, expected: Floats) -> pd.Da
 
 def _group_names(data: ProductData, group: Ints) -> pd.Series:
     return pd.Series(np.array([name or None for name in data.problem.groups], object)[group], dtype=object)
-
-
-def _out_of_reach(data: ProductData, zones: Zones) -> Iterator[Finding]:
-    has_demand, shelf = data.problem.demand_mean.any(axis=(1, 2)), data.demand.point_shelf
-    if unserved := data.problem.hospitals[has_demand & (shelf == NONE)].tolist():
-        yield Finding(
-            Code.NO_SHELF_IN_REACH,
-            "",
-            f"Every patient goes short at {name_list(unserved)}: no stock is held there, and no shelf can "
-            "reach it on the same day. Set holds_stock to yes, or give it a link of 0 days from a shelf.",
-        )
-    has_no_zone = np.append(zones.of_shelf == NONE, False)[shelf]
-    if cut_off := data.problem.hospitals[has_demand & has_no_zone].tolist():
-        yield Finding(
-            Code.NO_OPEN_ROUTE,
-            "",
-            f"No open route from donors or from a store reaches {name_list(cut_off)} in the coming two "
-            "weeks.",
-            Severity.ACT_TODAY,
-        )
 
 
 def _at_risk_today(data: ProductData, chance: Floats) -> Iterator[Finding]:

@@ -255,7 +255,7 @@ def test_a_hospital_out_of_reach_is_named():
         problem([SUPPLY, VANS[0]], {"A": 2, "B": 2, "C": 2}, [("Store", "", 9, 50)], no_shelf=["C"])
     )
     assert told[0].startswith('Every patient goes short at "C"')
-    assert 'reaches "B"' in told[1]
+    assert 'at "B" on 2025-06-30, with no van in sight' in told[1]
 
 
 def test_a_minimum_is_kept_if_it_can_be_and_else_is_a_warning():
