@@ -14,9 +14,9 @@ LINKS = [
 ]
 
 
-def after(*days, stock=()):
+def after(*days, stock=(), links=LINKS):
     """Each day is its orders and its demand. The usual use is 4 a day."""
-    given, use = problem(LINKS, {"H": 4}, stock), np.array([4.0])
+    given, use = problem(links, {"H": 4}, stock), np.array([4.0])
     simulator = OneProduct(given)
     accounts = Accounts(simulator.inventory, find_suppliers(product_data(given)), use)
     for orders, demand in days:
@@ -31,6 +31,14 @@ def test_money_spent_is_apart_from_penalties_and_from_the_stock_that_is_used():
     assert totals["penalties"] == pytest.approx(1 * 2000 + 3 * 2)
     assert totals["stock_used"] == pytest.approx(4 * 120)
     assert totals["days_of_stock"] == 7 / 4
+
+
+def test_trips_and_urgent_deliveries_are_money_spent():
+    links = [*LINKS[:2], link("Store", "H", fixed_cost=40, urgent_cost=70)]
+    totals = after(
+        ([shipment(["Store>H"], "", 20, 3)], 5), stock=[("Store", "", 20, 5)], links=links
+    ).totals()
+    assert [totals[name] for name in ("spent", "penalties", "trips", "urgent")] == [40 + 2 * 70, 0, 1, 2]
 
 
 @pytest.mark.parametrize("days", [1, 2])

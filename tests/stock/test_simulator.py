@@ -34,6 +34,8 @@ def test_a_day_by_hand():
     result = simulator.step([collection(["Donors>Store"], 3), shipment(["Store>A"], "O+", 4, 2)], [[4, 0]])
     assert result.costs == {
         "links": 300 + 14 + 10,
+        "fixed": 0,
+        "urgent": 0,
         "shortage": 0,
         "substitution": 30,
         "expiry": 50,
@@ -102,3 +104,79 @@ def test_each_product_follows_its_own_orders_and_the_outlook_is_not_carried_out(
         "red cells": (1, 7, 10),
         "plasma": (0, 6, 35),
     }
+
+
+def test_an_order_that_is_split_in_two_meets_the_same_donors_as_one():
+    region = problem([link("Donors", "Store", multiplier=0.8)], {"A": 1}, donors=DONORS)
+
+    def after(*units):
+        simulator = OneProduct(region)
+        result = simulator.step([collection(["Donors>Store"], each) for each in units], np.zeros((1, 8), int))
+        return result.collected, result.lost, lots(simulator)
+
+    assert after(100, 100) == after(1, 199) == after(200)
+
+
+def test_so_do_rows_of_the_donors_mix_that_arrive_together():
+    def after(*units):
+        stock = [("Store", "", 9, each, 1) for each in units]
+        simulator = OneProduct(problem([link("Store", "A")], {"A": 1}, stock, donors=DONORS))
+        simulator.step([], np.zeros((1, 8), int))
+        return lots(simulator)
+
+    assert after(*[1] * 200) == after(200)
+
+
+def test_a_van_is_paid_once_and_its_products_share_the_cost_by_units():
+    links = [link("Store", name, fixed_cost=20, round="North") for name in "ABC"]
+    links += [link("Store", "D", fixed_cost=50), link("Donors", "Store", fixed_cost=300)]
+    red, plasma = (
+        problem(links, dict.fromkeys("ABCD", 1), [("Store", "", 5, 99)], rounds={"North": 100}, name=name)
+        for name in ("red cells", "plasma")
+    )
+    lines = (
+        shipment(["Store>A"], "", 5, 3),
+        shipment(["Store>B"], "", 5, 6),
+        shipment(["Store>C"], "", 5, 0),
+        shipment(["Store>A"], "", 5, 1)._replace(product="plasma"),
+        shipment(["Store>D"], "", 5, 2)._replace(product="plasma"),
+        collection(["Donors>Store"], 4),
+    )
+    simulator = Simulator(StockProblem((red, plasma)))
+    demand = dict.fromkeys(("red cells", "plasma"), np.zeros((4, 1), int))
+    results = simulator.step(Orders(lines), demand)
+    assert {name: (one.costs["fixed"], one.trips, one.drops) for name, one in results.items()} == {
+        "red cells": (15 + 20 + 90 + 300, 1, 2),
+        "plasma": (5 + 10 + 50, 2, 2),
+    }
+    assert [(one.costs["fixed"], one.trips) for one in simulator.step(Orders(), demand).values()] == [
+        (0, 0)
+    ] * 2
+
+
+def test_a_fixed_cost_is_paid_on_the_day_that_units_enter_its_link():
+    links = [link("Store", "Hub", days=1, fixed_cost=30), link("Hub", "A", fixed_cost=7)]
+    simulator = OneProduct(problem(links, {"A": 1}, [("Store", "", 5, 2)]))
+    days = [simulator.step(lines, [[0]]) for lines in ([shipment(["Store>Hub", "Hub>A"], "", 5, 2)], [], [])]
+    assert [(one.costs["fixed"], one.trips, one.drops) for one in days] == [(30, 1, 0), (7, 0, 1), (0, 0, 0)]
+
+
+def test_patients_who_are_left_get_urgent_units_over_the_cheapest_link_whether_it_is_open_or_not():
+    links = [
+        link("Store", "A", urgent_cost=90, cost_linear=5, fixed_cost=40, weekdays="Tue", days=2),
+        link("B", "A", urgent_cost=60, capacity=0),
+    ]
+    stock = [("A", "O-", 5, 1), ("B", "O+", 5, 3), ("Store", "O+", 5, 1), ("Store", "O-", 5, 2)]
+    simulator = OneProduct(problem(links, {"A": 1, "B": 1}, stock, donors=TWO_GROUPS))
+    # A's O- serves its O- patient. B needs 2 itself, and gives 1. The store gives all 3, and 2 go short.
+    result = simulator.step([], [[6, 1], [2, 0]])
+    assert (result.urgent[0].tolist(), result.short[0].tolist(), result.short[1].sum()) == ([4, 0], [2, 0], 0)
+    assert result.issued.tolist() == [[0, 1], [3, 0], [1, 2]]
+    paid = {name: cost for name, cost in result.costs.items() if cost}
+    assert (paid, result.trips) == ({"urgent": 60 + 3 * 90, "substitution": 2 * 30, "shortage": 2 * 2000}, 0)
+
+
+def test_a_hospital_with_no_shelf_fetches_urgently_what_its_link_cannot_carry():
+    links = [link("Store", "A", capacity=3, cost_linear=5, fixed_cost=11, urgent_cost=80)]
+    result = OneProduct(problem(links, {"A": 1}, [("Store", "", 5, 9)], no_shelf=["A"])).step([], [[5]])
+    assert [result.costs[name] for name in ("links", "fixed", "urgent", "shortage")] == [15, 11, 160, 0]

@@ -8,10 +8,11 @@ import pandas as pd
 from bloodnet.model.arrays import Floats, Ints
 from bloodnet.model.study import OUTCOMES
 from bloodnet.stock.planner.params import TINY
-from bloodnet.stock.simulation.simulator import DayResult, Inventory
+from bloodnet.stock.simulation.inventory import Inventory
+from bloodnet.stock.simulation.simulator import DayResult
 from bloodnet.stock.sourcing import Suppliers
 
-_COUNTED = (*OUTCOMES, "held")
+_COUNTED = (*OUTCOMES, "urgent", "held")
 
 
 class Accounts:
@@ -46,6 +47,8 @@ class Accounts:
                 "stock_used": value_before - self._value,
                 "collected": day.collected,
                 "lost": day.lost,
+                "trips": day.trips,
+                "drops": day.drops,
             }
         )
 
@@ -60,7 +63,7 @@ class Accounts:
         return sums | {"days_of_stock": days_of_stock, "opening": self._opening, "closing": self._units}
 
     def breakdowns(self) -> dict[str, pd.DataFrame]:
-        """Shortage and substitution count by the patient's group, and expiry and stock by the unit's."""
+        """What patients get or lack counts by their group, and expiry and stock by the unit's."""
         network, suppliers = self._problem.network, self._suppliers
         shelves = suppliers.data.shelves.facility
         by_group, by_facility = self._sums.sum(axis=1), self._sums.sum(axis=2)
