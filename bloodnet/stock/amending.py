@@ -65,7 +65,8 @@ def amend_orders(
     Raises:
         InputError: The requests cannot all be met, or not without taking from a firm order or a kept van.
     """
-    waits, lines = find_waits(problem), [order for order in before.lines if order.date == problem.date]
+    waits = find_waits(problem, before)
+    lines = [order for order in before.lines if order.date == problem.date]
     by_link: dict[str, list[Request]] = {}
     for request in requests:
         by_link.setdefault(request.link, []).append(request)
@@ -76,7 +77,7 @@ def amend_orders(
     amended = [_as_requested(order, requests) for order in _with_least_change(data, lines, requests)]
     _refuse_shortfalls(data, amended, due_orders(waits.data, OrderArrays.of(waits.data, lines)), requests)
     outlook = _outlook(waits, before, data, amended)
-    orders = Orders((*amended, *outlook.lines), {problem.product.name: outlook.findings})
+    orders = Orders((*amended, *outlook.lines), {problem.product.name: outlook.findings}, before.next_vans)
 
     hospitals = _hospitals_affected(data, lines, amended, list(by_link))
     risks = (

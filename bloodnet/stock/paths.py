@@ -158,7 +158,7 @@ def find_lanes(network: Network, is_usable: Flags, most_days: int) -> Paths:
 
 
 def on_demand_paths(network: Network) -> Paths:
-    """For each hospital that holds no stock, the cheapest path from a shelf that takes 0 days."""
+    """The paths of 0 days from a shelf to a hospital that holds no stock, by hospital and cheapest first."""
     facilities, links = network.facilities, network.links
     has_no_shelf = (
         np.isin(np.arange(len(facilities.id)), network.demand_points.facility) & ~facilities.holds_stock
@@ -167,9 +167,8 @@ def on_demand_paths(network: Network) -> Paths:
         return Paths(network, [])
     is_usable = (links.days == 0) & (links.capacity > 0)
     paths = Paths(network, _find_chains(network, facilities.holds_stock, has_no_shelf, is_usable, 0))
-    by_cost = np.argsort(paths.cost(_cost_of_one_unit(network)), kind="stable")
-    _, first = np.unique(paths.end[by_cost], return_index=True)
-    return Paths(network, [paths.chains[path] for path in by_cost[first]])
+    in_turn = np.lexsort((paths.cost(_cost_of_one_unit(network)), paths.end))
+    return Paths(network, [paths.chains[path] for path in in_turn])
 
 
 def usual_days(network: Network) -> Ints:

@@ -80,7 +80,7 @@ class Shelves:
 
 
 class UrgentLinks(NamedTuple):
-    """The links over which a hospital can fetch a unit for a patient, cheapest first. Each field is [link]."""
+    """The links over which a hospital can fetch a unit for a patient, cheapest first. Each is [link]."""
 
     point: Ints  # the demand point
     source: Ints  # the shelf
@@ -101,6 +101,7 @@ class ShelfDemand:
     point_shelf: Ints  # [demand point]: the shelf that serves it, or NONE
     point_is_served: Flags  # [demand point, day]
     cumulative: Floats  # [mean and variance, shelf, group, day + 1]
+    at_points: Floats  # [mean and variance, demand point, group, day]: all of it, whether served or not
 
     @property
     def weight(self) -> Floats:
@@ -282,19 +283,19 @@ def _demand_and_shelves(
     point_is_served = np.repeat((point_shelf != NONE)[:, None], days, axis=1)
     on_demand = on_demand_paths(network)
     drawing = pd.Index(points.facility).get_indexer(pd.Index(on_demand.end))
-    point_shelf[drawing] = on_demand.source
-    point_is_served[drawing] = on_demand.capacity(link_capacity, days) >= 1
+    point_shelf[drawing[::-1]] = on_demand.source[::-1]  # so that the cheapest is written last
+    np.logical_or.at(point_is_served, drawing, on_demand.capacity(link_capacity, days) >= 1)
 
     # The first axis is the mean and the variance.
-    by_point = _extended(np.stack([problem.demand_mean, problem.demand_variance]), days)
-    by_point = by_point * point_is_served[:, None]
+    at_points = _extended(np.stack([problem.demand_mean, problem.demand_variance]), days)
+    by_point = at_points * point_is_served[:, None]
     by_shelf = np.zeros((2, len(facility), len(problem.groups), days))
     served = point_shelf != NONE
     np.add.at(by_shelf.swapaxes(0, 1), point_shelf[served], by_point.swapaxes(0, 1)[served])
     cumulative = np.concatenate([np.zeros((*by_shelf.shape[:-1], 1)), by_shelf.cumsum(axis=-1)], axis=-1)
     average = by_shelf[..., : params.average_days].mean(axis=-1)
     demand = ShelfDemand(
-        by_shelf[0], by_shelf[1], average[0], average[1], point_shelf, point_is_served, cumulative
+        by_shelf[0], by_shelf[1], average[0], average[1], point_shelf, point_is_served, cumulative, at_points
     )
 
     weight, shelf = by_point[0].sum(axis=(1, 2))[served] + TINY, point_shelf[served]

@@ -31,7 +31,7 @@ from bloodnet.stock.shortage import Shortage, at_hospitals, shortage_today
 from bloodnet.stock.sourcing import Zones
 from bloodnet.stock.store_risk import StoreRisk
 from bloodnet.stock.tables import TABLE_COLUMNS
-from bloodnet.stock.until_next_van import find_waits
+from bloodnet.stock.until_next_van import Waits, find_waits
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -58,7 +58,7 @@ class _Stock(NamedTuple):
 
 def project(problem: ProductProblem, orders: Orders) -> Projection:
     """The risks that one product is left with. The orders must be ones that can be carried out."""
-    waits = find_waits(problem)
+    waits = find_waits(problem, orders)
     data, zones, lots = waits.data, waits.sourcing.zones, movements(waits.data, orders)
     stock, (by_shelf, substitutes_given) = _stock(data, lots), shortage_today(data, lots.moved)
     shortage = at_hospitals(data, by_shelf, np.ones(len(problem.hospitals), int))
@@ -70,7 +70,7 @@ def project(problem: ProductProblem, orders: Orders) -> Projection:
     held = (stock.on_hand - stock.sent + stock.received).clip(0)
     expiry = (moved * held / np.maximum(stock.moved, TINY)).sum(axis=-1)
     return Projection(
-        _shelves_table(data, zones, stock, shortage, expiry),
+        _shelves_table(waits, stock, shortage, expiry),
         _expiring_table(data, stock, expiry_unless_moved),
         (
             *lost_bag_findings(problem),
@@ -141,9 +141,8 @@ def _expired(units: Floats, demand: Floats) -> Floats:
     return expired
 
 
-def _shelves_table(
-    data: ProductData, zones: Zones, stock: _Stock, shortage: Shortage, expiry: Floats
-) -> pd.DataFrame:
+def _shelves_table(waits: Waits, stock: _Stock, shortage: Shortage, expiry: Floats) -> pd.DataFrame:
+    data, zones = waits.data, waits.sourcing.zones
     ids, points, groups = data.network.facilities.id, data.network.demand_points.facility, data.shape[1]
     listed = np.union1d(data.shelves.facility, points)
 
@@ -159,6 +158,8 @@ def _shelves_table(
     )
     week = week_mean(data.demand.mean)
     daily = column(week + zones.downstream(week), week_mean(data.problem.demand_mean))
+    next_van = np.full(len(ids), None, object)
+    next_van[data.shelves.facility] = [waits.date(day) for day in waits.next_van]
     columns = (
         np.repeat(ids[listed], groups),
         _group_names(data, np.tile(np.arange(groups), len(listed))),
@@ -171,7 +172,7 @@ def _shelves_table(
         column(),
         column(),
         column(),
-        None,
+        pd.Series(np.repeat(next_van[listed], groups), dtype=object),
     )
     return pd.DataFrame(dict(zip(TABLE_COLUMNS["shelves"], columns, strict=True)))
 

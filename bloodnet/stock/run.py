@@ -29,7 +29,8 @@ class Dispatch(RunRecord):
         status: "checked", or "failed" with a `reason` and empty tables.
         warnings: What was left out of the files, and who is at risk.
         assumptions: The blanks that were filled, and with what.
-        totals: The units on hand, collected and shipped, and those expected to be short or to expire.
+        totals: The units on hand, collected and shipped; those expected to be short, to expire or to be
+            fetched urgently, with the cost of that; and the trips.
     """
 
     kind, success_status, is_per_product = "dispatch", "checked", True
@@ -80,7 +81,7 @@ class Dispatch(RunRecord):
 
     def checked_orders(self) -> Orders:
         problem, tables = self.checked_tables()
-        return table_orders(problem, tables.shipments, tables.collections)
+        return table_orders(problem, tables.shipments, tables.collections, tables.shelves)
 
     def more_inputs(self) -> dict[str, pd.DataFrame]:
         return self.problem.tables() if self.problem else {}

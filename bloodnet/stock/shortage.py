@@ -76,8 +76,8 @@ def at_hospitals(data: ProductData, by_shelf: Shortage, days: Ints) -> Shortage:
 
     On a day when no shelf serves a hospital, all its patients go short.
     """
-    problem, shelf, longest = data.problem, data.demand.point_shelf, int(days.max(initial=1))
-    forecast = np.stack([problem.demand_mean[..., :longest], problem.demand_variance[..., :longest]])
+    shelf, longest = data.demand.point_shelf, int(days.max(initial=1))
+    forecast = data.demand.at_points[..., :longest]
     is_counted, is_served = np.arange(longest) < days[:, None], data.demand.point_is_served[:, :longest]
     served, unserved = (
         (forecast * (is_counted & when)[:, None]).sum(axis=-1) for when in (is_served, ~is_served)

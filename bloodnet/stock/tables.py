@@ -1,12 +1,13 @@
 """One product's orders and their projection, as the tables that a dispatch shows and stores."""
 
 import datetime as dt
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from typing import Any
 
 import pandas as pd
 
+from bloodnet.stock.fixed_costs import Route, morning_trips
 from bloodnet.stock.orders import Order, OrderKind, Orders, OrderStatus, Reason
 from bloodnet.stock.problem import ProductProblem
 
@@ -40,7 +41,10 @@ TABLE_COLUMNS = {
         *("unit_id", "product_code", "arrives_from"),
     ),
 }
-DISPATCH_TOTALS = ("on_hand", "collected", "shipped", "daily_demand", "expected_shortage", "expected_expiry")
+DISPATCH_TOTALS = (
+    *("on_hand", "collected", "shipped", "daily_demand", "expected_shortage", "expected_expiry"),
+    *("trips", "expected_urgent", "expected_urgent_cost"),
+)
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -105,28 +109,47 @@ def _load(order: Order) -> tuple[str | None, dt.date | None, int]:
     return order.blood_group or None, order.expiry, order.units
 
 
-def table_orders(problem: ProductProblem, shipments: pd.DataFrame, collections: pd.DataFrame) -> Orders:
-    """The inverse of `order_tables`, for tables that have passed their check."""
-    facilities, product, today = problem.network.facilities, problem.product.name, problem.date
-    shelves = set(facilities.id[facilities.holds_stock])
-
-    lines = []
+def table_orders(
+    problem: ProductProblem,
+    shipments: pd.DataFrame,
+    collections: pd.DataFrame,
+    shelves: pd.DataFrame | None = None,
+) -> Orders:
+    """The inverse of `order_tables`, for tables that have passed their check. `shelves` has the next vans."""
+    product, today, lines = problem.product.name, problem.date, []
     for date, _, route, _, _, group, units, status in plain_rows(collections):
         order = Order(OrderKind.COLLECTION, product, date, tuple(route), group, round(units))
         order = order._replace(reason=Reason.FIRM if status == Reason.FIRM else "")
         lines.append(order._replace(status=OrderStatus.OUTLOOK) if date > today else order)
-    route = []
-    for link, _, to, group, expiry, units, reason in plain_rows(shipments):
+    for route, (*_, group, expiry, units, reason) in _journeys(problem, shipments):
+        lines.append(
+            Order(OrderKind.SHIPMENT, product, today, route, group, int(units), expiry, reason=reason)
+        )
+    if shelves is None or shelves["next_van"].isna().all():  # as in the runs of earlier releases
+        return Orders(tuple(lines))
+    next_vans = {facility: date or None for facility, date in plain_rows(shelves[["facility", "next_van"]])}
+    return Orders(tuple(lines), next_vans={product: next_vans})
+
+
+def shipment_routes(problem: ProductProblem, shipments: pd.DataFrame) -> list[Route]:
+    """Each once, from shelf to shelf."""
+    return list(dict.fromkeys(route for route, _ in _journeys(problem, shipments)))
+
+
+def _journeys(problem: ProductProblem, shipments: pd.DataFrame) -> Iterator[tuple[Route, list[Any]]]:
+    """Each shipment's route, and the row of its last link."""
+    facilities = problem.network.facilities
+    shelves, route = set(facilities.id[facilities.holds_stock]), []
+    for row in plain_rows(shipments):
+        link, _, to, *_ = row
         route.append(link)
         if to in shelves:
-            order = Order(OrderKind.SHIPMENT, product, today, tuple(route), group, int(units), expiry)
-            lines.append(order._replace(reason=reason))
+            yield tuple(route), row
             route = []
-    return Orders(tuple(lines))
 
 
 def dispatch_totals(problem: ProductProblem, tables: DispatchTables) -> dict[str, float]:
-    """In units. Collections and shortage are today's."""
+    """In units, but for the trips and the cost. Collections, shortage and urgent deliveries are today's."""
     shelves, collections = tables.shelves, tables.collections
     figures = (
         shelves["on_hand"].sum(),
@@ -135,5 +158,8 @@ def dispatch_totals(problem: ProductProblem, tables: DispatchTables) -> dict[str
         shelves["daily_demand"][shelves["facility"].isin(problem.hospitals)].sum(),
         shelves["expected_shortage"].sum(),
         shelves["expected_expiry"].sum(),
+        len(morning_trips([(problem, shipment_routes(problem, tables.shipments))])),
+        shelves["expected_urgent"].sum(),
+        shelves["expected_urgent_cost"].sum(),
     )
     return dict(zip(DISPATCH_TOTALS, map(float, figures), strict=True))

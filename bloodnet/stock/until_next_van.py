@@ -13,21 +13,21 @@ import pandas as pd
 from bloodnet.model.arrays import Flags, Ints
 from bloodnet.stock.movements import movements
 from bloodnet.stock.orders import Orders
-from bloodnet.stock.paths import NONE
-from bloodnet.stock.planner.params import LONGEST_WAIT
+from bloodnet.stock.paths import NONE, daily_capacity
+from bloodnet.stock.planner.params import UNKNOWN_WAIT
 from bloodnet.stock.problem import ProductProblem
-from bloodnet.stock.product_data import Lots, ProductData, product_data
+from bloodnet.stock.product_data import Lots, ProductData, positions, product_data
 from bloodnet.stock.shortage import Shortage, at_hospitals, shortages_over
 from bloodnet.stock.sourcing import Sourcing, find_sourcing
 
 
 @dataclass(frozen=True, eq=False)
 class Waits:
-    """How long each shelf's stock must last. This depends on neither the stock nor the orders."""
+    """How long each shelf's stock must last."""
 
     data: ProductData
     sourcing: Sourcing
-    # [shelf]: the day on which the first usual van or collection that sets out after today arrives, or NONE.
+    # [shelf]: the day on which the first van or collection that sets out after today is expected, or NONE.
     next_van: Ints
 
     @property
@@ -54,19 +54,35 @@ class Waits:
         return [at_hospitals(self.data, each, self.hospital_days) for each in by_shelf]
 
     def _counted(self, next_van: Ints) -> Ints:
-        longest = min(LONGEST_WAIT, self.data.days)
-        return np.where(next_van == NONE, longest, np.minimum(next_van, longest))
+        return np.minimum(np.where(next_van == NONE, UNKNOWN_WAIT, next_van), self.data.days)
 
 
-def find_waits(problem: ProductProblem) -> Waits:
+def find_waits(problem: ProductProblem, orders: Orders) -> Waits:
+    """The next vans are those that the orders expect, or else the first that could come the usual way."""
     data = product_data(problem)
-    sourcing, never = find_sourcing(data), 2 * data.days
-    next_van = np.full(data.shape[0], never)
-    for paths, is_usual in ((data.lanes, sourcing.is_usual_lane), (data.routes, sourcing.is_usual_route)):
-        runs = paths.capacity(data.link_capacity, data.days)[:, 1:] >= 1  # from tomorrow
-        chosen = is_usual & runs.any(axis=1)
-        np.minimum.at(next_van, paths.target[chosen], (1 + runs.argmax(axis=1) + paths.days)[chosen])
-    return Waits(data, sourcing, np.where(next_van == never, NONE, next_van))
+    sourcing, expected = find_sourcing(data), orders.next_vans.get(problem.product.name, {})
+    next_van = _first_chances(data, sourcing)
+    shelves = positions(list(expected), data.network.facilities.id[data.shelves.facility])
+    days = np.array([max((date - problem.date).days, 1) if date else NONE for date in expected.values()], int)
+    next_van[shelves[shelves != NONE]] = days[shelves != NONE]
+    return Waits(data, sourcing, next_van)
+
+
+def _first_chances(data: ProductData, sourcing: Sourcing) -> Ints:
+    """[shelf]: the first day on which units that set out after today could arrive the usual way, or NONE."""
+    lanes, routes, days = data.lanes, data.routes, 2 * data.days
+    capacity, first = daily_capacity(data.problem, 0, days + data.days), np.full(data.shape[0], np.inf)
+    # A long closure leaves a shelf with no usual way. It then waits for any from donors or a depot.
+    has_usual = np.zeros(data.shape[0], bool)
+    has_usual[lanes.target[sourcing.is_usual_lane]] = has_usual[routes.target[sourcing.is_usual_route]] = True
+    for paths, is_way in (
+        (lanes, sourcing.is_usual_lane | (~has_usual[lanes.target] & sourcing.zones.is_depot[lanes.source])),
+        (routes, sourcing.is_usual_route | ~has_usual[routes.target]),
+    ):
+        runs = paths.capacity(capacity, days)[:, 1:] >= 1  # from tomorrow
+        chosen = is_way & runs.any(axis=1)
+        np.minimum.at(first, paths.target[chosen], (1 + runs.argmax(axis=1) + paths.days)[chosen])
+    return np.where(np.isinf(first) | (data.shelves.maximum[:, -1] < 1), NONE, first).astype(int)
 
 
 def risk_until_next_van(
@@ -79,15 +95,15 @@ def risk_until_next_van(
     """A row for each hospital and patient's group. The orders must be ones that can be carried out.
 
     `next_van` is the date on which it arrives, or None. `days` are counted, from this morning until the night
-    before that, and at most LONGEST_WAIT. The risks are over all those days.
+    before that, but not past the plan's end; with no van, they are UNKNOWN_WAIT. The risks are over them all.
 
     Args:
         problem: One product's morning.
         orders: Anyone's. Any two sets meet the same random demands.
         facilities: Only these hospitals, which is quicker and changes no figure.
-        waits: The problem's `find_waits`, to save time over several calls.
+        waits: From `find_waits`, to save time over several calls.
     """
-    waits, groups = waits or find_waits(problem), len(problem.groups)
+    waits, groups = waits or find_waits(problem, orders), len(problem.groups)
     is_wanted = np.isin(problem.hospitals, problem.hospitals if facilities is None else list(facilities))
     (risk,) = waits.shortages([movements(waits.data, orders).moved], is_wanted)
     next_van = np.array([waits.date(day) for day in waits.hospital_next_van[is_wanted]], object)

@@ -7,8 +7,10 @@ from scipy import stats
 
 from bloodnet.stock.orders import Orders
 from bloodnet.stock.projection import project
+from bloodnet.stock.tables import order_tables, table_orders
 from bloodnet.stock.until_next_van import risk_until_next_van
 from tests.stock.problems import (
+    PRODUCT,
     OneProduct,
     by_group,
     day,
@@ -40,7 +42,8 @@ def risk(region, *lines, **options):
         ({"weekdays": "Mon Thu"}, [], 3),
         ({"weekdays": "Mon", "days": 1}, [], 8),
         ({}, [("Store>A", 1, 4, 0)], 5),
-        ({}, [("Store>A", 0, 99, 0)], None),
+        ({}, [("Store>A", 0, 20, 0)], 21),
+        ({}, [("Store>A", 0, 199, 0)], None),
     ],
 )
 def test_the_stock_must_last_until_the_next_van_arrives(van, calendar, arrives):
@@ -51,6 +54,24 @@ def test_the_stock_must_last_until_the_next_van_arrives(van, calendar, arrives):
     assert row.stockout_probability == pytest.approx(demand(3 * days).sf(3 * days), abs=0.04)
     shortage = demand(3 * days).expect(lambda units: np.maximum(units - 3 * days, 0))
     assert row.expected_shortage == pytest.approx(shortage, rel=0.1)
+
+
+@pytest.mark.parametrize("expected", [day(5), None])
+def test_the_van_that_the_policy_expects_is_shown_and_is_read_back_from_the_tables(expected):
+    links = [SUPPLY, link("Store", "A"), link("Store", "B", weekdays="Wed")]
+    region = problem(links, {"A": 3, "B": 3}, [("A", "", 30, 15)])
+    orders = Orders(next_vans={PRODUCT: {"A": expected}})
+    shelves = project(region, orders).shelves
+    assert dict(zip(shelves.facility, shelves.next_van, strict=True)) == {
+        "A": expected,
+        "B": day(2),
+        "Store": day(1),
+    }
+    read_back = table_orders(region, *order_tables(region, orders), shelves)
+    row = risk_until_next_van(region, read_back).iloc[0]
+    days = 5 if expected else 14
+    assert (row.next_van, row.days) == (expected, days)
+    assert row.stockout_probability == pytest.approx(demand(3 * days).sf(15), abs=0.04)
 
 
 def test_a_slow_van_does_not_help_today_and_expired_units_do_not_help_tomorrow():

@@ -326,7 +326,7 @@ QUANTILE_GRID = np.concatenate([[-4.5, -3], np.arange(-2.4, 3.7, 0.4), [4.2, 5, 
 # --- The projection, and its warnings
 
 DEMAND_SCENARIOS = 1000  # of each day, where substitutes leave no formula
-LONGEST_WAIT = 14  # days. The risk until the next van is counted over at most so many
+UNKNOWN_WAIT = 14  # days. Where no van is in sight, the risk is counted over so many
 SAFE_FROM_EXPIRY = 4  # σ. Stock that is further below the mean demand is not followed
 # A lot is listed as expiring if this share of it is expected to expire, or so many units.
 LISTED_EXPIRY_SHARE, LISTED_EXPIRY_UNITS = 0.25, 0.5

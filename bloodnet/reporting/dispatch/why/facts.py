@@ -50,7 +50,7 @@ class Facts:
 
     @cached_property
     def waits(self) -> Waits:
-        return find_waits(self.figures.problem)
+        return find_waits(self.figures.problem, self.orders)
 
     @cached_property
     def lots(self) -> Movements:
