@@ -11,7 +11,7 @@ import numpy as np
 from bloodnet.findings import Code, Finding, Severity, first_few, name_list, quoted
 from bloodnet.model.arrays import Ints
 from bloodnet.stock.paths import NONE
-from bloodnet.stock.planner.params import LONGEST_WAIT, TOLERANCE
+from bloodnet.stock.planner.params import TOLERANCE, UNKNOWN_WAIT
 from bloodnet.stock.product_data import Lots, ProductData
 from bloodnet.stock.sourcing import Zones
 
@@ -45,7 +45,7 @@ def out_of_reach(data: ProductData, zones: Zones, lots: Lots) -> Iterator[Findin
             f"at {quoted(hospital)} on {date(day)}, with no van "
             + (f"until {date(van)}" if van < data.days else "in sight")
             for day, van, hospital in named
-            if (day < LONGEST_WAIT) == is_soon
+            if (day < UNKNOWN_WAIT) == is_soon
         ]
         if each:
             text = (
