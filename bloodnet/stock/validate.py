@@ -5,7 +5,7 @@ import math
 from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence
 from functools import cached_property
-from typing import Any
+from typing import Any, NamedTuple
 
 import pandas as pd
 
@@ -19,11 +19,19 @@ from bloodnet.stock.validate_firm import FirmCheck, Lot
 Row = dict[str, Any]
 
 
+class _Arrival(NamedTuple):
+    """Units that reach a shelf; or, below 0, that leave it."""
+
+    date: dt.date
+    group: str | None  # None is the donors' mix
+    units: int
+
+
 def order_faults(problem: StockProblem, orders: Orders) -> list[str]:
     """One sentence for each thing that stops the orders from being carried out; none if they can be.
 
-    Units must be whole, on the shelf, in date on arrival, on open links and within capacity, and firm orders
-    must be honoured. The outlook is not checked.
+    Units must be whole, on the shelf, in date on arrival, on open links, and within capacities and maximum
+    stocks. Firm orders must be honoured. The outlook is not checked.
     """
     mornings = {each.product.name: _Morning(each) for each in problem.products}
     faults = []
@@ -33,7 +41,7 @@ def order_faults(problem: StockProblem, orders: Orders) -> list[str]:
         elif order.status != OrderStatus.OUTLOOK:
             faults += mornings[order.product].carry_out(order)
     for morning in mornings.values():
-        faults += [*morning.stock_faults(), *morning.capacity_faults(), *morning.firm_faults()]
+        faults += morning.joint_faults()
     return faults
 
 
@@ -58,9 +66,7 @@ def table_faults(problem: ProductProblem, tables: DispatchTables) -> list[str]:
         faults += morning.carry_out(order, rows)
     return [
         *faults,
-        *morning.stock_faults(),
-        *morning.capacity_faults(),
-        *morning.firm_faults(),
+        *morning.joint_faults(),
         *morning.count_faults(_rows(tables.shelves)),
         *morning.bag_faults(_rows(tables.bags)),
     ]
@@ -83,9 +89,15 @@ class _Morning:
         self._stock: Counter[Lot] = Counter()
         self._counts: dict[str, Counter[tuple[str, str]]] = defaultdict(Counter)
         self._bags: Counter[tuple[Lot, str]] = Counter()  # on hand, by their numbers
+        self._coming: dict[str, list[_Arrival]] = defaultdict(list)  # by shelf, with what is on hand
         for row in _rows(problem.stock):
-            group = self._known_group(row["blood_group"])
-            if group is not None and _date(row["available"]) <= self._today <= _date(row["expiry"]):
+            group, available = (
+                self._known_group(row["blood_group"]),
+                max(_date(row["available"]), self._today),
+            )
+            if available <= _date(row["expiry"]):
+                self._coming[row["facility"]].append(_Arrival(available, group, row["units"]))
+            if group is not None and available == self._today <= _date(row["expiry"]):
                 self._stock[row["facility"], group, _date(row["expiry"])] += row["units"]
                 self._bags[(row["facility"], group, _date(row["expiry"])), row["unit_id"]] += row["units"]
                 self._counts["on_hand"][row["facility"], group] += row["units"]
@@ -151,7 +163,15 @@ class _Morning:
         if legs:
             yield legs
 
-    def stock_faults(self) -> Iterator[str]:
+    def joint_faults(self) -> Iterator[str]:
+        """The faults of all the orders together, once each has been carried out."""
+        yield from self._stock_faults()
+        yield from self._capacity_faults()
+        yield from self._maximum_faults()
+        if len(self._problem.firm_orders) or self._problem.amendments:
+            yield from self._firm_check.faults()
+
+    def _stock_faults(self) -> Iterator[str]:
         """Move whatever is there, again and again. Units that only go round in a circle are never there."""
         stock, unsent = self._stock.copy(), [units for *_, units in self._moves]
         is_moving = True
@@ -168,7 +188,7 @@ class _Morning:
             if units:
                 yield f"{quoted(facility)} lacks {_units(units, group)} of expiry {expiry} to send."
 
-    def capacity_faults(self) -> Iterator[str]:
+    def _capacity_faults(self) -> Iterator[str]:
         for (link, day), units in self._load.items():
             capacity = self._capacity(link, day)
             if self._problem.amendments and units == self._firm_check.kept_load(link, day):
@@ -185,9 +205,35 @@ class _Morning:
         weekdays = self._links.weekdays[self._position[link]].split() or DAYS
         return self._links.capacity.item(self._position[link]) if DAYS[day.weekday()] in weekdays else 0
 
-    def firm_faults(self) -> Iterator[str]:
-        if len(self._problem.firm_orders) or self._problem.amendments:
-            yield from self._firm_check.faults()
+    def _maximum_faults(self) -> Iterator[str]:
+        """On each day that a shipment reaches a shelf, counting no use meanwhile, and no collection:
+
+            after = before + firm + free ≤ the maximum, unless free ≤ 0
+
+        `before` is the stock that is there by then, and `firm` is what firm orders and amendments bring.
+        `free` is what the other shipments bring, less all that the shelf sends.
+        """
+        if not len(self._problem.maximum_stock):
+            return
+        firm: dict[str, list[_Arrival]] = defaultdict(list)
+        free: dict[str, list[_Arrival]] = defaultdict(list)
+        for order in (order for order in self._orders if order.kind == OrderKind.SHIPMENT and order.units):
+            source, target = self._ends(order.route[0])[0], self._ends(order.route[-1])[1]
+            days = sum(self._links.days.item(self._position[link]) for link in order.route)
+            arrival = _Arrival(self._today + dt.timedelta(days), order.blood_group, order.units)
+            (firm if self._firm_check.is_firm(order) else free)[target].append(arrival)
+            free[source].append(_Arrival(self._today, order.blood_group, -order.units))
+        for row in _rows(self._problem.maximum_stock):
+            shelf, group, most = row["facility"], row["blood_group"], row["units"]
+            for date in sorted({each.date for each in (*firm[shelf], *free[shelf])}):
+                parts = [
+                    sum(each.units for each in part[shelf] if each.date <= date and group in ("", each.group))
+                    for part in (self._coming, firm, free)
+                ]
+                if sum(parts) > most and parts[-1] > 0:
+                    held = _units(sum(parts), group)
+                    yield f"{quoted(shelf)} would have {held} on {date}, over its maximum, {most:g}."
+                    break
 
     @cached_property
     def _firm_check(self) -> FirmCheck:

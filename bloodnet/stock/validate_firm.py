@@ -151,11 +151,14 @@ class FirmCheck:
             if wanted in ("", group) and group not in fixed
         )
 
+    def is_firm(self, order: Order) -> bool:
+        """It is kept, or counts towards a firm order or an amendment."""
+        groups = (group for link, date in self._entries(order.route) for group in self._firm(link, date))
+        return self._is_kept(order) or any(self._is_of(group, order) for group in groups)
+
     def _serves_firm(self, order: Order, passed: frozenset[Order] = frozenset()) -> bool:
-        """It is kept or firm, or its units may be passed on this morning to one that is."""
-        entries = self._entries(order.route)
-        is_firm = any(self._is_of(group, order) for link, date in entries for group in self._firm(link, date))
-        if is_firm or self._is_kept(order):
+        """It is firm, or its units may be passed on this morning to one that is."""
+        if self.is_firm(order):
             return True
         onward = self._leaving[self._ends.head[order.route[-1]]] if not self._ends.days(order.route) else []
         return any(

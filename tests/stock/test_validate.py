@@ -1,9 +1,12 @@
 """Orders that are written by hand, and then spoiled in one way each."""
 
+from dataclasses import replace
+
 import numpy as np
 import pandas as pd
 import pytest
 
+from bloodnet.stock.amendments import Action, AmendedLink, Amendment, AmendmentCost, FixedUnits, KeptBags
 from bloodnet.stock.orders import Orders, OrderStatus
 from bloodnet.stock.problem import StockProblem
 from bloodnet.stock.tables import TABLE_COLUMNS, DispatchTables
@@ -168,3 +171,62 @@ def test_a_policys_orders_are_checked_by_the_same_rules(order, words):
     assert words in fault
     if order.product == SOUND.product:
         assert order_faults(morning, Orders((SOUND, order._replace(status=OrderStatus.OUTLOOK)))) == []
+
+
+def over_maximum(maximums, sent, stock=(), amended=(), **more):
+    """A has 2 O+ and 1 O-. `sent` is (link, group, units)."""
+    links = [link("Store", "A"), link("Store", "A", "slow", days=2), link("A", "Store")]
+    stock = [("Store", "O+", 9, 50), ("Store", "O-", 9, 50), ("A", "O+", 9, 2), ("A", "O-", 9, 1), *stock]
+    given = problem(links, {"A": 1}, stock, donors={"O+": 0.8, "O-": 0.2}, maximums=maximums, **more)
+    amendments = [Amendment(1, "", "", "", "", (each,), AmendmentCost(0, 0, 0, 0)) for each in amended]
+    lines = tuple(problems.shipment([name], group, 9, units) for name, group, units in sent)
+    return order_faults(StockProblem((replace(given, amendments=tuple(amendments)),)), Orders(lines))
+
+
+def test_a_shelf_may_be_filled_to_its_maximum_and_no_further():
+    maximums = [("A", "", 10), ("A", "O-", 3)]
+    assert over_maximum(maximums, [("Store>A", "O+", 5), ("Store>A", "O-", 2)]) == []
+    assert over_maximum(maximums, [("Store>A", "O+", 5), ("slow", "O-", 3)]) == [
+        '"A" would have 11 units on 2025-07-02, over its maximum, 10.',
+        '"A" would have 4 O- on 2025-07-02, over its maximum, 3.',
+    ]
+
+
+def test_stock_counts_towards_a_maximum_from_its_arrival_and_the_mix_only_towards_the_total():
+    coming = [("A", "", 9, 20, 1), ("A", "O-", -1, 9)]
+    assert over_maximum([("A", "", 10)], [("Store>A", "O+", 7)], coming) == []
+    assert over_maximum([("A", "O-", 3)], [("slow", "O-", 2)], coming) == []
+    (fault,) = over_maximum([("A", "", 10)], [("slow", "O+", 1)], coming)
+    assert "24 units on 2025-07-02" in fault
+
+
+def test_a_shelf_that_is_over_its_maximum_may_rotate_units_but_not_gain():
+    back = ("A>Store", "O+", 2)
+    assert over_maximum([("A", "", 0)], [back, ("slow", "O-", 2)]) == []
+    assert "4 units" in over_maximum([("A", "", 0)], [back, ("slow", "O-", 3)])[0]
+
+
+KEPT = KeptBags(("Store>A",), "Store", "A", "O-", day(9), "cover", 6, "", "", "")
+
+
+@pytest.mark.parametrize(
+    "fixed",
+    [
+        {"firm": [("Store>A", 0, "O-", 6)]},
+        {"firm": [("Store>A", "Mon", "", 6)]},
+        {"amended": [AmendedLink("Store>A", Action.SEND, (FixedUnits("O-", 6),))]},
+        {"amended": [AmendedLink("Store>A", Action.KEEP, bags=(KEPT,))]},
+    ],
+)
+def test_only_what_a_person_fixed_may_take_a_shelf_over_its_maximum(fixed):
+    assert over_maximum([("A", "", 5)], [("Store>A", "O-", 6)], **fixed) == []
+    (fault,) = over_maximum([("A", "", 5)], [("Store>A", "O-", 6), ("slow", "O+", 1)], **fixed)
+    assert "10 units" in fault
+
+
+def test_the_tables_are_held_to_a_maximum_too_but_collections_are_not():
+    shown = tables([shipment("Store>A", units=3)], [collection()])
+    assert table_faults(region(maximums=[("A", "", 3), ("Store", "", 1)]), shown) == []
+    assert table_faults(region(maximums=[("A", "O+", 2)]), shown) == [
+        '"A" would have 3 O+ on 2025-06-30, over its maximum, 2.'
+    ]
