@@ -104,6 +104,7 @@ def dispatch(run_id=1, changes=(), with_shelves="TAB", **tables):
     rows = ORDERS | tables
     rows["shipments"] = [(*row, "rescue" if row[0] == "BA" else "cover") for row in rows["shipments"]]
     rows["collections"] = [(*row, "order" if row[0] == day(0) else "outlook") for row in rows["collections"]]
+    rows["shelves"] = [(*row, 0.0, 0.0, 0.0, None) for row in rows["shelves"]]
     frames = {name: pd.DataFrame(rows[name], columns=list(TABLE_COLUMNS[name])) for name in rows}
     bags = pick_bags(night, table_orders(night, frames["shipments"], frames["collections"]))
     orders = DispatchTables(**frames, bags=bags)

@@ -21,7 +21,7 @@ _WEEK = 7  # days. No timetable makes a hospital wait longer, so a longer wait i
 def out_of_reach(data: ProductData, zones: Zones, lots: Lots) -> Iterator[Finding]:
     """`lots` are as today's orders leave them."""
     hospitals, shelf = data.problem.hospitals, data.demand.point_shelf
-    is_exposed = data.problem.demand_mean.any(axis=(1, 2))
+    is_exposed = np.asarray(data.problem.demand_mean.any(axis=(1, 2)))
     is_exposed[data.urgent.point] = False
     if unserved := hospitals[is_exposed & (shelf == NONE)].tolist():
         yield Finding(

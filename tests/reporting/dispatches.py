@@ -125,7 +125,7 @@ def _shelves(problem, hospitals, sent, risks, expiring):
             rows.append(
                 (facility, group or None, held, came, went, days, chance, float(expiry), demand, short)
             )
-    return _table("shelves", rows)
+    return _table("shelves", [(*row, 0.0, 0.0, 0.0, None) for row in rows])
 
 
 def red_cells(**more):
