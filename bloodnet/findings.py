@@ -98,6 +98,11 @@ class Code(StrEnum):
     POOR_COST_FIT = auto()
     SHARED_COLLECTION_LINKS = auto()
     IMPORT_ASSUMED = auto()
+    ROUNDS_NOT_READ = auto()
+    ROUND_WITHOUT_LINKS = auto()
+    ROUND_WITH_SEVERAL_STARTS = auto()
+    URGENT_COST_LEFT_OUT = auto()
+    MAXIMUM_LEFT_OUT = auto()
 
     # Exports that overlap each other, or the stored history.
     REPEATED_BAGS_COUNTED_ONCE = auto()

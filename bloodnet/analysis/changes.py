@@ -30,7 +30,7 @@ from bloodnet.region.tables import TABLES
 from bloodnet.region.tables.settings import READING_SETTINGS, SETTINGS
 from bloodnet.region.values.numbers import number_text
 
-_TABLES = ("links", "demand_points", "products", "firm_orders", "bookings")
+_TABLES = ("links", "demand_points", "products", "rounds", "firm_orders", "bookings")
 _FACTOR = InputColumn("a factor", "number", "What K*=V multiplies by.", sign="percent")
 _FIXED_SETTINGS = {
     "period": "costs, capacities and bounds are for one period",
@@ -43,7 +43,7 @@ _FIXED_SETTINGS = {
 class Change:
     """One assignment, such as `links.*.capacity*=1.1` or `risk_aversion=0.5`."""
 
-    table: str  # settings, links, demand_points, products or firm_orders
+    table: str  # settings, links, demand_points, products, rounds or firm_orders
     row: str  # an id or *, which in firm_orders is a link's; empty for a setting
     column: InputColumn
     value: SettingValue | None  # None is a blank: a capacity with no limit, or no service level
@@ -78,7 +78,7 @@ class Change:
         return f"{self.label}={'' if value is None else value}"
 
     def applied_to(self, value: SettingValue | None) -> SettingValue:
-        """The new value of a setting or a product's column, given the old one."""
+        """The new value of a setting, or of a product's or a round's column, given the old one."""
         if not self.multiplies:
             return "" if self.value is None else self.value
         with _prefix_faults(str(self)):
@@ -134,8 +134,8 @@ def _parse_key(key: str) -> tuple[str, str, InputColumn]:
     row, _, name = rest.rpartition(".")
     if table not in _TABLES or not row:
         raise InputError(
-            f'"{key}" is not a setting, links.ID.COLUMN, demand_points.ID.COLUMN, products.ID.COLUMN or '
-            "firm_orders.LINK.units."
+            f'"{key}" is not a setting, links.ID.COLUMN, demand_points.ID.COLUMN, products.ID.COLUMN, '
+            "rounds.ID.fixed_cost or firm_orders.LINK.units."
             f"{did_you_mean(key, SETTINGS)}"
         )
     numbers = {column.name: column for column in TABLES[table] if column.is_number and column.changeable}

@@ -44,7 +44,14 @@ _KEYS = {
     "shelves": ["facility", "blood_group"],
 }
 # Groups of totals that share a unit, and so can be ranked together. A run may lack any of them.
-_TOTALS = (("objective",), COSTS, UNITS, [name for name in DISPATCH_TOTALS if name not in UNITS])
+_NOT_UNITS = ("trips", "expected_urgent_cost")
+_TOTALS = (
+    ("objective",),
+    COSTS,
+    UNITS,
+    [name for name in DISPATCH_TOTALS if name not in (*UNITS, *_NOT_UNITS)],
+    *([name] for name in _NOT_UNITS),
+)
 
 
 class _Section(NamedTuple):

@@ -83,9 +83,11 @@ class ScenarioBase:
         return self.network_for(Scenario())
 
     def network_for(self, scenario: Scenario) -> Network:
-        for change in scenario.of_table("firm_orders"):
-            raise InputError(f"{change}: only `dispatch` and `replay` use firm orders.")
         for change in scenario.changes:
+            if change.table in ("firm_orders", "rounds"):
+                raise InputError(
+                    f"{change}: only `dispatch` and `replay` use {change.table.replace('_', ' ')}."
+                )
             if change.table == "products" or change.column.when is Condition.HAS_STOCK:
                 raise InputError(f"{change}: only `dispatch` and `replay` use {change.column.name}.")
         network = self._fitted(scenario.changed_settings(self._region))

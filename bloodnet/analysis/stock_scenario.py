@@ -15,7 +15,7 @@ from bloodnet.analysis.closures import with_days_closed
 from bloodnet.analysis.scenario import Scenario, with_links_closed
 from bloodnet.errors import InputError, did_you_mean
 from bloodnet.findings import Assumption
-from bloodnet.model.arrays import Flags
+from bloodnet.model.arrays import Flags, Ints
 from bloodnet.model.network import Network
 from bloodnet.region.firm_orders import rows_by_day, total_fault, working_week
 from bloodnet.region.networks import link_ids
@@ -42,12 +42,16 @@ _REFUSED_CHANGES = {
 
 def changed_region(region: Region, scenario: Scenario) -> Region:
     """The region with the scenario's settings and firm orders. Refuses a change that would affect nothing."""
-    ids = {"links": link_ids(region.links, region.distances), "products": list(region.products["product"])}
+    ids = {
+        "links": link_ids(region.links, region.distances),
+        "products": list(region.products["product"]),
+        "rounds": list(region.rounds["round"]),
+    }
     for change in scenario.changes:
         if why := _REFUSED_CHANGES.get(change.column.name):
             raise InputError(f"{change}: {why}.")
         known = ids.get(change.table)
-        if known and not any(_applies_to(change, name) for name in known):
+        if known is not None and not any(_applies_to(change, name) for name in known):
             raise InputError(
                 f'{change}: {change.table} has no "{change.row}".{did_you_mean(change.row, known)}'
             )
@@ -107,7 +111,14 @@ def _with_units_changed(region: Region, change: Change) -> pd.DataFrame:
 def scenario_problem(region: Region, product: str, scenario: Scenario) -> tuple[ProductProblem, list[str]]:
     """The problem, and what was assumed. `region` is the one that `changed_region` gave."""
     problem, assumptions = stock_problem(region, product)
-    changed = changed_problem(problem, dated_scenario(region, scenario))
+    scenario = dated_scenario(region, scenario)
+    changed = changed_problem(problem, scenario)
+    # An urgent link has no calendar, so one that is closed today is planned as closed on later days too.
+    for closure in scenario.close:
+        if closure.days and closure.days[0] <= problem.date:
+            changed = replace(
+                changed, network=_without_urgent(changed.network, closure.links_in(changed.network))
+            )
     return changed, remaining_assumptions(assumptions, product, scenario)
 
 
@@ -118,7 +129,7 @@ def remaining_assumptions(assumptions: Sequence[Assumption], product: str, scena
 
 
 def changed_problem(problem: ProductProblem, scenario: Scenario) -> ProductProblem:
-    """With the scenario's changes to products, links and demand points, and its closures, once dated."""
+    """With the scenario's changes to its tables, and its closures, once they are dated."""
     network, product, calendar = problem.network, problem.product, problem.calendar
     point_changes = []
     for change in scenario.changes:
@@ -135,17 +146,42 @@ def changed_problem(problem: ProductProblem, scenario: Scenario) -> ProductProbl
     if point_changes:
         network = with_demand_changed(network, point_changes)
     if link_changes := [c for c in scenario.of_table("links") if c.row == "*" or c.row in network.links.id]:
-        network = with_links_changed(network, link_changes)
+        network = _with_only_usable_urgent(with_links_changed(network, link_changes), link_changes)
         calendar = _with_capacities_changed(calendar, network, link_changes)
     for closure in scenario.close:
         links = closure.links_in(network)
         if closure.days:
             calendar = with_days_closed(calendar, network.links.id[links], closure.days)
         else:
-            network = with_links_closed(network, links)
+            network = _without_urgent(with_links_closed(network, links), links)
             calendar = calendar[~calendar["link"].isin(network.links.id[links])].reset_index(drop=True)
     stock = _with_expiry_shifted(problem.stock, product.shelf_life - problem.product.shelf_life)
-    return replace(problem, network=network, product=product, stock=stock, calendar=calendar)
+    rounds = problem.rounds
+    for change in scenario.of_table("rounds"):
+        costs = zip(rounds["round"], rounds["fixed_cost"], strict=True)
+        changed = [change.applied_to(cost) if _applies_to(change, name) else cost for name, cost in costs]
+        rounds = rounds.assign(fixed_cost=np.array(changed, float))
+    return replace(problem, network=network, product=product, stock=stock, calendar=calendar, rounds=rounds)
+
+
+def _without_urgent(network: Network, links: Ints) -> Network:
+    urgent_cost = network.links.urgent_cost.copy()
+    urgent_cost[links] = 0
+    return replace(network, links=replace(network.links, urgent_cost=urgent_cost))
+
+
+def _with_only_usable_urgent(network: Network, changes: Sequence[Change]) -> Network:
+    """With `*`, a link over which no unit can be fetched is passed over. One that is named is refused."""
+    links = network.links
+    can_fetch = network.facilities.holds_stock[links.tail] & np.isin(
+        links.head, network.demand_points.facility
+    )
+    for change in changes:
+        if change.column.name == "urgent_cost" and change.row in links.id[~can_fetch] and change.value:
+            raise InputError(
+                f"{change}: that link does not lead from a shelf to a demand point. Name one that does."
+            )
+    return _without_urgent(network, np.flatnonzero(~can_fetch))
 
 
 def _with_expiry_shifted(stock: pd.DataFrame, days: int) -> pd.DataFrame:
@@ -155,7 +191,9 @@ def _with_expiry_shifted(stock: pd.DataFrame, days: int) -> pd.DataFrame:
 
 
 def _applies_to(change: Change, name: str) -> bool:
-    return change.row in ("*", name) or (change.table == "products" and id_key(change.row) == id_key(name))
+    return change.row in ("*", name) or (
+        change.table in ("products", "rounds") and id_key(change.row) == id_key(name)
+    )
 
 
 def _with_capacities_changed(

@@ -69,6 +69,8 @@ def as_typed(network: Network, table: str) -> Columns:
     elif table == "links":
         blank(np.isinf(columns["capacity"]), "capacity")
         blank(columns["cost_power"] == 0, "cost_power", "cost_exponent")
+        for name in columns.keys() & {"fixed_cost", "urgent_cost"}:
+            blank(columns[name] == 0, name)
     else:
         blank(columns["distribution"] != "uniform", "demand_low", "demand_high")
     return columns

@@ -17,6 +17,8 @@ _KIND_SPELLINGS = {
     "demand_point": "demand, hospital, clinic",
 }
 
+_ROUND_HEADERS = "round id, round name, van round, delivery round"
+
 # Every place that blood comes from, passes or goes to.
 FACILITIES_TABLE = InputTable(
     "facilities",
@@ -131,6 +133,7 @@ LINKS_TABLE = InputTable(
         money(
             "fixed_cost",
             "Paid once on each day that the link carries anything, all products together.",
+            fallbacks="trip cost, cost per trip, drop cost, cost per drop",
             unit="money",
             when=Condition.HAS_STOCK,
             later=True,
@@ -139,12 +142,14 @@ LINKS_TABLE = InputTable(
             "round",
             "text",
             "The round, in `rounds`, whose van serves it.",
+            fallbacks=_ROUND_HEADERS,
             when=Condition.HAS_STOCK,
             later=True,
         ),
         money(
             "urgent_cost",
             "All that it costs to fetch a unit over it, on any day, in time for a patient. 0 is no such way.",
+            fallbacks="urgent delivery cost, urgent cost per unit",
             when=Condition.HAS_STOCK,
             later=True,
         ),
@@ -158,10 +163,18 @@ LINKS_TABLE = InputTable(
 ROUNDS_TABLE = InputTable(
     "rounds",
     (
-        declare("round", "text", "Its name, as `links` writes it.", required=True),
+        declare(
+            "round",
+            "text",
+            "Its name, as `links` writes it.",
+            "",
+            f"{_ROUND_HEADERS}, name, id",
+            required=True,
+        ),
         money(
             "fixed_cost",
             "Paid once on each day that any of its links carries anything, all products together.",
+            fallbacks="trip cost, cost per trip, round cost, cost per round, cost",
             unit="money",
             default=None,
             required=True,

@@ -14,6 +14,16 @@ from bloodnet.region.region import Region
 from bloodnet.region.translations import Translations
 from bloodnet.region.values.text import id_key
 
+_BY_PRODUCT = (
+    "links",
+    "products",
+    "stock",
+    "minimum_stock",
+    "maximum_stock",
+    "demand_forecast",
+    "firm_orders",
+)
+
 
 def stock_products(region: Region) -> list[str]:
     """The names in the table `products`, sorted. A region with no stock has none."""
@@ -58,7 +68,7 @@ def only_product(region: Region, product: str) -> Region:
     """
     tables: dict[str, Any] = {
         name: (table := getattr(region, name))[table["product"].isin(("", product))].reset_index(drop=True)
-        for name in ("links", "products", "stock", "minimum_stock", "demand_forecast", "firm_orders")
+        for name in _BY_PRODUCT
     }
     if not len(tables["links"]):
         raise InputError(

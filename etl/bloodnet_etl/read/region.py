@@ -26,6 +26,7 @@ from bloodnet_etl.read.files.grid import grid_of_frame
 from bloodnet_etl.read.history import LoadedRegion, with_histories
 from bloodnet_etl.read.loading import Loader, RegionTables, Source, sources_of
 from bloodnet_etl.read.stock.all_tables import with_stock
+from bloodnet_etl.read.stock.vans import without_vans
 from bloodnet_etl.read.tables.config_tables import no_such, read_numeric_settings
 from bloodnet_etl.read.tables.history_dates import read_history_dates
 from bloodnet_etl.read.tables.history_reader import HistoryReader
@@ -70,12 +71,13 @@ def _read(name: str, sources: Mapping[str, list[Source]], findings: FindingLog) 
     loaded = RegionTables(sources, findings)
     tables, settings, loader = loaded.tables, loaded.settings, loaded.loader
     announce("Checking the tables")
+    plain = {key: list(map(without_vans, found)) for key, found in tables.items()}
     numbers = NumberReader(
-        [t for found in tables.values() for t in found], loaded.setting("decimal_mark"), findings
+        [t for found in plain.values() for t in found], loaded.setting("decimal_mark"), findings
     )
     for table in tables["settings"]:
         settings |= read_numeric_settings(table, numbers)
-    read = {t.name: (t, read_frame(t, numbers, findings)) for key in REQUIRED_TABLES for t in tables[key]}
+    read = {t.name: (t, read_frame(t, numbers, findings)) for key in REQUIRED_TABLES for t in plain[key]}
     frames: dict[str, Any] = {
         key: read[key][1] if key in read else clean_table(key) for key in REQUIRED_TABLES
     }

@@ -1,4 +1,4 @@
-"""One product's stock and minimum stock, as the planner takes them: in date, in the plan's groups, sorted."""
+"""One product's stock and its limits, as the planner takes them: in date, in the plan's groups, sorted."""
 
 import datetime as dt
 
@@ -10,10 +10,13 @@ from bloodnet.findings import Code, Finding, counted, first_few, name_list, quot
 from bloodnet.model.arrays import Flags
 from bloodnet.model.network import Network
 from bloodnet.region.region import Region
+from bloodnet.region.stock_limits import most_units
 from bloodnet.region.tables.settings import COMING
 from bloodnet.stock.paths import usual_days
+from bloodnet.stock.problem import LIMIT_COLUMNS
 from bloodnet_etl.fit.stock.plan_groups import (
     PlanGroups,
+    at_detail,
     detail_of,
     in_plan_groups,
     refuse_groups_without_rhd,
@@ -122,6 +125,28 @@ class OpeningStock:
             .max()
             .astype({"units": np.int64})
         )
+
+    def maximum_stock(self, groups: PlanGroups) -> pd.DataFrame:
+        """Maximums with more detail than the plan are added up, if they cover all of one of its groups."""
+        rows, found, unused = self._region.maximum_stock, [], []
+        refuse_groups_without_rhd("maximum_stock", rows, groups)
+        for facility, own in rows.groupby("facility"):
+            given = dict(zip(own["blood_group"], own["units"], strict=True))
+            finer = {group: units for group, units in given.items() if detail_of(group) > groups.detail}
+            for group in dict.fromkeys(("", *groups.names)):
+                parts = [part for part in finer if at_detail(part, groups.detail) == group]
+                of_parts = most_units(finer, group) if parts else np.inf
+                unused += [f"{facility} {part}" for part in parts if np.isinf(of_parts)]
+                if np.isfinite(units := min(given.get(group, np.inf), of_parts)):
+                    found.append((facility, group, units))
+        if unused:
+            text = (
+                f"Left out the maximum_stock of {name_list(unused)}, as the plan does not tell those "
+                "groups from others that have no maximum."
+            )
+            self.findings.append(Finding(Code.MAXIMUM_LEFT_OUT, "maximum_stock", text))
+        types = dict(zip(LIMIT_COLUMNS, ("str", "str", np.int64), strict=True))
+        return pd.DataFrame(found, columns=list(types)).astype(types)
 
     def warn_of_gaps(self, network: Network, has_demand: Flags) -> None:
         """Warn of stock that the file may have failed to list. `has_demand` is by demand point."""

@@ -171,6 +171,7 @@ class ProductFit:
         network, product = costs.with_penalties(), costs.product(len(groups.names))
         donor_share = self.choice.donor_share(groups, self.demand_units)
         stock, minimum_stock = opening_stock.stock(groups, network), opening_stock.minimum_stock(groups)
+        maximum_stock = opening_stock.maximum_stock(groups)
         opening_stock.warn_of_gaps(network, ~self.sources.none)
         of_demand = daily_demand_warnings(self.whole, self.history, self.sources, groups, network)
         if self.sources.history.any() or workdays.assumed:
@@ -186,6 +187,8 @@ class ProductFit:
             workdays.calendar,
             *demand,
             firm_orders,
+            maximum_stock,
+            _rounds_named(self.region),
         )
         return problem, [*map(Assumption, (*self.choice.assumed, *workdays.assumed)), *costs.assumed]
 
@@ -216,6 +219,14 @@ class ProductFit:
             product=str(settings["product"]),
             has_stock=True,
         )
+
+
+def _rounds_named(region: Region) -> pd.DataFrame:
+    """Only those of its own links, so that another product's round moves no digest."""
+    named = set(region.links["round"]) - {""}
+    if lost := sorted(named - set(region.rounds["round"])):  # from a database that was edited by hand
+        raise InputError(f"rounds: there is no {name_list(lost)}. Load the region's files again.")
+    return region.rounds[region.rounds["round"].isin(named)].reset_index(drop=True)
 
 
 def _shared_link_warnings(whole: Region, product: str) -> list[Finding]:

@@ -5,8 +5,10 @@ all products where it belongs to none, and never `run`.
 """
 
 import re
+from collections.abc import Callable
 from dataclasses import replace
-from typing import Any
+from functools import partial
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -25,10 +27,11 @@ from bloodnet_etl.read.stock.manual_tables import (
     read_blood_groups,
     read_calendar,
     read_demand_forecast,
-    read_minimum_stock,
     read_products,
 )
 from bloodnet_etl.read.stock.reader import StockReader
+from bloodnet_etl.read.stock.stock_limits import holds_maximums, read_maximum_stock, read_minimum_stock
+from bloodnet_etl.read.stock.vans import holds_rounds, read_vans
 from bloodnet_etl.read.tables.bags import bag_id_key
 from bloodnet_etl.read.tables.config_tables import has_ignored_status, translate_names
 from bloodnet_etl.read.tables.dates import NO_DAY
@@ -40,8 +43,27 @@ _MANUAL_TABLES = {
     "calendar": read_calendar,
     "demand_forecast": read_demand_forecast,
 }
-_ORDER_TABLES = ("firm_orders", "bookings")
-_TABLES = ("stock", *_MANUAL_TABLES, "firm_orders")
+_TABLES = ("stock", *_MANUAL_TABLES, "firm_orders", "maximum_stock", "rounds")  # in the order of reading
+
+
+class _LaterTable(NamedTuple):
+    """How to treat a file with the name of a table that a region may have used for something else."""
+
+    left_out: str  # the warning, where it is not the table
+    names_no: str  # what its rows would name if it were
+    is_plain_name: bool  # so a file that cannot be opened, and shows no columns, is taken at its word
+    severity: Severity = Severity.WARNING
+
+
+_NO_ORDERS = "Not read as firm orders, so none of its rows is followed"
+_LATER_TABLES = {
+    "firm_orders": _LaterTable(_NO_ORDERS, "link of the region", True, Severity.ACT_TODAY),
+    "bookings": _LaterTable(_NO_ORDERS, "link of the region", False),
+    "maximum_stock": _LaterTable(
+        "Not read as maximum stocks, so none is kept", "facility of the region", True
+    ),
+    "rounds": _LaterTable("Not read as the vans' rounds", "round that a link is on", False),
+}
 _NO_STOCK = (
     "The region has products with a shelf_life, and no stock table. Add a file or sheet called stock, with "
     "the columns facility, product, blood_group, expiry and units. A file for each facility goes in a folder "
@@ -60,7 +82,8 @@ def with_stock(region: AnyRegion, loaded: RegionTables) -> AnyRegion:
     region = replace(region, products=products)
     product_findings = {name: FindingLog() for name in products["product"]}
     reader = StockReader(region, loaded.loader.translations, findings, product_findings)
-    links = links_with_stock(loaded.tables["links"][0], reader)
+    written_links = loaded.tables["links"][0]
+    links = links_with_stock(written_links, reader)
     findings.raise_faults()
     reader = replace(reader, region=replace(region, links=links))
 
@@ -68,24 +91,33 @@ def with_stock(region: AnyRegion, loaded: RegionTables) -> AnyRegion:
     for name in _TABLES:
         shared = FindingLog()
         shared_reader = replace(reader, findings=shared)
-        tables = (
-            _order_tables(loaded, shared_reader) if name == "firm_orders" else _load(loaded, name, shared)
-        )
-        translated = _translated(tables, reader)
         if name == "stock":
-            custom = loaded.loader.custom_headers.get(name, {})
-            digest, parts[name] = count_digest(tables), read_count(translated, custom, shared_reader)
+            tables, custom = _load(loaded, name, shared), loaded.loader.custom_headers.get(name, {})
+            digest = count_digest(tables)
+            parts[name] = read_count(_translated(tables, reader), custom, shared_reader)
             if not tables and not shared.faults:
                 shared.refuse(_NO_STOCK)
         elif name == "firm_orders":
+            holds = partial(holds_firm_orders, reader=reader)
+            tables = [
+                table for own in (name, "bookings") for table in _load_later(loaded, own, holds, shared)
+            ]
+            tables = _translated(tables, reader)
             parts[name] = (
-                read_firm_orders(translated, shared_reader, _last_past(reader, parts["stock"]))
-                if tables
-                else []
+                read_firm_orders(tables, shared_reader, _last_past(reader, parts["stock"])) if tables else []
             )
+        elif name == "maximum_stock":
+            tables = _load_later(loaded, name, partial(holds_maximums, reader=reader), shared)
+            tables = _translated(tables, reader)
+            parts[name] = [
+                part for table in tables for part in read_maximum_stock(table, shared_reader, parts)
+            ]
+        elif name == "rounds":
+            tables = _load_later(loaded, name, partial(holds_rounds, links=written_links), shared)
+            links, parts[name] = read_vans(written_links, tables[0] if tables else None, shared_reader)
         else:
-            read = _MANUAL_TABLES[name]
-            parts[name] = [part for table in translated for part in read(table, shared_reader)]
+            read, tables = _MANUAL_TABLES[name], _translated(_load(loaded, name, shared), reader)
+            parts[name] = [part for table in tables for part in read(table, shared_reader)]
         findings.add_warnings_of(shared)
         for log in product_findings.values():
             log.refuse(*shared.faults)
@@ -108,26 +140,21 @@ def _load(loaded: RegionTables, name: str, findings: FindingLog) -> list[Table]:
     return tables
 
 
-def _order_tables(loaded: RegionTables, reader: StockReader) -> list[Table]:
-    """The tables of firm orders. A region may have used their names for something else, which is left out."""
-    found = []
-    for name in (name for name in _ORDER_TABLES if name in loaded.sources):
-        trial = FindingLog()
-        tables = _load(loaded, name, trial)
-        # A file that cannot be opened shows no columns. Only the plainer name is then taken at its word.
-        is_unreadable = bool(trial.faults) and not tables and Code.NOT_THE_TABLE not in trial.fault_codes
-        if any(holds_firm_orders(table, reader) for table in tables) or (
-            is_unreadable and name == "firm_orders"
-        ):
-            reader.findings.refuse(*trial.faults)
-            reader.findings.add_warnings_of(trial)
-            found += tables
-        elif tables or trial.faults:
-            why = f"{tables[0].place} names no link of the region" if tables else trial.faults[0]
-            what = "Not read as firm orders, so none of its rows is followed"
-            severity = Severity.ACT_TODAY if name == "firm_orders" else Severity.WARNING
-            reader.findings.warn(Code.NOT_THE_TABLE, name, what, why.removesuffix("."), severity)
-    return found
+def _load_later(
+    loaded: RegionTables, name: str, holds: Callable[[Table], bool], findings: FindingLog
+) -> list[Table]:
+    """As `_load`, but what only has the table's name is left out. `holds` says if a table is the real one."""
+    later, trial = _LATER_TABLES[name], FindingLog()
+    tables = _load(loaded, name, trial)
+    is_unreadable = bool(trial.faults) and not tables and Code.NOT_THE_TABLE not in trial.fault_codes
+    if any(map(holds, tables)) or (is_unreadable and later.is_plain_name):
+        findings.refuse(*trial.faults)
+        findings.add_warnings_of(trial)
+        return tables
+    if tables or trial.faults:
+        why = f"{tables[0].place} names no {later.names_no}" if tables else trial.faults[0]
+        findings.warn(Code.NOT_THE_TABLE, name, later.left_out, why.removesuffix("."), later.severity)
+    return []
 
 
 def _last_past(reader: StockReader, stock: list[pd.DataFrame]) -> np.datetime64:

@@ -16,20 +16,16 @@ from bloodnet.region.firm_orders import rows_by_day, total_fault, working_week
 from bloodnet.region.histories import Days
 from bloodnet.region.networks import link_ids
 from bloodnet.region.tables import TABLES
-from bloodnet.region.values.blood import says_no_group
-from bloodnet.region.values.text import DASHES, header_key, is_summary, is_total, means_blank
+from bloodnet.region.values.text import header_key, is_total
 from bloodnet.region.values.workdays import DAYS, names_weekdays
 from bloodnet_etl.read.files.grid import objects
 from bloodnet_etl.read.stock.manual_tables import without_totals
 from bloodnet_etl.read.stock.order_columns import check_unknown_columns, refuse_doubtful_reasons
-from bloodnet_etl.read.stock.reader import StockReader
+from bloodnet_etl.read.stock.reader import NO_VALUE, NOTHING_CHOSEN, StockReader
 from bloodnet_etl.read.tables.config_tables import translate_names
 from bloodnet_etl.read.tables.dates import ONE_DAY, DateColumn, DateRules
 from bloodnet_etl.read.tables.table import Table, constant_cells
 
-_NO_VALUE = {"", *DASHES, "n/a", "na", "null"}
-# Beside other rows, "unknown" and "other" would be further units, and not the total.
-_NOTHING_CHOSEN = {*_NO_VALUE, "any", "all"}
 _DATES = DateRules(is_blank=lambda text: not text)  # "pending" beside a weekday makes no standing order
 _NEAR = np.timedelta64(28, "D")
 
@@ -110,7 +106,7 @@ def _with_every_column(table: Table) -> Table:
     cells = {column.name: blank for column in TABLES["firm_orders"].kept_columns} | table.cells
     for name in ("date", "weekdays"):
         cells[name] = replace(
-            cells[name], texts=objects("" if t.casefold() in _NO_VALUE else t for t in cells[name].texts)
+            cells[name], texts=objects("" if t.casefold() in NO_VALUE else t for t in cells[name].texts)
         )
     return replace(table, cells=cells)
 
@@ -144,7 +140,7 @@ def _rows_by_product(table: Table, reader: StockReader, sends_none: Flags) -> di
     carried, names = _links(reader), list(reader.product_names)
     own = objects(carried.get(link) for link in reader.matched(table, "link", carried))
     products = reader.matched(table, "product", names)
-    is_open = (products == "") & table.cells["product"].where(lambda text: text.casefold() in _NOTHING_CHOSEN)
+    is_open = (products == "") & table.cells["product"].where(lambda text: text.casefold() in NOTHING_CHOSEN)
     reader.refuse_unknown(table, "product", (products == "") & ~is_open, names, "product")
     is_for_all = (own == "") & (sends_none | (len(names) == 1))
 
@@ -167,12 +163,8 @@ def _product_rows(table: Table, product: str, order: str, reader: StockReader) -
     fault = f"does not carry {product}. Correct the link or the product."
     reader.refuse(table, "link", is_wrong_link, fault)
 
-    groups, written = reader.groups(table), table.cells["blood_group"]
-    is_no_group = (groups == "") & ~written.where(lambda t: t.casefold() in _NOTHING_CHOSEN or is_summary(t))
-    is_vague = is_no_group & written.where(lambda text: says_no_group(text) or means_blank(text))
-    reader.refuse(
-        table, "blood_group", is_vague, "is no blood group. Name one, or give the total with a blank."
-    )
+    groups = reader.groups(table)
+    is_no_group = reader.refuse_vague_groups(table, groups)
 
     dates = DateColumn(table, "date", _DATES)
     days = dates.checked_days(order, reader.findings)

@@ -60,21 +60,6 @@ def read_blood_groups(table: Table, reader: StockReader) -> list[pd.DataFrame]:
     return [pd.DataFrame({"blood_group": groups, **shares})]
 
 
-def read_minimum_stock(table: Table, reader: StockReader) -> list[pd.DataFrame]:
-    check_unknown_groups(table, reader)
-    known, parts = column_texts(reader.region.facilities, "facility"), []
-    for product, rows, its_reader in reader.by_product(table, reader.required_products(table)):
-        facilities = its_reader.required_ids(rows, "facility", known, "facility")
-        groups, units = its_reader.groups(rows), its_reader.numbers(rows, "units")
-        its_reader.refuse_where_no_stock(rows, facilities, units > 0, "or remove this row")
-        shelves = np.where(facilities == "", "", facilities + np.where(groups == "", "", " " + groups))
-        refuse_repeats(rows, "facility", shelves, "Keep one minimum for it.", its_reader.findings)
-        parts.append(
-            pd.DataFrame({"facility": facilities, "units": units, "product": product, "blood_group": groups})
-        )
-    return parts
-
-
 def read_demand_forecast(table: Table, reader: StockReader) -> list[pd.DataFrame]:
     check_unknown_groups(table, reader)
     order = reader.typed_date_order(DateColumn(table, "date", STOCK_DATES))

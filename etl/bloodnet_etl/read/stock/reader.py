@@ -15,7 +15,7 @@ from bloodnet.region.tables import TABLES
 from bloodnet.region.translations import Translations
 from bloodnet.region.values.blood import blood_group, says_no_group
 from bloodnet.region.values.isbt import coded_group
-from bloodnet.region.values.text import id_key, is_summary, means_blank, spreadsheet_error
+from bloodnet.region.values.text import DASHES, id_key, is_summary, means_blank, spreadsheet_error
 from bloodnet.region.values.workdays import EVERY_DAY_IF_BLANK, read_weekdays
 from bloodnet_etl.read.files.grid import Cells, objects
 from bloodnet_etl.read.tables.dates import (
@@ -31,6 +31,10 @@ from bloodnet_etl.read.tables.dates import (
 from bloodnet_etl.read.tables.number_columns import NumberReader
 from bloodnet_etl.read.tables.table import Table
 from bloodnet_etl.read.tables.typed_columns import read_numbers, refuse_blanks
+
+NO_VALUE = {"", *DASHES, "n/a", "na", "null"}
+# Beside other rows, "unknown" and "other" would be further units, and not the total.
+NOTHING_CHOSEN = {*NO_VALUE, "any", "all"}
 
 
 @dataclass(frozen=True, eq=False)
@@ -146,6 +150,18 @@ class StockReader:
         # Among ISBT 128's codes, 0 is no group O, but what Excel leaves of 0000, "not known".
         is_unknown = written.where("0".__eq__) & any(map(coded_group, written.texts))
         return np.where(is_unknown, "", groups[cells.codes])
+
+    def refuse_vague_groups(self, table: Table, groups: Texts) -> Flags:
+        """Refuse words such as "other", which would pass for the total. Gives the rows that are neither."""
+        written = table.cells["blood_group"]
+        is_neither: Flags = (groups == "") & ~written.where(
+            lambda t: t.casefold() in NOTHING_CHOSEN or is_summary(t)
+        )
+        is_vague = is_neither & written.where(lambda text: says_no_group(text) or means_blank(text))
+        self.refuse(
+            table, "blood_group", is_vague, "is no blood group. Name one, or give the total with a blank."
+        )
+        return is_neither
 
     def weekdays(self, table: Table, otherwise: str = EVERY_DAY_IF_BLANK) -> Texts:
         """Each row's, as `read_weekdays` gives them. "" where they are blank, or were refused."""

@@ -28,7 +28,8 @@ from bloodnet_etl.read.tables.shape import (
 )
 from bloodnet_etl.read.tables.table import sheet_and_file_names
 
-_STOCK_COUNTS = ("stock", "minimum_stock", "demand_forecast")  # the tables of stock with units by facility
+# The tables of stock with units by facility.
+_STOCK_COUNTS = ("stock", "minimum_stock", "maximum_stock", "demand_forecast")
 _AS_A_MATRIX = " (a matrix has the ids of facilities across its top, and down its left side)"
 _COUNT_ROWS = f" (or, if each row is one unit, demand_history,units,{ONE_A_ROW})"
 _RECORD_COLUMNS = {"units", "unit_id", "blood_group", "abo", "expiry"}

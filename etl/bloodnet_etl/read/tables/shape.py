@@ -16,7 +16,7 @@ from bloodnet.region.values.blood import blood_group, rh_sign_or_flag
 from bloodnet.region.values.dates import is_date, lacks_year
 from bloodnet.region.values.numbers import is_number, read_number
 from bloodnet.region.values.products import product_named
-from bloodnet.region.values.text import header_key, id_key, is_summary
+from bloodnet.region.values.text import header_key, id_key, is_summary, means_blank
 from bloodnet_etl.read.files.grid import Grid
 from bloodnet_etl.read.tables.bags import may_head_counts
 from bloodnet_etl.read.tables.headers import Vocabulary, group_headers, is_plain_unit
@@ -129,6 +129,8 @@ def unmet_requirement(name: str, column: ColumnProfile, found: Set[str]) -> str 
         return "loss holds shares, such as 0.03 or 3%"
     if name == "source" and not _holds_choices(column, FACILITIES_TABLE[name]):
         return "source holds donors or import"
+    if name in ("fixed_cost", "urgent_cost") and not _holds_money(column):
+        return f"{name} holds amounts of money"
     pair = {"demand_mean", "demand_variance"}
     if name in pair and not pair <= found:
         return "demand_mean and demand_variance go together"
@@ -150,6 +152,16 @@ def _holds_group_part(column: ColumnProfile, kind: Kind) -> bool:
 def _holds_choices(column: ColumnProfile, declared: InputColumn) -> bool:
     keys = {header_key(word) for option, others in declared.choices.items() for word in (option, *others)}
     return all(header_key(text) in keys for text in column.values)
+
+
+def _holds_money(column: ColumnProfile) -> bool:
+    """Among mostly amounts, a word is a slip, and is refused when it is read."""
+
+    def is_amount(text: str) -> bool:
+        return is_number(text) and read_number(text).sign != "%"
+
+    stated = column.filled_rows - column.row_count(means_blank)
+    return not stated or column.row_count(is_amount) > HALF * stated
 
 
 def _holds_shares(column: ColumnProfile) -> bool:
