@@ -1,5 +1,6 @@
 """Runs as text, as JSON or as a file."""
 
+from collections.abc import Sequence
 from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -11,9 +12,11 @@ from bloodnet.pipeline.sheets import replace_sheet
 from bloodnet.pipeline.viewers import viewer_for
 from bloodnet.reporting.dispatch.alerts import action_lines, skipped_alerts
 from bloodnet.reporting.dispatch.amended import amended_overview, new_warnings
+from bloodnet.reporting.dispatch.deliveries import Deliveries, trips, urgent_sentence
 from bloodnet.reporting.dispatch.figures import DispatchFigures
 from bloodnet.reporting.dispatch.overview import all_products, all_warnings
-from bloodnet.reporting.overview import Paragraph
+from bloodnet.reporting.overview import Overview, Paragraph
+from bloodnet.stock.run import Dispatch
 
 if TYPE_CHECKING:  # `show` need not import the planner
     from bloodnet.pipeline.amending import AmendedMorning
@@ -53,14 +56,23 @@ def emit_morning(morning: "Morning", db: str | None, as_json: bool, output: Path
             print_json([viewer.as_json(run, viewer.baseline(run)) for run in dispatches])
         else:
             if are_several := len(planned) > 1:
-                totals = all_products([DispatchFigures.of(run) for run in planned])
-                actions = action_lines(planned)
-                print_overview([totals, Paragraph(actions)] if actions else [totals])
+                print_overview(_all_together(planned))
             for run in planned:
                 if are_several:
                     say()
                 print_overview(*viewer.overview(run, viewer.baseline(run)))
         warn(all_warnings(dispatches))
+
+
+def _all_together(planned: Sequence[Dispatch]) -> Overview:
+    """Products share their vans, so only here is each van counted once."""
+    deliveries, actions = Deliveries([DispatchFigures.of(run) for run in planned]), action_lines(planned)
+    return [
+        all_products(deliveries.products),
+        *[Paragraph(actions)] * bool(actions),
+        *filter(len, [trips(deliveries)]),
+        *[Paragraph([urgent_sentence(deliveries)])] * deliveries.has_urgent_links,
+    ]
 
 
 def emit_amended(morning: "AmendedMorning", db: str | None, as_json: bool, output: Path | None) -> None:

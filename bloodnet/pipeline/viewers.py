@@ -12,7 +12,9 @@ from bloodnet.model.study import Replay, Study
 from bloodnet.pipeline.sheets import replace_sheet
 from bloodnet.reporting.diff import RunDiff
 from bloodnet.reporting.dispatch.alerts import replaced_alert, skipped_alerts
-from bloodnet.reporting.dispatch.overview import dispatch_diff, dispatch_overview, write_dispatch_workbook
+from bloodnet.reporting.dispatch.comparing import dispatch_diff
+from bloodnet.reporting.dispatch.figures import DispatchFigures
+from bloodnet.reporting.dispatch.overview import dispatch_overview, write_dispatch_workbook
 from bloodnet.reporting.dispatch.page import dispatch_page
 from bloodnet.reporting.overview import Listing, Overview
 from bloodnet.reporting.plan.figures import by_stockout_probability
@@ -190,8 +192,19 @@ class DispatchViewer(RunViewer[Dispatch]):
     def page(self, run: Dispatch) -> str:
         with self.database.reading() as connection:
             replay = latest_replay(connection, run.region, run.product)
-        draw = partial(dispatch_page, run, self.baseline(run))
+        draw = partial(dispatch_page, run, self.baseline(run), others=self._sharing_vans(run))
         return _with_studies(partial(draw, replay), draw, [replay] if replay else [])
+
+    def _sharing_vans(self, run: Dispatch) -> list[Dispatch]:
+        """The other products' orders of the same morning, if vans cost money and this run is the newest."""
+        if not DispatchFigures.of(run).has_paid_trips:
+            return []
+        with self.database.reading() as connection:
+            ids = [each.run_id for each in catalog.newest_dispatches(connection, run.region).values()]
+            others = [
+                intact_run(connection, at, Dispatch) for at in ids if run.run_id in ids and at != run.run_id
+            ]
+        return [each for each in others if each and not each.failed and each.date == run.date]
 
 
 def _with_studies(

@@ -12,8 +12,9 @@ from bloodnet.cli.tables import print_overview
 from bloodnet.findings import Code, Finding, Severity
 from bloodnet.reporting.diff import diff_overview
 from bloodnet.reporting.dispatch.alerts import action_lines
+from bloodnet.reporting.dispatch.comparing import dispatch_diff
 from bloodnet.reporting.dispatch.figures import DispatchFigures
-from bloodnet.reporting.dispatch.overview import all_warnings, dispatch_diff, dispatch_overview, headline
+from bloodnet.reporting.dispatch.overview import all_warnings, dispatch_overview, headline
 from tests.regions import ROOT
 from tests.reporting.dispatches import many_hospitals
 from tests.small_dispatch import ORDERS, day, dispatch, dispatch_of

@@ -16,10 +16,12 @@ from bloodnet.reporting.labels import Labels
 from bloodnet.reporting.origins import Source, sources
 from bloodnet.stock.compatibility import Compatibility
 from bloodnet.stock.firm_orders import FirmReasons
+from bloodnet.stock.fixed_costs import Route, Tariff
 from bloodnet.stock.orders import Reason
 from bloodnet.stock.problem import ProductProblem, week_mean
+from bloodnet.stock.product_data import urgent_links
 from bloodnet.stock.run import Dispatch
-from bloodnet.stock.tables import DispatchTables, LinkEnds
+from bloodnet.stock.tables import DispatchTables, LinkEnds, route_name, shipment_routes
 
 # The chance of running short from which a shelf is listed. Nearly every shelf has some small chance.
 AT_RISK = 0.01
@@ -60,6 +62,35 @@ class DispatchFigures:
     @property
     def has_groups(self) -> bool:
         return self.problem.groups != [""]
+
+    @cached_property
+    def tariff(self) -> Tariff:
+        return Tariff(self.problem)
+
+    @cached_property
+    def has_paid_trips(self) -> bool:
+        """Whether any van is on a round or has a fixed cost. A donor session is no van."""
+        links, facilities = self.problem.network.links, self.problem.network.facilities
+        return bool(
+            (((links.fixed_cost > 0) | (links.round != "")) & ~facilities.is_origin[links.tail]).any()
+        )
+
+    @cached_property
+    def with_urgent_link(self) -> set[str]:
+        """The hospitals that have one."""
+        return set(self.problem.hospitals[urgent_links(self.problem.network).point])
+
+    @cached_property
+    def holding_none(self) -> set[str]:
+        """The facilities that have no shelf, or whose maximum is 0."""
+        facilities, limits = self.problem.network.facilities, self.problem.maximum_stock
+        barred = limits["facility"][(limits["blood_group"] == "") & (limits["units"] == 0)]
+        return {*facilities.id[~facilities.holds_stock], *barred}
+
+    @cached_property
+    def routes(self) -> list[Route]:
+        """Those on which units are shipped today."""
+        return shipment_routes(self.problem, self.tables.shipments)
 
     @cached_property
     def tiers(self) -> dict[str, int]:
@@ -116,7 +147,8 @@ class DispatchFigures:
         """A row a journey between shelves, with `from_name`, `to_name`, when it `arrives`, and `is_transfer`.
 
         In the orders, a journey through a facility with no shelf has a row for each link, one after another.
-        Here its `link` lists them all. A transfer goes to no later tier, but sideways or back.
+        Here its `link` lists them all. A transfer goes to no later tier, but sideways or back. Its `round` is
+        "" if it is on none.
         """
         network, rows = self.problem.network, self.tables.shipments
         days = dict(zip(network.links.id, network.links.days.tolist(), strict=True))
@@ -124,7 +156,9 @@ class DispatchFigures:
         joined: dict[str, Any] = dict.fromkeys(rows.columns, "first")
         joined |= {"link": "; ".join, "to": "last", "days": "sum"}
         rows = rows.assign(days=rows["link"].map(days)).groupby(journey).agg(joined).reset_index(drop=True)
+        rounds = {route_name(route): self.tariff.round(route) for route in self.routes}
         rows = rows.astype({"units": int}).assign(
+            round=[rounds[link] for link in rows["link"]],
             arrives=[self.problem.date + dt.timedelta(days=count) for count in rows["days"].tolist()],
             is_transfer=rows["to"].map(self.tiers) <= rows["from"].map(self.tiers),
         )
@@ -136,7 +170,7 @@ class DispatchFigures:
 
         It has the columns that the link's shipments share, its `units`, and a column for each blood group.
         """
-        shared = ["link", "from", "to", "from_name", "to_name", "arrives", "is_transfer"]
+        shared = ["link", "from", "to", "from_name", "to_name", "arrives", "is_transfer", "round"]
         vans = self.shipments.groupby(shared)["units"].sum().reset_index()
         for group in filter(None, self.problem.groups):
             of_group = self.shipments[self.shipments["blood_group"] == group].groupby("link")["units"].sum()

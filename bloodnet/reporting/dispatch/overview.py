@@ -1,18 +1,18 @@
-"""A dispatch's overview: first the answer and the risks, then the work. Also its diff and workbook.
+"""A dispatch's overview: first the answer and the risks, then the work. Also its workbook.
 
 The terminal, the workbook and the page share its headline and lists.
 """
 
 import math
-import re
 from collections.abc import Sequence
 from pathlib import Path
 
 import pandas as pd
 
 from bloodnet.findings import counted
-from bloodnet.reporting.diff import RunDiff
 from bloodnet.reporting.dispatch.alerts import action_lines, amendment_lines
+from bloodnet.reporting.dispatch.comparing import comparison
+from bloodnet.reporting.dispatch.deliveries import Deliveries, next_vans, spending_figures, urgent
 from bloodnet.reporting.dispatch.figures import AT_RISK, REASON_WORDS, DispatchFigures
 from bloodnet.reporting.formats import in_words, number, percent, share
 from bloodnet.reporting.labels import run_name
@@ -24,7 +24,6 @@ from bloodnet.reporting.overview import (
     Listing,
     Overview,
     Paragraph,
-    before_and_after,
     if_any,
 )
 from bloodnet.reporting.spreadsheets import write_run_workbook
@@ -39,8 +38,20 @@ _MOST_SENDERS = 8
 def dispatch_overview(run: Dispatch, against: Dispatch | None = None) -> Overview:
     """`against` is the dispatch that a what-if is compared with."""
     figures = DispatchFigures.of(run)
-    work = [collections(figures), imports(figures), *vans(figures), transfers(figures)]
-    stock = [stores(figures), stock_by_group(figures), expiring(figures), outlook(figures)]
+    work = [
+        urgent(Deliveries([figures])),
+        collections(figures),
+        imports(figures),
+        *vans(figures),
+        transfers(figures),
+    ]
+    stock = [
+        stores(figures),
+        stock_by_group(figures),
+        expiring(figures),
+        outlook(figures),
+        next_vans(figures),
+    ]
     risks: Block = at_risk(figures) if len(figures.at_risk) else Paragraph([NOBODY_AT_RISK])
     if against:
         compared = comparison(against, run, "Against the latest dispatch")
@@ -51,34 +62,6 @@ def dispatch_overview(run: Dispatch, against: Dispatch | None = None) -> Overvie
     if run.assumptions:
         overview.append(Paragraph([f"- {words}" for words in run.assumptions], "What was assumed"))
     return overview
-
-
-def dispatch_diff(diff: RunDiff, before: Dispatch, after: Dispatch) -> list[Listing]:
-    """How two dispatches' results differ."""
-    # A row's id is its keys joined by spaces, with the blood group last.
-    groups = {group for run in (before, after) for group in run.checked_tables()[0].groups if group}
-    pattern = f"(?s)^(.*?)(?: ({'|'.join(map(re.escape, groups)) or '(?!)'}))?$"
-
-    def place_and_group(heading: str, ids: "pd.Series[str]") -> list[Column]:
-        parts = ids.astype("str").str.extract(pattern)
-        place = Column(heading, parts[0]) if heading == "link" else diff.facility_column(heading, parts[0])
-        return [place, *if_any(Column("group", parts[1]))]
-
-    collected, sent, risk = map(diff.section, ("collection", "shipment", "risk"))
-    # A collection's id starts with its date. The other days are an outlook.
-    collected = collected[collected["id"].str[:10].isin([str(before.date), str(after.date)])]
-    sites = [Column("day", collected["id"].str[:10]), *place_and_group("site", collected["id"].str[11:])]
-    return [
-        comparison(before, after, "Totals"),
-        diff.listing("Units to collect", sites, _as_counts(collected)),
-        diff.listing("Units to send", place_and_group("link", sent["id"]), _as_counts(sent)),
-        diff.listing("Chance of running short", place_and_group("hospital", risk["id"]), risk, "share"),
-    ]
-
-
-def _as_counts(rows: pd.DataFrame) -> pd.DataFrame:
-    """Whole units, with 0 for an order that one run does not have."""
-    return rows[["before", "after", "change"]].astype(float).fillna(0).round().astype(int)
 
 
 def write_dispatch_workbook(run: Dispatch, path: Path, against: Dispatch | None = None) -> None:
@@ -146,7 +129,8 @@ def headline(figures: DispatchFigures) -> list[Figure]:
     collected, imported, sent = figures.collected, figures.imported, figures.sent
     sites = figures.collections_today.query("not is_import")["site"].nunique()
     at_sites = f" at {counted(sites, 'site')}" if sites else ""
-    on_vans = f" on {counted(len(figures.vans), 'van')}" if sent else ""
+    deliveries = Deliveries([figures])
+    on_vans = f" on {deliveries.vans_words}" if sent else ""
     transferred = f", {figures.transferred:,} of them as transfers" if figures.transferred else ""
     shortage, demand = round(figures.shortage, 2), figures.demand_today
     short = percent(share(figures.shortage, demand) if shortage else 0)
@@ -161,6 +145,7 @@ def headline(figures: DispatchFigures) -> list[Figure]:
         Figure(
             "Expiry", round(figures.expiry, 2), f"units of today's stock expected to expire{after_moving}"
         ),
+        *spending_figures(deliveries),
     ]
 
 
@@ -179,30 +164,6 @@ def _days_of_stock_words(figures: DispatchFigures) -> str:
         words += f"; {in_words(groups)} {'runs' if len(groups) == 1 else 'run'} out first, in {days:.1f} days"
         words += "" if math.isclose(days, own) else ", with substitutes"
     return words
-
-
-def comparison(before: Dispatch, after: Dispatch, title: str) -> Listing:
-    """Two dispatches' totals side by side."""
-
-    def totals(run: Dispatch) -> dict[str, float]:
-        figures = DispatchFigures.of(run)
-        later = figures.outlook.iloc[1:]
-        return {
-            "units to collect today": figures.collected,
-            "units to import today": figures.imported,
-            "units to obtain on later days": round(later["collected"].sum() + later["imported"].sum()),
-            "units to send": figures.sent,
-            "units in stock": figures.on_hand,
-            "units short today": round(figures.shortage, 2),
-            "units likely to expire": round(figures.expiry, 2),
-            "hospitals at risk": figures.hospitals_at_risk,
-        }
-
-    if before.date != after.date:
-        title += f", for {before.date} and {after.date}"
-    old, new = totals(before), totals(after)
-    rows = {name: (old[name], new[name]) for name in new}
-    return before_and_after(title, run_name(before), run_name(after), rows)
 
 
 def at_risk(figures: DispatchFigures) -> Listing:
@@ -248,6 +209,7 @@ def vans(figures: DispatchFigures) -> list[Listing]:
 
     def load(vans: pd.DataFrame) -> list[Column]:
         return [
+            *if_any(Column("round", vans["round"])),
             Column("to", vans["to_name"]),
             *if_any(Column("link", vans["link"].where(vans.duplicated(["from", "to"], keep=False)))),
             Column("units", vans["units"]),
@@ -257,7 +219,8 @@ def vans(figures: DispatchFigures) -> list[Listing]:
 
     if rows["from"].nunique() > _MOST_SENDERS:
         return [Listing("Vans, fullest first", [Column("from", rows["from_name"]), *load(rows)], most=20)]
-    return [Listing(f"Vans from {name}", load(sent), most=20) for name, sent in rows.groupby("from_name")]
+    by_sender = rows.sort_values("round", kind="stable").groupby("from_name")
+    return [Listing(f"Vans from {name}", load(sent), most=20) for name, sent in by_sender]
 
 
 def transfers(figures: DispatchFigures) -> Listing:

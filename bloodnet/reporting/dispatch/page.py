@@ -1,6 +1,7 @@
 """A dispatch's HTML report: the values for its template, and its charts."""
 
 import math
+from collections.abc import Sequence
 from typing import TYPE_CHECKING, Any
 
 import pandas as pd
@@ -20,8 +21,9 @@ from bloodnet.reporting.charts import (
     risk_legend_entries,
     risk_shade,
 )
-from bloodnet.reporting.dispatch import overview
+from bloodnet.reporting.dispatch import deliveries, overview
 from bloodnet.reporting.dispatch.alerts import action_lines, amendment_lines
+from bloodnet.reporting.dispatch.comparing import comparison
 from bloodnet.reporting.dispatch.figures import DispatchFigures
 from bloodnet.reporting.formats import number, percent
 from bloodnet.reporting.labels import Labels
@@ -41,8 +43,16 @@ _POLICY_NAMES = {BLOODNET: "bloodnet", RULE: "the rule"}
 _Shelf = dict[Any, Any]  # a row of `DispatchFigures.shelves`
 
 
-def dispatch_page(run: Dispatch, against: Dispatch | None = None, replay: Replay | None = None) -> str:
-    """`against` is the dispatch that a what-if is compared with, and `replay` the product's latest."""
+def dispatch_page(
+    run: Dispatch,
+    against: Dispatch | None = None,
+    replay: Replay | None = None,
+    others: Sequence[Dispatch] = (),
+) -> str:
+    """`against` is the dispatch that a what-if is compared with, and `replay` the product's latest.
+
+    `others` are the same morning's other products, which share its vans.
+    """
     figures = DispatchFigures.of(run)
     charts = {
         "days": _days_of_stock_chart(figures),
@@ -51,18 +61,23 @@ def dispatch_page(run: Dispatch, against: Dispatch | None = None, replay: Replay
     }
     shades = [*risk_legend_entries()[1:], ("sky", "units likely to expire")]
     replayed = replay_overview(replay, figures.labels) if replay else []
-    actions = action_lines([run])
+    actions, own = action_lines([run]), deliveries.Deliveries([figures])
     return render(
         "dispatch.html",
         run=run,
         figures=figures,
         labels=figures.labels,
         overview=overview,
+        deliveries=own,
+        trips=deliveries.trips(deliveries.Deliveries([figures, *map(DispatchFigures.of, others)])),
+        urgent=deliveries.urgent(own),
+        next_vans=deliveries.next_vans(figures, with_tomorrows=True),
+        limits=deliveries.stock_limits(figures),
         actions=actions,
         other_warnings=[text for text in run.warnings if not any(line.endswith(text) for line in actions)],
         amendments=amendment_lines(run),
         explained=_explained_hospitals(run, figures),
-        compared=overview.comparison(against, run, "Against the latest dispatch") if against else None,
+        compared=comparison(against, run, "Against the latest dispatch") if against else None,
         charts={name: chart for name, chart in charts.items() if chart},
         shelf_grid=_shelf_grid(figures),
         shelf_legend=legend(shades, "Chance of running short today"),
@@ -131,16 +146,20 @@ def _shelf_grid(figures: DispatchFigures) -> Markup:
     """Days of stock on every shelf: a row a facility, a column a group, coloured for shortage or expiry.
 
     Stores come first, then the hospitals with the fewest days. Those with no stock or use are left out.
+    One that holds none and has an urgent link is not running out, so it comes last.
     """
     shelves = figures.shelves.fillna({"blood_group": ""})
     totals = shelves.groupby(["facility", "facility_name", "is_hospital"])[["after", "daily_demand"]].sum()
     totals = totals[totals.any(axis=1)]
     totals["days_of_stock"] = totals["after"] / totals["daily_demand"].where(totals["daily_demand"] > 0)
-    totals = totals.reset_index().sort_values(["is_hospital", "days_of_stock"], kind="stable")
+    totals = totals.reset_index()
+    totals["fetches"] = totals["facility"].isin(figures.with_urgent_link) & (totals["after"] == 0)
+    totals = totals.sort_values(["is_hospital", "fetches", "days_of_stock"], kind="stable")
     by_place = {(shelf["facility"], shelf["blood_group"]): shelf for shelf in shelves.to_dict("records")}
     rows = []
     for total in totals.to_dict("records"):
-        cells = [tag("td", total["facility_name"]), tag("td", f"{total['after']:,.0f}", class_="n wide-only")]
+        name = total["facility_name"] + " (by urgent delivery)" * total["fetches"]
+        cells = [tag("td", name), tag("td", f"{total['after']:,.0f}", class_="n wide-only")]
         cells += [_days_cell(total, "n all")] * figures.has_groups
         cells += [
             _coloured_cell(by_place.get((total["facility"], group))) for group in figures.problem.groups

@@ -4,13 +4,10 @@ It is a workbook or a page to print, or a CSV file for other programs.
 """
 
 import itertools
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator, Sequence
-from operator import itemgetter
 from pathlib import Path
-from typing import Any, NamedTuple
-
-import pandas as pd
+from typing import NamedTuple
 
 from bloodnet.errors import InputError
 from bloodnet.findings import counted
@@ -21,6 +18,12 @@ from bloodnet.reporting.dispatch.alerts import (
     failure_lines,
     past_alerts,
     vanished_alerts,
+)
+from bloodnet.reporting.dispatch.deliveries import (
+    Deliveries,
+    outlook_sentences,
+    trips_sentence,
+    urgent_sentence,
 )
 from bloodnet.reporting.dispatch.overview import all_warnings
 from bloodnet.reporting.dispatch.sheet_amendments import (
@@ -37,6 +40,7 @@ from bloodnet.reporting.dispatch.sheet_amendments import (
     van_changes,
 )
 from bloodnet.reporting.dispatch.sheet_barcodes import HEIGHT
+from bloodnet.reporting.dispatch.sheet_collections import collection_table, units_in
 from bloodnet.reporting.dispatch.sheet_csv import csv_table
 from bloodnet.reporting.dispatch.sheet_layout import (
     STYLES,
@@ -54,18 +58,16 @@ from bloodnet.reporting.dispatch.sheet_layout import (
 )
 from bloodnet.reporting.dispatch.sheet_lines import (
     ProductOrders,
-    Van,
     collection_lines,
-    units_by_product,
     vans_of,
 )
 from bloodnet.reporting.dispatch.sheet_pick_lists import load_words, pick_list, unpack_list
+from bloodnet.reporting.dispatch.sheet_rounds import Drop, Round, RoundAmended, round_list
 from bloodnet.reporting.dispatch.sheet_workbook import sheet_workbook
 from bloodnet.reporting.files import new_file
 from bloodnet.reporting.labels import Labels, run_name
 from bloodnet.reporting.markup import render
 from bloodnet.reporting.spreadsheets import write_table
-from bloodnet.stock.amendments import Action
 from bloodnet.stock.run import Dispatch
 
 _SUFFIXES = (".xlsx", ".csv", ".html", ".htm")
@@ -159,10 +161,11 @@ class _Listed(NamedTuple):
     load: str
     pages: Sequence[Page]
     revised: Revision | None = None
+    drops: str = ""
 
 
 class _Morning:
-    """A summary, the collections and imports, then a pick list for each van and each transfer."""
+    """A summary, the collections and imports, then the lists of each round, van and transfer."""
 
     def __init__(
         self,
@@ -174,6 +177,7 @@ class _Morning:
         self.dispatches, self.alerts = dispatches, alerts
         self.products = [ProductOrders(run) for run in dispatches if not run.failed]
         self.vans, self.collections = vans_of(self.products), collection_lines(self.products)
+        self.deliveries = Deliveries([orders.figures for orders in self.products])
         self.van_edits, self.collection_edits = edits_by_list(self.products)
         self.changes = van_changes(self.products, self.vans, earlier)
         self.has_every_product = len(self.products) == len(dispatches) and not any(
@@ -204,12 +208,12 @@ class _Morning:
             lines = self.collections[self.collections["is_import"] == is_import]
             edits = self.collection_edits.get(is_import, [])
             if len(lines) or edits:
-                in_all, revised = _units_in(lines) or "none", revision(edits)
+                in_all, revised = units_in(lines) or "none", revision(edits)
                 blocks = paragraphs([f"Units in all: {in_all}."])
                 if revised:
                     blocks += paragraphs([revised.notice], "alert")
                     blocks += paragraphs(collection_changes(edits, is_import))
-                blocks += _collection_table(lines, is_import)
+                blocks += collection_table(lines, is_import)
                 part = Part(title, title, blocks, self._alerts_on(lines["facility"]))
                 yield _Listed(title, in_all, pages_of(part, self.head), revised)
 
@@ -218,18 +222,19 @@ class _Morning:
         emptied = [emptied_van(key, own[0].orders) for key, own in self.van_edits.items() if key not in going]
         vans = sorted([*self.vans, *emptied], key=lambda van: van.rank)
         cancelled, titles = cancelled_links(self.products), Counter(van.title for van in vans)
+        drops, on_round = [], defaultdict(list)
         for van in vans:
-            edits, change = self.van_edits.get(van.key, []), self.changes.get(van.key)
+            edits = self.van_edits.get(van.key, [])
             revised = revision(edits, outlasts_replanning(van, self.products)) if edits else None
-            alerts = self._alerts_on([van.key.sender, van.key.to], van.to_name)
-            if revised and not van.loads:
-                part, load = unpack_list(van, revised, change, alerts, self.has_every_product), "CANCELLED"
-            else:
-                part = pick_list(van, revised, change, alerts, self.has_barcodes)
-                off = [name for key, own in cancelled.items() if key.link in van.key.route for name in own]
-                load = _load_and_state(van, off)
-            name = van.title + f", by {van.key.link}" * (titles[van.title] > 1)
-            yield _Listed(name, load, pages_of(part, self.head), revised)
+            off = [name for key, own in cancelled.items() if key.link in van.key.route for name in own]
+            drops.append(Drop(van, revised, self.changes.get(van.key), off))
+            on_round[van.round].append(drops[-1])
+        for drop in drops:
+            van, trip = drop.van, Round(drop.van.round, on_round[drop.van.round])
+            if van.round and van is trip.first:
+                yield self._round_list(trip)
+            elif not (van.round and trip.is_packed_at_start(drop)):
+                yield self._van_list(drop, van.title + f", by {van.key.link}" * (titles[van.title] > 1))
         names = {key: name for orders in self.products for key, name in orders.names.items()}
         with_pages = {link for van in vans for link in van.key.route}
         for key, products in cancelled.items():
@@ -237,10 +242,31 @@ class _Morning:
                 name = f"{names[key.sender]} to {names[key.to]}, by {key.link}"
                 yield _Listed(name, f"CANCELLED: {', '.join(products)}", [])
 
+    def _van_list(self, drop: Drop, name: str) -> _Listed:
+        van, revised, change, _ = drop
+        alerts = self._alerts_on([van.key.sender, van.key.to], van.to_name)
+        if revised and not van.loads:
+            part = unpack_list(van, revised, change, alerts, self.has_every_product)
+        else:
+            part = pick_list(van, revised, change, alerts, self.has_barcodes)
+        load = _load(load_words(van), van.is_awaited, drop.states)
+        return _Listed(name, load, pages_of(part, self.head), revised)
+
+    def _round_list(self, trip: Round) -> _Listed:
+        vans = [drop.van for drop in trip.drops]
+        revised = revision([edit for van in vans for edit in self.van_edits.get(van.key, [])])
+        amended = revised and RoundAmended(revised, plan_names(self.products), self.has_every_product)
+        alerts = self._alerts_on(end for van in vans for end in (van.key.sender, van.key.to))
+        part = round_list(trip, amended, self.deliveries.next_van_days, alerts, self.has_barcodes)
+        states = [f"{trip.place(drop)}: {state}" for drop in trip.drops for state in drop.states]
+        load = _load(trip.loads_words, any(van.is_awaited for van in vans), states)
+        places = "; ".join(map(trip.place, trip.drops))
+        return _Listed(trip.title, load, pages_of(part, self.head), revised, f"To {places}")
+
     def _summary(self, listed: Sequence[_Listed], first_page: int) -> Part:
         starts = itertools.accumulate((len(one.pages) for one in listed), initial=first_page)
         rows = [
-            [one.name, one.load, _page_range(start, len(one.pages))]
+            [f"{one.name}\n{one.drops}".rstrip(), one.load, _page_range(start, len(one.pages))]
             for one, start in zip(listed, starts, strict=False)
         ]
         amendments = [
@@ -258,6 +284,7 @@ class _Morning:
             blocks += [*self._what_is_void(bool(changed)), *table(_CHANGED_FIELDS, changed)]
         blocks += [
             *table(_CONTENTS_FIELDS, rows),
+            *paragraphs(outlook_sentences(self.deliveries), "spaced"),
             *paragraphs(warnings[:1], "spaced"),
             *paragraphs(warnings[1:]),
         ]
@@ -286,9 +313,10 @@ class _Morning:
     def _summary_lines(self, warnings: int) -> list[str]:
         changes = dict.fromkeys(change for dispatch in self.dispatches for change in dispatch.changes)
         collected, imported = (
-            _units_in(self.collections[self.collections["is_import"] == flag]) for flag in (False, True)
+            units_in(self.collections[self.collections["is_import"] == flag]) for flag in (False, True)
         )
         transfers = sum(van.is_transfer for van in self.vans)
+        free_vans = f"Send {counted(len(self.vans) - transfers, 'van')} and {counted(transfers, 'transfer')}."
         no_barcodes = (
             "There are too many bags for a workbook to hold their barcodes. A sheet named .html has them."
         )
@@ -296,7 +324,8 @@ class _Morning:
             *[f"What if: {', '.join(changes)}."] * bool(changes),
             *failure_lines(self.dispatches),
             f"Units to collect: {collected or 'none'}." + f" To import: {imported}." * bool(imported),
-            f"Send {counted(len(self.vans) - transfers, 'van')} and {counted(transfers, 'transfer')}.",
+            trips_sentence(self.deliveries) if self.deliveries.has_paid_trips else free_vans,
+            *[urgent_sentence(self.deliveries)] * self.deliveries.has_urgent_links,
             *[no_barcodes] * (not self.has_barcodes),
             *[f"This summary ends with {counted(warnings, 'warning')}."] * bool(warnings),
         ]
@@ -306,45 +335,5 @@ def _page_range(first: int, count: int) -> str:
     return "" if not count else str(first) if count == 1 else f"{first}-{first + count - 1}"
 
 
-def _load_and_state(van: Van, cancelled_for: Sequence[str]) -> str:
-    states = {"PACKED OR GONE": van.products_with(Action.KEEP), "CANCELLED": cancelled_for}
-    return "\n".join(
-        [
-            load_words(van) + ". Send early" * van.is_awaited,
-            *(f"{state}: {', '.join(own)}" for state, own in states.items() if own),
-        ]
-    )
-
-
-def _units_in(lines: pd.DataFrame) -> str:
-    return units_by_product(zip(lines["product"], lines["units"], strict=True))
-
-
-def _collection_table(collections: pd.DataFrame, are_imports: bool) -> list[Block]:
-    """One row for each site, product and group, so that a site reads its own figure without adding up."""
-    keys = ["origin_name" if are_imports else "site_name", "product", "blood_group"]
-    ordered = collections.sort_values(keys, kind="stable").to_dict("records")
-    rows: list[list[str | int]] = []
-    for (where, product, group), grouped in itertools.groupby(ordered, itemgetter(*keys)):
-        lines, routes = list(grouped), []
-        for line in lines:
-            stops = [line["site_name"] if are_imports else "", line["onward_route"]]
-            route = " → ".join(filter(None, stops)) or line["site_name"]
-            routes.append(f"{line['units']:,} to " * (len(lines) > 1) + f"{route}, ready {line['available']}")
-        who = [
-            *dict.fromkeys(line["who"] for line in lines),
-            *(_booked(line) for line in lines if line["reason"]),
-        ]
-        units = sum(line["units"] for line in lines)
-        rows.append([where, product, group or "any", units, "\n".join(routes), "\n".join(who)])
-    fields = [
-        Field("From" if are_imports else "Site", 95),
-        *(Field("Product", 77), Field("Group", 56), Field("Units", 62, "number-cell")),
-        *(Field("Where it goes", 205), Field("Who acts", 135)),
-    ]
-    return table(fields, rows)
-
-
-def _booked(line: dict[Any, Any]) -> str:
-    what = "FIRM ORDER" if line["is_import"] else "BOOKED"
-    return f"{what}: {line['units']:,}" + f" ({line['firm_reason']})" * bool(line["firm_reason"])
+def _load(words: str, is_awaited: bool, states: Sequence[str]) -> str:
+    return "\n".join(filter(None, [words + ". Send early" * is_awaited, *states]))

@@ -104,7 +104,10 @@ def plan_names(products: Sequence[ProductOrders]) -> str:
 
 
 def outlasts_replanning(van: Van, products: Sequence[ProductOrders]) -> bool:
-    """Whether it was packed or gone, for every product that may take it, before they were planned again."""
+    """Whether it was packed or gone, for every product that may take it, before they were planned again.
+
+    A round's pages never do, since its other drops may have changed.
+    """
 
     def was_kept(orders: ProductOrders) -> bool:
         is_replanned = any(each.replanned_at for each in orders.run.amendments)
@@ -112,7 +115,7 @@ def outlasts_replanning(van: Van, products: Sequence[ProductOrders]) -> bool:
         return any(own.action is Action.KEEP and (by.replanned_at or not is_replanned) for own, by in said)
 
     carriers = [each for each in products if set(van.key.route) & set(each.problem.network.links.id)]
-    return all(map(was_kept, carriers))
+    return not van.round and all(map(was_kept, carriers))
 
 
 def edits_by_list(
@@ -147,16 +150,19 @@ def revision(edits: Sequence[Edit], was_kept: bool = False) -> Revision | None:
     """Of the list that has these edits. Planning again makes its copies void too, unless it `was_kept`."""
     if not edits:
         return None
-    last_void = {}
-    for orders, amendment, _ in edits:  # each product's are oldest first
+    last_void: dict[str, int] = {}
+    for orders, amendment, _ in edits:
         before_plan = 0 if was_kept else (_planned_in(orders.run) or 0) - 1
-        last_void[orders.run.product] = max(amendment.amends, before_plan)
+        last_void[orders.run.product] = max(
+            amendment.amends, before_plan, last_void.get(orders.run.product, 0)
+        )
     return Revision(max(edit.amendment.amended_at for edit in edits)[:16], last_void)
 
 
 def emptied_van(key: VanKey, orders: ProductOrders) -> Van:
     tiers, names = orders.figures.tiers, orders.names
-    return Van(key, names[key.sender], names[key.to], tiers[key.to] <= tiers[key.sender], tiers[key.sender])
+    is_transfer, on_round = tiers[key.to] <= tiers[key.sender], orders.figures.tariff.round(key.route)
+    return Van(key, names[key.sender], names[key.to], is_transfer, tiers[key.sender], on_round)
 
 
 def collection_changes(edits: Sequence[Edit], is_import: bool) -> list[str]:

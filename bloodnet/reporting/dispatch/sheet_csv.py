@@ -18,6 +18,7 @@ _COLUMNS = [
     *("blood_group", "expiry", "units", "arrives", "bags", "note"),
     *("product_codes", "origin", "who", "alert"),
     *("reason", "firm_reason", "arriving_bags", "arriving_product_codes", "amended", "amendment"),
+    "round",
 ]
 
 _Row = dict[Any, Any]
@@ -82,6 +83,7 @@ def _shipments(van: Van) -> Iterator[_Row]:
                 "reason": "; ".join(filter(None, reasons)),
                 "firm_reason": load.orders.why_firm(load.route, group) if Reason.FIRM in reasons else "",
                 "amendment": str(load.action or ""),
+                "round": van.round,
             }
 
 

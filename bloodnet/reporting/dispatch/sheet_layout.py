@@ -3,6 +3,7 @@
 sheet_workbook.py and assets/sheet.html draw the same pages. Sizes are in pixels, 96 to an inch.
 """
 
+import itertools
 import math
 import re
 from collections.abc import Sequence
@@ -33,7 +34,7 @@ class Style(NamedTuple):
     space_above: int = 0  # such as for handwriting
 
 
-_SHADE = "#e6eaee"
+_SHADE, _DARK_SHADE = "#e6eaee", "#c5ced6"
 STYLES = {
     "text": Style(),
     "spaced": Style(space_above=12),
@@ -56,6 +57,10 @@ STYLES = {
     "strong-line": Style(11, is_bold=True, fill=_SHADE),
     "bag": Style(9),
     "form": Style(9, space_above=14),
+    "strong-form": Style(is_bold=True, space_above=12),
+    "small-cell": Style(9, rule="thin"),
+    "drop": Style(12, is_bold=True, fill=_DARK_SHADE, rule="box", space_above=6),
+    "gap": Style(6),
 }
 
 
@@ -172,8 +177,9 @@ def pages_of(part: Part, head: Sequence[Row]) -> list[Page]:
 
     room = _PAGE_HEIGHT - _height([*head, *top(" (page 10 of 10)")])
     alerts = paragraphs(part.alerts, "alert")
-    # Sections get pages of their own if that takes no more paper.
-    bodies = min((_cut([*alerts, *part.blocks], room, by_section) for by_section in (True, False)), key=len)
+    # If it takes no more paper, sections get pages of their own; or else at least none is split.
+    ways = (_cut([*alerts, *part.blocks], room, share) for share in (math.inf, 1, 0))
+    bodies = min(ways, key=len)
     pages = []
     for count, body in enumerate(bodies, 1):
         above = len(alerts) * (count == 1)
@@ -182,17 +188,25 @@ def pages_of(part: Part, head: Sequence[Row]) -> list[Page]:
     return pages
 
 
-def _cut(blocks: Sequence[Block], room: int, by_section: bool) -> list[list[Row]]:
+def _cut(blocks: Sequence[Block], room: int, share: float) -> list[list[Row]]:
+    """A section starts a new page unless this share of it fits on the last."""
     bodies: list[list[Row]] = [[]]
     left = room
-    for block in blocks:
+    for at, block in enumerate(blocks):
         rows = block.rows
-        if bodies[-1] and (_height(rows) > left or (by_section and block.starts_section)):
+        needed = share * _section_height(blocks[at:]) if block.starts_section else 0
+        if bodies[-1] and max(_height(rows), needed) > left:
             rows, left = [*block.reminder, *rows], room
             bodies.append([])
         bodies[-1] += rows
         left -= _height(rows)
     return bodies
+
+
+def _section_height(blocks: Sequence[Block]) -> int:
+    """Of the one that starts at the first block."""
+    rest = itertools.takewhile(lambda block: not block.starts_section, blocks[1:])
+    return sum(_height(block.rows) for block in (blocks[0], *rest))
 
 
 def _height(rows: Sequence[Row]) -> int:

@@ -104,11 +104,14 @@ class VanKey(NamedTuple):
 
 @dataclass
 class Van:
+    """What goes from one shelf to another by one route. On a round, it is one drop."""
+
     key: VanKey
     from_name: str
     to_name: str
     is_transfer: bool
     tier: int  # of the sender
+    round: str  # "" is none
     loads: list[Load] = field(default_factory=list)
     is_awaited: bool = False  # some of its bags go on in other vans this morning
 
@@ -118,9 +121,9 @@ class Van:
         return f"{'Transfer' if self.is_transfer else 'Van'}: {self.from_name} to {self.to_name}"
 
     @property
-    def rank(self) -> tuple[bool, int, str, str, str]:
+    def rank(self) -> tuple[bool, int, str, str, str, str]:
         """Deliveries come before transfers, and a store's vans before those of the hubs that it feeds."""
-        return self.is_transfer, self.tier, self.from_name, self.to_name, self.key.link
+        return self.is_transfer, self.tier, self.from_name, self.round, self.to_name, self.key.link
 
     def products_with(self, action: Action) -> list[str]:
         return [load.product for load in self.loads if load.action is action]
@@ -135,7 +138,9 @@ def vans_of(products: Sequence[ProductOrders]) -> list[Van]:
             key = VanKey(line["from"], line["to"], line["link"])
             if key not in vans:
                 tier = orders.figures.tiers[key.sender]
-                vans[key] = Van(key, line["from_name"], line["to_name"], line["is_transfer"], tier)
+                vans[key] = Van(
+                    key, line["from_name"], line["to_name"], line["is_transfer"], tier, line["round"]
+                )
             if key.link not in loads:
                 loads[key.link] = Load(orders, key.route, line["arrives"])
                 vans[key].loads.append(loads[key.link])
@@ -161,7 +166,7 @@ def units_by_product(units: Iterable[tuple[str, int]]) -> str:
 
 
 def collection_lines(products: Sequence[ProductOrders]) -> pd.DataFrame:
-    """`DispatchFigures.collections_today` with `run`, `product`, `who`, and `onward_route` from the site.
+    """`collections_today` with `run`, `product`, `who`, `round` and `onward_route` from the site.
 
     A firm one has the `reason` "firm", and the user's `firm_reason`. `amendment` is what one did to it.
     """
@@ -180,6 +185,7 @@ def collection_lines(products: Sequence[ProductOrders]) -> pd.DataFrame:
                 orders.why_firm(line["route"], line["blood_group"]) if firm else ""
                 for line, firm in zip(lines, is_firm, strict=True)
             ],
+            "round": list(map(figures.tariff.round, rows["route"])),
             "amendment": [str(orders.action_on(route) or "") for route in rows["route"]],
         }
         tables.append(rows.assign(run=run.run_id, product=run.product, onward_route=onward, **added))

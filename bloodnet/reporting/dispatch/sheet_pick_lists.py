@@ -1,4 +1,4 @@
-"""One van's pages: a box for each product, a line for each group, and under it the bags to pick."""
+"""One van's or one drop's pick list: a box for each product, a line for each group, and under it the bags."""
 
 import itertools
 from collections import Counter
@@ -23,7 +23,8 @@ from bloodnet.reporting.dispatch.sheet_temperatures import transport_words
 from bloodnet.stock.amendments import Action
 from bloodnet.stock.orders import Reason
 
-_TICK = "☐\N{NO-BREAK SPACE}"
+TICK = "☐\N{NO-BREAK SPACE}"
+_READING = "time ________  temperature _____ °C"
 _BAGS_ACROSS, _GROUPS_ACROSS = 3, 8
 _THIRD = WIDTH // _BAGS_ACROSS
 _STEP = 50  # the width of a group's figures
@@ -42,50 +43,95 @@ _REASONS = {
 def pick_list(
     van: Van, revised: Revision | None, change: VanChange | None, alerts: Sequence[str], has_barcodes: bool
 ) -> Part:
-    today = van.loads[0].orders.problem.date
-    days = sorted({load.arrives for load in van.loads})
-    arrives = " and ".join("today" if day == today else f"on {day:%A} {day}" for day in days)
     units = counted(sum(load.units for load in van.loads), "unit")
-    lines = [f"{units}: {load_words(van)}. Arrives {arrives}. Link: {van.key.link}"]
+    lines = [f"{units}: {load_words(van)}. Arrives {arrival_words(van)}. Link: {van.key.link}"]
     advice = ["Pack each product in its own box."] * (len(van.loads) > 1)
+    advice += [f"The van of the round {van.round} calls for it."] * bool(van.round)
     advice += [f"Send it early: vans at {van.to_name} wait for some of its bags."] * van.is_awaited
     blocks = paragraphs(lines + [" ".join(advice)] * bool(advice))
     if revised:
         check = "If this van was packed from a void copy, check every bag against this one."
         blocks += paragraphs([f"{revised.notice} {check}"], "alert")
-    if change:
-        shortcut = f"If it was packed from the copy with exactly {change.since}, these changes are enough:"
-        blocks += [*paragraphs([shortcut], "notice"), *_changes(change)]
+    blocks += _shortcut(change)
     for count, load in enumerate(van.loads):
-        first, *others = _box(van, load, has_barcodes)
+        first, *others = _box(van, load, has_barcodes, f"Received: {_READING}")
         blocks += [first._replace(starts_section=bool(count or change)), *others]
-    signatures = (f"{who} by {'_' * 18}" for who in ("Picked", "Checked", "Received"))
-    blocks = _ending_with(blocks, row(*(Cell(text, _THIRD, "form") for text in signatures)))
-    kept = ", ".join(van.products_with(Action.KEEP))
-    return Part(
-        _tab(van), van.title, blocks, alerts, f"PACKED OR GONE: {kept}. DO NOT PICK AGAIN." * bool(kept)
-    )
+    blocks = _ending_with(blocks, signatures("Picked by", "Checked by", "Received by"))
+    return Part(tab_of(van), van.title, blocks, alerts, _kept_caution(van))
+
+
+def drop_list(
+    van: Van, revised: Revision | None, change: VanChange | None, has_barcodes: bool
+) -> list[Block]:
+    """It may share a page with other drops, so a band says whose boxes these are, again on each page."""
+
+    def band(words: str) -> list[Row]:
+        caution = _kept_caution(van) if van.loads or not revised else unpack_caution(revised, False)
+        return [
+            text_row(f"For {van.to_name}{words}", "drop"),
+            *[text_row(caution, "caution")] * bool(caution),
+        ]
+
+    if revised and not van.loads:
+        blocks = _unpacking(van, revised, change)
+    else:
+        blocks = paragraphs([f"Link: {van.key.link}"], "small")
+        blocks += paragraphs([f"CHANGED {revised.at} UTC."] if revised else [], "alert") + _shortcut(change)
+        signed = f"Picked by {'_' * 11}  Checked by {'_' * 11}"
+        first, *others = (block for load in van.loads for block in _box(van, load, has_barcodes, signed))
+        # The band is never left at the foot of a page with none of its bags.
+        blocks = [*blocks[:-1], blocks[-1]._replace(rows=[*blocks[-1].rows, *first.rows]), *others]
+    return under([text_row("", "gap"), *band("")], blocks, band(", continued"))
 
 
 def unpack_list(
     van: Van, revised: Revision, change: VanChange | None, alerts: Sequence[str], has_every_product: bool
 ) -> Part:
     """For a van that an amendment emptied. Others may need its bags."""
+    blocks = [*paragraphs([revised.notice], "alert"), *_unpacking(van, revised, change)]
+    return Part(tab_of(van), van.title, blocks, alerts, unpack_caution(revised, has_every_product))
+
+
+def unpack_caution(revised: Revision, has_every_product: bool) -> str:
+    """The van may still have to take a product that is not on this sheet."""
+    return "CANCELLED. DO NOT SEND" + f": {', '.join(revised.last_void)}" * (not has_every_product) + "."
+
+
+def _unpacking(van: Van, revised: Revision, change: VanChange | None) -> list[Block]:
     products = ", ".join(revised.last_void)
     advice = f"If it is packed, take off all its {products}, and put them back in stock. Link: {van.key.link}"
-    blocks = [*paragraphs([revised.notice], "alert"), *paragraphs([advice], "spaced")]
+    blocks = paragraphs([advice], "spaced")
     if change:
         blocks += [*paragraphs([f"From the copy with exactly {change.since}:"], "notice"), *_changes(change)]
-    # The van may still have to take a product that is not on this sheet.
-    caution = "CANCELLED. DO NOT SEND." if has_every_product else f"CANCELLED. DO NOT SEND: {products}."
-    return Part(_tab(van), van.title, blocks, alerts, caution)
+    return blocks
+
+
+def _kept_caution(van: Van) -> str:
+    kept = ", ".join(van.products_with(Action.KEEP))
+    return f"PACKED OR GONE: {kept}. DO NOT PICK AGAIN." * bool(kept)
+
+
+def _shortcut(change: VanChange | None) -> list[Block]:
+    if not change:
+        return []
+    words = f"If it was packed from the copy with exactly {change.since}, these changes are enough:"
+    return [*paragraphs([words], "notice"), *_changes(change)]
+
+
+def signatures(*labels: str) -> Row:
+    return row(*(Cell(f"{label} {'_' * 18}", _THIRD, "form") for label in labels))
+
+
+def arrival_words(van: Van) -> str:
+    today, days = van.loads[0].orders.problem.date, sorted({load.arrives for load in van.loads})
+    return " and ".join("today" if day == today else f"on {day:%A} {day}" for day in days)
 
 
 def load_words(van: Van) -> str:
     return units_by_product((load.product, load.units) for load in van.loads)
 
 
-def _tab(van: Van) -> str:
+def tab_of(van: Van) -> str:
     return "Transfers" if van.is_transfer else f"From {van.from_name}"
 
 
@@ -108,7 +154,7 @@ def _changed_bags(verb: str, bags: ProductBags) -> list[Block]:
     return blocks
 
 
-def _box(van: Van, load: Load, has_barcodes: bool) -> list[Block]:
+def _box(van: Van, load: Load, has_barcodes: bool, last_words: str) -> list[Block]:
     def heading(words: str) -> Row:
         travels = transport_words(load.orders.problem.product)
         return row(
@@ -121,8 +167,8 @@ def _box(van: Van, load: Load, has_barcodes: bool) -> list[Block]:
         for group, bags in itertools.groupby(load.bags, lambda bag: bag.group)
         for block in _line(load, group, list(bags), has_barcodes)
     ]
-    form = [f"{done}: time ________  temperature _____ °C" for done in ("Packed", "Received")]
-    lines = _ending_with(lines, row(Cell(form[0], _HALF, "form"), Cell(form[1], WIDTH - _HALF, "form")))
+    form = row(Cell(f"Packed: {_READING}", _HALF, "form"), Cell(last_words, WIDTH - _HALF, "form"))
+    lines = _ending_with(lines, form)
     top = [heading(f": {counted(load.units, 'unit')}"), *_shelf_rows(van, load)]
     return under(top, lines, [heading(", continued")])
 
@@ -169,7 +215,7 @@ def _line(load: Load, group: str, bags: Sequence[Bag], has_barcodes: bool) -> li
     why = Cell(_why(load, group), WIDTH - _THIRD, "line")
     heading, again = (
         row(Cell(text, _THIRD, "strong-line"), why)
-        for text in (f"{_TICK}{name}: {units}", f"{name}, continued")
+        for text in (f"{TICK}{name}: {units}", f"{name}, continued")
     )
     return under([heading], blocks, [again])
 
@@ -201,7 +247,7 @@ def _bag_rows(bags: Sequence[Bag], has_numbers: bool, has_barcodes: bool) -> lis
         )
         code = f" ({bag.product_code})" * bool(bag.product_code)
         barcode = bag_barcode(bag.unit_id, _THIRD) if has_barcodes else None
-        cells.append(Cell(f"{_TICK}{name}{code}  exp\N{NO-BREAK SPACE}{bag.expiry}", _THIRD, "bag", barcode))
+        cells.append(Cell(f"{TICK}{name}{code}  exp\N{NO-BREAK SPACE}{bag.expiry}", _THIRD, "bag", barcode))
     return [
         Block([row(*cells[first : first + _BAGS_ACROSS])]) for first in range(0, len(cells), _BAGS_ACROSS)
     ]
