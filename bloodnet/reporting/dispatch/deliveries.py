@@ -119,7 +119,8 @@ def spending_figures(deliveries: Deliveries) -> list[Figure]:
     """For one product's headline. There are none in a region with free vans and no urgent link."""
     currency = deliveries.products[0].labels.currency
     fixed = f"{currency} in fixed costs, paid once for all products on these vans".lstrip()
-    urgent = f"units expected to be fetched today, for about {deliveries.money(deliveries.urgent_cost)}"
+    cost = f", for about {deliveries.money(deliveries.urgent_cost)}" * bool(deliveries.urgent_cost)
+    urgent = f"units expected to be fetched today{cost}"
     return [
         *[Figure("Vans", _rounded(deliveries.fixed_cost), fixed)] * deliveries.has_paid_trips,
         *[Figure("Urgent", round(deliveries.urgent_units, 2), urgent)] * deliveries.has_urgent_links,
@@ -190,16 +191,12 @@ def urgent(deliveries: Deliveries) -> Listing:
     return Listing("Who may need an urgent delivery today", columns, most=10)
 
 
-def next_vans(figures: DispatchFigures, with_tomorrows: bool = False) -> Listing:
-    """Each hospital's, beside what it has until then. A screen has no room for those that come tomorrow."""
-    deliveries = Deliveries([figures])
-    rows = deliveries.waiting
+def next_vans(figures: DispatchFigures) -> Listing:
+    """Each hospital's, beside what it has until then. Where vans are free, tomorrow's is no news."""
+    rows, note = Deliveries([figures]).waiting, f"These are {_NOT_PROMISED}."
     is_tomorrow = rows["next_van"] == pd.Timestamp(figures.problem.date + dt.timedelta(1))
-    note = f"These are {_NOT_PROMISED}."
-    if is_tomorrow.all() and not deliveries.has_paid_trips:
-        rows = rows.iloc[:0]
-    elif is_tomorrow.any() and not with_tomorrows:
-        rows, note = rows[~is_tomorrow], f"{note} Every other hospital that holds stock expects one tomorrow."
+    if is_tomorrow.any() and not figures.has_paid_trips:
+        rows, note = rows[~is_tomorrow], f"{note} Every other hospital that holds stock can get one tomorrow."
     columns = [
         Column("hospital", rows["name"]),
         Column("next van", list(map(van_day, rows["next_van"]))),

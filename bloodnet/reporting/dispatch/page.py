@@ -71,7 +71,7 @@ def dispatch_page(
         deliveries=own,
         trips=deliveries.trips(deliveries.Deliveries([figures, *map(DispatchFigures.of, others)])),
         urgent=deliveries.urgent(own),
-        next_vans=deliveries.next_vans(figures, with_tomorrows=True),
+        next_vans=deliveries.next_vans(figures),
         limits=deliveries.stock_limits(figures),
         actions=actions,
         other_warnings=[text for text in run.warnings if not any(line.endswith(text) for line in actions)],
