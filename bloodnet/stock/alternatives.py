@@ -12,7 +12,6 @@ from bloodnet.stock.movements import Movements
 from bloodnet.stock.paths import NONE, shelf_positions
 from bloodnet.stock.product_data import Lots
 from bloodnet.stock.projection import outdating
-from bloodnet.stock.shortage import shortage_today
 from bloodnet.stock.until_next_van import Waits
 
 _LOT = ["shelf", "group", "life", "arrival"]
@@ -29,12 +28,12 @@ def supplying_lanes(waits: Waits) -> Ints:
     return lane
 
 
-def alternatives(waits: Waits, lots: Movements, is_wanted: Flags) -> dict[str, Floats]:
+def alternatives(waits: Waits, lots: Movements, other_use: Floats, is_wanted: Flags) -> dict[str, Floats]:
     """By name, arrays of [demand point, group]. Only the rows that are wanted have a meaning.
 
     `one_more_*` and `one_fewer_*` are changes in units, over all the hospital's patients, from a unit of that
     group. They are NaN where it holds no stock, or has no unit to give up. `supplier_has` is the units of the
-    group that could still be sent by `supplying_lanes`.
+    group that could still be sent by `supplying_lanes`. `other_use` is that of `Waits.risk_today`.
     """
     data, groups = waits.data, range(waits.data.shape[1])
     own_shelf = shelf_positions(data.network)[data.network.demand_points.facility]
@@ -45,9 +44,9 @@ def alternatives(waits: Waits, lots: Movements, is_wanted: Flags) -> dict[str, F
 
     without_van = _net(lots.unmoved.joined(lots.sent._replace(units=-lots.sent.units)))
     cases = [moved.joined(each.only(each.group == group)) for each in changes.values() for group in groups]
-    given, without, *varied = waits.shortages([moved, _lots(without_van), *cases], is_wanted)
+    given, without, *varied = waits.risks([moved, _lots(without_van), *cases], is_wanted)
     shortage = np.reshape([(each.units - given.units).sum(axis=1) for each in varied], (2, len(groups), -1))
-    expiry = _added_expiry(waits, moved, list(changes.values()))
+    expiry = _added_expiry(waits, moved, list(changes.values()), other_use)
 
     def by_point(by_shelf: Floats) -> Floats:
         return np.vstack([by_shelf, np.full(len(groups), np.nan)])[own_shelf]
@@ -59,6 +58,11 @@ def alternatives(waits: Waits, lots: Movements, is_wanted: Flags) -> dict[str, F
             risk.units,
         )
         figures[f"any_stockout_probability{ending}"] = np.broadcast_to(risk.any_chance, risk.chance.shape)
+        figures[f"any_urgent_probability{ending}"] = np.broadcast_to(
+            risk.any_urgent_chance, risk.chance.shape
+        )
+        figures[f"urgent_probability{ending}"] = risk.urgent_chance
+    figures |= {"expected_urgent": given.urgent_units, "expected_urgent_cost": given.urgent_cost}
     for at, (name, change) in enumerate(changes.items()):
         is_possible = by_point(np.abs(change.totals(data.shape))) > 0
         figures[f"{name}_shortage"] = np.where(is_possible, shortage[at].T, np.nan)
@@ -109,9 +113,9 @@ def _one_fewer(received: Lots, held: pd.DataFrame, shelves: Ints) -> Lots:
     return _lots(last.assign(units=-1, variance=0))
 
 
-def _added_expiry(waits: Waits, moved: Lots, changes: list[Lots]) -> Floats:
+def _added_expiry(waits: Waits, moved: Lots, changes: list[Lots], other_use: Floats) -> Floats:
     """[change, shelf, group]. A group's expiry does not depend on another's units, so all change at once."""
-    data, zones = waits.data, waits.sourcing.zones
+    data, zones = waits.data, waits.zones
     lives = np.unique(np.concatenate([each.life for each in (moved, *changes)]))
     # A hospital that supplies others is changed apart, or their changes would count as its own.
     parts = [each.only(zones.is_depot[each.shelf] == kind) for each in changes for kind in (False, True)]
@@ -119,6 +123,6 @@ def _added_expiry(waits: Waits, moved: Lots, changes: list[Lots]) -> Floats:
     units = np.stack(
         [each.units_by(np.searchsorted(lives, each.life), (*data.shape, len(lives))) for each in cases]
     )
-    expired = outdating(data, zones, lives, units, shortage_today(data, moved)[1]).sum(axis=-1)
+    expired = outdating(data, zones, lives, units, other_use).sum(axis=-1)
     added = expired[1:] - expired[0]
     return np.asarray(np.where(zones.is_depot[:, None], added[1::2], added[::2]))

@@ -14,6 +14,7 @@ import pandas as pd
 from bloodnet.model.arrays import Flags, Floats, Ints, Texts
 from bloodnet.model.network import Network
 from bloodnet.stock.compatibility import Compatibility
+from bloodnet.stock.demand_shares import DemandShares, UrgentLinks, demand_shares, points_at
 from bloodnet.stock.firm_orders import FirmOrders, firm_orders
 from bloodnet.stock.orders import Order, OrderKind
 from bloodnet.stock.paths import (
@@ -22,7 +23,6 @@ from bloodnet.stock.paths import (
     daily_capacity,
     find_lanes,
     find_routes,
-    on_demand_paths,
     scheduled_capacity,
     shelf_positions,
 )
@@ -79,29 +79,22 @@ class Shelves:
         return np.vstack([np.eye(groups), np.ones(groups)])
 
 
-class UrgentLinks(NamedTuple):
-    """The links over which a hospital can fetch a unit for a patient, cheapest first. Each is [link]."""
-
-    point: Ints  # the demand point
-    source: Ints  # the shelf
-    cost: Floats
-
-
 @dataclass(frozen=True, eq=False)
 class ShelfDemand:
     """The forecast of the demand on each shelf.
 
-    A hospital that holds no stock draws on another shelf, on the days when the path from it is open.
+    A hospital that holds no stock draws on other shelves, as far as its links allow: see `demand_shares`.
     """
 
     mean: Floats  # [shelf, group, day]
     variance: Floats
     average: Floats  # [shelf, group]: on an average day
     average_variance: Floats
-    point_shelf: Ints  # [demand point]: the shelf that serves it, or NONE
+    point_shelf: Ints  # [demand point]: the shelf that serves it first, or NONE
     point_is_served: Flags  # [demand point, day]
     cumulative: Floats  # [mean and variance, shelf, group, day + 1]
     at_points: Floats  # [mean and variance, demand point, group, day]: all of it, whether served or not
+    shares: DemandShares
 
     @property
     def weight(self) -> Floats:
@@ -205,8 +198,7 @@ def product_data(problem: ProductProblem, params: Params = DEFAULT_PARAMS) -> Pr
 
 def urgent_links(network: Network) -> UrgentLinks:
     links = network.links
-    point = pd.Index(network.demand_points.facility).get_indexer(pd.Index(links.head))
-    source = shelf_positions(network)[links.tail]
+    point, source = points_at(network, links.head), shelf_positions(network)[links.tail]
     link = np.flatnonzero((links.urgent_cost > 0) & (point != NONE) & (source != NONE))
     link = link[np.argsort(links.urgent_cost[link], kind="stable")]
     return UrgentLinks(point[link], source[link], links.urgent_cost[link])
@@ -279,27 +271,35 @@ def _demand_and_shelves(
 ) -> tuple[ShelfDemand, Shelves]:
     network, points = problem.network, problem.network.demand_points
     facility = np.flatnonzero(network.facilities.holds_stock)
-    point_shelf = shelf_positions(network)[points.facility]
-    point_is_served = np.repeat((point_shelf != NONE)[:, None], days, axis=1)
-    on_demand = on_demand_paths(network)
-    drawing = pd.Index(points.facility).get_indexer(pd.Index(on_demand.end))
-    point_shelf[drawing[::-1]] = on_demand.source[::-1]  # so that the cheapest is written last
-    np.logical_or.at(point_is_served, drawing, on_demand.capacity(link_capacity, days) >= 1)
-
     # The first axis is the mean and the variance.
     at_points = _extended(np.stack([problem.demand_mean, problem.demand_variance]), days)
-    by_point = at_points * point_is_served[:, None]
+    shares = point, shelf, share = demand_shares(
+        network, urgent_links(network), at_points.sum(axis=2), link_capacity
+    )
+    point_shelf = np.full(len(points.facility), NONE)
+    point_shelf[point[::-1]] = shelf[::-1]  # so that the first choice is written last
+    point_is_served = shares.by_point(len(point_shelf)) > 0
+
+    by_way = at_points[:, point] * share[:, None]
     by_shelf = np.zeros((2, len(facility), len(problem.groups), days))
-    served = point_shelf != NONE
-    np.add.at(by_shelf.swapaxes(0, 1), point_shelf[served], by_point.swapaxes(0, 1)[served])
+    np.add.at(by_shelf.swapaxes(0, 1), shelf, by_way.swapaxes(0, 1))
     cumulative = np.concatenate([np.zeros((*by_shelf.shape[:-1], 1)), by_shelf.cumsum(axis=-1)], axis=-1)
     average = by_shelf[..., : params.average_days].mean(axis=-1)
     demand = ShelfDemand(
-        by_shelf[0], by_shelf[1], average[0], average[1], point_shelf, point_is_served, cumulative, at_points
+        by_shelf[0],
+        by_shelf[1],
+        average[0],
+        average[1],
+        point_shelf,
+        point_is_served,
+        cumulative,
+        at_points,
+        shares,
     )
 
-    weight, shelf = by_point[0].sum(axis=(1, 2))[served] + TINY, point_shelf[served]
-    penalties = np.bincount(shelf, weight * points.shortage_penalty[served], len(facility))
+    is_used = share.any(axis=1) | (point_shelf[point] == shelf)
+    weight, shelf = by_way[0].sum(axis=(1, 2))[is_used] + TINY, shelf[is_used]
+    penalties = np.bincount(shelf, weight * points.shortage_penalty[point[is_used]], len(facility))
     return demand, Shelves(
         facility=facility,
         has_patients=np.bincount(shelf, minlength=len(facility)) > 0,

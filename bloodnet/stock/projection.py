@@ -15,6 +15,7 @@ from bloodnet.model.arrays import Flags, Floats, Ints
 from bloodnet.stock.distributions import project_outdating
 from bloodnet.stock.due_orders import firm_findings
 from bloodnet.stock.kept_vans import lost_bag_findings
+from bloodnet.stock.maximums import maximum_findings
 from bloodnet.stock.movements import Movements, movements
 from bloodnet.stock.orders import Orders
 from bloodnet.stock.out_of_reach import out_of_reach
@@ -22,12 +23,13 @@ from bloodnet.stock.planner.params import (
     AT_RISK,
     LISTED_EXPIRY_SHARE,
     LISTED_EXPIRY_UNITS,
+    NARROW_LINK_UNITS,
     SAFE_FROM_EXPIRY,
     TINY,
 )
 from bloodnet.stock.problem import ProductProblem, week_mean
 from bloodnet.stock.product_data import Lots, ProductData
-from bloodnet.stock.shortage import Shortage, at_hospitals, shortage_today
+from bloodnet.stock.shared_shelves import Risk
 from bloodnet.stock.sourcing import Zones
 from bloodnet.stock.store_risk import StoreRisk
 from bloodnet.stock.tables import TABLE_COLUMNS
@@ -59,25 +61,26 @@ class _Stock(NamedTuple):
 def project(problem: ProductProblem, orders: Orders) -> Projection:
     """The risks that one product is left with. The orders must be ones that can be carried out."""
     waits = find_waits(problem, orders)
-    data, zones, lots = waits.data, waits.sourcing.zones, movements(waits.data, orders)
-    stock, (by_shelf, substitutes_given) = _stock(data, lots), shortage_today(data, lots.moved)
-    shortage = at_hospitals(data, by_shelf, np.ones(len(problem.hospitals), int))
+    data, lots = waits.data, movements(waits.data, orders)
+    stock, today = _stock(data, lots), waits.risk_today(lots.moved)
     # What is still to come is not counted as expiring here, but it does take its turn in the queue.
     unmoved, moved = outdating(
-        data, zones, stock.lives, np.stack([stock.unmoved, stock.moved]), substitutes_given
+        data, waits.zones, stock.lives, np.stack([stock.unmoved, stock.moved]), today.other_use
     )
     expiry_unless_moved = unmoved * stock.on_hand / np.maximum(stock.unmoved, TINY)
     held = (stock.on_hand - stock.sent + stock.received).clip(0)
     expiry = (moved * held / np.maximum(stock.moved, TINY)).sum(axis=-1)
     return Projection(
-        _shelves_table(waits, stock, shortage, expiry),
+        _shelves_table(waits, stock, today.risk, expiry),
         _expiring_table(data, stock, expiry_unless_moved),
         (
             *lost_bag_findings(problem),
             *firm_findings(data, orders.lines),
-            *out_of_reach(data, zones, lots.moved),
-            *StoreRisk(waits, lots.moved).findings(),
-            *_at_risk_today(data, shortage.chance),
+            *maximum_findings(data, orders.of_product(problem.product.name).lines),
+            *out_of_reach(data, waits.sourcing.zones, lots.moved),
+            *_too_narrow(data),
+            *StoreRisk(waits, lots.moved, today.outflow.unanswered).findings(),
+            *_at_risk_today(data, today.risk.chance),
             *orders.findings.get(problem.product.name, ()),
             *_missed_minimums(data, stock.this_morning),
         ),
@@ -102,17 +105,20 @@ def _stock(data: ProductData, lots: Movements) -> _Stock:
     )
 
 
-def outdating(
-    data: ProductData, zones: Zones, lives: Ints, units: Floats, substitutes_given: Floats
-) -> Floats:
+def outdating(data: ProductData, zones: Zones, lives: Ints, units: Floats, other_use: Floats) -> Floats:
     """Those of the `units` that are expected to expire. Both are [case, shelf, group, life].
 
     A depot's units are wanted by the hospitals that it supplies, once those have used their own.
+    Today's `other_use` is taken to go on every day.
     """
     depot = zones.depot
-    dispersion = (data.demand.average_variance + TINY) / (data.demand.average + TINY)
+    mean, variance = data.demand.average + TINY, data.demand.average_variance + TINY
+    # The calls on a store vary as the region's demand does.
+    dispersion = np.where(
+        data.shelves.has_patients[:, None], variance / mean, variance.sum() / (mean.sum() or 1)
+    )
     demand = np.array(data.demand.before(lives[None, None]))
-    demand += np.stack([substitutes_given, substitutes_given * dispersion])[..., None] * lives
+    demand += np.stack([other_use, other_use * dispersion])[..., None] * lives
     expired = np.zeros(units.shape)
     expired[:, ~zones.is_depot] = _expired(units[:, ~zones.is_depot], demand[:, ~zones.is_depot])
 
@@ -141,8 +147,8 @@ def _expired(units: Floats, demand: Floats) -> Floats:
     return expired
 
 
-def _shelves_table(waits: Waits, stock: _Stock, shortage: Shortage, expiry: Floats) -> pd.DataFrame:
-    data, zones = waits.data, waits.sourcing.zones
+def _shelves_table(waits: Waits, stock: _Stock, risk: Risk, expiry: Floats) -> pd.DataFrame:
+    data, zones = waits.data, waits.zones
     ids, points, groups = data.network.facilities.id, data.network.demand_points.facility, data.shape[1]
     listed = np.union1d(data.shelves.facility, points)
 
@@ -165,13 +171,13 @@ def _shelves_table(waits: Waits, stock: _Stock, shortage: Shortage, expiry: Floa
         _group_names(data, np.tile(np.arange(groups), len(listed))),
         *(units.round().astype(int) for units in (on_hand, received, sent)),
         (on_hand + received - sent).clip(0) / np.where(daily > 0, daily, np.nan),
-        column(by_point=shortage.chance).round(6),
+        column(by_point=risk.chance).round(6),
         column(expiry).round(6),
         daily,
-        column(by_point=shortage.units).round(6),
-        column(),
-        column(),
-        column(),
+        *(
+            column(by_point=values).round(6)
+            for values in (risk.units, risk.urgent_chance, risk.urgent_units, risk.urgent_cost)
+        ),
         pd.Series(np.repeat(next_van[listed], groups), dtype=object),
     )
     return pd.DataFrame(dict(zip(TABLE_COLUMNS["shelves"], columns, strict=True)))
@@ -193,6 +199,23 @@ def _expiring_table(data: ProductData, stock: _Stock, expected: Floats) -> pd.Da
 
 def _group_names(data: ProductData, group: Ints) -> pd.Series:
     return pd.Series(np.array([name or None for name in data.problem.groups], object)[group], dtype=object)
+
+
+def _too_narrow(data: ProductData) -> Iterator[Finding]:
+    """Hospitals that hold no stock, and whose open links cannot bring all that they use."""
+    demand, hospitals = data.demand, data.problem.hospitals
+    turned_away = (1 - demand.shares.by_point(len(hospitals))) * demand.point_is_served
+    lacking = 7 * week_mean(demand.at_points[0].sum(axis=1) * turned_away)
+    worst_first = np.argsort(-lacking, kind="stable")[: np.count_nonzero(lacking >= NARROW_LINK_UNITS)]
+    if len(worst_first):
+        each = (f"about {lacking[at]:,.0f} at {quoted(hospitals[at])}" for at in worst_first)
+        yield Finding(
+            Code.LINK_TOO_NARROW,
+            "",
+            "Where no stock is held, the links cannot bring every unit that patients need. Units short in "
+            f"the coming week: {first_few(each, len(worst_first))}. Raise the link's capacity, give it an "
+            "urgent_cost, or set holds_stock to yes.",
+        )
 
 
 def _at_risk_today(data: ProductData, chance: Floats) -> Iterator[Finding]:

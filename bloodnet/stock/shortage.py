@@ -1,7 +1,7 @@
 """Who goes short of given lots: today, or over several days with no further orders.
 
 Each shelf's patients are served together. A hospital that holds no stock then shares the risk of the shelf
-that it draws on.
+that it draws on. Where that is too simple, as with urgent links, `shared_shelves.py` takes over.
 """
 
 from collections import defaultdict
@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from bloodnet.model.arrays import Floats, Ints
+from bloodnet.model.arrays import Flags, Floats, Ints
 from bloodnet.stock.distributions import NegativeBinomial, sample_scenarios
 from bloodnet.stock.planner.params import DEMAND_SCENARIOS, SHELVES_A_BATCH, TINY
 from bloodnet.stock.product_data import Lots, ProductData
@@ -25,10 +25,11 @@ class Shortage(NamedTuple):
     any_chance: Floats  # that a patient of any group does. Its last axis has the length 1
 
 
-def shortage_today(data: ProductData, lots: Lots) -> tuple[Shortage, Floats]:
+def shortage_today(data: ProductData, lots: Lots, is_wanted: Flags) -> tuple[Shortage, Floats]:
     """By shelf; and the units of each [shelf, group] that other groups' patients are given.
 
     It is by formula where a group has no substitute and its stock is known, and otherwise by sampling.
+    Only the shelves that are wanted have a meaning.
     """
     units, stock_variance = _moments(data, lots.only(lots.arrival == 0))
     mean, variance = data.demand.mean[..., 0], data.demand.variance[..., 0]
@@ -37,7 +38,7 @@ def shortage_today(data: ProductData, lots: Lots) -> tuple[Shortage, Floats]:
     substituted, given = np.zeros((2, *data.shape))
     any_chance = 1 - (1 - chance).prod(axis=1, keepdims=True)
     is_sampled = (data.compatibility.may_receive.sum(axis=1) > 1) | (stock_variance > 0)
-    for shelf in _batches(np.flatnonzero(is_sampled.any(axis=1) & data.shelves.has_patients)):
+    for shelf in _batches(np.flatnonzero(is_sampled.any(axis=1) & data.shelves.has_patients & is_wanted)):
         asked = sample_scenarios(mean[shelf], variance[shelf], DEMAND_SCENARIOS)  # [shelf, scenario, group]
         on_shelf = _sample_stock(units[shelf], stock_variance[shelf], seed=1)
         issued = data.compatibility.issue(on_shelf, asked)

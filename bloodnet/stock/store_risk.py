@@ -17,6 +17,7 @@ from bloodnet.stock.compatibility import Pools
 from bloodnet.stock.distributions import NegativeBinomial
 from bloodnet.stock.paths import NONE
 from bloodnet.stock.planner.params import (
+    AT_RISK,
     EMPTY_STORE_COVER,
     LACKING_SHARE,
     RESERVE_SHELF_LIFE,
@@ -28,6 +29,7 @@ from bloodnet.stock.product_data import Lots
 from bloodnet.stock.until_next_van import Waits
 
 _FETCH = "Ask another store or a supplier for more today."
+_FOR_CALLS = "Get more today, or hold back some of what is on its vans."
 _NO_RESERVE = "Until then it cannot answer an urgent call. Get some, or hold back any that is on a van."
 
 
@@ -35,6 +37,7 @@ _NO_RESERVE = "Until then it cannot answer an urgent call. Get some, or hold bac
 class StoreRisk:
     waits: Waits
     lots: Lots  # after the orders
+    unanswered: Floats  # [shelf]: the chance that it cannot answer an urgent call today
 
     @cached_property
     def pools(self) -> Pools:
@@ -45,8 +48,9 @@ class StoreRisk:
         """[shelf]"""
         data = self.waits.data
         holds_none = ~data.network.facilities.holds_stock[data.network.demand_points.facility]
-        is_drawn_on = np.isin(np.arange(data.shape[0]), data.demand.point_shelf[holds_none])
-        return is_drawn_on | (self.waits.sourcing.zones.downstream(data.demand.average.sum(axis=1)) > 0)
+        point, shelf, share = data.demand.shares
+        is_drawn_on = np.isin(np.arange(data.shape[0]), shelf[holds_none[point] & share.any(axis=1)])
+        return is_drawn_on | (self.waits.zones.downstream(data.demand.average.sum(axis=1)) > 0)
 
     @cached_property
     def is_refilled_daily(self) -> Flags:
@@ -120,7 +124,7 @@ class StoreRisk:
     @cached_property
     def held_below(self) -> Floats:
         """By the shelves that it supplies, with what is on its way to them."""
-        return self.waits.sourcing.zones.downstream(self.arrivals.sum(axis=-1))
+        return self.waits.zones.downstream(self.arrivals.sum(axis=-1))
 
     @cached_property
     def exposed_below(self) -> Floats:
@@ -130,7 +134,7 @@ class StoreRisk:
         is_under = (held < data.shelves.minimum[:, :-1]) @ self.pools.donors.T
         has_none = (held @ self.pools.donors.T < 1) & (self.use > 0)
         is_exposed = (is_under | has_none) & data.shelves.has_patients[:, None]
-        return np.ceil(self.waits.sourcing.zones.downstream(is_exposed.astype(float)) - TOLERANCE)
+        return np.ceil(self.waits.zones.downstream(is_exposed.astype(float)) - TOLERANCE)
 
     @cached_property
     def more_day(self) -> Ints:
@@ -157,13 +161,18 @@ class StoreRisk:
         is_covered = (self.held_below >= EMPTY_STORE_COVER * self.use) & (self.more_day != NONE)
         is_covered &= ~is_lacking & (self.exposed_below < 1)
         must_fetch = np.asarray((is_lacking & (share >= LACKING_SHARE)).any(axis=1))
-        is_urgent = must_fetch | (is_empty & ~is_covered).any(axis=1)
+        fails_calls = self.unanswered >= AT_RISK
+        is_urgent = must_fetch | fails_calls | (is_empty & ~is_covered).any(axis=1)
 
         def finding(shelf: int) -> Finding:
             # The last resort first, and then the pool that lacks most.
             pools = np.flatnonzero((is_empty | is_lacking)[shelf] & self.pools.is_last_resort).tolist()
             pools += [int((lack * is_lacking)[shelf].argmax())] * bool(is_lacking[shelf].any())
             facilities, at = data.network.facilities, data.shelves.facility[shelf]
+            if not pools:
+                text = f"{quoted(facilities.name[at])} is left with too little for its urgent calls."
+                text += f" {self._calls(shelf)} {_FOR_CALLS}"
+                return Finding(Code.STORE_RUNS_LOW, facilities.id[at], text, Severity.ACT_TODAY)
             first, *others = dict.fromkeys(pools)
             whom = f" for {patients}" if (patients := self._patients(first)) else ""
             left = f"{quoted(facilities.name[at])} is left with {self._left(shelf, first)}{whom}"
@@ -171,14 +180,19 @@ class StoreRisk:
             for pool in others:
                 start = f"For {self._patients(pool) or 'all patients'} it has"
                 parts.append(f"{start} {self._left(shelf, pool)}. {self._facts(shelf, pool)}")
-            text = " ".join(parts)
+            text = " ".join(parts + [self._calls(shelf)] * bool(fails_calls[shelf]))
             if not is_urgent[shelf]:
                 return Finding(Code.STORE_RUNS_LOW, facilities.id[at], text)
-            remedy = _FETCH if must_fetch[shelf] else _NO_RESERVE
+            remedy = _FETCH if must_fetch[shelf] else _FOR_CALLS if fails_calls[shelf] else _NO_RESERVE
             return Finding(Code.STORE_RUNS_LOW, facilities.id[at], f"{text} {remedy}", Severity.ACT_TODAY)
 
+        is_low = (is_empty | is_lacking).any(axis=1) | fails_calls
         worst_first = np.lexsort((-lack.max(axis=1), ~is_urgent))
-        return [finding(shelf) for shelf in worst_first if (is_empty | is_lacking)[shelf].any()]
+        return [finding(shelf) for shelf in worst_first if is_low[shelf]]
+
+    def _calls(self, shelf: int) -> str:
+        chance = min(self.unanswered[shelf], 0.99)  # sampling cannot show that it is certain
+        return f"The chance is {chance:.0%} that a patient goes short today because it cannot answer a call."
 
     def _patients(self, pool: int) -> str:
         """Whom the pool is for. "" where that is everyone."""
@@ -218,4 +232,4 @@ class StoreRisk:
         return f"None is on its way, and {then}."
 
     def _with_those_below(self, by_shelf: Floats) -> Floats:
-        return by_shelf + self.waits.sourcing.zones.downstream(by_shelf)
+        return by_shelf + self.waits.zones.downstream(by_shelf)

@@ -266,6 +266,10 @@ class _ChangeCosts(NamedTuple):
     need: float = 0.3  # times the need for it, from 0 to 1
     expiry: float = 0.2  # times the chance that it is not used in time
     waiting: float = 0.1  # it has yet to reach its sender
+    over_maximum: float = 1.0  # a firm total had better be made up of the groups that have room
+    # Not of a unit, but once for the dearest van that would not go otherwise. It is below `unreplaced`, so
+    # that no hospital loses a unit to save a trip.
+    trip: float = 1.5
     order: float = 0.01  # of equals, the oldest unit and the cheapest path
 
 
@@ -331,6 +335,7 @@ SAFE_FROM_EXPIRY = 4  # σ. Stock that is further below the mean demand is not f
 # A lot is listed as expiring if this share of it is expected to expire, or so many units.
 LISTED_EXPIRY_SHARE, LISTED_EXPIRY_UNITS = 0.25, 0.5
 AT_RISK = 0.2  # a hospital is named at this chance that a patient of some group goes short today
+NARROW_LINK_UNITS = 1.0  # a link is too narrow if it is expected to turn so many away in a week
 LACKING_SHARE = 0.1  # supply is said to fall behind if a zone lacks this share of a coming day's demand
 # A store is named if its hospitals are expected to lack so many units. At LACKING_SHARE, it is an alarm.
 STORE_LACK_UNITS = 1.0

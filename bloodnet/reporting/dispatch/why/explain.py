@@ -37,7 +37,9 @@ def explain(run: Dispatch, facilities: Sequence[str], groups: Sequence[str] = ()
     facts = Facts(figures, run.checked_orders(), list(groups) or figures.problem.groups)
     point = {name: at for at, name in enumerate(figures.problem.hospitals)}
     is_wanted = np.isin(figures.problem.hospitals, facilities)
-    varied = alternatives(facts.waits, facts.lots, is_wanted) if is_wanted.any() else {}
+    varied = (
+        alternatives(facts.waits, facts.lots, facts.today.other_use, is_wanted) if is_wanted.any() else {}
+    )
 
     def one(facility: str) -> Explanation:
         if facility in point:

@@ -19,7 +19,7 @@ from bloodnet.stock.movements import Movements, movements
 from bloodnet.stock.orders import Orders, Reason
 from bloodnet.stock.paths import scheduled_capacity, shelf_positions
 from bloodnet.stock.store_risk import StoreRisk
-from bloodnet.stock.until_next_van import Waits, find_waits
+from bloodnet.stock.until_next_van import Today, Waits, find_waits
 
 # As REASON_WORDS, for a single unit.
 _REASON_FOR_ONE: dict[str, str] = {
@@ -58,7 +58,11 @@ class Facts:
 
     @cached_property
     def store_risk(self) -> StoreRisk:
-        return StoreRisk(self.waits, self.lots.moved)
+        return StoreRisk(self.waits, self.lots.moved, self.today.outflow.unanswered)
+
+    @cached_property
+    def today(self) -> Today:
+        return self.waits.risk_today(self.lots.moved)
 
     @cached_property
     def decisions(self) -> Decisions:
