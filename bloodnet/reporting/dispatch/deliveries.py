@@ -153,8 +153,8 @@ def outlook_sentences(deliveries: Deliveries) -> list[str]:
         lines.append(f"Chance of needing an urgent delivery today: {some(each.tolist())}.")
     if deliveries.has_paid_trips and len(waiting):
         days = waiting.groupby(waiting["next_van"].map(van_day), sort=False)["name"]
-        each_day = (f"{str(day).capitalize()}: {some(names.tolist())}." for day, names in days)
-        lines.append("\n".join([f"Next vans. These are {_NOT_PROMISED}.", *each_day]))
+        each_day = (f"• {str(day).capitalize()}: {some(names.tolist())}." for day, names in days)
+        lines.append("\n".join(["Next vans, as expected today. They are not promised.", *each_day]))
     return lines
 
 

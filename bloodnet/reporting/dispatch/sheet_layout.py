@@ -59,7 +59,8 @@ STYLES = {
     "form": Style(9, space_above=14),
     "strong-form": Style(is_bold=True, space_above=12),
     "small-cell": Style(9, rule="thin"),
-    "drop": Style(12, is_bold=True, fill=_DARK_SHADE, rule="box", space_above=6),
+    "drop": Style(12, is_bold=True, fill=_DARK_SHADE, rule="thick", space_above=2),
+    "drop-note": Style(9, align="right", fill=_DARK_SHADE, rule="thick", space_above=2),
     "gap": Style(6),
 }
 

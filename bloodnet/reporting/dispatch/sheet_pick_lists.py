@@ -66,21 +66,17 @@ def drop_list(
     """It may share a page with other drops, so a band says whose boxes these are, again on each page."""
 
     def band(words: str) -> list[Row]:
-        caution = _kept_caution(van) if van.loads or not revised else unpack_caution(revised, False)
-        return [
-            text_row(f"For {van.to_name}{words}", "drop"),
-            *[text_row(caution, "caution")] * bool(caution),
-        ]
+        name = Cell(f"For {van.to_name}{words}", _HALF + _STEP, "drop")
+        link = Cell(f"Link: {van.key.link}", WIDTH - name.width, "drop-note")
+        return [row(name, link), *[text_row(caution, "caution")] * bool(caution)]
 
     if revised and not van.loads:
-        blocks = _unpacking(van, revised, change)
+        # The drop's other products may be on a sheet of their own.
+        caution, blocks = unpack_caution(revised, has_every_product=False), _unpacking(van, revised, change)
     else:
-        blocks = paragraphs([f"Link: {van.key.link}"], "small")
-        blocks += paragraphs([f"CHANGED {revised.at} UTC."] if revised else [], "alert") + _shortcut(change)
-        signed = f"Picked by {'_' * 11}  Checked by {'_' * 11}"
-        first, *others = (block for load in van.loads for block in _box(van, load, has_barcodes, signed))
-        # The band is never left at the foot of a page with none of its bags.
-        blocks = [*blocks[:-1], blocks[-1]._replace(rows=[*blocks[-1].rows, *first.rows]), *others]
+        caution, signed = _kept_caution(van), f"Picked by {'_' * 11}  Checked by {'_' * 11}"
+        blocks = paragraphs([f"CHANGED {revised.at} UTC."] if revised else [], "alert") + _shortcut(change)
+        blocks += [block for load in van.loads for block in _box(van, load, has_barcodes, signed)]
     return under([text_row("", "gap"), *band("")], blocks, band(", continued"))
 
 

@@ -19,6 +19,7 @@ from bloodnet.reporting.dispatch.sheet_pick_lists import (
     unpack_caution,
 )
 from bloodnet.reporting.dispatch.sheet_temperatures import transport_words
+from bloodnet.reporting.formats import in_words, sentence_case
 from bloodnet.stock.amendments import Action
 
 # In pixels. The edges are those of a pick list, so that the workbook needs no further columns.
@@ -79,8 +80,16 @@ def round_list(
     products = {load.product: load.orders.problem.product for drop in going for load in drop.van.loads}
     lines = [
         f"{counted(len(going), 'drop')}: {trip.loads_words}. Each box is for one drop and one product.",
-        *(f"{name}: {transport_words(product)}." for name, product in products.items()),
+        *(f"{sentence_case(name)}: {transport_words(product)}." for name, product in products.items()),
     ]
+    sources = {
+        load.orders.names[bag.arrives_from]
+        for drop in filter(trip.is_packed_at_start, going)
+        for load in drop.van.loads
+        for bag in load.bags
+        if bag.arrives_from
+    }
+    lines += [f"Wait for the bags that arrive this morning from {in_words(sorted(sources))}."] * bool(sources)
     blocks = paragraphs(lines * bool(going))
     if amended:
         check = (
@@ -106,7 +115,9 @@ def _stop(trip: Round, drop: Drop, next_vans: Mapping[str, str]) -> list[Row]:
     is_late = any(load.arrives != load.orders.problem.date for load in van.loads)
     notes = ["CHANGED"] * bool(van.loads and drop.revised) + drop.states
     if van.loads:
-        notes += [f"Arrives {arrival_words(van)}"] * is_late + ["Others wait for it"] * van.is_awaited
+        notes += [f"Arrives {arrival_words(van)}"] * is_late + [
+            "Go early: other vans wait for it"
+        ] * van.is_awaited
         notes += [f"Next van expected: {day}" for day in filter(None, [next_vans.get(van.key.to)])]
     loads = [(f"{TICK}{load.product}: {load.units:,}", "______ °C") for load in van.loads]
     rows = [
