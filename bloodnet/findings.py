@@ -210,6 +210,7 @@ class Code(StrEnum):
     STALE_HISTORY = auto()
     ORDERS_FOR_A_PAST_DAY = auto()
     PRODUCT_DROPPED = auto()
+    PLANNED_ALONE = auto()
     PLAN_MOVED_SHARPLY = auto()
     STORED_RUN_CHANGED = auto()
     EARLIER_RELEASE = auto()  # stored with no code, or with one that is not listed here
@@ -225,6 +226,7 @@ class Code(StrEnum):
 FOLLOW_FROM_SUPPLY = frozenset({Code.SUPPLY_FALLS_BEHIND, Code.FIRM_ORDERS_OUTRUN_SUPPLY})
 FOLLOW_FROM_ORDERS = FOLLOW_FROM_SUPPLY | {
     Code.NO_SHELF_IN_REACH,
+    Code.PLANNED_ALONE,
     Code.NO_OPEN_ROUTE,
     Code.SHORTAGE_RISK_TODAY,
     Code.STORE_RUNS_LOW,

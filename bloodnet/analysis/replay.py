@@ -25,17 +25,21 @@ from bloodnet.analysis.stock_scenario import (
 )
 from bloodnet.analysis.workers import Pool, Summary, summarize_each
 from bloodnet.errors import InputError
+from bloodnet.findings import name_list
 from bloodnet.model.arrays import Floats
 from bloodnet.model.study import BLOODNET, BREAKDOWNS, COMPARED, REPLAY_COLUMNS, REPLAYED, RULE
 from bloodnet.progress import announce
 from bloodnet.region.region import Region
 from bloodnet.stock.order_up_to import DaysOfStock, OrderUpTo
+from bloodnet.stock.paid_vans import paid_vans
 from bloodnet.stock.planner.params import DAYS_TRIED
 from bloodnet.stock.planner.plan import plan_orders
 from bloodnet.stock.policy import Policy
 from bloodnet.stock.problem import ProductProblem, StockProblem
+from bloodnet.stock.product_data import urgent_links
 from bloodnet.stock.simulation.accounts import Accounts
-from bloodnet.stock.simulation.runner import Day, RuleTrials, least_cost_settings, simulate
+from bloodnet.stock.simulation.runner import Day, RuleTrials, simulate
+from bloodnet_etl.fit.products import stock_products
 from bloodnet_etl.fit.stock.past import PastDays
 
 MOST_REPLAYED = 1000  # combinations of the values that are varied
@@ -96,11 +100,11 @@ class PastRegion:
         """The order-up-to rule's settings. Those not given are the ones that cost least, in hindsight."""
         trials, tried = RuleTrials(self.problem, self.days(), self.seed), 0
 
-        def cost(at_hospitals: float, at_stores: float | None) -> float:
+        def cost(at_hospitals: float, at_stores: float | None, trigger: float) -> float:
             nonlocal tried
             tried += 1
             trial = f"{step}: trying its days ({tried})"
-            days = DaysOfStock(at_hospitals, at_stores)
+            days = DaysOfStock(at_hospitals, at_stores, trigger)
             return trials.accounts(days, lambda count: announce(trial, count, self.history.days)).cost
 
         life = self.problem.product.shelf_life
@@ -110,7 +114,7 @@ class PastRegion:
         )
         choices = (at_hospitals, at_stores if trials.has_stores else [None])
         first_guess = (min(1 + life / 4, 10), min(0.5 + life / 10, 5))
-        return DaysOfStock(*least_cost_settings(cost, choices, first_guess))
+        return DaysOfStock(*trials.best_settings(cost, choices, first_guess))
 
 
 class ReplayedPolicy(NamedTuple):
@@ -132,14 +136,20 @@ def _days_of_stock_rule(past: PastRegion, options: ReplayOptions, step: str) -> 
     given = {"at hospitals": options.hospital_days, "at stores": options.store_days}
     chosen = [
         where
-        for (where, typed), used in zip(given.items(), days, strict=True)
+        for (where, typed), used in zip(given.items(), days[:2], strict=True)
         if typed is None and used is not None
     ]
     hindsight = (
         f"The rule's days {' and '.join(chosen)} are the best that were found, with hindsight. "
         "To compare with your own, give --hospital-days and --store-days."
     )
-    return ReplayedPolicy(OrderUpTo(days), days._asdict(), [hindsight] if chosen else [])
+    lack = f"{days.trigger:.0%} of its target" if days.trigger else "a unit"
+    trigger = (
+        f"The rule sends a van that has a fixed cost once a shelf on its way lacks {lack}, or is nearly out. "
+        "That is the best trigger that was found, with hindsight."
+    )
+    assumed = [hindsight] * bool(chosen) + [trigger] * bool(paid_vans(past.problem))
+    return ReplayedPolicy(OrderUpTo(days), days._asdict(), assumed)
 
 
 POLICY_MAKERS: Mapping[str, PolicyMaker] = {BLOODNET: _planner, RULE: _days_of_stock_rule}
@@ -240,16 +250,37 @@ class _Job:
         replayed = self.policies[policy](start, options, step)
         accounts = start.simulate(replayed.policy, step)
         notes = {
-            "assumptions": [*replayed.assumptions, *start.assumptions],
+            "assumptions": [
+                *_shared_van_notes(self.region, start.problem),
+                *replayed.assumptions,
+                *start.assumptions,
+            ],
             "warnings": list(start.problem.network.warnings),
         }
+        has = {"trips": paid_vans(start.problem), "urgent": len(urgent_links(start.problem.network).point)}
         return {
             "status": REPLAYED,
-            **accounts.totals(),
+            **{name: total for name, total in accounts.totals().items() if has.get(name, True)},
             **accounts.breakdowns(),
             **replayed.settings,
             **notes,
         }
+
+
+def _shared_van_notes(region: Region, problem: ProductProblem) -> list[str]:
+    """A dispatch plans the products of one van together, but a replay does not."""
+    paid, links, product = paid_vans(problem), region.links, problem.product.name
+    rounds = {van.name for vans in paid.values() for van in vans if van.is_round}
+    is_on_van = links["link"].isin(problem.network.links.id[list(paid)]) | links["round"].isin(rounds)
+    carried = set(links["product"][is_on_van])  # a blank is every product
+    others = [name for name in stock_products(region) if name != product and carried & {"", name}]
+    if not others:
+        return []
+    return [
+        "This product is replayed alone, so under both policies it bears the whole fixed cost of the vans "
+        f"that it shares with {name_list(others)}. Its trips cost it more here than they really would, so do "
+        "not add up the products' trips or costs."
+    ]
 
 
 def _without_products_prefix(text: str) -> str:

@@ -1,12 +1,11 @@
 """Dispatches: `dispatch`, and the handler that makes each product's orders."""
 
 import datetime as dt
+from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from dataclasses import replace as with_fields
 from pathlib import Path
-
-import pandas as pd
 
 from bloodnet.analysis.scenario import Scenario
 from bloodnet.analysis.stock_scenario import changed_region, dated_scenario, scenario_problem
@@ -21,14 +20,14 @@ from bloodnet.pipeline.loading import (
     vanished_warnings,
     with_stored_history,
 )
+from bloodnet.pipeline.replanning import after_earlier_run, save_unless_amended
 from bloodnet.pipeline.viewers import DispatchViewer
 from bloodnet.progress import announce
 from bloodnet.region.region import Region
 from bloodnet.region.values.text import id_key
 from bloodnet.reporting.origins import source_warnings
-from bloodnet.stock.amendments import Action, Amendment, AmendmentCost
-from bloodnet.stock.kept_vans import kept_link
 from bloodnet.stock.orders import Orders
+from bloodnet.stock.paid_vans import paid_vans, sharing_vans
 from bloodnet.stock.picking import pick_bags
 from bloodnet.stock.planner.plan import plan_orders
 from bloodnet.stock.policy import orders_by_product
@@ -37,12 +36,10 @@ from bloodnet.stock.projection import project
 from bloodnet.stock.run import Dispatch
 from bloodnet.stock.tables import DispatchTables, order_tables
 from bloodnet.stock.validate import table_faults
-from bloodnet.store import catalog
-from bloodnet.store.amendments import count_amendments
 from bloodnet.store.database import Database, DatabaseName, utc_now
 from bloodnet.store.dispatch_rows import DispatchResults
 from bloodnet.store.regions import RegionEntry
-from bloodnet.store.runs import FinishedRun, RunRequest, SealedRun, intact_run
+from bloodnet.store.runs import FinishedRun, RunRequest, SealedRun
 from bloodnet_etl.fit.stock import stock_problem, stock_products
 from bloodnet_etl.read.region import read_region
 
@@ -108,7 +105,7 @@ def dispatch(
         region: A folder or workbook to load first, or a loaded region's name. Needless if only one is loaded.
         dry_run: Store nothing. No database is needed, but one that holds the region lends its history.
         db: The database, as for `run`.
-        product: Only this product. By default, each one.
+        product: Only this product, with the orders that it gets among them all. By default, each one.
         changes: What if these values were different, as for `run`; also `{"shelf_life": 42}` and the like.
         close: What if these facilities or links were closed: from today on, or only on some days, as in
             `"Lab@today"` and `"Lab@2025-07-03..2025-07-04"`.
@@ -158,20 +155,27 @@ def plan_morning(
         )
     if entry:
         prepared = _refuse_if_no_job(handler.against_earlier_loads(entry, tables, prepared))
-    dispatches, is_stored = [], True
+    products = stock_products(tables)
+    asked, dispatches, is_stored = chosen_products(products, product), {}, True
     for batch in handler.batches(prepared):
         jobs = jobs_of(batch)
         if entry and scenario.steps():
             jobs = {name: handler.with_baseline_warnings(tables, job) for name, job in jobs.items()}
         solved = handler.solve(tables, jobs) if jobs else {}
-        for name, each in batch.items():
-            finished = solved[name] if isinstance(each, Job) else each
+        for name in (name for name in batch if name in asked):  # the others only share its vans
+            finished = solved[name] if isinstance(each := batch[name], Job) else each
             try:
-                run = handler.store(entry, finished) if entry and not dry_run else finished.unstored()
+                run = (
+                    handler.store(entry, finished, jobs.values())
+                    if entry and not dry_run
+                    else finished.unstored()
+                )
             except DatabaseError as error:
                 run, is_stored = finished.without_results(str(error)).unstored(), False
-            dispatches.append(handler.narrowed(run))
-    return Morning(dispatches, [name for name in stock_products(tables) if name not in prepared], is_stored)
+            dispatches[name] = handler.narrowed(run)
+    return Morning(
+        [dispatches[name] for name in asked], [name for name in products if name not in asked], is_stored
+    )
 
 
 def _without_loading(
@@ -228,18 +232,32 @@ class DispatchHandler(DispatchViewer, RunHandler[ProductProblem, Dispatch]):
     def prepare(
         self, region: Region, request: RunRequest, scenario: Scenario, tolerated: type[Exception] = InputError
     ) -> Prepared[ProductProblem]:
-        """For the request's product, or for each if it names none. Refuses a region where none has a job."""
-        region, prepared = changed_region(refuse_without_stock(region), scenario), Prepared[ProductProblem]()
-        for product in chosen_products(stock_products(region), request.product):
-            own = with_fields(request, product=product)
-            try:
-                problem, assumptions = scenario_problem(region, product, scenario)
-            except tolerated as error:
-                prepared[product] = FinishedRun(own, reason=reason_for(error))
-            else:
-                findings = (*problem.network.findings, *source_warnings(problem.network))
-                prepared[product] = Job(own, problem, findings, tuple(assumptions))
-        return _refuse_if_no_job(prepared)
+        """For each product; or for the one that the request names, and those that share paid vans with it.
+
+        Refuses a region where none that is asked for has a job.
+        """
+        region = changed_region(refuse_without_stock(region), scenario)
+        products = stock_products(region)
+
+        def each_of(names: Iterable[str], tolerated: type[Exception]) -> Prepared[ProductProblem]:
+            requests = {name: with_fields(request, product=name) for name in names}
+            return {name: _job(region, name, own, scenario, tolerated) for name, own in requests.items()}
+
+        asked = _refuse_if_no_job(each_of(chosen_products(products, request.product), tolerated))
+        if not any(paid_vans(job.inputs) for job in jobs_of(asked).values()):
+            return asked
+        every = asked | each_of((name for name in products if name not in asked), Exception)
+        batches = self.batches({name: every[name] for name in products})
+        needed = {name for batch in batches if batch.keys() & asked for name in batch}
+        return {name: every[name] for name in products if name in needed}
+
+    def batches(self, prepared: Prepared[ProductProblem]) -> list[Prepared[ProductProblem]]:
+        sharing = sharing_vans([job.inputs for job in jobs_of(prepared).values()])
+        first = {name: min(names) for names in sharing for name in names}
+        batches = defaultdict[str, Prepared[ProductProblem]](dict)
+        for name, each in prepared.items():
+            batches[first.get(name, name)][name] = each
+        return list(batches.values())
 
     def against_earlier_loads(
         self, entry: RegionEntry, region: Region, prepared: Prepared[ProductProblem]
@@ -248,31 +266,12 @@ class DispatchHandler(DispatchViewer, RunHandler[ProductProblem, Dispatch]):
             return prepared | {product: job.refused(stale) for product, job in jobs_of(prepared).items()}
         vanished = vanished_warnings(self.database, entry, region)
         prepared = prepared | {
-            product: self._after_earlier_run(job) for product, job in jobs_of(prepared).items()
+            product: after_earlier_run(self.database, job) for product, job in jobs_of(prepared).items()
         }
         return {
             product: with_fields(each, findings=(*vanished.get(product, ()), *each.findings))
             for product, each in prepared.items()
         }
-
-    def _after_earlier_run(self, job: Job[ProductProblem]) -> Job[ProductProblem]:
-        """A morning that is planned again keeps its amendments, and its lines keep their bags."""
-        with self.database.reading() as connection:
-            run_id = catalog.morning_run(connection, job.request.region, job.inputs)
-            earlier = intact_run(connection, run_id, Dispatch)
-            missed = catalog.runs_that_missed_products(connection, job.request.region, job.inputs.date)
-            others = [run for each in missed if (run := intact_run(connection, each, Dispatch))]
-        if run_id and not earlier:
-            text = (
-                f"Run {run_id}, for this same morning, has been changed since it was stored, so its bags and "
-                "any amendments are not kept. Run `bloodnet verify`."
-            )
-            return with_fields(job, findings=(*job.findings, Finding(Code.STORED_RUN_CHANGED, "", text)))
-        held = _amendments_that_hold(job.inputs, earlier, [run.amendments[-1] for run in others])
-        carried = tuple(
-            with_fields(each, is_carried=True, replanned_at=job.request.started_at) for each in held
-        )
-        return with_fields(job, inputs=with_fields(job.inputs, amendments=carried), previous=earlier)
 
     def with_baseline_warnings(self, region: Region, job: Job[ProductProblem]) -> Job[ProductProblem]:
         product = job.inputs.product.name
@@ -282,21 +281,25 @@ class DispatchHandler(DispatchViewer, RunHandler[ProductProblem, Dispatch]):
     def solve(self, region: Region, jobs: Mapping[str, Job[ProductProblem]]) -> dict[str, FinishedRun]:
         return _planned(jobs)
 
-    def store(self, entry: RegionEntry, finished: FinishedRun) -> Dispatch:
-        """If the morning was amended while these orders were being made, they are made again."""
+    def store(
+        self, entry: RegionEntry, finished: FinishedRun, batch: Iterable[Job[ProductProblem]] = ()
+    ) -> Dispatch:
+        """If a product of its batch was amended while the orders were being made, they are all made again.
+
+        Each product of the batch finds this when its turn comes, and gets its part of the same new plan.
+        """
+        jobs = {job.inputs.product.name: job for job in batch}
         while (
             finished.results and isinstance(finished.inputs, ProductProblem) and not finished.request.changes
         ):
             announce("Storing the run")
-            problem, sealed = finished.inputs, SealedRun(finished)
-            with self.database.writing() as connection:
-                latest = catalog.morning_run(connection, entry.name, problem)
-                is_amended_since = count_amendments(connection, latest) > len(problem.amendments)
-                if not (is_amended_since and intact_run(connection, latest)):
-                    return self.narrowed(sealed.save(connection, entry.region_id))
+            name, sealed = finished.inputs.product.name, SealedRun(finished)
             findings = tuple(each for each in finished.findings if each.code not in FOLLOW_FROM_ORDERS)
-            job = self._after_earlier_run(Job(finished.request, problem, findings, finished.assumptions))
-            (finished,) = _planned({problem.product.name: job}).values()
+            jobs[name] = Job(finished.request, finished.inputs, findings, finished.assumptions)
+            if run := save_unless_amended(self.database, entry.region_id, sealed, jobs.values()):
+                return self.narrowed(run)
+            jobs = {product: after_earlier_run(self.database, job) for product, job in jobs.items()}
+            finished = _planned(jobs)[name]
         return super().store(entry, finished)
 
     def age_warnings(self, region: Region, inputs: ProductProblem) -> list[Finding]:
@@ -309,27 +312,29 @@ class DispatchHandler(DispatchViewer, RunHandler[ProductProblem, Dispatch]):
         return f"on {run.date}, collect {collected:,.0f} units and send {shipped:,.0f}"
 
 
-def _amendments_that_hold(
-    problem: ProductProblem, earlier: Dispatch | None, of_other_products: Sequence[Amendment]
-) -> list[Amendment]:
-    """The product's own, and those that were made for whole vans while it had no orders."""
-    held, links = list(earlier.amendments if earlier else ()), set(problem.network.links.id)
-    for other in (each for each in of_other_products if problem.product.name in each.missed_products):
-        orders, bags = (earlier.checked_orders(), earlier.bags) if earlier else (Orders(), pd.DataFrame())
-        settled = {said.link for own in held if own.amended_at >= other.amended_at for said in own.links}
-        said = tuple(
-            kept_link(problem, each.link, orders.lines, bags) if each.action is Action.KEEP else each
-            for each in other.links
-            if each.link in links - settled and each.action is not Action.SEND
-        )
-        if said:
-            held.append(with_fields(other, links=said, cost=AmendmentCost(0, 0, 0, 0), changed_lines=()))
-    return held
+def _job(
+    region: Region, product: str, request: RunRequest, scenario: Scenario, tolerated: type[Exception]
+) -> Job[ProductProblem] | FinishedRun:
+    try:
+        problem, assumptions = scenario_problem(region, product, scenario)
+    except tolerated as error:
+        return FinishedRun(request, reason=reason_for(error))
+    findings = (*problem.network.findings, *source_warnings(problem.network))
+    return Job(request, problem, findings, tuple(assumptions))
 
 
 def _planned(jobs: Mapping[str, Job[ProductProblem]]) -> dict[str, FinishedRun]:
+    """Not even a bug that one product sets off may cost the others of its batch their orders."""
     orders = orders_by_product(plan_orders, StockProblem(tuple(job.inputs for job in jobs.values())))
-    return {product: checked_run(job, orders[job.inputs.product.name]) for product, job in jobs.items()}
+    finished = {}
+    for product, job in jobs.items():
+        try:
+            finished[product] = checked_run(job, orders[job.inputs.product.name])
+        except Exception as error:
+            if len(jobs) == 1:
+                raise
+            finished[product] = job.failed(reason_for(error))
+    return finished
 
 
 def checked_run(job: Job[ProductProblem], orders: Orders | SolveError) -> FinishedRun:

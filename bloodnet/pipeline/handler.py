@@ -80,7 +80,7 @@ class RunHandler(RunViewer[RunType], Generic[InputsType, RunType]):
         return prepared
 
     def batches(self, prepared: Prepared[InputsType]) -> list[Prepared[InputsType]]:
-        """The runs that must be solved together. While products share nothing, each is a batch of its own.
+        """The runs that must be solved together. A product that shares nothing is a batch of its own.
 
         A batch is stored before the next is solved, so a crash or a time limit costs no other its results.
         """
@@ -90,7 +90,10 @@ class RunHandler(RunViewer[RunType], Generic[InputsType, RunType]):
     def solve(self, region: Region, jobs: Mapping[str, Job[InputsType]]) -> dict[str, FinishedRun]:
         """By product. A job with no certified or checked result raises nothing, and has a `reason`."""
 
-    def store(self, entry: RegionEntry, finished: FinishedRun) -> RunType:
+    def store(
+        self, entry: RegionEntry, finished: FinishedRun, batch: Iterable[Job[InputsType]] = ()
+    ) -> RunType:
+        """`batch` has the jobs that it was solved with."""
         announce("Storing the run")
         sealed = SealedRun(finished)
         with self.database.writing() as connection:

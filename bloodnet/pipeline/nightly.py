@@ -69,11 +69,18 @@ class _Outcome(NamedTuple):
     findings: Sequence[Finding]  # to be logged tonight
 
 
-class _Due(NamedTuple):
-    """A job that must be solved tonight, and the warnings to add to its run."""
+class _Compared(NamedTuple):
+    """A job, held against the latest run."""
 
     job: Job[Any]
-    findings: Sequence[Finding]
+    findings: Sequence[Finding]  # to add to its run, if it is solved
+    unchanged: _Outcome | None  # None if it is due
+
+
+class _Tonight(NamedTuple):
+    product: str
+    run: FinishedRun | _Outcome  # to be stored; or the outcome that nothing has changed
+    batch: Sequence[Job[Any]] = ()
 
 
 def nightly(
@@ -131,9 +138,9 @@ def _region_rows(database: Database, name: str, prefix: Path | None) -> list[Row
         return rows
     runs: list[RunRecord] = []
     rows, is_new = [], False
-    for product, each in tonight:
+    for product, each, batch in tonight:
         try:
-            outcome = each if isinstance(each, _Outcome) else _store(handler, entry, each)
+            outcome = each if isinstance(each, _Outcome) else _store(handler, entry, each, batch)
             run, row = outcome.run, _logged_row(handler, outcome)
             is_new |= outcome.is_new
             if prefix and not run.failed:
@@ -157,11 +164,8 @@ def _handler(database: Database, has_stock: bool) -> Handler:
 
 def _make_runs(
     database: Database, entry: RegionEntry, products_before: Sequence[str]
-) -> tuple[Handler, Iterable[tuple[str, FinishedRun | _Outcome]]]:
-    """Each product with tonight's run, or with the outcome that nothing has changed.
-
-    A batch is solved only when the caller gets to it, and so after the earlier ones are stored.
-    """
+) -> tuple[Handler, Iterable[_Tonight]]:
+    """A batch is solved only when the caller gets to it, and so after the earlier ones are stored."""
     started_at = utc_now()
     try:
         handler, region, prepared = _reload_and_prepare(database, entry, started_at)
@@ -170,7 +174,7 @@ def _make_runs(
         handler = _handler(database, bool(products_before))
         request, reason = RunRequest(handler.run_type.kind, entry.name, started_at), reason_for(error)
         return handler, [
-            (product, FinishedRun(replace(request, product=product), reason=reason))
+            _Tonight(product, FinishedRun(replace(request, product=product), reason=reason))
             for product in products_before or [""]
         ]
     dropped = _dropped_product_warnings(products_before, region)
@@ -180,16 +184,23 @@ def _make_runs(
     )
 
 
-def _make_batch(
-    handler: Handler, region: Region, batch: Prepared[Any]
-) -> list[tuple[str, FinishedRun | _Outcome]]:
+def _make_batch(handler: Handler, region: Region, batch: Prepared[Any]) -> list[_Tonight]:
+    """If one job is due, all are: a van that now goes for one product should carry the others."""
     compared = {
         name: _compare_with_latest(handler, region, each) if isinstance(each, Job) else each
         for name, each in batch.items()
     }
-    due = {name: each for name, each in compared.items() if isinstance(each, _Due)}
-    solved = _solve(handler, region, due) if due else {}
-    return [(name, solved[name] if isinstance(each, _Due) else each) for name, each in compared.items()]
+    jobs = {name: each for name, each in compared.items() if isinstance(each, _Compared)}
+    ended: Mapping[str, FinishedRun | _Outcome]
+    if all(each.unchanged for each in jobs.values()):
+        ended = {name: each.unchanged for name, each in jobs.items() if each.unchanged}
+    else:
+        ended = _solve(handler, region, jobs)
+    solved_with = [each.job for each in jobs.values()]
+    return [
+        _Tonight(name, ended[name] if isinstance(each, _Compared) else each, solved_with)
+        for name, each in compared.items()
+    ]
 
 
 def _reload_and_prepare(
@@ -237,8 +248,9 @@ def _dropped_product_warnings(products_before: Sequence[str], region: Region) ->
     ]
 
 
-def _compare_with_latest(handler: Handler, region: Region, job: Job[Any]) -> _Outcome | _Due | FinishedRun:
+def _compare_with_latest(handler: Handler, region: Region, job: Job[Any]) -> _Compared | FinishedRun:
     """A job is due unless the latest run has the same inputs. It is finished only if comparing fails."""
+    unchanged = None
     try:
         with handler.database.reading() as connection:
             latest_id = catalog.latest_run(connection, handler.run_type, region.name, job.request.product)
@@ -252,23 +264,23 @@ def _compare_with_latest(handler: Handler, region: Region, job: Job[Any]) -> _Ou
         if latest and is_current and latest.inputs_digest == inputs_digest(job.inputs):
             # Rows that were left out change no input, and must be logged all the same.
             new = [finding for finding in job.findings if finding.text not in latest.warnings]
-            return _Outcome(latest, False, [*vanished, *new, *findings])
+            unchanged = _Outcome(latest, False, [*vanished, *new, *findings])
     except Exception as error:
         return job.failed(reason_for(error))
     if latest_id and not latest:
         changed = f"Run {latest_id} has been changed since it was stored. Run `bloodnet verify`."
         findings.append(Finding(Code.STORED_RUN_CHANGED, "", changed))
-    return _Due(replace(job, previous=latest), findings)
+    return _Compared(replace(job, previous=latest), findings, unchanged)
 
 
 def _vanished(findings: Iterable[Finding]) -> list[Finding]:
     return [finding for finding in findings if finding.code is Code.STOCK_ROWS_VANISHED]
 
 
-def _solve(handler: Handler, region: Region, due: Mapping[str, _Due]) -> dict[str, FinishedRun]:
+def _solve(handler: Handler, region: Region, due: Mapping[str, _Compared]) -> dict[str, FinishedRun]:
     try:
         solved = handler.solve(region, {product: each.job for product, each in due.items()})
-        for product, (job, findings) in due.items():
+        for product, (job, findings, _) in due.items():
             run = solved[product]
             solved[product] = replace(
                 run, findings=(*run.findings, *findings, *handler.change_warnings(job, run))
@@ -278,10 +290,12 @@ def _solve(handler: Handler, region: Region, due: Mapping[str, _Due]) -> dict[st
     return solved
 
 
-def _store(handler: Handler, entry: RegionEntry, finished: FinishedRun) -> _Outcome:
+def _store(
+    handler: Handler, entry: RegionEntry, finished: FinishedRun, batch: Sequence[Job[Any]]
+) -> _Outcome:
     """Results that cannot be stored leave a failed run, if that can be."""
     try:
-        run = handler.store(entry, finished)
+        run = handler.store(entry, finished, batch)
     except Exception as error:
         run = handler.store(entry, finished.without_results(reason_for(error)))
     return _Outcome(run, True, run.findings)

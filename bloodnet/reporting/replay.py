@@ -20,6 +20,7 @@ _COST_NOTE = (
     "Total cost is the money spent, plus penalties, which nobody pays, plus the stock used: what the stock "
     "was worth at the start, less what it was worth at the end."
 )
+_VAN_NOTE = "Each product is replayed alone, so it bears the whole cost of any van that it shares."
 _HALF_WIDTH_NOTE = "A difference smaller than the last column may be luck."
 _PAIR_NOTE = "Each pair is bloodnet / the rule."
 
@@ -91,8 +92,19 @@ def _currency(labels: Labels) -> str:
     return f"Money is in {labels.currency}." if labels.currency else ""
 
 
+def _van_counts(totals: pd.DataFrame) -> dict[str, str]:
+    """By label. They are null where the region has no urgent link, or no fixed cost."""
+    counts = {"units fetched urgently": "urgent", "trips": "trips"}
+    return {label: name for label, name in counts.items() if name in totals and totals[name].notna().any()}
+
+
+def _cost_note(totals: pd.DataFrame) -> str:
+    return f"{_COST_NOTE} {_VAN_NOTE}" if "trips" in _van_counts(totals) else _COST_NOTE
+
+
 def _totals(totals: pd.DataFrame, labels: Labels) -> Listing:
     counts = {f"units {name}": name for name in (*_COMPARED_UNITS, "collected")}
+    counts |= _van_counts(totals)
     figures = {"days of stock": "days_of_stock", "money spent": "spent", "penalties": "penalties"}
     rows = counts | figures | {"stock used": "stock_used", "total cost": "cost"}
     planner, rule = (
@@ -108,7 +120,7 @@ def _totals(totals: pd.DataFrame, labels: Labels) -> Listing:
         Column("difference", [one - other for one, other in zip(planner, rule, strict=True)], "mixed change"),
         *uncertainty,
     ]
-    notes = (_HALF_WIDTH_NOTE * bool(uncertainty), _COST_NOTE, _currency(labels))
+    notes = (_HALF_WIDTH_NOTE * bool(uncertainty), _cost_note(totals), _currency(labels))
     return Listing("In all", columns, note=" ".join(filter(None, notes)))
 
 
@@ -166,6 +178,7 @@ def _scenarios(totals: pd.DataFrame) -> Overview:
         *keys,
         Column("policy", totals["policy"].replace(RULE, "the rule")),
         *(Column(name, totals[name]) for name in _COMPARED_UNITS),
+        *(Column(name, totals[name]) for name in _van_counts(totals).values()),
         Column("days of stock", totals["days_of_stock"]),
         Column("money spent", totals["spent"]),
         Column("total cost", totals["cost"]),
@@ -181,4 +194,4 @@ def _scenarios(totals: pd.DataFrame) -> Overview:
     ]
     note = _HALF_WIDTH_NOTE if uncertainty else "Under three weeks, any difference may be luck."
     comparison = [Listing("The rule's days, and the saving in total cost", compared, note=note)]
-    return [Listing("Each scenario", each, note=_COST_NOTE), *(comparison if keys else [])]
+    return [Listing("Each scenario", each, note=_cost_note(totals)), *(comparison if keys else [])]

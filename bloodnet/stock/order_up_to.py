@@ -1,122 +1,32 @@
 """The order-up-to rule that banks follow by hand: each morning, fill every shelf up to its level.
 
-    level = usual daily use × (days of stock + wait), in whole units, and at least the minimum stock
+    level = usual daily use × (days of stock + wait), in whole units, from the minimum to the maximum stock
 
 `wait` allows for the days on the road, and for the days with no van or no donors. A store's use is that of
-the hospitals that it supplies. docs/replay.md describes the rule. The axes are those of `ProductData`.
+the hospitals that it supplies. A van with a fixed cost waits for the trigger of van_trigger.py.
+docs/replay.md describes the rule. The axes are those of `ProductData`.
 """
 
-import datetime as dt
-from dataclasses import dataclass
-from typing import NamedTuple, Protocol
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple
 
 import numpy as np
 
-from bloodnet.model.arrays import Floats, Ints, next_true, sums_at
+from bloodnet.model.arrays import Floats, Ints
 from bloodnet.stock.least_change import meet_firm_orders
 from bloodnet.stock.orders import Order, Orders
 from bloodnet.stock.paths import NONE
-from bloodnet.stock.planner.params import FILL_STEPS, LOW_SHELF, ORDINARY_PRICE, RARE_USE, TINY
-from bloodnet.stock.problem import ProductProblem, StockProblem
-from bloodnet.stock.product_data import ProductData, product_data, stock_lots
-from bloodnet.stock.sourcing import Suppliers, find_suppliers
-
-WEEK = 7
-
-
-@dataclass(frozen=True, eq=False)
-class WeeklySources:
-    """Where each shelf orders from in one week. The lists of routes and lanes are cheapest first."""
-
-    suppliers: Suppliers
-    routes: Ints
-    ordinary_routes: Ints  # those that are usual, or not much dearer
-    other_lanes: Ints  # those that are not usual
-    lanes_from_idle_stores: Ints  # such a store is nobody's usual supplier
-    # [shelf, day of that week]: how much longer an order must last than if a van came daily and at once.
-    wait: Floats
-
-
-def weekly_sources(problem: ProductProblem) -> WeeklySources:
-    """For the week from the problem's date."""
-    data = product_data(problem)
-    suppliers, routes, lanes, shelves = find_suppliers(data), data.routes, data.lanes, data.shape[0]
-    by_route_cost, by_lane_cost = (
-        np.argsort(c, kind="stable") for c in (suppliers.route_cost, suppliers.lane_cost)
-    )
-    is_ordinary = suppliers.route_cost <= ORDINARY_PRICE * suppliers.shelf_cost[routes.target]
-    is_ordinary |= suppliers.route_share > 0
-    is_idle = ~data.shelves.has_patients & (sums_at(lanes.source, suppliers.lane_share, shelves) == 0)
-
-    wait = np.zeros((shelves, WEEK))
-    for paths, share in ((routes, suppliers.route_share), (lanes, suppliers.lane_share)):
-        opens_next = next_true(paths.capacity(data.link_capacity, data.days) >= 1)[:, 1 : WEEK + 1]
-        until_next = (opens_next - np.arange(WEEK)).clip(max=problem.product.shelf_life + 1)
-        np.add.at(wait, paths.target, share[:, None] * (until_next - 1 + paths.days[:, None]))
-    return WeeklySources(
-        suppliers=suppliers,
-        routes=by_route_cost,
-        ordinary_routes=by_route_cost[is_ordinary[by_route_cost]],
-        other_lanes=by_lane_cost[suppliers.lane_share[by_lane_cost] == 0],
-        lanes_from_idle_stores=by_lane_cost[is_idle[lanes.source[by_lane_cost]]],
-        wait=wait,
-    )
-
-
-@dataclass(frozen=True, eq=False)
-class Usage:
-    """What the rule knows of one morning, apart from the stock. Arrays are units a day, [shelf, group]."""
-
-    sources: WeeklySources
-    date: dt.date
-    own: Floats  # by its own patients
-    downstream: Floats  # by the shelves that it supplies
-
-    @property
-    def day(self) -> int:
-        """Of the sources' week, from 0."""
-        return (self.date - self.sources.suppliers.data.problem.date).days
-
-    @property
-    def wait(self) -> Floats:
-        return self.sources.wait[:, self.day, None]
-
-
-def usage_on(problem: ProductProblem, earlier: Usage | None = None) -> Usage:
-    """The sources of an `earlier` morning are kept until their week is over."""
-    is_kept = earlier and 0 <= earlier.day + (problem.date - earlier.date).days < WEEK
-    sources = earlier.sources if earlier and is_kept else weekly_sources(problem)
-    suppliers = sources.suppliers
-    own = _as_stocked(suppliers.data, suppliers.at_shelves(problem.usual_use))
-    return Usage(sources, problem.date, own, suppliers.with_downstream(own) - own)
-
-
-def _as_stocked(data: ProductData, use: Floats) -> Floats:
-    """A rare group's use goes to its best substitute that is stocked, or else to a more common one."""
-    compatibility, mix = data.compatibility, data.donor_share
-    use, order = use.copy(), np.lexsort((mix, compatibility.may_receive.sum(axis=0))).tolist()
-    for at, group in enumerate(order):
-        substitutes = compatibility.substitutes[group]
-        wider = [donor for donor in substitutes if donor in order[at:]]
-        stocked = np.full(len(use), max(wider, key=lambda donor: mix[donor], default=group))
-        for donor in reversed(substitutes):
-            stocked[use[:, donor] >= RARE_USE] = donor
-        rare = np.flatnonzero((use[:, group] < RARE_USE) & (stocked != group))
-        use[rare, stocked[rare]] += use[rare, group]
-        use[rare, group] = 0
-    return use
-
-
-class Levels(Protocol):
-    """How high the rule fills the shelves."""
-
-    def units(self, usage: Usage) -> tuple[Floats, Floats]:
-        """What each shelf keeps for its own patients, and for the shelves that it supplies; not rounded."""
+from bloodnet.stock.planner.params import BUSY_USE, FILL_STEPS, LOW_SHELF, TINY, TRANSFER_WORTH
+from bloodnet.stock.problem import StockProblem
+from bloodnet.stock.product_data import product_data, stock_lots
+from bloodnet.stock.rule_levels import Levels, Usage, usage_on, whole_levels
+from bloodnet.stock.van_trigger import Lane, VanNeed, lanes_served
 
 
 class DaysOfStock(NamedTuple):
     hospital_days: float
     store_days: float | None  # None where no shelf supplies another
+    trigger: float = 0.0
 
     def units(self, usage: Usage) -> tuple[Floats, Floats]:
         store_days = self.store_days or 0
@@ -131,7 +41,7 @@ class OrderUpTo:
         self._usage: dict[str, Usage] = {}
 
     def __call__(self, problem: StockProblem) -> Orders:
-        lines: list[Order] = []
+        counts = []
         for each in problem.products:
             usage = self._usage[each.product.name] = usage_on(each, self._usage.get(each.product.name))
             lots = stock_lots(each)
@@ -140,34 +50,32 @@ class OrderUpTo:
                 part.units_by(part.life - 1, shape)
                 for part in map(lots.only, (lots.is_on_hand, ~lots.is_on_hand))
             )
-            own = order_up_to(self.levels, usage, on_hand.astype(int), in_transit)
+            counts.append(Count(usage, on_hand.astype(int), in_transit))
+        lines: list[Order] = []
+        for each, own in zip(problem.products, order_up_to(self.levels, counts), strict=True):
             lines += meet_firm_orders(product_data(each), own) if len(each.firm_orders) else own
         return Orders(tuple(lines))
 
 
-def order_up_to(levels: Levels, usage: Usage, on_hand: Ints, in_transit: Floats) -> list[Order]:
-    """One product's orders. The stock is [shelf, group, days until it expires]."""
-    morning = _Morning(levels, usage, on_hand, in_transit)
-    morning.use_up_idle_stock()
-    morning.collect_as_usual()
-    for lanes in usage.sources.suppliers.echelons:
-        morning.deliver(lanes)
-    morning.top_up_low_shelves()
-    collections = [morning.data.collection(usage.date, *each) for each in morning.collected.items()]
-    return collections + morning.shipments
+class Count(NamedTuple):
+    """One product's morning. The stock is [shelf, group, days until it expires]."""
+
+    usage: Usage
+    on_hand: Ints
+    in_transit: Floats
 
 
-def _whole_levels(levels: Levels, usage: Usage) -> tuple[Floats, Floats]:
-    """Each shelf's level for its own patients and minimums; and that with what it keeps for others."""
-    data = usage.sources.suppliers.data
-    (own, for_others), minimum = np.floor(np.add(levels.units(usage), 0.5)), data.shelves.minimum
-    own = np.maximum(own, minimum[:, :-1])
-    # What a minimum for the total adds is split like the use.
-    for shelf in np.flatnonzero(own.sum(axis=1) < minimum[:, -1]):
-        use = usage.own[shelf] + usage.downstream[shelf] + TINY * data.donor_share
-        more = (minimum[shelf, -1] - own[shelf].sum()) * use.cumsum() / use.sum()
-        own[shelf] += np.diff(np.round(more), prepend=0)
-    return own, own + for_others
+def order_up_to(levels: Levels, counts: Sequence[Count]) -> list[list[Order]]:
+    """Each product's orders."""
+    mornings = [_Morning(levels, *count) for count in counts]
+    for morning in mornings:
+        morning.use_up_idle_stock()
+        morning.collect_as_usual()
+    served = lanes_served((need for morning in mornings for need in morning.van_needs()), levels.trigger)
+    for morning in mornings:
+        morning.deliver_as_usual(served)
+        morning.top_up_low_shelves()
+    return [morning.orders() for morning in mornings]
 
 
 class _Morning:
@@ -175,7 +83,8 @@ class _Morning:
 
     def __init__(self, levels: Levels, usage: Usage, on_hand: Ints, in_transit: Floats) -> None:
         self._sources, self._suppliers, self._date = usage.sources, usage.sources.suppliers, usage.date
-        self.data = data = self._suppliers.data
+        self._usage, self.data = usage, self._suppliers.data
+        data = self.data
         self._routes, self._lanes = data.routes, data.lanes
         self._called = data.route_group if data.shape[1] > 1 else np.full(len(data.routes), NONE)
         self._residual = data.link_capacity[:, usage.day :].copy()
@@ -183,14 +92,20 @@ class _Morning:
         self._use = usage.own + usage.downstream
         self._by_life, self._on_hand = on_hand.copy(), on_hand.sum(axis=-1)
         self._position = self._on_hand + in_transit.sum(axis=-1)
-        self._own_level, self._level = _whole_levels(levels, usage)
-        self.shipments: list[Order] = []
-        self.collected: dict[int, int] = {}  # by route
+        self._own_level, self._level = whole_levels(levels, usage)
+        self._has_maximum = (data.shelves.maximum.min(axis=1) < np.inf).tolist()
+        self._shipments: list[Order] = []
+        self._collected: dict[int, int] = {}  # by route
+
+    def orders(self) -> list[Order]:
+        return [
+            *(self.data.collection(self._date, *each) for each in self._collected.items()),
+            *self._shipments,
+        ]
 
     def use_up_idle_stock(self) -> None:
         """What lies in a store that is nobody's usual supplier would otherwise expire there."""
-        if len(lanes := self._open(self._sources.lanes_from_idle_stores)):
-            self._fill(lanes, self._level[self._lanes.target[lanes]], self._level[self._lanes.source[lanes]])
+        self._transfer(self._sources.lanes_from_idle_stores, self._level, self._level)
 
     def collect_as_usual(self) -> None:
         """A shelf needs what it lacks, and its share of what the shelves that it supplies still lack."""
@@ -210,13 +125,55 @@ class _Morning:
             np.add.at(need, self._lanes.source[lanes], share[:, None] * need[supplied])
         collect_at(np.arange(len(need)))
 
-    def deliver(self, lanes: Ints) -> None:
+    def van_needs(self) -> Iterator[VanNeed]:
+        """No van is called for units that its source cannot give, or that the shelf has no room for.
+
+        A need is pressing if a busy group will not last until tomorrow's van, if the shelf is under a
+        minimum, or if a firm order sends the van anyway.
+        """
+        data, paid, firm = self.data, self._sources.paid_lanes, self.data.firm
+        if not paid:
+            return
+        usual = self._open(np.array([lane for lane in paid if self._suppliers.lane_share[lane]], int))
+        level, spare = self._level_with_onward(), self._on_hand > self._own_level
+        uncovered = self._uncovered()
+        is_nearly_out = (self._use >= BUSY_USE) & (self._position < self._use * (1 + self._usage.wait))
+        is_under = self._position @ data.shelves.minimum_groups.T < data.shelves.minimum
+        firm_links = set(firm.link[(firm.units[..., self._usage.day] > 0).any(axis=1)].tolist())
+        for lane in usual.tolist():
+            has, shelf = spare[self._lanes.source[lane]], self._lanes.target[lane]
+            lacking = np.floor(level[shelf] - self._position[shelf] + 0.5).clip(0)
+            lacking = np.where(has, lacking, uncovered[shelf] * (data.compatibility.may_receive @ has))
+            units = min(lacking.sum(), self._room(shelf)[-1])
+            is_low = is_nearly_out[shelf] | (is_under[shelf, :-1] & has) | is_under[shelf, -1]
+            is_pressing = (units >= 1 and lacking[is_low].any()) or not firm_links.isdisjoint(
+                self._lanes.chains[lane]
+            )
+            yield VanNeed(
+                self._lanes.link_ids(lane), paid[lane].rounds, units, level[shelf].sum(), is_pressing
+            )
+
+    def deliver_as_usual(self, served: set[Lane]) -> None:
+        """On the free lanes, and on those paid ones that are `served`."""
+        waiting = [lane for lane in self._sources.paid_lanes if self._lanes.link_ids(lane) not in served]
+        for lanes in self._suppliers.echelons:
+            self._deliver(lanes[~np.isin(lanes, waiting)] if waiting else lanes)
+
+    def _level_with_onward(self) -> Floats:
+        """A shelf that supplies others also orders what it is about to pass on."""
+        lacking = np.maximum(self._level - self._position, 0)
+        level: Floats = self._level + np.floor(self._suppliers.with_downstream(lacking) - lacking + 0.5)
+        return level
+
+    def _uncovered(self) -> Ints:
+        """[shelf, group]: what its own level lacks, once its spare units of other groups have stood in."""
+        return self.data.compatibility.issue(self._position.astype(int), self._own_level.astype(int)).short
+
+    def _deliver(self, lanes: Ints) -> None:
         """Send what each shelf lacks, the emptiest first. Then send substitutes for what it still lacks."""
         suppliers, lanes = self._suppliers, self._open(lanes)
         source, shelf = self._lanes.source[lanes], self._lanes.target[lanes]
-        # A shelf that supplies others also orders what it is about to pass on.
-        lacking = np.maximum(self._level - self._position, 0)
-        level = (self._level + np.floor(suppliers.with_downstream(lacking) - lacking + 0.5))[shelf]
+        level = self._level_with_onward()[shelf]
         # Where the source has enough for all, and the van has room, there is nothing to ration.
         asked, left = np.maximum(level - self._position[shelf], 0), self._on_hand - self._own_level
         np.subtract.at(left, source, asked)
@@ -227,10 +184,7 @@ class _Morning:
             self._fill(lanes, rationed, step * self._own_level[source], suppliers.lane_share)
         self._fill(lanes, level, self._own_level[source])
 
-        compatibility = self.data.compatibility
-        short = compatibility.issue(
-            self._position[shelf].astype(int), self._own_level[shelf].astype(int)
-        ).short
+        compatibility, short = self.data.compatibility, self._uncovered()[shelf]
         for at, group in zip(*np.nonzero(short), strict=True):
             for donor in compatibility.substitutes[group]:
                 spare = self._on_hand[source[at], donor] - self._own_level[source[at], donor]
@@ -239,14 +193,27 @@ class _Morning:
 
     def top_up_low_shelves(self) -> None:
         """A shelf that is still low turns to any source, however dear."""
-        low, lanes = np.floor(LOW_SHELF * self._level), self._open(self._sources.other_lanes)
-        kept = np.maximum(self._own_level, np.ceil(LOW_SHELF * self._level))
-        self._fill(lanes, low[self._lanes.target[lanes]], kept[self._lanes.source[lanes]])
+        low, kept = np.floor(LOW_SHELF * self._level), np.ceil(LOW_SHELF * self._level)
+        self._transfer(self._sources.other_lanes, low, np.maximum(self._own_level, kept))
         routes = self._sources.routes
         for route in routes[(self._position < low).any(axis=1)[self._routes.target[routes]]]:
             shelf, group = self._routes.target[route], self._called[route]
             lacking = low[shelf] - self._position[shelf]
             self._collect(route, lacking.sum() if group == NONE else lacking[group])
+
+    def _transfer(self, lanes: Ints, level: Floats, kept: Floats) -> None:
+        """As `_fill`, but both are [shelf, group]. A paid lane needs enough units to be worth its cost."""
+        are_open, paid = self._open(lanes).tolist(), self._sources.paid_lanes
+        source, target = self._lanes.source, self._lanes.target
+        if len(free := np.array([lane for lane in are_open if lane not in paid], int)):
+            self._fill(free, level[target[free]], kept[source[free]])
+        worth = TRANSFER_WORTH * self.data.shelves.shortage_penalty.max(initial=0)
+        for lane in (lane for lane in are_open if lane in paid):
+            giver, taker = source[lane], target[lane]
+            lacking = np.floor(level[taker] - self._position[taker] + 0.5)
+            units = np.minimum(lacking, self._on_hand[giver] - kept[giver]).clip(0).sum()
+            if worth * min(units, self._lane_capacity[lane], self._room(taker)[-1]) >= paid[lane].cost:
+                self._fill(np.array([lane]), level[None, taker], kept[None, giver])
 
     def _collect_for_shelf(self, routes: Ints, need: Floats) -> None:
         """Each route brings its usual share of one shelf's need. The cheapest then make up what is left."""
@@ -265,7 +232,7 @@ class _Morning:
         expected: Floats = units * multiplier * mix
         if units:
             shelf = routes.target[route]
-            self.collected[route] = self.collected.get(route, 0) + units
+            self._collected[route] = self._collected.get(route, 0) + units
             self._position[shelf] += expected
             if routes.days[route] == 0 and multiplier == 1 == mix.max():  # nothing is left to chance
                 self._on_hand[shelf, mix.argmax()] += units
@@ -290,12 +257,20 @@ class _Morning:
     def _open(self, lanes: Ints) -> Ints:
         return lanes[self._lane_capacity[lanes] >= 1]
 
+    def _room(self, shelf: int) -> Floats:
+        """The whole units that fit under its maximum of each group, and last under that of the total."""
+        position = self._position[shelf]
+        room: Floats = np.floor(self.data.shelves.maximum[shelf] - np.append(position, position.sum()) + TINY)
+        return room.clip(0)
+
     def _send(self, lane: int, group: int, wanted: int) -> int:
         """Send the oldest units that the shelf should use in time, then the freshest. Returns how many."""
         if wanted <= 0:
             return 0
         lanes = self._lanes
         source, shelf, days = lanes.source.item(lane), lanes.target.item(lane), lanes.days.item(lane)
+        if self._has_maximum[shelf]:
+            wanted = int(min(wanted, *self._room(shelf)[[group, -1]]))
         by_life, use = self._by_life[source, group], self._use.item(shelf, group)
         lots = {last: by_life.item(last) for last in by_life.nonzero()[0].tolist() if last >= days}
         units = left = min(wanted, sum(lots.values()))
@@ -305,7 +280,7 @@ class _Morning:
             if taken := min(left, lots[last]):
                 lots[last], left = lots[last] - taken, left - taken
                 by_life[last] = lots[last]
-                self.shipments.append(self.data.shipment(self._date, lane, group, last + 1, taken))
+                self._shipments.append(self.data.shipment(self._date, lane, group, last + 1, taken))
                 if days == 0:
                     self._by_life[shelf, group, last] += taken
             if not left:

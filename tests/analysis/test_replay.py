@@ -100,9 +100,40 @@ def test_the_rules_days_are_the_best_of_all_that_could_be_tried(monkeypatch):
     choices = (0, 1, 2, 5)
     monkeypatch.setattr("bloodnet.analysis.replay.DAYS_TRIED", choices)
     start = past_region(short_lived(), 7)
-    costs = {days: start.simulate(rule(*days)).cost for days in itertools.product(choices, repeat=2)}
+    each = itertools.starmap(DaysOfStock, itertools.product(choices, repeat=2))
+    costs = {days: start.simulate(OrderUpTo(days)).cost for days in each}
     assert costs[start.best_days_of_stock()] == min(costs.values())
     assert start.best_days_of_stock(5) == min((days for days in costs if days[0] == 5), key=costs.get)
+
+
+def with_vans(**terms):
+    return [row | terms if row["from"] == "S" else row for row in ROWS["links"]]
+
+
+def test_the_rule_waits_for_a_trigger_only_where_vans_have_a_fixed_cost():
+    def tuned(**terms):
+        region = stock_region(stock=[lot("O+", 400)], demand_history=history(), links=with_vans(**terms))
+        start = past_region(region, 10)
+        days = start.best_days_of_stock(6, 1)
+        return days.trigger, *(start.simulate(OrderUpTo(d)).totals() for d in (days, DaysOfStock(6, 1)))
+
+    assert tuned()[0] == 0
+    _, waiting, daily = tuned(fixed_cost=500)
+    assert waiting["trips"] <= daily["trips"] / 2 and waiting["cost"] < daily["cost"]
+
+
+@pytest.mark.parametrize(
+    ("terms", "is_shared"),
+    [({}, False), ({"fixed_cost": 9}, True), ({"fixed_cost": 9, "product": "rbc"}, False)],
+)
+def test_a_replay_says_when_its_product_pays_for_the_vans_of_another(terms, is_shared):
+    products = [{"product": name, "shelf_life": 5, "compatibility": "red_cells"} for name in ("rbc", "ffp")]
+    region = short_lived(products=products, links=with_vans(**terms))
+    makers = {"days-of-stock": POLICY_MAKERS["days-of-stock"], "again": lambda *_: ReplayedPolicy(rule(2, 1))}
+    (done,) = PolicyComparison(region, ["rbc"], Scenario(), [], ReplayOptions(2, 0, 2, 1), makers).run(None)
+    assumed = " ".join(done.tables["totals"]["assumptions"][0])
+    assert ('bears the whole fixed cost of the vans that it shares with "ffp"' in assumed) == is_shared
+    assert ("best trigger" in assumed) == bool(terms)
 
 
 def test_the_search_follows_a_valley_that_runs_across_both_numbers():

@@ -1,6 +1,8 @@
 from collections import Counter
+from dataclasses import replace
 
 import numpy as np
+import pandas as pd
 import pytest
 
 from bloodnet.stock.order_up_to import DaysOfStock, OrderUpTo
@@ -14,8 +16,8 @@ VAN = link("Store", "H", cost_linear=5)
 PLENTY = [("Store", "", 20, 100)]
 
 
-def morning(given, hospital_days=5, store_days=3):
-    return planned(given, OrderUpTo(DaysOfStock(hospital_days, store_days))).orders
+def morning(given, hospital_days=5, store_days=3, trigger=0):
+    return planned(given, OrderUpTo(DaysOfStock(hospital_days, store_days, trigger))).orders
 
 
 def sent(orders, key=lambda name, *_: name):
@@ -100,6 +102,82 @@ def test_rising_costs_spread_the_collection_over_the_sites():
     assert units == pytest.approx({"Donors a>Store": 30, "Donors b>Store": 10}, abs=2)
 
 
+@pytest.mark.parametrize(
+    ("maximums", "expected"),
+    [
+        ([("H", "O+", 8)], {"O-": 5, "O+": 8}),
+        ([("H", "", 12)], {"O-": 4, "O+": 8}),  # the 9 above the minimum are shared as 2 to 15
+        ([("H", "", 0)], {}),
+    ],
+)
+def test_no_shelf_is_filled_past_its_maximum(maximums, expected):
+    donors, stock = {"O-": 0.5, "O+": 0.5}, [("Store", group, 20, 50) for group in ("O-", "O+")]
+    minimums = [("H", "O-", 3)] * bool(expected)
+    given = problem(
+        [COLLECT, VAN], {"H": [[1], [3]]}, stock, donors=donors, minimums=minimums, maximums=maximums
+    )
+    assert sent(morning(given), lambda _, group, __: group) == expected
+
+
+def test_a_store_keeps_stock_for_a_hospital_that_only_fetches_urgently():
+    given = problem([COLLECT, VAN | {"capacity": 0, "urgent_cost": 90}], {"H": 4}, maximums=[("H", "", 0)])
+    assert collected(morning(given)) == {"Donors>Store": 4 * (3 + 1)}
+
+
+def on_a_round(held, **more):
+    """Each hospital's level is 20."""
+    links = [
+        COLLECT,
+        *(link("Store", name, round="North") for name in "ABC"),
+        link("Store", "D", fixed_cost=9),
+    ]
+    stock = [*PLENTY, *((name, "", 9, units) for name, units in zip("ABCD", held, strict=True))]
+    return problem(links, dict.fromkeys("ABCD", 4), stock, rounds={"North": 100}, **more)
+
+
+@pytest.mark.parametrize(
+    ("held", "trigger", "more", "expected"),
+    [
+        ((11, 15, 16, 11), 0.5, {}, {}),
+        ((10, 15, 16, 11), 0.5, {}, {"A": 10, "B": 5}),
+        ((11, 15, 16, 10), 0.5, {}, {"D": 10}),
+        ((3, 11, 12, 4), 0.9, {}, {"A": 17, "B": 9}),  # A has less than a day's use
+        ((19, 15, 16, 11), 0.5, {"minimums": [("A", "", 20)]}, {"A": 1, "B": 5}),
+        ((19, 15, 16, 11), 0.5, {"firm": [("Store>A", 0, "", 3)]}, {"A": 3, "B": 5}),
+        ((19, 20, 20, 20), 0, {}, {"A": 1}),
+    ],
+)
+def test_a_paid_van_waits_until_a_hospital_needs_it_and_then_tops_up_its_round(held, trigger, more, expected):
+    assert sent(morning(on_a_round(held, **more), trigger=trigger), lambda name, *_: name[-1]) == expected
+
+
+def test_the_trigger_counts_all_products_together_and_they_all_go():
+    def to_a(red, plasma):
+        both = on_a_round((red, 20, 20, 20)), on_a_round((plasma, 20, 20, 20), name="plasma")
+        return sent(OrderUpTo(DaysOfStock(5, 3, 0.4))(StockProblem(both)))["Store>A"]
+
+    assert [to_a(6, 19), to_a(6, 18)] == [0, 16]
+
+
+def test_no_van_is_called_for_a_group_that_the_store_lacks():
+    stock = [("Store", "O+", 20, 50), ("H", "O+", 9, 19)]
+    links, donors = [COLLECT, VAN | {"fixed_cost": 50}], {"O-": 0.5, "O+": 0.5}
+    assert sent(morning(problem(links, {"H": 4}, stock, donors=donors), trigger=0.3)) == {}
+
+
+@pytest.mark.parametrize(("fixed_cost", "units"), [(700, 7), (701, 0)])
+def test_a_paid_transfer_goes_only_with_enough_units(fixed_cost, units):
+    """H is 7 short of half its level, and a unit is worth 5% of its penalty of 2,000."""
+    links = [
+        COLLECT,
+        VAN | {"weekdays": "Tue"},
+        link("Store", "G"),
+        link("G", "H", cost_linear=20, fixed_cost=fixed_cost),
+    ]
+    given = problem(links, {"H": 4, "G": 4}, [("G", "", 9, 50), ("H", "", 9, 3)])
+    assert sent(morning(given)).total() == units
+
+
 NETWORKS = {
     "its own first shelf": ([link("Donors", "H", cost_linear=100, days=2)], {}),
     "no shelf": ([COLLECT, VAN], {"no_shelf": ["H"]}),
@@ -145,10 +223,29 @@ def test_a_steady_demand_is_met_with_no_waste_on_any_kind_of_network(name):
     assert days["collected"][21:].sum() == pytest.approx(140, abs=10)
 
 
-@pytest.mark.parametrize("seed", range(20))
+def with_paid_vans(given, random):
+    """And with urgent links and maximum stocks."""
+    links, facilities = given.network.links, given.network.facilities
+    terms = {"fixed_cost": [0.0, 40], "round": np.array(["", "North"], object), "urgent_cost": [0.0, 90]}
+    links = replace(links, **{name: random.choice(values, len(links.id)) for name, values in terms.items()})
+    maximums = [
+        (shelf, random.choice(["", *given.groups]), random.choice([0, 6, 25]))
+        for shelf in facilities.id[facilities.holds_stock]
+    ]
+    return replace(
+        given,
+        network=replace(given.network, links=links),
+        rounds=pd.DataFrame({"round": ["North"], "fixed_cost": [70.0]}),
+        maximum_stock=pd.DataFrame(maximums, columns=["facility", "blood_group", "units"]),
+    )
+
+
+@pytest.mark.parametrize("seed", range(32))
 def test_on_a_random_network_its_orders_can_be_carried_out_and_every_unit_is_accounted_for(seed):
     given, random = random_problem(seed), np.random.default_rng(seed)
     levels = DaysOfStock(*random.choice([0, 1, 4.5], 2))
+    if seed >= 20:
+        given, levels = with_paid_vans(given, random), DaysOfStock(4.5, 1, 0.3)
     demands = [draw_demand(random, given) for _ in range(9)]
     accounts = simulated(given, levels, demands)
     totals = accounts.totals()
@@ -161,5 +258,5 @@ def test_on_a_random_network_its_orders_can_be_carried_out_and_every_unit_is_acc
     assert totals["opening"] + totals["collected"] - gone == totals["closing"]
     assert totals["cost"] == pytest.approx(totals["spent"] + totals["penalties"] + totals["stock_used"])
     for table in accounts.breakdowns().values():
-        for name in ("demand", "short", "expired", "substituted"):
+        for name in ("demand", "short", "expired", "substituted", "urgent"):
             assert table[name].sum() == totals[name]

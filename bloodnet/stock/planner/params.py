@@ -351,5 +351,11 @@ ORDINARY_PRICE = 1.25  # times the usual one. A dearer source is kept for when a
 LOW_SHELF = 0.5  # of its level. A shelf below this turns to any source
 FILL_STEPS = (0.1, 0.25, 0.5, 0.75, 1.0)  # a store that cannot fill every shelf brings all to each in turn
 RARE_USE = 0.1  # units a day. A hospital that uses less of a group stocks a substitute for it
+BUSY_USE = 1.0  # units a day. A hospital that is nearly out of such a group calls a paid van
+TOP_UP_SHARE = 0.5  # of the trigger. A round that goes also calls on the shelves that lack this much
+TRANSFER_WORTH = 0.05  # of the shortage penalty: what a unit is worth to a low shelf, against a fixed cost
+TRIGGERS_TRIED = (0, 0.1, 0.2, 0.3, 0.4, 0.5, 0.6, 0.7, 0.8)
+# The cost has one valley with frequent vans and little stock, and one the other way. Tuning starts in each.
+FIRST_TRIGGERS = (0, 0.4)
 # The days of stock that tuning tries. They are close enough for the next one to change the cost little.
 DAYS_TRIED = (0, 0.5, 1, 1.5, 2, 2.5, 3, 4, 5, 6, 7, 8, 10, 12, 14, 17, 21, 25, 30, 40, 60)

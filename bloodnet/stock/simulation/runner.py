@@ -13,11 +13,13 @@ from bloodnet.errors import SolveError
 from bloodnet.findings import first_few
 from bloodnet.model.arrays import Floats, Ints
 from bloodnet.progress import listening
-from bloodnet.stock.order_up_to import Levels, Usage, order_up_to, usage_on
+from bloodnet.stock.order_up_to import Count, order_up_to
 from bloodnet.stock.orders import Orders
+from bloodnet.stock.planner.params import FIRST_TRIGGERS, TRIGGERS_TRIED
 from bloodnet.stock.policy import Policy
 from bloodnet.stock.problem import ProductProblem, StockProblem
 from bloodnet.stock.product_data import product_data
+from bloodnet.stock.rule_levels import Levels, Usage, usage_on
 from bloodnet.stock.simulation.accounts import Accounts
 from bloodnet.stock.simulation.simulator import Simulator
 from bloodnet.stock.sourcing import Suppliers, find_suppliers
@@ -98,6 +100,24 @@ class RuleTrials:
         """Whether some shelf supplies another."""
         return any(usage.downstream.any() for usage, *_ in self._mornings)
 
+    @property
+    def has_paid_vans(self) -> bool:
+        """Whether some shelf is usually supplied at a fixed cost, so that the trigger matters."""
+        weeks = {usage.sources for usage, *_ in self._mornings}
+        return any(each.suppliers.lane_share[list(each.paid_lanes)].any() for each in weeks)
+
+    def best_settings(
+        self, cost: Callable[..., float], choices: Sequence[Sequence[Any]], *starts: Sequence[float]
+    ) -> tuple[Any, ...]:
+        """The best that `least_cost_settings` finds from any start, with the trigger as a last setting."""
+        triggers, firsts = (TRIGGERS_TRIED, FIRST_TRIGGERS) if self.has_paid_vans else ((0,), (0,))
+        cost = cache(cost)
+        found = (
+            least_cost_settings(cost, [*choices, triggers], (*start, first))
+            for start, first in itertools.product(starts, firsts)
+        )
+        return min(found, key=lambda settings: cost(*settings))
+
     def accounts(self, levels: Levels, on_each_day: Callable[[int], None] = lambda _: None) -> Accounts:
         suppliers = self._mornings[0][0].sources.suppliers
         simulator, accounts = _start([suppliers], self._seed)
@@ -105,7 +125,8 @@ class RuleTrials:
         inventory = simulator.inventories[name]
         for count, (usage, regional_use, demand) in enumerate(self._mornings):
             on_each_day(count)
-            lines = order_up_to(levels, usage, inventory.on_hand[shelves], inventory.in_transit[shelves])
+            stock = inventory.on_hand[shelves], inventory.in_transit[shelves]
+            (lines,) = order_up_to(levels, [Count(usage, *stock)])
             accounts[name].enter(simulator.step(Orders(tuple(lines)), {name: demand})[name], regional_use)
         return accounts[name]
 

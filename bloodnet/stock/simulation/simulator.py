@@ -1,19 +1,17 @@
 """The rules of a day, unit by unit. `Simulator` lists its phases, and pays for them."""
 
 import datetime as dt
-from collections import defaultdict
-from collections.abc import Iterator, Mapping
+from collections import Counter, defaultdict
+from collections.abc import Mapping
 from dataclasses import dataclass
-from itertools import chain
 
 import numpy as np
 
 from bloodnet.model.arrays import Floats, Ints
 from bloodnet.stock.orders import OrderKind, Orders
-from bloodnet.stock.problem import ProductProblem, StockProblem
+from bloodnet.stock.paid_vans import PaidVan, paid_vans
+from bloodnet.stock.problem import StockProblem
 from bloodnet.stock.simulation.inventory import Inventory
-
-_Van = tuple[str, str]  # what a fixed cost is paid for: a link or a round, and its id
 
 
 @dataclass(frozen=True, eq=False)
@@ -63,6 +61,7 @@ class Simulator:
         self, problem: StockProblem, seed: int = 0, replacement_costs: Mapping[str, float] | None = None
     ) -> None:
         self.inventories = {each.product.name: Inventory(each, seed) for each in problem.products}
+        self._paid_vans = {each.product.name: paid_vans(each) for each in problem.products}
         self._replacement_costs = replacement_costs or {}
 
     def step(self, orders: Orders, demand: Mapping[str, Ints]) -> dict[str, DayResult]:
@@ -73,18 +72,15 @@ class Simulator:
         Raises:
             ValueError: A shipment's units are not on its shelf, or would arrive expired.
         """
-        results, flows = {}, {}
+        results, loads = {}, defaultdict[PaidVan, Counter[str]](Counter)
         for name in self.inventories:
-            results[name], flows[name] = self._product_day(name, orders.of_product(name), demand[name])
-        used = {
-            name: list(_fixed_costs(each.first_problem, flows[name]))
-            for name, each in self.inventories.items()
-        }
-        load: dict[_Van, float] = defaultdict(float)
-        for van, _, units in chain(*used.values()):
-            load[van] += units
-        for name, result in results.items():
-            result.costs["fixed"] = float(sum(cost * units / load[van] for van, cost, units in used[name]))
+            results[name], link_flow = self._product_day(name, orders.of_product(name), demand[name])
+            for link in np.flatnonzero(link_flow).tolist():
+                for van in self._paid_vans[name].get(link, ()):
+                    loads[van][name] += round(link_flow[link])
+        for van, load in loads.items():
+            for name, units in load.items():
+                results[name].costs["fixed"] += van.cost * units / load.total()
         return results
 
     def _product_day(self, name: str, orders: Orders, demand: Ints) -> tuple[DayResult, Floats]:
@@ -123,6 +119,7 @@ class Simulator:
             drops=int(np.isin(network.links.head[link_flow > 0], points.facility).sum()),
             costs={
                 "links": float(network.costs.total(link_flow).sum() + replacing),
+                "fixed": 0.0,
                 "urgent": urgent_cost,
                 "shortage": float(issued.short[points.facility].sum(axis=1) @ points.shortage_penalty),
                 "substitution": float(issued.substituted.sum() * product.substitution_penalty),
@@ -132,13 +129,3 @@ class Simulator:
             risk_cost=float(network.risk_aversion * network.costs.risk.value(link_flow).sum()),
         )
         return result, link_flow
-
-
-def _fixed_costs(problem: ProductProblem, link_flow: Floats) -> Iterator[tuple[_Van, float, float]]:
-    """Each fixed cost that one product's day calls for, with the units that share in it."""
-    links = problem.network.links
-    for link in np.flatnonzero(link_flow).tolist():
-        if cost := links.fixed_cost.item(link):
-            yield ("link", links.id[link]), cost, link_flow.item(link)
-        if name := links.round[link]:
-            yield ("round", name), problem.round_costs[name], link_flow.item(link)
