@@ -1,4 +1,7 @@
-"""Print the benchmarks as Markdown: python -m benchmarks [PART]..."""
+"""Print the benchmarks as Markdown: python -m benchmarks [PART]...
+
+`quality=WORDS` runs only the sizes whose names have those words, as in `quality=vans`.
+"""
 
 import os
 import platform
@@ -19,9 +22,10 @@ PARTS = (
     "storage",
 )
 
-if unknown := set(sys.argv[1:]) - set(PARTS):
+if unknown := {each for each in sys.argv[1:] if not each.startswith("quality=")} - set(PARTS):
     sys.exit(f"No benchmark {', '.join(unknown)}. Choose from {', '.join(PARTS)}.")
 print(f"{platform.machine()}, {os.cpu_count()} cores, Python {platform.python_version()}", flush=True)
 for part in sys.argv[1:] or PARTS:
     print(f"\n## {part}\n", flush=True)
-    import_module(f"benchmarks.{part}").main()
+    name, *words = part.split("=", 1)
+    import_module(f"benchmarks.{name}").main(*words)

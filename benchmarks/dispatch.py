@@ -5,6 +5,7 @@ import resource
 import sys
 import time
 from concurrent.futures import ProcessPoolExecutor
+from dataclasses import replace
 from multiprocessing import get_context
 
 import numpy as np
@@ -17,18 +18,19 @@ from bloodnet.stock.problem import Product, ProductProblem, StockProblem
 from bloodnet.stock.projection import project
 from bloodnet.stock.validate import order_faults
 
-SIZES = [(20, 7), (200, 3), (2000, 1)]  # hospitals, and how many rounds to run
+SIZES = [(20, 7), (200, 3), (2000, 1)]  # hospitals, and how many times to run
 MOST_GROWTH, MOST_GIGABYTES = 15, 4
-HOSPITALS_A_STORE = 20
+HOSPITALS_A_STORE, HOSPITALS_A_ROUND = 20, 5
+MOST_FOR_TRIPS = 2  # times the same night with free vans
 SHARES = {"O-": 0.08, "O+": 0.36, "A-": 0.07, "A+": 0.32, "B-": 0.02, "B+": 0.1, "AB-": 0.01, "AB+": 0.04}
 TODAY = np.datetime64("2025-06-30")
 
 
 def main() -> None:
     rows, before = [], None
-    for hospitals, rounds in SIZES:
+    for hospitals, repeats in SIZES:
         with ProcessPoolExecutor(1, get_context("spawn")) as process:
-            planning, checking, gigabytes = process.submit(time_night, hospitals, rounds).result()
+            planning, checking, gigabytes = process.submit(time_night, hospitals, repeats).result()
         growth = f"{planning / before:.1f}" if before else ""
         is_met = gigabytes <= MOST_GIGABYTES and (not before or planning <= MOST_GROWTH * before)
         figures = f"{planning:.2f} s", growth, f"{checking:.2f} s", f"{gigabytes:.2f} GB"
@@ -37,21 +39,65 @@ def main() -> None:
     header = f"hospitals | plan | growth (≤ {MOST_GROWTH}) | check | memory (≤ {MOST_GIGABYTES} GB) | targets"
     print_table("One night of red cells, in CPU time", header, rows)
 
+    rows = []
+    for hospitals, repeats in SIZES[:2]:
+        free, paid = time_trips(hospitals, repeats)
+        is_met = paid <= MOST_FOR_TRIPS * free
+        rows.append(
+            [
+                f"{hospitals:,}",
+                f"{free:.2f} s",
+                f"{paid:.2f} s",
+                f"{paid / free:.2f}",
+                "met" if is_met else "missed",
+            ]
+        )
+    header = f"hospitals | free vans | paid vans in rounds | ratio (≤ {MOST_FOR_TRIPS}) | target"
+    print_table("Choosing the trips, in CPU time", header, rows)
 
-def time_night(hospitals: int, rounds: int) -> tuple[float, float, float]:
+
+def time_trips(hospitals: int, repeats: int) -> tuple[float, float]:
+    """The least seconds to plan one region with free vans, and with paid ones. The two take turns."""
+    free = synthetic_problem(hospitals)
+    both = free, with_paid_vans(free)
+    free_seconds, paid_seconds = np.min(
+        [[_seconds(each)[0] for each in both] for _ in range(repeats)], axis=0
+    )
+    return free_seconds, paid_seconds
+
+
+def time_night(hospitals: int, repeats: int) -> tuple[float, float, float]:
     """The least seconds to plan with the risks, and to check, and this process's peak memory in GB."""
-    problem, times = StockProblem((synthetic_problem(hospitals),)), []
-    for _ in range(rounds):
-        start = time.process_time()
-        orders = plan_orders(problem)
-        project(problem.products[0], orders)
-        planned = time.process_time()
-        if faults := order_faults(problem, orders):
-            raise AssertionError(faults[0])
-        times.append((planned - start, time.process_time() - planned))
+    problem = synthetic_problem(hospitals)
+    times = [_seconds(problem) for _ in range(repeats)]
     peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * (1 if sys.platform == "darwin" else 1024)
     planning, checking = np.min(times, axis=0)
     return planning, checking, peak / 1e9
+
+
+def _seconds(problem: ProductProblem) -> tuple[float, float]:
+    """To plan with the risks, and to check."""
+    morning, start = StockProblem((problem,)), time.process_time()
+    orders = plan_orders(morning)
+    project(problem, orders)
+    planned = time.process_time()
+    if faults := order_faults(morning, orders):
+        raise AssertionError(faults[0])
+    return planned - start, time.process_time() - planned
+
+
+def with_paid_vans(problem: ProductProblem) -> ProductProblem:
+    """Each link between shelves has a fixed cost. Deliveries go in rounds, and can be made urgently."""
+    network, links = problem.network, problem.network.links
+    is_van = network.facilities.holds_stock[links.tail]
+    is_delivery = np.isin(links.head, network.demand_points.facility)
+    # A store's deliveries follow one another, and their number is a multiple of a round's.
+    rounds = np.full(len(links.id), "", object)
+    rounds[is_delivery] = [f"R{at // HOSPITALS_A_ROUND}" for at in range(is_delivery.sum())]
+    fixed_cost = np.where(is_delivery, 4, 10) * links.cost_linear * is_van
+    links = replace(links, fixed_cost=fixed_cost, round=rounds, urgent_cost=300.0 * is_delivery)
+    costs = pd.DataFrame({"round": np.unique(rounds[is_delivery]), "fixed_cost": 120.0})
+    return replace(problem, network=replace(network, links=links), rounds=costs)
 
 
 def synthetic_problem(hospitals: int, seed: int = 1) -> ProductProblem:

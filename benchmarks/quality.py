@@ -5,11 +5,12 @@ were transfused. Every policy meets the same demand and the same donors, and see
 Each rule gets the settings that do best on the very days that are scored.
 """
 
+import sys
 from collections.abc import Callable, Sequence
 from concurrent.futures import ProcessPoolExecutor
 from functools import partial
 from itertools import product as each_combination
-from typing import NamedTuple
+from typing import NamedTuple, TypeVar
 
 import numpy as np
 import pandas as pd
@@ -20,19 +21,21 @@ from benchmarks.stock_regions import PRODUCTS, SIZES, synthetic_region
 from bloodnet.analysis.replay import PastRegion
 from bloodnet.analysis.scenario import Scenario
 from bloodnet.model.arrays import Floats
-from bloodnet.stock.order_up_to import DaysOfStock, Levels, OrderUpTo, Usage
+from bloodnet.stock.order_up_to import DaysOfStock, OrderUpTo
 from bloodnet.stock.paths import first_unit_cost
 from bloodnet.stock.planner.params import DAYS_TRIED
 from bloodnet.stock.planner.plan import plan_orders
 from bloodnet.stock.product_data import product_data
+from bloodnet.stock.rule_levels import Levels, Usage
 from bloodnet.stock.simulation.accounts import Accounts
-from bloodnet.stock.simulation.runner import RuleTrials, least_cost_settings
+from bloodnet.stock.simulation.runner import RuleTrials
 
 SEEDS = range(8)
 # The forecast learns from the first days. Then the stock settles to the policy, and then days are scored.
 LEARNING_DAYS, WARM_UP_DAYS, SCORED_DAYS = 56, 14, 70
 SAFETY_FACTORS = (0, 0.5, 1, 1.5, 2, 2.5, 3, 4, 5, 6)
 CONFIDENCE = 0.95
+Rule = TypeVar("Rule", bound=Levels)
 
 
 class Case(NamedTuple):
@@ -53,6 +56,7 @@ class SafetyStock(NamedTuple):
     store_days: float
     hospital_z: float
     store_z: float
+    trigger: float
 
     def units(self, usage: Usage) -> tuple[Floats, Floats]:
         own, for_others = DaysOfStock(self.hospital_days, self.store_days).units(usage)
@@ -84,22 +88,18 @@ def tuned_rules(past: PastRegion) -> dict[str, Levels]:
     days = [each for each in DAYS_TRIED if each <= past.problem.product.shelf_life]
     costs: dict[Levels, float] = {}
 
-    def best(
-        kind: Callable[..., Levels], choices: Sequence[Sequence[float]], *starts: Sequence[float]
-    ) -> Levels:
+    def best(kind: Callable[..., Rule], choices: Sequence[Sequence[float]], *starts: Sequence[float]) -> Rule:
         def cost(*settings: float) -> float:
             if (levels := kind(*settings)) not in costs:
                 costs[levels] = score(past, trials.accounts(levels))["avoidable"]
             return costs[levels]
 
-        return kind(
-            *min((least_cost_settings(cost, choices, start) for start in starts), key=lambda s: cost(*s))
-        )
+        return kind(*trials.best_settings(cost, choices, *starts))
 
     plain = best(DaysOfStock, [days, days], (2, 1), (8, 4))
     # One search starts from the plain rule's best, so this rule is never the worse of the two.
-    choices = [days, days, SAFETY_FACTORS, SAFETY_FACTORS]
-    return {"days of stock": plain, "safety stock": best(SafetyStock, choices, (*plain, 0, 0), (1, 1, 2, 2))}
+    choices, as_plain = [days, days, SAFETY_FACTORS, SAFETY_FACTORS], (*plain[:2], 0, 0, plain.trigger)
+    return {"days of stock": plain, "safety stock": best(SafetyStock, choices, as_plain, (1, 1, 2, 2))}
 
 
 def compare(case: Case) -> pd.DataFrame:
@@ -119,14 +119,17 @@ def mean_ratio(ratios: Sequence[float]) -> Floats:
     return np.exp(logs.mean() + np.array([0, -half_width, half_width]))
 
 
-def main() -> None:
-    cases = [Case(*each) for each in each_combination(PRODUCTS, SIZES, SEEDS)]
+def main(words: str = "") -> None:
+    """For the sizes whose names have these words."""
+    if not (sizes := [size for size in SIZES if words in size]):
+        sys.exit(f'No size has "{words}" in its name. They are: {"; ".join(SIZES)}.')
+    cases = [Case(*each) for each in each_combination(PRODUCTS, sizes, SEEDS)]
     with ProcessPoolExecutor() as pool:
         scores = pd.concat(pool.map(compare, cases))
     avoidable = scores.pivot(index=list(Case._fields), columns="policy", values="avoidable")
     rules = ["days of stock", "safety stock"]
     ratios = avoidable[rules].rdiv(avoidable["bloodnet"], axis=0)
-    parts = [(*key, ratios.loc[key]) for key in each_combination(PRODUCTS, SIZES)] + [("both", "all", ratios)]
+    parts = [(*key, ratios.loc[key]) for key in each_combination(PRODUCTS, sizes)] + [("both", "all", ratios)]
     print_table(
         f"bloodnet's avoidable cost, as a share of each rule's, over {len(SEEDS)} seeds",
         f"product | region | {' | '.join(rules)} | worst seed against safety stock",
@@ -141,11 +144,15 @@ def main() -> None:
         ],
     )
 
-    totals = scores.groupby(["product", "policy"], sort=False).sum(numeric_only=True)
-    shares = 100 * totals[["short", "expired", "substituted"]].div(totals["demand"], axis=0)
+    vans = scores["size"].map(lambda size: "paid" if SIZES[size].paid_vans else "free").rename("vans")
+    by_policy = scores.groupby([vans, "product", "policy"], sort=False)
+    totals = by_policy.sum(numeric_only=True)
+    shares = 100 * totals[["short", "urgent", "expired", "substituted"]].div(totals["demand"], axis=0)
+    shares["drops"] = by_policy["drops"].mean() / SCORED_DAYS
     shares["money"] = (totals["spent"] + totals["stock_used"]) / totals["demand"]
     print_table(
         "What happened, over all regions and seeds",
-        "product | policy | short % | expired % | substituted % | money a unit needed, without penalties",
+        "vans | product | policy | short % | urgent % | expired % | substituted % | drops a day | "
+        "money a unit needed, without penalties",
         [[*key, *(f"{figure:.2f}" for figure in row)] for key, row in shares.iterrows()],
     )

@@ -27,6 +27,8 @@ GROUPS = {
 # The region's demand wanders about its level by this share, and forgets a tenth of that each day.
 LEVEL_DEVIATION, LEVEL_MEMORY = 0.05, 0.9
 BUSY_DAY_SHAPE = 25  # of the gamma factor on one hospital's day
+HOSPITALS_A_ROUND = 3
+TRANSFER_COST = 150  # of a paid trip between stores
 
 
 class Size(NamedTuple):
@@ -34,6 +36,7 @@ class Size(NamedTuple):
     stores: int
     donors: float  # the most that a week's sessions can collect, over a week's demand
     closures: bool  # donor sessions close for four days in every five weeks
+    paid_vans: bool = False  # vans go in rounds at a fixed cost, and units can be fetched urgently
 
 
 class ProductCase(NamedTuple):
@@ -52,6 +55,7 @@ SIZES = {
     "4 hospitals, closures": Size(4, 1, 1.8, closures=True),
     "12 hospitals, few donors": Size(12, 1, 1.2, closures=False),
     "24 hospitals, 2 stores": Size(24, 2, 1.6, closures=False),
+    "16 hospitals, paid vans": Size(16, 2, 1.6, closures=False, paid_vans=True),
 }
 PRODUCTS = {
     "red cells": ProductCase(35, "red_cells", 5, 110, 2, 1500, 0.4, "Mon-Sat", opening_days=4),
@@ -75,7 +79,8 @@ def synthetic_region(size: Size, product: str, seed: int, days: int) -> Region:
     kinds |= dict.fromkeys(stores.index, "storage_facility") | dict.fromkeys(
         hospitals["facility"], "demand_point"
     )
-    links = pd.DataFrame([*_supply_links(stores, size, case), *_vans(hospitals, case)])
+    vans = _paid_vans(hospitals) if size.paid_vans else _vans(hospitals, case)
+    links = pd.DataFrame([*_supply_links(stores, size, case), *vans])
     costs = {"shortage_penalty": case.shortage_penalty, "holding_cost": case.holding_cost}
     costs |= {"substitution_penalty": 30, "expiry_cost": 20}
     tables = {
@@ -93,6 +98,7 @@ def synthetic_region(size: Size, product: str, seed: int, days: int) -> Region:
         "stock": _stock(hospitals, stores, case, random).assign(product=product),
         "minimum_stock": _minimum_stock(hospitals, stores, case).assign(product=product),
         "calendar": _closures(links, days) if size.closures else pd.DataFrame(),
+        "rounds": _rounds(links) if size.paid_vans else pd.DataFrame(),
     }
     return region_from_frames("synthetic", tables, {})
 
@@ -122,9 +128,10 @@ def _supply_links(stores: pd.Series, size: Size, case: ProductCase) -> list[dict
             | {"days": case.testing_days},
         ]
         others = [other for other in stores.index if other != store]
-        rows += [
-            {"link": f"{store} to {other}", "from": store, "to": other, "cost_linear": 9} for other in others
-        ]
+        transfer = {"from": store, "cost_linear": 9} | (
+            {"fixed_cost": TRANSFER_COST} if size.paid_vans else {}
+        )
+        rows += [{"link": f"{store} to {other}", "to": other} | transfer for other in others]
     return rows
 
 
@@ -140,6 +147,25 @@ def _vans(hospitals: pd.DataFrame, case: ProductCase) -> list[dict[str, object]]
         if at % 2:
             rows.append(van | {"link": f"return {at}", "from": name, "to": store})
     return rows
+
+
+def _paid_vans(hospitals: pd.DataFrame) -> list[dict[str, object]]:
+    """Large and small hospitals share a round. Every fifth is too remote for an urgent delivery."""
+    rows: list[dict[str, object]] = []
+    stop = hospitals.groupby("store").cumcount()
+    for at, (name, store, _, far) in enumerate(hospitals.itertuples(index=False)):
+        van = {"cost_linear": 1.5, "fixed_cost": round(3 * far), "weekdays": "Mon-Sat"}
+        van |= {"round": f"{store}, round {stop[at] // HOSPITALS_A_ROUND}"}
+        urgent = {"urgent_cost": round(150 + 25 * far)} if at % 5 < 4 else {}
+        rows.append(van | urgent | {"link": f"van {at}", "from": store, "to": name})
+        if at % 2:
+            rows.append(van | {"link": f"return {at}", "from": name, "to": store})
+    return rows
+
+
+def _rounds(links: pd.DataFrame) -> pd.DataFrame:
+    """A round costs more, the further its furthest drop is."""
+    return (40 + 3 * links.groupby("round")["fixed_cost"].max()).reset_index()
 
 
 def _history(hospitals: pd.DataFrame, days: int, random: np.random.Generator) -> pd.DataFrame:

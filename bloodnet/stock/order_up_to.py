@@ -136,8 +136,9 @@ class _Morning:
             return
         usual = self._open(np.array([lane for lane in paid if self._suppliers.lane_share[lane]], int))
         level, spare = self._level_with_onward(), self._on_hand > self._own_level
-        uncovered = self._uncovered()
-        is_nearly_out = (self._use >= BUSY_USE) & (self._position < self._use * (1 + self._usage.wait))
+        uncovered = self._uncovered(self._own_level)
+        until_tomorrows_van = self._use * (self._use >= BUSY_USE) * (1 + self._usage.wait)
+        is_nearly_out = self._uncovered(np.ceil(until_tomorrows_van - TINY)) > 0
         is_under = self._position @ data.shelves.minimum_groups.T < data.shelves.minimum
         firm_links = set(firm.link[(firm.units[..., self._usage.day] > 0).any(axis=1)].tolist())
         for lane in usual.tolist():
@@ -165,9 +166,9 @@ class _Morning:
         level: Floats = self._level + np.floor(self._suppliers.with_downstream(lacking) - lacking + 0.5)
         return level
 
-    def _uncovered(self) -> Ints:
-        """[shelf, group]: what its own level lacks, once its spare units of other groups have stood in."""
-        return self.data.compatibility.issue(self._position.astype(int), self._own_level.astype(int)).short
+    def _uncovered(self, units: Floats) -> Ints:
+        """[shelf, group]: what it lacks of these, once its spare units of other groups have stood in."""
+        return self.data.compatibility.issue(self._position.astype(int), units.astype(int)).short
 
     def _deliver(self, lanes: Ints) -> None:
         """Send what each shelf lacks, the emptiest first. Then send substitutes for what it still lacks."""
@@ -184,7 +185,7 @@ class _Morning:
             self._fill(lanes, rationed, step * self._own_level[source], suppliers.lane_share)
         self._fill(lanes, level, self._own_level[source])
 
-        compatibility, short = self.data.compatibility, self._uncovered()[shelf]
+        compatibility, short = self.data.compatibility, self._uncovered(self._own_level)[shelf]
         for at, group in zip(*np.nonzero(short), strict=True):
             for donor in compatibility.substitutes[group]:
                 spare = self._on_hand[source[at], donor] - self._own_level[source[at], donor]

@@ -30,6 +30,13 @@ def test_every_policy_is_scored_on_the_same_days_after_the_warm_up():
     assert scores.loc["safety stock", "avoidable"] <= scores.loc["days of stock", "avoidable"]
 
 
+def test_the_size_with_paid_vans_has_rounds_and_urgent_links_and_can_be_run_alone():
+    past = quality.Case("platelets", "16 hospitals, paid vans", seed=0).past()
+    assert (len(past.problem.rounds), (past.problem.network.links.urgent_cost > 0).sum()) == (2 * 3, 16 - 3)
+    with pytest.raises(SystemExit, match='No size has "lorries"'):
+        quality.main("lorries")
+
+
 def test_the_unavoidable_cost_is_the_hall_the_test_and_the_van():
     past = quality.Case("red cells", SMALLEST, seed=0).past()
     links = past.problem.network.links

@@ -1,5 +1,7 @@
 """Products that share a van with a fixed cost are planned together."""
 
+import datetime as dt
+
 import pytest
 
 import bloodnet
@@ -8,7 +10,7 @@ from bloodnet.stock.order_up_to import DaysOfStock, OrderUpTo
 from bloodnet.stock.paid_vans import sharing_vans
 from bloodnet.stock.policy import orders_by_product
 from bloodnet.stock.problem import StockProblem
-from tests.regions import count, write_tables
+from tests.regions import LAST_DAY, count, write_tables
 from tests.stock.problems import link, problem
 from tests.stock_regions import LINKS, PRODUCTS, history, one_store, stock
 
@@ -92,7 +94,8 @@ def test_nightly_plans_them_all_again_if_one_changed(sqlite, bank, seen):
 
 
 def test_a_fault_in_a_companions_stock_stops_no_other(sqlite, bank, seen):
-    write_tables(bank, stock=stock())
+    expired = [(*row[:3], LAST_DAY - dt.timedelta(30), *row[4:]) for row in counted() if row[1] == "plasma"]
+    write_tables(bank, stock=[*stock(), *expired])
     assert [run.status for run in bloodnet.dispatch(bank, db=sqlite, product="red cells")] == ["checked"]
     assert outcomes(sqlite) == ["failed", "planned", "unchanged"]
 

@@ -109,13 +109,14 @@ class RuleTrials:
     def best_settings(
         self, cost: Callable[..., float], choices: Sequence[Sequence[Any]], *starts: Sequence[float]
     ) -> tuple[Any, ...]:
-        """The best that `least_cost_settings` finds from any start, with the trigger as a last setting."""
+        """The best that `least_cost_settings` finds from any start, with the trigger as a last setting.
+
+        A start that gives no trigger is tried with each of the usual ones.
+        """
         triggers, firsts = (TRIGGERS_TRIED, FIRST_TRIGGERS) if self.has_paid_vans else ((0,), (0,))
         cost = cache(cost)
-        found = (
-            least_cost_settings(cost, [*choices, triggers], (*start, first))
-            for start, first in itertools.product(starts, firsts)
-        )
+        whole = dict.fromkeys((*start, first)[: len(choices) + 1] for start in starts for first in firsts)
+        found = (least_cost_settings(cost, [*choices, triggers], start) for start in whole)
         return min(found, key=lambda settings: cost(*settings))
 
     def accounts(self, levels: Levels, on_each_day: Callable[[int], None] = lambda _: None) -> Accounts:
