@@ -171,6 +171,26 @@ def changed(dispatch, reasons=None, **fields):
     return replace(dispatch, problem=problem, tables=replace(dispatch.tables, shipments=sent, bags=bags))
 
 
+def with_vans(dispatch, rounds=(), maximums=(), shelves=(), **columns):
+    """Each of `columns` gives some links their value. `shelves` does the same for (facility, group) rows."""
+    network, table = dispatch.network, dispatch.shelves.copy()
+    for name, values in columns.items():
+        given = getattr(network.links, name).copy()
+        for link, value in values.items():
+            given[network.links.id == link] = value
+        network = replace(network, links=replace(network.links, **{name: given}))
+    for name, values in dict(shelves).items():
+        places = zip(table["facility"], table["blood_group"].fillna(""), table[name], strict=True)
+        table[name] = [values.get((at, group), values.get(at, was)) for at, group, was in places]
+    problem = replace(
+        dispatch.problem,
+        network=network,
+        rounds=pd.DataFrame(dict(rounds).items(), columns=["round", "fixed_cost"]),
+        maximum_stock=pd.DataFrame(maximums, columns=["facility", "blood_group", "units"]),
+    )
+    return replace(dispatch, network=network, problem=problem, tables=replace(dispatch.tables, shelves=table))
+
+
 def failed(dispatch, reason):
     return replace(
         dispatch, status="failed", reason=reason, problem=None, tables=None, network=None, totals={}

@@ -113,7 +113,7 @@ def _stop(trip: Round, drop: Drop, next_vans: Mapping[str, str]) -> list[Row]:
     """A row for each box, beside the drop's name and whatever the driver must know of it."""
     van, (name, boxes, arrival, signature) = drop.van, _WIDTHS.values()
     is_late = any(load.arrives != load.orders.problem.date for load in van.loads)
-    notes = ["CHANGED"] * bool(van.loads and drop.revised) + drop.states
+    marks, notes = ". ".join(["CHANGED"] * bool(van.loads and drop.revised) + drop.states), []
     if van.loads:
         notes += [f"Arrives {arrival_words(van)}"] * is_late + [
             "Go early: other vans wait for it"
@@ -126,6 +126,6 @@ def _stop(trip: Round, drop: Drop, next_vans: Mapping[str, str]) -> list[Row]:
             *(Cell(box, boxes, "strong-form"), Cell(temperature, arrival, "form")),
             Cell("_____  " + "_" * 15 if van.loads and not count else "", signature, "form"),
         )
-        for count, (box, temperature) in enumerate(loads or [("Take nothing", "")])
+        for count, (box, temperature) in enumerate(loads or [("None on this sheet", "")])
     ]
-    return [*rows, text_row(". ".join(notes), "small-cell")]
+    return [*rows, *[text_row(marks, "alert")] * bool(marks), text_row(". ".join(notes), "small-cell")]
