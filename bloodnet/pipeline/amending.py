@@ -17,6 +17,7 @@ from bloodnet.region.values.text import id_key
 from bloodnet.reporting.dispatch.amended import AmendedRun
 from bloodnet.stock.amending import AmendedOrders, Request, amend_orders, changed_lines
 from bloodnet.stock.amendments import Action, Amendment, AmendmentCost
+from bloodnet.stock.fixed_costs import Charge, charges_of
 from bloodnet.stock.kept_vans import feeding_links
 from bloodnet.stock.run import Dispatch
 from bloodnet.store import catalog
@@ -129,7 +130,7 @@ def amend_morning(
             name for name in meant if name not in {run.product for run in chosen if not run.failed}
         )
         record = Amendment(0, who, utc_now(), "", why, (), AmendmentCost(0, 0, 0, 0), missed_products=missed)
-        made = {run: _amended(run, own, record) for run, own in _requests_by_run(chosen, requests)}
+        made = _amended_in_turn(earlier, _requests_by_run(chosen, requests), record)
         if dry_run:
             new = [finished.unstored() for finished, _ in made.values()]
             break
@@ -242,15 +243,29 @@ def _find_group(text: str, run: Dispatch) -> str:
     raise InputError(f"--send: {run.product} has no blood group {quoted(text)}. {has}.")
 
 
+def _amended_in_turn(
+    morning: Sequence[Dispatch], requests: Iterable[tuple[Dispatch, list[Request]]], record: Amendment
+) -> dict[Dispatch, tuple[FinishedRun, AmendedOrders]]:
+    """A trip that products share is paid for by the first that needs it, and saved by the last to leave."""
+    planned = (run for run in morning if not run.failed)
+    charges = {run: charges_of(run.checked_tables()[0], run.checked_orders().lines) for run in planned}
+    made = {}
+    for run, own in requests:
+        del charges[run]
+        _, amended = made[run] = _amended(run, own, record, set[Charge]().union(*charges.values()))
+        charges[run] = charges_of(amended.problem, amended.orders.lines)
+    return made
+
+
 def _amended(
-    run: Dispatch, requests: Sequence[Request], record: Amendment
+    run: Dispatch, requests: Sequence[Request], record: Amendment, paid: set[Charge]
 ) -> tuple[FinishedRun, AmendedOrders]:
     announce(f"Amending the orders for {run.product}")
     assert run.run_id
     record = replace(record, amends=run.run_id, what="; ".join(map(str, requests)))
     before = replace(run.checked_orders(), findings={run.product: run.findings_of(*FOLLOW_FROM_SUPPLY)})
     try:
-        amended = amend_orders(run.checked_tables()[0], before, run.bags, requests, record)
+        amended = amend_orders(run.checked_tables()[0], before, run.bags, requests, record, paid)
     except InputError as error:
         raise InputError(
             *(f"{run.product}: {fault}" for fault in error.faults), "Nothing was changed."

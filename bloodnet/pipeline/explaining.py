@@ -52,9 +52,9 @@ def find_answer(
 ) -> Answer:
     announce("Reading the runs")
     database = Database(db)
-    found, runs = _find_facility(database, str(facility), _mornings(database, run))
-    latest_day = max((each.date for each in runs if each.date), default=None)
-    runs = _of_product(runs, product)
+    found, morning = _find_facility(database, str(facility), _mornings(database, run))
+    latest_day = max((each.date for each in morning if each.date), default=None)
+    runs = _of_product(morning, product)
     with database.reading() as connection:
         newest = catalog.newest_dispatches(connection, runs[0].region)
         products = stored_products(connection, find_region(connection, runs[0].region).region_id)
@@ -74,7 +74,7 @@ def find_answer(
     warnings += [alert.line for name, alert in vanished_alerts(planned).items() if name == found]
     announce("Working out the risks")
     explained = [
-        (each, explain(each, [found], groups)[0])
+        (each, explain(each, [found], groups, morning)[0])
         for each, groups in zip(planned, _groups(planned, group), strict=True)
         if groups and found in Labels.of_run(each).names
     ]

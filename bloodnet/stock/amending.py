@@ -1,7 +1,7 @@
 """Amend one product's orders by the least that will do, and say what that is expected to cost."""
 
 from collections import Counter, defaultdict
-from collections.abc import Sequence
+from collections.abc import Sequence, Set
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
@@ -20,6 +20,7 @@ from bloodnet.stock.amendments import (
     amended_links,
 )
 from bloodnet.stock.due_orders import DueOrder, due_orders, ordered, shortfall_cause, soonest_entry
+from bloodnet.stock.fixed_costs import Charge, charges_of, total_cost
 from bloodnet.stock.kept_vans import kept_link, set_aside_kept
 from bloodnet.stock.least_change import meet_firm_orders
 from bloodnet.stock.movements import OrderArrays
@@ -59,8 +60,10 @@ def amend_orders(
     bags: pd.DataFrame,
     requests: Sequence[Request],
     record: Amendment,
+    paid: Set[Charge] = frozenset(),
 ) -> AmendedOrders:
     """`bags` are those of `before`. `record` says who, when, what and why, and is given its links and cost.
+    `paid` are the fixed costs that the morning's other products pay in any case.
 
     Raises:
         InputError: The requests cannot all be met, or not without taking from a firm order or a kept van.
@@ -74,22 +77,24 @@ def amend_orders(
     carried = tuple(replace(each, is_carried=True) for each in problem.amendments)
     data = product_data(replace(problem, amendments=(*carried, replace(record, links=links))))
 
-    amended = [_as_requested(order, requests) for order in _with_least_change(data, lines, requests)]
+    amended = [_as_requested(order, requests) for order in _with_least_change(data, lines, requests, paid)]
     _refuse_shortfalls(data, amended, due_orders(waits.data, OrderArrays.of(waits.data, lines)), requests)
     outlook = _outlook(waits, before, data, amended)
     orders = Orders((*amended, *outlook.lines), {problem.product.name: outlook.findings}, before.next_vans)
 
-    hospitals = _hospitals_affected(data, lines, amended, list(by_link))
+    hospitals = _hospitals_affected(waits, lines, amended, list(by_link))
     risks = (
         risk_until_next_van(problem, before, facilities=hospitals, waits=waits),
         risk_until_next_van(data.problem, orders, facilities=hospitals, waits=replace(waits, data=data)),
     )
-    cost = _cost(data, _van_spending(data, amended) - _van_spending(data, lines), risks, outlook)
+    cost = _cost(data, _spending(data, amended, paid) - _spending(data, lines, paid), risks, outlook)
     record = replace(record, links=links, cost=cost)
     return AmendedOrders(replace(problem, amendments=(*carried, record)), orders, risks)
 
 
-def _with_least_change(data: ProductData, lines: Sequence[Order], requests: Sequence[Request]) -> list[Order]:
+def _with_least_change(
+    data: ProductData, lines: Sequence[Order], requests: Sequence[Request], paid: Set[Charge]
+) -> list[Order]:
     """The orders that stay are in their earlier places."""
     left, kept = set_aside_kept(data)
     was_kept = {
@@ -101,7 +106,8 @@ def _with_least_change(data: ProductData, lines: Sequence[Order], requests: Sequ
         raise InputError(
             f"A van that is packed or gone has bags that came by {name_list(named)}. Reopen that van too."
         )
-    changed = meet_firm_orders(left, [order for order in lines if order.route not in was_kept])
+    paid = paid | charges_of(data.problem, kept)
+    changed = meet_firm_orders(left, [order for order in lines if order.route not in was_kept], paid)
     place = {order.emptied: at for at, order in enumerate(lines)}
     return sorted([*kept, *changed], key=lambda order: place.get(order.emptied, len(place)))
 
@@ -226,9 +232,10 @@ def _outlook(waits: Waits, before: Orders, data: ProductData, amended: Sequence[
 
 
 def _hospitals_affected(
-    data: ProductData, before: Sequence[Order], after: Sequence[Order], links: Sequence[str]
+    waits: Waits, before: Sequence[Order], after: Sequence[Order], links: Sequence[str]
 ) -> list[str]:
-    """Those that draw on a shelf whose stock changes, and those at the end of an amended link."""
+    """Those that draw or call on a shelf whose stock changes, and those at the end of an amended link."""
+    data, shared = waits.data, waits.shared.of_facility
     changed = {order._replace(reason="") for order in before} ^ {order._replace(reason="") for order in after}
     paths, network = OrderArrays.of(data, list(changed)).paths, data.network
     shelves = np.append(paths.source, paths.target)
@@ -236,13 +243,20 @@ def _hospitals_affected(
     is_affected |= np.isin(
         network.demand_points.facility, network.links.head[np.isin(network.links.id, links)]
     )
+    points = network.demand_points.facility
+    touched = np.append(shared[data.shelves.facility[shelves[shelves != NONE]]], shared[points[is_affected]])
+    is_affected |= np.isin(shared[points], touched[touched != NONE])
     hospitals: list[str] = data.problem.hospitals[is_affected].tolist()
     return hospitals
 
 
-def _van_spending(data: ProductData, today: Sequence[Order]) -> float:
+def _spending(data: ProductData, today: Sequence[Order], paid: Set[Charge]) -> float:
+    """On today's vans, and on the fixed costs of its sessions. The outlook has the rest for the donors."""
+    fixed = total_cost(charges_of(data.problem, today) - paid)
     moves = OrderArrays.of(data, [order for order in today if order.kind == OrderKind.SHIPMENT])
-    return float(sum(map(np.sum, map(data.network.costs.total, moves.load(data.link_capacity.shape).T))))
+    return fixed + float(
+        sum(map(np.sum, map(data.network.costs.total, moves.load(data.link_capacity.shape).T)))
+    )
 
 
 def _cost(
@@ -250,8 +264,9 @@ def _cost(
 ) -> AmendmentCost:
     """penalties = Σ each hospital's shortage penalty × its added shortage + the same for substitutes."""
     points, (before, after) = data.network.demand_points, risks
-    short, substituted = (
-        after[name] - before[name] for name in ("expected_shortage", "expected_substitutions")
+    short, substituted, urgently = (
+        after[name] - before[name]
+        for name in ("expected_shortage", "expected_substitutions", "expected_urgent_cost")
     )
     penalty = after["facility"].map(dict(zip(data.problem.hospitals, points.shortage_penalty, strict=True)))
     usual_penalty = (
@@ -259,7 +274,7 @@ def _cost(
     )
     penalties = (short * penalty).sum() + substituted.sum() * data.product.substitution_penalty
     return AmendmentCost(
-        added_spending=on_vans + outlook.added_spending,
+        added_spending=on_vans + float(urgently.sum()) + outlook.added_spending,
         added_shortage=float(short.sum() + outlook.added_shortage),
         added_expiry=0.0,
         added_penalties=float(penalties + outlook.added_shortage * usual_penalty),

@@ -63,7 +63,7 @@ class ChangedLine(NamedTuple):
 class AmendmentCost(NamedTuple):
     """What an amendment was expected to add. Below 0, it is what it took away."""
 
-    added_spending: float  # really paid: for today's vans, and for the donors of the whole supply plan
+    added_spending: float  # really paid: for today's vans, urgent deliveries, and the supply plan's donors
     added_shortage: float  # units, until each hospital's next van; and later, if collections change
     added_expiry: float  # units
     added_penalties: float  # for shortage and substitutes. Nobody pays these

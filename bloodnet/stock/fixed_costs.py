@@ -1,11 +1,12 @@
 """What is paid once, whatever is carried: for a link or a round, on each day that it is used.
 
-All products share these costs, so each function takes a morning's orders for any number of them.
+All products share these costs.
 """
 
 from collections.abc import Iterable, Iterator, Sequence
 from typing import NamedTuple
 
+from bloodnet.stock.orders import Order
 from bloodnet.stock.problem import ProductProblem
 
 Route = tuple[str, ...]  # link ids
@@ -57,9 +58,10 @@ class Tariff:
             day += days
 
 
-def charges_paid(loads: Loads) -> set[Charge]:
-    tariffs = ((Tariff(problem), set(routes)) for problem, routes in loads)
-    return {charge for tariff, routes in tariffs for route in routes for charge in tariff.charges(route)}
+def charges_of(problem: ProductProblem, orders: Iterable[Order]) -> set[Charge]:
+    """What one product's orders for today incur, its collections too."""
+    tariff, routes = Tariff(problem), {order.route for order in orders if order.date == problem.date}
+    return {charge for route in routes for charge in tariff.charges(route)}
 
 
 def total_cost(charges: Iterable[Charge]) -> float:

@@ -5,13 +5,13 @@ It finishes the orders of the planner and of the order-up-to rule, and it is all
 Variables:   for each lot on each path, the whole units added and taken off; and whether each *line*, which is
              one group on one path, changes at all.
 Objectives:  in turn, the fewest firm units missed; the fewest other lines changed; the fewest units moved,
-             taken from those who need them least.
-Constraints: no firm order is exceeded; only units that are there are sent; the links' capacities.
+             taken from those who need them least, on vans that go anyway.
+Constraints: no firm order is exceeded; only units that are there are sent; the links' capacities; only what
+             is firm takes a shelf above a maximum.
 """
 
-import datetime as dt
-from collections import Counter, defaultdict
-from collections.abc import Iterator, Sequence
+from collections import Counter
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import compress
@@ -23,8 +23,11 @@ from scipy.sparse.csgraph import connected_components
 
 from bloodnet.model.arrays import Flags, Floats, Ints, next_true, sums_at
 from bloodnet.stock.amendments import amended_links
+from bloodnet.stock.change_options import helpful_orders
 from bloodnet.stock.distributions import NegativeBinomial
 from bloodnet.stock.due_orders import DueOrder, due_orders
+from bloodnet.stock.fixed_costs import Charge, Tariff, total_cost
+from bloodnet.stock.maximums import Limit, limits
 from bloodnet.stock.movements import OrderArrays
 from bloodnet.stock.orders import Order, OrderStatus, Reason
 from bloodnet.stock.paths import NONE, first_unit_cost
@@ -32,38 +35,53 @@ from bloodnet.stock.planner.lp import ABSENT, Program
 from bloodnet.stock.planner.params import (
     CHANGE_COSTS,
     MISSED_FIRM_COSTS,
-    MOST_STORES_IN_TURN,
     NEED_PIECES,
     TINY,
 )
 from bloodnet.stock.product_data import ProductData
 
 
-def meet_firm_orders(data: ProductData, orders: Sequence[Order]) -> list[Order]:
+def meet_firm_orders(
+    data: ProductData, orders: Sequence[Order], paid: Collection[Charge] = ()
+) -> list[Order]:
     """One product's orders, changed as little as can be. The outlook stays, and what is added is `firm`.
 
-    Kept vans are in neither `data` nor `orders`: see `set_aside_kept`.
+    Kept vans are in neither `data` nor `orders`: see `set_aside_kept`. `paid` are their fixed costs, and
+    those of other products' vans.
     """
-    if not len(data.firm.link):
+    if not len(data.firm.link) and np.isinf(data.shelves.maximum).all():
         return list(orders)
     today = [order for order in orders if order.status != OrderStatus.OUTLOOK]
     moves = OrderArrays.of(data, today)
     all_due = due_orders(data, moves)
-    if not any(due.is_unmet for due in all_due):
+    is_over = any(_is_broken(limit, moves, _is_fixed(moves, all_due)) for limit in limits(data, moves))
+    if not (is_over or any(due.is_unmet for due in all_due)):
         return list(orders)
 
-    gets_fewer = _shelves_that_get_fewer(data, moves, all_due)
-    lacking = [due for due in all_due if due.is_short or gets_fewer[moves.paths.source[due.orders]].any()]
-    additions = _additions(data, moves, lacking)
-    helpful = dict.fromkeys([*additions, *_replacements(data, today, moves, gets_fewer, additions)])
+    helpful = helpful_orders(data, today, moves, all_due)
     known = {order.emptied for order in today}
     today += [order for order in helpful if order not in known]
     may_grow = np.array([order.emptied in helpful for order in today], bool)
     units = (
-        _least_change(_Morning.of(data, OrderArrays.of(data, today), may_grow)) if today else np.empty(0, int)
+        _least_change(_Morning.of(data, OrderArrays.of(data, today), may_grow), paid).tolist()
+        if today
+        else []
     )
-    changed = _with_units(today, units.tolist())
+    changed = _with_units(today, units)
     return [*changed, *(order for order in orders if order.status == OrderStatus.OUTLOOK)]
+
+
+def _is_fixed(moves: OrderArrays, all_due: Sequence[DueOrder]) -> Flags:
+    """[order]: it counts towards a firm order or an amendment."""
+    is_fixed = np.zeros(len(moves.units), bool)
+    for due in all_due:
+        is_fixed[due.orders] = True
+    return is_fixed
+
+
+def _is_broken(limit: Limit, moves: OrderArrays, is_fixed: Flags) -> bool:
+    """The shelf is over its maximum, and lines that nobody fixed add to it."""
+    return limit.added(moves.units) > limit.room and limit.added_freely(moves.units, is_fixed) > 0
 
 
 def _with_units(orders: Sequence[Order], units: Sequence[int]) -> list[Order]:
@@ -83,86 +101,6 @@ def _with_units(orders: Sequence[Order], units: Sequence[int]) -> list[Order]:
                 )
             )
     return changed
-
-
-def _shelves_that_get_fewer(data: ProductData, moves: OrderArrays, all_due: Sequence[DueOrder]) -> Flags:
-    """[shelf, and last NONE]: those beyond a link that carries more than is firm."""
-    losing = [at for due in all_due if due.sent > due.units for at in due.orders.tolist()]
-    paths, gets_fewer = moves.paths, np.zeros(data.shape[0] + 1, bool)
-    while not gets_fewer[paths.target[losing]].all():
-        gets_fewer[paths.target[losing]] = True
-        losing = np.flatnonzero(gets_fewer[paths.source]).tolist()
-    return gets_fewer
-
-
-def _additions(data: ProductData, moves: OrderArrays, lacking: Sequence[DueOrder]) -> list[Order]:
-    """An order of 0 units for each lot that could go on a link that may lack some, or on the way to it."""
-    lanes, date, lots = data.lanes, data.problem.date, _lots_on_hand(data)
-    routes = np.unique(data.routes.leg_path[np.isin(data.routes.leg_link, [due.link for due in lacking])])
-    additions = [data.collection(date, route, 0) for route in routes.tolist()]
-    for each in (moves, OrderArrays.of(data, additions)):
-        arriving = np.column_stack([each.paths.target, each.group, each.life])[each.is_at_once]
-        for shelf, group, life in arriving.tolist():
-            lots[shelf].add((group, life))
-    for due in lacking:
-        own = lanes.leg_path[lanes.leg_link == due.link]
-        for lane in [*_supplying_lanes(data, lanes.source[own]), *own.tolist()]:
-            there, days = lots[lanes.source.item(lane)], lanes.days[lane]
-            suitable = sorted(
-                (group, life) for group, life in there if due.group in (NONE, group) and life > days
-            )
-            additions += (data.shipment(date, lane, *lot, 0) for lot in suitable)
-            lots[lanes.target.item(lane)].update(() if days else suitable)
-    return additions
-
-
-def _replacements(
-    data: ProductData,
-    today: Sequence[Order],
-    moves: OrderArrays,
-    gets_fewer: Flags,
-    additions: Sequence[Order],
-) -> Iterator[Order]:
-    """For each line that may lose its units, an order of 0 for each spare lot of its group at its sender.
-
-    It may lose them to one of the additions; or, at a store, because fewer arrive there.
-    """
-    paths, added = moves.paths, OrderArrays.of(data, additions)
-    is_refilled = gets_fewer & np.append(~data.shelves.has_patients, False)
-    wanted = set(zip(added.paths.source.tolist(), added.group.tolist(), added.life.tolist(), strict=True))
-
-    spare: dict[tuple[int, int], Counter[int]] = defaultdict(Counter)
-    stock = data.stock.only(data.stock.is_on_hand)
-    sent = np.column_stack([paths.source, moves.group, moves.life, -moves.units]).tolist()
-    for shelf, group, life, units in [
-        *np.column_stack([*stock[:3], stock.units]).astype(int).tolist(),
-        *sent,
-    ]:
-        spare[shelf, group][life] += units
-    for order, days, (shelf, group, life, _) in zip(today, paths.days.tolist(), sent, strict=True):
-        if shelf != NONE and (is_refilled[shelf] or (shelf, group, life) in wanted):
-            for other in sorted(each for each in +spare[shelf, group] if each > days):
-                yield order.emptied._replace(expiry=order.date + dt.timedelta(other - 1))
-
-
-def _lots_on_hand(data: ProductData) -> dict[int, set[tuple[int, int]]]:
-    """By shelf, each group and life."""
-    lots, stock = defaultdict(set), data.stock.only(data.stock.is_on_hand)
-    for shelf, group, life in np.column_stack([stock.shelf, stock.group, stock.life]).tolist():
-        lots[shelf].add((group, life))
-    return lots
-
-
-def _supplying_lanes(data: ProductData, senders: Ints) -> list[int]:
-    """The lanes by which stores could reach these shelves this morning, the farthest first."""
-    lanes, reached = data.lanes, senders
-    is_usable = (lanes.days == 0) & ~data.shelves.has_patients[lanes.source]
-    is_usable &= lanes.capacity(data.link_capacity, 1)[:, 0] >= 1
-    found: list[int] = []
-    for _ in range(MOST_STORES_IN_TURN):
-        into = is_usable & np.isin(lanes.target, reached) & ~np.isin(lanes.source, reached)
-        found, reached = [*np.flatnonzero(into).tolist(), *found], np.append(reached, lanes.source[into])
-    return found
 
 
 @dataclass(frozen=True, eq=False)
@@ -196,16 +134,28 @@ class _Morning:
         return cls(data, moves, due, is_firm, may_grow, *ends, on_hand, spare)
 
     @cached_property
+    def limits(self) -> list[Limit]:
+        return list(limits(self.data, self.moves))
+
+    @cached_property
+    def is_fixed(self) -> Flags:
+        return _is_fixed(self.moves, self.due)
+
+    @cached_property
     def may_change(self) -> Flags:
         """Those that must or may grow or shrink, those that compete with them, and those that they feed."""
         paths, chosen = self.moves.paths, self.is_firm | self.may_grow
+        for limit in self.limits:
+            chosen[limit.arriving] |= _is_broken(limit, self.moves, self.is_fixed)
         is_limited = np.isfinite(self.data.link_capacity[paths.leg_link, paths.leg_day])
         is_shared = np.isin(paths.leg_link, paths.leg_link[chosen[paths.leg_path] & is_limited])
         chosen[paths.leg_path[is_shared]] = True
         while True:
             touched = np.append(self.source_lot[chosen], self.target_lot[chosen])
-            more = np.isin(self.source_lot, touched[touched != NONE]) & ~chosen
-            if not more.any():
+            more = np.isin(self.source_lot, touched[touched != NONE])
+            for limit in self.limits:
+                more[limit.arriving] |= chosen[limit.arriving].any() or chosen[limit.leaving].any()
+            if not (more & ~chosen).any():
                 return chosen
             chosen |= more
 
@@ -259,7 +209,7 @@ class _Changes(NamedTuple):
         program.add(rows, self.fewer[chosen], -1)
 
 
-def _least_change(morning: _Morning) -> Ints:
+def _least_change(morning: _Morning, paid: Collection[Charge]) -> Ints:
     """[order]: the units after it."""
     program, units = Program("Meeting the firm orders"), morning.moves.units
     changes = _Changes(
@@ -268,6 +218,8 @@ def _least_change(morning: _Morning) -> Ints:
     )
     _define_stock(program, morning, changes)
     _define_capacities(program, morning, changes)
+    _define_maximums(program, morning, changes)
+    _define_trips(program, morning, changes, paid)
     missed, missed_cost = _define_firm_orders(program, morning, changes)
     is_changed = _define_lines(program, morning, changes)
 
@@ -311,6 +263,46 @@ def _define_capacities(program: Program, morning: _Morning, changes: _Changes) -
     room = np.floor(capacity + TINY) - morning.moves.load(capacity.shape)
     rows = program.rows(upper=room, where=is_used & np.isfinite(room))
     changes.add_to(program, rows[legs], paths.leg_path)
+
+
+def _define_maximums(program: Program, morning: _Morning, changes: _Changes) -> None:
+    """For each limit, with `is_over` 0 or 1, and `most` more than can be added:
+
+    added ≤ room + over;  over ≤ most × is_over;  added freely ≤ most × (1 − is_over)
+    """
+    units = morning.moves.units
+    for limit in morning.limits:
+        most = (units + morning.most_added)[limit.arriving].sum()
+        if most <= limit.room or not morning.may_change[limit.arriving].any():
+            continue
+        free = limit.arriving[~morning.is_fixed[limit.arriving]]
+        over, is_over = program.variables(CHANGE_COSTS.over_maximum), program.variables(0, 1, is_whole=True)
+        in_all = program.rows(upper=limit.room - limit.added(units))
+        freely = program.rows(upper=most - limit.added_freely(units, morning.is_fixed))
+        for row, arriving in ((in_all, limit.arriving), (freely, free)):
+            changes.add_to(program, row, arriving)
+            program.add(row, changes.more[limit.leaving], -1)
+            program.add(row, changes.fewer[limit.leaving])
+        switch = program.rows(upper=0)
+        program.add(in_all, over, -1)
+        program.add(switch, over)
+        program.add(switch, is_over, -most)
+        program.add(freely, is_over, most)
+
+
+def _define_trips(program: Program, morning: _Morning, changes: _Changes, paid: Collection[Charge]) -> None:
+    """more ≤ most added × is_paid, for each order and each fixed cost on its way that is not paid yet."""
+    paths, tariff = morning.moves.paths, Tariff(morning.data.problem)
+    charges = [tariff.charges(paths.link_ids(at)) for at in range(len(paths))]
+    paid = set(paid).union(*compress(charges, morning.moves.units))
+    unpaid = {at: charges[at] - paid for at in np.flatnonzero(morning.most_added).tolist()}
+    dearest = max(map(total_cost, unpaid.values()), default=0)
+    for charge in sorted(set[Charge]().union(*unpaid.values())):
+        orders = np.array([at for at, own in unpaid.items() if charge in own])
+        rows = program.rows(upper=np.zeros(len(orders)))
+        is_paid = program.variables(CHANGE_COSTS.trip * charge.cost / dearest, 1, is_whole=True)
+        program.add(rows, changes.more[orders])
+        program.add(rows, is_paid, -morning.most_added[orders])
 
 
 def _define_firm_orders(program: Program, morning: _Morning, changes: _Changes) -> tuple[Ints, Floats]:

@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from bloodnet.findings import Code, Finding, first_few, name_list, quoted
-from bloodnet.model.arrays import Ints
+from bloodnet.model.arrays import Flags, Ints
 from bloodnet.stock.movements import OrderArrays
 from bloodnet.stock.orders import Order, OrderKind
 from bloodnet.stock.paths import NONE
@@ -35,6 +35,10 @@ class Limit(NamedTuple):
 
     def added(self, units: Ints) -> int:
         return int(units[self.arriving].sum() - units[self.leaving].sum())
+
+    def added_freely(self, units: Ints, is_fixed: Flags) -> int:
+        """Without the shipments that a person fixed."""
+        return self.added(units) - int((units * is_fixed)[self.arriving].sum())
 
 
 def limits(data: ProductData, moves: OrderArrays) -> Iterator[Limit]:

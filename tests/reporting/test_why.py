@@ -9,9 +9,10 @@ from bloodnet.reporting.dispatch.why.explain import Answer, explain
 from bloodnet.stock.amendments import Action, AmendedLink, Amendment, AmendmentCost, FixedUnits
 from bloodnet.stock.kept_vans import kept_link
 from bloodnet.stock.order_up_to import DaysOfStock, OrderUpTo
+from bloodnet.stock.orders import Orders
 from bloodnet.stock.problem import StockProblem
 from tests.small_dispatch import dispatch, dispatch_of
-from tests.stock.problems import collection, day, link, problem, random_problem, shipment
+from tests.stock.problems import collection, day, link, planned, problem, random_problem, shipment
 
 SUPPLY = link("Donors", "Store", days=2)
 VAN = shipment(["Store>A"], "", 2, 4)
@@ -171,3 +172,49 @@ def test_any_facility_of_any_network_is_told_the_same_alone_as_in_a_report(seed)
         answer = Answer(facility, [(run, each)], [])
         assert "nan" not in answer.table()["explanation"][0]
     assert explain(run, ["H0"])[0].lines == together["H0"].lines
+
+
+def test_no_van_comes_for_a_top_up_and_the_next_is_the_one_that_the_policy_expects():
+    night = region({"fixed_cost": 60, "urgent_cost": 45}, [("Store", "", 20, 90), ("A", "", 20, 9)])
+    plan = planned(night, lambda _: Orders(next_vans={"red cells": {"A": day(4)}}))
+    run = replace(dispatch_of(night), tables=plan.tables)
+    (each,) = explain(run, ["A"])
+    text, row, demand = " ".join(each.lines), each.rows.iloc[0], stats.nbinom(2 * 8, 2 / 3)
+    assert "A trip from Store costs 60 whatever it brings" in text
+    assert "Its next van after today is due on Friday 2025-07-04." in text
+    assert "a unit can be fetched from Store at 45." in text
+    assert "holds enough" not in text
+    assert row["urgent_probability"] == pytest.approx(demand.sf(9), abs=0.04)
+    assert row["expected_urgent_cost"] == pytest.approx(
+        45 * demand.expect(lambda n: (n - 9).clip(0)), rel=0.15
+    )
+    assert row["stockout_probability"] == 0
+    assert "After the vans it keeps 90 units, for urgent calls from 1 hospital" in told(run, "Store")
+
+    (shared,) = explain(run, ["A"], morning=[run, dispatch_of(night, shipment(["Store>A"], "", 20, 1))])
+    assert "Its van runs today for other products." in shared.lines
+
+
+def test_a_round_that_goes_anyway_costs_only_the_stop():
+    links = [SUPPLY, *(link("Store", name, fixed_cost=10, round="north") for name in "AB")]
+    night = problem(links, {"A": 2, "B": 1}, [("Store", "", 2, 9)], rounds={"north": 100})
+    assert 'A trip on the round "north" costs 110 ' in told(dispatch_of(night), "B")
+    assert 'The round "north" goes today, but a stop there costs 10 ' in told(dispatch_of(night, VAN), "B")
+
+
+def test_a_maximum_is_told_only_where_it_binds():
+    full, roomy = (told(dispatch_of(region(maximums=[("A", "", most)]), VAN)) for most in (4, 5))
+    assert "It has no room for more, as its maximum stock is 4 units in all." in full
+    assert "maximum" not in roomy
+    none = told(dispatch_of(region({"urgent_cost": 45}, maximums=[("A", "", 0)])))
+    assert "Its maximum stock is 0, so it is sent none." in none
+    assert "next van" not in none
+
+
+def test_each_hospitals_risk_without_its_van_is_as_if_the_others_still_came():
+    links = [SUPPLY, *(link("Store", name, urgent_cost=45, weekdays="Mon Thu") for name in "AB")]
+    night = problem(links, {"A": 2, "B": 2}, [("Store", "", 20, 87)])
+    run = dispatch_of(night, *(shipment([f"Store>{name}"], "", 20, 40) for name in "AB"))
+    for each in explain(run, ["A", "B"]):  # Three days' demand falls on the 7 units that the store keeps.
+        without = each.rows["stockout_probability_without_van"].item()
+        assert without == pytest.approx(stats.nbinom(2 * 6, 2 / 3).sf(7), abs=0.04)

@@ -1,20 +1,26 @@
 """An amendment changes the least that will do. The orders that it starts from are written by hand."""
 
 from collections import Counter
+from contextlib import suppress
 from dataclasses import replace
 from itertools import accumulate
 
 import numpy as np
+import pandas as pd
 import pytest
 from scipy.stats import nbinom
 
 from bloodnet.errors import InputError
+from bloodnet.findings import Code
 from bloodnet.stock.amending import Request, amend_orders
 from bloodnet.stock.amendments import Action, Amendment, AmendmentCost
+from bloodnet.stock.fixed_costs import Charge
 from bloodnet.stock.kept_vans import feeding_links
+from bloodnet.stock.least_change import meet_firm_orders
 from bloodnet.stock.orders import OrderKind, Orders
 from bloodnet.stock.picking import pick_bags
-from bloodnet.stock.problem import StockProblem
+from bloodnet.stock.problem import LIMIT_COLUMNS, StockProblem
+from bloodnet.stock.product_data import product_data
 from bloodnet.stock.projection import project
 from bloodnet.stock.validate import order_faults, table_faults
 from tests.stock.problems import (
@@ -296,3 +302,85 @@ def test_on_any_network_an_amendment_is_honoured_or_refused(seed):
             assert sum(each.units for each in on_link) == request.units
         morning, orders = made.problem, planned(made.problem, lambda _, made=made: made.orders).orders
         planned(morning)  # and the planner honours it too, if the morning is dispatched again
+
+
+def test_a_firm_order_may_pass_a_maximum_with_a_warning_but_the_other_lines_give_way():
+    links = [SUPPLY, link("Store", "A", "van"), link("Store", "A", "taxi")]
+    morning = problem(links, {"A": 3}, [("Store", "", 30, 50), ("A", "", 30, 2)], maximums=[("A", "", 10)])
+    orders = Orders((shipment(["van"], "", 30, 6),))
+
+    def warnings(made):
+        return project(made.problem, made.orders).findings_of(Code.MAXIMUM_STOCK_EXCEEDED)
+
+    within, over = (amended(morning, orders, send("taxi", units)) for units in (5, 12))
+    assert (loads(within.orders), warnings(within)) == ({"van": 3, "taxi": 5}, ())
+    assert loads(over.orders) == {"taxi": 12}
+    assert '"A" will hold 14 units, and its maximum is 10' in warnings(over)[0].text
+    reopened = amended(over.problem, over.orders, Request(Action.REOPEN, "taxi"))
+    assert (loads(reopened.orders), warnings(reopened)) == ({"taxi": 8}, ())
+
+
+def test_a_store_with_no_room_gets_less_when_its_own_van_is_cancelled():
+    links = [SUPPLY, link("Store", "Annex", "trunk"), link("Annex", "A", "van")]
+    limits = {"shelves": ("Store", "Annex"), "maximums": [("Annex", "", 4)]}
+    morning = problem(links, {"A": 3}, [("Store", "", 30, 50)], **limits)
+    orders = Orders((shipment(["trunk"], "", 30, 10), shipment(["van"], "", 30, 7)))
+    assert loads(amended(morning, orders, cancel("van")).orders) == {"trunk": 4}
+
+
+def test_a_firm_total_is_made_up_of_the_groups_that_have_room():
+    groups, stock = {"O-": 0.5, "O+": 0.5}, [("Store", "O-", 20, 9), ("Store", "O+", 30, 9)]
+    links, use = [SUPPLY, link("Store", "A", "A")], {"A": np.array([[9], [0.1]])}
+    morning = problem(links, use, stock, donors=groups, maximums=[("A", "O-", 2)])
+    lines = amended(morning, Orders(), send("A", 6)).orders.lines
+    assert {order.blood_group: order.units for order in lines} == {"O-": 2, "O+": 4}
+
+
+@pytest.mark.parametrize(("paid", "taken"), [(set(), "far"), ({Charge("near", False, 0, 80)}, "near")])
+def test_units_are_fetched_by_a_van_that_costs_nothing_to_start(paid, taken):
+    links = [
+        SUPPLY,
+        link("Near", "Store", "near", cost_linear=1, fixed_cost=80),
+        link("Far", "Store", "far", cost_linear=2),
+        link("Store", "A", "A"),
+    ]
+    stock = [("Near", "", 30, 9), ("Far", "", 30, 9)]
+    morning = problem(links, {"A": 3}, stock, shelves=("Store", "Near", "Far"))
+    made = amend_orders(morning, Orders(), pick_bags(morning, Orders()), [send("A", 3)], RECORD, paid)
+    assert loads(made.orders) == {taken: 3, "A": 3}
+
+
+def test_the_cost_has_the_drop_the_round_when_its_last_drop_goes_and_the_urgent_deliveries():
+    van = {"cost_linear": 5, "fixed_cost": 20, "round": "north", "urgent_cost": 70}
+    links = [SUPPLY, *(link("Store", name, name, **van) for name in "AB")]
+    morning = problem(links, {"A": 3, "B": 3}, [("Store", "", 30, 50)], rounds={"north": 100}, dispersion=0)
+    orders = Orders(tuple(shipment([name], "", 30, 3) for name in "AB"))
+    one, both = (
+        amended(morning, orders, *map(cancel, names)).problem.amendments[-1].cost for names in ("A", "AB")
+    )
+    assert (one.added_spending, one.added_shortage) == (3 * (70 - 5) - 20, 0)
+    assert both.added_spending == 6 * (70 - 5) - 2 * 20 - 100
+
+
+def test_emptying_a_store_costs_the_hospitals_that_call_on_it():
+    links = [SUPPLY, link("Store", "A", "A"), link("Store", "B", "B", urgent_cost=70)]
+    morning = problem(links, {"A": 3, "B": 2}, [("Store", "", 30, 5), ("A", "", 30, 9)], dispersion=0)
+    cost = amended(morning, Orders(), send("A", 5)).problem.amendments[-1].cost
+    assert (cost.added_spending, cost.added_shortage) == (-2 * 70, 2)
+
+
+@pytest.mark.parametrize("seed", range(25))
+def test_in_any_network_an_amendment_keeps_to_the_maximums(seed):
+    morning, random = random_problem(seed), np.random.default_rng(seed)
+    orders, facilities = planned(morning).orders, morning.network.facilities
+    limits = [
+        (shelf, random.choice(["", *morning.groups]), random.choice([0, 3, 20]))
+        for shelf in facilities.id[facilities.holds_stock]
+    ]
+    morning = replace(morning, maximum_stock=pd.DataFrame(limits, columns=LIMIT_COLUMNS))
+    orders = Orders(tuple(meet_firm_orders(product_data(morning), orders.lines)))
+    assert order_faults(StockProblem((morning,)), orders) == []
+    for name in list(loads(orders))[:2]:
+        for request in (cancel(name), send(name, loads(orders)[name] + 2)):
+            with suppress(InputError):
+                amended(morning, orders, request)

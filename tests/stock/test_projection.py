@@ -8,6 +8,7 @@ from scipy import stats
 from bloodnet.findings import Code
 from bloodnet.stock.orders import OrderKind, Orders
 from bloodnet.stock.planner.params import DEMAND_SCENARIOS
+from bloodnet.stock.projection import project
 from tests.stock.problems import DONORS, OneProduct, by_group, draw_demand, link, planned, problem, shipment
 
 
@@ -80,3 +81,12 @@ def test_a_persons_orders_are_projected_too():
     assert at_hospital["stockout_probability"] == pytest.approx(stats.nbinom.sf(3, 4, 0.5))
     # No donors refill the store, and its 30 units do not last the two weeks that are counted.
     assert [finding.code for finding in findings] == [Code.STORE_RUNS_LOW, Code.SHORTAGE_RISK_TODAY]
+
+
+@pytest.mark.parametrize(
+    ("group", "urgent_cost", "is_barred"), [("", 0, True), ("", 40, False), ("O-", 0, True), ("A+", 0, False)]
+)
+def test_a_maximum_of_0_needs_a_substitute_or_an_urgent_link(group, urgent_cost, is_barred):
+    links = [link("Donors", "Store"), link("Store", "A", urgent_cost=urgent_cost)]
+    region = problem(links, {"A": by_group(4)}, donors=DONORS, maximums=[("A", group, 0)])
+    assert bool(project(region, Orders()).findings_of(Code.NO_STOCK_ALLOWED)) == is_barred

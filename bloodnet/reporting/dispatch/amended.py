@@ -1,5 +1,6 @@
 """What an amendment changed, and what that costs or risks. It leaves out all that stays as it was."""
 
+import datetime as dt
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -17,6 +18,10 @@ from bloodnet.stock.run import Dispatch
 from bloodnet.stock.tables import plain_rows
 
 _LEAST_UNITS = 0.005  # a smaller change in what is expected rounds to none
+_CHANCES = {
+    "stockout_probability": "Chance of running short before the next van",
+    "urgent_probability": "Chance of an urgent delivery before the next van",
+}
 
 # By link, sender, destination and group: the bags before, and after.
 _Lines = dict[tuple[str, ...], tuple[Counter[str], Counter[str]]]
@@ -55,10 +60,10 @@ def amended_overview(amended: AmendedRun) -> Overview:
         ],
     )
     overview: Overview = [introduction, *changes, *[_bags(lines)] * bool(lines)]
-    if len(risks := _risks(amended, labels)):
-        overview.append(risks)
+    overview += [risks for name in _CHANCES if len(risks := _risks(amended, name, labels))]
+    urgent = amended.risk_after["expected_urgent"].sum() - amended.risk_before["expected_urgent"].sum()
     if any(abs(figure) >= _LEAST_UNITS for figure in last.cost):
-        overview.append(_cost(last.cost, labels))
+        overview.append(_cost(last.cost, urgent, labels))
     return overview
 
 
@@ -150,21 +155,24 @@ def _collections(earlier: Dispatch, run: Dispatch) -> Listing:
     return Listing("Collections that change", [Column("", list(rows)), *columns])
 
 
-def _risks(amended: AmendedRun, labels: Labels) -> Listing:
-    rows = amended.risk_after.assign(was=amended.risk_before["stockout_probability"])
-    rows = rows.assign(change=rows["stockout_probability"] - rows["was"])
+def _risks(amended: AmendedRun, chance: str, labels: Labels) -> Listing:
+    rows = amended.risk_after.assign(was=amended.risk_before[chance])
+    rows = rows.assign(change=rows[chance] - rows["was"])
     rows = rows[rows["change"].abs() >= AT_RISK].sort_values("change", ascending=False, kind="stable")
+    counted_to = [amended.run.checked_tables()[0].date + dt.timedelta(days) for days in rows["days"].tolist()]
+    is_cut_short = counted_to != rows["next_van"].tolist()
     columns = [
         Column("hospital", rows["facility"].map(labels.names)),
         *if_any(Column("group", rows["blood_group"])),
         Column("next van", rows["next_van"]),
+        *[Column("days counted", rows["days"])] * is_cut_short,
         Column("was", rows["was"], "share"),
-        Column("now", rows["stockout_probability"], "share"),
+        Column("now", rows[chance], "share"),
     ]
-    return Listing("Chance of running short before the next van", columns, most=12)
+    return Listing(_CHANCES[chance], columns, most=12)
 
 
-def _cost(cost: AmendmentCost, labels: Labels) -> Paragraph:
+def _cost(cost: AmendmentCost, added_urgent: float, labels: Labels) -> Paragraph:
     def units(added: float) -> str:
         return (
             "no change"
@@ -176,10 +184,12 @@ def _cost(cost: AmendmentCost, labels: Labels) -> Paragraph:
         amount = f"{number(abs(added))} {labels.currency}".strip()
         return "no change" if abs(added) < _LEAST_UNITS else f"{amount} {'more' if added > 0 else 'less'}"
 
+    has_urgent = bool(abs(added_urgent) >= _LEAST_UNITS)
     lines = [
         f"Shortage: {units(cost.added_shortage)}.",
         f"Expiry: {units(cost.added_expiry)}.",
-        f"Spent on vans and donors: {money(cost.added_spending)}.",
+        *[f"Urgent deliveries: {units(added_urgent)}."] * has_urgent,
+        f"Spent on vans{', urgent deliveries' * has_urgent} and donors: {money(cost.added_spending)}.",
         f"Penalties for shortage and substitutes, which nobody pays: {money(cost.added_penalties)}.",
     ]
     return Paragraph(lines, "What it is expected to cost")

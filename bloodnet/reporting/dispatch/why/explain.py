@@ -13,6 +13,7 @@ from bloodnet.reporting.dispatch.why.supply import explain_collections, explain_
 from bloodnet.reporting.labels import Labels
 from bloodnet.reporting.overview import Overview, Paragraph
 from bloodnet.stock.alternatives import alternatives
+from bloodnet.stock.fixed_costs import Charge, charges_of
 from bloodnet.stock.paths import NONE
 from bloodnet.stock.run import Dispatch
 
@@ -26,15 +27,21 @@ COLUMNS = (
     *("expected_shortage", "expected_shortage_without_van"),
     *("one_more_shortage", "one_more_expiry", "one_fewer_shortage", "one_fewer_expiry"),
     *("supplier", "supplier_has", "collected", "status", "capacity", "ready_on", "ready_at"),
-    *("explanation", "warnings"),
+    *("explanation", "warnings", "urgent_probability", "expected_urgent", "expected_urgent_cost"),
 )
 _COUNTS = ("run_id", "on_hand", "received", "sent", "supplier_has", "collected")
 
 
-def explain(run: Dispatch, facilities: Sequence[str], groups: Sequence[str] = ()) -> list[Explanation]:
-    """One for each facility's id. With no `groups`, it is about them all."""
+def explain(
+    run: Dispatch, facilities: Sequence[str], groups: Sequence[str] = (), morning: Sequence[Dispatch] = ()
+) -> list[Explanation]:
+    """One for each facility's id. With no `groups`, it is about them all. `morning`'s runs share its vans."""
     figures = DispatchFigures.of(run)
-    facts = Facts(figures, run.checked_orders(), list(groups) or figures.problem.groups)
+    others = (each for each in morning if each is not run and not each.failed and each.date == run.date)
+    paid = [charges_of(each.checked_tables()[0], each.checked_orders().lines) for each in others]
+    facts = Facts(
+        figures, run.checked_orders(), list(groups) or figures.problem.groups, set[Charge]().union(*paid)
+    )
     point = {name: at for at, name in enumerate(figures.problem.hospitals)}
     is_wanted = np.isin(figures.problem.hospitals, facilities)
     varied = (

@@ -10,14 +10,16 @@ import numpy as np
 import pandas as pd
 
 from bloodnet.findings import counted
-from bloodnet.model.arrays import Floats, sums_at
+from bloodnet.model.arrays import Floats, Ints, sums_at
 from bloodnet.reporting.dispatch.figures import REASON_WORDS, DispatchFigures
 from bloodnet.reporting.dispatch.why.decisions import Decisions
-from bloodnet.reporting.formats import in_words
+from bloodnet.reporting.formats import in_words, number
 from bloodnet.reporting.overview import Listing
+from bloodnet.stock.alternatives import supplying_lanes
+from bloodnet.stock.fixed_costs import Charge, charges_of
 from bloodnet.stock.movements import Movements, movements
 from bloodnet.stock.orders import Orders, Reason
-from bloodnet.stock.paths import scheduled_capacity, shelf_positions
+from bloodnet.stock.paths import NONE, scheduled_capacity, shelf_positions
 from bloodnet.stock.store_risk import StoreRisk
 from bloodnet.stock.until_next_van import Today, Waits, find_waits
 
@@ -47,6 +49,11 @@ class Facts:
     figures: DispatchFigures
     orders: Orders
     groups: list[str]  # those that were asked about. A region with none has ""
+    paid_by_others: set[Charge]  # the fixed costs that the morning's other products incur
+
+    @cached_property
+    def paid(self) -> set[Charge]:
+        return self.paid_by_others | charges_of(self.figures.problem, self.orders.lines)
 
     @cached_property
     def waits(self) -> Waits:
@@ -63,6 +70,10 @@ class Facts:
     @cached_property
     def today(self) -> Today:
         return self.waits.risk_today(self.lots.moved)
+
+    @cached_property
+    def supplying_lanes(self) -> Ints:
+        return supplying_lanes(self.waits)
 
     @cached_property
     def decisions(self) -> Decisions:
@@ -84,6 +95,9 @@ class Facts:
 
     def name(self, facility: str) -> str:
         return self.figures.labels.names[facility]
+
+    def money(self, amount: float) -> str:
+        return f"{number(amount).removesuffix('.0')} {self.figures.labels.currency}".strip()
 
     def position(self, facility: str) -> int:
         return int(np.flatnonzero(self.figures.problem.network.facilities.id == facility)[0])
@@ -169,6 +183,28 @@ class Facts:
 
     def store_warnings(self, facility: str) -> list[str]:
         return [finding.text for finding in self.store_risk.low_stores if finding.subject == facility]
+
+    def maximum_lines(self, facility: str) -> list[str]:
+        """A sentence on the maximum stocks, of the groups asked about, that leave no room for one more."""
+        data, shelf = self.waits.data, self.shelf(facility)
+        *by_group, total = data.shelves.maximum[shelf]
+        if total < 1:
+            return ["Its maximum stock is 0, so it is sent none."]
+        lane = np.append(self.supplying_lanes, NONE)[shelf]
+        coming = data.stock.only(
+            (data.stock.shelf == shelf) & (data.stock.arrival <= np.append(data.lanes.days, 0)[lane])
+        )
+        rows, groups = self.stock_rows(facility), self.figures.problem.groups
+        moved = (rows["received"] - rows["sent"]).to_numpy()
+        held = coming.only(coming.variance == 0).totals(data.shape)[shelf] + moved
+        full = [
+            f"{most:,.0f} {group}"
+            for group, units, most in zip(groups, held.round(), by_group, strict=True)
+            if group in self.groups and units >= most
+        ]
+        if round(coming.units.sum() + moved.sum()) >= total:
+            full.append(f"{counted(int(total), 'unit')} in all")
+        return [f"It has no room for more, as its maximum stock is {in_words(full)}."] if full else []
 
     def coming(self, facility: str) -> list[str]:
         """A sentence on the units that are in testing, on the road since earlier days, or collected today."""

@@ -6,19 +6,22 @@ from collections.abc import Iterator, Mapping
 import numpy as np
 import pandas as pd
 
-from bloodnet.findings import counted
+from bloodnet.findings import counted, quoted
 from bloodnet.model.arrays import Floats
 from bloodnet.reporting.dispatch.figures import AT_RISK
 from bloodnet.reporting.dispatch.why.facts import Explanation, Facts, chance, total_units, units_by_group
 from bloodnet.reporting.formats import in_words
 from bloodnet.reporting.overview import Column, Listing, if_any, if_filled
-from bloodnet.stock.alternatives import supplying_lanes
+from bloodnet.stock.fixed_costs import Tariff, total_cost
 from bloodnet.stock.paths import NONE
 
 _NOTE = (
     "Risk is the chance that a patient of the group finds no suitable unit before the next van. "
     '"Saves" and "costs" are the chances that one unit decides whether a patient goes short.'
 )
+_URGENT_NOTE = ' "Urgent" is the chance that a unit is fetched for one of them.'
+_LEAST_SHARE_TOLD = 0.01
+_NO_VAN = "No usual van is in sight."
 _WEIGHED = " The orders weigh the risk below against expiry, the cost of delivery and other hospitals' needs."
 
 
@@ -27,7 +30,7 @@ def explain_hospital(facts: Facts, point: int, alternatives: Mapping[str, Floats
     problem, waits = facts.figures.problem, facts.waits
     facility = problem.hospitals[point]
     shelf, next_van = facts.shelf(facility), waits.date(waits.hospital_next_van[point])
-    lane = np.append(supplying_lanes(waits), NONE)[shelf]
+    lane = np.append(facts.supplying_lanes, NONE)[shelf]
     source = (
         waits.data.demand.point_shelf[point]
         if shelf == NONE
@@ -41,28 +44,33 @@ def explain_hospital(facts: Facts, point: int, alternatives: Mapping[str, Floats
     )
     rows = rows.join(more_rows).loc[facts.groups]
     use = f"uses about {rows['daily_demand'].sum():,.1f} a day"
-    risks = _risks(facts, rows, next_van, int(waits.hospital_days[point]))
+    days = int(waits.hospital_days[point])
+    is_whole_wait = next_van == problem.date + dt.timedelta(days)
+    when = "before then" if is_whole_wait else "today" if days == 1 else f"in the next {days:,} days"
+    risks = [*_risks(facts, rows, when), *_urgent_calls(facts, point, rows, when)]
+    risks += ["Later days are not counted."] * (not is_whole_wait)
     decided = facts.decisions.lines(facility, facts.links_at(facility))
 
     if shelf == NONE:
         summary = f"It holds no stock, and {use}{facts.of_groups}."
         lines = [*_drawing(facts, point, supplier), *decided, *risks]
     else:
-        coming = facts.coming(facility)
+        coming, full = facts.coming(facility), facts.maximum_lines(facility)
+        may_hold = waits.data.shelves.maximum[shelf, -1] >= 1
         gets = _gets(facts, facility, " by van" * bool(coming))
         summary = f"It holds {total_units(rows['on_hand'])}{facts.of_groups}, {use}, and gets {gets}."
         lines = [
             *facts.store_warnings(facility),
             *decided,
             *facts.shipment_lines("to", facility),
-            *(() if rows["received"].any() else _why_nothing(facts, facility, lane, rows)),
+            *full,
+            *(() if rows["received"].any() or not may_hold else _why_nothing(facts, facility, lane, rows)),
             *facts.shipment_lines("from", facility),
             *coming,
-            f"Its next van after today is due {facts.day(next_van)}."
-            if next_van
-            else "No usual van is in sight.",
+            *[f"Its next van after today is due {facts.day(next_van)}." if next_van else _NO_VAN]
+            * bool(may_hold),
             *risks,
-            *_one_unit(facts, rows, lane),
+            *(_one_unit(facts, rows, lane) if may_hold else ()),
         ]
     if not rows[["on_hand", "received", "on_its_way", "daily_demand", "expected_shortage"]].to_numpy().any():
         summary = f"It holds none{facts.of_groups}, is forecast to use none, and gets none today."
@@ -87,8 +95,15 @@ def _drawing(facts: Facts, point: int, supplier: str | None) -> Iterator[str]:
     held, name = facts.stock_rows(supplier).loc[facts.groups, "after"], facts.name(supplier)
     yield f"Its units are fetched from {name} as patients need them."
     yield f"After today's vans, {name} has {units_by_group(held) or 'none'}."
-    if not facts.waits.data.demand.point_is_served[point, 0]:
+    ways = facts.waits.data.demand.shares
+    is_used = (ways.point == point) & (ways.share[:, 0] > 0)
+    names = dict.fromkeys(facts.name(facts.facility(shelf)) for shelf in ways.shelf[is_used])
+    if others := [other for other in names if other != name]:
+        yield f"What cannot come from there today comes from {in_words(others)}."
+    if not is_used.any():
         yield "The way from there is closed today, so today's patients go short."
+    elif (passing := ways.share[is_used, 0].sum()) < 1 - _LEAST_SHARE_TOLD:
+        yield f"Its links have room for only about {passing:.0%} of what it needs today."
     if date := facts.waits.date(facts.waits.hospital_next_van[point]):
         yield f"The next van to {name} is due {facts.day(date)}."
 
@@ -96,9 +111,11 @@ def _drawing(facts: Facts, point: int, supplier: str | None) -> Iterator[str]:
 def _why_nothing(facts: Facts, facility: str, lane: int, rows: pd.DataFrame) -> Iterator[str]:
     """The first cause that the facts bear out. A person's decision has been told already."""
     data = facts.waits.data
-    is_safe = (
-        rows["any_stockout_probability" if facts.are_all_groups else "stockout_probability"].max() < AT_RISK
+    short, urgent = (
+        rows["any_" * facts.are_all_groups + name].max()
+        for name in ("stockout_probability", "urgent_probability")
     )
+    is_safe = max(short, urgent) < AT_RISK
     changed = [line for line in facts.decisions.changed_lines if line.to == facility]
     if any(line.blood_group in facts.groups for line in changed):
         return
@@ -111,14 +128,38 @@ def _why_nothing(facts: Facts, facility: str, lane: int, rows: pd.DataFrame) -> 
     legs, load = data.lanes.legs(lane), np.array([facts.decisions.load[link] for link in links])
     if facts.capacity[legs].min() < 1:
         yield f"No van runs from {store} today."
-    elif is_safe:
+        return
+    yield from _trip_cost(facts, links, store, can_wait=short < AT_RISK)
+    if is_safe:
         yield "It holds enough to last until its next van."
+    elif short < AT_RISK:
+        yield "If it runs out before its next van, units can be fetched urgently."
     elif (load + 1 > facts.capacity[legs]).any():
         yield f"The van from {store} is full."
     elif (load + 1 > data.link_capacity[legs]).any():
         yield f"A firm order for a later day fixes the load on part of the way from {store}."
-    else:
+    elif not facts.maximum_lines(facility):
         yield from _at_the_store(facts, rows, is_as_planned=not changed)
+
+
+def _trip_cost(facts: Facts, route: tuple[str, ...], store: str, can_wait: bool) -> Iterator[str]:
+    """What it would cost to send anything at all."""
+    tariff = Tariff(facts.figures.problem)
+    charges, on_round = tariff.charges(route), tariff.round(route)
+    if not (unpaid := charges - facts.paid):
+        if charges & facts.paid_by_others:
+            yield "Its van runs today for other products."
+        return
+    what = f"A trip from {store}"
+    if on_round:
+        goes = any(each.is_round for each in charges - unpaid)
+        what = (
+            f"The round {quoted(on_round)} goes today, but a stop there"
+            if goes
+            else f"A trip on the round {quoted(on_round)}"
+        )
+    so = ", so no van comes just to top it up" * bool(can_wait)
+    yield f"{what} costs {facts.money(total_cost(unpaid))} whatever it brings{so}."
 
 
 def _at_the_store(facts: Facts, rows: pd.DataFrame, is_as_planned: bool) -> Iterator[str]:
@@ -139,15 +180,9 @@ def _at_the_store(facts: Facts, rows: pd.DataFrame, is_as_planned: bool) -> Iter
         yield f"{store} has no unit{for_them}."
 
 
-def _risks(facts: Facts, rows: pd.DataFrame, next_van: dt.date | None, days: int) -> Iterator[str]:
-    is_whole_wait = next_van == facts.figures.problem.date + dt.timedelta(days)
-    when = "before then" if is_whole_wait else f"in the next {counted(days, 'day')}"
-
+def _risks(facts: Facts, rows: pd.DataFrame, when: str) -> Iterator[str]:
     def sentence(who: str, row: "pd.Series[float]", column: str) -> str:
-        given, without = chance(row[column]), chance(row[f"{column}_without_van"])
-        has_van = rows["received"].any() or given != without
-        both = f" with today's van, and {without} without it" if has_van else ""
-        return f"The chance that {who} goes short {when} is {given}{both}."
+        return f"The chance that {who} goes short {when} is {_with_and_without(rows, row, column)}."
 
     if not facts.are_all_groups:
         yield from (
@@ -162,6 +197,31 @@ def _risks(facts: Facts, rows: pd.DataFrame, next_van: dt.date | None, days: int
     if len(rows) > 1 and worst.max() >= AT_RISK:
         line += f" {worst.idxmax()} patients are most at risk, with {chance(worst.max())}."
     yield line
+
+
+def _with_and_without(rows: pd.DataFrame, row: "pd.Series[float]", column: str) -> str:
+    given, without = chance(row[column]), chance(row[f"{column}_without_van"])
+    has_van = rows["received"].any() or given != without
+    return f"{given} with today's van, and {without} without it" if has_van else given
+
+
+def _urgent_calls(facts: Facts, point: int, rows: pd.DataFrame, when: str) -> Iterator[str]:
+    points, sources, costs = facts.waits.data.urgent
+    ways = [
+        f"from {facts.name(facts.facility(source))} at {facts.money(cost)}"
+        for source, cost in zip(sources[points == point], costs[points == point], strict=True)
+    ]
+    if not ways:
+        return
+    yield f"That allows for urgent deliveries: a unit can be fetched {', or else '.join(ways)}."
+    chances = [("", rows.iloc[0], "any_urgent_probability")]
+    if not facts.are_all_groups:
+        chances = [(f" for {group} patients", row, "urgent_probability") for group, row in rows.iterrows()]
+    for whom, row, column in chances:
+        yield f"The chance of an urgent delivery{whom} {when} is {_with_and_without(rows, row, column)}."
+    if units := round(rows["expected_urgent"].sum(), 1):
+        cost = facts.money(rows["expected_urgent_cost"].sum())
+        yield f"On average, that comes to {units:,.1f} units and costs {cost}."
 
 
 def _one_unit(facts: Facts, rows: pd.DataFrame, lane: int) -> Iterator[str]:
@@ -194,11 +254,12 @@ def _listing(rows: pd.DataFrame, holds_stock: bool) -> Listing:
         *if_any(Column("sends", rows["sent"])),
         Column("risk", rows["stockout_probability"], "share"),
         *([without] if rows["received"].any() else []),
+        *if_any(Column("urgent", rows["urgent_probability"], "share")),
         *if_filled(Column("1 more saves", (0 - rows["one_more_shortage"]).clip(0), "share")),
         *if_filled(Column("1 more expires", rows["one_more_expiry"].clip(0, 1).round(3), "share")),
         *if_filled(Column("1 fewer costs", rows["one_fewer_shortage"].clip(0), "share")),
         *if_filled(Column("store has", rows["supplier_has"].round().astype("Int64"))),
     ]
     held = [Column("holds", rows["on_hand"])] * holds_stock
-    note = _NOTE if holds_stock else ""
-    return Listing("", [*if_any(Column("group", list(rows.index))), *held, *columns], note=note)
+    note = _NOTE * holds_stock + _URGENT_NOTE * bool(rows["urgent_probability"].any())
+    return Listing("", [*if_any(Column("group", list(rows.index))), *held, *columns], note=note.strip())

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from bloodnet.findings import MOST_NAMED, counted, quoted
-from bloodnet.reporting.dispatch.why.facts import Explanation, Facts, total_units, units_by_group
+from bloodnet.reporting.dispatch.why.facts import Explanation, Facts, chance, total_units, units_by_group
 from bloodnet.reporting.formats import in_words
 from bloodnet.reporting.overview import Column, Listing, if_any, if_filled
 from bloodnet.stock.orders import Reason
@@ -30,6 +30,7 @@ def explain_store(facts: Facts, facility: str) -> Explanation:
         f"Its hospitals use about {use:,.1f} a day." if use else "No hospital usually depends on it.",
         *facts.decisions.lines(facility, facts.links_at(facility), with_totals=False),
         *facts.shipment_lines("to", facility),
+        *facts.maximum_lines(facility),
     ]
     if len(sent):
         by_place = sent.groupby("to_name")["units"].sum().sort_values(ascending=False, kind="stable")
@@ -41,6 +42,7 @@ def explain_store(facts: Facts, facility: str) -> Explanation:
     if (sent["reason"] != "").any():
         by_reason = sent.groupby(sent["reason"].replace("", "amended"))["units"].sum()
         lines.append(f"By reason: {', '.join(f'{units:,} {reason}' for reason, units in by_reason.items())}.")
+    lines += _kept_for_calls(facts, shelf, rows)
     lines += facts.coming(facility) or ["Nothing is in testing or on the road for it."]
     lines.append(
         f"What sets out after today can first reach it {facts.day(next_van)}."
@@ -57,6 +59,25 @@ def explain_store(facts: Facts, facility: str) -> Explanation:
         *if_any(Column("on its way", rows["on_its_way"].round().astype(int))),
     ]
     return Explanation(facts.name(facility), summary, lines, Listing("", columns), rows)
+
+
+def _kept_for_calls(facts: Facts, shelf: int, rows: pd.DataFrame) -> Iterator[str]:
+    urgent, outflow = facts.waits.data.urgent, facts.today.outflow
+    if not (is_own := urgent.source == shelf).any():
+        return
+    is_asked = np.isin(facts.figures.problem.groups, facts.groups)
+    morning = facts.lots.moved.only((facts.lots.moved.shelf == shelf) & (facts.lots.moved.arrival == 0))
+    held = pd.Series(
+        np.bincount(morning.group, morning.units, len(is_asked))[is_asked].round().astype(int), rows.index
+    )
+    yield (
+        f"After the vans it keeps {units_by_group(held) or 'none'}, for urgent calls from "
+        f"{counted(len(set(urgent.point[is_own])), 'hospital')} and for later vans."
+    )
+    line = f"Today's calls are expected to take {outflow.fetched[is_own][:, is_asked].sum():,.1f} units"
+    if urgent.is_cheapest[is_own].any():
+        line += f", and the chance that one goes unanswered is {chance(outflow.unanswered[shelf])}"
+    yield f"{line}."
 
 
 def starts_collections(facts: Facts, facility: str) -> bool:
