@@ -1,17 +1,23 @@
-"""The orders that a least change may add to, in order to meet a morning's firm orders."""
+"""What a least change may do: the orders that it may add to, and how far each may change."""
 
 import datetime as dt
 from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from itertools import compress
 
 import numpy as np
+from scipy import sparse
+from scipy.sparse.csgraph import connected_components
 
-from bloodnet.model.arrays import Flags, Ints
-from bloodnet.stock.due_orders import DueOrder
+from bloodnet.model.arrays import Flags, Floats, Ints, sums_at
+from bloodnet.stock.due_orders import DueOrder, due_orders, fixed_orders
+from bloodnet.stock.maximums import Limit, limits
 from bloodnet.stock.movements import OrderArrays
 from bloodnet.stock.orders import Order
 from bloodnet.stock.paths import NONE
-from bloodnet.stock.planner.params import MOST_STORES_IN_TURN
+from bloodnet.stock.planner.params import MOST_STORES_IN_TURN, TINY
 from bloodnet.stock.product_data import ProductData
 
 
@@ -103,3 +109,98 @@ def _supplying_lanes(data: ProductData, senders: Ints) -> list[int]:
         into = is_usable & np.isin(lanes.target, reached) & ~np.isin(lanes.source, reached)
         found, reached = [*np.flatnonzero(into).tolist(), *found], np.append(reached, lanes.source[into])
     return found
+
+
+@dataclass(frozen=True, eq=False)
+class Morning:
+    """The orders as they stand, and how far each may change. Arrays are [order] unless they say otherwise."""
+
+    data: ProductData
+    moves: OrderArrays
+    due: list[DueOrder]
+    is_firm: Flags  # it counts towards a firm order that is not met yet
+    may_grow: Flags
+    source_lot: Ints  # a lot is one group and life at one shelf. NONE for a collection
+    target_lot: Ints  # NONE unless it arrives at once
+    on_hand: Floats  # [lot]
+    spare: Floats  # [lot]: what the orders leave
+
+    @classmethod
+    def of(cls, data: ProductData, moves: OrderArrays, may_grow: Flags) -> "Morning":
+        stock, paths = data.stock.only(data.stock.is_on_hand), moves.paths
+        places = [(stock.shelf, stock.group, stock.life)]
+        places += [(shelf, moves.group, moves.life) for shelf in (paths.source, paths.target)]
+        lots, lot = np.unique(np.vstack([np.column_stack(at) for at in places]), axis=0, return_inverse=True)
+        held, source, target = np.split(lot, [len(stock.shelf), len(stock.shelf) + len(paths)])
+        is_shipment, on_hand = paths.source != NONE, sums_at(held, stock.units, len(lots))
+        spare = on_hand + sums_at(target, 1.0 * moves.units * moves.is_at_once, len(lots))
+        spare -= sums_at(source, 1.0 * moves.units * is_shipment, len(lots))
+        due, is_firm = due_orders(data, moves), np.zeros(len(paths), bool)
+        for each in due:
+            is_firm[each.orders] |= each.is_unmet
+        ends = np.where(is_shipment, source, NONE), np.where(moves.is_at_once, target, NONE)
+        return cls(data, moves, due, is_firm, may_grow, *ends, on_hand, spare)
+
+    @cached_property
+    def limits(self) -> list[Limit]:
+        return list(limits(self.data, self.moves))
+
+    @cached_property
+    def is_fixed(self) -> Flags:
+        return fixed_orders(self.moves, self.due)
+
+    @cached_property
+    def may_change(self) -> Flags:
+        """Those that must or may grow or shrink, those that compete with them, and those that they feed."""
+        paths, chosen = self.moves.paths, self.is_firm | self.may_grow
+        for limit in self.limits:
+            chosen[limit.arriving] |= limit.is_broken(self.moves.units, self.is_fixed)
+        is_limited = np.isfinite(self.data.link_capacity[paths.leg_link, paths.leg_day])
+        is_shared = np.isin(paths.leg_link, paths.leg_link[chosen[paths.leg_path] & is_limited])
+        chosen[paths.leg_path[is_shared]] = True
+        while True:
+            touched = np.append(self.source_lot[chosen], self.target_lot[chosen])
+            more = np.isin(self.source_lot, touched[touched != NONE])
+            for limit in self.limits:
+                more[limit.arriving] |= chosen[limit.arriving].any() or chosen[limit.leaving].any()
+            if not (more & ~chosen).any():
+                return chosen
+            chosen |= more
+
+    @cached_property
+    def is_in_circle(self) -> Flags:
+        """Units that go round in a circle would seem to come from nowhere."""
+        moving = (self.source_lot != NONE) & (self.target_lot != NONE)
+        ends = self.source_lot[moving], self.target_lot[moving]
+        graph = sparse.csr_array((np.ones(moving.sum()), ends), shape=(len(self.spare),) * 2)
+        part = connected_components(graph, connection="strong")[1]
+        return np.asarray(moving & (part[self.source_lot] == part[self.target_lot]))
+
+    @cached_property
+    def is_crossing(self) -> Flags:
+        """The orders as they stand send its group the opposite way, between the same two shelves."""
+        paths, group = self.moves.paths, self.moves.group
+        ways = list(zip(paths.source.tolist(), paths.target.tolist(), group.tolist(), strict=True))
+        taken = set(compress(ways, self.moves.units))
+        return np.array([(target, source, group) in taken for source, target, group in ways], bool)
+
+    @cached_property
+    def most_added(self) -> Floats:
+        moves, paths = self.moves, self.moves.paths
+        wanted = sum(abs(due.units - due.sent) for due in self.due if due.is_unmet)
+        most = np.minimum(wanted, np.floor(paths.capacity(self.data.link_capacity, 1)[:, 0] + TINY))
+        # A tight bound keeps the solver's tolerance from hiding a change.
+        is_collection = paths.source == NONE
+        shippable = self.on_hand.sum() + (moves.units + most)[is_collection & moves.is_at_once].sum()
+        most = np.where(is_collection, most, np.minimum(most, shippable))
+        return np.asarray(most * (self.may_grow & (self.is_firm | ~self.is_in_circle)))
+
+    @cached_property
+    def held_after(self) -> Floats:
+        """The units of its group at its destination, once the orders as they stand have arrived."""
+        data, moves, paths = self.data, self.moves, self.moves.paths
+        held = data.stock.totals(data.shape)
+        shipped = np.flatnonzero(paths.source != NONE)
+        for shelf, sign in ((paths.target, 1), (paths.source, -1)):
+            np.add.at(held, (shelf[shipped], moves.group[shipped]), sign * moves.units[shipped])
+        return np.asarray(held[paths.target, moves.group])

@@ -4,7 +4,7 @@ One that holds stock uses its own. One that holds none fills its open paths in t
 fetches the rest over its cheapest urgent link. What can pass neither way falls on no shelf.
 """
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -58,7 +58,7 @@ def demand_shares(
     on_paths = DemandShares(drawing, paths.source, _path_shares(paths, drawing, forecast, link_capacity))
     is_used = urgent.is_cheapest & (own[urgent.point] == NONE)
     rest = (1 - on_paths.by_point(len(own))[urgent.point[is_used]]).clip(0)
-    ways = (
+    ways: tuple[tuple[Any, ...], ...] = (
         (holders, own[holders], np.ones((len(holders), days))),
         on_paths,
         (urgent.point[is_used], urgent.source[is_used], rest),
@@ -96,4 +96,4 @@ def _share_beyond(moments: Floats, room: Floats) -> Floats:
         mean, variance = moments[:, is_limited]
         excess = NegativeBinomial(mean, variance).loss(room[is_limited])[0]
         share[is_limited] = np.where(excess > TOLERANCE, excess / np.maximum(mean, TINY), 0)
-    return share
+    return np.asarray(share, float)

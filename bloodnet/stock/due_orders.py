@@ -50,6 +50,14 @@ def due_orders(data: ProductData, moves: OrderArrays) -> list[DueOrder]:
     return due
 
 
+def fixed_orders(moves: OrderArrays, all_due: Sequence[DueOrder]) -> Flags:
+    """[order]: it counts towards a firm order or an amendment."""
+    is_fixed = np.zeros(len(moves.units), bool)
+    for due in all_due:
+        is_fixed[due.orders] = True
+    return is_fixed
+
+
 def soonest_entry(data: ProductData) -> Ints:
     """[link]: the first day on which units that set out today could enter it. 0 if none ever could."""
     soonest = np.full(len(data.network.links.id), np.inf)

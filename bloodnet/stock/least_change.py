@@ -12,22 +12,18 @@ Constraints: no firm order is exceeded; only units that are there are sent; the 
 
 from collections import Counter
 from collections.abc import Collection, Sequence
-from dataclasses import dataclass
-from functools import cached_property
 from itertools import compress
 from typing import NamedTuple
 
 import numpy as np
-from scipy import sparse
-from scipy.sparse.csgraph import connected_components
 
-from bloodnet.model.arrays import Flags, Floats, Ints, next_true, sums_at
+from bloodnet.model.arrays import Floats, Ints, next_true, sums_at
 from bloodnet.stock.amendments import amended_links
-from bloodnet.stock.change_options import helpful_orders
+from bloodnet.stock.change_options import Morning, helpful_orders
 from bloodnet.stock.distributions import NegativeBinomial
-from bloodnet.stock.due_orders import DueOrder, due_orders
+from bloodnet.stock.due_orders import due_orders, fixed_orders
 from bloodnet.stock.fixed_costs import Charge, Tariff, total_cost
-from bloodnet.stock.maximums import Limit, limits
+from bloodnet.stock.maximums import limits
 from bloodnet.stock.movements import OrderArrays
 from bloodnet.stock.orders import Order, OrderStatus, Reason
 from bloodnet.stock.paths import NONE, first_unit_cost
@@ -54,7 +50,8 @@ def meet_firm_orders(
     today = [order for order in orders if order.status != OrderStatus.OUTLOOK]
     moves = OrderArrays.of(data, today)
     all_due = due_orders(data, moves)
-    is_over = any(_is_broken(limit, moves, _is_fixed(moves, all_due)) for limit in limits(data, moves))
+    is_fixed = fixed_orders(moves, all_due)
+    is_over = any(limit.is_broken(moves.units, is_fixed) for limit in limits(data, moves))
     if not (is_over or any(due.is_unmet for due in all_due)):
         return list(orders)
 
@@ -63,25 +60,10 @@ def meet_firm_orders(
     today += [order for order in helpful if order not in known]
     may_grow = np.array([order.emptied in helpful for order in today], bool)
     units = (
-        _least_change(_Morning.of(data, OrderArrays.of(data, today), may_grow), paid).tolist()
-        if today
-        else []
+        _least_change(Morning.of(data, OrderArrays.of(data, today), may_grow), paid).tolist() if today else []
     )
     changed = _with_units(today, units)
     return [*changed, *(order for order in orders if order.status == OrderStatus.OUTLOOK)]
-
-
-def _is_fixed(moves: OrderArrays, all_due: Sequence[DueOrder]) -> Flags:
-    """[order]: it counts towards a firm order or an amendment."""
-    is_fixed = np.zeros(len(moves.units), bool)
-    for due in all_due:
-        is_fixed[due.orders] = True
-    return is_fixed
-
-
-def _is_broken(limit: Limit, moves: OrderArrays, is_fixed: Flags) -> bool:
-    """The shelf is over its maximum, and lines that nobody fixed add to it."""
-    return limit.added(moves.units) > limit.room and limit.added_freely(moves.units, is_fixed) > 0
 
 
 def _with_units(orders: Sequence[Order], units: Sequence[int]) -> list[Order]:
@@ -103,101 +85,6 @@ def _with_units(orders: Sequence[Order], units: Sequence[int]) -> list[Order]:
     return changed
 
 
-@dataclass(frozen=True, eq=False)
-class _Morning:
-    """The orders as they stand, and how far each may change. Arrays are [order] unless they say otherwise."""
-
-    data: ProductData
-    moves: OrderArrays
-    due: list[DueOrder]
-    is_firm: Flags  # it counts towards a firm order that is not met yet
-    may_grow: Flags
-    source_lot: Ints  # a lot is one group and life at one shelf. NONE for a collection
-    target_lot: Ints  # NONE unless it arrives at once
-    on_hand: Floats  # [lot]
-    spare: Floats  # [lot]: what the orders leave
-
-    @classmethod
-    def of(cls, data: ProductData, moves: OrderArrays, may_grow: Flags) -> "_Morning":
-        stock, paths = data.stock.only(data.stock.is_on_hand), moves.paths
-        places = [(stock.shelf, stock.group, stock.life)]
-        places += [(shelf, moves.group, moves.life) for shelf in (paths.source, paths.target)]
-        lots, lot = np.unique(np.vstack([np.column_stack(at) for at in places]), axis=0, return_inverse=True)
-        held, source, target = np.split(lot, [len(stock.shelf), len(stock.shelf) + len(paths)])
-        is_shipment, on_hand = paths.source != NONE, sums_at(held, stock.units, len(lots))
-        spare = on_hand + sums_at(target, 1.0 * moves.units * moves.is_at_once, len(lots))
-        spare -= sums_at(source, 1.0 * moves.units * is_shipment, len(lots))
-        due, is_firm = due_orders(data, moves), np.zeros(len(paths), bool)
-        for each in due:
-            is_firm[each.orders] |= each.is_unmet
-        ends = np.where(is_shipment, source, NONE), np.where(moves.is_at_once, target, NONE)
-        return cls(data, moves, due, is_firm, may_grow, *ends, on_hand, spare)
-
-    @cached_property
-    def limits(self) -> list[Limit]:
-        return list(limits(self.data, self.moves))
-
-    @cached_property
-    def is_fixed(self) -> Flags:
-        return _is_fixed(self.moves, self.due)
-
-    @cached_property
-    def may_change(self) -> Flags:
-        """Those that must or may grow or shrink, those that compete with them, and those that they feed."""
-        paths, chosen = self.moves.paths, self.is_firm | self.may_grow
-        for limit in self.limits:
-            chosen[limit.arriving] |= _is_broken(limit, self.moves, self.is_fixed)
-        is_limited = np.isfinite(self.data.link_capacity[paths.leg_link, paths.leg_day])
-        is_shared = np.isin(paths.leg_link, paths.leg_link[chosen[paths.leg_path] & is_limited])
-        chosen[paths.leg_path[is_shared]] = True
-        while True:
-            touched = np.append(self.source_lot[chosen], self.target_lot[chosen])
-            more = np.isin(self.source_lot, touched[touched != NONE])
-            for limit in self.limits:
-                more[limit.arriving] |= chosen[limit.arriving].any() or chosen[limit.leaving].any()
-            if not (more & ~chosen).any():
-                return chosen
-            chosen |= more
-
-    @cached_property
-    def is_in_circle(self) -> Flags:
-        """Units that go round in a circle would seem to come from nowhere."""
-        moving = (self.source_lot != NONE) & (self.target_lot != NONE)
-        ends = self.source_lot[moving], self.target_lot[moving]
-        graph = sparse.csr_array((np.ones(moving.sum()), ends), shape=(len(self.spare),) * 2)
-        part = connected_components(graph, connection="strong")[1]
-        return np.asarray(moving & (part[self.source_lot] == part[self.target_lot]))
-
-    @cached_property
-    def is_crossing(self) -> Flags:
-        """The orders as they stand send its group the opposite way, between the same two shelves."""
-        paths, group = self.moves.paths, self.moves.group
-        ways = list(zip(paths.source.tolist(), paths.target.tolist(), group.tolist(), strict=True))
-        taken = set(compress(ways, self.moves.units))
-        return np.array([(target, source, group) in taken for source, target, group in ways], bool)
-
-    @cached_property
-    def most_added(self) -> Floats:
-        moves, paths = self.moves, self.moves.paths
-        wanted = sum(abs(due.units - due.sent) for due in self.due if due.is_unmet)
-        most = np.minimum(wanted, np.floor(paths.capacity(self.data.link_capacity, 1)[:, 0] + TINY))
-        # A tight bound keeps the solver's tolerance from hiding a change.
-        is_collection = paths.source == NONE
-        shippable = self.on_hand.sum() + (moves.units + most)[is_collection & moves.is_at_once].sum()
-        most = np.where(is_collection, most, np.minimum(most, shippable))
-        return np.asarray(most * (self.may_grow & (self.is_firm | ~self.is_in_circle)))
-
-    @cached_property
-    def held_after(self) -> Floats:
-        """The units of its group at its destination, once the orders as they stand have arrived."""
-        data, moves, paths = self.data, self.moves, self.moves.paths
-        held = data.stock.totals(data.shape)
-        shipped = np.flatnonzero(paths.source != NONE)
-        for shelf, sign in ((paths.target, 1), (paths.source, -1)):
-            np.add.at(held, (shelf[shipped], moves.group[shipped]), sign * moves.units[shipped])
-        return np.asarray(held[paths.target, moves.group])
-
-
 class _Changes(NamedTuple):
     """Variables, [order]."""
 
@@ -209,7 +96,7 @@ class _Changes(NamedTuple):
         program.add(rows, self.fewer[chosen], -1)
 
 
-def _least_change(morning: _Morning, paid: Collection[Charge]) -> Ints:
+def _least_change(morning: Morning, paid: Collection[Charge]) -> Ints:
     """[order]: the units after it."""
     program, units = Program("Meeting the firm orders"), morning.moves.units
     changes = _Changes(
@@ -231,7 +118,7 @@ def _least_change(morning: _Morning, paid: Collection[Charge]) -> Ints:
     return np.round(units + values[changes.more] - values[changes.fewer]).astype(int)
 
 
-def _cost_of_lot(morning: _Morning) -> Floats:
+def _cost_of_lot(morning: Morning) -> Floats:
     """Which units to add: those on the sender's own shelf, the oldest that will be used, the cheapest way."""
     data, moves, paths = morning.data, morning.moves, morning.moves.paths
     days, at = np.maximum(moves.life - paths.days, 0), (paths.target, moves.group)
@@ -247,7 +134,7 @@ def _cost_of_lot(morning: _Morning) -> Floats:
     return np.asarray(life_cost + CHANGE_COSTS.waiting * is_waited_for + path_cost)
 
 
-def _define_stock(program: Program, morning: _Morning, changes: _Changes) -> None:
+def _define_stock(program: Program, morning: Morning, changes: _Changes) -> None:
     """more sent − more received at once ≤ spare, for each lot."""
     is_sent = np.isin(np.arange(len(morning.spare)), morning.source_lot[morning.may_change])
     rows = np.append(program.rows(upper=morning.spare, where=is_sent), ABSENT)
@@ -256,7 +143,7 @@ def _define_stock(program: Program, morning: _Morning, changes: _Changes) -> Non
     program.add(rows[morning.target_lot], changes.more, -1.0 * ~morning.is_in_circle)
 
 
-def _define_capacities(program: Program, morning: _Morning, changes: _Changes) -> None:
+def _define_capacities(program: Program, morning: Morning, changes: _Changes) -> None:
     paths, capacity = morning.moves.paths, morning.data.link_capacity
     legs, is_used = (paths.leg_link, paths.leg_day), np.zeros(capacity.shape, bool)
     np.logical_or.at(is_used, legs, morning.may_change[paths.leg_path])
@@ -265,7 +152,7 @@ def _define_capacities(program: Program, morning: _Morning, changes: _Changes) -
     changes.add_to(program, rows[legs], paths.leg_path)
 
 
-def _define_maximums(program: Program, morning: _Morning, changes: _Changes) -> None:
+def _define_maximums(program: Program, morning: Morning, changes: _Changes) -> None:
     """For each limit, with `is_over` 0 or 1, and `most` more than can be added:
 
     added ≤ room + over;  over ≤ most × is_over;  added freely ≤ most × (1 − is_over)
@@ -290,7 +177,7 @@ def _define_maximums(program: Program, morning: _Morning, changes: _Changes) -> 
         program.add(freely, is_over, most)
 
 
-def _define_trips(program: Program, morning: _Morning, changes: _Changes, paid: Collection[Charge]) -> None:
+def _define_trips(program: Program, morning: Morning, changes: _Changes, paid: Collection[Charge]) -> None:
     """more ≤ most added × is_paid, for each order and each fixed cost on its way that is not paid yet."""
     paths, tariff = morning.moves.paths, Tariff(morning.data.problem)
     charges = [tariff.charges(paths.link_ids(at)) for at in range(len(paths))]
@@ -305,7 +192,7 @@ def _define_trips(program: Program, morning: _Morning, changes: _Changes, paid: 
         program.add(rows, is_paid, -morning.most_added[orders])
 
 
-def _define_firm_orders(program: Program, morning: _Morning, changes: _Changes) -> tuple[Ints, Floats]:
+def _define_firm_orders(program: Program, morning: Morning, changes: _Changes) -> tuple[Ints, Floats]:
     """sent + missed = firm. Returns the variables of the units missed, and what each costs.
 
     A firm order does not give up its units to another. Of those that lack some, an amendment comes first.
@@ -329,7 +216,7 @@ def _define_firm_orders(program: Program, morning: _Morning, changes: _Changes) 
     return np.concatenate(missed), np.array(costs, float)
 
 
-def _define_lines(program: Program, morning: _Morning, changes: _Changes) -> Ints:
+def _define_lines(program: Program, morning: Morning, changes: _Changes) -> Ints:
     """A line's units change only if it is marked as changed. Returns the marks, but for the firm lines'.
 
         more − fewer = Σ pieces gained − Σ pieces lost
@@ -365,7 +252,7 @@ def _define_lines(program: Program, morning: _Morning, changes: _Changes) -> Int
     return is_changed
 
 
-def _need(morning: _Morning, orders: Ints, place: Floats) -> Floats:
+def _need(morning: Morning, orders: Ints, place: Floats) -> Floats:
     """[order, piece], from 0 to 1: how much its destination needs the unit in that place of its queue.
 
     It is the mean of three things: P(demand until the next van ≥ place); that demand's share of itself and

@@ -38,7 +38,11 @@ class Limit(NamedTuple):
 
     def added_freely(self, units: Ints, is_fixed: Flags) -> int:
         """Without the shipments that a person fixed."""
-        return self.added(units) - int((units * is_fixed)[self.arriving].sum())
+        return self.added(units) - int(units[self.arriving] @ is_fixed[self.arriving])
+
+    def is_broken(self, units: Ints, is_fixed: Flags) -> bool:
+        """The shelf is over its maximum, and lines that nobody fixed add to it."""
+        return self.added(units) > self.room and self.added_freely(units, is_fixed) > 0
 
 
 def limits(data: ProductData, moves: OrderArrays) -> Iterator[Limit]:
@@ -91,7 +95,7 @@ def _no_stock_allowed(data: ProductData) -> Iterator[Finding]:
     may_hold = np.minimum(maximum[:, :-1], maximum[:, -1:]) >= 1
     is_barred = np.zeros((len(data.network.facilities.id), data.shape[1]), bool)
     is_barred[data.shelves.facility] = ~(may_hold @ data.compatibility.may_receive.T)
-    is_exposed = (is_barred[points] & data.problem.demand_mean.any(axis=2)).any(axis=1)
+    is_exposed = np.asarray((is_barred[points] & data.problem.demand_mean.any(axis=2)).any(axis=1))
     is_exposed[data.urgent.point] = False
     if is_exposed.any():
         text = (

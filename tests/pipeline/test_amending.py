@@ -11,7 +11,7 @@ import bloodnet
 from bloodnet.pipeline import amending, dispatching
 from bloodnet.store.dispatch_rows import DispatchResults
 from tests.regions import contents, count, write_tables
-from tests.stock_regions import MORNING, history, one_store, stock
+from tests.stock_regions import LINKS, MORNING, history, one_store, stock
 
 
 def numbered(rows):
@@ -234,3 +234,18 @@ def test_verify_finds_an_amendment_that_the_stored_orders_do_not_honour(sqlite, 
     monkeypatch.setattr(amending, "SealedRun", with_earlier_orders)
     bloodnet.amend(reason="why", cancel="van-clinic", product="red cells", db=sqlite)
     assert 'Link "van-clinic" is given' in bloodnet.verify(3, db=sqlite)["faults"][0][0]
+
+
+def test_a_trip_that_products_share_is_saved_once_and_only_when_none_needs_it(db, tmp_path):
+    header, *rows = LINKS
+    links = [(*header, "fixed_cost"), *((*row, 9 * (row[0] == "van-general")) for row in rows)]
+    before = bloodnet.dispatch(one_store(tmp_path / "bank", links=links), db=db)
+    fares = [4 * run.shipments["units"][run.shipments["link"] == "van-general"].sum() for run in before]
+    assert all(fares)
+
+    def spending(**options):
+        runs = bloodnet.amend(reason="Snow", cancel="van-general", dry_run=True, db=db, **options)
+        return sum(run.amendments[-1].cost.added_spending for run in runs)
+
+    assert spending(product=before[0].product) == pytest.approx(-fares[0])
+    assert spending() == pytest.approx(-sum(fares) - 9)
