@@ -62,7 +62,21 @@ def stock(o_positive=30):
 
 RED_CELLS_ON_HAND, PLATELETS_ON_HAND = 30 + 17 + 9 + 2 + 12, 14 + 8 + 3 + 1
 
+_VANS = [
+    ("fixed_cost", "round", "urgent_cost"),
+    (80, "", ""),
+    ("",) * 3,
+    (5, "town", ""),
+    (8, "town", 150),
+    ("",) * 3,
+]
+VANS = {
+    "links": [(*link, *van) for link, van in zip(LINKS, _VANS, strict=True)],
+    "rounds": [("round", "fixed_cost"), ("town", 40)],
+    "maximum_stock": [("facility", "product", "blood_group", "units"), ("General", "red cells", "", 500)],
+}
 OPTIONAL_TABLES = {
+    **VANS,
     "minimum_stock": [("facility", "product", "blood_group", "units"), ("Clinic", "red cells", "O-", 2)],
     "calendar": [("link", "date", "until", "capacity"), ("collect", MORNING + dt.timedelta(2), "", 0)],
     "firm_orders": [

@@ -77,8 +77,8 @@ NEW_VIEWS = {
         FROM {_MORNINGS} JOIN bag_results x ON x.run_id = r.run_id WHERE r.purpose = 'plan'""",
     "dispatch_trips": f"""
         SELECT r.run_id, g.name AS region, r.product, t.date, x.link, x.from_facility, x.to_facility, l.round,
-               sum(x.units) AS units, coalesce(l.fixed_cost, 0) AS link_cost,
-               coalesce(v.fixed_cost, 0) AS round_cost
+               sum(x.units) AS units, coalesce(l.fixed_cost, 0) AS link_fixed_cost,
+               coalesce(v.fixed_cost, 0) AS round_fixed_cost
         FROM {_MORNINGS} JOIN shipment_results x ON x.run_id = r.run_id {_LINK_OF_X}
         LEFT JOIN input_rounds v ON v.inputs_id = r.inputs_id AND v.round = l.round
         GROUP BY r.run_id, g.name, r.product, t.date, x.link, x.from_facility, x.to_facility, l.round,

@@ -89,6 +89,28 @@ def test_a_morning_of_any_schema_is_explained_and_amended_and_keeps_its_orders(d
     assert bloodnet.verify(db=db)["verified"].all()
 
 
+def test_a_morning_from_before_vans_were_priced_has_what_was_true_then(db, kind):
+    with connect(db) as connection:
+        script = (DUMPS / f"0002-{kind}.sql").read_text(encoding="utf-8")
+        (connection.executescript if kind == "sqlite" else connection.execute)(script)
+    columns = {
+        view: list(_columns(db, view))
+        for view in ("dispatch_summary", "latest_dispatches", "dispatch_shelves")
+    }
+    bloodnet.upgrade(db=db)
+    assert {view: _columns(db, view)[: len(names)] for view, names in columns.items()} == columns
+    run = bloodnet.show("bank", db=db)
+    assert (run.totals["expected_urgent"], run.totals["expected_urgent_cost"]) == (0, 0)
+    assert run.totals["trips"] == run.shipments["link"].nunique() == count(db, "dispatch_trips") > 0
+    urgent = run.shelves[["urgent_probability", "expected_urgent", "expected_urgent_cost"]]
+    assert (set(urgent.to_numpy().ravel()), set(run.shelves["next_van"])) == ({0}, {None})
+
+
+def _columns(db, view):
+    with connect(db) as connection:
+        return [column[0] for column in connection.execute(f"SELECT * FROM {view}").description]
+
+
 def test_no_digest_moves_so_an_upgrade_plans_nothing_again(db, upgraded, tmp_path):
     sources = {"paper-example-1": EXAMPLE_1, "north": write_north(tmp_path / "north")}
     sources |= {"bank": one_store(tmp_path / "bank")} if upgraded else {}

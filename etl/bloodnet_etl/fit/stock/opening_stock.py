@@ -145,8 +145,8 @@ class OpeningStock:
                 "groups from others that have no maximum."
             )
             self.findings.append(Finding(Code.MAXIMUM_LEFT_OUT, "maximum_stock", text))
-        types = dict(zip(LIMIT_COLUMNS, ("str", "str", np.int64), strict=True))
-        return pd.DataFrame(found, columns=list(types)).astype(types)
+        maximums = pd.DataFrame(found, columns=list(LIMIT_COLUMNS))
+        return maximums.astype({"facility": "str", "blood_group": "str", "units": np.int64})
 
     def warn_of_gaps(self, network: Network, has_demand: Flags) -> None:
         """Warn of stock that the file may have failed to list. `has_demand` is by demand point."""

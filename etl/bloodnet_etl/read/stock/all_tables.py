@@ -59,9 +59,7 @@ _NO_ORDERS = "Not read as firm orders, so none of its rows is followed"
 _LATER_TABLES = {
     "firm_orders": _LaterTable(_NO_ORDERS, "link of the region", True, Severity.ACT_TODAY),
     "bookings": _LaterTable(_NO_ORDERS, "link of the region", False),
-    "maximum_stock": _LaterTable(
-        "Not read as maximum stocks, so none is kept", "facility of the region", True
-    ),
+    "maximum_stock": _LaterTable("Not read as maximum stocks, so none is kept", "shelf of blood", True),
     "rounds": _LaterTable("Not read as the vans' rounds", "round that a link is on", False),
 }
 _NO_STOCK = (

@@ -31,14 +31,13 @@ def read_minimum_stock(table: Table, reader: StockReader) -> list[pd.DataFrame]:
 
 
 def holds_maximums(table: Table, reader: StockReader) -> bool:
-    """A file of this name may be about other supplies, in stores that are none of the region's facilities."""
-    is_plain = [header_key(table.headers.get(name, "")) for name in ("facility", "units")] == [
-        "facility",
-        "units",
-    ]
-    known = column_texts(reader.region.facilities, "facility")
-    return is_plain or bool(
-        reader.matched(translate_names(table, reader.translations), "facility", known).any()
+    """A file of this name may be about other supplies. Our own headers are taken at their word."""
+    table = translate_names(table, reader.translations)
+    known = {"facility": column_texts(reader.region.facilities, "facility"), "product": reader.product_names}
+    return all(
+        header_key(table.headers.get(name, "")) == name or reader.matched(table, name, ids).any()
+        for name, ids in known.items()
+        if name in table.cells and not table.cells[name].blank().all()
     )
 
 

@@ -71,6 +71,7 @@ def test_a_fault_stops_a_dispatch_with_its_place_but_never_a_plan(tmp_path, writ
         ({"links": links("urgent_cost", inward="150")}, Code.URGENT_COST_LEFT_OUT),
         ({"links": links("maximum_stock", a="3")}, Code.UNKNOWN_COLUMNS),
         ({"maximum_stock": "item,shelf\ngloves,4\n"}, Code.NOT_THE_TABLE),
+        ({"maximum_stock": "site,item,max\nA,gloves,40\n"}, Code.NOT_THE_TABLE),
         ({"maximum_stock": "site,max\nPharmacy,40\n"}, Code.NOT_THE_TABLE),
     ],
 )
