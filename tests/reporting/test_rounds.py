@@ -59,7 +59,7 @@ def test_a_rounds_first_page_has_every_drop_and_a_place_to_sign(runs, tmp_path):
     assert re.findall(r"Ash|Birch|Dale|Elm|☐ [a-z ]+: \d", table) == [
         *("Ash", "☐ red cells: 2", "☐ plasma: 3", "Birch", "☐ red cells: 1", "Dale", "☐ plasma: 1")
     ]
-    assert table.count("°C") == 4 and "Next van expected: Thu 2025-07-03 Birch" in table
+    assert table.count("°C") == 4 and "Next van expected: 2025-07-03 (Thu) Birch" in table
     assert "To Ash; Birch; Dale" in summary and "Van: Main Store to Elm" in summary
 
 
@@ -96,8 +96,8 @@ def test_the_summary_counts_a_shared_van_once(runs, tmp_path):
     assert "Send 2 vans with 4 drops, at a fixed cost of 215 EUR." in summary
     assert "expect 1.00 units today, for about 200 EUR." in summary
     assert "urgent delivery today: Birch 80.0%." in summary  # 1 − 0.5 × 0.8 × 0.5
-    days = "Wed 2025-07-02: Elm. • Thu 2025-07-03: Ash. • Fri 2025-07-04: Birch. • None in sight: Dale."
-    assert f"They are not promised. • {days}" in summary
+    days = "2025-07-02 (Wed): Elm. • 2025-07-03 (Thu): Ash. • 2025-07-04 (Fri): Birch."
+    assert f"They are not promised. • {days} • None in sight: Dale." in summary
 
 
 def test_the_screens_figures(runs):
@@ -117,7 +117,7 @@ def test_the_screens_figures(runs):
 def test_where_vans_are_free_only_a_long_wait_is_news(tmp_path):
     run = with_vans(morning(A=1), shelves={"next_van": dict.fromkeys("ABE", day(1)) | {"D": day(3)}})
     figures = DispatchFigures.of(run)
-    assert [row[:2] for row in rows(deliveries.next_vans(figures))] == [("Dale", "Fri 2025-07-04")]
+    assert [row[:2] for row in rows(deliveries.next_vans(figures))] == [("Dale", "2025-07-04 (Fri)")]
     assert {"Vans", "Urgent"}.isdisjoint(figure.label for figure in headline(figures))
     assert not re.search("fixed cost|rgent|Next van", page_words([run], tmp_path)[0])
     assert not len(deliveries.next_vans(DispatchFigures.of(morning(A=1))))  # as an earlier release stored it

@@ -13,7 +13,7 @@ import pandas as pd
 
 from bloodnet.findings import counted, first_few
 from bloodnet.reporting.dispatch.figures import AT_RISK, DispatchFigures
-from bloodnet.reporting.formats import number, percent
+from bloodnet.reporting.formats import in_words, number, percent, sentence_case
 from bloodnet.reporting.overview import Column, Figure, Listing, if_any, if_filled
 from bloodnet.stock.fixed_costs import Trip, morning_trips
 from bloodnet.stock.tables import route_name
@@ -100,7 +100,7 @@ class Deliveries:
     @cached_property
     def next_van_days(self) -> dict[str, str]:
         """In words, by hospital."""
-        return {str(hospital): van_day(date) for hospital, date in self.waiting["next_van"].items()}
+        return {str(hospital): _van_day(date) for hospital, date in self.waiting["next_van"].items()}
 
     def money(self, amount: float) -> str:
         return f"{number(_rounded(amount))} {self.products[0].labels.currency}".rstrip()
@@ -111,8 +111,9 @@ def _rounded(money: float) -> float:
     return round(money) if money >= 10 or not money else round(money, 2)
 
 
-def van_day(date: "dt.date | pd.Timestamp | None") -> str:
-    return _NO_VAN if pd.isna(date) else f"{date:%a %Y-%m-%d}"
+def _van_day(date: "pd.Timestamp | None") -> str:
+    """The date is first, so that a column of these sorts."""
+    return _NO_VAN if pd.isna(date) else f"{date:%Y-%m-%d (%a)}"
 
 
 def spending_figures(deliveries: Deliveries) -> list[Figure]:
@@ -152,8 +153,8 @@ def outlook_sentences(deliveries: Deliveries) -> list[str]:
         each = calling["name"] + " " + calling["urgent_probability"].map(percent)
         lines.append(f"Chance of needing an urgent delivery today: {some(each.tolist())}.")
     if deliveries.has_paid_trips and len(waiting):
-        days = waiting.groupby(waiting["next_van"].map(van_day), sort=False)["name"]
-        each_day = (f"• {str(day).capitalize()}: {some(names.tolist())}." for day, names in days)
+        days = waiting.groupby(waiting["next_van"].map(_van_day), sort=False)["name"]
+        each_day = (f"• {sentence_case(str(day))}: {some(names.tolist())}." for day, names in days)
         lines.append("\n".join(["Next vans, as expected today. They are not promised.", *each_day]))
     return lines
 
@@ -163,7 +164,11 @@ def trips(deliveries: Deliveries) -> Listing:
     products, rows = deliveries.products, deliveries.trips * deliveries.has_paid_trips
     rows.sort(key=lambda trip: (not trip.round, -trip.fixed_cost))
     vans = [one.vans.set_index("link") for one in products]
-    ends = {link: f"{van.from_name} to {van.to_name}" for own in vans for link, van in own.iterrows()}
+    ends = {
+        link: f"{sender} to {to}"
+        for own in vans
+        for link, sender, to in zip(own.index, own["from_name"], own["to_name"], strict=True)
+    }
 
     def units(own: pd.DataFrame) -> list[int]:
         by_link = own["units"].to_dict()
@@ -175,7 +180,10 @@ def trips(deliveries: Deliveries) -> Listing:
         *(Column(one.labels.product, units(own)) for one, own in zip(products, vans, strict=True)),
         Column(products[0].labels.money("fixed cost"), [_rounded(trip.fixed_cost) for trip in rows], "mixed"),
     ]
-    note = f"{trips_sentence(deliveries)} A van that products share counts once."
+    note = (
+        f"For {in_words([one.labels.product for one in products])}: {deliveries.vans_words}, at a fixed cost of "
+        f"{deliveries.money(deliveries.fixed_cost)}." + " A shared van counts once." * (len(products) > 1)
+    )
     return Listing("Today's trips", columns, most=20, note=note)
 
 
@@ -199,7 +207,7 @@ def next_vans(figures: DispatchFigures) -> Listing:
         rows, note = rows[~is_tomorrow], f"{note} Every other hospital that holds stock can get one tomorrow."
     columns = [
         Column("hospital", rows["name"]),
-        Column("next van", list(map(van_day, rows["next_van"]))),
+        Column("next van", list(map(_van_day, rows["next_van"]))),
         Column("will hold", rows["after"].astype(int)),
         Column(
             "days of stock", rows["after"] / rows["daily_demand"].where(rows["daily_demand"] > 0), "tenths"

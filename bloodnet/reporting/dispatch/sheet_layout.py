@@ -61,7 +61,7 @@ STYLES = {
     "small-cell": Style(9, rule="thin"),
     "drop": Style(12, is_bold=True, fill=_DARK_SHADE, rule="thick", space_above=2),
     "drop-note": Style(9, align="right", fill=_DARK_SHADE, rule="thick", space_above=2),
-    "gap": Style(6),
+    "gap": Style(1, space_above=8),
 }
 
 
