@@ -180,10 +180,9 @@ def trips(deliveries: Deliveries) -> Listing:
         *(Column(one.labels.product, units(own)) for one, own in zip(products, vans, strict=True)),
         Column(products[0].labels.money("fixed cost"), [_rounded(trip.fixed_cost) for trip in rows], "mixed"),
     ]
-    note = (
-        f"For {in_words([one.labels.product for one in products])}: {deliveries.vans_words}, at a fixed cost of "
-        f"{deliveries.money(deliveries.fixed_cost)}." + " A shared van counts once." * (len(products) > 1)
-    )
+    named, cost = in_words([one.labels.product for one in products]), deliveries.money(deliveries.fixed_cost)
+    note = f"For {named}: {deliveries.vans_words}, at a fixed cost of {cost}."
+    note += " A shared van counts once." * (len(products) > 1)
     return Listing("Today's trips", columns, most=20, note=note)
 
 
