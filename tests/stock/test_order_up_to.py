@@ -119,6 +119,13 @@ def test_no_shelf_is_filled_past_its_maximum(maximums, expected):
     assert sent(morning(given), lambda _, group, __: group) == expected
 
 
+def test_a_firm_order_takes_the_room_under_a_maximum_first():
+    donors, stock = {"O-": 0.5, "O+": 0.5}, [("Store", group, 20, 50) for group in ("O-", "O+")]
+    limits = {"maximums": [("H", "", 12)], "firm": [("Store>H", 0, "O-", 5)]}
+    given = problem([COLLECT, VAN], {"H": [[0], [4]]}, stock, donors=donors, **limits)
+    assert sent(morning(given), lambda _, group, __: group) == {"O-": 5, "O+": 7}
+
+
 def test_a_store_keeps_stock_for_a_hospital_that_only_fetches_urgently():
     given = problem([COLLECT, VAN | {"capacity": 0, "urgent_cost": 90}], {"H": 4}, maximums=[("H", "", 0)])
     assert collected(morning(given)) == {"Donors>Store": 4 * (3 + 1)}

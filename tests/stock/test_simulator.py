@@ -180,3 +180,13 @@ def test_a_hospital_with_no_shelf_fetches_urgently_what_its_link_cannot_carry():
     links = [link("Store", "A", capacity=3, cost_linear=5, fixed_cost=11, urgent_cost=80)]
     result = OneProduct(problem(links, {"A": 1}, [("Store", "", 5, 9)], no_shelf=["A"])).step([], [[5]])
     assert [result.costs[name] for name in ("links", "fixed", "urgent", "shortage")] == [15, 11, 160, 0]
+
+
+def test_it_draws_over_every_open_link_and_the_cheapest_first():
+    links = [
+        link("Store", "A", "taxi", cost_linear=50),
+        link("Store", "A", "van", cost_linear=5, capacity=3, weekdays="Mon"),
+    ]
+    simulator = OneProduct(problem(links, {"A": 1}, [("Store", "", 5, 9)], no_shelf=["A"]))
+    days = [simulator.step([], [[4]]) for _ in range(2)]
+    assert [(one.costs["links"], one.short.sum()) for one in days] == [(3 * 5 + 50, 0), (4 * 50, 0)]
