@@ -77,8 +77,8 @@ NEW_VIEWS = {
         FROM {_MORNINGS} JOIN bag_results x ON x.run_id = r.run_id WHERE r.purpose = 'plan'""",
     "dispatch_trips": f"""
         SELECT r.run_id, g.name AS region, r.product, t.date, x.link, x.from_facility, x.to_facility, l.round,
-               sum(x.units) AS units, coalesce(l.fixed_cost, 0) AS link_fixed_cost,
-               coalesce(v.fixed_cost, 0) AS round_fixed_cost
+               sum(x.units) AS units, coalesce(l.fixed_cost, 0.0) AS link_fixed_cost,
+               coalesce(v.fixed_cost, 0.0) AS round_fixed_cost
         FROM {_MORNINGS} JOIN shipment_results x ON x.run_id = r.run_id {_LINK_OF_X}
         LEFT JOIN input_rounds v ON v.inputs_id = r.inputs_id AND v.round = l.round
         GROUP BY r.run_id, g.name, r.product, t.date, x.link, x.from_facility, x.to_facility, l.round,
@@ -113,9 +113,9 @@ CHANGED_VIEWS = {
     "dispatch_shelves": f"""
         SELECT r.run_id, g.name AS region, r.product, x.facility, x.blood_group, x.on_hand, x.received,
                x.sent, x.days_of_stock, x.stockout_probability, x.expected_expiry, x.daily_demand,
-               x.expected_shortage, coalesce(x.urgent_probability, 0) AS urgent_probability,
-               coalesce(x.expected_urgent, 0) AS expected_urgent,
-               coalesce(x.expected_urgent_cost, 0) AS expected_urgent_cost, x.next_van
+               x.expected_shortage, coalesce(x.urgent_probability, 0.0) AS urgent_probability,
+               coalesce(x.expected_urgent, 0.0) AS expected_urgent,
+               coalesce(x.expected_urgent_cost, 0.0) AS expected_urgent_cost, x.next_van
         FROM {_RUNS} JOIN shelf_results x ON x.run_id = r.run_id WHERE r.kind = 'dispatch'""",
     "dispatch_shipments": f"""
         SELECT r.run_id, g.name AS region, r.product, x.link, x.from_facility, x.to_facility, x.blood_group,

@@ -28,6 +28,7 @@ VIEWS = {
     "latest_dispatches": "run_id",
     "dispatch_shipments": "run_id, link, blood_group, expiry",
     "dispatch_bags": "run_id, link, blood_group, expiry",
+    "dispatch_trips": "run_id, link",
     "dispatch_amendments": "run_id",
     "dispatch_firm_orders": "run_id, link",
     "dispatch_collections": "run_id, date",
