@@ -15,7 +15,7 @@ import numpy as np
 from scipy import sparse
 
 from bloodnet.model.arrays import Flags, Floats, Ints, least_positive, sums_at
-from bloodnet.stock.paths import NONE, first_unit_cost
+from bloodnet.stock.paths import NONE, first_unit_cost, shelf_positions
 from bloodnet.stock.planner.lp import LinkFlow, Program, define_link_limits
 from bloodnet.stock.planner.params import (
     DEFAULT_PARAMS,
@@ -25,6 +25,7 @@ from bloodnet.stock.planner.params import (
     PROHIBITIVE_PENALTIES,
     QUICKEST_PATH,
     SOURCING_CURVE_DAYS,
+    TINY,
     USUAL_SOURCE_SHARE,
     Params,
 )
@@ -36,13 +37,67 @@ class UsualFlow(NamedTuple):
 
     collected: Floats  # [route]
     shipped: Floats  # [lane]
+    fetched: Floats  # [shelf]: urgently, for want of any other way
     link_cost: Floats  # [link]: of one more unit, at this flow
+
+
+class UrgentSource(NamedTuple):
+    """Each hospital's cheapest urgent link. Both are [shelf]."""
+
+    source: Ints  # a shelf, or NONE
+    cost: Floats  # infinite where there is none
+
+    def or_else(self, cost: Floats) -> Floats:
+        """[shelf]: the cost of an urgent delivery, or this where there can be none."""
+        return np.where(self.source == NONE, cost, self.cost)
+
+
+def urgent_sources(data: ProductData) -> UrgentSource:
+    links, source, cost = data.urgent, np.full(data.shape[0], NONE), np.full(data.shape[0], np.inf)
+    shelf = shelf_positions(data.network)[data.network.demand_points.facility[links.point]]
+    dearest_first = np.flatnonzero(shelf != NONE)[::-1]  # so that the cheapest is written last
+    source[shelf[dearest_first]], cost[shelf[dearest_first]] = (
+        links.source[dearest_first],
+        links.cost[dearest_first],
+    )
+    return UrgentSource(source, cost)
+
+
+class UsualTrips(NamedTuple):
+    """Each is [lane], if the lane supplied its target alone. A round's cost is shared equally by its links."""
+
+    fixed_cost: Floats
+    interval: Floats  # days between trips
+    unit_cost: Floats  # what the trips, and the stock between them, add to a unit
+
+
+def usual_trips(data: ProductData, params: Params) -> UsualTrips:
+    """The economic order interval: √(2 × fixed cost / (a night's keeping × the daily use)).
+
+    A store is taken to have an equal part of all the demand.
+    """
+    links, lanes, has_patients = data.network.links, data.lanes, data.shelves.has_patients
+    names, of_link, count = np.unique(links.round.astype(str), return_inverse=True, return_counts=True)
+    of_round = np.array([data.problem.round_costs.get(name, 0.0) for name in names.tolist()]) / count
+    fixed = sums_at(lanes.leg_path, (links.fixed_cost + of_round[of_link])[lanes.leg_link], len(lanes))
+    use = np.where(has_patients, data.demand.weight, data.demand.weight.sum() / max((~has_patients).sum(), 1))
+    use, keeping = use[lanes.target], _keeping_cost(data, _cheapest_supply(data), params)
+    longest = np.minimum(
+        min(params.longest_trip_share * data.product.shelf_life, params.cycle_days[-1]),
+        params.fullest_van * lanes.capacity(data.link_capacity, params.average_days).max(axis=1) / use,
+    )
+    interval = np.sqrt(2 * fixed / (keeping * use)).clip(max=longest).clip(1)
+    return UsualTrips(fixed, interval, fixed / np.maximum(use * interval, 1) + keeping * (interval - 1) / 2)
+
+
+def _keeping_cost(data: ProductData, scale: float, params: Params) -> float:
+    return data.product.holding_cost + params.ageing_share * scale / data.product.shelf_life + TINY
 
 
 def usual_flow(data: ProductData, params: Params) -> UsualFlow:
     """The cheapest flow for an average day, with all groups added together.
 
-    Variables:   the units collected on each route, shipped on each lane, and lacking at each shelf.
+    Variables:   the units collected on each route, shipped on each lane, and fetched urgently or lacking at each shelf.
     Objective:   the paths' costs, and a cost of lacking that is above that of any supply.
     Constraints: at each shelf, arrivals + lacking − shipped out = demand; each link's average capacity.
     """
@@ -53,7 +108,7 @@ def usual_flow(data: ProductData, params: Params) -> UsualFlow:
     tie_break = QUICKEST_PATH * (least_positive(link_cost) if link_cost.any() else scale)
     route_cost = routes.cost(link_cost) + tie_break * routes.days
     lane_cost = lanes.cost(link_cost, route_cost.min() if len(routes) else 0) + tie_break * (1 + lanes.days)
-    lane_cost += data.product.holding_cost * lanes.days
+    lane_cost += data.product.holding_cost * lanes.days + usual_trips(data, params).unit_cost
 
     # Donors called by group can meet only a part of the demand, however cheap they are.
     share_of_use = np.append(use.sum(axis=0) / max(demand.sum(), NEGLIGIBLE_UNITS), np.inf)[data.route_group]
@@ -69,9 +124,13 @@ def usual_flow(data: ProductData, params: Params) -> UsualFlow:
     every_link = data.network.costs.marginal(np.full(len(link_cost), demand.sum())).sum()
     any_supply = every_link / routes.multiplier.min(initial=1) + lane_cost.sum()
     lacking = program.variables(rank * (any_supply + min(scale, 1)))
+    urgent = urgent_sources(data)
+    fetched = program.variables(any_supply / 2 + min(scale, 1) / 4, demand, where=urgent.source != NONE)
 
     balance = program.equations(demand)
     program.add(balance, lacking)
+    program.add(balance, fetched)
+    program.add(balance[urgent.source], fetched, -1)
     program.add(balance[routes.target], collected, routes.multiplier)
     program.add(balance[lanes.target], shipped)
     program.add(balance[lanes.source], shipped, -1)
@@ -85,7 +144,8 @@ def usual_flow(data: ProductData, params: Params) -> UsualFlow:
 
     values = program.solve().values
     on_routes, on_lanes = (sums_at(f.link, values[f.variable] * f.share, len(link_cost)) for f in flows)
-    return UsualFlow(values[collected], values[shipped], data.network.costs.marginal(on_routes + on_lanes))
+    link_cost = data.network.costs.marginal(on_routes + on_lanes)
+    return UsualFlow(values[collected], values[shipped], values[fetched], link_cost)
 
 
 def _worth_trying(
@@ -160,6 +220,7 @@ class UsualCosts(NamedTuple):
     delivery: Floats  # [shelf]: of bringing a unit from its depot
     # [lane]. A unit's usual delivery is paid sooner or later, so a shipment costs only what it adds to that.
     detour: Floats
+    keeping: float  # of a unit for a night, with its ageing
 
 
 @dataclass(frozen=True, eq=False)
@@ -171,10 +232,13 @@ class Sourcing:
     is_main_lane: Flags  # its target depends on it
     is_delivery: Flags  # a usual lane from a depot to one of its hospitals
     return_lane: Ints  # [shelf]: its cheapest lane to a depot or a busier hospital, for old units; or NONE
+    return_cost: Floats  # [shelf]: of a unit on it, with a share of the trip; infinite where there is none
+    trips: UsualTrips
+    urgent: UrgentSource
 
     def overage_loss(self, expiry_loss: Floats, params: Params) -> Floats:
         """[shelf, group]: what an unwanted unit loses, by expiring or by transshipment, whichever is less."""
-        transshipment = np.append(self.costs.detour, np.inf)[self.return_lane, None].clip(0)
+        transshipment = self.return_cost[:, None]
         return np.asarray(np.minimum(expiry_loss, transshipment + params.transshipment_loss * expiry_loss))
 
 
@@ -186,34 +250,44 @@ def find_sourcing(data: ProductData, params: Params = DEFAULT_PARAMS) -> Sourcin
     unit_cost = _mean(_landed_cost(data, flow), arriving)
     lane_cost = lanes.cost(flow.link_cost, unit_cost)
 
-    from_donors = sums_at(routes.target, arriving, shelves)
-    supply = sums_at(lanes.target, flow.shipped, shelves) + from_donors
-    is_usual = flow.shipped > params.usual_lane_share * supply[lanes.target]
-    shipped = flow.shipped * is_usual
-    from_shelves = sums_at(lanes.target, shipped, shelves)
+    # A hospital that only urgent deliveries reach is supplied by them, as if they were a lane.
+    urgent, trips, caller = urgent_sources(data), usual_trips(data, params), np.flatnonzero(flow.fetched)
+    source, target = np.append(lanes.source, urgent.source[caller]), np.append(lanes.target, caller)
+    moved, from_donors = (
+        np.append(flow.shipped, flow.fetched[caller]),
+        sums_at(routes.target, arriving, shelves),
+    )
+    is_usual = moved > params.usual_lane_share * (sums_at(target, moved, shelves) + from_donors)[target]
+    moved *= is_usual
+    from_shelves = sums_at(target, moved, shelves)
     is_collected_to = np.isin(np.arange(shelves), routes.target) & (from_donors >= from_shelves)
-    is_depot = (sums_at(lanes.source, shipped, shelves) > 0) | is_collected_to | ~data.shelves.has_patients
-    lane_share = shipped / np.maximum(from_shelves + from_donors * is_depot, LEAST_DIVISOR)[lanes.target]
+    is_depot = (sums_at(source, moved, shelves) > 0) | is_collected_to | ~data.shelves.has_patients
+    supply_share = moved / np.maximum(from_shelves + from_donors * is_depot, LEAST_DIVISOR)[target]
 
-    is_delivery = is_usual & ~is_depot[lanes.target]
-    hospital = lanes.target[is_delivery]
-    share = shipped[is_delivery] / from_shelves[hospital]
-    delivery_cost = sums_at(hospital, share * lane_cost[is_delivery], shelves)
+    is_delivery = is_usual & ~is_depot[target]
+    hospital = target[is_delivery]
+    share = moved[is_delivery] / from_shelves[hospital]
+    delivery_cost = sums_at(hospital, share * np.append(lane_cost, 0 * caller)[is_delivery], shelves)
     detour_cost = lane_cost + delivery_cost[lanes.source] - delivery_cost[lanes.target]
     scale = min(unit_cost, _prohibitive_cost(data)) or least_positive(
         data.shelves.shortage_penalty / PENALTY_IN_COST_SCALES, flow.link_cost
     )
 
-    supplied_share = sparse.csr_array((lane_share, (lanes.source, lanes.target)), shape=(shelves, shelves))
+    supplied_share = sparse.csr_array((supply_share, (source, target)), shape=(shelves, shelves))
     supplied_share.eliminate_zeros()
+    with_trip = detour_cost + trips.fixed_cost / params.extra_trip_units
+    return_lane = _return_lanes(data, is_depot, with_trip, params)
     return Sourcing(
-        zones=_zones(is_depot, lanes.source[is_delivery], hospital, share, supplied_share),
-        costs=UsualCosts(unit_cost, scale, delivery_cost, detour_cost),
+        zones=_zones(is_depot, source[is_delivery], hospital, share, supplied_share),
+        costs=UsualCosts(unit_cost, scale, delivery_cost, detour_cost, _keeping_cost(data, scale, params)),
         is_usual_route=flow.collected > 0,
-        is_usual_lane=is_usual,
-        is_main_lane=lane_share > params.main_lane_share,
-        is_delivery=is_delivery,
-        return_lane=_return_lanes(data, is_depot, detour_cost, params),
+        is_usual_lane=is_usual[: len(lanes)],
+        is_main_lane=supply_share[: len(lanes)] > params.main_lane_share,
+        is_delivery=is_delivery[: len(lanes)],
+        return_lane=return_lane,
+        return_cost=np.append(with_trip, np.inf)[return_lane].clip(0),
+        trips=trips,
+        urgent=urgent,
     )
 
 

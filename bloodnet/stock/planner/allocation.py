@@ -39,11 +39,13 @@ from bloodnet.stock.planner.marginal_costs import (
     marginal_costs,
     shadow_prices,
 )
+from bloodnet.stock.planner.maximum_stock import define_maximum_stock
 from bloodnet.stock.planner.params import AVOID, MOVE_LEAST, TINY, TOLERANCE, Params
 from bloodnet.stock.planner.reasons import Causes, find_reasons
 from bloodnet.stock.planner.sampled_costs import sampled_costs, shelves_with_waste
+from bloodnet.stock.planner.schedule import Schedule
 from bloodnet.stock.planner.supply import SupplyPlan, Transfers
-from bloodnet.stock.planner.trips import Schedule
+from bloodnet.stock.planner.urgent_reserve import Reserve, define_reserve, reserve_values
 from bloodnet.stock.product_data import Lots
 
 
@@ -54,51 +56,110 @@ class Allocation(NamedTuple):
     last_unit_cost: Floats  # [shelf, group, band]: of a unit at the back of the queue
 
 
-def allocate(
-    schedule: Schedule,
-    supply: SupplyPlan,
-    lots: Lots,
-    residual_capacity: Floats,
-    params: Params,
-    explain: bool,
-) -> Allocation:
-    """`lots` includes today's collections, and `residual_capacity` is what they leave of each [link, day]."""
-    prices = shadow_prices(schedule, supply, params)
-    schedule, all_lots = with_small_firm_vans(schedule, lots, params)
-    lots = all_lots.only(all_lots.arrival < schedule.protection_interval[all_lots.shelf, 0])
-    all_bands = np.array(params.life_bands)
-    bands = np.unique(all_bands[band_of(all_bands, np.append(lots.life, prices.fresh_life))])
-    program = Program("Planning shipments", schedule.sourcing.costs.scale)
-    model = AllocationModel(schedule, prices, bands, params, program, lots)
+class Allocator:
+    """One product's program. It is solved when it is made, and again when extra_trips.py changes it.
 
-    # Of equally good plans, the one that is found depends on this order.
-    shipments = define_shipments(model, residual_capacity, supply.transfers.cluster)
-    most_useful = define_shortage(model, shipments)
-    costs, placed = define_queues(model, shipments, most_useful)
-    missed_minimum = define_minimum_stock(model, shipments)
-    define_planned_transfers(model, shipments, supply.transfers)
-    define_firm_orders(model, shipments)
-    define_firm_reserve(model, shipments, all_lots)
+    `lots` includes today's collections, and `residual_capacity` is what they leave of each [link, day].
+    """
 
-    values, placed_cost = program.solve().values, costs.total
-    if len(shelves := shelves_with_waste(model, costs, values[placed])):
-        placed_cost[shelves] = sampled_costs(model, costs, values[placed], shelves)
-        values = program.solve_again(placed[shelves], placed_cost[shelves]).values
-    shipped = values[shipments.units]
-    causes = Causes(missed_minimum, placed, placed_cost, supply.transfers)
-    last_place = values[placed].sum(axis=(2, 3))[..., None] - 0.5
-    last_segment = (costs.start[..., 1:] <= last_place).sum(axis=-1)[..., None, None]
-    last_unit_cost = np.take_along_axis(placed_cost, last_segment, axis=2)[:, :, 0]
-    reasons = (
-        find_reasons(model, shipments, causes, shipped) if explain else np.full(shipped.shape, "", object)
-    )
-    return Allocation(shipped, bands, reasons, last_unit_cost)
+    def __init__(
+        self, schedule: Schedule, supply: SupplyPlan, lots: Lots, residual_capacity: Floats, params: Params
+    ) -> None:
+        prices, self._transfers = shadow_prices(schedule, supply, params), supply.transfers
+        schedule, all_lots = with_small_firm_vans(schedule, lots)
+        soon = all_lots.only(all_lots.arrival < schedule.protection_interval[all_lots.shelf, 0])
+        all_bands = np.array(params.life_bands)
+        bands = np.unique(all_bands[band_of(all_bands, np.append(soon.life, prices.fresh_life))])
+        program = Program("Planning shipments", schedule.sourcing.costs.scale)
+        self.model = model = AllocationModel(schedule, prices, bands, params, program, soon)
+
+        # Of equally good plans, the one that is found depends on this order.
+        self._shipments = shipments = define_shipments(model, residual_capacity, supply.transfers.cluster)
+        shortage = define_shortage(model, shipments)
+        self._costs, self._placed = costs, placed = define_queues(model, shipments, shortage.most_useful)
+        self._missed_minimum = define_minimum_stock(model, shipments)
+        define_maximum_stock(model, shipments, lots)
+        define_planned_transfers(model, shipments, supply.transfers)
+        define_firm_orders(model, shipments)
+        define_firm_reserve(model, shipments, all_lots)
+        reserve = define_reserve(model, shipments) if (model.sourcing.urgent.source != NONE).any() else None
+
+        self._values, self._placed_cost = program.solve().values, costs.total
+        self._surcharge, self._is_changed = np.zeros(len(model.data.lanes)), False
+        if reserve:
+            self._weigh_urgent_calls(reserve, shortage)
+        if len(shelves := shelves_with_waste(model, costs, self.values[placed])):
+            self._placed_cost[shelves] = sampled_costs(model, costs, self.values[placed], shelves)
+            self._change_costs(placed[shelves], self._placed_cost[shelves])
+
+    @property
+    def values(self) -> Floats:
+        if self._is_changed:
+            self._values, self._is_changed = self.model.program.solve_again().values, False
+        return self._values
+
+    @property
+    def shipped(self) -> Floats:
+        """[lane, group, band]"""
+        return self.values[self._shipments.units]
+
+    @property
+    def load(self) -> Floats:
+        """[lane]"""
+        return np.asarray(self.shipped.sum(axis=(1, 2)))
+
+    @property
+    def is_planned(self) -> Flags:
+        return self.model.schedule.is_planned
+
+    def close(self, is_closed: Flags) -> None:
+        """Send nothing on these lines, [lane, group]."""
+        is_closed = np.broadcast_to(is_closed, self._shipments.units.shape[:2])
+        if is_closed.any():
+            variables = self._shipments.units[is_closed]
+            self.model.program.fix_at_zero(variables)
+            self._is_changed |= bool(self._values[variables].any())
+
+    def surcharge(self, by_lane: Floats) -> None:
+        """Add this to the cost of a unit, in place of any earlier surcharge."""
+        if len(lane := np.flatnonzero(by_lane != self._surcharge)):
+            self._change_costs(
+                self._shipments.units[lane], (self._shipments.cost + by_lane)[lane, None, None]
+            )
+        self._surcharge = by_lane
+
+    def allocation(self, explain: bool) -> Allocation:
+        shipped, placed_cost = self.shipped, self._placed_cost
+        causes = Causes(self._missed_minimum, self._placed, placed_cost, self._transfers)
+        last_place = self.values[self._placed].sum(axis=(2, 3))[..., None] - 0.5
+        last_segment = (self._costs.start[..., 1:] <= last_place).sum(axis=-1)[..., None, None]
+        last_unit_cost = np.take_along_axis(placed_cost, last_segment, axis=2)[:, :, 0]
+        reasons = np.full(shipped.shape, "", object)
+        if explain:
+            reasons = find_reasons(self.model, self._shipments, causes, shipped)
+        return Allocation(shipped, self.model.bands, reasons, last_unit_cost)
+
+    def _weigh_urgent_calls(self, reserve: Reserve, shortage: "ShortagePieces") -> None:
+        """See urgent_reserve.py."""
+        model = self.model
+        saved, lost = reserve_values(model, reserve, self.values[self._placed].sum(axis=(2, 3)))
+        self._change_costs(reserve.pieces, -saved)
+        soon = NegativeBinomial(
+            *(each[..., None] for each in protected_demand(model, reserve.days, *pools(model.data)))
+        )
+        added = lost[..., None] * soon.survival(shortage.ahead) * shortage.fairness
+        self._change_costs(shortage.pieces, -shortage.value - added)
+
+    def _change_costs(self, variables: Ints, cost: Floats) -> None:
+        self.model.program.change_costs(variables, cost)
+        self._is_changed = True
 
 
 def define_shipments(model: AllocationModel, residual_capacity: Floats, cluster: Ints) -> Shipments:
     """shipped out − received at once ≤ on hand; and each link's capacity and rising cost."""
     program, data, costs, lanes = model.program, model.data, model.sourcing.costs, model.data.lanes
     on_hand, capacity = model.by_band(model.lots.is_on_hand), lanes.capacity(residual_capacity, 1)[:, 0]
+    capacity = np.minimum(capacity, model.schedule.lane_capacity[:, 0])
     most = np.floor(capacity + TINY)
     in_time = model.sourcing.zones.is_depot[lanes.target] | (
         lanes.days < model.protection_interval[lanes.target]
@@ -155,29 +216,35 @@ def _is_offered(model: AllocationModel, lane_capacity: Floats, cluster: Ints) ->
     return np.asarray(~is_between_clusters | sourcing.is_usual_lane | in_need[lanes.target])
 
 
-def define_shortage(model: AllocationModel, shipments: Shipments) -> Floats:
+class ShortagePieces(NamedTuple):
+    """Each is [shelf, pool, piece], but the last."""
+
+    pieces: Ints  # variables
+    ahead: Floats  # the units before its middle
+    fairness: Floats  # a factor on its value
+    value: Floats
+    most_useful: Floats  # [shelf, group]: the most units that could be of use
+
+
+def define_shortage(model: AllocationModel, shipments: Shipments) -> ShortagePieces:
     """The n-th unit of a pool at a hospital saves the penalty × P(its demand until the next van ≥ n).
 
-    Returns the most units of each group that could be of use, [shelf, group].
+    Where a unit can be fetched urgently, it saves that cost in place of the penalty.
     """
     lanes, travel_days = model.data.lanes, model.schedule.travel_days
-    most = _define_shortage_within(model, shipments, model.protection_interval, np.ones(len(lanes), bool))
+    shortage = _define_shortage_within(model, shipments, model.protection_interval, np.ones(len(lanes), bool))
     # Until a slow van arrives, only a quicker one can help.
     is_quicker = lanes.days < travel_days[lanes.target]
     is_affected = np.isin(np.arange(len(travel_days)), np.append(lanes.target[is_quicker], lanes.source))
     if (is_affected & (travel_days > 0)).any():
         _define_shortage_within(model, shipments, travel_days * is_affected, is_quicker)
-    useful: Floats = (most[..., None] * pools(model.data)[0]).max(axis=1)
-    return useful
+    return shortage
 
 
 def _define_shortage_within(
     model: AllocationModel, shipments: Shipments, days: Ints, arrives: Flags
-) -> Floats:
-    """For each shelf's next `days`, which only the lanes that `arrives` marks can reach.
-
-    Returns the most units of each pool that could be of use, [shelf, pool].
-    """
+) -> ShortagePieces:
+    """For each shelf's next `days`, which only the lanes that `arrives` marks can reach."""
     program, data, params, costs = model.program, model.data, model.params, model.sourcing.costs
     (donors, patients), saved = pools(data), shortage_saved(model)
     mean, variance = (moment[..., None] for moment in protected_demand(model, days, donors, patients))
@@ -197,8 +264,8 @@ def _define_shortage_within(
     rows = program.rows(lower=-(stock * lasts[:, None]).sum(axis=-1) @ donors.T, where=is_useful.any(axis=-1))
     program.add(rows[..., None], pieces, -1)
     add_net_shipments(model, shipments, rows, donors, arrives, lasts)
-    useful: Floats = (points[..., 1:] * is_useful).max(axis=-1)
-    return useful
+    most_useful = ((points[..., 1:] * is_useful).max(axis=-1)[..., None] * donors).max(axis=1)
+    return ShortagePieces(pieces, ahead, fairness, value, most_useful)
 
 
 def define_queues(
@@ -271,8 +338,7 @@ def define_planned_transfers(model: AllocationModel, shipments: Shipments, trans
     )
     np.maximum.at(transport, pair, costs.detour[lane])
     rows = program.equations(np.round(planned))
-    is_free = np.ones((len(data.lanes), data.shape[1]), bool)  # firm transfers were planned apart
-    is_free[model.schedule.firm.lane] = ~model.schedule.firm.is_fixed[..., 0]
+    is_free = ~model.schedule.is_firm  # firm transfers were planned apart
     program.add(rows[pair][..., None], shipments.units[lane], is_free[lane, :, None])
 
     daily_demand = zones.total(data.demand.average)[pairs % len(zones)]

@@ -8,6 +8,7 @@ import numpy as np
 
 from bloodnet.model.arrays import Flags, Floats, Ints
 from bloodnet.stock.distributions import NegativeBinomial
+from bloodnet.stock.paths import NONE
 from bloodnet.stock.planner.lp import Program
 from bloodnet.stock.planner.marginal_costs import CostBasis, band_of
 from bloodnet.stock.planner.params import TINY
@@ -72,7 +73,9 @@ def shortage_saved(model: AllocationModel) -> Floats:
     penalty = np.maximum(data.shelves.shortage_penalty - costs.delivery, 0)[:, None]
     # A patient who goes short leaves a unit for another day. Today's patient still comes first.
     unit_price = model.prices.fresh @ (donors * mix).T / (donors @ mix)
-    return np.asarray(np.maximum(penalty - unit_price, penalty * params.least_penalty_saved))
+    short = np.maximum(penalty - unit_price, penalty * params.least_penalty_saved)
+    urgent = model.sourcing.urgent
+    return np.where((urgent.source == NONE)[:, None], short, (urgent.cost - costs.delivery).clip(0)[:, None])
 
 
 def add_net_shipments(

@@ -10,12 +10,12 @@ from bloodnet.stock.due_orders import soonest_entry
 from bloodnet.stock.paths import NONE
 from bloodnet.stock.planner.allocation_model import AllocationModel, Shipments, add_net_shipments
 from bloodnet.stock.planner.lp import ABSENT
-from bloodnet.stock.planner.params import ROTATED_LIFE_SHARE, Params
-from bloodnet.stock.planner.trips import Schedule, firm_priority, protection_intervals
+from bloodnet.stock.planner.params import ROTATED_LIFE_SHARE
+from bloodnet.stock.planner.schedule import Schedule, firm_priority, protection_intervals
 from bloodnet.stock.product_data import Lots
 
 
-def with_small_firm_vans(schedule: Schedule, lots: Lots, params: Params) -> tuple[Schedule, Lots]:
+def with_small_firm_vans(schedule: Schedule, lots: Lots) -> tuple[Schedule, Lots]:
     """Make this morning's load last past any later van whose firm total is too small.
 
     Say that a hospital uses 10 a day, and tomorrow's van is fixed at 4. Today's load must then last two days,
@@ -30,7 +30,7 @@ def with_small_firm_vans(schedule: Schedule, lots: Lots, params: Params) -> tupl
         return schedule, lots
     capacity = schedule.lane_capacity.copy()
     capacity[firm.lane] = np.where(is_small, 0, capacity[firm.lane])
-    interval = protection_intervals(data, schedule.sourcing, capacity, params)
+    interval = protection_intervals(data, schedule.sourcing, capacity)
     at, group, leaves = np.nonzero(firm.expected * is_small[:, None])
     units = firm.expected[at, group, leaves]
     life = np.full(len(at), lots.life.max(initial=data.product.shelf_life))
@@ -41,11 +41,10 @@ def with_small_firm_vans(schedule: Schedule, lots: Lots, params: Params) -> tupl
 def most_given_up(model: AllocationModel, on_hand: Floats) -> Floats:
     """[lane, group, band]. So as not to undo a firm order, a transfer takes only old units."""
     data, firm, lanes = model.data, model.schedule.firm, model.data.lanes
-    is_brought, is_fixed = np.zeros(data.shape, bool), np.zeros((len(lanes), data.shape[1]), bool)
+    is_brought = np.zeros(data.shape, bool)
     np.logical_or.at(is_brought, lanes.target[firm.lane], firm.expected[..., 0] > 0)
-    is_fixed[firm.lane] = firm.is_fixed[..., 0]
     is_transfer = data.shelves.has_patients[lanes.source] & ~model.sourcing.is_usual_lane
-    is_limited = is_brought[lanes.source] & is_transfer[:, None] & ~is_fixed
+    is_limited = is_brought[lanes.source] & is_transfer[:, None] & ~model.schedule.is_firm
     old = on_hand * (model.bands <= ROTATED_LIFE_SHARE * (data.product.shelf_life + 1))
     return np.where(is_limited[..., None], old[lanes.source], np.inf)
 

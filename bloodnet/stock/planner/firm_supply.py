@@ -8,8 +8,8 @@ import numpy as np
 from bloodnet.model.arrays import Flags, Floats, Ints
 from bloodnet.stock.paths import NONE
 from bloodnet.stock.planner.lp import ABSENT
+from bloodnet.stock.planner.schedule import firm_priority
 from bloodnet.stock.planner.supply_model import Balances, SupplyModel, add_transfers
-from bloodnet.stock.planner.trips import firm_priority
 
 
 def define_bookings(model: SupplyModel, cost: Floats) -> tuple[Ints, Flags]:

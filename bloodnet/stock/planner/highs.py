@@ -60,6 +60,10 @@ class HighsModel:
     def change_costs(self, variables: Ints, cost: Floats) -> None:
         self._highs.changeColsCost(len(variables), variables.astype(np.int32), cost)
 
+    def fix_at_zero(self, variables: Ints) -> None:
+        zeros = np.zeros(len(variables))
+        self._highs.changeColsBounds(len(variables), variables.astype(np.int32), zeros, zeros)
+
     @contextmanager
     def keeping_basis(self) -> Iterator[None]:
         """The solves within leave no trace: the next starts from the same answer as the first of them."""

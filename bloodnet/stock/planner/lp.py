@@ -119,23 +119,29 @@ class Program:
                 self._parts.append(_Part(r, c, model))
         return self._run()
 
-    def solve_again(self, variables: Ints, cost: Floats) -> Solution:
-        """With new costs for these variables, starting from the last answer."""
-        self._change_costs(variables, cost)
+    def solve_again(self) -> Solution:
+        """After `change_costs` or `fix_at_zero`, starting from the last answer."""
         return self._run()
 
+    def fix_at_zero(self, variables: Ints) -> None:
+        """Of a program that has been solved, as is the next."""
+        is_fixed = np.zeros(len(self._costs), bool)
+        is_fixed[variables] = True
+        for _, columns, model in self._parts:
+            model.fix_at_zero(np.flatnonzero(is_fixed[columns]))
+
     def what_if(self, variables: Ints, cost: ArrayLike) -> Solution:
-        """As `solve_again`, but the program then goes back to its last costs and answer."""
+        """The answer at these costs. The program then goes back to its last costs and answer."""
         before = self._costs[variables]
         with ExitStack() as stack:
             for part in self._parts:
                 stack.enter_context(part.model.keeping_basis())
-            self._change_costs(variables, cost)
+            self.change_costs(variables, cost)
             solution = self._run()
-            self._change_costs(variables, before)
+            self.change_costs(variables, before)
         return solution
 
-    def _change_costs(self, variables: Ints, cost: ArrayLike) -> None:
+    def change_costs(self, variables: Ints, cost: ArrayLike) -> None:
         is_changed = np.zeros(len(self._costs), bool)
         is_changed[variables], self._costs[variables] = True, cost
         for _, columns, model in self._parts:

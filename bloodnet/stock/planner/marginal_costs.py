@@ -18,8 +18,8 @@ from bloodnet.model.arrays import Floats, Ints, next_true
 from bloodnet.stock.distributions import NegativeBinomial, days_on_shelf, distinct_integers, units_ahead
 from bloodnet.stock.paths import NONE
 from bloodnet.stock.planner.params import AVOID, TINY, Params
+from bloodnet.stock.planner.schedule import Schedule
 from bloodnet.stock.planner.supply import SupplyPlan
-from bloodnet.stock.planner.trips import Schedule
 from bloodnet.stock.product_data import ProductData
 from bloodnet.stock.sourcing import Sourcing
 
@@ -212,7 +212,7 @@ def _transshipment_cost(basis: CostBasis, days: Ints, unused: Floats) -> Floats:
     leaves = np.where(days < data.days, opens[:, np.minimum(days, data.days - 1)], days)  # [shelf, k]
     life_left = (bands - (leaves + data.lanes.days[lane, None] - 1)[..., None]).clip(1)[:, None]
     ageing_then = np.take_along_axis(ageing[:, :, None], life_left, axis=-1)  # [shelf, group, k, band]
-    transport = sourcing.costs.detour[lane].clip(0)[:, None, None, None]
+    transport = sourcing.return_cost[shelf, None, None, None]
     each = np.where(life_left > 1, transport + ageing_then - ageing[:, :, None, bands], np.inf)
     cost[shelf] = ((unused[shelf, ..., None] + TINY) * each[:, :, None]).min(axis=3)
     return cost

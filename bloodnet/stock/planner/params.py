@@ -54,8 +54,22 @@ class Params:
     usual_lane_share: float = _tuned(0.02, against=0.3, most=1, earns="0 | 0")
     # A shelf depends on a lane that brings more than this share. Transfers on it are planned in full detail.
     main_lane_share: float = _tuned(0.3, against=0.02, most=1, earns="-0.1 ± 0.6 | +0.1 ± 0.9")
-    # A shelf is stocked to last until its next van, but for at most so many days.
-    longest_protection_interval: int = _tuned(14, against=28, earns="0 | 0")
+    # The days between two vans at which a cycle's cost is worked out. The last is the longest.
+    cycle_days: tuple[int, ...] = _tuned((1, 2, 3, 5, 7, 10, 14, 21), against=(1, 3, 7, 21), earns="")
+    # Stock ages, and so some of it expires. Over a shelf life, that loses this share of a unit's cost.
+    ageing_share: float = _tuned(0.05, against=0.0, earns="")
+    # A unit reaches a hospital with this share of its shelf life left.
+    delivered_life: float = _tuned(0.7, against=1.0, most=1, earns="")
+    trip_patience: float = _tuned(1.0, against=1.0, earns="")
+    # An average load is at most this share of a van's capacity,
+    fullest_van: float = _tuned(0.8, against=1.0, most=1, earns="")
+    # and a store's van goes at least once in this share of a shelf life.
+    longest_trip_share: float = _tuned(0.25, against=1.0, most=1, earns="")
+    # A trip that is not planned is expected to carry so many units,
+    extra_trip_units: float = _tuned(2.0, against=10.0, earns="")
+    # or, to a store, this share of its zone's daily demand.
+    extra_trip_load: float = _tuned(0.2, against=1.0, earns="")
+    reserve_caution: float = _tuned(1.0, against=1.0, earns="")
     # A unit that is transshipped before it expires still loses this share of its value, by being old.
     transshipment_loss: float = _tuned(0.2, against=0.0, most=1, earns="-1.1 ± 3.3 | -1.9 ± 4.1")
 
@@ -277,6 +291,13 @@ MISSED_FIRM_COSTS, CHANGE_COSTS = _MissedFirmCosts(), _ChangeCosts()
 MOST_STORES_IN_TURN = 2  # that pass units on to meet one firm order
 NEED_PIECES = 7  # each twice as long as the one before
 WHOLE_GAP = 1e-3  # how near to its least cost a program in whole numbers must be proved
+
+# --- Trips and urgent deliveries
+
+TRIP_DAYS = 43  # trips are chosen for so many days. The last stands for all later ones
+LEVEL_HALVINGS = 6  # of the range in which a shelf's level is sought
+MOST_TRIP_SOLVES = 6  # of the allocation, to weigh the trips that are not planned
+LONGEST_RESERVE_DAYS, RESERVE_PIECES = 7, 24  # of a store's reserve for urgent calls
 
 # --- Reasons
 

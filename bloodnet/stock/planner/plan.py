@@ -39,7 +39,9 @@ from bloodnet.stock.firm_orders import FirmOrders
 from bloodnet.stock.kept_vans import set_aside_kept
 from bloodnet.stock.least_change import meet_firm_orders
 from bloodnet.stock.orders import Order, Orders, OrderStatus, Reason
-from bloodnet.stock.planner.allocation import allocate
+from bloodnet.stock.planner.allocation import Allocator
+from bloodnet.stock.planner.extra_trips import close_crossings, close_unprofitable_trips
+from bloodnet.stock.planner.fixed_costs import fixed_costs
 from bloodnet.stock.planner.params import DEFAULT_PARAMS, Params
 from bloodnet.stock.planner.rounding import round_collections, round_shipments
 from bloodnet.stock.planner.supply import plan_supply, supply_findings
@@ -64,23 +66,33 @@ def plan_orders(problem: StockProblem, params: Params = DEFAULT_PARAMS, explain:
         *(set_aside_kept(product_data(each, params)) for each in problem.products), strict=True
     )
     sourcings = [find_sourcing(data, params) for data in products]
-    schedules = schedule_trips(products, sourcings, params)
+    lines = [order for orders in kept for order in orders]
+    fixed = fixed_costs(products, lines)
+    schedules = schedule_trips(products, sourcings, fixed, params)
     supplies = plan_supply(schedules, params)
 
-    lines = [order for orders in kept for order in orders]
-    findings = {}
-    for schedule, supply in zip(schedules, supplies, strict=True):
-        data = schedule.data
-        # Collections are made whole first: they use the links too, and some can be sent on this morning.
-        collected, residual_capacity = round_collections(schedule, supply)
-        lots = data.stock.joined(collected_lots(data.problem, data.routes, collected[:, 0]))
-        allocation = allocate(schedule, supply, lots, residual_capacity, params, explain)
-        shipments = round_shipments(schedule, lots, allocation, residual_capacity, params)
+    # Collections are made whole first: they use the links too, and some can be sent on this morning.
+    collections = [round_collections(*each) for each in zip(schedules, supplies, strict=True)]
+    stocks = [
+        data.stock.joined(collected_lots(data.problem, data.routes, collected.units[:, 0]))
+        for data, collected in zip(products, collections, strict=True)
+    ]
+    plans = list(zip(schedules, supplies, stocks, collections, strict=True))
+    allocators = [Allocator(*plan[:3], plan[3].residual_capacity, params) for plan in plans]
+    close_unprofitable_trips(allocators, fixed)
 
+    findings, next_vans = {}, {}
+    for (schedule, supply, lots, (collected, residual_capacity)), allocator in zip(
+        plans, allocators, strict=True
+    ):
+        data = schedule.data
+        close_crossings(allocator)
+        shipments = round_shipments(schedule, lots, allocator.allocation(explain), residual_capacity, params)
         sent = (data.shipment(problem.date, *shipment) for shipment in shipments)
         lines += meet_firm_orders(data, [*_collection_orders(data, collected, supply.is_booked), *sent])
         findings[data.product.name] = tuple(supply_findings(schedule, supply))
-    return Orders(tuple(lines), findings)
+        next_vans[data.product.name] = schedule.next_vans
+    return Orders(tuple(lines), findings, next_vans)
 
 
 class Outlook(NamedTuple):
@@ -99,7 +111,7 @@ def plan_outlook(
 ) -> Outlook:
     """The supply stage alone, for a morning whose collections are settled. `today` has them by route."""
     data = _with_today_firm(data, today)
-    (schedule,) = schedule_trips([data], [sourcing], params)
+    (schedule,) = schedule_trips([data], [sourcing], fixed_costs([data]), params)
     (supply,) = plan_supply([schedule], params)
     orders = _collection_orders(data, round_collections(schedule, supply).units, supply.is_booked)
     routes, flow = data.routes, np.zeros((len(data.network.links.id), data.days))

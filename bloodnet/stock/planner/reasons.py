@@ -42,7 +42,7 @@ class Causes(NamedTuple):
 
 def find_reasons(model: AllocationModel, shipments: Shipments, causes: Causes, shipped: Floats) -> Texts:
     """[lane, group, band], for the program as it was last solved."""
-    data, lanes, firm = model.data, model.data.lanes, model.schedule.firm
+    data, lanes, is_firm = model.data, model.data.lanes, model.schedule.is_firm
     line = shipped.sum(axis=-1)
 
     def shrinkage(variables: Ints, cost: Floats | float, candidates: Flags) -> Floats:
@@ -52,8 +52,6 @@ def find_reasons(model: AllocationModel, shipments: Shipments, causes: Causes, s
         without = model.program.what_if(variables, cost).values[shipments.units].sum(axis=-1)
         return np.asarray((line - without) * candidates)
 
-    is_firm = np.zeros(line.shape, bool)
-    is_firm[firm.lane] = firm.is_fixed[..., 0]
     has_minimum = ((data.shelves.minimum > 0) @ data.shelves.minimum_groups)[lanes.target] > 0
     is_minimum = shrinkage(causes.missed_minimum, 0, has_minimum & ~is_firm) >= 0.5
 

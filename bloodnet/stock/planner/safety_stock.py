@@ -16,10 +16,10 @@ from typing import NamedTuple
 import numpy as np
 from scipy.special import expit, ndtr, ndtri
 
-from bloodnet.model.arrays import Flags, Floats
-from bloodnet.stock.compatibility import Compatibility
+from bloodnet.model.arrays import Floats
 from bloodnet.stock.distributions import NegativeBinomial, breakpoints, days_on_shelf, distinct_integers
 from bloodnet.stock.paths import NONE
+from bloodnet.stock.planner.group_sets import GroupSets, group_sets
 from bloodnet.stock.planner.params import (
     LEAST_PRICE,
     LEAST_SKEWNESS,
@@ -38,15 +38,6 @@ _EDGES = expit(-np.linspace(*PRICE_LOG_ODDS, PRICE_LEVELS + 1))
 _PRICES, _PRICE_WIDTHS = np.sqrt(_EDGES[1:] * _EDGES[:-1]), -np.diff(np.append(1, _EDGES[1:]))
 
 
-class GroupSets(NamedTuple):
-    """Each group alone, and then each pool of several donors' groups."""
-
-    donors: Floats  # [set, group]: 1 for a member
-    patients: Floats
-    is_pool: Flags  # [set]
-    has_substitute: Flags  # its shortage is made up from other groups
-
-
 class ShortageCurves(NamedTuple):
     """A unit in a piece lowers the day's expected shortage by the piece's slope."""
 
@@ -60,7 +51,7 @@ class ShortageCurves(NamedTuple):
 
 def shortage_curves(model: SupplyModel, balances: Balances) -> ShortageCurves:
     data, zones, buckets, params = model.data, model.sourcing.zones, model.buckets, model.params
-    sets = _group_sets(data.compatibility)
+    sets = group_sets(data.compatibility)
     day = np.broadcast_to(np.arange(data.days), (data.shape[0], 1, data.days))
     interval = np.where(zones.is_depot[:, None], 1, model.schedule.protection_interval)[:, None]
     protected = np.subtract(data.demand.before(day + interval), data.demand.before(day))
@@ -85,17 +76,6 @@ def shortage_curves(model: SupplyModel, balances: Balances) -> ShortageCurves:
             list(grid), params, *parts
         )
     return ShortageCurves(sets, width, slope, stock_variance, *protected)
-
-
-def _group_sets(compatibility: Compatibility) -> GroupSets:
-    donors, patients, _ = compatibility.pools()
-    several, alone = donors.sum(axis=1) > 1, np.eye(donors.shape[1])
-    return GroupSets(
-        np.vstack([alone, donors[several]]),
-        np.vstack([alone, patients[several]]),
-        np.arange(len(alone) + several.sum()) >= len(alone),
-        np.append(compatibility.may_receive.sum(axis=1) > 1, np.zeros(several.sum(), bool)),
-    )
 
 
 class _BaseStock(NamedTuple):

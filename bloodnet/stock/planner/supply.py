@@ -39,6 +39,7 @@ from bloodnet.stock.planner.params import (
     Params,
 )
 from bloodnet.stock.planner.safety_stock import shortage_curves
+from bloodnet.stock.planner.schedule import Schedule
 from bloodnet.stock.planner.supply_costs import (
     define_minimum_stock,
     define_outdating,
@@ -52,7 +53,6 @@ from bloodnet.stock.planner.supply_model import (
     define_balances,
     supply_model,
 )
-from bloodnet.stock.planner.trips import Schedule
 
 
 class Transfers(NamedTuple):
@@ -187,7 +187,7 @@ class TransferLanes(NamedTuple):
     source: Ints  # [transfer]: zones
     target: Ints
     days: Ints
-    cost: Floats
+    cost: Floats  # [transfer, bucket]
     capacity: Floats  # [transfer, group, bucket]
     is_lateral: Flags  # it only evens out two zones: the target does not depend on it
     cluster: Ints  # [zone]
@@ -224,6 +224,9 @@ def _transfer_lanes(model: SupplyModel) -> TransferLanes:
     days = np.append(lanes.days[trunk], side_days.round().astype(int))
     cost = np.append(lanes.cost(first_unit_cost(data.network), costs.unit)[trunk], side_cost.clip(0))
     cost += data.product.holding_cost * days + AVOID * costs.scale
+    trip_cost = np.minimum.reduceat(model.schedule.trip_cost, buckets.first, axis=1)
+    side_trips = sums_at(pair, sourcing.trips.fixed_cost[side], len(pairs)) / sums_at(pair, use, len(pairs))
+    trip_cost = np.vstack([trip_cost[trunk], np.tile(side_trips[:, None], len(buckets))])
     is_free = np.ones((len(trunk), groups, data.days), bool)
     is_free[np.isin(trunk, firm.lane)] = ~firm.is_fixed[np.isin(firm.lane, trunk)]
     trunk_capacity = buckets.total(np.where(is_free, capacity[trunk, None], 0))
@@ -232,7 +235,7 @@ def _transfer_lanes(model: SupplyModel) -> TransferLanes:
     order = np.lexsort((cost, ~is_usual, is_lateral))
     cluster = _clusters(len(zones), source[order], target[order], is_lateral[order])
     most = np.concatenate([trunk_capacity, side_capacity])
-    return TransferLanes(trunk, source, target, days, cost, most, is_lateral, cluster)
+    return TransferLanes(trunk, source, target, days, cost[:, None] + trip_cost, most, is_lateral, cluster)
 
 
 def _clusters(zones: int, source: Ints, target: Ints, is_lateral: Flags) -> Ints:
@@ -256,7 +259,7 @@ def define_transfers(model: SupplyModel, balances: Balances, lanes: TransferLane
     is_offered &= (lanes.cluster[lanes.source] == lanes.cluster[lanes.target])[:, None]
     is_lateral_day = (buckets.length > 1) | (buckets.first % params.lateral_transfer_days == 0)
     is_open = is_offered[..., None, None] & (~lanes.is_lateral[:, None] | is_lateral_day)[:, None, None]
-    units = program.variables(lanes.cost[:, None, None, None], lanes.capacity[:, None], where=is_open)
+    units = program.variables(lanes.cost[:, None, None], lanes.capacity[:, None], where=is_open)
     leaves = add_transfers(model, balances, units, (lanes.source, lanes.target), lanes.days, life)
 
     transfer = np.full(len(data.lanes), ABSENT)

@@ -24,8 +24,8 @@ from bloodnet.stock.planner.params import (
     NEGLIGIBLE_UNITS,
     Params,
 )
+from bloodnet.stock.planner.schedule import Schedule
 from bloodnet.stock.planner.time_buckets import TimeBuckets, low_days, time_buckets
-from bloodnet.stock.planner.trips import Schedule
 from bloodnet.stock.product_data import ProductData
 from bloodnet.stock.sourcing import Sourcing
 

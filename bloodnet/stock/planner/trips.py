@@ -1,175 +1,191 @@
-"""The trips stage: on which days each van and each donor session may go, and the waits that follow.
+"""The trips stage: on which days each van goes, over all products together.
 
-Variables:   for each link and day, whether it runs.
-Objective:   none. A trip has no cost of its own, only that of its units, so there is nothing to weigh.
-Constraints: a link runs only on its weekdays, and as the calendar and the firm orders allow.
+This is a joint replenishment problem. A *round* here is any vans that share a fixed cost K, or one van alone,
+and a *drop* is one of its lanes, with a fixed cost k of its own. delivery_costs.py gives `cycle` and `waiting`.
 
-So every link runs whenever it is open. A fixed cost for a van or a session belongs in `schedule_trips`, which
-sees every product: it would set a link's capacity to 0 on the days that are not worth a trip. The later
-stages know a product only by its `Schedule`, and so would load each van to last until the next one. That
-keeps yes-or-no choices out of the supply program, whose duals the allocation needs.
+1. The usual rhythm. The round goes every T days, and makes each drop on every m-th trip, so as to minimize
+
+       the cost of a day = K / T + Σ over its drops of (k + cycle(m × T)) / (m × T)
+
+2. The first trip is on the open day τ that costs least beside that rhythm, given this morning's stock. Each
+   drop is made on that trip, or waits for a later one:
+
+       cost(τ) = K − K × τ / T + Σ over its drops of the least, over such days t, of
+                 k − k × t / (m × T) + waiting(t)
+
+3. Later trips follow at the open days that are nearest in cost to T.
+
+It is an (s, S) policy, worked out afresh each morning: a van goes once another day's wait would cost more than
+an average day. A fixed cost is 0 on a day when a firm order or a kept van pays it anyway.
+
+Only a hospital's usual vans are chosen here. A store's usual van gets a timetable (schedule.py), and any other
+trip is weighed once its load is known (extra_trips.py).
 """
 
 from collections.abc import Sequence
-from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
+from scipy import sparse
+from scipy.sparse.csgraph import connected_components
 
-from bloodnet.model.arrays import Flags, Floats, Ints, next_true
-from bloodnet.stock.paths import NONE, first_unit_cost
-from bloodnet.stock.planner.params import AMPLE_SUPPLY_DAYS, FIRM_PENALTIES, TINY, Params
-from bloodnet.stock.product_data import ProductData, with_link_capacity
-from bloodnet.stock.sourcing import Sourcing, find_sourcing
-
-
-class FirmShipments(NamedTuple):
-    """The firm orders on lanes, by the day on which their units set out."""
-
-    lane: Ints  # [firm lane]: the cheapest through each link that has any
-    units: Floats  # [firm lane, group, day], within the lane's capacity. The last group is their total
-    is_fixed: Flags  # [firm lane, group, day]: by its own firm order, or by one for the total
-    has_total: Flags  # [firm lane, day]
-    expected: Floats  # [firm lane, group, day]: a total is split like its destination's demand
+from bloodnet.model.arrays import Flags, Floats, Ints, next_true, sums_at
+from bloodnet.stock.planner.delivery_costs import DeliveryCosts
+from bloodnet.stock.planner.fixed_costs import FixedCosts
+from bloodnet.stock.planner.params import TRIP_DAYS, Params
+from bloodnet.stock.planner.schedule import Schedule, firm_shipments, schedule_on
+from bloodnet.stock.product_data import ProductData
+from bloodnet.stock.sourcing import Sourcing
 
 
-@dataclass(frozen=True, eq=False)
-class Schedule:
-    """When one product can move, and how much of it."""
+class _Rounds(NamedTuple):
+    of_drop: Ints  # [drop]
+    usual_cost: Floats  # [round]
+    usual_drop_cost: Floats  # [drop]
+    cost: Floats  # [round, day]: infinite where none of its drops is open
+    drop_cost: Floats  # [drop, day]: infinite where it is closed
 
-    data: ProductData  # its `link_capacity` is 0 on a day with no trip
-    sourcing: Sourcing  # by the trips that run
-    route_capacity: Floats  # [route, day]
-    lane_capacity: Floats  # [lane, day]
-    firm: FirmShipments
-    supply_capacity: Floats  # [zone, group, day]: the most that could be collected for it
-    # [shelf, day]: how long that morning's stock must last, which is until the next van after it arrives.
-    protection_interval: Ints
-    travel_days: Ints  # [shelf]: on its slowest usual lane
-    route_days: Ints  # [route]: from collection until the units can be used or sent on
-    lead_time: Ints  # [zone]: the same, by its quickest usual supply
+    def total(self, by_drop: Floats) -> Floats:
+        """[drop, ...] to [round, ...]."""
+        totals = np.zeros((len(self.usual_cost), *by_drop.shape[1:]))
+        np.add.at(totals, self.of_drop, by_drop)
+        return totals
+
+
+class _Rhythm(NamedTuple):
+    interval: Ints  # [round]: T
+    drop_interval: Ints  # [drop]: m × T
+    excess: Floats  # [round, days − 1]: how much more a cycle of so many days costs than as many usual days
 
 
 def schedule_trips(
-    products: Sequence[ProductData], sourcings: Sequence[Sourcing], params: Params
+    products: Sequence[ProductData], sourcings: Sequence[Sourcing], fixed: FixedCosts, params: Params
 ) -> list[Schedule]:
     """A schedule for each product."""
+    vans = [_vans(*each, params) for each in zip(products, sourcings, fixed.of_lanes, strict=True)]
+    ids: dict[tuple[str, ...], int] = {}
+    drops = [
+        np.array([ids.setdefault(each.data.lanes.link_ids(lane), len(ids)) for lane in each.lane], int)
+        for each in vans
+    ]
+    goes = _choose_days(vans, drops, fixed, params) if ids else np.zeros((0, TRIP_DAYS), bool)
     return [
-        schedule_on(data, sourcing, data.link_capacity, params)
-        for data, sourcing in zip(products, sourcings, strict=True)
+        schedule_on(each.data, each.sourcing, each.lane, goes[drop], params)
+        for each, drop in zip(vans, drops, strict=True)
     ]
 
 
-def schedule_on(data: ProductData, sourcing: Sourcing, link_capacity: Floats, params: Params) -> Schedule:
-    """The schedule, if the links run on the days when their `link_capacity` is above 0."""
-    if not np.array_equal(link_capacity, data.link_capacity):
-        # Without its usual van, a hospital may have another supplier.
-        data = with_link_capacity(data, link_capacity, params)
-        sourcing = find_sourcing(data, params)
-    routes, lanes, usual = data.routes, data.lanes, sourcing.is_usual_lane
-    route_capacity, lane_capacity = (paths.capacity(link_capacity, data.days) for paths in (routes, lanes))
-    travel_days = np.zeros(data.shape[0], int)
-    np.maximum.at(travel_days, lanes.target[usual], lanes.days[usual])
-    # A collection's losses and groups are not known until it arrives, so it cannot be sent on at once.
-    is_certain = (routes.multiplier == 1) & ((data.route_group != NONE) | (data.donor_share.max() == 1))
-    route_days = routes.days + ((routes.days == 0) & ~is_certain & ~data.shelves.has_patients[routes.target])
-    return Schedule(
-        data=data,
-        sourcing=sourcing,
-        route_capacity=route_capacity,
-        lane_capacity=lane_capacity,
-        firm=_firm_shipments(data, sourcing, lane_capacity),
-        supply_capacity=_supply_capacity(data, sourcing, route_capacity, lane_capacity),
-        protection_interval=protection_intervals(data, sourcing, lane_capacity, params),
-        travel_days=travel_days,
-        route_days=route_days,
-        lead_time=_lead_times(data, sourcing, route_days),
+def _vans(data: ProductData, sourcing: Sourcing, of_lanes: sparse.csr_array, params: Params) -> DeliveryCosts:
+    """The usual lanes that have a fixed cost, to hospitals with no usual lane that is free of one."""
+    lanes, is_paid = data.lanes, of_lanes.sum(axis=1) > 0
+    has_free_van = np.isin(lanes.target, lanes.target[sourcing.is_delivery & ~is_paid])
+    firm, coming = firm_shipments(data, sourcing), np.zeros((*data.shape, max(data.days, TRIP_DAYS)))
+    np.add.at(coming[..., : data.days], lanes.target[firm.lane], firm.expected)
+    return DeliveryCosts(data, sourcing, np.flatnonzero(sourcing.is_delivery & ~has_free_van), coming, params)
+
+
+def _choose_days(
+    vans: Sequence[DeliveryCosts], drops: Sequence[Ints], fixed: FixedCosts, params: Params
+) -> Flags:
+    """[drop, day]. `drops` has each product's, by van."""
+    count, day = 1 + max(drop.max(initial=0) for drop in drops), np.arange(TRIP_DAYS)
+    rounds = _rounds(vans, drops, count, fixed)
+    cycle, waiting = np.zeros((count, params.cycle_days[-1])), np.zeros((count, TRIP_DAYS))
+    carried = [(each, drop) for each, drop in zip(vans, drops, strict=True) if len(drop)]
+    for each, drop in carried:
+        cycle[drop] += each.cycle(1 + np.arange(cycle.shape[1]))
+    rhythm = _usual_rhythm(rounds, cycle)
+    for each, drop in carried:
+        waiting[drop] += each.waiting(rhythm.drop_interval[drop], TRIP_DAYS)
+        waiting[drop[each.is_below_minimum & np.isfinite(rounds.drop_cost[drop, 0])], 1:] = np.inf
+
+    first_drop = (
+        rounds.drop_cost
+        + waiting
+        - params.trip_patience * (rounds.usual_drop_cost / rhythm.drop_interval)[:, None] * day
+    )
+    # The last day stands for all that is beyond it, even if nothing is open.
+    first_drop[:, -1] = (
+        waiting + rounds.usual_drop_cost[:, None] * (1 - day / rhythm.drop_interval[:, None])
+    )[:, -1]
+    following = _following_trips(rounds, rhythm)
+    from_then = np.minimum.accumulate(first_drop[:, ::-1], axis=1)[:, ::-1]
+    later = np.take_along_axis(from_then, following[rounds.of_drop], axis=1)
+    cost = rounds.cost - params.trip_patience * (rounds.usual_cost / rhythm.interval)[:, None] * day
+    first = (cost + rounds.total(np.minimum(first_drop, later))).argmin(axis=1)
+    return _timetable(rounds, rhythm, first, following, first_drop <= later)
+
+
+def _rounds(vans: Sequence[DeliveryCosts], drops: Sequence[Ints], count: int, fixed: FixedCosts) -> _Rounds:
+    """Drops that share any fixed cost are one round."""
+    is_open, pays = np.zeros((count, TRIP_DAYS), bool), sparse.csr_array((count, len(fixed.cost)))
+    for each, drop, of_lanes in zip(vans, drops, fixed.of_lanes, strict=True):
+        is_open[drop] |= _open_days(each.data)[each.lane]
+        placed = sparse.csr_array((np.ones(len(drop)), (drop, each.lane)), shape=(count, of_lanes.shape[0]))
+        pays = pays.maximum(placed @ of_lanes)
+    is_shared = pays.sum(axis=0) > 1
+    rounds, of_drop = connected_components(pays @ pays.T, directed=False)
+    in_round = sparse.csr_array((np.ones(count), (of_drop, np.arange(count))), shape=(rounds, count))
+    shared, own = (in_round @ pays).minimum(1) * is_shared, pays * ~is_shared
+    by_day = fixed.cost[:, None] * ~fixed.is_paid
+    goes = in_round @ is_open > 0
+    goes[:, -1] = True
+    return _Rounds(
+        of_drop,
+        shared @ fixed.cost,
+        own @ fixed.cost,
+        np.where(goes, shared @ by_day, np.inf),
+        np.where(is_open, own @ by_day, np.inf),
     )
 
 
-def firm_priority(data: ProductData, sourcing: Sourcing) -> float:
-    """What a unit that a firm order lacks costs: more than anything that meeting it could."""
-    most = np.nan_to_num(data.firm.units).max(initial=0)
-    on_links = data.network.costs.marginal(
-        np.full(len(data.network.links.id), min(most, data.demand.weight.sum()))
-    )
-    moving = max(paths.cost(on_links).max(initial=0) for paths in (data.routes, data.lanes))
-    keeping = data.product.expiry_cost + data.product.holding_cost * data.days + sourcing.costs.scale
-    return float(FIRM_PENALTIES * (data.shelves.shortage_penalty.max(initial=0) + moving + keeping))
+def _open_days(data: ProductData) -> Flags:
+    """[lane, day], for TRIP_DAYS. The plan's last week repeats."""
+    day = np.arange(TRIP_DAYS)
+    day = np.where(day < data.days, day, data.days - 7 + (day - data.days) % 7)
+    return np.asarray(data.lanes.capacity(data.link_capacity, data.days)[:, day] >= 1)
 
 
-def _firm_shipments(data: ProductData, sourcing: Sourcing, lane_capacity: Floats) -> FirmShipments:
-    firm, lanes = data.firm, data.lanes
-    leg = np.flatnonzero(np.isin(lanes.leg_link, firm.link))
-    cost = lanes.cost(first_unit_cost(data.network))[lanes.leg_path[leg]]
-    leg = leg[np.lexsort((cost, lanes.leg_day[leg]))]
-    leg = leg[np.unique(lanes.leg_link[leg], return_index=True)[1]]
-    lane, of_leg = np.unique(lanes.leg_path[leg], return_inverse=True)
-    row, enters = (
-        np.searchsorted(firm.link, lanes.leg_link[leg]),
-        np.arange(data.days) + lanes.leg_day[leg, None],
-    )
-    given = np.full((len(lane), data.shape[1] + 1, data.days), np.nan)
-    np.fmin.at(given, of_leg, np.take_along_axis(firm.units[row], enters[:, None], axis=-1))
-
-    is_given, units = ~np.isnan(given), np.nan_to_num(given)
-    named = units[:, :-1].sum(axis=1)
-    units[:, -1] = np.maximum(units[:, -1], named)
-    rest = units[:, -1] - named
-    use = data.demand.average + sourcing.zones.downstream(data.demand.average) + TINY * data.donor_share
-    share = use[lanes.target[lane], :, None] * ~is_given[:, :-1]
-    expected = units[:, :-1] + rest[:, None] * share / np.maximum(share.sum(axis=1, keepdims=True), TINY**2)
-    fits = np.minimum(lane_capacity[lane] / np.maximum(units[:, -1], TINY), 1)[:, None]
-    is_fixed = is_given[:, :-1] | is_given[:, -1:]
-    return FirmShipments(lane, units * fits, is_fixed, is_given[:, -1], expected * fits)
+def _usual_rhythm(rounds: _Rounds, cycle: Floats) -> _Rhythm:
+    """`cycle` is [drop, days − 1]."""
+    days = 1 + np.arange(cycle.shape[1])
+    a_day = (rounds.usual_drop_cost[:, None] + cycle) / days
+    choices = np.where(days % days[:, None] == 0, a_day[:, None], np.inf)  # [drop, T, m × T]
+    of_round = rounds.usual_cost[:, None] / days + rounds.total(choices.min(axis=-1))
+    best = of_round.argmin(axis=1)
+    drop_interval = days[choices[np.arange(len(cycle)), best[rounds.of_drop]].argmin(axis=-1)]
+    # A van alone has no cost but its drop's, so each of its trips is that drop.
+    is_alone = sums_at(rounds.of_drop, np.ones(len(cycle)), len(best)) == 1
+    interval = np.where(is_alone, rounds.total(drop_interval.astype(float)), days[best]).astype(int)
+    of_round = np.where(is_alone[:, None], rounds.total(a_day), of_round)
+    return _Rhythm(interval, drop_interval, (of_round - of_round.min(axis=1, keepdims=True)) * days)
 
 
-def protection_intervals(
-    data: ProductData, sourcing: Sourcing, lane_capacity: Floats, params: Params
-) -> Ints:
-    """protection interval = the days until the next usual van leaves + its days on the road."""
-    lanes, usual, shelves = data.lanes, np.flatnonzero(sourcing.is_usual_lane), data.shape[0]
-    longest = min(data.product.shelf_life + 1, params.longest_protection_interval)
-    wait = next_true(lane_capacity[usual] > 0)[:, 1:] - np.arange(data.days - 1)
-    wait = np.append(wait, np.ones((len(usual), 1), int), axis=1)
-    interval = np.full((shelves, data.days), longest + lanes.days.max(initial=0))
-    np.minimum.at(interval, lanes.target[usual], np.minimum(wait, longest) + lanes.days[usual, None])
-    has_van = np.isin(np.arange(shelves), lanes.target[usual])
-    return np.where(has_van[:, None], interval, np.where(sourcing.zones.is_depot, 1, longest)[:, None])
+def _following_trips(rounds: _Rounds, rhythm: _Rhythm) -> Ints:
+    """[round, day]: the day of the next trip, after one on that day."""
+    day, longest = np.arange(TRIP_DAYS), rhythm.excess.shape[1]
+    gap = np.minimum(day[:, None] + 1 + np.arange(longest), TRIP_DAYS - 1)  # [day, days − 1]
+    is_within = np.arange(longest) < 2 * rhythm.interval[:, None]
+    cost = np.where(is_within, rhythm.excess, np.inf)[:, None] + rounds.cost[:, gap]
+    best = np.take_along_axis(np.broadcast_to(gap, cost.shape), cost.argmin(axis=-1)[..., None], axis=-1)[
+        ..., 0
+    ]
+    next_open = next_true(np.isfinite(rounds.cost))[:, np.minimum(day + 1, TRIP_DAYS - 1)]
+    return np.where(np.isfinite(cost.min(axis=-1)), best, next_open)
 
 
-def _supply_capacity(
-    data: ProductData, sourcing: Sourcing, route_capacity: Floats, lane_capacity: Floats
-) -> Floats:
-    """What a zone's own donors could give. One with no usual donors counts its lanes from other depots."""
-    zones, routes = sourcing.zones, data.routes
-    zone, to_depot = zones.of_shelf[routes.target], zones.is_depot[routes.target]
-    capacity = np.zeros((len(zones), data.shape[1] + 1, data.days))  # the last group is the donors' mix
-    arriving = route_capacity * routes.multiplier[:, None]
-    np.add.at(capacity, (zone[to_depot], data.route_group[to_depot]), arriving[to_depot])
-    trunk, _, target = _trunk_lanes(data, sourcing)
-    has_no_donors = ~np.isin(target, zone[to_depot & sourcing.is_usual_route])
-    np.add.at(capacity[:, NONE], target[has_no_donors], lane_capacity[trunk[has_no_donors]])
-    capacity = np.minimum(capacity, AMPLE_SUPPLY_DAYS * (data.demand.average.sum() + 1))
-    by_group: Floats = capacity[:, :NONE] + capacity[:, NONE:] * data.donor_share[:, None]
-    return by_group
-
-
-def _lead_times(data: ProductData, sourcing: Sourcing, route_days: Ints) -> Ints:
-    """The shortest paths from donors to each depot, by the usual routes and lanes (Bellman and Ford)."""
-    zones, shelf = sourcing.zones, data.routes.target
-    lead_time, direct = np.full(len(zones), np.inf), sourcing.is_usual_route & zones.is_depot[shelf]
-    np.minimum.at(lead_time, zones.of_shelf[shelf[direct]], route_days[direct])
-    trunk, source, target = _trunk_lanes(data, sourcing)
-    for _ in range(len(zones)):
-        before = lead_time.copy()
-        np.minimum.at(lead_time, target, lead_time[source] + data.lanes.days[trunk])
-        if (lead_time == before).all():
-            break
-    return np.minimum(np.where(np.isinf(lead_time), 0, lead_time), data.product.shelf_life).astype(int)
-
-
-def _trunk_lanes(data: ProductData, sourcing: Sourcing) -> tuple[Ints, Ints, Ints]:
-    """The usual lanes between depots, and the zones that they lead from and to."""
-    lane, zone = np.flatnonzero(sourcing.is_usual_lane & ~sourcing.is_delivery), sourcing.zones.of_shelf
-    return lane, zone[data.lanes.source[lane]], zone[data.lanes.target[lane]]
+def _timetable(rounds: _Rounds, rhythm: _Rhythm, first: Ints, following: Ints, is_due: Flags) -> Flags:
+    """[drop, day]. Each drop is first made when it `is_due`, and then on the trip nearest to its interval."""
+    drop, of_drop = np.arange(len(rounds.of_drop)), rounds.of_drop
+    goes, last = np.zeros(is_due.shape, bool), np.full(len(drop), -1)
+    day = first[of_drop]
+    while (day < TRIP_DAYS - 1).any():
+        then = following[of_drop, day]
+        is_made = np.where(last < 0, is_due[drop, day], (day + then) / 2 - last >= rhythm.drop_interval)
+        is_made &= day < TRIP_DAYS - 1
+        # A drop that is closed when its round goes is made on its next open day.
+        on = next_true(np.isfinite(rounds.drop_cost))[drop, day]
+        is_made &= on < TRIP_DAYS
+        goes[drop[is_made], on[is_made]] = True
+        last, day = np.where(is_made, on, last), then
+    return goes

@@ -1,0 +1,65 @@
+"""Which of this morning's other trips are worth their fixed cost, once their loads are known.
+
+These are returns, transfers between stores, and vans from another supplier. Each pays a share of its fixed
+costs on every unit, and the allocations are solved again until the loads stop changing. That is slope scaling
+(Kim and Pardalos, 1999). The trips that still have a load then go, and the others are closed.
+"""
+
+from collections.abc import Sequence
+
+import numpy as np
+from scipy import sparse
+from scipy.sparse.csgraph import connected_components
+
+from bloodnet.model.arrays import Flags, Floats
+from bloodnet.stock.planner.allocation import Allocator
+from bloodnet.stock.planner.fixed_costs import FixedCosts
+from bloodnet.stock.planner.params import MOST_TRIP_SOLVES, TOLERANCE
+
+
+def close_unprofitable_trips(allocators: Sequence[Allocator], fixed: FixedCosts) -> None:
+    """surcharge = Σ over a lane's fixed costs that no planned trip pays, of that cost / the units that share it."""
+    products = list(zip(allocators, fixed.of_lanes, strict=True))
+
+    def units_by_cost(is_planned: bool) -> Floats:
+        """[fixed cost]: the units that pay it, on the planned trips or on the others."""
+        loads = (of_lanes.T @ (each.load * (each.is_planned == is_planned)) for each, of_lanes in products)
+        return np.asarray(sum(loads))
+
+    unpaid = fixed.cost * ~fixed.is_paid[:, 0] * (units_by_cost(True) < 0.5)
+    is_closed, units = np.zeros(len(unpaid), bool), np.full(len(unpaid), np.inf)
+    for solves in range(MOST_TRIP_SOLVES + 1):
+        before, units = units, np.where(unpaid > 0, units_by_cost(False), np.inf)
+        is_closed |= units < 0.5
+        # A load that has not shrunk can bear its cost.
+        is_settled = (is_closed | (units >= before - TOLERANCE)).all() or solves == MOST_TRIP_SOLVES
+        for each, of_lanes in products:
+            each.close((of_lanes @ is_closed > 0)[:, None])
+            each.surcharge(of_lanes @ (unpaid / np.maximum(units, 1) * (not is_settled)))
+        if is_settled:
+            return
+
+
+def close_crossings(allocator: Allocator) -> None:
+    """No group goes round a circle of stores in one morning, as old units one way and fresh ones back.
+
+    That would gain a little on paper, and no manager would believe it. The smallest line of each circle goes.
+    """
+    while (smallest := _smallest_crossings(allocator)).any():
+        allocator.close(smallest)
+
+
+def _smallest_crossings(allocator: Allocator) -> Flags:
+    """[lane, group]: in each circle, the smallest line that no firm order fixes."""
+    model, line = allocator.model, allocator.shipped.sum(axis=-1)
+    lanes, is_depot, (shelves, groups) = model.data.lanes, model.sourcing.zones.is_depot, model.data.shape
+    lane, group = np.nonzero((line > TOLERANCE) & (is_depot[lanes.source] & is_depot[lanes.target])[:, None])
+    source, target = (end[lane] * groups + group for end in (lanes.source, lanes.target))
+    graph = sparse.csr_array((np.ones(len(lane)), (source, target)), shape=(shelves * groups,) * 2)
+    circle = connected_components(graph, connection="strong")[1]
+    is_firm, smallest = model.schedule.is_firm, np.zeros(line.shape, bool)
+    at = np.flatnonzero((circle[source] == circle[target]) & ~is_firm[lane, group])
+    at = at[np.argsort(line[lane[at], group[at]], kind="stable")]
+    at = at[np.unique(circle[source[at]], return_index=True)[1]]
+    smallest[lane[at], group[at]] = True
+    return smallest

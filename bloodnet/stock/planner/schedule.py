@@ -1,0 +1,207 @@
+"""When one product can move, once the trips are chosen; and the waits that follow.
+
+The later stages know a product only by its `Schedule`, and so load each van to last until the next one. That
+keeps yes-or-no choices out of the supply program, whose duals the allocation needs.
+"""
+
+import datetime as dt
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from bloodnet.model.arrays import Flags, Floats, Ints, next_true
+from bloodnet.stock.paths import NONE, first_unit_cost
+from bloodnet.stock.planner.params import AMPLE_SUPPLY_DAYS, FIRM_PENALTIES, TINY, Params
+from bloodnet.stock.product_data import ProductData
+from bloodnet.stock.sourcing import Sourcing
+
+
+class FirmShipments(NamedTuple):
+    """The firm orders on lanes, by the day on which their units set out."""
+
+    lane: Ints  # [firm lane]: the cheapest through each link that has any
+    units: Floats  # [firm lane, group, day], within the lane's capacity. The last group is their total
+    is_fixed: Flags  # [firm lane, group, day]: by its own firm order, or by one for the total
+    has_total: Flags  # [firm lane, day]
+    expected: Floats  # [firm lane, group, day]: a total is split like its destination's demand
+
+
+@dataclass(frozen=True, eq=False)
+class Schedule:
+    """When one product can move, and how much of it."""
+
+    data: ProductData
+    sourcing: Sourcing
+    route_capacity: Floats  # [route, day]
+    lane_capacity: Floats  # [lane, day]: 0 on a day when a hospital's van does not go
+    is_planned: Flags  # [lane]: a hospital's van, whose days have been chosen
+    trip_cost: Floats  # [lane, day]: a unit's share of a trip that would be made only for such units
+    firm: FirmShipments
+    supply_capacity: Floats  # [zone, group, day]: the most that could be collected for it
+    # [shelf, day]: how long that morning's stock must last, which is until the next van after it arrives.
+    protection_interval: Ints
+    travel_days: Ints  # [shelf]: on its slowest usual lane
+    route_days: Ints  # [route]: from collection until the units can be used or sent on
+    lead_time: Ints  # [zone]: the same, by its quickest usual supply
+
+    @property
+    def is_firm(self) -> Flags:
+        """[lane, group]: a firm order fixes today's units."""
+        is_firm = np.zeros((len(self.data.lanes), self.data.shape[1]), bool)
+        is_firm[self.firm.lane] = self.firm.is_fixed[..., 0]
+        return is_firm
+
+    @property
+    def next_vans(self) -> dict[str, dt.date | None]:
+        """By hospital, where its van's days are chosen: when the first that sets out after today arrives."""
+        lanes, never = self.data.lanes, 2 * self.data.days
+        lane, leaves = np.nonzero(self.is_planned[:, None] & (self.lane_capacity[:, 1:] >= 1))
+        arrives, names = np.full(self.data.shape[0], never), self.data.network.facilities.id
+        np.minimum.at(arrives, lanes.target[lane], 1 + leaves + lanes.days[lane])
+        return {
+            names[self.data.shelves.facility[shelf]]: (
+                None
+                if arrives[shelf] == never
+                else self.data.problem.date + dt.timedelta(arrives.item(shelf))
+            )
+            for shelf in lanes.target[self.is_planned]
+        }
+
+
+def schedule_on(
+    data: ProductData, sourcing: Sourcing, planned: Ints, goes: Flags, params: Params
+) -> Schedule:
+    """`planned` are the lanes whose days have been chosen, and `goes` is [planned lane, day]."""
+    routes, lanes, usual = data.routes, data.lanes, sourcing.is_usual_lane
+    route_capacity, lane_capacity = (
+        paths.capacity(data.link_capacity, data.days) for paths in (routes, lanes)
+    )
+    firm, is_running = firm_shipments(data, sourcing), np.ones(lane_capacity.shape, bool)
+    is_running[planned] = goes[:, np.arange(data.days).clip(max=goes.shape[1] - 1)]
+    is_running[firm.lane] |= firm.units[:, -1] > 0
+    lane_capacity = np.where(is_running, lane_capacity, 0)
+    travel_days = np.zeros(data.shape[0], int)
+    np.maximum.at(travel_days, lanes.target[usual], lanes.days[usual])
+    # A collection's losses and groups are not known until it arrives, so it cannot be sent on at once.
+    is_certain = (routes.multiplier == 1) & ((data.route_group != NONE) | (data.donor_share.max() == 1))
+    route_days = routes.days + ((routes.days == 0) & ~is_certain & ~data.shelves.has_patients[routes.target])
+    return Schedule(
+        data=data,
+        sourcing=sourcing,
+        route_capacity=route_capacity,
+        lane_capacity=lane_capacity,
+        is_planned=np.isin(np.arange(len(lanes)), planned),
+        trip_cost=_trip_costs(data, sourcing, lane_capacity, params),
+        firm=firm,
+        supply_capacity=_supply_capacity(data, sourcing, route_capacity, lane_capacity),
+        protection_interval=protection_intervals(data, sourcing, lane_capacity),
+        travel_days=travel_days,
+        route_days=route_days,
+        lead_time=_lead_times(data, sourcing, route_days),
+    )
+
+
+def firm_priority(data: ProductData, sourcing: Sourcing) -> float:
+    """What a unit that a firm order lacks costs: more than anything that meeting it could."""
+    most = np.nan_to_num(data.firm.units).max(initial=0)
+    on_links = data.network.costs.marginal(
+        np.full(len(data.network.links.id), min(most, data.demand.weight.sum()))
+    )
+    moving = max(paths.cost(on_links).max(initial=0) for paths in (data.routes, data.lanes))
+    keeping = data.product.expiry_cost + data.product.holding_cost * data.days + sourcing.costs.scale
+    return float(FIRM_PENALTIES * (data.shelves.shortage_penalty.max(initial=0) + moving + keeping))
+
+
+def _trip_costs(data: ProductData, sourcing: Sourcing, lane_capacity: Floats, params: Params) -> Floats:
+    """A store's usual van has a timetable, by the calendar so that it holds from one morning to the next.
+
+    Its units travel free of the trip's cost on those days, and so the supply plan gathers them there.
+    """
+    trips, day = sourcing.trips, np.arange(data.days)
+    is_due = (data.problem.date.toordinal() + day) % trips.interval.round()[:, None] == 0
+    lane, due = np.nonzero(is_due & sourcing.is_usual_lane[:, None])
+    on_timetable = np.zeros((len(lane_capacity), data.days + 1), bool)
+    on_timetable[lane, next_true(lane_capacity >= 1)[lane, due]] = True
+    load = np.maximum(
+        params.extra_trip_load * sourcing.zones.total(data.demand.weight), params.extra_trip_units
+    )
+    load = np.append(load, params.extra_trip_units)[sourcing.zones.of_shelf[data.lanes.target]]
+    return np.asarray((trips.fixed_cost / load)[:, None] * ~on_timetable[:, :-1])
+
+
+def firm_shipments(data: ProductData, sourcing: Sourcing) -> FirmShipments:
+    firm, lanes = data.firm, data.lanes
+    lane_capacity = lanes.capacity(data.link_capacity, data.days)
+    leg = np.flatnonzero(np.isin(lanes.leg_link, firm.link))
+    cost = lanes.cost(first_unit_cost(data.network))[lanes.leg_path[leg]]
+    leg = leg[np.lexsort((cost, lanes.leg_day[leg]))]
+    leg = leg[np.unique(lanes.leg_link[leg], return_index=True)[1]]
+    lane, of_leg = np.unique(lanes.leg_path[leg], return_inverse=True)
+    row, enters = (
+        np.searchsorted(firm.link, lanes.leg_link[leg]),
+        np.arange(data.days) + lanes.leg_day[leg, None],
+    )
+    given = np.full((len(lane), data.shape[1] + 1, data.days), np.nan)
+    np.fmin.at(given, of_leg, np.take_along_axis(firm.units[row], enters[:, None], axis=-1))
+
+    is_given, units = ~np.isnan(given), np.nan_to_num(given)
+    named = units[:, :-1].sum(axis=1)
+    units[:, -1] = np.maximum(units[:, -1], named)
+    rest = units[:, -1] - named
+    use = data.demand.average + sourcing.zones.downstream(data.demand.average) + TINY * data.donor_share
+    share = use[lanes.target[lane], :, None] * ~is_given[:, :-1]
+    expected = units[:, :-1] + rest[:, None] * share / np.maximum(share.sum(axis=1, keepdims=True), TINY**2)
+    fits = np.minimum(lane_capacity[lane] / np.maximum(units[:, -1], TINY), 1)[:, None]
+    is_fixed = is_given[:, :-1] | is_given[:, -1:]
+    return FirmShipments(lane, units * fits, is_fixed, is_given[:, -1], expected * fits)
+
+
+def protection_intervals(data: ProductData, sourcing: Sourcing, lane_capacity: Floats) -> Ints:
+    """protection interval = the days until the next usual van leaves + its days on the road."""
+    lanes, usual, shelves = data.lanes, np.flatnonzero(sourcing.is_usual_lane), data.shape[0]
+    longest = min(data.product.shelf_life + 1, data.days)
+    wait = next_true(lane_capacity[usual] > 0)[:, 1:] - np.arange(data.days - 1)
+    wait = np.append(wait, np.ones((len(usual), 1), int), axis=1)
+    interval = np.full((shelves, data.days), longest + lanes.days.max(initial=0))
+    np.minimum.at(interval, lanes.target[usual], np.minimum(wait, longest) + lanes.days[usual, None])
+    has_van = np.isin(np.arange(shelves), lanes.target[usual])
+    is_daily = sourcing.zones.is_depot | (sourcing.urgent.source != NONE)
+    return np.where(has_van[:, None], interval, np.where(is_daily, 1, longest)[:, None])
+
+
+def _supply_capacity(
+    data: ProductData, sourcing: Sourcing, route_capacity: Floats, lane_capacity: Floats
+) -> Floats:
+    """What a zone's own donors could give. One with no usual donors counts its lanes from other depots."""
+    zones, routes = sourcing.zones, data.routes
+    zone, to_depot = zones.of_shelf[routes.target], zones.is_depot[routes.target]
+    capacity = np.zeros((len(zones), data.shape[1] + 1, data.days))  # the last group is the donors' mix
+    arriving = route_capacity * routes.multiplier[:, None]
+    np.add.at(capacity, (zone[to_depot], data.route_group[to_depot]), arriving[to_depot])
+    trunk, _, target = _trunk_lanes(data, sourcing)
+    has_no_donors = ~np.isin(target, zone[to_depot & sourcing.is_usual_route])
+    np.add.at(capacity[:, NONE], target[has_no_donors], lane_capacity[trunk[has_no_donors]])
+    capacity = np.minimum(capacity, AMPLE_SUPPLY_DAYS * (data.demand.average.sum() + 1))
+    by_group: Floats = capacity[:, :NONE] + capacity[:, NONE:] * data.donor_share[:, None]
+    return by_group
+
+
+def _lead_times(data: ProductData, sourcing: Sourcing, route_days: Ints) -> Ints:
+    """The shortest paths from donors to each depot, by the usual routes and lanes (Bellman and Ford)."""
+    zones, shelf = sourcing.zones, data.routes.target
+    lead_time, direct = np.full(len(zones), np.inf), sourcing.is_usual_route & zones.is_depot[shelf]
+    np.minimum.at(lead_time, zones.of_shelf[shelf[direct]], route_days[direct])
+    trunk, source, target = _trunk_lanes(data, sourcing)
+    for _ in range(len(zones)):
+        before = lead_time.copy()
+        np.minimum.at(lead_time, target, lead_time[source] + data.lanes.days[trunk])
+        if (lead_time == before).all():
+            break
+    return np.minimum(np.where(np.isinf(lead_time), 0, lead_time), data.product.shelf_life).astype(int)
+
+
+def _trunk_lanes(data: ProductData, sourcing: Sourcing) -> tuple[Ints, Ints, Ints]:
+    """The usual lanes between depots, and the zones that they lead from and to."""
+    lane, zone = np.flatnonzero(sourcing.is_usual_lane & ~sourcing.is_delivery), sourcing.zones.of_shelf
+    return lane, zone[data.lanes.source[lane]], zone[data.lanes.target[lane]]
