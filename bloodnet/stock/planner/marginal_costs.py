@@ -116,7 +116,7 @@ class MarginalCosts:
 
     @property
     def total(self) -> Floats:
-        return self.overage * self.unused[..., None] - self.substitution_saved
+        return self.overage * self.unused - self.substitution_saved
 
 
 def marginal_costs(
@@ -146,7 +146,12 @@ def marginal_costs(
 
     days = np.union1d(bands, [1])
     unused = 1 - demand_within(days).survival(ahead[..., None])  # [shelf, group, segment, days]
-    outdating_risk = _outdating_risk(basis, days, unused) / (unused[..., :1] + TINY)
+    # A unit's fate is next decided when the next van comes, or on its last day.
+    interval = np.where(basis.sourcing.zones.is_depot, 1, basis.schedule.protection_interval[:, 0] - basis.schedule.travel_days).clip(1)
+    until = np.minimum(bands, 1 + np.round((interval[:, None] - 1) * params.x_until).astype(int))
+    mean_then, variance_then = (demand_share @ each for each in data.demand.before(until[:, None]))
+    left = 1 - NegativeBinomial(mean_then[:, :, None], variance_then[:, :, None]).survival(ahead[..., None])
+    outdating_risk = _outdating_risk(basis, days, unused) / (left + TINY)
     pooling_days = 1 + np.arange(prices.by_day.shape[-1])
     is_spare = 1 - demand_within(pooling_days).survival(np.sqrt(variance)[..., None])[:, :, 0]
     needed = NegativeBinomial(*(moment[..., None] for moment in protected_demand)).survival(ahead)
@@ -155,9 +160,9 @@ def marginal_costs(
     return MarginalCosts(
         start=start,
         width=np.where(data.shelves.has_patients[:, None, None] | np.isinf(width), width, 0),
-        unused=unused[..., 0],
+        unused=left,
         ageing=prices.ageing[:, :, None, bands],
-        lost_pooling=_lost_pooling(basis, is_spare)[..., None, None],
+        lost_pooling=(_lost_pooling(basis, is_spare) * (1 + (interval[:, None] - 1) * params.x_pool))[..., None, None],
         outdating_risk=np.minimum(outdating_risk, prices.expiry_loss[..., None, None]),
         substitution_saved=(prices.substitution[..., None] * needed)[..., None] * lasts,
     )

@@ -69,6 +69,13 @@ class Params:
     extra_trip_units: float = _tuned(2.0, against=10.0, earns="")
     # or, to a store, this share of its zone's daily demand.
     extra_trip_load: float = _tuned(0.2, against=1.0, earns="")
+    x_avg: float = _tuned(1.0, against=1.0, earns="")
+    x_res: float = _tuned(1.0, against=1.0, earns="")
+    x_until: float = _tuned(1.0, against=1.0, earns="")
+    x_pool: float = _tuned(1.0, against=1.0, earns="")
+    x_old: float = _tuned(0.0, against=1.0, earns="")
+    x_urg: float = _tuned(1.0, against=1.0, earns="")
+    x_urg2: float = _tuned(1.0, against=1.0, earns="")
     reserve_caution: float = _tuned(1.0, against=1.0, earns="")
     # A unit that is transshipped before it expires still loses this share of its value, by being old.
     transshipment_loss: float = _tuned(0.2, against=0.0, most=1, earns="-1.1 ± 3.3 | -1.9 ± 4.1")

@@ -32,6 +32,7 @@ from bloodnet.stock.planner.params import (
 )
 from bloodnet.stock.planner.supply_model import Balances, SupplyModel
 from bloodnet.stock.planner.time_buckets import backlog
+from bloodnet.stock.product_data import ProductData
 
 # The shadow prices at which base stock is worked out, falling; and the range of prices that each stands for.
 _EDGES = expit(-np.linspace(*PRICE_LOG_ODDS, PRICE_LEVELS + 1))
@@ -68,10 +69,12 @@ def shortage_curves(model: SupplyModel, balances: Balances) -> ShortageCurves:
     deviation, daily = np.sqrt(stock_variance), buckets.mean(sets.patients @ model.demand.daily_mean)
     skewness = (2 * variance / (mean + TINY) - 1) / (deviation + TINY)  # that of a negative binomial
 
+    served = daily * np.minimum(base.served_share, 1)[..., None]
+    if params.x_old: served = np.minimum(base_stock @ _PRICE_WIDTHS, daily)
     is_fine = np.isin(buckets.first, model.schedule.lead_time)
     width, slope = np.zeros((2, *mean.shape, len(params.fine_shortage_grid)))
     for chosen, grid in ((is_fine, params.fine_shortage_grid), (~is_fine, params.coarse_shortage_grid)):
-        parts = (each[:, :, chosen] for each in (base_stock, deviation, skewness, daily))
+        parts = (each[:, :, chosen] for each in (base_stock, deviation, skewness, served))
         width[:, :, chosen, : len(grid)], slope[:, :, chosen, : len(grid)] = _pieces(
             list(grid), params, *parts
         )
@@ -80,6 +83,7 @@ def shortage_curves(model: SupplyModel, balances: Balances) -> ShortageCurves:
 
 class _BaseStock(NamedTuple):
     units: Floats  # [zone, set, price]
+    served_share: Floats  # [zone, set]: of the demand, that some hospital would stock a unit for
     demand_mean: Floats  # [zone, set]: the demand that those units are for
     demand_variance: Floats
 
@@ -117,9 +121,12 @@ def _echelon_base_stock(model: SupplyModel, sets: GroupSets) -> _BaseStock:
     substitution = product.substitution_penalty + params.substitute_scarcity * sourcing.costs.scale
     shortage = model.demand.shortage_penalty[zones.member_zone, None] + TINY * min(sourcing.costs.scale, 1)
     saved = np.where(sets.has_substitute, substitution, shortage)
-    units = _base_stock(
-        needed - (at_stake / saved)[..., None] * expires / days_on_shelf(expires, life), ahead
-    )
+    # Where a unit can be fetched urgently, one on the shelf saves only that cost.
+    urgent, is_called = sourcing.urgent, (sourcing.urgent.source != NONE)[shelf, None] & sets.is_last_resort
+    share_saved = np.where(is_called, np.minimum(params.x_urg * urgent.cost[shelf, None] / shortage, 1), 1)
+    value = needed * share_saved[..., None] - (at_stake / saved)[..., None] * expires / days_on_shelf(expires, life)
+    units = np.minimum(_base_stock(value, ahead), _most_held(data, sets)[shelf, :, None])
+    reserve = _urgent_reserve(model, NegativeBinomial(mean, variance), units, is_called[..., None] / between_vans)
 
     # A surprise falls on the busy hospitals. A quiet one with no return lane keeps its usual stock, less its
     # own use.
@@ -127,8 +134,33 @@ def _echelon_base_stock(model: SupplyModel, sets: GroupSets) -> _BaseStock:
     usual = np.take_along_axis(units, np.searchsorted(-_PRICES, -usual_price).clip(0, PRICE_LEVELS - 1), -1)
     keeps_stock = ((sourcing.return_lane == NONE) & ~zones.is_depot)[shelf, None] & sets.is_pool
     units = np.maximum(units, (usual - use[0] * (1 + lead_time[:, None, None])) * keeps_stock[..., None])
+    served = (zones.member_total(units) + reserve) @ _PRICE_WIDTHS
+    # That is the level after a van. An average morning has half a cycle's demand less.
+    units = units * (1 - params.x_avg * daily[0] * (between_vans - 1) / 2 / np.maximum(units, mean + TINY))
     mean, variance = (zones.member_total(moment[..., 0]) for moment in daily * interval)
-    return _BaseStock(zones.member_total(units), mean, variance)
+    return _BaseStock(zones.member_total(units) + reserve, served / (zones.member_total(daily[0, ..., 0]) + TINY), mean, variance)
+
+
+def _most_held(data: ProductData, sets: GroupSets) -> Floats:
+    """[shelf, set]: by its maximums."""
+    maximum = data.shelves.maximum
+    of_groups = np.where(sets.donors > 0, maximum[:, None, :-1], 0).sum(axis=-1)
+    return np.asarray(np.minimum(of_groups, maximum[:, -1:]))
+
+
+def _urgent_reserve(model: SupplyModel, demand: NegativeBinomial, units: Floats, a_day: Floats) -> Floats:
+    """[zone, set, price]: the depot's base stock, for a day's calls from hospitals that hold these `units`.
+
+    `demand` is that of a whole cycle, and `a_day` is the share of what it leaves unmet that is a day's calls.
+    """
+    if not a_day.any():
+        return np.zeros(1)
+    zones, (first, second) = model.sourcing.zones, demand.loss(units)
+    mean = zones.member_total(first * a_day)
+    variance = zones.member_total(second * a_day - (first * a_day) ** 2).clip(0)
+    ahead = distinct_integers(breakpoints(mean[..., None], variance[..., None], model.params.base_stock_grid))
+    needed = NegativeBinomial(mean[..., None], variance[..., None]).survival(ahead)
+    return np.asarray(np.diagonal(_base_stock(needed, ahead), axis1=-2, axis2=-1)) * model.params.x_res
 
 
 def _base_stock(value: Floats, ahead: Floats) -> Floats:
@@ -183,7 +215,7 @@ def _stock_variance(model: SupplyModel, balances: Balances, sets: GroupSets) -> 
 
 
 def _pieces(
-    grid: list[int], params: Params, base_stock: Floats, deviation: Floats, skewness: Floats, daily: Floats
+    grid: list[int], params: Params, base_stock: Floats, deviation: Floats, skewness: Floats, served: Floats
 ) -> tuple[Floats, Floats]:
     """Widths and slopes of the shortage that stock saves, with a breakpoint at each price of the grid."""
     median, normal = base_stock[..., np.argmax(_PRICES < 0.5), None], -ndtri(_PRICES[grid])
@@ -196,7 +228,7 @@ def _pieces(
     shortage = _lognormal_loss(lack, deviation[..., None, None], skewness[..., None, None]) @ _PRICE_WIDTHS
     # Demand that is not met is lost, so an empty shelf leaves one day's demand short, and no more. Demand
     # that no hospital would stock a unit for stays short whatever the stock.
-    saved = np.maximum(np.minimum(base_stock @ _PRICE_WIDTHS, daily)[..., None] - shortage, 0)[..., 1:]
+    saved = np.maximum(served[..., None] - shortage, 0)[..., 1:]
     # The steepest line from an empty shelf to the curve makes the saving concave.
     chords = (saved / np.maximum(points[..., 1:], TINY)).clip(0, 1)
     saved = np.maximum(saved, points[..., 1:] * np.maximum.accumulate(chords[..., ::-1], axis=-1)[..., ::-1])
