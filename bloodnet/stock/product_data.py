@@ -5,7 +5,7 @@ A shelf is a facility that holds stock.
 
 import datetime as dt
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -202,12 +202,6 @@ def urgent_links(network: Network) -> UrgentLinks:
     link = np.flatnonzero((links.urgent_cost > 0) & (point != NONE) & (source != NONE))
     link = link[np.argsort(links.urgent_cost[link], kind="stable")]
     return UrgentLinks(point[link], source[link], links.urgent_cost[link])
-
-
-def with_link_capacity(data: ProductData, link_capacity: Floats, params: Params) -> ProductData:
-    """With some links closed on more days. A hospital that holds no stock is not served on those."""
-    demand, shelves = _demand_and_shelves(data.problem, link_capacity, data.days, params)
-    return replace(data, link_capacity=link_capacity, demand=demand, shelves=shelves)
 
 
 def stock_lots(problem: ProductProblem) -> Lots:

@@ -59,7 +59,8 @@ def test_a_second_solve_has_the_whole_limit_again(monkeypatch):
     monkeypatch.setattr(time, "monotonic", lambda: 0.0)
     program, bought, _ = shops(500)
     program.solve()
-    assert (program.solve_again(bought[:, 0], np.full(500, 1e4)).values[bought] == [0, 5]).all()
+    program.change_costs(bought[:, 0], 1e4)
+    assert (program.solve_again().values[bought] == [0, 5]).all()
     used, limit = clocks[1]
     assert used > 0
     assert limit == used + lp.SECONDS_A_PROGRAM
@@ -73,7 +74,8 @@ def test_values_and_duals_in_any_currency(currency):
     solution = program.solve()
     assert solution.values[bought].tolist() == [1, 4]
     assert solution.duals[needs] == 3 * currency
-    assert program.solve_again(bought[:1], np.array([currency])).values[bought].tolist() == [4, 1]
+    program.change_costs(bought[:1], currency)
+    assert program.solve_again().values[bought].tolist() == [4, 1]
 
 
 def own_model_is_solved(threads):

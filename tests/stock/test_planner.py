@@ -12,10 +12,8 @@ from bloodnet.findings import Code, Severity
 from bloodnet.stock.planner import lp
 from bloodnet.stock.planner.params import Params
 from bloodnet.stock.planner.plan import plan_orders
-from bloodnet.stock.planner.trips import schedule_on
 from bloodnet.stock.policy import orders_by_product
 from bloodnet.stock.problem import StockProblem
-from bloodnet.stock.product_data import product_data
 from bloodnet.stock.tables import TABLE_COLUMNS
 from tests.stock.problems import (
     DONORS,
@@ -170,40 +168,26 @@ def test_a_problem_is_of_different_products_on_one_morning():
             StockProblem(products)
 
 
-def test_the_later_stages_load_each_van_to_last_until_the_next_trip_of_the_schedule(monkeypatch):
-    """A trips stage that keeps only Monday's and Thursday's vans has the effect of those weekdays."""
+def test_a_van_is_loaded_to_last_until_its_next_weekday():
+    def load(weekdays):
+        links = [SUPPLY, VANS[0] | {"weekdays": weekdays}]
+        return sent(plan(problem(links, {"A": 10}, [("Store", "", 20, 90)], dispersion=0)), "Store>A")
 
-    def region(weekdays):
-        return problem(
-            [SUPPLY, VANS[0] | {"weekdays": weekdays}], {"A": 10}, [("Store", "", 20, 90)], dispersion=0
-        )
-
-    def mondays_and_thursdays(products, sourcings, params):
-        capacity = product_data(region("Mon Thu")).link_capacity
-        return [schedule_on(products[0], sourcings[0], capacity, params)]
-
-    assert sent(plan(region("")), "Store>A") == 10
-    monkeypatch.setattr("bloodnet.stock.planner.plan.schedule_trips", mondays_and_thursdays)
-    assert sent(plan(region("")), "Store>A") == sent(plan(region("Mon Thu")), "Store>A") == 30
+    assert (load(""), load("Mon Thu")) == (10, 30)
 
 
-@pytest.mark.parametrize("no_shelf", [(), ("A",)])
-def test_a_van_that_the_schedule_drops_is_as_one_that_the_calendar_closes(monkeypatch, no_shelf):
-    """A dearer van takes over at a hospital with a shelf. One with none goes unserved."""
+@pytest.mark.parametrize("closed_days", [13, 21, 30])
+def test_a_van_is_loaded_to_last_through_a_long_closure(closed_days):
+    closure, stock = [("Store>A", 1, closed_days, 0)], [("Store", "", 35, 900)]
+    region = problem([SUPPLY, *VANS], {"A": 10, "B": 1}, stock, dispersion=0, calendar=closure)
+    assert sent(plan(region), "Store>A") == pytest.approx(10 * (1 + closed_days), rel=0.02)
 
-    def region(*calendar):
-        links = [SUPPLY, VANS[0], link("Store", "A", "taxi", cost_linear=50)]
-        stock = [("Store", "", 20, 90)]
-        return problem(links, {"A": 10}, stock, dispersion=0, no_shelf=no_shelf, calendar=calendar)
 
-    closed = region(("Store>A", 0, 30, 0))
-
-    def without_the_van(products, sourcings, params):
-        return [schedule_on(products[0], sourcings[0], product_data(closed).link_capacity, params)]
-
-    usual, by_calendar = (plan_orders(StockProblem((each,))) for each in (region(), closed))
-    monkeypatch.setattr("bloodnet.stock.planner.plan.schedule_trips", without_the_van)
-    assert plan_orders(StockProblem((region(),))).lines == by_calendar.lines != usual.lines
+@pytest.mark.parametrize("closed_days", [5, 10, 20])
+def test_a_hospital_with_a_month_of_stock_is_no_alarm_while_its_van_rests(closed_days):
+    stock = [("A", "", 34, 60), ("Store", "", 30, 50), ("B", "", 30, 20)]
+    region = problem([SUPPLY, *VANS], {"A": 2, "B": 5}, stock, calendar=[("Store>A", 0, closed_days, 0)])
+    assert warnings(region) == []
 
 
 @pytest.mark.parametrize("change", [{"fairness": -0.1}, {"terminal_value": 1.5}, {"queue_grid": (1, 1)}])

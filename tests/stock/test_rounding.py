@@ -3,7 +3,7 @@ import numpy as np
 from bloodnet.stock.planner.allocation import Allocation
 from bloodnet.stock.planner.params import DEFAULT_PARAMS
 from bloodnet.stock.planner.rounding import round_shipments
-from bloodnet.stock.planner.trips import schedule_trips
+from bloodnet.stock.planner.schedule import schedule_on
 from bloodnet.stock.product_data import product_data
 from bloodnet.stock.sourcing import find_sourcing
 from tests.stock.problems import link, problem
@@ -13,7 +13,9 @@ def rounded(planned, stock, **capacities):
     links = [link(*name.split(">"), capacity=capacities.get(name[-1], np.inf)) for name in planned]
     data = product_data(problem(links, {"A": 3, "B": 2, "C": 1}, stock))
     moves = np.array(list(planned.values()), float)[:, None, None]
-    (schedule,) = schedule_trips([data], [find_sourcing(data)], DEFAULT_PARAMS)
+    schedule = schedule_on(
+        data, find_sourcing(data), np.empty(0, int), np.empty((0, 1), bool), DEFAULT_PARAMS
+    )
     allocation = Allocation(moves, np.array([1]), np.full(moves.shape, ""), np.zeros((*data.shape, 1)))
     shipments = round_shipments(schedule, data.stock, allocation, data.link_capacity, DEFAULT_PARAMS)
     return [(list(planned)[each.lane], each.life, each.units) for each in shipments]

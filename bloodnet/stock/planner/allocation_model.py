@@ -75,7 +75,11 @@ def shortage_saved(model: AllocationModel) -> Floats:
     unit_price = model.prices.fresh @ (donors * mix).T / (donors @ mix)
     short = np.maximum(penalty - unit_price, penalty * params.least_penalty_saved)
     urgent = model.sourcing.urgent
-    return np.where((urgent.source == NONE)[:, None], short, (urgent.cost - costs.delivery).clip(0)[:, None] * params.x_urg)
+    return np.where(
+        (urgent.source == NONE)[:, None],
+        short,
+        (urgent.cost - costs.delivery).clip(0)[:, None] * params.x_urg,
+    )
 
 
 def add_net_shipments(

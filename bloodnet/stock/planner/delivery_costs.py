@@ -110,7 +110,12 @@ class DeliveryCosts:
             middle = np.floor((low + high) / 2)
             expires = 1 - in_life.survival(middle)
             overage = np.minimum(grid, life) * (keeping + at_stake * expires / days_on_shelf(expires, life))
-            pays = np.where(sets.has_substitute, 1, params.x_urg2)[:, None] * self._lack_cost[..., None] * demand.survival(middle) > overage
+            pays = (
+                np.where(sets.has_substitute, 1, params.x_urg2)[:, None]
+                * self._lack_cost[..., None]
+                * demand.survival(middle)
+                > overage
+            )
             low, high = np.where(pays, middle + 1, low), np.where(pays, high, middle)
             low = np.minimum(low, high)
 

@@ -13,20 +13,20 @@ from scipy.sparse.csgraph import connected_components
 
 from bloodnet.model.arrays import Flags, Floats
 from bloodnet.stock.planner.allocation import Allocator
-from bloodnet.stock.planner.fixed_costs import FixedCosts
+from bloodnet.stock.planner.lane_charges import LaneCharges
 from bloodnet.stock.planner.params import MOST_TRIP_SOLVES, TOLERANCE
 
 
-def close_unprofitable_trips(allocators: Sequence[Allocator], fixed: FixedCosts) -> None:
+def close_unprofitable_trips(allocators: Sequence[Allocator], charges: LaneCharges) -> None:
     """surcharge = Σ over a lane's fixed costs that no planned trip pays, of that cost / the units that share it."""
-    products = list(zip(allocators, fixed.of_lanes, strict=True))
+    products = list(zip(allocators, charges.of_lanes, strict=True))
 
     def units_by_cost(is_planned: bool) -> Floats:
-        """[fixed cost]: the units that pay it, on the planned trips or on the others."""
+        """[charge]: the units that pay it, on the planned trips or on the others."""
         loads = (of_lanes.T @ (each.load * (each.is_planned == is_planned)) for each, of_lanes in products)
         return np.asarray(sum(loads))
 
-    unpaid = fixed.cost * ~fixed.is_paid[:, 0] * (units_by_cost(True) < 0.5)
+    unpaid = charges.cost * ~charges.is_paid[:, 0] * (units_by_cost(True) < 0.5)
     is_closed, units = np.zeros(len(unpaid), bool), np.full(len(unpaid), np.inf)
     for solves in range(MOST_TRIP_SOLVES + 1):
         before, units = units, np.where(unpaid > 0, units_by_cost(False), np.inf)

@@ -147,7 +147,11 @@ def marginal_costs(
     days = np.union1d(bands, [1])
     unused = 1 - demand_within(days).survival(ahead[..., None])  # [shelf, group, segment, days]
     # A unit's fate is next decided when the next van comes, or on its last day.
-    interval = np.where(basis.sourcing.zones.is_depot, 1, basis.schedule.protection_interval[:, 0] - basis.schedule.travel_days).clip(1)
+    interval = np.where(
+        basis.sourcing.zones.is_depot,
+        1,
+        basis.schedule.protection_interval[:, 0] - basis.schedule.travel_days,
+    ).clip(1)
     until = np.minimum(bands, 1 + np.round((interval[:, None] - 1) * params.x_until).astype(int))
     mean_then, variance_then = (demand_share @ each for each in data.demand.before(until[:, None]))
     left = 1 - NegativeBinomial(mean_then[:, :, None], variance_then[:, :, None]).survival(ahead[..., None])
@@ -162,7 +166,9 @@ def marginal_costs(
         width=np.where(data.shelves.has_patients[:, None, None] | np.isinf(width), width, 0),
         unused=left,
         ageing=prices.ageing[:, :, None, bands],
-        lost_pooling=(_lost_pooling(basis, is_spare) * (1 + (interval[:, None] - 1) * params.x_pool))[..., None, None],
+        lost_pooling=(_lost_pooling(basis, is_spare) * (1 + (interval[:, None] - 1) * params.x_pool))[
+            ..., None, None
+        ],
         outdating_risk=np.minimum(outdating_risk, prices.expiry_loss[..., None, None]),
         substitution_saved=(prices.substitution[..., None] * needed)[..., None] * lasts,
     )

@@ -36,12 +36,13 @@ from bloodnet.findings import Finding
 from bloodnet.model.arrays import Flags, Ints
 from bloodnet.progress import announce
 from bloodnet.stock.firm_orders import FirmOrders
+from bloodnet.stock.fixed_costs import charges_of
 from bloodnet.stock.kept_vans import set_aside_kept
 from bloodnet.stock.least_change import meet_firm_orders
 from bloodnet.stock.orders import Order, Orders, OrderStatus, Reason
 from bloodnet.stock.planner.allocation import Allocator
 from bloodnet.stock.planner.extra_trips import close_crossings, close_unprofitable_trips
-from bloodnet.stock.planner.fixed_costs import fixed_costs
+from bloodnet.stock.planner.lane_charges import lane_charges
 from bloodnet.stock.planner.params import DEFAULT_PARAMS, Params
 from bloodnet.stock.planner.rounding import round_collections, round_shipments
 from bloodnet.stock.planner.supply import plan_supply, supply_findings
@@ -67,8 +68,13 @@ def plan_orders(problem: StockProblem, params: Params = DEFAULT_PARAMS, explain:
     )
     sourcings = [find_sourcing(data, params) for data in products]
     lines = [order for orders in kept for order in orders]
-    fixed = fixed_costs(products, lines)
-    schedules = schedule_trips(products, sourcings, fixed, params)
+    paid = {
+        charge
+        for data, orders in zip(products, kept, strict=True)
+        for charge in charges_of(data.problem, orders)
+    }
+    charges = lane_charges(products, sourcings, paid)
+    schedules = schedule_trips(products, sourcings, charges, params)
     supplies = plan_supply(schedules, params)
 
     # Collections are made whole first: they use the links too, and some can be sent on this morning.
@@ -79,7 +85,7 @@ def plan_orders(problem: StockProblem, params: Params = DEFAULT_PARAMS, explain:
     ]
     plans = list(zip(schedules, supplies, stocks, collections, strict=True))
     allocators = [Allocator(*plan[:3], plan[3].residual_capacity, params) for plan in plans]
-    close_unprofitable_trips(allocators, fixed)
+    close_unprofitable_trips(allocators, charges)
 
     findings, next_vans = {}, {}
     for (schedule, supply, lots, (collected, residual_capacity)), allocator in zip(
@@ -89,7 +95,9 @@ def plan_orders(problem: StockProblem, params: Params = DEFAULT_PARAMS, explain:
         close_crossings(allocator)
         shipments = round_shipments(schedule, lots, allocator.allocation(explain), residual_capacity, params)
         sent = (data.shipment(problem.date, *shipment) for shipment in shipments)
-        lines += meet_firm_orders(data, [*_collection_orders(data, collected, supply.is_booked), *sent])
+        own = meet_firm_orders(data, [*_collection_orders(data, collected, supply.is_booked), *sent], paid)
+        lines += own
+        paid |= charges_of(data.problem, own)
         findings[data.product.name] = tuple(supply_findings(schedule, supply))
         next_vans[data.product.name] = schedule.next_vans
     return Orders(tuple(lines), findings, next_vans)
@@ -111,7 +119,7 @@ def plan_outlook(
 ) -> Outlook:
     """The supply stage alone, for a morning whose collections are settled. `today` has them by route."""
     data = _with_today_firm(data, today)
-    (schedule,) = schedule_trips([data], [sourcing], fixed_costs([data]), params)
+    (schedule,) = schedule_trips([data], [sourcing], lane_charges([data], [sourcing]), params)
     (supply,) = plan_supply([schedule], params)
     orders = _collection_orders(data, round_collections(schedule, supply).units, supply.is_booked)
     routes, flow = data.routes, np.zeros((len(data.network.links.id), data.days))

@@ -16,7 +16,6 @@ from bloodnet.model.arrays import Floats, Ints
 from bloodnet.stock.paths import Paths
 from bloodnet.stock.planner.allocation import Allocation
 from bloodnet.stock.planner.marginal_costs import band_of
-from bloodnet.stock.planner.maximum_stock import trim_to_maximums
 from bloodnet.stock.planner.params import COLLECTION_TOLERANCE, NEGLIGIBLE_UNITS, TOLERANCE, Params
 from bloodnet.stock.planner.schedule import Schedule
 from bloodnet.stock.planner.supply import SupplyPlan
@@ -96,7 +95,6 @@ def round_shipments(
     }
     for waiting, ready in _swaps_for_own_units(schedule, allocation, sent, params):
         reasons.setdefault(ready, reasons[waiting])
-    trim_to_maximums(schedule, sent)
     return sorted(Shipment(*move, units, reasons[move]) for move, units in sent.items() if units)
 
 

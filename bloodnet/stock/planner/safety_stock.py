@@ -70,7 +70,6 @@ def shortage_curves(model: SupplyModel, balances: Balances) -> ShortageCurves:
     skewness = (2 * variance / (mean + TINY) - 1) / (deviation + TINY)  # that of a negative binomial
 
     served = daily * np.minimum(base.served_share, 1)[..., None]
-    if params.x_old: served = np.minimum(base_stock @ _PRICE_WIDTHS, daily)
     is_fine = np.isin(buckets.first, model.schedule.lead_time)
     width, slope = np.zeros((2, *mean.shape, len(params.fine_shortage_grid)))
     for chosen, grid in ((is_fine, params.fine_shortage_grid), (~is_fine, params.coarse_shortage_grid)):
@@ -124,9 +123,13 @@ def _echelon_base_stock(model: SupplyModel, sets: GroupSets) -> _BaseStock:
     # Where a unit can be fetched urgently, one on the shelf saves only that cost.
     urgent, is_called = sourcing.urgent, (sourcing.urgent.source != NONE)[shelf, None] & sets.is_last_resort
     share_saved = np.where(is_called, np.minimum(params.x_urg * urgent.cost[shelf, None] / shortage, 1), 1)
-    value = needed * share_saved[..., None] - (at_stake / saved)[..., None] * expires / days_on_shelf(expires, life)
+    value = needed * share_saved[..., None] - (at_stake / saved)[..., None] * expires / days_on_shelf(
+        expires, life
+    )
     units = np.minimum(_base_stock(value, ahead), _most_held(data, sets)[shelf, :, None])
-    reserve = _urgent_reserve(model, NegativeBinomial(mean, variance), units, is_called[..., None] / between_vans)
+    reserve = _urgent_reserve(
+        model, NegativeBinomial(mean, variance), units, is_called[..., None] / between_vans
+    )
 
     # A surprise falls on the busy hospitals. A quiet one with no return lane keeps its usual stock, less its
     # own use.
@@ -138,7 +141,12 @@ def _echelon_base_stock(model: SupplyModel, sets: GroupSets) -> _BaseStock:
     # That is the level after a van. An average morning has half a cycle's demand less.
     units = units * (1 - params.x_avg * daily[0] * (between_vans - 1) / 2 / np.maximum(units, mean + TINY))
     mean, variance = (zones.member_total(moment[..., 0]) for moment in daily * interval)
-    return _BaseStock(zones.member_total(units) + reserve, served / (zones.member_total(daily[0, ..., 0]) + TINY), mean, variance)
+    return _BaseStock(
+        zones.member_total(units) + reserve,
+        served / (zones.member_total(daily[0, ..., 0]) + TINY),
+        mean,
+        variance,
+    )
 
 
 def _most_held(data: ProductData, sets: GroupSets) -> Floats:

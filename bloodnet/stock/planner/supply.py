@@ -41,6 +41,7 @@ from bloodnet.stock.planner.params import (
 from bloodnet.stock.planner.safety_stock import shortage_curves
 from bloodnet.stock.planner.schedule import Schedule
 from bloodnet.stock.planner.supply_costs import (
+    define_maximum_stock,
     define_minimum_stock,
     define_outdating,
     define_overstock,
@@ -93,6 +94,7 @@ def _solve(model: SupplyModel) -> SupplyPlan:
     shortage = define_shortage(model, balances, curves, overstock.units)
     define_outdating(model, balances)
     define_minimum_stock(model, balances, curves)
+    define_maximum_stock(model, balances, curves)
     collected, share_of_bucket, is_booked, on_routes = define_collections(model, balances)
     lanes = _transfer_lanes(model)
     transferred, on_lanes = define_transfers(model, balances, lanes)

@@ -202,7 +202,7 @@ def _busy_day_factor(model: SupplyModel) -> Floats:
 def define_minimum_stock(model: SupplyModel, balances: Balances, curves: ShortageCurves) -> None:
     """morning stock + missed ≥ Σ max(each hospital's minimum, its demand until its next van) + a margin."""
     program, zones = model.program, model.sourcing.zones
-    shelves, product = model.data.shelves, model.data.product
+    shelves = model.data.shelves
     has_minimum = zones.total(shelves.minimum)[..., None] > 0
     if not has_minimum.any():
         return
@@ -212,5 +212,31 @@ def define_minimum_stock(model: SupplyModel, balances: Balances, curves: Shortag
     rows = program.rows(zones.total(wanted) + margin, where=has_minimum)
     minimum, group = np.nonzero(counted)
     program.add(rows[:, minimum], balances.morning[:, group])
-    missed_cost = model.sourcing.costs.scale + product.expiry_cost + product.holding_cost
-    program.add(rows, program.variables(missed_cost * model.buckets.length, where=rows != ABSENT))
+    program.add(rows, program.variables(_missed_limit_cost(model), where=rows != ABSENT))
+
+
+def define_maximum_stock(model: SupplyModel, balances: Balances, curves: ShortageCurves) -> None:
+    """morning stock − excess ≤ the depot's maximum + what its hospitals will use until their next vans.
+
+    Stock that exists already is allowed for, as collecting less cannot undo it.
+    """
+    program, data, zones, buckets = model.program, model.data, model.sourcing.zones, model.buckets
+    maximum, counted, lots = data.shelves.maximum, data.shelves.minimum_groups, data.stock
+    if not (is_limited := np.isfinite(maximum[zones.depot])).any():
+        return
+    at_hospitals = np.minimum(counted @ buckets.mean(curves.protected_demand), maximum[..., None])
+    most = maximum[zones.depot, :, None] + zones.total(at_hospitals * ~zones.is_depot[:, None, None])
+    existing = zones.total(lots.totals(data.shape))[..., None] - model.demand.daily_mean.cumsum(axis=-1)
+    existing = counted @ (existing + model.demand.daily_mean)[..., buckets.last].clip(0)
+    rows = program.rows(upper=np.maximum(most, existing), where=is_limited[..., None])
+    limit, group = np.nonzero(counted)
+    program.add(rows[:, limit], balances.morning[:, group])
+    program.add(rows, program.variables(_missed_limit_cost(model), where=rows != ABSENT), -1)
+
+
+def _missed_limit_cost(model: SupplyModel) -> Floats:
+    """[bucket]: of a unit below a minimum or above a maximum, which is that of a new unit each day."""
+    product = model.data.product
+    return np.asarray(
+        (model.sourcing.costs.scale + product.expiry_cost + product.holding_cost) * model.buckets.length
+    )

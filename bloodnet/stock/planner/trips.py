@@ -31,7 +31,7 @@ from scipy.sparse.csgraph import connected_components
 
 from bloodnet.model.arrays import Flags, Floats, Ints, next_true, sums_at
 from bloodnet.stock.planner.delivery_costs import DeliveryCosts
-from bloodnet.stock.planner.fixed_costs import FixedCosts
+from bloodnet.stock.planner.lane_charges import LaneCharges
 from bloodnet.stock.planner.params import TRIP_DAYS, Params
 from bloodnet.stock.planner.schedule import Schedule, firm_shipments, schedule_on
 from bloodnet.stock.product_data import ProductData
@@ -59,16 +59,16 @@ class _Rhythm(NamedTuple):
 
 
 def schedule_trips(
-    products: Sequence[ProductData], sourcings: Sequence[Sourcing], fixed: FixedCosts, params: Params
+    products: Sequence[ProductData], sourcings: Sequence[Sourcing], charges: LaneCharges, params: Params
 ) -> list[Schedule]:
     """A schedule for each product."""
-    vans = [_vans(*each, params) for each in zip(products, sourcings, fixed.of_lanes, strict=True)]
+    vans = [_vans(*each, params) for each in zip(products, sourcings, charges.of_lanes, strict=True)]
     ids: dict[tuple[str, ...], int] = {}
     drops = [
         np.array([ids.setdefault(each.data.lanes.link_ids(lane), len(ids)) for lane in each.lane], int)
         for each in vans
     ]
-    goes = _choose_days(vans, drops, fixed, params) if ids else np.zeros((0, TRIP_DAYS), bool)
+    goes = _choose_days(vans, drops, charges, params) if ids else np.zeros((0, TRIP_DAYS), bool)
     return [
         schedule_on(each.data, each.sourcing, each.lane, goes[drop], params)
         for each, drop in zip(vans, drops, strict=True)
@@ -85,11 +85,11 @@ def _vans(data: ProductData, sourcing: Sourcing, of_lanes: sparse.csr_array, par
 
 
 def _choose_days(
-    vans: Sequence[DeliveryCosts], drops: Sequence[Ints], fixed: FixedCosts, params: Params
+    vans: Sequence[DeliveryCosts], drops: Sequence[Ints], charges: LaneCharges, params: Params
 ) -> Flags:
     """[drop, day]. `drops` has each product's, by van."""
     count, day = 1 + max(drop.max(initial=0) for drop in drops), np.arange(TRIP_DAYS)
-    rounds = _rounds(vans, drops, count, fixed)
+    rounds = _rounds(vans, drops, count, charges)
     cycle, waiting = np.zeros((count, params.cycle_days[-1])), np.zeros((count, TRIP_DAYS))
     carried = [(each, drop) for each, drop in zip(vans, drops, strict=True) if len(drop)]
     for each, drop in carried:
@@ -116,10 +116,12 @@ def _choose_days(
     return _timetable(rounds, rhythm, first, following, first_drop <= later)
 
 
-def _rounds(vans: Sequence[DeliveryCosts], drops: Sequence[Ints], count: int, fixed: FixedCosts) -> _Rounds:
+def _rounds(
+    vans: Sequence[DeliveryCosts], drops: Sequence[Ints], count: int, charges: LaneCharges
+) -> _Rounds:
     """Drops that share any fixed cost are one round."""
-    is_open, pays = np.zeros((count, TRIP_DAYS), bool), sparse.csr_array((count, len(fixed.cost)))
-    for each, drop, of_lanes in zip(vans, drops, fixed.of_lanes, strict=True):
+    is_open, pays = np.zeros((count, TRIP_DAYS), bool), sparse.csr_array((count, len(charges.cost)))
+    for each, drop, of_lanes in zip(vans, drops, charges.of_lanes, strict=True):
         is_open[drop] |= _open_days(each.data)[each.lane]
         placed = sparse.csr_array((np.ones(len(drop)), (drop, each.lane)), shape=(count, of_lanes.shape[0]))
         pays = pays.maximum(placed @ of_lanes)
@@ -127,13 +129,13 @@ def _rounds(vans: Sequence[DeliveryCosts], drops: Sequence[Ints], count: int, fi
     rounds, of_drop = connected_components(pays @ pays.T, directed=False)
     in_round = sparse.csr_array((np.ones(count), (of_drop, np.arange(count))), shape=(rounds, count))
     shared, own = (in_round @ pays).minimum(1) * is_shared, pays * ~is_shared
-    by_day = fixed.cost[:, None] * ~fixed.is_paid
+    by_day = charges.cost[:, None] * ~charges.is_paid
     goes = in_round @ is_open > 0
     goes[:, -1] = True
     return _Rounds(
         of_drop,
-        shared @ fixed.cost,
-        own @ fixed.cost,
+        shared @ charges.cost,
+        own @ charges.cost,
         np.where(goes, shared @ by_day, np.inf),
         np.where(is_open, own @ by_day, np.inf),
     )
