@@ -158,6 +158,7 @@ def marginal_costs(
     outdating_risk = _outdating_risk(basis, days, unused) / (left + TINY)
     pooling_days = 1 + np.arange(prices.by_day.shape[-1])
     is_spare = 1 - demand_within(pooling_days).survival(np.sqrt(variance)[..., None])[:, :, 0]
+    stay = (ahead + 1) / (demand_share @ data.demand.average[..., None] + TINY)
     needed = NegativeBinomial(*(moment[..., None] for moment in protected_demand)).survival(ahead)
     # A unit that expires before the next van serves only a part of the days.
     lasts = np.minimum(bands / basis.schedule.protection_interval[:, :1, None, None], 1)
@@ -166,9 +167,7 @@ def marginal_costs(
         width=np.where(data.shelves.has_patients[:, None, None] | np.isinf(width), width, 0),
         unused=left,
         ageing=prices.ageing[:, :, None, bands],
-        lost_pooling=(_lost_pooling(basis, is_spare) * (1 + (interval[:, None] - 1) * params.x_pool))[
-            ..., None, None
-        ],
+        lost_pooling=_lost_pooling(basis, is_spare, interval, stay)[..., None],
         outdating_risk=np.minimum(outdating_risk, prices.expiry_loss[..., None, None]),
         substitution_saved=(prices.substitution[..., None] * needed)[..., None] * lasts,
     )
@@ -229,11 +228,15 @@ def _transshipment_cost(basis: CostBasis, days: Ints, unused: Floats) -> Floats:
     return cost
 
 
-def _lost_pooling(basis: CostBasis, is_spare: Floats) -> Floats:
-    """[shelf, group]. A unit at the depot can still go wherever the next days' need turns out to be.
+def _lost_pooling(basis: CostBasis, is_spare: Floats, interval: Ints, stay: Floats) -> Floats:
+    """[shelf, group, segment]. A unit at the depot can still go wherever the next days' need turns out to be.
 
     One at a hospital cannot, for as long as it is spare: until the hospital has used one σ of its demand.
-    With w that chance on each day, lost pooling = Σ w × the day's price / (1 + Σ w).
+    With w that chance on each day, it loses Σ w × the day's price / (1 + Σ w), on each day between two vans.
+    Those prices know only the next few days, so it also loses a little for each day of its expected `stay`.
     """
-    lost = (is_spare * basis.prices.by_day).sum(axis=-1) / (1 + is_spare.sum(axis=-1))
-    return np.asarray((lost + AVOID * basis.sourcing.costs.scale) * ~basis.sourcing.zones.is_depot[:, None])
+    params, scale = basis.params, basis.sourcing.costs.scale
+    a_day = (is_spare * basis.prices.by_day).sum(axis=-1) / (1 + is_spare.sum(axis=-1))
+    later = AVOID + params.stranded_share * np.minimum(stay, basis.data.product.shelf_life)
+    lost = (a_day * (1 + (interval[:, None] - 1) * params.x_pool))[..., None] + later * scale
+    return np.asarray(lost * ~basis.sourcing.zones.is_depot[:, None, None])

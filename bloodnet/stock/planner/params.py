@@ -87,6 +87,10 @@ class Params:
     terminal_value: float = _tuned(0.9, against=0.0, most=1, earns="-2.6 ± 10.0 | -1.3 ± 3.4")
     # That value is given to at most the demand of this share of a shelf life.
     terminal_stock: float = _tuned(0.75, against=1.0, most=1, earns="+0.2 ± 2.0 | -1.6 ± 2.5")
+    # Stock is ample at so many days' demand. More has no value at the plan's end,
+    ample_stock_days: float = _tuned(28.0, against=1000.0, earns="")
+    # and costs this share of the cost scale a night.
+    excess_stock_cost: float = _tuned(0.02, against=0.0, earns="")
     # Transferred units have one of these shares of a fresh unit's life, so that none gets younger on the way.
     # A transfer that only evens out two zones has the middle one.
     transfer_life_shares: tuple[float, ...] = _tuned(
@@ -197,6 +201,8 @@ class Params:
     most_substituted: float = _tuned(0.6, against=1.0, most=1, earns="-0.1 ± 0.3 | -2.3 ± 2.6")
     # A unit at the depot is credited with being free to go anywhere on so many coming days.
     pooling_days: int = _tuned(3, against=1, most=5, earns="+0.3 ± 2.2 | -2.6 ± 2.9")
+    # One at a hospital loses this share of the cost scale for each day that it is expected to lie there.
+    stranded_share: float = _tuned(2e-4, against=0.0, earns="")
     # A hospital's costs are sampled where using its old units as substitutes could save this share of the
     # cost scale,
     least_waste_sampled: float = _tuned(0.05, against=1e9, earns="-2.2 ± 3.3 | +0.6 ± 4.5")

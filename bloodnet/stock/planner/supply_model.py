@@ -164,7 +164,18 @@ def _define_stock(model: SupplyModel, arriving: Floats) -> tuple[Ints, Ints, Int
     program.add(evening_rows, evening, length)
     program.add(evening_rows, morning, -length)
 
-    most = model.params.terminal_stock * product.shelf_life * model.demand.daily_mean.mean(axis=-1)
+    daily, params = model.demand.daily_mean.mean(axis=-1), model.params
+    # Outdating limits other stocks. A long-lived one would grow for as long as some donors are cheaper.
+    if params.terminal_stock * product.shelf_life > params.ample_stock_days:
+        minimum = model.sourcing.zones.total(model.data.shelves.minimum).max(axis=1, keepdims=True)
+        is_ample = program.rows(
+            upper=(params.ample_stock_days * daily + minimum)[..., None], where=everywhere
+        )
+        program.add(is_ample, evening)
+        program.add(
+            is_ample, program.variables(params.excess_stock_cost * costs.scale * nights, where=everywhere), -1
+        )
+    most = min(params.terminal_stock * product.shelf_life, params.ample_stock_days) * daily
     terminal_stock = program.variables(-model.params.terminal_value * costs.unit, most)
     is_left = program.rows(upper=0, where=terminal_stock != ABSENT)
     program.add(is_left, terminal_stock)

@@ -128,16 +128,16 @@ def _rounds(
     is_shared = pays.sum(axis=0) > 1
     rounds, of_drop = connected_components(pays @ pays.T, directed=False)
     in_round = sparse.csr_array((np.ones(count), (of_drop, np.arange(count))), shape=(rounds, count))
-    shared, own = (in_round @ pays).minimum(1) * is_shared, pays * ~is_shared
-    by_day = charges.cost[:, None] * ~charges.is_paid
+    of_round = (in_round @ pays).minimum(1)
+    shared, own = charges.cost * is_shared, charges.cost * ~is_shared
     goes = in_round @ is_open > 0
     goes[:, -1] = True
     return _Rounds(
         of_drop,
-        shared @ charges.cost,
-        own @ charges.cost,
-        np.where(goes, shared @ by_day, np.inf),
-        np.where(is_open, own @ by_day, np.inf),
+        of_round @ shared,
+        pays @ own,
+        np.where(goes, of_round @ (shared[:, None] * ~charges.is_paid), np.inf),
+        np.where(is_open, pays @ (own[:, None] * ~charges.is_paid), np.inf),
     )
 
 
