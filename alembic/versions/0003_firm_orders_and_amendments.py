@@ -28,6 +28,7 @@ NEW_COLUMNS = {
     "shipment_results": "reason text?",
     "collection_results": "status text?",
     "shelf_results": f"urgent_probability number?, {_URGENT}, next_van day?",
+    "replay_totals": "trips whole?, urgent whole?",
 }
 
 NEW_TABLES = {
@@ -164,6 +165,9 @@ def upgrade() -> None:
             earlier._create_table(name, parent, owner, listed)
     for name, query in CHANGED_VIEWS.items():
         earlier._replace_view(name, query)
+    earlier._replace_view(
+        "replay_summary", earlier._of_replays("replay_totals", ", s.started_at, x.trips, x.urgent")
+    )
     for name, query in NEW_VIEWS.items():
         op.execute(f"CREATE VIEW {name} AS {query}")
     _fill_runs(op.get_bind())
@@ -172,12 +176,12 @@ def upgrade() -> None:
 
 def downgrade() -> None:
     earlier = context.script.get_revision(down_revision).module
-    for name in reversed([*CHANGED_VIEWS, *NEW_VIEWS]):
+    for name in reversed([*CHANGED_VIEWS, "replay_summary", *NEW_VIEWS]):
         op.execute(f"DROP VIEW {name}")
     for tables in NEW_TABLES.values():
         for name in tables:
             op.drop_table(name)
-    for name in CHANGED_VIEWS:
+    for name in (*CHANGED_VIEWS, "replay_summary"):
         op.execute(f"CREATE VIEW {name} AS {earlier.NEW_VIEWS[name]}")
     for table, listed in NEW_COLUMNS.items():
         for column in earlier._columns(listed):

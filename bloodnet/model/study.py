@@ -67,6 +67,7 @@ REPLAY_COLUMNS = {
         **{"hospital_days": "number", "store_days": "number"},
         **{"first_date": "date", "last_date": "date", "days": "whole", "seed": "whole"},
         **dict.fromkeys(("changes", "assumptions", "warnings"), "json"),
+        **{"trips": "whole", "urgent": "whole"},  # null where there is no fixed cost, or no urgent link
     },
     "by_group": {"blood_group": "text", **_OUTCOME_TYPES, "days_of_stock": "number"},
     "by_facility": {"facility": "text", **_OUTCOME_TYPES, "days_of_stock": "number"},

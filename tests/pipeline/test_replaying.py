@@ -151,3 +151,13 @@ def test_with_only_one_policy_left_the_command_fails_too(cli, bank, monkeypatch)
     said = cli("replay", "--db", bank, *QUICK_OPTIONS, status=1)
     assert "1 of the 2 rows below failed" in said.out
     assert "It took too long." in said.err
+
+
+def test_trips_and_urgent_units_are_stored_only_where_the_region_has_them(sqlite, tmp_path):
+    bloodnet.load(one_store(tmp_path / "vans"), db=sqlite)
+    assert bloodnet.replay(**QUICK, db=sqlite)[["trips", "urgent"]].isna().all(axis=None)
+    changes = ["links.van-general.fixed_cost=50", "links.van-general.urgent_cost=200"]
+    rows = bloodnet.replay(**QUICK, changes=changes, db=sqlite)
+    assert (rows["trips"] > 0).all() and rows["urgent"].notna().all()
+    stored = bloodnet.sql("SELECT sum(trips) AS trips FROM replay_summary", db=sqlite)
+    assert stored["trips"][0] == rows["trips"].sum()

@@ -28,7 +28,7 @@ CREATE TABLE amendment_results (
  WITHOUT ROWID
 
 ;
-INSERT INTO "amendment_results" VALUES(6,0,5,'the store','2027-01-02 12:19:08','keep van-general','It has left.','[["van-general", "keep", [], [[["van-general"], "Store", "General", "A+", "2025-04-22", "cover", 11, "", "", ""], [["van-general"], "Store", "General", "O+", "2025-04-20", "cover", 5, "", "", ""], [["van-general"], "Store", "General", "O-", "2025-04-25", "cover", 5, "", "", ""]]]]',0.0,0.0,0.0,0.0,0,'[]',NULL,'["platelets"]');
+INSERT INTO "amendment_results" VALUES(6,0,5,'the store','2027-01-02 12:23:51','keep van-general','It has left.','[["van-general", "keep", [], [[["van-general"], "Store", "General", "A+", "2025-04-22", "cover", 11, "", "", ""], [["van-general"], "Store", "General", "O+", "2025-04-20", "cover", 5, "", "", ""], [["van-general"], "Store", "General", "O-", "2025-04-25", "cover", 5, "", "", ""]]]]',0.0,0.0,0.0,0.0,0,'[]',NULL,'["platelets"]');
 CREATE TABLE assumption_results (
 	run_id INTEGER NOT NULL, 
 	position INTEGER NOT NULL, 
@@ -379,12 +379,12 @@ CREATE TABLE "demand_points" (
 	demand_variance DOUBLE, 
 	CONSTRAINT pk_demand_points PRIMARY KEY (region_id, position), 
 	CONSTRAINT uq_demand_points_region_id_facility UNIQUE (region_id, facility), 
-	CONSTRAINT ck_demand_points_demand_high CHECK (demand_high >= demand_low), 
-	CONSTRAINT fk_demand_points_region_id_facility FOREIGN KEY(region_id, facility) REFERENCES facilities (region_id, facility), 
 	CONSTRAINT ck_demand_points_shortage_penalty CHECK (shortage_penalty >= 0), 
 	CONSTRAINT ck_demand_points_surplus_penalty CHECK (surplus_penalty >= 0), 
-	CONSTRAINT fk_demand_points_region_id FOREIGN KEY(region_id) REFERENCES regions (region_id), 
-	CONSTRAINT ck_demand_points_demand_low CHECK (demand_low >= 0)
+	CONSTRAINT fk_demand_points_region_id_facility FOREIGN KEY(region_id, facility) REFERENCES facilities (region_id, facility), 
+	CONSTRAINT ck_demand_points_demand_low CHECK (demand_low >= 0), 
+	CONSTRAINT ck_demand_points_demand_high CHECK (demand_high >= demand_low), 
+	CONSTRAINT fk_demand_points_region_id FOREIGN KEY(region_id) REFERENCES regions (region_id)
 )
  WITHOUT ROWID
 
@@ -1191,9 +1191,9 @@ CREATE TABLE regions (
 	CONSTRAINT pk_regions PRIMARY KEY (region_id), 
 	CONSTRAINT uq_regions_name UNIQUE (name)
 );
-INSERT INTO "regions" VALUES(1,'paper-example-1','/data/paper-example-1','ad5912bd521fa6ca6bedb7501994002fdd133fd5b977cb5749f127cf7e1197f2','2027-01-02 12:19:06','{"risk_aversion": 1.0}','[]',NULL,NULL,NULL,NULL,NULL,'[]');
-INSERT INTO "regions" VALUES(2,'north','/data/north','1bc5c8244eb4c9f23d55209ce08d6998378449f3e02fcea0af44c0e05bafd171','2027-01-02 12:19:06','{}','[]',NULL,NULL,NULL,NULL,NULL,'[]');
-INSERT INTO "regions" VALUES(3,'bank','/data/bank','1911a639e315e911896db2030362b610e242d6c81797f4b4de83558da47d2f56','2027-01-02 12:19:08','{}','[]',NULL,NULL,'8e51cee488b58423ea9f61ffee201c6db4601a4e95ff8a4ac419a7fa3abf7b55',NULL,'{"8e51cee488b58423ea9f61ffee201c6db4601a4e95ff8a4ac419a7fa3abf7b55": ["2025-03-31", "2025-03-31", "2025-03-31"]}','[]');
+INSERT INTO "regions" VALUES(1,'paper-example-1','/data/paper-example-1','ad5912bd521fa6ca6bedb7501994002fdd133fd5b977cb5749f127cf7e1197f2','2027-01-02 12:23:49','{"risk_aversion": 1.0}','[]',NULL,NULL,NULL,NULL,NULL,'[]');
+INSERT INTO "regions" VALUES(2,'north','/data/north','1bc5c8244eb4c9f23d55209ce08d6998378449f3e02fcea0af44c0e05bafd171','2027-01-02 12:23:49','{}','[]',NULL,NULL,NULL,NULL,NULL,'[]');
+INSERT INTO "regions" VALUES(3,'bank','/data/bank','1911a639e315e911896db2030362b610e242d6c81797f4b4de83558da47d2f56','2027-01-02 12:23:51','{}','[]',NULL,NULL,'8e51cee488b58423ea9f61ffee201c6db4601a4e95ff8a4ac419a7fa3abf7b55',NULL,'{"8e51cee488b58423ea9f61ffee201c6db4601a4e95ff8a4ac419a7fa3abf7b55": ["2025-03-31", "2025-03-31", "2025-03-31"]}','[]');
 CREATE TABLE replay_by_day (
 	study_id INTEGER NOT NULL, 
 	position INTEGER NOT NULL, 
@@ -1278,7 +1278,7 @@ CREATE TABLE replay_totals (
 	seed INTEGER, 
 	changes TEXT, 
 	assumptions TEXT, 
-	warnings TEXT, 
+	warnings TEXT, trips INTEGER, urgent INTEGER, 
 	CONSTRAINT pk_replay_totals PRIMARY KEY (study_id, position), 
 	CONSTRAINT fk_replay_totals_study_id FOREIGN KEY(study_id) REFERENCES studies (study_id)
 )
@@ -1317,18 +1317,18 @@ CREATE TABLE "runs" (
 	kind TEXT, 
 	product TEXT, 
 	CONSTRAINT pk_runs PRIMARY KEY (run_id), 
-	CONSTRAINT fk_runs_region_id FOREIGN KEY(region_id) REFERENCES regions (region_id), 
-	CONSTRAINT fk_runs_inputs_id FOREIGN KEY(inputs_id) REFERENCES inputs (inputs_id), 
 	CONSTRAINT ck_runs_purpose CHECK (purpose IN ('plan', 'what_if')), 
+	CONSTRAINT fk_runs_inputs_id FOREIGN KEY(inputs_id) REFERENCES inputs (inputs_id), 
+	CONSTRAINT fk_runs_region_id FOREIGN KEY(region_id) REFERENCES regions (region_id), 
 	CONSTRAINT ck_runs_status CHECK (status IN ('optimal', 'checked', 'failed')), 
 	CONSTRAINT ck_runs_outcome CHECK (status = 'optimal' AND inputs_id IS NOT NULL AND objective IS NOT NULL AND gap IS NOT NULL OR status = 'failed' AND reason IS NOT NULL AND objective IS NULL OR status = 'checked' AND inputs_id IS NOT NULL AND kind IS NOT NULL)
 );
-INSERT INTO "runs" VALUES(1,1,1,'plan','optimal','2027-01-02 12:19:05','auto','qp','[]',NULL,2.04238095238095240802e+02,7.5707482993197288577e+01,0.0,4.35827664399093,1.2417233560090701872e+02,0.0,4.35827664399093,1.47619047619047627506e+00,1.47619047619047627506e+00,0.0,2.5,1.24172335600907013386e+00,0.0,1.39159687115524414134e-16,5.77006861986160219692e-17,'{"bloodnet": "0.3.0", "python": "3.11.7", "numpy": "2.4.6", "scipy": "1.17.1", "pandas": "3.1.2", "piqp": "0.7.0", "qdldl": "0.1.9.post1"}','d7a6e901a8d51bbb762293f1e38508a3ae88037ed7dd4dcd889099b0cfecc8ab','{"runs": "e6PsOQ==", "facility_results": "RdRxCQC1HZ/1x1apwE6XviZw/d/d1FghkbU/iQ==", "link_results": "Zy9zSgUXW2CjXyMewWcLNO/O0+KN9vvI", "demand_results": "gDpePg==", "path_results": "bMmnRw==", "path_steps": "YN0witdtcMd0HFoZuQzxXQlZlHe+6dQ6"}',NULL,NULL);
-INSERT INTO "runs" VALUES(2,2,2,'plan','optimal','2027-01-02 12:19:06','auto','qp','[]',NULL,9.93882257704593257557e+02,7.30765589580916298485e+02,0.0,1.12943697150730187677e+02,4.53811033296422294824e+01,1.04791867643304598795e+02,1.12943697150730187677e+02,3.10806950881824803909e+01,29.0682696576894,2.01242543049308153513e+00,24.5,6.94016656851517144133e-02,1.53925766326661519131e-16,0.0,4.88440204564795e-17,'{"bloodnet": "0.3.0", "python": "3.11.7", "numpy": "2.4.6", "scipy": "1.17.1", "pandas": "3.1.2", "piqp": "0.7.0", "qdldl": "0.1.9.post1"}','286f92278a9874e494f56373c6b24b522a8484f800597baa62cfd85b217f4010','{"runs": "Wwa/ag==", "facility_results": "RdRxCX8tJeoP4wQ8cnEFOjT7/rk=", "link_results": "I48FL547P/x3Q2C15SufpuhGMZE=", "demand_results": "/za3xjHWbjQ=", "path_results": "69NHDZ23asVrr3E7", "path_steps": "YN0wimar5p8auo2RPy1CYp9jG0xQxYj1"}',NULL,NULL);
-INSERT INTO "runs" VALUES(3,2,3,'what_if','optimal','2027-01-02 12:19:06','auto','qp','["distribution=empirical", "close West lab"]',NULL,1.49530719395798914776e+04,5.66719395798914362663e+01,0.0,6.4,14890.0,0.0,6.4,8.0,7.2,7.99999999999999822364e-01,24.5,17.3,0.0,0.0,0.0,'{"bloodnet": "0.3.0", "python": "3.11.7", "numpy": "2.4.6", "scipy": "1.17.1", "pandas": "3.1.2", "piqp": "0.7.0", "qdldl": "0.1.9.post1"}','139c7731923f5f9192a594d8ccb7a496571077eadaa6d7a9d9f90856a454bafd','{"runs": "2VRLhw==", "warnings": "PtQllpkt77w=", "facility_results": "RdRxCTAKQU+0XvsD90qAFD4n4XA=", "link_results": "GgLPOTKfkBF3Q2C1ei2f18ck+SU=", "demand_results": "jls975Nz5pQ=", "path_results": "3/D3qg==", "path_steps": "YN0wimar5p8="}',NULL,NULL);
-INSERT INTO "runs" VALUES(4,2,NULL,'plan','failed','2027-01-02 12:19:07','auto',NULL,'[]','links.csv, row 2, column "to": no facility "Nowhere". Add it to facilities.',NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL,'{"bloodnet": "0.3.0", "python": "3.11.7", "numpy": "2.4.6", "scipy": "1.17.1", "pandas": "3.1.2", "piqp": "0.7.0", "qdldl": "0.1.9.post1"}','3175caf69fef886b225b8ebc5ff7a41bc63e032b02019747625f501ce0457205','{"runs": "mZpEOw=="}',NULL,NULL);
-INSERT INTO "runs" VALUES(5,3,4,'plan','checked','2027-01-02 12:19:07','auto',NULL,'[]',NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL,'{"bloodnet": "0.3.0", "python": "3.11.7", "numpy": "2.4.6", "scipy": "1.17.1", "pandas": "3.1.2", "piqp": "0.7.0", "qdldl": "0.1.9.post1"}','80a00564baa69f21c5116581c5496295dde32e45ad03f08858a3a700e600de9c','{"runs": "PMDB+Q==", "warnings": "GHE6PQ==", "dispatch_totals": "DTSUtg==", "assumption_results": "TCEQJlTn4Ps=", "shipment_results": "+HTF6zLdJJk6dMdVcZiC4248iYRndx+rsJuHrQ==", "collection_results": "2QzBhFply/Hyyk2ptVrgZkRMxyJMGaNAloM2bV2pHS5hMcvi", "shelf_results": "ZaksCLVB+i4b9w4bYSGce+oqTB5VnPr+4ptNvWJyVncEdGgA", "expiry_results": "Vy9LTQ==", "bag_results": "ARUDtOrk7kv6q2RrnfNVGfKu9W7+GxaySIL94g=="}','dispatch','red cells');
-INSERT INTO "runs" VALUES(6,3,4,'plan','checked','2027-01-02 12:19:08','auto',NULL,'[]',NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL,'{"bloodnet": "0.3.0", "python": "3.11.7", "numpy": "2.4.6", "scipy": "1.17.1", "pandas": "3.1.2", "piqp": "0.7.0", "qdldl": "0.1.9.post1"}','42007de853e5705bad29a150471223447141bfbc61289ce7e4f8c6ecc6d86475','{"runs": "ZuToDQ==", "warnings": "GHE6PQ==", "dispatch_totals": "DTSUtg==", "assumption_results": "TCEQJlTn4Ps=", "shipment_results": "+HTF6zLdJJk6dMdVcZiC4248iYRndx+rsJuHrQ==", "collection_results": "2QzBhFply/Hyyk2ptVrgZkRMxyJMGaNAloM2bV2pHS5hMcvi", "shelf_results": "ZaksCLVB+i4b9w4bYSGce+oqTB5VnPr+4ptNvWJyVncEdGgA", "expiry_results": "Vy9LTQ==", "bag_results": "ARUDtOrk7kv6q2RrnfNVGfKu9W7+GxaySIL94g==", "amendment_results": "9Un1HQ=="}','dispatch','red cells');
+INSERT INTO "runs" VALUES(1,1,1,'plan','optimal','2027-01-02 12:23:48','auto','qp','[]',NULL,2.04238095238095240802e+02,7.5707482993197288577e+01,0.0,4.35827664399093,1.2417233560090701872e+02,0.0,4.35827664399093,1.47619047619047627506e+00,1.47619047619047627506e+00,0.0,2.5,1.24172335600907013386e+00,0.0,1.39159687115524414134e-16,5.77006861986160219692e-17,'{"bloodnet": "0.3.0", "python": "3.11.7", "numpy": "2.4.6", "scipy": "1.17.1", "pandas": "3.1.2", "piqp": "0.7.0", "qdldl": "0.1.9.post1"}','8244f8864e84ad00bf932340f3b44b8cfdaf6dabcf507f6c13ad99b87d4eb8e6','{"runs": "MCkXdA==", "facility_results": "RdRxCQC1HZ/1x1apwE6XviZw/d/d1FghkbU/iQ==", "link_results": "Zy9zSgUXW2CjXyMewWcLNO/O0+KN9vvI", "demand_results": "gDpePg==", "path_results": "bMmnRw==", "path_steps": "YN0witdtcMd0HFoZuQzxXQlZlHe+6dQ6"}',NULL,NULL);
+INSERT INTO "runs" VALUES(2,2,2,'plan','optimal','2027-01-02 12:23:49','auto','qp','[]',NULL,9.93882257704593257557e+02,7.30765589580916298485e+02,0.0,1.12943697150730187677e+02,4.53811033296422294824e+01,1.04791867643304598795e+02,1.12943697150730187677e+02,3.10806950881824803909e+01,29.0682696576894,2.01242543049308153513e+00,24.5,6.94016656851517144133e-02,1.53925766326661519131e-16,0.0,4.88440204564795e-17,'{"bloodnet": "0.3.0", "python": "3.11.7", "numpy": "2.4.6", "scipy": "1.17.1", "pandas": "3.1.2", "piqp": "0.7.0", "qdldl": "0.1.9.post1"}','4c5f7764ff5963108ea1c29da3db07f0cb562eca0fca610b56520f11259288c4','{"runs": "GyZkWg==", "facility_results": "RdRxCX8tJeoP4wQ8cnEFOjT7/rk=", "link_results": "I48FL547P/x3Q2C15SufpuhGMZE=", "demand_results": "/za3xjHWbjQ=", "path_results": "69NHDZ23asVrr3E7", "path_steps": "YN0wimar5p8auo2RPy1CYp9jG0xQxYj1"}',NULL,NULL);
+INSERT INTO "runs" VALUES(3,2,3,'what_if','optimal','2027-01-02 12:23:49','auto','qp','["distribution=empirical", "close West lab"]',NULL,1.49530719395798914776e+04,5.66719395798914362663e+01,0.0,6.4,14890.0,0.0,6.4,8.0,7.2,7.99999999999999822364e-01,24.5,17.3,0.0,0.0,0.0,'{"bloodnet": "0.3.0", "python": "3.11.7", "numpy": "2.4.6", "scipy": "1.17.1", "pandas": "3.1.2", "piqp": "0.7.0", "qdldl": "0.1.9.post1"}','45d9aa8d7d7d531b0e8de1017661924028f67919924771ca2d704154c21aadfa','{"runs": "1RH8cQ==", "warnings": "PtQllpkt77w=", "facility_results": "RdRxCTAKQU+0XvsD90qAFD4n4XA=", "link_results": "GgLPOTKfkBF3Q2C1ei2f18ck+SU=", "demand_results": "jls975Nz5pQ=", "path_results": "3/D3qg==", "path_steps": "YN0wimar5p8="}',NULL,NULL);
+INSERT INTO "runs" VALUES(4,2,NULL,'plan','failed','2027-01-02 12:23:50','auto',NULL,'[]','links.csv, row 2, column "to": no facility "Nowhere". Add it to facilities.',NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL,'{"bloodnet": "0.3.0", "python": "3.11.7", "numpy": "2.4.6", "scipy": "1.17.1", "pandas": "3.1.2", "piqp": "0.7.0", "qdldl": "0.1.9.post1"}','f49be6cf9ccc64c3f68a565a4b8eb198a88d844b094d63762bd5f03e82e1bc74','{"runs": "Z87W+w=="}',NULL,NULL);
+INSERT INTO "runs" VALUES(5,3,4,'plan','checked','2027-01-02 12:23:50','auto',NULL,'[]',NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL,'{"bloodnet": "0.3.0", "python": "3.11.7", "numpy": "2.4.6", "scipy": "1.17.1", "pandas": "3.1.2", "piqp": "0.7.0", "qdldl": "0.1.9.post1"}','1708fa7b3a5e222b7bb3d69749c8a685271011f6108a271e6cb808a12697b488','{"runs": "EuNXqw==", "warnings": "GHE6PQ==", "dispatch_totals": "DTSUtg==", "assumption_results": "TCEQJlTn4Ps=", "shipment_results": "+HTF6zLdJJk6dMdVcZiC4248iYRndx+rsJuHrQ==", "collection_results": "2QzBhFply/Hyyk2ptVrgZkRMxyJMGaNAloM2bV2pHS5hMcvi", "shelf_results": "ZaksCLVB+i4b9w4bYSGce+oqTB5VnPr+4ptNvWJyVncEdGgA", "expiry_results": "Vy9LTQ==", "bag_results": "ARUDtOrk7kv6q2RrnfNVGfKu9W7+GxaySIL94g=="}','dispatch','red cells');
+INSERT INTO "runs" VALUES(6,3,4,'plan','checked','2027-01-02 12:23:51','auto',NULL,'[]',NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL,'{"bloodnet": "0.3.0", "python": "3.11.7", "numpy": "2.4.6", "scipy": "1.17.1", "pandas": "3.1.2", "piqp": "0.7.0", "qdldl": "0.1.9.post1"}','dd8325ef76b4239d5331914e0248a0d6600f88550d7f7987d67b459020eeacca','{"runs": "CbEs1g==", "warnings": "GHE6PQ==", "dispatch_totals": "DTSUtg==", "assumption_results": "TCEQJlTn4Ps=", "shipment_results": "+HTF6zLdJJk6dMdVcZiC4248iYRndx+rsJuHrQ==", "collection_results": "2QzBhFply/Hyyk2ptVrgZkRMxyJMGaNAloM2bV2pHS5hMcvi", "shelf_results": "ZaksCLVB+i4b9w4bYSGce+oqTB5VnPr+4ptNvWJyVncEdGgA", "expiry_results": "Vy9LTQ==", "bag_results": "ARUDtOrk7kv6q2RrnfNVGfKu9W7+GxaySIL94g==", "amendment_results": "J8n74g=="}','dispatch','red cells');
 CREATE TABLE shelf_results (
 	run_id INTEGER NOT NULL, 
 	position INTEGER NOT NULL, 
@@ -1405,12 +1405,12 @@ CREATE TABLE "studies" (
 	versions TEXT NOT NULL, 
 	history TEXT, 
 	CONSTRAINT pk_studies PRIMARY KEY (study_id), 
-	CONSTRAINT fk_studies_region_id FOREIGN KEY(region_id) REFERENCES regions (region_id), 
 	CONSTRAINT fk_studies_inputs_id FOREIGN KEY(inputs_id) REFERENCES inputs (inputs_id), 
+	CONSTRAINT fk_studies_region_id FOREIGN KEY(region_id) REFERENCES regions (region_id), 
 	CONSTRAINT ck_studies_kind CHECK (kind IN ('sweep', 'outages', 'backtest', 'replay'))
 );
-INSERT INTO "studies" VALUES(1,2,2,'sweep','2027-01-02 12:19:07','{"bloodnet": "0.3.0", "python": "3.11.7", "numpy": "2.4.6", "scipy": "1.17.1", "pandas": "3.1.2", "piqp": "0.7.0", "qdldl": "0.1.9.post1"}',NULL);
-INSERT INTO "studies" VALUES(2,2,2,'outages','2027-01-02 12:19:07','{"bloodnet": "0.3.0", "python": "3.11.7", "numpy": "2.4.6", "scipy": "1.17.1", "pandas": "3.1.2", "piqp": "0.7.0", "qdldl": "0.1.9.post1"}',NULL);
+INSERT INTO "studies" VALUES(1,2,2,'sweep','2027-01-02 12:23:50','{"bloodnet": "0.3.0", "python": "3.11.7", "numpy": "2.4.6", "scipy": "1.17.1", "pandas": "3.1.2", "piqp": "0.7.0", "qdldl": "0.1.9.post1"}',NULL);
+INSERT INTO "studies" VALUES(2,2,2,'outages','2027-01-02 12:23:50','{"bloodnet": "0.3.0", "python": "3.11.7", "numpy": "2.4.6", "scipy": "1.17.1", "pandas": "3.1.2", "piqp": "0.7.0", "qdldl": "0.1.9.post1"}',NULL);
 CREATE TABLE study_results (
 	study_id INTEGER NOT NULL, 
 	position INTEGER NOT NULL, 
@@ -1595,12 +1595,6 @@ CREATE VIEW dispatch_warnings AS
 CREATE VIEW dispatch_assumptions AS 
         SELECT r.run_id, g.name AS region, r.product, x.position, x.assumption
         FROM runs r JOIN regions g ON g.region_id = r.region_id JOIN assumption_results x ON x.run_id = r.run_id WHERE r.kind = 'dispatch';
-CREATE VIEW replay_summary AS 
-        SELECT s.study_id, g.name AS region, p.name AS product, x.scenario, x.policy, x.status, x.reason, x.cost, x.demand, x.short, x.expired, x.substituted, x.days_of_stock, x.spent, x.penalties, x.stock_used, x.opening, x.collected, x.lost, x.closing, x.cost_margin, x.short_margin, x.expired_margin, x.substituted_margin, x.hospital_days, x.store_days, x.first_date, x.last_date, x.days, x.seed, x.changes, x.assumptions, x.warnings, s.started_at
-        FROM studies s
-        JOIN regions g ON g.region_id = s.region_id
-        JOIN input_product p ON p.inputs_id = s.inputs_id
-        JOIN replay_totals x ON x.study_id = s.study_id;
 CREATE VIEW replay_groups AS 
         SELECT s.study_id, g.name AS region, p.name AS product, x.scenario, x.policy, x.blood_group, x.demand, x.short, x.expired, x.substituted, x.days_of_stock
         FROM studies s
@@ -1668,6 +1662,12 @@ CREATE VIEW stock_records AS
         SELECT g.name AS region, x.facility, x.product, x.blood_group, x.expiry, x.available, x.units,
                x.unit_id, x.counted, x.product_code, x.status
         FROM regions g JOIN region_stock x ON x.region_id = g.region_id;
+CREATE VIEW replay_summary AS 
+        SELECT s.study_id, g.name AS region, p.name AS product, x.scenario, x.policy, x.status, x.reason, x.cost, x.demand, x.short, x.expired, x.substituted, x.days_of_stock, x.spent, x.penalties, x.stock_used, x.opening, x.collected, x.lost, x.closing, x.cost_margin, x.short_margin, x.expired_margin, x.substituted_margin, x.hospital_days, x.store_days, x.first_date, x.last_date, x.days, x.seed, x.changes, x.assumptions, x.warnings, s.started_at, x.trips, x.urgent
+        FROM studies s
+        JOIN regions g ON g.region_id = s.region_id
+        JOIN input_product p ON p.inputs_id = s.inputs_id
+        JOIN replay_totals x ON x.study_id = s.study_id;
 CREATE VIEW dispatch_firm_orders AS 
         SELECT r.run_id, g.name AS region, r.product, x.link, x.date, x.weekdays, x.blood_group, x.units,
                x.reason
