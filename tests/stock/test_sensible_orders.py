@@ -10,7 +10,7 @@ import pytest
 from scipy import stats
 
 from bloodnet.stock.compatibility import Compatibility
-from tests.stock.problems import DONORS, TODAY, by_group, link, planned, problem
+from tests.stock.problems import DONORS, TODAY, by_group, day, link, planned, problem
 
 PRODUCTS = {
     "red_cells": {"shelf_life": 35, "holding_cost": 0.5},
@@ -112,5 +112,6 @@ def test_plasma_stays_at_the_store_and_is_not_collected_while_there_is_plenty(se
     # No patient is likely to need a further unit before the van after next.
     clinic = tables.shipments["units"][tables.shipments["to"] == "Clinic"].sum()
     assert clinic <= most_demand(0.2 * 2 * days, 0.001) + 2
-    collected = tables.collections["units"][tables.collections["date"] == TODAY].sum()
-    assert collected <= region.demand_mean[..., 0].sum() / 2
+    # A rare group may be short, so what is used may be replaced. The donors could give half as much again.
+    collected = tables.collections.groupby("date")["units"].sum().reindex([day(at) for at in range(7)], fill_value=0)
+    assert collected.mean() <= 1.25 * region.demand_mean[..., 0].sum()

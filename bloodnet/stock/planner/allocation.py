@@ -77,6 +77,8 @@ class Allocator:
         self._shipments = shipments = define_shipments(model, residual_capacity, supply.transfers.cluster)
         shortage = define_shortage(model, shipments)
         self._costs, self._placed = costs, placed = define_queues(model, shipments, shortage.most_useful)
+        count_queues(model, shortage, costs, placed)
+        define_most_usable(model, shipments)
         self._missed_minimum = define_minimum_stock(model, shipments)
         define_maximum_stock(model, shipments, lots)
         define_planned_transfers(model, shipments, supply.transfers)
@@ -217,36 +219,39 @@ def _is_offered(model: AllocationModel, lane_capacity: Floats, cluster: Ints) ->
 
 
 class ShortagePieces(NamedTuple):
-    """Each is [shelf, pool, piece], but the last."""
+    """Each is [shelf, pool, piece], but the last two."""
 
     pieces: Ints  # variables
     ahead: Floats  # the units before its middle
     fairness: Floats  # a factor on its value
     value: Floats
+    rows: Ints  # [shelf, pool]
     most_useful: Floats  # [shelf, group]: the most units that could be of use
 
 
 def define_shortage(model: AllocationModel, shipments: Shipments) -> ShortagePieces:
     """The n-th unit of a pool at a hospital saves the penalty × P(its demand until the next van ≥ n).
 
-    Where a unit can be fetched urgently, it saves that cost in place of the penalty.
+    Where a unit can be fetched urgently, it saves that cost in place of the penalty. `count_queues` then
+    gives the rows their units.
     """
-    lanes, travel_days = model.data.lanes, model.schedule.travel_days
-    shortage = _define_shortage_within(model, shipments, model.protection_interval, np.ones(len(lanes), bool))
+    lanes, travel_days, donors = model.data.lanes, model.schedule.travel_days, pools(model.data)[0]
+    until_next_van = _define_pieces(model, model.protection_interval)
     # Until a slow van arrives, only a quicker one can help.
     is_quicker = lanes.days < travel_days[lanes.target]
     is_affected = np.isin(np.arange(len(travel_days)), np.append(lanes.target[is_quicker], lanes.source))
-    if (is_affected & (travel_days > 0)).any():
-        _define_shortage_within(model, shipments, travel_days * is_affected, is_quicker)
-    return shortage
+    if (days := travel_days * is_affected).any():
+        lasts = np.minimum(model.lives / np.maximum(days, 1)[:, None], 1)
+        stock = np.round(model.by_band(model.lots.arrival < days[model.lots.shelf]))
+        rows = _define_pieces(model, days, (stock * lasts[:, None]).sum(axis=-1) @ donors.T).rows
+        add_net_shipments(model, shipments, rows, donors, is_quicker, lasts)
+    return until_next_van
 
 
-def _define_shortage_within(
-    model: AllocationModel, shipments: Shipments, days: Ints, arrives: Flags
-) -> ShortagePieces:
-    """For each shelf's next `days`, which only the lanes that `arrives` marks can reach."""
-    program, data, params, costs = model.program, model.data, model.params, model.sourcing.costs
-    (donors, patients), saved = pools(data), shortage_saved(model)
+def _define_pieces(model: AllocationModel, days: Ints, stock: Floats | float = 0.0) -> ShortagePieces:
+    """Σ pieces ≤ `stock` + what is added to the rows later, for each shelf's next `days`."""
+    program, params, costs = model.program, model.params, model.sourcing.costs
+    (donors, patients), saved = pools(model.data), shortage_saved(model)
     mean, variance = (moment[..., None] for moment in protected_demand(model, days, donors, patients))
     points = breakpoints(mean, variance, params.shortage_grid)
     steps = params.rationing_steps if _zones_lacking(model, donors, mean[..., 0]).any() else 1
@@ -257,15 +262,48 @@ def _define_shortage_within(
     value = saved[..., None] * NegativeBinomial(mean, variance).survival(ahead) * fairness
     is_useful = value > AVOID * costs.scale
     pieces = program.variables(-value, np.diff(points), where=is_useful)
-
-    # A unit that expires before the next van serves only a part of the days.
-    lasts = np.minimum(model.bands / np.maximum(days, 1)[:, None], 1)
-    stock = np.round(model.by_band(model.lots.arrival < days[model.lots.shelf]))
-    rows = program.rows(lower=-(stock * lasts[:, None]).sum(axis=-1) @ donors.T, where=is_useful.any(axis=-1))
+    rows = program.rows(lower=-stock, where=is_useful.any(axis=-1))
     program.add(rows[..., None], pieces, -1)
-    add_net_shipments(model, shipments, rows, donors, arrives, lasts)
     most_useful = ((points[..., 1:] * is_useful).max(axis=-1)[..., None] * donors).max(axis=1)
-    return ShortagePieces(pieces, ahead, fairness, value, most_useful)
+    return ShortagePieces(pieces, ahead, fairness, value, rows, most_useful)
+
+
+def count_queues(
+    model: AllocationModel, shortage: ShortagePieces, costs: MarginalCosts, placed: Ints
+) -> None:
+    """A pool's units are those in its groups' queues, each as far as it `serves`."""
+    program, (pool, group) = model.program, np.nonzero(pools(model.data)[0])
+    held = program.variables(0, where=(placed != ABSENT).any(axis=(2, 3)))
+    totals = program.equations(0, where=held != ABSENT)
+    program.add(totals, held, -1)
+    program.add(totals[..., None, None], placed, costs.serves)
+    program.add(shortage.rows[:, pool], held[:, group])
+
+
+def define_most_usable(model: AllocationModel, shipments: Shipments) -> None:
+    """received − sent + stock ≤ the most that could be asked for in their life, over each band and older ones.
+
+    Where units would expire anyway, sending them costs next to nothing, and so the least chance of use would
+    fill a hospital's fridge. Minimums and firm orders are on top.
+    """
+    program, data, lanes = model.program, model.data, model.data.lanes
+    takers, minimum = data.compatibility.may_receive.T, data.shelves.minimum
+    mean, variance = (takers @ moment for moment in data.demand.before(model.lives[None, None]))
+    most = np.round(breakpoints(mean, variance, (model.params.usable_margin,))) * (mean > 0)
+    most += np.maximum(minimum[:, :-1], minimum[:, -1:])[..., None] - model.stock.cumsum(axis=-1)
+    offered = np.zeros(most.shape)
+    np.add.at(offered, lanes.target, (shipments.units != ABSENT) * model.stock.sum(axis=0))
+    is_hospital = ~model.sourcing.zones.is_depot[:, None, None]
+    rows = program.rows(
+        upper=most.clip(0), where=is_hospital & (offered > 0) & (offered.cumsum(axis=-1) > most)
+    )
+    is_older = np.tri(len(model.bands))
+    program.add(
+        rows[lanes.target, :, :, None],
+        shipments.units[:, :, None],
+        is_older * ~model.schedule.is_firm[..., None, None],
+    )
+    program.add(rows[lanes.source, :, :, None], shipments.units[:, :, None], -is_older)
 
 
 def define_queues(
@@ -278,7 +316,7 @@ def define_queues(
     program, data, lanes, own_group = model.program, model.data, model.data.lanes, np.eye(model.data.shape[1])
     demand = protected_demand(model, model.protection_interval, own_group, own_group)
     most = np.maximum(most_useful, data.shelves.minimum[:, :-1])
-    costs = marginal_costs(model, demand, model.stock.sum(axis=-1), most)
+    costs = marginal_costs(model, demand, model.stock.sum(axis=-1), most, model.lives)
     may_be_there = model.stock > 0
     np.logical_or.at(may_be_there, lanes.target, shipments.units != ABSENT)
 
@@ -346,7 +384,10 @@ def define_planned_transfers(model: AllocationModel, shipments: Shipments, trans
     small_cost = params.small_transfer_change_cost * costs.scale
     large_cost = costs.scale + data.product.expiry_cost
     # Sending fewer must not pay for itself by the transport that it saves.
-    for sign, saved in ((-1, 0.0), (1, transport[:, None])):
+    # Nor must sending more, by a unit's being costed from a lower price in the other zone.
+    price = model.prices.fresh[zones.depot]
+    cheaper = (price[pairs // len(zones)] - price[pairs % len(zones)]).clip(0)
+    for sign, saved in ((-1, cheaper), (1, transport[:, None])):
         program.add(rows, program.variables(saved + small_cost, small), sign)
         program.add(rows, program.variables(saved + large_cost, where=rows != ABSENT), sign)
 

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from bloodnet.model.arrays import Flags, Floats, Ints
+from bloodnet.model.arrays import Flags, Floats, Ints, sums_at
 from bloodnet.stock.distributions import NegativeBinomial
 from bloodnet.stock.paths import NONE
 from bloodnet.stock.planner.lp import Program
@@ -36,6 +36,13 @@ class AllocationModel(CostBasis):
     def stock(self) -> Floats:
         """[shelf, group, band]: all the lots, in whole units."""
         return np.round(self.by_band(self.lots.arrival >= 0))
+
+    @cached_property
+    def lives(self) -> Ints:
+        """[band]: its units' mean days of life."""
+        band, units = band_of(self.bands, self.lots.life), self.lots.units.clip(0)
+        total, count = (sums_at(band, each, len(self.bands)) for each in (units * self.lots.life, units))
+        return np.where(count > 0, np.round(total / (count + TINY)), self.bands).astype(int)
 
 
 class Shipments(NamedTuple):

@@ -96,6 +96,11 @@ class CostBasis:
     def sourcing(self) -> Sourcing:
         return self.schedule.sourcing
 
+    @property
+    def between_vans(self) -> Ints:
+        """[shelf]: the days until the next van sets out."""
+        return (self.schedule.protection_interval[:, 0] - self.schedule.travel_days).clip(1)
+
 
 @dataclass(frozen=True, eq=False)
 class MarginalCosts:
@@ -104,6 +109,7 @@ class MarginalCosts:
     start: Floats  # [shelf, group, segment]: the units ahead of it
     width: Floats  # the last segment has no end
     unused: Floats  # the chance that a unit in it is still there tonight
+    serves: Floats  # how much of a unit it counts for, against the demand until the next van
     ageing: Floats  # it is worth less tomorrow than a fresh unit
     lost_pooling: Floats  # it can no longer go wherever the zone turns out to need it
     outdating_risk: Floats  # it may expire here, or have to be transshipped
@@ -116,18 +122,19 @@ class MarginalCosts:
 
     @property
     def total(self) -> Floats:
-        return self.overage * self.unused - self.substitution_saved
+        return self.overage * self.unused[..., None] - self.substitution_saved
 
 
 def marginal_costs(
-    basis: CostBasis, protected_demand: tuple[Floats, Floats], held: Floats, most: Floats
+    basis: CostBasis, protected_demand: tuple[Floats, Floats], held: Floats, most: Floats, lives: Ints
 ) -> MarginalCosts:
-    """Each argument but the first is [shelf, group].
+    """Each argument but the first and the last is [shelf, group].
 
     Args:
         protected_demand: The mean and variance of each group's own demand until the next van.
         held: The units there now.
         most: The most units that could be of use.
+        lives: The mean days of life in each band.
     """
     data, prices, bands, params = basis.data, basis.prices, basis.bands, basis.params
     demand_share = _demand_shares(basis, held)
@@ -146,30 +153,25 @@ def marginal_costs(
 
     days = np.union1d(bands, [1])
     unused = 1 - demand_within(days).survival(ahead[..., None])  # [shelf, group, segment, days]
-    # A unit's fate is next decided when the next van comes, or on its last day.
-    interval = np.where(
-        basis.sourcing.zones.is_depot,
-        1,
-        basis.schedule.protection_interval[:, 0] - basis.schedule.travel_days,
-    ).clip(1)
-    until = np.minimum(bands, 1 + np.round((interval[:, None] - 1) * params.x_until).astype(int))
-    mean_then, variance_then = (demand_share @ each for each in data.demand.before(until[:, None]))
-    left = 1 - NegativeBinomial(mean_then[:, :, None], variance_then[:, :, None]).survival(ahead[..., None])
-    outdating_risk = _outdating_risk(basis, days, unused) / (left + TINY)
+    outdating_risk = _outdating_risk(basis, days, unused) / (unused[..., :1] + TINY)
     pooling_days = 1 + np.arange(prices.by_day.shape[-1])
     is_spare = 1 - demand_within(pooling_days).survival(np.sqrt(variance)[..., None])[:, :, 0]
     stay = (ahead + 1) / (demand_share @ data.demand.average[..., None] + TINY)
     needed = NegativeBinomial(*(moment[..., None] for moment in protected_demand)).survival(ahead)
-    # A unit that expires before the next van serves only a part of the days.
-    lasts = np.minimum(bands / basis.schedule.protection_interval[:, :1, None, None], 1)
+    # A unit that expires before the next van serves only if its turn comes in time.
+    is_short_lived = lives < basis.schedule.protection_interval[:, :1, None, None]
+    serves = np.ones(is_short_lived.shape)
+    if is_short_lived.any():
+        serves = np.where(is_short_lived, demand_within(lives).survival(ahead[..., None]), 1)
     return MarginalCosts(
         start=start,
         width=np.where(data.shelves.has_patients[:, None, None] | np.isinf(width), width, 0),
-        unused=left,
+        unused=unused[..., 0],
+        serves=serves,
         ageing=prices.ageing[:, :, None, bands],
-        lost_pooling=_lost_pooling(basis, is_spare, interval, stay)[..., None],
+        lost_pooling=_lost_pooling(basis, is_spare, stay)[..., None],
         outdating_risk=np.minimum(outdating_risk, prices.expiry_loss[..., None, None]),
-        substitution_saved=(prices.substitution[..., None] * needed)[..., None] * lasts,
+        substitution_saved=prices.substitution[..., None, None] * np.minimum(needed[..., None], serves),
     )
 
 
@@ -199,7 +201,7 @@ def _demand_shares(basis: CostBasis, held: Floats) -> Floats:
 
 def _outdating_risk(basis: CostBasis, days: Ints, unused: Floats) -> Floats:
     """What a unit is expected to lose by lying here and not at the depot: it expires, or is transshipped."""
-    prices, bands, schedule = basis.prices, basis.bands, basis.schedule
+    prices, bands = basis.prices, basis.bands
     expires = unused[..., np.searchsorted(days, bands)]
     at_stake = (prices.expiry_loss[..., None] - prices.ageing[..., bands]).clip(0)[:, :, None]
     risk = np.minimum(at_stake * expires, _transshipment_cost(basis, days, unused))
@@ -207,7 +209,7 @@ def _outdating_risk(basis: CostBasis, days: Ints, unused: Floats) -> Floats:
     stay = days_on_shelf(expires, bands)
     fresh = np.maximum(band_of(bands, prices.fresh_life), 0)
     daily_risk = np.take_along_axis(risk / stay, fresh[:, None, None, None], axis=-1)
-    between_vans = (schedule.protection_interval[:, 0] - schedule.travel_days).clip(1)[:, None, None, None]
+    between_vans = basis.between_vans[:, None, None, None]
     return np.asarray(np.maximum(risk - daily_risk * np.maximum(stay - between_vans, 0), 0))
 
 
@@ -228,7 +230,7 @@ def _transshipment_cost(basis: CostBasis, days: Ints, unused: Floats) -> Floats:
     return cost
 
 
-def _lost_pooling(basis: CostBasis, is_spare: Floats, interval: Ints, stay: Floats) -> Floats:
+def _lost_pooling(basis: CostBasis, is_spare: Floats, stay: Floats) -> Floats:
     """[shelf, group, segment]. A unit at the depot can still go wherever the next days' need turns out to be.
 
     One at a hospital cannot, for as long as it is spare: until the hospital has used one σ of its demand.
@@ -238,5 +240,5 @@ def _lost_pooling(basis: CostBasis, is_spare: Floats, interval: Ints, stay: Floa
     params, scale = basis.params, basis.sourcing.costs.scale
     a_day = (is_spare * basis.prices.by_day).sum(axis=-1) / (1 + is_spare.sum(axis=-1))
     later = AVOID + params.stranded_share * np.minimum(stay, basis.data.product.shelf_life)
-    lost = (a_day * (1 + (interval[:, None] - 1) * params.x_pool))[..., None] + later * scale
+    lost = (a_day * (1 + (basis.between_vans[:, None] - 1) * params.x_pool))[..., None] + later * scale
     return np.asarray(lost * ~basis.sourcing.zones.is_depot[:, None, None])

@@ -219,6 +219,8 @@ class Params:
         against=(-1.5, 0.3, 2, 3.6, 6.5),
         earns="+0.4 ± 5.8 | +3.2 ± 4.9",
     )
+    # A hospital is sent no unit that lies over so many σ above the demand that it could meet in its life.
+    usable_margin: float = _tuned(2.0, against=1e6, earns="")
     # Where blood is lacking, the demand below that grid is cut into so many equal parts.
     rationing_steps: int = _tuned(10, against=1, earns="0 | -0.4 ± 1.2")
     # A hospital that has nothing has this share added to its penalty, so that a lack is shared.

@@ -23,7 +23,7 @@ def shelves_with_waste(basis: CostBasis, costs: MarginalCosts, placed: Floats) -
     data = basis.data
     may_stand_in = data.compatibility.may_receive.sum(axis=0) > 1
     gain = (costs.overage - data.product.substitution_penalty).clip(0)
-    waste = (placed * costs.unused * gain).sum(axis=(2, 3)) @ may_stand_in
+    waste = (placed * costs.unused[..., None] * gain).sum(axis=(2, 3)) @ may_stand_in
     is_wasteful = waste > basis.params.least_waste_sampled * basis.sourcing.costs.scale
     has_daily_van = basis.schedule.protection_interval[:, 0] == 1
     return np.flatnonzero(data.shelves.has_patients & is_wasteful & has_daily_van)
@@ -36,7 +36,7 @@ def sampled_costs(basis: CostBasis, costs: MarginalCosts, placed: Floats, shelve
     for shelf in batches:
         start = costs.start[shelf]
         slope, unused = _sample(basis, shelf, start, overage[shelf], placed[shelf])
-        unused = np.minimum(unused, basis.params.most_sampled_ratio * costs.unused[shelf, :, :-1, 0])
+        unused = np.minimum(unused, basis.params.most_sampled_ratio * costs.unused[shelf, :, :-1])
         total[shelf, :, :-1] = overage[shelf, :, :-1] * unused[..., None] + slope[..., None]
         total[shelf, :, -1] += np.maximum(total[shelf, :, -2] - total[shelf, :, -1], 0)
     return total[shelves]

@@ -25,7 +25,7 @@ from bloodnet.stock.planner.params import (
     Params,
 )
 from bloodnet.stock.planner.schedule import Schedule
-from bloodnet.stock.planner.time_buckets import TimeBuckets, low_days, time_buckets
+from bloodnet.stock.planner.time_buckets import TimeBuckets, backlog, low_days, time_buckets
 from bloodnet.stock.product_data import ProductData
 from bloodnet.stock.sourcing import Sourcing
 
@@ -165,22 +165,32 @@ def _define_stock(model: SupplyModel, arriving: Floats) -> tuple[Ints, Ints, Int
     program.add(evening_rows, morning, -length)
 
     daily, params = model.demand.daily_mean.mean(axis=-1), model.params
-    # Outdating limits other stocks. A long-lived one would grow for as long as some donors are cheaper.
     if params.terminal_stock * product.shelf_life > params.ample_stock_days:
-        minimum = model.sourcing.zones.total(model.data.shelves.minimum).max(axis=1, keepdims=True)
-        is_ample = program.rows(
-            upper=(params.ample_stock_days * daily + minimum)[..., None], where=everywhere
-        )
-        program.add(is_ample, evening)
-        program.add(
-            is_ample, program.variables(params.excess_stock_cost * costs.scale * nights, where=everywhere), -1
-        )
+        _define_ample_stock(model, evening, nights)
     most = min(params.terminal_stock * product.shelf_life, params.ample_stock_days) * daily
     terminal_stock = program.variables(-model.params.terminal_value * costs.unit, most)
     is_left = program.rows(upper=0, where=terminal_stock != ABSENT)
     program.add(is_left, terminal_stock)
     program.add(is_left, evening[..., -1], -1)
     return morning, morning_rows, evening_rows
+
+
+def _define_ample_stock(model: SupplyModel, evening: Ints, nights: Floats) -> None:
+    """Outdating limits other stocks. A long-lived one would grow for ever, for cheap donors or one rare group.
+
+    So a group's stock costs a little above its ample level. The total costs much more if it grows above both
+    that level and today's, unless a closure calls for that.
+    """
+    program, data, params, zones = model.program, model.data, model.params, model.sourcing.zones
+    daily, minimum = model.demand.daily_mean, zones.total(data.shelves.minimum)
+    ample = params.ample_stock_days * daily.mean(axis=-1) + minimum.max(axis=1, keepdims=True)
+    of_groups = program.rows(upper=ample[..., None], where=evening != ABSENT)
+    behind = (daily.sum(axis=1) - model.schedule.supply_capacity.sum(axis=1))[:, ::-1]
+    most = np.maximum(ample.sum(axis=1), zones.total(data.stock.totals(data.shape).sum(axis=1)))
+    in_all = program.rows(upper=(most + backlog(behind).max(axis=1))[:, None], where=evening[:, 0] != ABSENT)
+    for rows, share in ((of_groups, params.excess_stock_cost), (in_all[:, None], 1)):
+        program.add(rows, evening)
+        program.add(rows, program.variables(share * model.sourcing.costs.scale * nights, where=rows != ABSENT), -1)
 
 
 def _stock_by_bucket(model: SupplyModel, day: Ints) -> Floats:
