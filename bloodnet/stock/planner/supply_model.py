@@ -186,8 +186,11 @@ def _define_ample_stock(model: SupplyModel, evening: Ints, nights: Floats) -> No
     ample = params.ample_stock_days * daily.mean(axis=-1) + minimum.max(axis=1, keepdims=True)
     of_groups = program.rows(upper=ample[..., None], where=evening != ABSENT)
     behind = (daily.sum(axis=1) - model.schedule.supply_capacity.sum(axis=1))[:, ::-1]
-    most = np.maximum(ample.sum(axis=1), zones.total(data.stock.totals(data.shape).sum(axis=1)))
-    in_all = program.rows(upper=(most + backlog(behind).max(axis=1))[:, None], where=evening[:, 0] != ABSENT)
+    # Today's level is that which will be left when today's collection arrives.
+    waited = np.minimum(model.buckets.last + 1, model.schedule.lead_time[:, None])
+    used = np.take_along_axis(daily.sum(axis=1).cumsum(axis=1) - daily.sum(axis=1), waited, axis=1)
+    level = zones.total(data.stock.totals(data.shape).sum(axis=1))[:, None] - used
+    in_all = program.rows(upper=np.maximum((ample.sum(axis=1) + backlog(behind).max(axis=1))[:, None], level))
     for rows, share in ((of_groups, params.excess_stock_cost), (in_all[:, None], 1)):
         program.add(rows, evening)
         program.add(rows, program.variables(share * model.sourcing.costs.scale * nights, where=rows != ABSENT), -1)
