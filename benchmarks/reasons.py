@@ -53,7 +53,10 @@ def is_true(problem: ProductProblem, orders: Orders, order: Order) -> bool:
 
 
 def without_cause(problem: ProductProblem, order: Order) -> ProductProblem:
-    stock, to = problem.stock, LinkEnds(problem).head[order.route[-1]]
+    stock, to = (
+        problem.stock.assign(blood_group=problem.stock_groups),
+        LinkEnds(problem).head[order.route[-1]],
+    )
     today, group = pd.Timestamp(problem.date), problem.groups.index(order.blood_group)
     if order.reason == Reason.FIRM:
         return replace(problem, firm_orders=problem.firm_orders[:0])

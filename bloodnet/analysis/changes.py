@@ -30,7 +30,8 @@ from bloodnet.region.tables import TABLES
 from bloodnet.region.tables.settings import READING_SETTINGS, SETTINGS
 from bloodnet.region.values.numbers import number_text
 
-_TABLES = ("links", "demand_points", "products", "rounds", "firm_orders", "bookings")
+LIMIT_TABLES = ("minimum_stock", "maximum_stock")
+_TABLES = ("links", "demand_points", "products", "rounds", "firm_orders", "bookings", *LIMIT_TABLES)
 _FACTOR = InputColumn("a factor", "number", "What K*=V multiplies by.", sign="percent")
 _FIXED_SETTINGS = {
     "period": "costs, capacities and bounds are for one period",
@@ -43,10 +44,11 @@ _FIXED_SETTINGS = {
 class Change:
     """One assignment, such as `links.*.capacity*=1.1` or `risk_aversion=0.5`."""
 
-    table: str  # settings, links, demand_points, products, rounds or firm_orders
-    row: str  # an id or *, which in firm_orders is a link's; empty for a setting
+    table: str  # settings, or one of _TABLES
+    # An id or *; empty for a setting. In firm_orders it is a link's, and in a limit it may end in :GROUP.
+    row: str
     column: InputColumn
-    value: SettingValue | None  # None is a blank: a capacity with no limit, or no service level
+    value: SettingValue | None  # None is a blank: a capacity with no limit, no service level, or no round
     multiplies: bool  # written K*=V
 
     @classmethod
@@ -59,7 +61,7 @@ class Change:
                 raise InputError(f"{column.name} is not a number, and cannot be multiplied.")
             if not text.isprintable():
                 raise InputError("the value has a character that cannot be read. Type it again.")
-            if column.name == "service_level" and not (text or multiplies):
+            if column.name in ("service_level", "round") and not (text or multiplies):
                 return cls(table, row, column, None, multiplies)
             parsed = parse_value(_FACTOR if multiplies else column, text)
         return cls(table, row, column, None if parsed == math.inf else parsed, multiplies)
@@ -135,9 +137,12 @@ def _parse_key(key: str) -> tuple[str, str, InputColumn]:
     if table not in _TABLES or not row:
         raise InputError(
             f'"{key}" is not a setting, links.ID.COLUMN, demand_points.ID.COLUMN, products.ID.COLUMN, '
-            "rounds.ID.fixed_cost or firm_orders.LINK.units."
+            "rounds.ID.fixed_cost, firm_orders.LINK.units, or FACILITY.units of minimum_stock or "
+            "maximum_stock."
             f"{did_you_mean(key, SETTINGS)}"
         )
+    if (table, name) == ("links", "round"):
+        return table, row, TABLES[table][name]
     numbers = {column.name: column for column in TABLES[table] if column.is_number and column.changeable}
     if name not in numbers:
         raise InputError(

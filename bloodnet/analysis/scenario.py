@@ -11,6 +11,7 @@ from itertools import islice
 import numpy as np
 
 from bloodnet.analysis.changes import (
+    LIMIT_TABLES,
     Change,
     row_ids,
     split_assignment,
@@ -84,7 +85,7 @@ class ScenarioBase:
 
     def network_for(self, scenario: Scenario) -> Network:
         for change in scenario.changes:
-            if change.table in ("firm_orders", "rounds"):
+            if change.table in ("firm_orders", "rounds", *LIMIT_TABLES):
                 raise InputError(
                     f"{change}: only `dispatch` and `replay` use {change.table.replace('_', ' ')}."
                 )

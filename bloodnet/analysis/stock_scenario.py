@@ -1,6 +1,7 @@
 """Build one product's dispatch problem under a scenario.
 
-Settings and firm orders are changed before it is built, and all else after, so `*=` scales defaults too.
+Settings, firm orders, stock limits and links' rounds are changed before it is built. All else is changed
+after, so `*=` scales defaults too.
 """
 
 import datetime as dt
@@ -10,15 +11,16 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from bloodnet.analysis.changes import Change, with_demand_changed, with_links_changed
+from bloodnet.analysis.changes import LIMIT_TABLES, Change, with_demand_changed, with_links_changed
 from bloodnet.analysis.closures import with_days_closed
+from bloodnet.analysis.limit_changes import with_limits_changed
 from bloodnet.analysis.scenario import Scenario, with_links_closed
 from bloodnet.errors import InputError, did_you_mean
 from bloodnet.findings import Assumption
 from bloodnet.model.arrays import Flags, Ints
 from bloodnet.model.network import Network
 from bloodnet.region.firm_orders import rows_by_day, total_fault, working_week
-from bloodnet.region.networks import link_ids
+from bloodnet.region.networks import link_ids, with_distance_links
 from bloodnet.region.region import Region
 from bloodnet.region.rules import bounds_fault, out_of_bounds
 from bloodnet.region.tables import TABLES
@@ -41,7 +43,7 @@ _REFUSED_CHANGES = {
 
 
 def changed_region(region: Region, scenario: Scenario) -> Region:
-    """The region with the scenario's settings and firm orders. Refuses a change that would affect nothing."""
+    """With the changes that come before the fit. Refuses a change that would affect nothing."""
     ids = {
         "links": link_ids(region.links, region.distances),
         "products": list(region.products["product"]),
@@ -58,7 +60,28 @@ def changed_region(region: Region, scenario: Scenario) -> Region:
     region = replace(region, settings={**region.settings, **scenario.changed_settings(region)})
     for change in scenario.of_table("firm_orders"):
         region = replace(region, firm_orders=_with_units_changed(region, change))
-    return region
+    for change in filter(_names_a_round, scenario.changes):
+        region = _with_round_changed(with_distance_links(region), change)
+    return with_limits_changed(
+        region, [change for change in scenario.changes if change.table in LIMIT_TABLES]
+    )
+
+
+def _names_a_round(change: Change) -> bool:
+    return change.column.name == "round"
+
+
+def _with_round_changed(region: Region, change: Change) -> Region:
+    """A blank takes the link off its round. With `*`, links from an origin are passed over."""
+    links, facilities, written = region.links, region.facilities, str(change.value or "")
+    rounds = {id_key(name): name for name in region.rounds["round"]}
+    if written and id_key(written) not in rounds:
+        raise InputError(f'{change}: rounds has no "{written}".{did_you_mean(written, rounds.values())}')
+    is_van = ~links["from"].isin(facilities["facility"][facilities["kind"] == "origin"])
+    rows = is_van if change.row == "*" else links["link"] == change.row
+    return replace(
+        region, links=links.assign(round=links["round"].mask(rows, rounds.get(id_key(written), "")))
+    )
 
 
 def dated_scenario(region: Region, scenario: Scenario, morning: dt.date | None = None) -> Scenario:
@@ -145,7 +168,8 @@ def changed_problem(problem: ProductProblem, scenario: Scenario) -> ProductProbl
                 product = replace(product, **{name: change.applied_to(getattr(product, name))})  # type: ignore[arg-type]
     if point_changes:
         network = with_demand_changed(network, point_changes)
-    if link_changes := [c for c in scenario.of_table("links") if c.row == "*" or c.row in network.links.id]:
+    of_numbers = (change for change in scenario.of_table("links") if not _names_a_round(change))
+    if link_changes := [c for c in of_numbers if c.row == "*" or c.row in network.links.id]:
         network = _with_only_usable_urgent(with_links_changed(network, link_changes), link_changes)
         calendar = _with_capacities_changed(calendar, network, link_changes)
     for closure in scenario.close:

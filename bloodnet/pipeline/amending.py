@@ -2,6 +2,7 @@
 
 import getpass
 import re
+from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 
@@ -192,7 +193,16 @@ def _requests_by_run(
                     why = "" if request in requests else ", as a van that is kept has bags that came by it"
                     raise InputError(f"--{other} and --{own} contradict each other{why}. Give one of them.")
             by_run[run] += [own] * (own not in by_run[run])
-    return [(run, own) for run, own in by_run.items() if own]
+    return [(run, _in_plan_groups(own, run)) for run, own in by_run.items() if own]
+
+
+def _in_plan_groups(requests: Sequence[Request], run: Dispatch) -> list[Request]:
+    """Of plasma, AB+ and AB- both mean AB, and add up."""
+    units: Counter[Request] = Counter()
+    for each in requests:
+        group = run.checked_tables()[0].group_of(each.blood_group)
+        units[each._replace(blood_group=group, units=0)] += each.units
+    return [request._replace(units=count) for request, count in units.items()]
 
 
 def _with_feeders(requests: Sequence[Request], runs: Sequence[Dispatch]) -> list[Request]:
@@ -235,9 +245,10 @@ def _find_link(request: Request, runs: Sequence[Dispatch]) -> tuple[str, list[Di
 
 
 def _find_group(text: str, run: Dispatch) -> str:
-    groups = run.checked_tables()[0].groups
+    problem = run.checked_tables()[0]
+    groups, is_plasma = problem.groups, problem.product.compatibility == "plasma"
     for name in (text, blood_group(text)):
-        if name is not None and (name in groups or not text):
+        if name is not None and ((problem.group_of(name) if is_plasma else name) in groups or not text):
             return name
     has = f"It has {', '.join(groups)}" if groups != [""] else "It has no groups, so write LINK=UNITS"
     raise InputError(f"--send: {run.product} has no blood group {quoted(text)}. {has}.")

@@ -26,15 +26,14 @@ from bloodnet.progress import announce
 from bloodnet.region.region import Region
 from bloodnet.region.values.text import id_key
 from bloodnet.reporting.origins import source_warnings
+from bloodnet.stock.bag_labels import dispatch_tables
 from bloodnet.stock.orders import Orders
 from bloodnet.stock.paid_vans import paid_vans, sharing_vans
-from bloodnet.stock.picking import pick_bags
 from bloodnet.stock.planner.plan import plan_orders
 from bloodnet.stock.policy import orders_by_product
 from bloodnet.stock.problem import ProductProblem, StockProblem
 from bloodnet.stock.projection import project
 from bloodnet.stock.run import Dispatch
-from bloodnet.stock.tables import DispatchTables, order_tables
 from bloodnet.stock.validate import table_faults
 from bloodnet.store.database import Database, DatabaseName, utc_now
 from bloodnet.store.dispatch_rows import DispatchResults
@@ -347,8 +346,7 @@ def checked_run(job: Job[ProductProblem], orders: Orders | SolveError) -> Finish
     earlier = (
         job.previous if isinstance(job.previous, Dispatch) and job.previous.date == problem.date else None
     )
-    bags = pick_bags(problem, orders, earlier.bags if earlier else None)
-    tables = DispatchTables(*order_tables(problem, orders), projection.shelves, projection.expiring, bags)
+    tables = dispatch_tables(problem, orders, projection, earlier.bags if earlier else None)
     announce("Checking the orders")
     if faults := table_faults(problem, tables):
         return job.failed(f"The orders failed their check. {first_few(faults, len(faults), ' ')}")

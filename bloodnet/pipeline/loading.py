@@ -223,7 +223,7 @@ def vanished_warnings(database: Database, entry: RegionEntry, region: Region) ->
     products = set(region.products["product"]) - region.stock_faults.keys()
     findings: dict[str, list[Finding]] = {}
     for facility, product, units, day in vanished:
-        if facility in shelves.index and product in products:
+        if facility in shelves.index and product in products and facility not in region.kept_empty(product):
             name = str(shelves.at[facility, "name"] or facility)
             findings.setdefault(product, []).append(vanished_finding(facility, name, product, units, day))
     return findings

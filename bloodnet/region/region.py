@@ -91,6 +91,16 @@ class Region(HasFindings):
         )
         return np.where(given == "", usual, given == "yes")
 
+    def kept_empty(self, product: str) -> set[str]:
+        """The shelves whose maximum of this product is 0, so that a count need not list them."""
+        rows = self.maximum_stock
+        is_barred = (rows["product"] == product) & (rows["blood_group"] == "") & (rows["units"] == 0)
+        return set(rows["facility"][is_barred])
+
+    def ignores_rhd(self, product: str) -> bool:
+        """RhD is an antigen of red cells, and plasma has none."""
+        return product in set(self.products["product"][self.products["compatibility"] == "plasma"])
+
     def with_only(self, *kept: str) -> "Region":
         """Without the other tables, which would only be bulk to send to a worker."""
         emptied: dict[str, Any] = {name: pd.DataFrame() for name in KEPT_TABLES if name not in kept}

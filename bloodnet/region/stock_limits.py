@@ -12,6 +12,42 @@ def is_within(part: str, group: str) -> bool:
     return group in ("", part, part.rstrip("+-"))
 
 
+def without_rhd(maximums: Mapping[str, float]) -> dict[str, float]:
+    """Plasma's. Those of AB+ and AB- add up to that of AB, unless it has its own.
+
+    >>> without_rhd({"AB+": 6, "AB-": 2, "A-": 1, "O+": 9, "O": 4})
+    {'AB': 8, 'A': 1, 'O': 4}
+    """
+    summed: dict[str, float] = {}
+    for group, units in maximums.items():
+        abo = group.rstrip("+-")
+        summed[abo] = maximums.get(abo, summed.get(abo, 0) + units)
+    return summed
+
+
+def clash(
+    minimums: Mapping[str, float],
+    maximums: Mapping[str, float],
+    group: str,
+    in_use: Collection[str] = ALL_GROUPS,
+    *,
+    ignores_rhd: bool,
+) -> str | None:
+    """What is wrong, if this group's maximum leaves no room for the minimums. It follows a shelf's name."""
+    wholes = [group, *minimums]
+    if ignores_rhd:
+        maximums, wholes = without_rhd(maximums), [whole.rstrip("+-") for whole in wholes]
+    for whole in (whole for whole in wholes if is_within(group, whole)):
+        needed, allowed = least_units(minimums, whole), most_units(maximums, whole, in_use)
+        if needed > allowed:
+            what = f"of {whole}" if whole else "in all"
+            return (
+                f"may hold at most {allowed:,.0f} {what}, but minimum_stock asks for {needed:,.0f}. "
+                "Raise a maximum, or lower a minimum."
+            )
+    return None
+
+
 def least_units(minimums: Mapping[str, float], group: str) -> float:
     """The group's own minimum or the sum of its parts', whichever is more.
 

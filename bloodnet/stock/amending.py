@@ -289,8 +289,8 @@ def changed_lines(
         lambda: (Counter(), Counter())
     )
     for side, tables in enumerate((before, after)):
-        for link, sender, to, group, expiry, units, *label in plain_rows(tables.bags):
-            loads[link, sender, to, group][side][expiry, *label] += units
+        for link, sender, to, label, expiry, units, *bag in plain_rows(tables.bags):
+            loads[link, sender, to, problem.group_of(label)][side][label, expiry, *bag] += units
         for date, site, route, shelf, _, group, units, _ in plain_rows(tables.collections):
             loads[route_name(route), site, shelf, group][side][date] += round(units) * (date == problem.date)
     return tuple(

@@ -28,7 +28,7 @@ class KeptBags(NamedTuple):
     route: tuple[str, ...]
     sender: str
     to: str
-    blood_group: str
+    blood_group: str  # as on the label
     expiry: dt.date
     reason: str
     units: int

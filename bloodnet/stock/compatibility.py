@@ -20,6 +20,7 @@ _PLATELETS = {
     **{"O": "A B AB", "A": "AB B O", "B": "AB A O", "AB": "A B O"},
 }
 _PLASMA = {
+    # Plasma is planned by ABO. Only the runs that earlier releases stored have groups with RhD.
     **{
         "O-": "O+ A- A+ B- B+ AB- AB+",
         "O+": "O- A+ A- B+ B- AB+ AB-",

@@ -17,7 +17,7 @@ from bloodnet.findings import Code, Finding, Severity, counted, name_list, quote
 from bloodnet.stock.amendments import Action, AmendedLink, FixedUnits, KeptBags, amended_links
 from bloodnet.stock.movements import OrderArrays, movements
 from bloodnet.stock.orders import Order, OrderKind, Orders
-from bloodnet.stock.picking import Bag, bags_on_hand
+from bloodnet.stock.picking import bag_of, bags_on_hand
 from bloodnet.stock.problem import ProductProblem
 from bloodnet.stock.product_data import ProductData
 from bloodnet.stock.tables import LinkEnds, plain_rows, route_name
@@ -33,7 +33,7 @@ def kept_link(problem: ProductProblem, link: str, orders: Iterable[Order], bags:
                 "each sets out."
             )
         return AmendedLink(link, Action.KEEP, (FixedUnits("", collected),))
-    return AmendedLink(link, Action.KEEP, bags=_bags_of(today, bags))
+    return AmendedLink(link, Action.KEEP, bags=_bags_of(problem, today, bags))
 
 
 def _entering_today(problem: ProductProblem, link: str, orders: Iterable[Order]) -> list[Order]:
@@ -42,11 +42,11 @@ def _entering_today(problem: ProductProblem, link: str, orders: Iterable[Order])
     return [order for order in taking if not ends.days(order.route[: order.route.index(link)])]
 
 
-def _bags_of(orders: Iterable[Order], bags: pd.DataFrame) -> tuple[KeptBags, ...]:
+def _bags_of(problem: ProductProblem, orders: Iterable[Order], bags: pd.DataFrame) -> tuple[KeptBags, ...]:
     on_link = {(route_name(order.route), order.blood_group, order.expiry): order for order in orders}
     kept = []
     for name, sender, to, group, expiry, units, *label in plain_rows(bags):
-        if order := on_link.get((name, group, expiry)):
+        if order := on_link.get((name, problem.group_of(group), expiry)):
             kept.append(KeptBags(order.route, sender, to, group, expiry, str(order.reason), units, *label))
     return tuple(kept)
 
@@ -58,7 +58,7 @@ def feeding_links(
     ends = LinkEnds(problem)
     awaited = {
         (each.arrives_from, each.sender)
-        for each in _bags_of(_entering_today(problem, link, orders), bags)
+        for each in _bags_of(problem, _entering_today(problem, link, orders), bags)
         if each.arrives_from
     }
     routes = (order.route for order in orders if order.date == problem.date and not ends.days(order.route))
@@ -79,14 +79,14 @@ def kept_bags(problem: ProductProblem) -> dict[KeptBags, int]:
     while is_moving:  # again, for those that another kept van has just brought
         is_moving = False
         for each in waiting:
-            there = at_hand[each.sender, each.blood_group, each.expiry]
-            bag, lacking = Bag(each.unit_id, each.product_code, each.arrives_from), each.units - found[each]
+            group, bag, lacking = problem.group_of(each.blood_group), bag_of(each), each.units - found[each]
+            there = at_hand[each.sender, group, each.expiry]
             # Today's collection is kept too, and is not in the stock.
             if units := lacking if each.arrives_from in origins else min(lacking, there[bag]):
                 found[each], is_moving = found[each] + units, True
                 there[bag] -= units
                 if not ends.days(each.route):
-                    further_on = at_hand[each.to, each.blood_group, each.expiry]
+                    further_on = at_hand[each.to, group, each.expiry]
                     further_on[bag._replace(arrives_from=each.sender)] += units
     return found
 
@@ -109,7 +109,7 @@ def set_aside_kept(data: ProductData) -> tuple[ProductData, list[Order]]:
         return data, []
     units: Counter[Order] = Counter()
     for each, count in kept_bags(problem).items():
-        line = each.route, each.blood_group, 0, each.expiry
+        line = each.route, problem.group_of(each.blood_group), 0, each.expiry
         units[Order(OrderKind.SHIPMENT, data.product.name, problem.date, *line, reason=each.reason)] += count
     orders = [order._replace(units=count) for order, count in (+units).items()]
 

@@ -7,12 +7,12 @@ from typing import NamedTuple
 
 import pandas as pd
 
-from bloodnet.stock.amendments import amended_links
+from bloodnet.stock.amendments import KeptBags, amended_links
 from bloodnet.stock.orders import OrderKind, Orders
 from bloodnet.stock.problem import ProductProblem
 from bloodnet.stock.tables import TABLE_COLUMNS, LinkEnds, plain_rows, route_name
 
-Lot = tuple[str, str, dt.date]  # facility, blood group, expiry
+Lot = tuple[str, str, dt.date]  # facility, group of the plan, expiry
 
 
 class Bag(NamedTuple):
@@ -21,6 +21,7 @@ class Bag(NamedTuple):
     unit_id: str
     product_code: str
     arrives_from: str  # the facility that sends it there this morning, if it is not on the shelf yet
+    label: str  # its blood group, with any RhD that the plan ignores
 
 
 _Claims = dict[tuple[str, Lot], Counter[Bag]]  # by link and lot, the bags that a line is to have
@@ -66,12 +67,16 @@ def pick_bags(problem: ProductProblem, orders: Orders, earlier: pd.DataFrame | N
     sender's own shelf, in order of number, and only then from what reaches the sender this morning.
     """
     ends = LinkEnds(problem)
-    lines, at_hand, had = _lines(problem, orders, ends), bags_on_hand(problem), _earlier_bags(earlier)
+    lines, at_hand, had = (
+        _lines(problem, orders, ends),
+        bags_on_hand(problem),
+        _earlier_bags(problem, earlier),
+    )
     kept, fresh = _kept_claims(problem), problem.date + dt.timedelta(problem.product.shelf_life)
     for order in orders.to_carry_out(OrderKind.COLLECTION):
         if not ends.days(order.route):  # it has no numbers yet
             lot = ends.head[order.route[-1]], order.blood_group or _only_group(problem), fresh
-            at_hand[lot][Bag("", "", ends.tail[order.route[0]])] += order.units
+            at_hand[lot][Bag("", "", ends.tail[order.route[0]], lot[1])] += order.units
     by_lot: dict[Lot, list[_Line]] = {lot: [] for lot in _senders_first(lines)}
     for line in lines:
         by_lot[line.lot].append(line)
@@ -88,8 +93,8 @@ def pick_bags(problem: ProductProblem, orders: Orders, earlier: pd.DataFrame | N
     rows = []
     for line in lines:
         for bag in sorted(+line.bags, key=lambda bag: (bag.arrives_from, not bag.unit_id, bag)):
-            (sender, group, expiry), label = line.lot, (text or None for text in bag)
-            rows.append((line.link, sender, line.to, group or None, expiry, line.bags[bag], *label))
+            (sender, _, expiry), (*texts, label) = line.lot, (text or None for text in bag)
+            rows.append((line.link, sender, line.to, label, expiry, line.bags[bag], *texts))
     return pd.DataFrame(rows, columns=list(TABLE_COLUMNS["bags"]), dtype=object).astype({"units": int})
 
 
@@ -136,8 +141,9 @@ def bags_on_hand(problem: ProductProblem) -> dict[Lot, Counter[Bag]]:
     on_hand: dict[Lot, Counter[Bag]] = defaultdict(Counter)
     only_group = _only_group(problem)
     columns = ["facility", "blood_group", "expiry", "unit_id", "product_code", "units"]
-    for facility, group, expiry, number, code, units in stock[columns].to_numpy():
-        on_hand[facility, group or only_group, expiry][Bag(number, code, "")] += int(units)
+    for facility, written, expiry, number, code, units in stock[columns].to_numpy():
+        label = written or only_group
+        on_hand[facility, problem.group_of(label), expiry][Bag(number, code, "", label)] += int(units)
     return on_hand
 
 
@@ -146,22 +152,27 @@ def _only_group(problem: ProductProblem) -> str:
     return "".join(problem.blood_groups["blood_group"][problem.donor_share == 1])
 
 
+def bag_of(kept: KeptBags) -> Bag:
+    return Bag(kept.unit_id, kept.product_code, kept.arrives_from, kept.blood_group)
+
+
 def _kept_claims(problem: ProductProblem) -> _Claims:
     claims: _Claims = defaultdict(Counter)
     for said, _ in amended_links(problem.amendments).values():
         for each in said.bags:
-            bag = Bag(each.unit_id, each.product_code, each.arrives_from)
-            claims[route_name(each.route), (each.sender, each.blood_group, each.expiry)][bag] = each.units
+            lot = each.sender, problem.group_of(each.blood_group), each.expiry
+            claims[route_name(each.route), lot][bag_of(each)] = each.units
     return claims
 
 
-def _earlier_bags(earlier: pd.DataFrame | None) -> _Claims:
+def _earlier_bags(problem: ProductProblem, earlier: pd.DataFrame | None) -> _Claims:
     """If a line shrinks, it first keeps the bags that the next van was to take on."""
     claims: _Claims = defaultdict(Counter)
     rows = [] if earlier is None else plain_rows(earlier)
     passed_on = {(source, number, code) for *_, number, code, source in rows if source}
     for are_passed_on in (True, False):
-        for link, sender, _, group, expiry, units, number, code, source in rows:
+        for link, sender, _, label, expiry, units, number, code, source in rows:
             if ((sender, number, code) in passed_on) == are_passed_on:
-                claims[link, (sender, group, expiry)][Bag(number, code, source)] += units
+                lot = sender, problem.group_of(label), expiry
+                claims[link, lot][Bag(number, code, source, label)] += units
     return claims

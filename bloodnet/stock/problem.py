@@ -58,6 +58,7 @@ class ProductProblem:
     blood_groups: pd.DataFrame
     # facility, blood_group, expiry, available, units, unit_id, product_code. `available` is the planned date
     # for a unit on hand. A unit that comes later may have no group yet: it is the donors' mix.
+    # A bag of plasma keeps its label's RhD, which its group lacks: see `group_of`.
     stock: pd.DataFrame
     # facility, blood_group ("" is the total), units
     minimum_stock: pd.DataFrame
@@ -90,6 +91,23 @@ class ProductProblem:
     @cached_property
     def groups(self) -> list[str]:
         return self.blood_groups["blood_group"].tolist()
+
+    def group_of(self, label: str) -> str:
+        """The group that a bag counts as. Plasma is planned by ABO, so a bag labelled AB- is AB."""
+        abo = label.rstrip("+-")
+        return abo if abo in self.groups else label
+
+    @cached_property
+    def stock_groups(self) -> list[str]:
+        """[row of `stock`]: its `group_of`."""
+        labels = self.stock["blood_group"].tolist()
+        groups = {label: self.group_of(label) for label in set(labels)}
+        return [groups[label] for label in labels]
+
+    @cached_property
+    def has_finer_labels(self) -> bool:
+        """Whether some bag's label has an RhD that the plan ignores."""
+        return self.stock_groups != self.stock["blood_group"].tolist()
 
     @property
     def donor_share(self) -> Floats:

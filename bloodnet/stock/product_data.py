@@ -210,7 +210,7 @@ def stock_lots(problem: ProductProblem) -> Lots:
     return _lots(
         problem,
         shelf=_shelves_named(problem.network, stock["facility"]),
-        group=positions(stock["blood_group"], problem.groups),
+        group=positions(problem.stock_groups, problem.groups),
         life=(stock["expiry"].to_numpy("datetime64[D]") - today).astype(int) + 1,
         arrival=np.maximum((stock["available"].to_numpy("datetime64[D]") - today).astype(int), 0),
         units=stock["units"].to_numpy(float),

@@ -1,6 +1,7 @@
 """One product's orders and their projection, as the tables that a dispatch shows and stores."""
 
 import datetime as dt
+from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from typing import Any
@@ -11,7 +12,7 @@ from bloodnet.stock.fixed_costs import Route, morning_trips
 from bloodnet.stock.orders import Order, OrderKind, Orders, OrderStatus, Reason
 from bloodnet.stock.problem import ProductProblem
 
-# Dates are `datetime.date`, and no blood group is None.
+# Dates are `datetime.date`, and no blood group is None. Plasma is listed by its labels: see bag_labels.py.
 TABLE_COLUMNS = {
     "shipments": ("link", "from", "to", "blood_group", "expiry", "units", "reason"),
     # `route` is a list of link ids, and `site` the facility that its first link leads to.
@@ -121,10 +122,11 @@ def table_orders(
         order = Order(OrderKind.COLLECTION, product, date, tuple(route), group, round(units))
         order = order._replace(reason=Reason.FIRM if status == Reason.FIRM else "")
         lines.append(order._replace(status=OrderStatus.OUTLOOK) if date > today else order)
-    for route, (*_, group, expiry, units, reason) in _journeys(problem, shipments):
-        lines.append(
-            Order(OrderKind.SHIPMENT, product, today, route, group, int(units), expiry, reason=reason)
-        )
+    sent: Counter[Order] = Counter()  # an order of plasma has a row for each label
+    for route, (*_, label, expiry, units, reason) in _journeys(problem, shipments):
+        group = problem.group_of(label)
+        sent[Order(OrderKind.SHIPMENT, product, today, route, group, 0, expiry, reason=reason)] += int(units)
+    lines += (order._replace(units=units) for order, units in sent.items())
     if shelves is None or shelves["next_van"].isna().all():  # as in the runs of earlier releases
         return Orders(tuple(lines))
     next_vans = {facility: date or None for facility, date in plain_rows(shelves[["facility", "next_van"]])}

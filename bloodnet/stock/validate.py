@@ -18,6 +18,8 @@ from bloodnet.stock.validate_firm import FirmCheck, Lot
 
 Row = dict[str, Any]
 
+_ABO = {"O", "A", "B", "AB"}
+
 
 class _Arrival(NamedTuple):
     """Units that reach a shelf; or, below 0, that leave it."""
@@ -33,7 +35,7 @@ def order_faults(problem: StockProblem, orders: Orders) -> list[str]:
     Units must be whole, on the shelf, in date on arrival, on open links, and within capacities and maximum
     stocks. Firm orders must be honoured. The outlook is not checked.
     """
-    mornings = {each.product.name: _Morning(each) for each in problem.products}
+    mornings = {each.product.name: _Morning(each, by_label=False) for each in problem.products}
     faults = []
     for order in orders.lines:
         if order.product not in mornings:
@@ -51,7 +53,7 @@ def table_faults(problem: ProductProblem, tables: DispatchTables) -> list[str]:
     The other columns must agree with the routes too, the shelves table must count the units rightly, and
     the pick lists must hold those units and no bag twice.
     """
-    morning, product = _Morning(problem), problem.product.name
+    morning, product = _Morning(problem, by_label=True), problem.product.name
     faults: list[str] = []
     for row in _rows(tables.collections):
         order = Order(
@@ -73,9 +75,12 @@ def table_faults(problem: ProductProblem, tables: DispatchTables) -> list[str]:
 
 
 class _Morning:
-    """One product's stock and links, as the orders so far leave them."""
+    """One product's stock and links, as the orders so far leave them.
 
-    def __init__(self, problem: ProductProblem) -> None:
+    Plasma's maximums and firm orders are by ABO. So are a policy's orders, but the tables are `by_label`.
+    """
+
+    def __init__(self, problem: ProductProblem, *, by_label: bool) -> None:
         self._problem, self._today = problem, problem.date
         facilities, self._links = problem.network.facilities, problem.network.links
         self._position = {link: at for at, link in enumerate(self._links.id.tolist())}
@@ -83,6 +88,8 @@ class _Morning:
         self._shelves = set(facilities.id[facilities.holds_stock])
         self._origins = set(facilities.id[facilities.is_origin])
         self._groups = set(problem.groups)
+        is_plasma = problem.product.compatibility == "plasma"
+        self._abo = {abo + rhd: abo for abo in self._groups & _ABO for rhd in "+-" if is_plasma}
         donors = problem.blood_groups
         self._only_donors = donors["blood_group"][donors["donor_share"] == 1].tolist()
 
@@ -91,12 +98,11 @@ class _Morning:
         self._bags: Counter[tuple[Lot, str]] = Counter()  # on hand, by their numbers
         self._coming: dict[str, list[_Arrival]] = defaultdict(list)  # by shelf, with what is on hand
         for row in _rows(problem.stock):
-            group, available = (
-                self._known_group(row["blood_group"]),
-                max(_date(row["available"]), self._today),
-            )
+            label, available = row["blood_group"], max(_date(row["available"]), self._today)
+            group = self._known_group(self._planned(label))
             if available <= _date(row["expiry"]):
                 self._coming[row["facility"]].append(_Arrival(available, group, row["units"]))
+            group = label if by_label and label in self._abo else group
             if group is not None and available == self._today <= _date(row["expiry"]):
                 self._stock[row["facility"], group, _date(row["expiry"])] += row["units"]
                 self._bags[(row["facility"], group, _date(row["expiry"])), row["unit_id"]] += row["units"]
@@ -217,7 +223,7 @@ class _Morning:
             return
         firm: dict[str, list[_Arrival]] = defaultdict(list)
         free: dict[str, list[_Arrival]] = defaultdict(list)
-        for order in (order for order in self._orders if order.kind == OrderKind.SHIPMENT and order.units):
+        for order in (each for each in self._as_planned() if each.kind == OrderKind.SHIPMENT and each.units):
             source, target = self._ends(order.route[0])[0], self._ends(order.route[-1])[1]
             days = sum(self._links.days.item(self._position[link]) for link in order.route)
             arrival = _Arrival(self._today + dt.timedelta(days), order.blood_group, order.units)
@@ -238,7 +244,16 @@ class _Morning:
     @cached_property
     def _firm_check(self) -> FirmCheck:
         """Once every order has been carried out."""
-        return FirmCheck(self._problem, self._orders, self._stock, self._capacity)
+        on_hand: Counter[Lot] = Counter()
+        for (facility, label, expiry), units in self._stock.items():
+            on_hand[facility, self._planned(label), expiry] += units
+        return FirmCheck(self._problem, self._as_planned(), on_hand, self._capacity)
+
+    def _planned(self, label: str) -> str:
+        return self._abo.get(label, label)
+
+    def _as_planned(self) -> list[Order]:
+        return [order._replace(blood_group=self._planned(order.blood_group)) for order in self._orders]
 
     def bag_faults(self, rows: list[Row]) -> Iterator[str]:
         unlisted: Counter[tuple[str, str, str, str, dt.date]] = Counter()

@@ -67,3 +67,34 @@ def test_a_plan_has_no_vans_to_change(change):
 )
 def test_a_closure_of_the_planned_day_ends_urgent_deliveries(changes, close, costs):
     assert what_if(changes, close).network.links.urgent_cost[:2].tolist() == costs
+
+
+def test_a_link_can_join_or_leave_a_round():
+    problem = what_if(["links.a.round=SOUTH", "links.b.round=", "rounds.south.fixed_cost=7"])
+    assert problem.network.links.round.tolist() == ["south", "", ""]
+    assert problem.round_costs == {"south": 7}
+    assert what_if(["links.*.round=north"]).network.links.round.tolist() == ["north", "north", ""]
+
+
+def test_stock_limits_can_be_set_and_scaled():
+    changes = ["maximum_stock.A.units=9", "maximum_stock.B.units=4", "maximum_stock.*.units*=1.5"]
+    problem = what_if([*changes, "minimum_stock.A:O neg.units=5", "minimum_stock.A:O-.units=2"])
+    assert problem.maximum_stock.to_numpy().tolist() == [["A", "", 13], ["B", "", 6]]
+    assert problem.minimum_stock[["facility", "units"]].to_numpy().tolist() == [["A", 2]]
+
+
+@pytest.mark.parametrize(
+    ("changes", "fault"),
+    [
+        (["links.a.round=west"], 'rounds has no "west"'),
+        (["links.a.round*=2"], "cannot be multiplied"),
+        (["maximum_stock.O.units=2"], 'no facility "O" holds stock'),
+        (["maximum_stock.A:Q.units=2"], '"Q" is no blood group'),
+        (["maximum_stock.A.units*=2"], "no such row to multiply"),
+        (["minimum_stock.A.units=2.5"], "whole"),
+        (["minimum_stock.A:O-.units=3", "maximum_stock.A.units=2"], "at most 2 in all"),
+    ],
+)
+def test_a_wrong_round_or_limit_is_refused(changes, fault):
+    with pytest.raises(InputError, match=fault):
+        what_if(changes)

@@ -8,13 +8,13 @@ import numpy as np
 import pandas as pd
 
 from bloodnet.region.networks import network_from_tables
+from bloodnet.stock.bag_labels import dispatch_tables
 from bloodnet.stock.orders import Order, OrderKind, Orders
-from bloodnet.stock.picking import pick_bags
 from bloodnet.stock.planner.plan import plan_orders
 from bloodnet.stock.problem import FIRM_ORDER_COLUMNS, Product, ProductProblem, StockProblem
 from bloodnet.stock.projection import project
 from bloodnet.stock.simulation.simulator import Simulator
-from bloodnet.stock.tables import DispatchTables, order_tables
+from bloodnet.stock.tables import DispatchTables
 from bloodnet.stock.validate import order_faults, table_faults
 
 PRODUCT = "red cells"
@@ -141,9 +141,7 @@ def planned(problem, policy=plan_orders):
     """One product's orders, which have passed their check, with their tables and findings."""
     orders = policy(StockProblem((problem,)))
     projection = project(problem, orders)
-    tables = DispatchTables(
-        *order_tables(problem, orders), projection.shelves, projection.expiring, pick_bags(problem, orders)
-    )
+    tables = dispatch_tables(problem, orders, projection)
     assert order_faults(StockProblem((problem,)), orders) == table_faults(problem, tables) == []
     return Planned(orders, tables, projection.findings)
 

@@ -48,6 +48,7 @@ def dispatch_diff(diff: RunDiff, before: Dispatch, after: Dispatch) -> list[List
     """How two dispatches' results differ."""
     # A row's id is its keys joined by spaces, with the blood group last.
     groups = {group for run in (before, after) for group in run.checked_tables()[0].groups if group}
+    groups |= {label for run in (before, after) for label in run.shelves["blood_group"].dropna()}
     pattern = f"(?s)^(.*?)(?: ({'|'.join(map(re.escape, groups)) or '(?!)'}))?$"
 
     def place_and_group(heading: str, ids: "pd.Series[str]") -> list[Column]:

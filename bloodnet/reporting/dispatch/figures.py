@@ -14,6 +14,7 @@ import pandas as pd
 from bloodnet.model.network import KINDS
 from bloodnet.reporting.labels import Labels
 from bloodnet.reporting.origins import Source, sources
+from bloodnet.stock.bag_labels import shelves_by_group
 from bloodnet.stock.compatibility import Compatibility
 from bloodnet.stock.firm_orders import FirmReasons
 from bloodnet.stock.fixed_costs import Route, Tariff
@@ -148,7 +149,7 @@ class DispatchFigures:
 
         In the orders, a journey through a facility with no shelf has a row for each link, one after another.
         Here its `link` lists them all. A transfer goes to no later tier, but sideways or back. Its `round` is
-        "" if it is on none.
+        "" if it is on none. `label` is the group on the bags, and `blood_group` the plan's.
         """
         network, rows = self.problem.network, self.tables.shipments
         days = dict(zip(network.links.id, network.links.days.tolist(), strict=True))
@@ -158,6 +159,8 @@ class DispatchFigures:
         rows = rows.assign(days=rows["link"].map(days)).groupby(journey).agg(joined).reset_index(drop=True)
         rounds = {route_name(route): self.tariff.round(route) for route in self.routes}
         rows = rows.astype({"units": int}).assign(
+            label=rows["blood_group"],
+            blood_group=rows["blood_group"].map(self.problem.group_of, na_action="ignore"),
             round=[rounds[link] for link in rows["link"]],
             arrives=[self.problem.date + dt.timedelta(days=count) for count in rows["days"].tolist()],
             is_transfer=rows["to"].map(self.tiers) <= rows["from"].map(self.tiers),
@@ -188,8 +191,8 @@ class DispatchFigures:
 
     @cached_property
     def shelves(self) -> pd.DataFrame:
-        """With `facility_name`, `is_hospital`, and the units that it holds `after` the shipments."""
-        network, rows = self.problem.network, self.tables.shelves
+        """By the plan's groups, with `facility_name`, `is_hospital`, and the units `after` the shipments."""
+        network, rows = self.problem.network, shelves_by_group(self.problem, self.tables.shelves)
         rows = rows.assign(
             is_hospital=rows["facility"].isin(network.facilities.id[network.demand_points.facility]),
             after=rows["on_hand"] + rows["received"] - rows["sent"],
@@ -208,7 +211,8 @@ class DispatchFigures:
         shelves = self.shelves.assign(blood_group=self.shelves["blood_group"].fillna(""))
         sums = shelves.groupby("blood_group")[["on_hand", "expected_expiry", "expected_shortage"]].sum()
         table = sums.reindex(groups, fill_value=0).astype({"on_hand": int})
-        later = problem.stock[problem.stock["available"] > pd.Timestamp(problem.date)]
+        stock = problem.stock.assign(blood_group=problem.stock_groups)
+        later = stock[stock["available"] > pd.Timestamp(problem.date)]
         coming = later.groupby("blood_group")["units"].sum()
         ungrouped = coming.get("", 0) if self.has_groups else 0
         table["on_its_way"] = (

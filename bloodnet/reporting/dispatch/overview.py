@@ -229,7 +229,7 @@ def transfers(figures: DispatchFigures) -> Listing:
     columns = [
         Column("from", rows["from_name"]),
         Column("to", rows["to_name"]),
-        *_group_column(rows),
+        *if_any(Column("group", rows["label"])),
         Column("units", rows["units"]),
         Column("expiry", rows["expiry"]),
         *_arrival_column(figures, rows),

@@ -61,9 +61,10 @@ class ProductOrders:
         """What an amendment last did to any of these links."""
         return next((self.amended[link][0].action for link in route if link in self.amended), None)
 
-    def why_firm(self, route: Iterable[str], group: str) -> str:
+    def why_firm(self, route: Iterable[str], label: str) -> str:
         """The user's own words for today's firm orders of this group, and of the total, on these links."""
-        return "; ".join(words.text for words in self.figures.firm_reasons.of(route, [group]))
+        said = self.figures.firm_reasons.of(route, [self.problem.group_of(label)])
+        return "; ".join(words.text for words in said)
 
 
 @dataclass
@@ -73,7 +74,7 @@ class Load:
     orders: ProductOrders
     route: Sequence[str]  # its links
     arrives: dt.date
-    # By group and expiry, the units for each `Reason`. It is "" in a run that gave none.
+    # By label and expiry, the units for each `Reason`. It is "" in a run that gave none.
     reasons: dict[tuple[str, dt.date], Counter[str]] = field(default_factory=lambda: defaultdict(Counter))
     bags: list[Bag] = field(default_factory=list)  # in the region's order of groups, first to expire first
 
@@ -134,7 +135,7 @@ def vans_of(products: Sequence[ProductOrders]) -> list[Van]:
     vans: dict[VanKey, Van] = {}
     for orders in products:
         loads: dict[str, Load] = {}
-        for line in orders.figures.shipments.fillna({"blood_group": "", "reason": ""}).to_dict("records"):
+        for line in orders.figures.shipments.fillna({"label": "", "reason": ""}).to_dict("records"):
             key = VanKey(line["from"], line["to"], line["link"])
             if key not in vans:
                 tier = orders.figures.tiers[key.sender]
@@ -144,12 +145,12 @@ def vans_of(products: Sequence[ProductOrders]) -> list[Van]:
             if key.link not in loads:
                 loads[key.link] = Load(orders, key.route, line["arrives"])
                 vans[key].loads.append(loads[key.link])
-            loads[key.link].reasons[line["blood_group"], line["expiry"]][line["reason"]] += line["units"]
+            loads[key.link].reasons[line["label"], line["expiry"]][line["reason"]] += line["units"]
         for link, _, _, *bag in plain_rows(orders.run.bags):
             loads[link].bags.append(Bag(*bag))
         ranks = {group: rank for rank, group in enumerate(orders.problem.groups)}
         for load in loads.values():
-            load.bags.sort(key=lambda bag: (ranks[bag.group], bag.expiry))
+            load.bags.sort(key=lambda bag: (ranks[orders.problem.group_of(bag.group)], bag.group, bag.expiry))
     awaited = {
         (bag.arrives_from, key.sender) for key, van in vans.items() for load in van.loads for bag in load.bags
     }

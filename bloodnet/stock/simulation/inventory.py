@@ -65,7 +65,7 @@ class Inventory:
         )
         columns = (
             stock["facility"],
-            stock["blood_group"],
+            problem.stock_groups,
             last_days.tolist(),
             arrivals.tolist(),
             stock["units"],

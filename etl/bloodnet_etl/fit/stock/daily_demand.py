@@ -257,7 +257,8 @@ def daily_demand_warnings(
             "them. Give each product's own in demand_history or demand_forecast."
         )
         warnings.append(Finding(Code.TYPED_DEMAND_FOR_EACH_PRODUCT, "demand_points", text))
-    if any(detail_of(group) > groups.detail for group in sources.override_rows["blood_group"].unique()):
+    meant = map(groups.meant_by, sources.override_rows["blood_group"].unique())
+    if any(detail_of(group) > groups.detail for group in meant):
         text = (
             "demand_forecast has more detailed blood groups than the plan. A day's rows were added up, so "
             "they must list every group."

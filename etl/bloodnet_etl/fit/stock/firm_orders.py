@@ -43,36 +43,47 @@ def planned_orders(
     rows = coming_orders(region, first - dt.timedelta(1))
     refuse_groups_without_rhd("firm_orders", rows, groups)
     is_in_reach = rows["link"].isin(region.links["link"])
-    is_finer = is_in_reach & (rows["blood_group"].map(detail_of) > groups.detail)
+    is_finer = is_in_reach & (rows["blood_group"].map(groups.meant_by).map(detail_of) > groups.detail)
     planned = []
     for link, own in rows[is_in_reach].groupby("link"):
         if is_finer[own.index].any() or (own["weekdays"] == WORKDAYS).any():
-            by_day = _day_by_day(own, region, groups.detail, first, last)
+            by_day = _day_by_day(own, region, groups, first, last)
         else:
-            by_day = _by_day(own, [])
+            by_day = _by_day(own, [], groups)
         planned += [(link, *row) for row in _as_rows(by_day)]
     table = pd.DataFrame(planned, columns=FIRM_ORDER_COLUMNS).astype(_TYPES)
     warnings = _warnings(rows["link"][~is_in_reach & (rows["units"] > 0)], rows["link"][is_finer])
     return table.sort_values(list(FIRM_ORDER_COLUMNS), ignore_index=True), list(warnings)
 
 
-def _by_day(rows: pd.DataFrame, workdays: list[str]) -> _OrdersByDay:
+def _by_day(rows: pd.DataFrame, workdays: list[str], groups: PlanGroups) -> _OrdersByDay:
     """A day that is named wins over `workdays`. They can meet where that falls on a weekend."""
     rows = rows.sort_values(["weekdays", "reason"], ascending=[False, True])
     orders = [(g, _Order(int(n), why)) for g, n, why in rows[["blood_group", "units", "reason"]].to_numpy()]
-    return {key.day: dict(orders[at] for at in found) for key, found in rows_by_day(rows, workdays).items()}
+    by_day = rows_by_day(rows, workdays).items()
+    return {key.day: _as_meant(dict(orders[at] for at in found), groups) for key, found in by_day}
+
+
+def _as_meant(orders: _Orders, groups: PlanGroups) -> _Orders:
+    """Plasma's orders for AB+ and AB- add up to one for AB."""
+    meant: _Orders = {}
+    for written, order in sorted(orders.items()):
+        so_far = meant.get(group := groups.meant_by(written), _Order(0, ""))
+        reasons = dict.fromkeys(filter(None, (so_far.reason, order.reason)))
+        meant[group] = _Order(so_far.units + order.units, "; ".join(reasons))
+    return meant
 
 
 def _day_by_day(
-    rows: pd.DataFrame, region: Region, detail: int, first: dt.date, last: dt.date
+    rows: pd.DataFrame, region: Region, groups: PlanGroups, first: dt.date, last: dt.date
 ) -> _OrdersByDay:
-    working, resting = _by_day(rows, list(DAYS)), _by_day(rows, [])
+    working, resting = _by_day(rows, list(DAYS), groups), _by_day(rows, [], groups)
     week, dates = working_week(region.settings, first), {day for day in resting if isinstance(day, dt.date)}
     off = days_off(str(region.settings.get("holidays", NO_HOLIDAYS)), first, max([last, *dates]))
 
     def in_force(weekday: str, is_worked: bool, dated: _Orders) -> _Orders:
         standing = (working if is_worked else resting).get(weekday, {})
-        return _at_plan_detail(dated if "" in dated else standing | dated, detail)
+        return _at_plan_detail(dated if "" in dated else standing | dated, groups.detail)
 
     usual = {weekday: in_force(weekday, weekday in week, {}) for weekday in DAYS}
     actual = {

@@ -10,7 +10,7 @@ from bloodnet.findings import Code, Finding, counted, first_few, name_list, quot
 from bloodnet.model.arrays import Flags
 from bloodnet.model.network import Network
 from bloodnet.region.region import Region
-from bloodnet.region.stock_limits import most_units
+from bloodnet.region.stock_limits import most_units, without_rhd
 from bloodnet.region.tables.settings import COMING
 from bloodnet.stock.paths import usual_days
 from bloodnet.stock.problem import LIMIT_COLUMNS
@@ -104,6 +104,7 @@ class OpeningStock:
         """The usable units. One whose group has less detail than the plan's is left out.
 
         But units in transit may have no group at all. They are taken to have the donors' mix.
+        A bag of plasma keeps its label.
         """
         stock = self._with_usual_arrivals(network)
         is_mix = (stock["blood_group"] == "") & (stock["available"] > self._morning)
@@ -111,7 +112,8 @@ class OpeningStock:
         self._warn_left_out(
             Code.STOCK_WITHOUT_GROUP, stock[vague], "whose blood group is blank or lacks its RhD"
         )
-        stock = in_plan_groups(stock[~vague], groups).astype({"units": np.int64})
+        stock = stock[~vague].astype({"units": np.int64})
+        stock = stock if groups.ignores_rhd else in_plan_groups(stock, groups)
         return stock.sort_values(_STOCK_ORDER, ignore_index=True)[_STOCK_COLUMNS]
 
     def minimum_stock(self, groups: PlanGroups) -> pd.DataFrame:
@@ -132,6 +134,7 @@ class OpeningStock:
         refuse_groups_without_rhd("maximum_stock", rows, groups)
         for facility, own in rows.groupby("facility"):
             given = dict(zip(own["blood_group"], own["units"], strict=True))
+            given = without_rhd(given) if groups.ignores_rhd else given
             finer = {group: units for group, units in given.items() if detail_of(group) > groups.detail}
             for group in dict.fromkeys(("", *groups.names)):
                 parts = [part for part in finer if at_detail(part, groups.detail) == group]
@@ -152,6 +155,7 @@ class OpeningStock:
         """Warn of stock that the file may have failed to list. `has_demand` is by demand point."""
         stock, points = self._region.stock, self._region.demand_points["facility"]
         has_shelf = network.facilities.holds_stock[network.demand_points.facility]
+        has_shelf &= ~points.isin(self._region.kept_empty(network.product)).to_numpy()
         if unlisted := points[~points.isin(stock["facility"]) & has_demand & has_shelf].tolist():
             text = (
                 f"The stock has no row for {name_list(unlisted)}, so the shelves there are planned as "

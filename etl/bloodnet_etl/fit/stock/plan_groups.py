@@ -1,7 +1,7 @@
 """Chooses the blood groups that a product is planned by, and their shares of patients and of donors.
 
 Tables may record groups in more or less *detail*: not at all, by ABO, or by ABO and RhD. A plan is as
-detailed as both the stock and the demand allow.
+detailed as both the stock and the demand allow, but plasma is never planned by RhD.
 """
 
 from collections.abc import Iterable, Mapping
@@ -18,7 +18,12 @@ from bloodnet.region.region import Region
 NO_GROUPS, ABO, ABO_AND_RH = 0, 1, 2
 _RECORDED = {NO_GROUPS: "no blood groups", ABO: "ABO groups with no RhD"}
 _PLANNED = {NO_GROUPS: "as one group", ABO: "by ABO alone"}
+_PLASMA_BY_ABO = (
+    "RhD plays no part in plasma, so it is planned by ABO. In a minimum, a maximum, a firm order or a "
+    "forecast, AB+ or AB- means AB, and rows for both add up. The same goes for O, A and B."
+)
 _SHARES_TOLERANCE = 0.02  # how far typed shares may be from adding up to 1, for rounding
+_OTHER_RHD = str.maketrans("+-", "-+")
 
 UnitsByGroup = Mapping[str, float]
 
@@ -57,6 +62,11 @@ class PlanGroups:
     names: list[str]  # sorted; [""] for a plan with no groups
     patient_share: Floats
     has_patient_share: bool  # it was typed, and not taken from the history
+    ignores_rhd: bool = False  # it is plasma, planned by ABO
+
+    def meant_by(self, written: str) -> str:
+        """The group that a row of limits, orders or forecasts speaks of. Of plasma, AB- means AB."""
+        return at_detail(written, ABO) if self.ignores_rhd else written
 
     @property
     def detail(self) -> int:
@@ -83,7 +93,7 @@ class GroupChoice:
     """Chooses one product's groups and shares. Its assumptions and warnings gather in its attributes."""
 
     def __init__(self, region: Region) -> None:
-        self._region = region
+        self._region, self._is_plasma = region, region.ignores_rhd(region.products["product"].iloc[0])
         self.assumed: list[str] = []
         self.findings: list[Finding] = []
 
@@ -99,7 +109,8 @@ class GroupChoice:
         has_typed = detail > NO_GROUPS and usual_detail(typed) >= detail
         if has_typed and demand_detail < detail:
             self.assumed.append(f"Demand has {_RECORDED[demand_detail]}, so it is split by patient_share.")
-        return PlanGroups(chosen, self._shares("patient_share", even, recorded), has_typed)
+        shares = self._shares("patient_share", even, recorded)
+        return PlanGroups(chosen, shares, has_typed, self._is_plasma and detail == ABO)
 
     def donor_share(self, groups: PlanGroups, demand: UnitsByGroup) -> Floats:
         if not self._typed("donor_share") and len(groups.names) > 1:
@@ -114,6 +125,8 @@ class GroupChoice:
 
     def _detail(self, on_hand: UnitsByGroup, of_demand: int) -> int:
         of_stock = usual_detail(on_hand) if on_hand else of_demand
+        if self._is_plasma:
+            of_stock, of_demand = min(of_stock, ABO), min(of_demand, ABO)
         detail = min(of_stock, of_demand)
         if of_stock < of_demand:
             text = (
@@ -127,6 +140,8 @@ class GroupChoice:
                 f"{_PLANNED[detail]}. Give each group's patient_share in blood_groups to plan by them."
             )
             self.findings.append(Finding(Code.DEMAND_LACKS_GROUP_DETAIL, "demand_history", text))
+        elif self._is_plasma and detail == ABO:
+            self.assumed.append(_PLASMA_BY_ABO)
         elif detail < ABO_AND_RH:
             self.assumed.append(
                 f"The tables have {_RECORDED[detail]}, so the product is planned {_PLANNED[detail]}."
@@ -156,6 +171,8 @@ class GroupChoice:
         typed = self._typed(column)
         if len(groups.names) == 1:
             return np.ones(1)
+        if self._is_plasma and sum(typed.values()) < 1 - _SHARES_TOLERANCE:  # O-'s share alone is not O's
+            typed = {name: share for name, share in typed.items() if name.translate(_OTHER_RHD) in typed}
         shares = groups.summed(typed)
         blank = ~np.any([np.zeros(len(shares), bool), *map(groups.members, filter(None, typed))], axis=0)
         weights = fallback * blank if (fallback * blank).any() or typed else blank * 1.0

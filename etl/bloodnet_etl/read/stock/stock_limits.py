@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from bloodnet.findings import Code, quoted
-from bloodnet.region.stock_limits import is_within, least_units, most_units
+from bloodnet.region.stock_limits import clash
 from bloodnet.region.values.blood import blood_group
 from bloodnet.region.values.text import header_key, id_key
 from bloodnet_etl.read.stock.missing_columns import check_unknown_groups
@@ -59,7 +59,7 @@ def read_maximum_stock(
         product = limits["product"].iloc[0]
         own = [part for part in others["minimum_stock"] if part["product"].iloc[0] == product]
         tables = (limits, region.demand_history, region.links, *chain.from_iterable(others.values()))
-        faults = _clashes(limits, _by_facility(own), _groups_in(tables, product))
+        faults = _clashes(limits, _by_facility(own), _groups_in(tables, product), region.ignores_rhd(product))
         its_reader.findings.refuse(*rows.faults("units", limits.index.isin(faults), faults.__getitem__))
         parts.append(limits[has_shelf])
     return parts
@@ -101,18 +101,12 @@ def _groups_in(tables: tuple[pd.DataFrame, ...], product: str) -> set[str]:
     return found
 
 
-def _clashes(limits: pd.DataFrame, minimums: _ByFacility, in_use: Collection[str]) -> dict[int, str]:
+def _clashes(
+    limits: pd.DataFrame, minimums: _ByFacility, in_use: Collection[str], ignores_rhd: bool
+) -> dict[int, str]:
     """By position, what is wrong with each maximum that leaves no room for its shelf's minimums."""
     maximums, faults = _by_facility([limits]), {}
     for at, (facility, group) in enumerate(limits[["facility", "blood_group"]].to_numpy(object)):
-        least, most = minimums[facility], maximums[facility]
-        for whole in (whole for whole in (group, *least) if is_within(group, whole)):
-            needed, allowed = least_units(least, whole), most_units(most, whole, in_use)
-            if needed > allowed:
-                what = f"of {whole}" if whole else "in all"
-                faults[at] = (
-                    f"{quoted(facility)} may hold at most {allowed:,.0f} {what}, but minimum_stock asks for "
-                    f"{needed:,.0f}. Raise a maximum, or lower a minimum."
-                )
-                break
+        if fault := clash(minimums[facility], maximums[facility], group, in_use, ignores_rhd=ignores_rhd):
+            faults[at] = f"{quoted(facility)} {fault}"
     return faults
