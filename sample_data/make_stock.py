@@ -5,6 +5,7 @@ count for each of the last seven days, and `bloodnet init --stock` takes the one
 """
 
 import sys
+from itertools import pairwise
 from pathlib import Path
 
 import numpy as np
@@ -76,6 +77,21 @@ HOSPITALS = {
     "Pennowick Clinic": (0.3, 0),
 }
 BUSIEST = {MAIN: "Wexbury University", NORTH: "Norrowdale Royal"}
+# The towns that each van visits, in order. It sets out from the store that is nearest to them.
+ROUNDS = {
+    "Wexbury town": ["Wexbury"],
+    "West": ["Cinderholt", "Ashenford", "Gullhaven", "Elmscarth"],
+    "South-east": ["Lindenquay", "Bellmarsh", "Ivelstow", "Dovermere"],
+    "Norrowdale town": ["Norrowdale"],
+    "North-east": ["Kirnwater", "Pennowick", "Farrowgate"],
+    "North-west": ["Orrinsby", "Hethermoor", "Mossendyke"],
+}
+# What a journey costs: to set out, and for each kilometre.
+VAN, COURIER, URGENT = (45, 0.7), (30, 0.8), (70, 1.8)
+DROP_COST = 15
+URGENT_REACH = 75  # kilometres. A unit from further away would come too late
+# The red cells that a small fridge has room for, by the last word of its hospital's name.
+FRIDGES = {"Clinic": 10, "Community": 24, "Maternity": 30}
 # Each site's product, cost a unit, capacity and days.
 SITES = {
     "Wexbury Donor Hall": [(RED, 70, 140, "Mon-Sat"), (PLATELETS, 310, 42, "")],
@@ -96,6 +112,11 @@ def distance(one: str, other: str) -> float:
 
 def store_of(hospital: str) -> str:
     return min(BUSIEST, key=lambda store: distance(store, hospital))
+
+
+def fare(tariff: tuple[float, float], *stops: str) -> int:
+    to_set_out, a_kilometre = tariff
+    return 5 * round((to_set_out + a_kilometre * sum(distance(*leg) for leg in pairwise(stops))) / 5)
 
 
 def facilities(rng: np.random.Generator) -> list[Row]:
@@ -122,15 +143,30 @@ def links() -> list[Row]:
         rows.append(link(f"from {town(site)}", site, LAB, 1 + 0.05 * distance(site, LAB)))
     rows.append(link("test red cells", LAB, MAIN, 55, loss="1.5%", days=3, product=RED))
     rows.append(link("test platelets", LAB, MAIN, 90, loss="2%", days=2, product=PLATELETS))
-    rows += [link("shuttle north", MAIN, NORTH, 4), link("shuttle south", NORTH, MAIN, 4)]
-    for hospital, (mean, _) in HOSPITALS.items():
-        store = store_of(hospital)
-        weekdays = "" if mean >= 5 else "Mon-Sat" if mean >= 3 else "Mon-Fri" if mean >= 1 else "Mon Wed Fri"
-        cost = 2 + 0.1 * distance(store, hospital)
-        rows.append(link(f"van {hospital}", store, hospital, cost, weekdays=weekdays))
-        if hospital not in BUSIEST.values():  # the van takes units that would expire to where they are used
-            rows.append(link(f"transfer {hospital}", hospital, BUSIEST[store], cost + 2, weekdays=weekdays))
-    return rows
+    for name, tail, head in (("shuttle north", MAIN, NORTH), ("shuttle south", NORTH, MAIN)):
+        rows.append(link(name, tail, head, 2, fixed_cost=fare(VAN, tail, head, tail)))
+    return rows + [row for hospital in HOSPITALS for row in links_of(hospital)]
+
+
+def links_of(hospital: str) -> list[Row]:
+    """Its van, and a courier who takes units that would expire to where they are used."""
+    store, mean = store_of(hospital), HOSPITALS[hospital][0]
+    weekdays = "" if mean >= 5 else "Mon-Sat" if mean >= 3 else "Mon-Fri" if mean >= 1 else "Mon Wed Fri"
+    cost, busiest = 2 + 0.02 * distance(store, hospital), BUSIEST[store]
+    van = link(f"van {hospital}", store, hospital, cost, weekdays=weekdays, fixed_cost=DROP_COST)
+    van["round"] = next(name for name, towns in ROUNDS.items() if town(hospital) in towns)
+    if distance(store, hospital) <= URGENT_REACH:
+        van["urgent_cost"] = fare(URGENT, store, hospital)
+    courier = {"weekdays": weekdays, "fixed_cost": fare(COURIER, hospital, busiest)}
+    transfer = link(f"transfer {hospital}", hospital, busiest, cost + 2, **courier)
+    return [van] if hospital == busiest else [van, transfer]
+
+
+def rounds() -> list[Row]:
+    return [
+        {"round": name, "fixed_cost": fare(VAN, store_of(towns[0]), *towns, store_of(towns[0]))}
+        for name, towns in ROUNDS.items()
+    ]
 
 
 def demand_history(rng: np.random.Generator) -> pd.DataFrame:
@@ -155,6 +191,7 @@ def typed_tables(rng: np.random.Generator) -> dict[str, pd.DataFrame]:
     return {
         "facilities": pd.DataFrame(facilities(rng)),
         "links": pd.DataFrame(links()),
+        "rounds": pd.DataFrame(rounds()),
         "demand_points": pd.DataFrame({"facility": list(HOSPITALS), "surplus_penalty": 30}),
         "demand_history": demand_history(rng),
         "settings": pd.DataFrame(settings.items(), columns=["setting", "value"]),
@@ -173,30 +210,38 @@ def typed_tables(rng: np.random.Generator) -> dict[str, pd.DataFrame]:
             {"facility": name, "product": RED, "blood_group": "O-", "units": 6 if mean > 10 else 2}
             for name, (mean, _) in HOSPITALS.items()
         ),
+        "maximum_stock": pd.DataFrame(
+            {"facility": name, "product": RED, "units": FRIDGES[kind]}
+            for name in HOSPITALS
+            if (kind := name.split()[-1]) in FRIDGES
+        ),
         "calendar": pd.DataFrame([{"link": "red cells Bellmarsh", "date": closed, "capacity": 0}]),
     }
 
 
-def last_counts(tables: dict[str, pd.DataFrame], product: str, planned_days: int) -> pd.DataFrame:
+def last_counts(tables: dict[str, pd.DataFrame], planned_days: int) -> pd.DataFrame:
     """The stock on each of the last seven nights, after starting from empty shelves."""
     empty = pd.DataFrame({"facility": MAIN, "product": [RED, PLATELETS], "units": 0})
-    past = PastDays(region_from_frames("stock", tables | {"stock": empty}, {}), product, planned_days)
-    simulator, counts = Simulator(StockProblem((past.first_problem()[0],)), seed=2012), []
-    inventory = simulator.inventories[product]
-    for day in past.each_day(seed=2012):
-        orders = plan_orders(StockProblem((inventory.problem(*day.forecast),)))
-        simulator.step(orders, {product: day.demanded})
-        stock = inventory.stock()
-        is_coming = stock["available"] > pd.Timestamp(inventory.date)
-        counts.append(
-            stock.assign(counted=day.date, product=product, available=stock["available"][is_coming])
+    region = region_from_frames("stock", tables | {"stock": empty}, {})
+    pasts = {product: PastDays(region, product, planned_days) for product in (PLATELETS, RED)}
+    simulator = Simulator(StockProblem(tuple(past.first_problem()[0] for past in pasts.values())), seed=2012)
+    inventories, counts = simulator.inventories, []
+    for of_each in zip(*(past.each_day(seed=2012) for past in pasts.values()), strict=True):
+        days = dict(zip(pasts, of_each, strict=True))
+        problem = StockProblem(tuple(inventories[name].problem(*day.forecast) for name, day in days.items()))
+        simulator.step(
+            plan_orders(problem, explain=False), {name: day.demanded for name, day in days.items()}
         )
-    return pd.concat(counts[-7:])
+        for name, day in days.items():
+            stock = inventories[name].stock()
+            coming = stock["available"][stock["available"] > pd.Timestamp(inventories[name].date)]
+            counts.append(stock.assign(counted=day.date, product=name, available=coming))
+    return pd.concat(counts[-7 * len(pasts) :])
 
 
 def write_region(folder: Path, planned_days: int = 63) -> None:
     tables = typed_tables(np.random.default_rng(2012))
-    counts = pd.concat(last_counts(tables, product, planned_days) for product in (RED, PLATELETS))
+    counts = last_counts(tables, planned_days)
     lot = ["counted", "facility", "product", "blood_group", "expiry", "available"]
     tables["counts"] = counts.groupby(lot, dropna=False, as_index=False)["units"].sum()
     folder.mkdir(parents=True, exist_ok=True)
