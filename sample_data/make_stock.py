@@ -1,16 +1,19 @@
 """Write the synthetic region with stock: python sample_data/make_stock.py [FOLDER]
 
 Its stock is what weeks of bloodnet's own orders leave, so run this again when the planner changes. There is a
-count for each of the last seven days, and `bloodnet init --stock` takes the one of yesterday's weekday.
+count for each weekday, and `bloodnet init --stock` takes the one of yesterday's weekday.
 """
 
 import sys
+from collections.abc import Iterator
 from itertools import pairwise
+from operator import itemgetter
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
 
+from bloodnet.stock.orders import OrderKind
 from bloodnet.stock.planner.plan import plan_orders
 from bloodnet.stock.problem import StockProblem
 from bloodnet.stock.simulation.simulator import Simulator
@@ -100,6 +103,8 @@ SITES = {
     "Ashenford Mobile Drive": [(RED, 92, 45, "Wed Sat")],
 }
 LAB = "Wexbury Lab"
+SETTLED_DAYS = 28  # the last of those planned, from which the counts are taken
+FEW_ROUNDS = 3
 
 
 def town(facility: str) -> str:
@@ -219,29 +224,39 @@ def typed_tables(rng: np.random.Generator) -> dict[str, pd.DataFrame]:
     }
 
 
-def last_counts(tables: dict[str, pd.DataFrame], planned_days: int) -> pd.DataFrame:
-    """The stock on each of the last seven nights, after starting from empty shelves."""
+def simulate(tables: dict[str, pd.DataFrame], planned_days: int) -> Iterator[tuple[int, pd.DataFrame]]:
+    """For each day from empty shelves: how many rounds go, and that night's count."""
     empty = pd.DataFrame({"facility": MAIN, "product": [RED, PLATELETS], "units": 0})
     region = region_from_frames("stock", tables | {"stock": empty}, {})
     pasts = {product: PastDays(region, product, planned_days) for product in (PLATELETS, RED)}
     simulator = Simulator(StockProblem(tuple(past.first_problem()[0] for past in pasts.values())), seed=2012)
-    inventories, counts = simulator.inventories, []
+    inventories, round_of = simulator.inventories, tables["links"].set_index("link")["round"]
     for of_each in zip(*(past.each_day(seed=2012) for past in pasts.values()), strict=True):
-        days = dict(zip(pasts, of_each, strict=True))
+        days, date = dict(zip(pasts, of_each, strict=True)), pd.Timestamp(of_each[0].date)
         problem = StockProblem(tuple(inventories[name].problem(*day.forecast) for name, day in days.items()))
-        simulator.step(
-            plan_orders(problem, explain=False), {name: day.demanded for name, day in days.items()}
+        orders = plan_orders(problem, explain=False)
+        simulator.step(orders, {name: day.demanded for name, day in days.items()})
+        used = [link for order in orders.to_carry_out(OrderKind.SHIPMENT) for link in order.route]
+        stock = pd.concat(
+            [inventories[name].stock().assign(product=name) for name in days], ignore_index=True
         )
-        for name, day in days.items():
-            stock = inventories[name].stock()
-            coming = stock["available"][stock["available"] > pd.Timestamp(inventories[name].date)]
-            counts.append(stock.assign(counted=day.date, product=name, available=coming))
-    return pd.concat(counts[-7 * len(pasts) :])
+        coming = stock["available"][stock["available"] > date + pd.Timedelta(days=1)]
+        yield round_of[used].nunique(), stock.assign(counted=date, available=coming)
+
+
+def chosen_counts(tables: dict[str, pd.DataFrame], planned_days: int) -> pd.DataFrame:
+    """For each weekday, the latest count that leaves each store with O-, and a few rounds due."""
+    counts = []
+    for (_, count), (rounds_due, _) in pairwise(simulate(tables, planned_days)):
+        held = count[(count["product"] == RED) & (count["blood_group"] == "O-") & count["available"].isna()]
+        counts.append((({MAIN, NORTH} <= set(held["facility"]), min(rounds_due, FEW_ROUNDS)), count))
+    best_last = sorted(counts[-SETTLED_DAYS:], key=itemgetter(0))
+    return pd.concat({count["counted"].iloc[0].day_of_week: count for _, count in best_last}.values())
 
 
 def write_region(folder: Path, planned_days: int = 63) -> None:
     tables = typed_tables(np.random.default_rng(2012))
-    counts = last_counts(tables, planned_days)
+    counts = chosen_counts(tables, planned_days)
     lot = ["counted", "facility", "product", "blood_group", "expiry", "available"]
     tables["counts"] = counts.groupby(lot, dropna=False, as_index=False)["units"].sum()
     folder.mkdir(parents=True, exist_ok=True)

@@ -30,7 +30,7 @@ from bloodnet_etl.draft.notes import is_unfinished, next_steps, write_notes
 from bloodnet_etl.draft.region import draft_region
 from bloodnet_etl.fit.network import fit_network
 
-_COUNTS = "counts.csv"  # the stock on each of the history's last seven nights
+_COUNTS = "counts.csv"  # the stock on one night of each weekday, in the history's last weeks
 _DATES = ("date", "counted", "expiry", "available")
 
 

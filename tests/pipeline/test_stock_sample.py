@@ -3,6 +3,7 @@
 import datetime as dt
 import runpy
 
+import pandas as pd
 import pytest
 
 import bloodnet
@@ -18,10 +19,7 @@ def test_it_gives_orders_for_today_and_a_plan_for_each_product(tmp_path):
     dispatches = bloodnet.dispatch(folder, db=tmp_path / "sample.db")
     assert [one.product for one in dispatches] == ["platelets", "red cells"]
     assert all(one.date >= today and len(one.shipments) for one in dispatches)
-    # Its files give no warning. On some weekdays the orders empty a store's O-, and say so.
-    assert [
-        text for one in dispatches for text in one.warnings if 'Store" is left with no O-' not in text
-    ] == []
+    assert [text for one in dispatches for text in one.warnings] == []
     run = bloodnet.run(db=tmp_path / "sample.db", changes={"product": "platelets"})
     assert run.status == "optimal"
     with pytest.raises(bloodnet.InputError, match="already holds"):
@@ -38,6 +36,20 @@ def test_whatever_the_day_the_count_is_fresh_and_weekends_stay_quiet(tmp_path, d
     assert problem.stock["unit_id"].is_unique and problem.calendar["date"].iloc[0].date() > as_of
     history = region.demand_history
     assert set(history.groupby(history["date"].dt.day_of_week)["units"].sum().nsmallest(2).index) == {5, 6}
+
+
+@pytest.mark.parametrize("day", range(1, 8))
+def test_whatever_the_day_the_first_sheet_has_a_few_full_rounds_and_no_alarm(tmp_path, day):
+    """The count is dated ahead, so that no order is for a past day."""
+    write_stock_sample(tmp_path, dt.date.today() + dt.timedelta(day))
+    stock, links = (pd.read_csv(tmp_path / f"{name}.csv") for name in ("stock", "links"))
+    held = stock.query("product == 'red cells' and blood_group == 'O-' and available.isna()")
+    assert {"Wexbury Store", "Norrowdale Store"} <= set(held["facility"])
+    dispatches = bloodnet.dispatch(tmp_path, dry_run=True)
+    assert [text for one in dispatches for text in one.warnings] == []
+    sent = pd.concat(one.shipments for one in dispatches).merge(links, on=["from", "to"])
+    loads = sent.groupby("round")["units"].sum()
+    assert 2 <= len(loads) < links["round"].nunique() and loads.median() >= 15
 
 
 def test_its_script_still_writes_it(tmp_path):

@@ -22,6 +22,7 @@ _HEADINGS = {
     Code.STORE_RUNS_LOW: "STORE RUNNING OUT{of}",
     Code.NO_OPEN_ROUTE: _SHORT_AHEAD,
     Code.SUPPLY_FALLS_BEHIND: _SHORT_AHEAD,
+    Code.PLACEHOLDER_URGENT_LINKS: "URGENT LINKS NOT CONFIRMED",
 }
 _OTHER_HEADING = "CHECK THE ORDERS{of}"
 _VANISHED_HEADING = "STOCK MISSING FROM THE COUNT"
@@ -54,7 +55,7 @@ def action_lines(runs: Sequence[Dispatch]) -> list[str]:
     rank = {code: at for at, code in enumerate(_HEADINGS)}
     for finding, of in sorted(urgent, key=lambda each: rank.get(each[0].code, len(rank))):
         lines.append(f"{_HEADINGS.get(finding.code, _OTHER_HEADING).format(of=of)}. {finding.text}")
-    return lines
+    return list(dict.fromkeys(lines))  # what is true of the whole region is said once
 
 
 def amendment_lines(run: Dispatch) -> list[str]:

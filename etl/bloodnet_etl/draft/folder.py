@@ -32,7 +32,15 @@ from bloodnet_etl.read.sources import (
 
 NOTES = "README.md"
 ANSWER_FILES = ("columns.csv", "settings.csv", "translations.csv")
-DRAFTED_FILES = (HISTORY, "facilities.csv", "links.csv", "demand_points.csv", "products.csv", "stock.csv")
+DRAFTED_FILES = (
+    HISTORY,
+    "facilities.csv",
+    "links.csv",
+    "rounds.csv",
+    "demand_points.csv",
+    "products.csv",
+    "stock.csv",
+)
 
 _SEAL = re.compile(rb"<!-- as drafted: ([0-9a-f ]*) -->")
 _DIGEST_LENGTH = 8
@@ -139,6 +147,8 @@ def faults_of_kept(folder: Path, new: Path, kept: Collection[str]) -> list[str]:
 
 def make_way(folder: Path, new: Path, kept: Collection[str]) -> None:
     """Remove an unfinished draft's files, for those in `new`. Of the `kept` ones, remove the new."""
+    if "links.csv" in kept:  # they name the earlier rounds, or none
+        kept = {*kept, "rounds.csv"}
     for name in (*ANSWER_FILES, *DRAFTED_FILES):
         for file in _files_of((new if name in kept else folder) / name):
             file.unlink()

@@ -18,6 +18,12 @@ _KEPT_EXPORT = "you had changed this folder, so the draft is of the exports in i
 _KEPT_TABLE = (
     "you had changed it, so it stays as it was. See that it has the rows of each hospital and product."
 )
+_VAN_STEPS = (
+    "links.csv: delete the urgent_cost wherever a unit could not come in time, as a patient could be harmed. "
+    "Elsewhere, replace it with what fetching one unit costs.",
+    "rounds.csv: list your own vans' rounds, with what a trip costs. In links.csv, give each hospital's "
+    "round, and under fixed_cost what its drop adds.",
+)
 
 _MOST_LISTED = 10
 
@@ -42,6 +48,7 @@ def next_steps(draft: Draft, stock: bool, kept: Sequence[str]) -> list[str]:
         ),
         "links.csv: replace the placeholders under cost_linear with what a unit costs to make and to "
         f"deliver. Add any capacity and loss.{timing}",
+        *(_VAN_STEPS if stock else ()),
         "demand_points.csv: replace the placeholders with what a unit short and a unit left over cost.",
         "settings.csv: give holidays (a country, such as GB or KR) and currency.",
         f"Put later exports in the folder {HISTORY}, named so that the newest comes last.",

@@ -28,6 +28,7 @@ from bloodnet_etl.draft.settings_and_translations import (
 )
 from bloodnet_etl.draft.sheets import ExportFile
 from bloodnet_etl.draft.stock import stock_tables, stocked_products
+from bloodnet_etl.draft.vans import van_tables
 from bloodnet_etl.read.files.grid import grid_of_frame
 from bloodnet_etl.read.loading import Loader, RegionTables, Source
 from bloodnet_etl.read.region import read_region
@@ -78,8 +79,10 @@ def _write_region(folder: Path, draft: Draft, stock: bool, lists_bags: bool) -> 
     # Without stock, a hospital that takes only other products is refused, unless a gap is no demand.
     if region and draft.products and (stock or draft.settings["missing"].value != "zero"):
         _keep_hospitals_of(stocked or _planned(draft), region, draft)
-    more = stock_tables(stocked, draft) if stock else {}
-    write_tables(draft.config_tables() | network_tables(draft.hospitals, stocked) | more, folder)
+    tables = network_tables(draft.hospitals, stocked)
+    if stock:
+        tables |= stock_tables(stocked, draft) | van_tables(tables["links"], region, draft)
+    write_tables(draft.config_tables() | tables, folder)
     if draft.questions or not region:
         return None
     return replace(

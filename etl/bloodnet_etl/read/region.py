@@ -9,22 +9,17 @@ from typing import Any
 
 import pandas as pd
 
-from bloodnet.findings import Code, FindingLog, counted
+from bloodnet.findings import Code, FindingLog
 from bloodnet.progress import announce
 from bloodnet.region.histories import empty_history
 from bloodnet.region.networks import link_ids
 from bloodnet.region.region import Region, clean_table
 from bloodnet.region.tables import REQUIRED_TABLES, TABLES
-from bloodnet.region.tables.network import (
-    PLACEHOLDER_DELIVERY_COST,
-    PLACEHOLDER_MAKING_COST,
-    PLACEHOLDER_SHORTAGE_PENALTY,
-    PLACEHOLDER_SURPLUS_PENALTY,
-)
 from bloodnet.region.values.text import clean
 from bloodnet_etl.read.files.grid import grid_of_frame
 from bloodnet_etl.read.history import LoadedRegion, with_histories
 from bloodnet_etl.read.loading import Loader, RegionTables, Source, sources_of
+from bloodnet_etl.read.placeholders import warn_of_placeholders
 from bloodnet_etl.read.stock.all_tables import with_stock
 from bloodnet_etl.read.stock.vans import without_vans
 from bloodnet_etl.read.tables.config_tables import no_such, read_numeric_settings
@@ -83,7 +78,6 @@ def _read(name: str, sources: Mapping[str, list[Source]], findings: FindingLog) 
     }
     name_links(frames["links"])
     check_network(read, findings)
-    _warn_of_placeholders(frames["links"], frames["demand_points"], findings)
     frames["distances"] = read_distances(tables["distances"], frames, loader.translations, numbers, findings)
     special = SpecialDemand(loaded.planned_products, loader.translations, findings)
     tables["demand_history"] = special.read(tables["demand_history"])
@@ -112,20 +106,5 @@ def _read(name: str, sources: Mapping[str, list[Source]], findings: FindingLog) 
         findings.refuse(*(f"Note: {one.text}" for one in findings if one.code is Code.TRANSLATIONS_NOT_READ))
     findings.raise_faults()
     region = with_stock(region, loaded)
+    warn_of_placeholders(region, findings)
     return replace(region, findings=tuple(findings))
-
-
-def _warn_of_placeholders(links: pd.DataFrame, demand_points: pd.DataFrame, findings: FindingLog) -> None:
-    for name, table, column, placeholders in (
-        ("links", links, "cost_linear", (PLACEHOLDER_MAKING_COST, PLACEHOLDER_DELIVERY_COST)),
-        ("demand_points", demand_points, "shortage_penalty", (PLACEHOLDER_SHORTAGE_PENALTY,)),
-        ("demand_points", demand_points, "surplus_penalty", (PLACEHOLDER_SURPLUS_PENALTY,)),
-    ):
-        if count := int(table[column].isin(placeholders).sum()):
-            findings.warn(
-                Code.PLACEHOLDER_COSTS,
-                name,
-                "Some costs are still placeholders, which end in .0001, so the plan is only a trial. Replace "
-                "them with your own",
-                f"{column} in {counted(count, 'row')} of {name}",
-            )

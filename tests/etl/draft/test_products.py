@@ -77,7 +77,7 @@ def test_a_hospital_that_had_only_irradiated_bags_gets_only_those(draft, region,
     bags = [
         f"Blood center,{day}{at:05},2025-07-{day},{cells}"
         for day, cells in ((11, plain), (12, treated))
-        for at in range(40)
+        for at in range(200)
     ]
     (region / "stock.csv").write_text(history(*bags, header=f"Location,Unit No,Expiry,{header}"))
     sent = {
