@@ -103,7 +103,7 @@ SITES = {
     "Ashenford Mobile Drive": [(RED, 92, 45, "Wed Sat")],
 }
 LAB = "Wexbury Lab"
-SETTLED_DAYS = 28  # the last of those planned, from which the counts are taken
+SETTLED_DAYS = 49  # the last of those planned, from which the counts are taken
 FEW_ROUNDS = 3
 
 
@@ -254,7 +254,7 @@ def chosen_counts(tables: dict[str, pd.DataFrame], planned_days: int) -> pd.Data
     return pd.concat({count["counted"].iloc[0].day_of_week: count for _, count in best_last}.values())
 
 
-def write_region(folder: Path, planned_days: int = 63) -> None:
+def write_region(folder: Path, planned_days: int = 77) -> None:
     tables = typed_tables(np.random.default_rng(2012))
     counts = chosen_counts(tables, planned_days)
     lot = ["counted", "facility", "product", "blood_group", "expiry", "available"]

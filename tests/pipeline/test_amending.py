@@ -5,6 +5,7 @@ import subprocess
 import sys
 from dataclasses import replace
 
+import pandas as pd
 import pytest
 
 import bloodnet
@@ -155,6 +156,8 @@ def test_a_van_that_has_left_is_not_refilled_and_a_recalled_bag_on_it_is_named(s
 
 def test_keeping_a_van_keeps_the_one_that_brought_its_bags(cli):
     cli("init", "bank", "--stock")
+    counted = pd.read_csv("bank/stock.csv")
+    counted[~counted["facility"].str.startswith("Norrowdale")].to_csv("bank/stock.csv", index=False)
     bags = red_cells(bloodnet.dispatch("bank", product="red cells")).bags
     van = bags["link"][bags["arrives_from"] == "Wexbury Store"].iloc[0]
     assert f"now fixed: {van}, shuttle north" in " ".join(

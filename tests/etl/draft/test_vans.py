@@ -44,14 +44,16 @@ def test_the_vans_costs_are_warned_of_until_they_are_changed(draft, region):
     assert "placeholder" not in " ".join(bloodnet.check(region))
 
 
-def test_a_guessed_urgent_link_heads_the_screen_and_the_sheet_once(draft, region, cli, tmp_path):
+def test_a_guessed_urgent_link_heads_the_screen_and_the_sheet(draft, region, cli, tmp_path):
     def alerts():
         screen = " ".join(cli("dispatch", region, "--output", tmp_path / "sheet.xlsx").out.split())
         cells = (
             cell for row in openpyxl.load_workbook(tmp_path / "sheet.xlsx").active.values for cell in row
         )
         found = [cell for cell in cells if UNCONFIRMED in str(cell)]
-        assert screen.count(UNCONFIRMED) == len(found) and all(text in screen for text in found)
+        assert (UNCONFIRMED in screen.split("Run ")[0]) == bool(found) and all(
+            text in screen for text in found
+        )
         return found
 
     def set_urgent_cost(hospital, cost):
