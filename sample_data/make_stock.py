@@ -9,6 +9,7 @@ from collections.abc import Iterator
 from itertools import pairwise
 from operator import itemgetter
 from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -16,6 +17,7 @@ import pandas as pd
 from bloodnet.stock.orders import OrderKind
 from bloodnet.stock.planner.plan import plan_orders
 from bloodnet.stock.problem import StockProblem
+from bloodnet.stock.projection import project
 from bloodnet.stock.simulation.simulator import Simulator
 from bloodnet_etl.fit.stock.past import PastDays
 from bloodnet_etl.read.region import region_from_frames
@@ -224,8 +226,15 @@ def typed_tables(rng: np.random.Generator) -> dict[str, pd.DataFrame]:
     }
 
 
-def simulate(tables: dict[str, pd.DataFrame], planned_days: int) -> Iterator[tuple[int, pd.DataFrame]]:
-    """For each day from empty shelves: how many rounds go, and that night's count."""
+class Day(NamedTuple):
+    date: pd.Timestamp
+    rounds: int  # that go
+    has_warnings: bool
+    stock: pd.DataFrame  # that night
+
+
+def simulate(tables: dict[str, pd.DataFrame], planned_days: int) -> Iterator[Day]:
+    """Starting from empty shelves."""
     empty = pd.DataFrame({"facility": MAIN, "product": [RED, PLATELETS], "units": 0})
     region = region_from_frames("stock", tables | {"stock": empty}, {})
     pasts = {product: PastDays(region, product, planned_days) for product in (PLATELETS, RED)}
@@ -235,23 +244,27 @@ def simulate(tables: dict[str, pd.DataFrame], planned_days: int) -> Iterator[tup
         days, date = dict(zip(pasts, of_each, strict=True)), pd.Timestamp(of_each[0].date)
         problem = StockProblem(tuple(inventories[name].problem(*day.forecast) for name, day in days.items()))
         orders = plan_orders(problem, explain=False)
+        has_warnings = any(
+            project(each, orders.of_product(each.product.name)).findings for each in problem.products
+        )
         simulator.step(orders, {name: day.demanded for name, day in days.items()})
         used = [link for order in orders.to_carry_out(OrderKind.SHIPMENT) for link in order.route]
         stock = pd.concat(
             [inventories[name].stock().assign(product=name) for name in days], ignore_index=True
         )
         coming = stock["available"][stock["available"] > date + pd.Timedelta(days=1)]
-        yield round_of[used].nunique(), stock.assign(counted=date, available=coming)
+        yield Day(date, round_of[used].nunique(), has_warnings, stock.assign(counted=date, available=coming))
 
 
 def chosen_counts(tables: dict[str, pd.DataFrame], planned_days: int) -> pd.DataFrame:
-    """For each weekday, the latest count that leaves each store with O-, and a few rounds due."""
-    counts = []
-    for (_, count), (rounds_due, _) in pairwise(simulate(tables, planned_days)):
-        held = count[(count["product"] == RED) & (count["blood_group"] == "O-") & count["available"].isna()]
-        counts.append((({MAIN, NORTH} <= set(held["facility"]), min(rounds_due, FEW_ROUNDS)), count))
-    best_last = sorted(counts[-SETTLED_DAYS:], key=itemgetter(0))
-    return pd.concat({count["counted"].iloc[0].day_of_week: count for _, count in best_last}.values())
+    """For each weekday, the latest count with O- at each store, before a calm morning with a few rounds."""
+    ranked = []
+    for day, morrow in list(pairwise(simulate(tables, planned_days)))[-SETTLED_DAYS:]:
+        held = day.stock.query("product == @RED and blood_group == 'O-' and available.isna()")
+        has_reserve = {MAIN, NORTH} <= set(held["facility"])
+        ranked.append(((not morrow.has_warnings, has_reserve, min(morrow.rounds, FEW_ROUNDS)), day))
+    best = {day.date.day_of_week: day.stock for _, day in sorted(ranked, key=itemgetter(0))}
+    return pd.concat(best.values())
 
 
 def write_region(folder: Path, planned_days: int = 77) -> None:

@@ -42,8 +42,8 @@ def van_tables(links: Rows, region: Region | None, draft: Draft) -> dict[str, Ro
 
 def _guess_rounds(hospitals: list[str], region: Region | None) -> dict[str, list[str]]:
     """Hospitals of like size need a van about as often. With no `region`, their sizes are not known."""
-    totals = region.demand_history.groupby("facility", observed=True)["units"].sum() if region else {}
-    units = {id_key(str(name)): total for name, total in totals.items()}
+    histories = region.demand_history.groupby("facility", observed=True) if region else ()
+    units = {id_key(str(name)): rows["units"].sum() for name, rows in histories}
     by_size = sorted(hospitals, key=lambda name: -units.get(id_key(name), 0))
     parts = np.array_split(np.array(by_size, object), ceil(len(by_size) / _MOST_DROPS))
     return {f"Guessed round {number}": part.tolist() for number, part in enumerate(parts, 1)}
