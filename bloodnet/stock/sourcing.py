@@ -72,7 +72,7 @@ class UsualTrips(NamedTuple):
 
 
 def usual_trips(data: ProductData, params: Params) -> UsualTrips:
-    """The economic order interval: √(2 × fixed cost / (a night's keeping × the daily use)).
+    """The economic order interval: √(2 × fixed cost / (a night's holding × the daily use)).
 
     A store is taken to have an equal part of all the demand.
     """
@@ -81,17 +81,13 @@ def usual_trips(data: ProductData, params: Params) -> UsualTrips:
     of_round = np.array([data.problem.round_costs.get(name, 0.0) for name in names.tolist()]) / count
     fixed = sums_at(lanes.leg_path, (links.fixed_cost + of_round[of_link])[lanes.leg_link], len(lanes))
     use = np.where(has_patients, data.demand.weight, data.demand.weight.sum() / max((~has_patients).sum(), 1))
-    use, keeping = use[lanes.target], _keeping_cost(data, _cheapest_supply(data), params)
+    use, holding = use[lanes.target], data.product.holding_cost + TINY
     longest = np.minimum(
         min(params.longest_trip_share * data.product.shelf_life, params.cycle_days[-1]),
         params.fullest_van * lanes.capacity(data.link_capacity, params.average_days).max(axis=1) / use,
     )
-    interval = np.sqrt(2 * fixed / (keeping * use)).clip(max=longest).clip(1)
-    return UsualTrips(fixed, interval, fixed / np.maximum(use * interval, 1) + keeping * (interval - 1) / 2)
-
-
-def _keeping_cost(data: ProductData, scale: float, params: Params) -> float:
-    return data.product.holding_cost + params.ageing_share * scale / data.product.shelf_life + TINY
+    interval = np.sqrt(2 * fixed / (holding * use)).clip(max=longest).clip(1)
+    return UsualTrips(fixed, interval, fixed / np.maximum(use * interval, 1) + holding * (interval - 1) / 2)
 
 
 def usual_flow(data: ProductData, params: Params) -> UsualFlow:
@@ -220,7 +216,6 @@ class UsualCosts(NamedTuple):
     delivery: Floats  # [shelf]: of bringing a unit from its depot
     # [lane]. A unit's usual delivery is paid sooner or later, so a shipment costs only what it adds to that.
     detour: Floats
-    keeping: float  # of a unit for a night, with its ageing
 
 
 @dataclass(frozen=True, eq=False)
@@ -279,7 +274,7 @@ def find_sourcing(data: ProductData, params: Params = DEFAULT_PARAMS) -> Sourcin
     return_lane = _return_lanes(data, is_depot, with_trip, params)
     return Sourcing(
         zones=_zones(is_depot, source[is_delivery], hospital, share, supplied_share),
-        costs=UsualCosts(unit_cost, scale, delivery_cost, detour_cost, _keeping_cost(data, scale, params)),
+        costs=UsualCosts(unit_cost, scale, delivery_cost, detour_cost),
         is_usual_route=flow.collected > 0,
         is_usual_lane=is_usual[: len(lanes)],
         is_main_lane=supply_share[: len(lanes)] > params.main_lane_share,

@@ -85,7 +85,7 @@ def shortage_saved(model: AllocationModel) -> Floats:
     return np.where(
         (urgent.source == NONE)[:, None],
         short,
-        (urgent.cost - costs.delivery).clip(0)[:, None] * params.x_urg,
+        (urgent.cost - costs.delivery).clip(0)[:, None],
     )
 
 

@@ -2,7 +2,7 @@
 
 A van that comes every T days fills the shelf to a level S, that of a newsvendor over those days. A cycle costs
 
-    cycle(T) = lack(S, T) + keeping × Σ over its nights (S − the demand so far) + T × outdating(S)
+    cycle(T) = lack(S, T) + holding × Σ over its nights (S − the demand so far) + T × outdating(S)
     lack(x, t) = Σ over groups (substitution × E(D_t − x)⁺) + max over pools (unserved × E(D_t − x)⁺)
                  + missed minimums
 
@@ -54,7 +54,7 @@ class DeliveryCosts:
     def waiting(self, interval: Ints, days: int) -> Floats:
         """[van, day]: what it costs to send the first van on that day, over cycles of `interval` days.
 
-            waiting(t) = lack(x, t) − lack(S, T) × t / T − keeping × t × ((S − x)⁺ + use × (t − T) / 2)
+            waiting(t) = lack(x, t) − lack(S, T) × t / T − holding × t × ((S − x)⁺ + use × (t − T) / 2)
 
         This is the cost of t days from the stock x, less t average days of a cycle. What the supplier could
         not send is counted as if it were there, as a van would not mend that lack.
@@ -74,7 +74,7 @@ class DeliveryCosts:
         lack += self._missed_minimums(ahead - 1, stock[:, : self.data.shape[1]])
         load = (wanted - lacking)[:, ~self._sets.is_pool].sum(axis=1)
         kept = day * (load + self._use[:, None] * (day - interval[:, None]) / 2)
-        return np.asarray(lack - lack[:, :1] - usual_lack * day - self.sourcing.costs.keeping * kept)
+        return np.asarray(lack - lack[:, :1] - usual_lack * day - self.data.product.holding_cost * kept)
 
     @property
     def is_below_minimum(self) -> Flags:
@@ -88,7 +88,7 @@ class DeliveryCosts:
     @cached_property
     def _cycles(self) -> _Cycles:
         data, sets, params, groups = self.data, self._sets, self.params, self.data.shape[1]
-        grid, keeping = np.array(params.cycle_days), self.sourcing.costs.keeping
+        grid, holding = np.array(params.cycle_days), self.data.product.holding_cost
         average = np.array([data.demand.average, data.demand.average_variance])[:, self._shelf]
         daily = (average @ sets.patients.T)[..., None]
         life = np.maximum(np.round(params.delivered_life * data.product.shelf_life) - self._travel, 1)[
@@ -109,13 +109,8 @@ class DeliveryCosts:
         for _ in range(LEVEL_HALVINGS):
             middle = np.floor((low + high) / 2)
             expires = 1 - in_life.survival(middle)
-            overage = np.minimum(grid, life) * (keeping + at_stake * expires / days_on_shelf(expires, life))
-            pays = (
-                np.where(sets.has_substitute, 1, params.x_urg2)[:, None]
-                * self._lack_cost[..., None]
-                * demand.survival(middle)
-                > overage
-            )
+            overage = np.minimum(grid, life) * (holding + at_stake * expires / days_on_shelf(expires, life))
+            pays = self._lack_cost[..., None] * demand.survival(middle) > overage
             low, high = np.where(pays, middle + 1, low), np.where(pays, high, middle)
             low = np.minimum(low, high)
 
@@ -134,7 +129,7 @@ class DeliveryCosts:
         outdated = level - in_life.mean + in_life.loss(level)[0]
         outdating = (at_stake * outdated / life)[:, :groups].sum(axis=1) * np.minimum(grid, life[:, 0])
         kept = grid * (held - self._use[:, None] * (grid + 1) / 2).clip(0)
-        return _Cycles(level, held, lack, lack + keeping * kept + outdating)
+        return _Cycles(level, held, lack, lack + holding * kept + outdating)
 
     def _lack(self, demand: NegativeBinomial, stock: Floats) -> Floats:
         """[van, day]"""

@@ -6,15 +6,41 @@ costs on every unit, and the allocations are solved again until the loads stop c
 """
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 from scipy import sparse
 from scipy.sparse.csgraph import connected_components
 
 from bloodnet.model.arrays import Flags, Floats
+from bloodnet.stock.paths import NONE
 from bloodnet.stock.planner.allocation import Allocator
 from bloodnet.stock.planner.lane_charges import LaneCharges
-from bloodnet.stock.planner.params import MOST_TRIP_SOLVES, TOLERANCE
+from bloodnet.stock.planner.params import MOST_TRIP_SOLVES, TINY, TOLERANCE
+from bloodnet.stock.planner.schedule import Schedule
+from bloodnet.stock.planner.supply import SupplyPlan
+
+
+def delay_transfers(
+    schedules: Sequence[Schedule], supplies: Sequence[SupplyPlan], charges: LaneCharges
+) -> list[SupplyPlan]:
+    """Take today's transfers out of the plans, where the trip can wait.
+
+    It goes if Σ over the products of (a day's delay × the usual days between trips) ≥ its fixed cost. A paid
+    van to another zone's hospital goes only if the allocation finds that it pays.
+    """
+    worth = np.zeros(len(charges.cost))
+    for schedule, supply, of_lanes in zip(schedules, supplies, charges.of_lanes, strict=True):
+        transfers, trips = supply.transfers, schedule.sourcing.trips
+        lane = transfers.lane[transfers.lane != NONE]
+        of_cost = transfers.delay_cost[: len(lane)] * trips.interval[lane] / (trips.fixed_cost[lane] + TINY)
+        worth += of_lanes[lane].T @ of_cost
+    can_wait, delayed = (worth < 1) & ~charges.is_paid[:, 0], []
+    for supply, of_lanes in zip(supplies, charges.of_lanes, strict=True):
+        transfers = supply.transfers
+        waits = transfers.is_paid & np.append(of_lanes @ can_wait > 0, True)[transfers.lane]
+        delayed.append(replace(supply, transfers=transfers._replace(units=transfers.units * ~waits[:, None])))
+    return delayed
 
 
 def close_unprofitable_trips(allocators: Sequence[Allocator], charges: LaneCharges) -> None:

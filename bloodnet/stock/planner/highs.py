@@ -84,9 +84,9 @@ class HighsModel:
     def status_text(self) -> str:
         return str(self._highs.modelStatusToString(self._highs.getModelStatus()))
 
-    def values_and_duals(self) -> tuple[list[float], list[float]]:
+    def values_and_duals(self) -> tuple[list[float], list[float], list[float]]:
         found = self._highs.getSolution()
-        return found.col_value, found.row_dual
+        return found.col_value, found.row_dual, found.col_dual
 
     def _set(self, options: dict[str, object]) -> None:
         for option, value in options.items():

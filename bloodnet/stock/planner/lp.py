@@ -40,6 +40,8 @@ class Solution:
 
     values: Floats
     duals: Floats  # what the cost gains when a row's bounds rise by 1
+    reduced_costs: Floats  # the same, when a variable is forced up by 1
+    cost: float
 
 
 class Program:
@@ -149,13 +151,15 @@ class Program:
             model.change_costs(at, self._costs[columns[at]] * self._cost_factor)
 
     def _run(self) -> Solution:
-        solution = Solution(np.zeros(self._shape[1] + 1), np.zeros(self._shape[0] + 1))
+        (values, reduced), duals = np.zeros((2, self._shape[1] + 1)), np.zeros(self._shape[0] + 1)
         deadline = time.monotonic() + SECONDS_A_PROGRAM
         for done, (rows, columns, model) in enumerate(self._parts):
             announce(self._step, done, len(self._parts))
             self._solve_part(model, deadline)
-            solution.values[columns], solution.duals[rows] = model.values_and_duals()
-        return Solution(solution.values, solution.duals / self._cost_factor)
+            values[columns], duals[rows], reduced[columns] = model.values_and_duals()
+        return Solution(
+            values, duals / self._cost_factor, reduced / self._cost_factor, float(self._costs @ values)
+        )
 
     def _solve_part(self, model: HighsModel, deadline: float) -> None:
         status = model.solve(deadline)

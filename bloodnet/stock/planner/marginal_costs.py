@@ -240,5 +240,5 @@ def _lost_pooling(basis: CostBasis, is_spare: Floats, stay: Floats) -> Floats:
     params, scale = basis.params, basis.sourcing.costs.scale
     a_day = (is_spare * basis.prices.by_day).sum(axis=-1) / (1 + is_spare.sum(axis=-1))
     later = AVOID + params.stranded_share * np.minimum(stay, basis.data.product.shelf_life)
-    lost = (a_day * (1 + (basis.between_vans[:, None] - 1) * params.x_pool))[..., None] + later * scale
+    lost = (a_day * basis.between_vans[:, None])[..., None] + later * scale
     return np.asarray(lost * ~basis.sourcing.zones.is_depot[:, None, None])

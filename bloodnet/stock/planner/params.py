@@ -56,11 +56,8 @@ class Params:
     main_lane_share: float = _tuned(0.3, against=0.02, most=1, earns="-0.1 ± 0.6 | +0.1 ± 0.9")
     # The days between two vans at which a cycle's cost is worked out. The last is the longest.
     cycle_days: tuple[int, ...] = _tuned((1, 2, 3, 5, 7, 10, 14, 21), against=(1, 3, 7, 21), earns="")
-    # Stock ages, and so some of it expires. Over a shelf life, that loses this share of a unit's cost.
-    ageing_share: float = _tuned(0.05, against=0.0, earns="")
     # A unit reaches a hospital with this share of its shelf life left.
     delivered_life: float = _tuned(0.7, against=1.0, most=1, earns="")
-    trip_patience: float = _tuned(1.0, against=1.0, earns="")
     # An average load is at most this share of a van's capacity,
     fullest_van: float = _tuned(0.8, against=1.0, most=1, earns="")
     # and a store's van goes at least once in this share of a shelf life.
@@ -69,14 +66,8 @@ class Params:
     extra_trip_units: float = _tuned(2.0, against=10.0, earns="")
     # or, to a store, this share of its zone's daily demand.
     extra_trip_load: float = _tuned(0.2, against=1.0, earns="")
-    x_avg: float = _tuned(1.0, against=1.0, earns="")
-    x_res: float = _tuned(1.0, against=1.0, earns="")
-    x_until: float = _tuned(1.0, against=1.0, earns="")
-    x_pool: float = _tuned(1.0, against=1.0, earns="")
-    x_old: float = _tuned(0.0, against=1.0, earns="")
-    x_urg: float = _tuned(1.0, against=1.0, earns="")
-    x_urg2: float = _tuned(1.0, against=1.0, earns="")
-    reserve_caution: float = _tuned(1.0, against=1.0, earns="")
+    # A store is ready for urgent calls of at least this share of its hospitals' demand, which no forecast sees.
+    least_urgent_share: float = _tuned(0.05, against=0.0, most=1, earns="")
     # A unit that is transshipped before it expires still loses this share of its value, by being old.
     transshipment_loss: float = _tuned(0.2, against=0.0, most=1, earns="-1.1 ± 3.3 | -1.9 ± 4.1")
 

@@ -41,7 +41,7 @@ from bloodnet.stock.kept_vans import set_aside_kept
 from bloodnet.stock.least_change import meet_firm_orders
 from bloodnet.stock.orders import Order, Orders, OrderStatus, Reason
 from bloodnet.stock.planner.allocation import Allocator
-from bloodnet.stock.planner.extra_trips import close_crossings, close_unprofitable_trips
+from bloodnet.stock.planner.extra_trips import close_crossings, close_unprofitable_trips, delay_transfers
 from bloodnet.stock.planner.lane_charges import lane_charges
 from bloodnet.stock.planner.params import DEFAULT_PARAMS, Params
 from bloodnet.stock.planner.rounding import round_collections, round_shipments
@@ -75,7 +75,7 @@ def plan_orders(problem: StockProblem, params: Params = DEFAULT_PARAMS, explain:
     }
     charges = lane_charges(products, sourcings, paid)
     schedules = schedule_trips(products, sourcings, charges, params)
-    supplies = plan_supply(schedules, params)
+    supplies = delay_transfers(schedules, plan_supply(schedules, params), charges)
 
     # Collections are made whole first: they use the links too, and some can be sent on this morning.
     collections = [round_collections(*each) for each in zip(schedules, supplies, strict=True)]

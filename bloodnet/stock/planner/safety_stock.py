@@ -122,13 +122,13 @@ def _echelon_base_stock(model: SupplyModel, sets: GroupSets) -> _BaseStock:
     saved = np.where(sets.has_substitute, substitution, shortage)
     # Where a unit can be fetched urgently, one on the shelf saves only that cost.
     urgent, is_called = sourcing.urgent, (sourcing.urgent.source != NONE)[shelf, None] & sets.is_last_resort
-    share_saved = np.where(is_called, np.minimum(params.x_urg * urgent.cost[shelf, None] / shortage, 1), 1)
+    share_saved = np.where(is_called, np.minimum(urgent.cost[shelf, None] / shortage, 1), 1)
     value = needed * share_saved[..., None] - (at_stake / saved)[..., None] * expires / days_on_shelf(
         expires, life
     )
     units = np.minimum(_base_stock(value, ahead), _most_held(data, sets)[shelf, :, None])
     reserve = _urgent_reserve(
-        model, NegativeBinomial(mean, variance), units, is_called[..., None] / between_vans
+        model, NegativeBinomial(mean, variance), daily, units, is_called[..., None] / between_vans
     )
 
     # A surprise falls on the busy hospitals. A quiet one with no return lane keeps its usual stock, less its
@@ -139,7 +139,7 @@ def _echelon_base_stock(model: SupplyModel, sets: GroupSets) -> _BaseStock:
     units = np.maximum(units, (usual - use[0] * (1 + lead_time[:, None, None])) * keeps_stock[..., None])
     served = (zones.member_total(units) + reserve) @ _PRICE_WIDTHS
     # That is the level after a van. An average morning has half a cycle's demand less.
-    units = units * (1 - params.x_avg * daily[0] * (between_vans - 1) / 2 / np.maximum(units, mean + TINY))
+    units = units * (1 - daily[0] * (between_vans - 1) / 2 / np.maximum(units, mean + TINY))
     mean, variance = (zones.member_total(moment[..., 0]) for moment in daily * interval)
     return _BaseStock(
         zones.member_total(units) + reserve,
@@ -156,19 +156,22 @@ def _most_held(data: ProductData, sets: GroupSets) -> Floats:
     return np.asarray(np.minimum(of_groups, maximum[:, -1:]))
 
 
-def _urgent_reserve(model: SupplyModel, demand: NegativeBinomial, units: Floats, a_day: Floats) -> Floats:
+def _urgent_reserve(
+    model: SupplyModel, demand: NegativeBinomial, daily: Floats, units: Floats, a_day: Floats
+) -> Floats:
     """[zone, set, price]: the depot's base stock, for a day's calls from hospitals that hold these `units`.
 
     `demand` is that of a whole cycle, and `a_day` is the share of what it leaves unmet that is a day's calls.
+    `daily` is the mean and the variance of a day's demand.
     """
     if not a_day.any():
         return np.zeros(1)
-    zones, (first, second) = model.sourcing.zones, demand.loss(units)
-    mean = zones.member_total(first * a_day)
-    variance = zones.member_total(second * a_day - (first * a_day) ** 2).clip(0)
-    ahead = distinct_integers(breakpoints(mean[..., None], variance[..., None], model.params.base_stock_grid))
-    needed = NegativeBinomial(mean[..., None], variance[..., None]).survival(ahead)
-    return np.asarray(np.diagonal(_base_stock(needed, ahead), axis1=-2, axis2=-1)) * model.params.x_res
+    first, second = (moment * a_day for moment in demand.loss(units))
+    calls = np.maximum([first, second - first**2], model.params.least_urgent_share * daily * (a_day > 0))
+    mean, variance = (model.sourcing.zones.member_total(moment)[..., None] for moment in calls)
+    ahead = distinct_integers(breakpoints(mean, variance, model.params.base_stock_grid))
+    at_every_price = _base_stock(NegativeBinomial(mean, variance).survival(ahead), ahead)
+    return np.asarray(np.diagonal(at_every_price, axis1=-2, axis2=-1))
 
 
 def _base_stock(value: Floats, ahead: Floats) -> Floats:

@@ -114,15 +114,15 @@ def firm_priority(data: ProductData, sourcing: Sourcing) -> float:
 
 
 def _trip_costs(data: ProductData, sourcing: Sourcing, lane_capacity: Floats, params: Params) -> Floats:
-    """A store's usual van has a timetable, by the calendar so that it holds from one morning to the next.
+    """A van between stores is taken to go on its first open day, and a usual one at its interval after that.
 
-    Its units travel free of the trip's cost on those days, and so the supply plan gathers them there.
+    Units travel free of the trip's cost on those days, and so the supply plan gathers them there.
     """
-    trips, day = sourcing.trips, np.arange(data.days)
-    is_due = (data.problem.date.toordinal() + day) % trips.interval.round()[:, None] == 0
-    lane, due = np.nonzero(is_due & sourcing.is_usual_lane[:, None])
+    trips, day, next_open = sourcing.trips, np.arange(data.days), next_true(lane_capacity >= 1)
+    is_due = (day % trips.interval.round()[:, None] == 0) & sourcing.is_usual_lane[:, None]
+    lane, due = np.nonzero(is_due | (day == 0))
     on_timetable = np.zeros((len(lane_capacity), data.days + 1), bool)
-    on_timetable[lane, next_true(lane_capacity >= 1)[lane, due]] = True
+    on_timetable[lane, next_open[lane, due]] = True
     load = np.maximum(
         params.extra_trip_load * sourcing.zones.total(data.demand.weight), params.extra_trip_units
     )

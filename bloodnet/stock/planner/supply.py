@@ -24,7 +24,7 @@ from bloodnet.findings import Code, Finding, Severity, name_list
 from bloodnet.model.arrays import Flags, Floats, Ints, sums_at
 from bloodnet.stock.paths import NONE, first_unit_cost
 from bloodnet.stock.planner.firm_supply import define_bookings, define_firm_transfers
-from bloodnet.stock.planner.lp import ABSENT, LinkFlow, define_link_limits
+from bloodnet.stock.planner.lp import ABSENT, LinkFlow, Solution, define_link_limits
 from bloodnet.stock.planner.params import (
     AMPLE_ROUTE_DAYS,
     AVOID,
@@ -39,7 +39,7 @@ from bloodnet.stock.planner.params import (
     Params,
 )
 from bloodnet.stock.planner.safety_stock import shortage_curves
-from bloodnet.stock.planner.schedule import Schedule
+from bloodnet.stock.planner.schedule import Schedule, firm_priority
 from bloodnet.stock.planner.supply_costs import (
     define_maximum_stock,
     define_minimum_stock,
@@ -62,6 +62,9 @@ class Transfers(NamedTuple):
     source: Ints  # [transfer]: zones
     target: Ints
     units: Floats  # [transfer, group]
+    lane: Ints  # NONE where it goes to another zone's hospitals
+    is_paid: Flags  # its trip has a fixed cost
+    delay_cost: Floats  # of making that trip on the next day that it can, in place of today
     cluster: Ints  # [zone]: transfers are planned only between zones with the same number
 
 
@@ -110,9 +113,7 @@ def _solve(model: SupplyModel) -> SupplyPlan:
         short=buckets.each_day(values[shortage.short].sum(axis=1) / buckets.length),
         later_shortage=float(shortage.with_chance(model, curves, values)[:, 1:].sum()),
         firm_lacking=buckets.each_day(values[overstock.undelivered].sum(axis=(0, 1))),
-        transfers=Transfers(
-            lanes.source, lanes.target, values[transferred[..., 0]].sum(axis=1), lanes.cluster
-        ),
+        transfers=_todays_transfers(model, lanes, transferred, solution),
         price_by_life=_price_by_life(model, on_arrival, when_due),
         price_by_day=np.diff(on_arrival[..., 1 : model.params.pooling_days + 2]).clip(0),
     )
@@ -191,6 +192,8 @@ class TransferLanes(NamedTuple):
     days: Ints
     cost: Floats  # [transfer, bucket]
     capacity: Floats  # [transfer, group, bucket]
+    trip_cost: Floats  # [transfer, bucket]: the part of `cost` that is for the trip
+    is_paid: Flags
     is_lateral: Flags  # it only evens out two zones: the target does not depend on it
     cluster: Ints  # [zone]
 
@@ -237,7 +240,10 @@ def _transfer_lanes(model: SupplyModel) -> TransferLanes:
     order = np.lexsort((cost, ~is_usual, is_lateral))
     cluster = _clusters(len(zones), source[order], target[order], is_lateral[order])
     most = np.concatenate([trunk_capacity, side_capacity])
-    return TransferLanes(trunk, source, target, days, cost[:, None] + trip_cost, most, is_lateral, cluster)
+    is_paid = np.append(sourcing.trips.fixed_cost[trunk], side_trips) > 0
+    return TransferLanes(
+        trunk, source, target, days, cost[:, None] + trip_cost, most, trip_cost, is_paid, is_lateral, cluster
+    )
 
 
 def _clusters(zones: int, source: Ints, target: Ints, is_lateral: Flags) -> Ints:
@@ -270,6 +276,25 @@ def define_transfers(model: SupplyModel, balances: Balances, lanes: TransferLane
     legs = np.flatnonzero(transfer != ABSENT)
     enters = np.minimum(buckets.of(leaves + data.lanes.leg_day[legs, None, None, None]), len(buckets) - 1)
     return units, LinkFlow(data.lanes.leg_link[legs, None, None, None], enters, units[transfer[legs]])
+
+
+def _todays_transfers(model: SupplyModel, lanes: TransferLanes, units: Ints, solution: Solution) -> Transfers:
+    """The delay is costed by solving again, with today's paid trips between depots moved to their next day."""
+    values = solution.values
+    today, lane = values[units[..., 0]].sum(axis=1), np.full(len(units), NONE)
+    lane[: len(lanes.between_depots)] = lanes.between_depots
+    delay_cost = np.zeros(len(lane))
+    if len(at := np.flatnonzero(lanes.is_paid & (lane != NONE) & (today.sum(axis=1) >= 0.5))):
+        next_day = 1 + (units[at, ..., 1:] != ABSENT).any(axis=(1, 2)).argmax(axis=1)
+        cost = lanes.cost[at].copy()
+        cost[np.arange(len(at)), next_day] -= lanes.trip_cost[at, next_day]
+        cost[:, 0] += firm_priority(model.data, model.sourcing)
+        delayed = model.program.what_if(units[at], cost[:, None, None])
+        # Each trip's part of the loss is in proportion to what its units would now gain.
+        gain = (cost[:, 0] - lanes.cost[at, 0])[:, None, None] - delayed.reduced_costs[units[at, ..., 0]]
+        part = (gain.clip(0) * values[units[at, ..., 0]]).sum(axis=(1, 2))
+        delay_cost[at] = max(delayed.cost - solution.cost, 0) * part / (part.sum() + TINY)
+    return Transfers(lanes.source, lanes.target, today, lane, lanes.is_paid, delay_cost, lanes.cluster)
 
 
 def define_capacities(model: SupplyModel, flows: list[LinkFlow]) -> None:

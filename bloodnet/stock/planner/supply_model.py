@@ -193,7 +193,9 @@ def _define_ample_stock(model: SupplyModel, evening: Ints, nights: Floats) -> No
     in_all = program.rows(upper=np.maximum((ample.sum(axis=1) + backlog(behind).max(axis=1))[:, None], level))
     for rows, share in ((of_groups, params.excess_stock_cost), (in_all[:, None], 1)):
         program.add(rows, evening)
-        program.add(rows, program.variables(share * model.sourcing.costs.scale * nights, where=rows != ABSENT), -1)
+        program.add(
+            rows, program.variables(share * model.sourcing.costs.scale * nights, where=rows != ABSENT), -1
+        )
 
 
 def _stock_by_bucket(model: SupplyModel, day: Ints) -> Floats:

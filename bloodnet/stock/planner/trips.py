@@ -99,11 +99,7 @@ def _choose_days(
         waiting[drop] += each.waiting(rhythm.drop_interval[drop], TRIP_DAYS)
         waiting[drop[each.is_below_minimum & np.isfinite(rounds.drop_cost[drop, 0])], 1:] = np.inf
 
-    first_drop = (
-        rounds.drop_cost
-        + waiting
-        - params.trip_patience * (rounds.usual_drop_cost / rhythm.drop_interval)[:, None] * day
-    )
+    first_drop = rounds.drop_cost + waiting - (rounds.usual_drop_cost / rhythm.drop_interval)[:, None] * day
     # The last day stands for all that is beyond it, even if nothing is open.
     first_drop[:, -1] = (
         waiting + rounds.usual_drop_cost[:, None] * (1 - day / rhythm.drop_interval[:, None])
@@ -111,7 +107,7 @@ def _choose_days(
     following = _following_trips(rounds, rhythm)
     from_then = np.minimum.accumulate(first_drop[:, ::-1], axis=1)[:, ::-1]
     later = np.take_along_axis(from_then, following[rounds.of_drop], axis=1)
-    cost = rounds.cost - params.trip_patience * (rounds.usual_cost / rhythm.interval)[:, None] * day
+    cost = rounds.cost - (rounds.usual_cost / rhythm.interval)[:, None] * day
     first = (cost + rounds.total(np.minimum(first_drop, later))).argmin(axis=1)
     return _timetable(rounds, rhythm, first, following, first_drop <= later)
 

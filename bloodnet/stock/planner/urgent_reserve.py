@@ -56,10 +56,12 @@ def reserve_values(model: AllocationModel, reserve: Reserve, held: Floats) -> tu
     store = urgent.source[caller]
     mean, variance = (each[..., 0] @ patients.T for each in data.demand.before(reserve.days[:, None, None]))
     first, second = NegativeBinomial(mean[caller], variance[caller]).loss(held[caller])
+    least = model.params.least_urgent_share
+    called_mean = np.maximum(first, least * mean[caller])
+    called_variance = np.maximum(second - first**2, least * variance[caller])
     # A store's own patients come before the calls.
-    np.add.at(mean, store, first)
-    np.add.at(variance, store, (second - first**2).clip(0))
-    mean, variance = mean * model.params.reserve_caution, variance * model.params.reserve_caution
+    np.add.at(mean, store, called_mean)
+    np.add.at(variance, store, called_variance)
     lost = np.zeros(held.shape)
     lost[caller] = (data.shelves.shortage_penalty - urgent.cost)[caller, None].clip(0)
     weight = data.demand.weight[caller]
