@@ -295,9 +295,7 @@ def test_on_any_network_an_amendment_is_honoured_or_refused(seed):
             assert made.orders.lines == orders.lines
         else:
             on_link = [
-                each
-                for each in today
-                if name in each.route and request.blood_group in ("", each.blood_group)
+                each for each in today if name in each.route and request.blood_group in ("", each.blood_group)
             ]
             assert sum(each.units for each in on_link) == request.units
         morning, orders = made.problem, planned(made.problem, lambda _, made=made: made.orders).orders

@@ -113,5 +113,7 @@ def test_plasma_stays_at_the_store_and_is_not_collected_while_there_is_plenty(se
     clinic = tables.shipments["units"][tables.shipments["to"] == "Clinic"].sum()
     assert clinic <= most_demand(0.2 * 2 * days, 0.001) + 2
     # A rare group may be short, so what is used may be replaced. The donors could give half as much again.
-    collected = tables.collections.groupby("date")["units"].sum().reindex([day(at) for at in range(7)], fill_value=0)
+    collected = (
+        tables.collections.groupby("date")["units"].sum().reindex([day(at) for at in range(7)], fill_value=0)
+    )
     assert collected.mean() <= 1.25 * region.demand_mean[..., 0].sum()

@@ -1,6 +1,6 @@
 """What one product costs a hospital between two vans, apart from the vans themselves.
 
-A van that comes every T days fills the shelf to a level S, that of a newsvendor over those days. A cycle costs
+A van that comes every T days fills the shelf to S, the level of a newsvendor over those days:
 
     cycle(T) = lack(S, T) + holding × Σ over its nights (S − the demand so far) + T × outdating(S)
     lack(x, t) = Σ over groups (substitution × E(D_t − x)⁺) + max over pools (unserved × E(D_t − x)⁺)
@@ -73,8 +73,10 @@ class DeliveryCosts:
         lack = self._lack(NegativeBinomial(mean, variance), stock + lacking)
         lack += self._missed_minimums(ahead - 1, stock[:, : self.data.shape[1]])
         load = (wanted - lacking)[:, ~self._sets.is_pool].sum(axis=1)
+        # Some patients are never stocked for, and on a busy day there are more of them.
+        busy_days = (mean - mean[..., :1])[:, ~self._sets.is_pool].sum(axis=1) / self._use[:, None]
         kept = day * (load + self._use[:, None] * (day - interval[:, None]) / 2)
-        return np.asarray(lack - lack[:, :1] - usual_lack * day - self.data.product.holding_cost * kept)
+        return np.asarray(lack - lack[:, :1] - usual_lack * busy_days - self.data.product.holding_cost * kept)
 
     @property
     def is_below_minimum(self) -> Flags:
@@ -137,7 +139,7 @@ class DeliveryCosts:
         return np.asarray(cost[:, ~is_unserved].sum(axis=1) + cost[:, is_unserved].max(axis=1))
 
     def _for_minimums(self, demand: Floats) -> Floats:
-        """[van, minimum, cycle]: the level that keeps each minimum, given the moments of each group's demand."""
+        """[van, minimum, cycle]: the level that keeps each minimum, from the moments of the demand."""
         shelves = self.data.shelves
         mean, variance = shelves.minimum_groups @ demand
         minimum = shelves.minimum[self._shelf, :, None]
@@ -218,7 +220,7 @@ class DeliveryCosts:
 
 
 def _by_shelf(data: ProductData, shelf: Ints, by_van: Ints) -> Ints:
-    values = np.zeros((data.shape[0], *by_van.shape[1:]), int)
+    values: Ints = np.zeros((data.shape[0], *by_van.shape[1:]), int)
     values[shelf] = by_van
     return values
 

@@ -1,8 +1,7 @@
 """Which of this morning's other trips are worth their fixed cost, once their loads are known.
 
-These are returns, transfers between stores, and vans from another supplier. Each pays a share of its fixed
-costs on every unit, and the allocations are solved again until the loads stop changing. That is slope scaling
-(Kim and Pardalos, 1999). The trips that still have a load then go, and the others are closed.
+These are transfers between stores, returns, and vans from another supplier. A hospital's usual van is chosen
+earlier, in trips.py.
 """
 
 from collections.abc import Sequence
@@ -14,7 +13,7 @@ from scipy.sparse.csgraph import connected_components
 
 from bloodnet.model.arrays import Flags, Floats
 from bloodnet.stock.paths import NONE
-from bloodnet.stock.planner.allocation import Allocator
+from bloodnet.stock.planner.allocator import Allocator
 from bloodnet.stock.planner.lane_charges import LaneCharges
 from bloodnet.stock.planner.params import MOST_TRIP_SOLVES, TINY, TOLERANCE
 from bloodnet.stock.planner.schedule import Schedule
@@ -44,7 +43,12 @@ def delay_transfers(
 
 
 def close_unprofitable_trips(allocators: Sequence[Allocator], charges: LaneCharges) -> None:
-    """surcharge = Σ over a lane's fixed costs that no planned trip pays, of that cost / the units that share it."""
+    """By slope scaling: each trip's fixed costs are spread over its units, until the loads stop shrinking.
+
+        surcharge = Σ over a lane's charges that no other trip pays, of the charge / the units that share it
+
+    The trips that still have a load then go, with no surcharge, and the others are closed.
+    """
     products = list(zip(allocators, charges.of_lanes, strict=True))
 
     def units_by_cost(is_planned: bool) -> Floats:
@@ -69,7 +73,7 @@ def close_unprofitable_trips(allocators: Sequence[Allocator], charges: LaneCharg
 def close_crossings(allocator: Allocator) -> None:
     """No group goes round a circle of stores in one morning, as old units one way and fresh ones back.
 
-    That would gain a little on paper, and no manager would believe it. The smallest line of each circle goes.
+    That would gain a little on paper, and no manager would believe it. Each circle loses its smallest line.
     """
     while (smallest := _smallest_crossings(allocator)).any():
         allocator.close(smallest)

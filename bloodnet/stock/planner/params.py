@@ -66,7 +66,7 @@ class Params:
     extra_trip_units: float = _tuned(2.0, against=10.0, earns="")
     # or, to a store, this share of its zone's daily demand.
     extra_trip_load: float = _tuned(0.2, against=1.0, earns="")
-    # A store is ready for urgent calls of at least this share of its hospitals' demand, which no forecast sees.
+    # A store is ready for urgent calls of at least this share of its hospitals' demand, whatever they hold.
     least_urgent_share: float = _tuned(0.05, against=0.0, most=1, earns="")
     # A unit that is transshipped before it expires still loses this share of its value, by being old.
     transshipment_loss: float = _tuned(0.2, against=0.0, most=1, earns="-1.1 ± 3.3 | -1.9 ± 4.1")
@@ -300,7 +300,7 @@ WHOLE_GAP = 1e-3  # how near to its least cost a program in whole numbers must b
 
 # --- Trips and urgent deliveries
 
-TRIP_DAYS = 43  # trips are chosen for so many days. The last stands for all later ones
+TRIP_DAYS = 57  # trips are chosen for so many days. The last stands for all later ones
 LEVEL_HALVINGS = 6  # of the range in which a shelf's level is sought
 MOST_TRIP_SOLVES = 6  # of the allocation, to weigh the trips that are not planned
 LONGEST_RESERVE_DAYS, RESERVE_PIECES = 7, 24  # of a store's reserve for urgent calls

@@ -2,24 +2,20 @@
 
     stage        decides                                              sees          in
     sourcing     who usually supplies whom                            one product   ../sourcing.py
-    trips        the days on which each van and donor session goes    all products  trips.py
+    trips        the days on which each hospital's van goes           all products  trips.py
     supply       the coming weeks' collections, and a unit's price    all products  supply.py
     allocation   where each unit does most good this morning          one product   allocation.py
     rounding     whole units, of exact expiry                         one product   rounding.py
 
-Each of those files opens with its model. Every constant is in params.py. Each stage allows for the firm
-orders, and ../least_change.py then makes good any unit of them that rounding has lost.
-
-Products share no van and no donors today. So the stages that see them all still plan each alone, and the
-commands pass in one at a time: see `RunHandler.batches`.
+Each of those files opens with its model. Every constant is in params.py. Transfers and returns that have a
+fixed cost are weighed over all products, as their loads become known (extra_trips.py). Each stage allows for
+the firm orders and maximum stocks, and ../least_change.py then makes good what rounding has spoilt.
 
 Where a new cost goes depends on what it is paid for:
 
 - For each unit that travels: `Paths.cost`, which every stage uses.
 - For each unit that lies on a shelf: a term of `MarginalCosts`, and a block of the supply program.
-- Once for a van or a session, whatever it carries: the trips stage. Today a trip is free, so every link runs
-  whenever it is open. With a fixed cost, that stage would close the days that are not worth it, and the later
-  stages would load each van to last until the next.
+- Once for a trip, whatever it carries: a `Charge` in ../fixed_costs.py. A donor session's is not yet weighed.
 
 Teach a new rule to ../simulation/simulator.py and ../validate.py first, so that they can judge the planner.
 """
@@ -40,7 +36,7 @@ from bloodnet.stock.fixed_costs import charges_of
 from bloodnet.stock.kept_vans import set_aside_kept
 from bloodnet.stock.least_change import meet_firm_orders
 from bloodnet.stock.orders import Order, Orders, OrderStatus, Reason
-from bloodnet.stock.planner.allocation import Allocator
+from bloodnet.stock.planner.allocator import Allocator
 from bloodnet.stock.planner.extra_trips import close_crossings, close_unprofitable_trips, delay_transfers
 from bloodnet.stock.planner.lane_charges import lane_charges
 from bloodnet.stock.planner.params import DEFAULT_PARAMS, Params
@@ -85,6 +81,8 @@ def plan_orders(problem: StockProblem, params: Params = DEFAULT_PARAMS, explain:
     ]
     plans = list(zip(schedules, supplies, stocks, collections, strict=True))
     allocators = [Allocator(*plan[:3], plan[3].residual_capacity, params) for plan in plans]
+    for allocator in allocators:
+        close_crossings(allocator)
     close_unprofitable_trips(allocators, charges)
 
     findings, next_vans = {}, {}
@@ -92,7 +90,7 @@ def plan_orders(problem: StockProblem, params: Params = DEFAULT_PARAMS, explain:
         plans, allocators, strict=True
     ):
         data = schedule.data
-        close_crossings(allocator)
+        close_crossings(allocator)  # closing a trip may have made another
         shipments = round_shipments(schedule, lots, allocator.allocation(explain), residual_capacity, params)
         sent = (data.shipment(problem.date, *shipment) for shipment in shipments)
         own = meet_firm_orders(data, [*_collection_orders(data, collected, supply.is_booked), *sent], paid)

@@ -28,7 +28,7 @@ from bloodnet.stock.planner.allocation_model import (
 from bloodnet.stock.planner.lp import ABSENT
 from bloodnet.stock.planner.marginal_costs import band_of
 from bloodnet.stock.planner.params import LEAST_RESCUE, TINY
-from bloodnet.stock.planner.supply import Transfers
+from bloodnet.stock.planner.supply_transfers import Transfers
 
 
 class Causes(NamedTuple):

@@ -14,7 +14,7 @@ import numpy as np
 
 from bloodnet.model.arrays import Floats, Ints
 from bloodnet.stock.paths import Paths
-from bloodnet.stock.planner.allocation import Allocation
+from bloodnet.stock.planner.allocator import Allocation
 from bloodnet.stock.planner.marginal_costs import band_of
 from bloodnet.stock.planner.params import COLLECTION_TOLERANCE, NEGLIGIBLE_UNITS, TOLERANCE, Params
 from bloodnet.stock.planner.schedule import Schedule

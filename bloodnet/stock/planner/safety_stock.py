@@ -7,8 +7,8 @@ This is what makes the supply program keep safety stock. It follows Clark and Sc
 2. Between the last collection that can change a morning's stock and that morning, it varies by U.
 3. A zone that expects to have n units is then short by E(Z + U − n)⁺.
 
-Prices are shares of what a unit saves when it is needed. A *group set* is one blood group, or a pool of
-groups that can stand in for one another.
+Prices are shares of what a unit saves when it is needed. Where a hospital has an urgent link, its unit saves
+only that delivery, and Z includes the depot's base stock for such calls.
 """
 
 from typing import NamedTuple

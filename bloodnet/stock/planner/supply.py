@@ -16,30 +16,26 @@ The duals of the balances are the shadow prices that the allocation works with.
 import datetime as dt
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from typing import NamedTuple
 
 import numpy as np
 
 from bloodnet.findings import Code, Finding, Severity, name_list
-from bloodnet.model.arrays import Flags, Floats, Ints, sums_at
+from bloodnet.model.arrays import Flags, Floats, Ints
 from bloodnet.stock.paths import NONE, first_unit_cost
 from bloodnet.stock.planner.firm_supply import define_bookings, define_firm_transfers
-from bloodnet.stock.planner.lp import ABSENT, LinkFlow, Solution, define_link_limits
+from bloodnet.stock.planner.lp import ABSENT, LinkFlow, define_link_limits
 from bloodnet.stock.planner.params import (
     AMPLE_ROUTE_DAYS,
-    AVOID,
     COLLECT_LEAST_AND_LATEST,
     LACKING_SHARE,
-    MOST_ZONES_UNCLUSTERED,
     PRICE_FADE_DAYS,
     SUPPLY_CURVE_DAYS,
     TINY,
     TOLERANCE,
-    ZONES_A_CLUSTER,
     Params,
 )
 from bloodnet.stock.planner.safety_stock import shortage_curves
-from bloodnet.stock.planner.schedule import Schedule, firm_priority
+from bloodnet.stock.planner.schedule import Schedule
 from bloodnet.stock.planner.supply_costs import (
     define_maximum_stock,
     define_minimum_stock,
@@ -50,22 +46,15 @@ from bloodnet.stock.planner.supply_costs import (
 from bloodnet.stock.planner.supply_model import (
     Balances,
     SupplyModel,
-    add_transfers,
     define_balances,
     supply_model,
 )
-
-
-class Transfers(NamedTuple):
-    """What is planned to go between zones today."""
-
-    source: Ints  # [transfer]: zones
-    target: Ints
-    units: Floats  # [transfer, group]
-    lane: Ints  # NONE where it goes to another zone's hospitals
-    is_paid: Flags  # its trip has a fixed cost
-    delay_cost: Floats  # of making that trip on the next day that it can, in place of today
-    cluster: Ints  # [zone]: transfers are planned only between zones with the same number
+from bloodnet.stock.planner.supply_transfers import (
+    Transfers,
+    define_transfers,
+    todays_transfers,
+    transfer_lanes,
+)
 
 
 @dataclass(frozen=True, eq=False)
@@ -99,7 +88,7 @@ def _solve(model: SupplyModel) -> SupplyPlan:
     define_minimum_stock(model, balances, curves)
     define_maximum_stock(model, balances, curves)
     collected, share_of_bucket, is_booked, on_routes = define_collections(model, balances)
-    lanes = _transfer_lanes(model)
+    lanes = transfer_lanes(model)
     transferred, on_lanes = define_transfers(model, balances, lanes)
     define_capacities(model, [on_routes, on_lanes])
     define_firm_transfers(model, balances)
@@ -113,7 +102,7 @@ def _solve(model: SupplyModel) -> SupplyPlan:
         short=buckets.each_day(values[shortage.short].sum(axis=1) / buckets.length),
         later_shortage=float(shortage.with_chance(model, curves, values)[:, 1:].sum()),
         firm_lacking=buckets.each_day(values[overstock.undelivered].sum(axis=(0, 1))),
-        transfers=_todays_transfers(model, lanes, transferred, solution),
+        transfers=todays_transfers(model, lanes, transferred, solution),
         price_by_life=_price_by_life(model, on_arrival, when_due),
         price_by_day=np.diff(on_arrival[..., 1 : model.params.pooling_days + 2]).clip(0),
     )
@@ -181,120 +170,6 @@ def _collection_capacity(model: SupplyModel) -> Floats:
     capacity *= ((zones.of_shelf[shelf] != NONE) & (route_days <= data.product.shelf_life))[:, None]
     capacity *= np.arange(data.days) + route_days[:, None] < data.days
     return capacity
-
-
-class TransferLanes(NamedTuple):
-    """Each lane between two depots; then, as one, all the lanes from a depot to another zone's hospitals."""
-
-    between_depots: Ints  # the lanes of the first transfers
-    source: Ints  # [transfer]: zones
-    target: Ints
-    days: Ints
-    cost: Floats  # [transfer, bucket]
-    capacity: Floats  # [transfer, group, bucket]
-    trip_cost: Floats  # [transfer, bucket]: the part of `cost` that is for the trip
-    is_paid: Flags
-    is_lateral: Flags  # it only evens out two zones: the target does not depend on it
-    cluster: Ints  # [zone]
-
-
-def _transfer_lanes(model: SupplyModel) -> TransferLanes:
-    data, sourcing, buckets = model.data, model.sourcing, model.buckets
-    lanes, zones, groups, costs = data.lanes, sourcing.zones, data.shape[1], sourcing.costs
-    from_zone, to_zone = zones.of_shelf[lanes.source], zones.of_shelf[lanes.target]
-    to_depot, capacity, firm = (
-        zones.is_depot[lanes.target],
-        model.schedule.lane_capacity.copy(),
-        model.schedule.firm,
-    )
-    capacity[firm.lane] = np.where(firm.has_total, 0, capacity[firm.lane] - firm.units[:, -1])
-    crosses = (
-        zones.is_depot[lanes.source] & ~sourcing.is_delivery & (to_zone != NONE) & (to_zone != from_zone)
-    )
-    trunk, side = np.flatnonzero(crosses & to_depot), np.flatnonzero(crosses & ~to_depot)
-
-    # Lanes to another zone's hospitals can carry only those hospitals' demand.
-    pairs, pair = np.unique(from_zone[side] * len(zones) + to_zone[side], return_inverse=True)
-    hospital, use = lanes.target[side], data.demand.weight[lanes.target[side]]
-    reached = np.minimum(buckets.total(capacity[side]) / (use[:, None] * buckets.length), 1)
-    side_capacity = np.zeros((len(pairs), groups, len(buckets)))
-    np.add.at(side_capacity, pair, buckets.total(data.demand.mean[hospital]) * reached[:, None])
-    side_days, side_cost = (
-        sums_at(pair, use * by_lane[side], len(pairs)) / sums_at(pair, use, len(pairs))
-        for by_lane in (lanes.days, costs.detour)
-    )
-
-    source = np.append(from_zone[trunk], pairs // len(zones))
-    target = np.append(to_zone[trunk], pairs % len(zones))
-    days = np.append(lanes.days[trunk], side_days.round().astype(int))
-    cost = np.append(lanes.cost(first_unit_cost(data.network), costs.unit)[trunk], side_cost.clip(0))
-    cost += data.product.holding_cost * days + AVOID * costs.scale
-    trip_cost = np.minimum.reduceat(model.schedule.trip_cost, buckets.first, axis=1)
-    side_trips = sums_at(pair, sourcing.trips.fixed_cost[side], len(pairs)) / sums_at(pair, use, len(pairs))
-    trip_cost = np.vstack([trip_cost[trunk], np.tile(side_trips[:, None], len(buckets))])
-    is_free = np.ones((len(trunk), groups, data.days), bool)
-    is_free[np.isin(trunk, firm.lane)] = ~firm.is_fixed[np.isin(firm.lane, trunk)]
-    trunk_capacity = buckets.total(np.where(is_free, capacity[trunk, None], 0))
-    is_lateral = np.append(~sourcing.is_main_lane[trunk], np.ones(len(pairs), bool))
-    is_usual = np.append(sourcing.is_usual_lane[trunk], np.zeros(len(pairs), bool))
-    order = np.lexsort((cost, ~is_usual, is_lateral))
-    cluster = _clusters(len(zones), source[order], target[order], is_lateral[order])
-    most = np.concatenate([trunk_capacity, side_capacity])
-    is_paid = np.append(sourcing.trips.fixed_cost[trunk], side_trips) > 0
-    return TransferLanes(
-        trunk, source, target, days, cost[:, None] + trip_cost, most, trip_cost, is_paid, is_lateral, cluster
-    )
-
-
-def _clusters(zones: int, source: Ints, target: Ints, is_lateral: Flags) -> Ints:
-    """Join zones along the transfers in turn, but along a lateral one only while they are few."""
-    cluster = np.arange(zones)
-    for one, other, is_optional in zip(source, target, is_lateral, strict=True):
-        joined = (cluster == cluster[one]) | (cluster == cluster[other])
-        if not is_optional or joined.sum() <= ZONES_A_CLUSTER or zones <= MOST_ZONES_UNCLUSTERED:
-            cluster[joined] = cluster[one]
-    return cluster
-
-
-def define_transfers(model: SupplyModel, balances: Balances, lanes: TransferLanes) -> tuple[Ints, LinkFlow]:
-    """Returns the variables, [transfer, life, group, bucket], and their flow on the links."""
-    program, data, buckets, params = model.program, model.data, model.buckets, model.params
-    fresh_life = data.product.shelf_life + 1 - model.schedule.lead_time[lanes.source]
-    shares = np.array(params.transfer_life_shares[::-1])
-    life = np.maximum(np.round(fresh_life[:, None] * shares).astype(int), lanes.days[:, None] + 1)
-    is_offered = np.diff(life, append=0) < 0  # [transfer, life]: each different life once
-    is_offered[lanes.is_lateral] = np.arange(len(shares)) == len(shares) // 2
-    is_offered &= (lanes.cluster[lanes.source] == lanes.cluster[lanes.target])[:, None]
-    is_lateral_day = (buckets.length > 1) | (buckets.first % params.lateral_transfer_days == 0)
-    is_open = is_offered[..., None, None] & (~lanes.is_lateral[:, None] | is_lateral_day)[:, None, None]
-    units = program.variables(lanes.cost[:, None, None], lanes.capacity[:, None], where=is_open)
-    leaves = add_transfers(model, balances, units, (lanes.source, lanes.target), lanes.days, life)
-
-    transfer = np.full(len(data.lanes), ABSENT)
-    transfer[lanes.between_depots] = np.arange(len(lanes.between_depots))
-    transfer = transfer[data.lanes.leg_path]  # [leg]
-    legs = np.flatnonzero(transfer != ABSENT)
-    enters = np.minimum(buckets.of(leaves + data.lanes.leg_day[legs, None, None, None]), len(buckets) - 1)
-    return units, LinkFlow(data.lanes.leg_link[legs, None, None, None], enters, units[transfer[legs]])
-
-
-def _todays_transfers(model: SupplyModel, lanes: TransferLanes, units: Ints, solution: Solution) -> Transfers:
-    """The delay is costed by solving again, with today's paid trips between depots moved to their next day."""
-    values = solution.values
-    today, lane = values[units[..., 0]].sum(axis=1), np.full(len(units), NONE)
-    lane[: len(lanes.between_depots)] = lanes.between_depots
-    delay_cost = np.zeros(len(lane))
-    if len(at := np.flatnonzero(lanes.is_paid & (lane != NONE) & (today.sum(axis=1) >= 0.5))):
-        next_day = 1 + (units[at, ..., 1:] != ABSENT).any(axis=(1, 2)).argmax(axis=1)
-        cost = lanes.cost[at].copy()
-        cost[np.arange(len(at)), next_day] -= lanes.trip_cost[at, next_day]
-        cost[:, 0] += firm_priority(model.data, model.sourcing)
-        delayed = model.program.what_if(units[at], cost[:, None, None])
-        # Each trip's part of the loss is in proportion to what its units would now gain.
-        gain = (cost[:, 0] - lanes.cost[at, 0])[:, None, None] - delayed.reduced_costs[units[at, ..., 0]]
-        part = (gain.clip(0) * values[units[at, ..., 0]]).sum(axis=(1, 2))
-        delay_cost[at] = max(delayed.cost - solution.cost, 0) * part / (part.sum() + TINY)
-    return Transfers(lanes.source, lanes.target, today, lane, lanes.is_paid, delay_cost, lanes.cluster)
 
 
 def define_capacities(model: SupplyModel, flows: list[LinkFlow]) -> None:

@@ -176,7 +176,7 @@ def _define_stock(model: SupplyModel, arriving: Floats) -> tuple[Ints, Ints, Int
 
 
 def _define_ample_stock(model: SupplyModel, evening: Ints, nights: Floats) -> None:
-    """Outdating limits other stocks. A long-lived one would grow for ever, for cheap donors or one rare group.
+    """Outdating limits other stocks. A long-lived one would grow and grow, for the sake of one rare group.
 
     So a group's stock costs a little above its ample level. The total costs much more if it grows above both
     that level and today's, unless a closure calls for that.

@@ -1,7 +1,7 @@
 """The trips stage: on which days each van goes, over all products together.
 
 This is a joint replenishment problem. A *round* here is any vans that share a fixed cost K, or one van alone,
-and a *drop* is one of its lanes, with a fixed cost k of its own. delivery_costs.py gives `cycle` and `waiting`.
+and a *drop* is one of its lanes, with its own fixed cost k. delivery_costs.py gives `cycle` and `waiting`.
 
 1. The usual rhythm. The round goes every T days, and makes each drop on every m-th trip, so as to minimize
 
@@ -15,11 +15,11 @@ and a *drop* is one of its lanes, with a fixed cost k of its own. delivery_costs
 
 3. Later trips follow at the open days that are nearest in cost to T.
 
-It is an (s, S) policy, worked out afresh each morning: a van goes once another day's wait would cost more than
-an average day. A fixed cost is 0 on a day when a firm order or a kept van pays it anyway.
+This is an (s, S) policy, worked out afresh each morning: a van goes once another day's wait would cost more
+than an average day. A fixed cost is 0 on a day when a firm order or a kept van pays it anyway.
 
-Only a hospital's usual vans are chosen here. A store's usual van gets a timetable (schedule.py), and any other
-trip is weighed once its load is known (extra_trips.py).
+Only hospitals' usual vans are chosen here. Other trips are weighed once their loads are known, in
+extra_trips.py.
 """
 
 from collections.abc import Sequence
@@ -99,11 +99,10 @@ def _choose_days(
         waiting[drop] += each.waiting(rhythm.drop_interval[drop], TRIP_DAYS)
         waiting[drop[each.is_below_minimum & np.isfinite(rounds.drop_cost[drop, 0])], 1:] = np.inf
 
-    first_drop = rounds.drop_cost + waiting - (rounds.usual_drop_cost / rhythm.drop_interval)[:, None] * day
+    drop_days = (rounds.usual_drop_cost / rhythm.drop_interval)[:, None] * day
     # The last day stands for all that is beyond it, even if nothing is open.
-    first_drop[:, -1] = (
-        waiting + rounds.usual_drop_cost[:, None] * (1 - day / rhythm.drop_interval[:, None])
-    )[:, -1]
+    drop_cost = np.column_stack([rounds.drop_cost[:, :-1], rounds.usual_drop_cost])
+    first_drop = drop_cost - drop_days + waiting
     following = _following_trips(rounds, rhythm)
     from_then = np.minimum.accumulate(first_drop[:, ::-1], axis=1)[:, ::-1]
     later = np.take_along_axis(from_then, following[rounds.of_drop], axis=1)
@@ -128,13 +127,12 @@ def _rounds(
     shared, own = charges.cost * is_shared, charges.cost * ~is_shared
     goes = in_round @ is_open > 0
     goes[:, -1] = True
-    return _Rounds(
-        of_drop,
-        of_round @ shared,
-        pays @ own,
-        np.where(goes, of_round @ (shared[:, None] * ~charges.is_paid), np.inf),
-        np.where(is_open, pays @ (own[:, None] * ~charges.is_paid), np.inf),
-    )
+
+    def by_day(incurred: sparse.csr_array, cost: Floats, is_possible: Flags) -> Floats:
+        return np.where(is_possible, np.asarray(incurred @ (cost[:, None] * ~charges.is_paid)), np.inf)
+
+    usual = np.asarray(of_round @ shared), np.asarray(pays @ own)
+    return _Rounds(of_drop.astype(int), *usual, by_day(of_round, shared, goes), by_day(pays, own, is_open))
 
 
 def _open_days(data: ProductData) -> Flags:

@@ -6,8 +6,8 @@ store has run out too. With C the calls on a pool until more reaches the store, 
     cost = u × E(C) + (p − u) × E(C − s)⁺
 
 So the store's n-th unit saves (p − u) × P(C ≥ n). A hospital's saves u when it is needed, and p − u more with
-the chance P(C ≥ s). The calls depend on the shipments, so the program is solved again with those of its first
-answer. Arrays are [shelf, pool].
+the chance P(C ≥ s). The calls depend on the shipments, so the program is solved again with those of its
+first answer. Arrays are [shelf, pool].
 """
 
 from typing import NamedTuple
@@ -77,7 +77,7 @@ def reserve_values(model: AllocationModel, reserve: Reserve, held: Floats) -> tu
 
 
 def _days_until_more(model: AllocationModel) -> Ints:
-    """[shelf]: until units that are on their way arrive, or else a collection or a van that sets out later."""
+    """[shelf]: until units arrive that are on their way, or that a later collection or van brings."""
     data, schedule = model.data, model.schedule
     days, coming = np.full(data.shape[0], LONGEST_RESERVE_DAYS), data.stock.only(data.stock.arrival > 0)
     np.minimum.at(days, coming.shelf, coming.arrival)
