@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from bloodnet.errors import SolveError
-from bloodnet.stock.planner import allocation
+from bloodnet.stock.planner import allocator
 from bloodnet.stock.product_data import product_data
 from bloodnet.stock.sourcing import find_suppliers
 from tests.stock.problems import DONORS, OneProduct, by_group, collection, link, planned, problem
@@ -86,8 +86,8 @@ def peak_megabytes(work):
     ],
 )
 def test_planning_takes_no_memory_for_each_unit(huge, monkeypatch):
-    sampled, costs = [], allocation.sampled_costs
-    monkeypatch.setattr(allocation, "sampled_costs", lambda *given: sampled.append(1) or costs(*given))
+    sampled, costs = [], allocator.sampled_costs
+    monkeypatch.setattr(allocator, "sampled_costs", lambda *given: sampled.append(1) or costs(*given))
     assert peak_megabytes(lambda: planned(region(**huge))) < 50
     assert sampled
 

@@ -294,8 +294,11 @@ def test_on_any_network_an_amendment_is_honoured_or_refused(seed):
         if request.action is Action.KEEP:
             assert made.orders.lines == orders.lines
         else:
+            mix = morning.groups[morning.donor_share.argmax()] * (morning.donor_share.max() == 1)
             on_link = [
-                each for each in today if name in each.route and request.blood_group in ("", each.blood_group)
+                each
+                for each in today
+                if each.route[0] == name and request.blood_group in ("", each.blood_group or mix)
             ]
             assert sum(each.units for each in on_link) == request.units
         morning, orders = made.problem, planned(made.problem, lambda _, made=made: made.orders).orders

@@ -1,6 +1,6 @@
 import numpy as np
 
-from bloodnet.stock.planner.allocation import Allocation
+from bloodnet.stock.planner.allocator import Allocation
 from bloodnet.stock.planner.params import DEFAULT_PARAMS
 from bloodnet.stock.planner.rounding import round_shipments
 from bloodnet.stock.planner.schedule import schedule_on

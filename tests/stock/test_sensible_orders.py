@@ -18,12 +18,18 @@ PRODUCTS = {
     "plasma": {"shelf_life": 730, "holding_cost": 0.02},
 }
 PATIENTS = DONORS | {"O-": 0.1, "O+": 0.35, "AB+": 0.05, "A+": 0.3}
+# Plasma is planned by ABO alone.
+BY_ABO = [
+    {abo: shares[f"{abo}+"] + shares[f"{abo}-"] for abo in ("O", "A", "B", "AB")}
+    for shares in (DONORS, PATIENTS)
+]
 SEEDS = range(24)
 
 
 def random_region(seed, compatibility, days_in_stock=None):
     """Two or three stores that can send to one another, and one that is nobody's usual supplier."""
     random, product = np.random.default_rng(seed), PRODUCTS[compatibility]
+    donors, patients = BY_ABO if compatibility == "plasma" else (DONORS, PATIENTS)
     stores, is_paid = [f"Store{at}" for at in range(random.integers(2, 4))], seed % 2
     use = {f"H{at}": np.clip(random.lognormal(1, 1.2), 0.2, 40) for at in range(6)} | {"Clinic": 0.2}
     links = [
@@ -42,7 +48,7 @@ def random_region(seed, compatibility, days_in_stock=None):
             links.append(link("Spare", name, cost_linear=8, fixed_cost=40 * is_paid))
 
     total, life, stock = sum(use.values()), product["shelf_life"], []
-    for place, (group, share) in itertools.product([*stores, "Spare", *use], DONORS.items()):
+    for place, (group, share) in itertools.product([*stores, "Spare", *use], donors.items()):
         if days_in_stock:
             mean = (
                 (place in stores)
@@ -57,9 +63,9 @@ def random_region(seed, compatibility, days_in_stock=None):
             stock.append((place, group, expiry, random.poisson(days * use.get(place, total / 3) * share / 2)))
     return problem(
         links,
-        {name: by_group(units, PATIENTS) for name, units in use.items()},
+        {name: by_group(units, patients) for name, units in use.items()},
         stock,
-        donors=DONORS,
+        donors=donors,
         shelves=[*stores, "Spare"],
         rounds={f"Round {at}": 90 for at in range(len(stores))},
         compatibility=compatibility,
@@ -109,9 +115,9 @@ def test_plasma_stays_at_the_store_and_is_not_collected_while_there_is_plenty(se
     _, tables, _ = planned(region)
     next_van = tables.shelves.set_index("facility")["next_van"]["Clinic"].iloc[0]
     days = (next_van - TODAY).days if next_van else 21
-    # No patient is likely to need a further unit before the van after next.
+    # No patient is likely to need a further unit before the van after next, but for one of each other group.
     clinic = tables.shipments["units"][tables.shipments["to"] == "Clinic"].sum()
-    assert clinic <= most_demand(0.2 * 2 * days, 0.001) + 2
+    assert clinic <= most_demand(0.2 * 2 * days, 0.001) + 3
     # A rare group may be short, so what is used may be replaced. The donors could give half as much again.
     collected = (
         tables.collections.groupby("date")["units"].sum().reindex([day(at) for at in range(7)], fill_value=0)

@@ -194,6 +194,5 @@ def test_collections_aim_below_a_stores_maximum():
         rows = planned(region).tables.collections
         return rows["units"][rows["date"] == TODAY].sum()
 
-    # On the day that they arrive, 20 are left: the hospital takes 20, and the store has room for 10.
-    assert collected(("Store", "", 10)) == pytest.approx(10, abs=1)
-    assert collected() > 20
+    # On the day that they arrive, 20 are left. The hospital takes 20 to 35, and the store has room for 10.
+    assert 10 <= collected(("Store", "", 10)) <= 25 < collected()

@@ -9,7 +9,7 @@ Objective:   transport + each unit's marginal cost where it ends (marginal_costs
              + missed firm orders (firm_allocation.py) − the urgent calls that a store can answer
              (urgent_reserve.py).
 Constraints: every unit is kept or shipped; only units on hand are shipped, to arrive in date, and no more
-             than a hospital could use; the links' capacities; maximum stocks (maximum_stock.py).
+             than a shelf could use; the links' capacities; maximum stocks (maximum_stock.py).
 
 allocator.py puts these blocks together, and solves the program.
 """
@@ -168,19 +168,23 @@ def define_most_usable(model: AllocationModel, shipments: Shipments) -> None:
     """received − sent + stock ≤ the most that could be asked for in time, over each band and older ones.
 
     Where units would expire anyway, sending them costs next to nothing, and so the least chance of use would
-    fill a hospital's fridge. Minimums and firm orders are on top.
+    fill a fridge. Minimums and firm orders are on top.
     """
     program, data, lanes = model.program, model.data, model.data.lanes
-    takers, minimum = data.compatibility.may_receive.T, data.shelves.minimum
-    mean, variance = (takers @ moment for moment in data.demand.before(model.lives[None, None]))
+    takers, zones, firm = data.compatibility.may_receive.T, model.sourcing.zones, model.schedule.firm
+    own = [takers @ moment for moment in data.demand.before(model.lives[None, None])]
+    # A store that is nobody's usual supplier could send to anyone.
+    is_idle = (zones.downstream(data.demand.weight) == 0) & ~data.shelves.has_patients
+    mean, variance = (
+        each + zones.downstream(each) + is_idle[:, None, None] * each.sum(axis=0) for each in own
+    )
     most = np.round(breakpoints(mean, variance, (model.params.usable_margin,))) * (mean > 0)
-    most += np.maximum(minimum[:, :-1], minimum[:, -1:])[..., None] - model.stock.cumsum(axis=-1)
+    promised = data.shelves.minimum.max(axis=1)
+    np.add.at(promised, lanes.source[firm.lane], firm.units[:, -1, 1:].sum(axis=1))
+    most += (promised + zones.downstream(promised))[:, None, None] - model.stock.cumsum(axis=-1)
     offered = np.zeros(most.shape)
     np.add.at(offered, lanes.target, (shipments.units != ABSENT) * model.stock.sum(axis=0))
-    is_hospital = ~model.sourcing.zones.is_depot[:, None, None]
-    rows = program.rows(
-        upper=most.clip(0), where=is_hospital & (offered > 0) & (offered.cumsum(axis=-1) > most)
-    )
+    rows = program.rows(upper=most.clip(0), where=(offered > 0) & (offered.cumsum(axis=-1) > most))
     is_older = np.tri(len(model.bands))
     program.add(
         rows[lanes.target, :, :, None],

@@ -212,7 +212,7 @@ class DeliveryCosts:
     @property
     def _travel(self) -> Ints:
         """[van, 1]"""
-        return self.data.lanes.days[self.lane, None]
+        return np.asarray(self.data.lanes.days[self.lane, None])
 
     @property
     def _use(self) -> Floats:

@@ -66,6 +66,8 @@ class Params:
     extra_trip_units: float = _tuned(2.0, against=10.0, earns="")
     # or, to a store, this share of its zone's daily demand.
     extra_trip_load: float = _tuned(0.2, against=1.0, earns="")
+    # A store's van is expected when its zone is down to so many σ of a day's demand at each hospital.
+    store_van_margin: float = _tuned(3.0, against=0.0, earns="")
     # A store is ready for urgent calls of at least this share of its hospitals' demand, whatever they hold.
     least_urgent_share: float = _tuned(0.05, against=0.0, most=1, earns="")
     # A unit that is transshipped before it expires still loses this share of its value, by being old.
@@ -210,7 +212,7 @@ class Params:
         against=(-1.5, 0.3, 2, 3.6, 6.5),
         earns="+0.4 ± 5.8 | +3.2 ± 4.9",
     )
-    # A hospital is sent no unit that lies over so many σ above the demand that it could meet in its life.
+    # A shelf is sent no unit that lies over so many σ above the demand that it could meet in its life.
     usable_margin: float = _tuned(2.0, against=1e6, earns="")
     # Where blood is lacking, the demand below that grid is cut into so many equal parts.
     rationing_steps: int = _tuned(10, against=1, earns="0 | -0.4 ± 1.2")

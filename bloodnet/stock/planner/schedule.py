@@ -114,12 +114,16 @@ def firm_priority(data: ProductData, sourcing: Sourcing) -> float:
 
 
 def _trip_costs(data: ProductData, sourcing: Sourcing, lane_capacity: Floats, params: Params) -> Floats:
-    """A van between stores is taken to go on its first open day, and a usual one at its interval after that.
+    """A van between stores may go on its first open day. A usual one is also expected when it is next needed,
+    and at its interval after that.
 
     Units travel free of the trip's cost on those days, and so the supply plan gathers them there.
     """
     trips, day, next_open = sourcing.trips, np.arange(data.days), next_true(lane_capacity >= 1)
-    is_due = (day % trips.interval.round()[:, None] == 0) & sourcing.is_usual_lane[:, None]
+    since = (
+        day - (_days_of_cover(data, sourcing, params)[data.lanes.target] - data.lanes.days).clip(0)[:, None]
+    )
+    is_due = (since >= 0) & (since % trips.interval.round()[:, None] == 0) & sourcing.is_usual_lane[:, None]
     lane, due = np.nonzero(is_due | (day == 0))
     on_timetable = np.zeros((len(lane_capacity), data.days + 1), bool)
     on_timetable[lane, next_open[lane, due]] = True
@@ -128,6 +132,19 @@ def _trip_costs(data: ProductData, sourcing: Sourcing, lane_capacity: Floats, pa
     )
     load = np.append(load, params.extra_trip_units)[sourcing.zones.of_shelf[data.lanes.target]]
     return np.asarray((trips.fixed_cost / load)[:, None] * ~on_timetable[:, :-1])
+
+
+def _days_of_cover(data: ProductData, sourcing: Sourcing, params: Params) -> Ints:
+    """[shelf]: until the first pool is down to its safety stock, there and at the shelves that it supplies."""
+    donors, patients, _ = data.compatibility.pools()
+    own = (
+        data.stock.totals(data.shape) @ donors.T,
+        data.demand.average @ patients.T,
+        np.sqrt(data.demand.average_variance @ patients.T),
+    )
+    held, use, deviation = (each + sourcing.zones.downstream(each) for each in own)
+    days = np.where(use > 0, (held - params.store_van_margin * deviation) / (use + TINY), data.days)
+    return np.asarray(days.min(axis=1).clip(0, data.days).astype(int))
 
 
 def firm_shipments(data: ProductData, sourcing: Sourcing) -> FirmShipments:

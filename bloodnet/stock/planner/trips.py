@@ -107,8 +107,10 @@ def _choose_days(
     from_then = np.minimum.accumulate(first_drop[:, ::-1], axis=1)[:, ::-1]
     later = np.take_along_axis(from_then, following[rounds.of_drop], axis=1)
     cost = rounds.cost - (rounds.usual_cost / rhythm.interval)[:, None] * day
+    is_due = first_drop <= later
+    cost = np.where(rounds.total(is_due.astype(float)) > 0, cost, np.inf)  # no trip goes for nobody
     first = (cost + rounds.total(np.minimum(first_drop, later))).argmin(axis=1)
-    return _timetable(rounds, rhythm, first, following, first_drop <= later)
+    return _timetable(rounds, rhythm, first, following, is_due)
 
 
 def _rounds(
