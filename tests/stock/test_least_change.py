@@ -294,7 +294,7 @@ def test_on_any_network_an_amendment_is_honoured_or_refused(seed):
         if request.action is Action.KEEP:
             assert made.orders.lines == orders.lines
         else:
-            mix = morning.groups[morning.donor_share.argmax()] * (morning.donor_share.max() == 1)
+            mix = morning.groups[morning.donor_share.argmax()] * bool(morning.donor_share.max() == 1)
             on_link = [
                 each
                 for each in today

@@ -195,7 +195,7 @@ class Params:
     # A unit at the depot is credited with being free to go anywhere on so many coming days.
     pooling_days: int = _tuned(3, against=1, most=5, earns="+0.3 ± 2.2 | -2.6 ± 2.9")
     # One at a hospital loses this share of the cost scale for each day that it is expected to lie there.
-    stranded_share: float = _tuned(2e-4, against=0.0, earns="")
+    stranded_share: float = _tuned(5e-4, against=0.0, earns="")
     # A hospital's costs are sampled where using its old units as substitutes could save this share of the
     # cost scale,
     least_waste_sampled: float = _tuned(0.05, against=1e9, earns="-2.2 ± 3.3 | +0.6 ± 4.5")
