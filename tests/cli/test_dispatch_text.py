@@ -38,7 +38,7 @@ COMPARED = f"""run 1  run 2  change
     units to send  24  22  -2 ({-2 / 24:.1%})
     units in stock  123  123  no change
     units short today  1.54  2.10  +0.56 (+{0.56 / 1.54:.1%})
-    units likely to expire  2.40  2.40  no change
+    units that may expire  2.40  2.40  no change
     hospitals at risk  2  2  no change"""
 
 
@@ -65,7 +65,7 @@ def test_the_orders(printed):
         Send  {11 + 6 + 2 + 1 + 4} units on 3 vans, 4 of them as transfers
         In stock  123 units, enough for {123 / 27:.1f} days; O- runs out first, in {o_minus / 5:.1f} days
         Shortage  {short:.2f} units expected today, {short / 27:.1%} of a demand of 27.0
-        Expiry  {0.7 + 0.1 + 1.6:.2f} units of today's stock expected to expire, after moving 4
+        Expiry  {0.7 + 0.1 + 1.6:.2f} units would expire if left where they are, after moving 4
 
         Who is at risk today, most units short first
         will  daily  units  chance of
@@ -97,7 +97,7 @@ def test_the_orders(printed):
         Central Store  {93 - 17 + 9 - 3}  {93 - 17}  {9 - 3}
 
         Days of stock in the whole region
-        group  in stock  on its way  daily demand  days of stock  likely to expire
+        group  in stock  on its way  daily demand  days of stock  may expire
         A+  {a_plus}  27  22.0  {a_plus / 22:.1f}  {0.7 + 1.6:.1f}
         O-  {o_minus}  {3 + 5}  5.0  {o_minus / 5:.1f}  0.1
 
@@ -241,7 +241,7 @@ def test_the_commands_print_the_orders_that_they_store(cli, tmp_path):
     runs = [json.loads(cli("show", run_id, "--json").out) for run_id in (1, 2)]
     assert lines[:2] == [
         f"north, {MORNING:%A} {MORNING}: all products",
-        "product  collect  send  days of stock  hospitals at risk  likely to expire",
+        "product  collect  send  days of stock  hospitals at risk  may expire",
     ]
     for line, run, on_hand in zip(lines[2:4], runs, (PLATELETS_ON_HAND, RED_CELLS_ON_HAND), strict=True):
         at_risk = {shelf["facility"] for shelf in run["shelves"] if shelf["stockout_probability"] >= 0.01}

@@ -57,7 +57,7 @@ def test_three_hospitals(report):
     assert words(page, ".lead") == (
         "Collect 30 units, import 4, and send 13 units on 5 vans. "
         "Birch Clinic is most at risk: its chance of running short today for O+ patients is 60.0%. "
-        "Of today's stock, expect about 1 unit to expire."
+        "Of today's stock, about 1 unit would expire if left in place."
     )
     assert "Check the count." in words(page, "#answer")
     assert "optimal" not in page.content().lower()
@@ -79,7 +79,7 @@ def test_days_of_stock_by_group_and_by_shelf(report):
     assert [cell.get_attribute("title") for cell in coloured] == [
         "2 units, 70.0% chance of running short",
         "1 unit, 60.0% chance of running short",
-        "6 units, 1.00 likely to expire",
+        "6 units, 1.00 may expire",
         "2 units, 30.0% chance of running short",
     ]
 

@@ -33,7 +33,7 @@ def comparison(before: Dispatch, after: Dispatch, title: str) -> Listing:
             "units fetched urgently today": round(deliveries.urgent_units, 2),
             "units in stock": figures.on_hand,
             "units short today": round(figures.shortage, 2),
-            "units likely to expire": round(figures.expiry, 2),
+            "units that may expire": round(figures.expiry, 2),
             "hospitals at risk": figures.hospitals_at_risk,
         }
 

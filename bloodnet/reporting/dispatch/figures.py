@@ -275,7 +275,7 @@ class DispatchFigures:
 
     @property
     def expiry(self) -> float:
-        """The units on the shelves that can be expected to expire, after today's shipments."""
+        """The units that are expected to expire, if they stay where today's shipments leave them."""
         return float(self.shelves["expected_expiry"].sum())
 
     @cached_property

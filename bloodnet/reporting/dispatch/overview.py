@@ -120,7 +120,7 @@ def all_products(products: Sequence[DispatchFigures]) -> Listing:
         Column("send", [one.sent for one in products]),
         Column("days of stock", [one.days_of_stock for one in products], "tenths"),
         Column("hospitals at risk", [one.hospitals_at_risk for one in products]),
-        Column("likely to expire", [one.expiry for one in products], "tenths"),
+        Column("may expire", [one.expiry for one in products], "tenths"),
     ]
     return Listing(f"{products[0].labels.region}, {products[0].labels.planned_period}: all products", columns)
 
@@ -143,7 +143,7 @@ def headline(figures: DispatchFigures) -> list[Figure]:
         Figure("In stock", figures.on_hand, _units(figures.on_hand) + _days_of_stock_words(figures)),
         Figure("Shortage", shortage, f"units expected today, {short} of a demand of {number(demand)}"),
         Figure(
-            "Expiry", round(figures.expiry, 2), f"units of today's stock expected to expire{after_moving}"
+            "Expiry", round(figures.expiry, 2), f"units would expire if left where they are{after_moving}"
         ),
         *spending_figures(deliveries),
     ]
@@ -261,7 +261,7 @@ def stock_by_group(figures: DispatchFigures) -> Listing:
         *if_any(Column("on its way", rows["on_its_way"].round().astype(int))),
         Column("daily demand", rows["daily_demand"]),
         Column("days of stock", rows["days_of_stock"], "tenths"),
-        Column("likely to expire", rows["expected_expiry"].astype(float), "tenths"),
+        Column("may expire", rows["expected_expiry"].astype(float), "tenths"),
     ]
     return Listing("Days of stock in the whole region", columns)
 

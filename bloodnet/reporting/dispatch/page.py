@@ -59,7 +59,7 @@ def dispatch_page(
         "expiry": _expiry_chart(figures),
         "outlook": _outlook_chart(figures),
     }
-    shades = [*risk_legend_entries()[1:], ("sky", "units likely to expire")]
+    shades = [*risk_legend_entries()[1:], ("sky", "units that may expire")]
     replayed = replay_overview(replay, figures.labels) if replay else []
     actions, own = action_lines([run]), deliveries.Deliveries([figures])
     return render(
@@ -179,7 +179,7 @@ def _coloured_cell(shelf: _Shelf | None) -> Markup:
             shelf, f"n shade-{shade}", f", {percent(shelf['stockout_probability'])} chance of running short"
         )
     if shelf["expected_expiry"] >= _NOTABLE_EXPIRY:
-        return _days_cell(shelf, "n sky", f", {number(shelf['expected_expiry'])} likely to expire")
+        return _days_cell(shelf, "n sky", f", {number(shelf['expected_expiry'])} may expire")
     return _days_cell(shelf, "n")
 
 
