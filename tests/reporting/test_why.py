@@ -211,6 +211,19 @@ def test_a_maximum_is_told_only_where_it_binds():
     assert "next van" not in none
 
 
+def test_one_groups_maximum_leaves_room_for_the_others():
+    stock = [("Store", "O+", 20, 9), ("A", "O-", 20, 2)]
+    links, use = [SUPPLY, link("Store", "A")], {"A": {"O+": 2, "O-": 1}}
+    text = told(dispatch_of(problem(links, use, stock, maximums=[("A", "O-", 2)])))
+    assert "It has no room for more O- (its maximum is 2)." in text
+
+
+def test_a_store_keeps_nothing_for_a_hospital_that_never_uses_the_product():
+    links = [SUPPLY, *(link("Store", name, urgent_cost=45) for name in "AB")]
+    night = problem(links, {"A": 2, "B": 0}, [("Store", "", 20, 9)])
+    assert "for urgent calls from 1 hospital " in told(dispatch_of(night), "Store")
+
+
 def test_each_hospitals_risk_without_its_van_is_as_if_the_others_still_came():
     links = [SUPPLY, *(link("Store", name, urgent_cost=45, weekdays="Mon Thu") for name in "AB")]
     night = problem(links, {"A": 2, "B": 2}, [("Store", "", 20, 87)])

@@ -198,13 +198,13 @@ class Facts:
         moved = (rows["received"] - rows["sent"]).to_numpy()
         held = coming.only(coming.variance == 0).totals(data.shape)[shelf] + moved
         full = [
-            f"{most:,.0f} {group}"
+            f"{group} (its maximum is {most:,.0f})"
             for group, units, most in zip(groups, held.round(), by_group, strict=True)
             if group in self.groups and units >= most
         ]
         if round(coming.units.sum() + moved.sum()) >= total:
-            full.append(f"{counted(int(total), 'unit')} in all")
-        return [f"It has no room for more, as its maximum stock is {in_words(full)}."] if full else []
+            return [f"It has no room for more, as its maximum stock is {counted(int(total), 'unit')} in all."]
+        return [f"It has no room for more {in_words(full)}."] if full else []
 
     def coming(self, facility: str) -> list[str]:
         """A sentence on the units that are in testing, on the road since earlier days, or collected today."""

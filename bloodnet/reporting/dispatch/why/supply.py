@@ -63,7 +63,8 @@ def explain_store(facts: Facts, facility: str) -> Explanation:
 
 def _kept_for_calls(facts: Facts, shelf: int, rows: pd.DataFrame) -> Iterator[str]:
     urgent, outflow = facts.waits.data.urgent, facts.today.outflow
-    if not (is_own := urgent.source == shelf).any():
+    is_own, has_patients = urgent.source == shelf, facts.figures.problem.demand_mean.any(axis=(1, 2))
+    if not (callers := set(urgent.point[is_own & has_patients[urgent.point]])):
         return
     is_asked = np.isin(facts.figures.problem.groups, facts.groups)
     morning = facts.lots.moved.only((facts.lots.moved.shelf == shelf) & (facts.lots.moved.arrival == 0))
@@ -72,7 +73,7 @@ def _kept_for_calls(facts: Facts, shelf: int, rows: pd.DataFrame) -> Iterator[st
     )
     yield (
         f"After the vans it keeps {units_by_group(held) or 'none'}, for urgent calls from "
-        f"{counted(len(set(urgent.point[is_own])), 'hospital')} and for later vans."
+        f"{counted(len(callers), 'hospital')} and for later vans."
     )
     line = f"Today's calls are expected to take {outflow.fetched[is_own][:, is_asked].sum():,.1f} units"
     if urgent.is_cheapest[is_own].any():
