@@ -9,6 +9,7 @@ from dataclasses import dataclass, replace
 from bloodnet.analysis.scenario import as_texts
 from bloodnet.errors import InputError, SolveError, did_you_mean
 from bloodnet.findings import FOLLOW_FROM_ORDERS, FOLLOW_FROM_SUPPLY, Code, name_list, quoted
+from bloodnet.model.network import Network
 from bloodnet.pipeline.dispatching import DispatchHandler, checked_run, chosen_products
 from bloodnet.pipeline.handler import Job
 from bloodnet.pipeline.mornings import latest_morning
@@ -225,23 +226,25 @@ def _find_link(request: Request, runs: Sequence[Dispatch]) -> tuple[str, list[Di
     )
     if len(alike) == 1:
         return alike[0], [run for run, network in networks.items() if alike[0] in network.links.id]
-    # People know a van by the hospital that it goes to.
-    leading_there = sorted(
-        {
-            link
-            for network in networks.values()
-            for link, head in zip(network.links.id.tolist(), network.links.head.tolist(), strict=True)
-            if id_key(request.link)
-            in map(id_key, (network.facilities.id[head], network.facilities.name[head]))
-        }
-    )
-    hint = (
-        f" That facility is reached by {name_list(leading_there)}."
-        if leading_there
-        else did_you_mean(request.link, known)
-    )
+    hint = _links_meant(request.link, networks.values()) or did_you_mean(request.link, known)
     products = name_list([run.product for run in runs])
     raise InputError(f"--{request.action}: there is no link {quoted(request.link)} for {products}.{hint}")
+
+
+def _links_meant(name: str, networks: Iterable[Network]) -> str:
+    """People know a van by its round, or by the hospital that it goes to."""
+    key, on_round, leading_there = id_key(name), set[str](), set[str]()
+    for network in networks:
+        links, places = network.links, network.facilities
+        for link, head, its_round in zip(links.id, links.head, links.round, strict=True):
+            if its_round and key == id_key(its_round):
+                on_round.add(link)
+            if key in (id_key(places.id[head]), id_key(places.name[head])):
+                leading_there.add(link)
+    hint = f" That facility is reached by {name_list(sorted(leading_there))}." if leading_there else ""
+    if on_round:
+        hint += f" For the round, name each of its drops: {', '.join(map(quoted, sorted(on_round)))}."
+    return hint
 
 
 def _find_group(text: str, run: Dispatch) -> str:

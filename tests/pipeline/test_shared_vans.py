@@ -149,3 +149,9 @@ def test_if_one_is_amended_meanwhile_all_are_planned_again_with_that(
     assert amended == [[0, 0], [0, 1], [0, 1]]  # once more for each product that is stored
     latest = bloodnet.runs(db=sqlite).query("product == 'red cells'")["run_id"].max()
     assert "van-general" not in set(bloodnet.show(int(latest), db=sqlite).shipments["link"])
+
+
+def test_amending_a_round_by_its_name_lists_its_drops(bank, seen, tmp_path):
+    bloodnet.dispatch(bank, db=tmp_path / "bank.db")
+    with pytest.raises(bloodnet.InputError, match=r'each of its drops: "plasma van", "red cells van"\.'):
+        bloodnet.amend(cancel="north", reason="Broke down", db=tmp_path / "bank.db")
