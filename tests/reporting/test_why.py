@@ -213,8 +213,8 @@ def test_a_maximum_is_told_only_where_it_binds():
 
 def test_one_groups_maximum_leaves_room_for_the_others():
     stock = [("Store", "O+", 20, 9), ("A", "O-", 20, 2)]
-    links, use = [SUPPLY, link("Store", "A")], {"A": {"O+": 2, "O-": 1}}
-    text = told(dispatch_of(problem(links, use, stock, maximums=[("A", "O-", 2)])))
+    links, donors = [SUPPLY, link("Store", "A")], {"O+": 0.5, "O-": 0.5}
+    text = told(dispatch_of(problem(links, {"A": 2}, stock, donors=donors, maximums=[("A", "O-", 2)])))
     assert "It has no room for more O- (its maximum is 2)." in text
 
 
