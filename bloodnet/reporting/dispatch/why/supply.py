@@ -63,7 +63,7 @@ def explain_store(facts: Facts, facility: str) -> Explanation:
 
 def _kept_for_calls(facts: Facts, shelf: int, rows: pd.DataFrame) -> Iterator[str]:
     urgent, outflow = facts.waits.data.urgent, facts.today.outflow
-    is_own, has_patients = urgent.source == shelf, facts.figures.problem.demand_mean.any(axis=(1, 2))
+    is_own, has_patients = urgent.source == shelf, facts.figures.problem.demand_mean.sum(axis=(1, 2)) > 0
     if not (callers := set(urgent.point[is_own & has_patients[urgent.point]])):
         return
     is_asked = np.isin(facts.figures.problem.groups, facts.groups)
