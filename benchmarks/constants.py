@@ -1,8 +1,9 @@
-"""What each of the planner's constants earns: python -m benchmarks.constants [NAME[=VALUE]]...
+"""What each of the planner's constants earns: python -m benchmarks.constants [--paid-vans] [NAME[=VALUE]]...
 
 A constant is given another value, by default its `against`, and the regions of `benchmarks.quality` are
 simulated again with the same demand and donors. The figure is by how many percent the avoidable cost rises.
-With no name, every constant is measured, which takes hours.
+With no name, every constant is measured, which takes hours. The regions are those with free vans, or else
+those with paid ones.
 """
 
 import ast
@@ -19,7 +20,7 @@ from benchmarks.stock_regions import PRODUCTS, SIZES
 from bloodnet.stock.planner.params import DEFAULT_PARAMS, Params
 from bloodnet.stock.planner.plan import plan_orders
 
-CASES = [Case(*each) for each in each_combination(PRODUCTS, SIZES, SEEDS[:4])]
+PAID_VANS = "--paid-vans"
 AGAINST = {each.name: each.metadata["against"] for each in fields(Params)}
 
 
@@ -39,12 +40,14 @@ def changed_params(argument: str) -> tuple[str, Params]:
 
 
 def main(arguments: list[str]) -> None:
-    changes = [changed_params(argument) for argument in arguments or AGAINST]
+    sizes = [name for name, size in SIZES.items() if size.paid_vans == (PAID_VANS in arguments)]
+    cases = [Case(*each) for each in each_combination(PRODUCTS, sizes, SEEDS[:4])]
+    changes = [changed_params(name) for name in [each for each in arguments if each != PAID_VANS] or AGAINST]
     print(f"constant | value | {' | '.join(PRODUCTS)}", flush=True)
     with ProcessPoolExecutor() as pool:
-        usual = np.array(list(pool.map(partial(avoidable_cost, DEFAULT_PARAMS), CASES)))
+        usual = np.array(list(pool.map(partial(avoidable_cost, DEFAULT_PARAMS), cases)))
         for name, params in changes:
-            ratios = np.array(list(pool.map(partial(avoidable_cost, params), CASES))) / usual
+            ratios = np.array(list(pool.map(partial(avoidable_cost, params), cases))) / usual
             by_product = map(mean_ratio, np.split(ratios, len(PRODUCTS)))
             figures = (
                 f"{100 * (mean - 1):+.1f} ± {100 * (high - low) / 2:.1f}" for mean, low, high in by_product

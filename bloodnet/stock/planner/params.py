@@ -7,7 +7,8 @@
 This says that with 2 in place of 6, the avoidable cost rises by 7.1% for red cells and by 2.6% for platelets.
 The margins are 95%, so a figure within its margin has not been shown to matter. A plain 0 is under 0.05%.
 That cost puts no price on a missed minimum or on unfairness, so it does not show what the constants for those
-are worth. `python -m benchmarks.constants` measures them; docs/benchmarks.md has the method.
+are worth. `python -m benchmarks.constants` measures them; docs/benchmarks.md has the method. A figure that
+ends in "paid" is for the regions with paid vans.
 
 The constants after it are limits, tolerances and tie-breaks, or belong to the projection or the order-up-to
 rule. They are not tuned.
