@@ -139,7 +139,7 @@ class _Morning:
         uncovered = self._uncovered(self._own_level)
         until_tomorrows_van = self._use * (self._use >= BUSY_USE) * (1 + self._usage.wait)
         is_nearly_out = self._uncovered(np.ceil(until_tomorrows_van - TINY)) > 0
-        is_under = self._position @ data.shelves.minimum_groups.T < data.shelves.minimum
+        is_under = self._position @ data.shelves.limit_groups.T < data.shelves.minimum
         firm_links = set(firm.link[(firm.units[..., self._usage.day] > 0).any(axis=1)].tolist())
         for lane in usual.tolist():
             has, shelf = spare[self._lanes.source[lane]], self._lanes.target[lane]

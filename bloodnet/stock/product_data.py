@@ -73,7 +73,7 @@ class Shelves:
     maximum: Floats  # the same; infinite where there is none
 
     @property
-    def minimum_groups(self) -> Floats:
+    def limit_groups(self) -> Floats:
         """[minimum, group]: 1 where the group's units count towards that minimum."""
         groups = self.minimum.shape[1] - 1
         return np.vstack([np.eye(groups), np.ones(groups)])

@@ -112,8 +112,8 @@ def find_sourcing(data: ProductData, params: Params = DEFAULT_PARAMS) -> Sourcin
     lane_cost = lanes.cost(flow.link_cost, unit_cost)
 
     # A hospital that only urgent deliveries reach is supplied by them, as if they were a lane.
-    urgent, trips, caller = urgent_sources(data), usual_trips(data, params), np.flatnonzero(flow.fetched)
-    source, target = np.append(lanes.source, urgent.source[caller]), np.append(lanes.target, caller)
+    trips, caller = usual_trips(data, params), np.flatnonzero(flow.fetched)
+    source, target = np.append(lanes.source, flow.fetched_from[caller]), np.append(lanes.target, caller)
     moved, from_donors = (
         np.append(flow.shipped, flow.fetched[caller]),
         sums_at(routes.target, arriving, shelves),
@@ -138,8 +138,9 @@ def find_sourcing(data: ProductData, params: Params = DEFAULT_PARAMS) -> Sourcin
     supplied_share.eliminate_zeros()
     with_trip = detour_cost + trips.fixed_cost / params.extra_trip_units
     return_lane = _return_lanes(data, is_depot, with_trip, params)
+    zones = _zones(is_depot, source[is_delivery], hospital, share, supplied_share)
     return Sourcing(
-        zones=_zones(is_depot, source[is_delivery], hospital, share, supplied_share),
+        zones=zones,
         costs=UsualCosts(unit_cost, scale, delivery_cost, detour_cost),
         is_usual_route=flow.collected > 0,
         is_usual_lane=is_usual[: len(lanes)],
@@ -148,7 +149,8 @@ def find_sourcing(data: ProductData, params: Params = DEFAULT_PARAMS) -> Sourcin
         return_lane=return_lane,
         return_cost=np.append(with_trip, np.inf)[return_lane].clip(0),
         trips=trips,
-        urgent=urgent,
+        # Nobody stocks a neighbour or an idle store for the calls, so a link from one is not relied on.
+        urgent=urgent_sources(data, zones.downstream(data.demand.average.sum(axis=1)) > 0),
     )
 
 

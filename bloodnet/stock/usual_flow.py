@@ -24,6 +24,7 @@ class UsualFlow(NamedTuple):
     collected: Floats  # [route]
     shipped: Floats  # [lane]
     fetched: Floats  # [shelf]: urgently, for want of any other way
+    fetched_from: Ints  # [shelf]
     link_cost: Floats  # [link]: of one more unit, at this flow
 
 
@@ -33,19 +34,13 @@ class UrgentSource(NamedTuple):
     source: Ints  # a shelf, or NONE
     cost: Floats  # infinite where there is none
 
-    def or_else(self, cost: Floats) -> Floats:
-        """[shelf]: the cost of an urgent delivery, or this where there can be none."""
-        return np.where(self.source == NONE, cost, self.cost)
 
-
-def urgent_sources(data: ProductData) -> UrgentSource:
+def urgent_sources(data: ProductData, is_source: Flags) -> UrgentSource:
+    """Of the links from those shelves."""
     links, source, cost = data.urgent, np.full(data.shape[0], NONE), np.full(data.shape[0], np.inf)
     shelf = shelf_positions(data.network)[data.network.demand_points.facility[links.point]]
-    dearest_first = np.flatnonzero(shelf != NONE)[::-1]  # so that the cheapest is written last
-    source[shelf[dearest_first]], cost[shelf[dearest_first]] = (
-        links.source[dearest_first],
-        links.cost[dearest_first],
-    )
+    link = np.flatnonzero((shelf != NONE) & is_source[links.source])[::-1]  # the cheapest is written last
+    source[shelf[link]], cost[shelf[link]] = links.source[link], links.cost[link]
     return UrgentSource(source, cost)
 
 
@@ -107,8 +102,9 @@ def usual_flow(data: ProductData, params: Params) -> UsualFlow:
     every_link = data.network.costs.marginal(np.full(len(link_cost), demand.sum())).sum()
     any_supply = every_link / routes.multiplier.min(initial=1) + lane_cost.sum()
     lacking = program.variables(rank * (any_supply + min(scale, 1)))
-    urgent = urgent_sources(data)
-    fetched = program.variables(any_supply / 2 + min(scale, 1) / 4, demand, where=urgent.source != NONE)
+    urgent = urgent_sources(data, np.ones(len(demand), bool))
+    # Dearer than any lane, and cheaper than a hospital's lack.
+    fetched = program.variables(any_supply + min(scale, 1) / 2, demand, where=urgent.source != NONE)
 
     balance = program.equations(demand)
     program.add(balance, lacking)
@@ -128,7 +124,7 @@ def usual_flow(data: ProductData, params: Params) -> UsualFlow:
     values = program.solve().values
     on_routes, on_lanes = (sums_at(f.link, values[f.variable] * f.share, len(link_cost)) for f in flows)
     link_cost = data.network.costs.marginal(on_routes + on_lanes)
-    return UsualFlow(values[collected], values[shipped], values[fetched], link_cost)
+    return UsualFlow(values[collected], values[shipped], values[fetched], urgent.source, link_cost)
 
 
 def _worth_trying(

@@ -91,7 +91,10 @@ def _is_offered(model: AllocationModel, lane_capacity: Floats, cluster: Ints) ->
     """
     data, sourcing, zones, lanes = model.data, model.sourcing, model.sourcing.zones, model.data.lanes
     donors, patients = pools(data)
-    mean, variance = protected_demand(model, model.protection_interval, donors, patients)
+    # A paid van can come again tomorrow, so its hospital is not short for want of a full load.
+    has_paid_van = np.isin(np.arange(data.shape[0]), lanes.target[model.schedule.is_planned])
+    days = np.where(has_paid_van, model.schedule.travel_days + 1, model.protection_interval)
+    mean, variance = protected_demand(model, days, donors, patients)
     wanted = mean + model.params.lacking_margin * np.sqrt(variance)
     wanted = np.maximum(wanted, data.shelves.minimum[:, :-1] @ donors.T)
     van_is_too_small = sourcing.is_delivery & (lane_capacity < wanted.max(axis=1)[lanes.target])
@@ -121,14 +124,17 @@ def define_shortage(model: AllocationModel, shipments: Shipments) -> ShortagePie
     """
     lanes, travel_days, donors = model.data.lanes, model.schedule.travel_days, pools(model.data)[0]
     until_next_van = _define_pieces(model, model.protection_interval)
-    # Until a slow van arrives, only a quicker one can help.
+    # Until a slow van arrives, only a quicker one can help. So it is with units that arrive after that.
     is_quicker = lanes.days < travel_days[lanes.target]
     is_affected = np.isin(np.arange(len(travel_days)), np.append(lanes.target[is_quicker], lanes.source))
-    if (days := travel_days * is_affected).any():
-        lasts = np.minimum(model.lives / np.maximum(days, 1)[:, None], 1)
-        stock = np.round(model.by_band(model.lots.arrival < days[model.lots.shelf]))
-        rows = _define_pieces(model, days, (stock * lasts[:, None]).sum(axis=-1) @ donors.T).rows
-        add_net_shipments(model, shipments, rows, donors, is_quicker, lasts)
+    last_arrival = np.zeros(len(travel_days), int)
+    np.maximum.at(last_arrival, model.lots.shelf, model.lots.arrival)
+    for days in (travel_days * is_affected, last_arrival * (last_arrival > travel_days)):
+        if days.any():
+            lasts = np.minimum(model.lives / np.maximum(days, 1)[:, None], 1)
+            stock = np.round(model.by_band(model.lots.arrival < days[model.lots.shelf]))
+            rows = _define_pieces(model, days, (stock * lasts[:, None]).sum(axis=-1) @ donors.T).rows
+            add_net_shipments(model, shipments, rows, donors, lanes.days < days[lanes.target], lasts)
     return until_next_van
 
 
@@ -226,7 +232,7 @@ def define_minimum_stock(model: AllocationModel, shipments: Shipments) -> Ints:
     program, data, params, shelves = model.program, model.data, model.params, model.data.shelves
     if not shelves.minimum.any():
         return np.empty(0, int)
-    counted, interval, missed = shelves.minimum_groups, model.protection_interval, []
+    counted, interval, missed = shelves.limit_groups, model.protection_interval, []
     moving = model.prices.ageing.max() + model.sourcing.costs.scale + shipments.cost.max(initial=0)
     cost_later = params.minimum_stock_priority * moving
     penalties = np.where(

@@ -1,5 +1,6 @@
 """Builds one product's allocation program (allocation.py), and keeps it while its answer is revised."""
 
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -60,6 +61,7 @@ class Allocator:
     ) -> None:
         prices, self._transfers = shadow_prices(schedule, supply, params), supply.transfers
         schedule, all_lots = with_small_firm_vans(schedule, lots)
+        schedule = _within_life(schedule, all_lots)
         soon = all_lots.only(all_lots.arrival < schedule.protection_interval[all_lots.shelf, 0])
         all_bands = np.array(params.life_bands)
         bands = np.unique(all_bands[band_of(all_bands, np.append(soon.life, prices.fresh_life))])
@@ -148,3 +150,15 @@ class Allocator:
     def _change_costs(self, variables: Ints, cost: Floats) -> None:
         self.model.program.change_costs(variables, cost)
         self._is_changed = True
+
+
+def _within_life(schedule: Schedule, lots: Lots) -> Schedule:
+    """A shelf is stocked for no longer than the freshest unit that it has, or could be sent, will last."""
+    lanes, life = schedule.data.lanes, np.zeros(schedule.data.shape[0], int)
+    np.maximum.at(life, lots.shelf, lots.life * (lots.arrival == 0))
+    runs, before = schedule.lane_capacity[:, 0] >= 1, life - 1
+    while not np.array_equal(life, before):
+        before = life.copy()
+        np.maximum.at(life, lanes.target[runs], before[lanes.source[runs]])
+    longest = np.maximum(life, schedule.travel_days + 1)[:, None]
+    return replace(schedule, protection_interval=np.minimum(schedule.protection_interval, longest))

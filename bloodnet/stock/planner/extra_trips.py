@@ -51,15 +51,15 @@ def close_unprofitable_trips(allocators: Sequence[Allocator], charges: LaneCharg
     """
     products = list(zip(allocators, charges.of_lanes, strict=True))
 
-    def units_by_cost(is_planned: bool) -> Floats:
+    def units_by_charge(is_planned: bool) -> Floats:
         """[charge]: the units that pay it, on the planned trips or on the others."""
         loads = (of_lanes.T @ (each.load * (each.is_planned == is_planned)) for each, of_lanes in products)
         return np.asarray(sum(loads))
 
-    unpaid = charges.cost * ~charges.is_paid[:, 0] * (units_by_cost(True) < 0.5)
+    unpaid = charges.cost * ~charges.is_paid[:, 0] * (units_by_charge(True) < 0.5)
     is_closed, units = np.zeros(len(unpaid), bool), np.full(len(unpaid), np.inf)
     for solves in range(MOST_TRIP_SOLVES + 1):
-        before, units = units, np.where(unpaid > 0, units_by_cost(False), np.inf)
+        before, units = units, np.where(unpaid > 0, units_by_charge(False), np.inf)
         is_closed |= units < 0.5
         # A load that has not shrunk can bear its cost.
         is_settled = (is_closed | (units >= before - TOLERANCE)).all() or solves == MOST_TRIP_SOLVES

@@ -30,7 +30,7 @@ def with_small_firm_vans(schedule: Schedule, lots: Lots) -> tuple[Schedule, Lots
         return schedule, lots
     capacity = schedule.lane_capacity.copy()
     capacity[firm.lane] = np.where(is_small, 0, capacity[firm.lane])
-    interval = protection_intervals(data, schedule.sourcing, capacity)
+    interval = protection_intervals(data, schedule.sourcing, capacity, schedule.is_planned)
     at, group, leaves = np.nonzero(firm.expected * is_small[:, None])
     units = firm.expected[at, group, leaves]
     life = np.full(len(at), lots.life.max(initial=data.product.shelf_life))
@@ -75,7 +75,7 @@ def define_firm_reserve(model: AllocationModel, shipments: Shipments, lots: Lots
     `lots` are all of them, however late they arrive.
     """
     program, data, schedule, firm = model.program, model.data, model.schedule, model.schedule.firm
-    counted, promised = data.shelves.minimum_groups, np.zeros((data.shape[0], data.shape[1] + 1, data.days))
+    counted, promised = data.shelves.limit_groups, np.zeros((data.shape[0], data.shape[1] + 1, data.days))
     np.add.at(promised, data.lanes.source[firm.lane], firm.units)
     promised[..., 0] = 0
     zone, has_van = model.sourcing.zones.of_shelf, np.zeros(data.shape[0], bool)

@@ -32,6 +32,8 @@ _OPTIONS = {
     "simplex_dual_edge_weight_strategy": 1,  # Devex
 }
 _INTERIOR_POINT = {"solver": "ipm", "presolve": "on", "run_crossover": "choose"}
+# The last answer is still possible at other costs, and so HiGHS may choose the primal method.
+_FROM_LAST_ANSWER: dict[str, object] = {"simplex_strategy": 0}
 _WHOLE_NUMBERS = {"solver": "choose", "presolve": "on", "mip_rel_gap": 0.0, "mip_abs_gap": WHOLE_GAP}
 # What `_OPTIONS` leaves out for speed.
 _SAFEGUARDS = {"solver": "simplex", "presolve": "on", "simplex_scale_strategy": 2}
@@ -58,6 +60,7 @@ class HighsModel:
         highs.passModel(width, height, matrix.nnz, by_column, minimize, 0.0, *bounds, *entries, kinds)
 
     def change_costs(self, variables: Ints, cost: Floats) -> None:
+        self._set(_FROM_LAST_ANSWER)
         self._highs.changeColsCost(len(variables), variables.astype(np.int32), cost)
 
     def fix_at_zero(self, variables: Ints) -> None:

@@ -17,7 +17,7 @@ import numpy as np
 from bloodnet.model.arrays import Floats, Ints, next_true
 from bloodnet.stock.distributions import NegativeBinomial, days_on_shelf, distinct_integers, units_ahead
 from bloodnet.stock.paths import NONE
-from bloodnet.stock.planner.params import AVOID, TINY, Params
+from bloodnet.stock.planner.params import AVOID, MOST_DAYS_IN_A_SEGMENT, TINY, Params
 from bloodnet.stock.planner.schedule import Schedule
 from bloodnet.stock.planner.supply import SupplyPlan
 from bloodnet.stock.product_data import ProductData
@@ -146,6 +146,10 @@ def marginal_costs(
 
     mean, variance = (demand_share @ moment[..., None] for moment in protected_demand)
     ends = np.maximum(mean + np.array(params.queue_grid) * np.sqrt(variance), 1)
+    # In a load for many days, the first day's units stand apart: they may be old ones.
+    first_day = np.minimum(demand_share @ data.demand.mean[..., :1], ends[..., :1])
+    is_long = basis.between_vans[:, None, None] > MOST_DAYS_IN_A_SEGMENT
+    ends = np.where(is_long, np.concatenate([first_day.clip(1), ends[..., :1], ends[..., 2:]], axis=-1), ends)
     top = np.maximum(np.maximum(held, most)[..., None], ends[..., -1:] + 2)  # two more segments fit below it
     start = distinct_integers(np.concatenate([0 * top, ends, (ends[..., -1:] + top) / 2, top], axis=-1))
     width = np.diff(start, append=np.inf)
@@ -237,8 +241,13 @@ def _lost_pooling(basis: CostBasis, is_spare: Floats, stay: Floats) -> Floats:
     With w that chance on each day, it loses Σ w × the day's price / (1 + Σ w), on each day between two vans.
     Those prices know only the next few days, so it also loses a little for each day of its expected `stay`.
     """
-    params, scale = basis.params, basis.sourcing.costs.scale
     a_day = (is_spare * basis.prices.by_day).sum(axis=-1) / (1 + is_spare.sum(axis=-1))
-    later = AVOID + params.stranded_share * np.minimum(stay, basis.data.product.shelf_life)
-    lost = (a_day * basis.between_vans[:, None])[..., None] + later * scale
+    later = stranding_cost(basis.data, basis.sourcing, stay, basis.params)
+    lost = (a_day * basis.between_vans[:, None])[..., None] + later
     return np.asarray(lost * ~basis.sourcing.zones.is_depot[:, None, None])
+
+
+def stranding_cost(data: ProductData, sourcing: Sourcing, stay: Floats, params: Params) -> Floats:
+    """Of a unit that is expected to lie at a hospital for so many days, and may be wanted elsewhere."""
+    share = AVOID + params.stranded_share * np.minimum(stay, data.product.shelf_life)
+    return np.asarray(share * sourcing.costs.scale)

@@ -19,7 +19,7 @@ def define_maximum_stock(model: AllocationModel, shipments: Shipments, lots: Lot
     program, data, lanes, firm = model.program, model.data, model.data.lanes, model.schedule.firm
     if not (is_limited := np.isfinite(data.shelves.maximum)).any():
         return
-    limit, group = np.nonzero(data.shelves.minimum_groups)
+    limit, group = np.nonzero(data.shelves.limit_groups)
     room, is_free = _room(model.schedule, lots), ~model.schedule.is_firm
     # A firm total's groups are open, so any one of them may get all that is not named.
     brought, ordered = np.zeros(room.shape), firm.units[..., 0].copy()
@@ -40,4 +40,4 @@ def _room(schedule: Schedule, lots: Lots) -> Floats:
     slowest, runs = np.zeros(data.shape[0], int), schedule.lane_capacity[:, 0] >= 1
     np.maximum.at(slowest, lanes.target[runs], lanes.days[runs])
     held = lots.only(lots.arrival <= slowest[lots.shelf]).totals(data.shape)
-    return np.asarray(data.shelves.maximum - np.round(held @ data.shelves.minimum_groups.T))
+    return np.asarray(data.shelves.maximum - np.round(held @ data.shelves.limit_groups.T))

@@ -35,6 +35,7 @@ from bloodnet.stock.firm_orders import FirmOrders
 from bloodnet.stock.fixed_costs import charges_of
 from bloodnet.stock.kept_vans import set_aside_kept
 from bloodnet.stock.least_change import meet_firm_orders
+from bloodnet.stock.movements import movements
 from bloodnet.stock.orders import Order, Orders, OrderStatus, Reason
 from bloodnet.stock.planner.allocator import Allocator
 from bloodnet.stock.planner.extra_trips import close_crossings, close_unprofitable_trips, delay_transfers
@@ -42,7 +43,7 @@ from bloodnet.stock.planner.lane_charges import lane_charges
 from bloodnet.stock.planner.params import DEFAULT_PARAMS, Params
 from bloodnet.stock.planner.rounding import round_collections, round_shipments
 from bloodnet.stock.planner.supply import plan_supply, supply_findings
-from bloodnet.stock.planner.trips import schedule_trips
+from bloodnet.stock.planner.trips import Trips
 from bloodnet.stock.problem import StockProblem
 from bloodnet.stock.product_data import ProductData, collected_lots, product_data
 from bloodnet.stock.sourcing import Sourcing, find_sourcing
@@ -70,7 +71,8 @@ def plan_orders(problem: StockProblem, params: Params = DEFAULT_PARAMS, explain:
         for charge in charges_of(data.problem, orders)
     }
     charges = lane_charges(products, sourcings, paid)
-    schedules = schedule_trips(products, sourcings, charges, params)
+    trips = Trips(products, sourcings, charges, params)
+    schedules = trips.schedules()
     supplies = delay_transfers(schedules, plan_supply(schedules, params), charges)
 
     # Collections are made whole first: they use the links too, and some can be sent on this morning.
@@ -85,7 +87,7 @@ def plan_orders(problem: StockProblem, params: Params = DEFAULT_PARAMS, explain:
         close_crossings(allocator)
     close_unprofitable_trips(allocators, charges)
 
-    findings, next_vans = {}, {}
+    findings, moved = {}, []
     for (schedule, supply, lots, (collected, residual_capacity)), allocator in zip(
         plans, allocators, strict=True
     ):
@@ -97,8 +99,8 @@ def plan_orders(problem: StockProblem, params: Params = DEFAULT_PARAMS, explain:
         lines += own
         paid |= charges_of(data.problem, own)
         findings[data.product.name] = tuple(supply_findings(schedule, supply))
-        next_vans[data.product.name] = schedule.next_vans
-    return Orders(tuple(lines), findings, next_vans)
+        moved.append(movements(data, Orders(tuple(own))).moved)
+    return Orders(tuple(lines), findings, dict(zip(findings, trips.next_vans(moved), strict=True)))
 
 
 class Outlook(NamedTuple):
@@ -117,7 +119,7 @@ def plan_outlook(
 ) -> Outlook:
     """The supply stage alone, for a morning whose collections are settled. `today` has them by route."""
     data = _with_today_firm(data, today)
-    (schedule,) = schedule_trips([data], [sourcing], lane_charges([data], [sourcing]), params)
+    (schedule,) = Trips([data], [sourcing], lane_charges([data], [sourcing]), params).schedules()
     (supply,) = plan_supply([schedule], params)
     orders = _collection_orders(data, round_collections(schedule, supply).units, supply.is_booked)
     routes, flow = data.routes, np.zeros((len(data.network.links.id), data.days))

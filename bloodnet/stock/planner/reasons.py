@@ -52,7 +52,7 @@ def find_reasons(model: AllocationModel, shipments: Shipments, causes: Causes, s
         without = model.program.what_if(variables, cost).values[shipments.units].sum(axis=-1)
         return np.asarray((line - without) * candidates)
 
-    has_minimum = ((data.shelves.minimum > 0) @ data.shelves.minimum_groups)[lanes.target] > 0
+    has_minimum = ((data.shelves.minimum > 0) @ data.shelves.limit_groups)[lanes.target] > 0
     is_minimum = shrinkage(causes.missed_minimum, 0, has_minimum & ~is_firm) >= 0.5
 
     as_fresh, old = _without_age(model, causes.placed_cost, shipped)

@@ -4,7 +4,6 @@ The later stages know a product only by its `Schedule`, and so load each van to 
 keeps yes-or-no choices out of the supply program, whose duals the allocation needs.
 """
 
-import datetime as dt
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -15,6 +14,7 @@ from bloodnet.stock.paths import NONE, first_unit_cost
 from bloodnet.stock.planner.params import AMPLE_SUPPLY_DAYS, FIRM_PENALTIES, TINY, Params
 from bloodnet.stock.product_data import ProductData
 from bloodnet.stock.sourcing import Sourcing
+from bloodnet.stock.usual_flow import prohibitive_cost
 
 
 class FirmShipments(NamedTuple):
@@ -52,22 +52,6 @@ class Schedule:
         is_firm[self.firm.lane] = self.firm.is_fixed[..., 0]
         return is_firm
 
-    @property
-    def next_vans(self) -> dict[str, dt.date | None]:
-        """By hospital, where its van's days are chosen: when the first that sets out after today arrives."""
-        lanes, never = self.data.lanes, 2 * self.data.days
-        lane, leaves = np.nonzero(self.is_planned[:, None] & (self.lane_capacity[:, 1:] >= 1))
-        arrives, names = np.full(self.data.shape[0], never), self.data.network.facilities.id
-        np.minimum.at(arrives, lanes.target[lane], 1 + leaves + lanes.days[lane])
-        return {
-            names[self.data.shelves.facility[shelf]]: (
-                None
-                if arrives[shelf] == never
-                else self.data.problem.date + dt.timedelta(arrives.item(shelf))
-            )
-            for shelf in lanes.target[self.is_planned]
-        }
-
 
 def schedule_on(
     data: ProductData, sourcing: Sourcing, planned: Ints, goes: Flags, params: Params
@@ -80,26 +64,34 @@ def schedule_on(
     firm, is_running = firm_shipments(data, sourcing), np.ones(lane_capacity.shape, bool)
     is_running[planned] = goes[:, np.arange(data.days).clip(max=goes.shape[1] - 1)]
     is_running[firm.lane] |= firm.units[:, -1] > 0
-    lane_capacity = np.where(is_running, lane_capacity, 0)
+    lane_capacity, is_planned = (
+        np.where(is_running, lane_capacity, 0),
+        np.isin(np.arange(len(lanes)), planned),
+    )
     travel_days = np.zeros(data.shape[0], int)
     np.maximum.at(travel_days, lanes.target[usual], lanes.days[usual])
-    # A collection's losses and groups are not known until it arrives, so it cannot be sent on at once.
-    is_certain = (routes.multiplier == 1) & ((data.route_group != NONE) | (data.donor_share.max() == 1))
+    is_certain = is_certain_collection(data)
     route_days = routes.days + ((routes.days == 0) & ~is_certain & ~data.shelves.has_patients[routes.target])
     return Schedule(
         data=data,
         sourcing=sourcing,
         route_capacity=route_capacity,
         lane_capacity=lane_capacity,
-        is_planned=np.isin(np.arange(len(lanes)), planned),
+        is_planned=is_planned,
         trip_cost=_trip_costs(data, sourcing, lane_capacity, params),
         firm=firm,
         supply_capacity=_supply_capacity(data, sourcing, route_capacity, lane_capacity),
-        protection_interval=protection_intervals(data, sourcing, lane_capacity),
+        protection_interval=protection_intervals(data, sourcing, lane_capacity, is_planned),
         travel_days=travel_days,
         route_days=route_days,
         lead_time=_lead_times(data, sourcing, route_days),
     )
+
+
+def is_certain_collection(data: ProductData) -> Flags:
+    """[route]. Any other's losses and groups are not known until it arrives, so it cannot be sent on at once."""
+    has_one_group = (data.route_group != NONE) | (data.donor_share.max() == 1)
+    return np.asarray((data.routes.multiplier == 1) & has_one_group)
 
 
 def firm_priority(data: ProductData, sourcing: Sourcing) -> float:
@@ -114,10 +106,10 @@ def firm_priority(data: ProductData, sourcing: Sourcing) -> float:
 
 
 def _trip_costs(data: ProductData, sourcing: Sourcing, lane_capacity: Floats, params: Params) -> Floats:
-    """A van between stores may go on its first open day. A usual one is also expected when it is next needed,
-    and at its interval after that.
+    """[lane, day]: a unit's share of the fixed cost, which is 0 on a day when the van is expected anyway.
 
-    Units travel free of the trip's cost on those days, and so the supply plan gathers them there.
+    A van between stores may go on its first open day. A usual one is also expected when it is next needed,
+    and at its interval after that. So the supply plan gathers its transfers on those days.
     """
     trips, day, next_open = sourcing.trips, np.arange(data.days), next_true(lane_capacity >= 1)
     since = (
@@ -131,7 +123,9 @@ def _trip_costs(data: ProductData, sourcing: Sourcing, lane_capacity: Floats, pa
         params.extra_trip_load * sourcing.zones.total(data.demand.weight), params.extra_trip_units
     )
     load = np.append(load, params.extra_trip_units)[sourcing.zones.of_shelf[data.lanes.target]]
-    return np.asarray((trips.fixed_cost / load)[:, None] * ~on_timetable[:, :-1])
+    return np.asarray(
+        np.minimum(trips.fixed_cost / load, prohibitive_cost(data))[:, None] * ~on_timetable[:, :-1]
+    )
 
 
 def _days_of_cover(data: ProductData, sourcing: Sourcing, params: Params) -> Ints:
@@ -174,9 +168,17 @@ def firm_shipments(data: ProductData, sourcing: Sourcing) -> FirmShipments:
     return FirmShipments(lane, units * fits, is_fixed, is_given[:, -1], expected * fits)
 
 
-def protection_intervals(data: ProductData, sourcing: Sourcing, lane_capacity: Floats) -> Ints:
-    """protection interval = the days until the next usual van leaves + its days on the road."""
-    lanes, usual, shelves = data.lanes, np.flatnonzero(sourcing.is_usual_lane), data.shape[0]
+def protection_intervals(
+    data: ProductData, sourcing: Sourcing, lane_capacity: Floats, is_planned: Flags
+) -> Ints:
+    """protection interval = the days until the next usual van leaves + its days on the road.
+
+    Beside a paid van, a free one is not counted: if it could carry enough, the paid one would not be usual.
+    """
+    lanes, shelves = data.lanes, data.shape[0]
+    usual = np.flatnonzero(
+        is_planned | (sourcing.is_usual_lane & ~np.isin(lanes.target, lanes.target[is_planned]))
+    )
     longest = min(data.product.shelf_life + 1, data.days)
     wait = next_true(lane_capacity[usual] > 0)[:, 1:] - np.arange(data.days - 1)
     wait = np.append(wait, np.ones((len(usual), 1), int), axis=1)

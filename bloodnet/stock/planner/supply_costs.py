@@ -206,7 +206,7 @@ def define_minimum_stock(model: SupplyModel, balances: Balances, curves: Shortag
     has_minimum = zones.total(shelves.minimum)[..., None] > 0
     if not has_minimum.any():
         return
-    counted, groups = shelves.minimum_groups, model.data.shape[1]
+    counted, groups = shelves.limit_groups, model.data.shape[1]
     wanted = np.maximum(counted @ model.buckets.mean(curves.protected_demand), shelves.minimum[..., None])
     margin = model.params.minimum_stock_margin * np.sqrt(counted @ curves.stock_variance[:, :groups])
     rows = program.rows(zones.total(wanted) + margin, where=has_minimum)
@@ -221,7 +221,7 @@ def define_maximum_stock(model: SupplyModel, balances: Balances, curves: Shortag
     Stock that exists already is allowed for, as collecting less cannot undo it.
     """
     program, data, zones, buckets = model.program, model.data, model.sourcing.zones, model.buckets
-    maximum, counted, lots = data.shelves.maximum, data.shelves.minimum_groups, data.stock
+    maximum, counted, lots = data.shelves.maximum, data.shelves.limit_groups, data.stock
     if not (is_limited := np.isfinite(maximum[zones.depot])).any():
         return
     at_hospitals = np.minimum(counted @ buckets.mean(curves.protected_demand), maximum[..., None])

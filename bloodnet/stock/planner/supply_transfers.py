@@ -10,6 +10,7 @@ from bloodnet.stock.planner.lp import ABSENT, LinkFlow, Solution
 from bloodnet.stock.planner.params import (
     AVOID,
     MOST_ZONES_UNCLUSTERED,
+    SPARE_TRANSFER_DAYS,
     TINY,
     ZONES_A_CLUSTER,
 )
@@ -85,6 +86,7 @@ def transfer_lanes(model: SupplyModel) -> TransferLanes:
     is_free = np.ones((len(trunk), groups, data.days), bool)
     is_free[np.isin(trunk, firm.lane)] = ~firm.is_fixed[np.isin(firm.lane, trunk)]
     trunk_capacity = buckets.total(np.where(is_free, capacity[trunk, None], 0))
+    trunk_capacity[..., 0] = np.minimum(trunk_capacity[..., 0], _most_needed_today(model, trunk))
     is_lateral = np.append(~sourcing.is_main_lane[trunk], np.ones(len(pairs), bool))
     is_usual = np.append(sourcing.is_usual_lane[trunk], np.zeros(len(pairs), bool))
     order = np.lexsort((cost, ~is_usual, is_lateral))
@@ -94,6 +96,37 @@ def transfer_lanes(model: SupplyModel) -> TransferLanes:
     return TransferLanes(
         trunk, source, target, days, cost[:, None] + trip_cost, most, trip_cost, is_paid, is_lateral, cluster
     )
+
+
+def _most_needed_today(model: SupplyModel, lane: Ints) -> Floats:
+    """[lane, group]: a main lane with room to spare brings no more than its zone needs well past the next van.
+
+    Stock costs as much in one zone as in another, and the program would as soon send all of it at once.
+    """
+    data, sourcing, schedule, params = model.data, model.sourcing, model.schedule, model.params
+    zones, target = sourcing.zones, data.lanes.target[lane]
+    wait = schedule.protection_interval[:, 0]
+    days = (
+        wait[target]
+        + sourcing.trips.interval[lane]
+        + wait[~zones.is_depot].max(initial=0)
+        + SPARE_TRANSFER_DAYS
+    )
+    promised = data.shelves.minimum.max(axis=1)
+    np.add.at(promised, data.lanes.target[schedule.firm.lane], schedule.firm.units[:, -1].sum(axis=1))
+    takers = data.compatibility.may_receive
+    own = (
+        data.demand.average @ takers,
+        data.demand.average_variance @ takers,
+        promised[:, None],
+        data.stock.only(data.stock.life > SPARE_TRANSFER_DAYS).totals(data.shape),
+    )
+    use, variance, promised, held = ((each + zones.downstream(each))[target] for each in own)
+    needed = (
+        use * days[:, None] + params.overstock_margin * np.sqrt(variance * days[:, None]) + promised - held
+    )
+    has_room = schedule.lane_capacity[lane].mean(axis=1) > 2 * use.max(axis=1)
+    return np.where((sourcing.is_main_lane[lane] & has_room)[:, None], needed.clip(0), np.inf)
 
 
 def _clusters(zones: int, source: Ints, target: Ints, is_lateral: Flags) -> Ints:

@@ -22,7 +22,8 @@ Only hospitals' usual vans are chosen here. Other trips are weighed once their l
 extra_trips.py.
 """
 
-from collections.abc import Sequence
+import datetime as dt
+from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -34,7 +35,7 @@ from bloodnet.stock.planner.delivery_costs import DeliveryCosts
 from bloodnet.stock.planner.lane_charges import LaneCharges
 from bloodnet.stock.planner.params import TRIP_DAYS, Params
 from bloodnet.stock.planner.schedule import Schedule, firm_shipments, schedule_on
-from bloodnet.stock.product_data import ProductData
+from bloodnet.stock.product_data import Lots, ProductData
 from bloodnet.stock.sourcing import Sourcing
 
 
@@ -58,67 +59,132 @@ class _Rhythm(NamedTuple):
     excess: Floats  # [round, days − 1]: how much more a cycle of so many days costs than as many usual days
 
 
-def schedule_trips(
-    products: Sequence[ProductData], sourcings: Sequence[Sourcing], charges: LaneCharges, params: Params
-) -> list[Schedule]:
-    """A schedule for each product."""
-    vans = [_vans(*each, params) for each in zip(products, sourcings, charges.of_lanes, strict=True)]
-    ids: dict[tuple[str, ...], int] = {}
-    drops = [
-        np.array([ids.setdefault(each.data.lanes.link_ids(lane), len(ids)) for lane in each.lane], int)
-        for each in vans
-    ]
-    goes = _choose_days(vans, drops, charges, params) if ids else np.zeros((0, TRIP_DAYS), bool)
-    return [
-        schedule_on(each.data, each.sourcing, each.lane, goes[drop], params)
-        for each, drop in zip(vans, drops, strict=True)
-    ]
+class Trips:
+    """The hospitals' paid vans, of every product. Their rhythm is worked out once, when this is made."""
+
+    def __init__(
+        self,
+        products: Sequence[ProductData],
+        sourcings: Sequence[Sourcing],
+        charges: LaneCharges,
+        params: Params,
+    ) -> None:
+        self._costs = [
+            _delivery_costs(*each, params) for each in zip(products, sourcings, charges.of_lanes, strict=True)
+        ]
+        ids: dict[tuple[str, ...], int] = {}
+        # For each product, [lane]. Products share a drop if their lanes have the same links.
+        self._drops = [
+            np.array([ids.setdefault(each.data.lanes.link_ids(lane), len(ids)) for lane in each.lane], int)
+            for each in self._costs
+        ]
+        self._count, self._params = len(ids), params
+        if ids:
+            self._rounds = _rounds(self._costs, self._drops, len(ids), charges)
+            days = 1 + np.arange(params.cycle_days[-1])
+            self._rhythm = _usual_rhythm(
+                self._rounds, self._by_drop(lambda _, costs, drop: costs.cycle(days))
+            )
+
+    def schedules(self) -> list[Schedule]:
+        """For each product, from this morning's stock."""
+
+        def waiting(_: int, costs: DeliveryCosts, drop: Ints) -> Floats:
+            cost = costs.waiting(
+                self._rhythm.drop_interval[drop], _with_firm_orders(costs), costs.offered_today
+            )
+            cost[costs.is_below_minimum & np.isfinite(self._rounds.drop_cost[drop, 0]), 1:] = np.inf
+            return cost
+
+        goes = self._days(waiting, first_day=0)
+        return [
+            schedule_on(each.data, each.sourcing, each.lane, goes[drop], self._params)
+            for each, drop in zip(self._costs, self._drops, strict=True)
+        ]
+
+    def next_vans(self, stocks: Sequence[Lots]) -> list[dict[str, dt.date | None]]:
+        """For each product and hospital: when the next van should arrive, from its stock after today's loads.
+
+        A load may be smaller or older than the schedule took it to be.
+        """
+
+        def waiting(product: int, costs: DeliveryCosts, drop: Ints) -> Floats:
+            return costs.waiting(
+                self._rhythm.drop_interval[drop], stocks[product], costs.offered(stocks[product])
+            )
+
+        goes, next_vans = self._days(waiting, first_day=1), []
+        for costs, drop in zip(self._costs, self._drops, strict=True):
+            data, lanes = costs.data, costs.data.lanes
+            has_firm_order = costs.coming[lanes.target[costs.lane], :, :TRIP_DAYS].any(axis=1)
+            at, leaves = np.nonzero((goes[drop] | has_firm_order)[:, 1:])
+            arrives = np.full(data.shape[0], np.inf)
+            np.minimum.at(arrives, lanes.target[costs.lane[at]], 1 + leaves + lanes.days[costs.lane[at]])
+            names, shelves = data.network.facilities.id[data.shelves.facility], lanes.target[costs.lane]
+            dates = (
+                None if np.isinf(day) else data.problem.date + dt.timedelta(day) for day in arrives[shelves]
+            )
+            next_vans.append(dict(zip(names[shelves], dates, strict=True)))
+        return next_vans
+
+    def _by_drop(self, of_product: Callable[[int, DeliveryCosts, Ints], Floats]) -> Floats:
+        """[drop, ...]: the sum over the products. The function is given a product's place, costs and drops."""
+        parts = [
+            (drop, of_product(at, self._costs[at], drop)) for at, drop in enumerate(self._drops) if len(drop)
+        ]
+        total = np.zeros((self._count, parts[0][1].shape[1]))
+        for drop, part in parts:
+            total[drop] += part
+        return total
+
+    def _days(self, waiting: Callable[[int, DeliveryCosts, Ints], Floats], first_day: int) -> Flags:
+        """[drop, day]: whether it is made. No trip is before `first_day`."""
+        if not self._count:
+            return np.zeros((0, TRIP_DAYS), bool)
+        rounds, rhythm, day = self._rounds, self._rhythm, np.arange(TRIP_DAYS)
+        # The last day stands for all that is beyond it, even if nothing is open.
+        first_drop = np.column_stack([rounds.drop_cost[:, :-1], rounds.usual_drop_cost]) + self._by_drop(
+            waiting
+        )
+        first_drop -= (rounds.usual_drop_cost / rhythm.drop_interval)[:, None] * day
+        following = _following_trips(rounds, rhythm)
+        from_then = np.minimum.accumulate(first_drop[:, ::-1], axis=1)[:, ::-1]
+        later = np.take_along_axis(from_then, following[rounds.of_drop], axis=1)
+        is_due = first_drop <= later
+        cost = rounds.cost - (rounds.usual_cost / rhythm.interval)[:, None] * day
+        cost += rounds.total(np.minimum(first_drop, later))
+        is_possible = (rounds.total(is_due.astype(float)) > 0) & (day >= first_day)  # no trip goes for nobody
+        return _timetable(
+            rounds, rhythm, np.where(is_possible, cost, np.inf).argmin(axis=1), following, is_due
+        )
 
 
-def _vans(data: ProductData, sourcing: Sourcing, of_lanes: sparse.csr_array, params: Params) -> DeliveryCosts:
-    """The usual lanes that have a fixed cost, to hospitals with no usual lane that is free of one."""
+def _with_firm_orders(costs: DeliveryCosts) -> Lots:
+    """The stock, and what today's firm orders bring."""
+    data, firm = costs.data, firm_shipments(costs.data, costs.sourcing)
+    at, group = np.nonzero(firm.expected[..., 0])
+    lane, units = firm.lane[at], firm.expected[at, group, 0]
+    life = np.full(len(at), data.product.shelf_life)
+    return data.stock.joined(
+        Lots(data.lanes.target[lane], group, life, data.lanes.days[lane], units, 0 * units)
+    )
+
+
+def _delivery_costs(
+    data: ProductData, sourcing: Sourcing, of_lanes: sparse.csr_array, params: Params
+) -> DeliveryCosts:
     lanes, is_paid = data.lanes, of_lanes.sum(axis=1) > 0
-    has_free_van = np.isin(lanes.target, lanes.target[sourcing.is_delivery & ~is_paid])
     firm, coming = firm_shipments(data, sourcing), np.zeros((*data.shape, max(data.days, TRIP_DAYS)))
-    np.add.at(coming[..., : data.days], lanes.target[firm.lane], firm.expected)
-    return DeliveryCosts(data, sourcing, np.flatnonzero(sourcing.is_delivery & ~has_free_van), coming, params)
-
-
-def _choose_days(
-    vans: Sequence[DeliveryCosts], drops: Sequence[Ints], charges: LaneCharges, params: Params
-) -> Flags:
-    """[drop, day]. `drops` has each product's, by van."""
-    count, day = 1 + max(drop.max(initial=0) for drop in drops), np.arange(TRIP_DAYS)
-    rounds = _rounds(vans, drops, count, charges)
-    cycle, waiting = np.zeros((count, params.cycle_days[-1])), np.zeros((count, TRIP_DAYS))
-    carried = [(each, drop) for each, drop in zip(vans, drops, strict=True) if len(drop)]
-    for each, drop in carried:
-        cycle[drop] += each.cycle(1 + np.arange(cycle.shape[1]))
-    rhythm = _usual_rhythm(rounds, cycle)
-    for each, drop in carried:
-        waiting[drop] += each.waiting(rhythm.drop_interval[drop], TRIP_DAYS)
-        waiting[drop[each.is_below_minimum & np.isfinite(rounds.drop_cost[drop, 0])], 1:] = np.inf
-
-    drop_days = (rounds.usual_drop_cost / rhythm.drop_interval)[:, None] * day
-    # The last day stands for all that is beyond it, even if nothing is open.
-    drop_cost = np.column_stack([rounds.drop_cost[:, :-1], rounds.usual_drop_cost])
-    first_drop = drop_cost - drop_days + waiting
-    following = _following_trips(rounds, rhythm)
-    from_then = np.minimum.accumulate(first_drop[:, ::-1], axis=1)[:, ::-1]
-    later = np.take_along_axis(from_then, following[rounds.of_drop], axis=1)
-    cost = rounds.cost - (rounds.usual_cost / rhythm.interval)[:, None] * day
-    is_due = first_drop <= later
-    cost = np.where(rounds.total(is_due.astype(float)) > 0, cost, np.inf)  # no trip goes for nobody
-    first = (cost + rounds.total(np.minimum(first_drop, later))).argmin(axis=1)
-    return _timetable(rounds, rhythm, first, following, is_due)
+    np.add.at(coming[..., 1 : data.days], lanes.target[firm.lane], firm.expected[..., 1:])
+    return DeliveryCosts(data, sourcing, np.flatnonzero(sourcing.is_delivery & is_paid), coming, params)
 
 
 def _rounds(
-    vans: Sequence[DeliveryCosts], drops: Sequence[Ints], count: int, charges: LaneCharges
+    costs: Sequence[DeliveryCosts], drops: Sequence[Ints], count: int, charges: LaneCharges
 ) -> _Rounds:
     """Drops that share any fixed cost are one round."""
     is_open, pays = np.zeros((count, TRIP_DAYS), bool), sparse.csr_array((count, len(charges.cost)))
-    for each, drop, of_lanes in zip(vans, drops, charges.of_lanes, strict=True):
+    for each, drop, of_lanes in zip(costs, drops, charges.of_lanes, strict=True):
         is_open[drop] |= _open_days(each.data)[each.lane]
         placed = sparse.csr_array((np.ones(len(drop)), (drop, each.lane)), shape=(count, of_lanes.shape[0]))
         pays = pays.maximum(placed @ of_lanes)
@@ -162,10 +228,10 @@ def _usual_rhythm(rounds: _Rounds, cycle: Floats) -> _Rhythm:
 def _following_trips(rounds: _Rounds, rhythm: _Rhythm) -> Ints:
     """[round, day]: the day of the next trip, after one on that day."""
     day, longest = np.arange(TRIP_DAYS), rhythm.excess.shape[1]
-    gap = np.minimum(day[:, None] + 1 + np.arange(longest), TRIP_DAYS - 1)  # [day, days − 1]
+    later = np.minimum(day[:, None] + 1 + np.arange(longest), TRIP_DAYS - 1)  # [day, days − 1]
     is_within = np.arange(longest) < 2 * rhythm.interval[:, None]
-    cost = np.where(is_within, rhythm.excess, np.inf)[:, None] + rounds.cost[:, gap]
-    best = np.take_along_axis(np.broadcast_to(gap, cost.shape), cost.argmin(axis=-1)[..., None], axis=-1)[
+    cost = np.where(is_within, rhythm.excess, np.inf)[:, None] + rounds.cost[:, later]
+    best = np.take_along_axis(np.broadcast_to(later, cost.shape), cost.argmin(axis=-1)[..., None], axis=-1)[
         ..., 0
     ]
     next_open = next_true(np.isfinite(rounds.cost))[:, np.minimum(day + 1, TRIP_DAYS - 1)]

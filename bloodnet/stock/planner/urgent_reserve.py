@@ -25,7 +25,7 @@ from bloodnet.stock.planner.params import LONGEST_RESERVE_DAYS, RESERVE_PIECES, 
 class Reserve(NamedTuple):
     pieces: Ints  # variables, [shelf, pool, piece]
     ahead: Floats  # [piece]: the units before its middle
-    days: Ints  # [shelf]: how long a store's must last; at a hospital, as much of that as it waits for a van
+    days: Ints  # [shelf]: over which demand is counted: until more reaches the store, or a hospital's van
 
 
 def define_reserve(model: AllocationModel, shipments: Shipments) -> Reserve:
