@@ -117,6 +117,47 @@ def test_no_van_goes_from_a_store_that_lacks_what_is_needed():
     assert loads(planned(region).orders) == {}
 
 
+EMPTY_HOSPITAL = {
+    "the store has under a full load": ([], [("Store", "", 30, 15)], {}),
+    "the store's units expire tomorrow": ([], [("Store", "", 1, 300)], {}),
+    "its own units come in three days": ([], [PLENTY, ("A", "", 30, 100, 3)], {}),
+    "a firm order comes tomorrow": ([], [PLENTY], {"firm": [("Store>A", 1, "", 50)]}),
+    "its urgent link is from an idle store": (
+        [link("Idle", "A", capacity=0, urgent_cost=10)],
+        [PLENTY],
+        {"shelves": ["Store", "Idle"]},
+    ),
+    "the units are two stores away": (
+        [link("Main", "Middle"), link("Middle", "Store"), link("Donors", "Main", cost_linear=100)],
+        [("Main", "", 30, 400)],
+        {"shelves": ["Store", "Main", "Middle"]},
+    ),
+}
+
+
+@pytest.mark.parametrize("case", EMPTY_HOSPITAL)
+def test_a_hospital_with_nothing_gets_a_van(case):
+    links, stock, more = EMPTY_HOSPITAL[case]
+    region = problem([SUPPLY, van("A", 200), *links], {"A": 10}, stock, **more)
+    assert 15 <= loads(planned(region).orders)["Store>A"] <= 150
+
+
+def test_the_next_van_is_expected_sooner_after_a_small_load():
+    stock = [("Store", "", 30, 20), ("Store", "", 30, 300, 1)]
+    orders = planned(problem([SUPPLY, van("A", 250)], {"A": 10}, stock, dispersion=0)).orders
+    assert (loads(orders), orders.next_vans["red cells"]) == ({"Store>A": 20}, {"A": day(2)})
+
+
+def test_a_dear_van_is_still_the_usual_one_beside_an_urgent_link():
+    region = known([van("A", 62.5, urgent_cost=500), van("B")], {"A": 10, "B": 1})
+    assert loads(planned(region).orders)["Store>A"] == 50
+
+
+def test_a_hospital_that_supplies_another_is_not_sent_the_whole_store():
+    region = problem([SUPPLY, van("A"), link("A", "B")], {"A": 2, "B": 1}, [PLENTY])
+    assert loads(planned(region).orders)["Store>A"] <= 3 * 21
+
+
 def test_a_clinic_is_served_by_courier_where_a_van_would_cost_more():
     def links_used(use):
         links = [van("A", 600), link("Store", "A", "courier", cost_linear=20)]

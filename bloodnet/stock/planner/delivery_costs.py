@@ -220,7 +220,7 @@ class DeliveryCosts:
     def _lack_cost(self) -> Floats:
         """[lane, set]: of a patient whom the set cannot serve."""
         data, costs, urgent = self.data, self.sourcing.costs, self.sourcing.urgent
-        # A store with under a day's stock may not answer. If it is the van's own, the van has little to bring.
+        # A store with under a day's stock may not answer. If it is the van's own, the van is empty too.
         held = data.stock.only(data.stock.is_on_hand).totals(data.shape).sum(axis=1)
         source, is_low = urgent.source[self._shelf], held < self.sourcing.zones.downstream(data.demand.weight)
         can_fetch = (source != NONE) & (~is_low[source] | (source == data.lanes.source[self.lane]))
@@ -242,7 +242,7 @@ class DeliveryCosts:
 
     @property
     def _shelf(self) -> Ints:
-        return self.data.lanes.target[self.lane]
+        return np.asarray(self.data.lanes.target[self.lane])
 
     @property
     def _travel(self) -> Ints:

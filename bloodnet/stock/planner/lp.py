@@ -147,8 +147,8 @@ class Program:
         is_changed = np.zeros(len(self._costs), bool)
         is_changed[variables], self._costs[variables] = True, cost
         for _, columns, model in self._parts:
-            at = np.flatnonzero(is_changed[columns])
-            model.change_costs(at, self._costs[columns[at]] * self._cost_factor)
+            if len(at := np.flatnonzero(is_changed[columns])):
+                model.change_costs(at, self._costs[columns[at]] * self._cost_factor)
 
     def _run(self) -> Solution:
         (values, reduced), duals = np.zeros((2, self._shape[1] + 1)), np.zeros(self._shape[0] + 1)

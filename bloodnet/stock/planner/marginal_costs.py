@@ -173,7 +173,7 @@ def marginal_costs(
         unused=unused[..., 0],
         serves=serves,
         ageing=prices.ageing[:, :, None, bands],
-        lost_pooling=_lost_pooling(basis, is_spare, stay)[..., None],
+        lost_pooling=_lost_pooling(basis, is_spare, needed, stay)[..., None],
         outdating_risk=np.minimum(outdating_risk, prices.expiry_loss[..., None, None]),
         substitution_saved=prices.substitution[..., None, None] * np.minimum(needed[..., None], serves),
     )
@@ -234,16 +234,18 @@ def _transshipment_cost(basis: CostBasis, days: Ints, unused: Floats) -> Floats:
     return cost
 
 
-def _lost_pooling(basis: CostBasis, is_spare: Floats, stay: Floats) -> Floats:
+def _lost_pooling(basis: CostBasis, is_spare: Floats, needed: Floats, stay: Floats) -> Floats:
     """[shelf, group, segment]. A unit at the depot can still go wherever the next days' need turns out to be.
 
     One at a hospital cannot, for as long as it is spare: until the hospital has used one σ of its demand.
-    With w that chance on each day, it loses Σ w × the day's price / (1 + Σ w), on each day between two vans.
+    With w that chance on each day, it loses Σ w × the day's price / (1 + Σ w) a day: today, and until
+    the next van unless it is `needed` by then.
+
     Those prices know only the next few days, so it also loses a little for each day of its expected `stay`.
     """
     a_day = (is_spare * basis.prices.by_day).sum(axis=-1) / (1 + is_spare.sum(axis=-1))
     later = stranding_cost(basis.data, basis.sourcing, stay, basis.params)
-    lost = (a_day * basis.between_vans[:, None])[..., None] + later
+    lost = a_day[..., None] * (1 + (basis.between_vans[:, None, None] - 1) * (1 - needed)) + later
     return np.asarray(lost * ~basis.sourcing.zones.is_depot[:, None, None])
 
 

@@ -308,7 +308,7 @@ TRIP_DAYS = 57  # trips are chosen for so many days. The last stands for all lat
 MOST_DAYS_IN_A_SEGMENT = 2  # of demand, at the front of a shelf's queue
 SPARE_TRANSFER_DAYS = 7  # of demand, that a store may be sent beyond what lasts until its next van
 LEVEL_HALVINGS = 6  # of the range in which a shelf's level is sought
-MOST_TRIP_SOLVES = 6  # of the allocation, to weigh the trips that are not planned
+MOST_TRIP_SOLVES = 4  # of the allocation, to weigh the trips that are not planned
 LONGEST_RESERVE_DAYS, RESERVE_PIECES = 7, 24  # of a store's reserve for urgent calls
 
 # --- Reasons

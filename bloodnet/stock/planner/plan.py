@@ -83,7 +83,9 @@ def plan_orders(problem: StockProblem, params: Params = DEFAULT_PARAMS, explain:
     ]
     plans = list(zip(schedules, supplies, stocks, collections, strict=True))
     allocators = [Allocator(*plan[:3], plan[3].residual_capacity, params) for plan in plans]
-    for allocator in allocators:
+    loads = [allocator.shipped.sum(axis=-1) for allocator in allocators]
+    for allocator, is_top_up in zip(allocators, trips.top_ups(schedules, loads), strict=True):
+        allocator.close(is_top_up[:, None])
         close_crossings(allocator)
     close_unprofitable_trips(allocators, charges)
 

@@ -89,7 +89,7 @@ def schedule_on(
 
 
 def is_certain_collection(data: ProductData) -> Flags:
-    """[route]. Any other's losses and groups are not known until it arrives, so it cannot be sent on at once."""
+    """[route]. Any other's losses and groups are unknown until it arrives, so it cannot go on at once."""
     has_one_group = (data.route_group != NONE) | (data.donor_share.max() == 1)
     return np.asarray((data.routes.multiplier == 1) & has_one_group)
 
@@ -106,7 +106,7 @@ def firm_priority(data: ProductData, sourcing: Sourcing) -> float:
 
 
 def _trip_costs(data: ProductData, sourcing: Sourcing, lane_capacity: Floats, params: Params) -> Floats:
-    """[lane, day]: a unit's share of the fixed cost, which is 0 on a day when the van is expected anyway.
+    """[lane, day]: a unit's share of the fixed cost, which is 0 on a day when the van is expected.
 
     A van between stores may go on its first open day. A usual one is also expected when it is next needed,
     and at its interval after that. So the supply plan gathers its transfers on those days.
@@ -129,7 +129,7 @@ def _trip_costs(data: ProductData, sourcing: Sourcing, lane_capacity: Floats, pa
 
 
 def _days_of_cover(data: ProductData, sourcing: Sourcing, params: Params) -> Ints:
-    """[shelf]: until the first pool is down to its safety stock, there and at the shelves that it supplies."""
+    """[shelf]: until some pool is down to its safety stock, there and at the shelves that it supplies."""
     donors, patients, _ = data.compatibility.pools()
     own = (
         data.stock.totals(data.shape) @ donors.T,

@@ -18,8 +18,8 @@ and a *drop* is one of its lanes, with its own fixed cost k. delivery_costs.py g
 This is an (s, S) policy, worked out afresh each morning: a van goes once another day's wait would cost more
 than an average day. A fixed cost is 0 on a day when a firm order or a kept van pays it anyway.
 
-Only hospitals' usual vans are chosen here. Other trips are weighed once their loads are known, in
-extra_trips.py.
+The loads are decided later, so `top_ups` then asks again with the real ones. Only hospitals' usual vans are
+chosen here. Other trips are in extra_trips.py.
 """
 
 import datetime as dt
@@ -88,19 +88,30 @@ class Trips:
 
     def schedules(self) -> list[Schedule]:
         """For each product, from this morning's stock."""
-
-        def waiting(_: int, costs: DeliveryCosts, drop: Ints) -> Floats:
-            cost = costs.waiting(
-                self._rhythm.drop_interval[drop], _with_firm_orders(costs), costs.offered_today
-            )
-            cost[costs.is_below_minimum & np.isfinite(self._rounds.drop_cost[drop, 0]), 1:] = np.inf
-            return cost
-
-        goes = self._days(waiting, first_day=0)
+        goes = self._days_given([each.offered_today for each in self._costs])
         return [
             schedule_on(each.data, each.sourcing, each.lane, goes[drop], self._params)
             for each, drop in zip(self._costs, self._drops, strict=True)
         ]
+
+    def top_ups(self, schedules: Sequence[Schedule], loads: Sequence[Floats]) -> list[Flags]:
+        """For each product, [lane]: today's vans that would not have been chosen for the loads that they got.
+
+        The allocation may keep back what the schedule counted on. Each of `loads` is [lane, group].
+        """
+        if not any(load[each.lane].any() for each, load in zip(self._costs, loads, strict=True)):
+            return [np.zeros(len(load), bool) for load in loads]
+        offered = [
+            np.where(schedule.lane_capacity[each.lane, :1] >= 1, load[each.lane], each.offered_today)
+            for each, schedule, load in zip(self._costs, schedules, loads, strict=True)
+        ]
+        goes, top_ups = self._days_given(offered)[:, 0], []
+        for each, drop, schedule in zip(self._costs, self._drops, schedules, strict=True):
+            top_ups.append(
+                np.isin(np.arange(len(each.data.lanes)), each.lane[~goes[drop]])
+                & ~schedule.is_firm.any(axis=1)
+            )
+        return top_ups
 
     def next_vans(self, stocks: Sequence[Lots]) -> list[dict[str, dt.date | None]]:
         """For each product and hospital: when the next van should arrive, from its stock after today's loads.
@@ -127,8 +138,18 @@ class Trips:
             next_vans.append(dict(zip(names[shelves], dates, strict=True)))
         return next_vans
 
+    def _days_given(self, offered: Sequence[Floats]) -> Flags:
+        """[drop, day], from this morning's stock, if each product's vans had these loads on offer."""
+
+        def waiting(product: int, costs: DeliveryCosts, drop: Ints) -> Floats:
+            cost = costs.waiting(self._rhythm.drop_interval[drop], _with_firm_orders(costs), offered[product])
+            cost[costs.is_below_minimum & np.isfinite(self._rounds.drop_cost[drop, 0]), 1:] = np.inf
+            return cost
+
+        return self._days(waiting, first_day=0)
+
     def _by_drop(self, of_product: Callable[[int, DeliveryCosts, Ints], Floats]) -> Floats:
-        """[drop, ...]: the sum over the products. The function is given a product's place, costs and drops."""
+        """[drop, ...]: the sum over the products. The function gets a product's place, costs and drops."""
         parts = [
             (drop, of_product(at, self._costs[at], drop)) for at, drop in enumerate(self._drops) if len(drop)
         ]
