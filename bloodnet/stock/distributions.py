@@ -45,6 +45,12 @@ class NegativeBinomial:
         second = first + self._random_mean**2 * (1 + 1 / self._size) * self._tail(whole - 2, 2)
         return np.maximum(first - level * chance, 0), second - 2 * level * first + level**2 * chance
 
+    def mean_loss(self, units: Floats) -> Floats:
+        """The first of `loss` alone, which is quicker."""
+        level = units - self._shift
+        whole = np.floor(level)
+        return np.maximum(self._random_mean * self._tail(whole - 1, 1) - level * self._tail(whole, 0), 0)
+
     def quantiles(self, levels: Floats) -> Floats:
         """[..., level]: the least x with P(X ≤ x) ≥ each level. X's last axis must have the length 1."""
         stretch = np.maximum(QUANTILE_GRID, 0) / TAIL_DEVIATIONS / (1 - self._chance)

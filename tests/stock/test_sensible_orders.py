@@ -113,11 +113,13 @@ def test_no_store_is_sent_more_than_the_region_could_use_before_the_expiry(morni
 def test_plasma_stays_at_the_store_and_is_not_collected_while_there_is_plenty(seed):
     region = random_region(seed, "plasma", days_in_stock=41)
     _, tables, _ = planned(region)
-    next_van = tables.shelves.set_index("facility")["next_van"]["Clinic"].iloc[0]
-    days = (next_van - TODAY).days if next_van else 21
-    # No patient is likely to need a further unit before the van after next, but for one of each other group.
     clinic = tables.shipments["units"][tables.shipments["to"] == "Clinic"].sum()
-    assert clinic <= most_demand(0.2 * 2 * days, 0.001) + 3
+    # A paid van comes at least every 21 days. A free one comes again within 3, and may bring no unit that is
+    # unlikely to be needed before the van after next. Each may add one unit of each other group.
+    next_van = tables.shelves.set_index("facility")["next_van"]["Clinic"].iloc[0]
+    is_paid = region.network.links.fixed_cost.any()
+    most = most_demand(0.2 * 21, 0.01) if is_paid else most_demand(0.2 * 2 * (next_van - TODAY).days, 0.001)
+    assert clinic <= most + 3
     # A rare group may be short, so what is used may be replaced. The donors could give half as much again.
     collected = (
         tables.collections.groupby("date")["units"].sum().reindex([day(at) for at in range(7)], fill_value=0)

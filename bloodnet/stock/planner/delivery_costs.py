@@ -29,6 +29,7 @@ from bloodnet.stock.planner.params import (
     TAIL_DEVIATIONS,
     TINY,
     TRIP_DAYS,
+    WAIT_GRID,
     Params,
 )
 from bloodnet.stock.planner.schedule import is_certain_collection
@@ -69,14 +70,17 @@ class DeliveryCosts:
         This is the cost of t days from the stock x, which is in `lots`, less t average days of a cycle. If
         the supplier has `offered` less than S − x, only the lack that its load would mend is counted.
         """
-        day, grid, donors = np.arange(TRIP_DAYS), np.array(self.params.cycle_days), self._sets.donors
+        day, grid, donors = np.array(WAIT_GRID), np.array(self.params.cycle_days), self._sets.donors
         weights = _weights(grid, interval)
         level = np.einsum("vsc,vc->vs", self._cycles.level, weights)[..., None]
         usual_lack = (self._cycles.lack / grid * weights).sum(axis=1)[:, None]
 
         ahead = day + self._travel
         mean, variance = self._sets.patients @ self._group_demand_before(ahead)
-        demand, usable = NegativeBinomial(mean, variance), self._usable_stock(lots, ahead)
+        demand, usable = (
+            NegativeBinomial(mean, variance),
+            self._usable_stock(lots, ahead) + self._firm_before(day),
+        )
         to_level = (level - donors @ lots.totals(self.data.shape)[self._shelf, :, None]).clip(0)
         stock, load = donors @ usable, np.minimum(to_level, donors @ offered[..., None])
         lack = self._lack(demand, stock)
@@ -89,9 +93,8 @@ class DeliveryCosts:
         is_group, use = ~self._sets.is_pool, self._use[:, None]
         busy_days = (mean - mean[..., :1])[:, is_group].sum(axis=1) / use
         nights = day * (load[:, is_group].sum(axis=1) + use * (day - interval[:, None]) / 2)
-        return np.asarray(
-            lack - lack[:, :1] - usual_lack * busy_days - self.data.product.holding_cost * nights
-        )
+        cost = lack - lack[:, :1] - usual_lack * busy_days - self.data.product.holding_cost * nights
+        return np.asarray(cost @ _weights(day, np.arange(TRIP_DAYS)).T)
 
     @property
     def is_below_minimum(self) -> Flags:
@@ -168,14 +171,14 @@ class DeliveryCosts:
 
         after_life = self._lack_cost[..., None] * daily[0] * (grid - life).clip(0)
         lack = self._lack(demand, level) + after_life[:, sets.is_last_resort].max(axis=1, initial=0)
-        outdated = level - in_life.mean + in_life.loss(level)[0]
+        outdated = level - in_life.mean + in_life.mean_loss(level)
         outdating = (at_stake * outdated / life)[:, :groups].sum(axis=1) * np.minimum(grid, life[:, 0])
         nights = grid * (held - self._use[:, None] * (grid + 1) / 2).clip(0)
         return _Cycles(level, held, lack, lack + holding * nights + outdating)
 
     def _lack(self, demand: NegativeBinomial, stock: Floats) -> Floats:
         """[lane, day]"""
-        cost, is_unserved = self._lack_cost[..., None] * demand.loss(stock)[0], self._sets.is_last_resort
+        cost, is_unserved = self._lack_cost[..., None] * demand.mean_loss(stock), self._sets.is_last_resort
         return np.asarray(cost[:, ~is_unserved].sum(axis=1) + cost[:, is_unserved].max(axis=1))
 
     def _for_minimums(self, demand: Floats) -> Floats:
@@ -211,10 +214,12 @@ class DeliveryCosts:
         )
         mean = self._group_demand_before(np.tile(np.arange(longest), (len(self.lane), 1)))[0]
         usable = (np.minimum.accumulate(mean + outlasting, axis=-1) - to_come).clip(0)
-        firm = self.coming[self._shelf, :, : days.shape[1]]
-        return np.asarray(
-            np.take_along_axis(usable, (days - 1).clip(0)[:, None], axis=-1) + firm.cumsum(axis=-1) - firm
-        )
+        return np.take_along_axis(usable, (days - 1).clip(0)[:, None], axis=-1)
+
+    def _firm_before(self, day: Ints) -> Floats:
+        """[lane, group, day]: what later firm orders bring, of those that set out before each day."""
+        firm = self.coming[self._shelf]
+        return np.asarray((firm.cumsum(axis=-1) - firm)[..., day])
 
     @cached_property
     def _lack_cost(self) -> Floats:
@@ -228,7 +233,7 @@ class DeliveryCosts:
             can_fetch, urgent.cost[self._shelf], data.shelves.shortage_penalty[self._shelf] - costs.unit
         )
         unserved = (unserved - costs.delivery[self._shelf]).clip(0)[:, None]
-        substitution = data.product.substitution_penalty + self.params.x_sub * costs.scale
+        substitution = data.product.substitution_penalty
         return np.where(self._sets.has_substitute, np.minimum(substitution, unserved), unserved)
 
     def _group_demand_before(self, days: Ints) -> Floats:

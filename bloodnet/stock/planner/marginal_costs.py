@@ -60,7 +60,10 @@ def shadow_prices(schedule: Schedule, supply: SupplyPlan, params: Params) -> Sha
         fresh_life=fresh_life,
         fresh=fresh,
         expiry_loss=fresh + product.expiry_cost + costs.delivery[:, None],
-        substitution=_substitution_cost(data, fresh, costs.scale, params),
+        # With no substitute at hand, the patient's own group is fetched.
+        substitution=np.minimum(
+            _substitution_cost(data, fresh, costs.scale, params), sourcing.urgent.cost[:, None]
+        ),
         ageing=ageing,
         by_day=by_shelf(supply.price_by_day, 0),
     )

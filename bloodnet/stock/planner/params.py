@@ -69,7 +69,6 @@ class Params:
     extra_trip_load: float = _tuned(0.2, against=1.0, earns="")
     # A store's van is expected when its zone is down to so many σ of a day's demand at each hospital.
     store_van_margin: float = _tuned(3.0, against=0.0, earns="")
-    x_sub: float = _tuned(0.25, against=0, earns="")
     # A store is ready for urgent calls of at least this share of its hospitals' demand, whatever they hold.
     least_urgent_share: float = _tuned(0.05, against=0.0, most=1, earns="")
     # A unit that is transshipped before it expires still loses this share of its value, by being old.
@@ -307,6 +306,7 @@ WHOLE_GAP = 1e-3  # how near to its least cost a program in whole numbers must b
 TRIP_DAYS = 57  # trips are chosen for so many days. The last stands for all later ones
 MOST_DAYS_IN_A_SEGMENT = 2  # of demand, at the front of a shelf's queue
 SPARE_TRANSFER_DAYS = 7  # of demand, that a store may be sent beyond what lasts until its next van
+WAIT_GRID = (*range(11), 12, 14, 17, 21, 26, 33, 43, TRIP_DAYS - 1)  # days at which a wait is costed
 LEVEL_HALVINGS = 6  # of the range in which a shelf's level is sought
 MOST_TRIP_SOLVES = 4  # of the allocation, to weigh the trips that are not planned
 LONGEST_RESERVE_DAYS, RESERVE_PIECES = 7, 24  # of a store's reserve for urgent calls

@@ -99,7 +99,7 @@ def transfer_lanes(model: SupplyModel) -> TransferLanes:
 
 
 def _most_needed_today(model: SupplyModel, lane: Ints) -> Floats:
-    """[lane, group]: a main lane with room to spare brings no more than its zone needs well past the next van.
+    """[lane, group]: a main lane with room to spare brings only what its zone needs until after the next van.
 
     Stock costs as much in one zone as in another, and the program would as soon send all of it at once.
     """

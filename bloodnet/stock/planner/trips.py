@@ -33,7 +33,7 @@ from scipy.sparse.csgraph import connected_components
 from bloodnet.model.arrays import Flags, Floats, Ints, next_true, sums_at
 from bloodnet.stock.planner.delivery_costs import DeliveryCosts
 from bloodnet.stock.planner.lane_charges import LaneCharges
-from bloodnet.stock.planner.params import TRIP_DAYS, Params
+from bloodnet.stock.planner.params import TINY, TRIP_DAYS, Params
 from bloodnet.stock.planner.schedule import Schedule, firm_shipments, schedule_on
 from bloodnet.stock.product_data import Lots, ProductData
 from bloodnet.stock.sourcing import Sourcing
@@ -120,9 +120,14 @@ class Trips:
         """
 
         def waiting(product: int, costs: DeliveryCosts, drop: Ints) -> Floats:
-            return costs.waiting(
-                self._rhythm.drop_interval[drop], stocks[product], costs.offered(stocks[product])
+            lots, shape = stocks[product], costs.data.shape
+            is_served = (lots.totals(shape) - costs.data.stock.totals(shape)).max(axis=1) > TINY
+            # What a store kept back from today's van, it would keep back from the next.
+            to_come = costs.offered(lots.only(~lots.is_on_hand))
+            offered = np.where(
+                is_served[costs.data.lanes.target[costs.lane], None], to_come, costs.offered(lots)
             )
+            return costs.waiting(self._rhythm.drop_interval[drop], lots, offered)
 
         goes, next_vans = self._days(waiting, first_day=1), []
         for costs, drop in zip(self._costs, self._drops, strict=True):
