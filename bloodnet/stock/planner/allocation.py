@@ -37,7 +37,7 @@ from bloodnet.stock.planner.marginal_costs import (
     MarginalCosts,
     marginal_costs,
 )
-from bloodnet.stock.planner.params import AVOID, MOVE_LEAST, TINY, TOLERANCE
+from bloodnet.stock.planner.params import AVOID, EARLY_VAN_SHARE, MOVE_LEAST, TINY, TOLERANCE
 from bloodnet.stock.planner.supply_transfers import Transfers
 
 
@@ -92,8 +92,7 @@ def _is_offered(model: AllocationModel, lane_capacity: Floats, cluster: Ints) ->
     data, sourcing, zones, lanes = model.data, model.sourcing, model.sourcing.zones, model.data.lanes
     donors, patients = pools(data)
     # A paid van can come again tomorrow, so its hospital is not short for want of a full load.
-    has_paid_van = np.isin(np.arange(data.shape[0]), lanes.target[model.schedule.is_planned])
-    days = np.where(has_paid_van, model.schedule.travel_days + 1, model.protection_interval)
+    days = np.where(model.schedule.has_paid_van, model.schedule.travel_days + 1, model.protection_interval)
     mean, variance = protected_demand(model, days, donors, patients)
     wanted = mean + model.params.lacking_margin * np.sqrt(variance)
     wanted = np.maximum(wanted, data.shelves.minimum[:, :-1] @ donors.T)
@@ -234,12 +233,16 @@ def define_minimum_stock(model: AllocationModel, shipments: Shipments) -> Ints:
         return np.empty(0, int)
     counted, interval, missed = shelves.limit_groups, model.protection_interval, []
     moving = model.prices.ageing.max() + model.sourcing.costs.scale + shipments.cost.max(initial=0)
-    cost_later = params.minimum_stock_priority * moving
+    priority = params.minimum_stock_priority * moving
     penalties = np.where(
         shelves.has_patients, params.hospital_minimum_penalties, params.store_minimum_penalties
     )
-    cost_today = cost_later + penalties * shelves.shortage_penalty.max()
-    for days, cost in ((np.zeros_like(interval), cost_today), (interval - 1, cost_later * (interval > 1))):
+    cost_today = priority + penalties * shelves.shortage_penalty.max()
+    # A paid van can come sooner, so its store's last units are not spent on a later morning's minimum.
+    cost_later = np.where(
+        model.schedule.has_paid_van, EARLY_VAN_SHARE * model.sourcing.costs.scale, priority
+    ) * (interval > 1)
+    for days, cost in ((np.zeros_like(interval), cost_today), (interval - 1, cost_later)):
         mean, variance = (moment[..., 0] @ counted.T for moment in data.demand.before(days[:, None, None]))
         lasts = (model.bands > days[:, None]).astype(float)
         stock = model.by_band(model.lots.arrival <= days[model.lots.shelf])

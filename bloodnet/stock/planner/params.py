@@ -307,6 +307,7 @@ TRIP_DAYS = 57  # trips are chosen for so many days. The last stands for all lat
 MOST_DAYS_IN_A_SEGMENT = 2  # of demand, at the front of a shelf's queue
 SPARE_TRANSFER_DAYS = 7  # of demand, that a store may be sent beyond what lasts until its next van
 WAIT_GRID = (*range(11), 12, 14, 17, 21, 26, 33, 43, TRIP_DAYS - 1)  # days at which a wait is costed
+EARLY_VAN_SHARE = 0.5  # of the cost scale: for each unit by which a minimum would bring a van forward
 LEVEL_HALVINGS = 6  # of the range in which a shelf's level is sought
 MOST_TRIP_SOLVES = 4  # of the allocation, to weigh the trips that are not planned
 LONGEST_RESERVE_DAYS, RESERVE_PIECES = 7, 24  # of a store's reserve for urgent calls

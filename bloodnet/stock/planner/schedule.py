@@ -46,6 +46,11 @@ class Schedule:
     lead_time: Ints  # [zone]: the same, by its quickest usual supply
 
     @property
+    def has_paid_van(self) -> Flags:
+        """[shelf]: its van's days have been chosen."""
+        return np.isin(np.arange(self.data.shape[0]), self.data.lanes.target[self.is_planned])
+
+    @property
     def is_firm(self) -> Flags:
         """[lane, group]: a firm order fixes today's units."""
         is_firm = np.zeros((len(self.data.lanes), self.data.shape[1]), bool)

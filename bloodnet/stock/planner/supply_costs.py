@@ -200,14 +200,28 @@ def _busy_day_factor(model: SupplyModel) -> Floats:
 
 
 def define_minimum_stock(model: SupplyModel, balances: Balances, curves: ShortageCurves) -> None:
-    """morning stock + missed ≥ Σ max(each hospital's minimum, its demand until its next van) + a margin."""
+    """morning stock + missed ≥ Σ max(a hospital's minimum, its demand until its next van) + a margin.
+
+    The minimum must still be there on the morning before that van, as in the allocation.
+    """
     program, zones = model.program, model.sourcing.zones
     shelves = model.data.shelves
     has_minimum = zones.total(shelves.minimum)[..., None] > 0
     if not has_minimum.any():
         return
     counted, groups = shelves.limit_groups, model.data.shape[1]
-    wanted = np.maximum(counted @ model.buckets.mean(curves.protected_demand), shelves.minimum[..., None])
+    earlier = 1 - 1 / model.schedule.protection_interval[:, None]  # the share of those days before the last
+    mean, variance = (
+        counted @ model.buckets.mean(each * earlier)
+        for each in (curves.protected_demand, curves.protected_variance)
+    )
+    minimum_until_van = (
+        shelves.minimum[..., None] + mean + model.params.minimum_stock_safety * np.sqrt(variance)
+    )
+    wanted = np.maximum(
+        counted @ model.buckets.mean(curves.protected_demand),
+        minimum_until_van * (shelves.minimum > 0)[..., None],
+    )
     margin = model.params.minimum_stock_margin * np.sqrt(counted @ curves.stock_variance[:, :groups])
     rows = program.rows(zones.total(wanted) + margin, where=has_minimum)
     minimum, group = np.nonzero(counted)
