@@ -108,7 +108,7 @@ def export(run: int | str, target: str | os.PathLike[str], *, db: DatabaseName =
     Args:
         run: As for `show`.
         target: An .xlsx for its results; a .graphml for its graph; or a new folder for its inputs, as a
-            region that gives the same results.
+            region that gives the same results, unless the run shared paid vans with another product.
         db: The database, as for `run`.
 
     Raises:

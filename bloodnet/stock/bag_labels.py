@@ -7,15 +7,17 @@ and joins the shelves again for those who judge risks.
 import datetime as dt
 from collections import Counter, defaultdict
 from dataclasses import replace
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
 from bloodnet.stock.orders import Orders
 from bloodnet.stock.picking import bags_on_hand, pick_bags
 from bloodnet.stock.problem import ProductProblem
-from bloodnet.stock.projection import Projection
 from bloodnet.stock.tables import DispatchTables, order_tables, plain_rows, route_name
+
+if TYPE_CHECKING:  # the sheet needs this file, and must not load the planner
+    from bloodnet.stock.projection import Projection
 
 _COUNTS = ("on_hand", "received", "sent")
 _SHARED_OUT = (
@@ -30,7 +32,10 @@ _Units = Counter[tuple[str, str, dt.date]]  # by facility, label and expiry
 
 
 def dispatch_tables(
-    problem: ProductProblem, orders: Orders, projection: Projection, earlier_bags: pd.DataFrame | None = None
+    problem: ProductProblem,
+    orders: Orders,
+    projection: "Projection",
+    earlier_bags: pd.DataFrame | None = None,
 ) -> DispatchTables:
     """With the bags picked, and each unit under its own label. `earlier_bags` are as for `pick_bags`."""
     bags = pick_bags(problem, orders, earlier_bags)

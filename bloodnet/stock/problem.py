@@ -7,7 +7,7 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
-from bloodnet.model.arrays import Floats, Texts
+from bloodnet.model.arrays import Flags, Floats, Texts
 from bloodnet.model.network import Network
 from bloodnet.stock.amendments import Amendment
 
@@ -30,6 +30,12 @@ def week_mean(by_day: Floats) -> Floats:
     """An average day of the coming week. Days are the last axis."""
     mean: Floats = by_day[..., :7].mean(axis=-1)
     return mean
+
+
+def is_urgent_link(network: Network) -> Flags:
+    """[link]: it has an `urgent_cost`, and leads from a shelf to a hospital."""
+    links, to_hospital = network.links, np.isin(network.links.head, network.demand_points.facility)
+    return np.asarray((links.urgent_cost > 0) & network.facilities.holds_stock[links.tail] & to_hospital)
 
 
 @dataclass(frozen=True)

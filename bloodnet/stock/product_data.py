@@ -27,7 +27,7 @@ from bloodnet.stock.paths import (
     shelf_positions,
 )
 from bloodnet.stock.planner.params import DEFAULT_PARAMS, FEWEST_PLAN_DAYS, MOST_PLAN_DAYS, TINY, Params
-from bloodnet.stock.problem import Product, ProductProblem
+from bloodnet.stock.problem import Product, ProductProblem, is_urgent_link
 
 
 class Lots(NamedTuple):
@@ -199,7 +199,7 @@ def product_data(problem: ProductProblem, params: Params = DEFAULT_PARAMS) -> Pr
 def urgent_links(network: Network) -> UrgentLinks:
     links = network.links
     point, source = points_at(network, links.head), shelf_positions(network)[links.tail]
-    link = np.flatnonzero((links.urgent_cost > 0) & (point != NONE) & (source != NONE))
+    link = np.flatnonzero(is_urgent_link(network))
     link = link[np.argsort(links.urgent_cost[link], kind="stable")]
     return UrgentLinks(point[link], source[link], links.urgent_cost[link])
 

@@ -61,10 +61,10 @@ def csv_rows(file):
 def plasma_cannot_be_stored(monkeypatch):
     store = DispatchHandler.store
 
-    def all_but_plasma(handler, entry, finished):
+    def all_but_plasma(handler, entry, finished, *batch):
         if finished.request.product == "plasma":
             raise bloodnet.DatabaseError("The disk is full.")
-        return store(handler, entry, finished)
+        return store(handler, entry, finished, *batch)
 
     return lambda: monkeypatch.setattr(DispatchHandler, "store", all_but_plasma)
 

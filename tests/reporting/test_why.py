@@ -74,7 +74,7 @@ def test_one_more_o_minus_saves_a_patient_of_any_group():
 @pytest.mark.parametrize(
     ("night", "lines", "cause"),
     [
-        (region({"weekdays": "Tue"}), [], "No van runs from Store today."),
+        (region({"weekdays": "Tue"}), [], "No van runs to it from Store today."),
         (region(stock=[("A", "", 9, 30)]), [], "It holds enough to last until its next van."),
         (region(stock=[]), [], "Store has no unit."),
         (

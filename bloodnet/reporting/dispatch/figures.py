@@ -19,8 +19,7 @@ from bloodnet.stock.compatibility import Compatibility
 from bloodnet.stock.firm_orders import FirmReasons
 from bloodnet.stock.fixed_costs import Route, Tariff
 from bloodnet.stock.orders import Reason
-from bloodnet.stock.problem import ProductProblem, week_mean
-from bloodnet.stock.product_data import urgent_links
+from bloodnet.stock.problem import ProductProblem, is_urgent_link, week_mean
 from bloodnet.stock.run import Dispatch
 from bloodnet.stock.tables import DispatchTables, LinkEnds, route_name, shipment_routes
 
@@ -79,7 +78,8 @@ class DispatchFigures:
     @cached_property
     def with_urgent_link(self) -> set[str]:
         """The hospitals that have one."""
-        return set(self.problem.hospitals[urgent_links(self.problem.network).point])
+        network = self.problem.network
+        return set(network.facilities.id[network.links.head[is_urgent_link(network)]])
 
     @cached_property
     def holding_none(self) -> set[str]:

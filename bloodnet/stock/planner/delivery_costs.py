@@ -50,7 +50,7 @@ class _Cycles(NamedTuple):
 class DeliveryCosts:
     data: ProductData
     sourcing: Sourcing
-    lane: Ints  # [lane]
+    lane: Ints  # positions among all the lanes
     coming: Floats  # [shelf, group, day]: what later firm orders bring, by the day on which they set out
     params: Params
 
@@ -77,10 +77,8 @@ class DeliveryCosts:
 
         ahead = day + self._travel
         mean, variance = self._sets.patients @ self._group_demand_before(ahead)
-        demand, usable = (
-            NegativeBinomial(mean, variance),
-            self._usable_stock(lots, ahead) + self._firm_before(day),
-        )
+        demand = NegativeBinomial(mean, variance)
+        usable = self._usable_stock(lots, ahead) + self._firm_before(day)
         to_level = (level - donors @ lots.totals(self.data.shape)[self._shelf, :, None]).clip(0)
         stock, load = donors @ usable, np.minimum(to_level, donors @ offered[..., None])
         lack = self._lack(demand, stock)
@@ -114,11 +112,8 @@ class DeliveryCosts:
         data, lanes, routes = self.data, self.data.lanes, self.data.routes
         own = lots.totals(data.shape).clip(0)
         is_certain = is_certain_collection(data) & (routes.days == 0)
-        np.add.at(
-            own,
-            routes.target[is_certain],
-            routes.capacity(data.link_capacity, 1)[is_certain].clip(max=AMPLE_UNITS),
-        )
+        collected = routes.capacity(data.link_capacity, 1)[is_certain].clip(max=AMPLE_UNITS)
+        np.add.at(own, routes.target[is_certain], collected)
         at_once = (lanes.days == 0) & (lanes.capacity(data.link_capacity, 1)[:, 0] >= 1)
         at_once &= self.sourcing.is_usual_lane & ~self.sourcing.is_delivery
         offered = own
@@ -135,9 +130,9 @@ class DeliveryCosts:
         grid, holding = np.array(params.cycle_days), self.data.product.holding_cost
         average = np.array([data.demand.average, data.demand.average_variance])[:, self._shelf]
         daily = (average @ sets.patients.T)[..., None]
-        life = np.maximum(np.round(params.delivered_life * data.product.shelf_life) - self._travel, 1)[
-            ..., None
-        ]
+        life = np.maximum(
+            np.round(params.delivered_life * data.product.shelf_life) - self._travel[:, None], 1
+        )
         # No unit serves past its life.
         served_days = np.minimum(grid, life) + self._travel[..., None]
         demand, in_life = NegativeBinomial(*daily * served_days), NegativeBinomial(*daily * life)
@@ -146,10 +141,8 @@ class DeliveryCosts:
 
         # Bisect for the first unit that saves less than it costs.
         mean, deviation = daily[0] * served_days, np.sqrt(daily[1] * served_days)
-        low, high = (
-            np.floor(mean - deviation).clip(0) * (mean > 1),
-            np.ceil(mean + TAIL_DEVIATIONS * deviation),
-        )
+        low = np.floor(mean - deviation).clip(0) * (mean > 1)
+        high = np.ceil(mean + TAIL_DEVIATIONS * deviation)
         for _ in range(LEVEL_HALVINGS):
             middle = np.floor((low + high) / 2)
             expires = 1 - in_life.survival(middle)
@@ -206,12 +199,13 @@ class DeliveryCosts:
         usable = min over l of (the demand of the first l days + the units that outlast them) − those to come
         """
         longest = int(days.max(initial=0)) + 1
-        outlasting, to_come = (
-            lots.units_by(np.minimum(day, longest), (*self.data.shape, longest + 1))[
-                self._shelf, :, :0:-1
-            ].cumsum(axis=-1)[..., ::-1]
-            for day in (lots.life, lots.arrival)
-        )
+
+        def units_past(day: Ints) -> Floats:
+            """[lane, group, l]: of the lots whose `day` is over l."""
+            by_day = lots.units_by(np.minimum(day, longest), (*self.data.shape, longest + 1))[self._shelf]
+            return np.asarray(by_day[..., :0:-1].cumsum(axis=-1)[..., ::-1])
+
+        outlasting, to_come = units_past(lots.life), units_past(lots.arrival)
         mean = self._group_demand_before(np.tile(np.arange(longest), (len(self.lane), 1)))[0]
         usable = (np.minimum.accumulate(mean + outlasting, axis=-1) - to_come).clip(0)
         return np.take_along_axis(usable, (days - 1).clip(0)[:, None], axis=-1)

@@ -81,8 +81,10 @@ def plan_orders(problem: StockProblem, params: Params = DEFAULT_PARAMS, explain:
         data.stock.joined(collected_lots(data.problem, data.routes, collected.units[:, 0]))
         for data, collected in zip(products, collections, strict=True)
     ]
-    plans = list(zip(schedules, supplies, stocks, collections, strict=True))
-    allocators = [Allocator(*plan[:3], plan[3].residual_capacity, params) for plan in plans]
+    allocators = [
+        Allocator(schedule, supply, lots, collected.residual_capacity, params)
+        for schedule, supply, lots, collected in zip(schedules, supplies, stocks, collections, strict=True)
+    ]
     loads = [allocator.shipped.sum(axis=-1) for allocator in allocators]
     for allocator, is_top_up in zip(allocators, trips.top_ups(schedules, loads), strict=True):
         allocator.close(is_top_up[:, None])
@@ -90,9 +92,8 @@ def plan_orders(problem: StockProblem, params: Params = DEFAULT_PARAMS, explain:
     close_unprofitable_trips(allocators, charges)
 
     findings, moved = {}, []
-    for (schedule, supply, lots, (collected, residual_capacity)), allocator in zip(
-        plans, allocators, strict=True
-    ):
+    for at, (schedule, supply, allocator) in enumerate(zip(schedules, supplies, allocators, strict=True)):
+        lots, (collected, residual_capacity) = stocks[at], collections[at]
         data = schedule.data
         close_crossings(allocator)  # closing a trip may have made another
         shipments = round_shipments(schedule, lots, allocator.allocation(explain), residual_capacity, params)

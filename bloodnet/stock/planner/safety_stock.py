@@ -123,9 +123,8 @@ def _echelon_base_stock(model: SupplyModel, sets: GroupSets) -> _BaseStock:
     # Where a unit can be fetched urgently, one on the shelf saves only that cost.
     urgent, is_called = sourcing.urgent, (sourcing.urgent.source != NONE)[shelf, None] & sets.is_last_resort
     share_saved = np.where(is_called, np.minimum(urgent.cost[shelf, None] / shortage, 1), 1)
-    value = needed * share_saved[..., None] - (at_stake / saved)[..., None] * expires / days_on_shelf(
-        expires, life
-    )
+    daily_risk = (at_stake / saved)[..., None] * expires / days_on_shelf(expires, life)
+    value = needed * share_saved[..., None] - daily_risk
     units = np.minimum(_base_stock(value, ahead), _most_held(data, sets)[shelf, :, None])
     reserve = _urgent_reserve(
         model, NegativeBinomial(mean, variance), daily, units, is_called[..., None] / between_vans

@@ -107,10 +107,8 @@ class Trips:
         ]
         goes, top_ups = self._days_given(offered)[:, 0], []
         for each, drop, schedule in zip(self._costs, self._drops, schedules, strict=True):
-            top_ups.append(
-                np.isin(np.arange(len(each.data.lanes)), each.lane[~goes[drop]])
-                & ~schedule.is_firm.any(axis=1)
-            )
+            stays = np.isin(np.arange(len(each.data.lanes)), each.lane[~goes[drop]])
+            top_ups.append(stays & ~schedule.is_firm.any(axis=1))
         return top_ups
 
     def next_vans(self, stocks: Sequence[Lots]) -> list[dict[str, dt.date | None]]:
@@ -169,9 +167,8 @@ class Trips:
             return np.zeros((0, TRIP_DAYS), bool)
         rounds, rhythm, day = self._rounds, self._rhythm, np.arange(TRIP_DAYS)
         # The last day stands for all that is beyond it, even if nothing is open.
-        first_drop = np.column_stack([rounds.drop_cost[:, :-1], rounds.usual_drop_cost]) + self._by_drop(
-            waiting
-        )
+        first_drop = np.column_stack([rounds.drop_cost[:, :-1], rounds.usual_drop_cost])
+        first_drop += self._by_drop(waiting)
         first_drop -= (rounds.usual_drop_cost / rhythm.drop_interval)[:, None] * day
         following = _following_trips(rounds, rhythm)
         from_then = np.minimum.accumulate(first_drop[:, ::-1], axis=1)[:, ::-1]
@@ -180,9 +177,8 @@ class Trips:
         cost = rounds.cost - (rounds.usual_cost / rhythm.interval)[:, None] * day
         cost += rounds.total(np.minimum(first_drop, later))
         is_possible = (rounds.total(is_due.astype(float)) > 0) & (day >= first_day)  # no trip goes for nobody
-        return _timetable(
-            rounds, rhythm, np.where(is_possible, cost, np.inf).argmin(axis=1), following, is_due
-        )
+        first = np.where(is_possible, cost, np.inf).argmin(axis=1)
+        return _timetable(rounds, rhythm, first, following, is_due)
 
 
 def _with_firm_orders(costs: DeliveryCosts) -> Lots:
@@ -257,9 +253,7 @@ def _following_trips(rounds: _Rounds, rhythm: _Rhythm) -> Ints:
     later = np.minimum(day[:, None] + 1 + np.arange(longest), TRIP_DAYS - 1)  # [day, days − 1]
     is_within = np.arange(longest) < 2 * rhythm.interval[:, None]
     cost = np.where(is_within, rhythm.excess, np.inf)[:, None] + rounds.cost[:, later]
-    best = np.take_along_axis(np.broadcast_to(later, cost.shape), cost.argmin(axis=-1)[..., None], axis=-1)[
-        ..., 0
-    ]
+    best = later[day, cost.argmin(axis=-1)]
     next_open = next_true(np.isfinite(rounds.cost))[:, np.minimum(day + 1, TRIP_DAYS - 1)]
     return np.where(np.isfinite(cost.min(axis=-1)), best, next_open)
 

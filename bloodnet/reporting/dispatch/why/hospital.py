@@ -127,7 +127,7 @@ def _why_nothing(facts: Facts, facility: str, lane: int, rows: pd.DataFrame) -> 
         return
     legs, load = data.lanes.legs(lane), np.array([facts.decisions.load[link] for link in links])
     if facts.capacity[legs].min() < 1:
-        yield f"No van runs from {store} today."
+        yield f"No van runs to it from {store} today."
         return
     yield from _trip_cost(facts, links, store, can_wait=short < AT_RISK)
     if is_safe:
