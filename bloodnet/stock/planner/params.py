@@ -7,8 +7,8 @@
 This says that with 2 in place of 6, the avoidable cost rises by 7.1% for red cells and by 2.6% for platelets.
 The margins are 95%, so a figure within its margin has not been shown to matter. A plain 0 is under 0.05%.
 That cost puts no price on a missed minimum or on unfairness, so it does not show what the constants for those
-are worth. `python -m benchmarks.constants` measures them; docs/benchmarks.md has the method. A figure that
-ends in "paid" is for the regions with paid vans.
+are worth. `python -m benchmarks.constants` measures them; docs/benchmarks.md has the method. Those of
+trips need its --paid-vans.
 
 The constants after it are limits, tolerances and tie-breaks, or belong to the projection or the order-up-to
 rule. They are not tuned.
@@ -56,21 +56,23 @@ class Params:
     # A shelf depends on a lane that brings more than this share. Transfers on it are planned in full detail.
     main_lane_share: float = _tuned(0.3, against=0.02, most=1, earns="-0.1 ± 0.6 | +0.1 ± 0.9")
     # The days between two vans at which a cycle's cost is worked out. The last is the longest.
-    cycle_days: tuple[int, ...] = _tuned((1, 2, 3, 5, 7, 10, 14, 21), against=(1, 3, 7, 21), earns="")
+    cycle_days: tuple[int, ...] = _tuned(
+        (1, 2, 3, 5, 7, 10, 14, 21), against=(1, 3, 7, 21), earns="not measured"
+    )
     # A unit reaches a hospital with this share of its shelf life left.
-    delivered_life: float = _tuned(0.7, against=1.0, most=1, earns="")
+    delivered_life: float = _tuned(0.7, against=1.0, most=1, earns="not measured")
     # An average load is at most this share of a van's capacity,
-    fullest_van: float = _tuned(0.8, against=1.0, most=1, earns="")
+    fullest_van: float = _tuned(0.8, against=1.0, most=1, earns="not measured")
     # and a store's van goes at least once in this share of a shelf life.
-    longest_trip_share: float = _tuned(0.25, against=1.0, most=1, earns="")
+    longest_trip_share: float = _tuned(0.25, against=1.0, most=1, earns="not measured")
     # A trip that is not planned is expected to carry so many units,
-    extra_trip_units: float = _tuned(2.0, against=10.0, earns="")
+    extra_trip_units: float = _tuned(2.0, against=10.0, earns="not measured")
     # or, to a store, this share of its zone's daily demand.
-    extra_trip_load: float = _tuned(0.2, against=1.0, earns="")
+    extra_trip_load: float = _tuned(0.2, against=1.0, earns="not measured")
     # A store's van is expected when its zone is down to so many σ of a day's demand at each hospital.
-    store_van_margin: float = _tuned(3.0, against=0.0, earns="")
+    store_van_margin: float = _tuned(3.0, against=0.0, earns="not measured")
     # A store is ready for urgent calls of at least this share of its hospitals' demand, whatever they hold.
-    least_urgent_share: float = _tuned(0.05, against=0.0, most=1, earns="")
+    least_urgent_share: float = _tuned(0.05, against=0.0, most=1, earns="not measured")
     # A unit that is transshipped before it expires still loses this share of its value, by being old.
     transshipment_loss: float = _tuned(0.2, against=0.0, most=1, earns="-1.1 ± 3.3 | -1.9 ± 4.1")
 
@@ -82,9 +84,9 @@ class Params:
     # That value is given to at most the demand of this share of a shelf life.
     terminal_stock: float = _tuned(0.75, against=1.0, most=1, earns="+0.2 ± 2.0 | -1.6 ± 2.5")
     # Stock is ample at so many days' demand. More has no value at the plan's end,
-    ample_stock_days: float = _tuned(28.0, against=1000.0, earns="")
+    ample_stock_days: float = _tuned(28.0, against=1000.0, earns="0 | 0")
     # and costs this share of the cost scale a night.
-    excess_stock_cost: float = _tuned(0.02, against=0.0, earns="")
+    excess_stock_cost: float = _tuned(0.02, against=0.0, earns="0 | 0")
     # Transferred units have one of these shares of a fresh unit's life, so that none gets younger on the way.
     # A transfer that only evens out two zones has the middle one.
     transfer_life_shares: tuple[float, ...] = _tuned(
@@ -196,7 +198,7 @@ class Params:
     # A unit at the depot is credited with being free to go anywhere on so many coming days.
     pooling_days: int = _tuned(3, against=1, most=5, earns="+0.3 ± 2.2 | -2.6 ± 2.9")
     # One at a hospital loses this share of the cost scale for each day that it is expected to lie there.
-    stranded_share: float = _tuned(5e-4, against=0.0, earns="")
+    stranded_share: float = _tuned(5e-4, against=0.0, earns="not measured")
     # A hospital's costs are sampled where using its old units as substitutes could save this share of the
     # cost scale,
     least_waste_sampled: float = _tuned(0.05, against=1e9, earns="-2.2 ± 3.3 | +0.6 ± 4.5")
@@ -214,7 +216,7 @@ class Params:
         earns="+0.4 ± 5.8 | +3.2 ± 4.9",
     )
     # A shelf is sent no unit that lies over so many σ above the demand that it could meet in its life.
-    usable_margin: float = _tuned(2.0, against=1e6, earns="")
+    usable_margin: float = _tuned(2.0, against=1e6, earns="not measured")
     # Where blood is lacking, the demand below that grid is cut into so many equal parts.
     rationing_steps: int = _tuned(10, against=1, earns="0 | -0.4 ± 1.2")
     # A hospital that has nothing has this share added to its penalty, so that a lack is shared.
