@@ -248,7 +248,7 @@ def simulate(tables: dict[str, pd.DataFrame], planned_days: int) -> Iterator[Day
             project(each, orders.of_product(each.product.name)).findings for each in problem.products
         )
         simulator.step(orders, {name: day.demanded for name, day in days.items()})
-        used = [link for order in orders.to_carry_out(OrderKind.SHIPMENT) for link in order.route]
+        used = [link for order in orders.of_kind(OrderKind.SHIPMENT) for link in order.route]
         stock = pd.concat(
             [inventories[name].stock().assign(product=name) for name in days], ignore_index=True
         )

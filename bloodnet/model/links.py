@@ -20,7 +20,10 @@ from bloodnet.model.arrays import Floats, Ints, NetworkTable, Texts
 class Links(NetworkTable):
     column_names: ClassVar = {"id": "link", "tail": "from", "head": "to"}
     facility_fields = ("tail", "head")
-    stock_fields = ("days", "weekdays", "blood_group", "fixed_cost", "round", "urgent_cost")
+    stock_fields = (
+        *("days", "weekdays", "blood_group", "fixed_cost", "round", "urgent_cost"),
+        *("notice", "multiplier_sd"),
+    )
 
     id: Texts
     tail: Ints
@@ -42,6 +45,8 @@ class Links(NetworkTable):
     fixed_cost: Floats  # once on each day that it carries anything, of any product
     round: Texts  # "" is none
     urgent_cost: Floats  # of a unit that is fetched for a patient; 0 where none can be
+    notice: Ints  # the days ahead that donors are booked; 0 on a link that leaves no origin
+    multiplier_sd: Floats  # the standard deviation of one day's multiplier
 
     def price_difference(self, price: Floats) -> Floats:
         """α·π_head − π_tail: the value that a unit gains by crossing each link, at the prices π."""

@@ -220,7 +220,7 @@ def _outlook(waits: Waits, before: Orders, data: ProductData, amended: Sequence[
     """It is planned again only if today's collections change."""
 
     def collected(orders: Sequence[Order]) -> dict[tuple[str, ...], int]:
-        today = Orders(tuple(orders)).to_carry_out(OrderKind.COLLECTION)
+        today = Orders(tuple(orders)).setting_out(data.problem.date, OrderKind.COLLECTION)
         return {order.route: order.units for order in today}
 
     if collected(before.lines) == collected(amended):

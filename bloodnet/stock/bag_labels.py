@@ -14,7 +14,7 @@ import pandas as pd
 from bloodnet.stock.orders import Orders
 from bloodnet.stock.picking import bags_on_hand, pick_bags
 from bloodnet.stock.problem import ProductProblem
-from bloodnet.stock.tables import DispatchTables, order_tables, plain_rows, route_name
+from bloodnet.stock.tables import DispatchTables, order_tables, plain_rows, production_table, route_name
 
 if TYPE_CHECKING:  # the sheet needs this file, and must not load the planner
     from bloodnet.stock.projection import Projection
@@ -38,9 +38,11 @@ def dispatch_tables(
     earlier_bags: pd.DataFrame | None = None,
 ) -> DispatchTables:
     """With the bags picked, and each unit under its own label. `earlier_bags` are as for `pick_bags`."""
-    bags = pick_bags(problem, orders, earlier_bags)
+    bags, production = pick_bags(problem, orders, earlier_bags), production_table(problem, orders)
     if not problem.has_finer_labels:
-        return DispatchTables(*order_tables(problem, orders), projection.shelves, projection.expiring, bags)
+        return DispatchTables(
+            *order_tables(problem, orders), projection.shelves, projection.expiring, bags, production
+        )
     on_hand, received, sent = _Units(), _Units(), _Units()
     for (facility, _, expiry), held in bags_on_hand(problem).items():
         for bag, units in held.items():
@@ -53,6 +55,7 @@ def dispatch_tables(
         _shelves_by_label(projection.shelves, on_hand, received, sent),
         _expiring_by_label(projection.expiring, on_hand, sent),
         bags,
+        production,
     )
 
 

@@ -10,7 +10,7 @@ import numpy as np
 from bloodnet.findings import Code, Finding, Severity, counted, first_few, name_list, quoted
 from bloodnet.model.arrays import Flags, Ints
 from bloodnet.stock.movements import OrderArrays
-from bloodnet.stock.orders import Order, OrderStatus
+from bloodnet.stock.orders import Order
 from bloodnet.stock.paths import NONE, scheduled_capacity
 from bloodnet.stock.product_data import ProductData
 
@@ -70,7 +70,7 @@ def firm_findings(data: ProductData, orders: Sequence[Order]) -> Iterator[Findin
     """A warning for each firm order that is not met today, and one for those that cannot be on later days."""
     if not len(data.firm.link):
         return
-    today, links = [order for order in orders if order.status != OrderStatus.OUTLOOK], data.network.links
+    today, links = [order for order in orders if order.date == data.problem.date], data.network.links
     moves = OrderArrays.of(data, today)
     due = due_orders(data, moves)
     for each in (each for each in due if each.is_short):

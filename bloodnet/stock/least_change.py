@@ -25,7 +25,7 @@ from bloodnet.stock.due_orders import due_orders, fixed_orders
 from bloodnet.stock.fixed_costs import Charge, Tariff, total_cost
 from bloodnet.stock.maximums import limits
 from bloodnet.stock.movements import OrderArrays
-from bloodnet.stock.orders import Order, OrderStatus, Reason
+from bloodnet.stock.orders import Order, OrderKind, Reason
 from bloodnet.stock.paths import NONE, first_unit_cost
 from bloodnet.stock.planner.lp import ABSENT, Program
 from bloodnet.stock.planner.params import (
@@ -47,7 +47,7 @@ def meet_firm_orders(
     """
     if not len(data.firm.link) and np.isinf(data.shelves.maximum).all():
         return list(orders)
-    today = [order for order in orders if order.status != OrderStatus.OUTLOOK]
+    today = [order for order in orders if _is_moved_today(data, order)]
     moves = OrderArrays.of(data, today)
     all_due = due_orders(data, moves)
     is_fixed = fixed_orders(moves, all_due)
@@ -63,7 +63,11 @@ def meet_firm_orders(
         _least_change(Morning.of(data, OrderArrays.of(data, today), may_grow), paid).tolist() if today else []
     )
     changed = _with_units(today, units)
-    return [*changed, *(order for order in orders if order.status == OrderStatus.OUTLOOK)]
+    return [*changed, *(order for order in orders if not _is_moved_today(data, order))]
+
+
+def _is_moved_today(data: ProductData, order: Order) -> bool:
+    return order.date == data.problem.date and order.kind != OrderKind.PRODUCTION
 
 
 def _with_units(orders: Sequence[Order], units: Sequence[int]) -> list[Order]:

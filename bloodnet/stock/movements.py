@@ -1,7 +1,7 @@
 """Where one product's units are, or are going, once a morning's orders have been carried out."""
 
 import datetime as dt
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -9,7 +9,7 @@ import numpy as np
 from bloodnet.model.arrays import Flags, Floats, Ints
 from bloodnet.stock.orders import Order, OrderKind, Orders
 from bloodnet.stock.paths import NONE, Paths
-from bloodnet.stock.product_data import Lots, ProductData, collected_lots, positions
+from bloodnet.stock.product_data import Lots, ProductData, positions, supplied_lots
 
 
 class OrderArrays(NamedTuple):
@@ -37,7 +37,9 @@ class OrderArrays(NamedTuple):
     @property
     def is_at_once(self) -> Flags:
         """It can be sent on this morning. A collection can only if nothing about it is left to chance."""
-        is_certain = (self.paths.source != NONE) | ((self.paths.multiplier == 1) & (self.group != NONE))
+        is_certain = (self.paths.source != NONE) | (
+            (self.paths.multiplier == 1) & (self.paths.variation == 0) & (self.group != NONE)
+        )
         return np.asarray((self.paths.days == 0) & is_certain)
 
     def load(self, shape: tuple[int, ...]) -> Floats:
@@ -48,7 +50,7 @@ class OrderArrays(NamedTuple):
 
 
 class Movements(NamedTuple):
-    unmoved: Lots  # on hand, in transit and collected today
+    unmoved: Lots  # on hand, in transit, and collected or made today
     # A lot for each shipment: on the shelf that it leaves, and on the one that it reaches.
     sent: Lots
     received: Lots
@@ -59,12 +61,19 @@ class Movements(NamedTuple):
         return self.unmoved.joined(self.sent._replace(units=-self.sent.units)).joined(self.received)
 
 
+def with_todays_supply(data: ProductData, orders: Iterable[Order]) -> Lots:
+    """The stock, and what is expected of today's collections and production."""
+    today = [each for each in orders if each.date == data.problem.date and each.kind != OrderKind.SHIPMENT]
+    made = [
+        each.expected_units / max(each.units, 1) if each.kind == OrderKind.PRODUCTION else 1 for each in today
+    ]
+    return data.stock.joined(supplied_lots(data.problem, *OrderArrays.of(data, today), np.array(made, float)))
+
+
 def movements(data: ProductData, orders: Orders) -> Movements:
     """Other products' orders are passed over."""
     own = orders.of_product(data.product.name)
-    collected, (lanes, group, life, units) = (
-        OrderArrays.of(data, own.to_carry_out(kind)) for kind in (OrderKind.COLLECTION, OrderKind.SHIPMENT)
-    )
-    unmoved = data.stock.joined(collected_lots(data.problem, collected.paths, collected.units))
+    lanes, group, life, units = OrderArrays.of(data, own.of_kind(OrderKind.SHIPMENT))
+    unmoved = with_todays_supply(data, own.lines)
     sent = Lots(lanes.source, group, life, 0 * life, units.astype(float), np.zeros(len(lanes)))
     return Movements(unmoved, sent, sent._replace(shelf=lanes.target, arrival=lanes.days))

@@ -10,12 +10,13 @@ from bloodnet.findings import Finding
 
 
 class OrderKind(StrEnum):
-    COLLECTION = "collection"  # from an origin to the first shelf
+    COLLECTION = "collection"  # from an origin to the first shelf, or to the laboratory that separates it
+    PRODUCTION = "production"  # made at a laboratory, and sent from there to the first shelf
     SHIPMENT = "shipment"  # from one shelf to another
 
 
 class OrderStatus(StrEnum):
-    ORDER = "order"  # to be carried out
+    ORDER = "order"  # to be placed today. A collection's date is then its link's notice ahead
     OUTLOOK = "outlook"  # expected for a later day, and likely to change
 
 
@@ -37,11 +38,12 @@ class Order(NamedTuple):
     product: str
     date: dt.date
     route: tuple[str, ...]  # link ids
-    blood_group: str  # "" for the donors' mix, or where the region has no groups
-    units: int
-    expiry: dt.date | None = None  # of a shipment's units
+    blood_group: str  # "" for the donors' mix, for any group that is made, or where the region has no groups
+    units: int  # of a collection, the donors who are booked; of production, the most to make
+    expiry: dt.date | None = None  # of a shipment's units, or as expected for those that are made
     status: OrderStatus = OrderStatus.ORDER
     reason: str = ""  # a `Reason`, if its policy gives one
+    expected_units: float = 0.0  # of production: how many will be made, as the day's donors are not yet known
 
     @property
     def emptied(self) -> "Order":
@@ -51,7 +53,7 @@ class Order(NamedTuple):
     @property
     def last_day(self) -> dt.date:
         """A shipment's expiry."""
-        assert self.expiry, "only a shipment has an expiry"
+        assert self.expiry, "a collection has no expiry"
         return self.expiry
 
 
@@ -77,5 +79,10 @@ class Orders:
         """With the outlook."""
         return [order for order in self.lines if order.kind == kind]
 
-    def to_carry_out(self, kind: OrderKind) -> list[Order]:
-        return [order for order in self.of_kind(kind) if order.status != OrderStatus.OUTLOOK]
+    def setting_out(self, date: dt.date, kind: OrderKind) -> list[Order]:
+        return [order for order in self.of_kind(kind) if order.date == date]
+
+    def bookings(self, today: dt.date) -> list[Order]:
+        """The collections that are ordered today for a later day."""
+        collections = self.of_kind(OrderKind.COLLECTION)
+        return [order for order in collections if order.status == OrderStatus.ORDER and order.date > today]

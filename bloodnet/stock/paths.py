@@ -1,7 +1,8 @@
 """The paths that units can take, when they are open, and what they cost.
 
 A path is a chain of links on which nothing waits. A *route* is a path from an origin to the first shelf, for
-a collection. A *lane* is a path from one shelf to another, for a shipment. A *leg* is one link of one path.
+a collection; or from a laboratory, for what it makes. A *lane* is a path from one shelf to another, for a
+shipment. A *leg* is one link of one path.
 """
 
 import heapq
@@ -74,6 +75,8 @@ class Paths:
         end: [path]. The facility where it ends.
         days: [path]. How long it takes.
         multiplier: [path]. The product of its links' multipliers.
+        variation: [path]. That product's variance from day to day, over its square.
+        notice: [path]. The days ahead that its donors are booked.
         leg_path, leg_link: [leg]. The path and the link.
         leg_day: [leg]. The days from setting out to entering this link.
         leg_flow: [leg]. The share of the units that set out which enters this link. A collection loses units
@@ -95,6 +98,8 @@ class Paths:
         days, log_multiplier = links.days[self.leg_link], np.log(links.multiplier[self.leg_link])
         self.days = self._sum_of_legs(days).astype(int)
         self.multiplier = np.exp(self._sum_of_legs(log_multiplier))
+        self.variation = self._sum_of_legs((links.multiplier_sd / links.multiplier)[self.leg_link] ** 2)
+        self.notice: Ints = links.notice[self.first_link]
         self.leg_day = self._sum_of_earlier_legs(days).astype(int)
         self.leg_flow = np.exp(self._sum_of_earlier_legs(log_multiplier * are_routes))
 
@@ -145,10 +150,13 @@ class Paths:
         return earlier
 
 
-def find_routes(network: Network, is_usable: Flags, most_days: int) -> Paths:
-    """On the usable links, in at most so many days; as for `find_lanes`."""
+def find_routes(network: Network, is_usable: Flags, most_days: int, is_made: bool = False) -> Paths:
+    """On the usable links, in at most so many days; as for `find_lanes`. Those from laboratories are last."""
     is_origin, is_shelf = network.facilities.is_origin, network.facilities.holds_stock
     chains = _find_chains(network, is_origin, is_shelf & ~is_origin, is_usable, most_days)
+    if is_made:
+        is_laboratory = (network.facilities.kind == "component_lab") & ~is_shelf
+        chains += _find_chains(network, is_laboratory, is_shelf & ~is_origin, is_usable, most_days)
     return Paths(network, chains, are_routes=True)
 
 

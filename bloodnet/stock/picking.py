@@ -73,7 +73,7 @@ def pick_bags(problem: ProductProblem, orders: Orders, earlier: pd.DataFrame | N
         _earlier_bags(problem, earlier),
     )
     kept, fresh = _kept_claims(problem), problem.date + dt.timedelta(problem.product.shelf_life)
-    for order in orders.to_carry_out(OrderKind.COLLECTION):
+    for order in orders.setting_out(problem.date, OrderKind.COLLECTION):
         if not ends.days(order.route):  # it has no numbers yet
             lot = ends.head[order.route[-1]], order.blood_group or _only_group(problem), fresh
             at_hand[lot][Bag("", "", ends.tail[order.route[0]], lot[1])] += order.units
@@ -112,7 +112,7 @@ def _fill(lines: list[_Line], at_hand: dict[Lot, Counter[Bag]]) -> None:
 def _lines(problem: ProductProblem, orders: Orders, ends: LinkEnds) -> list[_Line]:
     """In the order of the pick lists, so that each van's numbers follow one another."""
     lines: dict[tuple[str, Lot], _Line] = {}
-    for order in orders.to_carry_out(OrderKind.SHIPMENT):
+    for order in orders.of_kind(OrderKind.SHIPMENT):
         link, to = route_name(order.route), ends.head[order.route[-1]]
         lot = ends.tail[order.route[0]], order.blood_group, order.last_day
         line = lines.setdefault((link, lot), _Line(link, lot, to, ends.days(order.route) == 0, 0))

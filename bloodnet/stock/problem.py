@@ -3,6 +3,7 @@
 import datetime as dt
 from dataclasses import asdict, dataclass, field, replace
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -20,9 +21,11 @@ PROBLEM_TABLES = (
     "firm_orders",
     "maximum_stock",
     "rounds",
+    "components",
 )
 FIRM_ORDER_COLUMNS = ("link", "date", "weekdays", "blood_group", "units", "reason")
 LIMIT_COLUMNS = ("facility", "blood_group", "units")
+COMPONENT_COLUMNS = ("made_from", "product", "yield", "cost")
 USUAL_USE_DAYS = 14
 
 
@@ -48,6 +51,15 @@ class Product:
     holding_cost: float  # of a unit, for a night
 
 
+class Component(NamedTuple):
+    """A row of the table components."""
+
+    made_from: str
+    product: str
+    units_a_donation: float  # its `yield`
+    cost: float  # of making a unit
+
+
 @dataclass(frozen=True, eq=False, repr=False)
 class ProductProblem:
     """One product on one morning, with every blank filled. It is what one run stores as its inputs.
@@ -55,6 +67,10 @@ class ProductProblem:
     Every table is sorted, the network's too, so that the order of the files' rows changes nothing.
     The tables have the columns of the input tables of the same names. Dates are `datetime64[s]`, and a blank
     text is "". Where a region has no blood groups, its one group is "".
+
+    What components are made from, such as whole blood, is a problem too. It has no demand points, and its
+    only shelves are the laboratories that separate it. Its stock is the donations on their way there. Its
+    shelf life is the longest of its components', so a row's `expiry` less that life is its day of collection.
     """
 
     # Only this product's links. Of its demand points, only the shortage penalty plays a part.
@@ -80,6 +96,8 @@ class ProductProblem:
     maximum_stock: pd.DataFrame = field(default_factory=lambda: pd.DataFrame(columns=LIMIT_COLUMNS))
     # round, fixed_cost. It has every round that the links name.
     rounds: pd.DataFrame = field(default_factory=lambda: pd.DataFrame(columns=["round", "fixed_cost"]))
+    # COMPONENT_COLUMNS: the row that makes this product, or the rows of all that is made from it.
+    components: pd.DataFrame = field(default_factory=lambda: pd.DataFrame(columns=COMPONENT_COLUMNS))
     # This morning's, oldest first. A run stores them with its results, so they move no digest of inputs.
     amendments: tuple[Amendment, ...] = ()
 
@@ -93,6 +111,20 @@ class ProductProblem:
     def horizon(self) -> int:
         """How many days of collections are planned, today included."""
         return int(self.network.settings["horizon"])
+
+    @cached_property
+    def _components(self) -> list[Component]:
+        return [Component(*row) for row in self.components[list(COMPONENT_COLUMNS)].to_numpy().tolist()]
+
+    @property
+    def component(self) -> Component | None:
+        """How this product is made from donations, if it is."""
+        return next((each for each in self._components if each.product == self.product.name), None)
+
+    @property
+    def separated_into(self) -> list[Component]:
+        """What laboratories make from it. Only donations, such as whole blood, have any."""
+        return [each for each in self._components if each.made_from == self.product.name]
 
     @cached_property
     def groups(self) -> list[str]:
@@ -164,7 +196,7 @@ class ProductProblem:
 
 @dataclass(frozen=True, eq=False, repr=False)
 class StockProblem:
-    """A region's products on one morning. A policy sees them together, since one van can carry them all.
+    """A region's products on one morning. A policy sees them together, since they share vans and donors.
 
     Products share a link if their networks have a link of the same id.
     """

@@ -150,6 +150,11 @@ class ProductData:
         """How many days are planned."""
         return int(self.demand.mean.shape[-1])
 
+    @property
+    def is_production(self) -> Flags:
+        """[route]: it starts at a laboratory, and not at an origin."""
+        return np.asarray(~self.network.facilities.is_origin[self.network.links.tail[self.routes.first_link]])
+
     def collection(self, date: dt.date, route: int, units: int) -> Order:
         """An order, from a position among the routes."""
         called = self.network.links.blood_group[self.routes.first_link[route]]
@@ -175,7 +180,8 @@ def product_data(problem: ProductProblem, params: Params = DEFAULT_PARAMS) -> Pr
     is_usable = scheduled_capacity(problem, 0, 2 * days).any(axis=1)
     is_usable &= ~facilities.is_origin[links.tail] | np.isin(links.blood_group, ["", *problem.groups])
     most_days = min(shelf_life, MOST_PLAN_DAYS)
-    routes, lanes = find_routes(network, is_usable, most_days), find_lanes(network, is_usable, most_days)
+    routes = find_routes(network, is_usable, most_days, is_made=problem.component is not None)
+    lanes = find_lanes(network, is_usable, most_days)
 
     longest = int(max(routes.days.max(initial=0), lanes.days.max(initial=0)))
     link_capacity = daily_capacity(problem, 0, days + 2 * longest)
@@ -215,19 +221,26 @@ def stock_lots(problem: ProductProblem) -> Lots:
         arrival=np.maximum((stock["available"].to_numpy("datetime64[D]") - today).astype(int), 0),
         units=stock["units"].to_numpy(float),
         multiplier=np.ones(len(stock)),
+        variation=np.zeros(len(stock)),
     )
 
 
-def collected_lots(problem: ProductProblem, routes: Paths, units: Ints) -> Lots:
-    """What is expected to arrive, if so many units are collected today on each route."""
+def supplied_lots(
+    problem: ProductProblem, routes: Paths, group: Ints, life: Ints, units: Ints, made: Floats
+) -> Lots:
+    """What is expected to arrive, if so many units are collected or made today. All are [route].
+
+    `made` is the share of the units that is expected to set out, which is 1 for a collection.
+    """
     return _lots(
         problem,
         shelf=routes.target,
-        group=positions(problem.network.links.blood_group[routes.first_link], problem.groups),
-        life=np.full(len(routes), problem.product.shelf_life + 1),
+        group=group,
+        life=life,
         arrival=routes.days,
         units=units.astype(float),
-        multiplier=routes.multiplier,
+        multiplier=routes.multiplier * made,
+        variation=routes.variation,
     )
 
 
@@ -250,14 +263,16 @@ def _lots(
     arrival: Ints,
     units: Floats,
     multiplier: Floats,
+    variation: Floats,
 ) -> Lots:
-    """Split rows of the donors' mix by group. The units that arrive in each group are binomial."""
+    """Split rows of the donors' mix by group. The units that arrive are binomial, at a chance that varies."""
     mix = problem.donor_share
     chances = np.vstack([np.eye(len(mix)), mix])[group] * multiplier[:, None]
     row, known_group = np.nonzero(chances * ((shelf != NONE) & (units > 0) & (life > arrival))[:, None])
     chance = chances[row, known_group]
     mean = units[row] * chance
-    return Lots(shelf[row], known_group, life[row], arrival[row], mean, mean * (1 - chance))
+    variance = mean * (1 - chance) + mean**2 * variation[row]
+    return Lots(shelf[row], known_group, life[row], arrival[row], mean, variance)
 
 
 def _demand_and_shelves(

@@ -51,8 +51,13 @@ class Dispatch(RunRecord):
 
     @property
     def collections(self) -> pd.DataFrame:
-        """What to collect: whole units today, and an outlook for later dates."""
+        """The donors, by date and route: those already booked, those to book today, and an outlook."""
         return self._table("collections")
+
+    @property
+    def production(self) -> pd.DataFrame:
+        """The most that each laboratory is to make of each group today, and an outlook for later dates."""
+        return self._table("production")
 
     @property
     def shelves(self) -> pd.DataFrame:
@@ -81,7 +86,7 @@ class Dispatch(RunRecord):
 
     def checked_orders(self) -> Orders:
         problem, tables = self.checked_tables()
-        return table_orders(problem, tables.shipments, tables.collections, tables.shelves)
+        return table_orders(problem, tables.shipments, tables.collections, tables.shelves, tables.production)
 
     def more_inputs(self) -> dict[str, pd.DataFrame]:
         return self.problem.tables() if self.problem else {}

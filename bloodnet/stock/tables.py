@@ -3,7 +3,7 @@
 import datetime as dt
 from collections import Counter
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 import pandas as pd
@@ -17,6 +17,11 @@ TABLE_COLUMNS = {
     "shipments": ("link", "from", "to", "blood_group", "expiry", "units", "reason"),
     # `route` is a list of link ids, and `site` the facility that its first link leads to.
     "collections": ("date", "site", "route", "facility", "available", "blood_group", "units", "status"),
+    # `facility` is the laboratory, and `to` the shelf that `route` leads to. `units` is the most to make.
+    "production": (
+        *("date", "facility", "route", "blood_group", "units"),
+        *("expected_units", "to", "available", "expiry", "status"),
+    ),
     "shelves": (
         "facility",
         "blood_group",
@@ -55,6 +60,9 @@ class DispatchTables:
     shelves: pd.DataFrame
     expiring: pd.DataFrame
     bags: pd.DataFrame
+    production: pd.DataFrame = field(
+        default_factory=lambda: pd.DataFrame(columns=TABLE_COLUMNS["production"])
+    )
 
 
 class LinkEnds:
@@ -106,6 +114,17 @@ def order_tables(problem: ProductProblem, orders: Orders) -> tuple[pd.DataFrame,
     )
 
 
+def production_table(problem: ProductProblem, orders: Orders) -> pd.DataFrame:
+    ends, rows = LinkEnds(problem), []
+    for order in orders.of_product(problem.product.name).of_kind(OrderKind.PRODUCTION):
+        route, available = order.route, order.date + dt.timedelta(ends.days(order.route))
+        what = order.date, ends.tail[route[0]], list(route), order.blood_group or None, order.units
+        rows.append(
+            (*what, order.expected_units, ends.head[route[-1]], available, order.expiry, str(order.status))
+        )
+    return pd.DataFrame(rows, columns=list(TABLE_COLUMNS["production"]))
+
+
 def _load(order: Order) -> tuple[str | None, dt.date | None, int]:
     return order.blood_group or None, order.expiry, order.units
 
@@ -115,13 +134,20 @@ def table_orders(
     shipments: pd.DataFrame,
     collections: pd.DataFrame,
     shelves: pd.DataFrame | None = None,
+    production: pd.DataFrame | None = None,
 ) -> Orders:
     """The inverse of `order_tables`, for tables that have passed their check. `shelves` has the next vans."""
     product, today, lines = problem.product.name, problem.date, []
     for date, _, route, _, _, group, units, status in plain_rows(collections):
         order = Order(OrderKind.COLLECTION, product, date, tuple(route), group, round(units))
         order = order._replace(reason=Reason.FIRM if status == Reason.FIRM else "")
-        lines.append(order._replace(status=OrderStatus.OUTLOOK) if date > today else order)
+        is_later = date > today and status != OrderStatus.ORDER
+        lines.append(order._replace(status=OrderStatus.OUTLOOK) if is_later else order)
+    for date, _, route, group, units, expected, _, _, expiry, status in (
+        plain_rows(production) if production is not None else ()
+    ):
+        order = Order(OrderKind.PRODUCTION, product, date, tuple(route), group, round(units), expiry)
+        lines.append(order._replace(status=OrderStatus(status), expected_units=expected))
     sent: Counter[Order] = Counter()  # an order of plasma has a row for each label
     for route, (*_, label, expiry, units, reason) in _journeys(problem, shipments):
         group = problem.group_of(label)

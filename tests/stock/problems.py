@@ -11,7 +11,13 @@ from bloodnet.region.networks import network_from_tables
 from bloodnet.stock.bag_labels import dispatch_tables
 from bloodnet.stock.orders import Order, OrderKind, Orders
 from bloodnet.stock.planner.plan import plan_orders
-from bloodnet.stock.problem import FIRM_ORDER_COLUMNS, Product, ProductProblem, StockProblem
+from bloodnet.stock.problem import (
+    COMPONENT_COLUMNS,
+    FIRM_ORDER_COLUMNS,
+    Product,
+    ProductProblem,
+    StockProblem,
+)
 from bloodnet.stock.projection import project
 from bloodnet.stock.simulation.simulator import Simulator
 from bloodnet.stock.tables import DispatchTables
@@ -38,6 +44,12 @@ def _table(rows, columns, dates=()):
     return table
 
 
+def _kind(name):
+    if name.startswith("Donors"):
+        return "origin"
+    return "component_lab" if name.startswith("Component lab") else "storage_facility"
+
+
 def problem(
     links,
     demand,
@@ -51,22 +63,21 @@ def problem(
     rounds=(),
     calendar=(),
     firm=(),
+    components=(),
     penalty=2000,
     dispersion=1.5,
     horizon=14,
     **product,
 ):
-    """`demand` is each hospital's mean, over [group, day]. Names that start "Donors" are origins.
+    """`demand` is each hospital's mean, over [group, day]. Names that start "Donors" are origins, and those
+    that start "Component lab" are laboratories.
 
     Dates are days from TODAY. A row of `stock` is (facility, group, expiry, units) and, if later, available.
     A row of `firm` is (link, day or weekdays, group, units).
     """
     donors = donors or {"": 1.0}
     names = sorted({*demand, *shelves, *(row[end] for row in links for end in ("from", "to"))})
-    kinds = [
-        "demand_point" if name in demand else "origin" if name.startswith("Donors") else "storage_facility"
-        for name in names
-    ]
+    kinds = ["demand_point" if name in demand else _kind(name) for name in names]
     holds = [name in shelves or (name in demand and name not in no_shelf) for name in names]
     columns = dict.fromkeys(("link", "from", "to", *(column for row in links for column in row)))
     blanks = {"weekdays": "", "blood_group": "", "round": ""}
@@ -78,7 +89,8 @@ def problem(
     network = network_from_tables(
         "test", tables, as_of=day(-1), settings={"horizon": horizon}, has_stock=True
     )
-    mean = np.stack([np.zeros((len(donors), 21)) + np.array(each, ndmin=2) for each in demand.values()])
+    mean = np.array([np.zeros((len(donors), 21)) + np.array(each, ndmin=2) for each in demand.values()])
+    mean = mean.reshape(len(demand), len(donors), 21)
     costs = {"substitution_penalty": 30, "expiry_cost": 25, "holding_cost": 0.5}
     lots = [(*row[:3], row[4] if len(row) > 4 else 0, row[3], "", "") for row in stock]
     stock_columns = ["facility", "blood_group", "expiry", "available", "units", "unit_id", "product_code"]
@@ -94,6 +106,23 @@ def problem(
         firm_table(firm),
         _table(maximums, ["facility", "blood_group", "units"]),
         _table(dict(rounds).items(), ["round", "fixed_cost"]),
+        _table(components, COMPONENT_COLUMNS),
+    )
+
+
+def whole_blood(links, products, stock=(), **more):
+    """The problem of the donations that these products are made from. Its `links` end at laboratories."""
+    return problem(
+        links,
+        {},
+        stock,
+        shelves={row["to"] for row in links if row["to"].startswith("Component lab")},
+        components=[each.component for each in products],
+        name=products[0].component.made_from,
+        shelf_life=max(each.product.shelf_life for each in products),
+        compatibility="exact",
+        **dict.fromkeys(("substitution_penalty", "expiry_cost", "holding_cost"), 0),
+        **more,
     )
 
 

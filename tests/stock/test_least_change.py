@@ -60,7 +60,7 @@ def amended(morning, orders, *requests):
 
 def loads(orders):
     units = Counter()
-    for order in orders.to_carry_out(OrderKind.SHIPMENT):
+    for order in orders.of_kind(OrderKind.SHIPMENT):
         units[order.route[0]] += order.units
     return dict(units)
 

@@ -24,7 +24,7 @@ def van(to, fixed_cost=0, **more):
 
 def loads(orders, product=None):
     by_link = {}
-    for order in orders.to_carry_out(OrderKind.SHIPMENT):
+    for order in orders.of_kind(OrderKind.SHIPMENT):
         if product in (None, order.product):
             by_link[order.route[0]] = by_link.get(order.route[0], 0) + order.units
     return by_link

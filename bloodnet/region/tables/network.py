@@ -56,6 +56,8 @@ FACILITIES_TABLE = InputTable(
 )
 
 
+MOST_NOTICE = 84  # days
+
 # The ways between facilities. In the help texts, f is the flow that enters the link.
 LINKS_TABLE = InputTable(
     "links",
@@ -150,6 +152,23 @@ LINKS_TABLE = InputTable(
             "urgent_cost",
             "All that it costs to fetch a unit over it, on any day, in time for a patient. 0 is no such way.",
             fallbacks="urgent delivery cost, urgent cost per unit",
+            when=Condition.HAS_STOCK,
+            later=True,
+        ),
+        declare(
+            "notice",
+            "integer",
+            "On a link from an origin: donors are booked so many days ahead.",
+            unit="days",
+            default=0,
+            high=MOST_NOTICE,
+            when=Condition.HAS_STOCK,
+            later=True,
+        ),
+        share(
+            "multiplier_sd",
+            "How much the multiplier varies from day to day, as a standard deviation.",
+            default=0.0,
             when=Condition.HAS_STOCK,
             later=True,
         ),

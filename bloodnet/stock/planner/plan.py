@@ -35,7 +35,7 @@ from bloodnet.stock.firm_orders import FirmOrders
 from bloodnet.stock.fixed_costs import charges_of
 from bloodnet.stock.kept_vans import set_aside_kept
 from bloodnet.stock.least_change import meet_firm_orders
-from bloodnet.stock.movements import movements
+from bloodnet.stock.movements import movements, with_todays_supply
 from bloodnet.stock.orders import Order, Orders, OrderStatus, Reason
 from bloodnet.stock.planner.allocator import Allocator
 from bloodnet.stock.planner.extra_trips import close_crossings, close_unprofitable_trips, delay_transfers
@@ -45,7 +45,7 @@ from bloodnet.stock.planner.rounding import round_collections, round_shipments
 from bloodnet.stock.planner.supply import plan_supply, supply_findings
 from bloodnet.stock.planner.trips import Trips
 from bloodnet.stock.problem import StockProblem
-from bloodnet.stock.product_data import ProductData, collected_lots, product_data
+from bloodnet.stock.product_data import ProductData, product_data
 from bloodnet.stock.sourcing import Sourcing, find_sourcing
 
 
@@ -78,8 +78,8 @@ def plan_orders(problem: StockProblem, params: Params = DEFAULT_PARAMS, explain:
     # Collections are made whole first: they use the links too, and some can be sent on this morning.
     collections = [round_collections(*each) for each in zip(schedules, supplies, strict=True)]
     stocks = [
-        data.stock.joined(collected_lots(data.problem, data.routes, collected.units[:, 0]))
-        for data, collected in zip(products, collections, strict=True)
+        with_todays_supply(data, _collection_orders(data, collected.units, supply.is_booked))
+        for data, collected, supply in zip(products, collections, supplies, strict=True)
     ]
     allocators = [
         Allocator(schedule, supply, lots, collected.residual_capacity, params)

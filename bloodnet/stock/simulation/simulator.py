@@ -92,8 +92,8 @@ class Simulator:
             inventory.first_problem.product,
         )
         # Morning.
-        collected, lost = inventory.collect(orders.to_carry_out(OrderKind.COLLECTION))
-        sent, shipping_loss = inventory.ship(orders.to_carry_out(OrderKind.SHIPMENT))
+        collected, lost = inventory.collect(orders.setting_out(date, OrderKind.COLLECTION))
+        sent, shipping_loss = inventory.ship(orders.of_kind(OrderKind.SHIPMENT))
         arrived = inventory.receive()
         # Day.
         wanted, issued, urgent, urgent_cost = inventory.issue(demand)
