@@ -1,5 +1,5 @@
-"""Firm orders, amendments, reasons and pick lists; vans, urgent deliveries and maximum stocks; typed
-warnings; bags' codes and statuses; imports."""
+"""Firm orders, amendments, reasons and pick lists; vans, urgent deliveries and maximum stocks; notice,
+turnout, components and production; typed warnings; bags' codes and statuses; imports."""
 
 import json
 from collections.abc import Sequence
@@ -11,7 +11,7 @@ from alembic import context, op
 revision = "0003"
 down_revision = "0002"
 
-_VANS = "fixed_cost number?, round text?, urgent_cost number?"
+_LINKS = "fixed_cost number?, round text?, urgent_cost number?, notice whole?, multiplier_sd number?"
 _URGENT = "expected_urgent number?, expected_urgent_cost number?"
 
 # Columns are written as in revision 0002.
@@ -20,11 +20,12 @@ NEW_COLUMNS = {
     "regions": "findings text?",
     "facilities": "source text?",
     "network_facilities": "source text?",
-    "links": _VANS,
-    "network_links": _VANS,
+    "links": _LINKS,
+    "network_links": _LINKS,
     "region_stock": "product_code text?, status text?",
+    "input_product": "forecast_days whole?",
     "input_stock": "product_code text?",
-    "dispatch_totals": f"trips number?, {_URGENT}",
+    "dispatch_totals": f"trips number?, {_URGENT}, made number?",
     "shipment_results": "reason text?",
     "collection_results": "status text?",
     "shelf_results": f"urgent_probability number?, {_URGENT}, next_van day?",
@@ -37,16 +38,20 @@ NEW_TABLES = {
             blood_group text?, reason text?""",
         "region_maximum_stock": "facility text, units whole, product text?, blood_group text?",
         "region_rounds": "round text, fixed_cost number",
+        "region_components": "made_from text, product text, yield number, cost number?",
     },
     ("inputs", "inputs_id"): {
         "input_firm_orders": """link text, date day?, weekdays text?, blood_group text?, units whole,
             reason text?""",
         "input_maximum_stock": "facility text, blood_group text?, units whole",
         "input_rounds": "round text, fixed_cost number",
+        "input_components": "made_from text, product text, yield number, cost number",
     },
     ("runs", "run_id"): {
         "bag_results": """link text, from_facility text, to_facility text, blood_group text?, expiry day,
             units whole, unit_id text?, product_code text?, arrives_from text?""",
+        "production_results": """date day, facility text, route text, blood_group text?, units whole,
+            expected_units number, to_facility text, available day, expiry day?, status text""",
         "amendment_results": """amends whole, who text, amended_at moment, what text, why text, links text,
             added_spending number, added_shortage number, added_expiry number, added_penalties number,
             carried whole, changed_lines text, replanned_at moment?, missed_products text""",
@@ -76,6 +81,10 @@ NEW_VIEWS = {
                      AND later.run_id > r.run_id AND later.product = r.product AND d.date = t.date
                ) THEN 1 ELSE 0 END AS replaced
         FROM {_MORNINGS} JOIN bag_results x ON x.run_id = r.run_id WHERE r.purpose = 'plan'""",
+    "dispatch_production": f"""
+        SELECT r.run_id, g.name AS region, r.product, x.date, x.facility, x.route, x.blood_group, x.units,
+               x.expected_units, x.to_facility, x.available, x.expiry, x.status
+        FROM {_RUNS} JOIN production_results x ON x.run_id = r.run_id""",
     "dispatch_trips": f"""
         SELECT r.run_id, g.name AS region, r.product, t.date, x.link, x.from_facility, x.to_facility, l.round,
                sum(x.units) AS units, coalesce(l.fixed_cost, 0.0) AS link_fixed_cost,
@@ -92,7 +101,7 @@ CHANGED_VIEWS = {
         SELECT r.run_id, g.name AS region, r.product, r.purpose, r.status, r.started_at, i.as_of, t.date,
                t.on_hand, t.collected, t.shipped, t.daily_demand, t.expected_shortage, t.expected_expiry,
                r.reason, r.changes, i.settings, r.versions, i.digest AS inputs_digest, r.digest,
-               t.trips, t.expected_urgent, t.expected_urgent_cost
+               t.trips, t.expected_urgent, t.expected_urgent_cost, t.made
         FROM {_RUNS}
         LEFT JOIN inputs i ON i.inputs_id = r.inputs_id
         LEFT JOIN dispatch_totals t ON t.run_id = r.run_id
@@ -106,7 +115,7 @@ CHANGED_VIEWS = {
                    WHERE f.region_id = newest.region_id AND f.purpose = 'plan' AND f.status = 'failed'
                      AND f.run_id > s.run_id AND f.kind = 'dispatch' AND f.product = s.product
                ) THEN 1 ELSE 0 END AS later_run_failed,
-               s.trips, s.expected_urgent, s.expected_urgent_cost
+               s.trips, s.expected_urgent, s.expected_urgent_cost, s.made
         FROM (
             SELECT region_id, max(run_id) AS run_id FROM runs
             WHERE purpose = 'plan' AND status = 'checked' GROUP BY region_id, product
@@ -125,8 +134,12 @@ CHANGED_VIEWS = {
         WHERE r.kind = 'dispatch'""",
     "dispatch_collections": f"""
         SELECT r.run_id, g.name AS region, r.product, x.date, x.site, x.route, x.facility, x.available,
-               x.blood_group, x.units, x.status
-        FROM {_RUNS} JOIN collection_results x ON x.run_id = r.run_id WHERE r.kind = 'dispatch'""",
+               x.blood_group, x.units, x.status, l.link, x.units * l.multiplier AS expected_turnout,
+               {{book_by}} AS book_by
+        FROM {_RUNS} JOIN collection_results x ON x.run_id = r.run_id
+        LEFT JOIN inputs i ON i.inputs_id = r.inputs_id
+        LEFT JOIN network_links l ON l.network_id = i.network_id AND l.link = {{first_link}}
+        WHERE r.kind = 'dispatch'""",
     "dispatch_stock": """
         SELECT r.run_id, g.name AS region, r.product, x.facility, x.blood_group, x.expiry, x.available,
                x.units, x.unit_id, x.product_code
@@ -136,6 +149,15 @@ CHANGED_VIEWS = {
         SELECT g.name AS region, x.facility, x.product, x.blood_group, x.expiry, x.available, x.units,
                x.unit_id, x.counted, x.product_code, x.status
         FROM regions g JOIN region_stock x ON x.region_id = g.region_id""",
+}
+
+# What each database must be asked in its own words.
+DIALECTS = {
+    "sqlite": {
+        "first_link": "json_extract(x.route, '$[0]')",
+        "book_by": "date(x.date, -coalesce(l.notice, 0) || ' days')",
+    },
+    "postgresql": {"first_link": "CAST(x.route AS json) ->> 0", "book_by": "x.date - coalesce(l.notice, 0)"},
 }
 
 # Stored warnings have only their words to go by, and those can no longer change. These are the kinds that
@@ -164,7 +186,7 @@ def upgrade() -> None:
         for name, listed in tables.items():
             earlier._create_table(name, parent, owner, listed)
     for name, query in CHANGED_VIEWS.items():
-        earlier._replace_view(name, query)
+        earlier._replace_view(name, query.format_map(DIALECTS[op.get_bind().dialect.name]))
     earlier._replace_view(
         "replay_summary", earlier._of_replays("replay_totals", ", s.started_at, x.trips, x.urgent")
     )

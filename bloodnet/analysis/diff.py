@@ -36,11 +36,13 @@ _KEYS = {
     "minimum_stock": ["facility", "blood_group"],
     "maximum_stock": ["facility", "blood_group"],
     "rounds": ["round"],
+    "components": ["product"],
     "calendar": ["link", "date"],
     "firm_orders": ["link", "date", "weekdays", "blood_group"],
     "demand_forecast": ["facility", "blood_group"],
     "shipments": ["link", "blood_group"],
     "collections": ["date", "site", "blood_group"],
+    "production": ["date", "facility", "blood_group"],
     "shelves": ["facility", "blood_group"],
 }
 # Groups of totals that share a unit, and so can be ranked together. A run may lack any of them.
@@ -67,6 +69,7 @@ _SECTIONS = (
     _Section("risk", "demand_points", "stockout_probability"),
     _Section("shipment", "shipments", "units"),
     _Section("collection", "collections", "units"),
+    _Section("production", "production", "expected_units"),
     _Section("risk", "shelves", "stockout_probability"),
 )
 

@@ -29,8 +29,8 @@ class Dispatch(RunRecord):
         status: "checked", or "failed" with a `reason` and empty tables.
         warnings: What was left out of the files, and who is at risk.
         assumptions: The blanks that were filled, and with what.
-        totals: The units on hand, collected and shipped; those expected to be short, to expire or to be
-            fetched urgently, with the cost of that; and the trips.
+        totals: The units on hand, collected and shipped; those expected to be made, to be short, to expire
+            or to be fetched urgently, with the cost of that; and the trips.
     """
 
     kind, success_status, is_per_product = "dispatch", "checked", True

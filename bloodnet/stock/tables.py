@@ -49,7 +49,7 @@ TABLE_COLUMNS = {
 }
 DISPATCH_TOTALS = (
     *("on_hand", "collected", "shipped", "daily_demand", "expected_shortage", "expected_expiry"),
-    *("trips", "expected_urgent", "expected_urgent_cost"),
+    *("trips", "expected_urgent", "expected_urgent_cost", "made"),
 )
 
 
@@ -177,8 +177,8 @@ def _journeys(problem: ProductProblem, shipments: pd.DataFrame) -> Iterator[tupl
 
 
 def dispatch_totals(problem: ProductProblem, tables: DispatchTables) -> dict[str, float]:
-    """In units, but for the trips and the cost. Collections, shortage and urgent deliveries are today's."""
-    shelves, collections = tables.shelves, tables.collections
+    """In units, but for the trips and the cost. What is collected, made, short or fetched is today's."""
+    shelves, collections, production = tables.shelves, tables.collections, tables.production
     figures = (
         shelves["on_hand"].sum(),
         collections["units"][collections["date"] == problem.date].sum(),
@@ -189,5 +189,6 @@ def dispatch_totals(problem: ProductProblem, tables: DispatchTables) -> dict[str
         len(morning_trips([(problem, shipment_routes(problem, tables.shipments))])),
         shelves["expected_urgent"].sum(),
         shelves["expected_urgent_cost"].sum(),
+        production["expected_units"][production["date"] == problem.date].sum(),
     )
     return dict(zip(DISPATCH_TOTALS, map(float, figures), strict=True))

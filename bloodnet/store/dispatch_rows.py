@@ -28,8 +28,9 @@ DISPATCH_TABLES = (
 
 def problem_rows(problem: ProductProblem) -> Rows:
     network, (points, groups, days) = problem.network, problem.demand_mean.shape
+    product = asdict(problem.product) | {"forecast_days": None if points else days}
     columns: dict[sa.Table, Any] = {
-        schema.input_product: {name: [value] for name, value in asdict(problem.product).items()},
+        schema.input_product: {name: [value] for name, value in product.items()},
         **{table: dict(getattr(problem, name)) for name, table in schema.PROBLEM_INPUTS.items()},
         schema.input_forecast: {
             "facility": np.repeat(network.facilities.id[network.demand_points.facility], groups),
@@ -42,10 +43,10 @@ def problem_rows(problem: ProductProblem) -> Rows:
 
 
 def problem_from_rows(network: Network, rows: Rows) -> ProductProblem:
-    ((_, *product),) = rows[schema.input_product]
+    ((_, *product, days),) = rows[schema.input_product]
     tables = {name: to_frame(table, rows[table]) for name, table in schema.PROBLEM_INPUTS.items()}
     forecast = to_columns(schema.input_forecast, rows[schema.input_forecast])
-    shape = (len(network.demand_points.facility), len(tables["blood_groups"]), -1)
+    shape = (len(network.demand_points.facility), len(tables["blood_groups"]), days or -1)
     mean, variance = (
         np.array(list(map(json.loads, forecast[name])), float).reshape(shape) for name in ("mean", "variance")
     )
@@ -72,8 +73,8 @@ class DispatchResults:
         }
         if amendments := self.problem.amendments:
             columns[schema.amendment_results] = amendment_columns(amendments)
-        collections = columns[schema.ORDER_RESULTS["collections"]]
-        collections["route"] = [_json(list(route)) for route in collections["route"]]
+        for table in (table for table in columns.values() if "route" in table):
+            table["route"] = [_json(list(route)) for route in table["route"]]
         return columns
 
 

@@ -33,6 +33,7 @@ input_product = _input(
     required("substitution_penalty"),
     required("expiry_cost"),
     required("holding_cost"),
+    optional("forecast_days", sa.Integer),  # of donations, which have no rows of forecast to show it
 )
 
 # One for each of the problem's own tables, by its name.
@@ -67,6 +68,13 @@ PROBLEM_INPUTS = {
     ),
     "maximum_stock": _stock_limits("input_maximum_stock"),
     "rounds": _input("input_rounds", required("round", sa.Text), required("fixed_cost")),
+    "components": _input(
+        "input_components",
+        required("made_from", sa.Text),
+        required("product", sa.Text),
+        required("yield"),
+        required("cost"),
+    ),
 }
 
 # A row for each demand point and group. The figures are JSON arrays, by day from the planned date.
@@ -85,7 +93,8 @@ dispatch_totals = table(
     *map(
         required, ("on_hand", "collected", "shipped", "daily_demand", "expected_shortage", "expected_expiry")
     ),
-    *map(optional, ("trips", "expected_urgent", "expected_urgent_cost")),  # null in runs of revision 0002
+    # Null in runs of revision 0002.
+    *map(optional, ("trips", "expected_urgent", "expected_urgent_cost", "made")),
 )
 
 assumption_results = _result("assumption_results", required("assumption", sa.Text))
@@ -130,6 +139,19 @@ ORDER_RESULTS = {
         required("units"),
         optional("status", sa.Text),
         *not_negative("units"),
+    ),
+    "production": _result(
+        "production_results",
+        required("date", Day),
+        required("facility", sa.Text),
+        required("route", sa.Text),  # JSON
+        optional("blood_group", sa.Text),
+        required("units", sa.Integer),
+        required("expected_units"),
+        required("to", sa.Text),
+        required("available", Day),
+        optional("expiry", Day),
+        required("status", sa.Text),
     ),
     "shelves": _result(
         "shelf_results",

@@ -50,6 +50,8 @@ network_links = table(
     optional("fixed_cost", null_means=0.0),
     optional("round", sa.Text, null_means=""),
     optional("urgent_cost", null_means=0.0),
+    optional("notice", sa.Integer, null_means=0),
+    optional("multiplier_sd", null_means=0.0),
     *base.link_checks("network_id", "network_facilities"),
     sa.UniqueConstraint("link", "network_id"),
 )
