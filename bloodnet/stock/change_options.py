@@ -12,6 +12,7 @@ from scipy import sparse
 from scipy.sparse.csgraph import connected_components
 
 from bloodnet.model.arrays import Flags, Floats, Ints, sums_at
+from bloodnet.stock.diary import has_donors_today
 from bloodnet.stock.due_orders import DueOrder, due_orders, fixed_orders
 from bloodnet.stock.maximums import Limit, limits
 from bloodnet.stock.movements import OrderArrays
@@ -45,7 +46,7 @@ def _additions(data: ProductData, moves: OrderArrays, lacking: Sequence[DueOrder
     """An order of 0 units for each lot that could go on a link that may lack some, or on the way to it."""
     lanes, date, lots = data.lanes, data.problem.date, _lots_on_hand(data)
     routes = np.unique(data.routes.leg_path[np.isin(data.routes.leg_link, [due.link for due in lacking])])
-    additions = [data.collection(date, route, 0) for route in routes.tolist()]
+    additions = [data.collection(date, route, 0) for route in routes[has_donors_today(data)[routes]].tolist()]
     for each in (moves, OrderArrays.of(data, additions)):
         arriving = np.column_stack([each.paths.target, each.group, each.life])[each.is_at_once]
         for shelf, group, life in arriving.tolist():
@@ -120,7 +121,7 @@ class Morning:
     due: list[DueOrder]
     is_firm: Flags  # it counts towards a firm order that is not met yet
     may_grow: Flags
-    source_lot: Ints  # a lot is one group and life at one shelf. NONE for a collection
+    source_lot: Ints  # a lot is one group and life at one shelf. NONE but for a shipment
     target_lot: Ints  # NONE unless it arrives at once
     on_hand: Floats  # [lot]
     spare: Floats  # [lot]: what the orders leave

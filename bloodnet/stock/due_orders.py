@@ -9,6 +9,8 @@ import numpy as np
 
 from bloodnet.findings import Code, Finding, Severity, counted, first_few, name_list, quoted
 from bloodnet.model.arrays import Flags, Ints
+from bloodnet.stock.diary import has_donors_today
+from bloodnet.stock.firm_orders import firm_orders
 from bloodnet.stock.movements import OrderArrays
 from bloodnet.stock.orders import Order
 from bloodnet.stock.paths import NONE, scheduled_capacity
@@ -73,23 +75,48 @@ def firm_findings(data: ProductData, orders: Sequence[Order]) -> Iterator[Findin
     today, links = [order for order in orders if order.date == data.problem.date], data.network.links
     moves = OrderArrays.of(data, today)
     due = due_orders(data, moves)
-    for each in (each for each in due if each.is_short):
-        how_far = f"Only {each.sent:,} can go" if each.sent else "None can go"
+    for each in due:
+        expected = round(moves.expected[each.orders].sum())
+        if not each.is_exact or expected >= each.units:
+            continue
         cause = shortfall_cause(data, moves, due, each)
-        text = f"There is a firm order for {ordered(data, each)}. {how_far}, as {cause}."
+        if links.notice[each.link]:
+            how_far = f"Only {expected:,} can give" if expected else "None can give"
+            text = (
+                f"The diary has {ordered(data, each)}. {how_far}, as {cause}. "
+                "Tell the session, or correct the diary."
+            )
+        else:
+            about = "about " * bool(moves.is_made[each.orders].any())
+            how_far = f"Only {about}{expected:,} can go" if expected else "None can go"
+            text = f"There is a firm order for {ordered(data, each)}. {how_far}, as {cause}."
         yield Finding(Code.FIRM_ORDER_UNMET, links.id[each.link], text, Severity.ACT_TODAY)
+    yield from _later_findings(data)
 
-    days = data.problem.horizon
-    capacity = scheduled_capacity(data.problem, 0, days)[data.firm.link]
-    is_over = np.nanmax(np.nan_to_num(data.firm.units[..., :days]), axis=1) > capacity
-    row, day = np.nonzero(is_over & (np.arange(days) > soonest_entry(data)[data.firm.link, None]))
+
+def _later_findings(data: ProductData) -> Iterator[Finding]:
+    links, routes = data.network.links, data.routes
+    days = data.problem.horizon + int(links.notice.max(initial=0))
+    firm = firm_orders(data.problem, 0, days)
+    wanted = np.nan_to_num(firm.units).max(axis=1)
+    by_link = scheduled_capacity(data.problem, 0, days + int(routes.days.max(initial=0)))
+    # Donors who are booked need a way onward too, which a closed laboratory takes from them.
+    onward = np.zeros((len(links.id), days))
+    np.add.at(onward, routes.first_link, routes.capacity(by_link, days))
+    own, onward = by_link[firm.link, :days], np.where(links.notice[:, None] > 0, onward, np.inf)[firm.link]
+    is_later = np.arange(days) > soonest_entry(data)[firm.link, None]
+    day, row = np.nonzero(((wanted > np.minimum(own, onward)) & is_later).T)
+
+    def described(at: int, when: int) -> str:
+        link, date = firm.link[at], _date(data, when)
+        name = "the way on from " * bool(onward[at, when] < own[at, when]) + quoted(links.id[link])
+        booked = f", with {counted(int(wanted[at, when]), 'donor')} booked" * bool(links.notice[link])
+        return f"{name} {_limit(min(own[at, when], onward[at, when]))} on {date}{booked}"
+
     if len(row):
-        named = (
-            f"{quoted(links.id[data.firm.link[at]])} {_limit(capacity[at, when])} on {_date(data, when)}"
-            for when, at in sorted(zip(day.tolist(), row.tolist(), strict=True))
-        )
+        named = first_few(map(described, row.tolist(), day.tolist()), len(row), "; ")
         text = (
-            f"Some later firm orders cannot be met in full: {first_few(named, len(row), '; ')}. "
+            f"Some later firm orders cannot be met in full: {named}. "
             "Change the order, or open the link in the calendar."
         )
         yield Finding(Code.LATER_FIRM_ORDER_AT_RISK, "firm_orders", text)
@@ -99,7 +126,7 @@ def ordered(data: ProductData, due: DueOrder) -> str:
     """As in `9 units of A+ on "van 2" to Ash General`."""
     links, group = data.network.links, data.problem.groups[due.group] * (due.group != NONE)
     return (
-        counted(due.units, "unit")
+        counted(due.units, "donor" if links.notice[due.link] else "unit")
         + f" of {group}" * bool(group)
         + f" on {quoted(links.id[due.link])} to {_name(data, links.head[due.link])}"
         + f" for {_date(data, due.day)}" * (due.day > 0)
@@ -110,7 +137,8 @@ def shortfall_cause(data: ProductData, moves: OrderArrays, all_due: Sequence[Due
     """Why no more can be sent, for orders that `meet_firm_orders` gave."""
     links, load = data.network.links, moves.load(data.link_capacity.shape)
     own_capacity = scheduled_capacity(data.problem, due.day, 1)[due.link, 0]
-    if own_capacity - load[due.link, due.day] < 1:
+    # The most to make may fill a link, and still not be made.
+    if own_capacity - load[due.link, due.day] < 1 and due.is_short:
         return f"the link {_limit(own_capacity)} on {_date(data, due.day)}"
     routes, lanes = (
         paths.leg_path[(paths.leg_link == due.link) & (paths.leg_day == due.day)]
@@ -121,15 +149,21 @@ def shortfall_cause(data: ProductData, moves: OrderArrays, all_due: Sequence[Due
         if head in data.network.demand_points.facility and not data.network.facilities.holds_stock[head]:
             return f"{_name(data, head)} holds no stock, and is served only on demand"
         return "no open route leads through that link to a shelf"
-    if not len(lanes) and due.group not in (NONE, *data.route_group[routes]):
+    is_made = data.is_production[routes]
+    if not (len(lanes) or is_made.any()) and due.group not in (NONE, *data.route_group[routes]):
         return "its donors are not called by that group"
     if len(lanes) and (lack := _lack_of_stock(data, moves, all_due, due, lanes)):
         return lack
     ways = [*map(data.routes.legs, routes), *map(data.lanes.legs, lanes)]
     room = scheduled_capacity(data.problem, 0, load.shape[1]) - load
-    if all(room[legs].min() < 1 for legs in ways):
+    if due.is_short and all(room[legs].min() < 1 for legs in ways):
         full = ways[0][0][room[ways[0]].argmin()]
         return f"{quoted(links.id[full])}, on the same route, is closed or has no more room"
+    if is_made.any():
+        laboratory = _name(data, links.tail[data.routes.first_link[routes[is_made][0]]])
+        return f"too few donations are expected at {laboratory} today"
+    if not len(lanes) and not has_donors_today(data)[routes].any():
+        return "its donors are booked ahead, and the diary has none for today"
     on_the_way = np.intersect1d(np.concatenate([legs[0] for legs in ways]), data.firm.link)
     if others := links.id[on_the_way[on_the_way != due.link]].tolist():
         return f"the load of {name_list(others)}, on the same route, is fixed too (firm or kept)"

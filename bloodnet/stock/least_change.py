@@ -7,7 +7,8 @@ Variables:   for each lot on each path, the whole units added and taken off; and
 Objectives:  in turn, the fewest firm units missed; the fewest other lines changed; the fewest units moved,
              taken from those who need them least, on vans that go anyway.
 Constraints: no firm order is exceeded; only units that are there are sent; the links' capacities; only what
-             is firm takes a shelf above a maximum.
+             is firm takes a shelf above a maximum. Production can only be cut, and no donor is added within
+             a link's notice.
 """
 
 from collections import Counter
@@ -25,7 +26,7 @@ from bloodnet.stock.due_orders import due_orders, fixed_orders
 from bloodnet.stock.fixed_costs import Charge, Tariff, total_cost
 from bloodnet.stock.maximums import limits
 from bloodnet.stock.movements import OrderArrays
-from bloodnet.stock.orders import Order, OrderKind, Reason
+from bloodnet.stock.orders import Order, Reason
 from bloodnet.stock.paths import NONE, first_unit_cost
 from bloodnet.stock.planner.lp import ABSENT, Program
 from bloodnet.stock.planner.params import (
@@ -47,7 +48,7 @@ def meet_firm_orders(
     """
     if not len(data.firm.link) and np.isinf(data.shelves.maximum).all():
         return list(orders)
-    today = [order for order in orders if _is_moved_today(data, order)]
+    today = [order for order in orders if order.date == data.problem.date]
     moves = OrderArrays.of(data, today)
     all_due = due_orders(data, moves)
     is_fixed = fixed_orders(moves, all_due)
@@ -63,11 +64,7 @@ def meet_firm_orders(
         _least_change(Morning.of(data, OrderArrays.of(data, today), may_grow), paid).tolist() if today else []
     )
     changed = _with_units(today, units)
-    return [*changed, *(order for order in orders if not _is_moved_today(data, order))]
-
-
-def _is_moved_today(data: ProductData, order: Order) -> bool:
-    return order.date == data.problem.date and order.kind != OrderKind.PRODUCTION
+    return [*changed, *(order for order in orders if order.date != data.problem.date)]
 
 
 def _with_units(orders: Sequence[Order], units: Sequence[int]) -> list[Order]:
@@ -83,6 +80,7 @@ def _with_units(orders: Sequence[Order], units: Sequence[int]) -> list[Order]:
             changed.append(
                 order._replace(
                     units=count,
+                    expected_units=min(order.expected_units, count),
                     reason=Reason.FIRM if growth[line] > 0 else order.reason or reasons.get(line, ""),
                 )
             )

@@ -9,16 +9,19 @@ import numpy as np
 from bloodnet.model.arrays import Flags, Floats, Ints
 from bloodnet.stock.orders import Order, OrderKind, Orders
 from bloodnet.stock.paths import NONE, Paths
+from bloodnet.stock.planner.params import TOLERANCE
 from bloodnet.stock.product_data import Lots, ProductData, positions, supplied_lots
 
 
 class OrderArrays(NamedTuple):
-    """One product's orders for today, collections and shipments alike. Each array is [order]."""
+    """One product's orders for today, of every kind. Each array is [order]."""
 
-    paths: Paths  # a collection's `source` is NONE
+    paths: Paths  # only a shipment has a `source`
     group: Ints  # NONE for the donors' mix
     life: Ints  # days of use left, today included
     units: Ints
+    is_made: Flags  # it is production, so its `units` are only the most to make
+    expected: Floats  # the units that are expected to set out
 
     @classmethod
     def of(cls, data: ProductData, today: Sequence[Order]) -> "OrderArrays":
@@ -27,20 +30,24 @@ class OrderArrays(NamedTuple):
         if data.donor_share.max() == 1:
             group[group == NONE] = data.donor_share.argmax()
         fresh = problem.date + dt.timedelta(data.product.shelf_life)
+        is_made = np.array([order.kind == OrderKind.PRODUCTION for order in today], bool)
+        units = np.array([order.units for order in today], int)
         return cls(
             Paths(data.network, [tuple(link[name] for name in order.route) for order in today]),
             group,
             np.array([((order.expiry or fresh) - problem.date).days + 1 for order in today], int),
-            np.array([order.units for order in today], int),
+            units,
+            is_made,
+            np.where(is_made, [order.expected_units for order in today], units),
         )
 
     @property
     def is_at_once(self) -> Flags:
-        """It can be sent on this morning. A collection can only if nothing about it is left to chance."""
+        """It can be sent on this morning. New units can only if nothing about them is left to chance."""
         is_certain = (self.paths.source != NONE) | (
             (self.paths.multiplier == 1) & (self.paths.variation == 0) & (self.group != NONE)
         )
-        return np.asarray((self.paths.days == 0) & is_certain)
+        return np.asarray((self.paths.days == 0) & is_certain & ~self.is_made)
 
     def load(self, shape: tuple[int, ...]) -> Floats:
         """[link, day]: the units that enter it."""
@@ -64,16 +71,16 @@ class Movements(NamedTuple):
 def with_todays_supply(data: ProductData, orders: Iterable[Order]) -> Lots:
     """The stock, and what is expected of today's collections and production."""
     today = [each for each in orders if each.date == data.problem.date and each.kind != OrderKind.SHIPMENT]
-    made = [
-        each.expected_units / max(each.units, 1) if each.kind == OrderKind.PRODUCTION else 1 for each in today
-    ]
-    return data.stock.joined(supplied_lots(data.problem, *OrderArrays.of(data, today), np.array(made, float)))
+    routes, group, life, units, is_made, expected = OrderArrays.of(data, today)
+    # What is still to be made is never certain, and so is never taken to be on hand.
+    share = np.minimum(expected / np.maximum(units, 1), 1 - TOLERANCE * is_made)
+    return data.stock.joined(supplied_lots(data.problem, routes, group, life, units, share))
 
 
 def movements(data: ProductData, orders: Orders) -> Movements:
     """Other products' orders are passed over."""
     own = orders.of_product(data.product.name)
-    lanes, group, life, units = OrderArrays.of(data, own.of_kind(OrderKind.SHIPMENT))
+    lanes, group, life, units, *_ = OrderArrays.of(data, own.of_kind(OrderKind.SHIPMENT))
     unmoved = with_todays_supply(data, own.lines)
     sent = Lots(lanes.source, group, life, 0 * life, units.astype(float), np.zeros(len(lanes)))
     return Movements(unmoved, sent, sent._replace(shelf=lanes.target, arrival=lanes.days))

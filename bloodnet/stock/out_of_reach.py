@@ -13,13 +13,14 @@ from bloodnet.model.arrays import Ints
 from bloodnet.stock.paths import NONE
 from bloodnet.stock.planner.params import TOLERANCE, UNKNOWN_WAIT
 from bloodnet.stock.product_data import Lots, ProductData
-from bloodnet.stock.sourcing import Zones
+from bloodnet.stock.until_next_van import Waits
 
 _WEEK = 7  # days. No timetable makes a hospital wait longer, so a longer wait is a closure
 
 
-def out_of_reach(data: ProductData, zones: Zones, lots: Lots) -> Iterator[Finding]:
+def out_of_reach(waits: Waits, lots: Lots) -> Iterator[Finding]:
     """`lots` are as today's orders leave them."""
+    data = waits.data
     hospitals, shelf = data.problem.hospitals, data.demand.point_shelf
     is_exposed = np.asarray(data.problem.demand_mean.any(axis=(1, 2)))
     is_exposed[data.urgent.point] = False
@@ -34,7 +35,7 @@ def out_of_reach(data: ProductData, zones: Zones, lots: Lots) -> Iterator[Findin
     def date(day: int) -> dt.date:
         return data.problem.date + dt.timedelta(int(day))
 
-    lacks = _lacks_before_a_van(data, zones, lots)
+    lacks = _lacks_before_a_van(waits, lots)
     named = sorted(
         (*lacks[at], hospital)
         for hospital, at in zip(hospitals[is_exposed], shelf[is_exposed].tolist(), strict=True)
@@ -55,13 +56,13 @@ def out_of_reach(data: ProductData, zones: Zones, lots: Lots) -> Iterator[Findin
             yield Finding(Code.NO_OPEN_ROUTE, "", text, severity)
 
 
-def _lacks_before_a_van(data: ProductData, zones: Zones, lots: Lots) -> dict[int, tuple[int, int]]:
+def _lacks_before_a_van(waits: Waits, lots: Lots) -> dict[int, tuple[int, int]]:
     """By shelf: the day on which it runs out, and the later one on which a van can come."""
-    lanes, (leaves, arrives) = data.lanes, _first_van(data, zones)
+    data, lanes, (leaves, arrives) = waits.data, waits.data.lanes, _first_van(waits)
     is_open = (lanes.capacity(data.link_capacity, 1 + _WEEK)[:, 1:] >= 1).any(axis=1)
     lacks = {}
     # The supply plan speaks for a depot.
-    for shelf in np.flatnonzero((leaves > _WEEK) & ~zones.is_depot).tolist():
+    for shelf in np.flatnonzero((leaves > _WEEK) & ~waits.sourcing.zones.is_depot).tolist():
         # Neighbours that are cut off too can still share what they have.
         shared = np.union1d([shelf], lanes.source[is_open & (lanes.target == shelf)])
         day = max(_first_day_short(data, lots, shelves) for shelves in (np.array([shelf]), shared))
@@ -70,16 +71,17 @@ def _lacks_before_a_van(data: ProductData, zones: Zones, lots: Lots) -> dict[int
     return lacks
 
 
-def _first_van(data: ProductData, zones: Zones) -> tuple[Ints, Ints]:
+def _first_van(waits: Waits) -> tuple[Ints, Ints]:
     """[shelf]: the first day after today on which units can set out for it, and the first that they can come.
 
     Any path will do, but for one from a shelf that nothing supplies. With none, both are the plan's length.
     """
+    data = waits.data
     leaves, arrives = np.full((2, data.shape[0]), data.days)
-    is_supplied = np.append(zones.of_shelf != NONE, True)  # NONE, which is the donors, takes the last place
-    for paths in (data.lanes, data.routes):
-        runs = paths.capacity(data.link_capacity, data.days)[:, 1:] >= 1
-        chosen, day = runs.any(axis=1) & is_supplied[paths.source], 1 + runs.argmax(axis=1)
+    is_supplied = waits.sourcing.zones.of_shelf[data.lanes.source, None] != NONE
+    for paths, has_units in ((data.lanes, is_supplied), (data.routes, waits.has_supply[:, : data.days])):
+        runs = (has_units & (paths.capacity(data.link_capacity, data.days) >= 1))[:, 1:]
+        chosen, day = runs.any(axis=1), 1 + runs.argmax(axis=1)
         np.minimum.at(leaves, paths.target[chosen], day[chosen])
         np.minimum.at(arrives, paths.target[chosen], (day + paths.days)[chosen])
     return leaves, arrives

@@ -28,7 +28,7 @@ from bloodnet.stock.planner.params import (
     TINY,
 )
 from bloodnet.stock.problem import ProductProblem, week_mean
-from bloodnet.stock.product_data import Lots, ProductData
+from bloodnet.stock.product_data import Lots, ProductData, product_data
 from bloodnet.stock.shared_shelves import Risk
 from bloodnet.stock.sourcing import Zones
 from bloodnet.stock.store_risk import StoreRisk
@@ -60,6 +60,11 @@ class _Stock(NamedTuple):
 
 def project(problem: ProductProblem, orders: Orders) -> Projection:
     """The risks that one product is left with. The orders must be ones that can be carried out."""
+    orders = orders.of_product(problem.product.name)
+    if problem.separated_into:  # donations lie on no shelf, and their components bear the risks
+        shelves, expiring = (pd.DataFrame(columns=TABLE_COLUMNS[name]) for name in ("shelves", "expiring"))
+        unmet = firm_findings(product_data(problem), orders.lines)
+        return Projection(shelves, expiring, (*unmet, *orders.findings[problem.product.name]))
     waits = find_waits(problem, orders)
     data, lots = waits.data, movements(waits.data, orders)
     stock, today = _stock(data, lots), waits.risk_today(lots.moved)
@@ -76,12 +81,12 @@ def project(problem: ProductProblem, orders: Orders) -> Projection:
         (
             *lost_bag_findings(problem),
             *firm_findings(data, orders.lines),
-            *maximum_findings(data, orders.of_product(problem.product.name).lines),
-            *out_of_reach(data, waits.sourcing.zones, lots.moved),
+            *maximum_findings(data, orders.lines),
+            *out_of_reach(waits, lots.moved),
             *_too_narrow(data),
             *StoreRisk(waits, lots.moved, today.outflow.unanswered).findings(),
             *_at_risk_today(data, today.risk.chance),
-            *orders.findings.get(problem.product.name, ()),
+            *orders.findings[problem.product.name],
             *_missed_minimums(data, stock.this_morning),
         ),
     )

@@ -14,6 +14,7 @@ import pandas as pd
 from scipy import sparse
 
 from bloodnet.model.arrays import Flags, Floats, Ints
+from bloodnet.stock.diary import supply_days
 from bloodnet.stock.movements import movements
 from bloodnet.stock.orders import Orders
 from bloodnet.stock.paths import NONE, daily_capacity
@@ -40,6 +41,7 @@ class Waits:
     sourcing: Sourcing
     # [shelf]: the day on which the first van or collection that sets out after today is expected, or NONE.
     next_van: Ints
+    has_supply: Flags  # [route, day]: see `supply_days`
 
     @property
     def days(self) -> Ints:
@@ -125,28 +127,31 @@ class Waits:
 
 def find_waits(problem: ProductProblem, orders: Orders) -> Waits:
     """The next vans are those that the orders expect, or else the first that could come the usual way."""
-    data = product_data(problem)
-    sourcing, expected = find_sourcing(data), orders.next_vans.get(problem.product.name, {})
-    next_van = _first_chances(data, sourcing)
+    data, own = product_data(problem), orders.of_product(problem.product.name)
+    sourcing, expected = find_sourcing(data), own.next_vans[problem.product.name]
+    has_supply = supply_days(data, own.lines, 2 * data.days)
+    next_van = _first_chances(data, sourcing, has_supply)
     shelves = positions(list(expected), data.network.facilities.id[data.shelves.facility])
     days = np.array([max((date - problem.date).days, 1) if date else NONE for date in expected.values()], int)
     next_van[shelves[shelves != NONE]] = days[shelves != NONE]
-    return Waits(data, sourcing, next_van)
+    return Waits(data, sourcing, next_van, has_supply)
 
 
-def _first_chances(data: ProductData, sourcing: Sourcing) -> Ints:
+def _first_chances(data: ProductData, sourcing: Sourcing, has_supply: Flags) -> Ints:
     """[shelf]: the first day on which units that set out after today could arrive the usual way, or NONE."""
-    lanes, routes, days = data.lanes, data.routes, 2 * data.days
+    lanes, routes, days = data.lanes, data.routes, has_supply.shape[1]
     capacity, first = daily_capacity(data.problem, 0, days + data.days), np.full(data.shape[0], np.inf)
     # A long closure leaves a shelf with no usual way. It then waits for any from donors or a depot.
+    is_usual = (sourcing.is_usual_route | data.is_production) & has_supply[:, 1:].any(axis=1)
     has_usual = np.zeros(data.shape[0], bool)
-    has_usual[lanes.target[sourcing.is_usual_lane]] = has_usual[routes.target[sourcing.is_usual_route]] = True
-    for paths, is_way in (
-        (lanes, sourcing.is_usual_lane | (~has_usual[lanes.target] & sourcing.zones.is_depot[lanes.source])),
-        (routes, sourcing.is_usual_route | ~has_usual[routes.target]),
-    ):
-        runs = paths.capacity(capacity, days)[:, 1:] >= 1  # from tomorrow
-        chosen = is_way & runs.any(axis=1)
+    has_usual[lanes.target[sourcing.is_usual_lane]] = has_usual[routes.target[is_usual]] = True
+    by_lane = sourcing.is_usual_lane | (~has_usual[lanes.target] & sourcing.zones.is_depot[lanes.source])
+    # Donors of every group who are booked ahead will come, however dear their session is.
+    is_booked = (np.arange(days) <= routes.notice[:, None]) & (data.route_group == NONE)[:, None]
+    by_route = has_supply & ((is_usual | ~has_usual[routes.target])[:, None] | is_booked)
+    for paths, is_way in ((lanes, by_lane[:, None]), (routes, by_route)):
+        runs = (is_way & (paths.capacity(capacity, days) >= 1))[:, 1:]  # from tomorrow
+        chosen = runs.any(axis=1)
         np.minimum.at(first, paths.target[chosen], (1 + runs.argmax(axis=1) + paths.days)[chosen])
     return np.where(np.isinf(first) | (data.shelves.maximum[:, -1] < 1), NONE, first).astype(int)
 
