@@ -41,6 +41,7 @@ class Region(HasFindings):
 
     In the tables of stock, each facility, link and product is one of the region's own, and each blood group
     is written as in O- or AB+. Every row names its product, but in `links`, where a blank is all products.
+    In `links`, `stock` and `firm_orders`, a product may also be one of the `donations`.
     """
 
     name: str
@@ -54,8 +55,12 @@ class Region(HasFindings):
     translations: pd.DataFrame = field(default_factory=partial(clean_table, "translations"))
     distances: pd.DataFrame = field(default_factory=partial(clean_table, "distances"))
     products: pd.DataFrame = field(default_factory=partial(clean_table, "products"))
+    # Each `product` is in `products`, and no `made_from` is. A blank `cost` is 0.
+    components: pd.DataFrame = field(default_factory=partial(clean_table, "components"))
     # Only usable units, each row with its `units` and its `expiry`. A row of 0 units says "empty".
     # `status` is "coming" for units in testing or in transit, and else blank.
+    # Donations are on their way to a laboratory. Each has `available`, and no `expiry` unless its day of
+    # collection is known: it is then `donations_life` later.
     stock: pd.DataFrame = field(default_factory=partial(clean_table, "stock"))
     blood_groups: pd.DataFrame = field(default_factory=partial(clean_table, "blood_groups"))
     minimum_stock: pd.DataFrame = field(default_factory=partial(clean_table, "minimum_stock"))
@@ -79,6 +84,23 @@ class Region(HasFindings):
     @property
     def has_stock(self) -> bool:
         return len(self.products) > 0
+
+    @property
+    def donations(self) -> list[str]:
+        """What components are made from, such as whole blood."""
+        return sorted(set(self.components["made_from"]))
+
+    def made_from(self, product: str) -> str:
+        """The donations that a product is made from, or ""."""
+        return next(iter(self.components["made_from"][self.components["product"] == product]), "")
+
+    def components_of(self, donations: str) -> list[str]:
+        return sorted(self.components["product"][self.components["made_from"] == donations])
+
+    def donations_life(self, donations: str) -> int:
+        """The longest shelf life of their components."""
+        is_component = self.products["product"].isin(self.components_of(donations))
+        return int(self.products["shelf_life"][is_component].max())
 
     def holds_stock(self) -> Flags:
         """For each facility, what its `holds_stock` says, or else what is usual for its kind."""

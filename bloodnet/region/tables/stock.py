@@ -62,6 +62,41 @@ PRODUCTS_TABLE = InputTable(
 )
 
 
+# What one donation gives. The first laboratory that it reaches separates it.
+COMPONENTS_TABLE = InputTable(
+    "components",
+    (
+        declare(
+            "made_from",
+            "text",
+            "The donations, such as whole blood. `links`, `firm_orders` and `stock` name them as a product.",
+            "",
+            "made of, donation, donation type, source, source product, parent product, from",
+            required=True,
+        ),
+        replace(PRODUCT, help="One of `products`. It has one row.", required=True),
+        declare(
+            "yield",
+            "number",
+            "The units that one donation gives, such as 0.25 of a pool of platelets.",
+            "units per donation, yield per donation",
+            unit="units",
+            required=True,
+            above_low=True,
+            high=100,
+            sign="percent",
+        ),
+        money(
+            "cost",
+            "The cost of making a unit.",
+            "unit cost, cost per unit, making cost, processing cost, production cost",
+        ),
+    ),
+    when=Condition.HAS_STOCK,
+    later=True,
+)
+
+
 _PLACES = "current location, storage location, stock location, inventory location, store, depot, fridge"
 GIVE_EXPIRY = ("expiry", "collected", "days_left", "age")  # a row's expiry is from the first that it has
 
