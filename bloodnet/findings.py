@@ -196,6 +196,7 @@ class Code(StrEnum):
     NO_STOCK_ALLOWED = auto()
     LINK_TOO_NARROW = auto()
     FIRM_ORDER_UNMET = auto()
+    DONORS_NOT_BOOKED = auto()  # an amendment counts on more than the diary has
     LATER_FIRM_ORDER_AT_RISK = auto()
     FIRM_ORDERS_OUTRUN_SUPPLY = auto()
     KEPT_VAN_LOST_BAGS = auto()
@@ -236,6 +237,7 @@ FOLLOW_FROM_ORDERS = FOLLOW_FROM_SUPPLY | {
     Code.NO_STOCK_ALLOWED,
     Code.LINK_TOO_NARROW,
     Code.FIRM_ORDER_UNMET,
+    Code.DONORS_NOT_BOOKED,
     Code.LATER_FIRM_ORDER_AT_RISK,
     Code.KEPT_VAN_LOST_BAGS,
 }

@@ -1,5 +1,6 @@
 """`amend`: change the latest morning's orders, and store who changed what, why, and at what cost."""
 
+import datetime as dt
 import getpass
 import re
 from collections import Counter
@@ -17,8 +18,9 @@ from bloodnet.progress import announce
 from bloodnet.region.values.blood import blood_group
 from bloodnet.region.values.text import id_key
 from bloodnet.reporting.dispatch.amended import AmendedRun
-from bloodnet.stock.amending import AmendedOrders, Request, amend_orders, changed_lines
-from bloodnet.stock.amendments import Action, Amendment, AmendmentCost
+from bloodnet.stock.amending import Change, amend_orders, changed_lines
+from bloodnet.stock.amendment_effects import AmendedOrders, with_effects
+from bloodnet.stock.amendments import Action, Amendment, AmendmentCost, Request
 from bloodnet.stock.fixed_costs import Charge, charges_of
 from bloodnet.stock.kept_vans import feeding_links
 from bloodnet.stock.run import Dispatch
@@ -64,7 +66,7 @@ def amend(
         reason: Why, for the audit trail and the sheet.
         product: Only this product. `send` needs it where the link carries several.
         send: Exactly so many units on a link: `["van Ash=O-:6"]`, or `{"van Ash": "O-:6"}`. With no group, it
-            is the total, or a session's donors.
+            is the total, or a session's donors. Here and below, `LINK@DATE` is today's booking for that day.
         cancel: Links that take nothing today.
         keep: Vans that are packed or gone. No later amendment or dispatch of this morning changes them.
         reopen: Links whose earlier amendments no longer hold, so that their firm orders apply again.
@@ -73,7 +75,8 @@ def amend(
         db: The database, as for `run`.
 
     Returns:
-        A new dispatch for each product that has any of these links. They become the latest.
+        A new dispatch for each product that has any of these links; and, if what is collected or made
+        changes, for the donations and all their components. They become the latest.
 
     Raises:
         InputError: The amendment is impossible, or names no such link. Nothing is changed.
@@ -181,6 +184,7 @@ def _requests_by_run(
 ) -> list[tuple[Dispatch, list[Request]]]:
     """Each product that has any of the links, with its requests in its own spelling of links and groups."""
     by_run: dict[Dispatch, list[Request]] = {run: [] for run in runs if not run.failed}
+    requests = [_dated(each, list(by_run)) for each in requests]
     for request in _with_feeders(requests, list(by_run)):
         link, carriers = _find_link(request, list(by_run))
         failed = [run for run in runs if run.failed]
@@ -189,12 +193,31 @@ def _requests_by_run(
             raise InputError(f"--send: {quoted(link)} may carry {products}. Name one with --product.")
         for run in carriers:
             own = request._replace(link=link, blood_group=_find_group(request.blood_group, run))
-            for other in (each for each in by_run[run] if each.link == link and each != own):
-                if other.action is not own.action or other.blood_group == own.blood_group:
+            for other in (
+                each for each in by_run[run] if (each.link, each.date) == (link, own.date) and each != own
+            ):
+                if other.action is not own.action or other.blood_group == own.blood_group or own.date:
                     why = "" if request in requests else ", as a van that is kept has bags that came by it"
                     raise InputError(f"--{other} and --{own} contradict each other{why}. Give one of them.")
             by_run[run] += [own] * (own not in by_run[run])
     return [(run, _in_plan_groups(own, run)) for run, own in by_run.items() if own]
+
+
+def _dated(request: Request, runs: Sequence[Dispatch]) -> Request:
+    """With the date of `LINK@DATE` split off, unless a link's own id has that @."""
+    link, _, when = (part.strip() for part in request.link.rpartition("@"))
+    if not link or any(id_key(request.link) in map(id_key, run.given_network().links.id) for run in runs):
+        return request
+    today = runs[0].checked_tables()[0].date
+    days = {"today": today, "tomorrow": today + dt.timedelta(1)}
+    try:
+        date = days.get(when.casefold()) or dt.date.fromisoformat(when)
+    except ValueError:
+        raise InputError(
+            f"--{request.action} {quoted(request.link)}: after the @, write the booking's day, as in "
+            f"@{days['tomorrow']}."
+        ) from None
+    return request._replace(link=link, date=None if date == today else date)
 
 
 def _in_plan_groups(requests: Sequence[Request], run: Dispatch) -> list[Request]:
@@ -211,7 +234,7 @@ def _with_feeders(requests: Sequence[Request], runs: Sequence[Dispatch]) -> list
     every, orders = list(requests), {run: run.checked_orders().lines for run in runs}
     for request in every:  # which grows
         link, carriers = _find_link(request, runs)
-        for run in carriers if request.action is Action.KEEP else ():
+        for run in carriers if request.action is Action.KEEP and not request.date else ():
             feeders = feeding_links(run.checked_tables()[0], link, orders[run], run.bags)
             every += [each for name in sorted(feeders) if (each := Request(Action.KEEP, name)) not in every]
     return every
@@ -260,43 +283,63 @@ def _find_group(text: str, run: Dispatch) -> str:
 def _amended_in_turn(
     morning: Sequence[Dispatch], requests: Iterable[tuple[Dispatch, list[Request]]], record: Amendment
 ) -> dict[Dispatch, tuple[FinishedRun, AmendedOrders]]:
-    """A trip that products share is paid for by the first that needs it, and saved by the last to leave."""
-    planned = (run for run in morning if not run.failed)
+    """A trip that products share is paid for by the first that needs it, and saved by the last to leave.
+
+    A change in what is collected or made touches the whole family: the donations, and their components.
+    """
+    planned = [run for run in morning if not run.failed]
     charges = {run: charges_of(run.checked_tables()[0], run.checked_orders().lines) for run in planned}
-    made = {}
+    changes: dict[Dispatch, Change] = {}
     for run, own in requests:
         del charges[run]
-        _, amended = made[run] = _amended(run, own, record, set[Charge]().union(*charges.values()))
-        charges[run] = charges_of(amended.problem, amended.orders.lines)
-    return made
+        said = replace(record, what="; ".join(map(str, own)))
+        change = changes[run] = _change(run, own, said, set[Charge]().union(*charges.values()))
+        charges[run] = charges_of(change.data.problem, change.orders.lines)
+
+    amended: dict[Dispatch, AmendedOrders] = {}
+    for name in dict.fromkeys(map(_family_name, changes)):
+        family = [run for run in planned if _family_name(run) == name]
+        causes = [changes[run] for run in family if run in changes and changes[run].changes_supply]
+        if causes and name in (run.product for run in family):
+            what = "; ".join(dict.fromkeys(each.data.problem.amendments[-1].what for each in causes))
+            said = replace(record, what=what)
+            changes |= {run: _change(run, (), said, set()) for run in family if run not in changes}
+        family = [run for run in family if run in changes]
+        amended.update(zip(family, with_effects([changes[run] for run in family]), strict=True))
+    return {run: (_finished(run, amended[run]), amended[run]) for run in planned if run in amended}
 
 
-def _amended(
-    run: Dispatch, requests: Sequence[Request], record: Amendment, paid: set[Charge]
-) -> tuple[FinishedRun, AmendedOrders]:
+def _family_name(run: Dispatch) -> str:
+    component = run.checked_tables()[0].component
+    return component.made_from if component else run.product
+
+
+def _change(run: Dispatch, requests: Sequence[Request], record: Amendment, paid: set[Charge]) -> Change:
     announce(f"Amending the orders for {run.product}")
     assert run.run_id
-    record = replace(record, amends=run.run_id, what="; ".join(map(str, requests)))
+    record = replace(record, amends=run.run_id)
     before = replace(run.checked_orders(), findings={run.product: run.findings_of(*FOLLOW_FROM_SUPPLY)})
     try:
-        amended = amend_orders(run.checked_tables()[0], before, run.bags, requests, record, paid)
+        return amend_orders(run.checked_tables()[0], before, run.bags, requests, record, paid)
     except InputError as error:
         raise InputError(
             *(f"{run.product}: {fault}" for fault in error.faults), "Nothing was changed."
         ) from None
+
+
+def _finished(run: Dispatch, amended: AmendedOrders) -> FinishedRun:
+    *carried, last = amended.problem.amendments
     # What a van left without is still lacking once it is kept.
-    kept = [each.link for each in requests if each.action is Action.KEEP]
+    kept = [each.link for each in last.links if each.action is Action.KEEP]
     lacking = [finding for finding in run.findings_of(Code.FIRM_ORDER_UNMET) if finding.subject in kept]
     findings = (*(each for each in run.findings if each.code not in FOLLOW_FROM_ORDERS), *lacking)
-    request = RunRequest(Dispatch.kind, run.region, record.amended_at, run.product)
+    request = RunRequest(Dispatch.kind, run.region, last.amended_at, run.product)
     finished = checked_run(Job(request, amended.problem, findings, run.assumptions, run), amended.orders)
     if not isinstance(finished.results, DispatchResults):
         raise SolveError(f"{run.product}: {finished.reason} Nothing was changed.")
     tables = finished.results.tables
-    *carried, last = amended.problem.amendments
     expiry = float(tables.shelves["expected_expiry"].sum()) - run.totals["expected_expiry"]
     changed = changed_lines(amended.problem, run.checked_tables()[1], tables)
     last = replace(last, cost=last.cost._replace(added_expiry=expiry), changed_lines=changed)
     results = DispatchResults(replace(amended.problem, amendments=(*carried, last)), tables)
-    finished = replace(finished, results=results, findings=tuple(dict.fromkeys(finished.findings)))
-    return finished, amended
+    return replace(finished, results=results, findings=tuple(dict.fromkeys(finished.findings)))

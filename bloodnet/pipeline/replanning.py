@@ -62,7 +62,7 @@ def _amendments_that_hold(
         said = tuple(
             kept_link(problem, each.link, orders.lines, bags) if each.action is Action.KEEP else each
             for each in other.links
-            if each.link in links - settled and each.action is not Action.SEND
+            if each.link in links - settled and each.action not in (Action.SEND, Action.BOOK)
         )
         if said:
             held.append(with_fields(other, links=said, cost=AmendmentCost(0, 0, 0, 0), changed_lines=()))

@@ -1,22 +1,22 @@
-"""Amend one product's orders by the least that will do, and say what that is expected to cost."""
+"""Amend one product's orders by the least that will do."""
 
 from collections import Counter, defaultdict
 from collections.abc import Sequence, Set
 from dataclasses import dataclass, replace
-from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
 from bloodnet.errors import InputError
-from bloodnet.findings import Finding, name_list, quoted
+from bloodnet.findings import name_list, quoted
+from bloodnet.model.arrays import Ints
 from bloodnet.stock.amendments import (
     Action,
     AmendedLink,
     Amendment,
-    AmendmentCost,
     ChangedLine,
     FixedUnits,
+    Request,
     amended_links,
 )
 from bloodnet.stock.due_orders import DueOrder, due_orders, ordered, shortfall_cause, soonest_entry
@@ -24,34 +24,34 @@ from bloodnet.stock.fixed_costs import Charge, charges_of, total_cost
 from bloodnet.stock.kept_vans import kept_link, set_aside_kept
 from bloodnet.stock.least_change import meet_firm_orders
 from bloodnet.stock.movements import OrderArrays
-from bloodnet.stock.orders import Order, OrderKind, Orders, OrderStatus, Reason
+from bloodnet.stock.orders import Order, OrderKind, Orders, Reason
 from bloodnet.stock.paths import NONE
-from bloodnet.stock.planner.plan import plan_outlook
 from bloodnet.stock.problem import ProductProblem
 from bloodnet.stock.product_data import ProductData, product_data
+from bloodnet.stock.rebooking import rebooked
 from bloodnet.stock.tables import DispatchTables, plain_rows, route_name
-from bloodnet.stock.until_next_van import Waits, find_waits, risk_until_next_van
-
-
-class Request(NamedTuple):
-    """One thing that a person asks of one link."""
-
-    action: Action
-    link: str
-    blood_group: str = ""  # to send. "" is the total
-    units: int = 0
-
-    def __str__(self) -> str:
-        load = f"={self.blood_group}{':' * bool(self.blood_group)}{self.units}"
-        return f"{self.action} {self.link}" + load * (self.action is Action.SEND)
 
 
 @dataclass(frozen=True, eq=False)
-class AmendedOrders:
-    problem: ProductProblem  # with the new amendment last. It lacks its expiry and its changed lines
-    orders: Orders
-    # For each hospital whose stock changes, `risk_until_next_van` before and after.
-    risks: tuple[pd.DataFrame, pd.DataFrame]
+class Change:
+    """One product's morning, before and after an amendment. amendment_effects.py says what follows."""
+
+    earlier: ProductProblem
+    before: Orders
+    data: ProductData  # with the new amendment last. It lacks its cost and its changed lines
+    orders: Orders  # with the outlook as it was
+    added_spending: float  # on today's vans, and on fixed costs
+
+    @property
+    def changes_supply(self) -> bool:
+        """Whether other donors give or are booked, or a link from a laboratory is amended."""
+
+        def new_units(orders: Orders) -> set[Order]:
+            return {each._replace(reason="") for each in orders.lines if each.kind != OrderKind.SHIPMENT}
+
+        amended = [each.link for each in self.data.problem.amendments[-1].links]
+        is_made = np.isin(self.data.network.links.id[_production_links(self.data)], amended).any()
+        return bool(is_made) or new_units(self.before) != new_units(self.orders)
 
 
 def amend_orders(
@@ -61,35 +61,35 @@ def amend_orders(
     requests: Sequence[Request],
     record: Amendment,
     paid: Set[Charge] = frozenset(),
-) -> AmendedOrders:
-    """`bags` are those of `before`. `record` says who, when, what and why, and is given its links and cost.
+) -> Change:
+    """`bags` are those of `before`. `record` says who, when, what and why, and is given its links.
     `paid` are the fixed costs that the morning's other products pay in any case.
 
     Raises:
         InputError: The requests cannot all be met, or not without taking from a firm order or a kept van.
     """
-    waits = find_waits(problem, before)
-    lines = [order for order in before.lines if order.date == problem.date]
-    by_link: dict[str, list[Request]] = {}
-    for request in requests:
-        by_link.setdefault(request.link, []).append(request)
-    links = tuple(_amended_link(waits.data, lines, bags, each) for each in by_link.values())
-    carried = tuple(replace(each, is_carried=True) for each in problem.amendments)
-    data = product_data(replace(problem, amendments=(*carried, replace(record, links=links))))
+    earlier, lines, links = product_data(problem), list(before.lines), []
+    # Those that book fewer go first, and make room for the rest.
+    for request in sorted((each for each in requests if each.date), key=lambda each: each.units):
+        said, lines = rebooked(earlier, lines, request)
+        links.append(said)
+    requests = [each for each in requests if not each.date]
+    today = [order for order in lines if order.date == problem.date]
+    for link in dict.fromkeys(each.link for each in requests):
+        links.append(_amended_link(earlier, today, bags, [each for each in requests if each.link == link]))
+    carried = (replace(each, is_carried=True) for each in problem.amendments)
+    data = product_data(replace(problem, amendments=(*carried, replace(record, links=tuple(links)))))
 
-    amended = [_as_requested(order, requests) for order in _with_least_change(data, lines, requests, paid)]
-    _refuse_shortfalls(data, amended, due_orders(waits.data, OrderArrays.of(waits.data, lines)), requests)
-    outlook = _outlook(waits, before, data, amended)
-    orders = Orders((*amended, *outlook.lines), {problem.product.name: outlook.findings}, before.next_vans)
-
-    hospitals = _hospitals_affected(waits, lines, amended, list(by_link))
-    risks = (
-        risk_until_next_van(problem, before, facilities=hospitals, waits=waits),
-        risk_until_next_van(data.problem, orders, facilities=hospitals, waits=replace(waits, data=data)),
+    amended = [_as_requested(order, requests) for order in _with_least_change(data, today, requests, paid)]
+    _refuse_shortfalls(data, amended, due_orders(earlier, OrderArrays.of(earlier, today)), requests)
+    orders = replace(before, lines=(*amended, *(order for order in lines if order.date != problem.date)))
+    return Change(
+        problem, before, data, orders, _spending(data, amended, paid) - _spending(data, today, paid)
     )
-    cost = _cost(data, _spending(data, amended, paid) - _spending(data, lines, paid), risks, outlook)
-    record = replace(record, links=links, cost=cost)
-    return AmendedOrders(replace(problem, amendments=(*carried, record)), orders, risks)
+
+
+def _production_links(data: ProductData) -> Ints:
+    return data.routes.leg_link[data.is_production[data.routes.leg_path]]
 
 
 def _with_least_change(
@@ -150,6 +150,11 @@ def _refuse_request(data: ProductData, link: int, requests: Sequence[Request]) -
             f"--{action}: today's units enter {quoted(name)} only on a later day. Name the link by which "
             "they set out, or give this one a row in firm_orders."
         )
+    if action is Action.KEEP and link in _production_links(data):
+        raise InputError(
+            f"--keep: {quoted(name)} carries what a laboratory makes, which is not known until today's "
+            "donors have given. Fix the most to make with --send."
+        )
     for van, (said, by) in amended_links(data.problem.amendments).items():
         is_in_the_way = said.action is Action.KEEP and van == name
         is_in_the_way |= action is Action.CANCEL and any(name in each.route for each in said.bags)
@@ -188,6 +193,11 @@ def _refuse_shortfalls(
     named = {each.link for each in requests}
     has_cancelled = any(each.action is Action.CANCEL for each in requests)
     for due in (due for due in all_due if due.is_unmet):
+        if (
+            due.link in _production_links(data)
+            and due.sent < due.units <= data.link_capacity[due.link, due.day]
+        ):
+            continue  # it is the most to make, and the production is still to be planned again
         how_far = f"Only {due.sent:,} could go" if due.sent else "None could go"
         why = f"{how_far}, as {shortfall_cause(data, moves, all_due, due)}."
         is_asked = (links[due.link], data.problem.groups[due.group] * (due.group != NONE)) in asked
@@ -207,77 +217,12 @@ def _refuse_shortfalls(
         raise InputError(*faults)
 
 
-class _Outlook(NamedTuple):
-    """The coming days' collections, and what the amendment adds to the supply plan, today included."""
-
-    lines: Sequence[Order]
-    findings: tuple[Finding, ...]
-    added_spending: float = 0.0
-    added_shortage: float = 0.0  # after today
-
-
-def _outlook(waits: Waits, before: Orders, data: ProductData, amended: Sequence[Order]) -> _Outlook:
-    """It is planned again only if today's collections change."""
-
-    def collected(orders: Sequence[Order]) -> dict[tuple[str, ...], int]:
-        today = Orders(tuple(orders)).setting_out(data.problem.date, OrderKind.COLLECTION)
-        return {order.route: order.units for order in today}
-
-    if collected(before.lines) == collected(amended):
-        later = [order for order in before.lines if order.status == OrderStatus.OUTLOOK]
-        return _Outlook(later, before.findings.get(data.product.name, ()))
-    was = plan_outlook(waits.data, waits.sourcing, collected(before.lines))
-    now = plan_outlook(data, waits.sourcing, collected(amended))
-    return _Outlook(now.lines, now.findings, now.spending - was.spending, now.shortage - was.shortage)
-
-
-def _hospitals_affected(
-    waits: Waits, before: Sequence[Order], after: Sequence[Order], links: Sequence[str]
-) -> list[str]:
-    """Those that draw or call on a shelf whose stock changes, and those at the end of an amended link."""
-    data, shared = waits.data, waits.shared.of_facility
-    changed = {order._replace(reason="") for order in before} ^ {order._replace(reason="") for order in after}
-    paths, network = OrderArrays.of(data, list(changed)).paths, data.network
-    shelves = np.append(paths.source, paths.target)
-    is_affected = np.isin(data.demand.point_shelf, shelves[shelves != NONE])
-    is_affected |= np.isin(
-        network.demand_points.facility, network.links.head[np.isin(network.links.id, links)]
-    )
-    points = network.demand_points.facility
-    touched = np.append(shared[data.shelves.facility[shelves[shelves != NONE]]], shared[points[is_affected]])
-    is_affected |= np.isin(shared[points], touched[touched != NONE])
-    hospitals: list[str] = data.problem.hospitals[is_affected].tolist()
-    return hospitals
-
-
 def _spending(data: ProductData, today: Sequence[Order], paid: Set[Charge]) -> float:
     """On today's vans, and on the fixed costs of its sessions. The outlook has the rest for the donors."""
     fixed = total_cost(charges_of(data.problem, today) - paid)
     moves = OrderArrays.of(data, [order for order in today if order.kind == OrderKind.SHIPMENT])
     return fixed + float(
         sum(map(np.sum, map(data.network.costs.total, moves.load(data.link_capacity.shape).T)))
-    )
-
-
-def _cost(
-    data: ProductData, on_vans: float, risks: tuple[pd.DataFrame, pd.DataFrame], outlook: _Outlook
-) -> AmendmentCost:
-    """penalties = Σ each hospital's shortage penalty × its added shortage + the same for substitutes."""
-    points, (before, after) = data.network.demand_points, risks
-    short, substituted, urgently = (
-        after[name] - before[name]
-        for name in ("expected_shortage", "expected_substitutions", "expected_urgent_cost")
-    )
-    penalty = after["facility"].map(dict(zip(data.problem.hospitals, points.shortage_penalty, strict=True)))
-    usual_penalty = (
-        np.average(data.shelves.shortage_penalty, weights=data.demand.weight) if data.shape[0] else 0
-    )
-    penalties = (short * penalty).sum() + substituted.sum() * data.product.substitution_penalty
-    return AmendmentCost(
-        added_spending=on_vans + float(urgently.sum()) + outlook.added_spending,
-        added_shortage=float(short.sum() + outlook.added_shortage),
-        added_expiry=0.0,
-        added_penalties=float(penalties + outlook.added_shortage * usual_penalty),
     )
 
 

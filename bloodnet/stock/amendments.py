@@ -12,6 +12,25 @@ class Action(StrEnum):
     CANCEL = auto()
     KEEP = auto()  # the van is packed or gone
     REOPEN = auto()  # the link's earlier amendments no longer hold
+    BOOK = auto()  # any of those, done to the booking that is placed today. If reopened, nothing is `fixed`
+
+
+class Request(NamedTuple):
+    """One thing that a person asks of one link."""
+
+    action: Action
+    link: str
+    blood_group: str = ""  # to send. "" is the total
+    units: int = 0
+    date: dt.date | None = None  # of the booking that is meant. None is what sets out today
+
+    def __str__(self) -> str:
+        load = f"={self.blood_group}{':' * bool(self.blood_group)}{self.units}"
+        return (
+            f"{self.action} {self.link}"
+            + f"@{self.date}" * bool(self.date)
+            + load * (self.action is Action.SEND)
+        )
 
 
 class FixedUnits(NamedTuple):
@@ -87,6 +106,13 @@ class Amendment:
 
 
 def amended_links(amendments: Iterable[Amendment]) -> dict[str, tuple[AmendedLink, Amendment]]:
-    """By link, the last word on it, with the amendment that said it. A reopened link has none."""
-    last = {each.link: (each, amendment) for amendment in amendments for each in amendment.links}
+    """By link, the last word on its load today, with the amendment that said it. A reopened link has none."""
+    said = ((each, by) for by in amendments for each in by.links if each.action is not Action.BOOK)
+    last = {each.link: (each, by) for each, by in said}
     return {link: said for link, said in last.items() if said[0].action is not Action.REOPEN}
+
+
+def amended_bookings(amendments: Iterable[Amendment]) -> dict[str, tuple[int, Amendment]]:
+    """By link, the donors whom a person last said to book today, with the amendment that said it."""
+    last = {each.link: (each, by) for by in amendments for each in by.links if each.action is Action.BOOK}
+    return {link: (each.fixed[0].units, by) for link, (each, by) in last.items() if each.fixed}

@@ -1,12 +1,17 @@
 """When new units can come: from the diary, the bookings and the laboratories, and from donors yet to book."""
 
+import datetime as dt
 from collections.abc import Iterable
+from dataclasses import replace
 
 import numpy as np
 
 from bloodnet.model.arrays import Flags, Floats
-from bloodnet.stock.orders import Order, OrderKind
+from bloodnet.stock.amendments import amended_bookings
+from bloodnet.stock.firm_orders import firm_orders
+from bloodnet.stock.orders import Order, OrderKind, OrderStatus
 from bloodnet.stock.paths import NONE
+from bloodnet.stock.problem import ProductProblem
 from bloodnet.stock.product_data import ProductData
 
 
@@ -20,6 +25,29 @@ def booked_donors(data: ProductData) -> Floats:
     row = np.searchsorted(firm.link, first[route])
     booked[route] = np.fmin(firm.total[row], firm.units[row, group[route]])
     return booked
+
+
+def diary_on(problem: ProductProblem, link: int, day: int) -> float:
+    """The donors whom the table firm_orders has on a link, whatever was amended. NaN where it has no row."""
+    diary = firm_orders(replace(problem, amendments=()), day, 1)
+    *groups, total = diary.units[diary.link == link].ravel().tolist() or [np.nan]
+    return float(np.fmax(total, np.nansum(groups)) if np.isfinite(groups).any() else total)
+
+
+def with_amended_bookings(problem: ProductProblem, orders: Iterable[Order]) -> list[Order]:
+    """A policy takes an amended booking for a firm order, but it is in no diary and is still to be placed."""
+    links, amended = problem.network.links, amended_bookings(problem.amendments)
+    to_place = {
+        (links.id[link], problem.date + dt.timedelta(notice))
+        for link in np.flatnonzero(np.isin(links.id, list(amended))).tolist()
+        if (notice := int(links.notice[link])) and np.isnan(diary_on(problem, link, notice))
+    }
+    return [
+        order._replace(status=OrderStatus.ORDER, reason="")
+        if (order.route[0], order.date) in to_place
+        else order
+        for order in orders
+    ]
 
 
 def has_donors_today(data: ProductData) -> Flags:

@@ -9,7 +9,8 @@ import numpy as np
 
 from bloodnet.findings import Code, Finding, Severity, counted, first_few, name_list, quoted
 from bloodnet.model.arrays import Flags, Ints
-from bloodnet.stock.diary import has_donors_today
+from bloodnet.stock.amendments import amended_links
+from bloodnet.stock.diary import diary_on, has_donors_today
 from bloodnet.stock.firm_orders import firm_orders
 from bloodnet.stock.movements import OrderArrays
 from bloodnet.stock.orders import Order
@@ -91,7 +92,23 @@ def firm_findings(data: ProductData, orders: Sequence[Order]) -> Iterator[Findin
             how_far = f"Only {about}{expected:,} can go" if expected else "None can go"
             text = f"There is a firm order for {ordered(data, each)}. {how_far}, as {cause}."
         yield Finding(Code.FIRM_ORDER_UNMET, links.id[each.link], text, Severity.ACT_TODAY)
+    yield from _unbooked_findings(data, moves)
     yield from _later_findings(data)
+
+
+def _unbooked_findings(data: ProductData, moves: OrderArrays) -> Iterator[Finding]:
+    """A session may be amended above its diary, but someone must then find the donors."""
+    links = data.network.links
+    is_amended = np.isin(links.id, list(amended_links(data.problem.amendments)))
+    for link in np.flatnonzero(is_amended & (links.notice > 0)).tolist():
+        donors = int(moves.units[moves.paths.first_link == link].sum())
+        if donors > (booked := int(np.nan_to_num(diary_on(data.problem, link, 0)))):
+            text = (
+                f"An amendment counts on {counted(donors, 'donor')} on {quoted(links.id[link])} today, but "
+                f"the diary has {booked or 'none'}. So {donors - booked:,} were not booked, though the plan "
+                "now expects them. Call them, or amend it back."
+            )
+            yield Finding(Code.DONORS_NOT_BOOKED, links.id[link], text, Severity.ACT_TODAY)
 
 
 def _later_findings(data: ProductData) -> Iterator[Finding]:

@@ -9,7 +9,7 @@ import pandas as pd
 
 from bloodnet.model.arrays import Floats, Ints
 from bloodnet.region.values.workdays import DAYS
-from bloodnet.stock.amendments import Action, amended_links
+from bloodnet.stock.amendments import Action, amended_bookings, amended_links
 from bloodnet.stock.problem import ProductProblem
 
 
@@ -29,10 +29,12 @@ def firm_orders(problem: ProductProblem, first_day: int, days: int) -> FirmOrder
     """For so many days, from `first_day` days after the planned date.
 
     A dated total replaces all of its link's standing orders. A dated group replaces that group's, and a
-    standing total makes room for it. An amendment replaces both.
+    standing total makes room for it. An amendment replaces both. An amended booking counts until the diary
+    has a row for its day.
     """
     table, amended = problem.firm_orders, amended_links(problem.amendments)
-    named = {*table["link"].tolist(), *amended}
+    bookings = amended_bookings(problem.amendments)
+    named = {*table["link"].tolist(), *amended, *bookings}
     link = np.flatnonzero([name in named for name in problem.network.links.id.tolist()] if named else [])
     standing, dated = (np.full((len(link), len(problem.groups) + 1, days), np.nan) for _ in range(2))
     if not len(link):
@@ -52,12 +54,17 @@ def firm_orders(problem: ProductProblem, first_day: int, days: int) -> FirmOrder
     firm: Floats = np.where(np.isnan(dated) & np.isnan(dated[:, -1:]), standing, dated)
     firm[:, -1] = np.maximum(firm[:, -1], np.nansum(firm[:, :-1], axis=1))
 
-    if first_day == 0:
-        for name in amended.keys() & row_of.keys():  # the files may have lost a link or a group since
-            firm[row_of[name], :, 0] = np.nan
-            for group, units, _ in amended[name][0].fixed:
-                if group in column_of:
-                    firm[row_of[name], column_of[group], 0] = units
+    # The files may have lost a link or a group since.
+    for name in amended.keys() & row_of.keys() if first_day == 0 else ():
+        firm[row_of[name], :, 0] = np.nan
+        for group, units, _ in amended[name][0].fixed:
+            if group in column_of:
+                firm[row_of[name], column_of[group], 0] = units
+    for name in bookings.keys() & row_of.keys():
+        row = row_of[name]
+        day = problem.network.links.notice[link[row]] - first_day
+        if 0 <= day < days and np.isnan(firm[row, :, day]).all():
+            firm[row, -1, day] = bookings[name][0]
     return FirmOrders(link, firm)
 
 

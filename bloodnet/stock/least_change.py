@@ -21,6 +21,7 @@ import numpy as np
 from bloodnet.model.arrays import Floats, Ints, next_true, sums_at
 from bloodnet.stock.amendments import amended_links
 from bloodnet.stock.change_options import Morning, helpful_orders
+from bloodnet.stock.diary import with_amended_bookings
 from bloodnet.stock.distributions import NegativeBinomial
 from bloodnet.stock.due_orders import due_orders, fixed_orders
 from bloodnet.stock.fixed_costs import Charge, Tariff, total_cost
@@ -48,6 +49,7 @@ def meet_firm_orders(
     """
     if not len(data.firm.link) and np.isinf(data.shelves.maximum).all():
         return list(orders)
+    orders = with_amended_bookings(data.problem, orders)
     today = [order for order in orders if order.date == data.problem.date]
     moves = OrderArrays.of(data, today)
     all_due = due_orders(data, moves)

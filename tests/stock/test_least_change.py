@@ -12,8 +12,9 @@ from scipy.stats import nbinom
 
 from bloodnet.errors import InputError
 from bloodnet.findings import Code
-from bloodnet.stock.amending import Request, amend_orders
-from bloodnet.stock.amendments import Action, Amendment, AmendmentCost
+from bloodnet.stock.amending import amend_orders
+from bloodnet.stock.amendment_effects import with_effects
+from bloodnet.stock.amendments import Action, Amendment, AmendmentCost, Request
 from bloodnet.stock.fixed_costs import Charge
 from bloodnet.stock.kept_vans import feeding_links
 from bloodnet.stock.least_change import meet_firm_orders
@@ -53,7 +54,7 @@ def keep(name):
 
 
 def amended(morning, orders, *requests):
-    made = amend_orders(morning, orders, pick_bags(morning, orders), requests, RECORD)
+    (made,) = with_effects([amend_orders(morning, orders, pick_bags(morning, orders), requests, RECORD)])
     assert order_faults(StockProblem((made.problem,)), made.orders) == []
     return made
 
@@ -347,7 +348,9 @@ def test_units_are_fetched_by_a_van_that_costs_nothing_to_start(paid, taken):
     ]
     stock = [("Near", "", 30, 9), ("Far", "", 30, 9)]
     morning = problem(links, {"A": 3}, stock, shelves=("Store", "Near", "Far"))
-    made = amend_orders(morning, Orders(), pick_bags(morning, Orders()), [send("A", 3)], RECORD, paid)
+    (made,) = with_effects(
+        [amend_orders(morning, Orders(), pick_bags(morning, Orders()), [send("A", 3)], RECORD, paid)]
+    )
     assert loads(made.orders) == {taken: 3, "A": 3}
 
 

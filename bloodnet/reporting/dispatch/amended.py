@@ -14,10 +14,12 @@ from bloodnet.reporting.formats import number
 from bloodnet.reporting.labels import Labels, run_name
 from bloodnet.reporting.overview import Column, Listing, Overview, Paragraph, if_any
 from bloodnet.stock.amendments import Action, AmendmentCost
+from bloodnet.stock.orders import OrderStatus
 from bloodnet.stock.run import Dispatch
 from bloodnet.stock.tables import plain_rows
 
 _LEAST_UNITS = 0.005  # a smaller change in what is expected rounds to none
+_LATER = "the outlook's later days"
 _CHANCES = {
     "stockout_probability": "Chance of running short before the next van",
     "urgent_probability": "Chance of an urgent delivery before the next van",
@@ -40,7 +42,8 @@ def amended_overview(amended: AmendedRun) -> Overview:
     earlier, run = amended.earlier, amended.run
     labels, last = Labels.of_run(run), run.amendments[-1]
     lines = _changed_lines(earlier, run)
-    changes = [each for each in (_vans(lines, labels), _collections(earlier, run)) if len(each)]
+    listings = _vans(lines, labels), _collections(earlier, run), _production(earlier, run)
+    changes = [each for each in listings if len(each)]
     kept = [each.link for each in last.links if each.action is Action.KEEP]
     known = action_lines([earlier])
     alerts = [line for line in action_lines([run]) if line not in known]
@@ -132,7 +135,7 @@ def _bags(changed: _Lines) -> Paragraph:
 
 
 def _collections(earlier: Dispatch, run: Dispatch) -> Listing:
-    """Today's by site, and then the outlook's total."""
+    """Today's by site, then those that are booked today, and then the outlook's total."""
     figures = [DispatchFigures.of(each) for each in (earlier, run)]
     rows: dict[str, list[int]] = {}
     for side, each in enumerate(figures):
@@ -142,17 +145,37 @@ def _collections(earlier: Dispatch, run: Dispatch) -> Listing:
         )
         for place, units in zip(places, today["units"].tolist(), strict=True):
             rows.setdefault(f"today, {place}", [0, 0])[side] += units
-    later = [round(each.outlook.iloc[1:][["collected", "imported"]].to_numpy().sum()) for each in figures]
-    rows = {
-        name: units
-        for name, units in (rows | {"the outlook's later days": later}).items()
-        if units[0] != units[1]
-    }
+    later = [0, 0]
+    for side, each in enumerate(figures):
+        for date, site, *_, units, status in plain_rows(each.tables.collections):
+            if date > each.problem.date and status == OrderStatus.ORDER:
+                rows.setdefault(f"to book for {date}, {each.labels.names[site]}", [0, 0])[side] += round(
+                    units
+                )
+            elif date > each.problem.date:
+                later[side] += round(units)
+    return _was_and_now("Collections that change", rows | {_LATER: later})
+
+
+def _production(earlier: Dispatch, run: Dispatch) -> Listing:
+    """Today's by laboratory, and then the outlook's total."""
+    today: dict[str, list[float]] = {}
+    later, names = [0.0, 0.0], Labels.of_run(run).names
+    for side, each in enumerate((earlier, run)):
+        for date, laboratory, units in plain_rows(each.production[["date", "facility", "expected_units"]]):
+            row = today.setdefault(f"today, {names[laboratory]}", [0, 0]) if date == run.date else later
+            row[side] += units
+    rows = {name: list(map(round, units)) for name, units in (today | {_LATER: later}).items()}
+    return _was_and_now(f"Units of {run.product} that are expected to be made", rows)
+
+
+def _was_and_now(title: str, rows: dict[str, list[int]]) -> Listing:
+    rows = {name: units for name, units in rows.items() if units[0] != units[1]}
     columns = [
         Column(heading, [units[side] for units in rows.values()])
         for side, heading in enumerate(("was", "now"))
     ]
-    return Listing("Collections that change", [Column("", list(rows)), *columns])
+    return Listing(title, [Column("", list(rows)), *columns])
 
 
 def _risks(amended: AmendedRun, chance: str, labels: Labels) -> Listing:

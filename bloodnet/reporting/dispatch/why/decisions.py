@@ -39,7 +39,8 @@ class Decisions:
     @cached_property
     def _last_words(self) -> dict[str, tuple[AmendedLink, Amendment]]:
         """By link. One that was reopened stays as it was left, until the morning is planned again."""
-        last = {each.link: (each, by) for by in self.figures.problem.amendments for each in by.links}
+        said = ((each, by) for by in self.figures.problem.amendments for each in by.links)
+        last = {each.link: (each, by) for each, by in said if each.action is not Action.BOOK}
         return {
             link: (each, by)
             for link, (each, by) in last.items()
