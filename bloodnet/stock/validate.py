@@ -5,7 +5,7 @@ import math
 from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence
 from functools import cached_property
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import pandas as pd
 
@@ -13,12 +13,22 @@ from bloodnet.findings import quoted
 from bloodnet.region.values.workdays import DAYS
 from bloodnet.stock.orders import Order, OrderKind, Orders, OrderStatus
 from bloodnet.stock.problem import ProductProblem, StockProblem
-from bloodnet.stock.tables import DispatchTables, route_name
+from bloodnet.stock.tables import DispatchTables, LinkEnds
 from bloodnet.stock.validate_firm import FirmCheck, Lot
-
-Row = dict[str, Any]
+from bloodnet.stock.validate_production import overdrawn_donations
+from bloodnet.stock.validate_tables import (
+    Row,
+    as_date,
+    bag_faults,
+    count_faults,
+    dict_rows,
+    listed_bags,
+    row_group,
+    units_of,
+)
 
 _ABO = {"O", "A", "B", "AB"}
+_TOLERANCE = 1e-6  # of a unit
 
 
 class _Arrival(NamedTuple):
@@ -33,18 +43,20 @@ def order_faults(problem: StockProblem, orders: Orders) -> list[str]:
     """One sentence for each thing that stops the orders from being carried out; none if they can be.
 
     Units must be whole, on the shelf, in date on arrival, on open links, and within capacities and maximum
-    stocks. Firm orders must be honoured. The outlook is not checked.
+    stocks. Firm orders must be honoured. Donors are booked exactly their notice ahead, and no more is
+    expected to be made than the donations could give. The outlook is checked only within the notice.
     """
     mornings = {each.product.name: _Morning(each, by_label=False) for each in problem.products}
     faults = []
     for order in orders.lines:
         if order.product not in mornings:
             faults.append(f"{_subject(order)} is of {quoted(order.product)}, which is not being planned.")
-        elif order.status != OrderStatus.OUTLOOK:
+        else:
             faults += mornings[order.product].carry_out(order)
     for morning in mornings.values():
         faults += morning.joint_faults()
-    return faults
+    sound = [order for morning in mornings.values() for order in morning.orders]
+    return [*faults, *overdrawn_donations(problem, sound)]
 
 
 def table_faults(problem: ProductProblem, tables: DispatchTables) -> list[str]:
@@ -55,23 +67,29 @@ def table_faults(problem: ProductProblem, tables: DispatchTables) -> list[str]:
     """
     morning, product = _Morning(problem, by_label=True), problem.product.name
     faults: list[str] = []
-    for row in _rows(tables.collections):
+    for row in dict_rows(tables.collections):
         order = Order(
-            OrderKind.COLLECTION, product, _date(row["date"]), tuple(row["route"]), _group(row), row["units"]
+            OrderKind.COLLECTION,
+            product,
+            as_date(row["date"]),
+            tuple(row["route"]),
+            row_group(row),
+            row["units"],
         )
-        if order.date <= problem.date:
+        is_later = order.date > problem.date and row.get("status") != OrderStatus.ORDER
+        faults += morning.carry_out(order._replace(status=OrderStatus.OUTLOOK) if is_later else order, [row])
+    for row in dict_rows(tables.production):
+        what = as_date(row["date"]), tuple(row["route"]), row_group(row), row["units"]
+        last: dt.date | None = None if pd.isna(row["expiry"]) else as_date(row["expiry"])
+        order = Order(OrderKind.PRODUCTION, product, *what, last, expected_units=row["expected_units"])
+        if order.date <= problem.date or row["status"] == OrderStatus.ORDER:
             faults += morning.carry_out(order, [row])
-    for rows in morning.journeys(_rows(tables.shipments)):
+    for rows in morning.journeys(dict_rows(tables.shipments)):
         route, first = tuple(row["link"] for row in rows), rows[0]
-        group, expiry = _group(first), _date(first["expiry"])
+        group, expiry = row_group(first), as_date(first["expiry"])
         order = Order(OrderKind.SHIPMENT, product, problem.date, route, group, first["units"], expiry)
         faults += morning.carry_out(order, rows)
-    return [
-        *faults,
-        *morning.joint_faults(),
-        *morning.count_faults(_rows(tables.shelves)),
-        *morning.bag_faults(_rows(tables.bags)),
-    ]
+    return [*faults, *morning.joint_faults(), *morning.listing_faults(tables)]
 
 
 class _Morning:
@@ -87,6 +105,7 @@ class _Morning:
         self._tail, self._head = (facilities.id[end].tolist() for end in (self._links.tail, self._links.head))
         self._shelves = set(facilities.id[facilities.holds_stock])
         self._origins = set(facilities.id[facilities.is_origin])
+        self._laboratories = set(facilities.id[facilities.kind == "component_lab"]) - self._shelves
         self._groups = set(problem.groups)
         is_plasma = problem.product.compatibility == "plasma"
         self._abo = {abo + rhd: abo for abo in self._groups & _ABO for rhd in "+-" if is_plasma}
@@ -97,50 +116,76 @@ class _Morning:
         self._counts: dict[str, Counter[tuple[str, str]]] = defaultdict(Counter)
         self._bags: Counter[tuple[Lot, str]] = Counter()  # on hand, by their numbers
         self._coming: dict[str, list[_Arrival]] = defaultdict(list)  # by shelf, with what is on hand
-        for row in _rows(problem.stock):
-            label, available = row["blood_group"], max(_date(row["available"]), self._today)
+        for row in () if problem.separated_into else dict_rows(problem.stock):  # donations lie on no shelf
+            label, available = row["blood_group"], max(as_date(row["available"]), self._today)
             group = self._known_group(self._planned(label))
-            if available <= _date(row["expiry"]):
+            if available <= as_date(row["expiry"]):
                 self._coming[row["facility"]].append(_Arrival(available, group, row["units"]))
             group = label if by_label and label in self._abo else group
-            if group is not None and available == self._today <= _date(row["expiry"]):
-                self._stock[row["facility"], group, _date(row["expiry"])] += row["units"]
-                self._bags[(row["facility"], group, _date(row["expiry"])), row["unit_id"]] += row["units"]
+            if group is not None and available == self._today <= as_date(row["expiry"]):
+                self._stock[row["facility"], group, as_date(row["expiry"])] += row["units"]
+                self._bags[(row["facility"], group, as_date(row["expiry"])), row["unit_id"]] += row["units"]
                 self._counts["on_hand"][row["facility"], group] += row["units"]
         self._moves: list[tuple[Lot, Lot | None, int]] = []  # from, to (if it arrives at once), units
         self._load: Counter[tuple[str, dt.date]] = Counter()
-        self._orders: list[Order] = []  # those with no fault of their own
+        self.orders: list[Order] = []  # today's, with no fault of their own
+        self._later: list[Order] = []  # collections: the sound bookings, and the outlook
         self._calendar = defaultdict(list)
-        for row in _rows(problem.calendar):
+        for row in dict_rows(problem.calendar):
             self._calendar[row["link"]].append(row)
 
     def carry_out(self, order: Order, rows: Sequence[Row] = ()) -> Iterator[str]:
         """The faults of this order alone. `rows` are those that show it in a table."""
-        is_collection = order.kind == OrderKind.COLLECTION
+        if order.status == OrderStatus.OUTLOOK:
+            self._later += [order] * (order.kind == OrderKind.COLLECTION and self._notice(order) > 0)
+            return
+        starts, carry = {
+            OrderKind.COLLECTION: (self._origins, self._collect),
+            OrderKind.PRODUCTION: (self._laboratories, self._make),
+            OrderKind.SHIPMENT: (self._shelves, self._ship),
+        }[order.kind]
         fault = (
-            self._date_fault(order.date)
+            self._date_fault(order)
             or _number_fault(order.units)
-            or self._chain_fault(order.route, self._origins if is_collection else self._shelves)
-            or (self._collect(order, rows) if is_collection else self._ship(order, rows))
+            or self._chain_fault(order.route, starts)
+            or carry(order, rows)
         )
         if fault:
             yield f"{_subject(order)} {fault}."
         else:
-            self._orders.append(order)
+            (self.orders if order.date == self._today else self._later).append(order)
 
     def _collect(self, order: Order, rows: Sequence[Row]) -> str:
         links = [self._position[link] for link in order.route]
-        arrives = self._travel(order.route, order.units)
+        arrives = self._travel(order)
         site, shelf, called = self._head[links[0]], self._head[links[-1]], self._links.blood_group[links[0]]
-        expiry = self._today + dt.timedelta(self._problem.product.shelf_life)
+        expiry = order.date + dt.timedelta(self._problem.product.shelf_life)
         # It can go on at once only if nothing about it is left to chance.
         group = self._known_group(called)
-        if arrives == self._today and group is not None and all(self._links.multiplier[links] == 1):
+        is_certain = all(self._links.multiplier[links] == 1) and not any(self._links.multiplier_sd[links])
+        if arrives == self._today and group is not None and is_certain:
             self._stock[shelf, group, expiry] += order.units
-        shown = ((row["site"], row["facility"], _date(row["available"])) for row in rows)
+        shown = ((row["site"], row["facility"], as_date(row["available"])) for row in rows)
         if order.blood_group != called or any(each != (site, shelf, arrives) for each in shown):
             return "gives a site, facility, date or blood group that is not its route's"
         return f"arrives on {arrives}, after it expires" if arrives > expiry else ""
+
+    def _make(self, order: Order, rows: Sequence[Row]) -> str:
+        """How many are made depends on the day's donors, so none can go on at once."""
+        if not self._problem.component:
+            return f"is of {quoted(order.product)}, which is not made from donations"
+        if order.blood_group not in {"", *self._groups}:
+            return f"is of the group {quoted(order.blood_group)}, which this product does not have"
+        if not 0 <= order.expected_units <= order.units + _TOLERANCE:
+            return f"expects {order.expected_units:g} units of at most {order.units:g}"
+        arrives = self._travel(order)
+        way = self._ends(order.route[0])[0], self._ends(order.route[-1])[1], arrives
+        if any((row["facility"], row["to"], as_date(row["available"])) != way for row in rows):
+            return "gives a facility or date that is not its route's"
+        last = self._today + dt.timedelta(self._problem.product.shelf_life)
+        if order.expiry and order.expiry > last:
+            return f"gives the expiry {order.expiry}, which is beyond the shelf life"
+        return f"arrives on {arrives}, after it expires" if arrives > (order.expiry or last) else ""
 
     def _ship(self, order: Order, rows: Sequence[Row]) -> str:
         group, expiry, units = order.blood_group, order.expiry, order.units
@@ -148,10 +193,12 @@ class _Morning:
             return "has no expiry"
         if any((row["from"], row["to"]) != self._ends(row["link"]) for row in rows):
             return "is not between the ends of its link"
-        if any((_group(row), _date(row["expiry"]), row["units"]) != (group, expiry, units) for row in rows):
+        if any(
+            (row_group(row), as_date(row["expiry"]), row["units"]) != (group, expiry, units) for row in rows
+        ):
             return "changes on the way, where there is no shelf"
         source, target = self._ends(order.route[0])[0], self._ends(order.route[-1])[1]
-        arrives = self._travel(order.route, units)
+        arrives = self._travel(order)
         at_once = (target, group, expiry) if arrives == self._today else None
         self._moves.append(((source, group, expiry), at_once, units))
         self._counts["sent"][source, group] += units
@@ -174,8 +221,18 @@ class _Morning:
         yield from self._stock_faults()
         yield from self._capacity_faults()
         yield from self._maximum_faults()
-        if len(self._problem.firm_orders) or self._problem.amendments:
+        if len(self._problem.firm_orders) or self._problem.amendments or self._links.notice.any():
             yield from self._firm_check.faults()
+            yield from self._firm_check.booking_faults(self._later, self._load)
+
+    def listing_faults(self, tables: DispatchTables) -> Iterator[str]:
+        bags, shipments = (
+            dict_rows(tables.bags),
+            (each for each in self.orders if each.kind == OrderKind.SHIPMENT),
+        )
+        yield from count_faults(dict_rows(tables.shelves), self._counts)
+        yield from bag_faults(bags, shipments, LinkEnds(self._problem), self._bags)
+        yield from self._firm_check.kept_faults(listed_bags(bags)) if self._problem.amendments else ()
 
     def _stock_faults(self) -> Iterator[str]:
         """Move whatever is there, again and again. Units that only go round in a circle are never there."""
@@ -192,7 +249,7 @@ class _Morning:
                     is_moving = True
         for ((facility, group, expiry), _, _), units in zip(self._moves, unsent, strict=True):
             if units:
-                yield f"{quoted(facility)} lacks {_units(units, group)} of expiry {expiry} to send."
+                yield f"{quoted(facility)} lacks {units_of(units, group)} of expiry {expiry} to send."
 
     def _capacity_faults(self) -> Iterator[str]:
         for (link, day), units in self._load.items():
@@ -200,13 +257,13 @@ class _Morning:
             if self._problem.amendments and units == self._firm_check.kept_load(link, day):
                 continue
             if units > 0 == capacity:
-                yield f"Link {quoted(link)} is closed on {day}, when {_units(units, '')} would enter it."
-            elif units > capacity + 1e-6:
+                yield f"Link {quoted(link)} is closed on {day}, when {units_of(units, '')} would enter it."
+            elif units > capacity + _TOLERANCE:
                 yield f"Link {quoted(link)} would carry {units:g} on {day}, over its capacity, {capacity:g}."
 
     def _capacity(self, link: str, day: dt.date) -> float:
         for row in self._calendar[link]:
-            if _date(row["date"]) <= day <= _date(row["date" if pd.isna(row["until"]) else "until"]):
+            if as_date(row["date"]) <= day <= as_date(row["date" if pd.isna(row["until"]) else "until"]):
                 return float(row["capacity"])
         weekdays = self._links.weekdays[self._position[link]].split() or DAYS
         return self._links.capacity.item(self._position[link]) if DAYS[day.weekday()] in weekdays else 0
@@ -229,7 +286,7 @@ class _Morning:
             arrival = _Arrival(self._today + dt.timedelta(days), order.blood_group, order.units)
             (firm if self._firm_check.is_firm(order) else free)[target].append(arrival)
             free[source].append(_Arrival(self._today, order.blood_group, -order.units))
-        for row in _rows(self._problem.maximum_stock):
+        for row in dict_rows(self._problem.maximum_stock):
             shelf, group, most = row["facility"], row["blood_group"], row["units"]
             for date in sorted({each.date for each in (*firm[shelf], *free[shelf])}):
                 parts = [
@@ -237,7 +294,7 @@ class _Morning:
                     for part in (self._coming, firm, free)
                 ]
                 if sum(parts) > most and parts[-1] > 0:
-                    held = _units(sum(parts), group)
+                    held = units_of(sum(parts), group)
                     yield f"{quoted(shelf)} would have {held} on {date}, over its maximum, {most:g}."
                     break
 
@@ -253,44 +310,7 @@ class _Morning:
         return self._abo.get(label, label)
 
     def _as_planned(self) -> list[Order]:
-        return [order._replace(blood_group=self._planned(order.blood_group)) for order in self._orders]
-
-    def bag_faults(self, rows: list[Row]) -> Iterator[str]:
-        unlisted: Counter[tuple[str, str, str, str, dt.date]] = Counter()
-        for order in (order for order in self._orders if order.kind == OrderKind.SHIPMENT):
-            ends = self._ends(order.route[0])[0], self._ends(order.route[-1])[1]
-            unlisted[route_name(order.route), *ends, order.blood_group, order.last_day] += order.units
-        left, listed = self._bags.copy(), Counter[tuple[str, Lot, str]]()
-        for row in rows:
-            kind = _group(row), _date(row["expiry"])
-            unlisted[row["link"], row["from"], row["to"], *kind] -= row["units"]
-            number = row["unit_id"] if isinstance(row["unit_id"], str) else ""
-            listed[row["link"], (row["from"], *kind), number] += row["units"]
-            left[(row["from"], *kind), number] -= row["units"]
-            left[(row["to"], *kind), number] += row["units"]
-        for (link, _, _, group, expiry), units in unlisted.items():
-            if units:
-                wrong = (
-                    f"lacks {_units(units, group)}" if units > 0 else f"has {_units(-units, group)} too many"
-                )
-                yield f"The pick list of {quoted(link)} {wrong} of expiry {expiry}."
-        for ((facility, _, _), number), units in left.items():
-            if number and units < 0:
-                yield f"Bag {quoted(number)} is picked at {quoted(facility)} more often than it is there."
-        yield from self._firm_check.kept_faults(listed) if self._problem.amendments else ()
-
-    def count_faults(self, rows: list[Row]) -> Iterator[str]:
-        for column in ("on_hand", "received", "sent"):
-            stated: Counter[tuple[str, str]] = Counter()
-            for row in rows:
-                stated[row["facility"], _group(row)] += row[column]
-            counted = self._counts[column]
-            for facility, group in sorted({*stated, *counted}):
-                if stated[facility, group] != counted[facility, group]:
-                    yield (
-                        f"The shelves table gives {column} at {quoted(facility)} as "
-                        f"{_units(stated[facility, group], group)}, but it is {counted[facility, group]:g}."
-                    )
+        return [order._replace(blood_group=self._planned(order.blood_group)) for order in self.orders]
 
     def _known_group(self, group: str) -> str | None:
         """No group is the donors' mix, which is known only if all donors are of one group."""
@@ -301,9 +321,17 @@ class _Morning:
     def _ends(self, link: str) -> tuple[str, str]:
         return self._tail[self._position[link]], self._head[self._position[link]]
 
-    def _date_fault(self, date: dt.date) -> str:
-        if date == self._today:
+    def _notice(self, order: Order) -> int:
+        is_known = order.kind == OrderKind.COLLECTION and order.route and order.route[0] in self._position
+        return int(self._links.notice[self._position[order.route[0]]]) if is_known else 0
+
+    def _date_fault(self, order: Order) -> str:
+        """Today's session on a link with notice is held against the diary, by `FirmCheck`."""
+        date, due = order.date, self._today + dt.timedelta(self._notice(order))
+        if date in (self._today, due):
             return ""
+        if min(date, due) > self._today:
+            return f"is dated {date}, but today its donors are booked for {due}"
         return f"is dated {date}, which is {'past' if date < self._today else 'not today'}"
 
     def _chain_fault(self, route: Sequence[str], starts: set[str]) -> str:
@@ -318,38 +346,18 @@ class _Morning:
             return "does not end at the first shelf on its way"
         return ""
 
-    def _travel(self, route: Sequence[str], units: int) -> dt.date:
+    def _travel(self, order: Order) -> dt.date:
         """Load each link on the day of entry, as if no unit were lost. Returns the day of arrival."""
-        day = self._today
-        for link in route:
-            self._load[link, day] += units
+        day = order.date
+        for link in order.route:
+            self._load[link, day] += order.units
             day += dt.timedelta(int(self._links.days[self._position[link]]))
         return day
 
 
 def _subject(order: Order) -> str:
-    of_what = f" of {_units(order.units, order.blood_group)}" * (order.kind == OrderKind.SHIPMENT)
+    of_what = f" of {units_of(order.units, order.blood_group)}" * (order.kind == OrderKind.SHIPMENT)
     return f"The {order.kind}{of_what} by {', '.join(map(quoted, order.route))}"
-
-
-def _rows(table: pd.DataFrame) -> list[Row]:
-    columns = [
-        (table[name].to_numpy("datetime64[D]") if table[name].dtype.kind == "M" else table[name]).tolist()
-        for name in table
-    ]
-    return [dict(zip(table.columns.tolist(), row, strict=True)) for row in zip(*columns, strict=True)]
-
-
-def _date(value: dt.date) -> dt.date:
-    return value.date() if isinstance(value, dt.datetime) else value
-
-
-def _group(row: Row) -> str:
-    return row["blood_group"] if isinstance(row["blood_group"], str) else ""
-
-
-def _units(units: float, group: str) -> str:
-    return f"{units:g} {group or ('unit' if units == 1 else 'units')}"
 
 
 def _number_fault(units: float) -> str:

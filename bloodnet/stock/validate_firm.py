@@ -2,6 +2,8 @@
 
 More than is firm is always a fault. Less is a fault where every route through the link plainly had room and a
 unit for it, unless other firm orders needed those.
+
+On a day that is nearer than its link's notice, no row means that no donor is booked.
 """
 
 import datetime as dt
@@ -14,7 +16,7 @@ import pandas as pd
 from bloodnet.findings import quoted
 from bloodnet.region.values.workdays import DAYS
 from bloodnet.stock.amendments import Action, amended_links
-from bloodnet.stock.orders import Order
+from bloodnet.stock.orders import Order, OrderKind, OrderStatus
 from bloodnet.stock.problem import ProductProblem
 from bloodnet.stock.tables import LinkEnds, route_name
 
@@ -40,6 +42,8 @@ class FirmCheck:
         self._origins = set(facilities.id[facilities.is_origin])
         self._shelves = set(facilities.id[facilities.holds_stock])
         self._called = dict(zip(links.id.tolist(), links.blood_group.tolist(), strict=True))
+        days = zip(links.id.tolist(), links.notice.tolist(), strict=True)
+        self._booked_for = {link: problem.date + dt.timedelta(notice) for link, notice in days if notice}
         self._only_group = "".join(problem.blood_groups["blood_group"][problem.donor_share == 1])
         said = [each for each, _ in self._amended.values() if each.action is Action.KEEP]
         self._kept_links = {each.link for each in said}
@@ -59,13 +63,53 @@ class FirmCheck:
             self._out_of[self._ends.tail[link]].append(link)
 
     def faults(self) -> Iterator[str]:
-        for link in sorted({*self._rows, *self._amended} & self._called.keys()):
+        for link in sorted({*self._rows, *self._amended, *self._booked_for} & self._called.keys()):
             routes = list(islice(self._routes_through(link), _MOST_ROUTES + 1))
             soonest = min((dict(self._entries(route))[link] for route in routes), default=self._problem.date)
             routes = [] if len(routes) > _MOST_ROUTES else routes
             for date in sorted({soonest, *self._entering[link]}):
                 in_time = [route for route in routes if dict(self._entries(route))[link] == date == soonest]
                 yield from self._faults_on(link, date, in_time)
+
+    def booking_faults(
+        self, later: Sequence[Order], load: Mapping[tuple[str, dt.date], int]
+    ) -> Iterator[str]:
+        """`later` are the collections after today. `load` is what all the orders put on each link and day."""
+        shown: Counter[tuple[str, dt.date]] = Counter()
+        entered = set()
+        for order in (each for each in later if each.units):
+            link, date = order.route[0], order.date
+            if date < self._booked_for[link]:
+                shown[link, date] += order.units
+            elif order.status == OrderStatus.ORDER and self._firm(link, date):
+                yield f"Donors are booked on {quoted(link)} for {date}, which already has a firm order."
+            elif order.status == OrderStatus.ORDER:
+                entered.update(self._entries(order.route, date))
+        for (link, date), units in shown.items():
+            if units > (firm := self._firm(link, date)[""]):
+                yield f"Link {quoted(link)} shows {units:g} donors on {date}, but {firm:g} are booked."
+        ways = [self._only_way(link) for link in self._called if self._ends.tail[link] in self._origins]
+        for link, date in sorted(entered):
+            capacity, own = self._capacity(link, date), load[link, date]
+            units = own + sum(self._in_diary(way, link, date) for way in ways if link in way[1:])
+            room = min(capacity, self._firm(link, date).get("", capacity))
+            if own <= capacity and units > room:  # the orders alone are checked elsewhere
+                yield f"Link {quoted(link)} would carry {units:g} on {date} with the diary, over {room:g}."
+
+    def _in_diary(self, way: Route, link: str, date: dt.date) -> int:
+        """The donors of a session after today whose donations enter this link of its way on that date."""
+        day = date - dt.timedelta(self._ends.days(way[: way.index(link)]))
+        firm = max(self._firm(way[0], day).values(), default=0) * (day > self._problem.date)
+        return int(min(firm, *(self._capacity(*each) for each in self._entries(way, day))))
+
+    def _only_way(self, first: str) -> Route:
+        """As far as a session's donations have no choice of link. The diary does not name their route."""
+        way = [first]
+        while (at := self._ends.head[way[-1]]) not in self._shelves and len(self._out_of[at]) == 1:
+            if self._out_of[at][0] in way:
+                break
+            way += self._out_of[at]
+        return tuple(way)
 
     def kept_faults(self, listed: Counter[tuple[str, Lot, str]]) -> Iterator[str]:
         """`listed` is the pick lists: the units by route name, lot and bag number."""
@@ -89,7 +133,7 @@ class FirmCheck:
                 yield f"{what} is picked for {quoted(name)}, but is on a van that is packed or gone."
 
     def _is_kept(self, order: Order) -> bool:
-        return bool(order.expiry) and any(
+        return order.kind == OrderKind.SHIPMENT and any(
             link in self._kept_links
             for link, date in self._entries(order.route)
             if date == self._problem.date
@@ -119,8 +163,9 @@ class FirmCheck:
             elif row["date"] == pd.Timestamp(date):
                 dated[row["blood_group"]] = row["units"]
         firm = dated if "" in dated else standing | dated
-        if "" in firm:
-            firm[""] = max(firm[""], sum(firm.values()) - firm[""])
+        if "" in firm or date < self._booked_for.get(link, date):
+            total = firm.get("", 0)
+            firm[""] = max(total, sum(firm.values()) - total)
         return firm
 
     def _is_of(self, group: str, order: Order) -> bool:
@@ -168,10 +213,10 @@ class FirmCheck:
             if not order.expiry or (each.blood_group, each.expiry) == (order.blood_group, order.expiry)
         )
 
-    def _entries(self, route: Route) -> list[tuple[str, dt.date]]:
-        """Each link, with the day on which units that set out today enter it."""
-        today = self._problem.date
-        return [(link, today + dt.timedelta(self._ends.days(route[:at]))) for at, link in enumerate(route)]
+    def _entries(self, route: Route, start: dt.date | None = None) -> list[tuple[str, dt.date]]:
+        """Each link, with the day on which units enter it. They set out today, or else on `start`."""
+        start = start or self._problem.date
+        return [(link, start + dt.timedelta(self._ends.days(route[:at]))) for at, link in enumerate(route)]
 
     def _routes_through(self, link: str) -> Iterator[Route]:
         """From an origin or a shelf to the next shelf, passing no facility twice."""

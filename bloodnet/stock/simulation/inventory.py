@@ -15,6 +15,8 @@ from bloodnet.stock.orders import Order
 from bloodnet.stock.paths import daily_capacity, on_demand_paths
 from bloodnet.stock.problem import ProductProblem
 from bloodnet.stock.product_data import urgent_links
+from bloodnet.stock.simulation.diary import Diary
+from bloodnet.stock.simulation.separation import Donations, first_units, made_units
 
 MIX = -1  # in place of a group: the donors' mix, drawn on arrival
 MOST_DRAWN_SINGLY = 1_000_000  # of one collection or lot. The rest are drawn together, which bounds memory
@@ -42,7 +44,7 @@ class _Lot(NamedTuple):
 
 
 class Inventory:
-    """Each phase of a day is a method."""
+    """Each phase of a day is a method. Donations lie on a laboratory's shelf only until `separate`."""
 
     def __init__(self, problem: ProductProblem, seed: int) -> None:
         self.first_problem, self._seed, self._day = problem, seed, 0
@@ -52,7 +54,7 @@ class Inventory:
         self._group = {"": MIX} | {name: at for at, name in enumerate(problem.groups)}
         self._compatibility = Compatibility(problem.product.compatibility, problem.groups)
         self._on_demand = on_demand_paths(network)
-        self._urgent = _urgent_sources(problem)
+        self._urgent, self.diary = _urgent_sources(problem), Diary(problem)
         self._vans: set[str | tuple[int, ...]] = set()  # that have left today: rounds, and other paths
         # Both are by day, counted from the first morning.
         self._link_flow: dict[int, Floats] = defaultdict(lambda: np.zeros(len(self._link)))
@@ -128,21 +130,27 @@ class Inventory:
 
     def problem(self, demand_mean: Floats, demand_variance: Floats) -> ProductProblem:
         """The next morning's problem, with this forecast from that morning on."""
-        return self.first_problem.on(self.date, self.stock(), demand_mean, demand_variance)
+        problem = self.first_problem.on(self.date, self.stock(), demand_mean, demand_variance)
+        return self.diary.shown_in(problem)
 
     def collect(self, orders: Iterable[Order]) -> tuple[int, int]:
         """Donors give. Returns the units that set out, and how many of them will be lost on the way."""
         by_route, lost = Counter[tuple[str, ...]](), 0
         for order in orders:  # Drawn one by one, two orders of a route would each get its first donors.
             by_route[order.route] += order.units
+        streams: dict[tuple[str, ...], np.random.Generator] = {}
         for route, units in by_route.items():
             links, day, share = [self._link[name] for name in route], self._day, 1.0
-            stream, rest = self._random_stream(route), max(units - MOST_DRAWN_SINGLY, 0)
+            # Booked donors are the same people, whichever way their donations go.
+            donors = route[:1] if self._links.notice[links[0]] else route
+            stream = streams[donors] = streams.get(donors) or self._random_stream(donors)
+            rest = max(units - MOST_DRAWN_SINGLY, 0)
             survival, donor = stream.random((units - rest, 2)).T
             for link in links:
                 self._link_flow[day][link] += np.count_nonzero(survival < share) + rest
-                rest = rest and int(stream.binomial(rest, self._links.multiplier[link]))
-                day, share = day + int(self._links.days[link]), share * self._links.multiplier[link]
+                chance = self._chance(link, day)
+                rest = rest and int(stream.binomial(rest, chance))
+                day, share = day + int(self._links.days[link]), share * chance
             last_day = self._day + self.first_problem.product.shelf_life
             arriving = self._donors_by_group(donor[survival < share], rest, stream) * (day <= last_day)
             by_group = dict(enumerate(arriving.tolist()))
@@ -152,6 +160,33 @@ class Inventory:
             self._arriving[day] += [_Lot(shelf, group, last_day, n) for group, n in by_group.items() if n]
             lost += units - int(arriving.sum())
         return by_route.total(), lost
+
+    def separate(self) -> Donations:
+        """The laboratories take all the donations that have reached them."""
+        problem, units = self.first_problem, self._shelves[..., ::-1].copy()
+        self._shelves[:] = 0
+        first_age = problem.product.shelf_life + 1 - units.shape[-1]
+        at = np.flatnonzero(units.any(axis=(1, 2)))
+        by_laboratory = dict(zip(self._network.facilities.id[at].tolist(), units[at], strict=True))
+        return Donations(by_laboratory, problem.groups, (first_age + np.arange(units.shape[-1])).clip(0))
+
+    def make(self, orders: Iterable[Order], donations: Donations) -> tuple[int, int]:
+        """Laboratories make this product. Returns the units, and how many of them will be lost on the way."""
+        made = lost = 0
+        last_days = self._day + self.first_problem.product.shelf_life - donations.age
+        for route, units in made_units(self.first_problem, orders, donations, self._random_stream).items():
+            links, day, count = [self._link[name] for name in route], self._day, int(units.sum())
+            stream, (groups, ages) = self._random_stream(route), np.nonzero(units)
+            units = units[groups, ages]
+            for link in links:
+                self._link_flow[day][link] += units.sum()
+                units = stream.binomial(units, self._chance(link, day))
+                day += int(self._links.days[link])
+            shelf = int(self._links.head[links[-1]])
+            lots = zip(groups.tolist(), last_days[ages].tolist(), units.tolist(), strict=True)
+            self._arriving[day] += [_Lot(shelf, *lot) for lot in lots if lot[-1]]
+            made, lost = made + count, lost + count - int(units.sum())
+        return made, lost
 
     def ship(self, orders: Iterable[Order]) -> tuple[Ints, float]:
         """Vans leave. Returns the units that leave each shelf, and the loss that the multipliers expect."""
@@ -206,7 +241,7 @@ class Inventory:
         for chain, hospital in zip(paths.chains, paths.end, strict=True):
             links = list(chain)
             if (most := int(min((capacity - flow)[links].min(), short[hospital].sum()))) > 0:
-                asked = _first_units(short[hospital], np.array(most))
+                asked = first_units(short[hospital], np.array(most))
                 units = int(draw(self._links.tail[links[0]], hospital, asked).sum())
                 flow[links] += units
                 self._note_van(links, units)
@@ -215,7 +250,7 @@ class Inventory:
                 fetched = draw(shelf, hospital, short[hospital])
                 urgent[hospital] += fetched
                 urgent_cost += cost * int(fetched.sum())
-        self._shelves -= _first_units(self._shelves, taken)
+        self._shelves -= first_units(self._shelves, taken)
         return Served(wanted, issued, urgent, urgent_cost)
 
     def outdate(self) -> tuple[Ints, Ints]:
@@ -253,10 +288,17 @@ class Inventory:
             arrived[facility] += by_group
         return arrived
 
-    def _random_stream(self, names: Iterable[str]) -> np.random.Generator:
-        return np.random.default_rng(
-            [self._seed, self.date.toordinal(), zlib.crc32("\n".join(names).encode())]
-        )
+    def _chance(self, link: int, day: int) -> float:
+        """That a unit which enters the link on that day gets through it. It is drawn once a day."""
+        mean, deviation = self._links.multiplier.item(link), self._links.multiplier_sd.item(link)
+        if not deviation:
+            return float(mean)
+        stream = self._random_stream(("", self._links.id[link]), day - self._day)
+        return min(max(stream.normal(mean, deviation), 0.0), 1.0)
+
+    def _random_stream(self, names: Iterable[str], days_ahead: int = 0) -> np.random.Generator:
+        day = self.date.toordinal() + days_ahead
+        return np.random.default_rng([self._seed, day, zlib.crc32("\n".join(names).encode())])
 
     def _donors_by_group(self, draws: Floats, rest: int, stream: np.random.Generator) -> Ints:
         """Of the units that each have a draw in [0, 1), and of `rest` more."""
@@ -272,9 +314,3 @@ def _urgent_sources(problem: ProductProblem) -> list[tuple[int, float, int]]:
     shelf = np.flatnonzero(network.facilities.holds_stock)[urgent.source]
     rows = zip(hospital.tolist(), urgent.cost.tolist(), shelf.tolist(), strict=True)
     return sorted(rows, key=lambda row: row[0])
-
-
-def _first_units(queue: Ints, count: Ints) -> Ints:
-    """The first `count` units along the last axis."""
-    first: Ints = np.diff(np.minimum(queue.cumsum(axis=-1), count[..., None]), prepend=0)
-    return first
