@@ -12,7 +12,7 @@ import pandas as pd
 import bloodnet
 from benchmarks.dispatch import synthetic_problem
 from benchmarks.solver import print_table
-from bloodnet.reporting.region_files import write_region
+from bloodnet.reporting.region_files import write_stock_region
 
 SIZES = [(20, 5), (200, 3), (2000, 1)]  # hospitals, and how many rounds to run
 
@@ -23,7 +23,7 @@ def main() -> None:
         with tempfile.TemporaryDirectory() as folder:
             problem, db = synthetic_problem(hospitals), f"{folder}/runs.db"
             (region := Path(folder, "region")).mkdir()
-            write_region(problem.network, region, "synthetic", problem.tables())
+            write_stock_region([problem], region, "synthetic")
             bloodnet.load(region, db=db)
             dispatching = least_seconds(bloodnet.dispatch, db, rounds)
             (run,) = bloodnet.dispatch(db=db)

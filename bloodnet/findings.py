@@ -213,6 +213,10 @@ class Code(StrEnum):
     ORDERS_FOR_A_PAST_DAY = auto()
     PRODUCT_DROPPED = auto()
     PLANNED_ALONE = auto()
+    COMPONENT_FAILED = auto()
+    DONATIONS_FAILED = auto()
+    OTHER_ORDERS_CHANGED = auto()
+    BOOKING_NOT_IN_DIARY = auto()
     PLAN_MOVED_SHARPLY = auto()
     STORED_RUN_CHANGED = auto()
     EARLIER_RELEASE = auto()  # stored with no code, or with one that is not listed here

@@ -11,7 +11,8 @@ from bloodnet.analysis.scenario import as_texts
 from bloodnet.errors import InputError, SolveError, did_you_mean
 from bloodnet.findings import FOLLOW_FROM_ORDERS, FOLLOW_FROM_SUPPLY, Code, name_list, quoted
 from bloodnet.model.network import Network
-from bloodnet.pipeline.dispatching import DispatchHandler, checked_run, chosen_products
+from bloodnet.pipeline.batches import checked_run
+from bloodnet.pipeline.dispatching import DispatchHandler, chosen_products
 from bloodnet.pipeline.handler import Job
 from bloodnet.pipeline.mornings import latest_morning
 from bloodnet.progress import announce

@@ -15,7 +15,6 @@ from bloodnet.pipeline.targets import check_target
 from bloodnet.pipeline.viewers import RunViewer, viewer_for
 from bloodnet.progress import announce
 from bloodnet.reporting.files import new_file, new_folder
-from bloodnet.reporting.region_files import write_region
 from bloodnet.store import catalog
 from bloodnet.store.changed_rows import name_damage
 from bloodnet.store.counts import vanished_shelves
@@ -108,7 +107,7 @@ def export(run: int | str, target: str | os.PathLike[str], *, db: DatabaseName =
     Args:
         run: As for `show`.
         target: An .xlsx for its results; a .graphml for its graph; or a new folder for its inputs, as a
-            region that gives the same results, unless the run shared paid vans with another product.
+            region that gives the same results. That holds every product that was planned together with it.
         db: The database, as for `run`.
 
     Raises:
@@ -120,7 +119,7 @@ def export(run: int | str, target: str | os.PathLike[str], *, db: DatabaseName =
     if suffix[1:].isalpha() and not os.path.isdir(path):
         check_target(path, ".xlsx", ".graphml")
     stored = show(run, db=db)
-    network = stored.given_network()
+    stored.given_network()  # which refuses a run that has no inputs
     announce("Writing")
     if suffix == ".xlsx":
         viewer_for(stored, db).write_workbook(stored, path)
@@ -129,7 +128,7 @@ def export(run: int | str, target: str | os.PathLike[str], *, db: DatabaseName =
             nx.write_graphml(stored.to_networkx(), partial)
     else:
         with new_folder(path) as partial:
-            write_region(network, partial, f"{stored.region}-run-{stored.run_id}", stored.more_inputs())
+            viewer_for(stored, db).write_inputs(stored, partial, f"{stored.region}-run-{stored.run_id}")
     return path
 
 

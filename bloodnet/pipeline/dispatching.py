@@ -10,7 +10,8 @@ from pathlib import Path
 from bloodnet.analysis.scenario import Scenario
 from bloodnet.analysis.stock_scenario import changed_region, dated_scenario, scenario_problem
 from bloodnet.errors import DatabaseError, InputError, SolveError, did_you_mean, reason_for
-from bloodnet.findings import FOLLOW_FROM_ORDERS, Code, Finding, first_few, name_list
+from bloodnet.findings import FOLLOW_FROM_ORDERS, Code, Finding, counted, name_list
+from bloodnet.pipeline.batches import planned_batch
 from bloodnet.pipeline.handler import Job, Prepared, RunHandler, jobs_of
 from bloodnet.pipeline.loading import (
     RegionName,
@@ -20,27 +21,28 @@ from bloodnet.pipeline.loading import (
     vanished_warnings,
     with_stored_history,
 )
-from bloodnet.pipeline.replanning import after_earlier_run, save_unless_amended
+from bloodnet.pipeline.replanning import (
+    after_earlier_run,
+    diary_warnings,
+    replaced_warnings,
+    save_unless_amended,
+)
 from bloodnet.pipeline.viewers import DispatchViewer
 from bloodnet.progress import announce
 from bloodnet.region.region import Region
 from bloodnet.region.values.text import id_key
 from bloodnet.reporting.origins import source_warnings
-from bloodnet.stock.bag_labels import dispatch_tables
-from bloodnet.stock.orders import Orders
-from bloodnet.stock.paid_vans import paid_vans, sharing_vans
+from bloodnet.stock.paid_vans import paid_vans, planned_together
 from bloodnet.stock.planner.plan import plan_orders
-from bloodnet.stock.policy import orders_by_product
-from bloodnet.stock.problem import ProductProblem, StockProblem
-from bloodnet.stock.projection import project
+from bloodnet.stock.problem import ProductProblem
 from bloodnet.stock.run import Dispatch
-from bloodnet.stock.validate import table_faults
 from bloodnet.store.database import Database, DatabaseName, utc_now
-from bloodnet.store.dispatch_rows import DispatchResults
 from bloodnet.store.regions import RegionEntry
 from bloodnet.store.runs import FinishedRun, RunRequest, SealedRun
 from bloodnet_etl.fit.stock import stock_problem, stock_products
 from bloodnet_etl.read.region import read_region
+
+_FOLLOW_FROM_BATCH = FOLLOW_FROM_ORDERS | {Code.COMPONENT_FAILED, Code.DONATIONS_FAILED}
 
 
 class ProductsFailedError(Exception):
@@ -98,20 +100,22 @@ def dispatch(
     merge: bool = False,
     replace: bool = False,
 ) -> list[Dispatch]:
-    """Say what to collect and send on the day after `as_of`, given what is on the shelves.
+    """Say what to collect, make and send on the day after `as_of`, given what is on the shelves.
 
     Args:
         region: A folder or workbook to load first, or a loaded region's name. Needless if only one is loaded.
         dry_run: Store nothing. No database is needed, but one that holds the region lends its history.
         db: The database, as for `run`.
-        product: Only this product, with the orders that it gets among them all. By default, each one.
+        product: Only this product. Those that share donations or paid vans with it are planned and stored
+            too, but not returned. By default, each one.
         changes: What if these values were different, as for `run`; also `{"shelf_life": 42}` and the like.
         close: What if these facilities or links were closed: from today on, or only on some days, as in
             `"Lab@today"` and `"Lab@2025-07-03..2025-07-04"`.
         merge, replace: As for `load`.
 
     Returns:
-        One dispatch for each product, with orders that have been checked.
+        One dispatch for each product, with orders that have been checked. Donations, such as whole blood,
+        come last.
 
     Raises:
         InputError: The files or the arguments have faults, or the stock is stale.
@@ -155,14 +159,19 @@ def plan_morning(
     if entry:
         prepared = _refuse_if_no_job(handler.against_earlier_loads(entry, tables, prepared))
     products = stock_products(tables)
-    asked, dispatches, is_stored = chosen_products(products, product), {}, True
+    asked, dispatches, unstored = chosen_products(products, product), {}, set()
     for batch in handler.batches(prepared):
         jobs = jobs_of(batch)
         if entry and scenario.steps():
             jobs = {name: handler.with_baseline_warnings(tables, job) for name, job in jobs.items()}
         solved = handler.solve(tables, jobs) if jobs else {}
-        for name in (name for name in batch if name in asked):  # the others only share its vans
+        unasked = [name for name in jobs if name not in asked]
+        replaced = [] if dry_run else replaced_warnings([(jobs[name], solved[name]) for name in unasked])
+        # All are stored, so that the stored orders agree. The one that was asked for becomes the latest.
+        for name in sorted(batch, key=asked.__contains__):
             finished = solved[name] if isinstance(each := batch[name], Job) else each
+            if name in asked:
+                finished = with_fields(finished, findings=(*finished.findings, *replaced))
             try:
                 run = (
                     handler.store(entry, finished, jobs.values())
@@ -170,10 +179,13 @@ def plan_morning(
                     else finished.unstored()
                 )
             except DatabaseError as error:
-                run, is_stored = finished.without_results(str(error)).unstored(), False
+                run = finished.without_results(str(error)).unstored()
+                unstored.add(name)
             dispatches[name] = handler.narrowed(run)
+    # If the rest of its batch is not stored, the stored orders disagree, and the caller must hear of it.
+    shown = [name for name in products if name in asked or name in unstored]
     return Morning(
-        [dispatches[name] for name in asked], [name for name in products if name not in asked], is_stored
+        [dispatches[name] for name in shown], [name for name in products if name not in shown], not unstored
     )
 
 
@@ -219,9 +231,9 @@ def chosen_products(products: Sequence[str], only: str | None) -> list[str]:
 
 
 def _refuse_if_no_job(prepared: Prepared[ProductProblem]) -> Prepared[ProductProblem]:
-    reasons = [str(each.reason) for each in prepared.values() if isinstance(each, FinishedRun)]
-    if len(reasons) == len(prepared):
-        raise InputError(*dict.fromkeys(line for reason in reasons for line in reason.split("\n")))
+    reasons = [each.refusal if isinstance(each, Job) else each.reason for each in prepared.values()]
+    if all(reasons):
+        raise InputError(*dict.fromkeys(line for reason in reasons for line in str(reason).split("\n")))
     return prepared
 
 
@@ -231,7 +243,7 @@ class DispatchHandler(DispatchViewer, RunHandler[ProductProblem, Dispatch]):
     def prepare(
         self, region: Region, request: RunRequest, scenario: Scenario, tolerated: type[Exception] = InputError
     ) -> Prepared[ProductProblem]:
-        """For each product; or for the one that the request names, and those that share paid vans with it.
+        """For each product; or for the one that the request names, and the rest of its batch.
 
         Refuses a region where none that is asked for has a job.
         """
@@ -242,21 +254,22 @@ class DispatchHandler(DispatchViewer, RunHandler[ProductProblem, Dispatch]):
             requests = {name: with_fields(request, product=name) for name in names}
             return {name: _job(region, name, own, scenario, tolerated) for name, own in requests.items()}
 
-        asked = _refuse_if_no_job(each_of(chosen_products(products, request.product), tolerated))
-        if not any(paid_vans(job.inputs) for job in jobs_of(asked).values()):
-            return asked
-        every = asked | each_of((name for name in products if name not in asked), Exception)
-        batches = self.batches({name: every[name] for name in products})
-        needed = {name for batch in batches if batch.keys() & asked for name in batch}
-        return {name: every[name] for name in products if name in needed}
+        every = asked = each_of(chosen_products(products, request.product), tolerated)
+        if any(len(job.inputs.components) or paid_vans(job.inputs) for job in jobs_of(asked).values()):
+            every = asked | each_of((name for name in products if name not in asked), Exception)
+        every = _without_lone_donations({name: every[name] for name in products if name in every})
+        _refuse_if_no_job({name: every[name] for name in asked})
+        needed = {name for batch in self.batches(every) if batch.keys() & asked for name in batch}
+        return {name: each for name, each in every.items() if name in needed}
 
     def batches(self, prepared: Prepared[ProductProblem]) -> list[Prepared[ProductProblem]]:
-        sharing = sharing_vans([job.inputs for job in jobs_of(prepared).values()])
-        first = {name: min(names) for names in sharing for name in names}
+        problems = [job.inputs for job in jobs_of(prepared).values()]
+        first = {name: min(names) for names in planned_together(problems) for name in names}
         batches = defaultdict[str, Prepared[ProductProblem]](dict)
         for name, each in prepared.items():
             batches[first.get(name, name)][name] = each
-        return list(batches.values())
+        donations = {each.product.name for each in problems if each.separated_into}
+        return sorted(batches.values(), key=lambda batch: bool(batch.keys() & donations))  # these come last
 
     def against_earlier_loads(
         self, entry: RegionEntry, region: Region, prepared: Prepared[ProductProblem]
@@ -265,7 +278,8 @@ class DispatchHandler(DispatchViewer, RunHandler[ProductProblem, Dispatch]):
             return prepared | {product: job.refused(stale) for product, job in jobs_of(prepared).items()}
         vanished = vanished_warnings(self.database, entry, region)
         prepared = prepared | {
-            product: after_earlier_run(self.database, job) for product, job in jobs_of(prepared).items()
+            product: after_earlier_run(self.database, job).warned(*diary_warnings(self.database, job))
+            for product, job in jobs_of(prepared).items()
         }
         return {
             product: with_fields(each, findings=(*vanished.get(product, ()), *each.findings))
@@ -274,11 +288,10 @@ class DispatchHandler(DispatchViewer, RunHandler[ProductProblem, Dispatch]):
 
     def with_baseline_warnings(self, region: Region, job: Job[ProductProblem]) -> Job[ProductProblem]:
         product = job.inputs.product.name
-        unfair = self.baseline_warnings(region, product, lambda: stock_problem(region, product)[0])
-        return with_fields(job, findings=(*job.findings, *unfair))
+        return job.warned(*self.baseline_warnings(region, product, lambda: stock_problem(region, product)[0]))
 
     def solve(self, region: Region, jobs: Mapping[str, Job[ProductProblem]]) -> dict[str, FinishedRun]:
-        return _planned(jobs)
+        return planned_batch(plan_orders, jobs)
 
     def store(
         self, entry: RegionEntry, finished: FinishedRun, batch: Iterable[Job[ProductProblem]] = ()
@@ -293,12 +306,12 @@ class DispatchHandler(DispatchViewer, RunHandler[ProductProblem, Dispatch]):
         ):
             announce("Storing the run")
             name, sealed = finished.inputs.product.name, SealedRun(finished)
-            findings = tuple(each for each in finished.findings if each.code not in FOLLOW_FROM_ORDERS)
+            findings = tuple(each for each in finished.findings if each.code not in _FOLLOW_FROM_BATCH)
             jobs[name] = Job(finished.request, finished.inputs, findings, finished.assumptions)
             if run := save_unless_amended(self.database, entry.region_id, sealed, jobs.values()):
                 return self.narrowed(run)
             jobs = {product: after_earlier_run(self.database, job) for product, job in jobs.items()}
-            finished = _planned(jobs)[name]
+            finished = planned_batch(plan_orders, jobs)[name]
         return super().store(entry, finished)
 
     def age_warnings(self, region: Region, inputs: ProductProblem) -> list[Finding]:
@@ -307,8 +320,16 @@ class DispatchHandler(DispatchViewer, RunHandler[ProductProblem, Dispatch]):
         return [Finding(Code.ORDERS_FOR_A_PAST_DAY, "", late)] if inputs.date < dt.date.today() else []
 
     def log_summary(self, run: Dispatch) -> str:
-        collected, shipped = run.totals["collected"], run.totals["shipped"]
-        return f"on {run.date}, collect {collected:,.0f} units and send {shipped:,.0f}"
+        problem, totals = run.checked_tables()[0], run.totals
+        done = [f"collect {totals['collected']:,.0f} units"]
+        if problem.component:
+            done.append(f"make about {totals['made']:,.0f}")
+        if not problem.separated_into:
+            done.append(f"send {totals['shipped']:,.0f}")
+        if problem.network.links.notice.any():
+            booked = sum(each.units for each in run.checked_orders().bookings(problem.date))
+            done.append(f"book {counted(booked, 'donor')} for later days")
+        return f"on {run.date}, {' and '.join(filter(None, (', '.join(done[:-1]), done[-1])))}"
 
 
 def _job(
@@ -322,32 +343,12 @@ def _job(
     return Job(request, problem, findings, tuple(assumptions))
 
 
-def _planned(jobs: Mapping[str, Job[ProductProblem]]) -> dict[str, FinishedRun]:
-    """Not even a bug that one product sets off may cost the others of its batch their orders."""
-    orders = orders_by_product(plan_orders, StockProblem(tuple(job.inputs for job in jobs.values())))
-    finished = {}
-    for product, job in jobs.items():
-        try:
-            finished[product] = checked_run(job, orders[job.inputs.product.name])
-        except Exception as error:
-            if len(jobs) == 1:
-                raise
-            finished[product] = job.failed(reason_for(error))
-    return finished
-
-
-def checked_run(job: Job[ProductProblem], orders: Orders | SolveError) -> FinishedRun:
-    """The orders with their risks and their bags, if they pass the independent check."""
-    if isinstance(orders, SolveError):
-        return job.failed(str(orders))
-    problem = job.inputs
-    announce(f"Working out the risks for {job.request.product}")
-    projection = project(problem, orders)
-    earlier = (
-        job.previous if isinstance(job.previous, Dispatch) and job.previous.date == problem.date else None
-    )
-    tables = dispatch_tables(problem, orders, projection, earlier.bags if earlier else None)
-    announce("Checking the orders")
-    if faults := table_faults(problem, tables):
-        return job.failed(f"The orders failed their check. {first_few(faults, len(faults), ' ')}")
-    return job.solved(DispatchResults(problem, tables), projection.findings)
+def _without_lone_donations(prepared: Prepared[ProductProblem]) -> Prepared[ProductProblem]:
+    """If none of their components has a job, nobody would be booked. So they fail with those faults."""
+    refused: Prepared[ProductProblem] = {}
+    for name, job in jobs_of(prepared).items():
+        made = [prepared[each.product] for each in job.inputs.separated_into]
+        reasons = [str(each.reason) for each in made if isinstance(each, FinishedRun)]
+        if made and len(reasons) == len(made):
+            refused[name] = job.refused("\n".join(dict.fromkeys(reasons)))
+    return prepared | refused

@@ -14,7 +14,7 @@ To add a kind, subclass both. Its rows go in `bloodnet.store.runs`.
 
 from abc import abstractmethod
 from collections.abc import Callable, Iterable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Generic, TypeVar
 
 from bloodnet.analysis.scenario import Scenario
@@ -41,11 +41,18 @@ class Job(Generic[InputsType]):
     findings: tuple[Finding, ...] = ()
     assumptions: tuple[str, ...] = ()
     previous: RunRecord | None = None  # the run that it will replace, to start from or to keep bags from
+    # The fault in its real inputs. `inputs` then only stand in for them, for the sake of its batch.
+    refusal: str | None = None
+
+    def warned(self, *findings: Finding) -> "Job[InputsType]":
+        return replace(self, findings=(*self.findings, *findings))
 
     def solved(self, results: Results, findings: Iterable[Finding]) -> FinishedRun:
         return FinishedRun(self.request, self.inputs, (*self.findings, *findings), self.assumptions, results)
 
     def failed(self, reason: str) -> FinishedRun:
+        if self.refusal:
+            return self.refused(self.refusal)
         return FinishedRun(self.request, self.inputs, self.findings, self.assumptions, reason=reason)
 
     def refused(self, reason: str) -> FinishedRun:

@@ -59,7 +59,7 @@ def _any_network(region: Region) -> Network:
     """The first product's network that can be fitted. One product's faults must not stop the load."""
     if not region.has_stock:
         return fit_network(region)
-    *others, last = stock_products(region)
+    *others, last = (name for name in stock_products(region) if name not in region.donations)
     for product in others:
         with suppress(InputError):
             return stock_problem(region, product)[0].network

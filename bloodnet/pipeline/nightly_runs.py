@@ -123,7 +123,7 @@ def _reload_and_prepare(
 
 def _dropped_product_warnings(products_before: Sequence[str], region: Region) -> list[Finding]:
     """A table or a row that goes missing would otherwise end a product's orders with no word."""
-    dropped = sorted(set(products_before) - set(region.products["product"]))
+    dropped = sorted(set(products_before) - {*region.products["product"], *region.donations})
     if not dropped:
         return []
     instead = (
@@ -147,15 +147,15 @@ def _compare_with_latest(handler: Handler, region: Region, job: Job[Any]) -> _Co
             latest_id = catalog.latest_run(connection, handler.run_type, region.name, job.request.product)
             latest = intact_run(connection, latest_id)
             # After a failure the run is stored again even if it is the same, to show that all is well again.
-            is_current = latest and not catalog.is_superseded(connection, latest)
+            is_current = latest and not job.refusal and not catalog.is_superseded(connection, latest)
         findings = handler.age_warnings(region, job.inputs)
         # Rows that vanish, and a row of 0 units, give the same inputs but not the same sheet.
-        vanished = _vanished(job.findings)
-        is_current = latest and is_current and _vanished(latest.findings) == vanished
+        gaps = _gaps(job.findings)
+        is_current = latest and is_current and _gaps(latest.findings) == gaps
         if latest and is_current and latest.inputs_digest == inputs_digest(job.inputs):
             # Rows that were left out change no input, and must be logged all the same.
             new = [finding for finding in job.findings if finding.text not in latest.warnings]
-            unchanged = Outcome(latest, False, [*vanished, *new, *findings])
+            unchanged = Outcome(latest, False, [*gaps, *new, *findings])
     except Exception as error:
         return job.failed(reason_for(error))
     if latest_id and not latest:
@@ -164,8 +164,8 @@ def _compare_with_latest(handler: Handler, region: Region, job: Job[Any]) -> _Co
     return _Compared(replace(job, previous=latest), findings, unchanged)
 
 
-def _vanished(findings: Iterable[Finding]) -> list[Finding]:
-    return [finding for finding in findings if finding.code is Code.STOCK_ROWS_VANISHED]
+def _gaps(findings: Iterable[Finding]) -> list[Finding]:
+    return [each for each in findings if each.code in (Code.STOCK_ROWS_VANISHED, Code.BOOKING_NOT_IN_DIARY)]
 
 
 def _solve(handler: Handler, region: Region, due: Mapping[str, _Compared]) -> dict[str, FinishedRun]:

@@ -4,9 +4,10 @@ from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterable
 from functools import partial
 from pathlib import Path
-from typing import Any, ClassVar, Generic, TypeVar
+from typing import Any, ClassVar, Generic, TypeVar, cast
 
 from bloodnet.analysis.recheck import recheck_dispatch, recheck_plan
+from bloodnet.errors import InputError
 from bloodnet.model.run import TOTALS, Run, RunRecord
 from bloodnet.model.study import Replay, Study
 from bloodnet.pipeline.sheets import replace_sheet
@@ -20,7 +21,9 @@ from bloodnet.reporting.overview import Listing, Overview
 from bloodnet.reporting.plan.figures import by_stockout_probability
 from bloodnet.reporting.plan.overview import plan_diff, plan_overview, write_plan_workbook
 from bloodnet.reporting.plan.page import plan_page
+from bloodnet.reporting.region_files import write_region, write_stock_region
 from bloodnet.reporting.spreadsheets import json_rows, write_table
+from bloodnet.stock.paid_vans import paid_vans, planned_together
 from bloodnet.stock.run import Dispatch
 from bloodnet.stock.tables import DISPATCH_TOTALS
 from bloodnet.store import catalog
@@ -28,7 +31,7 @@ from bloodnet.store.database import Database, DatabaseName
 from bloodnet.store.plan_rows import paths_from_rows
 from bloodnet.store.regions import find_region, stored_products
 from bloodnet.store.rows import Rows
-from bloodnet.store.runs import intact_run
+from bloodnet.store.runs import intact_run, read_run
 from bloodnet.store.stored_values import DamagedValueError
 from bloodnet.store.studies import STUDY_REMEDY, latest_replay, latest_studies
 
@@ -80,6 +83,10 @@ class RunViewer(ABC, Generic[RunType]):
         """What `export` writes to an .xlsx file."""
 
     @abstractmethod
+    def write_inputs(self, run: RunType, folder: Path, name: str) -> None:
+        """What `export` writes to a folder: a region of this name."""
+
+    @abstractmethod
     def diff_listings(self, diff: RunDiff, before: RunType, after: RunType) -> list[Listing]:
         """What `diff` shows of two runs' results."""
 
@@ -123,6 +130,9 @@ class PlanViewer(RunViewer[Run]):
 
     def write_workbook(self, run: Run, path: Path) -> None:
         write_plan_workbook(run, path)
+
+    def write_inputs(self, run: Run, folder: Path, name: str) -> None:
+        write_region(run.given_network(), folder, name)
 
     def diff_listings(self, diff: RunDiff, before: Run, after: Run) -> list[Listing]:
         return plan_diff(diff, before, after)
@@ -185,6 +195,21 @@ class DispatchViewer(RunViewer[Dispatch]):
 
     def write_workbook(self, run: Dispatch, path: Path) -> None:
         write_dispatch_workbook(run, path)
+
+    def write_inputs(self, run: Dispatch, folder: Path, name: str) -> None:
+        """With the rest of its batch, since its orders depend on them."""
+        with self.database.reading() as connection:
+            while run.amends:  # it has the inputs of the run that it amends
+                run = cast(Dispatch, read_run(connection, run.amends))
+            assert run.problem
+            shares = len(run.problem.components) or paid_vans(run.problem)
+            others = [read_run(connection, at) for at in catalog.runs_made_with(connection, run) if shares]
+        problems = [each.problem for each in (run, *others) if isinstance(each, Dispatch) and each.problem]
+        (names,) = (names for names in planned_together(problems) if run.product in names)
+        batch = [each for each in problems if each.product.name in names]
+        if all(each.separated_into for each in batch):
+            raise InputError(f"Run {run.run_id} cannot be exported: none of its components has any inputs.")
+        write_stock_region(batch, folder, name)
 
     def diff_listings(self, diff: RunDiff, before: Dispatch, after: Dispatch) -> list[Listing]:
         return dispatch_diff(diff, before, after)

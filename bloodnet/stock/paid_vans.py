@@ -27,13 +27,14 @@ def paid_vans(problem: ProductProblem) -> dict[int, list[PaidVan]]:
     return vans
 
 
-def sharing_vans(problems: Sequence[ProductProblem]) -> list[set[str]]:
-    """The products' names, in sets that share paid vans, directly or through one another."""
-    sets: list[tuple[set[str], set[PaidVan]]] = []
+def planned_together(problems: Sequence[ProductProblem]) -> list[set[str]]:
+    """The products' names, in sets that share paid vans or donations, directly or through one another."""
+    sets: list[tuple[set[str], set[object]]] = []
     for problem in problems:
-        names, vans = {problem.product.name}, {van for each in paid_vans(problem).values() for van in each}
-        for joined in [each for each in sets if each[1] & vans]:
+        names = {problem.product.name}
+        shared = {problem.family, *(van for each in paid_vans(problem).values() for van in each)}
+        for joined in [each for each in sets if each[1] & shared]:
             sets.remove(joined)
-            names, vans = names | joined[0], vans | joined[1]
-        sets.append((names, vans))
+            names, shared = names | joined[0], shared | joined[1]
+        sets.append((names, shared))
     return [names for names, _ in sets]

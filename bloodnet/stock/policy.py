@@ -4,13 +4,18 @@ bloodnet's own is `planner.plan.plan_orders`, and the rule that banks use is `or
 check, the projection and the simulator take the orders of any policy.
 """
 
+from collections import defaultdict
+from collections.abc import Sequence
 from dataclasses import replace
+from functools import partial
 from typing import Protocol
 
 from bloodnet.errors import SolveError, reason_for
 from bloodnet.findings import Code, Finding
 from bloodnet.stock.orders import Orders
-from bloodnet.stock.problem import StockProblem
+from bloodnet.stock.problem import ProductProblem, StockProblem
+
+Outcomes = dict[str, Orders | SolveError]  # by product
 
 
 class Policy(Protocol):
@@ -18,30 +23,61 @@ class Policy(Protocol):
         """The orders for the problem's morning. Raises SolveError if it can give none."""
 
 
-def orders_by_product(policy: Policy, problem: StockProblem) -> dict[str, Orders | SolveError]:
+def orders_by_product(policy: Policy, problem: StockProblem) -> Outcomes:
     """Each product's orders, or the error that stopped them.
 
-    The products are planned together. If that fails, even by a bug, each is tried alone, so that one cannot
-    stop the others. Those that are sound are then planned together.
+    The products are planned together. If that fails, even by a bug, those at fault are left out, so that they
+    cannot stop the others. Donations are never planned without a component.
     """
-    products = {each.product.name: each for each in problem.products}
-    outcome = _attempt(policy, problem, Exception if len(products) > 1 else SolveError)
+    tolerated = Exception if len(problem.products) > 1 else SolveError
+    return _planned(policy, problem.products, tolerated)
+
+
+def _planned(policy: Policy, problems: Sequence[ProductProblem], tolerated: type[Exception]) -> Outcomes:
+    plan = partial(_planned, policy, tolerated=tolerated)
+    outcome = _attempt(policy, problems, tolerated)
+    names = [each.product.name for each in problems]
     if isinstance(outcome, Orders):
-        return {name: outcome.of_product(name) for name in products}
-    if len(products) == 1:
-        return dict.fromkeys(products, outcome)
-    alone = {name: _attempt(policy, StockProblem((each,)), Exception) for name, each in products.items()}
-    sound = {name: orders for name, orders in alone.items() if isinstance(orders, Orders)}
-    if len(sound) == len(products):
+        return {name: outcome.of_product(name) for name in names}
+    if len(problems) == 1:
+        return dict.fromkeys(names, outcome)
+    families = _families(problems)
+    if len(families) == 1:
+        failed = _at_fault(policy, problems, outcome)
+        return failed | plan([each for each in problems if each.product.name not in failed])
+    apart = {name: own for family in families for name, own in plan(family).items()}
+    sound = {name: orders for name, orders in apart.items() if isinstance(orders, Orders)}
+    if len(sound) == len(problems):
         return {name: _with_warning(orders, name, outcome) for name, orders in sound.items()}
-    if len(sound) > 1:
-        alone |= orders_by_product(policy, StockProblem(tuple(products[name] for name in sound)))
-    return alone
+    rest = [each for each in problems if each.product.name in sound]
+    return apart | plan(rest) if len(_families(rest)) > 1 else apart
 
 
-def _attempt(policy: Policy, problem: StockProblem, tolerated: type[Exception]) -> Orders | SolveError:
+def _families(problems: Sequence[ProductProblem]) -> list[list[ProductProblem]]:
+    """Donations with their components, and each other product by itself."""
+    donations = {each.product.name for each in problems if each.separated_into}
+    families = defaultdict(list)
+    for each in problems:
+        families[each.family if each.family in donations else each.product.name].append(each)
+    return list(families.values())
+
+
+def _at_fault(policy: Policy, family: Sequence[ProductProblem], error: SolveError) -> Outcomes:
+    """The components that fail with their donations. If all do, or none, it is the donations."""
+    (donations,) = (each for each in family if each.separated_into)
+    components = [each for each in family if each is not donations]
+    tried = {each.product.name: _attempt(policy, [each, donations], Exception) for each in components}
+    failed: Outcomes = {name: own for name, own in tried.items() if isinstance(own, SolveError)}
+    return failed if 0 < len(failed) < len(components) else {donations.product.name: error}
+
+
+def _attempt(
+    policy: Policy, problems: Sequence[ProductProblem], tolerated: type[Exception]
+) -> Orders | SolveError:
+    if all(each.separated_into for each in problems):
+        return SolveError("None of its components could be planned.")
     try:
-        return policy(problem)
+        return policy(StockProblem(tuple(problems)))
     except tolerated as error:
         return SolveError(reason_for(error))
 

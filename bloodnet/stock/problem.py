@@ -126,6 +126,11 @@ class ProductProblem:
         """What laboratories make from it. Only donations, such as whole blood, have any."""
         return [each for each in self._components if each.made_from == self.product.name]
 
+    @property
+    def family(self) -> str:
+        """The name of the donations that it is made from, or else its own."""
+        return self.component.made_from if self.component else self.product.name
+
     @cached_property
     def groups(self) -> list[str]:
         return self.blood_groups["blood_group"].tolist()

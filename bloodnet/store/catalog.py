@@ -11,7 +11,7 @@ from bloodnet.errors import InputError, did_you_mean
 from bloodnet.model.run import Run, RunRecord
 from bloodnet.stock.problem import ProductProblem
 from bloodnet.stock.run import Dispatch
-from bloodnet.store.regions import stored_products
+from bloodnet.store.regions import is_of_donations, stored_products
 from bloodnet.store.rows import is_an_id
 from bloodnet.store.schema.dispatches import amendment_results, dispatch_totals
 from bloodnet.store.schema.inputs import inputs
@@ -55,14 +55,15 @@ def orphaned_run_ids(connection: sa.Connection, after: int) -> list[int]:
 def resolve_run(connection: sa.Connection, run: int | str) -> int:
     """A run's id, from that id, a region's name, or `latest`.
 
-    The last two pass over what-ifs, and `latest` over retired regions, unless there is nothing else.
+    The last two pass over what-ifs and donations, and `latest` over retired regions, unless there is nothing
+    else.
     """
     newest, text = _newest(connection), str(run)
     if newest is None:
         raise InputError("The database holds no run yet. Make one with `bloodnet run` or `dispatch`.")
     if text == "latest":
         in_use = runs.c.region_id.in_(sa.select(regions.c.region_id).filter_by(retired_at=None))
-        return _newest(connection, _NO_WHAT_IF, in_use) or _newest(connection, in_use) or newest
+        return _latest(connection, in_use) or newest
     if (
         text.isascii()
         and text.isdigit()
@@ -76,10 +77,16 @@ def resolve_run(connection: sa.Connection, run: int | str) -> int:
             f'There is no run "{run}". Give `latest`, a region\'s name, or an id from `bloodnet runs` '
             f"(1 to {newest}).{did_you_mean(text, names)}"
         )
-    found = _newest(connection, _NO_WHAT_IF, _of_region(text)) or _newest(connection, _of_region(text))
+    found = _latest(connection, _of_region(text))
     if found is None:
         raise InputError(f'The region "{text}" has no run yet. Make one with `bloodnet run` or `dispatch`.')
     return found
+
+
+def _latest(connection: sa.Connection, among: sa.ColumnElement[bool]) -> int | None:
+    wanted = ~is_of_donations(runs)
+    found = (_newest(connection, among, *each) for each in ([wanted, _NO_WHAT_IF], [wanted], []))
+    return next(filter(None, found), None)
 
 
 def latest_run(
@@ -106,6 +113,30 @@ def latest_run(
 def morning_run(connection: sa.Connection, region: str, problem: ProductProblem) -> int | None:
     """The latest dispatch of the problem's product for the problem's morning."""
     return latest_run(connection, Dispatch, region, problem.product.name, as_of=problem.network.as_of)
+
+
+def earlier_morning_run(connection: sa.Connection, region: str, problem: ProductProblem) -> int | None:
+    """The latest dispatch of the problem's product for any morning before the problem's."""
+    day = sa.literal(problem.date.isoformat(), dispatch_totals.c.date.type)
+    earlier = runs.c.run_id.in_(sa.select(dispatch_totals.c.run_id).where(dispatch_totals.c.date < day))
+    product = runs.c.product == problem.product.name
+    return _newest(connection, _succeeded(Dispatch), _of_region(region), product, earlier)
+
+
+def runs_made_with(connection: sa.Connection, run: RunRecord) -> list[int]:
+    """The dispatches of other products that the same command made."""
+    own = sa.select(*runs.c["region_id", "started_at", "changes"]).filter_by(run_id=run.run_id).subquery()
+    query = sa.select(*runs.c["product", "run_id"]).join(own, sa.and_(*(runs.c[c.name] == c for c in own.c)))
+    made: dict[str, int] = {}
+    for product, run_id in connection.execute(
+        query.where(_of_kind("dispatch")).order_by(runs.c.run_id)
+    ).all():
+        if product in made:  # another command started in the same second
+            if run.run_id in made.values():
+                break
+            made = {}
+        made[product] = run_id
+    return [run_id for run_id in made.values() if run_id != run.run_id]
 
 
 def runs_that_missed_products(connection: sa.Connection, region: str, date: dt.date) -> list[int]:

@@ -134,6 +134,8 @@ def _read_table(
     for column, (parent, key) in _NAMES_ROWS_OF.items():
         if column in table.c and parent in earlier:
             known = set(earlier[parent][key])
+            if parent == "products" and "components" in earlier:
+                known |= set(earlier["components"]["made_from"])
             rules[column] = Rule(f"in the table {parent}", known.__contains__, allows_null=False)
     refuse_damaged(_named(entry), row_faults(table, rows, rules), remedy)
     return to_frame(table, rows)
@@ -181,10 +183,13 @@ def _replace_tables(connection: sa.Connection, region_id: int, region: Region) -
         insert(connection, table, {"region_id": region_id}, to_rows(table, dict(getattr(region, name))))
 
 
-_PRODUCTS = REGION_TABLES["products"]
+_PRODUCTS, _COMPONENTS = REGION_TABLES["products"], REGION_TABLES["components"]
+_DISPATCHED = sa.union(
+    sa.select(*_PRODUCTS.c["region_id", "product"]), sa.select(*_COMPONENTS.c["region_id", "made_from"])
+).subquery()
 _NEWEST_DISPATCHES = (
     sa.select(sa.func.max(runs.c.run_id))
-    .join(_PRODUCTS, (_PRODUCTS.c.region_id == runs.c.region_id) & (_PRODUCTS.c.product == runs.c.product))
+    .join(_DISPATCHED, sa.and_(*(runs.c[column.name] == column for column in _DISPATCHED.c)))
     .where(runs.c.kind == "dispatch", runs.c.purpose == "plan")
     .group_by(runs.c.region_id, runs.c.product)
     .correlate(None)
@@ -195,6 +200,12 @@ _FAILING_PRODUCTS = (
     .where(runs.c.run_id.in_(_NEWEST_DISPATCHES), runs.c.status == "failed")
     .order_by(runs.c.run_id)
 )
+
+
+def is_of_donations(run: sa.FromClause) -> sa.Exists:
+    return sa.exists().where(
+        _COMPONENTS.c.region_id == run.c.region_id, _COMPONENTS.c.made_from == run.c.product
+    )
 
 
 def region_summaries(connection: sa.Connection) -> pd.DataFrame:
@@ -208,7 +219,7 @@ def region_summaries(connection: sa.Connection) -> pd.DataFrame:
     )
     own = runs.alias()
     latest = sa.select(sa.func.max(own.c.run_id)).where(
-        own.c.region_id == regions.c.region_id, own.c.purpose == "plan"
+        own.c.region_id == regions.c.region_id, own.c.purpose == "plan", ~is_of_donations(own)
     )
     query = sa.select(
         regions.c.name.label("region"),
@@ -227,9 +238,10 @@ def region_summaries(connection: sa.Connection) -> pd.DataFrame:
 
 
 def stored_products(connection: sa.Connection, region_id: int) -> list[str]:
-    return sorted(
-        map(as_text, connection.scalars(sa.select(_PRODUCTS.c.product).filter_by(region_id=region_id)))
-    )
+    """All that get a dispatch, with the donations last."""
+    columns = _PRODUCTS.c.product, _COMPONENTS.c.made_from
+    found = (connection.scalars(sa.select(column).filter_by(region_id=region_id)) for column in columns)
+    return [name for names in found for name in sorted(set(map(as_text, names)))]
 
 
 def retire_region(connection: sa.Connection, region_id: int, now: str) -> None:

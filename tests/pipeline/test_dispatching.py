@@ -10,10 +10,9 @@ import pandas as pd
 import pytest
 
 import bloodnet
-from bloodnet.pipeline import dispatching
+from bloodnet.pipeline import batches, dispatching
 from bloodnet.store.dispatch_rows import DISPATCH_TABLES, PROBLEM_TABLES
 from tests.regions import EXAMPLE_1, count, execute, two_labs, write_tables
-from tests.stock.problems import planned
 from tests.stock_regions import (
     MORNING,
     OPTIONAL_TABLES,
@@ -107,25 +106,12 @@ NO_GROUPS = {
 EMPTY = {"stock": [stock()[0], ("Store", "red cells", "O+", MORNING, 0, "")]}
 
 
-FREE_VANS = {name: table for name, table in OPTIONAL_TABLES.items() if name not in ("links", "rounds")}
-
-
-def test_the_export_of_a_product_that_shares_paid_vans_is_that_product_alone(sqlite, tmp_path):
-    (run,) = bloodnet.dispatch(
-        one_store(tmp_path / "bank", **OPTIONAL_TABLES), db=sqlite, product="red cells"
-    )
-    (again,) = bloodnet.dispatch(bloodnet.export(run.run_id, tmp_path / "again", db=sqlite), True, db=sqlite)
-    assert run.problem.round_costs == again.problem.round_costs == {"town": 40}
-    alone = planned(run.problem).tables
-    pd.testing.assert_frame_equal(again.shipments, alone.shipments, check_dtype=False)
-
-
-@pytest.mark.parametrize("tables", [FREE_VANS, NO_GROUPS, EMPTY], ids=["more", "no groups", "empty"])
+@pytest.mark.parametrize("tables", [OPTIONAL_TABLES, NO_GROUPS, EMPTY], ids=["more", "no groups", "empty"])
 def test_an_export_gives_the_same_orders_with_no_history(sqlite, tmp_path, tables):
     (run,) = bloodnet.dispatch(one_store(tmp_path / "bank", **tables), db=sqlite, product="red cells")
     folder = bloodnet.export(run.run_id, tmp_path / "again", db=sqlite)
     assert not (folder / "demand_history.csv").exists()
-    assert_same_orders(run, bloodnet.dispatch(folder, dry_run=True, db=sqlite)[0])
+    assert_same_orders(run, bloodnet.dispatch(folder, dry_run=True, db=sqlite)[-1])
 
 
 def test_the_export_of_a_what_if_gives_the_same_orders(sqlite, bank, tmp_path):
@@ -189,7 +175,7 @@ def test_orders_that_fail_their_check_are_a_failed_run_that_nobody_sees(sqlite, 
 
 
 def test_verify_catches_orders_that_were_wrong_when_they_were_sealed(sqlite, bank, overdrawn, monkeypatch):
-    monkeypatch.setattr(dispatching, "table_faults", lambda *_: [])
+    monkeypatch.setattr(batches, "table_faults", lambda *_: [])
     bloodnet.dispatch(bank, db=sqlite)
     assert list(bloodnet.verify(db=sqlite)["verified"]) == [True, False]
 

@@ -6,7 +6,7 @@ import sys
 import pytest
 
 import bloodnet
-from bloodnet.pipeline import amending, dispatching
+from bloodnet.pipeline import amending, batches
 from tests.reporting.sheets import words_of_pages
 from tests.stock_regions import one_store
 
@@ -63,7 +63,7 @@ def test_missing_and_failed_products_are_named(cli, bank, tmp_path, monkeypatch)
     assert all("NOT ON THIS SHEET: platelets" in page for page in words_of_pages(tmp_path / "sheet.html"))
     assert "End the name in" in cli("sheet", "--output", "sheet.pdf", status=2).err
 
-    monkeypatch.setattr(dispatching, "table_faults", lambda *_: ["No."])
+    monkeypatch.setattr(batches, "table_faults", lambda *_: ["No."])
     for product, status in (("platelets", 0), ("red cells", 1)):
         cli("dispatch", "--product", product, status=1)
         assert "NO ORDERS for" in cli("sheet", status=status).err

@@ -3,7 +3,7 @@ import datetime as dt
 import pytest
 
 import bloodnet
-from bloodnet.pipeline import dispatching
+from bloodnet.pipeline import batches, dispatching
 from bloodnet.stock.problem import ProductProblem
 from tests.regions import LAST_DAY, count, execute, write_tables
 from tests.stock_regions import (
@@ -55,7 +55,8 @@ def test_a_product_that_fails_at_night_stops_no_other(sqlite, bank):
 @pytest.mark.parametrize("step", ["scenario_problem", "plan_orders", "DispatchResults"])
 def test_a_bug_that_one_product_sets_off_stops_no_other(sqlite, bank, monkeypatch, step):
     """While it is fitted, planned or stored."""
-    sound = getattr(dispatching, step)
+    module = batches if step == "DispatchResults" else dispatching
+    sound = getattr(module, step)
 
     def faulty(first, *others):
         problems = [each for each in getattr(first, "products", [first]) if isinstance(each, ProductProblem)]
@@ -64,7 +65,7 @@ def test_a_bug_that_one_product_sets_off_stops_no_other(sqlite, bank, monkeypatc
         return "no results" if step == "DispatchResults" else 1 / 0
 
     bloodnet.load(bank, db=sqlite)
-    monkeypatch.setattr(dispatching, step, faulty)
+    monkeypatch.setattr(module, step, faulty)
     assert outcomes(sqlite) == {"platelets": "failed", "red cells": "planned"}
     assert list(bloodnet.runs(db=sqlite)["status"]) == ["failed", "checked"]
 
@@ -73,7 +74,7 @@ def test_a_product_that_failed_is_not_hidden_by_a_later_one(db, bank, cli, monke
     bloodnet.load(bank, db=db)
     with monkeypatch.context() as patched:
         patched.setattr(
-            dispatching, "table_faults", lambda problem, _: ["No."] * (problem.product.shelf_life == 7)
+            batches, "table_faults", lambda problem, _: ["No."] * (problem.product.shelf_life == 7)
         )
         bloodnet.nightly(db=db)
     assert "For platelets, give run 1, which FAILED." in cli("show", "--db", db).err

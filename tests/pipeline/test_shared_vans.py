@@ -5,9 +5,9 @@ import datetime as dt
 import pytest
 
 import bloodnet
-from bloodnet.pipeline import dispatching
+from bloodnet.pipeline import batches, dispatching
 from bloodnet.stock.order_up_to import DaysOfStock, OrderUpTo
-from bloodnet.stock.paid_vans import sharing_vans
+from bloodnet.stock.paid_vans import planned_together
 from bloodnet.stock.policy import orders_by_product
 from bloodnet.stock.problem import StockProblem
 from tests.regions import LAST_DAY, count, write_tables
@@ -68,7 +68,7 @@ def test_products_share_only_what_is_paid_for_and_do_so_through_one_another():
         return problem(links, {"H": 1}, rounds={"Idle": 0}, name=name)
 
     products = [product("a", "x"), product("b", "y"), product("c", "z"), product("d", "x", "y"), product("e")]
-    assert sorted(map(sorted, sharing_vans(products))) == [["a", "b", "d"], ["c"], ["e"]]
+    assert sorted(map(sorted, planned_together(products))) == [["a", "b", "d"], ["c"], ["e"]]
 
 
 def test_a_dispatch_plans_them_together_and_lists_the_products_in_order(bank, seen):
@@ -76,9 +76,10 @@ def test_a_dispatch_plans_them_together_and_lists_the_products_in_order(bank, se
     assert names(*seen) == [SHARING, ["platelets"]]
 
 
-def test_one_product_is_planned_with_its_companions_and_stored_alone(sqlite, bank, seen):
+def test_one_product_is_planned_and_stored_with_its_companions(sqlite, bank, seen):
     (alone,) = bloodnet.dispatch(bank, db=sqlite, product="Red Cells")
-    assert (names(*seen), count(sqlite, "runs")) == ([SHARING], 1)
+    assert (names(*seen), count(sqlite, "runs")) == ([SHARING], 2)
+    assert bloodnet.show(db=sqlite).run_id == alone.run_id
     assert alone.shipments.equals(bloodnet.dispatch(db=sqlite)[-1].shipments)
     bloodnet.dispatch(db=sqlite, product="platelets")
     assert names(seen[-1]) == [["platelets"]]
@@ -102,13 +103,14 @@ def test_a_fault_in_a_companions_stock_stops_no_other(sqlite, bank, seen):
 
 @pytest.mark.parametrize("step", ["plan_orders", "project"])
 def test_nor_does_a_bug_that_one_sets_off(sqlite, bank, seen, monkeypatch, step):
-    sound = getattr(dispatching, step)
+    module = batches if step == "project" else dispatching
+    sound = getattr(module, step)
 
     def faulty(first, *others):
         is_plasma = any(each.product.name == "plasma" for each in getattr(first, "products", [first]))
         return 1 / 0 if is_plasma else sound(first, *others)
 
-    monkeypatch.setattr(dispatching, step, faulty)
+    monkeypatch.setattr(module, step, faulty)
     with pytest.raises(
         bloodnet.SolveError, match="No orders for plasma: Unexpected ZeroDivisionError"
     ) as error:

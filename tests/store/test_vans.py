@@ -41,7 +41,7 @@ def test_a_diff_names_each_changed_cost_and_maximum(sqlite, tmp_path):
     changes = ["rounds.town.fixed_cost=50", "links.back.fixed_cost=9", "links.van-clinic.urgent_cost*=2"]
     bank = one_store(tmp_path / "bank", **VANS | {"maximum_stock": wider})
     bloodnet.dispatch(bank, db=sqlite, product="red cells", changes=changes)
-    rows = bloodnet.diff(1, 2, db=sqlite).query("section == 'input'")
+    rows = bloodnet.diff(2, 4, db=sqlite).query("section == 'input'")
     assert sorted(rows[["table", "id", "column", "before", "after"]].to_numpy().tolist()) == [
         ["links", "back", "fixed_cost", 0, 9],
         ["links", "van-clinic", "urgent_cost", 150, 300],
