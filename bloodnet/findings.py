@@ -104,6 +104,10 @@ class Code(StrEnum):
     ROUND_WITH_SEVERAL_STARTS = auto()
     URGENT_COST_LEFT_OUT = auto()
     MAXIMUM_LEFT_OUT = auto()
+    NO_DIARY = auto()
+    LINK_WITHOUT_DONORS = auto()
+    DONATIONS_LISTED_AS_PRODUCT = auto()
+    PLANNED_FROM_DONATIONS = auto()
 
     # Exports that overlap each other, or the stored history.
     REPEATED_BAGS_COUNTED_ONCE = auto()
@@ -151,6 +155,7 @@ class Code(StrEnum):
     STOCK_EXPIRES_BEFORE_USE = auto()
     EXPIRY_BEYOND_SHELF_LIFE = auto()
     BAG_LISTED_TWICE = auto()
+    DONATIONS_LEFT_OUT = auto()
 
     # Demand.
     POSSIBLE_TYPING_SLIPS = auto()

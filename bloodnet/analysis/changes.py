@@ -4,12 +4,13 @@ A changed value must pass the same rules as one that is typed in a region's file
 """
 
 import math
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from itertools import groupby
 
 import numpy as np
+import pandas as pd
 
 from bloodnet.errors import InputError, did_you_mean
 from bloodnet.findings import capped
@@ -29,9 +30,19 @@ from bloodnet.region.rules import (
 from bloodnet.region.tables import TABLES
 from bloodnet.region.tables.settings import READING_SETTINGS, SETTINGS
 from bloodnet.region.values.numbers import number_text
+from bloodnet.region.values.text import id_key
 
 LIMIT_TABLES = ("minimum_stock", "maximum_stock")
-_TABLES = ("links", "demand_points", "products", "rounds", "firm_orders", "bookings", *LIMIT_TABLES)
+_TABLES = (
+    "links",
+    "demand_points",
+    "products",
+    "components",
+    "rounds",
+    "firm_orders",
+    "bookings",
+    *LIMIT_TABLES,
+)
 _FACTOR = InputColumn("a factor", "number", "What K*=V multiplies by.", sign="percent")
 _FIXED_SETTINGS = {
     "period": "costs, capacities and bounds are for one period",
@@ -87,6 +98,15 @@ class Change:
             product = "" if value is None else f"{float(value) * float(str(self.value)):.15g}"
             return parse_value(self.column, product)
 
+    def applies_to(self, name: str) -> bool:
+        """Whether it changes the row with this id. The case of a name, unlike an id's, does not count."""
+        is_by_name = self.table in ("products", "components", "rounds")
+        return self.row in ("*", name) or (is_by_name and id_key(self.row) == id_key(name))
+
+    def refuse_unless_among(self, ids: Collection[str]) -> None:
+        if not any(map(self.applies_to, ids)):
+            raise InputError(f'{self}: {self.table} has no "{self.row}".{did_you_mean(self.row, ids)}')
+
     def rows_in(self, network: Network) -> Ints:
         """The positions that it changes, among the links or the demand points."""
         if self.table not in ("links", "demand_points"):
@@ -137,10 +157,12 @@ def _parse_key(key: str) -> tuple[str, str, InputColumn]:
     if table not in _TABLES or not row:
         raise InputError(
             f'"{key}" is not a setting, links.ID.COLUMN, demand_points.ID.COLUMN, products.ID.COLUMN, '
-            "rounds.ID.fixed_cost, firm_orders.LINK.units, or FACILITY.units of minimum_stock or "
-            "maximum_stock."
+            "components.PRODUCT.COLUMN, rounds.ID.fixed_cost, firm_orders.LINK.units, or FACILITY.units of "
+            "minimum_stock or maximum_stock."
             f"{did_you_mean(key, SETTINGS)}"
         )
+    if (table, name) == ("links", "turnout"):
+        raise InputError("the turnout is the link's multiplier. Change that.")
     if (table, name) == ("links", "round"):
         return table, row, TABLES[table][name]
     numbers = {column.name: column for column in TABLES[table] if column.is_number and column.changeable}
@@ -150,6 +172,15 @@ def _parse_key(key: str) -> tuple[str, str, InputColumn]:
             f"The numbers of {table} are {', '.join(numbers)}."
         )
     return "firm_orders" if table == "bookings" else table, row, numbers[name]
+
+
+def with_rows_changed(rows: pd.DataFrame, ids: str, changes: Iterable[Change]) -> pd.DataFrame:
+    """A table such as rounds or components, whose rows the column `ids` names. A blank is 0."""
+    for change in changes:
+        pairs = zip(rows[ids], rows[change.column.name].fillna(0.0), strict=True)
+        values = [change.applied_to(value) if change.applies_to(name) else value for name, value in pairs]
+        rows = rows.assign(**{change.column.name: np.array(values, float)})
+    return rows
 
 
 def with_links_changed(network: Network, changes: Sequence[Change]) -> Network:

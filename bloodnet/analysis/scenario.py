@@ -17,6 +17,7 @@ from bloodnet.analysis.changes import (
     split_assignment,
     with_demand_changed,
     with_links_changed,
+    with_rows_changed,
 )
 from bloodnet.analysis.closures import Closure
 from bloodnet.errors import InputError
@@ -91,7 +92,7 @@ class ScenarioBase:
                 )
             if change.table == "products" or change.column.when is Condition.HAS_STOCK:
                 raise InputError(f"{change}: only `dispatch` and `replay` use {change.column.name}.")
-        network = self._fitted(scenario.changed_settings(self._region))
+        network = self._with_components(scenario)._fitted(scenario.changed_settings(self._region))
         if changes := scenario.of_table("links"):
             network = with_links_changed(network, changes)
         if changes := scenario.of_table("demand_points"):
@@ -109,11 +110,23 @@ class ScenarioBase:
 
     def trimmed_for(self, example: Scenario) -> "ScenarioBase":
         """A base to send to workers for scenarios like `example`. It has no tables unless they must refit."""
-        if any(change.key != "risk_aversion" for change in example.of_table("settings")):
+        if example.of_table("components") or any(
+            change.key != "risk_aversion" for change in example.of_table("settings")
+        ):
             return self
         trimmed = ScenarioBase(self._region.with_only())
         trimmed._fits = {(): self._fitted({})}
         return trimmed
+
+    def _with_components(self, scenario: Scenario) -> "ScenarioBase":
+        if not (changes := scenario.of_table("components")):
+            return self
+        components = self._region.components
+        for change in changes:
+            change.refuse_unless_among(list(components["product"]))
+        return ScenarioBase(
+            replace(self._region, components=with_rows_changed(components, "product", changes))
+        )
 
     def _fitted(self, changed: dict[str, SettingValue]) -> Network:
         risk_aversion = changed.pop("risk_aversion", None)  # no fit depends on it

@@ -1,17 +1,24 @@
 """Build one product's dispatch problem under a scenario.
 
-Settings, firm orders, stock limits and links' rounds are changed before it is built. All else is changed
-after, so `*=` scales defaults too.
+Settings, firm orders, stock limits and links' rounds and notice are changed before it is built. All else is
+changed after, so `*=` scales defaults too.
 """
 
 import datetime as dt
+import math
 from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
 import pandas as pd
 
-from bloodnet.analysis.changes import LIMIT_TABLES, Change, with_demand_changed, with_links_changed
+from bloodnet.analysis.changes import (
+    LIMIT_TABLES,
+    Change,
+    with_demand_changed,
+    with_links_changed,
+    with_rows_changed,
+)
 from bloodnet.analysis.closures import with_days_closed
 from bloodnet.analysis.limit_changes import with_limits_changed
 from bloodnet.analysis.scenario import Scenario, with_links_closed
@@ -20,15 +27,17 @@ from bloodnet.findings import Assumption
 from bloodnet.model.arrays import Flags, Ints
 from bloodnet.model.network import Network
 from bloodnet.region.firm_orders import rows_by_day, total_fault, working_week
-from bloodnet.region.networks import link_ids, with_distance_links
+from bloodnet.region.networks import as_typed, link_ids, with_distance_links
 from bloodnet.region.region import Region
-from bloodnet.region.rules import bounds_fault, out_of_bounds
+from bloodnet.region.rules import NOT_BOOKED, bounds_fault, out_of_bounds
 from bloodnet.region.tables import TABLES
+from bloodnet.region.tables.common import MOST_DAYS
 from bloodnet.region.values.text import id_key
 from bloodnet.stock.planner.params import DEFAULT_PARAMS, MOST_PLAN_DAYS
-from bloodnet.stock.problem import ProductProblem
+from bloodnet.stock.problem import Product, ProductProblem
 from bloodnet_etl.fit.stock import stock_as_of, stock_problem
 from bloodnet_etl.fit.stock.firm_orders import coming_orders
+from bloodnet_etl.fit.stock.product_fit import with_usual_stock
 
 _ALWAYS_FORECAST = "a dispatch always uses the forecast. Use demand_scale, or the table demand_forecast"
 # Changes that would have no effect, or would plan from the wrong stock, each with the reason to give.
@@ -47,21 +56,21 @@ def changed_region(region: Region, scenario: Scenario) -> Region:
     ids = {
         "links": link_ids(region.links, region.distances),
         "products": list(region.products["product"]),
+        "components": list(region.components["product"]),
         "rounds": list(region.rounds["round"]),
     }
     for change in scenario.changes:
         if why := _REFUSED_CHANGES.get(change.column.name):
             raise InputError(f"{change}: {why}.")
-        known = ids.get(change.table)
-        if known is not None and not any(_applies_to(change, name) for name in known):
-            raise InputError(
-                f'{change}: {change.table} has no "{change.row}".{did_you_mean(change.row, known)}'
-            )
+        if change.table in ids:
+            change.refuse_unless_among(ids[change.table])
     region = replace(region, settings={**region.settings, **scenario.changed_settings(region)})
     for change in scenario.of_table("firm_orders"):
         region = replace(region, firm_orders=_with_units_changed(region, change))
     for change in filter(_names_a_round, scenario.changes):
         region = _with_round_changed(with_distance_links(region), change)
+    for change in (change for change in scenario.changes if change.column.name == "notice"):
+        region = _with_notice_changed(with_distance_links(region), change)
     return with_limits_changed(
         region, [change for change in scenario.changes if change.table in LIMIT_TABLES]
     )
@@ -73,15 +82,23 @@ def _names_a_round(change: Change) -> bool:
 
 def _with_round_changed(region: Region, change: Change) -> Region:
     """A blank takes the link off its round. With `*`, links from an origin are passed over."""
-    links, facilities, written = region.links, region.facilities, str(change.value or "")
+    links, written = region.links, str(change.value or "")
     rounds = {id_key(name): name for name in region.rounds["round"]}
     if written and id_key(written) not in rounds:
         raise InputError(f'{change}: rounds has no "{written}".{did_you_mean(written, rounds.values())}')
-    is_van = ~links["from"].isin(facilities["facility"][facilities["kind"] == "origin"])
-    rows = is_van if change.row == "*" else links["link"] == change.row
+    rows = ~region.leaves_origin() if change.row == "*" else (links["link"] == change.row).to_numpy()
     return replace(
         region, links=links.assign(round=links["round"].mask(rows, rounds.get(id_key(written), "")))
     )
+
+
+def _with_notice_changed(region: Region, change: Change) -> Region:
+    """The forecast must reach past the notice. With `*`, only links from an origin are changed."""
+    links, is_booked = region.links, region.leaves_origin()
+    if change.value and change.row in set(links["link"][~is_booked]):
+        raise InputError(f"{change}: that is {NOT_BOOKED}")
+    notice = with_rows_changed(links[is_booked], "link", [change])["notice"]
+    return replace(region, links=links.assign(notice=notice))
 
 
 def dated_scenario(region: Region, scenario: Scenario, morning: dt.date | None = None) -> Scenario:
@@ -98,14 +115,15 @@ def dated_scenario(region: Region, scenario: Scenario, morning: dt.date | None =
     date_order = str(region.settings.get("date_order", ""))
     close = tuple(each.dated(ids, morning, date_order) for each in scenario.close)
     horizon = int({**region.settings, **scenario.changed_settings(region)}.get("horizon", 0))
-    days = max(MOST_PLAN_DAYS, horizon + DEFAULT_PARAMS.days_past_horizon)
+    notice = int(np.nan_to_num(region.links["notice"].max()))
+    days = notice + max(MOST_PLAN_DAYS, horizon + DEFAULT_PARAMS.days_past_horizon)
     for closure in close if is_dispatch else ():
         closure.refuse_after(morning + dt.timedelta(days - 1), f"a dispatch plans at most from {morning}")
     return replace(scenario, close=close)
 
 
 def _ordered_rows(orders: pd.DataFrame, change: Change, when: str = "") -> Flags:
-    rows = np.array([_applies_to(change, link) for link in orders["link"]], bool)
+    rows = np.array([change.applies_to(link) for link in orders["link"]], bool)
     if not rows.any():
         raise InputError(
             f'{change}: firm_orders has no row for "{change.row}"{when}.'
@@ -134,6 +152,19 @@ def _with_units_changed(region: Region, change: Change) -> pd.DataFrame:
 def scenario_problem(region: Region, product: str, scenario: Scenario) -> tuple[ProductProblem, list[str]]:
     """The problem, and what was assumed. `region` is the one that `changed_region` gave."""
     problem, assumptions = stock_problem(region, product)
+    return _for_dispatch(problem, region, scenario), remaining_assumptions(assumptions, product, scenario)
+
+
+def stand_in_problem(region: Region, product: str, scenario: Scenario) -> ProductProblem:
+    """As `scenario_problem`, with a usual stock, so that donors are booked though the count has a fault.
+
+    Raises:
+        InputError: The product has another fault, such as in its history.
+    """
+    return _for_dispatch(with_usual_stock(region, product), region, scenario)
+
+
+def _for_dispatch(problem: ProductProblem, region: Region, scenario: Scenario) -> ProductProblem:
     scenario = dated_scenario(region, scenario)
     changed = changed_problem(problem, scenario)
     # An urgent link has no calendar, so one that is closed today is planned as closed on later days too.
@@ -142,12 +173,12 @@ def scenario_problem(region: Region, product: str, scenario: Scenario) -> tuple[
             changed = replace(
                 changed, network=_without_urgent(changed.network, closure.links_in(changed.network))
             )
-    return changed, remaining_assumptions(assumptions, product, scenario)
+    return changed
 
 
 def remaining_assumptions(assumptions: Sequence[Assumption], product: str, scenario: Scenario) -> list[str]:
     """The assumptions' texts, less those about a blank that the scenario fills."""
-    given = [change.column.name for change in scenario.of_table("products") if _applies_to(change, product)]
+    given = [change.column.name for change in scenario.of_table("products") if change.applies_to(product)]
     return [assumption.text for assumption in assumptions if assumption.column not in given]
 
 
@@ -157,9 +188,11 @@ def changed_problem(problem: ProductProblem, scenario: Scenario) -> ProductProbl
     point_changes = []
     for change in scenario.changes:
         name = change.column.name
-        if change.table == "demand_points":
+        if problem.separated_into:  # donations are on no hospital's shelf
+            product = _as_long_as_components(problem, product, change)
+        elif change.table == "demand_points":
             point_changes.append(change)
-        elif change.table == "products" and _applies_to(change, product.name):
+        elif change.table == "products" and change.applies_to(product.name):
             if name == "shortage_penalty":
                 point_changes.append(
                     replace(change, table="demand_points", row="*", column=TABLES["demand_points"][name])
@@ -168,8 +201,7 @@ def changed_problem(problem: ProductProblem, scenario: Scenario) -> ProductProbl
                 product = replace(product, **{name: change.applied_to(getattr(product, name))})  # type: ignore[arg-type]
     if point_changes:
         network = with_demand_changed(network, point_changes)
-    of_numbers = (change for change in scenario.of_table("links") if not _names_a_round(change))
-    if link_changes := [c for c in of_numbers if c.row == "*" or c.row in network.links.id]:
+    if link_changes := [each for change in scenario.of_table("links") for each in _of_links(problem, change)]:
         network = _with_only_usable_urgent(with_links_changed(network, link_changes), link_changes)
         calendar = _with_capacities_changed(calendar, network, link_changes)
     for closure in scenario.close:
@@ -180,12 +212,42 @@ def changed_problem(problem: ProductProblem, scenario: Scenario) -> ProductProbl
             network = _without_urgent(with_links_closed(network, links), links)
             calendar = calendar[~calendar["link"].isin(network.links.id[links])].reset_index(drop=True)
     stock = _with_expiry_shifted(problem.stock, product.shelf_life - problem.product.shelf_life)
-    rounds = problem.rounds
-    for change in scenario.of_table("rounds"):
-        costs = zip(rounds["round"], rounds["fixed_cost"], strict=True)
-        changed = [change.applied_to(cost) if _applies_to(change, name) else cost for name, cost in costs]
-        rounds = rounds.assign(fixed_cost=np.array(changed, float))
-    return replace(problem, network=network, product=product, stock=stock, calendar=calendar, rounds=rounds)
+    rounds = with_rows_changed(problem.rounds, "round", scenario.of_table("rounds"))
+    components = with_rows_changed(problem.components, "product", scenario.of_table("components"))
+    return replace(
+        problem,
+        network=network,
+        product=product,
+        stock=stock,
+        calendar=calendar,
+        rounds=rounds,
+        components=components,
+    )
+
+
+def _as_long_as_components(problem: ProductProblem, donations: Product, change: Change) -> Product:
+    """Donations must keep at least as long as any of their components."""
+    if change.column.name != "shelf_life" or not any(
+        change.applies_to(each.product) for each in problem.separated_into
+    ):
+        return donations
+    life = float(str(change.value)) * (donations.shelf_life if change.multiplies else 1)
+    return replace(donations, shelf_life=min(max(donations.shelf_life, math.ceil(life)), MOST_DAYS))
+
+
+def _of_links(problem: ProductProblem, change: Change) -> list[Change]:
+    """What a change to links comes to in one problem, which has only some of the region's."""
+    name, network = change.column.name, problem.network
+    if name in ("round", "notice") or (change.row != "*" and change.row not in network.links.id):
+        return []
+    if change.row == "*" and change.multiplies:
+        # In a family, the capacities may all be the donations', and the fixed costs all the vans'.
+        is_blank = name != "loss" and np.isnan(as_typed(network, "links")[name]).all()
+        return [] if is_blank and len(problem.components) else [change]
+    if change.row == "*" and name == "multiplier_sd" and change.value:
+        is_session = network.facilities.is_origin[network.links.tail] & (network.links.multiplier < 1)
+        return [replace(change, row=link) for link in network.links.id[is_session]]
+    return [change]
 
 
 def _without_urgent(network: Network, links: Ints) -> Network:
@@ -212,12 +274,6 @@ def _with_expiry_shifted(stock: pd.DataFrame, days: int) -> pd.DataFrame:
     """Units keep their age under another shelf life, so their expiry moves. Drops any that then expire."""
     stock = stock.assign(expiry=(stock["expiry"] + pd.Timedelta(days=days)).dt.as_unit("s"))
     return stock[stock["expiry"] >= stock["available"]].reset_index(drop=True)
-
-
-def _applies_to(change: Change, name: str) -> bool:
-    return change.row in ("*", name) or (
-        change.table in ("products", "rounds") and id_key(change.row) == id_key(name)
-    )
 
 
 def _with_capacities_changed(

@@ -69,7 +69,7 @@ def as_typed(network: Network, table: str) -> Columns:
     elif table == "links":
         blank(np.isinf(columns["capacity"]), "capacity")
         blank(columns["cost_power"] == 0, "cost_power", "cost_exponent")
-        for name in columns.keys() & {"fixed_cost", "urgent_cost"}:
+        for name in columns.keys() & {"fixed_cost", "urgent_cost", "notice", "multiplier_sd"}:
             blank(columns[name] == 0, name)
     else:
         blank(columns["distribution"] != "uniform", "demand_low", "demand_high")
@@ -92,6 +92,14 @@ def with_distance_links(region: Region) -> Region:
             )
         return region
     made = made_links(region.links, region.distances, float(region.settings.get("max_distance", np.inf)))
+    return replace(region, links=pd.concat([region.links, made], ignore_index=True))
+
+
+def with_every_link(region: Region) -> Region:
+    """As `with_distance_links`, whatever `max_distance` is."""
+    if region.distances.empty:
+        return region
+    made = made_links(region.links, region.distances)
     return replace(region, links=pd.concat([region.links, made], ignore_index=True))
 
 

@@ -74,7 +74,8 @@ class Region(HasFindings):
     firm_orders: pd.DataFrame = field(default_factory=partial(clean_table, "firm_orders"))
     # Of the stock table's records as they are written, in any order. It shows when a count is not new.
     stock_digest: str = ""
-    # By product, why it cannot be dispatched. Its rows are left out of the tables of stock.
+    # By product, why it cannot be dispatched. Its rows are left out of the tables of stock; a component's
+    # only out of those with a fault.
     stock_faults: Mapping[str, tuple[str, ...]] = field(default_factory=dict)
     # demand_history under the names that the exports wrote, which is what is stored. None if the same.
     written_history: pd.DataFrame | None = None
@@ -112,6 +113,11 @@ class Region(HasFindings):
             kind.isin(("blood_center", "component_lab")) & delivers
         )
         return np.where(given == "", usual, given == "yes")
+
+    def leaves_origin(self) -> Flags:
+        """For each link."""
+        origins = self.facilities["facility"][self.facilities["kind"] == "origin"]
+        return self.links["from"].isin(origins).to_numpy()
 
     def kept_empty(self, product: str) -> set[str]:
         """The shelves whose maximum of this product is 0, so that a count need not list them."""

@@ -139,6 +139,8 @@ def bounds_fault(column: InputColumn, value: float) -> str:
     remedy = "Check the value."
     if column.name == "multiplier" and 1.5 < value < 50:
         remedy = f"It is the share that arrives. If {shown}% is lost, write {shown}% in a column called loss."
+    elif column.name == "yield":
+        remedy = "It is the units that one donation gives; if the product is not made, remove the row."
     elif column.sign == "percent" and 1 < value <= 100:
         remedy = f"For {shown}%, write {value / 100:.10g} or {shown}%."
     elif column.name == "multiplier":
@@ -184,7 +186,27 @@ def breaches(numbers: Mapping[str, Floats]) -> list[Breach]:
             return f"{ends}. Check both, or swap them."
 
         found.append(Breach("demand_low", low > high, upside_down))
+    if "multiplier" in numbers and "multiplier_sd" in numbers:
+        found.append(_impossible_spread(numbers["multiplier"], numbers["multiplier_sd"]))
     return [breach for breach in found if breach.rows.any()]
+
+
+def _impossible_spread(multiplier: Floats, spread: Floats) -> Breach:
+    """A share with the mean m varies most if it is always 0 or 1, and its variance is then m·(1 − m)."""
+    most = np.sqrt(np.maximum(multiplier * (1 - multiplier), 0))
+
+    def fault(row: int) -> str:
+        given = f"{number_text(spread[row])} is impossible"
+        if multiplier[row] == 1:
+            return (
+                f"{given} where all that enters arrives. Give the multiplier too, such as a turnout of 0.8."
+            )
+        return (
+            f"{given}: a multiplier of {multiplier[row]:.3g} cannot vary by more than {most[row]:.2g}. For 5 "
+            "points of turnout either way, write 0.05."
+        )
+
+    return Breach("multiplier_sd", spread > most + 1e-9, fault)
 
 
 def _alone(numbers: Mapping[str, Floats], given: str, partner: str) -> Breach:
@@ -195,6 +217,9 @@ def _alone(numbers: Mapping[str, Floats], given: str, partner: str) -> Breach:
     )
 
 
+NOT_BOOKED = (
+    "a link that leaves no origin, where no donors are booked. Leave it blank; a journey's time goes in days."
+)
 TOTAL_LOSS = "a loss of 1 is all that enters. For 1%, write 0.01 or 1%; to close a link, give it capacity 0."
 
 

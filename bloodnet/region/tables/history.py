@@ -52,10 +52,21 @@ DEMAND_HISTORY_TABLE = InputTable(
 LINK_HISTORY_TABLE = InputTable(
     "link_history",
     (
-        LINK,
-        DATE,
-        count("units_in", "The units that entered the link.", "in, units sent, sent", required=True),
-        count("units_out", "The units that arrived.", "out, units received, received"),
+        replace(LINK, fallbacks=(*LINK.fallbacks, "session")),
+        replace(DATE, fallbacks=(*DATE.fallbacks, "session date")),
+        count(
+            "units_in",
+            "The units that entered the link, or the donors booked.",
+            "in, units sent, sent",
+            fallbacks="booked, donors booked, bookings, appointments",
+            required=True,
+        ),
+        count(
+            "units_out",
+            "The units that arrived, or the donors who came.",
+            "out, units received, received",
+            fallbacks="attended, donors attended, attendance, attendances",
+        ),
         count(
             "cost",
             "What operating the link cost.",

@@ -159,6 +159,8 @@ LINKS_TABLE = InputTable(
             "notice",
             "integer",
             "On a link from an origin: donors are booked so many days ahead.",
+            fallbacks="notice days, days notice, days of notice, booking notice, booking notice days, "
+            "notice period, notice in days",
             unit="days",
             default=0,
             high=MOST_NOTICE,
@@ -166,8 +168,20 @@ LINKS_TABLE = InputTable(
             later=True,
         ),
         share(
+            "turnout",
+            "Another name for `multiplier`, where donors are booked: the share who come.",
+            fallbacks="turnout rate, turnout percent, attendance, attendance rate, show rate",
+            above_low=True,
+            when=Condition.HAS_STOCK,
+            kept=False,
+            changeable=False,
+            later=True,
+        ),
+        share(
             "multiplier_sd",
             "How much the multiplier varies from day to day, as a standard deviation.",
+            fallbacks="multiplier std, multiplier stdev, multiplier std dev, turnout sd, turnout std, "
+            "turnout stdev, turnout std dev, turnout standard deviation, attendance sd",
             default=0.0,
             when=Condition.HAS_STOCK,
             later=True,

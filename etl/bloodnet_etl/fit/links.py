@@ -1,6 +1,7 @@
 """Fits the multipliers and operating costs that `links` leaves blank to the records in `link_history`."""
 
 import datetime as dt
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
@@ -11,22 +12,80 @@ from bloodnet.model.network import LinkFit
 from bloodnet.region.histories import distinct_days
 from bloodnet.region.networks import distance_costs
 from bloodnet.region.region import Region
+from bloodnet.region.rules import breaches
 from bloodnet.region.tables.settings import settings_in_force
 from bloodnet_etl.fit.periods import PeriodGrid, positions, row_period
 
 OPERATING_COST = ("cost_linear", "cost_quadratic", "cost_power", "cost_exponent")
 NARROW_FLOWS = 0.25  # flows whose range is under this share of their mean say little of a curve
 POOR_FIT = 0.5  # R²
+FEWEST_SESSIONS = 5  # to fit a spread on
 
 
 def fit_links(
-    region: Region, as_of: dt.date | None, findings: FindingLog
+    region: Region, as_of: dt.date | None, findings: FindingLog, with_spread: bool = False
 ) -> tuple[dict[str, Floats], tuple[LinkFit, ...]]:
     """The columns that history and distances can fill, and how each fit went. Other blanks stay NaN."""
+    turnout, of_sessions = _fit_turnout(region, as_of, findings)
+    region = replace(region, links=region.links.assign(multiplier=turnout["multiplier"]))
     numbers, fits = _fit_to_history(region, as_of, findings)
+    # A session's cost may have been fitted too.
+    fits = tuple(replace(fit, multiplier_fitted=True) if fit.link in of_sessions else fit for fit in fits)
+    fits += tuple(fit for name, fit in of_sessions.items() if all(name != other.link for other in fits))
+    if with_spread:
+        numbers["multiplier_sd"] = turnout["multiplier_sd"]
+        for breach in breaches(
+            {
+                "multiplier": np.nan_to_num(numbers["multiplier"], nan=1.0),
+                "multiplier_sd": turnout["multiplier_sd"],
+            }
+        ):
+            for at in map(int, np.flatnonzero(breach.rows)):
+                name = quoted(region.links["link"].iloc[at])
+                findings.refuse(f'links, {name}, column "multiplier_sd": {breach.fault(at)}')
     if len(region.distances):
         numbers["cost_linear"] = np.nan_to_num(numbers["cost_linear"]) + distance_costs(region)
     return numbers, fits
+
+
+def _fit_turnout(
+    region: Region, as_of: dt.date | None, findings: FindingLog
+) -> tuple[dict[str, Floats], dict[str, LinkFit]]:
+    """`multiplier` and `multiplier_sd`, with the blanks filled where donors are booked or give donations.
+
+    Each record is one session, however seldom they are held.
+    """
+    links, history, fits = region.links, region.link_history, {}
+    mean, spread = (links[name].to_numpy(np.float64, copy=True) for name in ("multiplier", "multiplier_sd"))
+    is_session = region.leaves_origin() & ((links["notice"] > 0) | links["product"].isin(region.donations))
+    if len(history) and is_session.any():
+        history = history[(history["units_in"] > 0) & history["units_out"].notna()].sort_values("date")
+        history = history[history["date"] <= pd.Timestamp(as_of)] if as_of else history
+        link = positions(history["link"], links["link"])
+        for at in np.intersect1d(np.flatnonzero(is_session), link):
+            name = links["link"].iloc[at]
+            booked, attended = history[["units_in", "units_out"]].to_numpy(np.float64)[link == at].T
+            if np.isnan(mean[at]):
+                mean[at] = _multiplier(name, booked, attended, findings)
+                fits[name] = LinkFit(name, len(booked), multiplier_fitted=True, cost_fitted=False)
+            if np.isnan(spread[at]) and len(booked) >= FEWEST_SESSIONS:
+                spread[at] = min(turnout_spread(booked, attended), np.sqrt(mean[at] * (1 - mean[at])))
+    return {"multiplier": mean, "multiplier_sd": spread}, fits
+
+
+def turnout_spread(booked: Floats, attended: Floats) -> float:
+    """How much the chance of coming varies from day to day, beyond each donor's own luck.
+
+    Of n donors with a chance whose mean is p and variance s², those who come vary by n·p·(1 − p) +
+    n·(n − 1)·s². So over k sessions of N donors in all, with p as they give it, the method of moments solves
+
+        Σ (attended − n·p)² / n = (k − 1)·p·(1 − p) + s²·(N − Σ n² / N − (k − 1))
+    """
+    total, freedom = booked.sum(), len(booked) - 1
+    p = min(attended.sum() / total, 1.0)
+    excess = ((attended - booked * p) ** 2 / booked).sum() - freedom * p * (1 - p)
+    weight = total - (booked**2).sum() / total - freedom
+    return float(np.sqrt(excess / weight)) if excess > 0 and weight > 1e-9 else 0.0
 
 
 def _fit_to_history(

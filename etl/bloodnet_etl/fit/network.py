@@ -14,6 +14,7 @@ from bloodnet.region.region import Region
 from bloodnet.region.tables.settings import settings_in_force
 from bloodnet.region.translations import Translations
 from bloodnet.region.values.text import id_key
+from bloodnet_etl.fit.components import with_donations_as_product
 from bloodnet_etl.fit.demand import fit_demand, misspelling_notes
 from bloodnet_etl.fit.demand_warnings import demand_warnings
 from bloodnet_etl.fit.forecast import MOST_PERIODS, holiday_days, holidays_used
@@ -46,7 +47,7 @@ def fit_network(region: Region) -> Network:
         settings["as_of"] = as_of.isoformat()
     tables: dict[str, Any] = {
         "facilities": dict(region.facilities),
-        "links": dict(region.links) | numbers,
+        "links": with_donations_as_product(region, dict(region.links) | numbers, findings),
         "demand_points": demand.columns(region.facilities["facility"].to_numpy(object), has_stock=False),
     }
     return network_from_tables(

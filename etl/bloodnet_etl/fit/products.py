@@ -9,30 +9,31 @@ import pandas as pd
 
 from bloodnet.errors import InputError, did_you_mean
 from bloodnet.findings import Code, Finding, counted, name_list, quoted
+from bloodnet.region.donations import Carriers
 from bloodnet.region.histories import distinct_days
-from bloodnet.region.region import Region
+from bloodnet.region.region import Region, clean_table
 from bloodnet.region.translations import Translations
 from bloodnet.region.values.text import id_key
 
 _BY_PRODUCT = (
-    "links",
     "products",
     "stock",
     "minimum_stock",
     "maximum_stock",
     "demand_forecast",
     "firm_orders",
+    "components",
 )
 
 
 def stock_products(region: Region) -> list[str]:
-    """The names in the table `products`, sorted. A region with no stock has none."""
-    return sorted(region.products["product"])
+    """The names in `products`, sorted, and then the donations. A region with no stock has none."""
+    return [*sorted(region.products["product"]), *region.donations]
 
 
 def product_named(region: Region, wanted: str) -> str:
     """The product's name as `products` writes it. With only one product, `wanted` may be blank."""
-    products = stock_products(region)
+    products = stock_products(region) if wanted else sorted(region.products["product"])
     if not wanted and len(products) > 1:
         raise InputError(
             f"products: there are several ({name_list(products)}), and each is planned on its own. "
@@ -55,21 +56,60 @@ def last_history_date(region: Region) -> dt.date | None:
 
 
 def as_planned(region: Region) -> Region:
-    """The region that `run` and the studies plan. With stock, only the product that its setting names."""
+    """The region that `run` and the studies plan. With stock, only the product that its setting names.
+
+    A component has its donations' links too.
+    """
     if not region.has_stock:
         return region
-    return only_product(region, product_named(region, str(region.settings.get("product", ""))))
+    product = product_named(region, str(region.settings.get("product", "")))
+    if product in region.donations:
+        raise InputError(
+            f"settings: no hospital uses {quoted(product)}, so it has no plan of its own. As the setting "
+            f"product, give one of {name_list(region.components_of(product))}."
+        )
+    return only_product(region, product, with_donations=True)
 
 
-def only_product(region: Region, product: str) -> Region:
+def only_donations(region: Region, name: str) -> Region:
+    """A region with these donations as its one product, and the laboratories as its only shelves."""
+    carriers, facilities = Carriers(region), region.facilities
+    links = region.links[carriers.of[name]].assign(product=name).reset_index(drop=True)
+    if not len(links):
+        raise InputError(f"links: {quoted(name)} reaches no laboratory. Add a link, or raise max_distance.")
+    facilities = facilities[facilities["facility"].isin([*links["from"], *links["to"]])]
+    is_shelf = facilities["facility"].isin(carriers.laboratories(name))
+    return replace(
+        region,
+        **_rows_of(region, name)
+        | {
+            "products": clean_table("products", {"product": [name]}),
+            "components": region.components[region.components["made_from"] == name],
+        },
+        facilities=facilities.assign(holds_stock=np.where(is_shelf, "yes", "no")),
+        links=links,
+        demand_points=region.demand_points[:0],
+        calendar=region.calendar[region.calendar["link"].isin(links["link"])],
+        settings={**region.settings, "product": name},
+    )
+
+
+def _rows_of(region: Region, name: str) -> dict[str, Any]:
+    tables = {table: getattr(region, table) for table in _BY_PRODUCT}
+    return {table: rows[rows["product"] == name].reset_index(drop=True) for table, rows in tables.items()}
+
+
+def only_product(region: Region, product: str, with_donations: bool = False) -> Region:
     """The region without the rows of its other products, and with this one's shortage penalty, if it has one.
 
     `product` is as `product_named` gives it.
     """
-    tables: dict[str, Any] = {
-        name: (table := getattr(region, name))[table["product"].isin(("", product))].reset_index(drop=True)
-        for name in _BY_PRODUCT
-    }
+    tables, carriers, links = _rows_of(region, product), Carriers(region), region.links
+    is_own = carriers.of[product]
+    if with_donations and (donations := region.made_from(product)):
+        links = links.assign(product=links["product"].mask(carriers.of[donations] & ~is_own, donations))
+        is_own = is_own | carriers.of[donations]
+    tables["links"] = links[is_own].reset_index(drop=True)
     if not len(tables["links"]):
         raise InputError(
             f"links: none carries {quoted(product)}. Leave product blank on those that carry all."

@@ -4,7 +4,9 @@
 """
 
 import datetime as dt
+from collections.abc import Callable
 from dataclasses import replace
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -30,10 +32,13 @@ DEFAULT_COSTS = {
 
 
 class DefaultCosts:
-    """Fills one product's blank costs, in proportion to its cheapest unit, and lists them in `assumed`."""
+    """Fills one product's blank costs, in proportion to its cheapest unit, and lists them in `assumed`.
 
-    def __init__(self, region: Region, network: Network) -> None:
-        self._region, self._network = region, network
+    `when_made` gives what a unit costs at each laboratory that makes it.
+    """
+
+    def __init__(self, region: Region, network: Network, when_made: Callable[[], dict[str, float]]) -> None:
+        self._region, self._network, self._when_made = region, network, when_made
         self.assumed: list[Assumption] = []
 
     def with_penalties(self) -> Network:
@@ -59,7 +64,7 @@ class DefaultCosts:
         return Product(given["product"], int(given["shelf_life"]), compatibility, **costs)
 
     def _default(self, name: str, where: str = "") -> float:
-        unit, multiple = self._cheapest_unit(), DEFAULT_COSTS[name]
+        unit, multiple = self._cheapest_unit, DEFAULT_COSTS[name]
         cost = float(f"{multiple * unit:.3g}")
         text = (
             f"{name} is blank{where}, so it is taken as {number_text(cost)}: {multiple:g} times the cheapest "
@@ -68,15 +73,19 @@ class DefaultCosts:
         self.assumed.append(Assumption(text, name))
         return cost
 
+    @cached_property
     def _cheapest_unit(self) -> float:
         """The least cost above 0 of bringing one unit to a demand point, whether or not the links are open.
 
         Where links cost nothing, it is the least shortage penalty over its default multiple; failing that, 1.
         """
         network, links = self._network, len(self._network.links.id)
-        at_origins = np.where(network.facilities.is_origin, 0.0, np.inf)
+        made = self._when_made()
+        at_start = np.where(
+            network.facilities.is_origin, 0.0, [made.get(name, np.inf) for name in network.facilities.id]
+        )
         price = shortest_path_prices(
-            at_origins, network.links, network.costs.total(np.ones(links)), np.ones(links, bool)
+            at_start, network.links, network.costs.total(np.ones(links)), np.ones(links, bool)
         )
         price = price[network.demand_points.facility]
         if ((price > 0) & np.isfinite(price)).any():

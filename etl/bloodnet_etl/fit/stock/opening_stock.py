@@ -26,6 +26,11 @@ _STOCK_ORDER = ["facility", "blood_group", "expiry", "available", "unit_id", "un
 _STOCK_COLUMNS = ["facility", "blood_group", "expiry", "available", "units", "unit_id", "product_code"]
 
 
+def in_stock_order(stock: pd.DataFrame) -> pd.DataFrame:
+    """The rows as a problem holds them."""
+    return stock.astype({"units": np.int64}).sort_values(_STOCK_ORDER, ignore_index=True)[_STOCK_COLUMNS]
+
+
 class OpeningStock:
     """One product's stock at the end of `as_of`. Warnings on what is left out gather in `findings`."""
 
@@ -112,9 +117,7 @@ class OpeningStock:
         self._warn_left_out(
             Code.STOCK_WITHOUT_GROUP, stock[vague], "whose blood group is blank or lacks its RhD"
         )
-        stock = stock[~vague].astype({"units": np.int64})
-        stock = stock if groups.ignores_rhd else in_plan_groups(stock, groups)
-        return stock.sort_values(_STOCK_ORDER, ignore_index=True)[_STOCK_COLUMNS]
+        return in_stock_order(stock[~vague] if groups.ignores_rhd else in_plan_groups(stock[~vague], groups))
 
     def minimum_stock(self, groups: PlanGroups) -> pd.DataFrame:
         """Minimums with more detail than the plan are added up. The greater of two for one group holds."""

@@ -5,26 +5,24 @@ What a problem holds is final. Written out as a region, with its demand as `dema
 """
 
 import datetime as dt
-import math
 from collections import deque
+from contextlib import suppress
 from dataclasses import replace
-from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from bloodnet.errors import InputError
-from bloodnet.findings import Assumption, Code, Finding, FindingLog, name_list, quoted
-from bloodnet.model.network import Network
+from bloodnet.findings import Assumption, Code, Finding, name_list, quoted
 from bloodnet.progress import announce
-from bloodnet.region.networks import network_from_tables, with_distance_links
-from bloodnet.region.region import Region
+from bloodnet.region.donations import Carriers
+from bloodnet.region.networks import with_distance_links
+from bloodnet.region.region import Region, clean_table
 from bloodnet.region.tables.settings import settings_in_force
 from bloodnet.stock.problem import ProductProblem
 from bloodnet_etl.fit.forecast import holiday_days, holidays_used, worked_days
 from bloodnet_etl.fit.holiday_warnings import holiday_warnings
-from bloodnet_etl.fit.links import fit_links
-from bloodnet_etl.fit.products import last_history_date, only_product, product_named, stock_products
+from bloodnet_etl.fit.products import only_product, product_named
 from bloodnet_etl.fit.stock.daily_demand import (
     DailyDemand,
     DemandSources,
@@ -33,67 +31,67 @@ from bloodnet_etl.fit.stock.daily_demand import (
     demand_assumptions,
     refuse_unknown_demand,
 )
-from bloodnet_etl.fit.stock.defaults import DefaultCosts, open_days
-from bloodnet_etl.fit.stock.firm_orders import coming_orders, planned_orders
+from bloodnet_etl.fit.stock.defaults import DefaultCosts
+from bloodnet_etl.fit.stock.donation_fit import DonationFit
+from bloodnet_etl.fit.stock.firm_orders import coming_orders
 from bloodnet_etl.fit.stock.group_forecast import GroupForecaster, GroupHistory
 from bloodnet_etl.fit.stock.opening_stock import OpeningStock
 from bloodnet_etl.fit.stock.plan_groups import (
     GroupChoice,
     UnitsByGroup,
-    in_plan_groups,
-    refuse_groups_without_rhd,
     units_by_group,
     usual_detail,
 )
-
-LEAST_WEEKS = 3  # of forecast
-_SETTINGS_OF_RUN = ("window", "distribution", "fit", "by_weekday")  # these play no part in a problem
-_SORTED_BY = {
-    "facilities": ["facility"],
-    "links": ["link"],
-    "demand_points": ["facility"],
-    "blood_groups": ["blood_group"],
-    "calendar": ["link", "date"],
-    "demand_forecast": ["facility", "date", "blood_group", "units", "variance"],
-}
+from bloodnet_etl.fit.stock.sessions import forecast_days
+from bloodnet_etl.fit.stock.stand_in import usual_stock
+from bloodnet_etl.fit.stock.supply import Supply, history_as_of, in_order, stock_as_of
 
 
 def stock_problem(region: Region, product: str) -> tuple[ProductProblem, list[Assumption]]:
     """One product's problem for the day after `stock_as_of`, and what was assumed.
 
-    Warnings are in `problem.network.findings`. With only one product, `product` may be blank.
+    Warnings are in `problem.network.findings`. With only one product, `product` may be blank. It may also
+    name donations.
 
     Raises:
         InputError: There is no such product, its stock is stale, or a demand point's demand is not known.
     """
     announce("Forecasting demand")
-    return ProductFit(region, product).problem()
+    name = _checked_name(region, product)
+    if name in region.donations:
+        return donations_problem(region, name)
+    return ProductFit(region, name).problem()
 
 
-def stock_as_of(region: Region) -> dt.date:
-    """The day at whose end the stock is known, for all products.
-
-    It is the setting `as_of`, or else the last date of any product's history. If the stock was `counted`
-    later than that, it is the day of the count.
-
-    Raises:
-        InputError: The region has none of the three.
-    """
-    counted = region.stock["counted"].max()
-    known = [day for day in (_history_as_of(region), None if pd.isna(counted) else counted.date()) if day]
-    if not known:
-        raise InputError(
-            "Nothing says which day the stock is of, as there is no demand_history. Give stock a column "
-            "counted, with the date of the count, or give the setting as_of."
-        )
-    return max(known)
+def donations_problem(
+    region: Region, name: str, known_until: dt.date | None = None
+) -> tuple[ProductProblem, list[Assumption]]:
+    """As `stock_problem`. The donors' mix and the links are fitted to the records up to `known_until`."""
+    return DonationFit(with_distance_links(region), _checked_name(region, name), known_until).problem()
 
 
-def _history_as_of(region: Region) -> dt.date | None:
-    """The last day that the history covers. Days from then to a later count are unreported, never 0."""
-    if "as_of" in region.settings:
-        return dt.date.fromisoformat(str(region.settings["as_of"]))
-    return last_history_date(region)
+def with_usual_stock(region: Region, product: str) -> ProductProblem:
+    """A product's problem with a usual stock in place of its own, whatever the faults of that."""
+    others = region.stock[region.stock["product"] != product]
+    # A row of 0 units keeps the day of the count.
+    counted = clean_table("stock", {"product": [product], "units": [0.0]}).assign(
+        counted=pd.Timestamp(stock_as_of(region))
+    )
+    stock = pd.concat([others, counted.astype(others.dtypes)], ignore_index=True)
+    problem = ProductFit(replace(region, stock=stock, stock_faults={}), product).problem()[0]
+    return replace(problem, network=replace(problem.network, findings=()), stock=usual_stock(problem))
+
+
+def _checked_name(whole: Region, product: str) -> str:
+    """As `product_named` gives it, if it can be dispatched."""
+    if not whole.has_stock:
+        raise InputError("The region has no stock: that needs a table products, with a column shelf_life.")
+    if (period := whole.settings.get("period", "day")) != "day":
+        raise InputError(f"settings: stock is planned day by day, but period is {period}. Set it to day.")
+    product = product_named(whole, product)
+    if faults := whole.stock_faults.get(product):
+        raise InputError(*faults)
+    return product
 
 
 class ProductFit:
@@ -103,28 +101,14 @@ class ProductFit:
     """
 
     def __init__(self, whole: Region, product: str) -> None:
-        if not whole.has_stock:
-            raise InputError(
-                "The region has no stock: that needs a table products, with a column shelf_life."
-            )
-        if (period := whole.settings.get("period", "day")) != "day":
-            raise InputError(f"settings: stock is planned day by day, but period is {period}. Set it to day.")
-        product = product_named(whole, product)
-        if faults := whole.stock_faults.get(product):
-            raise InputError(*faults)
+        product, whole = _checked_name(whole, product), with_distance_links(whole)
         self.whole, self.as_of = whole, stock_as_of(whole)
-        region = only_product(with_distance_links(whole), product)
-        tables: dict[str, Any] = {
-            name: getattr(region, name).sort_values(columns, ignore_index=True)
-            for name, columns in _SORTED_BY.items()
-        }
-        history_as_of = (_history_as_of(whole) or self.as_of).isoformat()
-        self.region = region = replace(region, **tables, settings={**region.settings, "as_of": history_as_of})
+        region, history_end = in_order(only_product(whole, product)), history_as_of(whole) or self.as_of
+        self.region = region = replace(region, settings={**region.settings, "as_of": history_end.isoformat()})
         self.settings = settings_in_force(region.settings, has_stock=True)
         self.opening_stock, self.history = OpeningStock(region, self.as_of), GroupHistory(region)
 
-        weeks = max(LEAST_WEEKS, math.ceil(int(self.settings["horizon"]) / 7) + 1)
-        days = np.datetime64(self.as_of) + 1 + np.arange(7 * weeks)
+        days = np.datetime64(self.as_of) + 1 + np.arange(forecast_days(whole, product))
         self.sources = DemandSources(region, self.history.observations > 0, days)
         refuse_unknown_demand(whole, self.history, self.sources)
 
@@ -142,9 +126,12 @@ class ProductFit:
     def _fit(self, demand_units: UnitsByGroup, known_until: dt.date) -> None:
         self.demand_units, self._known_until = demand_units, known_until
         self.choice = GroupChoice(replace(self.region, firm_orders=coming_orders(self.region, known_until)))
-        self.groups = self.choice.groups(
-            units_by_group(self.opening_stock.on_hand), demand_units, self._detail
-        )
+        made_from = self.whole.made_from(str(self.settings["product"]))
+        self._donations = DonationFit(self.whole, made_from, known_until) if made_from else None
+        # A component may be made of any donor's group.
+        of_donors = dict.fromkeys(self._donations.groups.names if self._donations else (), 0.0)
+        on_hand = units_by_group(self.opening_stock.on_hand)
+        self.groups = self.choice.groups(on_hand, {**of_donors, **demand_units}, self._detail)
         span = self.settings, self.history.totals, self.sources.days[-1].item()
         holidays = holiday_days(*span)
         self.forecaster = GroupForecaster(self.history, self.groups, holidays, worked_days(*span))
@@ -160,14 +147,10 @@ class ProductFit:
     def problem_with(self, demand: Moments) -> tuple[ProductProblem, list[Assumption]]:
         """The problem with this forecast, and what was assumed of the groups and the costs."""
         groups, opening_stock = self.groups, self.opening_stock
-        # Units collected on the last day may enter a link some days later.
-        last = self.sources.days[-1].item() + dt.timedelta(
-            int(np.nan_to_num(self.region.links["days"].max()))
-        )
-        morning = self._known_until + dt.timedelta(1)
-        workdays = open_days(self.region, morning, last)
-        firm_orders, of_orders = planned_orders(self.region, groups, morning, last)
-        costs = DefaultCosts(self.region, self._network(workdays.weekdays))
+        supply = Supply(self.region, groups, self._known_until, self.sources.days[-1].item())
+        workdays = supply.open_days
+        network = supply.network(self.as_of, holidays_used(self.forecaster.holidays))
+        costs = DefaultCosts(self.region, network, self._cost_when_made)
         network, product = costs.with_penalties(), costs.product(len(groups.names))
         donor_share = self.choice.donor_share(groups, self.demand_units)
         stock, minimum_stock = opening_stock.stock(groups, network), opening_stock.minimum_stock(groups)
@@ -176,8 +159,14 @@ class ProductFit:
         of_demand = daily_demand_warnings(self.whole, self.history, self.sources, groups, network)
         if self.sources.history.any() or workdays.assumed:
             first = self.history.totals.index[0].date() if self.sources.history.any() else self._known_until
-            of_demand += holiday_warnings(self.settings, first, last)
-        findings = (*network.findings, *opening_stock.findings, *self.choice.findings, *of_demand, *of_orders)
+            of_demand += holiday_warnings(self.settings, first, supply.last)
+        findings = (
+            *network.findings,
+            *opening_stock.findings,
+            *self.choice.findings,
+            *of_demand,
+            *supply.findings,
+        )
         problem = ProductProblem(
             replace(network, findings=(*findings, *_shared_link_warnings(self.whole, product.name))),
             product,
@@ -186,55 +175,27 @@ class ProductFit:
             minimum_stock,
             workdays.calendar,
             *demand,
-            firm_orders,
+            supply.firm_orders,
             maximum_stock,
-            _rounds_named(self.region),
+            supply.rounds(),
+            supply.components(),
         )
         return problem, [*map(Assumption, (*self.choice.assumed, *workdays.assumed)), *costs.assumed]
 
-    def _network(self, weekdays: "pd.Series[str]") -> Network:
-        region, findings = self.region, FindingLog()
-        refuse_groups_without_rhd("links", region.links, self.groups)
-        numbers, link_fits = fit_links(region, self._known_until, findings)
-        findings.raise_faults()
-        no_demand = np.zeros(len(region.demand_points))
-        tables: dict[str, Any] = {
-            "facilities": dict(region.facilities) | {"holds_stock": region.holds_stock()},
-            "links": dict(in_plan_groups(region.links, self.groups)) | numbers | {"weekdays": weekdays},
-            "demand_points": {
-                "facility": region.demand_points["facility"],
-                "demand_low": no_demand,
-                "demand_high": no_demand,
-            },
-        }
-        settings = {name: value for name, value in self.settings.items() if name not in _SETTINGS_OF_RUN}
-        return network_from_tables(
-            region.name,
-            tables,
-            risk_aversion=float(settings["risk_aversion"]),
-            as_of=self.as_of,
-            settings=settings | {"as_of": self.as_of.isoformat()} | holidays_used(self.forecaster.holidays),
-            link_fits=link_fits,
-            findings=(*region.findings, *findings),
-            product=str(settings["product"]),
-            has_stock=True,
-        )
-
-
-def _rounds_named(region: Region) -> pd.DataFrame:
-    """Only those of its own links, so that another product's round moves no digest."""
-    named = set(region.links["round"]) - {""}
-    if lost := sorted(named - set(region.rounds["round"])):  # from a database that was edited by hand
-        raise InputError(f"rounds: there is no {name_list(lost)}. Load the region's files again.")
-    return region.rounds[region.rounds["round"].isin(named)].reset_index(drop=True)
+    def _cost_when_made(self) -> dict[str, float]:
+        """By laboratory. A fault in the donations' links must not stop the product's vans."""
+        if self._donations:
+            making = float(np.nan_to_num(self.region.components["cost"].iloc[0]))
+            with suppress(InputError):
+                return {name: cost + making for name, cost in self._donations.unit_costs().items()}
+        return {}
 
 
 def _shared_link_warnings(whole: Region, product: str) -> list[Finding]:
     """The warning, if any, that other products may collect on this one's links from an origin."""
-    facilities, links = whole.facilities, whole.links
-    from_origin = links["from"].isin(facilities["facility"][facilities["kind"] == "origin"])
-    shared = sorted(links["link"][from_origin & (links["product"] == "")])
-    others = [name for name in stock_products(whole) if name != product]
+    carriers = Carriers(whole)
+    shared = sorted(whole.links["link"][carriers.leaves_origin & carriers.is_blank & carriers.of[product]])
+    others = sorted(set(whole.products["product"]) - {product})
     if not (shared and others):
         return []
     text = (

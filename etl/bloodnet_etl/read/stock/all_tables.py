@@ -1,7 +1,7 @@
 """Adds the tables of stock to a region whose network and history have been read.
 
-A fault in `products` or `links` refuses the region. Any other stops only the dispatch of its product, or of
-all products where it belongs to none, and never `run`.
+A fault in `products`, `components` or `links` refuses the region. Any other stops only the dispatch of its
+product, or of all products where it belongs to none, and never `run`.
 """
 
 import re
@@ -15,11 +15,12 @@ import pandas as pd
 
 from bloodnet.findings import MOST_FAULTS, Code, FindingLog, Severity, counted, name_list
 from bloodnet.region.declarations import Condition
-from bloodnet.region.region import clean_table
+from bloodnet.region.region import Region, clean_table
 from bloodnet.region.tables import TABLES
 from bloodnet.region.translations import AnyRegion
 from bloodnet.region.values.statuses import mentions_doubt
 from bloodnet_etl.read.loading import RegionTables
+from bloodnet_etl.read.stock.components import check_ways, holds_components, with_components
 from bloodnet_etl.read.stock.count import count_digest, read_count
 from bloodnet_etl.read.stock.firm_orders import holds_firm_orders, read_firm_orders
 from bloodnet_etl.read.stock.manual_tables import (
@@ -30,6 +31,7 @@ from bloodnet_etl.read.stock.manual_tables import (
     read_products,
 )
 from bloodnet_etl.read.stock.reader import StockReader
+from bloodnet_etl.read.stock.sessions import with_sessions, with_turnout
 from bloodnet_etl.read.stock.stock_limits import holds_maximums, read_maximum_stock, read_minimum_stock
 from bloodnet_etl.read.stock.vans import holds_rounds, read_vans
 from bloodnet_etl.read.tables.bags import bag_id_key
@@ -44,6 +46,7 @@ _MANUAL_TABLES = {
     "demand_forecast": read_demand_forecast,
 }
 _TABLES = ("stock", *_MANUAL_TABLES, "firm_orders", "maximum_stock", "rounds")  # in the order of reading
+_DISPATCH_COLUMNS = ("fixed_cost", "round", "urgent_cost", "notice", "multiplier_sd")
 
 
 class _LaterTable(NamedTuple):
@@ -60,6 +63,7 @@ _LATER_TABLES = {
     "firm_orders": _LaterTable(_NO_ORDERS, "link of the region", True, Severity.ACT_TODAY),
     "bookings": _LaterTable(_NO_ORDERS, "link of the region", False),
     "maximum_stock": _LaterTable("Not read as maximum stocks, so none is kept", "shelf of blood", True),
+    "components": _LaterTable("Not read as what donations are made into", "product of the region", False),
     "rounds": _LaterTable("Not read as the vans' rounds", "round that a link is on", False),
 }
 _NO_STOCK = (
@@ -77,17 +81,15 @@ def with_stock(region: AnyRegion, loaded: RegionTables) -> AnyRegion:
         return region
     products = read_products(_load(loaded, "products", findings)[0], loaded.setting("decimal_mark"), findings)
     findings.raise_faults()
-    region = replace(region, products=products)
-    product_findings = {name: FindingLog() for name in products["product"]}
-    reader = StockReader(region, loaded.loader.translations, findings, product_findings)
-    written_links = loaded.tables["links"][0]
-    links = links_with_stock(written_links, reader)
-    findings.raise_faults()
-    reader = replace(reader, region=replace(region, links=links))
+    reader = _reader_of_network(replace(region, products=products), loaded)
+    written_links, product_findings = loaded.tables["links"][0], reader.product_findings
+    links, components = reader.region.links, reader.region.components
 
     parts: dict[str, list[pd.DataFrame]] = {}
+    sound: dict[str, list[str]] = {}  # by table, the components that have no fault in it
     for name in _TABLES:
         shared = FindingLog()
+        before = {product: len(product_findings[product].faults) for product in components["product"]}
         shared_reader = replace(reader, findings=shared)
         if name == "stock":
             tables, custom = _load(loaded, name, shared), loaded.loader.custom_headers.get(name, {})
@@ -113,19 +115,50 @@ def with_stock(region: AnyRegion, loaded: RegionTables) -> AnyRegion:
         elif name == "rounds":
             tables = _load_later(loaded, name, partial(holds_rounds, links=written_links), shared)
             links, parts[name] = read_vans(written_links, tables[0] if tables else None, shared_reader)
+            links = with_sessions(written_links, links, shared_reader)
         else:
             read, tables = _MANUAL_TABLES[name], _translated(_load(loaded, name, shared), reader)
             parts[name] = [part for table in tables for part in read(table, shared_reader)]
         findings.add_warnings_of(shared)
         for log in product_findings.values():
             log.refuse(*shared.faults)
+        sound[name] = [
+            product for product, count in before.items() if len(product_findings[product].faults) == count
+        ]
 
     faults = _faults_by_product(product_findings, findings)
     valid = [product for product in product_findings if product not in faults]
     for product in valid:  # of the others, nothing was counted
         findings.add_warnings_of(product_findings[product])
-    clean: dict[str, Any] = {name: _joined(name, parts[name], valid) for name in _TABLES}
+    # Donors are still booked for a component that has a fault, so its other tables are of use.
+    clean: dict[str, Any] = {name: _joined(name, parts[name], valid + sound[name]) for name in _TABLES}
+    clean |= {"products": reader.region.products, "components": components}
     return replace(region, links=links, stock_digest=digest, stock_faults=faults, **clean)
+
+
+def without_dispatch_columns(table: Table) -> Table:
+    """One of the network's tables, less the columns that only a dispatch uses, which are read here."""
+    later = _DISPATCH_COLUMNS if table.name == "links" else ()
+    return replace(table, cells={name: cells for name, cells in table.cells.items() if name not in later})
+
+
+def _reader_of_network(region: Region, loaded: RegionTables) -> StockReader:
+    """A reader whose region has its components, and its links with their products."""
+    findings, links = loaded.findings, loaded.tables["links"][0]
+    reader = StockReader(region, loaded.loader.translations, findings, {})
+    tables = _load_later(loaded, "components", partial(holds_components, reader=reader), findings)
+    if tables:
+        region, components = with_components(tables[0], reader)
+    findings.raise_faults()
+    logs = {name: FindingLog() for name in (*region.products["product"], *region.donations)}
+    reader = replace(reader, region=region, product_findings=logs)
+    for read in (links_with_stock, with_turnout):
+        reader = replace(reader, region=replace(reader.region, links=read(links, reader)))
+    findings.raise_faults()
+    if region.donations:
+        check_ways(components, links, reader)
+    findings.raise_faults()
+    return reader
 
 
 def _load(loaded: RegionTables, name: str, findings: FindingLog) -> list[Table]:
@@ -165,7 +198,9 @@ def _last_past(reader: StockReader, stock: list[pd.DataFrame]) -> np.datetime64:
 
 def _warn_if_meant_for_stock(loaded: RegionTables) -> None:
     """A region with no stock may use these names for anything, so they are never a fault."""
-    if present := [name for name in ("products", *_TABLES, "bookings") if name in loaded.sources]:
+    if present := [
+        name for name in ("products", *_TABLES, "bookings", "components") if name in loaded.sources
+    ]:
         trial = FindingLog()
         loaded.load("products", trial)
         why = f" ({trial.faults[0].removesuffix('.')})" if trial.faults else ""

@@ -23,6 +23,7 @@ from bloodnet_etl.read.stock.availability import (
 )
 from bloodnet_etl.read.stock.count_dates import CountDates
 from bloodnet_etl.read.stock.count_file import normalized
+from bloodnet_etl.read.stock.donation_count import DonationCount
 from bloodnet_etl.read.stock.doubtful_columns import check_doubtful_columns
 from bloodnet_etl.read.stock.duplicates import joined_files
 from bloodnet_etl.read.stock.product_count import ProductCount
@@ -46,7 +47,9 @@ def read_count(tables: Sequence[Table], custom: Mapping[str, str], reader: Stock
     given = [(table, reader.products(table)) for table in tables]
     named = [(table, products, special_products(table, products, reader)) for table, products in given]
     listed = {product for _, *both in named for products in both for product in products}
-    lives = dict(zip(reader.region.products["product"], reader.region.products["shelf_life"], strict=True))
+    region = reader.region
+    lives = dict(zip(region.products["product"], region.products["shelf_life"], strict=True))
+    lives |= {name: region.donations_life(name) for name in region.donations}
     files, days, undated = [], [], []
     for table, as_given, products in named:
         _check_other_products(table, as_given, listed, reader)
@@ -67,7 +70,9 @@ def read_count(tables: Sequence[Table], custom: Mapping[str, str], reader: Stock
     parts: dict[str, dict[str, pd.DataFrame]] = {}
     for table, products, order, dates in files:
         read = {
-            product: ProductCount(rows, product, int(lives[product]), order, as_of, its_reader)
+            product: (DonationCount if product in region.donations else ProductCount)(
+                rows, product, int(lives[product]), order, as_of, its_reader
+            )
             for product, rows, its_reader in reader.by_product(table, products)
         }
         for product, count in read.items():
@@ -94,12 +99,13 @@ def _check_unknown_columns(
     on_hand, units, expiry = np.zeros(len(table), bool), np.zeros(len(table)), np.full(len(table), NO_DAY)
     for product, count in read.items():
         own = products == product
-        on_hand[own], units[own], expiry[own] = count.is_on_hand, count.listed_units, count.expiry
+        if not isinstance(count, DonationCount):  # they are on no shelf
+            on_hand[own], units[own], expiry[own] = count.is_on_hand, count.listed_units, count.expiry
     doubts, day = FindingLog(), as_day(latest_today()) if np.isnat(as_of) else as_of
     check_doubtful_columns(OnHand(table.take(on_hand), units[on_hand], expiry[on_hand], day, order), doubts)
     reader.findings.add_warnings_of(doubts)
-    for count in read.values():
-        count.findings.refuse(*doubts.faults)
+    for product in read.keys() - reader.region.donations:
+        read[product].findings.refuse(*doubts.faults)
 
 
 def count_digest(tables: Sequence[Table]) -> str:
@@ -157,7 +163,7 @@ def _check_other_products(table: Table, products: Texts, stocked: Set[str], read
         f"{table.lines(others)} ({listed})",
     )
     for product, findings in reader.product_findings.items():
-        if product in stocked:
+        if product in stocked or product in reader.region.donations:
             continue
         if names.blank().any():
             refuse_blanks(rows, "product", findings)

@@ -102,7 +102,7 @@ def _with_product_of_file(table: Table, reader: StockReader) -> Table:
     """With no column of products, a title or a name such as platelets.csv says which it is."""
     if "product" in table.cells:
         return table
-    product = named_in(table.place, reader.product_names)
+    product = named_in(table.place, reader.carried_names)
     labels = (*sheet_and_file_names(table.place), " ".join(table.captions))
     mentions = (products_named(label.replace("_", " ")) for label in labels)
     if not product and (kind := next((kinds[0] for kinds in mentions if len(kinds) == 1), None)):

@@ -4,6 +4,7 @@ Only a replay uses a row whose date has passed. So a fault in such a row is not 
 """
 
 import datetime as dt
+from collections.abc import Mapping
 from dataclasses import replace
 
 import numpy as np
@@ -12,9 +13,10 @@ import pandas as pd
 from bloodnet.findings import Code, FindingLog, name_list, quoted
 from bloodnet.model.arrays import Flags, Texts
 from bloodnet.region import limits
+from bloodnet.region.donations import Carriers
 from bloodnet.region.firm_orders import rows_by_day, total_fault, working_week
 from bloodnet.region.histories import Days
-from bloodnet.region.networks import link_ids
+from bloodnet.region.networks import link_ids, with_every_link
 from bloodnet.region.tables import TABLES
 from bloodnet.region.values.text import header_key, is_total
 from bloodnet.region.values.workdays import DAYS, names_weekdays
@@ -56,11 +58,14 @@ def read_firm_orders(
     ]
 
 
-def _links(reader: StockReader) -> dict[str, str]:
-    """The product of each link; "" where it carries all."""
-    links = reader.region.links
-    own = dict(zip(links["link"], links["product"], strict=True))
-    return {link: own.get(link, "") for link in link_ids(links, reader.region.distances)}
+def _links(reader: StockReader) -> list[str]:
+    return link_ids(reader.region.links, reader.region.distances)
+
+
+def _carried(reader: StockReader) -> dict[str, list[str]]:
+    """What each link carries."""
+    of = Carriers(with_every_link(reader.region)).of
+    return {link: [name for name in of if of[name][at]] for at, link in enumerate(_links(reader))}
 
 
 def _rows_of(table: Table, reader: StockReader, last_past: np.datetime64) -> list[pd.DataFrame]:
@@ -83,9 +88,10 @@ def _rows_of(table: Table, reader: StockReader, last_past: np.datetime64) -> lis
     table = table.take(table.planned | ~check_unknown_columns(as_written, reader))
     if reader.findings.faults and written.isdisjoint({"date", "weekdays"}):
         return []  # the column that may hold the dates has been named, which is more use than each row's lack
-    products = _rows_by_product(table, reader, unheard.numbers(table, "units") == 0)
+    carried = _carried(reader)
+    products = _rows_by_product(table, carried, reader, unheard.numbers(table, "units") == 0)
     return [
-        _product_rows(table.take(rows), product, order, replace(reader, findings=log))
+        _product_rows(table.take(rows), product, carried, order, replace(reader, findings=log))
         for product, log in reader.product_findings.items()
         if (rows := products[product]).any()
     ]
@@ -135,31 +141,39 @@ def _warn_if_swapped(table: Table, days: Days, last_past: np.datetime64, finding
             )
 
 
-def _rows_by_product(table: Table, reader: StockReader, sends_none: Flags) -> dict[str, Flags]:
-    """A blank product is the link's own, or the only one. An order of 0 units is for all that it carries."""
-    carried, names = _links(reader), list(reader.product_names)
-    own = objects(carried.get(link) for link in reader.matched(table, "link", carried))
+def _rows_by_product(
+    table: Table, carried: Mapping[str, list[str]], reader: StockReader, sends_none: Flags
+) -> dict[str, Flags]:
+    """A blank product is the one that the link carries. An order of 0 units is for all that it carries."""
+    names = list(reader.carried_names)
+    # Each product refuses a link that is not known.
+    links = reader.matched(table, "link", carried)
+    own = [carried.get(link) or names for link in links]
     products = reader.matched(table, "product", names)
     is_open = (products == "") & table.cells["product"].where(lambda text: text.casefold() in NOTHING_CHOSEN)
     reader.refuse_unknown(table, "product", (products == "") & ~is_open, names, "product")
-    is_for_all = (own == "") & (sends_none | (len(names) == 1))
+    is_unclear = np.array([len(carried.get(link, ())) > 1 for link in links], bool) & ~sends_none
 
     def fault(at: int) -> str:
         return (
             f"no product is given, and {quoted(table.cells['link'].text(at))} carries several "
-            f"({name_list(names)}). Say which, in a column product."
+            f"({name_list(own[at])}). Say which, in a column product."
         )
 
-    reader.findings.refuse(*table.faults("product", is_open & (own == "") & ~is_for_all, fault))
-    is_for_all |= pd.isna(own)  # its link is unknown, which each product then refuses
-    return {name: (products == name) | (is_open & (is_for_all | (own == name))) for name in names}
+    reader.findings.refuse(*table.faults("product", is_open & is_unclear, fault))
+    is_open &= ~is_unclear
+    return {
+        name: (products == name) | (is_open & np.array([name in each for each in own], bool))
+        for name in names
+    }
 
 
-def _product_rows(table: Table, product: str, order: str, reader: StockReader) -> pd.DataFrame:
+def _product_rows(
+    table: Table, product: str, carried: Mapping[str, list[str]], order: str, reader: StockReader
+) -> pd.DataFrame:
     """The sound rows, with what `_without_clashes` needs to know of each."""
-    carried = _links(reader)
     links, units = reader.required_ids(table, "link", carried, "link"), reader.numbers(table, "units")
-    is_wrong_link = np.array([carried.get(link, "") not in ("", product) for link in links], bool)
+    is_wrong_link = np.array([product not in carried.get(link, [product]) for link in links], bool)
     fault = f"does not carry {product}. Correct the link or the product."
     reader.refuse(table, "link", is_wrong_link, fault)
 

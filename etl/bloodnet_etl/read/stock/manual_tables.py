@@ -35,16 +35,15 @@ def links_with_stock(table: Table, reader: StockReader) -> pd.DataFrame:
     """The region's links, with each product, group and weekday in its standard spelling."""
     links = reader.region.links.copy()
     if "product" in table.cells:
-        products = reader.matched(table, "product", reader.product_names)
+        products = reader.matched(table, "product", reader.carried_names)
         unknown = products == ""
         unknown &= ~table.cells["product"].where(lambda text: text.casefold() in ("all", "any"))
-        reader.refuse_unknown(table, "product", unknown, reader.product_names, "product")
+        reader.refuse_unknown(table, "product", unknown, reader.carried_names, "product")
         links["product"] = pd.array(products, dtype="str")
     if "weekdays" in table.cells:
         links["weekdays"] = pd.array(reader.weekdays(table), dtype="str")
     if "blood_group" in table.cells:
-        groups, facilities = reader.groups(table), reader.region.facilities
-        from_origin = links["from"].isin(facilities["facility"][facilities["kind"] == "origin"]).to_numpy()
+        groups, from_origin = reader.groups(table), reader.region.leaves_origin()
         fault = "is on a link that does not start at an origin, where groups are not chosen. Leave it blank."
         reader.refuse(table, "blood_group", (groups != "") & ~from_origin, fault)
         links["blood_group"] = pd.array(groups, dtype="str")

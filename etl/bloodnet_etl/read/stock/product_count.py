@@ -65,8 +65,7 @@ class ProductCount:
         self._leave_out_group_totals(facilities, groups)
         listed = self.is_counted.copy()
         unavailable = self._leave_out_by_status()
-        remedy = "or list these units at the facility where they will be shelved"
-        self.reader.refuse_where_no_stock(self.table, facilities, self.is_counted, remedy)
+        self._check_shelves(facilities)
         self._check_counted(facilities, (facilities != "") & ~unavailable)
         available = self._available()
         ids = read_unit_ids(self.table, self.findings)
@@ -74,7 +73,7 @@ class ProductCount:
         self.expiry = self._expiry(available)
         if (groups[listed] != "").any():
             is_there = self.is_on_hand & ~(available > self.as_of + ONE_DAY)
-            self._leave_out(Code.STOCK_WITHOUT_GROUP, is_there & (groups == ""), "that have no blood group")
+            self._leave_out_ungrouped(is_there & (groups == ""))
         rows = pd.DataFrame(
             {
                 "facility": facilities,
@@ -100,6 +99,13 @@ class ProductCount:
                 code, self.product, what, self.table.lines(rows) + (f" ({detail})" if detail else "")
             )
             self.is_counted &= ~rows
+
+    def _check_shelves(self, facilities: Texts) -> None:
+        remedy = "or list these units at the facility where they will be shelved"
+        self.reader.refuse_where_no_stock(self.table, facilities, self.is_counted, remedy)
+
+    def _leave_out_ungrouped(self, rows: Flags) -> None:
+        self._leave_out(Code.STOCK_WITHOUT_GROUP, rows, "that have no blood group")
 
     def _totals(self, names: Texts, rows: Flags) -> Counter[str]:
         """The units of these rows that still count, by name."""

@@ -3,12 +3,13 @@
 import re
 from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Any
 
 import numpy as np
 
 from bloodnet.errors import InputError
-from bloodnet.findings import FindingLog, name_list, nearest_id, quoted
+from bloodnet.findings import Code, FindingLog, name_list, nearest_id, quoted
 from bloodnet.model.arrays import Flags, Floats, Texts
 from bloodnet.region.region import Region
 from bloodnet.region.tables import TABLES
@@ -46,8 +47,14 @@ class StockReader:
     findings: FindingLog
     product_findings: dict[str, FindingLog]  # kept apart, so that a fault stops only its own product
 
-    @property
+    @cached_property
     def product_names(self) -> Collection[str]:
+        """Without the donations, which have their own findings too."""
+        return self.region.products["product"].tolist()
+
+    @property
+    def carried_names(self) -> Collection[str]:
+        """The products, and then the donations."""
         return self.product_findings.keys()
 
     def setting(self, name: str) -> str | None:
@@ -98,6 +105,19 @@ class StockReader:
             counts = _without_thousands_marks(table.cells[name], table.separator)
             table = replace(table, cells=table.cells | {name: counts})
         return read_numbers(table, column, NumberReader([table], self.setting("decimal_mark"), self.findings))
+
+    def optional_numbers(self, table: Table, name: str) -> Floats:
+        """As `numbers`, for a column that most rows lack, which people write as "none" or a dash."""
+        if name in table.cells:
+            cells = table.cells[name]
+            if (worded := cells.where(means_blank) & ~cells.blank()).any():
+                at = int(np.argmax(worded))
+                example = f"{table.cell(name, at)} ({quoted(cells.text(at))})"
+                what = "Words in place of a number were read as a blank"
+                self.findings.warn(Code.WORDS_READ_AS_BLANK, table.name, what, example)
+            texts = objects("" if means_blank(text) else text for text in cells.texts)
+            table = replace(table, cells=table.cells | {name: replace(cells, texts=texts)})
+        return self.numbers(table, name)
 
     def matched(self, table: Table, column: str, known: Collection[str]) -> Texts:
         """The known id that each cell names, apart from case and spacing. "" where it names none."""
@@ -196,13 +216,14 @@ class StockReader:
                     f"{table.name},product,HEADER"
                 )
             return np.full(len(table), only, object)
-        products = self.matched(table, "product", known)
+        products = self.matched(table, "product", self.carried_names)
         products[table.cells["product"].blank()] = only
         return products
 
     def required_products(self, table: Table) -> Texts:
         """As `products`, for a table that is filled in by hand: a row with no known product is refused."""
         products = self.products(table)
+        products[np.isin(products, self.region.donations)] = ""
         if "product" in table.cells:
             if len(self.product_names) > 1:
                 refuse_blanks(table, "product", self.findings)

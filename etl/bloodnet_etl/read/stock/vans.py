@@ -3,8 +3,6 @@
 Only a dispatch uses them, so a fault in them never stops `run`.
 """
 
-from dataclasses import replace
-
 import numpy as np
 import pandas as pd
 
@@ -16,12 +14,6 @@ from bloodnet_etl.read.stock.manual_tables import without_totals
 from bloodnet_etl.read.stock.reader import StockReader
 from bloodnet_etl.read.tables.table import Table
 from bloodnet_etl.read.tables.typed_columns import read_texts, refuse_blanks, refuse_repeats
-
-
-def without_vans(table: Table) -> Table:
-    """One of the network's tables, less the columns that are read here."""
-    later = ("fixed_cost", "round", "urgent_cost") if table.name == "links" else ()
-    return replace(table, cells={name: cells for name, cells in table.cells.items() if name not in later})
 
 
 def holds_rounds(table: Table, links: Table) -> bool:
@@ -38,7 +30,7 @@ def read_vans(
 ) -> tuple[pd.DataFrame, list[pd.DataFrame]]:
     """The region's links with their three columns filled in, and the rounds if there are any."""
     clean = reader.region.links.assign(
-        fixed_cost=_costs(links, "fixed_cost", reader), urgent_cost=_urgent_costs(links, reader)
+        fixed_cost=reader.optional_numbers(links, "fixed_cost"), urgent_cost=_urgent_costs(links, reader)
     )
     if rounds is None:
         if "round" in links.cells and not links.cells["round"].where(means_blank).all():
@@ -73,22 +65,8 @@ def _read_rounds(table: Table, reader: StockReader) -> pd.DataFrame:
     return pd.DataFrame({"round": names, "fixed_cost": reader.numbers(table, "fixed_cost")})
 
 
-def _costs(links: Table, name: str, reader: StockReader) -> Floats:
-    """Most links have no such cost, which people write as "none" or a dash."""
-    if name in links.cells:
-        cells = links.cells[name]
-        if (worded := cells.where(means_blank) & ~cells.blank()).any():
-            at = int(np.argmax(worded))
-            example = f"{links.cell(name, at)} ({quoted(cells.text(at))})"
-            what = "Words in place of a number were read as a blank"
-            reader.findings.warn(Code.WORDS_READ_AS_BLANK, "links", what, example)
-        texts = objects("" if means_blank(text) else text for text in cells.texts)
-        links = replace(links, cells=links.cells | {name: replace(cells, texts=texts)})
-    return reader.numbers(links, name)
-
-
 def _urgent_costs(table: Table, reader: StockReader) -> Floats:
-    region, costs = reader.region, _costs(table, "urgent_cost", reader)
+    region, costs = reader.region, reader.optional_numbers(table, "urgent_cost")
     shelves, hospitals = region.facilities["facility"][region.holds_stock()], region.demand_points["facility"]
     can_fetch: Flags = (region.links["from"].isin(shelves) & region.links["to"].isin(hospitals)).to_numpy()
     if (idle := (costs > 0) & ~can_fetch).any():

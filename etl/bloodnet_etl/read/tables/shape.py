@@ -5,6 +5,7 @@ the grid's first rows, among which the header must be.
 """
 
 import datetime as dt
+import re
 from collections.abc import Callable, Iterator, Set
 from dataclasses import dataclass, field, replace
 
@@ -24,6 +25,7 @@ from bloodnet_etl.read.tables.profile import HALF, SERIAL_DIGITS, ColumnProfile,
 from bloodnet_etl.read.tables.typed_columns import PERCENT
 
 # An export of events lists a bag a few times. A column that repeats more than this holds something else.
+_NUMBER_OR_DAYS = re.compile(r"[-+±]?[\d.,]+ ?(%|d|days?|w|wks?|weeks?)?", re.IGNORECASE)
 _MOST_ROWS_A_BAG = 5
 _MOST_GROUP_SPELLINGS = 99
 
@@ -131,6 +133,8 @@ def unmet_requirement(name: str, column: ColumnProfile, found: Set[str]) -> str 
         return "source holds donors or import"
     if name in ("fixed_cost", "urgent_cost") and not _holds_money(column):
         return f"{name} holds amounts of money"
+    if name in ("notice", "turnout", "multiplier_sd") and not _holds_numbers(column):
+        return f"{name} holds numbers"
     pair = {"demand_mean", "demand_variance"}
     if name in pair and not pair <= found:
         return "demand_mean and demand_variance go together"
@@ -162,6 +166,11 @@ def _holds_money(column: ColumnProfile) -> bool:
 
     stated = column.filled_rows - column.row_count(means_blank)
     return not stated or column.row_count(is_amount) > HALF * stated
+
+
+def _holds_numbers(column: ColumnProfile) -> bool:
+    """One number is enough, and so is "3 days": a column that is left out would book donors too late."""
+    return column.every_value(means_blank) or column.any_value(_NUMBER_OR_DAYS.fullmatch)
 
 
 def _holds_shares(column: ColumnProfile) -> bool:
