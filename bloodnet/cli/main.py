@@ -36,7 +36,7 @@ def bloodnet(
         bool, typer.Option("--version", callback=_print_version, is_eager=True, help="Show the version.")
     ] = False,
 ) -> None:
-    """Plan what blood to collect, and what to send to each hospital.
+    """Plan which donors to book, what to make of their blood, and what to send to each hospital.
 
     For today's orders, try `bloodnet init my-bank --stock`, then `bloodnet dispatch my-bank`.
     To plan sites, routes and capacities, use `bloodnet run`.

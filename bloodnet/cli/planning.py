@@ -173,7 +173,7 @@ def dispatch(
     as_json: Json = False,
     output: SheetOutput = None,
 ) -> None:
-    """Say what to collect and send today, given the stock."""
+    """Say what to book, collect, make and send today."""
     from bloodnet.analysis.scenario import Scenario
     from bloodnet.cli.run_views import emit_morning
     from bloodnet.pipeline.dispatching import plan_morning

@@ -66,9 +66,10 @@ def emit_morning(morning: "Morning", db: str | None, as_json: bool, output: Path
 
 def _all_together(planned: Sequence[Dispatch]) -> Overview:
     """Products share their vans, so only here is each van counted once."""
-    deliveries, actions = Deliveries([DispatchFigures.of(run) for run in planned]), action_lines(planned)
+    products, actions = [DispatchFigures.of(run) for run in planned], action_lines(planned)
+    deliveries = Deliveries([one for one in products if not one.is_donations] or products)
     return [
-        all_products(deliveries.products),
+        all_products(products),
         *[Paragraph(actions)] * bool(actions),
         *filter(len, [trips(deliveries)]),
         *[Paragraph([urgent_sentence(deliveries)])] * deliveries.has_urgent_links,

@@ -10,7 +10,7 @@ from pathlib import Path
 from bloodnet.analysis.scenario import Scenario
 from bloodnet.analysis.stock_scenario import changed_region, dated_scenario, scenario_problem
 from bloodnet.errors import DatabaseError, InputError, SolveError, did_you_mean, reason_for
-from bloodnet.findings import FOLLOW_FROM_ORDERS, Code, Finding, counted, name_list
+from bloodnet.findings import FOLLOW_FROM_ORDERS, Code, Finding, name_list
 from bloodnet.pipeline.batches import planned_batch
 from bloodnet.pipeline.handler import Job, Prepared, RunHandler, jobs_of
 from bloodnet.pipeline.loading import (
@@ -31,6 +31,8 @@ from bloodnet.pipeline.viewers import DispatchViewer
 from bloodnet.progress import announce
 from bloodnet.region.region import Region
 from bloodnet.region.values.text import id_key
+from bloodnet.reporting.dispatch.figures import DispatchFigures
+from bloodnet.reporting.dispatch.supply import todays_work
 from bloodnet.reporting.origins import source_warnings
 from bloodnet.stock.paid_vans import paid_vans, planned_together
 from bloodnet.stock.planner.plan import plan_orders
@@ -320,16 +322,7 @@ class DispatchHandler(DispatchViewer, RunHandler[ProductProblem, Dispatch]):
         return [Finding(Code.ORDERS_FOR_A_PAST_DAY, "", late)] if inputs.date < dt.date.today() else []
 
     def log_summary(self, run: Dispatch) -> str:
-        problem, totals = run.checked_tables()[0], run.totals
-        done = [f"collect {totals['collected']:,.0f} units"]
-        if problem.component:
-            done.append(f"make about {totals['made']:,.0f}")
-        if not problem.separated_into:
-            done.append(f"send {totals['shipped']:,.0f}")
-        if problem.network.links.notice.any():
-            booked = sum(each.units for each in run.checked_orders().bookings(problem.date))
-            done.append(f"book {counted(booked, 'donor')} for later days")
-        return f"on {run.date}, {' and '.join(filter(None, (', '.join(done[:-1]), done[-1])))}"
+        return f"on {run.date}, {todays_work(DispatchFigures.of(run))}"
 
 
 def _job(

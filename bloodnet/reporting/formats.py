@@ -89,6 +89,10 @@ def in_words(items: Sequence[str]) -> str:
     return " and ".join(filter(None, [", ".join(items[:-1]), *items[-1:]]))
 
 
+def unit_word(count: int) -> str:
+    return "unit" if count == 1 else "units"
+
+
 def sentence_case(text: str) -> str:
     """Unlike `str.capitalize`, it leaves the other letters alone: a currency or a name may be among them."""
     return text[:1].upper() + text[1:]

@@ -9,7 +9,7 @@ import re
 from markupsafe import Markup, escape
 
 from bloodnet.findings import counted
-from bloodnet.reporting.formats import number, percent, sentence_case
+from bloodnet.reporting.formats import in_words, number, percent, sentence_case
 from bloodnet.reporting.overview import Column, Listing
 
 _HIGH_CHANCE = 0.25  # a share of this or more is highlighted
@@ -26,7 +26,7 @@ def render(template: str, **values: object) -> str:
         trim_blocks=True,
         lstrip_blocks=True,
     )
-    filters = (counted, html_table, number, percent, sentence_case, with_code)
+    filters = (counted, html_table, in_words, number, percent, sentence_case, with_code)
     environment.filters |= {one.__name__: one for one in filters}
     return environment.get_template(template).render(values)
 

@@ -55,7 +55,7 @@ def test_three_hospitals(report):
     assert drawn(page) == ["days", "expiry", "outlook"]
     assert words(page, "h1") == "Red cells: orders for Tuesday 2025-07-01"
     assert words(page, ".lead") == (
-        "Collect 30 units, import 4, and send 13 units on 5 vans. "
+        "Collect 30 units, import 4 and send 13 units on 5 vans. "
         "Birch Clinic is most at risk: its chance of running short today for O+ patients is 60.0%. "
         "Of today's stock, about 1 unit would expire if left in place."
     )

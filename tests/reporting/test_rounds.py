@@ -86,9 +86,9 @@ def test_what_a_round_picks_up_is_packed_from_a_page_of_its_own(tmp_path):
     assert "RA000" in at_ash and f"round {NORTH} calls for it" in at_ash
 
 
-def test_the_csv_ends_with_the_round(runs, tmp_path):
+def test_the_csv_has_the_round_in_its_place(runs, tmp_path):
     assert sorted(set(csv_rows(runs, tmp_path, "to", "round"))) == [*((to, NORTH) for to in "ABD"), ("E", "")]
-    assert written(runs, tmp_path / "a.csv").read_text("utf-8").splitlines()[0].endswith(",amendment,round")
+    assert written(runs, tmp_path / "a.csv").read_text("utf-8").splitlines()[0].split(",")[25] == "round"
 
 
 def test_the_summary_counts_a_shared_van_once(runs, tmp_path):

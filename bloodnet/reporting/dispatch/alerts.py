@@ -116,11 +116,16 @@ def failure_lines(runs: Sequence[Dispatch]) -> list[str]:
 
 def failure_alerts(runs: Sequence[Dispatch], telephone: str = "each hospital") -> list[str]:
     """Who must do what for the products that failed. Empty if none did."""
-    if not (failed := [run for run in runs if run.failed]):
-        return []
+    kinds = {run.problem.component.made_from for run in runs if run.problem and run.problem.component}
+    remedies = {
+        False: f"The store must telephone {telephone}, and order and send what is needed by hand.",
+        True: "Sessions that are booked go ahead, and the donor planner must book as usual.",
+    }
     return [
-        f"NO ORDERS for {_products(failed)}. The store must telephone {telephone}, and order and send "
-        "what is needed by hand. The analyst must mend the failure, and print a new sheet."
+        f"NO ORDERS for {_products(failed)}. {remedy} "
+        "The analyst must mend the failure, and print a new sheet."
+        for is_donations, remedy in remedies.items()
+        if (failed := [run for run in runs if run.failed and (run.product in kinds) == is_donations])
     ]
 
 

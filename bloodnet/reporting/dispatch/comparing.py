@@ -24,8 +24,10 @@ def comparison(before: Dispatch, after: Dispatch, title: str) -> Listing:
         figures = DispatchFigures.of(run)
         later, deliveries = figures.outlook.iloc[1:], Deliveries([figures])
         return {
+            "donors to book today": figures.booked * figures.books_ahead,
             "units to collect today": figures.collected,
             "units to import today": figures.imported,
+            "units to make today": figures.made,
             "units to obtain on later days": round(later["collected"].sum() + later["imported"].sum()),
             "units to send": figures.sent,
             "vans": len(deliveries.trips) * deliveries.has_paid_trips,

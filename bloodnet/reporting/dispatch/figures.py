@@ -4,6 +4,7 @@ Every table keeps the columns of the orders that it comes from, and adds display
 """
 
 import datetime as dt
+from collections import defaultdict
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
@@ -11,14 +12,15 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from bloodnet.model.arrays import Flags
 from bloodnet.model.network import KINDS
 from bloodnet.reporting.labels import Labels
-from bloodnet.reporting.origins import Source, sources
+from bloodnet.reporting.origins import Source, is_import, sources
 from bloodnet.stock.bag_labels import shelves_by_group
 from bloodnet.stock.compatibility import Compatibility
 from bloodnet.stock.firm_orders import FirmReasons
-from bloodnet.stock.fixed_costs import Route, Tariff
-from bloodnet.stock.orders import Reason
+from bloodnet.stock.fixed_costs import Charge, Route, Tariff, total_cost
+from bloodnet.stock.orders import OrderStatus, Reason
 from bloodnet.stock.problem import ProductProblem, is_urgent_link, week_mean
 from bloodnet.stock.run import Dispatch
 from bloodnet.stock.tables import DispatchTables, LinkEnds, route_name, shipment_routes
@@ -63,6 +65,25 @@ class DispatchFigures:
     def has_groups(self) -> bool:
         return self.problem.groups != [""]
 
+    @property
+    def is_donations(self) -> bool:
+        """Whether this is what components are made from. It then has no hospitals, shelves or vans."""
+        return bool(self.problem.separated_into)
+
+    @cached_property
+    def _donor_links(self) -> Flags:
+        network = self.problem.network
+        return np.asarray((network.facilities.is_origin & ~is_import(network))[network.links.tail])
+
+    @property
+    def has_donors(self) -> bool:
+        """A component may have none of its own."""
+        return bool(self._donor_links.any()) or not self.problem.component
+
+    @property
+    def books_ahead(self) -> bool:
+        return bool(self.problem.network.links.notice[self._donor_links].any())
+
     @cached_property
     def tariff(self) -> Tariff:
         return Tariff(self.problem)
@@ -71,7 +92,7 @@ class DispatchFigures:
     def has_paid_trips(self) -> bool:
         """Whether any van is on a round or has a fixed cost. A donor session is no van."""
         links, facilities = self.problem.network.links, self.problem.network.facilities
-        return bool(
+        return not self.is_donations and bool(
             (((links.fixed_cost > 0) | (links.round != "")) & ~facilities.is_origin[links.tail]).any()
         )
 
@@ -101,14 +122,65 @@ class DispatchFigures:
 
     @cached_property
     def collections(self) -> pd.DataFrame:
-        """Of all dates, with the origin's `Source`, and `origin_name`, `site_name` and `facility_name`."""
+        """Of all dates, with the origin's `Source`, and `origin_name`, `site_name` and `facility_name`.
+
+        `turnout` is how many of the donors are expected to come, and `fixed_cost` what the row adds to a day.
+        """
         network, rows = self.problem.network, self.tables.collections
-        origin_of = dict(zip(network.links.id, network.links.tail, strict=True))
-        origins = [origin_of[route[0]] for route in rows["route"]]
+        rows = rows[rows["units"] > 0]
+        first = pd.Index(network.links.id).get_indexer(pd.Index([route[0] for route in rows["route"]]))
+        origins = network.links.tail[first]
         source_of = pd.DataFrame.from_dict(sources(network), orient="index", columns=list(Source._fields))
         flags = {name: source_of[name].loc[origins].to_numpy(bool) for name in Source._fields}
-        rows = rows.assign(origin=network.facilities.id[origins], **flags)
-        return self._named(rows[rows["units"] > 0], "origin", "site", "facility")
+        rows = rows.assign(
+            origin=network.facilities.id[origins],
+            turnout=rows["units"].astype(float) * network.links.multiplier[first],
+            fixed_cost=self._fixed_costs(rows),
+            **flags,
+        )
+        return self._named(rows, "origin", "site", "facility")
+
+    def _fixed_costs(self, collections: pd.DataFrame) -> "pd.Series[float]":
+        """A cost that sessions share counts on one that is booked already, or else on the largest."""
+        rows = collections.assign(is_firm=collections["status"] == Reason.FIRM)
+        rows = rows.sort_values(["is_firm", "units"], ascending=False, kind="stable")
+        paid, costs = defaultdict[dt.date, set[Charge]](set), []
+        for date, route in zip(rows["date"], rows["route"], strict=True):
+            due = self.tariff.charges(route) - paid[date]
+            paid[date] |= due
+            costs.append(total_cost(due))
+        return pd.Series(costs, rows.index, float)
+
+    @cached_property
+    def sessions(self) -> pd.DataFrame:
+        """`collections` by their first `link` and date, as the diary has them, with the `product`."""
+        rows = self.collections.fillna({"blood_group": "", "status": ""})
+        rows = rows.assign(link=[route[0] for route in rows["route"]], product=self.labels.product)
+        keys = ["product", "link", "date", "status", "blood_group", "site", "site_name"]
+        keys += ["origin", "origin_name", *Source._fields]
+        sums = rows.astype({"units": float}).groupby(keys)[["units", "turnout", "fixed_cost"]].sum()
+        return sums.reset_index().astype(dict.fromkeys(Source._fields, bool))
+
+    @property
+    def booked(self) -> int:
+        """The donors to book today, for whatever day."""
+        return int(self.outlook["to_book"].sum())
+
+    @property
+    def ordered(self) -> int:
+        """The units to order today from suppliers, for later days."""
+        rows = self.sessions.query("is_import and status == 'order'")
+        return int(rows["units"][rows["date"] > self.problem.date].sum())
+
+    @cached_property
+    def production_today(self) -> pd.DataFrame:
+        rows = self.tables.production
+        return rows[(rows["date"] == self.problem.date) & (rows["units"] > 0)]
+
+    @property
+    def made(self) -> int:
+        """As expected today."""
+        return round(self.production_today["expected_units"].sum())
 
     @cached_property
     def collections_today(self) -> pd.DataFrame:
@@ -130,16 +202,26 @@ class DispatchFigures:
 
     @cached_property
     def outlook(self) -> pd.DataFrame:
-        """A row for each `date` of the horizon, today first, with the units `collected` and `imported`."""
-        dates = [self.problem.date + dt.timedelta(days=day) for day in range(self.problem.horizon)]
+        """A row for each `date` that is planned, today first: the units `collected`, `imported` and `made`.
 
-        def by_date(rows: pd.DataFrame) -> "pd.Series[float]":
-            return rows.groupby("date")["units"].sum().reindex(dates, fill_value=0).astype(float)
+        Of the donors, `booked` are in the diary, and `to_book` are ordered today.
+        """
+        problem, donors = self.problem, self.collections.query("not is_import")
+        days = problem.horizon + int(problem.network.links.notice.max(initial=0))
+        # A component's outlook is as long as its donations', whose notice it does not know.
+        listed = {*self.collections["date"], *self.tables.production["date"]}
+        days = max([days, *((date - problem.date).days + 1 for date in listed)])
+        dates = [problem.date + dt.timedelta(days=day) for day in range(days)]
 
-        bought = self.collections["is_import"]
+        def by_date(rows: pd.DataFrame, column: str = "units") -> "pd.Series[float]":
+            return rows.groupby("date")[column].sum().reindex(dates, fill_value=0).astype(float)
+
         units = {
-            "collected": by_date(self.collections[~bought]),
-            "imported": by_date(self.collections[bought]),
+            "collected": by_date(donors),
+            "booked": by_date(donors[donors["status"] == Reason.FIRM]),
+            "to_book": by_date(donors[donors["status"] == OrderStatus.ORDER]),
+            "imported": by_date(self.collections.query("is_import")),
+            "made": by_date(self.tables.production, "expected_units"),
         }
         return pd.DataFrame(units).rename_axis("date").reset_index()
 

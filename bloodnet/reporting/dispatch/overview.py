@@ -9,12 +9,12 @@ from pathlib import Path
 
 import pandas as pd
 
-from bloodnet.findings import counted
 from bloodnet.reporting.dispatch.alerts import action_lines, amendment_lines
 from bloodnet.reporting.dispatch.comparing import comparison
 from bloodnet.reporting.dispatch.deliveries import Deliveries, next_vans, spending_figures, urgent
 from bloodnet.reporting.dispatch.figures import AT_RISK, REASON_WORDS, DispatchFigures
-from bloodnet.reporting.formats import in_words, number, percent, share
+from bloodnet.reporting.dispatch.supply import outlook, supply, supply_figures
+from bloodnet.reporting.formats import in_words, number, percent, share, unit_word
 from bloodnet.reporting.labels import run_name
 from bloodnet.reporting.overview import (
     Block,
@@ -24,6 +24,7 @@ from bloodnet.reporting.overview import (
     Listing,
     Overview,
     Paragraph,
+    Style,
     if_any,
 )
 from bloodnet.reporting.spreadsheets import write_run_workbook
@@ -38,27 +39,19 @@ _MOST_SENDERS = 8
 def dispatch_overview(run: Dispatch, against: Dispatch | None = None) -> Overview:
     """`against` is the dispatch that a what-if is compared with."""
     figures = DispatchFigures.of(run)
-    work = [
-        urgent(Deliveries([figures])),
-        collections(figures),
-        imports(figures),
-        *vans(figures),
-        transfers(figures),
-    ]
-    stock = [
-        stores(figures),
-        stock_by_group(figures),
-        expiring(figures),
-        outlook(figures),
-        next_vans(figures),
-    ]
-    risks: Block = at_risk(figures) if len(figures.at_risk) else Paragraph([NOBODY_AT_RISK])
+    risks: list[Block] = []
+    lists = [*supply(figures), outlook(figures)]
+    if not figures.is_donations:
+        risks = [at_risk(figures) if len(figures.at_risk) else Paragraph([NOBODY_AT_RISK])]
+        work = [urgent(Deliveries([figures])), *lists[:-1], *vans(figures), transfers(figures)]
+        lists = [*work, stores(figures), stock_by_group(figures), expiring(figures), lists[-1]]
+        lists.append(next_vans(figures))
     if against:
         compared = comparison(against, run, "Against the latest dispatch")
-        answer = [compared, risks, Headline(headline(figures), "The what-if in full")]
+        answer = [compared, *risks, Headline(headline(figures), "The what-if in full")]
     else:
-        answer = [Headline(headline(figures)), risks]
-    overview = [_introduction(run, figures), *answer, *filter(len, work + stock)]
+        answer = [Headline(headline(figures)), *risks]
+    overview = [_introduction(run, figures), *answer, *filter(len, lists)]
     if run.assumptions:
         overview.append(Paragraph([f"- {words}" for words in run.assumptions], "What was assumed"))
     return overview
@@ -113,23 +106,32 @@ def all_warnings(runs: Sequence[Dispatch]) -> list[str]:
 
 def all_products(products: Sequence[DispatchFigures]) -> Listing:
     """A row for each product's headline."""
+
+    def column(heading: str, name: str, applies: Sequence[bool], style: Style = "plain") -> list[Column]:
+        values = [getattr(one, name) if does else None for one, does in zip(products, applies, strict=True)]
+        return [Column(heading, values, style)] * any(applies)
+
+    is_stocked, books = [not one.is_donations for one in products], [one.books_ahead for one in products]
     columns = [
         Column("product", [one.labels.product for one in products]),
-        Column("collect", [one.collected for one in products]),
+        *column("book", "booked", books),
+        *column(
+            "donors today" if any(books) else "collect", "collected", [one.has_donors for one in products]
+        ),
         *if_any(Column("import", [one.imported for one in products])),
-        Column("send", [one.sent for one in products]),
-        Column("days of stock", [one.days_of_stock for one in products], "tenths"),
-        Column("hospitals at risk", [one.hospitals_at_risk for one in products]),
-        Column("may expire", [one.expiry for one in products], "tenths"),
+        *column("make", "made", [bool(one.problem.component) for one in products]),
+        *column("send", "sent", is_stocked),
+        *column("days of stock", "days_of_stock", is_stocked, "tenths"),
+        *column("hospitals at risk", "hospitals_at_risk", is_stocked),
+        *column("may expire", "expiry", is_stocked, "tenths"),
     ]
     return Listing(f"{products[0].labels.region}, {products[0].labels.planned_period}: all products", columns)
 
 
 def headline(figures: DispatchFigures) -> list[Figure]:
-    collected, imported, sent = figures.collected, figures.imported, figures.sent
-    sites = figures.collections_today.query("not is_import")["site"].nunique()
-    at_sites = f" at {counted(sites, 'site')}" if sites else ""
-    deliveries = Deliveries([figures])
+    if figures.is_donations:
+        return supply_figures(figures)
+    sent, deliveries = figures.sent, Deliveries([figures])
     on_vans = f" on {deliveries.vans_words}" if sent else ""
     transferred = f", {figures.transferred:,} of them as transfers" if figures.transferred else ""
     shortage, demand = round(figures.shortage, 2), figures.demand_today
@@ -137,20 +139,15 @@ def headline(figures: DispatchFigures) -> list[Figure]:
     moved = int(figures.expiring["moved"].sum())
     after_moving = f", after moving {moved:,}" if moved else ""
     return [
-        Figure("Collect", collected, _units(collected) + at_sites),
-        *([Figure("Import", imported, _units(imported))] if imported else []),
-        Figure("Send", sent, _units(sent) + on_vans + transferred),
-        Figure("In stock", figures.on_hand, _units(figures.on_hand) + _days_of_stock_words(figures)),
+        *supply_figures(figures),
+        Figure("Send", sent, unit_word(sent) + on_vans + transferred),
+        Figure("In stock", figures.on_hand, unit_word(figures.on_hand) + _days_of_stock_words(figures)),
         Figure("Shortage", shortage, f"units expected today, {short} of a demand of {number(demand)}"),
         Figure(
             "Expiry", round(figures.expiry, 2), f"units would expire if left where they are{after_moving}"
         ),
         *spending_figures(deliveries),
     ]
-
-
-def _units(count: int) -> str:
-    return "unit" if count == 1 else "units"
 
 
 def _days_of_stock_words(figures: DispatchFigures) -> str:
@@ -177,29 +174,6 @@ def at_risk(figures: DispatchFigures) -> Listing:
         Column("chance of running short", rows["stockout_probability"], "share"),
     ]
     return Listing("Who is at risk today, most units short first", columns, most=5)
-
-
-def collections(figures: DispatchFigures) -> Listing:
-    rows = figures.collections_today.query("not is_import")
-    in_doubt = Column("or order from", rows["origin_name"].mask(rows["is_sure"]))
-    columns = [Column("site", rows["site_name"]), *if_any(in_doubt), *_collection_columns(rows)]
-    return Listing("What to collect today", columns, most=20)
-
-
-def imports(figures: DispatchFigures) -> Listing:
-    rows = figures.collections_today.query("is_import")
-    columns = [Column("from", rows["origin_name"]), *_collection_columns(rows)]
-    return Listing("What to import today", columns, most=10)
-
-
-def _collection_columns(rows: pd.DataFrame) -> list[Column]:
-    by_group = rows["blood_group"].notna().any()
-    return [
-        *([Column("group", rows["blood_group"].fillna("any"))] if by_group else []),
-        Column("units", rows["units"]),
-        Column("for", rows["facility_name"]),
-        Column("ready on", rows["available"]),
-    ]
 
 
 def vans(figures: DispatchFigures) -> list[Listing]:
@@ -277,23 +251,6 @@ def expiring(figures: DispatchFigures) -> Listing:
         Column("moved today", rows["moved"]),
     ]
     return Listing("Units that may expire unless moved", columns, most=8)
-
-
-def outlook(figures: DispatchFigures) -> Listing:
-    """A row a week, with the weekdays across. It has no rows if nothing is to be collected."""
-    later = figures.outlook.iloc[1:]
-    has_units = later[["collected", "imported"]].to_numpy().any()
-    weeks = [later.iloc[start : start + 7] for start in range(0, len(later), 7) if has_units]
-    actions = {"collected": "collect"} | ({"imported": "import"} if later["imported"].any() else {})
-    rows = [
-        [f"{action} from {week['date'].iloc[0]}", *map(round, week[column]), *[None] * (7 - len(week))]
-        for column, action in actions.items()
-        for week in weeks
-    ]
-    headings = ["", *(f"{date:%a}" for date in later["date"].iloc[:7])]
-    columns = [Column(heading, [row[place] for row in rows]) for place, heading in enumerate(headings)]
-    note = "These are not orders: each morning's dispatch decides that day's."
-    return Listing("Outlook for the next days", columns, note=note)
 
 
 def _group_column(rows: pd.DataFrame) -> list[Column]:

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from functools import partial
 from typing import TYPE_CHECKING, Any
 
 import pandas as pd
@@ -21,7 +22,7 @@ from bloodnet.reporting.charts import (
     risk_legend_entries,
     risk_shade,
 )
-from bloodnet.reporting.dispatch import deliveries, overview
+from bloodnet.reporting.dispatch import deliveries, donors, overview, supply
 from bloodnet.reporting.dispatch.alerts import action_lines, amendment_lines
 from bloodnet.reporting.dispatch.comparing import comparison
 from bloodnet.reporting.dispatch.figures import DispatchFigures
@@ -53,31 +54,42 @@ def dispatch_page(
 
     `others` are the same morning's other products, which share its vans.
     """
-    figures = DispatchFigures.of(run)
-    charts = {
-        "days": _days_of_stock_chart(figures),
-        "expiry": _expiry_chart(figures),
-        "outlook": _outlook_chart(figures),
-    }
-    shades = [*risk_legend_entries()[1:], ("sky", "units that may expire")]
-    replayed = replay_overview(replay, figures.labels) if replay else []
-    actions, own = action_lines([run]), deliveries.Deliveries([figures])
-    return render(
-        "dispatch.html",
+    figures, actions = DispatchFigures.of(run), action_lines([run])
+    weeks = donors.calendar([figures]) if figures.books_ahead else []
+    draw = partial(
+        render,
         run=run,
         figures=figures,
         labels=figures.labels,
         overview=overview,
-        deliveries=own,
-        trips=deliveries.trips(deliveries.Deliveries([figures, *map(DispatchFigures.of, others)])),
-        urgent=deliveries.urgent(own),
-        next_vans=deliveries.next_vans(figures),
-        limits=deliveries.stock_limits(figures),
+        supply=supply,
+        outlook_chart=_outlook_chart(figures),
+        calendar=[
+            donors.week_listing(week, product, figures.labels.currency)
+            for week in weeks
+            for product in week.products
+        ],
+        calendar_key=donors.CALENDAR_KEY,
         actions=actions,
         other_warnings=[text for text in run.warnings if not any(line.endswith(text) for line in actions)],
         amendments=amendment_lines(run),
-        explained=_explained_hospitals(run, figures),
         compared=comparison(against, run, "Against the latest dispatch") if against else None,
+    )
+    if figures.is_donations:
+        return draw("supply.html")
+    charts = {"days": _days_of_stock_chart(figures), "expiry": _expiry_chart(figures)}
+    shades = [*risk_legend_entries()[1:], ("sky", "units that may expire")]
+    replayed = replay_overview(replay, figures.labels) if replay else []
+    own = deliveries.Deliveries([figures])
+    sharing = [one for one in map(DispatchFigures.of, others) if not one.is_donations]
+    return draw(
+        "dispatch.html",
+        deliveries=own,
+        trips=deliveries.trips(deliveries.Deliveries([figures, *sharing])),
+        urgent=deliveries.urgent(own),
+        next_vans=deliveries.next_vans(figures),
+        limits=deliveries.stock_limits(figures),
+        explained=_explained_hospitals(run, figures),
         charts={name: chart for name, chart in charts.items() if chart},
         shelf_grid=_shelf_grid(figures),
         shelf_legend=legend(shades, "Chance of running short today"),
@@ -133,13 +145,20 @@ def _outlook_chart(figures: DispatchFigures) -> Markup | None:
     if not rows.to_numpy().any():
         return None
     is_today = rows.index == today
-    units = {
-        "to collect today": rows["collected"] * is_today,
-        "to collect later": rows["collected"] * ~is_today,
-        "to import": rows["imported"],
+    series = {
+        "to collect today": (rows["collected"] * is_today, "blue"),
+        "to collect later": (rows["collected"] * ~is_today, "sky"),
     }
-    colours = dict(zip(units, ("blue", "sky", "orange"), strict=True))
-    return day_chart("Units to collect on each day", pd.DataFrame(units).round(), colours, today)
+    if figures.books_ahead:
+        series = {
+            "donors booked": (rows["booked"], "blue"),
+            "donors to book today": (rows["to_book"], "vermilion"),
+            "donors in the outlook": (rows["collected"] - rows["booked"] - rows["to_book"], "sky"),
+        }
+    series |= {"to import": (rows["imported"], "orange"), "to make": (rows["made"], "green")}
+    units = pd.DataFrame({name: values for name, (values, _) in series.items()}).round()
+    colours = {name: colour for name, (_, colour) in series.items()}
+    return day_chart("Units to collect on each day", units, colours, today)
 
 
 def _shelf_grid(figures: DispatchFigures) -> Markup:

@@ -1,4 +1,4 @@
-"""The morning sheet: one region's orders for one day, as the staff collect, pack and send them.
+"""The morning sheet: one region's orders for one day, as the staff book, make, pack and send them.
 
 It is a workbook or a page to print, or a CSV file for other programs.
 """
@@ -30,7 +30,7 @@ from bloodnet.reporting.dispatch.sheet_amendments import (
     Revision,
     amendments_made,
     cancelled_links,
-    collection_changes,
+    changes_in_words,
     edits_by_list,
     emptied_van,
     outlasts_replanning,
@@ -40,8 +40,14 @@ from bloodnet.reporting.dispatch.sheet_amendments import (
     van_changes,
 )
 from bloodnet.reporting.dispatch.sheet_barcodes import HEIGHT
-from bloodnet.reporting.dispatch.sheet_collections import collection_table, units_in
+from bloodnet.reporting.dispatch.sheet_collections import (
+    collection_blocks,
+    ordered_ahead,
+    supply_sentences,
+    units_in,
+)
 from bloodnet.reporting.dispatch.sheet_csv import csv_table
+from bloodnet.reporting.dispatch.sheet_laboratories import laboratory_lists
 from bloodnet.reporting.dispatch.sheet_layout import (
     STYLES,
     WIDTH,
@@ -165,7 +171,7 @@ class _Listed(NamedTuple):
 
 
 class _Morning:
-    """A summary, the collections and imports, then the lists of each round, van and transfer."""
+    """A summary; the donors, imports and laboratories; then the lists of each round, van and transfer."""
 
     def __init__(
         self,
@@ -177,8 +183,9 @@ class _Morning:
         self.dispatches, self.alerts = dispatches, alerts
         self.products = [ProductOrders(run) for run in dispatches if not run.failed]
         self.vans, self.collections = vans_of(self.products), collection_lines(self.products)
-        self.deliveries = Deliveries([orders.figures for orders in self.products])
-        self.van_edits, self.collection_edits = edits_by_list(self.products)
+        self.figures = [orders.figures for orders in self.products]
+        self.deliveries = Deliveries(self.figures)
+        self.van_edits, self.collection_edits, self.laboratory_edits = edits_by_list(self.products)
         self.changes = van_changes(self.products, self.vans, earlier)
         self.has_every_product = len(self.products) == len(dispatches) and not any(
             alert.startswith(NOT_ON_THIS_SHEET) for alert in alerts
@@ -190,7 +197,7 @@ class _Morning:
         self.has_barcodes = not is_workbook or numbered <= _MOST_BARCODES_IN_A_WORKBOOK
 
     def sheet(self) -> MorningSheet:
-        listed = [*self._collection_lists(), *self._van_lists()]
+        listed = [*self._collection_lists(), *self._laboratory_lists(), *self._van_lists()]
         # The summary gives the other pages' numbers, which depend on its own length.
         length = 1
         while len(summary := pages_of(self._summary(listed, length + 1), self.head)) > length:
@@ -206,16 +213,22 @@ class _Morning:
     def _collection_lists(self) -> Iterator[_Listed]:
         for title, is_import in (("Collections", False), ("Imports", True)):
             lines = self.collections[self.collections["is_import"] == is_import]
-            edits = self.collection_edits.get(is_import, [])
-            if len(lines) or edits:
-                in_all, revised = units_in(lines) or "none", revision(edits)
-                blocks = paragraphs([f"Units in all: {in_all}."])
-                if revised:
-                    blocks += paragraphs([revised.notice], "alert")
-                    blocks += paragraphs(collection_changes(edits, is_import))
-                blocks += collection_table(lines, is_import)
-                part = Part(title, title, blocks, self._alerts_on(lines["facility"]))
-                yield _Listed(title, in_all, pages_of(part, self.head), revised)
+            edits, ahead = self.collection_edits.get(is_import, []), ordered_ahead(self.figures, is_import)
+            if len(lines) or edits or ahead:
+                in_all = units_in(lines) or "none"
+                load = f"To {'order' if is_import else 'book'}: {ahead}\nToday: {in_all}" if ahead else in_all
+                blocks = paragraphs([f"Units in all: {in_all}."] * (not ahead))
+                blocks += [*changes_in_words(edits), *collection_blocks(self.figures, lines, is_import)]
+                name = "Donors" if ahead and not is_import else title
+                part = Part(title, name, blocks, self._alerts_on(lines["facility"]))
+                yield _Listed(name, load, pages_of(part, self.head), revision(edits))
+
+    def _laboratory_lists(self) -> Iterator[_Listed]:
+        failed = [run.product for run in self.dispatches if run.failed]
+        for laboratory, name, load, blocks in laboratory_lists(self.figures, failed):
+            edits, title = self.laboratory_edits.get(laboratory, []), f"To make at {name}"
+            part = Part("Laboratories", title, [*changes_in_words(edits), *blocks], self._alerts_on([]))
+            yield _Listed(title, load, pages_of(part, self.head) if part.blocks else [], revision(edits))
 
     def _van_lists(self) -> Iterator[_Listed]:
         going = {van.key for van in self.vans}
@@ -312,9 +325,6 @@ class _Morning:
 
     def _summary_lines(self, warnings: int) -> list[str]:
         changes = dict.fromkeys(change for dispatch in self.dispatches for change in dispatch.changes)
-        collected, imported = (
-            units_in(self.collections[self.collections["is_import"] == flag]) for flag in (False, True)
-        )
         transfers = sum(van.is_transfer for van in self.vans)
         free_vans = f"Send {counted(len(self.vans) - transfers, 'van')} and {counted(transfers, 'transfer')}."
         no_barcodes = (
@@ -323,7 +333,7 @@ class _Morning:
         return [
             *[f"What if: {', '.join(changes)}."] * bool(changes),
             *failure_lines(self.dispatches),
-            f"Units to collect: {collected or 'none'}." + f" To import: {imported}." * bool(imported),
+            *supply_sentences(self.figures, self.collections),
             trips_sentence(self.deliveries) if self.deliveries.has_paid_trips else free_vans,
             *[urgent_sentence(self.deliveries)] * self.deliveries.has_urgent_links,
             *[no_barcodes] * (not self.has_barcodes),

@@ -9,9 +9,11 @@ from collections import Counter, defaultdict
 from collections.abc import Sequence
 from typing import NamedTuple
 
+from bloodnet.reporting.dispatch.production import laboratories
+from bloodnet.reporting.dispatch.sheet_layout import Block, paragraphs
 from bloodnet.reporting.dispatch.sheet_lines import Bag, ProductOrders, Van, VanKey, vans_of
 from bloodnet.reporting.labels import run_name
-from bloodnet.reporting.origins import sources
+from bloodnet.reporting.origins import is_import
 from bloodnet.stock.amendments import Action, Amendment, ChangedLine
 from bloodnet.stock.run import Dispatch
 from bloodnet.stock.tables import LinkEnds
@@ -120,24 +122,30 @@ def outlasts_replanning(van: Van, products: Sequence[ProductOrders]) -> bool:
 
 def edits_by_list(
     products: Sequence[ProductOrders],
-) -> tuple[dict[VanKey, list[Edit]], dict[bool, list[Edit]]]:
-    """Those of each van; and those of the collections, by whether they are imports."""
+) -> tuple[dict[VanKey, list[Edit]], dict[bool, list[Edit]], dict[str, list[Edit]]]:
+    """Those of each van; of the collections, by whether they are imports; and of each laboratory."""
+    made: dict[str, list[Edit]] = defaultdict(list)
     vans: dict[VanKey, list[Edit]] = defaultdict(list)
     collections: dict[bool, list[Edit]] = defaultdict(list)
     for orders in (each for each in products if each.run.amendments):
-        ends, network = orders.figures.link_ends, orders.problem.network
-        suppliers = {network.facilities.id[at] for at, source in sources(network).items() if source.is_import}
+        ends, suppliers, makers = orders.figures.link_ends, _suppliers(orders), laboratories(orders.figures)
         for amendment in orders.run.amendments:
             for line in amendment.changed_lines:
                 first = _first_link(line, ends)
                 if not first or line.to not in orders.names:
                     continue  # it has left the region since, so the morning was planned again
                 edit = Edit(orders, amendment, line)
-                if ends.tail[first] == line.sender:
+                if ends.tail[first] in makers:
+                    made[ends.tail[first]].append(edit)
+                elif ends.tail[first] == line.sender:
                     vans[VanKey(line.sender, line.to, line.link)].append(edit)
                 else:  # a collection's `sender` is its site, where its first link ends
                     collections[ends.tail[first] in suppliers].append(edit)
-    return dict(vans), dict(collections)
+    return dict(vans), dict(collections), dict(made)
+
+
+def _suppliers(orders: ProductOrders) -> set[str]:
+    return set(orders.problem.network.facilities.id[is_import(orders.problem.network)])
 
 
 def _first_link(line: ChangedLine, ends: LinkEnds) -> str | None:
@@ -165,18 +173,21 @@ def emptied_van(key: VanKey, orders: ProductOrders) -> Van:
     return Van(key, names[key.sender], names[key.to], is_transfer, tiers[key.sender], on_round)
 
 
-def collection_changes(edits: Sequence[Edit], is_import: bool) -> list[str]:
-    """A sentence for each. The figures from before the morning was planned again would mislead."""
+def changes_in_words(edits: Sequence[Edit]) -> list[Block]:
+    """Of collections or production. The figures from before the morning was planned again would mislead."""
+    if not (revised := revision(edits)):
+        return []
     sentences = []
     for orders, amendment, line in (edit for edit in edits if not edit.amendment.replanned_at):
         ends = orders.figures.link_ends
-        where = ends.tail[_first_link(line, ends) or ""] if is_import else line.sender
+        start = ends.tail[_first_link(line, ends) or ""]
+        where = start if start in _suppliers(orders) else line.sender
         sentences.append(
             f"{amendment.amended_at[11:16]} UTC. {orders.names[where]}, {orders.run.product}, "
             f"{line.blood_group or 'any group'}, for {orders.names[line.to]}: "
             f"from {line.was:,} to {line.now:,}."
         )
-    return sentences
+    return [*paragraphs([revised.notice], "alert"), *paragraphs(sentences)]
 
 
 def van_changes(

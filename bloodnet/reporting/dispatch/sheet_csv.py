@@ -7,8 +7,9 @@ from typing import Any
 import pandas as pd
 
 from bloodnet.reporting.dispatch.alerts import failure_alerts, vanished_alerts
+from bloodnet.reporting.dispatch.production import to_make
 from bloodnet.reporting.dispatch.sheet_lines import Bag, ProductOrders, Van, collection_lines, vans_of
-from bloodnet.stock.orders import Reason
+from bloodnet.stock.orders import OrderStatus, Reason
 from bloodnet.stock.run import Dispatch
 from bloodnet.stock.tables import route_name
 
@@ -18,7 +19,7 @@ _COLUMNS = [
     *("blood_group", "expiry", "units", "arrives", "bags", "note"),
     *("product_codes", "origin", "who", "alert"),
     *("reason", "firm_reason", "arriving_bags", "arriving_product_codes", "amended", "amendment"),
-    "round",
+    *("round", "for_date", "expected_units", "fixed_cost"),
 ]
 
 _Row = dict[Any, Any]
@@ -41,6 +42,7 @@ def csv_table(dispatches: Sequence[Dispatch], alerts: Sequence[str], purpose: st
     ]
     if products := list(map(ProductOrders, planned)):
         rows += _collections(products)
+        rows += [row for orders in products for row in (*_ordered_ahead(orders), *_production(orders))]
         rows += [row for van in vans_of(products) for row in _shipments(van)]
     common, vanished = [*failure_alerts(dispatches), *alerts], vanished_alerts(dispatches)
     for row in rows:
@@ -60,8 +62,41 @@ def _collections(products: Sequence[ProductOrders]) -> list[_Row]:
         action=lines["is_import"].map({False: "collect", True: "import"}),
         link=list(map(route_name, lines["route"])),
         arrives=lines["available"],
+        for_date=lines["date"],
+        expected_units=lines["turnout"].round(1),
         **{"from": lines["site"].mask(lines["is_import"], lines["origin"]), "to": lines["facility"]},
     ).to_dict("records")
+
+
+def _ordered_ahead(orders: ProductOrders) -> Iterator[_Row]:
+    """A row a session, with the `link`, `for_date` and `units` that the diary needs."""
+    rows = orders.figures.sessions
+    rows = rows[(rows["status"] == OrderStatus.ORDER) & (rows["date"] > orders.problem.date)]
+    for row in rows.to_dict("records"):
+        action, who = ("order", f"{row['site_name']} orders from {row['origin_name']}")
+        if not row["is_import"]:
+            action, who = "book", "the donor planner"
+        yield {
+            **{name: row[name] for name in ("product", "link", "origin", "blood_group", "fixed_cost")},
+            **{"run": orders.run.run_id, "action": action, "who": who},
+            **{"from": row["origin"], "to": row["site"], "units": round(row["units"])},
+            **{"for_date": row["date"], "expected_units": round(row["turnout"], 1)},
+            "amendment": str(orders.action_on([row["link"]]) or ""),
+        }
+
+
+def _production(orders: ProductOrders) -> Iterator[_Row]:
+    """A component of which nothing is to be made has a row that says so."""
+    common = {"run": orders.run.run_id, "product": orders.run.product, "action": "make"}
+    if not (lines := to_make(orders.figures)) and orders.problem.component:
+        yield common | {"units": 0, "note": "none", "who": "every laboratory"}
+    for line in lines:
+        yield common | {
+            **{"link": route_name(line.route), "from": line.laboratory, "to": line.to},
+            **{"blood_group": line.group, "units": line.most, "arrives": line.available, "note": line.words},
+            **{"who": f"{orders.names[line.laboratory]} makes", "expected_units": round(line.expected, 1)},
+            "amendment": str(orders.action_on(line.route) or ""),
+        }
 
 
 def _shipments(van: Van) -> Iterator[_Row]:

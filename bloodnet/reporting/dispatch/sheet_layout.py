@@ -32,6 +32,7 @@ class Style(NamedTuple):
     fill: str = ""
     rule: str = ""  # "thin" or "thick" under the cell, or "box" around it
     space_above: int = 0  # such as for handwriting
+    is_italic: bool = False
 
 
 _SHADE, _DARK_SHADE = "#e6eaee", "#c5ced6"
@@ -49,6 +50,16 @@ STYLES = {
     "cell": Style(rule="thin"),
     "strong-cell": Style(is_bold=True, rule="thin"),
     "number-cell": Style(is_bold=True, align="right", rule="thin"),
+    "plain-number": Style(align="right", rule="thin"),
+    "band": Style(8, is_bold=True, fill=_SHADE),
+    "site": Style(8, rule="thin"),
+    "site-total": Style(8, is_bold=True, align="right", rule="thin"),
+    "day-heading": Style(8, is_bold=True, align="center", rule="thick", space_above=6),
+    "day": Style(8, align="center", rule="thin"),
+    "day-booked": Style(8, is_bold=True, align="center", rule="thin"),
+    "day-to-book": Style(8, is_bold=True, align="center", fill=_DARK_SHADE, rule="thin"),
+    "day-outlook": Style(8, align="center", rule="thin", is_italic=True),
+    "day-closed": Style(8, align="center", fill=_SHADE, rule="thin"),
     "small": Style(9),
     "small-heading": Style(9, is_bold=True, align="right"),
     "small-number": Style(9, align="right"),
@@ -120,7 +131,7 @@ def paragraphs(texts: Sequence[str], style: str = "text") -> list[Block]:
 def under(heading: Sequence[Row], blocks: Sequence[Block], again: Sequence[Row]) -> list[Block]:
     """The blocks with a heading, which is never left alone on a page. Later pages have `again` instead."""
     first, *others = blocks
-    later = [Block(block.rows, [*again, *block.reminder]) for block in others]
+    later = [block._replace(reminder=[*again, *block.reminder]) for block in others]
     return [Block([*heading, *first.rows], first.reminder), *later]
 
 
@@ -134,7 +145,7 @@ def table(fields: Sequence[Field], rows: Sequence[Sequence[str | int]]) -> list[
     """Nothing, if it has no rows."""
     headings = row(
         *(
-            Cell(text, width, "number-" * (style == "number-cell") + "heading")
+            Cell(text, width, "number-" * (STYLES[style].align == "right") + "heading")
             for text, width, style in fields
         )
     )

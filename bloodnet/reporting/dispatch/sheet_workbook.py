@@ -48,6 +48,7 @@ def _format(style: Style) -> dict[str, Any]:
         **_FONT,
         **{"font_size": style.points, "bold": style.is_bold, "num_format": "#,##0", "text_wrap": True},
         **{"align": style.align, "indent": int(style.align == "right" and bool(style.rule))},
+        "italic": style.is_italic,
         "valign": "bottom" if style.space_above else "top",
         **({"bg_color": style.fill} if style.fill else {}),
         **_RULES[style.rule],
