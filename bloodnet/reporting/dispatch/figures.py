@@ -131,7 +131,7 @@ class DispatchFigures:
         first = pd.Index(network.links.id).get_indexer(pd.Index([route[0] for route in rows["route"]]))
         origins = network.links.tail[first]
         source_of = pd.DataFrame.from_dict(sources(network), orient="index", columns=list(Source._fields))
-        flags = {name: source_of[name].loc[origins].to_numpy(bool) for name in Source._fields}
+        flags = {name: source_of[name].loc[origins.tolist()].to_numpy(bool) for name in Source._fields}
         rows = rows.assign(
             origin=network.facilities.id[origins],
             turnout=rows["units"].astype(float) * network.links.multiplier[first],
@@ -180,7 +180,7 @@ class DispatchFigures:
     @property
     def made(self) -> int:
         """As expected today."""
-        return round(self.production_today["expected_units"].sum())
+        return round(float(self.production_today["expected_units"].sum()))
 
     @cached_property
     def collections_today(self) -> pd.DataFrame:

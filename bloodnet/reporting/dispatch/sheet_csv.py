@@ -9,6 +9,7 @@ import pandas as pd
 from bloodnet.reporting.dispatch.alerts import failure_alerts, vanished_alerts
 from bloodnet.reporting.dispatch.production import to_make
 from bloodnet.reporting.dispatch.sheet_lines import Bag, ProductOrders, Van, collection_lines, vans_of
+from bloodnet.stock.amendments import Action, amended_bookings
 from bloodnet.stock.orders import OrderStatus, Reason
 from bloodnet.stock.run import Dispatch
 from bloodnet.stock.tables import route_name
@@ -81,7 +82,7 @@ def _ordered_ahead(orders: ProductOrders) -> Iterator[_Row]:
             **{"run": orders.run.run_id, "action": action, "who": who},
             **{"from": row["origin"], "to": row["site"], "units": round(row["units"])},
             **{"for_date": row["date"], "expected_units": round(row["turnout"], 1)},
-            "amendment": str(orders.action_on([row["link"]]) or ""),
+            "amendment": str(Action.BOOK) * (row["link"] in amended_bookings(orders.run.amendments)),
         }
 
 
