@@ -99,3 +99,29 @@ def one_store(folder, **tables):
         "stock": stock(),
     }
     return write_tables(folder, **usual | tables)
+
+
+BOOKED_LINKS = [
+    (*LINKS[0], "product", "notice", "multiplier_sd", "fixed_cost"),
+    ("hall", "Donors", "Lab", 0.8, 60, 120, 1, "", "whole blood", 3, 0.1, 50),
+    *((*link, "", "", "", "") for link in LINKS[1:]),
+]
+DIARY = [("link", "date", "units"), *(("hall", MORNING + dt.timedelta(day), 15) for day in range(3))]
+
+
+def separated_stock(*without):
+    """With 20 donations that reach the laboratory today."""
+    rows = [*stock(), ("Lab", "whole blood", "", "", 20, MORNING)]
+    return [row for row in rows if row[1] not in without]
+
+
+def one_family(folder, **tables):
+    """As `one_store`, but both are made from the whole blood of donors who are booked three days ahead."""
+    components = [("whole blood", "red cells", 1, 10), ("whole blood", "platelets", 0.5, 30)]
+    usual = {
+        "links": BOOKED_LINKS,
+        "components": [("made_from", "product", "yield", "cost"), *components],
+        "firm_orders": DIARY,
+        "stock": separated_stock(),
+    }
+    return one_store(folder, **usual | tables)

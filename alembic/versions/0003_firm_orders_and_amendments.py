@@ -135,7 +135,7 @@ CHANGED_VIEWS = {
     "dispatch_collections": f"""
         SELECT r.run_id, g.name AS region, r.product, x.date, x.site, x.route, x.facility, x.available,
                x.blood_group, x.units, x.status, l.link, x.units * l.multiplier AS expected_turnout,
-               {{book_by}} AS book_by
+               {{book_by}} AS book_by, coalesce(l.fixed_cost, 0.0) AS link_fixed_cost
         FROM {_RUNS} JOIN collection_results x ON x.run_id = r.run_id
         LEFT JOIN inputs i ON i.inputs_id = r.inputs_id
         LEFT JOIN network_links l ON l.network_id = i.network_id AND l.link = {{first_link}}
