@@ -3,12 +3,18 @@
 import datetime as dt
 from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 from dataclasses import replace as with_fields
 from pathlib import Path
 
 from bloodnet.analysis.scenario import Scenario
-from bloodnet.analysis.stock_scenario import changed_region, dated_scenario, scenario_problem
+from bloodnet.analysis.stock_scenario import (
+    changed_region,
+    dated_scenario,
+    scenario_problem,
+    stand_in_problem,
+)
 from bloodnet.errors import DatabaseError, InputError, SolveError, did_you_mean, reason_for
 from bloodnet.findings import FOLLOW_FROM_ORDERS, Code, Finding, name_list
 from bloodnet.pipeline.batches import planned_batch
@@ -331,7 +337,12 @@ def _job(
     try:
         problem, assumptions = scenario_problem(region, product, scenario)
     except tolerated as error:
-        return FinishedRun(request, reason=reason_for(error))
+        reason = reason_for(error)
+        # Left out, it would change the bookings or the production that the rest of its family counts on.
+        if region.made_from(product) or product in region.donations:
+            with suppress(tolerated):
+                return Job(request, stand_in_problem(region, product, scenario), refusal=reason)
+        return FinishedRun(request, reason=reason)
     findings = (*problem.network.findings, *source_warnings(problem.network))
     return Job(request, problem, findings, tuple(assumptions))
 

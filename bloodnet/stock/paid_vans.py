@@ -1,30 +1,21 @@
-"""What has a fixed cost, and which products share it. A *paid van* is such a link, or such a round."""
+"""Which links are paid for, and which products share them.
+
+A *paid van* is a link or a round that has a fixed cost.
+"""
 
 from collections.abc import Sequence
-from typing import NamedTuple
 
 import numpy as np
 
+from bloodnet.stock.fixed_costs import Charge, Tariff
 from bloodnet.stock.problem import ProductProblem
 
 
-class PaidVan(NamedTuple):
-    """Paid for once on each day that it carries anything, all products together."""
-
-    name: str  # of the link or the round
-    is_round: bool
-    cost: float
-
-
-def paid_vans(problem: ProductProblem) -> dict[int, list[PaidVan]]:
-    """By the position of each link that is not free to use: itself, its round, or both."""
-    links, vans = problem.network.links, {}
-    for link in np.flatnonzero((links.fixed_cost > 0) | (links.round != "")).tolist():
-        own = PaidVan(links.id[link], False, links.fixed_cost.item(link))
-        its_round = PaidVan(links.round[link], True, problem.round_costs.get(links.round[link], 0.0))
-        if paid := [van for van in (own, its_round) if van.cost]:
-            vans[link] = paid
-    return vans
+def paid_vans(problem: ProductProblem) -> dict[int, list[Charge]]:
+    """By the position of each link that is not free to enter today: its own charge, its round's, or both."""
+    links, tariff = problem.network.links, Tariff(problem)
+    priced = np.flatnonzero((links.fixed_cost > 0) | (links.round != "")).tolist()
+    return {link: sorted(paid) for link in priced if (paid := tariff.charges([links.id[link]]))}
 
 
 def planned_together(problems: Sequence[ProductProblem]) -> list[set[str]]:

@@ -8,8 +8,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from bloodnet.model.arrays import Floats, Ints
+from bloodnet.stock.fixed_costs import Charge
 from bloodnet.stock.orders import OrderKind, Orders
-from bloodnet.stock.paid_vans import PaidVan, paid_vans
+from bloodnet.stock.paid_vans import paid_vans
 from bloodnet.stock.problem import StockProblem
 from bloodnet.stock.simulation.inventory import Inventory
 from bloodnet.stock.simulation.separation import Donations
@@ -78,7 +79,7 @@ class Simulator:
         Raises:
             ValueError: A shipment's units are not on its shelf, or would arrive expired.
         """
-        results, loads = {}, defaultdict[PaidVan, Counter[str]](Counter)
+        results, loads = {}, defaultdict[Charge, Counter[str]](Counter)
         donations: dict[str, Donations] = {}
         for name in sorted(
             self.inventories, key=lambda name: not self.inventories[name].first_problem.separated_into
