@@ -107,6 +107,10 @@ BOOKED_LINKS = [
     *((*link, "", "", "", "") for link in LINKS[1:]),
 ]
 DIARY = [("link", "date", "units"), *(("hall", MORNING + dt.timedelta(day), 15) for day in range(3))]
+EVERY_TABLE = OPTIONAL_TABLES | {
+    "links": [(*link, *van[1:]) for link, van in zip(BOOKED_LINKS, _VANS, strict=True)],
+    "calendar": [("link", "date", "until", "capacity"), ("hall", MORNING + dt.timedelta(5), "", 0)],
+}
 
 
 def separated_stock(*without):

@@ -340,7 +340,7 @@ def _job(
         reason = reason_for(error)
         # Left out, it would change the bookings or the production that the rest of its family counts on.
         if region.made_from(product) or product in region.donations:
-            with suppress(tolerated):
+            with suppress(Exception):
                 return Job(request, stand_in_problem(region, product, scenario), refusal=reason)
         return FinishedRun(request, reason=reason)
     findings = (*problem.network.findings, *source_warnings(problem.network))

@@ -62,7 +62,10 @@ def write_stock_region(problems: Sequence[ProductProblem], folder: Path, name: s
 
 def _own_tables(problem: ProductProblem) -> dict[str, pd.DataFrame]:
     tables, facilities = problem.tables(), problem.network.facilities
-    if problem.stock.empty and not problem.separated_into:  # a row of 0 units says that a shelf is empty
+    if problem.separated_into:  # of donations, the day of collection is read, and no expiry
+        life = pd.Timedelta(days=problem.product.shelf_life)
+        tables["stock"] = problem.stock.assign(collected=problem.stock["expiry"] - life, expiry=pd.NaT)
+    elif problem.stock.empty:  # a row of 0 units says that a shelf is empty
         shelves = {"facility": facilities.id[facilities.holds_stock], "units": 0}
         tables["stock"] = pd.DataFrame(shelves | {"product_code": ""})
     return tables | {"links": pd.DataFrame(dict(as_typed(problem.network, "links")))}

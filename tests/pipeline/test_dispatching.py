@@ -14,12 +14,14 @@ from bloodnet.pipeline import batches, dispatching
 from bloodnet.store.dispatch_rows import DISPATCH_TABLES, PROBLEM_TABLES
 from tests.regions import EXAMPLE_1, count, execute, two_labs, write_tables
 from tests.stock_regions import (
+    EVERY_TABLE,
     MORNING,
     OPTIONAL_TABLES,
     PLATELETS_ON_HAND,
     PRODUCTS,
     RED_CELLS_ON_HAND,
     history,
+    one_family,
     one_store,
     stock,
 )
@@ -142,7 +144,7 @@ def test_verify_names_a_changed_order_and_a_changed_count(db, bank):
 
 
 def test_verify_names_each_emptied_table_of_a_dispatch(sqlite, bank, tmp_path, cli):
-    bloodnet.dispatch(write_tables(bank, **OPTIONAL_TABLES), db=sqlite, product="red cells")
+    bloodnet.dispatch(one_family(bank, **EVERY_TABLE), db=sqlite, product="red cells")
     bloodnet.amend(reason="gone", keep="van-general", db=sqlite)
     for table in (*PROBLEM_TABLES, *DISPATCH_TABLES):
         damaged = str(shutil.copy(sqlite, tmp_path / f"{table.name}.db"))

@@ -158,6 +158,16 @@ def test_a_fault_in_one_components_stock_leaves_the_bookings_as_they_were(sqlite
     assert not bloodnet.show(6, db=sqlite).findings_of(Code.COMPONENT_FAILED)
 
 
+def test_a_fault_in_the_count_of_donations_leaves_the_components_their_shipments(sqlite, bank):
+    """By the real planner."""
+    write_tables(bank, stock=[*separated_stock(BLOOD), ("Lab", BLOOD, "", "", -20, MORNING)])
+    *components, blood = dispatched(bank, db=sqlite)
+    assert (blood.status, blood.problem) == ("failed", None)
+    for run in components:
+        assert (len(run.shipments) > 0, len(run.production)) == (True, 0)
+        top_warning(run, Code.DONATIONS_FAILED)
+
+
 def failing(monkeypatch, module, step, when):
     sound = getattr(module, step)
 
@@ -222,6 +232,7 @@ def test_the_export_of_any_member_gives_the_whole_familys_orders(sqlite, bank, t
     ]
     for folder in folders:
         for run, again in zip(runs, bloodnet.dispatch(folder, True, db=sqlite), strict=True):
+            pd.testing.assert_frame_equal(run.problem.stock, again.problem.stock)
             for name, table in run.result_tables().items():
                 pd.testing.assert_frame_equal(table, again.result_tables()[name], check_dtype=False)
 
@@ -239,4 +250,4 @@ def test_the_export_of_a_family_that_lacked_a_member_can_be_read(
         patched.setattr(dispatching, "scenario_problem", faulty)
         (run,) = bloodnet.dispatch(bank, db=sqlite, product="red cells")
     again = bloodnet.dispatch(bloodnet.export(run.run_id, tmp_path / "again", db=sqlite), True, db=sqlite)
-    assert [each.product for each in again] in (left, ["red cells"])
+    assert [each.product for each in again] == left

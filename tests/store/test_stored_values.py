@@ -10,7 +10,7 @@ from bloodnet.pipeline.loading import stored_region
 from bloodnet.store.database import Database
 from bloodnet.store.schema.regions import REGION_TABLES, demand_history
 from tests.regions import count, execute, two_labs
-from tests.stock_regions import OPTIONAL_TABLES, one_store
+from tests.stock_regions import EVERY_TABLE, one_family
 
 NOT_UTF8 = "CAST(x'41ff' AS TEXT)"
 
@@ -120,7 +120,7 @@ def test_a_damaged_id_does_not_stop_the_numbering(damaged):
 
 
 def test_a_blob_in_any_column_of_a_region_is_named(sqlite, tmp_path):
-    bloodnet.load(one_store(tmp_path / "bank", **OPTIONAL_TABLES), db=sqlite)
+    bloodnet.load(one_family(tmp_path / "bank", **EVERY_TABLE), db=sqlite)
     filled = [table for table in (*REGION_TABLES.values(), demand_history) if count(sqlite, table.name)]
     columns = [column for table in filled for column in table.c if not isinstance(column.type, sa.Integer)]
     assert len(columns) > 40

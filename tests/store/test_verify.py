@@ -14,7 +14,7 @@ from bloodnet.store.dispatch_rows import DISPATCH_TABLES, PROBLEM_TABLES
 from bloodnet.store.inputs import INPUT_TABLES, NETWORK_TABLES
 from bloodnet.store.runs import RUN_TABLES, RunRequest
 from tests.regions import SAMPLE, connect, count, execute, two_labs
-from tests.stock_regions import OPTIONAL_TABLES, one_store
+from tests.stock_regions import EVERY_TABLE, one_family
 
 
 @pytest.fixture
@@ -73,7 +73,7 @@ UNSEALED = [("warnings", "code"), ("warnings", "subject"), ("warnings", "severit
 def test_a_change_to_any_sealed_column_is_caught(sqlite, new_database, tmp_path):
     bloodnet.run(SAMPLE, db=sqlite, close=["Dunmarrow General"])
     dispatched = new_database("sqlite")
-    bloodnet.dispatch(one_store(tmp_path / "bank", **OPTIONAL_TABLES), db=dispatched, product="red cells")
+    bloodnet.dispatch(one_family(tmp_path / "bank", **EVERY_TABLE), db=dispatched, product="red cells")
     bloodnet.amend(reason="gone", keep="van-general", db=dispatched)
     for table in (*NETWORK_TABLES, *INPUT_TABLES, *RUN_TABLES):
         db = dispatched if table in (*PROBLEM_TABLES, *DISPATCH_TABLES) else sqlite

@@ -78,7 +78,9 @@ def with_usual_stock(region: Region, product: str) -> ProductProblem:
         counted=pd.Timestamp(stock_as_of(region))
     )
     stock = pd.concat([others, counted.astype(others.dtypes)], ignore_index=True)
-    problem = ProductFit(replace(region, stock=stock, stock_faults={}), product).problem()[0]
+    problem = stock_problem(replace(region, stock=stock, stock_faults={}), product)[0]
+    if problem.separated_into:  # none is taken to be on its way
+        return problem
     return replace(problem, network=replace(problem.network, findings=()), stock=usual_stock(problem))
 
 
