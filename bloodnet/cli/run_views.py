@@ -51,7 +51,9 @@ def emit_morning(morning: "Morning", db: str | None, as_json: bool, output: Path
     dispatches = morning.dispatches
     viewer = viewer_for(dispatches[0], db)
     planned = [run for run in dispatches if not run.failed]
-    with written_first(output, partial(replace_sheet, dispatches, alerts=skipped_alerts(morning.skipped))):
+    skipped = [name for name in morning.skipped if name not in {run.product for run in morning.donations}]
+    write = partial(replace_sheet, [*dispatches, *morning.donations], alerts=skipped_alerts(skipped))
+    with written_first(output, write):
         if as_json:
             print_json([viewer.as_json(run, viewer.baseline(run)) for run in dispatches])
         else:

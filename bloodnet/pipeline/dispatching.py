@@ -43,7 +43,7 @@ from bloodnet.reporting.origins import source_warnings
 from bloodnet.stock.paid_vans import paid_vans, planned_together
 from bloodnet.stock.planner.plan import plan_orders
 from bloodnet.stock.problem import ProductProblem
-from bloodnet.stock.run import Dispatch
+from bloodnet.stock.run import Dispatch, donation_names
 from bloodnet.store.database import Database, DatabaseName, utc_now
 from bloodnet.store.regions import RegionEntry
 from bloodnet.store.runs import FinishedRun, RunRequest, SealedRun
@@ -78,6 +78,7 @@ class Morning:
     dispatches: list[Dispatch]
     skipped: list[str]  # the region's products that were not asked for
     is_stored: bool  # False if the database did not take some product's run
+    donations: Sequence[Dispatch] = ()  # of a component that was asked for alone. Its sheet needs them
 
     def raise_failures(self) -> None:
         failed = [one for one in self.dispatches if one.failed]
@@ -192,8 +193,13 @@ def plan_morning(
             dispatches[name] = handler.narrowed(run)
     # If the rest of its batch is not stored, the stored orders disagree, and the caller must hear of it.
     shown = [name for name in products if name in asked or name in unstored]
+    runs, skipped = [dispatches[name] for name in shown], [name for name in products if name not in shown]
+    kinds = donation_names(runs)
     return Morning(
-        [dispatches[name] for name in shown], [name for name in products if name not in shown], not unstored
+        runs,
+        skipped,
+        not unstored,
+        [dispatches[name] for name in skipped if name in kinds & dispatches.keys()],
     )
 
 

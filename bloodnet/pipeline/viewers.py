@@ -24,7 +24,7 @@ from bloodnet.reporting.plan.page import plan_page
 from bloodnet.reporting.region_files import write_region, write_stock_region
 from bloodnet.reporting.spreadsheets import json_rows, write_table
 from bloodnet.stock.paid_vans import paid_vans, planned_together
-from bloodnet.stock.run import Dispatch
+from bloodnet.stock.run import Dispatch, donation_names
 from bloodnet.stock.tables import DISPATCH_TOTALS
 from bloodnet.store import catalog
 from bloodnet.store.database import Database, DatabaseName
@@ -180,18 +180,26 @@ class DispatchViewer(RunViewer[Dispatch]):
         }
 
     def write_output(self, run: Dispatch, baseline: Dispatch | None, path: Path) -> None:
-        """The sheet of one stored run, which says what the region's other runs would add to it."""
+        """The sheet of one stored run and its donations. It says what the region's other runs would add."""
         assert run.run_id
         with self.database.reading() as connection:
             newest = catalog.newest_dispatches(connection, run.region)
             products = stored_products(connection, find_region(connection, run.region).region_id)
             others = {product: newest.get(product) for product in products if product != run.product}
-            failed_ids = [other.run_id for other in others.values() if other and other.status == "failed"]
-            failed = list(filter(None, (intact_run(connection, run_id, Dispatch) for run_id in failed_ids)))
-        alerts = skipped_alerts([name for name in others if name not in {one.product for one in failed}])
+            kinds = donation_names(
+                [run] if not run.changes and newest[run.product].run_id == run.run_id else []
+            )
+            ids = [
+                one.run_id
+                for name, one in others.items()
+                if one and (one.status == "failed" or name in kinds)
+            ]
+            stored = filter(None, (intact_run(connection, run_id, Dispatch) for run_id in ids))
+            added = [one for one in stored if one.failed or one.date == run.date]
+        alerts = skipped_alerts([name for name in others if name not in {one.product for one in added}])
         if not run.changes and (latest := newest[run.product].run_id) > run.run_id:
             alerts.insert(0, replaced_alert(run, latest))
-        replace_sheet([run, *failed], path, alerts)
+        replace_sheet([run, *added], path, alerts)
 
     def write_workbook(self, run: Dispatch, path: Path) -> None:
         write_dispatch_workbook(run, path)

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import datetime as dt
+from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
@@ -108,3 +109,8 @@ class Dispatch(RunRecord):
 
     def _table(self, name: str) -> pd.DataFrame:
         return getattr(self.tables, name) if self.tables else pd.DataFrame(columns=TABLE_COLUMNS[name])
+
+
+def donation_names(runs: Iterable[Dispatch]) -> set[str]:
+    """What these products are made from."""
+    return {run.problem.component.made_from for run in runs if run.problem and run.problem.component}

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 from bloodnet.findings import MOST_OF_A_KIND, Code, Finding, Severity, counted, first_few
 from bloodnet.reporting.labels import Labels
-from bloodnet.stock.run import Dispatch
+from bloodnet.stock.run import Dispatch, donation_names
 
 NOT_ON_THIS_SHEET = "NOT ON THIS SHEET"
 
@@ -116,7 +116,7 @@ def failure_lines(runs: Sequence[Dispatch]) -> list[str]:
 
 def failure_alerts(runs: Sequence[Dispatch], telephone: str = "each hospital") -> list[str]:
     """Who must do what for the products that failed. Empty if none did."""
-    kinds = {run.problem.component.made_from for run in runs if run.problem and run.problem.component}
+    kinds = donation_names(runs)
     remedies = {
         False: f"The store must telephone {telephone}, and order and send what is needed by hand.",
         True: "Sessions that are booked go ahead, and the donor planner must book as usual.",
