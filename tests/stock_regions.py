@@ -104,7 +104,7 @@ def one_store(folder, **tables):
 BOOKED_LINKS = [
     (*LINKS[0], "product", "notice", "multiplier_sd", "fixed_cost"),
     ("hall", "Donors", "Lab", 0.8, 60, 120, 1, "", "whole blood", 3, 0.1, 50),
-    *((*link, "", "", "", "") for link in LINKS[1:]),
+    *((*link, "", "", "", "") for link in LINKS[2:]),
 ]
 DIARY = [("link", "date", "units"), *(("hall", MORNING + dt.timedelta(day), 15) for day in range(3))]
 EVERY_TABLE = OPTIONAL_TABLES | {

@@ -48,7 +48,9 @@ def write_stock_region(problems: Sequence[ProductProblem], folder: Path, name: s
     tables["components"] = components[components[["made_from", "product"]].isin(names).all(axis=1)]
     tables["blood_groups"] = _blood_groups(problems)
     at_points, of_products = _shortage_penalties(products)
-    tables["products"] = made[made["product"].isin(of_products)].assign(shortage_penalty=of_products.values())
+    tables["products"] = made[made["product"].isin(of_products)].assign(
+        shortage_penalty=[*of_products.values()]
+    )
     tables["demand_points"] = pd.DataFrame({"facility": products[0].hospitals, "shortage_penalty": at_points})
     if len(problems) == 1:
         tables["products"].pop("shortage_penalty")
@@ -64,7 +66,9 @@ def _own_tables(problem: ProductProblem) -> dict[str, pd.DataFrame]:
     tables, facilities = problem.tables(), problem.network.facilities
     if problem.separated_into:  # of donations, the day of collection is read, and no expiry
         life = pd.Timedelta(days=problem.product.shelf_life)
-        tables["stock"] = problem.stock.assign(collected=problem.stock["expiry"] - life, expiry=pd.NaT)
+        tables["stock"] = problem.stock.assign(collected=problem.stock["expiry"] - life).drop(
+            columns="expiry"
+        )
     elif problem.stock.empty:  # a row of 0 units says that a shelf is empty
         shelves = {"facility": facilities.id[facilities.holds_stock], "units": 0}
         tables["stock"] = pd.DataFrame(shelves | {"product_code": ""})
@@ -102,7 +106,7 @@ def _write_table(path: Path, table: str, columns: Columns) -> None:
 def _text(value: object) -> str:
     if isinstance(value, bool | np.bool_):
         return "yes" if value else "no"
-    if isinstance(value, float):
+    if isinstance(value, float):  # NaN too, where one product's table lacks another's column
         return number_text(value) if math.isfinite(value) else ""
     if value is pd.NaT:
         return ""

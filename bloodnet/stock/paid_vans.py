@@ -20,10 +20,10 @@ def paid_vans(problem: ProductProblem) -> dict[int, list[Charge]]:
 
 def planned_together(problems: Sequence[ProductProblem]) -> list[set[str]]:
     """The products' names, in sets that share paid vans or donations, directly or through one another."""
-    sets: list[tuple[set[str], set[object]]] = []
+    sets: list[tuple[set[str], set[str | Charge]]] = []
     for problem in problems:
         names = {problem.product.name}
-        shared = {problem.family, *(van for each in paid_vans(problem).values() for van in each)}
+        shared = set[str | Charge]([problem.family]).union(*paid_vans(problem).values())
         for joined in [each for each in sets if each[1] & shared]:
             sets.remove(joined)
             names, shared = names | joined[0], shared | joined[1]
