@@ -52,7 +52,7 @@ class Carriers:
     def _of_product(self, product: str) -> Flags:
         """Apheresis may share the donations' later links, if it has no other way to a shelf."""
         is_named, theirs = self._named == product, self.is_blank & self.has_donations
-        own = is_named | (self.is_blank & ~theirs)
+        own: Flags = is_named | (self.is_blank & ~theirs)
         if not theirs.any():
             return own
         is_reached = self._after(np.isin(np.arange(len(self._ids)), self._head[is_named]), own)

@@ -179,17 +179,15 @@ def on_demand_paths(network: Network) -> Paths:
     return Paths(network, [paths.chains[path] for path in in_turn])
 
 
-def usual_days(network: Network) -> Ints:
+def usual_days(network: Network, is_made: bool = False) -> Ints:
     """[facility]: the days of the route or lane that supplies it most cheaply; of equals, the slowest.
 
     It is 0 where no open path leads to a shelf.
     """
     links, cost = network.links, _cost_of_one_unit(network)
     price, is_open, most_days = cost_from_origins(network, cost), links.capacity > 0, int(links.days.sum())
-    chains = [
-        chain for find in (find_routes, find_lanes) for chain in find(network, is_open, most_days).chains
-    ]
-    paths = Paths(network, chains)
+    routes, lanes = find_routes(network, is_open, most_days, is_made), find_lanes(network, is_open, most_days)
+    paths = Paths(network, [*routes.chains, *lanes.chains])
     order = np.lexsort((-paths.days, price[links.tail[paths.first_link]] + paths.cost(cost)))
     ends, first = np.unique(paths.end[order], return_index=True)
     days = np.zeros(len(price), np.intp)

@@ -305,13 +305,16 @@ CALENDAR_TABLE = InputTable(
 FIRM_ORDERS_TABLE = InputTable(
     "firm_orders",
     (
-        replace(LINK, fallbacks=(*LINK.fallbacks[:-1], "van", "session", *LINK.fallbacks[-1:])),
+        replace(
+            LINK, fallbacks=(*LINK.fallbacks[:-1], "van", "session", *LINK.fallbacks[-1:], "site", "venue")
+        ),
         declare(
             "units",
             "integer",
             "Exactly this many enter the link on that day. 0 is none.",
             "quantity, qty",
-            "number of units, no of units, bags, donors, donors booked, booked",
+            "number of units, no of units, bags, donors, donors booked, booked, booked donors, appointments booked, "
+            "appointments, bookings",
             unit="units",
             required=True,
             high=1e7,

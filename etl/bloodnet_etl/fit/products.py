@@ -79,13 +79,12 @@ def only_donations(region: Region, name: str) -> Region:
         raise InputError(f"links: {quoted(name)} reaches no laboratory. Add a link, or raise max_distance.")
     facilities = facilities[facilities["facility"].isin([*links["from"], *links["to"]])]
     is_shelf = facilities["facility"].isin(carriers.laboratories(name))
+    tables = _rows_of(region, name)
+    tables["products"] = clean_table("products", {"product": [name]})
+    tables["components"] = region.components[region.components["made_from"] == name]
     return replace(
         region,
-        **_rows_of(region, name)
-        | {
-            "products": clean_table("products", {"product": [name]}),
-            "components": region.components[region.components["made_from"] == name],
-        },
+        **tables,
         facilities=facilities.assign(holds_stock=np.where(is_shelf, "yes", "no")),
         links=links,
         demand_points=region.demand_points[:0],

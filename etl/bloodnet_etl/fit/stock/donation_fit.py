@@ -106,15 +106,13 @@ class DonationFit:
 
     def _on_their_way(self, network: Network) -> tuple[pd.DataFrame, list[str]]:
         """Its stock, and what was assumed. A row whose group is less detailed than the plan's is the mix."""
-        stock = self._region.stock
-        is_coming = stock["available"] > pd.Timestamp(self._as_of)
-        stock = stock[is_coming & stock["facility"].isin(network.facilities.id)]
+        stock, night = self._region.stock, pd.Timestamp(self._as_of)
+        stock = stock[(stock["available"] > night) & stock["facility"].isin(network.facilities.id)]
         assumed = []
         if (undated := stock["expiry"].isna()).any():
             days = stock["facility"].map(pd.Series(usual_days(network), network.facilities.id))
-            collected = (stock["available"] - pd.to_timedelta(days, "D")).clip(
-                None, pd.Timestamp(self._as_of)
-            )
+            collected = stock["available"] - pd.to_timedelta(days, "D")
+            collected = collected.where(collected <= night, night)
             expiry = collected + pd.Timedelta(days=self._whole.donations_life(self._name))
             stock = stock.assign(expiry=stock["expiry"].mask(undated, expiry).dt.as_unit("s"))
             assumed = ["Donations with no date in collected are taken to be on their route's usual days."]

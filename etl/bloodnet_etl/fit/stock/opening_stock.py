@@ -85,7 +85,7 @@ class OpeningStock:
         stock, undated = self._units, self._units["lacks_date"]
         if not undated.any():
             return stock
-        days = pd.Series(usual_days(network), network.facilities.id)
+        days = pd.Series(usual_days(network, is_made=len(self._region.components) > 0), network.facilities.id)
         due = self._as_of + pd.to_timedelta(stock["facility"].map(days), "D")
         stock = stock.assign(available=stock["available"].mask(undated & (due > stock["available"]), due))
         totals = stock[undated].groupby(["facility", "available"], as_index=False)[["units"]].sum()

@@ -24,8 +24,8 @@ def usual_stock(problem: ProductProblem) -> pd.DataFrame:
     )
     stores, is_down = np.flatnonzero(is_store), ~is_store[links.head]
     supplies = np.zeros((len(stores), len(points)))
-    for at, store in enumerate(stores):
-        is_start = np.arange(len(is_store)) == store
+    for at, start in enumerate(stores):
+        is_start = np.arange(len(is_store)) == start
         supplies[at] = reachable_from(is_start, links.tail[is_down], links.head[is_down])[points]
     days = min(USUAL_DAYS, MOST_OF_LIFE * life)
     units = np.round(days * (supplies / np.maximum(supplies.sum(axis=0), 1)) @ problem.usual_use)

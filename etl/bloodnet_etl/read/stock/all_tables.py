@@ -83,7 +83,7 @@ def with_stock(region: AnyRegion, loaded: RegionTables) -> AnyRegion:
     findings.raise_faults()
     reader = _reader_of_network(replace(region, products=products), loaded)
     written_links, product_findings = loaded.tables["links"][0], reader.product_findings
-    links, components = reader.region.links, reader.region.components
+    components = reader.region.components
 
     parts: dict[str, list[pd.DataFrame]] = {}
     sound: dict[str, list[str]] = {}  # by table, the components that have no fault in it
@@ -98,6 +98,8 @@ def with_stock(region: AnyRegion, loaded: RegionTables) -> AnyRegion:
             if not tables and not shared.faults:
                 shared.refuse(_NO_STOCK)
         elif name == "firm_orders":
+            booked = replace(reader.region, links=with_sessions(written_links, shared_reader))
+            reader, shared_reader = (replace(each, region=booked) for each in (reader, shared_reader))
             holds = partial(holds_firm_orders, reader=reader)
             tables = [
                 table for own in (name, "bookings") for table in _load_later(loaded, own, holds, shared)
@@ -115,7 +117,6 @@ def with_stock(region: AnyRegion, loaded: RegionTables) -> AnyRegion:
         elif name == "rounds":
             tables = _load_later(loaded, name, partial(holds_rounds, links=written_links), shared)
             links, parts[name] = read_vans(written_links, tables[0] if tables else None, shared_reader)
-            links = with_sessions(written_links, links, shared_reader)
         else:
             read, tables = _MANUAL_TABLES[name], _translated(_load(loaded, name, shared), reader)
             parts[name] = [part for table in tables for part in read(table, shared_reader)]

@@ -20,7 +20,7 @@ from bloodnet.region.networks import link_ids, with_every_link
 from bloodnet.region.tables import TABLES
 from bloodnet.region.values.text import header_key, is_total
 from bloodnet.region.values.workdays import DAYS, names_weekdays
-from bloodnet_etl.read.files.grid import objects
+from bloodnet_etl.read.files.grid import Cells, objects
 from bloodnet_etl.read.stock.manual_tables import without_totals
 from bloodnet_etl.read.stock.order_columns import check_unknown_columns, refuse_doubtful_reasons
 from bloodnet_etl.read.stock.reader import NO_VALUE, NOTHING_CHOSEN, StockReader
@@ -40,7 +40,8 @@ def holds_firm_orders(table: Table, reader: StockReader) -> bool:
     is_plain = header_key(table.headers["link"]) == "link" and bool({"date", "weekdays"} & table.cells.keys())
     if is_plain and (table.name == "firm_orders" or not len(table)):
         return True
-    return bool(reader.matched(translate_names(table, reader.translations), "link", _links(reader)).any())
+    table = _with_sites_as_links(translate_names(table, reader.translations), reader)
+    return bool(reader.matched(table, "link", _links(reader)).any())
 
 
 def read_firm_orders(
@@ -69,7 +70,10 @@ def _carried(reader: StockReader) -> dict[str, list[str]]:
 
 
 def _rows_of(table: Table, reader: StockReader, last_past: np.datetime64) -> list[pd.DataFrame]:
-    written, table = table.cells.keys(), _with_every_column(_with_day_read(table))
+    written, table = (
+        table.cells.keys(),
+        _with_every_column(_with_day_read(_with_sites_as_links(table, reader))),
+    )
     has_no_link = reader.matched(table, "link", _links(reader)) == ""
     has_no_day = table.cells["date"].blank() & table.cells["weekdays"].blank()
     table = without_totals(
@@ -95,6 +99,21 @@ def _rows_of(table: Table, reader: StockReader, last_past: np.datetime64) -> lis
         for product, log in reader.product_findings.items()
         if (rows := products[product]).any()
     ]
+
+
+def _with_sites_as_links(table: Table, reader: StockReader) -> Table:
+    """A diary names the site. That will do where only one link with notice brings it donors of any group."""
+    links = reader.region.links
+    is_open = reader.region.leaves_origin() & (links["blood_group"] == "")
+    sessions = links[is_open].drop_duplicates("to", keep=False).query("notice > 0").set_index("to")["link"]
+    sites = reader.matched(table, "link", list(sessions.index))
+    is_site = (sites != "") & (reader.matched(table, "link", _links(reader)) == "")
+    if "blood_group" in table.cells:  # these may be for a call by group
+        is_site &= table.cells["blood_group"].blank()
+    if not is_site.any():
+        return table
+    named = np.where(is_site, objects(map(sessions.get, sites)), table.cells["link"].all_texts())
+    return replace(table, cells=table.cells | {"link": Cells.of(named)})
 
 
 def _with_day_read(table: Table) -> Table:

@@ -29,8 +29,9 @@ def with_turnout(table: Table, reader: StockReader) -> pd.DataFrame:
     return links.assign(multiplier=links["multiplier"].mask(~np.isnan(turnout), turnout))
 
 
-def with_sessions(table: Table, links: pd.DataFrame, reader: StockReader) -> pd.DataFrame:
-    """`links` with `notice` and `multiplier_sd`. Only a dispatch uses them, so no fault here stops `run`."""
+def with_sessions(table: Table, reader: StockReader) -> pd.DataFrame:
+    """The region's links, with `notice` and `multiplier_sd`. A fault in these never stops `run`."""
+    links = reader.region.links
     notice, spread = (reader.optional_numbers(table, name) for name in ("notice", "multiplier_sd"))
     reader.refuse(table, "notice", (notice > 0) & ~reader.region.leaves_origin(), f"is on {NOT_BOOKED}")
     # A blank multiplier is 1, unless it is yet to be fitted.
