@@ -29,7 +29,7 @@ def why(
     """Say what a facility gets on a morning, and why. It needs only the stored run.
 
     Args:
-        facility: A hospital, a store or a donor site: its id or its name, in any case.
+        facility: A hospital, a store, a laboratory or a donor site: its id or its name, in any case.
         run: A dispatch's id; or a region's name or "latest", for each product's newest dispatch. By default,
             those of the region that has the facility.
         product: Only this one.
@@ -76,9 +76,20 @@ def find_answer(
     explained = [
         (each, explain(each, [found], groups, morning)[0])
         for each, groups in zip(planned, _groups(planned, group), strict=True)
-        if groups and found in Labels.of_run(each).names
+        if groups and _has_part(each, found)
     ]
+    if not explained:
+        products = [each.product for each in planned]
+        warnings.append(f"{quoted(found)} has no part in the orders for {name_list(products)}.")
     return Answer(found, explained, list(dict.fromkeys(warnings)))
+
+
+def _has_part(run: Dispatch, facility: str) -> bool:
+    """A donor site has none in a component, nor a hospital in the donations."""
+    problem = run.checked_tables()[0]
+    if facility not in Labels.of_run(run).names:
+        return False
+    return problem.components.empty or facility in problem.hospitals or bool(_links_at(run, facility))
 
 
 def _mornings(database: Database, run: int | str | None) -> list[list[Dispatch]]:
@@ -193,7 +204,7 @@ def _doubts(run: Dispatch, facility: str, newest: catalog.NewestRun | None) -> I
     if note := Labels.of_run(run).past_note():
         yield f"OUT OF DATE: the orders are for {run.date}. {note}"
     for finding in run.findings:
-        is_broken_promise = finding.code in (Code.FIRM_ORDER_UNMET, Code.KEPT_VAN_LOST_BAGS)
+        is_broken_promise = finding.code in (Code.FIRM_ORDER_UNMET, Code.KEPT_VAN_LOST_BAGS, Code.DONORS_NOT_BOOKED)
         if is_broken_promise and finding.subject in ("", facility, *_links_at(run, facility)):
             yield f"{run.product}: {finding.text}" if run.product else finding.text
 

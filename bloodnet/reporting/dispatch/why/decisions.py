@@ -83,6 +83,9 @@ class Decisions:
     def _firm_lines(self, link: str, with_totals: bool) -> Iterator[str]:
         if link in self._last_words and self._last_words[link][0].action is not Action.REOPEN:
             return
+        links = self.figures.problem.network.links
+        if links.notice[links.id == link].any():  # its firm orders are its diary, which is told as such
+            return
         for group, units in self.fixed.get(link, {}).items():
             if not units and group in ("", *self.groups):
                 what = f"says that {f'no {group}' if group else 'nothing'} goes on {quoted(link)}"

@@ -7,6 +7,8 @@ import numpy as np
 import pandas as pd
 
 from bloodnet.reporting.dispatch.figures import DispatchFigures
+from bloodnet.reporting.dispatch.production import laboratories
+from bloodnet.reporting.dispatch.why.laboratory import explain_arrivals, explain_production
 from bloodnet.reporting.dispatch.why.facts import Explanation, Facts
 from bloodnet.reporting.dispatch.why.hospital import explain_hospital
 from bloodnet.reporting.dispatch.why.supply import explain_collections, explain_store, starts_collections
@@ -28,20 +30,25 @@ COLUMNS = (
     *("one_more_shortage", "one_more_expiry", "one_fewer_shortage", "one_fewer_expiry"),
     *("supplier", "supplier_has", "collected", "status", "capacity", "ready_on", "ready_at"),
     *("explanation", "warnings", "urgent_probability", "expected_urgent", "expected_urgent_cost"),
+    *("expected_turnout", "to_book", "book_for", "most_to_make", "expected_units"),
 )
-_COUNTS = ("run_id", "on_hand", "received", "sent", "supplier_has", "collected")
+_COUNTS = ("run_id", "on_hand", "received", "sent", "supplier_has", "collected", "to_book", "most_to_make")
 
 
 def explain(
     run: Dispatch, facilities: Sequence[str], groups: Sequence[str] = (), morning: Sequence[Dispatch] = ()
 ) -> list[Explanation]:
-    """One for each facility's id. With no `groups`, it is about them all. `morning`'s runs share its vans."""
+    """One for each facility's id. With no `groups`, it is about them all.
+
+    `morning`'s runs share its vans and its donors.
+    """
     figures = DispatchFigures.of(run)
-    others = (each for each in morning if each is not run and not each.failed and each.date == run.date)
+    others = [each for each in morning if each is not run and not each.failed and each.date == run.date]
     paid = [charges_of(each.checked_tables()[0], each.checked_orders().lines) for each in others]
-    facts = Facts(
-        figures, run.checked_orders(), list(groups) or figures.problem.groups, set[Charge]().union(*paid)
-    )
+    related = figures.problem.components[["made_from", "product"]].to_numpy()
+    family = [DispatchFigures.of(each) for each in others if each.product in related]
+    groups = list(groups) or figures.problem.groups
+    facts = Facts(figures, run.checked_orders(), groups, set[Charge]().union(*paid), family)
     point = {name: at for at, name in enumerate(figures.problem.hospitals)}
     is_wanted = np.isin(figures.problem.hospitals, facilities)
     varied = (
@@ -51,6 +58,8 @@ def explain(
     def one(facility: str) -> Explanation:
         if facility in point:
             own = explain_hospital(facts, point[facility], varied)
+        elif facility in laboratories(figures):
+            own = (explain_arrivals if figures.is_donations else explain_production)(facts, facility)
         elif facts.shelf(facility) != NONE:
             own = explain_store(facts, facility)
         else:

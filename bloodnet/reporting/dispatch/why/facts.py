@@ -50,6 +50,12 @@ class Facts:
     orders: Orders
     groups: list[str]  # those that were asked about. A region with none has ""
     paid_by_others: set[Charge]  # the fixed costs that the morning's other products incur
+    family: list[DispatchFigures]  # of the morning's other runs: its donations, or else its components
+
+    @property
+    def donations(self) -> DispatchFigures | None:
+        """What this product is made from."""
+        return next((each for each in self.family if each.is_donations), None)
 
     @cached_property
     def paid(self) -> set[Charge]:
@@ -207,7 +213,7 @@ class Facts:
         return [f"It has no room for more {in_words(full)}."] if full else []
 
     def coming(self, facility: str) -> list[str]:
-        """A sentence on the units that are in testing, on the road since earlier days, or collected today."""
+        """A sentence on the units that are in testing, on the road since earlier days, or new today."""
         stock, today = self.waits.data.stock, self.figures.problem.date
         on_hand = stock.only(stock.is_on_hand)
         lots = self.lots.unmoved.joined(on_hand._replace(units=-on_hand.units))
@@ -218,9 +224,8 @@ class Facts:
             f"{by_day[day]:,.0f} {self.day(today + dt.timedelta(day))}"
             for day in np.flatnonzero(by_day > 0).tolist()
         ]
-        return (
-            [f"From donors, suppliers and earlier vans, it expects about {in_words(each)}."] if each else []
-        )
+        sources = "laboratories, " * bool(self.figures.problem.component) + "donors, suppliers and earlier vans"
+        return [f"From {sources}, it expects about {in_words(each)}."] if each else []
 
 
 def units_by_group(units: "pd.Series[int]") -> str:

@@ -7,10 +7,13 @@ import numpy as np
 import pandas as pd
 
 from bloodnet.findings import MOST_NAMED, counted, quoted
+from bloodnet.stock.amendments import amended_links
+from bloodnet.reporting.dispatch.why.bookings import Session
+from bloodnet.reporting.dispatch.why.laboratory import made_for_store
 from bloodnet.reporting.dispatch.why.facts import Explanation, Facts, chance, total_units, units_by_group
 from bloodnet.reporting.formats import in_words
 from bloodnet.reporting.overview import Column, Listing, if_any, if_filled
-from bloodnet.stock.orders import Reason
+from bloodnet.stock.orders import OrderStatus, Reason
 from bloodnet.stock.paths import NONE
 from bloodnet.stock.tables import route_name
 
@@ -44,6 +47,7 @@ def explain_store(facts: Facts, facility: str) -> Explanation:
         lines.append(f"By reason: {', '.join(f'{units:,} {reason}' for reason, units in by_reason.items())}.")
     lines += _kept_for_calls(facts, shelf, rows)
     lines += facts.coming(facility) or ["Nothing is in testing or on the road for it."]
+    lines += made_for_store(facts, facility)
     lines.append(
         f"What sets out after today can first reach it {facts.day(next_van)}."
         if next_van
@@ -105,20 +109,25 @@ def explain_collections(facts: Facts, facility: str) -> Explanation:
     is_session = touches & is_origin[links.tail] & np.isin(links.blood_group, ["", *facts.groups])
     capacity = pd.Series(facts.capacity[is_session, 0], links.id[is_session])
 
-    summary = _summary(facts, facility, today, has_sessions=len(capacity) > 0)
+    sessions = [Session(facts, link) for link in np.flatnonzero(is_session).tolist()]
+    ahead = [each.name for each in sessions if each.notice]
+
+    summary = _summary(facts, facility, today, sessions)
     lines = [
         *facts.decisions.lines(facility, list(links.id[touches])),
         *(_collection_line(facts, row, facility) for _, row in today.iterrows()),
-        *_capacity_lines(facts, capacity, today),
+        *_capacity_lines(facts, capacity.drop(ahead), today),
+        *(line for each in sessions for line in each.lines(is_brief=bool(is_origin[at]))),
     ]
-    for store in today["facility"].unique():
+    for store in () if figures.is_donations else today["facility"].unique():
         stock = facts.stock_rows(store).loc[facts.groups]
         lines.append(
             f"{facts.name(store)} holds {total_units(stock['after'])}{facts.of_groups} after today's vans, "
             f"has {total_units(stock['on_its_way'])} on the way from earlier days, and its patients use "
             f"about {stock['daily_demand'].sum():,.1f} a day."
         )
-    lines += _later_lines(facts, ordered[ordered["date"] > figures.problem.date])
+    later = ordered[ordered["date"] > figures.problem.date]
+    lines += _later_lines(facts, later[~later["link"].isin(ahead) | (later["status"] == OrderStatus.OUTLOOK)])
 
     columns = [
         Column("at", today["site_name"]),
@@ -131,16 +140,22 @@ def explain_collections(facts: Facts, facility: str) -> Explanation:
     ]
     role = "origin" if is_origin[at] else "session" if len(capacity) else "passage"
     rows = _rows(today, capacity, links.blood_group[is_session].tolist()).assign(role=role)
+    rows = rows.join(_bookings(sessions))
     return Explanation(facts.name(facility), summary, lines, Listing("", columns), rows)
 
 
-def _summary(facts: Facts, facility: str, today: pd.DataFrame, has_sessions: bool) -> str:
+def _summary(facts: Facts, facility: str, today: pd.DataFrame, sessions: list[Session]) -> str:
     units, shipments = total_units(today["units"]), facts.figures.tables.shipments
+    if any(each.notice and not each.is_import for each in sessions):
+        if not len(today):
+            return "It has nobody booked today."
+        donors = counted(int(today["units"].sum()), "donor")
+        return f"It has {donors} today, and about {today['turnout'].sum():,.0f} should give."
     if facts.figures.problem.network.facilities.is_origin[facts.position(facility)]:
         return f"It supplies {units} today."
     passing = shipments["units"][shipments["to"] == facility].sum() if facts.shelf(facility) == NONE else 0
     through = f" Vans carry {counted(int(passing), 'unit')} through it." if passing else ""
-    if has_sessions:
+    if sessions:
         return (
             f"It {'orders or collects' if today['is_import'].any() else 'collects'} {units} today.{through}"
         )
@@ -157,18 +172,21 @@ def _collection_line(facts: Facts, row: "pd.Series[Any]", facility: str) -> str:
         if row["is_import"]
         else f" at {row['site_name']}" * (row["site"] != facility)
     )
-    firm = f"a firm order{facts.firm_words([row['link']], [group])}"
+    links = facts.figures.problem.network.links
+    is_ahead = links.notice[links.id == row["link"]].any() and row["link"] not in amended_links(facts.figures.problem.amendments)
+    firm = ("in the diary" if is_ahead else "a firm order") + facts.firm_words([row["link"]], [group])
     is_changed = any(line.link == route_name(row["route"]) for line in facts.decisions.changed_lines)
     whose = firm if row["status"] == Reason.FIRM else "as amended" if is_changed else "bloodnet's order"
     return f"{what}{where}: {whose}, to be ready at {row['facility_name']} {facts.day(row['available'])}."
 
 
 def _later_lines(facts: Facts, later: pd.DataFrame) -> Iterator[str]:
-    """The next day that is booked, and the next that is only planned."""
+    """The next day that is booked already, the next that is booked today, and the next that is only planned."""
     is_booked = later["status"] == Reason.FIRM
     for rows, sentence in (
         (later[is_booked], "A firm order books {} {}."),
-        (later[~is_booked], "The outlook is for {} {}, but that may change."),
+        (later[later["status"] == OrderStatus.ORDER], "Today's bookings send {} this way {}."),
+        (later[~is_booked & (later["status"] != OrderStatus.ORDER)], "The outlook is for {} {}, but that may change."),
     ):
         by_day = rows.groupby("date")["units"].sum().round()
         if len(by_day := by_day[by_day > 0]):
@@ -189,6 +207,14 @@ def _capacity_lines(facts: Facts, capacity: "pd.Series[float]", today: pd.DataFr
             yield f"{name} is open and {limit}; the orders ask for {units or 'none'}."
 
 
+def _bookings(sessions: list[Session]) -> pd.DataFrame:
+    """By the group that donors are called by: how many to book today, and the first day that they are for."""
+    ahead = [(each.called, each.to_book, each.date) for each in sessions if each.notice]
+    rows = pd.DataFrame(ahead, columns=["blood_group", "to_book", "book_for"])
+    days = rows.sort_values("book_for").sort_values("to_book", key=lambda units: units == 0, kind="stable")
+    return days.groupby("blood_group").agg({"to_book": "sum", "book_for": "first"})
+
+
 def _rows(today: pd.DataFrame, capacity: "pd.Series[float]", called: list[str]) -> pd.DataFrame:
     """A row for each group that donors are called by, where "" is any."""
 
@@ -197,9 +223,10 @@ def _rows(today: pd.DataFrame, capacity: "pd.Series[float]", called: list[str]) 
 
     rows = today.groupby("blood_group").agg(
         collected=("units", "sum"),
+        expected_turnout=("turnout", "sum"),
         status=("status", listed),
         ready_on=("available", "min"),
         ready_at=("facility", listed),
     )
-    rows = rows.reindex(sorted({*rows.index, *called}) or [""]).fillna({"collected": 0})
+    rows = rows.reindex(sorted({*rows.index, *called}) or [""]).fillna({"collected": 0, "expected_turnout": 0})
     return rows.assign(capacity=capacity.groupby(np.array(called, object)).sum().replace(np.inf, np.nan))
