@@ -298,8 +298,8 @@ def _amended_in_turn(
         charges[run] = charges_of(change.data.problem, change.orders.lines)
 
     amended: dict[Dispatch, AmendedOrders] = {}
-    for name in dict.fromkeys(map(_family_name, changes)):
-        family = [run for run in planned if _family_name(run) == name]
+    for name in dict.fromkeys(change.earlier.family for change in changes.values()):
+        family = [run for run in planned if run.checked_tables()[0].family == name]
         causes = [changes[run] for run in family if run in changes and changes[run].changes_supply]
         if causes and name in (run.product for run in family):
             what = "; ".join(dict.fromkeys(each.data.problem.amendments[-1].what for each in causes))
@@ -308,11 +308,6 @@ def _amended_in_turn(
         family = [run for run in family if run in changes]
         amended.update(zip(family, with_effects([changes[run] for run in family]), strict=True))
     return {run: (_finished(run, amended[run]), amended[run]) for run in planned if run in amended}
-
-
-def _family_name(run: Dispatch) -> str:
-    component = run.checked_tables()[0].component
-    return component.made_from if component else run.product
 
 
 def _change(run: Dispatch, requests: Sequence[Request], record: Amendment, paid: set[Charge]) -> Change:

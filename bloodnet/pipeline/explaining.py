@@ -204,7 +204,11 @@ def _doubts(run: Dispatch, facility: str, newest: catalog.NewestRun | None) -> I
     if note := Labels.of_run(run).past_note():
         yield f"OUT OF DATE: the orders are for {run.date}. {note}"
     for finding in run.findings:
-        is_broken_promise = finding.code in (Code.FIRM_ORDER_UNMET, Code.KEPT_VAN_LOST_BAGS, Code.DONORS_NOT_BOOKED)
+        is_broken_promise = finding.code in (
+            Code.FIRM_ORDER_UNMET,
+            Code.KEPT_VAN_LOST_BAGS,
+            Code.DONORS_NOT_BOOKED,
+        )
         if is_broken_promise and finding.subject in ("", facility, *_links_at(run, facility)):
             yield f"{run.product}: {finding.text}" if run.product else finding.text
 

@@ -24,7 +24,7 @@ from bloodnet.stock.fixed_costs import Charge, charges_of, total_cost
 from bloodnet.stock.kept_vans import kept_link, set_aside_kept
 from bloodnet.stock.least_change import meet_firm_orders
 from bloodnet.stock.movements import OrderArrays
-from bloodnet.stock.orders import Order, OrderKind, Orders, Reason
+from bloodnet.stock.orders import Order, OrderKind, Orders, OrderStatus, Reason
 from bloodnet.stock.paths import NONE
 from bloodnet.stock.problem import ProductProblem
 from bloodnet.stock.product_data import ProductData, product_data
@@ -229,17 +229,22 @@ def _spending(data: ProductData, today: Sequence[Order], paid: Set[Charge]) -> f
 def changed_lines(
     problem: ProductProblem, before: DispatchTables, after: DispatchTables
 ) -> tuple[ChangedLine, ...]:
-    """Today's collections and the vans' lines whose units or bags differ."""
+    """Today's collections, bookings and production, and the vans' lines, whose units or bags differ."""
     loads: dict[tuple[str, ...], tuple[Counter[object], Counter[object]]] = defaultdict(
         lambda: (Counter(), Counter())
     )
     for side, tables in enumerate((before, after)):
         for link, sender, to, label, expiry, units, *bag in plain_rows(tables.bags):
-            loads[link, sender, to, problem.group_of(label)][side][label, expiry, *bag] += units
-        for date, site, route, shelf, _, group, units, _ in plain_rows(tables.collections):
-            loads[route_name(route), site, shelf, group][side][date] += round(units) * (date == problem.date)
+            loads[link, sender, to, problem.group_of(label), ""][side][label, expiry, *bag] += units
+        for date, site, route, shelf, _, group, units, status in plain_rows(tables.collections):
+            if date == problem.date or status == OrderStatus.ORDER:
+                booked_for = str(date) * (date > problem.date)
+                loads[route_name(route), site, shelf, group, booked_for][side][date] += round(units)
+        for date, laboratory, route, group, units, _, shelf, *_ in plain_rows(tables.production):
+            if date == problem.date:
+                loads[route_name(route), laboratory, shelf, group, ""][side][date] += round(units)
     return tuple(
-        ChangedLine(link, sender, to, group, was.total(), now.total())
-        for (link, sender, to, group), (was, now) in sorted(loads.items())
+        ChangedLine(link, sender, to, group, was.total(), now.total(), booked_for)
+        for (link, sender, to, group, booked_for), (was, now) in sorted(loads.items())
         if +was != +now
     )

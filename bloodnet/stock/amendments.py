@@ -69,7 +69,7 @@ class AmendedLink(NamedTuple):
 
 
 class ChangedLine(NamedTuple):
-    """One group on one van, or a collection. The units may be the same, and the bags different."""
+    """One group on one van, a collection, or the most to make. The units may be the same, and the bags not."""
 
     link: str  # a `route_name`
     sender: str
@@ -77,6 +77,7 @@ class ChangedLine(NamedTuple):
     blood_group: str
     was: int
     now: int
+    booked_for: str = ""  # the date of a booking that is placed today
 
 
 class AmendmentCost(NamedTuple):

@@ -125,7 +125,7 @@ _RULES = {
     "amendment_results.links": json_rule(
         [(_is_text, _is_text, [(_is_text, _is_whole, _is_whole)], [_KEPT_BAGS])]
     ),
-    "changed_lines": json_rule([(*(_is_text,) * 4, _is_whole, _is_whole)]),
+    "changed_lines": json_rule([(*(_is_text,) * 4, _is_whole, _is_whole, _is_text)]),
     **dict.fromkeys(
         ("links.weekdays", "region_firm_orders.weekdays", "input_firm_orders.weekdays"), _WEEKDAYS
     ),

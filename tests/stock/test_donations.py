@@ -1,17 +1,36 @@
 """The risks and warnings of donors who are booked ahead, and of what is made from their donations."""
 
+from dataclasses import replace
+
 import pytest
 
+from bloodnet.errors import InputError
 from bloodnet.findings import Code
+from bloodnet.stock.amending import amend_orders
+from bloodnet.stock.amendment_effects import with_effects
+from bloodnet.stock.amendments import Action, Request
 from bloodnet.stock.bag_labels import dispatch_tables
+from bloodnet.stock.firm_orders import firm_orders
 from bloodnet.stock.least_change import meet_firm_orders
 from bloodnet.stock.movements import movements
 from bloodnet.stock.orders import Order, OrderKind, Orders, OrderStatus, Reason
+from bloodnet.stock.picking import pick_bags
 from bloodnet.stock.product_data import product_data
 from bloodnet.stock.projection import project
 from bloodnet.stock.tables import dispatch_totals
 from bloodnet.stock.until_next_van import find_waits
-from tests.stock.problems import PRODUCT, TODAY, collection, day, link, problem, whole_blood
+from tests.stock.problems import (
+    PRODUCT,
+    TODAY,
+    collection,
+    day,
+    firm_table,
+    link,
+    problem,
+    shipment,
+    whole_blood,
+)
+from tests.stock.test_least_change import RECORD
 
 LAB, DONATIONS = "Component lab", "whole blood"
 SESSION = ("hall", "to lab")
@@ -121,3 +140,90 @@ def test_a_store_waits_for_the_diary_or_the_notice(diary, bookings, expected):
     morning = problem([link("Donors", "Store", "hall", notice=5), VAN], {"Ash": 10}, firm=firm)
     lines = [collection(["hall"], 20, day(when)) for when in bookings]
     assert (next_supply(morning, *lines) - TODAY).days == expected
+
+
+# Amendments. The hall has 3 days of notice, and room for 50.
+
+
+def booking(units):
+    return collection(SESSION, units, day(3))._replace(product=DONATIONS)
+
+
+def amended(morning, lines, *requests):
+    orders = Orders(tuple(lines))
+    return amend_orders(morning, orders, pick_bags(morning, orders), requests, RECORD)
+
+
+def rebook(units, when=3, action=Action.SEND, group=""):
+    return Request(action, "hall", group, units, day(when))
+
+
+def test_a_session_may_pass_its_diary_only_with_a_warning():
+    morning = donations(firm=[("hall", 0, "", 40)])
+    fewer, more = (amended(morning, [session(40)], Request(Action.SEND, "hall", "", n)) for n in (30, 45))
+    assert (fewer.orders.lines, more.orders.lines) == ((session(30),), (session(45),))
+    assert texts(fewer.data.problem, *fewer.orders.lines) == []
+    (text,) = texts(more.data.problem, *more.orders.lines)
+    assert "the diary has 40. So 5 were not booked" in text
+
+
+@pytest.mark.parametrize(
+    ("request_", "lines"),
+    [
+        (rebook(45), [booking(45)]),
+        (rebook(0, action=Action.CANCEL), []),
+        (rebook(0, 3, Action.KEEP), [booking(20)]),
+    ],
+)
+def test_a_booking_is_amended_apart_from_todays_session(request_, lines):
+    change = amended(donations(firm=[("hall", 0, "", 40)]), [session(40), booking(20)], request_)
+    assert list(change.orders.lines) == [session(40), *lines]
+    assert change.changes_supply == (lines != [booking(20)])
+    firm = firm_orders(change.data.problem, 0, 4).total[0]
+    assert (firm[0], firm[3]) == (40, sum(each.units for each in lines))
+
+
+def test_an_amended_booking_is_still_to_be_placed_until_the_diary_has_it():
+    morning = amended(donations(), [booking(20)], rebook(45)).data.problem
+    assert meet_firm_orders(product_data(morning), [session(45, 3)]) == [booking(45)]
+    entered = replace(morning, firm_orders=firm_table([("hall", 3, "", 42)]))
+    assert meet_firm_orders(product_data(entered), [session(42, 3)]) == [session(42, 3)]
+    assert firm_orders(entered, 3, 1).total.item() == 42
+    reopened = amended(morning, [booking(45)], rebook(0, action=Action.REOPEN))
+    assert reopened.orders.lines == (booking(45),)
+    assert not len(firm_orders(reopened.data.problem, 0, 4).link)
+
+
+@pytest.mark.parametrize(
+    ("more", "request_", "words"),
+    [
+        ({}, rebook(51), "has room for only 50"),
+        ({"calendar": [("to lab", 3, 3, 0)]}, rebook(1), "is closed or full"),
+        ({}, rebook(9, when=2), "today's booking is for 2025-07-03. For 2025-07-02, change the diary"),
+        ({"firm": [("hall", "Thu", "", 30)]}, rebook(9), "is in the diary for 2025-07-03 already"),
+        ({}, rebook(9)._replace(link="to lab"), "has no notice"),
+        ({"donors": {"O-": 0.5, "A+": 0.5}}, rebook(9, group="O-"), "does not call its donors by that group"),
+    ],
+)
+def test_an_impossible_booking_is_refused(more, request_, words):
+    with pytest.raises(InputError, match=words):
+        amended(donations(**more), [], request_)
+
+
+def test_a_booking_leaves_room_for_the_diary_of_another_session():
+    links = [link("Donors", "Hall", name, notice=notice) for name, notice in (("hall", 3), ("drive", 9))]
+    morning = whole_blood([*links, link("Hall", LAB, "to lab", capacity=70)], [red_cells()])
+    drive = session(40, 3)._replace(route=("drive", "to lab"))
+    assert amended(morning, [drive], rebook(30)).orders.lines == (drive, booking(30))
+    with pytest.raises(InputError, match="room for only 30"):
+        amended(morning, [drive], rebook(31))
+
+
+def test_a_van_is_amended_apart_from_the_bookings_and_the_production():
+    morning = red_cells(link("Donors", "Store", "suite", notice=2))
+    supply = [made(60, 32.0), collection(["suite"], 6, day(2)), made(30, 30.0, when=1)]
+    change = amended(morning, [shipment(["van"], "", 20, 9), *supply], Request(Action.CANCEL, "van"))
+    assert list(with_effects([change])[0].orders.lines) == supply
+    assert not change.changes_supply
+    with pytest.raises(InputError, match="is not known until today's donors have given"):
+        amended(morning, supply, Request(Action.KEEP, "made"))

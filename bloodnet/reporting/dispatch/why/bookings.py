@@ -42,7 +42,11 @@ class Session:
 
     @cached_property
     def orders(self) -> list[Order]:
-        return [each for each in self.facts.orders.of_kind(OrderKind.COLLECTION) if each.route[0] == self.name and each.units]
+        return [
+            each
+            for each in self.facts.orders.of_kind(OrderKind.COLLECTION)
+            if each.route[0] == self.name and each.units
+        ]
 
     @cached_property
     def decided(self) -> list[Order]:
@@ -50,7 +54,9 @@ class Session:
 
     @property
     def to_book(self) -> int:
-        return sum(each.units for each in self.decided if each.status == OrderStatus.ORDER) * bool(self.notice)
+        return sum(each.units for each in self.decided if each.status == OrderStatus.ORDER) * bool(
+            self.notice
+        )
 
     @property
     def called(self) -> str:
@@ -90,7 +96,9 @@ class Session:
 
     def _booking(self) -> str:
         turnout = self.facts.figures.problem.network.links.multiplier[self.link]
-        whom = self._counted(self.to_book) + f" of {self.called}" * bool(self.called) if self.to_book else "none"
+        whom = (
+            self._counted(self.to_book) + f" of {self.called}" * bool(self.called) if self.to_book else "none"
+        )
         expected = f", and expect about {self.to_book * turnout:,.0f}" * bool(self.to_book and turnout < 1)
         return f"Today, book {whom} on {quoted(self.name)} for {self.date:%A} {self.date}{expected}."
 

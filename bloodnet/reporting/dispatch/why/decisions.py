@@ -9,6 +9,7 @@ import numpy as np
 
 from bloodnet.findings import counted, quoted
 from bloodnet.reporting.dispatch.figures import DispatchFigures
+from bloodnet.reporting.dispatch.production import laboratories
 from bloodnet.reporting.formats import in_words
 from bloodnet.stock.amendments import Action, AmendedLink, Amendment, ChangedLine
 from bloodnet.stock.firm_orders import FirmOrders, FirmReasons
@@ -115,6 +116,10 @@ class Decisions:
         return any(facility in (ends.tail.get(link), ends.head.get(link)) for link in line.link.split("; "))
 
     def _effect(self, facility: str, changed: list[ChangedLine]) -> str:
+        # The most to make says little of how many will be made.
+        makers = laboratories(self.figures) if self.figures.problem.component else []
+        if not (changed := [line for line in changed if line.sender not in makers]):
+            return "That changed what is to be made today."
         added: dict[str, Counter[str]] = {"gets": Counter(), "supplies": Counter()}
         for line in (line for line in changed if line.blood_group in ("", *self.groups)):
             added["gets" if line.to == facility else "supplies"][line.blood_group] += line.now - line.was
@@ -129,7 +134,8 @@ class Decisions:
 
 
 def _still_changed(amendment: Amendment) -> tuple[ChangedLine, ...]:
-    return () if amendment.replanned_at else amendment.changed_lines
+    """Of today's lines. A booking is told with its session."""
+    return tuple(line for line in amendment.changed_lines if not (amendment.replanned_at or line.booked_for))
 
 
 def _more_or_fewer(units: int, group: str) -> str:

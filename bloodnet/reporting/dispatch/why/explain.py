@@ -8,9 +8,9 @@ import pandas as pd
 
 from bloodnet.reporting.dispatch.figures import DispatchFigures
 from bloodnet.reporting.dispatch.production import laboratories
-from bloodnet.reporting.dispatch.why.laboratory import explain_arrivals, explain_production
 from bloodnet.reporting.dispatch.why.facts import Explanation, Facts
 from bloodnet.reporting.dispatch.why.hospital import explain_hospital
+from bloodnet.reporting.dispatch.why.laboratory import explain_arrivals, explain_production
 from bloodnet.reporting.dispatch.why.supply import explain_collections, explain_store, starts_collections
 from bloodnet.reporting.labels import Labels
 from bloodnet.reporting.overview import Overview, Paragraph

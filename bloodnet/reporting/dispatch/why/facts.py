@@ -224,7 +224,9 @@ class Facts:
             f"{by_day[day]:,.0f} {self.day(today + dt.timedelta(day))}"
             for day in np.flatnonzero(by_day > 0).tolist()
         ]
-        sources = "laboratories, " * bool(self.figures.problem.component) + "donors, suppliers and earlier vans"
+        sources = (
+            "laboratories, " * bool(self.figures.problem.component) + "donors, suppliers and earlier vans"
+        )
         return [f"From {sources}, it expects about {in_words(each)}."] if each else []
 
 

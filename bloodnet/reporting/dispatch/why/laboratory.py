@@ -91,7 +91,9 @@ def made_for_store(facts: Facts, store: str) -> Iterator[str]:
     if facts.donations:
         donations = facts.donations.problem
         links = donations.network.links
-        if notice := min(links.notice[donations.network.facilities.is_origin[links.tail]].tolist(), default=0):
+        if notice := min(
+            links.notice[donations.network.facilities.is_origin[links.tail]].tolist(), default=0
+        ):
             date = facts.day(problem.date + dt.timedelta(notice))
             yield f"Donors of {donations.product.name} who are booked today can first give {date}."
 
@@ -124,7 +126,11 @@ def _why_no_more(facts: Facts, facility: str, made: Sequence[ToMake]) -> Iterato
         if not any(arriving.values()):
             yield f"No {component.made_from} is expected there today."
             return
-        asked = (n for label, n in arriving.items() if facts.are_all_groups or data.problem.group_of(label) in facts.groups)
+        asked = (
+            n
+            for label, n in arriving.items()
+            if facts.are_all_groups or data.problem.group_of(label) in facts.groups
+        )
         could = sum(asked) * component.units_a_donation
         yield f"Today's {component.made_from} could give up to about {could:,.0f}{facts.of_groups}."
     in_full = {line.group for line in made if line.is_all}

@@ -7,12 +7,12 @@ import numpy as np
 import pandas as pd
 
 from bloodnet.findings import MOST_NAMED, counted, quoted
-from bloodnet.stock.amendments import amended_links
 from bloodnet.reporting.dispatch.why.bookings import Session
-from bloodnet.reporting.dispatch.why.laboratory import made_for_store
 from bloodnet.reporting.dispatch.why.facts import Explanation, Facts, chance, total_units, units_by_group
+from bloodnet.reporting.dispatch.why.laboratory import made_for_store
 from bloodnet.reporting.formats import in_words
 from bloodnet.reporting.overview import Column, Listing, if_any, if_filled
+from bloodnet.stock.amendments import amended_links
 from bloodnet.stock.orders import OrderStatus, Reason
 from bloodnet.stock.paths import NONE
 from bloodnet.stock.tables import route_name
@@ -173,7 +173,9 @@ def _collection_line(facts: Facts, row: "pd.Series[Any]", facility: str) -> str:
         else f" at {row['site_name']}" * (row["site"] != facility)
     )
     links = facts.figures.problem.network.links
-    is_ahead = links.notice[links.id == row["link"]].any() and row["link"] not in amended_links(facts.figures.problem.amendments)
+    is_ahead = links.notice[links.id == row["link"]].any() and row["link"] not in amended_links(
+        facts.figures.problem.amendments
+    )
     firm = ("in the diary" if is_ahead else "a firm order") + facts.firm_words([row["link"]], [group])
     is_changed = any(line.link == route_name(row["route"]) for line in facts.decisions.changed_lines)
     whose = firm if row["status"] == Reason.FIRM else "as amended" if is_changed else "bloodnet's order"
@@ -186,7 +188,10 @@ def _later_lines(facts: Facts, later: pd.DataFrame) -> Iterator[str]:
     for rows, sentence in (
         (later[is_booked], "A firm order books {} {}."),
         (later[later["status"] == OrderStatus.ORDER], "Today's bookings send {} this way {}."),
-        (later[~is_booked & (later["status"] != OrderStatus.ORDER)], "The outlook is for {} {}, but that may change."),
+        (
+            later[~is_booked & (later["status"] != OrderStatus.ORDER)],
+            "The outlook is for {} {}, but that may change.",
+        ),
     ):
         by_day = rows.groupby("date")["units"].sum().round()
         if len(by_day := by_day[by_day > 0]):
@@ -228,5 +233,7 @@ def _rows(today: pd.DataFrame, capacity: "pd.Series[float]", called: list[str]) 
         ready_on=("available", "min"),
         ready_at=("facility", listed),
     )
-    rows = rows.reindex(sorted({*rows.index, *called}) or [""]).fillna({"collected": 0, "expected_turnout": 0})
+    rows = rows.reindex(sorted({*rows.index, *called}) or [""]).fillna(
+        {"collected": 0, "expected_turnout": 0}
+    )
     return rows.assign(capacity=capacity.groupby(np.array(called, object)).sum().replace(np.inf, np.nan))
