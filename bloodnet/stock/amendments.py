@@ -69,7 +69,7 @@ class AmendedLink(NamedTuple):
 
 
 class ChangedLine(NamedTuple):
-    """One group on one van, a collection, or the most to make. The units may be the same, and the bags not."""
+    """One group on one van, a collection, or the most to make. On a van, only the bags may differ."""
 
     link: str  # a `route_name`
     sender: str

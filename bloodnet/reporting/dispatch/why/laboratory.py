@@ -151,7 +151,8 @@ def _why_no_more(facts: Facts, facility: str, made: Sequence[ToMake]) -> Iterato
     yield f"The plan does not expect {'more' if made else 'any'}{which} to be worth making{cost}."
     for store in map(facts.facility, np.unique(routes.target[own]).tolist()):
         stock = facts.stock_rows(store).loc[held_back]
+        held, use = total_units(stock["after"] + stock["on_its_way"]), stock["daily_demand"].sum()
         yield (
-            f"With what is on its way, {facts.name(store)} has {total_units(stock['after'] + stock['on_its_way'])}"
-            f"{f' of{which}' * bool(which)}, and its patients use about {stock['daily_demand'].sum():,.1f} a day."
+            f"With what is on its way, {facts.name(store)} has {held}{f' of{which}' * bool(which)}, and its "
+            f"patients use about {use:,.1f} a day."
         )

@@ -183,7 +183,7 @@ def _collection_line(facts: Facts, row: "pd.Series[Any]", facility: str) -> str:
 
 
 def _later_lines(facts: Facts, later: pd.DataFrame) -> Iterator[str]:
-    """The next day that is booked already, the next that is booked today, and the next that is only planned."""
+    """The next day of each kind: booked already, booked today, and only planned."""
     is_booked = later["status"] == Reason.FIRM
     for rows, sentence in (
         (later[is_booked], "A firm order books {} {}."),
