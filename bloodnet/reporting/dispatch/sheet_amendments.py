@@ -185,7 +185,7 @@ def changes_in_words(edits: Sequence[Edit]) -> list[Block]:
         sentences.append(
             f"{amendment.amended_at[11:16]} UTC. {orders.names[where]}, {orders.run.product}, "
             f"{line.blood_group or 'any group'}, for {orders.names[line.to]}: "
-            f"from {line.was:,} to {line.now:,}."
+            f"from {line.was:,} to {line.now:,}{f', to book for {line.booked_for}' * bool(line.booked_for)}."
         )
     return [*paragraphs([revised.notice], "alert"), *paragraphs(sentences)]
 

@@ -124,17 +124,19 @@ class Session:
             return
         yield f"The plan does not expect it to be worth its cost {facts.day(self.date)}."
         yield self._cost_if_opened(own, room)
-        nearby = [
-            each
-            for each in facts.orders.of_kind(OrderKind.COLLECTION)
-            if abs((each.date - self.date).days) <= _NEARBY_DAYS and each.units
-        ]
+        nearby = [each for each in facts.orders.of_kind(OrderKind.COLLECTION) if self._is_near(each)]
         if nearby:
             donors, each = sum(order.units for order in nearby), round(self._cost_of_a_unit(nearby))
             yield (
                 f"Within {_NEARBY_DAYS} days of it, the plan has {self._counted(donors)} in all, at about "
                 f"{facts.money(each)} a unit."
             )
+        made = [each for each in facts.orders.of_kind(OrderKind.PRODUCTION) if self._is_near(each)]
+        if units := round(sum(each.expected_units for each in made)):
+            yield f"Within {_NEARBY_DAYS} days of it, laboratories should make about {units:,}."
+
+    def _is_near(self, order: Order) -> bool:
+        return abs((order.date - self.date).days) <= _NEARBY_DAYS and order.units > 0
 
     def _cost_if_opened(self, routes: Ints, room: Floats) -> str:
         money, data = self.facts.money, self.facts.waits.data

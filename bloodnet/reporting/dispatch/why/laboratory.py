@@ -26,18 +26,17 @@ def explain_arrivals(facts: Facts, facility: str) -> Explanation:
     by_site = sessions[sessions["available"] == problem.date].groupby("site_name")["units"].sum()
     if len(by_site):
         each = [f"{units:,.0f} at {site}" for site, units in by_site.items()]
-        lines.append(f"Today's come from the donors who are due to give: {in_words(each)}.")
+        lines.append(f"The donors who give for it today are {in_words(each)}.")
     is_due = (problem.stock["facility"] == facility) & (problem.stock["available"].dt.date <= problem.date)
     if earlier := int(problem.stock["units"][is_due].sum()):
         lines.append(f"From earlier days it gets {counted(earlier, 'donation')}.")
     gives = [f"{each.units_a_donation:g} of {each.product}" for each in problem.separated_into]
     lines.append(f"A donation gives up to {in_words(gives)}. What is not made on the day is lost.")
-    made = [
-        f"{sum(line.expected for line in _to_make(own, facility, own.problem.groups)):,.0f} of "
-        f"{own.problem.product.name}"
-        for own in facts.family
-    ]
-    lines += [f"In all, it is to make about {in_words(made)}."] if made and total else []
+    made = []
+    for own in facts.family:
+        units = round(sum(line.expected for line in _to_make(own, facility, own.problem.groups)))
+        made.append(f"{f'about {units:,} of' if units else 'no'} {own.problem.product.name}")
+    lines += [f"In all, it is to make {in_words(made)}."] if made and total else []
     columns = [*if_any(Column("group", facts.groups)), Column("expected today", arriving, "tenths")]
     rows = pd.DataFrame({"role": "laboratory", "expected_units": arriving})
     summary += f"{facts.of_groups} today."
@@ -153,6 +152,6 @@ def _why_no_more(facts: Facts, facility: str, made: Sequence[ToMake]) -> Iterato
         stock = facts.stock_rows(store).loc[held_back]
         held, use = total_units(stock["after"] + stock["on_its_way"]), stock["daily_demand"].sum()
         yield (
-            f"With what is on its way, {facts.name(store)} has {held}{f' of{which}' * bool(which)}, and its "
-            f"patients use about {use:,.1f} a day."
+            f"{facts.name(store)} has {held}{f' of{which}' * bool(which)} in stock or on the way already, "
+            f"and its patients use about {use:,.1f} a day."
         )

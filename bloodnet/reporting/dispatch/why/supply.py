@@ -172,14 +172,16 @@ def _collection_line(facts: Facts, row: "pd.Series[Any]", facility: str) -> str:
         if row["is_import"]
         else f" at {row['site_name']}" * (row["site"] != facility)
     )
-    links = facts.figures.problem.network.links
-    is_ahead = links.notice[links.id == row["link"]].any() and row["link"] not in amended_links(
-        facts.figures.problem.amendments
-    )
-    firm = ("in the diary" if is_ahead else "a firm order") + facts.firm_words([row["link"]], [group])
+    words, problem = facts.firm_words([row["link"]], [group]), facts.figures.problem
+    ready = f"ready at {row['facility_name']} {facts.day(row['available'])}"
+    is_ahead = problem.network.links.notice[problem.network.links.id == row["link"]].any()
+    if is_ahead and not row["is_import"] and row["link"] not in amended_links(problem.amendments):
+        donors = counted(row["units"], "donor") + f" of {group}" * bool(group)
+        return f"The diary has {donors}{where} today{words}. What they give is {ready}."
+    firm = f"a firm order{words}"
     is_changed = any(line.link == route_name(row["route"]) for line in facts.decisions.changed_lines)
     whose = firm if row["status"] == Reason.FIRM else "as amended" if is_changed else "bloodnet's order"
-    return f"{what}{where}: {whose}, to be ready at {row['facility_name']} {facts.day(row['available'])}."
+    return f"{what}{where}: {whose}, to be {ready}."
 
 
 def _later_lines(facts: Facts, later: pd.DataFrame) -> Iterator[str]:
