@@ -247,7 +247,7 @@ def _edited_columns(
         name, rows = change.column.name, change.rows_in(network)
         values, value = edited[name], np.nan if change.value is None else float(change.value)
         if change.multiplies:
-            _refuse_blanks(change, values[rows])
+            refuse_blanks(change, values[rows])
         with np.errstate(over="ignore"):
             values[rows] = values[rows] * value if change.multiplies else value
     table = changes[0].table
@@ -256,7 +256,7 @@ def _edited_columns(
     return edited
 
 
-def _refuse_blanks(change: Change, values: Floats) -> None:
+def refuse_blanks(change: Change, values: Floats) -> None:
     """Multiplying a blank does nothing, and a change that does nothing is a mistake."""
     name, blank = change.column.name, np.isnan(values)
     # With `*`, links that have no capacity or power cost are simply passed over.

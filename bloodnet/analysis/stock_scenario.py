@@ -15,6 +15,7 @@ import pandas as pd
 from bloodnet.analysis.changes import (
     LIMIT_TABLES,
     Change,
+    refuse_blanks,
     with_demand_changed,
     with_links_changed,
     with_rows_changed,
@@ -49,6 +50,7 @@ _REFUSED_CHANGES = {
     "as_of": "the stock was counted on one day. Use `replay` for earlier days",
     "product": "each product has its own dispatch. Use --product",
 }
+_NEVER_FITTED = ("capacity", "cost_power", "cost_exponent", "fixed_cost", "urgent_cost")
 
 
 def changed_region(region: Region, scenario: Scenario) -> Region:
@@ -64,6 +66,13 @@ def changed_region(region: Region, scenario: Scenario) -> Region:
             raise InputError(f"{change}: {why}.")
         if change.table in ids:
             change.refuse_unless_among(ids[change.table])
+        name = change.column.name
+        # No one problem of a family can tell this, as each has only some of the links.
+        is_unseen = name == "notice" or (
+            region.donations and change.table == "links" and name in _NEVER_FITTED
+        )
+        if change.multiplies and is_unseen:
+            refuse_blanks(change, region.links[name].to_numpy())
     region = replace(region, settings={**region.settings, **scenario.changed_settings(region)})
     for change in scenario.of_table("firm_orders"):
         region = replace(region, firm_orders=_with_units_changed(region, change))

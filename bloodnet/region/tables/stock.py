@@ -313,8 +313,8 @@ FIRM_ORDERS_TABLE = InputTable(
             "integer",
             "Exactly this many enter the link on that day. 0 is none.",
             "quantity, qty",
-            "number of units, no of units, bags, donors, donors booked, booked, booked donors, appointments booked, "
-            "appointments, bookings",
+            "number of units, no of units, bags, donors, donors booked, booked, booked donors, "
+            "appointments booked, appointments, bookings",
             unit="units",
             required=True,
             high=1e7,

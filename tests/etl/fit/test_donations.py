@@ -79,7 +79,7 @@ def test_units_with_no_date_take_their_routes_usual_days(tmp_path):
         "product": "plasma",
         "units": 5,
         "expiry": day(99),
-        "status": "in transit",
+        "status": "coming",
     }
     slow = links(to_lab={"days": 2}, release={"days": 3})
     found = problems(service(tmp_path, links=slow, stock=stock(donations, testing)))

@@ -66,7 +66,7 @@ def _refuse_products_as_donations(
     is_used = np.array([name in reader.product_names and id_key(name) in used for name in made_from], bool)
     fault = (
         "is in products and hospitals use it, but donations are never kept in stock. Give the donations "
-        "another name, and add a row that makes this product from them, with a yield of 1."
+        "another name, here and in links, and give this product links of its own from an origin."
     )
     reader.refuse(table, "made_from", is_used & ~is_made & ~is_itself, fault)
 
