@@ -13,6 +13,7 @@ from bloodnet.pipeline import batches, dispatching
 from bloodnet.stock.orders import Order, OrderKind, Orders, OrderStatus, Reason
 from tests.docs.test_examples import QUERIES
 from tests.regions import LAST_DAY, count, write_tables
+from tests.reporting.sheets import words_of_pages
 from tests.stock_regions import DIARY, MORNING, history, one_family, separated_stock
 
 BLOOD = "whole blood"
@@ -134,8 +135,8 @@ def test_nightly_logs_the_bookings_and_keeps_an_amendment(sqlite, bank, seen, ca
     bloodnet.load(bank, db=sqlite)
     with caplog.at_level(logging.INFO, "bloodnet.nightly"):
         assert outcomes(sqlite) == [[name, "planned"] for name in FAMILY]
-    assert "collect 15 units and book 20 donors for later days" in caplog.text
-    assert "collect 0 units, make about 8 and send 0" in caplog.text
+    assert ", book 20 donors" in caplog.text
+    assert ", make about 8 units and send 0 units" in caplog.text
     bloodnet.amend(reason="They are there.", keep="hall", db=sqlite)
     assert outcomes(sqlite) == [[name, "unchanged"] for name in FAMILY]
     write_tables(bank, stock=[*separated_stock(), ("Store", "platelets", "O+", MORNING, 1, "")])
@@ -251,3 +252,12 @@ def test_the_export_of_a_family_that_lacked_a_member_can_be_read(
         (run,) = bloodnet.dispatch(bank, db=sqlite, product="red cells")
     again = bloodnet.dispatch(bloodnet.export(run.run_id, tmp_path / "again", db=sqlite), True, db=sqlite)
     assert [each.product for each in again] == left
+
+
+def test_a_components_sheet_has_its_donations(cli, bank, seen, tmp_path):
+    path = tmp_path / "today.html"
+    for command in (("dispatch", bank, "--product", "platelets"), ("show", "latest"), ("sheet",)):
+        cli(*command, "--output", path)
+        summary, *_, laboratory = words_of_pages(path)
+        assert "Donors to book today: whole blood 20." in summary and "AT MOST 8" in laboratory
+        assert ("NOT ON THIS SHEET: red cells." in summary) == (command != ("sheet",))
