@@ -215,7 +215,10 @@ def amend(
     as_json: Json = False,
     output: SheetOutput = None,
 ) -> None:
-    """Change this morning's orders, and as little else as can be."""
+    """Change this morning's orders, and as little else as can be.
+
+    LINK@DATE names the donors who are to be booked today for that day.
+    """
     from bloodnet.cli.run_views import emit_amended
     from bloodnet.pipeline.amending import amend_morning, parse_requests
 

@@ -5,6 +5,7 @@ from dataclasses import replace
 import openpyxl
 import pytest
 
+from bloodnet.findings import Code, Finding, Severity
 from bloodnet.reporting.dispatch.figures import DispatchFigures
 from bloodnet.reporting.dispatch.overview import all_products, dispatch_overview, headline
 from bloodnet.reporting.dispatch.page import dispatch_page
@@ -31,6 +32,11 @@ from tests.stock.problems import link
 @pytest.fixture(scope="module")
 def runs():
     return service()
+
+
+def amended(run, line):
+    made = Amendment(1, "pat", "2025-06-30 07:42:10", "", "", (), AmendmentCost(0, 0, 0, 0), False, (line,))
+    return replace(run, run_id=5, problem=replace(run.problem, amendments=(made,)))
 
 
 def test_what_to_book_is_first_and_an_import_is_no_donor(runs, tmp_path):
@@ -106,8 +112,24 @@ def test_a_product_with_no_orders_is_never_none(runs, tmp_path):
     page = page_words([runs[0], failed(runs[2], "Stale."), runs[3]], tmp_path)[-1]
     assert "Platelets Pool 4 donations of one group for each unit. NOT ON THIS SHEET" in page
     assert "Plasma NO ORDERS: make it as usual." in page and "NONE" not in page
-    page = page_words([runs[0], failed(runs[3], "Stale.")], tmp_path)[-1]
-    assert "NO ORDERS for whole blood. Sessions that are booked go ahead" in page and "O- ALL 9" in page
+
+
+def test_nor_is_one_whose_donations_have_no_orders(runs, tmp_path):
+    plasma = replace(runs[2], findings=(Finding(Code.DONATIONS_FAILED, "", "None.", Severity.ACT_TODAY),))
+    morning = [plasma, failed(runs[3], "Stale.")]
+    summary, page = page_words(morning, tmp_path)
+    assert "NO ORDERS for whole blood. Sessions that are booked go ahead" in page
+    assert "Plasma NO ORDERS: make it as usual." in page and "to be made" not in summary
+    assert csv_rows(morning, tmp_path, "action", "units", "note")[-1] == ("make", "", "as usual")
+    assert todays_work(DispatchFigures.of(plasma)) == "make it as usual and send 0 units"
+
+
+def test_the_donor_planner_is_told_of_a_gap_in_the_diary_and_of_a_changed_booking(runs, tmp_path):
+    line = ChangedLine("; ".join(HALL), "Hall", LAB, "", 70, 60, "2025-07-03")
+    gap = Finding(Code.BOOKING_NOT_IN_DIARY, "", "Add it.", Severity.ACT_TODAY)
+    page = page_words([replace(amended(runs[3], line), findings=(gap,))], tmp_path)[1]
+    assert "BOOKINGS MISSING FROM THE DIARY. Add it." in page
+    assert "Hall, whole blood, any group, to book for 2025-07-03: from 70 to 60." in page
 
 
 def test_the_csv_and_the_workbook(runs, tmp_path):
@@ -128,11 +150,9 @@ def test_the_csv_and_the_workbook(runs, tmp_path):
 
 def test_an_amendment_to_production_voids_the_laboratorys_page_and_is_no_van(runs, tmp_path):
     line = ChangedLine(MADE[0], LAB, "Store", "A+", 28, 20)
-    made = Amendment(1, "pat", "2025-06-30 07:42:10", "", "", (), AmendmentCost(0, 0, 0, 0), False, (line,))
-    amended = replace(runs[0], run_id=5, problem=replace(runs[0].problem, amendments=(made,)))
-    summary, *_, page = page_words([amended, *runs[1:]], tmp_path)
+    summary, *_, page = page_words([amended(runs[0], line), *runs[1:]], tmp_path)
     assert f"To make at {LAB} 2025-06-30 07:42 red cells: run 1 or lower" in summary
-    assert "An earlier copy is void" in page and "A+, for Store: from 28 to 20." in page
+    assert "An earlier copy is void" in page and "A+, most to make for Store: from 28 to 20." in page
 
 
 def test_the_headline_is_the_decision_of_the_day(runs):

@@ -62,6 +62,12 @@ def action_lines(runs: Sequence[Dispatch]) -> list[str]:
     return list(dict.fromkeys(lines))  # what is true of the whole region is said once
 
 
+def booking_alerts(runs: Sequence[Dispatch]) -> list[str]:
+    """Those of `action_lines` that the donor planner must read."""
+    starts = tuple(_HEADINGS[code] for code in (Code.COMPONENT_FAILED, Code.BOOKING_NOT_IN_DIARY))
+    return [line for line in action_lines(runs) if line.startswith(starts)]
+
+
 def amendment_lines(run: Dispatch) -> list[str]:
     """Who changed this morning's orders, when, what and why; oldest first."""
     return [

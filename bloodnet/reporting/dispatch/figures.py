@@ -12,6 +12,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from bloodnet.findings import Code
 from bloodnet.model.arrays import Flags
 from bloodnet.model.network import KINDS
 from bloodnet.reporting.labels import Labels
@@ -44,10 +45,11 @@ REASON_WORDS: dict[str, str] = {
 class DispatchFigures:
     problem: ProductProblem
     tables: DispatchTables
+    is_made_as_usual: bool = False  # its donations' run failed, so no production never means none
 
     @classmethod
     def of(cls, run: Dispatch) -> "DispatchFigures":
-        return cls(*run.checked_tables())
+        return cls(*run.checked_tables(), bool(run.findings_of(Code.DONATIONS_FAILED)))
 
     @cached_property
     def labels(self) -> Labels:
@@ -69,6 +71,10 @@ class DispatchFigures:
     def is_donations(self) -> bool:
         """Whether this is what components are made from. It then has no hospitals, shelves or vans."""
         return bool(self.problem.separated_into)
+
+    @property
+    def plans_production(self) -> bool:
+        return bool(self.problem.component) and not self.is_made_as_usual
 
     @cached_property
     def _donor_links(self) -> Flags:

@@ -119,7 +119,7 @@ def all_products(products: Sequence[DispatchFigures]) -> Listing:
             "donors today" if any(books) else "collect", "collected", [one.has_donors for one in products]
         ),
         *if_any(Column("import", [one.imported for one in products])),
-        *column("make", "made", [bool(one.problem.component) for one in products]),
+        *column("make", "made", [one.plans_production for one in products]),
         *column("send", "sent", is_stocked),
         *column("days of stock", "days_of_stock", is_stocked, "tenths"),
         *column("hospitals at risk", "hospitals_at_risk", is_stocked),

@@ -111,7 +111,7 @@ def pooling(component: Component) -> str:
 
 def production_figures(figures: DispatchFigures) -> list[Figure]:
     """For the headline of a component, or of the donations."""
-    if component := figures.problem.component:
+    if (component := figures.problem.component) and figures.plans_production:
         return [Figure("Make", figures.made, f"units expected today, from {component.made_from}")]
     expected = sum(sum(own.values()) for own in donations_today(figures).values())
     separate = Figure("Separate", round(expected), "donations expected at the laboratories today")

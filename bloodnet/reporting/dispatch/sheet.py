@@ -14,6 +14,7 @@ from bloodnet.findings import counted
 from bloodnet.reporting.dispatch.alerts import (
     NOT_ON_THIS_SHEET,
     action_lines,
+    booking_alerts,
     failure_alerts,
     failure_lines,
     past_alerts,
@@ -220,7 +221,8 @@ class _Morning:
                 blocks = paragraphs([f"Units in all: {in_all}."] * (not ahead))
                 blocks += [*changes_in_words(edits), *collection_blocks(self.figures, lines, is_import)]
                 name = "Donors" if ahead and not is_import else title
-                part = Part(title, name, blocks, self._alerts_on(lines["facility"]))
+                alerts = self._alerts_on(lines["facility"]) + booking_alerts(self.dispatches)
+                part = Part(title, name, blocks, alerts)
                 yield _Listed(name, load, pages_of(part, self.head), revision(edits))
 
     def _laboratory_lists(self) -> Iterator[_Listed]:

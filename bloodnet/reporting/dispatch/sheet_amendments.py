@@ -182,10 +182,11 @@ def changes_in_words(edits: Sequence[Edit]) -> list[Block]:
         ends = orders.figures.link_ends
         start = ends.tail[_first_link(line, ends) or ""]
         where = start if start in _suppliers(orders) else line.sender
+        what = f"to book for {line.booked_for}" if line.booked_for else f"for {orders.names[line.to]}"
+        what = f"most to make {what}" if start in laboratories(orders.figures) else what
         sentences.append(
             f"{amendment.amended_at[11:16]} UTC. {orders.names[where]}, {orders.run.product}, "
-            f"{line.blood_group or 'any group'}, for {orders.names[line.to]}: "
-            f"from {line.was:,} to {line.now:,}{f', to book for {line.booked_for}' * bool(line.booked_for)}."
+            f"{line.blood_group or 'any group'}, {what}: from {line.was:,} to {line.now:,}."
         )
     return [*paragraphs([revised.notice], "alert"), *paragraphs(sentences)]
 

@@ -66,7 +66,7 @@ def supply_sentences(products: Sequence[DispatchFigures], today: pd.DataFrame) -
     """For the summary. `today` has `collection_lines`."""
     collected, imported = (units_in(today[today["is_import"] == flag]) for flag in (False, True))
     to_book, to_order = (ordered_ahead(products, flag) for flag in (False, True))
-    made = units_by_product((one.labels.product, one.made) for one in products if one.problem.component)
+    made = units_by_product((one.labels.product, one.made) for one in products if one.plans_production)
     own = f"Donors to book today: {to_book}. At today's sessions" if to_book else "Units to collect"
     return [
         f"{own}: {collected or 'none'}."

@@ -87,10 +87,11 @@ def _ordered_ahead(orders: ProductOrders) -> Iterator[_Row]:
 
 
 def _production(orders: ProductOrders) -> Iterator[_Row]:
-    """A component of which nothing is to be made has a row that says so."""
+    """A component with no line has a row that says why: none is to be made, or none could be planned."""
     common = {"run": orders.run.run_id, "product": orders.run.product, "action": "make"}
     if not (lines := to_make(orders.figures)) and orders.problem.component:
-        yield common | {"units": 0, "note": "none", "who": "every laboratory"}
+        said = {"note": "as usual"} if orders.figures.is_made_as_usual else {"units": 0, "note": "none"}
+        yield common | said | {"who": "every laboratory"}
     for line in lines:
         yield common | {
             **{"link": route_name(line.route), "from": line.laboratory, "to": line.to},

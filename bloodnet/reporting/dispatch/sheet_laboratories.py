@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
+from bloodnet.reporting.dispatch.alerts import NOT_ON_THIS_SHEET
 from bloodnet.reporting.dispatch.figures import DispatchFigures
 from bloodnet.reporting.dispatch.production import (
     about,
@@ -95,9 +96,10 @@ def _product(
     def section(blocks: Sequence[Block]) -> list[Block]:
         return under(heading, blocks, [text_row(f"{title}, continued", "subtitle")])
 
+    if has_failed or (figures and figures.is_made_as_usual):
+        return "as usual", section(paragraphs(["NO ORDERS: make it as usual."], "alert"))
     if figures is None:
-        words = "NO ORDERS: make it as usual." if has_failed else "NOT ON THIS SHEET: ask the analyst."
-        return "as usual" if has_failed else "not on this sheet", section(paragraphs([words], "alert"))
+        return "not on this sheet", section(paragraphs([f"{NOT_ON_THIS_SHEET}: ask the analyst."], "alert"))
     lines = [line for line in to_make(figures) if line.laboratory == laboratory]
     if not lines:
         return "none", section(

@@ -32,7 +32,8 @@ def todays_work(figures: DispatchFigures) -> str:
         * figures.has_donors,
         f"import {figures.imported:,}" * bool(figures.imported),
         f"order {figures.ordered:,} for a later day" * bool(figures.ordered),
-        f"make about {counted(figures.made, 'unit')}" * bool(figures.problem.component),
+        f"make about {counted(figures.made, 'unit')}" * figures.plans_production,
+        "make it as usual" * figures.is_made_as_usual,
         f"send {counted(figures.sent, 'unit')}" * (not figures.is_donations),
     ]
     return in_words(list(filter(None, steps)))
