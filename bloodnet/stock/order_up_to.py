@@ -4,10 +4,10 @@
 
 `wait` allows for the days on the road, and for the days with no van or no donors. A store's use is that of
 the hospitals that it supplies. A van with a fixed cost waits for the trigger of van_trigger.py.
-docs/replay.md describes the rule. The axes are those of `ProductData`.
+New units come by rule_supply.py. docs/replay.md describes the rule. The axes are those of `ProductData`.
 """
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping
 from typing import NamedTuple
 
 import numpy as np
@@ -15,11 +15,19 @@ import numpy as np
 from bloodnet.model.arrays import Floats, Ints
 from bloodnet.stock.least_change import meet_firm_orders
 from bloodnet.stock.orders import Order, Orders
-from bloodnet.stock.paths import NONE
-from bloodnet.stock.planner.params import BUSY_USE, FILL_STEPS, LOW_SHELF, TINY, TRANSFER_WORTH
-from bloodnet.stock.problem import StockProblem
+from bloodnet.stock.planner.params import (
+    BUSY_USE,
+    FILL_STEPS,
+    FIRST_STANDING,
+    LOW_SHELF,
+    TINY,
+    TRANSFER_WORTH,
+)
+from bloodnet.stock.problem import ProductProblem, StockProblem
 from bloodnet.stock.product_data import product_data, stock_lots
 from bloodnet.stock.rule_levels import Levels, Usage, usage_on, whole_levels
+from bloodnet.stock.rule_sessions import Booked, Sessions, diary_of, without_diary
+from bloodnet.stock.rule_supply import Laboratories, Supply
 from bloodnet.stock.van_trigger import Lane, VanNeed, lanes_served
 
 
@@ -27,103 +35,116 @@ class DaysOfStock(NamedTuple):
     hospital_days: float
     store_days: float | None  # None where no shelf supplies another
     trigger: float = 0.0
+    standing: float = FIRST_STANDING
 
     def units(self, usage: Usage) -> tuple[Floats, Floats]:
         store_days = self.store_days or 0
         return usage.own * (self.hospital_days + usage.wait), usage.downstream * (store_days + usage.wait)
 
 
-class OrderUpTo:
-    """The rule as a `Policy`. It chooses each shelf's sources on its first morning, and then once a week."""
+class Count(NamedTuple):
+    """One product's morning, or the donations'. The stock is [shelf, group, days until it expires]."""
 
-    def __init__(self, levels: Levels) -> None:
+    on_hand: Ints
+    in_transit: Floats
+    diary: Booked
+
+
+class OrderUpTo:
+    """The rule as a `Policy`. It chooses each shelf's sources on its first morning, and then once a week.
+
+    `levels` are those of every product, or else by product. A van waits for the highest of their triggers.
+    """
+
+    def __init__(self, levels: Levels | Mapping[str, Levels]) -> None:
         self.levels = levels
         self._usage: dict[str, Usage] = {}
 
     def __call__(self, problem: StockProblem) -> Orders:
-        counts = []
-        for each in problem.products:
-            usage = self._usage[each.product.name] = usage_on(each, self._usage.get(each.product.name))
-            lots = stock_lots(each)
-            shape = (*usage.own.shape, lots.life.max(initial=each.product.shelf_life + 1))
-            on_hand, in_transit = (
-                part.units_by(part.life - 1, shape)
-                for part in map(lots.only, (lots.is_on_hand, ~lots.is_on_hand))
-            )
-            counts.append(Count(usage, on_hand.astype(int), in_transit))
+        self._usage = usage_on(problem, self._usage)
+        levels = self.levels if isinstance(self.levels, Mapping) else dict.fromkeys(self._usage, self.levels)
+        orders = order_up_to(
+            levels, self._usage, {each.product.name: _count(each) for each in problem.products}
+        )
         lines: list[Order] = []
-        for each, own in zip(problem.products, order_up_to(self.levels, counts), strict=True):
-            lines += meet_firm_orders(product_data(each), own) if len(each.firm_orders) else own
+        for each in problem.products:
+            own = orders.get(each.product.name, [])
+            has_more = len(without_diary(each).firm_orders)
+            lines += meet_firm_orders(product_data(each), own) if has_more else own
         return Orders(tuple(lines))
 
 
-class Count(NamedTuple):
-    """One product's morning. The stock is [shelf, group, days until it expires]."""
+def _count(problem: ProductProblem) -> Count:
+    lots, shelves = stock_lots(problem), int(problem.network.facilities.holds_stock.sum())
+    shape = (shelves, len(problem.groups), lots.life.max(initial=problem.product.shelf_life + 1))
+    is_here = lots.arrival == 0 if problem.separated_into else lots.is_on_hand
+    on_hand, in_transit = (
+        part.units_by(part.life - 1, shape) for part in map(lots.only, (is_here, ~is_here))
+    )
+    return Count(on_hand.round().astype(int), in_transit, diary_of(problem))
 
-    usage: Usage
-    on_hand: Ints
-    in_transit: Floats
 
-
-def order_up_to(levels: Levels, counts: Sequence[Count]) -> list[list[Order]]:
-    """Each product's orders."""
-    mornings = [_Morning(levels, *count) for count in counts]
-    for morning in mornings:
+def order_up_to(
+    levels: Mapping[str, Levels], usage: Mapping[str, Usage], counts: Mapping[str, Count]
+) -> dict[str, list[Order]]:
+    """The orders of each product, and of the donations. A main component books before its by-products."""
+    mornings, shared = {}, dict[str, Laboratories]()
+    for name, its_usage in usage.items():
+        laboratories = None
+        if making := its_usage.sources.making:
+            donors, capacity = making.donations.donors, making.donations.link_capacity
+            if donors.product not in shared:
+                *stock, diary = counts[donors.product]
+                sessions = Sessions(donors, its_usage.date, diary, capacity[:, its_usage.day :].copy())
+                shared[donors.product] = Laboratories(
+                    sessions, *(np.sum(each, axis=-1, dtype=float) for each in stock)
+                )
+            laboratories = shared[donors.product]
+        mornings[name] = _Morning(levels[name], its_usage, counts[name], laboratories)
+    in_turn = sorted(mornings.values(), key=lambda morning: morning.is_by_product)
+    for morning in in_turn:
         morning.use_up_idle_stock()
         morning.collect_as_usual()
-    served = lanes_served((need for morning in mornings for need in morning.van_needs()), levels.trigger)
-    for morning in mornings:
+    trigger = max((levels[name].trigger for name in usage), default=0)
+    served = lanes_served((need for morning in in_turn for need in morning.van_needs()), trigger)
+    for morning in in_turn:
         morning.deliver_as_usual(served)
         morning.top_up_low_shelves()
-    return [morning.orders() for morning in mornings]
+    orders = {name: morning.orders() for name, morning in mornings.items()}
+    return orders | {name: list(each.sessions.orders()) for name, each in shared.items()}
 
 
 class _Morning:
     """The shelves as the orders so far leave them. A position is what is on hand and in transit."""
 
-    def __init__(self, levels: Levels, usage: Usage, on_hand: Ints, in_transit: Floats) -> None:
+    def __init__(self, levels: Levels, usage: Usage, count: Count, laboratories: Laboratories | None) -> None:
         self._sources, self._suppliers, self._date = usage.sources, usage.sources.suppliers, usage.date
-        self._usage, self.data = usage, self._suppliers.data
-        data = self.data
-        self._routes, self._lanes = data.routes, data.lanes
-        self._called = data.route_group if data.shape[1] > 1 else np.full(len(data.routes), NONE)
+        self._usage, self.data, self._standing = usage, self._suppliers.data, levels.standing
+        data, making = self.data, usage.sources.making
+        self._lanes, self.is_by_product = data.lanes, bool(making and not making.is_main)
         self._residual = data.link_capacity[:, usage.day :].copy()
         self._lane_capacity = data.lanes.capacity(self._residual, 1)[:, 0]  # before anything is sent
         self._use = usage.own + usage.downstream
-        self._by_life, self._on_hand = on_hand.copy(), on_hand.sum(axis=-1)
-        self._position = self._on_hand + in_transit.sum(axis=-1)
+        self._by_life, self._on_hand = count.on_hand.copy(), count.on_hand.sum(axis=-1)
+        self._position = self._on_hand + count.in_transit.sum(axis=-1)
         self._own_level, self._level = whole_levels(levels, usage)
         self._has_maximum = (data.shelves.maximum.min(axis=1) < np.inf).tolist()
         self._shipments: list[Order] = []
-        self._collected: dict[int, int] = {}  # by route
+        self._sessions = Sessions(usage.sources.donors, usage.date, count.diary, self._residual)
+        self._supply = Supply(usage, self._level, self._position, self._sessions, laboratories)
 
     def orders(self) -> list[Order]:
-        return [
-            *(self.data.collection(self._date, *each) for each in self._collected.items()),
-            *self._shipments,
-        ]
+        return [*self._sessions.orders(), *self._supply.production(self._residual), *self._shipments]
 
     def use_up_idle_stock(self) -> None:
         """What lies in a store that is nobody's usual supplier would otherwise expire there."""
         self._transfer(self._sources.lanes_from_idle_stores, self._level, self._level)
 
     def collect_as_usual(self) -> None:
-        """A shelf needs what it lacks, and its share of what the shelves that it supplies still lack."""
-        suppliers, need, routes = self._suppliers, self._level - self._position, self._sources.ordinary_routes
-        is_waiting = np.bincount(self._routes.target, suppliers.route_share, len(need)) > 0
-
-        def collect_at(shelves: Ints) -> None:
-            for shelf in np.unique(shelves[is_waiting[shelves]]):
-                self._collect_for_shelf(routes[self._routes.target[routes] == shelf], need[shelf])
-                is_waiting[shelf] = False
-
-        for lanes in reversed(suppliers.echelons):
-            supplied = self._lanes.target[lanes]
-            collect_at(supplied)
-            by_lanes = np.bincount(self._lanes.target, suppliers.lane_share)[supplied]
-            share = suppliers.lane_share[lanes] / by_lanes * (need[supplied].sum(axis=1) > 0)
-            np.add.at(need, self._lanes.source[lanes], share[:, None] * need[supplied])
-        collect_at(np.arange(len(need)))
+        self._supply.collect_as_usual(self._standing)
+        for shelf, group, units in self._supply.certain:
+            self._on_hand[shelf, group] += units
+            self._by_life[shelf, group, self.data.product.shelf_life] += units
 
     def van_needs(self) -> Iterator[VanNeed]:
         """No van is called for units that its source cannot give, or that the shelf has no room for.
@@ -196,11 +217,7 @@ class _Morning:
         """A shelf that is still low turns to any source, however dear."""
         low, kept = np.floor(LOW_SHELF * self._level), np.ceil(LOW_SHELF * self._level)
         self._transfer(self._sources.other_lanes, low, np.maximum(self._own_level, kept))
-        routes = self._sources.routes
-        for route in routes[(self._position < low).any(axis=1)[self._routes.target[routes]]]:
-            shelf, group = self._routes.target[route], self._called[route]
-            lacking = low[shelf] - self._position[shelf]
-            self._collect(route, lacking.sum() if group == NONE else lacking[group])
+        self._supply.top_up(low)
 
     def _transfer(self, lanes: Ints, level: Floats, kept: Floats) -> None:
         """As `_fill`, but both are [shelf, group]. A paid lane needs enough units to be worth its cost."""
@@ -215,30 +232,6 @@ class _Morning:
             units = np.minimum(lacking, self._on_hand[giver] - kept[giver]).clip(0).sum()
             if worth * min(units, self._lane_capacity[lane], self._room(taker)[-1]) >= paid[lane].cost:
                 self._fill(np.array([lane]), level[None, taker], kept[None, giver])
-
-    def _collect_for_shelf(self, routes: Ints, need: Floats) -> None:
-        """Each route brings its usual share of one shelf's need. The cheapest then make up what is left."""
-        total, shares, called = need.sum(), self._suppliers.route_share[routes], self._called[routes]
-        left_to_lanes = max(total, 0) * (1 - shares.sum())
-        for route, share in zip(routes[called == NONE], shares[called == NONE], strict=True):
-            need -= self._collect(route, share * total)
-        for route, group in zip(routes, called, strict=True):
-            need -= self._collect(route, need.sum() - left_to_lanes if group == NONE else need[group])
-
-    def _collect(self, route: int, wanted: float) -> Floats:
-        """Order enough for `wanted` units to arrive, if there is room. Returns those expected, by group."""
-        routes, group, multiplier = self._routes, self._called[route], self._routes.multiplier[route]
-        units = routes.reserve(route, int(wanted / multiplier + 0.5), self._residual)
-        mix = self.data.donor_share if group == NONE else np.arange(self.data.shape[1]) == group
-        expected: Floats = units * multiplier * mix
-        if units:
-            shelf = routes.target[route]
-            self._collected[route] = self._collected.get(route, 0) + units
-            self._position[shelf] += expected
-            if routes.days[route] == 0 and multiplier == 1 == mix.max():  # nothing is left to chance
-                self._on_hand[shelf, mix.argmax()] += units
-                self._by_life[shelf, mix.argmax(), self.data.product.shelf_life] += units
-        return expected
 
     def _fill(self, lanes: Ints, level: Floats, kept: Floats, share: Floats | None = None) -> None:
         """Bring each lane's target to `level`, and leave `kept` at its source. Both are [lane, group]."""

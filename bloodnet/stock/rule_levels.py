@@ -1,80 +1,21 @@
-"""What the order-up-to rule knows before it looks at the stock: each shelf's sources, use and levels.
+"""What the order-up-to rule knows before it looks at the stock: each shelf's use and levels.
 
 The axes are those of `ProductData`.
 """
 
 import datetime as dt
+from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import NamedTuple, Protocol
+from typing import Protocol
 
 import numpy as np
 
-from bloodnet.model.arrays import Floats, Ints, next_true, sums_at
-from bloodnet.stock.paid_vans import paid_vans
-from bloodnet.stock.planner.params import ORDINARY_PRICE, RARE_USE, TINY
-from bloodnet.stock.problem import ProductProblem
-from bloodnet.stock.product_data import ProductData, product_data
-from bloodnet.stock.sourcing import Suppliers, find_suppliers
-
-WEEK = 7
-
-
-class PaidLane(NamedTuple):
-    cost: float  # of a trip that serves it alone
-    rounds: frozenset[str]
-
-
-@dataclass(frozen=True, eq=False)
-class WeeklySources:
-    """Where each shelf orders from in one week. The lists of routes and lanes are cheapest first."""
-
-    suppliers: Suppliers
-    routes: Ints
-    ordinary_routes: Ints  # those that are usual, or not much dearer
-    other_lanes: Ints  # those that are not usual
-    lanes_from_idle_stores: Ints  # such a store is nobody's usual supplier
-    paid_lanes: dict[int, PaidLane]
-    # [shelf, day of that week]: how much longer an order must last than if a van came daily and at once.
-    wait: Floats
-
-
-def weekly_sources(problem: ProductProblem) -> WeeklySources:
-    """For the week from the problem's date."""
-    data = product_data(problem)
-    suppliers, routes, lanes, shelves = find_suppliers(data), data.routes, data.lanes, data.shape[0]
-    by_route_cost, by_lane_cost = (
-        np.argsort(c, kind="stable") for c in (suppliers.route_cost, suppliers.lane_cost)
-    )
-    is_ordinary = suppliers.route_cost <= ORDINARY_PRICE * suppliers.shelf_cost[routes.target]
-    is_ordinary |= suppliers.route_share > 0
-    is_idle = ~data.shelves.has_patients & (sums_at(lanes.source, suppliers.lane_share, shelves) == 0)
-
-    wait = np.zeros((shelves, WEEK))
-    for paths, share in ((routes, suppliers.route_share), (lanes, suppliers.lane_share)):
-        opens_next = next_true(paths.capacity(data.link_capacity, data.days) >= 1)[:, 1 : WEEK + 1]
-        until_next = (opens_next - np.arange(WEEK)).clip(max=problem.product.shelf_life + 1)
-        np.add.at(wait, paths.target, share[:, None] * (until_next - 1 + paths.days[:, None]))
-    return WeeklySources(
-        suppliers=suppliers,
-        routes=by_route_cost,
-        ordinary_routes=by_route_cost[is_ordinary[by_route_cost]],
-        other_lanes=by_lane_cost[suppliers.lane_share[by_lane_cost] == 0],
-        lanes_from_idle_stores=by_lane_cost[is_idle[lanes.source[by_lane_cost]]],
-        paid_lanes=_paid_lanes(data),
-        wait=wait,
-    )
-
-
-def _paid_lanes(data: ProductData) -> dict[int, PaidLane]:
-    by_link = paid_vans(data.problem)
-    by_lane = ({van for link in chain for van in by_link.get(link, ())} for chain in data.lanes.chains)
-    return {
-        lane: PaidLane(
-            sum(sorted(van.cost for van in vans)), frozenset(van.name for van in vans if van.is_round)
-        )
-        for lane, vans in enumerate(by_lane)
-        if vans
-    }
+from bloodnet.model.arrays import Floats
+from bloodnet.stock.planner.params import RARE_USE, TINY
+from bloodnet.stock.problem import StockProblem
+from bloodnet.stock.product_data import ProductData
+from bloodnet.stock.rule_sources import WEEK, WeeklySources, weekly_sources
+from bloodnet.stock.sourcing import Suppliers
 
 
 @dataclass(frozen=True, eq=False)
@@ -96,14 +37,20 @@ class Usage:
         return self.sources.wait[:, self.day, None]
 
 
-def usage_on(problem: ProductProblem, earlier: Usage | None = None) -> Usage:
-    """The sources of an `earlier` morning are kept until their week is over."""
-    is_kept = earlier and 0 <= earlier.day + (problem.date - earlier.date).days < WEEK
-    sources = earlier.sources if earlier and is_kept else weekly_sources(problem)
-    suppliers = sources.suppliers
-    own = _as_stocked(suppliers.data, suppliers.at_shelves(problem.usual_use))
-    supplied = suppliers.with_downstream(own + _only_fetched(suppliers, problem.usual_use))
-    return Usage(sources, problem.date, own, supplied - own)
+def usage_on(problem: StockProblem, earlier: Mapping[str, Usage]) -> dict[str, Usage]:
+    """By product. The sources of an `earlier` morning are kept until their week is over."""
+    products = {each.product.name: each for each in problem.products if not each.separated_into}
+    is_kept = earlier.keys() == products.keys() and all(
+        0 <= each.day + (problem.date - each.date).days < WEEK for each in earlier.values()
+    )
+    weekly = {name: each.sources for name, each in earlier.items()} if is_kept else weekly_sources(problem)
+    usage = {}
+    for name, sources in weekly.items():
+        suppliers, use = sources.suppliers, products[name].usual_use
+        own = _as_stocked(suppliers.data, suppliers.at_shelves(use))
+        supplied = suppliers.with_downstream(own + _only_fetched(suppliers, use))
+        usage[name] = Usage(sources, problem.date, own, supplied - own)
+    return usage
 
 
 def _only_fetched(suppliers: Suppliers, use: Floats) -> Floats:
@@ -138,6 +85,10 @@ class Levels(Protocol):
     @property
     def trigger(self) -> float:
         """The share of its levels that a shelf must lack, for a paid van to go."""
+
+    @property
+    def standing(self) -> float:
+        """The share of the use that sessions of long notice are booked for."""
 
     def units(self, usage: Usage) -> tuple[Floats, Floats]:
         """What each shelf keeps for its own patients, and for the shelves that it supplies; not rounded."""

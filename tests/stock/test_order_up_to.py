@@ -256,10 +256,11 @@ def test_on_a_random_network_its_orders_can_be_carried_out_and_every_unit_is_acc
     demands = [draw_demand(random, given) for _ in range(9)]
     accounts = simulated(given, levels, demands)
     totals = accounts.totals()
-    trials = RuleTrials(
-        given, (Day(given.demand_mean, given.demand_variance, each) for each in demands), seed=1
+    days = ({PRODUCT: Day(given.demand_mean, given.demand_variance, each)} for each in demands)
+    assert (
+        RuleTrials(StockProblem((given,)), days, seed=1).accounts({PRODUCT: levels})[PRODUCT].totals()
+        == totals
     )
-    assert trials.accounts(levels).totals() == totals
     assert totals["opening"] == given.stock["units"].sum()
     gone = totals["lost"] + totals["expired"] + totals["demand"] - totals["short"]
     assert totals["opening"] + totals["collected"] - gone == totals["closing"]

@@ -390,6 +390,12 @@ RARE_USE = 0.1  # units a day. A hospital that uses less of a group stocks a sub
 BUSY_USE = 1.0  # units a day. A hospital that is nearly out of such a group calls a paid van
 TOP_UP_SHARE = 0.5  # of the trigger. A round that goes also calls on the shelves that lack this much
 TRANSFER_WORTH = 0.05  # of the shortage penalty: what a unit is worth to a low shelf, against a fixed cost
+ORDINARY_CALL_PRICE = 1.5  # as ORDINARY_PRICE, for donors who are booked by group
+SESSION_COST_SHARE = 0.15  # a session is opened once its fixed cost adds at most this to a unit's cost,
+SESSION_FILL = 0.75  # or once it is so full
+LEAN_DAYS, MOST_LEAN = 10, 0.5  # a shelf that lacks a day's use books 1/LEAN_DAYS more, up to the most
+MOST_SURPLUS = 0.25  # of its shelf life, in days of use: the main component is made so far above its level
+STANDINGS_TRIED, FIRST_STANDING = (0, 0.1, 0.2, 0.3, 0.4, 0.5, 0.6, 0.7, 0.8, 0.9), 0.3
 TRIGGERS_TRIED = (0, 0.1, 0.2, 0.3, 0.4, 0.5, 0.6, 0.7, 0.8)
 # The cost has one valley with frequent vans and little stock, and one the other way. Tuning starts in each.
 FIRST_TRIGGERS = (0, 0.4)

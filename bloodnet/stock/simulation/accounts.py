@@ -1,5 +1,6 @@
 """One product's accounts of some simulated days: units, money, and the value of the stock that is left."""
 
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -29,20 +30,27 @@ class Accounts:
         self._problem, self._inventory, self._suppliers = inventory.first_problem, inventory, suppliers
         self._units, self._value = self._stock(use)
         self._opening = self._units
+        self.donors, self.donations_cost = 0, 0.0  # of the donations that it pays for
         self._days: list[dict[str, Any]] = []
         self._sums = np.zeros((len(_COUNTED), *inventory.on_hand.shape[:2]), int)  # [count, facility, group]
 
-    def enter(self, day: DayResult, use: Floats) -> None:
+    def enter(self, day: DayResult, use: Floats, donations: Sequence[DayResult] = ()) -> None:
+        """`donations` are those that this product pays for."""
+        cost, risk_cost = (
+            sum(getattr(each, name) for each in (day, *donations)) for name in ("cost", "risk_cost")
+        )
+        self.donors += sum(each.collected for each in donations)
+        self.donations_cost += sum(each.cost for each in donations)
         counts = np.array([getattr(day, name) for name in _COUNTED])
         self._sums += counts
         value_before, (self._units, self._value) = self._value, self._stock(use)
-        penalties = day.costs["shortage"] + day.costs["substitution"] + day.risk_cost
+        penalties = day.costs["shortage"] + day.costs["substitution"] + risk_cost
         self._days.append(
             {
                 "date": day.date,
-                "cost": day.cost + value_before - self._value,
+                "cost": cost + value_before - self._value,
                 **dict(zip(_COUNTED, counts.sum(axis=(1, 2)).tolist(), strict=True)),
-                "spent": day.cost - penalties,
+                "spent": cost - penalties,
                 "penalties": penalties,
                 "stock_used": value_before - self._value,
                 "collected": day.collected,

@@ -4,8 +4,8 @@ import datetime as dt
 import itertools
 from bisect import bisect_left
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
-from functools import cache
-from typing import Any, NamedTuple
+from functools import cache, partial
+from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
 
@@ -15,15 +15,17 @@ from bloodnet.model.arrays import Floats, Ints
 from bloodnet.progress import listening
 from bloodnet.stock.order_up_to import Count, order_up_to
 from bloodnet.stock.orders import Orders
-from bloodnet.stock.planner.params import FIRST_TRIGGERS, TRIGGERS_TRIED
+from bloodnet.stock.planner.params import FIRST_STANDING, FIRST_TRIGGERS, STANDINGS_TRIED, TRIGGERS_TRIED
 from bloodnet.stock.policy import Policy
 from bloodnet.stock.problem import ProductProblem, StockProblem
-from bloodnet.stock.product_data import product_data
 from bloodnet.stock.rule_levels import Levels, Usage, usage_on
+from bloodnet.stock.rule_sessions import Booked, diary_of
+from bloodnet.stock.rule_sources import WeeklySources, weekly_sources
 from bloodnet.stock.simulation.accounts import Accounts
 from bloodnet.stock.simulation.simulator import Simulator
-from bloodnet.stock.sourcing import Suppliers, find_suppliers
 from bloodnet.stock.validate import order_faults
+
+Rule = TypeVar("Rule", bound=Levels)
 
 
 class Day(NamedTuple):
@@ -45,31 +47,47 @@ def simulate(
         SolveError: On some day the policy gave no orders, or orders that cannot be carried out.
     """
     with listening(None):
-        simulator, accounts = _start([find_suppliers(product_data(each)) for each in first.products], seed)
+        books = _Books(first, weekly_sources(first), seed)
     for day in days:
-        inventories = simulator.inventories.items()
-        products = {
-            name: each.problem(day[name].demand_mean, day[name].demand_variance) for name, each in inventories
+        inventories = books.simulator.inventories.values()
+        problem = StockProblem(
+            tuple(each.problem(*_forecast(each.first_problem, day)) for each in inventories)
+        )
+        books.play(_checked_orders(policy, problem), day, _regional_use(problem))
+    return books.accounts
+
+
+class _Books:
+    """A simulator with each product's accounts. The main component's have the cost of the donations."""
+
+    def __init__(self, first: StockProblem, sources: Mapping[str, WeeklySources], seed: int) -> None:
+        self.simulator = Simulator(
+            first, seed, {name: each.suppliers.unit_cost for name, each in sources.items()}
+        )
+        use, inventories = _regional_use(first), self.simulator.inventories
+        self.accounts = {
+            name: Accounts(inventories[name], each.suppliers, use[name]) for name, each in sources.items()
         }
-        orders = _checked_orders(policy, StockProblem(tuple(products.values())))
-        for name, result in simulator.step(orders, {name: day[name].demand for name in products}).items():
-            accounts[name].enter(result, _regional_use(products[name]))
-    return accounts
+        self._pays_for = {
+            name: [each.making.donations.donors.product] if each.making and each.making.is_main else []
+            for name, each in sources.items()
+        }
+
+    def play(self, orders: Orders, day: Mapping[str, Day], use: Mapping[str, Floats]) -> None:
+        results = self.simulator.step(orders, {name: each.demand for name, each in day.items()})
+        for name, accounts in self.accounts.items():
+            accounts.enter(results[name], use[name], [results[each] for each in self._pays_for[name]])
 
 
-def _start(suppliers: Sequence[Suppliers], seed: int) -> tuple[Simulator, dict[str, Accounts]]:
-    by_name = {each.data.product.name: each for each in suppliers}
-    first = StockProblem(tuple(each.data.problem for each in suppliers))
-    simulator = Simulator(first, seed, {name: each.unit_cost for name, each in by_name.items()})
-    return simulator, {
-        name: Accounts(simulator.inventories[name], each, _regional_use(each.data.problem))
-        for name, each in by_name.items()
-    }
+def _forecast(problem: ProductProblem, day: Mapping[str, Day]) -> tuple[Floats, Floats]:
+    """Donations have none."""
+    if problem.separated_into:
+        return problem.demand_mean, problem.demand_variance
+    return day[problem.product.name][:2]
 
 
-def _regional_use(problem: ProductProblem) -> Floats:
-    use: Floats = problem.usual_use.sum(axis=0)
-    return use
+def _regional_use(problem: StockProblem) -> dict[str, Floats]:
+    return {each.product.name: each.usual_use.sum(axis=0) for each in problem.products}
 
 
 def _checked_orders(policy: Policy, problem: StockProblem) -> Orders:
@@ -85,62 +103,129 @@ def _checked_orders(policy: Policy, problem: StockProblem) -> Orders:
     return orders
 
 
+class _Morning(NamedTuple):
+    """All but the day's demand is known to the rule. Each field is by product."""
+
+    usage: dict[str, Usage]
+    firm_donors: dict[str, Booked]
+    regional_use: dict[str, Floats]
+    day: Mapping[str, Day]
+
+
+class Search(NamedTuple):
+    """For one product: the values to try for each of its levels' first fields, and where to start."""
+
+    choices: Sequence[Sequence[Any]]
+    starts: Sequence[Sequence[float]]  # one may go on to give the trigger and the standing share
+
+
 class RuleTrials:
-    """Simulates the order-up-to rule on one product's days again and again, with different levels.
+    """Simulates the order-up-to rule on the same days again and again, with different levels.
 
     Each trial costs what `simulate` would give. It is quicker, because the rule's view of each morning is
-    worked out once, and the orders are not checked. But a firm order acts here only as a limit on its link.
+    worked out once, and the orders are not checked. But outside the diary, a firm order acts here only as a
+    limit on its link.
     """
 
-    def __init__(self, first: ProductProblem, days: Iterable[Day], seed: int = 0) -> None:
-        self._seed, self._mornings = seed, list(self._each_morning(first, days))
+    def __init__(self, first: StockProblem, days: Iterable[Mapping[str, Day]], seed: int = 0) -> None:
+        self._first, self._seed, self._mornings = first, seed, list(self._each_morning(first, days))
+        self._weeks = {
+            name: {each.usage[name].sources for each in self._mornings} for name in self._mornings[0].usage
+        }
 
-    @property
-    def has_stores(self) -> bool:
+    def has_stores(self, product: str) -> bool:
         """Whether some shelf supplies another."""
-        return any(usage.downstream.any() for usage, *_ in self._mornings)
+        return any(each.usage[product].downstream.any() for each in self._mornings)
+
+    def has_slow_sessions(self, product: str) -> bool:
+        """Whether the standing share matters."""
+        return any(len(each.slow_routes) for each in self._weeks[product])
 
     @property
     def has_paid_vans(self) -> bool:
         """Whether some shelf is usually supplied at a fixed cost, so that the trigger matters."""
-        weeks = {usage.sources for usage, *_ in self._mornings}
+        weeks = set[WeeklySources]().union(*self._weeks.values())
         return any(each.suppliers.lane_share[list(each.paid_lanes)].any() for each in weeks)
 
-    def best_settings(
-        self, cost: Callable[..., float], choices: Sequence[Sequence[Any]], *starts: Sequence[float]
-    ) -> tuple[Any, ...]:
-        """The best that `least_cost_settings` finds from any start, with the trigger as a last setting.
+    def best_levels(
+        self,
+        kind: Callable[..., Rule],
+        searches: Mapping[str, Search],
+        cost: Callable[[dict[str, Rule]], float],
+    ) -> dict[str, Rule]:
+        """The cheapest that `least_cost_settings` finds. A `kind`'s last fields are the trigger and the share.
 
-        A start that gives no trigger is tried with each of the usual ones.
+        The products take turns, the busiest first and again last. They have one trigger. A start that gives
+        none is tried with each of the usual ones.
         """
         triggers, firsts = (TRIGGERS_TRIED, FIRST_TRIGGERS) if self.has_paid_vans else ((0,), (0,))
-        cost = cache(cost)
-        whole = dict.fromkeys((*start, first)[: len(choices) + 1] for start in starts for first in firsts)
-        found = (least_cost_settings(cost, [*choices, triggers], start) for start in whole)
-        return min(found, key=lambda settings: cost(*settings))
+        costs: dict[tuple[Rule, ...], float] = {}
 
-    def accounts(self, levels: Levels, on_each_day: Callable[[int], None] = lambda _: None) -> Accounts:
-        suppliers = self._mornings[0][0].sources.suppliers
-        simulator, accounts = _start([suppliers], self._seed)
-        name, shelves = suppliers.data.product.name, suppliers.data.shelves.facility
-        inventory = simulator.inventories[name]
-        for count, (usage, regional_use, demand) in enumerate(self._mornings):
+        def starts(name: str, firsts: Sequence[float]) -> list[tuple[float, ...]]:
+            size = len(searches[name].choices)
+            whole = (
+                (*start, *(first, FIRST_STANDING)[len(start) - size :])
+                for start in searches[name].starts
+                for first in firsts
+            )
+            return list(dict.fromkeys(whole))
+
+        def levels(name: str, own: Sequence[Any]) -> dict[str, Rule]:
+            return {
+                other: kind(*each[:-2], own[-2], each[-1]) for other, each in (best | {name: own}).items()
+            }
+
+        def tried(name: str, *own: Any) -> float:
+            if (key := tuple(levels(name, own).values())) not in costs:
+                costs[key] = cost(levels(name, own))
+            return costs[key]
+
+        shares = {
+            name: STANDINGS_TRIED if self.has_slow_sessions(name) else (FIRST_STANDING,) for name in searches
+        }
+        choices = {name: [*each.choices, triggers, shares[name]] for name, each in searches.items()}
+        best: dict[str, Sequence[Any]] = {
+            name: least_cost_settings(lambda *_: 0, choices[name], starts(name, firsts)[0])
+            for name in searches
+        }
+        busiest, *others = sorted(searches, key=lambda name: -self._mornings[0].regional_use[name].sum())
+        trigger = 0.0
+        for turn, name in enumerate([busiest, *others, *[busiest] * bool(others)]):
+            places = starts(name, firsts) if not turn else [(*best[name][:-2], trigger, best[name][-1])]
+            found = (least_cost_settings(partial(tried, name), choices[name], start) for start in places)
+            best[name] = min(found, key=lambda own: tried(name, *own))
+            trigger = best[name][-2]
+        return levels(busiest, best[busiest])
+
+    def accounts(
+        self, levels: Mapping[str, Levels], on_each_day: Callable[[int], None] = lambda _: None
+    ) -> dict[str, Accounts]:
+        books = _Books(
+            self._first, {name: each.sources for name, each in self._mornings[0].usage.items()}, self._seed
+        )
+        for count, morning in enumerate(self._mornings):
             on_each_day(count)
-            stock = inventory.on_hand[shelves], inventory.in_transit[shelves]
-            (lines,) = order_up_to(levels, [Count(usage, *stock)])
-            accounts[name].enter(simulator.step(Orders(tuple(lines)), {name: demand})[name], regional_use)
-        return accounts[name]
+            counts = {}
+            for name, inventory in books.simulator.inventories.items():
+                shelves = inventory.first_problem.network.facilities.holds_stock
+                diary = {**morning.firm_donors[name], **inventory.diary.donors}
+                counts[name] = Count(inventory.on_hand[shelves], inventory.in_transit[shelves], diary)
+            lines = itertools.chain.from_iterable(order_up_to(levels, morning.usage, counts).values())
+            books.play(Orders(tuple(lines)), morning.day, morning.regional_use)
+        return books.accounts
 
     @staticmethod
-    def _each_morning(first: ProductProblem, days: Iterable[Day]) -> Iterator[tuple[Usage, Floats, Ints]]:
-        usage = None
+    def _each_morning(first: StockProblem, days: Iterable[Mapping[str, Day]]) -> Iterator[_Morning]:
+        usage: dict[str, Usage] = {}
         for count, day in enumerate(days):
-            problem = first.on(
-                first.date + dt.timedelta(count), first.stock, day.demand_mean, day.demand_variance
+            date = first.date + dt.timedelta(count)
+            problem = StockProblem(
+                tuple(each.on(date, each.stock, *_forecast(each, day)) for each in first.products)
             )
             with listening(None):
                 usage = usage_on(problem, usage)
-            yield usage, _regional_use(problem), day.demand
+            diaries = {each.product.name: diary_of(each) for each in problem.products}
+            yield _Morning(usage, diaries, _regional_use(problem), day)
 
 
 def least_cost_settings(
