@@ -3,12 +3,13 @@
 Each seed draws its own hospitals, transport costs and demand. No real service's figures are in them.
 """
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 
 from bloodnet.region.region import Region
+from bloodnet.region.values.workdays import DAYS
 from bloodnet_etl.read.region import region_from_frames
 
 LAST_DAY = pd.Timestamp("2025-06-29")
@@ -37,6 +38,13 @@ class Size(NamedTuple):
     donors: float  # the most that a week's sessions can collect, over a week's demand
     closures: bool  # donor sessions close for four days in every five weeks
     paid_vans: bool = False  # vans go in rounds at a fixed cost, and units can be fetched urgently
+    booked: bool = False  # donors are booked ahead, and some stay away
+    components: bool = False  # three products are made from whole blood
+
+    @property
+    def products(self) -> list[str]:
+        """Each has a region of its own."""
+        return [WHOLE_BLOOD] if self.components else list(PRODUCTS)
 
 
 class ProductCase(NamedTuple):
@@ -56,16 +64,40 @@ SIZES = {
     "12 hospitals, few donors": Size(12, 1, 1.2, closures=False),
     "24 hospitals, 2 stores": Size(24, 2, 1.6, closures=False),
     "16 hospitals, paid vans": Size(16, 2, 1.6, closures=False, paid_vans=True),
+    "12 hospitals, booked": Size(12, 1, 1.6, closures=False, booked=True),
+    "10 hospitals, components": Size(10, 1, 1.6, closures=False, components=True),
+    "12 hospitals, everything": Size(12, 2, 1.7, closures=True, paid_vans=True, booked=True, components=True),
 }
 PRODUCTS = {
     "red cells": ProductCase(35, "red_cells", 5, 110, 2, 1500, 0.4, "Mon-Sat", opening_days=4),
     "platelets": ProductCase(7, "platelets", 2, 300, 1, 2000, 2, "", opening_days=1),
 }
+WHOLE_BLOOD = "whole blood"
+COMPONENTS = {
+    "red cells": PRODUCTS["red cells"],
+    "platelets": PRODUCTS["platelets"]._replace(median_use=1.2),
+    "plasma": ProductCase(365, "plasma", 1.5, 0, 0, 1500, 0.2, "", opening_days=6),
+}
+MAKING = {"red cells": (1, 30), "platelets": (0.25, 160), "plasma": (1, 20)}  # the yield and the cost
+# Where donors are booked, by the first word of a link's name.
+SESSIONS = {
+    "hall": {"notice": 3, "multiplier": 0.85, "multiplier_sd": 0.06},
+    "drive": {"notice": 21, "multiplier": 0.75, "multiplier_sd": 0.12, "fixed_cost": 350},
+    "O-": {"notice": 1, "multiplier": 0.7, "multiplier_sd": 0.1},
+    "apheresis": {"notice": 2, "multiplier": 0.92, "multiplier_sd": 0.04},
+}
 
 
 def synthetic_region(size: Size, product: str, seed: int, days: int) -> Region:
-    """With so many days of history. Its stock is for the first day that is simulated."""
-    random, case = np.random.default_rng([seed, size.hospitals]), PRODUCTS[product]
+    """With so many days of history. Its stock is for the first day that is simulated.
+
+    Where the size has components, `product` is WHOLE_BLOOD.
+    """
+    random, cases = (
+        np.random.default_rng([seed, size.hospitals]),
+        COMPONENTS if size.components else {product: PRODUCTS[product]},
+    )
+    case = next(iter(cases.values()))
     hospitals = pd.DataFrame(
         {
             "facility": [f"Hospital {at}" for at in range(size.hospitals)],
@@ -75,38 +107,120 @@ def synthetic_region(size: Size, product: str, seed: int, days: int) -> Region:
         }
     )
     stores = hospitals.groupby("store")["use"].sum()
+    vans = _paid_vans(hospitals) if size.paid_vans else _vans(hospitals, case)
+    supply = _supply_links(stores, size, case)
+    supply = _with_components(supply, stores) if size.components else supply
+    links = pd.DataFrame([*(_booked(supply) if size.booked else supply), *vans])
     kinds = {"Donors": "origin"} | {f"Lab of {store}": "component_lab" for store in stores.index}
     kinds |= dict.fromkeys(stores.index, "storage_facility") | dict.fromkeys(
         hospitals["facility"], "demand_point"
     )
-    vans = _paid_vans(hospitals) if size.paid_vans else _vans(hospitals, case)
-    links = pd.DataFrame([*_supply_links(stores, size, case), *vans])
-    costs = {"shortage_penalty": case.shortage_penalty, "holding_cost": case.holding_cost}
-    costs |= {"substitution_penalty": 30, "expiry_cost": 20}
+    kinds |= {name: "collection_site" for name in links["to"] if name not in kinds}
+    of_products = [
+        _product_tables(name, each, hospitals, each.median_use / case.median_use, days, random)
+        for name, each in cases.items()
+    ]
     tables = {
         "facilities": pd.DataFrame(kinds.items(), columns=["facility", "kind"]),
         "links": links,
         "demand_points": hospitals[["facility"]].assign(surplus_penalty=0),
-        "products": pd.DataFrame(
-            [{"product": product, "shelf_life": case.shelf_life, "compatibility": case.compatibility} | costs]
-        ),
         "blood_groups": pd.DataFrame(
             [(group, *shares) for group, shares in GROUPS.items()],
             columns=["blood_group", "donor_share", "patient_share"],
         ),
-        "demand_history": _history(hospitals, days, random).assign(product=product),
-        "stock": _stock(hospitals, stores, case, random).assign(product=product),
-        "minimum_stock": _minimum_stock(hospitals, stores, case).assign(product=product),
+        **{
+            name: pd.concat([each[name] for each in of_products], ignore_index=True)
+            for name in of_products[0]
+        },
         "calendar": _closures(links, days) if size.closures else pd.DataFrame(),
         "rounds": _rounds(links) if size.paid_vans else pd.DataFrame(),
+        "firm_orders": _diary(links, size) if size.booked else pd.DataFrame(),
+        "components": pd.DataFrame(
+            [(WHOLE_BLOOD, name, *MAKING[name]) for name in cases if size.components],
+            columns=["made_from", "product", "yield", "cost"],
+        ),
     }
-    return region_from_frames("synthetic", tables, {})
+    return region_from_frames("synthetic", {name: rows for name, rows in tables.items() if len(rows)}, {})
+
+
+def _product_tables(
+    product: str,
+    case: ProductCase,
+    hospitals: pd.DataFrame,
+    share: float,
+    days: int,
+    random: np.random.Generator,
+) -> dict[str, pd.DataFrame]:
+    """Its use is this `share` of the hospitals'. Small ones use none of a lesser product."""
+    is_used = (hospitals["use"] >= hospitals["use"].median()) | (share == 1)
+    hospitals = hospitals.assign(use=hospitals["use"] * share * is_used)
+    stores = hospitals.groupby("store")["use"].sum()
+    terms = {
+        name: getattr(case, name)
+        for name in ("shelf_life", "compatibility", "shortage_penalty", "holding_cost")
+    }
+    tables = {
+        "products": pd.DataFrame([terms | {"substitution_penalty": 30, "expiry_cost": 20}]),
+        "demand_history": _history(hospitals, days, random),
+        "stock": _stock(hospitals, stores, case, random),
+        "minimum_stock": _minimum_stock(hospitals, stores, case),
+    }
+    return {name: rows.assign(product=product) for name, rows in tables.items()}
+
+
+def _with_components(supply: list[dict[str, Any]], stores: pd.Series) -> list[dict[str, Any]]:
+    """The donors give whole blood. Apheresis can meet most of the platelets' use, at a higher price."""
+    rows = [row | {"product": WHOLE_BLOOD} if row["from"] == "Donors" else row for row in supply]
+    rows = [row | {"cost_linear": 15} if row["link"].startswith("testing") else row for row in rows]
+    for at, (store, use) in enumerate(stores.items()):
+        clinic = {"link": f"apheresis {at}", "from": "Donors", "to": store, "product": "platelets", "days": 1}
+        rows.append(clinic | {"cost_linear": 450, "capacity": np.ceil(0.2 * use), "weekdays": ""})
+    return rows
+
+
+def _booked(supply: list[dict[str, Any]]) -> list[dict[str, Any]]:
+    """An appointment costs little. The rest is paid for those who come, on the way on from their site."""
+    rows = []
+    for row in supply:
+        if row["from"] != "Donors":
+            rows.append(row)
+            continue
+        terms = SESSIONS[row["link"].split()[0]]
+        site, turnout = f"Site of {row['link']}", terms["multiplier"]
+        first = {
+            name: row[name] for name in ("link", "from", "weekdays", "blood_group", "product") if name in row
+        }
+        rows.append(
+            first | terms | {"to": site, "cost_linear": 4, "capacity": np.ceil(row["capacity"] / turnout)}
+        )
+        onward = {
+            name: row[name]
+            for name in ("to", "cost_linear", "cost_quadratic", "days", "product")
+            if name in row
+        }
+        rows.append(onward | {"link": f"from {row['link']}", "from": site})
+    return rows
+
+
+def _diary(links: pd.DataFrame, size: Size) -> pd.DataFrame:
+    """Each session within its notice is booked for about the region's use. The history ends on a Sunday."""
+    return pd.DataFrame(
+        {
+            "link": row.link,
+            "date": LAST_DAY + pd.Timedelta(days=1 + day),
+            "units": round(row.capacity / size.donors),
+        }
+        for row in links[links["notice"] > 0].itertuples()
+        for day in range(int(row.notice))
+        if DAYS[day % 7] in {"": DAYS, "Mon-Sat": DAYS[:6]}.get(row.weekdays, row.weekdays)
+    )
 
 
 def _supply_links(stores: pd.Series, size: Size, case: ProductCase) -> list[dict[str, object]]:
     """Each store has a donor hall, a drive whose cost rises, and a few O- donors. Stores share stock."""
     rows: list[dict[str, object]] = []
     sessions_a_week = 6 if case.session_days else 7
+    hall, drive = (0.6, 0.2) if size.booked else (0.8, 0.1)  # shares of the week's donors
     for at, (store, use) in enumerate(stores.items()):
         lab, cost = f"Lab of {store}", case.collection_cost
         # The last of several stores is short of donors, and so depends on the others.
@@ -117,11 +231,11 @@ def _supply_links(stores: pd.Series, size: Size, case: ProductCase) -> list[dict
             | {
                 "link": f"hall {at}",
                 "cost_linear": cost,
-                "capacity": np.ceil(0.8 * weekly / sessions_a_week),
+                "capacity": np.ceil(hall * weekly / sessions_a_week),
             },
             session
             | {"link": f"drive {at}", "cost_linear": 1.05 * cost, "cost_quadratic": cost / weekly}
-            | {"capacity": np.ceil(0.1 * weekly), "weekdays": "Tue Thu"},
+            | {"capacity": np.ceil(drive * weekly), "weekdays": "Tue Thu"},
             session
             | {"link": f"O- {at}", "cost_linear": 1.4 * cost, "capacity": 1 + use // 30, "blood_group": "O-"},
             {"link": f"testing {at}", "from": lab, "to": store, "cost_linear": 45, "multiplier": 0.96}

@@ -3,9 +3,9 @@
 Both meet the same demand and use common random numbers, so their results can be compared day by day.
 """
 
-import datetime as dt
 import itertools
 import math
+from collections import defaultdict
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import partial
@@ -15,36 +15,33 @@ import numpy as np
 import pandas as pd
 from scipy.special import stdtrit
 
+from bloodnet.analysis.past_region import PastRegion
 from bloodnet.analysis.scenario import Scenario
 from bloodnet.analysis.sensitivity import Axes
 from bloodnet.analysis.stock_scenario import (
     changed_problem,
     changed_region,
     dated_scenario,
-    remaining_assumptions,
 )
 from bloodnet.analysis.workers import Pool, Summary, summarize_each
 from bloodnet.errors import InputError
-from bloodnet.findings import name_list
+from bloodnet.findings import name_list, quoted
 from bloodnet.model.arrays import Floats
 from bloodnet.model.study import BLOODNET, BREAKDOWNS, COMPARED, REPLAY_COLUMNS, REPLAYED, RULE
 from bloodnet.progress import announce
 from bloodnet.region.region import Region
 from bloodnet.stock.order_up_to import DaysOfStock, OrderUpTo
-from bloodnet.stock.paid_vans import paid_vans
-from bloodnet.stock.planner.params import DAYS_TRIED
+from bloodnet.stock.paid_vans import paid_vans, planned_together
 from bloodnet.stock.planner.plan import plan_orders
 from bloodnet.stock.policy import Policy
-from bloodnet.stock.problem import ProductProblem, StockProblem
+from bloodnet.stock.problem import ProductProblem
 from bloodnet.stock.product_data import urgent_links
 from bloodnet.stock.simulation.accounts import Accounts
-from bloodnet.stock.simulation.runner import Day, RuleTrials, simulate
-from bloodnet_etl.fit.products import stock_products
-from bloodnet_etl.fit.stock.past import PastDays
 
 MOST_REPLAYED = 1000  # combinations of the values that are varied
 _MOST_DAYS, _MOST_SEED = 365, 2**31 - 1
 _FEWEST_BATCHES, _MOST_BATCHES, _CONFIDENCE = 3, 13, 0.95
+Batch = tuple[str, ...]  # products that share vans or donations, and so are played together
 
 
 @dataclass(frozen=True)
@@ -66,90 +63,53 @@ class ReplayOptions:
                 raise InputError(f"{option} must be a number of days from 0 to {_MOST_DAYS}, not {days}.")
 
 
-class PastRegion:
-    """One product's past days under one scenario, ready to be simulated under any policy."""
-
-    def __init__(self, region: Region, product: str, scenario: Scenario, days: int | None, seed: int) -> None:
-        self.history, self.seed = PastDays(changed_region(region, scenario), product, days), seed
-        problem, assumed = self.history.first_problem()
-        scenario = dated_scenario(region, scenario, problem.date)
-        last = problem.date + dt.timedelta(self.history.days - 1)
-        for closure in scenario.close:
-            closure.refuse_after(last, f"the replay is of {problem.date}")
-        self.problem = changed_problem(problem, scenario)
-        self.assumptions = remaining_assumptions(assumed, product, scenario)
-
-    def days(self) -> Iterator[Day]:
-        """Each day's forecast, from the history before it, and its demand."""
-        return (Day(*day.forecast, day.demanded) for day in self.history.each_day(self.seed))
-
-    def simulate(self, policy: Policy, step: str = "") -> Accounts:
-        """`step` labels the progress bar."""
-        name = self.problem.product.name
-
-        def announced() -> Iterator[dict[str, Day]]:
-            for count, day in enumerate(self.days()):
-                announce(step, count, self.history.days)
-                yield {name: day}
-
-        return simulate(policy, StockProblem((self.problem,)), announced(), self.seed)[name]
-
-    def best_days_of_stock(
-        self, hospital_days: float | None = None, store_days: float | None = None, step: str = ""
-    ) -> DaysOfStock:
-        """The order-up-to rule's settings. Those not given are the ones that cost least, in hindsight."""
-        trials, tried = RuleTrials(self.problem, self.days(), self.seed), 0
-
-        def cost(at_hospitals: float, at_stores: float | None, trigger: float) -> float:
-            nonlocal tried
-            tried += 1
-            trial = f"{step}: trying its days ({tried})"
-            days = DaysOfStock(at_hospitals, at_stores, trigger)
-            return trials.accounts(days, lambda count: announce(trial, count, self.history.days)).cost
-
-        life = self.problem.product.shelf_life
-        possible = [float(days) for days in DAYS_TRIED if days <= life + 1]
-        at_hospitals, at_stores = (
-            possible if days is None else [float(days)] for days in (hospital_days, store_days)
-        )
-        choices = (at_hospitals, at_stores if trials.has_stores else [None])
-        first_guess = (min(1 + life / 4, 10), min(0.5 + life / 10, 5))
-        return DaysOfStock(*trials.best_settings(cost, choices, first_guess))
-
-
 class ReplayedPolicy(NamedTuple):
     policy: Policy
-    settings: Mapping[str, object] = {}  # for its row of totals
-    assumptions: Sequence[str] = ()
+    # Both are by product.
+    settings: Mapping[str, Mapping[str, object]] = {}  # for its row of totals
+    assumptions: Mapping[str, Sequence[str]] = {}
 
 
+# By product: the days at hospitals and at stores that were given. A product that was not asked for has none.
+GivenDays = Mapping[str, tuple[float | None, float | None]]
 # Sets a policy up for these past days. Its last argument labels the progress bar.
-PolicyMaker = Callable[[PastRegion, ReplayOptions, str], ReplayedPolicy]
+PolicyMaker = Callable[[PastRegion, GivenDays, str], ReplayedPolicy]
 
 
 def _planner(*_: object) -> ReplayedPolicy:
     return ReplayedPolicy(partial(plan_orders, explain=False))
 
 
-def _days_of_stock_rule(past: PastRegion, options: ReplayOptions, step: str) -> ReplayedPolicy:
-    days = past.best_days_of_stock(options.hospital_days, options.store_days, step)
-    given = {"at hospitals": options.hospital_days, "at stores": options.store_days}
-    chosen = [
-        where
-        for (where, typed), used in zip(given.items(), days[:2], strict=True)
-        if typed is None and used is not None
-    ]
-    hindsight = (
-        f"The rule's days {' and '.join(chosen)} are the best that were found, with hindsight. "
-        "To compare with your own, give --hospital-days and --store-days."
-    )
-    lack = f"{days.trigger:.0%} of its target" if days.trigger else "a unit"
-    trigger = (
-        f"The rule sends a van that has a fixed cost once a shelf on its way lacks {lack}, or is nearly out. "
-        "That is the best trigger that was found, with hindsight."
-    )
-    assumed = [hindsight] * bool(chosen) + [trigger] * bool(paid_vans(past.problem))
-    return ReplayedPolicy(OrderUpTo(days), days._asdict(), assumed)
+def _days_of_stock_rule(past: PastRegion, given: GivenDays, step: str) -> ReplayedPolicy:
+    days = past.best_days_of_stock(given, step)
+    assumed = {name: list(_rule_notes(past, name, days[name], typed)) for name, typed in given.items()}
+    return ReplayedPolicy(OrderUpTo(days), {name: each._asdict() for name, each in days.items()}, assumed)
+
+
+def _rule_notes(
+    past: PastRegion, product: str, days: DaysOfStock, given: Sequence[float | None]
+) -> Iterator[str]:
+    places = zip(("at hospitals", "at stores"), given, days[:2], strict=True)
+    if chosen := [where for where, typed, used in places if typed is None and used is not None]:
+        yield (
+            f"The rule's days {' and '.join(chosen)} are the best that were found, with hindsight. "
+            "To compare with your own, give --hospital-days and --store-days."
+        )
+    problem = past.problems[product]
+    if any(
+        not problem.network.facilities.is_origin[problem.network.links.tail[link]]
+        for link in paid_vans(problem)
+    ):
+        lack = f"{days.trigger:.0%} of its target" if days.trigger else "a unit"
+        yield (
+            f"The rule sends a van that has a fixed cost once a shelf on its way lacks {lack}, or is nearly "
+            "out. That is the best trigger that was found, with hindsight."
+        )
+    if any(past.problems[name].network.links.notice.any() for name in (product, problem.family)):
+        yield (
+            "Both policies start with a diary like today's, and then book their own donors. The rule books "
+            f"any slower sessions for about {days.standing:.0%} of the use, and fills up from the quickest."
+        )
 
 
 POLICY_MAKERS: Mapping[str, PolicyMaker] = {BLOODNET: _planner, RULE: _days_of_stock_rule}
@@ -185,29 +145,57 @@ class PolicyComparison:
         self._scenarios = [
             Scenario((*fixed.changes, *changes), fixed.close) for changes in itertools.product(*axes)
         ]
-        self._job, self._inputs = _Job(region, options, policies), {}
+        products = list(
+            dict.fromkeys(each for name in products for each in region.components_of(name) or [name])
+        )
+        self._job, self._inputs = _Job(region, products, options, policies), {}
         on_rows = Scenario(tuple(axis[0] for axis in axes if axis[0].table != "products"))
+        starts = self._starts(fixed)
+        self._batches = list(starts)
         for product in products:
+            (start,) = (each for batch, each in starts.items() if product in batch)
+            changed_problem(
+                start.problems[product], on_rows
+            )  # A misspelt id fails the command, not each scenario.
+            self._inputs[product] = start.problems[product], _daily_demand(start, product)
+
+    def _starts(self, fixed: Scenario) -> dict[Batch, PastRegion]:
+        """A product that was not asked for is played too if it shares vans or donations, and can be."""
+        region, asked, options = self._job.region, self._job.asked, self._job.options
+        alone: dict[str, PastRegion] = {}
+        for product in dict.fromkeys([*asked, *sorted(region.products["product"])]):
+            shares = (
+                region.made_from(name) or paid_vans(each.problems[name]) for name, each in alone.items()
+            )
+            if product not in asked and not any(shares):
+                break
             announce(f"Reading the history of {product}")
             try:
-                start = PastRegion(region, product, fixed, options.days, options.seed)
+                alone[product] = PastRegion(region, [product], fixed, options.days, options.seed)
             except InputError as error:
-                others = [f"{product} cannot be replayed. --product replays another one alone."]
-                raise InputError(*error.faults, *others * (len(products) > 1)) from None
-            changed_problem(start.problem, on_rows)  # A misspelt id fails the command, not each scenario.
-            self._inputs[product] = start.problem, _daily_demand(start)
+                if product in asked:
+                    others = [f"{product} cannot be replayed. --product replays another one without it."]
+                    raise InputError(*error.faults, *others * (len(asked) > 1)) from None
+        together = planned_together([each.problems[name] for name, each in alone.items()])
+        return {
+            batch: PastRegion(region, batch, fixed, options.days, options.seed)
+            if batch[1:]
+            else alone[batch[0]]
+            for batch in sorted(tuple(sorted(names)) for names in together if not names.isdisjoint(asked))
+        }
 
     def run(self, pool: Pool | None) -> list[ProductReplay]:
-        cases = list(itertools.product(self._inputs, self._scenarios, self._job.policies))
-        summaries = iter(summarize_each("Replaying", self._job.simulate, cases, pool))
-        replays = []
-        for problem, demand in self._inputs.values():
-            rows = []
-            for scenario in self._scenarios:
-                both = [next(summaries) for _ in self._job.policies]
-                rows += self._scenario_rows(scenario, demand, both)
-            replays.append(ProductReplay(problem, demand, _result_tables(rows)))
-        return replays
+        cases = list(itertools.product(self._batches, self._scenarios, self._job.policies))
+        summaries, rows = (
+            iter(summarize_each("Replaying", self._job.simulate, cases, pool)),
+            defaultdict(list),
+        )
+        for batch, scenario in itertools.product(self._batches, self._scenarios):
+            both = [next(summaries) for _ in self._job.policies]
+            for product in (name for name in batch if name in self._inputs):
+                own = [_of_product(one, product, both) for one in both]
+                rows[product] += self._scenario_rows(scenario, self._inputs[product][1], own)
+        return [ProductReplay(*inputs, _result_tables(rows[name])) for name, inputs in self._inputs.items()]
 
     def _scenario_rows(self, scenario: Scenario, demand: pd.DataFrame, both: list[Summary]) -> list[Summary]:
         closed = dated_scenario(
@@ -237,50 +225,89 @@ class PolicyComparison:
 
 @dataclass(frozen=True)
 class _Job:
-    """What a worker needs to simulate one product, scenario and policy."""
+    """What a worker needs to simulate one batch, scenario and policy."""
 
     region: Region
+    asked: Sequence[str]
     options: ReplayOptions
     policies: Mapping[str, PolicyMaker]
 
-    def simulate(self, case: tuple[str, Scenario, str]) -> Summary:
-        (product, scenario, policy), options = case, self.options
-        start = PastRegion(self.region, product, scenario, options.days, options.seed)
-        step = ", ".join([product, *map(_without_products_prefix, scenario.steps()), policy])
-        replayed = self.policies[policy](start, options, step)
-        accounts = start.simulate(replayed.policy, step)
-        notes = {
-            "assumptions": [
-                *_shared_van_notes(self.region, start.problem),
-                *replayed.assumptions,
-                *start.assumptions,
-            ],
-            "warnings": list(start.problem.network.warnings),
-        }
-        has = {"trips": paid_vans(start.problem), "urgent": len(urgent_links(start.problem.network).point)}
+    def simulate(self, case: tuple[Batch, Scenario, str]) -> Summary:
+        (batch, scenario, policy), options = case, self.options
+        start = PastRegion(self.region, batch, scenario, options.days, options.seed)
+        step = ", ".join([*batch, *map(_without_products_prefix, scenario.steps()), policy])
+        given = {name: (options.hospital_days, options.store_days) for name in batch if name in self.asked}
+        replayed = self.policies[policy](start, given, step)
+        accounts, products = start.simulate(replayed.policy, step), {}
+        for name in given:
+            problem, family = start.problems[name], dict.fromkeys((name, start.problems[name].family))
+            has = {"trips": paid_vans(problem), "urgent": len(urgent_links(problem.network).point)}
+            assumed = (
+                *_sharing_notes(self.region, problem, accounts),
+                *replayed.assumptions.get(name, ()),
+                *(text for each in family for text in start.assumptions[each]),
+            )
+            warnings = (text for each in family for text in start.problems[each].network.warnings)
+            products[name] = {
+                **{
+                    figure: total
+                    for figure, total in accounts[name].totals().items()
+                    if has.get(figure, True)
+                },
+                **accounts[name].breakdowns(),
+                **replayed.settings.get(name, {}),
+                "assumptions": list(dict.fromkeys(assumed)),
+                "warnings": list(dict.fromkeys(warnings)),
+            }
         return {
             "status": REPLAYED,
-            **{name: total for name, total in accounts.totals().items() if has.get(name, True)},
-            **accounts.breakdowns(),
-            **replayed.settings,
-            **notes,
+            "products": products,
+            "costs": {name: each.cost for name, each in accounts.items()},
         }
 
 
-def _shared_van_notes(region: Region, problem: ProductProblem) -> list[str]:
-    """A dispatch plans the products of one van together, but a replay does not."""
-    paid, links, product = paid_vans(problem), region.links, problem.product.name
+def _of_product(summary: Summary, product: str, both: Sequence[Summary]) -> Summary:
+    """One product's part of a batch's summary. Only the batch's whole cost is a fair comparison."""
+    own = {
+        "status": summary["status"],
+        "reason": summary["reason"],
+        **summary.get("products", {}).get(product, {}),
+    }
+    if len(summary.get("costs", ())) > 1 and all("costs" in one for one in both):
+        ours, theirs = (sum(one["costs"].values()) for one in both)
+        together = (
+            f"{name_list(list(summary['costs']))} are replayed together, so judge by their total cost: "
+            f"{ours:,.0f} with bloodnet, and {theirs:,.0f} with the rule."
+        )
+        own["assumptions"] = [together, *own["assumptions"]]
+    return own
+
+
+def _sharing_notes(
+    region: Region, problem: ProductProblem, accounts: Mapping[str, Accounts]
+) -> Iterator[str]:
+    """How the costs that it shares are shown. `accounts` are those of all that is replayed with it."""
+    product, family = problem.product.name, region.components_of(problem.family)
+    for payer in (name for name in family if name in accounts and accounts[name].pays_for_donations):
+        yield (
+            f"The whole cost of {quoted(problem.family)} is counted under {quoted(payer)}, which needs most "
+            "donations. Any other component bears only its own making, donors and delivery. A component's "
+            "units collected are those that were made, and those that its own donors were booked for."
+        )
+    if lacking := [name for name in family if name not in accounts]:
+        yield f"{name_list(lacking)} cannot be replayed, so no donors are booked for that."
+    paid, links = paid_vans(problem), region.links
     rounds = {van.name for vans in paid.values() for van in vans if van.is_round}
     is_on_van = links["link"].isin(problem.network.links.id[list(paid)]) | links["round"].isin(rounds)
     carried = set(links["product"][is_on_van])  # a blank is every product
-    others = [name for name in stock_products(region) if name != product and carried & {"", name}]
-    if not others:
-        return []
-    return [
-        "This product is replayed alone, so under both policies it bears the whole fixed cost of the vans "
-        f"that it shares with {name_list(others)}. Its trips cost it more here than they really would, so do "
-        "not add up the products' trips or costs."
-    ]
+    others = [name for name in sorted(region.products["product"]) if name != product and carried & {"", name}]
+    if set(others) & accounts.keys():
+        yield "A van's fixed cost is shared by the units on it. Each product counts its trip, so do not add trips."
+    if absent := [name for name in others if name not in accounts]:
+        yield (
+            "Under both policies, this product bears the whole fixed cost of the vans that it shares with "
+            f"{name_list(absent)}, as they are not replayed together. So do not add up their trips or costs."
+        )
 
 
 def _without_products_prefix(text: str) -> str:
@@ -288,10 +315,16 @@ def _without_products_prefix(text: str) -> str:
     return text.removeprefix("products.*.")
 
 
-def _daily_demand(start: PastRegion) -> pd.DataFrame:
+def _daily_demand(start: PastRegion, product: str) -> pd.DataFrame:
     """[day, demand point], all blood groups together."""
-    network, days = start.problem.network, start.history.each_day(start.seed)
-    totals = {pd.Timestamp(day.date): day.demanded.sum(axis=1) for day in days}
+    network, dates = (
+        start.problems[product].network,
+        pd.date_range(start.first.date, periods=start.length).date,
+    )
+    totals = {
+        pd.Timestamp(date): day[product].demand.sum(axis=1)
+        for date, day in zip(dates, start.days(), strict=True)
+    }
     return pd.DataFrame(totals, index=network.facilities.id[network.demand_points.facility]).T
 
 

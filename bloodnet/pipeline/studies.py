@@ -151,16 +151,17 @@ def replay(
 ) -> pd.DataFrame:
     """Simulate the region's last days with bloodnet's orders, and with the days-of-stock rule.
 
-    Both start from today's stock, meet the same demand and the same donors, and see only earlier history.
+    Both start from today's stock and diary, meet the same demand and the same donors, and see only
+    earlier history.
 
     Args:
         region: A loaded region's name. Needless if only one is loaded.
         days: How many. By default 91, or fewer where the history is short.
-        product: Only this product. By default, each one.
+        product: Only this product's results. Those that share its vans or donations are still played.
         changes: What if these values were different, as for `dispatch`.
         close: What if these were closed, as for `dispatch`. `today` is the first day that is replayed.
         vary: Replay each combination of these values, as in `{"shelf_life": [5, 7]}`.
-        seed: Fixes the random draws: the donors' groups, and the units that are lost in testing.
+        seed: Fixes the random draws: the donors' turnout and groups, and the units lost in testing.
         hospital_days, store_days: The days of stock that the rule keeps. By default, those that cost least.
         db, workers, scheduler: As for `sweep`.
 

@@ -20,7 +20,6 @@ _COST_NOTE = (
     "Total cost is the money spent, plus penalties, which nobody pays, plus the stock used: what the stock "
     "was worth at the start, less what it was worth at the end."
 )
-_VAN_NOTE = "Each product is replayed alone, so it bears the whole cost of any van that it shares."
 _HALF_WIDTH_NOTE = "A difference smaller than the last column may be luck."
 _PAIR_NOTE = "Each pair is bloodnet / the rule."
 
@@ -98,10 +97,6 @@ def _van_counts(totals: pd.DataFrame) -> dict[str, str]:
     return {label: name for label, name in counts.items() if name in totals and totals[name].notna().any()}
 
 
-def _cost_note(totals: pd.DataFrame) -> str:
-    return f"{_COST_NOTE} {_VAN_NOTE}" if "trips" in _van_counts(totals) else _COST_NOTE
-
-
 def _totals(totals: pd.DataFrame, labels: Labels) -> Listing:
     counts = {f"units {name}": name for name in (*_COMPARED_UNITS, "collected")}
     counts |= _van_counts(totals)
@@ -120,7 +115,7 @@ def _totals(totals: pd.DataFrame, labels: Labels) -> Listing:
         Column("difference", [one - other for one, other in zip(planner, rule, strict=True)], "mixed change"),
         *uncertainty,
     ]
-    notes = (_HALF_WIDTH_NOTE * bool(uncertainty), _cost_note(totals), _currency(labels))
+    notes = (_HALF_WIDTH_NOTE * bool(uncertainty), _COST_NOTE, _currency(labels))
     return Listing("In all", columns, note=" ".join(filter(None, notes)))
 
 
@@ -194,4 +189,4 @@ def _scenarios(totals: pd.DataFrame) -> Overview:
     ]
     note = _HALF_WIDTH_NOTE if uncertainty else "Under three weeks, any difference may be luck."
     comparison = [Listing("The rule's days, and the saving in total cost", compared, note=note)]
-    return [Listing("Each scenario", each, note=_cost_note(totals)), *(comparison if keys else [])]
+    return [Listing("Each scenario", each, note=_COST_NOTE), *(comparison if keys else [])]

@@ -56,7 +56,7 @@ def donation_routes(donations: ProductProblem, components: Sequence[ProductProbl
 
 
 def _donations_needed(problem: ProductProblem, price: float) -> float:
-    """A day, for the use that its own donors cannot meet for less than whole donations at that price would."""
+    """A day, for the use that its own donors cannot meet for less than donations at that price."""
     assert problem.component
     network, (*_, units_a_donation, making) = problem.network, problem.component
     own = find_routes(network, network.links.blood_group == "", problem.product.shelf_life)

@@ -40,7 +40,7 @@ def diary_of(problem: ProductProblem) -> Booked:
 
 
 def without_diary(problem: ProductProblem) -> ProductProblem:
-    """As if donors came when they were asked. Who usually supplies whom does not turn on this week's diary."""
+    """As if donors came when they were asked. Who usually supplies whom does not turn on the diary."""
     network, links, firm = problem.network, problem.network.links, problem.firm_orders
     if not (has_diary := _has_diary(problem)).any():
         return problem

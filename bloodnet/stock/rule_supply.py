@@ -110,7 +110,7 @@ class Supply:
         return own, made
 
     def _share_out(self, need: Floats) -> Floats:
-        """[outlet]: its share of what its laboratory makes. The usual shares lean towards the emptier shelves."""
+        """[outlet]: its share of what its laboratory makes. Usual shares lean towards emptier shelves."""
         if not (making := self._sources.making):
             return np.zeros(0)
         shelf, use = making.outlets.target, self._use.sum(axis=1)
@@ -119,7 +119,7 @@ class Supply:
         return np.asarray(weight / np.bincount(making.laboratory, weight)[making.laboratory])
 
     def _look_ahead(self, shelf: int, need: Floats, own: Floats, made: Floats) -> None:
-        """Turn today's `need` into that at the shelf's lead. No more will be made than `production` allows."""
+        """Turn today's `need` into that at the shelf's lead. No more is made than `production` allows."""
         use = self._use[shelf] * self._sources.supplied_share[shelf]
         today, surplus = need.copy(), self._surplus(shelf)
         for day in range(self._sources.lead[shelf] + 1):
@@ -138,7 +138,7 @@ class Supply:
         )
 
     def _book_standing(self, shelf: int, lacking: float, standing: float) -> None:
-        """The slow sessions, cheapest first, bring this share of the use; or all that the quick ones cannot."""
+        """The slow sessions, cheapest first, bring this share of the use, or what the quick ones cannot."""
         sources, day = self._sources, self._usage.day
         use = self._use[shelf].sum() * sources.supplied_share[shelf]
         quick = sources.ordinary_routes[self._routes.target[sources.ordinary_routes] == shelf]
@@ -172,7 +172,7 @@ class Supply:
         return self._own, route
 
     def _fewest(self, route: int, worth: float = 0.0) -> float:
-        """The units that make opening its session worth while, if each is `worth` so much or its usual share."""
+        """The units that are worth opening its session for. A low shelf gives each more `worth`."""
         sessions, at = self._session(route)
         if not (cost := sessions.opening_cost(at)):
             return 0.0

@@ -4,9 +4,9 @@ import numpy as np
 import pandas as pd
 import pytest
 
+from bloodnet.analysis.past_region import PastRegion
 from bloodnet.analysis.replay import (
     POLICY_MAKERS,
-    PastRegion,
     PolicyComparison,
     ReplayedPolicy,
     ReplayOptions,
@@ -32,7 +32,7 @@ def short_lived(**rows):
 
 
 def past_region(region, days, changes=(), seed=0):
-    return PastRegion(region, "rbc", Scenario.parse(changes, ()), days, seed)
+    return PastRegion(region, ["rbc"], Scenario.parse(changes, ()), days, seed)
 
 
 @pytest.mark.parametrize("policy", ["bloodnet", "rule"])
@@ -76,6 +76,10 @@ def test_each_night_sees_only_what_was_known_by_then(policy):
     ] * 4 + [False]
 
 
+def best(start, hospital_days=None, store_days=None):
+    return start.best_days_of_stock({"rbc": (hospital_days, store_days)})["rbc"]
+
+
 def rule(hospital_days, store_days):
     return OrderUpTo(DaysOfStock(hospital_days, store_days))
 
@@ -98,12 +102,12 @@ def test_both_policies_use_common_random_numbers():
 
 def test_the_rules_days_are_the_best_of_all_that_could_be_tried(monkeypatch):
     choices = (0, 1, 2, 5)
-    monkeypatch.setattr("bloodnet.analysis.replay.DAYS_TRIED", choices)
+    monkeypatch.setattr("bloodnet.analysis.past_region.DAYS_TRIED", choices)
     start = past_region(short_lived(), 7)
     each = itertools.starmap(DaysOfStock, itertools.product(choices, repeat=2))
-    costs = {days: start.simulate(OrderUpTo(days)).cost for days in each}
-    assert costs[start.best_days_of_stock()] == min(costs.values())
-    assert start.best_days_of_stock(5) == min((days for days in costs if days[0] == 5), key=costs.get)
+    costs = {days: start.simulate(OrderUpTo(days))["rbc"].cost for days in each}
+    assert costs[best(start)] == min(costs.values())
+    assert best(start, 5) == min((days for days in costs if days[0] == 5), key=costs.get)
 
 
 def with_vans(**terms):
@@ -114,8 +118,10 @@ def test_the_rule_waits_for_a_trigger_only_where_vans_have_a_fixed_cost():
     def tuned(**terms):
         region = stock_region(stock=[lot("O+", 400)], demand_history=history(), links=with_vans(**terms))
         start = past_region(region, 10)
-        days = start.best_days_of_stock(6, 1)
-        return days.trigger, *(start.simulate(OrderUpTo(d)).totals() for d in (days, DaysOfStock(6, 1)))
+        days = best(start, 6, 1)
+        return days.trigger, *(
+            start.simulate(OrderUpTo(d))["rbc"].totals() for d in (days, DaysOfStock(6, 1))
+        )
 
     assert tuned()[0] == 0
     _, waiting, daily = tuned(fixed_cost=500)
@@ -145,14 +151,14 @@ def test_the_search_follows_a_valley_that_runs_across_both_numbers():
 
 def test_with_no_store_the_rule_has_no_days_for_one():
     region = short_lived(links=[link(name, "O", name, cost_linear=90) for name in "AB"], stock=STOCK[3:])
-    assert past_region(region, 3).best_days_of_stock(2, 4) == DaysOfStock(2, None)
+    assert best(past_region(region, 3), 2, 4) == DaysOfStock(2, None)
 
 
 def test_under_another_shelf_life_the_first_units_keep_their_age():
     region = stock_region(stock=[lot(expiry=30), lot(expiry=4)], demand_history=history())
 
     def days_left(shelf_life):
-        problem = past_region(region, 3, {"shelf_life": shelf_life}).problem
+        problem = past_region(region, 3, {"shelf_life": shelf_life}).problems["rbc"]
         return (problem.stock["expiry"] - pd.Timestamp(problem.network.as_of)).dt.days.tolist()
 
     assert [days_left(life) for life in (35, 42, 28)] == [[4, 30], [11, 37], [23]]

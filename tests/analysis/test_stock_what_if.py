@@ -4,7 +4,7 @@ import pandas as pd
 import pytest
 
 import bloodnet
-from bloodnet.analysis.replay import PastRegion
+from bloodnet.analysis.past_region import PastRegion
 from bloodnet.analysis.scenario import Scenario, ScenarioBase
 from bloodnet.analysis.stock_scenario import changed_region, scenario_problem
 from bloodnet.stock.paths import daily_capacity
@@ -84,7 +84,7 @@ def test_a_plan_closes_a_link_but_knows_no_days():
 
 def test_in_a_replay_today_is_the_first_day():
     def past(close):
-        return PastRegion(stock_region(), "rbc", Scenario.parse((), [close]), 7, 0).problem
+        return PastRegion(stock_region(), ["rbc"], Scenario.parse((), [close]), 7, 0).problems["rbc"]
 
     assert closed_days(past("a@today..2025-06-24")) == {"a": [0, 1]}
     assert "the replay is of 2025-06-23 to 2025-06-29" in refusal(past, "a@2025-06-30")

@@ -132,5 +132,4 @@ def test_several_scenarios_are_shown_side_by_side(capsys):
 def test_trips_and_urgent_units_are_shown_where_the_region_has_them(capsys):
     text = printed(capsys, totals().assign(trips=[30, 42], urgent=[9, 4]))
     assert "trips  30  42  -12" in text and "units fetched urgently  9  4  +5" in text
-    assert "bears the whole cost of any van that it shares" in " ".join(text)
     assert printed(capsys, totals().assign(trips=None, urgent=None)) == printed(capsys, totals())

@@ -30,7 +30,7 @@ class Accounts:
         self._problem, self._inventory, self._suppliers = inventory.first_problem, inventory, suppliers
         self._units, self._value = self._stock(use)
         self._opening = self._units
-        self.donors, self.donations_cost = 0, 0.0  # of the donations that it pays for
+        self.pays_for_donations = False
         self._days: list[dict[str, Any]] = []
         self._sums = np.zeros((len(_COUNTED), *inventory.on_hand.shape[:2]), int)  # [count, facility, group]
 
@@ -39,8 +39,7 @@ class Accounts:
         cost, risk_cost = (
             sum(getattr(each, name) for each in (day, *donations)) for name in ("cost", "risk_cost")
         )
-        self.donors += sum(each.collected for each in donations)
-        self.donations_cost += sum(each.cost for each in donations)
+        self.pays_for_donations = bool(donations)
         counts = np.array([getattr(day, name) for name in _COUNTED])
         self._sums += counts
         value_before, (self._units, self._value) = self._value, self._stock(use)

@@ -2,7 +2,7 @@
 
 import datetime as dt
 from collections import Counter
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from dataclasses import replace
 
 import pandas as pd
@@ -10,25 +10,24 @@ import pandas as pd
 from bloodnet.stock.orders import Order
 from bloodnet.stock.problem import FIRM_ORDER_COLUMNS, ProductProblem
 
+Session = tuple[str, dt.date]  # a link from an origin, and a day
 
-class Diary:
-    """A day with no entry has no donors, once it is nearer than its link's notice."""
 
-    def __init__(self, first: ProductProblem) -> None:
-        self._first = first.firm_orders
-        self.donors: Counter[tuple[str, dt.date]] = Counter()  # by link and day
+def booked_after(today: dt.date, diary: Mapping[Session, int], bookings: Iterable[Order]) -> Counter[Session]:
+    """The diary with today's bookings, and without today's sessions."""
+    later = Counter({session: donors for session, donors in diary.items() if session[1] > today})
+    for order in (each for each in bookings if each.units):
+        later[order.route[0], order.date] += order.units
+    return later
 
-    def book(self, today: dt.date, bookings: Iterable[Order]) -> None:
-        """Today's sessions leave it."""
-        self.donors = Counter({key: units for key, units in self.donors.items() if key[1] > today})
-        for order in (each for each in bookings if each.units):
-            self.donors[order.route[0], order.date] += order.units
 
-    def shown_in(self, problem: ProductProblem) -> ProductProblem:
-        if not self.donors:
-            return problem
-        rows = [(link, date, "", "", units, "") for (link, date), units in sorted(self.donors.items())]
-        table = pd.DataFrame(rows, columns=list(FIRM_ORDER_COLUMNS)).astype({"date": "datetime64[s]"})
-        standing = self._first[~(self._first["date"] < pd.Timestamp(problem.date))]
-        table = pd.concat([standing, table], ignore_index=True) if len(standing) else table
-        return replace(problem, firm_orders=table)
+def with_sessions(problem: ProductProblem, donors: Mapping[Session, int]) -> ProductProblem:
+    """As more firm orders. A day with none has no donors, once it is nearer than its link's notice."""
+    if not donors:
+        return problem
+    rows = [(link, date, "", "", units, "") for (link, date), units in sorted(donors.items())]
+    table = pd.DataFrame(rows, columns=list(FIRM_ORDER_COLUMNS)).astype({"date": "datetime64[s]"})
+    others = problem.firm_orders[~(problem.firm_orders["date"] < pd.Timestamp(problem.date))]
+    return replace(
+        problem, firm_orders=pd.concat([others, table], ignore_index=True) if len(others) else table
+    )

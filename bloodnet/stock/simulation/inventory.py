@@ -15,7 +15,7 @@ from bloodnet.stock.orders import Order
 from bloodnet.stock.paths import daily_capacity, on_demand_paths
 from bloodnet.stock.problem import ProductProblem
 from bloodnet.stock.product_data import urgent_links
-from bloodnet.stock.simulation.diary import Diary
+from bloodnet.stock.simulation.diary import Session, booked_after, with_sessions
 from bloodnet.stock.simulation.separation import Donations, first_units, made_units
 
 MIX = -1  # in place of a group: the donors' mix, drawn on arrival
@@ -54,7 +54,8 @@ class Inventory:
         self._group = {"": MIX} | {name: at for at, name in enumerate(problem.groups)}
         self._compatibility = Compatibility(problem.product.compatibility, problem.groups)
         self._on_demand = on_demand_paths(network)
-        self._urgent, self.diary = _urgent_sources(problem), Diary(problem)
+        self._urgent = _urgent_sources(problem)
+        self.diary: Counter[Session] = Counter()  # the donors who have been booked, for today or later
         self._vans: set[str | tuple[int, ...]] = set()  # that have left today: rounds, and other paths
         # Both are by day, counted from the first morning.
         self._link_flow: dict[int, Floats] = defaultdict(lambda: np.zeros(len(self._link)))
@@ -131,7 +132,10 @@ class Inventory:
     def problem(self, demand_mean: Floats, demand_variance: Floats) -> ProductProblem:
         """The next morning's problem, with this forecast from that morning on."""
         problem = self.first_problem.on(self.date, self.stock(), demand_mean, demand_variance)
-        return self.diary.shown_in(problem)
+        return with_sessions(problem, self.diary)
+
+    def book(self, bookings: Iterable[Order]) -> None:
+        self.diary = booked_after(self.date, self.diary, bookings)
 
     def collect(self, orders: Iterable[Order]) -> tuple[int, int]:
         """Donors give. Returns the units that set out, and how many of them will be lost on the way."""

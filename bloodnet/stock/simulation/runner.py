@@ -153,7 +153,7 @@ class RuleTrials:
         searches: Mapping[str, Search],
         cost: Callable[[dict[str, Rule]], float],
     ) -> dict[str, Rule]:
-        """The cheapest that `least_cost_settings` finds. A `kind`'s last fields are the trigger and the share.
+        """The cheapest that `least_cost_settings` finds. A `kind` ends with the trigger and the share.
 
         The products take turns, the busiest first and again last. They have one trigger. A start that gives
         none is tried with each of the usual ones.
@@ -208,7 +208,7 @@ class RuleTrials:
             counts = {}
             for name, inventory in books.simulator.inventories.items():
                 shelves = inventory.first_problem.network.facilities.holds_stock
-                diary = {**morning.firm_donors[name], **inventory.diary.donors}
+                diary = {**morning.firm_donors[name], **inventory.diary}
                 counts[name] = Count(inventory.on_hand[shelves], inventory.in_transit[shelves], diary)
             lines = itertools.chain.from_iterable(order_up_to(levels, morning.usage, counts).values())
             books.play(Orders(tuple(lines)), morning.day, morning.regional_use)

@@ -101,7 +101,7 @@ class Simulator:
         date, problem = inventory.date, inventory.first_problem
         network, product, component = problem.network, problem.product, problem.component
         # Morning.
-        inventory.diary.book(date, orders.bookings(date))
+        inventory.book(orders.bookings(date))
         collected, lost = inventory.collect(orders.setting_out(date, OrderKind.COLLECTION))
         made = failed = 0
         if component and component.made_from in donations:
