@@ -5,12 +5,18 @@ were transfused. Every policy meets the same demand and the same donors, and see
 Each rule gets the settings that do best on the very days that are scored.
 """
 
+import hashlib
+import json
+import os
 import sys
-from collections.abc import Callable, Sequence
+from collections import Counter
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from concurrent.futures import ProcessPoolExecutor
 from functools import partial
 from itertools import product as each_combination
-from typing import NamedTuple, TypeVar
+from multiprocessing import get_context
+from pathlib import Path
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -18,7 +24,7 @@ from scipy import stats
 
 from benchmarks.solver import print_table
 from benchmarks.stock_regions import PRODUCTS, SIZES, synthetic_region
-from bloodnet.analysis.replay import PastRegion
+from bloodnet.analysis.past_region import PastRegion
 from bloodnet.analysis.scenario import Scenario
 from bloodnet.model.arrays import Floats
 from bloodnet.stock.order_up_to import DaysOfStock, OrderUpTo
@@ -28,25 +34,49 @@ from bloodnet.stock.planner.plan import plan_orders
 from bloodnet.stock.product_data import product_data
 from bloodnet.stock.rule_levels import Levels, Usage
 from bloodnet.stock.simulation.accounts import Accounts
-from bloodnet.stock.simulation.runner import RuleTrials
+from bloodnet.stock.simulation.runner import RuleTrials, Search
+from bloodnet.stock.rule_sources import weekly_sources
+from bloodnet.stock.planner import params
 
 SEEDS = range(8)
 # The forecast learns from the first days. Then the stock settles to the policy, and then days are scored.
 LEARNING_DAYS, WARM_UP_DAYS, SCORED_DAYS = 56, 14, 70
 SAFETY_FACTORS = (0, 0.5, 1, 1.5, 2, 2.5, 3, 4, 5, 6)
 CONFIDENCE = 0.95
-Rule = TypeVar("Rule", bound=Levels)
+KEPT = Path(os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache", "bloodnet-benchmarks")
+TUNING_SOURCES = (
+    *("benchmarks/quality.py", "benchmarks/stock_regions.py", "bloodnet/stock/simulation/*.py"),
+    *(f"bloodnet/stock/{name}.py" for name in ("order_up_to", "rule_*", "van_trigger", "sourcing", "usual_flow")),
+)
 
 
 class Case(NamedTuple):
-    product: str
+    product: str  # or whole blood, for its three components together
     size: str
     seed: int
 
     def past(self) -> PastRegion:
         days = WARM_UP_DAYS + SCORED_DAYS
         region = synthetic_region(SIZES[self.size], self.product, self.seed, LEARNING_DAYS + days)
-        return PastRegion(region, self.product, Scenario(), days, self.seed)
+        return PastRegion(region, list(region.products["product"]), Scenario(), days, self.seed)
+
+
+def cases_of(sizes: Iterable[str], seeds: Iterable[int]) -> list[Case]:
+    """The slowest first, so that no worker is left with a long one at the end."""
+    each = each_combination(reversed(list(sizes)), seeds)
+    return [Case(product, size, seed) for size, seed in each for product in SIZES[size].products]
+
+
+def sizes_named(words: str) -> list[str]:
+    if not (sizes := [size for size in SIZES if words in size]):
+        sys.exit(f'No size has "{words}" in its name. They are: {"; ".join(SIZES)}.')
+    return sizes
+
+
+def workers() -> ProcessPoolExecutor:
+    """A process for each core, with one thread each: more would only wait for one another."""
+    os.environ.update(dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1"))
+    return ProcessPoolExecutor(mp_context=get_context("spawn"))
 
 
 class SafetyStock(NamedTuple):
@@ -57,6 +87,7 @@ class SafetyStock(NamedTuple):
     hospital_z: float
     store_z: float
     trigger: float
+    standing: float
 
     def units(self, usage: Usage) -> tuple[Floats, Floats]:
         own, for_others = DaysOfStock(self.hospital_days, self.store_days).units(usage)
@@ -66,49 +97,77 @@ class SafetyStock(NamedTuple):
         return own + self.hospital_z * deviation, for_others + self.store_z * for_others_deviation
 
 
-def score(past: PastRegion, accounts: Accounts) -> pd.Series:
-    """The scored days' totals, with their avoidable cost."""
-    totals = accounts.breakdowns()["by_day"].drop(columns="date")[WARM_UP_DAYS:].sum()
-    totals["avoidable"] = totals["cost"] - (totals["demand"] - totals["short"]) * cheapest_unit(past)
+RULES = {"days of stock": DaysOfStock, "safety stock": SafetyStock}
+
+
+def score(accounts: Mapping[str, Accounts], cheapest: Mapping[str, float]) -> Counter[str]:
+    """The scored days' totals over all the products, with their avoidable cost."""
+    totals: Counter[str] = Counter()
+    for product, own in accounts.items():
+        days = own.days[WARM_UP_DAYS:]
+        sums = {name: sum(day[name] for day in days) for name in days[0] if name != "date"}
+        totals.update(sums, avoidable=sums["cost"] - (sums["demand"] - sums["short"]) * cheapest[product])
     return totals
 
 
-def cheapest_unit(past: PastRegion) -> float:
-    """The cheapest route's cost for a unit that arrives, plus the cheapest lane to the average patient."""
-    data, link_cost = product_data(past.problem), first_unit_cost(past.problem.network)
-    delivery = np.full(data.shape[0], np.inf)
-    np.minimum.at(delivery, data.lanes.target, data.lanes.cost(link_cost))
-    hospitals, use = data.shelves.has_patients, data.demand.weight
-    making = (data.routes.cost(link_cost) / data.routes.multiplier).min()
-    return float(making + np.average(delivery[hospitals], weights=use[hospitals]))
+def cheapest_units(past: PastRegion) -> dict[str, float]:
+    """By product: the cheapest route's cost for a unit that arrives, and lane's to the average patient.
+
+    The component that needs most donations pays for them.
+    """
+    cheapest = {}
+    for product, sources in weekly_sources(past.first).items():
+        data = sources.suppliers.data
+        link_cost, delivery = first_unit_cost(data.network), np.full(data.shape[0], np.inf)
+        np.minimum.at(delivery, data.lanes.target, data.lanes.cost(link_cost))
+        hospitals, use = data.shelves.has_patients, data.demand.weight
+        making = (data.routes.cost(link_cost) / data.routes.multiplier).min()
+        cheapest[product] = float(making + np.average(delivery[hospitals], weights=use[hospitals]))
+    return cheapest
 
 
-def tuned_rules(past: PastRegion) -> dict[str, Levels]:
-    trials = RuleTrials(past.problem, past.days(), past.seed)
-    days = [each for each in DAYS_TRIED if each <= past.problem.product.shelf_life]
-    costs: dict[Levels, float] = {}
+def tuned_rules(past: PastRegion, trials: RuleTrials) -> dict[str, dict[str, Any]]:
+    """By rule and product."""
+    cheapest, lives = cheapest_units(past), {name: each.product.shelf_life for name, each in past.problems.items()}
+    days = {name: [each for each in DAYS_TRIED if each <= lives[name]] for name in cheapest}
 
-    def best(kind: Callable[..., Rule], choices: Sequence[Sequence[float]], *starts: Sequence[float]) -> Rule:
-        def cost(*settings: float) -> float:
-            if (levels := kind(*settings)) not in costs:
-                costs[levels] = score(past, trials.accounts(levels))["avoidable"]
-            return costs[levels]
+    def cost(levels: Mapping[str, Levels]) -> float:
+        return score(trials.accounts(levels), cheapest)["avoidable"]
 
-        return kind(*trials.best_settings(cost, choices, *starts))
-
-    plain = best(DaysOfStock, [days, days], (2, 1), (8, 4))
+    usual = {name: (min(1 + lives[name] / 4, 8), min(0.5 + lives[name] / 10, 4)) for name in days}
+    plain = trials.best_levels(DaysOfStock, {name: Search([each, each], [usual[name]]) for name, each in days.items()}, cost)
     # One search starts from the plain rule's best, so this rule is never the worse of the two.
-    choices, as_plain = [days, days, SAFETY_FACTORS, SAFETY_FACTORS], (*plain[:2], 0, 0, plain.trigger)
-    return {"days of stock": plain, "safety stock": best(SafetyStock, choices, as_plain, (1, 1, 2, 2))}
+    searches = {
+        name: Search([each, each, SAFETY_FACTORS, SAFETY_FACTORS], [(*plain[name][:2], 0, 0, *plain[name][2:]), (1, 1, 2, 2)])
+        for name, each in days.items()
+    }
+    return {"days of stock": plain, "safety stock": trials.best_levels(SafetyStock, searches, cost)}
+
+
+def kept_rules(case: Case, tune: Callable[[], dict[str, dict[str, Any]]]) -> dict[str, dict[str, Levels]]:
+    """Tuning takes most of the time, so its settings are kept until the rule, the simulator or a region changes.
+
+    No score is kept. Delete the folder KEPT to tune afresh.
+    """
+    root, key = Path(__file__).parents[1], hashlib.sha256(repr((case, WARM_UP_DAYS, SCORED_DAYS)).encode())
+    for path in (path for pattern in TUNING_SOURCES for path in sorted(root.glob(pattern))):
+        key.update(path.read_bytes())
+    key.update(Path(params.__file__).read_text("utf-8").partition("# --- The order-up-to rule")[2].partition("# ---")[0].encode())
+    if not (file := KEPT / f"{key.hexdigest()}.json").exists():
+        KEPT.mkdir(parents=True, exist_ok=True)
+        file.with_suffix(".new").write_text(json.dumps(tune()))
+        file.with_suffix(".new").replace(file)
+    return {rule: {name: RULES[rule](*each) for name, each in own.items()} for rule, own in json.loads(file.read_text()).items()}
 
 
 def compare(case: Case) -> pd.DataFrame:
     """A row for each policy."""
     past = case.past()
-    policies = {"bloodnet": partial(plan_orders, explain=False)} | {
-        name: OrderUpTo(levels) for name, levels in tuned_rules(past).items()
-    }
-    scores = {name: score(past, past.simulate(policy)) for name, policy in policies.items()}
+    trials, cheapest = RuleTrials(past.first, past.days(), past.seed), cheapest_units(past)
+    rules = kept_rules(case, partial(tuned_rules, past, trials))
+    accounts = {"bloodnet": past.simulate(partial(plan_orders, explain=False))}
+    accounts |= {name: past.simulate(OrderUpTo(levels)) for name, levels in rules.items()}
+    scores = {name: dict(score(each, cheapest)) for name, each in accounts.items()}
     return pd.DataFrame(scores).T.rename_axis("policy").reset_index().assign(**case._asdict())
 
 
@@ -121,15 +180,14 @@ def mean_ratio(ratios: Sequence[float]) -> Floats:
 
 def main(words: str = "") -> None:
     """For the sizes whose names have these words."""
-    if not (sizes := [size for size in SIZES if words in size]):
-        sys.exit(f'No size has "{words}" in its name. They are: {"; ".join(SIZES)}.')
-    cases = [Case(*each) for each in each_combination(PRODUCTS, sizes, SEEDS)]
-    with ProcessPoolExecutor() as pool:
+    cases = cases_of(sizes := sizes_named(words), SEEDS)
+    with workers() as pool:
         scores = pd.concat(pool.map(compare, cases))
     avoidable = scores.pivot(index=list(Case._fields), columns="policy", values="avoidable")
-    rules = ["days of stock", "safety stock"]
+    rules = list(RULES)
     ratios = avoidable[rules].rdiv(avoidable["bloodnet"], axis=0)
-    parts = [(*key, ratios.loc[key]) for key in each_combination(PRODUCTS, sizes)] + [("both", "all", ratios)]
+    regions = [(product, size) for size in sizes for product in SIZES[size].products]
+    parts = [(*key, ratios.loc[key]) for key in regions] + [("all", "all", ratios)]
     print_table(
         f"bloodnet's avoidable cost, as a share of each rule's, over {len(SEEDS)} seeds",
         f"product | region | {' | '.join(rules)} | worst seed against safety stock",
@@ -144,15 +202,15 @@ def main(words: str = "") -> None:
         ],
     )
 
-    vans = scores["size"].map(lambda size: "paid" if SIZES[size].paid_vans else "free").rename("vans")
-    by_policy = scores.groupby([vans, "product", "policy"], sort=False)
+    kinds = scores["size"].map(lambda size: SIZES[size].kind).rename("kind")
+    by_policy = scores.groupby([kinds, "product", "policy"], sort=False)
     totals = by_policy.sum(numeric_only=True)
     shares = 100 * totals[["short", "urgent", "expired", "substituted"]].div(totals["demand"], axis=0)
-    shares["drops"] = by_policy["drops"].mean() / SCORED_DAYS
+    shares["drops"] = by_policy["drops"].mean() / SCORED_DAYS  # of each product, added up
     shares["money"] = (totals["spent"] + totals["stock_used"]) / totals["demand"]
     print_table(
         "What happened, over all regions and seeds",
-        "vans | product | policy | short % | urgent % | expired % | substituted % | drops a day | "
+        "regions | product | policy | short % | urgent % | expired % | substituted % | drops a day | "
         "money a unit needed, without penalties",
         [[*key, *(f"{figure:.2f}" for figure in row)] for key, row in shares.iterrows()],
     )

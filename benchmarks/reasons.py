@@ -7,7 +7,7 @@ from itertools import product as each_combination
 import numpy as np
 import pandas as pd
 
-from benchmarks.quality import SEEDS, Case
+from benchmarks.quality import SEEDS, cases_of
 from benchmarks.solver import print_table
 from benchmarks.stock_regions import PRODUCTS, SIZES
 from bloodnet.stock.orders import Order, OrderKind, Orders, Reason
@@ -34,8 +34,8 @@ def main() -> None:
             shrinks[reason].append(is_true(morning.products[0], orders, own[random.integers(len(own))]))
         return orders
 
-    for case in each_combination(PRODUCTS, SIZES, SEEDS[:1]):
-        Case(*case).past().simulate(policy)
+    for case in cases_of([name for name, size in SIZES.items() if not (size.booked or size.components)], SEEDS[:1]):
+        case.past().simulate(policy)
     rows = [
         [reason, f"{count / lines.total():.0%}", f"{sum(shrinks[reason])} of {len(shrinks[reason])}"]
         for reason, count in lines.most_common()

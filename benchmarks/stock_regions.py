@@ -42,6 +42,11 @@ class Size(NamedTuple):
     components: bool = False  # three products are made from whole blood
 
     @property
+    def kind(self) -> str:
+        has = {"paid vans": self.paid_vans, "booked": self.booked, "components": self.components}
+        return "everything" if all(has.values()) else next((name for name in has if has[name]), "simple")
+
+    @property
     def products(self) -> list[str]:
         """Each has a region of its own."""
         return [WHOLE_BLOOD] if self.components else list(PRODUCTS)

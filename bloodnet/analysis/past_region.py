@@ -15,7 +15,7 @@ from bloodnet.analysis.stock_scenario import (
     remaining_assumptions,
 )
 from bloodnet.errors import InputError
-from bloodnet.findings import Assumption, name_list
+from bloodnet.findings import Assumption, name_list, quoted
 from bloodnet.progress import announce
 from bloodnet.region.region import Region
 from bloodnet.stock.order_up_to import DaysOfStock
@@ -122,8 +122,8 @@ def _same_days(region: Region, products: Sequence[str], days: int | None) -> dic
         if late := (first - history.first_date).days:
             if late >= history.days:
                 raise InputError(
-                    f"demand_history: {name_list(products)} share vans or donations, so they are replayed together, "
-                    f"but the history of {name} ends before {first}. Bring it up to date, or give more --days."
+                    f"demand_history: {name_list(products)} share vans or donations, but the history of "
+                    f"{quoted(name)} ends before {first}. Bring it up to date, or give more --days."
                 )
             histories[name] = PastDays(region, name, history.days - late)
     return histories

@@ -302,7 +302,7 @@ def _sharing_notes(
     carried = set(links["product"][is_on_van])  # a blank is every product
     others = [name for name in sorted(region.products["product"]) if name != product and carried & {"", name}]
     if set(others) & accounts.keys():
-        yield "A van's fixed cost is shared by the units on it. Each product counts its trip, so do not add trips."
+        yield "A van's fixed cost is shared by units. Each product counts the trip, so do not add up trips."
     if absent := [name for name in others if name not in accounts]:
         yield (
             "Under both policies, this product bears the whole fixed cost of the vans that it shares with "

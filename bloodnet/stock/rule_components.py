@@ -13,6 +13,7 @@ import numpy as np
 import pandas as pd
 
 from bloodnet.model.arrays import Floats, Ints, NetworkTable
+from bloodnet.stock.fixed_costs import total_cost
 from bloodnet.stock.paths import NONE, daily_capacity, find_routes, first_unit_cost
 from bloodnet.stock.planner.params import MOST_PLAN_DAYS
 from bloodnet.stock.problem import USUAL_USE_DAYS, ProductProblem
@@ -93,7 +94,7 @@ def with_donations(problem: ProductProblem, donations: DonationRoutes) -> tuple[
         cost_exponent=1,
         days=routes.days[route],
         blood_group=called,
-        fixed_cost=[is_main * sum(sorted(van.cost for van in donations.donors.paid[at])) for at in route],
+        fixed_cost=[is_main * total_cost(donations.donors.paid[at]) for at in route],
     )
     row, day = np.nonzero(capacity < capacity.max(axis=1, initial=0)[:, None])
     dates = (np.datetime64(problem.date) + day).astype("datetime64[s]")

@@ -9,8 +9,8 @@ import numpy as np
 
 from bloodnet.model.arrays import Flags, Floats, Ints
 from bloodnet.stock.firm_orders import firm_orders
+from bloodnet.stock.fixed_costs import Charge, Tariff, total_cost
 from bloodnet.stock.orders import Order, OrderKind, Reason
-from bloodnet.stock.paid_vans import PaidVan, paid_vans
 from bloodnet.stock.paths import Paths
 from bloodnet.stock.problem import ProductProblem
 
@@ -52,11 +52,11 @@ class DonorRoutes:
     """What holds all week. `in_turn` is the routes, cheapest first, and `notice` is [link]."""
 
     def __init__(self, problem: ProductProblem, routes: Paths, in_turn: Ints, notice: Ints) -> None:
-        links, vans = problem.network.links, paid_vans(problem)
+        links, tariff = problem.network.links, Tariff(problem)
         self.product, self.routes = problem.product.name, routes
         self.notice: list[int] = notice[routes.first_link].tolist()
         self.called: list[str] = links.blood_group[routes.first_link].tolist()
-        self.paid = [{van for link in chain for van in vans.get(link, ())} for chain in routes.chains]
+        self.paid = [tariff.charges(routes.link_ids(route)) for route in range(len(routes))]
         self.of_link = defaultdict[str, list[int]](list)
         for route in in_turn.tolist():
             self.of_link[links.id[routes.first_link[route]]].append(route)
@@ -71,7 +71,7 @@ class Sessions:
     def __init__(self, donors: DonorRoutes, date: dt.date, diary: Booked, residual: Floats) -> None:
         self.donors, self._date, self._diary, self._residual = donors, date, diary, residual
         self.booked = np.zeros((len(donors.routes), max(donors.notice, default=0) + 1))  # [route, day]
-        self._paid = defaultdict[int, set[PaidVan]](set)  # by day
+        self._paid = defaultdict[int, set[Charge]](set)  # by day
         self._firm: dict[int, int] = {}  # today's donors, by route
         self._new: dict[int, int] = {}  # by route
         for (link, when), units in sorted(diary.items(), key=lambda entry: entry[0][::-1]):
@@ -84,9 +84,7 @@ class Sessions:
 
     def opening_cost(self, route: int) -> float:
         """What booking donors on it today would add in fixed costs."""
-        return sum(
-            sorted(van.cost for van in self.donors.paid[route] - self._paid[self.donors.notice[route]])
-        )
+        return total_cost(self.donors.paid[route] - self._paid[self.donors.notice[route]])
 
     def book(self, route: int, wanted: int) -> int:
         """For the day that is its notice ahead. Returns how many there is room for."""

@@ -18,7 +18,8 @@ SMALLEST = next(iter(SIZES))
 
 
 @pytest.fixture(autouse=True)
-def few_days(monkeypatch):
+def few_days(monkeypatch, tmp_path):
+    monkeypatch.setattr(quality, "KEPT", tmp_path)
     monkeypatch.setattr(quality, "WARM_UP_DAYS", 1)
     monkeypatch.setattr(quality, "SCORED_DAYS", 3)
 
@@ -26,23 +27,24 @@ def few_days(monkeypatch):
 def test_every_policy_is_scored_on_the_same_days_after_the_warm_up():
     case = quality.Case("platelets", SMALLEST, seed=0)
     scores = quality.compare(case).set_index("policy")
-    assert (scores["demand"] == sum(day.demand.sum() for day in list(case.past().days())[1:])).all()
+    assert (scores["demand"] == sum(day["platelets"].demand.sum() for day in list(case.past().days())[1:])).all()
     assert scores.loc["safety stock", "avoidable"] <= scores.loc["days of stock", "avoidable"]
 
 
 def test_the_size_with_paid_vans_has_rounds_and_urgent_links_and_can_be_run_alone():
     past = quality.Case("platelets", "16 hospitals, paid vans", seed=0).past()
-    assert (len(past.problem.rounds), (past.problem.network.links.urgent_cost > 0).sum()) == (2 * 3, 16 - 3)
+    (problem,) = past.problems.values()
+    assert (len(problem.rounds), (problem.network.links.urgent_cost > 0).sum()) == (2 * 3, 16 - 3)
     with pytest.raises(SystemExit, match='No size has "lorries"'):
         quality.main("lorries")
 
 
 def test_the_unavoidable_cost_is_the_hall_the_test_and_the_van():
     past = quality.Case("red cells", SMALLEST, seed=0).past()
-    links = past.problem.network.links
+    links = past.problems["red cells"].network.links
     vans = links.cost_linear[[name.startswith("van") for name in links.id]]
     making = (PRODUCTS["red cells"].collection_cost + 45) / 0.96
-    assert making + vans.min() < quality.cheapest_unit(past) < making + vans.max()
+    assert making + vans.min() < quality.cheapest_units(past)["red cells"] < making + vans.max()
 
 
 def test_the_margin_is_students_t_on_the_logarithms():
@@ -55,7 +57,7 @@ def test_the_margin_is_students_t_on_the_logarithms():
 @pytest.mark.parametrize("product", PRODUCTS)
 def test_other_constants_give_other_orders_that_can_still_be_carried_out(product):
     problem, others = (
-        quality.Case(product, SMALLEST, seed=0).past().problem,
+        quality.Case(product, SMALLEST, seed=0).past().problems[product],
         replace(DEFAULT_PARAMS, **AGAINST),
     )
     assert planned(problem, lambda morning: plan_orders(morning, others)).orders != planned(problem).orders

@@ -31,7 +31,7 @@ class Accounts:
         self._units, self._value = self._stock(use)
         self._opening = self._units
         self.pays_for_donations = False
-        self._days: list[dict[str, Any]] = []
+        self.days: list[dict[str, Any]] = []
         self._sums = np.zeros((len(_COUNTED), *inventory.on_hand.shape[:2]), int)  # [count, facility, group]
 
     def enter(self, day: DayResult, use: Floats, donations: Sequence[DayResult] = ()) -> None:
@@ -44,7 +44,7 @@ class Accounts:
         self._sums += counts
         value_before, (self._units, self._value) = self._value, self._stock(use)
         penalties = day.costs["shortage"] + day.costs["substitution"] + risk_cost
-        self._days.append(
+        self.days.append(
             {
                 "date": day.date,
                 "cost": cost + value_before - self._value,
@@ -61,10 +61,10 @@ class Accounts:
 
     @property
     def cost(self) -> float:
-        return float(sum(day["cost"] for day in self._days))
+        return float(sum(day["cost"] for day in self.days))
 
     def totals(self) -> dict[str, Any]:
-        sums = {name: sum(day[name] for day in self._days) for name in self._days[0] if name != "date"}
+        sums = {name: sum(day[name] for day in self.days) for name in self.days[0] if name != "date"}
         held = sums.pop("held")
         days_of_stock = held / sums["demand"] if sums["demand"] else None
         return sums | {"days_of_stock": days_of_stock, "opening": self._opening, "closing": self._units}
@@ -82,7 +82,7 @@ class Accounts:
         return {
             "by_group": _outcomes(by_group, by_group[0]).assign(blood_group=groups),
             "by_facility": _outcomes(by_facility, served).assign(facility=network.facilities.id).iloc[listed],
-            "by_day": pd.DataFrame(self._days),
+            "by_day": pd.DataFrame(self.days),
         }
 
     def _stock(self, use: Floats) -> tuple[int, float]:
