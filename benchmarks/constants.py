@@ -8,15 +8,13 @@ the kinds that are given: --simple, --paid-vans, --booked, --components and --ev
 
 import ast
 import sys
-from concurrent.futures import ProcessPoolExecutor
 from dataclasses import fields, replace
 from functools import partial
-from itertools import product as each_combination
 
 import numpy as np
 
 from benchmarks.quality import SEEDS, Case, cases_of, cheapest_units, mean_ratio, score, workers
-from benchmarks.stock_regions import PRODUCTS, SIZES
+from benchmarks.stock_regions import SIZES
 from bloodnet.stock.planner.params import DEFAULT_PARAMS, Params
 from bloodnet.stock.planner.plan import plan_orders
 

@@ -23,20 +23,19 @@ import pandas as pd
 from scipy import stats
 
 from benchmarks.solver import print_table
-from benchmarks.stock_regions import PRODUCTS, SIZES, synthetic_region
+from benchmarks.stock_regions import SIZES, synthetic_region
 from bloodnet.analysis.past_region import PastRegion
 from bloodnet.analysis.scenario import Scenario
 from bloodnet.model.arrays import Floats
 from bloodnet.stock.order_up_to import DaysOfStock, OrderUpTo
 from bloodnet.stock.paths import first_unit_cost
+from bloodnet.stock.planner import params
 from bloodnet.stock.planner.params import DAYS_TRIED
 from bloodnet.stock.planner.plan import plan_orders
-from bloodnet.stock.product_data import product_data
 from bloodnet.stock.rule_levels import Levels, Usage
+from bloodnet.stock.rule_sources import weekly_sources
 from bloodnet.stock.simulation.accounts import Accounts
 from bloodnet.stock.simulation.runner import RuleTrials, Search
-from bloodnet.stock.rule_sources import weekly_sources
-from bloodnet.stock.planner import params
 
 SEEDS = range(8)
 # The forecast learns from the first days. Then the stock settles to the policy, and then days are scored.
@@ -46,7 +45,10 @@ CONFIDENCE = 0.95
 KEPT = Path(os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache", "bloodnet-benchmarks")
 TUNING_SOURCES = (
     *("benchmarks/quality.py", "benchmarks/stock_regions.py", "bloodnet/stock/simulation/*.py"),
-    *(f"bloodnet/stock/{name}.py" for name in ("order_up_to", "rule_*", "van_trigger", "sourcing", "usual_flow")),
+    *(
+        f"bloodnet/stock/{name}.py"
+        for name in ("order_up_to", "rule_*", "van_trigger", "sourcing", "usual_flow")
+    ),
 )
 
 
@@ -128,36 +130,53 @@ def cheapest_units(past: PastRegion) -> dict[str, float]:
 
 def tuned_rules(past: PastRegion, trials: RuleTrials) -> dict[str, dict[str, Any]]:
     """By rule and product."""
-    cheapest, lives = cheapest_units(past), {name: each.product.shelf_life for name, each in past.problems.items()}
+    cheapest, lives = (
+        cheapest_units(past),
+        {name: each.product.shelf_life for name, each in past.problems.items()},
+    )
     days = {name: [each for each in DAYS_TRIED if each <= lives[name]] for name in cheapest}
 
     def cost(levels: Mapping[str, Levels]) -> float:
         return score(trials.accounts(levels), cheapest)["avoidable"]
 
     usual = {name: (min(1 + lives[name] / 4, 8), min(0.5 + lives[name] / 10, 4)) for name in days}
-    plain = trials.best_levels(DaysOfStock, {name: Search([each, each], [usual[name]]) for name, each in days.items()}, cost)
+    plain = trials.best_levels(
+        DaysOfStock, {name: Search([each, each], [usual[name]]) for name, each in days.items()}, cost
+    )
     # One search starts from the plain rule's best, so this rule is never the worse of the two.
     searches = {
-        name: Search([each, each, SAFETY_FACTORS, SAFETY_FACTORS], [(*plain[name][:2], 0, 0, *plain[name][2:]), (1, 1, 2, 2)])
+        name: Search(
+            [each, each, SAFETY_FACTORS, SAFETY_FACTORS],
+            [(*plain[name][:2], 0, 0, *plain[name][2:]), (1, 1, 2, 2)],
+        )
         for name, each in days.items()
     }
     return {"days of stock": plain, "safety stock": trials.best_levels(SafetyStock, searches, cost)}
 
 
 def kept_rules(case: Case, tune: Callable[[], dict[str, dict[str, Any]]]) -> dict[str, dict[str, Levels]]:
-    """Tuning takes most of the time, so its settings are kept until the rule, the simulator or a region changes.
+    """Tuning is slow, so its settings are kept until the rule, the simulator or a region changes.
 
     No score is kept. Delete the folder KEPT to tune afresh.
     """
     root, key = Path(__file__).parents[1], hashlib.sha256(repr((case, WARM_UP_DAYS, SCORED_DAYS)).encode())
     for path in (path for pattern in TUNING_SOURCES for path in sorted(root.glob(pattern))):
         key.update(path.read_bytes())
-    key.update(Path(params.__file__).read_text("utf-8").partition("# --- The order-up-to rule")[2].partition("# ---")[0].encode())
+    key.update(
+        Path(params.__file__)
+        .read_text("utf-8")
+        .partition("# --- The order-up-to rule")[2]
+        .partition("# ---")[0]
+        .encode()
+    )
     if not (file := KEPT / f"{key.hexdigest()}.json").exists():
         KEPT.mkdir(parents=True, exist_ok=True)
         file.with_suffix(".new").write_text(json.dumps(tune()))
         file.with_suffix(".new").replace(file)
-    return {rule: {name: RULES[rule](*each) for name, each in own.items()} for rule, own in json.loads(file.read_text()).items()}
+    return {
+        rule: {name: RULES[rule](*each) for name, each in own.items()}
+        for rule, own in json.loads(file.read_text()).items()
+    }
 
 
 def compare(case: Case) -> pd.DataFrame:

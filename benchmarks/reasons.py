@@ -2,14 +2,13 @@
 
 from collections import Counter, defaultdict
 from dataclasses import replace
-from itertools import product as each_combination
 
 import numpy as np
 import pandas as pd
 
 from benchmarks.quality import SEEDS, cases_of
 from benchmarks.solver import print_table
-from benchmarks.stock_regions import PRODUCTS, SIZES
+from benchmarks.stock_regions import SIZES
 from bloodnet.stock.orders import Order, OrderKind, Orders, Reason
 from bloodnet.stock.planner.plan import plan_orders
 from bloodnet.stock.problem import ProductProblem, StockProblem
@@ -34,7 +33,9 @@ def main() -> None:
             shrinks[reason].append(is_true(morning.products[0], orders, own[random.integers(len(own))]))
         return orders
 
-    for case in cases_of([name for name, size in SIZES.items() if not (size.booked or size.components)], SEEDS[:1]):
+    for case in cases_of(
+        [name for name, size in SIZES.items() if not (size.booked or size.components)], SEEDS[:1]
+    ):
         case.past().simulate(policy)
     rows = [
         [reason, f"{count / lines.total():.0%}", f"{sum(shrinks[reason])} of {len(shrinks[reason])}"]

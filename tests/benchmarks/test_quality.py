@@ -27,7 +27,9 @@ def few_days(monkeypatch, tmp_path):
 def test_every_policy_is_scored_on_the_same_days_after_the_warm_up():
     case = quality.Case("platelets", SMALLEST, seed=0)
     scores = quality.compare(case).set_index("policy")
-    assert (scores["demand"] == sum(day["platelets"].demand.sum() for day in list(case.past().days())[1:])).all()
+    assert (
+        scores["demand"] == sum(day["platelets"].demand.sum() for day in list(case.past().days())[1:])
+    ).all()
     assert scores.loc["safety stock", "avoidable"] <= scores.loc["days of stock", "avoidable"]
 
 
