@@ -20,7 +20,7 @@ from bloodnet_etl.read.files.grid import grid_of_frame
 from bloodnet_etl.read.history import LoadedRegion, with_histories
 from bloodnet_etl.read.loading import Loader, RegionTables, Source, sources_of
 from bloodnet_etl.read.placeholders import warn_of_placeholders
-from bloodnet_etl.read.stock.all_tables import with_stock, without_dispatch_columns
+from bloodnet_etl.read.stock.all_tables import with_stock, without_later_columns
 from bloodnet_etl.read.tables.config_tables import no_such, read_numeric_settings
 from bloodnet_etl.read.tables.history_dates import read_history_dates
 from bloodnet_etl.read.tables.history_reader import HistoryReader
@@ -65,7 +65,7 @@ def _read(name: str, sources: Mapping[str, list[Source]], findings: FindingLog) 
     loaded = RegionTables(sources, findings)
     tables, settings, loader = loaded.tables, loaded.settings, loaded.loader
     announce("Checking the tables")
-    plain = {key: list(map(without_dispatch_columns, found)) for key, found in tables.items()}
+    plain = {key: list(map(without_later_columns, found)) for key, found in tables.items()}
     numbers = NumberReader(
         [t for found in plain.values() for t in found], loaded.setting("decimal_mark"), findings
     )

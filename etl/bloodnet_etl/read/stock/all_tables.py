@@ -46,7 +46,7 @@ _MANUAL_TABLES = {
     "demand_forecast": read_demand_forecast,
 }
 _TABLES = ("stock", *_MANUAL_TABLES, "firm_orders", "maximum_stock", "rounds")  # in the order of reading
-_DISPATCH_COLUMNS = ("fixed_cost", "round", "urgent_cost", "notice", "multiplier_sd")
+_COLUMNS_READ_HERE = ("fixed_cost", "round", "urgent_cost", "notice", "turnout", "multiplier_sd")
 
 
 class _LaterTable(NamedTuple):
@@ -137,9 +137,9 @@ def with_stock(region: AnyRegion, loaded: RegionTables) -> AnyRegion:
     return replace(region, links=links, stock_digest=digest, stock_faults=faults, **clean)
 
 
-def without_dispatch_columns(table: Table) -> Table:
-    """One of the network's tables, less the columns that only a dispatch uses, which are read here."""
-    later = _DISPATCH_COLUMNS if table.name == "links" else ()
+def without_later_columns(table: Table) -> Table:
+    """One of the network's tables, less the columns of vans and sessions, which are read here."""
+    later = _COLUMNS_READ_HERE if table.name == "links" else ()
     return replace(table, cells={name: cells for name, cells in table.cells.items() if name not in later})
 
 
@@ -155,6 +155,9 @@ def _reader_of_network(region: Region, loaded: RegionTables) -> StockReader:
     reader = replace(reader, region=region, product_findings=logs)
     for read in (links_with_stock, with_turnout):
         reader = replace(reader, region=replace(reader.region, links=read(links, reader)))
+    if findings.faults:  # links may name donations that were not read
+        unread = (one for one in findings if (one.code, one.subject) == (Code.NOT_THE_TABLE, "components"))
+        findings.refuse(*(f"Note: {one.text}" for one in unread))
     findings.raise_faults()
     if region.donations:
         check_ways(components, links, reader)

@@ -135,6 +135,8 @@ class Vocabulary:
     def near_match(self, header: str, present: Iterable[str]) -> str | None:
         """The declared column whose name an unknown header most resembles. `present` are those found."""
         key, present = header_key(header), {*present, *(["units"] if self.counts_rows else [])}
+        if self.table == "links" and key == header_key("multiplier_sd"):  # read only with stock, but no slip
+            return None
         words = _words_of(header)
         best, nearest = 0.0, None
         for column in self.declared:

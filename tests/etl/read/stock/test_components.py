@@ -39,6 +39,7 @@ def without_components(**changes):
         (with_row("whole blood", "Platelets", 1), 'row 4, column "product"', "already in row 3"),
         (with_row("whole blood", "plasm", 1), 'row 4, column "product"', 'Did you mean "plasma"'),
         (with_row("whole blod", "plasma", 1), 'row 4, column "made_from"', "reaches no laboratory"),
+        ({"components": [row[:2] for row in COMPONENTS]}, "Note: Not read as", 'no column "yield"'),
         ({"links": links(to_lab=None)}, 'row 2, column "made_from"', "reaches no laboratory"),
         (
             {"links": links(stray=("Hall", "Store", {"product": "whole blood"}))},
