@@ -1,6 +1,7 @@
 """Every input table, by name."""
 
 from bloodnet.region.declarations import InputTable
+from bloodnet.region.tables.firm_orders import BOOKINGS_TABLE, FIRM_ORDERS_TABLE
 from bloodnet.region.tables.history import DEMAND_HISTORY_TABLE, LINK_HISTORY_TABLE
 from bloodnet.region.tables.network import (
     DEMAND_POINTS_TABLE,
@@ -12,11 +13,9 @@ from bloodnet.region.tables.network import (
 from bloodnet.region.tables.settings import COLUMNS_TABLE, SETTINGS_TABLE, TRANSLATIONS_TABLE
 from bloodnet.region.tables.stock import (
     BLOOD_GROUPS_TABLE,
-    BOOKINGS_TABLE,
     CALENDAR_TABLE,
     COMPONENTS_TABLE,
     DEMAND_FORECAST_TABLE,
-    FIRM_ORDERS_TABLE,
     MAXIMUM_STOCK_TABLE,
     MINIMUM_STOCK_TABLE,
     PRODUCTS_TABLE,
