@@ -195,6 +195,8 @@ class Code(StrEnum):
     NO_OPEN_ROUTE = auto()
     SHORTAGE_RISK_TODAY = auto()
     SUPPLY_FALLS_BEHIND = auto()
+    RARE_GROUP_DRIVES_COLLECTIONS = auto()
+    COMPONENT_NOT_PLANNED = auto()
     STORE_RUNS_LOW = auto()
     MINIMUM_STOCK_MISSED = auto()
     MAXIMUM_STOCK_EXCEEDED = auto()
@@ -234,7 +236,14 @@ class Code(StrEnum):
 
 # What a dispatch says of its own orders. An amendment works these out again, and keeps the rest. Those of the
 # supply plan change only with the collections.
-FOLLOW_FROM_SUPPLY = frozenset({Code.SUPPLY_FALLS_BEHIND, Code.FIRM_ORDERS_OUTRUN_SUPPLY})
+FOLLOW_FROM_SUPPLY = frozenset(
+    {
+        Code.SUPPLY_FALLS_BEHIND,
+        Code.FIRM_ORDERS_OUTRUN_SUPPLY,
+        Code.RARE_GROUP_DRIVES_COLLECTIONS,
+        Code.COMPONENT_NOT_PLANNED,
+    }
+)
 FOLLOW_FROM_ORDERS = FOLLOW_FROM_SUPPLY | {
     Code.NO_SHELF_IN_REACH,
     Code.PLANNED_ALONE,

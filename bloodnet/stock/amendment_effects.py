@@ -45,12 +45,9 @@ def with_effects(family: Sequence[Change]) -> list[AmendedOrders]:
 
 
 def _outlooks(problems: Sequence[ProductProblem], orders: Sequence[Orders]) -> list[Outlook]:
-    from bloodnet.stock.product_data import product_data
-    from bloodnet.stock.sourcing import find_sourcing
-
-    (data,) = map(product_data, StockProblem(tuple(problems)).products)
-    today = orders[0].setting_out(data.problem.date, OrderKind.COLLECTION)
-    return [plan_outlook(data, find_sourcing(data), {order.route: order.units for order in today})]
+    settled = Orders(tuple(order for each in orders for order in each.lines))
+    outlooks = plan_outlook(StockProblem(tuple(problems)), settled)
+    return [outlooks[each.product.name] for each in problems]
 
 
 def _is_settled(order: Order) -> bool:

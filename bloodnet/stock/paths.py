@@ -156,7 +156,10 @@ def find_routes(network: Network, is_usable: Flags, most_days: int, is_made: boo
     chains = _find_chains(network, is_origin, is_shelf & ~is_origin, is_usable, most_days)
     if is_made:
         is_laboratory = (network.facilities.kind == "component_lab") & ~is_shelf
-        chains += _find_chains(network, is_laboratory, is_shelf & ~is_origin, is_usable, most_days)
+        # A search passes none of its own starts, so where units can pass a laboratory, each gets its own.
+        is_passed = is_laboratory[network.links.head].any()
+        for is_start in np.diag(is_laboratory)[is_laboratory] if is_passed else [is_laboratory]:
+            chains += _find_chains(network, is_start, is_shelf & ~is_origin, is_usable, most_days)
     return Paths(network, chains, are_routes=True)
 
 

@@ -130,6 +130,9 @@ class ProductData:
     lanes: Paths
     link_capacity: Floats  # [link, day], until the last path that sets out within the plan has arrived
     firm: FirmOrders  # for the same days
+    usual_capacity: Floats  # [link, day]: the same, from the first day that is not in the link's diary
+    usual_days: int  # of that, which make an average day
+    outlook_days: int  # of collections, today included
     urgent: UrgentLinks
 
     @property
@@ -155,6 +158,21 @@ class ProductData:
         """[route]: it starts at a laboratory, and not at an origin."""
         return np.asarray(~self.network.facilities.is_origin[self.network.links.tail[self.routes.first_link]])
 
+    @property
+    def units_a_donation(self) -> float:
+        return self.problem.component.units_a_donation if self.problem.component else 1.0
+
+    @property
+    def making_cost(self) -> Floats:
+        """[route]: of a unit that a laboratory makes for it."""
+        return self.is_production * (self.problem.component.cost if self.problem.component else 0.0)
+
+    @property
+    def route_yield(self) -> Floats:
+        """[route, group]: the units that arrive, for each donor."""
+        groups = np.vstack([np.eye(self.shape[1]), self.donor_share])[self.route_group]
+        return np.asarray(groups * self.routes.multiplier[:, None])
+
     def collection(self, date: dt.date, route: int, units: int) -> Order:
         """An order, from a position among the routes."""
         called = self.network.links.blood_group[self.routes.first_link[route]]
@@ -171,11 +189,13 @@ class ProductData:
         return Order(OrderKind.SHIPMENT, self.product.name, date, links, name, units, expiry, reason=reason)
 
 
-def product_data(problem: ProductProblem, params: Params = DEFAULT_PARAMS) -> ProductData:
+def product_data(problem: ProductProblem, params: Params = DEFAULT_PARAMS, notice: int = 0) -> ProductData:
+    """`notice` is the longest in its family, where that is above its own."""
     network, shelf_life = problem.network, problem.product.shelf_life
     facilities, links = network.facilities, network.links
     days = int(np.clip(params.plan_shelf_lives * shelf_life, FEWEST_PLAN_DAYS, MOST_PLAN_DAYS))
-    days = max(days, problem.horizon + params.days_past_horizon)
+    notice = max(notice, int(links.notice.max(initial=0)))
+    days = max(days, notice + problem.horizon + params.days_past_horizon, notice + params.average_days)
 
     is_usable = scheduled_capacity(problem, 0, 2 * days).any(axis=1)
     is_usable &= ~facilities.is_origin[links.tail] | np.isin(links.blood_group, ["", *problem.groups])
@@ -185,6 +205,13 @@ def product_data(problem: ProductProblem, params: Params = DEFAULT_PARAMS) -> Pr
 
     longest = int(max(routes.days.max(initial=0), lanes.days.max(initial=0)))
     link_capacity = daily_capacity(problem, 0, days + 2 * longest)
+    firm, day = firm_orders(problem, 0, link_capacity.shape[1]), np.arange(link_capacity.shape[1])
+    usual_capacity = np.take_along_axis(
+        link_capacity, day[: len(day) - notice] + links.notice[:, None], axis=1
+    )
+    diary = np.zeros(link_capacity.shape)
+    diary[firm.link] = np.fmax(firm.total, np.nansum(firm.units[:, :-1], axis=1))
+    link_capacity = np.where(day < links.notice[:, None], np.minimum(link_capacity, diary), link_capacity)
     demand, shelves = _demand_and_shelves(problem, link_capacity, days + longest, params)
     return ProductData(
         problem=problem,
@@ -197,7 +224,10 @@ def product_data(problem: ProductProblem, params: Params = DEFAULT_PARAMS) -> Pr
         route_group=positions(links.blood_group[routes.first_link], problem.groups),
         lanes=lanes,
         link_capacity=link_capacity,
-        firm=firm_orders(problem, 0, link_capacity.shape[1]),
+        firm=firm,
+        usual_capacity=usual_capacity,
+        usual_days=params.average_days,
+        outlook_days=notice + problem.horizon,
         urgent=urgent_links(network),
     )
 

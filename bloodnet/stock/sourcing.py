@@ -7,7 +7,8 @@ A *depot* is a shelf that is filled by collections, or that supplies other shelv
 the hospitals that it supplies.
 """
 
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
 from graphlib import TopologicalSorter
 from typing import NamedTuple
 
@@ -15,6 +16,7 @@ import numpy as np
 from scipy import sparse
 
 from bloodnet.model.arrays import Flags, Floats, Ints, least_positive, sums_at
+from bloodnet.stock.donations import Donations, Separation
 from bloodnet.stock.paths import NONE
 from bloodnet.stock.planner.params import (
     DEFAULT_PARAMS,
@@ -28,6 +30,7 @@ from bloodnet.stock.usual_flow import (
     UrgentSource,
     UsualFlow,
     UsualTrips,
+    family_flows,
     prohibitive_cost,
     urgent_sources,
     usual_flow,
@@ -75,6 +78,10 @@ class Zones:
             total += layer
         return total.reshape(by_shelf.shape)
 
+    def with_downstream(self, by_shelf: Floats) -> Floats:
+        """The same, and each one's own."""
+        return by_shelf + self.downstream(by_shelf)
+
 
 class UsualCosts(NamedTuple):
     unit: float  # of a unit on its first shelf
@@ -88,7 +95,7 @@ class UsualCosts(NamedTuple):
 class Sourcing:
     zones: Zones
     costs: UsualCosts
-    is_usual_route: Flags  # [route]
+    usual_collected: Floats  # [route]: on an average day
     is_usual_lane: Flags  # [lane]
     is_main_lane: Flags  # its target depends on it
     is_delivery: Flags  # a usual lane from a depot to one of its hospitals
@@ -96,6 +103,11 @@ class Sourcing:
     return_cost: Floats  # [shelf]: of a unit on it, with a share of the trip; infinite where there is none
     trips: UsualTrips
     urgent: UrgentSource
+    separation: Separation | None = None  # of a component that is planned with its donations
+
+    @property
+    def is_usual_route(self) -> Flags:
+        return self.usual_collected > 0
 
     def overage_loss(self, expiry_loss: Floats, params: Params) -> Floats:
         """[shelf, group]: what an unwanted unit loses, by expiring or by transshipment, whichever is less."""
@@ -104,9 +116,25 @@ class Sourcing:
 
 
 def find_sourcing(data: ProductData, params: Params = DEFAULT_PARAMS) -> Sourcing:
+    """Of one product alone."""
+    return _sourcing(data, usual_flow(data, params), params)
+
+
+def family_sourcing(
+    products: Sequence[ProductData], donations: ProductData, params: Params
+) -> list[Sourcing]:
+    """Of the components that share these donations."""
+    flows, usual = family_flows(products, donations, params)
+    shared = Donations(donations, usual)
+    return [
+        replace(_sourcing(data, flow, params), separation=Separation(data, shared))
+        for data, flow in zip(products, flows, strict=True)
+    ]
+
+
+def _sourcing(data: ProductData, flow: UsualFlow, params: Params) -> Sourcing:
     """Read the usual flow as zones."""
     routes, lanes, shelves = data.routes, data.lanes, data.shape[0]
-    flow = usual_flow(data, params)
     arriving = flow.collected * routes.multiplier
     unit_cost = _mean(_landed_cost(data, flow), arriving)
     lane_cost = lanes.cost(flow.link_cost, unit_cost)
@@ -142,7 +170,7 @@ def find_sourcing(data: ProductData, params: Params = DEFAULT_PARAMS) -> Sourcin
     return Sourcing(
         zones=zones,
         costs=UsualCosts(unit_cost, scale, delivery_cost, detour_cost),
-        is_usual_route=flow.collected > 0,
+        usual_collected=flow.collected,
         is_usual_lane=is_usual[: len(lanes)],
         is_main_lane=supply_share[: len(lanes)] > params.main_lane_share,
         is_delivery=is_delivery[: len(lanes)],
@@ -242,7 +270,7 @@ def _echelons(source: Ints, target: Ints, usual: Ints) -> list[Ints]:
 
 def _landed_cost(data: ProductData, flow: UsualFlow) -> Floats:
     """[route]: the cost of each unit that arrives."""
-    return data.routes.cost(flow.link_cost) / data.routes.multiplier
+    return (data.routes.cost(flow.link_cost) + flow.other_cost) / data.routes.multiplier
 
 
 def _mean(values: Floats, weights: Floats) -> float:

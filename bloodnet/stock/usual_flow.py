@@ -1,12 +1,14 @@
 """The cheapest flow that meets an average day's demand within an average day's capacity. See sourcing.py."""
 
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
 
 from bloodnet.model.arrays import Flags, Floats, Ints, least_positive, sums_at
+from bloodnet.stock.donations import laboratories, whole_yield
 from bloodnet.stock.paths import NONE, first_unit_cost, shelf_positions
-from bloodnet.stock.planner.lp import LinkFlow, Program, define_link_limits
+from bloodnet.stock.planner.lp import ABSENT, LinkFlow, Program, define_link_limits
 from bloodnet.stock.planner.params import (
     NEGLIGIBLE_UNITS,
     PROHIBITIVE_PENALTIES,
@@ -16,6 +18,9 @@ from bloodnet.stock.planner.params import (
     Params,
 )
 from bloodnet.stock.product_data import ProductData
+from bloodnet.stock.session_costs import session_costs
+
+_STEP = "Finding each hospital's usual supplier"
 
 
 class UsualFlow(NamedTuple):
@@ -26,6 +31,9 @@ class UsualFlow(NamedTuple):
     fetched: Floats  # [shelf]: urgently, for want of any other way
     fetched_from: Ints  # [shelf]
     link_cost: Floats  # [link]: of one more unit, at this flow
+    # [route]: what a unit that sets out costs beside that. It has a share of its session's fixed cost, and of
+    # a component, its making and a share of the donation.
+    other_cost: Floats
 
 
 class UrgentSource(NamedTuple):
@@ -72,6 +80,83 @@ def usual_trips(data: ProductData, params: Params) -> UsualTrips:
 
 
 def usual_flow(data: ProductData, params: Params) -> UsualFlow:
+    """Of one product alone. A laboratory is taken to have all the donations that it wants."""
+    program = Program(_STEP, _cheapest_supply(data))
+    variables = _define_flow(program, data, params)
+    return variables.flow(program.solve().values)
+
+
+def family_flows(
+    products: Sequence[ProductData], donations: ProductData, params: Params
+) -> tuple[list[UsualFlow], Floats]:
+    """Each component's, and [route] the donors, where no laboratory makes more than its donations yield.
+
+    The components share the cost of a donation in proportion to what one more would save each of them.
+    """
+    routes, labs, link_cost = donations.routes, donations.shape[0], first_unit_cost(donations.network)
+    costs = session_costs(donations, products, params)
+    route_cost = routes.cost(link_cost) + costs.of_routes @ costs.a_donor
+    program = Program(_STEP, max(*map(_cheapest_supply, products), least_positive(route_cost)))
+    daily = [each.demand.average.sum(axis=0) for each in products]
+    busiest = max(sum(use) / each.units_a_donation for each, use in zip(products, daily, strict=True))
+    # Donors called by group can give only a part of the donations, however cheap they are.
+    most = np.append(busiest * donations.donor_share, np.inf)[donations.route_group] / routes.multiplier
+    capacity = routes.capacity(donations.usual_capacity, donations.usual_days).mean(axis=1)
+    donors = program.variables(route_cost, np.minimum(capacity, most))
+    on_links = LinkFlow(routes.leg_link, np.zeros(1, int), donors[routes.leg_path], share=routes.leg_flow)
+    _define_limits(program, donations, [on_links], busiest, params)
+
+    dearest = routes.cost(donations.network.costs.marginal(np.full(len(link_cost), busiest))) + route_cost
+    dearest = (dearest / routes.multiplier).max(initial=0)
+    blocks, rows = [], program.rows(upper=np.zeros((len(products), labs)))
+    for data, of_labs in zip(products, rows, strict=True):
+        a_day = busiest / max(labs, 1) * donations.donor_share
+        units_a_donation = float(whole_yield(data.units_a_donation, a_day) @ donations.donor_share) + TINY
+        blocks.append(
+            _define_flow(program, data, params, dearest / units_a_donation, laboratories(data, donations))
+        )
+        program.add(
+            np.append(of_labs, ABSENT)[laboratories(data, donations)],
+            blocks[-1].collected,
+            1 / units_a_donation,
+        )
+        program.add(of_labs[routes.target], donors, -routes.multiplier)
+    solution = program.solve()
+
+    usual, flows = solution.values[donors], []
+    spent, given = (sums_at(routes.target, usual * each, labs) for each in (route_cost, routes.multiplier))
+    saved = -solution.duals[rows].clip(max=0)
+    share = saved / (saved.sum(axis=0) + TINY) * spent / (given + TINY)
+    for data, block, of_labs in zip(products, blocks, share, strict=True):
+        flow, price = block.flow(solution.values), np.append(of_labs, 0)[laboratories(data, donations)]
+        flows.append(flow._replace(other_cost=flow.other_cost + price / data.units_a_donation))
+    return flows, usual
+
+
+class _Variables(NamedTuple):
+    data: ProductData
+    collected: Ints
+    shipped: Ints
+    fetched: Ints
+    fetched_from: Ints
+    on_links: list[LinkFlow]
+    other_cost: Floats
+
+    def flow(self, values: Floats) -> UsualFlow:
+        links = len(self.data.network.links.id)
+        on_routes, on_lanes = (sums_at(f.link, values[f.variable] * f.share, links) for f in self.on_links)
+        units = values[self.collected], values[self.shipped], values[self.fetched]
+        link_cost = self.data.network.costs.marginal(on_routes + on_lanes)
+        return UsualFlow(*units, self.fetched_from, link_cost, self.other_cost)
+
+
+def _define_flow(
+    program: Program,
+    data: ProductData,
+    params: Params,
+    dearest_donation: float = 0.0,
+    laboratory: Ints | None = None,
+) -> _Variables:
     """The cheapest flow for an average day, with all groups added together.
 
     Variables:   the units collected on each route, shipped on each lane, and fetched urgently or lacking
@@ -80,17 +165,20 @@ def usual_flow(data: ProductData, params: Params) -> UsualFlow:
     Constraints: at each shelf, arrivals + lacking − shipped out = demand; each link's average capacity.
     """
     scale, routes, lanes = _cheapest_supply(data), data.routes, data.lanes
-    program = Program("Finding each hospital's usual supplier", scale)
     use, days = data.demand.average, params.average_days
     demand, link_cost = use.sum(axis=1) + NEGLIGIBLE_UNITS, first_unit_cost(data.network)
     tie_break = QUICKEST_PATH * (least_positive(link_cost) if link_cost.any() else scale)
-    route_cost = routes.cost(link_cost) + tie_break * routes.days
+    sessions = session_costs(data, [data], params)
+    other_cost = data.making_cost + sessions.of_routes @ sessions.a_donor
+    route_cost = routes.cost(link_cost) + other_cost + tie_break * routes.days
     lane_cost = lanes.cost(link_cost, route_cost.min() if len(routes) else 0) + tie_break * (1 + lanes.days)
     lane_cost += data.product.holding_cost * lanes.days + usual_trips(data, params).unit_cost
 
     # Donors called by group can meet only a part of the demand, however cheap they are.
     share_of_use = np.append(use.sum(axis=0) / max(demand.sum(), NEGLIGIBLE_UNITS), np.inf)[data.route_group]
-    route_capacity = routes.capacity(data.link_capacity, days).mean(axis=1)
+    route_capacity = routes.capacity(data.usual_capacity, days).mean(axis=1)
+    if laboratory is not None:
+        route_capacity[data.is_production & (laboratory == NONE)] = 0
     route_capacity = np.minimum(route_capacity, share_of_use * max(demand.sum(), 1))
     lane_capacity = lanes.capacity(data.link_capacity, days).mean(axis=1)
     is_route_tried, is_lane_tried = _worth_trying(data, link_cost, route_capacity > 0, lane_capacity > 0)
@@ -101,6 +189,7 @@ def usual_flow(data: ProductData, params: Params) -> UsualFlow:
     rank = 1 + ~is_first_shelf + 2 * data.shelves.has_patients
     every_link = data.network.costs.marginal(np.full(len(link_cost), demand.sum())).sum()
     any_supply = every_link / routes.multiplier.min(initial=1) + lane_cost.sum()
+    any_supply += (other_cost.max(initial=0) + dearest_donation) / routes.multiplier.min(initial=1)
     lacking = program.variables(rank * (any_supply + min(scale, 1)))
     urgent = urgent_sources(data, np.ones(len(demand), bool))
     # Dearer than any lane, and cheaper than a hospital's lack.
@@ -117,14 +206,17 @@ def usual_flow(data: ProductData, params: Params) -> UsualFlow:
         LinkFlow(paths.leg_link, np.zeros(1, int), units[paths.leg_path], share=paths.leg_flow)
         for paths, units in ((routes, collected), (lanes, shipped))
     ]
-    capacity = data.link_capacity[:, :days].mean(axis=1)[:, None]
-    most = SOURCING_CURVE_DAYS * demand.sum()
-    define_link_limits(program, data.network, flows, capacity, np.ones(1, int), most, params)
+    _define_limits(program, data, flows, demand.sum(), params)
+    return _Variables(data, collected, shipped, fetched, urgent.source, flows, other_cost)
 
-    values = program.solve().values
-    on_routes, on_lanes = (sums_at(f.link, values[f.variable] * f.share, len(link_cost)) for f in flows)
-    link_cost = data.network.costs.marginal(on_routes + on_lanes)
-    return UsualFlow(values[collected], values[shipped], values[fetched], urgent.source, link_cost)
+
+def _define_limits(
+    program: Program, data: ProductData, flows: list[LinkFlow], demand: float, params: Params
+) -> None:
+    capacity = data.usual_capacity[:, : data.usual_days].mean(axis=1)[:, None]
+    define_link_limits(
+        program, data.network, flows, capacity, np.ones(1, int), SOURCING_CURVE_DAYS * demand, params
+    )
 
 
 def _worth_trying(

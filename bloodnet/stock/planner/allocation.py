@@ -180,13 +180,11 @@ def define_most_usable(model: AllocationModel, shipments: Shipments) -> None:
     own = [takers @ moment for moment in data.demand.before(model.lives[None, None])]
     # A store that is nobody's usual supplier could send to anyone.
     is_idle = (zones.downstream(data.demand.weight) == 0) & ~data.shelves.has_patients
-    mean, variance = (
-        each + zones.downstream(each) + is_idle[:, None, None] * each.sum(axis=0) for each in own
-    )
+    mean, variance = (zones.with_downstream(each) + is_idle[:, None, None] * each.sum(axis=0) for each in own)
     most = np.round(breakpoints(mean, variance, (model.params.usable_margin,))) * (mean > 0)
     promised = data.shelves.minimum.max(axis=1)
     np.add.at(promised, lanes.source[firm.lane], firm.units[:, -1, 1:].sum(axis=1))
-    most += (promised + zones.downstream(promised))[:, None, None] - model.stock.cumsum(axis=-1)
+    most += zones.with_downstream(promised)[:, None, None] - model.stock.cumsum(axis=-1)
     offered = np.zeros(most.shape)
     np.add.at(offered, lanes.target, (shipments.units != ABSENT) * model.stock.sum(axis=0))
     rows = program.rows(upper=most.clip(0), where=(offered > 0) & (offered.cumsum(axis=-1) > most))

@@ -163,7 +163,7 @@ class DeliveryCosts:
         level = np.minimum(np.maximum(high, sets.donors @ own), most) * (held / (wanted + TINY))[:, None]
 
         after_life = self._lack_cost[..., None] * daily[0] * (grid - life).clip(0)
-        lack = self._lack(demand, level) + after_life[:, sets.is_last_resort].max(axis=1, initial=0)
+        lack = self._lack(demand, level) + after_life[:, ~sets.has_substitute].max(axis=1, initial=0)
         outdated = level - in_life.mean + in_life.mean_loss(level)
         outdating = (at_stake * outdated / life)[:, :groups].sum(axis=1) * np.minimum(grid, life[:, 0])
         nights = grid * (held - self._use[:, None] * (grid + 1) / 2).clip(0)
@@ -171,7 +171,7 @@ class DeliveryCosts:
 
     def _lack(self, demand: NegativeBinomial, stock: Floats) -> Floats:
         """[lane, day]"""
-        cost, is_unserved = self._lack_cost[..., None] * demand.mean_loss(stock), self._sets.is_last_resort
+        cost, is_unserved = self._lack_cost[..., None] * demand.mean_loss(stock), ~self._sets.has_substitute
         return np.asarray(cost[:, ~is_unserved].sum(axis=1) + cost[:, is_unserved].max(axis=1))
 
     def _for_minimums(self, demand: Floats) -> Floats:

@@ -7,17 +7,17 @@ import numpy as np
 
 from bloodnet.model.arrays import Flags, Floats, Ints
 from bloodnet.stock.paths import NONE
-from bloodnet.stock.planner.lp import ABSENT
-from bloodnet.stock.planner.schedule import firm_priority
+from bloodnet.stock.planner.lp import ABSENT, Program
 from bloodnet.stock.planner.supply_model import Balances, SupplyModel, add_transfers
+from bloodnet.stock.product_data import ProductData
 
 
-def define_bookings(model: SupplyModel, cost: Floats) -> tuple[Ints, Flags]:
+def define_bookings(program: Program, data: ProductData, cost: Floats, priority: float) -> tuple[Ints, Flags]:
     """Σ collected on the routes through a link + missed = its firm order, on each day that has one.
 
     `cost` is [route]. Returns the variables, and where they take the place of the usual ones: [route, day].
     """
-    program, data, firm, routes = model.program, model.data, model.data.firm, model.data.routes
+    firm, routes = data.firm, data.routes
     leg = np.flatnonzero(np.isin(routes.leg_link, firm.link))
     route, row = routes.leg_path[leg], np.searchsorted(firm.link, routes.leg_link[leg])
     enters = np.arange(data.days) + routes.leg_day[leg, None]
@@ -30,10 +30,11 @@ def define_bookings(model: SupplyModel, cost: Floats) -> tuple[Ints, Flags]:
     np.logical_or.at(is_booked, route, counts.any(axis=0))
     np.logical_or.at(is_due, at, counts)
 
-    booked = program.variables(cost[:, None], np.floor(model.schedule.route_capacity), where=is_booked)
+    capacity = np.floor(routes.capacity(data.link_capacity, data.days))
+    booked = program.variables(cost[:, None], capacity, where=is_booked)
     rows = program.equations(np.nan_to_num(firm.units), where=is_due)
     program.add(np.where(counts, rows[at], ABSENT), booked[route])
-    program.add(rows, program.variables(firm_priority(data, model.sourcing), where=is_due))
+    program.add(rows, program.variables(priority, where=is_due))
     return booked, is_booked
 
 

@@ -16,10 +16,6 @@ class GroupSets(NamedTuple):
     is_pool: Flags  # [set]
     has_substitute: Flags  # its shortage is made up from other groups
 
-    @property
-    def is_last_resort(self) -> Flags:
-        return ~self.has_substitute
-
 
 def group_sets(compatibility: Compatibility) -> GroupSets:
     donors, patients, _ = compatibility.pools()

@@ -41,7 +41,11 @@ class Solution:
     values: Floats
     duals: Floats  # what the cost gains when a row's bounds rise by 1
     reduced_costs: Floats  # the same, when a variable is forced up by 1
-    cost: float
+    costs: Floats  # each variable's part of the cost
+
+    @property
+    def cost(self) -> float:
+        return float(self.costs.sum())
 
 
 class Program:
@@ -64,7 +68,7 @@ class Program:
         self._variables = [np.empty((4, 0))]  # cost, lower, upper, is whole
         self._rows = [np.empty((2, 0))]  # lower, upper
         self._terms: list[tuple[Ints, Ints, Floats]] = [(np.empty(0, int), np.empty(0, int), np.empty(0))]
-        self._shape, self._costs = (0, 0), np.empty(0)
+        self._matrix, self.costs = sparse.csc_array((0, 0)), np.empty(0)  # as last solved
         self._parts: list[_Part] = []
 
     def variables(
@@ -106,12 +110,12 @@ class Program:
 
     def _solve(self, fields: Floats) -> Solution:
         variables, is_whole, rows = fields[:3], fields[3] > 0, np.hstack(self._rows)
-        self._costs = np.append(variables[0], 0)
+        self.costs = np.append(variables[0], 0)
         self._cost_factor = _cost_factor(self._cost_scale, variables[0])
         variables[0] *= self._cost_factor
         row, column, factor = map(np.concatenate, zip(*self._terms, strict=True))
         matrix = sparse.csc_array((factor, (row, column)), shape=(rows.shape[1], variables.shape[1]))
-        self._shape, parts = matrix.shape, _independent_parts(matrix)
+        self._matrix, parts = matrix, _batches(matrix)
         self._parts = []
         for r, c in parts:
             if len(c):
@@ -125,16 +129,20 @@ class Program:
         """After `change_costs` or `fix_at_zero`, starting from the last answer."""
         return self._run()
 
+    def independent_parts(self) -> Ints:
+        """[variable]: a number that it shares only with those that rows join it to, however indirectly."""
+        return np.append(_connected(self._matrix)[self._matrix.shape[0] :], 0)
+
     def fix_at_zero(self, variables: Ints) -> None:
         """Of a program that has been solved, as is the next."""
-        is_fixed = np.zeros(len(self._costs), bool)
+        is_fixed = np.zeros(len(self.costs), bool)
         is_fixed[variables] = True
         for _, columns, model in self._parts:
             model.fix_at_zero(np.flatnonzero(is_fixed[columns]))
 
     def what_if(self, variables: Ints, cost: ArrayLike) -> Solution:
         """The answer at these costs. The program then goes back to its last costs and answer."""
-        before = self._costs[variables]
+        before = self.costs[variables]
         with ExitStack() as stack:
             for part in self._parts:
                 stack.enter_context(part.model.keeping_basis())
@@ -144,22 +152,21 @@ class Program:
         return solution
 
     def change_costs(self, variables: Ints, cost: ArrayLike) -> None:
-        is_changed = np.zeros(len(self._costs), bool)
-        is_changed[variables], self._costs[variables] = True, cost
+        is_changed = np.zeros(len(self.costs), bool)
+        is_changed[variables], self.costs[variables] = True, cost
         for _, columns, model in self._parts:
             if len(at := np.flatnonzero(is_changed[columns])):
-                model.change_costs(at, self._costs[columns[at]] * self._cost_factor)
+                model.change_costs(at, self.costs[columns[at]] * self._cost_factor)
 
     def _run(self) -> Solution:
-        (values, reduced), duals = np.zeros((2, self._shape[1] + 1)), np.zeros(self._shape[0] + 1)
+        height, width = self._matrix.shape
+        (values, reduced), duals = np.zeros((2, width + 1)), np.zeros(height + 1)
         deadline = time.monotonic() + SECONDS_A_PROGRAM
         for done, (rows, columns, model) in enumerate(self._parts):
             announce(self._step, done, len(self._parts))
             self._solve_part(model, deadline)
             values[columns], duals[rows], reduced[columns] = model.values_and_duals()
-        return Solution(
-            values, duals / self._cost_factor, reduced / self._cost_factor, float(self._costs @ values)
-        )
+        return Solution(values, duals / self._cost_factor, reduced / self._cost_factor, self.costs * values)
 
     def _solve_part(self, model: HighsModel, deadline: float) -> None:
         status = model.solve(deadline)
@@ -264,17 +271,22 @@ def _append(blocks: list[Floats], fields: tuple[ArrayLike, ...], where: ArrayLik
     return positions
 
 
-def _independent_parts(matrix: sparse.csc_array) -> list[tuple[Ints, Ints]]:
+def _batches(matrix: sparse.csc_array) -> list[tuple[Ints, Ints]]:
     """The rows and columns of each batch. The simplex method's time grows faster than a program's size."""
     height, width = matrix.shape
     if height <= ROWS_A_PART:
         return [(np.arange(height), np.arange(width))]
-    starts = np.concatenate([np.zeros(height, int), matrix.indptr])
-    graph = sparse.csr_array((np.ones(matrix.nnz), matrix.indices, starts), shape=(height + width,) * 2)
-    count, part = connected_components(graph, directed=False)
-    sizes = np.bincount(part[:height], minlength=count)
+    part = _connected(matrix)
+    sizes = np.bincount(part[:height], minlength=part.max() + 1)
     batch = ((np.cumsum(sizes) - sizes) // ROWS_A_PART)[part]
     return [
         (np.flatnonzero(batch[:height] == at), np.flatnonzero(batch[height:] == at))
         for at in np.unique(batch)
     ]
+
+
+def _connected(matrix: sparse.csc_array) -> Ints:
+    """The connected component of each row, and then of each column."""
+    starts = np.concatenate([np.zeros(matrix.shape[0], int), matrix.indptr])
+    graph = sparse.csr_array((np.ones(matrix.nnz), matrix.indices, starts), shape=(sum(matrix.shape),) * 2)
+    return np.asarray(connected_components(graph, directed=False)[1], int)

@@ -42,6 +42,8 @@ class Params:
     days_past_horizon: int = _tuned(7, against=0, earns="0 | +0.0 ± 3.2")
     # So many days after the lead time are planned one by one.
     single_days: int = _tuned(6, against=2, earns="+7.1 ± 6.3 | +2.6 ± 3.9")
+    # So many are planned one by one after the lead time of donors who are booked today for a later day.
+    single_days_after_notice: int = _tuned(3, against=6, earns="not measured")
     # The days in each later time bucket. The last length repeats.
     bucket_days: tuple[int, ...] = _tuned((2, 4, 7, 14, 21), against=(21,), earns="+1.2 ± 4.4 | +1.4 ± 4.5")
     # Buckets also end on so many of the days when stock is lowest, such as the last of a closure.
@@ -98,6 +100,11 @@ class Params:
     direct_collection_days: float = _tuned(2.0, against=10.0, earns="0 | 0")
     # A link's rising cost is cut into so many straight pieces.
     link_cost_pieces: int = _tuned(36, against=12, earns="-0.2 ± 1.5 | +0.8 ± 4.0")
+
+    # A donor more or fewer than usual, at a session that is booked ahead, costs this share of the cost scale,
+    unsteady_cost: float = _tuned(0.004, against=0.0, earns="not measured")
+    # and as much again past each of these shares of the usual number.
+    unsteady_steps: tuple[float, ...] = _tuned((0, 0.15, 0.4), against=(0,), earns="not measured")
 
     # --- Supply: the costs of substitution, outdating and minimum stock
 
@@ -313,6 +320,16 @@ EARLY_VAN_SHARE = 0.5  # of the cost scale: for each unit by which a minimum wou
 LEVEL_HALVINGS = 6  # of the range in which a shelf's level is sought
 MOST_TRIP_SOLVES = 4  # of the allocation, to weigh the trips that are not planned
 LONGEST_RESERVE_DAYS, RESERVE_PIECES = 7, 24  # of a store's reserve for urgent calls
+
+# --- Donor sessions and laboratories
+
+MOST_SESSION_ROUNDS = 3  # of solving both ways. A session that is still undecided opens if it is half full
+MANY_DONATIONS = 40  # of one group, in a day. With more, no more are left over from making whole pools
+LUCKY_DAY = 4  # σ above the expected donations: an order to make so many is one to make all
+# A group is said to drive the collections if it is this share of the donors or less,
+RARE_DONORS = 0.2
+# is half of what they are worth, and they come to so many times the demand.
+FAR_PAST_DEMAND = 1.25
 
 # --- Reasons
 

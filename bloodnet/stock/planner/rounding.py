@@ -16,17 +16,17 @@ from bloodnet.model.arrays import Floats, Ints
 from bloodnet.stock.paths import Paths
 from bloodnet.stock.planner.allocator import Allocation
 from bloodnet.stock.planner.marginal_costs import band_of
-from bloodnet.stock.planner.params import COLLECTION_TOLERANCE, NEGLIGIBLE_UNITS, TOLERANCE, Params
+from bloodnet.stock.planner.params import COLLECTION_TOLERANCE, NEGLIGIBLE_UNITS, TINY, TOLERANCE, Params
 from bloodnet.stock.planner.schedule import Schedule
-from bloodnet.stock.planner.supply import SupplyPlan
-from bloodnet.stock.product_data import Lots
+from bloodnet.stock.planner.sessions import Collected
+from bloodnet.stock.product_data import Lots, ProductData
 
 Move = tuple[int, int, int]  # lane, group, and band or life
 
 
 class Collections(NamedTuple):
-    units: Ints  # [route, day], as far as the horizon
-    residual_capacity: Floats  # [link, day]: what today's collections leave
+    units: Ints  # [route, day], as far as the outlook
+    residual_capacity: Floats  # [link, day]: what the orders and the firm sessions leave
 
 
 class Shipment(NamedTuple):
@@ -39,28 +39,61 @@ class Shipment(NamedTuple):
     reason: str
 
 
-def round_collections(schedule: Schedule, supply: SupplyPlan) -> Collections:
-    """Today's are rounded within each zone and group, later bookings by day, and the rest by route."""
-    data, zones, planned = schedule.data, schedule.sourcing.zones, supply.collected
-    routes, residual, horizon = data.routes, data.link_capacity.copy(), data.problem.horizon
-    today = np.floor(planned[:, 0] + COLLECTION_TOLERANCE).astype(int)
-    np.subtract.at(residual, (routes.leg_link, routes.leg_day), today[routes.leg_path])
-    zone_and_group = zones.of_shelf[routes.target] * (data.shape[1] + 1) + data.route_group
-    _, total = np.unique(zone_and_group, return_inverse=True)
-    remainder = planned[:, 0] - today
+def round_collections(data: ProductData, collected: Collected, place: Ints) -> Collections:
+    """Today's orders are rounded within each place and group, firm sessions by day, and the outlook by route.
+
+    `place` is [route]: its zone or its laboratory. Production is not yet given room.
+    """
+    routes, residual, days = data.routes, data.link_capacity.copy(), np.arange(data.outlook_days)
+    planned, is_booked, least = (
+        collected.units[:, days],
+        collected.is_booked[:, days],
+        collected.least[:, days],
+    )
+    planned = planned * (~data.is_production[:, None] | (days > 0))
+    is_ordered = days == routes.notice[:, None]
+    units = np.diff(np.round((planned * is_booked * ~is_ordered).cumsum(axis=0)), axis=0, prepend=0)
+    units[is_ordered] = ordered = np.floor(planned[is_ordered] + COLLECTION_TOLERANCE)
+    np.subtract.at(
+        residual, (routes.leg_link[:, None], routes.leg_day[:, None] + days), units[routes.leg_path]
+    )
+
+    total = np.unique([place, data.route_group, routes.notice], axis=1, return_inverse=True)[1].ravel()
+    remainder = planned[is_ordered] - ordered
     lacking = np.bincount(total, remainder)
     for route in np.argsort(-remainder, kind="stable")[: np.count_nonzero(remainder > TOLERANCE)]:
-        legs = routes.legs(route)
-        if lacking[total[route]] >= 0.5 and (residual[legs] >= 1).all():
-            today[route] += 1
+        link, day = routes.legs(route)
+        legs, is_shut = (
+            (link, day + routes.notice[route]),
+            least[route, routes.notice[route]] and not ordered[route],
+        )
+        if (
+            lacking[total[route]] >= 0.5
+            and (residual[legs] >= 1).all()
+            and not (is_shut and remainder[route] < 0.5)
+        ):
+            units[route, routes.notice[route]] += 1
             residual[legs] -= 1
             lacking[total[route]] -= 1
-    # Rounding the running total keeps a route that is used a little on many days.
-    booked = (planned * supply.is_booked)[:, 1:horizon]
-    later = np.diff(np.round((planned[:, 1:horizon] - booked).cumsum(axis=1)), prepend=0)
-    later += np.diff(np.round(booked.cumsum(axis=0)), axis=0, prepend=0)
-    later = np.minimum(later, schedule.route_capacity[:, 1:horizon])
-    return Collections(np.column_stack([today, later]).astype(int), residual)
+    capacity = np.floor(routes.capacity(data.link_capacity, len(days)) + TINY) * (~is_booked & ~is_ordered)
+    units += _outlook(planned * (~is_booked & ~is_ordered), np.minimum(least, capacity), capacity)
+    return Collections(units.astype(int), residual)
+
+
+def _outlook(planned: Floats, least: Floats, capacity: Floats) -> Floats:
+    """Rounding the running total keeps a route that is used a little on many days. All are [route, day].
+
+    A session with a fixed cost waits until half of its `least` number is due, and then has that number.
+    """
+    units = np.minimum(np.diff(np.round(planned.cumsum(axis=1)), prepend=0), capacity)
+    route = np.flatnonzero(least.any(axis=1))
+    due = np.zeros(len(route))
+    for day in range(planned.shape[1] if len(route) else 0):
+        due += planned[route, day]
+        opened = np.minimum(np.round(np.maximum(due, least[route, day])), capacity[route, day])
+        units[route, day] = opened * (due >= least[route, day] / 2)
+        due -= units[route, day]
+    return np.asarray(units)
 
 
 def round_shipments(

@@ -70,7 +70,8 @@ def shortage_curves(model: SupplyModel, balances: Balances) -> ShortageCurves:
     skewness = (2 * variance / (mean + TINY) - 1) / (deviation + TINY)  # that of a negative binomial
 
     served = daily * np.minimum(base.served_share, 1)[..., None]
-    is_fine = np.isin(buckets.first, model.schedule.lead_time)
+    sources, lead_time = model.schedule.sources, model.schedule.lead_time
+    is_fine = np.isin(buckets.first, [*lead_time, *(lead_time[sources.zone] + sources.notice)])
     width, slope = np.zeros((2, *mean.shape, len(params.fine_shortage_grid)))
     for chosen, grid in ((is_fine, params.fine_shortage_grid), (~is_fine, params.coarse_shortage_grid)):
         parts = (each[:, :, chosen] for each in (base_stock, deviation, skewness, served))
@@ -121,7 +122,7 @@ def _echelon_base_stock(model: SupplyModel, sets: GroupSets) -> _BaseStock:
     shortage = model.demand.shortage_penalty[zones.member_zone, None] + TINY * min(sourcing.costs.scale, 1)
     saved = np.where(sets.has_substitute, substitution, shortage)
     # Where a unit can be fetched urgently, one on the shelf saves only that cost.
-    urgent, is_called = sourcing.urgent, (sourcing.urgent.source != NONE)[shelf, None] & sets.is_last_resort
+    urgent, is_called = sourcing.urgent, (sourcing.urgent.source != NONE)[shelf, None] & ~sets.has_substitute
     share_saved = np.where(is_called, np.minimum(urgent.cost[shelf, None] / shortage, 1), 1)
     daily_risk = (at_stake / saved)[..., None] * expires / days_on_shelf(expires, life)
     value = needed * share_saved[..., None] - daily_risk
@@ -187,8 +188,9 @@ def _stock_variance(model: SupplyModel, balances: Balances, sets: GroupSets) -> 
     """[zone, set, day]: the variance of a morning's stock, seen from the last collection that can change it.
 
     Until today's collection arrives, it is that of the demand so far. Later it is the variance of the lead
-    time's demand, of the donors' groups, and of earlier surprises that are not yet made good. Each day makes
-    good the share s² / (s² + σ²) of those, where s is its spare capacity and σ² a day's variance.
+    time's demand, of the donors' turnout and groups, and of earlier surprises that are not yet made good.
+    Each day makes good the share s² / (s² + σ²) of those. σ² is a day's variance, and s is the spare capacity
+    of the sessions that could still be booked once the surprise was known.
     """
     data, params, schedule = model.data, model.params, model.schedule
     capacity, daily = sets.donors @ schedule.supply_capacity, sets.donors @ model.demand.daily_variance
@@ -197,14 +199,29 @@ def _stock_variance(model: SupplyModel, balances: Balances, sets: GroupSets) -> 
     # Donors who are needed to build up stock for a closure are not spare.
     needed_later = backlog((demand - capacity)[..., ::-1])[..., ::-1]
     spare = (capacity - demand - np.append(needed_later[..., 1:], 0 * demand[..., :1], axis=-1)).clip(0)
+    # [zone, set, days since the surprise]. At the last, every session can answer it.
+    zones = len(model.sourcing.zones)
+    quick_spare = sets.donors @ schedule.sources.quick_spare(zones)
+    limited = np.minimum(
+        spare[..., None], np.pad(quick_spare, ((0, 0), (0, 0), (0, 1)), constant_values=np.inf)[:, :, None]
+    )
     # More donors bring every group, so a surprise in a rare one is made good more slowly.
-    recovery = spare**2 / (spare**2 + daily.mean(axis=-1, keepdims=True) + TINY) * np.sqrt(share[:, None])
-    recovery = np.maximum(recovery, params.least_recovery * has_substitute * (capacity > 0))
-    of_groups = model.sourcing.zones.total(data.demand.average.sum(axis=1))[:, None] * share * (1 - share)
-    outstanding = np.zeros(daily.shape)
+    recovery = (
+        limited**2
+        / (limited**2 + daily.mean(axis=-1)[..., None, None] + TINY)
+        * np.sqrt(share[:, None, None])
+    )
+    recovery = np.maximum(recovery, (params.least_recovery * has_substitute * (capacity > 0))[..., None])
+    of_donors = model.sourcing.zones.total(data.demand.average.sum(axis=1))[:, None] * share * (1 - share)
+    of_donors += schedule.sources.turnout_variance(zones, sets.donors)
+    outstanding, by_age = np.zeros(daily.shape), np.zeros(recovery[:, :, 0].shape)
     for day in range(1, data.days):
-        before = outstanding[..., day - 1] + daily[..., day - 1] + of_groups
-        outstanding[..., day] = (1 - recovery[..., day]) * before
+        oldest, by_age = by_age[..., -1], np.roll(by_age, 1, axis=-1)
+        by_age[..., 0] = 0
+        by_age[..., -1] += oldest
+        by_age[..., 0] = by_age[..., 0] + daily[..., day - 1] + of_donors
+        by_age *= 1 - recovery[:, :, day]
+        outstanding[..., day] = by_age.sum(axis=-1)
 
     days, lead_time = np.arange(data.days), schedule.lead_time[:, None, None]
     collected_on = np.broadcast_to(np.maximum(days - lead_time, 0), daily.shape)
@@ -213,13 +230,17 @@ def _stock_variance(model: SupplyModel, balances: Balances, sets: GroupSets) -> 
     early = days[: lead_time.max(initial=0) + 1]
     so_far = sets.donors @ (balances.outdating.demand_variance - model.demand.variance)[..., early].clip(0)
     variance[..., early] = np.where(early <= lead_time, so_far, variance[..., early])
-    variance += of_groups[..., None] * (days >= lead_time)
+    variance += of_donors[..., None] * (days >= lead_time)
 
     # An error in the forecast's level adds up from day to day, as far as spare donors cannot make it good.
     error = params.level_error * np.minimum(demand, daily).mean(axis=-1, keepdims=True)
     behind = backlog((error - spare / params.level_error_cover) * (days > 0))
     drift = np.take_along_axis(behind, collected_on, axis=-1) * ~has_substitute
     drift += error * (np.minimum(days, lead_time) + 1)
+    unanswered = np.pad((error - quick_spare / params.level_error_cover).clip(0), ((0, 0), (0, 0), (1, 0)))
+    drift += np.take_along_axis(
+        unanswered.cumsum(axis=-1), collected_on.clip(max=quick_spare.shape[-1]), axis=-1
+    )
     variance += np.minimum(drift, error * data.product.shelf_life * params.level_error_life_share) ** 2
     return variance
 

@@ -12,6 +12,7 @@ import numpy as np
 from bloodnet.model.arrays import Flags, Floats, Ints, next_true
 from bloodnet.stock.paths import NONE, first_unit_cost
 from bloodnet.stock.planner.params import AMPLE_SUPPLY_DAYS, FIRM_PENALTIES, TINY, Params
+from bloodnet.stock.planner.sources import Sources, find_sources, production_capacity
 from bloodnet.stock.product_data import ProductData
 from bloodnet.stock.sourcing import Sourcing
 from bloodnet.stock.usual_flow import prohibitive_cost
@@ -39,11 +40,13 @@ class Schedule:
     trip_cost: Floats  # [lane, day]: a unit's share of a trip that would be made only for such units
     firm: FirmShipments
     supply_capacity: Floats  # [zone, group, day]: the most that could be collected for it
+    sources: Sources
     # [shelf, day]: how long that morning's stock must last, which is until the next van after it arrives.
     protection_interval: Ints
     travel_days: Ints  # [shelf]: on its slowest usual lane
-    route_days: Ints  # [route]: from collection until the units can be used or sent on
-    lead_time: Ints  # [zone]: the same, by its quickest usual supply
+    route_days: Ints  # [route]: from setting out until the units can be used or sent on
+    route_age: Ints  # [route]: the days since collection, when they set out
+    lead_time: Ints  # [zone]: from collection until then, by its quickest usual supply. Notice is not counted
 
     @property
     def has_paid_van(self) -> Flags:
@@ -77,6 +80,19 @@ def schedule_on(
     np.maximum.at(travel_days, lanes.target[usual], lanes.days[usual])
     is_certain = is_certain_collection(data)
     route_days = routes.days + ((routes.days == 0) & ~is_certain & ~data.shelves.has_patients[routes.target])
+    supply_capacity, age = _supply_capacity(data, sourcing, route_capacity, lane_capacity), 0 * route_days
+    if separation := sourcing.separation:
+        most, usual_part = production_capacity(separation, sourcing)
+        fits = np.minimum(route_capacity / (usual_part.sum(axis=1) + TINY), 1) * routes.multiplier[:, None]
+        to_depot, age = sourcing.zones.is_depot[routes.target], separation.age
+        np.add.at(
+            supply_capacity,
+            sourcing.zones.of_shelf[routes.target[to_depot]],
+            (usual_part * fits[:, None])[to_depot],
+        )
+        route_capacity = np.where(
+            data.is_production[:, None], np.minimum(route_capacity, np.ceil(most)), route_capacity
+        )
     return Schedule(
         data=data,
         sourcing=sourcing,
@@ -85,18 +101,21 @@ def schedule_on(
         is_planned=is_planned,
         trip_cost=_trip_costs(data, sourcing, lane_capacity, params),
         firm=firm,
-        supply_capacity=_supply_capacity(data, sourcing, route_capacity, lane_capacity),
+        supply_capacity=supply_capacity,
+        sources=find_sources(data, sourcing),
         protection_interval=protection_intervals(data, sourcing, lane_capacity, is_planned),
         travel_days=travel_days,
         route_days=route_days,
-        lead_time=_lead_times(data, sourcing, route_days),
+        route_age=age,
+        lead_time=_lead_times(data, sourcing, route_days + age),
     )
 
 
 def is_certain_collection(data: ProductData) -> Flags:
     """[route]. Any other's losses and groups are unknown until it arrives, so it cannot go on at once."""
     has_one_group = (data.route_group != NONE) | (data.donor_share.max() == 1)
-    return np.asarray((data.routes.multiplier == 1) & has_one_group)
+    is_lossless = (data.routes.multiplier == 1) & (data.routes.variation == 0)
+    return np.asarray(is_lossless & has_one_group & ~data.is_production)
 
 
 def firm_priority(data: ProductData, sourcing: Sourcing) -> float:
@@ -141,7 +160,7 @@ def _days_of_cover(data: ProductData, sourcing: Sourcing, params: Params) -> Int
         data.demand.average @ patients.T,
         np.sqrt(data.demand.average_variance @ patients.T),
     )
-    held, use, deviation = (each + sourcing.zones.downstream(each) for each in own)
+    held, use, deviation = map(sourcing.zones.with_downstream, own)
     days = np.where(use > 0, (held - params.store_van_margin * deviation) / (use + TINY), data.days)
     return np.asarray(days.min(axis=1).clip(0, data.days).astype(int))
 
@@ -165,7 +184,7 @@ def firm_shipments(data: ProductData, sourcing: Sourcing) -> FirmShipments:
     named = units[:, :-1].sum(axis=1)
     units[:, -1] = np.maximum(units[:, -1], named)
     rest = units[:, -1] - named
-    use = data.demand.average + sourcing.zones.downstream(data.demand.average) + TINY * data.donor_share
+    use = sourcing.zones.with_downstream(data.demand.average) + TINY * data.donor_share
     share = use[lanes.target[lane], :, None] * ~is_given[:, :-1]
     expected = units[:, :-1] + rest[:, None] * share / np.maximum(share.sum(axis=1, keepdims=True), TINY**2)
     fits = np.minimum(lane_capacity[lane] / np.maximum(units[:, -1], TINY), 1)[:, None]
@@ -202,6 +221,7 @@ def _supply_capacity(
     zone, to_depot = zones.of_shelf[routes.target], zones.is_depot[routes.target]
     capacity = np.zeros((len(zones), data.shape[1] + 1, data.days))  # the last group is the donors' mix
     arriving = route_capacity * routes.multiplier[:, None]
+    arriving[data.is_production & (sourcing.separation is not None)] = 0
     np.add.at(capacity, (zone[to_depot], data.route_group[to_depot]), arriving[to_depot])
     trunk, _, target = _trunk_lanes(data, sourcing)
     has_no_donors = ~np.isin(target, zone[to_depot & sourcing.is_usual_route])

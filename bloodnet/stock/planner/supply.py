@@ -2,41 +2,38 @@
 
 A linear program over zones, blood groups and time buckets, in expected units.
 
-Variables:   collections on each route; transfers between zones; each zone's stock; and the units that are
-             short, substituted and expired.
-Objective:   collection + transport + holding + expiry + the penalties for shortage, substitution and missed
-             minimums − the value of the stock that is left at the end.
+Variables:   the donors on each route (sessions.py); what the laboratories make (production.py); transfers
+             between zones; each zone's stock; and the units that are short, substituted and expired.
+Objective:   collection + making + transport + holding + expiry + the penalties for shortage, substitution and
+             missed minimums − the value of the stock that is left at the end.
 Constraints: each zone's stock balance, with the oldest units issued first; expected shortage as a falling
              curve of the stock, and expected outdating as a rising one; minimum stocks; the links'
-             capacities; and the firm orders (firm_supply.py).
+             capacities; the donations' yields; and the firm orders (firm_supply.py).
 
-The duals of the balances are the shadow prices that the allocation works with.
+Products that share donations are one program, and any other is a program of its own. The duals of the
+balances are the shadow prices that the allocation works with.
 """
 
-import datetime as dt
-from collections.abc import Iterator, Sequence
+from collections import defaultdict
+from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
-from bloodnet.findings import Code, Finding, Severity, name_list
 from bloodnet.model.arrays import Flags, Floats, Ints
+from bloodnet.stock.donations import Donations, usual_sessions
 from bloodnet.stock.paths import NONE, first_unit_cost
-from bloodnet.stock.planner.firm_supply import define_bookings, define_firm_transfers
-from bloodnet.stock.planner.lp import ABSENT, LinkFlow, define_link_limits
-from bloodnet.stock.planner.params import (
-    AMPLE_ROUTE_DAYS,
-    COLLECT_LEAST_AND_LATEST,
-    LACKING_SHARE,
-    PRICE_FADE_DAYS,
-    SUPPLY_CURVE_DAYS,
-    TINY,
-    TOLERANCE,
-    Params,
-)
-from bloodnet.stock.planner.safety_stock import shortage_curves
-from bloodnet.stock.planner.schedule import Schedule
+from bloodnet.stock.planner.firm_supply import define_firm_transfers
+from bloodnet.stock.planner.lp import LinkFlow, Program, Solution, define_link_limits
+from bloodnet.stock.planner.params import AMPLE_ROUTE_DAYS, PRICE_FADE_DAYS, SUPPLY_CURVE_DAYS, TINY, Params
+from bloodnet.stock.planner.production import Made, Production, define_production
+from bloodnet.stock.planner.safety_stock import ShortageCurves, shortage_curves
+from bloodnet.stock.planner.schedule import Schedule, firm_priority
+from bloodnet.stock.planner.sessions import Collected, Offer, Sessions, define_sessions, open_sessions
 from bloodnet.stock.planner.supply_costs import (
+    Overstock,
+    ShortageVariables,
     define_maximum_stock,
     define_minimum_stock,
     define_outdating,
@@ -50,19 +47,26 @@ from bloodnet.stock.planner.supply_model import (
     supply_model,
 )
 from bloodnet.stock.planner.supply_transfers import (
+    TransferLanes,
     Transfers,
     define_transfers,
     todays_transfers,
     transfer_lanes,
 )
+from bloodnet.stock.planner.time_buckets import TimeBuckets
+from bloodnet.stock.product_data import ProductData
+from bloodnet.stock.session_costs import session_costs
 
 
 @dataclass(frozen=True, eq=False)
 class SupplyPlan:
     """One product's. Units are not yet whole."""
 
-    collected: Floats  # [route, day]
-    is_booked: Flags  # [route, day]: a firm order fixes it
+    collected: Collected  # on its own routes, with the totals that the laboratories make
+    # Of a component: the donations that it shares, and what is made of them today.
+    donors: Collected | None
+    made: Made | None
+    donor_worth: Floats  # [donors' group]: what all the planned donors of the mix are worth to it
     short: Floats  # [zone, day]: the units that patients are expected to lack
     firm_lacking: Floats  # [day]: the same for the firm deliveries
     later_shortage: float  # the units short after today, allowing for busy days too
@@ -74,70 +78,147 @@ class SupplyPlan:
 
 
 def plan_supply(schedules: Sequence[Schedule], params: Params) -> list[SupplyPlan]:
-    """A plan for each product. Each has donors of its own, so each is a program of its own."""
-    return [_solve(supply_model(schedule, params)) for schedule in schedules]
+    """A plan for each product."""
+    sharing: dict[Donations | Schedule, list[Schedule]] = defaultdict(list)
+    for each in schedules:
+        sharing[each.sourcing.separation.donations if each.sourcing.separation else each].append(each)
+    plans = {
+        each: plan
+        for family in sharing.values()
+        for each, plan in zip(family, _solve(family, params), strict=True)
+    }
+    return [plans[each] for each in schedules]
 
 
-def _solve(model: SupplyModel) -> SupplyPlan:
+def _solve(schedules: Sequence[Schedule], params: Params) -> list[SupplyPlan]:
+    separation, scale = schedules[0].sourcing.separation, max(each.sourcing.costs.scale for each in schedules)
+    program = Program("Planning collections", scale, use_interior_point=True)
+    shared = separation.donations.data.routes.notice.tolist() if separation else []
+    notices = {*shared, *(notice for each in schedules for notice in each.data.routes.notice.tolist())}
+    models = [supply_model(program, each, notices, params) for each in schedules]
+    donors = _define_donations(models, separation.donations) if separation else None
+    blocks = [_define_product(model, donors) for model in models]
+    sessions = [*(each.sessions for each in blocks), *([donors] if donors else [])]
+    solution = open_sessions(program, sessions, program.solve())
+    return [each.plan(solution, donors) for each in blocks]
+
+
+class _ProductBlock(NamedTuple):
+    """One product's variables and rows."""
+
+    model: SupplyModel
+    balances: Balances
+    curves: ShortageCurves
+    overstock: Overstock
+    shortage: ShortageVariables
+    sessions: Sessions
+    production: Production | None
+    lanes: TransferLanes
+    transferred: Ints
+
+    def plan(self, solution: Solution, donors: Sessions | None) -> SupplyPlan:
+        model, buckets, values = self.model, self.model.buckets, solution.values
+        on_arrival, when_due = (
+            solution.duals[self.balances.arrival_rows],
+            solution.duals[self.balances.due_rows],
+        )
+        collected, donated = self.sessions.collected(solution), donors.collected(solution) if donors else None
+        return SupplyPlan(
+            collected=collected,
+            donors=donated,
+            made=self.production.today(model, solution) if self.production else None,
+            donor_worth=(
+                self.production.donor_worth(model, solution, donated.units)
+                if self.production and donated
+                else _donor_worth(model, on_arrival, when_due, collected.units)
+            ),
+            short=buckets.each_day(values[self.shortage.short].sum(axis=1) / buckets.length),
+            later_shortage=float(self.shortage.with_chance(model, self.curves, values)[:, 1:].sum()),
+            firm_lacking=buckets.each_day(values[self.overstock.undelivered].sum(axis=(0, 1))),
+            transfers=todays_transfers(model, self.lanes, self.transferred, solution),
+            price_by_life=_price_by_life(model, on_arrival, when_due),
+            price_by_day=np.diff(on_arrival[..., 1 : model.params.pooling_days + 2]).clip(0),
+        )
+
+
+def _define_product(model: SupplyModel, donors: Sessions | None) -> _ProductBlock:
     # Of equally good plans, the one that is found depends on this order.
-    balances = define_balances(model)
+    data, balances = model.data, define_balances(model)
     curves = shortage_curves(model, balances)
     overstock = define_overstock(model, balances, curves)
     shortage = define_shortage(model, balances, curves, overstock.units)
     define_outdating(model, balances)
     define_minimum_stock(model, balances, curves)
     define_maximum_stock(model, balances, curves)
-    collected, share_of_bucket, is_booked, on_routes = define_collections(model, balances)
+    sessions = define_sessions(model.program, _offer(model), model.buckets, model.params)
+    production = define_production(model, sessions, donors) if donors else None
+    define_arrivals(model, balances, sessions, production)
     lanes = transfer_lanes(model)
     transferred, on_lanes = define_transfers(model, balances, lanes)
-    define_capacities(model, [on_routes, on_lanes])
+    most = SUPPLY_CURVE_DAYS * data.demand.average.sum() + data.shelves.minimum.sum()
+    _define_capacities(model, data, model.buckets, [sessions.flow, on_lanes], most)
     define_firm_transfers(model, balances)
-    solution = model.program.solve()
-
-    buckets, values = model.buckets, solution.values
-    on_arrival, when_due = solution.duals[balances.arrival_rows], solution.duals[balances.due_rows]
-    return SupplyPlan(
-        collected=values[collected].clip(0) * share_of_bucket,
-        is_booked=is_booked,
-        short=buckets.each_day(values[shortage.short].sum(axis=1) / buckets.length),
-        later_shortage=float(shortage.with_chance(model, curves, values)[:, 1:].sum()),
-        firm_lacking=buckets.each_day(values[overstock.undelivered].sum(axis=(0, 1))),
-        transfers=todays_transfers(model, lanes, transferred, solution),
-        price_by_life=_price_by_life(model, on_arrival, when_due),
-        price_by_day=np.diff(on_arrival[..., 1 : model.params.pooling_days + 2]).clip(0),
+    return _ProductBlock(
+        model, balances, curves, overstock, shortage, sessions, production, lanes, transferred
     )
 
 
-def define_collections(model: SupplyModel, balances: Balances) -> tuple[Ints, Floats, Flags, LinkFlow]:
-    """Collections arrive after their route's days, and fall due a shelf life after they were collected.
+def _define_donations(models: Sequence[SupplyModel], donations: Donations) -> Sessions:
+    """They have the time buckets of the component with the longest plan."""
+    model, data = max(models, key=lambda each: each.data.days), donations.data
+    first = model.buckets.first[model.buckets.first < data.days]
+    buckets, cost = TimeBuckets.starting(first, data.days), data.routes.cost(first_unit_cost(data.network))
+    offer = Offer(
+        data,
+        cost,
+        np.floor(donations.capacity + TINY) * (np.arange(data.days) + data.routes.days[:, None] < data.days),
+        usual_sessions(data, donations.usual),
+        session_costs(data, [each.data for each in models], model.params),
+        max(each.sourcing.costs.scale for each in models),
+        sum(firm_priority(each.data, each.sourcing) for each in models) + 2 * cost.max(initial=0),
+    )
+    sessions = define_sessions(model.program, offer, buckets, model.params)
+    _define_capacities(model, data, buckets, [sessions.flow], SUPPLY_CURVE_DAYS * donations.usual.sum())
+    return sessions
 
-    A bucket's collection is spread over its days in proportion to their capacity, but a booked day has a
-    variable of its own. Returns each [route, day]'s variable, the share of it that falls on that day, and
-    whether it is booked; and their flow on the links.
-    """
-    program, data, buckets, costs = model.program, model.data, model.buckets, model.sourcing.costs
-    routes, day, zones = data.routes, np.arange(data.days), model.sourcing.zones
-    cost = routes.cost(first_unit_cost(data.network))
-    holding_less_delivery = data.product.holding_cost * routes.days - costs.delivery[routes.target]
-    cost += routes.multiplier * holding_less_delivery.clip(-cost)
-    booked, is_booked = define_bookings(model, cost)
-    capacity = _collection_capacity(model) * ~is_booked
-    most = buckets.total(capacity)
-    share = np.where(is_booked, booked != ABSENT, capacity / np.maximum(most, TINY)[:, buckets.of(day)])
-    tie_break = COLLECT_LEAST_AND_LATEST * costs.scale * (2 - buckets.first / data.days)
-    collected = program.variables(cost[:, None] + tie_break, most)
 
-    by_day = np.where(is_booked, booked, collected[:, buckets.of(day)])
-    zone, is_mix = zones.of_shelf[routes.target], data.route_group == NONE
-    is_of_use = (zone != NONE) & (model.schedule.route_days <= data.product.shelf_life)
-    arriving = share * (routes.multiplier * is_of_use)[:, None]
+def _offer(model: SupplyModel) -> Offer:
+    data, routes, sourcing = model.data, model.data.routes, model.sourcing
+    cost = routes.cost(first_unit_cost(data.network)) + data.making_cost
+    holding_less_delivery = data.product.holding_cost * routes.days - sourcing.costs.delivery[routes.target]
+    return Offer(
+        data,
+        cost + routes.multiplier * holding_less_delivery.clip(-cost),
+        _collection_capacity(model),
+        usual_sessions(data, sourcing.usual_collected) * (routes.notice > 0)[:, None],
+        session_costs(data, [data], model.params),
+        sourcing.costs.scale,
+        firm_priority(data, sourcing),
+    )
+
+
+def define_arrivals(
+    model: SupplyModel, balances: Balances, sessions: Sessions, production: Production | None
+) -> None:
+    """Units arrive after their route's days, and fall due a shelf life after they were collected."""
+    program, data, buckets, zones = model.program, model.data, model.buckets, model.sourcing.zones
+    routes, day, by_day = data.routes, np.arange(data.days), sessions.variable
+    zone, age = zones.of_shelf[routes.target], model.schedule.route_age[:, None]
+    is_made = np.isin(np.arange(len(routes)), production.route if production else [])
+    is_mix, is_called = (data.route_group == NONE) & ~is_made, (data.route_group != NONE) & ~is_made
+    arriving = sessions.share * (routes.multiplier * _is_of_use(model))[:, None]
     for rows, days in (
         (balances.arrival_rows, model.schedule.route_days[:, None]),
-        (balances.due_rows, data.product.shelf_life),
+        (balances.due_rows, data.product.shelf_life - age),
     ):
         bucket = np.broadcast_to(buckets.of(day + days), by_day.shape)
         of_one_group = rows[zone[:, None], data.route_group[:, None], bucket]
-        program.add(of_one_group[~is_mix], by_day[~is_mix], -arriving[~is_mix])
+        program.add(of_one_group[is_called], by_day[is_called], -arriving[is_called])
+        if production:
+            of_groups = rows[
+                zone[is_made, None, None], np.arange(data.shape[1])[:, None], bucket[is_made, None]
+            ]
+            program.add(of_groups, production.variable, -arriving[is_made, None])
         # The donors' mix has one total a zone and bucket, as a large network has many more routes than zones.
         is_reached = np.zeros((len(zones), len(buckets) + 1), bool)
         route, when = np.nonzero(is_mix[:, None] & (arriving > 0) & (bucket < len(buckets)))
@@ -147,15 +228,13 @@ def define_collections(model: SupplyModel, balances: Balances) -> tuple[Ints, Fl
         program.add(totals[zone[route], bucket[route, when]], by_day[route, when], arriving[route, when])
         program.add(rows, mixed[:, None], -data.donor_share[:, None])
 
-    enters = day + routes.leg_day[:, None]  # [leg, day]
-    flow = LinkFlow(
-        link=routes.leg_link[:, None],
-        bucket=np.minimum(buckets.of(enters), len(buckets) - 1),
-        variable=by_day[routes.leg_path],
-        units=share[routes.leg_path] * (enters < data.days),
-        share=routes.leg_flow[:, None],
+
+def _is_of_use(model: SupplyModel) -> Flags:
+    """[route]: its units reach a zone in date."""
+    schedule, zone = model.schedule, model.sourcing.zones.of_shelf[model.data.routes.target]
+    return np.asarray(
+        (zone != NONE) & (schedule.route_days + schedule.route_age <= model.data.product.shelf_life)
     )
-    return by_day, share, is_booked, flow
 
 
 def _collection_capacity(model: SupplyModel) -> Floats:
@@ -167,17 +246,27 @@ def _collection_capacity(model: SupplyModel) -> Floats:
     ample = AMPLE_ROUTE_DAYS * (use.sum() + minimum.sum() + 1)
     useful = np.where(zones.is_depot[shelf], ample, own_use / data.routes.multiplier)
     capacity: Floats = np.minimum(np.floor(model.schedule.route_capacity + TINY), useful[:, None])
-    capacity *= ((zones.of_shelf[shelf] != NONE) & (route_days <= data.product.shelf_life))[:, None]
+    capacity *= _is_of_use(model)[:, None]
     capacity *= np.arange(data.days) + route_days[:, None] < data.days
     return capacity
 
 
-def define_capacities(model: SupplyModel, flows: list[LinkFlow]) -> None:
+def _define_capacities(
+    model: SupplyModel, data: ProductData, buckets: TimeBuckets, flows: list[LinkFlow], most_a_day: float
+) -> None:
     """Collections and transfers share each link's capacity, and its rising cost."""
-    data, buckets = model.data, model.buckets
-    most = SUPPLY_CURVE_DAYS * data.demand.average.sum() + data.shelves.minimum.sum()
     capacity = buckets.total(data.link_capacity)
-    define_link_limits(model.program, data.network, flows, capacity, buckets.length, most, model.params)
+    define_link_limits(model.program, data.network, flows, capacity, buckets.length, most_a_day, model.params)
+
+
+def _donor_worth(model: SupplyModel, on_arrival: Floats, when_due: Floats, donors: Floats) -> Floats:
+    data, buckets, day = model.data, model.buckets, np.arange(model.data.days)
+    zone, route = model.sourcing.zones.of_shelf[data.routes.target], data.route_group == NONE
+    route &= (zone != NONE) & donors.any(axis=1)
+    arrives = buckets.of(day + model.schedule.route_days[route, None])
+    due = buckets.of(day + data.product.shelf_life)
+    price = -on_arrival[zone[route, None], :, arrives] - when_due[zone[route, None], :, due]
+    return np.asarray(np.einsum("rd,rdg,rg->g", donors[route], price.clip(0), data.route_yield[route]))
 
 
 def _price_by_life(model: SupplyModel, on_arrival: Floats, when_due: Floats) -> Floats:
@@ -192,36 +281,3 @@ def _price_by_life(model: SupplyModel, on_arrival: Floats, when_due: Floats) -> 
     )
     price[..., :2] = -data.product.expiry_cost
     return np.maximum.accumulate(price, axis=-1)
-
-
-def supply_findings(schedule: Schedule, supply: SupplyPlan) -> Iterator[Finding]:
-    """Warnings, if even this plan leaves some zone, or a firm order, well short on a coming day."""
-    data, zones = schedule.data, schedule.sourcing.zones
-    days = slice(1, max(data.problem.horizon, 2))
-    promised = schedule.firm.units[:, -1, days].sum(axis=0)
-    if (is_unmet := (supply.firm_lacking[days] >= 1) & (promised > 0)).any():
-        day = int(is_unmet.argmax())
-        date, lacking = data.problem.date + dt.timedelta(1 + day), supply.firm_lacking[1 + day]
-        yield Finding(
-            Code.FIRM_ORDERS_OUTRUN_SUPPLY,
-            "firm_orders",
-            f"The firm orders for {date} come to {promised[day]:,.0f} units, and about "
-            f"{min(lacking, promised[day]):,.0f} of them may be lacking. Until then the stores keep units "
-            "back for them, and other hospitals get fewer. Lower those orders, or find more donors.",
-            Severity.ACT_TODAY,
-        )
-    short, demand = supply.short[:, days], zones.total(data.demand.mean.sum(axis=1))[:, days]
-    is_lacking = short > LACKING_SHARE * demand + TOLERANCE
-    is_lacking &= (short * is_lacking).sum(axis=1, keepdims=True) >= 1
-    if is_lacking.any():
-        zone = np.append(zones.of_shelf, NONE)[data.demand.point_shelf]
-        hospitals = data.problem.hospitals[np.append(is_lacking.any(axis=1), False)[zone]].tolist()
-        first, last = np.datetime64(data.problem.date) + 1 + np.flatnonzero(is_lacking.any(axis=0))[[0, -1]]
-        when = f"on {first}" if first == last else f"from {first} to {last}"
-        yield Finding(
-            Code.SUPPLY_FALLS_BEHIND,
-            "",
-            f"Supply falls behind demand {when}, by about {short[is_lacking].sum():,.0f} units. "
-            f"The lack is shared among those at risk: {name_list(hospitals)}.",
-            Severity.ACT_TODAY,
-        )

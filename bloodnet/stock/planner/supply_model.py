@@ -8,6 +8,7 @@ A unit falls due on its last day. The last line says that the oldest unit is iss
 kept past its date.
 """
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -40,7 +41,7 @@ class ZoneDemand(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class SupplyModel:
-    """One product's supply program, and what each `define_…` function reads to add its block."""
+    """One product's part of a supply program, and what each `define_…` function reads to add its block."""
 
     program: Program
     schedule: Schedule
@@ -69,12 +70,12 @@ class SupplyModel:
         return self.buckets.last >= self.data.product.shelf_life
 
 
-def supply_model(schedule: Schedule, params: Params) -> SupplyModel:
-    """With no variable or constraint yet."""
+def supply_model(program: Program, schedule: Schedule, notices: Iterable[int], params: Params) -> SupplyModel:
+    """It adds no variable or constraint yet. `notices` are those of its family's routes."""
     data, sourcing, zones = schedule.data, schedule.sourcing, schedule.sourcing.zones
     mean, variance = zones.total(data.demand.mean), zones.total(data.demand.variance)
     low = low_days(mean.sum(axis=1), schedule.supply_capacity.sum(axis=1), schedule.lead_time, params)
-    buckets = time_buckets(data.days, int(schedule.lead_time.max(initial=0)), low, params)
+    buckets = time_buckets(data.days, int(schedule.lead_time.max(initial=0)), low, params, notices)
     use, penalty = data.demand.weight, (data.shelves.shortage_penalty - sourcing.costs.delivery).clip(0)
     demand = ZoneDemand(
         mean,
@@ -83,7 +84,6 @@ def supply_model(schedule: Schedule, params: Params) -> SupplyModel:
         buckets.total(variance),
         zones.total(use * penalty) / zones.total(use),
     )
-    program = Program("Planning collections", sourcing.costs.scale, use_interior_point=True)
     return SupplyModel(program, schedule, buckets, demand, params)
 
 

@@ -121,7 +121,7 @@ def _most_needed_today(model: SupplyModel, lane: Ints) -> Floats:
         promised[:, None],
         data.stock.only(data.stock.life > SPARE_TRANSFER_DAYS).totals(data.shape),
     )
-    use, variance, promised, held = ((each + zones.downstream(each))[target] for each in own)
+    use, variance, promised, held = (zones.with_downstream(each)[target] for each in own)
     needed = (
         use * days[:, None] + params.overstock_margin * np.sqrt(variance * days[:, None]) + promised - held
     )

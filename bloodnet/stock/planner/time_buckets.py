@@ -1,6 +1,8 @@
 """The coming weeks, cut into time buckets: single days at first, and then longer and longer ones."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
+from itertools import pairwise
 
 import numpy as np
 
@@ -15,6 +17,11 @@ class TimeBuckets:
     first: Ints
     last: Ints
     length: Ints
+
+    @classmethod
+    def starting(cls, first: Ints, days: int) -> "TimeBuckets":
+        length = np.diff(first, append=days)
+        return cls(first, first + length - 1, length)
 
     def __len__(self) -> int:
         return len(self.first)
@@ -37,19 +44,27 @@ class TimeBuckets:
         return np.repeat(by_bucket, self.length, axis=-1)
 
 
-def time_buckets(days: int, lead_time: int, low_days: Ints, params: Params) -> TimeBuckets:
+def time_buckets(
+    days: int, lead_time: int, low_days: Ints, params: Params, notices: Iterable[int] = ()
+) -> TimeBuckets:
     """Buckets for so many days. One also ends on each of the first few `low_days`, when stock is lowest.
+
+    Single days begin again at each notice, as that day's donors are booked today.
 
     >>> time_buckets(24, 2, np.array([3, 11]), Params()).length.tolist()
     [1, 1, 1, 1, 1, 1, 1, 1, 2, 2, 2, 10]
+    >>> time_buckets(42, 0, np.array([], int), Params(), [21]).length.tolist()
+    [1, 1, 1, 1, 1, 1, 2, 4, 9, 1, 1, 1, 2, 4, 12]
     """
     *growing, longest = params.bucket_days
-    lengths = [1] * (lead_time + params.single_days) + growing + [longest] * (days // longest)
-    starts = np.cumsum([0, *lengths[:-1]])
-    after_low = np.setdiff1d(low_days + 1, starts)[: params.most_low_days]
-    first = np.union1d(starts[starts + np.array(lengths) // 2 < days], after_low[after_low < days])
-    length = np.diff(first, append=days)
-    return TimeBuckets(first, first + length - 1, length)
+    begins, starts = sorted({0, *notices}), np.empty(0, int)
+    for begin, end in pairwise([*begins, days]):
+        single_days = params.single_days_after_notice if begin else params.single_days
+        lengths = np.array([1] * (lead_time + single_days) + growing + [longest] * (days // longest))
+        own = begin + lengths.cumsum() - lengths
+        starts = np.union1d(starts, own[own + lengths // 2 < np.where(lengths > 1, end, days)])
+    after_low = np.setdiff1d(low_days + 1, [*starts, *own])[: params.most_low_days]
+    return TimeBuckets.starting(np.union1d(starts, after_low[after_low < days]), days)
 
 
 def low_days(demand: Floats, capacity: Floats, lead_time: Ints, params: Params) -> Ints:
