@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
+from bloodnet.findings import counted
 from bloodnet.reporting.dispatch.alerts import NOT_ON_THIS_SHEET
 from bloodnet.reporting.dispatch.figures import DispatchFigures
 from bloodnet.reporting.dispatch.production import (
@@ -61,7 +62,8 @@ def laboratory_lists(products: Sequence[DispatchFigures], failed: Sequence[str])
         for name, at in {(one.labels.names[at], at) for one in knowing for at in laboratories(one)}:
             separated.setdefault((name, at), []).append(kind)
     for (name, at), own in sorted(separated.items()):
-        blocks, loads, has_work = [], [], False
+        blocks, loads = [], []
+        has_work = any(at in one.production_today["facility"].tolist() for one in products)
         for kind in own:
             expected = donations_today(by_name[kind]).get(at, {}) if kind in by_name else None
             blocks += _donations(kind, expected)
@@ -78,8 +80,8 @@ def laboratory_lists(products: Sequence[DispatchFigures], failed: Sequence[str])
 def _donations(kind: str, expected: dict[str, float] | None) -> list[Block]:
     if expected is None:
         return paragraphs([f"This sheet cannot say how many donations of {kind} to expect."], "notice")
-    in_all = about(sum(expected.values()))
-    blocks = paragraphs([f"Expect about {Cell(in_all).text} donations of {kind} today."], "notice")
+    in_all = counted(round(sum(expected.values())), "donation")
+    blocks = paragraphs([f"Expect about {in_all} of {kind} today."], "notice")
     if groups := list(filter(None, expected)):
         fields = [Field(group, min(WIDTH // len(groups), _GROUP_WIDTH), "plain-number") for group in groups]
         blocks += table(fields, [[about(expected[group]) for group in groups]])
