@@ -9,6 +9,7 @@ import pandas as pd
 from bloodnet.stock.amending import Change
 from bloodnet.stock.amendments import AmendmentCost
 from bloodnet.stock.diary import with_amended_bookings
+from bloodnet.stock.fixed_costs import cost_over_days
 from bloodnet.stock.movements import OrderArrays
 from bloodnet.stock.orders import Order, OrderKind, Orders, OrderStatus
 from bloodnet.stock.paths import NONE
@@ -38,16 +39,23 @@ def with_effects(family: Sequence[Change]) -> list[AmendedOrders]:
         return [_with_cost(each, each.orders) for each in family]
     was = _outlooks([each.earlier for each in family], [each.before for each in family])
     now = _outlooks(problems, [each.orders for each in family])
-    return [
-        _with_cost(each, _with_outlook(each, new), new.spending - old.spending, new.shortage - old.shortage)
-        for each, old, new in zip(family, was, now, strict=True)
-    ]
+    amended = []
+    for each, old, new in zip(family, was, now, strict=True):
+        spending = _spending(each.earlier, each.orders, new) - _spending(each.earlier, each.before, old)
+        amended.append(_with_cost(each, _with_outlook(each, new), spending, new.shortage - old.shortage))
+    return amended
 
 
 def _outlooks(problems: Sequence[ProductProblem], orders: Sequence[Orders]) -> list[Outlook]:
     settled = Orders(tuple(order for each in orders for order in each.lines))
     outlooks = plan_outlook(StockProblem(tuple(problems)), settled)
     return [outlooks[each.product.name] for each in problems]
+
+
+def _spending(problem: ProductProblem, settled: Orders, outlook: Outlook) -> float:
+    """The supply plan's, with the fixed costs of its later sessions. A `Change` has today's."""
+    later = (order for order in outlook.lines if order.kind == OrderKind.COLLECTION)
+    return outlook.spending + cost_over_days(problem, [*settled.bookings(problem.date), *later])
 
 
 def _is_settled(order: Order) -> bool:

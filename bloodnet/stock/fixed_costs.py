@@ -64,6 +64,13 @@ def charges_of(problem: ProductProblem, orders: Iterable[Order]) -> set[Charge]:
     return {charge for route in routes for charge in tariff.charges(route)}
 
 
+def cost_over_days(problem: ProductProblem, orders: Iterable[Order]) -> float:
+    """The fixed costs of one product's orders, of any dates."""
+    tariff = Tariff(problem)
+    dated = ((each, (order.date - problem.date).days) for order in orders for each in tariff.charges(order.route))
+    return total_cost({each._replace(day=each.day + day) for each, day in dated})
+
+
 def total_cost(charges: Iterable[Charge]) -> float:
     return float(sum(each.cost for each in sorted(charges)))
 

@@ -14,7 +14,7 @@ from bloodnet.reporting.dispatch.why.facts import Facts
 from bloodnet.reporting.origins import is_import
 from bloodnet.stock.amendments import amended_bookings
 from bloodnet.stock.diary import diary_on
-from bloodnet.stock.fixed_costs import total_cost
+from bloodnet.stock.fixed_costs import cost_over_days
 from bloodnet.stock.orders import Order, OrderKind, OrderStatus, Reason
 from bloodnet.stock.paths import Paths, first_unit_cost, scheduled_capacity
 
@@ -153,13 +153,7 @@ class Session:
         )
 
     def _fixed_cost(self, orders: list[Order]) -> float:
-        tariff = self.facts.figures.tariff
-        charges = {
-            charge._replace(day=charge.day + order.date.toordinal())
-            for order in orders
-            for charge in tariff.charges(order.route)
-        }
-        return total_cost(charges)
+        return cost_over_days(self.facts.figures.problem, orders)
 
     def _cost_of_a_unit(self, orders: list[Order]) -> float:
         """(the fixed costs + Σ donors × the route's cost) / Σ donors × the route's multiplier"""
