@@ -30,12 +30,12 @@ class AmendedOrders:
 def with_effects(family: Sequence[Change]) -> list[AmendedOrders]:
     """For one product, or for donations and their components.
 
-    If some product's supply changes, the outlook and the production of all are planned again. A component
-    whose donations have no orders this morning keeps its own, for want of anything to plan them from.
+    If some product's supply changes, the outlook and the production of all are planned again. That takes
+    both the donations and a component, so if either kind has no orders this morning, the other keeps its own.
     """
     problems = [each.data.problem for each in family]
-    lacks_donations = problems[0].component and not any(each.separated_into for each in problems)
-    if lacks_donations or not any(each.changes_supply for each in family):
+    is_partial = any(each.component for each in problems) != any(each.separated_into for each in problems)
+    if is_partial or not any(each.changes_supply for each in family):
         return [_with_cost(each, each.orders) for each in family]
     was = _outlooks([each.earlier for each in family], [each.before for each in family])
     now = _outlooks(problems, [each.orders for each in family])

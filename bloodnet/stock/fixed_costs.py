@@ -67,7 +67,9 @@ def charges_of(problem: ProductProblem, orders: Iterable[Order]) -> set[Charge]:
 def cost_over_days(problem: ProductProblem, orders: Iterable[Order]) -> float:
     """The fixed costs of one product's orders, of any dates."""
     tariff = Tariff(problem)
-    dated = ((each, (order.date - problem.date).days) for order in orders for each in tariff.charges(order.route))
+    dated = (
+        (each, (order.date - problem.date).days) for order in orders for each in tariff.charges(order.route)
+    )
     return total_cost({each._replace(day=each.day + day) for each, day in dated})
 
 

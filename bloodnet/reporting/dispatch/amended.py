@@ -15,6 +15,7 @@ from bloodnet.reporting.labels import Labels, run_name
 from bloodnet.reporting.overview import Column, Listing, Overview, Paragraph, if_any
 from bloodnet.stock.amendments import Action, AmendmentCost
 from bloodnet.stock.orders import OrderStatus
+from bloodnet.stock.problem import ProductProblem
 from bloodnet.stock.run import Dispatch
 from bloodnet.stock.tables import plain_rows
 
@@ -66,7 +67,7 @@ def amended_overview(amended: AmendedRun) -> Overview:
     overview += [risks for name in _CHANCES if len(risks := _risks(amended, name, labels))]
     urgent = amended.risk_after["expected_urgent"].sum() - amended.risk_before["expected_urgent"].sum()
     if any(abs(figure) >= _LEAST_UNITS for figure in last.cost):
-        overview.append(_cost(last.cost, urgent, labels))
+        overview.append(_cost(last.cost, urgent, labels, run.checked_tables()[0]))
     return overview
 
 
@@ -83,7 +84,7 @@ def new_warnings(amended: Sequence[AmendedRun], others: Sequence[Dispatch]) -> l
         f"give --{action} without --product."
         for run in others
         for link, action in vans.items()
-        if link in run.shipments["link"].tolist()
+        if link in run.shipments["link"].tolist() or any(link in route for route in run.production["route"])
     ]
     missed = amended[0].run.amendments[-1].missed_products if vans else ()
     left_out += [
@@ -195,7 +196,7 @@ def _risks(amended: AmendedRun, chance: str, labels: Labels) -> Listing:
     return Listing(_CHANCES[chance], columns, most=12)
 
 
-def _cost(cost: AmendmentCost, added_urgent: float, labels: Labels) -> Paragraph:
+def _cost(cost: AmendmentCost, added_urgent: float, labels: Labels, problem: ProductProblem) -> Paragraph:
     def units(added: float) -> str:
         return (
             "no change"
@@ -208,11 +209,15 @@ def _cost(cost: AmendmentCost, added_urgent: float, labels: Labels) -> Paragraph
         return "no change" if abs(added) < _LEAST_UNITS else f"{amount} {'more' if added > 0 else 'less'}"
 
     has_urgent = bool(abs(added_urgent) >= _LEAST_UNITS)
+    if problem.separated_into:
+        spent = f"Spent on donors: {money(cost.added_spending)}. Any shortage is told with each component."
+        return Paragraph([spent], "What it is expected to cost")
+    on = "vans" + ", urgent deliveries" * has_urgent + ", making" * bool(problem.component)
     lines = [
         f"Shortage: {units(cost.added_shortage)}.",
         f"Expiry: {units(cost.added_expiry)}.",
         *[f"Urgent deliveries: {units(added_urgent)}."] * has_urgent,
-        f"Spent on vans{', urgent deliveries' * has_urgent} and donors: {money(cost.added_spending)}.",
+        f"Spent on {on} and donors: {money(cost.added_spending)}.",
         f"Penalties for shortage and substitutes, which nobody pays: {money(cost.added_penalties)}.",
     ]
     return Paragraph(lines, "What it is expected to cost")

@@ -75,7 +75,8 @@ def round_collections(data: ProductData, collected: Collected, place: Ints) -> C
             units[route, routes.notice[route]] += 1
             residual[legs] -= 1
             lacking[total[route]] -= 1
-    capacity = np.floor(routes.capacity(data.link_capacity, len(days)) + TINY) * (~is_booked & ~is_ordered)
+    capacity = np.floor(routes.capacity(data.link_capacity, len(days)) + TINY)
+    capacity[is_booked | is_ordered] = 0
     units += _outlook(planned * (~is_booked & ~is_ordered), np.minimum(least, capacity), capacity)
     return Collections(units.astype(int), residual)
 

@@ -120,6 +120,13 @@ class Decisions:
         makers = laboratories(self.figures) if self.figures.problem.component else []
         if not (changed := [line for line in changed if line.sender not in makers]):
             return "That changed what is to be made today."
+        if self.figures.is_donations:
+            donors = sum(line.now - line.was for line in changed)
+            return (
+                f"By that, its donors today go {'up' if donors > 0 else 'down'} by {abs(donors):,}."
+                if donors
+                else "That moved donors between its sessions."
+            )
         added: dict[str, Counter[str]] = {"gets": Counter(), "supplies": Counter()}
         for line in (line for line in changed if line.blood_group in ("", *self.groups)):
             added["gets" if line.to == facility else "supplies"][line.blood_group] += line.now - line.was
