@@ -27,7 +27,7 @@ from benchmarks.stock_regions import SIZES, synthetic_region
 from bloodnet.analysis.past_region import PastRegion
 from bloodnet.analysis.scenario import Scenario
 from bloodnet.model.arrays import Floats
-from bloodnet.stock.order_up_to import DaysOfStock, OrderUpTo
+from bloodnet.stock.order_up_to import DaysOfStock
 from bloodnet.stock.paths import first_unit_cost
 from bloodnet.stock.planner import params
 from bloodnet.stock.planner.params import DAYS_TRIED
@@ -35,9 +35,10 @@ from bloodnet.stock.planner.plan import plan_orders
 from bloodnet.stock.rule_levels import Levels, Usage
 from bloodnet.stock.rule_sources import weekly_sources
 from bloodnet.stock.simulation.accounts import Accounts
-from bloodnet.stock.simulation.runner import RuleTrials, Search
+from bloodnet.stock.simulation.runner import RuleTrials
+from bloodnet.stock.simulation.tuning import Search, best_levels
 
-SEEDS = range(8)
+SEEDS = range(4)
 # The forecast learns from the first days. Then the stock settles to the policy, and then days are scored.
 LEARNING_DAYS, WARM_UP_DAYS, SCORED_DAYS = 56, 14, 70
 SAFETY_FACTORS = (0, 0.5, 1, 1.5, 2, 2.5, 3, 4, 5, 6)
@@ -45,10 +46,7 @@ CONFIDENCE = 0.95
 KEPT = Path(os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache", "bloodnet-benchmarks")
 TUNING_SOURCES = (
     *("benchmarks/quality.py", "benchmarks/stock_regions.py", "bloodnet/stock/simulation/*.py"),
-    *(
-        f"bloodnet/stock/{name}.py"
-        for name in ("order_up_to", "rule_*", "van_trigger", "sourcing", "usual_flow")
-    ),
+    *(f"bloodnet/stock/{name}.py" for name in ("order_up_to", "rule_*", "van_trigger")),
 )
 
 
@@ -139,19 +137,20 @@ def tuned_rules(past: PastRegion, trials: RuleTrials) -> dict[str, dict[str, Any
     def cost(levels: Mapping[str, Levels]) -> float:
         return score(trials.accounts(levels), cheapest)["avoidable"]
 
-    usual = {name: (min(1 + lives[name] / 4, 8), min(0.5 + lives[name] / 10, 4)) for name in days}
-    plain = trials.best_levels(
-        DaysOfStock, {name: Search([each, each], [usual[name]]) for name, each in days.items()}, cost
-    )
-    # One search starts from the plain rule's best, so this rule is never the worse of the two.
+    searches = {name: Search([each, each]) for name, each in days.items()}
+    usual = past.usual_days_of_stock()
+    lean = {name: DaysOfStock(each[0] / 2, (each[1] or 0) / 2) for name, each in usual.items()}
+    plain = best_levels(trials, searches, [usual, lean], cost)
+    # One start is the plain rule's best, so this rule is never the worse of the two.
+    starts = [
+        {name: SafetyStock(share * each[0], share * each[1], z, z, *each[2:]) for name, each in plain.items()}
+        for share, z in ((1, 0), (0.7, 1), (0.5, 2), (0.25, 3))
+    ]
+    trades, trigger = ((0, 1), (0, 2), (1, 3)), next(iter(plain.values())).trigger
     searches = {
-        name: Search(
-            [each, each, SAFETY_FACTORS, SAFETY_FACTORS],
-            [(*plain[name][:2], 0, 0, *plain[name][2:]), (1, 1, 2, 2)],
-        )
-        for name, each in days.items()
+        name: Search([each, each, SAFETY_FACTORS, SAFETY_FACTORS], trades) for name, each in days.items()
     }
-    return {"days of stock": plain, "safety stock": trials.best_levels(SafetyStock, searches, cost)}
+    return {"days of stock": plain, "safety stock": best_levels(trials, searches, starts, cost, [trigger])}
 
 
 def kept_rules(case: Case, tune: Callable[[], dict[str, dict[str, Any]]]) -> dict[str, dict[str, Levels]]:
@@ -185,7 +184,7 @@ def compare(case: Case) -> pd.DataFrame:
     trials, cheapest = RuleTrials(past.first, past.days(), past.seed), cheapest_units(past)
     rules = kept_rules(case, partial(tuned_rules, past, trials))
     accounts = {"bloodnet": past.simulate(partial(plan_orders, explain=False))}
-    accounts |= {name: past.simulate(OrderUpTo(levels)) for name, levels in rules.items()}
+    accounts |= {name: trials.accounts(levels) for name, levels in rules.items()}
     scores = {name: dict(score(each, cheapest)) for name, each in accounts.items()}
     return pd.DataFrame(scores).T.rename_axis("policy").reset_index().assign(**case._asdict())
 

@@ -26,7 +26,8 @@ from bloodnet.stock.problem import ProductProblem, StockProblem
 from bloodnet.stock.rule_sessions import diary_of
 from bloodnet.stock.simulation.accounts import Accounts
 from bloodnet.stock.simulation.diary import with_sessions
-from bloodnet.stock.simulation.runner import Day, RuleTrials, Search, simulate
+from bloodnet.stock.simulation.runner import Day, RuleTrials, simulate
+from bloodnet.stock.simulation.tuning import Search, best_levels
 from bloodnet_etl.fit.stock import stock_as_of
 from bloodnet_etl.fit.stock.past import PastDays
 from bloodnet_etl.fit.stock.product_fit import donations_problem
@@ -107,11 +108,15 @@ class PastRegion:
             at_hospitals, at_stores = (
                 possible if days is None else [float(days)] for days in given.get(name, (None, None))
             )
-            first_guess = (min(1 + life / 4, 10), min(0.5 + life / 10, 5))
-            searches[name] = Search(
-                (at_hospitals, at_stores if trials.has_stores(name) else [None]), [first_guess]
-            )
-        return trials.best_levels(DaysOfStock, searches, cost)
+            searches[name] = Search((at_hospitals, at_stores if trials.has_stores(name) else [None]))
+        return best_levels(trials, searches, [self.usual_days_of_stock()], cost)
+
+    def usual_days_of_stock(self) -> dict[str, DaysOfStock]:
+        """A first guess, by the shelf life."""
+        lives = {name: self.problems[name].product.shelf_life for name in self._histories}
+        return {
+            name: DaysOfStock(min(1 + life / 4, 10), min(0.5 + life / 10, 5)) for name, life in lives.items()
+        }
 
 
 def _same_days(region: Region, products: Sequence[str], days: int | None) -> dict[str, PastDays]:

@@ -110,7 +110,8 @@ class Compatibility:
         left = np.moveaxis(np.maximum(on_hand - demand, 0), -1, 0).copy()
         lacking = np.maximum(demand - on_hand, 0)
         short = np.moveaxis(lacking, -1, 0).copy()
-        for patient, donor in self.pairs:
+        is_lacking = short.reshape(len(short), -1).any(axis=1).tolist()
+        for patient, donor in (pair for pair in self.pairs if is_lacking[pair[0]]):
             given = np.minimum(short[patient], left[donor])
             short[patient] -= given
             left[donor] -= given

@@ -162,18 +162,17 @@ class _Morning:
         is_nearly_out = self._uncovered(np.ceil(until_tomorrows_van - TINY)) > 0
         is_under = self._position @ data.shelves.limit_groups.T < data.shelves.minimum
         firm_links = set(firm.link[(firm.units[..., self._usage.day] > 0).any(axis=1)].tolist())
-        for lane in usual.tolist():
-            has, shelf = spare[self._lanes.source[lane]], self._lanes.target[lane]
-            lacking = np.floor(level[shelf] - self._position[shelf] + 0.5).clip(0)
-            lacking = np.where(has, lacking, uncovered[shelf] * (data.compatibility.may_receive @ has))
-            units = min(lacking.sum(), self._room(shelf)[-1])
-            is_low = is_nearly_out[shelf] | (is_under[shelf, :-1] & has) | is_under[shelf, -1]
-            is_pressing = (units >= 1 and lacking[is_low].any()) or not firm_links.isdisjoint(
-                self._lanes.chains[lane]
-            )
-            yield VanNeed(
-                self._lanes.link_ids(lane), paid[lane].rounds, units, level[shelf].sum(), is_pressing
-            )
+        has, shelf = spare[self._lanes.source[usual]], self._lanes.target[usual]
+        lacking = np.floor(level[shelf] - self._position[shelf] + 0.5).clip(0)
+        lacking = np.where(has, lacking, uncovered[shelf] * (has @ data.compatibility.may_receive.T))
+        room = np.floor(data.shelves.maximum[shelf, -1] - self._position[shelf].sum(axis=1) + TINY).clip(0)
+        units = np.minimum(lacking.sum(axis=1), room)
+        is_low = is_nearly_out[shelf] | (is_under[shelf, :-1] & has) | is_under[shelf, -1:]
+        is_pressing = (units >= 1) & (lacking * is_low).any(axis=1)
+        columns = usual, units, level[shelf].sum(axis=1), is_pressing
+        for lane, lacks, its_level, presses in zip(*(each.tolist() for each in columns), strict=True):
+            is_firm = not firm_links.isdisjoint(self._lanes.chains[lane])
+            yield VanNeed(self._lanes.link_ids(lane), paid[lane].rounds, lacks, its_level, presses or is_firm)
 
     def deliver_as_usual(self, served: set[Lane]) -> None:
         """On the free lanes, and on those paid ones that are `served`."""
@@ -221,6 +220,8 @@ class _Morning:
 
     def _transfer(self, lanes: Ints, level: Floats, kept: Floats) -> None:
         """As `_fill`, but both are [shelf, group]. A paid lane needs enough units to be worth its cost."""
+        if not len(lanes):
+            return
         are_open, paid = self._open(lanes).tolist(), self._sources.paid_lanes
         source, target = self._lanes.source, self._lanes.target
         if len(free := np.array([lane for lane in are_open if lane not in paid], int)):

@@ -16,7 +16,7 @@ from bloodnet.analysis.scenario import Scenario
 from bloodnet.stock.order_up_to import DaysOfStock, OrderUpTo
 from bloodnet.stock.orders import Orders
 from bloodnet.stock.planner.plan import plan_orders
-from bloodnet.stock.simulation.runner import least_cost_settings
+from bloodnet.stock.simulation.tuning import least_cost_settings
 from tests.etl.fit.stock_regions import ROWS, day, history, link, lot, noisy_history, stock_region
 
 STOCK = [
@@ -146,7 +146,7 @@ def test_the_search_follows_a_valley_that_runs_across_both_numbers():
     def cost(one, other):
         return 100 * abs(one + other - 12) + abs(one - 9)
 
-    assert least_cost_settings(cost, [range(20), range(20)], (2, 2)) == (9, 3)
+    assert least_cost_settings(cost, [range(20), range(20)], (2, 2), [(1, -1)]) == (9, 3)
 
 
 def test_with_no_store_the_rule_has_no_days_for_one():

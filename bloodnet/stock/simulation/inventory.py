@@ -169,10 +169,12 @@ class Inventory:
         """The laboratories take all the donations that have reached them."""
         problem, units = self.first_problem, self._shelves[..., ::-1].copy()
         self._shelves[:] = 0
-        first_age = problem.product.shelf_life + 1 - units.shape[-1]
+        age = np.arange(units.shape[-1]) + problem.product.shelf_life + 1 - units.shape[-1]
+        is_there = units.any(axis=(0, 1))
+        units, age = units[..., is_there], age[is_there].clip(0)
         at = np.flatnonzero(units.any(axis=(1, 2)))
         by_laboratory = dict(zip(self._network.facilities.id[at].tolist(), units[at], strict=True))
-        return Donations(by_laboratory, problem.groups, (first_age + np.arange(units.shape[-1])).clip(0))
+        return Donations(by_laboratory, problem.groups, age)
 
     def make(self, orders: Iterable[Order], donations: Donations) -> tuple[int, int]:
         """Laboratories make this product. Returns the units, and how many of them will be lost on the way."""

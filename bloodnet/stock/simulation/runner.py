@@ -1,13 +1,9 @@
-"""Run a policy through given days; and find the order-up-to rule's best settings for those days."""
+"""Run a policy through given days; or the order-up-to rule, again and again."""
 
 import datetime as dt
 import itertools
-from bisect import bisect_left
-from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
-from functools import cache, partial
-from typing import Any, NamedTuple, TypeVar
-
-import numpy as np
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from typing import NamedTuple
 
 from bloodnet.errors import SolveError
 from bloodnet.findings import first_few
@@ -15,7 +11,6 @@ from bloodnet.model.arrays import Floats, Ints
 from bloodnet.progress import listening
 from bloodnet.stock.order_up_to import Count, order_up_to
 from bloodnet.stock.orders import Orders
-from bloodnet.stock.planner.params import FIRST_STANDING, FIRST_TRIGGERS, STANDINGS_TRIED, TRIGGERS_TRIED
 from bloodnet.stock.policy import Policy
 from bloodnet.stock.problem import ProductProblem, StockProblem
 from bloodnet.stock.rule_levels import Levels, Usage, usage_on
@@ -24,8 +19,6 @@ from bloodnet.stock.rule_sources import WeeklySources, weekly_sources
 from bloodnet.stock.simulation.accounts import Accounts
 from bloodnet.stock.simulation.simulator import Simulator
 from bloodnet.stock.validate import order_faults
-
-Rule = TypeVar("Rule", bound=Levels)
 
 
 class Day(NamedTuple):
@@ -112,13 +105,6 @@ class _Morning(NamedTuple):
     day: Mapping[str, Day]
 
 
-class Search(NamedTuple):
-    """For one product: the values to try for each of its levels' first fields, and where to start."""
-
-    choices: Sequence[Sequence[Any]]
-    starts: Sequence[Sequence[float]]  # one may go on to give the trigger and the standing share
-
-
 class RuleTrials:
     """Simulates the order-up-to rule on the same days again and again, with different levels.
 
@@ -146,56 +132,6 @@ class RuleTrials:
         """Whether some shelf is usually supplied at a fixed cost, so that the trigger matters."""
         weeks = set[WeeklySources]().union(*self._weeks.values())
         return any(each.suppliers.lane_share[list(each.paid_lanes)].any() for each in weeks)
-
-    def best_levels(
-        self,
-        kind: Callable[..., Rule],
-        searches: Mapping[str, Search],
-        cost: Callable[[dict[str, Rule]], float],
-    ) -> dict[str, Rule]:
-        """The cheapest that `least_cost_settings` finds. A `kind` ends with the trigger and the share.
-
-        The products take turns, the busiest first and again last. They have one trigger. A start that gives
-        none is tried with each of the usual ones.
-        """
-        triggers, firsts = (TRIGGERS_TRIED, FIRST_TRIGGERS) if self.has_paid_vans else ((0,), (0,))
-        costs: dict[tuple[Rule, ...], float] = {}
-
-        def starts(name: str, firsts: Sequence[float]) -> list[tuple[float, ...]]:
-            size = len(searches[name].choices)
-            whole = (
-                (*start, *(first, FIRST_STANDING)[len(start) - size :])
-                for start in searches[name].starts
-                for first in firsts
-            )
-            return list(dict.fromkeys(whole))
-
-        def levels(name: str, own: Sequence[Any]) -> dict[str, Rule]:
-            return {
-                other: kind(*each[:-2], own[-2], each[-1]) for other, each in (best | {name: own}).items()
-            }
-
-        def tried(name: str, *own: Any) -> float:
-            if (key := tuple(levels(name, own).values())) not in costs:
-                costs[key] = cost(levels(name, own))
-            return costs[key]
-
-        shares = {
-            name: STANDINGS_TRIED if self.has_slow_sessions(name) else (FIRST_STANDING,) for name in searches
-        }
-        choices = {name: [*each.choices, triggers, shares[name]] for name, each in searches.items()}
-        best: dict[str, Sequence[Any]] = {
-            name: least_cost_settings(lambda *_: 0, choices[name], starts(name, firsts)[0])
-            for name in searches
-        }
-        busiest, *others = sorted(searches, key=lambda name: -self._mornings[0].regional_use[name].sum())
-        trigger = 0.0
-        for turn, name in enumerate([busiest, *others, *[busiest] * bool(others)]):
-            places = starts(name, firsts) if not turn else [(*best[name][:-2], trigger, best[name][-1])]
-            found = (least_cost_settings(partial(tried, name), choices[name], start) for start in places)
-            best[name] = min(found, key=lambda own: tried(name, *own))
-            trigger = best[name][-2]
-        return levels(busiest, best[busiest])
 
     def accounts(
         self, levels: Mapping[str, Levels], on_each_day: Callable[[int], None] = lambda _: None
@@ -226,32 +162,3 @@ class RuleTrials:
                 usage = usage_on(problem, usage)
             diaries = {each.product.name: diary_of(each) for each in problem.products}
             yield _Morning(usage, diaries, _regional_use(problem), day)
-
-
-def least_cost_settings(
-    cost: Callable[..., float], choices: Sequence[Sequence[Any]], start: Sequence[float]
-) -> tuple[Any, ...]:
-    """A local search over rising `choices` for each of the arguments of `cost`, from near `start`.
-
-    It takes long steps, and then single ones. It ends where no step lowers the cost: of one setting, or of
-    one up and another down.
-
-    >>> least_cost_settings(lambda x, y: abs(x - 3) + abs(y - 8), [range(10), range(10)], (0, 0))
-    (3, 8)
-    """
-
-    def settings(place: tuple[int, ...]) -> tuple[Any, ...]:
-        return tuple(values[at] for values, at in zip(choices, place, strict=True))
-
-    cost, axes, last = cache(cost), np.eye(len(choices), dtype=int), [len(values) - 1 for values in choices]
-    straight, across = [*axes, *-axes], [up - down for up, down in itertools.permutations(axes, 2)]
-    best = tuple(bisect_left(values[:-1], near) for values, near in zip(choices, start, strict=True))
-    for size, steps in ((2, straight), (1, straight + across)):
-        before = None
-        while best != before:
-            before = best
-            for step in steps:
-                near = tuple(np.clip(best + size * step, 0, last).tolist())
-                if near != best and cost(*settings(near)) < cost(*settings(best)):
-                    best = near
-    return settings(best)

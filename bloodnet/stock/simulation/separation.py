@@ -53,10 +53,8 @@ def _most_units(problem: ProductProblem, donations: Ints, donors_groups: list[st
     """[group, age]: floor(yield × donations) of each donors' group. A pool is as old as its oldest part."""
     assert problem.component
     so_far = np.floor(problem.component.units_a_donation * donations.cumsum(axis=1) + TINY).astype(int)
-    counts_as = [
-        [group in ("", problem.group_of(each)) for each in donors_groups] for group in problem.groups
-    ]
-    units: Ints = np.array(counts_as, int) @ np.diff(so_far, prepend=0)
+    gives = np.array([problem.group_of(each) if problem.groups != [""] else "" for each in donors_groups])
+    units: Ints = (np.array(problem.groups)[:, None] == gives) @ np.diff(so_far, prepend=0)
     return units
 
 
