@@ -1,6 +1,7 @@
 """Print the benchmarks as Markdown: python -m benchmarks [PART]...
 
-`quality=WORDS` runs only the sizes whose names have those words, as in `quality=vans`.
+`quality=WORDS` runs only the sizes whose names have those words, as in `quality=vans`. `dispatch=WORDS` runs
+only the table `night`, `trips` or `family`.
 """
 
 import os
@@ -16,16 +17,24 @@ PARTS = (
     "dispatch",
     "amend",
     "quality",
+    "outlook",
     "reasons",
     "replay",
     "commands",
     "storage",
 )
+WITH_WORDS = ("quality", "dispatch")
 
-if unknown := {each for each in sys.argv[1:] if not each.startswith("quality=")} - set(PARTS):
-    sys.exit(f"No benchmark {', '.join(unknown)}. Choose from {', '.join(PARTS)}.")
-print(f"{platform.machine()}, {os.cpu_count()} cores, Python {platform.python_version()}", flush=True)
-for part in sys.argv[1:] or PARTS:
-    print(f"\n## {part}\n", flush=True)
-    name, *words = part.split("=", 1)
-    import_module(f"benchmarks.{name}").main(*words)
+
+def main(parts: list[str]) -> None:
+    if unknown := {each for each in parts if each.split("=")[0] not in WITH_WORDS} - set(PARTS):
+        sys.exit(f"No benchmark {', '.join(unknown)}. Choose from {', '.join(PARTS)}.")
+    print(f"{platform.machine()}, {os.cpu_count()} cores, Python {platform.python_version()}", flush=True)
+    for part in parts or PARTS:
+        print(f"\n## {part}\n", flush=True)
+        name, *words = part.split("=", 1)
+        import_module(f"benchmarks.{name}").main(*words)
+
+
+if __name__ == "__main__":
+    main(sys.argv[1:])

@@ -10,7 +10,7 @@ from shutil import copy
 import pandas as pd
 
 import bloodnet
-from benchmarks.dispatch import synthetic_problem
+from benchmarks.nights import synthetic_problem
 from benchmarks.solver import print_table
 from bloodnet.reporting.region_files import write_stock_region
 

@@ -49,7 +49,7 @@ def donation_routes(donations: ProductProblem, components: Sequence[ProductProbl
     mix = (
         np.vstack([np.eye(len(donations.groups)), donations.donor_share])[group] * routes.multiplier[:, None]
     )
-    cheapest = price[group == NONE].min(initial=price.max(initial=0))
+    cheapest = price[network.links.blood_group[routes.first_link] == ""].min(initial=price.max(initial=0))
     main = max(components, key=lambda each: _donations_needed(each, cheapest)).product.name
     return DonationRoutes(
         donations, donors, link_capacity, routes.capacity(link_capacity, days), cost, mix, main

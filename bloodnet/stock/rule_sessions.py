@@ -15,27 +15,26 @@ from bloodnet.stock.paths import Paths
 from bloodnet.stock.problem import ProductProblem
 
 Booked = Mapping[tuple[str, dt.date], int]  # donors, by link and day. Where there is a 0, none may be added
+_DAYS_PAST_NOTICE = 7
 
 
 def _has_diary(problem: ProductProblem) -> Flags:
-    """[link]. Every session of donations has one, since the laboratories' orders rest on it."""
+    """[link]: it leaves an origin, and some donors are booked ahead or laboratories must know of them."""
     links, is_origin = problem.network.links, problem.network.facilities.is_origin
-    return np.asarray((links.notice > 0) | (is_origin[links.tail] & bool(problem.separated_into)))
+    return np.asarray(is_origin[links.tail] & bool(links.notice.any() or problem.separated_into))
 
 
 def diary_of(problem: ProductProblem) -> Booked:
-    """The firm orders for donors, from today to the day that each link is booked for."""
+    """The firm orders for donors, from today until the last that could share a link with today's bookings."""
     links, has_diary = problem.network.links, _has_diary(problem)
     if not has_diary.any():
         return {}
-    firm, diary = firm_orders(problem, 0, int(links.notice.max()) + 1), {}
+    firm, diary = firm_orders(problem, 0, int(links.notice.max()) + _DAYS_PAST_NOTICE), {}
     for link, units in zip(firm.link.tolist(), firm.units, strict=True):
         called = links.blood_group[link]
         donors = np.fmin(units[-1], units[problem.groups.index(called) if called in problem.groups else -1])
-        for day in np.flatnonzero(
-            has_diary[link] & ~np.isnan(units[:, : links.notice[link] + 1]).all(axis=0)
-        ):
-            diary[links.id[link], problem.date + dt.timedelta(int(day))] = int(np.nan_to_num(donors[day]))
+        for day in np.flatnonzero(has_diary[link] & ~np.isnan(units).all(axis=0)).tolist():
+            diary[links.id[link], problem.date + dt.timedelta(day)] = int(np.nan_to_num(donors[day]))
     return diary
 
 
@@ -70,7 +69,9 @@ class Sessions:
 
     def __init__(self, donors: DonorRoutes, date: dt.date, diary: Booked, residual: Floats) -> None:
         self.donors, self._date, self._diary, self._residual = donors, date, diary, residual
-        self.booked = np.zeros((len(donors.routes), max(donors.notice, default=0) + 1))  # [route, day]
+        self.booked = np.zeros(
+            (len(donors.routes), max(donors.notice, default=0) + _DAYS_PAST_NOTICE)
+        )  # [route, day]
         self._paid = defaultdict[int, set[Charge]](set)  # by day
         self._firm: dict[int, int] = {}  # today's donors, by route
         self._new: dict[int, int] = {}  # by route

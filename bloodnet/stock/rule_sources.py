@@ -101,22 +101,23 @@ def _sources(problem: ProductProblem, donations: DonationRoutes | None) -> Weekl
     donation_route = of_link[routes.first_link]
     called = data.route_group if data.shape[1] > 1 else np.full(len(routes), NONE)
     making = _making(problem, suppliers, donations, donation_route) if donations else None
+    is_call = called != NONE
+    if donations:  # a product with no groups still has donations that are called by group
+        is_call |= np.array([*donations.donors.called, ""])[donation_route] != ""
     is_by_product = (donation_route != NONE) & bool(making and not making.is_main)
-    is_ordinary = _is_ordinary(suppliers, is_by_product, (called != NONE) & (notice > 0))
+    is_ordinary = _is_ordinary(suppliers, is_by_product, is_call & ((notice > 0) | (donation_route != NONE)))
 
     lead = np.zeros(shelves, int)
     for is_counted in (
         notice >= 0,
-        data.route_group == NONE,
-        is_ordinary & (called == NONE),
+        ~is_call,
+        is_ordinary & ~is_call,
     ):  # the last wins
         falling = np.flatnonzero(is_counted)[np.argsort(-notice[is_counted], kind="stable")]
         lead[routes.target[falling]] = notice[falling]
-    is_quick = (notice <= lead[routes.target]) | ((called != NONE) & (notice <= WEEK))
+    is_quick = (notice <= lead[routes.target]) | (is_call & (notice <= WEEK))
     # A by-product's donors are booked only when it runs low, and never by group.
-    by_cost = np.concatenate(
-        [by_cost[~is_by_product[by_cost]], by_cost[(is_by_product & (data.route_group == NONE))[by_cost]]]
-    )
+    by_cost = np.concatenate([by_cost[~is_by_product[by_cost]], by_cost[(is_by_product & ~is_call)[by_cost]]])
 
     capacity = routes.capacity(data.link_capacity, data.days)
     this_week = np.take_along_axis(capacity, notice[:, None] + np.arange(WEEK), axis=1)

@@ -17,6 +17,7 @@ from bloodnet.model.arrays import Floats, Ints
 from bloodnet.stock.orders import Order, OrderKind
 from bloodnet.stock.paths import NONE
 from bloodnet.stock.planner.params import (
+    BY_PRODUCT_SURPLUS,
     LEAN_DAYS,
     MOST_LEAN,
     MOST_SURPLUS,
@@ -131,11 +132,14 @@ class Supply:
         self._ahead[shelf] = today - own[0] - need
 
     def _surplus(self, shelf: int) -> float:
-        """How far above its level a component is still made. The main one's donors were booked for it."""
-        is_main = self._sources.making and self._sources.making.is_main
-        return (
-            float(MOST_SURPLUS * self._data.product.shelf_life * self._use[shelf].sum()) if is_main else 0.0
-        )
+        """How far above its level a component is still made.
+
+        The main one's donors were booked for it. A by-product in hand spares its own dearer donors.
+        """
+        days = MOST_SURPLUS * self._data.product.shelf_life
+        if not (self._sources.making and self._sources.making.is_main):
+            days = min(days, BY_PRODUCT_SURPLUS) * bool(len(self._sources.ordinary_routes))
+        return float(days * self._use[shelf].sum())
 
     def _book_standing(self, shelf: int, lacking: float, standing: float) -> None:
         """The slow sessions, cheapest first, bring this share of the use, or what the quick ones cannot."""

@@ -412,6 +412,7 @@ SESSION_COST_SHARE = 0.15  # a session is opened once its fixed cost adds at mos
 SESSION_FILL = 0.75  # or once it is so full
 LEAN_DAYS, MOST_LEAN = 10, 0.5  # a shelf that lacks a day's use books 1/LEAN_DAYS more, up to the most
 MOST_SURPLUS = 0.25  # of its shelf life, in days of use: the main component is made so far above its level
+BY_PRODUCT_SURPLUS = 2  # days of use: the same at most, for a by-product that has donors of its own
 STANDINGS_TRIED, FIRST_STANDING = (0, 0.1, 0.2, 0.3, 0.4, 0.5, 0.6, 0.7, 0.8, 0.9), 0.3
 TRIGGERS_TRIED = (0, 0.1, 0.2, 0.3, 0.4, 0.5, 0.6, 0.7, 0.8)
 # The cost has one valley with frequent vans and little stock, and one the other way. Tuning starts in each.
