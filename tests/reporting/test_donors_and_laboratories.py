@@ -57,13 +57,13 @@ def test_the_calendar_needs_no_colour(runs, tmp_path):
     assert first.endswith(
         "Whole blood. Fixed costs of 400 for 1 session "
         "Drive – 100 – – – – – 100 75 "
-        "Hall 50 50 50 [60] holiday ~45 × 255 204 "
+        "Hall 50 50 50 [60] holiday 45? × 255 204 "
         "Hall, only O- 4 – [6] – holiday – – 10 5 "
-        "All donors 54 150 56 60 – ~45 – 365 284 "
-        "Expected turnout 42 115 43 48 – ~36 – "
+        "All donors 54 150 56 60 – 45? – 365 284 "
+        "Expected turnout 42 115 43 48 – 36? – "
         "Platelets Suite – – – [10] – – – 10 9 "
     )
-    assert "Drive [120] – – – – – – 120 90 Hall ~55 " in second and "Suite" not in second
+    assert "Drive [120] – – – – – – 120 90 Hall 55? " in second and "Suite" not in second
 
 
 def test_a_morning_with_nothing_to_book_says_so_and_the_laboratory_may_be_idle(runs, tmp_path):
@@ -145,14 +145,14 @@ def test_the_csv_and_the_workbook(runs, tmp_path):
     assert sum(int(row[4]) for row in rows if row[0] == "book") == 6 + 60 + 120 + 10
     book = openpyxl.load_workbook(written(runs, tmp_path / "sheet.xlsx"))
     assert book.sheetnames == ["Summary", "Collections", "Imports", "Laboratories"]
-    assert {"[60]", "~45", "holiday"} <= {cell for row in book["Collections"].values for cell in row}
+    assert {"[60]", "45?", "holiday"} <= {cell for row in book["Collections"].values for cell in row}
 
 
 def test_an_amendment_to_production_voids_the_laboratorys_page_and_is_no_van(runs, tmp_path):
     line = ChangedLine(MADE[0], LAB, "Store", "A+", 28, 20)
     summary, *_, page = page_words([amended(runs[0], line), *runs[1:]], tmp_path)
     assert f"To make at {LAB} 2025-06-30 07:42 red cells: run 1 or lower" in summary
-    assert "An earlier copy is void" in page and "A+, most to make for Store: from 28 to 20." in page
+    assert "An earlier copy is void" in page and "Read these again: red cells (A+)." in page
 
 
 def test_the_headline_is_the_decision_of_the_day(runs):

@@ -22,7 +22,7 @@ from bloodnet.stock.orders import OrderStatus, Reason
 from bloodnet.stock.problem import ProductProblem
 
 CALENDAR_KEY = (
-    "40 is booked.   [40] is to book today.   ~40 is the outlook: do not book it yet.   × is closed."
+    "40 is booked.   [40] is to book today.   40? is the outlook: do not book it yet.   × is closed."
 )
 _TOTAL_ROWS = ("All donors", "Expected turnout")
 _DIARY_NOTE = "Enter each in the diary (firm_orders). Later mornings count only on what is there."
@@ -33,7 +33,7 @@ class Mark(Enum):
 
     BOOKED = "{:,}"
     TO_BOOK = "[{:,}]"
-    OUTLOOK = "~{:,}"
+    OUTLOOK = "{:,}?"
     NO_SESSION = "–"
     CLOSED = "×"
     HOLIDAY = "holiday"  # closed by the table calendar, on a weekday that is usually open

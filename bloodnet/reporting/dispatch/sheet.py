@@ -31,11 +31,12 @@ from bloodnet.reporting.dispatch.sheet_amendments import (
     Revision,
     amendments_made,
     cancelled_links,
-    changes_in_words,
+    collection_changes,
     edits_by_list,
     emptied_van,
     outlasts_replanning,
     plan_names,
+    production_changes,
     replanned_at,
     revision,
     van_changes,
@@ -219,7 +220,7 @@ class _Morning:
                 in_all = units_in(lines) or "none"
                 load = f"To {'order' if is_import else 'book'}: {ahead}\nToday: {in_all}" if ahead else in_all
                 blocks = paragraphs([f"Units in all: {in_all}."] * (not ahead))
-                blocks += [*changes_in_words(edits), *collection_blocks(self.figures, lines, is_import)]
+                blocks += [*collection_changes(edits), *collection_blocks(self.figures, lines, is_import)]
                 name = "Donors" if ahead and not is_import else title
                 alerts = self._alerts_on(lines["facility"]) + booking_alerts(self.dispatches)
                 part = Part(title, name, blocks, alerts)
@@ -229,7 +230,7 @@ class _Morning:
         failed = [run.product for run in self.dispatches if run.failed]
         for laboratory, name, load, blocks in laboratory_lists(self.figures, failed):
             edits, title = self.laboratory_edits.get(laboratory, []), f"To make at {name}"
-            part = Part("Laboratories", title, [*changes_in_words(edits), *blocks], self._alerts_on([]))
+            part = Part("Laboratories", title, [*production_changes(edits), *blocks], self._alerts_on([]))
             yield _Listed(title, load, pages_of(part, self.head) if part.blocks else [], revision(edits))
 
     def _van_lists(self) -> Iterator[_Listed]:

@@ -173,8 +173,8 @@ def emptied_van(key: VanKey, orders: ProductOrders) -> Van:
     return Van(key, names[key.sender], names[key.to], is_transfer, tiers[key.sender], on_round)
 
 
-def changes_in_words(edits: Sequence[Edit]) -> list[Block]:
-    """Of collections or production. The figures from before the morning was planned again would mislead."""
+def collection_changes(edits: Sequence[Edit]) -> list[Block]:
+    """Of collections. The figures from before the morning was planned again would mislead."""
     if not (revised := revision(edits)):
         return []
     sentences = []
@@ -183,12 +183,22 @@ def changes_in_words(edits: Sequence[Edit]) -> list[Block]:
         start = ends.tail[_first_link(line, ends) or ""]
         where = start if start in _suppliers(orders) else line.sender
         what = f"to book for {line.booked_for}" if line.booked_for else f"for {orders.names[line.to]}"
-        what = f"most to make {what}" if start in laboratories(orders.figures) else what
         sentences.append(
             f"{amendment.amended_at[11:16]} UTC. {orders.names[where]}, {orders.run.product}, "
             f"{line.blood_group or 'any group'}, {what}: from {line.was:,} to {line.now:,}."
         )
     return [*paragraphs([revised.notice], "alert"), *paragraphs(sentences)]
+
+
+def production_changes(edits: Sequence[Edit]) -> list[Block]:
+    """It gives no figures, since a limit that is printed as "all" means nothing to the laboratory."""
+    if not (revised := revision(edits)):
+        return []
+    groups: dict[str, list[str]] = defaultdict(list)
+    for orders, _, line in edits:
+        groups[orders.run.product].append(line.blood_group or "any group")
+    each = "; ".join(f"{product} ({', '.join(dict.fromkeys(own))})" for product, own in groups.items())
+    return [*paragraphs([revised.notice], "alert"), *paragraphs([f"Read these again: {each}."])]
 
 
 def van_changes(

@@ -91,7 +91,7 @@ def collection_blocks(
     return [
         *_to_order(donors.bookings(products)),
         *_section("Calendar of donors", weeks, donors.CALENDAR_KEY),
-        *_section("Today's sessions", blocks),
+        *_kept_together(_section("Today's sessions", blocks)),
     ]
 
 
@@ -136,8 +136,12 @@ def _week(week: Week, currency: str) -> list[Block]:
         own = [*(Block([each]) for each in rows[: len(sites) - 1]), Block(rows[len(sites) - 1 :])]
         band = [text_row(sentence_case(names.heading) + f". {listing.note}" * bool(listing.note), "band")]
         blocks += under(band, own, band)
-    first, *others = under(heading, blocks, heading)
-    return [first._replace(starts_section=True), *others]
+    return _kept_together(under(heading, blocks, heading))
+
+
+def _kept_together(blocks: Sequence[Block]) -> list[Block]:
+    """On one page, if that takes no more paper."""
+    return [block._replace(starts_section=not at) for at, block in enumerate(blocks)]
 
 
 def _day_cell(value: Entry | int | None) -> Cell:
