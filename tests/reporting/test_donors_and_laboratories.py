@@ -43,12 +43,12 @@ def test_what_to_book_is_first_and_an_import_is_no_donor(runs, tmp_path):
     summary, donors, imports, _ = page_words(runs, tmp_path)
     assert "Donors to book today: whole blood 186, platelets 10." in summary
     assert donors.split("Fixed cost ", 1)[1].startswith(
-        "☐ Hall whole blood 2025-07-02 (Wed) only O- 6 3 "
-        "☐ Hall whole blood 2025-07-03 (Thu) any group 60 48 "
-        "☐ Suite platelets 2025-07-03 (Thu) any group 10 9 "
-        "☐ Drive whole blood 2025-07-07 (Mon) any group 120 90 400 Enter each in the diary"
+        "☐ Hall whole blood 2025-07-02 Wed only O- 6 3 "
+        "☐ Hall whole blood 2025-07-03 Thu any group 60 48 "
+        "☐ Suite platelets 2025-07-03 Thu any group 10 9 "
+        "☐ Drive whole blood 2025-07-07 Mon any group 120 90 400 Enter each in the diary"
     )
-    assert "abroad" not in donors and "☐ Donors abroad red cells any 8 2025-07-02 (Wed) Store" in imports
+    assert "abroad" not in donors and "☐ Donors abroad red cells any 8 2025-07-02 Wed Store" in imports
     assert "Hall whole blood any 50 40 Component lab" in donors.split("Today's sessions")[1]
 
 
@@ -88,7 +88,7 @@ def test_eight_weeks_of_forty_sites_take_about_a_page_a_week(tmp_path):
     pages = [page for page in page_words(many_drives(40), tmp_path) if "Calendar of donors" in page]
     assert 9 <= len(pages) <= 10
     assert all("Week of " in page and "is to book today" in page for page in pages)
-    assert sum(page.count("Hall 39") for page in pages) == 9 + ("Today's sessions" in pages[-1])
+    assert " ".join(pages).split("Today's sessions")[0].count("Hall 39") == 9
 
 
 def test_the_laboratory_is_told_all_at_most_or_none(runs, tmp_path):

@@ -63,7 +63,7 @@ class Week(NamedTuple):
 
 
 def _days(rows: pd.DataFrame, today: dt.date) -> list[str]:
-    return ["today" if date == today else f"{date} ({date:%a})" for date in rows["date"]]
+    return ["today" if date == today else f"{date} {date:%a}" for date in rows["date"]]
 
 
 def _places(rows: pd.DataFrame, names: str) -> list[str]:

@@ -13,7 +13,7 @@ from bloodnet.reporting.dispatch.alerts import action_lines, amendment_lines
 from bloodnet.reporting.dispatch.comparing import comparison
 from bloodnet.reporting.dispatch.deliveries import Deliveries, next_vans, spending_figures, urgent
 from bloodnet.reporting.dispatch.figures import AT_RISK, REASON_WORDS, DispatchFigures
-from bloodnet.reporting.dispatch.supply import outlook, supply, supply_figures
+from bloodnet.reporting.dispatch.supply import outlook, supply, supply_headline
 from bloodnet.reporting.formats import in_words, number, percent, share, unit_word
 from bloodnet.reporting.labels import run_name
 from bloodnet.reporting.overview import (
@@ -130,7 +130,7 @@ def all_products(products: Sequence[DispatchFigures]) -> Listing:
 
 def headline(figures: DispatchFigures) -> list[Figure]:
     if figures.is_donations:
-        return supply_figures(figures)
+        return supply_headline(figures)
     sent, deliveries = figures.sent, Deliveries([figures])
     on_vans = f" on {deliveries.vans_words}" if sent else ""
     transferred = f", {figures.transferred:,} of them as transfers" if figures.transferred else ""
@@ -139,7 +139,7 @@ def headline(figures: DispatchFigures) -> list[Figure]:
     moved = int(figures.expiring["moved"].sum())
     after_moving = f", after moving {moved:,}" if moved else ""
     return [
-        *supply_figures(figures),
+        *supply_headline(figures),
         Figure("Send", sent, unit_word(sent) + on_vans + transferred),
         Figure("In stock", figures.on_hand, unit_word(figures.on_hand) + _days_of_stock_words(figures)),
         Figure("Shortage", shortage, f"units expected today, {short} of a demand of {number(demand)}"),

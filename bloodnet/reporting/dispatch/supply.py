@@ -9,7 +9,7 @@ from bloodnet.reporting.formats import in_words, unit_word
 from bloodnet.reporting.overview import Column, Figure, Listing, if_any
 
 
-def supply_figures(figures: DispatchFigures) -> list[Figure]:
+def supply_headline(figures: DispatchFigures) -> list[Figure]:
     """The start of the headline. Where donors need notice, today's decision is whom to book."""
     collected, imported = figures.collected, figures.imported
     sites = figures.collections_today.query("not is_import")["site"].nunique()
