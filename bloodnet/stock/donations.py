@@ -28,10 +28,6 @@ class Family(NamedTuple):
     def members(self) -> list[ProductProblem]:
         return [*self.products, *([self.donations] if self.donations else [])]
 
-    @property
-    def longest_notice(self) -> int:
-        return max(int(each.network.links.notice.max(initial=0)) for each in self.members)
-
 
 def families(problems: Sequence[ProductProblem]) -> list[Family]:
     by_name = {each.product.name: Family([], each) for each in problems if each.separated_into}

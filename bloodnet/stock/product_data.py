@@ -189,12 +189,15 @@ class ProductData:
         return Order(OrderKind.SHIPMENT, self.product.name, date, links, name, units, expiry, reason=reason)
 
 
-def product_data(problem: ProductProblem, params: Params = DEFAULT_PARAMS, notice: int = 0) -> ProductData:
-    """`notice` is the longest in its family, where that is above its own."""
+def product_data(
+    problem: ProductProblem, params: Params = DEFAULT_PARAMS, family: Sequence[ProductProblem] = ()
+) -> ProductData:
+    """It looks as far ahead as any of its `family`. A donation must be worth as much at the end as today."""
     network, shelf_life = problem.network, problem.product.shelf_life
     facilities, links = network.facilities, network.links
-    days = int(np.clip(params.plan_shelf_lives * shelf_life, FEWEST_PLAN_DAYS, MOST_PLAN_DAYS))
-    notice = max(notice, int(links.notice.max(initial=0)))
+    longest_life = max(each.product.shelf_life for each in (problem, *family))
+    days = int(np.clip(params.plan_shelf_lives * longest_life, FEWEST_PLAN_DAYS, MOST_PLAN_DAYS))
+    notice = max(int(each.network.links.notice.max(initial=0)) for each in (problem, *family))
     days = max(days, notice + problem.horizon + params.days_past_horizon, notice + params.average_days)
 
     is_usable = scheduled_capacity(problem, 0, 2 * days).any(axis=1)

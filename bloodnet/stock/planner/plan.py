@@ -108,9 +108,8 @@ def plan_orders(problem: StockProblem, params: Params = DEFAULT_PARAMS, explain:
 
 
 def _family_data(problem: StockProblem, params: Params) -> list[ProductData]:
-    """For each of its problems. Those of a family look equally far ahead."""
-    notice = {each: family.longest_notice for family in families(problem.products) for each in family.members}
-    return [product_data(each, params, notice[each]) for each in problem.products]
+    members = {each: family.members for family in families(problem.products) for each in family.members}
+    return [product_data(each, params, members[each]) for each in problem.products]
 
 
 def _sourcings(every: Sequence[ProductData], params: Params) -> tuple[list[ProductData], list[Sourcing]]:
