@@ -11,7 +11,7 @@ import bloodnet
 from bloodnet.store.database import SCHEMA_REVISION
 from tests import servers
 from tests.regions import EXAMPLE_1, LINKS, connect, execute, history, two_labs
-from tests.stock_regions import one_store
+from tests.stock_regions import one_family, one_store
 
 HEADING = "-- Synthetic regions and the paper's first example. Never edit a released dump.\n"
 
@@ -39,6 +39,7 @@ def fill(db, scratch):
     bloodnet.outages("north", db=db)
     (north / "links.csv").write_text("from,to\nDonors,Nowhere\n")
     bloodnet.nightly(["north"], db=db)
+    bloodnet.dispatch(one_family(scratch / "family"), db=db)
     bloodnet.dispatch(one_store(scratch / "bank"), db=db, product="red cells")
     bloodnet.amend("bank", reason="It has left.", keep="van-general", by="the store", db=db)
     execute(db, "UPDATE regions SET source = '/data/' || name")

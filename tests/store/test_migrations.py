@@ -19,7 +19,7 @@ from bloodnet.store.address import Address
 from bloodnet.store.connections import make_engine
 from bloodnet.store.schema import metadata
 from tests.regions import EXAMPLE_1, ROOT, connect, contents, count, execute, two_labs
-from tests.stock_regions import one_store
+from tests.stock_regions import one_family, one_store
 from tests.store.make_dumps import write_north
 
 DUMPS = Path(__file__).parent / "dumps"
@@ -58,7 +58,7 @@ def upgraded(request, db, kind):
     with connect(db) as connection:
         (connection.executescript if kind == "sqlite" else connection.execute)(script)
     bloodnet.upgrade(db=db)
-    return {"0001": 0, "0002": 1}.get(request.param, 2)
+    return {"0001": 0, "0002": 1}.get(request.param, 5)
 
 
 def test_a_filled_database_of_each_schema_opens_whole(db, upgraded, tmp_path):
@@ -95,12 +95,18 @@ def test_a_morning_from_before_vans_were_priced_has_what_was_true_then(db, kind)
         (connection.executescript if kind == "sqlite" else connection.execute)(script)
     columns = {
         view: list(_columns(db, view))
-        for view in ("dispatch_summary", "latest_dispatches", "dispatch_shelves")
+        for view in ("dispatch_summary", "latest_dispatches", "dispatch_shelves", "dispatch_collections")
     }
     bloodnet.upgrade(db=db)
     assert {view: _columns(db, view)[: len(names)] for view, names in columns.items()} == columns
     run = bloodnet.show("bank", db=db)
     assert (run.totals["expected_urgent"], run.totals["expected_urgent_cost"]) == (0, 0)
+    assert (run.totals["made"], len(run.production)) == (0, 0)
+    assert (
+        count(db, "dispatch_collections WHERE book_by = date AND link = 'collect'")
+        == len(run.collections)
+        > 0
+    )
     assert run.totals["trips"] == run.shipments["link"].nunique() == count(db, "dispatch_trips") > 0
     urgent = run.shelves[["urgent_probability", "expected_urgent", "expected_urgent_cost"]]
     assert (set(urgent.to_numpy().ravel()), set(run.shelves["next_van"])) == ({0}, {None})
@@ -114,6 +120,7 @@ def _columns(db, view):
 def test_no_digest_moves_so_an_upgrade_plans_nothing_again(db, upgraded, tmp_path):
     sources = {"paper-example-1": EXAMPLE_1, "north": write_north(tmp_path / "north")}
     sources |= {"bank": one_store(tmp_path / "bank")} if upgraded else {}
+    sources |= {"family": one_family(tmp_path / "family")} if upgraded > 1 else {}
     # After a failure a plan is always stored again, so take that one away.
     execute(db, "DELETE FROM runs WHERE status = 'failed'")
     execute(
