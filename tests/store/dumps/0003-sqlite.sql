@@ -28,7 +28,7 @@ CREATE TABLE amendment_results (
  WITHOUT ROWID
 
 ;
-INSERT INTO "amendment_results" VALUES(6,0,5,'the store','2027-01-02 12:23:51','keep van-general','It has left.','[["van-general", "keep", [], [[["van-general"], "Store", "General", "A+", "2025-04-22", "cover", 11, "", "", ""], [["van-general"], "Store", "General", "O+", "2025-04-20", "cover", 5, "", "", ""], [["van-general"], "Store", "General", "O-", "2025-04-25", "cover", 5, "", "", ""]]]]',0.0,0.0,0.0,0.0,0,'[]',NULL,'["platelets"]');
+INSERT INTO "amendment_results" VALUES(9,0,8,'the store','2027-01-02 15:58:17','keep van-general','It has left.','[["van-general", "keep", [], [[["van-general"], "Store", "General", "A+", "2025-04-22", "cover", 11, "", "", ""], [["van-general"], "Store", "General", "O+", "2025-04-20", "cover", 5, "", "", ""], [["van-general"], "Store", "General", "O-", "2025-04-25", "cover", 5, "", "", ""]]]]',0.0,0.0,0.0,0.0,0,'[]',NULL,'["platelets"]');
 CREATE TABLE assumption_results (
 	run_id INTEGER NOT NULL, 
 	position INTEGER NOT NULL, 
@@ -41,8 +41,15 @@ CREATE TABLE assumption_results (
 ;
 INSERT INTO "assumption_results" VALUES(5,0,'Demand is forecast from 28 days of history, up to 2025-03-31.');
 INSERT INTO "assumption_results" VALUES(5,1,'Donors have the same mix of groups as patients, as no donor_share is given.');
+INSERT INTO "assumption_results" VALUES(5,2,'holding_cost is blank, so it is taken as 0.549: 0.003 times the cheapest unit, which is taken to cost 183.');
 INSERT INTO "assumption_results" VALUES(6,0,'Demand is forecast from 28 days of history, up to 2025-03-31.');
 INSERT INTO "assumption_results" VALUES(6,1,'Donors have the same mix of groups as patients, as no donor_share is given.');
+INSERT INTO "assumption_results" VALUES(7,0,'Donors have the same mix of groups as patients, as no donor_share is given.');
+INSERT INTO "assumption_results" VALUES(7,1,'Donations with no date in collected are taken to be on their route''s usual days.');
+INSERT INTO "assumption_results" VALUES(8,0,'Demand is forecast from 28 days of history, up to 2025-03-31.');
+INSERT INTO "assumption_results" VALUES(8,1,'Donors have the same mix of groups as patients, as no donor_share is given.');
+INSERT INTO "assumption_results" VALUES(9,0,'Demand is forecast from 28 days of history, up to 2025-03-31.');
+INSERT INTO "assumption_results" VALUES(9,1,'Donors have the same mix of groups as patients, as no donor_share is given.');
 CREATE TABLE bag_results (
 	run_id INTEGER NOT NULL, 
 	position INTEGER NOT NULL, 
@@ -61,20 +68,29 @@ CREATE TABLE bag_results (
  WITHOUT ROWID
 
 ;
-INSERT INTO "bag_results" VALUES(5,0,'van-clinic','Store','Clinic','A+','2025-04-22',1,NULL,NULL,NULL);
-INSERT INTO "bag_results" VALUES(5,1,'van-clinic','Store','Clinic','O+','2025-04-20',2,NULL,NULL,NULL);
-INSERT INTO "bag_results" VALUES(5,2,'van-clinic','Store','Clinic','O-','2025-04-25',1,NULL,NULL,NULL);
-INSERT INTO "bag_results" VALUES(5,3,'back','Clinic','General','O+','2025-04-03',9,NULL,NULL,NULL);
-INSERT INTO "bag_results" VALUES(5,4,'van-general','Store','General','A+','2025-04-22',11,NULL,NULL,NULL);
-INSERT INTO "bag_results" VALUES(5,5,'van-general','Store','General','O+','2025-04-20',5,NULL,NULL,NULL);
-INSERT INTO "bag_results" VALUES(5,6,'van-general','Store','General','O-','2025-04-25',5,NULL,NULL,NULL);
-INSERT INTO "bag_results" VALUES(6,0,'van-clinic','Store','Clinic','A+','2025-04-22',1,NULL,NULL,NULL);
-INSERT INTO "bag_results" VALUES(6,1,'van-clinic','Store','Clinic','O+','2025-04-20',2,NULL,NULL,NULL);
-INSERT INTO "bag_results" VALUES(6,2,'van-clinic','Store','Clinic','O-','2025-04-25',1,NULL,NULL,NULL);
-INSERT INTO "bag_results" VALUES(6,3,'back','Clinic','General','O+','2025-04-03',9,NULL,NULL,NULL);
-INSERT INTO "bag_results" VALUES(6,4,'van-general','Store','General','A+','2025-04-22',11,NULL,NULL,NULL);
-INSERT INTO "bag_results" VALUES(6,5,'van-general','Store','General','O+','2025-04-20',5,NULL,NULL,NULL);
-INSERT INTO "bag_results" VALUES(6,6,'van-general','Store','General','O-','2025-04-25',5,NULL,NULL,NULL);
+INSERT INTO "bag_results" VALUES(5,0,'van-clinic','Store','Clinic','O+','2025-04-04',1,NULL,NULL,NULL);
+INSERT INTO "bag_results" VALUES(5,1,'van-general','Store','General','A+','2025-04-05',8,NULL,NULL,NULL);
+INSERT INTO "bag_results" VALUES(5,2,'van-general','Store','General','O+','2025-04-04',9,NULL,NULL,NULL);
+INSERT INTO "bag_results" VALUES(6,0,'van-clinic','Store','Clinic','O+','2025-04-20',2,NULL,NULL,NULL);
+INSERT INTO "bag_results" VALUES(6,1,'van-clinic','Store','Clinic','O-','2025-04-25',1,NULL,NULL,NULL);
+INSERT INTO "bag_results" VALUES(6,2,'back','Clinic','General','O+','2025-04-03',9,NULL,NULL,NULL);
+INSERT INTO "bag_results" VALUES(6,3,'van-general','Store','General','A+','2025-04-22',11,NULL,NULL,NULL);
+INSERT INTO "bag_results" VALUES(6,4,'van-general','Store','General','O+','2025-04-20',5,NULL,NULL,NULL);
+INSERT INTO "bag_results" VALUES(6,5,'van-general','Store','General','O-','2025-04-25',6,NULL,NULL,NULL);
+INSERT INTO "bag_results" VALUES(8,0,'van-clinic','Store','Clinic','A+','2025-04-22',1,NULL,NULL,NULL);
+INSERT INTO "bag_results" VALUES(8,1,'van-clinic','Store','Clinic','O+','2025-04-20',2,NULL,NULL,NULL);
+INSERT INTO "bag_results" VALUES(8,2,'van-clinic','Store','Clinic','O-','2025-04-25',1,NULL,NULL,NULL);
+INSERT INTO "bag_results" VALUES(8,3,'back','Clinic','General','O+','2025-04-03',9,NULL,NULL,NULL);
+INSERT INTO "bag_results" VALUES(8,4,'van-general','Store','General','A+','2025-04-22',11,NULL,NULL,NULL);
+INSERT INTO "bag_results" VALUES(8,5,'van-general','Store','General','O+','2025-04-20',5,NULL,NULL,NULL);
+INSERT INTO "bag_results" VALUES(8,6,'van-general','Store','General','O-','2025-04-25',5,NULL,NULL,NULL);
+INSERT INTO "bag_results" VALUES(9,0,'van-clinic','Store','Clinic','A+','2025-04-22',1,NULL,NULL,NULL);
+INSERT INTO "bag_results" VALUES(9,1,'van-clinic','Store','Clinic','O+','2025-04-20',2,NULL,NULL,NULL);
+INSERT INTO "bag_results" VALUES(9,2,'van-clinic','Store','Clinic','O-','2025-04-25',1,NULL,NULL,NULL);
+INSERT INTO "bag_results" VALUES(9,3,'back','Clinic','General','O+','2025-04-03',9,NULL,NULL,NULL);
+INSERT INTO "bag_results" VALUES(9,4,'van-general','Store','General','A+','2025-04-22',11,NULL,NULL,NULL);
+INSERT INTO "bag_results" VALUES(9,5,'van-general','Store','General','O+','2025-04-20',5,NULL,NULL,NULL);
+INSERT INTO "bag_results" VALUES(9,6,'van-general','Store','General','O-','2025-04-25',5,NULL,NULL,NULL);
 CREATE TABLE collection_results (
 	run_id INTEGER NOT NULL, 
 	position INTEGER NOT NULL, 
@@ -92,24 +108,36 @@ CREATE TABLE collection_results (
  WITHOUT ROWID
 
 ;
-INSERT INTO "collection_results" VALUES(5,0,'2025-04-02','Lab','["collect","test"]','Store','2025-04-03',NULL,11.0,'outlook');
-INSERT INTO "collection_results" VALUES(5,1,'2025-04-03','Lab','["collect","test"]','Store','2025-04-04',NULL,20.0,'outlook');
-INSERT INTO "collection_results" VALUES(5,2,'2025-04-04','Lab','["collect","test"]','Store','2025-04-05',NULL,21.0,'outlook');
-INSERT INTO "collection_results" VALUES(5,3,'2025-04-05','Lab','["collect","test"]','Store','2025-04-06',NULL,21.0,'outlook');
-INSERT INTO "collection_results" VALUES(5,4,'2025-04-07','Lab','["collect","test"]','Store','2025-04-08',NULL,27.0,'outlook');
-INSERT INTO "collection_results" VALUES(5,5,'2025-04-10','Lab','["collect","test"]','Store','2025-04-11',NULL,25.0,'outlook');
-INSERT INTO "collection_results" VALUES(5,6,'2025-04-11','Lab','["collect","test"]','Store','2025-04-12',NULL,24.0,'outlook');
-INSERT INTO "collection_results" VALUES(5,7,'2025-04-12','Lab','["collect","test"]','Store','2025-04-13',NULL,25.0,'outlook');
-INSERT INTO "collection_results" VALUES(5,8,'2025-04-14','Lab','["collect","test"]','Store','2025-04-15',NULL,13.0,'outlook');
-INSERT INTO "collection_results" VALUES(6,0,'2025-04-02','Lab','["collect","test"]','Store','2025-04-03',NULL,11.0,'outlook');
-INSERT INTO "collection_results" VALUES(6,1,'2025-04-03','Lab','["collect","test"]','Store','2025-04-04',NULL,20.0,'outlook');
-INSERT INTO "collection_results" VALUES(6,2,'2025-04-04','Lab','["collect","test"]','Store','2025-04-05',NULL,21.0,'outlook');
-INSERT INTO "collection_results" VALUES(6,3,'2025-04-05','Lab','["collect","test"]','Store','2025-04-06',NULL,21.0,'outlook');
-INSERT INTO "collection_results" VALUES(6,4,'2025-04-07','Lab','["collect","test"]','Store','2025-04-08',NULL,27.0,'outlook');
-INSERT INTO "collection_results" VALUES(6,5,'2025-04-10','Lab','["collect","test"]','Store','2025-04-11',NULL,25.0,'outlook');
-INSERT INTO "collection_results" VALUES(6,6,'2025-04-11','Lab','["collect","test"]','Store','2025-04-12',NULL,24.0,'outlook');
-INSERT INTO "collection_results" VALUES(6,7,'2025-04-12','Lab','["collect","test"]','Store','2025-04-13',NULL,25.0,'outlook');
-INSERT INTO "collection_results" VALUES(6,8,'2025-04-14','Lab','["collect","test"]','Store','2025-04-15',NULL,13.0,'outlook');
+INSERT INTO "collection_results" VALUES(7,0,'2025-04-01','Lab','["hall"]','Lab','2025-04-02',NULL,15.0,'firm');
+INSERT INTO "collection_results" VALUES(7,1,'2025-04-02','Lab','["hall"]','Lab','2025-04-03',NULL,15.0,'firm');
+INSERT INTO "collection_results" VALUES(7,2,'2025-04-03','Lab','["hall"]','Lab','2025-04-04',NULL,15.0,'firm');
+INSERT INTO "collection_results" VALUES(7,3,'2025-04-04','Lab','["hall"]','Lab','2025-04-05',NULL,60.0,'order');
+INSERT INTO "collection_results" VALUES(7,4,'2025-04-05','Lab','["hall"]','Lab','2025-04-06',NULL,60.0,'outlook');
+INSERT INTO "collection_results" VALUES(7,5,'2025-04-06','Lab','["hall"]','Lab','2025-04-07',NULL,60.0,'outlook');
+INSERT INTO "collection_results" VALUES(7,6,'2025-04-08','Lab','["hall"]','Lab','2025-04-09',NULL,60.0,'outlook');
+INSERT INTO "collection_results" VALUES(7,7,'2025-04-09','Lab','["hall"]','Lab','2025-04-10',NULL,60.0,'outlook');
+INSERT INTO "collection_results" VALUES(7,8,'2025-04-10','Lab','["hall"]','Lab','2025-04-11',NULL,60.0,'outlook');
+INSERT INTO "collection_results" VALUES(7,9,'2025-04-15','Lab','["hall"]','Lab','2025-04-16',NULL,60.0,'outlook');
+INSERT INTO "collection_results" VALUES(7,10,'2025-04-16','Lab','["hall"]','Lab','2025-04-17',NULL,60.0,'outlook');
+INSERT INTO "collection_results" VALUES(7,11,'2025-04-17','Lab','["hall"]','Lab','2025-04-18',NULL,60.0,'outlook');
+INSERT INTO "collection_results" VALUES(8,0,'2025-04-02','Lab','["collect","test"]','Store','2025-04-03',NULL,10.0,'outlook');
+INSERT INTO "collection_results" VALUES(8,1,'2025-04-03','Lab','["collect","test"]','Store','2025-04-04',NULL,21.0,'outlook');
+INSERT INTO "collection_results" VALUES(8,2,'2025-04-04','Lab','["collect","test"]','Store','2025-04-05',NULL,20.0,'outlook');
+INSERT INTO "collection_results" VALUES(8,3,'2025-04-05','Lab','["collect","test"]','Store','2025-04-06',NULL,21.0,'outlook');
+INSERT INTO "collection_results" VALUES(8,4,'2025-04-07','Lab','["collect","test"]','Store','2025-04-08',NULL,27.0,'outlook');
+INSERT INTO "collection_results" VALUES(8,5,'2025-04-10','Lab','["collect","test"]','Store','2025-04-11',NULL,24.0,'outlook');
+INSERT INTO "collection_results" VALUES(8,6,'2025-04-11','Lab','["collect","test"]','Store','2025-04-12',NULL,25.0,'outlook');
+INSERT INTO "collection_results" VALUES(8,7,'2025-04-12','Lab','["collect","test"]','Store','2025-04-13',NULL,24.0,'outlook');
+INSERT INTO "collection_results" VALUES(8,8,'2025-04-14','Lab','["collect","test"]','Store','2025-04-15',NULL,13.0,'outlook');
+INSERT INTO "collection_results" VALUES(9,0,'2025-04-02','Lab','["collect","test"]','Store','2025-04-03',NULL,10.0,'outlook');
+INSERT INTO "collection_results" VALUES(9,1,'2025-04-03','Lab','["collect","test"]','Store','2025-04-04',NULL,21.0,'outlook');
+INSERT INTO "collection_results" VALUES(9,2,'2025-04-04','Lab','["collect","test"]','Store','2025-04-05',NULL,20.0,'outlook');
+INSERT INTO "collection_results" VALUES(9,3,'2025-04-05','Lab','["collect","test"]','Store','2025-04-06',NULL,21.0,'outlook');
+INSERT INTO "collection_results" VALUES(9,4,'2025-04-07','Lab','["collect","test"]','Store','2025-04-08',NULL,27.0,'outlook');
+INSERT INTO "collection_results" VALUES(9,5,'2025-04-10','Lab','["collect","test"]','Store','2025-04-11',NULL,24.0,'outlook');
+INSERT INTO "collection_results" VALUES(9,6,'2025-04-11','Lab','["collect","test"]','Store','2025-04-12',NULL,25.0,'outlook');
+INSERT INTO "collection_results" VALUES(9,7,'2025-04-12','Lab','["collect","test"]','Store','2025-04-13',NULL,24.0,'outlook');
+INSERT INTO "collection_results" VALUES(9,8,'2025-04-14','Lab','["collect","test"]','Store','2025-04-15',NULL,13.0,'outlook');
 CREATE TABLE demand_history (
 	series_id INTEGER NOT NULL, 
 	date TEXT NOT NULL, 
@@ -365,6 +393,230 @@ INSERT INTO "demand_history" VALUES(11,'2025-03-28',1.0);
 INSERT INTO "demand_history" VALUES(11,'2025-03-29',2.0);
 INSERT INTO "demand_history" VALUES(11,'2025-03-30',0.0);
 INSERT INTO "demand_history" VALUES(11,'2025-03-31',1.0);
+INSERT INTO "demand_history" VALUES(12,'2025-03-04',5.0);
+INSERT INTO "demand_history" VALUES(12,'2025-03-05',6.0);
+INSERT INTO "demand_history" VALUES(12,'2025-03-06',7.0);
+INSERT INTO "demand_history" VALUES(12,'2025-03-07',5.0);
+INSERT INTO "demand_history" VALUES(12,'2025-03-08',6.0);
+INSERT INTO "demand_history" VALUES(12,'2025-03-09',7.0);
+INSERT INTO "demand_history" VALUES(12,'2025-03-10',5.0);
+INSERT INTO "demand_history" VALUES(12,'2025-03-11',6.0);
+INSERT INTO "demand_history" VALUES(12,'2025-03-12',7.0);
+INSERT INTO "demand_history" VALUES(12,'2025-03-13',5.0);
+INSERT INTO "demand_history" VALUES(12,'2025-03-14',6.0);
+INSERT INTO "demand_history" VALUES(12,'2025-03-15',7.0);
+INSERT INTO "demand_history" VALUES(12,'2025-03-16',5.0);
+INSERT INTO "demand_history" VALUES(12,'2025-03-17',6.0);
+INSERT INTO "demand_history" VALUES(12,'2025-03-18',7.0);
+INSERT INTO "demand_history" VALUES(12,'2025-03-19',5.0);
+INSERT INTO "demand_history" VALUES(12,'2025-03-20',6.0);
+INSERT INTO "demand_history" VALUES(12,'2025-03-21',7.0);
+INSERT INTO "demand_history" VALUES(12,'2025-03-22',5.0);
+INSERT INTO "demand_history" VALUES(12,'2025-03-23',6.0);
+INSERT INTO "demand_history" VALUES(12,'2025-03-24',7.0);
+INSERT INTO "demand_history" VALUES(12,'2025-03-25',5.0);
+INSERT INTO "demand_history" VALUES(12,'2025-03-26',6.0);
+INSERT INTO "demand_history" VALUES(12,'2025-03-27',7.0);
+INSERT INTO "demand_history" VALUES(12,'2025-03-28',5.0);
+INSERT INTO "demand_history" VALUES(12,'2025-03-29',6.0);
+INSERT INTO "demand_history" VALUES(12,'2025-03-30',7.0);
+INSERT INTO "demand_history" VALUES(12,'2025-03-31',5.0);
+INSERT INTO "demand_history" VALUES(13,'2025-03-04',4.0);
+INSERT INTO "demand_history" VALUES(13,'2025-03-05',5.0);
+INSERT INTO "demand_history" VALUES(13,'2025-03-06',3.0);
+INSERT INTO "demand_history" VALUES(13,'2025-03-07',4.0);
+INSERT INTO "demand_history" VALUES(13,'2025-03-08',5.0);
+INSERT INTO "demand_history" VALUES(13,'2025-03-09',3.0);
+INSERT INTO "demand_history" VALUES(13,'2025-03-10',4.0);
+INSERT INTO "demand_history" VALUES(13,'2025-03-11',5.0);
+INSERT INTO "demand_history" VALUES(13,'2025-03-12',3.0);
+INSERT INTO "demand_history" VALUES(13,'2025-03-13',4.0);
+INSERT INTO "demand_history" VALUES(13,'2025-03-14',5.0);
+INSERT INTO "demand_history" VALUES(13,'2025-03-15',3.0);
+INSERT INTO "demand_history" VALUES(13,'2025-03-16',4.0);
+INSERT INTO "demand_history" VALUES(13,'2025-03-17',5.0);
+INSERT INTO "demand_history" VALUES(13,'2025-03-18',3.0);
+INSERT INTO "demand_history" VALUES(13,'2025-03-19',4.0);
+INSERT INTO "demand_history" VALUES(13,'2025-03-20',5.0);
+INSERT INTO "demand_history" VALUES(13,'2025-03-21',3.0);
+INSERT INTO "demand_history" VALUES(13,'2025-03-22',4.0);
+INSERT INTO "demand_history" VALUES(13,'2025-03-23',5.0);
+INSERT INTO "demand_history" VALUES(13,'2025-03-24',3.0);
+INSERT INTO "demand_history" VALUES(13,'2025-03-25',4.0);
+INSERT INTO "demand_history" VALUES(13,'2025-03-26',5.0);
+INSERT INTO "demand_history" VALUES(13,'2025-03-27',3.0);
+INSERT INTO "demand_history" VALUES(13,'2025-03-28',4.0);
+INSERT INTO "demand_history" VALUES(13,'2025-03-29',5.0);
+INSERT INTO "demand_history" VALUES(13,'2025-03-30',3.0);
+INSERT INTO "demand_history" VALUES(13,'2025-03-31',4.0);
+INSERT INTO "demand_history" VALUES(14,'2025-03-04',1.0);
+INSERT INTO "demand_history" VALUES(14,'2025-03-05',2.0);
+INSERT INTO "demand_history" VALUES(14,'2025-03-06',0.0);
+INSERT INTO "demand_history" VALUES(14,'2025-03-07',1.0);
+INSERT INTO "demand_history" VALUES(14,'2025-03-08',2.0);
+INSERT INTO "demand_history" VALUES(14,'2025-03-09',0.0);
+INSERT INTO "demand_history" VALUES(14,'2025-03-10',1.0);
+INSERT INTO "demand_history" VALUES(14,'2025-03-11',2.0);
+INSERT INTO "demand_history" VALUES(14,'2025-03-12',0.0);
+INSERT INTO "demand_history" VALUES(14,'2025-03-13',1.0);
+INSERT INTO "demand_history" VALUES(14,'2025-03-14',2.0);
+INSERT INTO "demand_history" VALUES(14,'2025-03-15',0.0);
+INSERT INTO "demand_history" VALUES(14,'2025-03-16',1.0);
+INSERT INTO "demand_history" VALUES(14,'2025-03-17',2.0);
+INSERT INTO "demand_history" VALUES(14,'2025-03-18',0.0);
+INSERT INTO "demand_history" VALUES(14,'2025-03-19',1.0);
+INSERT INTO "demand_history" VALUES(14,'2025-03-20',2.0);
+INSERT INTO "demand_history" VALUES(14,'2025-03-21',0.0);
+INSERT INTO "demand_history" VALUES(14,'2025-03-22',1.0);
+INSERT INTO "demand_history" VALUES(14,'2025-03-23',2.0);
+INSERT INTO "demand_history" VALUES(14,'2025-03-24',0.0);
+INSERT INTO "demand_history" VALUES(14,'2025-03-25',1.0);
+INSERT INTO "demand_history" VALUES(14,'2025-03-26',2.0);
+INSERT INTO "demand_history" VALUES(14,'2025-03-27',0.0);
+INSERT INTO "demand_history" VALUES(14,'2025-03-28',1.0);
+INSERT INTO "demand_history" VALUES(14,'2025-03-29',2.0);
+INSERT INTO "demand_history" VALUES(14,'2025-03-30',0.0);
+INSERT INTO "demand_history" VALUES(14,'2025-03-31',1.0);
+INSERT INTO "demand_history" VALUES(15,'2025-03-04',1.0);
+INSERT INTO "demand_history" VALUES(15,'2025-03-05',2.0);
+INSERT INTO "demand_history" VALUES(15,'2025-03-06',0.0);
+INSERT INTO "demand_history" VALUES(15,'2025-03-07',1.0);
+INSERT INTO "demand_history" VALUES(15,'2025-03-08',2.0);
+INSERT INTO "demand_history" VALUES(15,'2025-03-09',0.0);
+INSERT INTO "demand_history" VALUES(15,'2025-03-10',1.0);
+INSERT INTO "demand_history" VALUES(15,'2025-03-11',2.0);
+INSERT INTO "demand_history" VALUES(15,'2025-03-12',0.0);
+INSERT INTO "demand_history" VALUES(15,'2025-03-13',1.0);
+INSERT INTO "demand_history" VALUES(15,'2025-03-14',2.0);
+INSERT INTO "demand_history" VALUES(15,'2025-03-15',0.0);
+INSERT INTO "demand_history" VALUES(15,'2025-03-16',1.0);
+INSERT INTO "demand_history" VALUES(15,'2025-03-17',2.0);
+INSERT INTO "demand_history" VALUES(15,'2025-03-18',0.0);
+INSERT INTO "demand_history" VALUES(15,'2025-03-19',1.0);
+INSERT INTO "demand_history" VALUES(15,'2025-03-20',2.0);
+INSERT INTO "demand_history" VALUES(15,'2025-03-21',0.0);
+INSERT INTO "demand_history" VALUES(15,'2025-03-22',1.0);
+INSERT INTO "demand_history" VALUES(15,'2025-03-23',2.0);
+INSERT INTO "demand_history" VALUES(15,'2025-03-24',0.0);
+INSERT INTO "demand_history" VALUES(15,'2025-03-25',1.0);
+INSERT INTO "demand_history" VALUES(15,'2025-03-26',2.0);
+INSERT INTO "demand_history" VALUES(15,'2025-03-27',0.0);
+INSERT INTO "demand_history" VALUES(15,'2025-03-28',1.0);
+INSERT INTO "demand_history" VALUES(15,'2025-03-29',2.0);
+INSERT INTO "demand_history" VALUES(15,'2025-03-30',0.0);
+INSERT INTO "demand_history" VALUES(15,'2025-03-31',1.0);
+INSERT INTO "demand_history" VALUES(16,'2025-03-04',5.0);
+INSERT INTO "demand_history" VALUES(16,'2025-03-05',6.0);
+INSERT INTO "demand_history" VALUES(16,'2025-03-06',7.0);
+INSERT INTO "demand_history" VALUES(16,'2025-03-07',5.0);
+INSERT INTO "demand_history" VALUES(16,'2025-03-08',6.0);
+INSERT INTO "demand_history" VALUES(16,'2025-03-09',7.0);
+INSERT INTO "demand_history" VALUES(16,'2025-03-10',5.0);
+INSERT INTO "demand_history" VALUES(16,'2025-03-11',6.0);
+INSERT INTO "demand_history" VALUES(16,'2025-03-12',7.0);
+INSERT INTO "demand_history" VALUES(16,'2025-03-13',5.0);
+INSERT INTO "demand_history" VALUES(16,'2025-03-14',6.0);
+INSERT INTO "demand_history" VALUES(16,'2025-03-15',7.0);
+INSERT INTO "demand_history" VALUES(16,'2025-03-16',5.0);
+INSERT INTO "demand_history" VALUES(16,'2025-03-17',6.0);
+INSERT INTO "demand_history" VALUES(16,'2025-03-18',7.0);
+INSERT INTO "demand_history" VALUES(16,'2025-03-19',5.0);
+INSERT INTO "demand_history" VALUES(16,'2025-03-20',6.0);
+INSERT INTO "demand_history" VALUES(16,'2025-03-21',7.0);
+INSERT INTO "demand_history" VALUES(16,'2025-03-22',5.0);
+INSERT INTO "demand_history" VALUES(16,'2025-03-23',6.0);
+INSERT INTO "demand_history" VALUES(16,'2025-03-24',7.0);
+INSERT INTO "demand_history" VALUES(16,'2025-03-25',5.0);
+INSERT INTO "demand_history" VALUES(16,'2025-03-26',6.0);
+INSERT INTO "demand_history" VALUES(16,'2025-03-27',7.0);
+INSERT INTO "demand_history" VALUES(16,'2025-03-28',5.0);
+INSERT INTO "demand_history" VALUES(16,'2025-03-29',6.0);
+INSERT INTO "demand_history" VALUES(16,'2025-03-30',7.0);
+INSERT INTO "demand_history" VALUES(16,'2025-03-31',5.0);
+INSERT INTO "demand_history" VALUES(17,'2025-03-04',4.0);
+INSERT INTO "demand_history" VALUES(17,'2025-03-05',5.0);
+INSERT INTO "demand_history" VALUES(17,'2025-03-06',3.0);
+INSERT INTO "demand_history" VALUES(17,'2025-03-07',4.0);
+INSERT INTO "demand_history" VALUES(17,'2025-03-08',5.0);
+INSERT INTO "demand_history" VALUES(17,'2025-03-09',3.0);
+INSERT INTO "demand_history" VALUES(17,'2025-03-10',4.0);
+INSERT INTO "demand_history" VALUES(17,'2025-03-11',5.0);
+INSERT INTO "demand_history" VALUES(17,'2025-03-12',3.0);
+INSERT INTO "demand_history" VALUES(17,'2025-03-13',4.0);
+INSERT INTO "demand_history" VALUES(17,'2025-03-14',5.0);
+INSERT INTO "demand_history" VALUES(17,'2025-03-15',3.0);
+INSERT INTO "demand_history" VALUES(17,'2025-03-16',4.0);
+INSERT INTO "demand_history" VALUES(17,'2025-03-17',5.0);
+INSERT INTO "demand_history" VALUES(17,'2025-03-18',3.0);
+INSERT INTO "demand_history" VALUES(17,'2025-03-19',4.0);
+INSERT INTO "demand_history" VALUES(17,'2025-03-20',5.0);
+INSERT INTO "demand_history" VALUES(17,'2025-03-21',3.0);
+INSERT INTO "demand_history" VALUES(17,'2025-03-22',4.0);
+INSERT INTO "demand_history" VALUES(17,'2025-03-23',5.0);
+INSERT INTO "demand_history" VALUES(17,'2025-03-24',3.0);
+INSERT INTO "demand_history" VALUES(17,'2025-03-25',4.0);
+INSERT INTO "demand_history" VALUES(17,'2025-03-26',5.0);
+INSERT INTO "demand_history" VALUES(17,'2025-03-27',3.0);
+INSERT INTO "demand_history" VALUES(17,'2025-03-28',4.0);
+INSERT INTO "demand_history" VALUES(17,'2025-03-29',5.0);
+INSERT INTO "demand_history" VALUES(17,'2025-03-30',3.0);
+INSERT INTO "demand_history" VALUES(17,'2025-03-31',4.0);
+INSERT INTO "demand_history" VALUES(18,'2025-03-04',1.0);
+INSERT INTO "demand_history" VALUES(18,'2025-03-05',2.0);
+INSERT INTO "demand_history" VALUES(18,'2025-03-06',0.0);
+INSERT INTO "demand_history" VALUES(18,'2025-03-07',1.0);
+INSERT INTO "demand_history" VALUES(18,'2025-03-08',2.0);
+INSERT INTO "demand_history" VALUES(18,'2025-03-09',0.0);
+INSERT INTO "demand_history" VALUES(18,'2025-03-10',1.0);
+INSERT INTO "demand_history" VALUES(18,'2025-03-11',2.0);
+INSERT INTO "demand_history" VALUES(18,'2025-03-12',0.0);
+INSERT INTO "demand_history" VALUES(18,'2025-03-13',1.0);
+INSERT INTO "demand_history" VALUES(18,'2025-03-14',2.0);
+INSERT INTO "demand_history" VALUES(18,'2025-03-15',0.0);
+INSERT INTO "demand_history" VALUES(18,'2025-03-16',1.0);
+INSERT INTO "demand_history" VALUES(18,'2025-03-17',2.0);
+INSERT INTO "demand_history" VALUES(18,'2025-03-18',0.0);
+INSERT INTO "demand_history" VALUES(18,'2025-03-19',1.0);
+INSERT INTO "demand_history" VALUES(18,'2025-03-20',2.0);
+INSERT INTO "demand_history" VALUES(18,'2025-03-21',0.0);
+INSERT INTO "demand_history" VALUES(18,'2025-03-22',1.0);
+INSERT INTO "demand_history" VALUES(18,'2025-03-23',2.0);
+INSERT INTO "demand_history" VALUES(18,'2025-03-24',0.0);
+INSERT INTO "demand_history" VALUES(18,'2025-03-25',1.0);
+INSERT INTO "demand_history" VALUES(18,'2025-03-26',2.0);
+INSERT INTO "demand_history" VALUES(18,'2025-03-27',0.0);
+INSERT INTO "demand_history" VALUES(18,'2025-03-28',1.0);
+INSERT INTO "demand_history" VALUES(18,'2025-03-29',2.0);
+INSERT INTO "demand_history" VALUES(18,'2025-03-30',0.0);
+INSERT INTO "demand_history" VALUES(18,'2025-03-31',1.0);
+INSERT INTO "demand_history" VALUES(19,'2025-03-04',1.0);
+INSERT INTO "demand_history" VALUES(19,'2025-03-05',2.0);
+INSERT INTO "demand_history" VALUES(19,'2025-03-06',0.0);
+INSERT INTO "demand_history" VALUES(19,'2025-03-07',1.0);
+INSERT INTO "demand_history" VALUES(19,'2025-03-08',2.0);
+INSERT INTO "demand_history" VALUES(19,'2025-03-09',0.0);
+INSERT INTO "demand_history" VALUES(19,'2025-03-10',1.0);
+INSERT INTO "demand_history" VALUES(19,'2025-03-11',2.0);
+INSERT INTO "demand_history" VALUES(19,'2025-03-12',0.0);
+INSERT INTO "demand_history" VALUES(19,'2025-03-13',1.0);
+INSERT INTO "demand_history" VALUES(19,'2025-03-14',2.0);
+INSERT INTO "demand_history" VALUES(19,'2025-03-15',0.0);
+INSERT INTO "demand_history" VALUES(19,'2025-03-16',1.0);
+INSERT INTO "demand_history" VALUES(19,'2025-03-17',2.0);
+INSERT INTO "demand_history" VALUES(19,'2025-03-18',0.0);
+INSERT INTO "demand_history" VALUES(19,'2025-03-19',1.0);
+INSERT INTO "demand_history" VALUES(19,'2025-03-20',2.0);
+INSERT INTO "demand_history" VALUES(19,'2025-03-21',0.0);
+INSERT INTO "demand_history" VALUES(19,'2025-03-22',1.0);
+INSERT INTO "demand_history" VALUES(19,'2025-03-23',2.0);
+INSERT INTO "demand_history" VALUES(19,'2025-03-24',0.0);
+INSERT INTO "demand_history" VALUES(19,'2025-03-25',1.0);
+INSERT INTO "demand_history" VALUES(19,'2025-03-26',2.0);
+INSERT INTO "demand_history" VALUES(19,'2025-03-27',0.0);
+INSERT INTO "demand_history" VALUES(19,'2025-03-28',1.0);
+INSERT INTO "demand_history" VALUES(19,'2025-03-29',2.0);
+INSERT INTO "demand_history" VALUES(19,'2025-03-30',0.0);
+INSERT INTO "demand_history" VALUES(19,'2025-03-31',1.0);
 CREATE TABLE "demand_points" (
 	region_id INTEGER NOT NULL, 
 	position INTEGER NOT NULL, 
@@ -378,13 +630,13 @@ CREATE TABLE "demand_points" (
 	demand_mean DOUBLE, 
 	demand_variance DOUBLE, 
 	CONSTRAINT pk_demand_points PRIMARY KEY (region_id, position), 
-	CONSTRAINT uq_demand_points_region_id_facility UNIQUE (region_id, facility), 
-	CONSTRAINT ck_demand_points_shortage_penalty CHECK (shortage_penalty >= 0), 
-	CONSTRAINT ck_demand_points_surplus_penalty CHECK (surplus_penalty >= 0), 
-	CONSTRAINT fk_demand_points_region_id_facility FOREIGN KEY(region_id, facility) REFERENCES facilities (region_id, facility), 
 	CONSTRAINT ck_demand_points_demand_low CHECK (demand_low >= 0), 
 	CONSTRAINT ck_demand_points_demand_high CHECK (demand_high >= demand_low), 
-	CONSTRAINT fk_demand_points_region_id FOREIGN KEY(region_id) REFERENCES regions (region_id)
+	CONSTRAINT fk_demand_points_region_id_facility FOREIGN KEY(region_id, facility) REFERENCES facilities (region_id, facility), 
+	CONSTRAINT uq_demand_points_region_id_facility UNIQUE (region_id, facility), 
+	CONSTRAINT ck_demand_points_surplus_penalty CHECK (surplus_penalty >= 0), 
+	CONSTRAINT fk_demand_points_region_id FOREIGN KEY(region_id) REFERENCES regions (region_id), 
+	CONSTRAINT ck_demand_points_shortage_penalty CHECK (shortage_penalty >= 0)
 )
  WITHOUT ROWID
 
@@ -394,6 +646,8 @@ INSERT INTO "demand_points" VALUES(2,0,'General',900.0,20.0,NULL,NULL,'',NULL,NU
 INSERT INTO "demand_points" VALUES(2,1,'Clinic',500.0,30.0,NULL,NULL,'',NULL,NULL,NULL);
 INSERT INTO "demand_points" VALUES(3,0,'General',2000.0,NULL,NULL,NULL,'',NULL,NULL,NULL);
 INSERT INTO "demand_points" VALUES(3,1,'Clinic',1500.0,NULL,NULL,NULL,'',NULL,NULL,NULL);
+INSERT INTO "demand_points" VALUES(4,0,'General',2000.0,NULL,NULL,NULL,'',NULL,NULL,NULL);
+INSERT INTO "demand_points" VALUES(4,1,'Clinic',1500.0,NULL,NULL,NULL,'',NULL,NULL,NULL);
 CREATE TABLE demand_results (
 	run_id INTEGER NOT NULL, 
 	point_no INTEGER NOT NULL, 
@@ -442,6 +696,14 @@ INSERT INTO "demand_series" VALUES(8,3,'General','platelets','O+');
 INSERT INTO "demand_series" VALUES(9,3,'General','platelets','A+');
 INSERT INTO "demand_series" VALUES(10,3,'General','platelets','O-');
 INSERT INTO "demand_series" VALUES(11,3,'Clinic','platelets','O+');
+INSERT INTO "demand_series" VALUES(12,4,'General','red cells','O+');
+INSERT INTO "demand_series" VALUES(13,4,'General','red cells','A+');
+INSERT INTO "demand_series" VALUES(14,4,'General','red cells','O-');
+INSERT INTO "demand_series" VALUES(15,4,'Clinic','red cells','O+');
+INSERT INTO "demand_series" VALUES(16,4,'General','platelets','O+');
+INSERT INTO "demand_series" VALUES(17,4,'General','platelets','A+');
+INSERT INTO "demand_series" VALUES(18,4,'General','platelets','O-');
+INSERT INTO "demand_series" VALUES(19,4,'Clinic','platelets','O+');
 CREATE TABLE dispatch_totals (
 	run_id INTEGER NOT NULL, 
 	date TEXT NOT NULL, 
@@ -450,15 +712,18 @@ CREATE TABLE dispatch_totals (
 	shipped DOUBLE NOT NULL, 
 	daily_demand DOUBLE NOT NULL, 
 	expected_shortage DOUBLE NOT NULL, 
-	expected_expiry DOUBLE NOT NULL, trips DOUBLE, expected_urgent DOUBLE, expected_urgent_cost DOUBLE, 
+	expected_expiry DOUBLE NOT NULL, trips DOUBLE, expected_urgent DOUBLE, expected_urgent_cost DOUBLE, made DOUBLE, 
 	CONSTRAINT pk_dispatch_totals PRIMARY KEY (run_id), 
 	CONSTRAINT fk_dispatch_totals_run_id FOREIGN KEY(run_id) REFERENCES runs (run_id)
 )
  WITHOUT ROWID
 
 ;
-INSERT INTO "dispatch_totals" VALUES(5,'2025-04-01',70.0,0.0,34.0,1.1960323714285713947e+01,0.001142,1.470438,3.0,0.0,0.0);
-INSERT INTO "dispatch_totals" VALUES(6,'2025-04-01',70.0,0.0,34.0,1.1960323714285713947e+01,0.001142,1.470438,3.0,0.0,0.0);
+INSERT INTO "dispatch_totals" VALUES(5,'2025-04-01',26.0,0.0,18.0,1.1960323714285713947e+01,0.14401,7.016199999999999104e-01,2.0,0.0,0.0,9.25509);
+INSERT INTO "dispatch_totals" VALUES(6,'2025-04-01',70.0,0.0,34.0,1.1960323714285713947e+01,0.000606,1.2338,3.0,0.0,0.0,2.67117);
+INSERT INTO "dispatch_totals" VALUES(7,'2025-04-01',0.0,15.0,0.0,0.0,0.0,0.0,0.0,0.0,0.0,0.0);
+INSERT INTO "dispatch_totals" VALUES(8,'2025-04-01',70.0,0.0,34.0,1.1960323714285713947e+01,0.001142,1.470438,3.0,0.0,0.0,0.0);
+INSERT INTO "dispatch_totals" VALUES(9,'2025-04-01',70.0,0.0,34.0,1.1960323714285713947e+01,0.001142,1.470438,3.0,0.0,0.0,0.0);
 CREATE TABLE expiry_results (
 	run_id INTEGER NOT NULL, 
 	position INTEGER NOT NULL, 
@@ -474,8 +739,10 @@ CREATE TABLE expiry_results (
  WITHOUT ROWID
 
 ;
-INSERT INTO "expiry_results" VALUES(5,0,'Clinic','O+','2025-04-03',12,9.402765,9);
-INSERT INTO "expiry_results" VALUES(6,0,'Clinic','O+','2025-04-03',12,9.402765,9);
+INSERT INTO "expiry_results" VALUES(5,0,'General','O-','2025-04-03',3,0.557151,0);
+INSERT INTO "expiry_results" VALUES(6,0,'Clinic','O+','2025-04-03',12,9.090777,9);
+INSERT INTO "expiry_results" VALUES(8,0,'Clinic','O+','2025-04-03',12,9.402765,9);
+INSERT INTO "expiry_results" VALUES(9,0,'Clinic','O+','2025-04-03',12,9.402765,9);
 CREATE TABLE facilities (
 	region_id INTEGER NOT NULL, 
 	position INTEGER NOT NULL, 
@@ -509,6 +776,11 @@ INSERT INTO "facilities" VALUES(3,1,'Lab','component_lab','',NULL,NULL,NULL,NULL
 INSERT INTO "facilities" VALUES(3,2,'Store','storage_facility','',NULL,NULL,NULL,NULL);
 INSERT INTO "facilities" VALUES(3,3,'General','demand_point','',NULL,NULL,NULL,NULL);
 INSERT INTO "facilities" VALUES(3,4,'Clinic','demand_point','',NULL,NULL,NULL,NULL);
+INSERT INTO "facilities" VALUES(4,0,'Donors','origin','',NULL,NULL,NULL,NULL);
+INSERT INTO "facilities" VALUES(4,1,'Lab','component_lab','',NULL,NULL,NULL,NULL);
+INSERT INTO "facilities" VALUES(4,2,'Store','storage_facility','',NULL,NULL,NULL,NULL);
+INSERT INTO "facilities" VALUES(4,3,'General','demand_point','',NULL,NULL,NULL,NULL);
+INSERT INTO "facilities" VALUES(4,4,'Clinic','demand_point','',NULL,NULL,NULL,NULL);
 CREATE TABLE facility_results (
 	run_id INTEGER NOT NULL, 
 	facility_no INTEGER NOT NULL, 
@@ -552,6 +824,15 @@ CREATE TABLE input_blood_groups (
 INSERT INTO "input_blood_groups" VALUES(4,0,'A+',3.34328358208955234154e-01);
 INSERT INTO "input_blood_groups" VALUES(4,1,'O+',0.582089552238806);
 INSERT INTO "input_blood_groups" VALUES(4,2,'O-',8.35820895522388085385e-02);
+INSERT INTO "input_blood_groups" VALUES(5,0,'A+',3.34328358208955234154e-01);
+INSERT INTO "input_blood_groups" VALUES(5,1,'O+',0.582089552238806);
+INSERT INTO "input_blood_groups" VALUES(5,2,'O-',8.35820895522388085385e-02);
+INSERT INTO "input_blood_groups" VALUES(6,0,'A+',3.34328358208955234154e-01);
+INSERT INTO "input_blood_groups" VALUES(6,1,'O+',0.582089552238806);
+INSERT INTO "input_blood_groups" VALUES(6,2,'O-',8.35820895522388085385e-02);
+INSERT INTO "input_blood_groups" VALUES(7,0,'A+',3.34328358208955234154e-01);
+INSERT INTO "input_blood_groups" VALUES(7,1,'O+',0.582089552238806);
+INSERT INTO "input_blood_groups" VALUES(7,2,'O-',8.35820895522388085385e-02);
 CREATE TABLE input_calendar (
 	inputs_id INTEGER NOT NULL, 
 	position INTEGER NOT NULL, 
@@ -565,6 +846,23 @@ CREATE TABLE input_calendar (
  WITHOUT ROWID
 
 ;
+CREATE TABLE input_components (
+	inputs_id INTEGER NOT NULL, 
+	position INTEGER NOT NULL, 
+	made_from TEXT NOT NULL, 
+	product TEXT NOT NULL, 
+	yield DOUBLE NOT NULL, 
+	cost DOUBLE NOT NULL, 
+	CONSTRAINT pk_input_components PRIMARY KEY (inputs_id, position), 
+	CONSTRAINT fk_input_components_inputs_id FOREIGN KEY(inputs_id) REFERENCES inputs (inputs_id)
+)
+ WITHOUT ROWID
+
+;
+INSERT INTO "input_components" VALUES(4,0,'whole blood','platelets',0.5,30.0);
+INSERT INTO "input_components" VALUES(5,0,'whole blood','red cells',1.0,10.0);
+INSERT INTO "input_components" VALUES(6,0,'whole blood','platelets',0.5,30.0);
+INSERT INTO "input_components" VALUES(6,1,'whole blood','red cells',1.0,10.0);
 CREATE TABLE input_demand (
 	inputs_id INTEGER NOT NULL, 
 	point_no INTEGER NOT NULL, 
@@ -596,6 +894,10 @@ INSERT INTO "input_demand" VALUES(3,0,3,'General',900.0,20.0,'empirical',20.0,26
 INSERT INTO "input_demand" VALUES(3,1,3,'Clinic',500.0,30.0,'empirical',0.0,3.0,10,'[0.0, 0.0, 1.0, 1.0, 2.0, 2.0, 2.0, 3.0, 3.0, 3.0]',NULL,NULL,NULL);
 INSERT INTO "input_demand" VALUES(4,0,4,'Clinic',1500.0,0.0,'uniform',0.0,0.0,0,NULL,NULL,NULL,NULL);
 INSERT INTO "input_demand" VALUES(4,1,4,'General',2000.0,0.0,'uniform',0.0,0.0,0,NULL,NULL,NULL,NULL);
+INSERT INTO "input_demand" VALUES(5,0,4,'Clinic',1500.0,0.0,'uniform',0.0,0.0,0,NULL,NULL,NULL,NULL);
+INSERT INTO "input_demand" VALUES(5,1,4,'General',2000.0,0.0,'uniform',0.0,0.0,0,NULL,NULL,NULL,NULL);
+INSERT INTO "input_demand" VALUES(7,0,6,'Clinic',1500.0,0.0,'uniform',0.0,0.0,0,NULL,NULL,NULL,NULL);
+INSERT INTO "input_demand" VALUES(7,1,6,'General',2000.0,0.0,'uniform',0.0,0.0,0,NULL,NULL,NULL,NULL);
 CREATE TABLE input_firm_orders (
 	inputs_id INTEGER NOT NULL, 
 	position INTEGER NOT NULL, 
@@ -611,6 +913,9 @@ CREATE TABLE input_firm_orders (
  WITHOUT ROWID
 
 ;
+INSERT INTO "input_firm_orders" VALUES(6,0,'hall','2025-04-01',NULL,NULL,15,NULL);
+INSERT INTO "input_firm_orders" VALUES(6,1,'hall','2025-04-02',NULL,NULL,15,NULL);
+INSERT INTO "input_firm_orders" VALUES(6,2,'hall','2025-04-03',NULL,NULL,15,NULL);
 CREATE TABLE input_forecast (
 	inputs_id INTEGER NOT NULL, 
 	position INTEGER NOT NULL, 
@@ -624,12 +929,24 @@ CREATE TABLE input_forecast (
  WITHOUT ROWID
 
 ;
-INSERT INTO "input_forecast" VALUES(4,0,'Clinic','A+','[0.11052,0.12111,0.10517,0.11052,0.12111,0.10517,0.11052,0.11052,0.12111,0.10517,0.11052,0.12111,0.10517,0.11052,0.11052,0.12111,0.10517,0.11052,0.12111,0.10517,0.11052]','[0.11052,0.12111,0.10517,0.11052,0.12111,0.10517,0.11052,0.11052,0.12111,0.10517,0.11052,0.12111,0.10517,0.11052,0.11052,0.12111,0.10517,0.11052,0.12111,0.10517,0.11052]');
-INSERT INTO "input_forecast" VALUES(4,1,'Clinic','O+','[0.84635,0.9275,0.80539,0.84635,0.9275,0.80539,0.84635,0.84635,0.9275,0.80539,0.84635,0.9275,0.80539,0.84635,0.84635,0.9275,0.80539,0.84635,0.9275,0.80539,0.84635]','[0.84635,0.9275,0.80539,0.84635,0.9275,0.80539,0.84635,0.84635,0.9275,0.80539,0.84635,0.9275,0.80539,0.84635,0.84635,0.9275,0.80539,0.84635,0.9275,0.80539,0.84635]');
-INSERT INTO "input_forecast" VALUES(4,2,'Clinic','O-','[0.027866,0.030537,0.026517,0.027866,0.030537,0.026517,0.027866,0.027866,0.030537,0.026517,0.027866,0.030537,0.026517,0.027866,0.027866,0.030537,0.026517,0.027866,0.030537,0.026517,0.027866]','[0.027866,0.030537,0.026517,0.027866,0.030537,0.026517,0.027866,0.027866,0.030537,0.026517,0.027866,0.030537,0.026517,0.027866,0.027866,0.030537,0.026517,0.027866,0.030537,0.026517,0.027866]');
-INSERT INTO "input_forecast" VALUES(4,3,'General','A+','[3.8486,4.1192,3.8267,3.8486,4.1192,3.8267,3.8486,3.8486,4.1192,3.8267,3.8486,4.1192,3.8267,3.8486,3.8486,4.1192,3.8267,3.8486,4.1192,3.8267,3.8486]','[3.8486,4.1192,3.8267,3.8486,4.1192,3.8267,3.8486,3.8486,4.1192,3.8267,3.8486,4.1192,3.8267,3.8486,3.8486,4.1192,3.8267,3.8486,4.1192,3.8267,3.8486]');
-INSERT INTO "input_forecast" VALUES(4,4,'General','O+','[5.9546,6.3733,5.9207,5.9546,6.3733,5.9207,5.9546,5.9546,6.3733,5.9207,5.9546,6.3733,5.9207,5.9546,5.9546,6.3733,5.9207,5.9546,6.3733,5.9207,5.9546]','[5.9546,6.3733,5.9207,5.9546,6.3733,5.9207,5.9546,5.9546,6.3733,5.9207,5.9546,6.3733,5.9207,5.9546,5.9546,6.3733,5.9207,5.9546,6.3733,5.9207,5.9546]');
-INSERT INTO "input_forecast" VALUES(4,5,'General','O-','[0.96031,1.0278,0.95484,0.96031,1.0278,0.95484,0.96031,0.96031,1.0278,0.95484,0.96031,1.0278,0.95484,0.96031,0.96031,1.0278,0.95484,0.96031,1.0278,0.95484,0.96031]','[0.96031,1.0278,0.95484,0.96031,1.0278,0.95484,0.96031,0.96031,1.0278,0.95484,0.96031,1.0278,0.95484,0.96031,0.96031,1.0278,0.95484,0.96031,1.0278,0.95484,0.96031]');
+INSERT INTO "input_forecast" VALUES(4,0,'Clinic','A+','[0.11052,0.12111,0.10517,0.11052,0.12111,0.10517,0.11052,0.11052,0.12111,0.10517,0.11052,0.12111,0.10517,0.11052,0.11052,0.12111,0.10517,0.11052,0.12111,0.10517,0.11052,0.11052,0.12111,0.10517,0.11052,0.12111,0.10517,0.11052]','[0.11052,0.12111,0.10517,0.11052,0.12111,0.10517,0.11052,0.11052,0.12111,0.10517,0.11052,0.12111,0.10517,0.11052,0.11052,0.12111,0.10517,0.11052,0.12111,0.10517,0.11052,0.11052,0.12111,0.10517,0.11052,0.12111,0.10517,0.11052]');
+INSERT INTO "input_forecast" VALUES(4,1,'Clinic','O+','[0.84635,0.9275,0.80539,0.84635,0.9275,0.80539,0.84635,0.84635,0.9275,0.80539,0.84635,0.9275,0.80539,0.84635,0.84635,0.9275,0.80539,0.84635,0.9275,0.80539,0.84635,0.84635,0.9275,0.80539,0.84635,0.9275,0.80539,0.84635]','[0.84635,0.9275,0.80539,0.84635,0.9275,0.80539,0.84635,0.84635,0.9275,0.80539,0.84635,0.9275,0.80539,0.84635,0.84635,0.9275,0.80539,0.84635,0.9275,0.80539,0.84635,0.84635,0.9275,0.80539,0.84635,0.9275,0.80539,0.84635]');
+INSERT INTO "input_forecast" VALUES(4,2,'Clinic','O-','[0.027866,0.030537,0.026517,0.027866,0.030537,0.026517,0.027866,0.027866,0.030537,0.026517,0.027866,0.030537,0.026517,0.027866,0.027866,0.030537,0.026517,0.027866,0.030537,0.026517,0.027866,0.027866,0.030537,0.026517,0.027866,0.030537,0.026517,0.027866]','[0.027866,0.030537,0.026517,0.027866,0.030537,0.026517,0.027866,0.027866,0.030537,0.026517,0.027866,0.030537,0.026517,0.027866,0.027866,0.030537,0.026517,0.027866,0.030537,0.026517,0.027866,0.027866,0.030537,0.026517,0.027866,0.030537,0.026517,0.027866]');
+INSERT INTO "input_forecast" VALUES(4,3,'General','A+','[3.8486,4.1192,3.8267,3.8486,4.1192,3.8267,3.8486,3.8486,4.1192,3.8267,3.8486,4.1192,3.8267,3.8486,3.8486,4.1192,3.8267,3.8486,4.1192,3.8267,3.8486,3.8486,4.1192,3.8267,3.8486,4.1192,3.8267,3.8486]','[3.8486,4.1192,3.8267,3.8486,4.1192,3.8267,3.8486,3.8486,4.1192,3.8267,3.8486,4.1192,3.8267,3.8486,3.8486,4.1192,3.8267,3.8486,4.1192,3.8267,3.8486,3.8486,4.1192,3.8267,3.8486,4.1192,3.8267,3.8486]');
+INSERT INTO "input_forecast" VALUES(4,4,'General','O+','[5.9546,6.3733,5.9207,5.9546,6.3733,5.9207,5.9546,5.9546,6.3733,5.9207,5.9546,6.3733,5.9207,5.9546,5.9546,6.3733,5.9207,5.9546,6.3733,5.9207,5.9546,5.9546,6.3733,5.9207,5.9546,6.3733,5.9207,5.9546]','[5.9546,6.3733,5.9207,5.9546,6.3733,5.9207,5.9546,5.9546,6.3733,5.9207,5.9546,6.3733,5.9207,5.9546,5.9546,6.3733,5.9207,5.9546,6.3733,5.9207,5.9546,5.9546,6.3733,5.9207,5.9546,6.3733,5.9207,5.9546]');
+INSERT INTO "input_forecast" VALUES(4,5,'General','O-','[0.96031,1.0278,0.95484,0.96031,1.0278,0.95484,0.96031,0.96031,1.0278,0.95484,0.96031,1.0278,0.95484,0.96031,0.96031,1.0278,0.95484,0.96031,1.0278,0.95484,0.96031,0.96031,1.0278,0.95484,0.96031,1.0278,0.95484,0.96031]','[0.96031,1.0278,0.95484,0.96031,1.0278,0.95484,0.96031,0.96031,1.0278,0.95484,0.96031,1.0278,0.95484,0.96031,0.96031,1.0278,0.95484,0.96031,1.0278,0.95484,0.96031,0.96031,1.0278,0.95484,0.96031,1.0278,0.95484,0.96031]');
+INSERT INTO "input_forecast" VALUES(5,0,'Clinic','A+','[0.11052,0.12111,0.10517,0.11052,0.12111,0.10517,0.11052,0.11052,0.12111,0.10517,0.11052,0.12111,0.10517,0.11052,0.11052,0.12111,0.10517,0.11052,0.12111,0.10517,0.11052,0.11052,0.12111,0.10517,0.11052,0.12111,0.10517,0.11052]','[0.11052,0.12111,0.10517,0.11052,0.12111,0.10517,0.11052,0.11052,0.12111,0.10517,0.11052,0.12111,0.10517,0.11052,0.11052,0.12111,0.10517,0.11052,0.12111,0.10517,0.11052,0.11052,0.12111,0.10517,0.11052,0.12111,0.10517,0.11052]');
+INSERT INTO "input_forecast" VALUES(5,1,'Clinic','O+','[0.84635,0.9275,0.80539,0.84635,0.9275,0.80539,0.84635,0.84635,0.9275,0.80539,0.84635,0.9275,0.80539,0.84635,0.84635,0.9275,0.80539,0.84635,0.9275,0.80539,0.84635,0.84635,0.9275,0.80539,0.84635,0.9275,0.80539,0.84635]','[0.84635,0.9275,0.80539,0.84635,0.9275,0.80539,0.84635,0.84635,0.9275,0.80539,0.84635,0.9275,0.80539,0.84635,0.84635,0.9275,0.80539,0.84635,0.9275,0.80539,0.84635,0.84635,0.9275,0.80539,0.84635,0.9275,0.80539,0.84635]');
+INSERT INTO "input_forecast" VALUES(5,2,'Clinic','O-','[0.027866,0.030537,0.026517,0.027866,0.030537,0.026517,0.027866,0.027866,0.030537,0.026517,0.027866,0.030537,0.026517,0.027866,0.027866,0.030537,0.026517,0.027866,0.030537,0.026517,0.027866,0.027866,0.030537,0.026517,0.027866,0.030537,0.026517,0.027866]','[0.027866,0.030537,0.026517,0.027866,0.030537,0.026517,0.027866,0.027866,0.030537,0.026517,0.027866,0.030537,0.026517,0.027866,0.027866,0.030537,0.026517,0.027866,0.030537,0.026517,0.027866,0.027866,0.030537,0.026517,0.027866,0.030537,0.026517,0.027866]');
+INSERT INTO "input_forecast" VALUES(5,3,'General','A+','[3.8486,4.1192,3.8267,3.8486,4.1192,3.8267,3.8486,3.8486,4.1192,3.8267,3.8486,4.1192,3.8267,3.8486,3.8486,4.1192,3.8267,3.8486,4.1192,3.8267,3.8486,3.8486,4.1192,3.8267,3.8486,4.1192,3.8267,3.8486]','[3.8486,4.1192,3.8267,3.8486,4.1192,3.8267,3.8486,3.8486,4.1192,3.8267,3.8486,4.1192,3.8267,3.8486,3.8486,4.1192,3.8267,3.8486,4.1192,3.8267,3.8486,3.8486,4.1192,3.8267,3.8486,4.1192,3.8267,3.8486]');
+INSERT INTO "input_forecast" VALUES(5,4,'General','O+','[5.9546,6.3733,5.9207,5.9546,6.3733,5.9207,5.9546,5.9546,6.3733,5.9207,5.9546,6.3733,5.9207,5.9546,5.9546,6.3733,5.9207,5.9546,6.3733,5.9207,5.9546,5.9546,6.3733,5.9207,5.9546,6.3733,5.9207,5.9546]','[5.9546,6.3733,5.9207,5.9546,6.3733,5.9207,5.9546,5.9546,6.3733,5.9207,5.9546,6.3733,5.9207,5.9546,5.9546,6.3733,5.9207,5.9546,6.3733,5.9207,5.9546,5.9546,6.3733,5.9207,5.9546,6.3733,5.9207,5.9546]');
+INSERT INTO "input_forecast" VALUES(5,5,'General','O-','[0.96031,1.0278,0.95484,0.96031,1.0278,0.95484,0.96031,0.96031,1.0278,0.95484,0.96031,1.0278,0.95484,0.96031,0.96031,1.0278,0.95484,0.96031,1.0278,0.95484,0.96031,0.96031,1.0278,0.95484,0.96031,1.0278,0.95484,0.96031]','[0.96031,1.0278,0.95484,0.96031,1.0278,0.95484,0.96031,0.96031,1.0278,0.95484,0.96031,1.0278,0.95484,0.96031,0.96031,1.0278,0.95484,0.96031,1.0278,0.95484,0.96031,0.96031,1.0278,0.95484,0.96031,1.0278,0.95484,0.96031]');
+INSERT INTO "input_forecast" VALUES(7,0,'Clinic','A+','[0.11052,0.12111,0.10517,0.11052,0.12111,0.10517,0.11052,0.11052,0.12111,0.10517,0.11052,0.12111,0.10517,0.11052,0.11052,0.12111,0.10517,0.11052,0.12111,0.10517,0.11052]','[0.11052,0.12111,0.10517,0.11052,0.12111,0.10517,0.11052,0.11052,0.12111,0.10517,0.11052,0.12111,0.10517,0.11052,0.11052,0.12111,0.10517,0.11052,0.12111,0.10517,0.11052]');
+INSERT INTO "input_forecast" VALUES(7,1,'Clinic','O+','[0.84635,0.9275,0.80539,0.84635,0.9275,0.80539,0.84635,0.84635,0.9275,0.80539,0.84635,0.9275,0.80539,0.84635,0.84635,0.9275,0.80539,0.84635,0.9275,0.80539,0.84635]','[0.84635,0.9275,0.80539,0.84635,0.9275,0.80539,0.84635,0.84635,0.9275,0.80539,0.84635,0.9275,0.80539,0.84635,0.84635,0.9275,0.80539,0.84635,0.9275,0.80539,0.84635]');
+INSERT INTO "input_forecast" VALUES(7,2,'Clinic','O-','[0.027866,0.030537,0.026517,0.027866,0.030537,0.026517,0.027866,0.027866,0.030537,0.026517,0.027866,0.030537,0.026517,0.027866,0.027866,0.030537,0.026517,0.027866,0.030537,0.026517,0.027866]','[0.027866,0.030537,0.026517,0.027866,0.030537,0.026517,0.027866,0.027866,0.030537,0.026517,0.027866,0.030537,0.026517,0.027866,0.027866,0.030537,0.026517,0.027866,0.030537,0.026517,0.027866]');
+INSERT INTO "input_forecast" VALUES(7,3,'General','A+','[3.8486,4.1192,3.8267,3.8486,4.1192,3.8267,3.8486,3.8486,4.1192,3.8267,3.8486,4.1192,3.8267,3.8486,3.8486,4.1192,3.8267,3.8486,4.1192,3.8267,3.8486]','[3.8486,4.1192,3.8267,3.8486,4.1192,3.8267,3.8486,3.8486,4.1192,3.8267,3.8486,4.1192,3.8267,3.8486,3.8486,4.1192,3.8267,3.8486,4.1192,3.8267,3.8486]');
+INSERT INTO "input_forecast" VALUES(7,4,'General','O+','[5.9546,6.3733,5.9207,5.9546,6.3733,5.9207,5.9546,5.9546,6.3733,5.9207,5.9546,6.3733,5.9207,5.9546,5.9546,6.3733,5.9207,5.9546,6.3733,5.9207,5.9546]','[5.9546,6.3733,5.9207,5.9546,6.3733,5.9207,5.9546,5.9546,6.3733,5.9207,5.9546,6.3733,5.9207,5.9546,5.9546,6.3733,5.9207,5.9546,6.3733,5.9207,5.9546]');
+INSERT INTO "input_forecast" VALUES(7,5,'General','O-','[0.96031,1.0278,0.95484,0.96031,1.0278,0.95484,0.96031,0.96031,1.0278,0.95484,0.96031,1.0278,0.95484,0.96031,0.96031,1.0278,0.95484,0.96031,1.0278,0.95484,0.96031]','[0.96031,1.0278,0.95484,0.96031,1.0278,0.95484,0.96031,0.96031,1.0278,0.95484,0.96031,1.0278,0.95484,0.96031,0.96031,1.0278,0.95484,0.96031,1.0278,0.95484,0.96031]');
 CREATE TABLE input_link_fits (
 	inputs_id INTEGER NOT NULL, 
 	position INTEGER NOT NULL, 
@@ -681,14 +998,17 @@ CREATE TABLE input_product (
 	compatibility TEXT NOT NULL, 
 	substitution_penalty DOUBLE NOT NULL, 
 	expiry_cost DOUBLE NOT NULL, 
-	holding_cost DOUBLE NOT NULL, 
+	holding_cost DOUBLE NOT NULL, forecast_days INTEGER, 
 	CONSTRAINT pk_input_product PRIMARY KEY (inputs_id, position), 
 	CONSTRAINT fk_input_product_inputs_id FOREIGN KEY(inputs_id) REFERENCES inputs (inputs_id)
 )
  WITHOUT ROWID
 
 ;
-INSERT INTO "input_product" VALUES(4,0,'red cells',35,'red_cells',30.0,25.0,0.5);
+INSERT INTO "input_product" VALUES(4,0,'platelets',7,'platelets',30.0,25.0,0.549,NULL);
+INSERT INTO "input_product" VALUES(5,0,'red cells',35,'red_cells',30.0,25.0,0.5,NULL);
+INSERT INTO "input_product" VALUES(6,0,'whole blood',35,'exact',0.0,0.0,0.0,28);
+INSERT INTO "input_product" VALUES(7,0,'red cells',35,'red_cells',30.0,25.0,0.5,NULL);
 CREATE TABLE input_rounds (
 	inputs_id INTEGER NOT NULL, 
 	position INTEGER NOT NULL, 
@@ -715,12 +1035,24 @@ CREATE TABLE input_stock (
  WITHOUT ROWID
 
 ;
-INSERT INTO "input_stock" VALUES(4,0,'Clinic','O+','2025-04-03','2025-04-01',12,NULL,NULL);
-INSERT INTO "input_stock" VALUES(4,1,'General','O+','2025-04-09','2025-04-01',2,NULL,NULL);
-INSERT INTO "input_stock" VALUES(4,2,'Store',NULL,'2025-05-04','2025-04-02',5,NULL,NULL);
-INSERT INTO "input_stock" VALUES(4,3,'Store','A+','2025-04-22','2025-04-01',17,NULL,NULL);
-INSERT INTO "input_stock" VALUES(4,4,'Store','O+','2025-04-20','2025-04-01',30,NULL,NULL);
-INSERT INTO "input_stock" VALUES(4,5,'Store','O-','2025-04-25','2025-04-01',9,NULL,NULL);
+INSERT INTO "input_stock" VALUES(4,0,'Clinic','O+','2025-04-03','2025-04-01',1,NULL,NULL);
+INSERT INTO "input_stock" VALUES(4,1,'General','O-','2025-04-03','2025-04-01',3,NULL,NULL);
+INSERT INTO "input_stock" VALUES(4,2,'Store',NULL,'2025-04-06','2025-04-02',6,NULL,NULL);
+INSERT INTO "input_stock" VALUES(4,3,'Store','A+','2025-04-05','2025-04-01',8,NULL,NULL);
+INSERT INTO "input_stock" VALUES(4,4,'Store','O+','2025-04-04','2025-04-01',14,NULL,NULL);
+INSERT INTO "input_stock" VALUES(5,0,'Clinic','O+','2025-04-03','2025-04-01',12,NULL,NULL);
+INSERT INTO "input_stock" VALUES(5,1,'General','O+','2025-04-09','2025-04-01',2,NULL,NULL);
+INSERT INTO "input_stock" VALUES(5,2,'Store',NULL,'2025-05-04','2025-04-02',5,NULL,NULL);
+INSERT INTO "input_stock" VALUES(5,3,'Store','A+','2025-04-22','2025-04-01',17,NULL,NULL);
+INSERT INTO "input_stock" VALUES(5,4,'Store','O+','2025-04-20','2025-04-01',30,NULL,NULL);
+INSERT INTO "input_stock" VALUES(5,5,'Store','O-','2025-04-25','2025-04-01',9,NULL,NULL);
+INSERT INTO "input_stock" VALUES(6,0,'Lab',NULL,'2025-05-05','2025-04-01',20,NULL,NULL);
+INSERT INTO "input_stock" VALUES(7,0,'Clinic','O+','2025-04-03','2025-04-01',12,NULL,NULL);
+INSERT INTO "input_stock" VALUES(7,1,'General','O+','2025-04-09','2025-04-01',2,NULL,NULL);
+INSERT INTO "input_stock" VALUES(7,2,'Store',NULL,'2025-05-04','2025-04-02',5,NULL,NULL);
+INSERT INTO "input_stock" VALUES(7,3,'Store','A+','2025-04-22','2025-04-01',17,NULL,NULL);
+INSERT INTO "input_stock" VALUES(7,4,'Store','O+','2025-04-20','2025-04-01',30,NULL,NULL);
+INSERT INTO "input_stock" VALUES(7,5,'Store','O-','2025-04-25','2025-04-01',9,NULL,NULL);
 CREATE TABLE inputs (
 	inputs_id INTEGER NOT NULL, 
 	network_id INTEGER NOT NULL, 
@@ -737,7 +1069,10 @@ CREATE TABLE inputs (
 INSERT INTO "inputs" VALUES(1,1,1.0,'day',NULL,'{"by_weekday": "no", "demand_scale": 1.0, "distribution": "uniform", "fit": "moments", "missing": "skip", "period": "day", "risk_aversion": 1.0, "window": 91}','b6aacee94a5a6da3cc45f61155b0d063201b4643116dae86cf107c0b302887e3','{"inputs": "3OLpaw==", "input_demand": "imv8BA=="}');
 INSERT INTO "inputs" VALUES(2,2,1.0,'day','2025-03-31','{"as_of": "2025-03-31", "by_weekday": "no", "demand_scale": 1.0, "distribution": "uniform", "fit": "moments", "missing": "skip", "period": "day", "risk_aversion": 1.0, "window": 91}','71bff21430789c5952addddf5deb2d48e2486f713dc5bfb3c386db006be70ca1','{"inputs": "udY+Qw==", "input_demand": "MwVyjfWBMbw=", "input_link_fits": "99MmnA=="}');
 INSERT INTO "inputs" VALUES(3,3,1.0,'day','2025-03-31','{"as_of": "2025-03-31", "by_weekday": "no", "demand_scale": 1.0, "distribution": "empirical", "fit": "moments", "missing": "skip", "period": "day", "risk_aversion": 1.0, "window": 91}','24d1d4214d6472701c71c015d995988ad06a0955d410b354c55be2fac612528c','{"inputs": "w2OrJA==", "input_demand": "fCQdjU6CcnA=", "input_link_fits": "99MmnA=="}');
-INSERT INTO "inputs" VALUES(4,4,1.0,'day','2025-03-31','{"as_of": "2025-03-31", "demand_scale": 1.0, "horizon": 14, "missing": "skip", "period": "day", "product": "red cells", "risk_aversion": 1.0}','ac02bb042c4a850b4a94528dd941153c88527a704329a7f4175a3e096d0798e9','{"inputs": "M7gcuw==", "input_demand": "2ziU7fXw3Ew=", "input_product": "Xsk5MA==", "input_blood_groups": "YweWrPkgtZHos2YG", "input_stock": "8CPqUhd7Wvn6+5DOlpPb7mtX0OX/jDFZ", "input_forecast": "hnARLeFmUKRtJUev94ehIdlN5akbLudQ"}');
+INSERT INTO "inputs" VALUES(4,4,1.0,'day','2025-03-31','{"as_of": "2025-03-31", "demand_scale": 1.0, "horizon": 14, "missing": "skip", "period": "day", "product": "platelets", "risk_aversion": 1.0}','84887927082799133a13360e0d93dd048d49b6c429a999ca3d1a6e85ff888faf','{"inputs": "LPlTKQ==", "input_demand": "2ziU7fXw3Ew=", "input_product": "ZzvYhw==", "input_blood_groups": "YweWrPkgtZHos2YG", "input_stock": "UH/OB9wMWWxhNAC0yevV9DqLkb4=", "input_components": "X/3NEA==", "input_forecast": "1MaED1uG5T/KfB0kt8sxrMs0aVtDA460"}');
+INSERT INTO "inputs" VALUES(5,4,1.0,'day','2025-03-31','{"as_of": "2025-03-31", "demand_scale": 1.0, "horizon": 14, "missing": "skip", "period": "day", "product": "red cells", "risk_aversion": 1.0}','faa6502b2c6fbcff9519d43d5dd3710cc4c8f067f079639b86b77d1c2754dba0','{"inputs": "M7gcuw==", "input_demand": "2ziU7fXw3Ew=", "input_product": "Xsk5MA==", "input_blood_groups": "YweWrPkgtZHos2YG", "input_stock": "8CPqUhd7Wvn6+5DOlpPb7mtX0OX/jDFZ", "input_components": "nOel/A==", "input_forecast": "1MaED1uG5T/KfB0kt8sxrMs0aVtDA460"}');
+INSERT INTO "inputs" VALUES(6,5,1.0,'day','2025-03-31','{"as_of": "2025-03-31", "demand_scale": 1.0, "horizon": 14, "missing": "skip", "period": "day", "product": "whole blood", "risk_aversion": 1.0}','80ea4b6e7257ca87457014a1b83f7152a7efc75a9a3e7fd23a083827c72445c5','{"inputs": "Rt4IZg==", "input_product": "L+uhKw==", "input_blood_groups": "YweWrPkgtZHos2YG", "input_stock": "f+geLw==", "input_firm_orders": "lWVc83txTv+rQRAC", "input_components": "X/3NED13shQ="}');
+INSERT INTO "inputs" VALUES(7,6,1.0,'day','2025-03-31','{"as_of": "2025-03-31", "demand_scale": 1.0, "horizon": 14, "missing": "skip", "period": "day", "product": "red cells", "risk_aversion": 1.0}','ac02bb042c4a850b4a94528dd941153c88527a704329a7f4175a3e096d0798e9','{"inputs": "M7gcuw==", "input_demand": "2ziU7fXw3Ew=", "input_product": "Xsk5MA==", "input_blood_groups": "YweWrPkgtZHos2YG", "input_stock": "8CPqUhd7Wvn6+5DOlpPb7mtX0OX/jDFZ", "input_forecast": "hnARLeFmUKRtJUev94ehIdlN5akbLudQ"}');
 CREATE TABLE link_history (
 	series_id INTEGER NOT NULL, 
 	date TEXT NOT NULL, 
@@ -826,7 +1161,7 @@ CREATE TABLE links (
 	discard_linear DOUBLE, 
 	discard_quadratic DOUBLE, 
 	risk_linear DOUBLE, 
-	risk_quadratic DOUBLE, days INTEGER, weekdays TEXT, product TEXT, blood_group TEXT, fixed_cost DOUBLE, round TEXT, urgent_cost DOUBLE, 
+	risk_quadratic DOUBLE, days INTEGER, weekdays TEXT, product TEXT, blood_group TEXT, fixed_cost DOUBLE, round TEXT, urgent_cost DOUBLE, notice INTEGER, multiplier_sd DOUBLE, 
 	CONSTRAINT pk_links PRIMARY KEY (region_id, position), 
 	CONSTRAINT ck_links_capacity CHECK (capacity >= 0), 
 	CONSTRAINT ck_links_cost_exponent CHECK (cost_exponent >= 1), 
@@ -847,22 +1182,27 @@ CREATE TABLE links (
  WITHOUT ROWID
 
 ;
-INSERT INTO "links" VALUES(1,0,'a','O','CS1',1.0,NULL,6.0,1.0,NULL,NULL,NULL,NULL,0.0,NULL,2.0,NULL,NULL,NULL,NULL,NULL,NULL,NULL);
-INSERT INTO "links" VALUES(1,1,'b','CS1','BC1',1.0,NULL,7.0,2.0,NULL,NULL,NULL,NULL,0.0,NULL,0.0,NULL,NULL,NULL,NULL,NULL,NULL,NULL);
-INSERT INTO "links" VALUES(1,2,'c','BC1','CL1',1.0,NULL,11.0,1.0,NULL,NULL,NULL,NULL,0.0,NULL,0.0,NULL,NULL,NULL,NULL,NULL,NULL,NULL);
-INSERT INTO "links" VALUES(1,3,'d','CL1','SF1',1.0,NULL,11.0,3.0,NULL,NULL,NULL,NULL,0.0,NULL,0.0,NULL,NULL,NULL,NULL,NULL,NULL,NULL);
-INSERT INTO "links" VALUES(1,4,'e','SF1','DC1',1.0,NULL,2.0,1.0,NULL,NULL,NULL,NULL,0.0,NULL,0.0,NULL,NULL,NULL,NULL,NULL,NULL,NULL);
-INSERT INTO "links" VALUES(1,5,'f','DC1','R1',1.0,NULL,1.0,1.0,NULL,NULL,NULL,NULL,0.0,NULL,0.0,NULL,NULL,NULL,NULL,NULL,NULL,NULL);
-INSERT INTO "links" VALUES(2,0,'east','Donors','East lab',NULL,8.0,NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL,0.1,NULL,NULL,NULL,NULL,NULL,NULL,NULL);
-INSERT INTO "links" VALUES(2,1,'west','Donors','West lab',0.95,NULL,14.0,0.5,NULL,NULL,NULL,NULL,NULL,NULL,0.2,NULL,NULL,NULL,NULL,NULL,NULL,NULL);
-INSERT INTO "links" VALUES(2,2,'east-general','East lab','General',1.0,NULL,1.0,0.1,NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL);
-INSERT INTO "links" VALUES(2,3,'west-general','West lab','General',1.0,NULL,2.0,0.1,NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL);
-INSERT INTO "links" VALUES(2,4,'west-clinic','West lab','Clinic',0.98,NULL,3.0,0.2,NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL);
-INSERT INTO "links" VALUES(3,0,'collect','Donors','Lab',1.0,60.0,120.0,NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL,'Mon Tue Wed Thu Fri Sat',NULL,NULL,NULL,NULL,NULL);
-INSERT INTO "links" VALUES(3,1,'test','Lab','Store',0.95,NULL,40.0,NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL,1,NULL,NULL,NULL,NULL,NULL,NULL);
-INSERT INTO "links" VALUES(3,2,'van-general','Store','General',1.0,NULL,4.0,NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL);
-INSERT INTO "links" VALUES(3,3,'van-clinic','Store','Clinic',1.0,NULL,7.0,NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL);
-INSERT INTO "links" VALUES(3,4,'back','Clinic','General',1.0,NULL,15.0,NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL);
+INSERT INTO "links" VALUES(1,0,'a','O','CS1',1.0,NULL,6.0,1.0,NULL,NULL,NULL,NULL,0.0,NULL,2.0,NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL);
+INSERT INTO "links" VALUES(1,1,'b','CS1','BC1',1.0,NULL,7.0,2.0,NULL,NULL,NULL,NULL,0.0,NULL,0.0,NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL);
+INSERT INTO "links" VALUES(1,2,'c','BC1','CL1',1.0,NULL,11.0,1.0,NULL,NULL,NULL,NULL,0.0,NULL,0.0,NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL);
+INSERT INTO "links" VALUES(1,3,'d','CL1','SF1',1.0,NULL,11.0,3.0,NULL,NULL,NULL,NULL,0.0,NULL,0.0,NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL);
+INSERT INTO "links" VALUES(1,4,'e','SF1','DC1',1.0,NULL,2.0,1.0,NULL,NULL,NULL,NULL,0.0,NULL,0.0,NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL);
+INSERT INTO "links" VALUES(1,5,'f','DC1','R1',1.0,NULL,1.0,1.0,NULL,NULL,NULL,NULL,0.0,NULL,0.0,NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL);
+INSERT INTO "links" VALUES(2,0,'east','Donors','East lab',NULL,8.0,NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL,0.1,NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL);
+INSERT INTO "links" VALUES(2,1,'west','Donors','West lab',0.95,NULL,14.0,0.5,NULL,NULL,NULL,NULL,NULL,NULL,0.2,NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL);
+INSERT INTO "links" VALUES(2,2,'east-general','East lab','General',1.0,NULL,1.0,0.1,NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL);
+INSERT INTO "links" VALUES(2,3,'west-general','West lab','General',1.0,NULL,2.0,0.1,NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL);
+INSERT INTO "links" VALUES(2,4,'west-clinic','West lab','Clinic',0.98,NULL,3.0,0.2,NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL);
+INSERT INTO "links" VALUES(3,0,'hall','Donors','Lab',0.8,60.0,120.0,NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL,1,NULL,'whole blood',NULL,50.0,NULL,NULL,3,0.1);
+INSERT INTO "links" VALUES(3,1,'test','Lab','Store',0.95,NULL,40.0,NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL,1,NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL);
+INSERT INTO "links" VALUES(3,2,'van-general','Store','General',1.0,NULL,4.0,NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL);
+INSERT INTO "links" VALUES(3,3,'van-clinic','Store','Clinic',1.0,NULL,7.0,NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL);
+INSERT INTO "links" VALUES(3,4,'back','Clinic','General',1.0,NULL,15.0,NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL);
+INSERT INTO "links" VALUES(4,0,'collect','Donors','Lab',1.0,60.0,120.0,NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL,'Mon Tue Wed Thu Fri Sat',NULL,NULL,NULL,NULL,NULL,NULL,NULL);
+INSERT INTO "links" VALUES(4,1,'test','Lab','Store',0.95,NULL,40.0,NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL,1,NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL);
+INSERT INTO "links" VALUES(4,2,'van-general','Store','General',1.0,NULL,4.0,NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL);
+INSERT INTO "links" VALUES(4,3,'van-clinic','Store','Clinic',1.0,NULL,7.0,NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL);
+INSERT INTO "links" VALUES(4,4,'back','Clinic','General',1.0,NULL,15.0,NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL);
 CREATE TABLE network_facilities (
 	network_id INTEGER NOT NULL, 
 	facility_no INTEGER NOT NULL, 
@@ -901,6 +1241,13 @@ INSERT INTO "network_facilities" VALUES(4,1,'Donors','origin','Donors',NULL,NULL
 INSERT INTO "network_facilities" VALUES(4,2,'General','demand_point','General',NULL,NULL,1,NULL);
 INSERT INTO "network_facilities" VALUES(4,3,'Lab','component_lab','Lab',NULL,NULL,NULL,NULL);
 INSERT INTO "network_facilities" VALUES(4,4,'Store','storage_facility','Store',NULL,NULL,1,NULL);
+INSERT INTO "network_facilities" VALUES(5,0,'Donors','origin','Donors',NULL,NULL,NULL,NULL);
+INSERT INTO "network_facilities" VALUES(5,1,'Lab','component_lab','Lab',NULL,NULL,1,NULL);
+INSERT INTO "network_facilities" VALUES(6,0,'Clinic','demand_point','Clinic',NULL,NULL,1,NULL);
+INSERT INTO "network_facilities" VALUES(6,1,'Donors','origin','Donors',NULL,NULL,NULL,NULL);
+INSERT INTO "network_facilities" VALUES(6,2,'General','demand_point','General',NULL,NULL,1,NULL);
+INSERT INTO "network_facilities" VALUES(6,3,'Lab','component_lab','Lab',NULL,NULL,NULL,NULL);
+INSERT INTO "network_facilities" VALUES(6,4,'Store','storage_facility','Store',NULL,NULL,1,NULL);
 CREATE TABLE network_links (
 	network_id INTEGER NOT NULL, 
 	link_no INTEGER NOT NULL, 
@@ -917,7 +1264,7 @@ CREATE TABLE network_links (
 	discard_linear DOUBLE NOT NULL, 
 	discard_quadratic DOUBLE NOT NULL, 
 	risk_linear DOUBLE NOT NULL, 
-	risk_quadratic DOUBLE NOT NULL, days INTEGER, weekdays TEXT, blood_group TEXT, fixed_cost DOUBLE, round TEXT, urgent_cost DOUBLE, 
+	risk_quadratic DOUBLE NOT NULL, days INTEGER, weekdays TEXT, blood_group TEXT, fixed_cost DOUBLE, round TEXT, urgent_cost DOUBLE, notice INTEGER, multiplier_sd DOUBLE, 
 	CONSTRAINT pk_network_links PRIMARY KEY (network_id, link_no), 
 	CONSTRAINT ck_network_links_capacity CHECK (capacity >= 0), 
 	CONSTRAINT ck_network_links_cost_exponent CHECK (cost_exponent >= 1), 
@@ -938,27 +1285,32 @@ CREATE TABLE network_links (
  WITHOUT ROWID
 
 ;
-INSERT INTO "network_links" VALUES(1,0,'a','O','CS1',1.0,NULL,6.0,1.0,0.0,1.0,0.0,0.0,0.0,0.0,2.0,NULL,NULL,NULL,NULL,NULL,NULL);
-INSERT INTO "network_links" VALUES(1,1,'b','CS1','BC1',1.0,NULL,7.0,2.0,0.0,1.0,0.0,0.0,0.0,0.0,0.0,NULL,NULL,NULL,NULL,NULL,NULL);
-INSERT INTO "network_links" VALUES(1,2,'c','BC1','CL1',1.0,NULL,11.0,1.0,0.0,1.0,0.0,0.0,0.0,0.0,0.0,NULL,NULL,NULL,NULL,NULL,NULL);
-INSERT INTO "network_links" VALUES(1,3,'d','CL1','SF1',1.0,NULL,11.0,3.0,0.0,1.0,0.0,0.0,0.0,0.0,0.0,NULL,NULL,NULL,NULL,NULL,NULL);
-INSERT INTO "network_links" VALUES(1,4,'e','SF1','DC1',1.0,NULL,2.0,1.0,0.0,1.0,0.0,0.0,0.0,0.0,0.0,NULL,NULL,NULL,NULL,NULL,NULL);
-INSERT INTO "network_links" VALUES(1,5,'f','DC1','R1',1.0,NULL,1.0,1.0,0.0,1.0,0.0,0.0,0.0,0.0,0.0,NULL,NULL,NULL,NULL,NULL,NULL);
-INSERT INTO "network_links" VALUES(2,0,'east','Donors','East lab',0.9,8.0,0.0,6.91999055935803686345e-01,0.0,1.0,0.0,0.0,0.0,0.0,0.1,NULL,NULL,NULL,NULL,NULL,NULL);
-INSERT INTO "network_links" VALUES(2,1,'west','Donors','West lab',0.95,NULL,14.0,0.5,0.0,1.0,0.0,0.0,0.0,0.0,0.2,NULL,NULL,NULL,NULL,NULL,NULL);
-INSERT INTO "network_links" VALUES(2,2,'east-general','East lab','General',1.0,NULL,1.0,0.1,0.0,1.0,0.0,0.0,0.0,0.0,0.0,NULL,NULL,NULL,NULL,NULL,NULL);
-INSERT INTO "network_links" VALUES(2,3,'west-general','West lab','General',1.0,NULL,2.0,0.1,0.0,1.0,0.0,0.0,0.0,0.0,0.0,NULL,NULL,NULL,NULL,NULL,NULL);
-INSERT INTO "network_links" VALUES(2,4,'west-clinic','West lab','Clinic',0.98,NULL,3.0,0.2,0.0,1.0,0.0,0.0,0.0,0.0,0.0,NULL,NULL,NULL,NULL,NULL,NULL);
-INSERT INTO "network_links" VALUES(3,0,'east','Donors','East lab',0.9,8.0,0.0,6.91999055935803686345e-01,0.0,1.0,0.0,0.0,0.0,0.0,0.1,NULL,NULL,NULL,NULL,NULL,NULL);
-INSERT INTO "network_links" VALUES(3,1,'west','Donors','West lab',0.95,0.0,14.0,0.5,0.0,1.0,0.0,0.0,0.0,0.0,0.2,NULL,NULL,NULL,NULL,NULL,NULL);
-INSERT INTO "network_links" VALUES(3,2,'east-general','East lab','General',1.0,NULL,1.0,0.1,0.0,1.0,0.0,0.0,0.0,0.0,0.0,NULL,NULL,NULL,NULL,NULL,NULL);
-INSERT INTO "network_links" VALUES(3,3,'west-general','West lab','General',1.0,0.0,2.0,0.1,0.0,1.0,0.0,0.0,0.0,0.0,0.0,NULL,NULL,NULL,NULL,NULL,NULL);
-INSERT INTO "network_links" VALUES(3,4,'west-clinic','West lab','Clinic',0.98,0.0,3.0,0.2,0.0,1.0,0.0,0.0,0.0,0.0,0.0,NULL,NULL,NULL,NULL,NULL,NULL);
-INSERT INTO "network_links" VALUES(4,0,'back','Clinic','General',1.0,NULL,15.0,0.0,0.0,1.0,0.0,0.0,0.0,0.0,0.0,NULL,NULL,NULL,NULL,NULL,NULL);
-INSERT INTO "network_links" VALUES(4,1,'collect','Donors','Lab',1.0,60.0,120.0,0.0,0.0,1.0,0.0,0.0,0.0,0.0,0.0,NULL,'Mon Tue Wed Thu Fri Sat',NULL,NULL,NULL,NULL);
-INSERT INTO "network_links" VALUES(4,2,'test','Lab','Store',0.95,NULL,40.0,0.0,0.0,1.0,0.0,0.0,0.0,0.0,0.0,1,NULL,NULL,NULL,NULL,NULL);
-INSERT INTO "network_links" VALUES(4,3,'van-clinic','Store','Clinic',1.0,NULL,7.0,0.0,0.0,1.0,0.0,0.0,0.0,0.0,0.0,NULL,NULL,NULL,NULL,NULL,NULL);
-INSERT INTO "network_links" VALUES(4,4,'van-general','Store','General',1.0,NULL,4.0,0.0,0.0,1.0,0.0,0.0,0.0,0.0,0.0,NULL,NULL,NULL,NULL,NULL,NULL);
+INSERT INTO "network_links" VALUES(1,0,'a','O','CS1',1.0,NULL,6.0,1.0,0.0,1.0,0.0,0.0,0.0,0.0,2.0,NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL);
+INSERT INTO "network_links" VALUES(1,1,'b','CS1','BC1',1.0,NULL,7.0,2.0,0.0,1.0,0.0,0.0,0.0,0.0,0.0,NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL);
+INSERT INTO "network_links" VALUES(1,2,'c','BC1','CL1',1.0,NULL,11.0,1.0,0.0,1.0,0.0,0.0,0.0,0.0,0.0,NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL);
+INSERT INTO "network_links" VALUES(1,3,'d','CL1','SF1',1.0,NULL,11.0,3.0,0.0,1.0,0.0,0.0,0.0,0.0,0.0,NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL);
+INSERT INTO "network_links" VALUES(1,4,'e','SF1','DC1',1.0,NULL,2.0,1.0,0.0,1.0,0.0,0.0,0.0,0.0,0.0,NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL);
+INSERT INTO "network_links" VALUES(1,5,'f','DC1','R1',1.0,NULL,1.0,1.0,0.0,1.0,0.0,0.0,0.0,0.0,0.0,NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL);
+INSERT INTO "network_links" VALUES(2,0,'east','Donors','East lab',0.9,8.0,0.0,6.91999055935803686345e-01,0.0,1.0,0.0,0.0,0.0,0.0,0.1,NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL);
+INSERT INTO "network_links" VALUES(2,1,'west','Donors','West lab',0.95,NULL,14.0,0.5,0.0,1.0,0.0,0.0,0.0,0.0,0.2,NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL);
+INSERT INTO "network_links" VALUES(2,2,'east-general','East lab','General',1.0,NULL,1.0,0.1,0.0,1.0,0.0,0.0,0.0,0.0,0.0,NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL);
+INSERT INTO "network_links" VALUES(2,3,'west-general','West lab','General',1.0,NULL,2.0,0.1,0.0,1.0,0.0,0.0,0.0,0.0,0.0,NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL);
+INSERT INTO "network_links" VALUES(2,4,'west-clinic','West lab','Clinic',0.98,NULL,3.0,0.2,0.0,1.0,0.0,0.0,0.0,0.0,0.0,NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL);
+INSERT INTO "network_links" VALUES(3,0,'east','Donors','East lab',0.9,8.0,0.0,6.91999055935803686345e-01,0.0,1.0,0.0,0.0,0.0,0.0,0.1,NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL);
+INSERT INTO "network_links" VALUES(3,1,'west','Donors','West lab',0.95,0.0,14.0,0.5,0.0,1.0,0.0,0.0,0.0,0.0,0.2,NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL);
+INSERT INTO "network_links" VALUES(3,2,'east-general','East lab','General',1.0,NULL,1.0,0.1,0.0,1.0,0.0,0.0,0.0,0.0,0.0,NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL);
+INSERT INTO "network_links" VALUES(3,3,'west-general','West lab','General',1.0,0.0,2.0,0.1,0.0,1.0,0.0,0.0,0.0,0.0,0.0,NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL);
+INSERT INTO "network_links" VALUES(3,4,'west-clinic','West lab','Clinic',0.98,0.0,3.0,0.2,0.0,1.0,0.0,0.0,0.0,0.0,0.0,NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL);
+INSERT INTO "network_links" VALUES(4,0,'back','Clinic','General',1.0,NULL,15.0,0.0,0.0,1.0,0.0,0.0,0.0,0.0,0.0,NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL);
+INSERT INTO "network_links" VALUES(4,1,'test','Lab','Store',0.95,NULL,40.0,0.0,0.0,1.0,0.0,0.0,0.0,0.0,0.0,1,NULL,NULL,NULL,NULL,NULL,NULL,NULL);
+INSERT INTO "network_links" VALUES(4,2,'van-clinic','Store','Clinic',1.0,NULL,7.0,0.0,0.0,1.0,0.0,0.0,0.0,0.0,0.0,NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL);
+INSERT INTO "network_links" VALUES(4,3,'van-general','Store','General',1.0,NULL,4.0,0.0,0.0,1.0,0.0,0.0,0.0,0.0,0.0,NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL);
+INSERT INTO "network_links" VALUES(5,0,'hall','Donors','Lab',0.8,60.0,120.0,0.0,0.0,1.0,0.0,0.0,0.0,0.0,0.0,1,NULL,NULL,50.0,NULL,NULL,3,0.1);
+INSERT INTO "network_links" VALUES(6,0,'back','Clinic','General',1.0,NULL,15.0,0.0,0.0,1.0,0.0,0.0,0.0,0.0,0.0,NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL);
+INSERT INTO "network_links" VALUES(6,1,'collect','Donors','Lab',1.0,60.0,120.0,0.0,0.0,1.0,0.0,0.0,0.0,0.0,0.0,NULL,'Mon Tue Wed Thu Fri Sat',NULL,NULL,NULL,NULL,NULL,NULL);
+INSERT INTO "network_links" VALUES(6,2,'test','Lab','Store',0.95,NULL,40.0,0.0,0.0,1.0,0.0,0.0,0.0,0.0,0.0,1,NULL,NULL,NULL,NULL,NULL,NULL,NULL);
+INSERT INTO "network_links" VALUES(6,3,'van-clinic','Store','Clinic',1.0,NULL,7.0,0.0,0.0,1.0,0.0,0.0,0.0,0.0,0.0,NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL);
+INSERT INTO "network_links" VALUES(6,4,'van-general','Store','General',1.0,NULL,4.0,0.0,0.0,1.0,0.0,0.0,0.0,0.0,0.0,NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL);
 CREATE TABLE networks (
 	network_id INTEGER NOT NULL, 
 	digest TEXT NOT NULL, 
@@ -968,7 +1320,9 @@ CREATE TABLE networks (
 INSERT INTO "networks" VALUES(1,'e7791faf6fbe39f5bc8b529ebc653c7d47c60bf37b4a7402a690f3c2c40e2746','{"network_facilities": "WVCz/CBOG1Wgs/dS63ehR8DLWPpCkQLqm/YydQ==", "network_links": "SHkNWSlL4/lemZ9M4ZLrRrEd8iy1QU7H"}');
 INSERT INTO "networks" VALUES(2,'442cb6a5b2daa71f58f7030c8813784be6f113b675b3092c0c11b3a6741b820d','{"network_facilities": "HZ7VugyVM9PXy6SRriY3FB/naNQ=", "network_links": "HyPF3EQqte6aD1+vqVcI/9Kxfj8="}');
 INSERT INTO "networks" VALUES(3,'144a50506de2869313b11545d8b7afd0444284774db5ec2b6d1b2ed823600b5b','{"network_facilities": "HZ7VugyVM9PXy6SRriY3FB/naNQ=", "network_links": "HyPF3FVg0bGaD1+vxyp8mb92TAY="}');
-INSERT INTO "networks" VALUES(4,'8fe1bf897d4bb7f79d31d09042942d501bee89db1880783c8cde10e2c113e846','{"network_facilities": "pEzNlLebD0tCcZ2MjaTY1h3dC5k=", "network_links": "HkcYsL9pGMtB7vV1IKFEgVJrOCQ="}');
+INSERT INTO "networks" VALUES(4,'eb0f49419809e9c879290d0193a6104e04c1e78523c6c4131461089a396b5ad7','{"network_facilities": "pEzNlLebD0tCcZ2MjaTY1h3dC5k=", "network_links": "HkcYsJysg1i6yh1BXCsjSg=="}');
+INSERT INTO "networks" VALUES(5,'0f6d5aae41467163bd5f78c151fac4105c10b8080eaca65b3e4bc79673963269','{"network_facilities": "HZ7VurEILhs=", "network_links": "TapuDA=="}');
+INSERT INTO "networks" VALUES(6,'8fe1bf897d4bb7f79d31d09042942d501bee89db1880783c8cde10e2c113e846','{"network_facilities": "pEzNlLebD0tCcZ2MjaTY1h3dC5k=", "network_links": "HkcYsL9pGMtB7vV1IKFEgVJrOCQ="}');
 CREATE TABLE path_results (
 	run_id INTEGER NOT NULL, 
 	path INTEGER NOT NULL, 
@@ -1017,6 +1371,62 @@ INSERT INTO "path_steps" VALUES(2,3,1,1,1.0);
 INSERT INTO "path_steps" VALUES(2,3,2,4,0.95);
 INSERT INTO "path_steps" VALUES(3,1,1,0,1.0);
 INSERT INTO "path_steps" VALUES(3,1,2,2,0.9);
+CREATE TABLE production_results (
+	run_id INTEGER NOT NULL, 
+	position INTEGER NOT NULL, 
+	date TEXT NOT NULL, 
+	facility TEXT NOT NULL, 
+	route TEXT NOT NULL, 
+	blood_group TEXT, 
+	units INTEGER NOT NULL, 
+	expected_units DOUBLE NOT NULL, 
+	to_facility TEXT NOT NULL, 
+	available TEXT NOT NULL, 
+	expiry TEXT, 
+	status TEXT NOT NULL, 
+	CONSTRAINT pk_production_results PRIMARY KEY (run_id, position), 
+	CONSTRAINT fk_production_results_run_id FOREIGN KEY(run_id) REFERENCES runs (run_id)
+)
+ WITHOUT ROWID
+
+;
+INSERT INTO "production_results" VALUES(5,0,'2025-04-01','Lab','["test"]','A+',8,3.091261,'Store','2025-04-02','2025-04-07','order');
+INSERT INTO "production_results" VALUES(5,1,'2025-04-01','Lab','["test"]','O+',10,5.569281,'Store','2025-04-02','2025-04-07','order');
+INSERT INTO "production_results" VALUES(5,2,'2025-04-01','Lab','["test"]','O-',4,0.594548,'Store','2025-04-02','2025-04-07','order');
+INSERT INTO "production_results" VALUES(5,3,'2025-04-02','Lab','["test"]',NULL,5,5.0,'Store','2025-04-03','2025-04-08','outlook');
+INSERT INTO "production_results" VALUES(5,4,'2025-04-03','Lab','["test"]',NULL,6,6.0,'Store','2025-04-04','2025-04-09','outlook');
+INSERT INTO "production_results" VALUES(5,5,'2025-04-04','Lab','["test"]',NULL,5,5.0,'Store','2025-04-05','2025-04-10','outlook');
+INSERT INTO "production_results" VALUES(5,6,'2025-04-05','Lab','["test"]',NULL,23,23.0,'Store','2025-04-06','2025-04-11','outlook');
+INSERT INTO "production_results" VALUES(5,7,'2025-04-06','Lab','["test"]',NULL,22,22.0,'Store','2025-04-07','2025-04-12','outlook');
+INSERT INTO "production_results" VALUES(5,8,'2025-04-07','Lab','["test"]',NULL,23,23.0,'Store','2025-04-08','2025-04-13','outlook');
+INSERT INTO "production_results" VALUES(5,9,'2025-04-08','Lab','["test"]',NULL,4,4.0,'Store','2025-04-09','2025-04-14','outlook');
+INSERT INTO "production_results" VALUES(5,10,'2025-04-09','Lab','["test"]',NULL,23,23.0,'Store','2025-04-10','2025-04-15','outlook');
+INSERT INTO "production_results" VALUES(5,11,'2025-04-10','Lab','["test"]',NULL,22,22.0,'Store','2025-04-11','2025-04-16','outlook');
+INSERT INTO "production_results" VALUES(5,12,'2025-04-11','Lab','["test"]',NULL,6,6.0,'Store','2025-04-12','2025-04-17','outlook');
+INSERT INTO "production_results" VALUES(5,13,'2025-04-12','Lab','["test"]',NULL,5,5.0,'Store','2025-04-13','2025-04-18','outlook');
+INSERT INTO "production_results" VALUES(5,14,'2025-04-13','Lab','["test"]',NULL,6,6.0,'Store','2025-04-14','2025-04-19','outlook');
+INSERT INTO "production_results" VALUES(5,15,'2025-04-14','Lab','["test"]',NULL,6,6.0,'Store','2025-04-15','2025-04-20','outlook');
+INSERT INTO "production_results" VALUES(5,16,'2025-04-15','Lab','["test"]',NULL,16,16.0,'Store','2025-04-16','2025-04-21','outlook');
+INSERT INTO "production_results" VALUES(5,17,'2025-04-16','Lab','["test"]',NULL,16,16.0,'Store','2025-04-17','2025-04-22','outlook');
+INSERT INTO "production_results" VALUES(5,18,'2025-04-17','Lab','["test"]',NULL,16,16.0,'Store','2025-04-18','2025-04-23','outlook');
+INSERT INTO "production_results" VALUES(6,0,'2025-04-01','Lab','["test"]','A+',1,1.0,'Store','2025-04-02','2025-05-05','order');
+INSERT INTO "production_results" VALUES(6,1,'2025-04-01','Lab','["test"]','O-',7,1.67117,'Store','2025-04-02','2025-05-05','order');
+INSERT INTO "production_results" VALUES(6,2,'2025-04-02','Lab','["test"]',NULL,5,5.0,'Store','2025-04-03','2025-05-06','outlook');
+INSERT INTO "production_results" VALUES(6,3,'2025-04-03','Lab','["test"]',NULL,6,6.0,'Store','2025-04-04','2025-05-07','outlook');
+INSERT INTO "production_results" VALUES(6,4,'2025-04-04','Lab','["test"]',NULL,12,12.0,'Store','2025-04-05','2025-05-08','outlook');
+INSERT INTO "production_results" VALUES(6,5,'2025-04-05','Lab','["test"]',NULL,26,26.0,'Store','2025-04-06','2025-05-09','outlook');
+INSERT INTO "production_results" VALUES(6,6,'2025-04-06','Lab','["test"]',NULL,41,41.0,'Store','2025-04-07','2025-05-10','outlook');
+INSERT INTO "production_results" VALUES(6,7,'2025-04-07','Lab','["test"]',NULL,48,48.0,'Store','2025-04-08','2025-05-11','outlook');
+INSERT INTO "production_results" VALUES(6,8,'2025-04-08','Lab','["test"]',NULL,9,9.0,'Store','2025-04-09','2025-05-12','outlook');
+INSERT INTO "production_results" VALUES(6,9,'2025-04-09','Lab','["test"]',NULL,48,48.0,'Store','2025-04-10','2025-05-13','outlook');
+INSERT INTO "production_results" VALUES(6,10,'2025-04-10','Lab','["test"]',NULL,47,47.0,'Store','2025-04-11','2025-05-14','outlook');
+INSERT INTO "production_results" VALUES(6,11,'2025-04-11','Lab','["test"]',NULL,12,12.0,'Store','2025-04-12','2025-05-15','outlook');
+INSERT INTO "production_results" VALUES(6,12,'2025-04-12','Lab','["test"]',NULL,12,12.0,'Store','2025-04-13','2025-05-16','outlook');
+INSERT INTO "production_results" VALUES(6,13,'2025-04-13','Lab','["test"]',NULL,12,12.0,'Store','2025-04-14','2025-05-17','outlook');
+INSERT INTO "production_results" VALUES(6,14,'2025-04-14','Lab','["test"]',NULL,11,11.0,'Store','2025-04-15','2025-05-18','outlook');
+INSERT INTO "production_results" VALUES(6,15,'2025-04-15','Lab','["test"]',NULL,42,42.0,'Store','2025-04-16','2025-05-19','outlook');
+INSERT INTO "production_results" VALUES(6,16,'2025-04-16','Lab','["test"]',NULL,41,41.0,'Store','2025-04-17','2025-05-20','outlook');
+INSERT INTO "production_results" VALUES(6,17,'2025-04-17','Lab','["test"]',NULL,41,41.0,'Store','2025-04-18','2025-05-21','outlook');
 CREATE TABLE region_blood_groups (
 	region_id INTEGER NOT NULL, 
 	position INTEGER NOT NULL, 
@@ -1042,6 +1452,21 @@ CREATE TABLE region_calendar (
  WITHOUT ROWID
 
 ;
+CREATE TABLE region_components (
+	region_id INTEGER NOT NULL, 
+	position INTEGER NOT NULL, 
+	made_from TEXT NOT NULL, 
+	product TEXT NOT NULL, 
+	yield DOUBLE NOT NULL, 
+	cost DOUBLE, 
+	CONSTRAINT pk_region_components PRIMARY KEY (region_id, position), 
+	CONSTRAINT fk_region_components_region_id FOREIGN KEY(region_id) REFERENCES regions (region_id)
+)
+ WITHOUT ROWID
+
+;
+INSERT INTO "region_components" VALUES(3,0,'whole blood','platelets',0.5,30.0);
+INSERT INTO "region_components" VALUES(3,1,'whole blood','red cells',1.0,10.0);
 CREATE TABLE region_demand_forecast (
 	region_id INTEGER NOT NULL, 
 	position INTEGER NOT NULL, 
@@ -1085,6 +1510,9 @@ CREATE TABLE region_firm_orders (
  WITHOUT ROWID
 
 ;
+INSERT INTO "region_firm_orders" VALUES(3,0,'hall',15,'2025-04-01',NULL,'whole blood',NULL,NULL);
+INSERT INTO "region_firm_orders" VALUES(3,1,'hall',15,'2025-04-02',NULL,'whole blood',NULL,NULL);
+INSERT INTO "region_firm_orders" VALUES(3,2,'hall',15,'2025-04-03',NULL,'whole blood',NULL,NULL);
 CREATE TABLE region_maximum_stock (
 	region_id INTEGER NOT NULL, 
 	position INTEGER NOT NULL, 
@@ -1129,6 +1557,8 @@ CREATE TABLE region_products (
 ;
 INSERT INTO "region_products" VALUES(3,0,'red cells',35,'red_cells',NULL,30.0,25.0,0.5);
 INSERT INTO "region_products" VALUES(3,1,'platelets',7,'platelets',NULL,30.0,25.0,NULL);
+INSERT INTO "region_products" VALUES(4,0,'red cells',35,'red_cells',NULL,30.0,25.0,0.5);
+INSERT INTO "region_products" VALUES(4,1,'platelets',7,'platelets',NULL,30.0,25.0,NULL);
 CREATE TABLE region_rounds (
 	region_id INTEGER NOT NULL, 
 	position INTEGER NOT NULL, 
@@ -1161,13 +1591,25 @@ INSERT INTO "region_stock" VALUES(3,0,'Clinic','platelets','O+','2025-04-03',1,N
 INSERT INTO "region_stock" VALUES(3,1,'Clinic','red cells','O+','2025-04-03',12,NULL,NULL,NULL,NULL,NULL);
 INSERT INTO "region_stock" VALUES(3,2,'General','platelets','O-','2025-04-03',3,NULL,NULL,NULL,NULL,NULL);
 INSERT INTO "region_stock" VALUES(3,3,'General','red cells','O+','2025-04-09',2,NULL,NULL,NULL,NULL,NULL);
-INSERT INTO "region_stock" VALUES(3,4,'Store','platelets',NULL,'2025-04-06',6,NULL,'2025-04-02',NULL,NULL,NULL);
-INSERT INTO "region_stock" VALUES(3,5,'Store','platelets','A+','2025-04-05',8,NULL,NULL,NULL,NULL,NULL);
-INSERT INTO "region_stock" VALUES(3,6,'Store','platelets','O+','2025-04-04',14,NULL,NULL,NULL,NULL,NULL);
-INSERT INTO "region_stock" VALUES(3,7,'Store','red cells',NULL,'2025-05-04',5,NULL,'2025-04-02',NULL,NULL,NULL);
-INSERT INTO "region_stock" VALUES(3,8,'Store','red cells','A+','2025-04-22',17,NULL,NULL,NULL,NULL,NULL);
-INSERT INTO "region_stock" VALUES(3,9,'Store','red cells','O+','2025-04-20',30,NULL,NULL,NULL,NULL,NULL);
-INSERT INTO "region_stock" VALUES(3,10,'Store','red cells','O-','2025-04-25',9,NULL,NULL,NULL,NULL,NULL);
+INSERT INTO "region_stock" VALUES(3,4,'Lab','whole blood',NULL,NULL,20,NULL,'2025-04-01',NULL,NULL,NULL);
+INSERT INTO "region_stock" VALUES(3,5,'Store','platelets',NULL,'2025-04-06',6,NULL,'2025-04-02',NULL,NULL,NULL);
+INSERT INTO "region_stock" VALUES(3,6,'Store','platelets','A+','2025-04-05',8,NULL,NULL,NULL,NULL,NULL);
+INSERT INTO "region_stock" VALUES(3,7,'Store','platelets','O+','2025-04-04',14,NULL,NULL,NULL,NULL,NULL);
+INSERT INTO "region_stock" VALUES(3,8,'Store','red cells',NULL,'2025-05-04',5,NULL,'2025-04-02',NULL,NULL,NULL);
+INSERT INTO "region_stock" VALUES(3,9,'Store','red cells','A+','2025-04-22',17,NULL,NULL,NULL,NULL,NULL);
+INSERT INTO "region_stock" VALUES(3,10,'Store','red cells','O+','2025-04-20',30,NULL,NULL,NULL,NULL,NULL);
+INSERT INTO "region_stock" VALUES(3,11,'Store','red cells','O-','2025-04-25',9,NULL,NULL,NULL,NULL,NULL);
+INSERT INTO "region_stock" VALUES(4,0,'Clinic','platelets','O+','2025-04-03',1,NULL,NULL,NULL,NULL,NULL);
+INSERT INTO "region_stock" VALUES(4,1,'Clinic','red cells','O+','2025-04-03',12,NULL,NULL,NULL,NULL,NULL);
+INSERT INTO "region_stock" VALUES(4,2,'General','platelets','O-','2025-04-03',3,NULL,NULL,NULL,NULL,NULL);
+INSERT INTO "region_stock" VALUES(4,3,'General','red cells','O+','2025-04-09',2,NULL,NULL,NULL,NULL,NULL);
+INSERT INTO "region_stock" VALUES(4,4,'Store','platelets',NULL,'2025-04-06',6,NULL,'2025-04-02',NULL,NULL,NULL);
+INSERT INTO "region_stock" VALUES(4,5,'Store','platelets','A+','2025-04-05',8,NULL,NULL,NULL,NULL,NULL);
+INSERT INTO "region_stock" VALUES(4,6,'Store','platelets','O+','2025-04-04',14,NULL,NULL,NULL,NULL,NULL);
+INSERT INTO "region_stock" VALUES(4,7,'Store','red cells',NULL,'2025-05-04',5,NULL,'2025-04-02',NULL,NULL,NULL);
+INSERT INTO "region_stock" VALUES(4,8,'Store','red cells','A+','2025-04-22',17,NULL,NULL,NULL,NULL,NULL);
+INSERT INTO "region_stock" VALUES(4,9,'Store','red cells','O+','2025-04-20',30,NULL,NULL,NULL,NULL,NULL);
+INSERT INTO "region_stock" VALUES(4,10,'Store','red cells','O-','2025-04-25',9,NULL,NULL,NULL,NULL,NULL);
 CREATE TABLE region_translations (
 	region_id INTEGER NOT NULL, 
 	position INTEGER NOT NULL, 
@@ -1191,9 +1633,10 @@ CREATE TABLE regions (
 	CONSTRAINT pk_regions PRIMARY KEY (region_id), 
 	CONSTRAINT uq_regions_name UNIQUE (name)
 );
-INSERT INTO "regions" VALUES(1,'paper-example-1','/data/paper-example-1','ad5912bd521fa6ca6bedb7501994002fdd133fd5b977cb5749f127cf7e1197f2','2027-01-02 12:23:49','{"risk_aversion": 1.0}','[]',NULL,NULL,NULL,NULL,NULL,'[]');
-INSERT INTO "regions" VALUES(2,'north','/data/north','1bc5c8244eb4c9f23d55209ce08d6998378449f3e02fcea0af44c0e05bafd171','2027-01-02 12:23:49','{}','[]',NULL,NULL,NULL,NULL,NULL,'[]');
-INSERT INTO "regions" VALUES(3,'bank','/data/bank','1911a639e315e911896db2030362b610e242d6c81797f4b4de83558da47d2f56','2027-01-02 12:23:51','{}','[]',NULL,NULL,'8e51cee488b58423ea9f61ffee201c6db4601a4e95ff8a4ac419a7fa3abf7b55',NULL,'{"8e51cee488b58423ea9f61ffee201c6db4601a4e95ff8a4ac419a7fa3abf7b55": ["2025-03-31", "2025-03-31", "2025-03-31"]}','[]');
+INSERT INTO "regions" VALUES(1,'paper-example-1','/data/paper-example-1','ad5912bd521fa6ca6bedb7501994002fdd133fd5b977cb5749f127cf7e1197f2','2027-01-02 15:58:06','{"risk_aversion": 1.0}','[]',NULL,NULL,NULL,NULL,NULL,'[]');
+INSERT INTO "regions" VALUES(2,'north','/data/north','1bc5c8244eb4c9f23d55209ce08d6998378449f3e02fcea0af44c0e05bafd171','2027-01-02 15:58:07','{}','[]',NULL,NULL,NULL,NULL,NULL,'[]');
+INSERT INTO "regions" VALUES(3,'family','/data/family','b1de151e7325a8175e751d80e12a0c8ba7c1697c81fc66de03fd19bb7942e066','2027-01-02 15:58:14','{}','[]',NULL,NULL,'d6da970b6af87b4e08fdfa280d667046c684dbb8930be063977441cfac43482a',NULL,'{"d6da970b6af87b4e08fdfa280d667046c684dbb8930be063977441cfac43482a": ["2025-03-31", "2025-03-31", "2025-03-31"]}','[]');
+INSERT INTO "regions" VALUES(4,'bank','/data/bank','1911a639e315e911896db2030362b610e242d6c81797f4b4de83558da47d2f56','2027-01-02 15:58:16','{}','[]',NULL,NULL,'8e51cee488b58423ea9f61ffee201c6db4601a4e95ff8a4ac419a7fa3abf7b55',NULL,'{"8e51cee488b58423ea9f61ffee201c6db4601a4e95ff8a4ac419a7fa3abf7b55": ["2025-03-31", "2025-03-31", "2025-03-31"]}','[]');
 CREATE TABLE replay_by_day (
 	study_id INTEGER NOT NULL, 
 	position INTEGER NOT NULL, 
@@ -1317,18 +1760,21 @@ CREATE TABLE "runs" (
 	kind TEXT, 
 	product TEXT, 
 	CONSTRAINT pk_runs PRIMARY KEY (run_id), 
-	CONSTRAINT ck_runs_purpose CHECK (purpose IN ('plan', 'what_if')), 
-	CONSTRAINT fk_runs_inputs_id FOREIGN KEY(inputs_id) REFERENCES inputs (inputs_id), 
 	CONSTRAINT fk_runs_region_id FOREIGN KEY(region_id) REFERENCES regions (region_id), 
+	CONSTRAINT fk_runs_inputs_id FOREIGN KEY(inputs_id) REFERENCES inputs (inputs_id), 
+	CONSTRAINT ck_runs_purpose CHECK (purpose IN ('plan', 'what_if')), 
 	CONSTRAINT ck_runs_status CHECK (status IN ('optimal', 'checked', 'failed')), 
 	CONSTRAINT ck_runs_outcome CHECK (status = 'optimal' AND inputs_id IS NOT NULL AND objective IS NOT NULL AND gap IS NOT NULL OR status = 'failed' AND reason IS NOT NULL AND objective IS NULL OR status = 'checked' AND inputs_id IS NOT NULL AND kind IS NOT NULL)
 );
-INSERT INTO "runs" VALUES(1,1,1,'plan','optimal','2027-01-02 12:23:48','auto','qp','[]',NULL,2.04238095238095240802e+02,7.5707482993197288577e+01,0.0,4.35827664399093,1.2417233560090701872e+02,0.0,4.35827664399093,1.47619047619047627506e+00,1.47619047619047627506e+00,0.0,2.5,1.24172335600907013386e+00,0.0,1.39159687115524414134e-16,5.77006861986160219692e-17,'{"bloodnet": "0.3.0", "python": "3.11.7", "numpy": "2.4.6", "scipy": "1.17.1", "pandas": "3.1.2", "piqp": "0.7.0", "qdldl": "0.1.9.post1"}','8244f8864e84ad00bf932340f3b44b8cfdaf6dabcf507f6c13ad99b87d4eb8e6','{"runs": "MCkXdA==", "facility_results": "RdRxCQC1HZ/1x1apwE6XviZw/d/d1FghkbU/iQ==", "link_results": "Zy9zSgUXW2CjXyMewWcLNO/O0+KN9vvI", "demand_results": "gDpePg==", "path_results": "bMmnRw==", "path_steps": "YN0witdtcMd0HFoZuQzxXQlZlHe+6dQ6"}',NULL,NULL);
-INSERT INTO "runs" VALUES(2,2,2,'plan','optimal','2027-01-02 12:23:49','auto','qp','[]',NULL,9.93882257704593257557e+02,7.30765589580916298485e+02,0.0,1.12943697150730187677e+02,4.53811033296422294824e+01,1.04791867643304598795e+02,1.12943697150730187677e+02,3.10806950881824803909e+01,29.0682696576894,2.01242543049308153513e+00,24.5,6.94016656851517144133e-02,1.53925766326661519131e-16,0.0,4.88440204564795e-17,'{"bloodnet": "0.3.0", "python": "3.11.7", "numpy": "2.4.6", "scipy": "1.17.1", "pandas": "3.1.2", "piqp": "0.7.0", "qdldl": "0.1.9.post1"}','4c5f7764ff5963108ea1c29da3db07f0cb562eca0fca610b56520f11259288c4','{"runs": "GyZkWg==", "facility_results": "RdRxCX8tJeoP4wQ8cnEFOjT7/rk=", "link_results": "I48FL547P/x3Q2C15SufpuhGMZE=", "demand_results": "/za3xjHWbjQ=", "path_results": "69NHDZ23asVrr3E7", "path_steps": "YN0wimar5p8auo2RPy1CYp9jG0xQxYj1"}',NULL,NULL);
-INSERT INTO "runs" VALUES(3,2,3,'what_if','optimal','2027-01-02 12:23:49','auto','qp','["distribution=empirical", "close West lab"]',NULL,1.49530719395798914776e+04,5.66719395798914362663e+01,0.0,6.4,14890.0,0.0,6.4,8.0,7.2,7.99999999999999822364e-01,24.5,17.3,0.0,0.0,0.0,'{"bloodnet": "0.3.0", "python": "3.11.7", "numpy": "2.4.6", "scipy": "1.17.1", "pandas": "3.1.2", "piqp": "0.7.0", "qdldl": "0.1.9.post1"}','45d9aa8d7d7d531b0e8de1017661924028f67919924771ca2d704154c21aadfa','{"runs": "1RH8cQ==", "warnings": "PtQllpkt77w=", "facility_results": "RdRxCTAKQU+0XvsD90qAFD4n4XA=", "link_results": "GgLPOTKfkBF3Q2C1ei2f18ck+SU=", "demand_results": "jls975Nz5pQ=", "path_results": "3/D3qg==", "path_steps": "YN0wimar5p8="}',NULL,NULL);
-INSERT INTO "runs" VALUES(4,2,NULL,'plan','failed','2027-01-02 12:23:50','auto',NULL,'[]','links.csv, row 2, column "to": no facility "Nowhere". Add it to facilities.',NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL,'{"bloodnet": "0.3.0", "python": "3.11.7", "numpy": "2.4.6", "scipy": "1.17.1", "pandas": "3.1.2", "piqp": "0.7.0", "qdldl": "0.1.9.post1"}','f49be6cf9ccc64c3f68a565a4b8eb198a88d844b094d63762bd5f03e82e1bc74','{"runs": "Z87W+w=="}',NULL,NULL);
-INSERT INTO "runs" VALUES(5,3,4,'plan','checked','2027-01-02 12:23:50','auto',NULL,'[]',NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL,'{"bloodnet": "0.3.0", "python": "3.11.7", "numpy": "2.4.6", "scipy": "1.17.1", "pandas": "3.1.2", "piqp": "0.7.0", "qdldl": "0.1.9.post1"}','1708fa7b3a5e222b7bb3d69749c8a685271011f6108a271e6cb808a12697b488','{"runs": "EuNXqw==", "warnings": "GHE6PQ==", "dispatch_totals": "DTSUtg==", "assumption_results": "TCEQJlTn4Ps=", "shipment_results": "+HTF6zLdJJk6dMdVcZiC4248iYRndx+rsJuHrQ==", "collection_results": "2QzBhFply/Hyyk2ptVrgZkRMxyJMGaNAloM2bV2pHS5hMcvi", "shelf_results": "ZaksCLVB+i4b9w4bYSGce+oqTB5VnPr+4ptNvWJyVncEdGgA", "expiry_results": "Vy9LTQ==", "bag_results": "ARUDtOrk7kv6q2RrnfNVGfKu9W7+GxaySIL94g=="}','dispatch','red cells');
-INSERT INTO "runs" VALUES(6,3,4,'plan','checked','2027-01-02 12:23:51','auto',NULL,'[]',NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL,'{"bloodnet": "0.3.0", "python": "3.11.7", "numpy": "2.4.6", "scipy": "1.17.1", "pandas": "3.1.2", "piqp": "0.7.0", "qdldl": "0.1.9.post1"}','dd8325ef76b4239d5331914e0248a0d6600f88550d7f7987d67b459020eeacca','{"runs": "CbEs1g==", "warnings": "GHE6PQ==", "dispatch_totals": "DTSUtg==", "assumption_results": "TCEQJlTn4Ps=", "shipment_results": "+HTF6zLdJJk6dMdVcZiC4248iYRndx+rsJuHrQ==", "collection_results": "2QzBhFply/Hyyk2ptVrgZkRMxyJMGaNAloM2bV2pHS5hMcvi", "shelf_results": "ZaksCLVB+i4b9w4bYSGce+oqTB5VnPr+4ptNvWJyVncEdGgA", "expiry_results": "Vy9LTQ==", "bag_results": "ARUDtOrk7kv6q2RrnfNVGfKu9W7+GxaySIL94g==", "amendment_results": "J8n74g=="}','dispatch','red cells');
+INSERT INTO "runs" VALUES(1,1,1,'plan','optimal','2027-01-02 15:58:05','auto','qp','[]',NULL,2.04238095238095240802e+02,7.5707482993197288577e+01,0.0,4.35827664399093,1.2417233560090701872e+02,0.0,4.35827664399093,1.47619047619047627506e+00,1.47619047619047627506e+00,0.0,2.5,1.24172335600907013386e+00,0.0,1.39159687115524414134e-16,5.77006861986160219692e-17,'{"bloodnet": "0.3.0", "python": "3.11.7", "numpy": "2.4.6", "scipy": "1.17.1", "pandas": "3.1.2", "piqp": "0.7.0", "qdldl": "0.1.9.post1"}','5096999718f01ab5635b9957d84db288869a406036f8065f9f67ec191b1948c7','{"runs": "Opx+8A==", "facility_results": "RdRxCQC1HZ/1x1apwE6XviZw/d/d1FghkbU/iQ==", "link_results": "Zy9zSgUXW2CjXyMewWcLNO/O0+KN9vvI", "demand_results": "gDpePg==", "path_results": "bMmnRw==", "path_steps": "YN0witdtcMd0HFoZuQzxXQlZlHe+6dQ6"}',NULL,NULL);
+INSERT INTO "runs" VALUES(2,2,2,'plan','optimal','2027-01-02 15:58:06','auto','qp','[]',NULL,9.93882257704593257557e+02,7.30765589580916298485e+02,0.0,1.12943697150730187677e+02,4.53811033296422294824e+01,1.04791867643304598795e+02,1.12943697150730187677e+02,3.10806950881824803909e+01,29.0682696576894,2.01242543049308153513e+00,24.5,6.94016656851517144133e-02,1.53925766326661519131e-16,0.0,4.88440204564795e-17,'{"bloodnet": "0.3.0", "python": "3.11.7", "numpy": "2.4.6", "scipy": "1.17.1", "pandas": "3.1.2", "piqp": "0.7.0", "qdldl": "0.1.9.post1"}','7ce65bea2a7dfaea2394dfbe11d8c9f4e0ef225368036bc21775fa2fb8fed694','{"runs": "0GE+Yg==", "facility_results": "RdRxCX8tJeoP4wQ8cnEFOjT7/rk=", "link_results": "I48FL547P/x3Q2C15SufpuhGMZE=", "demand_results": "/za3xjHWbjQ=", "path_results": "69NHDZ23asVrr3E7", "path_steps": "YN0wimar5p8auo2RPy1CYp9jG0xQxYj1"}',NULL,NULL);
+INSERT INTO "runs" VALUES(3,2,3,'what_if','optimal','2027-01-02 15:58:07','auto','qp','["distribution=empirical", "close West lab"]',NULL,1.49530719395798914776e+04,5.66719395798914362663e+01,0.0,6.4,14890.0,0.0,6.4,8.0,7.2,7.99999999999999822364e-01,24.5,17.3,0.0,0.0,0.0,'{"bloodnet": "0.3.0", "python": "3.11.7", "numpy": "2.4.6", "scipy": "1.17.1", "pandas": "3.1.2", "piqp": "0.7.0", "qdldl": "0.1.9.post1"}','ce0aad2105f323119a9b88989907b6079081447be41cf4e88c2456b2c7a1f42d','{"runs": "3gT2nw==", "warnings": "PtQllpkt77w=", "facility_results": "RdRxCTAKQU+0XvsD90qAFD4n4XA=", "link_results": "GgLPOTKfkBF3Q2C1ei2f18ck+SU=", "demand_results": "jls975Nz5pQ=", "path_results": "3/D3qg==", "path_steps": "YN0wimar5p8="}',NULL,NULL);
+INSERT INTO "runs" VALUES(4,2,NULL,'plan','failed','2027-01-02 15:58:12','auto',NULL,'[]','links.csv, row 2, column "to": no facility "Nowhere". Add it to facilities.',NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL,'{"bloodnet": "0.3.0", "python": "3.11.7", "numpy": "2.4.6", "scipy": "1.17.1", "pandas": "3.1.2", "piqp": "0.7.0", "qdldl": "0.1.9.post1"}','799284cdaa00dbc569f0f4ab16374a83a9fdae1ec8a60c5f137f30ddfb0da895','{"runs": "AlD5Mg=="}',NULL,NULL);
+INSERT INTO "runs" VALUES(5,3,4,'plan','checked','2027-01-02 15:58:12','auto',NULL,'[]',NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL,'{"bloodnet": "0.3.0", "python": "3.11.7", "numpy": "2.4.6", "scipy": "1.17.1", "pandas": "3.1.2", "piqp": "0.7.0", "qdldl": "0.1.9.post1"}','ada3fcac6b2e9ccdc34ede8b3de5b5645198636cf24639f905ae2d08577744b5','{"runs": "gewyqw==", "dispatch_totals": "1gb/0w==", "assumption_results": "TCEQJlTn4Pt7SZqr", "shipment_results": "ypwLAMsIb4cX2lDq", "production_results": "RcEgz0JnpmgHbaK1Hm6skeVwgR1KuQb/x0XUGOYjkZACHJGLGVoEvg2dyyIbI+3n3/4xaVMi8HmoPN31sZWNYzvxiw3AeJfx/qjOng==", "shelf_results": "tVy+B3rqPhO5Od0o55EVOOn9mi9HdxNdFRnLIB8UyjQGkLkm", "expiry_results": "tfceAA==", "bag_results": "hesKJiffiY6jpAQL"}','dispatch','platelets');
+INSERT INTO "runs" VALUES(6,3,5,'plan','checked','2027-01-02 15:58:12','auto',NULL,'[]',NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL,'{"bloodnet": "0.3.0", "python": "3.11.7", "numpy": "2.4.6", "scipy": "1.17.1", "pandas": "3.1.2", "piqp": "0.7.0", "qdldl": "0.1.9.post1"}','12935da708fc00f5833dca542dfb94c0e0ad2f4d37abdc522c22f1377e965fc7','{"runs": "Cr/SSA==", "dispatch_totals": "q9by+Q==", "assumption_results": "TCEQJlTn4Ps=", "shipment_results": "+HTF65NedBkpfMNuPpPK0RsLGn50fxuQ", "production_results": "M7CcjvCc23rMVSSoEJPFwhHTwf+uGUGvO1eKEdYDhor+eL84xMi8dlsxU4ShXtYun9Jx4xLzphWOFisK6R8LQlsTDNA+2nQr", "shelf_results": "rusnrEVa1aAb9w4bYSGce+oqTB613RRwzPvNnkIhHOH2wxlG", "expiry_results": "zr66Gw==", "bag_results": "eespAU+7LbQrWvAYDkvmxHGVxXhbRNVN"}','dispatch','red cells');
+INSERT INTO "runs" VALUES(7,3,6,'plan','checked','2027-01-02 15:58:12','auto',NULL,'[]',NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL,'{"bloodnet": "0.3.0", "python": "3.11.7", "numpy": "2.4.6", "scipy": "1.17.1", "pandas": "3.1.2", "piqp": "0.7.0", "qdldl": "0.1.9.post1"}','0bc39adb976ca75b48583be68a5c4635d6dbada59fa663e5d9beb581f8d2a1d0','{"runs": "uD4SnQ==", "dispatch_totals": "tc4nVQ==", "assumption_results": "JyQhlqh4qjE=", "collection_results": "4cgGyW8s4i0eC15CncfVayZMunTBamQCB4lC+SPD6id1vEY8IK9CGu4yr6I6vlUt"}','dispatch','whole blood');
+INSERT INTO "runs" VALUES(8,4,7,'plan','checked','2027-01-02 15:58:15','auto',NULL,'[]',NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL,'{"bloodnet": "0.3.0", "python": "3.11.7", "numpy": "2.4.6", "scipy": "1.17.1", "pandas": "3.1.2", "piqp": "0.7.0", "qdldl": "0.1.9.post1"}','0f8dc0e3e3567b8f03d88dd554f0c907a1e97157e107a5379cea3c9e7029ff07','{"runs": "CgfD4Q==", "warnings": "GHE6PQ==", "dispatch_totals": "K8Z+xw==", "assumption_results": "TCEQJlTn4Ps=", "shipment_results": "+HTF6zLdJJk6dMdVcZiC4248iYRndx+rsJuHrQ==", "collection_results": "Mdc6PbK+MEgaEbYQtVrgZkRMxyKkwlj5fljN1LVy5pdhMcvi", "shelf_results": "ZaksCLVB+i4b9w4bYSGce+oqTB5VnPr+4ptNvWJyVncEdGgA", "expiry_results": "Vy9LTQ==", "bag_results": "ARUDtOrk7kv6q2RrnfNVGfKu9W7+GxaySIL94g=="}','dispatch','red cells');
+INSERT INTO "runs" VALUES(9,4,7,'plan','checked','2027-01-02 15:58:17','auto',NULL,'[]',NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL,NULL,'{"bloodnet": "0.3.0", "python": "3.11.7", "numpy": "2.4.6", "scipy": "1.17.1", "pandas": "3.1.2", "piqp": "0.7.0", "qdldl": "0.1.9.post1"}','68ab65fe93b5f901dabf5facc3e17b543da9858a4d3d7ab25590d1cc14f69a48','{"runs": "PKM1Gw==", "warnings": "GHE6PQ==", "dispatch_totals": "K8Z+xw==", "assumption_results": "TCEQJlTn4Ps=", "shipment_results": "+HTF6zLdJJk6dMdVcZiC4248iYRndx+rsJuHrQ==", "collection_results": "Mdc6PbK+MEgaEbYQtVrgZkRMxyKkwlj5fljN1LVy5pdhMcvi", "shelf_results": "ZaksCLVB+i4b9w4bYSGce+oqTB5VnPr+4ptNvWJyVncEdGgA", "expiry_results": "Vy9LTQ==", "bag_results": "ARUDtOrk7kv6q2RrnfNVGfKu9W7+GxaySIL94g==", "amendment_results": "zDE6rQ=="}','dispatch','red cells');
 CREATE TABLE shelf_results (
 	run_id INTEGER NOT NULL, 
 	position INTEGER NOT NULL, 
@@ -1348,24 +1794,42 @@ CREATE TABLE shelf_results (
  WITHOUT ROWID
 
 ;
-INSERT INTO "shelf_results" VALUES(5,0,'Clinic','A+',0,1,0,8.92720501963985135773e+00,0.0,0.086238,1.12017142857142842915e-01,0.0,NULL,NULL,NULL,'2025-04-02');
-INSERT INTO "shelf_results" VALUES(5,1,'Clinic','O+',12,2,9,5.82864127710526336301e+00,0.0,0.864777,8.57832857142857174714e-01,0.0,NULL,NULL,NULL,'2025-04-02');
-INSERT INTO "shelf_results" VALUES(5,2,'Clinic','O-',0,1,0,35.4061080594418,0.000511,0.495396,2.82437142857142851892e-02,0.000519,NULL,NULL,NULL,'2025-04-02');
-INSERT INTO "shelf_results" VALUES(5,3,'General','A+',0,11,0,2.8063679038983,0.0,0.0,3.91965714285714295073e+00,0.0,NULL,NULL,NULL,'2025-04-02');
-INSERT INTO "shelf_results" VALUES(5,4,'General','O+',2,14,0,2.63828624463509209263e+00,0.0,0.010105,6.06454285714285656894e+00,0.0,NULL,NULL,NULL,'2025-04-02');
-INSERT INTO "shelf_results" VALUES(5,5,'General','O-',0,5,0,5.11231761806897466726e+00,0.000536,1.0e-06,9.78030000000000065973e-01,0.000623,NULL,NULL,NULL,'2025-04-02');
-INSERT INTO "shelf_results" VALUES(5,6,'Store','A+',17,0,12,1.24017954965182841675e+00,0.0,0.0,4.03167428571428576589e+00,0.0,NULL,NULL,NULL,'2025-04-03');
-INSERT INTO "shelf_results" VALUES(5,7,'Store','O+',30,0,7,3.32255874995846811614e+00,0.0,0.013855,6.92237571428571385467e+00,0.0,NULL,NULL,NULL,'2025-04-03');
-INSERT INTO "shelf_results" VALUES(5,8,'Store','O-',9,0,6,2.98129619944360468863e+00,0.0,6.6e-05,1.00627371428571432687e+00,0.0,NULL,NULL,NULL,'2025-04-03');
-INSERT INTO "shelf_results" VALUES(6,0,'Clinic','A+',0,1,0,8.92720501963985135773e+00,0.0,0.086238,1.12017142857142842915e-01,0.0,NULL,NULL,NULL,'2025-04-02');
-INSERT INTO "shelf_results" VALUES(6,1,'Clinic','O+',12,2,9,5.82864127710526336301e+00,0.0,0.864777,8.57832857142857174714e-01,0.0,NULL,NULL,NULL,'2025-04-02');
+INSERT INTO "shelf_results" VALUES(5,0,'Clinic','A+',0,0,0,0.0,0.022,0.0,1.12017142857142842915e-01,0.024,NULL,NULL,NULL,'2025-04-02');
+INSERT INTO "shelf_results" VALUES(5,1,'Clinic','O+',1,1,0,2.33145651084210525638e+00,0.055,0.138888,8.57832857142857174714e-01,0.068,NULL,NULL,NULL,'2025-04-02');
+INSERT INTO "shelf_results" VALUES(5,2,'Clinic','O-',0,0,0,0.0,0.027347,0.0,2.82437142857142851892e-02,0.027866,NULL,NULL,NULL,'2025-04-02');
+INSERT INTO "shelf_results" VALUES(5,3,'General','A+',0,8,0,2.04099483919876378834e+00,0.001,0.001223,3.91965714285714295073e+00,0.001,NULL,NULL,NULL,'2025-04-02');
+INSERT INTO "shelf_results" VALUES(5,4,'General','O+',0,9,0,1.48403601260723938537e+00,0.002,0.000186,6.06454285714285656894e+00,0.002,NULL,NULL,NULL,'2025-04-02');
+INSERT INTO "shelf_results" VALUES(5,5,'General','O-',3,0,0,3.06739057084138488917e+00,0.017226,0.557151,9.78030000000000065973e-01,0.021144,NULL,NULL,NULL,'2025-04-02');
+INSERT INTO "shelf_results" VALUES(5,6,'Store','A+',8,0,8,0.0,0.0,0.0,4.03167428571428576589e+00,0.0,NULL,NULL,NULL,'2025-04-03');
+INSERT INTO "shelf_results" VALUES(5,7,'Store','O+',14,0,10,5.77836304340603179596e-01,0.0,0.004172,6.92237571428571385467e+00,0.0,NULL,NULL,NULL,'2025-04-03');
+INSERT INTO "shelf_results" VALUES(5,8,'Store','O-',0,0,0,0.0,0.0,0.0,1.00627371428571432687e+00,0.0,NULL,NULL,NULL,'2025-04-03');
+INSERT INTO "shelf_results" VALUES(6,0,'Clinic','A+',0,0,0,0.0,0.0,0.0,1.12017142857142842915e-01,0.0,NULL,NULL,NULL,'2025-04-02');
+INSERT INTO "shelf_results" VALUES(6,1,'Clinic','O+',12,2,9,5.82864127710526336301e+00,0.0,0.714813,8.57832857142857174714e-01,0.0,NULL,NULL,NULL,'2025-04-02');
 INSERT INTO "shelf_results" VALUES(6,2,'Clinic','O-',0,1,0,35.4061080594418,0.000511,0.495396,2.82437142857142851892e-02,0.000519,NULL,NULL,NULL,'2025-04-02');
 INSERT INTO "shelf_results" VALUES(6,3,'General','A+',0,11,0,2.8063679038983,0.0,0.0,3.91965714285714295073e+00,0.0,NULL,NULL,NULL,'2025-04-02');
 INSERT INTO "shelf_results" VALUES(6,4,'General','O+',2,14,0,2.63828624463509209263e+00,0.0,0.010105,6.06454285714285656894e+00,0.0,NULL,NULL,NULL,'2025-04-02');
-INSERT INTO "shelf_results" VALUES(6,5,'General','O-',0,5,0,5.11231761806897466726e+00,0.000536,1.0e-06,9.78030000000000065973e-01,0.000623,NULL,NULL,NULL,'2025-04-02');
-INSERT INTO "shelf_results" VALUES(6,6,'Store','A+',17,0,12,1.24017954965182841675e+00,0.0,0.0,4.03167428571428576589e+00,0.0,NULL,NULL,NULL,'2025-04-03');
-INSERT INTO "shelf_results" VALUES(6,7,'Store','O+',30,0,7,3.32255874995846811614e+00,0.0,0.013855,6.92237571428571385467e+00,0.0,NULL,NULL,NULL,'2025-04-03');
-INSERT INTO "shelf_results" VALUES(6,8,'Store','O-',9,0,6,2.98129619944360468863e+00,0.0,6.6e-05,1.00627371428571432687e+00,0.0,NULL,NULL,NULL,'2025-04-03');
+INSERT INTO "shelf_results" VALUES(6,5,'General','O-',0,6,0,6.13478114168277,7.6e-05,3.0e-06,9.78030000000000065973e-01,8.7e-05,NULL,NULL,NULL,'2025-04-02');
+INSERT INTO "shelf_results" VALUES(6,6,'Store','A+',17,0,11,1.48821545958219414451e+00,0.0,0.0,4.03167428571428576589e+00,0.0,NULL,NULL,NULL,'2025-04-03');
+INSERT INTO "shelf_results" VALUES(6,7,'Store','O+',30,0,7,3.32255874995846811614e+00,0.0,0.013417,6.92237571428571385467e+00,0.0,NULL,NULL,NULL,'2025-04-03');
+INSERT INTO "shelf_results" VALUES(6,8,'Store','O-',9,0,7,1.98753079962906986644e+00,0.0,6.6e-05,1.00627371428571432687e+00,0.0,NULL,NULL,NULL,'2025-04-03');
+INSERT INTO "shelf_results" VALUES(8,0,'Clinic','A+',0,1,0,8.92720501963985135773e+00,0.0,0.086238,1.12017142857142842915e-01,0.0,NULL,NULL,NULL,'2025-04-02');
+INSERT INTO "shelf_results" VALUES(8,1,'Clinic','O+',12,2,9,5.82864127710526336301e+00,0.0,0.864777,8.57832857142857174714e-01,0.0,NULL,NULL,NULL,'2025-04-02');
+INSERT INTO "shelf_results" VALUES(8,2,'Clinic','O-',0,1,0,35.4061080594418,0.000511,0.495396,2.82437142857142851892e-02,0.000519,NULL,NULL,NULL,'2025-04-02');
+INSERT INTO "shelf_results" VALUES(8,3,'General','A+',0,11,0,2.8063679038983,0.0,0.0,3.91965714285714295073e+00,0.0,NULL,NULL,NULL,'2025-04-02');
+INSERT INTO "shelf_results" VALUES(8,4,'General','O+',2,14,0,2.63828624463509209263e+00,0.0,0.010105,6.06454285714285656894e+00,0.0,NULL,NULL,NULL,'2025-04-02');
+INSERT INTO "shelf_results" VALUES(8,5,'General','O-',0,5,0,5.11231761806897466726e+00,0.000536,1.0e-06,9.78030000000000065973e-01,0.000623,NULL,NULL,NULL,'2025-04-02');
+INSERT INTO "shelf_results" VALUES(8,6,'Store','A+',17,0,12,1.24017954965182841675e+00,0.0,0.0,4.03167428571428576589e+00,0.0,NULL,NULL,NULL,'2025-04-03');
+INSERT INTO "shelf_results" VALUES(8,7,'Store','O+',30,0,7,3.32255874995846811614e+00,0.0,0.013855,6.92237571428571385467e+00,0.0,NULL,NULL,NULL,'2025-04-03');
+INSERT INTO "shelf_results" VALUES(8,8,'Store','O-',9,0,6,2.98129619944360468863e+00,0.0,6.6e-05,1.00627371428571432687e+00,0.0,NULL,NULL,NULL,'2025-04-03');
+INSERT INTO "shelf_results" VALUES(9,0,'Clinic','A+',0,1,0,8.92720501963985135773e+00,0.0,0.086238,1.12017142857142842915e-01,0.0,NULL,NULL,NULL,'2025-04-02');
+INSERT INTO "shelf_results" VALUES(9,1,'Clinic','O+',12,2,9,5.82864127710526336301e+00,0.0,0.864777,8.57832857142857174714e-01,0.0,NULL,NULL,NULL,'2025-04-02');
+INSERT INTO "shelf_results" VALUES(9,2,'Clinic','O-',0,1,0,35.4061080594418,0.000511,0.495396,2.82437142857142851892e-02,0.000519,NULL,NULL,NULL,'2025-04-02');
+INSERT INTO "shelf_results" VALUES(9,3,'General','A+',0,11,0,2.8063679038983,0.0,0.0,3.91965714285714295073e+00,0.0,NULL,NULL,NULL,'2025-04-02');
+INSERT INTO "shelf_results" VALUES(9,4,'General','O+',2,14,0,2.63828624463509209263e+00,0.0,0.010105,6.06454285714285656894e+00,0.0,NULL,NULL,NULL,'2025-04-02');
+INSERT INTO "shelf_results" VALUES(9,5,'General','O-',0,5,0,5.11231761806897466726e+00,0.000536,1.0e-06,9.78030000000000065973e-01,0.000623,NULL,NULL,NULL,'2025-04-02');
+INSERT INTO "shelf_results" VALUES(9,6,'Store','A+',17,0,12,1.24017954965182841675e+00,0.0,0.0,4.03167428571428576589e+00,0.0,NULL,NULL,NULL,'2025-04-03');
+INSERT INTO "shelf_results" VALUES(9,7,'Store','O+',30,0,7,3.32255874995846811614e+00,0.0,0.013855,6.92237571428571385467e+00,0.0,NULL,NULL,NULL,'2025-04-03');
+INSERT INTO "shelf_results" VALUES(9,8,'Store','O-',9,0,6,2.98129619944360468863e+00,0.0,6.6e-05,1.00627371428571432687e+00,0.0,NULL,NULL,NULL,'2025-04-03');
 CREATE TABLE shipment_results (
 	run_id INTEGER NOT NULL, 
 	position INTEGER NOT NULL, 
@@ -1382,20 +1846,29 @@ CREATE TABLE shipment_results (
  WITHOUT ROWID
 
 ;
-INSERT INTO "shipment_results" VALUES(5,0,'back','Clinic','General','O+','2025-04-03',9,'rescue');
-INSERT INTO "shipment_results" VALUES(5,1,'van-clinic','Store','Clinic','A+','2025-04-22',1,'cover');
-INSERT INTO "shipment_results" VALUES(5,2,'van-clinic','Store','Clinic','O+','2025-04-20',2,'cover');
-INSERT INTO "shipment_results" VALUES(5,3,'van-clinic','Store','Clinic','O-','2025-04-25',1,'cover');
-INSERT INTO "shipment_results" VALUES(5,4,'van-general','Store','General','A+','2025-04-22',11,'cover');
-INSERT INTO "shipment_results" VALUES(5,5,'van-general','Store','General','O+','2025-04-20',5,'cover');
-INSERT INTO "shipment_results" VALUES(5,6,'van-general','Store','General','O-','2025-04-25',5,'cover');
+INSERT INTO "shipment_results" VALUES(5,0,'van-clinic','Store','Clinic','O+','2025-04-04',1,'cover');
+INSERT INTO "shipment_results" VALUES(5,1,'van-general','Store','General','A+','2025-04-05',8,'cover');
+INSERT INTO "shipment_results" VALUES(5,2,'van-general','Store','General','O+','2025-04-04',9,'cover');
 INSERT INTO "shipment_results" VALUES(6,0,'back','Clinic','General','O+','2025-04-03',9,'rescue');
-INSERT INTO "shipment_results" VALUES(6,1,'van-clinic','Store','Clinic','A+','2025-04-22',1,'cover');
-INSERT INTO "shipment_results" VALUES(6,2,'van-clinic','Store','Clinic','O+','2025-04-20',2,'cover');
-INSERT INTO "shipment_results" VALUES(6,3,'van-clinic','Store','Clinic','O-','2025-04-25',1,'cover');
-INSERT INTO "shipment_results" VALUES(6,4,'van-general','Store','General','A+','2025-04-22',11,'cover');
-INSERT INTO "shipment_results" VALUES(6,5,'van-general','Store','General','O+','2025-04-20',5,'cover');
-INSERT INTO "shipment_results" VALUES(6,6,'van-general','Store','General','O-','2025-04-25',5,'cover');
+INSERT INTO "shipment_results" VALUES(6,1,'van-clinic','Store','Clinic','O+','2025-04-20',2,'cover');
+INSERT INTO "shipment_results" VALUES(6,2,'van-clinic','Store','Clinic','O-','2025-04-25',1,'cover');
+INSERT INTO "shipment_results" VALUES(6,3,'van-general','Store','General','A+','2025-04-22',11,'cover');
+INSERT INTO "shipment_results" VALUES(6,4,'van-general','Store','General','O+','2025-04-20',5,'cover');
+INSERT INTO "shipment_results" VALUES(6,5,'van-general','Store','General','O-','2025-04-25',6,'cover');
+INSERT INTO "shipment_results" VALUES(8,0,'back','Clinic','General','O+','2025-04-03',9,'rescue');
+INSERT INTO "shipment_results" VALUES(8,1,'van-clinic','Store','Clinic','A+','2025-04-22',1,'cover');
+INSERT INTO "shipment_results" VALUES(8,2,'van-clinic','Store','Clinic','O+','2025-04-20',2,'cover');
+INSERT INTO "shipment_results" VALUES(8,3,'van-clinic','Store','Clinic','O-','2025-04-25',1,'cover');
+INSERT INTO "shipment_results" VALUES(8,4,'van-general','Store','General','A+','2025-04-22',11,'cover');
+INSERT INTO "shipment_results" VALUES(8,5,'van-general','Store','General','O+','2025-04-20',5,'cover');
+INSERT INTO "shipment_results" VALUES(8,6,'van-general','Store','General','O-','2025-04-25',5,'cover');
+INSERT INTO "shipment_results" VALUES(9,0,'back','Clinic','General','O+','2025-04-03',9,'rescue');
+INSERT INTO "shipment_results" VALUES(9,1,'van-clinic','Store','Clinic','A+','2025-04-22',1,'cover');
+INSERT INTO "shipment_results" VALUES(9,2,'van-clinic','Store','Clinic','O+','2025-04-20',2,'cover');
+INSERT INTO "shipment_results" VALUES(9,3,'van-clinic','Store','Clinic','O-','2025-04-25',1,'cover');
+INSERT INTO "shipment_results" VALUES(9,4,'van-general','Store','General','A+','2025-04-22',11,'cover');
+INSERT INTO "shipment_results" VALUES(9,5,'van-general','Store','General','O+','2025-04-20',5,'cover');
+INSERT INTO "shipment_results" VALUES(9,6,'van-general','Store','General','O-','2025-04-25',5,'cover');
 CREATE TABLE "studies" (
 	study_id INTEGER NOT NULL, 
 	region_id INTEGER NOT NULL, 
@@ -1405,12 +1878,12 @@ CREATE TABLE "studies" (
 	versions TEXT NOT NULL, 
 	history TEXT, 
 	CONSTRAINT pk_studies PRIMARY KEY (study_id), 
-	CONSTRAINT fk_studies_inputs_id FOREIGN KEY(inputs_id) REFERENCES inputs (inputs_id), 
 	CONSTRAINT fk_studies_region_id FOREIGN KEY(region_id) REFERENCES regions (region_id), 
+	CONSTRAINT fk_studies_inputs_id FOREIGN KEY(inputs_id) REFERENCES inputs (inputs_id), 
 	CONSTRAINT ck_studies_kind CHECK (kind IN ('sweep', 'outages', 'backtest', 'replay'))
 );
-INSERT INTO "studies" VALUES(1,2,2,'sweep','2027-01-02 12:23:50','{"bloodnet": "0.3.0", "python": "3.11.7", "numpy": "2.4.6", "scipy": "1.17.1", "pandas": "3.1.2", "piqp": "0.7.0", "qdldl": "0.1.9.post1"}',NULL);
-INSERT INTO "studies" VALUES(2,2,2,'outages','2027-01-02 12:23:50','{"bloodnet": "0.3.0", "python": "3.11.7", "numpy": "2.4.6", "scipy": "1.17.1", "pandas": "3.1.2", "piqp": "0.7.0", "qdldl": "0.1.9.post1"}',NULL);
+INSERT INTO "studies" VALUES(1,2,2,'sweep','2027-01-02 15:58:10','{"bloodnet": "0.3.0", "python": "3.11.7", "numpy": "2.4.6", "scipy": "1.17.1", "pandas": "3.1.2", "piqp": "0.7.0", "qdldl": "0.1.9.post1"}',NULL);
+INSERT INTO "studies" VALUES(2,2,2,'outages','2027-01-02 15:58:11','{"bloodnet": "0.3.0", "python": "3.11.7", "numpy": "2.4.6", "scipy": "1.17.1", "pandas": "3.1.2", "piqp": "0.7.0", "qdldl": "0.1.9.post1"}',NULL);
 CREATE TABLE study_results (
 	study_id INTEGER NOT NULL, 
 	position INTEGER NOT NULL, 
@@ -1467,8 +1940,8 @@ CREATE TABLE warnings (
 ;
 INSERT INTO "warnings" VALUES(3,1,'1 hospital is sure to run short because no origin reaches it: "Clinic".','sure_to_run_short','','warning');
 INSERT INTO "warnings" VALUES(3,2,'1 hospital is sure to run short because a capacity binds: "General" (link "east" is full at 8).','sure_to_run_short','','warning');
-INSERT INTO "warnings" VALUES(5,1,'"red cells" is collected on the same links as "platelets": "collect". Each product is planned as if it had their whole capacity and its own donors. Give each its own links, with a product.','shared_collection_links','red cells','warning');
-INSERT INTO "warnings" VALUES(6,1,'"red cells" is collected on the same links as "platelets": "collect". Each product is planned as if it had their whole capacity and its own donors. Give each its own links, with a product.','shared_collection_links','red cells','warning');
+INSERT INTO "warnings" VALUES(8,1,'"red cells" is collected on the same links as "platelets": "collect". Each product is planned as if it had their whole capacity and its own donors. Give each its own links, with a product.','shared_collection_links','red cells','warning');
+INSERT INTO "warnings" VALUES(9,1,'"red cells" is collected on the same links as "platelets": "collect". Each product is planned as if it had their whole capacity and its own donors. Give each its own links, with a product.','shared_collection_links','red cells','warning');
 CREATE INDEX ix_networks_digest ON networks (digest);
 CREATE INDEX ix_inputs_digest ON inputs (digest);
 CREATE INDEX ix_inputs_network_id ON inputs (network_id);
@@ -1505,8 +1978,8 @@ CREATE VIEW study_inputs AS
         FROM studies s
         JOIN regions g ON g.region_id = s.region_id
         JOIN inputs i ON i.inputs_id = s.inputs_id;
-CREATE INDEX ix_runs_inputs_id ON runs (inputs_id);
 CREATE INDEX ix_runs_region_id_purpose_status_run_id ON runs (region_id, purpose, status, run_id);
+CREATE INDEX ix_runs_inputs_id ON runs (inputs_id);
 CREATE INDEX ix_studies_region_id_kind ON studies (region_id, kind);
 CREATE VIEW run_summary AS 
         SELECT r.run_id, g.name AS region, r.purpose, r.status, r.started_at, i.as_of, i.period,
@@ -1617,7 +2090,7 @@ CREATE VIEW dispatch_summary AS
         SELECT r.run_id, g.name AS region, r.product, r.purpose, r.status, r.started_at, i.as_of, t.date,
                t.on_hand, t.collected, t.shipped, t.daily_demand, t.expected_shortage, t.expected_expiry,
                r.reason, r.changes, i.settings, r.versions, i.digest AS inputs_digest, r.digest,
-               t.trips, t.expected_urgent, t.expected_urgent_cost
+               t.trips, t.expected_urgent, t.expected_urgent_cost, t.made
         FROM runs r JOIN regions g ON g.region_id = r.region_id
         LEFT JOIN inputs i ON i.inputs_id = r.inputs_id
         LEFT JOIN dispatch_totals t ON t.run_id = r.run_id
@@ -1631,7 +2104,7 @@ CREATE VIEW latest_dispatches AS
                    WHERE f.region_id = newest.region_id AND f.purpose = 'plan' AND f.status = 'failed'
                      AND f.run_id > s.run_id AND f.kind = 'dispatch' AND f.product = s.product
                ) THEN 1 ELSE 0 END AS later_run_failed,
-               s.trips, s.expected_urgent, s.expected_urgent_cost
+               s.trips, s.expected_urgent, s.expected_urgent_cost, s.made
         FROM (
             SELECT region_id, max(run_id) AS run_id FROM runs
             WHERE purpose = 'plan' AND status = 'checked' GROUP BY region_id, product
@@ -1651,8 +2124,12 @@ CREATE VIEW dispatch_shipments AS
         WHERE r.kind = 'dispatch';
 CREATE VIEW dispatch_collections AS 
         SELECT r.run_id, g.name AS region, r.product, x.date, x.site, x.route, x.facility, x.available,
-               x.blood_group, x.units, x.status
-        FROM runs r JOIN regions g ON g.region_id = r.region_id JOIN collection_results x ON x.run_id = r.run_id WHERE r.kind = 'dispatch';
+               x.blood_group, x.units, x.status, l.link, x.units * l.multiplier AS expected_turnout,
+               date(x.date, -coalesce(l.notice, 0) || ' days') AS book_by, coalesce(l.fixed_cost, 0.0) AS link_fixed_cost
+        FROM runs r JOIN regions g ON g.region_id = r.region_id JOIN collection_results x ON x.run_id = r.run_id
+        LEFT JOIN inputs i ON i.inputs_id = r.inputs_id
+        LEFT JOIN network_links l ON l.network_id = i.network_id AND l.link = json_extract(x.route, '$[0]')
+        WHERE r.kind = 'dispatch';
 CREATE VIEW dispatch_stock AS 
         SELECT r.run_id, g.name AS region, r.product, x.facility, x.blood_group, x.expiry, x.available,
                x.units, x.unit_id, x.product_code
@@ -1685,6 +2162,10 @@ CREATE VIEW dispatch_bags AS
                      AND later.run_id > r.run_id AND later.product = r.product AND d.date = t.date
                ) THEN 1 ELSE 0 END AS replaced
         FROM runs r JOIN regions g ON g.region_id = r.region_id JOIN dispatch_totals t ON t.run_id = r.run_id JOIN bag_results x ON x.run_id = r.run_id WHERE r.purpose = 'plan';
+CREATE VIEW dispatch_production AS 
+        SELECT r.run_id, g.name AS region, r.product, x.date, x.facility, x.route, x.blood_group, x.units,
+               x.expected_units, x.to_facility, x.available, x.expiry, x.status
+        FROM runs r JOIN regions g ON g.region_id = r.region_id JOIN production_results x ON x.run_id = r.run_id;
 CREATE VIEW dispatch_trips AS 
         SELECT r.run_id, g.name AS region, r.product, t.date, x.link, x.from_facility, x.to_facility, l.round,
                sum(x.units) AS units, coalesce(l.fixed_cost, 0.0) AS link_fixed_cost,
