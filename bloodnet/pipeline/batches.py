@@ -8,7 +8,7 @@ from dataclasses import replace
 
 from bloodnet.errors import SolveError, reason_for
 from bloodnet.findings import Code, Finding, Severity, first_few, quoted
-from bloodnet.pipeline.handler import Job
+from bloodnet.pipeline.handler import Job, Prepared, jobs_of
 from bloodnet.progress import announce
 from bloodnet.stock.bag_labels import dispatch_tables
 from bloodnet.stock.orders import OrderKind, Orders
@@ -21,6 +21,17 @@ from bloodnet.store.dispatch_rows import DispatchResults
 from bloodnet.store.runs import FinishedRun
 
 Jobs = Mapping[str, Job[ProductProblem]]
+
+
+def without_lone_donations(prepared: Prepared[ProductProblem]) -> Prepared[ProductProblem]:
+    """If none of their components has a job, nobody would be booked. So they fail with those faults."""
+    refused: Prepared[ProductProblem] = {}
+    for name, job in jobs_of(prepared).items():
+        made = [prepared[each.product] for each in job.inputs.separated_into]
+        reasons = [str(each.reason) for each in made if isinstance(each, FinishedRun)]
+        if made and len(reasons) == len(made):
+            refused[name] = job.refused("\n".join(dict.fromkeys(reasons)))
+    return prepared | refused
 
 
 def planned_batch(policy: Policy, jobs: Jobs) -> dict[str, FinishedRun]:

@@ -17,7 +17,7 @@ from bloodnet.analysis.stock_scenario import (
 )
 from bloodnet.errors import DatabaseError, InputError, SolveError, did_you_mean, reason_for
 from bloodnet.findings import FOLLOW_FROM_ORDERS, Code, Finding, name_list
-from bloodnet.pipeline.batches import planned_batch
+from bloodnet.pipeline.batches import planned_batch, without_lone_donations
 from bloodnet.pipeline.handler import Job, Prepared, RunHandler, jobs_of
 from bloodnet.pipeline.loading import (
     RegionName,
@@ -271,7 +271,7 @@ class DispatchHandler(DispatchViewer, RunHandler[ProductProblem, Dispatch]):
         every = asked = each_of(chosen_products(products, request.product), tolerated)
         if any(len(job.inputs.components) or paid_vans(job.inputs) for job in jobs_of(asked).values()):
             every = asked | each_of((name for name in products if name not in asked), Exception)
-        every = _without_lone_donations({name: every[name] for name in products if name in every})
+        every = without_lone_donations({name: every[name] for name in products if name in every})
         _refuse_if_no_job({name: every[name] for name in asked})
         needed = {name for batch in self.batches(every) if batch.keys() & asked for name in batch}
         return {name: each for name, each in every.items() if name in needed}
@@ -351,14 +351,3 @@ def _job(
         return FinishedRun(request, reason=reason)
     findings = (*problem.network.findings, *source_warnings(problem.network))
     return Job(request, problem, findings, tuple(assumptions))
-
-
-def _without_lone_donations(prepared: Prepared[ProductProblem]) -> Prepared[ProductProblem]:
-    """If none of their components has a job, nobody would be booked. So they fail with those faults."""
-    refused: Prepared[ProductProblem] = {}
-    for name, job in jobs_of(prepared).items():
-        made = [prepared[each.product] for each in job.inputs.separated_into]
-        reasons = [str(each.reason) for each in made if isinstance(each, FinishedRun)]
-        if made and len(reasons) == len(made):
-            refused[name] = job.refused("\n".join(dict.fromkeys(reasons)))
-    return prepared | refused

@@ -10,7 +10,7 @@ import pytest
 
 import bloodnet
 from tests.regions import ROOT, SAMPLE, write_tables
-from tests.stock_regions import one_store
+from tests.stock_regions import one_family
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
 FENCE = re.compile(r'^```(\w+)(?: title="(.*?)")?\n(.*?)^```', re.MULTILINE | re.DOTALL)
@@ -59,7 +59,7 @@ def nights(new_database, tmp_path_factory):
         bloodnet.run(db=db, close=["Corvale Lab"])
         bloodnet.outages(db=db)
         (region / "links.csv").unlink()
-        bloodnet.load(one_store(region.with_name("bank")), db=db)
+        bloodnet.load(one_family(region.with_name("bank")), db=db)
         bloodnet.nightly(db=db)
     return databases
 

@@ -79,7 +79,7 @@ def test_a_morning_of_any_schema_is_explained_and_amended_and_keeps_its_orders(d
         bloodnet.dispatch(one_store(tmp_path / "bank"), db=db, product="red cells")
     before = bloodnet.show("bank", db=db)
     to_general = before.bags[before.bags["link"] == "van-general"]
-    assert bloodnet.why("General", db=db)["received"].sum() >= to_general["units"].sum() > 0
+    assert bloodnet.why("General", "bank", db=db)["received"].sum() >= to_general["units"].sum() > 0
     (after,) = bloodnet.amend("bank", reason="A taxi.", send="van-clinic=A+:1", product="red cells", db=db)
     assert after.amends == before.run_id
     assert (
