@@ -88,6 +88,7 @@ class Code(StrEnum):
     # Links and costs.
     PLACEHOLDER_COSTS = auto()
     PLACEHOLDER_URGENT_LINKS = auto()
+    PLACEHOLDER_BOOKINGS = auto()
     LOW_MULTIPLIER = auto()
     HIGH_LOSS = auto()
     LOSSES_READ_AS_SHARES = auto()

@@ -14,6 +14,7 @@ from bloodnet.region.translations import Translations
 HISTORY = "demand_history"
 ONE_A_COLUMN = "one a column"  # in place of the header of the facility, where each hospital has a column
 Rows = list[tuple[str, ...]]  # a table to write; the first row is its header
+Link = dict[str, object]  # a row of links, without its blank cells
 
 
 class Answer(NamedTuple):

@@ -32,11 +32,12 @@ from bloodnet_etl.read.sources import (
 
 NOTES = "README.md"
 ANSWER_FILES = ("columns.csv", "settings.csv", "translations.csv")
+_GO_WITH_LINKS = ("rounds.csv", "components.csv", "bookings.csv")  # they name each other's rows
 DRAFTED_FILES = (
     HISTORY,
     "facilities.csv",
     "links.csv",
-    "rounds.csv",
+    *_GO_WITH_LINKS,
     "demand_points.csv",
     "products.csv",
     "stock.csv",
@@ -132,8 +133,10 @@ def faults_of_kept(folder: Path, new: Path, kept: Collection[str]) -> list[str]:
         return []
     with tempfile.TemporaryDirectory() as both:
         shutil.copytree(new, both, dirs_exist_ok=True)
-        for name in tables:
-            shutil.copyfile(folder / name, Path(both, name))
+        for name in _staying(tables):
+            Path(both, name).unlink(missing_ok=True)
+            for file in _files_of(folder / name):
+                shutil.copyfile(file, Path(both, name))
         try:
             read_region(Path(both))
         except InputError as error:
@@ -145,10 +148,13 @@ def faults_of_kept(folder: Path, new: Path, kept: Collection[str]) -> list[str]:
     return []
 
 
+def _staying(kept: Collection[str]) -> set[str]:
+    return {*kept, *_GO_WITH_LINKS * ("links.csv" in kept)}
+
+
 def make_way(folder: Path, new: Path, kept: Collection[str]) -> None:
     """Remove an unfinished draft's files, for those in `new`. Of the `kept` ones, remove the new."""
-    if "links.csv" in kept:  # they name the earlier rounds, or none
-        kept = {*kept, "rounds.csv"}
+    kept = _staying(kept)
     for name in (*ANSWER_FILES, *DRAFTED_FILES):
         for file in _files_of((new if name in kept else folder) / name):
             file.unlink()

@@ -2,8 +2,9 @@
 
 import re
 from collections import Counter
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from itertools import dropwhile
+from typing import NamedTuple
 
 import numpy as np
 
@@ -18,7 +19,7 @@ from bloodnet.region.tables.network import (
 from bloodnet.region.values.blood import blood_group
 from bloodnet.region.values.dates import month_number
 from bloodnet.region.values.text import header_key, id_key, spreadsheet_error
-from bloodnet_etl.draft.draft import ONE_A_COLUMN, Draft, Rows
+from bloodnet_etl.draft.draft import ONE_A_COLUMN, Draft, Link, Rows
 from bloodnet_etl.draft.samples import (
     HOSPITAL_WORDS,
     MEASURE_WORDS,
@@ -30,6 +31,11 @@ from bloodnet_etl.read.tables.config_tables import has_ignored_status, translate
 from bloodnet_etl.read.tables.profile import HALF
 from bloodnet_etl.read.tables.table import Table, sheet_and_file_names
 
+_LINK_COLUMNS = ("link", "from", "to", "cost_linear", "capacity", "loss")
+_STOCK_COLUMNS = (
+    *("days", "weekdays", "product", "fixed_cost", "round", "urgent_cost"),
+    *("notice", "multiplier", "multiplier_sd"),
+)
 _UNNAMED = "Hospital"
 _GENERAL_WORD = re.compile(
     r"\d+|[qw]\d\d?|v\d|(sheet|tabelle|feuil|hoja|export|book|table|part|week)\d*|demand|history|issue[ds]|usage"
@@ -111,30 +117,40 @@ def _hospital_in(name: str) -> str:
     return " ".join(words[at] for at in reversed(kept))
 
 
-def network_tables(hospitals: list[str], stocked: list[str] | None = None) -> dict[str, Rows]:
+class Supply(NamedTuple):
+    """What lies between the donors and the center."""
+
+    kinds: dict[str, str]  # of its facilities
+    links: list[Link]
+    tables: dict[str, Rows]
+
+
+def network_tables(
+    hospitals: list[str], supply: Supply | None = None, vans: Mapping[str, Link] | None = None
+) -> dict[str, Rows]:
     """The tables facilities, links and demand_points, with placeholder costs.
 
-    Each `stocked` product has its own link from the donors, and the links then have the columns for stock.
+    A draft with stock has a `supply`, and `vans`: more cells for the link to each hospital.
     """
-    donors, center = _unique_name("Donors", hospitals), center_name(hospitals)
-    making, delivering = str(PLACEHOLDER_MAKING_COST), str(PLACEHOLDER_DELIVERY_COST)
-    links: Rows = [
-        ("link", "from", "to", "cost_linear", "capacity", "loss", "days", "weekdays", "product"),
-        *(
-            (f"collect {product}".strip(), donors, center, making, "", "", "", "", product)
-            for product in stocked or [""]
-        ),
-        *((f"to {hospital}", center, hospital, delivering, "", "", "", "", "") for hospital in hospitals),
+    donors, center = origin_name(hospitals), center_name(hospitals)
+    columns = _LINK_COLUMNS + _STOCK_COLUMNS * bool(supply)
+    collect = {"link": "collect", "from": donors, "to": center, "cost_linear": PLACEHOLDER_MAKING_COST}
+    supply = supply or Supply({}, [collect], {})
+    links = supply.links + [
+        {"link": f"to {name}", "from": center, "to": name, "cost_linear": PLACEHOLDER_DELIVERY_COST}
+        | (vans or {}).get(name, {})
+        for name in hospitals
     ]
     penalties = str(PLACEHOLDER_SHORTAGE_PENALTY), str(PLACEHOLDER_SURPLUS_PENALTY)
-    return {
+    return supply.tables | {
         "facilities": [
             ("facility", "kind"),
             (donors, "origin"),
+            *supply.kinds.items(),
             (center, "blood_center"),
             *((hospital, "demand_point") for hospital in hospitals),
         ],
-        "links": links if stocked else [row[:-3] for row in links],
+        "links": [columns, *(tuple(str(link.get(column, "")) for column in columns) for link in links)],
         "demand_points": [
             ("facility", "shortage_penalty", "surplus_penalty"),
             *((hospital, *penalties) for hospital in hospitals),
@@ -142,11 +158,15 @@ def network_tables(hospitals: list[str], stocked: list[str] | None = None) -> di
     }
 
 
+def origin_name(hospitals: Collection[str]) -> str:
+    return unique_name("Donors", hospitals)
+
+
 def center_name(hospitals: Collection[str]) -> str:
-    return _unique_name("Blood center", hospitals)
+    return unique_name("Blood center", hospitals)
 
 
-def _unique_name(name: str, taken: Collection[str]) -> str:
+def unique_name(name: str, taken: Collection[str]) -> str:
     keys = set(map(id_key, taken))
     while id_key(name) in keys:
         name += " (ours)"

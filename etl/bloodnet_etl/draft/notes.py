@@ -24,6 +24,12 @@ _VAN_STEPS = (
     "rounds.csv: list your own vans' rounds, with what a trip costs. In links.csv, give each hospital's "
     "round, and under fixed_cost what its drop adds.",
 )
+_DONOR_STEPS = (
+    "links.csv: list your own donor sessions, each with its notice in days, its turnout under multiplier, "
+    "and under fixed_cost what opening it costs.",
+    "bookings.csv: list the donors who are booked, by link and date, and keep it up to date each night. A "
+    "day that is nearer than its link's notice has no other donors. A row with weekdays holds every week.",
+)
 
 _MOST_LISTED = 10
 
@@ -48,7 +54,7 @@ def next_steps(draft: Draft, stock: bool, kept: Sequence[str]) -> list[str]:
         ),
         "links.csv: replace the placeholders under cost_linear with what a unit costs to make and to "
         f"deliver. Add any capacity and loss.{timing}",
-        *(_VAN_STEPS if stock else ()),
+        *(_VAN_STEPS + _DONOR_STEPS if stock else ()),
         "demand_points.csv: replace the placeholders with what a unit short and a unit left over cost.",
         "settings.csv: give holidays (a country, such as GB or KR) and currency.",
         f"Put later exports in the folder {HISTORY}, named so that the newest comes last.",

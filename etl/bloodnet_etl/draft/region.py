@@ -15,6 +15,7 @@ from bloodnet.region.region import Region
 from bloodnet.region.tables.settings import IGNORE, ONE_A_ROW
 from bloodnet.region.values.text import header_key, id_key
 from bloodnet_etl.draft.columns import ColumnGuesser
+from bloodnet_etl.draft.donors import draft_supply
 from bloodnet_etl.draft.draft import HISTORY, ONE_A_COLUMN, Answer, Draft
 from bloodnet_etl.draft.folder import copy_exports, write_tables
 from bloodnet_etl.draft.network import draft_hospitals, network_tables
@@ -28,7 +29,7 @@ from bloodnet_etl.draft.settings_and_translations import (
 )
 from bloodnet_etl.draft.sheets import ExportFile
 from bloodnet_etl.draft.stock import stock_tables, stocked_products
-from bloodnet_etl.draft.vans import van_tables
+from bloodnet_etl.draft.vans import draft_vans
 from bloodnet_etl.read.files.grid import grid_of_frame
 from bloodnet_etl.read.loading import Loader, RegionTables, Source
 from bloodnet_etl.read.region import read_region
@@ -79,9 +80,12 @@ def _write_region(folder: Path, draft: Draft, stock: bool, lists_bags: bool) -> 
     # Without stock, a hospital that takes only other products is refused, unless a gap is no demand.
     if region and draft.products and (stock or draft.settings["missing"].value != "zero"):
         _keep_hospitals_of(stocked or _planned(draft), region, draft)
-    tables = network_tables(draft.hospitals, stocked)
     if stock:
-        tables |= stock_tables(stocked, draft) | van_tables(tables["links"], region, draft)
+        tables, supply = stock_tables(stocked, draft), draft_supply(stocked, region, draft)
+        vans, tables["rounds"] = draft_vans(region, draft)
+        tables |= network_tables(draft.hospitals, supply, vans)
+    else:
+        tables = network_tables(draft.hospitals)
     write_tables(draft.config_tables() | tables, folder)
     if draft.questions or not region:
         return None

@@ -11,13 +11,13 @@ from bloodnet.region.tables.network import (
     PLACEHOLDER_URGENT_COST,
 )
 from bloodnet.region.values.text import id_key
-from bloodnet_etl.draft.draft import Draft, Rows
+from bloodnet_etl.draft.draft import Draft, Link, Rows
 
 _MOST_DROPS = 4  # on a round
 
 
-def van_tables(links: Rows, region: Region | None, draft: Draft) -> dict[str, Rows]:
-    """The table rounds; and `links`, with a drop, a round and an urgent cost on each link to a hospital."""
+def draft_vans(region: Region | None, draft: Draft) -> tuple[dict[str, Link], Rows]:
+    """A drop, a round and an urgent cost for the link to each hospital; and the table rounds."""
     rounds = _guess_rounds(draft.hospitals, region)
     draft.assumed += [
         "The rounds are only a guess. The export has no places, so hospitals of like size share a van, "
@@ -25,19 +25,11 @@ def van_tables(links: Rows, region: Region | None, draft: Draft) -> dict[str, Ro
         "Every hospital has an urgent link. That is a promise that a unit can come from your fridges in time "
         "for a patient, at any hour, so less is kept at the hospital (urgent_cost in links.csv).",
     ]
-    header, *rows = links
-    vans = {
-        hospital: (str(PLACEHOLDER_DROP_COST), name, str(PLACEHOLDER_URGENT_COST))
-        for name, hospitals in rounds.items()
-        for hospital in hospitals
+    costs = {"fixed_cost": PLACEHOLDER_DROP_COST, "urgent_cost": PLACEHOLDER_URGENT_COST}
+    vans: dict[str, Link] = {
+        hospital: {"round": name, **costs} for name, hospitals in rounds.items() for hospital in hospitals
     }
-    return {
-        "links": [
-            (*header, "fixed_cost", "round", "urgent_cost"),
-            *((*row, *vans.get(row[header.index("to")], ("", "", ""))) for row in rows),
-        ],
-        "rounds": [("round", "fixed_cost"), *((name, str(PLACEHOLDER_ROUND_COST)) for name in rounds)],
-    }
+    return vans, [("round", "fixed_cost"), *((name, str(PLACEHOLDER_ROUND_COST)) for name in rounds)]
 
 
 def _guess_rounds(hospitals: list[str], region: Region | None) -> dict[str, list[str]]:

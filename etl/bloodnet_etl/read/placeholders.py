@@ -3,21 +3,29 @@
 from bloodnet.findings import Code, FindingLog, Severity, counted, name_list
 from bloodnet.region.region import Region
 from bloodnet.region.tables.network import (
+    PLACEHOLDER_APHERESIS_COST,
+    PLACEHOLDER_COMPONENT_COST,
     PLACEHOLDER_DELIVERY_COST,
+    PLACEHOLDER_DRIVE_DONOR_COST,
     PLACEHOLDER_DROP_COST,
     PLACEHOLDER_MAKING_COST,
+    PLACEHOLDER_POOL_COST,
+    PLACEHOLDER_REASON,
     PLACEHOLDER_ROUND_COST,
+    PLACEHOLDER_SESSION_COST,
     PLACEHOLDER_SHORTAGE_PENALTY,
     PLACEHOLDER_SURPLUS_PENALTY,
     PLACEHOLDER_URGENT_COST,
 )
 
+_DONOR_COSTS = (PLACEHOLDER_MAKING_COST, PLACEHOLDER_DRIVE_DONOR_COST, PLACEHOLDER_APHERESIS_COST)
 _COSTS = (
-    ("links", "cost_linear", (PLACEHOLDER_MAKING_COST, PLACEHOLDER_DELIVERY_COST)),
+    ("links", "cost_linear", (*_DONOR_COSTS, PLACEHOLDER_DELIVERY_COST)),
     ("demand_points", "shortage_penalty", (PLACEHOLDER_SHORTAGE_PENALTY,)),
     ("demand_points", "surplus_penalty", (PLACEHOLDER_SURPLUS_PENALTY,)),
-    ("links", "fixed_cost", (PLACEHOLDER_DROP_COST,)),
+    ("links", "fixed_cost", (PLACEHOLDER_DROP_COST, PLACEHOLDER_SESSION_COST)),
     ("rounds", "fixed_cost", (PLACEHOLDER_ROUND_COST,)),
+    ("components", "cost", (PLACEHOLDER_COMPONENT_COST, PLACEHOLDER_POOL_COST)),
 )
 
 
@@ -40,5 +48,16 @@ def warn_of_placeholders(region: Region, findings: FindingLog) -> None:
             "That is only a guess while urgent_cost in links is a placeholder, and a wrong guess can harm a "
             "patient. The analyst must give the real cost, or blank it where a unit would come too late, for",
             name_list(hospitals),
+            Severity.ACT_TODAY,
+        )
+    diary = region.firm_orders
+    if sessions := sorted(set(diary["link"][diary["reason"] == PLACEHOLDER_REASON])):
+        findings.warn(
+            Code.PLACEHOLDER_BOOKINGS,
+            "bookings",
+            "A dispatch counts on the donors in the diary, and books fewer for them. Those whose reason is "
+            f"{PLACEHOLDER_REASON} were made up, and will not come. The analyst must list the real ones in "
+            "bookings, for",
+            name_list(sessions),
             Severity.ACT_TODAY,
         )

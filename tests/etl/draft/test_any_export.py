@@ -42,4 +42,4 @@ def test_an_answered_draft_is_right_and_passes_check_run_and_dispatch(tmp_path, 
     write_csv(region / "stock.csv", [("facility", "product", "blood_group", "expiry", "units"), *count])
     bloodnet.check(region)
     dispatches = bloodnet.dispatch(region, dry_run=True, db=tmp_path / "runs.db", changes={"horizon": 2})
-    assert sorted(dispatch.product for dispatch in dispatches) == sorted(stocked)
+    assert sorted(dispatch.product for dispatch in dispatches) == sorted([*stocked, *tables.donations])

@@ -6,12 +6,12 @@ import pandas as pd
 import bloodnet
 from tests.etl.draft.usage import DAYS, NORTH, SOUTH, answer, listed
 
-TWO_PRODUCTS = listed("Hospital,Date,Units,Product", "{0},{1},{2},red cells\n{0},{1},1,platelets")
+TWO_PRODUCTS = listed("Hospital,Date,Units,Product", "{0},{1},{2},plasma\n{0},{1},1,platelets")
 UNCONFIRMED = "URGENT LINKS NOT CONFIRMED"
 
 
 def count_stock(region):
-    rows = (f"Blood center,{product},O+,2025-06-27,40\n" for product in ("red cells", "platelets"))
+    rows = (f"Blood center,{product},O+,2025-06-27,40\n" for product in ("plasma", "platelets"))
     (region / "stock.csv").write_text("facility,product,blood_group,expiry,units\n" + "".join(rows))
 
 
@@ -23,7 +23,7 @@ def test_hospitals_of_like_size_share_a_round(draft, region):
     rounds = links.groupby("round").groups
     assert ["".join(name[-1] for name in names) for names in rounds.values()] == ["BEH", "CFI", "ADG"]
     assert list(pd.read_csv(region / "rounds.csv")["round"]) == list(rounds)
-    assert links.loc["Blood center", ["fixed_cost", "round", "urgent_cost"]].isna().all()
+    assert links.loc["Blood center", ["fixed_cost", "round", "urgent_cost"]].isna().all(axis=None)
     notes = (region / "README.md").read_text("utf-8")
     assert "rounds are only a guess" in notes and "delete the urgent_cost wherever" in notes
 
@@ -39,6 +39,7 @@ def test_the_vans_costs_are_warned_of_until_they_are_changed(draft, region):
     assert "fixed_cost in 2 rows of links; fixed_cost in 1 row of rounds" in " ".join(bloodnet.check(region))
     for name in ("links", "demand_points"):
         answer(region / f"{name}.csv", ".0001", "")
+    answer(region / "bookings.csv", "placeholder", "")
     assert "your own: fixed_cost in 1 row of rounds." in " ".join(bloodnet.check(region))
     answer(region / "rounds.csv", ".0001", "")
     assert "placeholder" not in " ".join(bloodnet.check(region))
