@@ -15,12 +15,13 @@ from bloodnet.stock.product_data import ProductData
 class SessionCosts(NamedTuple):
     charges: list[Charge]
     of_routes: sparse.csr_array  # [route, charge]: 1 where a session on it incurs that
-    load: Floats  # [charge]: the donors of a session that is worth opening
+    cost: Floats  # [charge]
+    load: Floats  # the donors of a session that is worth opening
 
     @property
     def a_donor(self) -> Floats:
-        """[charge]."""
-        return np.asarray(np.array([each.cost for each in self.charges], float) / self.load)
+        """[route]: its share of the fixed costs, at such a session."""
+        return np.asarray(self.of_routes @ (self.cost / self.load))
 
 
 def session_costs(data: ProductData, products: Sequence[ProductData], params: Params) -> SessionCosts:
@@ -41,8 +42,8 @@ def session_costs(data: ProductData, products: Sequence[ProductData], params: Pa
 
     busiest = max(products, key=lambda each: each.demand.weight.sum())
     use = busiest.demand.weight.sum() / max(len(np.unique(routes.target)), 1)
-    fixed_cost = np.array([each.cost for each in position], float)[charge]
-    interval = np.sqrt(2 * fixed_cost / (use * busiest.product.holding_cost + TINY))
+    cost = np.array([each.cost for each in position], float)
+    interval = np.sqrt(2 * cost[charge] / (use * busiest.product.holding_cost + TINY))
     longest = min(params.longest_trip_share * busiest.product.shelf_life, params.cycle_days[-1])
     interval = np.where(data.is_production[route], 1, interval.clip(max=longest).clip(1))
     most = routes.capacity(data.usual_capacity, data.usual_days).max(axis=1, initial=0)[route]
@@ -50,4 +51,4 @@ def session_costs(data: ProductData, products: Sequence[ProductData], params: Pa
     np.maximum.at(
         load, charge, np.minimum(use * interval / routes.multiplier[route], np.where(most, most, np.inf))
     )
-    return SessionCosts(list(position), of_routes, load)
+    return SessionCosts(list(position), of_routes, cost, load)

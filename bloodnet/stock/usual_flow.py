@@ -95,7 +95,7 @@ def family_flows(
     """
     routes, labs, link_cost = donations.routes, donations.shape[0], first_unit_cost(donations.network)
     costs = session_costs(donations, products, params)
-    route_cost = routes.cost(link_cost) + costs.of_routes @ costs.a_donor
+    route_cost = routes.cost(link_cost) + costs.a_donor
     program = Program(_STEP, max(*map(_cheapest_supply, products), least_positive(route_cost)))
     daily = [each.demand.average.sum(axis=0) for each in products]
     busiest = max(sum(use) / each.units_a_donation for each, use in zip(products, daily, strict=True))
@@ -169,7 +169,7 @@ def _define_flow(
     demand, link_cost = use.sum(axis=1) + NEGLIGIBLE_UNITS, first_unit_cost(data.network)
     tie_break = QUICKEST_PATH * (least_positive(link_cost) if link_cost.any() else scale)
     sessions = session_costs(data, [data], params)
-    other_cost = data.making_cost + sessions.of_routes @ sessions.a_donor
+    other_cost = data.making_cost + sessions.a_donor
     route_cost = routes.cost(link_cost) + other_cost + tie_break * routes.days
     lane_cost = lanes.cost(link_cost, route_cost.min() if len(routes) else 0) + tie_break * (1 + lanes.days)
     lane_cost += data.product.holding_cost * lanes.days + usual_trips(data, params).unit_cost

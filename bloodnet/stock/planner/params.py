@@ -323,7 +323,7 @@ LONGEST_RESERVE_DAYS, RESERVE_PIECES = 7, 24  # of a store's reserve for urgent 
 
 # --- Donor sessions and laboratories
 
-MOST_SESSION_ROUNDS = 3  # of solving both ways. A session that is still undecided opens if it is half full
+MOST_SESSION_ROUNDS = 4  # of solving with a session open, and with it closed
 MANY_DONATIONS = 40  # of one group, in a day. With more, no more are left over from making whole pools
 LUCKY_DAY = 4  # σ above the expected donations: an order to make so many is one to make all
 # A group is said to drive the collections if it is this share of the donors or less,

@@ -6,6 +6,7 @@ today, and later days are an outlook.
 
 from collections import defaultdict
 from collections.abc import Sequence
+from itertools import compress
 from typing import NamedTuple
 
 import numpy as np
@@ -14,7 +15,13 @@ from bloodnet.model.arrays import Flags, Floats, Ints
 from bloodnet.stock.fixed_costs import Charge
 from bloodnet.stock.planner.firm_supply import define_bookings
 from bloodnet.stock.planner.lp import ABSENT, LinkFlow, Program, Solution
-from bloodnet.stock.planner.params import COLLECT_LEAST_AND_LATEST, MOST_SESSION_ROUNDS, TINY, Params
+from bloodnet.stock.planner.params import (
+    COLLECT_LEAST_AND_LATEST,
+    MOST_SESSION_ROUNDS,
+    TINY,
+    TOLERANCE,
+    Params,
+)
 from bloodnet.stock.planner.time_buckets import TimeBuckets
 from bloodnet.stock.product_data import ProductData
 from bloodnet.stock.session_costs import SessionCosts
@@ -47,10 +54,11 @@ class Sessions(NamedTuple):
     share: Floats
     is_booked: Flags
     is_unpaid: Flags  # [charge, day]: no firm order pays it
+    a_donor: Floats  # [charge, day]: the part of it that is in each variable's cost
     flow: LinkFlow
 
     def collected(self, solution: Solution) -> Collected:
-        data, (_, of_routes, load) = self.offer.data, self.offer.session_costs
+        data, (_, of_routes, _, load) = self.offer.data, self.offer.session_costs
         route, charge = of_routes.nonzero()
         first_links = np.unique([charge, data.routes.first_link[route]], axis=1)
         is_own = (np.bincount(first_links[0], minlength=len(load)) == 1)[charge] & ~data.is_production[route]
@@ -62,7 +70,8 @@ class Sessions(NamedTuple):
 def define_sessions(program: Program, offer: Offer, buckets: TimeBuckets, params: Params) -> Sessions:
     """A bucket's donors are spread over its days by their capacity, but a booked day has its own variable.
 
-    A fixed cost is spread over a worthwhile session's donors, until `open_sessions` decides on today's.
+    A fixed cost is spread over a worthwhile session's donors. On a day that is ordered, it is spread over as
+    many as could come, so that `open_sessions` overlooks none that might pay.
     """
     data, routes, day, costs = offer.data, offer.data.routes, np.arange(offer.data.days), offer.session_costs
     booked, is_booked = define_bookings(program, data, offer.cost, offer.firm_priority)
@@ -70,7 +79,10 @@ def define_sessions(program: Program, offer: Offer, buckets: TimeBuckets, params
     most = buckets.total(capacity)
     share = capacity / np.maximum(most, TINY)[:, buckets.of(day)]
     is_unpaid = costs.of_routes.T @ (booked != ABSENT) == 0
-    fixed = buckets.total(share * (costs.of_routes @ (costs.a_donor[:, None] * is_unpaid)))
+    is_ordered = costs.of_routes.T @ (day == routes.notice[:, None]) > 0
+    load = np.where(is_ordered, np.maximum(costs.of_routes.T @ capacity, 1), costs.load[:, None])
+    a_donor = costs.cost[:, None] / load * is_unpaid
+    fixed = buckets.total(share * (costs.of_routes @ a_donor))
     tie_break = COLLECT_LEAST_AND_LATEST * offer.cost_scale * (2 - buckets.first / data.days)
     collected = program.variables(offer.cost[:, None] + tie_break + fixed, most)
     usual = buckets.total(np.minimum(offer.usual, capacity)) * (fixed == 0)
@@ -88,7 +100,7 @@ def define_sessions(program: Program, offer: Offer, buckets: TimeBuckets, params
         units=share[routes.leg_path] * (enters < data.days),
         share=routes.leg_flow[:, None],
     )
-    return Sessions(offer, variable, share, is_booked, is_unpaid, flow)
+    return Sessions(offer, variable, share, is_booked, is_unpaid, a_donor, flow)
 
 
 def _define_steadiness(
@@ -122,8 +134,9 @@ class _Opening(NamedTuple):
 def open_sessions(program: Program, blocks: Sequence[Sessions], solution: Solution) -> Solution:
     """Each session that is ordered today pays its whole fixed cost, or is closed.
 
-    A full one is opened, and an empty one closed. For one that is part full, the program is solved both ways,
-    and the cheaper stands. Parts of the program that share nothing each decide on one in the same solves.
+    A full session pays already, and an empty one is as good as closed. For one that is part full, the program
+    is solved both ways, and the cheaper stands. Parts of the program that share nothing each decide on one
+    in the same solves. In the last round, a part decides on all of its together.
     """
     undecided, closing = _openings(blocks), max(each.offer.firm_priority for each in blocks)
 
@@ -135,24 +148,25 @@ def open_sessions(program: Program, blocks: Sequence[Sessions], solution: Soluti
             added[each.ordered] = closing
         return np.flatnonzero(added), (program.costs + added)[added != 0]
 
-    for rounds in range(MOST_SESSION_ROUNDS + 1):
+    for rounds_left in reversed(range(MOST_SESSION_ROUNDS)):
         paid = np.array([each.a_donor @ solution.values[each.variables] / each.cost for each in undecided])
         is_used = np.array([solution.values[each.ordered].sum() >= 0.5 for each in undecided], bool)
-        if not (is_partial := is_used & (paid < 1 - TINY**0.5)).any():
+        if not len(tried := np.flatnonzero(is_used & (paid < 1 - TOLERANCE))):
             break
-        if rounds == MOST_SESSION_ROUNDS:
-            chosen, is_opened = np.arange(len(undecided)), is_used & (paid >= 0.5)
+        part = program.independent_parts()
+        of_opening = part[[each.ordered[0] for each in undecided]]
+        if rounds_left:
+            tried = tried[np.argsort(-paid[tried], kind="stable")]
+            tried = tried[np.unique(of_opening[tried], return_index=True)[1]]
         else:
-            part = program.independent_parts()
-            chosen = np.flatnonzero(is_partial)[np.argsort(-paid[is_partial], kind="stable")]
-            parts, first = np.unique([part[undecided[at].ordered[0]] for at in chosen], return_index=True)
-            chosen, tried = chosen[first], [undecided[at] for at in chosen[first]]
-            if_closed, if_open = program.what_if(*costs([], tried)), program.what_if(*costs(tried, []))
-            saved = np.bincount(part, if_closed.costs - if_open.costs)[parts]
-            is_opened = saved > [each.cost for each in tried]
-        opened, closed = ([undecided[at] for at in chosen[which]] for which in (is_opened, ~is_opened))
-        program.change_costs(*costs(opened, closed))
-        undecided = [each for at, each in enumerate(undecided) if at not in chosen]
+            program.change_costs(*costs([], list(compress(undecided, ~is_used))))
+        both_ways = [undecided[at] for at in tried]
+        if_closed, if_open = program.what_if(*costs([], both_ways)), program.what_if(*costs(both_ways, []))
+        saved = np.bincount(part, if_closed.costs - if_open.costs)
+        np.subtract.at(saved, of_opening[tried], [each.cost for each in both_ways])
+        pays = saved[of_opening[tried]] > 0
+        program.change_costs(*costs(list(compress(both_ways, pays)), list(compress(both_ways, ~pays))))
+        undecided = [each for at, each in enumerate(undecided) if at not in tried]
         solution = program.solve_again()
     return solution
 
@@ -162,12 +176,12 @@ def _openings(blocks: Sequence[Sessions]) -> list[_Opening]:
     sharing: dict[tuple[Charge, int], list[tuple[float, int, bool]]] = defaultdict(list)
     for block in blocks:
         costs, notice = block.offer.session_costs, block.offer.data.routes.notice
-        a_donor, days = costs.a_donor, np.unique(notice).tolist()
+        days = np.unique(notice).tolist()
         for route, charge in zip(*costs.of_routes.nonzero(), strict=True):
             for day in days:
                 if block.is_unpaid[charge, day] and (variable := block.variable[route, day]) != ABSENT:
                     sharing[costs.charges[charge], day].append(
-                        (a_donor[charge], variable, notice[route] == day)
+                        (block.a_donor[charge, day], variable, notice[route] == day)
                     )
     openings = []
     for (shared, _), members in sharing.items():
