@@ -85,8 +85,11 @@ def define_overstock(model: SupplyModel, balances: Balances, curves: ShortageCur
     useful = curves.protected_demand + model.params.overstock_margin * np.sqrt(curves.protected_variance)
     useful = np.maximum(useful, data.shelves.minimum[:, :-1, None])
     by_shelf = np.floor(_held_at_hospitals(model, promised) - useful).clip(0)
-    excess = np.maximum.reduceat(zones.total(by_shelf), model.buckets.first, axis=-1)
     later = model.buckets.total(zones.total(np.minimum(by_shelf, promised) * (np.arange(data.days) > 0)))
+    # A bucket's stock is that of its last morning, but a firm order must be there whichever day it is for.
+    by_day = zones.total(by_shelf)
+    peak = np.maximum.reduceat(by_day, model.buckets.first, axis=-1)
+    excess = np.where(later > 0, peak, by_day[..., model.buckets.last])
     margin = model.params.minimum_stock_margin * np.sqrt(curves.stock_variance[:, : data.shape[1]])
 
     units = program.variables(0, where=excess > 0)
