@@ -225,7 +225,8 @@ def _supply_links(stores: pd.Series, size: Size, case: ProductCase) -> list[dict
     """Each store has a donor hall, a drive whose cost rises, and a few O- donors. Stores share stock."""
     rows: list[dict[str, object]] = []
     sessions_a_week = 6 if case.session_days else 7
-    hall, drive = (0.6, 0.2) if size.booked else (0.8, 0.1)  # shares of the week's donors
+    # The hall's and each drive's share of the week's donors, and a drive's price. Booked drives are cheap.
+    hall, drive, price = (0.7, 0.15, 0.8) if size.booked else (0.8, 0.1, 1.05)
     for at, (store, use) in enumerate(stores.items()):
         lab, cost = f"Lab of {store}", case.collection_cost
         # The last of several stores is short of donors, and so depends on the others.
@@ -239,7 +240,7 @@ def _supply_links(stores: pd.Series, size: Size, case: ProductCase) -> list[dict
                 "capacity": np.ceil(hall * weekly / sessions_a_week),
             },
             session
-            | {"link": f"drive {at}", "cost_linear": 1.05 * cost, "cost_quadratic": cost / weekly}
+            | {"link": f"drive {at}", "cost_linear": price * cost, "cost_quadratic": cost / weekly}
             | {"capacity": np.ceil(drive * weekly), "weekdays": "Tue Thu"},
             session
             | {"link": f"O- {at}", "cost_linear": 1.4 * cost, "capacity": 1 + use // 30, "blood_group": "O-"},

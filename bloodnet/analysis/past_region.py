@@ -72,7 +72,7 @@ class PastRegion:
         """By product: each day's forecast, from the history before it, and its demand."""
         for of_each in zip(*(each.each_day(self.seed) for each in self._histories.values()), strict=False):
             yield {
-                name: Day(*day.forecast, day.demanded)
+                name: Day(day.forecast.mean, day.forecast.variance, day.demanded)
                 for name, day in zip(self._histories, of_each, strict=True)
             }
 

@@ -6,7 +6,7 @@ Both meet the same demand and use common random numbers, so their results can be
 import itertools
 import math
 from collections import defaultdict
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import partial
 from typing import Any, NamedTuple
@@ -16,6 +16,7 @@ import pandas as pd
 from scipy.special import stdtrit
 
 from bloodnet.analysis.past_region import PastRegion
+from bloodnet.analysis.replay_notes import rule_notes, sharing_notes
 from bloodnet.analysis.scenario import Scenario
 from bloodnet.analysis.sensitivity import Axes
 from bloodnet.analysis.stock_scenario import (
@@ -25,18 +26,17 @@ from bloodnet.analysis.stock_scenario import (
 )
 from bloodnet.analysis.workers import Pool, Summary, summarize_each
 from bloodnet.errors import InputError
-from bloodnet.findings import name_list, quoted
+from bloodnet.findings import name_list
 from bloodnet.model.arrays import Floats
 from bloodnet.model.study import BLOODNET, BREAKDOWNS, COMPARED, REPLAY_COLUMNS, REPLAYED, RULE
 from bloodnet.progress import announce
 from bloodnet.region.region import Region
-from bloodnet.stock.order_up_to import DaysOfStock, OrderUpTo
+from bloodnet.stock.order_up_to import OrderUpTo
 from bloodnet.stock.paid_vans import paid_vans, planned_together
 from bloodnet.stock.planner.plan import plan_orders
 from bloodnet.stock.policy import Policy
 from bloodnet.stock.problem import ProductProblem
 from bloodnet.stock.product_data import urgent_links
-from bloodnet.stock.simulation.accounts import Accounts
 
 MOST_REPLAYED = 1000  # combinations of the values that are varied
 _MOST_DAYS, _MOST_SEED = 365, 2**31 - 1
@@ -82,34 +82,8 @@ def _planner(*_: object) -> ReplayedPolicy:
 
 def _days_of_stock_rule(past: PastRegion, given: GivenDays, step: str) -> ReplayedPolicy:
     days = past.best_days_of_stock(given, step)
-    assumed = {name: list(_rule_notes(past, name, days[name], typed)) for name, typed in given.items()}
+    assumed = {name: list(rule_notes(past, name, days[name], typed)) for name, typed in given.items()}
     return ReplayedPolicy(OrderUpTo(days), {name: each._asdict() for name, each in days.items()}, assumed)
-
-
-def _rule_notes(
-    past: PastRegion, product: str, days: DaysOfStock, given: Sequence[float | None]
-) -> Iterator[str]:
-    places = zip(("at hospitals", "at stores"), given, days[:2], strict=True)
-    if chosen := [where for where, typed, used in places if typed is None and used is not None]:
-        yield (
-            f"The rule's days {' and '.join(chosen)} are the best that were found, with hindsight. "
-            "To compare with your own, give --hospital-days and --store-days."
-        )
-    problem = past.problems[product]
-    if any(
-        not problem.network.facilities.is_origin[problem.network.links.tail[link]]
-        for link in paid_vans(problem)
-    ):
-        lack = f"{days.trigger:.0%} of its target" if days.trigger else "a unit"
-        yield (
-            f"The rule sends a van that has a fixed cost once a shelf on its way lacks {lack}, or is nearly "
-            "out. That is the best trigger that was found, with hindsight."
-        )
-    if any(past.problems[name].network.links.notice.any() for name in (product, problem.family)):
-        yield (
-            "Both policies start with a diary like today's, and then book their own donors. The rule books "
-            f"any slower sessions for about {days.standing:.0%} of the use, and fills up from the quickest."
-        )
 
 
 POLICY_MAKERS: Mapping[str, PolicyMaker] = {BLOODNET: _planner, RULE: _days_of_stock_rule}
@@ -186,10 +160,8 @@ class PolicyComparison:
 
     def run(self, pool: Pool | None) -> list[ProductReplay]:
         cases = list(itertools.product(self._batches, self._scenarios, self._job.policies))
-        summaries, rows = (
-            iter(summarize_each("Replaying", self._job.simulate, cases, pool)),
-            defaultdict(list),
-        )
+        summaries = iter(summarize_each("Replaying", self._job.simulate, cases, pool))
+        rows = defaultdict[str, list[Summary]](list)
         for batch, scenario in itertools.product(self._batches, self._scenarios):
             both = [next(summaries) for _ in self._job.policies]
             for product in (name for name in batch if name in self._inputs):
@@ -243,7 +215,7 @@ class _Job:
             problem, family = start.problems[name], dict.fromkeys((name, start.problems[name].family))
             has = {"trips": paid_vans(problem), "urgent": len(urgent_links(problem.network).point)}
             assumed = (
-                *_sharing_notes(self.region, problem, accounts),
+                *sharing_notes(self.region, problem, accounts),
                 *replayed.assumptions.get(name, ()),
                 *(text for each in family for text in start.assumptions[each]),
             )
@@ -276,38 +248,11 @@ def _of_product(summary: Summary, product: str, both: Sequence[Summary]) -> Summ
     if len(summary.get("costs", ())) > 1 and all("costs" in one for one in both):
         ours, theirs = (sum(one["costs"].values()) for one in both)
         together = (
-            f"{name_list(list(summary['costs']))} are replayed together, so judge by their total cost: "
+            f"The products {name_list(list(summary['costs']))} are replayed together. Judge by their total: "
             f"{ours:,.0f} with bloodnet, and {theirs:,.0f} with the rule."
         )
         own["assumptions"] = [together, *own["assumptions"]]
     return own
-
-
-def _sharing_notes(
-    region: Region, problem: ProductProblem, accounts: Mapping[str, Accounts]
-) -> Iterator[str]:
-    """How the costs that it shares are shown. `accounts` are those of all that is replayed with it."""
-    product, family = problem.product.name, region.components_of(problem.family)
-    for payer in (name for name in family if name in accounts and accounts[name].pays_for_donations):
-        yield (
-            f"The whole cost of {quoted(problem.family)} is counted under {quoted(payer)}, which needs most "
-            "donations. Any other component bears only its own making, donors and delivery. A component's "
-            "units collected are those that were made, and those that its own donors were booked for."
-        )
-    if lacking := [name for name in family if name not in accounts]:
-        yield f"{name_list(lacking)} cannot be replayed, so no donors are booked for that."
-    paid, links = paid_vans(problem), region.links
-    rounds = {van.name for vans in paid.values() for van in vans if van.is_round}
-    is_on_van = links["link"].isin(problem.network.links.id[list(paid)]) | links["round"].isin(rounds)
-    carried = set(links["product"][is_on_van])  # a blank is every product
-    others = [name for name in sorted(region.products["product"]) if name != product and carried & {"", name}]
-    if set(others) & accounts.keys():
-        yield "A van's fixed cost is shared by units. Each product counts the trip, so do not add up trips."
-    if absent := [name for name in others if name not in accounts]:
-        yield (
-            "Under both policies, this product bears the whole fixed cost of the vans that it shares with "
-            f"{name_list(absent)}, as they are not replayed together. So do not add up their trips or costs."
-        )
 
 
 def _without_products_prefix(text: str) -> str:

@@ -68,7 +68,7 @@ class WeeklySources:
 def weekly_sources(problem: StockProblem) -> dict[str, WeeklySources]:
     """By product, for the week from the problem's date. Donations are part of their components'."""
     sources, products = {}, [each for each in problem.products if not each.separated_into]
-    shared = {}
+    shared: dict[str, DonationRoutes] = {}
     for donations in (each for each in problem.products if each.separated_into):
         made = [
             each for each in products if each.component and each.component.made_from == donations.product.name

@@ -224,8 +224,8 @@ class Supply:
         routes, booked = making.donations.donors.routes, self._laboratories.sessions.booked[:, 0]
         np.add.at(donations, routes.target, (booked * (routes.days == 0))[:, None] * making.donations.mix)
         left = expected_units(donations, making.units_a_donation) @ making.groups
-        is_open = (outlets.capacity(residual, 1)[:, 0] >= 1) & donations.any(axis=1)[making.laboratory]
-        in_turn = defaultdict(list)
+        is_open = (outlets.capacity(residual, 1)[:, 0] >= 1) & (donations.sum(axis=1)[making.laboratory] > 0)
+        in_turn = defaultdict[int, list[int]](list)
         for outlet in np.argsort(self._outlet_share, kind="stable").tolist():
             in_turn[making.laboratory[outlet]] += [outlet] * bool(is_open[outlet])
         for laboratory, each in in_turn.items():
