@@ -76,3 +76,19 @@ def test_each_constant_is_used():
     file = Path(params.__file__)
     source = "".join(each.read_text("utf-8") for each in file.parents[1].rglob("*.py") if each != file)
     assert [each.name for each in fields(Params) if f"params.{each.name}" not in source] == []
+
+
+def test_tuned_settings_are_kept_for_the_same_case_only():
+    def kept(seed, days):
+        tuned = {"days of stock": {"platelets": [days, 1, 0, 0.3]}}
+        rules = quality.kept_rules(quality.Case("platelets", SMALLEST, seed), lambda: tuned)
+        return rules["days of stock"]["platelets"].hospital_days
+
+    assert [kept(0, 2), kept(0, 5), kept(1, 5)] == [2, 2, 5]
+
+
+def test_red_cells_pay_for_the_whole_blood_and_plasma_only_for_its_making():
+    past = quality.Case("whole blood", "10 hospitals, components", seed=0).past()
+    cheapest = quality.cheapest_units(past)
+    assert cheapest["plasma"] == pytest.approx((20 + 15) / 0.96 + 7.5, abs=4.5)  # a van costs 3 to 12
+    assert cheapest["red cells"] == pytest.approx((110 + 30 + 15) / 0.96 + 7.5, abs=4.5)
