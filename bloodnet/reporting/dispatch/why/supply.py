@@ -148,7 +148,7 @@ def _summary(facts: Facts, facility: str, today: pd.DataFrame, sessions: list[Se
     units, shipments = total_units(today["units"]), facts.figures.tables.shipments
     if any(each.notice and not each.is_import for each in sessions):
         if not len(today):
-            return "It has nobody booked today."
+            return "It has no donors today."
         donors = counted(int(today["units"].sum()), "donor")
         return f"It has {donors} today, and about {today['turnout'].sum():,.0f} should give."
     if facts.figures.problem.network.facilities.is_origin[facts.position(facility)]:
