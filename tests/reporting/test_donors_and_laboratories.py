@@ -97,7 +97,7 @@ def test_the_laboratory_is_told_all_at_most_or_none(runs, tmp_path):
     assert "Expect about 72 donations of whole blood today. O- O+ A+ 9 35 28 Red cells" in page
     goes = "Store, ready 2025-07-02"
     assert (
-        f"O- ALL 9 {goes} O+ ALL 35 {goes} A+ AT MOST 20 20 {goes} Platelets Pool 4 donations of one" in page
+        f"O- ALL 9 {goes} O+ ALL 35 {goes} A+ AT MOST 20 20 {goes} Platelets About 4 donations give" in page
     )
     assert f"O+ AT MOST 5 5 {goes} any group AT MOST 2 MORE 2 {goes} Plasma Make NONE today" in page
 
@@ -110,7 +110,7 @@ def test_a_group_with_no_line_is_none_and_only_its_last_line_can_be_all(runs, tm
 
 def test_a_product_with_no_orders_is_never_none(runs, tmp_path):
     page = page_words([runs[0], failed(runs[2], "Stale."), runs[3]], tmp_path)[-1]
-    assert "Platelets Pool 4 donations of one group for each unit. NOT ON THIS SHEET" in page
+    assert "Each pool is of one group. NOT ON THIS SHEET" in page
     assert "Plasma NO ORDERS: make it as usual." in page and "NONE" not in page
 
 

@@ -100,13 +100,9 @@ def about(expected: float) -> int | str:
 
 
 def pooling(component: Component) -> str:
-    """Empty unless a unit takes more than one donation."""
-    if component.units_a_donation >= 1:
-        return ""
-    donations = 1 / component.units_a_donation
-    if abs(donations - round(donations)) > 0.05:
-        return f"A donation gives {component.units_a_donation:.3g} of a unit. Never pool different groups."
-    return f"Pool {round(donations)} donations of one group for each unit."
+    """Empty unless a unit takes several donations. A yield may allow for losses, so it is no pool's size."""
+    donations = round(1 / component.units_a_donation)
+    return f"About {donations} donations give a unit. Each pool is of one group." * (donations > 1)
 
 
 def production_figures(figures: DispatchFigures) -> list[Figure]:
