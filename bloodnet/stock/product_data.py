@@ -165,7 +165,7 @@ class ProductData:
     @property
     def making_cost(self) -> Floats:
         """[route]: of a unit that a laboratory makes for it."""
-        return self.is_production * (self.problem.component.cost if self.problem.component else 0.0)
+        return np.where(self.is_production, self.problem.component.cost if self.problem.component else 0, 0.0)
 
     @property
     def route_yield(self) -> Floats:

@@ -32,8 +32,9 @@ _OPTIONS = {
     "simplex_dual_edge_weight_strategy": 1,  # Devex
 }
 _INTERIOR_POINT = {"solver": "ipm", "presolve": "on", "run_crossover": "choose"}
+_TO_A_BASIS: dict[str, object] = {"run_crossover": "on"}  # later solves can start only from one
 # The last answer is still possible at other costs, and so HiGHS may choose the primal method.
-_FROM_LAST_ANSWER: dict[str, object] = {"simplex_strategy": 0}
+_FROM_LAST_ANSWER: dict[str, object] = {"solver": "simplex", "simplex_strategy": 0}
 _WHOLE_NUMBERS = {"solver": "choose", "presolve": "on", "mip_rel_gap": 0.0, "mip_abs_gap": WHOLE_GAP}
 # What `_OPTIONS` leaves out for speed.
 _SAFEGUARDS = {"solver": "simplex", "presolve": "on", "simplex_scale_strategy": 2}
@@ -58,6 +59,9 @@ class HighsModel:
         entries = matrix.indptr.astype(np.int32), matrix.indices.astype(np.int32), matrix.data
         bounds = [np.ascontiguousarray(values) for values in (*variables, *rows)]
         highs.passModel(width, height, matrix.nnz, by_column, minimize, 0.0, *bounds, *entries, kinds)
+
+    def keep_a_basis(self) -> None:
+        self._set(_TO_A_BASIS)
 
     def change_costs(self, variables: Ints, cost: Floats) -> None:
         self._set(_FROM_LAST_ANSWER)

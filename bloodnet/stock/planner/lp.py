@@ -97,9 +97,12 @@ class Program:
         kept = (rows != ABSENT) & (variables != ABSENT) & (np.abs(factors) > LEAST_COEFFICIENT)
         self._terms.append((rows[kept], variables[kept], factors[kept]))
 
-    def solve(self) -> Solution:
-        """Raises SolveError if HiGHS finds no answer, or takes longer than SECONDS_A_PROGRAM."""
-        return self._solve(np.hstack(self._variables))
+    def solve(self, will_change: bool = False) -> Solution:
+        """Raises SolveError if HiGHS finds no answer, or takes longer than SECONDS_A_PROGRAM.
+
+        Where interior points are used, `will_change` costs a little now, and saves much in each later solve.
+        """
+        return self._solve(np.hstack(self._variables), will_change)
 
     def solve_for(self, variables: Ints, cost: Floats) -> Solution:
         """As `solve`, for an objective that comes first: only these variables have a cost."""
@@ -108,7 +111,7 @@ class Program:
         fields[0, variables[variables != ABSENT]] = cost[variables != ABSENT]
         return self._solve(fields)
 
-    def _solve(self, fields: Floats) -> Solution:
+    def _solve(self, fields: Floats, will_change: bool = False) -> Solution:
         variables, is_whole, rows = fields[:3], fields[3] > 0, np.hstack(self._rows)
         self.costs = np.append(variables[0], 0)
         self._cost_factor = _cost_factor(self._cost_scale, variables[0])
@@ -122,6 +125,8 @@ class Program:
                 entries = matrix if len(parts) == 1 else matrix[:, c][r]
                 interior_point = self._use_interior_point and len(r) > MOST_SIMPLEX_ROWS
                 model = HighsModel(entries, variables[:, c], rows[:, r], is_whole[c], interior_point)
+                if will_change:
+                    model.keep_a_basis()
                 self._parts.append(_Part(r, c, model))
         return self._run()
 

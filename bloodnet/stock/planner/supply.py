@@ -99,7 +99,9 @@ def _solve(schedules: Sequence[Schedule], params: Params) -> list[SupplyPlan]:
     donors = _define_donations(models, separation.donations) if separation else None
     blocks = [_define_product(model, donors) for model in models]
     sessions = [*(each.sessions for each in blocks), *([donors] if donors else [])]
-    solution = open_sessions(program, sessions, program.solve())
+    has_fixed_costs = any(each.offer.session_costs.charges for each in sessions)
+    has_fixed_costs |= any(each.lanes.is_paid.any() for each in blocks)
+    solution = open_sessions(program, sessions, program.solve(will_change=has_fixed_costs))
     return [each.plan(solution, donors) for each in blocks]
 
 
