@@ -1,30 +1,30 @@
 """Write the synthetic region with stock: python sample_data/make_stock.py [FOLDER]
 
-Its stock is what weeks of bloodnet's own orders leave, so run this again when the planner changes. There is a
-count for each weekday, and `bloodnet init --stock` takes the one of yesterday's weekday.
+Its stock and diary are what weeks of bloodnet's own orders leave, so run this again when the planner changes.
+The last seven nights are kept, and `bloodnet init --stock` takes the one of yesterday's weekday.
 """
 
 import sys
 from collections.abc import Iterator
-from itertools import pairwise
-from operator import itemgetter
+from itertools import chain, pairwise
 from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
-from bloodnet.stock.orders import OrderKind
+from bloodnet.region.values.workdays import read_weekdays
 from bloodnet.stock.planner.plan import plan_orders
 from bloodnet.stock.problem import StockProblem
-from bloodnet.stock.projection import project
 from bloodnet.stock.simulation.simulator import Simulator
 from bloodnet_etl.fit.stock.past import PastDays
+from bloodnet_etl.fit.stock.product_fit import donations_problem
 from bloodnet_etl.read.region import region_from_frames
 
 Row = dict[str, object]
+Booking = tuple[pd.Timestamp, str, pd.Timestamp, int]  # when it was made, the link, its day and the donors
 
-RED, PLATELETS = "red cells", "platelets"
+RED, PLATELETS, PLASMA, WHOLE = "red cells", "platelets", "plasma", "whole blood"
 DATES = pd.date_range(end="2025-06-29", periods=27 * 7)
 WEEKDAY_SHARE = np.array([1.1, 1.16, 1.14, 1.12, 1.1, 0.72, 0.66])
 # The share of donors and of patients. Donors of O- are called more often.
@@ -38,6 +38,7 @@ GROUPS = {
     "B-": (0.018, 0.018),
     "AB-": (0.007, 0.007),
 }
+HOLIDAYS = "US-OH"
 MAIN, NORTH = "Wexbury Store", "Norrowdale Store"
 # Kilometres east and north of the region's corner.
 TOWNS = {
@@ -58,28 +59,28 @@ TOWNS = {
     "Orrinsby": (30, 125),
     "Pennowick": (160, 125),
 }
-# The mean daily demand for red cells and for platelets.
+# The mean daily demand for red cells, platelets and plasma.
 HOSPITALS = {
-    "Wexbury University": (34, 8),
-    "Wexbury General": (16, 2.5),
-    "Wexbury Cancer Center": (8, 5),
-    "Wexbury Children's": (5, 1.5),
-    "Norrowdale Royal": (22, 4.5),
-    "Norrowdale Maternity": (3, 0),
-    "Ashenford General": (9, 1.2),
-    "Bellmarsh General": (8, 1),
-    "Farrowgate General": (7, 1),
-    "Dovermere District": (5, 0),
-    "Elmscarth District": (4.5, 0),
-    "Hethermoor District": (4, 0),
-    "Cinderholt District": (3.5, 0),
-    "Kirnwater Community": (2, 0),
-    "Lindenquay Community": (1.8, 0),
-    "Gullhaven Community": (1.4, 0),
-    "Orrinsby Community": (1.1, 0),
-    "Ivelstow Clinic": (0.6, 0),
-    "Mossendyke Clinic": (0.4, 0),
-    "Pennowick Clinic": (0.3, 0),
+    "Wexbury University": (34, 8, 10),
+    "Wexbury General": (16, 2.5, 3.5),
+    "Wexbury Cancer Center": (8, 5, 1),
+    "Wexbury Children's": (5, 1.5, 1.2),
+    "Norrowdale Royal": (22, 4.5, 6),
+    "Norrowdale Maternity": (3, 0, 0),
+    "Ashenford General": (9, 1.2, 1.5),
+    "Bellmarsh General": (8, 1, 1.4),
+    "Farrowgate General": (7, 1, 1.2),
+    "Dovermere District": (5, 0, 0),
+    "Elmscarth District": (4.5, 0, 0),
+    "Hethermoor District": (4, 0, 0),
+    "Cinderholt District": (3.5, 0, 0),
+    "Kirnwater Community": (2, 0, 0),
+    "Lindenquay Community": (1.8, 0, 0),
+    "Gullhaven Community": (1.4, 0, 0),
+    "Orrinsby Community": (1.1, 0, 0),
+    "Ivelstow Clinic": (0.6, 0, 0),
+    "Mossendyke Clinic": (0.4, 0, 0),
+    "Pennowick Clinic": (0.3, 0, 0),
 }
 BUSIEST = {MAIN: "Wexbury University", NORTH: "Norrowdale Royal"}
 # The towns that each van visits, in order. It sets out from the store that is nearest to them.
@@ -97,16 +98,40 @@ DROP_COST = 15
 URGENT_REACH = 75  # kilometres. A unit from further away would come too late
 # The red cells that a small fridge has room for, by the last word of its hospital's name.
 FRIDGES = {"Clinic": 10, "Community": 24, "Maternity": 30}
-# Each site's product, cost a unit, capacity and days.
-SITES = {
-    "Wexbury Donor Hall": [(RED, 70, 140, "Mon-Sat"), (PLATELETS, 310, 42, "")],
-    "Norrowdale Donor Hall": [(RED, 76, 70, "Mon-Fri")],
-    "Bellmarsh Mobile Drive": [(RED, 88, 45, "Tue Thu")],
-    "Ashenford Mobile Drive": [(RED, 92, 45, "Wed Sat")],
+HALL, NORTH_HALL = "Wexbury Donor Hall", "Norrowdale Donor Hall"
+DRIVES = ("Bellmarsh Mobile Drive", "Ashenford Mobile Drive")
+SITES, LAB = (HALL, NORTH_HALL, *DRIVES), "Wexbury Lab"
+
+
+class Session(NamedTuple):
+    site: str
+    product: str
+    cost: float  # of each donor who is booked
+    capacity: int
+    weekdays: str
+    notice: int
+    multiplier: float  # the turnout
+    multiplier_sd: float
+    fixed_cost: float | None = None
+    blood_group: str = ""
+
+
+FITTED = "whole blood Bellmarsh"  # its turnout is left blank, and is fitted from link_history
+SESSIONS = {
+    "whole blood Wexbury": Session(HALL, WHOLE, 70, 140, "Mon-Sat", 3, 0.9, 0.04),
+    "whole blood Norrowdale": Session(NORTH_HALL, WHOLE, 60, 60, "workdays", 5, 0.88, 0.05),
+    FITTED: Session(DRIVES[0], WHOLE, 45, 80, "Tue Thu", 14, 0.8, 0.1, 600),
+    "whole blood Ashenford": Session(DRIVES[1], WHOLE, 46, 70, "Wed Sat", 14, 0.78, 0.1, 700),
+    "call O-": Session(HALL, WHOLE, 95, 15, "Mon-Sat", 1, 0.7, 0.1, blood_group="O-"),
+    "platelets Wexbury": Session(HALL, PLATELETS, 290, 36, "", 2, 0.93, 0.03),  # by apheresis
+    "call A- platelets": Session(HALL, PLATELETS, 310, 6, "", 1, 0.85, 0.05, blood_group="A-"),
 }
-LAB = "Wexbury Lab"
-SETTLED_DAYS = 49  # the last of those planned, from which the counts are taken
-FEW_ROUNDS = 3
+# What a donation gives, and what making a unit costs. Half of the donations are pooled, four to a pool.
+COMPONENTS = {RED: (1, 20), PLATELETS: (0.125, 110), PLASMA: (1, 25)}
+# The cost, loss and days.
+TESTING = {RED: (35, "1.5%", 3), PLATELETS: (90, "2%", 2), PLASMA: (15, "1.5%", 3)}
+# At the start: the days of use in stock, with their days left; and the share of each session that is booked.
+FIRST_STOCK, FIRST_BOOKED = {RED: (10, 25), PLATELETS: (3, 4), PLASMA: (14, 300)}, 0.7
 
 
 def town(facility: str) -> str:
@@ -143,13 +168,15 @@ def link(name: str, tail: str, head: str, cost: float, **more: object) -> Row:
 
 def links() -> list[Row]:
     rows = []
-    for site, sessions in SITES.items():
-        for product, cost, capacity, weekdays in sessions:
-            limits = {"loss": "2%", "capacity": capacity, "weekdays": weekdays, "product": product}
-            rows.append(link(f"{product} {town(site)}", "Donors", site, cost, **limits))
-        rows.append(link(f"from {town(site)}", site, LAB, 1 + 0.05 * distance(site, LAB)))
-    rows.append(link("test red cells", LAB, MAIN, 55, loss="1.5%", days=3, product=RED))
-    rows.append(link("test platelets", LAB, MAIN, 90, loss="2%", days=2, product=PLATELETS))
+    for name, session in SESSIONS.items():
+        cells = session._asdict()
+        if name == FITTED:
+            del cells["multiplier"], cells["multiplier_sd"]
+        rows.append(link(name, "Donors", cells.pop("site"), **cells))
+    for site in SITES:
+        rows.append(link(f"from {town(site)}", site, LAB, 1 + 0.05 * distance(site, LAB), loss="2%"))
+    for product, (cost, loss, days) in TESTING.items():
+        rows.append(link(f"test {product}", LAB, MAIN, cost, loss=loss, days=days, product=product))
     for name, tail, head in (("shuttle north", MAIN, NORTH), ("shuttle south", NORTH, MAIN)):
         rows.append(link(name, tail, head, 2, fixed_cost=fare(VAN, tail, head, tail)))
     return rows + [row for hospital in HOSPITALS for row in links_of(hospital)]
@@ -181,7 +208,7 @@ def demand_history(rng: np.random.Generator) -> pd.DataFrame:
     shares = np.array([patients for _, patients in GROUPS.values()])
     tables = []
     for hospital, means in HOSPITALS.items():
-        for product, mean in zip((RED, PLATELETS), means, strict=True):
+        for product, mean in zip(COMPONENTS, means, strict=True):
             busy = WEEKDAY_SHARE[DATES.day_of_week] * rng.gamma(40, 1 / 40, len(DATES))
             units = pd.DataFrame(rng.poisson(mean * np.outer(busy, shares)), columns=list(GROUPS))
             keys = pd.DataFrame({"facility": hospital, "date": DATES, "product": product})
@@ -191,9 +218,17 @@ def demand_history(rng: np.random.Generator) -> pd.DataFrame:
     return pd.concat(tables).sort_values("date", kind="stable")
 
 
+def link_history(rng: np.random.Generator) -> pd.DataFrame:
+    drive = SESSIONS[FITTED]
+    dates = DATES[DATES.strftime("%a").isin(drive.weekdays.split())]
+    booked = rng.integers(drive.capacity - 20, drive.capacity, len(dates), endpoint=True)
+    came = rng.binomial(booked, rng.normal(drive.multiplier, drive.multiplier_sd, len(dates)).clip(0, 1))
+    return pd.DataFrame({"link": FITTED, "date": dates, "units_in": booked, "units_out": came})
+
+
 def typed_tables(rng: np.random.Generator) -> dict[str, pd.DataFrame]:
     settings = {"name": "synthetic-stock", "currency": "USD", "product": RED, "missing": "zero"}
-    settings |= {"fit": "forecast", "distribution": "gamma"}
+    settings |= {"fit": "forecast", "distribution": "gamma", "holidays": HOLIDAYS}
     closed = DATES[-1] + pd.Timedelta(days=4)
     return {
         "facilities": pd.DataFrame(facilities(rng)),
@@ -201,9 +236,18 @@ def typed_tables(rng: np.random.Generator) -> dict[str, pd.DataFrame]:
         "rounds": pd.DataFrame(rounds()),
         "demand_points": pd.DataFrame({"facility": list(HOSPITALS), "surplus_penalty": 30}),
         "demand_history": demand_history(rng),
+        "link_history": link_history(rng),
+        "components": pd.DataFrame(
+            [(WHOLE, product, *row) for product, row in COMPONENTS.items()],
+            columns=["made_from", "product", "yield", "cost"],
+        ),
         "settings": pd.DataFrame(settings.items(), columns=["setting", "value"]),
         "products": pd.DataFrame(
-            [(RED, 35, "red_cells", 1400, 30, 20, 0.4), (PLATELETS, 7, "platelets", 1900, 25, 20, 2)],
+            [
+                (RED, 35, "red_cells", 1400, 30, 20, 0.4),
+                (PLATELETS, 7, "platelets", 1900, 25, 20, 2),
+                (PLASMA, 365, "plasma", 1400, 20, 20, 0.1),
+            ],
             columns=[
                 *("product", "shelf_life", "compatibility", "shortage_penalty"),
                 *("substitution_penalty", "expiry_cost", "holding_cost"),
@@ -215,63 +259,73 @@ def typed_tables(rng: np.random.Generator) -> dict[str, pd.DataFrame]:
         ),
         "minimum_stock": pd.DataFrame(
             {"facility": name, "product": RED, "blood_group": "O-", "units": 6 if mean > 10 else 2}
-            for name, (mean, _) in HOSPITALS.items()
+            for name, (mean, *_) in HOSPITALS.items()
         ),
         "maximum_stock": pd.DataFrame(
             {"facility": name, "product": RED, "units": FRIDGES[kind]}
             for name in HOSPITALS
             if (kind := name.split()[-1]) in FRIDGES
         ),
-        "calendar": pd.DataFrame([{"link": "red cells Bellmarsh", "date": closed, "capacity": 0}]),
+        "calendar": pd.DataFrame([{"link": FITTED, "date": closed, "capacity": 0}]),
     }
 
 
-class Day(NamedTuple):
-    date: pd.Timestamp
-    rounds: int  # that go
-    has_warnings: bool
-    stock: pd.DataFrame  # that night
+def rough_start(morning: pd.Timestamp) -> tuple[pd.DataFrame, pd.DataFrame]:
+    """A stock and a diary for the nights to wear in."""
+    use = dict(zip(COMPONENTS, np.sum(list(HOSPITALS.values()), axis=0), strict=True))
+    stock = [
+        (MAIN, product, group, life, round(days * use[product] * share))
+        for product, (days, life) in FIRST_STOCK.items()
+        for group, (share, _) in GROUPS.items()
+    ]
+    diary = [
+        (name, date, round(FIRST_BOOKED * session.capacity))
+        for name, session in SESSIONS.items()
+        for date in pd.date_range(morning, periods=session.notice)
+        if f"{date:%a}" in read_weekdays(session.weekdays.replace("workdays", "Mon-Fri") or "daily")
+    ]
+    return (
+        pd.DataFrame(stock, columns=["facility", "product", "blood_group", "days_left", "units"]),
+        pd.DataFrame(diary, columns=["link", "date", "units"]),
+    )
 
 
-def simulate(tables: dict[str, pd.DataFrame], planned_days: int) -> Iterator[Day]:
-    """Starting from empty shelves."""
-    empty = pd.DataFrame({"facility": MAIN, "product": [RED, PLATELETS], "units": 0})
-    region = region_from_frames("stock", tables | {"stock": empty}, {})
-    pasts = {product: PastDays(region, product, planned_days) for product in (PLATELETS, RED)}
-    simulator = Simulator(StockProblem(tuple(past.first_problem()[0] for past in pasts.values())), seed=2012)
-    inventories, round_of = simulator.inventories, tables["links"].set_index("link")["round"]
+def simulate(tables: dict[str, pd.DataFrame], nights: int) -> Iterator[tuple[list[Booking], pd.DataFrame]]:
+    """Each day's new bookings, and its night's count. `init` adds the holidays, so there are none here."""
+    stock, diary = rough_start(DATES[-nights])
+    start = {"stock": stock, "bookings": diary, "settings": tables["settings"].query("setting != 'holidays'")}
+    region = region_from_frames("stock", tables | start, {})
+    pasts = {product: PastDays(region, product, nights) for product in sorted(COMPONENTS)}
+    donations = donations_problem(region, WHOLE, DATES[-nights - 1].date())[0]
+    no_demand = donations.demand_mean
+    donations = donations.on(DATES[-nights].date(), donations.stock, no_demand, no_demand)
+    firsts = (past.first_problem()[0] for past in pasts.values())
+    simulator = Simulator(StockProblem((*firsts, donations)), seed=2012)
+    inventories = simulator.inventories
     for of_each in zip(*(past.each_day(seed=2012) for past in pasts.values()), strict=True):
         days, date = dict(zip(pasts, of_each, strict=True)), pd.Timestamp(of_each[0].date)
-        problem = StockProblem(tuple(inventories[name].problem(*day.forecast) for name, day in days.items()))
+        products = (inventories[name].problem(*day.forecast) for name, day in days.items())
+        problem = StockProblem((*products, inventories[WHOLE].problem(no_demand, no_demand)))
         orders = plan_orders(problem, explain=False)
-        has_warnings = any(
-            project(each, orders.of_product(each.product.name)).findings for each in problem.products
-        )
         simulator.step(orders, {name: day.demanded for name, day in days.items()})
-        used = [link for order in orders.of_kind(OrderKind.SHIPMENT) for link in order.route]
+        booked = [
+            (date, one.route[0], pd.Timestamp(one.date), one.units) for one in orders.bookings(date.date())
+        ]
         stock = pd.concat(
             [inventories[name].stock().assign(product=name) for name in days], ignore_index=True
         )
         coming = stock["available"][stock["available"] > date + pd.Timedelta(days=1)]
-        yield Day(date, round_of[used].nunique(), has_warnings, stock.assign(counted=date, available=coming))
+        print(date.date(), stock.groupby("product")["units"].sum().to_dict(), flush=True)
+        yield booked, stock.assign(counted=date, available=coming)
 
 
-def chosen_counts(tables: dict[str, pd.DataFrame], planned_days: int) -> pd.DataFrame:
-    """For each weekday, the latest count with O- at each store, before a calm morning with a few rounds."""
-    ranked = []
-    for day, morrow in list(pairwise(simulate(tables, planned_days)))[-SETTLED_DAYS:]:
-        held = day.stock.query("product == @RED and blood_group == 'O-' and available.isna()")
-        has_reserve = {MAIN, NORTH} <= set(held["facility"])
-        ranked.append(((not morrow.has_warnings, has_reserve, min(morrow.rounds, FEW_ROUNDS)), day))
-    best = {day.date.day_of_week: day.stock for _, day in sorted(ranked, key=itemgetter(0))}
-    return pd.concat(best.values())
-
-
-def write_region(folder: Path, planned_days: int = 77) -> None:
+def write_region(folder: Path, nights: int = 28) -> None:
     tables = typed_tables(np.random.default_rng(2012))
-    counts = chosen_counts(tables, planned_days)
+    booked, counts = zip(*simulate(tables, nights), strict=True)
     lot = ["counted", "facility", "product", "blood_group", "expiry", "available"]
-    tables["counts"] = counts.groupby(lot, dropna=False, as_index=False)["units"].sum()
+    tables["counts"] = pd.concat(counts[-7:]).groupby(lot, dropna=False, as_index=False)["units"].sum()
+    diary = pd.DataFrame(chain(*booked), columns=["made", "link", "date", "units"])
+    tables["bookings"] = diary[diary["date"] > DATES[-7]]
     folder.mkdir(parents=True, exist_ok=True)
     for name, table in tables.items():
         table.to_csv(folder / f"{name}.csv", index=False, lineterminator="\n", float_format="%.10g")

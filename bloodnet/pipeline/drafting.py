@@ -13,6 +13,7 @@ from bloodnet.errors import InputError
 from bloodnet.findings import FindingLog
 from bloodnet.region.tables import TABLES
 from bloodnet.region.values.text import header_key
+from bloodnet.region.values.workdays import WORKDAYS, holidays_between
 from bloodnet.reporting.files import writing_to
 from bloodnet.version import shipped
 from bloodnet_etl.draft.draft import HISTORY, Draft
@@ -30,8 +31,10 @@ from bloodnet_etl.draft.notes import is_unfinished, next_steps, write_notes
 from bloodnet_etl.draft.region import draft_region
 from bloodnet_etl.fit.network import fit_network
 
-_COUNTS = "counts.csv"  # the stock on one night of each weekday, in the history's last weeks
-_DATES = ("date", "counted", "expiry", "available")
+_COUNTS = "counts.csv"  # the stock on one night of each weekday, in the history's last week
+# The bookings are those of all these nights, each with the day on which it was `made`.
+_DATED = ("demand_history.csv", "link_history.csv", "bookings.csv", "calendar.csv")
+_DATES = ("date", "made", "counted", "expiry", "available")
 
 
 def init(
@@ -123,26 +126,54 @@ def _refuse_taken(folder: Path, names: Collection[str], allowed: Collection[str]
 def write_stock_sample(folder: Path, as_of: dt.date) -> None:
     """Write the synthetic region with stock into an empty folder, dated so that it was counted on `as_of`.
 
-    Every date moves by the same whole weeks, so weekdays are kept.
+    Every date moves by the same whole weeks, so weekdays are kept. Holidays are those of the new dates.
     """
     source = shipped("sample_data/stock")
+    for file in source.iterdir():
+        if file.name != _COUNTS:
+            shutil.copyfile(file, folder / file.name)
     counts = _read(source / _COUNTS)
     counts = counts[counts["counted"].dt.day_of_week == as_of.weekday()]
-    counted = counts["counted"].iloc[0]
-    history = _read(source / "demand_history.csv")
-    dated = {
-        "stock.csv": _bags(counts, history["facility"]),
-        "demand_history.csv": history[history["date"] <= counted],
-        "calendar.csv": _read(source / "calendar.csv"),
-    }
-    for file in source.iterdir():
-        if file.name not in (_COUNTS, *dated):
-            shutil.copyfile(file, folder / file.name)
-    for name, table in dated.items():
-        moved = {
-            column: table[column] + (pd.Timestamp(as_of) - counted) for column in _DATES if column in table
-        }
-        table.assign(**moved).to_csv(folder / name, index=False, lineterminator="\n")
+    night = pd.Timestamp(as_of)
+    shift = night - counts["counted"].iloc[0]
+    history, turnout, diary, calendar = (_moved(_read(source / name), shift) for name in _DATED)
+    code = str(pd.read_csv(source / "settings.csv", index_col="setting")["value"]["holidays"])
+    holidays = pd.DatetimeIndex(
+        holidays_between(code, history["date"].min().date(), diary["date"].max().date())
+    )
+    dated = (
+        _with_holidays(history[history["date"] <= night], holidays[holidays <= night]),
+        turnout[turnout["date"] <= night],
+        _diary_of(night, diary, pd.read_csv(source / "links.csv"), holidays),
+        calendar,
+    )
+    bags = _bags(_moved(counts, shift), history["facility"])
+    for name, table in (*zip(_DATED, dated, strict=True), ("stock.csv", bags)):
+        table.to_csv(folder / name, index=False, lineterminator="\n")
+
+
+def _moved(table: pd.DataFrame, shift: pd.Timedelta) -> pd.DataFrame:
+    return table.assign(**{column: table[column] + shift for column in _DATES if column in table})
+
+
+def _with_holidays(history: pd.DataFrame, holidays: pd.DatetimeIndex) -> pd.DataFrame:
+    """A holiday has the demand of the Sunday before it."""
+    dates = history["date"]
+    copies = (
+        history[dates == day - pd.Timedelta(days=day.isoweekday())].assign(date=day) for day in holidays
+    )
+    return pd.concat([history[~dates.isin(holidays)], *copies]).sort_values("date", kind="stable")
+
+
+def _diary_of(
+    night: pd.Timestamp, diary: pd.DataFrame, links: pd.DataFrame, holidays: pd.DatetimeIndex
+) -> pd.DataFrame:
+    """Without the sessions that a holiday shuts. A row of 0 says that a diary is empty, not lost."""
+    is_shut = diary["date"].isin(holidays) & diary["link"].isin(links["link"][links["weekdays"] == WORKDAYS])
+    diary = diary[~is_shut & (diary["made"] <= night) & (night < diary["date"])].drop(columns="made")
+    empty = links.loc[(links["notice"] > 0) & ~links["link"].isin(diary["link"]), ["link"]]
+    rows = pd.concat([diary, empty.assign(date=night + pd.Timedelta(days=1), units=0)])
+    return rows.sort_values(["date", "link"])
 
 
 def _read(file: Path) -> pd.DataFrame:
