@@ -26,8 +26,11 @@ def long_sample() -> Region:
         region = read_region(Path(folder) / "bank")
     history = region.demand_history
     span = history["date"].max() - history["date"].min() + pd.Timedelta(days=1)
-    copies = [history.assign(date=history["date"] - count * span) for count in range(3)]
-    return replace(region, demand_history=pd.concat(copies, ignore_index=True))
+
+    def longer(table: pd.DataFrame) -> pd.DataFrame:
+        return pd.concat([table.assign(date=table["date"] - n * span) for n in range(3)], ignore_index=True)
+
+    return replace(region, demand_history=longer(history), link_history=longer(region.link_history))
 
 
 def timed(region: Region, product: str) -> tuple[Counter[str], pd.DataFrame]:
