@@ -12,7 +12,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy.stats import poisson
 
-from bloodnet.model.arrays import Floats, Ints
+from bloodnet.model.arrays import Flags, Floats, Ints, sums_at
 from bloodnet.stock.planner.params import AMPLE_SUPPLY_DAYS, MANY_DONATIONS, TINY
 from bloodnet.stock.problem import ProductProblem
 from bloodnet.stock.product_data import ProductData, positions
@@ -41,8 +41,8 @@ def families(problems: Sequence[ProductProblem]) -> list[Family]:
 
 
 @dataclass(frozen=True, eq=False)
-class Donations:
-    """The shelves of `data` are the laboratories."""
+class Donors:
+    """The sessions of one kind of donation. The shelves of `data` are the laboratories."""
 
     data: ProductData
     usual: Floats  # [route]: the donors on an average day
@@ -53,26 +53,10 @@ class Donations:
         ample = AMPLE_SUPPLY_DAYS * (self.usual.sum() + 1 + np.nansum(self.data.firm.total, axis=0).max())
         return np.asarray(self.data.routes.capacity(self.data.link_capacity, self.data.days).clip(max=ample))
 
-    def arriving(self, donors: Floats) -> Floats:
-        """[laboratory, group, day]: the donations expected of these [route, day], and those on their way."""
-        data, routes, days = self.data, self.data.routes, self.data.days
-        units = data.stock.units_by(data.stock.arrival.clip(max=days), (*data.shape, days + 1))
-        when = (np.arange(donors.shape[1]) + routes.days[:, None]).clip(max=days)
-        group = np.arange(data.shape[1])[:, None]
-        given = data.route_yield[..., None] * donors[:, None]
-        np.add.at(units, (routes.target[:, None, None], group, when[:, None]), given)
-        return units[..., :-1]
-
-    @cached_property
-    def likely(self) -> Floats:
-        """[laboratory, group, day]: by the diary as far as that goes, and then by the usual donors."""
-        is_diary = np.arange(self.data.days) < self.data.routes.notice[:, None]
-        return self.arriving(np.where(is_diary, self.capacity, usual_sessions(self.data, self.usual)))
-
 
 def usual_sessions(data: ProductData, usual: Floats) -> Floats:
     """[route, day]: an average day's donors, gathered on the days when the route is open."""
-    open_share = (data.routes.capacity(data.usual_capacity, data.usual_days) >= 1).mean(axis=1)
+    open_share = (data.usual_route_capacity >= 1).mean(axis=1)
     capacity = data.routes.capacity(data.link_capacity, data.days)
     return np.asarray(np.minimum((usual / np.maximum(open_share, TINY))[:, None], capacity))
 
@@ -88,20 +72,46 @@ class Separation:
     """One component's view of its donations."""
 
     data: ProductData
-    donations: Donations
+    donations: Donors
 
     @cached_property
     def laboratory(self) -> Ints:
         return laboratories(self.data, self.donations.data)
 
     @cached_property
+    def is_in_time(self) -> Flags:
+        """[donors' route]: its donations are young enough for this product to reach a shelf in date."""
+        routes, quickest = self.donations.data.routes, np.full(self.donations.data.shape[0] + 1, np.inf)
+        np.minimum.at(quickest, self.laboratory, self.data.routes.days.clip(1))
+        return np.asarray(routes.days + quickest[routes.target] <= max(self.data.product.shelf_life, 1))
+
+    @cached_property
     def age(self) -> Ints:
-        """[route]: the days since collection, on the slowest usual way to its laboratory. 0 for any other."""
-        routes, is_usual = self.donations.data.routes, self.donations.usual > 0
-        age = np.zeros(self.donations.data.shape[0] + 1, int)
-        is_counted = is_usual | ~np.isin(routes.target, routes.target[is_usual])
-        np.maximum.at(age, routes.target[is_counted], routes.days[is_counted])
-        return age[self.laboratory]
+        """[route]: the usual days since collection of the donations at its laboratory. 0 for any other."""
+        routes, laboratories = self.donations.data.routes, self.donations.data.shape[0] + 1
+        weight = (self.donations.usual + TINY) * self.is_in_time
+        days, donors = (sums_at(routes.target, each, laboratories) for each in (weight * routes.days, weight))
+        return np.asarray(np.round(days / np.maximum(donors, TINY)), int)[self.laboratory]
+
+    def arriving(self, donors: Floats) -> Floats:
+        """[laboratory, donors' group, day]: the donations of these [route, day], and those on their way."""
+        data, routes, days = self.donations.data, self.donations.data.routes, self.donations.data.days
+        age = data.product.shelf_life + 1 - data.stock.life + data.stock.arrival
+        lots = data.stock.only(age < max(self.data.product.shelf_life, 1))
+        units = lots.units_by(lots.arrival.clip(max=days), (*data.shape, days + 1))
+        when = (np.arange(donors.shape[1]) + routes.days[:, None]).clip(max=days)
+        given = data.route_yield[..., None] * (donors * self.is_in_time[:, None])[:, None]
+        np.add.at(
+            units, (routes.target[:, None, None], np.arange(data.shape[1])[:, None], when[:, None]), given
+        )
+        return units[..., :-1]
+
+    @cached_property
+    def likely(self) -> Floats:
+        """The same, by the diary as far as that goes, and then by the usual donors."""
+        donations, data = self.donations, self.donations.data
+        is_diary = np.arange(data.days) < data.routes.notice[:, None]
+        return self.arriving(np.where(is_diary, donations.capacity, usual_sessions(data, donations.usual)))
 
     @cached_property
     def groups(self) -> Floats:

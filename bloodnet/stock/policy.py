@@ -4,7 +4,6 @@ bloodnet's own is `planner.plan.plan_orders`, and the rule that banks use is `or
 check, the projection and the simulator take the orders of any policy.
 """
 
-from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import replace
 from functools import partial
@@ -12,6 +11,7 @@ from typing import Protocol
 
 from bloodnet.errors import SolveError, reason_for
 from bloodnet.findings import Code, Finding
+from bloodnet.stock.donations import families
 from bloodnet.stock.orders import Orders
 from bloodnet.stock.problem import ProductProblem, StockProblem
 
@@ -41,25 +41,15 @@ def _planned(policy: Policy, problems: Sequence[ProductProblem], tolerated: type
         return {name: outcome.of_product(name) for name in names}
     if len(problems) == 1:
         return dict.fromkeys(names, outcome)
-    families = _families(problems)
-    if len(families) == 1:
+    if len(found := families(problems)) == 1:
         failed = _at_fault(policy, problems, outcome)
         return failed | plan([each for each in problems if each.product.name not in failed])
-    apart = {name: own for family in families for name, own in plan(family).items()}
+    apart = {name: own for family in found for name, own in plan(family.members).items()}
     sound = {name: orders for name, orders in apart.items() if isinstance(orders, Orders)}
     if len(sound) == len(problems):
         return {name: _with_warning(orders, name, outcome) for name, orders in sound.items()}
     rest = [each for each in problems if each.product.name in sound]
-    return apart | plan(rest) if len(_families(rest)) > 1 else apart
-
-
-def _families(problems: Sequence[ProductProblem]) -> list[list[ProductProblem]]:
-    """Donations with their components, and each other product by itself."""
-    donations = {each.product.name for each in problems if each.separated_into}
-    families = defaultdict(list)
-    for each in problems:
-        families[each.family if each.family in donations else each.product.name].append(each)
-    return list(families.values())
+    return apart | plan(rest) if len(families(rest)) > 1 else apart
 
 
 def _at_fault(policy: Policy, family: Sequence[ProductProblem], error: SolveError) -> Outcomes:

@@ -130,8 +130,9 @@ class ProductData:
     lanes: Paths
     link_capacity: Floats  # [link, day], until the last path that sets out within the plan has arrived
     firm: FirmOrders  # for the same days
-    usual_capacity: Floats  # [link, day]: the same, from the first day that is not in the link's diary
-    usual_days: int  # of that, which make an average day
+    # For the days that make an average day, from the first that is not in the diary.
+    usual_link_capacity: Floats  # [link, day]
+    usual_route_capacity: Floats  # [route, day]
     outlook_days: int  # of collections, today included
     urgent: UrgentLinks
 
@@ -228,8 +229,8 @@ def product_data(
         lanes=lanes,
         link_capacity=link_capacity,
         firm=firm,
-        usual_capacity=usual_capacity,
-        usual_days=params.average_days,
+        usual_link_capacity=usual_capacity[:, : params.average_days],
+        usual_route_capacity=routes.capacity(usual_capacity, params.average_days),
         outlook_days=notice + problem.horizon,
         urgent=urgent_links(network),
     )

@@ -16,12 +16,13 @@ class SessionCosts(NamedTuple):
     charges: list[Charge]
     of_routes: sparse.csr_array  # [route, charge]: 1 where a session on it incurs that
     cost: Floats  # [charge]
-    load: Floats  # the donors of a session that is worth opening
+    size: Floats  # the donors of a session that is worth opening
+    holding: Floats  # of each of them, as their units wait to be used
 
     @property
     def a_donor(self) -> Floats:
         """[route]: its share of the fixed costs, at such a session."""
-        return np.asarray(self.of_routes @ (self.cost / self.load))
+        return np.asarray(self.of_routes @ (self.cost / self.size))
 
 
 def session_costs(data: ProductData, products: Sequence[ProductData], params: Params) -> SessionCosts:
@@ -44,11 +45,13 @@ def session_costs(data: ProductData, products: Sequence[ProductData], params: Pa
     use = busiest.demand.weight.sum() / max(len(np.unique(routes.target)), 1)
     cost = np.array([each.cost for each in position], float)
     interval = np.sqrt(2 * cost[charge] / (use * busiest.product.holding_cost + TINY))
-    longest = min(params.longest_trip_share * busiest.product.shelf_life, params.cycle_days[-1])
+    life = min((each.product.shelf_life for each in products if each.demand.average.any()), default=0)
+    longest = min(params.longest_session_share * life, params.cycle_days[-1])
     interval = np.where(data.is_production[route], 1, interval.clip(max=longest).clip(1))
-    most = routes.capacity(data.usual_capacity, data.usual_days).max(axis=1, initial=0)[route]
-    load = np.ones(len(position))
-    np.maximum.at(
-        load, charge, np.minimum(use * interval / routes.multiplier[route], np.where(most, most, np.inf))
-    )
-    return SessionCosts(list(position), of_routes, cost, load)
+    most, size = data.usual_route_capacity.max(axis=1, initial=0)[route], np.ones(len(position))
+    donors = use * interval / routes.multiplier[route]
+    np.maximum.at(size, charge, np.where(most > 0, np.minimum(donors, most), donors))
+    holding = np.zeros(len(position))
+    nights = (size[charge] * routes.multiplier[route] / use - 1).clip(0) / 2
+    np.maximum.at(holding, charge, busiest.product.holding_cost * nights * routes.multiplier[route])
+    return SessionCosts(list(position), of_routes, cost, size, holding)

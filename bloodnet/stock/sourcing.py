@@ -16,7 +16,7 @@ import numpy as np
 from scipy import sparse
 
 from bloodnet.model.arrays import Flags, Floats, Ints, least_positive, sums_at
-from bloodnet.stock.donations import Donations, Separation
+from bloodnet.stock.donations import Donors, Separation
 from bloodnet.stock.paths import NONE
 from bloodnet.stock.planner.params import (
     DEFAULT_PARAMS,
@@ -125,7 +125,7 @@ def family_sourcing(
 ) -> list[Sourcing]:
     """Of the components that share these donations."""
     flows, usual = family_flows(products, donations, params)
-    shared = Donations(donations, usual)
+    shared = Donors(donations, usual)
     return [
         replace(_sourcing(data, flow, params), separation=Separation(data, shared))
         for data, flow in zip(products, flows, strict=True)

@@ -101,7 +101,7 @@ def family_flows(
     busiest = max(sum(use) / each.units_a_donation for each, use in zip(products, daily, strict=True))
     # Donors called by group can give only a part of the donations, however cheap they are.
     most = np.append(busiest * donations.donor_share, np.inf)[donations.route_group] / routes.multiplier
-    capacity = routes.capacity(donations.usual_capacity, donations.usual_days).mean(axis=1)
+    capacity = donations.usual_route_capacity.mean(axis=1)
     donors = program.variables(route_cost, np.minimum(capacity, most))
     on_links = LinkFlow(routes.leg_link, np.zeros(1, int), donors[routes.leg_path], share=routes.leg_flow)
     _define_limits(program, donations, [on_links], busiest, params)
@@ -176,7 +176,7 @@ def _define_flow(
 
     # Donors called by group can meet only a part of the demand, however cheap they are.
     share_of_use = np.append(use.sum(axis=0) / max(demand.sum(), NEGLIGIBLE_UNITS), np.inf)[data.route_group]
-    route_capacity = routes.capacity(data.usual_capacity, days).mean(axis=1)
+    route_capacity = data.usual_route_capacity.mean(axis=1)
     if laboratory is not None:
         route_capacity[data.is_production & (laboratory == NONE)] = 0
     route_capacity = np.minimum(route_capacity, share_of_use * max(demand.sum(), 1))
@@ -213,7 +213,7 @@ def _define_flow(
 def _define_limits(
     program: Program, data: ProductData, flows: list[LinkFlow], demand: float, params: Params
 ) -> None:
-    capacity = data.usual_capacity[:, : data.usual_days].mean(axis=1)[:, None]
+    capacity = data.usual_link_capacity.mean(axis=1)[:, None]
     define_link_limits(
         program, data.network, flows, capacity, np.ones(1, int), SOURCING_CURVE_DAYS * demand, params
     )

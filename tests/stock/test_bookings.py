@@ -108,7 +108,39 @@ def test_slow_cheap_sessions_carry_the_base_and_quick_ones_the_swings():
     assert sum(days["red cells"].short.sum() for _, days in played) < 0.01 * 30 * 40
 
 
+def test_donors_are_booked_for_a_firm_order_on_a_later_link():
+    links = [hall(to="Hall", notice=3), link("Hall", "Store", "van"), VAN]
+    firm = [("van", "Mon Tue Wed Thu Fri Sat Sun", "", 20), *(("hall", at, "", 20) for at in range(3))]
+    assert donors(plan(problem(links, {"H": 20}, firm=firm)), "hall") == {0: 20, 3: 20}
+
+
 # --- Sessions with a fixed cost
+
+
+def test_of_drives_that_differ_only_in_their_fixed_cost_the_cheapest_opens():
+    costs = (2400, 600, 300, 1200, 900, 1500)
+    orders = plan(
+        problem([*(hall(str(cost), fixed_cost=cost) for cost in costs), VAN], {"H": 10}, dispersion=0)
+    )
+    (opened,) = (
+        order for order in orders.lines if order.date == TODAY and order.kind == OrderKind.COLLECTION
+    )
+    assert opened.route == ("300",)
+    assert opened.units == pytest.approx(np.sqrt(2 * 300 * 10 / 0.5), rel=0.2)  # the economic order quantity
+
+
+def test_a_fixed_cost_does_not_make_a_short_lived_product_be_collected_to_expire():
+    region = problem([hall(fixed_cost=300, days=1), VAN], {"H": 6}, [("H", "", 2, 12)], shelf_life=5)
+    days = [each["red cells"] for _, each in nights([region], 21)]
+    assert sum(each.expired.sum() for each in days) < 0.2 * 6 * 21
+    assert sum(each.collected > 0 for each in days) < 21 / 2
+
+
+def test_the_outlook_of_many_drives_has_no_long_gap():
+    drives = [hall(f"drive {at}", capacity=60, fixed_cost=500, notice=2) for at in range(6)]
+    orders = plan(problem([*drives, VAN], {"H": 20}, [("H", "", 30, 60)], dispersion=0))
+    days = sorted({(order.date - TODAY).days for order in orders.of_kind(OrderKind.COLLECTION)})
+    assert np.diff([2, *days, 15]).max() <= 4  # a drive lasts three days
 
 
 @pytest.mark.parametrize(
@@ -197,6 +229,31 @@ def test_donations_on_their_way_are_made_on_the_day_that_they_arrive_and_are_tha
     on_the_way = [(LAB, "", 34, 8, 0)]
     (order,) = made(plan(red, whole_blood([hall(to=LAB, days=1)], [red], on_the_way)), "red cells")
     assert (order.units, order.expected_units, order.expiry) == (8, pytest.approx(8), day(34))
+
+
+def test_a_drive_that_is_too_far_for_platelets_does_not_stop_the_others_being_made():
+    red = component("red cells", 40, [("H", "", 30, 200)])
+    platelets = component("platelets", 5, units=0.25, shelf_life=5)
+    sessions = [hall(to=LAB, capacity=22), hall("far", LAB, days=5)]
+    orders = plan(red, platelets, whole_blood(sessions, [red, platelets]))
+    assert sum(order.expected_units for order in made(orders, "platelets")) == pytest.approx(5, abs=0.5)
+
+
+def test_a_narrow_link_out_of_the_laboratory_wastes_no_needed_donation():
+    red = component("red cells", by_group(50), donors=DONORS, links=[RELEASE | {"capacity": 45}])
+    orders = plan(red, whole_blood([hall(to=LAB, capacity=40)], [red], donors=DONORS))
+    assert sum(order.expected_units for order in made(orders, "red cells")) == pytest.approx(40, abs=1)
+
+
+@pytest.mark.parametrize(("days_of_stock", "is_made"), [(2, True), (30, False)])
+def test_firm_donors_are_used_before_they_must_be_and_a_surplus_is_reported(days_of_stock, is_made):
+    red = component("red cells", 40, [("Store", "", 34, 40 * days_of_stock)], cost=30)
+    firm = [("hall", "Mon Tue Wed Thu Fri Sat Sun", "", 60)]
+    orders = plan(red, whole_blood([hall(to=LAB)], [red], firm=firm))
+    assert sum(order.expected_units for order in made(orders, "red cells")) == pytest.approx(
+        60 * is_made, abs=1
+    )
+    assert [each.code for each in orders.findings["whole blood"]] == [Code.DONATIONS_NOT_USED] * (not is_made)
 
 
 def test_a_component_may_pass_a_second_laboratory():

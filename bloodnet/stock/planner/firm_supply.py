@@ -26,16 +26,16 @@ def define_bookings(program: Program, data: ProductData, cost: Floats, priority:
     at = row[:, None], np.stack([np.full(len(leg), NONE), called])[..., None], enters
     counts = ~np.isnan(firm.units[at])
     counts[1, called == NONE] = False
-    is_booked, is_due = np.zeros((len(routes), data.days), bool), np.zeros(firm.units.shape, bool)
-    np.logical_or.at(is_booked, route, counts.any(axis=0))
+    is_firm, is_due = np.zeros((len(routes), data.days), bool), np.zeros(firm.units.shape, bool)
+    np.logical_or.at(is_firm, route, counts.any(axis=0))
     np.logical_or.at(is_due, at, counts)
 
     capacity = np.floor(routes.capacity(data.link_capacity, data.days))
-    booked = program.variables(cost[:, None], capacity, where=is_booked)
+    booked = program.variables(cost[:, None], capacity, where=is_firm)
     rows = program.equations(np.nan_to_num(firm.units), where=is_due)
     program.add(np.where(counts, rows[at], ABSENT), booked[route])
     program.add(rows, program.variables(priority, where=is_due))
-    return booked, is_booked
+    return booked, is_firm
 
 
 def define_firm_transfers(model: SupplyModel, balances: Balances) -> None:

@@ -42,8 +42,6 @@ class Params:
     days_past_horizon: int = _tuned(7, against=0, earns="0 | +0.0 ± 3.2")
     # So many days after the lead time are planned one by one.
     single_days: int = _tuned(6, against=2, earns="+7.1 ± 6.3 | +2.6 ± 3.9")
-    # So many are planned one by one after the lead time of donors who are booked today for a later day.
-    single_days_after_notice: int = _tuned(3, against=6, earns="not measured")
     # The days in each later time bucket. The last length repeats.
     bucket_days: tuple[int, ...] = _tuned((2, 4, 7, 14, 21), against=(21,), earns="+1.2 ± 4.4 | +1.4 ± 4.5")
     # Buckets also end on so many of the days when stock is lowest, such as the last of a closure.
@@ -101,8 +99,12 @@ class Params:
     # A link's rising cost is cut into so many straight pieces.
     link_cost_pieces: int = _tuned(36, against=12, earns="-0.2 ± 1.5 | +0.8 ± 4.0")
 
-    # A donor more or fewer than usual, at a session that is booked ahead, costs this share of the cost scale,
-    unsteady_cost: float = _tuned(0.004, against=0.0, earns="not measured")
+    # A session with a fixed cost is for at most the use of this share of a shelf life.
+    longest_session_share: float = _tuned(0.5, against=0.25, most=1, earns="not measured")
+    # A laboratory makes a unit up to so many nights before a later donation would do.
+    early_making_nights: float = _tuned(4.0, against=0.0, earns="not measured")
+    # A donor more or fewer than usual costs this share of the cost scale for each day's notice,
+    unsteady_cost: float = _tuned(0.002, against=0.0, earns="not measured")
     # and as much again past each of these shares of the usual number.
     unsteady_steps: tuple[float, ...] = _tuned((0, 0.15, 0.4), against=(0,), earns="not measured")
 
@@ -324,12 +326,15 @@ LONGEST_RESERVE_DAYS, RESERVE_PIECES = 7, 24  # of a store's reserve for urgent 
 # --- Donor sessions and laboratories
 
 MOST_SESSION_ROUNDS = 4  # of solving with a session open, and with it closed
+SHORT_LIFE = 10  # days. What is booked today of such a product is followed day by day until it expires
+LEAST_MADE = 0.05  # units. A laboratory gets no order for a group of which it can expect fewer
 MANY_DONATIONS = 40  # of one group, in a day. With more, no more are left over from making whole pools
 LUCKY_DAY = 4  # σ above the expected donations: an order to make so many is one to make all
-# A group is said to drive the collections if it is this share of the donors or less,
-RARE_DONORS = 0.2
-# is half of what they are worth, and they come to so many times the demand.
+# Groups are said to drive the collections if each has so many times its share of the donors' worth,
+RARE_WORTH = 2
+# together they have half of it, and the collections come to so many times the demand.
 FAR_PAST_DEMAND = 1.25
+UNUSED_DONATIONS = 0.25  # of today's. A warning says so if no product is made from more
 
 # --- Reasons
 

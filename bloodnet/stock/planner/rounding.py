@@ -45,14 +45,14 @@ def round_collections(data: ProductData, collected: Collected, place: Ints) -> C
     `place` is [route]: its zone or its laboratory. Production is not yet given room.
     """
     routes, residual, days = data.routes, data.link_capacity.copy(), np.arange(data.outlook_days)
-    planned, is_booked, least = (
+    planned, is_firm, size = (
         collected.units[:, days],
-        collected.is_booked[:, days],
-        collected.least[:, days],
+        collected.is_firm[:, days],
+        collected.size[:, days],
     )
     planned = planned * (~data.is_production[:, None] | (days > 0))
     is_ordered = days == routes.notice[:, None]
-    units = np.diff(np.round((planned * is_booked * ~is_ordered).cumsum(axis=0)), axis=0, prepend=0)
+    units = np.diff(np.round((planned * is_firm * ~is_ordered).cumsum(axis=0)), axis=0, prepend=0)
     units[is_ordered] = ordered = np.floor(planned[is_ordered] + COLLECTION_TOLERANCE)
     np.subtract.at(
         residual, (routes.leg_link[:, None], routes.leg_day[:, None] + days), units[routes.leg_path]
@@ -65,7 +65,7 @@ def round_collections(data: ProductData, collected: Collected, place: Ints) -> C
         link, day = routes.legs(route)
         legs, is_shut = (
             (link, day + routes.notice[route]),
-            least[route, routes.notice[route]] and not ordered[route],
+            size[route, routes.notice[route]] and not ordered[route],
         )
         if (
             lacking[total[route]] >= 0.5
@@ -76,24 +76,34 @@ def round_collections(data: ProductData, collected: Collected, place: Ints) -> C
             residual[legs] -= 1
             lacking[total[route]] -= 1
     capacity = np.floor(routes.capacity(data.link_capacity, len(days)) + TINY)
-    capacity[is_booked | is_ordered] = 0
-    units += _outlook(planned * (~is_booked & ~is_ordered), np.minimum(least, capacity), capacity)
+    capacity[is_firm | is_ordered] = 0
+    units += _outlook(
+        planned * (~is_firm & ~is_ordered),
+        np.minimum(size, capacity),
+        capacity,
+        place * (data.shape[1] + 1) + data.route_group,
+    )
     return Collections(units.astype(int), residual)
 
 
-def _outlook(planned: Floats, least: Floats, capacity: Floats) -> Floats:
-    """Rounding the running total keeps a route that is used a little on many days. All are [route, day].
+def _outlook(planned: Floats, size: Floats, capacity: Floats, place: Ints) -> Floats:
+    """Rounding the running total keeps a route that is used a little on many days. Arrays are [route, day].
 
-    A session with a fixed cost waits until half of its `least` number is due, and then has that number.
+    A session with a fixed cost opens once its place is owed half of its `size`, and then has at least that
+    many donors. Of several, the one that is owed most is first.
     """
     units = np.minimum(np.diff(np.round(planned.cumsum(axis=1)), prepend=0), capacity)
-    route = np.flatnonzero(least.any(axis=1))
-    due = np.zeros(len(route))
-    for day in range(planned.shape[1] if len(route) else 0):
-        due += planned[route, day]
-        opened = np.minimum(np.round(np.maximum(due, least[route, day])), capacity[route, day])
-        units[route, day] = opened * (due >= least[route, day] / 2)
-        due -= units[route, day]
+    is_paid = size.any(axis=1)
+    for routes in (np.flatnonzero(is_paid & (place == each)) for each in np.unique(place[is_paid])):
+        units[routes], owed = 0, np.zeros(len(routes))
+        is_used = planned[routes].sum(axis=1) > TOLERANCE
+        for day in range(planned.shape[1]):
+            owed += planned[routes, day]
+            for at in np.argsort(-owed, kind="stable"):
+                route = routes[at]
+                if is_used[at] and owed.sum() >= max(size[route, day], 1) / 2:
+                    units[route, day] = min(round(max(owed[at], size[route, day])), capacity[route, day])
+                    owed[at] -= units[route, day]
     return np.asarray(units)
 
 

@@ -76,9 +76,7 @@ def _spare_and_noise(data: ProductData, usual: Floats, daily_use: float) -> tupl
     Where nobody is booked and nothing varies, the losses are too small to count.
     """
     routes = data.routes
-    capacity = routes.capacity(data.usual_capacity, data.usual_days).clip(
-        max=AMPLE_SUPPLY_DAYS * (daily_use + 1)
-    )
+    capacity = data.usual_route_capacity.clip(max=AMPLE_SUPPLY_DAYS * (daily_use + 1))
     session = usual_sessions(data, usual).max(axis=1, initial=0)
     noise = usual * (1 / routes.multiplier - 1 + session * routes.variation)
     return (capacity.mean(axis=1) - usual).clip(0), noise * ((routes.notice > 0) | (routes.variation > 0))
@@ -87,12 +85,10 @@ def _spare_and_noise(data: ProductData, usual: Floats, daily_use: float) -> tupl
 def _through_laboratories(separation: Separation, sourcing: Sourcing) -> tuple[Ints, Ints, Floats]:
     """Pairs of a component's route and the donors' route, and [pair, group] the units for each donor."""
     donations, laboratory = separation.donations, separation.laboratory
-    route, session = np.nonzero(laboratory[:, None] == donations.data.routes.target)
+    route, session = np.nonzero((laboratory[:, None] == donations.data.routes.target) & separation.is_in_time)
     share = _usual_shares(separation, sourcing)
-    likely = donations.likely
-    yields = (likely * separation.yields(likely) + TINY * separation.yields(0 * likely)).sum(axis=-1) / (
-        likely + TINY
-    ).sum(axis=-1)
+    likely = separation.likely + TINY
+    yields = np.average(separation.yields(likely - TINY), axis=-1, weights=likely)
     units = (donations.data.route_yield[session] * yields[laboratory[route]]) @ separation.groups.T
     return route, session, units * (share * separation.data.routes.multiplier)[route, None]
 
@@ -100,7 +96,7 @@ def _through_laboratories(separation: Separation, sourcing: Sourcing) -> tuple[I
 def production_capacity(separation: Separation, sourcing: Sourcing) -> tuple[Floats, Floats]:
     """[route, day]: the most that could be made for it. And [route, group, day]: its usual share of that."""
     data, donations, laboratory = separation.data, separation.donations, separation.laboratory
-    possible = separation.units(donations.arriving(donations.capacity))[..., : data.days]
+    possible = separation.units(separation.arriving(donations.capacity))[..., : data.days]
     possible = np.pad(possible, ((0, 1), (0, 0), (0, data.days - possible.shape[-1])))[laboratory]
     return possible.sum(axis=1), possible * _usual_shares(separation, sourcing)[:, None, None]
 

@@ -22,15 +22,16 @@ from typing import NamedTuple
 import numpy as np
 
 from bloodnet.model.arrays import Flags, Floats, Ints
-from bloodnet.stock.donations import Donations, usual_sessions
+from bloodnet.stock.donations import Donors, usual_sessions
 from bloodnet.stock.paths import NONE, first_unit_cost
 from bloodnet.stock.planner.firm_supply import define_firm_transfers
 from bloodnet.stock.planner.lp import LinkFlow, Program, Solution, define_link_limits
+from bloodnet.stock.planner.opening import open_sessions
 from bloodnet.stock.planner.params import AMPLE_ROUTE_DAYS, PRICE_FADE_DAYS, SUPPLY_CURVE_DAYS, TINY, Params
 from bloodnet.stock.planner.production import Made, Production, define_production
 from bloodnet.stock.planner.safety_stock import ShortageCurves, shortage_curves
 from bloodnet.stock.planner.schedule import Schedule, firm_priority
-from bloodnet.stock.planner.sessions import Collected, Offer, Sessions, define_sessions, open_sessions
+from bloodnet.stock.planner.sessions import Collected, Offer, Sessions, define_sessions
 from bloodnet.stock.planner.supply_costs import (
     Overstock,
     ShortageVariables,
@@ -66,7 +67,9 @@ class SupplyPlan:
     # Of a component: the donations that it shares, and what is made of them today.
     donors: Collected | None
     made: Made | None
-    donor_worth: Floats  # [donors' group]: what all the planned donors of the mix are worth to it
+    # [donors' group]: what the donors of the mix who are not firm are worth to it; its own, and the shared.
+    donor_worth: Floats
+    donations_worth: Floats
     short: Floats  # [zone, day]: the units that patients are expected to lack
     firm_lacking: Floats  # [day]: the same for the firm deliveries
     later_shortage: float  # the units short after today, allowing for busy days too
@@ -79,7 +82,7 @@ class SupplyPlan:
 
 def plan_supply(schedules: Sequence[Schedule], params: Params) -> list[SupplyPlan]:
     """A plan for each product."""
-    sharing: dict[Donations | Schedule, list[Schedule]] = defaultdict(list)
+    sharing: dict[Donors | Schedule, list[Schedule]] = defaultdict(list)
     for each in schedules:
         sharing[each.sourcing.separation.donations if each.sourcing.separation else each].append(each)
     plans = {
@@ -129,10 +132,11 @@ class _ProductBlock(NamedTuple):
             collected=collected,
             donors=donated,
             made=self.production.today(model, solution) if self.production else None,
-            donor_worth=(
-                self.production.donor_worth(model, solution, donated.units)
+            donor_worth=_donor_worth(model, on_arrival, when_due, collected.units * ~collected.is_firm),
+            donations_worth=(
+                self.production.donor_worth(model, solution, donated.units * ~donated.is_firm)
                 if self.production and donated
-                else _donor_worth(model, on_arrival, when_due, collected.units)
+                else np.zeros(1)
             ),
             short=buckets.each_day(values[self.shortage.short].sum(axis=1) / buckets.length),
             later_shortage=float(self.shortage.with_chance(model, self.curves, values)[:, 1:].sum()),
@@ -154,7 +158,7 @@ def _define_product(model: SupplyModel, donors: Sessions | None) -> _ProductBloc
     define_maximum_stock(model, balances, curves)
     sessions = define_sessions(model.program, _offer(model), model.buckets, model.params)
     production = define_production(model, sessions, donors) if donors else None
-    define_arrivals(model, balances, sessions, production)
+    _define_arrivals(model, balances, sessions, production)
     lanes = transfer_lanes(model)
     transferred, on_lanes = define_transfers(model, balances, lanes)
     most = SUPPLY_CURVE_DAYS * data.demand.average.sum() + data.shelves.minimum.sum()
@@ -165,11 +169,12 @@ def _define_product(model: SupplyModel, donors: Sessions | None) -> _ProductBloc
     )
 
 
-def _define_donations(models: Sequence[SupplyModel], donations: Donations) -> Sessions:
-    """They have the time buckets of the component with the longest plan."""
-    model, data = max(models, key=lambda each: each.data.days), donations.data
-    first = model.buckets.first[model.buckets.first < data.days]
-    buckets, cost = TimeBuckets.starting(first, data.days), data.routes.cost(first_unit_cost(data.network))
+def _define_donations(models: Sequence[SupplyModel], donations: Donors) -> Sessions:
+    """A time bucket of theirs ends wherever one of a component does."""
+    model, data = models[0], donations.data
+    first = np.unique(np.concatenate([each.buckets.first for each in models]))
+    buckets = TimeBuckets.starting(first[first < data.days], data.days)
+    cost = data.routes.cost(first_unit_cost(data.network))
     offer = Offer(
         data,
         cost,
@@ -199,7 +204,7 @@ def _offer(model: SupplyModel) -> Offer:
     )
 
 
-def define_arrivals(
+def _define_arrivals(
     model: SupplyModel, balances: Balances, sessions: Sessions, production: Production | None
 ) -> None:
     """Units arrive after their route's days, and fall due a shelf life after they were collected."""
@@ -264,7 +269,7 @@ def _define_capacities(
 def _donor_worth(model: SupplyModel, on_arrival: Floats, when_due: Floats, donors: Floats) -> Floats:
     data, buckets, day = model.data, model.buckets, np.arange(model.data.days)
     zone, route = model.sourcing.zones.of_shelf[data.routes.target], data.route_group == NONE
-    route &= (zone != NONE) & donors.any(axis=1)
+    route &= (zone != NONE) & donors.any(axis=1) & ~data.is_production
     arrives = buckets.of(day + model.schedule.route_days[route, None])
     due = buckets.of(day + data.product.shelf_life)
     price = -on_arrival[zone[route, None], :, arrives] - when_due[zone[route, None], :, due]

@@ -8,8 +8,15 @@ import numpy as np
 from bloodnet.findings import Code, Finding, Severity, name_list
 from bloodnet.model.arrays import Floats
 from bloodnet.stock.paths import NONE, first_unit_cost
-from bloodnet.stock.planner.params import FAR_PAST_DEMAND, LACKING_SHARE, RARE_DONORS, TINY, TOLERANCE
+from bloodnet.stock.planner.params import (
+    FAR_PAST_DEMAND,
+    LACKING_SHARE,
+    RARE_WORTH,
+    TOLERANCE,
+    UNUSED_DONATIONS,
+)
 from bloodnet.stock.planner.schedule import Schedule
+from bloodnet.stock.planner.sessions import Collected
 from bloodnet.stock.planner.supply import SupplyPlan
 from bloodnet.stock.product_data import ProductData
 
@@ -45,18 +52,17 @@ def supply_findings(schedule: Schedule, supply: SupplyPlan) -> Iterator[Finding]
             f"The lack is shared among those at risk: {name_list(hospitals)}.",
             Severity.ACT_TODAY,
         )
-    if not data.problem.component:
-        yield from _rare_group(
-            data, supply.collected.units, supply.donor_worth, data.demand.mean.sum(axis=(0, 1))
-        )
+    needed = _weekly(data, data.demand.mean.sum(axis=(0, 1))) - _weekly_made(data, supply)
+    own = supply.collected._replace(units=supply.collected.units * ~data.is_production[:, None])
+    yield from _rare_groups(data, own, supply.donor_worth, max(needed, 0))
 
 
 def donation_findings(schedules: Sequence[Schedule], supplies: Sequence[SupplyPlan]) -> Iterator[Finding]:
     """The same for the donations of these components."""
     separation, donors = schedules[0].sourcing.separation, supplies[0].donors
     assert separation and donors
-    data, demand = separation.donations.data, {each.data.product.name: each.data.demand for each in schedules}
-    if absent := [each.product for each in data.problem.separated_into if each.product not in demand]:
+    data, planned = separation.donations.data, {each.data.product.name for each in schedules}
+    if absent := [each.product for each in data.problem.separated_into if each.product not in planned]:
         yield Finding(
             Code.COMPONENT_NOT_PLANNED,
             "",
@@ -64,32 +70,55 @@ def donation_findings(schedules: Sequence[Schedule], supplies: Sequence[SupplyPl
             "far too few: book the usual numbers by hand.",
             Severity.ACT_TODAY,
         )
-    needed = max(
-        demand[each.product].mean.sum(axis=(0, 1)).mean() / each.units_a_donation
-        for each in data.problem.separated_into
-        if each.product in demand
+    # The donations that a week's patients need, and those of today that something is made from.
+    needed, used = 0.0, 0.0
+    for own, supply in zip((each.data for each in schedules), supplies, strict=True):
+        units = min(_weekly(own, own.demand.mean.sum(axis=(0, 1))), _weekly_made(own, supply))
+        needed = max(needed, units / own.units_a_donation)
+        used = max(used, supply.collected.units[own.is_production, 0].sum() / own.units_a_donation)
+    worth, today = (
+        np.sum([each.donations_worth for each in supplies], axis=0),
+        separation.arriving(donors.units[:, :1])[..., 0].sum(),
     )
-    worth = np.sum([supply.donor_worth for supply in supplies], axis=0)
-    yield from _rare_group(data, donors.units, worth, np.full(data.days, needed))
-
-
-def _rare_group(data: ProductData, donors: Floats, worth: Floats, needed: Floats) -> Iterator[Finding]:
-    """`donors` is [route, day], `worth` is [group], and `needed` is [day]. The whole plan is judged."""
-    group, days = int(worth.argmax()), data.days - int(data.routes.days.max(initial=0))
-    share, arriving = data.donor_share[group], data.routes.multiplier @ donors[:, :days]
-    weekly, weekly_need = 7 * arriving.mean(), 7 * needed[:days].mean()
-    is_driving = share <= RARE_DONORS and worth[group] > worth.sum() / 2 > 0
-    if is_driving and weekly > max(FAR_PAST_DEMAND * weekly_need, weekly_need + 7):
-        a_unit = (
-            data.routes.cost(first_unit_cost(data.network)) @ donors.sum(axis=1) / (arriving.sum() + TINY)
+    if rare := list(_rare_groups(data, donors, worth, needed)):
+        yield from rare
+    elif today - used > max(UNUSED_DONATIONS * today, 1) and not absent:
+        yield Finding(
+            Code.DONATIONS_NOT_USED,
+            "",
+            f"About {today - used:,.0f} of today's {today:,.0f} donations are made into nothing, as their "
+            "groups are not needed, or cannot be sent on from the laboratory. If that goes on, book fewer "
+            "firm sessions, or check the laboratory's links.",
         )
-        name, surplus = data.problem.groups[group], weekly - weekly_need
+
+
+def _weekly(data: ProductData, by_day: Floats) -> float:
+    """An average week of the days that can still be booked, and whose units arrive within the plan."""
+    first = data.outlook_days - data.problem.horizon
+    return 7 * float(by_day[first : max(data.days - data.routes.days.max(initial=0), first + 1)].mean())
+
+
+def _weekly_made(data: ProductData, supply: SupplyPlan) -> float:
+    return _weekly(data, data.routes.multiplier * data.is_production @ supply.collected.units)
+
+
+def _rare_groups(data: ProductData, donors: Collected, worth: Floats, needed: float) -> Iterator[Finding]:
+    """`worth` is [group], and `needed` is a week's units."""
+    is_driving = worth > RARE_WORTH * data.donor_share * worth.sum()
+    weekly = _weekly(data, data.routes.multiplier @ donors.units)
+    surplus = weekly - max(needed, _weekly(data, data.routes.multiplier @ (donors.units * donors.is_firm)))
+    if worth @ is_driving > worth.sum() / 2 and surplus > max((FAR_PAST_DEMAND - 1) * needed, 7):
+        spent = data.routes.cost(first_unit_cost(data.network)) @ donors.units.sum(axis=1)
+        a_unit = spent / (data.routes.multiplier @ donors.units.sum(axis=1)) + data.product.expiry_cost
+        names = " and ".join(
+            name for name, drives in zip(data.problem.groups, is_driving, strict=True) if drives
+        )
         yield Finding(
             Code.RARE_GROUP_DRIVES_COLLECTIONS,
-            name,
-            f"{name} drives the collections, as only one donor in {1 / share:,.0f} has it. They come to "
-            f"about {weekly:,.0f} units a week, where patients need {weekly_need:,.0f}. The other "
-            f"{surplus:,.0f} cost about {surplus * (a_unit + data.product.expiry_cost):,.0f} a week, and "
-            f"most will not be used. If you can call more {name} donors or import it, give that a link with "
-            "its blood_group.",
+            names,
+            f"The collections are driven by {names}, which only one donor in "
+            f"{1 / (data.donor_share @ is_driving):,.0f} has. They come to about {weekly:,.0f} units a week, "
+            f"where patients need {needed:,.0f}. The {surplus:,.0f} that are added for this cost about "
+            f"{surplus * a_unit:,.0f} a week, and most will not be used. If you can call more such donors "
+            "or import their blood, give that a link with a blood_group.",
         )

@@ -75,7 +75,9 @@ def supply_model(program: Program, schedule: Schedule, notices: Iterable[int], p
     data, sourcing, zones = schedule.data, schedule.sourcing, schedule.sourcing.zones
     mean, variance = zones.total(data.demand.mean), zones.total(data.demand.variance)
     low = low_days(mean.sum(axis=1), schedule.supply_capacity.sum(axis=1), schedule.lead_time, params)
-    buckets = time_buckets(data.days, int(schedule.lead_time.max(initial=0)), low, params, notices)
+    buckets = time_buckets(
+        data.days, int(schedule.lead_time.max(initial=0)), low, params, notices, data.product.shelf_life
+    )
     use, penalty = data.demand.weight, (data.shelves.shortage_penalty - sourcing.costs.delivery).clip(0)
     demand = ZoneDemand(
         mean,

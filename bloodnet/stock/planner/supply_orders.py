@@ -8,9 +8,10 @@ import numpy as np
 
 from bloodnet.findings import Finding
 from bloodnet.model.arrays import Flags, Floats, Ints
-from bloodnet.stock.donations import Donations
+from bloodnet.stock.diary import booked_donors
+from bloodnet.stock.donations import Donors
 from bloodnet.stock.orders import Order, OrderStatus, Reason
-from bloodnet.stock.planner.production import production_orders
+from bloodnet.stock.planner.production_orders import production_orders
 from bloodnet.stock.planner.rounding import round_collections
 from bloodnet.stock.planner.schedule import Schedule
 from bloodnet.stock.planner.supply import SupplyPlan
@@ -30,12 +31,12 @@ class SupplyOrders(NamedTuple):
 
 def supply_orders(schedules: Sequence[Schedule], supplies: Sequence[SupplyPlan]) -> list[SupplyOrders]:
     """For each product, and then for each kind of donation."""
-    of_products, of_donations, donors = [], [], dict[Donations, Ints]()
+    of_products, of_donations, donors = [], [], dict[Donors, Ints]()
     for schedule, supply in zip(schedules, supplies, strict=True):
         data, separation = schedule.data, schedule.sourcing.separation
         place = schedule.sourcing.zones.of_shelf[data.routes.target]
         units, residual = round_collections(data, supply.collected, place)
-        lines = list(_collection_orders(data, units, supply.collected.is_booked))
+        lines = list(_collection_orders(data, units, supply.collected.is_firm))
         if separation and supply.donors and supply.made:
             if (shared := separation.donations) not in donors:
                 donors[shared], left = round_collections(
@@ -45,7 +46,7 @@ def supply_orders(schedules: Sequence[Schedule], supplies: Sequence[SupplyPlan])
                 findings = donation_findings(
                     [schedules[at] for at in family], [supplies[at] for at in family]
                 )
-                booked = list(_collection_orders(shared.data, donors[shared], supply.donors.is_booked))
+                booked = list(_collection_orders(shared.data, donors[shared], supply.donors.is_firm))
                 of_donations.append(
                     SupplyOrders(shared.data, booked, tuple(findings), left, supply.donors.units)
                 )
@@ -58,14 +59,16 @@ def supply_orders(schedules: Sequence[Schedule], supplies: Sequence[SupplyPlan])
     return [*of_products, *of_donations]
 
 
-def _donations_of(schedule: Schedule) -> Donations | None:
+def _donations_of(schedule: Schedule) -> Donors | None:
     return schedule.sourcing.separation.donations if schedule.sourcing.separation else None
 
 
-def _collection_orders(data: ProductData, donors: Ints, is_booked: Flags) -> Iterator[Order]:
-    """Both are [route, day]. A later day that is booked already needs no order today."""
+def _collection_orders(data: ProductData, donors: Ints, is_firm: Flags) -> Iterator[Order]:
+    """Both are [route, day]. Donors whom only a firm order on a later link calls for must still be booked."""
+    notice, is_in_diary = data.routes.notice, ~np.isnan(booked_donors(data))
     for day, route in np.argwhere(donors.T * ~data.is_production).tolist():
         order = data.collection(data.problem.date + dt.timedelta(day), route, donors.item(route, day))
-        is_placed = not day or (day == data.routes.notice[route] and not is_booked[route, day])
-        order = order._replace(reason=Reason.FIRM) if is_booked[route, day] else order
+        if is_firm[route, day] and (is_in_diary[route, day] or not notice[route]):
+            order = order._replace(reason=Reason.FIRM)
+        is_placed = not day or (day == notice[route] and not is_in_diary[route, day])
         yield order if is_placed else order._replace(status=OrderStatus.OUTLOOK)

@@ -7,7 +7,7 @@ from itertools import pairwise
 import numpy as np
 
 from bloodnet.model.arrays import Floats, Ints
-from bloodnet.stock.planner.params import Params
+from bloodnet.stock.planner.params import SHORT_LIFE, Params
 
 
 @dataclass(frozen=True, eq=False)
@@ -45,22 +45,29 @@ class TimeBuckets:
 
 
 def time_buckets(
-    days: int, lead_time: int, low_days: Ints, params: Params, notices: Iterable[int] = ()
+    days: int,
+    lead_time: int,
+    low_days: Ints,
+    params: Params,
+    notices: Iterable[int] = (),
+    shelf_life: int = 0,
 ) -> TimeBuckets:
     """Buckets for so many days. One also ends on each of the first few `low_days`, when stock is lowest.
 
-    Single days begin again at each notice, as that day's donors are booked today.
+    Single days begin again at each notice, as that day's donors are booked today. They go on until those
+    units are there, or until they have expired if that is soon.
 
     >>> time_buckets(24, 2, np.array([3, 11]), Params()).length.tolist()
     [1, 1, 1, 1, 1, 1, 1, 1, 2, 2, 2, 10]
-    >>> time_buckets(42, 0, np.array([], int), Params(), [21]).length.tolist()
-    [1, 1, 1, 1, 1, 1, 2, 4, 9, 1, 1, 1, 2, 4, 12]
+    >>> time_buckets(42, 0, np.array([], int), Params(), [21], shelf_life=35).length.tolist()
+    [1, 1, 1, 1, 1, 1, 2, 4, 9, 1, 1, 2, 4, 13]
     """
     *growing, longest = params.bucket_days
     begins, starts = sorted({0, *notices}), np.empty(0, int)
+    after_notice = 2 + (shelf_life if shelf_life <= SHORT_LIFE else lead_time)
     for begin, end in pairwise([*begins, days]):
-        single_days = params.single_days_after_notice if begin else params.single_days
-        lengths = np.array([1] * (lead_time + single_days) + growing + [longest] * (days // longest))
+        single_days = after_notice if begin else lead_time + params.single_days
+        lengths = np.array([1] * single_days + growing + [longest] * (days // longest))
         own = begin + lengths.cumsum() - lengths
         starts = np.union1d(starts, own[own + lengths // 2 < np.where(lengths > 1, end, days)])
     after_low = np.setdiff1d(low_days + 1, [*starts, *own])[: params.most_low_days]
