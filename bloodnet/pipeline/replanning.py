@@ -55,7 +55,7 @@ def diary_warnings(database: Database, job: Job[ProductProblem]) -> list[Finding
     if not (earlier and earlier.date):
         return []
     diary, lacking = firm_orders(problem, 0, int(links.notice.max())), Counter[str]()
-    has_row = dict(zip(links.id[diary.link], (~np.isnan(diary.units)).sum(axis=1), strict=True))
+    has_row = dict(zip(links.id[diary.link], ~np.isnan(diary.least), strict=True))
     notice = dict(zip(links.id, links.notice, strict=True))
     for order in earlier.checked_orders().bookings(earlier.date):
         link, day = order.route[0], (order.date - problem.date).days

@@ -30,8 +30,7 @@ def booked_donors(data: ProductData) -> Floats:
 def diary_on(problem: ProductProblem, link: int, day: int) -> float:
     """The donors whom the table firm_orders has on a link, whatever was amended. NaN where it has no row."""
     diary = firm_orders(replace(problem, amendments=()), day, 1)
-    *groups, total = diary.units[diary.link == link].ravel().tolist() or [np.nan]
-    return float(np.fmax(total, np.nansum(groups)) if np.isfinite(groups).any() else total)
+    return float(diary.least[diary.link == link].item()) if link in diary.link else np.nan
 
 
 def with_amended_bookings(problem: ProductProblem, orders: Iterable[Order]) -> list[Order]:

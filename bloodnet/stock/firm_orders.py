@@ -24,6 +24,12 @@ class FirmOrders(NamedTuple):
         """[firm link, day]."""
         return self.units[:, -1]
 
+    @property
+    def least(self) -> Floats:
+        """[firm link, day]: the total, or else the sum of the groups. NaN where nothing is firm."""
+        least = np.fmax(self.total, np.nansum(self.units[:, :-1], axis=1))
+        return np.where(np.isnan(self.units).all(axis=1), np.nan, least)
+
 
 def firm_orders(problem: ProductProblem, first_day: int, days: int) -> FirmOrders:
     """For so many days, from `first_day` days after the planned date.

@@ -214,7 +214,7 @@ def product_data(
         link_capacity, day[: len(day) - notice] + links.notice[:, None], axis=1
     )
     diary = np.zeros(link_capacity.shape)
-    diary[firm.link] = np.fmax(firm.total, np.nansum(firm.units[:, :-1], axis=1))
+    diary[firm.link] = np.nan_to_num(firm.least)
     link_capacity = np.where(day < links.notice[:, None], np.minimum(link_capacity, diary), link_capacity)
     demand, shelves = _demand_and_shelves(problem, link_capacity, days + longest, params)
     return ProductData(

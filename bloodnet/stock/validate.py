@@ -44,7 +44,8 @@ def order_faults(problem: StockProblem, orders: Orders) -> list[str]:
 
     Units must be whole, on the shelf, in date on arrival, on open links, and within capacities and maximum
     stocks. Firm orders must be honoured. Donors are booked exactly their notice ahead, and no more is
-    expected to be made than the donations could give. The outlook is checked only within the notice.
+    expected to be made than the donations could give. The outlook must be whole, and show the diary
+    rightly within the notice.
     """
     mornings = {each.product.name: _Morning(each, by_label=False) for each in problem.products}
     faults = []
@@ -65,6 +66,11 @@ def table_faults(problem: ProductProblem, tables: DispatchTables) -> list[str]:
     The other columns must agree with the routes too, the shelves table must count the units rightly, and
     the pick lists must hold those units and no bag twice.
     """
+
+    def as_shown(order: Order, row: Row) -> Order:
+        is_later = order.date > problem.date and row.get("status") != OrderStatus.ORDER
+        return order._replace(status=OrderStatus.OUTLOOK) if is_later else order
+
     morning, product = _Morning(problem, by_label=True), problem.product.name
     faults: list[str] = []
     for row in dict_rows(tables.collections):
@@ -76,14 +82,12 @@ def table_faults(problem: ProductProblem, tables: DispatchTables) -> list[str]:
             row_group(row),
             row["units"],
         )
-        is_later = order.date > problem.date and row.get("status") != OrderStatus.ORDER
-        faults += morning.carry_out(order._replace(status=OrderStatus.OUTLOOK) if is_later else order, [row])
+        faults += morning.carry_out(as_shown(order, row), [row])
     for row in dict_rows(tables.production):
         what = as_date(row["date"]), tuple(row["route"]), row_group(row), row["units"]
         last: dt.date | None = None if pd.isna(row["expiry"]) else as_date(row["expiry"])
         order = Order(OrderKind.PRODUCTION, product, *what, last, expected_units=row["expected_units"])
-        if order.date <= problem.date or row["status"] == OrderStatus.ORDER:
-            faults += morning.carry_out(order, [row])
+        faults += morning.carry_out(as_shown(order, row), [row])
     for rows in morning.journeys(dict_rows(tables.shipments)):
         route, first = tuple(row["link"] for row in rows), rows[0]
         group, expiry = row_group(first), as_date(first["expiry"])
@@ -137,7 +141,10 @@ class _Morning:
     def carry_out(self, order: Order, rows: Sequence[Row] = ()) -> Iterator[str]:
         """The faults of this order alone. `rows` are those that show it in a table."""
         if order.status == OrderStatus.OUTLOOK:
-            self._later += [order] * (order.kind == OrderKind.COLLECTION and self._notice(order) > 0)
+            if fault := _number_fault(order.units):
+                yield f"{_subject(order)} on {order.date} {fault}."
+            elif self._notice(order):
+                self._later.append(order)
             return
         starts, carry = {
             OrderKind.COLLECTION: (self._origins, self._collect),

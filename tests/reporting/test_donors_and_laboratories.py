@@ -114,7 +114,23 @@ def test_a_product_with_no_orders_is_never_none(runs, tmp_path):
     assert "Plasma NO ORDERS: make it as usual." in page and "NONE" not in page
 
 
-def test_nor_is_one_whose_donations_have_no_orders(runs, tmp_path):
+def test_each_page_says_what_its_own_readers_do_about_a_failure(runs, tmp_path):
+    summary, donors, *_, laboratory = page_words([runs[0], failed(runs[2], "Stale."), runs[3]], tmp_path)
+    assert "plasma. The store must telephone each hospital" in summary
+    assert "plasma. For that, booked sessions go ahead" in donors
+    assert "plasma. For that, the laboratory must work as usual" in laboratory
+    assert "telephone" not in donors + laboratory
+
+
+@pytest.mark.parametrize(
+    ("code", "heading"), [(Code.NO_DIARY, "NO DIARY"), (Code.PLACEHOLDER_BOOKINGS, "DONORS NOT CONFIRMED")]
+)
+def test_the_donor_planner_is_told_that_the_diary_is_not_the_real_one(runs, tmp_path, code, heading):
+    run = replace(runs[3], findings=(Finding(code, "", "Export it.", Severity.ACT_TODAY),))
+    assert f"{heading}. Export it." in page_words([run], tmp_path)[1]
+
+
+def test_a_product_whose_donations_have_no_orders_is_never_none(runs, tmp_path):
     plasma = replace(runs[2], findings=(Finding(Code.DONATIONS_FAILED, "", "None.", Severity.ACT_TODAY),))
     morning = [plasma, failed(runs[3], "Stale.")]
     summary, page = page_words(morning, tmp_path)

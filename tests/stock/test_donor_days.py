@@ -40,7 +40,9 @@ def outlook(route, units, offset):
 @pytest.mark.parametrize(
     ("firm", "lines", "words"),
     [
-        ([], [collection(HALL, 20, day(2)), outlook(HALL, 7.5, 3)], ""),
+        ([], [collection(HALL, 20, day(2)), outlook(HALL, 7, 3)], ""),
+        ([], [outlook(HALL, 7.5, 3)], "on 2025-07-03 is for 7.5 units, which is not a whole number"),
+        ([], [outlook(HALL, -1, 9)], "is for -1 units"),
         ([("hall", 0, "", 9), ("hall", 1, "", 4)], [collection(HALL, 9), outlook(HALL, 4, 1)], ""),
         ([("drive", 2, "", 15)], [collection(HALL, 15, day(2))], ""),
         ([("drive", 2, "", 15)], [collection(HALL, 16, day(2))], "31 on 2025-07-02 with the diary"),
@@ -102,6 +104,8 @@ def make(product, units, group="", expected=0.0, route=("out",)):
         (make("plasma", 20, "O", 12), ""),
         (make("red cells", 501), "over its capacity"),
         (make("red cells", 2.5), "not a whole number"),
+        (make("red cells", -2)._replace(date=day(1), status=OrderStatus.OUTLOOK), "is for -2 units"),
+        (make("red cells", 2)._replace(date=day(1), status=OrderStatus.OUTLOOK), ""),
         (make("red cells", 5, expected=6), "expects 6 units of at most 5"),
         (make("red cells", 5, route=("Store>A",)), 'cannot start at "Store"'),
         (make("plasma", 5, "O-"), "which this product does not have"),

@@ -66,7 +66,7 @@ def test_sound_orders_have_no_fault():
     ]
     collections = [
         collection(),
-        collection(units=99.5, date=1),
+        collection(units=99, date=1),
         collection(["import"], 3, 0, "Store", 0, "O-"),
     ]
     assert table_faults(region(), tables(shipments, collections)) == []

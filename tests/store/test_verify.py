@@ -81,6 +81,9 @@ def test_a_change_to_any_sealed_column_is_caught(sqlite, new_database, tmp_path)
             connection.execute("PRAGMA ignore_check_constraints = ON")
             names = table.c.keys()
             row = connection.execute(f"SELECT {', '.join(names)} FROM {table.name}").fetchone()
+            # A dispatch's own run must show the change, so the rest of its family need not be read.
+            owner = f"SELECT min(run_id) FROM runs WHERE {names[0]} = ?"
+            (run,) = connection.execute(owner, row[:1]).fetchone() if db == dispatched else [None]
             for name, value in zip(names, row, strict=True):
                 is_sealed = (table.name, name) not in UNSEALED
                 keys = {column.name: row[names.index(column.name)] for column in table.primary_key}
@@ -89,7 +92,7 @@ def test_a_change_to_any_sealed_column_is_caught(sqlite, new_database, tmp_path)
                     f"{k} = :{k}" for k in keys
                 )
                 connection.execute(update, {**keys, "new": other})
-                assert bool(faults(db)) == is_sealed, f"{table.name}.{name}"
+                assert bool(faults(db, run)) == is_sealed, f"{table.name}.{name}"
                 connection.execute(update, {**keys, name: other, "new": value})
     assert not faults(sqlite) + faults(dispatched)
 

@@ -12,6 +12,11 @@ from bloodnet.reporting.labels import Labels
 from bloodnet.stock.run import Dispatch, donation_names
 
 NOT_ON_THIS_SHEET = "NOT ON THIS SHEET"
+# What a page's readers do about a product with no orders.
+VAN_REMEDY = "The store must telephone {}, and order and send what is needed by hand."
+STORE_REMEDY = VAN_REMEDY.format("each hospital")
+SUPPLY_REMEDY = "For that, booked sessions go ahead, and donors and imports must be ordered as usual."
+LABORATORY_REMEDY = "For that, the laboratory must work as usual."
 
 # What heads a finding that needs action today. With several products, `{of}` names the finding's own.
 _SHORT_AHEAD = "SHORT{of} IN THE COMING DAYS"
@@ -21,6 +26,7 @@ _HEADINGS = {
     Code.DONATIONS_FAILED: "NOTHING PLANNED FOR THE LABORATORY",
     Code.COMPONENT_FAILED: "MAKE AS USUAL",
     Code.BOOKING_NOT_IN_DIARY: "BOOKINGS MISSING FROM THE DIARY",
+    Code.NO_DIARY: "NO DIARY{of}",
     Code.KEPT_VAN_LOST_BAGS: "CHECK A VAN{of} THAT HAS LEFT",
     Code.FIRM_ORDER_UNMET: "FIRM ORDER{of} NOT MET",
     Code.STORE_RUNS_LOW: "STORE RUNNING OUT{of}",
@@ -29,6 +35,12 @@ _HEADINGS = {
     Code.PLACEHOLDER_URGENT_LINKS: "URGENT LINKS NOT CONFIRMED",
     Code.PLACEHOLDER_BOOKINGS: "DONORS NOT CONFIRMED",
 }
+_FOR_DONOR_PLANNER = (
+    Code.COMPONENT_FAILED,
+    Code.BOOKING_NOT_IN_DIARY,
+    Code.NO_DIARY,
+    Code.PLACEHOLDER_BOOKINGS,
+)
 _OTHER_HEADING = "CHECK THE ORDERS{of}"
 _VANISHED_HEADING = "STOCK MISSING FROM THE COUNT"
 # For the analyst's log. An alert has the staff's instructions in its place, once for all products.
@@ -65,7 +77,7 @@ def action_lines(runs: Sequence[Dispatch]) -> list[str]:
 
 def booking_alerts(runs: Sequence[Dispatch]) -> list[str]:
     """Those of `action_lines` that the donor planner must read."""
-    starts = tuple(_HEADINGS[code] for code in (Code.COMPONENT_FAILED, Code.BOOKING_NOT_IN_DIARY))
+    starts = tuple(_HEADINGS[code].format(of="") for code in _FOR_DONOR_PLANNER)
     return [line for line in action_lines(runs) if line.startswith(starts)]
 
 
@@ -125,17 +137,17 @@ def failure_lines(runs: Sequence[Dispatch]) -> list[str]:
     return lines
 
 
-def failure_alerts(runs: Sequence[Dispatch], telephone: str = "each hospital") -> list[str]:
+def failure_alerts(runs: Sequence[Dispatch], remedy: str = STORE_REMEDY) -> list[str]:
     """Who must do what for the products that failed. Empty if none did."""
     kinds = donation_names(runs)
     remedies = {
-        False: f"The store must telephone {telephone}, and order and send what is needed by hand.",
+        False: remedy,
         True: "Sessions that are booked go ahead, and the donor planner must book as usual.",
     }
     return [
-        f"NO ORDERS for {_products(failed)}. {remedy} "
+        f"NO ORDERS for {_products(failed)}. {words} "
         "The analyst must mend the failure, and print a new sheet."
-        for is_donations, remedy in remedies.items()
+        for is_donations, words in remedies.items()
         if (failed := [run for run in runs if run.failed and (run.product in kinds) == is_donations])
     ]
 

@@ -12,7 +12,11 @@ from typing import NamedTuple
 from bloodnet.errors import InputError
 from bloodnet.findings import counted
 from bloodnet.reporting.dispatch.alerts import (
+    LABORATORY_REMEDY,
     NOT_ON_THIS_SHEET,
+    STORE_REMEDY,
+    SUPPLY_REMEDY,
+    VAN_REMEDY,
     action_lines,
     booking_alerts,
     failure_alerts,
@@ -208,9 +212,9 @@ class _Morning:
             self.title, self.head, [*summary, *(page for one in listed for page in one.pages)]
         )
 
-    def _alerts_on(self, facilities: Iterable[str], telephone: str = "each hospital") -> list[str]:
+    def _alerts_on(self, facilities: Iterable[str], remedy: str = STORE_REMEDY) -> list[str]:
         own = [self.vanished[at].line for at in dict.fromkeys(facilities) if at in self.vanished]
-        return [*failure_alerts(self.dispatches, telephone), *self.alerts, *own]
+        return [*failure_alerts(self.dispatches, remedy), *self.alerts, *own]
 
     def _collection_lists(self) -> Iterator[_Listed]:
         for title, is_import in (("Collections", False), ("Imports", True)):
@@ -222,7 +226,7 @@ class _Morning:
                 blocks = paragraphs([f"Units in all: {in_all}."] * (not ahead))
                 blocks += [*collection_changes(edits), *collection_blocks(self.figures, lines, is_import)]
                 name = "Donors" if ahead and not is_import else title
-                alerts = self._alerts_on(lines["facility"]) + booking_alerts(self.dispatches)
+                alerts = self._alerts_on(lines["facility"], SUPPLY_REMEDY) + booking_alerts(self.dispatches)
                 part = Part(title, name, blocks, alerts)
                 yield _Listed(name, load, pages_of(part, self.head), revision(edits))
 
@@ -230,7 +234,8 @@ class _Morning:
         failed = [run.product for run in self.dispatches if run.failed]
         for laboratory, name, load, blocks in laboratory_lists(self.figures, failed):
             edits, title = self.laboratory_edits.get(laboratory, []), f"To make at {name}"
-            part = Part("Laboratories", title, [*production_changes(edits), *blocks], self._alerts_on([]))
+            alerts = self._alerts_on([], LABORATORY_REMEDY)
+            part = Part("Laboratories", title, [*production_changes(edits), *blocks], alerts)
             yield _Listed(title, load, pages_of(part, self.head) if part.blocks else [], revision(edits))
 
     def _van_lists(self) -> Iterator[_Listed]:
@@ -260,7 +265,7 @@ class _Morning:
 
     def _van_list(self, drop: Drop, name: str) -> _Listed:
         van, revised, change, _ = drop
-        alerts = self._alerts_on([van.key.sender, van.key.to], van.to_name)
+        alerts = self._alerts_on([van.key.sender, van.key.to], VAN_REMEDY.format(van.to_name))
         if revised and not van.loads:
             part = unpack_list(van, revised, change, alerts, self.has_every_product)
         else:

@@ -63,7 +63,7 @@ _LATER_TABLES = {
     "firm_orders": _LaterTable(_NO_ORDERS, "link of the region", True, Severity.ACT_TODAY),
     "bookings": _LaterTable(_NO_ORDERS, "link of the region", False),
     "maximum_stock": _LaterTable("Not read as maximum stocks, so none is kept", "shelf of blood", True),
-    "components": _LaterTable("Not read as what donations are made into", "product of the region", False),
+    "components": _LaterTable("Not read as what donations are made into", "donations of a product", False),
     "rounds": _LaterTable("Not read as the vans' rounds", "round that a link is on", False),
 }
 _NO_STOCK = (

@@ -22,9 +22,14 @@ from bloodnet_etl.read.tables.typed_columns import read_texts, refuse_repeats
 
 
 def holds_components(table: Table, reader: StockReader) -> bool:
-    """A list of spare parts names none of the region's products. Our own header is proof enough."""
-    is_plain = header_key(table.headers["made_from"]) == header_key("made_from")
-    return is_plain or bool(reader.matched(table, "product", reader.product_names).any())
+    """Our own header is proof enough.
+
+    A list of spare parts names none of the region's products, and one of each site's yields names facilities.
+    """
+    if header_key(table.headers["made_from"]) == header_key("made_from"):
+        return True
+    is_from_a_site = reader.matched(table, "made_from", list(reader.region.facilities["facility"])) != ""
+    return bool(((reader.matched(table, "product", reader.product_names) != "") & ~is_from_a_site).any())
 
 
 def with_components(table: Table, reader: StockReader) -> tuple[Region, Table]:

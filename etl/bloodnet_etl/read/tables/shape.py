@@ -24,8 +24,8 @@ from bloodnet_etl.read.tables.headers import Vocabulary, group_headers, is_plain
 from bloodnet_etl.read.tables.profile import HALF, SERIAL_DIGITS, ColumnProfile, Kind, with_digits
 from bloodnet_etl.read.tables.typed_columns import PERCENT
 
+_NUMBER_OR_DAYS = re.compile(r"[-+±]?\d*[.,]?\d+ ?(%|d|days?|w|wks?|weeks?)?", re.IGNORECASE)
 # An export of events lists a bag a few times. A column that repeats more than this holds something else.
-_NUMBER_OR_DAYS = re.compile(r"[-+±]?[\d.,]+ ?(%|d|days?|w|wks?|weeks?)?", re.IGNORECASE)
 _MOST_ROWS_A_BAG = 5
 _MOST_GROUP_SPELLINGS = 99
 
@@ -169,8 +169,13 @@ def _holds_money(column: ColumnProfile) -> bool:
 
 
 def _holds_numbers(column: ColumnProfile) -> bool:
-    """One number is enough, and so is "3 days": a column that is left out would book donors too late."""
-    return column.every_value(means_blank) or column.any_value(_NUMBER_OR_DAYS.fullmatch)
+    """Half is enough, and "3 days" counts: a column that is left out would book donors too late."""
+    stated = column.filled_rows - column.row_count(means_blank)
+    return column.row_count(_is_number_or_days) >= HALF * stated
+
+
+def _is_number_or_days(text: str) -> bool:
+    return bool(_NUMBER_OR_DAYS.fullmatch(text))
 
 
 def _holds_shares(column: ColumnProfile) -> bool:

@@ -104,7 +104,7 @@ def test_other_headers_are_read(tmp_path):
     assert region.components["cost"].tolist()[1:] == [180, 30]
 
 
-@pytest.mark.parametrize("own", [{"turnout": 0.6}, {"notice": "ring first"}])
+@pytest.mark.parametrize("own", [{"turnout": 0.6}, {"notice": "ring first"}, {"notice": "1.5.2024"}])
 def test_a_regions_own_column_of_a_new_name_is_left_out(tmp_path, own):
     region = service(tmp_path, **without_components(**own))
     assert region.links[["notice", "multiplier"]].isna().all(axis=None)
@@ -112,8 +112,23 @@ def test_a_regions_own_column_of_a_new_name_is_left_out(tmp_path, own):
     assert any(next(iter(own)) in warning for warning in region.warnings)
 
 
+def test_one_number_among_remarks_is_no_notice(tmp_path):
+    tables = without_components(notice="ring first")
+    header, first, *others = tables["links"]
+    at = header.index("notice")
+    for row, remark in zip(others, ("2 days", "ask at the gate"), strict=False):
+        row[at] = remark
+    region = service(tmp_path, **tables)
+    assert first[at] == "ring first" and region.links["notice"].isna().all() and not region.stock_faults
+
+
 @pytest.mark.parametrize(
-    "own", [[("component", "code"), ("plasma", "E1")], [("source", "item", "yield"), ("Acme", "tube", 0)]]
+    "own",
+    [
+        [("component", "code"), ("plasma", "E1")],
+        [("source", "item", "yield"), ("Acme", "tube", 0)],
+        [("source", "product", "yield"), ("Hall", "plasma", 0.9)],
+    ],
 )
 def test_a_regions_own_file_called_components_is_left_out(tmp_path, own):
     region = service(tmp_path, **without_components() | {"components": own})
