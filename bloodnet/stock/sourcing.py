@@ -109,10 +109,9 @@ class Sourcing:
     def is_usual_route(self) -> Flags:
         return self.usual_collected > 0
 
-    def overage_loss(self, expiry_loss: Floats, params: Params) -> Floats:
+    def overage_loss(self, expiry_loss: Floats) -> Floats:
         """[shelf, group]: what an unwanted unit loses, by expiring or by transshipment, whichever is less."""
-        transshipment = self.return_cost[:, None]
-        return np.asarray(np.minimum(expiry_loss, transshipment + params.transshipment_loss * expiry_loss))
+        return np.asarray(np.minimum(expiry_loss, self.return_cost[:, None]))
 
 
 def find_sourcing(data: ProductData, params: Params = DEFAULT_PARAMS) -> Sourcing:

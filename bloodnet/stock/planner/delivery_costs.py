@@ -137,7 +137,7 @@ class DeliveryCosts:
         served_days = np.minimum(grid, life) + self._travel[..., None]
         demand, in_life = NegativeBinomial(*daily * served_days), NegativeBinomial(*daily * life)
         expiry_loss = np.full((data.shape[0], 1), self.sourcing.costs.unit + data.product.expiry_cost)
-        at_stake = self.sourcing.overage_loss(expiry_loss, params)[self._shelf, None]
+        at_stake = self.sourcing.overage_loss(expiry_loss)[self._shelf, None]
 
         # Bisect for the first unit that saves less than it costs.
         mean, deviation = daily[0] * served_days, np.sqrt(daily[1] * served_days)

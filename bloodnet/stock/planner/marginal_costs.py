@@ -54,7 +54,8 @@ def shadow_prices(schedule: Schedule, supply: SupplyPlan, params: Params) -> Sha
     fresh_life = product.shelf_life + 1 - np.append(schedule.lead_time, 0)[zone]
     fresh = price[np.arange(data.shape[0]), :, fresh_life]
     ageing = np.maximum(fresh[..., None] - price, 0)
-    remaining = (fresh + product.expiry_cost + params.surplus_unit_value * costs.scale)[..., None] - ageing
+    # Even units in surplus go oldest first.
+    remaining = (fresh + product.expiry_cost + AVOID * costs.scale)[..., None] - ageing
     ageing[..., 2:] += params.old_unit_loss * remaining[..., 2:] * (1 / lives[2:] - 1 / len(lives))
     return ShadowPrices(
         fresh_life=fresh_life,
@@ -77,7 +78,7 @@ def _substitution_cost(data: ProductData, fresh: Floats, cost_scale: float, para
         weight[patient, donors] = common * params.substitute_decay ** np.arange(len(donors))
     dearer = fresh @ (weight / np.maximum(weight.sum(axis=1, keepdims=True), TINY)).T - fresh
     penalty = data.product.substitution_penalty
-    least = penalty * params.least_substitution_share + params.least_substitution_cost * cost_scale
+    least = penalty * params.least_substitution_share + AVOID * cost_scale
     cost = np.minimum(np.maximum(penalty + dearer, least), data.shelves.shortage_penalty[:, None])
     return np.asarray(cost * weight.any(axis=1))
 
@@ -140,7 +141,7 @@ def marginal_costs(
         lives: The mean days of life in each band.
     """
     data, prices, bands, params = basis.data, basis.prices, basis.bands, basis.params
-    demand_share = _demand_shares(basis, held)
+    demand_share = _demand_shares(basis)
 
     def demand_within(days: Ints) -> NegativeBinomial:
         """[shelf, group, 1, days]: of a group's own patients, and of those for whom it stands in."""
@@ -156,7 +157,7 @@ def marginal_costs(
     top = np.maximum(np.maximum(held, most)[..., None], ends[..., -1:] + 2)  # two more segments fit below it
     start = distinct_integers(np.concatenate([0 * top, ends, (ends[..., -1:] + top) / 2, top], axis=-1))
     width = np.diff(start, append=np.inf)
-    ahead = start + (np.where(np.isinf(width), 1 + start * params.last_segment_depth, width) - 1) / 2
+    ahead = start + (np.where(np.isinf(width), 1, width) - 1) / 2
 
     days = np.union1d(bands, [1])
     unused = 1 - demand_within(days).survival(ahead[..., None])  # [shelf, group, segment, days]
@@ -182,7 +183,7 @@ def marginal_costs(
     )
 
 
-def _demand_shares(basis: CostBasis, held: Floats) -> Floats:
+def _demand_shares(basis: CostBasis) -> Floats:
     """[shelf, donor, patient]: the share of each patient group's demand that reaches a donor's group.
 
     A group is stocked as far as a unit saves more in substitutes than it risks by expiring. The rest of its
@@ -194,11 +195,11 @@ def _demand_shares(basis: CostBasis, held: Floats) -> Floats:
     ends = distinct_integers(np.concatenate([0 * mean, ends], axis=-1))
     needed = NegativeBinomial(mean, variance).survival(units_ahead(ends))
     expires = 1 - NegativeBinomial(mean * life, variance * life).survival(units_ahead(ends))
-    at_stake = basis.sourcing.overage_loss(prices.expiry_loss, params)[..., None]
+    at_stake = basis.sourcing.overage_loss(prices.expiry_loss)[..., None]
     is_stocked = prices.substitution[..., None] * needed >= at_stake * expires / days_on_shelf(expires, life)
     served = (np.diff(ends) * needed * is_stocked).sum(axis=-1)
     passed_on = 1 - served / (data.demand.average + TINY)
-    passed_on = passed_on.clip(params.least_substituted, np.where(held > 0, params.most_substituted, 1))
+    passed_on = passed_on.clip(params.least_substituted, 1)
     shares, left = np.tile(np.eye(data.shape[1]), (data.shape[0], 1, 1)), passed_on.copy()
     for patient, donor in data.compatibility.pairs:
         shares[:, donor, patient] = left[:, patient]

@@ -44,10 +44,6 @@ class Params:
     single_days: int = _tuned(6, against=2, earns="+7.1 ± 6.3 | +2.6 ± 3.9")
     # The days in each later time bucket. The last length repeats.
     bucket_days: tuple[int, ...] = _tuned((2, 4, 7, 14, 21), against=(21,), earns="+1.2 ± 4.4 | +1.4 ± 4.5")
-    # Buckets also end on so many of the days when stock is lowest, such as the last of a closure.
-    most_low_days: int = _tuned(2, against=0, earns="-1.1 ± 2.4 | -0.9 ± 2.7")
-    # Stock counts as low once supply is so many days' demand behind.
-    low_day_backlog: float = _tuned(2.0, against=0.0, earns="+0.9 ± 2.7 | -0.6 ± 2.2")
 
     # --- Sourcing and trips
 
@@ -73,8 +69,6 @@ class Params:
     store_van_margin: float = _tuned(3.0, against=0.0, earns="not measured")
     # A store is ready for urgent calls of at least this share of its hospitals' demand, whatever they hold.
     least_urgent_share: float = _tuned(0.05, against=0.0, most=1, earns="not measured")
-    # A unit that is transshipped before it expires still loses this share of its value, by being old.
-    transshipment_loss: float = _tuned(0.2, against=0.0, most=1, earns="-1.1 ± 3.3 | -1.9 ± 4.1")
 
     # --- Supply: stock balances and transfers
 
@@ -128,8 +122,6 @@ class Params:
     # A zone's old units lie in many fridges, and cannot all be where the next patient is. For each day of
     # usable life, they miss this share of a day's demand,
     missed_demand_a_day: float = _tuned(0.45, against=0.0, earns="+1.4 ± 2.6 | +1.1 ± 3.5")
-    # not counting so many first days of life,
-    missed_demand_after_days: float = _tuned(3.0, against=0.0, earns="0 | -0.2 ± 3.8")
     # and up to so many days' demand in all.
     most_missed_demand_days: float = _tuned(2.0, against=6.0, earns="+0.4 ± 1.1 | 0")
     # An expiry loses this share more for each σ by which the day after it is busy,
@@ -145,14 +137,6 @@ class Params:
 
     # The forecast's level may be too low by this share, day after day. A known demand has no such error.
     level_error: float = _tuned(0.04, against=0.0, most=1, earns="+2.7 ± 3.7 | -0.1 ± 5.5")
-    # That error adds up unless spare donors could make good so many times as much,
-    level_error_cover: float = _tuned(1.5, against=1.0, earns="+0.0 ± 1.1 | 0")
-    # for at most this share of a shelf life.
-    level_error_life_share: float = _tuned(0.5, against=1.0, most=1, earns="-1.3 ± 1.3 | +0.5 ± 1.2")
-    # Where substitutes can help, each day of collection makes good at least this share of earlier surprises.
-    least_recovery: float = _tuned(0.1, against=0.0, most=1, earns="+0.6 ± 2.3 | -2.9 ± 3.6")
-    # The skewness of a zone's uncertainty is taken to be at most this.
-    most_skewness: float = _tuned(1.5, against=0.01, earns="-1.0 ± 3.9 | -3.0 ± 3.0")
     # Which of the PRICE_LEVELS are a shortage curve's breakpoints, when today's collection arrives,
     fine_shortage_grid: tuple[int, ...] = _tuned(
         (0, 3, 6, 8, 10, 11, 12, 13, 14, 15, 16, 17, 18, 19, 20, 22, 24, 26, 28, 31),
@@ -171,8 +155,6 @@ class Params:
     )
     # Base stock is for the day that today's collection arrives, unless it is so many times quieter than most.
     quiet_day_ratio: float = _tuned(3.0, against=1000.0, earns="0 | 0")
-    # A substitute is often scarcer than the unit that it stands in for, by this share of the cost scale.
-    substitute_scarcity: float = _tuned(0.25, against=0.0, earns="-2.4 ± 1.5 | -0.4 ± 3.4")
     # A hospital is usually stocked until a unit saves only its holding cost and this share of an expiry.
     usual_outdating_risk: float = _tuned(0.2, against=1.0, most=1, earns="+1.1 ± 3.4 | -1.0 ± 3.1")
 
@@ -188,22 +170,14 @@ class Params:
     queue_grid: tuple[float, ...] = _tuned(
         (-1.2, -0.3, 0.5, 1.3, 2.2, 3.5), against=(-1.2, 1.3, 3.5), earns="+0.0 ± 3.0 | +1.0 ± 4.6"
     )
-    # A unit in the last segment, which has no end, is taken to be this share further back than its start.
-    last_segment_depth: float = _tuned(0.25, against=0.0, earns="0 | 0")
     # An old unit can go to fewer places. With d days left, it loses this share of its value, divided by d.
     old_unit_loss: float = _tuned(0.1, against=0.0, most=1, earns="+5.6 ± 5.2 | +1.9 ± 2.9")
-    # That value is at least this share of the cost scale, so that units in surplus still go oldest first.
-    surplus_unit_value: float = _tuned(0.05, against=0.0, earns="+0.3 ± 0.5 | -1.8 ± 1.8")
-    # Needing a substitute costs at least this share of its penalty, even where the substitute is in surplus,
+    # Needing a substitute costs at least this share of its penalty, even where the substitute is in surplus.
     least_substitution_share: float = _tuned(0.5, against=0.0, most=1, earns="+1.4 ± 2.7 | -1.3 ± 3.2")
-    # plus this share of the cost scale.
-    least_substitution_cost: float = _tuned(0.01, against=0.0, earns="+0.4 ± 0.5 | -2.3 ± 2.3")
     # In guessing the likely substitute, this is added to each group's share of the donors.
     least_donor_share: float = _tuned(0.01, against=0.001, most=1, earns="+1.4 ± 3.0 | +0.2 ± 2.8")
-    # At least this share of a group's patients is taken to need a substitute, even if the group is stocked,
+    # At least this share of a group's patients is taken to need a substitute, even if the group is stocked.
     least_substituted: float = _tuned(0.2, against=0.0, most=1, earns="+7.0 ± 5.2 | +1.4 ± 3.7")
-    # and at most this share, where the shelf has some of the group now.
-    most_substituted: float = _tuned(0.6, against=1.0, most=1, earns="-0.1 ± 0.3 | -2.3 ± 2.6")
     # A unit at the depot is credited with being free to go anywhere on so many coming days.
     pooling_days: int = _tuned(3, against=1, most=5, earns="+0.3 ± 2.2 | -2.6 ± 2.9")
     # One at a hospital loses this share of the cost scale for each day that it is expected to lie there.
@@ -381,7 +355,6 @@ PRICE_LEVELS, PRICE_LOG_ODDS = 32, (-4, 10.4)
 LEAST_PRICE = 1e-7  # below them all, and above 0, for its logarithm
 LEAST_DISPERSION, MOST_DISPERSION = 1.01, 1e6  # variance over mean. A negative binomial needs more than 1
 LEAST_VARIANCE = 0.1  # is added where a σ divides, or spaces a grid
-LEAST_SKEWNESS = 0.01
 TAIL_DEVIATIONS = 7  # so many σ above the mean, a grid is stretched by the dispersion, for the long tail
 QUANTILE_GRID = np.concatenate([[-4.5, -3], np.arange(-2.4, 3.7, 0.4), [4.2, 5, 6, 8]])  # in σ
 

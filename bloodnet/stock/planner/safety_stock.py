@@ -21,14 +21,13 @@ from bloodnet.stock.distributions import NegativeBinomial, breakpoints, days_on_
 from bloodnet.stock.paths import NONE
 from bloodnet.stock.planner.group_sets import GroupSets, group_sets
 from bloodnet.stock.planner.params import (
+    AVOID,
     LEAST_PRICE,
-    LEAST_SKEWNESS,
     NEGLIGIBLE_UNITS,
     PRICE_LEVELS,
     PRICE_LOG_ODDS,
     TINY,
     TOLERANCE,
-    Params,
 )
 from bloodnet.stock.planner.supply_model import Balances, SupplyModel
 from bloodnet.stock.planner.time_buckets import backlog
@@ -67,17 +66,14 @@ def shortage_curves(model: SupplyModel, balances: Balances) -> ShortageCurves:
     by_day = _stock_variance(model, balances, sets)
     stock_variance = np.maximum(buckets.mean(by_day), by_day[..., buckets.last])
     deviation, daily = np.sqrt(stock_variance), buckets.mean(sets.patients @ model.demand.daily_mean)
-    skewness = (2 * variance / (mean + TINY) - 1) / (deviation + TINY)  # that of a negative binomial
 
     served = daily * np.minimum(base.served_share, 1)[..., None]
     sources, lead_time = model.schedule.sources, model.schedule.lead_time
     is_fine = np.isin(buckets.first, [*lead_time, *(lead_time[sources.zone] + sources.notice)])
     width, slope = np.zeros((2, *mean.shape, len(params.fine_shortage_grid)))
     for chosen, grid in ((is_fine, params.fine_shortage_grid), (~is_fine, params.coarse_shortage_grid)):
-        parts = (each[:, :, chosen] for each in (base_stock, deviation, skewness, served))
-        width[:, :, chosen, : len(grid)], slope[:, :, chosen, : len(grid)] = _pieces(
-            list(grid), params, *parts
-        )
+        parts = (each[:, :, chosen] for each in (base_stock, deviation, served))
+        width[:, :, chosen, : len(grid)], slope[:, :, chosen, : len(grid)] = _pieces(list(grid), *parts)
     return ShortageCurves(sets, width, slope, stock_variance, *protected)
 
 
@@ -115,10 +111,8 @@ def _echelon_base_stock(model: SupplyModel, sets: GroupSets) -> _BaseStock:
     # The zone's own expiry is counted elsewhere, so a hospital that is the whole zone adds none.
     expiry_loss, total = sourcing.costs.unit + product.expiry_cost, demand.average.sum(axis=1)
     others = (1 - total[shelf] / (zones.total(total)[zones.member_zone] + TINY)).clip(0)
-    at_stake = (
-        sourcing.overage_loss(np.full((data.shape[0], 1), expiry_loss), params)[shelf] * others[:, None]
-    )
-    substitution = product.substitution_penalty + params.substitute_scarcity * sourcing.costs.scale
+    at_stake = sourcing.overage_loss(np.full((data.shape[0], 1), expiry_loss))[shelf] * others[:, None]
+    substitution = product.substitution_penalty + AVOID * sourcing.costs.scale
     shortage = model.demand.shortage_penalty[zones.member_zone, None] + TINY * min(sourcing.costs.scale, 1)
     saved = np.where(sets.has_substitute, substitution, shortage)
     # Where a unit can be fetched urgently, one on the shelf saves only that cost.
@@ -211,7 +205,6 @@ def _stock_variance(model: SupplyModel, balances: Balances, sets: GroupSets) -> 
         / (limited**2 + daily.mean(axis=-1)[..., None, None] + TINY)
         * np.sqrt(share[:, None, None])
     )
-    recovery = np.maximum(recovery, (params.least_recovery * has_substitute * (capacity > 0))[..., None])
     of_donors = model.sourcing.zones.total(data.demand.average.sum(axis=1))[:, None] * share * (1 - share)
     of_donors += schedule.sources.turnout_variance(zones, sets.donors)
     outstanding, by_age = np.zeros(daily.shape), np.zeros(recovery[:, :, 0].shape)
@@ -234,20 +227,18 @@ def _stock_variance(model: SupplyModel, balances: Balances, sets: GroupSets) -> 
 
     # An error in the forecast's level adds up from day to day, as far as spare donors cannot make it good.
     error = params.level_error * np.minimum(demand, daily).mean(axis=-1, keepdims=True)
-    behind = backlog((error - spare / params.level_error_cover) * (days > 0))
+    behind = backlog((error - spare) * (days > 0))
     drift = np.take_along_axis(behind, collected_on, axis=-1) * ~has_substitute
     drift += error * (np.minimum(days, lead_time) + 1)
-    unanswered = np.pad((error - quick_spare / params.level_error_cover).clip(0), ((0, 0), (0, 0), (1, 0)))
+    unanswered = np.pad((error - quick_spare).clip(0), ((0, 0), (0, 0), (1, 0)))
     drift += np.take_along_axis(
         unanswered.cumsum(axis=-1), collected_on.clip(max=quick_spare.shape[-1]), axis=-1
     )
-    variance += np.minimum(drift, error * data.product.shelf_life * params.level_error_life_share) ** 2
+    variance += np.minimum(drift, error * data.product.shelf_life) ** 2
     return variance
 
 
-def _pieces(
-    grid: list[int], params: Params, base_stock: Floats, deviation: Floats, skewness: Floats, served: Floats
-) -> tuple[Floats, Floats]:
+def _pieces(grid: list[int], base_stock: Floats, deviation: Floats, served: Floats) -> tuple[Floats, Floats]:
     """Widths and slopes of the shortage that stock saves, with a breakpoint at each price of the grid."""
     median, normal = base_stock[..., np.argmax(_PRICES < 0.5), None], -ndtri(_PRICES[grid])
     points = median + np.sign(normal) * np.hypot(
@@ -255,8 +246,7 @@ def _pieces(
     )
     points = np.maximum.accumulate(np.append(0 * median, points, axis=-1), axis=-1)
     lack = base_stock[..., None, :] - points[..., None]  # [..., point, price]
-    skewness = np.clip(skewness, LEAST_SKEWNESS, params.most_skewness)
-    shortage = _lognormal_loss(lack, deviation[..., None, None], skewness[..., None, None]) @ _PRICE_WIDTHS
+    shortage = _normal_loss(lack, deviation[..., None, None]) @ _PRICE_WIDTHS
     # Demand that is not met is lost, so an empty shelf leaves one day's demand short, and no more. Demand
     # that no hospital would stock a unit for stays short whatever the stock.
     saved = np.maximum(served[..., None] - shortage, 0)[..., 1:]
@@ -268,15 +258,12 @@ def _pieces(
     return np.where((slope > TOLERANCE) & (width > TOLERANCE), width, 0), slope
 
 
-def _lognormal_loss(lack: Floats, deviation: Floats, skewness: Floats) -> Floats:
-    """E(lack + U)⁺, where U is a lognormal that is shifted to the mean 0. This is Black's formula.
+def _normal_loss(lack: Floats, deviation: Floats) -> Floats:
+    """E(lack + U)⁺ = lack × Φ(z) + σ × φ(z), where U is normal with the mean 0, and z = lack / σ.
 
-    >>> _lognormal_loss(np.array([-9.0, 0.0, 9.0]), np.array(1.0), np.array(0.01)).round(2).tolist()
+    >>> _normal_loss(np.array([-9.0, 0.0, 9.0]), np.array(1.0)).round(2).tolist()
     [0.0, 0.4, 9.0]
     """
-    shape = skewness / 3  # a lognormal's skewness is about three times its shape
-    forward = np.maximum(deviation, NEGLIGIBLE_UNITS) / np.sqrt(np.expm1(shape**2))
-    strike = forward - lack
-    distance = np.log(forward / np.maximum(strike, TINY**2)) / shape + shape / 2
-    loss: Floats = forward * ndtr(distance) - strike * ndtr(distance - shape)
-    return loss
+    deviation = np.maximum(deviation, NEGLIGIBLE_UNITS)
+    z = lack / deviation
+    return np.asarray(lack * ndtr(z) + deviation * np.exp(-(z**2) / 2) / np.sqrt(2 * np.pi))

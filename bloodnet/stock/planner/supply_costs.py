@@ -182,7 +182,7 @@ def _missed_demand(model: SupplyModel) -> Floats:
     # The chance that two of the zone's patients are at different hospitals.
     scattered = (1 - zones.total(use**2) / (zones.total(use) ** 2 + TINY)).clip(0)
     life = model.data.product.shelf_life + 1 - model.schedule.lead_time
-    days = params.missed_demand_a_day * (life - params.missed_demand_after_days)
+    days = params.missed_demand_a_day * life
     days = np.clip(days, 0, params.most_missed_demand_days)
     missed: Floats = (days * scattered)[:, None, None] * model.demand.mean / model.buckets.length
     return missed

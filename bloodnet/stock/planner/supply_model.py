@@ -26,7 +26,7 @@ from bloodnet.stock.planner.params import (
     Params,
 )
 from bloodnet.stock.planner.schedule import Schedule
-from bloodnet.stock.planner.time_buckets import TimeBuckets, backlog, low_days, time_buckets
+from bloodnet.stock.planner.time_buckets import TimeBuckets, backlog, time_buckets
 from bloodnet.stock.product_data import ProductData
 from bloodnet.stock.sourcing import Sourcing
 
@@ -74,9 +74,8 @@ def supply_model(program: Program, schedule: Schedule, notices: Iterable[int], p
     """It adds no variable or constraint yet. `notices` are those of its family's routes."""
     data, sourcing, zones = schedule.data, schedule.sourcing, schedule.sourcing.zones
     mean, variance = zones.total(data.demand.mean), zones.total(data.demand.variance)
-    low = low_days(mean.sum(axis=1), schedule.supply_capacity.sum(axis=1), schedule.lead_time, params)
     buckets = time_buckets(
-        data.days, int(schedule.lead_time.max(initial=0)), low, params, notices, data.product.shelf_life
+        data.days, int(schedule.lead_time.max(initial=0)), params, notices, data.product.shelf_life
     )
     use, penalty = data.demand.weight, (data.shelves.shortage_penalty - sourcing.costs.delivery).clip(0)
     demand = ZoneDemand(

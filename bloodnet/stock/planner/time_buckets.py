@@ -47,19 +47,18 @@ class TimeBuckets:
 def time_buckets(
     days: int,
     lead_time: int,
-    low_days: Ints,
     params: Params,
     notices: Iterable[int] = (),
     shelf_life: int = 0,
 ) -> TimeBuckets:
-    """Buckets for so many days. One also ends on each of the first few `low_days`, when stock is lowest.
+    """Buckets for so many days.
 
     Single days begin again at each notice, as that day's donors are booked today. They go on until those
     units are there, or until they have expired if that is soon.
 
-    >>> time_buckets(24, 2, np.array([3, 11]), Params()).length.tolist()
-    [1, 1, 1, 1, 1, 1, 1, 1, 2, 2, 2, 10]
-    >>> time_buckets(42, 0, np.array([], int), Params(), [21], shelf_life=35).length.tolist()
+    >>> time_buckets(24, 2, Params()).length.tolist()
+    [1, 1, 1, 1, 1, 1, 1, 1, 2, 4, 10]
+    >>> time_buckets(42, 0, Params(), [21], shelf_life=35).length.tolist()
     [1, 1, 1, 1, 1, 1, 2, 4, 9, 1, 1, 2, 4, 13]
     """
     *growing, longest = params.bucket_days
@@ -70,16 +69,7 @@ def time_buckets(
         lengths = np.array([1] * single_days + growing + [longest] * (days // longest))
         own = begin + lengths.cumsum() - lengths
         starts = np.union1d(starts, own[own + lengths // 2 < np.where(lengths > 1, end, days)])
-    after_low = np.setdiff1d(low_days + 1, [*starts, *own])[: params.most_low_days]
-    return TimeBuckets.starting(np.union1d(starts, after_low[after_low < days]), days)
-
-
-def low_days(demand: Floats, capacity: Floats, lead_time: Ints, params: Params) -> Ints:
-    """The last mornings before supply resumes, after it has fallen well behind. Arrays are [zone, day]."""
-    behind = backlog(demand - capacity)
-    is_deep = behind[:, 1:-1] > params.low_day_backlog * demand.mean(axis=-1, keepdims=True)
-    zone, day = np.nonzero(is_deep & (np.diff(behind)[:, :-1] > 0) & (np.diff(behind)[:, 1:] < 0))
-    return np.unique(day + 1 + lead_time[zone])
+    return TimeBuckets.starting(starts, days)
 
 
 def backlog(added: Floats) -> Floats:
