@@ -197,7 +197,7 @@ def _offer(model: SupplyModel) -> Offer:
         data,
         cost + routes.multiplier * holding_less_delivery.clip(-cost),
         _collection_capacity(model),
-        usual_sessions(data, sourcing.usual_collected) * (routes.notice > 0)[:, None],
+        usual_sessions(data, sourcing.usual_collected) * ((routes.notice > 0) | data.is_production)[:, None],
         session_costs(data, [data], model.params),
         sourcing.costs.scale,
         firm_priority(data, sourcing),
