@@ -17,7 +17,7 @@ import numpy as np
 from scipy import sparse
 
 from bloodnet.model.arrays import Flags, Floats, Ints
-from bloodnet.stock.planner.params import WHOLE_GAP
+from bloodnet.stock.planner.params import LEAST_ITERATIONS, WHOLE_GAP
 
 Status = highspy.HighsModelStatus
 _CALLBACKS = highspy.cb.HighsCallbackType
@@ -39,6 +39,10 @@ _WHOLE_NUMBERS = {"solver": "choose", "presolve": "on", "mip_rel_gap": 0.0, "mip
 # What `_OPTIONS` leaves out for speed.
 _SAFEGUARDS = {"solver": "simplex", "presolve": "on", "simplex_scale_strategy": 2}
 _WHOLE_SAFEGUARDS = {"presolve": "off", "simplex_scale_strategy": 2}
+_AFRESH: dict[str, object] = {
+    "simplex_strategy": 1,
+    "simplex_iteration_limit": highspy.kHighsIInf,
+}  # by the dual method
 _SECONDS_A_WAIT = 0.1  # on Windows, Ctrl-C does not end a wait
 
 
@@ -64,7 +68,10 @@ class HighsModel:
         self._set(_TO_A_BASIS)
 
     def change_costs(self, variables: Ints, cost: Floats) -> None:
-        self._set(_FROM_LAST_ANSWER)
+        # The primal method can stall. Past this limit, it is quicker to start afresh.
+        self._set(
+            _FROM_LAST_ANSWER | {"simplex_iteration_limit": max(self._highs.getNumRow(), LEAST_ITERATIONS)}
+        )
         self._highs.changeColsCost(len(variables), variables.astype(np.int32), cost)
 
     def fix_at_zero(self, variables: Ints) -> None:
@@ -83,7 +90,7 @@ class HighsModel:
         self._run(deadline)
         if self._highs.getModelStatus() not in (Status.kOptimal, Status.kTimeLimit):
             self._highs.clearSolver()
-            self._set(self._safeguards)
+            self._set(self._safeguards | _AFRESH)
             self._run(deadline)
         status: Status = self._highs.getModelStatus()
         return status
