@@ -17,7 +17,7 @@ import numpy as np
 from scipy import sparse
 
 from bloodnet.model.arrays import Flags, Floats, Ints
-from bloodnet.stock.planner.params import LEAST_ITERATIONS, WHOLE_GAP
+from bloodnet.stock.planner.params import WHOLE_GAP
 
 Status = highspy.HighsModelStatus
 _CALLBACKS = highspy.cb.HighsCallbackType
@@ -39,10 +39,6 @@ _WHOLE_NUMBERS = {"solver": "choose", "presolve": "on", "mip_rel_gap": 0.0, "mip
 # What `_OPTIONS` leaves out for speed.
 _SAFEGUARDS = {"solver": "simplex", "presolve": "on", "simplex_scale_strategy": 2}
 _WHOLE_SAFEGUARDS = {"presolve": "off", "simplex_scale_strategy": 2}
-_AFRESH: dict[str, object] = {
-    "simplex_strategy": 1,
-    "simplex_iteration_limit": highspy.kHighsIInf,
-}  # by the dual method
 _SECONDS_A_WAIT = 0.1  # on Windows, Ctrl-C does not end a wait
 
 
@@ -53,7 +49,7 @@ class HighsModel:
         self, matrix: sparse.csc_array, variables: Floats, rows: Floats, is_whole: Flags, interior_point: bool
     ) -> None:
         highs: Any = highspy.Highs()  # type: ignore[no-untyped-call]
-        self._highs = highs
+        self._highs, self._is_solved = highs, False
         self._safeguards = _WHOLE_SAFEGUARDS if is_whole.any() else _SAFEGUARDS
         self._set(
             _OPTIONS | (_WHOLE_NUMBERS if is_whole.any() else _INTERIOR_POINT if interior_point else {})
@@ -68,31 +64,34 @@ class HighsModel:
         self._set(_TO_A_BASIS)
 
     def change_costs(self, variables: Ints, cost: Floats) -> None:
-        # The primal method can stall. Past this limit, it is quicker to start afresh.
-        self._set(
-            _FROM_LAST_ANSWER | {"simplex_iteration_limit": max(self._highs.getNumRow(), LEAST_ITERATIONS)}
-        )
+        self._set(_FROM_LAST_ANSWER)
+        self._is_solved = False
         self._highs.changeColsCost(len(variables), variables.astype(np.int32), cost)
 
     def fix_at_zero(self, variables: Ints) -> None:
         zeros = np.zeros(len(variables))
+        self._is_solved &= not len(variables)
         self._highs.changeColsBounds(len(variables), variables.astype(np.int32), zeros, zeros)
 
     @contextmanager
     def keeping_basis(self) -> Iterator[None]:
-        """The solves within leave no trace: the next starts from the same answer as the first of them."""
+        """Once the costs have been put back, the next solve starts from the same answer as before."""
         basis = self._highs.getBasis()
         yield
-        self._highs.setBasis(basis)
+        if not self._is_solved:
+            self._highs.setBasis(basis)
 
     def solve(self, deadline: float) -> Status:
         """Start from the last answer, if any. `deadline` is by `time.monotonic`."""
+        if self._is_solved:  # the interior point method would do it all again
+            return Status.kOptimal
         self._run(deadline)
         if self._highs.getModelStatus() not in (Status.kOptimal, Status.kTimeLimit):
             self._highs.clearSolver()
-            self._set(self._safeguards | _AFRESH)
+            self._set(self._safeguards)
             self._run(deadline)
         status: Status = self._highs.getModelStatus()
+        self._is_solved = status == Status.kOptimal
         return status
 
     def status_text(self) -> str:

@@ -324,7 +324,6 @@ FEWEST_PATHS_A_LINK, MOST_PATHS_A_LINK, PATHS_IN_ALL = 3, 30, 2000
 MOST_ZONES_UNCLUSTERED, ZONES_A_CLUSTER = 6, 3
 # After so many time buckets, a link's cost curve keeps only one breakpoint in COARSE_STRIDE.
 FINE_COST_BUCKETS, COARSE_STRIDE = 3, 3
-LEAST_ITERATIONS = 2000  # that a program gets to be solved again from its last answer; or else one a row
 SECONDS_A_PROGRAM = 600.0
 # Parts of a program that share no variable are solved apart, in batches of about this size.
 ROWS_A_PART = 1000
