@@ -35,6 +35,16 @@ def test_a_large_program_is_solved_in_parts_and_shows_progress():
     assert (solution.duals[needs] == 3 + np.arange(len(needs))).all()
 
 
+def test_only_the_part_that_has_changed_is_solved_again(monkeypatch):
+    program, bought, _ = shops(3 * lp.ROWS_A_PART)
+    before, solves, run = program.solve(), [], highspy.Highs.run
+    monkeypatch.setattr(highspy.Highs, "run", lambda highs: solves.append(highs) or run(highs))
+    dearer = program.what_if(bought[0, :1], 10)  # all 5 are then bought at 3, in place of 4 × 2 + 3
+    assert (len(solves), dearer.cost - before.cost) == (1, pytest.approx(4))
+    assert program.solve_again().values == pytest.approx(before.values)
+    assert len(solves) == 2
+
+
 def test_a_solve_stops_at_its_limit(monkeypatch):
     monkeypatch.setattr(lp, "SECONDS_A_PROGRAM", 0)
     with pytest.raises(SolveError, match="Buying was stopped at its limit of 0 seconds"):
