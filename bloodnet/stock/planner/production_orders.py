@@ -28,19 +28,17 @@ class _Possible(NamedTuple):
 
     def expected(self, limits: Floats | Ints) -> Floats:
         """[group, limit]: E[min(the limit, what is left)]."""
-        units, taken = (
-            NegativeBinomial(self.mean[:, None], self.variance[:, None]),
-            self.taken[:, None].astype(float),
-        )
+        units = NegativeBinomial(self.mean[:, None], self.variance[:, None])
+        taken = self.taken[:, None].astype(float)
         return np.asarray(
             (units.mean_loss(taken) - units.mean_loss(taken + limits.astype(float))).clip(0, limits)
         )
 
     def of_any_group(self, limit: int) -> float:
-        left = self.expected(self.lucky[:, None]).sum(keepdims=True)[0]
-        return float(
-            min((left - NegativeBinomial(left, self.variance.sum()).mean_loss(left * 0 + limit))[0], limit)
-        )
+        """The same, for one limit on all groups together."""
+        left = self.expected(self.lucky[:, None]).sum(axis=0)
+        beyond = NegativeBinomial(left, self.variance.sum()).mean_loss(np.full(1, float(limit)))
+        return float(min((left - beyond).item(), limit))
 
     @property
     def lucky(self) -> Ints:
@@ -57,10 +55,8 @@ def production_orders(
     """
     data, routes, firm = separation.data, separation.data.routes, _firm_units(separation)
     mean, variance = _possible_today(separation, donors)
-    taken, used = (
-        np.zeros(mean.shape, int),
-        np.flatnonzero(made.units.any(axis=1) | (firm > 0).any(axis=1)).tolist(),
-    )
+    taken = np.zeros(mean.shape, int)
+    used = np.flatnonzero(made.units.any(axis=1) | (firm > 0).any(axis=1)).tolist()
     # Routes that share a link each keep room for their plan.
     kept = {route: routes.reserve(route, int(made.units[route].sum()), residual_capacity) for route in used}
     for route in used:
@@ -90,9 +86,8 @@ def _limits(
 ) -> tuple[Ints, int]:
     """One route's limit for each group, and for any group after those."""
     expected = possible.expected(np.arange(possible.lucky.max() + 1))
-    wanted = np.where(is_all, possible.lucky, np.abs(expected - planned[:, None]).argmin(axis=1)) * (
-        planned > TINY
-    )
+    nearest = np.abs(expected - planned[:, None]).argmin(axis=1)
+    wanted = np.where(is_all, possible.lucky, nearest) * (planned > TINY)
     is_firm = ~np.isnan(firm[:-1])
     fixed = np.diff(np.nan_to_num(firm[:-1]).cumsum().clip(max=room), prepend=0).astype(int)
     if not np.isnan(firm[-1]):
@@ -115,19 +110,16 @@ def _possible_today(separation: Separation, donors: Ints) -> tuple[Floats, Float
     data, routes = separation.donations.data, separation.donations.data.routes
     donations, today = separation.arriving(donors[:, :1].astype(float))[..., :1], routes.days == 0
     lots = data.stock.only(data.stock.arrival == 0)
-    variance, given = (
-        lots._replace(units=lots.variance).totals(data.shape),
-        (data.route_yield * donors[:, :1])[today],
-    )
+    variance = lots._replace(units=lots.variance).totals(data.shape)
+    given = (data.route_yield * donors[:, :1])[today]
     # Binomial, at a chance that varies.
     np.add.at(
         variance,
         routes.target[today],
         given * (1 - data.route_yield[today] + given * routes.variation[today, None]),
     )
-    return separation.units(donations)[
-        ..., 0
-    ], separation.data.units_a_donation**2 * variance @ separation.groups.T
+    variance = separation.data.units_a_donation**2 * variance @ separation.groups.T
+    return separation.units(donations)[..., 0], variance
 
 
 def _firm_units(separation: Separation) -> Floats:

@@ -45,11 +45,9 @@ def round_collections(data: ProductData, collected: Collected, place: Ints) -> C
     `place` is [route]: its zone or its laboratory. Production is not yet given room.
     """
     routes, residual, days = data.routes, data.link_capacity.copy(), np.arange(data.outlook_days)
-    planned, is_firm, size = (
-        collected.units[:, days],
-        collected.is_firm[:, days],
-        collected.size[:, days],
-    )
+    planned = collected.units[:, days]
+    is_firm = collected.is_firm[:, days]
+    size = collected.size[:, days]
     planned = planned * (~data.is_production[:, None] | (days > 0))
     is_ordered = days == routes.notice[:, None]
     units = np.diff(np.round((planned * is_firm * ~is_ordered).cumsum(axis=0)), axis=0, prepend=0)
@@ -63,10 +61,8 @@ def round_collections(data: ProductData, collected: Collected, place: Ints) -> C
     lacking = np.bincount(total, remainder)
     for route in np.argsort(-remainder, kind="stable")[: np.count_nonzero(remainder > TOLERANCE)]:
         link, day = routes.legs(route)
-        legs, is_shut = (
-            (link, day + routes.notice[route]),
-            size[route, routes.notice[route]] and not ordered[route],
-        )
+        legs = (link, day + routes.notice[route])
+        is_shut = size[route, routes.notice[route]] and not ordered[route]
         if (
             lacking[total[route]] >= 0.5
             and (residual[legs] >= 1).all()

@@ -83,10 +83,8 @@ def define_sessions(program: Program, offer: Offer, buckets: TimeBuckets, params
     ahead = routes.notice.clip(1, params.average_days)
     _define_steadiness(program, collected, usual, params.unsteady_cost * offer.cost_scale * ahead, params)
 
-    variable, share = (
-        np.where(is_firm, booked, collected[:, buckets.of(day)]),
-        np.where(is_firm, booked != ABSENT, share),
-    )
+    variable = np.where(is_firm, booked, collected[:, buckets.of(day)])
+    share = np.where(is_firm, booked != ABSENT, share)
     enters = day + routes.leg_day[:, None]  # [leg, day]
     flow = LinkFlow(
         link=routes.leg_link[:, None],

@@ -123,10 +123,8 @@ class _ProductBlock(NamedTuple):
 
     def plan(self, solution: Solution, donors: Sessions | None) -> SupplyPlan:
         model, buckets, values = self.model, self.model.buckets, solution.values
-        on_arrival, when_due = (
-            solution.duals[self.balances.arrival_rows],
-            solution.duals[self.balances.due_rows],
-        )
+        on_arrival = solution.duals[self.balances.arrival_rows]
+        when_due = solution.duals[self.balances.due_rows]
         collected, donated = self.sessions.collected(solution), donors.collected(solution) if donors else None
         return SupplyPlan(
             collected=collected,

@@ -76,10 +76,8 @@ def donation_findings(schedules: Sequence[Schedule], supplies: Sequence[SupplyPl
         units = min(_weekly(own, own.demand.mean.sum(axis=(0, 1))), _weekly_made(own, supply))
         needed = max(needed, units / own.units_a_donation)
         used = max(used, supply.collected.units[own.is_production, 0].sum() / own.units_a_donation)
-    worth, today = (
-        np.sum([each.donations_worth for each in supplies], axis=0),
-        separation.arriving(donors.units[:, :1])[..., 0].sum(),
-    )
+    worth = np.sum([each.donations_worth for each in supplies], axis=0)
+    today = separation.arriving(donors.units[:, :1])[..., 0].sum()
     if rare := list(_rare_groups(data, donors, worth, needed)):
         yield from rare
     elif today - used > max(UNUSED_DONATIONS * today, 1) and not absent:
