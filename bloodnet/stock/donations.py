@@ -6,11 +6,11 @@ route's donors on one day.
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cache, cached_property
 from typing import NamedTuple
 
 import numpy as np
-from scipy.stats import poisson
+from scipy.special import gammaln, xlogy
 
 from bloodnet.model.arrays import Flags, Floats, Ints, sums_at
 from bloodnet.stock.planner.params import AMPLE_SUPPLY_DAYS, MANY_DONATIONS, TINY
@@ -139,7 +139,13 @@ def whole_yield(units_a_donation: float, donations: Floats) -> Floats:
     """
     if units_a_donation == round(units_a_donation):
         return np.full(donations.shape, float(units_a_donation))
-    means, count = MANY_DONATIONS * np.linspace(0, 1, MANY_DONATIONS + 1) ** 2, np.arange(3 * MANY_DONATIONS)
-    left_over = poisson.pmf(count, means[:, None]) @ ((units_a_donation * count + TINY) % 1)
-    lost = np.interp(donations, means, left_over) / np.maximum(donations, TINY)
+    lost = np.interp(donations, *_left_over(units_a_donation)) / np.maximum(donations, TINY)
     return np.asarray(np.where(donations > TINY, units_a_donation - lost, units_a_donation).clip(0))
+
+
+@cache
+def _left_over(units_a_donation: float) -> tuple[Floats, Floats]:
+    """Some mean numbers of donations, and the expected part of a unit that each leaves unmade."""
+    means, count = MANY_DONATIONS * np.linspace(0, 1, MANY_DONATIONS + 1) ** 2, np.arange(3 * MANY_DONATIONS)
+    poisson = np.exp(xlogy(count, means[:, None]) - means[:, None] - gammaln(count + 1))
+    return means, poisson @ ((units_a_donation * count + TINY) % 1)

@@ -37,8 +37,15 @@ from bloodnet.stock.planner.marginal_costs import (
     MarginalCosts,
     marginal_costs,
 )
-from bloodnet.stock.planner.params import AVOID, EARLY_VAN_SHARE, MOVE_LEAST, TINY, TOLERANCE
-from bloodnet.stock.planner.supply_transfers import Transfers
+from bloodnet.stock.planner.params import (
+    AVOID,
+    EARLY_VAN_SHARE,
+    MOST_ZONES_JOINED,
+    MOVE_LEAST,
+    TINY,
+    TOLERANCE,
+)
+from bloodnet.stock.planner.supply_transfers import Transfers, joined_clusters
 
 
 def define_shipments(model: AllocationModel, residual_capacity: Floats, cluster: Ints) -> Shipments:
@@ -87,7 +94,7 @@ def _is_offered(model: AllocationModel, lane_capacity: Floats, cluster: Ints) ->
     """[lane]: whether it gets variables.
 
     A lane between two clusters of zones would join their programs into one slower one. So it gets variables
-    only if it is a usual lane, or its target is short of stock.
+    only if it is a usual lane, or its target is short of stock. The emptiest are joined first, up to a limit.
     """
     data, sourcing, zones, lanes = model.data, model.sourcing, model.sourcing.zones, model.data.lanes
     donors, patients = pools(data)
@@ -99,9 +106,22 @@ def _is_offered(model: AllocationModel, lane_capacity: Floats, cluster: Ints) ->
     van_is_too_small = sourcing.is_delivery & (lane_capacity < wanted.max(axis=1)[lanes.target])
     in_need = np.append(_zones_lacking(model, donors, wanted), True)[zones.of_shelf]
     in_need[lanes.target[van_is_too_small]] = True
-    cluster = np.append(cluster, NONE)[zones.of_shelf]
-    is_between_clusters = zones.is_depot[lanes.source] & (cluster[lanes.source] != cluster[lanes.target])
-    return np.asarray(~is_between_clusters | sourcing.is_usual_lane | in_need[lanes.target])
+    source, target = zones.of_shelf[lanes.source], zones.of_shelf[lanes.target]
+
+    def is_within(cluster: Ints) -> Flags:
+        return np.asarray(
+            ~zones.is_depot[lanes.source]
+            | (np.append(cluster, NONE)[source] == np.append(cluster, NONE)[target])
+        )
+
+    lane = np.flatnonzero(~is_within(cluster) & in_need[lanes.target] & (target != NONE))
+    cover = (zones.total(model.stock.sum(axis=-1) @ donors.T) / (zones.total(wanted) + TINY)).min(
+        axis=1, initial=np.inf
+    )
+    lane = lane[np.argsort(cover[target[lane]], kind="stable")]
+    joined = joined_clusters(cluster, source[lane], target[lane], np.full(len(lane), MOST_ZONES_JOINED))
+    helps = in_need[lanes.target] & (is_within(joined) | (target == NONE))
+    return np.asarray(is_within(cluster) | sourcing.is_usual_lane | helps)
 
 
 class ShortagePieces(NamedTuple):

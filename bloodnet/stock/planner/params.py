@@ -322,6 +322,7 @@ FEWEST_PLAN_DAYS, MOST_PLAN_DAYS = 14, 56  # past the longest path. No path may 
 FEWEST_PATHS_A_LINK, MOST_PATHS_A_LINK, PATHS_IN_ALL = 3, 30, 2000
 # A program's time grows with the square of its zones, so a large region evens them out in clusters.
 MOST_ZONES_UNCLUSTERED, ZONES_A_CLUSTER = 6, 3
+MOST_ZONES_JOINED = 18  # in one morning's shipments, where clusters help one that is short
 # After so many time buckets, a link's cost curve keeps only one breakpoint in COARSE_STRIDE.
 FINE_COST_BUCKETS, COARSE_STRIDE = 3, 3
 SECONDS_A_PROGRAM = 600.0

@@ -96,9 +96,7 @@ def plan_supply(schedules: Sequence[Schedule], params: Params) -> list[SupplyPla
 def _solve(schedules: Sequence[Schedule], params: Params) -> list[SupplyPlan]:
     separation, scale = schedules[0].sourcing.separation, max(each.sourcing.costs.scale for each in schedules)
     program = Program("Planning collections", scale, use_interior_point=True)
-    shared = separation.donations.data.routes.notice.tolist() if separation else []
-    notices = {*shared, *(notice for each in schedules for notice in each.data.routes.notice.tolist())}
-    models = [supply_model(program, each, notices, params) for each in schedules]
+    models = [supply_model(program, each, _notices(each, schedules), params) for each in schedules]
     donors = _define_donations(models, separation.donations) if separation else None
     blocks = [_define_product(model, donors) for model in models]
     sessions = [*(each.sessions for each in blocks), *([donors] if donors else [])]
@@ -106,6 +104,26 @@ def _solve(schedules: Sequence[Schedule], params: Params) -> list[SupplyPlan]:
     has_fixed_costs |= any(each.lanes.is_paid.any() for each in blocks)
     solution = open_sessions(program, sessions, program.solve(will_change=has_fixed_costs))
     return [each.plan(solution, donors) for each in blocks]
+
+
+def _notices(schedule: Schedule, family: Sequence[Schedule]) -> set[int]:
+    """Those after which it is planned day by day. That takes time, so it has only those that it decides on.
+
+    The component that needs most donations decides on all their sessions, and another on the quickest.
+    """
+    own, separation = set(schedule.data.routes.notice.tolist()), schedule.sourcing.separation
+    if not separation:
+        return own
+    data, usual = separation.donations.data, separation.donations.usual
+    if schedule is max(family, key=_donations_used):
+        return own | set(data.routes.notice.tolist())
+    return own | set(np.sort(data.routes.notice[(usual > 0) & (data.route_group == NONE)])[:1].tolist())
+
+
+def _donations_used(schedule: Schedule) -> float:
+    """On an average day."""
+    data = schedule.data
+    return float(schedule.sourcing.usual_collected @ data.is_production / data.units_a_donation)
 
 
 class _ProductBlock(NamedTuple):

@@ -71,7 +71,7 @@ class SupplyModel:
 
 
 def supply_model(program: Program, schedule: Schedule, notices: Iterable[int], params: Params) -> SupplyModel:
-    """It adds no variable or constraint yet. `notices` are those of its family's routes."""
+    """With no variable or constraint yet. Its time buckets are single days again after each notice."""
     data, sourcing, zones = schedule.data, schedule.sourcing, schedule.sourcing.zones
     mean, variance = zones.total(data.demand.mean), zones.total(data.demand.variance)
     buckets = time_buckets(

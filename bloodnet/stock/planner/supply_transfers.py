@@ -90,7 +90,10 @@ def transfer_lanes(model: SupplyModel) -> TransferLanes:
     is_lateral = np.append(~sourcing.is_main_lane[trunk], np.ones(len(pairs), bool))
     is_usual = np.append(sourcing.is_usual_lane[trunk], np.zeros(len(pairs), bool))
     order = np.lexsort((cost, ~is_usual, is_lateral))
-    cluster = _clusters(len(zones), source[order], target[order], is_lateral[order])
+    most_zones = np.where(
+        is_lateral[order] & (len(zones) > MOST_ZONES_UNCLUSTERED), ZONES_A_CLUSTER, len(zones)
+    )
+    cluster = joined_clusters(np.arange(len(zones)), source[order], target[order], most_zones)
     most = np.concatenate([trunk_capacity, side_capacity])
     is_paid = np.append(sourcing.trips.fixed_cost[trunk], side_trips) > 0
     return TransferLanes(
@@ -129,12 +132,12 @@ def _most_needed_today(model: SupplyModel, lane: Ints) -> Floats:
     return np.where((sourcing.is_main_lane[lane] & has_room)[:, None], needed.clip(0), np.inf)
 
 
-def _clusters(zones: int, source: Ints, target: Ints, is_lateral: Flags) -> Ints:
-    """Join zones along the transfers in turn, but along a lateral one only while they are few."""
-    cluster = np.arange(zones)
-    for one, other, is_optional in zip(source, target, is_lateral, strict=True):
+def joined_clusters(cluster: Ints, source: Ints, target: Ints, most_zones: Ints) -> Ints:
+    """[zone]. Join the clusters of each source and target in turn, unless that makes one of over so many."""
+    cluster = cluster.copy()
+    for one, other, most in zip(source, target, most_zones, strict=True):
         joined = (cluster == cluster[one]) | (cluster == cluster[other])
-        if not is_optional or joined.sum() <= ZONES_A_CLUSTER or zones <= MOST_ZONES_UNCLUSTERED:
+        if joined.sum() <= most:
             cluster[joined] = cluster[one]
     return cluster
 
