@@ -146,6 +146,6 @@ def whole_yield(units_a_donation: float, donations: Floats) -> Floats:
 @cache
 def _left_over(units_a_donation: float) -> tuple[Floats, Floats]:
     """Some mean numbers of donations, and the expected part of a unit that each leaves unmade."""
-    means, count = MANY_DONATIONS * np.linspace(0, 1, MANY_DONATIONS + 1) ** 2, np.arange(3 * MANY_DONATIONS)
+    means, count = MANY_DONATIONS * np.linspace(0, 1, 5 * MANY_DONATIONS) ** 2, np.arange(3 * MANY_DONATIONS)
     poisson = np.exp(xlogy(count, means[:, None]) - means[:, None] - gammaln(count + 1))
     return means, poisson @ ((units_a_donation * count + TINY) % 1)

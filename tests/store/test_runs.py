@@ -9,7 +9,7 @@ import sqlalchemy as sa
 import bloodnet
 from bloodnet.store.database import Database
 from tests.regions import EXAMPLE_2, EXAMPLE_3, LAST_DAY, LINKS, SAMPLE, count, execute, history, two_labs
-from tests.stock_regions import OPTIONAL_TABLES, one_store
+from tests.stock_regions import OPTIONAL_TABLES, one_family, one_store
 
 VIEWS = {
     "run_summary": "run_id",
@@ -26,6 +26,7 @@ VIEWS = {
     "demand_records": "region, facility, date, product, blood_group",
     "dispatch_summary": "run_id",
     "latest_dispatches": "run_id",
+    "dispatch_production": "run_id, date, route, blood_group",
     "dispatch_shipments": "run_id, link, blood_group, expiry",
     "dispatch_bags": "run_id, link, blood_group, expiry",
     "dispatch_trips": "run_id, link",
@@ -86,6 +87,7 @@ def test_both_databases_hold_the_same_to_the_last_bit(new_database, monkeypatch,
         bloodnet.dispatch(one_store(tmp_path / "bank", firm_orders=OPTIONAL_TABLES["firm_orders"]), db=db)
         bloodnet.amend("bank", cancel=["van-general"], reason="Van broke down", db=db)
         bloodnet.replay("bank", days=2, product="platelets", hospital_days=2, store_days=1, db=db)
+        bloodnet.dispatch(one_family(tmp_path / "service"), db=db)
         with Database(db).reading() as connection:
             assert set(sa.inspect(connection).get_view_names()) == set(VIEWS)
     for view, key in VIEWS.items():

@@ -96,9 +96,10 @@ def plan_supply(schedules: Sequence[Schedule], params: Params) -> list[SupplyPla
 def _solve(schedules: Sequence[Schedule], params: Params) -> list[SupplyPlan]:
     separation, scale = schedules[0].sourcing.separation, max(each.sourcing.costs.scale for each in schedules)
     program = Program("Planning collections", scale, use_interior_point=True)
-    models = [supply_model(program, each, _notices(each, schedules), params) for each in schedules]
+    main = max(schedules, key=_donations_used)  # the component that the donors are mostly booked for
+    models = [supply_model(program, each, _notices(each, each is main), params) for each in schedules]
     donors = _define_donations(models, separation.donations) if separation else None
-    blocks = [_define_product(model, donors) for model in models]
+    blocks = [_define_product(model, donors, model.schedule is main) for model in models]
     sessions = [*(each.sessions for each in blocks), *([donors] if donors else [])]
     has_fixed_costs = any(each.offer.session_costs.charges for each in sessions)
     has_fixed_costs |= any(each.lanes.is_paid.any() for each in blocks)
@@ -106,16 +107,16 @@ def _solve(schedules: Sequence[Schedule], params: Params) -> list[SupplyPlan]:
     return [each.plan(solution, donors) for each in blocks]
 
 
-def _notices(schedule: Schedule, family: Sequence[Schedule]) -> set[int]:
+def _notices(schedule: Schedule, is_main: bool) -> set[int]:
     """Those after which it is planned day by day. That takes time, so it has only those that it decides on.
 
-    The component that needs most donations decides on all their sessions, and another on the quickest.
+    The main component decides on all the sessions of its donations, and another on the quickest.
     """
     own, separation = set(schedule.data.routes.notice.tolist()), schedule.sourcing.separation
     if not separation:
         return own
     data, usual = separation.donations.data, separation.donations.usual
-    if schedule is max(family, key=_donations_used):
+    if is_main:
         return own | set(data.routes.notice.tolist())
     return own | set(np.sort(data.routes.notice[(usual > 0) & (data.route_group == NONE)])[:1].tolist())
 
@@ -163,7 +164,7 @@ class _ProductBlock(NamedTuple):
         )
 
 
-def _define_product(model: SupplyModel, donors: Sessions | None) -> _ProductBlock:
+def _define_product(model: SupplyModel, donors: Sessions | None, is_main: bool) -> _ProductBlock:
     # Of equally good plans, the one that is found depends on this order.
     data, balances = model.data, define_balances(model)
     curves = shortage_curves(model, balances)
@@ -172,7 +173,7 @@ def _define_product(model: SupplyModel, donors: Sessions | None) -> _ProductBloc
     define_outdating(model, balances)
     define_minimum_stock(model, balances, curves)
     define_maximum_stock(model, balances, curves)
-    sessions = define_sessions(model.program, _offer(model), model.buckets, model.params)
+    sessions = define_sessions(model.program, _offer(model, is_main), model.buckets, model.params)
     production = define_production(model, sessions, donors) if donors else None
     _define_arrivals(model, balances, sessions, production)
     lanes = transfer_lanes(model)
@@ -205,7 +206,8 @@ def _define_donations(models: Sequence[SupplyModel], donations: Donors) -> Sessi
     return sessions
 
 
-def _offer(model: SupplyModel) -> Offer:
+def _offer(model: SupplyModel, is_main: bool) -> Offer:
+    """Bookings are to be steady, and so is what is made; but the main component follows its donors."""
     data, routes, sourcing = model.data, model.data.routes, model.sourcing
     cost = routes.cost(first_unit_cost(data.network)) + data.making_cost
     holding_less_delivery = data.product.holding_cost * routes.days - sourcing.costs.delivery[routes.target]
@@ -213,7 +215,8 @@ def _offer(model: SupplyModel) -> Offer:
         data,
         cost + routes.multiplier * holding_less_delivery.clip(-cost),
         _collection_capacity(model),
-        usual_sessions(data, sourcing.usual_collected) * ((routes.notice > 0) | data.is_production)[:, None],
+        usual_sessions(data, sourcing.usual_collected)
+        * ((routes.notice > 0) | (data.is_production & (not is_main)))[:, None],
         session_costs(data, [data], model.params),
         sourcing.costs.scale,
         firm_priority(data, sourcing),

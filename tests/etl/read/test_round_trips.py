@@ -153,7 +153,8 @@ def test_a_written_network_reads_back_to_the_last_bit(data, ids, distribution):
         write_region(network, Path(scratch, "copy"), origin)
         copy = fit_network(read_region(Path(scratch, "copy")))
     assert (copy.name, copy.period, copy.risk_aversion) == (origin, "week", network.risk_aversion)
-    assert [told for told in copy.warnings if not told.startswith("A multiplier is the share")] == []
+    about_values = "A multiplier is the share", "Some costs are still placeholders"
+    assert [told for told in copy.warnings if not told.startswith(about_values)] == []
     for part in ("facilities", "links", "demand_points"):
         written, again = (vars(getattr(n, part)) | {"observations": None} for n in (network, copy))
         np.testing.assert_equal(again, written)
