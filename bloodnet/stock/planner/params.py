@@ -44,6 +44,8 @@ class Params:
     single_days: int = _tuned(6, against=2, earns="+7.1 ± 6.3 | +2.6 ± 3.9")
     # The days in each later time bucket. The last length repeats.
     bucket_days: tuple[int, ...] = _tuned((2, 4, 7, 14, 21), against=(21,), earns="+1.2 ± 4.4 | +1.4 ± 4.5")
+    # The same for a component that needs fewer donations than the main one. Fewer keep their program quick.
+    minor_bucket_days: tuple[int, ...] = _tuned((7, 21), against=(2, 4, 7, 14, 21), earns="not measured")
 
     # --- Sourcing and trips
 

@@ -16,7 +16,7 @@ balances are the shadow prices that the allocation works with.
 
 from collections import defaultdict
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
@@ -97,7 +97,11 @@ def _solve(schedules: Sequence[Schedule], params: Params) -> list[SupplyPlan]:
     separation, scale = schedules[0].sourcing.separation, max(each.sourcing.costs.scale for each in schedules)
     program = Program("Planning collections", scale, use_interior_point=True)
     main = max(schedules, key=_donations_used)  # the component that the donors are mostly booked for
-    models = [supply_model(program, each, _notices(each, each is main), params) for each in schedules]
+    coarser = replace(params, bucket_days=params.minor_bucket_days)
+    models = [
+        supply_model(program, each, _notices(each, each is main), params if each is main else coarser)
+        for each in schedules
+    ]
     donors = _define_donations(models, separation.donations) if separation else None
     blocks = [_define_product(model, donors, model.schedule is main) for model in models]
     sessions = [*(each.sessions for each in blocks), *([donors] if donors else [])]
