@@ -57,8 +57,8 @@ def test_the_calendar_needs_no_colour(runs, tmp_path):
     assert first.endswith(
         "Whole blood. Fixed costs of 400 for 1 session "
         "Drive – 100 – – – – – 100 75 "
-        "Hall 50 50 50 [60] holiday 45? × 255 204 "
-        "Hall, only O- 4 – [6] – holiday – – 10 5 "
+        "Hall 50 50 50 [60] closed 45? × 255 204 "
+        "Hall, only O- 4 – [6] – closed – – 10 5 "
         "All donors 54 150 56 60 – 45? – 365 284 "
         "Expected turnout 42 115 43 48 – 36? – "
         "Platelets Suite – – – [10] – – – 10 9 "
@@ -161,7 +161,7 @@ def test_the_csv_and_the_workbook(runs, tmp_path):
     assert sum(int(row[4]) for row in rows if row[0] == "book") == 6 + 60 + 120 + 10
     book = openpyxl.load_workbook(written(runs, tmp_path / "sheet.xlsx"))
     assert book.sheetnames == ["Summary", "Collections", "Imports", "Laboratories"]
-    assert {"[60]", "45?", "holiday"} <= {cell for row in book["Collections"].values for cell in row}
+    assert {"[60]", "45?", "closed"} <= {cell for row in book["Collections"].values for cell in row}
 
 
 def test_an_amendment_to_production_voids_the_laboratorys_page_and_is_no_van(runs, tmp_path):

@@ -36,7 +36,7 @@ class Mark(Enum):
     OUTLOOK = "{:,}?"
     NO_SESSION = "–"
     CLOSED = "×"
-    HOLIDAY = "holiday"  # closed by the table calendar, on a weekday that is usually open
+    CLOSURE = "closed"  # by a holiday or the table calendar, on a weekday that is usually open
     UNPLANNED = ""  # past, or beyond the outlook
 
 
@@ -168,7 +168,7 @@ def _sites(figures: DispatchFigures) -> Iterator[tuple[str, list[Entry]]]:
                 mark = _MARKS.get(row["status"], Mark.OUTLOOK)
                 entries.append(Entry(mark, donors, row["turnout"], row["fixed_cost"]))
             elif not is_open[at, day]:
-                entries.append(Entry(Mark.HOLIDAY if is_usually_open[at, day] else Mark.CLOSED))
+                entries.append(Entry(Mark.CLOSURE if is_usually_open[at, day] else Mark.CLOSED))
             else:
                 entries.append(Entry(Mark.NO_SESSION))
         yield names[link] + f" ({link})" * (alike[names[link]] > 1), entries

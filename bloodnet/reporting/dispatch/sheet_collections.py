@@ -46,7 +46,7 @@ _DAY_STYLES = {
     Mark.TO_BOOK: "day-to-book",
     Mark.OUTLOOK: "day-outlook",
     Mark.CLOSED: "day-closed",
-    Mark.HOLIDAY: "day-closed",
+    Mark.CLOSURE: "day-closed",
 }
 
 
